@@ -1,0 +1,1 @@
+//! On-line packing and job scheduling.
