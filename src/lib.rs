@@ -1,1 +1,24 @@
-//! On-line packing and job scheduling.
+//! On-line packing and job scheduling: each item or job gets its place the moment it arrives, and
+//! keeps it.
+//!
+//! ```
+//! use packline::packing::{Config, Container, Item, Packer};
+//!
+//! let mut packer = Packer::new(Config::new(Container::Bins([100, 100].into())))?;
+//! for size in [[100, 60], [70, 70]] {
+//!     let placement = packer.place(&Item::new(size))?;
+//!     println!("{size:?} goes in bin {} at {:?}", placement.bin, placement.position);
+//! }
+//!
+//! // No packing of these items takes fewer bins, and no input takes much over 3.25 times the least.
+//! let stats = packer.stats();
+//! assert_eq!((stats.used, stats.lower_bound), (2, 2));
+//! assert_eq!(packer.guarantee().map(|guarantee| guarantee.ratio), Some(3.25));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! The library is pure and exact: it has no I/O and no clock, and works in whole numbers. The
+//! default feature `service` adds the server and the command line; turn it off to depend on the
+//! algorithms alone.
+
+pub mod packing;

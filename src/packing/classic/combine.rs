@@ -1,0 +1,137 @@
+//! The three ways to make a packer from packers.
+
+use std::collections::BTreeMap;
+
+use super::{AnyClassic, Classic};
+use crate::packing::geometry::{Spot, Triple, with};
+
+/// A packer that is part of another, and where each of its bins lies in the whole.
+struct Part<Home> {
+    packer: AnyClassic,
+    homes: Vec<Home>,
+}
+
+impl<Home: Copy> Part<Home> {
+    fn new(packer: AnyClassic) -> Self {
+        Self { packer, homes: Vec::new() }
+    }
+
+    fn find(&self, size: Triple) -> Option<(Home, Triple)> {
+        self.packer.find(size).map(|spot| (self.homes[spot.bin], spot.at))
+    }
+
+    fn put(&mut self, size: Triple, new_home: impl FnOnce() -> Home) -> (Home, Triple) {
+        let spot = self.packer.put(size);
+        if spot.bin == self.homes.len() {
+            self.homes.push(new_home());
+        }
+        (self.homes[spot.bin], spot.at)
+    }
+}
+
+/// Each class of item goes to its own packer, which has its own bins.
+pub struct Classes<Classify, Make> {
+    classify: Classify,
+    make: Make,
+    parts: BTreeMap<u64, Part<usize>>,
+    bins: usize,
+}
+
+impl<Classify, Make> Classes<Classify, Make>
+where
+    Classify: Fn(Triple) -> u64 + Send + Sync + 'static,
+    Make: Fn(u64) -> AnyClassic + Send + Sync + 'static,
+{
+    pub fn boxed(classify: Classify, make: Make) -> AnyClassic {
+        Box::new(Self { classify, make, parts: BTreeMap::new(), bins: 0 })
+    }
+}
+
+impl<Classify, Make> Classic for Classes<Classify, Make>
+where
+    Classify: Fn(Triple) -> u64 + Send + Sync,
+    Make: Fn(u64) -> AnyClassic + Send + Sync,
+{
+    fn find(&self, size: Triple) -> Option<Spot> {
+        let (bin, at) = self.parts.get(&(self.classify)(size))?.find(size)?;
+        Some(Spot { bin, at })
+    }
+
+    fn put(&mut self, size: Triple) -> Spot {
+        let class = (self.classify)(size);
+        let part = self.parts.entry(class).or_insert_with(|| Part::new((self.make)(class)));
+        let (bin, at) = part.put(size, || self.bins);
+        self.bins = self.bins.max(bin + 1);
+        Spot { bin, at }
+    }
+}
+
+/// An item's side along `axis` is rounded up to a level height. Each height has its own `inner`
+/// packer for the other sides, whose bins are levels; `outer` places those along `axis`.
+pub struct Levels<Round, Inner> {
+    axis: usize,
+    round: Round,
+    inner: Inner,
+    outer: AnyClassic,
+    /// By height. A level's home is its real bin, and its floor there.
+    parts: BTreeMap<u64, Part<(usize, u64)>>,
+}
+
+impl<Round, Inner> Levels<Round, Inner>
+where
+    Round: Fn(u64) -> u64 + Send + Sync + 'static,
+    Inner: Fn() -> AnyClassic + Send + Sync + 'static,
+{
+    pub fn boxed(axis: usize, round: Round, inner: Inner, outer: AnyClassic) -> AnyClassic {
+        Box::new(Self { axis, round, inner, outer, parts: BTreeMap::new() })
+    }
+}
+
+impl<Round, Inner> Classic for Levels<Round, Inner>
+where
+    Round: Fn(u64) -> u64 + Send + Sync,
+    Inner: Fn() -> AnyClassic + Send + Sync,
+{
+    fn find(&self, size: Triple) -> Option<Spot> {
+        let height = (self.round)(size[self.axis]);
+        match self.parts.get(&height).and_then(|part| part.find(size)) {
+            Some(((bin, floor), at)) => Some(Spot { bin, at: with(at, self.axis, floor) }),
+            None => self.outer.find(with(size, self.axis, height)),
+        }
+    }
+
+    fn put(&mut self, size: Triple) -> Spot {
+        let height = (self.round)(size[self.axis]);
+        let part = self.parts.entry(height).or_insert_with(|| Part::new((self.inner)()));
+        let ((bin, floor), at) = part.put(size, || {
+            let level = self.outer.put(with(size, self.axis, height));
+            (level.bin, level.at[self.axis])
+        });
+        Spot { bin, at: with(at, self.axis, floor) }
+    }
+}
+
+/// The same packer with x and y exchanged.
+pub struct Swapped(AnyClassic);
+
+impl Swapped {
+    /// `make` is given the container with x and y exchanged.
+    pub fn boxed(room: Triple, make: impl FnOnce(Triple) -> AnyClassic) -> AnyClassic {
+        Box::new(Self(make(swap(room))))
+    }
+}
+
+fn swap([x, y, z]: Triple) -> Triple {
+    [y, x, z]
+}
+
+impl Classic for Swapped {
+    fn find(&self, size: Triple) -> Option<Spot> {
+        self.0.find(swap(size)).map(|spot| Spot { at: swap(spot.at), ..spot })
+    }
+
+    fn put(&mut self, size: Triple) -> Spot {
+        let spot = self.0.put(swap(size));
+        Spot { at: swap(spot.at), ..spot }
+    }
+}

@@ -1,0 +1,30 @@
+//! The algorithms of Miyazawa and Wakabayashi, *Parametric On-Line Algorithms for Packing
+//! Rectangles and Boxes* (report IC-00-14, Unicamp): three packers of a line, three ways to
+//! combine packers, and a catalogue of what the report builds from them.
+
+pub mod catalogue;
+mod combine;
+mod ladder;
+mod line;
+mod plain;
+
+pub use ladder::Ladder;
+pub use plain::Plain;
+
+use super::geometry::{Spot, Triple};
+
+/// A classic packer. It numbers its own bins from 0, and puts a bin's first item at the origin.
+pub trait Classic: Send + Sync {
+    /// Where `size` goes in an open bin, or `None` if it opens a new one.
+    fn find(&self, size: Triple) -> Option<Spot>;
+
+    /// Puts `size` where [`find`](Self::find) says.
+    fn put(&mut self, size: Triple) -> Spot;
+}
+
+pub type AnyClassic = Box<dyn Classic>;
+
+/// An item side's *type*: how many of it fit along the container's side.
+pub fn type_of(size: u64, side: u64) -> u64 {
+    side / size
+}

@@ -1,0 +1,38 @@
+//! The plain values that the packers pass among themselves.
+
+/// A size or a position. An axis that the container lacks has size 1 and position 0.
+pub type Triple = [u64; 3];
+
+pub const X: usize = 0;
+pub const Y: usize = 1;
+pub const Z: usize = 2;
+
+/// A bin, and a position in it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Spot {
+    pub bin: usize,
+    pub at: Triple,
+}
+
+impl Spot {
+    /// The lowest corner of `bin`.
+    pub fn origin(bin: usize) -> Self {
+        Self { bin, at: [0; 3] }
+    }
+}
+
+/// `triple` with `value` on `axis`.
+pub fn with(mut triple: Triple, axis: usize, value: u64) -> Triple {
+    triple[axis] = value;
+    triple
+}
+
+/// Cannot overflow: even with a gap added, a side has at most 41 bits.
+pub fn volume(size: Triple) -> u128 {
+    size.iter().map(|&side| u128::from(side)).product()
+}
+
+/// Whether `size` fits in `room` as it is turned.
+pub fn fits(size: Triple, room: Triple) -> bool {
+    (0..3).all(|axis| size[axis] <= room[axis])
+}

@@ -1,0 +1,79 @@
+//! The proved worst cases.
+
+use super::Fraction;
+use super::classic::Ladder;
+
+/// On every input, `used ≤ ratio · OPT + additive`, where OPT is the least that any packing of
+/// the same items uses, even one made with all of them known in advance.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Guarantee {
+    /// The asymptotic ratio, rounded up to four places.
+    pub ratio: f64,
+    /// In bins, or in steps of a strip's height; rounded up to four places.
+    pub additive: f64,
+}
+
+impl Guarantee {
+    pub(super) fn next_fit(m: u64) -> Self {
+        let m = m as f64;
+        Self { ratio: if m == 1.0 { 2.0 } else { m / (m - 1.0) }, additive: 1.0 }
+    }
+
+    /// First fit's, which is best fit's too.
+    pub(super) fn first_fit(m: u64) -> Self {
+        let m = m as f64;
+        Self { ratio: if m == 1.0 { 1.7 } else { (m + 1.0) / m }, additive: 2.0 }
+    }
+
+    /// Harmonic's, with `classes` classes on each of `axes` axes.
+    pub(super) fn harmonic(m: u64, classes: u64, p: Fraction, axes: usize) -> Self {
+        let (classes, p) = (classes as f64, p.to_f64());
+        let (mut line, mut t) = (1.0, m as f64 + 2.0);
+        while t <= classes {
+            line += 1.0 / (t - 1.0);
+            t = t * (t - 1.0) + 1.0;
+        }
+        line += classes / ((classes - 1.0) * (t - 1.0));
+        let open_levels = classes.ln() + 1.0 + 1.0 / ((classes - 1.0) * (1.0 - p));
+        (1..axes).fold(Self { ratio: line, additive: classes }, |inner, _| Self {
+            ratio: inner.ratio * line / p,
+            additive: classes + inner.additive * open_levels,
+        })
+    }
+
+    pub(super) fn o2d(m: u64) -> Self {
+        let m = m as f64;
+        Self {
+            ratio: ((m + 2.0) / (m + 1.0)).powi(2) + 2.0 / (m * (m + 1.0)),
+            additive: (m + 1.0).powi(2) + 7.0,
+        }
+    }
+
+    pub(super) fn o3d(m: u64) -> Self {
+        let (level, m) = (Self::o2d(m), m as f64);
+        Self {
+            ratio: (m.powi(4) + 5.0 * m.powi(3) + 10.0 * m * m + 7.0 * m + 2.0)
+                / (m * (m + 1.0)).powi(2),
+            additive: (m + 5.0) * level.additive + 6.0,
+        }
+    }
+
+    /// The guarantee of a strip whose levels are packed with this one.
+    pub(super) fn stacked(self, ladder: &Ladder, tallest_item: u64) -> Self {
+        let highest_rung = if tallest_item == 0 { 0 } else { ladder.round_up(tallest_item) };
+        let p = ladder.p();
+        let rungs = p.denominator() as f64 / (p.denominator() - p.numerator()) as f64;
+        Self {
+            ratio: self.ratio / p.to_f64(),
+            additive: self.additive * highest_rung as f64 * rungs,
+        }
+    }
+
+    pub(super) fn rounded_up(self) -> Self {
+        // The allowance is for the float error of the formulas, which would make 1.7 into 1.7001.
+        let round_up = |value: f64| {
+            if value < 1e6 { (value * 1e4 * (1.0 - 1e-14)).ceil() / 1e4 } else { value.ceil() }
+        };
+        Self { ratio: round_up(self.ratio), additive: round_up(self.additive) }
+    }
+}
