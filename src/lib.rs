@@ -22,3 +22,6 @@
 //! algorithms alone.
 
 pub mod packing;
+//! On-line packing and job scheduling.
+
+pub mod mesh;

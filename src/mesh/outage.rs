@@ -1,0 +1,35 @@
+use super::{Millis, Rect};
+
+/// A request to take processors out of service.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct OutageRequest {
+    /// Which processors.
+    pub area: Rect,
+    /// From when. `None`, or a time in the past, means now.
+    pub start: Option<Millis>,
+    /// Until when. `None` means until it is removed.
+    pub end: Option<Millis>,
+    /// Whether to go ahead over reservations: running jobs then fail when the outage starts, and
+    /// waiting ones are booked again.
+    pub force: bool,
+}
+
+/// Processors that are out of service from `start` until just before `end`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Outage {
+    /// Counts accepted outages from 0.
+    pub index: u64,
+    /// Which processors.
+    pub area: Rect,
+    /// From when.
+    pub start: Millis,
+    /// Until when, if that is known. It equals `start` if the outage was removed before it began.
+    pub end: Option<Millis>,
+}
+
+impl Outage {
+    /// Whether it is under way or still to come.
+    pub(super) fn is_live(&self, now: Millis) -> bool {
+        self.end.is_none_or(|end| end > now.max(self.start))
+    }
+}

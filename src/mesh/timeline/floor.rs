@@ -1,0 +1,105 @@
+//! The processors that are free, and whether one job still fits on them.
+
+use super::row::{Row, doublings};
+use crate::mesh::Rect;
+
+/// Free processors, with a witness: the first place, by shape and then by row, where the job fits.
+///
+/// Room is only ever taken away. So nothing needs searching until the witness is hit, and then the
+/// search goes on from where it was.
+#[derive(Clone)]
+pub struct Floor<'a, R> {
+    free: Vec<R>,
+    /// The shapes that may still fit. The first is the witness's.
+    shapes: &'a [[u32; 2]],
+    witness: Rect,
+}
+
+impl<'a, R: Row> Floor<'a, R> {
+    /// An empty mesh. There is at least one shape, and every shape fits.
+    pub fn new(mesh: [u32; 2], shapes: &'a [[u32; 2]]) -> Self {
+        let free = vec![R::span(0, mesh[0]); mesh[1] as usize];
+        Self { free, shapes, witness: Rect { position: [0, 0], size: shapes[0] } }
+    }
+
+    /// Like `clone_from`, which when derived would allocate.
+    pub fn reset_to(&mut self, other: &Self) {
+        self.free.copy_from_slice(&other.free);
+        (self.shapes, self.witness) = (other.shapes, other.witness);
+    }
+
+    /// Takes an area away, and says whether the job still fits. Adds the rows it read to `steps`.
+    pub fn take(&mut self, area: &Rect, steps: &mut u64) -> bool {
+        let columns = R::span(area.position[0], area.size[0]);
+        for row in &mut self.free[area.position[1] as usize..area.end(1) as usize] {
+            *row = row.without(columns);
+        }
+        *steps += u64::from(area.size[1]) / 4;
+        if !area.overlaps(&self.witness) {
+            return true;
+        }
+        let mut from_y = self.witness.position[1];
+        while let Some((&shape, others)) = self.shapes.split_first() {
+            if let Some(position) = self.first_place(shape, from_y, steps) {
+                self.witness = Rect { position, size: shape };
+                return true;
+            }
+            (self.shapes, from_y) = (others, 0);
+        }
+        false
+    }
+
+    /// Reads each band of rows from its far side, so that a row that spoils it is jumped over.
+    fn first_place(
+        &self,
+        [width, height]: [u32; 2],
+        mut y: u32,
+        steps: &mut u64,
+    ) -> Option<[u32; 2]> {
+        'bands: loop {
+            let band = self.free.get(y as usize..(y + height) as usize)?;
+            let (mut previous, mut starts) = (R::EMPTY, R::EMPTY);
+            for (read, &row) in band.iter().rev().enumerate() {
+                *steps += 1;
+                // Rows come in stretches of equal ones, and only the first of each tells anything.
+                if read == 0 || row != previous {
+                    *steps += 4;
+                    starts = if read == 0 { row.runs(width) } else { starts.and(row.runs(width)) };
+                    previous = row;
+                    if starts == R::EMPTY {
+                        y += height - read as u32;
+                        continue 'bands;
+                    }
+                }
+            }
+            return starts.lowest().map(|x| [x, y]);
+        }
+    }
+
+    /// The places where the job fits and can slide no further, in x or in y, one way or the other.
+    pub fn corners(&self) -> impl Iterator<Item = Rect> {
+        self.shapes.iter().flat_map(|&size| {
+            let places = self.places(size);
+            (0..places.len()).flat_map(move |y| {
+                let row = |y: usize| places.get(y).copied().unwrap_or(R::EMPTY);
+                let slides_in_x = row(y).raised().and(row(y).lowered(1));
+                let slides_in_y = row(y.wrapping_sub(1)).and(row(y + 1));
+                let corners = row(y).without(slides_in_x).without(slides_in_y);
+                corners.bits().map(move |x| Rect { position: [x, y as u32], size })
+            })
+        })
+    }
+
+    /// Every position at which a shape fits, row by row.
+    fn places(&self, [width, height]: [u32; 2]) -> Vec<R> {
+        let mut places = self.free.clone();
+        for step in doublings(height).map(|step| step as usize) {
+            for y in step..places.len() {
+                places[y - step] = places[y - step].and(places[y]);
+            }
+            places.truncate(places.len() - step);
+        }
+        places.iter_mut().for_each(|row| *row = row.runs(width));
+        places
+    }
+}
