@@ -21,7 +21,5 @@
 //! default feature `service` adds the server and the command line; turn it off to depend on the
 //! algorithms alone.
 
-pub mod packing;
-//! On-line packing and job scheduling.
-
 pub mod mesh;
+pub mod packing;
