@@ -23,3 +23,6 @@
 
 pub mod mesh;
 pub mod packing;
+#[cfg(feature = "service")]
+#[allow(dead_code, unused_imports, reason = "until the routes and commands draw")]
+mod picture;

@@ -1,0 +1,125 @@
+//! SVG pictures of bins, strips, meshes and schedules, drawn from plain data.
+//!
+//! A picture has no background, style sheet or script. Its ink is a grey that reads on light and
+//! on dark, and a page that inlines it may override that with `color`. Whatever it is given, it
+//! holds a bounded number of shapes, and its caption says what it left out.
+
+mod bars;
+mod canvas;
+mod mesh;
+mod palette;
+mod projection;
+mod schedule;
+mod shade;
+mod sheet;
+mod solid;
+#[cfg(test)]
+mod tests;
+mod text;
+mod time;
+
+pub use bars::bars;
+pub use mesh::{Booking, Mesh, mesh};
+pub use schedule::schedule;
+pub use solid::strip;
+pub use time::Clock;
+
+/// The width of a picture in pixels, unless another is asked for.
+pub const DEFAULT_WIDTH: u32 = 640;
+/// The widths a picture can have. Any other is taken as the nearest of these.
+pub const WIDTHS: std::ops::RangeInclusive<u32> = 160..=1600;
+
+/// A placed item, in grid steps. Axes that its container lacks are ignored.
+#[derive(Debug, Clone, Copy)]
+pub struct Item<'a> {
+    /// Its place in the arrival order, which picks its colour and names it if it has no id.
+    pub index: u64,
+    pub id: Option<&'a str>,
+    pub position: [u64; 3],
+    pub size: [u64; 3],
+}
+
+impl Item<'_> {
+    fn end(&self, axis: usize) -> u64 {
+        self.position[axis].saturating_add(self.size[axis])
+    }
+}
+
+/// How to look at a bin or a strip.
+#[derive(Debug, Clone, Copy)]
+pub struct View {
+    /// One grid step is ten to this power in the user's units.
+    pub exponent: i32,
+    /// In pixels. A wider picture has room for more labels and more items.
+    pub width: u32,
+    /// Leaves out the items after this index.
+    pub up_to: Option<u64>,
+    /// Leaves out the boxes that start at or above this height, in grid steps.
+    pub below: Option<u64>,
+    /// The index of an item to stand out from the rest.
+    pub highlight: Option<u64>,
+    /// How many more items there are than the caller passes, for the caption to own up to.
+    pub unread: u64,
+}
+
+impl View {
+    /// Everything, at the default width, on a grid whose step is ten to the power `exponent`.
+    pub fn new(exponent: i32) -> Self {
+        Self {
+            exponent,
+            width: DEFAULT_WIDTH,
+            up_to: None,
+            below: None,
+            highlight: None,
+            unread: 0,
+        }
+    }
+
+    /// The items in view. The caption learns of the others.
+    fn select<'a>(&self, items: &'a [Item<'a>], canvas: &mut canvas::Canvas) -> Vec<&'a Item<'a>> {
+        let shown: Vec<_> = items
+            .iter()
+            .filter(|item| self.up_to.is_none_or(|last| item.index <= last))
+            .filter(|item| self.below.is_none_or(|height| item.position[2] < height))
+            .collect();
+        let hidden = self.unread.saturating_add((items.len() - shown.len()) as u64);
+        if hidden > 0 {
+            canvas.note(format!("{} left out of this view.", text::count(hidden, "item")));
+        }
+        shown
+    }
+
+    fn length(&self, steps: u64) -> String {
+        text::decimal(steps, self.exponent)
+    }
+
+    fn sides(&self, sides: &[u64]) -> String {
+        sides.iter().map(|&side| self.length(side)).collect::<Vec<_>>().join(" × ")
+    }
+
+    /// Sets apart the items that are not among the `limit` largest. The highlighted one stays.
+    fn split_off_smallest<'a>(
+        &self,
+        items: &mut Vec<&'a Item<'a>>,
+        axes: usize,
+        limit: usize,
+    ) -> Vec<&'a Item<'a>> {
+        shade::split_off_lightest(items, limit, |item| {
+            if self.highlight == Some(item.index) {
+                f64::INFINITY
+            } else {
+                item.size[..axes].iter().map(|&side| side as f64).product()
+            }
+        })
+    }
+}
+
+/// One bin: a bar, a sheet or a box, as the container has one, two or three sides.
+pub fn bin(container: &[u64], items: &[Item], view: &View) -> String {
+    match *container {
+        [] => bars::bar(1, &[], view),
+        [capacity] => bars::bar(capacity, items, view),
+        [width, height] => sheet::sheet([width, height], items, view),
+        [width, depth, height, ..] => solid::container([width, depth, height], items, view),
+    }
+}

@@ -1,0 +1,84 @@
+//! What stands in for the items that are too many to draw: a coarse grid, darker where fuller.
+
+use std::ops::Range;
+
+use maud::html;
+
+use super::canvas::{Canvas, Rect};
+use super::text::Px;
+
+const TONES: u8 = 6;
+
+/// Keeps the `limit` heaviest of `things`, the later on a tie, and returns the rest.
+pub fn split_off_lightest<T: Copy>(
+    things: &mut Vec<T>,
+    limit: usize,
+    weight: impl Fn(T) -> f64,
+) -> Vec<T> {
+    if things.len() <= limit {
+        return Vec::new();
+    }
+    things.reverse();
+    things.sort_by(|&a, &b| weight(b).total_cmp(&weight(a)));
+    things.split_off(limit)
+}
+
+/// The cells, of `count` along an axis, that an interval of shares reaches into.
+pub fn cells([start, end]: [f64; 2], count: usize) -> Range<usize> {
+    let scale = count as f64;
+    (start * scale) as usize..((end * scale).ceil() as usize).min(count)
+}
+
+/// How much of each cell of a grid is covered, from 0 to 1.
+pub struct Shade {
+    columns: usize,
+    rows: usize,
+    cover: Vec<f64>,
+}
+
+impl Shade {
+    pub fn new(columns: usize, rows: usize) -> Self {
+        Self { columns, rows, cover: vec![0.0; columns * rows] }
+    }
+
+    /// Covers the area between these shares of the width and of the height, at this density.
+    pub fn add(&mut self, across: [f64; 2], down: [f64; 2], density: f64) {
+        let overlap = |[start, end]: [f64; 2], cell: usize, count: usize| {
+            let (cell, count) = (cell as f64, count as f64);
+            ((end * count).min(cell + 1.0) - (start * count).max(cell)).max(0.0)
+        };
+        for row in cells(down, self.rows) {
+            let depth = density * overlap(down, row, self.rows);
+            for column in cells(across, self.columns) {
+                self.cover[row * self.columns + column] +=
+                    depth * overlap(across, column, self.columns);
+            }
+        }
+    }
+
+    /// The cells, row by row.
+    pub fn cover(&self) -> &[f64] {
+        &self.cover
+    }
+
+    /// Draws one path for each tone, with equal neighbours in a row joined.
+    pub fn draw(&self, canvas: &mut Canvas, frame: &Rect) {
+        let tone = |cover: &f64| (cover.min(1.0) * f64::from(TONES) - 1e-9).ceil() as usize;
+        let mut paths = vec![String::new(); usize::from(TONES) + 1];
+        for (row, cells) in self.cover.chunks(self.columns).enumerate() {
+            let down = [row, row + 1].map(|edge| edge as f64 / self.rows as f64);
+            let mut column = 0;
+            for run in cells.chunk_by(|a, b| tone(a) == tone(b)) {
+                let across = [column, column + run.len()].map(|e| e as f64 / self.columns as f64);
+                paths[tone(&run[0])] += &frame.part(across, down).path();
+                column += run.len();
+            }
+        }
+        for (tone, path) in paths.iter().enumerate().skip(1).filter(|(_, path)| !path.is_empty()) {
+            let opacity = Px(0.7 * tone as f64 / f64::from(TONES));
+            canvas.add(
+                html! { path d=(path) fill-opacity=(opacity) shape-rendering="crispEdges" {} },
+            );
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! A bin of two dimensions, to scale, with its origin at the top left as in an image.
+
+use maud::html;
+
+use super::canvas::{Canvas, FONT, LINE, Rect, shares};
+use super::shade::Shade;
+use super::text::{self, Px};
+use super::{Item, View};
+
+pub fn sheet(sides: [u64; 2], items: &[Item], view: &View) -> String {
+    let mut canvas = Canvas::new(view.width);
+    let frame = frame(&canvas, sides);
+    let along = |item: &Item, axis: usize| shares(item.position[axis], item.end(axis), sides[axis]);
+    canvas.room(&frame.path());
+    write_sides(&mut canvas, &frame, sides.map(|side| view.length(side)));
+
+    let mut shown = view.select(items, &mut canvas);
+    let count = text::count(shown.len() as u64, "item");
+    let smallest = view.split_off_smallest(&mut shown, 2, canvas.item_limit());
+    let mut shade = Shade::new(64, 64);
+    for item in &smallest {
+        shade.add(along(item, 0), along(item, 1), 1.0);
+    }
+    shade.draw(&mut canvas, &frame);
+    canvas.note_shaded(smallest.len() as u64, "item");
+
+    // The highlighted item comes last, so that no neighbour covers its outline.
+    shown.sort_by_key(|item| view.highlight == Some(item.index));
+    for item in shown {
+        let rect = frame.part(along(item, 0), along(item, 1));
+        canvas.tile(item.index, item.id, &[rect], view.highlight);
+    }
+    let description = format!("A bin of {} with {count}", view.sides(&sides));
+    canvas.finish(frame.bottom() + LINE + 2.0, &description)
+}
+
+/// The largest rectangle of these proportions that the canvas holds, at most square, centred.
+pub fn frame(canvas: &Canvas, sides: [u64; 2]) -> Rect {
+    let [width, height] = sides.map(|side| side.max(1) as f64);
+    let scale = (canvas.width - 2.0 * LINE) / width.max(height);
+    // A ribbon would vanish if it were kept to scale.
+    let [width, height] = [width, height].map(|side| (side * scale).max(4.0));
+    Rect { x: (canvas.width - width) / 2.0, y: 2.0, width, height }
+}
+
+/// Writes the lengths of the sides below the frame and to its left.
+pub fn write_sides(canvas: &mut Canvas, frame: &Rect, [width, height]: [String; 2]) {
+    canvas.write([frame.x + frame.width / 2.0, frame.bottom() + FONT + 3.0], "middle", &width);
+    let middle = (frame.y + frame.height / 2.0).max(text::ems(&height) * FONT / 2.0);
+    let transform = format!("translate({} {}) rotate(-90)", Px(frame.x - 5.0), Px(middle));
+    canvas.add(html! { text transform=(transform) text-anchor="middle" { (height) } });
+}

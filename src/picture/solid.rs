@@ -1,0 +1,245 @@
+//! A bin of three dimensions, or a strip, in projection.
+
+use std::array;
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use maud::{Markup, html};
+
+use super::canvas::{self, Canvas, FONT, LINE, shares};
+use super::palette::Colour;
+use super::projection::{AXES, Block, Camera, painting_order};
+use super::shade::cells;
+use super::text::{self, Px};
+use super::{Item, View};
+
+/// The share of the light on the faces that look along x, y and z.
+const LIGHT: [f64; 3] = [0.74, 0.88, 1.0];
+/// A strip shows about this many of its highest boxes; more would be squeezed into slivers.
+const STRIP_BOXES: usize = 80;
+/// The cells along each side of the relief that stands in for boxes too many to draw.
+const RELIEF: usize = 16;
+/// Bounds the size of a picture whose boxes interlock in very many rings.
+const MOST_CUT_OUTS: usize = 4000;
+
+pub fn container(sides: [u64; 3], items: &[Item], view: &View) -> String {
+    let mut canvas = Canvas::new(view.width);
+    let shown = view.select(items, &mut canvas);
+    let count = text::count(shown.len() as u64, "item");
+    let scene = Scene::new(&canvas, sides, 0, sides[2] as f64);
+    let height = scene.draw(&mut canvas, shown, view);
+    canvas.finish(height, &format!("A bin of {} with {count}", view.sides(&sides)))
+}
+
+/// The top of a strip on this base. [`View::up_to`] and [`View::below`] look further down.
+pub fn strip(base: [u64; 2], items: &[Item], view: &View) -> String {
+    let mut canvas = Canvas::new(view.width);
+    let mut shown = view.select(items, &mut canvas);
+    let count = text::count(shown.len() as u64, "item");
+    let floor = strip_floor(&shown, view.highlight);
+    let all = shown.len();
+    shown.retain(|item| item.end(2) > floor);
+    if shown.len() < all {
+        let lower = text::count((all - shown.len()) as u64, "item");
+        canvas.note(format!("Not shown: {lower} below {}.", view.length(floor)));
+    }
+
+    // The height is often a time, which has no proportion to the base.
+    let top = shown.iter().map(|item| item.end(2)).max().unwrap_or(0);
+    let (height, longest) = ((top - floor) as f64, base[0].max(base[1]) as f64);
+    let to_scale = top == 0 || (0.05 * longest..=2.0 * longest).contains(&height);
+    if !to_scale {
+        canvas.note("The height is not to scale.".to_owned());
+    }
+    let drawn_height = if to_scale { height } else { longest };
+    let scene = Scene::new(&canvas, [base[0], base[1], top - floor], floor, drawn_height);
+    let height = scene.draw(&mut canvas, shown, view);
+    canvas.finish(height, &format!("A strip of {} with {count}", view.sides(&base)))
+}
+
+fn strip_floor(items: &[&Item], highlight: Option<u64>) -> u64 {
+    let mut starts: Vec<_> = items.iter().map(|item| item.position[2]).collect();
+    let Some(lower) = starts.len().checked_sub(STRIP_BOXES) else { return 0 };
+    let floor = *starts.select_nth_unstable(lower).1;
+    let highlighted = items.iter().find(|item| highlight == Some(item.index));
+    highlighted.map_or(floor, |item| floor.min(item.position[2]))
+}
+
+/// The room that the boxes stand in.
+struct Scene {
+    /// In grid steps.
+    sides: [u64; 3],
+    /// The height at which the room begins.
+    floor: u64,
+    /// In pixels.
+    room: Block,
+    camera: Camera,
+}
+
+impl Scene {
+    /// Fits the room into a square; its height is drawn as if it were `drawn_height` steps.
+    fn new(canvas: &Canvas, sides: [u64; 3], floor: u64, drawn_height: f64) -> Self {
+        let [x, y, z] = [sides[0].max(1) as f64, sides[1].max(1) as f64, drawn_height];
+        let (left, right) = (x * -AXES[0][0], y * AXES[1][0]);
+        let (up, down) = (z * -AXES[2][1], x * AXES[0][1] + y * AXES[1][1]);
+        let scale = (canvas.width - 2.0 * LINE) / (left + right).max(up + down);
+        let origin = [(canvas.width + (left - right) * scale) / 2.0, 2.0 + up * scale];
+        let room = Block { low: [0.0; 3], high: [x, y, z].map(|side| side * scale) };
+        Self { sides, floor, room, camera: Camera { origin } }
+    }
+
+    /// The shares of the room's side that an item spans.
+    fn span(&self, item: &Item, axis: usize) -> [f64; 2] {
+        let floor = if axis == 2 { self.floor } else { 0 };
+        let [start, end] = [item.position[axis], item.end(axis)].map(|at| at.saturating_sub(floor));
+        shares(start, end, self.sides[axis]).map(|share| share.min(1.0))
+    }
+
+    fn block(&self, spans: [[f64; 2]; 3]) -> Block {
+        let corner = |end: usize| array::from_fn(|axis| spans[axis][end] * self.room.high[axis]);
+        Block { low: corner(0), high: corner(1) }
+    }
+
+    /// Draws the room and the items, and returns the height that they take.
+    fn draw<'a>(&self, canvas: &mut Canvas, mut items: Vec<&'a Item<'a>>, view: &View) -> f64 {
+        self.draw_room(canvas, view);
+        // A box takes three faces where a rectangle takes one.
+        let smallest = view.split_off_smallest(&mut items, 3, canvas.item_limit() / 2);
+        self.draw_relief(canvas, &smallest);
+        canvas.note_shaded(smallest.len() as u64, "item");
+
+        let block = |item: &&Item| self.block(array::from_fn(|axis| self.span(item, axis)));
+        let blocks: Vec<_> = items.iter().map(block).collect();
+        let mut cut_outs = MOST_CUT_OUTS;
+        for mut turn in painting_order(&blocks) {
+            turn.hidden_by.truncate(cut_outs);
+            cut_outs -= turn.hidden_by.len();
+            let mask = self.mask(canvas, turn.hidden_by.iter().map(|&front| &blocks[front]));
+            canvas.add(self.solid(items[turn.block], &blocks[turn.block], mask, view.highlight));
+        }
+        if let Some(at) = items.iter().position(|item| view.highlight == Some(item.index)) {
+            canvas.add(self.see_through(items[at], &blocks[at]));
+        }
+        self.camera.point([self.room.high[0], self.room.high[1], 0.0])[1] + LINE
+    }
+
+    /// The floor and the two far walls, with their lengths.
+    fn draw_room(&self, canvas: &mut Canvas, view: &View) {
+        for axis in 0..3 {
+            let mut wall = self.room;
+            wall.high[axis] = 0.0;
+            canvas.room(&self.camera.polygon(&wall.face(axis)));
+        }
+        let [x, y, z] = self.room.high;
+        let top = view.length(self.floor.saturating_add(self.sides[2]));
+        let height = match self.floor {
+            0 => top,
+            floor => format!("{} to {top}", view.length(floor)),
+        };
+        let slope = |axis: usize| (AXES[axis][1] / AXES[axis][0]).atan().to_degrees();
+        let lengths = [
+            ([x / 2.0, y, 0.0], slope(0), FONT + 3.0, view.length(self.sides[0])),
+            ([x, y / 2.0, 0.0], slope(1), FONT + 3.0, view.length(self.sides[1])),
+            ([x, 0.0, z / 2.0], -90.0, -5.0, height),
+        ];
+        for (middle, angle, offset, words) in lengths.iter().take(if z > 0.0 { 3 } else { 2 }) {
+            let [x, y] = self.camera.point(*middle).map(Px);
+            let transform = format!("translate({x} {y}) rotate({})", Px(*angle));
+            canvas.add(html! {
+                text transform=(transform) y=(offset) text-anchor="middle" { (words) }
+            });
+        }
+    }
+
+    /// Grey columns as high as the highest of `items` over each cell of the floor.
+    fn draw_relief(&self, canvas: &mut Canvas, items: &[&Item]) {
+        let mut tops = [[0.0_f64; RELIEF]; RELIEF];
+        for item in items {
+            let top = self.span(item, 2)[1];
+            for row in &mut tops[cells(self.span(item, 0), RELIEF)] {
+                for cell in &mut row[cells(self.span(item, 1), RELIEF)] {
+                    *cell = cell.max(top);
+                }
+            }
+        }
+        let cell = |at: usize| [at, at + 1].map(|edge| edge as f64 / RELIEF as f64);
+        for (x, row) in tops.iter().enumerate() {
+            for (y, &top) in row.iter().enumerate().filter(|(_, top)| **top > 0.0) {
+                let column = self.block([cell(x), cell(y), [0.0, top]]);
+                canvas.add(self.faces(&column, Colour::MUTED));
+            }
+        }
+    }
+
+    /// Defines a mask that leaves out these blocks, if there are any, and returns its address.
+    fn mask<'b>(
+        &self,
+        canvas: &mut Canvas,
+        blocks: impl Iterator<Item = &'b Block>,
+    ) -> Option<String> {
+        let holes: String = blocks.map(|block| self.camera.polygon(&block.outline())).collect();
+        if holes.is_empty() {
+            return None;
+        }
+        // Named by its content, because a page may inline several pictures.
+        let mut hasher = DefaultHasher::new();
+        holes.hash(&mut hasher);
+        let id = format!("mask-{:x}", hasher.finish());
+        canvas.add(html! {
+            mask id=(id) { rect width="100%" height="100%" fill="#fff" {} path d=(holes) fill="#000" {} }
+        });
+        Some(format!("url(#{id})"))
+    }
+
+    fn faces(&self, block: &Block, colour: Colour) -> Markup {
+        html! {
+            @for (axis, light) in LIGHT.into_iter().enumerate() {
+                path d=(self.camera.polygon(&block.face(axis))) fill=(colour.lit(light)) {}
+            }
+        }
+    }
+
+    fn solid(
+        &self,
+        item: &Item,
+        block: &Block,
+        mask: Option<String>,
+        highlight: Option<u64>,
+    ) -> Markup {
+        let name = text::name(item.id, item.index);
+        let least_side = block.side(0).min(block.side(1)).min(block.side(2));
+        let (stroke, stroke_width) = canvas::stroke(least_side.max(5.0), false);
+        html! {
+            g data-index=(item.index) mask=[mask] {
+                title { (name) }
+                g stroke=(stroke) stroke-width=(stroke_width) {
+                    (self.faces(block, Colour::of(item.index, highlight)))
+                }
+                (self.label(&name, block))
+            }
+        }
+    }
+
+    /// The highlighted item, showing through whatever hides it.
+    fn see_through(&self, item: &Item, block: &Block) -> Markup {
+        let (stroke, stroke_width) = canvas::stroke(0.0, true);
+        html! {
+            g fill-opacity="0.55" pointer-events="none" { (self.faces(block, Colour::of(item.index, None))) }
+            path d=(self.camera.polygon(&block.outline())) fill="none"
+                stroke=(stroke) stroke-width=(stroke_width) {}
+            (self.label(&text::name(item.id, item.index), block))
+        }
+    }
+
+    /// The name on the front face, as on a carton, or else on the top.
+    fn label(&self, name: &str, block: &Block) -> Markup {
+        let on_face = |facing: usize, down: usize, sign: f64| {
+            let size = canvas::label_size(name, block.side(0), block.side(down))?;
+            let mut middle: [f64; 3] = array::from_fn(|a| block.low[a] + block.side(a) / 2.0);
+            middle[facing] = block.high[facing];
+            let [x, y] = self.camera.point(middle).map(Px);
+            let ([a, b], [c, d]) = (AXES[0].map(|v| -v), AXES[down].map(|v| sign * v + 0.0));
+            Some(canvas::label_at(name, size, &format!("matrix({a} {b} {c} {d} {x} {y})")))
+        };
+        on_face(1, 2, -1.0).or_else(|| on_face(2, 1, 1.0)).unwrap_or_default()
+    }
+}

@@ -1,0 +1,188 @@
+use roxmltree::Document;
+
+use super::projection::{Block, painting_order};
+use super::*;
+
+fn item(index: u64, position: [u64; 3], size: [u64; 3]) -> Item<'static> {
+    Item { index, id: None, position, size }
+}
+
+fn job(index: u64, position: [u64; 2], size: [u64; 2], start: u64, end: u64) -> Booking<'static> {
+    Booking { index, id: None, position, size, start, end }
+}
+
+fn pod<'a>(sides: [u64; 2], jobs: &'a [Booking], outages: &'a [Booking]) -> Mesh<'a> {
+    Mesh { sides, clock: Clock::Manual, jobs, outages, incomplete: false }
+}
+
+/// The text of every element with this tag. Fails unless the picture is XML with finite numbers.
+fn texts(svg: &str, tag: &str) -> Vec<String> {
+    let document = Document::parse(svg).unwrap();
+    for attribute in document.descendants().flat_map(|node| node.attributes()) {
+        assert!(!["NaN", "inf"].iter().any(|bad| attribute.value().contains(bad)), "{attribute:?}");
+    }
+    let elements = document.descendants().filter(|node| node.has_tag_name(tag));
+    elements.map(|node| node.text().unwrap_or_default().to_owned()).collect()
+}
+
+fn caption(svg: &str) -> String {
+    texts(svg, "text").join(" ")
+}
+
+/// Every kind of picture, of one item or job.
+fn every_picture(item: Item, side: u64) -> [String; 7] {
+    let (view, items) = (View::new(0), [item]);
+    let ([x, y, start], [width, height, _]) = (item.position, item.size);
+    let jobs = [Booking { id: item.id, ..job(0, [x, y], [width, height], start, item.end(2)) }];
+    [
+        bin(&[side], &items, &view),
+        bin(&[side; 2], &items, &view),
+        bin(&[side; 3], &items, &view),
+        bars(side, &[items.to_vec()], &view),
+        strip([side; 2], &items, &view),
+        mesh(&pod([side; 2], &jobs, &[]), 0, 640),
+        schedule(&pod([side; 2], &jobs, &jobs), 0..side, Some(0), 640),
+    ]
+}
+
+#[test]
+fn an_id_stays_text_whatever_it_holds() {
+    let markup = "</title><script>alert('&amp;\")</script>]]>";
+    let cases = [(markup, markup), ("a\0\u{1b}\u{ffff}😀", "a\u{fffd}\u{fffd}\u{fffd}😀")];
+    for (id, title) in cases {
+        for svg in every_picture(Item { id: Some(id), ..item(0, [0; 3], [4; 3]) }, 4) {
+            assert!(texts(&svg, "title").iter().any(|text| text == title), "{svg}");
+            assert!(texts(&svg, "script").is_empty());
+        }
+    }
+}
+
+#[test]
+fn extreme_numbers_give_well_formed_pictures() {
+    let extremes = [0, 1, u64::MAX];
+    for (side, at) in extremes.into_iter().flat_map(|a| extremes.map(|b| (a, b))) {
+        for size in extremes {
+            for svg in every_picture(item(0, [at; 3], [size; 3]), side) {
+                assert_eq!(texts(&svg, "svg").len(), 1);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_name_is_a_label_only_where_it_fits() {
+    let large = Item { id: Some("door"), ..item(0, [0; 3], [500; 3]) };
+    let small = Item { id: Some("hinge"), ..item(1, [500, 0, 0], [5; 3]) };
+    let svg = bin(&[1000, 1000], &[large, small], &View::new(-1));
+    assert_eq!(texts(&svg, "title"), ["door", "hinge"]);
+    assert_eq!(texts(&svg, "text"), ["100", "100", "door"]);
+}
+
+#[test]
+fn lengths_are_exact_decimals() {
+    let cases =
+        [(300, -3, "0.3"), (1000, -2, "10"), (5, -4, "0.0005"), (12, 2, "1200"), (0, 3, "0")];
+    for (steps, exponent, expected) in cases {
+        assert_eq!(text::decimal(steps, exponent), expected);
+    }
+    assert_eq!(text::decimal(7, i32::MIN), "7e-2147483648");
+}
+
+#[test]
+fn a_view_looks_inside_and_says_so() {
+    let stack: Vec<_> = (0..4).map(|level| item(level, [0, 0, level], [1; 3])).collect();
+    let early = bin(&[4; 3], &stack, &View { up_to: Some(0), ..View::new(0) });
+    assert_eq!(texts(&early, "title"), ["#0"]);
+    assert!(caption(&early).contains("3 items left out"));
+    let low = bin(&[4; 3], &stack, &View { below: Some(2), ..View::new(0) });
+    assert_eq!(texts(&low, "title"), ["#0", "#1"]);
+}
+
+#[test]
+fn fifty_thousand_items_give_a_bounded_picture_that_says_what_it_left_out() {
+    for (container, left_out) in [
+        (&[50_000][..], "smallest 47,440 items"),
+        (&[250, 200], "smallest 47,440 items"),
+        (&[50, 40, 25], "smallest 48,720 items"),
+    ] {
+        let side = |axis: usize| container.get(axis).copied().unwrap_or(1);
+        let place = |n: u64| [n % side(0), n / side(0) % side(1), n / side(0) / side(1)];
+        let items: Vec<_> = (0..50_000).map(|n| item(n, place(n), [1; 3])).collect();
+        let svg = bin(container, &items, &View { highlight: Some(0), ..View::new(0) });
+        assert!(svg.len() < 600_000, "{} bytes", svg.len());
+        assert!(caption(&svg).contains(left_out), "{}", caption(&svg));
+        assert!(texts(&svg, "title").contains(&"#0".to_owned()));
+    }
+}
+
+#[test]
+fn a_tall_strip_shows_its_top() {
+    let tower: Vec<_> =
+        (0..1000).map(|level| item(level, [0, 0, level * 10], [2, 2, 10])).collect();
+    let svg = strip([2, 2], &tower, &View::new(0));
+    assert_eq!(texts(&svg, "title").len(), 80);
+    assert!(caption(&svg).contains("920 items below 9200"));
+}
+
+#[test]
+fn a_year_of_jobs_gives_a_bounded_schedule() {
+    const TEN_MINUTES: u64 = 600_000;
+    let jobs: Vec<_> = (0..52_560)
+        .map(|n| job(n, [0, 0], [8, 32], n * TEN_MINUTES, (n + 1) * TEN_MINUTES))
+        .collect();
+    let svg = schedule(&pod([32, 32], &jobs, &[]), 0..52_560 * TEN_MINUTES, Some(0), 1200);
+    assert!(svg.len() < 600_000, "{} bytes", svg.len());
+    assert!(caption(&svg).contains("In grey") && caption(&svg).contains("now"));
+}
+
+#[test]
+fn the_mesh_shows_what_holds_it_at_that_time() {
+    let jobs = [job(0, [0, 0], [2, 2], 0, 10), job(1, [0, 0], [1, 2], 10, 20)];
+    let outages = [job(0, [3, 3], [1, 1], 5, u64::MAX)];
+    let titles = |at| texts(&mesh(&pod([4, 4], &jobs, &outages), at, 640), "title");
+    assert_eq!(titles(0), ["#0"]);
+    assert_eq!(titles(10), ["#1", "Outage 0"]);
+    assert_eq!(titles(20), ["Outage 0"]);
+}
+
+/// Follows a line of sight through each of many points: the block it meets first must be the last
+/// one painted there.
+#[test]
+fn the_nearest_block_is_painted_last_even_in_a_ring() {
+    let mut random = fastrand::Rng::with_seed(7);
+    let mut rings = 0;
+    for _ in 0..40 {
+        let mut blocks: Vec<Block> = Vec::new();
+        for _ in 0..80 {
+            let low = [(); 3].map(|()| f64::from(random.u8(..10)));
+            let mut high = low.map(|at| at + 1.0);
+            high[random.usize(..3)] += 7.0;
+            let apart = |b: &Block| (0..3).any(|a| b.high[a] <= low[a] || high[a] <= b.low[a]);
+            if blocks.iter().all(apart) {
+                blocks.push(Block { low, high });
+            }
+        }
+        let order = painting_order(&blocks);
+        rings += order.iter().filter(|turn| !turn.hidden_by.is_empty()).count();
+        for _ in 0..300 {
+            let through = [(); 3].map(|()| random.f64() * 12.0);
+            let depth = |block: usize| nearness(&blocks[block], through);
+            let hit = (0..blocks.len()).filter_map(|block| Some((block, depth(block)?)));
+            let nearest = hit.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(block, _)| block);
+            let painted = order.iter().rfind(|turn| {
+                depth(turn.block).is_some() && turn.hidden_by.iter().all(|&b| depth(b).is_none())
+            });
+            assert_eq!(painted.map(|turn| turn.block), nearest);
+        }
+    }
+    assert!(rings > 0, "no ring was tried");
+}
+
+/// How far towards the viewer the line of sight through a point leaves the block, if it meets it.
+fn nearness(block: &Block, through: [f64; 3]) -> Option<f64> {
+    let reach =
+        |corner: [f64; 3]| [0, 1, 2].map(|a| (corner[a] - through[a]) / projection::SIGHT[a]);
+    let enters = reach(block.low).into_iter().fold(f64::MIN, f64::max);
+    let leaves = reach(block.high).into_iter().fold(f64::MAX, f64::min);
+    (enters < leaves).then_some(leaves)
+}

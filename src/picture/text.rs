@@ -1,0 +1,81 @@
+//! Words and numbers as they appear in a picture.
+
+use std::fmt;
+
+/// What an item or a job is called: its id, else its index.
+///
+/// XML cannot hold most control characters, even escaped, so they become U+FFFD.
+pub fn name(id: Option<&str>, index: u64) -> String {
+    let legal = |c| matches!(c, '\t' | '\n' | '\r' | ' '..='\u{fffd}' | '\u{10000}'..);
+    match id {
+        Some(id) => id.replace(|c| !legal(c), "\u{fffd}"),
+        None => format!("#{index}"),
+    }
+}
+
+/// A generous guess at the width of `text`, in multiples of the font size.
+pub fn ems(text: &str) -> f64 {
+    let em = |c| match c {
+        'i' | 'j' | 'l' | ' ' | '.' | ',' | ':' => 0.32,
+        'f' | 'r' | 't' | '-' => 0.42,
+        'm' | 'w' | 'M' | 'W' | '@' | '%' => 0.98,
+        'A'..='Z' | '#' | '&' | '<' | '>' | '=' | '+' | '×' => 0.78,
+        ..'\u{530}' => 0.63,
+        _ => 1.1,
+    };
+    text.chars().map(em).sum()
+}
+
+/// Breaks `text` between words into lines of at most `width` ems.
+pub fn wrap(text: &str, width: f64) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for word in text.split(' ') {
+        match lines.last_mut() {
+            Some(line) if ems(line) + ems(" ") + ems(word) <= width => line.extend([" ", word]),
+            _ => lines.push(word.to_owned()),
+        }
+    }
+    lines
+}
+
+/// `steps` times ten to the power `exponent`, exactly.
+pub fn decimal(steps: u64, exponent: i32) -> String {
+    let places = exponent.unsigned_abs() as usize;
+    if steps == 0 || exponent == 0 {
+        steps.to_string()
+    } else if places > 30 {
+        format!("{steps}e{exponent}")
+    } else if exponent > 0 {
+        format!("{steps}{}", "0".repeat(places))
+    } else {
+        let digits = format!("{steps:0width$}", width = places + 1);
+        let (whole, fraction) = digits.split_at(digits.len() - places);
+        format!("{whole}.{fraction}").trim_end_matches('0').trim_end_matches('.').to_owned()
+    }
+}
+
+/// "1 item", "50,000 items".
+pub fn count(number: u64, noun: &str) -> String {
+    let mut digits = number.to_string();
+    for at in (1..digits.len()).rev().skip(2).step_by(3) {
+        digits.insert(at, ',');
+    }
+    format!("{digits} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// A coordinate, printed to a hundredth of a pixel.
+#[derive(Clone, Copy)]
+pub struct Px(pub f64);
+
+impl fmt::Display for Px {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        // Adding zero turns -0 into 0.
+        ((self.0 * 100.0).round() / 100.0 + 0.0).fmt(f)
+    }
+}
+
+impl maud::Render for Px {
+    fn render(&self) -> maud::Markup {
+        maud::PreEscaped(self.to_string())
+    }
+}
