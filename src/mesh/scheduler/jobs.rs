@@ -2,7 +2,7 @@
 
 use super::{Scheduler, check_time};
 use crate::mesh::timeline::{Holder, Search, Slot};
-use crate::mesh::{ChangeKind, Job, JobRequest, JobState, MAX_DURATION, MAX_TIME, Millis, Refusal};
+use crate::mesh::{ChangeKind, Job, JobRequest, JobState, MAX_DURATION, Millis, Refusal};
 
 impl Scheduler {
     /// What [`submit`](Self::submit) would answer now. Nothing is booked.
@@ -16,7 +16,8 @@ impl Scheduler {
             return Err(Refusal::TooManyWaiting { limit: self.max_waiting });
         }
         let Slot { area, start } = self
-            .first_slot(&shapes, duration, self.ready(request))
+            .timeline
+            .earliest(&Search::new(&shapes, duration, self.ready(request)), &mut 0)
             .ok_or(Refusal::NeverFits { demand: request.demand })?;
         check_deadline(request, start + duration)?;
         Ok(Job {
@@ -98,14 +99,9 @@ impl Scheduler {
         request.not_before.unwrap_or(0).max(self.now)
     }
 
-    pub(super) fn first_slot(
-        &self,
-        shapes: &[[u32; 2]],
-        duration: Millis,
-        from: Millis,
-    ) -> Option<Slot> {
-        let starts = from..MAX_TIME - duration + 1;
-        self.timeline.earliest(&Search { shapes, duration, starts, ignoring: None }, &mut 0)
+    pub(super) fn shapes_of(&self, job: &Job) -> Vec<[u32; 2]> {
+        // A job that was accepted has shapes, unless it was restored from damaged data.
+        job.request.demand.shapes(self.size()).unwrap_or_else(|_| vec![job.area.size])
     }
 
     pub(super) fn end_now(&mut self, job: Job, state: JobState, kind: ChangeKind) -> Job {

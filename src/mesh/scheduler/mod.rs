@@ -1,5 +1,6 @@
 //! The schedule's state, and the passing of time.
 
+mod force;
 mod jobs;
 mod outages;
 mod pull;

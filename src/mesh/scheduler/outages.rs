@@ -1,13 +1,8 @@
-//! Taking processors out of service, and what force does to the jobs on them.
+//! Taking processors out of service, and putting them back.
 
-use std::collections::BTreeSet;
-
-use super::jobs::check_deadline;
 use super::{Scheduler, check_time};
-use crate::mesh::timeline::{Block, Holder, Slot};
-use crate::mesh::{
-    Change, ChangeKind, Job, JobState, MAX_OUTAGES, Outage, OutageRequest, Refusal, Subject,
-};
+use crate::mesh::timeline::{Block, Holder};
+use crate::mesh::{Change, ChangeKind, Job, MAX_OUTAGES, Outage, OutageRequest, Refusal, Subject};
 
 impl Scheduler {
     /// Takes processors out of service.
@@ -37,7 +32,7 @@ impl Scheduler {
         self.timeline.insert(block);
         self.report(ChangeKind::OutageAdded, outage);
         if !covered.is_empty() {
-            self.displace(&covered, &outage);
+            self.displace(covered, &outage);
             self.pull_forward();
         }
         Ok(outage)
@@ -87,36 +82,5 @@ impl Scheduler {
 
     fn report(&mut self, kind: ChangeKind, outage: Outage) {
         self.changes.push(Change { at: self.now, kind, what: Subject::Outage(outage) });
-    }
-
-    /// `jobs` are in the order of their starts, so the running ones come first.
-    fn displace(&mut self, jobs: &[Job], outage: &Outage) {
-        let holders: BTreeSet<_> = jobs.iter().map(|job| Holder::Job(job.index)).collect();
-        self.timeline.retain(|block| !holders.contains(&block.holder));
-        for &job in jobs {
-            if job.state == JobState::Running && outage.start > self.now {
-                self.rebook(ChangeKind::CutShort, Job { end: outage.start, ..job });
-            } else if let Some(Slot { area, start }) = self.other_slot(&job) {
-                let kept = start <= job.promised_start;
-                let kind = if kept { ChangeKind::Rebooked } else { ChangeKind::PromiseBroken };
-                let promised_start = job.promised_start.max(start);
-                self.rebook(
-                    kind,
-                    Job { area, start, end: start + job.duration, promised_start, ..job },
-                );
-            } else {
-                self.end_now(job, JobState::Failed, ChangeKind::Failed);
-            }
-        }
-    }
-
-    fn other_slot(&self, job: &Job) -> Option<Slot> {
-        if job.state == JobState::Running {
-            return None;
-        }
-        let from = if job.request.movable { self.ready(&job.request) } else { job.start };
-        let shapes = job.request.demand.shapes(self.size()).ok()?;
-        let slot = self.first_slot(&shapes, job.duration, from)?;
-        check_deadline(&job.request, slot.start + job.duration).is_ok().then_some(slot)
     }
 }

@@ -6,7 +6,7 @@ use crate::mesh::{ChangeKind, Job, JobState};
 
 /// The work after which a stage stops, in the timeline's steps. It is counted and not timed, so
 /// that the same calls give the same schedule on any machine.
-const STEPS_PER_STAGE: u64 = 10_000_000;
+const STEPS_PER_STAGE: u64 = 5_000_000;
 
 impl Scheduler {
     /// Offers the free room to the shortest jobs first, which shortens the mean wait the most. Then
@@ -18,7 +18,7 @@ impl Scheduler {
         queue.sort_unstable_by_key(|job| (job.duration, job.index));
         let mut moved = self.pull_each(&mut queue, &mut 0);
         let mut steps = 0;
-        while moved {
+        while moved && steps < STEPS_PER_STAGE {
             queue.sort_unstable_by_key(|job| (job.start, job.index));
             moved = self.pull_each(&mut queue, &mut steps);
         }
@@ -36,9 +36,6 @@ impl Scheduler {
     /// Moves each job to its earliest start, in the timeline alone. Says whether any may yet move.
     fn pull_each(&mut self, queue: &mut [Job], steps: &mut u64) -> bool {
         let mut unsettled = false;
-        if *steps >= STEPS_PER_STAGE {
-            return false;
-        }
         for job in queue {
             if *steps >= STEPS_PER_STAGE {
                 return true;
@@ -55,7 +52,7 @@ impl Scheduler {
 
     fn earlier_slot(&self, job: &Job, steps: &mut u64) -> Option<Slot> {
         let search = Search {
-            shapes: &job.request.demand.shapes(self.size()).ok()?,
+            shapes: &self.shapes_of(job),
             duration: job.duration,
             starts: self.ready(&job.request)..job.start,
             ignoring: Some(Holder::Job(job.index)),

@@ -30,15 +30,31 @@ impl<'a, R: Row> Floor<'a, R> {
 
     /// Takes an area away, and says whether the job still fits. Adds the rows it read to `steps`.
     pub fn take(&mut self, area: &Rect, steps: &mut u64) -> bool {
+        self.clear(area);
+        *steps += u64::from(area.size[1]) / 4;
+        !area.overlaps(&self.witness) || self.find_witness(self.witness.position[1], steps)
+    }
+
+    /// The first place where the job fits.
+    pub fn witness(&self) -> Rect {
+        self.witness
+    }
+
+    /// Gives the witness to the job, and says whether another job, of these shapes, fits too.
+    pub fn pass_to(&mut self, shapes: &'a [[u32; 2]]) -> bool {
+        self.clear(&self.witness());
+        self.shapes = shapes;
+        self.find_witness(0, &mut 0)
+    }
+
+    fn clear(&mut self, area: &Rect) {
         let columns = R::span(area.position[0], area.size[0]);
         for row in &mut self.free[area.position[1] as usize..area.end(1) as usize] {
             *row = row.without(columns);
         }
-        *steps += u64::from(area.size[1]) / 4;
-        if !area.overlaps(&self.witness) {
-            return true;
-        }
-        let mut from_y = self.witness.position[1];
+    }
+
+    fn find_witness(&mut self, mut from_y: u32, steps: &mut u64) -> bool {
         while let Some((&shape, others)) = self.shapes.split_first() {
             if let Some(position) = self.first_place(shape, from_y, steps) {
                 self.witness = Rect { position, size: shape };
@@ -58,14 +74,14 @@ impl<'a, R: Row> Floor<'a, R> {
     ) -> Option<[u32; 2]> {
         'bands: loop {
             let band = self.free.get(y as usize..(y + height) as usize)?;
-            let (mut previous, mut starts) = (R::EMPTY, R::EMPTY);
+            let (mut common, mut starts) = (R::EMPTY, R::EMPTY);
             for (read, &row) in band.iter().rev().enumerate() {
                 *steps += 1;
-                // Rows come in stretches of equal ones, and only the first of each tells anything.
-                if read == 0 || row != previous {
+                // Rows come in stretches of equal ones, so most take nothing more away.
+                if read == 0 || common.without(row) != R::EMPTY {
                     *steps += 4;
-                    starts = if read == 0 { row.runs(width) } else { starts.and(row.runs(width)) };
-                    previous = row;
+                    common = if read == 0 { row } else { common.and(row) };
+                    starts = common.runs(width);
                     if starts == R::EMPTY {
                         y += height - read as u32;
                         continue 'bands;
@@ -78,7 +94,8 @@ impl<'a, R: Row> Floor<'a, R> {
 
     /// The places where the job fits and can slide no further, in x or in y, one way or the other.
     pub fn corners(&self) -> impl Iterator<Item = Rect> {
-        self.shapes.iter().flat_map(|&size| {
+        let fitting = |&&size: &&[u32; 2]| self.first_place(size, 0, &mut 0).is_some();
+        self.shapes.iter().filter(fitting).flat_map(|&size| {
             let places = self.places(size);
             (0..places.len()).flat_map(move |y| {
                 let row = |y: usize| places.get(y).copied().unwrap_or(R::EMPTY);

@@ -10,7 +10,7 @@ use std::ops::Range;
 use self::floor::Floor;
 use self::row::{Row, Wide};
 use self::sweep::Sweep;
-use super::{Job, Millis, Outage, Rect};
+use super::{Job, MAX_TIME, Millis, Outage, Rect};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Holder {
@@ -54,6 +54,13 @@ pub struct Search<'a> {
     pub starts: Range<Millis>,
     /// A holder whose block counts as free: the job that is being moved.
     pub ignoring: Option<Holder>,
+}
+
+impl<'a> Search<'a> {
+    /// Room at any start from `from` on.
+    pub fn new(shapes: &'a [[u32; 2]], duration: Millis, from: Millis) -> Self {
+        Self { shapes, duration, starts: from..MAX_TIME - duration + 1, ignoring: None }
+    }
 }
 
 /// Room that was found.
@@ -114,17 +121,39 @@ impl Timeline {
         }
     }
 
-    fn earliest_with<R: Row>(&self, search: &Search, steps: &mut u64) -> Option<Slot> {
-        let mut sweep = Sweep::new(&self.blocks, search);
-        let empty = Floor::<R>::new(self.mesh, search.shapes);
-        let floor = sweep.run(&empty, Vec::new(), search.starts.end);
-        *steps += sweep.steps;
-        let floor = floor?;
+    /// Room for several jobs side by side, at the earliest start that has room for the first: one
+    /// search serves as many of `others` as fit, in order. Quick, and not snug.
+    pub fn earliest_level<'a>(
+        &'a self,
+        search: &'a Search,
+        others: &'a [Vec<[u32; 2]>],
+    ) -> impl Iterator<Item = Slot> {
+        self.sweep::<Wide>(search, &mut 0).into_iter().flat_map(move |(start, mut floor)| {
+            let first = floor.witness();
+            let others = others
+                .iter()
+                .map_while(move |shapes| floor.pass_to(shapes).then(|| floor.witness()));
+            [first].into_iter().chain(others).map(move |area| Slot { area, start })
+        })
+    }
 
-        let time = sweep.start..sweep.start + search.duration;
+    fn sweep<'a, R: Row>(
+        &'a self,
+        search: &'a Search,
+        steps: &mut u64,
+    ) -> Option<(Millis, Floor<'a, R>)> {
+        let mut sweep = Sweep::new(&self.blocks, search);
+        let floor = sweep.run(&Floor::new(self.mesh, search.shapes), Vec::new(), search.starts.end);
+        *steps += sweep.steps;
+        Some((sweep.start, floor?))
+    }
+
+    fn earliest_with<R: Row>(&self, search: &Search, steps: &mut u64) -> Option<Slot> {
+        let (start, floor) = self.sweep::<R>(search, steps)?;
+        let time = start..start + search.duration;
         let others = |block: &&Block| Some(block.holder) != search.ignoring;
         let neighbours: Vec<_> = self.during(time.clone()).filter(others).collect();
         let area = snug::snuggest(floor.corners(), &time, &neighbours, self.mesh, steps)?;
-        Some(Slot { area, start: time.start })
+        Some(Slot { area, start })
     }
 }

@@ -1,18 +1,22 @@
 //! The choice among places that are free at the same start.
 //!
-//! A reservation is a box in x, y and time. The more of its surface lies against walls and other
-//! boxes, the less it breaks up the room that is left.
+//! A reservation is a box in x, y and time. The less of its sides is exposed, lying against neither
+//! a wall nor another box, the less it breaks up the room that is left. This favours corners,
+//! neighbours that stay as long as the job does, and square shapes.
 
-use std::cmp::Reverse;
 use std::ops::Range;
 
 use super::Block;
 use crate::mesh::{Millis, Rect};
 
+/// What a processor costs, in exposed sides: a job takes spare ones only for a much better fit.
+/// On real job logs, anything from 8 to 32 does equally well, and 4 or less does worse.
+const SIDES_PER_PROCESSOR: i64 = 8;
+
 /// The most pairs of a place and a neighbour that one choice weighs.
 const MAX_PAIRS: usize = 100_000;
 
-/// The place that touches the most, and the first of those that touch as much.
+/// The first of the places that cost the least. `neighbours` are the blocks that meet `time`.
 pub fn snuggest(
     places: impl Iterator<Item = Rect>,
     time: &Range<Millis>,
@@ -22,25 +26,23 @@ pub fn snuggest(
 ) -> Option<Rect> {
     places.take(1 + MAX_PAIRS / (1 + neighbours.len())).min_by_key(|place| {
         *steps += 2 * neighbours.len() as u64;
-        Reverse(
-            contact(place, time, neighbours, mesh)
-                - 2 * i64::from(place.size[0] + place.size[1]) * (time.end - time.start) as i64,
-        )
+        let open = SIDES_PER_PROCESSOR * place.processors() as i64 + border_off_walls(place, mesh);
+        let covered: i64 = neighbours.iter().map(|block| contact(place, time, block)).sum();
+        open * (time.end - time.start) as i64 - covered
     })
 }
 
-fn contact(place: &Rect, time: &Range<Millis>, neighbours: &[&Block], mesh: [u32; 2]) -> i64 {
-    let duration = (time.end - time.start) as i64;
-    let mut contact = 0;
-    for (axis, side) in mesh.into_iter().enumerate() {
-        let walls = i64::from(place.position[axis] == 0) + i64::from(place.end(axis) == side);
-        contact += walls * i64::from(place.size[1 - axis]) * duration;
-    }
-    for block in neighbours {
-        let (x, y) = (place.shared(&block.area, 0), place.shared(&block.area, 1));
-        if x.min(y) == 0 {
-            contact += (x + y) * (block.end.min(time.end) - block.start.max(time.start)) as i64;
-        }
-    }
-    contact
+fn border_off_walls(place: &Rect, mesh: [u32; 2]) -> i64 {
+    let across = |axis: usize| {
+        let sides = u32::from(place.position[axis] > 0) + u32::from(place.end(axis) < mesh[axis]);
+        i64::from(sides * place.size[1 - axis])
+    };
+    across(0) + across(1)
+}
+
+/// The length of the border that a place shares with a block, times how long they share it.
+fn contact(place: &Rect, time: &Range<Millis>, block: &Block) -> i64 {
+    let (x, y) = (place.shared(&block.area, 0), place.shared(&block.area, 1));
+    let border = if x.min(y) == 0 { x + y } else { 0 };
+    border * (block.end.min(time.end) - block.start.max(time.start)) as i64
 }

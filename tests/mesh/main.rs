@@ -1,0 +1,7 @@
+//! The scheduler, through its public API.
+
+mod brute_force;
+mod cases;
+mod history;
+mod model;
+mod refusals;
