@@ -21,6 +21,9 @@
 //! default feature `service` adds the server and the command line; turn it off to depend on the
 //! algorithms alone.
 
+#[cfg(any(test, feature = "service"))]
+#[allow(dead_code, reason = "until verify calls it")]
+mod check;
 pub mod mesh;
 pub mod packing;
 #[cfg(feature = "service")]

@@ -1,0 +1,97 @@
+//! A bounding volume hierarchy over the items of one bin, built once.
+
+const LEAF: usize = 8;
+
+/// An item's extent, half-open on each axis, and its place in the order of arrival.
+#[derive(Clone, Copy)]
+pub struct Block {
+    pub low: [u64; 3],
+    pub high: [u64; 3],
+    pub index: usize,
+}
+
+impl Block {
+    pub fn overlaps(&self, other: &Self) -> bool {
+        (0..3).all(|axis| self.common(other, axis) > 0)
+    }
+
+    /// The area that they have in common, seen from above.
+    pub fn shared_base(&self, other: &Self) -> u128 {
+        u128::from(self.common(other, 0)) * u128::from(self.common(other, 1))
+    }
+
+    fn common(&self, other: &Self, axis: usize) -> u64 {
+        self.high[axis].min(other.high[axis]).saturating_sub(self.low[axis].max(other.low[axis]))
+    }
+
+    /// Encloses both, and is as early as the earlier.
+    fn join(self, other: Self) -> Self {
+        Self {
+            low: [0, 1, 2].map(|axis| self.low[axis].min(other.low[axis])),
+            high: [0, 1, 2].map(|axis| self.high[axis].max(other.high[axis])),
+            index: self.index.min(other.index),
+        }
+    }
+}
+
+struct Node {
+    bounds: Block,
+    /// The blocks of a leaf; none for a node whose children follow it.
+    blocks: std::ops::Range<usize>,
+    /// The first node that is not below this one.
+    after: usize,
+}
+
+pub struct Hierarchy {
+    blocks: Vec<Block>,
+    /// In depth-first order.
+    nodes: Vec<Node>,
+}
+
+impl Hierarchy {
+    pub fn new(mut blocks: Vec<Block>) -> Self {
+        let mut nodes = Vec::new();
+        build(&mut blocks, 0, &mut nodes);
+        Self { blocks, nodes }
+    }
+
+    pub fn blocks(&self) -> &[Block] {
+        &self.blocks
+    }
+
+    /// The blocks that overlap `region` and have a lower index than it.
+    pub fn earlier_in(&self, region: Block) -> impl Iterator<Item = &Block> {
+        let matters = move |block: &Block| block.index < region.index && block.overlaps(&region);
+        let mut next = 0;
+        let runs = std::iter::from_fn(move || {
+            let node = self.nodes.get(next)?;
+            let descend = matters(&node.bounds);
+            next = if descend { next + 1 } else { node.after };
+            Some(if descend { &self.blocks[node.blocks.clone()] } else { &[] })
+        });
+        runs.flatten().filter(move |block| matters(block))
+    }
+}
+
+fn build(blocks: &mut [Block], offset: usize, nodes: &mut Vec<Node>) {
+    let Some(bounds) = blocks.iter().copied().reduce(Block::join) else { return };
+    let node = nodes.len();
+    nodes.push(Node { bounds, blocks: offset..offset, after: 0 });
+    if blocks.len() <= LEAF {
+        nodes[node].blocks.end += blocks.len();
+    } else {
+        // Splitting where the most blocks fit in a row keeps long thin ones apart too.
+        let in_a_row = |axis: usize| {
+            let lengths = blocks.iter().map(|block| (block.high[axis] - block.low[axis]) as f64);
+            (bounds.high[axis] - bounds.low[axis]) as f64 / lengths.sum::<f64>()
+        };
+        let rows = [0, 1, 2].map(in_a_row);
+        let axis = (0..3).max_by(|&a, &b| rows[a].total_cmp(&rows[b])).unwrap_or(0);
+        let half = blocks.len() / 2;
+        blocks.select_nth_unstable_by_key(half, |block| block.low[axis].midpoint(block.high[axis]));
+        let (first, second) = blocks.split_at_mut(half);
+        build(first, offset, nodes);
+        build(second, offset + half, nodes);
+    }
+    nodes[node].after = nodes.len();
+}

@@ -1,0 +1,201 @@
+//! Checks a finished packing against the container and every rule.
+//!
+//! It shares no code and no types with the packers, so that one mistake cannot hide in both. It
+//! takes about O(n log n) time.
+
+mod hierarchy;
+#[cfg(test)]
+mod tests;
+
+use hierarchy::{Block, Hierarchy};
+
+/// The container and the rules, in grid steps and whole units of weight.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Setup<'a> {
+    /// A bin's sides, or a strip's base and then its `max_height`.
+    pub container: &'a [u64],
+    pub strip: bool,
+    pub gap: u64,
+    pub max_weight: Option<u64>,
+    pub max_bins: Option<u64>,
+    /// A numerator and a denominator.
+    pub support: Option<(u64, u64)>,
+}
+
+/// How an item may turn: its own choice, or else the session's.
+#[derive(Clone, Copy, Debug, Default)]
+pub enum Turning {
+    #[default]
+    None,
+    Upright,
+    Any,
+}
+
+/// An item, and where it was put.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Placed<'a> {
+    /// Its sides as sent.
+    pub given: &'a [u64],
+    pub turning: Turning,
+    pub weight: Option<u64>,
+    pub bin: u64,
+    pub position: &'a [u64],
+    /// Its sides as placed.
+    pub size: &'a [u64],
+}
+
+/// The first thing found wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("item {index} {flaw}")]
+pub struct Fault {
+    /// Counts items from 0, in the order in which they were added.
+    pub index: usize,
+    pub flaw: Flaw,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Flaw {
+    #[error("has a side of 0, or the wrong number of sides")]
+    Malformed,
+    #[error("is placed with a size that is no allowed turn of its own")]
+    Turned,
+    #[error("is not within the container")]
+    Outside,
+    #[error("is in a bin that is neither open nor the next, or is past max_bins")]
+    WrongBin,
+    #[error("has no weight, or takes its bin over max_weight")]
+    Overweight,
+    #[error("overlaps item {0}")]
+    Overlaps(usize),
+    #[error("is nearer than the gap to item {0}")]
+    TooClose(usize),
+    #[error("cannot be lowered past item {0}")]
+    Obstructed(usize),
+    #[error("rests on too little of its base")]
+    Unsupported,
+}
+
+#[derive(Default)]
+struct Bin {
+    blocks: Vec<Block>,
+    load: u64,
+}
+
+/// Give it every item in order of arrival, then call [`finish`](Self::finish).
+pub struct Checker<'a> {
+    setup: Setup<'a>,
+    bins: Vec<Bin>,
+    items: usize,
+}
+
+impl<'a> Checker<'a> {
+    pub fn new(setup: Setup<'a>) -> Self {
+        Self { setup, bins: Vec::new(), items: 0 }
+    }
+
+    /// Checks what can be told from the item alone, and keeps it for the rest.
+    pub fn add(&mut self, placed: &Placed<'_>) -> Result<(), Fault> {
+        let index = self.items;
+        self.items += 1;
+        let kept = self.block(index, placed).and_then(|block| self.keep(block, placed));
+        kept.map_err(|flaw| Fault { index, flaw })
+    }
+
+    /// Checks the items against each other.
+    pub fn finish(self) -> Result<(), Fault> {
+        self.bins.into_iter().try_for_each(|bin| {
+            let hierarchy = Hierarchy::new(bin.blocks);
+            let faults = hierarchy.blocks().iter().filter_map(|block| {
+                let flaw = flaw_among(&self.setup, block, &hierarchy)?;
+                Some(Fault { index: block.index, flaw })
+            });
+            faults.min_by_key(|fault| fault.index).map_or(Ok(()), Err)
+        })
+    }
+
+    fn block(&self, index: usize, placed: &Placed<'_>) -> Result<Block, Flaw> {
+        let Placed { given, position, size, .. } = *placed;
+        let axes = self.setup.container.len();
+        if axes > 3 || [given.len(), position.len(), size.len()] != [axes; 3] || size.contains(&0) {
+            return Err(Flaw::Malformed);
+        }
+        let free_axes = match placed.turning {
+            Turning::None => 0,
+            Turning::Upright => axes.min(2),
+            Turning::Any => axes,
+        };
+        let canonical = |sides: &[u64]| {
+            let mut sorted = [0; 3];
+            sorted[..axes].copy_from_slice(sides);
+            sorted[..free_axes].sort_unstable();
+            sorted
+        };
+        if canonical(given) != canonical(size) {
+            return Err(Flaw::Turned);
+        }
+        let mut block = Block { low: [0; 3], high: [1; 3], index };
+        for (axis, &side) in self.setup.container.iter().enumerate() {
+            let wall = if self.setup.strip && axis == 2 { i64::MAX as u64 } else { side };
+            let end = position[axis].checked_add(size[axis]);
+            block.low[axis] = position[axis];
+            block.high[axis] =
+                end.filter(|&end| end <= wall && size[axis] <= side).ok_or(Flaw::Outside)?;
+        }
+        Ok(block)
+    }
+
+    fn keep(&mut self, block: Block, placed: &Placed<'_>) -> Result<(), Flaw> {
+        let most = if self.setup.strip { Some(1) } else { self.setup.max_bins };
+        if placed.bin > self.bins.len() as u64 || most.is_some_and(|most| placed.bin >= most) {
+            return Err(Flaw::WrongBin);
+        }
+        if placed.bin == self.bins.len() as u64 {
+            self.bins.push(Bin::default());
+        }
+        let bin = &mut self.bins[placed.bin as usize];
+        if let Some(most) = self.setup.max_weight {
+            let load = placed.weight.and_then(|weight| bin.load.checked_add(weight));
+            bin.load = load.filter(|&load| load <= most).ok_or(Flaw::Overweight)?;
+        }
+        bin.blocks.push(block);
+        Ok(())
+    }
+}
+
+/// What is wrong with `block`, given the items that came to its bin before it.
+fn flaw_among(setup: &Setup<'_>, block: &Block, bin: &Hierarchy) -> Option<Flaw> {
+    let mut clear = *block;
+    for axis in 0..2 {
+        clear.low[axis] = block.low[axis].saturating_sub(setup.gap);
+        clear.high[axis] = block.high[axis].saturating_add(setup.gap);
+    }
+    let mut way_down = clear;
+    if setup.support.is_some() {
+        way_down.high[2] = u64::MAX;
+    }
+    if let Some(other) = bin.earlier_in(way_down).next() {
+        return Some(if other.overlaps(block) {
+            Flaw::Overlaps(other.index)
+        } else if other.overlaps(&clear) {
+            Flaw::TooClose(other.index)
+        } else {
+            Flaw::Obstructed(other.index)
+        });
+    }
+    let (numerator, denominator) = setup.support?;
+    let mut beneath = *block;
+    (beneath.low[2], beneath.high[2]) = (block.low[2].checked_sub(1)?, block.low[2]);
+    let resting = bin.earlier_in(beneath).map(|other| other.shared_base(block));
+    let resting = resting.fold(0, u128::saturating_add);
+    let share = (numerator.into(), denominator.into());
+    (resting == 0 || is_less((resting, block.shared_base(block)), share))
+        .then_some(Flaw::Unsupported)
+}
+
+/// Compares fractions by their continued fractions, as cross products could overflow.
+fn is_less((a, b): (u128, u128), (c, d): (u128, u128)) -> bool {
+    if b == 0 || d == 0 {
+        return b != 0;
+    }
+    if a / b != c / d { a / b < c / d } else { is_less((d, c % d), (b, a % b)) }
+}
