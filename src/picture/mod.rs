@@ -52,8 +52,6 @@ pub struct View {
     pub exponent: i32,
     /// In pixels. A wider picture has room for more labels and more items.
     pub width: u32,
-    /// Leaves out the items after this index.
-    pub up_to: Option<u64>,
     /// Leaves out the boxes that start at or above this height, in grid steps.
     pub below: Option<u64>,
     /// The index of an item to stand out from the rest.
@@ -65,21 +63,13 @@ pub struct View {
 impl View {
     /// Everything, at the default width, on a grid whose step is ten to the power `exponent`.
     pub fn new(exponent: i32) -> Self {
-        Self {
-            exponent,
-            width: DEFAULT_WIDTH,
-            up_to: None,
-            below: None,
-            highlight: None,
-            unread: 0,
-        }
+        Self { exponent, width: DEFAULT_WIDTH, below: None, highlight: None, unread: 0 }
     }
 
     /// The items in view. The caption learns of the others.
     fn select<'a>(&self, items: &'a [Item<'a>], canvas: &mut canvas::Canvas) -> Vec<&'a Item<'a>> {
         let shown: Vec<_> = items
             .iter()
-            .filter(|item| self.up_to.is_none_or(|last| item.index <= last))
             .filter(|item| self.below.is_none_or(|height| item.position[2] < height))
             .collect();
         let hidden = self.unread.saturating_add((items.len() - shown.len()) as u64);

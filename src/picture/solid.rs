@@ -30,7 +30,7 @@ pub fn container(sides: [u64; 3], items: &[Item], view: &View) -> String {
     canvas.finish(height, &format!("A bin of {} with {count}", view.sides(&sides)))
 }
 
-/// The top of a strip on this base. [`View::up_to`] and [`View::below`] look further down.
+/// The top of a strip on this base. [`View::below`] looks further down.
 pub fn strip(base: [u64; 2], items: &[Item], view: &View) -> String {
     let mut canvas = Canvas::new(view.width);
     let mut shown = view.select(items, &mut canvas);
