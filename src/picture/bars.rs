@@ -10,14 +10,14 @@ const MOST_BARS: usize = 50;
 
 /// Bins of one dimension below one another, numbered from 0.
 pub fn bars(capacity: u64, bins: &[Vec<Item>], view: &View) -> String {
-    let mut canvas = Canvas::new(view.width);
+    let mut canvas = view.canvas();
     let drawn = &bins[..bins.len().min(MOST_BARS)];
     let limit = canvas.item_limit() / drawn.len().max(1);
     let mut frame = Rect { x: 26.0, y: 2.0, width: canvas.width - 28.0, height: BAR };
     let mut shaded = 0;
     for (number, items) in drawn.iter().enumerate() {
         canvas.write([frame.x - 7.0, frame.y + BAR / 2.0 + 4.0], "end", &number.to_string());
-        shaded += fill(&mut canvas, &frame, capacity, items.iter().collect(), limit, view);
+        shaded += fill(&mut canvas, &frame, capacity, items, limit, view);
         frame.y += PITCH;
     }
     if drawn.len() < bins.len() {
@@ -30,26 +30,27 @@ pub fn bars(capacity: u64, bins: &[Vec<Item>], view: &View) -> String {
 }
 
 pub fn bar(capacity: u64, items: &[Item], view: &View) -> String {
-    let mut canvas = Canvas::new(view.width);
+    let mut canvas = view.canvas();
     let frame = Rect { x: 2.0, y: 2.0, width: canvas.width - 4.0, height: BAR };
-    let (shown, limit) = (view.select(items, &mut canvas), canvas.item_limit());
-    let items = text::count(shown.len() as u64, "item");
-    let shaded = fill(&mut canvas, &frame, capacity, shown, limit, view);
+    let limit = canvas.item_limit();
+    let shaded = fill(&mut canvas, &frame, capacity, items, limit, view);
+    let items = text::count(items.len() as u64, "item");
     let description = format!("A bin of {} with {items}", view.length(capacity));
     finish(canvas, &frame, capacity, shaded, view, &description)
 }
 
 /// Draws one bar, and returns how many of its items became shade.
-fn fill<'a>(
+fn fill(
     canvas: &mut Canvas,
     frame: &Rect,
     capacity: u64,
-    mut items: Vec<&'a Item<'a>>,
+    items: &[Item],
     limit: usize,
     view: &View,
 ) -> u64 {
     let across = |item: &Item| shares(item.position[0], item.end(0), capacity);
     canvas.room(&frame.path());
+    let mut items: Vec<_> = items.iter().collect();
     let smallest = view.split_off_smallest(&mut items, 1, limit);
     let mut shade = Shade::new(128, 1);
     for item in &smallest {

@@ -126,8 +126,7 @@ pub(super) fn draw_outages<'a>(
             }
         });
     }
-    let more = outages.count() as u64;
-    if more > 0 {
-        canvas.note(format!("{} left out.", text::count(more, "more outage")));
+    if outages.next().is_some() {
+        canvas.note(format!("Outages after the first {MOST_OUTAGES} are left out."));
     }
 }

@@ -52,31 +52,25 @@ pub struct View {
     pub exponent: i32,
     /// In pixels. A wider picture has room for more labels and more items.
     pub width: u32,
-    /// Leaves out the boxes that start at or above this height, in grid steps.
-    pub below: Option<u64>,
     /// The index of an item to stand out from the rest.
     pub highlight: Option<u64>,
     /// How many more items there are than the caller passes, for the caption to own up to.
-    pub unread: u64,
+    pub left_out: u64,
 }
 
 impl View {
     /// Everything, at the default width, on a grid whose step is ten to the power `exponent`.
     pub fn new(exponent: i32) -> Self {
-        Self { exponent, width: DEFAULT_WIDTH, below: None, highlight: None, unread: 0 }
+        Self { exponent, width: DEFAULT_WIDTH, highlight: None, left_out: 0 }
     }
 
-    /// The items in view. The caption learns of the others.
-    fn select<'a>(&self, items: &'a [Item<'a>], canvas: &mut canvas::Canvas) -> Vec<&'a Item<'a>> {
-        let shown: Vec<_> = items
-            .iter()
-            .filter(|item| self.below.is_none_or(|height| item.position[2] < height))
-            .collect();
-        let hidden = self.unread.saturating_add((items.len() - shown.len()) as u64);
-        if hidden > 0 {
-            canvas.note(format!("{} left out of this view.", text::count(hidden, "item")));
+    /// A canvas whose caption owns up to the items that the caller left out.
+    fn canvas(&self) -> canvas::Canvas {
+        let mut canvas = canvas::Canvas::new(self.width);
+        if self.left_out > 0 {
+            canvas.note(format!("{} left out of this view.", text::count(self.left_out, "item")));
         }
-        shown
+        canvas
     }
 
     fn length(&self, steps: u64) -> String {

@@ -8,13 +8,13 @@ use super::text::{self, Px};
 use super::{Item, View};
 
 pub fn sheet(sides: [u64; 2], items: &[Item], view: &View) -> String {
-    let mut canvas = Canvas::new(view.width);
+    let mut canvas = view.canvas();
     let frame = frame(&canvas, sides);
     let along = |item: &Item, axis: usize| shares(item.position[axis], item.end(axis), sides[axis]);
     canvas.room(&frame.path());
     write_sides(&mut canvas, &frame, sides.map(|side| view.length(side)));
 
-    let mut shown = view.select(items, &mut canvas);
+    let mut shown: Vec<_> = items.iter().collect();
     let count = text::count(shown.len() as u64, "item");
     let smallest = view.split_off_smallest(&mut shown, 2, canvas.item_limit());
     let mut shade = Shade::new(64, 64);

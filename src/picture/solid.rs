@@ -22,18 +22,18 @@ const RELIEF: usize = 16;
 const MOST_CUT_OUTS: usize = 4000;
 
 pub fn container(sides: [u64; 3], items: &[Item], view: &View) -> String {
-    let mut canvas = Canvas::new(view.width);
-    let shown = view.select(items, &mut canvas);
+    let mut canvas = view.canvas();
+    let shown: Vec<_> = items.iter().collect();
     let count = text::count(shown.len() as u64, "item");
     let scene = Scene::new(&canvas, sides, 0, sides[2] as f64);
     let height = scene.draw(&mut canvas, shown, view);
     canvas.finish(height, &format!("A bin of {} with {count}", view.sides(&sides)))
 }
 
-/// The top of a strip on this base. [`View::below`] looks further down.
+/// The top of a strip on this base.
 pub fn strip(base: [u64; 2], items: &[Item], view: &View) -> String {
-    let mut canvas = Canvas::new(view.width);
-    let mut shown = view.select(items, &mut canvas);
+    let mut canvas = view.canvas();
+    let mut shown: Vec<_> = items.iter().collect();
     let count = text::count(shown.len() as u64, "item");
     let floor = strip_floor(&shown, view.highlight);
     let all = shown.len();

@@ -89,16 +89,6 @@ fn lengths_are_exact_decimals() {
 }
 
 #[test]
-fn a_view_looks_inside_and_says_so() {
-    let stack: Vec<_> = (0..4).map(|level| item(level, [0, 0, level], [1; 3])).collect();
-    let early = bin(&[4; 3], &stack[..1], &View { unread: 3, ..View::new(0) });
-    assert_eq!(texts(&early, "title"), ["#0"]);
-    assert!(caption(&early).contains("3 items left out"));
-    let low = bin(&[4; 3], &stack, &View { below: Some(2), ..View::new(0) });
-    assert_eq!(texts(&low, "title"), ["#0", "#1"]);
-}
-
-#[test]
 fn fifty_thousand_items_give_a_bounded_picture_that_says_what_it_left_out() {
     for (container, left_out) in [
         (&[50_000][..], "smallest 47,440 items"),
