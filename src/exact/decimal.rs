@@ -1,0 +1,205 @@
+//! A decimal number as it was written.
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde_json::value::RawValue;
+
+/// Digits past this many cannot matter: no grid has more than nineteen.
+const SIGNIFICANT_DIGITS: u32 = 36;
+/// Numbers lie between `1e-40` and `1e40`, which keeps each of them short in print.
+const MAX_MAGNITUDE: i64 = 40;
+
+/// `digits × 10^exponent`, with no trailing zero in `digits`, so that equal numbers compare equal.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Decimal {
+    negative: bool,
+    digits: u128,
+    exponent: i32,
+}
+
+/// Why a text is not a [`Decimal`]. Each holds the start of that text.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum DecimalError {
+    #[error("{0} is not a number; write one such as 12 or 0.5, without quotes")]
+    NotANumber(String),
+    #[error("{0} is out of range; use a unit in which numbers lie between 1e-40 and 1e40")]
+    OutOfRange(String),
+}
+
+impl Decimal {
+    pub const fn new(mut digits: u128, mut exponent: i32) -> Self {
+        if digits == 0 {
+            exponent = 0;
+        }
+        while digits != 0 && digits.is_multiple_of(10) {
+            digits /= 10;
+            exponent += 1;
+        }
+        Self { negative: false, digits, exponent }
+    }
+
+    /// The shortest decimal that reads back as `float`, for figures that are only reported.
+    pub fn from_float(float: f64) -> Self {
+        format!("{float:e}").parse().unwrap_or_default()
+    }
+
+    /// A share such as a fill, to six significant digits.
+    pub fn from_share(share: f64) -> Self {
+        format!("{share:.5e}").parse().unwrap_or_default()
+    }
+
+    pub fn times_ten_to(self, power: i32) -> Self {
+        Self { negative: self.negative, ..Self::new(self.digits, self.exponent + power) }
+    }
+
+    pub fn is_zero(self) -> bool {
+        self.digits == 0
+    }
+
+    pub fn is_negative(self) -> bool {
+        self.negative
+    }
+
+    pub(super) fn parts(self) -> (u128, i32) {
+        (self.digits, self.exponent)
+    }
+
+    /// The `n` for which `10^n ≤ |self| < 10^(n+1)`.
+    pub(super) fn magnitude(self) -> i32 {
+        self.digits.checked_ilog10().unwrap_or(0).cast_signed() + self.exponent
+    }
+
+    /// The number itself, if it is whole, not negative and small enough.
+    pub fn whole(self) -> Option<u64> {
+        let scale = 10u64.checked_pow(self.exponent.try_into().ok()?)?;
+        u64::try_from(self.digits).ok()?.checked_mul(scale).filter(|_| !self.negative)
+    }
+}
+
+impl From<u64> for Decimal {
+    fn from(whole: u64) -> Self {
+        Self::new(whole.into(), 0)
+    }
+}
+
+impl FromStr for Decimal {
+    type Err = DecimalError;
+
+    fn from_str(text: &str) -> Result<Self, DecimalError> {
+        let (negative, unsigned) = split_sign(text);
+        let (mantissa, power) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, "0"));
+        let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+        let (downwards, power) = split_sign(power);
+        let all_digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
+        let is_empty = power.is_empty() || (whole.is_empty() && fraction.is_empty());
+        if is_empty || ![whole, fraction, power].into_iter().all(all_digits) {
+            return Err(DecimalError::NotANumber(excerpt(text)));
+        }
+
+        let power = i64::from(power.parse().unwrap_or(u32::MAX));
+        let mut exponent = if downwards { -power } else { power } - fraction.len() as i64;
+        let mut digits = 0u128;
+        for digit in whole.bytes().chain(fraction.bytes()) {
+            if digits < 10u128.pow(SIGNIFICANT_DIGITS - 1) {
+                digits = digits * 10 + u128::from(digit - b'0');
+            } else {
+                exponent += 1;
+            }
+        }
+        let Some(length) = digits.checked_ilog10() else { return Ok(Self::default()) };
+        if (exponent + i64::from(length)).abs() > MAX_MAGNITUDE {
+            return Err(DecimalError::OutOfRange(excerpt(text)));
+        }
+        Ok(Self { negative, ..Self::new(digits, exponent as i32) })
+    }
+}
+
+fn split_sign(text: &str) -> (bool, &str) {
+    (text.starts_with('-'), text.strip_prefix(['-', '+']).unwrap_or(text))
+}
+
+fn excerpt(text: &str) -> String {
+    match text.char_indices().nth(40) {
+        Some((cut, _)) => format!("{}…", &text[..cut]),
+        None => text.to_owned(),
+    }
+}
+
+impl fmt::Display for Decimal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let zeros = self.exponent.unsigned_abs() as usize;
+        let mut text = self.digits.to_string();
+        if self.exponent >= 0 {
+            text.extend(std::iter::repeat_n('0', zeros));
+        } else {
+            text = format!("{text:0>width$}", width = zeros + 1);
+            text.insert(text.len() - zeros, '.');
+        }
+        f.pad_integral(!self.negative, "", &text)
+    }
+}
+
+impl Serialize for Decimal {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self.whole() {
+            Some(whole) => serializer.serialize_u64(whole),
+            None => RawValue::from_string(self.to_string())
+                .map_err(serde::ser::Error::custom)?
+                .serialize(serializer),
+        }
+    }
+}
+
+/// Reads the number's own text, because a detour through `f64` would alter it.
+impl<'de> Deserialize<'de> for Decimal {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Box::<RawValue>::deserialize(deserializer)?.get().parse().map_err(serde::de::Error::custom)
+    }
+}
+
+impl utoipa::PartialSchema for Decimal {
+    fn schema() -> utoipa::openapi::RefOr<utoipa::openapi::Schema> {
+        utoipa::openapi::ObjectBuilder::new()
+            .schema_type(utoipa::openapi::Type::Number)
+            .description(Some("A number, read and written as an exact decimal."))
+            .into()
+    }
+}
+
+impl utoipa::ToSchema for Decimal {}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_spelling_of_a_number_prints_the_same() {
+        for (spellings, printed) in [
+            (&["5", "5.0", "5e0", "0.5E+1", "+005", "500e-2", "5."][..], "5"),
+            (&["0", "-0", "0e999999999999", "0.000"], "0"),
+            (&["1e-7", ".0000001"], "0.0000001"),
+            (&["-12.50"], "-12.5"),
+            (&["1e21"], "1000000000000000000000"),
+            (&["0.30000000000000004"], "0.30000000000000004"),
+        ] {
+            for spelling in spellings {
+                let number: Decimal = spelling.parse().unwrap();
+                assert_eq!(number, printed.parse().unwrap());
+                assert_eq!(serde_json::to_string(&number).unwrap(), printed);
+            }
+        }
+    }
+
+    #[test]
+    fn other_text_and_absurd_numbers_are_refused() {
+        for text in ["", ".", "e5", "1e", "1,5", "--1", "NaN", "\"5\"", "1 ", "١"] {
+            assert!(matches!(text.parse::<Decimal>(), Err(DecimalError::NotANumber(_))), "{text}");
+        }
+        for text in ["1e999999999", "1e-999999999999999999999", "1e41", &"9".repeat(100_000)] {
+            let error = text.parse::<Decimal>().unwrap_err();
+            assert!(matches!(error, DecimalError::OutOfRange(shown) if shown.len() < 50));
+        }
+    }
+}

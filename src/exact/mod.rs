@@ -1,0 +1,7 @@
+//! Users' numbers, read without rounding and counted in whole steps of a decimal grid.
+
+mod decimal;
+mod grid;
+
+pub use decimal::Decimal;
+pub use grid::{Grid, GridError, Rounding};

@@ -1,0 +1,64 @@
+//! The placed items of a session, found by index, id or bin.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use crate::packing::{Item, Placement};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct PlacedItem {
+    pub id: Option<Arc<str>>,
+    /// As it was sent.
+    pub item: Item,
+    pub placement: Placement,
+}
+
+#[derive(Debug, Default)]
+pub struct Bin {
+    /// Indexes, in arrival order.
+    pub items: Vec<usize>,
+    pub volume: u128,
+    pub weight: Option<u128>,
+}
+
+/// Answers lookups from memory, which spares the database two indexes on its write path.
+#[derive(Debug, Default)]
+pub struct Ledger {
+    items: Vec<PlacedItem>,
+    ids: HashMap<Arc<str>, usize>,
+    bins: Vec<Bin>,
+}
+
+impl Ledger {
+    pub fn items(&self) -> &[PlacedItem] {
+        &self.items
+    }
+
+    pub fn bins(&self) -> &[Bin] {
+        &self.bins
+    }
+
+    pub fn index_of(&self, id: &str) -> Option<usize> {
+        self.ids.get(id).copied()
+    }
+
+    /// Records an item that the packer has taken, so its bin is an open one or the next.
+    pub fn push(&mut self, placed: PlacedItem) {
+        let (index, bin) = (self.items.len(), placed.placement.bin as usize);
+        if let Some(id) = &placed.id {
+            self.ids.insert(id.clone(), index);
+        }
+        self.bins.resize_with(self.bins.len().max(bin + 1), Bin::default);
+        let bin = &mut self.bins[bin];
+        bin.items.push(index);
+        bin.volume = bin.volume.saturating_add(volume(&placed.item.size));
+        if let Some(weight) = placed.item.weight {
+            *bin.weight.get_or_insert(0) += u128::from(weight);
+        }
+        self.items.push(placed);
+    }
+}
+
+pub fn volume(sides: &[u64]) -> u128 {
+    sides.iter().copied().map(u128::from).product()
+}

@@ -1,0 +1,198 @@
+//! A session as a pure state machine: requests go in, answers and a [`Delta`] to store come out.
+//!
+//! This is also where the user's decimals become whole grid steps, and steps become decimals again.
+
+mod catalogue;
+mod delta;
+mod ledger;
+mod mesh;
+mod mesh_settings;
+mod named_job;
+mod numbers;
+mod packing;
+mod packing_settings;
+mod refusal;
+mod settings;
+mod summary;
+
+pub use catalogue::algorithms;
+pub use delta::{Delta, StoredEvent};
+pub use ledger::PlacedItem;
+pub use mesh::{JobKey, MeshSession};
+pub use mesh_settings::MeshSettings;
+pub use named_job::{Booking, NamedJob, outage_view};
+pub use numbers::{check_id, millis};
+pub use packing::PackingSession;
+pub use packing_settings::PackingSettings;
+pub use refusal::{Cause, Refusal};
+pub use settings::{Settings, check_session_id};
+pub use summary::{Progress, Standing, Summary};
+
+use crate::mesh::Millis;
+use crate::wire::{ClockKind, Event, ItemRequest, ItemView, JobRequest, JobView};
+
+/// How large a session may grow.
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    pub items: usize,
+    pub waiting_jobs: usize,
+}
+
+/// The answer to a request that carries an id.
+#[derive(Debug)]
+pub struct Accepted<T> {
+    pub value: T,
+    /// False for a retry or a dry run.
+    pub is_new: bool,
+}
+
+/// Whether a request is carried out, or only answered.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    Apply,
+    DryRun,
+}
+
+pub enum Contents {
+    Packing(Box<PackingSession>),
+    Mesh(Box<MeshSession>),
+}
+
+pub struct Session {
+    /// As of the last delta taken.
+    summary: Summary,
+    contents: Contents,
+    closed: bool,
+}
+
+impl Session {
+    /// `contents` must be what was stored when `summary` was.
+    pub fn new(summary: Summary, contents: Contents) -> Self {
+        Self { closed: summary.progress.closed, summary, contents }
+    }
+
+    pub fn incarnation(&self) -> u64 {
+        self.summary.incarnation
+    }
+
+    /// The number of the last event handed out in a delta.
+    pub fn last_event(&self) -> u64 {
+        self.summary.progress.last_event
+    }
+
+    /// How many items or live jobs it holds in memory.
+    pub fn entries(&self) -> usize {
+        match &self.contents {
+            Contents::Packing(packing) => packing.items().len(),
+            Contents::Mesh(mesh) => mesh.live_jobs(),
+        }
+    }
+
+    pub fn settings(&self) -> &Settings {
+        &self.summary.settings
+    }
+
+    pub fn into_contents(self) -> Contents {
+        self.contents
+    }
+
+    pub fn summary(&self) -> Summary {
+        Summary { progress: self.progress(), ..self.summary.clone() }
+    }
+
+    fn progress(&self) -> Progress {
+        let (new_events, standing) = match &self.contents {
+            Contents::Packing(packing) => (packing.unstored_events(), packing.standing()),
+            Contents::Mesh(mesh) => (mesh.unstored_events(), mesh.standing()),
+        };
+        let last_event = self.last_event() + new_events + u64::from(self.is_newly_closed());
+        Progress { last_event, closed: self.closed, standing }
+    }
+
+    fn is_newly_closed(&self) -> bool {
+        self.closed && !self.summary.progress.closed
+    }
+
+    pub fn packing(&self) -> Result<&PackingSession, Refusal> {
+        match &self.contents {
+            Contents::Packing(packing) => Ok(packing),
+            Contents::Mesh(_) => Err(Refusal::not_a_packing()),
+        }
+    }
+
+    pub fn mesh(&mut self) -> Result<&mut MeshSession, Refusal> {
+        match &mut self.contents {
+            Contents::Mesh(mesh) => Ok(mesh),
+            Contents::Packing(_) => Err(Refusal::not_a_mesh()),
+        }
+    }
+
+    pub fn place(&mut self, item: &ItemRequest, mode: Mode) -> Result<Accepted<ItemView>, Refusal> {
+        match &mut self.contents {
+            Contents::Packing(packing) => packing.place(item, mode, self.closed),
+            Contents::Mesh(_) => Err(Refusal::not_a_packing()),
+        }
+    }
+
+    pub fn submit(&mut self, job: &JobRequest, mode: Mode) -> Result<Accepted<JobView>, Refusal> {
+        let closed = self.closed;
+        self.mesh()?.submit(job, mode, closed)
+    }
+
+    /// Refuses further items and jobs. Jobs already booked run on.
+    pub fn close(&mut self) {
+        self.closed = true;
+    }
+
+    /// Tells a mesh with a wall clock the time. A time in its past changes nothing.
+    pub fn tick(&mut self, now: Millis) {
+        if let Contents::Mesh(mesh) = &mut self.contents
+            && mesh.settings().clock == ClockKind::Wall
+        {
+            mesh.catch_up(now);
+        }
+    }
+
+    /// The time on its wall clock, if that has moved since the last delta.
+    pub fn unstored_time(&self) -> Option<Millis> {
+        match (self.summary.progress.standing, self.progress().standing) {
+            (Standing::Mesh { now: stored, .. }, Standing::Mesh { now, .. }) if now > stored => {
+                Some(now)
+            }
+            _ => None,
+        }
+    }
+
+    /// When [`tick`](Self::tick) will next change something.
+    pub fn due(&self) -> Option<Millis> {
+        match &self.contents {
+            Contents::Mesh(mesh) => mesh.due(),
+            Contents::Packing(_) => None,
+        }
+    }
+
+    /// Everything that has changed since the last call.
+    pub fn take_delta(&mut self) -> Option<Delta> {
+        let progress = self.progress();
+        if progress.last_event == self.last_event() {
+            return None;
+        }
+        let mut delta = Delta::new(self.incarnation(), self.last_event(), progress);
+        match &mut self.contents {
+            Contents::Packing(packing) => packing.drain_into(&mut delta),
+            Contents::Mesh(mesh) => mesh.drain_into(&mut delta),
+        }
+        if self.is_newly_closed() {
+            delta.push_event(&Event::new("session.closed"));
+        }
+        self.summary.progress = progress;
+        Some(delta)
+    }
+
+    /// Lets go of the history that is now stored, up to and including this event.
+    pub fn confirm(&mut self, last_event: u64) {
+        if let Contents::Mesh(mesh) = &mut self.contents {
+            mesh.forget_ended_jobs(last_event);
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! Reads one field of a request, or refuses it by name.
+
+use std::fmt::Display;
+
+use super::{Cause, Refusal};
+use crate::exact::{Decimal, Grid, GridError};
+use crate::mesh::Millis;
+use crate::packing::Fraction;
+
+const MILLION: u64 = 1_000_000;
+const MAX_ID_CHARS: usize = 255;
+
+/// A count of steps, which may be 0.
+pub fn steps(field: impl Display, number: Decimal, grid: Grid) -> Result<u64, Refusal> {
+    grid.steps(number).map_err(|error| {
+        let (cause, complaint) = match error {
+            GridError::Negative => (Cause::Invalid, "it must not be negative".to_owned()),
+            GridError::TooLarge => {
+                (Cause::TooLarge, "that is far too large; check its unit".into())
+            }
+            GridError::OffGrid => (Cause::OffGrid, format!("give a multiple of {}", grid.step())),
+        };
+        cause.because(format!("{field} is {number}: {complaint}"))
+    })
+}
+
+pub fn positive(field: impl Display, number: Decimal) -> Result<Decimal, Refusal> {
+    if number.is_zero() || number.is_negative() {
+        return Err(Cause::Invalid.because(format!("{field} is {number}: give a number above 0")));
+    }
+    Ok(number)
+}
+
+/// A count of steps, at least one.
+pub fn length(field: impl Display, number: Decimal, grid: Grid) -> Result<u64, Refusal> {
+    match steps(&field, positive(&field, number)?, grid)? {
+        0 => Err(Cause::OffGrid.because(format!(
+            "{field} is {number}, less than one grid step: give at least {}",
+            grid.step()
+        ))),
+        steps => Ok(steps),
+    }
+}
+
+pub fn whole<T: TryFrom<u64>>(field: impl Display, number: Decimal) -> Result<T, Refusal> {
+    let complaint = match Grid::WHOLE.steps(number).map(T::try_from) {
+        Ok(Ok(whole)) => return Ok(whole),
+        Ok(Err(_)) | Err(GridError::TooLarge) => "that is far too large",
+        Err(GridError::Negative) => "it must not be negative",
+        Err(GridError::OffGrid) => "give a whole number",
+    };
+    Err(Cause::Invalid.because(format!("{field} is {number}: {complaint}")))
+}
+
+/// Two whole numbers: a size or a position on a mesh.
+pub fn pair(field: &str, numbers: &[Decimal]) -> Result<[u32; 2], Refusal> {
+    let &[x, y] = numbers else { return Err(wrong_length(field, numbers, "2 on a mesh")) };
+    Ok([whole(format_args!("{field}[0]"), x)?, whole(format_args!("{field}[1]"), y)?])
+}
+
+pub fn wrong_length(field: &str, numbers: &[Decimal], expected: impl Display) -> Refusal {
+    let plural = if numbers.len() == 1 { "" } else { "s" };
+    Cause::Invalid.because(format!("{field} has {} number{plural}: give {expected}", numbers.len()))
+}
+
+/// A share with at most six decimals.
+pub fn fraction(field: &str, number: Decimal) -> Result<Fraction, Refusal> {
+    Fraction::new(steps(field, number, Grid::MILLIONTHS)?, MILLION)
+        .ok_or_else(|| Cause::Invalid.because(format!("{field} is {number}: give a share")))
+}
+
+pub fn millionths(fraction: Fraction) -> u64 {
+    fraction.numerator() * MILLION / fraction.denominator()
+}
+
+/// A time or a duration in seconds, rounded up to the millisecond.
+pub fn millis(field: &str, seconds: Decimal) -> Result<Millis, Refusal> {
+    steps(field, seconds, Grid::MILLISECONDS)
+}
+
+pub fn seconds(millis: Millis) -> Decimal {
+    Grid::MILLISECONDS.number(millis)
+}
+
+pub fn check_id(id: Option<&str>) -> Result<(), Refusal> {
+    let complaint = match id {
+        Some("") => "is empty: give some text, or leave it out".to_owned(),
+        // PostgreSQL cannot store it, and both databases must take the same ids.
+        Some(id) if id.contains('\0') => "holds the character U+0000: remove it".to_owned(),
+        Some(id) if id.chars().count() > MAX_ID_CHARS => {
+            format!("has {} characters: give at most {MAX_ID_CHARS}", id.chars().count())
+        }
+        _ => return Ok(()),
+    };
+    Err(Cause::Invalid.because(format!("id {complaint}")))
+}
+
+/// Refuses the first of the `settings` that is given.
+pub fn refuse_unused(kind: &str, settings: &[(&str, bool)]) -> Result<(), Refusal> {
+    settings.iter().find(|(_, given)| *given).map_or(Ok(()), |(setting, _)| {
+        Err(Cause::Invalid
+            .because(format!("{setting} has no meaning for kind {kind}: leave it out")))
+    })
+}

@@ -1,0 +1,61 @@
+//! The settings of a session, whatever its kind.
+
+use super::{Cause, MeshSettings, PackingSettings, Refusal};
+use crate::wire::{Kind, SessionRequest, SettingsView};
+
+const MAX_ID_LENGTH: usize = 64;
+
+/// Checked settings with every default filled in, so that two ways to say the same compare equal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Settings {
+    Packing(PackingSettings),
+    Mesh(MeshSettings),
+}
+
+impl Settings {
+    pub fn new(request: &SessionRequest) -> Result<Self, Refusal> {
+        match request.kind {
+            Some(Kind::Mesh) => MeshSettings::new(request).map(Self::Mesh),
+            _ => PackingSettings::new(request).map(Self::Packing),
+        }
+    }
+
+    pub fn view(&self) -> SettingsView {
+        match self {
+            Self::Packing(packing) => packing.view(),
+            Self::Mesh(mesh) => mesh.view(),
+        }
+    }
+
+    /// Refuses to take `asked` for these settings, naming the first that differs.
+    pub fn check_same(&self, id: &str, asked: &Self) -> Result<(), Refusal> {
+        if self == asked {
+            return Ok(());
+        }
+        let [ours, theirs] = [self, asked].map(|settings| serde_json::json!(settings.view()));
+        let names = [&ours, &theirs].into_iter().filter_map(|view| view.as_object());
+        let differing = names.flat_map(|view| view.keys()).map(String::as_str);
+        let name = ["kind"].into_iter().chain(differing).find(|&name| ours[name] != theirs[name]);
+        let name = name.unwrap_or("container");
+        Err(Cause::SessionExists.because(format!(
+            "session {id:?} exists with {name} {}, not {}: choose another id, or delete it first",
+            ours[name], theirs[name]
+        )))
+    }
+}
+
+/// A session's id is safe as it stands in a URL, a header and a file name.
+pub fn check_session_id(id: &str) -> Result<(), Refusal> {
+    let allowed = |c: char| c.is_ascii_alphanumeric() || matches!(c, '.' | '_' | '-');
+    if id.len() <= MAX_ID_LENGTH
+        && id.starts_with(|c: char| c.is_ascii_alphanumeric())
+        && id.chars().all(allowed)
+    {
+        return Ok(());
+    }
+    let shown: String = id.chars().take(MAX_ID_LENGTH + 1).collect();
+    Err(Cause::Invalid.because(format!(
+        "id is {shown:?}: give 1 to {MAX_ID_LENGTH} letters, digits, '.', '_' or '-', \
+         starting with a letter or digit"
+    )))
+}

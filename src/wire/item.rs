@@ -1,0 +1,63 @@
+//! Items and bins.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::Rotate;
+use crate::exact::Decimal;
+
+/// An item to place.
+#[derive(Clone, Debug, Default, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+#[schema(examples(json!({"id": "logo", "size": [200, 180]})))]
+pub struct ItemRequest {
+    /// Unique in the session. It makes a retry safe.
+    #[schema(min_length = 1, max_length = 255)]
+    pub id: Option<Arc<str>>,
+    /// As many sides as the bins have; three in a strip.
+    #[schema(min_items = 1, max_items = 3)]
+    pub size: Vec<Decimal>,
+    /// Required where the session has a `max_weight`.
+    pub weight: Option<Decimal>,
+    /// Overrides the session's `rotate`.
+    pub rotate: Option<Rotate>,
+}
+
+/// A placed item.
+#[derive(Debug, Serialize, ToSchema)]
+#[schema(as = Item)]
+pub struct ItemView {
+    /// Counts placed items from 0.
+    pub index: u64,
+    #[schema(required)]
+    pub id: Option<Arc<str>>,
+    /// As placed, so turned if the item was.
+    pub size: Vec<Decimal>,
+    /// Always 0 in a strip.
+    pub bin: u64,
+    /// The item's lowest corner.
+    pub position: Vec<Decimal>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub weight: Option<Decimal>,
+}
+
+#[derive(Debug, Serialize, ToSchema)]
+#[schema(as = Bin)]
+pub struct BinView {
+    pub bin: u64,
+    pub items: u64,
+    pub fill: Decimal,
+    /// Present when an item in the bin has a weight.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub weight: Option<Decimal>,
+}
+
+/// A session as it stood after some number of items.
+#[derive(Debug, Serialize, ToSchema)]
+pub struct HistoryPoint {
+    pub items: u64,
+    pub used: Decimal,
+    pub lower_bound: Decimal,
+}

@@ -1,0 +1,194 @@
+//! Sessions and algorithms.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::named;
+use crate::exact::Decimal;
+
+named! {
+    /// `bins` are opened as needed, a `strip` grows upwards, and a `mesh` runs jobs against a clock.
+    Kind { Bins = "bins", Strip = "strip", Mesh = "mesh" }
+}
+
+named! {
+    /// How an item may be turned. `upright` lets only x and y swap.
+    Rotate { None = "none", Upright = "upright", Any = "any" }
+}
+
+named! {
+    /// A `wall` clock counts Unix seconds. A `manual` one starts at 0 and moves when it is told to.
+    ClockKind { Wall = "wall", Manual = "manual" }
+}
+
+named! {
+    /// A closed session takes no more items or jobs.
+    SessionState { Open = "open", Closed = "closed" }
+}
+
+/// The settings of a new session. They never change.
+#[derive(Clone, Debug, Default, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+#[schema(examples(json!({"id": "atlas", "container": [512, 512], "resolution": 1})))]
+pub struct SessionRequest {
+    /// Chosen by the server when absent.
+    #[schema(pattern = "^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$")]
+    pub id: Option<String>,
+    /// `bins` unless set.
+    pub kind: Option<Kind>,
+    /// The 1, 2 or 3 sides of a bin, the 2 sides of a strip's base, or the 2 sides of a mesh.
+    #[schema(min_items = 1, max_items = 3)]
+    pub container: Vec<Decimal>,
+    /// One of `/v1/algorithms`: `adaptive` unless set, and `backfill` on a mesh.
+    pub algorithm: Option<String>,
+    /// The promise that no side of an item exceeds `1/m` of the container's. 1 unless set.
+    #[schema(value_type = Option<u32>, minimum = 1, maximum = 100)]
+    pub m: Option<Decimal>,
+    /// The ratio between one level height and the next, where the algorithm has it. 0.8 unless set.
+    #[schema(value_type = Option<f64>, minimum = 0.1, maximum = 0.99)]
+    pub p: Option<Decimal>,
+    /// The number of size classes of `harmonic`: at least `m + 2`, and that or 12 unless set.
+    #[schema(value_type = Option<u32>, minimum = 3)]
+    pub classes: Option<Decimal>,
+    /// The tallest item that a strip takes. 1,000,000 unless set.
+    pub max_height: Option<Decimal>,
+    /// The grid step, a power of ten; a size off it is refused. When absent, the finest grid
+    /// allowed is used and digits beyond it are dropped.
+    pub resolution: Option<Decimal>,
+    /// `none` unless set.
+    pub rotate: Option<Rotate>,
+    /// The least distance between two items. It is not kept from walls, nor vertically in 3D.
+    pub gap: Option<Decimal>,
+    /// The most that a bin's items may weigh. Every item then needs a `weight`.
+    pub max_weight: Option<Decimal>,
+    /// The most bins that may be opened.
+    #[schema(value_type = Option<u64>, minimum = 1)]
+    pub max_bins: Option<Decimal>,
+    /// The share of a box's base that must rest on something. Boxes are then lowered from above.
+    #[schema(value_type = Option<f64>, minimum = 0, maximum = 1)]
+    pub support: Option<Decimal>,
+    /// A mesh's clock. `wall` unless set.
+    pub clock: Option<ClockKind>,
+    /// Whether a mesh's jobs are movable when they do not say. False unless set.
+    pub movable: Option<bool>,
+}
+
+/// A session with its settings and how far it has come.
+#[derive(Debug, Serialize, ToSchema)]
+#[schema(as = Session)]
+pub struct SessionView {
+    pub id: Arc<str>,
+    #[serde(flatten)]
+    #[schema(inline)]
+    pub settings: SettingsView,
+    pub state: SessionState,
+    #[schema(format = DateTime)]
+    pub created_at: String,
+    /// Differs from that of every earlier session with this id.
+    pub incarnation: u64,
+    /// The number of the newest event; 0 before the first.
+    pub last_event: u64,
+    pub stats: StatsView,
+    /// Null where none is proved.
+    #[schema(required)]
+    pub guarantee: Option<GuaranteeView>,
+}
+
+/// The settings in force. Those that play no part in the session are left out.
+#[derive(Debug, Serialize, ToSchema)]
+pub struct SettingsView {
+    pub kind: Kind,
+    pub container: Vec<Decimal>,
+    pub algorithm: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub m: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub p: Option<Decimal>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub classes: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_height: Option<Decimal>,
+    /// Null for the finest grid allowed, and on a mesh.
+    #[schema(required)]
+    pub resolution: Option<Decimal>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rotate: Option<Rotate>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub gap: Option<Decimal>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_weight: Option<Decimal>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_bins: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub support: Option<Decimal>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub clock: Option<ClockKind>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub movable: Option<bool>,
+}
+
+#[derive(Debug, Serialize, ToSchema)]
+#[serde(untagged)]
+#[schema(as = Stats)]
+pub enum StatsView {
+    Packing(PackingStats),
+    Mesh(MeshStats),
+}
+
+#[derive(Debug, Serialize, ToSchema)]
+pub struct PackingStats {
+    pub items: u64,
+    /// The number of bins, or the strip's height.
+    pub used: Decimal,
+    /// No packing of these items, on-line or not, uses less.
+    pub lower_bound: Decimal,
+    /// The items' volume over the volume used.
+    pub fill: Decimal,
+}
+
+#[derive(Debug, Serialize, ToSchema)]
+pub struct MeshStats {
+    pub now: Decimal,
+    pub waiting: u64,
+    pub running: u64,
+    pub finished: u64,
+    pub cancelled: u64,
+    pub failed: u64,
+    /// The share of processor time that jobs have held so far.
+    pub utilization: Decimal,
+    /// Seconds from submit to start, over the jobs that have started.
+    pub mean_wait: Decimal,
+}
+
+/// `used ≤ ratio · OPT + additive` on every input. Both numbers are rounded up.
+#[derive(Debug, Serialize, ToSchema)]
+#[schema(as = Guarantee)]
+pub struct GuaranteeView {
+    pub ratio: Decimal,
+    pub additive: Decimal,
+}
+
+#[derive(Debug, Serialize, ToSchema)]
+#[schema(as = Algorithm)]
+pub struct AlgorithmView {
+    pub name: &'static str,
+    pub summary: &'static str,
+    /// The sessions it suits.
+    pub sessions: Vec<AlgorithmUse>,
+}
+
+/// An algorithm in one kind of session.
+#[derive(Debug, Serialize, ToSchema)]
+pub struct AlgorithmUse {
+    pub kind: Kind,
+    /// The length of `container`.
+    pub sides: usize,
+    pub default: bool,
+    /// The settings it takes there.
+    pub settings: Vec<&'static str>,
+    /// With default settings and no rules. For a strip, `additive` is in units of the tallest item.
+    #[schema(required)]
+    pub guarantee: Option<GuaranteeView>,
+}
