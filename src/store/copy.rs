@@ -1,0 +1,49 @@
+//! Copies one database into another.
+
+use super::link::{Link, Sql};
+use super::session_rows::{MeshRow, ProgressRow, SessionRow};
+use super::table::{Cell, Row, Rows, Table, read_field};
+use super::writes::CONTENTS;
+use super::{Error, Result, Store};
+
+const ROWS_PER_STEP: usize = 10_000;
+
+impl Store {
+    /// Copies every session into `target`, which must have none, in one transaction: all or
+    /// nothing arrives. Calls `progress` with each number of rows copied.
+    pub async fn copy_into(&self, target: &Self, mut progress: impl FnMut(u64)) -> Result<()> {
+        let (mut from, mut to) = (self.snapshot().await?, target.transaction().await?);
+        let last =
+            from.column::<u64>(Sql::new("SELECT last_incarnation FROM service")).await?.pop();
+        let claim = Sql::new("UPDATE service")
+            .with("SET last_incarnation = ? WHERE last_incarnation = 0", last.unwrap_or(0));
+        if to.column::<u64>(claim.then("RETURNING last_incarnation")).await?.is_empty() {
+            return Err(Error::Refused("the target has held sessions: give a new database".into()));
+        }
+        for table in [SessionRow::TABLE, ProgressRow::TABLE, MeshRow::TABLE].iter().chain(&CONTENTS)
+        {
+            let mut after = Vec::new();
+            loop {
+                let rows = next_rows(&mut from, table, &after).await?;
+                let Some(last) = rows.cells.rchunks(table.columns.len()).next() else { break };
+                after = last[..table.key].to_vec();
+                progress((rows.cells.len() / table.columns.len()) as u64);
+                to.insert(rows).await?;
+            }
+        }
+        to.commit().await
+    }
+}
+
+/// The rows whose keys follow `after`, without those of deleted sessions.
+async fn next_rows(link: &mut Link<'_>, table: &'static Table, after: &[Cell]) -> Result<Rows> {
+    let key = table.columns[..table.key].join(", ");
+    let mut sql = Sql::new(format!("SELECT {} FROM {}", table.column_list(), table.name))
+        .then(&format!("WHERE {} NOT IN (SELECT session FROM deleted_sessions)", table.columns[0]));
+    for (position, cell) in after.iter().enumerate() {
+        let clause = if position == 0 { &format!("AND ({key}) > (?") } else { ", ?" };
+        sql = sql.with(clause, read_field::<u64>(Some(cell.clone()), table.name)?);
+    }
+    let sql = sql.then(if after.is_empty() { "" } else { ")" }).first_by(&key, ROWS_PER_STEP);
+    Ok(Rows { table, cells: link.cells(sql, table.types).await? })
+}

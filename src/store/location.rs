@@ -1,0 +1,81 @@
+//! Where the database is.
+
+use std::fmt;
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use sqlx::postgres::PgConnectOptions;
+
+/// Neither its display nor its errors ever show a password.
+#[derive(Clone)]
+pub enum Location {
+    Sqlite(PathBuf),
+    Postgres(Box<PgConnectOptions>),
+}
+
+impl FromStr for Location {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        const WAY_OUT: &str = "give the path of a SQLite file, or a postgres:// URL";
+        let path = match text.split_once("://") {
+            Some(("postgres" | "postgresql", _)) => {
+                return text.parse().map(|options| Self::Postgres(Box::new(options))).map_err(
+                    |_| {
+                        "the URL cannot be read: write postgres://USER:PASSWORD@HOST:PORT/NAME, \
+                     with special characters percent-encoded"
+                            .to_owned()
+                    },
+                );
+            }
+            Some(("sqlite", path)) => path,
+            Some(_) => return Err(format!("that kind of URL is not supported: {WAY_OUT}")),
+            None => text.strip_prefix("sqlite:").unwrap_or(text),
+        };
+        let is_mistyped_url = path.starts_with("postgres:") || path.contains("password=");
+        if path.is_empty() || path == ":memory:" || is_mistyped_url {
+            return Err(format!("it names no file: {WAY_OUT}"));
+        }
+        Ok(Self::Sqlite(path.into()))
+    }
+}
+
+impl fmt::Display for Location {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Sqlite(path) => path.display().fmt(f),
+            Self::Postgres(options) => write!(
+                f,
+                "postgres://{}:{}/{}",
+                options.get_host(),
+                options.get_port(),
+                options.get_database().unwrap_or_default()
+            ),
+        }
+    }
+}
+
+impl fmt::Debug for Location {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_password_shows_neither_in_a_location_nor_in_its_refusal() {
+        for text in [
+            "postgres://me:hunter2@db:5433/packs",
+            "postgresql://db/packs?password=hunter2",
+            "postgres://me:hunter2@db:port/packs",
+            "postgres:/me:hunter2@db/packs",
+            "mysql://me:hunter2@db/packs",
+            "host=db password=hunter2",
+        ] {
+            assert!(!format!("{:?}", text.parse::<Location>()).contains("hunter2"), "{text}");
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! Placed items and other events, as rows of `placements` and `events`.
+
+use std::sync::Arc;
+
+use super::Result;
+use super::session_rows::{join, split};
+use super::table::{Cell, Field, Type, damaged, row};
+use crate::packing::{Item, PlacedBy, Placement, Rotate, Sides};
+use crate::session::{PlacedItem, StoredEvent};
+
+const TURNS: [&str; 6] = ["yx", "yxz", "xzy", "yzx", "zxy", "zyx"];
+
+row!(PlacementRow in "placements", key 2, replaces false {
+    session: u64,
+    item: u64,
+    id: Option<Arc<str>>,
+    bin: u64,
+    x: u64,
+    y: Option<u64>,
+    z: Option<u64>,
+    size_x: u64,
+    size_y: Option<u64>,
+    size_z: Option<u64>,
+    turn: Option<Arc<str>>,
+    rotate: Option<Rotate>,
+    weight: Option<u64>,
+    placed_by: PlacedBy,
+});
+
+row!(EventRow in "events", key 2, replaces false {
+    session: u64,
+    number: u64,
+    kind: Arc<str>,
+    data: Arc<str>,
+});
+
+impl PlacementRow {
+    pub fn new(session: u64, index: u64, placed: &PlacedItem) -> Self {
+        let PlacedItem { id, item, placement } = placed;
+        let ((x, y, z), (size_x, size_y, size_z)) =
+            (split(&placement.position), split(&placement.size));
+        let is_turn = |turn: &&str| unturned(placement.size, turn) == Some(item.size);
+        let turn = (item.size != placement.size).then(|| TURNS.into_iter().find(is_turn));
+        Self {
+            session,
+            item: index,
+            id: id.clone(),
+            bin: placement.bin,
+            x,
+            y,
+            z,
+            size_x,
+            size_y,
+            size_z,
+            turn: turn.flatten().map(Arc::from),
+            rotate: item.rotate,
+            weight: item.weight,
+            placed_by: placement.placed_by,
+        }
+    }
+
+    pub fn into_item(self) -> Result<PlacedItem> {
+        let (position, size) =
+            (join(self.x, self.y, self.z), join(self.size_x, self.size_y, self.size_z));
+        let sent = self.turn.map_or(Some(size), |turn| unturned(size, &turn));
+        let sent = sent.ok_or_else(|| damaged("placements.turn"))?;
+        Ok(PlacedItem {
+            id: self.id,
+            item: Item { size: sent, weight: self.weight, rotate: self.rotate },
+            placement: Placement { bin: self.bin, position, size, placed_by: self.placed_by },
+        })
+    }
+}
+
+/// The sides that lie along the axes named by `turn`, in that order.
+fn unturned(placed: Sides, turn: &str) -> Option<Sides> {
+    let sides = turn.chars().map(|axis| placed.get("xyz".find(axis)?).copied());
+    Sides::new(&sides.collect::<Option<Vec<u64>>>()?)
+}
+
+impl Field for PlacedBy {
+    const TYPE: Type = Type::Text;
+
+    fn into_cell(self) -> Cell {
+        Cell::Text(match self {
+            Self::Heuristic => "heuristic".into(),
+            Self::Classic => "classic".into(),
+        })
+    }
+
+    fn from_cell(cell: Cell) -> Option<Self> {
+        match &*Arc::<str>::from_cell(cell)? {
+            "heuristic" => Some(Self::Heuristic),
+            "classic" => Some(Self::Classic),
+            _ => None,
+        }
+    }
+}
+
+impl EventRow {
+    pub fn new(session: u64, event: &StoredEvent) -> Self {
+        Self { session, number: event.number, kind: event.kind.clone(), data: event.data.clone() }
+    }
+
+    pub fn into_event(self) -> StoredEvent {
+        StoredEvent { number: self.number, kind: self.kind, data: self.data }
+    }
+}

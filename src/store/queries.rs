@@ -1,0 +1,194 @@
+//! Every read.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::job_rows::{JobRow, OutageRow};
+use super::link::{Link, Sql};
+use super::placement_rows::{EventRow, PlacementRow};
+use super::session_rows::{MeshRow, ProgressRow, SessionRow};
+use super::table::{Cell, Row};
+use super::{Error, Result};
+use crate::mesh::{JobState, Millis, Outage};
+use crate::session::{JobKey, NamedJob, PlacedItem, StoredEvent, Summary};
+use crate::wire::Kind;
+
+/// Well under either database's limit on a statement's parameters.
+const KEYS_PER_QUERY: usize = 256;
+
+#[derive(Clone, Debug, Default)]
+pub struct SessionFilter {
+    pub after: Option<Arc<str>>,
+    pub kind: Option<Kind>,
+    pub closed: Option<bool>,
+    /// A part of the id, in any letter case.
+    pub search: Option<Arc<str>>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct JobFilter {
+    pub after: Option<u64>,
+    pub state: Option<JobState>,
+    pub id: Option<Arc<str>>,
+    /// Only jobs that end after this.
+    pub from: Option<Millis>,
+    /// Only jobs that start before this.
+    pub to: Option<Millis>,
+}
+
+impl Link<'_> {
+    pub async fn session(&mut self, id: &str) -> Result<Option<Summary>> {
+        Ok(self.summaries(|sql| sql.with("AND id = ?", Arc::from(id))).await?.pop())
+    }
+
+    /// Sessions in the order of their ids.
+    pub async fn sessions(&mut self, filter: SessionFilter, limit: usize) -> Result<Vec<Summary>> {
+        let SessionFilter { after, kind, closed, search } = filter;
+        self.summaries(|sql| {
+            sql.with_some("AND id > ?", after)
+                .with_some("AND kind = ?", kind)
+                .with_some("AND closed = ?", closed)
+                // Unlike LIKE, this gives no character of the user's text a meaning.
+                .with_some("AND replace(lower(id), lower(?), '') <> lower(id)", search)
+                .first_by("id", limit)
+        })
+        .await
+    }
+
+    pub async fn session_ids(&mut self) -> Result<Vec<Arc<str>>> {
+        self.column(Sql::new("SELECT id FROM sessions ORDER BY id")).await
+    }
+
+    async fn summaries(&mut self, narrow: impl FnOnce(Sql) -> Sql) -> Result<Vec<Summary>> {
+        let tables = [SessionRow::TABLE, ProgressRow::TABLE, MeshRow::TABLE];
+        let columns = tables.iter().flat_map(|table| {
+            table.columns.iter().map(|column| format!("{}.{column}", table.name))
+        });
+        let select = Sql::new(format!("SELECT {}", columns.collect::<Vec<_>>().join(", ")))
+            .then("FROM sessions JOIN progress ON progress.session = incarnation")
+            .then("LEFT JOIN meshes ON meshes.session = incarnation WHERE true");
+        let types = tables.map(|table| table.types).concat();
+        let cells = self.cells(narrow(select), &types).await?;
+        let summary = |row: &[Cell]| {
+            let mut cells = row.iter().cloned().peekable();
+            let (session, progress) =
+                (SessionRow::read(&mut cells)?, ProgressRow::read(&mut cells)?);
+            let mesh = (cells.peek() != Some(&Cell::Null)).then(|| MeshRow::read(&mut cells));
+            session.into_summary(progress, mesh.transpose()?)
+        };
+        cells.chunks(types.len()).map(summary).collect()
+    }
+
+    /// A session's last event, unless it was deleted.
+    pub async fn last_event(&mut self, session: u64) -> Result<Option<u64>> {
+        let sql = Sql::new("SELECT last_event FROM progress").with("WHERE session = ?", session);
+        Ok(self.column(sql).await?.pop())
+    }
+
+    /// The ids of the meshes in which the wall clock changes something by this time.
+    pub async fn due_meshes(&mut self, by: Millis) -> Result<Vec<Arc<str>>> {
+        let sql = Sql::new("SELECT id FROM meshes JOIN sessions ON incarnation = session");
+        self.column(sql.with("WHERE due_ms <= ? ORDER BY due_ms", by)).await
+    }
+
+    /// Exactly the items with these indexes.
+    pub async fn placements(&mut self, session: u64, items: Range<u64>) -> Result<Vec<PlacedItem>> {
+        let sql = Sql::select::<PlacementRow>(session)
+            .with("AND item >= ?", items.start)
+            .with("AND item < ? ORDER BY item", items.end);
+        let rows: Vec<PlacementRow> = self.rows(sql).await?;
+        let mut stored = rows.iter().map(|row| row.item);
+        if let Some(missing) = items.into_iter().find(|&index| stored.next() != Some(index)) {
+            return Err(Error::Damaged(format!("item {missing} is missing")));
+        }
+        rows.into_iter().map(PlacementRow::into_item).collect()
+    }
+
+    /// How many placements are stored, whatever the session's progress says.
+    pub async fn count_placements(&mut self, session: u64) -> Result<u64> {
+        let sql = Sql::new("SELECT count(*) FROM placements").with("WHERE session = ?", session);
+        Ok(self.column(sql).await?.pop().unwrap_or(0))
+    }
+
+    /// Events other than placements.
+    pub async fn events(
+        &mut self,
+        session: u64,
+        after: u64,
+        limit: usize,
+    ) -> Result<Vec<StoredEvent>> {
+        let sql = Sql::select::<EventRow>(session).with("AND number > ?", after);
+        let rows = self.rows(sql.first_by("number", limit)).await?;
+        Ok(rows.into_iter().map(EventRow::into_event).collect())
+    }
+
+    /// Jobs in the order of their indexes.
+    pub async fn jobs(
+        &mut self,
+        session: u64,
+        filter: JobFilter,
+        limit: usize,
+    ) -> Result<Vec<NamedJob>> {
+        let JobFilter { after, state, id, from, to } = filter;
+        // Finds the first page through the index on ends, not by walking the whole history.
+        // The `+ 0` keeps the planner from preferring the primary key.
+        const SKIP_HISTORY: &str =
+            "AND job >= (SELECT min(job + 0) FROM jobs WHERE session = $1 AND end_ms > ?)";
+        // Likewise, the one job with an id is found by that index and needs no sorting.
+        let order = if id.is_some() { "job + 0" } else { "job" };
+        let sql = Sql::select::<JobRow>(session)
+            .with_some("AND job > ?", after)
+            .with_some(SKIP_HISTORY, from.filter(|_| after.is_none()))
+            .with_some("AND state = ?", state)
+            .with_some("AND id = ?", id)
+            .with_some("AND end_ms + 0 > ?", from)
+            .with_some("AND start_ms < ?", to);
+        self.named_jobs(sql.first_by(order, limit)).await
+    }
+
+    pub async fn live_jobs(&mut self, session: u64) -> Result<Vec<NamedJob>> {
+        let sql = Sql::select::<JobRow>(session).then("AND state IN ('waiting', 'running')");
+        self.named_jobs(sql).await
+    }
+
+    /// Those of the named jobs that exist.
+    pub async fn jobs_named(&mut self, session: u64, keys: &[JobKey]) -> Result<Vec<NamedJob>> {
+        let mut jobs = Vec::new();
+        let alike = keys.chunk_by(|a, b| std::mem::discriminant(a) == std::mem::discriminant(b));
+        for keys in alike.flat_map(|keys| keys.chunks(KEYS_PER_QUERY)).collect::<Vec<_>>() {
+            let list =
+                if let JobKey::Id(_) = keys[0] { "AND id IN (NULL" } else { "AND job IN (NULL" };
+            let sql = Sql::select::<JobRow>(session).then(list);
+            let sql = keys.iter().fold(sql, |sql, key| match key {
+                JobKey::Index(index) => sql.with(", ?", *index),
+                JobKey::Id(id) => sql.with(", ?", id.clone()),
+            });
+            jobs.extend(self.named_jobs(sql.then(")")).await?);
+        }
+        Ok(jobs)
+    }
+
+    async fn named_jobs(&mut self, sql: Sql) -> Result<Vec<NamedJob>> {
+        self.rows(sql).await?.into_iter().map(JobRow::into_job).collect()
+    }
+
+    /// Outages in the order of their indexes.
+    pub async fn outages(
+        &mut self,
+        session: u64,
+        after: Option<u64>,
+        limit: usize,
+    ) -> Result<Vec<Outage>> {
+        let sql = Sql::select::<OutageRow>(session).with_some("AND outage > ?", after);
+        let rows = self.rows(sql.first_by("outage", limit)).await?;
+        Ok(rows.into_iter().map(OutageRow::into_outage).collect())
+    }
+
+    /// The outages that end after `time`, or never.
+    pub async fn outages_after(&mut self, session: u64, time: Millis) -> Result<Vec<Outage>> {
+        let all = || Sql::select::<OutageRow>(session);
+        let mut rows: Vec<OutageRow> = self.rows(all().with("AND end_ms > ?", time)).await?;
+        rows.extend(self.rows(all().then("AND end_ms IS NULL")).await?);
+        Ok(rows.into_iter().map(OutageRow::into_outage).collect())
+    }
+}

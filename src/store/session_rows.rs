@@ -1,0 +1,244 @@
+//! A session's summary, as rows of `sessions`, `progress` and `meshes`.
+
+use std::sync::Arc;
+
+use super::Result;
+use super::table::{damaged, row};
+use crate::exact::{Grid, Rounding};
+use crate::mesh::Totals;
+use crate::packing::{Config, Container, Fraction, Guarantee, Rotate, Rules, Sides, Stats};
+use crate::session::{MeshSettings, PackingSettings, Progress, Settings, Standing, Summary};
+use crate::wire::{ClockKind, Kind};
+
+const MILLION: u64 = 1_000_000;
+
+row!(SessionRow in "sessions", key 1, replaces false {
+    incarnation: u64,
+    id: Arc<str>,
+    created_at_ms: u64,
+    kind: Kind,
+    algorithm: Arc<str>,
+    side_x: u64,
+    side_y: Option<u64>,
+    side_z: Option<u64>,
+    max_height: Option<u64>,
+    step_exponent: i32,
+    strict_grid: bool,
+    m: u32,
+    p_millionths: Option<u64>,
+    classes: Option<u32>,
+    rotate: Rotate,
+    gap: u64,
+    weight_exponent: i32,
+    max_weight: Option<u64>,
+    max_bins: Option<u64>,
+    support_millionths: Option<u64>,
+    clock: Option<ClockKind>,
+    movable: bool,
+});
+
+row!(ProgressRow in "progress", key 1, replaces false {
+    session: u64,
+    last_event: u64,
+    closed: bool,
+    items: u64,
+    used: u64,
+    lower_bound: u64,
+    fill: f64,
+    ratio: Option<f64>,
+    additive: Option<f64>,
+});
+
+row!(MeshRow in "meshes", key 1, replaces true {
+    session: u64,
+    now_ms: u64,
+    due_ms: Option<u64>,
+    waiting: u64,
+    running: u64,
+    finished: u64,
+    cancelled: u64,
+    failed: u64,
+    outages: u64,
+    started: u64,
+    waited_ms: f64,
+    since_ms: u64,
+    work_as_of_ms: u64,
+    work_processor_ms: u64,
+    busy_processors: u64,
+});
+
+pub fn split(sides: &[u64]) -> (u64, Option<u64>, Option<u64>) {
+    (sides[0], sides.get(1).copied(), sides.get(2).copied())
+}
+
+pub fn join(x: u64, y: Option<u64>, z: Option<u64>) -> Sides {
+    match (y, z) {
+        (Some(y), Some(z)) => [x, y, z].into(),
+        (Some(y), None) => [x, y].into(),
+        (None, _) => [x].into(),
+    }
+}
+
+impl SessionRow {
+    pub fn new(summary: &Summary) -> Self {
+        let (packing, mesh) = match summary.settings {
+            Settings::Packing(packing) => (Some(packing), None),
+            Settings::Mesh(mesh) => (None, Some(mesh)),
+        };
+        let (side_x, side_y, side_z) = match summary.settings {
+            Settings::Packing(packing) => split(&packing.sides()),
+            Settings::Mesh(mesh) => split(&mesh.size.map(u64::from)),
+        };
+        let view = summary.settings.view();
+        let millionths = |share| Grid::MILLIONTHS.steps(share).ok();
+        let rules = packing.map(|packing| packing.config.rules).unwrap_or_default();
+        let lengths = packing.map_or(Grid::WHOLE, |packing| packing.lengths);
+        Self {
+            incarnation: summary.incarnation,
+            id: summary.id.clone(),
+            created_at_ms: summary.created_at,
+            kind: view.kind,
+            algorithm: view.algorithm.into(),
+            side_x,
+            side_y,
+            side_z,
+            max_height: packing.and_then(|packing| packing.max_height()),
+            step_exponent: lengths.exponent,
+            strict_grid: lengths.rounding == Rounding::Refuse,
+            m: view.m.unwrap_or(1),
+            p_millionths: view.p.and_then(millionths),
+            classes: view.classes,
+            rotate: rules.rotate,
+            gap: rules.gap,
+            weight_exponent: packing.map_or(0, |packing| packing.weights.exponent),
+            max_weight: rules.max_weight,
+            max_bins: rules.max_bins,
+            support_millionths: view.support.and_then(millionths),
+            clock: view.clock,
+            movable: mesh.is_some_and(|mesh| mesh.movable),
+        }
+    }
+
+    pub fn into_summary(self, progress: ProgressRow, mesh: Option<MeshRow>) -> Result<Summary> {
+        let settings = self.settings().ok_or_else(|| damaged("sessions"))?;
+        let standing = match settings {
+            Settings::Packing(_) => progress.standing(),
+            Settings::Mesh(_) => mesh.ok_or_else(|| damaged("meshes"))?.standing(),
+        };
+        Ok(Summary {
+            id: self.id,
+            incarnation: self.incarnation,
+            created_at: self.created_at_ms,
+            settings,
+            progress: Progress {
+                last_event: progress.last_event,
+                closed: progress.closed,
+                standing,
+            },
+        })
+    }
+
+    fn settings(&self) -> Option<Settings> {
+        let container = match self.kind {
+            Kind::Bins => Container::Bins(join(self.side_x, self.side_y, self.side_z)),
+            Kind::Strip => {
+                Container::Strip { base: [self.side_x, self.side_y?], max_height: self.max_height? }
+            }
+            Kind::Mesh => {
+                let size = [self.side_x.try_into().ok()?, self.side_y?.try_into().ok()?];
+                let settings = MeshSettings { size, clock: self.clock?, movable: self.movable };
+                return Some(Settings::Mesh(settings));
+            }
+        };
+        let share = |millionths| Fraction::new(millionths, MILLION);
+        let config = Config {
+            container,
+            algorithm: self.algorithm.parse().ok()?,
+            m: self.m,
+            p: self.p_millionths.and_then(share),
+            classes: self.classes,
+            rules: Rules {
+                rotate: self.rotate,
+                gap: self.gap,
+                max_weight: self.max_weight,
+                max_bins: self.max_bins,
+                support: self.support_millionths.and_then(share),
+            },
+        };
+        let rounding = if self.strict_grid { Rounding::Refuse } else { Rounding::Down };
+        Some(Settings::Packing(PackingSettings {
+            config,
+            lengths: Grid { exponent: self.step_exponent, rounding },
+            weights: Grid { exponent: self.weight_exponent, rounding: Rounding::Down },
+        }))
+    }
+}
+
+impl ProgressRow {
+    pub fn new(session: u64, progress: &Progress) -> Self {
+        let (stats, guarantee) = match progress.standing {
+            Standing::Packing { stats, guarantee } => (stats, guarantee),
+            Standing::Mesh { .. } => (Stats::default(), None),
+        };
+        Self {
+            session,
+            last_event: progress.last_event,
+            closed: progress.closed,
+            items: stats.items,
+            used: stats.used,
+            lower_bound: stats.lower_bound,
+            fill: stats.fill,
+            ratio: guarantee.map(|guarantee| guarantee.ratio),
+            additive: guarantee.map(|guarantee| guarantee.additive),
+        }
+    }
+
+    fn standing(&self) -> Standing {
+        let &Self { items, used, lower_bound, fill, ratio, additive, .. } = self;
+        Standing::Packing {
+            stats: Stats { items, used, lower_bound, fill },
+            guarantee: ratio.zip(additive).map(|(ratio, additive)| Guarantee { ratio, additive }),
+        }
+    }
+}
+
+impl MeshRow {
+    pub fn new(session: u64, progress: &Progress) -> Option<Self> {
+        let Standing::Mesh { now, due, totals } = progress.standing else { return None };
+        Some(Self {
+            session,
+            now_ms: now,
+            due_ms: due,
+            waiting: totals.waiting,
+            running: totals.running,
+            finished: totals.finished,
+            cancelled: totals.cancelled,
+            failed: totals.failed,
+            outages: totals.outages,
+            started: totals.started,
+            waited_ms: totals.waited,
+            since_ms: totals.since,
+            work_as_of_ms: totals.as_of,
+            work_processor_ms: totals.work,
+            busy_processors: totals.busy,
+        })
+    }
+
+    fn standing(&self) -> Standing {
+        let totals = Totals {
+            waiting: self.waiting,
+            running: self.running,
+            finished: self.finished,
+            cancelled: self.cancelled,
+            failed: self.failed,
+            outages: self.outages,
+            started: self.started,
+            waited: self.waited_ms,
+            since: self.since_ms,
+            as_of: self.work_as_of_ms,
+            work: self.work_processor_ms,
+            busy: self.busy_processors,
+        };
+        Standing::Mesh { now: self.now_ms, due: self.due_ms, totals }
+    }
+}

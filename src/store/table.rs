@@ -1,0 +1,184 @@
+//! Rows as flat lists of cells, so that one mapping serves both databases and the copy between them.
+
+use std::sync::Arc;
+
+use super::{Error, Result};
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Cell {
+    Null,
+    Int(i64),
+    Real(f64),
+    Flag(bool),
+    Text(Arc<str>),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Type {
+    Int,
+    Real,
+    Flag,
+    Text,
+}
+
+pub struct Table {
+    pub name: &'static str,
+    /// The first is the session's incarnation.
+    pub columns: &'static [&'static str],
+    pub types: &'static [Type],
+    /// How many columns, from the first, make the primary key.
+    pub key: usize,
+    /// Whether a row with a stored key replaces the stored row.
+    pub replaces: bool,
+}
+
+impl Table {
+    pub fn column_list(&self) -> String {
+        self.columns.join(", ")
+    }
+
+    /// `column = source.column` for every column outside the key.
+    pub fn assignments(&self, source: &str) -> String {
+        let set = self.columns[self.key..].iter().map(|name| format!("{name} = {source}.{name}"));
+        set.collect::<Vec<_>>().join(", ")
+    }
+
+    /// An `INSERT` of the rows that the query `source` yields.
+    pub fn insert(&self, source: &str) -> String {
+        let mut sql = format!("INSERT INTO {} ({}) {source}", self.name, self.column_list());
+        if self.replaces {
+            let (key, set) = (self.columns[..self.key].join(", "), self.assignments("excluded"));
+            sql += &format!(" ON CONFLICT ({key}) DO UPDATE SET {set}");
+        }
+        sql
+    }
+}
+
+/// Rows of one table, cell after cell.
+pub struct Rows {
+    pub table: &'static Table,
+    pub cells: Vec<Cell>,
+}
+
+impl Rows {
+    pub fn of<R: Row>(rows: impl IntoIterator<Item = R>) -> Self {
+        let mut cells = Vec::new();
+        rows.into_iter().for_each(|row| row.write(&mut cells));
+        Self { table: R::TABLE, cells }
+    }
+}
+
+pub trait Row: Sized {
+    const TABLE: &'static Table;
+    fn write(self, cells: &mut Vec<Cell>);
+    fn read(cells: &mut impl Iterator<Item = Cell>) -> Result<Self>;
+}
+
+/// A Rust type that one cell holds.
+pub trait Field: Sized {
+    const TYPE: Type;
+    fn into_cell(self) -> Cell;
+    fn from_cell(cell: Cell) -> Option<Self>;
+}
+
+pub fn read_field<F: Field>(cell: Option<Cell>, column: &str) -> Result<F> {
+    cell.and_then(F::from_cell).ok_or_else(|| damaged(column))
+}
+
+pub fn damaged(column: &str) -> Error {
+    Error::Damaged(format!("{column} holds a value that it cannot have"))
+}
+
+macro_rules! field {
+    ($type:ty, $variant:ident, $into:expr) => {
+        impl Field for $type {
+            const TYPE: Type = Type::$variant;
+
+            fn into_cell(self) -> Cell {
+                Cell::$variant($into(self))
+            }
+
+            fn from_cell(cell: Cell) -> Option<Self> {
+                let Cell::$variant(value) = cell else { return None };
+                value.try_into().ok()
+            }
+        }
+    };
+}
+
+// The core keeps every number within `i64`. Only a user's filter can be larger, and it saturates.
+field!(u64, Int, |value| i64::try_from(value).unwrap_or(i64::MAX));
+field!(i64, Int, i64::from);
+field!(u32, Int, i64::from);
+field!(i32, Int, i64::from);
+field!(f64, Real, f64::from);
+field!(bool, Flag, bool::from);
+field!(Arc<str>, Text, Arc::from);
+
+impl<F: Field> Field for Option<F> {
+    const TYPE: Type = F::TYPE;
+
+    fn into_cell(self) -> Cell {
+        self.map_or(Cell::Null, F::into_cell)
+    }
+
+    fn from_cell(cell: Cell) -> Option<Self> {
+        if cell == Cell::Null { Some(None) } else { F::from_cell(cell).map(Some) }
+    }
+}
+
+/// Stores enums by their `name()`.
+macro_rules! named_fields {
+    ($($type:ty),+) => {$(
+        impl Field for $type {
+            const TYPE: Type = Type::Text;
+
+            fn into_cell(self) -> Cell {
+                Cell::Text(self.name().into())
+            }
+
+            fn from_cell(cell: Cell) -> Option<Self> {
+                Arc::<str>::from_cell(cell)?.parse().ok()
+            }
+        }
+    )+};
+}
+
+named_fields!(crate::wire::Kind, crate::wire::ClockKind);
+named_fields!(crate::packing::Rotate, crate::mesh::JobState);
+
+/// Declares a struct whose fields are the columns of a table.
+macro_rules! row {
+    (
+        $row:ident in $table:literal, key $key:literal, replaces $replaces:literal
+        { $($column:ident: $type:ty,)+ }
+    ) => {
+        pub struct $row {
+            $(pub $column: $type,)+
+        }
+
+        impl $crate::store::table::Row for $row {
+            const TABLE: &'static $crate::store::table::Table = &$crate::store::table::Table {
+                name: $table,
+                columns: &[$(stringify!($column)),+],
+                types: &[$(<$type as $crate::store::table::Field>::TYPE),+],
+                key: $key,
+                replaces: $replaces,
+            };
+
+            fn write(self, cells: &mut Vec<$crate::store::table::Cell>) {
+                cells.extend([$($crate::store::table::Field::into_cell(self.$column)),+]);
+            }
+
+            fn read(
+                cells: &mut impl Iterator<Item = $crate::store::table::Cell>,
+            ) -> $crate::store::Result<Self> {
+                use $crate::store::table::read_field;
+                Ok(Self {
+                    $($column: read_field(cells.next(), concat!($table, ".", stringify!($column)))?,)+
+                })
+            }
+        }
+    };
+}
+pub(super) use row;
