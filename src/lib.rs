@@ -21,11 +21,32 @@
 //! default feature `service` adds the server and the command line; turn it off to depend on the
 //! algorithms alone.
 
-#[cfg(any(test, feature = "service"))]
-#[allow(dead_code, reason = "until verify calls it")]
-mod check;
 pub mod mesh;
 pub mod packing;
+
+#[cfg(any(test, feature = "service"))]
+mod check;
+#[cfg(feature = "service")]
+mod cli;
+#[cfg(feature = "service")]
+mod engine;
+#[cfg(feature = "service")]
+mod exact;
+#[cfg(feature = "service")]
+mod http;
 #[cfg(feature = "service")]
 #[allow(dead_code, unused_imports, reason = "until the routes and commands draw")]
 mod picture;
+#[cfg(feature = "service")]
+mod session;
+#[cfg(feature = "service")]
+mod store;
+#[cfg(feature = "service")]
+mod verify;
+#[cfg(feature = "service")]
+mod wire;
+
+/// The binary's entry point, and no part of the library's interface.
+#[cfg(feature = "service")]
+#[doc(hidden)]
+pub use cli::main as run_command_line;

@@ -1,0 +1,45 @@
+//! How a command ends when it does not succeed.
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use crate::store::{self, Location};
+
+/// Each holds one line for the user.
+#[derive(Debug)]
+pub enum Failure {
+    /// The work could not be done: exit code 1.
+    Failed(String),
+    /// A flag or a setting is wrong: exit code 2, as for clap's own errors.
+    Usage(String),
+    /// The data is wrong: exit code 3.
+    Data(String),
+    /// Whoever read the output has seen enough.
+    ClosedPipe,
+}
+
+impl Failure {
+    pub fn of_database(location: &Location, error: &store::Error) -> Self {
+        Self::Failed(format!("database {location}: {error}"))
+    }
+
+    pub fn report(self) -> ExitCode {
+        let (code, message) = match self {
+            Self::Failed(message) => (1, message),
+            Self::Usage(message) => (2, message),
+            Self::Data(message) => (3, message),
+            Self::ClosedPipe => return ExitCode::SUCCESS,
+        };
+        drop(writeln!(io::stderr(), "error: {message}"));
+        ExitCode::from(code)
+    }
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::BrokenPipe => Self::ClosedPipe,
+            _ => Self::Failed(error.to_string()),
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! `packline serve`
+
+use std::io::{self, IsTerminal, Write};
+use std::time::Duration;
+
+use tokio::net::TcpListener;
+use tokio_util::sync::CancellationToken;
+use tracing_subscriber::filter::Targets;
+use tracing_subscriber::prelude::*;
+
+use super::server_settings::{Everything, Flags, LogFormat, ServerSettings};
+use super::{Failure, block_on};
+use crate::engine::{Engine, system_clock};
+use crate::http;
+use crate::store::{Access, Store};
+
+/// With the time that connections get to drain, a stop takes under the usual ten seconds.
+const CLOSING_TIME: Duration = Duration::from_secs(3);
+
+/// Run the service
+#[derive(clap::Args)]
+#[command(after_help = "\
+Each setting is also a variable (PACKLINE_MAX_ITEMS) and a key of the --config file (max_items).
+Flags override variables, which override the file. Tokens have no flags: list them, with commas,
+in PACKLINE_WRITE_TOKENS and PACKLINE_READ_TOKENS.
+
+Examples:
+  packline serve
+  PACKLINE_WRITE_TOKENS=$(cat token) packline serve --listen 0.0.0.0:8080 --database /data/packline.db")]
+pub struct Args {
+    #[command(flatten)]
+    settings: Flags<Everything>,
+}
+
+pub fn run(args: &Args) -> Result<(), Failure> {
+    let settings = args.settings.resolve()?;
+    let address = settings.address();
+    let is_local = address.ip().to_canonical().is_loopback();
+    if !is_local && settings.access().is_anonymous() && !settings.allow_anonymous.0 {
+        return Err(Failure::Usage(format!(
+            "setting listen is {address}, which other machines can reach, and there are no tokens: \
+             set PACKLINE_WRITE_TOKENS, or pass --allow-anonymous"
+        )));
+    }
+    start_logging(&settings);
+    // Many systems start a process with room for fewer files than max_connections.
+    drop(rlimit::increase_nofile_limit(u64::from(settings.max_connections.0) + 256));
+    block_on(serve(&settings))
+}
+
+async fn serve(settings: &ServerSettings) -> Result<(), Failure> {
+    let (stop, address, database) = (stop_on_signal()?, settings.address(), &settings.database);
+    let opening = Store::open(database, Access::Serve { max_wal_bytes: settings.max_wal_bytes.0 });
+    let Some(store) = stop.run_until_cancelled(opening).await else { return Ok(()) };
+    let store = store.map_err(|error| Failure::of_database(database, &error))?;
+    let listener = TcpListener::bind(address).await.map_err(|error| {
+        Failure::Failed(format!("cannot listen on {address} ({error}): set listen to another"))
+    })?;
+    let engine = Engine::start(store, settings.engine_limits(), system_clock());
+
+    let address = listener.local_addr()?;
+    tracing::info!(%address, %database, version = env!("CARGO_PKG_VERSION"), "started");
+    drop(writeln!(io::stdout(), "Packline is listening on http://{address}"));
+    http::serve(listener, engine.clone(), (settings.access(), settings.http_limits()), stop).await;
+
+    match tokio::time::timeout(CLOSING_TIME, engine.stop()).await {
+        Ok(()) => tracing::info!("stopped"),
+        Err(_) => tracing::warn!("stopped with work under way, none of it answered"),
+    }
+    Ok(())
+}
+
+fn start_logging(settings: &ServerSettings) {
+    // Only our own lines: a library's may quote a connection's parameters.
+    let ours = Targets::new().with_target(env!("CARGO_CRATE_NAME"), settings.log_level.0);
+    let lines = tracing_subscriber::fmt::layer()
+        .with_writer(io::stderr)
+        .with_target(false)
+        .log_internal_errors(false);
+    let lines = match settings.log_format {
+        LogFormat::Text => lines.with_ansi(io::stderr().is_terminal()).boxed(),
+        LogFormat::Json => lines.json().flatten_event(true).boxed(),
+    };
+    tracing_subscriber::registry().with(lines.with_filter(ours)).init();
+}
+
+fn stop_on_signal() -> io::Result<CancellationToken> {
+    let stop = CancellationToken::new();
+    #[cfg(unix)]
+    let signalled = {
+        use tokio::signal::unix::{SignalKind, signal};
+        let (mut term, mut int) =
+            (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+        // A limit on file size is then a failed write, like a full disk, and not the end.
+        drop(signal(SignalKind::from_raw(libc::SIGXFSZ))?);
+        async move {
+            tokio::select! { _ = term.recv() => {}, _ = int.recv() => {} }
+        }
+    };
+    #[cfg(not(unix))]
+    let signalled = async { drop(tokio::signal::ctrl_c().await) };
+    let trigger = stop.clone();
+    tokio::spawn(async move {
+        signalled.await;
+        tracing::info!("stopping");
+        trigger.cancel();
+    });
+    Ok(stop)
+}

@@ -1,0 +1,147 @@
+//! Finds a setting's text among flags, variables and the file, and says where a bad one came from.
+
+use std::collections::BTreeMap;
+use std::fmt::Display;
+use std::marker::PhantomData;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+use clap::{Arg, ArgMatches, Command};
+
+use super::{Failure, SETTINGS, Scope, ServerSettings};
+
+pub struct Setting {
+    pub name: &'static str,
+    pub help: &'static str,
+    pub default: &'static str,
+    /// What `--help` calls its value.
+    pub value: &'static str,
+}
+
+type Texts = BTreeMap<&'static str, String>;
+
+/// The flags of the settings in the scope `S`, and `--config`.
+pub struct Flags<S> {
+    given: Texts,
+    config: Option<PathBuf>,
+    scope: PhantomData<S>,
+}
+
+pub struct Layers<'a> {
+    flags: &'a Texts,
+    file: Option<(&'a Path, Texts)>,
+}
+
+impl<S> Flags<S> {
+    pub fn resolve(&self) -> Result<ServerSettings, Failure> {
+        let file = self.config.as_deref().map(|path| match read_file(path) {
+            Ok(texts) => Ok((path, texts)),
+            Err(cause) => Err(Failure::Usage(format!("the file {}: {cause}", path.display()))),
+        });
+        ServerSettings::resolve(&Layers { flags: &self.given, file: file.transpose()? })
+    }
+}
+
+impl Layers<'_> {
+    pub fn get<T: FromStr<Err: Display>>(&self, name: &str, default: &str) -> Result<T, Failure> {
+        let variable = variable(name);
+        // An empty variable is how compose files and scripts say that they have no value.
+        let from_variable = std::env::var_os(&variable).filter(|text| !text.is_empty());
+        let from_file = self.file.as_ref().and_then(|(path, texts)| Some((path, texts.get(name)?)));
+        let (text, source) = match (self.flags.get(name), from_variable, from_file) {
+            (Some(text), ..) => (text.clone(), format!("the flag --{}", flag(name))),
+            (_, Some(text), _) => {
+                (text.to_string_lossy().into(), format!("the variable {variable}"))
+            }
+            (.., Some((path, text))) => (text.clone(), format!("the file {}", path.display())),
+            _ => (default.to_owned(), "the defaults".to_owned()),
+        };
+        let complain = |cause| Failure::Usage(format!("setting {name}, from {source}: {cause}"));
+        text.trim().parse().map_err(complain)
+    }
+}
+
+fn flag(name: &str) -> String {
+    name.replace('_', "-")
+}
+
+fn variable(name: &str) -> String {
+    format!("PACKLINE_{}", name.to_uppercase())
+}
+
+fn read_file(path: &Path) -> Result<Texts, String> {
+    let bytes = std::fs::read(path).map_err(|error| error.to_string())?;
+    // Follows a byte-order mark, as Windows editors write one.
+    read_toml(&encoding_rs::UTF_8.decode(&bytes).0)
+}
+
+/// Its errors never quote the file, which may hold tokens.
+pub fn read_toml(text: &str) -> Result<Texts, String> {
+    let table: toml::Table = text.parse().map_err(|error: toml::de::Error| {
+        let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
+        format!("line {} is not TOML: {}", before.matches('\n').count() + 1, error.message())
+    })?;
+    let entry = |(key, value): (&String, &toml::Value)| {
+        let setting = SETTINGS.iter().find(|setting| setting.name == key).ok_or_else(|| {
+            let names: Vec<_> = SETTINGS.iter().map(|setting| setting.name).collect();
+            format!("there is no setting {key:?}: use one of {}", names.join(", "))
+        })?;
+        let text = as_text(value).ok_or_else(|| format!("setting {key} takes a plain value"))?;
+        Ok((setting.name, text))
+    };
+    table.iter().map(entry).collect()
+}
+
+/// A value as it would be written in a variable.
+fn as_text(value: &toml::Value) -> Option<String> {
+    match value {
+        toml::Value::String(text) => Some(text.clone()),
+        toml::Value::Array(list) => {
+            Some(list.iter().map(as_text).collect::<Option<Vec<_>>>()?.join(","))
+        }
+        toml::Value::Table(_) => None,
+        other => Some(other.to_string()),
+    }
+}
+
+impl<S: Scope> clap::Args for Flags<S> {
+    fn augment_args(command: Command) -> Command {
+        let config = Arg::new("config")
+            .long("config")
+            .env("PACKLINE_CONFIG")
+            .value_name("FILE")
+            .value_parser(clap::value_parser!(PathBuf))
+            .help("A TOML file of settings");
+        let flags = SETTINGS.iter().filter(|setting| S::has(setting.name)).map(|setting| {
+            let Setting { name, help, default, value } = *setting;
+            let default = if default.is_empty() { "none" } else { default };
+            let arg = Arg::new(name)
+                .long(flag(name))
+                .value_name(value)
+                .allow_negative_numbers(true)
+                .help(format!("{} [default: {default}]", help.trim()));
+            match value {
+                "BOOL" => arg.num_args(0..=1).require_equals(true).default_missing_value("true"),
+                _ => arg,
+            }
+        });
+        command.arg(config).args(flags)
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl<S: Scope> clap::FromArgMatches for Flags<S> {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let names = SETTINGS.iter().map(|setting| setting.name).filter(|name| S::has(name));
+        let given = names.filter_map(|name| Some((name, matches.get_one::<String>(name)?.clone())));
+        let config = matches.get_one("config").cloned();
+        Ok(Self { given: given.collect(), config, scope: PhantomData })
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|flags| *self = flags)
+    }
+}

@@ -1,0 +1,69 @@
+//! `packline verify`
+
+use std::io::{self, Write};
+
+use indicatif::ProgressBar;
+
+use super::server_settings::{DatabaseOnly, Flags};
+use super::{Failure, block_on};
+use crate::store::{self, Access, Store};
+use crate::verify;
+
+/// Check a database, also while the server runs: integrity, gapless order, no overlap, every rule
+#[derive(clap::Args)]
+#[command(after_help = "\
+Prints each fault on standard output, and exits with 3 if there is one.
+
+Example:
+  packline verify --database /data/packline.db")]
+pub struct Args {
+    #[command(flatten)]
+    settings: Flags<DatabaseOnly>,
+}
+
+#[derive(Default)]
+struct Findings {
+    sessions: usize,
+    entries: u64,
+    faults: Vec<String>,
+}
+
+pub fn run(args: &Args) -> Result<(), Failure> {
+    let database = args.settings.resolve()?.database;
+    block_on(async {
+        let failure = |error| Failure::of_database(&database, &error);
+        let store = Store::open(&database, Access::Read).await.map_err(failure)?;
+        let findings = examine(&store).await;
+        store.close().await;
+        let Findings { sessions, entries, faults } = findings.map_err(failure)?;
+        if faults.is_empty() {
+            let sound = format!("{sessions} sessions, {entries} items and jobs");
+            return Ok(writeln!(io::stderr(), "{database} is sound: {sound}.")?);
+        }
+        // The exit code must tell of the faults even if nobody reads them.
+        drop(writeln!(io::stdout(), "{}", faults.join("\n")));
+        Err(Failure::Data(format!("database {database} is not sound: restore a backup")))
+    })
+}
+
+async fn examine(store: &Store) -> store::Result<Findings> {
+    let mut findings = Findings { faults: store.check_integrity().await?, ..Findings::default() };
+    if !findings.faults.is_empty() {
+        return Ok(findings);
+    }
+    let ids = store.reader().session_ids().await?;
+    findings.sessions = ids.len();
+    let progress = ProgressBar::new(ids.len() as u64);
+    for id in ids {
+        match verify::session(store, &id).await {
+            Ok(entries) => findings.entries += entries,
+            Err(verify::Error::Fault(fault)) => {
+                findings.faults.push(format!("session {id}: {fault}"))
+            }
+            Err(verify::Error::Store(error)) => return Err(error),
+        }
+        progress.inc(1);
+    }
+    progress.finish_and_clear();
+    Ok(findings)
+}

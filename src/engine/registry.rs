@@ -1,0 +1,139 @@
+//! Which sessions are in memory.
+//!
+//! To evict one is only to drop the sender to its worker, which then finishes what it has and ends.
+//! Should a new worker start meanwhile, the two are like two replicas, and the fence parts them.
+
+use std::collections::HashMap;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
+
+use tokio::sync::mpsc;
+
+use super::request::Request;
+use super::worker::Worker;
+use super::{Engine, Error, Limits, Result};
+
+/// So that one slow session cannot take the whole write queue.
+const MAX_REQUESTS_PER_SESSION: usize = 4096;
+
+#[derive(Default)]
+pub struct Registry(Mutex<State>);
+
+#[derive(Default)]
+struct State {
+    live: HashMap<Arc<str>, Entry>,
+    is_closed: bool,
+}
+
+struct Entry {
+    inbox: mpsc::Sender<Request>,
+    activity: Arc<Activity>,
+    last_used: Instant,
+}
+
+/// Held by the entry, by its worker and by each unanswered request.
+#[derive(Default)]
+pub struct Activity {
+    /// The items or jobs that the worker holds.
+    pub entries: AtomicUsize,
+}
+
+impl Entry {
+    fn is_idle(&self) -> bool {
+        Arc::strong_count(&self.activity) <= 2
+    }
+
+    fn entries(&self) -> usize {
+        self.activity.entries.load(Ordering::Relaxed)
+    }
+
+    fn send(&mut self, mut request: Request) -> Result<()> {
+        self.last_used = Instant::now();
+        request.activity = Some(self.activity.clone());
+        self.inbox.try_send(request).map_err(|_| {
+            Error::Overloaded(format!("{MAX_REQUESTS_PER_SESSION} requests wait for this session"))
+        })
+    }
+}
+
+impl State {
+    fn running(&mut self, id: &str) -> Option<&mut Entry> {
+        self.live.get_mut(id).filter(|entry| !entry.inbox.is_closed())
+    }
+
+    fn make_room(&mut self, limit: usize) -> Result<()> {
+        if self.is_closed {
+            return Err(Error::Overloaded("the server is stopping".into()));
+        }
+        if self.live.len() >= limit {
+            let idle = self.live.iter().filter(|(_, entry)| entry.is_idle());
+            let oldest = idle.min_by_key(|(_, entry)| entry.last_used).map(|(id, _)| id.clone());
+            self.live.remove(&oldest.ok_or_else(|| {
+                Error::Overloaded(format!("all of the max_live_sessions ({limit}) are busy"))
+            })?);
+        }
+        Ok(())
+    }
+}
+
+impl Registry {
+    fn lock(&self) -> MutexGuard<'_, State> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn evict(&self, id: &str) {
+        self.lock().live.remove(id);
+    }
+
+    pub fn close(&self) {
+        *self.lock() = State { live: HashMap::new(), is_closed: true };
+    }
+
+    /// The sessions in memory, and their items and jobs.
+    pub fn size(&self) -> (usize, usize) {
+        let state = self.lock();
+        (state.live.len(), state.live.values().map(Entry::entries).sum())
+    }
+
+    /// Evicts sessions that have long been idle, and then the least recently used while too many
+    /// items are held.
+    pub fn trim(&self, limits: &Limits) {
+        let live = &mut self.lock().live;
+        live.retain(|_, entry| !entry.is_idle() || entry.last_used.elapsed() < limits.idle_time);
+        let mut held: usize = live.values().map(Entry::entries).sum();
+        if held <= limits.live_items {
+            return;
+        }
+        let idle = live.iter().filter(|(_, entry)| entry.is_idle());
+        let mut idle: Vec<_> = idle.map(|(id, entry)| (entry.last_used, id.clone())).collect();
+        idle.sort_unstable();
+        for (_, id) in idle {
+            if held > limits.live_items {
+                held = held.saturating_sub(live.remove(&id).map_or(0, |entry| entry.entries()));
+            }
+        }
+    }
+}
+
+impl Engine {
+    /// Queues a request with the session's worker, which is started if need be.
+    pub(super) async fn dispatch(self: &Arc<Self>, id: &str, request: Request) -> Result<()> {
+        if let Some(entry) = self.registry.lock().running(id) {
+            return entry.send(request);
+        }
+        // A session that does not exist must not push out one that does.
+        let id = self.stored_summary(id).await?.id;
+
+        let mut state = self.registry.lock();
+        if let Some(entry) = state.running(&id) {
+            return entry.send(request);
+        }
+        state.make_room(self.limits.live_sessions)?;
+        let (inbox, requests) = mpsc::channel(MAX_REQUESTS_PER_SESSION);
+        let activity = Arc::<Activity>::default();
+        self.workers.spawn(Worker::new(self.clone(), id.clone(), activity.clone()).run(requests));
+        let entry = Entry { inbox, activity, last_used: Instant::now() };
+        state.live.entry(id).insert_entry(entry).get_mut().send(request)
+    }
+}

@@ -1,0 +1,162 @@
+//! Items and jobs, sent alone or in a batch. Both take the same way, so they get the same answers.
+
+use std::sync::Arc;
+
+use axum::Json;
+use axum::http::header;
+use axum::response::{IntoResponse, Response};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::value::RawValue;
+use utoipa::ToSchema;
+
+use super::body::parse;
+use super::params::{IdempotencyKey, status_of};
+use super::{App, Problem, Result};
+use crate::engine::Intent;
+use crate::session::{Accepted, JobKey, Mode, Refusal, Session, check_id};
+use crate::wire::{ItemRequest, ItemView, JobRequest, JobView};
+
+const MAX_BATCH: usize = 10_000;
+
+/// An item or a job.
+pub trait Entry: DeserializeOwned + Send + 'static {
+    type View: Serialize + Send + 'static;
+    /// Its collection's name in a path.
+    const PLURAL: &str;
+
+    fn id(&mut self) -> &mut Option<Arc<str>>;
+    fn job_key(&self) -> Option<JobKey>;
+    fn enter(&self, session: &mut Session, mode: Mode) -> Entered<Self::View>;
+    fn index(view: &Self::View) -> u64;
+    fn result(status: u16, view: Self::View) -> BatchResult;
+}
+
+type Entered<T> = std::result::Result<Accepted<T>, Refusal>;
+
+#[derive(Serialize, ToSchema)]
+pub struct BatchResults {
+    /// One for each entry, in order.
+    results: Vec<BatchResult>,
+}
+
+/// What the entry would have been answered if it were sent alone.
+#[derive(Default, Serialize, ToSchema)]
+pub struct BatchResult {
+    status: u16,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    item: Option<ItemView>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    job: Option<JobView>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    problem: Option<Problem>,
+}
+
+pub async fn enter_one<E: Entry>(
+    app: &App,
+    id: &str,
+    mut entry: E,
+    IdempotencyKey(key): IdempotencyKey,
+    mode: Mode,
+) -> Result<Response> {
+    if entry.id().is_none() {
+        *entry.id() = key;
+    }
+    let intent = Intent { mode, ..Intent::WRITE }.naming(entry.job_key());
+    let accepted = app.engine.run(id, intent, move |session| entry.enter(session, mode)).await?;
+    let location = accepted.is_new.then(|| {
+        [(
+            header::LOCATION,
+            format!("/v1/sessions/{id}/{}/{}", E::PLURAL, E::index(&accepted.value)),
+        )]
+    });
+    Ok((status_of(&accepted), location, Json(accepted.value)).into_response())
+}
+
+pub async fn enter_all<E: Entry>(
+    app: &App,
+    id: &str,
+    entries: &[&RawValue],
+    IdempotencyKey(key): IdempotencyKey,
+) -> Result<Json<BatchResults>> {
+    if entries.len() > MAX_BATCH {
+        let (field, count) = (E::PLURAL, entries.len());
+        return Err(Problem::invalid(format!(
+            "{field} has {count} entries: send at most {MAX_BATCH}"
+        )));
+    }
+    let read = |(position, json): (usize, &&RawValue)| {
+        let mut entry: E = parse(json.get().as_bytes())?;
+        if entry.id().is_none() {
+            *entry.id() = key.as_ref().map(|key| format!("{key}/{position}").into());
+        }
+        Ok(entry)
+    };
+    let entries: Vec<Result<E>> = entries.iter().enumerate().map(read).collect();
+    let named = entries.iter().flatten().filter_map(E::job_key);
+    let intent = Intent::WRITE.of(entries.len()).naming(named);
+    let results = app.engine.run(id, intent, move |session| {
+        let enter = |entry: &Result<E>| -> Result<BatchResult> {
+            let accepted = entry.as_ref().map_err(Problem::clone)?.enter(session, Mode::Apply)?;
+            Ok(E::result(status_of(&accepted).as_u16(), accepted.value))
+        };
+        let refused = |problem: Problem| BatchResult {
+            status: problem.status,
+            problem: Some(problem),
+            ..BatchResult::default()
+        };
+        Ok(entries.iter().map(enter).map(|result| result.unwrap_or_else(refused)).collect())
+    });
+    Ok(Json(BatchResults { results: results.await? }))
+}
+
+impl Entry for ItemRequest {
+    type View = ItemView;
+    const PLURAL: &str = "items";
+
+    fn id(&mut self) -> &mut Option<Arc<str>> {
+        &mut self.id
+    }
+
+    fn job_key(&self) -> Option<JobKey> {
+        None
+    }
+
+    fn enter(&self, session: &mut Session, mode: Mode) -> Entered<ItemView> {
+        session.place(self, mode)
+    }
+
+    fn index(item: &ItemView) -> u64 {
+        item.index
+    }
+
+    fn result(status: u16, item: ItemView) -> BatchResult {
+        BatchResult { status, item: Some(item), ..BatchResult::default() }
+    }
+}
+
+impl Entry for JobRequest {
+    type View = JobView;
+    const PLURAL: &str = "jobs";
+
+    fn id(&mut self) -> &mut Option<Arc<str>> {
+        &mut self.id
+    }
+
+    fn job_key(&self) -> Option<JobKey> {
+        // An id that will be refused is not one to look up.
+        self.id.clone().filter(|id| check_id(Some(id)).is_ok()).map(JobKey::Id)
+    }
+
+    fn enter(&self, session: &mut Session, mode: Mode) -> Entered<JobView> {
+        session.submit(self, mode)
+    }
+
+    fn index(job: &JobView) -> u64 {
+        job.index
+    }
+
+    fn result(status: u16, job: JobView) -> BatchResult {
+        BatchResult { status, job: Some(job), ..BatchResult::default() }
+    }
+}

@@ -1,0 +1,138 @@
+//! Reads a JSON body, within the limits.
+
+use std::sync::Arc;
+
+use axum::body::HttpBody;
+use axum::extract::{FromRequest, Request};
+use axum::http::{HeaderMap, StatusCode, header};
+use encoding_rs::Encoding;
+use http_body_util::BodyExt;
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+
+use super::{App, Problem, Result};
+
+/// Bounds the memory of bodies under way far below `max_connections` times `max_body_bytes`.
+pub const MAX_LARGE_BODIES: usize = 64;
+const LARGE_BODY_BYTES: usize = 64 * 1024;
+
+/// A body that is a `T`.
+pub struct Body<T>(pub T);
+
+/// A body that is not yet parsed, in UTF-8 and not too deeply nested.
+pub struct RawBody(pub Vec<u8>);
+
+impl<T: DeserializeOwned> FromRequest<Arc<App>> for Body<T> {
+    type Rejection = Problem;
+
+    async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
+        parse(&RawBody::from_request(request, app).await?.0).map(Self)
+    }
+}
+
+impl FromRequest<Arc<App>> for RawBody {
+    type Rejection = Problem;
+
+    async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
+        check_media_type(request.headers())?;
+        let limits = &app.limits;
+        let bytes = tokio::time::timeout(limits.body_time, read(request.into_body(), app));
+        let mut bytes = bytes.await.map_err(|_| {
+            let detail =
+                format!("the body did not arrive within {:?}: send it sooner", limits.body_time);
+            Problem::new(StatusCode::REQUEST_TIMEOUT, "body-too-slow", detail)
+        })??;
+        // What Windows tools put into a file that is then sent with `curl --json @file`.
+        if let Some((encoding, _)) = Encoding::for_bom(&bytes) {
+            bytes = encoding.decode_with_bom_removal(&bytes).0.into_owned().into_bytes();
+        }
+        if is_deeper_than(&bytes, limits.json_depth) {
+            let depth = limits.json_depth;
+            return Err(unreadable(format!(
+                "it is nested over {depth} deep, which no request needs"
+            )));
+        }
+        Ok(Self(bytes))
+    }
+}
+
+fn check_media_type(headers: &HeaderMap) -> Result<()> {
+    let text = |name| headers.get(name).map(|value| String::from_utf8_lossy(value.as_bytes()));
+    let given = text(header::CONTENT_TYPE).unwrap_or("missing".into());
+    let essence = given.split(';').next().unwrap_or_default().trim();
+    let detail = match text(header::CONTENT_ENCODING) {
+        Some(coding) if coding != "identity" => {
+            format!("Content-Encoding is {coding}: send the body uncompressed")
+        }
+        _ if essence.eq_ignore_ascii_case("application/json") => return Ok(()),
+        _ => format!("Content-Type is {given}: send application/json"),
+    };
+    Err(Problem::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, "not-json", detail))
+}
+
+async fn read(mut body: axum::body::Body, app: &App) -> Result<Vec<u8>> {
+    let (mut bytes, mut seat) = (Vec::new(), None);
+    loop {
+        // Counts what is announced, so that a refusal need not wait for it to arrive.
+        let expected = bytes.len().saturating_add(body.size_hint().lower() as usize);
+        if expected > app.limits.body_bytes {
+            let limit = app.limits.body_bytes;
+            let detail = format!("the body is over {limit} bytes: send it in smaller batches");
+            return Err(Problem::new(StatusCode::PAYLOAD_TOO_LARGE, "body-too-large", detail));
+        }
+        if bytes.len() > LARGE_BODY_BYTES && seat.is_none() {
+            let crowded = |_| Problem::overloaded("too many large bodies are arriving at once");
+            seat = Some(app.large_bodies.try_acquire().map_err(crowded)?);
+        }
+        let Some(frame) = body.frame().await else { return Ok(bytes) };
+        let frame = frame.map_err(|error| unreadable(format!("it broke off ({error})")))?;
+        bytes.extend_from_slice(frame.data_ref().map_or(&[], |data| data));
+    }
+}
+
+fn is_deeper_than(json: &[u8], limit: usize) -> bool {
+    let (mut depth, mut in_string, mut is_escaped) = (0usize, false, false);
+    json.iter().any(|&byte| {
+        match byte {
+            _ if is_escaped => is_escaped = false,
+            b'\\' => is_escaped = in_string,
+            b'"' => in_string = !in_string,
+            b'[' | b'{' if !in_string => depth += 1,
+            b']' | b'}' if !in_string => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        depth > limit
+    })
+}
+
+/// Parses one JSON object, and names the field at fault if it is not a `T`.
+pub fn parse<'a, T: Deserialize<'a>>(json: &'a [u8]) -> Result<T> {
+    // serde would also take an array, as the fields in their order.
+    let is_object = json.trim_ascii_start().starts_with(b"{");
+    if is_object && let Ok(value) = serde_json::from_slice(json) {
+        return Ok(value);
+    }
+    serde_json::from_slice::<&serde_json::value::RawValue>(json).map_err(unreadable)?;
+    let deserializer = &mut serde_json::Deserializer::from_slice(json);
+    match serde_path_to_error::deserialize::<_, T>(deserializer) {
+        Err(error) if is_object => Err(Problem::invalid(describe(&error))),
+        _ => {
+            Err(Problem::invalid("this is not a JSON object: send one, such as {\"size\": [3, 2]}"))
+        }
+    }
+}
+
+fn describe(error: &serde_path_to_error::Error<serde_json::Error>) -> String {
+    let (path, cause) = (error.path().to_string(), error.inner().to_string());
+    let cause = cause.rsplit_once(" at line ").map_or(cause.as_str(), |(cause, _)| cause);
+    match cause {
+        _ if cause.starts_with("missing field") => format!("{cause}: add it"),
+        _ if cause.starts_with("unknown field") || path == "." => cause.to_owned(),
+        _ => format!("{path}: {}", cause.replace("a sequence", "an array")),
+    }
+}
+
+fn unreadable(cause: impl std::fmt::Display) -> Problem {
+    let detail = format!("the body cannot be read as JSON: {cause}");
+    Problem::new(StatusCode::BAD_REQUEST, "unreadable", detail)
+}

@@ -1,0 +1,148 @@
+//! Items and bins.
+
+use axum::Json;
+use axum::extract::State;
+use axum::response::Response;
+use serde::Deserialize;
+use serde_json::value::RawValue;
+use utoipa::{IntoParams, ToSchema};
+use utoipa_axum::routes;
+
+use super::batch::{BatchResults, enter_all, enter_one};
+use super::body::{Body, RawBody, parse};
+use super::params::{
+    DryRun, IdempotencyKey, NoParams, Paging, Path, Query, first_index, page_size,
+};
+use super::{Result, Routes, Shared};
+use crate::engine::Intent;
+use crate::wire::{BinView, HistoryPoint, ItemRequest, ItemView, Page};
+
+pub fn routes() -> Routes {
+    Routes::new()
+        .routes(routes!(place_item, list_items))
+        .routes(routes!(place_items))
+        .routes(routes!(get_item))
+        .routes(routes!(list_bins))
+        .routes(routes!(get_bin))
+        .routes(routes!(get_history))
+}
+
+/// Place an item
+///
+/// The placement is on disk when the answer leaves, and never changes.
+#[utoipa::path(post, path = "/v1/sessions/{id}/items", tag = "Items", request_body = ItemRequest,
+    params(DryRun, ("Idempotency-Key" = Option<String>, Header, description = "Serves as a missing `id`")),
+    responses(
+        (status = 201, body = ItemView, description = "Placed"),
+        (status = 200, body = ItemView, description = "A retry's first answer, or a dry run"),
+    ),
+)]
+async fn place_item(
+    State(app): Shared,
+    Path(id): Path<String>,
+    Query(query): Query<DryRun>,
+    key: IdempotencyKey,
+    Body(item): Body<ItemRequest>,
+) -> Result<Response> {
+    enter_one(&app, &id, item, key, query.mode()).await
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct ItemBatch<'a> {
+    #[serde(borrow)]
+    #[schema(value_type = Vec<ItemRequest>, max_items = 10000)]
+    items: Vec<&'a RawValue>,
+}
+
+/// Place many items
+///
+/// Each is treated in order, exactly as if it were sent alone.
+#[utoipa::path(post, path = "/v1/sessions/{id}/items/batch", tag = "Items", request_body = ItemBatch,
+    params(("Idempotency-Key" = Option<String>, Header, description = "`KEY/POSITION` serves as a missing `id`")),
+    responses((status = 200, body = BatchResults, description = "Each item's answer")))]
+async fn place_items(
+    State(app): Shared,
+    Path(id): Path<String>,
+    _: Query<NoParams>,
+    key: IdempotencyKey,
+    RawBody(json): RawBody,
+) -> Result<Json<BatchResults>> {
+    enter_all::<ItemRequest>(&app, &id, &parse::<ItemBatch>(&json)?.items, key).await
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct ItemQuery {
+    bin: Option<u64>,
+    /// The item's id.
+    id: Option<String>,
+    /// 100 unless set.
+    #[param(minimum = 1, maximum = 10000)]
+    limit: Option<usize>,
+    /// The `next` of the page before.
+    #[param(value_type = Option<String>)]
+    after: Option<u64>,
+}
+
+/// List items
+#[utoipa::path(get, path = "/v1/sessions/{id}/items", tag = "Items", params(ItemQuery),
+    responses((status = 200, body = Page<ItemView>, description = "A page of items, in arrival order")))]
+async fn list_items(
+    State(app): Shared,
+    Path(id): Path<String>,
+    Query(query): Query<ItemQuery>,
+) -> Result<Json<Page<ItemView>>> {
+    let (first, limit) = (first_index(query.after), page_size(query.limit)?);
+    let page = app.engine.run(&id, Intent::READ.of(limit), move |session| {
+        let items = session.packing()?.find_items(first, query.bin, query.id.as_deref());
+        Ok(Page::of(items, limit, |last| last.index.to_string()))
+    });
+    Ok(Json(page.await?))
+}
+
+/// Get an item
+#[utoipa::path(get, path = "/v1/sessions/{id}/items/{index}", tag = "Items",
+    responses((status = 200, body = ItemView, description = "The item")))]
+async fn get_item(
+    State(app): Shared,
+    Path((id, index)): Path<(String, u64)>,
+) -> Result<Json<ItemView>> {
+    Ok(Json(
+        app.engine.run(&id, Intent::READ, move |session| session.packing()?.item(index)).await?,
+    ))
+}
+
+/// List bins
+#[utoipa::path(get, path = "/v1/sessions/{id}/bins", tag = "Items", params(Paging),
+    responses((status = 200, body = Page<BinView>, description = "A page of bins")))]
+async fn list_bins(
+    State(app): Shared,
+    Path(id): Path<String>,
+    Query(paging): Query<Paging>,
+) -> Result<Json<Page<BinView>>> {
+    let (first, limit) = (first_index(paging.after), page_size(paging.limit)?);
+    let page = app.engine.run(&id, Intent::READ.of(limit), move |session| {
+        Ok(Page::of(session.packing()?.bins(first), limit, |last| last.bin.to_string()))
+    });
+    Ok(Json(page.await?))
+}
+
+/// Get a bin
+#[utoipa::path(get, path = "/v1/sessions/{id}/bins/{n}", tag = "Items",
+    responses((status = 200, body = BinView, description = "The bin")))]
+async fn get_bin(State(app): Shared, Path((id, n)): Path<(String, u64)>) -> Result<Json<BinView>> {
+    Ok(Json(app.engine.run(&id, Intent::READ, move |session| session.packing()?.bin(n)).await?))
+}
+
+/// Get `used` and the lower bound over time
+#[utoipa::path(get, path = "/v1/sessions/{id}/history", tag = "Items",
+    responses((status = 200, body = Page<HistoryPoint>, description = "At most 256 points")))]
+async fn get_history(
+    State(app): Shared,
+    Path(id): Path<String>,
+) -> Result<Json<Page<HistoryPoint>>> {
+    let points = app.engine.run(&id, Intent::READ, |session| Ok(session.packing()?.history()));
+    Ok(Json(Page::whole(points.await?)))
+}

@@ -1,0 +1,87 @@
+//! The REST API. A handler reads the request, asks the engine and shapes the answer.
+
+mod access;
+mod batch;
+mod body;
+mod events;
+mod items;
+mod jobs;
+mod observe;
+mod openapi;
+mod operations;
+mod outages;
+mod params;
+mod problem;
+mod server;
+mod sessions;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::extract::State;
+use axum::http::{Method, StatusCode, Uri};
+use axum::{Router, middleware};
+use tokio::sync::Semaphore;
+use utoipa_axum::router::OpenApiRouter;
+
+pub use access::{Access, Tokens};
+pub use server::serve;
+
+use crate::engine::Engine;
+use problem::Problem;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    pub body_bytes: usize,
+    pub json_depth: usize,
+    pub connections: usize,
+    pub header_time: Duration,
+    pub body_time: Duration,
+    pub send_time: Duration,
+}
+
+/// What every handler shares.
+pub struct App {
+    engine: Arc<Engine>,
+    access: Access,
+    limits: Limits,
+    large_bodies: Semaphore,
+    metrics: observe::Metrics,
+}
+
+type Shared = State<Arc<App>>;
+type Routes = OpenApiRouter<Arc<App>>;
+type Result<T> = std::result::Result<T, Problem>;
+
+fn router(engine: Arc<Engine>, access: Access, limits: Limits) -> Router {
+    let app = Arc::new(App {
+        engine,
+        access,
+        limits,
+        large_bodies: Semaphore::new(body::MAX_LARGE_BODIES),
+        metrics: observe::Metrics::default(),
+    });
+    let (api, document) = Routes::new()
+        .merge(sessions::routes())
+        .merge(items::routes())
+        .merge(jobs::routes())
+        .merge(outages::routes())
+        .merge(events::routes())
+        .merge(operations::routes())
+        .split_for_parts();
+    api.merge(openapi::routes(document))
+        .fallback(no_route)
+        .method_not_allowed_fallback(wrong_method)
+        .layer(middleware::from_fn_with_state(app.clone(), observe::around))
+        .with_state(app)
+}
+
+async fn no_route(uri: Uri) -> Problem {
+    let detail = format!("there is no route {}: /docs lists them all", uri.path());
+    Problem::new(StatusCode::NOT_FOUND, "no-route", detail)
+}
+
+async fn wrong_method(method: Method, uri: Uri) -> Problem {
+    let detail = format!("{} does not take {method}: use a method in the Allow header", uri.path());
+    Problem::new(StatusCode::METHOD_NOT_ALLOWED, "wrong-method", detail)
+}

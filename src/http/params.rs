@@ -1,0 +1,127 @@
+//! Reads paths, queries and headers, and refuses them with problem documents.
+
+use std::sync::Arc;
+
+use axum::extract::{self, FromRequestParts};
+use axum::http::request::Parts;
+use axum::http::{StatusCode, Uri};
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+use utoipa::IntoParams;
+
+use super::{Problem, Result};
+use crate::mesh::Millis;
+use crate::session::{self, Accepted, Cause, Mode};
+
+const DEFAULT_LIMIT: usize = 100;
+const MAX_LIMIT: usize = 10_000;
+
+pub struct Path<T>(pub T);
+
+impl<T: DeserializeOwned + Send, S: Sync + Send> FromRequestParts<S> for Path<T> {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self> {
+        match extract::Path::from_request_parts(parts, state).await {
+            Ok(extract::Path(value)) if !has_nul(parts.uri.path()) => Ok(Self(value)),
+            _ => Err(nothing_at(&parts.uri)),
+        }
+    }
+}
+
+fn nothing_at(uri: &Uri) -> Problem {
+    let way_out = "check the session's id, and give an index as a whole number";
+    Cause::NotFound.because(format!("there is nothing at {}: {way_out}", uri.path())).into()
+}
+
+/// No id holds this character, and PostgreSQL refuses even to compare with it.
+fn has_nul(encoded: &str) -> bool {
+    encoded.contains("%00")
+}
+
+/// A query string. Its `T` denies unknown fields, so that a typo cannot pass.
+pub struct Query<T>(pub T);
+
+impl<T: DeserializeOwned, S: Sync> FromRequestParts<S> for Query<T> {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
+        if parts.uri.query().is_some_and(has_nul) {
+            return Err(Problem::invalid("the query holds the character U+0000: remove it"));
+        }
+        extract::Query::try_from_uri(&parts.uri).map(|query| Self(query.0)).map_err(|rejection| {
+            let text = rejection.body_text();
+            let cause = text.split_once(": ").map_or(text.as_str(), |(_, cause)| cause);
+            Problem::invalid(format!("in the query, {cause}"))
+        })
+    }
+}
+
+/// For a write with no parameters, on which `?dry_run=true` must not pass unnoticed.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct NoParams {}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct DryRun {
+    /// Answers where it would go now, and changes nothing.
+    dry_run: Option<bool>,
+}
+
+impl DryRun {
+    pub fn mode(&self) -> Mode {
+        if self.dry_run == Some(true) { Mode::DryRun } else { Mode::Apply }
+    }
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct Paging {
+    /// 100 unless set.
+    #[param(minimum = 1, maximum = 10000)]
+    pub limit: Option<usize>,
+    /// The `next` of the page before.
+    #[param(value_type = Option<String>)]
+    pub after: Option<u64>,
+}
+
+pub fn page_size(limit: Option<usize>) -> Result<usize> {
+    match limit.unwrap_or(DEFAULT_LIMIT) {
+        limit @ 1..=MAX_LIMIT => Ok(limit),
+        limit => Err(Problem::invalid(format!("limit is {limit}: give 1 to {MAX_LIMIT}"))),
+    }
+}
+
+/// The first index of the page that follows this cursor.
+pub fn first_index(after: Option<u64>) -> u64 {
+    after.map_or(0, |after| after.saturating_add(1))
+}
+
+/// A time in a query, in seconds.
+pub fn time(field: &str, text: Option<&str>) -> Result<Option<Millis>> {
+    let Some(text) = text else { return Ok(None) };
+    let seconds = text.parse().map_err(|error| Problem::invalid(format!("{field}: {error}")))?;
+    Ok(Some(session::millis(field, seconds)?))
+}
+
+/// The header `Idempotency-Key`, without the quotes that its standard puts around it.
+pub struct IdempotencyKey(pub Option<Arc<str>>);
+
+impl<S: Sync> FromRequestParts<S> for IdempotencyKey {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
+        let Some(value) = parts.headers.get("idempotency-key") else { return Ok(Self(None)) };
+        let key = str::from_utf8(value.as_bytes())
+            .map_err(|_| Problem::invalid("Idempotency-Key is not UTF-8: send plain text"))?;
+        let unquoted = key.strip_prefix('"').and_then(|key| key.strip_suffix('"'));
+        Ok(Self(Some(unquoted.unwrap_or(key).into())))
+    }
+}
+
+pub fn status_of<T>(accepted: &Accepted<T>) -> StatusCode {
+    if accepted.is_new { StatusCode::CREATED } else { StatusCode::OK }
+}

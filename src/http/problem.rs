@@ -1,0 +1,117 @@
+//! The one place where errors become answers.
+
+use axum::Json;
+use axum::http::{HeaderValue, StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use crate::engine;
+use crate::exact::Decimal;
+use crate::session::{Cause, Refusal};
+
+pub const MEDIA_TYPE: &str = "application/problem+json";
+
+/// An RFC 9457 problem document.
+#[derive(Clone, Debug, Serialize, ToSchema)]
+pub struct Problem {
+    pub title: &'static str,
+    pub status: u16,
+    /// Stable, for programs to act on.
+    pub code: &'static str,
+    /// Names the field, the value and the way out.
+    pub detail: String,
+    /// With `no-room` for a deadline: the earliest end that is possible.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    earliest_end: Option<Box<Decimal>>,
+    /// With `jobs-in-the-way`: their indexes.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    jobs: Vec<u64>,
+}
+
+impl Problem {
+    pub fn new(status: StatusCode, code: &'static str, detail: impl Into<String>) -> Self {
+        let (title, detail) = (status.canonical_reason().unwrap_or_default(), detail.into());
+        Self { title, status: status.as_u16(), code, detail, earliest_end: None, jobs: Vec::new() }
+    }
+
+    pub fn invalid(detail: impl Into<String>) -> Self {
+        Cause::Invalid.because(detail).into()
+    }
+
+    pub fn overloaded(cause: impl std::fmt::Display) -> Self {
+        let detail = format!("{cause}: try again in a moment");
+        Self::new(StatusCode::SERVICE_UNAVAILABLE, "overloaded", detail)
+    }
+}
+
+impl From<Refusal> for Problem {
+    fn from(refusal: Refusal) -> Self {
+        const INVALID: StatusCode = StatusCode::UNPROCESSABLE_ENTITY;
+        const CONFLICT: StatusCode = StatusCode::CONFLICT;
+        let (status, code) = match refusal.cause {
+            Cause::NotFound => (StatusCode::NOT_FOUND, "not-found"),
+            Cause::Invalid => (INVALID, "invalid"),
+            Cause::OffGrid => (INVALID, "off-grid"),
+            Cause::TooLarge => (INVALID, "too-large"),
+            Cause::TooHeavy => (INVALID, "too-heavy"),
+            Cause::IdReused => (INVALID, "id-reused"),
+            Cause::WrongKind => (CONFLICT, "wrong-kind"),
+            Cause::SessionExists => (CONFLICT, "session-exists"),
+            Cause::SessionReplaced => (CONFLICT, "session-replaced"),
+            Cause::SessionClosed => (CONFLICT, "session-closed"),
+            Cause::LimitReached => (CONFLICT, "limit-reached"),
+            Cause::NoRoom => (CONFLICT, "no-room"),
+            Cause::JobsInTheWay => (CONFLICT, "jobs-in-the-way"),
+            Cause::WrongState => (CONFLICT, "wrong-state"),
+            Cause::ClockNotManual => (CONFLICT, "clock-not-manual"),
+            Cause::ClockBackwards => (CONFLICT, "clock-backwards"),
+        };
+        let Refusal { detail, earliest_end, jobs, .. } = refusal;
+        Self { earliest_end: earliest_end.map(Box::new), jobs, ..Self::new(status, code, detail) }
+    }
+}
+
+impl From<engine::Error> for Problem {
+    fn from(error: engine::Error) -> Self {
+        match error {
+            engine::Error::Refused(refusal) => refusal.into(),
+            engine::Error::Overloaded(cause) => Self::overloaded(cause),
+            engine::Error::Storage(cause) => Self::new(
+                StatusCode::SERVICE_UNAVAILABLE,
+                "storage-down",
+                format!(
+                    "storage is down ({cause}): try again, with the same id if this was a write"
+                ),
+            ),
+            engine::Error::Internal(cause) => {
+                Self::new(StatusCode::INTERNAL_SERVER_ERROR, "internal", cause)
+            }
+        }
+    }
+}
+
+impl From<crate::store::Error> for Problem {
+    fn from(error: crate::store::Error) -> Self {
+        engine::Error::from(error).into()
+    }
+}
+
+impl IntoResponse for Problem {
+    fn into_response(self) -> Response {
+        let status = StatusCode::from_u16(self.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
+        let mut response =
+            (status, [(header::CONTENT_TYPE, MEDIA_TYPE)], Json(&self)).into_response();
+        let advice = match status {
+            StatusCode::SERVICE_UNAVAILABLE => Some((header::RETRY_AFTER, "1")),
+            StatusCode::UNAUTHORIZED => Some((header::WWW_AUTHENTICATE, "Bearer")),
+            _ => None,
+        };
+        response
+            .headers_mut()
+            .extend(advice.map(|(name, text)| (name, HeaderValue::from_static(text))));
+        // For the request's log line.
+        response.extensions_mut().insert(self);
+        response
+    }
+}

@@ -1,0 +1,114 @@
+//! Accepts connections and bounds each of them, which `axum::serve` does not.
+
+use std::pin::pin;
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::Router;
+use hyper::server::conn::http1;
+use hyper_util::rt::{TokioIo, TokioTimer};
+use hyper_util::service::TowerToHyperService;
+use tokio::io::AsyncWriteExt;
+use tokio::net::{TcpListener, TcpStream};
+use tokio::sync::Semaphore;
+use tokio::time::timeout;
+use tokio_io_timeout::TimeoutStream;
+use tokio_util::sync::CancellationToken;
+use tokio_util::task::TaskTracker;
+
+use super::observe::new_request_id;
+use super::problem::MEDIA_TYPE;
+use super::{Access, Limits, Problem, router};
+use crate::engine::Engine;
+
+const DRAIN_TIME: Duration = Duration::from_secs(6);
+const LINGER_TIME: Duration = Duration::from_secs(1);
+const MAX_HEAD_BYTES: usize = 64 * 1024;
+/// Past the limit this many connections at a time are told why. Further ones are just closed.
+const MAX_TURNED_AWAY: usize = 64;
+
+/// Serves until `stop` is cancelled, and then gives the requests under way a few seconds.
+pub async fn serve(
+    listener: TcpListener,
+    engine: Arc<Engine>,
+    (access, limits): (Access, Limits),
+    stop: CancellationToken,
+) {
+    let router = router(engine.clone(), access, limits);
+    let seats = Arc::new(Semaphore::new(limits.connections));
+    let (doorway, connections) = (Arc::new(Semaphore::new(MAX_TURNED_AWAY)), TaskTracker::new());
+    while let Some(accepted) = stop.run_until_cancelled(listener.accept()).await {
+        let stream = match accepted {
+            Ok((stream, _)) => stream,
+            Err(error) => {
+                tracing::warn!(%error, "a connection could not be accepted");
+                tokio::time::sleep(Duration::from_millis(50)).await;
+                continue;
+            }
+        };
+        if let Ok(seat) = seats.clone().try_acquire_owned() {
+            let (router, stop) = (router.clone(), stop.child_token());
+            connections.spawn(async move {
+                converse(stream, router, limits, stop).await;
+                drop(seat);
+            });
+        } else if let Ok(place) = doorway.clone().try_acquire_owned() {
+            tokio::spawn(async move {
+                turn_away(stream, limits.connections).await;
+                drop(place);
+            });
+        }
+    }
+    drop(listener);
+    engine.end_streams();
+    connections.close();
+    if timeout(DRAIN_TIME, connections.wait()).await.is_err() {
+        tracing::warn!(connections = connections.len(), "gave up waiting for connections");
+    }
+}
+
+async fn converse(mut stream: TcpStream, router: Router, limits: Limits, stop: CancellationToken) {
+    drop(stream.set_nodelay(true));
+    let ended = {
+        // This is what drops a subscriber, or any client, that stops reading.
+        let mut io = TimeoutStream::new(&mut stream);
+        io.set_write_timeout(Some(limits.send_time));
+        let connection = http1::Builder::new()
+            .timer(TokioTimer::new())
+            .header_read_timeout(limits.header_time)
+            .max_buf_size(MAX_HEAD_BYTES)
+            .serve_connection(TokioIo::new(Box::pin(io)), TowerToHyperService::new(router));
+        let mut connection = pin!(connection);
+        match stop.run_until_cancelled(connection.as_mut()).await {
+            Some(ended) => ended,
+            None => {
+                connection.as_mut().graceful_shutdown();
+                connection.await
+            }
+        }
+    };
+    match ended {
+        Ok(()) => drop(stop.run_until_cancelled(linger(stream)).await),
+        Err(error) => tracing::debug!(%error, "a connection broke"),
+    }
+}
+
+/// Closing on unread input resets the connection, and the client may never see its refusal.
+async fn linger(mut stream: TcpStream) {
+    drop(timeout(LINGER_TIME, tokio::io::copy(&mut stream, &mut tokio::io::sink())).await);
+}
+
+async fn turn_away(mut stream: TcpStream, limit: usize) {
+    let problem = Problem::overloaded(format!("the server is at max_connections ({limit})"));
+    let (body, id) = (serde_json::json!(problem).to_string(), new_request_id());
+    let request_id = id.to_str().unwrap_or_default();
+    tracing::warn!(request_id, detail = problem.detail, "failed");
+    let answer = format!(
+        "HTTP/1.1 503 Service Unavailable\r\ncontent-type: {MEDIA_TYPE}\r\ncontent-length: {}\r\n\
+         retry-after: 1\r\nx-request-id: {request_id}\r\nconnection: close\r\n\r\n{body}",
+        body.len()
+    );
+    if stream.write_all(answer.as_bytes()).await.is_ok() && stream.shutdown().await.is_ok() {
+        linger(stream).await;
+    }
+}

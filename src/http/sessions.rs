@@ -1,0 +1,131 @@
+//! Sessions and algorithms.
+
+use std::sync::Arc;
+
+use axum::Json;
+use axum::extract::State;
+use axum::http::{StatusCode, header};
+use axum::response::IntoResponse;
+use serde::Deserialize;
+use utoipa::IntoParams;
+use utoipa_axum::routes;
+
+use super::body::Body;
+use super::params::{NoParams, Path, Query, page_size, status_of};
+use super::{Result, Routes, Shared};
+use crate::engine::Intent;
+use crate::session::{self, Summary};
+use crate::store::SessionFilter;
+use crate::wire::{AlgorithmView, Kind, Page, SessionRequest, SessionState, SessionView};
+
+pub fn routes() -> Routes {
+    Routes::new()
+        .routes(routes!(create_session, list_sessions))
+        .routes(routes!(get_session, delete_session))
+        .routes(routes!(close_session))
+        .routes(routes!(list_algorithms))
+}
+
+/// Create a session
+#[utoipa::path(post, path = "/v1/sessions", tag = "Sessions", request_body = SessionRequest, responses(
+    (status = 201, body = SessionView, description = "Created", headers(("Location" = String))),
+    (status = 200, body = SessionView, description = "It exists, with the same settings"),
+))]
+async fn create_session(
+    State(app): Shared,
+    _: Query<NoParams>,
+    Body(request): Body<SessionRequest>,
+) -> Result<impl IntoResponse> {
+    let accepted = app.engine.create(&request).await?;
+    let location = [(header::LOCATION, format!("/v1/sessions/{}", accepted.value.id))];
+    Ok((status_of(&accepted), location, Json(accepted.value.view())))
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct SessionQuery {
+    #[param(inline)]
+    kind: Option<Kind>,
+    #[param(inline)]
+    state: Option<SessionState>,
+    /// A part of the id, in any letter case.
+    search: Option<Arc<str>>,
+    /// 100 unless set.
+    #[param(minimum = 1, maximum = 10000)]
+    limit: Option<usize>,
+    /// The `next` of the page before.
+    after: Option<Arc<str>>,
+}
+
+/// List sessions
+///
+/// They come in the order of their ids. A mesh's stats are as of its last event.
+#[utoipa::path(get, path = "/v1/sessions", tag = "Sessions", params(SessionQuery),
+    responses((status = 200, body = Page<SessionView>, description = "A page of sessions")))]
+async fn list_sessions(
+    State(app): Shared,
+    Query(query): Query<SessionQuery>,
+) -> Result<Json<Page<SessionView>>> {
+    let limit = page_size(query.limit)?;
+    let filter = SessionFilter {
+        after: query.after,
+        kind: query.kind,
+        closed: query.state.map(|state| state == SessionState::Closed),
+        search: query.search.filter(|search| !search.is_empty()),
+    };
+    let summaries = app.engine.stored().sessions(filter, limit + 1).await?;
+    Ok(Json(Page::of(summaries.iter().map(Summary::view), limit, |last| last.id.to_string())))
+}
+
+/// Get a session
+#[utoipa::path(get, path = "/v1/sessions/{id}", tag = "Sessions",
+    responses((status = 200, body = SessionView, description = "The session")))]
+async fn get_session(State(app): Shared, Path(id): Path<String>) -> Result<Json<SessionView>> {
+    Ok(Json(app.engine.summary(&id).await?.view()))
+}
+
+/// Close a session
+///
+/// It takes no more items or jobs. Reads and retries go on, and so do jobs that are booked.
+#[utoipa::path(post, path = "/v1/sessions/{id}/close", tag = "Sessions",
+    responses((status = 200, body = SessionView, description = "The closed session")))]
+async fn close_session(
+    State(app): Shared,
+    Path(id): Path<String>,
+    _: Query<NoParams>,
+) -> Result<Json<SessionView>> {
+    let closed = app.engine.run(&id, Intent::WRITE, |session| {
+        session.close();
+        Ok(session.summary())
+    });
+    Ok(Json(closed.await?.view()))
+}
+
+/// Delete a session
+#[utoipa::path(delete, path = "/v1/sessions/{id}", tag = "Sessions",
+    responses((status = 204, description = "It is gone, with all it held")))]
+async fn delete_session(
+    State(app): Shared,
+    Path(id): Path<String>,
+    _: Query<NoParams>,
+) -> Result<StatusCode> {
+    app.engine.delete(&id).await?;
+    Ok(StatusCode::NO_CONTENT)
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct AlgorithmQuery {
+    /// The `m` for which guarantees are given. 1 unless set.
+    #[param(minimum = 1, maximum = 100)]
+    m: Option<u64>,
+}
+
+/// List algorithms
+#[utoipa::path(get, path = "/v1/algorithms", tag = "Sessions", params(AlgorithmQuery),
+    responses((status = 200, body = Page<AlgorithmView>, description = "Every algorithm")))]
+async fn list_algorithms(Query(query): Query<AlgorithmQuery>) -> Result<Json<Page<AlgorithmView>>> {
+    Ok(Json(Page::whole(session::algorithms(query.m.unwrap_or(1).into())?)))
+}

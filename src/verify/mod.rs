@@ -1,0 +1,69 @@
+//! Checks what is stored, with a checker that shares no code with the packers or the scheduler.
+
+mod mesh;
+mod packing;
+
+use crate::session::{Limits, Settings, Summary};
+use crate::store::{self, Link, Store};
+
+const ROWS_PER_READ: usize = 10_000;
+const NO_LIMITS: Limits = Limits { items: usize::MAX, waiting_jobs: usize::MAX };
+
+#[derive(Debug)]
+pub enum Error {
+    /// What is wrong with the data.
+    Fault(String),
+    /// The check itself could not be done.
+    Store(store::Error),
+}
+
+impl From<store::Error> for Error {
+    fn from(error: store::Error) -> Self {
+        match error {
+            store::Error::Damaged(fault) => Self::Fault(fault),
+            other => Self::Store(other),
+        }
+    }
+}
+
+type Result<T> = std::result::Result<T, Error>;
+
+fn fault(cause: impl ToString) -> Error {
+    Error::Fault(cause.to_string())
+}
+
+fn require(holds: bool, complaint: impl FnOnce() -> String) -> Result<()> {
+    if holds { Ok(()) } else { Err(fault(complaint())) }
+}
+
+/// Checks one session as of one commit, and returns how many items or jobs it has.
+pub async fn session(store: &Store, id: &str) -> Result<u64> {
+    let link = &mut store.snapshot().await?;
+    let Some(summary) = link.session(id).await? else {
+        let was_deleted = !link.session_ids().await?.iter().any(|other| **other == *id);
+        return require(was_deleted, || "its progress is missing".into()).map(|()| 0);
+    };
+    check_events(link, &summary).await?;
+    match summary.settings {
+        Settings::Packing(settings) => packing::check(link, &summary, settings).await,
+        Settings::Mesh(settings) => mesh::check(link, &summary, settings).await,
+    }
+}
+
+/// The placements are the first events, and the rest must follow them without a gap.
+async fn check_events(link: &mut Link<'_>, summary: &Summary) -> Result<()> {
+    let mut last = summary.items();
+    loop {
+        let events = link.events(summary.incarnation, last, ROWS_PER_READ).await?;
+        if events.is_empty() {
+            let counted = summary.progress.last_event;
+            return require(last == counted, || {
+                format!("it has {last} events but counts {counted}")
+            });
+        }
+        for event in events {
+            last += 1;
+            require(event.number == last, || format!("event {last} is missing"))?;
+        }
+    }
+}

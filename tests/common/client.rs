@@ -1,0 +1,169 @@
+//! A client of the API.
+
+use std::fmt::Display;
+use std::io::{BufRead, BufReader, Lines};
+use std::net::TcpStream;
+use std::time::Duration;
+
+use serde_json::Value;
+use ureq::http::{HeaderMap, Request, Response};
+use ureq::{Agent, Body, BodyReader};
+
+const PATIENCE: Duration = Duration::from_secs(120);
+
+/// A path that does not start with `/` is taken under `/v1/sessions/`.
+#[derive(Clone)]
+pub struct Client {
+    pub url: String,
+    agent: Agent,
+    headers: Vec<(String, String)>,
+}
+
+#[derive(Debug)]
+pub struct Reply {
+    pub status: u16,
+    pub headers: HeaderMap,
+    pub text: String,
+}
+
+impl Client {
+    pub fn new(url: &str) -> Self {
+        let config = Agent::config_builder().http_status_as_error(false).proxy(None);
+        let agent = config.timeout_global(Some(PATIENCE)).build().into();
+        Self { url: url.to_owned(), agent, headers: Vec::new() }
+    }
+
+    pub fn with_header(&self, name: &str, value: &str) -> Self {
+        let mut client = self.clone();
+        client.headers.push((name.to_owned(), value.to_owned()));
+        client
+    }
+
+    pub fn with_token(&self, token: &str) -> Self {
+        self.with_header("authorization", &format!("Bearer {token}"))
+    }
+
+    /// A bare connection, for what no decent client would send.
+    pub fn connect(&self) -> TcpStream {
+        let stream = TcpStream::connect(self.url.trim_start_matches("http://")).unwrap();
+        stream.set_read_timeout(Some(PATIENCE)).unwrap();
+        stream
+    }
+
+    fn open(&self, method: &str, path: &str, body: &[u8]) -> Result<Response<Body>, ureq::Error> {
+        let root = if path.starts_with('/') { "" } else { "/v1/sessions/" };
+        let mut request = Request::builder().method(method).uri(format!("{}{root}{path}", self.url));
+        for (name, value) in &self.headers {
+            request = request.header(name, value);
+        }
+        if method != "POST" {
+            return self.agent.run(request.body(()).unwrap());
+        }
+        if !self.headers.iter().any(|(name, _)| name == "content-type") {
+            request = request.header("content-type", "application/json");
+        }
+        self.agent.run(request.body(body).unwrap())
+    }
+
+    pub fn send(&self, method: &str, path: &str, body: &[u8]) -> Result<Reply, ureq::Error> {
+        let (parts, mut body) = self.open(method, path, body)?.into_parts();
+        let text = body.with_config().read_to_string()?;
+        Ok(Reply { status: parts.status.as_u16(), headers: parts.headers, text })
+    }
+
+    pub fn get(&self, path: &str) -> Reply {
+        self.send("GET", path, b"").unwrap()
+    }
+
+    pub fn post(&self, path: &str, body: impl Display) -> Reply {
+        self.send("POST", path, body.to_string().as_bytes()).unwrap()
+    }
+
+    pub fn delete(&self, path: &str) -> Reply {
+        self.send("DELETE", path, b"").unwrap()
+    }
+
+    /// Creates a session.
+    #[track_caller]
+    pub fn create(&self, settings: impl Display) -> Value {
+        self.post("/v1/sessions", settings).expect(201)
+    }
+
+    /// Every page of a list.
+    #[track_caller]
+    pub fn list(&self, path: &str) -> Vec<Value> {
+        let (mut all, mut cursor) = (Vec::new(), String::new());
+        let joint = if path.contains('?') { '&' } else { '?' };
+        loop {
+            let page = self.get(&format!("{path}{joint}limit=5000{cursor}")).expect(200);
+            all.extend_from_slice(page["data"].as_array().unwrap());
+            let Some(next) = page["next"].as_str() else { return all };
+            cursor = format!("&after={next}");
+        }
+    }
+
+    #[track_caller]
+    pub fn events(&self, path: &str) -> Events {
+        let response = self.open("GET", path, b"").unwrap();
+        assert_eq!(response.headers()["content-type"], "text/event-stream");
+        Events(BufReader::new(response.into_body().into_reader()).lines())
+    }
+
+    /// The value of the metric whose line starts with `packline_{name} `.
+    #[track_caller]
+    pub fn metric(&self, name: &str) -> f64 {
+        let (text, start) = (self.get("/metrics").text, format!("packline_{name} "));
+        let value = text.lines().find_map(|line| line.strip_prefix(&start));
+        value.unwrap_or_else(|| panic!("no {name} in {text}")).parse().unwrap()
+    }
+}
+
+impl Reply {
+    pub fn header(&self, name: &str) -> &str {
+        self.headers.get(name).map_or("", |value| value.to_str().unwrap())
+    }
+
+    /// The JSON of an answer that must have this status.
+    #[track_caller]
+    pub fn expect(&self, status: u16) -> Value {
+        assert_eq!(self.status, status, "{}", self.text);
+        if status == 204 { Value::Null } else { serde_json::from_str(&self.text).unwrap() }
+    }
+
+    /// A problem document that must have this status and code, and these words in its detail.
+    #[track_caller]
+    pub fn refused(&self, status: u16, code: &str, words: &str) -> Value {
+        let problem = self.expect(status);
+        assert_eq!(self.header("content-type"), "application/problem+json");
+        assert_eq!((&problem["status"], &problem["code"]), (&status.into(), &code.into()), "{problem}");
+        assert!(problem["detail"].as_str().unwrap().contains(words), "no {words:?} in {problem}");
+        problem
+    }
+}
+
+#[derive(Debug, Default, PartialEq)]
+pub struct Event {
+    pub id: Option<u64>,
+    pub kind: String,
+    pub data: Value,
+}
+
+/// Ends when the stream does.
+pub struct Events(Lines<BufReader<BodyReader<'static>>>);
+
+impl Iterator for Events {
+    type Item = Event;
+
+    fn next(&mut self) -> Option<Event> {
+        let mut event = Event::default();
+        loop {
+            match self.0.next()?.ok()?.split_once(": ") {
+                Some(("id", id)) => event.id = Some(id.parse().unwrap()),
+                Some(("event", kind)) => event.kind = kind.to_owned(),
+                Some(("data", data)) => event.data = serde_json::from_str(data).unwrap(),
+                None if !event.kind.is_empty() => return Some(event),
+                _ => {}
+            }
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! A harness around the real binary, so that a test reads as a story.
+//!
+//! With `PACKLINE_TEST_POSTGRES` set to the URL of a server, `Server::start` gives each test a
+//! database of its own there instead of a SQLite file.
+#![allow(dead_code, unused_imports, reason = "each test program uses a part of it")]
+#![allow(clippy::unwrap_used, reason = "a panic is how a test fails")]
+
+mod client;
+mod database;
+mod server;
+
+use std::process::{Command, Output};
+use std::time::{Duration, Instant};
+
+use serde_json::Value;
+
+pub use client::{Client, Event, Events, Reply};
+pub use database::Database;
+pub use server::Server;
+
+/// The program, with none of the caller's `PACKLINE_*` variables.
+pub fn packline(args: &[&str]) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_packline"));
+    for (name, _) in std::env::vars().filter(|(name, _)| name.starts_with("PACKLINE_")) {
+        command.env_remove(name);
+    }
+    command.args(args);
+    command
+}
+
+pub fn stderr(output: &Output) -> String {
+    String::from_utf8_lossy(&output.stderr).into_owned()
+}
+
+/// Waits for something that must happen. The limit is there only to end a test that hangs.
+#[track_caller]
+pub fn eventually(what: &str, mut holds: impl FnMut() -> bool) {
+    let began = Instant::now();
+    while !holds() {
+        assert!(began.elapsed() < Duration::from_secs(60), "it never happened that {what}");
+        std::thread::sleep(Duration::from_millis(20));
+    }
+}
+
+/// Checks items or jobs as the API shows them: gapless indexes, and no two in the same place.
+#[track_caller]
+pub fn assert_gapless_and_apart(entries: &[Value]) {
+    let mut bins = std::collections::HashMap::<_, Vec<Vec<(f64, f64)>>>::new();
+    for (index, entry) in entries.iter().enumerate() {
+        assert_eq!(entry["index"], index);
+        let numbers = |field: &str| -> Vec<f64> { serde_json::from_value(entry[field].clone()).unwrap() };
+        let sides = numbers("position").into_iter().zip(numbers("size"));
+        let time = entry["start"].as_f64().zip(entry["end"].as_f64());
+        let spans: Vec<_> = time.into_iter().chain(sides.map(|(at, side)| (at, at + side))).collect();
+        let others = bins.entry(entry["bin"].as_u64()).or_default();
+        let meets = |other: &Vec<(f64, f64)>| {
+            spans.iter().zip(other).rev().all(|(a, b)| a.0.max(b.0) < a.1.min(b.1))
+        };
+        assert!(!others.iter().any(meets), "{entry} overlaps an earlier one");
+        others.push(spans);
+    }
+}

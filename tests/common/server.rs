@@ -1,0 +1,108 @@
+//! A running `packline serve`.
+
+use std::fs::{self, File};
+use std::io::{BufRead, BufReader};
+use std::ops::Deref;
+use std::path::PathBuf;
+use std::process::{Child, ExitStatus, Stdio};
+
+use rustix::process::{Pid, Signal, kill_process};
+
+use super::{Client, Database, eventually, packline};
+
+/// Killed when it is dropped. It is also a [`Client`] of itself.
+pub struct Server {
+    pub database: Database,
+    /// Flags, and variables as `PACKLINE_NAME=value`.
+    settings: Vec<String>,
+    process: Child,
+    client: Client,
+    log: PathBuf,
+}
+
+impl Server {
+    pub fn start() -> Self {
+        Self::start_with(&[])
+    }
+
+    /// `settings` are flags, and variables written as `PACKLINE_NAME=value`.
+    pub fn start_with(settings: &[&str]) -> Self {
+        Self::start_on(&Database::fresh(), settings)
+    }
+
+    pub fn start_on(database: &Database, settings: &[&str]) -> Self {
+        let log = database.folder().join(format!("{:x}.log", fastrand::u64(..)));
+        let (variables, flags): (Vec<&str>, Vec<&str>) =
+            settings.iter().partition(|setting| setting.starts_with("PACKLINE_"));
+        let mut process = packline(&["serve"])
+            .envs([("PACKLINE_LISTEN", "127.0.0.1:0"), ("PACKLINE_DATABASE", &database.location)])
+            .envs(variables.iter().filter_map(|variable| variable.split_once('=')))
+            .args(flags)
+            .stdout(Stdio::piped())
+            .stderr(File::create(&log).unwrap())
+            .spawn()
+            .unwrap();
+        let mut line = String::new();
+        BufReader::new(process.stdout.take().unwrap()).read_line(&mut line).unwrap();
+        let Some(url) = line.split_whitespace().find(|word| word.starts_with("http://")) else {
+            process.wait().unwrap();
+            panic!("the server did not start: {}", fs::read_to_string(&log).unwrap());
+        };
+        let settings = settings.iter().map(ToString::to_string).collect();
+        Self { database: database.clone(), settings, process, client: Client::new(url), log }
+    }
+
+    pub fn pid(&self) -> Pid {
+        Pid::from_child(&self.process)
+    }
+
+    pub fn signal(&self, signal: Signal) {
+        kill_process(self.pid(), signal).unwrap();
+    }
+
+    /// `kill -9`
+    pub fn kill(&mut self) {
+        drop(self.process.kill());
+        drop(self.process.wait());
+    }
+
+    pub fn stop_with(&mut self, signal: Signal) -> ExitStatus {
+        self.signal(signal);
+        eventually("the server exits", || self.process.try_wait().unwrap().is_some());
+        self.process.wait().unwrap()
+    }
+
+    pub fn stop(&mut self) {
+        assert!(self.stop_with(Signal::TERM).success(), "{}", self.log());
+    }
+
+    /// Kills the server if it runs, and starts it again with the same settings on a new port.
+    pub fn restart(&mut self) {
+        self.kill();
+        let settings: Vec<&str> = self.settings.iter().map(String::as_str).collect();
+        *self = Self::start_on(&self.database, &settings);
+    }
+
+    pub fn log(&self) -> String {
+        fs::read_to_string(&self.log).unwrap()
+    }
+}
+
+impl Deref for Server {
+    type Target = Client;
+
+    fn deref(&self) -> &Client {
+        &self.client
+    }
+}
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        self.kill();
+        if std::thread::panicking() {
+            let log = fs::read_to_string(&self.log).unwrap_or_default();
+            let last: Vec<&str> = log.lines().rev().take(10).collect();
+            eprintln!("the server's log, newest first:\n{}", last.join("\n"));
+        }
+    }
+}
