@@ -33,6 +33,8 @@ mod engine;
 #[cfg(feature = "service")]
 mod exact;
 #[cfg(feature = "service")]
+mod formats;
+#[cfg(feature = "service")]
 mod http;
 #[cfg(feature = "service")]
 #[allow(dead_code, unused_imports, reason = "until the routes and commands draw")]

@@ -1,6 +1,7 @@
 //! How a command ends when it does not succeed.
 
 use std::io::{self, Write};
+use std::path::Path;
 use std::process::ExitCode;
 
 use crate::store::{self, Location};
@@ -19,6 +20,18 @@ pub enum Failure {
 }
 
 impl Failure {
+    pub fn failed(message: impl ToString) -> Self {
+        Self::Failed(message.to_string())
+    }
+
+    pub fn usage(message: impl ToString) -> Self {
+        Self::Usage(message.to_string())
+    }
+
+    pub fn writing(path: &Path, error: &io::Error) -> Self {
+        Self::Failed(format!("cannot write {}: {error}", path.display()))
+    }
+
     pub fn of_database(location: &Location, error: &store::Error) -> Self {
         Self::Failed(format!("database {location}: {error}"))
     }

@@ -1,16 +1,23 @@
 //! The command line: one file a command.
 
 mod backup;
+mod compare;
+mod completions;
+mod console;
 mod copy;
 mod failure;
 mod healthcheck;
+mod item_args;
+mod pack;
+mod replay;
 mod serve;
 mod server_settings;
+mod source;
 mod verify;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use failure::Failure;
 
@@ -24,20 +31,28 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Serve(serve::Args),
+    Pack(Box<pack::Args>),
+    Compare(Box<compare::Args>),
+    Replay(replay::Args),
     Verify(verify::Args),
     Backup(backup::Args),
     Copy(copy::Args),
     Healthcheck(healthcheck::Args),
+    Completions(completions::Args),
 }
 
 /// Runs the `packline` program.
 pub fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Serve(args) => serve::run(&args),
+        Command::Pack(args) => pack::run(&args),
+        Command::Compare(args) => compare::run(&args),
+        Command::Replay(args) => replay::run(&args),
         Command::Verify(args) => verify::run(&args),
         Command::Backup(args) => backup::run(&args),
         Command::Copy(args) => copy::run(&args),
         Command::Healthcheck(args) => healthcheck::run(&args),
+        Command::Completions(args) => completions::run(&args, Cli::command()),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }

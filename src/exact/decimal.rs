@@ -50,8 +50,26 @@ impl Decimal {
         format!("{share:.5e}").parse().unwrap_or_default()
     }
 
+    /// The nearest float, for figures that are only reported.
+    pub fn to_float(self) -> f64 {
+        self.to_string().parse().unwrap_or_default()
+    }
+
     pub fn times_ten_to(self, power: i32) -> Self {
         Self { negative: self.negative, ..Self::new(self.digits, self.exponent + power) }
+    }
+
+    /// `self × numerator / denominator`, cut off after 18 significant digits or more. Both numbers
+    /// are from 1 to 10¹⁸.
+    pub fn scaled(self, numerator: u64, denominator: u64) -> Self {
+        // Each step keeps as many digits as 128 bits have room for.
+        let length = |digits: u128| digits.checked_ilog10().unwrap_or(0);
+        let dropped = length(self.digits).saturating_sub(18);
+        let product = self.digits / 10u128.pow(dropped) * u128::from(numerator);
+        let added = 37 - length(product);
+        let digits = product * 10u128.pow(added) / u128::from(denominator);
+        let exponent = self.exponent + dropped.cast_signed() - added.cast_signed();
+        Self { negative: self.negative, ..Self::new(digits, exponent) }
     }
 
     pub fn is_zero(self) -> bool {

@@ -26,7 +26,7 @@ pub struct ItemRequest {
 }
 
 /// A placed item.
-#[derive(Debug, Serialize, ToSchema)]
+#[derive(Debug, Serialize, Deserialize, ToSchema)]
 #[schema(as = Item)]
 pub struct ItemView {
     /// Counts placed items from 0.

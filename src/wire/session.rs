@@ -137,7 +137,7 @@ pub enum StatsView {
     Mesh(MeshStats),
 }
 
-#[derive(Debug, Serialize, ToSchema)]
+#[derive(Debug, Serialize, Deserialize, ToSchema)]
 pub struct PackingStats {
     pub items: u64,
     /// The number of bins, or the strip's height.
@@ -163,7 +163,7 @@ pub struct MeshStats {
 }
 
 /// `used ≤ ratio · OPT + additive` on every input. Both numbers are rounded up.
-#[derive(Debug, Serialize, ToSchema)]
+#[derive(Debug, Serialize, Deserialize, ToSchema)]
 #[schema(as = Guarantee)]
 pub struct GuaranteeView {
     pub ratio: Decimal,

@@ -52,7 +52,8 @@ impl Client {
 
     fn open(&self, method: &str, path: &str, body: &[u8]) -> Result<Response<Body>, ureq::Error> {
         let root = if path.starts_with('/') { "" } else { "/v1/sessions/" };
-        let mut request = Request::builder().method(method).uri(format!("{}{root}{path}", self.url));
+        let mut request =
+            Request::builder().method(method).uri(format!("{}{root}{path}", self.url));
         for (name, value) in &self.headers {
             request = request.header(name, value);
         }
@@ -135,7 +136,11 @@ impl Reply {
     pub fn refused(&self, status: u16, code: &str, words: &str) -> Value {
         let problem = self.expect(status);
         assert_eq!(self.header("content-type"), "application/problem+json");
-        assert_eq!((&problem["status"], &problem["code"]), (&status.into(), &code.into()), "{problem}");
+        assert_eq!(
+            (&problem["status"], &problem["code"]),
+            (&status.into(), &code.into()),
+            "{problem}"
+        );
         assert!(problem["detail"].as_str().unwrap().contains(words), "no {words:?} in {problem}");
         problem
     }

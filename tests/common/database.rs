@@ -89,5 +89,10 @@ impl Database {
 }
 
 fn block_on<T>(work: impl Future<Output = sqlx::Result<T>>) -> T {
-    tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(work).unwrap()
+    tokio::runtime::Builder::new_current_thread()
+        .enable_all()
+        .build()
+        .unwrap()
+        .block_on(work)
+        .unwrap()
 }

@@ -48,10 +48,12 @@ pub fn assert_gapless_and_apart(entries: &[Value]) {
     let mut bins = std::collections::HashMap::<_, Vec<Vec<(f64, f64)>>>::new();
     for (index, entry) in entries.iter().enumerate() {
         assert_eq!(entry["index"], index);
-        let numbers = |field: &str| -> Vec<f64> { serde_json::from_value(entry[field].clone()).unwrap() };
+        let numbers =
+            |field: &str| -> Vec<f64> { serde_json::from_value(entry[field].clone()).unwrap() };
         let sides = numbers("position").into_iter().zip(numbers("size"));
         let time = entry["start"].as_f64().zip(entry["end"].as_f64());
-        let spans: Vec<_> = time.into_iter().chain(sides.map(|(at, side)| (at, at + side))).collect();
+        let spans: Vec<_> =
+            time.into_iter().chain(sides.map(|(at, side)| (at, at + side))).collect();
         let others = bins.entry(entry["bin"].as_u64()).or_default();
         let meets = |other: &Vec<(f64, f64)>| {
             spans.iter().zip(other).rev().all(|(a, b)| a.0.max(b.0) < a.1.min(b.1))

@@ -1,0 +1,81 @@
+//! Standard output for data, and standard error for progress, complaints and summaries.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+/// How much output is gathered before it is written.
+const BUFFER_BYTES: usize = 1 << 15;
+
+/// A bar that is drawn only on a terminal, and is cleared when it is dropped.
+pub fn progress_bar(length: Option<u64>) -> ProgressBar {
+    let template = match length {
+        Some(_) => "{wide_bar} {percent:>3}%  {msg}  {eta} left",
+        None => "{spinner} {msg}",
+    };
+    let style = ProgressStyle::with_template(template).expect("the templates are valid");
+    let bar = length.map_or_else(ProgressBar::no_length, ProgressBar::new);
+    bar.with_style(style).with_finish(ProgressFinish::AndClear)
+}
+
+/// Writes a line to standard error, above the bar. Work goes on if nobody reads it.
+pub fn tell(bar: &ProgressBar, line: impl Display) {
+    let _ = bar.suspend(|| io::stderr().write_all(format!("{line}\n").as_bytes()));
+}
+
+/// Buffered standard output that keeps clear of a progress bar, by writing whole lines.
+pub struct Output {
+    bar: ProgressBar,
+    buffer: Vec<u8>,
+}
+
+impl Output {
+    pub fn new(bar: ProgressBar) -> Self {
+        Self { bar, buffer: Vec::new() }
+    }
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.buffer.extend_from_slice(bytes);
+        if self.buffer.len() >= BUFFER_BYTES && bytes.ends_with(b"\n") {
+            self.flush()?;
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        let written = self.bar.suspend(|| io::stdout().write_all(&self.buffer));
+        self.buffer.clear();
+        written
+    }
+}
+
+/// Rows in columns, the first to the left and the others to the right.
+pub fn table<const N: usize>(rows: &[[String; N]]) -> String {
+    let width =
+        |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+    let widths: [usize; N] = std::array::from_fn(width);
+    let line = |row: &[String; N]| {
+        let others =
+            row.iter().zip(widths).skip(1).map(|(cell, width)| format!("  {cell:>width$}"));
+        let line = format!("{:1$}{2}", row[0], widths[0], others.collect::<String>());
+        format!("{}\n", line.trim_end())
+    };
+    rows.iter().map(line).collect()
+}
+
+/// Lines of a label and a text.
+pub fn facts(facts: &[(&str, String)]) -> String {
+    let lines: Vec<_> = facts.iter().map(|(label, text)| format!("{label:<12} {text}")).collect();
+    lines.join("\n")
+}
+
+pub fn count(count: u64, thing: &str) -> String {
+    format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
+}
+
+pub fn percent(share: f64) -> String {
+    format!("{:.1}%", 100.0 * share)
+}

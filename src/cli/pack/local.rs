@@ -1,0 +1,76 @@
+//! Packing in this process, by the steps that a session takes, but keeping no list of the items.
+
+use std::path::Path;
+
+use super::pictures::Pictures;
+use super::{Origin, Outcome, Placer, Results};
+use crate::cli::Failure;
+use crate::cli::item_args::axes;
+use crate::packing::Packer;
+use crate::session::{PackingSettings, PlacedItem, Refusal};
+use crate::wire::{ItemRequest, SessionRequest};
+
+pub struct Local {
+    settings: PackingSettings,
+    packer: Packer,
+    placed: u64,
+    pictures: Option<Pictures>,
+}
+
+impl Local {
+    pub fn new(request: &SessionRequest, pictures: Option<&Path>) -> Result<Self, Failure> {
+        let settings = PackingSettings::new(request).map_err(Failure::usage)?;
+        let packer = settings.packer().map_err(Failure::usage)?;
+        Ok(Self { settings, packer, placed: 0, pictures: pictures.map(Pictures::new).transpose()? })
+    }
+
+    fn decide(&mut self, request: &ItemRequest) -> Result<PlacedItem, Refusal> {
+        let item = self.settings.item(request)?;
+        let placement =
+            self.packer.place(&item).map_err(|refusal| self.settings.word(request, refusal))?;
+        Ok(PlacedItem { id: request.id.clone(), item, placement })
+    }
+}
+
+impl Placer for Local {
+    fn axes(&self) -> usize {
+        axes(self.settings.kind(), self.settings.sides().len())
+    }
+
+    fn limits_weight(&self) -> bool {
+        self.settings.config.rules.max_weight.is_some()
+    }
+
+    fn place(
+        &mut self,
+        origin: Origin,
+        item: &ItemRequest,
+        results: &mut Results,
+    ) -> Result<(), Failure> {
+        match self.decide(item) {
+            Ok(placed) => {
+                results.placed(&self.settings.item_view(self.placed, &placed))?;
+                if let Some(pictures) = &mut self.pictures {
+                    pictures.add(self.placed, placed);
+                }
+                self.placed += 1;
+            }
+            Err(refusal) => results.refused(origin, &refusal.detail),
+        }
+        Ok(())
+    }
+
+    fn finish(&mut self) -> Result<Outcome, Failure> {
+        let drawn =
+            self.pictures.take().map(|pictures| pictures.write(&self.settings)).transpose()?;
+        Ok(Outcome {
+            kind: self.settings.kind(),
+            stats: self.settings.stats_view(self.packer.stats()),
+            guarantee: self
+                .packer
+                .guarantee()
+                .map(|guarantee| self.settings.guarantee_view(guarantee)),
+            notes: drawn.map(|drawn| ("pictures", drawn)).into_iter().collect(),
+        })
+    }
+}

@@ -1,0 +1,63 @@
+//! `--svg`: a picture of each bin, or of the strip.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use crate::cli::Failure;
+use crate::cli::console::count;
+use crate::picture::{self, View};
+use crate::session::{PackingSettings, PlacedItem};
+use crate::wire::Kind;
+
+/// Nobody looks at more, and the items of later bins need not be kept.
+const MAX_PICTURES: u64 = 1_000;
+
+pub struct Pictures {
+    folder: PathBuf,
+    bins: BTreeMap<u64, Vec<(u64, PlacedItem)>>,
+    is_complete: bool,
+}
+
+impl Pictures {
+    /// Makes the folder at once, so that a bad one is known before any work is done.
+    pub fn new(folder: &Path) -> Result<Self, Failure> {
+        fs::create_dir_all(folder).map_err(|error| Failure::writing(folder, &error))?;
+        Ok(Self { folder: folder.to_owned(), bins: BTreeMap::new(), is_complete: true })
+    }
+
+    pub fn add(&mut self, index: u64, item: PlacedItem) {
+        match item.placement.bin {
+            bin if bin < MAX_PICTURES => self.bins.entry(bin).or_default().push((index, item)),
+            _ => self.is_complete = false,
+        }
+    }
+
+    /// Says what it wrote.
+    pub fn write(self, settings: &PackingSettings) -> Result<String, Failure> {
+        let (sides, view) = (settings.sides(), View::new(settings.lengths.exponent));
+        for (bin, items) in &self.bins {
+            let items: Vec<_> = items.iter().map(|(index, item)| drawn(*index, item)).collect();
+            let (name, svg) = match settings.kind() {
+                Kind::Strip => {
+                    ("strip.svg".to_owned(), picture::strip([sides[0], sides[1]], &items, &view))
+                }
+                _ => (format!("bin-{bin}.svg"), picture::bin(&sides, &items, &view)),
+            };
+            let path = self.folder.join(name);
+            fs::write(&path, svg).map_err(|error| Failure::writing(&path, &error))?;
+        }
+        let which = if self.is_complete { "" } else { ", of the first bins only" };
+        Ok(format!("{} in {}{which}", count(self.bins.len() as u64, "file"), self.folder.display()))
+    }
+}
+
+fn drawn(index: u64, PlacedItem { id, placement, .. }: &PlacedItem) -> picture::Item<'_> {
+    let padded = |sides: &[u64]| std::array::from_fn(|axis| sides.get(axis).copied().unwrap_or(0));
+    picture::Item {
+        index,
+        id: id.as_deref(),
+        position: padded(&placement.position),
+        size: padded(&placement.size),
+    }
+}

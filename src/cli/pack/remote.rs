@@ -1,0 +1,163 @@
+//! Packing in a session on a server, in batches.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::client::{Client, Problem};
+use super::ids::Ids;
+use super::{Origin, Outcome, Placer, Results};
+use crate::cli::Failure;
+use crate::cli::console::count;
+use crate::cli::item_args::axes;
+use crate::exact::Decimal;
+use crate::wire::{GuaranteeView, ItemRequest, ItemView, Kind, PackingStats, SessionRequest};
+
+const BATCH_ITEMS: usize = 1_000;
+
+pub struct Remote {
+    client: Client,
+    path: String,
+    settings: Settings,
+    ids: Ids,
+    batch: Batch,
+    /// For each item of the batch, where it is in the file and its id there.
+    origins: Vec<(Origin, Option<Arc<str>>)>,
+    already_placed: u64,
+}
+
+#[derive(Deserialize)]
+struct Settings {
+    kind: Kind,
+    container: Vec<Decimal>,
+    max_weight: Option<Decimal>,
+}
+
+#[derive(Deserialize)]
+struct Standing {
+    stats: PackingStats,
+    guarantee: Option<GuaranteeView>,
+}
+
+#[derive(Default, Serialize)]
+struct Batch {
+    items: Vec<ItemRequest>,
+}
+
+#[derive(Deserialize)]
+struct Answers {
+    results: Vec<Answer>,
+}
+
+#[derive(Deserialize)]
+struct Answer {
+    status: u16,
+    item: Option<ItemView>,
+    problem: Option<Problem>,
+}
+
+impl Remote {
+    /// With a `request`, the session is created, or checked to have those settings.
+    pub fn open(
+        client: Client,
+        session: &str,
+        request: Option<&SessionRequest>,
+        ids: Ids,
+    ) -> Result<Self, Failure> {
+        let path = format!("/v1/sessions/{session}");
+        let settings: Settings = match request {
+            Some(request) => client.post("/v1/sessions", request)?,
+            None => client.get(&path)?,
+        };
+        if settings.kind == Kind::Mesh
+            || !(1..=3).contains(&axes(settings.kind, settings.container.len()))
+        {
+            let kind = settings.kind.name();
+            return Err(Failure::usage(format!(
+                "session {session:?} is a {kind}, which takes no items: name another"
+            )));
+        }
+        Ok(Self {
+            client,
+            path,
+            settings,
+            ids,
+            batch: Batch::default(),
+            origins: Vec::new(),
+            already_placed: 0,
+        })
+    }
+}
+
+impl Placer for Remote {
+    fn axes(&self) -> usize {
+        axes(self.settings.kind, self.settings.container.len())
+    }
+
+    fn limits_weight(&self) -> bool {
+        self.settings.max_weight.is_some()
+    }
+
+    fn place(
+        &mut self,
+        origin: Origin,
+        item: &ItemRequest,
+        results: &mut Results,
+    ) -> Result<(), Failure> {
+        self.batch.items.push(ItemRequest { id: Some(self.ids.next(item)), ..item.clone() });
+        self.origins.push((origin, item.id.clone()));
+        if self.origins.len() < BATCH_ITEMS { Ok(()) } else { self.flush(results) }
+    }
+
+    fn flush(&mut self, results: &mut Results) -> Result<(), Failure> {
+        let (batch, origins) = (std::mem::take(&mut self.batch), std::mem::take(&mut self.origins));
+        if origins.is_empty() {
+            return Ok(());
+        }
+        let answers: Answers = self.client.post(&format!("{}/items/batch", self.path), &batch)?;
+        let mut answers = answers.results.into_iter();
+        for (origin, id) in origins {
+            match answers.next() {
+                Some(Answer { status, item: Some(item), .. }) => {
+                    self.already_placed += u64::from(status == 200);
+                    results.placed(&ItemView { id, ..item })?;
+                }
+                // These are no fault of the row, and every later one would meet them too.
+                Some(Answer { problem: Some(Problem { code, detail }), .. })
+                    if matches!(code.as_str(), "session-closed" | "limit-reached") =>
+                {
+                    return Err(Failure::failed(format!(
+                        "stopped at line {}: {detail}",
+                        origin.line
+                    )));
+                }
+                Some(Answer { problem: Some(problem), .. }) => {
+                    results.refused(origin, &problem.detail)
+                }
+                _ => {
+                    return Err(Failure::failed(format!(
+                        "the server gave no answer for line {}",
+                        origin.line
+                    )));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn finish(&mut self) -> Result<Outcome, Failure> {
+        let Standing { stats, guarantee } = self.client.get(&self.path)?;
+        let mut session = format!("holds {}", count(stats.items, "item"));
+        if self.already_placed > 0 {
+            let before = self.already_placed;
+            session +=
+                &format!("; it had {before} of these already (--id-prefix sends them as new)");
+        }
+        Ok(Outcome {
+            kind: self.settings.kind,
+            stats,
+            guarantee,
+            notes: vec![("session", session)],
+        })
+    }
+}

@@ -1,0 +1,83 @@
+//! What `pack` tells: placements, refusals and the summary.
+
+use super::Origin;
+use crate::cli::Failure;
+use crate::cli::console::{Output, count, facts, percent, tell};
+use crate::cli::source::Source;
+use crate::formats::{OutputFormat, PlacementWriter};
+use crate::wire::{GuaranteeView, ItemView, Kind, PackingStats};
+
+/// How a packing stands at the end.
+pub struct Outcome {
+    pub kind: Kind,
+    pub stats: PackingStats,
+    pub guarantee: Option<GuaranteeView>,
+    /// Further lines for the summary.
+    pub notes: Vec<(&'static str, String)>,
+}
+
+pub struct Results {
+    pub source: Source,
+    writer: PlacementWriter<Output>,
+    placed: u64,
+    refused: u64,
+    last_refused: Option<Origin>,
+}
+
+impl Results {
+    pub fn new(
+        source: Source,
+        format: OutputFormat,
+        axes: usize,
+        weights: bool,
+    ) -> Result<Self, Failure> {
+        let writer = PlacementWriter::new(Output::new(source.bar.clone()), format, axes, weights);
+        Ok(Self { source, writer: writer?, placed: 0, refused: 0, last_refused: None })
+    }
+
+    pub fn placed(&mut self, item: &ItemView) -> Result<(), Failure> {
+        self.placed += 1;
+        if self.placed.is_multiple_of(256) {
+            self.source.bar.set_message(count(self.placed, "item"));
+        }
+        self.writer.write(item).map_err(Failure::from)
+    }
+
+    /// A row is reported once, however many of its items are refused.
+    pub fn refused(&mut self, origin: Origin, detail: &str) {
+        self.refused += 1;
+        if self.last_refused.replace(origin) != Some(origin) {
+            self.source.reject(origin.line, detail);
+        }
+    }
+
+    pub fn flush(&mut self) -> Result<(), Failure> {
+        self.writer.flush().map_err(Failure::from)
+    }
+
+    pub fn conclude(
+        self,
+        mut lines: Vec<(&'static str, String)>,
+        outcome: Outcome,
+    ) -> Result<(), Failure> {
+        let Outcome { kind, stats, guarantee, notes } = outcome;
+        let refused =
+            if self.refused > 0 { format!(", {} refused", self.refused) } else { String::new() };
+        let guarantee =
+            guarantee.map(|bound| format!("used ≤ {} × optimum + {}", bound.ratio, bound.additive));
+        lines.push(("items", format!("{} placed{refused}", self.placed)));
+        lines.extend(notes);
+        lines.extend([
+            (if kind == Kind::Strip { "height used" } else { "bins used" }, stats.used.to_string()),
+            ("fill", percent(stats.fill.to_float())),
+            ("lower bound", stats.lower_bound.to_string()),
+            (
+                "guarantee",
+                guarantee.unwrap_or_else(|| "none is proved for these settings".to_owned()),
+            ),
+        ]);
+        self.source.bar.finish_and_clear();
+        tell(&self.source.bar, facts(&lines));
+        self.source.verdict()
+    }
+}

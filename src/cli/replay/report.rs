@@ -1,0 +1,99 @@
+//! What `replay` tells.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+
+use super::simulation::{Simulation, Waits};
+use crate::cli::console::{facts, percent, table};
+use crate::exact::Decimal;
+use crate::formats::Skip;
+
+#[derive(Serialize)]
+pub struct Report {
+    #[serde(flatten)]
+    replayed: WaitReport,
+    skipped: u64,
+    skipped_by_reason: BTreeMap<String, u64>,
+    /// The share of the mesh that jobs held, from the first submit to the last finish.
+    utilization: Decimal,
+    /// The same without the spare processors that made up their rectangles.
+    useful_utilization: Decimal,
+    /// The log's own waits, over the replayed jobs that have one.
+    recorded: Option<WaitReport>,
+}
+
+/// Times are in seconds.
+#[derive(Serialize)]
+struct WaitReport {
+    jobs: u64,
+    mean_wait: Decimal,
+    max_wait: Decimal,
+    mean_bounded_slowdown: Decimal,
+}
+
+impl From<&Waits> for WaitReport {
+    fn from(waits: &Waits) -> Self {
+        let seconds = |millis: u64| Decimal::from(millis).times_ten_to(-3);
+        Self {
+            jobs: waits.jobs,
+            mean_wait: seconds(waits.mean().round() as u64),
+            max_wait: seconds(waits.longest),
+            mean_bounded_slowdown: Decimal::from_share(waits.mean_bounded_slowdown()),
+        }
+    }
+}
+
+impl Report {
+    pub fn new(simulation: &Simulation, skipped: &BTreeMap<Skip, u64>) -> Self {
+        let [utilization, useful_utilization] = simulation.utilization().map(Decimal::from_share);
+        Self {
+            replayed: (&simulation.replayed).into(),
+            skipped: skipped.values().sum(),
+            skipped_by_reason: skipped
+                .iter()
+                .map(|(skip, &jobs)| (skip.name().replace(' ', "_"), jobs))
+                .collect(),
+            utilization,
+            useful_utilization,
+            recorded: (simulation.recorded.jobs > 0).then(|| (&simulation.recorded).into()),
+        }
+    }
+
+    pub fn jobs_in_the_log(&self) -> u64 {
+        self.replayed.jobs + self.skipped
+    }
+
+    pub fn text(&self) -> String {
+        let reasons = self
+            .skipped_by_reason
+            .iter()
+            .map(|(reason, jobs)| format!(", {} {jobs}", reason.replace('_', " ")));
+        let [held, useful] =
+            [self.utilization, self.useful_utilization].map(|share| percent(share.to_float()));
+        let overview = facts(&[
+            ("jobs", format!("{} replayed of {}", self.replayed.jobs, self.jobs_in_the_log())),
+            (
+                "skipped",
+                format!("{}{}", self.skipped, reasons.collect::<String>().replacen(',', ":", 1)),
+            ),
+            ("utilization", format!("{held} ({useful} without spare processors)")),
+        ]);
+        let row = |name: &str, waits: &WaitReport| {
+            let [mean, longest] =
+                [waits.mean_wait, waits.max_wait].map(|wait| format!("{:.1} s", wait.to_float()));
+            [
+                name.to_owned(),
+                waits.jobs.to_string(),
+                mean,
+                longest,
+                format!("{:.2}", waits.mean_bounded_slowdown.to_float()),
+            ]
+        };
+        let head =
+            ["", "jobs", "mean wait", "longest wait", "mean bounded slowdown"].map(str::to_owned);
+        let mut rows = vec![head, row("replayed", &self.replayed)];
+        rows.extend(self.recorded.as_ref().map(|recorded| row("recorded in the log", recorded)));
+        format!("{overview}\n\n{}", table(&rows))
+    }
+}

@@ -1,0 +1,72 @@
+//! The file that a command reads, and the account of its bad rows.
+
+use std::fmt::Display;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use encoding_rs::Encoding;
+use indicatif::ProgressBar;
+
+use super::Failure;
+use super::console::{count, progress_bar, tell};
+use crate::formats::{Fault, Text};
+
+pub struct Source {
+    name: String,
+    /// Follows the bytes that have been read.
+    pub bar: ProgressBar,
+    bad_rows: u64,
+}
+
+impl Source {
+    /// Opens a file, or standard input for `-`.
+    pub fn open(path: &Path, encoding: Option<&'static Encoding>) -> Result<(Self, Text), Failure> {
+        let (name, length, bytes): (_, _, Box<dyn Read>) = if path == "-" {
+            ("standard input".to_owned(), None, Box::new(io::stdin()))
+        } else {
+            let name = path.display().to_string();
+            let file = File::open(path)
+                .map_err(|error| Failure::failed(format!("cannot open {name}: {error}")))?;
+            let length =
+                file.metadata().ok().filter(|about| about.is_file()).map(|about| about.len());
+            (name, length, Box::new(file))
+        };
+        let source = Self { name, bar: progress_bar(length), bad_rows: 0 };
+        let text = Text::new(source.bar.wrap_read(bytes), encoding)
+            .map_err(|fault| source.failure(fault))?;
+        Ok((source, text))
+    }
+
+    pub fn failure(&self, fault: Fault) -> Failure {
+        match fault {
+            Fault::Io(error) => Failure::failed(format!("cannot read {}: {error}", self.name)),
+            fault => Failure::Data(format!("{}: {fault}", self.name)),
+        }
+    }
+
+    /// Reports a fault of one row, and fails on any other.
+    pub fn report(&mut self, fault: Fault) -> Result<(), Failure> {
+        let Fault::Row { line, detail } = fault else { return Err(self.failure(fault)) };
+        self.reject(line, detail);
+        Ok(())
+    }
+
+    /// Reports a bad row.
+    pub fn reject(&mut self, line: u64, detail: impl Display) {
+        self.bad_rows += 1;
+        tell(&self.bar, format_args!("{}: line {line}: {detail}", self.name));
+    }
+
+    /// Success, unless a row was bad.
+    pub fn verdict(&self) -> Result<(), Failure> {
+        match self.bad_rows {
+            0 => Ok(()),
+            rows => Err(Failure::Data(format!(
+                "{}: {} left out, as reported above",
+                self.name,
+                count(rows, "row")
+            ))),
+        }
+    }
+}

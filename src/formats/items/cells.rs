@@ -1,0 +1,65 @@
+//! Cuts a row of a table into cells.
+//!
+//! A CSV library must know the separator beforehand, takes a quote after a space for text, and
+//! lets one stray quote swallow the rest of a file. Each of those would lose a user's rows.
+
+/// The separators that a table may have. A space stands for any run of white space.
+pub const SEPARATORS: [char; 5] = ['\t', ';', ',', '|', ' '];
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum BadQuote {
+    /// More lines may close it.
+    Open,
+    /// It ran over a line's end and then into another cell's quote.
+    Stray,
+}
+
+/// The cells, without their quotes and the spaces around them.
+pub fn split(mut row: &str, separator: char) -> Result<Vec<String>, BadQuote> {
+    let is_padding = |c: char| c.is_whitespace() && (c != separator || separator == ' ');
+    let mut cells = Vec::new();
+    loop {
+        row = row.trim_start_matches(is_padding);
+        let (inside, after) = match row.strip_prefix('"') {
+            Some(quoted) => quoted.split_at(closing_quote(quoted).ok_or(BadQuote::Open)?),
+            None => ("", row),
+        };
+        let (tail, rest) =
+            after.split_once(separator).map_or((after, None), |(tail, rest)| (tail, Some(rest)));
+        cells.push(match tail.trim() {
+            "\"" => inside.trim().replace("\"\"", "\""),
+            _ if inside.contains('\n') => return Err(BadQuote::Stray),
+            _ => row[..row.len() - after.len() + tail.len()].trim().to_owned(),
+        });
+        match rest {
+            Some(rest) => row = rest,
+            None => return Ok(cells),
+        }
+    }
+}
+
+fn closing_quote(text: &str) -> Option<usize> {
+    let mut at = 0;
+    loop {
+        at += text[at..].find('"')?;
+        if !text[at + 1..].starts_with('"') {
+            return Some(at);
+        }
+        at += 2;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn quotes_are_read_as_spreadsheets_and_people_write_them() {
+        let row = r#" a , "b, ""c""" ,,12", "5" nail,"""#;
+        assert_eq!(split(row, ',').unwrap(), ["a", "b, \"c\"", "", "12\"", "\"5\" nail", ""]);
+        assert_eq!(split("\t\"a\nb\"\t", '\t').unwrap(), ["", "a\nb", ""]);
+        assert_eq!(split("  1   2", ' ').unwrap(), ["1", "2"]);
+        assert_eq!(split("\"a,1", ','), Err(BadQuote::Open));
+        assert_eq!(split("\"a,1\n\"b\",2", ','), Err(BadQuote::Stray));
+    }
+}

@@ -1,0 +1,113 @@
+//! Finds a table's separator and layout in its first lines.
+
+use super::cells::{SEPARATORS, split};
+use super::heading::{ColumnChoice, Heading, Role};
+use super::layout::Layout;
+use super::number::is_number;
+use super::{DecimalMark, Fault, Reading};
+
+/// What a line at the top of a table turns out to be.
+pub enum Top {
+    Header(char, Layout),
+    /// The first row of a table that may have no header.
+    Data(char, Result<Layout, String>),
+    /// Names of sides, but not those that are needed.
+    WrongHeader(String),
+    Other,
+}
+
+/// The separator that Excel's `sep=;` line names.
+pub fn declared_separator(line: &str) -> Option<char> {
+    let line = line.trim_start_matches([' ', '"']);
+    line.get(..4).filter(|start| start.eq_ignore_ascii_case("sep=")).and(line.chars().nth(4))
+}
+
+pub fn classify(line: &str, separator: Option<char>, reading: &Reading) -> Top {
+    let separators = separator.map_or(SEPARATORS.to_vec(), |separator| vec![separator]);
+    let mut splits: Vec<_> = separators
+        .into_iter()
+        .filter(|&candidate| separator.is_some() || candidate == '\t' || line.contains(candidate))
+        .filter_map(|separator| Some((separator, split(line, separator).ok()?)))
+        .collect();
+    // Spaces part cells only where nothing else does. An unparted line is a table of one column.
+    if splits.iter().any(|(separator, cells)| *separator != ' ' && cells.len() > 1) {
+        splits.retain(|(separator, cells)| *separator != ' ' && cells.len() > 1);
+    }
+
+    let by_position = reading.columns.iter().any(|choice| matches!(choice, ColumnChoice::Next(_)));
+    let mut found = Top::Other;
+    for (separator, cells) in splits {
+        let numbers = cells.iter().filter(|cell| is_number(cell)).count();
+        let is_side =
+            |cell: &String| Heading::new(cell).role.is_some_and(|role| role <= Role::Size);
+        let is_title = separator == ' '
+            && numbers == 0
+            && !cells.iter().all(|cell| Heading::new(cell).role.is_some());
+        let names_sides = cells.iter().any(is_side) || !reading.columns.is_empty();
+        if !by_position
+            && !is_title
+            && names_sides
+            && numbers < reading.axes.max(cells.len().div_ceil(2))
+        {
+            match Layout::named(&cells, &reading.columns, reading.axes) {
+                Ok(layout) => return Top::Header(separator, layout),
+                Err(complaint) if matches!(found, Top::Other) && numbers == 0 => {
+                    found = Top::WrongHeader(complaint)
+                }
+                Err(_) => {}
+            }
+        }
+        let is_prose = separator == ' ' && cells.len() > numbers + 1;
+        if numbers >= reading.axes && !is_prose && !matches!(found, Top::Data(..)) {
+            found = data(separator, &cells, reading);
+        }
+    }
+    found
+}
+
+fn data(separator: char, cells: &[String], reading: &Reading) -> Top {
+    let axes = reading.axes;
+    let chosen = reading.columns.iter().map_while(|choice| match choice {
+        ColumnChoice::Next(role) => Some(*role),
+        ColumnChoice::Named(..) => None,
+    });
+    let mut roles: Vec<_> = chosen.collect();
+    let numbers = cells.iter().filter(|cell| is_number(cell)).count();
+    if roles.is_empty() {
+        if (separator, axes, cells.len(), reading.decimal) == (',', 1, 2, Some(DecimalMark::Comma))
+            && numbers == 2
+        {
+            return data('\t', &[cells.join(",")], reading);
+        }
+        if numbers > axes {
+            let sides = ["x", "x,y", "x,y,z"][axes - 1];
+            let commas = if (separator, axes) == (',', 1) {
+                ", or --decimal comma if it is one number"
+            } else {
+                ""
+            };
+            let complaint = format!(
+                "there is no header that names the sides, and this row has {numbers} numbers where an item has {axes}: \
+                 say what each column is, as in --columns {sides},qty or --columns id,{sides}{commas}"
+            );
+            return Top::Data(separator, Err(complaint));
+        }
+        let (mut sides, mut id) = (Layout::side_roles(axes).iter().copied(), Some(Role::Id));
+        let role = |cell: &String| {
+            if is_number(cell) { sides.next() } else { id.take_if(|_| !cell.is_empty()) }
+        };
+        roles = cells.iter().map(role).collect();
+    }
+    roles.resize(roles.len().max(cells.len()), None);
+    let headings =
+        roles.into_iter().enumerate().map(|(position, role)| Heading::unnamed(position, role));
+    Top::Data(separator, Layout::new(headings.collect(), axes))
+}
+
+pub fn nothing_found(axes: usize) -> Fault {
+    let example = ["length", "width,height", "length,width,height"][axes - 1];
+    Fault::File(format!(
+        "no items were found: give a header such as \"{example}\" or rows of {axes} number{}, or use --columns",
+        if axes == 1 { "" } else { "s" }
+    ))
+}

@@ -1,0 +1,135 @@
+//! Numbers as people write them: `12.5`, `12,5`, `1 234,5`, `1,234.5`, `12 mm`.
+
+use super::Unit;
+use crate::exact::Decimal;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum DecimalMark {
+    /// 1,234.5
+    Point,
+    /// 1.234,5
+    Comma,
+}
+
+impl DecimalMark {
+    /// The decimal mark, and the mark between thousands that goes with it.
+    fn characters(self) -> (char, char) {
+        match self {
+            Self::Point => ('.', ','),
+            Self::Comma => (',', '.'),
+        }
+    }
+}
+
+/// What a cell means under each decimal mark. At least one gives a number.
+#[derive(Clone, Copy, Debug)]
+pub struct Spelled {
+    pub with_point: Option<Decimal>,
+    pub with_comma: Option<Decimal>,
+    pub unit: Option<Unit>,
+}
+
+impl Spelled {
+    pub fn new(cell: &str) -> Option<Self> {
+        if cell.bytes().all(|byte| byte.is_ascii_digit()) {
+            let whole = Some(cell.parse().ok()?);
+            return Some(Self { with_point: whole, with_comma: whole, unit: None });
+        }
+        let digits = cell.trim_end_matches(|c: char| !c.is_ascii_digit());
+        let unit = match cell[digits.len()..].trim() {
+            "" | "." => None,
+            name => Some(Unit::named(name)?),
+        };
+        let [with_point, with_comma] =
+            [DecimalMark::Point, DecimalMark::Comma].map(|mark| read(digits, mark));
+        with_point.or(with_comma).map(|_| Self { with_point, with_comma, unit })
+    }
+
+    pub fn under(&self, mark: DecimalMark) -> Option<Decimal> {
+        match mark {
+            DecimalMark::Point => self.with_point,
+            DecimalMark::Comma => self.with_comma,
+        }
+    }
+
+    /// The only mark under which it is a number.
+    pub fn proves(&self) -> Option<DecimalMark> {
+        match (self.with_point, self.with_comma) {
+            (Some(_), None) => Some(DecimalMark::Point),
+            (None, Some(_)) => Some(DecimalMark::Comma),
+            _ => None,
+        }
+    }
+
+    /// The number, unless it has two readings, as `1,234` has.
+    pub fn plain(&self) -> Option<Decimal> {
+        let is_plain = self.proves().is_some() || self.with_point == self.with_comma;
+        self.with_point.or(self.with_comma).filter(|_| is_plain)
+    }
+}
+
+pub fn is_number(cell: &str) -> bool {
+    Spelled::new(cell).is_some()
+}
+
+fn read(text: &str, mark: DecimalMark) -> Option<Decimal> {
+    let (decimal, thousands) = mark.characters();
+    let (whole, fraction) = text.split_once(decimal).unwrap_or((text, ""));
+    let parts_thousands = |c: char| {
+        c == thousands || matches!(c, ' ' | '\u{a0}' | '\u{202f}' | '\u{2009}' | '\'' | '’')
+    };
+    if let Some((first, rest)) = whole.split_once(parts_thousands) {
+        let first = first.trim_start_matches(['-', '+']);
+        let is_group =
+            |group: &str| group.len() == 3 && group.bytes().all(|byte| byte.is_ascii_digit());
+        if !(1..=3).contains(&first.len())
+            || first.starts_with('0')
+            || !rest.split(parts_thousands).all(is_group)
+        {
+            return None;
+        }
+    }
+    let point = if text.contains(decimal) { "." } else { "" };
+    [&whole.replace(parts_thousands, ""), point, fraction].concat().parse().ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_number_with_one_reading_is_read() {
+        for (cells, value) in [
+            (
+                &["1234.5", "1234,5", "1,234.5", "1.234,5", "1 234,5", "1'234.5", "1,2345E+03"][..],
+                "1234.5",
+            ),
+            (
+                &["1,234,567", "1.234.567", "1\u{a0}234\u{a0}567", "1234567 mm", "1234567\""],
+                "1234567",
+            ),
+            (&["0,125", "0.125", ".125", ",125"], "0.125"),
+            (&["-1234,567"], "-1234.567"),
+        ] {
+            for cell in cells {
+                assert_eq!(
+                    Spelled::new(cell).and_then(|cell| cell.plain()),
+                    value.parse().ok(),
+                    "{cell}"
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn other_cells_are_in_doubt_or_are_not_numbers() {
+        for cell in ["1,234", "1.234", "100,200"] {
+            assert_eq!(Spelled::new(cell).unwrap().plain(), None, "{cell}");
+        }
+        for cell in
+            ["", "-", "n/a", "NaN", "1,2,3", "1.2.3", "12 5", "1 1/2", "5%", "5 apples", "ca. 5"]
+        {
+            assert!(!is_number(cell), "{cell}");
+        }
+    }
+}

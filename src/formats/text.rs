@@ -1,0 +1,210 @@
+//! A file's bytes as UTF-8 text whose lines end in `\n`, however it was compressed or encoded.
+
+use std::io::{self, Cursor, ErrorKind, Read};
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+use flate2::read::MultiGzDecoder;
+
+use super::Fault;
+
+/// The longest line, or JSON value, that can be one item or job.
+pub const MAX_RECORD_BYTES: usize = 1 << 16;
+const CHUNK_BYTES: usize = 1 << 16;
+const BYTE_ORDER_MARK: char = '\u{feff}';
+
+/// It never waits for more input than it is asked for, so that a pipe is served as it is written.
+pub struct Text {
+    bytes: Box<dyn Read>,
+    /// Bytes that are read but not decoded: the start of a character, at the end of a chunk.
+    undecoded: Vec<u8>,
+    decoded: String,
+    position: usize,
+    after_return: bool,
+    line: u64,
+    /// The first line that was not UTF-8.
+    legacy_line: Option<u64>,
+}
+
+impl Text {
+    /// A byte-order mark overrides `encoding`. With neither, what is not UTF-8 is Windows-1252.
+    pub fn new(
+        bytes: impl Read + 'static,
+        encoding: Option<&'static Encoding>,
+    ) -> Result<Self, Fault> {
+        let (mut start, mut bytes) = peek(bytes)?;
+        if start.starts_with(&[0x1f, 0x8b]) {
+            (start, bytes) = peek(MultiGzDecoder::new(bytes))?;
+        }
+        let marked = match start[..] {
+            [b'P', b'K', 3, 4] | [0xd0, 0xcf, 0x11, 0xe0] => {
+                return Err(Fault::File("this is a workbook or an archive: save it as CSV".into()));
+            }
+            [0xef, 0xbb, 0xbf, ..] => Some(UTF_8),
+            [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => Some(UTF_16LE),
+            [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => Some(UTF_16BE),
+            _ => None,
+        };
+        if let Some(encoding) = marked.or(encoding).filter(|&encoding| encoding != UTF_8) {
+            bytes = Box::new(DecodeReaderBytesBuilder::new().encoding(Some(encoding)).build(bytes));
+        }
+        let (undecoded, decoded) = Default::default();
+        Ok(Self {
+            bytes,
+            undecoded,
+            decoded,
+            position: 0,
+            after_return: false,
+            line: 1,
+            legacy_line: None,
+        })
+    }
+
+    /// The number of the line that the next character is on.
+    pub(super) fn line(&self) -> u64 {
+        self.line
+    }
+
+    /// The text that is at hand, after waiting for some if there is none. It is empty at the end.
+    pub(super) fn fill(&mut self) -> Result<&str, Fault> {
+        while self.position == self.decoded.len() && self.decode_chunk()? {}
+        Ok(&self.decoded[self.position..])
+    }
+
+    pub(super) fn peek(&mut self) -> Result<Option<char>, Fault> {
+        Ok(self.fill()?.chars().next())
+    }
+
+    pub(super) fn next_char(&mut self) -> Result<Option<char>, Fault> {
+        let next = self.peek()?;
+        self.position += next.map_or(0, char::len_utf8);
+        self.line += u64::from(next == Some('\n'));
+        Ok(next)
+    }
+
+    /// The next line and its number, without its end.
+    pub(super) fn next_line(&mut self) -> Result<Option<(u64, String)>, Fault> {
+        let (number, mut line) = (self.line, String::new());
+        while self.line == number {
+            let text = self.fill()?;
+            if text.is_empty() {
+                return Ok((!line.is_empty()).then_some((number, line)));
+            }
+            let end = text.find('\n');
+            line.push_str(&text[..end.unwrap_or(text.len())]);
+            self.position += end.map_or(text.len(), |end| end + 1);
+            self.line += u64::from(end.is_some());
+            if line.len() > MAX_RECORD_BYTES {
+                let detail = format!("over {MAX_RECORD_BYTES} bytes long: give one row a line");
+                return Err(Fault::file_at(number, detail));
+            }
+        }
+        Ok(Some((number, line)))
+    }
+
+    /// Whether no whole line with a number in it is at hand, so that reading on may have to wait.
+    pub(super) fn is_drained(&self) -> bool {
+        let rest = &self.decoded[self.position..];
+        let number = rest.find(|c: char| c.is_ascii_digit());
+        !number.is_some_and(|at| rest[at..].contains(['\n', '}', ']']))
+    }
+
+    /// What had to be assumed about the encoding, if anything.
+    pub(super) fn note(&self) -> Option<String> {
+        self.legacy_line.map(|line| {
+            format!(
+                "line {line} is not UTF-8, so it was read as Windows-1252; --encoding sets another"
+            )
+        })
+    }
+
+    /// Replaces the decoded text with the next piece. Says whether there may be more.
+    fn decode_chunk(&mut self) -> Result<bool, Fault> {
+        let mut bytes = std::mem::take(&mut self.undecoded);
+        let is_last = read_some(&mut self.bytes, &mut bytes, CHUNK_BYTES)? == 0;
+        self.decoded.clear();
+        self.position = 0;
+        let mut pieces = bytes.utf8_chunks().peekable();
+        while let Some(piece) = pieces.next() {
+            self.push(piece.valid());
+            if !is_last && pieces.peek().is_none() {
+                self.undecoded = piece.invalid().to_vec();
+            } else if !piece.invalid().is_empty() {
+                let line = || self.line + self.decoded.matches('\n').count() as u64;
+                self.legacy_line = self.legacy_line.or_else(|| Some(line()));
+                self.push(&WINDOWS_1252.decode_without_bom_handling(piece.invalid()).0);
+            }
+        }
+        Ok(!is_last)
+    }
+
+    fn push(&mut self, text: &str) {
+        for c in text.chars() {
+            match c {
+                '\r' => self.decoded.push('\n'),
+                '\n' if self.after_return => {}
+                // Files that were joined have a mark in the middle, and fixed-width exports pad with NUL.
+                BYTE_ORDER_MARK | '\0' => {}
+                _ => self.decoded.push(c),
+            }
+            self.after_return = c == '\r';
+        }
+    }
+}
+
+/// Up to four bytes from the start, and a reader that gives them again.
+fn peek(mut bytes: impl Read + 'static) -> Result<(Vec<u8>, Box<dyn Read>), Fault> {
+    let mut start = Vec::new();
+    while start.len() < 4
+        && !start.ends_with(b"\n")
+        && read_some(&mut bytes, &mut start, CHUNK_BYTES)? > 0
+    {}
+    Ok((start.iter().copied().take(4).collect(), Box::new(Cursor::new(start).chain(bytes))))
+}
+
+/// Appends what one read gives.
+fn read_some(from: &mut impl Read, to: &mut Vec<u8>, most: usize) -> Result<usize, Fault> {
+    let before = to.len();
+    to.resize(before + most, 0);
+    let read = loop {
+        match from.read(&mut to[before..]) {
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            read => break read,
+        }
+    };
+    to.truncate(before + read.as_ref().map_or(0, |&count| count));
+    read.map_err(blame)
+}
+
+/// The system's errors have a code. The others are the decompressor's.
+fn blame(error: io::Error) -> Fault {
+    match error.raw_os_error() {
+        Some(_) => Fault::Io(error),
+        None => Fault::File(format!(
+            "the gzip data is damaged or cut short ({error}): copy the file again"
+        )),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    struct Trickle(std::vec::IntoIter<u8>);
+
+    impl Read for Trickle {
+        fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+            Ok(self.0.next().map(|byte| buffer[0] = byte).iter().count())
+        }
+    }
+
+    #[test]
+    fn a_read_may_end_inside_a_character_or_a_line_end() {
+        let utf16 = "\u{feff}é€\r\n\rz€".encode_utf16().flat_map(u16::to_be_bytes).collect();
+        for bytes in ["\u{feff}é€\r\n\rz€".into(), b"\xe9\x80\r\n\rz\x80".to_vec(), utf16] {
+            let mut text = Text::new(Trickle(bytes.into_iter()), None).unwrap();
+            let lines: Vec<_> = std::iter::from_fn(|| text.next_line().unwrap()).collect();
+            assert_eq!(lines, [(1, "é€".into()), (2, String::new()), (3, "z€".into())]);
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! `replay`.
+
+use serde_json::{Value, json};
+
+use crate::run::run;
+
+/// A line of a log. The fields are: submit time, wait, run time, processors, time requested.
+fn job(fields: &str) -> String {
+    let [submit, wait, run, processors, requested] = fields.split(' ').collect::<Vec<_>>()[..]
+    else {
+        panic!()
+    };
+    format!("1 {submit} {wait} {run} {processors} -1 -1 -1 {requested} -1 1 1 1 -1 -1 -1 -1 -1\n")
+}
+
+fn replay(flags: &str, log: impl AsRef<[u8]>) -> Value {
+    run(&format!("replay - --json --mesh {flags}"), log, 0).json()
+}
+
+#[test]
+fn waits_slowdown_and_utilization_are_as_worked_out_on_paper() {
+    let log = ["1000 4 20 2 100", "1000 -1 5 1 -1"].map(job).concat();
+    let fixed = json!({
+        "jobs": 2, "skipped": 0, "skipped_by_reason": {},
+        "mean_wait": 50, "max_wait": 100, "mean_bounded_slowdown": 5.75,
+        "utilization": 0.214286, "useful_utilization": 0.214286,
+        "recorded": {"jobs": 1, "mean_wait": 4, "max_wait": 4, "mean_bounded_slowdown": 1.2},
+    });
+    assert_eq!(replay("2x1", &log), fixed);
+    let movable = replay("2x1 --movable", &log);
+    assert_eq!([&movable["mean_wait"], &movable["utilization"]], [10.0, 0.9]);
+}
+
+#[test]
+fn jobs_replayed_and_skipped_add_up_to_the_jobs_in_the_file() {
+    let report = replay("1x1", ["0 0 5 1 5", "0 0 0 1 5", "0 0 5 1 5"].map(job).concat());
+    assert_eq!([&report["jobs"], &report["skipped"]], [2, 1]);
+
+    let jobs = [
+        "0 0 5 1 5",
+        "0 0 -1 1 5",
+        "0 0 5 -1 5",
+        "99 0 5 5 5",
+        "-1 0 5 1 5",
+        "0 0 1e30 1 5",
+        "1e30 0 5 1 5",
+        "0 0 x 1 5",
+    ];
+    let ran = run("replay - --json --mesh 2x2", jobs.map(job).concat() + "9 0 0", 3);
+    let report = ran.says("line 8: field 4 (run time) is \"x\"").says("line 9: ").json();
+    assert_eq!([&report["jobs"], &report["skipped"]], [1, 8]);
+    assert_eq!(report["utilization"], 0.25);
+    let reasons = json!({
+        "no_run_time": 1, "no_processors": 1, "wider_than_the_mesh": 1, "no_submit_time": 1,
+        "time_out_of_range": 2, "unreadable": 2,
+    });
+    assert_eq!(report["skipped_by_reason"], reasons);
+}
+
+#[test]
+fn the_forms_of_a_log_make_no_difference() {
+    let [first, second] = ["0.5 0 10.25 1 20", "1 0 3 1 3"].map(job);
+    let clean = replay("1x1 --movable", format!("{first}{second}"));
+    assert_eq!(clean["max_wait"], 9.75);
+    for log in [
+        format!("\u{feff};Version: 2.2\n  ; Note\n# 1 2 3\nLog of 1996\n\n{first};\n{second}"),
+        format!("{second}{first}"),
+        format!("{first}{second}").replace(' ', "\t").replace('\n', " ; a remark\r\n"),
+        format!("{first}{second}").replace('-', "−").trim_end().to_owned(),
+    ] {
+        assert_eq!(replay("1x1 --movable", &log), clean, "{log}");
+    }
+}
+
+#[test]
+fn the_example_is_told_and_drawn() {
+    let picture = tempfile::NamedTempFile::new().unwrap();
+    let ran = run(
+        &format!("replay examples/jobs.swf --mesh 8x8 --svg {}", picture.path().display()),
+        "",
+        0,
+    );
+    assert!(ran.out.contains("60 replayed of 60"), "{}", ran.out);
+    assert!(std::fs::read_to_string(picture.path()).unwrap().contains("A schedule of 60 jobs"));
+}
+
+#[test]
+fn a_bad_mesh_or_a_file_with_no_jobs_is_refused() {
+    run("replay examples/jobs.swf --mesh 257x1", "", 2).says("1 to 256");
+    run("replay examples/jobs.swf --mesh 2.5x1", "", 2).says("whole numbers");
+    run("replay examples/cut-list.csv --mesh 2x2", "", 3).says("no jobs");
+}
+
+#[test]
+#[ignore = "needs the job logs in the folder PACKLINE_DATA"]
+fn the_real_logs_wait_no_longer_than_they_must() {
+    let folder =
+        std::path::PathBuf::from(std::env::var_os("PACKLINE_DATA").expect("PACKLINE_DATA is set"));
+    for (log, flags, jobs, recorded, limit) in [
+        ("SDSC-Par-1996-3.1-cln.swf.gz", "25x16", 32_128, 10_455.0, 10_400.0),
+        ("KTH-SP2-1996-2.1-cln.swf.gz", "10x10 --movable", 28_467, 15_291.0, 10_000.0),
+    ] {
+        let report = replay(flags, std::fs::read(folder.join(log)).unwrap());
+        assert_eq!(report["jobs"], jobs);
+        assert_eq!(report["recorded"]["mean_wait"].as_f64().unwrap().round(), recorded);
+        assert!(report["mean_wait"].as_f64().unwrap() <= limit, "{log}: {report}");
+    }
+}

@@ -1,0 +1,57 @@
+//! Runs the program from the crate's root.
+
+use std::io::{BufRead, BufReader, Write};
+use std::process::{Child, Stdio};
+
+use serde_json::Value;
+
+use crate::common::{packline, stderr};
+
+pub struct Ran {
+    pub out: String,
+    pub err: String,
+}
+
+/// `line` is the arguments, with spaces between them.
+pub fn spawn(line: &str) -> Child {
+    let mut command = packline(&line.split_whitespace().collect::<Vec<_>>());
+    command.current_dir(env!("CARGO_MANIFEST_DIR")).env("NO_PROXY", "127.0.0.1");
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+}
+
+/// Runs a command on this standard input. It must end with this exit code.
+#[track_caller]
+pub fn run(line: &str, input: impl AsRef<[u8]>, code: i32) -> Ran {
+    let mut child = spawn(line);
+    let (mut stdin, input) = (child.stdin.take().unwrap(), input.as_ref().to_vec());
+    // A command that fails early does not read it all.
+    std::thread::spawn(move || drop(stdin.write_all(&input)));
+    let output = child.wait_with_output().unwrap();
+    let ran = Ran { err: stderr(&output), out: String::from_utf8(output.stdout).unwrap() };
+    assert_eq!(output.status.code(), Some(code), "{line}: {}", ran.err);
+    ran
+}
+
+/// Writes one line to a running command, and waits for one in answer.
+pub fn converse(child: &mut Child, line: &str) -> Value {
+    writeln!(child.stdin.as_mut().unwrap(), "{line}").unwrap();
+    let mut answer = String::new();
+    BufReader::new(child.stdout.as_mut().unwrap()).read_line(&mut answer).unwrap();
+    serde_json::from_str(&answer).unwrap()
+}
+
+impl Ran {
+    #[track_caller]
+    pub fn says(&self, words: &str) -> &Self {
+        assert!(self.err.contains(words), "no {words:?} in {}", self.err);
+        self
+    }
+
+    pub fn json(&self) -> Value {
+        serde_json::from_str(&self.out).unwrap()
+    }
+
+    pub fn json_lines(&self) -> Vec<Value> {
+        self.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    }
+}
