@@ -37,7 +37,7 @@ mod formats;
 #[cfg(feature = "service")]
 mod http;
 #[cfg(feature = "service")]
-#[allow(dead_code, unused_imports, reason = "until the routes and commands draw")]
+#[allow(dead_code, unused_imports, reason = "until the commands draw")]
 mod picture;
 #[cfg(feature = "service")]
 mod session;
@@ -45,6 +45,8 @@ mod session;
 mod store;
 #[cfg(feature = "service")]
 mod verify;
+#[cfg(feature = "service")]
+mod web;
 #[cfg(feature = "service")]
 mod wire;
 

@@ -5,6 +5,7 @@ mod compare;
 mod completions;
 mod console;
 mod copy;
+mod demo;
 mod failure;
 mod healthcheck;
 mod item_args;

@@ -9,10 +9,10 @@ use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
 use super::server_settings::{Everything, Flags, LogFormat, ServerSettings};
-use super::{Failure, block_on};
+use super::{Failure, block_on, demo};
 use crate::engine::{Engine, system_clock};
 use crate::http;
-use crate::store::{Access, Store};
+use crate::store::{Access, Location, Store};
 
 /// With the time that connections get to drain, a stop takes under the usual ten seconds.
 const CLOSING_TIME: Duration = Duration::from_secs(3);
@@ -26,14 +26,18 @@ in PACKLINE_WRITE_TOKENS and PACKLINE_READ_TOKENS.
 
 Examples:
   packline serve
+  packline serve --demo
   PACKLINE_WRITE_TOKENS=$(cat token) packline serve --listen 0.0.0.0:8080 --database /data/packline.db")]
 pub struct Args {
     #[command(flatten)]
     settings: Flags<Everything>,
+    /// Start on a throw-away database, with a few sessions that keep filling
+    #[arg(long, conflicts_with = "database")]
+    demo: bool,
 }
 
 pub fn run(args: &Args) -> Result<(), Failure> {
-    let settings = args.settings.resolve()?;
+    let mut settings = args.settings.resolve()?;
     let address = settings.address();
     let is_local = address.ip().to_canonical().is_loopback();
     if !is_local && settings.access().is_anonymous() && !settings.allow_anonymous.0 {
@@ -45,10 +49,14 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     start_logging(&settings);
     // Many systems start a process with room for fewer files than max_connections.
     drop(rlimit::increase_nofile_limit(u64::from(settings.max_connections.0) + 256));
-    block_on(serve(&settings))
+    let scratch = args.demo.then(tempfile::tempdir).transpose()?;
+    if let Some(folder) = &scratch {
+        settings.database = Location::Sqlite(folder.path().join("demo.db"));
+    }
+    block_on(serve(&settings, args.demo))
 }
 
-async fn serve(settings: &ServerSettings) -> Result<(), Failure> {
+async fn serve(settings: &ServerSettings, is_demo: bool) -> Result<(), Failure> {
     let (stop, address, database) = (stop_on_signal()?, settings.address(), &settings.database);
     let opening = Store::open(database, Access::Serve { max_wal_bytes: settings.max_wal_bytes.0 });
     let Some(store) = stop.run_until_cancelled(opening).await else { return Ok(()) };
@@ -57,6 +65,9 @@ async fn serve(settings: &ServerSettings) -> Result<(), Failure> {
         Failure::Failed(format!("cannot listen on {address} ({error}): set listen to another"))
     })?;
     let engine = Engine::start(store, settings.engine_limits(), system_clock());
+    if is_demo {
+        demo::start(&engine).await.map_err(|error| Failure::Failed(format!("demo: {error}")))?;
+    }
 
     let address = listener.local_addr()?;
     tracing::info!(%address, %database, version = env!("CARGO_PKG_VERSION"), "started");

@@ -11,6 +11,7 @@ mod openapi;
 mod operations;
 mod outages;
 mod params;
+mod pictures;
 mod problem;
 mod server;
 mod sessions;
@@ -46,6 +47,7 @@ pub struct App {
     access: Access,
     limits: Limits,
     large_bodies: Semaphore,
+    pictures: Arc<Semaphore>,
     metrics: observe::Metrics,
 }
 
@@ -59,6 +61,7 @@ fn router(engine: Arc<Engine>, access: Access, limits: Limits) -> Router {
         access,
         limits,
         large_bodies: Semaphore::new(body::MAX_LARGE_BODIES),
+        pictures: Arc::new(Semaphore::new(pictures::MAX_AT_ONCE)),
         metrics: observe::Metrics::default(),
     });
     let (api, document) = Routes::new()
@@ -67,9 +70,11 @@ fn router(engine: Arc<Engine>, access: Access, limits: Limits) -> Router {
         .merge(jobs::routes())
         .merge(outages::routes())
         .merge(events::routes())
+        .merge(pictures::routes())
         .merge(operations::routes())
         .split_for_parts();
     api.merge(openapi::routes(document))
+        .merge(crate::web::router())
         .fallback(no_route)
         .method_not_allowed_fallback(wrong_method)
         .layer(middleware::from_fn_with_state(app.clone(), observe::around))

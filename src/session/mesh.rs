@@ -62,6 +62,10 @@ impl MeshSession {
         &self.settings
     }
 
+    pub fn now(&self) -> Millis {
+        self.scheduler.now()
+    }
+
     pub(super) fn submit(
         &mut self,
         request: &JobRequest,

@@ -45,7 +45,7 @@ impl MeshSettings {
     }
 
     /// The time on the clock of a mesh that is created at `wall_time`.
-    pub(super) fn first_time(&self, wall_time: Millis) -> Millis {
+    pub fn first_time(&self, wall_time: Millis) -> Millis {
         if self.clock == ClockKind::Wall { wall_time } else { 0 }
     }
 

@@ -184,6 +184,20 @@ impl Link<'_> {
         Ok(rows.into_iter().map(OutageRow::into_outage).collect())
     }
 
+    /// The outages that hold processors at some time in `window`, in the order of their indexes.
+    pub async fn outages_during(
+        &mut self,
+        session: u64,
+        window: Range<Millis>,
+        limit: usize,
+    ) -> Result<Vec<Outage>> {
+        let sql = Sql::select::<OutageRow>(session)
+            .with("AND start_ms < ?", window.end)
+            .with("AND (end_ms IS NULL OR end_ms > ?)", window.start);
+        let rows = self.rows(sql.first_by("outage", limit)).await?;
+        Ok(rows.into_iter().map(OutageRow::into_outage).collect())
+    }
+
     /// The outages that end after `time`, or never.
     pub async fn outages_after(&mut self, session: u64, time: Millis) -> Result<Vec<Outage>> {
         let all = || Sql::select::<OutageRow>(session);

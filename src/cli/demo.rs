@@ -1,0 +1,131 @@
+//! `packline serve --demo`: a few sessions that keep filling with made-up items and jobs.
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+use std::time::Duration;
+
+use fastrand::Rng;
+use serde::de::DeserializeOwned;
+use serde_json::{Value, json};
+
+use crate::engine::{Engine, Intent, Result};
+use crate::session::{Mode, Refusal, Session};
+
+const PAUSE: Duration = Duration::from_millis(1500);
+/// The mesh gets no more jobs while it has this many, so that its queue stays short.
+const MAX_LIVE_JOBS: usize = 24;
+
+/// A session, and what arrives in it.
+struct Stream {
+    settings: Value,
+    /// How many entries it has before the server answers its first request.
+    head_start: u64,
+    /// Makes up the entry with this number.
+    entry: fn(&mut Rng, u64) -> Value,
+}
+
+fn streams() -> [Stream; 6] {
+    let stream = |head_start, entry, settings| Stream { settings, head_start, entry };
+    let pallets = json!({
+        "id": "pallets", "container": [1200, 800, 1200], "resolution": 1,
+        "rotate": "upright", "support": 0.75, "max_weight": 600,
+    });
+    let plywood = json!({
+        "id": "plywood", "container": [2440, 1220], "resolution": 1, "rotate": "any", "gap": 4,
+    });
+    [
+        stream(900, sprite, json!({"id": "atlas", "container": [512, 512], "resolution": 1})),
+        stream(22, job, json!({"id": "cluster", "kind": "mesh", "container": [16, 6]})),
+        stream(190, carton, pallets),
+        stream(150, panel, plywood),
+        stream(120, cut, json!({"id": "steel-bars", "container": [6000], "resolution": 1})),
+        stream(
+            40,
+            slab,
+            json!({"id": "tower", "kind": "strip", "container": [24, 16], "resolution": 1}),
+        ),
+    ]
+}
+
+/// Creates the sessions, and feeds them until the engine stops.
+pub async fn start(engine: &Arc<Engine>) -> Result<()> {
+    for Stream { settings, head_start, entry } in streams() {
+        let id = engine.create(&request(settings)).await?.value.id;
+        let mut random = Rng::with_seed(1);
+        let first = (0..head_start).map(|number| entry(&mut random, number)).collect();
+        send(engine, &id, first).await?;
+
+        let engine = engine.clone();
+        tokio::spawn(async move {
+            for number in head_start.. {
+                tokio::time::sleep(PAUSE).await;
+                // The visitor may have closed or deleted it.
+                if send(&engine, &id, vec![entry(&mut random, number)]).await.is_err() {
+                    break;
+                }
+            }
+        });
+    }
+    Ok(())
+}
+
+async fn send(engine: &Arc<Engine>, id: &str, entries: Vec<Value>) -> Result<()> {
+    let intent = Intent::WRITE.of(entries.len());
+    let enter_all = move |session: &mut Session| entries.iter().try_for_each(|e| enter(session, e));
+    engine.run(id, intent, enter_all).await
+}
+
+fn enter(session: &mut Session, entry: &Value) -> std::result::Result<(), Refusal> {
+    if session.packing().is_ok() {
+        session.place(&request(entry.clone()), Mode::Apply)?;
+    } else if session.entries() < MAX_LIVE_JOBS {
+        session.submit(&request(entry.clone()), Mode::Apply)?;
+    }
+    Ok(())
+}
+
+/// Through text, which is what exact decimals are read from.
+fn request<T: DeserializeOwned>(json: Value) -> T {
+    serde_json::from_str(&json.to_string()).expect("the demo's requests are well formed")
+}
+
+fn pick<T: Copy>(random: &mut Rng, choices: &[T]) -> T {
+    choices[random.usize(..choices.len())]
+}
+
+fn multiple(random: &mut Rng, of: u32, times: RangeInclusive<u32>) -> u32 {
+    of * random.u32(times)
+}
+
+fn sprite(random: &mut Rng, number: u64) -> Value {
+    let most = pick(random, &[6, 6, 10, 20]);
+    let size = [multiple(random, 8, 2..=most), multiple(random, 8, 2..=most)];
+    json!({"id": format!("sprite-{number}"), "size": size})
+}
+
+fn job(random: &mut Rng, number: u64) -> Value {
+    let kind = pick(random, &["train", "eval", "render", "build"]);
+    let size = [pick(random, &[3, 4, 4, 6, 8]), pick(random, &[1, 2, 2, 3])];
+    json!({"id": format!("{kind}-{number}"), "size": size, "duration": random.u32(12..=45)})
+}
+
+fn carton(random: &mut Rng, number: u64) -> Value {
+    let [x, y] = pick(random, &[[600, 400], [400, 400], [400, 300], [400, 300], [400, 200]]);
+    let size = [x, y, pick(random, &[200, 200, 400])];
+    json!({"id": format!("box-{number}"), "size": size, "weight": random.u32(4..=20)})
+}
+
+fn panel(random: &mut Rng, number: u64) -> Value {
+    let part = pick(random, &["door", "shelf", "side", "back", "top"]);
+    let size = [multiple(random, 50, 5..=18), multiple(random, 50, 3..=12)];
+    json!({"id": format!("{part}-{number}"), "size": size})
+}
+
+fn cut(random: &mut Rng, number: u64) -> Value {
+    json!({"id": format!("cut-{number}"), "size": [multiple(random, 50, 8..=50)]})
+}
+
+fn slab(random: &mut Rng, number: u64) -> Value {
+    let size = [multiple(random, 4, 1..=3), multiple(random, 4, 1..=3), random.u32(2..=7)];
+    json!({"id": format!("part-{number}"), "size": size})
+}

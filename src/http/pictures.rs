@@ -1,0 +1,218 @@
+//! Pictures of bins, meshes and schedules.
+
+mod booked;
+
+use axum::extract::State;
+use axum::http::header;
+use axum::response::{IntoResponse, Response};
+use serde::Deserialize;
+use tokio::sync::OwnedSemaphorePermit;
+use utoipa::IntoParams;
+use utoipa_axum::routes;
+
+use super::params::{Path, Query, time};
+use super::{App, Problem, Result, Routes, Shared};
+use crate::engine::{self, Intent};
+use crate::exact::{Grid, GridError, Rounding};
+use crate::mesh::Millis;
+use crate::picture::{self, DEFAULT_WIDTH, View, WIDTHS};
+use crate::session::{Cause, PackingSession, PackingSettings, PlacedItem, Refusal};
+use crate::wire::Kind;
+use booked::Mesh;
+
+/// Others wait their turn, which bounds the memory and the cores that pictures take.
+pub const MAX_AT_ONCE: usize = 2;
+const MAX_ITEMS_READ: usize = 100_000;
+/// A picture that is opened as a page of its own may still load and run nothing.
+const POLICY: &str = "default-src 'none'; sandbox";
+
+pub fn routes() -> Routes {
+    Routes::new()
+        .routes(routes!(draw_bin))
+        .routes(routes!(draw_mesh))
+        .routes(routes!(draw_schedule))
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct BinQuery {
+    /// Draws only this many of the bin's items, in arrival order.
+    first: Option<usize>,
+    /// Draws only the boxes that start below this height.
+    #[param(value_type = Option<f64>, minimum = 0)]
+    below: Option<String>,
+    /// The index of an item to stand out from the rest.
+    highlight: Option<u64>,
+    /// In pixels; 640 unless set.
+    #[param(minimum = 160, maximum = 1600)]
+    width: Option<u32>,
+}
+
+/// Draw a bin or a strip
+///
+/// Each item has its id as its `<title>`. The caption says what was left out.
+#[utoipa::path(get, path = "/v1/sessions/{id}/bins/{n}/picture.svg", tag = "Pictures", params(BinQuery),
+    responses((status = 200, content_type = "image/svg+xml", body = String, description = "The picture")))]
+async fn draw_bin(
+    State(app): Shared,
+    Path((id, n)): Path<(String, u64)>,
+    Query(query): Query<BinQuery>,
+) -> Result<Response> {
+    let (width, highlight) = (width(query.width)?, query.highlight);
+    // A session that is slow to load must not do so while it holds a turn.
+    app.engine.run(&id, Intent::READ, |session| session.packing().map(drop)).await?;
+    let turn = take_turn(&app).await?;
+    let read = app.engine.run(&id, Intent::READ.of(MAX_ITEMS_READ), move |session| {
+        let packing = session.packing()?;
+        Ok((*packing.settings(), packing.in_bin(n)?.len(), items_in_view(packing, n, &query)?))
+    });
+    let (settings, in_bin, placed) = read.await?;
+    draw(turn, move || {
+        let left_out = (in_bin - placed.len()) as u64;
+        let view = View { width, highlight, left_out, ..View::new(settings.lengths.exponent) };
+        let items: Vec<_> = placed.iter().map(|(index, placed)| item(*index, placed)).collect();
+        match (settings.kind(), &*settings.sides()) {
+            (Kind::Strip, &[x, y]) => picture::strip([x, y], &items, &view),
+            (_, sides) => picture::bin(sides, &items, &view),
+        }
+    })
+    .await
+}
+
+/// Copies the items that the query asks for: if they are too many, the latest and the highlighted.
+fn items_in_view(
+    packing: &PackingSession,
+    bin: u64,
+    query: &BinQuery,
+) -> std::result::Result<Vec<(u64, PlacedItem)>, Refusal> {
+    let below = query.below.as_deref().map(|text| height(packing.settings(), text)).transpose()?;
+    let indexes = packing.in_bin(bin)?;
+    let indexes = query.first.and_then(|first| indexes.get(..first)).unwrap_or(indexes);
+    let is_low = |index: &usize| {
+        below.is_none_or(|height| packing.items()[*index].placement.position[2] < height)
+    };
+    let latest = indexes.iter().rev().copied().filter(is_low).take(MAX_ITEMS_READ);
+    let mut chosen: Vec<_> = latest.collect();
+    let highlighted = query.highlight.and_then(|index| usize::try_from(index).ok());
+    chosen.extend(highlighted.filter(|index| {
+        chosen.last() > Some(index) && indexes.binary_search(index).is_ok() && is_low(index)
+    }));
+    Ok(chosen.iter().rev().map(|&index| (index as u64, packing.items()[index].clone())).collect())
+}
+
+/// Reads `below`, in grid steps.
+fn height(settings: &PackingSettings, text: &str) -> std::result::Result<u64, Refusal> {
+    let invalid = |complaint: String| Cause::Invalid.because(format!("below {complaint}"));
+    if settings.kind() == Kind::Bins && settings.sides().len() < 3 {
+        return Err(invalid("has no meaning for bins without a height: leave it out".into()));
+    }
+    let grid = Grid { rounding: Rounding::Up, ..settings.lengths };
+    let steps = text.parse().ok().map(|height| grid.steps(height));
+    match steps {
+        Some(Ok(steps)) => Ok(steps),
+        Some(Err(GridError::TooLarge)) => Ok(u64::MAX),
+        _ => Err(invalid(format!("is {text:?}: give a height of 0 or more"))),
+    }
+}
+
+fn item(index: u64, placed: &PlacedItem) -> picture::Item<'_> {
+    let padded = |sides: &[u64]| std::array::from_fn(|axis| sides.get(axis).copied().unwrap_or(0));
+    let (position, size) = (padded(&placed.placement.position), padded(&placed.placement.size));
+    picture::Item { index, id: placed.id.as_deref(), position, size }
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct MeshQuery {
+    /// A time in the past or the future; now unless set.
+    #[param(value_type = Option<f64>, minimum = 0)]
+    at: Option<String>,
+    /// In pixels; 640 unless set.
+    #[param(minimum = 160, maximum = 1600)]
+    width: Option<u32>,
+}
+
+/// Draw a mesh at one time
+///
+/// Each job has its id as its `<title>`. Outages are hatched.
+#[utoipa::path(get, path = "/v1/sessions/{id}/picture.svg", tag = "Pictures", params(MeshQuery),
+    responses((status = 200, content_type = "image/svg+xml", body = String, description = "The picture")))]
+async fn draw_mesh(
+    State(app): Shared,
+    Path(id): Path<String>,
+    Query(query): Query<MeshQuery>,
+) -> Result<Response> {
+    let (width, at) = (width(query.width)?, time("at", query.at.as_deref())?);
+    let mesh = Mesh::find(&app.engine, &id).await?;
+    let at = at.unwrap_or(mesh.now);
+    let turn = take_turn(&app).await?;
+    let booked = mesh.booked(&app.engine, at, at + 1).await?;
+    draw(turn, move || booked.draw(|plain| picture::mesh(plain, at, width))).await
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct ScheduleQuery {
+    /// When the session began, unless set.
+    #[param(value_type = Option<f64>, minimum = 0)]
+    from: Option<String>,
+    /// Now or the end of the last job, whichever is later, unless set.
+    #[param(value_type = Option<f64>, minimum = 0)]
+    to: Option<String>,
+    /// In pixels; 640 unless set.
+    #[param(minimum = 160, maximum = 1600)]
+    width: Option<u32>,
+}
+
+/// Draw a mesh's schedule
+///
+/// Time runs from left to right, and the processors, row after row, from top to bottom.
+#[utoipa::path(get, path = "/v1/sessions/{id}/schedule.svg", tag = "Pictures", params(ScheduleQuery),
+    responses((status = 200, content_type = "image/svg+xml", body = String, description = "The picture")))]
+async fn draw_schedule(
+    State(app): Shared,
+    Path(id): Path<String>,
+    Query(query): Query<ScheduleQuery>,
+) -> Result<Response> {
+    let width = width(query.width)?;
+    let (from, to) = (time("from", query.from.as_deref())?, time("to", query.to.as_deref())?);
+    let mesh = Mesh::find(&app.engine, &id).await?;
+    let (from, now) = (from.unwrap_or(mesh.began), mesh.now);
+    if let Some(to) = query.to.filter(|_| to <= Some(from)) {
+        return Err(Problem::invalid(format!("to is {to}: give a time after from")));
+    }
+    let turn = take_turn(&app).await?;
+    let booked = mesh.booked(&app.engine, from, to.unwrap_or(Millis::MAX)).await?;
+    let to = to.unwrap_or_else(|| booked.last_end().unwrap_or(from + 1000).max(now));
+    draw(turn, move || booked.draw(|plain| picture::schedule(plain, from..to, Some(now), width)))
+        .await
+}
+
+fn width(asked: Option<u32>) -> Result<u32> {
+    match asked.unwrap_or(DEFAULT_WIDTH) {
+        width if WIDTHS.contains(&width) => Ok(width),
+        width => {
+            let (least, most) = WIDTHS.into_inner();
+            Err(Problem::invalid(format!("width is {width}: give {least} to {most}")))
+        }
+    }
+}
+
+async fn take_turn(app: &App) -> Result<OwnedSemaphorePermit> {
+    app.pictures.clone().acquire_owned().await.map_err(Problem::overloaded)
+}
+
+/// Draws off the async threads. The turn ends with the work, even if the client has gone.
+async fn draw(
+    turn: OwnedSemaphorePermit,
+    work: impl FnOnce() -> String + Send + 'static,
+) -> Result<Response> {
+    let drawn = tokio::task::spawn_blocking(move || (work(), turn)).await;
+    let (svg, _) = drawn.map_err(|error| engine::Error::Internal(error.to_string()))?;
+    let headers =
+        [(header::CONTENT_TYPE, "image/svg+xml"), (header::CONTENT_SECURITY_POLICY, POLICY)];
+    Ok((headers, svg).into_response())
+}

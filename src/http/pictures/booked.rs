@@ -1,0 +1,85 @@
+//! Reads what a picture of a mesh shows. A mesh's past is in the store, so the reading is bounded.
+
+use std::sync::Arc;
+
+use crate::engine::{Engine, Intent, Result};
+use crate::mesh::{Millis, Outage, Rect};
+use crate::picture::{self, Booking, Clock};
+use crate::session::{MeshSettings, NamedJob};
+use crate::store::JobFilter;
+use crate::wire::ClockKind;
+
+/// As many as can run at one time on the largest mesh.
+const MAX_JOBS: usize = 256 * 256;
+const MAX_OUTAGES: usize = 1000;
+
+/// A mesh, once all that its clock has changed so far is stored.
+pub struct Mesh {
+    incarnation: u64,
+    settings: MeshSettings,
+    pub began: Millis,
+    pub now: Millis,
+}
+
+/// What holds a mesh's processors during some time.
+pub struct Booked {
+    settings: MeshSettings,
+    jobs: Vec<NamedJob>,
+    outages: Vec<Outage>,
+    incomplete: bool,
+}
+
+impl Mesh {
+    pub async fn find(engine: &Arc<Engine>, id: &str) -> Result<Self> {
+        let found = engine.run(id, Intent::READ, |session| {
+            let summary = session.summary();
+            let mesh = session.mesh()?;
+            let settings = *mesh.settings();
+            let began = settings.first_time(summary.created_at);
+            Ok(Self { incarnation: summary.incarnation, settings, began, now: mesh.now() })
+        });
+        found.await
+    }
+
+    /// What ends after `from` and starts before `to`.
+    pub async fn booked(&self, engine: &Engine, from: Millis, to: Millis) -> Result<Booked> {
+        // The store holds no later time, and takes none in a query.
+        let to = to.min(i64::MAX.cast_unsigned());
+        let filter = JobFilter { from: Some(from), to: Some(to), ..JobFilter::default() };
+        let mut jobs = engine.stored().jobs(self.incarnation, filter, MAX_JOBS + 1).await?;
+        let incomplete = jobs.len() > MAX_JOBS;
+        jobs.truncate(MAX_JOBS);
+        let outages =
+            engine.stored().outages_during(self.incarnation, from..to, MAX_OUTAGES).await?;
+        Ok(Booked { settings: self.settings, jobs, outages, incomplete })
+    }
+}
+
+impl Booked {
+    pub fn last_end(&self) -> Option<Millis> {
+        self.jobs.iter().map(|named| named.job.end).max()
+    }
+
+    /// Lends it to `draw` as plain data.
+    pub fn draw(&self, draw: impl FnOnce(&picture::Mesh) -> String) -> String {
+        let jobs = self.jobs.iter().map(|NamedJob { id, job, .. }| Booking {
+            id: id.as_deref(),
+            ..booking(job.index, job.area, job.start, job.end)
+        });
+        let outages = self.outages.iter().map(|outage| {
+            booking(outage.index, outage.area, outage.start, outage.end.unwrap_or(Millis::MAX))
+        });
+        draw(&picture::Mesh {
+            sides: self.settings.size.map(u64::from),
+            clock: if self.settings.clock == ClockKind::Wall { Clock::Wall } else { Clock::Manual },
+            jobs: &jobs.collect::<Vec<_>>(),
+            outages: &outages.collect::<Vec<_>>(),
+            incomplete: self.incomplete,
+        })
+    }
+}
+
+fn booking(index: u64, area: Rect, start: Millis, end: Millis) -> Booking<'static> {
+    let (position, size) = (area.position.map(u64::from), area.size.map(u64::from));
+    Booking { index, id: None, position, size, start, end }
+}

@@ -1,0 +1,97 @@
+// One bin, large, with the means to see inside it.
+
+import { get, sessionPath } from "./api.js";
+import { h, patch } from "./dom.js";
+import * as format from "./format.js";
+import { picture } from "./picture.js";
+import { button, slider } from "./widgets.js";
+
+/** @import { Bin, Item, PackingSession } from "./types.d.ts" */
+
+/** The slider that cuts off the top has this many stops. */
+const LAYERS = 100;
+/** How many of the items that came after it are shown with an item of a strip. */
+const NEIGHBOURS = 30;
+
+/** @param {PackingSession} session @param {number} number the bin's @param {() => void} refresh */
+export function binViewer(session, number, refresh) {
+  const path = sessionPath(session.id);
+  const strip = session.kind === "strip";
+  /** @type {number | null} */
+  let selected = null;
+
+  /** @param {number | null} index */
+  function select(index) {
+    selected = index;
+    refresh();
+  }
+
+  const image = picture((index) => select(index === selected ? null : index));
+  const facts = h("p", "muted");
+  const details = h("p", "selection");
+  const first = slider("Up to item", refresh);
+  const below = slider("Below height", refresh);
+  Object.assign(first.input, { min: 1, max: 1 });
+  Object.assign(below.input, { min: 1, max: LAYERS, value: LAYERS });
+  below.element.hidden = !strip && session.container.length < 3;
+
+  /** A slider at its end means everything, and stays at its end as items come. @param {number} items */
+  function itemsInView(items) {
+    const all = first.input.value === first.input.max;
+    first.input.max = String(items);
+    if (all) first.input.value = first.input.max;
+    first.describe(`${format.number(first.input.valueAsNumber)} of ${format.number(items)}`);
+    return all ? null : first.input.valueAsNumber;
+  }
+
+  /** @param {number} top */
+  function heightInView(top) {
+    const stop = below.input.valueAsNumber;
+    const height = stop === LAYERS ? null : Number(((top * stop) / LAYERS).toPrecision(6));
+    below.describe(height === null ? "any" : format.number(height));
+    return height;
+  }
+
+  async function showSelected() {
+    if (selected === null) return patch(details);
+    /** @type {Item} */
+    const item = await get(`${path}/items/${selected}`);
+    const weight = item.weight === undefined ? "" : `, weighing ${item.weight}`;
+    patch(
+      details,
+      h("strong", {}, format.name(item)),
+      h("span", {}, `${format.size(item.size)} at ${format.position(item.position)}${weight}`),
+      button("Clear", () => select(null), "small"),
+    );
+  }
+
+  const [width, height = 0] = session.container;
+  const flat = below.element.hidden && height < 0.7 * width;
+  const controls = h("div", { hidden: true }, first.element, below.element);
+  return {
+    element: h("div", flat ? "viewer flat" : "viewer", facts, details, image.element, controls),
+    select,
+    /** A strip's picture shows only its top, so this goes back to when an item was near it. @param {number} index */
+    rewindTo(index) {
+      first.input.value = String(index + NEIGHBOURS);
+    },
+    /** @param {PackingSession} latest */
+    async update({ stats }) {
+      controls.hidden = stats.items === 0;
+      if (stats.items === 0) return patch(facts, "No items yet.");
+      /** @type {Bin} */
+      const { items, fill, weight } = await get(`${path}/bins/${number}`);
+      const weighs = weight === undefined ? "" : ` · weight ${format.number(weight)}`;
+      patch(facts, `${format.count(items, "item")} · ${format.percent(fill)} full${weighs}`);
+      const query = {
+        first: itemsInView(items),
+        below: heightInView(strip ? stats.used : session.container[2]),
+        highlight: selected,
+      };
+      await Promise.all([
+        image.load(`${path}/bins/${number}/picture.svg`, query, items),
+        showSelected(),
+      ]);
+    },
+  };
+}

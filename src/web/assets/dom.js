@@ -1,0 +1,75 @@
+// Building and updating elements. Strings only ever become text nodes, so users' text stays text.
+
+/** @typedef {Node | string | false | null | undefined} Child */
+
+/** @param {Child[]} children */
+const present = (children) => children.filter((child) => child !== false && child != null);
+
+/**
+ * @template {keyof HTMLElementTagNameMap} Tag
+ * @param {Tag} tag
+ * @param {Partial<HTMLElementTagNameMap[Tag]> | string} [properties] or just its classes
+ * @param {Child[]} children
+ */
+export function h(tag, properties = {}, ...children) {
+  const element = document.createElement(tag);
+  Object.assign(element, typeof properties === "string" ? { className: properties } : properties);
+  element.append(...present(children));
+  return element;
+}
+
+/** @param {string} tag @param {Record<string, string | number>} attributes @param {Child[]} children */
+export function svg(tag, attributes, ...children) {
+  const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, String(value));
+  element.append(...present(children));
+  return element;
+}
+
+/** An element of index.html. @param {string} id */
+export const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
+
+/**
+ * Gives `parent` these children. Those that have not changed stay, and so keep the focus and the
+ * selection while the page updates around them.
+ * @param {Element} parent @param {Child[]} children
+ */
+export function patch(parent, ...children) {
+  const fresh = present(children).map((child) => (child instanceof Node ? child : new Text(child)));
+  const old = [...parent.childNodes];
+  fresh.forEach((child, at) => {
+    if (at >= old.length) parent.append(child);
+    else if (!old[at].isEqualNode(child)) old[at].replaceWith(child);
+  });
+  for (const child of old.slice(fresh.length)) child.remove();
+}
+
+/**
+ * Puts `children` in `parent` in this order, and moves none that is already in its place.
+ * @param {Element} parent @param {Element[]} children
+ */
+function arrange(parent, children) {
+  for (const child of [...parent.children]) if (!children.includes(child)) child.remove();
+  children.forEach((child, at) => {
+    if (parent.children[at] !== child) parent.insertBefore(child, parent.children[at] ?? null);
+  });
+}
+
+/**
+ * Keeps one child of `parent` for each key, made once and reused for as long as its key is listed.
+ * @template Key
+ * @template {{element: Element}} Part
+ * @param {Element} parent @param {(key: Key) => Part} make
+ * @returns {(keys: Key[]) => Part[]}
+ */
+export function keyed(parent, make) {
+  /** @type {Map<Key, Part>} */
+  let parts = new Map();
+  return (keys) => {
+    parts = new Map(keys.map((key) => [key, parts.get(key) ?? make(key)]));
+    const listed = [...parts.values()];
+    const elements = listed.map((part) => part.element);
+    arrange(parent, elements);
+    return listed;
+  };
+}

@@ -1,0 +1,64 @@
+// Numbers, sizes and times in words.
+
+/** @import { MeshSession, Session } from "./types.d.ts" */
+
+const exactly = new Intl.NumberFormat("en", { maximumSignificantDigits: 15 });
+const roughly = new Intl.NumberFormat("en", { maximumSignificantDigits: 3, notation: "compact" });
+
+/** @param {number} value */
+export const number = (value) => exactly.format(value);
+
+/** For an axis. @param {number} value */
+export const short = (value) => roughly.format(value);
+
+/** @param {number} share */
+export const percent = (share) => `${(share * 100).toFixed(1)}%`;
+
+/** @param {number} amount @param {string} noun */
+export const count = (amount, noun) => `${number(amount)} ${noun}${amount === 1 ? "" : "s"}`;
+
+/** @param {number[]} sides */
+export const size = (sides) => sides.join(" × ");
+
+/** @param {number[]} coordinates */
+export const position = (coordinates) => `(${coordinates.join(", ")})`;
+
+/** @param {{id: string | null, index: number}} thing an item or a job */
+export const name = ({ id, index }) => id ?? `#${index}`;
+
+/** @param {Session} session */
+export const kind = ({ kind, container }) =>
+  ({ bins: `${container.length}D bins`, strip: "Strip", mesh: "Mesh" })[kind];
+
+/** How far above the lower bound a packing is. @param {{used: number, lower_bound: number}} stats */
+export const excess = ({ used, lower_bound }) =>
+  used > lower_bound && lower_bound > 0 ? `+${percent(used / lower_bound - 1)}` : "optimal";
+
+/** In its two largest units. @param {number} seconds */
+export function duration(seconds) {
+  if (seconds < 59.5) return `${Number(seconds.toPrecision(2))} s`;
+  const [whole, unit, parts, part] =
+    seconds < 3600
+      ? [60, "min", 60, "s"]
+      : seconds < 86400
+        ? [3600, "h", 60, "min"]
+        : [86400, "d", 24, "h"];
+  const rounded = Math.round((seconds / whole) * parts);
+  const rest = rounded % parts;
+  return `${number(Math.floor(rounded / parts))} ${unit}${rest ? ` ${rest} ${part}` : ""}`;
+}
+
+/** A time on a mesh's clock. @param {MeshSession} session @param {number} seconds */
+export function moment(session, seconds) {
+  const date = new Date(seconds * 1000);
+  if (session.clock === "manual" || Number.isNaN(date.getTime())) return `${number(seconds)} s`;
+  return date.toISOString().replace("T", " ").replace(/\..*/, " UTC");
+}
+
+/** "in 5 min", "2 h ago". @param {number} seconds from now */
+export const relative = (seconds) =>
+  Math.abs(seconds) < 0.001
+    ? "now"
+    : seconds > 0
+      ? `in ${duration(seconds)}`
+      : `${duration(-seconds)} ago`;

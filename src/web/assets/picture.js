@@ -1,0 +1,36 @@
+// The server's pictures. They are inlined, because in an <img> no item would show its title.
+
+import { request } from "./api.js";
+import { h } from "./dom.js";
+
+/** @import { Query } from "./api.js" */
+
+/** @param {(index: number) => void} [pick] called with the item or job that is clicked */
+export function picture(pick) {
+  const element = h("div", pick ? "picture pickable" : "picture");
+  let shown = "";
+
+  // Not on click: a live picture may be replaced between the press and the release.
+  element.addEventListener("pointerup", ({ target, button }) => {
+    const index = /** @type {Element} */ (target)
+      .closest("[data-index]")
+      ?.getAttribute("data-index");
+    if (index && button === 0) pick?.(Number(index));
+  });
+
+  /**
+   * Fetches the picture at the width it is shown at, unless it is the one already there.
+   * @param {string} path @param {Query} query
+   * @param {unknown} version changes whenever the same address would give another picture
+   */
+  async function load(path, query, version) {
+    const width = Math.min(Math.max(element.clientWidth, 160), 1600);
+    const wanted = JSON.stringify([path, query, width, version]);
+    if (wanted === shown) return;
+    const text = await (await request(path, { query: { ...query, width } })).text();
+    element.replaceChildren(new DOMParser().parseFromString(text, "image/svg+xml").documentElement);
+    shown = wanted;
+  }
+
+  return { element, load };
+}

@@ -1,0 +1,131 @@
+// One session: its heading and its life. What is below the heading depends on its kind.
+
+import { get, hasStatus, messageOf, post, remove, sessionPath } from "./api.js";
+import { confirmFirst } from "./dialog.js";
+import { h, patch } from "./dom.js";
+import * as format from "./format.js";
+import { every, follower, refresher } from "./live.js";
+import { meshPanel } from "./mesh.js";
+import { packingPanel } from "./packing.js";
+import { badge, button } from "./widgets.js";
+
+/** @import { Panel, Session } from "./types.d.ts" */
+
+const SETTINGS = [
+  "p",
+  "classes",
+  "resolution",
+  "rotate",
+  "gap",
+  "max_weight",
+  "max_bins",
+  "support",
+  "clock",
+];
+
+/** @param {string} id @param {AbortSignal} signal */
+export function sessionView(id, signal) {
+  const element = h("div", "view");
+  const refresh = refresher(read, signal);
+  const follow = follower(refresh, signal);
+  /** @type {ReturnType<typeof frame> | undefined} */
+  let shown;
+
+  async function read() {
+    /** @type {Session} */
+    let session;
+    try {
+      session = await get(sessionPath(id));
+    } catch (error) {
+      if (!hasStatus(error, 404)) throw error;
+      shown = undefined;
+      return patch(element, missing(messageOf(error)));
+    }
+    // A session that was deleted and made again may be of another kind.
+    if (shown?.incarnation !== session.incarnation) {
+      shown = frame(session, refresh);
+      element.replaceChildren(...shown.elements);
+    }
+    follow(session);
+    await shown.update(session);
+  }
+
+  // No event tells that a wall clock has moved on, or that a missing session has been made.
+  every(1000, () => (!shown || shown.ticks) && refresh(), signal);
+  return element;
+}
+
+/** @param {string} detail */
+const missing = (detail) =>
+  h(
+    "section",
+    "card welcome",
+    h("h1", {}, "No such session"),
+    h("p", "muted", detail),
+    h("a", { href: "#/" }, "All sessions"),
+  );
+
+/** @param {Session} session @param {() => void} refresh */
+function frame(session, refresh) {
+  /** @type {Panel<any>} */
+  const panel =
+    session.kind === "mesh" ? meshPanel(session, refresh) : packingPanel(session, refresh);
+  const state = h("span");
+  const close = button("Close", () => confirmClose(session.id));
+  const heading = h(
+    "div",
+    "stacked",
+    h("div", "cluster", h("h1", {}, session.id), state),
+    h("ul", "chips", ...chips(session).map((text) => h("li", {}, text))),
+  );
+  const buttons = [
+    ...panel.actions,
+    close,
+    button("Delete", () => confirmDelete(session.id), "danger"),
+  ];
+  return {
+    incarnation: session.incarnation,
+    ticks: session.kind === "mesh" && session.clock === "wall",
+    elements: [h("div", "title", heading, h("div", "cluster", ...buttons)), panel.element],
+    /** @param {Session} latest */
+    update(latest) {
+      patch(state, badge(latest.state));
+      close.disabled = panel.actions[0].disabled = latest.state === "closed";
+      return panel.update(latest);
+    },
+  };
+}
+
+/** The settings worth a mention. @param {Session} session */
+function chips(session) {
+  const set = Object.entries(session).filter(([name, value]) =>
+    name === "m" ? value > 1 : SETTINGS.includes(name) && value && value !== "none",
+  );
+  return [
+    format.kind(session),
+    format.size(session.container),
+    session.algorithm,
+    ...set.map(([name, value]) => `${name.replace("_", " ")} ${value}`),
+    ...(session.kind === "mesh" && session.movable ? ["movable jobs"] : []),
+  ];
+}
+
+/** @param {string} id */
+function confirmClose(id) {
+  const warning =
+    "It will take nothing more, and cannot be opened again. You can still look at it.";
+  confirmFirst(`Close ${id}?`, warning, "Close session", async () => {
+    await post(`${sessionPath(id)}/close`);
+    return `Session ${id} is closed.`;
+  });
+}
+
+/** @param {string} id */
+function confirmDelete(id) {
+  const warning = "The session and everything in it will be gone for good.";
+  confirmFirst(`Delete ${id}?`, warning, "Delete session", async () => {
+    await remove(sessionPath(id));
+    location.hash = "#/";
+    return `Session ${id} is deleted.`;
+  });
+}

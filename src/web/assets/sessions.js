@@ -1,0 +1,136 @@
+// The list of sessions.
+
+import { get } from "./api.js";
+import { h } from "./dom.js";
+import * as format from "./format.js";
+import { every, refresher } from "./live.js";
+import { openNewSession } from "./new-session.js";
+import { badge, bar, button, pager, search, select, table } from "./widgets.js";
+
+/** @import { Page, Session } from "./types.d.ts" */
+/** @import { Column } from "./widgets.js" */
+
+const PAGE_SIZE = 25;
+/** Event streams are per session, and a browser cannot hold one for each row. */
+const POLL_MS = 1500;
+
+/** @type {Column<Session>[]} */
+const COLUMNS = [
+  ["Session", nameCell],
+  ["Algorithm", (session) => session.algorithm, "roomy"],
+  ["State", (session) => badge(session.state), "roomy"],
+  ["Items", (session) => format.number(itemCount(session)), "number"],
+  ["Used", used, "number roomy"],
+  ["Fill", fillCell],
+  ["Over lower bound", excess, "number roomy"],
+];
+
+/** @param {Session} session */
+function nameCell(session) {
+  const link = h("a", { href: `#/sessions/${session.id}`, className: "row-link" }, session.id);
+  return h(
+    "div",
+    "stacked",
+    link,
+    h("small", {}, `${format.kind(session)} · ${format.size(session.container)}`),
+  );
+}
+
+/** @param {Session} session */
+function itemCount({ kind, stats }) {
+  if (kind !== "mesh") return stats.items;
+  return stats.waiting + stats.running + stats.finished + stats.cancelled + stats.failed;
+}
+
+/** @param {Session} session */
+function used({ kind, stats }) {
+  if (kind === "mesh") return `${format.number(stats.running)} running`;
+  return kind === "strip" ? `${format.number(stats.used)} high` : format.count(stats.used, "bin");
+}
+
+/** @param {Session} session */
+function fillCell({ kind, stats }) {
+  const share = kind === "mesh" ? stats.utilization : stats.fill;
+  return h("div", "gauge", bar(share), h("span", {}, format.percent(share)));
+}
+
+/** @param {Session} session */
+function excess({ kind, stats }) {
+  return kind === "mesh" || stats.items === 0 ? "–" : format.excess(stats);
+}
+
+/** @param {AbortSignal} signal */
+export function sessionsView(signal) {
+  const refresh = refresher(read, signal);
+  const pages = pager(refresh);
+  const text = search("Search by id", pages.rewind);
+  const kinds = { "": "Any kind", bins: "Bins", strip: "Strip", mesh: "Mesh" };
+  const kind = select("Kind", Object.entries(kinds), pages.rewind);
+  const states = { "": "Any state", open: "Open", closed: "Closed" };
+  const state = select("State", Object.entries(states), pages.rewind);
+  const sessions = table((/** @type {Session} */ session) => session.id, COLUMNS);
+  const filters = h("header", "filters", text, kind, state);
+  const list = h(
+    "section",
+    { className: "card", hidden: true },
+    filters,
+    sessions.element,
+    pages.element,
+  );
+  const beginning = welcome();
+
+  async function read() {
+    const query = {
+      search: text.value.trim(),
+      kind: kind.value,
+      state: state.value,
+      after: pages.after(),
+    };
+    /** @type {Page<Session>} */
+    const { data, next } = await get("sessions", { ...query, limit: PAGE_SIZE });
+    list.hidden = data.length === 0 && !Object.values(query).some(Boolean);
+    beginning.hidden = !list.hidden;
+    sessions.show(data, "No session matches.");
+    pages.show(next);
+  }
+
+  every(POLL_MS, refresh, signal);
+  const title = h(
+    "div",
+    "title",
+    h("h1", {}, "Sessions"),
+    button("New session", openNewSession, "primary"),
+  );
+  return h("div", "view", title, list, beginning);
+}
+
+/** What an empty server shows. */
+function welcome() {
+  const sessions = new URL("v1/sessions", document.baseURI).href;
+  const curl = "curl -H 'Content-Type: application/json'";
+  const commands = [
+    `${curl} ${sessions} \\\n  -d '{"id": "atlas", "container": [512, 512]}'`,
+    `${curl} ${sessions}/atlas/items \\\n  -d '{"id": "logo", "size": [200, 180]}'`,
+  ];
+  return h(
+    "section",
+    { className: "card welcome", hidden: true },
+    h("img", { src: "assets/icon.svg", alt: "" }),
+    h("h2", {}, "No sessions yet"),
+    h(
+      "p",
+      "muted",
+      "A session is a container and an algorithm. Send it items or jobs, and each gets its place at once.",
+    ),
+    button("Create the first session", openNewSession, "primary"),
+    h("p", "muted", "Or from a terminal, adding an Authorization header if the server has tokens:"),
+    h("pre", { tabIndex: 0 }, commands.join("\n")),
+    h(
+      "p",
+      "muted",
+      "To watch some sessions fill, run ",
+      h("code", {}, "packline serve --demo"),
+      ".",
+    ),
+  );
+}

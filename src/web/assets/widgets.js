@@ -1,0 +1,121 @@
+// The parts that the views are built from.
+
+import { h, keyed, patch } from "./dom.js";
+import * as format from "./format.js";
+
+/** @import { Child } from "./dom.js" */
+
+/** @param {string} label @param {() => unknown} onclick @param {string} [className] */
+export const button = (label, onclick, className = "") =>
+  h("button", { type: "button", className, onclick }, label);
+
+/** @param {string} title @param {Child[]} tools @param {Child[]} content */
+export const card = (title, tools, ...content) =>
+  h(
+    "section",
+    "card",
+    h("header", {}, h("h2", {}, title), h("div", "cluster", ...tools)),
+    ...content,
+  );
+
+/** @param {string} label @param {string} value @param {Child} note */
+export const tile = (label, value, note) =>
+  h("div", "tile", h("dt", {}, label), h("dd", "value", value), h("dd", "note", note));
+
+/** @param {string} state of a session or a job */
+export const badge = (state) => h("span", `badge ${state}`, state);
+
+/** A bar that is `share` full. @param {number} share */
+export function bar(share) {
+  const level = h("span");
+  level.style.width = format.percent(share);
+  return h("span", "bar", level);
+}
+
+/** @param {string} label @param {[value: string, text: string][]} choices @param {() => void} onchange */
+export const select = (label, choices, onchange) =>
+  h("select", { ariaLabel: label, onchange }, ...options(choices));
+
+/** @param {[value: string, text: string][]} choices */
+export const options = (choices) => choices.map(([value, text]) => h("option", { value }, text));
+
+/** @param {string} label @param {() => void} oninput */
+export const search = (label, oninput) =>
+  h("input", { type: "search", ariaLabel: label, placeholder: label, maxLength: 255, oninput });
+
+/** A labelled slider with its value in words beside it. @param {string} label @param {() => void} oninput */
+export function slider(label, oninput) {
+  const input = h("input", { type: "range", ariaLabel: label, oninput });
+  const words = h("span", "reading");
+  return {
+    element: h("div", "slider", h("span", {}, label), input, words),
+    input,
+    /** @param {string} text */
+    describe(text) {
+      words.textContent = input.ariaValueText = text;
+    },
+  };
+}
+
+/**
+ * @template Row
+ * @typedef {[heading: string, cell: (row: Row) => Child, className?: string]} Column
+ */
+
+/**
+ * A table whose rows keep their elements from one update to the next.
+ * @template Row
+ * @param {(row: Row) => string | number} key @param {Column<Row>[]} columns
+ */
+export function table(key, columns) {
+  const headings = columns.map(([text, , className = ""]) => h("th", { className }, text));
+  const body = h("tbody");
+  const grid = h("table", { hidden: true }, h("thead", {}, h("tr", {}, ...headings)), body);
+  const note = h("p", "empty");
+  const rowsFor = keyed(body, () => ({ element: h("tr") }));
+  return {
+    element: h("div", "table", grid, note),
+    /** @param {Row[]} rows @param {string} none what to say if there are none */
+    show(rows, none) {
+      rowsFor(rows.map(key)).forEach(({ element }, at) => {
+        const cells = columns.map(([, cell, className = ""]) => h("td", className, cell(rows[at])));
+        patch(element, ...cells);
+      });
+      grid.hidden = rows.length === 0;
+      note.hidden = rows.length > 0;
+      patch(note, none);
+    },
+  };
+}
+
+/** Pages through a list by its cursors. @param {() => void} turned */
+export function pager(turned) {
+  /** @type {string[]} */
+  let cursors = [];
+  /** @type {string | null} */
+  let next = null;
+  /** @param {string[]} trail */
+  function turn(trail) {
+    cursors = trail;
+    next = null;
+    turned();
+  }
+  const back = button("Previous", () => turn(cursors.slice(0, -1)), "small");
+  const forward = button("Next", () => next !== null && turn([...cursors, next]), "small");
+  const page = h("span", "muted");
+  const element = h("div", { className: "pager", hidden: true }, page, back, forward);
+  return {
+    element,
+    after: () => cursors.at(-1),
+    /** Goes back to the first page. */
+    rewind: () => turn([]),
+    /** @param {string | null} cursor the one that the page just read ends with */
+    show(cursor) {
+      next = cursor;
+      back.disabled = cursors.length === 0;
+      forward.disabled = next === null;
+      element.hidden = back.disabled && forward.disabled;
+      patch(page, `Page ${cursors.length + 1}`);
+    },
+  };
+}

@@ -1,0 +1,69 @@
+//! The operator's page: static files, embedded in the binary, that talk to the API like any client.
+
+use axum::Router;
+use axum::http::{HeaderName, header};
+use axum::routing::get;
+
+/// Nothing but the page's own files may load or run, and no other site may frame it.
+const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \
+    connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
+
+macro_rules! assets {
+    ($($name:literal),+ $(,)?) => {
+        &[$((concat!("/assets/", $name), include_str!(concat!("assets/", $name)))),+]
+    };
+}
+
+/// Each file's path and content.
+const ASSETS: &[(&str, &str)] = assets![
+    "api.js",
+    "bin-viewer.js",
+    "bins.js",
+    "components.css",
+    "dialog.css",
+    "dialog.js",
+    "dom.js",
+    "format.js",
+    "history.js",
+    "icon.svg",
+    "layout.css",
+    "live.js",
+    "main.js",
+    "mesh-forms.js",
+    "mesh-jobs.js",
+    "mesh.js",
+    "new-session.js",
+    "packing.js",
+    "picture.js",
+    "pictures.css",
+    "session.js",
+    "sessions.js",
+    "sign-in.js",
+    "theme.css",
+    "widgets.js",
+];
+
+/// The page at `/` and its files. They hold no data, so they need no token.
+pub fn router<S: Clone + Send + Sync + 'static>() -> Router<S> {
+    let files = ASSETS.iter().copied().chain([("/", include_str!("index.html"))]);
+    files.fold(Router::new(), |router, (path, content)| {
+        router.route(path, get(async move || (headers(path), content)))
+    })
+}
+
+fn headers(path: &str) -> [(HeaderName, &'static str); 5] {
+    let content_type = match path.rsplit_once('.') {
+        Some((_, "js")) => "text/javascript; charset=utf-8",
+        Some((_, "css")) => "text/css; charset=utf-8",
+        Some((_, "svg")) => "image/svg+xml",
+        _ => "text/html; charset=utf-8",
+    };
+    [
+        (header::CONTENT_TYPE, content_type),
+        (header::CONTENT_SECURITY_POLICY, POLICY),
+        (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
+        (header::REFERRER_POLICY, "no-referrer"),
+        // The files keep their names from one release to the next.
+        (header::CACHE_CONTROL, "no-cache"),
+    ]
+}

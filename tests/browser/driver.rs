@@ -1,0 +1,185 @@
+//! Chromium, driven as a person would: by what the page says.
+
+use std::io::{BufRead, BufReader};
+use std::os::unix::process::CommandExt;
+use std::process::{Child, Command, Stdio};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use fantoccini::elements::Element;
+use fantoccini::error::CmdError;
+use fantoccini::{Client, ClientBuilder, Locator};
+use hyper_util::client::legacy::connect::HttpConnector;
+use rustix::process::{Pid, Signal, geteuid, kill_process_group};
+use serde_json::{Value, json};
+use tempfile::TempDir;
+use tokio::runtime::Runtime;
+
+const PATIENCE: Duration = Duration::from_secs(60);
+
+/// Collects what the page must never do. The policy's reports are kept from its first moment.
+const WATCH: &str = "
+    window.faults = [];
+    addEventListener('error', (event) => faults.push(event.message));
+    addEventListener('unhandledrejection', (event) => faults.push(String(event.reason)));
+    const report = (reports) => faults.push(...reports.map(({ body }) => JSON.stringify(body)));
+    new ReportingObserver(report, { types: ['csp-violation'], buffered: true }).observe();";
+
+/// Several browsers at once would starve a small machine.
+static TURN: Mutex<()> = Mutex::new(());
+
+pub struct Browser {
+    client: Client,
+    runtime: Runtime,
+    _driver: Driver,
+}
+
+/// chromedriver, which is killed with its browser when it is dropped.
+struct Driver {
+    process: Child,
+    _files: TempDir,
+    _turn: MutexGuard<'static, ()>,
+}
+
+impl Driver {
+    /// Also gives its address.
+    fn start() -> (Self, String) {
+        let turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+        let files = TempDir::new().unwrap();
+        let process = Command::new("chromedriver")
+            .arg("--port=0")
+            .env("TMPDIR", files.path())
+            .stdout(Stdio::piped())
+            .process_group(0)
+            .spawn()
+            .expect("install chromium and chromium-driver, and put chromedriver on PATH");
+        let mut driver = Self { process, _files: files, _turn: turn };
+        let lines = BufReader::new(driver.process.stdout.as_mut().unwrap()).lines();
+        let port = lines.map_while(Result::ok).find_map(|line| {
+            Some(line.split_once("successfully on port ")?.1.trim_end_matches('.').to_owned())
+        });
+        (driver, format!("http://127.0.0.1:{}", port.expect("chromedriver did not start")))
+    }
+}
+
+impl Drop for Driver {
+    fn drop(&mut self) {
+        let _ = kill_process_group(Pid::from_child(&self.process), Signal::KILL);
+        drop(self.process.wait());
+    }
+}
+
+impl Browser {
+    pub fn open(url: &str) -> Self {
+        let (driver, address) = Driver::start();
+        let mut flags = vec![
+            "--headless",
+            "--window-size=1280,1000",
+            "--disable-gpu",
+            "--disable-quic",
+            "--no-first-run",
+            "--disable-background-networking",
+            "--disable-component-update",
+            "--disable-sync",
+        ];
+        // Chromium does not start as root with its sandbox.
+        flags.extend(geteuid().is_root().then_some("--no-sandbox"));
+        let options = [("goog:chromeOptions".to_owned(), json!({"args": flags}))];
+        let runtime = Runtime::new().unwrap();
+        let mut builder = ClientBuilder::new(HttpConnector::new());
+        let client =
+            runtime.block_on(builder.capabilities(options.into_iter().collect()).connect(&address));
+        let browser = Self { client: client.unwrap(), runtime, _driver: driver };
+        browser.runtime.block_on(browser.client.goto(url)).unwrap();
+        browser.run(WATCH);
+        browser
+    }
+
+    /// Runs a script in the page, and gives what it returns.
+    pub fn run(&self, script: &str) -> Value {
+        self.runtime.block_on(self.client.execute(script, Vec::new())).unwrap()
+    }
+
+    /// Tries until it works, because the page may not be there yet, or may have just changed.
+    #[track_caller]
+    fn persist(&self, what: &str, attempt: impl Fn() -> Result<bool, CmdError>) {
+        let began = Instant::now();
+        loop {
+            let outcome = attempt();
+            if matches!(outcome, Ok(true)) {
+                return;
+            }
+            assert!(
+                began.elapsed() < PATIENCE,
+                "could not {what}: {outcome:?}\n{}",
+                self.text("body")
+            );
+            std::thread::sleep(Duration::from_millis(50));
+        }
+    }
+
+    #[track_caller]
+    fn act(&self, path: &str, action: impl AsyncFn(Element) -> Result<(), CmdError>) {
+        let attempt = async || action(self.client.find(Locator::XPath(path)).await?).await;
+        self.persist(&format!("use {path}"), || self.runtime.block_on(attempt()).map(|()| true));
+    }
+
+    /// Clicks the button or link with this text or label; in the dialog, if one is open.
+    #[track_caller]
+    pub fn click(&self, name: &str) {
+        let reachable = "ancestor::dialog or not(//dialog)";
+        let named = format!("@aria-label='{name}' or .='{name}' or .//strong='{name}'");
+        let path = format!("(//button | //a)[{reachable}][{named}]");
+        self.act(&path, async |button| button.click().await);
+    }
+
+    /// Types into the field with this label, in place of what it held.
+    #[track_caller]
+    pub fn fill(&self, label: &str, text: &str) {
+        self.act(&field(label), async |input| input.clear().await);
+        self.press(label, text);
+    }
+
+    /// Presses keys with the focus on the field with this label.
+    #[track_caller]
+    pub fn press(&self, label: &str, keys: &str) {
+        self.act(&field(label), async |input| input.send_keys(keys).await);
+    }
+
+    #[track_caller]
+    pub fn choose(&self, label: &str, value: &str) {
+        self.act(&field(label), async |select| select.select_by_value(value).await);
+    }
+
+    /// The text of all that the selector finds and the page shows, with `|` after each.
+    pub fn text(&self, selector: &str) -> String {
+        let script = format!(
+            "return [...document.querySelectorAll({})]
+                .filter((found) => found.closest('[hidden]') === null)
+                .map((found) => `${{found.innerText ?? found.textContent}}|`).join('')",
+            json!(selector)
+        );
+        self.run(&script).as_str().unwrap().to_owned()
+    }
+
+    #[track_caller]
+    pub fn sees(&self, selector: &str, words: &str) {
+        self.persist(&format!("see {words:?}"), || Ok(self.text(selector).contains(words)));
+    }
+
+    #[track_caller]
+    pub fn no_longer_sees(&self, selector: &str, words: &str) {
+        self.persist(&format!("lose {words:?}"), || Ok(!self.text(selector).contains(words)));
+    }
+
+    /// Fails if the page has thrown, broken its policy, or been loaded again.
+    #[track_caller]
+    pub fn leave(self) {
+        assert_eq!(self.run("return window.faults ?? 'reloaded'"), json!([]));
+        self.runtime.block_on(self.client.close()).unwrap();
+    }
+}
+
+fn field(label: &str) -> String {
+    format!("(//input | //select)[@aria-label='{label}' or preceding-sibling::span[1]='{label}']")
+}

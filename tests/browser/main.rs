@@ -1,0 +1,219 @@
+//! The operator's page in real Chromium: `cargo test --test browser -- --ignored`.
+#![allow(clippy::unwrap_used, reason = "a panic is how a test fails")]
+
+#[path = "../common/mod.rs"]
+mod common;
+mod driver;
+
+use fantoccini::key::Key;
+use serde_json::json;
+
+use common::Server;
+use driver::Browser;
+
+/// The titles of the items or jobs in the pictures.
+const DRAWN: &str = ".picture g > title";
+
+fn visit(server: &Server, session: &str) -> Browser {
+    Browser::open(&format!("{}/#/sessions/{session}", server.url))
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn a_session_is_created_with_rules_filled_closed_and_deleted() {
+    let server = Server::start();
+    let page = Browser::open(&server.url);
+    page.click("Create the first session");
+    page.fill("Id", "pallet");
+    page.fill("Container", "120 x 80 x 100");
+    page.choose("Rotate", "upright");
+    for (rule, value) in
+        [("Gap", "1"), ("Weight limit", "500"), ("Bin limit", "3"), ("Support", "2")]
+    {
+        page.fill(rule, value);
+    }
+    page.click("Create");
+    page.sees("dialog [role=alert]", "support is 2");
+    page.fill("Support", "0.75");
+    page.click("Create");
+    page.sees("h1", "pallet");
+    let session = server.get("pallet").expect(200);
+    let rules = ["rotate", "gap", "max_weight", "max_bins", "support"].map(|rule| &session[rule]);
+    assert_eq!(json!(rules), json!(["upright", 1, 500, 3, 0.75]));
+
+    page.click("Send item");
+    page.fill("Size", "60×40×30");
+    page.fill("Weight", "12.5");
+    page.fill("Id", &format!("crate{}", Key::Enter));
+    page.sees(DRAWN, "crate");
+
+    page.click("Close");
+    page.click("Close session");
+    page.sees(".badge", "closed");
+    page.click("Delete");
+    page.click("Back");
+    server.get("pallet").expect(200);
+    page.click("Delete");
+    page.click("Delete session");
+    page.sees("main", "No sessions yet");
+    server.get("pallet").expect(404);
+    page.leave();
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn items_appear_without_a_reload_even_after_a_restart_or_a_flood() {
+    let mut server = Server::start();
+    server.create(json!({"id": "atlas", "container": [512, 512]}));
+    let page = visit(&server, "atlas");
+    page.sees("main", "No items yet");
+    server.post("atlas/items", json!({"id": "logo", "size": [200, 180]})).expect(201);
+    page.sees(DRAWN, "logo");
+
+    server.kill();
+    page.sees("#connection", "Reconnecting");
+    let server = Server::start_on(&server.database, &["--listen", &server.url["http://".len()..]]);
+    page.sees("#connection", "Live");
+    server.post("atlas/items", json!({"id": "banner", "size": [300, 100]})).expect(201);
+    page.sees(DRAWN, "banner");
+
+    server
+        .post("atlas/items/batch", json!({"items": vec![json!({"size": [64, 64]}); 5000]}))
+        .expect(200);
+    page.sees(".tile", "5,002");
+    page.fill("Find an item by id", "logo");
+    page.click("logo");
+    page.sees("dialog .selection", "200 × 180 at (");
+
+    server.delete("atlas").expect(204);
+    page.sees("h1", "No such session");
+    server.create(json!({"id": "atlas", "kind": "mesh", "container": [2, 2]}));
+    page.sees("h2", "Schedule");
+    page.leave();
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn jobs_are_sent_finished_and_cancelled_around_an_outage() {
+    let server = Server::start();
+    server.create(json!({"id": "pod", "kind": "mesh", "container": [4, 2], "clock": "manual"}));
+    let page = visit(&server, "pod");
+    for (id, processors) in [("train", "4 x 2"), ("eval", "8")] {
+        page.click("Send job");
+        page.fill("Processors", processors);
+        page.fill("Duration", "600");
+        page.fill("Id", id);
+        page.click("Book");
+        page.sees("td", id);
+    }
+    page.click("Add outage");
+    page.fill("Position", "0,0");
+    page.fill("Size", "1 x 1");
+    page.click("Add");
+    page.sees("dialog [role=alert]", "force");
+    page.click("Back");
+
+    page.click("Set clock");
+    page.fill("Time, in seconds", &format!("100{}", Key::Enter));
+    page.click("Finish train");
+    page.no_longer_sees("td", "train");
+    let job = server.get("pod/jobs/0").expect(200);
+    assert_eq!((&job["state"], &job["end"]), (&json!("finished"), &json!(100)));
+    page.sees(".even text", "0 jobs on 0 processors at 100 s");
+    page.press("Time", &Key::Home.to_string());
+    page.sees(".even .picture title", "train");
+
+    page.click("Cancel eval");
+    page.click("Cancel job");
+    page.no_longer_sees("td", "eval");
+    page.click("Add outage");
+    page.fill("Position", "3, 1");
+    page.fill("Size", &format!("1 x 1{}", Key::Enter));
+    page.sees("td", "1 × 1 at (3, 1)");
+    page.click("Remove");
+    page.sees("main", "Every processor is in service");
+    page.leave();
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn a_read_token_may_look_but_not_write() {
+    let server =
+        Server::start_with(&["PACKLINE_READ_TOKENS=looker", "PACKLINE_WRITE_TOKENS=maker"]);
+    let api = server.with_token("maker");
+    api.create(json!({"id": "bars", "container": [10]}));
+    let page = Browser::open(&server.url);
+    page.fill("Token", &format!("guess{}", Key::Enter));
+    page.sees("[role=alert]", "not known");
+    page.fill("Token", &format!("looker{}", Key::Enter));
+    page.click("bars");
+    api.post("bars/items", json!({"id": "rod", "size": [4]})).expect(201);
+    page.sees(DRAWN, "rod");
+
+    page.click("Send item");
+    page.fill("Size", "3");
+    page.click("Place");
+    page.sees("dialog [role=alert]", "may only read");
+    assert_eq!(api.get("bars").expect(200)["stats"]["items"], 1);
+    let urls =
+        page.run("return [location.href, ...performance.getEntries().map((e) => e.name)].join()");
+    let urls = urls.as_str().unwrap();
+    assert!(urls.contains("picture.svg") && !urls.contains("looker"), "{urls}");
+
+    page.click("Back");
+    page.click("Sign out");
+    page.sees("h1", "Sign in");
+    assert_eq!(page.run("return sessionStorage.length"), 0);
+    page.leave();
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn an_id_made_of_markup_stays_text() {
+    const ID: &str = r#"</title><img src=x onerror="faults.push(1)"><blink>&amp;"#;
+    let server = Server::start();
+    server.create(json!({"id": "sheet", "container": [10, 10]}));
+    server.post("sheet/items", json!({"id": ID, "size": [10, 10]})).expect(201);
+    server.create(json!({"id": "pod", "kind": "mesh", "container": [2, 2]}));
+    server.post("pod/jobs", json!({"id": ID, "size": [2, 2], "duration": 600})).expect(201);
+
+    let page = Browser::open(&server.url);
+    for (session, button, holder) in
+        [("sheet", ID.to_owned(), ".selection"), ("pod", format!("Cancel {ID}"), "dialog h2")]
+    {
+        page.click(session);
+        page.sees(DRAWN, ID);
+        page.sees("td", ID);
+        page.click(&button);
+        page.sees(holder, ID);
+        assert_eq!(page.text("blink, img[onerror]"), "");
+        page.click("Dismiss");
+        page.click("Sessions");
+    }
+    page.leave();
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn sessions_are_paged_and_searched_and_a_bin_is_looked_into() {
+    let server = Server::start();
+    for number in 10..40 {
+        server.create(json!({"id": format!("crate-{number}"), "container": [4, 4, 4]}));
+    }
+    for id in ["lower", "upper"] {
+        server.post("crate-12/items", json!({"id": id, "size": [4, 4, 2]})).expect(201);
+    }
+    let page = Browser::open(&server.url);
+    page.click("Next");
+    page.sees("td", "crate-39");
+    page.fill("Search by id", "-12");
+    page.no_longer_sees("td", "crate-39");
+    page.click("crate-12");
+
+    page.click("Bin 0");
+    page.sees("dialog g > title", "upper");
+    page.press("Up to item", &Key::Left.to_string());
+    page.no_longer_sees("dialog g > title", "upper");
+    page.sees("dialog g > title", "lower");
+    page.leave();
+}

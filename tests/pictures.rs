@@ -1,0 +1,146 @@
+//! The picture routes, the page's files, and the demo that feeds them.
+#![allow(clippy::unwrap_used, reason = "a panic is how a test fails")]
+
+mod common;
+
+use roxmltree::Document;
+use serde_json::json;
+
+use common::{Client, Server, eventually, packline};
+
+/// The text of each element with this tag, in a picture that must be XML.
+#[track_caller]
+fn texts(client: &Client, path: &str, tag: &str) -> Vec<String> {
+    let reply = client.get(path);
+    assert_eq!(
+        (reply.status, reply.header("content-type")),
+        (200, "image/svg+xml"),
+        "{}",
+        reply.text
+    );
+    let document = Document::parse(&reply.text).unwrap();
+    let elements = document.descendants().filter(|node| node.has_tag_name(tag));
+    elements.map(|node| node.text().unwrap_or_default().to_owned()).collect()
+}
+
+#[track_caller]
+fn titles(client: &Client, path: &str) -> Vec<String> {
+    texts(client, path, "title")
+}
+
+#[test]
+fn every_picture_is_xml_whatever_an_id_holds() {
+    let (id, title) = ("</title><script>&\"\u{1}\u{ffff}", "</title><script>&\"\u{fffd}\u{fffd}");
+    let server = Server::start();
+    for (kind, container, sides) in
+        [("bins", 1, 1), ("bins", 2, 2), ("bins", 3, 3), ("strip", 2, 3)]
+    {
+        let name = format!("{kind}{container}");
+        server.create(json!({"id": name, "kind": kind, "container": vec![2.5; container]}));
+        server
+            .post(&format!("{name}/items"), json!({"id": id, "size": vec![1; sides]}))
+            .expect(201);
+        let path = format!("{name}/bins/0/picture.svg");
+        assert_eq!(titles(&server, &path), [title]);
+        assert!(texts(&server, &path, "text").contains(&"2.5".to_owned()));
+    }
+    server.create(json!({"id": "pod", "kind": "mesh", "container": [2, 2]}));
+    server.post("pod/jobs", json!({"id": id, "size": [1, 1], "duration": 600})).expect(201);
+    for path in ["pod/picture.svg", "pod/schedule.svg"] {
+        assert!(titles(&server, path).contains(&title.to_owned()));
+        assert!(server.get(path).header("content-security-policy").contains("default-src 'none'"));
+    }
+}
+
+#[test]
+fn a_picture_looks_inside_and_says_what_it_left_out() {
+    let server = Server::start();
+    server.create(json!({"id": "tower", "kind": "strip", "container": [1, 1]}));
+    assert!(titles(&server, "tower/bins/0/picture.svg").is_empty());
+    for id in ["a", "b", "c"] {
+        server.post("tower/items", json!({"id": id, "size": [1, 1, 0.5]})).expect(201);
+    }
+    let view = |query: &str| titles(&server, &format!("tower/bins/0/picture.svg?{query}"));
+    assert_eq!(view("first=9&below=1e30&highlight=99"), ["a", "b", "c"]);
+    assert_eq!(view("first=2&highlight=2"), ["a", "b"]);
+    assert_eq!(view("below=0.5"), ["a"]);
+    assert_eq!(view("below=0.51"), ["a", "b"]);
+    let caption = texts(&server, "tower/bins/0/picture.svg?first=1", "text");
+    assert!(caption.contains(&"2 items left out of this view.".to_owned()), "{caption:?}");
+}
+
+#[test]
+fn a_mesh_is_drawn_at_any_time_from_what_is_stored() {
+    let mut server = Server::start();
+    server.create(json!({"id": "pod", "kind": "mesh", "container": [2, 1], "clock": "manual"}));
+    server
+        .post("pod/outages", json!({"position": [1, 0], "size": [1, 1], "start": 15}))
+        .expect(201);
+    for id in ["early", "late", "dropped"] {
+        server.post("pod/jobs", json!({"id": id, "size": [1, 1], "duration": 20})).expect(201);
+    }
+    server.post("pod/jobs/2/cancel", "").expect(200);
+    server.post("pod/clock", json!({"now": 20})).expect(200);
+    server.restart();
+
+    assert_eq!(titles(&server, "pod/picture.svg"), ["late", "Outage 0"]);
+    assert_eq!(titles(&server, "pod/picture.svg?at=0"), ["early"]);
+    assert_eq!(titles(&server, "pod/picture.svg?at=9223372036854775.807"), ["Outage 0"]);
+    assert_eq!(titles(&server, "pod/schedule.svg")[1..], ["early", "late", "Outage 0"]);
+    assert_eq!(titles(&server, "pod/schedule.svg?from=1&to=15")[1..], ["early"]);
+    assert!(texts(&server, "pod/schedule.svg", "text").contains(&"now".to_owned()));
+}
+
+#[test]
+fn a_bad_request_for_a_picture_is_refused_by_name() {
+    let server = Server::start();
+    server.create(json!({"id": "sheet", "container": [4, 4]}));
+    server.post("sheet/items", json!({"size": [1, 1]})).expect(201);
+    server.create(json!({"id": "tower", "kind": "strip", "container": [4, 4]}));
+    server.create(json!({"id": "pod", "kind": "mesh", "container": [4, 4], "clock": "manual"}));
+    for (path, words) in [
+        ("sheet/bins/0/picture.svg?width=5", "width is 5"),
+        ("sheet/bins/0/picture.svg?layer=1", "layer"),
+        ("sheet/bins/0/picture.svg?below=1", "below has no meaning"),
+        ("tower/bins/0/picture.svg?below=-1", "below is"),
+        ("pod/picture.svg?at=noon", "at"),
+        ("pod/schedule.svg?from=5&to=5", "to is 5"),
+    ] {
+        server.get(path).refused(422, "invalid", words);
+    }
+    server.get("sheet/bins/1/picture.svg").refused(404, "not-found", "bin");
+    for path in ["sheet/picture.svg", "sheet/schedule.svg", "pod/bins/0/picture.svg"] {
+        server.get(path).refused(409, "wrong-kind", "mesh");
+    }
+}
+
+#[test]
+fn the_page_and_all_its_files_need_no_token_but_pictures_do() {
+    let server = Server::start_with(&["PACKLINE_WRITE_TOKENS=maker"]);
+    let page = server.get("/");
+    assert_eq!((page.status, page.header("content-type")), (200, "text/html; charset=utf-8"));
+    let policy = page.header("content-security-policy");
+    assert!(policy.starts_with("default-src 'none'") && !policy.contains("unsafe"), "{policy}");
+    for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/src/web/assets")).unwrap() {
+        let name = file.unwrap().file_name().into_string().unwrap();
+        let expected = if name.ends_with(".d.ts") { 404 } else { 200 };
+        assert_eq!(server.get(&format!("/assets/{name}")).status, expected, "{name}");
+    }
+    server.get("any/picture.svg").refused(401, "unauthorized", "token");
+}
+
+#[test]
+fn the_demo_keeps_filling_and_leaves_the_real_database_alone() {
+    let mut server = Server::start_on(&common::Database::sqlite(), &["--demo"]);
+    let before = server.list("/v1/sessions");
+    assert_eq!(before.len(), 6);
+    for session in before {
+        let id = session["id"].as_str().unwrap();
+        let last_event = || server.get(id).expect(200)["last_event"].as_u64();
+        eventually("the session changes", || last_event() > session["last_event"].as_u64());
+    }
+    server.stop();
+    assert!(!server.database.path().exists());
+    let both = packline(&["serve", "--demo", "--database", "real.db"]).output().unwrap();
+    assert_eq!(both.status.code(), Some(2));
+}
