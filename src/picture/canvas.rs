@@ -10,6 +10,7 @@ use super::text::{self, Px};
 pub const FONT: f64 = 11.0;
 /// The height of a line of them.
 pub const LINE: f64 = 16.0;
+const MOST_LABELS: usize = 8;
 const LABEL_SIZES: std::ops::RangeInclusive<f64> = 8.0..=13.0;
 
 /// A rectangle in pixels, from its top left corner.
@@ -110,7 +111,7 @@ impl Canvas {
         self.add(html! { text x=(Px(x)) y=(Px(y)) text-anchor=(anchor) { (words) } });
     }
 
-    /// An item or a job that covers `parts`, labelled in the first of them if its name fits.
+    /// An item or a job that covers `parts`, labelled in the first few where its name fits.
     pub fn tile(&mut self, index: u64, id: Option<&str>, parts: &[Rect], highlight: Option<u64>) {
         let Some(first) = parts.first() else { return };
         let name = text::name(id, index);
@@ -122,7 +123,7 @@ impl Canvas {
                 title { (name) }
                 path d=(outline) fill=(Colour::of(index, highlight).hex())
                     stroke=(stroke) stroke-width=(stroke_width) {}
-                (label(&name, first))
+                @for part in parts.iter().take(MOST_LABELS) { (label(&name, part)) }
             }
         });
     }

@@ -47,6 +47,10 @@ pub fn frame(canvas: &Canvas, sides: [u64; 2]) -> Rect {
 pub fn write_sides(canvas: &mut Canvas, frame: &Rect, [width, height]: [String; 2]) {
     canvas.write([frame.x + frame.width / 2.0, frame.bottom() + FONT + 3.0], "middle", &width);
     let middle = (frame.y + frame.height / 2.0).max(text::ems(&height) * FONT / 2.0);
+    // On its side, a lone 6 would read as a 9.
+    if height.len() <= 2 {
+        return canvas.write([frame.x - 2.0, middle + 4.0], "end", &height);
+    }
     let transform = format!("translate({} {}) rotate(-90)", Px(frame.x - 5.0), Px(middle));
     canvas.add(html! { text transform=(transform) text-anchor="middle" { (height) } });
 }

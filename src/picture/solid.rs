@@ -46,11 +46,10 @@ pub fn strip(base: [u64; 2], items: &[Item], view: &View) -> String {
     // The height is often a time, which has no proportion to the base.
     let top = shown.iter().map(|item| item.end(2)).max().unwrap_or(0);
     let (height, longest) = ((top - floor) as f64, base[0].max(base[1]) as f64);
-    let to_scale = top == 0 || (0.05 * longest..=2.0 * longest).contains(&height);
-    if !to_scale {
+    let drawn_height = if top == 0 { 0.0 } else { height.clamp(0.1 * longest, 1.5 * longest) };
+    if drawn_height != height {
         canvas.note("The height is not to scale.".to_owned());
     }
-    let drawn_height = if to_scale { height } else { longest };
     let scene = Scene::new(&canvas, [base[0], base[1], top - floor], floor, drawn_height);
     let height = scene.draw(&mut canvas, shown, view);
     canvas.finish(height, &format!("A strip of {} with {count}", view.sides(&base)))
@@ -223,7 +222,7 @@ impl Scene {
     fn see_through(&self, item: &Item, block: &Block) -> Markup {
         let (stroke, stroke_width) = canvas::stroke(0.0, true);
         html! {
-            g fill-opacity="0.55" pointer-events="none" { (self.faces(block, Colour::of(item.index, None))) }
+            g fill-opacity="0.75" pointer-events="none" { (self.faces(block, Colour::of(item.index, None))) }
             path d=(self.camera.polygon(&block.outline())) fill="none"
                 stroke=(stroke) stroke-width=(stroke_width) {}
             (self.label(&text::name(item.id, item.index), block))

@@ -116,20 +116,22 @@ fn jobs_are_sent_finished_and_cancelled_around_an_outage() {
     page.click("Set clock");
     page.fill("Time, in seconds", &format!("100{}", Key::Enter));
     page.click("Finish train");
+    page.click("Finish");
     page.no_longer_sees("td", "train");
     let job = server.get("pod/jobs/0").expect(200);
     assert_eq!((&job["state"], &job["end"]), (&json!("finished"), &json!(100)));
-    page.sees(".even text", "0 jobs on 0 processors at 100 s");
+    page.sees(".picture text", "0 jobs on 0 processors at 100 s");
     page.press("Time", &Key::Home.to_string());
-    page.sees(".even .picture title", "train");
+    page.sees(".picture text", "1 job on 8 processors at 0 s");
 
     page.click("Cancel eval");
-    page.click("Cancel job");
+    page.click("Cancel");
     page.no_longer_sees("td", "eval");
     page.click("Add outage");
     page.fill("Position", "3, 1");
     page.fill("Size", &format!("1 x 1{}", Key::Enter));
     page.sees("td", "1 × 1 at (3, 1)");
+    page.click("Remove outage 0");
     page.click("Remove");
     page.sees("main", "Every processor is in service");
     page.leave();

@@ -8,16 +8,12 @@ import { button, options } from "./widgets.js";
 
 const TOAST_MS = 6000;
 
-/** @param {string} message @param {string} [className] */
-function toast(message, className = "") {
-  const element = h("p", `toast ${className}`, message);
+/** @param {string} message */
+function toast(message) {
+  const element = h("p", "toast", message);
   byId("toasts").append(element);
   setTimeout(() => element.remove(), TOAST_MS);
 }
-
-/** Does a write that needs no form, and tells how it went. @param {() => Promise<string>} write */
-export const attempt = (write) =>
-  write().then(toast, (error) => toast(messageOf(error), "refusal"));
 
 /** @param {string} title @param {string} className @param {Child[]} content */
 export function openDialog(title, className, ...content) {

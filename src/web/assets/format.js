@@ -36,7 +36,8 @@ export const excess = ({ used, lower_bound }) =>
 
 /** In its two largest units. @param {number} seconds */
 export function duration(seconds) {
-  if (seconds < 59.5) return `${Number(seconds.toPrecision(2))} s`;
+  if (seconds < 59.5)
+    return `${seconds < 1 ? Number(seconds.toPrecision(1)) : Math.round(seconds)} s`;
   const [whole, unit, parts, part] =
     seconds < 3600
       ? [60, "min", 60, "s"]

@@ -1,7 +1,7 @@
 // The tables of a mesh session: its jobs and its outages.
 
 import { get, post, remove, sessionPath } from "./api.js";
-import { attempt, confirmFirst } from "./dialog.js";
+import { confirmFirst } from "./dialog.js";
 import { h } from "./dom.js";
 import * as format from "./format.js";
 import { badge, button, card, pager, search, select, table } from "./widgets.js";
@@ -9,7 +9,7 @@ import { badge, button, card, pager, search, select, table } from "./widgets.js"
 /** @import { Job, MeshSession, Outage, Page } from "./types.d.ts" */
 /** @import { Column } from "./widgets.js" */
 
-const PAGE_SIZE = 12;
+const PAGE_SIZE = 10;
 const LISTS = {
   "": "Queue",
   running: "Running",
@@ -56,7 +56,7 @@ export function jobsCard(session, refresh) {
     ["State", (job) => badge(job.state), "roomy"],
     ["When", (job) => timing(current, job)],
     ["Wait", (job) => format.duration(Math.max(job.start - job.submitted, 0)), "number roomy"],
-    ["", (job) => action(path, job), "number"],
+    ["Actions", (job) => jobActions(path, job), "number"],
   ];
   const jobs = table((/** @type {Job} */ job) => job.index, columns);
 
@@ -109,26 +109,29 @@ function timing(session, { state, start, end }) {
   return when(session, state === "running" ? "ends" : "ended", end);
 }
 
+/**
+ * A button that asks first, because the rows move under the pointer as jobs come and go.
+ * @param {string} verb @param {string} subject @param {string} warning
+ * @param {() => Promise<string>} send
+ */
+function rowAction(verb, subject, warning, send) {
+  const ask = () => confirmFirst(`${verb} ${subject}?`, warning, verb, send);
+  return Object.assign(button(verb, ask, "small"), { ariaLabel: `${verb} ${subject}` });
+}
+
 /** @param {string} path @param {Job} job */
-function action(path, job) {
+function jobActions(path, job) {
   const name = format.name(job);
   /** @param {string} verb */
-  const send = (verb) => async () => {
-    /** @type {Job} */
-    const { state } = await post(`${path}/${job.index}/${verb}`);
-    return `${name} is ${state}.`;
-  };
-  const finish = button("Finish", () => attempt(send("finish")), "small");
-  const warning = "It loses its reservation, and cannot get it back.";
-  const cancel = button(
-    "Cancel",
-    () => confirmFirst(`Cancel ${name}?`, warning, "Cancel job", send("cancel")),
-    "small",
-  );
-  finish.ariaLabel = `Finish ${name}`;
-  cancel.ariaLabel = `Cancel ${name}`;
-  const running = job.state === "running";
-  return (running || job.state === "waiting") && h("div", "row-actions", running && finish, cancel);
+  const action = (verb) =>
+    rowAction(verb, name, "The rest of its reservation goes to other jobs.", async () => {
+      /** @type {Job} */
+      const { state } = await post(`${path}/${job.index}/${verb.toLowerCase()}`);
+      return `${name} is ${state}.`;
+    });
+  const verbs =
+    job.state === "running" ? ["Finish", "Cancel"] : job.state === "waiting" ? ["Cancel"] : [];
+  return h("div", "row-actions", ...verbs.map(action));
 }
 
 /** @param {MeshSession} session */
@@ -139,7 +142,7 @@ export function outagesCard(session) {
   let over = null;
   /** @param {Outage} outage */
   const lift = ({ index }) =>
-    attempt(async () => {
+    rowAction("Remove", `outage ${index}`, "Its processors can be booked again.", async () => {
       await remove(`${path}/${index}`);
       return `Outage ${index} is removed.`;
     });
@@ -153,7 +156,7 @@ export function outagesCard(session) {
   const columns = [
     ["Processors", place],
     ["When", period],
-    ["", (outage) => button("Remove", () => lift(outage), "small"), "number"],
+    ["Actions", lift, "number"],
   ];
   const outages = table((/** @type {Outage} */ outage) => outage.index, columns);
   return {

@@ -27,14 +27,12 @@ export function meshPanel(session, refresh) {
     button("Add outage", () => openOutageForm(current)),
   ];
   if (session.clock === "manual") actions.push(button("Set clock", () => openClockForm(current)));
-  const columns = h(
-    "div",
-    "columns even",
+  const columns = [
     h("div", "view", time.mesh, outages.element),
-    jobs.element,
-  );
+    h("div", "view", time.schedule, jobs.element),
+  ];
   return {
-    element: h("div", "view", tiles, time.schedule, columns),
+    element: h("div", "view", tiles, h("div", "columns mesh", ...columns)),
     actions,
     async update(latest) {
       current = latest;

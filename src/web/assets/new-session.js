@@ -72,7 +72,7 @@ export async function openNewSession() {
 
 /** @param {Algorithm[]} algorithms */
 function openWith(algorithms) {
-  const id = textField("id", "Id", "Optional: letters, digits, dots and dashes.");
+  const id = textField("id", "Id", "Made up for you if left empty.");
   const kind = choiceField(
     "kind",
     "Kind",

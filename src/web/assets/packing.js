@@ -41,16 +41,14 @@ export function packingPanel(session, refresh) {
 
 /** @param {PackingSession} session */
 function statTiles({ kind, stats, max_bins }) {
-  const [label, limit] =
-    kind === "strip"
-      ? ["Height", "of the highest item's top"]
-      : ["Bins used", max_bins ? `of at most ${format.number(max_bins)}` : "opened so far"];
-  const over = stats.used > stats.lower_bound;
-  const distance = over ? `used is ${format.excess(stats)} over it` : "no packing uses less";
+  const label = kind === "strip" ? "Height" : "Bins used";
+  const limit = max_bins ? ` of ${format.number(max_bins)}` : "";
+  const distance =
+    stats.used > stats.lower_bound ? `${format.excess(stats)} over the bound` : "optimal";
   return [
     tile("Items", format.number(stats.items), "placed for good"),
-    tile(label, format.number(stats.used), limit),
-    tile("Lower bound", format.number(stats.lower_bound), distance),
+    tile(label, format.number(stats.used) + limit, stats.items > 0 && distance),
+    tile("Lower bound", format.number(stats.lower_bound), "no packing uses less"),
     tile("Fill", format.percent(stats.fill), bar(stats.fill)),
   ];
 }
