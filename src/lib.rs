@@ -5,7 +5,7 @@
 //! use packline::packing::{Config, Container, Item, Packer};
 //!
 //! let mut packer = Packer::new(Config::new(Container::Bins([100, 100].into())))?;
-//! for size in [[100, 60], [70, 70]] {
+//! for size in [[100, 60], [50, 40], [70, 70]] {
 //!     let placement = packer.place(&Item::new(size))?;
 //!     println!("{size:?} goes in bin {} at {:?}", placement.bin, placement.position);
 //! }

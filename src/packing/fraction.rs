@@ -44,6 +44,12 @@ impl Fraction {
     pub(super) fn floor_of(self, whole: u64) -> u64 {
         (u128::from(whole) * u128::from(self.numerator) / u128::from(self.denominator)) as u64
     }
+
+    /// This share of `whole`, rounded up. The fraction must be at most 1.
+    pub(super) fn ceil_of(self, whole: u128) -> u128 {
+        let (numerator, denominator) = (u128::from(self.numerator), u128::from(self.denominator));
+        whole / denominator * numerator + (whole % denominator * numerator).div_ceil(denominator)
+    }
 }
 
 impl Ord for Fraction {

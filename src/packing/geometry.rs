@@ -7,6 +7,9 @@ pub const X: usize = 0;
 pub const Y: usize = 1;
 pub const Z: usize = 2;
 
+/// A strip ends where signed 64-bit coordinates do, so that any database can hold them.
+pub const STRIP_LID: u64 = i64::MAX as u64;
+
 /// A bin, and a position in it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Spot {

@@ -25,18 +25,23 @@ impl Guarantee {
         Self { ratio: if m == 1.0 { 1.7 } else { (m + 1.0) / m }, additive: 2.0 }
     }
 
-    /// Harmonic's, with `classes` classes on each of `axes` axes.
-    pub(super) fn harmonic(m: u64, classes: u64, p: Fraction, axes: usize) -> Self {
-        let (classes, p) = (classes as f64, p.to_f64());
-        let (mut line, mut t) = (1.0, m as f64 + 2.0);
+    /// Harmonic's on one axis, with `classes` classes.
+    pub(super) fn harmonic_line(m: u64, classes: u64) -> Self {
+        let classes = classes as f64;
+        let (mut ratio, mut t) = (1.0, m as f64 + 2.0);
         while t <= classes {
-            line += 1.0 / (t - 1.0);
+            ratio += 1.0 / (t - 1.0);
             t = t * (t - 1.0) + 1.0;
         }
-        line += classes / ((classes - 1.0) * (t - 1.0));
+        Self { ratio: ratio + classes / ((classes - 1.0) * (t - 1.0)), additive: classes }
+    }
+
+    /// Harmonic's on each of `axes` axes.
+    pub(super) fn harmonic(m: u64, classes: u64, p: Fraction, axes: usize) -> Self {
+        let (line, classes, p) = (Self::harmonic_line(m, classes), classes as f64, p.to_f64());
         let open_levels = classes.ln() + 1.0 + 1.0 / ((classes - 1.0) * (1.0 - p));
-        (1..axes).fold(Self { ratio: line, additive: classes }, |inner, _| Self {
-            ratio: inner.ratio * line / p,
+        (1..axes).fold(line, |inner, _| Self {
+            ratio: inner.ratio * line.ratio / p,
             additive: classes + inner.additive * open_levels,
         })
     }

@@ -20,6 +20,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod adaptive;
 mod admission;
 mod algorithm;
 mod bound;
@@ -34,6 +35,8 @@ mod rules;
 mod sides;
 mod strategy;
 mod tally;
+#[cfg(test)]
+mod tests;
 
 pub use algorithm::{Algorithm, UnknownName};
 pub use config::{Config, ConfigError, Container};

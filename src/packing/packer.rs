@@ -2,16 +2,14 @@
 
 use std::fmt;
 
+use super::adaptive::{Guard, heuristic};
 use super::admission::{Admission, Piece};
 use super::bound::LowerBound;
 use super::classic::Plain;
-use super::geometry::{Spot, Triple, Z, volume, with};
+use super::geometry::{STRIP_LID, Spot, Triple, Z, volume, with};
 use super::strategy::{Move, Strategy};
 use super::tally::Tally;
 use super::{Config, ConfigError, Guarantee, Item, Mismatch, Placement, Refusal, Sides};
-
-/// A strip ends where signed 64-bit coordinates do, so that any database can hold them.
-const STRIP_LID: u64 = i64::MAX as u64;
 
 /// How a packing stands.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -46,14 +44,11 @@ impl Packer {
     /// If a setting is out of range, or the algorithm or the container cannot honour it.
     pub fn new(config: Config) -> Result<Self, ConfigError> {
         let config = config.validated()?;
-        let fallback = match (config.container.is_strip(), config.container.axes()) {
-            (true, _) => super::Algorithm::Otp,
-            (_, 1) => super::Algorithm::FirstFit,
-            (_, 2) => super::Algorithm::O2d,
-            _ => super::Algorithm::O3d,
+        let strategy: Box<dyn Strategy> = match Plain::new(&config) {
+            Some(classic) => Box::new(classic),
+            None => Box::new(Guard::new(&config, heuristic(&config))),
         };
-        let plain = Plain::new(&config).or(Plain::new(&Config { algorithm: fallback, ..config }));
-        Ok(Self::with_strategy(config, Box::new(plain.expect("a classic algorithm"))))
+        Ok(Self::with_strategy(config, strategy))
     }
 
     pub(super) fn with_strategy(config: Config, strategy: Box<dyn Strategy>) -> Self {
@@ -97,8 +92,8 @@ impl Packer {
     /// Records a placement: one just decided, or the next of those stored from an earlier packer
     /// with the same settings, even of an earlier version.
     ///
-    /// A classic algorithm decides again and compares. The heuristic takes any placement that
-    /// lies in the container; it does not look for overlaps among them.
+    /// A classic algorithm decides again and compares. The heuristic takes any placement in
+    /// free room that keeps the guarantee, `max_weight` and `max_bins`.
     ///
     /// # Errors
     /// If the placement cannot have been decided for this item. Nothing has then changed.

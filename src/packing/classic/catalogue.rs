@@ -102,6 +102,12 @@ pub fn strip(ladder: &Ladder, level: &Maker) -> AnyClassic {
     levels(Z, rungs_of(ladder.clone()), level, stack)
 }
 
+/// The same levels, each a bin of its own, for the guard to stack.
+pub fn loose_levels(ladder: &Ladder, level: Maker) -> AnyClassic {
+    let ladder = ladder.clone();
+    Classes::boxed(move |size: Triple| ladder.round_up(size[Z]), move |_| level())
+}
+
 /// The report's H3D.
 pub fn h3d(room: Triple, m: u64, p: Fraction) -> AnyClassic {
     levels(Z, rungs_of(Ladder::new(room[Z], p)), &o2d(room, m), first_fit(Z, room))

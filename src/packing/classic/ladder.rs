@@ -23,6 +23,14 @@ impl Ladder {
         self.p
     }
 
+    /// `rung / (1 − p)`, rounded down, for the rung that holds `height`: about the sum of that
+    /// rung and all below it.
+    pub fn span(&self, height: u64) -> u128 {
+        let (numerator, denominator) = (self.p.numerator(), self.p.denominator());
+        u128::from(self.round_up(height)) * u128::from(denominator)
+            / u128::from(denominator - numerator)
+    }
+
     /// The smallest rung that holds `height`, which must be from 1 to `top`.
     pub fn round_up(&self, height: u64) -> u64 {
         let rungs = self.rungs.get_or_init(|| {

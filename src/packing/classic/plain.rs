@@ -35,7 +35,7 @@ impl Plain {
             Algorithm::ModifiedNextFit => (
                 catalogue::harmonic_line(X, room, m + 2),
                 // The promise leaves only three of the classes in use.
-                Some(Guarantee { additive: 3.0, ..Guarantee::harmonic(m, m + 2, p, 1) }),
+                Some(Guarantee { additive: 3.0, ..Guarantee::harmonic_line(m, m + 2) }),
             ),
             Algorithm::Harmonic => (
                 bins_or_strip(catalogue::harmonic(axes, room, classes, p)),

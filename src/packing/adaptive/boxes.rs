@@ -1,0 +1,138 @@
+//! What the heuristics for rectangles and boxes share: all but the choice among the free spaces.
+
+use std::array::from_fn;
+
+use super::recent::Recent;
+use super::space::{Cuboid, Effort, Layout, Space};
+use super::tiling::Tiling;
+use super::{Heuristic, Proposal};
+use crate::packing::Config;
+use crate::packing::admission::{Admission, Piece};
+use crate::packing::geometry::{STRIP_LID, Spot, Triple, Z, with};
+
+/// A way to choose a place in the open bins.
+pub trait Chooser<const D: usize>: Send + Sync {
+    fn choose(&self, view: View<'_, D>, piece: &Piece, effort: Effort) -> Option<Choice<D>>;
+
+    /// The room that an item takes from later ones.
+    fn obstacle(item: Cuboid<D>) -> Cuboid<D> {
+        item
+    }
+}
+
+/// What a chooser has to go by.
+#[derive(Clone, Copy)]
+pub struct View<'a, const D: usize> {
+    pub layout: &'a Layout<D>,
+    pub recent: &'a Recent<D>,
+}
+
+impl<const D: usize> View<'_, D> {
+    /// Lets each of `places` in `space` challenge `best`. A place scores `merit`, plus its contact
+    /// across each axis times that axis's weight.
+    pub fn try_places(
+        &self,
+        space: &Space<D>,
+        places: impl Iterator<Item = Cuboid<D>>,
+        (merit, weights): (f32, [f32; D]),
+        best: &mut Option<Choice<D>>,
+    ) {
+        let score =
+            |contact: [f32; D]| merit + (0..D).map(|a| contact[a] * weights[a]).sum::<f32>();
+        let (bin, room) = (space.bin, space.cuboid.size());
+        for item in places {
+            // Both faces can touch only where the item spans the space.
+            let utmost = from_fn(|axis| if item.size()[axis] == room[axis] { 2.0 } else { 1.0 });
+            if !Choice::is_beaten(best, score(utmost)) {
+                return;
+            }
+            Choice { score: score(self.layout.contact(bin, &item)), bin, item }.challenge(best);
+        }
+    }
+}
+
+/// A place for an item, and how good it is.
+#[derive(Clone, Copy)]
+pub struct Choice<const D: usize> {
+    pub score: f32,
+    pub bin: usize,
+    pub item: Cuboid<D>,
+}
+
+impl<const D: usize> Choice<D> {
+    /// Becomes `best`, unless that is as good.
+    pub fn challenge(self, best: &mut Option<Self>) {
+        if Self::is_beaten(best, self.score) {
+            *best = Some(self);
+        }
+    }
+
+    /// A lead that could be mere rounding does not count.
+    fn is_beaten(best: &Option<Self>, score: f32) -> bool {
+        best.as_ref().is_none_or(|best| score > best.score + 1e-4)
+    }
+}
+
+pub struct Boxes<const D: usize, C> {
+    chooser: C,
+    room: Triple,
+    is_strip: bool,
+    layout: Layout<D>,
+    recent: Recent<D>,
+    tiling: Option<Tiling>,
+}
+
+impl<const D: usize, C: Chooser<D>> Boxes<D, C> {
+    pub fn new(config: &Config, chooser: C) -> Self {
+        let (largest, is_strip) = (Admission::new(config).room(), config.container.is_strip());
+        let room = if is_strip { with(largest, Z, STRIP_LID) } else { largest };
+        let layout = Layout::new(room, largest, &config.rules);
+        Self { chooser, room, is_strip, layout, recent: Recent::new(), tiling: None }
+    }
+
+    fn occupy(&mut self, placed: Proposal, weight: u64) {
+        let (bin, item) = (placed.0.bin, Cuboid::placed(placed));
+        self.tiling = Tiling::after(self.tiling, placed, bin == self.layout.bins(), self.room);
+        self.layout.occupy(bin, item, C::obstacle(item), weight);
+    }
+}
+
+impl<const D: usize, C: Chooser<D>> Heuristic for Boxes<D, C> {
+    fn propose(&self, piece: &Piece, may_open: bool) -> Option<Proposal> {
+        let cell = self.tiling.and_then(|tiling| tiling.cell_for(piece));
+        if let Some(cell) = cell.filter(|(spot, _)| self.layout.bears(spot.bin, piece.weight)) {
+            return Some(cell);
+        }
+        let view = View { layout: &self.layout, recent: &self.recent };
+        let choose = |effort| {
+            let choice = self.chooser.choose(view, piece, effort)?;
+            Some(choice.item.proposal(choice.bin))
+        };
+        let bins = self.layout.bins();
+        choose(Effort::Bounded).or_else(|| {
+            if may_open && !(self.is_strip && bins > 0) {
+                Some((Spot::origin(bins), Tiling::best_turn(piece, self.room)))
+            } else if self.layout.is_complete() {
+                choose(Effort::Exhaustive)
+            } else {
+                None
+            }
+        })
+    }
+
+    fn has_room(&self, proposal: Proposal, weight: u64) -> bool {
+        let bin = proposal.0.bin;
+        bin == self.layout.bins()
+            || self.layout.bears(bin, weight) && self.layout.is_free(bin, &Cuboid::placed(proposal))
+    }
+
+    fn record(&mut self, proposal: Proposal, weight: u64) {
+        let (scale, size) = (self.layout.scale(), Cuboid::placed(proposal).size());
+        self.recent.add(scale.classes(size), scale.volume(size));
+        self.occupy(proposal, weight);
+    }
+
+    fn cede(&mut self, region: Proposal) {
+        self.occupy(region, 0);
+    }
+}

@@ -1,0 +1,55 @@
+//! What the last items were like: the best guess at what the next will be.
+
+use super::space::{CLASSES, Classes};
+
+const REMEMBERED: usize = u64::BITS as usize;
+
+/// The last 64 items, one bit each.
+pub struct Recent<const D: usize> {
+    /// For each axis and size class, the items whose side is of that class or a lower one.
+    no_longer: [[u64; CLASSES]; D],
+    /// Each item's share of a bin.
+    volumes: [f32; REMEMBERED],
+    total_volume: f64,
+    seen: usize,
+}
+
+impl<const D: usize> Recent<D> {
+    pub fn new() -> Self {
+        let no_longer = [[0; CLASSES]; D];
+        Self { no_longer, volumes: [0.0; REMEMBERED], total_volume: 0.0, seen: 0 }
+    }
+
+    pub fn add(&mut self, classes: Classes<D>, volume: f32) {
+        let slot = self.seen % REMEMBERED;
+        for (masks, class) in self.no_longer.iter_mut().zip(classes) {
+            let (shorter, rest) = masks.split_at_mut(class);
+            shorter.iter_mut().for_each(|mask| *mask &= !(1 << slot));
+            rest.iter_mut().for_each(|mask| *mask |= 1 << slot);
+        }
+        self.total_volume += f64::from(volume) - f64::from(self.volumes[slot]);
+        self.volumes[slot] = volume;
+        self.seen += 1;
+    }
+
+    /// The share of them that would fit in a space of these size classes.
+    pub fn share_fitting(&self, classes: Classes<D>) -> f32 {
+        let fitting =
+            (0..D).fold(u64::MAX, |mask, axis| mask & self.no_longer[axis][classes[axis]]);
+        fitting.count_ones() as f32 / self.count()
+    }
+
+    /// Their mean share of a bin.
+    pub fn mean_volume(&self) -> f32 {
+        self.total_volume as f32 / self.count()
+    }
+
+    /// How many items there have been in all.
+    pub fn seen(&self) -> usize {
+        self.seen
+    }
+
+    fn count(&self) -> f32 {
+        self.seen.clamp(1, REMEMBERED) as f32
+    }
+}

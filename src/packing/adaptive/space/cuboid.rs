@@ -1,0 +1,82 @@
+//! Axis-aligned boxes in one to three dimensions.
+
+use std::array::from_fn;
+
+use crate::packing::adaptive::Proposal;
+use crate::packing::geometry::{Spot, Triple};
+
+/// From `low` up to, but not including, `high`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Cuboid<const D: usize> {
+    pub low: [u64; D],
+    pub high: [u64; D],
+}
+
+/// The first `D` of three.
+pub fn sides<const D: usize>(triple: Triple) -> [u64; D] {
+    from_fn(|axis| triple[axis])
+}
+
+/// Tests every axis without branching: which one fails cannot be predicted.
+fn on_every_axis<const D: usize>(test: impl Fn(usize) -> bool) -> bool {
+    (0..D).fold(true, |all, axis| all & test(axis))
+}
+
+impl<const D: usize> Cuboid<D> {
+    pub fn at(low: [u64; D], size: [u64; D]) -> Self {
+        Self { low, high: from_fn(|axis| low[axis] + size[axis]) }
+    }
+
+    pub fn placed((spot, size): Proposal) -> Self {
+        Self::at(sides(spot.at), sides(size))
+    }
+
+    pub fn proposal(&self, bin: usize) -> Proposal {
+        let padded = |values: [u64; D], filler| from_fn(|a| if a < D { values[a] } else { filler });
+        (Spot { bin, at: padded(self.low, 0) }, padded(self.size(), 1))
+    }
+
+    pub fn size(&self) -> [u64; D] {
+        from_fn(|axis| self.high[axis] - self.low[axis])
+    }
+
+    pub fn holds(&self, size: [u64; D]) -> bool {
+        on_every_axis::<D>(|axis| size[axis] <= self.high[axis] - self.low[axis])
+    }
+
+    pub fn contains(&self, other: &Self) -> bool {
+        on_every_axis::<D>(|a| (self.low[a] <= other.low[a]) & (other.high[a] <= self.high[a]))
+    }
+
+    pub fn overlaps(&self, other: &Self) -> bool {
+        on_every_axis::<D>(|a| (self.low[a] < other.high[a]) & (other.low[a] < self.high[a]))
+    }
+
+    /// Whether they overlap or touch, if only at a corner.
+    pub fn meets(&self, other: &Self) -> bool {
+        on_every_axis::<D>(|a| (self.low[a] <= other.high[a]) & (other.low[a] <= self.high[a]))
+    }
+
+    /// The length that they have in common along `axis`.
+    pub fn shared(&self, other: &Self, axis: usize) -> u64 {
+        self.high[axis].min(other.high[axis]).saturating_sub(self.low[axis].max(other.low[axis]))
+    }
+
+    /// The least box that contains both.
+    pub fn hull(&self, other: &Self) -> Self {
+        Self {
+            low: from_fn(|axis| self.low[axis].min(other.low[axis])),
+            high: from_fn(|axis| self.high[axis].max(other.high[axis])),
+        }
+    }
+
+    /// A box of `size` in each corner of this one, without repeats, the lowest first.
+    pub fn corners(&self, size: [u64; D]) -> impl Iterator<Item = Self> + use<D> {
+        let (low, spare): (_, [u64; D]) = (self.low, from_fn(|a| self.size()[a] - size[a]));
+        let is_far = |corner: usize, axis: usize| corner >> axis & 1 == 1;
+        (0..1 << D)
+            .filter(move |&corner| (0..D).all(|axis| spare[axis] > 0 || !is_far(corner, axis)))
+            .map(move |corner| from_fn(|a| low[a] + if is_far(corner, a) { spare[a] } else { 0 }))
+            .map(move |low| Self::at(low, size))
+    }
+}

@@ -1,0 +1,106 @@
+//! A packer is rebuilt from stored placements alone.
+
+use fastrand::Rng;
+
+use super::guard::{ordeal, wasteful};
+use super::{Log, assert_valid, bins, pack, random, ruled, sides};
+use crate::packing::{Algorithm, Config, Item, Packer, PlacedBy, Placement, Rules};
+
+pub fn reopen(config: Config, log: &[(Item, Placement)]) -> Packer {
+    let mut packer = Packer::new(config).unwrap();
+    log.iter().for_each(|(item, placement)| packer.apply(item, placement).unwrap());
+    packer
+}
+
+#[test]
+fn a_reopened_packer_goes_on_exactly_as_an_uninterrupted_one() {
+    for seed in 0..24 {
+        let random = &mut Rng::with_seed(seed);
+        let container = random::container(random, seed);
+        let items = random::items(random, &container, 150);
+        for config in random::algorithms(random, container) {
+            let (uninterrupted, log) = pack(config, items.iter().copied());
+            let (stored, rest) = log.split_at(random.usize(..log.len()));
+            let mut packer = reopen(config, stored);
+            for (item, placement) in rest {
+                assert_eq!(packer.decide(item), Ok(*placement), "seed {seed}: {config:?}");
+                packer.apply(item, placement).unwrap();
+            }
+            assert_eq!(packer.stats(), uninterrupted.stats());
+            assert_eq!(packer.guarantee(), uninterrupted.guarantee());
+        }
+    }
+}
+
+#[test]
+fn another_heuristic_carries_on_around_the_old_placements() {
+    for seed in 0..12 {
+        let (config, items) = ordeal(seed);
+        let (early, late) = items.split_at(500);
+        let mut old = wasteful(config);
+        let mut log: Log = early.iter().map(|item| (*item, old.place(item).unwrap())).collect();
+        assert!(log.iter().any(|(_, placed)| placed.placed_by == PlacedBy::Classic));
+
+        let mut packer = reopen(config, &log);
+        assert_eq!(packer.stats(), old.stats());
+        log.extend(late.iter().map(|item| (*item, packer.place(item).unwrap())));
+        assert_valid(&config, &log);
+        assert!(late.iter().all(|item| old.place(item).is_ok()));
+        assert!(packer.stats().used < old.stats().used, "seed {seed}: the old room is not reused");
+    }
+}
+
+#[test]
+fn nonsense_is_a_mismatch_and_changes_nothing() {
+    for algorithm in [Algorithm::Adaptive, Algorithm::O2d] {
+        let item = Item::new([4, 3]);
+        let (mut packer, log) = pack(Config { algorithm, ..bins(&[10, 10]) }, [item]);
+        let (stats, next) = (packer.stats(), packer.decide(&item).unwrap());
+        let other_side =
+            [PlacedBy::Classic, PlacedBy::Heuristic][usize::from(algorithm == Algorithm::O2d)];
+        for nonsense in [
+            log[0].1,
+            Placement { bin: 2, ..next },
+            Placement { bin: u64::MAX, ..next },
+            Placement { position: sides(&[7, 0]), ..next },
+            Placement { position: sides(&[u64::MAX, u64::MAX]), ..next },
+            Placement { position: sides(&[5]), ..next },
+            Placement { size: sides(&[3, 4]), ..next },
+            Placement { size: sides(&[4, 3, 1]), ..next },
+            Placement { size: sides(&[u64::MAX, 0]), ..next },
+            Placement { placed_by: other_side, ..next },
+        ] {
+            assert!(packer.apply(&item, &nonsense).is_err(), "{algorithm} took {nonsense:?}");
+        }
+        assert!(packer.apply(&Item::new([0, 3]), &next).is_err());
+        assert_eq!((packer.stats(), packer.decide(&item)), (stats, Ok(next)));
+    }
+}
+
+#[test]
+fn a_stored_placement_cannot_break_a_limit() {
+    let rules = Rules { max_weight: Some(10), max_bins: Some(1), ..Rules::default() };
+    let item = Item { weight: Some(6), ..Item::new([1]) };
+    let (mut packer, log) = pack(ruled(bins(&[10]), rules), [item]);
+    assert!(packer.apply(&item, &Placement { position: sides(&[5]), ..log[0].1 }).is_err());
+    assert!(packer.apply(&item, &Placement { bin: 1, ..log[0].1 }).is_err());
+}
+
+#[test]
+fn whatever_is_accepted_from_random_placements_is_valid_and_can_be_built_on() {
+    for seed in 0..80 {
+        let random = &mut Rng::with_seed(seed);
+        let container = random::container(random, seed);
+        let rules = Rules { support: None, ..random::rules(random, container).rules };
+        let (config, room) = (ruled(container, rules), container.container.room());
+        let (mut packer, mut log) = (Packer::new(config).unwrap(), Log::new());
+        for item in random::items(random, &config, 80) {
+            let position = sides(&room.map(|side| random.u64(..side))[..item.size.len()]);
+            let placed_by = PlacedBy::Heuristic;
+            let guess = Placement { bin: random.u64(..4), position, size: item.size, placed_by };
+            let placement = packer.apply(&item, &guess).map(|()| guess).or(Err(()));
+            log.extend(placement.or_else(|()| packer.place(&item)).map(|placed| (item, placed)));
+        }
+        assert_valid(&config, &log);
+    }
+}

@@ -1,0 +1,150 @@
+//! The rules, alone and together.
+
+use fastrand::Rng;
+
+use super::reopening::reopen;
+use super::{Log, assert_valid, bins, pack, random, ruled, sides, strip, turning, verdict};
+use crate::packing::{Config, Fraction, Item, Packer, PlacedBy, Placement, Refusal, Rotate, Rules};
+
+#[test]
+fn random_rules_are_kept_and_survive_reopening() {
+    for seed in 0..160 {
+        let random = &mut Rng::with_seed(seed);
+        let container = random::container(random, seed);
+        let config = random::rules(random, container);
+        let (mut packer, mut log) = (Packer::new(config).unwrap(), Log::new());
+        let (mut reopened, reopen_at) = (None, random.usize(..100));
+        for (index, mut item) in random::items(random, &config, 100).into_iter().enumerate() {
+            if item.size.len() > 1 && random.u8(..8) == 0 {
+                item.rotate = random.choice(Rotate::ALL).copied();
+            }
+            if index == reopen_at {
+                reopened = Some(reopen(config, &log));
+            }
+            let outcome = packer.place(&item);
+            if let Some(twin) = &mut reopened {
+                assert_eq!(twin.place(&item), outcome, "seed {seed}");
+            }
+            match outcome {
+                Ok(placement) => log.push((item, placement)),
+                Err(refusal) => assert_eq!(
+                    (refusal, Some(packer.stats().used)),
+                    (Refusal::NoRoom, config.rules.max_bins),
+                    "seed {seed}"
+                ),
+            }
+        }
+        assert_valid(&config, &log);
+        assert!(packer.stats().lower_bound <= packer.stats().used, "seed {seed}");
+    }
+}
+
+/// Asks the checker about every turn at every position of every bin.
+fn fits_somewhere(config: &Config, log: &Log, item: Item) -> bool {
+    let (room, axes) = (config.container.room(), item.size.len());
+    let cells = room.iter().product::<u64>();
+    let mut log = log.clone();
+    config.rules.rotate.orders(axes).iter().any(|order| {
+        let size = order.map(|axis| item.size.padded(1)[axis]);
+        (0..cells * config.rules.max_bins.unwrap()).any(|n| {
+            let at = [n % room[0], n / room[0] % room[1], n / room[0] / room[1] % room[2]];
+            if (0..3).any(|axis| at[axis] + size[axis] > room[axis]) {
+                return false;
+            }
+            let (position, size) = (sides(&at[..axes]), sides(&size[..axes]));
+            let placed_by = PlacedBy::Heuristic;
+            log.push((item, Placement { bin: n / cells, position, size, placed_by }));
+            let is_valid = verdict(config, &log).is_ok();
+            log.pop();
+            is_valid
+        })
+    })
+}
+
+#[test]
+fn no_room_means_that_the_item_fits_nowhere() {
+    for seed in 0..60 {
+        let random = &mut Rng::with_seed(seed);
+        let container = bins([&[12][..], &[7, 6], &[6, 5, 4], &[6, 5, 4]][seed as usize % 4]);
+        let max_bins = Some(random.u64(1..=2));
+        let config = ruled(container, Rules { max_bins, ..random::rules(random, container).rules });
+        let (mut packer, mut log) = (Packer::new(config).unwrap(), Log::new());
+        let mut refused = 0;
+        while refused < 4 {
+            let size = [(); 3].map(|()| random.u64(1..=4));
+            let size = sides(&size[..container.container.axes()]);
+            let item = Item { weight: Some(random.u64(..12)), ..Item::new(size) };
+            if let Ok(placement) = packer.place(&item) {
+                log.push((item, placement));
+            } else {
+                assert!(!fits_somewhere(&config, &log, item), "seed {seed}: {item:?}");
+                refused += 1;
+            }
+        }
+    }
+}
+
+#[test]
+fn the_last_room_is_found_behind_any_number_of_near_misses() {
+    for axes in 1..=3 {
+        let rules = Rules { max_bins: Some(1000), max_weight: Some(10), ..Rules::default() };
+        let item = |x| Item { weight: Some(1), ..Item::new(sides(&[x, 10_000, 10_000][..axes])) };
+        let items = (0..1000).map(|index| item(if index == 0 { 6000 } else { 6001 }));
+        let (mut packer, _) = pack(ruled(bins(&[10_000; 3][..axes]), rules), items);
+        assert_eq!(packer.place(&item(4000)).map(|placement| placement.bin), Ok(0));
+        assert_eq!(packer.place(&item(4000)), Err(Refusal::NoRoom));
+    }
+}
+
+#[test]
+fn bins_that_are_heavy_but_roomy_do_not_hide_a_light_one() {
+    let random = &mut Rng::with_seed(0);
+    let config = ruled(bins(&[1000, 1000]), Rules { max_weight: Some(4), ..Rules::default() });
+    let item = |_| Item { weight: Some(1), ..Item::new([random.u64(1..300), random.u64(1..300)]) };
+    assert_eq!(pack(config, (0..2000).map(item)).0.stats().used, 500);
+}
+
+#[test]
+fn equal_items_tile_in_their_best_turn() {
+    for seed in 0..120 {
+        let random = &mut Rng::with_seed(seed);
+        let axes = 1 + seed as usize % 3;
+        let container = bins(&[(); 3].map(|()| random.u64(20..=40))[..axes]);
+        let Rules { rotate, gap, support, .. } = random::rules(random, container).rules;
+        let config = ruled(container, Rules { rotate, gap, support, ..Rules::default() });
+        let (room, size) = (container.container.room(), [(); 3].map(|()| random.u64(7..=20)));
+        let along = |axis: usize, side: u64| {
+            let gap = if axis < 2 { gap } else { 0 };
+            (room[axis] + gap) / (side + gap)
+        };
+        let grid =
+            |order: &[usize; 3]| (0..axes).map(|a| along(a, size[order[a]])).product::<u64>();
+        let in_a_bin = rotate.orders(axes).iter().map(grid).max().unwrap();
+        let full_bins = if axes == 1 { 40 } else { 3 };
+        let items = vec![Item::new(sides(&size[..axes])); (full_bins * in_a_bin) as usize];
+        assert!(pack(config, items).0.stats().used <= full_bins, "seed {seed}: {config:?}");
+    }
+    let (packer, _) =
+        pack(turning(strip([9, 4], 10), Rotate::Upright), vec![Item::new([4, 3, 5]); 30]);
+    assert_eq!(packer.stats().used, 50);
+}
+
+#[test]
+fn an_item_overrides_the_rule_on_turning() {
+    let plank = Item::new([9, 2]);
+    let free = Item { rotate: Some(Rotate::Upright), ..plank };
+    assert_eq!(pack(bins(&[2, 9]), [free]).1[0].1.size, sides(&[2, 9]));
+    let packer = Packer::new(turning(bins(&[2, 9]), Rotate::Any)).unwrap();
+    let fixed = Item { rotate: Some(Rotate::None), ..plank };
+    assert_eq!(packer.decide(&fixed), Err(Refusal::TooLarge { axis: 0, limit: 2 }));
+}
+
+#[test]
+fn the_gap_bears_no_weight() {
+    let stacked = |numerator| {
+        let rules = Rules { gap: 2, support: Fraction::new(numerator, 10), ..Rules::default() };
+        let items = [[4, 10, 5], [4, 10, 5], [10, 10, 5]].map(Item::new);
+        pack(ruled(bins(&[10; 3]), rules), items).0.stats().used
+    };
+    assert_eq!((stacked(8), stacked(9)), (1, 2));
+}
