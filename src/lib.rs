@@ -37,7 +37,6 @@ mod formats;
 #[cfg(feature = "service")]
 mod http;
 #[cfg(feature = "service")]
-#[allow(dead_code, unused_imports, reason = "until the commands draw")]
 mod picture;
 #[cfg(feature = "service")]
 mod session;

@@ -71,11 +71,7 @@ async fn draw_bin(
     draw(turn, move || {
         let left_out = (in_bin - placed.len()) as u64;
         let view = View { width, highlight, left_out, ..View::new(settings.lengths.exponent) };
-        let items: Vec<_> = placed.iter().map(|(index, placed)| item(*index, placed)).collect();
-        match (settings.kind(), &*settings.sides()) {
-            (Kind::Strip, &[x, y]) => picture::strip([x, y], &items, &view),
-            (_, sides) => picture::bin(sides, &items, &view),
-        }
+        settings.draw(&placed, &view)
     })
     .await
 }
@@ -114,12 +110,6 @@ fn height(settings: &PackingSettings, text: &str) -> std::result::Result<u64, Re
         Some(Err(GridError::TooLarge)) => Ok(u64::MAX),
         _ => Err(invalid(format!("is {text:?}: give a height of 0 or more"))),
     }
-}
-
-fn item(index: u64, placed: &PlacedItem) -> picture::Item<'_> {
-    let padded = |sides: &[u64]| std::array::from_fn(|axis| sides.get(axis).copied().unwrap_or(0));
-    let (position, size) = (padded(&placed.placement.position), padded(&placed.placement.size));
-    picture::Item { index, id: placed.id.as_deref(), position, size }
 }
 
 #[derive(Deserialize, IntoParams)]

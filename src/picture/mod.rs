@@ -4,7 +4,7 @@
 //! on dark, and a page that inlines it may override that with `color`. Whatever it is given, it
 //! holds a bounded number of shapes, and its caption says what it left out.
 
-mod bars;
+mod bar;
 mod canvas;
 mod mesh;
 mod palette;
@@ -18,7 +18,9 @@ mod tests;
 mod text;
 mod time;
 
-pub use bars::bars;
+use canvas::{Canvas, Rect};
+use shade::Shade;
+
 pub use mesh::{Booking, Mesh, mesh};
 pub use schedule::schedule;
 pub use solid::strip;
@@ -65,8 +67,8 @@ impl View {
     }
 
     /// A canvas whose caption owns up to the items that the caller left out.
-    fn canvas(&self) -> canvas::Canvas {
-        let mut canvas = canvas::Canvas::new(self.width);
+    fn canvas(&self) -> Canvas {
+        let mut canvas = Canvas::new(self.width);
         if self.left_out > 0 {
             canvas.note(format!("{} left out of this view.", text::count(self.left_out, "item")));
         }
@@ -85,24 +87,47 @@ impl View {
     fn split_off_smallest<'a>(
         &self,
         items: &mut Vec<&'a Item<'a>>,
-        axes: usize,
         limit: usize,
+        size: impl Fn(&Item) -> f64,
     ) -> Vec<&'a Item<'a>> {
         shade::split_off_lightest(items, limit, |item| {
-            if self.highlight == Some(item.index) {
-                f64::INFINITY
-            } else {
-                item.size[..axes].iter().map(|&side| side as f64).product()
-            }
+            if self.highlight == Some(item.index) { f64::INFINITY } else { size(item) }
         })
+    }
+
+    /// Draws each item over the shares of the frame that it `spans`, across and down.
+    fn draw_flat(
+        &self,
+        canvas: &mut Canvas,
+        frame: &Rect,
+        items: &[Item],
+        mut shade: Shade,
+        spans: impl Fn(&Item) -> [[f64; 2]; 2],
+    ) {
+        // An axis that the container lacks may have a side of 0.
+        let area = |item: &Item| item.size[0] as f64 * item.size[1].max(1) as f64;
+        let mut items: Vec<_> = items.iter().collect();
+        let smallest = self.split_off_smallest(&mut items, canvas.item_limit(), area);
+        for [across, down] in smallest.iter().map(|item| spans(item)) {
+            shade.add(across, down, 1.0);
+        }
+        shade.draw(canvas, frame);
+        canvas.note_shaded(smallest.len() as u64, "item");
+
+        // The highlighted item comes last, so that no neighbour covers its outline.
+        items.sort_by_key(|item| self.highlight == Some(item.index));
+        for item in items {
+            let [across, down] = spans(item);
+            canvas.tile(item.index, item.id, &[frame.part(across, down)], self.highlight);
+        }
     }
 }
 
 /// One bin: a bar, a sheet or a box, as the container has one, two or three sides.
 pub fn bin(container: &[u64], items: &[Item], view: &View) -> String {
     match *container {
-        [] => bars::bar(1, &[], view),
-        [capacity] => bars::bar(capacity, items, view),
+        [] => bar::bar(1, &[], view),
+        [capacity] => bar::bar(capacity, items, view),
         [width, height] => sheet::sheet([width, height], items, view),
         [width, depth, height, ..] => solid::container([width, depth, height], items, view),
     }

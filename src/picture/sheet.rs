@@ -10,26 +10,13 @@ use super::{Item, View};
 pub fn sheet(sides: [u64; 2], items: &[Item], view: &View) -> String {
     let mut canvas = view.canvas();
     let frame = frame(&canvas, sides);
-    let along = |item: &Item, axis: usize| shares(item.position[axis], item.end(axis), sides[axis]);
     canvas.room(&frame.path());
     write_sides(&mut canvas, &frame, sides.map(|side| view.length(side)));
 
-    let mut shown: Vec<_> = items.iter().collect();
-    let count = text::count(shown.len() as u64, "item");
-    let smallest = view.split_off_smallest(&mut shown, 2, canvas.item_limit());
-    let mut shade = Shade::new(64, 64);
-    for item in &smallest {
-        shade.add(along(item, 0), along(item, 1), 1.0);
-    }
-    shade.draw(&mut canvas, &frame);
-    canvas.note_shaded(smallest.len() as u64, "item");
-
-    // The highlighted item comes last, so that no neighbour covers its outline.
-    shown.sort_by_key(|item| view.highlight == Some(item.index));
-    for item in shown {
-        let rect = frame.part(along(item, 0), along(item, 1));
-        canvas.tile(item.index, item.id, &[rect], view.highlight);
-    }
+    let spans =
+        |item: &Item| [0, 1].map(|axis| shares(item.position[axis], item.end(axis), sides[axis]));
+    view.draw_flat(&mut canvas, &frame, items, Shade::new(64, 64), spans);
+    let count = text::count(items.len() as u64, "item");
     let description = format!("A bin of {} with {count}", view.sides(&sides));
     canvas.finish(frame.bottom() + LINE + 2.0, &description)
 }

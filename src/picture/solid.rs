@@ -101,8 +101,9 @@ impl Scene {
     /// Draws the room and the items, and returns the height that they take.
     fn draw<'a>(&self, canvas: &mut Canvas, mut items: Vec<&'a Item<'a>>, view: &View) -> f64 {
         self.draw_room(canvas, view);
+        let volume = |item: &Item| item.size.iter().map(|&side| side as f64).product();
         // A box takes three faces where a rectangle takes one.
-        let smallest = view.split_off_smallest(&mut items, 3, canvas.item_limit() / 2);
+        let smallest = view.split_off_smallest(&mut items, canvas.item_limit() / 2, volume);
         self.draw_relief(canvas, &smallest);
         canvas.note_shaded(smallest.len() as u64, "item");
 

@@ -30,7 +30,7 @@ fn caption(svg: &str) -> String {
 }
 
 /// Every kind of picture, of one item or job.
-fn every_picture(item: Item, side: u64) -> [String; 7] {
+fn every_picture(item: Item, side: u64) -> [String; 6] {
     let (view, items) = (View::new(0), [item]);
     let ([x, y, start], [width, height, _]) = (item.position, item.size);
     let jobs = [Booking { id: item.id, ..job(0, [x, y], [width, height], start, item.end(2)) }];
@@ -38,7 +38,6 @@ fn every_picture(item: Item, side: u64) -> [String; 7] {
         bin(&[side], &items, &view),
         bin(&[side; 2], &items, &view),
         bin(&[side; 3], &items, &view),
-        bars(side, &[items.to_vec()], &view),
         strip([side; 2], &items, &view),
         mesh(&pod([side; 2], &jobs, &[]), 0, 640),
         schedule(&pod([side; 2], &jobs, &jobs), 0..side, Some(0), 640),

@@ -4,6 +4,7 @@
 
 mod catalogue;
 mod delta;
+mod drawing;
 mod ledger;
 mod mesh;
 mod mesh_settings;

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use crate::cli::Failure;
 use crate::cli::console::count;
-use crate::picture::{self, View};
+use crate::picture::View;
 use crate::session::{PackingSettings, PlacedItem};
 use crate::wire::Kind;
 
@@ -35,29 +35,17 @@ impl Pictures {
 
     /// Says what it wrote.
     pub fn write(self, settings: &PackingSettings) -> Result<String, Failure> {
-        let (sides, view) = (settings.sides(), View::new(settings.lengths.exponent));
+        let view = View::new(settings.lengths.exponent);
         for (bin, items) in &self.bins {
-            let items: Vec<_> = items.iter().map(|(index, item)| drawn(*index, item)).collect();
-            let (name, svg) = match settings.kind() {
-                Kind::Strip => {
-                    ("strip.svg".to_owned(), picture::strip([sides[0], sides[1]], &items, &view))
-                }
-                _ => (format!("bin-{bin}.svg"), picture::bin(&sides, &items, &view)),
+            let name = match settings.kind() {
+                Kind::Strip => "strip.svg".to_owned(),
+                _ => format!("bin-{bin}.svg"),
             };
+            let svg = settings.draw(items, &view);
             let path = self.folder.join(name);
             fs::write(&path, svg).map_err(|error| Failure::writing(&path, &error))?;
         }
         let which = if self.is_complete { "" } else { ", of the first bins only" };
         Ok(format!("{} in {}{which}", count(self.bins.len() as u64, "file"), self.folder.display()))
-    }
-}
-
-fn drawn(index: u64, PlacedItem { id, placement, .. }: &PlacedItem) -> picture::Item<'_> {
-    let padded = |sides: &[u64]| std::array::from_fn(|axis| sides.get(axis).copied().unwrap_or(0));
-    picture::Item {
-        index,
-        id: id.as_deref(),
-        position: padded(&placement.position),
-        size: padded(&placement.size),
     }
 }
