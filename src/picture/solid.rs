@@ -109,8 +109,12 @@ impl Scene {
 
         let block = |item: &&Item| self.block(array::from_fn(|axis| self.span(item, axis)));
         let blocks: Vec<_> = items.iter().map(block).collect();
+        let order = painting_order(&blocks);
         let mut cut_outs = MOST_CUT_OUTS;
-        for mut turn in painting_order(&blocks) {
+        if order.iter().map(|turn| turn.hidden_by.len()).sum::<usize>() > cut_outs {
+            canvas.note("Too many boxes interlock: some are drawn over nearer ones.".to_owned());
+        }
+        for mut turn in order {
             turn.hidden_by.truncate(cut_outs);
             cut_outs -= turn.hidden_by.len();
             let mask = self.mask(canvas, turn.hidden_by.iter().map(|&front| &blocks[front]));
