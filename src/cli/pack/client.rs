@@ -30,7 +30,7 @@ impl Client {
     pub fn new(server: &str, token: Option<&str>) -> Result<Self, Failure> {
         let scheme = if server.contains("://") { "" } else { "http://" };
         let base = format!("{scheme}{}", server.trim_end_matches('/'));
-        if !base.parse::<Uri>().is_ok_and(|url| matches!(url.scheme_str(), Some("http" | "https")))
+        if !base.parse().is_ok_and(|url| is_web_address(&url))
         {
             return Err(Failure::usage(format!(
                 "--server is {server:?}: give a URL such as http://127.0.0.1:8080"
@@ -116,5 +116,28 @@ impl Client {
             }
         }?;
         Ok((response.status(), response.body_mut().read_to_vec()?))
+    }
+}
+
+/// A mistyped port parses as none, and would send the token to the default one.
+fn is_web_address(url: &Uri) -> bool {
+    let ends_in_host = url.authority().is_some_and(|all| all.as_str().ends_with(all.host()));
+    matches!(url.scheme_str(), Some("http" | "https"))
+        && (url.port_u16().is_some() || ends_in_host)
+        && url.query().is_none()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_mistyped_url_is_refused_before_anything_is_sent() {
+        for url in ["localhost:8080", "http://[::1]", "https://localhost/packline/"] {
+            assert!(Client::new(url, None).is_ok(), "{url}");
+        }
+        for url in ["localhost:808o", "localhost:80800", "ftp://localhost", "localhost/?a", "a b", ""] {
+            assert!(matches!(Client::new(url, None), Err(Failure::Usage(_))), "{url}");
+        }
     }
 }

@@ -3,7 +3,7 @@
 use super::cells::{SEPARATORS, split};
 use super::heading::{ColumnChoice, Heading, Role};
 use super::layout::Layout;
-use super::number::is_number;
+use super::number::{TIMES, is_number};
 use super::{DecimalMark, Fault, Reading};
 
 /// What a line at the top of a table turns out to be.
@@ -38,15 +38,16 @@ pub fn classify(line: &str, separator: Option<char>, reading: &Reading) -> Top {
     let mut found = Top::Other;
     for (separator, cells) in splits {
         let numbers = cells.iter().filter(|cell| is_number(cell)).count();
-        let is_side =
-            |cell: &String| Heading::new(cell).role.is_some_and(|role| role <= Role::Size);
+        let is_telling = |cell: &String| {
+            Heading::new(cell).role.is_some_and(|role| role <= Role::Size || role == Role::Quantity)
+        };
         let is_title = separator == ' '
             && numbers == 0
             && !cells.iter().all(|cell| Heading::new(cell).role.is_some());
-        let names_sides = cells.iter().any(is_side) || !reading.columns.is_empty();
+        let may_be_header = cells.iter().any(is_telling) || !reading.columns.is_empty();
         if !by_position
             && !is_title
-            && names_sides
+            && may_be_header
             && numbers < reading.axes.max(cells.len().div_ceil(2))
         {
             match Layout::named(&cells, &reading.columns, reading.axes) {
@@ -56,6 +57,12 @@ pub fn classify(line: &str, separator: Option<char>, reading: &Reading) -> Top {
                 }
                 Err(_) => {}
             }
+        }
+        if matches!(found, Top::Other)
+            && cells.iter().any(|cell| is_size(cell, reading.axes))
+            && numbers == 0
+        {
+            found = data(separator, &cells, reading);
         }
         let is_prose = separator == ' ' && cells.len() > numbers + 1;
         if numbers >= reading.axes && !is_prose && !matches!(found, Top::Data(..)) {
@@ -93,8 +100,11 @@ fn data(separator: char, cells: &[String], reading: &Reading) -> Top {
             return Top::Data(separator, Err(complaint));
         }
         let (mut sides, mut id) = (Layout::side_roles(axes).iter().copied(), Some(Role::Id));
-        let role = |cell: &String| {
-            if is_number(cell) { sides.next() } else { id.take_if(|_| !cell.is_empty()) }
+        let role = |cell: &String| match cell.as_str() {
+            "" => None,
+            _ if is_number(cell) => sides.next(),
+            _ if numbers == 0 && is_size(cell, axes) => Some(Role::Size),
+            _ => id.take(),
         };
         roles = cells.iter().map(role).collect();
     }
@@ -102,6 +112,11 @@ fn data(separator: char, cells: &[String], reading: &Reading) -> Top {
     let headings =
         roles.into_iter().enumerate().map(|(position, role)| Heading::unnamed(position, role));
     Top::Data(separator, Layout::new(headings.collect(), axes))
+}
+
+/// Whether it holds all the sides, as `120x80` does.
+fn is_size(cell: &str, axes: usize) -> bool {
+    cell.split(TIMES).count() == axes && cell.split(TIMES).all(|side| is_number(side.trim()))
 }
 
 pub fn nothing_found(axes: usize) -> Fault {

@@ -28,7 +28,7 @@ pub enum Role {
     Rotate,
 }
 
-const NAMES: [(Role, &[&str]); 20] = [
+const NAMES: [(Role, &[&str]); 19] = [
     (Role::X, &["x"]),
     (Role::Y, &["y"]),
     (Role::Z, &["z"]),
@@ -46,8 +46,7 @@ const NAMES: [(Role, &[&str]); 20] = [
     (Role::Label, &["label", "sku", "part", "item", "description", "bezeichnung"]),
     (Role::Quantity, &["quantity", "qty", "anzahl", "menge", "quantité"]),
     (Role::Count, &["count", "pcs", "pieces", "copies"]),
-    (Role::Weight, &["weight", "mass", "wt"]),
-    (Role::Weight, &["gewicht", "poids"]),
+    (Role::Weight, &["weight", "mass", "wt", "gewicht", "poids"]),
     (Role::Rotate, &["rotate"]),
 ];
 

@@ -3,6 +3,9 @@
 use super::Unit;
 use crate::exact::Decimal;
 
+/// What may stand between the sides of a size in one cell.
+pub const TIMES: [char; 4] = ['x', 'X', '×', '*'];
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum DecimalMark {
     /// 1,234.5

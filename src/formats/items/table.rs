@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::cells::{BadQuote, split};
 use super::header::{Top, classify, declared_separator, nothing_found};
 use super::layout::Layout;
-use super::number::is_number;
+use super::number::{TIMES, is_number};
 use super::{Fault, Reading, Record, Text, Unit, quoted};
 
 /// How far down a header is looked for.
@@ -64,9 +64,10 @@ impl Table {
         let layout = layout.map_err(|complaint| Fault::file_at(number, complaint))?;
         // A line with a number in it may be a damaged item, which must be reported.
         let has_number = |line: &str| {
-            split(line, separator).is_ok_and(|cells| cells.iter().any(|cell| is_number(cell)))
+            let cells = split(line, separator).unwrap_or_default();
+            cells.iter().flat_map(|cell| cell.split(TIMES)).any(|part| is_number(part.trim()))
         };
-        let title = lines.iter().take_while(|(_, line)| !has_number(line)).count();
+        let title = lines.iter().take_while(|(at, line)| *at < number && !has_number(line)).count();
         Ok(Self::new(separator, layout, title, lines))
     }
 

@@ -101,6 +101,7 @@ fn the_forms_of_a_table_make_no_difference() {
         "name,length,width,thickness\nCôté,1720,560.5,18\nshelf,764,540,18",
         "name,size\nCôté,1720 x 560.5\nshelf,764×540",
         "Côté,1720,560.5\nshelf,764,540",
+        "Côté,1720x560.5\nshelf,764 x 540",
         "[Draft] kitchen 2\nCôté;1720;560,5\nshelf;764;540",
         "Côté  1720 560.5\nshelf 764  540",
         "```csv\nname,width,height\nCôté,1720,560.5\nshelf,764,540\n```",
@@ -189,6 +190,7 @@ fn columns_that_are_in_doubt_need_a_flag() {
         ("7,1,2", "3 numbers", "-,x,y"),
         ("a;b;c\n2;7;1", "3 numbers", "y,-,x"),
         ("length,width,height\n7,1,2", "give 3", "x=width,y=Height"),
+        ("breedte,qty\n1,2", "give none", "x=breedte,y=qty"),
         ("width,hoogte\n1,2", "give 1", "x=width,y=hoogte"),
         ("w (mm),w (in),h\n1,7,2", "give 3", "x=w (mm),y=h"),
     ] {

@@ -1,7 +1,7 @@
 //! From the cells of a row to an item.
 
 use super::marks::Marks;
-use super::number::Spelled;
+use super::number::{Spelled, TIMES};
 use super::unit::Scale;
 use super::{Fault, Reading, Record, Row, Unit, quoted};
 use crate::exact::Decimal;
@@ -29,7 +29,7 @@ impl Record {
     fn sides(&self, axes: usize) -> impl Iterator<Item = (usize, &str)> {
         let parts = if self.layout.sides.len() == axes { 1 } else { usize::MAX };
         self.layout.sides.iter().flat_map(move |&column| {
-            let cell = self.cell(column).splitn(parts, ['x', 'X', '×', '*']);
+            let cell = self.cell(column).splitn(parts, TIMES);
             cell.map(move |side| (column, side.trim()))
         })
     }
