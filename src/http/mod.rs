@@ -26,7 +26,6 @@ use tokio::sync::Semaphore;
 use utoipa_axum::router::OpenApiRouter;
 
 pub use access::{Access, Tokens};
-pub use pictures::item as picture_item;
 pub use server::serve;
 
 use crate::engine::Engine;
