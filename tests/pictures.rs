@@ -70,6 +70,20 @@ fn a_picture_looks_inside_and_says_what_it_left_out() {
 }
 
 #[test]
+fn a_bin_too_full_to_read_whole_still_shows_the_item_asked_for() {
+    let server = Server::start();
+    server.create(json!({"id": "reel", "container": [200_000], "algorithm": "next-fit"}));
+    server.post("reel/items", json!({"id": "oldest", "size": [1]})).expect(201);
+    let batch = json!({"items": vec![json!({"size": [1]}); 10_000]}).to_string();
+    for _ in 0..10 {
+        assert_eq!(server.post("reel/items/batch", &batch).status, 200);
+    }
+    let caption = texts(&server, "reel/bins/0/picture.svg", "text");
+    assert!(caption.contains(&"1 item left out of this view.".to_owned()), "{caption:?}");
+    assert!(titles(&server, "reel/bins/0/picture.svg?highlight=0").contains(&"oldest".to_owned()));
+}
+
+#[test]
 fn a_mesh_is_drawn_at_any_time_from_what_is_stored() {
     let mut server = Server::start();
     server.create(json!({"id": "pod", "kind": "mesh", "container": [2, 1], "clock": "manual"}));
