@@ -30,8 +30,7 @@ impl Client {
     pub fn new(server: &str, token: Option<&str>) -> Result<Self, Failure> {
         let scheme = if server.contains("://") { "" } else { "http://" };
         let base = format!("{scheme}{}", server.trim_end_matches('/'));
-        if !base.parse().is_ok_and(|url| is_web_address(&url))
-        {
+        if !base.parse().is_ok_and(|url| is_web_address(&url)) {
             return Err(Failure::usage(format!(
                 "--server is {server:?}: give a URL such as http://127.0.0.1:8080"
             )));
@@ -136,7 +135,9 @@ mod tests {
         for url in ["localhost:8080", "http://[::1]", "https://localhost/packline/"] {
             assert!(Client::new(url, None).is_ok(), "{url}");
         }
-        for url in ["localhost:808o", "localhost:80800", "ftp://localhost", "localhost/?a", "a b", ""] {
+        for url in
+            ["localhost:808o", "localhost:80800", "ftp://localhost", "localhost/?a", "a b", ""]
+        {
             assert!(matches!(Client::new(url, None), Err(Failure::Usage(_))), "{url}");
         }
     }
