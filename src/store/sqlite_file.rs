@@ -57,6 +57,10 @@ pub fn lock(path: &Path) -> Result<File> {
 
 /// Refuses a file that is not ours, is from a later version or is damaged, without writing to it.
 pub async fn inspect(path: &Path, access: Access) -> Result<()> {
+    // SQLite would take a file of one byte for an empty database, and write over it.
+    if fs::metadata(path).is_ok_and(|file| file.len() == 1) {
+        return Err(not_a_database());
+    }
     let mut connection = options(path).read_only(true).connect().await.map_err(explain)?;
     let verdict = judge(&mut connection, access).await;
     connection.close().await?;
@@ -90,13 +94,15 @@ fn damaged(finding: &str) -> Error {
     Error::Refused(format!("it is damaged ({}): restore a backup", finding.replace('\n', " ")))
 }
 
+fn not_a_database() -> Error {
+    Error::Refused("it is not a SQLite database, or its header is damaged: check the path".into())
+}
+
 fn explain(error: sqlx::Error) -> Error {
     let Some(cause) = error.as_database_error() else { return error.into() };
     match cause.code().and_then(|code| code.parse::<i32>().ok()).map(|code| code & 0xFF) {
         Some(SQLITE_CORRUPT) => damaged(cause.message()),
-        Some(SQLITE_NOTADB) => Error::Refused(
-            "it is not a SQLite database, or its header is damaged: check the path".into(),
-        ),
+        Some(SQLITE_NOTADB) => not_a_database(),
         _ => error.into(),
     }
 }
