@@ -74,7 +74,7 @@ settings! {
     /// Sessions held in memory
     max_live_sessions: Count = "10000", "N";
     /// Items and jobs held in memory, past which idle sessions leave early
-    max_live_items: Count = "10000000", "N";
+    max_live_items: Count = "20000000", "N";
     /// How long an unused session stays in memory
     idle_timeout: Seconds = "300", "SECONDS";
     /// The size of SQLite's write-ahead log

@@ -1,0 +1,191 @@
+#!/usr/bin/env bash
+# Durable placements through HTTP, beside Redis with `appendfsync always`, all on loopback.
+#
+#   benches/service.sh [PART...]    parts: redis sqlite full postgres memory (default: all)
+#
+# Needs wrk, curl, redis-server, redis-benchmark and psql. The postgres part needs
+# PACKLINE_TEST_POSTGRES, the URL of a server on this machine that ends in a database's name.
+# The files go under TMPDIR, which should be on the disk to be measured. PACKLINE names a binary
+# to use instead of building one, and SECONDS_EACH the length of a run.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+parts=${*:-redis sqlite full postgres memory}
+seconds=${SECONDS_EACH:-10}
+if [[ -z ${PACKLINE:-} ]]; then
+    cargo build --release --quiet
+    PACKLINE=${CARGO_TARGET_DIR:-target}/release/packline
+fi
+work=$(mktemp -d)
+servers=()
+trap 'stop_servers; rm -rf "$work"' EXIT
+
+# Each request is a new item with an id, for one of COUNT sessions from s<FIRST> on.
+cat >"$work/items.lua" <<'LUA'
+function init(args)
+    first, count, client, sent = tonumber(args[1]), tonumber(args[2]), args[3], 0
+end
+function request()
+    sent = sent + 1
+    local body = '{"id":"' .. client .. '-' .. sent .. '","size":['
+        .. math.random(500) .. ',' .. math.random(500) .. ']}'
+    return 'POST /v1/sessions/s' .. (first + sent % count) .. '/items HTTP/1.1\r\n'
+        .. 'Host: localhost\r\nContent-Type: application/json\r\n'
+        .. 'Content-Length: ' .. #body .. '\r\n\r\n' .. body
+end
+function done(summary, latency)
+    local failed = 0
+    for _, count in pairs(summary.errors) do failed = failed + count end
+    print(string.format('RESULT %d %.2f %d', (summary.requests - summary.errors.status)
+        / summary.duration * 1e6, latency:percentile(99) / 1000, failed))
+end
+LUA
+awk 'BEGIN {
+    srand(1); printf "{\"items\":["
+    for (i = 0; i < 10000; i++)
+        printf "%s{\"size\":[%d,%d]}", i ? "," : "", 1 + rand() * 500, 1 + rand() * 500
+    print "]}"
+}' >"$work/batch.json"
+
+stop_servers() {
+    ((${#servers[@]} == 0)) || { kill "${servers[@]}" && wait "${servers[@]}"; } || true
+    servers=()
+}
+
+# Starts a server on the database $1, with any further flags, and sets $url.
+serve() {
+    local said
+    said=$(mktemp -p "$work")
+    "$PACKLINE" serve --listen 127.0.0.1:0 --log-level error --database "$@" >"$said" &
+    servers+=($!)
+    until url=$(grep -o 'http://.*' "$said"); do
+        kill -0 $!
+        sleep 0.05
+    done
+}
+
+post() {
+    curl --silent --show-error --fail --output /dev/null --json "$2" "$url/v1/sessions$1"
+}
+
+create_sessions() {
+    local n
+    for ((n = 0; n < $1; n++)); do
+        post "" "{\"id\": \"s$n\", \"container\": [1000, 1000], \"resolution\": 1}"
+    done
+}
+
+# Sends $1 batches of 10,000 items, spread over $2 sessions.
+fill() {
+    local n
+    for ((n = 0; n < $1; n++)); do
+        post "/s$((n % $2))/items/batch" "@$work/batch.json"
+    done
+}
+
+# Prints requests a second, the p99 in ms, and failures: URL CONNECTIONS FIRST COUNT
+load() {
+    wrk --threads 1 --connections "$2" --duration "${seconds}s" --timeout 10s \
+        --script "$work/items.lua" "$1" -- "$3" "$4" "$SRANDOM" | sed -n 's/^RESULT //p'
+}
+
+declare -A rates
+# Prints a row: NAME, THE NAME OF THE ROW TO COMPARE WITH, "RATE P99 FAILURES"
+report() {
+    local rate p99 failures against=
+    read -r rate p99 failures <<<"$3"
+    rates[$1]=$rate
+    if [[ -n $2 && -n ${rates[$2]:-} ]]; then
+        against=$(awk "BEGIN { printf \"%.2f of $2\", $rate / ${rates[$2]} }")
+    fi
+    echo "| $1 | $rate | $p99 | $failures | $against |"
+}
+
+measure_redis() {
+    local port=$((20000 + RANDOM % 10000)) connections count rate
+    redis-server --bind 127.0.0.1 --port $port --dir "$work" --save '' --appendonly yes \
+        --appendfsync always --auto-aof-rewrite-percentage 0 >/dev/null &
+    servers+=($!)
+    until redis-cli -p $port ping &>/dev/null; do
+        kill -0 $!
+        sleep 0.05
+    done
+    for connections in 64 1; do
+        count=$((seconds * (connections == 1 ? 4000 : 80000)))
+        rate=$(redis-benchmark -p $port -c $connections -n $count -r 16 --csv \
+            rpush 's:__rand_int__' 'id=1234567890-123456;size=250,250;bin=1234;position=500,500' |
+            awk -F '"' 'NR == 2 { printf "%d %.2f 0", $4, $14 }')
+        report "Redis, $connections" "" "$rate"
+    done
+}
+
+measure_sqlite() {
+    serve "$work/empty.db"
+    create_sessions 16
+    report "SQLite, 64" "Redis, 64" "$(load "$url" 64 0 16)"
+    report "SQLite, 1" "Redis, 1" "$(load "$url" 1 0 16)"
+}
+
+measure_full() {
+    serve "$work/full.db"
+    create_sessions 16
+    fill 1000 16
+    report "SQLite with 10,000,000 stored, 64" "SQLite, 64" "$(load "$url" 64 0 16)"
+}
+
+# Two replicas with 32 connections each: FIRST AND COUNT OF THE SESSIONS OF ONE, AND OF THE OTHER
+load_two() {
+    {
+        load "$first_url" 32 "$1" "$2" &
+        load "$url" 32 "$3" "$4"
+        wait
+    } | awk '{ rate += $1; failed += $3; if ($2 > p99) p99 = $2 } END { print rate, p99, failed }'
+}
+
+measure_postgres() {
+    local name=bench_$SRANDOM
+    local database=${PACKLINE_TEST_POSTGRES%/*}/$name
+    psql --quiet "$PACKLINE_TEST_POSTGRES" --command "CREATE DATABASE $name"
+    serve "$database"
+    create_sessions 48
+    report "PostgreSQL, 64" "SQLite, 64" "$(load "$url" 64 0 16)"
+    first_url=$url
+    serve "$database"
+    report "PostgreSQL, two replicas, routed, 64" "PostgreSQL, 64" "$(load_two 16 8 24 8)"
+    report "PostgreSQL, two replicas, not routed, 64" "PostgreSQL, 64" "$(load_two 32 16 32 16)"
+    stop_servers
+    psql --quiet "$PACKLINE_TEST_POSTGRES" --command "DROP DATABASE $name WITH (FORCE)"
+}
+
+megabytes() {
+    awk -v field="$1:" '$1 == field { printf "%d MB", $2 * 1024 / 1e6 }' "/proc/${servers[-1]}/status"
+}
+
+measure_memory() {
+    local began first sizes=()
+    serve "$work/million.db"
+    create_sessions 1
+    fill 100 1
+    printf '\n| Memory | |\n|---|---|\n'
+    echo "| Peak, with a 2D session of 1,000,000 items | $(megabytes VmHWM) |"
+    stop_servers
+    began=$EPOCHREALTIME
+    serve "$work/million.db"
+    post /s0/items '{"size": [1, 1]}'
+    awk "BEGIN { printf \"| From a start to its next placement | %.1f s |\n\", $EPOCHREALTIME - $began }"
+    stop_servers
+
+    serve "$work/many.db" --idle-timeout 2
+    create_sessions 1600
+    for first in {0..1400..200}; do
+        seconds=$((seconds / 2 + 1)) load "$url" 64 "$first" 200 >/dev/null
+        sizes+=("$(megabytes VmRSS)")
+    done
+    echo "| Under full load, after each 200 of 1,600 sessions | $(printf '%s, ' "${sizes[@]}" | sed 's/, $//') |"
+}
+
+printf '| Store, connections | Writes a second | p99, ms | Failed | |\n|---|--:|--:|--:|---|\n'
+for part in $parts; do
+    "measure_$part"
+    stop_servers
+done
