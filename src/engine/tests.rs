@@ -1,1 +1,224 @@
+//! What needs an injected clock, or a hand on the engine's insides.
 
+use std::path::Path;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use serde_json::{Value, from_str, json};
+
+use super::*;
+use crate::exact::Decimal;
+use crate::session::{Mode, Standing};
+use crate::store::{Access, Location};
+use crate::wire::{ItemView, JobView};
+
+const LIMITS: Limits = Limits {
+    session: session::Limits { items: 1000, waiting_jobs: 1000 },
+    queued_writes: 100,
+    live_sessions: 100,
+    live_items: 1000,
+    idle_time: Duration::from_secs(600),
+    subscribers: 100,
+};
+
+#[derive(Clone)]
+struct Seconds(Arc<AtomicU64>);
+
+impl Seconds {
+    fn at(time: u64) -> Self {
+        Self(Arc::new(time.into()))
+    }
+
+    fn set(&self, time: u64) {
+        self.0.store(time, Relaxed);
+    }
+}
+
+async fn start_at(location: &Location, limits: Limits, clock: &Seconds) -> Arc<Engine> {
+    let store = Store::open(location, Access::Serve { max_wal_bytes: u64::MAX }).await.unwrap();
+    let clock = clock.clone();
+    Engine::start(store, limits, Box::new(move || clock.0.load(Relaxed) * 1000))
+}
+
+async fn start(folder: &Path, limits: Limits, clock: &Seconds) -> Arc<Engine> {
+    start_at(&Location::Sqlite(folder.join("test.db")), limits, clock).await
+}
+
+/// Stops the engine and waits until it has let go of the file.
+async fn stop(engine: Arc<Engine>) {
+    engine.stop().await;
+    eventually(async || Arc::strong_count(&engine) == 1).await;
+}
+
+async fn eventually(holds: impl AsyncFn() -> bool) {
+    for _ in 0..6000 {
+        if holds().await {
+            return;
+        }
+        tokio::time::sleep(Duration::from_millis(10)).await;
+    }
+    panic!("it never happened");
+}
+
+async fn create(engine: &Engine, settings: Value) -> u64 {
+    engine.create(&from_str(&settings.to_string()).unwrap()).await.unwrap().value.incarnation
+}
+
+async fn create_mesh(engine: &Engine) -> u64 {
+    create(engine, json!({"id": "pod", "kind": "mesh", "container": [1, 1]})).await
+}
+
+async fn submit(engine: &Arc<Engine>) -> JobView {
+    let job = from_str(r#"{"processors": 1, "duration": 100}"#).unwrap();
+    let work = move |session: &mut Session| session.submit(&job, Mode::Apply);
+    engine.run("pod", Intent::WRITE, work).await.unwrap().value
+}
+
+async fn place(engine: &Arc<Engine>, id: &str) -> Result<ItemView> {
+    let item = from_str(r#"{"size": [1]}"#).unwrap();
+    Ok(engine.run(id, Intent::WRITE, move |session| session.place(&item, Mode::Apply)).await?.value)
+}
+
+/// Waits for this many events, by reading the store alone, and returns their kinds and times.
+async fn events(engine: &Engine, mesh: u64, count: usize) -> Vec<String> {
+    let read = async || engine.stored().events(mesh, 0, 100).await.unwrap();
+    eventually(async || read().await.len() >= count).await;
+    let data = read().await.into_iter().map(|event| from_str::<Value>(&event.data).unwrap());
+    data.map(|data| format!("{} {}", data["type"].as_str().unwrap(), data["at"])).collect()
+}
+
+async fn now_of_mesh(engine: &Arc<Engine>) -> Millis {
+    match engine.summary("pod").await.unwrap().progress.standing {
+        Standing::Mesh { now, .. } => now / 1000,
+        Standing::Packing { .. } => panic!("not a mesh"),
+    }
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn jobs_start_and_end_on_their_own_after_idleness_and_after_a_restart() {
+    let (folder, clock) = (tempfile::tempdir().unwrap(), Seconds::at(1000));
+    let limits = Limits { idle_time: Duration::ZERO, ..LIMITS };
+    let engine = start(folder.path(), limits, &clock).await;
+    let mesh = create_mesh(&engine).await;
+    submit(&engine).await;
+    submit(&engine).await;
+
+    eventually(async || engine.registry.size().0 == 0).await;
+    clock.set(1150);
+    assert_eq!(events(&engine, mesh, 5).await[3..], ["job.finished 1100", "job.started 1100"]);
+
+    stop(engine).await;
+    clock.set(5000);
+    let engine = start(folder.path(), limits, &clock).await;
+    assert_eq!(events(&engine, mesh, 6).await[5..], ["job.finished 1200"]);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_sessions_time_stands_still_while_the_machines_is_behind_it() {
+    let (folder, clock) = (tempfile::tempdir().unwrap(), Seconds::at(1000));
+    let engine = start(folder.path(), LIMITS, &clock).await;
+    create_mesh(&engine).await;
+    clock.set(2000);
+    assert_eq!(now_of_mesh(&engine).await, 2000);
+    clock.set(500);
+    assert_eq!(now_of_mesh(&engine).await, 2000);
+
+    stop(engine).await;
+    let engine = start(folder.path(), LIMITS, &clock).await;
+    assert_eq!(submit(&engine).await.start, Decimal::from(2000));
+    clock.set(2050);
+    assert_eq!(now_of_mesh(&engine).await, 2050);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_slow_session_holds_up_no_other_and_a_full_queue_refuses_at_once() {
+    let folder = tempfile::tempdir().unwrap();
+    let limits = Limits { live_sessions: 2, ..LIMITS };
+    let engine = start(folder.path(), limits, &Seconds::at(0)).await;
+    for id in ["slow", "slower", "quick"] {
+        create(&engine, json!({"id": id, "container": [10]})).await;
+    }
+    let stall = async |id, entries| {
+        let (release, gate) = std::sync::mpsc::channel::<()>();
+        let work = move |_: &mut Session| Ok(gate.recv().is_ok());
+        let (request, answer) = Request::new(&engine, Intent::WRITE.of(entries), work).unwrap();
+        engine.dispatch(id, request).await.unwrap();
+        (release, answer)
+    };
+    let refusal = async || place(&engine, "quick").await.unwrap_err().to_string();
+
+    let _slow = stall("slow", 50).await;
+    assert_eq!(place(&engine, "quick").await.unwrap().index, 0);
+    for (entries, limit) in [(50, "max_queued_writes (100)"), (49, "max_live_sessions (2)")] {
+        let (release, answer) = stall("slower", entries).await;
+        assert!(refusal().await.contains(limit));
+        drop(release);
+        answer.await.unwrap().unwrap();
+    }
+    assert_eq!(place(&engine, "quick").await.unwrap().index, 1);
+}
+
+/// On the database that `PACKLINE_TEST_POSTGRES` names, if it is set.
+#[tokio::test(flavor = "multi_thread")]
+async fn a_stale_session_fails_neither_its_group_nor_stores_what_was_decided_after() {
+    let folder = tempfile::tempdir().unwrap();
+    let location = match std::env::var("PACKLINE_TEST_POSTGRES") {
+        Ok(_) => fresh_postgres().await,
+        Err(_) => Location::Sqlite(folder.path().join("test.db")),
+    };
+    let engine = start_at(&location, LIMITS, &Seconds::at(0)).await;
+    let mut copies = Vec::new();
+    for id in ["stale", "sound"] {
+        create(&engine, json!({"id": id, "container": [10]})).await;
+        copies.push(loader::load(&engine, id, None).await.unwrap());
+    }
+    place(&engine, "stale").await.unwrap();
+    let mut decide = |copy: usize| {
+        copies[copy].place(&from_str(r#"{"size": [2]}"#).unwrap(), Mode::Apply).unwrap();
+        copies[copy].take_delta().unwrap()
+    };
+
+    let (first, second) = (decide(0), decide(0));
+    let group = [first, decide(1)];
+    let outcomes = engine.commit(&group, None).await;
+    assert!(matches!(outcomes[..], [committer::Outcome::Stale, committer::Outcome::Stored]));
+
+    // The second delta follows event 1, and so would pass the fence if it came alone.
+    let ([first, _], lineage) = (group, committer::Lineage::default());
+    for delta in [first, second] {
+        let (receipt, outcome) = tokio::sync::oneshot::channel();
+        drop(engine.submissions.send(Submission { delta, lineage: lineage.clone(), receipt }));
+        assert!(matches!(outcome.await.unwrap(), committer::Outcome::Stale));
+    }
+    for id in ["stale", "sound"] {
+        assert_eq!(crate::verify::session(&engine.store, id).await.unwrap(), 1);
+    }
+}
+
+async fn fresh_postgres() -> Location {
+    let url = std::env::var("PACKLINE_TEST_POSTGRES").expect("set PACKLINE_TEST_POSTGRES");
+    let name = format!("test_{:x}", fastrand::u64(..));
+    let create = sqlx::raw_sql(sqlx::AssertSqlSafe(format!("CREATE DATABASE {name}")));
+    create.execute(&sqlx::PgPool::connect(&url).await.unwrap()).await.unwrap();
+    format!("{}/{name}", url.rsplit_once('/').unwrap().0).parse().unwrap()
+}
+
+#[tokio::test(flavor = "multi_thread")]
+#[ignore = "needs PostgreSQL"]
+async fn replicas_whose_clocks_differ_start_a_job_once_and_book_nothing_in_the_past() {
+    let (location, early, late) = (fresh_postgres().await, Seconds::at(1001), Seconds::at(999));
+    let (ahead, behind) =
+        (start_at(&location, LIMITS, &early).await, start_at(&location, LIMITS, &late).await);
+    let mesh = create_mesh(&ahead).await;
+    submit(&ahead).await;
+    assert_eq!(submit(&behind).await.submitted, Decimal::from(1001));
+
+    early.set(1102);
+    late.set(1100);
+    events(&ahead, mesh, 5).await;
+    stop(ahead).await;
+    late.set(1300);
+    assert_eq!(
+        events(&behind, mesh, 6).await[3..],
+        ["job.finished 1101", "job.started 1101", "job.finished 1201"]
+    );
+}

@@ -110,6 +110,25 @@ impl Client {
         Events(BufReader::new(response.into_body().into_reader()).lines())
     }
 
+    /// Every session with all that it holds and every event.
+    pub fn contents(&self) -> Value {
+        let with_contents = |mut session: Value| {
+            let id = session["id"].as_str().unwrap().to_owned();
+            let is_mesh = session["kind"] == "mesh";
+            for list in if is_mesh { ["jobs", "outages"] } else { ["items", "bins"] } {
+                session[list] = self.list(&format!("{id}/{list}")).into();
+            }
+            let count = session["last_event"].as_u64().unwrap() as usize;
+            let events = self.events(&format!("{id}/events")).take(count);
+            session["events"] = events.map(|event| event.data).collect();
+            if session["clock"] == "wall" {
+                session["stats"].as_object_mut().unwrap().remove("now");
+            }
+            session
+        };
+        self.list("/v1/sessions").into_iter().map(with_contents).collect()
+    }
+
     /// The value of the metric whose line starts with `packline_{name} `.
     #[track_caller]
     pub fn metric(&self, name: &str) -> f64 {

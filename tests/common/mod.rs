@@ -7,6 +7,7 @@
 
 mod client;
 mod database;
+mod load;
 mod server;
 
 use std::process::{Command, Output};
@@ -16,6 +17,7 @@ use serde_json::Value;
 
 pub use client::{Client, Event, Events, Reply};
 pub use database::Database;
+pub use load::Load;
 pub use server::Server;
 
 /// The program, with none of the caller's `PACKLINE_*` variables.

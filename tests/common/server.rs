@@ -66,14 +66,14 @@ impl Server {
         drop(self.process.wait());
     }
 
-    pub fn stop_with(&mut self, signal: Signal) -> ExitStatus {
-        self.signal(signal);
+    pub fn wait(&mut self) -> ExitStatus {
         eventually("the server exits", || self.process.try_wait().unwrap().is_some());
         self.process.wait().unwrap()
     }
 
     pub fn stop(&mut self) {
-        assert!(self.stop_with(Signal::TERM).success(), "{}", self.log());
+        self.signal(Signal::TERM);
+        assert!(self.wait().success(), "{}", self.log());
     }
 
     /// Kills the server if it runs, and starts it again with the same settings on a new port.

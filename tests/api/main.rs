@@ -1,0 +1,16 @@
+//! The API, through the real binary. These tests run against either database.
+#![allow(clippy::unwrap_used, reason = "a panic is how a test fails")]
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod access;
+mod bad_input;
+mod events;
+mod items;
+mod jobs;
+mod limits;
+mod operations;
+mod rules;
+mod sessions;
+mod settings;

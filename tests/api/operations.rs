@@ -1,0 +1,71 @@
+use serde_json::{Value, json};
+
+use crate::common::{Server, packline};
+
+#[test]
+fn the_openapi_document_is_as_reviewed() {
+    let mut document = Server::start().get("/openapi.json").expect(200);
+    document["info"]["version"].take();
+    insta::assert_snapshot!("openapi", serde_json::to_string_pretty(&document).unwrap());
+}
+
+#[test]
+fn the_docs_need_no_other_host() {
+    let server = Server::start();
+    let page = server.get("/docs").text;
+    assert!(page.contains("swagger-ui-bundle.js") && !page.contains("://"), "{page}");
+    let setup = server.get("/docs/swagger-initializer.js").text;
+    assert!(
+        setup.contains("\"validatorUrl\": \"none\"") && setup.contains("/openapi.json"),
+        "{setup}"
+    );
+    assert_eq!(server.get("/docs/swagger-ui-bundle.js").status, 200);
+}
+
+#[test]
+fn metrics_count_what_happened_and_hold_no_text_of_a_user() {
+    let server = Server::start();
+    server.create(json!({"id": "marker", "container": [10]}));
+    server.post("marker/items/batch", json!({"items": [{"size": [1]}, {"size": [2]}]})).expect(200);
+    server.get("/marker").expect(404);
+    let route = r#"method="POST",route="/v1/sessions/{id}/items/batch""#;
+    for (metric, value) in [
+        (format!("requests_total{{status=\"200\",{route}}}").as_str(), 1.0),
+        (&format!("request_seconds_count{{{route}}}"), 1.0),
+        ("commit_events_sum", 2.0),
+        ("commit_seconds_count", 1.0),
+        ("placed_items_total", 2.0),
+        ("guarded_items_total", 0.0),
+        ("live_sessions", 1.0),
+        ("queued_writes", 0.0),
+        ("storage_up", 1.0),
+    ] {
+        assert_eq!(server.metric(metric), value, "{metric}");
+    }
+    assert!(!server.get("/metrics").text.contains("marker"));
+}
+
+#[test]
+fn an_answer_and_its_log_line_share_a_request_id() {
+    let server = Server::start_with(&["--log-format=json", "--log-level=debug"]);
+    let id_of = |sent| {
+        server.with_header("x-request-id", sent).get("nothing").header("x-request-id").to_owned()
+    };
+    assert_eq!(id_of("from-the-proxy"), "from-the-proxy");
+    let made_up = id_of("not \"plain\"");
+    assert_eq!(made_up.len(), 16);
+    let lines: Vec<Value> =
+        server.log().lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    let line = lines.iter().find(|line| line["request_id"] == made_up).unwrap();
+    assert_eq!(json!([line["status"], line["path"]]), json!([404, "/v1/sessions/nothing"]));
+}
+
+#[test]
+fn healthcheck_tells_a_running_server_from_none() {
+    let mut server = Server::start();
+    let address = server.url.replace("http://", "");
+    let check = || packline(&["healthcheck", "--listen", &address]).output().unwrap().status.code();
+    assert_eq!(check(), Some(0));
+    server.stop();
+    assert_eq!(check(), Some(1));
+}

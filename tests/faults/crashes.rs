@@ -1,0 +1,53 @@
+use std::io::{Read, Write};
+
+use rustix::process::Signal;
+use serde_json::json;
+
+use crate::common::{Database, Load, Server, eventually};
+
+#[test]
+fn fifty_kills_under_load_lose_and_change_nothing() {
+    let mut server = Server::start_on(&Database::sqlite(), &[]);
+    let load = Load::new(vec![server.clone()]);
+    load.during(8, || {
+        for _ in 0..50 {
+            load.wait_for_answers(20);
+            server.restart();
+            load.redirect(0, &server);
+        }
+    });
+    server.restart();
+    load.assert_all_is_stored(&server);
+    server.database.assert_sound();
+}
+
+#[test]
+fn a_stop_ends_streams_answers_the_request_under_way_and_does_not_wait_for_a_stalled_one() {
+    for (signal, with_stalled_client) in [(Signal::TERM, true), (Signal::INT, false)] {
+        let mut server = Server::start_on(&Database::sqlite(), &["--body-timeout=9999"]);
+        server.create(json!({"id": "s", "container": [10]}));
+        let events = server.events("s/events");
+        let begin_request = || {
+            let mut stream = server.connect();
+            let head =
+                "content-type: application/json\r\ncontent-length: 12\r\nexpect: 100-continue";
+            write!(stream, "POST /v1/sessions/s/items HTTP/1.1\r\n{head}\r\n\r\n").unwrap();
+            stream.read_exact(&mut [0; "HTTP/1.1 100 Continue\r\n\r\n".len()]).unwrap();
+            stream
+        };
+        let (mut under_way, _stalled) = (begin_request(), with_stalled_client.then(begin_request));
+
+        server.signal(signal);
+        assert_eq!(events.count(), 0);
+        eventually("it is stopping", || server.log().contains("stopping"));
+        let mut answer = String::new();
+        under_way.write_all(br#"{"size":[4]}"#).unwrap();
+        under_way.read_to_string(&mut answer).unwrap();
+        assert!(answer.starts_with("HTTP/1.1 201"), "{answer}");
+        assert!(server.wait().success());
+        assert_eq!(server.log().contains("gave up waiting"), with_stalled_client);
+
+        server.restart();
+        assert_eq!(server.list("s/items").len(), 1);
+    }
+}

@@ -1,0 +1,11 @@
+//! What goes wrong in production, done to the real binary on a SQLite file.
+#![allow(clippy::unwrap_used, reason = "a panic is how a test fails")]
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod crashes;
+mod files;
+mod fixture;
+mod storage;
+mod tools;

@@ -1,0 +1,95 @@
+use serde_json::{Value, json};
+use sqlx::{Connection, SqliteConnection};
+
+use crate::common::{Database, Server, eventually};
+
+fn server_with_session(settings: &[&str]) -> Server {
+    let server = Server::start_on(&Database::sqlite(), settings);
+    server.create(json!({"id": "s", "container": [100, 100]}));
+    server
+}
+
+/// Sends items until storage fails. Returns those that were answered, and the one that was not.
+fn write_until_refused(server: &Server, words: &str) -> (Vec<Value>, Value) {
+    let mut placed = Vec::new();
+    for n in 0..20_000 {
+        let item = json!({"id": format!("{n:0>200}"), "size": [7, 9]});
+        let reply = server.post("s/items", &item);
+        if reply.status != 201 {
+            reply.refused(503, "storage-down", words);
+            assert_eq!(reply.header("retry-after"), "1");
+            return (placed, item);
+        }
+        placed.push(reply.expect(201));
+    }
+    panic!("storage never failed");
+}
+
+fn assert_recovers(server: &Server, mut placed: Vec<Value>, refused: &Value) {
+    eventually("it is ready again", || server.get("/readyz").status == 200);
+    placed.push(server.post("s/items", refused).expect(201));
+    assert_eq!(server.list("s/items"), placed);
+    server.database.assert_sound();
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_full_disk_refuses_writes_shows_nothing_unstored_and_heals_by_itself() {
+    use rustix::process::{Resource, Rlimit, prlimit};
+
+    let server = server_with_session(&[]);
+    let mut events = server.events("s/events");
+    let limit_files = |current| {
+        prlimit(Some(server.pid()), Resource::Fsize, Rlimit { current, maximum: None }).unwrap();
+    };
+    limit_files(Some(600_000));
+    let (placed, refused) = write_until_refused(&server, "disk");
+
+    server.get("/readyz").refused(503, "storage-down", "disk");
+    server.get("/healthz").expect(200);
+    server.post("/v1/sessions", json!({"container": [1]})).refused(503, "storage-down", "disk");
+    assert_eq!(server.list("s/items"), placed);
+    assert_eq!(server.get("s").expect(200)["stats"]["items"], placed.len());
+    assert!(
+        events
+            .by_ref()
+            .take(placed.len())
+            .map(|event| event.data["item"].clone())
+            .eq(placed.clone())
+    );
+
+    limit_files(None);
+    let next = json!({"id": "not the refused one", "size": [1, 1]});
+    assert_recovers(&server, placed, &next);
+    assert_eq!(events.next().unwrap().data["item"]["id"], next["id"]);
+    server.post("s/items", refused).expect(201);
+}
+
+#[test]
+fn a_failed_commit_takes_back_what_was_decided() {
+    let server = server_with_session(&[]);
+    server.database.execute(
+        "CREATE TRIGGER fault BEFORE INSERT ON placements WHEN new.item = 3
+         BEGIN SELECT RAISE(ABORT, 'injected fault'); END",
+    );
+    let (placed, refused) = write_until_refused(&server, "injected fault");
+    assert_eq!((placed.len(), server.metric("failed_commits_total")), (3, 1.0));
+    assert_eq!(server.list("s/items"), placed);
+    server.database.execute("DROP TRIGGER fault");
+    assert_recovers(&server, placed, &refused);
+}
+
+#[test]
+fn a_reader_that_never_ends_cannot_make_the_wal_fill_the_disk() {
+    let server = server_with_session(&["--max-wal-bytes=1000000"]);
+    let runtime = tokio::runtime::Runtime::new().unwrap();
+    let mut reader =
+        runtime.block_on(SqliteConnection::connect(&server.database.location)).unwrap();
+    runtime.block_on(sqlx::raw_sql("BEGIN; SELECT * FROM sessions").execute(&mut reader)).unwrap();
+
+    let (placed, refused) = write_until_refused(&server, "max_wal_bytes");
+    runtime.block_on(reader.close()).unwrap();
+    assert_recovers(&server, placed, &refused);
+    let wal = std::fs::metadata(format!("{}-wal", server.database.location)).unwrap();
+    assert!(wal.len() < 1_000_000);
+}

@@ -1,0 +1,76 @@
+//! A PostgreSQL server of the test's own, which it may stop. It takes only TLS, with a password.
+
+use std::os::unix::process::CommandExt;
+use std::process::Command;
+
+use tempfile::TempDir;
+
+use crate::common::Database;
+use crate::free_port;
+
+pub const PASSWORD: &str = "open-sesame";
+const NOBODY: u32 = 65534;
+
+pub struct Cluster {
+    folder: TempDir,
+    port: u16,
+}
+
+impl Cluster {
+    pub fn start() -> Self {
+        let cluster = Self { folder: TempDir::new().unwrap(), port: free_port() };
+        if rustix::process::geteuid().is_root() {
+            std::os::unix::fs::chown(&cluster.folder, Some(NOBODY), None).unwrap();
+        }
+        cluster.shell(&format!(
+            "echo {PASSWORD} > password
+             initdb --no-sync --username packline --pwfile password data
+             echo 'hostssl all all 127.0.0.1/32 scram-sha-256' > data/pg_hba.conf
+             openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost \
+                 -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=CA:FALSE \
+                 -keyout data/server.key -out data/server.crt
+             printf '%s\\n' port={} ssl=on listen_addresses=\\'127.0.0.1\\' \
+                 unix_socket_directories=\\'\\' >> data/postgresql.conf",
+            cluster.port
+        ));
+        cluster.resume();
+        cluster
+    }
+
+    pub fn database(&self) -> Database {
+        let url = format!("postgres://packline:{PASSWORD}@127.0.0.1:{}/postgres", self.port);
+        let (mut database, root) = (Database::on_postgres(&url), self.folder.path().display());
+        database.location += &format!("?sslmode=verify-full&sslrootcert={root}/data/server.crt");
+        database
+    }
+
+    /// With no checkpoint, so that the next start is a crash recovery.
+    pub fn crash(&self) {
+        self.shell("pg_ctl stop --pgdata data --mode immediate");
+    }
+
+    pub fn resume(&self) {
+        self.shell("pg_ctl start --pgdata data --log log");
+    }
+
+    fn command(&self, script: &str) -> Command {
+        let mut shell = Command::new("sh");
+        shell.args(["-ec", script]).current_dir(&self.folder);
+        if rustix::process::geteuid().is_root() {
+            // PostgreSQL refuses to run as root.
+            shell.uid(NOBODY).gid(NOBODY);
+        }
+        shell
+    }
+
+    fn shell(&self, script: &str) {
+        let output = self.command(script).output().unwrap();
+        assert!(output.status.success(), "{output:?}");
+    }
+}
+
+impl Drop for Cluster {
+    fn drop(&mut self) {
+        drop(self.command("pg_ctl stop --pgdata data --mode immediate").output());
+    }
+}

@@ -1,0 +1,26 @@
+//! Several replicas on one PostgreSQL database. They need `PACKLINE_TEST_POSTGRES`, the URL of a
+//! server; some also need PostgreSQL's and nginx's programs on `PATH`.
+#![allow(clippy::unwrap_used, reason = "a panic is how a test fails")]
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod cluster;
+mod faults;
+mod moving_up;
+mod nginx;
+mod sharing;
+
+use common::{Database, Server};
+
+/// They start together, and so race to migrate.
+fn replicas<const N: usize>(database: &Database) -> [Server; N] {
+    std::thread::scope(|scope| {
+        let starting = [(); N].map(|()| scope.spawn(|| Server::start_on(database, &[])));
+        starting.map(|replica| replica.join().unwrap())
+    })
+}
+
+fn free_port() -> u16 {
+    std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port()
+}

@@ -1,0 +1,30 @@
+use serde_json::json;
+
+use crate::common::{Database, Server, stderr};
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn a_sqlite_database_is_copied_whole_into_postgresql() {
+    let (source, target) = (Database::sqlite(), Database::postgres());
+    let fixture = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/schema-1.sqlite");
+    std::fs::copy(fixture, source.path()).unwrap();
+    let mut old = Server::start_on(&source, &[]);
+    for _ in 0..2 {
+        old.post("line/items/batch", json!({"items": vec![json!({"size": [3]}); 6000]}))
+            .expect(200);
+    }
+    old.delete("o3d").expect(204);
+    let copy = || source.run(&["copy", &target.location]);
+    assert!(stderr(&copy()).contains("another Packline server"));
+    let contents = old.contents();
+    old.stop();
+
+    assert!(copy().status.success());
+    assert!(stderr(&copy()).contains("has held sessions"));
+    target.assert_sound();
+    let new = Server::start_on(&target, &[]);
+    assert!(new.contents() == contents);
+    assert_eq!(new.post("line/items", json!({"size": [1]})).expect(201)["index"], 12_008);
+    assert_eq!(new.create(json!({"container": [1]}))["incarnation"], 11);
+    assert!(stderr(&target.run(&["backup", "copy.db"])).contains("pg_dump"));
+}

@@ -1,0 +1,79 @@
+use serde_json::json;
+
+use crate::common::{Database, Load};
+use crate::replicas;
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn what_one_replica_answered_the_other_shows_on_its_next_request() {
+    let servers = replicas::<2>(&Database::postgres());
+    servers[0].create(json!({"id": "s", "container": [10, 10]}));
+    for n in 0..40 {
+        let (one, other) = (&servers[n % 2], &servers[1 - n % 2]);
+        let item = json!({"id": n.to_string(), "size": [3, 4]});
+        let foreseen = other.post("s/items?dry_run=true", &item).expect(200);
+        assert_eq!(one.post("s/items", &item).expect(201), foreseen);
+        let seen = match n % 3 {
+            0 => other.post("s/items", &item),
+            1 => other.get(&format!("s/items/{n}")),
+            _ => continue,
+        };
+        assert_eq!(seen.expect(200), foreseen);
+    }
+    servers[0].post("s/close", "").expect(200);
+    servers[1].post("s/items", json!({"size": [1, 1]})).refused(409, "session-closed", "closed");
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn a_session_made_again_is_not_mistaken_for_the_old_one() {
+    let [one, other] = replicas(&Database::postgres());
+    one.create(json!({"id": "s", "container": [10]}));
+    other.post("s/items", json!({"id": "a", "size": [9]})).expect(201);
+    let old_stream = other.events("s/events?after=1");
+
+    one.delete("s").expect(204);
+    one.create(json!({"id": "s", "container": [100], "algorithm": "first-fit"}));
+    one.post("s/items", json!({"id": "b", "size": [50]})).expect(201);
+    let again = other.post("s/items", json!({"id": "a", "size": [9]})).expect(201);
+    assert_eq!(again, json!({"index": 1, "id": "a", "size": [9], "bin": 0, "position": [50]}));
+    assert_eq!(old_stream.map(|event| event.kind).collect::<Vec<_>>(), ["session.deleted"]);
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn a_stream_loses_no_event_when_its_notifications_are_lost() {
+    let database = Database::postgres();
+    let [one, other] = replicas(&database);
+    one.create(json!({"id": "s", "container": [10]}));
+    let mut events = other.events("s/events");
+    one.post("s/items", json!({"size": [1]})).expect(201);
+    assert_eq!(events.next().unwrap().id, Some(1));
+    // An event of which no replica is told.
+    database.execute(
+        "INSERT INTO events VALUES (1, 2, 'session.closed', '{}');
+         UPDATE progress SET last_event = 2, closed = true",
+    );
+    assert_eq!(events.next().unwrap().id, Some(2));
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn replicas_that_fight_over_sessions_start_each_job_once() {
+    let servers = replicas::<3>(&Database::postgres());
+    let load = Load::new(servers.iter().map(|server| (**server).clone()).collect());
+    load.during(9, || load.wait_for_answers(600));
+    load.assert_all_is_stored(&servers[1]);
+    assert!(servers.iter().map(|server| server.metric("conflicts_total")).sum::<f64>() > 0.0);
+    assert_eq!(servers[0].metric("failed_commits_total"), 0.0);
+
+    let jobs = servers[0].list("pod/jobs").len();
+    let mut started = vec![0; jobs];
+    for (number, event) in (1..).zip(servers[2].events("pod/events").take(3 * jobs)) {
+        assert_eq!(event.id, Some(number));
+        if event.kind == "job.started" {
+            started[event.data["job"]["index"].as_u64().unwrap() as usize] += 1;
+        }
+    }
+    assert_eq!(started, vec![1; jobs]);
+}
