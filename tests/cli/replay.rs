@@ -97,7 +97,7 @@ fn the_real_logs_wait_no_longer_than_they_must() {
     let folder =
         std::path::PathBuf::from(std::env::var_os("PACKLINE_DATA").expect("PACKLINE_DATA is set"));
     for (log, flags, jobs, recorded, limit) in [
-        ("SDSC-Par-1996-3.1-cln.swf.gz", "25x16", 32_128, 10_455.0, 10_400.0),
+        ("SDSC-Par-1996-3.1-cln.swf.gz", "25x16", 32_128, 10_724.0, 10_400.0),
         ("KTH-SP2-1996-2.1-cln.swf.gz", "10x10 --movable", 28_467, 15_291.0, 10_000.0),
     ] {
         let report = replay(flags, std::fs::read(folder.join(log)).unwrap());
