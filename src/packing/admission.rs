@@ -100,6 +100,9 @@ impl Admission {
             (Some(_), Some(weight)) => weight,
         };
         let mut piece = Piece { turns: [self.grow(first); 6], turn_count: 1, rotate, weight };
+        if rotate == Rotate::None {
+            return Ok(piece);
+        }
         for turn in turns.filter(|&turn| fits(turn, self.room)).map(|turn| self.grow(turn)) {
             if !piece.turns().contains(&turn) {
                 piece.turns[piece.turn_count] = turn;

@@ -6,6 +6,8 @@
 //! after one such function is applied on each axis. So every choice of functions gives a volume
 //! bound of its own. An item that may turn counts with its least volume over its turns.
 
+use std::hint::select_unpredictable;
+
 use super::Config;
 use super::admission::Piece;
 use super::geometry::{Triple, X, Y, Z, volume, with};
@@ -35,23 +37,33 @@ const FAMILY: [DualFeasible; 20] = [
 
 impl DualFeasible {
     /// The value at `size / side`, rounded down. `share` is that ratio itself in fixed point.
+    #[inline(always)]
     fn at(self, size: u64, side: u64, share: u64) -> u64 {
         match self {
             Identity => share,
             Steps(k) => {
-                let steps = (k + 1) * size / side;
-                if steps * side == (k + 1) * size { share } else { steps * (ONE / k) }
+                let steps = share / (ONE / (k + 1));
+                select_unpredictable(steps * side == (k + 1) * size, share, steps * (ONE / k))
             }
-            Extremes(margin) if 100 * size < margin * side => 0,
-            Extremes(margin) if 100 * size > (100 - margin) * side => ONE,
-            Extremes(_) => share,
+            Extremes(margin) => {
+                let kept = select_unpredictable(100 * size < margin * side, 0, share);
+                select_unpredictable(100 * size > (100 - margin) * side, ONE, kept)
+            }
         }
     }
 }
 
-/// How many functions each axis has, by the number of walled axes.
-const FUNCTIONS: [[usize; 3]; 3] = [[FAMILY.len(), 1, 1], [12, 12, 1], [6, 6, 6]];
-const MOST_CHOICES: usize = 6 * 6 * 6;
+/// The first `N` functions at `size / side`.
+#[inline(always)]
+fn transform<const N: usize>(size: u64, side: u64) -> [u32; N] {
+    let share = size * ONE / side;
+    std::array::from_fn(|index| FAMILY[index].at(size, side, share) as u32)
+}
+
+/// How many choices of functions there are, by the number of walled axes.
+const CHOICES: [usize; 3] = [20, 12 * 12, 6 * 6 * 6];
+/// This many transformed volumes of at most `ONE³` fit in a `u64`.
+const BATCH: u32 = 32;
 
 pub struct LowerBound {
     room: Triple,
@@ -64,6 +76,9 @@ pub struct LowerBound {
     tallest: u64,
     /// The transformed volume under each choice of functions; empty until the first item.
     sums: Vec<u128>,
+    /// What the last few items add to `sums`, in words narrow enough to be added several at once.
+    batch: Vec<u64>,
+    batched: u32,
 }
 
 impl LowerBound {
@@ -78,6 +93,8 @@ impl LowerBound {
             weight: Tally::new(config.rules.max_weight.unwrap_or(1).into()),
             tallest: 0,
             sums: Vec::new(),
+            batch: Vec::new(),
+            batched: 0,
         }
     }
 
@@ -89,62 +106,63 @@ impl LowerBound {
         let height = turns.iter().map(|&turn| self.height(turn)).min().unwrap_or(0);
         self.tallest = self.tallest.max(height);
 
-        let choices = FUNCTIONS[self.walled_axes - 1].iter().product();
+        let choices = CHOICES[self.walled_axes - 1];
         self.sums.resize(choices, 0);
-        let mut least = [u64::MAX; MOST_CHOICES];
-        if self.strip && turns.iter().any(|turn| turn[Z] != height) {
-            return self.add_tumbling(turns);
+        self.batch.resize(choices, 0);
+        if self.strip || turns.len() > 1 {
+            return self.add_least(turns);
         }
-        for &turn in turns {
-            self.lower_to_shares(turn, &mut least[..choices]);
-        }
-        for (sum, share) in self.sums.iter_mut().zip(least) {
-            *sum += u128::from(share) * u128::from(height);
+        add_transformed(piece.size(), &self.room[..self.walled_axes], &mut self.batch);
+        self.batched += 1;
+        if self.batched == BATCH {
+            self.batched = 0;
+            let batch = self.batch.iter_mut().map(std::mem::take);
+            self.sums.iter_mut().zip(batch).for_each(|(sum, more)| *sum += u128::from(more));
         }
     }
 
-    /// Adds a strip's item whose turns differ in height.
-    fn add_tumbling(&mut self, turns: &[Triple]) {
-        let mut least = vec![u128::MAX; self.sums.len()];
+    /// Adds, for each choice of functions, the least transformed volume among `turns`.
+    fn add_least(&mut self, turns: &[Triple]) {
+        let mut least = [u128::MAX; CHOICES[2]];
         for &turn in turns {
-            let mut shares = [u64::MAX; MOST_CHOICES];
-            self.lower_to_shares(turn, &mut shares[..least.len()]);
-            for (least, share) in least.iter_mut().zip(shares) {
-                *least = (*least).min(u128::from(share) * u128::from(turn[Z]));
+            let (mut shares, height) = ([0; CHOICES[2]], u128::from(self.height(turn)));
+            add_transformed(turn, &self.room[..self.walled_axes], &mut shares);
+            for (least, &share) in least.iter_mut().zip(&shares[..self.sums.len()]) {
+                *least = (*least).min(u128::from(share) * height);
             }
         }
-        self.sums.iter_mut().zip(least).for_each(|(sum, least)| *sum += least);
+        self.sums.iter_mut().zip(&least).for_each(|(sum, least)| *sum += least);
     }
 
     fn height(&self, turn: Triple) -> u64 {
         if self.strip { turn[Z] } else { 1 }
     }
 
-    /// Lowers each entry to the transformed share that `turn` has of the walled axes.
-    fn lower_to_shares(&self, turn: Triple, least: &mut [u64]) {
-        let counts = FUNCTIONS[self.walled_axes - 1];
-        let mut values = [[1; FAMILY.len()]; 3];
-        for axis in 0..self.walled_axes {
-            let (size, side) = (turn[axis], self.room[axis]);
-            let share = size * ONE / side;
-            for (value, function) in values[axis].iter_mut().zip(&FAMILY[..counts[axis]]) {
-                *value = function.at(size, side, share);
-            }
-        }
-        let mut rows = least.chunks_exact_mut(counts[X]);
-        for z in &values[Z][..counts[Z]] {
-            for (y, row) in values[Y][..counts[Y]].iter().zip(&mut rows) {
-                for (least, x) in row.iter_mut().zip(&values[X]) {
-                    *least = (*least).min(x * y * z);
-                }
-            }
-        }
-    }
-
     /// In bins, or in steps of a strip's height.
     pub fn value(&self) -> u64 {
         let unit = u128::from(ONE).pow(self.walled_axes as u32);
-        let transformed = self.sums.iter().max().map_or(0, |sum| sum.div_ceil(unit) as u64);
+        let sums = self.sums.iter().zip(&self.batch).map(|(sum, &more)| sum + u128::from(more));
+        let transformed = sums.max().map_or(0, |sum| sum.div_ceil(unit) as u64);
         transformed.max(self.volume.ceil()).max(self.weight.ceil()).max(self.tallest)
+    }
+}
+
+/// Adds the share of `walls` that `size` has under each choice of functions.
+fn add_transformed(size: Triple, walls: &[u64], sums: &mut [u64]) {
+    fn add_products<const N: usize>(xs: [u32; N], ys: &[u32], z: u32, sums: &mut [u64]) {
+        for (row, &y) in sums.as_chunks_mut::<N>().0.iter_mut().zip(ys) {
+            for (sum, x) in row.iter_mut().zip(xs) {
+                *sum += u64::from(x) * u64::from(y) * u64::from(z);
+            }
+        }
+    }
+    match *walls {
+        [x] => add_products(transform::<20>(size[X], x), &[1], 1, sums),
+        [x, y] => add_products(transform::<12>(size[X], x), &transform::<12>(size[Y], y), 1, sums),
+        _ => {
+            let [xs, ys, zs] = [X, Y, Z].map(|axis| transform::<6>(size[axis], walls[axis]));
+            let layers = sums.chunks_exact_mut(xs.len() * ys.len());
+            layers.zip(zs).for_each(|(layer, z)| add_products(xs, &ys, z, layer));
+        }
     }
 }

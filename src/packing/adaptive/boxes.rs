@@ -10,6 +10,9 @@ use crate::packing::Config;
 use crate::packing::admission::{Admission, Piece};
 use crate::packing::geometry::{STRIP_LID, Spot, Triple, Z, with};
 
+/// A space of more typical items than this is vast.
+const VAST: f32 = 50.0;
+
 /// A way to choose a place in the open bins.
 pub trait Chooser<const D: usize>: Send + Sync {
     fn choose(&self, view: View<'_, D>, piece: &Piece, effort: Effort) -> Option<Choice<D>>;
@@ -28,26 +31,41 @@ pub struct View<'a, const D: usize> {
 }
 
 impl<const D: usize> View<'_, D> {
-    /// Lets each of `places` in `space` challenge `best`. A place scores `merit`, plus its contact
-    /// across each axis times that axis's weight.
-    pub fn try_places(
+    /// Lets a box of `size` in the corners of `space` challenge `best`. A corner scores `merit`,
+    /// plus its contact across each axis times that axis's weight.
+    #[inline]
+    pub fn try_corners(
         &self,
         space: &Space<D>,
-        places: impl Iterator<Item = Cuboid<D>>,
+        size: [u64; D],
         (merit, weights): (f32, [f32; D]),
         best: &mut Option<Choice<D>>,
     ) {
         let score =
             |contact: [f32; D]| merit + (0..D).map(|a| contact[a] * weights[a]).sum::<f32>();
         let (bin, room) = (space.bin, space.cuboid.size());
-        for item in places {
-            // Both faces can touch only where the item spans the space.
-            let utmost = from_fn(|axis| if item.size()[axis] == room[axis] { 2.0 } else { 1.0 });
-            if !Choice::is_beaten(best, score(utmost)) {
+        // Both faces can touch only where the item spans the space.
+        let utmost = score(from_fn(|axis| f32::from(1 + u8::from(size[axis] == room[axis]))));
+        if !Choice::is_beaten(best, utmost) {
+            return;
+        }
+        for item in self.corners(&space.cuboid, size) {
+            Choice { score: score(self.layout.contact(bin, &item)), bin, item }.challenge(best);
+            if !Choice::is_beaten(best, utmost) {
                 return;
             }
-            Choice { score: score(self.layout.contact(bin, &item)), bin, item }.challenge(best);
         }
+    }
+
+    /// The corners of `space` that are worth trying. A vast one is filled from its lowest corner
+    /// only: heaps in opposite corners would make a space for every pair of their nooks.
+    pub fn corners(&self, space: &Cuboid<D>, size: [u64; D]) -> impl Iterator<Item = Cuboid<D>> {
+        let mut usable = *space;
+        if let Some(lid) = usable.high.get_mut(Z).filter(|lid| **lid == STRIP_LID) {
+            *lid = space.low[Z] + size[Z];
+        }
+        let is_vast = self.layout.scale().volume(usable.size()) > VAST * self.recent.mean_volume();
+        usable.corners(size).take(if is_vast { 1 } else { usize::MAX })
     }
 }
 

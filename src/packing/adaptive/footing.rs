@@ -1,6 +1,7 @@
 //! Where in a space a box has enough support. All of it is exact.
 
-use super::space::{Cuboid, Effort, Layout, Space};
+use super::boxes::View;
+use super::space::{Cuboid, Effort, Space};
 use crate::packing::Fraction;
 use crate::packing::geometry::{Triple, X, Y, Z};
 
@@ -21,18 +22,19 @@ impl Footing {
     /// of the space or where an edge of the box is flush with the same edge of a top.
     pub fn places(
         &self,
-        layout: &Layout<3>,
+        view: View<'_, 3>,
         size: Triple,
         space: &Space<3>,
         effort: Effort,
     ) -> Vec<Cuboid<3>> {
         let (mut floor, level) = (space.cuboid, space.cuboid.low[Z]);
         if level == 0 {
-            return floor.corners(size).filter(|item| item.low[Z] == 0).collect();
+            floor.high[Z] = size[Z];
+            return view.corners(&floor, size).collect();
         }
         floor.high[Z] = level;
         let (reach, mut tops) = (self.footprint(&floor), Vec::new());
-        layout.neighbours(space.bin, &floor, effort, |item| {
+        view.layout.neighbours(space.bin, &floor, effort, |item| {
             if item.high[Z] == level && self.footprint(item).overlaps(&reach) {
                 tops.push(self.footprint(item));
             }

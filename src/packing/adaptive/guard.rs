@@ -9,7 +9,7 @@ use super::Heuristic;
 use super::budget::Weights;
 use crate::packing::admission::{Admission, Piece};
 use crate::packing::classic::{AnyClassic, Ladder, catalogue};
-use crate::packing::geometry::{Spot, Triple, X, Y, Z, with};
+use crate::packing::geometry::{STRIP_LID, Spot, Triple, X, Y, Z, with};
 use crate::packing::strategy::{Move, Strategy};
 use crate::packing::{Config, Guarantee, Mismatch, PlacedBy, Rotate, Rules};
 
@@ -88,8 +88,9 @@ impl Guard {
             Some(ladder) => ladder.span(self.tallest.max(piece.size()[Z])) * u128::from(self.slack),
             None => self.slack.into(),
         };
-        let earned = self.weights.pays_for(self.earned + self.weights.of(piece.size()));
-        growth == 0 || u128::from(self.spent + growth) <= slack + earned
+        let covers =
+            |earned| u128::from(self.spent + growth) <= slack + self.weights.pays_for(earned);
+        growth == 0 || covers(self.earned) || covers(self.earned + self.weights.of(piece.size()))
     }
 
     fn classic_move(&self, piece: &Piece) -> Option<Move> {
@@ -157,7 +158,7 @@ impl Strategy for Guard {
             self.heuristic.record((spot, size), piece.weight);
         } else if self.classic.put(size).bin == self.homes.len() {
             let height = self.ladder.as_ref().map_or(self.room[Z], |l| l.round_up(size[Z]));
-            let region = with(self.room, Z, height);
+            let region = with(self.room, Z, height.min(STRIP_LID - spot.at[Z]));
             self.extent += self.growth(spot, region);
             self.homes.push(spot);
             self.heuristic.cede((spot, region));

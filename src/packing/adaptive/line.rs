@@ -28,6 +28,8 @@ const FORESEEN: f32 = 0.5;
 /// A gap's crowd is the gaps of its band, this share of those near it, and `OWN_CROWD` more.
 const NEAR_CROWD: f32 = 0.2;
 const OWN_CROWD: f32 = 1.5;
+/// Gaps that pile up in one band are evidently not being filled: their square counts too.
+const PILE_UP: f32 = 0.1;
 /// Each of the crowd costs `WAIT / (items + HEAD_START)`.
 const WAIT: f32 = 28.0;
 const HEAD_START: f32 = 450.0;
@@ -77,7 +79,8 @@ impl Line {
         if fillable == 0 {
             return as_waste(gap);
         }
-        let crowd = float(band.gaps.len() as u64 - own) + NEAR_CROWD * band.near as f32 + OWN_CROWD;
+        let alike = float(band.gaps.len() as u64 - own);
+        let crowd = alike + PILE_UP * alike * alike + NEAR_CROWD * band.near as f32 + OWN_CROWD;
         let wait = WAIT / (float(self.items) + HEAD_START) * (1.0 - LONG_GAP_RELIEF * share(gap));
         (FORESEEN * as_waste(gap - fillable) + crowd * wait).min(as_waste(gap))
     }

@@ -8,48 +8,56 @@ const REMEMBERED: usize = u64::BITS as usize;
 pub struct Recent<const D: usize> {
     /// For each axis and size class, the items whose side is of that class or a lower one.
     no_longer: [[u64; CLASSES]; D],
+    /// Each item's classes; past the highest in a slot that is still empty.
+    classes: [[u8; D]; REMEMBERED],
     /// Each item's share of a bin.
     volumes: [f32; REMEMBERED],
     total_volume: f64,
     seen: usize,
+    /// The share that one item is of those remembered.
+    each: f32,
 }
 
 impl<const D: usize> Recent<D> {
     pub fn new() -> Self {
         let no_longer = [[0; CLASSES]; D];
-        Self { no_longer, volumes: [0.0; REMEMBERED], total_volume: 0.0, seen: 0 }
+        Self {
+            no_longer,
+            classes: [[CLASSES as u8; D]; REMEMBERED],
+            volumes: [0.0; REMEMBERED],
+            total_volume: 0.0,
+            seen: 0,
+            each: 0.0,
+        }
     }
 
     pub fn add(&mut self, classes: Classes<D>, volume: f32) {
         let slot = self.seen % REMEMBERED;
-        for (masks, class) in self.no_longer.iter_mut().zip(classes) {
-            let (shorter, rest) = masks.split_at_mut(class);
-            shorter.iter_mut().for_each(|mask| *mask &= !(1 << slot));
-            rest.iter_mut().for_each(|mask| *mask |= 1 << slot);
+        for (axis, masks) in self.no_longer.iter_mut().enumerate() {
+            let new = classes[axis];
+            let old = usize::from(std::mem::replace(&mut self.classes[slot][axis], new as u8));
+            masks[old.min(new)..old.max(new)].iter_mut().for_each(|mask| *mask ^= 1 << slot);
         }
         self.total_volume += f64::from(volume) - f64::from(self.volumes[slot]);
         self.volumes[slot] = volume;
         self.seen += 1;
+        self.each = 1.0 / self.seen.min(REMEMBERED) as f32;
     }
 
     /// The share of them that would fit in a space of these size classes.
     pub fn share_fitting(&self, classes: Classes<D>) -> f32 {
         let fitting =
             (0..D).fold(u64::MAX, |mask, axis| mask & self.no_longer[axis][classes[axis]]);
-        fitting.count_ones() as f32 / self.count()
+        fitting.count_ones() as f32 * self.each
     }
 
     /// Their mean share of a bin.
     pub fn mean_volume(&self) -> f32 {
-        self.total_volume as f32 / self.count()
+        self.total_volume as f32 * self.each
     }
 
     /// How many items there have been in all.
     pub fn seen(&self) -> usize {
         self.seen
-    }
-
-    fn count(&self) -> f32 {
-        self.seen.clamp(1, REMEMBERED) as f32
     }
 }

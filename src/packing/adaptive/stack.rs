@@ -62,7 +62,7 @@ impl Stack {
         let supported = spaces
             .iter()
             .take(effort.limit(MOST_TRIED))
-            .map(|(size, space)| (space, self.0.places(view.layout, *size, space, effort)))
+            .map(|(size, space)| (space, self.0.places(view, *size, space, effort)))
             .filter(|(_, places)| !places.is_empty());
         let mut best = None;
         for (space, places) in supported.take(MOST_SCORED) {

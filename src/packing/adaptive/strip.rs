@@ -41,7 +41,7 @@ fn in_a_hole(view: View<'_, 3>, piece: &Piece) -> Option<Choice<3>> {
             if !is_open_above(space) {
                 let volume = view.layout.scale().volume(space.cuboid.size());
                 let merit = merit(view, size, space) - LARGE_HOLE * (volume / typical(view)).sqrt();
-                view.try_places(space, space.cuboid.corners(size), (merit, CONTACT), &mut best);
+                view.try_corners(space, size, (merit, CONTACT), &mut best);
             }
             seen += 1;
             stop_if(seen == SHORTLIST)
@@ -67,8 +67,7 @@ fn on_the_skyline(view: View<'_, 3>, piece: &Piece) -> Option<Choice<3>> {
     for (top, size, space) in places.iter().take(SHORTLIST * piece.turns().len()) {
         let height = scale.share(Z, top - lowest_top) / typical(view);
         let merit = merit(view, *size, space) - HIGH * height;
-        let corners = space.cuboid.corners(*size).filter(|item| item.high[Z] == *top);
-        view.try_places(space, corners, (merit, CONTACT), &mut best);
+        view.try_corners(space, *size, (merit, CONTACT), &mut best);
     }
     best
 }

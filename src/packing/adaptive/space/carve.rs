@@ -1,65 +1,72 @@
 //! What is left of a bin's spaces when an item goes in.
+//!
+//! Each space that the item overlaps leaves a part beyond each of the item's faces. A part is no
+//! space if something else that is empty contains it, and that can only be another part beyond the
+//! same face, or an old space that ends at that face.
+
+use std::cmp::Reverse;
 
 use super::{Cuboid, Scale};
 
-/// The spaces that meet one obstacle. It is kept between items only for its buffers.
+/// What lies beyond one face.
 #[derive(Default)]
-pub struct Carving<const D: usize> {
-    /// The spaces that the obstacle overlaps, which are gone.
-    pub cut: Vec<Cuboid<D>>,
-    /// The spaces that it only touches, which stay.
-    pub touched: Vec<Cuboid<D>>,
+struct Beyond<const D: usize> {
     parts: Vec<Cuboid<D>>,
+    spaces: Vec<Cuboid<D>>,
+}
+
+/// It is kept between items only for its buffers.
+pub struct Carving<const D: usize> {
+    /// For each axis, the low face and the high one.
+    faces: [[Beyond<D>; 2]; D],
 }
 
 impl<const D: usize> Carving<D> {
-    /// Gives `keep` the new spaces, at most `limit` beyond each face of `obstacle`, and clears.
-    ///
-    /// Each cut space leaves a part beyond each face. A part is no space if something else that is
-    /// empty contains it, and that can only be a touched space or a part beyond the same face.
-    pub fn finish(
-        &mut self,
-        obstacle: &Cuboid<D>,
-        limit: usize,
-        scale: &Scale<D>,
-        mut keep: impl FnMut(Cuboid<D>),
-    ) {
-        let Self { cut, touched, parts } = self;
-        touched.truncate(limit.saturating_mul(2 * D));
-        for axis in 0..D {
-            for above in [false, true] {
-                parts.clear();
-                for mut part in cut.iter().copied() {
-                    if above {
-                        part.low[axis] = obstacle.high[axis];
-                    } else {
-                        part.high[axis] = obstacle.low[axis];
-                    }
-                    if part.low[axis] < part.high[axis] {
-                        add_if_maximal(parts, part, touched);
-                    }
-                    if parts.len() > limit {
-                        let volume = |index: &usize| scale.volume(parts[*index].size());
-                        let by_volume = |a: &usize, b: &usize| volume(a).total_cmp(&volume(b));
-                        parts.swap_remove((0..parts.len()).min_by(by_volume).unwrap_or(0));
-                    }
-                }
-                parts.iter().copied().for_each(&mut keep);
-            }
+    pub fn new() -> Self {
+        Self { faces: std::array::from_fn(|_| Default::default()) }
+    }
+
+    /// Takes a space that `obstacle` overlaps.
+    pub fn cut(&mut self, space: &Cuboid<D>, obstacle: &Cuboid<D>) {
+        for (axis, [below, above]) in self.faces.iter_mut().enumerate() {
+            let (mut lower, mut upper) = (*space, *space);
+            (lower.high[axis], upper.low[axis]) = (obstacle.low[axis], obstacle.high[axis]);
+            push_if(&mut below.parts, lower, lower.low[axis] < lower.high[axis]);
+            push_if(&mut above.parts, upper, upper.low[axis] < upper.high[axis]);
         }
-        cut.clear();
-        touched.clear();
+    }
+
+    /// Takes note of a space that `obstacle` only touches.
+    pub fn spare(&mut self, space: &Cuboid<D>, obstacle: &Cuboid<D>) {
+        for (axis, [below, above]) in self.faces.iter_mut().enumerate() {
+            push_if(&mut below.spaces, *space, space.high[axis] == obstacle.low[axis]);
+            push_if(&mut above.spaces, *space, space.low[axis] == obstacle.high[axis]);
+        }
+    }
+
+    /// Gives `keep` the new spaces, at most the `limit` largest beyond each face, and clears.
+    pub fn finish(&mut self, limit: usize, scale: &Scale<D>, mut keep: impl FnMut(Cuboid<D>)) {
+        for Beyond { parts, spaces } in self.faces.as_flattened_mut() {
+            for list in [&mut *parts, spaces] {
+                if list.len() > limit {
+                    list.sort_by_key(|space| Reverse(scale.volume(space.size()).to_bits()));
+                    list.truncate(limit);
+                }
+            }
+            while let Some(part) = parts.pop() {
+                if !parts.iter().chain(&*spaces).any(|other| other.contains(&part)) {
+                    spaces.push(part);
+                    keep(part);
+                }
+            }
+            spaces.clear();
+        }
     }
 }
 
-fn add_if_maximal<const D: usize>(
-    parts: &mut Vec<Cuboid<D>>,
-    part: Cuboid<D>,
-    touched: &[Cuboid<D>],
-) {
-    let covers = |other: &Cuboid<D>| other.contains(&part);
-    if !parts.iter().any(covers) && !touched.iter().any(covers) {
-        parts.retain(|other| !part.contains(other));
-        parts.push(part);
-    }
+/// Has no branch on `condition`, which cannot be predicted.
+fn push_if<T>(list: &mut Vec<T>, value: T, condition: bool) {
+    let length = list.len() + usize::from(condition);
+    list.push(value);
+    list.truncate(length);
 }

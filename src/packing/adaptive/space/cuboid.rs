@@ -17,9 +17,11 @@ pub fn sides<const D: usize>(triple: Triple) -> [u64; D] {
     from_fn(|axis| triple[axis])
 }
 
-/// Tests every axis without branching: which one fails cannot be predicted.
-fn on_every_axis<const D: usize>(test: impl Fn(usize) -> bool) -> bool {
-    (0..D).fold(true, |all, axis| all & test(axis))
+/// Whether `a ≤ b` in both pairs on every axis. It gathers the signs of the differences, because
+/// which comparison fails cannot be predicted. No coordinate is over `i64::MAX`.
+fn all_ordered<const D: usize>(pairs: impl Fn(usize) -> [(u64, u64); 2]) -> bool {
+    let signs = |[(a, b), (c, d)]: [(u64, u64); 2]| b.wrapping_sub(a) | d.wrapping_sub(c);
+    (0..D).fold(0, |all, axis| all | signs(pairs(axis))) as i64 >= 0
 }
 
 impl<const D: usize> Cuboid<D> {
@@ -41,20 +43,20 @@ impl<const D: usize> Cuboid<D> {
     }
 
     pub fn holds(&self, size: [u64; D]) -> bool {
-        on_every_axis::<D>(|axis| size[axis] <= self.high[axis] - self.low[axis])
+        all_ordered::<D>(|axis| [(size[axis], self.high[axis] - self.low[axis]); 2])
     }
 
     pub fn contains(&self, other: &Self) -> bool {
-        on_every_axis::<D>(|a| (self.low[a] <= other.low[a]) & (other.high[a] <= self.high[a]))
+        all_ordered::<D>(|a| [(self.low[a], other.low[a]), (other.high[a], self.high[a])])
     }
 
     pub fn overlaps(&self, other: &Self) -> bool {
-        on_every_axis::<D>(|a| (self.low[a] < other.high[a]) & (other.low[a] < self.high[a]))
+        all_ordered::<D>(|a| [(self.low[a] + 1, other.high[a]), (other.low[a] + 1, self.high[a])])
     }
 
     /// Whether they overlap or touch, if only at a corner.
     pub fn meets(&self, other: &Self) -> bool {
-        on_every_axis::<D>(|a| (self.low[a] <= other.high[a]) & (other.low[a] <= self.high[a]))
+        all_ordered::<D>(|a| [(self.low[a], other.high[a]), (other.low[a], self.high[a])])
     }
 
     /// The length that they have in common along `axis`.
@@ -73,10 +75,11 @@ impl<const D: usize> Cuboid<D> {
     /// A box of `size` in each corner of this one, without repeats, the lowest first.
     pub fn corners(&self, size: [u64; D]) -> impl Iterator<Item = Self> + use<D> {
         let (low, spare): (_, [u64; D]) = (self.low, from_fn(|a| self.size()[a] - size[a]));
-        let is_far = |corner: usize, axis: usize| corner >> axis & 1 == 1;
-        (0..1 << D)
-            .filter(move |&corner| (0..D).all(|axis| spare[axis] > 0 || !is_far(corner, axis)))
-            .map(move |corner| from_fn(|a| low[a] + if is_far(corner, a) { spare[a] } else { 0 }))
-            .map(move |low| Self::at(low, size))
+        // A corner is the set of axes along which it is at the far end.
+        let movable = (0..D).fold(0, |axes, axis| axes | u32::from(spare[axis] > 0) << axis);
+        let next = move |&far: &u32| (far != movable).then(|| far.wrapping_sub(movable) & movable);
+        std::iter::successors(Some(0), next).map(move |far| {
+            Self::at(from_fn(|axis| low[axis] + spare[axis] * u64::from(far >> axis & 1)), size)
+        })
     }
 }

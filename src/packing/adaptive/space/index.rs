@@ -31,21 +31,18 @@ struct Node<const D: usize> {
     next: SpaceId,
 }
 
-/// The cells of one diagonal and one z class, by x class.
-struct Row {
-    occupied: u64,
-    heads: [SpaceId; CLASSES],
-}
-
 #[derive(Default)]
 pub struct SizeIndex<const D: usize> {
     nodes: Vec<Node<D>>,
     vacant: Vec<SpaceId>,
-    /// For each diagonal, the z classes whose row is occupied.
+    /// For each diagonal, the x classes that have an occupied cell.
     diagonals: Vec<u64>,
-    /// For each diagonal and z class, its place in `rows` plus 1, or 0 if it was never used.
+    /// The cells of one diagonal and x class form a *row*, made when first needed. For each, its
+    /// number from 1.
     row_numbers: Vec<u16>,
-    rows: Vec<Row>,
+    /// For each row, the z classes whose cell is occupied, and the first space of each cell.
+    rows: Vec<u64>,
+    heads: Vec<SpaceId>,
 }
 
 /// The bits from `first` to `last`, as far as a `u64` has them.
@@ -65,31 +62,34 @@ impl<const D: usize> SizeIndex<D> {
     const DIAGONALS: usize = D * (CLASSES - 1) + 1;
     const Z_CLASSES: usize = if D > Z { CLASSES } else { 1 };
 
-    /// A cell's diagonal, z class and x class.
+    /// A cell's diagonal, x class and z class.
     fn address(classes: Classes<D>) -> (usize, usize, usize) {
-        (classes.iter().sum(), classes.get(Z).copied().unwrap_or(0), classes[X])
+        (classes.iter().sum(), classes[X], classes.get(Z).copied().unwrap_or(0))
     }
 
-    fn row(&mut self, diagonal: usize, z: usize) -> &mut Row {
-        if self.rows.is_empty() {
-            self.diagonals = vec![0; Self::DIAGONALS];
-            self.row_numbers = vec![0; Self::DIAGONALS * Self::Z_CLASSES];
-        }
-        let number = &mut self.row_numbers[diagonal * Self::Z_CLASSES + z];
-        if *number == 0 {
-            self.rows.push(Row { occupied: 0, heads: [NONE; CLASSES] });
-            *number = self.rows.len() as u16;
-        }
-        &mut self.rows[usize::from(*number) - 1]
+    fn row(&self, diagonal: usize, x: usize) -> usize {
+        usize::from(self.row_numbers[diagonal * CLASSES + x]) - 1
+    }
+
+    #[cold]
+    fn make_row(&mut self, diagonal: usize, x: usize) {
+        self.diagonals.resize(Self::DIAGONALS, 0);
+        self.row_numbers.resize(Self::DIAGONALS * CLASSES, 0);
+        self.rows.push(0);
+        self.heads.resize(self.rows.len() * Self::Z_CLASSES, NONE);
+        self.row_numbers[diagonal * CLASSES + x] = self.rows.len() as u16;
     }
 
     pub fn insert(&mut self, space: Space<D>, classes: Classes<D>) -> SpaceId {
-        let (diagonal, z, x) = Self::address(classes);
+        let (diagonal, x, z) = Self::address(classes);
+        if self.row_numbers.get(diagonal * CLASSES + x).is_none_or(|&number| number == 0) {
+            self.make_row(diagonal, x);
+        }
         let id = self.vacant.pop().unwrap_or(self.nodes.len() as SpaceId);
-        let row = self.row(diagonal, z);
-        row.occupied |= 1 << x;
-        let next = std::mem::replace(&mut row.heads[x], id);
-        self.diagonals[diagonal] |= 1 << z;
+        let row = self.row(diagonal, x);
+        self.diagonals[diagonal] |= 1 << x;
+        self.rows[row] |= 1 << z;
+        let next = std::mem::replace(&mut self.heads[row * Self::Z_CLASSES + z], id);
         if next != NONE {
             self.nodes[next as usize].previous = id;
         }
@@ -112,13 +112,11 @@ impl<const D: usize> SizeIndex<D> {
             self.nodes[previous as usize].next = next;
             return;
         }
-        let (diagonal, z, x) = Self::address(classes());
-        let row = self.row(diagonal, z);
-        row.heads[x] = next;
-        row.occupied &= !(u64::from(next == NONE) << x);
-        if row.occupied == 0 {
-            self.diagonals[diagonal] &= !(1 << z);
-        }
+        let (diagonal, x, z) = Self::address(classes());
+        let row = self.row(diagonal, x);
+        self.heads[row * Self::Z_CLASSES + z] = next;
+        self.rows[row] &= !(u64::from(next == NONE) << z);
+        self.diagonals[diagonal] &= !(u64::from(self.rows[row] == 0) << x);
     }
 
     /// Visits the spaces that are of `least` classes or higher and pass `is_fit`, the smaller
@@ -130,14 +128,13 @@ impl<const D: usize> SizeIndex<D> {
         is_fit: impl Fn(&Space<D>) -> bool,
         mut visitor: impl FnMut(&Space<D>) -> ControlFlow<()>,
     ) -> bool {
-        let (first, least_z, least_x) = Self::address(least);
-        for (diagonal, &rows) in self.diagonals.iter().enumerate().skip(first) {
-            let spare = diagonal - first;
-            for z in bits(rows & bit_range(least_z, least_z + spare)) {
-                let number = self.row_numbers[diagonal * Self::Z_CLASSES + z];
-                let row = &self.rows[usize::from(number) - 1];
-                for x in bits(row.occupied & bit_range(least_x, least_x + spare - (z - least_z))) {
-                    for space in self.cell(row.heads[x]).take(per_cell) {
+        let (first, least_x, least_z) = Self::address(least);
+        for (spare, &occupied) in self.diagonals.iter().skip(first).enumerate() {
+            for x in bits(occupied & bit_range(least_x, least_x + spare)) {
+                let row = self.row(first + spare, x);
+                let z_classes = bit_range(least_z, least_z + spare - (x - least_x));
+                for z in bits(if D > Z { self.rows[row] & z_classes } else { 1 }) {
+                    for space in self.cell(self.heads[row * Self::Z_CLASSES + z]).take(per_cell) {
                         if is_fit(space) {
                             if visitor(space).is_break() {
                                 return false;

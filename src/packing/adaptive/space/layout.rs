@@ -11,7 +11,7 @@ use crate::packing::Rules;
 use crate::packing::geometry::Triple;
 
 /// The most new spaces that one item leaves beyond one of its faces.
-const MOST_NEW_SPACES: usize = 64;
+const MOST_NEW_SPACES: usize = 256;
 /// The most items, or spaces of one bin, that one query looks at.
 const MOST_VISITS: usize = 256;
 /// How many of the least loaded bins are searched when weight has defeated the index.
@@ -28,6 +28,7 @@ pub struct Layout<const D: usize> {
     room: Cuboid<D>,
     scale: Scale<D>,
     bins: Vec<Bin<D>>,
+    total_fill: f64,
     index: SizeIndex<D>,
     carving: Carving<D>,
     /// Under `max_bins` no space is ever forgotten, so that "no room" can be the truth.
@@ -45,8 +46,9 @@ impl<const D: usize> Layout<D> {
             room: Cuboid::at([0; D], sides(room)),
             scale: Scale::new(sides(largest)),
             bins: Vec::new(),
+            total_fill: 0.0,
             index: SizeIndex::default(),
-            carving: Carving::default(),
+            carving: Carving::new(),
             complete: rules.max_bins.is_some(),
             max_weight: rules.max_weight,
             loads: Vec::new(),
@@ -64,6 +66,12 @@ impl<const D: usize> Layout<D> {
 
     pub fn fill(&self, bin: usize) -> f32 {
         self.bins[bin].fill
+    }
+
+    /// The mean fill of the bins, the newest taken as full since it has had no time yet.
+    pub fn settled_fill(&self) -> f32 {
+        let newest = self.bins.last().map_or(1.0, |bin| bin.fill);
+        (self.total_fill as f32 - newest + 1.0) / self.bins.len().max(1) as f32
     }
 
     pub fn is_complete(&self) -> bool {
@@ -86,23 +94,24 @@ impl<const D: usize> Layout<D> {
         if bin == bins.len() {
             let (items, spaces) = (Tree::with_capacity(1), Tree::with_capacity(D));
             bins.push(Bin { items, spaces, fill: 0.0 });
-            carving.cut.push(self.room);
+            carving.cut(&self.room, &obstacle);
         }
         let Bin { items, spaces, fill } = &mut bins[bin];
         items.insert(item, ());
         *fill += scale.volume(item.size());
+        self.total_fill += f64::from(scale.volume(item.size()));
         spaces.remove_if(&obstacle, &mut |space, &id| {
             let is_cut = space.overlaps(&obstacle);
             if is_cut {
                 index.remove(id, || scale.classes(space.size()));
-                carving.cut.push(*space);
+                carving.cut(space, &obstacle);
             } else {
-                carving.touched.push(*space);
+                carving.spare(space, &obstacle);
             }
             is_cut
         });
         let limit = if self.complete { usize::MAX } else { MOST_NEW_SPACES };
-        carving.finish(&obstacle, limit, scale, |cuboid| {
+        carving.finish(limit, scale, |cuboid| {
             let id = index.insert(Space { cuboid, bin }, scale.classes(cuboid.size()));
             spaces.insert(cuboid, id);
         });

@@ -42,17 +42,45 @@ impl<const D: usize> Scale<D> {
     }
 }
 
-/// From 1/64 up, classes are even steps of the share's square root, which is fine where a
-/// close fit counts most. Below, there are two to each halving, down to a millionth.
+/// The size class of a share of a side.
 pub fn class(share: f32) -> usize {
-    const KNEE: f32 = 1.0 / 64.0;
-    const KNEE_CLASS: u32 = 28;
-    let half_octaves = |share: f32| share.to_bits() >> (f32::MANTISSA_DIGITS - 2);
-    let class = if share >= KNEE {
-        // The half step puts a whole side in the middle of the top class.
-        KNEE_CLASS + (40.0 * share.min(1.0).sqrt() - 4.5) as u32
-    } else {
-        KNEE_CLASS.saturating_sub(half_octaves(KNEE) - half_octaves(share))
-    };
-    class as usize
+    let step =
+        (share.to_bits() >> (f32::MANTISSA_DIGITS - 1 - STEP_BITS)).saturating_sub(FIRST_STEP);
+    usize::from(CLASS_OF_STEP[(step as usize).min(STEPS - 1)]) % CLASSES
+}
+
+/// A share's exponent and first bits are its *step*: 32 to each doubling, from 2⁻²⁰ up to 1.
+const STEP_BITS: u32 = 5;
+const FIRST_STEP: u32 = (127 - 20) << STEP_BITS;
+const STEPS: usize = 20 << STEP_BITS;
+
+/// Below 1/64 there are two classes to each doubling. From there up they are even steps of the
+/// share's square root, which is fine where a close fit counts most.
+const CLASS_OF_STEP: [u8; STEPS] = {
+    let mut table = [0; STEPS];
+    let mut step = 0;
+    while step < STEPS {
+        let (doublings, within) = (step >> STEP_BITS, step % 32);
+        // In units of 2⁻²⁶, from the middle of the step.
+        let share = (64 + 2 * within as u64 + 1) << doublings;
+        let by_root = (40 * share.isqrt() + 4096) / 8192 + 23;
+        table[step] = if doublings < 14 { (step / 16) as u8 } else { by_root as u8 };
+        step += 1;
+    }
+    table
+};
+
+#[cfg(test)]
+mod tests {
+    use super::{CLASS_OF_STEP, class};
+
+    #[test]
+    fn classes_rise_with_the_share_and_all_are_used() {
+        assert!(
+            CLASS_OF_STEP
+                .windows(2)
+                .all(|pair| matches!(pair[1].checked_sub(pair[0]), Some(0 | 1)))
+        );
+        assert_eq!([0.0, 1.0 / 64.0, 1.0, 1e18].map(class), [0, 28, 63, 63]);
+    }
 }

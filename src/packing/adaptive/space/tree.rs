@@ -4,9 +4,11 @@
 
 use std::ops::ControlFlow;
 
-use super::Cuboid;
+use super::{Cuboid, float};
 
-const FANOUT: usize = 32;
+/// A leaf and a branch split when they have this many entries.
+const LEAF: usize = 64;
+const BRANCH: usize = 12;
 
 pub enum Tree<const D: usize, T> {
     Leaf(Vec<(Cuboid<D>, T)>),
@@ -31,7 +33,7 @@ impl<const D: usize, T> Tree<D, T> {
         match self {
             Self::Leaf(entries) => {
                 entries.push((cuboid, value));
-                split(entries).map(Self::Leaf)
+                split(entries, LEAF).map(Self::Leaf)
             }
             Self::Branch(children) => {
                 // Floats that are not negative are ordered as their bits are.
@@ -43,7 +45,7 @@ impl<const D: usize, T> Tree<D, T> {
                 let sibling = child.insert_below(cuboid, value)?;
                 *hull = child.hull()?;
                 children.extend(sibling.with_hull());
-                split(children).map(Self::Branch)
+                split(children, BRANCH).map(Self::Branch)
             }
         }
     }
@@ -134,18 +136,26 @@ fn bulk<const D: usize>(cuboid: &Cuboid<D>) -> f64 {
     cuboid.size().iter().map(|&side| side as i64 as f64).product()
 }
 
-/// Halves a full node, in the order of whichever face makes the halves' hulls smallest.
-fn split<const D: usize, T>(entries: &mut Vec<(Cuboid<D>, T)>) -> Option<Vec<(Cuboid<D>, T)>> {
-    if entries.len() < FANOUT {
+/// Halves a full node by the face whose places vary most, for the hull's size.
+fn split<const D: usize, T>(
+    entries: &mut Vec<(Cuboid<D>, T)>,
+    full: usize,
+) -> Option<Vec<(Cuboid<D>, T)>> {
+    if entries.len() < full {
         return None;
     }
-    let mut halve_by = |face: usize| {
-        entries.sort_by_key(|(cuboid, _)| [cuboid.low, cuboid.high][face / D][face % D]);
-        let hulls = entries.chunks(FANOUT / 2).filter_map(hull_of);
-        hulls.map(|hull| bulk(&hull)).sum::<f64>()
+    let hull = hull_of(entries)?;
+    let place = |cuboid: &Cuboid<D>, face: usize| [cuboid.low, cuboid.high][face / D][face % D];
+    let spread = |face: usize| {
+        let (start, per_step) = (hull.low[face % D], float(hull.size()[face % D]).recip());
+        let shares =
+            entries.iter().map(|(cuboid, _)| float(place(cuboid, face) - start) * per_step);
+        let (sum, squares) =
+            shares.fold((0.0, 0.0), |(sum, squares), x| (sum + x, squares + x * x));
+        squares - sum * sum / full as f32
     };
-    let costs = (0..2 * D).map(|face| (halve_by(face), face));
-    let (_, best) = costs.min_by(|a, b| a.0.total_cmp(&b.0))?;
-    halve_by(best);
-    Some(entries.split_off(FANOUT / 2))
+    let (_, face) =
+        (0..2 * D).map(|face| (spread(face), face)).max_by(|a, b| a.0.total_cmp(&b.0))?;
+    entries.sort_by_key(|(cuboid, _)| place(cuboid, face));
+    Some(entries.split_off(full / 2))
 }

@@ -1,0 +1,60 @@
+//! How many bins the packers take, with every placement checked.
+//!
+//! ```sh
+//! cargo bench --no-default-features --bench density -- [FOLDER] [--hold] [--plot FILE]
+//! ```
+//!
+//! FOLDER, or else `PACKLINE_DATA`, holds `.jsonl` files of instances; without one only generated
+//! streams are packed. It fails if a placement is invalid or a lower bound passes a `best_known`,
+//! and with `--hold` also if a standard set is missing or packs worse than its limit.
+
+#[path = "../packing_common/mod.rs"]
+mod common;
+mod data;
+mod plain;
+mod plot;
+mod standard;
+mod unlike;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use common::Outcome;
+
+fn main() -> ExitCode {
+    let Some(Err(error)) = common::arguments().map(run) else { return ExitCode::SUCCESS };
+    eprintln!("error: {error}");
+    ExitCode::FAILURE
+}
+
+fn run(arguments: Vec<String>) -> Outcome<()> {
+    let mut folder = std::env::var_os("PACKLINE_DATA").map(PathBuf::from);
+    let (mut hold, mut plot_file) = (false, None);
+    let mut arguments = arguments.into_iter();
+    while let Some(argument) = arguments.next() {
+        match argument.as_str() {
+            "--hold" => hold = true,
+            "--plot" => plot_file = Some(arguments.next().ok_or("--plot needs a file name")?),
+            flag if flag.starts_with('-') => {
+                return Err(format!("{flag} is not known: use --hold or --plot FILE").into());
+            }
+            path => folder = Some(path.into()),
+        }
+    }
+    if let Some(folder) = folder {
+        let sets = data::read_folder(&folder)?;
+        let results = standard::without_rules(&sets)?;
+        let mut misses = standard::misses(&sets, &results);
+        misses.extend(standard::with_turns(&sets)?);
+        misses.extend(standard::with_support(&sets)?);
+        if let Some(file) = plot_file {
+            std::fs::write(file, plot::svg(&results))?;
+        }
+        if hold && !misses.is_empty() {
+            return Err(misses.join("; ").into());
+        }
+    } else if hold || plot_file.is_some() {
+        return Err("give a folder of instances, as an argument or in PACKLINE_DATA".into());
+    }
+    unlike::compare()
+}

@@ -1,0 +1,144 @@
+//! The sets of a folder, and the limits that the standard ones are held to.
+
+use packline::packing::{Algorithm, Config, Container, Fraction, Rotate, Rules, Stats};
+
+use crate::common::{Outcome, grouped, peers, table};
+use crate::data::Set;
+
+/// A published or separately measured on-line result, and who has it.
+type Peer = Option<(u64, &'static str)>;
+
+/// Each standard set, the most that it may take, and its best known on-line peer.
+const LIMITS: [(&str, u64, Peer); 11] = [
+    ("1d-falkenauer u120", 1038, Some((1033, "FunSearch"))),
+    ("1d-falkenauer u250", 2154, Some((2116, "FunSearch"))),
+    ("1d-falkenauer u500", 4240, Some((4149, "FunSearch"))),
+    ("1d-falkenauer u1000", 8220, Some((8209, "FunSearch"))),
+    ("1d-weibull", 10_015, Some((10_007, "FunSearch"))),
+    ("2d-classes", 7780, Some((7813, "rectpack"))),
+    ("2d-glyphs", 90, Some((90, "binpack2d"))),
+    ("2d-uniform", 1288, Some((1291, "rectpack"))),
+    ("3d-classes", 10_800, Some((10_962, "packer-3d"))),
+    ("3d-uniform", 38, Some((40, "packer-3d"))),
+    ("strip-paragon", 7_220_000, None),
+];
+const TURNED: [&str; 2] = ["2d-classes", "3d-classes"];
+/// The sets that are stacked: how they may turn, the most bins, and the least mean fill.
+const STACKED: [(&str, Rotate, Option<u64>, f64); 2] =
+    [("3d-grocery", Rotate::Upright, None, 0.0), ("3d-random-stacks", Rotate::None, Some(1), 0.55)];
+
+/// The totals of one set.
+pub struct Totals {
+    pub name: String,
+    pub volume_bound: u64,
+    pub lower_bound: u64,
+    pub classic: u64,
+    pub peer: Peer,
+    pub adaptive: u64,
+}
+
+fn pack(set: &Set, settings: impl Fn(Config) -> Config) -> Outcome<Vec<Stats>> {
+    set.instances.iter().map(|instance| instance.pack(&settings)).collect()
+}
+
+fn used(results: &[Stats]) -> u64 {
+    results.iter().map(|stats| stats.used).sum()
+}
+
+fn classic(config: Config) -> Config {
+    let choices = [Algorithm::BestFit, Algorithm::O2d, Algorithm::O3d];
+    let suitable = choices.into_iter().find(|choice| choice.suits(&config.container));
+    Config { algorithm: suitable.unwrap_or(Algorithm::Otp), ..config }
+}
+
+pub fn without_rules(sets: &[Set]) -> Outcome<Vec<Totals>> {
+    table(
+        "Without rules",
+        "set | volume bound | lower bound | classic | binpack2d | guillotiere | best peer | adaptive",
+    );
+    let mut all = Vec::new();
+    for set in sets.iter().filter(|set| STACKED.iter().all(|stacked| stacked.0 != set.name)) {
+        let results = pack(set, |config| config)?;
+        let volume_bound = |stats: &Stats| (stats.fill * stats.used as f64 - 1e-7).ceil() as u64;
+        let totals = Totals {
+            name: set.name.clone(),
+            volume_bound: results.iter().map(volume_bound).sum(),
+            lower_bound: results.iter().map(|stats| stats.lower_bound).sum(),
+            classic: used(&pack(set, classic)?),
+            peer: LIMITS.iter().find(|limit| limit.0 == set.name).and_then(|limit| limit.2),
+            adaptive: used(&results),
+        };
+        let [binpack2d, guillotiere] = [peers::binpack2d, peers::guillotiere].map(|peer| {
+            let bins = set.instances.iter().map(|instance| match instance.container {
+                Container::Bins(sides) if matches!(*sides, [..=32_767, ..=32_767]) => {
+                    Some(peer(&sides, &instance.items))
+                }
+                _ => None,
+            });
+            bins.sum::<Option<u64>>().map(grouped).unwrap_or_default()
+        });
+        let peer = totals.peer.map(|(bins, name)| format!("{} {name}", grouped(bins)));
+        println!(
+            "| {} | {} | {} | {} | {binpack2d} | {guillotiere} | {} | **{}** |",
+            set.name,
+            grouped(totals.volume_bound),
+            grouped(totals.lower_bound),
+            grouped(totals.classic),
+            peer.unwrap_or_default(),
+            grouped(totals.adaptive),
+        );
+        all.push(totals);
+    }
+    Ok(all)
+}
+
+/// What is missing or over its limit.
+pub fn misses(sets: &[Set], results: &[Totals]) -> Vec<String> {
+    let standard = LIMITS.iter().map(|limit| limit.0).chain(STACKED.map(|stacked| stacked.0));
+    let missing = standard.filter(|name| sets.iter().all(|set| set.name != *name));
+    let mut misses: Vec<_> = missing.map(|name| format!("{name} is missing")).collect();
+    for Totals { name, adaptive, lower_bound, volume_bound, .. } in results {
+        if let Some((_, most, _)) = LIMITS.iter().find(|l| l.0 == name && *adaptive > l.1) {
+            misses.push(format!("{name} takes {adaptive}, over its limit of {most}"));
+        }
+        if name == "2d-classes" && lower_bound <= volume_bound {
+            misses.push(format!("the lower bound of {name} is no better than the volume bound"));
+        }
+    }
+    misses
+}
+
+/// Returns the misses: sets that turning does not help.
+pub fn with_turns(sets: &[Set]) -> Outcome<Vec<String>> {
+    table("With turns", "set | none | upright | any");
+    let mut misses = Vec::new();
+    for set in sets.iter().filter(|set| TURNED.contains(&set.name.as_str())) {
+        let [none, upright, any] = [Rotate::None, Rotate::Upright, Rotate::Any].map(|rotate| {
+            let rules = Rules { rotate, ..Rules::default() };
+            pack(set, |config| Config { rules, ..config }).map(|results| used(&results))
+        });
+        let (none, upright, any) = (none?, upright?, any?);
+        println!("| {} | {} |", set.name, [none, upright, any].map(grouped).join(" | "));
+        if upright.max(any) >= none {
+            misses.push(format!("{} takes no fewer bins with turns", set.name));
+        }
+    }
+    Ok(misses)
+}
+
+/// Returns the misses: sets that fill too little.
+pub fn with_support(sets: &[Set]) -> Outcome<Vec<String>> {
+    table("With support 0.75", "set | instances | rotate | bins | mean fill");
+    let mut misses = Vec::new();
+    for (name, rotate, max_bins, least_fill) in STACKED {
+        let Some(set) = sets.iter().find(|set| set.name == name) else { continue };
+        let rules = Rules { rotate, max_bins, support: Fraction::new(3, 4), ..Rules::default() };
+        let results = pack(set, |config| Config { rules, ..config })?;
+        let fill = results.iter().map(|stats| stats.fill).sum::<f64>() / results.len() as f64;
+        println!("| {name} | {} | {rotate} | {} | {fill:.3} |", results.len(), used(&results));
+        if fill < least_fill {
+            misses.push(format!("{name} fills {fill:.3}, under its limit of {least_fill}"));
+        }
+    }
+    Ok(misses)
+}

@@ -1,0 +1,62 @@
+//! The memory of a large session, and the time to rebuild it from its placements.
+
+use std::process::Command;
+
+use packline::packing::Packer;
+
+use crate::common::{Outcome, stream, table, verify};
+use crate::{bins, timed};
+
+/// Runs one row in a process of its own, whose memory no earlier row has touched.
+pub const ALONE: &str = "--session";
+const ITEMS: usize = 1_000_000;
+/// Each stream's name, the side of its bins, and its least and greatest side.
+const STREAMS: [(&str, u64, u64, u64); 3] = [
+    ("uniform", 1000, 1, 500),
+    ("each needs a new bin", 1000, 501, 999),
+    ("tiny, in one bin", 1_000_000, 1, 100),
+];
+
+pub fn measure() -> Outcome<()> {
+    table("A 2D session of 1,000,000 items", "stream | MB | s to reopen | s to verify");
+    for row in 0..STREAMS.len() {
+        let mut alone = Command::new(std::env::current_exe()?);
+        if !alone.args(["--bench", ALONE, &row.to_string()]).status()?.success() {
+            return Err("a session could not be measured".into());
+        }
+    }
+    Ok(())
+}
+
+pub fn alone(row: usize) -> Outcome<()> {
+    let &(name, side, least, most) = STREAMS.get(row).ok_or("there is no such stream")?;
+    let config = bins([side; 2]);
+    let items = stream(ITEMS, |random| [random.u64(least..=most), random.u64(least..=most)]);
+    let mut packer = Packer::new(config)?;
+    // Filled now, so that its pages are not counted as the packer's.
+    let mut log = vec![(items[0], packer.decide(&items[0])?); ITEMS];
+    let before = peak_megabytes();
+    for (entry, item) in log.iter_mut().zip(&items) {
+        *entry = (*item, packer.place(item)?);
+    }
+    let memory =
+        peak_megabytes().zip(before).map(|(after, before)| format!("{:.0}", after - before));
+    drop(packer);
+
+    let mut packer = Packer::new(config)?;
+    let (reopen, applied) =
+        timed(1, || log.iter().try_for_each(|(item, at)| packer.apply(item, at)));
+    let (check, verdict) = timed(1, || verify(&config, &log));
+    applied?;
+    verdict?;
+    let memory = memory.unwrap_or_else(|| "unknown".to_owned());
+    println!("| {name} | {memory} | {:.1} | {:.1} |", reopen / 1e6, check / 1e6);
+    Ok(())
+}
+
+/// The most resident memory so far, where Linux's `/proc` tells it.
+fn peak_megabytes() -> Option<f64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+    Some(line.split_whitespace().next()?.parse::<f64>().ok()? * 1024.0 / 1e6)
+}

@@ -1,0 +1,82 @@
+//! Streams meant to make `adaptive` slow, and the cost of the rules.
+
+use fastrand::Rng;
+use packline::packing::{Config, Container, Fraction, Item, MAX_SIDE, Rotate, Rules};
+
+use crate::common::{Outcome, grouped, stream, table, uniform};
+use crate::{bins, strip, time_packer};
+
+const ITEMS: usize = 100_000;
+
+/// A quadratic cost would show as a ratio of 10.
+pub fn hostile() -> Outcome<()> {
+    fn sliver<const N: usize>(random: &mut Rng) -> [u64; N] {
+        let long = random.usize(..N);
+        std::array::from_fn(|axis| random.u64(1..=if axis == long { 1_000_000 } else { 100 }))
+    }
+    let huge_strip = Config::new(Container::Strip { base: [100_000; 2], max_height: 1000 });
+    let mut step = 0;
+    let staircase = stream(ITEMS, |_| {
+        step += 1;
+        [step, ITEMS as u64 + 1 - step]
+    });
+    let near_miss = |random: &mut Rng| random.u64(500_001..=500_100);
+    table("Hostile streams", "stream | µs an item, 10,000 | µs an item, 100,000 | ratio | used");
+    for (name, config, items) in [
+        ("1D tiny, in one bin", bins([MAX_SIDE]), uniform(ITEMS, [1000])),
+        ("1D each needs a new bin", bins([1_000_000]), stream(ITEMS, |r| [near_miss(r)])),
+        ("2D tiny, in one bin", bins([MAX_SIDE; 2]), uniform(ITEMS, [100; 2])),
+        ("2D small, filling one bin", bins([17_000; 2]), uniform(ITEMS, [100; 2])),
+        ("2D slivers", bins([1_000_000; 2]), stream(ITEMS, sliver::<2>)),
+        ("2D a staircase", bins([100_000_000; 2]), staircase),
+        ("2D all equal", bins([1000; 2]), stream(ITEMS, |_| [7, 3])),
+        ("2D each needs a new bin", bins([1_000_000; 2]), stream(ITEMS, |r| [near_miss(r); 2])),
+        ("3D tiny, in one bin", bins([MAX_SIDE; 3]), uniform(ITEMS, [100; 3])),
+        ("3D small, filling one bin", bins([2600; 3]), uniform(ITEMS, [100; 3])),
+        ("3D slivers", bins([1_000_000; 3]), stream(ITEMS, sliver::<3>)),
+        ("3D all equal", bins([1000; 3]), stream(ITEMS, |_| [7, 3, 11])),
+        ("3D each needs a new bin", bins([1_000_000; 3]), stream(ITEMS, |r| [near_miss(r); 3])),
+        ("strip, tiny on a wide base", huge_strip, uniform(ITEMS, [100, 100, 1000])),
+        ("strip, each needs a new level", strip(), stream(ITEMS, |r| [17, 17, r.u64(1..=1000)])),
+    ] {
+        let (few, _) = time_packer(config, &items[..ITEMS / 10])?;
+        let (many, stats) = time_packer(config, &items)?;
+        println!("| {name} | {few:.1} | {many:.1} | {:.1} | {} |", many / few, grouped(stats.used));
+    }
+    Ok(())
+}
+
+/// Each `max_bins` is reached about halfway, so that many of the items are refused.
+pub fn rules() -> Outcome<()> {
+    let none = Rules::default();
+    let (support, max_weight) = (Fraction::new(3, 4), Some(2000));
+    let all = Rules { rotate: Rotate::Any, gap: 1, max_weight, max_bins: Some(1300), support };
+    let sheets = (bins([1000; 2]), uniform(ITEMS, [500; 2]));
+    let atlas = (bins([12_000; 2]), uniform(ITEMS, [100; 2]));
+    let rooms = (bins([100; 3]), uniform(ITEMS, [50; 3]));
+    let hold = (bins([2000; 3]), uniform(ITEMS, [100; 3]));
+    let rows: [(&str, &(Config, Vec<Item>), Rules); 15] = [
+        ("2D none", &sheets, none),
+        ("2D rotate any", &sheets, Rules { rotate: Rotate::Any, ..none }),
+        ("2D gap", &sheets, Rules { gap: 3, ..none }),
+        ("2D max_weight", &sheets, Rules { max_weight: Some(700), ..none }),
+        ("2D max_bins", &sheets, Rules { max_bins: Some(3000), ..none }),
+        ("2D max_bins 1, small items", &atlas, Rules { max_bins: Some(1), ..none }),
+        ("3D none", &rooms, none),
+        ("3D rotate any", &rooms, Rules { rotate: Rotate::Any, ..none }),
+        ("3D gap", &rooms, Rules { gap: 1, ..none }),
+        ("3D max_weight", &rooms, Rules { max_weight, ..none }),
+        ("3D max_bins", &rooms, Rules { max_bins: Some(900), ..none }),
+        ("3D max_bins 1, small items", &hold, Rules { max_bins: Some(1), ..none }),
+        ("3D support", &rooms, Rules { support, ..none }),
+        ("3D support, small items", &hold, Rules { support, ..none }),
+        ("3D all five", &rooms, all),
+    ];
+    table("Rules", "100,000 items | µs an item | placed | bins | fill");
+    for (name, (config, items), rules) in rows {
+        let (micros, stats) = time_packer(Config { rules, ..*config }, items)?;
+        let (placed, used) = (grouped(stats.items), grouped(stats.used));
+        println!("| {name} | {micros:.1} | {placed} | {used} | {:.3} |", stats.fill);
+    }
+    Ok(())
+}
