@@ -6,7 +6,7 @@ use crate::mesh::{ChangeKind, Job, JobState};
 
 /// The work after which a stage stops, in the timeline's steps. It is counted and not timed, so
 /// that the same calls give the same schedule on any machine.
-const STEPS_PER_STAGE: u64 = 5_000_000;
+const STEPS_PER_STAGE: u64 = 4_000_000;
 
 impl Scheduler {
     /// Offers the free room to the shortest jobs first, which shortens the mean wait the most. Then
