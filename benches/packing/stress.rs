@@ -55,7 +55,7 @@ pub fn rules() -> Outcome<()> {
     let atlas = (bins([12_000; 2]), uniform(ITEMS, [100; 2]));
     let rooms = (bins([100; 3]), uniform(ITEMS, [50; 3]));
     let hold = (bins([2000; 3]), uniform(ITEMS, [100; 3]));
-    let rows: [(&str, &(Config, Vec<Item>), Rules); 15] = [
+    let rows = [
         ("2D none", &sheets, none),
         ("2D rotate any", &sheets, Rules { rotate: Rotate::Any, ..none }),
         ("2D gap", &sheets, Rules { gap: 3, ..none }),

@@ -13,6 +13,7 @@ use super::{Config, ConfigError, Guarantee, Item, Mismatch, Placement, Refusal, 
 
 /// How a packing stands.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Stats {
     /// How many items are placed.
     pub items: u64,

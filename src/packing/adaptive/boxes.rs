@@ -16,11 +16,6 @@ const VAST: f32 = 50.0;
 /// A way to choose a place in the open bins.
 pub trait Chooser<const D: usize>: Send + Sync {
     fn choose(&self, view: View<'_, D>, piece: &Piece, effort: Effort) -> Option<Choice<D>>;
-
-    /// The room that an item takes from later ones.
-    fn obstacle(item: Cuboid<D>) -> Cuboid<D> {
-        item
-    }
 }
 
 /// What a chooser has to go by.
@@ -111,7 +106,7 @@ impl<const D: usize, C: Chooser<D>> Boxes<D, C> {
     fn occupy(&mut self, placed: Proposal, weight: u64) {
         let (bin, item) = (placed.0.bin, Cuboid::placed(placed));
         self.tiling = Tiling::after(self.tiling, placed, bin == self.layout.bins(), self.room);
-        self.layout.occupy(bin, item, C::obstacle(item), weight);
+        self.layout.occupy(bin, item, weight);
     }
 }
 

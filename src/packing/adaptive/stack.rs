@@ -5,13 +5,11 @@
 
 use super::boxes::{Choice, Chooser, View};
 use super::footing::Footing;
-use super::space::{Cuboid, Effort, Patience, Scale, Space, stop_if};
+use super::space::{Classes, Cuboid, Effort, Patience, Scale, Space, stop_if};
 use crate::packing::admission::Piece;
-use crate::packing::geometry::{Triple, X, Y, Z};
+use crate::packing::geometry::{Triple, X, Y, Z, with};
 
-/// Spaces are sampled in every size, since any of them may lack support.
-const SAMPLE: Patience = Patience { per_cell: 8, misses: 512 };
-/// How many spaces are tried for support, the lowest first, and how many with it are scored.
+/// How many spaces are tried for support in each turn, and how many of the lowest with it are scored.
 const MOST_TRIED: usize = 96;
 const MOST_SCORED: usize = 24;
 
@@ -34,20 +32,27 @@ pub struct Stack(pub Footing);
 
 impl Chooser<3> for Stack {
     fn choose(&self, view: View<'_, 3>, piece: &Piece, effort: Effort) -> Option<Choice<3>> {
-        let (mut older, mut newest) = (Vec::new(), Vec::new());
-        for &size in piece.turns() {
-            view.layout.search((size, piece.weight), effort.patience(SAMPLE), |space| {
-                let is_newest = space.bin + 1 == view.layout.bins();
-                if is_newest { &mut newest } else { &mut older }.push((size, *space));
-                stop_if(false)
-            });
-        }
-        self.best_of(view, older, effort).or_else(|| self.best_of(view, newest, effort))
-    }
-
-    fn obstacle(mut item: Cuboid<3>) -> Cuboid<3> {
-        item.low[Z] = 0;
-        item
+        let scale = view.layout.scale();
+        // Spaces that only just hold a box often fail to bear it, and may be all that a bounded
+        // search sees. It then turns to wider ones, and last to those that begin at the floor.
+        let stages: [&dyn Fn(Triple) -> Classes<3>; 3] = [
+            &|size| scale.classes(size),
+            &|[x, y, z]| scale.classes([x + x / 2, y + y / 2, z]),
+            &|size| scale.classes(with(size, Z, i64::MAX as u64)),
+        ];
+        stages.into_iter().find_map(|least| {
+            let (mut older, mut newest) = (Vec::new(), Vec::new());
+            for &size in piece.turns() {
+                let (patience, mut found) = (effort.patience(Patience::SHORT), 0);
+                view.layout.search_from(least(size), (size, piece.weight), patience, |space| {
+                    let is_newest = space.bin + 1 == view.layout.bins();
+                    if is_newest { &mut newest } else { &mut older }.push((size, *space));
+                    found += 1;
+                    stop_if(found == effort.limit(MOST_TRIED))
+                });
+            }
+            self.best_of(view, older, effort).or_else(|| self.best_of(view, newest, effort))
+        })
     }
 }
 
@@ -61,7 +66,6 @@ impl Stack {
         spaces.sort_by_key(|(_, space)| space.cuboid.low[Z]);
         let supported = spaces
             .iter()
-            .take(effort.limit(MOST_TRIED))
             .map(|(size, space)| (space, self.0.places(view, *size, space, effort)))
             .filter(|(_, places)| !places.is_empty());
         let mut best = None;

@@ -8,7 +8,7 @@ use crate::packing::geometry::{STRIP_LID, Triple, X, Y, Z};
 /// How many holes, and how many places on the skyline, are scored for each turn of an item.
 const SHORTLIST: usize = 6;
 /// The skyline is sampled in every size, since its lowest spaces may be of any.
-const SKYLINE: Patience = Patience { per_cell: 8, misses: 512 };
+const SKYLINE: Patience = Patience { per_cell: 4, misses: 512 };
 
 /// What contact counts on a face across each axis. Room left under an item is the hardest to use.
 const CONTACT: [f32; 3] = [0.25, 0.25, 0.9];
@@ -61,10 +61,15 @@ fn on_the_skyline(view: View<'_, 3>, piece: &Piece) -> Option<Choice<3>> {
             stop_if(false)
         });
     }
+    let shortlist = SHORTLIST * piece.turns().len();
+    if places.len() > shortlist {
+        places.select_nth_unstable_by_key(shortlist, |&(top, ..)| top);
+        places.truncate(shortlist);
+    }
     places.sort_by_key(|&(top, ..)| top);
     let (lowest_top, ..) = *places.first()?;
     let mut best = None;
-    for (top, size, space) in places.iter().take(SHORTLIST * piece.turns().len()) {
+    for (top, size, space) in &places {
         let height = scale.share(Z, top - lowest_top) / typical(view);
         let merit = merit(view, *size, space) - HIGH * height;
         view.try_corners(space, *size, (merit, CONTACT), &mut best);

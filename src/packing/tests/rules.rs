@@ -148,3 +148,20 @@ fn the_gap_bears_no_weight() {
     };
     assert_eq!((stacked(8), stacked(9)), (1, 2));
 }
+
+#[test]
+fn spaces_that_bear_too_little_do_not_hide_the_floor() {
+    let random = &mut Rng::with_seed(0);
+    let config =
+        ruled(bins(&[2000; 3]), Rules { support: Fraction::new(3, 4), ..Rules::default() });
+    let items = (0..600).map(|_| Item::new([(); 3].map(|()| random.u64(1..=100))));
+    assert_eq!(pack(config, items).0.stats().used, 1);
+}
+
+#[test]
+fn a_bin_of_thousands_of_items_still_fills() {
+    let random = &mut Rng::with_seed(0);
+    let items = (0..5000).map(|_| Item::new([random.u64(1..=20), random.u64(1..=20)]));
+    let stats = pack(bins(&[770, 770]), items).0.stats();
+    assert!(stats.used == 1 && stats.fill > 0.9, "{stats:?}");
+}

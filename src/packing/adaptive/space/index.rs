@@ -26,9 +26,18 @@ impl<const D: usize> Space<D> {
 }
 
 struct Node<const D: usize> {
-    space: Space<D>,
+    cuboid: Cuboid<D>,
+    /// Every bin has taken memory, so there are fewer than 2³².
+    bin: u32,
+    classes: [u8; D],
     previous: SpaceId,
     next: SpaceId,
+}
+
+impl<const D: usize> Node<D> {
+    fn space(&self) -> Space<D> {
+        Space { cuboid: self.cuboid, bin: self.bin as usize }
+    }
 }
 
 #[derive(Default)]
@@ -93,7 +102,9 @@ impl<const D: usize> SizeIndex<D> {
         if next != NONE {
             self.nodes[next as usize].previous = id;
         }
-        let node = Node { space, previous: NONE, next };
+        let Space { cuboid, bin } = space;
+        let classes = classes.map(|class| class as u8);
+        let node = Node { cuboid, bin: bin as u32, classes, previous: NONE, next };
         match self.nodes.get_mut(id as usize) {
             Some(vacant) => *vacant = node,
             None => self.nodes.push(node),
@@ -101,9 +112,14 @@ impl<const D: usize> SizeIndex<D> {
         id
     }
 
-    /// `classes` are those that the space was inserted with.
-    pub fn remove(&mut self, id: SpaceId, classes: impl FnOnce() -> Classes<D>) {
-        let Node { previous, next, .. } = self.nodes[id as usize];
+    /// Moves a space to the cell of `classes`. It keeps its name, as the one last freed is reused.
+    pub fn reclassify(&mut self, id: SpaceId, classes: Classes<D>) {
+        self.remove(id);
+        self.insert(self.nodes[id as usize].space(), classes);
+    }
+
+    pub fn remove(&mut self, id: SpaceId) {
+        let Node { previous, next, classes, .. } = self.nodes[id as usize];
         self.vacant.push(id);
         if next != NONE {
             self.nodes[next as usize].previous = previous;
@@ -112,7 +128,7 @@ impl<const D: usize> SizeIndex<D> {
             self.nodes[previous as usize].next = next;
             return;
         }
-        let (diagonal, x, z) = Self::address(classes());
+        let (diagonal, x, z) = Self::address(classes.map(usize::from));
         let row = self.row(diagonal, x);
         self.heads[row * Self::Z_CLASSES + z] = next;
         self.rows[row] &= !(u64::from(next == NONE) << z);
@@ -135,8 +151,8 @@ impl<const D: usize> SizeIndex<D> {
                 let z_classes = bit_range(least_z, least_z + spare - (x - least_x));
                 for z in bits(if D > Z { self.rows[row] & z_classes } else { 1 }) {
                     for space in self.cell(self.heads[row * Self::Z_CLASSES + z]).take(per_cell) {
-                        if is_fit(space) {
-                            if visitor(space).is_break() {
+                        if is_fit(&space) {
+                            if visitor(&space).is_break() {
                                 return false;
                             }
                         } else if misses == 0 {
@@ -151,8 +167,8 @@ impl<const D: usize> SizeIndex<D> {
         false
     }
 
-    fn cell(&self, head: SpaceId) -> impl Iterator<Item = &Space<D>> {
+    fn cell(&self, head: SpaceId) -> impl Iterator<Item = Space<D>> {
         let node = |id: SpaceId| self.nodes.get(id as usize);
-        std::iter::successors(node(head), move |last| node(last.next)).map(|node| &node.space)
+        std::iter::successors(node(head), move |last| node(last.next)).map(Node::space)
     }
 }

@@ -3,12 +3,13 @@
 use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
+use super::bearing::bearable;
 use super::carve::Carving;
 use super::index::{SizeIndex, Space, SpaceId};
 use super::tree::Tree;
 use super::{CLASSES, Classes, Cuboid, Effort, Patience, Scale, float, sides, stop_if};
-use crate::packing::Rules;
 use crate::packing::geometry::Triple;
+use crate::packing::{Fraction, Rules};
 
 /// The most new spaces that one item leaves beyond one of its faces.
 const MOST_NEW_SPACES: usize = 256;
@@ -33,6 +34,7 @@ pub struct Layout<const D: usize> {
     carving: Carving<D>,
     /// Under `max_bins` no space is ever forgotten, so that "no room" can be the truth.
     complete: bool,
+    support: Option<Fraction>,
     max_weight: Option<u64>,
     /// Each bin's load, and the bins in order of it. Empty without a `max_weight`.
     loads: Vec<u64>,
@@ -50,6 +52,7 @@ impl<const D: usize> Layout<D> {
             index: SizeIndex::default(),
             carving: Carving::new(),
             complete: rules.max_bins.is_some(),
+            support: rules.support,
             max_weight: rules.max_weight,
             loads: Vec::new(),
             by_load: BTreeSet::new(),
@@ -88,9 +91,14 @@ impl<const D: usize> Layout<D> {
         self.bins[bin].items.visit(region, &mut stop_at_overlap).is_continue()
     }
 
-    /// Records `item` in an open bin or the next one, and takes `obstacle` out of its spaces.
-    pub fn occupy(&mut self, bin: usize, item: Cuboid<D>, obstacle: Cuboid<D>, weight: u64) {
-        let Self { bins, index, carving, scale, .. } = self;
+    /// Records `item` in an open bin or the next one, and takes it out of the bin's spaces.
+    pub fn occupy(&mut self, bin: usize, item: Cuboid<D>, weight: u64) {
+        let Self { bins, index, carving, scale, support, .. } = self;
+        let mut obstacle = item;
+        if support.is_some() {
+            // Nothing can be lowered to under an item.
+            obstacle.low[D - 1] = 0;
+        }
         if bin == bins.len() {
             let (items, spaces) = (Tree::with_capacity(1), Tree::with_capacity(D));
             bins.push(Bin { items, spaces, fill: 0.0 });
@@ -100,20 +108,25 @@ impl<const D: usize> Layout<D> {
         items.insert(item, ());
         *fill += scale.volume(item.size());
         self.total_fill += f64::from(scale.volume(item.size()));
+        let classes = |space: &Cuboid<D>| {
+            scale.classes(support.map_or(space.size(), |share| bearable(space, items, share)))
+        };
         spaces.remove_if(&obstacle, &mut |space, &id| {
             let is_cut = space.overlaps(&obstacle);
             if is_cut {
-                index.remove(id, || scale.classes(space.size()));
+                index.remove(id);
                 carving.cut(space, &obstacle);
             } else {
                 carving.spare(space, &obstacle);
+                if support.is_some() && space.low[D - 1] == item.high[D - 1] {
+                    index.reclassify(id, classes(space));
+                }
             }
             is_cut
         });
         let limit = if self.complete { usize::MAX } else { MOST_NEW_SPACES };
         carving.finish(limit, scale, |cuboid| {
-            let id = index.insert(Space { cuboid, bin }, scale.classes(cuboid.size()));
-            spaces.insert(cuboid, id);
+            spaces.insert(cuboid, index.insert(Space { cuboid, bin }, classes(&cuboid)));
         });
         if self.max_weight.is_some() {
             self.loads.resize(self.bins.len(), 0);

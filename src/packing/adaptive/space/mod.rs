@@ -1,6 +1,7 @@
 //! The free room of bins, kept as *spaces*: empty boxes that cannot grow in any direction. They
 //! overlap each other, and an item fits somewhere in a bin exactly when it fits in one of them.
 
+mod bearing;
 mod carve;
 mod cuboid;
 mod effort;
