@@ -1,7 +1,7 @@
 //! Streams meant to make `adaptive` slow, and the cost of the rules.
 
 use fastrand::Rng;
-use packline::packing::{Config, Container, Fraction, Item, MAX_SIDE, Rotate, Rules};
+use packline::packing::{Config, Container, Fraction, MAX_SIDE, Rotate, Rules};
 
 use crate::common::{Outcome, grouped, stream, table, uniform};
 use crate::{bins, strip, time_packer};

@@ -21,17 +21,17 @@ const FEW_BINS: usize = 4;
 
 // Costs are in bins. The weights were found by search; the results change little near them.
 /// What waste costs for its length, and what any waste costs over an exact fit.
-const WASTE: f32 = 2.0;
+const WASTE: f32 = 2.25;
 const INEXACT: f32 = 0.005;
 /// How much of that an unfillable rest costs before it is left: a new size may yet fill it.
 const FORESEEN: f32 = 0.5;
 /// A gap's crowd is the gaps of its band, this share of those near it, and `OWN_CROWD` more.
-const NEAR_CROWD: f32 = 0.2;
+const NEAR_CROWD: f32 = 0.25;
 const OWN_CROWD: f32 = 1.5;
 /// Gaps that pile up in one band are evidently not being filled: their square counts too.
 const PILE_UP: f32 = 0.1;
 /// Each of the crowd costs `WAIT / (items + HEAD_START)`.
-const WAIT: f32 = 28.0;
+const WAIT: f32 = 30.0;
 const HEAD_START: f32 = 450.0;
 /// Long gaps wait less, as more items fit them: this much less for a whole bin.
 const LONG_GAP_RELIEF: f32 = 0.6;

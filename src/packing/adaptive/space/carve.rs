@@ -46,7 +46,8 @@ impl<const D: usize> Carving<D> {
 
     /// Gives `keep` the new spaces, at most the `limit` largest beyond each face, and clears.
     pub fn finish(&mut self, limit: usize, scale: &Scale<D>, mut keep: impl FnMut(Cuboid<D>)) {
-        for Beyond { parts, spaces } in self.faces.as_flattened_mut() {
+        // The spaces above come first, so that those beside are newer and a search meets them sooner.
+        for Beyond { parts, spaces } in self.faces.as_flattened_mut().iter_mut().rev() {
             for list in [&mut *parts, spaces] {
                 if list.len() > limit {
                     list.sort_by_key(|space| Reverse(scale.volume(space.size()).to_bits()));
