@@ -11,6 +11,7 @@ use serde_json::value::RawValue;
 use utoipa::ToSchema;
 
 use super::body::parse;
+use super::bulk::{LARGE_BYTES, Seat};
 use super::params::{IdempotencyKey, status_of};
 use super::{App, Problem, Result};
 use crate::engine::Intent;
@@ -18,6 +19,7 @@ use crate::session::{Accepted, JobKey, Mode, Refusal, Session, check_id};
 use crate::wire::{ItemRequest, ItemView, JobRequest, JobView};
 
 const MAX_BATCH: usize = 10_000;
+const BYTES_PER_RESULT: usize = 128;
 
 /// An item or a job.
 pub trait Entry: DeserializeOwned + Send + 'static {
@@ -78,6 +80,7 @@ pub async fn enter_all<E: Entry>(
     id: &str,
     entries: &[&RawValue],
     IdempotencyKey(key): IdempotencyKey,
+    seat: Option<Seat>,
 ) -> Result<Json<BatchResults>> {
     if entries.len() > MAX_BATCH {
         let (field, count) = (E::PLURAL, entries.len());
@@ -85,6 +88,9 @@ pub async fn enter_all<E: Entry>(
             "{field} has {count} entries: send at most {MAX_BATCH}"
         )));
     }
+    // A short body can still ask for a long answer.
+    let needs_seat = seat.is_none() && entries.len() * BYTES_PER_RESULT > LARGE_BYTES;
+    let _seat = needs_seat.then(|| app.large_bodies.take_seat()).transpose()?;
     let read = |(position, json): (usize, &&RawValue)| {
         let mut entry: E = parse(json.get().as_bytes())?;
         if entry.id().is_none() {

@@ -10,23 +10,21 @@ use http_body_util::BodyExt;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
+use super::bulk::{LARGE_BYTES, Seat};
 use super::{App, Problem, Result};
 
-/// Bounds the memory of bodies under way far below `max_connections` times `max_body_bytes`.
-pub const MAX_LARGE_BODIES: usize = 64;
-const LARGE_BODY_BYTES: usize = 64 * 1024;
-
-/// A body that is a `T`.
-pub struct Body<T>(pub T);
+/// A body that is a `T`. A large one keeps its seat until the handler ends.
+pub struct Body<T>(pub T, pub Option<Seat>);
 
 /// A body that is not yet parsed, in UTF-8 and not too deeply nested.
-pub struct RawBody(pub Vec<u8>);
+pub struct RawBody(pub Vec<u8>, pub Option<Seat>);
 
 impl<T: DeserializeOwned> FromRequest<Arc<App>> for Body<T> {
     type Rejection = Problem;
 
     async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
-        parse(&RawBody::from_request(request, app).await?.0).map(Self)
+        let RawBody(json, seat) = RawBody::from_request(request, app).await?;
+        Ok(Self(parse(&json)?, seat))
     }
 }
 
@@ -37,7 +35,7 @@ impl FromRequest<Arc<App>> for RawBody {
         check_media_type(request.headers())?;
         let limits = &app.limits;
         let bytes = tokio::time::timeout(limits.body_time, read(request.into_body(), app));
-        let mut bytes = bytes.await.map_err(|_| {
+        let RawBody(mut bytes, seat) = bytes.await.map_err(|_| {
             let detail =
                 format!("the body did not arrive within {:?}: send it sooner", limits.body_time);
             Problem::new(StatusCode::REQUEST_TIMEOUT, "body-too-slow", detail)
@@ -52,7 +50,7 @@ impl FromRequest<Arc<App>> for RawBody {
                 "it is nested over {depth} deep, which no request needs"
             )));
         }
-        Ok(Self(bytes))
+        Ok(Self(bytes, seat))
     }
 }
 
@@ -70,7 +68,7 @@ fn check_media_type(headers: &HeaderMap) -> Result<()> {
     Err(Problem::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, "not-json", detail))
 }
 
-async fn read(mut body: axum::body::Body, app: &App) -> Result<Vec<u8>> {
+async fn read(mut body: axum::body::Body, app: &App) -> Result<RawBody> {
     let (mut bytes, mut seat) = (Vec::new(), None);
     loop {
         // Counts what is announced, so that a refusal need not wait for it to arrive.
@@ -80,11 +78,10 @@ async fn read(mut body: axum::body::Body, app: &App) -> Result<Vec<u8>> {
             let detail = format!("the body is over {limit} bytes: send it in smaller batches");
             return Err(Problem::new(StatusCode::PAYLOAD_TOO_LARGE, "body-too-large", detail));
         }
-        if bytes.len() > LARGE_BODY_BYTES && seat.is_none() {
-            let crowded = |_| Problem::overloaded("too many large bodies are arriving at once");
-            seat = Some(app.large_bodies.try_acquire().map_err(crowded)?);
+        if bytes.len() > LARGE_BYTES && seat.is_none() {
+            seat = Some(app.large_bodies.take_seat()?);
         }
-        let Some(frame) = body.frame().await else { return Ok(bytes) };
+        let Some(frame) = body.frame().await else { return Ok(RawBody(bytes, seat)) };
         let frame = frame.map_err(|error| unreadable(format!("it broke off ({error})")))?;
         bytes.extend_from_slice(frame.data_ref().map_or(&[], |data| data));
     }

@@ -3,6 +3,7 @@
 mod access;
 mod batch;
 mod body;
+mod bulk;
 mod events;
 mod items;
 mod jobs;
@@ -29,11 +30,13 @@ pub use access::{Access, Tokens};
 pub use server::serve;
 
 use crate::engine::Engine;
+use bulk::LargeBodies;
 use problem::Problem;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
     pub body_bytes: usize,
+    pub large_bodies: usize,
     pub json_depth: usize,
     pub connections: usize,
     pub header_time: Duration,
@@ -46,7 +49,7 @@ pub struct App {
     engine: Arc<Engine>,
     access: Access,
     limits: Limits,
-    large_bodies: Semaphore,
+    large_bodies: LargeBodies,
     pictures: Arc<Semaphore>,
     metrics: observe::Metrics,
 }
@@ -60,7 +63,7 @@ fn router(engine: Arc<Engine>, access: Access, limits: Limits) -> Router {
         engine,
         access,
         limits,
-        large_bodies: Semaphore::new(body::MAX_LARGE_BODIES),
+        large_bodies: LargeBodies::new(limits.large_bodies),
         pictures: Arc::new(Semaphore::new(pictures::MAX_AT_ONCE)),
         metrics: observe::Metrics::default(),
     });

@@ -58,7 +58,7 @@ pub async fn around(State(app): Shared, request: Request, next: Next) -> Respons
     let route = Route { method, route: route.to_owned() };
 
     let mut response = match app.access.check(&request) {
-        Ok(()) => next.run(request).await,
+        Ok(()) => app.large_bodies.seat(next.run(request).await, method == "GET").await,
         Err(problem) => problem.into_response(),
     };
 

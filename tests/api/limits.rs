@@ -34,6 +34,27 @@ fn a_large_body_is_refused_whether_it_is_announced_or_not() {
 }
 
 #[test]
+fn only_so_many_large_bodies_are_held_at_once() {
+    let server = Server::start_with(&["--max-large-bodies=1"]);
+    server.create(json!({"id": "s", "container": [10], "algorithm": "next-fit"}));
+    let batch = json!({"items": vec![json!({"size": [1]}); 2000]});
+    server.post("s/items/batch", &batch).expect(200);
+
+    let head = "POST /v1/sessions HTTP/1.1\r\ncontent-type: application/json\r\n";
+    let mut hogs = Vec::new();
+    eventually("an unfinished request has the seat", || {
+        let mut hog = server.connect();
+        write!(hog, "{head}content-length: 999999\r\n\r\n{}", " ".repeat(100_000)).unwrap();
+        hogs.push(hog);
+        server.get("s/items?limit=2000").status == 503
+    });
+    server.post("s/items/batch", &batch).refused(503, "overloaded", "max_large_bodies (1)");
+    assert_eq!(server.post("s/items", json!({"size": [1]})).expect(201)["index"], 2000);
+    drop(hogs);
+    eventually("the seat is free", || server.get("s/items?limit=2000").status == 200);
+}
+
+#[test]
 fn a_connection_past_the_limit_is_told_so() {
     let server = Server::start_with(&["--max-connections=2"]);
     let held = [server.connect(), server.connect()];

@@ -53,6 +53,8 @@ settings! {
     log_format: LogFormat = "text", "FORMAT";
     /// The largest body of a request
     max_body_bytes: Size = "4194304", "BYTES";
+    /// Requests and answers over 64 KiB that are under way at once
+    max_large_bodies: Count = "256", "N";
     /// The deepest nesting of a body
     max_json_depth: Count = "16", "N";
     /// The time to send a request's headers, and so to stay idle on a connection
@@ -103,6 +105,7 @@ impl ServerSettings {
     pub fn http_limits(&self) -> http::Limits {
         http::Limits {
             body_bytes: self.max_body_bytes.0.try_into().unwrap_or(usize::MAX),
+            large_bodies: self.max_large_bodies.get(),
             json_depth: self.max_json_depth.get(),
             connections: self.max_connections.get(),
             header_time: self.header_timeout.0,
