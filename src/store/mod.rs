@@ -12,6 +12,7 @@ mod postgres;
 mod queries;
 mod session_rows;
 mod sqlite;
+mod sqlite_express;
 mod sqlite_file;
 mod table;
 mod writes;

@@ -6,24 +6,30 @@ use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 use sqlx::migrate::Migrator;
+use sqlx::pool::PoolConnection;
 use sqlx::sqlite::{SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
-use sqlx::{Row as _, SqliteConnection, SqlitePool};
+use sqlx::{ConnectOptions, Connection, Row as _, SqliteConnection, SqlitePool};
 
-use super::link::{Link, Sql, bound};
+use super::link::{Link, bound};
 use super::session_rows::ProgressRow;
 use super::sqlite_file::{APPLICATION_ID, beside, inspect, lock, options, resolve};
 use super::table::{Cell, Row, Rows};
 use super::writes::Changes;
-use super::{Access, Error, MIGRATIONS_TABLE, Result};
+use super::{Access, Error, MIGRATIONS_TABLE, Result, sqlite_express};
 
 const READERS: u32 = 4;
 /// Each count of rows is a statement of its own, so this also bounds what there is to prepare.
 const ROWS_PER_STATEMENT: usize = 64;
 const BUSY_TIMEOUT: Duration = Duration::from_secs(1);
+const PAGE_BYTES: u64 = 4096;
+/// A checkpoint follows each time this much was written.
+const USUAL_WAL_BYTES: u64 = 16 << 20;
 const WAL_CHECK_INTERVAL: Duration = Duration::from_millis(100);
 
 pub struct Sqlite {
     writer: SqlitePool,
+    /// The writer's one connection between commits. Giving it back would cost a round trip.
+    parked: tokio::sync::Mutex<Option<PoolConnection<sqlx::Sqlite>>>,
     readers: SqlitePool,
     wal: PathBuf,
     max_wal_bytes: u64,
@@ -54,24 +60,37 @@ impl Sqlite {
         let reading = options(&path).read_only(true).row_buffer_size(1024);
         let readers = pool(READERS).connect_lazy_with(reading);
         let writer = if let Access::Serve { .. } = access {
+            let wal_in_use = USUAL_WAL_BYTES.min(max_wal_bytes / 4);
             let writing = options(&path)
                 .journal_mode(SqliteJournalMode::Wal)
                 .synchronous(SqliteSynchronous::Full)
                 // On macOS a plain fsync stops at the drive's cache.
                 .pragma("fullfsync", "ON")
-                .pragma("journal_size_limit", (max_wal_bytes / 2).min(64 << 20).to_string())
+                .pragma("journal_size_limit", (2 * wal_in_use).to_string())
+                .pragma("wal_autocheckpoint", (wal_in_use / PAGE_BYTES).max(1).to_string())
+                .pragma("temp_store", "MEMORY")
                 .busy_timeout(BUSY_TIMEOUT)
                 .statement_cache_capacity(8 * ROWS_PER_STATEMENT);
-            let writer = pool(1).connect_with(writing).await?;
-            let mark = Sql::new(format!("PRAGMA application_id = {APPLICATION_ID}"));
-            Link::SqlitePool(&writer).execute(mark).await?;
-            migrator().run(&writer).await?;
+            let marking = writing.clone().pragma("application_id", APPLICATION_ID.to_string());
+            let mut connection = marking.connect().await?;
+            migrator().run(&mut connection).await?;
+            let prepared = pool(1).after_connect(|new, _| Box::pin(sqlite_express::prepare(new)));
+            let writer = prepared.connect_with(writing).await?;
+            connection.close().await?;
             writer
         } else {
             readers.clone()
         };
         let (wal, wal_was_small) = (beside(&path, "-wal"), Mutex::new(Instant::now()));
-        Ok(Self { writer, readers, wal, max_wal_bytes, wal_was_small, _lock: lock })
+        Ok(Self {
+            writer,
+            parked: None.into(),
+            readers,
+            wal,
+            max_wal_bytes,
+            wal_was_small,
+            _lock: lock,
+        })
     }
 
     pub fn reader(&self) -> Link<'_> {
@@ -88,11 +107,36 @@ impl Sqlite {
 
     /// A deferred transaction would fail at once if it met a lock as it began to write.
     async fn begin(&self) -> Result<sqlx::Transaction<'static, sqlx::Sqlite>> {
-        self.limit_wal().await?;
+        let mut parked = self.parked.lock().await;
+        self.limit_wal(self.connection(&mut parked).await?).await?;
+        *parked = None;
         Ok(self.writer.begin_with("BEGIN IMMEDIATE").await?)
     }
 
+    async fn connection<'a>(
+        &self,
+        parked: &'a mut Option<PoolConnection<sqlx::Sqlite>>,
+    ) -> Result<&'a mut SqliteConnection> {
+        let connection = match parked.take() {
+            Some(connection) => connection,
+            None => self.writer.acquire().await?,
+        };
+        Ok(parked.insert(connection))
+    }
+
     pub async fn commit(&self, changes: Changes) -> Result<Vec<u64>> {
+        if let Some(rows) = sqlite_express::rows(&changes) {
+            let mut parked = self.parked.lock().await;
+            let connection = self.connection(&mut parked).await?;
+            self.limit_wal(connection).await?;
+            if sqlite_express::commit(connection, rows).await? {
+                return Ok(changes.sessions);
+            }
+        }
+        self.commit_in_transaction(changes).await
+    }
+
+    async fn commit_in_transaction(&self, changes: Changes) -> Result<Vec<u64>> {
         let mut tx = self.begin().await?;
         let table = ProgressRow::TABLE;
         let width = table.columns.len() + 1;
@@ -110,7 +154,7 @@ impl Sqlite {
                 passed.push(row.try_get::<u64, _>(0)?);
             }
         }
-        let all_passed = passed.len() * width == changes.fenced.len();
+        let all_passed = passed.len() == changes.sessions.len();
         for mut rows in changes.rows {
             if !all_passed {
                 let is_kept = |row: &&[Cell]| passed.iter().any(|&s| row[0] == Cell::Int(s as i64));
@@ -125,13 +169,13 @@ impl Sqlite {
 
     /// A reader that stays in one transaction keeps the WAL from being reused. Past the limit,
     /// writes wait for it briefly, and are then refused rather than fill the disk.
-    async fn limit_wal(&self) -> Result<()> {
+    async fn limit_wal(&self, writer: &mut SqliteConnection) -> Result<()> {
         if self.wal_was_small.lock().is_ok_and(|when| when.elapsed() < WAL_CHECK_INTERVAL) {
             return Ok(());
         }
         if std::fs::metadata(&self.wal).is_ok_and(|wal| wal.len() > self.max_wal_bytes) {
             let checkpoint = sqlx::query_scalar("PRAGMA wal_checkpoint(TRUNCATE)");
-            let is_blocked: bool = checkpoint.fetch_one(&self.writer).await?;
+            let is_blocked: bool = checkpoint.fetch_one(writer).await?;
             if is_blocked {
                 return Err(Error::Unavailable(format!(
                     "the WAL is over max_wal_bytes ({}), and a long read keeps it from shrinking",
@@ -155,6 +199,7 @@ impl Sqlite {
     /// The writer goes last, so that it folds the WAL into the file.
     pub async fn close(&self) {
         self.readers.close().await;
+        *self.parked.lock().await = None;
         self.writer.close().await;
     }
 }
@@ -172,7 +217,7 @@ pub async fn insert(connection: &mut SqliteConnection, rows: Rows) -> Result<()>
 }
 
 /// `VALUES (?,?),(?,?)` with this many cells in all.
-fn values(width: usize, cells: usize) -> String {
+pub fn values(width: usize, cells: usize) -> String {
     let row = format!("({}?),", "?,".repeat(width - 1));
     format!("VALUES {}", row.repeat(cells / width).trim_end_matches(','))
 }

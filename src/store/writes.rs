@@ -22,6 +22,7 @@ const PROBE_BYTES: usize = 256 * 1024;
 
 /// A group of deltas as rows.
 pub struct Changes {
+    pub sessions: Vec<u64>,
     /// For each session a row of `progress`, and then the last event that it must still have.
     pub fenced: Vec<Cell>,
     pub rows: Vec<Rows>,
@@ -52,7 +53,7 @@ impl Changes {
             })),
         ];
         rows.retain(|rows| !rows.cells.is_empty());
-        Self { fenced, rows }
+        Self { sessions: each().map(|(session, _)| session).collect(), fenced, rows }
     }
 }
 
