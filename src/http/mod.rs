@@ -21,9 +21,11 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use axum::extract::State;
-use axum::http::{Method, StatusCode, Uri};
+use axum::http::{HeaderValue, Method, StatusCode, Uri, header};
+use axum::response::Response;
 use axum::{Router, middleware};
 use tokio::sync::Semaphore;
+use tower::ServiceBuilder;
 use utoipa_axum::router::OpenApiRouter;
 
 pub use access::{Access, Tokens};
@@ -80,8 +82,19 @@ fn router(engine: Arc<Engine>, access: Access, limits: Limits) -> Router {
         .merge(crate::web::router())
         .fallback(no_route)
         .method_not_allowed_fallback(wrong_method)
-        .layer(middleware::from_fn_with_state(app.clone(), observe::around))
+        .layer(
+            ServiceBuilder::new()
+                .map_response(forbid_sniffing)
+                .layer(middleware::from_fn_with_state(app.clone(), observe::around)),
+        )
         .with_state(app)
+}
+
+/// An answer holds users' text, so a browser must never take it for another type than it says.
+fn forbid_sniffing(mut response: Response) -> Response {
+    let nosniff = HeaderValue::from_static("nosniff");
+    response.headers_mut().insert(header::X_CONTENT_TYPE_OPTIONS, nosniff);
+    response
 }
 
 async fn no_route(uri: Uri) -> Problem {
