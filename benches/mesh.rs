@@ -1,13 +1,15 @@
 //! What a call to the scheduler costs under a long queue, beside a brute-force search.
 
-#[path = "../tests/mesh/brute_force.rs"]
+#[path = "../src/mesh/tests/brute_force.rs"]
 mod brute_force;
 
 use std::time::{Duration, Instant};
 
 use brute_force::Taken;
 use fastrand::Rng;
-use packline::mesh::{Demand, Job, JobRequest, JobState, OutageRequest, Rect, Scheduler};
+use packline::mesh::{
+    Demand, Job, JobRequest, JobState, Millis, Outage, OutageRequest, Rect, Scheduler,
+};
 
 /// How long the brute-force search is sampled for, in each row.
 const PEER_TIME: Duration = Duration::from_secs(1);
@@ -38,7 +40,9 @@ impl Jobs {
             Jobs::Counts => Demand::Processors(sides(side / 2).iter().product()),
             Jobs::Small => Demand::Size { size: sides(side / 16), rotate: true },
         };
-        JobRequest { movable: true, ..JobRequest::new(demand, rng.u64(60_000..=3_600_000)) }
+        let mut request = JobRequest::new(demand, rng.u64(60_000..=3_600_000));
+        request.movable = true;
+        request
     }
 }
 
@@ -94,9 +98,9 @@ fn peer(mesh: &Scheduler, mut draw: impl FnMut() -> JobRequest) -> Times {
 /// The same schedule, as if each job had asked for its processors by count. Filling the large mesh
 /// with such jobs one by one would take longer than all the rest.
 fn by_count(mesh: &Scheduler) -> Scheduler {
-    let jobs = mesh.jobs().map(|job| {
-        let demand = Demand::Processors(job.area.processors() as u32);
-        Job { request: JobRequest { demand, ..job.request }, ..*job }
+    let jobs = mesh.jobs().copied().map(|mut job| {
+        job.request.demand = Demand::Processors(job.area.processors() as u32);
+        job
     });
     Scheduler::restore(mesh.size(), mesh.now(), mesh.totals(), jobs, []).expect("no damage")
 }
@@ -127,10 +131,9 @@ fn row(mut mesh: Scheduler, jobs: Jobs, rng: &mut Rng) {
     reopen
         .of(|| Scheduler::restore(mesh.size(), now, totals, mesh.jobs().copied(), []))
         .expect("no damage");
-    let area = Rect { position: [0, 0], size: [side / 2, side] };
-    force
-        .of(|| mesh.add_outage(&OutageRequest { area, start: None, end: None, force: true }))
-        .expect("force");
+    let mut outage = OutageRequest::new(Rect { position: [0, 0], size: [side / 2, side] });
+    outage.force = true;
+    force.of(|| mesh.add_outage(&outage)).expect("force");
 
     let (submit, finish) = (submit.mean_and_worst(), finish.mean_and_worst());
     let (name, force, reopen) = (jobs.name(), force.mean(), reopen.mean());

@@ -4,6 +4,7 @@ use super::{Job, Millis, Outage, UnknownName};
 
 /// One change to a job or an outage. Together, the changes tell a schedule's whole history.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Change {
     /// When it happened.
     pub at: Millis,
@@ -15,6 +16,7 @@ pub struct Change {
 
 /// The thing that changed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Subject {
     /// A job.
     Job(Job),

@@ -7,6 +7,7 @@ const SPARE_PERCENT: u32 = 15;
 
 /// The room that a job needs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Demand {
     /// This very rectangle.
     Size {

@@ -4,6 +4,7 @@ use super::{Demand, Millis, Rect, UnknownName};
 
 /// What a job asks for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct JobRequest {
     /// The room it needs.
     pub demand: Demand,
@@ -26,6 +27,7 @@ impl JobRequest {
 
 /// A job and its reservation, which holds `area` from `start` until just before `end`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Job {
     /// Counts accepted jobs from 0.
     pub index: u64,
@@ -48,6 +50,20 @@ pub struct Job {
 }
 
 impl Job {
+    /// A job as it is first booked. To rebuild a stored one for
+    /// [`Scheduler::restore`](super::Scheduler::restore), set the fields that have changed since.
+    pub fn booked(
+        index: u64,
+        request: JobRequest,
+        submitted: Millis,
+        area: Rect,
+        start: Millis,
+    ) -> Self {
+        let state = if start == submitted { JobState::Running } else { JobState::Waiting };
+        let (duration, end) = (request.duration, start.saturating_add(request.duration));
+        Self { index, request, state, area, duration, submitted, start, end, promised_start: start }
+    }
+
     /// Whether a forced outage ends its reservation before its duration is up, so that it will
     /// fail at `end` unless it is finished first.
     pub fn is_cut_short(&self) -> bool {
@@ -57,6 +73,7 @@ impl Job {
 
 /// Where a job is in its life.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum JobState {
     /// Booked for a later start.
     Waiting,

@@ -30,6 +30,8 @@ mod outage;
 mod rect;
 mod refusal;
 mod scheduler;
+#[cfg(test)]
+mod tests;
 mod timeline;
 mod totals;
 

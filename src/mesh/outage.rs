@@ -2,6 +2,7 @@ use super::{Millis, Rect};
 
 /// A request to take processors out of service.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct OutageRequest {
     /// Which processors.
     pub area: Rect,
@@ -14,8 +15,16 @@ pub struct OutageRequest {
     pub force: bool,
 }
 
+impl OutageRequest {
+    /// From now until it is removed, and not over reservations.
+    pub fn new(area: Rect) -> Self {
+        Self { area, start: None, end: None, force: false }
+    }
+}
+
 /// Processors that are out of service from `start` until just before `end`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Outage {
     /// Counts accepted outages from 0.
     pub index: u64,
@@ -28,6 +37,11 @@ pub struct Outage {
 }
 
 impl Outage {
+    /// Rebuilds a stored outage for [`Scheduler::restore`](super::Scheduler::restore).
+    pub fn new(index: u64, area: Rect, start: Millis, end: Option<Millis>) -> Self {
+        Self { index, area, start, end }
+    }
+
     /// Whether it is under way or still to come.
     pub(super) fn is_live(&self, now: Millis) -> bool {
         self.end.is_none_or(|end| end > now.max(self.start))

@@ -3,6 +3,7 @@ use super::{Job, JobState, Millis};
 /// Running sums over a schedule's whole history. They change only with a [`Change`](super::Change),
 /// and every integer fits an `i64`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Totals {
     /// Jobs that wait.
     pub waiting: u64,

@@ -49,10 +49,8 @@ impl NamedJob {
 
     /// What its submit was answered.
     pub(super) fn first_answer(&self) -> JobView {
-        let Booking { area, start } = self.first;
-        let state = if start == self.job.submitted { JobState::Running } else { JobState::Waiting };
-        let end = start + self.job.request.duration;
-        let job = Job { state, area, start, end, promised_start: start, ..self.job };
+        let (Job { index, request, submitted, .. }, first) = (self.job, self.first);
+        let job = Job::booked(index, request, submitted, first.area, first.start);
         Self { job, ..self.clone() }.view()
     }
 }

@@ -124,6 +124,6 @@ impl OutageRow {
 
     pub fn into_outage(self) -> Outage {
         let area = Rect { position: [self.x, self.y], size: [self.size_x, self.size_y] };
-        Outage { index: self.outage, area, start: self.start_ms, end: self.end_ms }
+        Outage::new(self.outage, area, self.start_ms, self.end_ms)
     }
 }

@@ -20,17 +20,7 @@ impl Scheduler {
             .earliest(&Search::new(&shapes, duration, self.ready(request)), &mut 0)
             .ok_or(Refusal::NeverFits { demand: request.demand })?;
         check_deadline(request, start + duration)?;
-        Ok(Job {
-            index: self.totals.jobs(),
-            request: *request,
-            state: if start == self.now { JobState::Running } else { JobState::Waiting },
-            area,
-            duration,
-            submitted: self.now,
-            start,
-            end: start + duration,
-            promised_start: start,
-        })
+        Ok(Job::booked(self.totals.jobs(), *request, self.now, area, start))
     }
 
     /// Books a job at the earliest start at which a rectangle is free for its whole duration.

@@ -1,7 +1,8 @@
 //! The earliest start, found by trying every time, shape and position. It shares no code with the
 //! scheduler.
 
-use packline::mesh::{Demand, Job, Millis, Outage, Rect};
+// Through `super`, because the benchmark includes this file too.
+use super::{Demand, Job, Millis, Outage, Rect};
 
 /// An area that is taken from `start` until just before `end`.
 #[derive(Clone, Copy, Debug)]
@@ -45,6 +46,8 @@ pub fn allowed_shapes(demand: Demand, mesh: [u32; 2]) -> Vec<[u32; 2]> {
             let smallest = holding.clone().map(|[w, h]| w * h).min();
             holding.filter(|[w, h]| w * h * 100 <= count * 115 || Some(w * h) == smallest).collect()
         }
+        #[allow(unreachable_patterns, reason = "the benchmark sees `Demand` from outside")]
+        _ => Vec::new(),
     }
 }
 

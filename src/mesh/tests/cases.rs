@@ -1,6 +1,6 @@
 //! Small schedules with known answers. Most are faults that other schedulers have had.
 
-use packline::mesh::{
+use crate::mesh::{
     ChangeKind, Demand, Job, JobRequest, JobState, Millis, OutageRequest, Rect, Refusal, Scheduler,
 };
 

@@ -3,14 +3,14 @@
 
 use std::collections::HashSet;
 
-use fastrand::Rng;
-use packline::mesh::{
+use crate::mesh::{
     ChangeKind, Demand, Job, JobRequest, JobState, Millis, Outage, OutageRequest, Rect, Refusal,
     Scheduler, Subject,
 };
+use fastrand::Rng;
 
-use crate::brute_force::Taken;
-use crate::model::Model;
+use super::brute_force::Taken;
+use super::model::Model;
 
 #[derive(Clone, Copy, Debug)]
 enum Call {

@@ -5,3 +5,5 @@ mod cases;
 mod history;
 mod model;
 mod refusals;
+
+use super::{Demand, Job, Millis, Outage, Rect};

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use packline::mesh::{
+use crate::mesh::{
     Change, ChangeKind, Job, JobRequest, JobState, Millis, Outage, Scheduler, Subject, Totals,
 };
 
-use crate::brute_force::{Taken, allowed_shapes, earliest_start};
+use super::brute_force::{Taken, allowed_shapes, earliest_start};
 
 pub struct Model {
     pub mesh: [u32; 2],

@@ -1,11 +1,11 @@
 //! Bad input and limits.
 
-use packline::mesh::{
+use crate::mesh::{
     Demand, Job, JobRequest, MAX_DURATION, MAX_OUTAGES, MAX_TIME, OutageRequest, Rect, Refusal,
     Scheduler, Totals,
 };
 
-use crate::cases::{job, mesh, outage, submit};
+use super::cases::{job, mesh, outage, submit};
 
 #[test]
 fn a_refusal_names_its_cause_and_changes_nothing() {
