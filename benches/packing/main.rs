@@ -101,8 +101,10 @@ fn scaling() -> Outcome<()> {
     ] {
         for &algorithm in Algorithm::ALL.iter().filter(|each| each.suits(&config.container)) {
             let config = Config { algorithm, ..config };
-            let (few, _) = time_packer(config, &items[..MANY / 10])?;
+            // The short run comes both before and after, to even out a machine whose load drifts.
+            let (before, _) = time_packer(config, &items[..MANY / 10])?;
             let (many, _) = time_packer(config, &items)?;
+            let few = before.midpoint(time_packer(config, &items[..MANY / 10])?.0);
             println!("| {kind} {algorithm} | {few:.2} | {many:.2} | {:.2} |", many / few);
         }
     }
