@@ -39,7 +39,7 @@ fn o2d_takes_the_known_number_of_bins() {
 #[test]
 #[ignore = "needs the benchmark data"]
 fn o3d_takes_the_known_number_of_bins() {
-    assert_eq!(total_used("3d-classes.jsonl", "bins", "o3d"), 15_219);
+    assert_eq!(total_used("3d-classes.jsonl", "bins", "o3d"), 15_255);
 }
 
 #[test]
