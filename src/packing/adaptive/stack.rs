@@ -21,12 +21,13 @@ const SUNKEN_EDGE: f32 = 0.15;
 /// For each side that is at the end of the space.
 const FLUSH_SIDE: f32 = 0.35;
 /// Against covering only a part of the tops beneath, which leaves ledges too small to use.
-const LEDGE: f32 = 2.7;
+const LEDGE: f32 = 4.0;
 /// Against using up a space that many recent items would fit, and for one with a wide floor.
 const USEFUL_SPACE: f32 = 0.9;
 const WIDE_SPACE: f32 = 0.8;
-/// Against distance from the origin along each axis.
-const FAR: [f32; 3] = [0.3, 0.3, 0.5];
+/// Against distance from the origin along each axis. Height counts more than the best fill
+/// asks for, so that a stack rises evenly and not tower by tower.
+const FAR: [f32; 3] = [0.3, 0.3, 2.0];
 
 pub struct Stack(pub Footing);
 
