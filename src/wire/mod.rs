@@ -1,6 +1,7 @@
 //! The JSON of the API: plain data in the user's units. Doc comments here become the OpenAPI text.
 
 mod event;
+mod few;
 mod item;
 mod job;
 mod session;
@@ -16,7 +17,7 @@ pub use session::{
 };
 
 /// A page of a list.
-#[derive(Debug, serde::Serialize, utoipa::ToSchema)]
+#[derive(Debug, serde::Serialize, serde::Deserialize, utoipa::ToSchema)]
 pub struct Page<T> {
     pub data: Vec<T>,
     /// Pass it as `after` for the next page. Null on the last one.

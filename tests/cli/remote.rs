@@ -64,6 +64,16 @@ fn a_mended_file_adds_only_the_row_that_was_bad() {
 }
 
 #[test]
+fn rows_of_one_name_are_placed_once_however_the_file_is_mended() {
+    let server = Server::start();
+    let line = format!("pack - --container 10x10 {}", to(&server, "s"));
+    let sixth = "0.16666666666666666";
+    run(&line, format!("id,w,h\nb,x,3\nb,11,1\nb,3,{sixth}\nb#2,5,5"), 3).says("holds 2 items");
+    run(&line, format!("id,w,h\nb,{sixth},3\nb#2,5,5\nb,3,{sixth}"), 0).says("holds 3 items");
+    run(&line, format!("id,w,h\nb,3,{sixth}\nb,{sixth},3"), 0).says("holds 3 items");
+}
+
+#[test]
 fn what_stands_in_the_way_is_named() {
     let server = Server::start_with(&["PACKLINE_WRITE_TOKENS=a-token-for-this-test"]);
     let client = server.with_token("a-token-for-this-test");

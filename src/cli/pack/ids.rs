@@ -1,53 +1,120 @@
 //! The ids under which a file's items go to a server.
 //!
-//! A server places an id once, so ids that are the same on every run make a second run safe. They
-//! do not depend on line numbers, so that holds after a bad row is mended, too.
+//! An item goes under the id that its like already has in the session, which makes it a retry, or
+//! else under one that is free. So a second run is safe however rows were mended, moved or removed.
 
-use std::collections::HashMap;
 use std::collections::hash_map::Entry;
+use std::collections::{HashMap, HashSet, VecDeque};
 use std::sync::Arc;
 
-use crate::wire::ItemRequest;
+use crate::exact::{Decimal, Grid};
+use crate::wire::{ItemRequest, ItemView, Rotate};
 
-/// Leaves room in an id for a size and a count.
+/// These leave room in an id for a size, and for a count.
 const MAX_FILE_NAME_CHARS: usize = 100;
+const MAX_NAME_CHARS: usize = 240;
+
+/// What of a session decides whether an item in it is one that was sent.
+#[derive(Clone, Copy)]
+pub struct Likeness {
+    pub lengths: Grid,
+    pub weights: Grid,
+    pub rotate: Rotate,
+}
+
+/// An id, and the size as placed.
+type Placed = (Arc<str>, Vec<Decimal>);
+/// A name, the sides in order of length, and the weight.
+type Kin = (String, Vec<Option<u64>>, Option<u64>);
 
 pub struct Ids {
     prefix: String,
     /// Goes before the size of an item that has no id.
     unnamed: String,
-    /// Every id given out, and how many items have asked for it.
-    given: HashMap<Arc<str>, u64>,
+    likeness: Likeness,
+    /// Every id that is taken, and how many items have asked for it.
+    taken: HashMap<Arc<str>, u64>,
+    /// The items that the session held before this run.
+    earlier: HashMap<Kin, VecDeque<Placed>>,
+    claimed: HashSet<Arc<str>>,
 }
 
 impl Ids {
-    pub fn new(prefix: Option<String>, file_name: &str) -> Self {
+    pub fn new(prefix: Option<String>, file_name: &str, likeness: Likeness) -> Self {
         let file_name: String = file_name.chars().take(MAX_FILE_NAME_CHARS).collect();
         let unnamed = prefix.clone().unwrap_or_else(|| format!("{file_name}:"));
-        Self { prefix: prefix.unwrap_or_default(), unnamed, given: HashMap::new() }
+        let (prefix, (taken, earlier, claimed)) = (prefix.unwrap_or_default(), Default::default());
+        Self { prefix, unnamed, likeness, taken, earlier, claimed }
+    }
+
+    /// Takes note of an item that the session already holds.
+    pub fn note(&mut self, placed: ItemView) {
+        if let Some(id) = placed.id {
+            self.taken.insert(id.clone(), 1);
+            // `shelf#2` may be a name of its own, or the second `shelf`.
+            let counted = id.rsplit_once('#').filter(|(_, count)| count.parse::<u64>().is_ok());
+            for name in counted.map(|(name, _)| name).into_iter().chain([&*id]) {
+                let kin = self.kin(name, &placed.size, placed.weight);
+                self.earlier.entry(kin).or_default().push_back((id.clone(), placed.size.clone()));
+            }
+        }
     }
 
     /// `shelf`, then `shelf#2` for the next of that name; `parts.csv:764x540` for one with none.
     pub fn next(&mut self, item: &ItemRequest) -> Arc<str> {
-        let wanted: Arc<str> = match &item.id {
-            Some(id) => format!("{}{id}", self.prefix).into(),
+        let wanted = match &item.id {
+            Some(id) => format!("{}{id}", self.prefix),
             None => {
                 let size: Vec<_> = item.size.iter().map(ToString::to_string).collect();
-                format!("{}{}", self.unnamed, size.join("x")).into()
+                format!("{}{}", self.unnamed, size.join("x"))
             }
         };
+        self.claim(&wanted, item).unwrap_or_else(|| self.free_id(wanted.into()))
+    }
+
+    fn claim(&mut self, wanted: &str, item: &ItemRequest) -> Option<Arc<str>> {
+        let (kin, likeness) = (self.kin(wanted, &item.size, item.weight), self.likeness);
+        let may_turn = item.rotate.unwrap_or(likeness.rotate) != Rotate::None;
+        let steps = |size: &[Decimal]| likeness.steps(size);
+        let earlier = self.earlier.get_mut(&kin)?;
+        loop {
+            let is_like = |(_, size): &(_, Vec<_>)| may_turn || steps(size) == steps(&item.size);
+            let (id, _) = earlier.remove(earlier.iter().position(is_like)?)?;
+            if self.claimed.insert(id.clone()) {
+                return Some(id);
+            }
+        }
+    }
+
+    fn free_id(&mut self, wanted: Arc<str>) -> Arc<str> {
         loop {
             let asked =
-                self.given.entry(wanted.clone()).and_modify(|asked| *asked += 1).or_insert(1);
+                self.taken.entry(wanted.clone()).and_modify(|asked| *asked += 1).or_insert(1);
             if *asked == 1 {
                 return wanted;
             }
-            let numbered = format!("{wanted}#{asked}").into();
-            if let Entry::Vacant(unused) = self.given.entry(numbered) {
+            let numbered = format!("{}#{asked}", shortened(&wanted)).into();
+            if let Entry::Vacant(unused) = self.taken.entry(numbered) {
                 return unused.insert_entry(1).key().clone();
             }
         }
     }
+
+    fn kin(&self, id: &str, size: &[Decimal], weight: Option<Decimal>) -> Kin {
+        let mut sides = self.likeness.steps(size);
+        sides.sort_unstable();
+        (shortened(id), sides, weight.and_then(|weight| self.likeness.weights.steps(weight).ok()))
+    }
+}
+
+impl Likeness {
+    fn steps(&self, size: &[Decimal]) -> Vec<Option<u64>> {
+        size.iter().map(|&side| self.lengths.steps(side).ok()).collect()
+    }
+}
+
+fn shortened(name: &str) -> String {
+    name.chars().take(MAX_NAME_CHARS).collect()
 }
 
 #[cfg(test)]
@@ -55,15 +122,19 @@ mod tests {
     use super::*;
 
     #[test]
-    fn no_id_is_given_twice() {
-        let mut ids = Ids::new(None, "parts.csv");
-        let given = [Some("a"), Some("a#2"), Some("a"), Some("a#3"), None, None].map(|id| {
+    fn no_id_is_given_twice_or_made_too_long() {
+        let likeness =
+            Likeness { lengths: Grid::WHOLE, weights: Grid::WHOLE, rotate: Rotate::None };
+        let mut ids = Ids::new(None, "parts.csv", likeness);
+        let mut next = |id: Option<&str>| {
             let size = vec![3.into(), 4.into()];
             ids.next(&ItemRequest { id: id.map(Arc::from), size, ..ItemRequest::default() })
-        });
+        };
         assert_eq!(
-            given,
+            [Some("a"), Some("a#2"), Some("a"), Some("a#3"), None, None].map(&mut next),
             ["a", "a#2", "a#3", "a#3#2", "parts.csv:3x4", "parts.csv:3x4#2"].map(Arc::from)
         );
+        let longest = "x".repeat(255);
+        assert_eq!([0, 1].map(|_| next(Some(&longest)).len()), [255, 242]);
     }
 }

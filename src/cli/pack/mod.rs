@@ -12,7 +12,6 @@ use std::path::PathBuf;
 use clap::builder::PossibleValuesParser;
 
 use self::client::Client;
-use self::ids::Ids;
 use self::local::Local;
 use self::remote::Remote;
 use self::results::{Outcome, Results};
@@ -111,8 +110,8 @@ fn placer(args: &Args) -> Result<Box<dyn Placer>, Failure> {
     };
     check_session_id(session).map_err(|refusal| Failure::usage(format!("--session: {refusal}")))?;
     let client = Client::new(server, args.token.as_deref())?;
-    let ids = Ids::new(args.id_prefix.clone(), &args.file.name());
-    Ok(Box::new(Remote::open(client, session, request.as_ref(), ids)?))
+    let naming = (args.id_prefix.clone(), &*args.file.name());
+    Ok(Box::new(Remote::open(client, session, request.as_ref(), naming)?))
 }
 
 fn feed(items: &mut Items, placer: &mut dyn Placer, results: &mut Results) -> Result<(), Failure> {

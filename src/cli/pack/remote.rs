@@ -5,13 +5,16 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::client::{Client, Problem};
-use super::ids::Ids;
+use super::ids::{Ids, Likeness};
 use super::{Origin, Outcome, Placer, Results};
 use crate::cli::Failure;
 use crate::cli::console::count;
 use crate::cli::item_args::axes;
 use crate::exact::Decimal;
-use crate::wire::{GuaranteeView, ItemRequest, ItemView, Kind, PackingStats, SessionRequest};
+use crate::session::PackingSettings;
+use crate::wire::{
+    GuaranteeView, ItemRequest, ItemView, Kind, PackingStats, Page, Rotate, SessionRequest,
+};
 
 const BATCH_ITEMS: usize = 1_000;
 
@@ -30,7 +33,28 @@ pub struct Remote {
 struct Settings {
     kind: Kind,
     container: Vec<Decimal>,
+    max_height: Option<Decimal>,
+    resolution: Option<Decimal>,
+    rotate: Option<Rotate>,
     max_weight: Option<Decimal>,
+}
+
+impl Settings {
+    fn likeness(&self) -> Result<Likeness, Failure> {
+        let &Self { kind, max_height, resolution, max_weight, .. } = self;
+        let (kind, container) = (Some(kind), self.container.clone());
+        let grids = SessionRequest {
+            kind,
+            container,
+            max_height,
+            resolution,
+            max_weight,
+            ..SessionRequest::default()
+        };
+        let PackingSettings { lengths, weights, .. } =
+            PackingSettings::new(&grids).map_err(Failure::failed)?;
+        Ok(Likeness { lengths, weights, rotate: self.rotate.unwrap_or(Rotate::None) })
+    }
 }
 
 #[derive(Deserialize)]
@@ -62,7 +86,7 @@ impl Remote {
         client: Client,
         session: &str,
         request: Option<&SessionRequest>,
-        ids: Ids,
+        (id_prefix, file_name): (Option<String>, &str),
     ) -> Result<Self, Failure> {
         let path = format!("/v1/sessions/{session}");
         let settings: Settings = match request {
@@ -76,6 +100,14 @@ impl Remote {
             return Err(Failure::usage(format!(
                 "session {session:?} is a {kind}, which takes no items: name another"
             )));
+        }
+        let mut ids = Ids::new(id_prefix, file_name, settings.likeness()?);
+        let mut cursor = Some(String::new());
+        while let Some(after) = cursor {
+            let page: Page<ItemView> =
+                client.get(&format!("{path}/items?limit={BATCH_ITEMS}{after}"))?;
+            page.data.into_iter().for_each(|item| ids.note(item));
+            cursor = page.next.map(|next| format!("&after={next}"));
         }
         Ok(Self {
             client,
@@ -123,8 +155,9 @@ impl Placer for Remote {
                     results.placed(&ItemView { id, ..item })?;
                 }
                 // These are no fault of the row, and every later one would meet them too.
-                Some(Answer { problem: Some(Problem { code, detail }), .. })
-                    if matches!(code.as_str(), "session-closed" | "limit-reached") =>
+                Some(Answer { status, problem: Some(Problem { code, detail }), .. })
+                    if status >= 500
+                        || matches!(code.as_str(), "session-closed" | "limit-reached") =>
                 {
                     return Err(Failure::failed(format!(
                         "stopped at line {}: {detail}",
