@@ -58,6 +58,12 @@ pub struct Resume {
     pub incarnation: Option<u64>,
 }
 
+pub enum Page {
+    Events(Vec<StoredEvent>),
+    /// The last of a stream.
+    Deleted,
+}
+
 struct Subscriber {
     engine: Arc<Engine>,
     id: Arc<str>,
@@ -69,12 +75,12 @@ struct Subscriber {
 }
 
 impl Engine {
-    /// A session's events, page after page. A last `None` says that the session was deleted.
+    /// A session's events, page after page.
     pub async fn follow(
         self: &Arc<Self>,
         id: &str,
         resume: Resume,
-    ) -> Result<impl Stream<Item = Option<Vec<StoredEvent>>> + use<>> {
+    ) -> Result<impl Stream<Item = Page> + use<>> {
         let summary = self.stored_summary(id).await?;
         let (after, incarnation, last) =
             (resume.after, summary.incarnation, summary.progress.last_event);
@@ -95,8 +101,8 @@ impl Engine {
             Subscriber { engine, id, incarnation, after, is_behind: true, bell, _seat };
         let pages = stream::unfold(Some(subscriber), async |subscriber| {
             let mut subscriber = subscriber?;
-            let page = subscriber.next_page().await;
-            let goes_on = page.is_some().then_some(subscriber);
+            let page = subscriber.next_page().await?;
+            let goes_on = matches!(page, Page::Events(_)).then_some(subscriber);
             Some((page, goes_on))
         });
         Ok(pages.take_until(self.feeds.ended.clone().cancelled_owned()))
@@ -109,17 +115,25 @@ impl Engine {
 }
 
 impl Subscriber {
-    async fn next_page(&mut self) -> Option<Vec<StoredEvent>> {
+    async fn next_page(&mut self) -> Option<Page> {
         loop {
             if !std::mem::take(&mut self.is_behind) {
                 tokio::time::sleep(LEAST_PAUSE).await;
                 drop(tokio::time::timeout(LONGEST_PAUSE, self.bell.changed()).await);
             }
-            // While storage is away the stream waits for it.
-            let page = self.read().await.unwrap_or(Some(Vec::new()))?;
+            let page = match self.read().await {
+                Ok(Some(page)) => page,
+                Ok(None) => return Some(Page::Deleted),
+                // While storage is away the stream waits for it.
+                Err(Error::Storage(_)) => continue,
+                Err(error) => {
+                    tracing::error!(session = %self.id, %error, "an event stream cannot go on");
+                    return None;
+                }
+            };
             if let Some(last) = page.last() {
                 self.after = last.number;
-                return Some(page);
+                return Some(Page::Events(page));
             }
         }
     }

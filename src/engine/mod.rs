@@ -26,7 +26,7 @@ use tokio::sync::{Semaphore, mpsc};
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
-pub use feed::Resume;
+pub use feed::{Page, Resume};
 pub use request::Intent;
 
 use crate::mesh::Millis;
@@ -77,7 +77,7 @@ impl From<store::Error> for Error {
     fn from(error: store::Error) -> Self {
         match error {
             store::Error::Unavailable(cause) => Self::Storage(cause),
-            other => Self::Internal(other.to_string()),
+            other => Self::Internal(format!("the database cannot be used, as {other}")),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Items and jobs, sent alone or in a batch. Both take the same way, so they get the same answers.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use axum::Json;
 use axum::http::header;
@@ -10,7 +11,7 @@ use serde::de::DeserializeOwned;
 use serde_json::value::RawValue;
 use utoipa::ToSchema;
 
-use super::body::parse;
+use super::body::{aside_if, parse};
 use super::bulk::{LARGE_BYTES, Seat};
 use super::params::{IdempotencyKey, status_of};
 use super::{App, Problem, Result};
@@ -19,13 +20,16 @@ use crate::session::{Accepted, JobKey, Mode, Refusal, Session, check_id};
 use crate::wire::{ItemRequest, ItemView, JobRequest, JobView};
 
 const MAX_BATCH: usize = 10_000;
+const LONGEST_SLICE: Duration = Duration::from_millis(50);
 const BYTES_PER_RESULT: usize = 128;
 
 /// An item or a job.
-pub trait Entry: DeserializeOwned + Send + 'static {
+pub trait Entry: DeserializeOwned + Send + Sync + 'static {
     type View: Serialize + Send + 'static;
     /// Its collection's name in a path.
     const PLURAL: &str;
+    /// The most of a batch that one slice may take.
+    const PER_SLICE: usize;
 
     fn id(&mut self) -> &mut Option<Arc<str>>;
     fn job_key(&self) -> Option<JobKey>;
@@ -98,27 +102,59 @@ pub async fn enter_all<E: Entry>(
         }
         Ok(entry)
     };
-    let entries: Vec<Result<E>> = entries.iter().enumerate().map(read).collect();
-    let named = entries.iter().flatten().filter_map(E::job_key);
-    let intent = Intent::WRITE.of(entries.len()).naming(named);
+    let is_large = seat.is_some() || needs_seat;
+    let entries: Arc<[Result<E>]> =
+        aside_if(is_large, || entries.iter().enumerate().map(read).collect());
+
+    let mut results = enter_some(app, id, &entries, 0).await?;
+    while results.len() < entries.len() {
+        match enter_some(app, id, &entries, results.len()).await {
+            Ok(more) => results.extend(more),
+            Err(problem) => results.resize_with(entries.len(), || problem.clone().into()),
+        }
+    }
+    Ok(Json(BatchResults { results }))
+}
+
+/// Enters the entries from `first` on for one slice of time. Between slices the session's clock
+/// moves and its other requests are served, however long the batch takes.
+async fn enter_some<E: Entry>(
+    app: &App,
+    id: &str,
+    entries: &Arc<[Result<E>]>,
+    first: usize,
+) -> Result<Vec<BatchResult>> {
+    let (entries, slice) = (entries.clone(), first..entries.len().min(first + E::PER_SLICE));
+    let named = entries[slice.clone()].iter().flatten().filter_map(E::job_key);
+    let intent = Intent::WRITE.of(slice.len()).naming(named);
     let results = app.engine.run(id, intent, move |session| {
-        let enter = |entry: &Result<E>| -> Result<BatchResult> {
-            let accepted = entry.as_ref().map_err(Problem::clone)?.enter(session, Mode::Apply)?;
-            Ok(E::result(status_of(&accepted).as_u16(), accepted.value))
-        };
-        let refused = |problem: Problem| BatchResult {
-            status: problem.status,
-            problem: Some(problem),
-            ..BatchResult::default()
-        };
-        Ok(entries.iter().map(enter).map(|result| result.unwrap_or_else(refused)).collect())
+        let (began, mut results) = (Instant::now(), Vec::new());
+        for entry in &entries[slice.clone()] {
+            let mut enter =
+                || Ok(entry.as_ref().map_err(Problem::clone)?.enter(session, Mode::Apply)?);
+            let entered: Result<_> = enter();
+            results.push(entered.map_or_else(BatchResult::from, |accepted| {
+                E::result(status_of(&accepted).as_u16(), accepted.value)
+            }));
+            if began.elapsed() > LONGEST_SLICE {
+                break;
+            }
+        }
+        Ok(results)
     });
-    Ok(Json(BatchResults { results: results.await? }))
+    Ok(results.await?)
+}
+
+impl From<Problem> for BatchResult {
+    fn from(problem: Problem) -> Self {
+        Self { status: problem.status, problem: Some(problem), ..Self::default() }
+    }
 }
 
 impl Entry for ItemRequest {
     type View = ItemView;
     const PLURAL: &str = "items";
+    const PER_SLICE: usize = MAX_BATCH;
 
     fn id(&mut self) -> &mut Option<Arc<str>> {
         &mut self.id
@@ -144,6 +180,8 @@ impl Entry for ItemRequest {
 impl Entry for JobRequest {
     type View = JobView;
     const PLURAL: &str = "jobs";
+    /// Their ids are looked up in the store beforehand.
+    const PER_SLICE: usize = 256;
 
     fn id(&mut self) -> &mut Option<Arc<str>> {
         &mut self.id

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use axum::body::HttpBody;
-use axum::extract::{FromRequest, Request};
+use axum::extract::{FromRequest, FromRequestParts, Request};
 use axum::http::{HeaderMap, StatusCode, header};
 use encoding_rs::Encoding;
 use http_body_util::BodyExt;
@@ -11,6 +11,7 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use super::bulk::{LARGE_BYTES, Seat};
+use super::params::{NoParams, Query};
 use super::{App, Problem, Result};
 
 /// A body that is a `T`. A large one keeps its seat until the handler ends.
@@ -33,8 +34,14 @@ impl FromRequest<Arc<App>> for RawBody {
 
     async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
         check_media_type(request.headers())?;
+        Self::receive(request.into_body(), app).await
+    }
+}
+
+impl RawBody {
+    async fn receive(body: axum::body::Body, app: &App) -> Result<Self> {
         let limits = &app.limits;
-        let bytes = tokio::time::timeout(limits.body_time, read(request.into_body(), app));
+        let bytes = tokio::time::timeout(limits.body_time, read(body, app));
         let RawBody(mut bytes, seat) = bytes.await.map_err(|_| {
             let detail =
                 format!("the body did not arrive within {:?}: send it sooner", limits.body_time);
@@ -44,13 +51,30 @@ impl FromRequest<Arc<App>> for RawBody {
         if let Some((encoding, _)) = Encoding::for_bom(&bytes) {
             bytes = encoding.decode_with_bom_removal(&bytes).0.into_owned().into_bytes();
         }
-        if is_deeper_than(&bytes, limits.json_depth) {
+        if aside_if(bytes.len() > LARGE_BYTES, || is_deeper_than(&bytes, limits.json_depth)) {
             let depth = limits.json_depth;
             return Err(unreadable(format!(
                 "it is nested over {depth} deep, which no request needs"
             )));
         }
         Ok(Self(bytes, seat))
+    }
+}
+
+/// A write that takes nothing, on which a `dry_run` in the query or the body must not pass unnoticed.
+pub struct Bare;
+
+impl FromRequest<Arc<App>> for Bare {
+    type Rejection = Problem;
+
+    async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
+        let (mut head, body) = request.into_parts();
+        Query::<NoParams>::from_request_parts(&mut head, app).await?;
+        let RawBody(json, _) = RawBody::receive(body, app).await?;
+        if !json.trim_ascii().is_empty() {
+            parse::<NoParams>(&json)?;
+        }
+        Ok(Self)
     }
 }
 
@@ -104,6 +128,15 @@ fn is_deeper_than(json: &[u8], limit: usize) -> bool {
 
 /// Parses one JSON object, and names the field at fault if it is not a `T`.
 pub fn parse<'a, T: Deserialize<'a>>(json: &'a [u8]) -> Result<T> {
+    aside_if(json.len() > LARGE_BYTES, || parse_object(json))
+}
+
+/// Keeps long work from holding up the other requests of this thread.
+pub fn aside_if<T>(is_long: bool, work: impl FnOnce() -> T) -> T {
+    if is_long { tokio::task::block_in_place(work) } else { work() }
+}
+
+fn parse_object<'a, T: Deserialize<'a>>(json: &'a [u8]) -> Result<T> {
     // serde would also take an array, as the fields in their order.
     let is_object = json.trim_ascii_start().starts_with(b"{");
     if is_object && let Ok(value) = serde_json::from_slice(json) {

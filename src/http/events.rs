@@ -13,7 +13,7 @@ use utoipa_axum::routes;
 
 use super::params::{Path, Query};
 use super::{Problem, Result, Routes, Shared};
-use crate::engine::Resume;
+use crate::engine::{Page, Resume};
 use crate::session::StoredEvent;
 use crate::wire;
 
@@ -47,11 +47,11 @@ async fn follow_events(
     let pages = app.engine.follow(&id, Resume { after, incarnation: query.incarnation }).await?;
     let events = pages.flat_map(|page| {
         stream::iter(match page {
-            Some(events) => events
+            Page::Events(events) => events
                 .iter()
                 .map(|event| frame(event, Event::default().id(event.number.to_string())))
                 .collect(),
-            None => vec![frame(
+            Page::Deleted => vec![frame(
                 &StoredEvent::new(0, &wire::Event::new("session.deleted")),
                 Event::default(),
             )],

@@ -108,6 +108,7 @@ async fn list_items(
 async fn get_item(
     State(app): Shared,
     Path((id, index)): Path<(String, u64)>,
+    _: Query<NoParams>,
 ) -> Result<Json<ItemView>> {
     Ok(Json(
         app.engine.run(&id, Intent::READ, move |session| session.packing()?.item(index)).await?,
@@ -132,7 +133,11 @@ async fn list_bins(
 /// Get a bin
 #[utoipa::path(get, path = "/v1/sessions/{id}/bins/{n}", tag = "Items",
     responses((status = 200, body = BinView, description = "The bin")))]
-async fn get_bin(State(app): Shared, Path((id, n)): Path<(String, u64)>) -> Result<Json<BinView>> {
+async fn get_bin(
+    State(app): Shared,
+    Path((id, n)): Path<(String, u64)>,
+    _: Query<NoParams>,
+) -> Result<Json<BinView>> {
     Ok(Json(app.engine.run(&id, Intent::READ, move |session| session.packing()?.bin(n)).await?))
 }
 
@@ -142,6 +147,7 @@ async fn get_bin(State(app): Shared, Path((id, n)): Path<(String, u64)>) -> Resu
 async fn get_history(
     State(app): Shared,
     Path(id): Path<String>,
+    _: Query<NoParams>,
 ) -> Result<Json<Page<HistoryPoint>>> {
     let points = app.engine.run(&id, Intent::READ, |session| Ok(session.packing()?.history()));
     Ok(Json(Page::whole(points.await?)))

@@ -11,7 +11,7 @@ use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
 use super::batch::{BatchResults, enter_all, enter_one};
-use super::body::{Body, RawBody, parse};
+use super::body::{Bare, Body, RawBody, parse};
 use super::params::{DryRun, IdempotencyKey, NoParams, Path, Query, page_size, time};
 use super::{App, Result, Routes, Shared};
 use crate::engine::Intent;
@@ -139,7 +139,11 @@ async fn with_job(
 /// Get a job
 #[utoipa::path(get, path = "/v1/sessions/{id}/jobs/{index}", tag = "Jobs",
     responses((status = 200, body = JobView, description = "The job as it is now")))]
-async fn get_job(State(app): Shared, Path(job): Path<(String, u64)>) -> Result<Json<JobView>> {
+async fn get_job(
+    State(app): Shared,
+    Path(job): Path<(String, u64)>,
+    _: Query<NoParams>,
+) -> Result<Json<JobView>> {
     with_job(&app, job, Intent::READ, |mesh, index| Ok(mesh.job(index)?.view())).await
 }
 
@@ -151,7 +155,7 @@ async fn get_job(State(app): Shared, Path(job): Path<(String, u64)>) -> Result<J
 async fn finish_job(
     State(app): Shared,
     Path(job): Path<(String, u64)>,
-    _: Query<NoParams>,
+    _: Bare,
 ) -> Result<Json<JobView>> {
     with_job(&app, job, Intent::WRITE, MeshSession::finish).await
 }
@@ -164,7 +168,7 @@ async fn finish_job(
 async fn cancel_job(
     State(app): Shared,
     Path(job): Path<(String, u64)>,
-    _: Query<NoParams>,
+    _: Bare,
 ) -> Result<Json<JobView>> {
     with_job(&app, job, Intent::WRITE, MeshSession::cancel).await
 }

@@ -22,9 +22,11 @@ pub fn routes<S: Clone + Send + Sync + 'static>(mut document: OpenApi) -> Router
     components
         .add_security_scheme("token", SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer)));
     for (path, item) in &mut document.paths.paths {
-        for operation in [&mut item.get, &mut item.post, &mut item.delete].into_iter().flatten() {
+        let operations = [(&mut item.get, false), (&mut item.post, true), (&mut item.delete, true)];
+        for (operation, is_write) in operations {
+            let Some(operation) = operation else { continue };
             add_path_parameters(path, operation);
-            add_problems(path, operation);
+            add_problems(path, operation, is_write);
         }
     }
     // Without a validator the viewer asks nothing of another host.
@@ -52,17 +54,17 @@ fn add_path_parameters(path: &str, operation: &mut Operation) {
     operation.parameters = Some(parameters.chain(others).collect());
 }
 
-fn add_problems(path: &str, operation: &mut Operation) {
+fn add_problems(path: &str, operation: &mut Operation, is_write: bool) {
     let (is_guarded, has_body) = (needs_token(path), operation.request_body.is_some());
     let is_of_sessions = path.starts_with("/v1/sessions");
     let problems = [
-        (400, has_body, "The body cannot be read"),
+        (400, is_write, "The body cannot be read"),
         (401, is_guarded, "The token is missing or unknown"),
         (403, is_guarded, "The token may only read, or the request came from another site"),
         (404, path.contains('{'), "There is no such thing"),
-        (408, has_body, "The body came too slowly"),
+        (408, is_write, "The body came too slowly"),
         (409, is_of_sessions, "It conflicts with the session's state"),
-        (413, has_body, "The body is too large"),
+        (413, is_write, "The body is too large"),
         (415, has_body, "The body is not application/json"),
         (422, path.starts_with("/v1/"), "It is not valid"),
         (503, true, "Overloaded, or storage is down; see Retry-After"),

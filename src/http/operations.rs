@@ -10,6 +10,7 @@ use utoipa::ToSchema;
 use utoipa_axum::routes;
 
 use super::access::Right;
+use super::params::{NoParams, Query};
 use super::{Problem, Result, Routes, Shared};
 
 const OPEN_METRICS: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
@@ -67,7 +68,11 @@ struct AccessView {
 /// What the caller may do
 #[utoipa::path(get, path = "/v1/access", tag = "Operations",
     responses((status = 200, body = AccessView, description = "It may read, and perhaps write")))]
-async fn get_access(State(app): Shared, headers: HeaderMap) -> Result<Json<AccessView>> {
+async fn get_access(
+    State(app): Shared,
+    _: Query<NoParams>,
+    headers: HeaderMap,
+) -> Result<Json<AccessView>> {
     let write = app.access.right_of(&headers)? == Right::Write;
     Ok(Json(AccessView { write, anonymous: app.access.is_anonymous() }))
 }

@@ -5,9 +5,9 @@ use axum::extract::State;
 use axum::http::StatusCode;
 use utoipa_axum::routes;
 
-use super::body::Body;
+use super::body::{Bare, Body};
 use super::jobs::current_mesh;
-use super::params::{NoParams, Paging, Path, Query, page_size};
+use super::params::{NoParams, Paging, Path, Query, page_size, status_of};
 use super::{Result, Routes, Shared};
 use crate::engine::Intent;
 use crate::session::outage_view;
@@ -19,7 +19,11 @@ pub fn routes() -> Routes {
 
 /// Take processors out of service
 #[utoipa::path(post, path = "/v1/sessions/{id}/outages", tag = "Outages", request_body = OutageRequest,
-    responses((status = 201, body = OutageView, description = "The outage")))]
+    responses(
+        (status = 201, body = OutageView, description = "The outage"),
+        (status = 200, body = OutageView, description = "The same outage is in force or to come"),
+    ),
+)]
 async fn add_outage(
     State(app): Shared,
     Path(id): Path<String>,
@@ -28,7 +32,8 @@ async fn add_outage(
 ) -> Result<(StatusCode, Json<OutageView>)> {
     let added =
         app.engine.run(&id, Intent::WRITE, move |session| session.mesh()?.add_outage(&request));
-    Ok((StatusCode::CREATED, Json(added.await?)))
+    let accepted = added.await?;
+    Ok((status_of(&accepted), Json(accepted.value)))
 }
 
 /// List outages, past ones too
@@ -52,7 +57,7 @@ async fn list_outages(
 async fn remove_outage(
     State(app): Shared,
     Path((id, index)): Path<(String, u64)>,
-    _: Query<NoParams>,
+    _: Bare,
 ) -> Result<StatusCode> {
     app.engine.run(&id, Intent::WRITE, move |session| session.mesh()?.remove_outage(index)).await?;
     Ok(StatusCode::NO_CONTENT)

@@ -52,12 +52,15 @@ impl<T: DeserializeOwned, S: Sync> FromRequestParts<S> for Query<T> {
         extract::Query::try_from_uri(&parts.uri).map(|query| Self(query.0)).map_err(|rejection| {
             let text = rejection.body_text();
             let cause = text.split_once(": ").map_or(text.as_str(), |(_, cause)| cause);
-            Problem::invalid(format!("in the query, {cause}"))
+            Problem::invalid(format!(
+                "in the query {:?}, {cause}",
+                parts.uri.query().unwrap_or_default()
+            ))
         })
     }
 }
 
-/// For a write with no parameters, on which `?dry_run=true` must not pass unnoticed.
+/// For a route with no parameters, so that any is refused.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct NoParams {}

@@ -11,6 +11,7 @@ use crate::exact::Decimal;
 use crate::session::{Cause, Refusal};
 
 pub const MEDIA_TYPE: &str = "application/problem+json";
+const DETAIL_END_BYTES: usize = 400;
 
 /// An RFC 9457 problem document.
 #[derive(Clone, Debug, Serialize, ToSchema)]
@@ -31,7 +32,8 @@ pub struct Problem {
 
 impl Problem {
     pub fn new(status: StatusCode, code: &'static str, detail: impl Into<String>) -> Self {
-        let (title, detail) = (status.canonical_reason().unwrap_or_default(), detail.into());
+        let (title, detail) =
+            (status.canonical_reason().unwrap_or_default(), abridged(detail.into()));
         Self { title, status: status.as_u16(), code, detail, earliest_end: None, jobs: Vec::new() }
     }
 
@@ -43,6 +45,15 @@ impl Problem {
         let detail = format!("{cause}: try again in a moment");
         Self::new(StatusCode::SERVICE_UNAVAILABLE, "overloaded", detail)
     }
+}
+
+/// A detail may quote the request, which can be megabytes long. The way out is at its end.
+fn abridged(detail: String) -> String {
+    if detail.len() <= 2 * DETAIL_END_BYTES {
+        return detail;
+    }
+    let start = &detail[..detail.floor_char_boundary(DETAIL_END_BYTES)];
+    format!("{start}…{}", &detail[detail.ceil_char_boundary(detail.len() - DETAIL_END_BYTES)..])
 }
 
 impl From<Refusal> for Problem {

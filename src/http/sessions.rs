@@ -10,7 +10,7 @@ use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_axum::routes;
 
-use super::body::Body;
+use super::body::{Bare, Body};
 use super::params::{NoParams, Path, Query, page_size, status_of};
 use super::{Result, Routes, Shared};
 use crate::engine::Intent;
@@ -81,7 +81,11 @@ async fn list_sessions(
 /// Get a session
 #[utoipa::path(get, path = "/v1/sessions/{id}", tag = "Sessions",
     responses((status = 200, body = SessionView, description = "The session")))]
-async fn get_session(State(app): Shared, Path(id): Path<String>) -> Result<Json<SessionView>> {
+async fn get_session(
+    State(app): Shared,
+    Path(id): Path<String>,
+    _: Query<NoParams>,
+) -> Result<Json<SessionView>> {
     Ok(Json(app.engine.summary(&id).await?.view()))
 }
 
@@ -93,7 +97,7 @@ async fn get_session(State(app): Shared, Path(id): Path<String>) -> Result<Json<
 async fn close_session(
     State(app): Shared,
     Path(id): Path<String>,
-    _: Query<NoParams>,
+    _: Bare,
 ) -> Result<Json<SessionView>> {
     let closed = app.engine.run(&id, Intent::WRITE, |session| {
         session.close();
@@ -105,11 +109,7 @@ async fn close_session(
 /// Delete a session
 #[utoipa::path(delete, path = "/v1/sessions/{id}", tag = "Sessions",
     responses((status = 204, description = "It is gone, with all it held")))]
-async fn delete_session(
-    State(app): Shared,
-    Path(id): Path<String>,
-    _: Query<NoParams>,
-) -> Result<StatusCode> {
+async fn delete_session(State(app): Shared, Path(id): Path<String>, _: Bare) -> Result<StatusCode> {
     app.engine.delete(&id).await?;
     Ok(StatusCode::NO_CONTENT)
 }
@@ -121,11 +121,20 @@ struct AlgorithmQuery {
     /// The `m` for which guarantees are given. 1 unless set.
     #[param(minimum = 1, maximum = 100)]
     m: Option<u64>,
+    /// 100 unless set.
+    #[param(minimum = 1, maximum = 10000)]
+    limit: Option<usize>,
+    /// The `next` of the page before.
+    after: Option<String>,
 }
 
 /// List algorithms
 #[utoipa::path(get, path = "/v1/algorithms", tag = "Sessions", params(AlgorithmQuery),
     responses((status = 200, body = Page<AlgorithmView>, description = "Every algorithm")))]
 async fn list_algorithms(Query(query): Query<AlgorithmQuery>) -> Result<Json<Page<AlgorithmView>>> {
-    Ok(Json(Page::whole(session::algorithms(query.m.unwrap_or(1).into())?)))
+    let mut algorithms = session::algorithms(query.m.unwrap_or(1).into())?.into_iter();
+    if let Some(after) = query.after {
+        algorithms.find(|algorithm| algorithm.name == after);
+    }
+    Ok(Json(Page::of(algorithms, page_size(query.limit)?, |last| last.name.to_owned())))
 }

@@ -42,7 +42,7 @@ pub enum Refusal {
 
     /// Outages with no end, or [`MAX_TIME`], leave the job no room at any time.
     #[error(
-        "a job of {demand} has no room at any time up to {} s: remove an outage that has no end, or ask for less",
+        "a job of {demand} has no room at any time up to {} s: ask for less or for an earlier time, or remove an outage that has no end",
         Seconds(MAX_TIME)
     )]
     NeverFits { demand: Demand },

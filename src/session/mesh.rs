@@ -134,10 +134,20 @@ impl MeshSession {
         Ok(self.job(index)?.view())
     }
 
-    pub fn add_outage(&mut self, request: &OutageRequest) -> Result<OutageView, Refusal> {
-        let added = self.scheduler.add_outage(&outage(request)?)?;
+    /// One that is already in force or to come is found again, which makes a retry safe.
+    pub fn add_outage(&mut self, request: &OutageRequest) -> Result<Accepted<OutageView>, Refusal> {
+        let (asked, now) = (outage(request)?, self.scheduler.now());
+        let span = |start: Millis, end| (start.max(now), end);
+        let same = self.scheduler.outages().find(|live| {
+            live.area == asked.area
+                && span(live.start, live.end) == span(asked.start.unwrap_or(0), asked.end)
+        });
+        if let Some(same) = same {
+            return Ok(Accepted { value: outage_view(same), is_new: false });
+        }
+        let added = self.scheduler.add_outage(&asked)?;
         self.collect_changes();
-        Ok(outage_view(&added))
+        Ok(Accepted { value: outage_view(&added), is_new: true })
     }
 
     /// An outage that is over stays as it ended.

@@ -47,7 +47,7 @@ impl PackingSettings {
             classes: request.classes.map(|classes| whole("classes", classes)).transpose()?,
             rules: Rules {
                 rotate: request.rotate.map_or(Rotate::None, Rotate::from),
-                gap: request.gap.map_or(Ok(0), |gap| steps("gap", gap, lengths))?,
+                gap: request.gap.map_or(Ok(0), |given| gap(given, lengths))?,
                 max_weight: max_weight.map(|max| length("max_weight", max, weights)).transpose()?,
                 max_bins: request.max_bins.map(|max| whole("max_bins", max)).transpose()?,
                 support: request.support.map(|share| fraction("support", share)).transpose()?,
@@ -238,6 +238,14 @@ fn container(request: &SessionRequest, kind: Kind) -> Result<(Container, Grid), 
         ref sides => Container::Bins(Sides::new(sides).ok_or_else(wrong_sides)?),
     };
     Ok((container, grid))
+}
+
+fn gap(gap: Decimal, lengths: Grid) -> Result<u64, Refusal> {
+    match steps("gap", gap, lengths)? {
+        steps @ 0..=MAX_SIDE => Ok(steps),
+        _ => Err(Cause::Invalid
+            .because(format!("gap is {gap}: give at most {}", lengths.number(MAX_SIDE)))),
+    }
 }
 
 fn times(sides: &[Decimal]) -> String {

@@ -18,6 +18,7 @@ pub struct ItemRequest {
     pub id: Option<Arc<str>>,
     /// As many sides as the bins have; three in a strip.
     #[schema(min_items = 1, max_items = 3)]
+    #[serde(deserialize_with = "super::few::numbers")]
     pub size: Vec<Decimal>,
     /// Required where the session has a `max_weight`.
     pub weight: Option<Decimal>,

@@ -28,6 +28,7 @@ pub struct JobRequest {
     pub id: Option<Arc<str>>,
     /// A rectangle of processors.
     #[schema(value_type = Option<Vec<u32>>, min_items = 2, max_items = 2)]
+    #[serde(default, deserialize_with = "super::few::optional_numbers")]
     pub size: Option<Vec<Decimal>>,
     /// A count. The scheduler picks a rectangle of at most 15% more, or the smallest that holds it.
     #[schema(value_type = Option<u32>, minimum = 1)]
@@ -82,8 +83,10 @@ pub struct ClockRequest {
 #[serde(deny_unknown_fields)]
 pub struct OutageRequest {
     #[schema(value_type = Vec<u32>, min_items = 2, max_items = 2)]
+    #[serde(deserialize_with = "super::few::numbers")]
     pub position: Vec<Decimal>,
     #[schema(value_type = Vec<u32>, min_items = 2, max_items = 2)]
+    #[serde(deserialize_with = "super::few::numbers")]
     pub size: Vec<Decimal>,
     /// Now unless set.
     pub start: Option<Decimal>,

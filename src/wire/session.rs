@@ -40,6 +40,7 @@ pub struct SessionRequest {
     pub kind: Option<Kind>,
     /// The 1, 2 or 3 sides of a bin, the 2 sides of a strip's base, or the 2 sides of a mesh.
     #[schema(min_items = 1, max_items = 3)]
+    #[serde(deserialize_with = "super::few::numbers")]
     pub container: Vec<Decimal>,
     /// One of `/v1/algorithms`: `adaptive` unless set, and `backfill` on a mesh.
     pub algorithm: Option<String>,

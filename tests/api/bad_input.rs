@@ -41,6 +41,8 @@ fn bad_items_are_refused_by_name_and_store_nothing() {
     let server = Server::start();
     server.create(json!({"id": "s", "container": [10, 10], "m": 2, "resolution": 0.1}));
     let long_id = json!({"id": "é".repeat(256), "size": [1, 1]}).to_string();
+    let long_size = json!({"size": vec![1; 500_000]}).to_string();
+    let long_name = json!({"x".repeat(100_000): 1}).to_string();
     let deep = format!(r#"{{"size": {}}}"#, "[".repeat(100_000));
     for (item, status, code, words) in [
         ("", 400, "unreadable", "EOF"),
@@ -64,6 +66,8 @@ fn bad_items_are_refused_by_name_and_store_nothing() {
         (r#"{"size": [1, 5.1]}"#, 422, "too-large", "1/2 of the container"),
         (r#"{"id": "", "size": [1, 1]}"#, 422, "invalid", "id is empty"),
         (r#"{"id": "a\u0000", "size": [1, 1]}"#, 422, "invalid", "U+0000"),
+        (&long_size, 422, "invalid", "size: it has far too many numbers"),
+        (&long_name, 422, "invalid", "x…x"),
         (&long_id, 422, "invalid", "256 characters"),
     ] {
         server.post("s/items", item).refused(status, code, words);
@@ -92,6 +96,12 @@ fn the_frameworks_own_errors_are_problem_documents_too() {
     for path in ["s/items/first", "s/items/-1", "s%00", "%FF"] {
         server.get(path).refused(404, "not-found", path);
     }
+    for path in ["s", "s/items/0", "s/bins/0", "s/history", "s/jobs/0"] {
+        server.get(&format!("{path}?x=1")).refused(422, "invalid", "unknown field `x`");
+    }
+    for (path, body) in [("s/close", r#"{"dry_run": true}"#), ("s/close?dry_run=true", "")] {
+        server.post(path, body).refused(422, "invalid", "dry_run");
+    }
     let wrong_method = server.delete("s/items");
     wrong_method.refused(405, "wrong-method", "DELETE");
     assert!(wrong_method.header("allow").contains("POST"));
@@ -100,7 +110,7 @@ fn the_frameworks_own_errors_are_problem_documents_too() {
     for (query, words) in [
         ("limit=0", "limit is 0"),
         ("limit=10001", "1 to 10000"),
-        ("after=x", "after"),
+        ("after=x", "after=x"),
         ("limt=3", "unknown field `limt`"),
         ("id=%00", "U+0000"),
     ] {

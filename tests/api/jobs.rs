@@ -1,6 +1,6 @@
 use serde_json::{Value, json};
 
-use crate::common::Server;
+use crate::common::{Server, assert_gapless_and_apart};
 
 fn mesh(size: [u32; 2]) -> Server {
     let server = Server::start();
@@ -136,6 +136,7 @@ fn only_a_forced_outage_breaks_a_promise_and_its_event_says_so() {
         server.events("pod/events").find(|event| event.kind == "job.rebooked").unwrap().data;
     assert_eq!(json!([rebooked["promise_broken"], rebooked["job"]["start"]]), json!([true, 50]));
     server.restart();
+    assert_eq!(server.post("pod/outages", &outage).expect(200), added);
     assert_eq!(server.list("pod/outages"), [added]);
     assert_eq!(set_clock(&server, 20)["stats"]["failed"], 1);
 
@@ -185,6 +186,18 @@ fn bad_requests_to_a_mesh_name_their_cause_and_change_nothing() {
         server.post(&format!("pod/{path}"), body).refused(status, code, words);
     }
     assert_eq!(server.get("pod").expect(200), before);
+}
+
+#[test]
+fn the_wall_clock_moves_while_a_long_batch_is_worked_through() {
+    let server = Server::start();
+    server.create(json!({"id": "pod", "kind": "mesh", "container": [8, 8]}));
+    let jobs = vec![json!({"processors": 6, "duration": 1000}); 1500];
+    let answer = server.post("pod/jobs/batch", json!({"jobs": jobs})).expect(200);
+    let jobs: Vec<Value> =
+        answer["results"].as_array().unwrap().iter().map(|r| r["job"].clone()).collect();
+    assert_gapless_and_apart(&jobs);
+    assert!(jobs[1499]["submitted"].as_f64() > jobs[0]["submitted"].as_f64());
 }
 
 #[test]

@@ -26,15 +26,15 @@ fn the_docs_need_no_other_host() {
 fn metrics_count_what_happened_and_hold_no_text_of_a_user() {
     let server = Server::start();
     server.create(json!({"id": "marker", "container": [10]}));
-    server.post("marker/items/batch", json!({"items": [{"size": [1]}, {"size": [2]}]})).expect(200);
+    server.post("marker/items/batch", json!({"items": [{"size": [1]}]})).expect(200);
     server.get("/marker").expect(404);
     let route = r#"method="POST",route="/v1/sessions/{id}/items/batch""#;
     for (metric, value) in [
         (format!("requests_total{{status=\"200\",{route}}}").as_str(), 1.0),
         (&format!("request_seconds_count{{{route}}}"), 1.0),
-        ("commit_events_sum", 2.0),
+        ("commit_events_sum", 1.0),
         ("commit_seconds_count", 1.0),
-        ("placed_items_total", 2.0),
+        ("placed_items_total", 1.0),
         ("guarded_items_total", 0.0),
         ("live_sessions", 1.0),
         ("queued_writes", 0.0),

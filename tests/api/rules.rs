@@ -52,6 +52,7 @@ fn a_rule_that_cannot_be_honoured_is_refused_with_the_session() {
         (json!({"container": [9, 9], "kind": "strip", "max_bins": 1}), "max_bins has no meaning"),
         (json!({"container": [9, 9], "kind": "mesh", "gap": 1}), "gap has no meaning"),
         (json!({"container": [9, 9], "gap": -1}), "gap is -1"),
+        (json!({"container": [9, 9], "gap": 1e7}), "gap is 10000000: give at most 10"),
         (json!({"container": [9, 9], "max_weight": 0}), "max_weight is 0"),
         (json!({"container": [9, 9, 9], "support": 1.5}), "support is 1.5"),
     ] {

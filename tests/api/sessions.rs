@@ -112,5 +112,7 @@ fn the_listed_ratios_are_those_of_the_reports_table() {
             assert!((ratio - table[m - 1]).abs() < 0.001, "{name} at m = {m}: {ratio}");
         }
     }
+    let second = server.get("/v1/algorithms?limit=1&after=adaptive").expect(200);
+    assert_eq!(second["next"], server.list("/v1/algorithms")[1]["name"]);
     server.get("/v1/algorithms?m=0").refused(422, "invalid", "m is 0");
 }
