@@ -15,13 +15,12 @@ fn config(session: &Value) -> Config {
         Some(max_height) => Container::Strip { base: [base[0], base[1]], max_height },
         None => Container::Bins(base),
     };
-    Config {
-        algorithm: session["algorithm"].as_str().unwrap().parse().unwrap(),
-        m: session["m"].as_u64().unwrap() as u32,
-        p: session["p"].as_f64().and_then(|p| Fraction::new((p * 100.0).round() as u64, 100)),
-        classes: session["classes"].as_u64().map(|classes| classes as u32),
-        ..Config::new(container)
-    }
+    let mut config = Config::new(container);
+    config.algorithm = session["algorithm"].as_str().unwrap().parse().unwrap();
+    config.m = session["m"].as_u64().unwrap() as u32;
+    config.p = session["p"].as_f64().and_then(|p| Fraction::new((p * 100.0).round() as u64, 100));
+    config.classes = session["classes"].as_u64().map(|classes| classes as u32);
+    config
 }
 
 #[test]
@@ -43,7 +42,9 @@ fn every_classic_algorithm_reproduces_its_vectors() {
 
 fn guarantee(algorithm: Algorithm, sides: &[u64], m: u32, classes: Option<u32>) -> (f64, f64) {
     let container = Container::Bins(Sides::new(sides).unwrap());
-    let packer = Packer::new(Config { algorithm, m, classes, ..Config::new(container) }).unwrap();
+    let mut config = Config::new(container).with_algorithm(algorithm).with_m(m);
+    config.classes = classes;
+    let packer = Packer::new(config).unwrap();
     packer.guarantee().map(|guarantee| (guarantee.ratio, guarantee.additive)).unwrap()
 }
 

@@ -48,7 +48,7 @@ fn used(results: &[Stats]) -> u64 {
 fn classic(config: Config) -> Config {
     let choices = [Algorithm::BestFit, Algorithm::O2d, Algorithm::O3d];
     let suitable = choices.into_iter().find(|choice| choice.suits(&config.container));
-    Config { algorithm: suitable.unwrap_or(Algorithm::Otp), ..config }
+    config.with_algorithm(suitable.unwrap_or(Algorithm::Otp))
 }
 
 pub fn without_rules(sets: &[Set]) -> Outcome<Vec<Totals>> {
@@ -114,8 +114,8 @@ pub fn with_turns(sets: &[Set]) -> Outcome<Vec<String>> {
     let mut misses = Vec::new();
     for set in sets.iter().filter(|set| TURNED.contains(&set.name.as_str())) {
         let [none, upright, any] = [Rotate::None, Rotate::Upright, Rotate::Any].map(|rotate| {
-            let rules = Rules { rotate, ..Rules::default() };
-            pack(set, |config| Config { rules, ..config }).map(|results| used(&results))
+            let rules = Rules::default().with_rotate(rotate);
+            pack(set, |config| config.with_rules(rules)).map(|results| used(&results))
         });
         let (none, upright, any) = (none?, upright?, any?);
         println!("| {} | {} |", set.name, [none, upright, any].map(grouped).join(" | "));
@@ -132,8 +132,9 @@ pub fn with_support(sets: &[Set]) -> Outcome<Vec<String>> {
     let mut misses = Vec::new();
     for (name, rotate, max_bins, least_fill) in STACKED {
         let Some(set) = sets.iter().find(|set| set.name == name) else { continue };
-        let rules = Rules { rotate, max_bins, support: Fraction::new(3, 4), ..Rules::default() };
-        let results = pack(set, |config| Config { rules, ..config })?;
+        let mut rules = Rules::default().with_rotate(rotate);
+        (rules.max_bins, rules.support) = (max_bins, Fraction::new(3, 4));
+        let results = pack(set, |config| config.with_rules(rules))?;
         let fill = results.iter().map(|stats| stats.fill).sum::<f64>() / results.len() as f64;
         println!("| {name} | {} | {rotate} | {} | {fill:.3} |", results.len(), used(&results));
         if fill < least_fill {

@@ -100,7 +100,7 @@ fn scaling() -> Outcome<()> {
         ("strip", strip(), uniform(MANY, [16, 16, 1000])),
     ] {
         for &algorithm in Algorithm::ALL.iter().filter(|each| each.suits(&config.container)) {
-            let config = Config { algorithm, ..config };
+            let config = config.with_algorithm(algorithm);
             // The short run comes both before and after, to even out a machine whose load drifts.
             let (before, _) = time_packer(config, &items[..MANY / 10])?;
             let (many, _) = time_packer(config, &items)?;

@@ -49,32 +49,33 @@ pub fn hostile() -> Outcome<()> {
 /// Each `max_bins` is reached about halfway, so that many of the items are refused.
 pub fn rules() -> Outcome<()> {
     let none = Rules::default();
-    let (support, max_weight) = (Fraction::new(3, 4), Some(2000));
-    let all = Rules { rotate: Rotate::Any, gap: 1, max_weight, max_bins: Some(1300), support };
+    let (support, max_weight) = (Fraction::new(3, 4).expect("a share"), 2000);
+    let all = none.with_rotate(Rotate::Any).with_gap(1).with_max_bins(1300);
+    let all = all.with_max_weight(max_weight).with_support(support);
     let sheets = (bins([1000; 2]), uniform(ITEMS, [500; 2]));
     let atlas = (bins([12_000; 2]), uniform(ITEMS, [100; 2]));
     let rooms = (bins([100; 3]), uniform(ITEMS, [50; 3]));
     let hold = (bins([2000; 3]), uniform(ITEMS, [100; 3]));
     let rows = [
         ("2D none", &sheets, none),
-        ("2D rotate any", &sheets, Rules { rotate: Rotate::Any, ..none }),
-        ("2D gap", &sheets, Rules { gap: 3, ..none }),
-        ("2D max_weight", &sheets, Rules { max_weight: Some(700), ..none }),
-        ("2D max_bins", &sheets, Rules { max_bins: Some(3000), ..none }),
-        ("2D max_bins 1, small items", &atlas, Rules { max_bins: Some(1), ..none }),
+        ("2D rotate any", &sheets, none.with_rotate(Rotate::Any)),
+        ("2D gap", &sheets, none.with_gap(3)),
+        ("2D max_weight", &sheets, none.with_max_weight(700)),
+        ("2D max_bins", &sheets, none.with_max_bins(3000)),
+        ("2D max_bins 1, small items", &atlas, none.with_max_bins(1)),
         ("3D none", &rooms, none),
-        ("3D rotate any", &rooms, Rules { rotate: Rotate::Any, ..none }),
-        ("3D gap", &rooms, Rules { gap: 1, ..none }),
-        ("3D max_weight", &rooms, Rules { max_weight, ..none }),
-        ("3D max_bins", &rooms, Rules { max_bins: Some(900), ..none }),
-        ("3D max_bins 1, small items", &hold, Rules { max_bins: Some(1), ..none }),
-        ("3D support", &rooms, Rules { support, ..none }),
-        ("3D support, small items", &hold, Rules { support, ..none }),
+        ("3D rotate any", &rooms, none.with_rotate(Rotate::Any)),
+        ("3D gap", &rooms, none.with_gap(1)),
+        ("3D max_weight", &rooms, none.with_max_weight(max_weight)),
+        ("3D max_bins", &rooms, none.with_max_bins(900)),
+        ("3D max_bins 1, small items", &hold, none.with_max_bins(1)),
+        ("3D support", &rooms, none.with_support(support)),
+        ("3D support, small items", &hold, none.with_support(support)),
         ("3D all five", &rooms, all),
     ];
     table("Rules", "100,000 items | µs an item | placed | bins | fill");
     for (name, (config, items), rules) in rows {
-        let (micros, stats) = time_packer(Config { rules, ..*config }, items)?;
+        let (micros, stats) = time_packer(config.with_rules(rules), items)?;
         let (placed, used) = (grouped(stats.items), grouped(stats.used));
         println!("| {name} | {micros:.1} | {placed} | {used} | {:.3} |", stats.fill);
     }

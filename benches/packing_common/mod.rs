@@ -23,7 +23,7 @@ where
     Sides: From<[u64; N]>,
 {
     let (mut sizes, mut weights) = (Rng::with_seed(1), Rng::with_seed(2));
-    let item = |_| Item { weight: Some(weights.u64(1..=100)), ..Item::new(size(&mut sizes)) };
+    let item = |_| Item::new(size(&mut sizes)).with_weight(weights.u64(1..=100));
     (0..count).map(item).collect()
 }
 
@@ -37,10 +37,11 @@ where
 
 /// Has the independent checker judge a packing.
 pub fn verify(config: &Config, log: &[(Item, Placement)]) -> Outcome<()> {
-    let Rules { rotate, gap, max_weight, max_bins, support } = config.rules;
+    let Rules { rotate, gap, max_weight, max_bins, support, .. } = config.rules;
     let (container, strip) = match config.container {
         Container::Bins(sides) => (sides, false),
         Container::Strip { base: [x, y], max_height } => ([x, y, max_height].into(), true),
+        other => panic!("the checker does not know {other:?}"),
     };
     let support = support.map(|share| (share.numerator(), share.denominator()));
     let mut checker =

@@ -9,6 +9,7 @@ const DEFAULT_P: Fraction = Fraction::of(4, 5);
 
 /// What items are packed into.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Container {
     /// Equal bins of one, two or three sides. The aim is few bins.
     Bins(Sides),
@@ -51,6 +52,7 @@ impl Container {
 
 /// The settings of a [`Packer`](super::Packer).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct Config {
     /// What items are packed into.
     pub container: Container,
@@ -103,6 +105,24 @@ impl Config {
     pub fn new(container: Container) -> Self {
         let (algorithm, rules) = Default::default();
         Self { container, algorithm, m: 1, p: None, classes: None, rules }
+    }
+
+    /// Sets [`algorithm`](Self::algorithm).
+    #[must_use]
+    pub fn with_algorithm(self, algorithm: Algorithm) -> Self {
+        Self { algorithm, ..self }
+    }
+
+    /// Sets [`m`](Self::m).
+    #[must_use]
+    pub fn with_m(self, m: u32) -> Self {
+        Self { m, ..self }
+    }
+
+    /// Sets [`rules`](Self::rules).
+    #[must_use]
+    pub fn with_rules(self, rules: Rules) -> Self {
+        Self { rules, ..self }
     }
 
     pub(super) fn p_or_default(&self) -> Fraction {

@@ -6,6 +6,7 @@ use super::classic::Ladder;
 /// On every input, `used ≤ ratio · OPT + additive`, where OPT is the least that any packing of
 /// the same items uses, even one made with all of them known in advance.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Guarantee {
     /// The asymptotic ratio, rounded up to four places.
     pub ratio: f64,

@@ -4,6 +4,7 @@ use super::{Rotate, Sides};
 
 /// Something to pack.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct Item {
     /// As many sides as a bin has, or three in a strip.
     pub size: Sides,
@@ -18,10 +19,17 @@ impl Item {
     pub fn new(size: impl Into<Sides>) -> Self {
         Self { size: size.into(), weight: None, rotate: None }
     }
+
+    /// Sets [`weight`](Self::weight).
+    #[must_use]
+    pub fn with_weight(self, weight: u64) -> Self {
+        Self { weight: Some(weight), ..self }
+    }
 }
 
 /// Where an item goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct Placement {
     /// Bins count from 0 in the order of opening. A strip is bin 0.
     pub bin: u64,
@@ -31,6 +39,13 @@ pub struct Placement {
     pub size: Sides,
     /// Store this with the rest: [`Packer::apply`](super::Packer::apply) needs it.
     pub placed_by: PlacedBy,
+}
+
+impl Placement {
+    /// Rebuilds a stored placement for [`Packer::apply`](super::Packer::apply).
+    pub fn new(bin: u64, position: Sides, size: Sides, placed_by: PlacedBy) -> Self {
+        Self { bin, position, size, placed_by }
+    }
 }
 
 /// Which side of the guard placed an item.

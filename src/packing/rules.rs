@@ -12,6 +12,7 @@ pub const MAX_WEIGHT: u64 = 1_000_000_000_000;
 /// Rules that every placement keeps. Only [`Algorithm::Adaptive`](super::Algorithm::Adaptive)
 /// takes any; the default is none.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct Rules {
     /// How items may turn, unless an item says otherwise.
     pub rotate: Rotate,
@@ -24,6 +25,38 @@ pub struct Rules {
     /// For 3D bins: each box is lowered from above with nothing in its way, and at least this
     /// share of its base rests on the floor or on boxes.
     pub support: Option<Fraction>,
+}
+
+impl Rules {
+    /// Sets [`rotate`](Self::rotate).
+    #[must_use]
+    pub fn with_rotate(self, rotate: Rotate) -> Self {
+        Self { rotate, ..self }
+    }
+
+    /// Sets [`gap`](Self::gap).
+    #[must_use]
+    pub fn with_gap(self, gap: u64) -> Self {
+        Self { gap, ..self }
+    }
+
+    /// Sets [`max_weight`](Self::max_weight).
+    #[must_use]
+    pub fn with_max_weight(self, max_weight: u64) -> Self {
+        Self { max_weight: Some(max_weight), ..self }
+    }
+
+    /// Sets [`max_bins`](Self::max_bins).
+    #[must_use]
+    pub fn with_max_bins(self, max_bins: u64) -> Self {
+        Self { max_bins: Some(max_bins), ..self }
+    }
+
+    /// Sets [`support`](Self::support).
+    #[must_use]
+    pub fn with_support(self, support: Fraction) -> Self {
+        Self { support: Some(support), ..self }
+    }
 }
 
 /// How an item may turn.

@@ -67,7 +67,7 @@ impl PlacementRow {
         Ok(PlacedItem {
             id: self.id,
             item: Item { size: sent, weight: self.weight, rotate: self.rotate },
-            placement: Placement { bin: self.bin, position, size, placed_by: self.placed_by },
+            placement: Placement::new(self.bin, position, size, self.placed_by),
         })
     }
 }
