@@ -24,6 +24,9 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         let way_out = "back it up with pg_dump --format=custom";
         return Err(Failure::Usage(format!("database {database} is PostgreSQL: {way_out}")));
     };
+    if args.destination.to_string_lossy().contains("://") {
+        return Err(Failure::usage("DEST is a URL: give a file, or use packline copy"));
+    }
     block_on(async {
         let copied = store::backup(source, &args.destination).await;
         copied.map_err(|error| Failure::of_database(&database, &error))

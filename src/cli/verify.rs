@@ -31,7 +31,10 @@ struct Findings {
 pub fn run(args: &Args) -> Result<(), Failure> {
     let database = args.settings.resolve()?.database;
     block_on(async {
-        let failure = |error| Failure::of_database(&database, &error);
+        let failure = |error| match error {
+            store::Error::Damaged(_) => Failure::Data(format!("database {database}: {error}")),
+            _ => Failure::of_database(&database, &error),
+        };
         let store = Store::open(&database, Access::Read).await.map_err(failure)?;
         let findings = examine(&store).await;
         store.close().await;

@@ -33,7 +33,7 @@ pub enum Error {
     #[error("{0}")]
     Unavailable(String),
     /// The stored data makes no sense.
-    #[error("the database is damaged: {0}")]
+    #[error("it is damaged: {0}")]
     Damaged(String),
     /// The database is not one that this program may use, or not now.
     #[error("{0}")]
@@ -46,6 +46,9 @@ impl From<sqlx::Error> for Error {
     fn from(error: sqlx::Error) -> Self {
         match error {
             sqlx::Error::ColumnDecode { .. } => Self::Damaged(error.to_string()),
+            sqlx::Error::Database(error) if sqlite_file::is_corruption(&*error) => {
+                sqlite_file::damaged(error.message())
+            }
             sqlx::Error::Database(error) => Self::Unavailable(error.message().to_owned()),
             _ => Self::Unavailable(error.to_string()),
         }
@@ -120,7 +123,7 @@ impl Store {
     pub async fn take_turn(&self, incarnation: u64) -> Result<Turn> {
         Ok(Turn(match &self.0 {
             Backend::Sqlite(_) => None,
-            Backend::Postgres(postgres) => Some(postgres.take_turn(incarnation).await?),
+            Backend::Postgres(postgres) => postgres.take_turn(incarnation).await?,
         }))
     }
 

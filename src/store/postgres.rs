@@ -88,7 +88,7 @@ impl Postgres {
     }
 
     pub async fn transaction(&self) -> Result<Link<'_>> {
-        Ok(Link::Postgres(in_time(self.turns.begin()).await?))
+        Ok(Link::Postgres(in_time(self.pool.begin()).await?))
     }
 
     pub async fn commit(&self, changes: Changes) -> Result<Vec<u64>> {
@@ -96,11 +96,18 @@ impl Postgres {
         Ok(self.note_written(passed))
     }
 
-    pub async fn take_turn(&self, session: u64) -> Result<Turn> {
-        let mut transaction = in_time(self.turns.begin()).await?;
+    /// Gives none if all the connections for turns are in use.
+    pub async fn take_turn(&self, session: u64) -> Result<Option<Turn>> {
+        let begin = async {
+            match self.turns.begin().await {
+                Err(sqlx::Error::PoolTimedOut) => Ok(None),
+                begun => begun.map(Some),
+            }
+        };
+        let Some(mut transaction) = in_time(begin).await? else { return Ok(None) };
         let lock = sqlx::query("SELECT FROM progress WHERE session = $1 FOR UPDATE");
         in_time(lock.bind(session.cast_signed()).execute(&mut *transaction)).await?;
-        Ok(Turn { transaction, began: Instant::now() })
+        Ok(Some(Turn { transaction, began: Instant::now() }))
     }
 
     pub async fn commit_in_turn(&self, mut turn: Turn, changes: Changes) -> Result<Vec<u64>> {
@@ -171,6 +178,7 @@ async fn prepare_schema(mut connection: PgConnection, access: Access) -> Result<
         let newest = format!("SELECT coalesce(max(version), 0) FROM {MIGRATIONS_TABLE}");
         sqlx::query_scalar(AssertSqlSafe(newest)).fetch_one(&mut connection).await?
     } else {
+        check_is_suitable(&mut connection).await?;
         0
     };
     check_version(version, &migrator, access)?;
@@ -178,6 +186,26 @@ async fn prepare_schema(mut connection: PgConnection, access: Access) -> Result<
         migrator.run(&mut connection).await?;
     }
     Ok(connection.close().await?)
+}
+
+/// Looks at a database that Packline has never used, before anything is written to it.
+async fn check_is_suitable(connection: &mut PgConnection) -> Result<()> {
+    // One statement, because another replica may be creating our tables this very moment.
+    let (encoding, is_taken): (String, bool) = sqlx::query_as(
+        "SELECT current_setting('server_encoding'), count(*) > 0 AND NOT bool_or(tablename = $1) \
+         FROM pg_tables WHERE schemaname = current_schema()",
+    )
+    .bind(MIGRATIONS_TABLE)
+    .fetch_one(connection)
+    .await?;
+    let complaint = match encoding.as_str() {
+        _ if is_taken => "it holds another program's tables: give a database of its own".into(),
+        "UTF8" | "SQL_ASCII" => return Ok(()),
+        _ => {
+            format!("its encoding {encoding} cannot hold every id: create one with ENCODING 'UTF8'")
+        }
+    };
+    Err(Error::Refused(complaint))
 }
 
 /// A database that has vanished does not always close its connections.

@@ -3,7 +3,8 @@
 use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
 
-use sqlx::sqlite::SqliteConnectOptions;
+use sqlx::error::DatabaseError;
+use sqlx::sqlite::{SqliteConnectOptions, SqliteError};
 use sqlx::{AssertSqlSafe, ConnectOptions, Connection, SqliteConnection};
 
 use super::{Access, Error, MIGRATIONS_TABLE, Result, check_version};
@@ -90,8 +91,17 @@ async fn judge(connection: &mut SqliteConnection, access: Access) -> Result<()> 
     Ok(())
 }
 
-fn damaged(finding: &str) -> Error {
-    Error::Refused(format!("it is damaged ({}): restore a backup", finding.replace('\n', " ")))
+pub fn damaged(finding: &str) -> Error {
+    Error::Damaged(format!("{}; restore a backup", finding.replace('\n', " ")))
+}
+
+pub fn is_corruption(error: &dyn DatabaseError) -> bool {
+    has_code(error, SQLITE_CORRUPT)
+}
+
+fn has_code(error: &dyn DatabaseError, primary: i32) -> bool {
+    let code = error.try_downcast_ref::<SqliteError>().and_then(|error| error.code()?.parse().ok());
+    code.is_some_and(|extended: i32| extended & 0xFF == primary)
 }
 
 fn not_a_database() -> Error {
@@ -99,10 +109,8 @@ fn not_a_database() -> Error {
 }
 
 fn explain(error: sqlx::Error) -> Error {
-    let Some(cause) = error.as_database_error() else { return error.into() };
-    match cause.code().and_then(|code| code.parse::<i32>().ok()).map(|code| code & 0xFF) {
-        Some(SQLITE_CORRUPT) => damaged(cause.message()),
-        Some(SQLITE_NOTADB) => not_a_database(),
+    match error.as_database_error() {
+        Some(cause) if has_code(cause, SQLITE_NOTADB) => not_a_database(),
         _ => error.into(),
     }
 }

@@ -41,7 +41,7 @@ fn a_damaged_file_is_refused() {
     for damaged in [&scribbled, &whole[..whole.len() / 2]] {
         fs::write(database.path(), damaged).unwrap();
         assert_refused_untouched(&database, "damaged");
-        assert!(!database.run(&["verify"]).status.success());
+        assert_eq!(database.run(&["verify"]).status.code(), Some(3));
     }
 }
 

@@ -15,6 +15,9 @@ fn a_backup_made_under_load_holds_all_that_was_answered_before_it() {
     });
     assert!(stderr(&server.database.run(&["backup", &copy.location])).contains("exists"));
 
+    let mixed_up = stderr(&server.database.run(&["backup", "postgres://me:secret@db/packs"]));
+    assert!(mixed_up.contains("packline copy") && !mixed_up.contains("secret"));
+
     copy.assert_sound();
     let restored = Server::start_on(&copy, &[]);
     let items = restored.list("sheets/items");

@@ -4,6 +4,25 @@ use crate::common::{Database, Server, stderr};
 
 #[test]
 #[ignore = "needs PostgreSQL"]
+fn a_database_that_is_taken_or_cannot_hold_every_id_is_refused_untouched() {
+    let (taken, mut latin) = (Database::postgres(), Database::postgres());
+    taken.execute("CREATE TABLE jobs (title TEXT)");
+    let name = format!("{}_latin", latin.location.rsplit_once('/').unwrap().1);
+    latin.execute(&format!(
+        "CREATE DATABASE {name} ENCODING 'LATIN1' LOCALE 'C' TEMPLATE template0"
+    ));
+    latin.location += "_latin";
+    for (database, words) in [(taken, "another program's tables"), (latin, "encoding LATIN1")] {
+        assert!(stderr(&database.run(&["serve", "--listen", "127.0.0.1:0"])).contains(words));
+        assert_eq!(
+            database.number("SELECT count(*) FROM pg_tables WHERE tablename LIKE 'packline%'"),
+            0
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
 fn a_sqlite_database_is_copied_whole_into_postgresql() {
     let (source, target) = (Database::sqlite(), Database::postgres());
     let fixture = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/schema-1.sqlite");
