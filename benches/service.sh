@@ -90,19 +90,32 @@ load() {
 }
 
 declare -A rates
-# Prints a row: NAME, THE NAME OF THE ROW TO COMPARE WITH, "RATE P99 FAILURES"
+# Prints a row: NAME, THE NAME OF THE ROW TO COMPARE WITH, A COMMAND THAT PRINTS "RATE P99 FAILURES"
 report() {
-    local rate p99 failures against=
-    read -r rate p99 failures <<<"$3"
+    local rate p99 failures against='' ticks stolen
+    ticks=$(head -n 1 /proc/stat)
+    read -r rate p99 failures <<<"$("${@:3}")"
+    # The share of the processors that a virtual machine's host took away meanwhile.
+    stolen=$(awk -v before="$ticks" 'NR == 1 {
+        split(before, was); for (i = 2; i <= 9; i++) all += $i - was[i]
+        printf "%.0f%%", 100 * ($9 - was[9]) / all
+    }' /proc/stat)
     rates[$1]=$rate
     if [[ -n $2 && -n ${rates[$2]:-} ]]; then
         against=$(awk "BEGIN { printf \"%.2f of $2\", $rate / ${rates[$2]} }")
     fi
-    echo "| $1 | $rate | $p99 | $failures | $against |"
+    echo "| $1 | $rate | $p99 | $failures | $stolen | $against |"
+}
+
+# PORT CONNECTIONS
+load_redis() {
+    redis-benchmark -p "$1" -c "$2" -n $((seconds * ($2 == 1 ? 4000 : 50000))) -r 16 --csv \
+        rpush 's:__rand_int__' 'id=1234567890-123456;size=250,250;bin=1234;position=500,500' |
+        awk -F '"' 'NR == 2 { printf "%d %.2f 0", $4, $14 }'
 }
 
 measure_redis() {
-    local port=$((20000 + RANDOM % 10000)) connections count rate
+    local port=$((20000 + RANDOM % 10000)) connections
     redis-server --bind 127.0.0.1 --port $port --dir "$work" --save '' --appendonly yes \
         --appendfsync always --auto-aof-rewrite-percentage 0 >/dev/null &
     servers+=($!)
@@ -111,26 +124,22 @@ measure_redis() {
         sleep 0.05
     done
     for connections in 64 1; do
-        count=$((seconds * (connections == 1 ? 4000 : 80000)))
-        rate=$(redis-benchmark -p $port -c $connections -n $count -r 16 --csv \
-            rpush 's:__rand_int__' 'id=1234567890-123456;size=250,250;bin=1234;position=500,500' |
-            awk -F '"' 'NR == 2 { printf "%d %.2f 0", $4, $14 }')
-        report "Redis, $connections" "" "$rate"
+        report "Redis, $connections" "" load_redis $port $connections
     done
 }
 
 measure_sqlite() {
     serve "$work/empty.db"
     create_sessions 16
-    report "SQLite, 64" "Redis, 64" "$(load "$url" 64 0 16)"
-    report "SQLite, 1" "Redis, 1" "$(load "$url" 1 0 16)"
+    report "SQLite, 64" "Redis, 64" load "$url" 64 0 16
+    report "SQLite, 1" "Redis, 1" load "$url" 1 0 16
 }
 
 measure_full() {
     serve "$work/full.db"
     create_sessions 16
     fill 1000 16
-    report "SQLite with 10,000,000 stored, 64" "SQLite, 64" "$(load "$url" 64 0 16)"
+    report "SQLite with 10,000,000 stored, 64" "SQLite, 64" load "$url" 64 0 16
 }
 
 # Two replicas with 32 connections each: FIRST AND COUNT OF THE SESSIONS OF ONE, AND OF THE OTHER
@@ -148,11 +157,11 @@ measure_postgres() {
     psql --quiet "$PACKLINE_TEST_POSTGRES" --command "CREATE DATABASE $name"
     serve "$database"
     create_sessions 48
-    report "PostgreSQL, 64" "SQLite, 64" "$(load "$url" 64 0 16)"
+    report "PostgreSQL, 64" "SQLite, 64" load "$url" 64 0 16
     first_url=$url
     serve "$database"
-    report "PostgreSQL, two replicas, routed, 64" "PostgreSQL, 64" "$(load_two 16 8 24 8)"
-    report "PostgreSQL, two replicas, not routed, 64" "PostgreSQL, 64" "$(load_two 32 16 32 16)"
+    report "PostgreSQL, two replicas, routed, 64" "PostgreSQL, 64" load_two 16 8 24 8
+    report "PostgreSQL, two replicas, not routed, 64" "PostgreSQL, 64" load_two 32 16 32 16
     stop_servers
     psql --quiet "$PACKLINE_TEST_POSTGRES" --command "DROP DATABASE $name WITH (FORCE)"
 }
@@ -184,7 +193,7 @@ measure_memory() {
     echo "| Under full load, after each 200 of 1,600 sessions | $(printf '%s, ' "${sizes[@]}" | sed 's/, $//') |"
 }
 
-printf '| Store, connections | Writes a second | p99, ms | Failed | |\n|---|--:|--:|--:|---|\n'
+printf '| Store, connections | Writes a second | p99, ms | Failed | Stolen | |\n|---|--:|--:|--:|--:|---|\n'
 for part in $parts; do
     "measure_$part"
     stop_servers
