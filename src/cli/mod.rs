@@ -19,6 +19,7 @@ mod verify;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
+use tokio::runtime::Builder;
 
 use failure::Failure;
 
@@ -60,7 +61,10 @@ pub fn main() -> ExitCode {
 
 /// Runs a command's asynchronous part, and does not wait for work that it has given up on.
 fn block_on(command: impl Future<Output = Result<(), Failure>>) -> Result<(), Failure> {
-    let runtime = tokio::runtime::Runtime::new()?;
+    // One core is left to the database, whose commits every answer waits for.
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let runtime =
+        Builder::new_multi_thread().worker_threads(cores.max(2) - 1).enable_all().build()?;
     let outcome = runtime.block_on(command);
     runtime.shutdown_background();
     outcome
