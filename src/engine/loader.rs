@@ -7,7 +7,7 @@ use crate::session::{
 };
 
 /// Short reads keep the WAL short and memory flat.
-const PLACEMENTS_PER_READ: u64 = 10_000;
+const PLACEMENTS_PER_READ: u64 = 2_000;
 
 /// The session as it is stored now. Of a packing that has fallen `behind`, only the rest is read.
 pub async fn load(engine: &Engine, id: &str, behind: Option<Session>) -> Result<Session> {

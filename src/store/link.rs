@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use serde_json::Value;
 use sqlx::query::Query;
 use sqlx::{AssertSqlSafe, ColumnIndex, Database, Decode, Encode, Postgres, Sqlite, Transaction};
 
-use super::table::{Cell, Field, Row, Rows, Type, read_field};
+use super::table::{Cell, Field, Row, Rows, Type, damaged, read_field};
 use super::{Result, postgres, sqlite};
 
 /// A way to the database: a pool, or one transaction.
@@ -122,6 +123,25 @@ impl Link<'_> {
     pub(super) async fn rows<R: Row>(&mut self, sql: Sql) -> Result<Vec<R>> {
         let mut cells = self.cells(sql, R::TABLE.types).await?.into_iter();
         (0..cells.len() / R::TABLE.types.len()).map(|_| R::read(&mut cells)).collect()
+    }
+
+    /// [`rows`](Self::rows) for thousands of rows of whole numbers and text. sqlx hands over each of
+    /// SQLite's rows between threads and copies each cell, which takes far longer than reading them
+    /// as one JSON text.
+    pub(super) async fn many_rows<R: Row>(&mut self, sql: Sql) -> Result<Vec<R>> {
+        if let Self::PostgresPool(_) | Self::Postgres(_) = self {
+            return self.rows(sql).await;
+        }
+        let (columns, rows) = (R::TABLE.column_list(), sql.text);
+        let text = format!("SELECT json_group_array(json_array({columns})) FROM ({rows})");
+        let json = self.column::<Arc<str>>(Sql { text, ..sql }).await?.pop().unwrap_or_default();
+        let rows: Vec<Vec<Value>> =
+            serde_json::from_str(&json).map_err(|_| damaged(R::TABLE.name))?;
+        let cell = |value: Value| match value {
+            Value::String(text) => Cell::Text(text.into()),
+            other => other.as_i64().map_or(Cell::Null, Cell::Int),
+        };
+        rows.into_iter().map(|row| R::read(&mut row.into_iter().map(cell))).collect()
     }
 
     /// The result of a query for one column.
