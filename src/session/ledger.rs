@@ -1,7 +1,9 @@
 //! The placed items of a session, found by index, id or bin.
 
-use std::collections::HashMap;
+use std::hash::{BuildHasher, RandomState};
 use std::sync::Arc;
+
+use hashbrown::HashTable;
 
 use crate::packing::{Item, Placement};
 
@@ -25,7 +27,9 @@ pub struct Bin {
 #[derive(Debug, Default)]
 pub struct Ledger {
     items: Vec<PlacedItem>,
-    ids: HashMap<Arc<str>, usize>,
+    /// Each id's hash and index. With the hashes at hand, growing does not stall on reading every id.
+    ids: HashTable<(u64, usize)>,
+    hasher: RandomState,
     bins: Vec<Bin>,
 }
 
@@ -39,14 +43,16 @@ impl Ledger {
     }
 
     pub fn index_of(&self, id: &str) -> Option<usize> {
-        self.ids.get(id).copied()
+        let has_id = |&(_, index): &(u64, usize)| self.items[index].id.as_deref() == Some(id);
+        self.ids.find(self.hasher.hash_one(id), has_id).map(|&(_, index)| index)
     }
 
     /// Records an item that the packer has taken, so its bin is an open one or the next.
     pub fn push(&mut self, placed: PlacedItem) {
         let (index, bin) = (self.items.len(), placed.placement.bin as usize);
         if let Some(id) = &placed.id {
-            self.ids.insert(id.clone(), index);
+            let hash = self.hasher.hash_one(&**id);
+            self.ids.insert_unique(hash, (hash, index), |&(hash, _)| hash);
         }
         self.bins.resize_with(self.bins.len().max(bin + 1), Bin::default);
         let bin = &mut self.bins[bin];

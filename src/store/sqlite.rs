@@ -22,8 +22,8 @@ const READERS: u32 = 4;
 const ROWS_PER_STATEMENT: usize = 64;
 const BUSY_TIMEOUT: Duration = Duration::from_secs(1);
 const PAGE_BYTES: u64 = 4096;
-/// A checkpoint follows each time this much was written: seldom enough to stay out of the p99.
-const USUAL_WAL_BYTES: u64 = 64 << 20;
+/// A checkpoint follows each time this much was written.
+const USUAL_WAL_BYTES: u64 = 16 << 20;
 const WAL_CHECK_INTERVAL: Duration = Duration::from_millis(100);
 
 pub struct Sqlite {
