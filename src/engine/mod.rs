@@ -95,6 +95,8 @@ pub struct Engine {
     /// Unbounded, because `write_queue` bounds what enters it.
     submissions: mpsc::UnboundedSender<Submission>,
     workers: TaskTracker,
+    /// The committer and the housekeeping, which run until `stopped`.
+    chores: TaskTracker,
     stopped: CancellationToken,
 }
 
@@ -113,6 +115,7 @@ impl Engine {
             write_queue: Arc::new(Semaphore::new(limits.queued_writes as usize)),
             submissions,
             workers: TaskTracker::new(),
+            chores: TaskTracker::new(),
             stopped: CancellationToken::new(),
         });
         engine.until_stopped(committer::run(engine.clone(), queue));
@@ -121,7 +124,7 @@ impl Engine {
     }
 
     fn until_stopped(&self, work: impl Future<Output = ()> + Send + 'static) {
-        tokio::spawn(self.stopped.clone().run_until_cancelled_owned(work));
+        self.chores.spawn(self.stopped.clone().run_until_cancelled_owned(work));
     }
 
     /// Finishes the requests under way, and closes the database.
@@ -131,6 +134,8 @@ impl Engine {
         self.workers.close();
         self.workers.wait().await;
         self.stopped.cancel();
+        self.chores.close();
+        self.chores.wait().await;
         self.store.close().await;
     }
 

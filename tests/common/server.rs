@@ -73,7 +73,7 @@ impl Server {
 
     pub fn stop(&mut self) {
         self.signal(Signal::TERM);
-        assert!(self.wait().success(), "{}", self.log());
+        assert!(self.wait().success() && !self.log().contains("ERROR"), "{}", self.log());
     }
 
     /// Kills the server if it runs, and starts it again with the same settings on a new port.
