@@ -137,9 +137,10 @@ measure_sqlite() {
 
 measure_full() {
     serve "$work/full.db"
-    create_sessions 16
+    create_sessions 32
     fill 1000 16
-    report "SQLite with 10,000,000 stored, 64" "SQLite, 64" load "$url" 64 0 16
+    report "SQLite with 10,000,000 stored, new sessions, 64" "SQLite, 64" load "$url" 64 16 16
+    report "SQLite with 10,000,000 stored, the same sessions, 64" "SQLite, 64" load "$url" 64 0 16
 }
 
 # Two replicas with 32 connections each: FIRST AND COUNT OF THE SESSIONS OF ONE, AND OF THE OTHER
