@@ -22,7 +22,7 @@ pub use ledger::PlacedItem;
 pub use mesh::{JobKey, MeshSession};
 pub use mesh_settings::MeshSettings;
 pub use named_job::{Booking, NamedJob, outage_view};
-pub use numbers::{check_id, millis};
+pub use numbers::{check_id, from_millionths, millionths, millis};
 pub use packing::PackingSession;
 pub use packing_settings::PackingSettings;
 pub use refusal::{Cause, Refusal};

@@ -65,8 +65,12 @@ pub fn wrong_length(field: &str, numbers: &[Decimal], expected: impl Display) ->
 
 /// A share with at most six decimals.
 pub fn fraction(field: &str, number: Decimal) -> Result<Fraction, Refusal> {
-    Fraction::new(steps(field, number, Grid::MILLIONTHS)?, MILLION)
+    from_millionths(steps(field, number, Grid::MILLIONTHS)?)
         .ok_or_else(|| Cause::Invalid.because(format!("{field} is {number}: give a share")))
+}
+
+pub fn from_millionths(millionths: u64) -> Option<Fraction> {
+    Fraction::new(millionths, MILLION)
 }
 
 pub fn millionths(fraction: Fraction) -> u64 {

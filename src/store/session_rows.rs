@@ -6,11 +6,12 @@ use super::Result;
 use super::table::{damaged, row};
 use crate::exact::{Grid, Rounding};
 use crate::mesh::Totals;
-use crate::packing::{Config, Container, Fraction, Guarantee, Rotate, Rules, Sides, Stats};
-use crate::session::{MeshSettings, PackingSettings, Progress, Settings, Standing, Summary};
+use crate::packing::{Config, Container, Guarantee, Rotate, Rules, Sides, Stats};
+use crate::session::{
+    MeshSettings, PackingSettings, Progress, Settings, Standing, Summary, from_millionths,
+    millionths,
+};
 use crate::wire::{ClockKind, Kind};
-
-const MILLION: u64 = 1_000_000;
 
 row!(SessionRow in "sessions", key 1, replaces false {
     incarnation: u64,
@@ -90,7 +91,6 @@ impl SessionRow {
             Settings::Mesh(mesh) => split(&mesh.size.map(u64::from)),
         };
         let view = summary.settings.view();
-        let millionths = |share| Grid::MILLIONTHS.steps(share).ok();
         let rules = packing.map(|packing| packing.config.rules).unwrap_or_default();
         let lengths = packing.map_or(Grid::WHOLE, |packing| packing.lengths);
         Self {
@@ -106,14 +106,14 @@ impl SessionRow {
             step_exponent: lengths.exponent,
             strict_grid: lengths.rounding == Rounding::Refuse,
             m: view.m.unwrap_or(1),
-            p_millionths: view.p.and_then(millionths),
+            p_millionths: packing.and_then(|packing| packing.config.p).map(millionths),
             classes: view.classes,
             rotate: rules.rotate,
             gap: rules.gap,
             weight_exponent: packing.map_or(0, |packing| packing.weights.exponent),
             max_weight: rules.max_weight,
             max_bins: rules.max_bins,
-            support_millionths: view.support.and_then(millionths),
+            support_millionths: rules.support.map(millionths),
             clock: view.clock,
             movable: mesh.is_some_and(|mesh| mesh.movable),
         }
@@ -150,19 +150,18 @@ impl SessionRow {
                 return Some(Settings::Mesh(settings));
             }
         };
-        let share = |millionths| Fraction::new(millionths, MILLION);
         let config = Config {
             container,
             algorithm: self.algorithm.parse().ok()?,
             m: self.m,
-            p: self.p_millionths.and_then(share),
+            p: self.p_millionths.and_then(from_millionths),
             classes: self.classes,
             rules: Rules {
                 rotate: self.rotate,
                 gap: self.gap,
                 max_weight: self.max_weight,
                 max_bins: self.max_bins,
-                support: self.support_millionths.and_then(share),
+                support: self.support_millionths.and_then(from_millionths),
             },
         };
         let rounding = if self.strict_grid { Rounding::Refuse } else { Rounding::Down };
