@@ -1,11 +1,13 @@
 //! Requests to a server. Every one that `pack` makes is safe to repeat.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use ureq::Agent;
 use ureq::http::{HeaderValue, Request, StatusCode, Uri, header};
+use ureq::tls::{Certificate, TlsConfig};
 
 use crate::cli::Failure;
 
@@ -41,6 +43,7 @@ impl Client {
         let authorization =
             authorization.map_err(|_| Failure::usage("the token has a control character in it"))?;
         let config = Agent::config_builder()
+            .tls_config(trusting_the_system())
             .http_status_as_error(false)
             .max_redirects(0)
             .timeout_global(Some(TIMEOUT));
@@ -67,7 +70,11 @@ impl Client {
     ) -> Result<T, Failure> {
         let mut answer = self.send(method, path, body);
         for pause in PAUSES {
-            if answer.as_ref().is_ok_and(|(status, _)| !status.is_server_error()) {
+            let is_final = match &answer {
+                Ok((status, _)) => !status.is_server_error(),
+                Err(error) => is_bad_certificate(error),
+            };
+            if is_final {
                 break;
             }
             std::thread::sleep(pause);
@@ -75,6 +82,12 @@ impl Client {
         }
         let base = &self.base;
         let (status, body) = answer.map_err(|error| {
+            if is_bad_certificate(&error) {
+                return Failure::failed(format!(
+                    "cannot trust {base}: {error}; to trust a private authority, add it to the \
+                     system's or name its file in SSL_CERT_FILE"
+                ));
+            }
             Failure::failed(format!("cannot reach {base}: {error}; run this again when it is up, and nothing is placed twice"))
         })?;
         let foreign = |_| {
@@ -116,6 +129,23 @@ impl Client {
         }?;
         Ok((response.status(), response.body_mut().read_to_vec()?))
     }
+}
+
+/// The system's authorities, or those in `SSL_CERT_FILE` and `SSL_CERT_DIR` if either is set.
+fn trusting_the_system() -> TlsConfig {
+    let roots = rustls_native_certs::load_native_certs().certs;
+    #[expect(deprecated, reason = "it is sqlx's provider, and with a second built in sqlx panics")]
+    let provider = rustls::crypto::ring::default_provider();
+    TlsConfig::builder()
+        .unversioned_rustls_crypto_provider(Arc::new(provider))
+        .root_certs(roots.iter().map(|root| Certificate::from_der(root).to_owned()).into())
+        .build()
+}
+
+fn is_bad_certificate(error: &ureq::Error) -> bool {
+    let ureq::Error::Io(error) = error else { return false };
+    let cause = error.get_ref().and_then(|cause| cause.downcast_ref());
+    matches!(cause, Some(rustls::Error::InvalidCertificate(_)))
 }
 
 /// A mistyped port parses as none, and would send the token to the default one.
