@@ -57,7 +57,7 @@ impl Client {
         for (name, value) in &self.headers {
             request = request.header(name, value);
         }
-        if method != "POST" {
+        if !["POST", "PATCH"].contains(&method) {
             return self.agent.run(request.body(()).unwrap());
         }
         if !self.headers.iter().any(|(name, _)| name == "content-type") {
@@ -78,6 +78,10 @@ impl Client {
 
     pub fn post(&self, path: &str, body: impl Display) -> Reply {
         self.send("POST", path, body.to_string().as_bytes()).unwrap()
+    }
+
+    pub fn patch(&self, path: &str, body: impl Display) -> Reply {
+        self.send("PATCH", path, body.to_string().as_bytes()).unwrap()
     }
 
     pub fn delete(&self, path: &str) -> Reply {

@@ -1,7 +1,8 @@
 //! A harness around the real binary, so that a test reads as a story.
 //!
 //! With `PACKLINE_TEST_POSTGRES` set to the URL of a server, `Server::start` gives each test a
-//! database of its own there instead of a SQLite file.
+//! database of its own there instead of a SQLite file. With `PACKLINE_TEST_BINARY` set to a path,
+//! the tests run that program, such as an earlier release, instead of the one just built.
 #![allow(dead_code, unused_imports, reason = "each test program uses a part of it")]
 #![allow(clippy::unwrap_used, reason = "a panic is how a test fails")]
 
@@ -10,6 +11,7 @@ mod database;
 mod load;
 mod server;
 
+use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 use std::time::{Duration, Instant};
 
@@ -20,9 +22,18 @@ pub use database::Database;
 pub use load::Load;
 pub use server::Server;
 
-/// The program, with none of the caller's `PACKLINE_*` variables.
+/// The program under test.
+pub fn binary() -> PathBuf {
+    std::env::var_os("PACKLINE_TEST_BINARY").unwrap_or(env!("CARGO_BIN_EXE_packline").into()).into()
+}
+
+/// The program under test, with none of the caller's `PACKLINE_*` variables.
 pub fn packline(args: &[&str]) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_packline"));
+    command_of(&binary(), args)
+}
+
+pub fn command_of(program: &Path, args: &[&str]) -> Command {
+    let mut command = Command::new(program);
     for (name, _) in std::env::vars().filter(|(name, _)| name.starts_with("PACKLINE_")) {
         command.env_remove(name);
     }

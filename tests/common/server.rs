@@ -86,6 +86,18 @@ impl Server {
     pub fn log(&self) -> String {
         fs::read_to_string(&self.log).unwrap()
     }
+
+    /// The first whole line with these words. A line may be written after its request is answered.
+    #[track_caller]
+    pub fn wait_for_log(&self, words: &str) -> String {
+        let find = || {
+            let log = self.log();
+            let mut lines = log.split_inclusive('\n');
+            lines.find(|line| line.contains(words) && line.ends_with('\n')).map(str::to_owned)
+        };
+        eventually(&format!("the log says {words:?}"), || find().is_some());
+        find().unwrap()
+    }
 }
 
 impl Deref for Server {
