@@ -11,8 +11,8 @@ use serde::de::DeserializeOwned;
 use serde_json::value::RawValue;
 use utoipa::ToSchema;
 
-use super::body::{aside_if, parse};
-use super::bulk::{LARGE_BYTES, Seat};
+use super::body::{block_in_place_if, parse};
+use super::bulk::{BodyPermit, LARGE_BYTES};
 use super::params::{IdempotencyKey, status_of};
 use super::{App, Problem, Result};
 use crate::engine::Intent;
@@ -84,7 +84,7 @@ pub async fn enter_all<E: Entry>(
     id: &str,
     entries: &[&RawValue],
     IdempotencyKey(key): IdempotencyKey,
-    seat: Option<Seat>,
+    permit: Option<BodyPermit>,
 ) -> Result<Json<BatchResults>> {
     if entries.len() > MAX_BATCH {
         let (field, count) = (E::PLURAL, entries.len());
@@ -93,8 +93,8 @@ pub async fn enter_all<E: Entry>(
         )));
     }
     // A short body can still ask for a long answer.
-    let needs_seat = seat.is_none() && entries.len() * BYTES_PER_RESULT > LARGE_BYTES;
-    let _seat = needs_seat.then(|| app.large_bodies.take_seat()).transpose()?;
+    let needs_permit = permit.is_none() && entries.len() * BYTES_PER_RESULT > LARGE_BYTES;
+    let _permit = needs_permit.then(|| app.large_bodies.try_permit()).transpose()?;
     let read = |(position, json): (usize, &&RawValue)| {
         let mut entry: E = parse(json.get().as_bytes())?;
         if entry.id().is_none() {
@@ -102,9 +102,9 @@ pub async fn enter_all<E: Entry>(
         }
         Ok(entry)
     };
-    let is_large = seat.is_some() || needs_seat;
+    let is_large = permit.is_some() || needs_permit;
     let entries: Arc<[Result<E>]> =
-        aside_if(is_large, || entries.iter().enumerate().map(read).collect());
+        block_in_place_if(is_large, || entries.iter().enumerate().map(read).collect());
 
     let mut results = enter_some(app, id, &entries, 0).await?;
     while results.len() < entries.len() {

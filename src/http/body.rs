@@ -10,22 +10,22 @@ use http_body_util::BodyExt;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
-use super::bulk::{LARGE_BYTES, Seat};
+use super::bulk::{BodyPermit, LARGE_BYTES};
 use super::params::{NoParams, Query};
 use super::{App, Problem, Result};
 
-/// A body that is a `T`. A large one keeps its seat until the handler ends.
-pub struct Body<T>(pub T, pub Option<Seat>);
+/// A body that is a `T`. A large one keeps its permit until the handler ends.
+pub struct Body<T>(pub T, pub Option<BodyPermit>);
 
 /// A body that is not yet parsed, in UTF-8 and not too deeply nested.
-pub struct RawBody(pub Vec<u8>, pub Option<Seat>);
+pub struct RawBody(pub Vec<u8>, pub Option<BodyPermit>);
 
 impl<T: DeserializeOwned> FromRequest<Arc<App>> for Body<T> {
     type Rejection = Problem;
 
     async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
-        let RawBody(json, seat) = RawBody::from_request(request, app).await?;
-        Ok(Self(parse(&json)?, seat))
+        let RawBody(json, permit) = RawBody::from_request(request, app).await?;
+        Ok(Self(parse(&json)?, permit))
     }
 }
 
@@ -42,7 +42,7 @@ impl RawBody {
     async fn receive(body: axum::body::Body, app: &App) -> Result<Self> {
         let limits = &app.limits;
         let bytes = tokio::time::timeout(limits.body_time, read(body, app));
-        let RawBody(mut bytes, seat) = bytes.await.map_err(|_| {
+        let RawBody(mut bytes, permit) = bytes.await.map_err(|_| {
             let detail =
                 format!("the body did not arrive within {:?}: send it sooner", limits.body_time);
             Problem::new(StatusCode::REQUEST_TIMEOUT, "body-too-slow", detail)
@@ -51,13 +51,15 @@ impl RawBody {
         if let Some((encoding, _)) = Encoding::for_bom(&bytes) {
             bytes = encoding.decode_with_bom_removal(&bytes).0.into_owned().into_bytes();
         }
-        if aside_if(bytes.len() > LARGE_BYTES, || is_deeper_than(&bytes, limits.json_depth)) {
+        if block_in_place_if(bytes.len() > LARGE_BYTES, || {
+            is_deeper_than(&bytes, limits.json_depth)
+        }) {
             let depth = limits.json_depth;
             return Err(unreadable(format!(
                 "it is nested over {depth} deep, which no request needs"
             )));
         }
-        Ok(Self(bytes, seat))
+        Ok(Self(bytes, permit))
     }
 }
 
@@ -93,7 +95,7 @@ fn check_media_type(headers: &HeaderMap) -> Result<()> {
 }
 
 async fn read(mut body: axum::body::Body, app: &App) -> Result<RawBody> {
-    let (mut bytes, mut seat) = (Vec::new(), None);
+    let (mut bytes, mut permit) = (Vec::new(), None);
     loop {
         // Counts what is announced, so that a refusal need not wait for it to arrive.
         let expected = bytes.len().saturating_add(body.size_hint().lower() as usize);
@@ -102,10 +104,10 @@ async fn read(mut body: axum::body::Body, app: &App) -> Result<RawBody> {
             let detail = format!("the body is over {limit} bytes: send it in smaller batches");
             return Err(Problem::new(StatusCode::PAYLOAD_TOO_LARGE, "body-too-large", detail));
         }
-        if bytes.len() > LARGE_BYTES && seat.is_none() {
-            seat = Some(app.large_bodies.take_seat()?);
+        if bytes.len() > LARGE_BYTES && permit.is_none() {
+            permit = Some(app.large_bodies.try_permit()?);
         }
-        let Some(frame) = body.frame().await else { return Ok(RawBody(bytes, seat)) };
+        let Some(frame) = body.frame().await else { return Ok(RawBody(bytes, permit)) };
         let frame = frame.map_err(|error| unreadable(format!("it broke off ({error})")))?;
         bytes.extend_from_slice(frame.data_ref().map_or(&[], |data| data));
     }
@@ -128,11 +130,11 @@ fn is_deeper_than(json: &[u8], limit: usize) -> bool {
 
 /// Parses one JSON object, and names the field at fault if it is not a `T`.
 pub fn parse<'a, T: Deserialize<'a>>(json: &'a [u8]) -> Result<T> {
-    aside_if(json.len() > LARGE_BYTES, || parse_object(json))
+    block_in_place_if(json.len() > LARGE_BYTES, || parse_object(json))
 }
 
 /// Keeps long work from holding up the other requests of this thread.
-pub fn aside_if<T>(is_long: bool, work: impl FnOnce() -> T) -> T {
+pub fn block_in_place_if<T>(is_long: bool, work: impl FnOnce() -> T) -> T {
     if is_long { tokio::task::block_in_place(work) } else { work() }
 }
 

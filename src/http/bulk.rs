@@ -1,4 +1,5 @@
-//! Bounds the memory of large bodies, coming and going, far below one for each connection.
+//! Limits how many large requests and answers are in memory at once, to far fewer than there are
+//! connections.
 
 use std::sync::Arc;
 
@@ -12,17 +13,17 @@ use super::{Problem, Result};
 pub const LARGE_BYTES: usize = 64 * 1024;
 
 pub struct LargeBodies {
-    seats: Arc<Semaphore>,
+    permits: Arc<Semaphore>,
     limit: usize,
 }
 
 /// The right to hold one large body in memory.
-pub type Seat = OwnedSemaphorePermit;
+pub type BodyPermit = OwnedSemaphorePermit;
 
-/// Keeps its seat until the connection has sent the last byte.
-struct Seated(Bytes, #[expect(dead_code, reason = "it is only held")] Seat);
+/// Keeps its permit until the connection has sent the last byte.
+struct BytesWithPermit(Bytes, #[expect(dead_code, reason = "it is only held")] BodyPermit);
 
-impl AsRef<[u8]> for Seated {
+impl AsRef<[u8]> for BytesWithPermit {
     fn as_ref(&self) -> &[u8] {
         &self.0
     }
@@ -30,27 +31,27 @@ impl AsRef<[u8]> for Seated {
 
 impl LargeBodies {
     pub fn new(limit: usize) -> Self {
-        Self { seats: Arc::new(Semaphore::new(limit)), limit }
+        Self { permits: Arc::new(Semaphore::new(limit)), limit }
     }
 
-    pub fn take_seat(&self) -> Result<Seat> {
-        self.seats.clone().try_acquire_owned().map_err(|_| {
+    pub fn try_permit(&self) -> Result<BodyPermit> {
+        self.permits.clone().try_acquire_owned().map_err(|_| {
             Problem::overloaded(format!("the server is at max_large_bodies ({})", self.limit))
         })
     }
 
-    /// Seats a large answer. Where there is no seat, a read is refused, but a write has happened
+    /// Makes a large answer hold a permit. If there is none, a read is refused, but a write has happened
     /// and is answered all the same.
-    pub async fn seat(&self, response: Response, is_read: bool) -> Response {
+    pub async fn limit_answer(&self, response: Response, is_read: bool) -> Response {
         if response.body().size_hint().exact().is_none_or(|bytes| bytes <= LARGE_BYTES as u64) {
             return response;
         }
-        let seat = match self.take_seat() {
-            Ok(seat) => seat,
+        let permit = match self.try_permit() {
+            Ok(permit) => permit,
             Err(problem) => return if is_read { problem.into_response() } else { response },
         };
         let (head, body) = response.into_parts();
         let bytes = body.collect().await.unwrap_or_default().to_bytes();
-        Response::from_parts(head, Bytes::from_owner(Seated(bytes, seat)).into())
+        Response::from_parts(head, Bytes::from_owner(BytesWithPermit(bytes, permit)).into())
     }
 }

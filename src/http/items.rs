@@ -42,7 +42,7 @@ async fn place_item(
     Path(id): Path<String>,
     Query(query): Query<DryRun>,
     key: IdempotencyKey,
-    Body(item, _seat): Body<ItemRequest>,
+    Body(item, _permit): Body<ItemRequest>,
 ) -> Result<Response> {
     enter_one(&app, &id, item, key, query.mode()).await
 }
@@ -66,9 +66,9 @@ async fn place_items(
     Path(id): Path<String>,
     _: Query<NoParams>,
     key: IdempotencyKey,
-    RawBody(json, seat): RawBody,
+    RawBody(json, permit): RawBody,
 ) -> Result<Json<BatchResults>> {
-    enter_all::<ItemRequest>(&app, &id, &parse::<ItemBatch>(&json)?.items, key, seat).await
+    enter_all::<ItemRequest>(&app, &id, &parse::<ItemBatch>(&json)?.items, key, permit).await
 }
 
 #[derive(Deserialize, IntoParams)]

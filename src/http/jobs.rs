@@ -45,7 +45,7 @@ async fn submit_job(
     Path(id): Path<String>,
     Query(query): Query<DryRun>,
     key: IdempotencyKey,
-    Body(job, _seat): Body<JobRequest>,
+    Body(job, _permit): Body<JobRequest>,
 ) -> Result<Response> {
     enter_one(&app, &id, job, key, query.mode()).await
 }
@@ -69,9 +69,9 @@ async fn submit_jobs(
     Path(id): Path<String>,
     _: Query<NoParams>,
     key: IdempotencyKey,
-    RawBody(json, seat): RawBody,
+    RawBody(json, permit): RawBody,
 ) -> Result<Json<BatchResults>> {
-    enter_all::<JobRequest>(&app, &id, &parse::<JobBatch>(&json)?.jobs, key, seat).await
+    enter_all::<JobRequest>(&app, &id, &parse::<JobBatch>(&json)?.jobs, key, permit).await
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -181,7 +181,7 @@ async fn extend_job(
     State(app): Shared,
     Path(job): Path<(String, u64)>,
     _: Query<NoParams>,
-    Body(request, _seat): Body<ExtendRequest>,
+    Body(request, _permit): Body<ExtendRequest>,
 ) -> Result<Json<JobView>> {
     with_job(&app, job, Intent::WRITE, move |mesh, index| mesh.extend(index, request.duration))
         .await
@@ -194,7 +194,7 @@ async fn set_clock(
     State(app): Shared,
     Path(id): Path<String>,
     _: Query<NoParams>,
-    Body(request, _seat): Body<ClockRequest>,
+    Body(request, _permit): Body<ClockRequest>,
 ) -> Result<Json<SessionView>> {
     let summary = app.engine.run(&id, Intent::WRITE, move |session| {
         session.mesh()?.set_clock(request.now)?;

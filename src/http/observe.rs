@@ -58,7 +58,7 @@ pub async fn around(State(app): Shared, request: Request, next: Next) -> Respons
     let route = Route { method, route: route.to_owned() };
 
     let mut response = match app.access.check(&request) {
-        Ok(()) => app.large_bodies.seat(next.run(request).await, method == "GET").await,
+        Ok(()) => app.large_bodies.limit_answer(next.run(request).await, method == "GET").await,
         Err(problem) => problem.into_response(),
     };
 
@@ -93,5 +93,8 @@ fn is_plain(id: &[u8]) -> bool {
 }
 
 fn method_label(method: &Method) -> &'static str {
-    ["GET", "POST", "DELETE", "HEAD"].into_iter().find(|known| method == known).unwrap_or("other")
+    ["GET", "POST", "PATCH", "DELETE", "HEAD"]
+        .into_iter()
+        .find(|known| method == known)
+        .unwrap_or("other")
 }

@@ -22,7 +22,12 @@ pub fn routes<S: Clone + Send + Sync + 'static>(mut document: OpenApi) -> Router
     components
         .add_security_scheme("token", SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer)));
     for (path, item) in &mut document.paths.paths {
-        let operations = [(&mut item.get, false), (&mut item.post, true), (&mut item.delete, true)];
+        let operations = [
+            (&mut item.get, false),
+            (&mut item.post, true),
+            (&mut item.patch, true),
+            (&mut item.delete, true),
+        ];
         for (operation, is_write) in operations {
             let Some(operation) = operation else { continue };
             add_path_parameters(path, operation);

@@ -28,7 +28,7 @@ async fn add_outage(
     State(app): Shared,
     Path(id): Path<String>,
     _: Query<NoParams>,
-    Body(request, _seat): Body<OutageRequest>,
+    Body(request, _permit): Body<OutageRequest>,
 ) -> Result<(StatusCode, Json<OutageView>)> {
     let added =
         app.engine.run(&id, Intent::WRITE, move |session| session.mesh()?.add_outage(&request));

@@ -25,7 +25,7 @@ const DRAIN_TIME: Duration = Duration::from_secs(6);
 const LINGER_TIME: Duration = Duration::from_secs(1);
 const MAX_HEAD_BYTES: usize = 64 * 1024;
 /// Past the limit this many connections at a time are told why. Further ones are just closed.
-const MAX_TURNED_AWAY: usize = 64;
+const MAX_REFUSALS: usize = 64;
 
 /// Serves until `stop` is cancelled, and then gives the requests under way a few seconds.
 pub async fn serve(
@@ -35,8 +35,8 @@ pub async fn serve(
     stop: CancellationToken,
 ) {
     let router = router(engine.clone(), access, limits);
-    let seats = Arc::new(Semaphore::new(limits.connections));
-    let (doorway, connections) = (Arc::new(Semaphore::new(MAX_TURNED_AWAY)), TaskTracker::new());
+    let permits = Arc::new(Semaphore::new(limits.connections));
+    let (refusals, connections) = (Arc::new(Semaphore::new(MAX_REFUSALS)), TaskTracker::new());
     while let Some(accepted) = stop.run_until_cancelled(listener.accept()).await {
         let stream = match accepted {
             Ok((stream, _)) => stream,
@@ -46,16 +46,16 @@ pub async fn serve(
                 continue;
             }
         };
-        if let Ok(seat) = seats.clone().try_acquire_owned() {
+        if let Ok(permit) = permits.clone().try_acquire_owned() {
             let (router, stop) = (router.clone(), stop.child_token());
             connections.spawn(async move {
-                converse(stream, router, limits, stop).await;
-                drop(seat);
+                serve_connection(stream, router, limits, stop).await;
+                drop(permit);
             });
-        } else if let Ok(place) = doorway.clone().try_acquire_owned() {
+        } else if let Ok(permit) = refusals.clone().try_acquire_owned() {
             tokio::spawn(async move {
-                turn_away(stream, limits.connections).await;
-                drop(place);
+                refuse_connection(stream, limits.connections).await;
+                drop(permit);
             });
         }
     }
@@ -67,7 +67,12 @@ pub async fn serve(
     }
 }
 
-async fn converse(mut stream: TcpStream, router: Router, limits: Limits, stop: CancellationToken) {
+async fn serve_connection(
+    mut stream: TcpStream,
+    router: Router,
+    limits: Limits,
+    stop: CancellationToken,
+) {
     drop(stream.set_nodelay(true));
     let ended = {
         // This is what drops a subscriber, or any client, that stops reading.
@@ -98,7 +103,7 @@ async fn linger(mut stream: TcpStream) {
     drop(timeout(LINGER_TIME, tokio::io::copy(&mut stream, &mut tokio::io::sink())).await);
 }
 
-async fn turn_away(mut stream: TcpStream, limit: usize) {
+async fn refuse_connection(mut stream: TcpStream, limit: usize) {
     let problem = Problem::overloaded(format!("the server is at max_connections ({limit})"));
     let (body, id) = (serde_json::json!(problem).to_string(), new_request_id());
     let request_id = id.to_str().unwrap_or_default();

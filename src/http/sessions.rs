@@ -34,7 +34,7 @@ pub fn routes() -> Routes {
 async fn create_session(
     State(app): Shared,
     _: Query<NoParams>,
-    Body(request, _seat): Body<SessionRequest>,
+    Body(request, _permit): Body<SessionRequest>,
 ) -> Result<impl IntoResponse> {
     let accepted = app.engine.create(&request).await?;
     let location = [(header::LOCATION, format!("/v1/sessions/{}", accepted.value.id))];
