@@ -1,9 +1,7 @@
 use std::fmt;
 
 use super::Refusal;
-
-/// How many more processors than it asked for a job may be given, to make a rectangle.
-const SPARE_PERCENT: u32 = 15;
+use super::topology::{self, DemandError, Shapes, Topology};
 
 /// The room that a job needs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,35 +19,21 @@ pub enum Demand {
 }
 
 impl Demand {
-    /// The allowed shapes that fit the mesh, smallest first, without those that contain another.
-    pub(super) fn shapes(self, mesh: [u32; 2]) -> Result<Vec<[u32; 2]>, Refusal> {
-        let shapes = match self {
-            Demand::Processors(0) | Demand::Size { size: [0, _] | [_, 0], .. } => {
-                return Err(Refusal::EmptyJob);
-            }
-            Demand::Processors(count) => shapes_holding(count, mesh),
-            Demand::Size { size: [width, height], rotate } => {
-                let turned = (rotate && width != height).then_some([height, width]);
-                let turns = [[width, height]].into_iter().chain(turned);
-                turns.filter(|shape| shape[0] <= mesh[0] && shape[1] <= mesh[1]).collect()
+    pub(super) fn shapes(self, mesh: &Topology) -> Result<Shapes, Refusal> {
+        let demand = match self {
+            Demand::Processors(count) => topology::Demand::Count(count),
+            Demand::Size { size: [x, y], rotate } => {
+                topology::Demand::Size { size: [x, y, 1], rotate }
             }
         };
-        if shapes.is_empty() { Err(Refusal::TooLarge { demand: self, mesh }) } else { Ok(shapes) }
+        let [width, height, _] = mesh.size();
+        demand.shapes(mesh).map_err(|error| match error {
+            DemandError::Empty => Refusal::EmptyJob,
+            DemandError::TooLarge { .. } => {
+                Refusal::TooLarge { demand: self, mesh: [width, height] }
+            }
+        })
     }
-}
-
-fn shapes_holding(count: u32, mesh: [u32; 2]) -> Vec<[u32; 2]> {
-    let mut shapes: Vec<_> = (1..=mesh[0].min(count))
-        .map(|width| [width, count.div_ceil(width)])
-        .filter(|&[_, height]| height <= mesh[1])
-        .collect();
-    shapes.dedup_by_key(|&mut [_, height]| height);
-    shapes.sort_by_key(|&[width, height]| (width * height, width.abs_diff(height)));
-    if let Some(&[width, height]) = shapes.first() {
-        let most = (count + count * SPARE_PERCENT / 100).max(width * height);
-        shapes.retain(|&[width, height]| width * height <= most);
-    }
-    shapes
 }
 
 impl fmt::Display for Demand {

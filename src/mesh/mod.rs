@@ -33,6 +33,8 @@ mod scheduler;
 #[cfg(test)]
 mod tests;
 mod timeline;
+#[doc(hidden)]
+pub mod topology;
 mod totals;
 
 pub use change::{Change, ChangeKind, Subject};

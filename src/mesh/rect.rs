@@ -1,5 +1,7 @@
 use std::fmt;
 
+use super::topology::Region;
+
 /// A rectangle of processors.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Rect {
@@ -23,15 +25,17 @@ impl Rect {
     pub(super) fn end(&self, axis: usize) -> u32 {
         self.position[axis].saturating_add(self.size[axis])
     }
+}
 
-    /// The length that both cover along an axis: zero if they just touch, negative if apart.
-    pub(super) fn shared(&self, other: &Rect, axis: usize) -> i64 {
-        i64::from(self.end(axis).min(other.end(axis)))
-            - i64::from(self.position[axis].max(other.position[axis]))
+impl From<Rect> for Region {
+    fn from(Rect { position: [x, y], size: [width, height] }: Rect) -> Self {
+        Self { position: [x, y, 0], size: [width, height, 1] }
     }
+}
 
-    pub(super) fn overlaps(&self, other: &Rect) -> bool {
-        self.shared(other, 0) > 0 && self.shared(other, 1) > 0
+impl Rect {
+    pub(super) fn of(Region { position: [x, y, _], size: [width, height, _] }: Region) -> Self {
+        Self { position: [x, y], size: [width, height] }
     }
 }
 

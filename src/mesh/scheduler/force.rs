@@ -1,11 +1,11 @@
 //! What a forced outage does to the jobs under it.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use super::Scheduler;
 use super::jobs::check_deadline;
 use crate::mesh::timeline::{Holder, Search, Slot};
-use crate::mesh::{ChangeKind, Job, JobState, Millis, Outage};
+use crate::mesh::{ChangeKind, Job, JobState, Millis, Outage, Rect};
 
 /// The work, in the timeline's steps, after which the jobs that are left are booked in levels.
 const STEPS_FOR_EXACT_SEARCHES: u64 = 15_000_000;
@@ -13,8 +13,9 @@ const STEPS_FOR_EXACT_SEARCHES: u64 = 15_000_000;
 impl Scheduler {
     /// `jobs` are in the order of their starts, so the running ones come first.
     pub(super) fn displace(&mut self, jobs: Vec<Job>, outage: &Outage) {
-        let holders: BTreeSet<_> = jobs.iter().map(|job| Holder::Job(job.index)).collect();
-        self.timeline.retain(|block| !holders.contains(&block.holder));
+        for job in jobs.iter().rev() {
+            self.timeline.remove(Holder::Job(job.index), job.start);
+        }
 
         let mut steps = 0;
         let mut left_by_length: BTreeMap<u32, Vec<Job>> = BTreeMap::new();
@@ -53,11 +54,14 @@ impl Scheduler {
         let (mut next, mut from) = (0, self.now);
         while let Some(&first) = jobs.get(next) {
             let search = Search::new(&shapes[next], longest, from.max(self.booked_from(&first)));
-            let level = self.timeline.earliest_level(&search, &shapes[next + 1..]);
-            let level: Vec<_> =
-                level.zip(&jobs[next..]).take_while(|(slot, job)| self.suits(slot, job)).collect();
-            for &(slot, &job) in &level {
-                self.book(job, slot);
+            let level = self.timeline.earliest_level(&search, &shapes[next + 1..], &mut 0);
+            let level: Vec<_> = level
+                .into_iter()
+                .zip(&jobs[next..])
+                .take_while(|(slot, job)| self.suits(slot, job))
+                .collect();
+            for (slot, job) in &level {
+                self.book(**job, slot.clone());
                 from = slot.start + longest;
             }
             // No job fails for want of a search.
@@ -78,7 +82,8 @@ impl Scheduler {
             && check_deadline(&job.request, slot.start + job.duration).is_ok()
     }
 
-    fn book(&mut self, job: Job, Slot { area, start }: Slot) {
+    fn book(&mut self, job: Job, Slot { areas, start }: Slot) {
+        let area = Rect::of(areas.first());
         let kept = start <= job.promised_start;
         let kind = if kept { ChangeKind::Rebooked } else { ChangeKind::PromiseBroken };
         let promised_start = job.promised_start.max(start);

@@ -2,7 +2,8 @@
 
 use super::{Scheduler, check_time};
 use crate::mesh::timeline::{Holder, Search, Slot};
-use crate::mesh::{ChangeKind, Job, JobRequest, JobState, MAX_DURATION, Millis, Refusal};
+use crate::mesh::topology::{Region, Shapes};
+use crate::mesh::{ChangeKind, Job, JobRequest, JobState, MAX_DURATION, Millis, Rect, Refusal};
 
 impl Scheduler {
     /// What [`submit`](Self::submit) would answer now. Nothing is booked.
@@ -11,16 +12,16 @@ impl Scheduler {
         check_duration(duration)?;
         check_time("not_before", request.not_before)?;
         check_time("deadline", request.deadline)?;
-        let shapes = request.demand.shapes(self.size())?;
+        let shapes = request.demand.shapes(self.timeline.topology())?;
         if self.totals.waiting >= self.max_waiting as u64 {
             return Err(Refusal::TooManyWaiting { limit: self.max_waiting });
         }
-        let Slot { area, start } = self
+        let Slot { areas, start } = self
             .timeline
             .earliest(&Search::new(&shapes, duration, self.ready(request)), &mut 0)
             .ok_or(Refusal::NeverFits { demand: request.demand })?;
         check_deadline(request, start + duration)?;
-        Ok(Job::booked(self.totals.jobs(), *request, self.now, area, start))
+        Ok(Job::booked(self.totals.jobs(), *request, self.now, Rect::of(areas.first()), start))
     }
 
     /// Books a job at the earliest start at which a rectangle is free for its whole duration.
@@ -64,7 +65,7 @@ impl Scheduler {
         check_deadline(&job.request, end)?;
 
         let (mut jobs, mut outages, mut free_until) = (Vec::new(), Vec::new(), end);
-        for block in self.timeline.clashes(job.area, job.end..end) {
+        for block in self.timeline.clashes(&[job.area.into()], job.end..end) {
             free_until = free_until.min(block.start);
             match block.holder {
                 Holder::Job(index) => jobs.push(index),
@@ -89,9 +90,12 @@ impl Scheduler {
         request.not_before.unwrap_or(0).max(self.now)
     }
 
-    pub(super) fn shapes_of(&self, job: &Job) -> Vec<[u32; 2]> {
+    pub(super) fn shapes_of(&self, job: &Job) -> Shapes {
         // A job that was accepted has shapes, unless it was restored from damaged data.
-        job.request.demand.shapes(self.size()).unwrap_or_else(|_| vec![job.area.size])
+        job.request
+            .demand
+            .shapes(self.timeline.topology())
+            .unwrap_or_else(|_| Shapes::Boxes([Region::from(job.area).size].into()))
     }
 
     pub(super) fn end_now(&mut self, job: Job, state: JobState, kind: ChangeKind) -> Job {

@@ -8,10 +8,11 @@ mod restore;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::timeline::Timeline;
+use super::timeline::{Block, Holder, Timeline};
+use super::topology::{Region, Topology};
 use super::{
-    Change, ChangeKind, DEFAULT_MAX_WAITING, Job, JobState, MAX_SIDE, MAX_TIME, Millis, Outage,
-    Refusal, Subject, Totals,
+    Change, ChangeKind, DEFAULT_MAX_WAITING, Job, JobState, MAX_TIME, Millis, Outage, Refusal,
+    Subject, Totals,
 };
 
 /// The schedule of one mesh.
@@ -46,18 +47,34 @@ impl From<&Job> for Due {
     }
 }
 
+impl From<&Job> for Block {
+    fn from(&Job { index, area, start, end, .. }: &Job) -> Self {
+        Self { holder: Holder::Job(index), areas: Region::from(area).into(), start, end }
+    }
+}
+
+impl From<&Outage> for Block {
+    fn from(&Outage { index, area, start, end }: &Outage) -> Self {
+        let (areas, end) = (Region::from(area).into(), end.unwrap_or(Millis::MAX));
+        Self { holder: Holder::Outage(index), areas, start, end }
+    }
+}
+
 impl Scheduler {
+    #[cfg(test)]
+    pub(super) fn check(&self) {
+        self.timeline.check();
+    }
+
     /// An empty mesh of this width and height, whose clock shows `now`.
     pub fn new(size: [u32; 2], now: Millis) -> Result<Self, Refusal> {
-        if !size.iter().all(|side| (1..=MAX_SIDE).contains(side)) {
-            return Err(Refusal::MeshSize { size });
-        }
+        let topology = Topology::open(&size).map_err(|_| Refusal::MeshSize { size })?;
         check_time("now", Some(now))?;
         Ok(Self {
             now,
             jobs: BTreeMap::new(),
             outages: BTreeMap::new(),
-            timeline: Timeline::new(size, Vec::new()),
+            timeline: Timeline::new(topology, Vec::new()),
             agenda: BTreeSet::new(),
             totals: Totals { since: now, as_of: now, ..Totals::default() },
             changes: Vec::new(),
@@ -72,7 +89,8 @@ impl Scheduler {
 
     /// The mesh's width and height.
     pub fn size(&self) -> [u32; 2] {
-        self.timeline.mesh()
+        let [width, height, _] = self.timeline.topology().size();
+        [width, height]
     }
 
     /// The time on the schedule's clock.
@@ -135,7 +153,7 @@ impl Scheduler {
         }
         self.now = now;
         self.outages.retain(|_, outage| outage.is_live(now));
-        self.timeline.retain(|block| block.end > now);
+        self.timeline.drop_ended(now);
     }
 
     /// Starts and ends the jobs that a call has made due at this very time.
@@ -166,7 +184,7 @@ impl Scheduler {
     /// Records a change that touches the job's reservation.
     fn rebook(&mut self, kind: ChangeKind, job: Job) {
         if let Some(before) = self.jobs.get(&job.index) {
-            self.timeline.remove(before.into());
+            self.timeline.remove(Holder::Job(before.index), before.start);
         }
         if job.state.is_live() {
             self.timeline.insert((&job).into());

@@ -15,7 +15,7 @@ impl Scheduler {
         let block = Block::from(&outage);
         let covered: Vec<Job> = self
             .timeline
-            .clashes(block.area, block.start..block.end)
+            .clashes(&block.areas, block.start..block.end)
             .filter_map(|block| match block.holder {
                 Holder::Job(index) => self.job(index).copied(),
                 Holder::Outage(_) => None,
@@ -43,16 +43,19 @@ impl Scheduler {
     /// A job that it would have stopped gets its time back, as far as nobody has booked it since.
     pub fn remove_outage(&mut self, index: u64) -> Result<Outage, Refusal> {
         let outage = self.outages.remove(&index).ok_or(Refusal::NotLive { index })?;
-        self.timeline.remove((&outage).into());
+        self.timeline.remove(Holder::Outage(index), outage.start);
         let outage = Outage { end: Some(outage.start.max(self.now)), ..outage };
         self.report(ChangeKind::OutageRemoved, outage);
 
-        let spared = |job: &&Job| job.is_cut_short() && job.area.overlaps(&outage.area);
+        let spared = |job: &&Job| {
+            job.is_cut_short()
+                && self.timeline.topology().overlap(&job.area.into(), &outage.area.into())
+        };
         for job in self.jobs().filter(spared).copied().collect::<Vec<_>>() {
             let lost = job.end..job.start + job.duration;
             let end = self
                 .timeline
-                .clashes(job.area, lost.clone())
+                .clashes(&[job.area.into()], lost.clone())
                 .next()
                 .map_or(lost.end, |block| block.start);
             if end > job.end {

@@ -2,7 +2,7 @@
 
 use super::Scheduler;
 use crate::mesh::timeline::{Holder, Search, Slot};
-use crate::mesh::{ChangeKind, Job, JobState};
+use crate::mesh::{ChangeKind, Job, JobState, Rect};
 
 /// The work after which a stage stops, in the timeline's steps. It is counted and not timed, so
 /// that the same calls give the same schedule on any machine.
@@ -40,8 +40,9 @@ impl Scheduler {
             if *steps >= STEPS_PER_STAGE {
                 return true;
             }
-            if let Some(Slot { area, start }) = self.earlier_slot(job, steps) {
-                self.timeline.remove((&*job).into());
+            if let Some(Slot { areas, start }) = self.earlier_slot(job, steps) {
+                self.timeline.remove(Holder::Job(job.index), job.start);
+                let area = Rect::of(areas.first());
                 *job = Job { area, start, end: start + job.duration, ..*job };
                 self.timeline.insert((&*job).into());
                 unsettled = true;

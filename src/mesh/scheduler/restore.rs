@@ -24,7 +24,7 @@ impl Scheduler {
         }
         this.agenda = this.jobs().map(Due::from).collect();
         let blocks = this.jobs().map(Block::from).chain(this.outages().map(Block::from));
-        this.timeline = Timeline::new(size, blocks.collect());
+        this.timeline = Timeline::new(*this.timeline.topology(), blocks.collect());
         this.run_due();
         Ok(this)
     }

@@ -111,6 +111,7 @@ impl Model {
     }
 
     pub fn check(&self, scheduler: &Scheduler) {
+        scheduler.check();
         let now = scheduler.now();
         assert!(scheduler.jobs().eq(self.live_jobs()));
         let is_live =

@@ -10,7 +10,8 @@ use std::ops::Range;
 use self::floor::Floor;
 use self::row::{Row, Wide};
 use self::sweep::Sweep;
-use super::{Job, MAX_TIME, Millis, Outage, Rect};
+use super::topology::{Areas, Region, Shapes, Topology};
+use super::{MAX_TIME, Millis};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Holder {
@@ -18,25 +19,13 @@ pub enum Holder {
     Outage(u64),
 }
 
-/// An area that is held from `start` until just before `end`.
-#[derive(Clone, Copy, Debug)]
+/// Processors that are held from `start` until just before `end`.
+#[derive(Clone, Debug)]
 pub struct Block {
     pub holder: Holder,
-    pub area: Rect,
+    pub areas: Areas,
     pub start: Millis,
     pub end: Millis,
-}
-
-impl From<&Job> for Block {
-    fn from(&Job { index, area, start, end, .. }: &Job) -> Self {
-        Self { holder: Holder::Job(index), area, start, end }
-    }
-}
-
-impl From<&Outage> for Block {
-    fn from(&Outage { index, area, start, end }: &Outage) -> Self {
-        Self { holder: Holder::Outage(index), area, start, end: end.unwrap_or(Millis::MAX) }
-    }
 }
 
 impl Block {
@@ -48,8 +37,7 @@ impl Block {
 
 /// The room that is looked for.
 pub struct Search<'a> {
-    /// Any one of these will do. There is at least one, and each fits the mesh.
-    pub shapes: &'a [[u32; 2]],
+    pub shapes: &'a Shapes,
     pub duration: Millis,
     pub starts: Range<Millis>,
     /// A holder whose block counts as free: the job that is being moved.
@@ -58,33 +46,33 @@ pub struct Search<'a> {
 
 impl<'a> Search<'a> {
     /// Room at any start from `from` on.
-    pub fn new(shapes: &'a [[u32; 2]], duration: Millis, from: Millis) -> Self {
+    pub fn new(shapes: &'a Shapes, duration: Millis, from: Millis) -> Self {
         Self { shapes, duration, starts: from..MAX_TIME - duration + 1, ignoring: None }
     }
 }
 
 /// Room that was found.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Slot {
-    pub area: Rect,
+    pub areas: Areas,
     pub start: Millis,
 }
 
 /// The blocks that have not ended, by start.
 #[derive(Clone, Debug)]
 pub struct Timeline {
-    mesh: [u32; 2],
+    topology: Topology,
     blocks: Vec<Block>,
 }
 
 impl Timeline {
-    pub fn new(mesh: [u32; 2], mut blocks: Vec<Block>) -> Self {
+    pub fn new(topology: Topology, mut blocks: Vec<Block>) -> Self {
         blocks.sort_unstable_by_key(Block::key);
-        Self { mesh, blocks }
+        Self { topology, blocks }
     }
 
-    pub fn mesh(&self) -> [u32; 2] {
-        self.mesh
+    pub fn topology(&self) -> &Topology {
+        &self.topology
     }
 
     pub fn insert(&mut self, block: Block) {
@@ -92,19 +80,21 @@ impl Timeline {
         self.blocks.insert(at, block);
     }
 
-    pub fn remove(&mut self, block: Block) {
-        if let Ok(at) = self.blocks.binary_search_by_key(&block.key(), Block::key) {
+    /// Removes the holder's block, if it has one with this start.
+    pub fn remove(&mut self, holder: Holder, start: Millis) {
+        if let Ok(at) = self.blocks.binary_search_by_key(&(start, holder), Block::key) {
             self.blocks.remove(at);
         }
     }
 
-    pub fn retain(&mut self, keep: impl FnMut(&Block) -> bool) {
-        self.blocks.retain(keep);
+    /// Forgets the blocks that have ended by `now`.
+    pub fn drop_ended(&mut self, now: Millis) {
+        self.blocks.retain(|block| block.end > now);
     }
 
-    /// The blocks that hold some of an area during some of a time, by start.
-    pub fn clashes(&self, area: Rect, time: Range<Millis>) -> impl Iterator<Item = &Block> {
-        self.during(time).filter(move |block| block.area.overlaps(&area))
+    /// The blocks that hold some of these regions during some of a time, by start.
+    pub fn clashes(&self, areas: &[Region], time: Range<Millis>) -> impl Iterator<Item = &Block> {
+        self.during(time).filter(move |block| self.topology.any_overlap(&block.areas, areas))
     }
 
     fn during(&self, time: Range<Millis>) -> impl Iterator<Item = &Block> {
@@ -112,9 +102,9 @@ impl Timeline {
         begun.filter(move |block| block.end > time.start)
     }
 
-    /// The snuggest place at the earliest start. Adds the work it took to `steps`.
+    /// The best place at the earliest start. Adds the work it took to `steps`.
     pub fn earliest(&self, search: &Search, steps: &mut u64) -> Option<Slot> {
-        if self.mesh[0] <= u64::BITS {
+        if self.topology.size()[0] <= u64::BITS {
             self.earliest_with::<u64>(search, steps)
         } else {
             self.earliest_with::<Wide>(search, steps)
@@ -122,19 +112,13 @@ impl Timeline {
     }
 
     /// Room for several jobs side by side, at the earliest start that has room for the first: one
-    /// search serves as many of `others` as fit, in order. Quick, and not snug.
-    pub fn earliest_level<'a>(
-        &'a self,
-        search: &'a Search,
-        others: &'a [Vec<[u32; 2]>],
-    ) -> impl Iterator<Item = Slot> {
-        self.sweep::<Wide>(search, &mut 0).into_iter().flat_map(move |(start, mut floor)| {
-            let first = floor.witness();
-            let others = others
-                .iter()
-                .map_while(move |shapes| floor.pass_to(shapes).then(|| floor.witness()));
-            [first].into_iter().chain(others).map(move |area| Slot { area, start })
-        })
+    /// search serves as many of `others` as fit, in order. Each gets the first place that fits.
+    pub fn earliest_level(&self, search: &Search, others: &[Shapes], steps: &mut u64) -> Vec<Slot> {
+        let Some((start, mut floor)) = self.sweep::<Wide>(search, steps) else { return Vec::new() };
+        let first = floor.witness();
+        let others =
+            others.iter().map_while(|shapes| floor.pass_to(boxes(shapes)).then(|| floor.witness()));
+        [first].into_iter().chain(others).map(|area| Slot { areas: area.into(), start }).collect()
     }
 
     fn sweep<'a, R: Row>(
@@ -143,7 +127,8 @@ impl Timeline {
         steps: &mut u64,
     ) -> Option<(Millis, Floor<'a, R>)> {
         let mut sweep = Sweep::new(&self.blocks, search);
-        let floor = sweep.run(&Floor::new(self.mesh, search.shapes), Vec::new(), search.starts.end);
+        let empty = Floor::new(&self.topology, boxes(search.shapes))?;
+        let floor = sweep.run(&empty, Vec::new(), search.starts.end);
         *steps += sweep.steps;
         Some((sweep.start, floor?))
     }
@@ -153,7 +138,28 @@ impl Timeline {
         let time = start..start + search.duration;
         let others = |block: &&Block| Some(block.holder) != search.ignoring;
         let neighbours: Vec<_> = self.during(time.clone()).filter(others).collect();
-        let area = snug::snuggest(floor.corners(), &time, &neighbours, self.mesh, steps)?;
-        Some(Slot { area, start })
+        let area = snug::snuggest(floor.corners(), &time, &neighbours, &self.topology, steps)?;
+        Some(Slot { areas: area.into(), start })
+    }
+
+    /// Panics unless the blocks are in order, lie on the mesh, and share no processor with a job.
+    #[cfg(test)]
+    pub fn check(&self) {
+        assert!(self.blocks.is_sorted_by(|a, b| a.key() < b.key()));
+        for block in &self.blocks {
+            assert!(block.start < block.end, "{block:?}");
+            assert!(block.areas.iter().all(|area| self.topology.contains(area)), "{block:?}");
+            if matches!(block.holder, Holder::Job(_)) {
+                let clashes = self.clashes(&block.areas, block.start..block.end);
+                assert_eq!(clashes.count(), 1, "{block:?}");
+            }
+        }
+    }
+}
+
+fn boxes(shapes: &Shapes) -> &[[u32; 3]] {
+    match shapes {
+        Shapes::Boxes(boxes) => boxes,
+        Shapes::Scattered(_) => &[],
     }
 }

@@ -7,7 +7,8 @@
 use std::ops::Range;
 
 use super::Block;
-use crate::mesh::{Millis, Rect};
+use crate::mesh::Millis;
+use crate::mesh::topology::{Region, Topology};
 
 /// What a processor costs, in exposed sides: a job takes spare ones only for a much better fit.
 /// On real job logs, anything from 8 to 32 does equally well, and 4 or less does worse.
@@ -18,12 +19,12 @@ const MAX_PAIRS: usize = 100_000;
 
 /// The first of the places that cost the least. `neighbours` are the blocks that meet `time`.
 pub fn snuggest(
-    places: impl Iterator<Item = Rect>,
+    places: impl Iterator<Item = Region>,
     time: &Range<Millis>,
     neighbours: &[&Block],
-    mesh: [u32; 2],
+    mesh: &Topology,
     steps: &mut u64,
-) -> Option<Rect> {
+) -> Option<Region> {
     places.take(1 + MAX_PAIRS / (1 + neighbours.len())).min_by_key(|place| {
         *steps += 2 * neighbours.len() as u64;
         let open = SIDES_PER_PROCESSOR * place.processors() as i64 + border_off_walls(place, mesh);
@@ -32,17 +33,22 @@ pub fn snuggest(
     })
 }
 
-fn border_off_walls(place: &Rect, mesh: [u32; 2]) -> i64 {
+fn border_off_walls(place: &Region, mesh: &Topology) -> i64 {
     let across = |axis: usize| {
-        let sides = u32::from(place.position[axis] > 0) + u32::from(place.end(axis) < mesh[axis]);
+        let sides =
+            u32::from(place.position[axis] > 0) + u32::from(place.end(axis) < mesh.size()[axis]);
         i64::from(sides * place.size[1 - axis])
     };
     across(0) + across(1)
 }
 
 /// The length of the border that a place shares with a block, times how long they share it.
-fn contact(place: &Rect, time: &Range<Millis>, block: &Block) -> i64 {
-    let (x, y) = (place.shared(&block.area, 0), place.shared(&block.area, 1));
+fn contact(place: &Region, time: &Range<Millis>, block: &Block) -> i64 {
+    let area = block.areas.first();
+    let [x, y] = [0, 1].map(|axis| {
+        i64::from(place.end(axis).min(area.end(axis)))
+            - i64::from(place.position[axis].max(area.position[axis]))
+    });
     let border = if x.min(y) == 0 { x + y } else { 0 };
     border * (block.end.min(time.end) - block.start.max(time.start)) as i64
 }

@@ -49,8 +49,9 @@ impl<'a> Sweep<'a> {
             let laid = if window.len() > SMALL_WINDOW { window.len() / 2 } else { window.len() };
             let (lasting, brief) = window.split_at(laid);
             floor.reset_to(base);
-            if let Some(block) =
-                lasting.iter().find(|block| !floor.take(&block.area, &mut self.steps))
+            if let Some(block) = lasting
+                .iter()
+                .find(|block| !block.areas.iter().all(|area| floor.take(area, &mut self.steps)))
             {
                 self.start = block.end.min(until);
             } else if let Some(last) = lasting.last().filter(|_| !brief.is_empty()) {

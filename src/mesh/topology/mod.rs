@@ -1,0 +1,201 @@
+//! The shape of a machine, the parts of it that jobs hold, and the shapes that a job may take.
+//!
+//! Everything here has three axes. On a line or a plane, the axes that are not used have a
+//! position of 0 and a size of 1, so one piece of code serves all three.
+
+mod demand;
+mod region;
+
+use std::fmt;
+
+pub use self::demand::{Demand, DemandError, Shapes};
+pub use self::region::{Areas, Region};
+use super::MAX_SIDE;
+
+/// The most processors in a mesh, which is also the longest line.
+pub const MAX_PROCESSORS: u32 = 65_536;
+
+/// A line, plane or box of processors. Each side is open, or closes into a ring.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Topology {
+    size: [u32; 3],
+    wrap: [bool; 3],
+    /// How many of the axes are used.
+    axes: usize,
+}
+
+/// Why some sides do not make a mesh, or do not match one.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum TopologyError {
+    /// There are no sides, or more than three.
+    #[error("a mesh of {0} sides is not possible: give 1, 2 or 3")]
+    SideCount(usize),
+
+    /// A side is zero or too long.
+    #[error("a mesh of {} is not possible: give each side 1 to {longest} processors", Sides(sides))]
+    SideLength {
+        /// The sides that were given.
+        sides: Vec<u32>,
+        /// The limit for a mesh of that many sides.
+        longest: u32,
+    },
+
+    /// There are more than [`MAX_PROCESSORS`].
+    #[error("a mesh of {} is not possible: give at most {MAX_PROCESSORS} processors in all", Sides(.0))]
+    TooManyProcessors(Vec<u32>),
+
+    /// A list does not have one entry for each side of the mesh.
+    #[error("{field} has a length of {given}, but the mesh has {sides} {}: give one value for each side", if *sides == 1 { "side" } else { "sides" })]
+    Mismatch {
+        /// The list's name.
+        field: &'static str,
+        /// Its length.
+        given: usize,
+        /// How many sides the mesh has.
+        sides: usize,
+    },
+}
+
+impl Topology {
+    /// A mesh whose sides are all open.
+    pub fn open(sides: &[u32]) -> Result<Self, TopologyError> {
+        let longest = match sides.len() {
+            1 => MAX_PROCESSORS,
+            2 | 3 => MAX_SIDE,
+            count => return Err(TopologyError::SideCount(count)),
+        };
+        if !sides.iter().all(|side| (1..=longest).contains(side)) {
+            return Err(TopologyError::SideLength { sides: sides.to_vec(), longest });
+        }
+        if sides.iter().product::<u32>() > MAX_PROCESSORS {
+            return Err(TopologyError::TooManyProcessors(sides.to_vec()));
+        }
+        Ok(Self { size: padded(sides, 1), wrap: [false; 3], axes: sides.len() })
+    }
+
+    /// A mesh with one entry in `wrap` for each side, which says whether that side is a ring.
+    pub fn new(sides: &[u32], wrap: &[bool]) -> Result<Self, TopologyError> {
+        let open = Self::open(sides)?;
+        Ok(Self { wrap: open.for_each_side("wrap", wrap, false)?, ..open })
+    }
+
+    /// The one, two or three sides.
+    pub fn sides(&self) -> &[u32] {
+        self.used(&self.size)
+    }
+
+    /// For each side, whether it is a ring.
+    pub fn wrap(&self) -> &[bool] {
+        self.used(&self.wrap)
+    }
+
+    /// The sides on all three axes.
+    pub fn size(&self) -> [u32; 3] {
+        self.size
+    }
+
+    /// Whether the side on this axis, from 0 to 2, is a ring.
+    pub fn is_ring(&self, axis: usize) -> bool {
+        self.wrap[axis]
+    }
+
+    /// How many processors there are.
+    pub fn processors(&self) -> u32 {
+        self.size.iter().product()
+    }
+
+    /// A position or a size without the axes that this mesh does not use.
+    pub fn used<'a, T>(&self, values: &'a [T; 3]) -> &'a [T] {
+        &values[..self.axes]
+    }
+
+    /// A size with one value for each side, on all three axes.
+    pub fn size_of(&self, size: &[u32]) -> Result<[u32; 3], TopologyError> {
+        self.for_each_side("size", size, 1)
+    }
+
+    /// A region from one value for each side. It need not [lie on the mesh](Self::contains).
+    pub fn region(&self, position: &[u32], size: &[u32]) -> Result<Region, TopologyError> {
+        let position = self.for_each_side("position", position, 0)?;
+        Ok(Region { position, size: self.size_of(size)? })
+    }
+
+    fn for_each_side<T: Copy>(
+        &self,
+        field: &'static str,
+        values: &[T],
+        unused: T,
+    ) -> Result<[T; 3], TopologyError> {
+        if values.len() == self.axes {
+            Ok(padded(values, unused))
+        } else {
+            Err(TopologyError::Mismatch { field, given: values.len(), sides: self.axes })
+        }
+    }
+
+    /// Whether a region is a non-empty part of this mesh. The methods below expect that it is.
+    pub fn contains(&self, region: &Region) -> bool {
+        (0..3).all(|axis| {
+            let side = self.size[axis];
+            region.position[axis] < side
+                && (1..=side).contains(&region.size[axis])
+                && (self.wrap[axis] || region.end(axis) <= side)
+        })
+    }
+
+    /// Whether two regions have a processor in common.
+    pub fn overlap(&self, a: &Region, b: &Region) -> bool {
+        (0..3).all(|axis| self.shared(a, b, axis) > 0)
+    }
+
+    /// Whether two sets of regions have a processor in common.
+    pub fn any_overlap(&self, a: &[Region], b: &[Region]) -> bool {
+        a.iter().any(|a| b.iter().any(|b| self.overlap(a, b)))
+    }
+
+    /// How many positions along an axis both regions cover.
+    pub(super) fn shared(&self, a: &Region, b: &Region, axis: usize) -> u32 {
+        let (a, b) = if a.position[axis] <= b.position[axis] { (a, b) } else { (b, a) };
+        let direct = a.end(axis).min(b.end(axis)).saturating_sub(b.position[axis]);
+        // The region that starts later may reach the other by passing the end of a ring.
+        let wrapped_end = b.end(axis).saturating_sub(self.size[axis]);
+        direct + a.end(axis).min(wrapped_end).saturating_sub(a.position[axis])
+    }
+
+    /// A region cut at the ends of the rings that it passes, into at most eight that pass none.
+    pub fn unwrapped(&self, region: &Region) -> impl Iterator<Item = Region> + use<> {
+        let [xs, ys, zs] = [0, 1, 2].map(|axis| {
+            let past = region.end(axis).saturating_sub(self.size[axis]).min(region.size[axis]);
+            let parts = [(region.position[axis], region.size[axis] - past), (0, past)];
+            parts.into_iter().filter(|&(_, length)| length > 0)
+        });
+        zs.flat_map(move |(z, depth)| {
+            let xs = xs.clone();
+            ys.clone().flat_map(move |(y, height)| {
+                xs.clone().map(move |(x, width)| Region {
+                    position: [x, y, z],
+                    size: [width, height, depth],
+                })
+            })
+        })
+    }
+}
+
+fn padded<T: Copy>(values: &[T], unused: T) -> [T; 3] {
+    std::array::from_fn(|axis| values.get(axis).copied().unwrap_or(unused))
+}
+
+impl fmt::Display for Topology {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Sides(self.sides()).fmt(f)
+    }
+}
+
+/// Writes sides as in `8x8x4`.
+pub struct Sides<'a>(pub &'a [u32]);
+
+impl fmt::Display for Sides<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0.iter().map(u32::to_string).collect::<Vec<_>>().join("x"))
+    }
+}

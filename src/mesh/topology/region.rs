@@ -1,0 +1,75 @@
+//! The processors that a job or an outage holds.
+
+use std::ops::Deref;
+use std::sync::Arc;
+
+/// A run, rectangle or box of processors. On a ring it may pass the end of the side, and then
+/// holds `position + k` modulo the side.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Region {
+    /// Its first x, y and z.
+    pub position: [u32; 3],
+    /// Its width, height and depth.
+    pub size: [u32; 3],
+}
+
+impl Region {
+    /// How many processors it holds.
+    pub fn processors(&self) -> u64 {
+        self.size.iter().fold(1, |product, &side| product.saturating_mul(side.into()))
+    }
+
+    /// One past its last position along an axis, not taken modulo the side.
+    pub fn end(&self, axis: usize) -> u32 {
+        self.position[axis].saturating_add(self.size[axis])
+    }
+}
+
+/// The regions that a job holds: one, or several that do not overlap if the job is scattered.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Areas(Regions);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum Regions {
+    One(Region),
+    /// At least two, so that equal lists are equal values.
+    Several(Arc<[Region]>),
+}
+
+impl Areas {
+    /// These regions, unless there are none.
+    pub fn new(regions: &[Region]) -> Option<Self> {
+        match regions {
+            [] => None,
+            &[region] => Some(region.into()),
+            several => Some(Self(Regions::Several(several.into()))),
+        }
+    }
+
+    /// The region that stands for the job where only one can be shown.
+    pub fn first(&self) -> Region {
+        self[0]
+    }
+
+    /// How many processors they hold.
+    pub fn processors(&self) -> u64 {
+        self.iter().map(Region::processors).fold(0, u64::saturating_add)
+    }
+}
+
+impl From<Region> for Areas {
+    fn from(region: Region) -> Self {
+        Self(Regions::One(region))
+    }
+}
+
+impl Deref for Areas {
+    type Target = [Region];
+
+    fn deref(&self) -> &[Region] {
+        match &self.0 {
+            Regions::One(region) => std::slice::from_ref(region),
+            Regions::Several(regions) => regions,
+        }
+    }
+}
