@@ -23,28 +23,20 @@
 //! # Ok::<(), packline::mesh::Refusal>(())
 //! ```
 
-mod change;
-mod demand;
-mod job;
-mod outage;
-mod rect;
-mod refusal;
+mod flat;
+#[doc(hidden)]
+pub mod model;
 mod scheduler;
 #[cfg(test)]
 mod tests;
 mod timeline;
 #[doc(hidden)]
 pub mod topology;
-mod totals;
 
-pub use change::{Change, ChangeKind, Subject};
-pub use demand::Demand;
-pub use job::{Job, JobRequest, JobState};
-pub use outage::{Outage, OutageRequest};
-pub use rect::Rect;
-pub use refusal::{Refusal, UnknownName};
-pub use scheduler::Scheduler;
-pub use totals::Totals;
+pub use flat::{
+    Change, ChangeKind, Demand, Job, JobRequest, JobState, Outage, OutageRequest, Rect, Refusal,
+    Scheduler, Subject, Totals, UnknownName,
+};
 
 /// A time or a duration, in milliseconds.
 pub type Millis = u64;
@@ -58,8 +50,13 @@ pub const MAX_SIDE: u32 = 256;
 /// the largest mesh's processor-milliseconds fit an `i64`.
 pub const MAX_TIME: Millis = 100_000_000_000_000;
 
+const _: () = assert!(MAX_TIME * topology::MAX_PROCESSORS as u64 <= i64::MAX as u64);
+
 /// The longest job: ten years.
 pub const MAX_DURATION: Millis = 3_653 * 86_400_000;
+
+// A job's latest start is `MAX_TIME - duration`.
+const _: () = assert!(MAX_DURATION <= MAX_TIME);
 
 /// How many jobs may wait, unless [`Scheduler::set_max_waiting`] says otherwise.
 pub const DEFAULT_MAX_WAITING: usize = 20_000;

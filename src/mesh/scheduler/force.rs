@@ -1,21 +1,22 @@
 //! What a forced outage does to the jobs under it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::Scheduler;
 use super::jobs::check_deadline;
+use crate::mesh::Millis;
+use crate::mesh::model::{ChangeKind, Job, JobState, Outage};
 use crate::mesh::timeline::{Holder, Search, Slot};
-use crate::mesh::{ChangeKind, Job, JobState, Millis, Outage, Rect};
 
 /// The work, in the timeline's steps, after which the jobs that are left are booked in levels.
+/// In `benches/mesh.rs` this many take about 50 ms, which a call may hold up its session for.
 const STEPS_FOR_EXACT_SEARCHES: u64 = 15_000_000;
 
 impl Scheduler {
     /// `jobs` are in the order of their starts, so the running ones come first.
     pub(super) fn displace(&mut self, jobs: Vec<Job>, outage: &Outage) {
-        for job in jobs.iter().rev() {
-            self.timeline.remove(Holder::Job(job.index), job.start);
-        }
+        let holders: BTreeSet<_> = jobs.iter().map(|job| Holder::Job(job.index)).collect();
+        self.timeline.retain(|block| !holders.contains(&block.holder));
 
         let mut steps = 0;
         let mut left_by_length: BTreeMap<u32, Vec<Job>> = BTreeMap::new();
@@ -36,8 +37,7 @@ impl Scheduler {
     }
 
     fn book_earliest(&mut self, job: Job, steps: &mut u64) {
-        let shapes = self.shapes_of(&job);
-        let search = Search::new(&shapes, job.duration, self.booked_from(&job));
+        let search = Search::new(self.shapes_of(job.index), job.duration, self.booked_from(&job));
         match self.timeline.earliest(&search, steps).filter(|slot| self.suits(slot, &job)) {
             Some(slot) => self.book(job, slot),
             None => {
@@ -49,11 +49,11 @@ impl Scheduler {
     /// Books jobs of about the same duration side by side, one level after another. That takes one
     /// pass over the timeline for all of them, where exact searches take one each.
     fn book_in_levels(&mut self, jobs: &[Job]) {
-        let shapes: Vec<_> = jobs.iter().map(|job| self.shapes_of(job)).collect();
+        let shapes: Vec<_> = jobs.iter().map(|job| self.shapes_of(job.index).clone()).collect();
         let longest = jobs.iter().map(|job| job.duration).max().unwrap_or(0);
         let (mut next, mut from) = (0, self.now);
-        while let Some(&first) = jobs.get(next) {
-            let search = Search::new(&shapes[next], longest, from.max(self.booked_from(&first)));
+        while let Some(first) = jobs.get(next) {
+            let search = Search::new(&shapes[next], longest, from.max(self.booked_from(first)));
             let level = self.timeline.earliest_level(&search, &shapes[next + 1..], &mut 0);
             let level: Vec<_> = level
                 .into_iter()
@@ -61,12 +61,12 @@ impl Scheduler {
                 .take_while(|(slot, job)| self.suits(slot, job))
                 .collect();
             for (slot, job) in &level {
-                self.book(**job, slot.clone());
+                self.book(Job::clone(job), slot.clone());
                 from = slot.start + longest;
             }
-            // No job fails for want of a search.
+            // A job fails only if an exact search finds no room either.
             if level.is_empty() {
-                self.book_earliest(first, &mut 0);
+                self.book_earliest(first.clone(), &mut 0);
             }
             next += level.len().max(1);
         }
@@ -83,10 +83,10 @@ impl Scheduler {
     }
 
     fn book(&mut self, job: Job, Slot { areas, start }: Slot) {
-        let area = Rect::of(areas.first());
-        let kept = start <= job.promised_start;
-        let kind = if kept { ChangeKind::Rebooked } else { ChangeKind::PromiseBroken };
         let promised_start = job.promised_start.max(start);
-        self.rebook(kind, Job { area, start, end: start + job.duration, promised_start, ..job });
+        self.rebook(
+            ChangeKind::Rebooked,
+            Job { areas, start, end: start + job.duration, promised_start, ..job },
+        );
     }
 }

@@ -1,9 +1,10 @@
 //! Submitting, ending and extending jobs.
 
 use super::{Scheduler, check_time};
+use crate::mesh::model::{Asked, ChangeKind, Job, JobIndex, JobRequest, JobState, Refusal};
 use crate::mesh::timeline::{Holder, Search, Slot};
-use crate::mesh::topology::{Region, Shapes};
-use crate::mesh::{ChangeKind, Job, JobRequest, JobState, MAX_DURATION, Millis, Rect, Refusal};
+use crate::mesh::topology::DemandError;
+use crate::mesh::{MAX_DURATION, Millis};
 
 impl Scheduler {
     /// What [`submit`](Self::submit) would answer now. Nothing is booked.
@@ -12,28 +13,41 @@ impl Scheduler {
         check_duration(duration)?;
         check_time("not_before", request.not_before)?;
         check_time("deadline", request.deadline)?;
-        let shapes = request.demand.shapes(self.timeline.topology())?;
+        let mesh = self.topology();
+        let asked = Asked { demand: request.demand, sides: mesh.sides().len() };
+        let shapes = request.demand.shapes(mesh).map_err(|error| match error {
+            DemandError::Empty => Refusal::EmptyJob,
+            DemandError::TooLarge { fits_rotated } => {
+                Refusal::TooLarge { asked, mesh: mesh.sides().into(), fits_rotated }
+            }
+        })?;
         if self.totals.waiting >= self.max_waiting as u64 {
             return Err(Refusal::TooManyWaiting { limit: self.max_waiting });
         }
         let Slot { areas, start } = self
             .timeline
             .earliest(&Search::new(&shapes, duration, self.ready(request)), &mut 0)
-            .ok_or(Refusal::NeverFits { demand: request.demand })?;
+            .ok_or(Refusal::NeverFits { asked })?;
         check_deadline(request, start + duration)?;
-        Ok(Job::booked(self.totals.jobs(), *request, self.now, Rect::of(areas.first()), start))
+        Ok(Job::booked(
+            JobIndex(self.totals.jobs()),
+            request.clone().into(),
+            self.now,
+            areas,
+            start,
+        ))
     }
 
     /// Books a job at the earliest start at which a rectangle is free for its whole duration.
     pub fn submit(&mut self, request: &JobRequest) -> Result<Job, Refusal> {
         let job = self.quote(request)?;
-        self.rebook(ChangeKind::Submitted, Job { state: JobState::Waiting, ..job });
+        self.rebook(ChangeKind::Submitted, Job { state: JobState::Waiting, ..job.clone() });
         self.run_due();
         Ok(job)
     }
 
     /// Ends a running job now, and offers the rest of its reservation to movable jobs.
-    pub fn finish(&mut self, index: u64) -> Result<Job, Refusal> {
+    pub fn finish(&mut self, index: JobIndex) -> Result<Job, Refusal> {
         let job = self.live_job(index)?;
         if job.state == JobState::Waiting {
             return Err(Refusal::NotStarted { index, start: job.start });
@@ -44,14 +58,14 @@ impl Scheduler {
     }
 
     /// Withdraws a waiting or running job, and offers its reservation to movable jobs.
-    pub fn cancel(&mut self, index: u64) -> Result<Job, Refusal> {
+    pub fn cancel(&mut self, index: JobIndex) -> Result<Job, Refusal> {
         let job = self.end_now(self.live_job(index)?, JobState::Cancelled, ChangeKind::Cancelled);
         self.pull_forward();
         Ok(job)
     }
 
     /// Lengthens a job, where it is, to a new total duration. Its present total changes nothing.
-    pub fn extend(&mut self, index: u64, duration: Millis) -> Result<Job, Refusal> {
+    pub fn extend(&mut self, index: JobIndex, duration: Millis) -> Result<Job, Refusal> {
         check_duration(duration)?;
         let job = self.live_job(index)?;
         if duration < job.duration {
@@ -65,7 +79,7 @@ impl Scheduler {
         check_deadline(&job.request, end)?;
 
         let (mut jobs, mut outages, mut free_until) = (Vec::new(), Vec::new(), end);
-        for block in self.timeline.clashes(&[job.area.into()], job.end..end) {
+        for block in self.timeline.clashes(&job.areas, job.end..end) {
             free_until = free_until.min(block.start);
             match block.holder {
                 Holder::Job(index) => jobs.push(index),
@@ -77,12 +91,12 @@ impl Scheduler {
             return Err(Refusal::ExtensionBlocked { jobs, outages, longest });
         }
         let job = Job { duration, end, ..job };
-        self.rebook(ChangeKind::Extended, job);
+        self.rebook(ChangeKind::Extended, job.clone());
         Ok(job)
     }
 
-    fn live_job(&self, index: u64) -> Result<Job, Refusal> {
-        self.job(index).copied().ok_or(Refusal::NotLive { index })
+    fn live_job(&self, index: JobIndex) -> Result<Job, Refusal> {
+        self.job(index).cloned().ok_or(Refusal::JobNotLive { index })
     }
 
     /// The earliest that a job may start.
@@ -90,17 +104,9 @@ impl Scheduler {
         request.not_before.unwrap_or(0).max(self.now)
     }
 
-    pub(super) fn shapes_of(&self, job: &Job) -> Shapes {
-        // A job that was accepted has shapes, unless it was restored from damaged data.
-        job.request
-            .demand
-            .shapes(self.timeline.topology())
-            .unwrap_or_else(|_| Shapes::Boxes([Region::from(job.area).size].into()))
-    }
-
     pub(super) fn end_now(&mut self, job: Job, state: JobState, kind: ChangeKind) -> Job {
         let job = Job { state, start: job.start.min(self.now), end: self.now, ..job };
-        self.rebook(kind, job);
+        self.rebook(kind, job.clone());
         job
     }
 }

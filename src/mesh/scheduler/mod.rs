@@ -1,5 +1,8 @@
-//! The schedule's state, and the passing of time.
+//! The schedule's state, and the one place where a job's record changes.
 
+#[cfg(test)]
+mod check;
+mod clock;
 mod force;
 mod jobs;
 mod outages;
@@ -7,13 +10,15 @@ mod pull;
 mod restore;
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::OnceLock;
 
-use super::timeline::{Block, Holder, Timeline};
-use super::topology::{Region, Topology};
-use super::{
-    Change, ChangeKind, DEFAULT_MAX_WAITING, Job, JobState, MAX_TIME, Millis, Outage, Refusal,
-    Subject, Totals,
+use self::clock::Due;
+use super::model::{
+    Change, ChangeKind, Job, JobIndex, Outage, OutageIndex, Refusal, Subject, Totals,
 };
+use super::timeline::{Block, Holder, Timeline};
+use super::topology::{Shapes, Topology};
+use super::{DEFAULT_MAX_WAITING, MAX_TIME, Millis};
 
 /// The schedule of one mesh.
 ///
@@ -22,8 +27,8 @@ use super::{
 #[derive(Clone, Debug)]
 pub struct Scheduler {
     now: Millis,
-    jobs: BTreeMap<u64, Job>,
-    outages: BTreeMap<u64, Outage>,
+    jobs: BTreeMap<JobIndex, LiveJob>,
+    outages: BTreeMap<OutageIndex, Outage>,
     timeline: Timeline,
     /// What happens next to each job.
     agenda: BTreeSet<Due>,
@@ -32,43 +37,36 @@ pub struct Scheduler {
     max_waiting: usize,
 }
 
-/// Ordered so that at one time, jobs end before others start on their processors.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-struct Due {
-    at: Millis,
-    starts: bool,
-    index: u64,
+#[derive(Clone, Debug)]
+struct LiveJob {
+    job: Job,
+    /// Worked out when they are first needed, since most jobs are never booked again.
+    shapes: OnceLock<Shapes>,
 }
 
-impl From<&Job> for Due {
-    fn from(job: &Job) -> Self {
-        let starts = job.state == JobState::Waiting;
-        Self { at: if starts { job.start } else { job.end }, starts, index: job.index }
+impl From<Job> for LiveJob {
+    fn from(job: Job) -> Self {
+        Self { job, shapes: OnceLock::new() }
     }
 }
 
 impl From<&Job> for Block {
-    fn from(&Job { index, area, start, end, .. }: &Job) -> Self {
-        Self { holder: Holder::Job(index), areas: Region::from(area).into(), start, end }
+    fn from(job: &Job) -> Self {
+        let holder = Holder::Job(job.index);
+        Self { holder, areas: job.areas.clone(), start: job.start, end: job.end }
     }
 }
 
 impl From<&Outage> for Block {
-    fn from(&Outage { index, area, start, end }: &Outage) -> Self {
-        let (areas, end) = (Region::from(area).into(), end.unwrap_or(Millis::MAX));
-        Self { holder: Holder::Outage(index), areas, start, end }
+    fn from(outage: &Outage) -> Self {
+        let (holder, end) = (Holder::Outage(outage.index), outage.end.unwrap_or(Millis::MAX));
+        Self { holder, areas: outage.area.into(), start: outage.start, end }
     }
 }
 
 impl Scheduler {
-    #[cfg(test)]
-    pub(super) fn check(&self) {
-        self.timeline.check();
-    }
-
-    /// An empty mesh of this width and height, whose clock shows `now`.
-    pub fn new(size: [u32; 2], now: Millis) -> Result<Self, Refusal> {
-        let topology = Topology::open(&size).map_err(|_| Refusal::MeshSize { size })?;
+    /// An empty mesh whose clock shows `now`.
+    pub fn new(topology: Topology, now: Millis) -> Result<Self, Refusal> {
         check_time("now", Some(now))?;
         Ok(Self {
             now,
@@ -76,7 +74,7 @@ impl Scheduler {
             outages: BTreeMap::new(),
             timeline: Timeline::new(topology, Vec::new()),
             agenda: BTreeSet::new(),
-            totals: Totals { since: now, as_of: now, ..Totals::default() },
+            totals: Totals::since(now),
             changes: Vec::new(),
             max_waiting: DEFAULT_MAX_WAITING,
         })
@@ -87,10 +85,9 @@ impl Scheduler {
         self.max_waiting = limit;
     }
 
-    /// The mesh's width and height.
-    pub fn size(&self) -> [u32; 2] {
-        let [width, height, _] = self.timeline.topology().size();
-        [width, height]
+    /// The mesh's sides and rings.
+    pub fn topology(&self) -> &Topology {
+        self.timeline.topology()
     }
 
     /// The time on the schedule's clock.
@@ -98,18 +95,23 @@ impl Scheduler {
         self.now
     }
 
-    /// A job that waits or runs.
-    pub fn job(&self, index: u64) -> Option<&Job> {
-        self.jobs.get(&index)
+    /// A job that is not over.
+    pub fn job(&self, index: JobIndex) -> Option<&Job> {
+        self.jobs.get(&index).map(|live| &live.job)
     }
 
-    /// The jobs that wait or run, by index.
-    pub fn jobs(&self) -> impl Iterator<Item = &Job> {
-        self.jobs.values()
+    /// The jobs that are not over, by index.
+    pub fn jobs(&self) -> impl ExactSizeIterator<Item = &Job> {
+        self.jobs.values().map(|live| &live.job)
+    }
+
+    /// An outage that is under way or still to come.
+    pub fn outage(&self, index: OutageIndex) -> Option<&Outage> {
+        self.outages.get(&index)
     }
 
     /// The outages that are under way or still to come, by index.
-    pub fn outages(&self) -> impl Iterator<Item = &Outage> {
+    pub fn outages(&self) -> impl ExactSizeIterator<Item = &Outage> {
         self.outages.values()
     }
 
@@ -118,73 +120,50 @@ impl Scheduler {
         self.totals
     }
 
-    /// When the next job starts or ends.
-    pub fn next_due(&self) -> Option<Millis> {
-        self.agenda.first().map(|due| due.at)
-    }
-
     /// The changes since the last call, in the order they happened.
     pub fn take_changes(&mut self) -> Vec<Change> {
         std::mem::take(&mut self.changes)
     }
 
-    /// Moves the clock forward, starting and ending each job on the way at its own time.
-    pub fn advance(&mut self, now: Millis) -> Result<(), Refusal> {
-        check_time("now", Some(now))?;
-        if now < self.now {
-            return Err(Refusal::ClockBackwards { now: self.now, asked: now });
-        }
-        if now > self.now {
-            self.run_until(now);
-        }
-        Ok(())
+    /// The shapes that a live job may take.
+    fn shapes_of(&self, index: JobIndex) -> &Shapes {
+        let LiveJob { job, shapes } = &self.jobs[&index];
+        // A job that was accepted has shapes, unless it was restored from damaged data.
+        let its_own = |_| Shapes::Boxes([job.areas.first().size].into());
+        shapes.get_or_init(|| job.request.demand.shapes(self.topology()).unwrap_or_else(its_own))
     }
 
-    fn run_until(&mut self, now: Millis) {
-        while let Some(&due) = self.agenda.first().filter(|due| due.at <= now) {
-            self.now = due.at;
-            let job = self.jobs[&due.index];
-            let (state, kind) = match job.state {
-                JobState::Waiting => (JobState::Running, ChangeKind::Started),
-                _ if job.is_cut_short() => (JobState::Failed, ChangeKind::Failed),
-                _ => (JobState::Finished, ChangeKind::Finished),
-            };
-            self.record(kind, Job { state, ..job });
-        }
-        self.now = now;
-        self.outages.retain(|_, outage| outage.is_live(now));
-        self.timeline.drop_ended(now);
-    }
-
-    /// Starts and ends the jobs that a call has made due at this very time.
-    fn run_due(&mut self) {
-        if self.next_due().is_some_and(|at| at <= self.now) {
-            self.run_until(self.now);
-        }
-    }
-
-    /// Makes `job` the truth everywhere but in the timeline, and reports the change.
+    /// Updates jobs, agenda and totals, and reports the change. The caller updates the timeline.
     fn record(&mut self, kind: ChangeKind, job: Job) {
+        let mut promise_broken = matches!(kind, ChangeKind::CutShort | ChangeKind::Failed);
+        let mut shapes = OnceLock::new();
         match self.jobs.remove(&job.index) {
             Some(before) => {
-                self.agenda.remove(&Due::from(&before));
-                if before.state != job.state {
-                    self.totals.count(&before, job.state, self.now);
+                self.agenda.remove(&Due::from(&before.job));
+                if before.job.state != job.state {
+                    self.totals.count(&before.job, job.state, self.now);
                 }
+                promise_broken |= job.promised_start > before.job.promised_start;
+                shapes = before.shapes;
             }
             None => self.totals.waiting += 1,
         }
         if job.state.is_live() {
             self.agenda.insert(Due::from(&job));
-            self.jobs.insert(job.index, job);
+            self.jobs.insert(job.index, LiveJob { job: job.clone(), shapes });
         }
-        self.changes.push(Change { at: self.now, kind, what: Subject::Job(job) });
+        self.changes.push(Change {
+            at: self.now,
+            kind,
+            subject: Subject::Job(job),
+            promise_broken,
+        });
     }
 
-    /// Records a change that touches the job's reservation.
+    /// Updates the timeline too.
     fn rebook(&mut self, kind: ChangeKind, job: Job) {
         if let Some(before) = self.jobs.get(&job.index) {
-            self.timeline.remove(Holder::Job(before.index), before.start);
+            self.timeline.remove(Holder::Job(job.index), before.job.start);
         }
         if job.state.is_live() {
             self.timeline.insert((&job).into());

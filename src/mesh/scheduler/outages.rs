@@ -1,8 +1,11 @@
 //! Taking processors out of service, and putting them back.
 
 use super::{Scheduler, check_time};
+use crate::mesh::MAX_OUTAGES;
+use crate::mesh::model::{
+    Change, ChangeKind, Job, Outage, OutageIndex, OutageRequest, Refusal, Subject,
+};
 use crate::mesh::timeline::{Block, Holder};
-use crate::mesh::{Change, ChangeKind, Job, MAX_OUTAGES, Outage, OutageRequest, Refusal, Subject};
 
 impl Scheduler {
     /// Takes processors out of service.
@@ -17,7 +20,7 @@ impl Scheduler {
             .timeline
             .clashes(&block.areas, block.start..block.end)
             .filter_map(|block| match block.holder {
-                Holder::Job(index) => self.job(index).copied(),
+                Holder::Job(index) => self.job(index).cloned(),
                 Holder::Outage(_) => None,
             })
             .collect();
@@ -28,9 +31,9 @@ impl Scheduler {
         }
 
         self.totals.outages += 1;
-        self.outages.insert(outage.index, outage);
+        self.outages.insert(outage.index, outage.clone());
         self.timeline.insert(block);
-        self.report(ChangeKind::OutageAdded, outage);
+        self.report(ChangeKind::OutageAdded, outage.clone());
         if !covered.is_empty() {
             self.displace(covered, &outage);
             self.pull_forward();
@@ -41,21 +44,20 @@ impl Scheduler {
     /// Puts an outage's processors back in service, and returns it with the end it really had.
     ///
     /// A job that it would have stopped gets its time back, as far as nobody has booked it since.
-    pub fn remove_outage(&mut self, index: u64) -> Result<Outage, Refusal> {
-        let outage = self.outages.remove(&index).ok_or(Refusal::NotLive { index })?;
+    pub fn remove_outage(&mut self, index: OutageIndex) -> Result<Outage, Refusal> {
+        let outage = self.outages.remove(&index).ok_or(Refusal::OutageNotLive { index })?;
         self.timeline.remove(Holder::Outage(index), outage.start);
         let outage = Outage { end: Some(outage.start.max(self.now)), ..outage };
-        self.report(ChangeKind::OutageRemoved, outage);
+        self.report(ChangeKind::OutageRemoved, outage.clone());
 
         let spared = |job: &&Job| {
-            job.is_cut_short()
-                && self.timeline.topology().overlap(&job.area.into(), &outage.area.into())
+            job.is_cut_short() && self.topology().any_overlap(&job.areas, &[outage.area])
         };
-        for job in self.jobs().filter(spared).copied().collect::<Vec<_>>() {
+        for job in self.jobs().filter(spared).cloned().collect::<Vec<_>>() {
             let lost = job.end..job.start + job.duration;
             let end = self
                 .timeline
-                .clashes(&[job.area.into()], lost.clone())
+                .clashes(&job.areas, lost.clone())
                 .next()
                 .map_or(lost.end, |block| block.start);
             if end > job.end {
@@ -68,8 +70,8 @@ impl Scheduler {
 
     fn checked_outage(&self, request: &OutageRequest) -> Result<Outage, Refusal> {
         let &OutageRequest { area, start, end, .. } = request;
-        if !area.lies_on(self.size()) {
-            return Err(Refusal::OutageOffMesh { area, mesh: self.size() });
+        if !self.topology().contains(&area) {
+            return Err(Refusal::OutageOffMesh { area, mesh: self.topology().sides().into() });
         }
         check_time("start", start)?;
         check_time("end", end)?;
@@ -80,10 +82,15 @@ impl Scheduler {
         if self.outages.len() >= MAX_OUTAGES {
             return Err(Refusal::TooManyOutages);
         }
-        Ok(Outage { index: self.totals.outages, area, start, end })
+        Ok(Outage { index: OutageIndex(self.totals.outages), area, start, end })
     }
 
     fn report(&mut self, kind: ChangeKind, outage: Outage) {
-        self.changes.push(Change { at: self.now, kind, what: Subject::Outage(outage) });
+        self.changes.push(Change {
+            at: self.now,
+            kind,
+            subject: Subject::Outage(outage),
+            promise_broken: false,
+        });
     }
 }

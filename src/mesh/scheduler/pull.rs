@@ -1,11 +1,12 @@
 //! Pulling movable jobs forward when room frees up.
 
 use super::Scheduler;
+use crate::mesh::model::{ChangeKind, Job, JobState};
 use crate::mesh::timeline::{Holder, Search, Slot};
-use crate::mesh::{ChangeKind, Job, JobState, Rect};
 
 /// The work after which a stage stops, in the timeline's steps. It is counted and not timed, so
-/// that the same calls give the same schedule on any machine.
+/// that the same calls give the same schedule on any machine. In `benches/mesh.rs` the two stages
+/// together then take about 25 ms.
 const STEPS_PER_STAGE: u64 = 4_000_000;
 
 impl Scheduler {
@@ -13,7 +14,7 @@ impl Scheduler {
     /// closes the gaps that this leaves, from the front of the queue, until no job can move.
     pub(super) fn pull_forward(&mut self) {
         let movable = |job: &&Job| job.state == JobState::Waiting && job.request.movable;
-        let mut queue: Vec<Job> = self.jobs().filter(movable).copied().collect();
+        let mut queue: Vec<Job> = self.jobs().filter(movable).cloned().collect();
 
         queue.sort_unstable_by_key(|job| (job.duration, job.index));
         let mut moved = self.pull_each(&mut queue, &mut 0);
@@ -42,8 +43,7 @@ impl Scheduler {
             }
             if let Some(Slot { areas, start }) = self.earlier_slot(job, steps) {
                 self.timeline.remove(Holder::Job(job.index), job.start);
-                let area = Rect::of(areas.first());
-                *job = Job { area, start, end: start + job.duration, ..*job };
+                (job.areas, job.start, job.end) = (areas, start, start + job.duration);
                 self.timeline.insert((&*job).into());
                 unsettled = true;
             }
@@ -53,7 +53,7 @@ impl Scheduler {
 
     fn earlier_slot(&self, job: &Job, steps: &mut u64) -> Option<Slot> {
         let search = Search {
-            shapes: &self.shapes_of(job),
+            shapes: self.shapes_of(job.index),
             duration: job.duration,
             starts: self.ready(&job.request)..job.start,
             ignoring: Some(Holder::Job(job.index)),

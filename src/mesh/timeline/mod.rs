@@ -10,17 +10,18 @@ use std::ops::Range;
 use self::floor::Floor;
 use self::row::{Row, Wide};
 use self::sweep::Sweep;
+use super::model::{JobIndex, OutageIndex};
 use super::topology::{Areas, Region, Shapes, Topology};
 use super::{MAX_TIME, Millis};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Holder {
-    Job(u64),
-    Outage(u64),
+    Job(JobIndex),
+    Outage(OutageIndex),
 }
 
 /// Processors that are held from `start` until just before `end`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Block {
     pub holder: Holder,
     pub areas: Areas,
@@ -87,6 +88,11 @@ impl Timeline {
         }
     }
 
+    /// Removes many blocks in one pass.
+    pub fn retain(&mut self, keep: impl FnMut(&Block) -> bool) {
+        self.blocks.retain(keep);
+    }
+
     /// Forgets the blocks that have ended by `now`.
     pub fn drop_ended(&mut self, now: Millis) {
         self.blocks.retain(|block| block.end > now);
@@ -97,7 +103,8 @@ impl Timeline {
         self.during(time).filter(move |block| self.topology.any_overlap(&block.areas, areas))
     }
 
-    fn during(&self, time: Range<Millis>) -> impl Iterator<Item = &Block> {
+    /// The blocks that last into some of a time, by start.
+    pub fn during(&self, time: Range<Millis>) -> impl Iterator<Item = &Block> {
         let begun = self.blocks.iter().take_while(move |block| block.start < time.end);
         begun.filter(move |block| block.end > time.start)
     }

@@ -1,9 +1,11 @@
-use super::{Job, JobState, Millis};
+//! Counts and sums over a schedule.
+
+use super::{Job, JobState};
+use crate::mesh::Millis;
 
 /// Running sums over a schedule's whole history. They change only with a [`Change`](super::Change),
 /// and every integer fits an `i64`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[non_exhaustive]
 pub struct Totals {
     /// Jobs that wait.
     pub waiting: u64,
@@ -32,6 +34,11 @@ pub struct Totals {
 }
 
 impl Totals {
+    /// Those of an empty schedule that begins at `now`.
+    pub fn since(now: Millis) -> Self {
+        Self { since: now, as_of: now, ..Self::default() }
+    }
+
     /// Jobs ever accepted, which is the next one's index.
     pub fn jobs(&self) -> u64 {
         [self.waiting, self.running, self.finished, self.cancelled, self.failed]
@@ -39,11 +46,10 @@ impl Totals {
             .fold(0, u64::saturating_add)
     }
 
-    /// The share of a mesh of this size that jobs held, from its beginning until `now`.
-    pub fn utilization(&self, size: [u32; 2], now: Millis) -> f64 {
+    /// The share of a mesh of this many processors that jobs held, from its beginning until `now`.
+    pub fn utilization(&self, processors: u64, now: Millis) -> f64 {
         let now = now.max(self.as_of);
-        let offered =
-            now.saturating_sub(self.since) as f64 * size.map(f64::from).iter().product::<f64>();
+        let offered = now.saturating_sub(self.since) as f64 * processors as f64;
         if offered == 0.0 { 0.0 } else { (self.work_until(now) as f64 / offered).min(1.0) }
     }
 
@@ -52,17 +58,17 @@ impl Totals {
         if self.started == 0 { 0.0 } else { self.waited / self.started as f64 }
     }
 
-    /// Counts a job's passage, at `now`, from the state it has to another.
-    pub(super) fn count(&mut self, job: &Job, to: JobState, now: Millis) {
+    /// Counts a job's change, at `now`, from the state it has to another.
+    pub(in crate::mesh) fn count(&mut self, job: &Job, to: JobState, now: Millis) {
         *self.of(job.state) -= 1;
         *self.of(to) += 1;
         if job.state == JobState::Running || to == JobState::Running {
             (self.work, self.as_of) = (self.work_until(now), now);
         }
         if job.state == JobState::Running {
-            self.busy -= job.area.processors();
+            self.busy -= job.areas.processors();
         } else if to == JobState::Running {
-            self.busy += job.area.processors();
+            self.busy += job.areas.processors();
             self.started = self.started.saturating_add(1);
             self.waited += now.saturating_sub(job.submitted) as f64;
         }

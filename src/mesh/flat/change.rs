@@ -1,6 +1,9 @@
 use std::str::FromStr;
 
-use super::{Job, Millis, Outage, UnknownName};
+use strum::{IntoStaticStr, VariantArray};
+
+use super::{Job, Outage, UnknownName};
+use crate::mesh::{Millis, model};
 
 /// One change to a job or an outage. Together, the changes tell a schedule's whole history.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,6 +17,16 @@ pub struct Change {
     pub what: Subject,
 }
 
+impl Change {
+    pub(super) fn from_model(change: &model::Change) -> Self {
+        let what = match &change.subject {
+            model::Subject::Job(job) => Subject::Job(Job::from_model(job)),
+            model::Subject::Outage(outage) => Subject::Outage(Outage::from_model(outage)),
+        };
+        Self { at: change.at, kind: ChangeKind::of(change), what }
+    }
+}
+
 /// The thing that changed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -25,7 +38,8 @@ pub enum Subject {
 }
 
 /// What happened to a job or an outage.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
 pub enum ChangeKind {
     /// A job was accepted, as waiting. If it can start at once, `Started` follows.
@@ -55,36 +69,25 @@ pub enum ChangeKind {
 }
 
 impl ChangeKind {
-    const ALL: [Self; 12] = [
-        Self::Submitted,
-        Self::Started,
-        Self::Finished,
-        Self::Cancelled,
-        Self::Extended,
-        Self::Moved,
-        Self::Rebooked,
-        Self::PromiseBroken,
-        Self::CutShort,
-        Self::Failed,
-        Self::OutageAdded,
-        Self::OutageRemoved,
-    ];
-
     /// The name in lower case with hyphens, which [`FromStr`] reads back.
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Submitted => "submitted",
-            Self::Started => "started",
-            Self::Finished => "finished",
-            Self::Cancelled => "cancelled",
-            Self::Extended => "extended",
-            Self::Moved => "moved",
-            Self::Rebooked => "rebooked",
-            Self::PromiseBroken => "promise-broken",
-            Self::CutShort => "cut-short",
-            Self::Failed => "failed",
-            Self::OutageAdded => "outage-added",
-            Self::OutageRemoved => "outage-removed",
+        self.into()
+    }
+
+    fn of(change: &model::Change) -> Self {
+        match change.kind {
+            model::ChangeKind::Submitted => Self::Submitted,
+            model::ChangeKind::Started => Self::Started,
+            model::ChangeKind::Finished => Self::Finished,
+            model::ChangeKind::Cancelled => Self::Cancelled,
+            model::ChangeKind::Extended => Self::Extended,
+            model::ChangeKind::Moved => Self::Moved,
+            model::ChangeKind::Rebooked if change.promise_broken => Self::PromiseBroken,
+            model::ChangeKind::Rebooked => Self::Rebooked,
+            model::ChangeKind::CutShort => Self::CutShort,
+            model::ChangeKind::Failed => Self::Failed,
+            model::ChangeKind::OutageAdded => Self::OutageAdded,
+            model::ChangeKind::OutageRemoved => Self::OutageRemoved,
         }
     }
 }
@@ -93,6 +96,6 @@ impl FromStr for ChangeKind {
     type Err = UnknownName;
 
     fn from_str(name: &str) -> Result<Self, UnknownName> {
-        UnknownName::look_up(name, &Self::ALL, Self::name)
+        UnknownName::look_up(name)
     }
 }

@@ -1,4 +1,6 @@
-use super::{Millis, Rect};
+use super::Rect;
+use crate::mesh::Millis;
+use crate::mesh::model::{self, OutageIndex};
 
 /// A request to take processors out of service.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,6 +21,11 @@ impl OutageRequest {
     /// From now until it is removed, and not over reservations.
     pub fn new(area: Rect) -> Self {
         Self { area, start: None, end: None, force: false }
+    }
+
+    pub(super) fn to_model(self) -> model::OutageRequest {
+        let Self { area, start, end, force } = self;
+        model::OutageRequest { area: area.to_model(), start, end, force }
     }
 }
 
@@ -42,8 +49,12 @@ impl Outage {
         Self { index, area, start, end }
     }
 
-    /// Whether it is under way or still to come.
-    pub(super) fn is_live(&self, now: Millis) -> bool {
-        self.end.is_none_or(|end| end > now.max(self.start))
+    pub(super) fn to_model(self) -> model::Outage {
+        let Self { index, area, start, end } = self;
+        model::Outage { index: OutageIndex(index), area: area.to_model(), start, end }
+    }
+
+    pub(super) fn from_model(outage: &model::Outage) -> Self {
+        Self::new(outage.index.0, Rect::from_model(outage.area), outage.start, outage.end)
     }
 }

@@ -1,18 +1,17 @@
+//! Why a call is refused, in words for the user.
+
 use std::fmt;
 
-use super::{Demand, MAX_DURATION, MAX_OUTAGES, MAX_SIDE, MAX_TIME, Millis, Rect};
+use super::{JobIndex, OutageIndex};
+use crate::mesh::topology::{Demand, Region, Sides};
+use crate::mesh::{MAX_DURATION, MAX_OUTAGES, MAX_TIME, Millis};
 
 /// Why a call was refused. A refused call changes nothing.
 ///
 /// Fields hold milliseconds; messages speak in seconds.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
 #[allow(missing_docs, reason = "each message says what its fields are")]
 pub enum Refusal {
-    /// A side of the mesh is zero or above [`MAX_SIDE`].
-    #[error("a mesh of {}x{} is not possible: give each side 1 to {MAX_SIDE} processors", size[0], size[1])]
-    MeshSize { size: [u32; 2] },
-
     /// A time is above [`MAX_TIME`].
     #[error("{field} is {} s, past the latest time of {} s: give it in seconds", Seconds(*time), Seconds(MAX_TIME))]
     TimeTooLate { field: &'static str, time: Millis },
@@ -30,8 +29,11 @@ pub enum Refusal {
     EmptyJob,
 
     /// The job would not fit even an empty mesh.
-    #[error("a job of {demand} is larger than the {}x{} mesh: {}", mesh[0], mesh[1], way_to_fit(*demand, *mesh))]
-    TooLarge { demand: Demand, mesh: [u32; 2] },
+    #[error(
+        "a job of {asked} is larger than the {} mesh: {}",
+        Sides(mesh), if *fits_rotated { "set rotate, since it fits when turned" } else { "ask for less" }
+    )]
+    TooLarge { asked: Asked, mesh: Vec<u32>, fits_rotated: bool },
 
     /// The job cannot end by its deadline.
     #[error(
@@ -42,10 +44,10 @@ pub enum Refusal {
 
     /// Outages with no end, or [`MAX_TIME`], leave the job no room at any time.
     #[error(
-        "a job of {demand} has no room at any time up to {} s: ask for less or for an earlier time, or remove an outage that has no end",
+        "a job of {asked} has no room at any time up to {} s: ask for less or for an earlier time, or remove an outage that has no end",
         Seconds(MAX_TIME)
     )]
-    NeverFits { demand: Demand },
+    NeverFits { asked: Asked },
 
     /// As many jobs wait as may.
     #[error(
@@ -59,13 +61,17 @@ pub enum Refusal {
     )]
     TooManyOutages,
 
-    /// The job or outage is over, or never was.
-    #[error("index {index} is over or was never given out: use that of a live job or outage")]
-    NotLive { index: u64 },
+    /// The job is over, or never was.
+    #[error("{}", not_live(index.0))]
+    JobNotLive { index: JobIndex },
+
+    /// The outage is over, or never was.
+    #[error("{}", not_live(index.0))]
+    OutageNotLive { index: OutageIndex },
 
     /// A job that has not started cannot finish.
     #[error("job {index} does not start until {} s, so it cannot finish: cancel it instead", Seconds(*start))]
-    NotStarted { index: u64, start: Millis },
+    NotStarted { index: JobIndex, start: Millis },
 
     /// An extension is shorter than the job already is.
     #[error(
@@ -79,11 +85,14 @@ pub enum Refusal {
         "the extension would run into {}: the longest duration possible is {} s",
         InTheWay(jobs, outages), Seconds(*longest)
     )]
-    ExtensionBlocked { jobs: Vec<u64>, outages: Vec<u64>, longest: Millis },
+    ExtensionBlocked { jobs: Vec<JobIndex>, outages: Vec<OutageIndex>, longest: Millis },
 
     /// The outage is empty, or reaches past the edge.
-    #[error("an outage of {area} is not on the {}x{} mesh: give a size of at least 1x1 that stays inside it", mesh[0], mesh[1])]
-    OutageOffMesh { area: Rect, mesh: [u32; 2] },
+    #[error(
+        "an outage of {} is not on the {} mesh: give a size of at least {} that stays inside it",
+        placed(area, mesh.len()), Sides(mesh), Sides(&vec![1; mesh.len()])
+    )]
+    OutageOffMesh { area: Region, mesh: Vec<u32> },
 
     /// The outage would end before it has begun.
     #[error("the outage would start at {} s and end at {} s: give a later end, or none", Seconds(*start), Seconds(*end))]
@@ -94,20 +103,42 @@ pub enum Refusal {
         "the outage covers {}: choose another time, or set force to fail running jobs and book waiting ones again",
         InTheWay(jobs, &[])
     )]
-    OutageOverJobs { jobs: Vec<u64> },
+    OutageOverJobs { jobs: Vec<JobIndex> },
 
     /// What was given to [`Scheduler::restore`](super::Scheduler::restore) is not a schedule.
     #[error("the stored schedule is damaged: {reason}")]
     Damaged { reason: String },
 }
 
-fn way_to_fit(demand: Demand, mesh: [u32; 2]) -> &'static str {
-    match demand {
-        Demand::Size { size: [width, height], .. } if height <= mesh[0] && width <= mesh[1] => {
-            "set rotate, since it fits when turned"
+/// A demand, written with as many sides as its mesh has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Asked {
+    /// What the job asked for.
+    pub demand: Demand,
+    /// How many sides the mesh has.
+    pub sides: usize,
+}
+
+impl fmt::Display for Asked {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.demand {
+            Demand::Size { size, .. } => write!(f, "size {}", Sides(first(&size, self.sides))),
+            Demand::Count(count) | Demand::Scattered(count) => write!(f, "{count} processors"),
         }
-        _ => "ask for less",
     }
+}
+
+fn first(values: &[u32; 3], count: usize) -> &[u32] {
+    values.get(..count).unwrap_or(values)
+}
+
+fn placed(area: &Region, sides: usize) -> String {
+    let position: Vec<_> = first(&area.position, sides).iter().map(u32::to_string).collect();
+    format!("{} at {}", Sides(first(&area.size, sides)), position.join(","))
+}
+
+fn not_live(index: u64) -> String {
+    format!("index {index} is over or was never given out: use that of a live job or outage")
 }
 
 /// Milliseconds, written as exact seconds.
@@ -121,10 +152,11 @@ impl fmt::Display for Seconds {
 }
 
 /// The first few of some jobs and outages, by index.
-struct InTheWay<'a>(&'a [u64], &'a [u64]);
+struct InTheWay<'a>(&'a [JobIndex], &'a [OutageIndex]);
 
 impl fmt::Display for InTheWay<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        /// About as many as fit on a line. The fields have them all.
         const NAMED: usize = 10;
         let jobs = self.0.iter().map(|index| format!("job {index}"));
         let outages = self.1.iter().map(|index| format!("outage {index}"));
@@ -133,27 +165,5 @@ impl fmt::Display for InTheWay<'_> {
             0 => Ok(()),
             more => write!(f, " and {more} more"),
         }
-    }
-}
-
-/// A text that is not the name of a [`JobState`](super::JobState) or a
-/// [`ChangeKind`](super::ChangeKind).
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{name:?} is not one of {}", known.join(", "))]
-pub struct UnknownName {
-    name: String,
-    known: Vec<&'static str>,
-}
-
-impl UnknownName {
-    pub(super) fn look_up<T: Copy>(
-        name: &str,
-        all: &[T],
-        name_of: fn(T) -> &'static str,
-    ) -> Result<T, Self> {
-        let values = || all.iter().copied();
-        values()
-            .find(|&value| name_of(value) == name)
-            .ok_or_else(|| Self { name: name.to_owned(), known: values().map(name_of).collect() })
     }
 }

@@ -1,0 +1,23 @@
+//! A type for each kind of index, so that one cannot be passed for another.
+
+use std::fmt;
+
+/// Counts a schedule's accepted jobs from 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct JobIndex(pub u64);
+
+/// Counts a schedule's accepted outages from 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct OutageIndex(pub u64);
+
+impl fmt::Display for JobIndex {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl fmt::Display for OutageIndex {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
