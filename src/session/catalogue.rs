@@ -48,10 +48,15 @@ fn usage(config: Config) -> Result<AlgorithmUse, Refusal> {
     let (kind, sides) = match config.container {
         Container::Bins(sides) => (Kind::Bins, sides.len()),
         Container::Strip { .. } => {
-            // A strip's additive term grows with its tallest item, so show it one of height 1.
+            // A strip's additive term is a multiple of the highest rung in use. Make that 1.
             packer.place(&Item::new([1, 1, 1])).map_err(|error| invalid(&error))?;
             (Kind::Strip, 2)
         }
+    };
+    // An item is more than `p` of its rung, so for each unit of the tallest item it is 1/p more.
+    let p = packer.config().p.filter(|_| kind == Kind::Strip);
+    let per_tallest_item = |additive: f64| {
+        p.map_or(additive, |p| (additive * p.denominator() as f64 / p.numerator() as f64).ceil())
     };
     let (honours, none) = (|rules| Packer::new(Config { rules, ..config }).is_ok(), config.rules);
     let settings = [
@@ -73,7 +78,7 @@ fn usage(config: Config) -> Result<AlgorithmUse, Refusal> {
         settings: settings.into_iter().filter_map(|(name, used)| used.then_some(name)).collect(),
         guarantee: packer.guarantee().map(|guarantee| GuaranteeView {
             ratio: Decimal::from_float(guarantee.ratio),
-            additive: Decimal::from_float(guarantee.additive),
+            additive: Decimal::from_float(per_tallest_item(guarantee.additive)),
         }),
     })
 }

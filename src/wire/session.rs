@@ -189,7 +189,8 @@ pub struct AlgorithmUse {
     pub default: bool,
     /// The settings it takes there.
     pub settings: Vec<&'static str>,
-    /// With default settings and no rules. For a strip, `additive` is in units of the tallest item.
+    /// With default settings and no rules. For a strip, `additive` is in units of the tallest item,
+    /// and allows for that item being rounded up to a rung that is up to 1/p as high.
     #[schema(required)]
     pub guarantee: Option<GuaranteeView>,
 }

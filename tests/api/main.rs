@@ -5,6 +5,7 @@
 mod common;
 
 mod access;
+mod algorithms;
 mod bad_input;
 mod events;
 mod items;
