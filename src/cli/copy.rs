@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use indicatif::ProgressBar;
 
 use super::server_settings::{DatabaseOnly, Flags};
+use super::trust::limit_trust;
 use super::{Failure, block_on};
 use crate::store::{Access, Location, Store};
 
@@ -28,6 +29,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let source = args.settings.resolve()?.database;
     let target: Location =
         args.target.parse().map_err(|cause| Failure::Usage(format!("the target: {cause}")))?;
+    limit_trust(&[&source, &target], args.settings.file())?;
     let open = async |location, access| {
         Store::open(location, access).await.map_err(|error| Failure::of_database(location, &error))
     };

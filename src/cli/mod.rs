@@ -9,11 +9,13 @@ mod demo;
 mod failure;
 mod healthcheck;
 mod item_args;
+mod logging;
 mod pack;
 mod replay;
 mod serve;
 mod server_settings;
 mod source;
+mod trust;
 mod verify;
 
 use std::process::ExitCode;

@@ -1,14 +1,14 @@
 //! `packline serve`
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, Write};
 use std::time::Duration;
 
 use tokio::net::TcpListener;
 use tokio_util::sync::CancellationToken;
-use tracing_subscriber::filter::Targets;
-use tracing_subscriber::prelude::*;
 
-use super::server_settings::{Everything, Flags, LogFormat, ServerSettings};
+use super::logging::Log;
+use super::server_settings::{Everything, Flags, ServerSettings};
+use super::trust::limit_trust;
 use super::{Failure, block_on, demo};
 use crate::engine::{Engine, system_clock};
 use crate::http;
@@ -46,17 +46,22 @@ pub fn run(args: &Args) -> Result<(), Failure> {
              set PACKLINE_WRITE_TOKENS, or pass --allow-anonymous"
         )));
     }
-    start_logging(&settings);
+    if !args.demo {
+        limit_trust(&[&settings.database], args.settings.file())?;
+    }
     // Many systems start a process with room for fewer files than max_connections.
     drop(rlimit::increase_nofile_limit(u64::from(settings.max_connections.0) + 256));
     let scratch = args.demo.then(tempfile::tempdir).transpose()?;
     if let Some(folder) = &scratch {
         settings.database = Location::Sqlite(folder.path().join("demo.db"));
     }
-    block_on(serve(&settings, args.demo))
+    let log = Log::start(settings.log_level.0, &settings.log_format);
+    let outcome = block_on(serve(&settings, &log, args.demo));
+    log.flush();
+    outcome
 }
 
-async fn serve(settings: &ServerSettings, is_demo: bool) -> Result<(), Failure> {
+async fn serve(settings: &ServerSettings, log: &Log, is_demo: bool) -> Result<(), Failure> {
     let (stop, address, database) = (stop_on_signal()?, settings.address(), &settings.database);
     let opening = Store::open(database, Access::Serve { max_wal_bytes: settings.max_wal_bytes.0 });
     let Some(store) = stop.run_until_cancelled(opening).await else { return Ok(()) };
@@ -71,28 +76,22 @@ async fn serve(settings: &ServerSettings, is_demo: bool) -> Result<(), Failure> 
 
     let address = listener.local_addr()?;
     tracing::info!(%address, %database, version = env!("CARGO_PKG_VERSION"), "started");
-    drop(writeln!(io::stdout(), "Packline is listening on http://{address}"));
-    http::serve(listener, engine.clone(), (settings.access(), settings.http_limits()), stop).await;
+    if let Location::Postgres(url) = database {
+        url.unused().iter().for_each(|warning| tracing::warn!("{warning}"));
+    }
+    // Standard output may be a pipe that is full already.
+    tokio::task::spawn_blocking(move || {
+        drop(writeln!(io::stdout(), "Packline is listening on http://{address}"));
+    });
+    let (access, limits) = (settings.access(), settings.http_limits());
+    let app = http::App::new(engine.clone(), access, limits, log.dropped.clone());
+    http::serve(listener, app, stop).await;
 
     match tokio::time::timeout(CLOSING_TIME, engine.stop()).await {
         Ok(()) => tracing::info!("stopped"),
         Err(_) => tracing::warn!("stopped with work under way, none of it answered"),
     }
     Ok(())
-}
-
-fn start_logging(settings: &ServerSettings) {
-    // Only our own lines: a library's may quote a connection's parameters.
-    let ours = Targets::new().with_target(env!("CARGO_CRATE_NAME"), settings.log_level.0);
-    let lines = tracing_subscriber::fmt::layer()
-        .with_writer(io::stderr)
-        .with_target(false)
-        .log_internal_errors(false);
-    let lines = match settings.log_format {
-        LogFormat::Text => lines.with_ansi(io::stderr().is_terminal()).boxed(),
-        LogFormat::Json => lines.json().flatten_event(true).boxed(),
-    };
-    tracing_subscriber::registry().with(lines.with_filter(ours)).init();
 }
 
 fn stop_on_signal() -> io::Result<CancellationToken> {

@@ -22,7 +22,7 @@ impl FromStr for Tokens {
         let tokens: Vec<String> = tokens.map(str::to_owned).collect();
         if tokens.iter().any(|token| !token.bytes().all(|byte| byte.is_ascii_graphic())) {
             return Err(
-                "a token holds a space or a character outside ASCII: part tokens with commas",
+                "a token holds a space or a character outside ASCII: separate tokens with commas",
             );
         }
         Ok(Self(tokens))

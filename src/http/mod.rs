@@ -7,7 +7,8 @@ mod bulk;
 mod events;
 mod items;
 mod jobs;
-mod observe;
+mod log;
+mod metrics;
 mod openapi;
 mod operations;
 mod outages;
@@ -16,16 +17,18 @@ mod pictures;
 mod problem;
 mod server;
 mod sessions;
+mod unread;
 
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use axum::extract::State;
+use axum::extract::{Request, State};
 use axum::http::{HeaderValue, Method, StatusCode, Uri, header};
-use axum::response::Response;
+use axum::middleware::Next;
+use axum::response::{IntoResponse, Response};
 use axum::{Router, middleware};
 use tokio::sync::Semaphore;
-use tower::ServiceBuilder;
+use tracing_appender::non_blocking::ErrorCounter;
 use utoipa_axum::router::OpenApiRouter;
 
 pub use access::{Access, Tokens};
@@ -53,22 +56,32 @@ pub struct App {
     limits: Limits,
     large_bodies: LargeBodies,
     pictures: Arc<Semaphore>,
-    metrics: observe::Metrics,
+    metrics: metrics::Metrics,
+}
+
+impl App {
+    pub fn new(
+        engine: Arc<Engine>,
+        access: Access,
+        limits: Limits,
+        dropped_log_lines: ErrorCounter,
+    ) -> Arc<Self> {
+        Arc::new(Self {
+            engine,
+            access,
+            limits,
+            large_bodies: LargeBodies::new(limits.large_bodies),
+            pictures: Arc::new(Semaphore::new(pictures::MAX_AT_ONCE)),
+            metrics: metrics::Metrics::new(dropped_log_lines),
+        })
+    }
 }
 
 type Shared = State<Arc<App>>;
 type Routes = OpenApiRouter<Arc<App>>;
 type Result<T> = std::result::Result<T, Problem>;
 
-fn router(engine: Arc<Engine>, access: Access, limits: Limits) -> Router {
-    let app = Arc::new(App {
-        engine,
-        access,
-        limits,
-        large_bodies: LargeBodies::new(limits.large_bodies),
-        pictures: Arc::new(Semaphore::new(pictures::MAX_AT_ONCE)),
-        metrics: observe::Metrics::default(),
-    });
+fn router(app: Arc<App>) -> Router {
     let (api, document) = Routes::new()
         .merge(sessions::routes())
         .merge(items::routes())
@@ -82,19 +95,39 @@ fn router(engine: Arc<Engine>, access: Access, limits: Limits) -> Router {
         .merge(crate::web::router())
         .fallback(no_route)
         .method_not_allowed_fallback(wrong_method)
-        .layer(
-            ServiceBuilder::new()
-                .map_response(forbid_sniffing)
-                .layer(middleware::from_fn_with_state(app.clone(), observe::around)),
-        )
+        .layer(middleware::from_fn_with_state(app.clone(), around))
         .with_state(app)
 }
 
+/// What happens around every handler, outermost first. It is one layer because each would cost a
+/// request several allocations.
+async fn around(State(app): Shared, mut request: Request, next: Next) -> Response {
+    let (began, entry) = (Instant::now(), log::Entry::of(&request));
+    let route = metrics::Route::of(&request);
+    let body = unread::Watch::of(&mut request);
+
+    let is_read = request.method() == Method::GET;
+    let mut response = match app.access.check(&request) {
+        Ok(()) => app.large_bodies.limit_answer(next.run(request).await, is_read).await,
+        Err(problem) => {
+            // This hands the body to its watch.
+            drop(request);
+            problem.into_response()
+        }
+    };
+
+    body.drain_or_close(&mut response).await;
+    forbid_sniffing(&mut response);
+    let seconds = began.elapsed().as_secs_f64();
+    app.metrics.count(route, response.status(), seconds);
+    entry.write(&mut response, seconds);
+    response
+}
+
 /// An answer holds users' text, so a browser must never take it for another type than it says.
-fn forbid_sniffing(mut response: Response) -> Response {
+fn forbid_sniffing(response: &mut Response) {
     let nosniff = HeaderValue::from_static("nosniff");
     response.headers_mut().insert(header::X_CONTENT_TYPE_OPTIONS, nosniff);
-    response
 }
 
 async fn no_route(uri: Uri) -> Problem {

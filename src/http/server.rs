@@ -16,10 +16,9 @@ use tokio_io_timeout::TimeoutStream;
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
-use super::observe::new_request_id;
+use super::log::new_request_id;
 use super::problem::MEDIA_TYPE;
-use super::{Access, Limits, Problem, router};
-use crate::engine::Engine;
+use super::{App, Limits, Problem, router};
 
 const DRAIN_TIME: Duration = Duration::from_secs(6);
 const LINGER_TIME: Duration = Duration::from_secs(1);
@@ -28,13 +27,8 @@ const MAX_HEAD_BYTES: usize = 64 * 1024;
 const MAX_REFUSALS: usize = 64;
 
 /// Serves until `stop` is cancelled, and then gives the requests under way a few seconds.
-pub async fn serve(
-    listener: TcpListener,
-    engine: Arc<Engine>,
-    (access, limits): (Access, Limits),
-    stop: CancellationToken,
-) {
-    let router = router(engine.clone(), access, limits);
+pub async fn serve(listener: TcpListener, app: Arc<App>, stop: CancellationToken) {
+    let (router, limits) = (router(app.clone()), app.limits);
     let permits = Arc::new(Semaphore::new(limits.connections));
     let (refusals, connections) = (Arc::new(Semaphore::new(MAX_REFUSALS)), TaskTracker::new());
     while let Some(accepted) = stop.run_until_cancelled(listener.accept()).await {
@@ -60,7 +54,7 @@ pub async fn serve(
         }
     }
     drop(listener);
-    engine.end_streams();
+    app.engine.end_streams();
     connections.close();
     if timeout(DRAIN_TIME, connections.wait()).await.is_err() {
         tracing::warn!(connections = connections.len(), "gave up waiting for connections");
@@ -98,7 +92,8 @@ async fn serve_connection(
     }
 }
 
-/// Closing on unread input resets the connection, and the client may never see its refusal.
+/// Reads and discards what the client still sends. Closing a socket with unread input resets the
+/// connection, and the client might then never see its refusal.
 async fn linger(mut stream: TcpStream) {
     drop(timeout(LINGER_TIME, tokio::io::copy(&mut stream, &mut tokio::io::sink())).await);
 }

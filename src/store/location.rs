@@ -4,13 +4,13 @@ use std::fmt;
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use sqlx::postgres::PgConnectOptions;
+use super::postgres_url::PostgresUrl;
 
 /// Neither its display nor its errors ever show a password.
 #[derive(Clone)]
 pub enum Location {
     Sqlite(PathBuf),
-    Postgres(Box<PgConnectOptions>),
+    Postgres(Box<PostgresUrl>),
 }
 
 impl FromStr for Location {
@@ -20,13 +20,7 @@ impl FromStr for Location {
         const WAY_OUT: &str = "give the path of a SQLite file, or a postgres:// URL";
         let path = match text.split_once("://") {
             Some(("postgres" | "postgresql", _)) => {
-                return text.parse().map(|options| Self::Postgres(Box::new(options))).map_err(
-                    |_| {
-                        "the URL cannot be read: write postgres://USER:PASSWORD@HOST:PORT/NAME, \
-                     with special characters percent-encoded"
-                            .to_owned()
-                    },
-                );
+                return Ok(Self::Postgres(Box::new(PostgresUrl::parse(text)?)));
             }
             Some(("sqlite", path)) => path,
             Some(_) => return Err(format!("that kind of URL is not supported: {WAY_OUT}")),
@@ -44,13 +38,7 @@ impl fmt::Display for Location {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Sqlite(path) => path.display().fmt(f),
-            Self::Postgres(options) => write!(
-                f,
-                "postgres://{}:{}/{}",
-                options.get_host(),
-                options.get_port(),
-                options.get_database().unwrap_or_default()
-            ),
+            Self::Postgres(url) => url.fmt(f),
         }
     }
 }
@@ -71,6 +59,9 @@ mod tests {
             "postgres://me:hunter2@db:5433/packs",
             "postgresql://db/packs?password=hunter2",
             "postgres://me:hunter2@db:port/packs",
+            "postgres://db/packs?password=a&hunter2",
+            "postgres://me:1?hunter2@db/packs",
+            "postgres://db/packs?sslpassword=hunter2",
             "postgres:/me:hunter2@db/packs",
             "mysql://me:hunter2@db/packs",
             "host=db password=hunter2",

@@ -9,6 +9,7 @@ mod link;
 mod location;
 mod placement_rows;
 mod postgres;
+mod postgres_url;
 mod queries;
 mod session_rows;
 mod sqlite;
@@ -19,6 +20,7 @@ mod writes;
 
 pub use link::Link;
 pub use location::Location;
+pub use postgres_url::Trust;
 pub use queries::{JobFilter, SessionFilter};
 pub use sqlite_file::backup;
 
@@ -81,7 +83,8 @@ impl Store {
     pub async fn open(location: &Location, access: Access) -> Result<Self> {
         Ok(Self(match location {
             Location::Sqlite(path) => Backend::Sqlite(Sqlite::open(path, access).await?),
-            Location::Postgres(options) => {
+            Location::Postgres(url) => {
+                let options = url.connect_options().map_err(Error::Refused)?;
                 Backend::Postgres(Postgres::open(options, access).await?)
             }
         }))

@@ -49,7 +49,6 @@ pub struct Turn {
 
 impl Postgres {
     pub async fn open(options: &PgConnectOptions, access: Access) -> Result<Self> {
-        let options = options.clone().application_name("packline").disable_statement_logging();
         prepare_schema(in_time(options.connect()).await?, access).await?;
         let pool = || {
             PgPoolOptions::new()

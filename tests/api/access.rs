@@ -28,7 +28,8 @@ fn tokens_decide_who_reads_and_who_writes_and_are_never_logged() {
     for path in ["/healthz", "/readyz", "/openapi.json"] {
         server.get(path).expect(200);
     }
-    assert!(server.log().contains("answered") && !server.log().contains("secret"));
+    server.wait_for_log("/openapi.json");
+    assert!(!server.log().contains("secret"));
 }
 
 #[test]

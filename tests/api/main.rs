@@ -7,6 +7,7 @@ mod common;
 mod access;
 mod algorithms;
 mod bad_input;
+mod connections;
 mod events;
 mod items;
 mod jobs;

@@ -54,9 +54,8 @@ fn an_answer_and_its_log_line_share_a_request_id() {
     assert_eq!(id_of("from-the-proxy"), "from-the-proxy");
     let made_up = id_of("not \"plain\"");
     assert_eq!(made_up.len(), 16);
-    let lines: Vec<Value> =
-        server.log().lines().map(|line| serde_json::from_str(line).unwrap()).collect();
-    let line = lines.iter().find(|line| line["request_id"] == made_up).unwrap();
+    let line: Value = serde_json::from_str(&server.wait_for_log(&made_up)).unwrap();
+    assert_eq!(line["request_id"], made_up);
     assert_eq!(json!([line["status"], line["path"]]), json!([404, "/v1/sessions/nothing"]));
 }
 

@@ -13,7 +13,7 @@ use super::{Client, Database, eventually, packline};
 /// Killed when it is dropped. It is also a [`Client`] of itself.
 pub struct Server {
     pub database: Database,
-    /// Flags, and variables as `PACKLINE_NAME=value`.
+    /// Flags, and variables as `NAME=value`.
     settings: Vec<String>,
     process: Child,
     client: Client,
@@ -25,7 +25,7 @@ impl Server {
         Self::start_with(&[])
     }
 
-    /// `settings` are flags, and variables written as `PACKLINE_NAME=value`.
+    /// `settings` are flags, and variables written as `NAME=value`.
     pub fn start_with(settings: &[&str]) -> Self {
         Self::start_on(&Database::fresh(), settings)
     }
@@ -33,7 +33,7 @@ impl Server {
     pub fn start_on(database: &Database, settings: &[&str]) -> Self {
         let log = database.folder().join(format!("{:x}.log", fastrand::u64(..)));
         let (variables, flags): (Vec<&str>, Vec<&str>) =
-            settings.iter().partition(|setting| setting.starts_with("PACKLINE_"));
+            settings.iter().partition(|setting| is_variable(setting));
         let mut process = packline(&["serve"])
             .envs([("PACKLINE_LISTEN", "127.0.0.1:0"), ("PACKLINE_DATABASE", &database.location)])
             .envs(variables.iter().filter_map(|variable| variable.split_once('=')))
@@ -117,4 +117,8 @@ impl Drop for Server {
             eprintln!("the server's log, newest first:\n{}", last.join("\n"));
         }
     }
+}
+
+fn is_variable(setting: &str) -> bool {
+    setting.starts_with(|first: char| first.is_ascii_uppercase()) && setting.contains('=')
 }

@@ -7,5 +7,6 @@ mod common;
 mod crashes;
 mod files;
 mod fixture;
+mod log;
 mod storage;
 mod tools;

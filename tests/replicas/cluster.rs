@@ -1,15 +1,16 @@
 //! A PostgreSQL server of the test's own, which it may stop. It takes only TLS, with a password.
 
 use std::os::unix::process::CommandExt;
+use std::path::Path;
 use std::process::Command;
 
 use tempfile::TempDir;
 
 use crate::common::Database;
-use crate::free_port;
+use crate::{certificates, free_port};
 
 pub const PASSWORD: &str = "open-sesame";
-const NOBODY: u32 = 65534;
+pub const NOBODY: u32 = 65534;
 
 pub struct Cluster {
     folder: TempDir,
@@ -22,13 +23,12 @@ impl Cluster {
         if rustix::process::geteuid().is_root() {
             std::os::unix::fs::chown(&cluster.folder, Some(NOBODY), None).unwrap();
         }
+        cluster.shell(certificates::MAKE);
         cluster.shell(&format!(
             "echo {PASSWORD} > password
              initdb --no-sync --username packline --pwfile password data
              echo 'hostssl all all 127.0.0.1/32 scram-sha-256' > data/pg_hba.conf
-             openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost \
-                 -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=CA:FALSE \
-                 -keyout data/server.key -out data/server.crt
+             cp server.key server.crt data
              printf '%s\\n' port={} ssl=on listen_addresses=\\'127.0.0.1\\' \
                  unix_socket_directories=\\'\\' >> data/postgresql.conf",
             cluster.port
@@ -40,8 +40,13 @@ impl Cluster {
     pub fn database(&self) -> Database {
         let url = format!("postgres://packline:{PASSWORD}@127.0.0.1:{}/postgres", self.port);
         let (mut database, root) = (Database::on_postgres(&url), self.folder.path().display());
-        database.location += &format!("?sslmode=verify-full&sslrootcert={root}/data/server.crt");
+        database.location += &format!("?sslmode=verify-full&sslrootcert={root}/ours.crt");
         database
+    }
+
+    /// It holds the files of [`certificates::MAKE`].
+    pub fn folder(&self) -> &Path {
+        self.folder.path()
     }
 
     /// With no checkpoint, so that the next start is a crash recovery.

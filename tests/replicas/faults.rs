@@ -64,6 +64,7 @@ fn a_replica_says_that_the_database_is_away_and_recovers_by_itself() {
     eventually("it is ready again", || server.get("/readyz").status == 200);
     let item = server.post("s/items", json!({"size": [1]})).expect(201);
     assert_eq!((&item["index"], &events.next().unwrap().data["item"]), (&json!(0), &item));
+    server.wait_for_log("status=503");
     assert!(!server.log().contains(PASSWORD));
 }
 

@@ -1,15 +1,18 @@
 //! Several replicas on one PostgreSQL database. They need `PACKLINE_TEST_POSTGRES`, the URL of a
-//! server; some also need PostgreSQL's and nginx's programs on `PATH`.
+//! server; some also need PostgreSQL's programs, nginx, PgBouncer or OpenSSL on `PATH`.
 #![allow(clippy::unwrap_used, reason = "a panic is how a test fails")]
 
 #[path = "../common/mod.rs"]
 mod common;
 
+mod certificates;
 mod cluster;
 mod faults;
 mod moving_up;
 mod nginx;
+mod pgbouncer;
 mod sharing;
+mod tls;
 
 use common::{Database, Server};
 
@@ -23,4 +26,14 @@ fn replicas<const N: usize>(database: &Database) -> [Server; N] {
 
 fn free_port() -> u16 {
     std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port()
+}
+
+/// A program that is killed when this is dropped.
+struct Daemon(std::process::Child);
+
+impl Drop for Daemon {
+    fn drop(&mut self) {
+        drop(self.0.kill());
+        drop(self.0.wait());
+    }
 }

@@ -1,38 +1,37 @@
 use std::fs;
-use std::process::{Child, Command};
+use std::net::TcpStream;
+use std::process::Command;
+use std::time::Duration;
 
+use rustix::process::Signal;
 use serde_json::json;
 
-use crate::common::{Client, Database, Load, Server, eventually};
-use crate::{free_port, replicas};
+use crate::common::{Client, Database, Load, Server, eventually, packline, stderr};
+use crate::{Daemon, certificates, free_port, replicas};
 
-struct Nginx(Child);
-
-impl Drop for Nginx {
-    fn drop(&mut self) {
-        drop(self.0.kill());
-        drop(self.0.wait());
-    }
-}
-
-/// Runs the shipped configuration, with only its addresses changed.
-fn balance(servers: &[Server]) -> (Nginx, Client) {
+/// Runs the shipped configuration, with only its addresses changed. `tls` follows the address.
+fn start_nginx(servers: &[Server], tls: &str) -> (Daemon, String) {
     let (folder, address) = (servers[0].database.folder(), format!("127.0.0.1:{}", free_port()));
     let mut config = include_str!("../../deploy/nginx.conf")
-        .replace("listen 8080", &format!("listen {address}"));
-    for (number, server) in (1..).zip(servers) {
+        .replace("listen 8080", &format!("listen {address}{tls}"));
+    for number in 1..=3 {
+        let line = servers.get(number - 1).map(|it| it.url.replace("http://", "server ") + ";");
         config =
-            config.replace(&format!("replica{number}:8080"), &server.url.replace("http://", ""));
+            config.replace(&format!("server replica{number}:8080;"), &line.unwrap_or_default());
     }
     fs::write(folder.join("nginx.conf"), config).unwrap();
     let mut nginx = Command::new("nginx");
     nginx.arg("-p").arg(folder).args(["-c", "nginx.conf", "-e", "errors.log"]);
-    let nginx = Nginx(
+    let nginx = Daemon(
         nginx.args(["-g", "daemon off; master_process off; pid nginx.pid;"]).spawn().unwrap(),
     );
-    let client = Client::new(&format!("http://{address}"));
-    eventually("nginx is up", || client.send("GET", "/readyz", b"").is_ok());
-    (nginx, client)
+    eventually("nginx is up", || TcpStream::connect(&address).is_ok());
+    (nginx, address)
+}
+
+fn balance(servers: &[Server]) -> (Daemon, Client) {
+    let (nginx, address) = start_nginx(servers, "");
+    (nginx, Client::new(&format!("http://{address}")))
 }
 
 #[test]
@@ -59,4 +58,47 @@ fn nginx_routes_by_session_streams_events_and_fails_over() {
         load.wait_for_answers(100);
     });
     load.assert_all_is_stored(&front);
+}
+
+#[test]
+#[ignore = "needs nginx, and takes over a minute"]
+fn nginx_waits_for_a_batch_that_takes_over_a_minute() {
+    let patient = ["--header-timeout=300", "--body-timeout=300"];
+    let servers = [Server::start_on(&Database::sqlite(), &patient)];
+    let (_nginx, front) = balance(&servers);
+    front.create(json!({"id": "s", "container": [10]}));
+    servers[0].signal(Signal::STOP);
+    std::thread::scope(|scope| {
+        let batch = scope.spawn(|| front.post("s/items/batch", json!({"items": [{"size": [1]}]})));
+        std::thread::sleep(Duration::from_secs(63));
+        servers[0].signal(Signal::CONT);
+        batch.join().unwrap().expect(200);
+    });
+}
+
+#[test]
+#[ignore = "needs nginx and OpenSSL"]
+fn pack_trusts_the_systems_authorities_and_no_others() {
+    let servers = [Server::start_on(&Database::sqlite(), &[])];
+    let folder = servers[0].database.folder();
+    let script = format!(
+        "{}\nmkdir roots; cp ours.crt roots/0123abcd.0; echo 3,2 > items.csv",
+        certificates::MAKE
+    );
+    let made = Command::new("sh").args(["-ec", &script]).current_dir(folder).output().unwrap();
+    assert!(made.status.success(), "{made:?}");
+    let (_nginx, address) =
+        start_nginx(&servers, " ssl; ssl_certificate server.crt; ssl_certificate_key server.key");
+    let pack = |variable, value| {
+        let mut pack = packline(&["pack", "items.csv", "--container", "9x9", "--session", "s"]);
+        pack.args(["--server", &format!("https://{address}")]).current_dir(folder);
+        pack.env_remove("SSL_CERT_FILE").env_remove("SSL_CERT_DIR").env("NO_PROXY", "127.0.0.1");
+        pack.env(variable, value).output().unwrap()
+    };
+    for output in [pack("SSL_CERT_FILE", "ours.crt"), pack("SSL_CERT_DIR", "roots")] {
+        assert!(output.status.success(), "{output:?}");
+    }
+    assert_eq!(servers[0].list("s/items").len(), 1);
+    let said = stderr(&pack("SSL_CERT_FILE", "stranger.crt"));
+    assert!(said.contains("cannot trust") && said.contains("SSL_CERT_FILE"), "{said}");
 }

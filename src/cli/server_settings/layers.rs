@@ -1,4 +1,5 @@
 //! Finds a setting's text among flags, variables and the file, and says where a bad one came from.
+//! It is our own because the settings crates do not make flags, and quote secrets in their errors.
 
 use std::collections::BTreeMap;
 use std::fmt::Display;
@@ -33,6 +34,10 @@ pub struct Layers<'a> {
 }
 
 impl<S> Flags<S> {
+    pub fn file(&self) -> Option<&Path> {
+        self.config.as_deref()
+    }
+
     pub fn resolve(&self) -> Result<ServerSettings, Failure> {
         let file = self.config.as_deref().map(|path| match read_file(path) {
             Ok(texts) => Ok((path, texts)),

@@ -1,0 +1,59 @@
+//! A request's id and its line in the log.
+
+use axum::extract::Request;
+use axum::http::{HeaderName, HeaderValue, Uri};
+use axum::response::Response;
+
+use super::Problem;
+use super::metrics::method_name;
+
+const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
+/// Longer than the path of any route. A client without a token can send one of 64 KiB.
+const MAX_PATH_BYTES: usize = 256;
+
+/// What is kept of a request until it is answered.
+pub struct Entry {
+    id: HeaderValue,
+    method: &'static str,
+    uri: Uri,
+}
+
+impl Entry {
+    pub fn of(request: &Request) -> Self {
+        let given = request.headers().get(REQUEST_ID).filter(|id| is_plain(id.as_bytes()));
+        Self {
+            id: given.cloned().unwrap_or_else(new_request_id),
+            method: method_name(request.method()),
+            uri: request.uri().clone(),
+        }
+    }
+
+    /// Logs the request, and gives its answer the same id.
+    pub fn write(self, response: &mut Response, seconds: f64) {
+        let (request_id, method) = (self.id.to_str().unwrap_or_default(), self.method);
+        // The query and the headers stay out of the log, because a client may put a token there.
+        let path = self.uri.path();
+        let path = &path[..path.floor_char_boundary(MAX_PATH_BYTES)];
+        let status = response.status().as_u16();
+        match response.extensions().get::<Problem>() {
+            Some(Problem { code, detail, .. }) if status >= 500 => {
+                tracing::warn!(request_id, method, path, status, seconds, code, detail, "failed");
+            }
+            Some(Problem { code, .. }) => {
+                tracing::info!(request_id, method, path, status, seconds, code, "refused");
+            }
+            None => tracing::debug!(request_id, method, path, status, seconds, "answered"),
+        }
+        response.headers_mut().insert(REQUEST_ID, self.id);
+    }
+}
+
+pub fn new_request_id() -> HeaderValue {
+    HeaderValue::try_from(format!("{:016x}", fastrand::u64(..))).expect("hex digits suit a header")
+}
+
+/// A proxy's id is kept if it can be logged and echoed as it stands.
+fn is_plain(id: &[u8]) -> bool {
+    let allowed = |byte: &u8| byte.is_ascii_alphanumeric() || b"-_.".contains(byte);
+    (1..=64).contains(&id.len()) && id.iter().all(allowed)
+}
