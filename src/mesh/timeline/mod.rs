@@ -1,18 +1,28 @@
 //! Who holds which processors when, and the search for room among them.
+//!
+//! [`search`] finds the earliest start with the [`profile`] or the [`sweep`], and then chooses the
+//! processors: a box by its [`contact`] with its neighbours, or any that [`scatter`] picks.
 
-mod floor;
+mod contact;
+mod fit;
+mod grid;
+mod profile;
 mod row;
-mod snug;
+mod scatter;
+mod search;
+mod steps;
 mod sweep;
+#[cfg(test)]
+pub mod tests;
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
-use self::floor::Floor;
-use self::row::{Row, Wide};
-use self::sweep::Sweep;
+use self::profile::Profile;
+pub use self::search::{Search, Slot};
+use super::Millis;
 use super::model::{JobIndex, OutageIndex};
-use super::topology::{Areas, Region, Shapes, Topology};
-use super::{MAX_TIME, Millis};
+use super::topology::{Areas, Region, Topology};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Holder {
@@ -36,40 +46,21 @@ impl Block {
     }
 }
 
-/// The room that is looked for.
-pub struct Search<'a> {
-    pub shapes: &'a Shapes,
-    pub duration: Millis,
-    pub starts: Range<Millis>,
-    /// A holder whose block counts as free: the job that is being moved.
-    pub ignoring: Option<Holder>,
-}
-
-impl<'a> Search<'a> {
-    /// Room at any start from `from` on.
-    pub fn new(shapes: &'a Shapes, duration: Millis, from: Millis) -> Self {
-        Self { shapes, duration, starts: from..MAX_TIME - duration + 1, ignoring: None }
-    }
-}
-
-/// Room that was found.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Slot {
-    pub areas: Areas,
-    pub start: Millis,
-}
-
-/// The blocks that have not ended, by start.
+/// The blocks that have not ended. A holder has at most one.
 #[derive(Clone, Debug)]
 pub struct Timeline {
     topology: Topology,
+    /// By start.
     blocks: Vec<Block>,
+    starts: BTreeMap<Holder, Millis>,
+    profile: Option<Profile>,
 }
 
 impl Timeline {
     pub fn new(topology: Topology, mut blocks: Vec<Block>) -> Self {
         blocks.sort_unstable_by_key(Block::key);
-        Self { topology, blocks }
+        let starts = blocks.iter().map(|block| (block.holder, block.start)).collect();
+        Self { topology, profile: Profile::new(topology, &blocks), starts, blocks }
     }
 
     pub fn topology(&self) -> &Topology {
@@ -77,6 +68,10 @@ impl Timeline {
     }
 
     pub fn insert(&mut self, block: Block) {
+        self.starts.insert(block.holder, block.start);
+        if let Some(profile) = &mut self.profile {
+            profile.flip(&block);
+        }
         let at = self.blocks.partition_point(|other| other.key() < block.key());
         self.blocks.insert(at, block);
     }
@@ -84,18 +79,32 @@ impl Timeline {
     /// Removes the holder's block, if it has one with this start.
     pub fn remove(&mut self, holder: Holder, start: Millis) {
         if let Ok(at) = self.blocks.binary_search_by_key(&(start, holder), Block::key) {
-            self.blocks.remove(at);
+            self.remove_among(at..at + 1, |_| true);
         }
     }
 
-    /// Removes many blocks in one pass.
-    pub fn retain(&mut self, keep: impl FnMut(&Block) -> bool) {
-        self.blocks.retain(keep);
+    /// Removes the blocks that `keep` refuses, in one pass.
+    pub fn retain(&mut self, mut keep: impl FnMut(&Block) -> bool) {
+        self.remove_among(0..self.blocks.len(), |block| !keep(block));
     }
 
     /// Forgets the blocks that have ended by `now`.
     pub fn drop_ended(&mut self, now: Millis) {
-        self.blocks.retain(|block| block.end > now);
+        self.remove_among(0..self.begun_before(now + 1).len(), |block| block.end <= now);
+    }
+
+    fn remove_among(&mut self, indexes: Range<usize>, mut goes: impl FnMut(&Block) -> bool) {
+        for block in self.blocks.extract_if(indexes, |block| goes(block)) {
+            self.starts.remove(&block.holder);
+            if let Some(profile) = &mut self.profile {
+                profile.flip(&block);
+            }
+        }
+    }
+
+    pub fn block_of(&self, holder: Holder) -> Option<&Block> {
+        let key = (*self.starts.get(&holder)?, holder);
+        self.blocks.get(self.blocks.binary_search_by_key(&key, Block::key).ok()?)
     }
 
     /// The blocks that hold some of these regions during some of a time, by start.
@@ -103,70 +112,31 @@ impl Timeline {
         self.during(time).filter(move |block| self.topology.any_overlap(&block.areas, areas))
     }
 
-    /// The blocks that last into some of a time, by start.
+    /// The blocks that hold anything during some of a time, by start.
     pub fn during(&self, time: Range<Millis>) -> impl Iterator<Item = &Block> {
-        let begun = self.blocks.iter().take_while(move |block| block.start < time.end);
-        begun.filter(move |block| block.end > time.start)
+        self.begun_before(time.end).iter().filter(move |block| block.end > time.start)
     }
 
-    /// The best place at the earliest start. Adds the work it took to `steps`.
-    pub fn earliest(&self, search: &Search, steps: &mut u64) -> Option<Slot> {
-        if self.topology.size()[0] <= u64::BITS {
-            self.earliest_with::<u64>(search, steps)
-        } else {
-            self.earliest_with::<Wide>(search, steps)
-        }
+    fn begun_before(&self, time: Millis) -> &[Block] {
+        &self.blocks[..self.blocks.partition_point(|block| block.start < time)]
     }
 
-    /// Room for several jobs side by side, at the earliest start that has room for the first: one
-    /// search serves as many of `others` as fit, in order. Each gets the first place that fits.
-    pub fn earliest_level(&self, search: &Search, others: &[Shapes], steps: &mut u64) -> Vec<Slot> {
-        let Some((start, mut floor)) = self.sweep::<Wide>(search, steps) else { return Vec::new() };
-        let first = floor.witness();
-        let others =
-            others.iter().map_while(|shapes| floor.pass_to(boxes(shapes)).then(|| floor.witness()));
-        [first].into_iter().chain(others).map(|area| Slot { areas: area.into(), start }).collect()
-    }
-
-    fn sweep<'a, R: Row>(
-        &'a self,
-        search: &'a Search,
-        steps: &mut u64,
-    ) -> Option<(Millis, Floor<'a, R>)> {
-        let mut sweep = Sweep::new(&self.blocks, search);
-        let empty = Floor::new(&self.topology, boxes(search.shapes))?;
-        let floor = sweep.run(&empty, Vec::new(), search.starts.end);
-        *steps += sweep.steps;
-        Some((sweep.start, floor?))
-    }
-
-    fn earliest_with<R: Row>(&self, search: &Search, steps: &mut u64) -> Option<Slot> {
-        let (start, floor) = self.sweep::<R>(search, steps)?;
-        let time = start..start + search.duration;
-        let others = |block: &&Block| Some(block.holder) != search.ignoring;
-        let neighbours: Vec<_> = self.during(time.clone()).filter(others).collect();
-        let area = snug::snuggest(floor.corners(), &time, &neighbours, &self.topology, steps)?;
-        Some(Slot { areas: area.into(), start })
-    }
-
-    /// Panics unless the blocks are in order, lie on the mesh, and share no processor with a job.
+    /// Panics unless the blocks are in order and on the mesh, no two jobs share a processor, and
+    /// the indexes are what they would be after a restart.
     #[cfg(test)]
     pub fn check(&self) {
         assert!(self.blocks.is_sorted_by(|a, b| a.key() < b.key()));
+        let is_job = |block: &&Block| matches!(block.holder, Holder::Job(_));
         for block in &self.blocks {
             assert!(block.start < block.end, "{block:?}");
             assert!(block.areas.iter().all(|area| self.topology.contains(area)), "{block:?}");
-            if matches!(block.holder, Holder::Job(_)) {
-                let clashes = self.clashes(&block.areas, block.start..block.end);
-                assert_eq!(clashes.count(), 1, "{block:?}");
-            }
         }
-    }
-}
-
-fn boxes(shapes: &Shapes) -> &[[u32; 3]] {
-    match shapes {
-        Shapes::Boxes(boxes) => boxes,
-        Shapes::Scattered(_) => &[],
+        for block in self.blocks.iter().filter(is_job) {
+            let clashes = self.clashes(&block.areas, block.start..block.end);
+            assert_eq!(clashes.filter(is_job).count(), 1, "{block:?}");
+        }
+        let rebuilt = Self::new(self.topology, self.blocks.clone());
+        assert_eq!((&self.starts, self.starts.len()), (&rebuilt.starts, self.blocks.len()));
+        assert_eq!(self.profile, rebuilt.profile);
     }
 }

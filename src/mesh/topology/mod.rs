@@ -15,6 +15,10 @@ use super::MAX_SIDE;
 /// The most processors in a mesh, which is also the longest line.
 pub const MAX_PROCESSORS: u32 = 65_536;
 
+/// The most regions that a scattered job holds, which keeps its answers and events to a few
+/// kilobytes. No job of up to this many processors is ever delayed by it.
+pub const MAX_AREAS: usize = 256;
+
 /// A line, plane or box of processors. Each side is open, or closes into a ring.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Topology {
@@ -164,20 +168,32 @@ impl Topology {
 
     /// A region cut at the ends of the rings that it passes, into at most eight that pass none.
     pub fn unwrapped(&self, region: &Region) -> impl Iterator<Item = Region> + use<> {
-        let [xs, ys, zs] = [0, 1, 2].map(|axis| {
-            let past = region.end(axis).saturating_sub(self.size[axis]).min(region.size[axis]);
-            let parts = [(region.position[axis], region.size[axis] - past), (0, past)];
-            parts.into_iter().filter(|&(_, length)| length > 0)
-        });
-        zs.flat_map(move |(z, depth)| {
-            let xs = xs.clone();
-            ys.clone().flat_map(move |(y, height)| {
-                xs.clone().map(move |(x, width)| Region {
-                    position: [x, y, z],
-                    size: [width, height, depth],
-                })
-            })
-        })
+        let mut parts = Vec::new();
+        self.for_each_unwrapped(region, |part| parts.push(*part));
+        parts.into_iter()
+    }
+
+    /// The same without allocating, for the search's inner loops.
+    #[inline]
+    pub(super) fn for_each_unwrapped(&self, region: &Region, mut visit: impl FnMut(&Region)) {
+        let past = [0, 1, 2].map(|axis| region.end(axis).saturating_sub(self.size[axis]));
+        if past == [0; 3] {
+            return visit(region);
+        }
+        // Bit `axis` of a choice picks the part that is past the end of that axis.
+        for choice in 0..8 {
+            let mut part = *region;
+            for axis in 0..3 {
+                if choice >> axis & 1 == 1 {
+                    (part.position[axis], part.size[axis]) = (0, past[axis]);
+                } else {
+                    part.size[axis] = part.size[axis].saturating_sub(past[axis]);
+                }
+            }
+            if !part.size.contains(&0) {
+                visit(&part);
+            }
+        }
     }
 }
 

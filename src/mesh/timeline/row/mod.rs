@@ -1,0 +1,56 @@
+//! One row of the mesh, as a set of positions along x.
+//!
+//! The search is written once, for any [`Row`]. Planes and boxes keep a row as bits, and a line,
+//! which is one long row, keeps it as a list of runs.
+
+mod bits;
+mod runs;
+
+use std::ops::Range;
+
+pub use self::bits::Wide;
+pub use self::runs::Runs;
+
+pub trait Row: Clone + Eq {
+    /// The positions in a range that is not empty.
+    fn span(range: Range<u32>) -> Self;
+    /// The bits of `words` in a range, counted from the range's start.
+    fn from_bits(words: &[u64], range: Range<u32>) -> Self;
+    fn is_empty(&self) -> bool;
+    fn count(&self) -> u32;
+    fn and(&self, other: &Self) -> Self;
+    fn remove(&mut self, other: &Self);
+    /// The lowest run of consecutive positions.
+    fn first_run(&self) -> Option<Range<u32>>;
+    /// The positions at which a run of `length` starts. On a ring, whose side is given, a run may
+    /// pass the end.
+    fn run_starts(&self, length: u32, ring: Option<u32>) -> Self;
+    /// The positions that are the first or the last of their run.
+    fn run_ends(&self) -> Self;
+
+    /// Every run, from the lowest up.
+    fn into_runs(mut self) -> impl Iterator<Item = Range<u32>> {
+        std::iter::from_fn(move || {
+            let run = self.first_run()?;
+            self.remove(&Self::span(run.clone()));
+            Some(run)
+        })
+    }
+}
+
+/// The steps that grow a length of 1 to `length`, each at most doubling it.
+pub fn doublings(length: u32) -> impl Iterator<Item = u32> {
+    let mut reached = 1;
+    std::iter::from_fn(move || {
+        let step = reached.min(length - reached);
+        reached += step;
+        (step > 0).then_some(step)
+    })
+}
+
+/// The 64 bits of `words` from bit `start` on, as far as they are before bit `end`.
+fn word_at(words: &[u64], start: u32, end: u32) -> u64 {
+    let word = |index: u32| u128::from(words.get(index as usize).copied().unwrap_or(0));
+    let bits = (word(start / 64) | word(start / 64 + 1) << 64) >> (start % 64);
+    bits as u64 & !u64::MAX.unbounded_shl(end.saturating_sub(start))
+}

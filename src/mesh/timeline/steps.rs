@@ -1,0 +1,22 @@
+//! What the parts of a search cost, in steps.
+//!
+//! Work is counted and never timed, so that the same calls give the same schedule on any machine.
+//! A step is the reading of one row, a few nanoseconds. The weights below are rough ratios of
+//! instruction counts. They are right if the calls in `benches/mesh.rs` that reach a bound on work
+//! take about equally long in all its rows.
+
+/// Writing consecutive rows, or passing over blocks, is a tight loop.
+pub const ROWS_WRITTEN_PER_STEP: u64 = 4;
+pub const BLOCKS_PASSED_PER_STEP: u64 = 4;
+
+/// Finding the runs of some length in a row.
+pub const RUN_TEST: u64 = 4;
+
+/// Handling one block or fragment, apart from its rows.
+pub const BLOCK: u64 = 4;
+
+/// Comparing a place with one neighbour.
+pub const PAIR: u64 = 2;
+
+/// Adding 512 processors of one interval of the profile to a union.
+pub const PROFILE_CHUNK: u64 = 2;
