@@ -124,12 +124,9 @@ impl Profile {
             common.fill([u64::MAX; 8]);
             bitmaps.clear();
             made_by.clear();
-            let mut until = self.intervals.get(end).map_or(Millis::MAX, |next| next.start);
             let too_few = (first..end).rev().find(|&index| {
                 let Interval { start: from, free } = &self.intervals[index];
-                let own =
-                    ignored.as_ref().filter(|(time, _)| time.start < until && *from < time.end);
-                until = *from;
+                let own = ignored.as_ref().filter(|(time, _)| time.contains(&start.max(*from)));
                 if !narrow(&mut common, free, own.map(|(_, held)| &**held)) {
                     return false;
                 }
@@ -159,8 +156,15 @@ impl Profile {
                     made_by[failing]
                 }
             };
-            first = blocking + 1;
-            start = self.intervals.get(first)?.start;
+            // The ignored block may start inside an interval, where it follows another block.
+            let (from, until) =
+                (self.intervals[blocking].start, self.intervals.get(blocking + 1)?.start);
+            (first, start) = match &ignored {
+                Some((own, _)) if start.max(from) < own.start && own.start < until => {
+                    (blocking, own.start)
+                }
+                _ => (blocking + 1, until),
+            };
         }
         None
     }
