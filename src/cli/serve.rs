@@ -69,7 +69,8 @@ async fn serve(settings: &ServerSettings, log: &Log, is_demo: bool) -> Result<()
     let listener = TcpListener::bind(address).await.map_err(|error| {
         Failure::Failed(format!("cannot listen on {address} ({error}): set listen to another"))
     })?;
-    let engine = Engine::start(store, settings.engine_limits(), system_clock());
+    let engine = Engine::start(store, settings.engine_limits(), system_clock()).await;
+    let engine = engine.map_err(|error| Failure::of_database(database, &error))?;
     if is_demo {
         demo::start(&engine).await.map_err(|error| Failure::Failed(format!("demo: {error}")))?;
     }

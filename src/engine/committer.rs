@@ -3,107 +3,120 @@
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use tokio::sync::{mpsc, oneshot};
 
-use super::{Engine, Error, Result};
+use super::context::Context;
+use super::error::Error;
 use crate::session::Delta;
-use crate::store::Turn;
+use crate::store::SessionLock;
 
 const MAX_SUBMISSIONS_PER_GROUP: usize = 4096;
 
 #[derive(Clone, Debug)]
 pub enum Outcome {
     Stored,
-    /// It lost at the fence, and nothing of it is stored.
+    /// It lost at the fence, and nothing of it is stored. Nor can any delta be that was decided
+    /// after it, because the position that it would have led to is never reached.
     Stale,
-    /// Whether it is stored is not known.
+    /// The error tells whether it may have been stored.
     Failed(Error),
 }
 
-/// Ties together the deltas decided on one copy of a session. Once one is not stored, no later one
-/// may be, though another replica's events could make its number pass the fence.
-#[derive(Clone, Default)]
-pub struct Lineage(Arc<AtomicBool>);
+type Receipt = oneshot::Sender<Outcome>;
 
-pub struct Submission {
-    pub delta: Delta,
-    pub lineage: Lineage,
-    pub receipt: oneshot::Sender<Outcome>,
-}
+/// The way to the committer's task. The queue has no bound, because the write queue bounds what
+/// enters it.
+#[derive(Clone)]
+pub struct Committer(mpsc::UnboundedSender<(Delta, Receipt)>);
 
-/// Who waits for one of a group's deltas.
-struct Waiters {
-    lineage: Lineage,
-    receipts: Vec<oneshot::Sender<Outcome>>,
-}
-
-impl Waiters {
-    fn tell(self, outcome: &Outcome) {
-        if !matches!(outcome, Outcome::Stored) {
-            self.lineage.0.store(true, Ordering::Relaxed);
-        }
-        self.receipts.into_iter().for_each(|receipt| drop(receipt.send(outcome.clone())));
-    }
-}
-
-pub async fn run(engine: Arc<Engine>, mut queue: mpsc::UnboundedReceiver<Submission>) {
-    let mut submissions = Vec::new();
-    while queue.recv_many(&mut submissions, MAX_SUBMISSIONS_PER_GROUP).await > 0 {
-        let (deltas, waiters) = merge(submissions.drain(..));
-        if !deltas.is_empty() {
-            let outcomes = engine.commit(&deltas, None).await;
-            waiters.into_iter().zip(outcomes).for_each(|(waiters, outcome)| waiters.tell(&outcome));
-        }
-    }
-}
-
-/// One delta for each session.
-fn merge(submissions: impl Iterator<Item = Submission>) -> (Vec<Delta>, Vec<Waiters>) {
-    let (mut deltas, mut all_waiters) = (Vec::<Delta>::new(), Vec::<Waiters>::new());
-    let mut positions = HashMap::new();
-    for Submission { delta, lineage, receipt } in submissions {
-        let is_broken = lineage.0.load(Ordering::Relaxed);
-        match positions.entry(delta.incarnation) {
-            Entry::Vacant(position) if !is_broken => {
-                position.insert(deltas.len());
-                deltas.push(delta);
-                all_waiters.push(Waiters { lineage, receipts: vec![receipt] });
+impl Committer {
+    /// Also returns the task, for the caller to run.
+    pub fn new(context: Arc<Context>) -> (Self, impl Future<Output = ()>) {
+        let (sender, mut queue) = mpsc::unbounded_channel();
+        let task = async move {
+            let mut submissions = Vec::new();
+            while queue.recv_many(&mut submissions, MAX_SUBMISSIONS_PER_GROUP).await > 0 {
+                let (deltas, receipts) = merge(submissions.drain(..));
+                let outcomes = commit_group(&context, &deltas).await;
+                for (receipts, outcome) in receipts.into_iter().zip(outcomes) {
+                    receipts.into_iter().for_each(|receipt| drop(receipt.send(outcome.clone())));
+                }
             }
-            Entry::Occupied(at) if Arc::ptr_eq(&all_waiters[*at.get()].lineage.0, &lineage.0) => {
-                deltas[*at.get()].absorb(delta);
-                all_waiters[*at.get()].receipts.push(receipt);
-            }
-            _ => Waiters { lineage, receipts: vec![receipt] }.tell(&Outcome::Stale),
-        }
-    }
-    (deltas, all_waiters)
-}
-
-impl Engine {
-    /// Commits the deltas together, and gives the outcome of each.
-    pub(super) async fn commit(&self, deltas: &[Delta], turn: Option<Turn>) -> Vec<Outcome> {
-        let began = Instant::now();
-        let passed = self.health.watch(match turn {
-            Some(turn) => self.store.commit_in_turn(turn, deltas).await,
-            None => self.store.commit(deltas).await,
-        });
-        let passed: Result<Vec<u64>> = passed.map(|mut passed| {
-            passed.sort_unstable();
-            passed
-        });
-        let outcome = |delta: &Delta| match &passed {
-            Ok(passed) if passed.binary_search(&delta.incarnation).is_ok() => {
-                self.feeds.wake(delta.incarnation);
-                Outcome::Stored
-            }
-            Ok(_) => Outcome::Stale,
-            Err(error) => Outcome::Failed(error.clone()),
         };
-        let outcomes: Vec<Outcome> = deltas.iter().map(outcome).collect();
-        self.metrics.count_commit(deltas, &outcomes, began.elapsed());
-        outcomes
+        (Self(sender), task)
     }
+
+    pub fn submit(&self, delta: Delta) -> oneshot::Receiver<Outcome> {
+        let (receipt, outcome) = oneshot::channel();
+        drop(self.0.send((delta, receipt)));
+        outcome
+    }
+}
+
+/// One delta for each session, and who waits for it.
+fn merge(submissions: impl Iterator<Item = (Delta, Receipt)>) -> (Vec<Delta>, Vec<Vec<Receipt>>) {
+    let (mut deltas, mut receipts) = (Vec::<Delta>::new(), Vec::new());
+    let mut places = HashMap::new();
+    for (delta, receipt) in submissions {
+        match places.entry(delta.key) {
+            Entry::Vacant(place) => {
+                place.insert(deltas.len());
+                deltas.push(delta);
+                receipts.push(vec![receipt]);
+            }
+            Entry::Occupied(place) if deltas[*place.get()].is_followed_by(&delta) => {
+                deltas[*place.get()].absorb(delta);
+                receipts[*place.get()].push(receipt);
+            }
+            Entry::Occupied(_) => drop(receipt.send(Outcome::Stale)),
+        }
+    }
+    (deltas, receipts)
+}
+
+/// If the database rejects a group, each of its deltas is tried alone, so that one session's
+/// fault fails no other session's writes.
+async fn commit_group(context: &Context, deltas: &[Delta]) -> Vec<Outcome> {
+    let mut outcomes = commit(context, deltas, None).await;
+    if let [Outcome::Failed(Error::Internal(_)), _, ..] = outcomes[..] {
+        outcomes.clear();
+        for delta in deltas.chunks(1) {
+            outcomes.extend(commit(context, delta, None).await);
+        }
+    }
+    outcomes
+}
+
+/// Commits the deltas together, and gives the outcome of each.
+pub async fn commit(
+    context: &Context,
+    deltas: &[Delta],
+    lock: Option<SessionLock>,
+) -> Vec<Outcome> {
+    let (began, metrics) = (Instant::now(), &context.metrics);
+    let mut passed = match context.health.watch(context.store.commit(deltas, lock).await) {
+        Ok(passed) => passed,
+        Err(error) => {
+            metrics.failed_commits.inc();
+            return vec![Outcome::Failed(error); deltas.len()];
+        }
+    };
+    passed.sort_unstable();
+    let mut events = 0;
+    let outcomes = deltas.iter().map(|delta| {
+        if passed.binary_search(&delta.key).is_err() {
+            metrics.conflicts.inc();
+            return Outcome::Stale;
+        }
+        events += delta.progress.position.event - delta.after.event;
+        metrics.count_stored(delta);
+        context.rewinds.note_commit(delta.key, delta.progress.position);
+        context.notifiers.wake(delta.key);
+        Outcome::Stored
+    });
+    let outcomes = outcomes.collect();
+    metrics.count_commit(events, began.elapsed());
+    outcomes
 }

@@ -2,10 +2,10 @@
 
 use std::sync::{PoisonError, RwLock};
 
-use super::{Error, Result};
+use super::error::{Error, Result};
 use crate::store;
 
-/// Holds the cause while storage is down. Writes are then refused unheard, because each that
+/// Holds the cause while storage is down. Writes are then refused without a try, because each that
 /// failed would cost its session a reload.
 #[derive(Default)]
 pub struct Health(RwLock<Option<String>>);

@@ -1,31 +1,42 @@
 //! Rebuilds a session from the store, by applying what was decided and deciding nothing.
 
-use super::{Engine, Error, Result};
+use super::context::Context;
+use super::error::{Error, Result};
 use crate::session::{
-    Contents, MeshSession, PackingSession, PlacedItem, Refusal, Session, Settings, Standing,
-    Summary,
+    Contents, MeshSession, PackingSession, PlacedItem, Refusal, Session, SessionStats, Settings,
+    Summary, WriterId,
 };
 
 /// Short reads keep the WAL short and memory flat.
 const PLACEMENTS_PER_READ: u64 = 2_000;
 
-/// The session as it is stored now. Of a packing that has fallen `behind`, only the rest is read.
-pub async fn load(engine: &Engine, id: &str, behind: Option<Session>) -> Result<Session> {
-    let summary = engine.stored_summary(id).await?;
-    let Settings::Packing(settings) = summary.settings else { return load_mesh(engine, id).await };
+/// From the system's generator, because replicas that start alike must not draw alike.
+pub fn new_writer() -> Result<WriterId> {
+    let random =
+        getrandom::u64().map_err(|error| Error::Internal(format!("no random number: {error}")))?;
+    Ok(WriterId(random >> 1))
+}
 
-    let behind = behind.filter(|session| {
-        session.incarnation() == summary.incarnation
-            && session.last_event() <= summary.progress.last_event
-    });
+/// The session as it is stored now. Of a packing that has fallen `behind`, only the rest is read.
+pub async fn load(context: &Context, id: &str, behind: Option<Session>) -> Result<Session> {
+    let summary = context.stored_summary(id).await?;
+    let Settings::Packing(settings) = summary.settings else { return load_mesh(context, id).await };
+
+    let mut behind = behind.filter(|session| session.key() == summary.key);
+    if let Some(position) = behind.as_ref().map(Session::position)
+        && (position.event > summary.last_event()
+            || context.store.reader().has_lost(&[(summary.key, position)]).await?)
+    {
+        behind = None;
+    }
     let packing = match behind.map(Session::into_contents) {
         Some(Contents::Packing(packing)) => packing,
-        _ => Box::new(PackingSession::new(settings, engine.limits.session).map_err(damaged)?),
+        _ => Box::new(PackingSession::new(settings, context.limits.session).map_err(damaged)?),
     };
-    match restore_items(engine, &summary, packing).await {
-        Ok(packing) => Ok(Session::new(summary, Contents::Packing(packing))),
+    match restore_items(context, &summary, packing).await {
+        Ok(packing) => Ok(Session::new(summary, Contents::Packing(packing), new_writer()?)),
         // Rows vanish under a reader when the session is deleted.
-        Err(_) if engine.stored().last_event(summary.incarnation).await?.is_none() => {
+        Err(_) if context.store.reader().position(summary.key).await?.is_none() => {
             Err(Refusal::no_session(id).into())
         }
         Err(error) => Err(error),
@@ -34,7 +45,7 @@ pub async fn load(engine: &Engine, id: &str, behind: Option<Session>) -> Result<
 
 /// Reads each page while the one before it is applied.
 async fn restore_items(
-    engine: &Engine,
+    context: &Context,
     summary: &Summary,
     mut packing: Box<PackingSession>,
 ) -> Result<Box<PackingSession>> {
@@ -43,7 +54,7 @@ async fn restore_items(
         if items.is_empty() {
             return Ok(Vec::new());
         }
-        Ok(engine.stored().placements(summary.incarnation, items).await?)
+        Ok(context.store.reader().placements(summary.key, items).await?)
     };
     let mut page = read(packing.items().len() as u64).await?;
     while !page.is_empty() {
@@ -57,19 +68,19 @@ async fn restore_items(
     Ok(packing)
 }
 
-async fn load_mesh(engine: &Engine, id: &str) -> Result<Session> {
-    let mut snapshot = engine.store.snapshot().await?;
+async fn load_mesh(context: &Context, id: &str) -> Result<Session> {
+    let mut snapshot = context.store.snapshot().await?;
     let summary = snapshot.session(id).await?.ok_or_else(|| Refusal::no_session(id))?;
-    let (Settings::Mesh(settings), Standing::Mesh { now, totals, .. }) =
-        (summary.settings, summary.progress.standing)
+    let (Settings::Mesh(settings), SessionStats::Mesh { now, totals, .. }) =
+        (summary.settings, summary.progress.stats)
     else {
         return Err(Error::Overloaded("the session was replaced while it was loading".into()));
     };
-    let jobs = snapshot.live_jobs(summary.incarnation).await?;
-    let outages = snapshot.outages_after(summary.incarnation, now).await?;
+    let jobs = snapshot.live_jobs(summary.key).await?;
+    let outages = snapshot.outages_after(summary.key, now).await?;
     drop(snapshot);
-    let mesh = MeshSession::restore(settings, engine.limits.session, (now, totals), jobs, outages);
-    Ok(Session::new(summary, Contents::Mesh(Box::new(mesh.map_err(damaged)?))))
+    let mesh = MeshSession::restore(settings, context.limits.session, (now, totals), jobs, outages);
+    Ok(Session::new(summary, Contents::Mesh(Box::new(mesh.map_err(damaged)?)), new_writer()?))
 }
 
 fn damaged(cause: impl std::fmt::Display) -> Error {

@@ -8,193 +8,201 @@
 //! No answer leaves before the state it was decided on is known to be stored.
 
 mod committer;
+mod context;
+mod error;
 mod feed;
 mod health;
 mod housekeeping;
 mod loader;
 mod metrics;
+mod notifiers;
 mod registry;
 mod request;
+mod rewinds;
 #[cfg(test)]
 mod tests;
 mod worker;
 
+use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
-use std::time::{Duration, SystemTime};
 
-use tokio::sync::{Semaphore, mpsc};
+use prometheus_client::metrics::gauge::ConstGauge;
+use tokio::sync::{Semaphore, SemaphorePermit};
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
-pub use feed::{Page, Resume};
+pub use context::{Clock, Limits, system_clock};
+pub use error::{Error, Result};
+pub use feed::{Delivery, Resume, Subscriber};
 pub use request::Intent;
 
-use crate::mesh::Millis;
-use crate::session::{self, Accepted, Refusal, Session, Settings, Summary, check_session_id};
-use crate::store::{self, Link, Store};
+use crate::session::{Accepted, Refusal, Session, Settings, Summary, check_session_id};
+use crate::store::{self, Executor, Store};
 use crate::wire::SessionRequest;
-use committer::Submission;
+use committer::Committer;
+use context::Context;
 use feed::Feeds;
-use health::Health;
-use metrics::Metrics;
 use registry::Registry;
-use request::Request;
+use request::{Request, WriteQueue};
+use rewinds::Rewinds;
 
-/// Unix time in milliseconds. It may jump either way.
-pub type Clock = Box<dyn Fn() -> Millis + Send + Sync>;
-
-pub fn system_clock() -> Clock {
-    Box::new(|| SystemTime::UNIX_EPOCH.elapsed().map_or(0, |since| since.as_millis() as Millis))
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Limits {
-    pub session: session::Limits,
-    pub queued_writes: u32,
-    pub live_sessions: usize,
-    pub live_items: usize,
-    pub idle_time: Duration,
-    pub subscribers: usize,
-}
-
-#[derive(Clone, Debug, thiserror::Error)]
-pub enum Error {
-    #[error(transparent)]
-    Refused(#[from] Refusal),
-    /// Nothing has changed, and it may work in a moment.
-    #[error("{0}")]
-    Overloaded(String),
-    /// A write may or may not have been stored.
-    #[error("{0}")]
-    Storage(String),
-    #[error("{0}")]
-    Internal(String),
-}
-
-pub type Result<T> = std::result::Result<T, Error>;
-
-impl From<store::Error> for Error {
-    fn from(error: store::Error) -> Self {
-        match error {
-            store::Error::Unavailable(cause) => Self::Storage(cause),
-            other => Self::Internal(format!("the database cannot be used, as {other}")),
-        }
-    }
-}
+/// How many of the store's readers the clients' lists and pictures may use at once.
+const LIST_READERS: usize = 3;
+// A write may need a read first, so some readers are always left to the workers.
+const _: () = assert!(LIST_READERS + feed::READERS + 2 <= store::READERS);
 
 pub struct Engine {
-    store: Store,
-    limits: Limits,
-    clock: Clock,
-    registry: Registry,
-    feeds: Feeds,
-    health: Health,
-    metrics: Metrics,
-    /// One permit for each item or job that is not yet answered.
-    write_queue: Arc<Semaphore>,
-    /// Unbounded, because `write_queue` bounds what enters it.
-    submissions: mpsc::UnboundedSender<Submission>,
-    workers: TaskTracker,
+    context: Arc<Context>,
+    registry: Arc<Registry>,
+    feeds: Arc<Feeds>,
+    write_queue: WriteQueue,
+    list_readers: Semaphore,
     /// The committer and the housekeeping, which run until `stopped`.
-    chores: TaskTracker,
+    background: TaskTracker,
     stopped: CancellationToken,
+}
+
+/// Reads the store for a client, and counts against [`LIST_READERS`] until it is dropped.
+pub struct Browser<'a> {
+    executor: Executor<'a>,
+    _permit: Option<SemaphorePermit<'a>>,
 }
 
 impl Engine {
     /// Needs tokio's multi-threaded runtime.
-    pub fn start(store: Store, limits: Limits, clock: Clock) -> Arc<Self> {
-        let (submissions, queue) = mpsc::unbounded_channel();
-        let engine = Arc::new(Self {
-            store,
-            limits,
-            clock,
-            registry: Registry::default(),
-            feeds: Feeds::new(limits.subscribers),
-            health: Health::default(),
-            metrics: Metrics::new(),
-            write_queue: Arc::new(Semaphore::new(limits.queued_writes as usize)),
-            submissions,
-            workers: TaskTracker::new(),
-            chores: TaskTracker::new(),
-            stopped: CancellationToken::new(),
-        });
-        engine.until_stopped(committer::run(engine.clone(), queue));
-        engine.until_stopped(housekeeping::run(engine.clone()));
-        engine
+    pub async fn start(store: Store, limits: Limits, clock: Clock) -> store::Result<Arc<Self>> {
+        let rewinds = Rewinds::new(&store).await?;
+        let (health, notifiers, metrics) =
+            (Default::default(), Default::default(), metrics::Metrics::new());
+        let context =
+            Arc::new(Context { store, limits, clock, health, metrics, notifiers, rewinds });
+        let (committer, committing) = Committer::new(context.clone());
+        let registry = Arc::new(Registry::new(context.clone(), committer));
+        let (background, stopped) = (TaskTracker::new(), CancellationToken::new());
+        let housekeeping = housekeeping::run(context.clone(), registry.clone());
+        background.spawn(stopped.clone().run_until_cancelled_owned(committing));
+        background.spawn(stopped.clone().run_until_cancelled_owned(housekeeping));
+        Ok(Arc::new(Self {
+            feeds: Arc::new(Feeds::new(context.clone())),
+            write_queue: WriteQueue::new(limits.queued_writes),
+            list_readers: Semaphore::new(LIST_READERS),
+            context,
+            registry,
+            background,
+            stopped,
+        }))
     }
 
-    fn until_stopped(&self, work: impl Future<Output = ()> + Send + 'static) {
-        self.chores.spawn(self.stopped.clone().run_until_cancelled_owned(work));
+    /// Streams never end by themselves, so they would hold up a shutdown.
+    pub fn end_streams(&self) {
+        self.feeds.end();
     }
 
     /// Finishes the requests under way, and closes the database.
     pub async fn stop(&self) {
         self.end_streams();
-        self.registry.close();
-        self.workers.close();
-        self.workers.wait().await;
+        self.registry.close().await;
         self.stopped.cancel();
-        self.chores.close();
-        self.chores.wait().await;
-        self.store.close().await;
+        self.background.close();
+        self.background.wait().await;
+        self.context.store.close().await;
     }
 
     /// Creates a session, or finds the same one from an earlier try.
     pub async fn create(&self, request: &SessionRequest) -> Result<Accepted<Summary>> {
+        let Context { store, health, clock, rewinds, .. } = &*self.context;
         let id = request.id.clone().unwrap_or_else(|| format!("{:016x}", fastrand::u64(..)));
         check_session_id(&id)?;
         let settings = Settings::new(request)?;
-        let empty = Summary::new(id.as_str().into(), settings, (self.clock)())?;
-        self.health.check()?;
-        let stored = self.health.watch(self.store.create(empty).await)?;
+        let empty = Summary::new(id.as_str().into(), settings, clock(), loader::new_writer()?)?;
+        health.check()?;
+        let stored = health.watch(store.create(empty).await)?;
+        if stored.is_new {
+            rewinds.note_commit(stored.value.key, stored.value.progress.position);
+        }
         stored.value.settings.check_same(&id, &settings)?;
         Ok(stored)
     }
 
     pub async fn delete(&self, id: &str) -> Result<()> {
-        self.health.check()?;
-        let deleted = self.health.watch(self.store.delete(id).await)?;
+        let Context { store, health, notifiers, .. } = &*self.context;
+        health.check()?;
+        let deleted = health.watch(store.delete(id).await)?;
         self.registry.evict(id);
-        self.feeds.wake(deleted.ok_or_else(|| Refusal::no_session(id))?);
+        notifiers.wake(deleted.ok_or_else(|| Refusal::no_session(id))?);
         Ok(())
     }
 
     /// A session as it is now. Only a mesh, whose clock may have moved, is loaded for that.
-    pub async fn summary(self: &Arc<Self>, id: &str) -> Result<Summary> {
-        match self.stored_summary(id).await? {
-            Summary { settings: Settings::Mesh(_), .. } => {
-                self.run(id, Intent::READ, |session| Ok(session.summary())).await
-            }
-            packing => Ok(packing),
+    pub async fn summary(&self, id: &str) -> Result<Summary> {
+        let mut summary = self.context.stored_summary(id).await?;
+        if let Settings::Mesh(_) = summary.settings {
+            let current = self.run(id, Intent::READ, |session| Ok(session.summary())).await?;
+            summary = Summary { last_rewind: summary.last_rewind, ..current };
         }
-    }
-
-    async fn stored_summary(&self, id: &str) -> Result<Summary> {
-        Ok(self.stored().session(id).await?.ok_or_else(|| Refusal::no_session(id))?)
+        self.feeds.note_shown(&summary);
+        Ok(summary)
     }
 
     /// For what is not held in memory: lists of sessions, and a mesh's history.
-    pub fn stored(&self) -> Link<'_> {
-        self.store.reader()
+    pub async fn browse(&self) -> Browser<'_> {
+        let _permit = self.list_readers.acquire().await.ok();
+        Browser { executor: self.context.store.reader(), _permit }
     }
 
-    /// Runs `work` on a session in its turn, and answers once all that it saw and did is stored.
+    /// Runs `work` on a session, in order with its other requests, and answers once all that it saw
+    /// and did is stored.
     ///
     /// It runs again if it turns out to have seen stale state. Once queued, it is carried out even
     /// if the caller goes away.
     pub async fn run<T: Send + 'static>(
-        self: &Arc<Self>,
+        &self,
         id: &str,
         intent: Intent,
         work: impl FnMut(&mut Session) -> std::result::Result<T, Refusal> + Send + 'static,
     ) -> Result<T> {
-        let (request, answer) = Request::new(self, intent, work)?;
-        self.dispatch(id, request).await?;
+        let place = self.write_queue.enter(&intent, &self.context.health)?;
+        let (request, answer) = Request::new(intent, place, work);
+        self.registry.dispatch(id, request).await?;
         answer.await.unwrap_or_else(|_| Err(Error::Internal("the session's worker failed".into())))
+    }
+
+    /// A session's events, from a point on.
+    pub async fn follow(&self, id: &str, resume: Resume) -> Result<Subscriber> {
+        self.feeds.follow(id, resume).await
     }
 
     /// Whether the database takes writes.
     pub fn readiness(&self) -> Result<()> {
-        self.health.check()
+        self.context.health.check()
+    }
+
+    /// Adds the engine's metrics, as they are now, to a registry made for one scrape.
+    pub fn report(&self, registry: &mut prometheus_client::registry::Registry) {
+        self.context.metrics.report(registry);
+        let (sessions, items) = self.registry.size();
+        for (name, help, value) in [
+            ("queued_writes", "Items and jobs that wait for their answer", self.write_queue.len()),
+            ("live_sessions", "Sessions in memory", sessions),
+            ("live_items", "Items and jobs in memory", items),
+            ("subscribers", "Open event streams", self.feeds.subscribers()),
+            ("storage_up", "1 while storage takes writes", self.readiness().is_ok().into()),
+        ] {
+            registry.register(name, help, ConstGauge::new(value as i64));
+        }
+    }
+}
+
+impl<'a> Deref for Browser<'a> {
+    type Target = Executor<'a>;
+
+    fn deref(&self) -> &Executor<'a> {
+        &self.executor
+    }
+}
+
+impl DerefMut for Browser<'_> {
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.executor
     }
 }

@@ -1,24 +1,30 @@
 //! Which sessions are in memory.
 //!
 //! To evict one is only to drop the sender to its worker, which then finishes what it has and ends.
-//! Should a new worker start meanwhile, the two are like two replicas, and the fence parts them.
+//! Should a new worker start meanwhile, the two are like two replicas, and the fence keeps them apart.
 
 use std::collections::HashMap;
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
 use tokio::sync::mpsc;
+use tokio_util::task::TaskTracker;
 
-use super::request::Request;
+use super::committer::Committer;
+use super::context::Context;
+use super::error::{Error, Result};
+use super::request::{Activity, Request};
 use super::worker::Worker;
-use super::{Engine, Error, Limits, Result};
 
 /// So that one slow session cannot take the whole write queue.
 const MAX_REQUESTS_PER_SESSION: usize = 4096;
 
-#[derive(Default)]
-pub struct Registry(Mutex<State>);
+pub struct Registry {
+    context: Arc<Context>,
+    committer: Committer,
+    state: Mutex<State>,
+    workers: TaskTracker,
+}
 
 #[derive(Default)]
 struct State {
@@ -32,25 +38,18 @@ struct Entry {
     last_used: Instant,
 }
 
-/// Held by the entry, by its worker and by each unanswered request.
-#[derive(Default)]
-pub struct Activity {
-    /// The items or jobs that the worker holds.
-    pub entries: AtomicUsize,
-}
-
 impl Entry {
     fn is_idle(&self) -> bool {
-        Arc::strong_count(&self.activity) <= 2
+        self.activity.is_idle()
     }
 
     fn entries(&self) -> usize {
-        self.activity.entries.load(Ordering::Relaxed)
+        self.activity.entries()
     }
 
     fn send(&mut self, mut request: Request) -> Result<()> {
         self.last_used = Instant::now();
-        request.activity = Some(self.activity.clone());
+        request.count_in(&self.activity);
         self.inbox.try_send(request).map_err(|_| {
             Error::Overloaded(format!("{MAX_REQUESTS_PER_SESSION} requests wait for this session"))
         })
@@ -78,16 +77,27 @@ impl State {
 }
 
 impl Registry {
+    pub fn new(context: Arc<Context>, committer: Committer) -> Self {
+        Self { context, committer, state: Mutex::default(), workers: TaskTracker::new() }
+    }
+
     fn lock(&self) -> MutexGuard<'_, State> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn evict(&self, id: &str) {
         self.lock().live.remove(id);
     }
 
-    pub fn close(&self) {
+    pub fn evict_all(&self) {
+        self.lock().live.clear();
+    }
+
+    /// Takes no more requests, and waits until the workers have answered those that they have.
+    pub async fn close(&self) {
         *self.lock() = State { live: HashMap::new(), is_closed: true };
+        self.workers.close();
+        self.workers.wait().await;
     }
 
     /// The sessions in memory, and their items and jobs.
@@ -98,8 +108,8 @@ impl Registry {
 
     /// Evicts sessions that have long been idle, and then the least recently used while too many
     /// items are held.
-    pub fn trim(&self, limits: &Limits) {
-        let live = &mut self.lock().live;
+    pub fn trim(&self) {
+        let (live, limits) = (&mut self.lock().live, &self.context.limits);
         live.retain(|_, entry| !entry.is_idle() || entry.last_used.elapsed() < limits.idle_time);
         let mut held: usize = live.values().map(Entry::entries).sum();
         if held <= limits.live_items {
@@ -114,25 +124,25 @@ impl Registry {
             }
         }
     }
-}
 
-impl Engine {
     /// Queues a request with the session's worker, which is started if need be.
-    pub(super) async fn dispatch(self: &Arc<Self>, id: &str, request: Request) -> Result<()> {
-        if let Some(entry) = self.registry.lock().running(id) {
+    pub async fn dispatch(&self, id: &str, request: Request) -> Result<()> {
+        if let Some(entry) = self.lock().running(id) {
             return entry.send(request);
         }
         // A session that does not exist must not push out one that does.
-        let id = self.stored_summary(id).await?.id;
+        let id = self.context.stored_summary(id).await?.id;
 
-        let mut state = self.registry.lock();
+        let mut state = self.lock();
         if let Some(entry) = state.running(&id) {
             return entry.send(request);
         }
-        state.make_room(self.limits.live_sessions)?;
+        state.make_room(self.context.limits.live_sessions)?;
         let (inbox, requests) = mpsc::channel(MAX_REQUESTS_PER_SESSION);
         let activity = Arc::<Activity>::default();
-        self.workers.spawn(Worker::new(self.clone(), id.clone(), activity.clone()).run(requests));
+        let (context, committer) = (self.context.clone(), self.committer.clone());
+        self.workers
+            .spawn(Worker::new(context, committer, id.clone(), activity.clone()).run(requests));
         let entry = Entry { inbox, activity, last_used: Instant::now() };
         state.live.entry(id).insert_entry(entry).get_mut().send(request)
     }

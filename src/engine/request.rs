@@ -1,11 +1,12 @@
 //! A request on its way through a worker.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use tokio::sync::{OwnedSemaphorePermit, oneshot};
+use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
 
-use super::registry::Activity;
-use super::{Engine, Error, Result};
+use super::error::{Error, Result};
+use super::health::Health;
 use crate::session::{JobKey, Mode, Refusal, Session};
 
 /// What the engine must know of a piece of work before it runs it.
@@ -34,37 +35,31 @@ impl Intent {
 pub struct Request {
     pub intent: Intent,
     pub attempts: u32,
-    /// Marks the session as busy, and so not to be evicted, until the answer.
-    pub activity: Option<Arc<Activity>>,
+    unanswered: Option<Unanswered>,
     work: Box<dyn Work>,
-    _queued: Option<OwnedSemaphorePermit>,
+    place_in_queue: Option<OwnedSemaphorePermit>,
 }
 
 impl Request {
-    /// Refuses a write at once if storage is down or the queue is full.
     pub fn new<T: Send + 'static>(
-        engine: &Engine,
         intent: Intent,
+        place_in_queue: Option<OwnedSemaphorePermit>,
         work: impl FnMut(&mut Session) -> std::result::Result<T, Refusal> + Send + 'static,
-    ) -> Result<(Self, oneshot::Receiver<Result<T>>)> {
-        let queued = (intent.mode == Mode::Apply).then(|| engine.enter_queue(intent.entries));
+    ) -> (Self, oneshot::Receiver<Result<T>>) {
         let (reply, answer) = oneshot::channel();
         let work = Box::new(Call { work, result: None, reply });
-        let _queued = queued.transpose()?;
-        Ok((Self { intent, attempts: 0, activity: None, work, _queued }, answer))
+        (Self { intent, attempts: 0, unanswered: None, work, place_in_queue }, answer)
     }
 
     /// Does nothing but have the session loaded and told the time.
     pub fn tick() -> Self {
-        let call =
-            Call { work: |_: &mut Session| Ok(()), result: None, reply: oneshot::channel().0 };
-        Self {
-            intent: Intent::READ,
-            attempts: 0,
-            activity: None,
-            work: Box::new(call),
-            _queued: None,
-        }
+        Self::new(Intent::READ, None, |_| Ok(())).0
+    }
+
+    /// Marks the session as busy, and so not to be evicted, until the answer.
+    pub fn count_in(&mut self, activity: &Arc<Activity>) {
+        activity.unanswered.fetch_add(1, Relaxed);
+        self.unanswered = Some(Unanswered(activity.clone()));
     }
 
     pub fn writes(&self) -> bool {
@@ -87,18 +82,67 @@ impl Request {
 
     /// Gives up its places first, so that the client's next request finds them free.
     fn end(self, failure: Option<Error>) {
-        drop((self.activity, self._queued));
+        drop((self.unanswered, self.place_in_queue));
         self.work.reply(failure);
     }
 }
 
-impl Engine {
-    fn enter_queue(&self, entries: usize) -> Result<OwnedSemaphorePermit> {
-        self.health.check()?;
-        let limit = self.limits.queued_writes;
+/// How much a session's worker holds, and how many requests wait for it.
+#[derive(Default)]
+pub struct Activity {
+    /// The items or jobs in memory.
+    entries: AtomicUsize,
+    unanswered: AtomicUsize,
+}
+
+impl Activity {
+    pub fn entries(&self) -> usize {
+        self.entries.load(Relaxed)
+    }
+
+    pub fn set_entries(&self, entries: usize) {
+        self.entries.store(entries, Relaxed);
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.unanswered.load(Relaxed) == 0
+    }
+}
+
+/// Counts as one of a session's unanswered requests until it is dropped.
+struct Unanswered(Arc<Activity>);
+
+impl Drop for Unanswered {
+    fn drop(&mut self) {
+        self.0.unanswered.fetch_sub(1, Relaxed);
+    }
+}
+
+/// Has one place for each item or job that is not yet answered.
+pub struct WriteQueue {
+    places: Arc<Semaphore>,
+    limit: u32,
+}
+
+impl WriteQueue {
+    pub fn new(limit: u32) -> Self {
+        Self { places: Arc::new(Semaphore::new(limit as usize)), limit }
+    }
+
+    pub fn len(&self) -> usize {
+        self.limit as usize - self.places.available_permits()
+    }
+
+    /// Refuses a write at once if storage is down or the queue is full. A read needs no place.
+    pub fn enter(&self, intent: &Intent, health: &Health) -> Result<Option<OwnedSemaphorePermit>> {
+        if intent.mode != Mode::Apply {
+            return Ok(None);
+        }
+        health.check()?;
+        let limit = self.limit;
         // A batch larger than the whole queue may still have it to itself.
-        let permits = u32::try_from(entries).unwrap_or(limit).clamp(1, limit);
-        self.write_queue.clone().try_acquire_many_owned(permits).map_err(|_| {
+        let places = u32::try_from(intent.entries).unwrap_or(limit).clamp(1, limit);
+        self.places.clone().try_acquire_many_owned(places).map(Some).map_err(|_| {
             Error::Overloaded(format!("the write queue is at max_queued_writes ({limit})"))
         })
     }

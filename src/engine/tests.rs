@@ -2,12 +2,15 @@
 
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::Duration;
 
 use serde_json::{Value, from_str, json};
 
+use super::committer::Outcome;
 use super::*;
 use crate::exact::Decimal;
-use crate::session::{Mode, Standing};
+use crate::mesh::Millis;
+use crate::session::{self, EventNumber, Mode, SessionKey, SessionStats};
 use crate::store::{Access, Location};
 use crate::wire::{ItemView, JobView};
 
@@ -36,7 +39,7 @@ impl Seconds {
 async fn start_at(location: &Location, limits: Limits, clock: &Seconds) -> Arc<Engine> {
     let store = Store::open(location, Access::Serve { max_wal_bytes: u64::MAX }).await.unwrap();
     let clock = clock.clone();
-    Engine::start(store, limits, Box::new(move || clock.0.load(Relaxed) * 1000))
+    Engine::start(store, limits, Box::new(move || clock.0.load(Relaxed) * 1000)).await.unwrap()
 }
 
 async fn start(folder: &Path, limits: Limits, clock: &Seconds) -> Arc<Engine> {
@@ -46,7 +49,9 @@ async fn start(folder: &Path, limits: Limits, clock: &Seconds) -> Arc<Engine> {
 /// Stops the engine and waits until it has let go of the file.
 async fn stop(engine: Arc<Engine>) {
     engine.stop().await;
-    eventually(async || Arc::strong_count(&engine) == 1).await;
+    let context = Arc::downgrade(&engine.context);
+    drop(engine);
+    eventually(async || context.strong_count() == 0).await;
 }
 
 async fn eventually(holds: impl AsyncFn() -> bool) {
@@ -59,11 +64,11 @@ async fn eventually(holds: impl AsyncFn() -> bool) {
     panic!("it never happened");
 }
 
-async fn create(engine: &Engine, settings: Value) -> u64 {
-    engine.create(&from_str(&settings.to_string()).unwrap()).await.unwrap().value.incarnation
+async fn create(engine: &Engine, settings: Value) -> SessionKey {
+    engine.create(&from_str(&settings.to_string()).unwrap()).await.unwrap().value.key
 }
 
-async fn create_mesh(engine: &Engine) -> u64 {
+async fn create_mesh(engine: &Engine) -> SessionKey {
     create(engine, json!({"id": "pod", "kind": "mesh", "container": [1, 1]})).await
 }
 
@@ -79,17 +84,17 @@ async fn place(engine: &Arc<Engine>, id: &str) -> Result<ItemView> {
 }
 
 /// Waits for this many events, by reading the store alone, and returns their kinds and times.
-async fn events(engine: &Engine, mesh: u64, count: usize) -> Vec<String> {
-    let read = async || engine.stored().events(mesh, 0, 100).await.unwrap();
+async fn events(engine: &Engine, mesh: SessionKey, count: usize) -> Vec<String> {
+    let read = async || engine.browse().await.events(mesh, EventNumber(0), 100).await.unwrap();
     eventually(async || read().await.len() >= count).await;
     let data = read().await.into_iter().map(|event| from_str::<Value>(&event.data).unwrap());
     data.map(|data| format!("{} {}", data["type"].as_str().unwrap(), data["at"])).collect()
 }
 
 async fn now_of_mesh(engine: &Arc<Engine>) -> Millis {
-    match engine.summary("pod").await.unwrap().progress.standing {
-        Standing::Mesh { now, .. } => now / 1000,
-        Standing::Packing { .. } => panic!("not a mesh"),
+    match engine.summary("pod").await.unwrap().progress.stats {
+        SessionStats::Mesh { now, .. } => now / 1000,
+        SessionStats::Packing { .. } => panic!("not a mesh"),
     }
 }
 
@@ -140,8 +145,10 @@ async fn a_slow_session_holds_up_no_other_and_a_full_queue_refuses_at_once() {
     let stall = async |id, entries| {
         let (release, gate) = std::sync::mpsc::channel::<()>();
         let work = move |_: &mut Session| Ok(gate.recv().is_ok());
-        let (request, answer) = Request::new(&engine, Intent::WRITE.of(entries), work).unwrap();
-        engine.dispatch(id, request).await.unwrap();
+        let intent = Intent::WRITE.of(entries);
+        let place = engine.write_queue.enter(&intent, &engine.context.health).unwrap();
+        let (request, answer) = Request::new(intent, place, work);
+        engine.registry.dispatch(id, request).await.unwrap();
         (release, answer)
     };
     let refusal = async || place(&engine, "quick").await.unwrap_err().to_string();
@@ -169,7 +176,7 @@ async fn a_stale_session_fails_neither_its_group_nor_stores_what_was_decided_aft
     let mut copies = Vec::new();
     for id in ["stale", "sound"] {
         create(&engine, json!({"id": id, "container": [10]})).await;
-        copies.push(loader::load(&engine, id, None).await.unwrap());
+        copies.push(loader::load(&engine.context, id, None).await.unwrap());
     }
     place(&engine, "stale").await.unwrap();
     let mut decide = |copy: usize| {
@@ -179,18 +186,14 @@ async fn a_stale_session_fails_neither_its_group_nor_stores_what_was_decided_aft
 
     let (first, second) = (decide(0), decide(0));
     let group = [first, decide(1)];
-    let outcomes = engine.commit(&group, None).await;
-    assert!(matches!(outcomes[..], [committer::Outcome::Stale, committer::Outcome::Stored]));
+    let outcomes = committer::commit(&engine.context, &group, None).await;
+    assert!(matches!(outcomes[..], [Outcome::Stale, Outcome::Stored]));
 
-    // The second delta follows event 1, and so would pass the fence if it came alone.
-    let ([first, _], lineage) = (group, committer::Lineage::default());
-    for delta in [first, second] {
-        let (receipt, outcome) = tokio::sync::oneshot::channel();
-        drop(engine.submissions.send(Submission { delta, lineage: lineage.clone(), receipt }));
-        assert!(matches!(outcome.await.unwrap(), committer::Outcome::Stale));
-    }
+    // The second delta follows an event 1, and the store has one, but of another writer.
+    let outcomes = committer::commit(&engine.context, &[second], None).await;
+    assert!(matches!(outcomes[..], [Outcome::Stale]));
     for id in ["stale", "sound"] {
-        assert_eq!(crate::verify::session(&engine.store, id).await.unwrap(), 1);
+        assert_eq!(crate::verify::session(&engine.context.store, id).await.unwrap(), 1);
     }
 }
 

@@ -1,11 +1,12 @@
 //! A session's changes as server-sent events.
 
 use std::convert::Infallible;
+use std::time::Duration;
 
+use axum::body::{Body, Bytes};
 use axum::extract::State;
 use axum::http::HeaderMap;
-use axum::response::sse::{Event, KeepAlive};
-use axum::response::{IntoResponse, Sse};
+use axum::response::IntoResponse;
 use futures_util::{StreamExt, stream};
 use serde::Deserialize;
 use utoipa::IntoParams;
@@ -13,9 +14,14 @@ use utoipa_axum::routes;
 
 use super::params::{Path, Query};
 use super::{Problem, Result, Routes, Shared};
-use crate::engine::{Page, Resume};
-use crate::session::StoredEvent;
-use crate::wire;
+use crate::engine::{Delivery, Resume, Subscriber};
+use crate::session::{EventNumber, Incarnation};
+
+/// A quiet stream sends a comment this often, so that proxies and clients know it is alive.
+const KEEP_ALIVE: Duration = Duration::from_secs(15);
+const COMMENT: Bytes = Bytes::from_static(b":\n\n");
+const DELETED: Bytes =
+    Bytes::from_static(b"event: session.deleted\ndata: {\"type\":\"session.deleted\"}\n\n");
 
 pub fn routes() -> Routes {
     Routes::new().routes(routes!(follow_events))
@@ -43,28 +49,28 @@ async fn follow_events(
     Query(query): Query<EventQuery>,
     headers: HeaderMap,
 ) -> Result<impl IntoResponse> {
-    let after = last_event_id(&headers)?.or(query.after).unwrap_or(0);
-    let pages = app.engine.follow(&id, Resume { after, incarnation: query.incarnation }).await?;
-    let events = pages.flat_map(|page| {
-        stream::iter(match page {
-            Page::Events(events) => events
-                .iter()
-                .map(|event| frame(event, Event::default().id(event.number.to_string())))
-                .collect(),
-            Page::Deleted => vec![frame(
-                &StoredEvent::new(0, &wire::Event::new("session.deleted")),
-                Event::default(),
-            )],
-        })
-    });
+    let after = EventNumber(last_event_id(&headers)?.or(query.after).unwrap_or(0));
+    let resume = Resume { after, incarnation: query.incarnation.map(Incarnation) };
+    let subscriber = app.engine.follow(&id, resume).await?;
     // The comment makes proxies pass the headers on before the first event.
-    let events =
-        stream::iter([Event::default().comment("")]).chain(events).map(Ok::<_, Infallible>);
-    Ok(([("x-accel-buffering", "no")], Sse::new(events).keep_alive(KeepAlive::default())))
+    let text = stream::iter([COMMENT]).chain(stream::unfold(Some(subscriber), next_text));
+    let headers = [
+        ("content-type", "text/event-stream"),
+        ("cache-control", "no-cache"),
+        ("x-accel-buffering", "no"),
+    ];
+    Ok((headers, Body::from_stream(text.map(Ok::<_, Infallible>))))
 }
 
-fn frame(event: &StoredEvent, start: Event) -> Event {
-    start.event(&event.kind).data(&event.data)
+/// The next part of the stream, and the subscriber if the stream goes on.
+async fn next_text(subscriber: Option<Subscriber>) -> Option<(Bytes, Option<Subscriber>)> {
+    let mut subscriber = subscriber?;
+    Some(match tokio::time::timeout(KEEP_ALIVE, subscriber.next()).await {
+        Ok(Some(Delivery::Events(text))) => (text, Some(subscriber)),
+        Ok(Some(Delivery::Deleted)) => (DELETED, None),
+        Ok(None) => return None,
+        Err(_) => (COMMENT, Some(subscriber)),
+    })
 }
 
 fn last_event_id(headers: &HeaderMap) -> Result<Option<u64>> {

@@ -15,7 +15,7 @@ use super::body::{Bare, Body, RawBody, parse};
 use super::params::{DryRun, IdempotencyKey, NoParams, Path, Query, page_size, time};
 use super::{App, Result, Routes, Shared};
 use crate::engine::Intent;
-use crate::session::{JobKey, MeshSession, NamedJob, Refusal};
+use crate::session::{JobKey, MeshSession, NamedJob, Refusal, SessionKey};
 use crate::store::JobFilter;
 use crate::wire::{ClockRequest, ExtendRequest, JobRequest, JobState, JobView, Page, SessionView};
 
@@ -113,15 +113,15 @@ async fn list_jobs(
         to: time("to", query.to.as_deref())?,
     };
     let mesh = current_mesh(&app, &id).await?;
-    let jobs = app.engine.stored().jobs(mesh, filter, limit + 1).await?;
+    let jobs = app.engine.browse().await.jobs(mesh, filter, limit + 1).await?;
     Ok(Json(Page::of(jobs.iter().map(NamedJob::view), limit, |last| last.index.to_string())))
 }
 
-/// The incarnation of a mesh, once all that its clock has changed so far is stored.
-pub async fn current_mesh(app: &App, id: &str) -> Result<u64> {
+/// The key of a mesh, once all that its clock has changed so far is stored.
+pub async fn current_mesh(app: &App, id: &str) -> Result<SessionKey> {
     let found = app.engine.run(id, Intent::READ, |session| {
         session.mesh()?;
-        Ok(session.incarnation())
+        Ok(session.key())
     });
     Ok(found.await?)
 }

@@ -45,7 +45,7 @@ async fn list_outages(
     Query(paging): Query<Paging>,
 ) -> Result<Json<Page<OutageView>>> {
     let (limit, mesh) = (page_size(paging.limit)?, current_mesh(&app, &id).await?);
-    let outages = app.engine.stored().outages(mesh, paging.after, limit + 1).await?;
+    let outages = app.engine.browse().await.outages(mesh, paging.after, limit + 1).await?;
     Ok(Json(Page::of(outages.iter().map(outage_view), limit, |last| last.index.to_string())))
 }
 

@@ -11,7 +11,7 @@ use utoipa::IntoParams;
 use utoipa_axum::routes;
 
 use super::body::{Bare, Body};
-use super::params::{NoParams, Path, Query, page_size, status_of};
+use super::params::{IdempotencyKey, NoParams, Path, Query, page_size, status_of};
 use super::{Result, Routes, Shared};
 use crate::engine::Intent;
 use crate::session::{self, Summary};
@@ -27,15 +27,20 @@ pub fn routes() -> Routes {
 }
 
 /// Create a session
-#[utoipa::path(post, path = "/v1/sessions", tag = "Sessions", request_body = SessionRequest, responses(
+#[utoipa::path(post, path = "/v1/sessions", tag = "Sessions", request_body = SessionRequest,
+    params(("Idempotency-Key" = Option<String>, Header,
+        description = "Serves as a missing `id`, hashed if it is not a valid one")), responses(
     (status = 201, body = SessionView, description = "Created", headers(("Location" = String))),
     (status = 200, body = SessionView, description = "It exists, with the same settings"),
 ))]
 async fn create_session(
     State(app): Shared,
     _: Query<NoParams>,
-    Body(request, _permit): Body<SessionRequest>,
+    IdempotencyKey(key): IdempotencyKey,
+    Body(mut request, _permit): Body<SessionRequest>,
 ) -> Result<impl IntoResponse> {
+    let key = key.filter(|key| !key.is_empty());
+    request.id = request.id.or_else(|| key.map(|key| session::session_id_from_key(&key)));
     let accepted = app.engine.create(&request).await?;
     let location = [(header::LOCATION, format!("/v1/sessions/{}", accepted.value.id))];
     Ok((status_of(&accepted), location, Json(accepted.value.view())))
@@ -74,7 +79,7 @@ async fn list_sessions(
         closed: query.state.map(|state| state == SessionState::Closed),
         search: query.search.filter(|search| !search.is_empty()),
     };
-    let summaries = app.engine.stored().sessions(filter, limit + 1).await?;
+    let summaries = app.engine.browse().await.sessions(filter, limit + 1).await?;
     Ok(Json(Page::of(summaries.iter().map(Summary::view), limit, |last| last.id.to_string())))
 }
 

@@ -3,21 +3,21 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::{NamedJob, PlacedItem, Progress};
+use super::{EventNumber, NamedJob, PlacedItem, Position, Progress, SessionKey};
 use crate::mesh::Outage;
 use crate::wire::Event;
 
 /// An event as it is streamed.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct StoredEvent {
-    pub number: u64,
+    pub number: EventNumber,
     pub kind: Arc<str>,
     /// JSON on one line.
     pub data: Arc<str>,
 }
 
 impl StoredEvent {
-    pub fn new(number: u64, event: &Event) -> Self {
+    pub fn new(number: EventNumber, event: &Event) -> Self {
         let data = serde_json::to_string(event).expect("an event is plain data with text keys");
         Self { number, kind: event.kind.as_str().into(), data: data.into() }
     }
@@ -26,12 +26,14 @@ impl StoredEvent {
 /// Changes to store together or not at all.
 #[derive(Debug)]
 pub struct Delta {
-    pub incarnation: u64,
-    /// The fence: this may be stored only while the session's last event is this one.
-    pub after: u64,
+    pub key: SessionKey,
+    /// The fence: this may be stored only while the session is at this position.
+    pub after: Position,
     pub progress: Progress,
-    /// Item `i` is event `i + 1`, so these start at index `after` and need no entry in `events`.
+    /// Item `i` is event `i + 1`, so these start at index `after.event` and need no entry in `events`.
     pub items: Vec<PlacedItem>,
+    /// How many of those the guard of `adaptive` sent to the classic algorithm.
+    pub guarded_items: u64,
     pub events: Vec<StoredEvent>,
     /// The newest version of each that changed, by index.
     pub jobs: BTreeMap<u64, NamedJob>,
@@ -39,21 +41,27 @@ pub struct Delta {
 }
 
 impl Delta {
-    pub(super) fn new(incarnation: u64, after: u64, progress: Progress) -> Self {
+    pub(super) fn new(key: SessionKey, after: Position, progress: Progress) -> Self {
         let (items, events, jobs, outages) = Default::default();
-        Self { incarnation, after, progress, items, events, jobs, outages }
+        Self { key, after, progress, items, guarded_items: 0, events, jobs, outages }
     }
 
     pub(super) fn push_event(&mut self, event: &Event) {
-        let number = self.after + (self.items.len() + self.events.len()) as u64 + 1;
+        let number = self.after.event + (self.items.len() + self.events.len()) as u64 + 1;
         self.events.push(StoredEvent::new(number, event));
+    }
+
+    /// Whether `next` was decided straight after this one, on the same copy of the session.
+    pub fn is_followed_by(&self, next: &Self) -> bool {
+        next.after == self.progress.position && next.after.writer == next.progress.position.writer
     }
 
     /// Adds the delta that came next.
     pub fn absorb(&mut self, next: Self) {
-        debug_assert_eq!(next.after, self.progress.last_event);
+        debug_assert!(self.is_followed_by(&next));
         self.progress = next.progress;
         self.items.extend(next.items);
+        self.guarded_items += next.guarded_items;
         self.events.extend(next.events);
         self.jobs.extend(next.jobs);
         self.outages.extend(next.outages);

@@ -5,10 +5,9 @@
 mod catalogue;
 mod delta;
 mod drawing;
+mod ids;
 mod ledger;
 mod mesh;
-mod mesh_settings;
-mod named_job;
 mod numbers;
 mod packing;
 mod packing_settings;
@@ -18,16 +17,15 @@ mod summary;
 
 pub use catalogue::algorithms;
 pub use delta::{Delta, StoredEvent};
+pub use ids::{EventNumber, Incarnation, LastRewind, Position, SessionKey, WriterId};
 pub use ledger::PlacedItem;
-pub use mesh::{JobKey, MeshSession};
-pub use mesh_settings::MeshSettings;
-pub use named_job::{Booking, NamedJob, outage_view};
+pub use mesh::{Booking, JobKey, MeshSession, MeshSettings, NamedJob, outage_view};
 pub use numbers::{check_id, from_millionths, millionths, millis};
 pub use packing::PackingSession;
 pub use packing_settings::PackingSettings;
 pub use refusal::{Cause, Refusal};
-pub use settings::{Settings, check_session_id};
-pub use summary::{Progress, Standing, Summary};
+pub use settings::{Settings, check_session_id, session_id_from_key};
+pub use summary::{Progress, SessionStats, Summary};
 
 use crate::mesh::Millis;
 use crate::wire::{ClockKind, Event, ItemRequest, ItemView, JobRequest, JobView};
@@ -64,21 +62,23 @@ pub struct Session {
     summary: Summary,
     contents: Contents,
     closed: bool,
+    /// Marks the events that this copy of the session writes.
+    writer: WriterId,
 }
 
 impl Session {
-    /// `contents` must be what was stored when `summary` was.
-    pub fn new(summary: Summary, contents: Contents) -> Self {
-        Self { closed: summary.progress.closed, summary, contents }
+    /// `contents` must be what was stored when `summary` was, and `writer` must be new.
+    pub fn new(summary: Summary, contents: Contents, writer: WriterId) -> Self {
+        Self { closed: summary.progress.closed, summary, contents, writer }
     }
 
-    pub fn incarnation(&self) -> u64 {
-        self.summary.incarnation
+    pub fn key(&self) -> SessionKey {
+        self.summary.key
     }
 
-    /// The number of the last event handed out in a delta.
-    pub fn last_event(&self) -> u64 {
-        self.summary.progress.last_event
+    /// Where the last delta that was taken ends.
+    pub fn position(&self) -> Position {
+        self.summary.progress.position
     }
 
     /// How many items or live jobs it holds in memory.
@@ -102,12 +102,15 @@ impl Session {
     }
 
     fn progress(&self) -> Progress {
-        let (new_events, standing) = match &self.contents {
-            Contents::Packing(packing) => (packing.unstored_events(), packing.standing()),
-            Contents::Mesh(mesh) => (mesh.unstored_events(), mesh.standing()),
+        let (new_events, stats) = match &self.contents {
+            Contents::Packing(packing) => (packing.unstored_events(), packing.stats()),
+            Contents::Mesh(mesh) => (mesh.unstored_events(), mesh.stats()),
         };
-        let last_event = self.last_event() + new_events + u64::from(self.is_newly_closed());
-        Progress { last_event, closed: self.closed, standing }
+        let position = match new_events + u64::from(self.is_newly_closed()) {
+            0 => self.position(),
+            count => Position { event: self.position().event + count, writer: self.writer },
+        };
+        Progress { position, closed: self.closed, stats }
     }
 
     fn is_newly_closed(&self) -> bool {
@@ -156,8 +159,10 @@ impl Session {
 
     /// The time on its wall clock, if that has moved since the last delta.
     pub fn unstored_time(&self) -> Option<Millis> {
-        match (self.summary.progress.standing, self.progress().standing) {
-            (Standing::Mesh { now: stored, .. }, Standing::Mesh { now, .. }) if now > stored => {
+        match (self.summary.progress.stats, self.progress().stats) {
+            (SessionStats::Mesh { now: stored, .. }, SessionStats::Mesh { now, .. })
+                if now > stored =>
+            {
                 Some(now)
             }
             _ => None,
@@ -175,10 +180,10 @@ impl Session {
     /// Everything that has changed since the last call.
     pub fn take_delta(&mut self) -> Option<Delta> {
         let progress = self.progress();
-        if progress.last_event == self.last_event() {
+        if progress.position == self.position() {
             return None;
         }
-        let mut delta = Delta::new(self.incarnation(), self.last_event(), progress);
+        let mut delta = Delta::new(self.key(), self.position(), progress);
         match &mut self.contents {
             Contents::Packing(packing) => packing.drain_into(&mut delta),
             Contents::Mesh(mesh) => mesh.drain_into(&mut delta),
@@ -190,10 +195,15 @@ impl Session {
         Some(delta)
     }
 
-    /// Lets go of the history that is now stored, up to and including this event.
-    pub fn confirm(&mut self, last_event: u64) {
+    /// Frees the memory of jobs that are over, as far as the events up to `stored` have stored that.
+    pub fn drop_stored_jobs(&mut self, stored: EventNumber) {
         if let Contents::Mesh(mesh) = &mut self.contents {
-            mesh.forget_ended_jobs(last_event);
+            mesh.drop_ended_jobs(stored);
         }
+    }
+
+    /// Frees the memory of the past jobs that were [lent](MeshSession::lend) for some requests.
+    pub fn drop_borrowed_jobs(&mut self) {
+        self.drop_stored_jobs(EventNumber(0));
     }
 }

@@ -1,9 +1,9 @@
 //! A session of bins, or a strip.
 
 use super::ledger::{Ledger, PlacedItem, volume};
-use super::{Accepted, Cause, Delta, Limits, Mode, PackingSettings, Refusal, Standing};
+use super::{Accepted, Cause, Delta, Limits, Mode, PackingSettings, Refusal, SessionStats};
 use crate::exact::Decimal;
-use crate::packing::{Item, Mismatch, Packer, Stats};
+use crate::packing::{Algorithm, Item, Mismatch, Packer, PlacedBy, Stats};
 use crate::wire::{BinView, HistoryPoint, ItemRequest, ItemView, Kind};
 
 const MAX_HISTORY_POINTS: usize = 256;
@@ -100,13 +100,17 @@ impl PackingSession {
         (self.items().len() - self.stored) as u64
     }
 
-    pub(super) fn standing(&self) -> Standing {
-        Standing::of_packer(&self.packer)
+    pub fn stats(&self) -> SessionStats {
+        SessionStats::of_packer(&self.packer)
     }
 
     pub(super) fn drain_into(&mut self, delta: &mut Delta) {
         delta.items.extend_from_slice(&self.items()[self.stored..]);
         self.stored = self.items().len();
+        if self.settings.config.algorithm == Algorithm::Adaptive {
+            let is_guarded = |item: &&PlacedItem| item.placement.placed_by == PlacedBy::Classic;
+            delta.guarded_items = delta.items.iter().filter(is_guarded).count() as u64;
+        }
     }
 
     pub fn settings(&self) -> &PackingSettings {

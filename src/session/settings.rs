@@ -1,5 +1,7 @@
 //! The settings of a session, whatever its kind.
 
+use sha2::{Digest, Sha256};
+
 use super::{Cause, MeshSettings, PackingSettings, Refusal};
 use crate::wire::{Kind, SessionRequest, SettingsView};
 
@@ -42,6 +44,14 @@ impl Settings {
             ours[name], theirs[name]
         )))
     }
+}
+
+/// The id of a session that is created with an `Idempotency-Key`: the key, or else its hash.
+pub fn session_id_from_key(key: &str) -> String {
+    if check_session_id(key).is_ok() {
+        return key.to_owned();
+    }
+    Sha256::digest(key)[..16].iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 /// A session's id is safe as it stands in a URL, a header and a file name.

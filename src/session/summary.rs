@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use super::numbers::seconds;
-use super::{Refusal, Settings};
+use super::{
+    EventNumber, Incarnation, LastRewind, Position, Refusal, SessionKey, Settings, WriterId,
+};
 use crate::exact::Decimal;
 use crate::mesh::{Millis, Scheduler, Totals};
 use crate::packing::{Guarantee, Packer, Stats};
@@ -12,8 +14,8 @@ use crate::wire::{MeshStats, SessionState, SessionView, StatsView};
 #[derive(Clone, Debug, PartialEq)]
 pub struct Summary {
     pub id: Arc<str>,
-    /// Never given out twice, unlike the id.
-    pub incarnation: u64,
+    pub key: SessionKey,
+    pub last_rewind: LastRewind,
     pub created_at: Millis,
     pub settings: Settings,
     pub progress: Progress,
@@ -22,13 +24,13 @@ pub struct Summary {
 /// The part of a summary that changes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Progress {
-    pub last_event: u64,
+    pub position: Position,
     pub closed: bool,
-    pub standing: Standing,
+    pub stats: SessionStats,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Standing {
+pub enum SessionStats {
     Packing {
         stats: Stats,
         guarantee: Option<Guarantee>,
@@ -41,44 +43,63 @@ pub enum Standing {
     },
 }
 
-impl Standing {
+impl SessionStats {
     pub(super) fn of_packer(packer: &Packer) -> Self {
         Self::Packing { stats: packer.stats(), guarantee: packer.guarantee() }
     }
 }
 
 impl Summary {
-    /// An empty session. The store gives it its incarnation.
-    pub fn new(id: Arc<str>, settings: Settings, created_at: Millis) -> Result<Self, Refusal> {
-        let standing = match settings {
-            Settings::Packing(packing) => Standing::of_packer(&packing.packer()?),
+    /// An empty session. The store fills in its key and the last rewind.
+    pub fn new(
+        id: Arc<str>,
+        settings: Settings,
+        created_at: Millis,
+        writer: WriterId,
+    ) -> Result<Self, Refusal> {
+        let stats = match settings {
+            Settings::Packing(packing) => SessionStats::of_packer(&packing.packer()?),
             Settings::Mesh(mesh) => {
                 let now = mesh.first_time(created_at);
-                Standing::Mesh { now, due: None, totals: Scheduler::new(mesh.size, now)?.totals() }
+                SessionStats::Mesh {
+                    now,
+                    due: None,
+                    totals: Scheduler::new(mesh.size, now)?.totals(),
+                }
             }
         };
-        let progress = Progress { last_event: 0, closed: false, standing };
-        Ok(Self { id, incarnation: 0, created_at, settings, progress })
+        let progress =
+            Progress { position: Position { event: EventNumber(0), writer }, closed: false, stats };
+        let (key, last_rewind) = Default::default();
+        Ok(Self { id, key, last_rewind, created_at, settings, progress })
+    }
+
+    pub fn incarnation(&self) -> Incarnation {
+        Incarnation::of(self.key, self.last_rewind)
+    }
+
+    pub fn last_event(&self) -> EventNumber {
+        self.progress.position.event
     }
 
     /// How many items are placed; none on a mesh.
     pub fn items(&self) -> u64 {
-        match self.progress.standing {
-            Standing::Packing { stats, .. } => stats.items,
-            Standing::Mesh { .. } => 0,
+        match self.progress.stats {
+            SessionStats::Packing { stats, .. } => stats.items,
+            SessionStats::Mesh { .. } => 0,
         }
     }
 
     pub fn view(&self) -> SessionView {
-        let (stats, guarantee) = match (self.settings, self.progress.standing) {
-            (Settings::Packing(packing), Standing::Packing { stats, guarantee }) => (
+        let (stats, guarantee) = match (self.settings, self.progress.stats) {
+            (Settings::Packing(packing), SessionStats::Packing { stats, guarantee }) => (
                 StatsView::Packing(packing.stats_view(stats)),
                 guarantee.map(|guarantee| packing.guarantee_view(guarantee)),
             ),
-            (Settings::Mesh(mesh), Standing::Mesh { now, totals, .. }) => {
+            (Settings::Mesh(mesh), SessionStats::Mesh { now, totals, .. }) => {
                 (StatsView::Mesh(mesh_stats(mesh.size, now, totals)), None)
             }
-            _ => unreachable!("settings and standing are made together, of one kind"),
+            _ => unreachable!("settings and stats are made together, of one kind"),
         };
         let created_at = jiff::Timestamp::from_second((self.created_at / 1000).cast_signed());
         SessionView {
@@ -86,8 +107,8 @@ impl Summary {
             settings: self.settings.view(),
             state: if self.progress.closed { SessionState::Closed } else { SessionState::Open },
             created_at: created_at.unwrap_or_default().to_string(),
-            incarnation: self.incarnation,
-            last_event: self.progress.last_event,
+            incarnation: self.incarnation().0,
+            last_event: self.last_event().0,
             stats,
             guarantee,
         }

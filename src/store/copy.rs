@@ -1,10 +1,11 @@
 //! Copies one database into another.
 
-use super::link::{Link, Sql};
-use super::session_rows::{MeshRow, ProgressRow, SessionRow};
+use super::Store;
+use super::error::{Error, Result};
+use super::executor::Executor;
+use super::rows::{CONTENTS, MeshRow, ProgressRow, SessionRow};
+use super::sql::Sql;
 use super::table::{Cell, Row, Rows, Table, read_field};
-use super::writes::CONTENTS;
-use super::{Error, Result, Store};
 
 const ROWS_PER_STEP: usize = 10_000;
 
@@ -12,11 +13,13 @@ impl Store {
     /// Copies every session into `target`, which must have none, in one transaction: all or
     /// nothing arrives. Calls `progress` with each number of rows copied.
     pub async fn copy_into(&self, target: &Self, mut progress: impl FnMut(u64)) -> Result<()> {
+        let last_rewind = self.last_rewind_for_copy().await?;
         let (mut from, mut to) = (self.snapshot().await?, target.transaction().await?);
         let last =
             from.column::<u64>(Sql::new("SELECT last_incarnation FROM service")).await?.pop();
         let claim = Sql::new("UPDATE service")
-            .with("SET last_incarnation = ? WHERE last_incarnation = 0", last.unwrap_or(0));
+            .with("SET rewound_at_us = ?,", last_rewind)
+            .with("last_incarnation = ? WHERE last_incarnation = 0", last.unwrap_or(0));
         if to.column::<u64>(claim.then("RETURNING last_incarnation")).await?.is_empty() {
             return Err(Error::Refused("the target has held sessions: give a new database".into()));
         }
@@ -36,7 +39,11 @@ impl Store {
 }
 
 /// The rows whose keys follow `after`, without those of deleted sessions.
-async fn next_rows(link: &mut Link<'_>, table: &'static Table, after: &[Cell]) -> Result<Rows> {
+async fn next_rows(
+    source: &mut Executor<'_>,
+    table: &'static Table,
+    after: &[Cell],
+) -> Result<Rows> {
     let key = table.columns[..table.key].join(", ");
     let mut sql = Sql::new(format!("SELECT {} FROM {}", table.column_list(), table.name))
         .then(&format!("WHERE {} NOT IN (SELECT session FROM deleted_sessions)", table.columns[0]));
@@ -45,5 +52,5 @@ async fn next_rows(link: &mut Link<'_>, table: &'static Table, after: &[Cell]) -
         sql = sql.with(clause, read_field::<u64>(Some(cell.clone()), table.name)?);
     }
     let sql = sql.then(if after.is_empty() { "" } else { ")" }).first_by(&key, ROWS_PER_STEP);
-    Ok(Rows { table, cells: link.cells(sql, table.types).await? })
+    Ok(Rows { table, cells: source.cells(sql, table.types).await? })
 }

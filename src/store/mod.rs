@@ -1,151 +1,132 @@
 //! The database: SQLite or PostgreSQL behind one interface. All SQL lives here.
 //!
-//! A [`Delta`] is stored only while its session's last event is the one it was decided on. That
-//! fence is all that keeps several writers apart.
+//! A [`Delta`] is stored only while its session is still at the position on which it was decided.
+//! That condition, the fence, keeps several writers of one session apart.
 
+mod changes;
 mod copy;
-mod job_rows;
-mod link;
+mod error;
+mod executor;
+mod history;
 mod location;
-mod placement_rows;
 mod postgres;
 mod postgres_url;
 mod queries;
-mod session_rows;
+mod rows;
+mod schema;
+mod sql;
 mod sqlite;
-mod sqlite_express;
-mod sqlite_file;
 mod table;
 mod writes;
 
-pub use link::Link;
+use std::sync::Arc;
+
+pub use error::{Error, Result};
+pub use executor::Executor;
 pub use location::Location;
 pub use postgres_url::Trust;
 pub use queries::{JobFilter, SessionFilter};
-pub use sqlite_file::backup;
+pub use schema::Access;
+pub use sqlite::backup;
 
-use crate::session::Delta;
+use crate::session::{Delta, SessionKey};
+use changes::Changes;
 use postgres::Postgres;
 use sqlite::Sqlite;
-use writes::Changes;
 
-#[derive(Debug, thiserror::Error)]
-pub enum Error {
-    /// It may work later. If this was a write, it may or may not have been stored.
-    #[error("{0}")]
-    Unavailable(String),
-    /// The stored data makes no sense.
-    #[error("it is damaged: {0}")]
-    Damaged(String),
-    /// The database is not one that this program may use, or not now.
-    #[error("{0}")]
-    Refused(String),
-}
-
-pub type Result<T> = std::result::Result<T, Error>;
-
-impl From<sqlx::Error> for Error {
-    fn from(error: sqlx::Error) -> Self {
-        match error {
-            sqlx::Error::ColumnDecode { .. } => Self::Damaged(error.to_string()),
-            sqlx::Error::Database(error) if sqlite_file::is_corruption(&*error) => {
-                sqlite_file::damaged(error.message())
-            }
-            sqlx::Error::Database(error) => Self::Unavailable(error.message().to_owned()),
-            _ => Self::Unavailable(error.to_string()),
-        }
-    }
-}
-
-/// What the database is opened for.
-#[derive(Clone, Copy, Debug)]
-pub enum Access {
-    /// Creates and migrates it.
-    Serve { max_wal_bytes: u64 },
-    /// Changes nothing, and works beside a server.
-    Read,
-    /// Changes nothing, and refuses a SQLite file that a server is using.
-    ReadAlone,
-}
+/// How many reads can be under way at once. Writes have connections of their own.
+pub const READERS: usize = 7;
 
 pub struct Store(Backend);
 
 enum Backend {
-    Sqlite(Sqlite),
-    Postgres(Postgres),
+    Sqlite(Box<Sqlite>),
+    Postgres(Box<Postgres>),
 }
 
-/// A session's write lock, for a replica that would otherwise keep losing the race to the fence.
-/// It only spares wasted work: the fence holds without it.
-pub struct Turn(Option<postgres::Turn>);
+/// Keeps other replicas from writing a session, so that this one does not keep losing at the fence.
+/// It only saves wasted work: the fence holds without it.
+pub struct SessionLock(postgres::RowLock);
 
 impl Store {
     pub async fn open(location: &Location, access: Access) -> Result<Self> {
         Ok(Self(match location {
-            Location::Sqlite(path) => Backend::Sqlite(Sqlite::open(path, access).await?),
+            Location::Sqlite(path) => {
+                Backend::Sqlite(Sqlite::open(path, access, READERS).await?.into())
+            }
             Location::Postgres(url) => {
                 let options = url.connect_options().map_err(Error::Refused)?;
-                Backend::Postgres(Postgres::open(options, access).await?)
+                Backend::Postgres(Postgres::open(options, access, READERS).await?.into())
             }
         }))
     }
 
+    /// Whether anything but this process can change the database while it is open.
+    pub fn is_shared(&self) -> bool {
+        matches!(self.0, Backend::Postgres(_))
+    }
+
     /// For reads that each see the newest commit.
-    pub fn reader(&self) -> Link<'_> {
+    pub fn reader(&self) -> Executor<'_> {
         match &self.0 {
-            Backend::Sqlite(sqlite) => sqlite.reader(),
-            Backend::Postgres(postgres) => postgres.reader(),
+            Backend::Sqlite(sqlite) => Executor::SqlitePool(&sqlite.readers),
+            Backend::Postgres(postgres) => Executor::PostgresPool(&postgres.readers),
         }
     }
 
     /// For reads that all see the same commit. Keep it short: it holds back SQLite's checkpoints.
-    pub async fn snapshot(&self) -> Result<Link<'_>> {
-        match &self.0 {
-            Backend::Sqlite(sqlite) => sqlite.snapshot().await,
-            Backend::Postgres(postgres) => postgres.snapshot().await,
-        }
+    pub async fn snapshot(&self) -> Result<Executor<'_>> {
+        Ok(match &self.0 {
+            Backend::Sqlite(sqlite) => Executor::Sqlite(sqlite.readers.begin().await?),
+            Backend::Postgres(postgres) => Executor::Postgres(postgres.snapshot().await?.into()),
+        })
     }
 
-    async fn transaction(&self) -> Result<Link<'_>> {
-        match &self.0 {
-            Backend::Sqlite(sqlite) => sqlite.transaction().await,
-            Backend::Postgres(postgres) => postgres.transaction().await,
-        }
+    async fn transaction(&self) -> Result<Executor<'_>> {
+        Ok(match &self.0 {
+            Backend::Sqlite(sqlite) => Executor::Sqlite(sqlite.transaction().await?),
+            Backend::Postgres(postgres) => Executor::Postgres(postgres.transaction().await?.into()),
+        })
     }
 
     /// Stores, in one transaction, those of the deltas whose fence holds, and returns their
-    /// incarnations. No two may be of one session.
-    pub async fn commit(&self, deltas: &[Delta]) -> Result<Vec<u64>> {
+    /// sessions. No two may be of one session. This also releases the lock, if one is given.
+    pub async fn commit(
+        &self,
+        deltas: &[Delta],
+        lock: Option<SessionLock>,
+    ) -> Result<Vec<SessionKey>> {
+        let changes = Changes::of(deltas);
         match &self.0 {
-            Backend::Sqlite(sqlite) => sqlite.commit(Changes::of(deltas)).await,
-            Backend::Postgres(postgres) => postgres.commit(Changes::of(deltas)).await,
+            Backend::Sqlite(sqlite) => sqlite.commit(changes).await,
+            Backend::Postgres(postgres) => postgres.commit(changes, lock.map(|lock| lock.0)).await,
         }
     }
 
-    /// Waits until no other replica is writing the session, and keeps them out.
-    pub async fn take_turn(&self, incarnation: u64) -> Result<Turn> {
-        Ok(Turn(match &self.0 {
-            Backend::Sqlite(_) => None,
-            Backend::Postgres(postgres) => postgres.take_turn(incarnation).await?,
-        }))
-    }
-
-    /// [`commit`](Self::commit), which also ends the turn.
-    pub async fn commit_in_turn(&self, turn: Turn, deltas: &[Delta]) -> Result<Vec<u64>> {
-        match (&self.0, turn.0) {
-            (Backend::Postgres(postgres), Some(turn)) => {
-                postgres.commit_in_turn(turn, Changes::of(deltas)).await
-            }
-            _ => self.commit(deltas).await,
+    /// Waits until no other replica is writing the session, and keeps them out. Gives none if there
+    /// are no replicas, or if the lock cannot be had soon.
+    pub async fn lock_session(&self, session: SessionKey) -> Result<Option<SessionLock>> {
+        let Backend::Postgres(postgres) = &self.0 else { return Ok(None) };
+        match postgres.lock(session).await {
+            Err(Error::Busy(_)) => Ok(None),
+            locked => Ok(Some(SessionLock(locked?))),
         }
     }
 
-    /// Tells other replicas of our commits, and calls `wake` with the incarnation of each of
-    /// theirs. Either may be missed. Never returns.
-    pub async fn exchange_hints(&self, wake: impl Fn(u64)) {
+    /// Tells other replicas of our commits, and calls `wake` with the session of each of theirs.
+    /// Either may be missed. Never returns.
+    pub async fn exchange_hints(&self, wake: impl Fn(SessionKey)) {
         match &self.0 {
             Backend::Sqlite(_) => std::future::pending().await,
             Backend::Postgres(postgres) => postgres.exchange_hints(wake).await,
+        }
+    }
+
+    /// Names the place where the data is. A restored copy is in another place than its original.
+    async fn home(&self) -> Result<Arc<str>> {
+        match &self.0 {
+            Backend::Sqlite(_) => Ok(sqlite::HOME.into()),
+            Backend::Postgres(postgres) => postgres.home().await,
         }
     }
 
@@ -162,26 +143,5 @@ impl Store {
             Backend::Sqlite(sqlite) => sqlite.close().await,
             Backend::Postgres(postgres) => postgres.close().await,
         }
-    }
-}
-
-const MIGRATIONS_TABLE: &str = "packline_migrations";
-
-/// Refuses a database that a later version has migrated, or one that is too old to read.
-fn check_version(stored: i64, migrator: &sqlx::migrate::Migrator, access: Access) -> Result<()> {
-    let known = migrator.iter().map(|migration| migration.version).max().unwrap_or(0);
-    let complaint = match access {
-        _ if stored > known => "comes from a newer Packline: upgrade this program",
-        Access::Read | Access::ReadAlone if stored < known => {
-            "is not up to date: run packline serve on it once"
-        }
-        _ => return Ok(()),
-    };
-    Err(Error::Refused(format!("its schema {stored} (this program has {known}) {complaint}")))
-}
-
-impl From<sqlx::migrate::MigrateError> for Error {
-    fn from(error: sqlx::migrate::MigrateError) -> Self {
-        Self::Refused(format!("it cannot be migrated: {error}"))
     }
 }

@@ -3,14 +3,13 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::job_rows::{JobRow, OutageRow};
-use super::link::{Link, Sql};
-use super::placement_rows::{EventRow, PlacementRow};
-use super::session_rows::{MeshRow, ProgressRow, SessionRow};
-use super::table::{Cell, Row};
-use super::{Error, Result};
+use super::error::{Error, Result};
+use super::executor::Executor;
+use super::rows::{EventRow, JobRow, MeshRow, OutageRow, PlacementRow, ProgressRow, SessionRow};
+use super::sql::Sql;
+use super::table::{Cell, Row, Type, read_field};
 use crate::mesh::{JobState, Millis, Outage};
-use crate::session::{JobKey, NamedJob, PlacedItem, StoredEvent, Summary};
+use crate::session::{EventNumber, JobKey, NamedJob, PlacedItem, SessionKey, StoredEvent, Summary};
 use crate::wire::Kind;
 
 /// Well under either database's limit on a statement's parameters.
@@ -36,7 +35,7 @@ pub struct JobFilter {
     pub to: Option<Millis>,
 }
 
-impl Link<'_> {
+impl Executor<'_> {
     pub async fn session(&mut self, id: &str) -> Result<Option<Summary>> {
         Ok(self.summaries(|sql| sql.with("AND id = ?", Arc::from(id))).await?.pop())
     }
@@ -64,25 +63,21 @@ impl Link<'_> {
         let columns = tables.iter().flat_map(|table| {
             table.columns.iter().map(|column| format!("{}.{column}", table.name))
         });
-        let select = Sql::new(format!("SELECT {}", columns.collect::<Vec<_>>().join(", ")))
+        let select = Sql::new("SELECT (SELECT rewound_at_us FROM service),")
+            .then(&columns.collect::<Vec<_>>().join(", "))
             .then("FROM sessions JOIN progress ON progress.session = incarnation")
             .then("LEFT JOIN meshes ON meshes.session = incarnation WHERE true");
-        let types = tables.map(|table| table.types).concat();
+        let types = [&[Type::Int], &tables.map(|table| table.types).concat()[..]].concat();
         let cells = self.cells(narrow(select), &types).await?;
         let summary = |row: &[Cell]| {
             let mut cells = row.iter().cloned().peekable();
+            let last_rewind = read_field(cells.next(), "service.rewound_at_us")?;
             let (session, progress) =
                 (SessionRow::read(&mut cells)?, ProgressRow::read(&mut cells)?);
             let mesh = (cells.peek() != Some(&Cell::Null)).then(|| MeshRow::read(&mut cells));
-            session.into_summary(progress, mesh.transpose()?)
+            session.into_summary(progress, mesh.transpose()?, last_rewind)
         };
         cells.chunks(types.len()).map(summary).collect()
-    }
-
-    /// A session's last event, unless it was deleted.
-    pub async fn last_event(&mut self, session: u64) -> Result<Option<u64>> {
-        let sql = Sql::new("SELECT last_event FROM progress").with("WHERE session = ?", session);
-        Ok(self.column(sql).await?.pop())
     }
 
     /// The ids of the meshes in which the wall clock changes something by this time.
@@ -92,7 +87,11 @@ impl Link<'_> {
     }
 
     /// Exactly the items with these indexes.
-    pub async fn placements(&mut self, session: u64, items: Range<u64>) -> Result<Vec<PlacedItem>> {
+    pub async fn placements(
+        &mut self,
+        session: SessionKey,
+        items: Range<u64>,
+    ) -> Result<Vec<PlacedItem>> {
         let sql = Sql::select::<PlacementRow>(session)
             .with("AND item >= ?", items.start)
             .with("AND item < ? ORDER BY item", items.end);
@@ -105,7 +104,7 @@ impl Link<'_> {
     }
 
     /// How many placements are stored, whatever the session's progress says.
-    pub async fn count_placements(&mut self, session: u64) -> Result<u64> {
+    pub async fn count_placements(&mut self, session: SessionKey) -> Result<u64> {
         let sql = Sql::new("SELECT count(*) FROM placements").with("WHERE session = ?", session);
         Ok(self.column(sql).await?.pop().unwrap_or(0))
     }
@@ -113,8 +112,8 @@ impl Link<'_> {
     /// Events other than placements.
     pub async fn events(
         &mut self,
-        session: u64,
-        after: u64,
+        session: SessionKey,
+        after: EventNumber,
         limit: usize,
     ) -> Result<Vec<StoredEvent>> {
         let sql = Sql::select::<EventRow>(session).with("AND number > ?", after);
@@ -125,7 +124,7 @@ impl Link<'_> {
     /// Jobs in the order of their indexes.
     pub async fn jobs(
         &mut self,
-        session: u64,
+        session: SessionKey,
         filter: JobFilter,
         limit: usize,
     ) -> Result<Vec<NamedJob>> {
@@ -146,13 +145,17 @@ impl Link<'_> {
         self.named_jobs(sql.first_by(order, limit)).await
     }
 
-    pub async fn live_jobs(&mut self, session: u64) -> Result<Vec<NamedJob>> {
+    pub async fn live_jobs(&mut self, session: SessionKey) -> Result<Vec<NamedJob>> {
         let sql = Sql::select::<JobRow>(session).then("AND state IN ('waiting', 'running')");
         self.named_jobs(sql).await
     }
 
     /// Those of the named jobs that exist.
-    pub async fn jobs_named(&mut self, session: u64, keys: &[JobKey]) -> Result<Vec<NamedJob>> {
+    pub async fn jobs_named(
+        &mut self,
+        session: SessionKey,
+        keys: &[JobKey],
+    ) -> Result<Vec<NamedJob>> {
         let mut jobs = Vec::new();
         let alike = keys.chunk_by(|a, b| std::mem::discriminant(a) == std::mem::discriminant(b));
         for keys in alike.flat_map(|keys| keys.chunks(KEYS_PER_QUERY)).collect::<Vec<_>>() {
@@ -175,7 +178,7 @@ impl Link<'_> {
     /// Outages in the order of their indexes.
     pub async fn outages(
         &mut self,
-        session: u64,
+        session: SessionKey,
         after: Option<u64>,
         limit: usize,
     ) -> Result<Vec<Outage>> {
@@ -187,7 +190,7 @@ impl Link<'_> {
     /// The outages that hold processors at some time in `window`, in the order of their indexes.
     pub async fn outages_during(
         &mut self,
-        session: u64,
+        session: SessionKey,
         window: Range<Millis>,
         limit: usize,
     ) -> Result<Vec<Outage>> {
@@ -199,7 +202,11 @@ impl Link<'_> {
     }
 
     /// The outages that end after `time`, or never.
-    pub async fn outages_after(&mut self, session: u64, time: Millis) -> Result<Vec<Outage>> {
+    pub async fn outages_after(
+        &mut self,
+        session: SessionKey,
+        time: Millis,
+    ) -> Result<Vec<Outage>> {
         let all = || Sql::select::<OutageRow>(session);
         let mut rows: Vec<OutageRow> = self.rows(all().with("AND end_ms > ?", time)).await?;
         rows.extend(self.rows(all().then("AND end_ms IS NULL")).await?);

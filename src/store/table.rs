@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Error, Result};
+use super::error::{Error, Result};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Cell {
@@ -23,7 +23,7 @@ pub enum Type {
 
 pub struct Table {
     pub name: &'static str,
-    /// The first is the session's incarnation.
+    /// The first is the session's key.
     pub columns: &'static [&'static str],
     pub types: &'static [Type],
     /// How many columns, from the first, make the primary key.
@@ -82,11 +82,7 @@ pub trait Field: Sized {
 }
 
 pub fn read_field<F: Field>(cell: Option<Cell>, column: &str) -> Result<F> {
-    cell.and_then(F::from_cell).ok_or_else(|| damaged(column))
-}
-
-pub fn damaged(column: &str) -> Error {
-    Error::Damaged(format!("{column} holds a value that it cannot have"))
+    cell.and_then(F::from_cell).ok_or_else(|| Error::bad_value(column))
 }
 
 macro_rules! field {
@@ -126,6 +122,26 @@ impl<F: Field> Field for Option<F> {
         if cell == Cell::Null { Some(None) } else { F::from_cell(cell).map(Some) }
     }
 }
+
+/// Stores each kind of id as the number that it wraps.
+macro_rules! id_fields {
+    ($($type:path),+) => {$(
+        impl Field for $type {
+            const TYPE: Type = Type::Int;
+
+            fn into_cell(self) -> Cell {
+                self.0.into_cell()
+            }
+
+            fn from_cell(cell: Cell) -> Option<Self> {
+                Field::from_cell(cell).map($type)
+            }
+        }
+    )+};
+}
+
+id_fields!(crate::session::SessionKey, crate::session::EventNumber);
+id_fields!(crate::session::WriterId, crate::session::LastRewind);
 
 /// Stores enums by their `name()`.
 macro_rules! named_fields {
@@ -172,7 +188,7 @@ macro_rules! row {
 
             fn read(
                 cells: &mut impl Iterator<Item = $crate::store::table::Cell>,
-            ) -> $crate::store::Result<Self> {
+            ) -> $crate::store::error::Result<Self> {
                 use $crate::store::table::read_field;
                 Ok(Self {
                     $($column: read_field(cells.next(), concat!($table, ".", stringify!($column)))?,)+

@@ -3,23 +3,29 @@
 use super::{NO_LIMITS, ROWS_PER_READ, Result, fault, require};
 use crate::check::{Checker, Fault, Flaw, Placed, Setup};
 use crate::mesh::{Job, MAX_TIME, Outage};
-use crate::session::{MeshSession, MeshSettings, Standing, Summary};
-use crate::store::{JobFilter, Link};
+use crate::session::{MeshSession, MeshSettings, SessionStats, Summary};
+use crate::store::{Executor, JobFilter};
 
-pub async fn check(link: &mut Link<'_>, summary: &Summary, settings: MeshSettings) -> Result<u64> {
-    let Standing::Mesh { now, totals, .. } = summary.progress.standing else {
+pub async fn check(
+    stored: &mut Executor<'_>,
+    summary: &Summary,
+    settings: MeshSettings,
+) -> Result<u64> {
+    let SessionStats::Mesh { now, totals, .. } = summary.progress.stats else {
         return Err(fault("it has no clock"));
     };
+    let items = stored.count_placements(summary.key).await?;
+    require(items == 0, || format!("it is a mesh, and has {items} items of another session"))?;
     let mut jobs: Vec<Job> = Vec::new();
     loop {
         let filter = JobFilter { after: jobs.last().map(|job| job.index), ..JobFilter::default() };
-        let page = link.jobs(summary.incarnation, filter, ROWS_PER_READ).await?;
+        let page = stored.jobs(summary.key, filter, ROWS_PER_READ).await?;
         if page.is_empty() {
             break;
         }
         jobs.extend(page.iter().map(|named| named.job));
     }
-    let outages = link.outages(summary.incarnation, None, usize::MAX).await?;
+    let outages = stored.outages(summary.key, None, usize::MAX).await?;
     check_order("job", jobs.iter().map(|job| job.index), totals.jobs())?;
     check_order("outage", outages.iter().map(|outage| outage.index), totals.outages)?;
 
@@ -31,7 +37,7 @@ pub async fn check(link: &mut Link<'_>, summary: &Summary, settings: MeshSetting
     check_apart(&jobs, settings.size)?;
     check_outages(jobs, &outages)?;
 
-    let live = link.live_jobs(summary.incarnation).await?;
+    let live = stored.live_jobs(summary.key).await?;
     MeshSession::restore(settings, NO_LIMITS, (now, totals), live, outages).map_err(fault)?;
     Ok(totals.jobs())
 }

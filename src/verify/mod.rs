@@ -3,8 +3,8 @@
 mod mesh;
 mod packing;
 
-use crate::session::{Limits, Settings, Summary};
-use crate::store::{self, Link, Store};
+use crate::session::{EventNumber, Limits, Settings, Summary};
+use crate::store::{self, Executor, Store};
 
 const ROWS_PER_READ: usize = 10_000;
 const NO_LIMITS: Limits = Limits { items: usize::MAX, waiting_jobs: usize::MAX };
@@ -38,31 +38,33 @@ fn require(holds: bool, complaint: impl FnOnce() -> String) -> Result<()> {
 
 /// Checks one session as of one commit, and returns how many items or jobs it has.
 pub async fn session(store: &Store, id: &str) -> Result<u64> {
-    let link = &mut store.snapshot().await?;
-    let Some(summary) = link.session(id).await? else {
-        let was_deleted = !link.session_ids().await?.iter().any(|other| **other == *id);
+    let stored = &mut store.snapshot().await?;
+    let Some(summary) = stored.session(id).await? else {
+        let was_deleted = !stored.session_ids().await?.iter().any(|other| **other == *id);
         return require(was_deleted, || "its progress is missing".into()).map(|()| 0);
     };
-    check_events(link, &summary).await?;
+    check_events(stored, &summary).await?;
+    let has_history = !stored.has_lost(&[(summary.key, summary.progress.position)]).await?;
+    require(has_history, || "its last event has another writer than it says".into())?;
     match summary.settings {
-        Settings::Packing(settings) => packing::check(link, &summary, settings).await,
-        Settings::Mesh(settings) => mesh::check(link, &summary, settings).await,
+        Settings::Packing(settings) => packing::check(stored, &summary, settings).await,
+        Settings::Mesh(settings) => mesh::check(stored, &summary, settings).await,
     }
 }
 
 /// The placements are the first events, and the rest must follow them without a gap.
-async fn check_events(link: &mut Link<'_>, summary: &Summary) -> Result<()> {
-    let mut last = summary.items();
+async fn check_events(stored: &mut Executor<'_>, summary: &Summary) -> Result<()> {
+    let mut last = EventNumber(summary.items());
     loop {
-        let events = link.events(summary.incarnation, last, ROWS_PER_READ).await?;
+        let events = stored.events(summary.key, last, ROWS_PER_READ).await?;
         if events.is_empty() {
-            let counted = summary.progress.last_event;
+            let counted = summary.last_event();
             return require(last == counted, || {
                 format!("it has {last} events but counts {counted}")
             });
         }
         for event in events {
-            last += 1;
+            last = last + 1;
             require(event.number == last, || format!("event {last} is missing"))?;
         }
     }

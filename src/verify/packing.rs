@@ -3,15 +3,15 @@
 use super::{NO_LIMITS, ROWS_PER_READ, Result, fault, require};
 use crate::check::{Checker, Placed, Setup, Turning};
 use crate::packing::Rotate;
-use crate::session::{PackingSession, PackingSettings, PlacedItem, Summary};
-use crate::store::Link;
+use crate::session::{PackingSession, PackingSettings, PlacedItem, SessionStats, Summary};
+use crate::store::Executor;
 
 pub async fn check(
-    link: &mut Link<'_>,
+    snapshot: &mut Executor<'_>,
     summary: &Summary,
     settings: PackingSettings,
 ) -> Result<u64> {
-    let (count, stored) = (summary.items(), link.count_placements(summary.incarnation).await?);
+    let (count, stored) = (summary.items(), snapshot.count_placements(summary.key).await?);
     let rules = settings.config.rules;
     let container: Vec<u64> =
         settings.sides().iter().copied().chain(settings.max_height()).collect();
@@ -28,7 +28,7 @@ pub async fn check(
 
     for first in (0..count).step_by(ROWS_PER_READ) {
         let indexes = first..count.min(first + ROWS_PER_READ as u64);
-        for (index, item) in (first..).zip(link.placements(summary.incarnation, indexes).await?) {
+        for (index, item) in (first..).zip(snapshot.placements(summary.key, indexes).await?) {
             checker.add(&placed(&item, rules.rotate)).map_err(fault)?;
             if let Some(id) = &item.id {
                 let is_taken = reopened.find_items(0, None, Some(id)).next().is_some();
@@ -44,7 +44,25 @@ pub async fn check(
     require(stored == count, || format!("it has {stored} items but counts {count}"))?;
     // An overlap is told first, because it says more than the mismatch that it causes.
     checker.finish().map_err(fault)?;
-    opens.map(|()| count)
+    opens?;
+    check_stats(summary.progress.stats, reopened.stats())?;
+    Ok(count)
+}
+
+/// Stats that do not follow from the items were written for another session's. The lower bound is
+/// left out, because a later version may find a better one.
+fn check_stats(stored: SessionStats, recomputed: SessionStats) -> Result<()> {
+    let used_and_fill = |stats| match stats {
+        SessionStats::Packing { stats, .. } => (stats.used, format!("{:.9}", stats.fill)),
+        SessionStats::Mesh { .. } => (0, String::new()),
+    };
+    let (stored, recomputed) = (used_and_fill(stored), used_and_fill(recomputed));
+    require(stored == recomputed, || {
+        let ((used, fill), (real_used, real_fill)) = (&stored, &recomputed);
+        format!(
+            "its stats say {used} used and a fill of {fill}, but its items give {real_used} and {real_fill}"
+        )
+    })
 }
 
 fn placed(PlacedItem { item, placement, .. }: &PlacedItem, rotate: Rotate) -> Placed<'_> {

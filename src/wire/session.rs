@@ -87,7 +87,8 @@ pub struct SessionView {
     pub state: SessionState,
     #[schema(format = DateTime)]
     pub created_at: String,
-    /// Differs from that of every earlier session with this id.
+    /// Differs from that of every earlier session with this id. It also changes when the database
+    /// is restored or fails over, since events may then have been lost.
     pub incarnation: u64,
     /// The number of the newest event; 0 before the first.
     pub last_event: u64,

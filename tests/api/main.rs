@@ -16,3 +16,5 @@ mod operations;
 mod rules;
 mod sessions;
 mod settings;
+mod sql_errors;
+mod subscribers;

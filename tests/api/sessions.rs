@@ -116,3 +116,20 @@ fn the_listed_ratios_are_those_of_the_reports_table() {
     assert_eq!(second["next"], server.list("/v1/algorithms")[1]["name"]);
     server.get("/v1/algorithms?m=0").refused(422, "invalid", "m is 0");
 }
+
+#[test]
+fn a_session_is_created_once_for_each_idempotency_key() {
+    let server = Server::start();
+    let settings = json!({"container": [10]});
+    for key in ["order-7", "no id could be: ../ü"] {
+        let keyed = server.with_header("idempotency-key", key);
+        let first = keyed.create(&settings);
+        assert_eq!(keyed.post("/v1/sessions", &settings).expect(200), first);
+        let other = keyed.post("/v1/sessions", json!({"container": [11]}));
+        other.refused(409, "session-exists", "container");
+    }
+    let named = server
+        .with_header("idempotency-key", "order-7")
+        .create(json!({"id": "own", "container": [1]}));
+    assert_eq!((&named["id"], server.list("/v1/sessions").len()), (&json!("own"), 3));
+}

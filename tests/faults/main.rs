@@ -8,5 +8,6 @@ mod crashes;
 mod files;
 mod fixture;
 mod log;
+mod restores;
 mod storage;
 mod tools;

@@ -53,6 +53,12 @@ fn verify_names_each_kind_of_fault() {
         ("DELETE FROM placements WHERE item = 1", "item 1 is missing"),
         ("DELETE FROM events WHERE number = 2", "session pod: event 2 is missing"),
         ("DELETE FROM progress WHERE items > 0", "session s: its progress is missing"),
+        ("UPDATE progress SET fill = 0.5", "session s: its stats say 1 used and a fill of 0.5"),
+        (
+            "UPDATE placements SET session = 2 WHERE item = 2",
+            "session pod: it is a mesh, and has 1",
+        ),
+        ("UPDATE progress SET writer = 7", "its last event has another writer"),
         ("DELETE FROM jobs WHERE job = 1", "job 1 is missing"),
         ("UPDATE jobs SET start_ms = 5000 WHERE job = 1", "job 1 overlaps job 0"),
         ("UPDATE jobs SET x = 1 WHERE job = 2", "job 2 overlaps outage 0"),

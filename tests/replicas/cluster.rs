@@ -58,6 +58,26 @@ impl Cluster {
         self.shell("pg_ctl start --pgdata data --log log");
     }
 
+    /// Keeps a copy of the server's files as they are now.
+    pub fn take_snapshot(&self) {
+        self.shell("pg_ctl stop --pgdata data --mode fast; cp -a data snapshot");
+        self.resume();
+    }
+
+    /// Puts the copy back, which PostgreSQL itself cannot tell from a restart.
+    pub fn restore_snapshot(&self) {
+        self.crash();
+        self.shell("rm -r data; mv snapshot data");
+        self.resume();
+    }
+
+    /// Promotes the copy as a standby that had fallen behind.
+    pub fn fail_over_to_snapshot(&self) {
+        self.shell("touch snapshot/standby.signal");
+        self.restore_snapshot();
+        self.shell("pg_ctl promote --pgdata data");
+    }
+
     fn command(&self, script: &str) -> Command {
         let mut shell = Command::new("sh");
         shell.args(["-ec", script]).current_dir(&self.folder);

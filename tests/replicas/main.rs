@@ -11,8 +11,11 @@ mod faults;
 mod moving_up;
 mod nginx;
 mod pgbouncer;
+mod rewinds;
 mod sharing;
+mod silence;
 mod tls;
+mod upgrades;
 
 use common::{Database, Server};
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::engine::{Engine, Intent, Result};
 use crate::mesh::{Millis, Outage, Rect};
 use crate::picture::{self, Booking, Clock};
-use crate::session::{MeshSettings, NamedJob};
+use crate::session::{MeshSettings, NamedJob, SessionKey};
 use crate::store::JobFilter;
 use crate::wire::ClockKind;
 
@@ -15,7 +15,7 @@ const MAX_OUTAGES: usize = 1000;
 
 /// A mesh, once all that its clock has changed so far is stored.
 pub struct Mesh {
-    incarnation: u64,
+    key: SessionKey,
     settings: MeshSettings,
     pub began: Millis,
     pub now: Millis,
@@ -36,7 +36,7 @@ impl Mesh {
             let mesh = session.mesh()?;
             let settings = *mesh.settings();
             let began = settings.first_time(summary.created_at);
-            Ok(Self { incarnation: summary.incarnation, settings, began, now: mesh.now() })
+            Ok(Self { key: summary.key, settings, began, now: mesh.now() })
         });
         found.await
     }
@@ -46,11 +46,10 @@ impl Mesh {
         // The store holds no later time, and takes none in a query.
         let to = to.min(i64::MAX.cast_unsigned());
         let filter = JobFilter { from: Some(from), to: Some(to), ..JobFilter::default() };
-        let mut jobs = engine.stored().jobs(self.incarnation, filter, MAX_JOBS + 1).await?;
+        let mut jobs = engine.browse().await.jobs(self.key, filter, MAX_JOBS + 1).await?;
         let incomplete = jobs.len() > MAX_JOBS;
         jobs.truncate(MAX_JOBS);
-        let outages =
-            engine.stored().outages_during(self.incarnation, from..to, MAX_OUTAGES).await?;
+        let outages = engine.browse().await.outages_during(self.key, from..to, MAX_OUTAGES).await?;
         Ok(Booked { settings: self.settings, jobs, outages, incomplete })
     }
 }

@@ -4,16 +4,22 @@
 //! whoever runs it first asks which jobs are [missing](MeshSession::is_missing), and
 //! [lends](MeshSession::lend) those that exist.
 
+mod named_job;
+mod settings;
+
 use std::collections::{HashMap, VecDeque};
 use std::sync::Arc;
 
-use super::mesh_settings::{duration, outage};
-use super::named_job::{NamedJob, event, outage_view};
+pub use named_job::{Booking, NamedJob, outage_view};
+pub use settings::MeshSettings;
+
 use super::numbers::{millis, seconds};
-use super::{Accepted, Cause, Delta, Limits, MeshSettings, Mode, Refusal, Standing};
+use super::{Accepted, Cause, Delta, EventNumber, Limits, Mode, Refusal, SessionStats};
 use crate::exact::Decimal;
 use crate::mesh::{self, Job, Millis, Outage, Scheduler, Totals};
 use crate::wire::{ClockKind, Event, JobRequest, JobView, OutageRequest, OutageView, Subject};
+use named_job::event;
+use settings::{duration, outage};
 
 /// How a request names a job.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -29,7 +35,7 @@ pub struct MeshSession {
     jobs: HashMap<u64, NamedJob>,
     ids: HashMap<Arc<str>, u64>,
     /// Jobs that are over, each with the event that must be stored before it may be forgotten.
-    ended: VecDeque<(u64, u64)>,
+    ended: VecDeque<(EventNumber, u64)>,
     unstored: Unstored,
 }
 
@@ -202,12 +208,12 @@ impl MeshSession {
         let index = named.job.index;
         // Anything else was written by another replica since this state was loaded.
         if !named.job.state.is_live() && self.is_missing(&JobKey::Index(index)) {
-            self.ended.push_front((0, index));
+            self.ended.push_front((EventNumber(0), index));
             self.remember(named);
         }
     }
 
-    pub(super) fn forget_ended_jobs(&mut self, stored_event: u64) {
+    pub(super) fn drop_ended_jobs(&mut self, stored_event: EventNumber) {
         while let Some((_, index)) = self.ended.pop_front_if(|(event, _)| *event <= stored_event) {
             if let Some(id) = self.jobs.remove(&index).and_then(|named| named.id) {
                 self.ids.remove(&id);
@@ -248,8 +254,8 @@ impl MeshSession {
         self.unstored.events.len() as u64
     }
 
-    pub(super) fn standing(&self) -> Standing {
-        Standing::Mesh {
+    pub(super) fn stats(&self) -> SessionStats {
+        SessionStats::Mesh {
             now: self.scheduler.now(),
             due: self.due(),
             totals: self.scheduler.totals(),
@@ -260,7 +266,7 @@ impl MeshSession {
         let Unstored { events, jobs, outages } = std::mem::take(&mut self.unstored);
         events.iter().for_each(|event| delta.push_event(event));
         let ended = jobs.iter().filter(|named| !named.job.state.is_live());
-        self.ended.extend(ended.map(|named| (delta.progress.last_event, named.job.index)));
+        self.ended.extend(ended.map(|named| (delta.progress.position.event, named.job.index)));
         delta.jobs.extend(jobs.into_iter().map(|named| (named.job.index, named)));
         delta.outages.extend(outages.into_iter().map(|outage| (outage.index, outage)));
     }

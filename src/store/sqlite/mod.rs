@@ -1,25 +1,33 @@
 //! SQLite: one process, one writing connection, and a few that read.
 
+mod backup;
+mod express;
+mod file;
+mod restore;
+mod statements;
+
 use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-use sqlx::migrate::Migrator;
 use sqlx::pool::PoolConnection;
 use sqlx::sqlite::{SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
 use sqlx::{ConnectOptions, Connection, Row as _, SqliteConnection, SqlitePool};
+use tempfile::TempPath;
 
-use super::link::{Link, bound};
-use super::session_rows::ProgressRow;
-use super::sqlite_file::{APPLICATION_ID, beside, inspect, lock, options, resolve};
-use super::table::{Cell, Row, Rows};
-use super::writes::Changes;
-use super::{Access, Error, MIGRATIONS_TABLE, Result, sqlite_express};
+pub use backup::backup;
+pub use restore::HOME;
+pub use statements::inserts;
 
-const READERS: u32 = 4;
-/// Each count of rows is a statement of its own, so this also bounds what there is to prepare.
-const ROWS_PER_STATEMENT: usize = 64;
+use super::changes::Changes;
+use super::error::{Error, Result};
+use super::schema::{self, Access};
+use super::table::{Cell, Field};
+use crate::session::SessionKey;
+use file::{APPLICATION_ID, beside, inspect, lock, migrator, options, resolve};
+use statements::{ROWS_PER_STATEMENT, fenced_updates};
+
 const BUSY_TIMEOUT: Duration = Duration::from_secs(1);
 const PAGE_BYTES: u64 = 4096;
 /// A checkpoint follows each time this much was written.
@@ -30,36 +38,36 @@ pub struct Sqlite {
     writer: SqlitePool,
     /// The writer's one connection between commits. Giving it back would cost a round trip.
     parked: tokio::sync::Mutex<Option<PoolConnection<sqlx::Sqlite>>>,
-    readers: SqlitePool,
+    pub readers: SqlitePool,
     wal: PathBuf,
     max_wal_bytes: u64,
     wal_was_small: Mutex<Instant>,
-    _lock: Option<File>,
-}
-
-pub fn migrator() -> Migrator {
-    let mut migrator = sqlx::migrate!("migrations/sqlite");
-    migrator.dangerous_set_table_name(MIGRATIONS_TABLE);
-    migrator
+    lock: Option<File>,
+    is_serving: bool,
+    _migrated_copy: Option<TempPath>,
 }
 
 impl Sqlite {
-    pub async fn open(path: &Path, access: Access) -> Result<Self> {
+    pub async fn open(path: &Path, access: Access, readers: usize) -> Result<Self> {
         let path = resolve(path, access)?;
         let (lock, max_wal_bytes) = match access {
             Access::Serve { max_wal_bytes } => (Some(lock(&path)?), max_wal_bytes),
             Access::ReadAlone => (Some(lock(&path)?), u64::MAX),
             Access::Read => (None, u64::MAX),
         };
-        inspect(&path, access).await?;
+        let version = inspect(&path, access).await?;
+        let is_serving = matches!(access, Access::Serve { .. });
+        let needs_copy = !is_serving && version < schema::newest_version(&migrator());
+        let copy = if needs_copy { Some(backup::migrated_copy(&path).await?) } else { None };
 
         let pool = |size| {
             let options = SqlitePoolOptions::new().max_connections(size).test_before_acquire(false);
             options.idle_timeout(None).max_lifetime(None)
         };
-        let reading = options(&path).read_only(true).row_buffer_size(1024);
-        let readers = pool(READERS).connect_lazy_with(reading);
-        let writer = if let Access::Serve { .. } = access {
+        let reading =
+            options(copy.as_deref().unwrap_or(&path)).read_only(true).row_buffer_size(1024);
+        let readers = pool(readers as u32).connect_lazy_with(reading);
+        let writer = if let Some(lock) = lock.as_ref().filter(|_| is_serving) {
             let wal_in_use = USUAL_WAL_BYTES.min(max_wal_bytes / 4);
             let writing = options(&path)
                 .journal_mode(SqliteJournalMode::Wal)
@@ -74,7 +82,11 @@ impl Sqlite {
             let marking = writing.clone().pragma("application_id", APPLICATION_ID.to_string());
             let mut connection = marking.connect().await?;
             migrator().run(&mut connection).await?;
-            let prepared = pool(1).after_connect(|new, _| Box::pin(sqlite_express::prepare(new)));
+            if version > 0 {
+                restore::compare_counts(&mut connection, lock).await?;
+            }
+            restore::count_start_or_stop(&mut connection, lock).await;
+            let prepared = pool(1).after_connect(|new, _| Box::pin(express::prepare(new)));
             let writer = prepared.connect_with(writing).await?;
             connection.close().await?;
             writer
@@ -89,24 +101,14 @@ impl Sqlite {
             wal,
             max_wal_bytes,
             wal_was_small,
-            _lock: lock,
+            lock,
+            is_serving,
+            _migrated_copy: copy,
         })
     }
 
-    pub fn reader(&self) -> Link<'_> {
-        Link::SqlitePool(&self.readers)
-    }
-
-    pub async fn snapshot(&self) -> Result<Link<'_>> {
-        Ok(Link::Sqlite(self.readers.begin().await?))
-    }
-
-    pub async fn transaction(&self) -> Result<Link<'_>> {
-        Ok(Link::Sqlite(self.begin().await?))
-    }
-
     /// A deferred transaction would fail at once if it met a lock as it began to write.
-    async fn begin(&self) -> Result<sqlx::Transaction<'static, sqlx::Sqlite>> {
+    pub async fn transaction(&self) -> Result<sqlx::Transaction<'static, sqlx::Sqlite>> {
         let mut parked = self.parked.lock().await;
         self.limit_wal(self.connection(&mut parked).await?).await?;
         *parked = None;
@@ -124,44 +126,36 @@ impl Sqlite {
         Ok(parked.insert(connection))
     }
 
-    pub async fn commit(&self, changes: Changes) -> Result<Vec<u64>> {
-        if let Some(rows) = sqlite_express::rows(&changes) {
+    pub async fn commit(&self, changes: Changes) -> Result<Vec<SessionKey>> {
+        if let Some(rows) = express::rows(&changes) {
             let mut parked = self.parked.lock().await;
             let connection = self.connection(&mut parked).await?;
             self.limit_wal(connection).await?;
-            if sqlite_express::commit(connection, rows).await? {
+            if express::commit(connection, rows).await? {
                 return Ok(changes.sessions);
             }
         }
         self.commit_in_transaction(changes).await
     }
 
-    async fn commit_in_transaction(&self, changes: Changes) -> Result<Vec<u64>> {
-        let mut tx = self.begin().await?;
-        let table = ProgressRow::TABLE;
-        let width = table.columns.len() + 1;
+    async fn commit_in_transaction(&self, changes: Changes) -> Result<Vec<SessionKey>> {
+        let mut tx = self.transaction().await?;
         let mut passed = Vec::new();
-        for cells in changes.fenced.chunks(width * ROWS_PER_STATEMENT) {
-            let update = format!(
-                "WITH new ({}, fence) AS ({}) UPDATE progress SET {} FROM new \
-                 WHERE progress.session = new.session AND progress.last_event = new.fence \
-                 RETURNING session",
-                table.column_list(),
-                values(width, cells.len()),
-                table.assignments("new"),
-            );
-            for row in bound(update, cells.iter().cloned()).fetch_all(&mut *tx).await? {
-                passed.push(row.try_get::<u64, _>(0)?);
+        for update in fenced_updates(changes.fenced) {
+            for row in update.bound().fetch_all(&mut *tx).await? {
+                passed.push(SessionKey(row.try_get(0)?));
             }
         }
         let all_passed = passed.len() == changes.sessions.len();
         for mut rows in changes.rows {
             if !all_passed {
-                let is_kept = |row: &&[Cell]| passed.iter().any(|&s| row[0] == Cell::Int(s as i64));
+                let is_kept = |row: &&[Cell]| passed.iter().any(|key| row[0] == key.into_cell());
                 let kept = rows.cells.chunks(rows.table.columns.len()).filter(is_kept);
                 rows.cells = kept.flatten().cloned().collect();
             }
-            insert(&mut tx, rows).await?;
+            for insert in inserts(rows) {
+                insert.bound().execute(&mut *tx).await?;
+            }
         }
         tx.commit().await?;
         Ok(passed)
@@ -199,25 +193,13 @@ impl Sqlite {
     /// The writer goes last, so that it folds the WAL into the file.
     pub async fn close(&self) {
         self.readers.close().await;
-        *self.parked.lock().await = None;
+        let mut parked = self.parked.lock().await;
+        if let Some(lock) = self.lock.as_ref().filter(|_| self.is_serving)
+            && let Ok(connection) = self.connection(&mut parked).await
+        {
+            restore::count_start_or_stop(connection, lock).await;
+        }
+        *parked = None;
         self.writer.close().await;
     }
-}
-
-/// Many rows a statement, because each statement is a round trip to the connection's thread.
-pub async fn insert(connection: &mut SqliteConnection, rows: Rows) -> Result<()> {
-    let width = rows.table.columns.len();
-    let mut cells = rows.cells.into_iter();
-    while cells.len() > 0 {
-        let count = cells.len().min(width * ROWS_PER_STATEMENT);
-        let insert = bound(rows.table.insert(&values(width, count)), cells.by_ref().take(count));
-        insert.execute(&mut *connection).await?;
-    }
-    Ok(())
-}
-
-/// `VALUES (?,?),(?,?)` with this many cells in all.
-pub fn values(width: usize, cells: usize) -> String {
-    let row = format!("({}?),", "?,".repeat(width - 1));
-    format!("VALUES {}", row.repeat(cells / width).trim_end_matches(','))
 }

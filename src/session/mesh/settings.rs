@@ -1,9 +1,9 @@
 //! The settings of a mesh, and jobs and outages under them.
 
-use super::numbers::{check_id, millis, pair, positive, refuse_unused, whole};
-use super::{Cause, Refusal};
 use crate::exact::Decimal;
 use crate::mesh::{self, Demand, Millis, Rect, Scheduler};
+use crate::session::numbers::{check_id, millis, pair, positive, refuse_unused, whole};
+use crate::session::{Cause, Refusal};
 use crate::wire::{ClockKind, JobRequest, Kind, OutageRequest, SessionRequest, SettingsView};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,7 +71,7 @@ impl MeshSettings {
         })
     }
 
-    pub(super) fn view(&self) -> SettingsView {
+    pub fn view(&self) -> SettingsView {
         SettingsView {
             kind: Kind::Mesh,
             container: self.size.map(|side| u64::from(side).into()).to_vec(),

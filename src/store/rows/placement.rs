@@ -2,16 +2,17 @@
 
 use std::sync::Arc;
 
-use super::Result;
-use super::session_rows::{join, split};
-use super::table::{Cell, Field, Type, damaged, row};
+use super::session::{join, split};
 use crate::packing::{Item, PlacedBy, Placement, Rotate, Sides};
-use crate::session::{PlacedItem, StoredEvent};
+use crate::session::{EventNumber, PlacedItem, SessionKey, StoredEvent};
+use crate::store::error::{Error, Result};
+use crate::store::table::{Cell, Field, Type, row};
 
-const TURNS: [&str; 6] = ["yx", "yxz", "xzy", "yzx", "zxy", "zyx"];
+/// The values of the column `turn`.
+const ORIENTATIONS: [&str; 6] = ["yx", "yxz", "xzy", "yzx", "zxy", "zyx"];
 
 row!(PlacementRow in "placements", key 2, replaces false {
-    session: u64,
+    session: SessionKey,
     item: u64,
     id: Option<Arc<str>>,
     bin: u64,
@@ -28,19 +29,19 @@ row!(PlacementRow in "placements", key 2, replaces false {
 });
 
 row!(EventRow in "events", key 2, replaces false {
-    session: u64,
-    number: u64,
+    session: SessionKey,
+    number: EventNumber,
     kind: Arc<str>,
     data: Arc<str>,
 });
 
 impl PlacementRow {
-    pub fn new(session: u64, index: u64, placed: &PlacedItem) -> Self {
+    pub fn new(session: SessionKey, index: u64, placed: &PlacedItem) -> Self {
         let PlacedItem { id, item, placement } = placed;
         let ((x, y, z), (size_x, size_y, size_z)) =
             (split(&placement.position), split(&placement.size));
-        let is_turn = |turn: &&str| unturned(placement.size, turn) == Some(item.size);
-        let turn = (item.size != placement.size).then(|| TURNS.into_iter().find(is_turn));
+        let matches = |axes: &&str| as_sent(placement.size, axes) == Some(item.size);
+        let turn = (item.size != placement.size).then(|| ORIENTATIONS.into_iter().find(matches));
         Self {
             session,
             item: index,
@@ -62,8 +63,8 @@ impl PlacementRow {
     pub fn into_item(self) -> Result<PlacedItem> {
         let (position, size) =
             (join(self.x, self.y, self.z), join(self.size_x, self.size_y, self.size_z));
-        let sent = self.turn.map_or(Some(size), |turn| unturned(size, &turn));
-        let sent = sent.ok_or_else(|| damaged("placements.turn"))?;
+        let sent = self.turn.map_or(Some(size), |axes| as_sent(size, &axes));
+        let sent = sent.ok_or_else(|| Error::bad_value("placements.turn"))?;
         Ok(PlacedItem {
             id: self.id,
             item: Item { size: sent, weight: self.weight, rotate: self.rotate },
@@ -72,9 +73,9 @@ impl PlacementRow {
     }
 }
 
-/// The sides that lie along the axes named by `turn`, in that order.
-fn unturned(placed: Sides, turn: &str) -> Option<Sides> {
-    let sides = turn.chars().map(|axis| placed.get("xyz".find(axis)?).copied());
+/// The sides that lie along the axes named by `axes`, in that order.
+fn as_sent(placed: Sides, axes: &str) -> Option<Sides> {
+    let sides = axes.chars().map(|axis| placed.get("xyz".find(axis)?).copied());
     Sides::new(&sides.collect::<Option<Vec<u64>>>()?)
 }
 
@@ -98,7 +99,7 @@ impl Field for PlacedBy {
 }
 
 impl EventRow {
-    pub fn new(session: u64, event: &StoredEvent) -> Self {
+    pub fn new(session: SessionKey, event: &StoredEvent) -> Self {
         Self { session, number: event.number, kind: event.kind.clone(), data: event.data.clone() }
     }
 

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use super::Result;
-use super::table::{damaged, row};
 use crate::mesh::{Demand, Job, JobRequest, JobState, Outage, Rect};
-use crate::session::{Booking, NamedJob};
+use crate::session::{Booking, NamedJob, SessionKey};
+use crate::store::error::{Error, Result};
+use crate::store::table::row;
 
 row!(JobRow in "jobs", key 2, replaces true {
-    session: u64,
+    session: SessionKey,
     job: u64,
     id: Option<Arc<str>>,
     state: JobState,
@@ -37,7 +37,7 @@ row!(JobRow in "jobs", key 2, replaces true {
 });
 
 row!(OutageRow in "outages", key 2, replaces true {
-    session: u64,
+    session: SessionKey,
     outage: u64,
     x: u32,
     y: u32,
@@ -48,7 +48,7 @@ row!(OutageRow in "outages", key 2, replaces true {
 });
 
 impl JobRow {
-    pub fn new(session: u64, named: &NamedJob) -> Self {
+    pub fn new(session: SessionKey, named: &NamedJob) -> Self {
         let NamedJob { id, job, first } = named;
         let (asked_size, asked_processors, rotate) = match job.request.demand {
             Demand::Size { size, rotate } => (Some(size), None, rotate),
@@ -88,7 +88,7 @@ impl JobRow {
         let demand = match (self.asked_size_x, self.asked_size_y, self.asked_processors) {
             (Some(x), Some(y), None) => Demand::Size { size: [x, y], rotate: self.rotate },
             (None, None, Some(count)) => Demand::Processors(count),
-            _ => return Err(damaged("jobs.asked_processors")),
+            _ => return Err(Error::bad_value("jobs.asked_processors")),
         };
         let job = Job {
             index: self.job,
@@ -116,7 +116,7 @@ impl JobRow {
 }
 
 impl OutageRow {
-    pub fn new(session: u64, outage: &Outage) -> Self {
+    pub fn new(session: SessionKey, outage: &Outage) -> Self {
         let Rect { position: [x, y], size: [size_x, size_y] } = outage.area;
         let (start_ms, end_ms) = (outage.start, outage.end);
         Self { session, outage: outage.index, x, y, size_x, size_y, start_ms, end_ms }

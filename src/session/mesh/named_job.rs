@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::numbers::seconds;
 use crate::mesh::{Change, ChangeKind, Job, JobState, Millis, Outage, Rect};
+use crate::session::numbers::seconds;
 use crate::wire::{self, Event, JobView, OutageView, Subject};
 
 /// A job with what a retry needs: its id and its first answer.

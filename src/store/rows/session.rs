@@ -1,20 +1,20 @@
-//! A session's summary, as rows of `sessions`, `progress` and `meshes`.
+//! A session's summary, as rows of `sessions`, `progress`, `writers` and `meshes`.
 
 use std::sync::Arc;
 
-use super::Result;
-use super::table::{damaged, row};
 use crate::exact::{Grid, Rounding};
 use crate::mesh::Totals;
 use crate::packing::{Config, Container, Guarantee, Rotate, Rules, Sides, Stats};
 use crate::session::{
-    MeshSettings, PackingSettings, Progress, Settings, Standing, Summary, from_millionths,
-    millionths,
+    EventNumber, LastRewind, MeshSettings, PackingSettings, Position, Progress, SessionKey,
+    SessionStats, Settings, Summary, WriterId, from_millionths, millionths,
 };
+use crate::store::error::{Error, Result};
+use crate::store::table::row;
 use crate::wire::{ClockKind, Kind};
 
 row!(SessionRow in "sessions", key 1, replaces false {
-    incarnation: u64,
+    incarnation: SessionKey,
     id: Arc<str>,
     created_at_ms: u64,
     kind: Kind,
@@ -39,8 +39,9 @@ row!(SessionRow in "sessions", key 1, replaces false {
 });
 
 row!(ProgressRow in "progress", key 1, replaces false {
-    session: u64,
-    last_event: u64,
+    session: SessionKey,
+    last_event: EventNumber,
+    writer: WriterId,
     closed: bool,
     items: u64,
     used: u64,
@@ -50,8 +51,14 @@ row!(ProgressRow in "progress", key 1, replaces false {
     additive: Option<f64>,
 });
 
+row!(WriterRow in "writers", key 2, replaces false {
+    session: SessionKey,
+    first_event: EventNumber,
+    writer: WriterId,
+});
+
 row!(MeshRow in "meshes", key 1, replaces true {
-    session: u64,
+    session: SessionKey,
     now_ms: u64,
     due_ms: Option<u64>,
     waiting: u64,
@@ -94,7 +101,7 @@ impl SessionRow {
         let rules = packing.map(|packing| packing.config.rules).unwrap_or_default();
         let lengths = packing.map_or(Grid::WHOLE, |packing| packing.lengths);
         Self {
-            incarnation: summary.incarnation,
+            incarnation: summary.key,
             id: summary.id.clone(),
             created_at_ms: summary.created_at,
             kind: view.kind,
@@ -119,21 +126,27 @@ impl SessionRow {
         }
     }
 
-    pub fn into_summary(self, progress: ProgressRow, mesh: Option<MeshRow>) -> Result<Summary> {
-        let settings = self.settings().ok_or_else(|| damaged("sessions"))?;
-        let standing = match settings {
-            Settings::Packing(_) => progress.standing(),
-            Settings::Mesh(_) => mesh.ok_or_else(|| damaged("meshes"))?.standing(),
+    pub fn into_summary(
+        self,
+        progress: ProgressRow,
+        mesh: Option<MeshRow>,
+        last_rewind: LastRewind,
+    ) -> Result<Summary> {
+        let settings = self.settings().ok_or_else(|| Error::bad_value("sessions"))?;
+        let stats = match settings {
+            Settings::Packing(_) => progress.stats(),
+            Settings::Mesh(_) => mesh.ok_or_else(|| Error::bad_value("meshes"))?.stats(),
         };
         Ok(Summary {
             id: self.id,
-            incarnation: self.incarnation,
+            key: self.incarnation,
+            last_rewind,
             created_at: self.created_at_ms,
             settings,
             progress: Progress {
-                last_event: progress.last_event,
+                position: Position { event: progress.last_event, writer: progress.writer },
                 closed: progress.closed,
-                standing,
+                stats,
             },
         })
     }
@@ -174,14 +187,15 @@ impl SessionRow {
 }
 
 impl ProgressRow {
-    pub fn new(session: u64, progress: &Progress) -> Self {
-        let (stats, guarantee) = match progress.standing {
-            Standing::Packing { stats, guarantee } => (stats, guarantee),
-            Standing::Mesh { .. } => (Stats::default(), None),
+    pub fn new(session: SessionKey, progress: &Progress) -> Self {
+        let (stats, guarantee) = match progress.stats {
+            SessionStats::Packing { stats, guarantee } => (stats, guarantee),
+            SessionStats::Mesh { .. } => (Stats::default(), None),
         };
         Self {
             session,
-            last_event: progress.last_event,
+            last_event: progress.position.event,
+            writer: progress.position.writer,
             closed: progress.closed,
             items: stats.items,
             used: stats.used,
@@ -192,9 +206,9 @@ impl ProgressRow {
         }
     }
 
-    fn standing(&self) -> Standing {
+    fn stats(&self) -> SessionStats {
         let &Self { items, used, lower_bound, fill, ratio, additive, .. } = self;
-        Standing::Packing {
+        SessionStats::Packing {
             stats: Stats { items, used, lower_bound, fill },
             guarantee: ratio.zip(additive).map(|(ratio, additive)| Guarantee { ratio, additive }),
         }
@@ -202,8 +216,8 @@ impl ProgressRow {
 }
 
 impl MeshRow {
-    pub fn new(session: u64, progress: &Progress) -> Option<Self> {
-        let Standing::Mesh { now, due, totals } = progress.standing else { return None };
+    pub fn new(session: SessionKey, progress: &Progress) -> Option<Self> {
+        let SessionStats::Mesh { now, due, totals } = progress.stats else { return None };
         Some(Self {
             session,
             now_ms: now,
@@ -223,7 +237,7 @@ impl MeshRow {
         })
     }
 
-    fn standing(&self) -> Standing {
+    fn stats(&self) -> SessionStats {
         let totals = Totals {
             waiting: self.waiting,
             running: self.running,
@@ -238,6 +252,6 @@ impl MeshRow {
             work: self.work_processor_ms,
             busy: self.busy_processors,
         };
-        Standing::Mesh { now: self.now_ms, due: self.due_ms, totals }
+        SessionStats::Mesh { now: self.now_ms, due: self.due_ms, totals }
     }
 }

@@ -1,0 +1,50 @@
+//! What all of the engine's tasks share.
+
+use std::time::{Duration, SystemTime};
+
+use super::error::Result;
+use super::health::Health;
+use super::metrics::Metrics;
+use super::notifiers::Notifiers;
+use super::rewinds::Rewinds;
+use crate::mesh::Millis;
+use crate::session::{self, LastRewind, Refusal, Summary};
+use crate::store::Store;
+
+/// Unix time in milliseconds. It may jump either way.
+pub type Clock = Box<dyn Fn() -> Millis + Send + Sync>;
+
+pub fn system_clock() -> Clock {
+    Box::new(|| SystemTime::UNIX_EPOCH.elapsed().map_or(0, |since| since.as_millis() as Millis))
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    pub session: session::Limits,
+    pub queued_writes: u32,
+    pub live_sessions: usize,
+    pub live_items: usize,
+    pub idle_time: Duration,
+    pub subscribers: usize,
+}
+
+pub struct Context {
+    pub store: Store,
+    pub limits: Limits,
+    pub clock: Clock,
+    pub health: Health,
+    pub metrics: Metrics,
+    pub notifiers: Notifiers,
+    pub rewinds: Rewinds,
+}
+
+impl Context {
+    pub async fn stored_summary(&self, id: &str) -> Result<Summary> {
+        Ok(self.store.reader().session(id).await?.ok_or_else(|| Refusal::no_session(id))?)
+    }
+
+    /// Looks for a rewind of the database, and returns the last one.
+    pub async fn check_history(&self) -> Result<LastRewind> {
+        self.health.watch(self.rewinds.check(&self.store).await)
+    }
+}

@@ -1,0 +1,35 @@
+//! Why the engine did not do what was asked.
+
+use crate::session::Refusal;
+use crate::store;
+
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum Error {
+    #[error(transparent)]
+    Refused(#[from] Refusal),
+    /// Nothing has changed, and it may work in a moment.
+    #[error("{0}")]
+    Overloaded(String),
+    /// A write may or may not have been stored.
+    #[error("{0}")]
+    Storage(String),
+    #[error("{0}")]
+    Internal(String),
+}
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+impl From<store::Error> for Error {
+    fn from(error: store::Error) -> Self {
+        match error {
+            store::Error::Unavailable(cause) => Self::Storage(cause),
+            store::Error::Busy(cause) => Self::Overloaded(cause),
+            store::Error::Statement(_) => {
+                Self::Internal(format!("the database works, but {error}"))
+            }
+            store::Error::Damaged(_) | store::Error::Refused(_) => {
+                Self::Internal(format!("the database cannot be used, as {error}"))
+            }
+        }
+    }
+}

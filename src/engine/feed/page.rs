@@ -1,0 +1,82 @@
+//! Pages of events. Each is read and put into text once, and then shared by all who follow it.
+
+use std::fmt::Write;
+use std::sync::Arc;
+
+use bytes::Bytes;
+
+use crate::engine::context::Context;
+use crate::engine::error::{Error, Result};
+use crate::session::{EventNumber, Settings, StoredEvent, Summary};
+use crate::wire::{Event, Subject};
+
+/// About 64 KiB of placements: one write to a socket, and a millisecond or two to read.
+pub const EVENTS_PER_PAGE: u64 = 500;
+
+/// Consecutive events, at least one, as the text of a stream of server-sent events.
+#[derive(Clone)]
+pub struct Page {
+    /// The event before the first.
+    after: EventNumber,
+    text: Bytes,
+    /// Where in the text each event starts.
+    starts: Arc<[usize]>,
+}
+
+impl Page {
+    /// The events that follow `after`: a whole page, or as many as `summary` counts.
+    pub async fn read(context: &Context, summary: &Summary, after: EventNumber) -> Result<Self> {
+        context.metrics.stream_reads.inc();
+        let (mut stored, mut events) = (context.store.reader(), Vec::new());
+        let last = summary.last_event().min(after + EVENTS_PER_PAGE);
+        if let Settings::Packing(settings) = &summary.settings
+            && after.0 < summary.items()
+        {
+            let indexes = after.0..summary.items().min(last.0);
+            let items = stored.placements(summary.key, indexes.clone()).await?;
+            events.extend(indexes.zip(&items).map(|(index, item)| {
+                let subject = Some(Subject::Item(settings.item_view(index, item)));
+                StoredEvent::new(
+                    EventNumber(index + 1),
+                    &Event { subject, ..Event::new("item.placed") },
+                )
+            }));
+        }
+        let read = after + events.len() as u64;
+        if read < last {
+            events.extend(stored.events(summary.key, read, (last - read) as usize).await?);
+        }
+        if events.len() as u64 != last - after
+            || events.last().map(|event| event.number) != Some(last)
+        {
+            return Err(Error::Internal(format!("an event between {after} and {last} is missing")));
+        }
+        Ok(Self::of(after, &events))
+    }
+
+    fn of(after: EventNumber, events: &[StoredEvent]) -> Self {
+        let mut text = String::new();
+        let starts = events.iter().map(|StoredEvent { number, kind, data }| {
+            let start = text.len();
+            // The data is JSON on one line, so no text of a user's can end the event early.
+            let _ = write!(text, "id: {number}\nevent: {kind}\ndata: {data}\n\n");
+            start
+        });
+        let starts = starts.collect();
+        Self { after, text: text.into_bytes().into_boxed_slice().into(), starts }
+    }
+
+    pub fn last_event(&self) -> EventNumber {
+        self.after + self.starts.len() as u64
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.text.len()
+    }
+
+    /// The text from the event that follows `after` on, if that event is on this page.
+    pub fn text_after(&self, after: EventNumber) -> Option<Bytes> {
+        let start = self.starts.get(usize::try_from(after.0.checked_sub(self.after.0)?).ok()?)?;
+        Some(self.text.slice(start..))
+    }
+}

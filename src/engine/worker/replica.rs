@@ -1,0 +1,103 @@
+//! Keeps a worker's copy of a session in step with the store, which other replicas may write too.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use crate::engine::context::Context;
+use crate::engine::error::Result;
+use crate::engine::loader::load;
+use crate::session::{EventNumber, Session};
+use crate::store::SessionLock;
+
+/// After this long with no answer from the store, ask before deciding: it is far cheaper to catch
+/// up on another replica's writes than to lose at the fence and load the whole session again.
+const TRUSTED_FOR: Duration = Duration::from_millis(250);
+/// For this long after another replica's write, the session is written under its lock.
+const CONTENDED_FOR: Duration = Duration::from_secs(2);
+
+pub struct LocalCopy {
+    id: Arc<str>,
+    session: Option<Session>,
+    /// Whether it was compared with the store after the last request arrived.
+    is_compared: bool,
+    trusted_until: Instant,
+    contended_until: Instant,
+}
+
+impl LocalCopy {
+    pub fn new(id: Arc<str>) -> Self {
+        let now = Instant::now();
+        Self { id, session: None, is_compared: false, trusted_until: now, contended_until: now }
+    }
+
+    pub fn session(&self) -> Option<&Session> {
+        self.session.as_ref()
+    }
+
+    pub fn session_mut(&mut self) -> Option<&mut Session> {
+        self.session.as_mut()
+    }
+
+    pub fn take(&mut self) -> Option<Session> {
+        self.session.take()
+    }
+
+    pub fn note_new_requests(&mut self) {
+        self.is_compared = false;
+    }
+
+    pub fn note_stored(&mut self, last_event: EventNumber) {
+        if let Some(session) = &mut self.session {
+            session.drop_stored_jobs(last_event);
+        }
+        self.trusted_until = Instant::now() + TRUSTED_FOR;
+    }
+
+    pub fn note_contention(&mut self) {
+        self.contended_until = Instant::now() + CONTENDED_FOR;
+    }
+
+    pub fn is_contended(&self) -> bool {
+        Instant::now() < self.contended_until
+    }
+
+    pub fn needs_catching_up(&self) -> bool {
+        self.session.is_none() || !self.is_compared && Instant::now() > self.trusted_until
+    }
+
+    /// Whether the store has had exactly this state since the last request arrived. No round may be
+    /// committing.
+    pub async fn is_same_as_stored(&mut self, context: &Context) -> Result<bool> {
+        Ok(self.session.is_some() && (self.is_compared || !self.catch_up(context).await?))
+    }
+
+    /// No round may be committing.
+    pub async fn lock_and_catch_up(&mut self, context: &Context) -> Result<Option<SessionLock>> {
+        if self.session.is_none() {
+            // A full load is too slow to keep other replicas waiting for.
+            self.catch_up(context).await?;
+        }
+        let key = self.session().map(Session::key).unwrap_or_default();
+        let lock = context.store.lock_session(key).await?;
+        self.catch_up(context).await?;
+        Ok(lock)
+    }
+
+    /// Brings the copy up to the store, and says whether that changed it. No round may be committing.
+    pub async fn catch_up(&mut self, context: &Context) -> Result<bool> {
+        let mut has_changed = true;
+        if let Some((key, position)) = self.session().map(|ours| (ours.key(), ours.position())) {
+            has_changed = context.store.reader().position(key).await? != Some(position);
+        }
+        if has_changed {
+            let behind = self.session.take();
+            let was_overtaken = behind.is_some() || self.is_contended();
+            self.session = Some(load(context, &self.id, behind).await?);
+            if was_overtaken {
+                self.note_contention();
+            }
+        }
+        (self.is_compared, self.trusted_until) = (true, Instant::now() + TRUSTED_FOR);
+        Ok(has_changed)
+    }
+}

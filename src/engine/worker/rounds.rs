@@ -1,0 +1,84 @@
+//! Rounds: requests that are decided together, and wait for the same commit.
+
+use std::collections::VecDeque;
+use std::time::{Duration, Instant};
+
+use tokio::sync::oneshot;
+
+use crate::engine::committer::Outcome;
+use crate::engine::context::Context;
+use crate::engine::error::{Error, Result};
+use crate::engine::request::Request;
+use crate::session::{Delta, EventNumber, JobKey, Session, Settings};
+
+/// A round ends after this long, so that its first answers do not wait for slow later ones.
+const LONGEST_ROUND: Duration = Duration::from_millis(50);
+/// Work that is larger or longer than this is moved off the threads that serve other sessions.
+const LIGHT_ENTRIES: usize = 16;
+const LIGHT_TIME: Duration = Duration::from_millis(1);
+
+pub struct Round {
+    pub requests: Vec<Request>,
+    pub last_event: EventNumber,
+}
+
+/// The rounds whose commits are under way, oldest first.
+#[derive(Default)]
+pub struct Committing(VecDeque<(Round, oneshot::Receiver<Outcome>)>);
+
+impl Committing {
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn push(&mut self, round: Round, outcome: oneshot::Receiver<Outcome>) {
+        self.0.push_back((round, outcome));
+    }
+
+    /// Waits for the oldest round's outcome. Safe to cancel.
+    pub async fn next_outcome(&mut self) -> Option<(Round, Outcome)> {
+        let outcome = (&mut self.0.front_mut()?.1).await;
+        let lost = |_| Outcome::Failed(Error::Internal("the committer has stopped".into()));
+        Some((self.0.pop_front()?.0, outcome.unwrap_or_else(lost)))
+    }
+
+    pub fn take_all(&mut self) -> impl Iterator<Item = Round> + use<> {
+        std::mem::take(&mut self.0).into_iter().map(|(round, _)| round)
+    }
+}
+
+/// A mesh holds only its live jobs. This lends it the past ones among those named.
+pub async fn borrow_named_jobs(
+    context: &Context,
+    session: &mut Session,
+    named: Vec<JobKey>,
+) -> Result<()> {
+    let key = session.key();
+    if let Ok(mesh) = session.mesh() {
+        let missing: Vec<_> = named.into_iter().filter(|job| mesh.is_missing(job)).collect();
+        let found = context.store.reader().jobs_named(key, &missing).await?;
+        found.into_iter().for_each(|job| mesh.lend(job));
+    }
+    Ok(())
+}
+
+/// Runs requests from the front of the queue for one round, and returns what they changed.
+pub fn decide(session: &mut Session, undecided: &mut VecDeque<Request>) -> (Round, Option<Delta>) {
+    let is_mesh = matches!(session.settings(), Settings::Mesh(_));
+    let (began, mut requests) = (Instant::now(), Vec::with_capacity(undecided.len()));
+    let mut spent = Duration::ZERO;
+    while spent < LONGEST_ROUND
+        && let Some(mut request) = undecided.pop_front()
+    {
+        if is_mesh || request.intent.entries > LIGHT_ENTRIES || spent > LIGHT_TIME {
+            tokio::task::block_in_place(|| request.run(session));
+        } else {
+            request.run(session);
+        }
+        requests.push(request);
+        spent = began.elapsed();
+    }
+    session.drop_borrowed_jobs();
+    let delta = session.take_delta();
+    (Round { requests, last_event: session.position().event }, delta)
+}

@@ -1,0 +1,54 @@
+//! A group of deltas as rows, ready to commit.
+
+use super::rows::{EventRow, JobRow, MeshRow, OutageRow, PlacementRow, ProgressRow, WriterRow};
+use super::table::{Cell, Field, Row, Rows, Type};
+use crate::session::{Delta, SessionKey};
+
+/// The columns that follow a row of `progress` in [`Changes::fenced`].
+pub const FENCE_COLUMNS: &str = "fence_event, fence_writer";
+pub const FENCE_TYPES: [Type; 2] = [Type::Int, Type::Int];
+/// The fence, between the table `progress` and a row of [`Changes::fenced`] named `new`.
+pub const FENCE_HOLDS: &str = "progress.session = new.session \
+    AND progress.last_event = new.fence_event AND progress.writer = new.fence_writer";
+pub const FENCED_WIDTH: usize = ProgressRow::TABLE.columns.len() + FENCE_TYPES.len();
+
+pub struct Changes {
+    pub sessions: Vec<SessionKey>,
+    /// For each session its new row of `progress`, and then the position that it must still have.
+    pub fenced: Vec<Cell>,
+    /// The rows of the other tables, each stored only if its session passes the fence.
+    pub rows: Vec<Rows>,
+}
+
+impl Changes {
+    pub fn of(deltas: &[Delta]) -> Self {
+        let mut fenced = Vec::new();
+        for delta in deltas {
+            ProgressRow::new(delta.key, &delta.progress).write(&mut fenced);
+            fenced.extend([delta.after.event.into_cell(), delta.after.writer.into_cell()]);
+        }
+        let each = || deltas.iter().map(|delta| (delta.key, delta));
+        let mut rows = vec![
+            Rows::of(each().flat_map(|(session, delta)| {
+                let items = (delta.after.event.0..).zip(&delta.items);
+                items.map(move |(index, item)| PlacementRow::new(session, index, item))
+            })),
+            Rows::of(each().filter_map(|(session, delta)| MeshRow::new(session, &delta.progress))),
+            Rows::of(each().flat_map(|(session, delta)| {
+                delta.jobs.values().map(move |job| JobRow::new(session, job))
+            })),
+            Rows::of(each().flat_map(|(session, delta)| {
+                delta.outages.values().map(move |outage| OutageRow::new(session, outage))
+            })),
+            Rows::of(each().flat_map(|(session, delta)| {
+                delta.events.iter().map(move |event| EventRow::new(session, event))
+            })),
+            Rows::of(each().filter_map(|(session, delta)| {
+                let (first_event, writer) = (delta.after.event + 1, delta.progress.position.writer);
+                (writer != delta.after.writer).then_some(WriterRow { session, first_event, writer })
+            })),
+        ];
+        rows.retain(|rows| !rows.cells.is_empty());
+        Self { sessions: each().map(|(session, _)| session).collect(), fenced, rows }
+    }
+}

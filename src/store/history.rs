@@ -1,0 +1,97 @@
+//! Notices a rewind: the database has lost its newest commits, in a restore or a failover.
+//!
+//! The numbers of the lost sessions and events will be given out again. So a rewind is recorded,
+//! and that gives every session a new incarnation, by which clients tell the two histories apart.
+
+use std::sync::Arc;
+use std::time::SystemTime;
+
+use super::Store;
+use super::error::{Error, Result};
+use super::executor::Executor;
+use super::sql::Sql;
+use crate::session::{LastRewind, Position, SessionKey};
+
+/// Three parameters each, which stays well under either database's limit.
+const POSITIONS_PER_QUERY: usize = 256;
+
+impl Executor<'_> {
+    /// Where a session stands, unless it was deleted.
+    pub async fn position(&mut self, session: SessionKey) -> Result<Option<Position>> {
+        let sql = Sql::new("SELECT last_event, writer FROM progress");
+        let found = self.pair(sql.with("WHERE session = ?", session)).await?;
+        Ok(found.map(|(event, writer)| Position { event, writer }))
+    }
+
+    /// Whether any of these positions, all of which were once stored, is no longer part of its
+    /// session's history. Those of a deleted session do not count.
+    pub async fn has_lost(&mut self, positions: &[(SessionKey, Position)]) -> Result<bool> {
+        const LOST: &str = "SELECT count(*) FROM known LEFT JOIN progress USING (session) \
+            WHERE known.session > (SELECT last_incarnation FROM service) \
+            OR progress.last_event < known.event \
+            OR progress.session IS NOT NULL AND known.writer <> (\
+                SELECT writer FROM writers \
+                WHERE writers.session = known.session AND first_event <= known.event \
+                ORDER BY first_event DESC LIMIT 1)";
+        for positions in positions.chunks(POSITIONS_PER_QUERY) {
+            let mut sql = Sql::new("WITH known (session, event, writer) AS (VALUES");
+            for (row, &(session, Position { event, writer })) in positions.iter().enumerate() {
+                let opening = if row == 0 { "(?," } else { ", (?," };
+                sql = sql.with(opening, session).with("?,", event).with("?)", writer);
+            }
+            if self.column::<u64>(sql.then(")").then(LOST)).await? != [0] {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// The last rewind, and where the data was when it was last served, if it ever was.
+    async fn origin(&mut self) -> Result<(LastRewind, Option<Arc<str>>)> {
+        let row = self.pair(Sql::new("SELECT rewound_at_us, home FROM service")).await?;
+        row.ok_or_else(|| Error::bad_value("service"))
+    }
+}
+
+impl Store {
+    /// Looks for a rewind that is not yet recorded, records it, and returns the last one.
+    ///
+    /// `known` are positions that the caller has seen stored since the rewind `seen`.
+    pub async fn check_history(
+        &self,
+        seen: LastRewind,
+        known: &[(SessionKey, Position)],
+    ) -> Result<LastRewind> {
+        let (stored, last_home) = self.reader().origin().await?;
+        let home = self.home().await?;
+        let is_rewound = stored < seen
+            || last_home.as_ref().is_some_and(|last_home| *last_home != home)
+            || stored == seen && self.reader().has_lost(known).await?;
+        if !is_rewound && last_home.is_some() {
+            return Ok(stored);
+        }
+        let last = if is_rewound { rewind_after(stored.max(seen)) } else { stored };
+        // Of several replicas that notice the same rewind, only the first records it.
+        let record = Sql::new("UPDATE service")
+            .with("SET rewound_at_us = ?,", last)
+            .with("home = ?", home)
+            .with("WHERE rewound_at_us = ?", stored);
+        let mut transaction = self.transaction().await?;
+        transaction.execute(record).await?;
+        let (recorded, _) = transaction.origin().await?;
+        transaction.commit().await?;
+        Ok(recorded)
+    }
+
+    /// The last rewind as a server would record it, found without writing.
+    pub(super) async fn last_rewind_for_copy(&self) -> Result<LastRewind> {
+        let ((stored, last_home), home) = (self.reader().origin().await?, self.home().await?);
+        let has_moved = last_home.is_some_and(|last_home| last_home != home);
+        Ok(if has_moved { rewind_after(stored) } else { stored })
+    }
+}
+
+fn rewind_after(last: LastRewind) -> LastRewind {
+    let now = SystemTime::UNIX_EPOCH.elapsed().map_or(0, |since| since.as_micros() as u64);
+    LastRewind(now.max(last.0 + 1))
+}

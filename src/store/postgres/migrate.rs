@@ -1,0 +1,83 @@
+//! Checks a PostgreSQL database before it is used, and brings its schema up to date.
+
+use sqlx::migrate::{MigrateError, Migrator};
+use sqlx::postgres::PgConnectOptions;
+use sqlx::{AssertSqlSafe, ConnectOptions, Connection, Executor as _, PgConnection};
+
+use super::pool::{ANSWER_TIMEOUT, with_timeout};
+use crate::store::error::{Error, Result};
+use crate::store::schema::{self, Access, MIGRATIONS_TABLE};
+
+/// A migration can deadlock with the statements of older replicas that are still running.
+const TRIES: usize = 5;
+const DEADLOCK: &str = "40P01";
+
+fn migrator() -> Migrator {
+    schema::in_our_table(sqlx::migrate!("migrations/postgres"))
+}
+
+/// Tells the database which schema this program writes. Triggers refuse its writes once a newer
+/// program has migrated.
+pub fn declare_version() -> String {
+    format!("SET packline.schema = {}", schema::newest_version(&migrator()))
+}
+
+/// sqlx holds a lock while it migrates, so replicas may start together.
+pub async fn prepare(options: &PgConnectOptions, access: Access) -> Result<()> {
+    let mut tries = 1..TRIES;
+    loop {
+        let mut connection = with_timeout(ANSWER_TIMEOUT, options.connect()).await?;
+        let version = with_timeout(ANSWER_TIMEOUT, stored_version(&mut connection)).await?;
+        if version.is_none() {
+            check_is_suitable(&mut connection).await?;
+        }
+        schema::refuse_newer(version.unwrap_or(0), &migrator())?;
+        if let Access::Serve { .. } = access {
+            connection.execute(AssertSqlSafe(declare_version())).await?;
+            match migrator().run(&mut connection).await {
+                Err(error) if is_deadlock(&error) && tries.next().is_some() => continue,
+                migrated => migrated?,
+            }
+        } else {
+            schema::refuse_older(version.unwrap_or(0), &migrator())?;
+        }
+        return Ok(connection.close().await?);
+    }
+}
+
+/// None if Packline has never used the database.
+async fn stored_version(connection: &mut PgConnection) -> sqlx::Result<Option<i64>> {
+    let exists = sqlx::query_scalar("SELECT to_regclass($1) IS NOT NULL").bind(MIGRATIONS_TABLE);
+    let exists: bool = exists.fetch_one(&mut *connection).await?;
+    if !exists {
+        return Ok(None);
+    }
+    sqlx::query_scalar(AssertSqlSafe(schema::select_version())).fetch_one(connection).await
+}
+
+fn is_deadlock(error: &MigrateError) -> bool {
+    let MigrateError::ExecuteMigration(sqlx::Error::Database(cause), _) = error else {
+        return false;
+    };
+    cause.code().is_some_and(|code| code == DEADLOCK)
+}
+
+/// Looks at a database that Packline has never used, before anything is written to it.
+async fn check_is_suitable(connection: &mut PgConnection) -> Result<()> {
+    // One statement, because another replica may be creating our tables this very moment.
+    let (encoding, is_taken): (String, bool) = sqlx::query_as(
+        "SELECT current_setting('server_encoding'), count(*) > 0 AND NOT bool_or(tablename = $1) \
+         FROM pg_tables WHERE schemaname = current_schema()",
+    )
+    .bind(MIGRATIONS_TABLE)
+    .fetch_one(connection)
+    .await?;
+    let complaint = match encoding.as_str() {
+        _ if is_taken => "it holds another program's tables: give a database of its own".into(),
+        "UTF8" | "SQL_ASCII" => return Ok(()),
+        _ => {
+            format!("its encoding {encoding} cannot hold every id: create one with ENCODING 'UTF8'")
+        }
+    };
+    Err(Error::Refused(complaint))
+}

@@ -1,0 +1,144 @@
+//! PostgreSQL: any number of replicas, each committing a group in one statement.
+
+mod hints;
+mod migrate;
+mod pool;
+mod statements;
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use sqlx::Row;
+use sqlx::postgres::PgConnectOptions;
+
+pub use pool::{Connection, Pool};
+pub use statements::insert;
+
+use super::changes::Changes;
+use super::error::{Error, Result};
+use super::schema::Access;
+use crate::session::SessionKey;
+use hints::Hints;
+
+/// With the readers and the listener, these make the 16 connections that the manual promises.
+const WRITERS: usize = 3;
+const LOCKERS: usize = 5;
+
+/// A commit is always flushed, and a replica that stalls in a transaction loses its locks.
+const CONNECTION_SETTINGS: &str = "\
+    SET idle_in_transaction_session_timeout = '2s'; \
+    SET lock_timeout = '5s'; \
+    SET default_transaction_isolation = 'read committed'; \
+    SELECT set_config('synchronous_commit', 'on', false) \
+    WHERE current_setting('synchronous_commit') = 'off'";
+/// Safely within the timeout of an idle transaction.
+const LONGEST_LOCK: Duration = Duration::from_millis(1500);
+
+/// A dump that is restored gets new object ids.
+const OBJECT_IDS: &str = "SELECT oid || '/' || 'service'::regclass::oid \
+    FROM pg_database WHERE datname = current_database()";
+/// A standby that is promoted, or a base backup that is recovered, begins a new timeline.
+const TIMELINE: &str = "SELECT system_identifier || '/' || \
+    left(pg_walfile_name(pg_current_wal_lsn()), 8) FROM pg_control_system()";
+
+pub struct Postgres {
+    options: PgConnectOptions,
+    pub readers: Pool,
+    /// A pool of their own, so that a write never waits for a read.
+    writers: Pool,
+    /// Another, so that a write never waits for those who wait for a session's lock.
+    lockers: Pool,
+    /// Some hosted services do not offer the functions that tell it.
+    tells_timeline: bool,
+    hints: Hints,
+}
+
+/// A transaction that has locked a session's row of `progress`.
+pub struct RowLock {
+    transaction: Box<Connection>,
+    began: Instant,
+}
+
+impl Postgres {
+    pub async fn open(options: &PgConnectOptions, access: Access, readers: usize) -> Result<Self> {
+        let options = options.clone();
+        migrate::prepare(&options, access).await?;
+        let setup = format!("{CONNECTION_SETTINGS}; {}", migrate::declare_version());
+        let pool = |size| Pool::new(options.clone(), setup.clone(), size);
+        let (readers, writers, lockers) = (pool(readers), pool(WRITERS), pool(LOCKERS));
+        let tells_timeline = tells_timeline(&readers).await?;
+        Ok(Self { options, readers, writers, lockers, tells_timeline, hints: Hints::default() })
+    }
+
+    pub async fn snapshot(&self) -> Result<Connection> {
+        // It holds no lock that a writer waits for, so it may take its time.
+        let begin = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; \
+                     SET LOCAL idle_in_transaction_session_timeout = '10min'";
+        self.readers.begin(begin).await
+    }
+
+    pub async fn transaction(&self) -> Result<Connection> {
+        self.writers.begin("BEGIN").await
+    }
+
+    pub async fn lock(&self, session: SessionKey) -> Result<RowLock> {
+        let mut transaction = Box::new(self.lockers.begin("BEGIN").await?);
+        let lock = sqlx::query("SELECT FROM progress WHERE session = $1 FOR UPDATE");
+        transaction.fetch(lock.bind(session.0.cast_signed())).await?;
+        Ok(RowLock { transaction, began: Instant::now() })
+    }
+
+    pub async fn commit(&self, changes: Changes, lock: Option<RowLock>) -> Result<Vec<SessionKey>> {
+        let statement = statements::fenced_commit(changes)?;
+        let passed = match lock {
+            Some(RowLock { mut transaction, began }) if began.elapsed() < LONGEST_LOCK => {
+                let passed = transaction.fetch(statement).await?;
+                transaction.commit().await?;
+                passed
+            }
+            lock => {
+                // The database may have ended an old lock, and the fence decides as well without.
+                if let Some(RowLock { transaction, .. }) = lock {
+                    transaction.roll_back().await;
+                }
+                self.writers.fetch(statement).await?
+            }
+        };
+        let keys =
+            passed.iter().map(|row| Ok(SessionKey(row.try_get::<i64, _>(0)?.cast_unsigned())));
+        let keys = keys.collect::<Result<Vec<_>>>()?;
+        self.hints.note_written(&keys);
+        Ok(keys)
+    }
+
+    pub async fn exchange_hints(&self, wake: impl Fn(SessionKey)) {
+        tokio::join!(hints::listen(&self.options, wake), self.hints.announce(&self.writers));
+    }
+
+    pub async fn home(&self) -> Result<Arc<str>> {
+        let timeline = if self.tells_timeline { TIMELINE } else { "SELECT ''" };
+        let home = format!("SELECT ({OBJECT_IDS}) || '/' || ({timeline})");
+        let rows = self.readers.fetch(sqlx::query(sqlx::AssertSqlSafe(home))).await?;
+        let home: &str = rows.first().ok_or(sqlx::Error::RowNotFound)?.try_get(0)?;
+        Ok(home.into())
+    }
+
+    pub async fn close(&self) {
+        tokio::join!(self.readers.close(), self.writers.close(), self.lockers.close());
+    }
+}
+
+async fn tells_timeline(pool: &Pool) -> Result<bool> {
+    let may_ask = "SELECT WHERE NOT pg_is_in_recovery() \
+        AND has_function_privilege('pg_control_system()', 'EXECUTE') \
+        AND has_function_privilege('pg_walfile_name(pg_lsn)', 'EXECUTE') \
+        AND has_function_privilege('pg_current_wal_lsn()', 'EXECUTE')";
+    let ask = async {
+        let may_ask = !pool.fetch(sqlx::query(may_ask)).await?.is_empty();
+        Ok(may_ask && !pool.fetch(sqlx::query(TIMELINE)).await?.is_empty())
+    };
+    match ask.await {
+        Err(Error::Statement(_)) => Ok(false),
+        told => told,
+    }
+}

@@ -1,0 +1,40 @@
+use serde_json::json;
+
+use crate::common::Server;
+
+#[test]
+fn a_statement_that_the_database_rejects_is_our_fault_and_not_an_outage() {
+    let server = Server::start();
+    server.create(json!({"id": "bins", "container": [10]}));
+    server.create(json!({"id": "pod", "kind": "mesh", "container": [2, 2], "clock": "manual"}));
+    server.database.execute("ALTER TABLE jobs RENAME COLUMN movable TO renamed");
+
+    let job = json!({"processors": 1, "duration": 5});
+    server.post("pod/jobs", &job).refused(500, "internal", "movable");
+    server.get("pod/jobs").refused(500, "internal", "movable");
+    server.get("/readyz").expect(200);
+    server.post("bins/items", json!({"size": [1]})).expect(201);
+
+    server.database.execute("ALTER TABLE jobs RENAME COLUMN renamed TO movable");
+    assert_eq!(server.post("pod/jobs", &job).expect(201)["index"], 0);
+}
+
+#[test]
+fn a_session_whose_commits_are_rejected_fails_no_other_in_its_group() {
+    let server = Server::start();
+    for id in ["broken", "sound"] {
+        server.create(json!({"id": id, "container": [10]}));
+    }
+    // Takes the key of the first item that is yet to come.
+    server.database.execute(
+        "INSERT INTO placements (session, item, bin, x, size_x, placed_by) VALUES (1, 0, 0, 0, 1, 'classic')",
+    );
+    std::thread::scope(|scope| {
+        for (list, status) in [("broken/items", 500), ("sound/items", 201)].repeat(4) {
+            let client = server.clone();
+            scope.spawn(move || {
+                (0..25).for_each(|_| drop(client.post(list, json!({"size": [1]})).expect(status)));
+            });
+        }
+    });
+}
