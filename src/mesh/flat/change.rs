@@ -50,11 +50,11 @@ pub enum ChangeKind {
     Finished,
     /// A job was withdrawn.
     Cancelled,
-    /// A job's end was put off: on request, or because the outage that cut it short was removed.
+    /// A job's end was put off: on request, or because it got back time that an outage had taken.
     Extended,
     /// A movable job was pulled to an earlier start.
     Moved,
-    /// A forced outage displaced a waiting job, which still starts by its promise.
+    /// A forced outage or an extension displaced a waiting job, which still starts by its promise.
     Rebooked,
     /// A forced outage displaced a waiting job past its promise, and it has a new one.
     PromiseBroken,
@@ -84,6 +84,7 @@ impl ChangeKind {
             model::ChangeKind::Moved => Self::Moved,
             model::ChangeKind::Rebooked if change.promise_broken => Self::PromiseBroken,
             model::ChangeKind::Rebooked => Self::Rebooked,
+            model::ChangeKind::Held => Self::PromiseBroken,
             model::ChangeKind::CutShort => Self::CutShort,
             model::ChangeKind::Failed => Self::Failed,
             model::ChangeKind::OutageAdded => Self::OutageAdded,

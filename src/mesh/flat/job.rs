@@ -4,7 +4,7 @@ use strum::{IntoStaticStr, VariantArray};
 
 use super::{Demand, Rect, UnknownName};
 use crate::mesh::Millis;
-use crate::mesh::model::{self, JobIndex};
+use crate::mesh::model::{self, JobIndex, Terms};
 
 /// What a job asks for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,7 +75,14 @@ impl Job {
         start: Millis,
     ) -> Self {
         let (request, areas) = (request.to_model().into(), area.to_model().into());
-        Self::from_model(&model::Job::booked(JobIndex(index), request, submitted, areas, start))
+        Self::from_model(&model::Job::booked(
+            JobIndex(index),
+            request,
+            Terms::default(),
+            submitted,
+            areas,
+            start,
+        ))
     }
 
     /// Whether a forced outage ends its reservation before its duration is up, so that it will
@@ -88,7 +95,8 @@ impl Job {
         let Self { index, request, state, area, duration, submitted, start, end, promised_start } =
             self;
         let (request, areas) = (request.to_model().into(), area.to_model().into());
-        let booked = model::Job::booked(JobIndex(index), request, submitted, areas, start);
+        let booked =
+            model::Job::booked(JobIndex(index), request, Terms::default(), submitted, areas, start);
         model::Job { state: state.to_model(), duration, end, promised_start, ..booked }
     }
 
@@ -147,7 +155,8 @@ impl JobState {
 
     fn from_model(state: model::JobState) -> Self {
         match state {
-            model::JobState::Waiting => Self::Waiting,
+            // Only a drain holds a job, and this interface has none.
+            model::JobState::Waiting | model::JobState::Held => Self::Waiting,
             model::JobState::Running => Self::Running,
             model::JobState::Finished => Self::Finished,
             model::JobState::Cancelled => Self::Cancelled,

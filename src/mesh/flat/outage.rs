@@ -1,6 +1,6 @@
 use super::Rect;
 use crate::mesh::Millis;
-use crate::mesh::model::{self, OutageIndex};
+use crate::mesh::model::{self, OutageIndex, OutageMode};
 
 /// A request to take processors out of service.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,7 +25,8 @@ impl OutageRequest {
 
     pub(super) fn to_model(self) -> model::OutageRequest {
         let Self { area, start, end, force } = self;
-        model::OutageRequest { area: area.to_model(), start, end, force }
+        let mode = if force { OutageMode::Force } else { OutageMode::Plain };
+        model::OutageRequest { start, end, ..model::OutageRequest::new(area.to_model(), mode) }
     }
 }
 
@@ -51,7 +52,16 @@ impl Outage {
 
     pub(super) fn to_model(self) -> model::Outage {
         let Self { index, area, start, end } = self;
-        model::Outage { index: OutageIndex(index), area: area.to_model(), start, end }
+        let (index, area) = (OutageIndex(index), area.to_model());
+        model::Outage {
+            index,
+            area,
+            start,
+            end,
+            mode: OutageMode::Plain,
+            reason: None,
+            removed: false,
+        }
     }
 
     pub(super) fn from_model(outage: &model::Outage) -> Self {

@@ -100,6 +100,8 @@ impl Refusal {
                 Self::OutageOffMesh { area: Rect::from_model(area), mesh: pair(&mesh) }
             }
             Model::OutageOverJobs { jobs } => Self::OutageOverJobs { jobs: numbers(jobs) },
+            // The rest are about settings and fields that this interface does not have.
+            other => Self::Damaged { reason: other.to_string() },
         }
     }
 }

@@ -3,7 +3,7 @@ use std::collections::BTreeMap;
 use super::rect::pair;
 use super::{Change, Job, JobRequest, Outage, OutageRequest, Refusal, Subject, Totals};
 use crate::mesh::Millis;
-use crate::mesh::model::{self, JobIndex, OutageIndex};
+use crate::mesh::model::{self, JobIndex, OutageIndex, Report, Settings};
 use crate::mesh::topology::Topology;
 
 /// The schedule of one mesh.
@@ -22,7 +22,7 @@ pub struct Scheduler {
 impl Scheduler {
     /// An empty mesh of this width and height, whose clock shows `now`.
     pub fn new(size: [u32; 2], now: Millis) -> Result<Self, Refusal> {
-        let inner = model::Scheduler::new(topology(size)?, now);
+        let inner = model::Scheduler::new(topology(size)?, Settings::default(), now);
         inner.map(Self::around).map_err(Refusal::from_model)
     }
 
@@ -37,8 +37,14 @@ impl Scheduler {
     ) -> Result<Self, Refusal> {
         let jobs = jobs.into_iter().map(Job::to_model);
         let outages = outages.into_iter().map(Outage::to_model);
-        let inner =
-            model::Scheduler::restore(topology(size)?, now, totals.to_model(), jobs, outages);
+        let inner = model::Scheduler::restore(
+            topology(size)?,
+            Settings::default(),
+            now,
+            totals.to_model(),
+            jobs,
+            outages,
+        );
         inner.map(Self::around).map_err(Refusal::from_model)
     }
 
@@ -94,29 +100,31 @@ impl Scheduler {
 
     /// What [`submit`](Self::submit) would answer now. Nothing is booked.
     pub fn quote(&self, request: &JobRequest) -> Result<Job, Refusal> {
-        let job = self.inner.quote(&request.to_model()).map_err(Refusal::from_model)?;
+        let job = self.inner.quote(&request.to_model(), &[]).map_err(Refusal::from_model)?;
         Ok(Job::from_model(&job))
     }
 
     /// Books a job at the earliest start at which a rectangle is free for its whole duration.
     pub fn submit(&mut self, request: &JobRequest) -> Result<Job, Refusal> {
-        let job = self.call(|inner| inner.submit(&request.to_model()))?;
+        let job = self.call(|inner| inner.submit(&request.to_model(), &[]))?;
         Ok(Job::from_model(&job))
     }
 
     /// Ends a running job now, and offers the rest of its reservation to movable jobs.
     pub fn finish(&mut self, index: u64) -> Result<Job, Refusal> {
-        let job = self.call(|inner| inner.finish(JobIndex(index)))?;
+        let job = self.call(|inner| inner.finish(JobIndex(index), Report::default()))?;
         Ok(Job::from_model(&job))
     }
 
     /// Withdraws a waiting or running job, and offers its reservation to movable jobs.
     pub fn cancel(&mut self, index: u64) -> Result<Job, Refusal> {
-        let job = self.call(|inner| inner.cancel(JobIndex(index)))?;
+        let job = self.call(|inner| inner.cancel(JobIndex(index), Report::default()))?;
         Ok(Job::from_model(&job))
     }
 
     /// Lengthens a job, where it is, to a new total duration. Its present total changes nothing.
+    ///
+    /// Movable jobs that are in the way step aside, if they can keep their promises.
     pub fn extend(&mut self, index: u64, duration: Millis) -> Result<Job, Refusal> {
         let job = self.call(|inner| inner.extend(JobIndex(index), duration))?;
         Ok(Job::from_model(&job))
@@ -128,13 +136,13 @@ impl Scheduler {
     /// starts. Waiting ones are booked again in the order of their starts, a fixed job no earlier
     /// than it was, and fail if nothing can hold them by their deadline.
     pub fn add_outage(&mut self, request: &OutageRequest) -> Result<Outage, Refusal> {
-        let outage = self.call(|inner| inner.add_outage(&request.to_model()))?;
-        Ok(Outage::from_model(&outage))
+        let added = self.call(|inner| inner.add_outage(&request.to_model()))?;
+        Ok(Outage::from_model(&added.outage))
     }
 
     /// Puts an outage's processors back in service, and returns it with the end it really had.
     ///
-    /// A job that it would have stopped gets its time back, as far as nobody has booked it since.
+    /// A job that it would have stopped gets its time back, now or as soon as that is possible.
     pub fn remove_outage(&mut self, index: u64) -> Result<Outage, Refusal> {
         let outage = self.call(|inner| inner.remove_outage(OutageIndex(index)))?;
         Ok(Outage::from_model(&outage))

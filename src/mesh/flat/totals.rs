@@ -63,6 +63,7 @@ impl Totals {
             busy,
         } = self;
         model::Totals {
+            held: 0,
             waiting,
             running,
             finished,
@@ -80,6 +81,7 @@ impl Totals {
 
     pub(super) fn from_model(totals: model::Totals) -> Self {
         let model::Totals {
+            held: _,
             waiting,
             running,
             finished,

@@ -16,6 +16,9 @@ pub struct Change {
     pub subject: Subject,
     /// Whether the job lost the start or the running time that it had been promised.
     pub promise_broken: bool,
+    /// Whether it must be applied together with the next change. Changes come in an order that
+    /// never shows two jobs on one processor, but jobs that swap places have no such order.
+    pub with_next: bool,
 }
 
 /// The thing that changed.
@@ -39,17 +42,19 @@ pub enum ChangeKind {
     Started,
     /// A job reached its end, or was reported finished.
     Finished,
-    /// A job was withdrawn.
+    /// A job was withdrawn, or a job that it needed did not finish.
     Cancelled,
     /// A job's end was put off: on request, or because it got back time that it had lost.
     Extended,
     /// A movable job was pulled to an earlier start.
     Moved,
-    /// A waiting job had to give up its reservation, and has another.
+    /// A waiting job had to give up its reservation and has another, or a held job has one again.
     Rebooked,
+    /// A drain left no room for a waiting job, or for a job that it follows.
+    Held,
     /// A forced outage will stop a running job: it now ends, and fails, when the outage starts.
     CutShort,
-    /// A forced outage stopped a job, or left it no room.
+    /// A job failed. Its outcome says how.
     Failed,
     /// An outage was accepted.
     OutageAdded,

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{JobIndex, OutageIndex};
+use super::{JobIndex, JobState, MAX_PREDECESSORS, MAX_PRIORITY, OutageIndex, Owner};
 use crate::mesh::topology::{Demand, Region, Sides};
 use crate::mesh::{MAX_DURATION, MAX_OUTAGES, MAX_TIME, Millis};
 
@@ -49,6 +49,70 @@ pub enum Refusal {
     )]
     NeverFits { asked: Asked },
 
+    /// A priority is out of range.
+    #[error("a priority of {priority} is not possible: give -{MAX_PRIORITY} to {MAX_PRIORITY}")]
+    Priority { priority: i8 },
+
+    /// `after` or `after_any` is too long.
+    #[error("{field} names {count} jobs: give at most {MAX_PREDECESSORS}")]
+    TooManyPredecessors { field: &'static str, count: usize },
+
+    /// A predecessor is not an earlier job.
+    #[error(
+        "{field} names job {index}, which does not exist: name a job that was submitted earlier"
+    )]
+    UnknownPredecessor { field: &'static str, index: JobIndex },
+
+    /// A job in `after` has failed or was cancelled.
+    #[error(
+        "after names job {index}, whose state is {state}, so this job could never start: leave it out, or name it in after_any"
+    )]
+    PredecessorFailed { index: JobIndex, state: JobState },
+
+    /// A predecessor has no end to be booked after.
+    #[error(
+        "job {index} is held, so no start after it can be promised: submit again when it has been booked"
+    )]
+    PredecessorHeld { index: JobIndex },
+
+    /// The job is longer than `max_duration`.
+    #[error(
+        "a duration of {} s is over the max_duration of {} s: ask for less",
+        Seconds(*duration), Seconds(*limit)
+    )]
+    DurationLimit { duration: Millis, limit: Millis },
+
+    /// The job asks for more than `max_processors`.
+    #[error(
+        "a job of {processors} processors is over the max_processors of {limit}: ask for fewer"
+    )]
+    ProcessorLimit { processors: u32, limit: u32 },
+
+    /// The job alone would hold more than `max_processors_per_owner`.
+    #[error(
+        "the job would hold {processors} processors, which is over the max_processors_per_owner of {limit}: ask for fewer"
+    )]
+    OwnerProcessorLimit { processors: u32, limit: u32 },
+
+    /// The job would wait, and `max_waiting_per_owner` of its owner's jobs already do.
+    #[error(
+        "the max_waiting_per_owner of {limit} is reached for {}: submit again when some have started, or cancel some",
+        jobs_of(owner)
+    )]
+    OwnerWaitingLimit { owner: Owner, limit: u32 },
+
+    /// A limit is zero.
+    #[error("{field} is 0, which allows nothing: give more, or no limit")]
+    ZeroLimit { field: &'static str },
+
+    /// A setting is above [`MAX_DURATION`].
+    #[error("{field} is {} s: give at most {} s", Seconds(*duration), Seconds(MAX_DURATION))]
+    SettingTooLong { field: &'static str, duration: Millis },
+
+    /// Slack is set, but no job would use it.
+    #[error("slack needs the algorithm flexible: choose that, or leave slack out")]
+    SlackWithoutFlexible,
+
     /// As many jobs wait as may.
     #[error(
         "the limit of {limit} waiting jobs is reached: submit again when some have started, or cancel some"
@@ -73,6 +137,12 @@ pub enum Refusal {
     #[error("job {index} does not start until {} s, so it cannot finish: cancel it instead", Seconds(*start))]
     NotStarted { index: JobIndex, start: Millis },
 
+    /// A held job can only be cancelled.
+    #[error(
+        "job {index} is held by a drain and has no start: cancel it, or wait until it is booked again"
+    )]
+    Held { index: JobIndex },
+
     /// An extension is shorter than the job already is.
     #[error(
         "a duration of {} s is less than the job's {} s: give the new total, or finish the job to end it early",
@@ -87,6 +157,13 @@ pub enum Refusal {
     )]
     ExtensionBlocked { jobs: Vec<JobIndex>, outages: Vec<OutageIndex>, longest: Millis },
 
+    /// An extension would have the job's owner hold more than `max_processors_per_owner`.
+    #[error(
+        "the extension would go over the max_processors_per_owner of {limit}: the longest duration possible is {} s",
+        Seconds(*longest)
+    )]
+    ExtensionOverLimit { limit: u32, longest: Millis },
+
     /// The outage is empty, or reaches past the edge.
     #[error(
         "an outage of {} is not on the {} mesh: give a size of at least {} that stays inside it",
@@ -98,7 +175,7 @@ pub enum Refusal {
     #[error("the outage would start at {} s and end at {} s: give a later end, or none", Seconds(*start), Seconds(*end))]
     OutageEndsFirst { start: Millis, end: Millis },
 
-    /// The outage covers these jobs' reservations, and is not forced.
+    /// The outage covers these jobs' reservations, and is neither forced nor a drain.
     #[error(
         "the outage covers {}: choose another time, or set force to fail running jobs and book waiting ones again",
         InTheWay(jobs, &[])
@@ -135,6 +212,10 @@ fn first(values: &[u32; 3], count: usize) -> &[u32] {
 fn placed(area: &Region, sides: usize) -> String {
     let position: Vec<_> = first(&area.position, sides).iter().map(u32::to_string).collect();
     format!("{} at {}", Sides(first(&area.size, sides)), position.join(","))
+}
+
+fn jobs_of(owner: &Owner) -> String {
+    owner.as_ref().map_or("jobs with no owner".to_owned(), |owner| format!("the jobs of {owner:?}"))
 }
 
 fn not_live(index: u64) -> String {

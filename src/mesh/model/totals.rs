@@ -9,6 +9,8 @@ use crate::mesh::Millis;
 pub struct Totals {
     /// Jobs that wait.
     pub waiting: u64,
+    /// Jobs that are held.
+    pub held: u64,
     /// Jobs that run.
     pub running: u64,
     /// Jobs that finished.
@@ -41,7 +43,7 @@ impl Totals {
 
     /// Jobs ever accepted, which is the next one's index.
     pub fn jobs(&self) -> u64 {
-        [self.waiting, self.running, self.finished, self.cancelled, self.failed]
+        [self.waiting, self.held, self.running, self.finished, self.cancelled, self.failed]
             .into_iter()
             .fold(0, u64::saturating_add)
     }
@@ -81,6 +83,7 @@ impl Totals {
     fn of(&mut self, state: JobState) -> &mut u64 {
         match state {
             JobState::Waiting => &mut self.waiting,
+            JobState::Held => &mut self.held,
             JobState::Running => &mut self.running,
             JobState::Finished => &mut self.finished,
             JobState::Cancelled => &mut self.cancelled,

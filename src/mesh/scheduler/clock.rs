@@ -1,8 +1,9 @@
 //! The passing of time, which starts and ends jobs.
 
+use super::draft::Draft;
 use super::{Scheduler, check_time};
 use crate::mesh::Millis;
-use crate::mesh::model::{ChangeKind, Job, JobIndex, JobState, Refusal};
+use crate::mesh::model::{ChangeKind, Job, JobIndex, JobState, Outcome, Refusal};
 
 /// An entry of the agenda. At one time, jobs end before others start on their processors.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -12,10 +13,15 @@ pub(super) struct Due {
     index: JobIndex,
 }
 
-impl From<&Job> for Due {
-    fn from(job: &Job) -> Self {
-        let starts = job.state == JobState::Waiting;
-        Self { at: if starts { job.start } else { job.end }, starts, index: job.index }
+impl Due {
+    /// What happens next to a live job. Nothing does to a held job that has no deadline.
+    pub fn of(job: &Job) -> Option<Self> {
+        let at = match job.state {
+            JobState::Waiting => job.start,
+            JobState::Held => job.request.deadline?,
+            _ => job.end,
+        };
+        Some(Self { at, starts: job.state == JobState::Waiting, index: job.index })
     }
 }
 
@@ -45,17 +51,43 @@ impl Scheduler {
     }
 
     fn run_until(&mut self, now: Millis) {
+        let mut has_freed_room = false;
         while let Some(&due) = self.agenda.first().filter(|due| due.at <= now) {
             self.now = due.at;
-            let job = self.jobs[&due.index].job.clone();
-            let (state, kind) = match job.state {
-                JobState::Waiting => (JobState::Running, ChangeKind::Started),
-                _ if job.is_cut_short() => (JobState::Failed, ChangeKind::Failed),
-                _ => (JobState::Finished, ChangeKind::Finished),
-            };
-            self.record(kind, Job { state, ..job });
+            has_freed_room |= self.run(due);
+            // Freed room is offered after the last end at this time, and before the first start.
+            let more_end =
+                self.agenda.first().is_some_and(|next| next.at == due.at && !next.starts);
+            if has_freed_room && !more_end {
+                has_freed_room = false;
+                self.forget_the_past();
+                self.offer_freed_room();
+            }
         }
         self.now = now;
+        self.forget_the_past();
+    }
+
+    /// Starts or ends a job. Says whether that may let other jobs start earlier than they would.
+    fn run(&mut self, due: Due) -> bool {
+        let job = self.record_of(due.index).clone();
+        let mut draft = Draft::default();
+        let mut has_freed_room = false;
+        if due.starts {
+            self.edit(&mut draft, ChangeKind::Started, Job { state: JobState::Running, ..job });
+        } else {
+            let lost_its_room = job.state == JobState::Held || job.is_cut_short();
+            let outcome = if lost_its_room { Outcome::Outage } else { Outcome::Expired };
+            let is_followed = self.successors.of(job.index).next().is_some();
+            has_freed_room =
+                self.end(&mut draft, job, outcome).state == JobState::Failed && is_followed;
+        }
+        self.commit(draft);
+        has_freed_room
+    }
+
+    fn forget_the_past(&mut self) {
+        let now = self.now;
         self.outages.retain(|_, outage| outage.is_live(now));
         self.timeline.drop_ended(now);
     }

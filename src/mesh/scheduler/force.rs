@@ -1,92 +1,54 @@
-//! What a forced outage does to the jobs under it.
+//! Booking a forced job, as if no job waited but those that it follows.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
+use std::ops::Range;
 
 use super::Scheduler;
-use super::jobs::check_deadline;
+use super::booking::Need;
+use super::owners::{Allowance, Load};
 use crate::mesh::Millis;
-use crate::mesh::model::{ChangeKind, Job, JobState, Outage};
-use crate::mesh::timeline::{Holder, Search, Slot};
-
-/// The work, in the timeline's steps, after which the jobs that are left are booked in levels.
-/// In `benches/mesh.rs` this many take about 50 ms, which a call may hold up its session for.
-const STEPS_FOR_EXACT_SEARCHES: u64 = 15_000_000;
+use crate::mesh::model::{Job, JobIndex, JobRequest, JobState};
+use crate::mesh::timeline::{Block, Slot, Timeline};
 
 impl Scheduler {
-    /// `jobs` are in the order of their starts, so the running ones come first.
-    pub(super) fn displace(&mut self, jobs: Vec<Job>, outage: &Outage) {
-        let holders: BTreeSet<_> = jobs.iter().map(|job| Holder::Job(job.index)).collect();
-        self.timeline.retain(|block| !holders.contains(&block.holder));
-
-        let mut steps = 0;
-        let mut left_by_length: BTreeMap<u32, Vec<Job>> = BTreeMap::new();
-        for job in jobs {
-            if job.state == JobState::Running && outage.start > self.now {
-                self.rebook(ChangeKind::CutShort, Job { end: outage.start, ..job });
-            } else if job.state == JobState::Running {
-                self.end_now(job, JobState::Failed, ChangeKind::Failed);
-            } else if steps < STEPS_FOR_EXACT_SEARCHES {
-                self.book_earliest(job, &mut steps);
-            } else {
-                left_by_length.entry(job.duration.ilog2()).or_default().push(job);
-            }
+    /// `need` is the search as it would be without force.
+    pub(super) fn forced_slot(
+        &self,
+        request: &JobRequest,
+        need: Need,
+        starts: Range<Millis>,
+    ) -> Option<Slot> {
+        let ancestors = self.ancestors(request);
+        let staying = || self.jobs().filter(|job| stays(job, &ancestors));
+        let blocks = staying().map(Block::from).chain(self.outages().map(Block::from));
+        let timeline = Timeline::new(*self.topology(), blocks.collect());
+        let mut load = Load::default();
+        if need.allowance.is_some() {
+            staying()
+                .filter(|job| job.request.owner == request.owner)
+                .for_each(|job| load.add(job));
         }
-        for jobs in left_by_length.values() {
-            self.book_in_levels(jobs);
+        let allowance = need.allowance.map(|allowance| Allowance { load: &load, ..allowance });
+        let forced = Need { timeline: &timeline, allowance, ..need }.earliest(starts, &mut 0)?;
+        // Nobody is displaced if there is free room at the same start.
+        need.earliest(forced.start..forced.start + 1, &mut 0).or(Some(forced))
+    }
+
+    /// The waiting jobs that make way for a forced job, which is not stored yet.
+    pub(super) fn displaced_by(&self, job: &Job) -> Vec<JobIndex> {
+        let time = job.start..job.end;
+        let clashes = self.timeline.clashes(&job.areas, time.clone());
+        let mut displaced: Vec<&Job> = clashes.filter_map(|block| self.job_of(block)).collect();
+        let spare =
+            self.allowance_of(job).map(|allowance| allowance.throughout(time.clone(), &mut 0));
+        if spare.is_some_and(|spare| job.areas.processors() > spare.into()) {
+            displaced.extend(self.jobs_of_owner(&job.request, time));
         }
+        let ancestors = self.ancestors(&job.request);
+        displaced.iter().filter(|job| !stays(job, &ancestors)).map(|job| job.index).collect()
     }
+}
 
-    fn book_earliest(&mut self, job: Job, steps: &mut u64) {
-        let search = Search::new(self.shapes_of(job.index), job.duration, self.booked_from(&job));
-        match self.timeline.earliest(&search, steps).filter(|slot| self.suits(slot, &job)) {
-            Some(slot) => self.book(job, slot),
-            None => {
-                self.end_now(job, JobState::Failed, ChangeKind::Failed);
-            }
-        }
-    }
-
-    /// Books jobs of about the same duration side by side, one level after another. That takes one
-    /// pass over the timeline for all of them, where exact searches take one each.
-    fn book_in_levels(&mut self, jobs: &[Job]) {
-        let shapes: Vec<_> = jobs.iter().map(|job| self.shapes_of(job.index).clone()).collect();
-        let longest = jobs.iter().map(|job| job.duration).max().unwrap_or(0);
-        let (mut next, mut from) = (0, self.now);
-        while let Some(first) = jobs.get(next) {
-            let search = Search::new(&shapes[next], longest, from.max(self.booked_from(first)));
-            let level = self.timeline.earliest_level(&search, &shapes[next + 1..], &mut 0);
-            let level: Vec<_> = level
-                .into_iter()
-                .zip(&jobs[next..])
-                .take_while(|(slot, job)| self.suits(slot, job))
-                .collect();
-            for (slot, job) in &level {
-                self.book(Job::clone(job), slot.clone());
-                from = slot.start + longest;
-            }
-            // A job fails only if an exact search finds no room either.
-            if level.is_empty() {
-                self.book_earliest(first.clone(), &mut 0);
-            }
-            next += level.len().max(1);
-        }
-    }
-
-    /// Someone counts on a fixed job's start, so it is not made earlier.
-    fn booked_from(&self, job: &Job) -> Millis {
-        if job.request.movable { self.ready(&job.request) } else { job.start }
-    }
-
-    fn suits(&self, slot: &Slot, job: &Job) -> bool {
-        slot.start >= self.booked_from(job)
-            && check_deadline(&job.request, slot.start + job.duration).is_ok()
-    }
-
-    fn book(&mut self, job: Job, Slot { areas, start }: Slot) {
-        let promised_start = job.promised_start.max(start);
-        self.rebook(
-            ChangeKind::Rebooked,
-            Job { areas, start, end: start + job.duration, promised_start, ..job },
-        );
-    }
+fn stays(job: &Job, ancestors: &BTreeSet<JobIndex>) -> bool {
+    job.state == JobState::Running || ancestors.contains(&job.index)
 }

@@ -1,24 +1,40 @@
-//! The schedule's state, and the one place where a job's record changes.
+//! The scheduler: conservative backfilling with firm promises.
+//!
+//! Each public call checks its input, edits jobs through a [draft](draft::Draft), and commits the
+//! draft as changes. [`booking`] knows where and when a job may go, and [`records`] keeps the
+//! parts of the state in step.
 
+mod booking;
 #[cfg(test)]
 mod check;
 mod clock;
+mod dependencies;
+mod draft;
+mod ends;
+mod extend;
 mod force;
-mod jobs;
+mod freed_room;
+mod levels;
+mod order;
 mod outages;
+mod owners;
 mod pull;
+mod rebook;
+mod records;
 mod restore;
+mod submit;
+mod waits;
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::OnceLock;
 
 use self::clock::Due;
-use super::model::{
-    Change, ChangeKind, Job, JobIndex, Outage, OutageIndex, Refusal, Subject, Totals,
-};
-use super::timeline::{Block, Holder, Timeline};
-use super::topology::{Shapes, Topology};
-use super::{DEFAULT_MAX_WAITING, MAX_TIME, Millis};
+use self::dependencies::Successors;
+use self::owners::Owners;
+use self::records::LiveJob;
+use super::model::{Change, Job, JobIndex, Outage, OutageIndex, Refusal, Settings, Totals};
+use super::timeline::Timeline;
+use super::topology::Topology;
+use super::{DEFAULT_MAX_WAITING, MAX_DURATION, MAX_TIME, Millis};
 
 /// The schedule of one mesh.
 ///
@@ -27,60 +43,62 @@ use super::{DEFAULT_MAX_WAITING, MAX_TIME, Millis};
 #[derive(Clone, Debug)]
 pub struct Scheduler {
     now: Millis,
+    settings: Settings,
+    max_waiting: usize,
+    totals: Totals,
     jobs: BTreeMap<JobIndex, LiveJob>,
     outages: BTreeMap<OutageIndex, Outage>,
+    changes: Vec<Change>,
+
+    // The rest follows from the jobs and outages, so none of it is stored.
     timeline: Timeline,
     /// What happens next to each job.
     agenda: BTreeSet<Due>,
-    totals: Totals,
-    changes: Vec<Change>,
-    max_waiting: usize,
-}
-
-#[derive(Clone, Debug)]
-struct LiveJob {
-    job: Job,
-    /// Worked out when they are first needed, since most jobs are never booked again.
-    shapes: OnceLock<Shapes>,
-}
-
-impl From<Job> for LiveJob {
-    fn from(job: Job) -> Self {
-        Self { job, shapes: OnceLock::new() }
-    }
-}
-
-impl From<&Job> for Block {
-    fn from(job: &Job) -> Self {
-        let holder = Holder::Job(job.index);
-        Self { holder, areas: job.areas.clone(), start: job.start, end: job.end }
-    }
-}
-
-impl From<&Outage> for Block {
-    fn from(outage: &Outage) -> Self {
-        let (holder, end) = (Holder::Outage(outage.index), outage.end.unwrap_or(Millis::MAX));
-        Self { holder, areas: outage.area.into(), start: outage.start, end }
-    }
+    successors: Successors,
+    owners: Owners,
+    held: BTreeSet<JobIndex>,
+    cut_short: BTreeSet<JobIndex>,
 }
 
 impl Scheduler {
     /// An empty mesh whose clock shows `now`.
-    pub fn new(topology: Topology, now: Millis) -> Result<Self, Refusal> {
+    pub fn new(topology: Topology, settings: Settings, now: Millis) -> Result<Self, Refusal> {
         check_time("now", Some(now))?;
-        Ok(Self {
+        let mut this = Self {
             now,
+            settings,
+            max_waiting: DEFAULT_MAX_WAITING,
+            totals: Totals::since(now),
             jobs: BTreeMap::new(),
             outages: BTreeMap::new(),
+            changes: Vec::new(),
             timeline: Timeline::new(topology, Vec::new()),
             agenda: BTreeSet::new(),
-            totals: Totals::since(now),
-            changes: Vec::new(),
-            max_waiting: DEFAULT_MAX_WAITING,
-        })
+            successors: Successors::default(),
+            owners: Owners::default(),
+            held: BTreeSet::new(),
+            cut_short: BTreeSet::new(),
+        };
+        this.set_settings(settings)?;
+        Ok(this)
     }
 
-    /// Sets how many jobs may wait. With that many waiting, every submit is refused at once.
+    /// The settings that a job would now be submitted under.
+    pub fn settings(&self) -> Settings {
+        self.settings
+    }
+
+    /// Changes the settings. Live jobs keep their bookings, their promises and their terms.
+    pub fn set_settings(&mut self, settings: Settings) -> Result<(), Refusal> {
+        settings.validate()?;
+        self.settings = settings;
+        if settings.limits.max_processors_per_owner.is_some() {
+            self.owners.start_tracking_loads(self.jobs.values().map(|live| &live.job));
+        }
+        Ok(())
+    }
+
+    /// Sets how many jobs may wait or be held. With that many, every submit is refused at once.
     pub fn set_max_waiting(&mut self, limit: usize) {
         self.max_waiting = limit;
     }
@@ -125,56 +143,36 @@ impl Scheduler {
         std::mem::take(&mut self.changes)
     }
 
-    /// The shapes that a live job may take.
-    fn shapes_of(&self, index: JobIndex) -> &Shapes {
-        let LiveJob { job, shapes } = &self.jobs[&index];
-        // A job that was accepted has shapes, unless it was restored from damaged data.
-        let its_own = |_| Shapes::Boxes([job.areas.first().size].into());
-        shapes.get_or_init(|| job.request.demand.shapes(self.topology()).unwrap_or_else(its_own))
-    }
-
-    /// Updates jobs, agenda and totals, and reports the change. The caller updates the timeline.
-    fn record(&mut self, kind: ChangeKind, job: Job) {
-        let mut promise_broken = matches!(kind, ChangeKind::CutShort | ChangeKind::Failed);
-        let mut shapes = OnceLock::new();
-        match self.jobs.remove(&job.index) {
-            Some(before) => {
-                self.agenda.remove(&Due::from(&before.job));
-                if before.job.state != job.state {
-                    self.totals.count(&before.job, job.state, self.now);
-                }
-                promise_broken |= job.promised_start > before.job.promised_start;
-                shapes = before.shapes;
-            }
-            None => self.totals.waiting += 1,
-        }
-        if job.state.is_live() {
-            self.agenda.insert(Due::from(&job));
-            self.jobs.insert(job.index, LiveJob { job: job.clone(), shapes });
-        }
-        self.changes.push(Change {
-            at: self.now,
-            kind,
-            subject: Subject::Job(job),
-            promise_broken,
-        });
-    }
-
-    /// Updates the timeline too.
-    fn rebook(&mut self, kind: ChangeKind, job: Job) {
-        if let Some(before) = self.jobs.get(&job.index) {
-            self.timeline.remove(Holder::Job(job.index), before.job.start);
-        }
-        if job.state.is_live() {
-            self.timeline.insert((&job).into());
-        }
-        self.record(kind, job);
+    fn live_job(&self, index: JobIndex) -> Result<&Job, Refusal> {
+        self.job(index).ok_or(Refusal::JobNotLive { index })
     }
 }
 
 fn check_time(field: &'static str, time: Option<Millis>) -> Result<(), Refusal> {
     match time {
         Some(time) if time > MAX_TIME => Err(Refusal::TimeTooLate { field, time }),
+        _ => Ok(()),
+    }
+}
+
+fn check_duration(duration: Millis) -> Result<(), Refusal> {
+    if (1..=MAX_DURATION).contains(&duration) {
+        Ok(())
+    } else {
+        Err(Refusal::Duration { duration })
+    }
+}
+
+fn check_max_duration(duration: Millis, limit: Option<Millis>) -> Result<(), Refusal> {
+    match limit {
+        Some(limit) if duration > limit => Err(Refusal::DurationLimit { duration, limit }),
+        _ => Ok(()),
+    }
+}
+
+fn check_deadline(deadline: Option<Millis>, end: Millis) -> Result<(), Refusal> {
+    match deadline {
+        Some(deadline) if end > deadline => Err(Refusal::Deadline { deadline, earliest_end: end }),
         _ => Ok(()),
     }
 }

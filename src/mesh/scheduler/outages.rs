@@ -1,75 +1,89 @@
 //! Taking processors out of service, and putting them back.
 
+use std::collections::BTreeSet;
+
+use super::draft::Draft;
 use super::{Scheduler, check_time};
 use crate::mesh::MAX_OUTAGES;
 use crate::mesh::model::{
-    Change, ChangeKind, Job, Outage, OutageIndex, OutageRequest, Refusal, Subject,
+    AddedOutage, Change, ChangeKind, Job, JobIndex, JobState, Outage, OutageIndex, OutageMode,
+    OutageRequest, Outcome, Refusal, Subject,
 };
 use crate::mesh::timeline::{Block, Holder};
 
 impl Scheduler {
-    /// Takes processors out of service.
+    /// What [`add_outage`](Self::add_outage) would answer now. Nothing changes.
+    pub fn quote_outage(&self, request: &OutageRequest) -> Result<AddedOutage, Refusal> {
+        self.clone().add_outage(request)
+    }
+
+    /// Takes processors out of service. Its [mode](OutageMode) says what becomes of jobs on them.
     ///
-    /// Over reservations it is refused, unless forced. Running jobs then fail when the outage
-    /// starts. Waiting ones are booked again in the order of their starts, a fixed job no earlier
-    /// than it was, and fail if nothing can hold them by their deadline.
-    pub fn add_outage(&mut self, request: &OutageRequest) -> Result<Outage, Refusal> {
+    /// Waiting jobs are booked again in the order of their starts, a fixed job no earlier than it
+    /// was. The successors of a job that is delayed are delayed as far as they must be.
+    pub fn add_outage(&mut self, request: &OutageRequest) -> Result<AddedOutage, Refusal> {
         let outage = self.checked_outage(request)?;
         let block = Block::from(&outage);
-        let covered: Vec<Job> = self
-            .timeline
-            .clashes(&block.areas, block.start..block.end)
-            .filter_map(|block| match block.holder {
-                Holder::Job(index) => self.job(index).cloned(),
-                Holder::Outage(_) => None,
-            })
-            .collect();
-        if !covered.is_empty() && !request.force {
-            return Err(Refusal::OutageOverJobs {
-                jobs: covered.iter().map(|job| job.index).collect(),
-            });
+        let clashes = self.timeline.clashes(&block.areas, block.start..block.end);
+        let covered: Vec<_> = clashes.filter_map(|block| Some(self.job_of(block)?.index)).collect();
+        if !covered.is_empty() && outage.mode == OutageMode::Plain {
+            return Err(Refusal::OutageOverJobs { jobs: covered });
         }
 
+        let first_change = self.changes.len();
         self.totals.outages += 1;
         self.outages.insert(outage.index, outage.clone());
         self.timeline.insert(block);
         self.report(ChangeKind::OutageAdded, outage.clone());
-        if !covered.is_empty() {
-            self.displace(covered, &outage);
-            self.pull_forward();
+        if self.clear_for(&outage, covered) {
+            self.offer_freed_room();
+            self.run_due();
         }
-        Ok(outage)
+        let changed =
+            self.changes[first_change..].iter().filter_map(|change| match &change.subject {
+                Subject::Job(job) => Some(job.index),
+                Subject::Outage(_) => None,
+            });
+        Ok(AddedOutage { outage, affected: BTreeSet::from_iter(changed).into_iter().collect() })
     }
 
     /// Puts an outage's processors back in service, and returns it with the end it really had.
-    ///
-    /// A job that it would have stopped gets its time back, as far as nobody has booked it since.
     pub fn remove_outage(&mut self, index: OutageIndex) -> Result<Outage, Refusal> {
         let outage = self.outages.remove(&index).ok_or(Refusal::OutageNotLive { index })?;
         self.timeline.remove(Holder::Outage(index), outage.start);
-        let outage = Outage { end: Some(outage.start.max(self.now)), ..outage };
+        let outage = Outage { end: Some(outage.start.max(self.now)), removed: true, ..outage };
         self.report(ChangeKind::OutageRemoved, outage.clone());
-
-        let spared = |job: &&Job| {
-            job.is_cut_short() && self.topology().any_overlap(&job.areas, &[outage.area])
-        };
-        for job in self.jobs().filter(spared).cloned().collect::<Vec<_>>() {
-            let lost = job.end..job.start + job.duration;
-            let end = self
-                .timeline
-                .clashes(&job.areas, lost.clone())
-                .next()
-                .map_or(lost.end, |block| block.start);
-            if end > job.end {
-                self.rebook(ChangeKind::Extended, Job { end, ..job });
-            }
-        }
-        self.pull_forward();
+        self.offer_freed_room();
+        self.run_due();
         Ok(outage)
     }
 
+    /// Deals with the jobs under a new outage. Says whether any changed.
+    fn clear_for(&mut self, outage: &Outage, covered: Vec<JobIndex>) -> bool {
+        let (running, mut waiting): (Vec<_>, Vec<_>) = covered
+            .into_iter()
+            .partition(|&index| self.record_of(index).state == JobState::Running);
+        let mut draft = Draft::default();
+        if outage.mode == OutageMode::Drain {
+            self.displace_or_hold(&mut draft, &waiting);
+        } else {
+            self.lift(&mut draft, &running);
+            for index in running {
+                let job = self.record_of(index).clone();
+                if outage.start > self.now {
+                    self.edit(&mut draft, ChangeKind::CutShort, Job { end: outage.start, ..job });
+                } else {
+                    self.end(&mut draft, job, Outcome::Outage);
+                }
+            }
+            waiting.retain(|&index| self.job(index).is_some());
+            self.displace_or_fail(&mut draft, &waiting);
+        }
+        self.commit(draft) > 0
+    }
+
     fn checked_outage(&self, request: &OutageRequest) -> Result<Outage, Refusal> {
-        let &OutageRequest { area, start, end, .. } = request;
+        let OutageRequest { area, start, end, mode, reason } = request.clone();
         if !self.topology().contains(&area) {
             return Err(Refusal::OutageOffMesh { area, mesh: self.topology().sides().into() });
         }
@@ -82,15 +96,12 @@ impl Scheduler {
         if self.outages.len() >= MAX_OUTAGES {
             return Err(Refusal::TooManyOutages);
         }
-        Ok(Outage { index: OutageIndex(self.totals.outages), area, start, end })
+        let index = OutageIndex(self.totals.outages);
+        Ok(Outage { index, area, start, end, mode, reason, removed: false })
     }
 
     fn report(&mut self, kind: ChangeKind, outage: Outage) {
-        self.changes.push(Change {
-            at: self.now,
-            kind,
-            subject: Subject::Outage(outage),
-            promise_broken: false,
-        });
+        let (at, subject) = (self.now, Subject::Outage(outage));
+        self.changes.push(Change { at, kind, subject, promise_broken: false, with_next: false });
     }
 }

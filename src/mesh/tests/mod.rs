@@ -1,9 +1,15 @@
-//! The scheduler, through its public API.
+//! The scheduler, through its calls. `cases`, `refusals` and `flat` use the library's interface,
+//! and the rest the model that the service uses.
 
-mod brute_force;
 mod cases;
-mod history;
-mod model;
+mod dependencies;
+mod drains;
+mod ends;
+mod extensions;
+mod flat;
+mod force;
+mod histories;
+mod limits;
 mod refusals;
-
-use super::{Demand, Job, Millis, Outage, Rect};
+mod story;
+mod waits;

@@ -55,6 +55,17 @@ impl Shapes {
         }
     }
 
+    /// Those of at most this many processors, unless there are none.
+    pub fn up_to(&self, processors: u32) -> Option<Self> {
+        match self {
+            _ if self.most_processors() <= processors => Some(self.clone()),
+            Shapes::Boxes(boxes) if self.fewest_processors() <= processors => Some(Shapes::Boxes(
+                boxes.iter().copied().filter(|size| volume(size) <= processors).collect(),
+            )),
+            _ => None,
+        }
+    }
+
     /// The processors in the largest shape.
     pub fn most_processors(&self) -> u32 {
         match self {
