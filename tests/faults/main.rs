@@ -8,6 +8,7 @@ mod crashes;
 mod files;
 mod fixture;
 mod log;
+mod ownership;
 mod restores;
 mod storage;
 mod tools;

@@ -7,6 +7,7 @@ use sqlx::migrate::Migrator;
 use sqlx::sqlite::SqliteConnectOptions;
 use sqlx::{AssertSqlSafe, ConnectOptions, Connection, SqliteConnection};
 
+use super::permissions;
 use crate::store::error::{Error, Result, primary_sqlite_code, sqlite_code};
 use crate::store::schema::{self, Access};
 
@@ -27,7 +28,8 @@ pub fn beside(path: &Path, suffix: &str) -> PathBuf {
     name.into()
 }
 
-/// The file's canonical path, so that every name for it leads to the same lock.
+/// The file's canonical path, so that every name for it leads to the same lock. It is an error if
+/// this user may not use the file, or one beside it.
 pub fn resolve(path: &Path, access: Access) -> Result<PathBuf> {
     if path.is_dir() {
         return Err(Error::Refused("it is a folder: give the path of a file in it".into()));
@@ -36,7 +38,15 @@ pub fn resolve(path: &Path, access: Access) -> Result<PathBuf> {
         path.parent().map_or(Ok(()), fs::create_dir_all)?;
         File::options().create(true).append(true).open(path).map(drop)
     };
-    if matches!(access, Access::Serve { .. }) && !path.exists() {
+    let (suffixes, to_write): (&[&str], _) = match access {
+        Access::Serve { .. } => (&["", "-wal", "-shm", ".lock"], true),
+        Access::Read | Access::ReadAlone => (&["", "-wal", "-shm"], false),
+    };
+    let real = path.canonicalize().or_else(|_| std::path::absolute(path)).unwrap_or(path.into());
+    for suffix in suffixes {
+        permissions::check(&beside(&real, suffix), to_write)?;
+    }
+    if to_write && !path.exists() {
         create().map_err(|error| Error::Refused(format!("it cannot be created: {error}")))?;
     }
     path.canonicalize().map_err(|error| Error::Refused(format!("it cannot be opened: {error}")))

@@ -3,6 +3,7 @@
 mod backup;
 mod express;
 mod file;
+mod permissions;
 mod restore;
 mod statements;
 
