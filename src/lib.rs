@@ -43,6 +43,8 @@ mod session;
 #[cfg(feature = "service")]
 mod store;
 #[cfg(feature = "service")]
+mod token;
+#[cfg(feature = "service")]
 mod verify;
 #[cfg(feature = "service")]
 mod web;

@@ -9,7 +9,7 @@ use super::trust::limit_trust;
 use super::{Failure, block_on};
 use crate::store::{Access, Location, Store};
 
-/// Copy every session into a new database, such as from SQLite into PostgreSQL
+/// Copy every session and token into a new database, such as from SQLite into PostgreSQL
 #[derive(clap::Args)]
 #[command(after_help = "\
 Stop the server first: what it stored after the copy would be left behind.

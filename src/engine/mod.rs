@@ -150,6 +150,11 @@ impl Engine {
         Browser { executor: self.context.store.reader(), _permit }
     }
 
+    /// For what belongs to no session: the tokens.
+    pub fn store(&self) -> &Store {
+        &self.context.store
+    }
+
     /// Runs `work` on a session, in order with its other requests, and answers once all that it saw
     /// and did is stored.
     ///

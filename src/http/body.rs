@@ -12,7 +12,7 @@ use serde::de::DeserializeOwned;
 
 use super::bulk::{BodyPermit, LARGE_BYTES};
 use super::params::{NoParams, Query};
-use super::{App, Problem, Result};
+use super::{App, Caller, Problem, Result};
 
 /// A body that is a `T`. A large one keeps its permit until the handler ends.
 pub struct Body<T>(pub T, pub Option<BodyPermit>);
@@ -34,19 +34,22 @@ impl FromRequest<Arc<App>> for RawBody {
 
     async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
         check_media_type(request.headers())?;
-        Self::receive(request.into_body(), app).await
+        Self::receive(request, app).await
     }
 }
 
 impl RawBody {
-    async fn receive(body: axum::body::Body, app: &App) -> Result<Self> {
-        let limits = &app.limits;
+    async fn receive(request: Request, app: &App) -> Result<Self> {
+        let ((head, body), limits) = (request.into_parts(), &app.limits);
         let bytes = tokio::time::timeout(limits.body_time, read(body, app));
         let RawBody(mut bytes, permit) = bytes.await.map_err(|_| {
             let detail =
                 format!("the body did not arrive within {:?}: send it sooner", limits.body_time);
             Problem::new(StatusCode::REQUEST_TIMEOUT, "body-too-slow", detail)
         })??;
+        if let Some(caller) = head.extensions.get::<Caller>() {
+            caller.confirm().await?;
+        }
         // What Windows tools put into a file that is then sent with `curl --json @file`.
         if let Some((encoding, _)) = Encoding::for_bom(&bytes) {
             bytes = encoding.decode_with_bom_removal(&bytes).0.into_owned().into_bytes();
@@ -72,7 +75,7 @@ impl FromRequest<Arc<App>> for Bare {
     async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
         let (mut head, body) = request.into_parts();
         Query::<NoParams>::from_request_parts(&mut head, app).await?;
-        let RawBody(json, _) = RawBody::receive(body, app).await?;
+        let RawBody(json, _) = RawBody::receive(Request::from_parts(head, body), app).await?;
         if !json.trim_ascii().is_empty() {
             parse::<NoParams>(&json)?;
         }

@@ -13,7 +13,7 @@ use utoipa::IntoParams;
 use utoipa_axum::routes;
 
 use super::params::{Path, Query};
-use super::{Problem, Result, Routes, Shared};
+use super::{Action, Problem, Result, Routes, Shared};
 use crate::engine::{Delivery, Resume, Subscriber};
 use crate::session::{EventNumber, Incarnation};
 
@@ -24,7 +24,7 @@ const DELETED: Bytes =
     Bytes::from_static(b"event: session.deleted\ndata: {\"type\":\"session.deleted\"}\n\n");
 
 pub fn routes() -> Routes {
-    Routes::new().routes(routes!(follow_events))
+    Routes::new().allow(Action::Read, routes!(follow_events))
 }
 
 #[derive(Deserialize, IntoParams)]

@@ -13,18 +13,19 @@ use super::body::{Body, RawBody, parse};
 use super::params::{
     DryRun, IdempotencyKey, NoParams, Paging, Path, Query, first_index, page_size,
 };
-use super::{Result, Routes, Shared};
+use super::{Action, Result, Routes, Shared};
 use crate::engine::Intent;
 use crate::wire::{BinView, HistoryPoint, ItemRequest, ItemView, Page};
 
 pub fn routes() -> Routes {
     Routes::new()
-        .routes(routes!(place_item, list_items))
-        .routes(routes!(place_items))
-        .routes(routes!(get_item))
-        .routes(routes!(list_bins))
-        .routes(routes!(get_bin))
-        .routes(routes!(get_history))
+        .allow(Action::Submit, routes!(place_item))
+        .allow(Action::Read, routes!(list_items))
+        .allow(Action::Submit, routes!(place_items))
+        .allow(Action::Read, routes!(get_item))
+        .allow(Action::Read, routes!(list_bins))
+        .allow(Action::Read, routes!(get_bin))
+        .allow(Action::Read, routes!(get_history))
 }
 
 /// Place an item

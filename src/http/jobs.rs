@@ -13,7 +13,7 @@ use utoipa_axum::routes;
 use super::batch::{BatchResults, enter_all, enter_one};
 use super::body::{Bare, Body, RawBody, parse};
 use super::params::{DryRun, IdempotencyKey, NoParams, Path, Query, page_size, time};
-use super::{App, Result, Routes, Shared};
+use super::{Action, App, Result, Routes, Shared};
 use crate::engine::Intent;
 use crate::session::{JobKey, MeshSession, NamedJob, Refusal, SessionKey};
 use crate::store::JobFilter;
@@ -21,13 +21,14 @@ use crate::wire::{ClockRequest, ExtendRequest, JobRequest, JobState, JobView, Pa
 
 pub fn routes() -> Routes {
     Routes::new()
-        .routes(routes!(submit_job, list_jobs))
-        .routes(routes!(submit_jobs))
-        .routes(routes!(get_job))
-        .routes(routes!(finish_job))
-        .routes(routes!(cancel_job))
-        .routes(routes!(extend_job))
-        .routes(routes!(set_clock))
+        .allow(Action::Submit, routes!(submit_job))
+        .allow(Action::Read, routes!(list_jobs))
+        .allow(Action::Submit, routes!(submit_jobs))
+        .allow(Action::Read, routes!(get_job))
+        .allow(Action::FinishJobs, routes!(finish_job))
+        .allow(Action::CancelJobs, routes!(cancel_job))
+        .allow(Action::CancelJobs, routes!(extend_job))
+        .allow(Action::ManageSessions, routes!(set_clock))
 }
 
 /// Submit a job

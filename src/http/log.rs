@@ -1,11 +1,11 @@
 //! A request's id and its line in the log.
 
 use axum::extract::Request;
-use axum::http::{HeaderName, HeaderValue, Uri};
+use axum::http::{HeaderName, HeaderValue, Uri, header};
 use axum::response::Response;
 
-use super::Problem;
 use super::metrics::method_name;
+use super::{Action, Caller, Problem};
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 /// Longer than the path of any route. A client without a token can send one of 64 KiB.
@@ -16,15 +16,19 @@ pub struct Entry {
     id: HeaderValue,
     method: &'static str,
     uri: Uri,
+    is_audited: bool,
+    pub caller: Option<Caller>,
 }
 
 impl Entry {
-    pub fn of(request: &Request) -> Self {
+    pub fn of(request: &Request, action: Option<Action>) -> Self {
         let given = request.headers().get(REQUEST_ID).filter(|id| is_plain(id.as_bytes()));
         Self {
             id: given.cloned().unwrap_or_else(new_request_id),
             method: method_name(request.method()),
             uri: request.uri().clone(),
+            is_audited: !request.method().is_safe() && action.is_some_and(Action::is_audited),
+            caller: None,
         }
     }
 
@@ -35,14 +39,51 @@ impl Entry {
         let path = self.uri.path();
         let path = &path[..path.floor_char_boundary(MAX_PATH_BYTES)];
         let status = response.status().as_u16();
+        let by = || self.caller.as_ref().and_then(Caller::label);
         match response.extensions().get::<Problem>() {
             Some(Problem { code, detail, .. }) if status >= 500 => {
-                tracing::warn!(request_id, method, path, status, seconds, code, detail, "failed");
+                tracing::warn!(
+                    request_id,
+                    by = by(),
+                    method,
+                    path,
+                    status,
+                    seconds,
+                    code,
+                    detail,
+                    "failed"
+                );
             }
             Some(Problem { code, .. }) => {
-                tracing::info!(request_id, method, path, status, seconds, code, "refused");
+                tracing::info!(
+                    request_id,
+                    by = by(),
+                    method,
+                    path,
+                    status,
+                    seconds,
+                    code,
+                    "refused"
+                );
             }
-            None => tracing::debug!(request_id, method, path, status, seconds, "answered"),
+            None if self.is_audited => {
+                // The path of a request that creates something does not say what.
+                let location = response.headers().get(header::LOCATION);
+                let location = location.and_then(|location| location.to_str().ok());
+                tracing::info!(
+                    request_id,
+                    by = by(),
+                    method,
+                    path,
+                    status,
+                    seconds,
+                    location,
+                    "answered"
+                );
+            }
+            None => {
+                tracing::debug!(request_id, by = by(), method, path, status, seconds, "answered")
+            }
         }
         response.headers_mut().insert(REQUEST_ID, self.id);
     }

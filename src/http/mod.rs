@@ -15,8 +15,10 @@ mod outages;
 mod params;
 mod pictures;
 mod problem;
+mod routes;
 mod server;
 mod sessions;
+mod tokens;
 mod unread;
 
 use std::sync::Arc;
@@ -29,14 +31,15 @@ use axum::response::{IntoResponse, Response};
 use axum::{Router, middleware};
 use tokio::sync::Semaphore;
 use tracing_appender::non_blocking::ErrorCounter;
-use utoipa_axum::router::OpenApiRouter;
 
 pub use access::{Access, Tokens};
 pub use server::serve;
 
 use crate::engine::Engine;
+use access::{Action, Caller, NamedTokens};
 use bulk::LargeBodies;
 use problem::Problem;
+use routes::{Needs, Routes};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
@@ -53,6 +56,7 @@ pub struct Limits {
 pub struct App {
     engine: Arc<Engine>,
     access: Access,
+    tokens: Arc<NamedTokens>,
     limits: Limits,
     large_bodies: LargeBodies,
     pictures: Arc<Semaphore>,
@@ -67,6 +71,7 @@ impl App {
         dropped_log_lines: ErrorCounter,
     ) -> Arc<Self> {
         Arc::new(Self {
+            tokens: NamedTokens::new(engine.store().is_shared()),
             engine,
             access,
             limits,
@@ -78,11 +83,10 @@ impl App {
 }
 
 type Shared = State<Arc<App>>;
-type Routes = OpenApiRouter<Arc<App>>;
 type Result<T> = std::result::Result<T, Problem>;
 
 fn router(app: Arc<App>) -> Router {
-    let (api, document) = Routes::new()
+    let (api, document, needs) = Routes::new()
         .merge(sessions::routes())
         .merge(items::routes())
         .merge(jobs::routes())
@@ -90,31 +94,29 @@ fn router(app: Arc<App>) -> Router {
         .merge(events::routes())
         .merge(pictures::routes())
         .merge(operations::routes())
-        .split_for_parts();
+        .merge(tokens::routes())
+        .into_parts();
     api.merge(openapi::routes(document))
         .merge(crate::web::router())
         .fallback(no_route)
         .method_not_allowed_fallback(wrong_method)
-        .layer(middleware::from_fn_with_state(app.clone(), around))
+        .layer(middleware::from_fn_with_state((app.clone(), Arc::new(needs)), around))
         .with_state(app)
 }
 
-/// What happens around every handler, outermost first. It is one layer because each would cost a
-/// request several allocations.
-async fn around(State(app): Shared, mut request: Request, next: Next) -> Response {
-    let (began, entry) = (Instant::now(), log::Entry::of(&request));
-    let route = metrics::Route::of(&request);
+/// What happens around every handler. It is one layer because each would cost a request several
+/// allocations.
+async fn around(
+    State((app, needs)): State<(Arc<App>, Arc<Needs>)>,
+    mut request: Request,
+    next: Next,
+) -> Response {
+    let (began, action) = (Instant::now(), needs.of(&request));
+    let (mut entry, route) = (log::Entry::of(&request, action), metrics::Route::of(&request));
     let body = unread::Watch::of(&mut request);
 
-    let is_read = request.method() == Method::GET;
-    let mut response = match app.access.check(&request) {
-        Ok(()) => app.large_bodies.limit_answer(next.run(request).await, is_read).await,
-        Err(problem) => {
-            // This hands the body to its watch.
-            drop(request);
-            problem.into_response()
-        }
-    };
+    let answer = answer_if_allowed(&app, action, request, next, &mut entry).await;
+    let mut response = answer.unwrap_or_else(IntoResponse::into_response);
 
     body.drain_or_close(&mut response).await;
     forbid_sniffing(&mut response);
@@ -122,6 +124,29 @@ async fn around(State(app): Shared, mut request: Request, next: Next) -> Respons
     app.metrics.count(route, response.status(), seconds);
     entry.write(&mut response, seconds);
     response
+}
+
+async fn answer_if_allowed(
+    app: &App,
+    action: Option<Action>,
+    mut request: Request,
+    next: Next,
+    entry: &mut log::Entry,
+) -> Result<Response> {
+    let is_read = request.method().is_safe();
+    let identify = app.access.identify(request.uri().path(), request.headers(), &app.tokens);
+    let caller = identify.await?;
+    if let Some(caller) = &caller {
+        entry.caller = Some(caller.clone());
+        access::authorize(caller, action, &mut request).await?;
+        request.extensions_mut().insert(caller.clone());
+    }
+    let response = match caller {
+        Some(caller) if is_read => caller.until_revoked(next.run(request)).await,
+        // A write that has begun is answered, or its client could not know whether it happened.
+        _ => next.run(request).await,
+    };
+    Ok(app.large_bodies.limit_answer(response, is_read).await)
 }
 
 /// An answer holds users' text, so a browser must never take it for another type than it says.

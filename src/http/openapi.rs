@@ -1,7 +1,8 @@
 //! The OpenAPI document, completed with what all routes share, and its viewer.
 
 use axum::Router;
-use utoipa::openapi::path::{Operation, ParameterBuilder, ParameterIn};
+use axum::http::Method;
+use utoipa::openapi::path::{Operation, ParameterBuilder, ParameterIn, PathItem};
 use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityRequirement, SecurityScheme};
 use utoipa::openapi::{Content, Info, OpenApi, Ref, Required, ResponseBuilder};
 use utoipa::{PartialSchema, ToSchema};
@@ -22,16 +23,9 @@ pub fn routes<S: Clone + Send + Sync + 'static>(mut document: OpenApi) -> Router
     components
         .add_security_scheme("token", SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer)));
     for (path, item) in &mut document.paths.paths {
-        let operations = [
-            (&mut item.get, false),
-            (&mut item.post, true),
-            (&mut item.patch, true),
-            (&mut item.delete, true),
-        ];
-        for (operation, is_write) in operations {
-            let Some(operation) = operation else { continue };
+        for (method, operation) in operations(item) {
             add_path_parameters(path, operation);
-            add_problems(path, operation, is_write);
+            add_problems(path, operation, !method.is_safe());
         }
     }
     // Without a validator the viewer asks nothing of another host.
@@ -39,11 +33,26 @@ pub fn routes<S: Clone + Send + Sync + 'static>(mut document: OpenApi) -> Router
     SwaggerUi::new("/docs").url("/openapi.json", document).config(viewer).into()
 }
 
+pub fn operations(item: &mut PathItem) -> impl Iterator<Item = (Method, &mut Operation)> {
+    let all = [
+        (Method::GET, &mut item.get),
+        (Method::HEAD, &mut item.head),
+        (Method::OPTIONS, &mut item.options),
+        (Method::TRACE, &mut item.trace),
+        (Method::POST, &mut item.post),
+        (Method::PUT, &mut item.put),
+        (Method::PATCH, &mut item.patch),
+        (Method::DELETE, &mut item.delete),
+    ];
+    all.into_iter().filter_map(|(method, operation)| Some((method, operation.as_mut()?)))
+}
+
 fn add_path_parameters(path: &str, operation: &mut Operation) {
     let names = path.split('/').filter_map(|part| part.strip_prefix('{')?.strip_suffix('}'));
     let parameters = names.map(|name| {
         let (schema, description) = match name {
             "id" => (String::schema(), "The session's id."),
+            "name" => (String::schema(), "The token's name."),
             _ => (u64::schema(), "Counted from 0."),
         };
         ParameterBuilder::new()
@@ -61,14 +70,14 @@ fn add_path_parameters(path: &str, operation: &mut Operation) {
 
 fn add_problems(path: &str, operation: &mut Operation, is_write: bool) {
     let (is_guarded, has_body) = (needs_token(path), operation.request_body.is_some());
-    let is_of_sessions = path.starts_with("/v1/sessions");
+    let can_conflict = path.starts_with("/v1/sessions") || path.starts_with("/v1/tokens");
     let problems = [
         (400, is_write, "The body cannot be read"),
         (401, is_guarded, "The token is missing or unknown"),
-        (403, is_guarded, "The token may only read, or the request came from another site"),
-        (404, path.contains('{'), "There is no such thing"),
+        (403, is_guarded, "The token may not do this, or the request came from another site"),
+        (404, path.contains('{'), "There is no such thing, or the token does not see it"),
         (408, is_write, "The body came too slowly"),
-        (409, is_of_sessions, "It conflicts with the session's state"),
+        (409, can_conflict, "It conflicts with what is stored"),
         (413, is_write, "The body is too large"),
         (415, has_body, "The body is not application/json"),
         (422, path.starts_with("/v1/"), "It is not valid"),

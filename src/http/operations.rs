@@ -1,26 +1,30 @@
 //! Health, metrics, and what a token may do.
 
+use std::sync::Arc;
+
 use axum::Json;
 use axum::extract::State;
-use axum::http::{HeaderMap, StatusCode, header};
+use axum::http::header;
 use axum::response::IntoResponse;
 use prometheus_client::registry::Registry;
 use serde::Serialize;
+use strum::VariantArray;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
-use super::access::Right;
 use super::params::{NoParams, Query};
-use super::{Problem, Result, Routes, Shared};
+use super::{Action, Caller, Problem, Result, Routes, Shared};
+use crate::token::SessionList;
+use crate::wire::Role;
 
 const OPEN_METRICS: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
 
 pub fn routes() -> Routes {
     Routes::new()
-        .routes(routes!(check_health))
-        .routes(routes!(check_readiness))
-        .routes(routes!(get_metrics))
-        .routes(routes!(get_access))
+        .open(routes!(check_health))
+        .open(routes!(check_readiness))
+        .allow(Action::ReadMetrics, routes!(get_metrics))
+        .allow(Action::Read, routes!(get_access))
 }
 
 #[derive(Serialize, ToSchema)]
@@ -51,28 +55,43 @@ async fn get_metrics(State(app): Shared) -> Result<impl IntoResponse> {
     let (mut registry, mut text) = (Registry::with_prefix("packline"), String::new());
     app.metrics.report(&mut registry);
     app.engine.report(&mut registry);
-    prometheus_client::encoding::text::encode(&mut text, &registry).map_err(|error| {
-        Problem::new(StatusCode::INTERNAL_SERVER_ERROR, "internal", error.to_string())
-    })?;
+    prometheus_client::encoding::text::encode(&mut text, &registry)
+        .map_err(|error| Problem::internal(error.to_string()))?;
     Ok(([(header::CONTENT_TYPE, OPEN_METRICS)], text))
 }
 
 #[derive(Serialize, ToSchema)]
 #[schema(as = Access)]
 struct AccessView {
+    /// Whether it may change anything at all.
     write: bool,
     /// Whether the server has no tokens.
     anonymous: bool,
+    /// Null unless the token is a named one.
+    #[schema(required)]
+    name: Option<Arc<str>>,
+    role: Role,
+    /// The sessions that it sees. `*` stands for any characters.
+    sessions: Vec<String>,
+    max_priority: i32,
+    may: Vec<Action>,
+    /// Whether it may finish, fail, cancel and extend only the jobs whose `owner` is its name.
+    own_jobs_only: bool,
 }
 
-/// What the caller may do
+/// Who the caller is, and what it may do
 #[utoipa::path(get, path = "/v1/access", tag = "Operations",
-    responses((status = 200, body = AccessView, description = "It may read, and perhaps write")))]
-async fn get_access(
-    State(app): Shared,
-    _: Query<NoParams>,
-    headers: HeaderMap,
-) -> Result<Json<AccessView>> {
-    let write = app.access.right_of(&headers)? == Right::Write;
-    Ok(Json(AccessView { write, anonymous: app.access.is_anonymous() }))
+    responses((status = 200, body = AccessView, description = "The caller's rights")))]
+async fn get_access(caller: Caller, _: Query<NoParams>) -> Json<AccessView> {
+    let sessions = caller.sessions().cloned().unwrap_or_else(SessionList::all);
+    Json(AccessView {
+        write: caller.role() != Role::Reader,
+        anonymous: matches!(caller, Caller::Anonymous),
+        name: caller.name(),
+        role: caller.role(),
+        sessions: sessions.patterns().map(str::to_owned).collect(),
+        max_priority: caller.max_priority(),
+        may: Action::VARIANTS.iter().copied().filter(|&action| caller.may(action)).collect(),
+        own_jobs_only: caller.required_owner().is_some(),
+    })
 }

@@ -8,13 +8,16 @@ use utoipa_axum::routes;
 use super::body::{Bare, Body};
 use super::jobs::current_mesh;
 use super::params::{NoParams, Paging, Path, Query, page_size, status_of};
-use super::{Result, Routes, Shared};
+use super::{Action, Result, Routes, Shared};
 use crate::engine::Intent;
 use crate::session::outage_view;
 use crate::wire::{OutageRequest, OutageView, Page};
 
 pub fn routes() -> Routes {
-    Routes::new().routes(routes!(add_outage, list_outages)).routes(routes!(remove_outage))
+    Routes::new()
+        .allow(Action::ManageSessions, routes!(add_outage))
+        .allow(Action::Read, routes!(list_outages))
+        .allow(Action::ManageSessions, routes!(remove_outage))
 }
 
 /// Take processors out of service

@@ -11,7 +11,7 @@ use utoipa::IntoParams;
 use utoipa_axum::routes;
 
 use super::params::{Path, Query, time};
-use super::{App, Problem, Result, Routes, Shared};
+use super::{Action, App, Problem, Result, Routes, Shared};
 use crate::engine::{self, Intent};
 use crate::exact::{Grid, GridError, Rounding};
 use crate::mesh::Millis;
@@ -28,9 +28,9 @@ const POLICY: &str = "default-src 'none'; sandbox";
 
 pub fn routes() -> Routes {
     Routes::new()
-        .routes(routes!(draw_bin))
-        .routes(routes!(draw_mesh))
-        .routes(routes!(draw_schedule))
+        .allow(Action::Read, routes!(draw_bin))
+        .allow(Action::Read, routes!(draw_mesh))
+        .allow(Action::Read, routes!(draw_schedule))
 }
 
 #[derive(Deserialize, IntoParams)]

@@ -41,6 +41,18 @@ impl Problem {
         Cause::Invalid.because(detail).into()
     }
 
+    pub fn unauthorized(detail: impl Into<String>) -> Self {
+        Self::new(StatusCode::UNAUTHORIZED, "unauthorized", detail)
+    }
+
+    pub fn forbidden(detail: impl Into<String>) -> Self {
+        Self::new(StatusCode::FORBIDDEN, "forbidden", detail)
+    }
+
+    pub fn internal(detail: impl Into<String>) -> Self {
+        Self::new(StatusCode::INTERNAL_SERVER_ERROR, "internal", detail)
+    }
+
     pub fn overloaded(cause: impl std::fmt::Display) -> Self {
         let detail = format!("{cause}: try again in a moment");
         Self::new(StatusCode::SERVICE_UNAVAILABLE, "overloaded", detail)

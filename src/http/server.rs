@@ -14,7 +14,7 @@ use tokio::sync::Semaphore;
 use tokio::time::timeout;
 use tokio_io_timeout::TimeoutStream;
 use tokio_util::sync::CancellationToken;
-use tokio_util::task::TaskTracker;
+use tokio_util::task::{AbortOnDropHandle, TaskTracker};
 
 use super::log::new_request_id;
 use super::problem::MEDIA_TYPE;
@@ -29,6 +29,12 @@ const MAX_REFUSALS: usize = 64;
 /// Serves until `stop` is cancelled, and then gives the requests under way a few seconds.
 pub async fn serve(listener: TcpListener, app: Arc<App>, stop: CancellationToken) {
     let (router, limits) = (router(app.clone()), app.limits);
+    let _tokens = (!app.access.is_anonymous()).then(|| {
+        let app = app.clone();
+        AbortOnDropHandle::new(tokio::spawn(async move {
+            app.tokens.keep_current(app.engine.store()).await
+        }))
+    });
     let permits = Arc::new(Semaphore::new(limits.connections));
     let (refusals, connections) = (Arc::new(Semaphore::new(MAX_REFUSALS)), TaskTracker::new());
     while let Some(accepted) = stop.run_until_cancelled(listener.accept()).await {

@@ -12,7 +12,7 @@ use utoipa_axum::routes;
 
 use super::body::{Bare, Body};
 use super::params::{IdempotencyKey, NoParams, Path, Query, page_size, status_of};
-use super::{Result, Routes, Shared};
+use super::{Action, Caller, Result, Routes, Shared};
 use crate::engine::Intent;
 use crate::session::{self, Summary};
 use crate::store::SessionFilter;
@@ -20,10 +20,12 @@ use crate::wire::{AlgorithmView, Kind, Page, SessionRequest, SessionState, Sessi
 
 pub fn routes() -> Routes {
     Routes::new()
-        .routes(routes!(create_session, list_sessions))
-        .routes(routes!(get_session, delete_session))
-        .routes(routes!(close_session))
-        .routes(routes!(list_algorithms))
+        .allow(Action::ManageSessions, routes!(create_session))
+        .allow(Action::Read, routes!(list_sessions))
+        .allow(Action::Read, routes!(get_session))
+        .allow(Action::ManageSessions, routes!(delete_session))
+        .allow(Action::ManageSessions, routes!(close_session))
+        .allow(Action::Read, routes!(list_algorithms))
 }
 
 /// Create a session
@@ -35,12 +37,14 @@ pub fn routes() -> Routes {
 ))]
 async fn create_session(
     State(app): Shared,
+    caller: Caller,
     _: Query<NoParams>,
     IdempotencyKey(key): IdempotencyKey,
     Body(mut request, _permit): Body<SessionRequest>,
 ) -> Result<impl IntoResponse> {
     let key = key.filter(|key| !key.is_empty());
     request.id = request.id.or_else(|| key.map(|key| session::session_id_from_key(&key)));
+    caller.check_new_session(request.id.as_deref())?;
     let accepted = app.engine.create(&request).await?;
     let location = [(header::LOCATION, format!("/v1/sessions/{}", accepted.value.id))];
     Ok((status_of(&accepted), location, Json(accepted.value.view())))
@@ -70,6 +74,7 @@ struct SessionQuery {
     responses((status = 200, body = Page<SessionView>, description = "A page of sessions")))]
 async fn list_sessions(
     State(app): Shared,
+    caller: Caller,
     Query(query): Query<SessionQuery>,
 ) -> Result<Json<Page<SessionView>>> {
     let limit = page_size(query.limit)?;
@@ -78,6 +83,7 @@ async fn list_sessions(
         kind: query.kind,
         closed: query.state.map(|state| state == SessionState::Closed),
         search: query.search.filter(|search| !search.is_empty()),
+        within: caller.sessions().cloned(),
     };
     let summaries = app.engine.browse().await.sessions(filter, limit + 1).await?;
     Ok(Json(Page::of(summaries.iter().map(Summary::view), limit, |last| last.id.to_string())))

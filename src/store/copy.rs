@@ -10,7 +10,7 @@ use super::table::{Cell, Row, Rows, Table, read_field};
 const ROWS_PER_STEP: usize = 10_000;
 
 impl Store {
-    /// Copies every session into `target`, which must have none, in one transaction: all or
+    /// Copies every session and token into `target`, which must have none, in one transaction: all or
     /// nothing arrives. Calls `progress` with each number of rows copied.
     pub async fn copy_into(&self, target: &Self, mut progress: impl FnMut(u64)) -> Result<()> {
         let last_rewind = self.last_rewind_for_copy().await?;
@@ -34,6 +34,7 @@ impl Store {
                 to.insert(rows).await?;
             }
         }
+        progress(from.copy_tokens_into(&mut to).await?);
         to.commit().await
     }
 }

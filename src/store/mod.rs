@@ -17,6 +17,7 @@ mod schema;
 mod sql;
 mod sqlite;
 mod table;
+mod tokens;
 mod writes;
 
 use std::sync::Arc;
@@ -28,6 +29,7 @@ pub use postgres_url::Trust;
 pub use queries::{JobFilter, SessionFilter};
 pub use schema::Access;
 pub use sqlite::backup;
+pub use tokens::TokenCreation;
 
 use crate::session::{Delta, SessionKey};
 use changes::Changes;

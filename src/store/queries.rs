@@ -10,6 +10,7 @@ use super::sql::Sql;
 use super::table::{Cell, Row, Type, read_field};
 use crate::mesh::{JobState, Millis, Outage};
 use crate::session::{EventNumber, JobKey, NamedJob, PlacedItem, SessionKey, StoredEvent, Summary};
+use crate::token::SessionList;
 use crate::wire::Kind;
 
 /// Well under either database's limit on a statement's parameters.
@@ -22,6 +23,7 @@ pub struct SessionFilter {
     pub closed: Option<bool>,
     /// A part of the id, in any letter case.
     pub search: Option<Arc<str>>,
+    pub within: Option<SessionList>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -42,8 +44,12 @@ impl Executor<'_> {
 
     /// Sessions in the order of their ids.
     pub async fn sessions(&mut self, filter: SessionFilter, limit: usize) -> Result<Vec<Summary>> {
-        let SessionFilter { after, kind, closed, search } = filter;
-        self.summaries(|sql| {
+        let SessionFilter { after, kind, closed, search, within } = filter;
+        let is_sqlite = matches!(self, Self::SqlitePool(_) | Self::Sqlite(_));
+        self.summaries(|mut sql| {
+            if let Some(list) = within {
+                sql = with_id_in(sql, &list, is_sqlite);
+            }
             sql.with_some("AND id > ?", after)
                 .with_some("AND kind = ?", kind)
                 .with_some("AND closed = ?", closed)
@@ -212,4 +218,16 @@ impl Executor<'_> {
         rows.extend(self.rows(all().then("AND end_ms IS NULL")).await?);
         Ok(rows.into_iter().map(OutageRow::into_outage).collect())
     }
+}
+
+/// SQLite's `LIKE` ignores letter case, and PostgreSQL has no `GLOB`. Of the characters that a
+/// pattern can hold, only `*` and `_` mean anything to either.
+fn with_id_in(sql: Sql, list: &SessionList, is_sqlite: bool) -> Sql {
+    let any = list.patterns().fold(sql.then("AND (false"), |sql, pattern| {
+        if is_sqlite {
+            return sql.with("OR id GLOB ?", Arc::from(pattern));
+        }
+        sql.with("OR id LIKE ?", Arc::from(pattern.replace('_', "\\_").replace('*', "%")))
+    });
+    any.then(")")
 }

@@ -23,7 +23,7 @@ pub enum Type {
 
 pub struct Table {
     pub name: &'static str,
-    /// The first is the session's key.
+    /// In a table of sessions' data, the first is the session's key.
     pub columns: &'static [&'static str],
     pub types: &'static [Type],
     /// How many columns, from the first, make the primary key.

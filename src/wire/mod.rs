@@ -5,6 +5,7 @@ mod few;
 mod item;
 mod job;
 mod session;
+mod token;
 
 pub use event::{Event, Subject};
 pub use item::{BinView, HistoryPoint, ItemRequest, ItemView};
@@ -15,6 +16,7 @@ pub use session::{
     AlgorithmUse, AlgorithmView, ClockKind, GuaranteeView, Kind, MeshStats, PackingStats, Rotate,
     SessionRequest, SessionState, SessionView, SettingsView, StatsView,
 };
+pub use token::{NewToken, Role, TokenRequest, TokenView};
 
 /// A page of a list.
 #[derive(Debug, serde::Serialize, serde::Deserialize, utoipa::ToSchema)]

@@ -11,7 +11,8 @@ fn tokens_decide_who_reads_and_who_writes_and_are_never_logged() {
     ]);
     let (writer, reader) = (server.with_token("secret-new"), server.with_token("secret-reader"));
     writer.create(json!({"id": "s", "container": [10]}));
-    assert_eq!(writer.get("/v1/access").expect(200), json!({"write": true, "anonymous": false}));
+    let access = writer.get("/v1/access").expect(200);
+    assert_eq!(json!([access["write"], access["anonymous"]]), json!([true, false]));
     assert_eq!(reader.get("/v1/access").expect(200)["write"], false);
     reader.get("s").expect(200);
     reader.post("s/items", json!({"size": [1]})).refused(403, "read-only", "write token");

@@ -94,6 +94,17 @@ impl Client {
         self.post("/v1/sessions", settings).expect(201)
     }
 
+    /// Creates a named token, and returns its secret.
+    #[track_caller]
+    pub fn create_token(&self, token: impl Display) -> String {
+        self.post("/v1/tokens", token).expect(201)["token"].as_str().unwrap().to_owned()
+    }
+
+    /// The status alone, so that it serves for a stream too.
+    pub fn status(&self, method: &str, path: &str, body: &str) -> u16 {
+        self.open(method, path, body.as_bytes()).unwrap().status().as_u16()
+    }
+
     /// Every page of a list.
     #[track_caller]
     pub fn list(&self, path: &str) -> Vec<Value> {

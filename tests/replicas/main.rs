@@ -15,6 +15,7 @@ mod rewinds;
 mod sharing;
 mod silence;
 mod tls;
+mod tokens;
 mod upgrades;
 
 use common::{Database, Server};

@@ -1,0 +1,140 @@
+//! Who sent a request.
+
+use std::future::pending;
+use std::sync::Arc;
+
+use axum::body::{Body, HttpBody};
+use axum::extract::FromRequestParts;
+use axum::http::request::Parts;
+use axum::response::{IntoResponse, Response};
+use futures_util::StreamExt;
+
+use super::Action;
+use super::named::Grant;
+use crate::http::{Problem, Result};
+use crate::token::{MAX_PRIORITY, SessionList, Token};
+use crate::wire::Role;
+
+/// A handler that takes one can rely on its route's action and its path's session being allowed.
+#[derive(Clone)]
+pub enum Caller {
+    /// On a server without tokens.
+    Anonymous,
+    /// With its position in the setting `write_tokens`.
+    WriteToken(usize),
+    /// With its position in the setting `read_tokens`.
+    ReadToken(usize),
+    Named(Grant),
+}
+
+impl Caller {
+    fn token(&self) -> Option<&Token> {
+        if let Self::Named(grant) = self { Some(grant.token()) } else { None }
+    }
+
+    /// For a job's owner and an event's `by`. Only a named token has one.
+    pub fn name(&self) -> Option<Arc<str>> {
+        self.token().map(|token| token.name.clone())
+    }
+
+    /// For the log and for refusals: the name, or the place in the settings.
+    pub fn label(&self) -> Option<String> {
+        match self {
+            Self::Anonymous => None,
+            Self::WriteToken(position) => Some(format!("write_tokens[{position}]")),
+            Self::ReadToken(position) => Some(format!("read_tokens[{position}]")),
+            Self::Named(grant) => Some(grant.token().name.to_string()),
+        }
+    }
+
+    pub fn role(&self) -> Role {
+        match self {
+            Self::Anonymous | Self::WriteToken(_) => Role::Admin,
+            Self::ReadToken(_) => Role::Reader,
+            Self::Named(grant) => grant.token().role,
+        }
+    }
+
+    /// Of the sessions that it sees.
+    pub fn is_admin(&self) -> bool {
+        self.role() == Role::Admin
+    }
+
+    pub fn may(&self, action: Action) -> bool {
+        action.roles().contains(&self.role())
+            && (self.sees_everything() || !action.is_server_wide())
+    }
+
+    /// The owner that a job must have for this caller to end or extend it. None if any will do.
+    pub fn required_owner(&self) -> Option<Arc<str>> {
+        self.name().filter(|_| self.role() == Role::User)
+    }
+
+    pub fn max_priority(&self) -> i32 {
+        let unnamed = if self.is_admin() { MAX_PRIORITY } else { 0 };
+        self.token().map_or(unnamed, |token| token.max_priority)
+    }
+
+    /// Gives none if it sees them all.
+    pub fn sessions(&self) -> Option<&SessionList> {
+        self.token().map(|token| &token.sessions).filter(|sessions| !sessions.is_all())
+    }
+
+    pub fn sees_everything(&self) -> bool {
+        self.sessions().is_none()
+    }
+
+    pub fn sees(&self, session: &str) -> bool {
+        self.sessions().is_none_or(|sessions| sessions.contains(session))
+    }
+
+    /// Refuses an id outside the list alike whether or not a session has it.
+    pub fn check_new_session(&self, id: Option<&str>) -> Result<()> {
+        match self.sessions() {
+            Some(sessions) if !id.is_some_and(|id| sessions.contains(id)) => {
+                let patterns = sessions.patterns().collect::<Vec<_>>().join(", ");
+                Err(Problem::forbidden(format!(
+                    "this token may create only the sessions {patterns}: give such an id"
+                )))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Checks that the token is still good, after a wait that the client could draw out.
+    pub async fn confirm(&self) -> Result<()> {
+        if let Self::Named(grant) = self { grant.confirm().await } else { Ok(()) }
+    }
+
+    /// Completes when the token is deleted, or can no longer be known not to be.
+    pub async fn revoked(&self) -> Problem {
+        if let Self::Named(grant) = self { grant.revoked().await } else { pending().await }
+    }
+
+    /// Answers a read. If the token is revoked first, as during a long poll, the answer is a
+    /// refusal; if it is revoked while the answer streams, the stream ends.
+    pub async fn until_revoked(self, answer: impl Future<Output = Response>) -> Response {
+        if self.token().is_none() {
+            return answer.await;
+        }
+        let response = tokio::select! {
+            biased;
+            response = answer => response,
+            problem = self.revoked() => return problem.into_response(),
+        };
+        if response.body().size_hint().exact().is_some() {
+            return response;
+        }
+        let revoked = async move { self.revoked().await };
+        response.map(|body| Body::from_stream(body.into_data_stream().take_until(revoked)))
+    }
+}
+
+impl<S: Sync> FromRequestParts<S> for Caller {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
+        let missing = || Problem::internal("this route is open to all, and so has no caller");
+        parts.extensions.get().cloned().ok_or_else(missing)
+    }
+}

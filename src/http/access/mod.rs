@@ -1,0 +1,106 @@
+//! Who is asking, and whether they may: the check that comes before every handler.
+
+mod action;
+mod caller;
+mod configured;
+mod named;
+mod site;
+
+use std::sync::Arc;
+
+use axum::RequestExt;
+use axum::extract::{RawPathParams, Request};
+use axum::http::{HeaderMap, StatusCode, header};
+
+pub use action::Action;
+pub use caller::Caller;
+pub use configured::Tokens;
+pub use named::NamedTokens;
+
+use super::{Problem, Result};
+use crate::session::Refusal;
+use crate::token::Secret;
+use crate::wire::Role;
+
+/// The server's settings about access.
+pub struct Access {
+    pub read_tokens: Tokens,
+    pub write_tokens: Tokens,
+    /// The domain names under which a server without tokens is reached.
+    pub allowed_hosts: Vec<String>,
+}
+
+impl Access {
+    pub fn is_anonymous(&self) -> bool {
+        self.read_tokens.is_empty() && self.write_tokens.is_empty()
+    }
+
+    /// Gives none on a path that is open to all.
+    pub(super) async fn identify(
+        &self,
+        path: &str,
+        headers: &HeaderMap,
+        named: &Arc<NamedTokens>,
+    ) -> Result<Option<Caller>> {
+        if !needs_token(path) {
+            return Ok(None);
+        }
+        // A page cannot make a browser add a token, so with tokens it does not matter who asks.
+        if self.is_anonymous() {
+            site::check(headers, &self.allowed_hosts)?;
+            return Ok(Some(Caller::Anonymous));
+        }
+        let token = bearer_token(headers).ok_or_else(|| {
+            Problem::unauthorized("there is no token: send Authorization: Bearer TOKEN")
+        })?;
+        let caller = match (self.write_tokens.position(token), self.read_tokens.position(token)) {
+            (Some(position), _) => Some(Caller::WriteToken(position)),
+            (_, Some(position)) => Some(Caller::ReadToken(position)),
+            _ => match Secret::parse(token) {
+                Some(secret) => named.find(&secret.digest()).await?.map(Caller::Named),
+                None => None,
+            },
+        };
+        let unknown = "the token is not known: ask the server's operator for one";
+        caller.map(Some).ok_or_else(|| Problem::unauthorized(unknown))
+    }
+}
+
+/// `action` is what the route needs. There is none if there is no such route.
+pub async fn authorize(
+    caller: &Caller,
+    action: Option<Action>,
+    request: &mut Request,
+) -> Result<()> {
+    if !caller.sees_everything() {
+        // Read as the handler will read it, so that no encoding of the id can differ between them.
+        let parameters = request.extract_parts::<RawPathParams>().await;
+        let id = parameters.iter().flatten().find_map(|(name, id)| (name == "id").then_some(id));
+        if let Some(id) = id.filter(|id| !caller.sees(id)) {
+            return Err(Refusal::no_session(id).into());
+        }
+    }
+    if caller.role() == Role::Reader && !request.method().is_safe() {
+        let detail = "this token may only read: use a write token";
+        return Err(Problem::new(StatusCode::FORBIDDEN, "read-only", detail));
+    }
+    match action {
+        Some(action) if !caller.may(action) => Err(Problem::forbidden(format!(
+            "the token {} may not {}: that needs {}",
+            caller.label().unwrap_or_default(),
+            action.description(),
+            action.requirement(),
+        ))),
+        _ => Ok(()),
+    }
+}
+
+/// Only the API and the metrics hold data. Health checks, the docs and the page are open.
+pub fn needs_token(path: &str) -> bool {
+    path.starts_with("/v1/") || path == "/metrics"
+}
+
+fn bearer_token(headers: &HeaderMap) -> Option<&str> {
+    let (scheme, token) = headers.get(header::AUTHORIZATION)?.to_str().ok()?.split_once(' ')?;
+    scheme.eq_ignore_ascii_case("bearer").then(|| token.trim())
+}

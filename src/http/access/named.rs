@@ -1,0 +1,170 @@
+//! This server's copy of the named tokens, so that a request needs no query.
+//!
+//! One task compares the copy with the database several times a second. Another replica may delete
+//! a token at any time, so a copy that could not be compared lately is not trusted: named tokens
+//! then get 503. That is what makes "within 2 s" hold on a replica that is cut off.
+
+use std::collections::HashMap;
+use std::future::pending;
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio::sync::{Notify, watch};
+use tokio::time::{Instant, sleep, sleep_until, timeout};
+use tokio_util::sync::CancellationToken;
+
+use crate::engine;
+use crate::http::{Problem, Result};
+use crate::store::Store;
+use crate::token::{Digest, Token};
+
+/// How long the copy is trusted, from the start of the last comparison that succeeded.
+const TRUST_TIME: Duration = Duration::from_millis(1900);
+/// Leaves a comparison 1.6 s before it would hold up any request.
+const LONGEST_PAUSE: Duration = Duration::from_millis(250);
+/// However many unknown tokens arrive, they cause at most 20 comparisons a second.
+const SHORTEST_PAUSE: Duration = Duration::from_millis(50);
+/// How long a request waits for a comparison.
+const PATIENCE: Duration = Duration::from_secs(3);
+
+pub struct NamedTokens {
+    copy: watch::Sender<Known>,
+    /// Asks for a comparison now.
+    wanted: Notify,
+    /// Whether other servers use the database. If not, only this one deletes tokens.
+    is_shared: bool,
+}
+
+struct Known {
+    entries: HashMap<Digest, Arc<Entry>>,
+    checksum: Option<u64>,
+    trusted_until: Instant,
+    /// When the last comparison began, and how it ended.
+    last_try: Option<(Instant, Result<()>)>,
+}
+
+struct Entry {
+    token: Token,
+    deleted: CancellationToken,
+}
+
+/// A token that was good when its request began.
+#[derive(Clone)]
+pub struct Grant {
+    entry: Arc<Entry>,
+    all: Arc<NamedTokens>,
+}
+
+impl NamedTokens {
+    pub fn new(is_shared: bool) -> Arc<Self> {
+        let trusted_until = Instant::now();
+        let copy = Known { entries: HashMap::new(), checksum: None, trusted_until, last_try: None };
+        Arc::new(Self { copy: watch::Sender::new(copy), wanted: Notify::new(), is_shared })
+    }
+
+    /// Never returns.
+    pub async fn keep_current(&self, store: &Store) {
+        loop {
+            let began = Instant::now();
+            let outcome = self.compare(store).await;
+            self.copy.send_modify(|copy| {
+                if outcome.is_ok() {
+                    copy.trusted_until = began + TRUST_TIME;
+                }
+                copy.last_try = Some((began, outcome));
+            });
+            sleep(SHORTEST_PAUSE).await;
+            drop(timeout(LONGEST_PAUSE - SHORTEST_PAUSE, self.wanted.notified()).await);
+        }
+    }
+
+    async fn compare(&self, store: &Store) -> Result<()> {
+        let checksum = store.reader().token_checksum().await?;
+        if self.copy.borrow().checksum == Some(checksum) {
+            return Ok(());
+        }
+        let (tokens, checksum) = store.reader().tokens_with_checksum().await?;
+        self.copy.send_modify(|copy| {
+            let mut gone = std::mem::take(&mut copy.entries);
+            for token in tokens {
+                let digest = token.digest.clone();
+                let new = || Arc::new(Entry { token, deleted: CancellationToken::new() });
+                copy.entries.insert(digest.clone(), gone.remove(&digest).unwrap_or_else(new));
+            }
+            gone.values().for_each(|entry| entry.deleted.cancel());
+            copy.checksum = Some(checksum);
+        });
+        Ok(())
+    }
+
+    /// Waits for a comparison that begins after this call. All who wait share one.
+    async fn refresh(&self) -> Result<()> {
+        let (asked, mut copy) = (Instant::now(), self.copy.subscribe());
+        self.wanted.notify_one();
+        let is_done =
+            |copy: &Known| copy.last_try.as_ref().is_some_and(|(began, _)| *began >= asked);
+        let done = timeout(PATIENCE, copy.wait_for(is_done)).await;
+        let last_try = done.ok().and_then(|copy| copy.ok()?.last_try.clone());
+        last_try.map_or_else(|| Err(unconfirmed()), |(_, outcome)| outcome)
+    }
+
+    fn is_trusted(&self) -> bool {
+        !self.is_shared || Instant::now() < self.copy.borrow().trusted_until
+    }
+
+    pub(super) async fn find(self: &Arc<Self>, digest: &Digest) -> Result<Option<Grant>> {
+        let look_up = || self.copy.borrow().entries.get(digest).cloned();
+        let mut entry = look_up();
+        // An unknown token may have been created a moment ago.
+        if entry.is_none() || !self.is_trusted() {
+            self.refresh().await?;
+            entry = look_up();
+        }
+        let entry = entry.filter(|entry| !entry.deleted.is_cancelled());
+        Ok(entry.map(|entry| Grant { entry, all: self.clone() }))
+    }
+
+    /// Stops a token that this server has just deleted, without waiting for a comparison.
+    pub fn revoke(&self, digest: &Digest) {
+        if let Some(entry) = self.copy.borrow().entries.get(digest) {
+            entry.deleted.cancel();
+        }
+    }
+}
+
+impl Grant {
+    pub(super) fn token(&self) -> &Token {
+        &self.entry.token
+    }
+
+    pub(super) async fn confirm(&self) -> Result<()> {
+        if !self.all.is_trusted() {
+            self.all.refresh().await?;
+        }
+        if self.entry.deleted.is_cancelled() { Err(deleted()) } else { Ok(()) }
+    }
+
+    pub(super) async fn revoked(&self) -> Problem {
+        let distrusted = async {
+            if !self.all.is_shared {
+                pending::<()>().await;
+            }
+            while self.all.is_trusted() {
+                let until = self.all.copy.borrow().trusted_until;
+                sleep_until(until).await;
+            }
+        };
+        tokio::select! {
+            () = self.entry.deleted.cancelled() => deleted(),
+            () = distrusted => unconfirmed(),
+        }
+    }
+}
+
+fn deleted() -> Problem {
+    Problem::unauthorized("the token has been deleted: ask the server's operator for another")
+}
+
+fn unconfirmed() -> Problem {
+    engine::Error::Storage("the token could not be checked in time".into()).into()
+}

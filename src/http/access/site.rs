@@ -1,0 +1,44 @@
+//! Keeps other sites' web pages away from a server without tokens.
+
+use std::net::IpAddr;
+
+use axum::http::uri::Authority;
+use axum::http::{HeaderMap, StatusCode, header};
+
+use crate::http::{Problem, Result};
+
+pub fn check(headers: &HeaderMap, allowed_hosts: &[String]) -> Result<()> {
+    let refuse = |code, detail| Err(Problem::new(StatusCode::FORBIDDEN, code, detail));
+    let is_listed = |site: &str| {
+        site.parse::<Authority>().is_ok_and(|site| {
+            allowed_hosts.iter().any(|allowed| allowed.eq_ignore_ascii_case(site.host()))
+        })
+    };
+    let host = text(headers, header::HOST);
+    if let Some(host) = host.filter(|host| !is_never_foreign(host) && !is_listed(host)) {
+        let way_out = "add its name to allowed_hosts, or set tokens";
+        return refuse("foreign-host", format!("Host is {host:?}: {way_out}"));
+    }
+    let Some(origin) = text(headers, header::ORIGIN) else { return Ok(()) };
+    match origin.split_once("://") {
+        Some((_, site)) if Some(site) == host || is_listed(site) => Ok(()),
+        _ => refuse(
+            "foreign-origin",
+            format!("Origin is {origin:?}, another site's page: use this server's own page"),
+        ),
+    }
+}
+
+/// Another site can point its own domain at this server, but not an address, or a name with no
+/// dot such as `localhost` or a container's.
+fn is_never_foreign(host: &str) -> bool {
+    host.parse::<Authority>().is_ok_and(|authority| {
+        let name = authority.host();
+        !name.contains('.') || name.trim_matches(['[', ']']).parse::<IpAddr>().is_ok()
+    })
+}
+
+/// A header that is present but not text matches nothing.
+fn text(headers: &HeaderMap, name: header::HeaderName) -> Option<&str> {
+    headers.get(name).map(|value| value.to_str().unwrap_or_default())
+}

@@ -1,0 +1,113 @@
+//! Named tokens.
+
+use std::sync::Arc;
+
+use axum::Json;
+use axum::extract::State;
+use axum::http::{StatusCode, header};
+use axum::response::IntoResponse;
+use serde::Deserialize;
+use utoipa::IntoParams;
+use utoipa_axum::routes;
+
+use super::body::{Bare, Body};
+use super::params::{NoParams, Path, Query, page_size};
+use super::{Action, App, Problem, Result, Routes, Shared};
+use crate::engine::system_clock;
+use crate::session::Cause;
+use crate::store::TokenCreation;
+use crate::token::{MAX_TOKENS, Secret, Token};
+use crate::wire::{NewToken, Page, TokenRequest, TokenView};
+
+pub fn routes() -> Routes {
+    Routes::new()
+        .allow(Action::ManageTokens, routes!(create_token, list_tokens))
+        .allow(Action::ManageTokens, routes!(delete_token))
+}
+
+/// On a server without tokens everyone is an admin, so a role would only seem to restrict.
+fn check_enabled(app: &App) -> Result<()> {
+    if app.access.write_tokens.is_empty() {
+        let detail = "this server has no write token: set PACKLINE_WRITE_TOKENS and restart it";
+        return Err(Problem::new(StatusCode::CONFLICT, "no-write-token", detail));
+    }
+    Ok(())
+}
+
+/// Create a token
+///
+/// It works at once, on every replica. Only its hash is stored.
+#[utoipa::path(post, path = "/v1/tokens", tag = "Tokens", request_body = TokenRequest, responses(
+    (status = 201, body = NewToken, description = "Created", headers(("Location" = String))),
+))]
+async fn create_token(
+    State(app): Shared,
+    _: Query<NoParams>,
+    Body(request, _permit): Body<TokenRequest>,
+) -> Result<impl IntoResponse> {
+    check_enabled(&app)?;
+    let secret = Secret::generate()
+        .map_err(|error| Problem::internal(format!("there are no random numbers: {error}")))?;
+    let token = Token::new(&request, &secret, system_clock()())?;
+    let name = &token.name;
+    match app.engine.store().create_token(&token).await? {
+        TokenCreation::Created => {}
+        TokenCreation::NameTaken => {
+            let detail =
+                format!("there is a token {name:?}: delete it first, or give another name");
+            return Err(Problem::new(StatusCode::CONFLICT, "token-exists", detail));
+        }
+        TokenCreation::TooMany => {
+            let detail = format!("there are {MAX_TOKENS} tokens already: delete some");
+            return Err(Cause::LimitReached.because(detail).into());
+        }
+    }
+    let headers = [
+        (header::LOCATION, format!("/v1/tokens/{name}")),
+        (header::CACHE_CONTROL, "no-store".into()),
+    ];
+    Ok((
+        StatusCode::CREATED,
+        headers,
+        Json(NewToken { token: secret.reveal(), view: token.view() }),
+    ))
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct TokenQuery {
+    /// 100 unless set.
+    #[param(minimum = 1, maximum = 10000)]
+    limit: Option<usize>,
+    /// The `next` of the page before.
+    after: Option<Arc<str>>,
+}
+
+/// List tokens
+///
+/// They come in the order of their names. Those in the server's settings are not among them.
+#[utoipa::path(get, path = "/v1/tokens", tag = "Tokens", params(TokenQuery),
+    responses((status = 200, body = Page<TokenView>, description = "A page of tokens")))]
+async fn list_tokens(
+    State(app): Shared,
+    Query(query): Query<TokenQuery>,
+) -> Result<Json<Page<TokenView>>> {
+    check_enabled(&app)?;
+    let limit = page_size(query.limit)?;
+    let tokens = app.engine.browse().await.tokens(query.after, limit + 1).await?;
+    Ok(Json(Page::of(tokens.iter().map(Token::view), limit, |last| last.name.to_string())))
+}
+
+/// Delete a token
+///
+/// Within 2 s it works on no replica, and its streams and long polls end. Its jobs stay.
+#[utoipa::path(delete, path = "/v1/tokens/{name}", tag = "Tokens",
+    responses((status = 204, description = "It is gone")))]
+async fn delete_token(State(app): Shared, Path(name): Path<String>, _: Bare) -> Result<StatusCode> {
+    check_enabled(&app)?;
+    let deleted = app.engine.store().delete_token(&name).await?;
+    let missing = || Cause::NotFound.because(format!("there is no token {name:?}: check the name"));
+    app.tokens.revoke(&deleted.ok_or_else(missing)?);
+    Ok(StatusCode::NO_CONTENT)
+}
