@@ -3,51 +3,24 @@
 use axum::Router;
 use axum::http::{HeaderName, header};
 use axum::routing::get;
+use rust_embed::Embed;
 
 /// Nothing but the page's own files may load or run, and no other site may frame it.
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \
     connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
-macro_rules! assets {
-    ($($name:literal),+ $(,)?) => {
-        &[$((concat!("/assets/", $name), include_str!(concat!("assets/", $name)))),+]
-    };
-}
-
-/// Each file's path and content.
-const ASSETS: &[(&str, &str)] = assets![
-    "api.js",
-    "bin-viewer.js",
-    "bins.js",
-    "components.css",
-    "dialog.css",
-    "dialog.js",
-    "dom.js",
-    "format.js",
-    "history.js",
-    "icon.svg",
-    "layout.css",
-    "live.js",
-    "main.js",
-    "mesh-forms.js",
-    "mesh-jobs.js",
-    "mesh.js",
-    "new-session.js",
-    "packing.js",
-    "picture.js",
-    "pictures.css",
-    "session.js",
-    "sessions.js",
-    "sign-in.js",
-    "theme.css",
-    "widgets.js",
-];
+#[derive(Embed)]
+#[folder = "src/web/assets"]
+struct Assets;
 
 /// The page at `/` and its files. They hold no data, so they need no token.
 pub fn router<S: Clone + Send + Sync + 'static>() -> Router<S> {
-    let files = ASSETS.iter().copied().chain([("/", include_str!("index.html"))]);
-    files.fold(Router::new(), |router, (path, content)| {
-        router.route(path, get(async move || (headers(path), content)))
+    let assets = Assets::iter()
+        .filter_map(|name| Some((format!("/assets/{name}"), Assets::get(&name)?.data)));
+    let page = ("/".to_owned(), include_bytes!("index.html").into());
+    assets.chain([page]).fold(Router::new(), |router, (path, content)| {
+        let answer = (headers(&path), content);
+        router.route(&path, get(async move || answer))
     })
 }
 

@@ -1,8 +1,8 @@
-// The HTTP API. The token travels in a header only, so even pictures and streams come by fetch.
+// The HTTP API. The token travels in a header only, so pictures and streams use fetch too.
 
 const TOKEN = "packline-token";
 
-/** A refusal, in the server's own words. Status 0 means that no answer came. */
+/** A refusal, with the server's message. Status 0 means that no answer came. */
 export class Problem extends Error {
   /** @param {number} status @param {string} detail */
   constructor(status, detail) {

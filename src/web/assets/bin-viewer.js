@@ -1,4 +1,4 @@
-// One bin, large, with the means to see inside it.
+// One bin, large, with sliders to see inside it.
 
 import { get, sessionPath } from "./api.js";
 import { h, patch } from "./dom.js";
@@ -6,11 +6,11 @@ import * as format from "./format.js";
 import { picture } from "./picture.js";
 import { button, slider } from "./widgets.js";
 
-/** @import { Bin, Item, PackingSession } from "./types.d.ts" */
+/** @import { Bin, Item, PackingSession } from "../types.d.ts" */
 
 /** The slider that cuts off the top has this many stops. */
 const LAYERS = 100;
-/** How many of the items that came after it are shown with an item of a strip. */
+/** When a strip shows a chosen item, it also shows this many later ones. */
 const NEIGHBOURS = 30;
 
 /** @param {PackingSession} session @param {number} number the bin's @param {() => void} refresh */
@@ -81,7 +81,7 @@ export function binViewer(session, number, refresh) {
       if (stats.items === 0) return patch(facts, "No items yet.");
       /** @type {Bin} */
       const { items, fill, weight } = await get(`${path}/bins/${number}`);
-      const weighs = weight === undefined ? "" : ` · weight ${format.number(weight)}`;
+      const weighs = weight == null ? "" : ` · weight ${format.number(weight)}`;
       patch(facts, `${format.count(items, "item")} · ${format.percent(fill)} full${weighs}`);
       const query = {
         first: itemsInView(items),

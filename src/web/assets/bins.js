@@ -8,7 +8,7 @@ import * as format from "./format.js";
 import { picture } from "./picture.js";
 import { button, card } from "./widgets.js";
 
-/** @import { Bin, Item, PackingSession, Page } from "./types.d.ts" */
+/** @import { Bin, Item, PackingSession, Page } from "../types.d.ts" */
 
 const PAGE_SIZE = 12;
 
@@ -32,13 +32,13 @@ export function stripCard(session, refresh) {
 export function binGallery(session, refresh) {
   const path = sessionPath(session.id);
   let used = 0;
-  /** One past the first bin on show, or null to follow the newest. @type {number | null} */
+  /** One past the first bin shown, or null to follow the newest. @type {number | null} */
   let end = null;
   /** @type {{dialog: HTMLDialogElement, viewer: ReturnType<typeof binViewer>} | undefined} */
   let opened;
 
   /** @param {number} bins */
-  function turn(bins) {
+  function movePage(bins) {
     const wanted = (end ?? used) + bins;
     end = wanted >= used ? null : Math.max(wanted, 1);
     refresh();
@@ -53,8 +53,8 @@ export function binGallery(session, refresh) {
   }
 
   const range = h("span", "muted");
-  const newer = button("Newer", () => turn(PAGE_SIZE), "small");
-  const older = button("Older", () => turn(-PAGE_SIZE), "small");
+  const newer = button("Newer", () => movePage(PAGE_SIZE), "small");
+  const older = button("Older", () => movePage(-PAGE_SIZE), "small");
   const gallery = h("div", `gallery sides-${session.container.length}`);
   const none = h("p", "empty", "The first item opens the first bin.");
   const thumbnailsFor = keyed(gallery, (/** @type {number} */ bin) =>

@@ -66,7 +66,7 @@ function typed(parse) {
   };
 }
 
-/** What is no number is sent as typed, and the server says what is wrong with it. @param {string} text */
+/** Text that is not a number is sent as typed, and the server says what is wrong with it. @param {string} text */
 const toNumber = (text) =>
   /^\s*[-+.\de]+\s*$/i.test(text) && Number.isFinite(Number(text)) ? Number(text) : text;
 
@@ -80,7 +80,7 @@ const toNumbers = (text) =>
 export const textField = typed((text) => text.trim());
 export const numberField = typed(toNumber);
 export const numbersField = typed(toNumbers);
-/** Whole numbers, between which a comma cannot be a decimal one. */
+/** Whole numbers, so a comma always separates two of them. */
 export const positionField = typed((text) => toNumbers(text.replace(/[(),]/g, " ")));
 
 /** @param {string} name @param {string} label @param {[string, string][]} choices @param {string} [hint] */
@@ -98,7 +98,7 @@ export function flagField(name, label, hint, checked = false) {
 }
 
 /**
- * Opens a form that stays open, with the server's words in it, for as long as it is refused.
+ * Opens a form. If the server refuses it, it stays open and shows the server's message.
  * @param {object} form
  * @param {string} form.title
  * @param {string} form.verb

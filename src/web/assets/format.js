@@ -1,6 +1,6 @@
 // Numbers, sizes and times in words.
 
-/** @import { MeshSession, Session } from "./types.d.ts" */
+/** @import { MeshSession, Session } from "../types.d.ts" */
 
 const exactly = new Intl.NumberFormat("en", { maximumSignificantDigits: 15 });
 const roughly = new Intl.NumberFormat("en", { maximumSignificantDigits: 3, notation: "compact" });

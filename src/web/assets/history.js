@@ -5,7 +5,7 @@ import { h, svg } from "./dom.js";
 import * as format from "./format.js";
 import { card } from "./widgets.js";
 
-/** @import { HistoryPoint, PackingSession, Page } from "./types.d.ts" */
+/** @import { HistoryPoint, PackingSession, Page } from "../types.d.ts" */
 
 const HEIGHT = 150;
 const MARGIN = { top: 8, right: 4, bottom: 20, left: 36 };

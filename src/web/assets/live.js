@@ -6,7 +6,7 @@
 import { hasStatus, messageOf, request, sessionPath } from "./api.js";
 import { byId } from "./dom.js";
 
-/** @import { Session } from "./types.d.ts" */
+/** @import { Session } from "../types.d.ts" */
 
 const LEAST_PAUSE_MS = 200;
 const RETRY_MS = 1000;
@@ -16,7 +16,7 @@ const SILENCE_MS = 45_000;
 /** @param {number} ms */
 const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
-/** Shows in the masthead whether the view is current. @param {unknown} [error] why it is not */
+/** Shows in the header whether the view is current. @param {unknown} [error] why it is not */
 export function showConnection(error) {
   const badge = byId("connection");
   const words = error === undefined ? "Live" : "Reconnecting…";
@@ -27,8 +27,8 @@ export function showConnection(error) {
 }
 
 /**
- * Runs `read` now, and again whenever the function it returns is called: never two at once, never
- * in a hidden tab, with a rest as long as the run between two, and until it succeeds.
+ * Runs `read` now, and again whenever the returned function is called. Runs never overlap, and none
+ * starts in a hidden tab. Each is followed by a pause as long as itself. A failed run is repeated.
  * @param {() => Promise<unknown>} read @param {AbortSignal} signal ends it
  */
 export function refresher(read, signal) {
@@ -72,7 +72,7 @@ export function every(ms, action, signal) {
 
 /**
  * Returns a function that opens the session's event stream unless it is open. `changed` is called
- * on each event, and a moment after the stream breaks, so that the view is read and followed anew.
+ * on each event, and a moment after the stream breaks, so that the view is read and followed again.
  * @param {() => void} changed @param {AbortSignal} signal ends it
  * @returns {(session: Session) => void}
  */
@@ -97,7 +97,7 @@ async function listen({ id, last_event, incarnation }, changed, outer) {
   const { signal } = stream;
   if (outer.aborted || document.hidden) return;
   outer.addEventListener("abort", stop, { signal });
-  // A browser has six connections to a server for all its tabs, so a hidden one gives its own back.
+  // A browser has six connections to a server for all its tabs, so a hidden tab closes its stream.
   document.addEventListener("visibilitychange", stop, { signal });
   let silence = setTimeout(stop, SILENCE_MS);
   try {

@@ -1,4 +1,4 @@
-// Chooses the view for the address, and for who is looking.
+// Chooses the view for the address, and for the user's access.
 
 import { get, hasStatus, setToken } from "./api.js";
 import { byId, h } from "./dom.js";
@@ -8,9 +8,9 @@ import { sessionsView } from "./sessions.js";
 import { signInView } from "./sign-in.js";
 import { badge, button } from "./widgets.js";
 
-/** @import { Access } from "./types.d.ts" */
+/** @import { Access } from "../types.d.ts" */
 
-/** Stops the timers and streams of the view on show. */
+/** Stops the timers and streams of the current view. */
 let current = new AbortController();
 
 async function route() {

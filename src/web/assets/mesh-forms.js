@@ -11,7 +11,7 @@ import {
 } from "./dialog.js";
 import * as format from "./format.js";
 
-/** @import { Job, MeshSession, Outage } from "./types.d.ts" */
+/** @import { Job, MeshSession, Outage } from "../types.d.ts" */
 
 /**
  * A time on the session's clock: a date for a wall clock, seconds for a manual one.
@@ -41,7 +41,12 @@ export function openJobForm(session) {
       timeField(session, "not_before", "Not before", "Optional."),
       timeField(session, "deadline", "Deadline", "Refused if it cannot end by then."),
       flagField("rotate", "May turn", "The rectangle may be placed either way."),
-      flagField("movable", "Movable", "It may be pulled to an earlier start.", session.movable),
+      flagField(
+        "movable",
+        "Movable",
+        "It may be pulled to an earlier start.",
+        session.movable ?? false,
+      ),
       textField("id", "Id", "Optional. It makes a retry safe."),
     ],
     async send({ size, rotate, ...rest }) {

@@ -6,7 +6,7 @@ import { h } from "./dom.js";
 import * as format from "./format.js";
 import { badge, button, card, pager, search, select, table } from "./widgets.js";
 
-/** @import { Job, MeshSession, Outage, Page } from "./types.d.ts" */
+/** @import { Job, MeshSession, Outage, Page } from "../types.d.ts" */
 /** @import { Column } from "./widgets.js" */
 
 const PAGE_SIZE = 10;

@@ -8,7 +8,7 @@ import { jobsCard, outagesCard } from "./mesh-jobs.js";
 import { picture } from "./picture.js";
 import { bar, button, card, select, slider, tile } from "./widgets.js";
 
-/** @import { Job, MeshSession, Panel } from "./types.d.ts" */
+/** @import { Job, MeshSession, Panel } from "../types.d.ts" */
 
 const DAY = 86400;
 /** The lengths of time that the schedule can show, in seconds. */

@@ -14,7 +14,7 @@ import { h } from "./dom.js";
 import { showConnection } from "./live.js";
 import { options } from "./widgets.js";
 
-/** @import { Algorithm, Page, Session } from "./types.d.ts" */
+/** @import { Algorithm, Page, Session } from "../types.d.ts" */
 
 /** @type {Record<string, string>} */
 const CONTAINER_HINTS = {
@@ -29,12 +29,12 @@ export const ROTATIONS = Object.entries({
   any: "Any way",
 });
 
-const ruleFields = () => [
+export const ruleFields = () => [
   choiceField(
     "rotate",
     "Rotate",
     [["", ROTATIONS[0][1]], ...ROTATIONS.slice(1)],
-    "How an item may be turned.",
+    "How an item may rotate.",
   ),
   numberField("gap", "Gap", "The least distance between two items."),
   numberField("max_weight", "Weight limit", "For each bin. Items then carry a weight."),
@@ -57,7 +57,7 @@ const settingFields = () => [
     "Clock",
     Object.entries({ wall: "Wall clock", manual: "Manual, for simulation" }),
   ),
-  flagField("movable", "Movable jobs", "A waiting job may be pulled to an earlier start."),
+  flagField("movable", "Movable jobs", "A waiting job may be moved to an earlier start."),
 ];
 
 export async function openNewSession() {
@@ -72,7 +72,7 @@ export async function openNewSession() {
 
 /** @param {Algorithm[]} algorithms */
 function openWith(algorithms) {
-  const id = textField("id", "Id", "Made up for you if left empty.");
+  const id = textField("id", "Id", "Chosen by the server if left empty.");
   const kind = choiceField(
     "kind",
     "Kind",

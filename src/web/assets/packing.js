@@ -9,7 +9,7 @@ import { historyChart } from "./history.js";
 import { ROTATIONS } from "./new-session.js";
 import { bar, button, card, search, table, tile } from "./widgets.js";
 
-/** @import { Item, PackingSession, Page, Panel } from "./types.d.ts" */
+/** @import { Item, PackingSession, Page, Panel } from "../types.d.ts" */
 /** @import { Column } from "./widgets.js" */
 
 const LATEST_ITEMS = 6;
@@ -46,7 +46,7 @@ function statTiles({ kind, stats, max_bins }) {
   const distance =
     stats.used > stats.lower_bound ? `${format.excess(stats)} over the bound` : "optimal";
   return [
-    tile("Items", format.number(stats.items), "placed for good"),
+    tile("Items", format.number(stats.items), "placed, and never moved"),
     tile(label, format.number(stats.used) + limit, stats.items > 0 && distance),
     tile("Lower bound", format.number(stats.lower_bound), "no packing uses less"),
     tile("Fill", format.percent(stats.fill), bar(stats.fill)),

@@ -1,4 +1,4 @@
-// One session: its heading and its life. What is below the heading depends on its kind.
+// One session: its heading, and closing or deleting it. What is below the heading depends on its kind.
 
 import { get, hasStatus, messageOf, post, remove, sessionPath } from "./api.js";
 import { confirmFirst } from "./dialog.js";
@@ -6,22 +6,14 @@ import { h, patch } from "./dom.js";
 import * as format from "./format.js";
 import { every, follower, refresher } from "./live.js";
 import { meshPanel } from "./mesh.js";
+import { ruleFields } from "./new-session.js";
 import { packingPanel } from "./packing.js";
 import { badge, button } from "./widgets.js";
 
-/** @import { Panel, Session } from "./types.d.ts" */
+/** @import { Panel, Session } from "../types.d.ts" */
 
-const SETTINGS = [
-  "p",
-  "classes",
-  "resolution",
-  "rotate",
-  "gap",
-  "max_weight",
-  "max_bins",
-  "support",
-  "clock",
-];
+/** The settings that the heading shows when they are set. */
+const SETTINGS = ["p", "classes", "resolution", "clock", ...ruleFields().map(({ name }) => name)];
 
 /** @param {string} id @param {AbortSignal} signal */
 export function sessionView(id, signal) {
@@ -50,7 +42,7 @@ export function sessionView(id, signal) {
     await shown.update(session);
   }
 
-  // No event tells that a wall clock has moved on, or that a missing session has been made.
+  // No event reports that a wall clock has moved on, or that a missing session has been made.
   every(1000, () => (!shown || shown.ticks) && refresh(), signal);
   return element;
 }
@@ -96,7 +88,7 @@ function frame(session, refresh) {
   };
 }
 
-/** The settings worth a mention. @param {Session} session */
+/** The settings to show in the heading. @param {Session} session */
 function chips(session) {
   const set = Object.entries(session).filter(([name, value]) =>
     name === "m" ? value > 1 : SETTINGS.includes(name) && value && value !== "none",

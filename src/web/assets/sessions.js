@@ -7,7 +7,7 @@ import { every, refresher } from "./live.js";
 import { openNewSession } from "./new-session.js";
 import { badge, bar, button, pager, search, select, table } from "./widgets.js";
 
-/** @import { Page, Session } from "./types.d.ts" */
+/** @import { Page, Session } from "../types.d.ts" */
 /** @import { Column } from "./widgets.js" */
 
 const PAGE_SIZE = 25;

@@ -88,27 +88,27 @@ export function table(key, columns) {
   };
 }
 
-/** Pages through a list by its cursors. @param {() => void} turned */
-export function pager(turned) {
+/** Pages through a list by its cursors. @param {() => void} onchange */
+export function pager(onchange) {
   /** @type {string[]} */
   let cursors = [];
   /** @type {string | null} */
   let next = null;
   /** @param {string[]} trail */
-  function turn(trail) {
+  function goTo(trail) {
     cursors = trail;
     next = null;
-    turned();
+    onchange();
   }
-  const back = button("Previous", () => turn(cursors.slice(0, -1)), "small");
-  const forward = button("Next", () => next !== null && turn([...cursors, next]), "small");
+  const back = button("Previous", () => goTo(cursors.slice(0, -1)), "small");
+  const forward = button("Next", () => next !== null && goTo([...cursors, next]), "small");
   const page = h("span", "muted");
   const element = h("div", { className: "pager", hidden: true }, page, back, forward);
   return {
     element,
     after: () => cursors.at(-1),
     /** Goes back to the first page. */
-    rewind: () => turn([]),
+    rewind: () => goTo([]),
     /** @param {string | null} cursor the one that the page just read ends with */
     show(cursor) {
       next = cursor;
