@@ -1,4 +1,6 @@
 //! A decimal number as it was written.
+//!
+//! It is our own because it must hold 1e-40 to 1e40 exactly in a `Copy` value, and needs no arithmetic.
 
 use std::fmt;
 use std::str::FromStr;
@@ -8,7 +10,7 @@ use serde_json::value::RawValue;
 
 /// Digits past this many cannot matter: no grid has more than nineteen.
 const SIGNIFICANT_DIGITS: u32 = 36;
-/// Numbers lie between `1e-40` and `1e40`, which keeps each of them short in print.
+/// Numbers lie between `1e-40` and `1e40`, which keeps them short when printed.
 const MAX_MAGNITUDE: i64 = 40;
 
 /// `digits × 10^exponent`, with no trailing zero in `digits`, so that equal numbers compare equal.
@@ -170,7 +172,7 @@ impl Serialize for Decimal {
     }
 }
 
-/// Reads the number's own text, because a detour through `f64` would alter it.
+/// Reads the number's own text, because reading it as an `f64` would alter it.
 impl<'de> Deserialize<'de> for Decimal {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         Box::<RawValue>::deserialize(deserializer)?.get().parse().map_err(serde::de::Error::custom)

@@ -2,7 +2,8 @@
 
 use super::Decimal;
 
-/// A number this close to a grid value, relative to its size, is that value with float noise.
+/// A number this close to a grid value, relative to its size, counts as that value. The
+/// difference is taken to be a float's rounding error.
 const NOISE: u128 = 10u128.pow(14);
 
 /// The multiples of `10^exponent`.
@@ -12,7 +13,7 @@ pub struct Grid {
     pub rounding: Rounding,
 }
 
-/// What becomes of a number between two grid values.
+/// What happens to a number between two grid values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Rounding {
     Refuse,

@@ -1,7 +1,7 @@
 //! Users' files: lists of items and job logs coming in, placements going out.
 //!
-//! Every reader streams, and takes a file as people really save it. What it cannot read it reports
-//! by line, and where there are two readings it stops and names the flag that settles it.
+//! Every reader streams, and accepts the forms in which people really save files. It reports a row
+//! that it cannot read with its line. If a file is ambiguous, it stops and names the flag that decides.
 
 mod items;
 mod placements;
@@ -19,7 +19,7 @@ pub enum Fault {
     /// One row is bad, and reading can go on.
     #[error("line {line}: {detail}")]
     Row { line: u64, detail: String },
-    /// The file cannot be read on without a guess.
+    /// Reading cannot go on without a guess.
     #[error("{0}")]
     File(String),
     #[error(transparent)]

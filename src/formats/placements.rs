@@ -54,7 +54,7 @@ impl<W: Write> PlacementWriter<W> {
 }
 
 /// A cell that a spreadsheet shows as text and never runs as a formula, whichever separator it
-/// assumes: where that is `;` or a tab, each of those would start a new cell.
+/// assumes. If it assumes `;` or a tab, a new cell starts after each of those.
 fn text_cell(text: &str) -> String {
     let mut cell = String::new();
     let mut at_start = true;

@@ -9,7 +9,7 @@ use crate::mesh::Millis;
 
 /// How many jobs are held back to put them in order, which bounds the memory.
 const SORTING_WINDOW: usize = 250_000;
-/// Of a line's 18 fields, those after these play no part.
+/// Only the first of a line's 18 fields are used.
 const FIELDS_READ: usize = 9;
 
 /// A job that can be replayed. Jobs order by their submit time, and then as in the file.

@@ -13,7 +13,7 @@ pub const MAX_RECORD_BYTES: usize = 1 << 16;
 const CHUNK_BYTES: usize = 1 << 16;
 const BYTE_ORDER_MARK: char = '\u{feff}';
 
-/// It never waits for more input than it is asked for, so that a pipe is served as it is written.
+/// It never waits for more input than it is asked for, so rows from a pipe are read as they arrive.
 pub struct Text {
     bytes: Box<dyn Read>,
     /// Bytes that are read but not decoded: the start of a character, at the end of a chunk.
@@ -27,7 +27,8 @@ pub struct Text {
 }
 
 impl Text {
-    /// A byte-order mark overrides `encoding`. With neither, what is not UTF-8 is Windows-1252.
+    /// A byte-order mark overrides `encoding`. Without either, bytes that are not UTF-8 are read as
+    /// Windows-1252.
     pub fn new(
         bytes: impl Read + 'static,
         encoding: Option<&'static Encoding>,
@@ -65,7 +66,7 @@ impl Text {
         self.line
     }
 
-    /// The text that is at hand, after waiting for some if there is none. It is empty at the end.
+    /// The buffered text. It waits for more if there is none. It is empty at the end.
     pub(super) fn fill(&mut self) -> Result<&str, Fault> {
         while self.position == self.decoded.len() && self.decode_chunk()? {}
         Ok(&self.decoded[self.position..])
@@ -102,7 +103,7 @@ impl Text {
         Ok(Some((number, line)))
     }
 
-    /// Whether no whole line with a number in it is at hand, so that reading on may have to wait.
+    /// Whether the buffer holds no whole line with a number, so that the next read may have to wait.
     pub(super) fn is_drained(&self) -> bool {
         let rest = &self.decoded[self.position..];
         let number = rest.find(|c: char| c.is_ascii_digit());
@@ -118,7 +119,7 @@ impl Text {
         })
     }
 
-    /// Replaces the decoded text with the next piece. Says whether there may be more.
+    /// Replaces the decoded text with the next piece. Returns whether there may be more.
     fn decode_chunk(&mut self) -> Result<bool, Fault> {
         let mut bytes = std::mem::take(&mut self.undecoded);
         let is_last = read_some(&mut self.bytes, &mut bytes, CHUNK_BYTES)? == 0;
@@ -173,11 +174,11 @@ fn read_some(from: &mut impl Read, to: &mut Vec<u8>, most: usize) -> Result<usiz
         }
     };
     to.truncate(before + read.as_ref().map_or(0, |&count| count));
-    read.map_err(blame)
+    read.map_err(classify_error)
 }
 
 /// The system's errors have a code. The others are the decompressor's.
-fn blame(error: io::Error) -> Fault {
+fn classify_error(error: io::Error) -> Fault {
     match error.raw_os_error() {
         Some(_) => Fault::Io(error),
         None => Fault::File(format!(
@@ -190,9 +191,9 @@ fn blame(error: io::Error) -> Fault {
 mod tests {
     use super::*;
 
-    struct Trickle(std::vec::IntoIter<u8>);
+    struct ByteByByte(std::vec::IntoIter<u8>);
 
-    impl Read for Trickle {
+    impl Read for ByteByByte {
         fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
             Ok(self.0.next().map(|byte| buffer[0] = byte).iter().count())
         }
@@ -202,7 +203,7 @@ mod tests {
     fn a_read_may_end_inside_a_character_or_a_line_end() {
         let utf16 = "\u{feff}é€\r\n\rz€".encode_utf16().flat_map(u16::to_be_bytes).collect();
         for bytes in ["\u{feff}é€\r\n\rz€".into(), b"\xe9\x80\r\n\rz\x80".to_vec(), utf16] {
-            let mut text = Text::new(Trickle(bytes.into_iter()), None).unwrap();
+            let mut text = Text::new(ByteByByte(bytes.into_iter()), None).unwrap();
             let lines: Vec<_> = std::iter::from_fn(|| text.next_line().unwrap()).collect();
             assert_eq!(lines, [(1, "é€".into()), (2, String::new()), (3, "z€".into())]);
         }

@@ -10,7 +10,7 @@ use super::text::{self, Px};
 pub const FONT: f64 = 11.0;
 /// The height of a line of them.
 pub const LINE: f64 = 16.0;
-const MOST_LABELS: usize = 8;
+const MAX_LABELS: usize = 8;
 const LABEL_SIZES: std::ops::RangeInclusive<f64> = 8.0..=13.0;
 
 /// A rectangle in pixels, from its top left corner.
@@ -92,14 +92,14 @@ impl Canvas {
         }
     }
 
-    /// Empty room.
+    /// Draws the empty container.
     pub fn room(&mut self, outline: &str) {
         self.add(html! {
             path d=(outline) fill-opacity="0.1" stroke="currentColor" stroke-opacity="0.55" {}
         });
     }
 
-    /// Faint lines.
+    /// Draws faint lines.
     pub fn rule(&mut self, lines: &str) {
         self.add(
             html! { path d=(lines) fill="none" stroke="currentColor" stroke-opacity="0.22" {} },
@@ -123,7 +123,7 @@ impl Canvas {
                 title { (name) }
                 path d=(outline) fill=(Colour::of(index, highlight).hex())
                     stroke=(stroke) stroke-width=(stroke_width) {}
-                @for part in parts.iter().take(MOST_LABELS) { (label(&name, part)) }
+                @for part in parts.iter().take(MAX_LABELS) { (label(&name, part)) }
             }
         });
     }
@@ -150,7 +150,7 @@ impl Canvas {
     }
 }
 
-/// The colour and width of an outline. It thins out on small shapes, which it would blacken.
+/// The colour and width of an outline. It is thinner on small shapes, which it would otherwise cover.
 pub fn stroke(least_side: f64, highlighted: bool) -> (&'static str, Px) {
     if highlighted { (ACCENT, Px(3.0)) } else { (DARK, Px((least_side / 24.0).clamp(0.1, 0.7))) }
 }

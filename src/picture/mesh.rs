@@ -5,7 +5,7 @@ use std::fmt::Write;
 use maud::html;
 
 use super::canvas::{Canvas, LINE, Rect, shares};
-use super::shade::{Shade, split_off_lightest};
+use super::shade::{Shade, split_off_smallest};
 use super::text::{self, Px};
 use super::{Clock, sheet};
 
@@ -64,7 +64,7 @@ pub fn mesh(mesh: &Mesh, at: u64, width: u32) -> String {
         mesh.clock.moment(at)
     );
     canvas.note(summary.clone());
-    let smallest = split_off_lightest(&mut jobs, canvas.item_limit(), Booking::processors);
+    let smallest = split_off_smallest(&mut jobs, canvas.item_limit(), Booking::processors);
     let mut shade = Shade::new(64, 64);
     for job in &smallest {
         shade.add(job.span(0, mesh.sides), job.span(1, mesh.sides), 1.0);
@@ -110,7 +110,7 @@ pub(super) fn draw_outages<'a>(
     mut outages: impl Iterator<Item = &'a Booking<'a>>,
     parts: impl Fn(&Booking) -> Vec<Rect>,
 ) {
-    const MOST_OUTAGES: usize = 300;
+    const MAX_OUTAGES: usize = 300;
     canvas.add(html! {
         pattern id="outage" width="6" height="6" patternUnits="userSpaceOnUse"
             patternTransform="rotate(45)" {
@@ -118,7 +118,7 @@ pub(super) fn draw_outages<'a>(
             rect width="2" height="6" {}
         }
     });
-    for outage in outages.by_ref().take(MOST_OUTAGES) {
+    for outage in outages.by_ref().take(MAX_OUTAGES) {
         let outline: String = parts(outage).iter().map(Rect::path).collect();
         canvas.add(html! {
             path d=(outline) fill="url(#outage)" stroke="currentColor" stroke-width="0.7" {
@@ -127,6 +127,6 @@ pub(super) fn draw_outages<'a>(
         });
     }
     if outages.next().is_some() {
-        canvas.note(format!("Outages after the first {MOST_OUTAGES} are left out."));
+        canvas.note(format!("Outages after the first {MAX_OUTAGES} are left out."));
     }
 }

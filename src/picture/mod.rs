@@ -1,7 +1,7 @@
 //! SVG pictures of bins, strips, meshes and schedules, drawn from plain data.
 //!
-//! A picture has no background, style sheet or script. Its ink is a grey that reads on light and
-//! on dark, and a page that inlines it may override that with `color`. Whatever it is given, it
+//! A picture has no background, style sheet or script. Its text and lines are a grey that is legible
+//! on light and on dark. A page that inlines it may override that with `color`. Whatever it is given, it
 //! holds a bounded number of shapes, and its caption says what it left out.
 
 mod bar;
@@ -56,7 +56,7 @@ pub struct View {
     pub width: u32,
     /// The index of an item to stand out from the rest.
     pub highlight: Option<u64>,
-    /// How many more items there are than the caller passes, for the caption to own up to.
+    /// How many items the caller has left out. The caption says so.
     pub left_out: u64,
 }
 
@@ -66,7 +66,7 @@ impl View {
         Self { exponent, width: DEFAULT_WIDTH, highlight: None, left_out: 0 }
     }
 
-    /// A canvas whose caption owns up to the items that the caller left out.
+    /// A canvas whose caption counts the items that the caller left out.
     fn canvas(&self) -> Canvas {
         let mut canvas = Canvas::new(self.width);
         if self.left_out > 0 {
@@ -83,14 +83,14 @@ impl View {
         sides.iter().map(|&side| self.length(side)).collect::<Vec<_>>().join(" × ")
     }
 
-    /// Sets apart the items that are not among the `limit` largest. The highlighted one stays.
+    /// Removes and returns the items that are not among the `limit` largest. The highlighted one stays.
     fn split_off_smallest<'a>(
         &self,
         items: &mut Vec<&'a Item<'a>>,
         limit: usize,
         size: impl Fn(&Item) -> f64,
     ) -> Vec<&'a Item<'a>> {
-        shade::split_off_lightest(items, limit, |item| {
+        shade::split_off_smallest(items, limit, |item| {
             if self.highlight == Some(item.index) { f64::INFINITY } else { size(item) }
         })
     }

@@ -7,11 +7,11 @@ use std::array;
 use super::text::Px;
 
 /// Where a unit step along x, y and z goes on the screen, whose y points down.
-/// The view is turned 30° from the y axis and looks down by 25°.
+/// The view is rotated 30° from the y axis and looks down by 25°.
 pub const AXES: [[f64; 2]; 3] = [[-0.866, 0.211], [0.5, 0.366], [0.0, -0.906]];
 
-/// The direction towards the viewer: the one that the projection sends to nothing.
-pub const SIGHT: [f64; 3] = [
+/// The direction towards the viewer: the one that projects onto a single point.
+pub const TOWARDS_VIEWER: [f64; 3] = [
     AXES[1][0] * -AXES[2][1],
     AXES[0][0] * AXES[2][1],
     AXES[1][0] * AXES[0][1] - AXES[0][0] * AXES[1][1],
@@ -50,8 +50,8 @@ impl Block {
         array::from_fn(|a| {
             let b = (a + 1) % 3;
             [
-                self.low[a] / SIGHT[a] - self.high[b] / SIGHT[b],
-                self.high[a] / SIGHT[a] - self.low[b] / SIGHT[b],
+                self.low[a] / TOWARDS_VIEWER[a] - self.high[b] / TOWARDS_VIEWER[b],
+                self.high[a] / TOWARDS_VIEWER[a] - self.low[b] / TOWARDS_VIEWER[b],
             ]
         })
     }
@@ -79,18 +79,18 @@ impl Camera {
     }
 }
 
-/// A block's turn to be painted.
-pub struct Turn {
+/// One step of the painting: the block to paint next.
+pub struct PaintStep {
     pub block: usize,
-    /// Blocks that hide part of it and were painted before it, so it must be kept off them.
+    /// Blocks that hide part of it but were painted earlier. It must not be painted over them.
     pub hidden_by: Vec<usize>,
 }
 
 /// Orders disjoint blocks from back to front.
 ///
-/// Three blocks can hide one another in a ring, and then no order is right. One of them goes
-/// early, and those behind it are told to keep off it.
-pub fn painting_order(blocks: &[Block]) -> Vec<Turn> {
+/// Three blocks can hide one another in a cycle, and then no order is right. One of them is then
+/// painted early, and is listed in the `hidden_by` of those behind it.
+pub fn painting_order(blocks: &[Block]) -> Vec<PaintStep> {
     let in_front = blocks_in_front(blocks);
     let mut waits_for = vec![0_usize; blocks.len()];
     for &front in in_front.iter().flatten() {
@@ -105,7 +105,7 @@ pub fn painting_order(blocks: &[Block]) -> Vec<Turn> {
             waits_for[front] -= 1;
         }
         let hidden_by = in_front[block].iter().copied().filter(|&front| painted[front]).collect();
-        order.push(Turn { block, hidden_by });
+        order.push(PaintStep { block, hidden_by });
     }
     order
 }

@@ -9,14 +9,14 @@ use maud::html;
 use super::canvas::{Canvas, FONT, LINE, Rect};
 use super::mesh::{Booking, Mesh, draw_outages};
 use super::palette::{ACCENT, Colour};
-use super::shade::{Shade, split_off_lightest};
+use super::shade::{Shade, split_off_smallest};
 use super::text::{self, Px};
 use super::time::{Clock, round_step};
 
 const MARGIN: f64 = 46.0;
 const BAND: f64 = 40.0;
 /// A job is one stripe for each row that it spans. This many stripes bound the picture's size.
-const MOST_STRIPES: usize = 10_000;
+const MAX_STRIPES: usize = 10_000;
 
 /// The bookings during `window`, `width` pixels wide, with `now` marked if it falls inside.
 pub fn schedule(mesh: &Mesh, window: Range<u64>, now: Option<u64>, width: u32) -> String {
@@ -108,7 +108,7 @@ impl Chart<'_> {
         (0..held.size[1].min(rows)).map(|at| self.frame.part(during, row(at))).collect()
     }
 
-    /// Sets apart the jobs that take the least of the chart.
+    /// Removes and returns the jobs that take the least of the chart.
     fn split_off_smallest<'a>(
         &self,
         jobs: &mut Vec<&'a Booking<'a>>,
@@ -118,9 +118,9 @@ impl Chart<'_> {
             let [start, end] = self.during(job);
             (end - start) * job.processors()
         };
-        let mut smallest = split_off_lightest(jobs, limit, area);
-        while jobs.iter().map(|job| self.stripes(job).len()).sum::<usize>() > MOST_STRIPES {
-            smallest.extend(split_off_lightest(jobs, jobs.len() * 3 / 4, area));
+        let mut smallest = split_off_smallest(jobs, limit, area);
+        while jobs.iter().map(|job| self.stripes(job).len()).sum::<usize>() > MAX_STRIPES {
+            smallest.extend(split_off_smallest(jobs, jobs.len() * 3 / 4, area));
         }
         smallest
     }

@@ -1,4 +1,4 @@
-//! What stands in for the items that are too many to draw: a coarse grid, darker where fuller.
+//! Shows the items that are too many to draw as a coarse grid, which is darker where it is fuller.
 
 use std::ops::Range;
 
@@ -9,17 +9,17 @@ use super::text::Px;
 
 const TONES: u8 = 6;
 
-/// Keeps the `limit` heaviest of `things`, the later on a tie, and returns the rest.
-pub fn split_off_lightest<T: Copy>(
+/// Keeps the `limit` largest of `things`, the later on a tie, and returns the rest.
+pub fn split_off_smallest<T: Copy>(
     things: &mut Vec<T>,
     limit: usize,
-    weight: impl Fn(T) -> f64,
+    size: impl Fn(T) -> f64,
 ) -> Vec<T> {
     if things.len() <= limit {
         return Vec::new();
     }
     things.reverse();
-    things.sort_by(|&a, &b| weight(b).total_cmp(&weight(a)));
+    things.sort_by(|&a, &b| size(b).total_cmp(&size(a)));
     things.split_off(limit)
 }
 

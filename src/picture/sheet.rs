@@ -25,7 +25,7 @@ pub fn sheet(sides: [u64; 2], items: &[Item], view: &View) -> String {
 pub fn frame(canvas: &Canvas, sides: [u64; 2]) -> Rect {
     let [width, height] = sides.map(|side| side.max(1) as f64);
     let scale = (canvas.width - 2.0 * LINE) / width.max(height);
-    // A ribbon would vanish if it were kept to scale.
+    // A very thin bin would vanish if it were kept to scale.
     let [width, height] = [width, height].map(|side| (side * scale).max(4.0));
     Rect { x: (canvas.width - width) / 2.0, y: 2.0, width, height }
 }

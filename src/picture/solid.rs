@@ -16,10 +16,10 @@ use super::{Item, View};
 const LIGHT: [f64; 3] = [0.74, 0.88, 1.0];
 /// A strip shows about this many of its highest boxes; more would be squeezed into slivers.
 const STRIP_BOXES: usize = 80;
-/// The cells along each side of the relief that stands in for boxes too many to draw.
+/// Boxes that are too many to draw are shown as a relief, with this many cells along each side.
 const RELIEF: usize = 16;
-/// Bounds the size of a picture whose boxes interlock in very many rings.
-const MOST_CUT_OUTS: usize = 4000;
+/// Bounds the size of a picture whose boxes interlock in very many cycles.
+const MAX_CUT_OUTS: usize = 4000;
 
 pub fn container(sides: [u64; 3], items: &[Item], view: &View) -> String {
     let mut canvas = view.canvas();
@@ -63,7 +63,7 @@ fn strip_floor(items: &[&Item], highlight: Option<u64>) -> u64 {
     highlighted.map_or(floor, |item| floor.min(item.position[2]))
 }
 
-/// The room that the boxes stand in.
+/// The part of the container that is drawn.
 struct Scene {
     /// In grid steps.
     sides: [u64; 3],
@@ -110,15 +110,15 @@ impl Scene {
         let block = |item: &&Item| self.block(array::from_fn(|axis| self.span(item, axis)));
         let blocks: Vec<_> = items.iter().map(block).collect();
         let order = painting_order(&blocks);
-        let mut cut_outs = MOST_CUT_OUTS;
-        if order.iter().map(|turn| turn.hidden_by.len()).sum::<usize>() > cut_outs {
+        let mut cut_outs = MAX_CUT_OUTS;
+        if order.iter().map(|step| step.hidden_by.len()).sum::<usize>() > cut_outs {
             canvas.note("Too many boxes interlock: some are drawn over nearer ones.".to_owned());
         }
-        for mut turn in order {
-            turn.hidden_by.truncate(cut_outs);
-            cut_outs -= turn.hidden_by.len();
-            let mask = self.mask(canvas, turn.hidden_by.iter().map(|&front| &blocks[front]));
-            canvas.add(self.solid(items[turn.block], &blocks[turn.block], mask, view.highlight));
+        for mut step in order {
+            step.hidden_by.truncate(cut_outs);
+            cut_outs -= step.hidden_by.len();
+            let mask = self.mask(canvas, step.hidden_by.iter().map(|&front| &blocks[front]));
+            canvas.add(self.solid(items[step.block], &blocks[step.block], mask, view.highlight));
         }
         if let Some(at) = items.iter().position(|item| view.highlight == Some(item.index)) {
             canvas.add(self.see_through(items[at], &blocks[at]));

@@ -137,7 +137,7 @@ fn the_mesh_shows_what_holds_it_at_that_time() {
 /// Follows a line of sight through each of many points: the block it meets first must be the last
 /// one painted there.
 #[test]
-fn the_nearest_block_is_painted_last_even_in_a_ring() {
+fn the_nearest_block_is_painted_last_even_in_a_cycle() {
     let mut random = fastrand::Rng::with_seed(7);
     let mut rings = 0;
     for _ in 0..40 {
@@ -152,16 +152,16 @@ fn the_nearest_block_is_painted_last_even_in_a_ring() {
             }
         }
         let order = painting_order(&blocks);
-        rings += order.iter().filter(|turn| !turn.hidden_by.is_empty()).count();
+        rings += order.iter().filter(|step| !step.hidden_by.is_empty()).count();
         for _ in 0..300 {
             let through = [(); 3].map(|()| random.f64() * 12.0);
             let depth = |block: usize| nearness(&blocks[block], through);
             let hit = (0..blocks.len()).filter_map(|block| Some((block, depth(block)?)));
             let nearest = hit.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(block, _)| block);
-            let painted = order.iter().rfind(|turn| {
-                depth(turn.block).is_some() && turn.hidden_by.iter().all(|&b| depth(b).is_none())
+            let painted = order.iter().rfind(|step| {
+                depth(step.block).is_some() && step.hidden_by.iter().all(|&b| depth(b).is_none())
             });
-            assert_eq!(painted.map(|turn| turn.block), nearest);
+            assert_eq!(painted.map(|step| step.block), nearest);
         }
     }
     assert!(rings > 0, "no ring was tried");
@@ -169,8 +169,9 @@ fn the_nearest_block_is_painted_last_even_in_a_ring() {
 
 /// How far towards the viewer the line of sight through a point leaves the block, if it meets it.
 fn nearness(block: &Block, through: [f64; 3]) -> Option<f64> {
-    let reach =
-        |corner: [f64; 3]| [0, 1, 2].map(|a| (corner[a] - through[a]) / projection::SIGHT[a]);
+    let reach = |corner: [f64; 3]| {
+        [0, 1, 2].map(|a| (corner[a] - through[a]) / projection::TOWARDS_VIEWER[a])
+    };
     let enters = reach(block.low).into_iter().fold(f64::MIN, f64::max);
     let leaves = reach(block.high).into_iter().fold(f64::MAX, f64::min);
     (enters < leaves).then_some(leaves)

@@ -1,7 +1,8 @@
-//! Cuts a row of a table into cells.
+//! Splits a row of a table into cells.
 //!
-//! A CSV library must know the separator beforehand, takes a quote after a space for text, and
-//! lets one stray quote swallow the rest of a file. Each of those would lose a user's rows.
+//! The CSV reader is our own because a library would lose users' rows: it must know the separator
+//! beforehand, reads a quote after a space as text, and after one stray quote reads the rest of the
+//! file as one cell.
 
 /// The separators that a table may have. A space stands for any run of white space.
 pub const SEPARATORS: [char; 5] = ['\t', ';', ',', '|', ' '];
@@ -10,7 +11,7 @@ pub const SEPARATORS: [char; 5] = ['\t', ';', ',', '|', ' '];
 pub enum BadQuote {
     /// More lines may close it.
     Open,
-    /// It ran over a line's end and then into another cell's quote.
+    /// It was still open at a line's end, and the next quote belongs to another cell.
     Stray,
 }
 

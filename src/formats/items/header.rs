@@ -11,7 +11,7 @@ pub enum Top {
     Header(char, Layout),
     /// The first row of a table that may have no header.
     Data(char, Result<Layout, String>),
-    /// Names of sides, but not those that are needed.
+    /// A header that names sides, but not the ones that are needed.
     WrongHeader(String),
     Other,
 }
@@ -29,7 +29,7 @@ pub fn classify(line: &str, separator: Option<char>, reading: &Reading) -> Top {
         .filter(|&candidate| separator.is_some() || candidate == '\t' || line.contains(candidate))
         .filter_map(|separator| Some((separator, split(line, separator).ok()?)))
         .collect();
-    // Spaces part cells only where nothing else does. An unparted line is a table of one column.
+    // Spaces separate cells only if nothing else does. A line with no separator is one column.
     if splits.iter().any(|(separator, cells)| *separator != ' ' && cells.len() > 1) {
         splits.retain(|(separator, cells)| *separator != ' ' && cells.len() > 1);
     }
@@ -38,13 +38,13 @@ pub fn classify(line: &str, separator: Option<char>, reading: &Reading) -> Top {
     let mut found = Top::Other;
     for (separator, cells) in splits {
         let numbers = cells.iter().filter(|cell| is_number(cell)).count();
-        let is_telling = |cell: &String| {
+        let marks_a_header = |cell: &String| {
             Heading::new(cell).role.is_some_and(|role| role <= Role::Size || role == Role::Quantity)
         };
         let is_title = separator == ' '
             && numbers == 0
             && !cells.iter().all(|cell| Heading::new(cell).role.is_some());
-        let may_be_header = cells.iter().any(is_telling) || !reading.columns.is_empty();
+        let may_be_header = cells.iter().any(marks_a_header) || !reading.columns.is_empty();
         if !by_position
             && !is_title
             && may_be_header

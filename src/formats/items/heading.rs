@@ -2,8 +2,8 @@
 
 use super::Unit;
 
-/// Sides are in the order in which they go to x, y and z, so a height is always the last. Within
-/// the ids and the quantities, the first that a file has is used.
+/// Sides are in the order in which they go to x, y and z, so a height is always the last. If a file
+/// has several kinds of id or of quantity, the one listed first here is used.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Role {
     X,
@@ -56,7 +56,7 @@ const SUBJECTS: [&str; 8] =
 
 #[derive(Clone, Debug)]
 pub struct Heading {
-    /// As the user is told of it.
+    /// How messages name the column.
     pub shown: String,
     pub role: Option<Role>,
     pub unit: Option<Unit>,
@@ -114,7 +114,7 @@ impl std::str::FromStr for ColumnChoice {
         let role = |name| {
             Heading::new(name)
                 .role
-                .ok_or("use x, y, z, size, id, qty, weight or rotate, or - to pass over a column")
+                .ok_or("use x, y, z, size, id, qty, weight or rotate, or - to skip a column")
         };
         match text.split_once('=') {
             Some((name, column)) => Ok(Self::Named(role(name)?, column.trim().to_lowercase())),

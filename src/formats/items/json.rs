@@ -33,13 +33,13 @@ pub struct Json {
 /// Whether a file that starts like this is JSON.
 pub fn is_json(start: &str) -> bool {
     let mut lines =
-        start.lines().map(str::trim).filter(|line| !line.is_empty() && !is_remark(line));
+        start.lines().map(str::trim).filter(|line| !line.is_empty() && !is_comment(line));
     let first = lines.next().unwrap_or_default();
     let inside = first.strip_prefix(['[', '{']).map(str::trim_start);
     inside.is_some_and(|inside| !inside.starts_with(char::is_alphabetic) || first.contains(':'))
 }
 
-fn is_remark(line: &str) -> bool {
+fn is_comment(line: &str) -> bool {
     line.starts_with("//") || line.starts_with("```")
 }
 
@@ -96,7 +96,7 @@ impl Json {
                     ));
                 }
                 (Some('/' | '`'), _) => match text.next_line()? {
-                    Some((_, other)) if !is_remark(&other) => return Ok(Some((line, other))),
+                    Some((_, other)) if !is_comment(&other) => return Ok(Some((line, other))),
                     _ => continue,
                 },
                 (Some(']'), Within::List | Within::ListInObject) => {
@@ -132,11 +132,11 @@ impl Json {
         let (line, mut in_string, mut escaped) = (text.line(), false, false);
         while let Some(c) = text.peek()? {
             let at_top = self.within == Within::Nothing;
-            // In JSON Lines, a line that was cut short must not swallow the next.
-            let starts_anew = at_top && value.ends_with('\n') && value.starts_with(c);
+            // In JSON Lines, a line that was cut short must not take in the next one.
+            let starts_next_item = at_top && value.ends_with('\n') && value.starts_with(c);
             let ends_word =
                 depth == 0 && !in_string && !value.is_empty() && !at_top && matches!(c, ',' | ']');
-            if starts_anew || ends_word || (c == '\n' && (in_string || depth == 0)) {
+            if starts_next_item || ends_word || (c == '\n' && (in_string || depth == 0)) {
                 break;
             }
             text.next_char()?;
@@ -156,7 +156,7 @@ impl Json {
             }
             if value.len() > MAX_RECORD_BYTES {
                 let detail = format!(
-                    "a value of over {MAX_RECORD_BYTES} bytes is no item: give a list, or an object with \"items\" first"
+                    "a value of over {MAX_RECORD_BYTES} bytes is not an item: give a list, or an object with \"items\" first"
                 );
                 return Err(Fault::file_at(line, detail));
             }

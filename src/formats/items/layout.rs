@@ -58,7 +58,7 @@ impl Layout {
             rotate: first(&[Role::Rotate]),
             headings,
         };
-        layout.check_no_twins().map(|()| layout)
+        layout.check_no_duplicates().map(|()| layout)
     }
 
     /// The roles of the sides of an item with no column names, in order.
@@ -66,16 +66,16 @@ impl Layout {
         &BY_AXIS[..axes]
     }
 
-    /// Two widths leave it open which is meant. Of two names, the first will do.
-    fn check_no_twins(&self) -> Result<(), String> {
+    /// Two columns for one number are ambiguous. Of two columns for the id, the first is used.
+    fn check_no_duplicates(&self) -> Result<(), String> {
         for &column in self.sides.iter().chain(&self.quantity).chain(&self.weight) {
             let heading = &self.headings[column];
-            if let Some(twin) =
+            if let Some(duplicate) =
                 self.headings[column + 1..].iter().find(|other| other.role == heading.role)
             {
                 return Err(format!(
                     "{} and {} name the same thing: remove one, or choose with --columns",
-                    heading.shown, twin.shown
+                    heading.shown, duplicate.shown
                 ));
             }
         }
@@ -126,8 +126,8 @@ fn kind(role: Role) -> Role {
     }
 }
 
-/// The first family of names that gives as many sides as are needed. Words come before letters,
-/// since beside a width and a height, `x` and `y` are a position.
+/// The first family of names that gives as many sides as are needed. Words are preferred to letters,
+/// because in a file that has a width and a height, `x` and `y` are a position.
 fn sides(having: impl Fn(&[Role]) -> Vec<usize>, axes: usize) -> Result<Vec<usize>, Vec<usize>> {
     let words = having(&BY_WORD);
     let mixed = [&BY_WORD[..], &BY_LETTER, &BY_AXIS].concat();

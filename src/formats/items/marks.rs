@@ -1,6 +1,6 @@
 //! Whether `1,234` is a little over one or over a thousand, judged by the rest of the file.
 
-use super::number::Spelled;
+use super::number::WrittenNumber;
 use super::{DecimalMark, Fault, quoted};
 use crate::exact::Decimal;
 
@@ -9,14 +9,14 @@ pub struct Marks {
     /// What `--decimal` says.
     chosen: Option<DecimalMark>,
     /// Whether a point is a decimal point until shown otherwise. Files with semicolons tend to come
-    /// from where it parts thousands.
+    /// from countries where a point separates thousands.
     trusts_points: bool,
     /// The first line with a number that only makes sense with this decimal mark.
     point: Option<u64>,
     comma: Option<u64>,
-    /// Whether such a number also had its thousands parted, as in `1,234.5`.
-    parts_thousands: bool,
-    /// The first number that was read on trust.
+    /// Whether such a number also had a thousands separator, as in `1,234.5`.
+    separates_thousands: bool,
+    /// The first number whose point was assumed to be a decimal point.
     trusted: Option<(u64, String)>,
 }
 
@@ -27,28 +27,29 @@ impl Marks {
             trusts_points,
             point: None,
             comma: None,
-            parts_thousands: false,
+            separates_thousands: false,
             trusted: None,
         }
     }
 
     pub fn observe(&mut self, line: u64, cell: &str) {
-        let (proof, thousands) = match Spelled::new(cell).and_then(|number| number.proves()) {
+        let (proof, thousands) = match WrittenNumber::new(cell).and_then(|number| number.proves()) {
             Some(DecimalMark::Point) => (&mut self.point, ','),
             Some(DecimalMark::Comma) => (&mut self.comma, '.'),
             None => return,
         };
         proof.get_or_insert(line);
-        self.parts_thousands |= cell.contains(thousands);
+        self.separates_thousands |= cell.contains(thousands);
     }
 
     /// Whether more of the file should be observed before this cell is read.
     pub fn needs_proof(&self, cell: &str) -> bool {
-        let in_doubt = || Spelled::new(cell).is_some_and(|number| number.plain().is_none());
+        let is_ambiguous =
+            || WrittenNumber::new(cell).is_some_and(|number| number.unambiguous().is_none());
         self.chosen.is_none()
             && self.point.or(self.comma).is_none()
             && !self.is_trusted(cell)
-            && in_doubt()
+            && is_ambiguous()
     }
 
     fn is_trusted(&self, cell: &str) -> bool {
@@ -60,7 +61,7 @@ impl Marks {
         &mut self,
         line: u64,
         cell: &str,
-        number: &Spelled,
+        number: &WrittenNumber,
     ) -> Result<Option<Decimal>, Fault> {
         if let Some(mark) = self.chosen {
             return Ok(number.under(mark));
@@ -74,12 +75,12 @@ impl Marks {
             );
             return Err(ambiguous(*trusted_line, &doubt));
         }
-        match (number.plain(), self.point, self.comma) {
+        match (number.unambiguous(), self.point, self.comma) {
             (Some(plain), ..) => Ok(Some(plain)),
-            (_, Some(_), None) if self.parts_thousands || cell.contains('.') => {
+            (_, Some(_), None) if self.separates_thousands || cell.contains('.') => {
                 Ok(number.with_point)
             }
-            (_, None, Some(_)) if self.parts_thousands || cell.contains(',') => {
+            (_, None, Some(_)) if self.separates_thousands || cell.contains(',') => {
                 Ok(number.with_comma)
             }
             _ if self.is_trusted(cell) => {

@@ -33,7 +33,7 @@ use crate::wire::ItemRequest;
 /// How many rows are read ahead for a number that shows how the file writes decimals.
 const MAX_ROWS_AHEAD: usize = 10_000;
 
-/// How to read a file. All but `axes` settle what the file itself leaves open.
+/// How to read a file. Every field but `axes` decides something that a file may leave ambiguous.
 #[derive(Clone, Debug, Default)]
 pub struct Reading {
     /// The sides of an item: 1, 2 or 3.
@@ -74,7 +74,7 @@ pub struct Items {
 }
 
 impl Items {
-    /// The format is told from the content, not from a file's name.
+    /// The format is detected from the content, not from a file's name.
     pub fn open(mut text: Text, reading: Reading) -> Result<Self, Fault> {
         let (source, trusts_points) = if reading.separator.is_none() && json::is_json(text.fill()?)
         {
@@ -117,9 +117,9 @@ impl Items {
         record.transpose()
     }
 
-    /// Whether the next row may be a while in coming, so that it is time to answer those before it.
+    /// Whether the next row may have to be waited for. The earlier rows should then be answered now.
     pub fn may_wait(&self) -> bool {
-        let has_lines = matches!(&self.source, Source::Table(table) if table.has_lines_at_hand());
+        let has_lines = matches!(&self.source, Source::Table(table) if table.has_pending_lines());
         self.ahead.is_empty() && !has_lines && self.text.is_drained()
     }
 

@@ -26,13 +26,13 @@ impl DecimalMark {
 
 /// What a cell means under each decimal mark. At least one gives a number.
 #[derive(Clone, Copy, Debug)]
-pub struct Spelled {
+pub struct WrittenNumber {
     pub with_point: Option<Decimal>,
     pub with_comma: Option<Decimal>,
     pub unit: Option<Unit>,
 }
 
-impl Spelled {
+impl WrittenNumber {
     pub fn new(cell: &str) -> Option<Self> {
         if cell.bytes().all(|byte| byte.is_ascii_digit()) {
             let whole = Some(cell.parse().ok()?);
@@ -65,35 +65,35 @@ impl Spelled {
     }
 
     /// The number, unless it has two readings, as `1,234` has.
-    pub fn plain(&self) -> Option<Decimal> {
-        let is_plain = self.proves().is_some() || self.with_point == self.with_comma;
-        self.with_point.or(self.with_comma).filter(|_| is_plain)
+    pub fn unambiguous(&self) -> Option<Decimal> {
+        let is_clear = self.proves().is_some() || self.with_point == self.with_comma;
+        self.with_point.or(self.with_comma).filter(|_| is_clear)
     }
 }
 
 pub fn is_number(cell: &str) -> bool {
-    Spelled::new(cell).is_some()
+    WrittenNumber::new(cell).is_some()
 }
 
 fn read(text: &str, mark: DecimalMark) -> Option<Decimal> {
     let (decimal, thousands) = mark.characters();
     let (whole, fraction) = text.split_once(decimal).unwrap_or((text, ""));
-    let parts_thousands = |c: char| {
+    let separates_thousands = |c: char| {
         c == thousands || matches!(c, ' ' | '\u{a0}' | '\u{202f}' | '\u{2009}' | '\'' | '’')
     };
-    if let Some((first, rest)) = whole.split_once(parts_thousands) {
+    if let Some((first, rest)) = whole.split_once(separates_thousands) {
         let first = first.trim_start_matches(['-', '+']);
         let is_group =
             |group: &str| group.len() == 3 && group.bytes().all(|byte| byte.is_ascii_digit());
         if !(1..=3).contains(&first.len())
             || first.starts_with('0')
-            || !rest.split(parts_thousands).all(is_group)
+            || !rest.split(separates_thousands).all(is_group)
         {
             return None;
         }
     }
     let point = if text.contains(decimal) { "." } else { "" };
-    [&whole.replace(parts_thousands, ""), point, fraction].concat().parse().ok()
+    [&whole.replace(separates_thousands, ""), point, fraction].concat().parse().ok()
 }
 
 #[cfg(test)]
@@ -116,7 +116,7 @@ mod tests {
         ] {
             for cell in cells {
                 assert_eq!(
-                    Spelled::new(cell).and_then(|cell| cell.plain()),
+                    WrittenNumber::new(cell).and_then(|cell| cell.unambiguous()),
                     value.parse().ok(),
                     "{cell}"
                 );
@@ -125,9 +125,9 @@ mod tests {
     }
 
     #[test]
-    fn other_cells_are_in_doubt_or_are_not_numbers() {
+    fn other_cells_are_ambiguous_or_are_not_numbers() {
         for cell in ["1,234", "1.234", "100,200"] {
-            assert_eq!(Spelled::new(cell).unwrap().plain(), None, "{cell}");
+            assert_eq!(WrittenNumber::new(cell).unwrap().unambiguous(), None, "{cell}");
         }
         for cell in
             ["", "-", "n/a", "NaN", "1,2,3", "1.2.3", "12 5", "1 1/2", "5%", "5 apples", "ca. 5"]

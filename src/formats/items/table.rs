@@ -26,7 +26,7 @@ pub struct Table {
 }
 
 impl Table {
-    /// Reads as far as the header or, if there is none at hand, the first row.
+    /// Reads up to the header, or up to the first row if no header has arrived by then.
     pub fn open(text: &mut Text, reading: &Reading) -> Result<Self, Fault> {
         let mut separator = reading.separator;
         let mut lines: VecDeque<(u64, String)> = VecDeque::new();
@@ -37,7 +37,7 @@ impl Table {
                 separator = separator.or(Some(declared));
             } else if !is_blank(&line) {
                 match classify(&line, separator, reading) {
-                    // Below a row that is nothing but an item, a header is out of place.
+                    // A header cannot come after a row that holds only numbers.
                     Top::Header(separator, layout)
                         if !lines.iter().any(|(_, line)| is_all_numbers(line)) =>
                     {
@@ -82,7 +82,7 @@ impl Table {
         Self { pending: lines, separator, layout: Rc::new(layout), title, is_first_row: true }
     }
 
-    pub fn has_lines_at_hand(&self) -> bool {
+    pub fn has_pending_lines(&self) -> bool {
         !self.pending.is_empty()
     }
 
@@ -105,7 +105,7 @@ impl Table {
         self.pending.pop_front().map_or_else(|| text.next_line(), |line| Ok(Some(line)))
     }
 
-    /// Takes in further lines while a quote is open. If it never closes, they are rows of their own.
+    /// Adds further lines while a quote is open. If it never closes, they are rows of their own.
     fn cells(&mut self, line: u64, mut row: String, text: &mut Text) -> Result<Vec<String>, Fault> {
         let mut further = Vec::new();
         loop {

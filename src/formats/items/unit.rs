@@ -93,7 +93,7 @@ impl Scale {
                 Ok(number.scaled(unit.size, target.size))
             }
             (Some(target), _) => {
-                Err(format!("is in {unit}, which {} cannot make {target}", self.flag))
+                Err(format!("is in {unit}, which {} cannot convert to {target}", self.flag))
             }
             (None, first) if first == unit => Ok(number),
             (None, first) => Err(format!(

@@ -1,7 +1,7 @@
 //! From the cells of a row to an item.
 
 use super::marks::Marks;
-use super::number::{Spelled, TIMES};
+use super::number::{TIMES, WrittenNumber};
 use super::unit::Scale;
 use super::{Fault, Reading, Record, Row, Unit, quoted};
 use crate::exact::Decimal;
@@ -45,12 +45,9 @@ impl Record {
             .filter(|cell| cell.contains(['.', ',']))
     }
 
-    fn bad_cell(&self, column: usize, way_out: &str) -> Fault {
+    fn bad_cell(&self, column: usize, advice: &str) -> Fault {
         let cell = self.filled(Some(column)).map_or("empty".to_owned(), |(_, cell)| quoted(cell));
-        Fault::row(
-            self.line,
-            format!("{} is {cell}: {way_out}", self.layout.headings[column].shown),
-        )
+        Fault::row(self.line, format!("{} is {cell}: {advice}", self.layout.headings[column].shown))
     }
 }
 
@@ -111,13 +108,13 @@ impl Values {
         column: usize,
         cell: &str,
     ) -> Result<(Decimal, Option<Unit>), Fault> {
-        let spelled = Spelled::new(cell)
+        let written = WrittenNumber::new(cell)
             .ok_or_else(|| record.bad_cell(column, "give a number, such as 12 or 0.5"))?;
-        let number = self.marks.read(record.line, cell, &spelled)?;
+        let number = self.marks.read(record.line, cell, &written)?;
         let number = number.ok_or_else(|| {
             record.bad_cell(column, "write it with the mark that --decimal names")
         })?;
-        Ok((number, spelled.unit.or(record.layout.headings[column].unit)))
+        Ok((number, written.unit.or(record.layout.headings[column].unit)))
     }
 }
 
