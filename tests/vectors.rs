@@ -1,4 +1,7 @@
 //! The classic algorithms against reference placements and the report's own table.
+//!
+//! The placements in `vectors.jsonl` come from an independent model of the report's algorithms, which
+//! shares no code with this crate. Never regenerate them from the packers that they test.
 
 #![cfg(test)]
 

@@ -1,4 +1,4 @@
-//! What an item costs, in process and on one thread.
+//! How long an item takes, in process and on one thread.
 //!
 //! ```sh
 //! cargo bench --no-default-features --bench packing -- [peers] [scaling] [session] [hostile] [rules]
@@ -67,7 +67,7 @@ fn beside_peers() -> Outcome<()> {
     table("Beside the peers", "20,000 rectangles | bins | µs an item | times adaptive's");
     let (container, items) = ([1000, 1000], uniform(20_000, [500, 500]));
     let mut best = [(f64::MAX, 0); 3];
-    // In turns, so that a busy moment of the machine does not fall on one alone.
+    // They alternate, so that a busy moment of the machine does not slow only one of them.
     for _ in 0..7 {
         let (micros, stats) = time_packer(bins(container), &items)?;
         let [first, second] = [peers::binpack2d, peers::guillotiere]

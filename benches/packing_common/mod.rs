@@ -1,11 +1,13 @@
-//! What the two benchmarks of the packers share.
+//! What the benchmarks of the packers share.
 
 #[path = "../../src/check/mod.rs"]
 #[allow(dead_code, unused_imports, reason = "its own tests are not run here")]
 mod check;
 pub mod peers;
 
-use check::{Checker, Placed, Setup, Turning};
+use std::mem::take;
+
+use check::{Checker, Placed, Rotation};
 use fastrand::Rng;
 use packline::packing::{Config, Container, Item, Placement, Rotate, Rules, Sides};
 
@@ -35,26 +37,45 @@ where
     stream(count, |random| most.map(|most| random.u64(1..=most)))
 }
 
-/// Has the independent checker judge a packing.
+/// Checks a packing with the independent checker.
 pub fn verify(config: &Config, log: &[(Item, Placement)]) -> Outcome<()> {
-    let Rules { rotate, gap, max_weight, max_bins, support, .. } = config.rules;
-    let (container, strip) = match config.container {
+    let (container, is_strip) = match config.container {
         Container::Bins(sides) => (sides, false),
         Container::Strip { base: [x, y], max_height } => ([x, y, max_height].into(), true),
-        other => panic!("the checker does not know {other:?}"),
+        other => return Err(format!("the checker is not told of {other:?}").into()),
     };
-    let support = support.map(|share| (share.numerator(), share.denominator()));
-    let mut checker =
-        Checker::new(Setup { container: &container, strip, gap, max_weight, max_bins, support });
-    let turning = match rotate {
-        Rotate::None => Turning::None,
-        Rotate::Upright => Turning::Upright,
-        Rotate::Any => Turning::Any,
-    };
-    for (Item { size: given, weight, .. }, Placement { bin, position, size, .. }) in log {
-        checker.add(&Placed { given, turning, weight: *weight, bin: *bin, position, size })?;
+    let mut checker = Checker::new(&container, is_strip, checker_rules(config.rules)?);
+    for (Item { size: given, weight, rotate, .. }, Placement { bin, position, size, .. }) in log {
+        let rotation = rotate.map(rotation);
+        checker.add(&Placed { given, rotation, weight: *weight, bin: *bin, position, size })?;
     }
     Ok(checker.finish()?)
+}
+
+/// Outside the crate no pattern can list every field of `Rules`. So this takes out the rules that it
+/// knows, and fails if any is left.
+#[allow(clippy::needless_update, reason = "the checker may have a rule that the library lacks")]
+fn checker_rules(mut rules: Rules) -> Outcome<check::Rules> {
+    let known = check::Rules {
+        rotation: rotation(take(&mut rules.rotate)),
+        gap: take(&mut rules.gap),
+        max_weight: rules.max_weight.take(),
+        max_bins: rules.max_bins.take(),
+        support: rules.support.take().map(|share| (share.numerator(), share.denominator())),
+        ..check::Rules::default()
+    };
+    if rules != Rules::default() {
+        return Err(format!("the checker is not told of {rules:?}").into());
+    }
+    Ok(known)
+}
+
+fn rotation(rotate: Rotate) -> Rotation {
+    match rotate {
+        Rotate::None => Rotation::None,
+        Rotate::Upright => Rotation::Upright,
+        Rotate::Any => Rotation::Any,
+    }
 }
 
 /// Starts a Markdown table. `columns` are separated by ` | `.

@@ -1,5 +1,6 @@
 //! A bounding volume hierarchy over the items of one bin, built once.
 
+/// The most blocks in a leaf. It affects only speed.
 const LEAF: usize = 8;
 
 /// An item's extent, half-open on each axis, and its place in the order of arrival.
@@ -24,7 +25,7 @@ impl Block {
         self.high[axis].min(other.high[axis]).saturating_sub(self.low[axis].max(other.low[axis]))
     }
 
-    /// Encloses both, and is as early as the earlier.
+    /// The smallest block that encloses both, with the lower of their indexes.
     fn join(self, other: Self) -> Self {
         Self {
             low: [0, 1, 2].map(|axis| self.low[axis].min(other.low[axis])),
@@ -80,7 +81,7 @@ fn build(blocks: &mut [Block], offset: usize, nodes: &mut Vec<Node>) {
     if blocks.len() <= LEAF {
         nodes[node].blocks.end += blocks.len();
     } else {
-        // Splitting where the most blocks fit in a row keeps long thin ones apart too.
+        // Splits the axis along which the most blocks fit in a row, which also suits long thin ones.
         let in_a_row = |axis: usize| {
             let lengths = blocks.iter().map(|block| (block.high[axis] - block.low[axis]) as f64);
             (bounds.high[axis] - bounds.low[axis]) as f64 / lengths.sum::<f64>()

@@ -1,6 +1,6 @@
 //! Checks a finished packing against the container and every rule.
 //!
-//! It shares no code and no types with the packers, so that one mistake cannot hide in both. It
+//! It shares no code and no types with the packers, so that one mistake cannot be in both. It
 //! takes about O(n log n) time.
 
 mod hierarchy;
@@ -9,12 +9,10 @@ mod tests;
 
 use hierarchy::{Block, Hierarchy};
 
-/// The container and the rules, in grid steps and whole units of weight.
+/// The rules, in grid steps and whole units of weight.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Setup<'a> {
-    /// A bin's sides, or a strip's base and then its `max_height`.
-    pub container: &'a [u64],
-    pub strip: bool,
+pub struct Rules {
+    pub rotation: Rotation,
     pub gap: u64,
     pub max_weight: Option<u64>,
     pub max_bins: Option<u64>,
@@ -22,9 +20,9 @@ pub struct Setup<'a> {
     pub support: Option<(u64, u64)>,
 }
 
-/// How an item may turn: its own choice, or else the session's.
+/// How an item may rotate.
 #[derive(Clone, Copy, Debug, Default)]
-pub enum Turning {
+pub enum Rotation {
     #[default]
     None,
     Upright,
@@ -36,7 +34,8 @@ pub enum Turning {
 pub struct Placed<'a> {
     /// Its sides as sent.
     pub given: &'a [u64],
-    pub turning: Turning,
+    /// Overrides the rule for this item.
+    pub rotation: Option<Rotation>,
     pub weight: Option<u64>,
     pub bin: u64,
     pub position: &'a [u64],
@@ -46,19 +45,19 @@ pub struct Placed<'a> {
 
 /// The first thing found wrong.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("item {index} {flaw}")]
-pub struct Fault {
+#[error("item {index} {reason}")]
+pub struct Violation {
     /// Counts items from 0, in the order in which they were added.
     pub index: usize,
-    pub flaw: Flaw,
+    pub reason: Reason,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum Flaw {
+pub enum Reason {
     #[error("has a side of 0, or the wrong number of sides")]
     Malformed,
-    #[error("is placed with a size that is no allowed turn of its own")]
-    Turned,
+    #[error("is placed with a size that is not an allowed orientation of it")]
+    WrongOrientation,
     #[error("is not within the container")]
     Outside,
     #[error("is in a bin that is neither open nor the next, or is past max_bins")]
@@ -82,47 +81,50 @@ struct Bin {
 }
 
 /// Give it every item in order of arrival, then call [`finish`](Self::finish).
-pub struct Checker<'a> {
-    setup: Setup<'a>,
+pub struct Checker {
+    container: Vec<u64>,
+    is_strip: bool,
+    rules: Rules,
     bins: Vec<Bin>,
     items: usize,
 }
 
-impl<'a> Checker<'a> {
-    pub fn new(setup: Setup<'a>) -> Self {
-        Self { setup, bins: Vec::new(), items: 0 }
+impl Checker {
+    /// `container` is a bin's sides, or a strip's base and then its `max_height`.
+    pub fn new(container: &[u64], is_strip: bool, rules: Rules) -> Self {
+        Self { container: container.to_vec(), is_strip, rules, bins: Vec::new(), items: 0 }
     }
 
-    /// Checks what can be told from the item alone, and keeps it for the rest.
-    pub fn add(&mut self, placed: &Placed<'_>) -> Result<(), Fault> {
+    /// Checks the item on its own and against its bin's limits, and keeps it for `finish`.
+    pub fn add(&mut self, placed: &Placed<'_>) -> Result<(), Violation> {
         let index = self.items;
         self.items += 1;
-        let kept = self.block(index, placed).and_then(|block| self.keep(block, placed));
-        kept.map_err(|flaw| Fault { index, flaw })
+        let added = self.block(index, placed).and_then(|block| self.add_to_bin(block, placed));
+        added.map_err(|reason| Violation { index, reason })
     }
 
     /// Checks the items against each other.
-    pub fn finish(self) -> Result<(), Fault> {
+    pub fn finish(self) -> Result<(), Violation> {
         self.bins.into_iter().try_for_each(|bin| {
             let hierarchy = Hierarchy::new(bin.blocks);
-            let faults = hierarchy.blocks().iter().filter_map(|block| {
-                let flaw = flaw_among(&self.setup, block, &hierarchy)?;
-                Some(Fault { index: block.index, flaw })
+            let violations = hierarchy.blocks().iter().filter_map(|block| {
+                let reason = conflict_with_earlier(&self.rules, block, &hierarchy)?;
+                Some(Violation { index: block.index, reason })
             });
-            faults.min_by_key(|fault| fault.index).map_or(Ok(()), Err)
+            violations.min_by_key(|violation| violation.index).map_or(Ok(()), Err)
         })
     }
 
-    fn block(&self, index: usize, placed: &Placed<'_>) -> Result<Block, Flaw> {
+    fn block(&self, index: usize, placed: &Placed<'_>) -> Result<Block, Reason> {
         let Placed { given, position, size, .. } = *placed;
-        let axes = self.setup.container.len();
+        let axes = self.container.len();
         if axes > 3 || [given.len(), position.len(), size.len()] != [axes; 3] || size.contains(&0) {
-            return Err(Flaw::Malformed);
+            return Err(Reason::Malformed);
         }
-        let free_axes = match placed.turning {
-            Turning::None => 0,
-            Turning::Upright => axes.min(2),
-            Turning::Any => axes,
+        let free_axes = match placed.rotation.unwrap_or(self.rules.rotation) {
+            Rotation::None => 0,
+            Rotation::Upright => axes.min(2),
+            Rotation::Any => axes,
         };
         let canonical = |sides: &[u64]| {
             let mut sorted = [0; 3];
@@ -131,31 +133,31 @@ impl<'a> Checker<'a> {
             sorted
         };
         if canonical(given) != canonical(size) {
-            return Err(Flaw::Turned);
+            return Err(Reason::WrongOrientation);
         }
         let mut block = Block { low: [0; 3], high: [1; 3], index };
-        for (axis, &side) in self.setup.container.iter().enumerate() {
-            let wall = if self.setup.strip && axis == 2 { i64::MAX as u64 } else { side };
+        for (axis, &side) in self.container.iter().enumerate() {
+            let wall = if self.is_strip && axis == 2 { i64::MAX as u64 } else { side };
             let end = position[axis].checked_add(size[axis]);
             block.low[axis] = position[axis];
             block.high[axis] =
-                end.filter(|&end| end <= wall && size[axis] <= side).ok_or(Flaw::Outside)?;
+                end.filter(|&end| end <= wall && size[axis] <= side).ok_or(Reason::Outside)?;
         }
         Ok(block)
     }
 
-    fn keep(&mut self, block: Block, placed: &Placed<'_>) -> Result<(), Flaw> {
-        let most = if self.setup.strip { Some(1) } else { self.setup.max_bins };
+    fn add_to_bin(&mut self, block: Block, placed: &Placed<'_>) -> Result<(), Reason> {
+        let most = if self.is_strip { Some(1) } else { self.rules.max_bins };
         if placed.bin > self.bins.len() as u64 || most.is_some_and(|most| placed.bin >= most) {
-            return Err(Flaw::WrongBin);
+            return Err(Reason::WrongBin);
         }
         if placed.bin == self.bins.len() as u64 {
             self.bins.push(Bin::default());
         }
         let bin = &mut self.bins[placed.bin as usize];
-        if let Some(most) = self.setup.max_weight {
+        if let Some(most) = self.rules.max_weight {
             let load = placed.weight.and_then(|weight| bin.load.checked_add(weight));
-            bin.load = load.filter(|&load| load <= most).ok_or(Flaw::Overweight)?;
+            bin.load = load.filter(|&load| load <= most).ok_or(Reason::Overweight)?;
         }
         bin.blocks.push(block);
         Ok(())
@@ -163,33 +165,33 @@ impl<'a> Checker<'a> {
 }
 
 /// What is wrong with `block`, given the items that came to its bin before it.
-fn flaw_among(setup: &Setup<'_>, block: &Block, bin: &Hierarchy) -> Option<Flaw> {
+fn conflict_with_earlier(rules: &Rules, block: &Block, bin: &Hierarchy) -> Option<Reason> {
     let mut clear = *block;
     for axis in 0..2 {
-        clear.low[axis] = block.low[axis].saturating_sub(setup.gap);
-        clear.high[axis] = block.high[axis].saturating_add(setup.gap);
+        clear.low[axis] = block.low[axis].saturating_sub(rules.gap);
+        clear.high[axis] = block.high[axis].saturating_add(rules.gap);
     }
-    let mut way_down = clear;
-    if setup.support.is_some() {
-        way_down.high[2] = u64::MAX;
+    let mut path_down = clear;
+    if rules.support.is_some() {
+        path_down.high[2] = u64::MAX;
     }
-    if let Some(other) = bin.earlier_in(way_down).next() {
+    if let Some(other) = bin.earlier_in(path_down).next() {
         return Some(if other.overlaps(block) {
-            Flaw::Overlaps(other.index)
+            Reason::Overlaps(other.index)
         } else if other.overlaps(&clear) {
-            Flaw::TooClose(other.index)
+            Reason::TooClose(other.index)
         } else {
-            Flaw::Obstructed(other.index)
+            Reason::Obstructed(other.index)
         });
     }
-    let (numerator, denominator) = setup.support?;
+    let (numerator, denominator) = rules.support?;
     let mut beneath = *block;
     (beneath.low[2], beneath.high[2]) = (block.low[2].checked_sub(1)?, block.low[2]);
     let resting = bin.earlier_in(beneath).map(|other| other.shared_base(block));
     let resting = resting.fold(0, u128::saturating_add);
     let share = (numerator.into(), denominator.into());
     (resting == 0 || is_less((resting, block.shared_base(block)), share))
-        .then_some(Flaw::Unsupported)
+        .then_some(Reason::Unsupported)
 }
 
 /// Compares fractions by their continued fractions, as cross products could overflow.

@@ -7,11 +7,12 @@ use serde::Serialize;
 
 use super::Failure;
 use super::console::{count, facts, percent, table, tell};
-use super::item_args::{FileArgs, SettingsArgs, axes};
+use super::item_args::{FileArgs, SettingsArgs};
 use super::source::Source;
 use crate::exact::Decimal;
 use crate::formats::Row;
-use crate::packing::{Algorithm, Packer};
+use crate::packing::Algorithm;
+use crate::packing::model::Packer;
 use crate::session::{PackingSettings, Refusal};
 use crate::wire::{GuaranteeView, PackingStats, SessionRequest};
 
@@ -33,7 +34,7 @@ pub struct Args {
     json: bool,
 }
 
-struct Contender {
+struct Candidate {
     settings: PackingSettings,
     packer: Packer,
     time: Duration,
@@ -53,15 +54,14 @@ struct Score {
 }
 
 pub fn run(args: &Args) -> Result<(), Failure> {
-    let (mut contenders, left_out) = contenders(&args.settings.request().unwrap_or_default())?;
-    let settings = contenders[0].settings;
-    let (mut source, mut items) = args.file.open(axes(settings.kind(), settings.sides().len()))?;
+    let (mut candidates, left_out) = candidates(&args.settings.request().unwrap_or_default())?;
+    let (mut source, mut items) = args.file.open(candidates[0].settings.model.container.axes())?;
     // All pack side by side, since standard input can be read only once.
     let mut read = 0;
     while let Some(row) = items.next_row().transpose() {
         match row {
             Ok(row) => {
-                offer(&row, &mut contenders, &mut source);
+                offer(&row, &mut candidates, &mut source);
                 read += row.quantity;
                 source.bar.set_message(count(read, "item"));
             }
@@ -70,8 +70,8 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     }
     source.bar.finish_and_clear();
 
-    contenders.sort_by_key(|contender| (contender.refused, contender.packer.stats().used));
-    let scores: Vec<_> = contenders.iter().map(Contender::score).collect();
+    candidates.sort_by_key(|candidate| (candidate.refused, candidate.packer.stats().used));
+    let scores: Vec<_> = candidates.iter().map(Candidate::score).collect();
     let text = match args.json {
         true => serde_json::to_string_pretty(&scores).map_err(Failure::failed)? + "\n",
         false => score_table(&scores),
@@ -81,46 +81,46 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     notes.push(("items", read.to_string()));
     notes.extend(left_out.into_iter().map(|reason| ("left out", reason)));
     tell(&source.bar, facts(&notes));
-    source.verdict()
+    source.result()
 }
 
-/// The algorithms that can honour the request, of which there is at least one, and why others cannot.
-fn contenders(request: &SessionRequest) -> Result<(Vec<Contender>, Vec<String>), Failure> {
+/// The algorithms that can honour the request, and the reasons why others cannot. The default always can.
+fn candidates(request: &SessionRequest) -> Result<(Vec<Candidate>, Vec<String>), Failure> {
     let common = SessionRequest { p: None, classes: None, ..request.clone() };
     let default = PackingSettings::new(&common).map_err(Failure::usage)?;
-    let container = default.config.container;
-    let (mut contenders, mut left_out) = (Vec::new(), Vec::new());
-    for &algorithm in Algorithm::ALL.iter().filter(|algorithm| algorithm.suits(&container)) {
+    let container = default.model.container;
+    let (mut candidates, mut left_out) = (Vec::new(), Vec::new());
+    for &algorithm in Algorithm::ALL.iter().filter(|algorithm| algorithm.packs(&container)) {
         let plain =
             SessionRequest { algorithm: Some(algorithm.name().to_owned()), ..common.clone() };
         if let Err(refusal) = PackingSettings::new(&plain) {
             left_out.push(refusal.detail);
             continue;
         }
-        let p = request.p.filter(|_| algorithm.uses_p(&container));
+        let p = request.p.filter(|_| algorithm.has_level_ratio(&container));
         let classes = request.classes.filter(|_| algorithm.uses_classes());
-        contenders
-            .push(Contender::new(&SessionRequest { p, classes, ..plain }).map_err(Failure::usage)?);
+        candidates
+            .push(Candidate::new(&SessionRequest { p, classes, ..plain }).map_err(Failure::usage)?);
     }
-    Ok((contenders, left_out))
+    Ok((candidates, left_out))
 }
 
-/// Gives a row to every contender, and reports it if any refuses.
-fn offer(row: &Row, contenders: &mut [Contender], source: &mut Source) {
+/// Gives a row to every candidate, and reports it if any refuses.
+fn offer(row: &Row, candidates: &mut [Candidate], source: &mut Source) {
     let refusals: Vec<_> =
-        contenders.iter_mut().filter_map(|contender| contender.place(row)).collect();
+        candidates.iter_mut().filter_map(|candidate| candidate.place(row)).collect();
     if let Some(refusal) = refusals.first() {
         source.reject(row.line, refusal);
     }
 }
 
-impl Contender {
+impl Candidate {
     fn new(request: &SessionRequest) -> Result<Self, Refusal> {
         let settings = PackingSettings::new(request)?;
-        Ok(Self { settings, packer: settings.packer()?, time: Duration::ZERO, refused: 0 })
+        Ok(Self { packer: settings.packer()?, settings, time: Duration::ZERO, refused: 0 })
     }
 
-    /// Places a row's items as far as the first that is refused, which the rest would be too.
+    /// Places a row's items until one is refused. The rest are equal, so they count as refused too.
     fn place(&mut self, row: &Row) -> Option<Refusal> {
         let mut left = row.quantity;
         let placed = self.settings.item(&row.item).and_then(|item| {
@@ -128,7 +128,7 @@ impl Contender {
             let placed =
                 (0..row.quantity).try_for_each(|_| self.packer.place(&item).map(|_| left -= 1));
             self.time += began.elapsed();
-            placed.map_err(|refusal| self.settings.word(&row.item, refusal))
+            placed.map_err(|refusal| self.settings.explain_refusal(&row.item, refusal))
         });
         self.refused += left;
         placed.err()
@@ -139,7 +139,7 @@ impl Contender {
         let excess =
             stats.used.saturating_sub(stats.lower_bound) as f64 / stats.lower_bound.max(1) as f64;
         Score {
-            algorithm: self.settings.config.algorithm.name(),
+            algorithm: self.settings.model.algorithm.name(),
             stats: self.settings.stats_view(stats),
             refused: self.refused,
             over_lower_bound: Decimal::from_share(excess),

@@ -1,4 +1,4 @@
-//! Standard output for data, and standard error for progress, complaints and summaries.
+//! Standard output for data, and standard error for progress, errors and summaries.
 
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -24,7 +24,7 @@ pub fn tell(bar: &ProgressBar, line: impl Display) {
     let _ = bar.suspend(|| io::stderr().write_all(format!("{line}\n").as_bytes()));
 }
 
-/// Buffered standard output that keeps clear of a progress bar, by writing whole lines.
+/// Buffered standard output that writes whole lines, so that a progress bar does not garble it.
 pub struct Output {
     bar: ProgressBar,
     buffer: Vec<u8>,
@@ -52,7 +52,7 @@ impl Write for Output {
     }
 }
 
-/// Rows in columns, the first to the left and the others to the right.
+/// A table with its first column aligned left, and the others right.
 pub fn table<const N: usize>(rows: &[[String; N]]) -> String {
     let width =
         |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);

@@ -7,6 +7,7 @@ use std::str::FromStr;
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use encoding_rs::Encoding;
+use strum::VariantNames;
 
 use super::Failure;
 use super::source::Source;
@@ -68,7 +69,7 @@ impl FileArgs {
     }
 }
 
-// The settings of a session. They mean what they mean to the server, which checks them alike.
+// The settings of a session. They have the same meaning and the same checks as in the API.
 #[derive(Args)]
 pub struct SettingsArgs {
     /// The sides of a bin (6000, 512x512, 120x80x160) or of a strip's base; the third is vertical
@@ -93,9 +94,9 @@ pub struct SettingsArgs {
     #[arg(long, requires = "container", value_name = "LENGTH")]
     max_height: Option<Decimal>,
 
-    /// How items may turn; upright lets only x and y swap [default: none]
-    #[arg(long, requires = "container", help_heading = RULES, value_name = "TURNS")]
-    #[arg(value_parser = one_of::<Rotate>(&["none", "upright", "any"]))]
+    /// How items may rotate; upright lets only x and y swap [default: none]
+    #[arg(long, requires = "container", help_heading = RULES, value_name = "HOW")]
+    #[arg(value_parser = one_of::<Rotate>(Rotate::VARIANTS))]
     rotate: Option<Rotate>,
     /// The least distance between two items, such as a saw's width
     #[arg(long, requires = "container", help_heading = RULES, value_name = "LENGTH", allow_negative_numbers = true)]
@@ -128,14 +129,13 @@ impl SettingsArgs {
             max_weight: self.max_weight,
             max_bins: self.max_bins,
             support: self.support,
-            ..SessionRequest::default()
+            // No `..` here, so that a new rule cannot be left without a flag.
+            id: None,
+            algorithm: None,
+            clock: None,
+            movable: None,
         })
     }
-}
-
-/// The sides of an item in a container with this many.
-pub fn axes(kind: Kind, container_sides: usize) -> usize {
-    container_sides + usize::from(kind == Kind::Strip)
 }
 
 /// Numbers with an `x` between them.

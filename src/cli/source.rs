@@ -1,4 +1,4 @@
-//! The file that a command reads, and the account of its bad rows.
+//! The file that a command reads, and the count of its bad rows.
 
 use std::fmt::Display;
 use std::fs::File;
@@ -59,7 +59,7 @@ impl Source {
     }
 
     /// Success, unless a row was bad.
-    pub fn verdict(&self) -> Result<(), Failure> {
+    pub fn result(&self) -> Result<(), Failure> {
         match self.bad_rows {
             0 => Ok(()),
             rows => Err(Failure::Data(format!(

@@ -20,7 +20,9 @@ pub fn new_writer() -> Result<WriterId> {
 /// The session as it is stored now. Of a packing that has fallen `behind`, only the rest is read.
 pub async fn load(context: &Context, id: &str, behind: Option<Session>) -> Result<Session> {
     let summary = context.stored_summary(id).await?;
-    let Settings::Packing(settings) = summary.settings else { return load_mesh(context, id).await };
+    let Settings::Packing(settings) = summary.settings.clone() else {
+        return load_mesh(context, id).await;
+    };
 
     let mut behind = behind.filter(|session| session.key() == summary.key);
     if let Some(position) = behind.as_ref().map(Session::position)
@@ -72,7 +74,7 @@ async fn load_mesh(context: &Context, id: &str) -> Result<Session> {
     let mut snapshot = context.store.snapshot().await?;
     let summary = snapshot.session(id).await?.ok_or_else(|| Refusal::no_session(id))?;
     let (Settings::Mesh(settings), SessionStats::Mesh { now, totals, .. }) =
-        (summary.settings, summary.progress.stats)
+        (summary.settings.clone(), summary.progress.stats)
     else {
         return Err(Error::Overloaded("the session was replaced while it was loading".into()));
     };

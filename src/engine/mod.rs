@@ -114,7 +114,8 @@ impl Engine {
         let id = request.id.clone().unwrap_or_else(|| format!("{:016x}", fastrand::u64(..)));
         check_session_id(&id)?;
         let settings = Settings::new(request)?;
-        let empty = Summary::new(id.as_str().into(), settings, clock(), loader::new_writer()?)?;
+        let empty =
+            Summary::new(id.as_str().into(), settings.clone(), clock(), loader::new_writer()?)?;
         health.check()?;
         let stored = health.watch(store.create(empty).await)?;
         if stored.is_new {

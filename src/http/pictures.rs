@@ -17,7 +17,6 @@ use crate::exact::{Grid, GridError, Rounding};
 use crate::mesh::Millis;
 use crate::picture::{self, DEFAULT_WIDTH, View, WIDTHS};
 use crate::session::{Cause, PackingSession, PackingSettings, PlacedItem, Refusal};
-use crate::wire::Kind;
 use booked::Mesh;
 
 /// Others wait their turn, which bounds the memory and the cores that pictures take.
@@ -65,7 +64,11 @@ async fn draw_bin(
     let turn = take_turn(&app).await?;
     let read = app.engine.run(&id, Intent::READ.of(MAX_ITEMS_READ), move |session| {
         let packing = session.packing()?;
-        Ok((*packing.settings(), packing.in_bin(n)?.len(), items_in_view(packing, n, &query)?))
+        Ok((
+            packing.settings().clone(),
+            packing.in_bin(n)?.len(),
+            items_in_view(packing, n, &query)?,
+        ))
     });
     let (settings, in_bin, placed) = read.await?;
     draw(turn, move || {
@@ -100,7 +103,7 @@ fn items_in_view(
 /// Reads `below`, in grid steps.
 fn height(settings: &PackingSettings, text: &str) -> std::result::Result<u64, Refusal> {
     let invalid = |complaint: String| Cause::Invalid.because(format!("below {complaint}"));
-    if settings.kind() == Kind::Bins && settings.sides().len() < 3 {
+    if settings.model.container.axes() < 3 {
         return Err(invalid("has no meaning for bins without a height: leave it out".into()));
     }
     let grid = Grid { rounding: Rounding::Up, ..settings.lengths };

@@ -1,121 +1,118 @@
-//! Checks an item, and turns it into what the algorithms pack.
-//!
-//! The rule `gap` ends here. Items and the container all grow by the gap along x and y; grown
-//! items then fit side by side exactly when the real ones keep the gap, at the same positions.
+//! Checks an item against the settings, and lists the sizes in which the algorithms may place it.
 
 use super::geometry::{Triple, fits};
-use super::{Algorithm, Config, Item, Refusal, Rotate, Sides};
+use super::model::{Container, Item, Settings};
+use super::rules::{Padding, RuleSet};
+use super::{Algorithm, Refusal, Rotate, Sides};
 
-/// An admitted item.
+/// An item that the settings allow. Its sizes are on three axes, and grown by the gap.
 #[derive(Clone, Copy, Debug)]
-pub struct Piece {
-    turns: [Triple; 6],
-    turn_count: usize,
+pub struct AdmittedItem {
+    orientations: [Triple; 6],
+    orientation_count: usize,
+    /// The item's own choice, or else the rule's.
     pub rotate: Rotate,
-    /// 0 unless there is a `max_weight`.
+    /// 0 if it has none.
     pub weight: u64,
 }
 
-impl Piece {
-    /// The distinct allowed turns that fit in the container, grown by the gap.
-    pub fn turns(&self) -> &[Triple] {
-        &self.turns[..self.turn_count]
+impl AdmittedItem {
+    /// Its size in each distinct orientation that is allowed and fits in the container.
+    pub fn orientations(&self) -> &[Triple] {
+        &self.orientations[..self.orientation_count]
     }
 
-    /// The first turn that keeps the `1/m` promise: what a classic algorithm packs.
+    /// The first orientation that keeps the `1/m` promise. A classic algorithm packs this one.
     pub fn size(&self) -> Triple {
-        self.turns[0]
+        self.orientations[0]
     }
 }
 
 /// What the settings ask of an item.
-#[derive(Clone, Copy, Debug)]
+#[derive(Debug)]
 pub struct Admission {
     axes: usize,
-    room: Triple,
+    max_size: Triple,
+    /// The largest item that keeps the `1/m` promise.
     promised: Triple,
-    gap: Triple,
-    rotate: Rotate,
+    padding: Padding,
+    grown_container: Container,
     can_rotate: bool,
-    max_weight: Option<u64>,
+    rules: RuleSet,
 }
 
 impl Admission {
-    pub fn new(config: &Config) -> Self {
-        let Config { container, rules, .. } = config;
-        let (axes, room) = (container.axes(), container.room());
-        let mut promised = room;
-        promised[..container.walled_axes()].iter_mut().for_each(|s| *s /= u64::from(config.m));
+    pub fn new(settings: &Settings) -> Self {
+        let Settings { container, rules, m, algorithm, .. } = settings;
+        let (axes, max_size) = (container.axes(), container.max_size());
+        let mut promised = max_size;
+        promised[..container.bounded_axes()].iter_mut().for_each(|side| *side /= u64::from(*m));
+        let padding = Padding::new(rules.gap, axes);
         Self {
             axes,
-            room,
+            max_size,
             promised,
-            gap: [rules.gap, if axes > 1 { rules.gap } else { 0 }, 0],
-            rotate: rules.rotate,
-            can_rotate: config.algorithm == Algorithm::Adaptive && axes > 1,
-            max_weight: rules.max_weight,
+            padding,
+            grown_container: container.resized(padding.grow(max_size)),
+            can_rotate: *algorithm == Algorithm::Adaptive && axes > 1,
+            rules: rules.clone(),
         }
     }
 
+    pub fn padding(&self) -> &Padding {
+        &self.padding
+    }
+
     /// The container, grown by the gap.
-    pub fn room(&self) -> Triple {
-        self.grow(self.room)
+    pub fn grown_container(&self) -> &Container {
+        &self.grown_container
     }
 
     /// The largest item that keeps the promise, grown by the gap.
-    pub fn promised(&self) -> Triple {
-        self.grow(self.promised)
+    pub fn grown_promise(&self) -> Triple {
+        self.padding.grow(self.promised)
     }
 
-    pub fn grow(&self, size: Triple) -> Triple {
-        std::array::from_fn(|axis| size[axis].saturating_add(self.gap[axis]))
-    }
-
-    pub fn shrink(&self, size: Triple) -> Triple {
-        std::array::from_fn(|axis| size[axis] - self.gap[axis])
-    }
-
-    pub fn admit(&self, item: &Item) -> Result<Piece, Refusal> {
+    pub fn admit(&self, item: &Item) -> Result<AdmittedItem, Refusal> {
         if item.size.len() != self.axes {
             return Err(Refusal::WrongSides { given: item.size.len(), expected: self.axes });
         }
         if let Some(axis) = item.size.iter().position(|&side| side == 0) {
             return Err(Refusal::ZeroSide { axis });
         }
-        let rotate = item.rotate.unwrap_or(self.rotate);
+        let rotate = item.rotate.unwrap_or(self.rules.rotate);
         if rotate != Rotate::None && !self.can_rotate {
             return Err(Refusal::CannotRotate);
         }
-        let size = item.size.padded(1);
-        let turns = rotate.orders(self.axes).iter().map(|order| order.map(|axis| size[axis]));
-        let Some(first) = turns.clone().find(|&turn| fits(turn, self.promised)) else {
-            return Err(self.oversized(size, rotate));
+        let given = item.size.padded(1);
+        let sizes = rotate.orders(self.axes).iter().map(|order| order.map(|axis| given[axis]));
+        let Some(first) = sizes.clone().find(|&size| fits(size, self.promised)) else {
+            return Err(self.explain_oversize(given, rotate));
         };
-        let weight = match (self.max_weight, item.weight) {
-            (None, _) => 0,
-            (Some(_), None) => return Err(Refusal::MissingWeight),
-            (Some(limit), Some(weight)) if weight > limit => {
-                return Err(Refusal::TooHeavy { limit });
-            }
-            (Some(_), Some(weight)) => weight,
+        self.rules.admit(item)?;
+        let mut admitted = AdmittedItem {
+            orientations: [self.padding.grow(first); 6],
+            orientation_count: 1,
+            rotate,
+            weight: item.weight.unwrap_or(0),
         };
-        let mut piece = Piece { turns: [self.grow(first); 6], turn_count: 1, rotate, weight };
         if rotate == Rotate::None {
-            return Ok(piece);
+            return Ok(admitted);
         }
-        for turn in turns.filter(|&turn| fits(turn, self.room)).map(|turn| self.grow(turn)) {
-            if !piece.turns().contains(&turn) {
-                piece.turns[piece.turn_count] = turn;
-                piece.turn_count += 1;
+        for size in sizes.filter(|&size| fits(size, self.max_size)) {
+            let grown = self.padding.grow(size);
+            if !admitted.orientations().contains(&grown) {
+                admitted.orientations[admitted.orientation_count] = grown;
+                admitted.orientation_count += 1;
             }
         }
-        Ok(piece)
+        Ok(admitted)
     }
 
-    fn oversized(&self, size: Triple, rotate: Rotate) -> Refusal {
+    fn explain_oversize(&self, size: Triple, rotate: Rotate) -> Refusal {
         let over = |limit: Triple| (0..self.axes).find(|&axis| size[axis] > limit[axis]);
-        match (rotate, over(self.room), over(self.promised)) {
-            (Rotate::None, Some(axis), _) => Refusal::TooLarge { axis, limit: self.room[axis] },
+        match (rotate, over(self.max_size), over(self.promised)) {
+            (Rotate::None, Some(axis), _) => Refusal::TooLarge { axis, limit: self.max_size[axis] },
             (Rotate::None, _, Some(axis)) => {
                 Refusal::BreaksPromise { axis, limit: self.promised[axis] }
             }

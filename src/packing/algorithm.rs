@@ -1,16 +1,31 @@
 //! The algorithms by name, and what each one packs.
 
-use std::fmt;
-use std::str::FromStr;
+use strum::{Display, EnumString, IntoStaticStr, VariantArray};
 
-use super::Container;
+use super::UnknownName;
+use super::model::Container;
 
 /// A packing algorithm. All but [`Adaptive`](Self::Adaptive) are the classic ones of Miyazawa and
 /// Wakabayashi, *Parametric On-Line Algorithms for Packing Rectangles and Boxes*.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    Hash,
+    Display,
+    EnumString,
+    IntoStaticStr,
+    VariantArray,
+)]
+#[strum(serialize_all = "kebab-case")]
+#[strum(parse_err_ty = UnknownName, parse_err_fn = UnknownName::among::<Algorithm>)]
 #[non_exhaustive]
 pub enum Algorithm {
-    /// A dense heuristic inside a guard that keeps the classic ratio. It alone honours rules.
+    /// A dense heuristic that falls back on a classic algorithm where it must, and so keeps that
+    /// algorithm's ratio. It is the only one that takes rules.
     #[default]
     Adaptive,
     /// 1D: the newest bin, else a new one.
@@ -39,37 +54,11 @@ pub enum Algorithm {
 
 impl Algorithm {
     /// Every algorithm, the default first.
-    pub const ALL: &'static [Self] = &[
-        Self::Adaptive,
-        Self::NextFit,
-        Self::FirstFit,
-        Self::BestFit,
-        Self::ModifiedNextFit,
-        Self::Harmonic,
-        Self::LevelsX,
-        Self::LevelsY,
-        Self::O2d,
-        Self::Otp,
-        Self::H3d,
-        Self::O3d,
-    ];
+    pub const ALL: &'static [Self] = Self::VARIANTS;
 
-    /// The name that [`FromStr`] reads.
+    /// The name that [`FromStr`](std::str::FromStr) reads.
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Adaptive => "adaptive",
-            Self::NextFit => "next-fit",
-            Self::FirstFit => "first-fit",
-            Self::BestFit => "best-fit",
-            Self::ModifiedNextFit => "modified-next-fit",
-            Self::Harmonic => "harmonic",
-            Self::LevelsX => "levels-x",
-            Self::LevelsY => "levels-y",
-            Self::O2d => "o2d",
-            Self::Otp => "otp",
-            Self::H3d => "h3d",
-            Self::O3d => "o3d",
-        }
+        self.into()
     }
 
     /// What it does, in one sentence.
@@ -92,12 +81,14 @@ impl Algorithm {
         }
     }
 
+    /// Whether it reads [`Config::classes`](super::Config::classes).
+    pub fn uses_classes(self) -> bool {
+        self == Self::Harmonic
+    }
+
     /// Whether it packs this kind of container.
-    pub fn suits(self, container: &Container) -> bool {
-        let bin_axes = match container {
-            Container::Bins(sides) => Some(sides.len()),
-            Container::Strip { .. } => None,
-        };
+    pub(crate) fn packs(self, container: &Container) -> bool {
+        let bin_axes = (!container.is_strip()).then(|| container.axes());
         match self {
             Self::Adaptive | Self::Harmonic => true,
             Self::NextFit | Self::FirstFit | Self::BestFit | Self::ModifiedNextFit => {
@@ -109,50 +100,12 @@ impl Algorithm {
         }
     }
 
-    /// Whether it reads [`Config::p`](super::Config::p) for this container.
-    pub fn uses_p(self, container: &Container) -> bool {
+    /// Whether the setting `p` gives its level heights in this container.
+    pub(crate) fn has_level_ratio(self, container: &Container) -> bool {
         match self {
             Self::Adaptive => container.is_strip(),
             Self::Harmonic => container.axes() > 1,
             other => matches!(other, Self::LevelsX | Self::LevelsY | Self::Otp | Self::H3d),
         }
     }
-
-    /// Whether it reads [`Config::classes`](super::Config::classes).
-    pub fn uses_classes(self) -> bool {
-        self == Self::Harmonic
-    }
-}
-
-impl fmt::Display for Algorithm {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.name())
-    }
-}
-
-impl FromStr for Algorithm {
-    type Err = UnknownName;
-
-    fn from_str(name: &str) -> Result<Self, UnknownName> {
-        look_up(name, Self::ALL, Self::name)
-    }
-}
-
-/// A name that is none of the choices. Its message lists them.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{name:?} is not known: use one of {choices}")]
-pub struct UnknownName {
-    name: String,
-    choices: String,
-}
-
-pub(super) fn look_up<T: Copy>(
-    name: &str,
-    all: &[T],
-    name_of: fn(T) -> &'static str,
-) -> Result<T, UnknownName> {
-    all.iter().copied().find(|&choice| name_of(choice) == name).ok_or_else(|| UnknownName {
-        name: name.chars().take(64).collect(),
-        choices: all.iter().copied().map(name_of).collect::<Vec<_>>().join(", "),
-    })
 }

@@ -1,19 +1,20 @@
-//! A lower bound on the optimum, kept up in constant time an item.
+//! A lower bound on the optimum, updated in constant time for each item.
 //!
 //! A function on `[0, 1]` is *dual feasible* if sizes that sum to at most 1 still do after it is
 //! applied. Fekete and Schepers (*A general framework for bounds for higher-dimensional orthogonal
 //! packing problems*, 2004) show that boxes that fit in a bin still have a volume of at most 1
 //! after one such function is applied on each axis. So every choice of functions gives a volume
-//! bound of its own. An item that may turn counts with its least volume over its turns.
+//! bound of its own. An item that may rotate counts in the orientation that gives the least.
 
 use std::hint::select_unpredictable;
 
-use super::Config;
-use super::admission::Piece;
-use super::geometry::{Triple, X, Y, Z, volume, with};
-use super::tally::Tally;
+use super::admission::AdmittedItem;
+use super::exact_sum::ExactSum;
+use super::geometry::{MAX_GROWN_SIDE, Triple, X, Y, Z, volume};
+use super::model::Container;
+use super::rules::{ItemTotals, RuleSet};
 
-/// A whole side in fixed point. Every number up to 16 divides it, so the steps below are exact.
+/// A whole side in fixed point. It is the least number that 1 to 16 all divide.
 const ONE: u64 = 720_720;
 
 #[derive(Clone, Copy)]
@@ -22,12 +23,13 @@ enum DualFeasible {
     /// Their u^(k): rounds down to a multiple of `1/(k+1)`, and stretches that to one of `1/k`.
     /// `Steps(1)` on every axis counts the items that are too large to share a bin.
     Steps(u64),
-    /// Their U^(ε), for ε in hundredths: a size under ε is nothing, one over 1 − ε is everything.
+    /// Their U^(ε), for ε in hundredths: a size under ε becomes 0, and one over 1 − ε becomes 1.
     Extremes(u64),
 }
 use DualFeasible::{Extremes, Identity, Steps};
 
-/// The most useful first: the more axes there are, the fewer functions each can afford.
+/// Containers with more axes use fewer of these, counted from the first. Any choice of them gives a
+/// valid bound, and how this one was made is not recorded.
 #[rustfmt::skip]
 const FAMILY: [DualFeasible; 20] = [
     Identity, Steps(1), Steps(2), Extremes(30), Extremes(40), Extremes(20),
@@ -60,59 +62,76 @@ fn transform<const N: usize>(size: u64, side: u64) -> [u32; N] {
     std::array::from_fn(|index| FAMILY[index].at(size, side, share) as u32)
 }
 
-/// How many choices of functions there are, by the number of walled axes.
-const CHOICES: [usize; 3] = [20, 12 * 12, 6 * 6 * 6];
-/// This many transformed volumes of at most `ONE³` fit in a `u64`.
+/// How many functions are used on each axis, with one, two and three bounded axes. The work for an
+/// item is the number of their combinations, which these keep near 200.
+const IN_1D: usize = 20;
+const IN_2D: usize = 12;
+const IN_3D: usize = 6;
+const COMBINATIONS: [usize; 3] = [IN_1D, IN_2D.pow(2), IN_3D.pow(3)];
+const MAX_COMBINATIONS: usize = COMBINATIONS[2];
+/// How many items are summed in `u64`s before those are added to the `u128`s.
 const BATCH: u32 = 32;
 
+const _: () = {
+    assert!(IN_1D <= FAMILY.len() && IN_2D <= FAMILY.len() && IN_3D <= FAMILY.len());
+    assert!(COMBINATIONS[0] <= MAX_COMBINATIONS && COMBINATIONS[1] <= MAX_COMBINATIONS);
+    assert!(ONE <= u32::MAX as u64, "a transformed side must fit a u32");
+    assert!(MAX_GROWN_SIDE.checked_mul(ONE).is_some(), "a side times ONE must fit a u64");
+    assert!(ONE.pow(3).checked_mul(BATCH as u64).is_some(), "a batch's sum must fit a u64");
+    let mut index = 0;
+    while index < FAMILY.len() {
+        if let Steps(k) = FAMILY[index] {
+            assert!(ONE.is_multiple_of(k * (k + 1)), "every step must be exact");
+        }
+        index += 1;
+    }
+};
+
 pub struct LowerBound {
-    room: Triple,
-    walled_axes: usize,
-    strip: bool,
+    /// Grown by the gap.
+    container: Container,
     /// The plain volume bound, which unlike the others loses nothing to rounding.
-    volume: Tally,
-    weight: Tally,
-    /// In a strip the tallest item, else 1 once there is an item.
-    tallest: u64,
-    /// The transformed volume under each choice of functions; empty until the first item.
+    volume: ExactSum,
+    totals: ItemTotals,
+    /// The most that any one item uses: 1 bin, or its height in a strip.
+    largest_item: u64,
+    /// The transformed volume under each combination of functions; empty until the first item.
     sums: Vec<u128>,
-    /// What the last few items add to `sums`, in words narrow enough to be added several at once.
+    /// What the last few items add to `sums`. The processor adds several `u64`s at once.
     batch: Vec<u64>,
     batched: u32,
 }
 
 impl LowerBound {
-    /// `room` is the container grown by the gap.
-    pub fn new(config: &Config, room: Triple) -> Self {
-        let strip = config.container.is_strip();
+    /// `container` is grown by the gap.
+    pub fn new(container: Container) -> Self {
         Self {
-            room,
-            walled_axes: config.container.walled_axes(),
-            strip,
-            volume: Tally::new(volume(if strip { with(room, Z, 1) } else { room })),
-            weight: Tally::new(config.rules.max_weight.unwrap_or(1).into()),
-            tallest: 0,
+            volume: ExactSum::new(container.unit_volume()),
+            container,
+            totals: ItemTotals::default(),
+            largest_item: 0,
             sums: Vec::new(),
             batch: Vec::new(),
             batched: 0,
         }
     }
 
-    pub fn add(&mut self, piece: &Piece) {
-        let turns = piece.turns();
-        // The gap is not added along z, so even the plain volume depends on the turn.
-        self.volume.add(turns.iter().map(|&turn| volume(turn)).min().unwrap_or(0));
-        self.weight.add(piece.weight.into());
-        let height = turns.iter().map(|&turn| self.height(turn)).min().unwrap_or(0);
-        self.tallest = self.tallest.max(height);
+    pub fn add(&mut self, item: &AdmittedItem) {
+        let (sizes, walls) = (item.orientations(), self.container.bounded_sides());
+        // The gap is not added along z, so even the plain volume depends on the orientation.
+        self.volume.add(sizes.iter().map(|&size| volume(size)).min().unwrap_or(0));
+        self.totals.add(item);
+        let used = sizes.iter().map(|&size| self.container.used_by(size)).min().unwrap_or(0);
+        self.largest_item = self.largest_item.max(used);
 
-        let choices = CHOICES[self.walled_axes - 1];
-        self.sums.resize(choices, 0);
-        self.batch.resize(choices, 0);
-        if self.strip || turns.len() > 1 {
-            return self.add_least(turns);
+        let combinations = COMBINATIONS[walls.len() - 1];
+        self.sums.resize(combinations, 0);
+        self.batch.resize(combinations, 0);
+        // A batch can neither scale a volume by a height nor choose among orientations.
+        if used > 1 || sizes.len() > 1 {
+            return self.add_least(sizes, &walls);
         }
-        add_transformed(piece.size(), &self.room[..self.walled_axes], &mut self.batch);
+        add_transformed(item.size(), &walls, &mut self.batch);
         self.batched += 1;
         if self.batched == BATCH {
             self.batched = 0;
@@ -121,33 +140,30 @@ impl LowerBound {
         }
     }
 
-    /// Adds, for each choice of functions, the least transformed volume among `turns`.
-    fn add_least(&mut self, turns: &[Triple]) {
-        let mut least = [u128::MAX; CHOICES[2]];
-        for &turn in turns {
-            let (mut shares, height) = ([0; CHOICES[2]], u128::from(self.height(turn)));
-            add_transformed(turn, &self.room[..self.walled_axes], &mut shares);
+    /// Adds, for each combination of functions, the least transformed volume among `sizes`.
+    fn add_least(&mut self, sizes: &[Triple], walls: &[u64]) {
+        let mut least = [u128::MAX; MAX_COMBINATIONS];
+        for &size in sizes {
+            let (mut shares, used) = ([0; MAX_COMBINATIONS], self.container.used_by(size));
+            add_transformed(size, walls, &mut shares);
             for (least, &share) in least.iter_mut().zip(&shares[..self.sums.len()]) {
-                *least = (*least).min(u128::from(share) * height);
+                *least = (*least).min(u128::from(share) * u128::from(used));
             }
         }
         self.sums.iter_mut().zip(&least).for_each(|(sum, least)| *sum += least);
     }
 
-    fn height(&self, turn: Triple) -> u64 {
-        if self.strip { turn[Z] } else { 1 }
-    }
-
     /// In bins, or in steps of a strip's height.
-    pub fn value(&self) -> u64 {
-        let unit = u128::from(ONE).pow(self.walled_axes as u32);
+    pub fn value(&self, rules: &RuleSet) -> u64 {
+        let unit = u128::from(ONE).pow(self.container.bounded_axes() as u32);
         let sums = self.sums.iter().zip(&self.batch).map(|(sum, &more)| sum + u128::from(more));
         let transformed = sums.max().map_or(0, |sum| sum.div_ceil(unit) as u64);
-        transformed.max(self.volume.ceil()).max(self.weight.ceil()).max(self.tallest)
+        let by_size = transformed.max(self.volume.ceil()).max(self.largest_item);
+        by_size.max(rules.lower_bound(&self.totals))
     }
 }
 
-/// Adds the share of `walls` that `size` has under each choice of functions.
+/// Adds the share of `walls` that `size` has under each combination of functions.
 fn add_transformed(size: Triple, walls: &[u64], sums: &mut [u64]) {
     fn add_products<const N: usize>(xs: [u32; N], ys: &[u32], z: u32, sums: &mut [u64]) {
         for (row, &y) in sums.as_chunks_mut::<N>().0.iter_mut().zip(ys) {
@@ -157,10 +173,12 @@ fn add_transformed(size: Triple, walls: &[u64], sums: &mut [u64]) {
         }
     }
     match *walls {
-        [x] => add_products(transform::<20>(size[X], x), &[1], 1, sums),
-        [x, y] => add_products(transform::<12>(size[X], x), &transform::<12>(size[Y], y), 1, sums),
+        [x] => add_products(transform::<IN_1D>(size[X], x), &[1], 1, sums),
+        [x, y] => {
+            add_products(transform::<IN_2D>(size[X], x), &transform::<IN_2D>(size[Y], y), 1, sums)
+        }
         _ => {
-            let [xs, ys, zs] = [X, Y, Z].map(|axis| transform::<6>(size[axis], walls[axis]));
+            let [xs, ys, zs] = [X, Y, Z].map(|axis| transform::<IN_3D>(size[axis], walls[axis]));
             let layers = sums.chunks_exact_mut(xs.len() * ys.len());
             layers.zip(zs).for_each(|(layer, z)| add_products(xs, &ys, z, layer));
         }

@@ -16,7 +16,7 @@ impl Fraction {
         if denominator == 0 { None } else { Some(Self::of(numerator, denominator)) }
     }
 
-    /// For a denominator that is known not to be 0.
+    /// As [`new`](Self::new), for a denominator that is known not to be 0.
     pub(super) const fn of(numerator: u64, denominator: u64) -> Self {
         let (mut divisor, mut rest) = (denominator, numerator);
         while rest != 0 {

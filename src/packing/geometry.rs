@@ -1,4 +1,6 @@
-//! The plain values that the packers pass among themselves.
+//! The plain values that the packers pass to each other.
+
+use super::MAX_SIDE;
 
 /// A size or a position. An axis that the container lacks has size 1 and position 0.
 pub type Triple = [u64; 3];
@@ -8,7 +10,16 @@ pub const Y: usize = 1;
 pub const Z: usize = 2;
 
 /// A strip ends where signed 64-bit coordinates do, so that any database can hold them.
-pub const STRIP_LID: u64 = i64::MAX as u64;
+pub const MAX_STRIP_HEIGHT: u64 = i64::MAX as u64;
+
+/// The longest side that the algorithms meet: the longest allowed, grown by the widest gap.
+pub const MAX_GROWN_SIDE: u64 = 2 * MAX_SIDE;
+
+const _: () = assert!(MAX_GROWN_SIDE <= MAX_STRIP_HEIGHT, "every coordinate must fit an i64");
+const _: () = assert!(
+    (MAX_GROWN_SIDE as u128).pow(3) <= u128::MAX / 2,
+    "the sum of two volumes must fit a u128"
+);
 
 /// A bin, and a position in it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,12 +41,11 @@ pub fn with(mut triple: Triple, axis: usize, value: u64) -> Triple {
     triple
 }
 
-/// Cannot overflow: even with a gap added, a side has at most 41 bits.
 pub fn volume(size: Triple) -> u128 {
     size.iter().map(|&side| u128::from(side)).product()
 }
 
-/// Whether `size` fits in `room` as it is turned.
+/// Whether `size` fits in `room` without being rotated.
 pub fn fits(size: Triple, room: Triple) -> bool {
     (0..3).all(|axis| size[axis] <= room[axis])
 }

@@ -1,7 +1,7 @@
 //! The proved worst cases.
 
 use super::Fraction;
-use super::classic::Ladder;
+use super::classic::LevelHeights;
 
 /// On every input, `used ≤ ratio · OPT + additive`, where OPT is the least that any packing of
 /// the same items uses, even one made with all of them known in advance.
@@ -20,13 +20,13 @@ impl Guarantee {
         Self { ratio: if m == 1.0 { 2.0 } else { m / (m - 1.0) }, additive: 1.0 }
     }
 
-    /// First fit's, which is best fit's too.
+    /// The guarantee of first fit, and of best fit too.
     pub(super) fn first_fit(m: u64) -> Self {
         let m = m as f64;
         Self { ratio: if m == 1.0 { 1.7 } else { (m + 1.0) / m }, additive: 2.0 }
     }
 
-    /// Harmonic's on one axis, with `classes` classes.
+    /// The guarantee of Harmonic on one axis, with `classes` classes.
     pub(super) fn harmonic_line(m: u64, classes: u64) -> Self {
         let classes = classes as f64;
         let (mut ratio, mut t) = (1.0, m as f64 + 2.0);
@@ -37,7 +37,7 @@ impl Guarantee {
         Self { ratio: ratio + classes / ((classes - 1.0) * (t - 1.0)), additive: classes }
     }
 
-    /// Harmonic's on each of `axes` axes.
+    /// The guarantee of Harmonic on each of `axes` axes.
     pub(super) fn harmonic(m: u64, classes: u64, p: Fraction, axes: usize) -> Self {
         let (line, classes, p) = (Self::harmonic_line(m, classes), classes as f64, p.to_f64());
         let open_levels = classes.ln() + 1.0 + 1.0 / ((classes - 1.0) * (1.0 - p));
@@ -64,14 +64,15 @@ impl Guarantee {
         }
     }
 
-    /// The guarantee of a strip whose levels are packed with this one.
-    pub(super) fn stacked(self, ladder: &Ladder, tallest_item: u64) -> Self {
-        let highest_rung = if tallest_item == 0 { 0 } else { ladder.round_up(tallest_item) };
-        let p = ladder.p();
-        let rungs = p.denominator() as f64 / (p.denominator() - p.numerator()) as f64;
+    /// The guarantee of a strip whose levels are each packed with this guarantee.
+    pub(super) fn stacked(self, heights: &LevelHeights, tallest_item: u64) -> Self {
+        let tallest_level = if tallest_item == 0 { 0 } else { heights.round_up(tallest_item) };
+        let p = heights.p();
+        // 1 + p + p² + …, for one open level of each height.
+        let series = p.denominator() as f64 / (p.denominator() - p.numerator()) as f64;
         Self {
             ratio: self.ratio / p.to_f64(),
-            additive: self.additive * highest_rung as f64 * rungs,
+            additive: self.additive * tallest_level as f64 * series,
         }
     }
 

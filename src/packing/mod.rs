@@ -4,8 +4,8 @@
 //! changes. All geometry is in whole grid steps, so no rounding decides a fit. The axes are x, y
 //! and z, with z vertical; a position is an item's lowest corner, and touching is not overlapping.
 //!
-//! Deciding is apart from recording: [`Packer::decide`] alone is a dry run, and [`Packer::apply`]
-//! alone rebuilds a packer from stored placements.
+//! Deciding and recording are separate steps. [`Packer::decide`] only decides, which is a dry run.
+//! [`Packer::apply`] only records, which rebuilds a packer from stored placements.
 //!
 //! ```
 //! use packline::packing::{Config, Container, Item, Packer};
@@ -25,24 +25,36 @@ mod admission;
 mod algorithm;
 mod bound;
 mod classic;
-mod config;
+mod config_error;
+mod exact_sum;
 mod fraction;
 mod geometry;
 mod guarantee;
-mod item;
-mod packer;
-mod rules;
+#[cfg(test)]
+mod invariant;
+pub(crate) mod model;
+mod placement;
+mod public;
+mod refusal;
+pub(crate) mod rules;
 mod sides;
+mod stats;
 mod strategy;
-mod tally;
 #[cfg(test)]
 mod tests;
+mod unknown_name;
 
-pub use algorithm::{Algorithm, UnknownName};
-pub use config::{Config, ConfigError, Container};
+/// For `benches/tune` only, and no part of the library's interface.
+#[doc(hidden)]
+pub use adaptive::Tuning;
+pub use algorithm::Algorithm;
+pub use config_error::ConfigError;
 pub use fraction::Fraction;
 pub use guarantee::Guarantee;
-pub use item::{Item, Mismatch, PlacedBy, Placement, Refusal};
-pub use packer::{Packer, Stats};
-pub use rules::{MAX_WEIGHT, Rotate, Rules};
+pub use placement::{Mismatch, PlacedBy, Placement};
+pub use public::{Config, Container, Item, Packer, Rules};
+pub use refusal::Refusal;
+pub use rules::{MAX_WEIGHT, Rotate};
 pub use sides::{MAX_SIDE, Sides};
+pub use stats::Stats;
+pub use unknown_name::UnknownName;

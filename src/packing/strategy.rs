@@ -1,28 +1,32 @@
-//! What a [`Packer`](super::Packer) asks of its algorithm.
+//! What a [`Packer`](super::model::Packer) asks of its algorithm.
 
-use super::admission::Piece;
+use super::admission::AdmittedItem;
 use super::geometry::{Spot, Triple};
 use super::{Guarantee, Mismatch, PlacedBy};
 
 /// A placement in the algorithms' own terms: on three axes, and grown by the gap.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Move {
+pub struct Decision {
     pub spot: Spot,
     pub size: Triple,
     pub by: PlacedBy,
 }
 
 pub trait Strategy: Send + Sync {
-    /// Where `piece` goes now, if there is room.
-    fn decide(&self, piece: &Piece) -> Option<Move>;
+    /// Where `item` goes now, if there is room.
+    fn decide(&self, item: &AdmittedItem) -> Option<Decision>;
 
-    /// Whether a move from outside may be recorded. It is already known to be an allowed turn of
-    /// `piece` that lies within the container.
-    fn check(&self, piece: &Piece, stored: &Move) -> Result<(), Mismatch>;
+    /// Whether a stored decision may be recorded. The caller has checked that its size is an allowed
+    /// orientation of `item`, and that it lies within the container.
+    fn validate(&self, item: &AdmittedItem, stored: &Decision) -> Result<(), Mismatch>;
 
-    /// Records a move that was just decided or checked.
-    fn record(&mut self, piece: &Piece, decided: &Move);
+    /// Records a decision that was just made or validated.
+    fn record(&mut self, item: &AdmittedItem, decision: &Decision);
 
-    /// Not yet rounded.
+    /// The guarantee, before it is rounded.
     fn guarantee(&self) -> Option<Guarantee>;
+
+    /// Checks the invariants of its data structures.
+    #[cfg(test)]
+    fn check(&self) -> super::invariant::Checked;
 }

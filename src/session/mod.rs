@@ -4,13 +4,10 @@
 
 mod catalogue;
 mod delta;
-mod drawing;
 mod ids;
-mod ledger;
 mod mesh;
 mod numbers;
 mod packing;
-mod packing_settings;
 mod refusal;
 mod settings;
 mod summary;
@@ -18,11 +15,9 @@ mod summary;
 pub use catalogue::algorithms;
 pub use delta::{Delta, StoredEvent};
 pub use ids::{EventNumber, Incarnation, LastRewind, Position, SessionKey, WriterId};
-pub use ledger::PlacedItem;
 pub use mesh::{Booking, JobKey, MeshSession, MeshSettings, NamedJob, outage_view};
 pub use numbers::{check_id, from_millionths, millionths, millis};
-pub use packing::PackingSession;
-pub use packing_settings::PackingSettings;
+pub use packing::{PackingSession, PackingSettings, PlacedItem};
 pub use refusal::{Cause, Refusal};
 pub use settings::{Settings, check_session_id, session_id_from_key};
 pub use summary::{Progress, SessionStats, Summary};

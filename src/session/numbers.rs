@@ -77,6 +77,11 @@ pub fn millionths(fraction: Fraction) -> u64 {
     fraction.numerator() * MILLION / fraction.denominator()
 }
 
+/// The reverse of [`fraction`].
+pub fn share(fraction: Fraction) -> Decimal {
+    Grid::MILLIONTHS.number(millionths(fraction))
+}
+
 /// A time or a duration in seconds, rounded up to the millisecond.
 pub fn millis(field: &str, seconds: Decimal) -> Result<Millis, Refusal> {
     steps(field, seconds, Grid::MILLISECONDS)

@@ -8,7 +8,7 @@ use crate::wire::{Kind, SessionRequest, SettingsView};
 const MAX_ID_LENGTH: usize = 64;
 
 /// Checked settings with every default filled in, so that two ways to say the same compare equal.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Settings {
     Packing(PackingSettings),
     Mesh(MeshSettings),

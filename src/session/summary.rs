@@ -8,7 +8,8 @@ use super::{
 };
 use crate::exact::Decimal;
 use crate::mesh::{Millis, Scheduler, Totals};
-use crate::packing::{Guarantee, Packer, Stats};
+use crate::packing::model::Packer;
+use crate::packing::{Guarantee, Stats};
 use crate::wire::{MeshStats, SessionState, SessionView, StatsView};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -57,7 +58,7 @@ impl Summary {
         created_at: Millis,
         writer: WriterId,
     ) -> Result<Self, Refusal> {
-        let stats = match settings {
+        let stats = match &settings {
             Settings::Packing(packing) => SessionStats::of_packer(&packing.packer()?),
             Settings::Mesh(mesh) => {
                 let now = mesh.first_time(created_at);
@@ -91,7 +92,7 @@ impl Summary {
     }
 
     pub fn view(&self) -> SessionView {
-        let (stats, guarantee) = match (self.settings, self.progress.stats) {
+        let (stats, guarantee) = match (&self.settings, self.progress.stats) {
             (Settings::Packing(packing), SessionStats::Packing { stats, guarantee }) => (
                 StatsView::Packing(packing.stats_view(stats)),
                 guarantee.map(|guarantee| packing.guarantee_view(guarantee)),

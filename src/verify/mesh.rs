@@ -1,7 +1,7 @@
 //! Checks a schedule: no processor is given twice, or while it is out, and every promise is kept.
 
 use super::{NO_LIMITS, ROWS_PER_READ, Result, fault, require};
-use crate::check::{Checker, Fault, Flaw, Placed, Setup};
+use crate::check::{Checker, Placed, Reason, Rules, Violation};
 use crate::mesh::{Job, MAX_TIME, Outage};
 use crate::session::{MeshSession, MeshSettings, SessionStats, Summary};
 use crate::store::{Executor, JobFilter};
@@ -53,18 +53,19 @@ fn check_order(thing: &str, indexes: impl ExactSizeIterator<Item = u64>, count: 
 /// A schedule is a strip whose height is time.
 fn check_apart(jobs: &[Job], [width, height]: [u32; 2]) -> Result<()> {
     let container = [width.into(), height.into(), MAX_TIME];
-    let mut checker =
-        Checker::new(Setup { container: &container, strip: true, ..Setup::default() });
+    let mut checker = Checker::new(&container, true, Rules::default());
     let added = jobs.iter().try_for_each(|Job { area, start, end, .. }| {
         let position = [area.position[0].into(), area.position[1].into(), *start];
         let size = [area.size[0].into(), area.size[1].into(), end - start];
         checker.add(&Placed { given: &size, position: &position, size: &size, ..Placed::default() })
     });
-    added.and_then(|()| checker.finish()).map_err(|Fault { index, flaw }| {
+    added.and_then(|()| checker.finish()).map_err(|Violation { index, reason }| {
         let job = jobs[index].index;
-        match flaw {
-            Flaw::Overlaps(other) => fault(format!("job {job} overlaps job {}", jobs[other].index)),
-            _ => fault(format!("job {job} {flaw}")),
+        match reason {
+            Reason::Overlaps(other) => {
+                fault(format!("job {job} overlaps job {}", jobs[other].index))
+            }
+            _ => fault(format!("job {job} {reason}")),
         }
     })
 }

@@ -46,7 +46,7 @@ pub async fn session(store: &Store, id: &str) -> Result<u64> {
     check_events(stored, &summary).await?;
     let has_history = !stored.has_lost(&[(summary.key, summary.progress.position)]).await?;
     require(has_history, || "its last event has another writer than it says".into())?;
-    match summary.settings {
+    match summary.settings.clone() {
         Settings::Packing(settings) => packing::check(stored, &summary, settings).await,
         Settings::Mesh(settings) => mesh::check(stored, &summary, settings).await,
     }

@@ -34,7 +34,7 @@ pub struct ItemView {
     pub index: u64,
     #[schema(required)]
     pub id: Option<Arc<str>>,
-    /// As placed, so turned if the item was.
+    /// As placed, which differs from the size sent if the item was rotated.
     pub size: Vec<Decimal>,
     /// Always 0 in a strip.
     pub bin: u64,

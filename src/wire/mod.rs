@@ -51,36 +51,21 @@ macro_rules! named {
         $(#[$meta])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         #[derive(serde::Serialize, serde::Deserialize, utoipa::ToSchema)]
+        #[derive(strum::Display, strum::EnumString, strum::IntoStaticStr, strum::VariantNames)]
         #[serde(try_from = "String")]
+        #[strum(parse_err_ty = String, parse_err_fn = crate::wire::unknown_name::<$name>)]
         pub enum $name {
-            $(#[serde(rename = $text)] $variant),+
+            $(#[serde(rename = $text)] #[strum(serialize = $text)] $variant),+
         }
 
         impl $name {
+            #[allow(dead_code, reason = "not every enum is stored or named in a message")]
             pub fn name(self) -> &'static str {
-                match self {
-                    $(Self::$variant => $text),+
-                }
+                self.into()
             }
         }
 
-        impl std::fmt::Display for $name {
-            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                f.pad(self.name())
-            }
-        }
-
-        impl std::str::FromStr for $name {
-            type Err = String;
-
-            fn from_str(text: &str) -> Result<Self, String> {
-                match text {
-                    $($text => Ok(Self::$variant),)+
-                    _ => Err(format!("{text:?} is not one of {}", [$($text),+].join(", "))),
-                }
-            }
-        }
-
+        // With this, JSON gets the same message for an unknown name as the command line.
         impl TryFrom<String> for $name {
             type Error = String;
 
@@ -91,3 +76,7 @@ macro_rules! named {
     };
 }
 use named;
+
+fn unknown_name<Enum: strum::VariantNames>(text: &str) -> String {
+    format!("{text:?} is not one of {}", Enum::VARIANTS.join(", "))
+}

@@ -14,7 +14,7 @@ named! {
 }
 
 named! {
-    /// How an item may be turned. `upright` lets only x and y swap.
+    /// How an item may rotate. `upright` lets only x and y swap.
     Rotate { None = "none", Upright = "upright", Any = "any" }
 }
 
@@ -76,6 +76,51 @@ pub struct SessionRequest {
     pub movable: Option<bool>,
 }
 
+/// The settings that only one family of sessions takes: each one's name, and whether it is given.
+pub struct SettingsByKind {
+    pub packing: Vec<(&'static str, bool)>,
+    pub mesh: Vec<(&'static str, bool)>,
+}
+
+impl SessionRequest {
+    /// Each kind of session refuses the other's. The pattern has no `..`, so that a new setting
+    /// cannot be accepted and then ignored.
+    #[deny(unused_variables)]
+    pub fn settings_by_kind(&self) -> SettingsByKind {
+        let Self {
+            id: _,
+            kind: _,
+            container: _,
+            algorithm: _,
+            m: _,
+            resolution: _,
+            p,
+            classes,
+            max_height,
+            rotate,
+            gap,
+            max_weight,
+            max_bins,
+            support,
+            clock,
+            movable,
+        } = self;
+        SettingsByKind {
+            packing: vec![
+                ("p", p.is_some()),
+                ("classes", classes.is_some()),
+                ("max_height", max_height.is_some()),
+                ("rotate", rotate.is_some()),
+                ("gap", gap.is_some()),
+                ("max_weight", max_weight.is_some()),
+                ("max_bins", max_bins.is_some()),
+                ("support", support.is_some()),
+            ],
+            mesh: vec![("clock", clock.is_some()), ("movable", movable.is_some())],
+        }
+    }
+}
+
 /// A session with its settings and how far it has come.
 #[derive(Debug, Serialize, ToSchema)]
 #[schema(as = Session)]
@@ -129,6 +174,29 @@ pub struct SettingsView {
     pub clock: Option<ClockKind>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub movable: Option<bool>,
+}
+
+impl SettingsView {
+    /// With every optional setting left out.
+    pub fn new(kind: Kind, container: Vec<Decimal>, algorithm: &'static str) -> Self {
+        Self {
+            kind,
+            container,
+            algorithm,
+            m: None,
+            p: None,
+            classes: None,
+            max_height: None,
+            resolution: None,
+            rotate: None,
+            gap: None,
+            max_weight: None,
+            max_bins: None,
+            support: None,
+            clock: None,
+            movable: None,
+        }
+    }
 }
 
 #[derive(Debug, Serialize, ToSchema)]
@@ -191,7 +259,7 @@ pub struct AlgorithmUse {
     /// The settings it takes there.
     pub settings: Vec<&'static str>,
     /// With default settings and no rules. For a strip, `additive` is in units of the tallest item,
-    /// and allows for that item being rounded up to a rung that is up to 1/p as high.
+    /// and allows for that item being rounded up to a level that is up to 1/p as high.
     #[schema(required)]
     pub guarantee: Option<GuaranteeView>,
 }

@@ -17,7 +17,7 @@ fn a_strips_listed_additive_term_times_the_tallest_item_covers_the_proved_one() 
             server.post(&format!("{id}/items"), json!({"size": [1, 1, height]})).expect(201);
             server.get(id).expect(200)["guarantee"]["additive"].as_f64().unwrap()
         };
-        // The rungs are 1000, 800, 640 and so on, so 801 is rounded up the most.
+        // The level heights are 1000, 800, 640 and so on, so 801 is rounded up the most.
         for height in [1, 640, 641, 801, 1000] {
             assert!(proved_for(height) <= listed * f64::from(height), "{algorithm} at {height}");
         }

@@ -33,7 +33,7 @@ fn an_item_that_breaks_a_rule_is_refused_by_name() {
         (json!({"size": [1, 1]}), "invalid", "no weight"),
         (json!({"size": [1, 1], "weight": -1}), "invalid", "weight is -1"),
         (json!({"size": [1, 1], "weight": 2.6}), "too-heavy", "at most 2.5"),
-        (json!({"size": [210, 210], "weight": 1}), "too-large", "every turn"),
+        (json!({"size": [210, 210], "weight": 1}), "too-large", "every orientation"),
         (json!({"size": [210, 70], "weight": 1, "rotate": "none"}), "too-large", "size[0] is 210"),
         (json!({"size": [1, 1], "weight": 1, "rotate": "sideways"}), "invalid", "upright"),
     ] {

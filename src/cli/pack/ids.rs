@@ -1,7 +1,8 @@
 //! The ids under which a file's items go to a server.
 //!
-//! An item goes under the id that its like already has in the session, which makes it a retry, or
-//! else under one that is free. So a second run is safe however rows were mended, moved or removed.
+//! If the session already holds an equal item, the item is sent with that id, which makes it a retry.
+//! Otherwise it gets an unused id. So a second run is safe even after rows were corrected, moved or
+//! removed.
 
 use std::collections::hash_map::Entry;
 use std::collections::{HashMap, HashSet, VecDeque};
@@ -14,9 +15,9 @@ use crate::wire::{ItemRequest, ItemView, Rotate};
 const MAX_FILE_NAME_CHARS: usize = 100;
 const MAX_NAME_CHARS: usize = 240;
 
-/// What of a session decides whether an item in it is one that was sent.
+/// The session's settings that decide whether two items are equal.
 #[derive(Clone, Copy)]
-pub struct Likeness {
+pub struct Comparison {
     pub lengths: Grid,
     pub weights: Grid,
     pub rotate: Rotate,
@@ -24,43 +25,44 @@ pub struct Likeness {
 
 /// An id, and the size as placed.
 type Placed = (Arc<str>, Vec<Decimal>);
-/// A name, the sides in order of length, and the weight.
-type Kin = (String, Vec<Option<u64>>, Option<u64>);
+/// What equal items have in common: a name, the sides in order of length, and the weight.
+type Key = (String, Vec<Option<u64>>, Option<u64>);
 
 pub struct Ids {
     prefix: String,
     /// Goes before the size of an item that has no id.
     unnamed: String,
-    likeness: Likeness,
+    comparison: Comparison,
     /// Every id that is taken, and how many items have asked for it.
     taken: HashMap<Arc<str>, u64>,
     /// The items that the session held before this run.
-    earlier: HashMap<Kin, VecDeque<Placed>>,
+    earlier: HashMap<Key, VecDeque<Placed>>,
     claimed: HashSet<Arc<str>>,
 }
 
 impl Ids {
-    pub fn new(prefix: Option<String>, file_name: &str, likeness: Likeness) -> Self {
+    pub fn new(prefix: Option<String>, file_name: &str, comparison: Comparison) -> Self {
         let file_name: String = file_name.chars().take(MAX_FILE_NAME_CHARS).collect();
         let unnamed = prefix.clone().unwrap_or_else(|| format!("{file_name}:"));
         let (prefix, (taken, earlier, claimed)) = (prefix.unwrap_or_default(), Default::default());
-        Self { prefix, unnamed, likeness, taken, earlier, claimed }
+        Self { prefix, unnamed, comparison, taken, earlier, claimed }
     }
 
-    /// Takes note of an item that the session already holds.
+    /// Remembers an item that the session already holds.
     pub fn note(&mut self, placed: ItemView) {
         if let Some(id) = placed.id {
             self.taken.insert(id.clone(), 1);
             // `shelf#2` may be a name of its own, or the second `shelf`.
             let counted = id.rsplit_once('#').filter(|(_, count)| count.parse::<u64>().is_ok());
             for name in counted.map(|(name, _)| name).into_iter().chain([&*id]) {
-                let kin = self.kin(name, &placed.size, placed.weight);
-                self.earlier.entry(kin).or_default().push_back((id.clone(), placed.size.clone()));
+                let key = self.key(name, &placed.size, placed.weight);
+                self.earlier.entry(key).or_default().push_back((id.clone(), placed.size.clone()));
             }
         }
     }
 
-    /// `shelf`, then `shelf#2` for the next of that name; `parts.csv:764x540` for one with none.
+    /// The first item named `shelf` gets `shelf`, and the next `shelf#2`. An item with no name gets
+    /// an id such as `parts.csv:764x540`.
     pub fn next(&mut self, item: &ItemRequest) -> Arc<str> {
         let wanted = match &item.id {
             Some(id) => format!("{}{id}", self.prefix),
@@ -72,14 +74,15 @@ impl Ids {
         self.claim(&wanted, item).unwrap_or_else(|| self.free_id(wanted.into()))
     }
 
+    /// The id of an equal item that the session held before, unless another row has taken it.
     fn claim(&mut self, wanted: &str, item: &ItemRequest) -> Option<Arc<str>> {
-        let (kin, likeness) = (self.kin(wanted, &item.size, item.weight), self.likeness);
-        let may_turn = item.rotate.unwrap_or(likeness.rotate) != Rotate::None;
-        let steps = |size: &[Decimal]| likeness.steps(size);
-        let earlier = self.earlier.get_mut(&kin)?;
+        let (key, comparison) = (self.key(wanted, &item.size, item.weight), self.comparison);
+        let may_rotate = item.rotate.unwrap_or(comparison.rotate) != Rotate::None;
+        let steps = |size: &[Decimal]| comparison.steps(size);
+        let earlier = self.earlier.get_mut(&key)?;
         loop {
-            let is_like = |(_, size): &(_, Vec<_>)| may_turn || steps(size) == steps(&item.size);
-            let (id, _) = earlier.remove(earlier.iter().position(is_like)?)?;
+            let is_equal = |(_, size): &(_, Vec<_>)| may_rotate || steps(size) == steps(&item.size);
+            let (id, _) = earlier.remove(earlier.iter().position(is_equal)?)?;
             if self.claimed.insert(id.clone()) {
                 return Some(id);
             }
@@ -100,14 +103,14 @@ impl Ids {
         }
     }
 
-    fn kin(&self, id: &str, size: &[Decimal], weight: Option<Decimal>) -> Kin {
-        let mut sides = self.likeness.steps(size);
+    fn key(&self, id: &str, size: &[Decimal], weight: Option<Decimal>) -> Key {
+        let mut sides = self.comparison.steps(size);
         sides.sort_unstable();
-        (shortened(id), sides, weight.and_then(|weight| self.likeness.weights.steps(weight).ok()))
+        (shortened(id), sides, weight.and_then(|weight| self.comparison.weights.steps(weight).ok()))
     }
 }
 
-impl Likeness {
+impl Comparison {
     fn steps(&self, size: &[Decimal]) -> Vec<Option<u64>> {
         size.iter().map(|&side| self.lengths.steps(side).ok()).collect()
     }
@@ -123,9 +126,9 @@ mod tests {
 
     #[test]
     fn no_id_is_given_twice_or_made_too_long() {
-        let likeness =
-            Likeness { lengths: Grid::WHOLE, weights: Grid::WHOLE, rotate: Rotate::None };
-        let mut ids = Ids::new(None, "parts.csv", likeness);
+        let comparison =
+            Comparison { lengths: Grid::WHOLE, weights: Grid::WHOLE, rotate: Rotate::None };
+        let mut ids = Ids::new(None, "parts.csv", comparison);
         let mut next = |id: Option<&str>| {
             let size = vec![3.into(), 4.into()];
             ids.next(&ItemRequest { id: id.map(Arc::from), size, ..ItemRequest::default() })

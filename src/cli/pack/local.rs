@@ -1,12 +1,11 @@
-//! Packing in this process, by the steps that a session takes, but keeping no list of the items.
+//! Packing in this process. It takes the same steps as a session, but keeps no list of the items.
 
 use std::path::Path;
 
 use super::pictures::Pictures;
 use super::{Origin, Outcome, Placer, Results};
 use crate::cli::Failure;
-use crate::cli::item_args::axes;
-use crate::packing::Packer;
+use crate::packing::model::Packer;
 use crate::session::{PackingSettings, PlacedItem, Refusal};
 use crate::wire::{ItemRequest, SessionRequest};
 
@@ -26,19 +25,21 @@ impl Local {
 
     fn decide(&mut self, request: &ItemRequest) -> Result<PlacedItem, Refusal> {
         let item = self.settings.item(request)?;
-        let placement =
-            self.packer.place(&item).map_err(|refusal| self.settings.word(request, refusal))?;
+        let placement = self
+            .packer
+            .place(&item)
+            .map_err(|refusal| self.settings.explain_refusal(request, refusal))?;
         Ok(PlacedItem { id: request.id.clone(), item, placement })
     }
 }
 
 impl Placer for Local {
     fn axes(&self) -> usize {
-        axes(self.settings.kind(), self.settings.sides().len())
+        self.settings.model.container.axes()
     }
 
     fn limits_weight(&self) -> bool {
-        self.settings.config.rules.max_weight.is_some()
+        self.settings.model.rules.max_weight.is_some()
     }
 
     fn place(

@@ -74,10 +74,10 @@ struct Origin {
 
 /// What places the items.
 trait Placer {
-    /// The sides of an item.
+    /// How many sides an item has.
     fn axes(&self) -> usize;
     fn limits_weight(&self) -> bool;
-    /// Answers now, or by the next `flush`.
+    /// Reports the result to `results`, either now or at the next `flush`.
     fn place(
         &mut self,
         origin: Origin,
@@ -95,10 +95,10 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let (source, mut items) = args.file.open(placer.axes())?;
     let mut results = Results::new(source, args.output, placer.axes(), placer.limits_weight())?;
     let fed = feed(&mut items, &mut *placer, &mut results);
-    // What was placed before a failure is placed all the same, so it is written out.
+    // Items that were placed before a failure stay placed, so they are written out.
     let flushed = placer.flush(&mut results).and(results.flush());
     fed.and(flushed)?;
-    results.conclude(items.notes(), placer.finish()?)
+    results.finish(items.notes(), placer.finish()?)
 }
 
 fn placer(args: &Args) -> Result<Box<dyn Placer>, Failure> {

@@ -10,7 +10,7 @@ use crate::picture::View;
 use crate::session::{PackingSettings, PlacedItem};
 use crate::wire::Kind;
 
-/// Nobody looks at more, and the items of later bins need not be kept.
+/// Only the first bins are drawn, so that the items of later ones need not be kept in memory.
 const MAX_PICTURES: u64 = 1_000;
 
 pub struct Pictures {
@@ -33,7 +33,7 @@ impl Pictures {
         }
     }
 
-    /// Says what it wrote.
+    /// Returns a line for the summary.
     pub fn write(self, settings: &PackingSettings) -> Result<String, Failure> {
         let view = View::new(settings.lengths.exponent);
         for (bin, items) in &self.bins {

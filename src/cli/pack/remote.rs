@@ -5,11 +5,10 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::client::{Client, Problem};
-use super::ids::{Ids, Likeness};
+use super::ids::{Comparison, Ids};
 use super::{Origin, Outcome, Placer, Results};
 use crate::cli::Failure;
 use crate::cli::console::count;
-use crate::cli::item_args::axes;
 use crate::exact::Decimal;
 use crate::session::PackingSettings;
 use crate::wire::{
@@ -22,6 +21,7 @@ pub struct Remote {
     client: Client,
     path: String,
     settings: Settings,
+    axes: usize,
     ids: Ids,
     batch: Batch,
     /// For each item of the batch, where it is in the file and its id there.
@@ -40,7 +40,8 @@ struct Settings {
 }
 
 impl Settings {
-    fn likeness(&self) -> Result<Likeness, Failure> {
+    /// The session's container and grids. Its algorithm and other rules do not matter to a client.
+    fn grids(&self) -> Result<PackingSettings, Failure> {
         let &Self { kind, max_height, resolution, max_weight, .. } = self;
         let (kind, container) = (Some(kind), self.container.clone());
         let grids = SessionRequest {
@@ -51,14 +52,12 @@ impl Settings {
             max_weight,
             ..SessionRequest::default()
         };
-        let PackingSettings { lengths, weights, .. } =
-            PackingSettings::new(&grids).map_err(Failure::failed)?;
-        Ok(Likeness { lengths, weights, rotate: self.rotate.unwrap_or(Rotate::None) })
+        PackingSettings::new(&grids).map_err(Failure::failed)
     }
 }
 
 #[derive(Deserialize)]
-struct Standing {
+struct Totals {
     stats: PackingStats,
     guarantee: Option<GuaranteeView>,
 }
@@ -93,15 +92,15 @@ impl Remote {
             Some(request) => client.post("/v1/sessions", request)?,
             None => client.get(&path)?,
         };
-        if settings.kind == Kind::Mesh
-            || !(1..=3).contains(&axes(settings.kind, settings.container.len()))
-        {
+        if settings.kind == Kind::Mesh {
             let kind = settings.kind.name();
             return Err(Failure::usage(format!(
                 "session {session:?} is a {kind}, which takes no items: name another"
             )));
         }
-        let mut ids = Ids::new(id_prefix, file_name, settings.likeness()?);
+        let PackingSettings { model, lengths, weights } = settings.grids()?;
+        let rotate = settings.rotate.unwrap_or(Rotate::None);
+        let mut ids = Ids::new(id_prefix, file_name, Comparison { lengths, weights, rotate });
         let mut cursor = Some(String::new());
         while let Some(after) = cursor {
             let page: Page<ItemView> =
@@ -113,6 +112,7 @@ impl Remote {
             client,
             path,
             settings,
+            axes: model.container.axes(),
             ids,
             batch: Batch::default(),
             origins: Vec::new(),
@@ -123,7 +123,7 @@ impl Remote {
 
 impl Placer for Remote {
     fn axes(&self) -> usize {
-        axes(self.settings.kind, self.settings.container.len())
+        self.axes
     }
 
     fn limits_weight(&self) -> bool {
@@ -154,7 +154,7 @@ impl Placer for Remote {
                     self.already_placed += u64::from(status == 200);
                     results.placed(&ItemView { id, ..item })?;
                 }
-                // These are no fault of the row, and every later one would meet them too.
+                // The row is not at fault, and every later row would get the same answer.
                 Some(Answer { status, problem: Some(Problem { code, detail }), .. })
                     if status >= 500
                         || matches!(code.as_str(), "session-closed" | "limit-reached") =>
@@ -179,7 +179,7 @@ impl Placer for Remote {
     }
 
     fn finish(&mut self) -> Result<Outcome, Failure> {
-        let Standing { stats, guarantee } = self.client.get(&self.path)?;
+        let Totals { stats, guarantee } = self.client.get(&self.path)?;
         let mut session = format!("holds {}", count(stats.items, "item"));
         if self.already_placed > 0 {
             let before = self.already_placed;

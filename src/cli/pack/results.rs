@@ -1,4 +1,4 @@
-//! What `pack` tells: placements, refusals and the summary.
+//! What `pack` prints: placements, refusals and the summary.
 
 use super::Origin;
 use crate::cli::Failure;
@@ -7,7 +7,7 @@ use crate::cli::source::Source;
 use crate::formats::{OutputFormat, PlacementWriter};
 use crate::wire::{GuaranteeView, ItemView, Kind, PackingStats};
 
-/// How a packing stands at the end.
+/// The totals of a packing at the end.
 pub struct Outcome {
     pub kind: Kind,
     pub stats: PackingStats,
@@ -55,7 +55,7 @@ impl Results {
         self.writer.flush().map_err(Failure::from)
     }
 
-    pub fn conclude(
+    pub fn finish(
         self,
         mut lines: Vec<(&'static str, String)>,
         outcome: Outcome,
@@ -78,6 +78,6 @@ impl Results {
         ]);
         self.source.bar.finish_and_clear();
         tell(&self.source.bar, facts(&lines));
-        self.source.verdict()
+        self.source.result()
     }
 }

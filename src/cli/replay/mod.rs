@@ -71,7 +71,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         false => report.text(),
     };
     io::stdout().write_all(text.as_bytes())?;
-    source.verdict()
+    source.result()
 }
 
 /// Plays the log to its end, and counts the jobs that were skipped.

@@ -1,145 +1,145 @@
-//! The guard around the heuristic.
+//! The guard, which holds the heuristic to the classic algorithm's worst case.
 //!
-//! The classic proofs give each item a weight such that `used ≤ Σ weights + β` for the classic
-//! algorithm, and `Σ weights ≤ ratio · OPT` for any items at all. The guard holds the heuristic to
-//! the first inequality too, and hands an item that would break it to the classic algorithm, which
-//! has bins of its own. Adding the two parts gives `used ≤ ratio · OPT + 2β`.
+//! The classic proofs give each item a *proof weight*. They show that the classic algorithm has
+//! `used ≤ Σ weights + β`, and that any items at all have `Σ weights ≤ ratio · OPT`. The guard lets
+//! the heuristic place an item only if it then meets the first inequality too. Otherwise the classic
+//! algorithm places the item, in bins of its own. Adding the two gives `used ≤ ratio · OPT + 2β`.
 
 use super::Heuristic;
-use super::budget::Weights;
-use crate::packing::admission::{Admission, Piece};
-use crate::packing::classic::{AnyClassic, Ladder, catalogue};
-use crate::packing::geometry::{STRIP_LID, Spot, Triple, X, Y, Z, with};
-use crate::packing::strategy::{Move, Strategy};
-use crate::packing::{Config, Guarantee, Mismatch, PlacedBy, Rotate, Rules};
+use super::proof_weights::ProofWeights;
+use crate::packing::admission::{Admission, AdmittedItem};
+use crate::packing::classic::{AnyClassic, LevelHeights, catalogue};
+use crate::packing::geometry::{MAX_STRIP_HEIGHT, Spot, Triple, X, Z, with};
+use crate::packing::model::{Container, Settings};
+use crate::packing::rules::{Proof, RuleSet};
+use crate::packing::strategy::{Decision, Strategy};
+use crate::packing::{Guarantee, Mismatch, PlacedBy};
 
 pub struct Guard {
     heuristic: Box<dyn Heuristic>,
-    rules: Rules,
-    room: Triple,
-    axes: usize,
-    /// In a strip, the classic algorithm's level heights.
-    ladder: Option<Ladder>,
+    /// Grown by the gap.
+    container: Container,
+    /// The rules, with `rotate` raised to the freest that any item has had.
+    rules: RuleSet,
+    /// Whether the classic algorithm keeps the rules. If not, the heuristic places every item.
+    has_fallback: bool,
+    /// The heights of the classic algorithm's levels in a strip, or `None` for bins.
+    level_heights: Option<LevelHeights>,
     /// The bins that are open, or the top of a strip's highest item or classic level.
-    extent: u64,
-    /// How much of `extent` is the heuristic's doing.
-    spent: u64,
-    weights: Weights,
-    /// The weights of the heuristic's items.
-    earned: u128,
-    /// The classic additive term; in a strip, that of one level.
-    slack: u64,
+    used: u64,
+    /// The part of `used` that the heuristic has added.
+    used_by_heuristic: u64,
+    weights: ProofWeights,
+    /// The sum of the proof weights of the heuristic's items.
+    heuristic_weight: u128,
+    /// The classic additive term β. In a strip, it is that of packing one level.
+    additive: u64,
     classic: AnyClassic,
     /// Where each of the classic algorithm's bins or levels begins.
-    homes: Vec<Spot>,
+    classic_origins: Vec<Spot>,
     tallest: u64,
-    freest: Rotate,
 }
 
 impl Guard {
-    pub fn new(config: &Config, heuristic: Box<dyn Heuristic>) -> Self {
-        let admission = Admission::new(config);
-        let (room, axes) = (admission.room(), config.container.axes());
-        let weights = Weights::new(config, room, admission.promised());
-        let ladder =
-            config.container.is_strip().then(|| Ladder::new(room[Z], config.p_or_default()));
-        let classic = match (&ladder, axes) {
-            (Some(ladder), _) => catalogue::loose_levels(ladder, catalogue::o2d(room, weights.m)),
-            (_, 1) => catalogue::harmonic_line(X, room, weights.classes),
-            (_, 2) => catalogue::o2d(room, weights.m)(),
-            _ => catalogue::o3d(room, weights.m),
+    pub fn new(settings: &Settings, heuristic: Box<dyn Heuristic>) -> Self {
+        let admission = Admission::new(settings);
+        let container = admission.grown_container().clone();
+        let (size, weights) = (container.max_size(), ProofWeights::new(settings, &admission));
+        let level_heights = LevelHeights::of_strip(settings);
+        let classic = match (&level_heights, container.axes()) {
+            (Some(heights), _) => {
+                catalogue::unstacked_levels(heights, catalogue::o2d(size, weights.m))
+            }
+            (_, 1) => catalogue::harmonic_line(X, size, weights.classes),
+            (_, 2) => catalogue::o2d(size, weights.m)(),
+            _ => catalogue::o3d(size, weights.m),
         };
         Self {
             heuristic,
-            rules: config.rules,
-            room,
-            axes,
-            ladder,
-            extent: 0,
-            spent: 0,
+            rules: settings.rules.clone(),
+            has_fallback: settings.rules.proof(&container) != Proof::NoFallback,
+            container,
+            level_heights,
+            used: 0,
+            used_by_heuristic: 0,
             weights,
-            earned: 0,
-            slack: weights.classic_guarantee().additive as u64,
+            heuristic_weight: 0,
+            additive: weights.classic_guarantee().additive as u64,
             classic,
-            homes: Vec::new(),
+            classic_origins: Vec::new(),
             tallest: 0,
-            freest: config.rules.rotate,
         }
     }
 
-    /// The classic algorithms know nothing of these rules, so under them the heuristic is alone.
-    fn is_off(&self) -> bool {
-        let Rules { max_weight, max_bins, support, .. } = self.rules;
-        max_weight.is_some() || max_bins.is_some() || support.is_some()
-    }
-
-    /// How many bins, or how much of a strip's height, a box there adds.
+    /// How much a box of this size at `spot` adds to `used`.
     fn growth(&self, spot: Spot, size: Triple) -> u64 {
-        let reach = if self.ladder.is_some() { spot.at[Z] + size[Z] } else { spot.bin as u64 + 1 };
-        reach.saturating_sub(self.extent)
+        self.container.used_through(spot, size).saturating_sub(self.used)
     }
 
-    /// Whether the heuristic may grow by `growth` to place `piece`.
-    fn affords(&self, piece: &Piece, growth: u64) -> bool {
-        if self.is_off() {
-            return self.rules.max_bins.is_none_or(|most| self.extent + growth <= most);
+    /// Whether the heuristic may add `growth` to `used` in order to place `item`.
+    fn allows_growth(&self, item: &AdmittedItem, growth: u64) -> bool {
+        if !self.has_fallback {
+            return self.rules.max_bins.is_none_or(|most| most.allows(self.used + growth));
         }
-        let slack = match &self.ladder {
-            Some(ladder) => ladder.span(self.tallest.max(piece.size()[Z])) * u128::from(self.slack),
-            None => self.slack.into(),
+        let tallest = self.tallest.max(item.size()[Z]);
+        let per_level = self.level_heights.as_ref().map_or(1, |heights| heights.sum_up_to(tallest));
+        let is_within = |weight| {
+            let budget = per_level * u128::from(self.additive) + self.weights.in_used(weight);
+            u128::from(self.used_by_heuristic + growth) <= budget
         };
-        let covers =
-            |earned| u128::from(self.spent + growth) <= slack + self.weights.pays_for(earned);
-        growth == 0 || covers(self.earned) || covers(self.earned + self.weights.of(piece.size()))
+        // The first two tests only save the time of weighing the item.
+        growth == 0
+            || is_within(self.heuristic_weight)
+            || is_within(self.heuristic_weight + self.weights.of(item.size()))
     }
 
-    fn classic_move(&self, piece: &Piece) -> Option<Move> {
-        let size = piece.size();
+    fn classic_decision(&self, item: &AdmittedItem) -> Option<Decision> {
+        let size = item.size();
         let spot = match self.classic.find(size) {
             Some(Spot { bin, at }) => {
-                let home = self.homes[bin];
-                Spot { bin: home.bin, at: with(at, Z, home.at[Z] + at[Z]) }
+                let origin = self.classic_origins[bin];
+                Spot { bin: origin.bin, at: with(at, Z, origin.at[Z] + at[Z]) }
             }
-            None if self.ladder.is_some() => Spot { bin: 0, at: [0, 0, self.extent] },
-            None => Spot::origin(self.extent as usize),
+            None => self.container.first_unused(self.used),
         };
-        (!self.is_off()).then_some(Move { spot, size, by: PlacedBy::Classic })
+        self.has_fallback.then_some(Decision { spot, size, by: PlacedBy::Classic })
     }
 
-    /// Whether every turn that an item has been allowed maps the container onto itself.
-    fn turns_are_symmetries(&self) -> bool {
-        let square = self.room[X] == self.room[Y];
-        match self.freest {
-            Rotate::None => true,
-            Rotate::Any if self.axes == 3 => {
-                square && self.room[Y] == self.room[Z] && self.ladder.is_none()
-            }
-            Rotate::Upright | Rotate::Any => square,
-        }
+    /// Records the new bin or level that the classic algorithm has opened for an item of `size`.
+    fn open_for_classic(&mut self, origin: Spot, size: Triple) {
+        let whole = self.container.max_size();
+        let height = self.level_heights.as_ref().map_or(whole[Z], |all| all.round_up(size[Z]));
+        let region = with(whole, Z, height.min(MAX_STRIP_HEIGHT - origin.at[Z]));
+        self.used += self.growth(origin, region);
+        self.classic_origins.push(origin);
+        self.heuristic.reserve((origin, region));
     }
 }
 
 impl Strategy for Guard {
-    fn decide(&self, piece: &Piece) -> Option<Move> {
-        // What a new bin costs is known beforehand; what a strip grows by is not.
-        let is_strip = self.ladder.is_some();
-        self.heuristic
-            .propose(piece, is_strip || self.affords(piece, 1))
-            .filter(|&(spot, size)| !is_strip || self.affords(piece, self.growth(spot, size)))
-            .map(|(spot, size)| Move { spot, size, by: PlacedBy::Heuristic })
-            .or_else(|| self.classic_move(piece))
+    fn decide(&self, item: &AdmittedItem) -> Option<Decision> {
+        let proposal = if self.container.is_strip() {
+            // How much a strip grows is known only once the place is chosen.
+            let proposal = self.heuristic.propose(item, true);
+            proposal.filter(|&(spot, size)| self.allows_growth(item, self.growth(spot, size)))
+        } else {
+            self.heuristic.propose(item, self.allows_growth(item, 1))
+        };
+        proposal
+            .map(|(spot, size)| Decision { spot, size, by: PlacedBy::Heuristic })
+            .or_else(|| self.classic_decision(item))
     }
 
-    fn check(&self, piece: &Piece, stored: &Move) -> Result<(), Mismatch> {
-        let Move { spot, size, by } = *stored;
+    fn validate(&self, item: &AdmittedItem, stored: &Decision) -> Result<(), Mismatch> {
+        let Decision { spot, size, by } = *stored;
         let fault = match by {
-            PlacedBy::Classic if self.classic_move(piece) != Some(*stored) => {
+            PlacedBy::Classic if self.classic_decision(item) != Some(*stored) => {
                 "the classic algorithm does not place the item there"
             }
-            PlacedBy::Heuristic if !self.heuristic.has_room((spot, size), piece.weight) => {
+            PlacedBy::Heuristic if !self.heuristic.has_room(item, (spot, size)) => {
                 "the room is taken, or the bin would be too heavy"
             }
-            PlacedBy::Heuristic if !self.affords(piece, self.growth(spot, size)) => {
+            PlacedBy::Heuristic if !self.allows_growth(item, self.growth(spot, size)) => {
                 "it takes more bins or height than max_bins or the guarantee allows"
             }
             _ => return Ok(()),
@@ -147,35 +147,33 @@ impl Strategy for Guard {
         Err(Mismatch::new(fault))
     }
 
-    fn record(&mut self, piece: &Piece, &Move { spot, size, by }: &Move) {
-        self.tallest = self.tallest.max(piece.size()[Z]);
-        self.freest = self.freest.max(piece.rotate);
+    fn record(&mut self, item: &AdmittedItem, &Decision { spot, size, by }: &Decision) {
+        self.tallest = self.tallest.max(item.size()[Z]);
+        self.rules.rotate = self.rules.rotate.max(item.rotate);
         if by == PlacedBy::Heuristic {
             let growth = self.growth(spot, size);
-            self.extent += growth;
-            self.spent += growth;
-            self.earned += self.weights.of(piece.size());
-            self.heuristic.record((spot, size), piece.weight);
-        } else if self.classic.put(size).bin == self.homes.len() {
-            let height = self.ladder.as_ref().map_or(self.room[Z], |l| l.round_up(size[Z]));
-            let region = with(self.room, Z, height.min(STRIP_LID - spot.at[Z]));
-            self.extent += self.growth(spot, region);
-            self.homes.push(spot);
-            self.heuristic.cede((spot, region));
+            self.used += growth;
+            self.used_by_heuristic += growth;
+            self.heuristic_weight += self.weights.of(item.size());
+            self.heuristic.record(item, (spot, size));
+        } else if self.classic.put(size).bin == self.classic_origins.len() {
+            self.open_for_classic(spot, size);
         }
     }
 
     fn guarantee(&self) -> Option<Guarantee> {
-        // A gap is not kept along z, so a box that may tumble has no one volume to weigh.
-        let tumbles_with_gap = self.freest == Rotate::Any && self.axes == 3 && self.rules.gap > 0;
-        if self.is_off() || tumbles_with_gap {
-            return None;
-        }
-        let Guarantee { mut ratio, additive } = self.weights.classic_guarantee();
-        if !self.turns_are_symmetries() {
-            ratio = self.weights.ratio_by_volume();
-        }
-        let both = Guarantee { ratio, additive: 2.0 * additive };
-        Some(self.ladder.as_ref().map_or(both, |ladder| both.stacked(ladder, self.tallest)))
+        let classic = self.weights.classic_guarantee();
+        let ratio = match self.rules.proof(&self.container) {
+            Proof::ClassicRatio => classic.ratio,
+            Proof::VolumeRatio => self.weights.ratio_by_volume(),
+            Proof::NoRatio | Proof::NoFallback => return None,
+        };
+        let both = Guarantee { ratio, additive: 2.0 * classic.additive };
+        Some(self.level_heights.as_ref().map_or(both, |all| both.stacked(all, self.tallest)))
+    }
+
+    #[cfg(test)]
+    fn check(&self) -> crate::packing::invariant::Checked {
+        self.heuristic.check()
     }
 }

@@ -1,55 +1,76 @@
 //! The default algorithm: a heuristic for density, inside a guard that keeps the classic ratio.
 
 mod boxes;
-mod budget;
-mod footing;
+mod chooser;
 mod guard;
 mod line;
+mod proof_weights;
 mod recent;
-mod snug;
 mod space;
 mod stack;
 mod strip;
+mod supported;
+mod tight_fit;
 mod tiling;
+mod tuning;
+mod weights;
 
 pub use guard::Guard;
+pub use tuning::Tuning;
 
-use super::Config;
-use super::admission::{Admission, Piece};
+use super::admission::{Admission, AdmittedItem};
 use super::geometry::{Spot, Triple, X};
+use super::model::Settings;
+use super::rules::RuleSet;
 use boxes::Boxes;
+use line::Line;
+use space::LayoutRules;
+use stack::Stack;
+use strip::Strip;
+use supported::SupportedPlaces;
+use tight_fit::TightFit;
 
-/// A spot, and the turn that the item has there.
+/// A spot, and the item's size in the orientation that it has there.
 pub type Proposal = (Spot, Triple);
 
 /// A packer that promises nothing but valid placements. Its state depends only on what it is told
 /// to record, so it can carry on from the decisions of any other heuristic.
 pub trait Heuristic: Send + Sync {
-    /// Where to put `piece`: in an open bin or, if `may_open`, in the next new one.
-    fn propose(&self, piece: &Piece, may_open: bool) -> Option<Proposal>;
+    /// Where to put `item`: in an open bin or, if `may_open`, in the next new one.
+    fn propose(&self, item: &AdmittedItem, may_open: bool) -> Option<Proposal>;
 
-    /// Whether the room is free, and the bin can bear the weight.
-    fn has_room(&self, proposal: Proposal, weight: u64) -> bool;
+    /// Whether that room is free, and the bin can carry the item.
+    fn has_room(&self, item: &AdmittedItem, proposal: Proposal) -> bool;
 
-    fn record(&mut self, proposal: Proposal, weight: u64);
+    fn record(&mut self, item: &AdmittedItem, proposal: Proposal);
 
-    /// Gives up a new bin, or a new level of a strip, to the classic algorithm.
-    fn cede(&mut self, region: Proposal);
+    /// Marks a new bin, or a new level of a strip, as taken by the classic algorithm.
+    fn reserve(&mut self, region: Proposal);
+
+    /// Checks the invariants of its data structures.
+    #[cfg(test)]
+    fn check(&self) -> super::invariant::Checked;
 }
 
-/// The heuristic for the container and the rules.
-pub fn heuristic(config: &Config) -> Box<dyn Heuristic> {
-    let rules = &config.rules;
-    match (config.container.axes(), rules.support) {
-        _ if config.container.is_strip() => Box::new(Boxes::new(config, strip::Lowest)),
-        (_, Some(share)) => {
-            Box::new(Boxes::new(config, stack::Stack(footing::Footing { share, gap: rules.gap })))
+/// The heuristic that keeps these rules in this container.
+#[deny(unused_variables)]
+pub fn heuristic(settings: &Settings, tuning: &Tuning) -> Box<dyn Heuristic> {
+    // Admission has already applied `rotate` to each item's list of orientations.
+    let RuleSet { rotate: _, gap, max_weight, max_bins, support } = settings.rules;
+    let container = Admission::new(settings).grown_container().clone();
+    let rules = LayoutRules { keeps_every_space: max_bins.is_some(), max_weight, support };
+    if container.is_strip() {
+        return Box::new(Boxes::new(container, rules, Strip(tuning.strip)));
+    }
+    match (container.axes(), support) {
+        (_, Some(support)) => {
+            let places = SupportedPlaces { support, gap };
+            Box::new(Boxes::new(container, rules, Stack { places, weights: tuning.stack }))
         }
-        (1, _) if rules.max_weight.is_none() => {
-            Box::new(line::Line::new(Admission::new(config).room()[X]))
-        }
-        (1, _) => Box::new(Boxes::<1, _>::new(config, snug::Snug)),
-        (2, _) => Box::new(Boxes::<2, _>::new(config, snug::Snug)),
-        _ => Box::new(Boxes::<3, _>::new(config, snug::Snug)),
+        // `Line` knows only lengths, so a rule on what a bin holds needs `Boxes` even in 1D.
+        (1, _) if max_weight.is_none() => Box::new(Line::new(container.max_size()[X], tuning.line)),
+        (1, _) => Box::new(Boxes::<1, _>::new(container, rules, TightFit(tuning.tight_fit))),
+        (2, _) => Box::new(Boxes::<2, _>::new(container, rules, TightFit(tuning.tight_fit))),
+        _ => Box::new(Boxes::<3, _>::new(container, rules, TightFit(tuning.tight_fit))),
     }
 }

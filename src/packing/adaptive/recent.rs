@@ -1,39 +1,42 @@
-//! What the last items were like: the best guess at what the next will be.
+//! The sizes of the last items, which are the best guess at the sizes of the next.
 
 use super::space::{CLASSES, Classes};
 
+/// One item for share_of_one bit of a mask.
 const REMEMBERED: usize = u64::BITS as usize;
 
-/// The last 64 items, one bit each.
+const _: () = assert!(CLASSES <= u8::MAX as usize, "the mark of an empty slot must fit a u8");
+
+/// The last 64 items, one bit share_of_one.
 pub struct Recent<const D: usize> {
-    /// For each axis and size class, the items whose side is of that class or a lower one.
-    no_longer: [[u64; CLASSES]; D],
-    /// Each item's classes; past the highest in a slot that is still empty.
+    /// For share_of_one axis and size class, the items whose side is of that class or a lower one.
+    no_longer_than: [[u64; CLASSES]; D],
+    /// Each item's classes. A slot that is still empty holds `CLASSES`.
     classes: [[u8; D]; REMEMBERED],
     /// Each item's share of a bin.
     volumes: [f32; REMEMBERED],
     total_volume: f64,
     seen: usize,
-    /// The share that one item is of those remembered.
-    each: f32,
+    /// 1 over the number of items that are remembered.
+    share_of_one: f32,
 }
 
 impl<const D: usize> Recent<D> {
     pub fn new() -> Self {
-        let no_longer = [[0; CLASSES]; D];
+        let no_longer_than = [[0; CLASSES]; D];
         Self {
-            no_longer,
+            no_longer_than,
             classes: [[CLASSES as u8; D]; REMEMBERED],
             volumes: [0.0; REMEMBERED],
             total_volume: 0.0,
             seen: 0,
-            each: 0.0,
+            share_of_one: 0.0,
         }
     }
 
     pub fn add(&mut self, classes: Classes<D>, volume: f32) {
         let slot = self.seen % REMEMBERED;
-        for (axis, masks) in self.no_longer.iter_mut().enumerate() {
+        for (axis, masks) in self.no_longer_than.iter_mut().enumerate() {
             let new = classes[axis];
             let old = usize::from(std::mem::replace(&mut self.classes[slot][axis], new as u8));
             masks[old.min(new)..old.max(new)].iter_mut().for_each(|mask| *mask ^= 1 << slot);
@@ -41,19 +44,19 @@ impl<const D: usize> Recent<D> {
         self.total_volume += f64::from(volume) - f64::from(self.volumes[slot]);
         self.volumes[slot] = volume;
         self.seen += 1;
-        self.each = 1.0 / self.seen.min(REMEMBERED) as f32;
+        self.share_of_one = 1.0 / self.seen.min(REMEMBERED) as f32;
     }
 
-    /// The share of them that would fit in a space of these size classes.
+    /// The share of the recent items that would fit in a space of these size classes.
     pub fn share_fitting(&self, classes: Classes<D>) -> f32 {
         let fitting =
-            (0..D).fold(u64::MAX, |mask, axis| mask & self.no_longer[axis][classes[axis]]);
-        fitting.count_ones() as f32 * self.each
+            (0..D).fold(u64::MAX, |mask, axis| mask & self.no_longer_than[axis][classes[axis]]);
+        fitting.count_ones() as f32 * self.share_of_one
     }
 
-    /// Their mean share of a bin.
+    /// The mean volume of the recent items, as a share of a bin's. Such an item is called *typical*.
     pub fn mean_volume(&self) -> f32 {
-        self.total_volume as f32 * self.each
+        self.total_volume as f32 * self.share_of_one
     }
 
     /// How many items there have been in all.

@@ -1,89 +1,112 @@
-//! The choice for a strip: a hole under the skyline if one holds the item, else a low place on it.
+//! The choice for a strip: a hole under the skyline if one holds the item, else a low place on the
+//! skyline. See [`tuning`](super::tuning) for where the numbers came from.
 
-use super::boxes::{Choice, Chooser, View};
-use super::space::{CLASSES, Effort, Patience, Space, float, stop_if};
-use crate::packing::admission::Piece;
-use crate::packing::geometry::{STRIP_LID, Triple, X, Y, Z};
+use super::chooser::{Choice, Chooser, Context};
+use super::space::{CLASSES, Effort, Query, SearchLimits, Space, float, stop_if};
+use super::weights::weights;
+use crate::packing::admission::AdmittedItem;
+use crate::packing::geometry::{MAX_STRIP_HEIGHT, Triple, X, Y, Z};
 
-/// How many holes, and how many places on the skyline, are scored for each turn of an item.
+/// How many holes, and how many places on the skyline, are scored for each orientation. Chosen.
 const SHORTLIST: usize = 6;
-/// The skyline is sampled in every size, since its lowest spaces may be of any.
-const SKYLINE: Patience = Patience { per_cell: 4, misses: 512 };
+/// The lowest spaces on the skyline may be of any size, so a few of every size are sampled. Chosen.
+const SKYLINE: SearchLimits = SearchLimits { per_cell: 4, misses: 512 };
 
-/// What contact counts on a face across each axis. Room left under an item is the hardest to use.
-const CONTACT: [f32; 3] = [0.25, 0.25, 0.9];
-/// For filling a space along each axis.
-const FILLS_SPACE: [f32; 3] = [0.2, 0.2, 0.6];
-/// Against using up a space that many recent items would fit.
-const USEFUL_SPACE: f32 = 1.5;
-/// Against a large hole, by the square root of its volume in typical items.
-const LARGE_HOLE: f32 = 0.4;
-/// Against height on the skyline, in the height that a typical item adds to a full strip.
-const HIGH: f32 = 0.3;
+weights! {
+    StripWeights {
+        /// Reward for contact on a side.
+        side_contact: 0.25,
+        /// Reward for contact below or above. Room left under an item is the hardest to use.
+        vertical_contact: 0.9,
+        /// Reward for filling a space along x or y.
+        fills_width: 0.2,
+        /// Reward for filling a space along z.
+        fills_height: 0.6,
+        /// Penalty for using a space that many recent items would fit.
+        useful_space: 1.5,
+        /// Penalty for a large hole. It applies to the square root of its volume in typical items.
+        large_hole: 0.4,
+        /// Penalty for height on the skyline. Its unit is the height that a typical item adds to a
+        /// strip that has no holes.
+        high: 0.3,
+    }
+}
 
-pub struct Lowest;
+pub struct Strip(pub StripWeights);
 
-impl Chooser<3> for Lowest {
-    fn choose(&self, view: View<'_, 3>, piece: &Piece, _: Effort) -> Option<Choice<3>> {
-        in_a_hole(view, piece).or_else(|| on_the_skyline(view, piece))
+impl Chooser<3> for Strip {
+    fn choose(&self, context: Context<'_, 3>, item: &AdmittedItem, _: Effort) -> Option<Choice<3>> {
+        self.in_a_hole(context, item).or_else(|| self.on_the_skyline(context, item))
+    }
+}
+
+impl Strip {
+    fn in_a_hole(&self, context: Context<'_, 3>, item: &AdmittedItem) -> Option<Choice<3>> {
+        let (scale, mut best) = (context.layout.scale(), None);
+        for &size in item.orientations() {
+            let mut seen = 0;
+            context.layout.search(&Query::new(scale, size, 0), SearchLimits::SHORT, |space| {
+                if !is_open_above(space) {
+                    let in_items = scale.volume(space.cuboid.size()) / typical_volume(context);
+                    let penalty = self.0.large_hole * in_items.sqrt();
+                    self.try_space(context, size, space, penalty, &mut best);
+                }
+                seen += 1;
+                stop_if(seen == SHORTLIST)
+            });
+        }
+        best
+    }
+
+    fn on_the_skyline(&self, context: Context<'_, 3>, item: &AdmittedItem) -> Option<Choice<3>> {
+        let scale = context.layout.scale();
+        let mut places = Vec::new();
+        for &size in item.orientations() {
+            let mut query = Query::new(scale, size, 0);
+            query.least[Z] = CLASSES - 1;
+            context.layout.search(&query, SKYLINE, |space| {
+                places.push((space.cuboid.low[Z] + size[Z], size, *space));
+                stop_if(false)
+            });
+        }
+        let shortlist = SHORTLIST * item.orientations().len();
+        if places.len() > shortlist {
+            places.select_nth_unstable_by_key(shortlist, |&(top, ..)| top);
+            places.truncate(shortlist);
+        }
+        places.sort_by_key(|&(top, ..)| top);
+        let (lowest_top, ..) = *places.first()?;
+        let mut best = None;
+        for (top, size, space) in &places {
+            let height = scale.share(Z, top - lowest_top) / typical_volume(context);
+            self.try_space(context, *size, space, self.0.high * height, &mut best);
+        }
+        best
+    }
+
+    /// Scores the corners of `space` less `penalty`, and keeps the best so far in `best`.
+    fn try_space(
+        &self,
+        context: Context<'_, 3>,
+        size: Triple,
+        space: &Space<3>,
+        penalty: f32,
+        best: &mut Option<Choice<3>>,
+    ) {
+        let (weights, room) = (&self.0, space.cuboid.size());
+        let fill_weights = [weights.fills_width, weights.fills_width, weights.fills_height];
+        let fills = [X, Y, Z].map(|a| fill_weights[a] * float(size[a]) / float(room[a]));
+        let useful = context.recent.share_fitting(context.layout.scale().classes(room));
+        let score = fills.iter().sum::<f32>() - weights.useful_space * useful - penalty;
+        let contact = [weights.side_contact, weights.side_contact, weights.vertical_contact];
+        context.try_corners(space, size, (score, contact), best);
     }
 }
 
 fn is_open_above(space: &Space<3>) -> bool {
-    space.cuboid.high[Z] == STRIP_LID
+    space.cuboid.high[Z] == MAX_STRIP_HEIGHT
 }
 
-fn in_a_hole(view: View<'_, 3>, piece: &Piece) -> Option<Choice<3>> {
-    let mut best = None;
-    for &size in piece.turns() {
-        let mut seen = 0;
-        view.layout.search((size, 0), Patience::SHORT, |space| {
-            if !is_open_above(space) {
-                let volume = view.layout.scale().volume(space.cuboid.size());
-                let merit = merit(view, size, space) - LARGE_HOLE * (volume / typical(view)).sqrt();
-                view.try_corners(space, size, (merit, CONTACT), &mut best);
-            }
-            seen += 1;
-            stop_if(seen == SHORTLIST)
-        });
-    }
-    best
-}
-
-fn on_the_skyline(view: View<'_, 3>, piece: &Piece) -> Option<Choice<3>> {
-    let scale = view.layout.scale();
-    let mut places = Vec::new();
-    for &size in piece.turns() {
-        let mut least = scale.classes(size);
-        least[Z] = CLASSES - 1;
-        view.layout.search_from(least, (size, 0), SKYLINE, |space| {
-            places.push((space.cuboid.low[Z] + size[Z], size, *space));
-            stop_if(false)
-        });
-    }
-    let shortlist = SHORTLIST * piece.turns().len();
-    if places.len() > shortlist {
-        places.select_nth_unstable_by_key(shortlist, |&(top, ..)| top);
-        places.truncate(shortlist);
-    }
-    places.sort_by_key(|&(top, ..)| top);
-    let (lowest_top, ..) = *places.first()?;
-    let mut best = None;
-    for (top, size, space) in &places {
-        let height = scale.share(Z, top - lowest_top) / typical(view);
-        let merit = merit(view, *size, space) - HIGH * height;
-        view.try_corners(space, *size, (merit, CONTACT), &mut best);
-    }
-    best
-}
-
-fn typical(view: View<'_, 3>) -> f32 {
-    view.recent.mean_volume().max(f32::MIN_POSITIVE)
-}
-
-fn merit(view: View<'_, 3>, size: Triple, space: &Space<3>) -> f32 {
-    let room = space.cuboid.size();
-    let fills = [X, Y, Z].map(|axis| FILLS_SPACE[axis] * float(size[axis]) / float(room[axis]));
-    let useful = view.recent.share_fitting(view.layout.scale().classes(room));
-    fills.iter().sum::<f32>() - USEFUL_SPACE * useful
+fn typical_volume(context: Context<'_, 3>) -> f32 {
+    context.recent.mean_volume().max(f32::MIN_POSITIVE)
 }

@@ -1,7 +1,7 @@
-//! Equal items go on a grid, which scoring them one at a time would not find.
+//! Puts a run of equal items on a grid. Scoring them one at a time would not find that layout.
 
 use super::Proposal;
-use crate::packing::admission::Piece;
+use crate::packing::admission::AdmittedItem;
 use crate::packing::geometry::{Spot, Triple, X, Y, Z};
 
 /// A bin that so far holds only equal items on a grid, filled along x, then y, then z.
@@ -13,25 +13,26 @@ pub struct Tiling {
 }
 
 impl Tiling {
-    /// The turn for a bin's first item: that of which a grid holds the most, then the flattest.
-    pub fn best_turn(piece: &Piece, room: Triple) -> Triple {
-        let copies = |turn: Triple| {
-            (0..3).map(|axis| u128::from(room[axis] / turn[axis])).fold(1, u128::saturating_mul)
+    /// The orientation for a bin's first item: the one that gives the grid with the most cells, and
+    /// the flattest of those.
+    pub fn best_orientation(item: &AdmittedItem, interior: Triple) -> Triple {
+        let copies = |size: Triple| {
+            (0..3).map(|axis| u128::from(interior[axis] / size[axis])).fold(1, u128::saturating_mul)
         };
-        let turns = piece.turns().iter().copied();
-        turns.min_by_key(|&turn| (u128::MAX - copies(turn), turn[Z])).unwrap_or(piece.size())
+        let orientations = item.orientations().iter().copied();
+        orientations.min_by_key(|&size| (u128::MAX - copies(size), size[Z])).unwrap_or(item.size())
     }
 
-    /// The tiling that is left of `before` once `placed` is recorded.
+    /// The tiling that continues once `placed` is recorded, if any does.
     pub fn after(
         before: Option<Self>,
         placed: Proposal,
-        opens: bool,
-        room: Triple,
+        opens_bin: bool,
+        interior: Triple,
     ) -> Option<Self> {
         let (spot, size) = placed;
         let begun = Self { next: Spot::origin(spot.bin), size };
-        let mut tiling = if opens { begun } else { before? };
+        let mut tiling = if opens_bin { begun } else { before? };
         if spot.bin != tiling.next.bin {
             return Some(tiling);
         }
@@ -40,7 +41,7 @@ impl Tiling {
         }
         for axis in [X, Y, Z] {
             tiling.next.at[axis] += size[axis];
-            if tiling.next.at[axis] + size[axis] <= room[axis] {
+            if tiling.next.at[axis] + size[axis] <= interior[axis] {
                 return Some(tiling);
             }
             tiling.next.at[axis] = 0;
@@ -48,8 +49,8 @@ impl Tiling {
         None
     }
 
-    /// The next cell, if `piece` is one more of the same.
-    pub fn cell_for(&self, piece: &Piece) -> Option<Proposal> {
-        piece.turns().contains(&self.size).then_some((self.next, self.size))
+    /// The next cell, if `item` has the size of a cell.
+    pub fn cell_for(&self, item: &AdmittedItem) -> Option<Proposal> {
+        item.orientations().contains(&self.size).then_some((self.next, self.size))
     }
 }

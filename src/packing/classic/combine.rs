@@ -1,4 +1,4 @@
-//! The three ways to make a packer from packers.
+//! The three ways to build a packer from other packers.
 
 use std::collections::BTreeMap;
 
@@ -6,26 +6,26 @@ use super::{AnyClassic, Classic};
 use crate::packing::geometry::{Spot, Triple, with};
 
 /// A packer that is part of another, and where each of its bins lies in the whole.
-struct Part<Home> {
+struct Part<Origin> {
     packer: AnyClassic,
-    homes: Vec<Home>,
+    origins: Vec<Origin>,
 }
 
-impl<Home: Copy> Part<Home> {
+impl<Origin: Copy> Part<Origin> {
     fn new(packer: AnyClassic) -> Self {
-        Self { packer, homes: Vec::new() }
+        Self { packer, origins: Vec::new() }
     }
 
-    fn find(&self, size: Triple) -> Option<(Home, Triple)> {
-        self.packer.find(size).map(|spot| (self.homes[spot.bin], spot.at))
+    fn find(&self, size: Triple) -> Option<(Origin, Triple)> {
+        self.packer.find(size).map(|spot| (self.origins[spot.bin], spot.at))
     }
 
-    fn put(&mut self, size: Triple, new_home: impl FnOnce() -> Home) -> (Home, Triple) {
+    fn put(&mut self, size: Triple, new_origin: impl FnOnce() -> Origin) -> (Origin, Triple) {
         let spot = self.packer.put(size);
-        if spot.bin == self.homes.len() {
-            self.homes.push(new_home());
+        if spot.bin == self.origins.len() {
+            self.origins.push(new_origin());
         }
-        (self.homes[spot.bin], spot.at)
+        (self.origins[spot.bin], spot.at)
     }
 }
 
@@ -73,7 +73,7 @@ pub struct Levels<Round, Inner> {
     round: Round,
     inner: Inner,
     outer: AnyClassic,
-    /// By height. A level's home is its real bin, and its floor there.
+    /// By height. A level's origin is the bin that it lies in, and its position along `axis`.
     parts: BTreeMap<u64, Part<(usize, u64)>>,
 }
 
@@ -116,8 +116,8 @@ pub struct Swapped(AnyClassic);
 
 impl Swapped {
     /// `make` is given the container with x and y exchanged.
-    pub fn boxed(room: Triple, make: impl FnOnce(Triple) -> AnyClassic) -> AnyClassic {
-        Box::new(Self(make(swap(room))))
+    pub fn boxed(container: Triple, make: impl FnOnce(Triple) -> AnyClassic) -> AnyClassic {
+        Box::new(Self(make(swap(container))))
     }
 }
 

@@ -1,4 +1,4 @@
-//! Packers of one axis. Each takes O(log n) an item at most.
+//! Packers of one axis. Each takes at most O(log n) for an item.
 
 use std::collections::BTreeSet;
 
@@ -101,7 +101,7 @@ pub struct BestFit {
     axis: usize,
     side: u64,
     bins: usize,
-    /// Each bin that is not full, after its free length.
+    /// The free length and the number of each bin that is not full.
     free: BTreeSet<(u64, usize)>,
 }
 

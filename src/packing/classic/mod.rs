@@ -4,12 +4,12 @@
 
 pub mod catalogue;
 mod combine;
-mod ladder;
+mod level_heights;
 mod line;
-mod plain;
+mod standalone;
 
-pub use ladder::Ladder;
-pub use plain::Plain;
+pub use level_heights::LevelHeights;
+pub use standalone::Standalone;
 
 use super::geometry::{Spot, Triple};
 

@@ -1,7 +1,8 @@
 //! Small inputs that other packers get wrong.
 
-use super::{bins, pack, ruled, sides, turning};
-use crate::packing::{Config, Fraction, Item, Packer, Refusal, Rotate, Rules, Stats};
+use super::{bins, empty, pack, rotating, ruled, sides};
+use crate::packing::model::Item;
+use crate::packing::{Config, Fraction, Refusal, Rotate, Rules, Stats};
 
 fn stats<const N: usize>(config: Config, sizes: &[[u64; N]]) -> Stats {
     pack(config, sizes.iter().map(|size| Item::new(sides(size)))).0.stats()
@@ -21,7 +22,7 @@ fn the_last_row_counts() {
 
 #[test]
 fn refusals_leave_no_trace() {
-    let mut packer = Packer::new(bins(&[10, 10])).unwrap();
+    let mut packer = empty(bins(&[10, 10]));
     assert_eq!(packer.place(&Item::new([11, 1])), Err(Refusal::TooLarge { axis: 0, limit: 10 }));
     assert_eq!(packer.place(&Item::new([0, 5])), Err(Refusal::ZeroSide { axis: 0 }));
     assert_eq!(packer.stats(), Stats::default());
@@ -58,16 +59,16 @@ fn a_large_volume_does_not_overflow() {
 }
 
 #[test]
-fn the_first_turn_does_not_spoil_the_tiling() {
-    assert_eq!(stats(turning(bins(&[90, 40, 30]), Rotate::Any), &[[40, 30, 30]; 3]).used, 1);
+fn the_first_orientation_does_not_spoil_the_tiling() {
+    assert_eq!(stats(rotating(bins(&[90, 40, 30]), Rotate::Any), &[[40, 30, 30]; 3]).used, 1);
 }
 
 #[test]
-fn a_turned_item_is_reported_as_placed() {
+fn a_rotated_item_is_reported_as_placed() {
     let (sheet, plank) = (bins(&[200, 900]), Item::new([210, 70]));
-    let (_, log) = pack(turning(sheet, Rotate::Any), [plank; 4]);
+    let (_, log) = pack(rotating(sheet, Rotate::Any), [plank; 4]);
     assert!(log.iter().all(|(_, placed)| (placed.bin, placed.size) == (0, sides(&[70, 210]))));
-    let refusal = Packer::new(sheet).unwrap().decide(&plank);
+    let refusal = empty(sheet).decide(&plank);
     assert_eq!(refusal, Err(Refusal::TooLarge { axis: 0, limit: 200 }));
 }
 
@@ -92,7 +93,7 @@ fn nothing_floats_or_slides_underneath() {
 #[test]
 fn a_smaller_item_may_follow_one_with_no_room() {
     let config = ruled(bins(&[10, 10]), Rules { max_bins: Some(1), ..Rules::default() });
-    let mut packer = Packer::new(config).unwrap();
+    let mut packer = empty(config);
     let refusals = [[10, 9], [5, 5], [10, 1]].map(|size| packer.place(&Item::new(size)).err());
     assert_eq!(refusals, [None, Some(Refusal::NoRoom), None]);
 }

@@ -2,85 +2,84 @@
 
 use fastrand::Rng;
 
-use super::proofs::weight;
-use super::{Log, assert_valid, bins, pack, random, ruled, strip, turning};
+use super::proofs::place_within_the_weights;
+use super::{Log, assert_valid, bins, pack, random, rotating, ruled, sides, strip};
 use crate::packing::adaptive::{Guard, Heuristic, Proposal};
-use crate::packing::admission::Piece;
-use crate::packing::geometry::{Spot, Z};
-use crate::packing::{Algorithm, Config, Fraction, Item, Packer, PlacedBy, Rotate, Rules};
+use crate::packing::admission::AdmittedItem;
+use crate::packing::invariant::Checked;
+use crate::packing::model::{Container, Item, Packer, Settings};
+use crate::packing::{Algorithm, Config, Fraction, PlacedBy, Rotate, Rules};
 
 /// Gives every item a new bin, or a strip's whole base.
 struct Wasteful {
-    is_strip: bool,
-    next: Spot,
+    container: Container,
+    used: u64,
 }
 
 impl Heuristic for Wasteful {
-    fn propose(&self, piece: &Piece, may_open: bool) -> Option<Proposal> {
-        may_open.then_some((self.next, piece.size()))
+    fn propose(&self, item: &AdmittedItem, may_open: bool) -> Option<Proposal> {
+        may_open.then_some((self.container.first_unused(self.used), item.size()))
     }
 
-    fn has_room(&self, (spot, _): Proposal, _: u64) -> bool {
-        spot == self.next
+    fn has_room(&self, _: &AdmittedItem, (spot, _): Proposal) -> bool {
+        spot == self.container.first_unused(self.used)
     }
 
-    fn record(&mut self, proposal: Proposal, _: u64) {
-        self.cede(proposal);
+    fn record(&mut self, _: &AdmittedItem, proposal: Proposal) {
+        self.reserve(proposal);
     }
 
-    fn cede(&mut self, (_, size): Proposal) {
-        if self.is_strip { self.next.at[Z] += size[Z] } else { self.next.bin += 1 }
+    fn reserve(&mut self, (spot, size): Proposal) {
+        self.used = self.container.used_through(spot, size);
+    }
+
+    fn check(&self) -> Checked {
+        Ok(())
     }
 }
 
-pub fn wasteful(config: Config) -> Packer {
-    let heuristic = Wasteful { is_strip: config.container.is_strip(), next: Spot::origin(0) };
-    Packer::with_strategy(config, Box::new(Guard::new(&config, Box::new(heuristic))))
+pub fn wasteful(settings: Settings) -> Packer {
+    let heuristic = Wasteful { container: settings.container.clone(), used: 0 };
+    let guard = Guard::new(&settings, Box::new(heuristic));
+    Packer::with_strategy(settings, Box::new(guard))
 }
 
 /// Settings and items for which the wasteful heuristic runs out of budget.
-pub fn ordeal(seed: u64) -> (Config, Vec<Item>) {
+pub fn many_small_items(seed: u64) -> (Settings, Vec<Item>) {
     let random = &mut Rng::with_seed(seed);
-    let config = random::container(random, seed);
-    let config = Config { m: config.m.min(2), ..config };
-    (config, random::items(random, &Config { m: config.m + 1, ..config }, 700))
+    let settings = random::container(random, seed);
+    let m = settings.m.min(2);
+    let items = random::items(random, &Settings { m: m + 1, ..settings.clone() }, 700);
+    (Settings { m, ..settings }, items)
 }
 
 #[test]
 fn the_guarantee_survives_a_wasteful_heuristic() {
     for seed in 0..24 {
-        let (config, items) = ordeal(seed);
-        let mut packer = wasteful(config);
-        let (mut log, mut weights) = (Log::new(), 0.0);
-        for item in items {
-            log.push((item, packer.place(&item).unwrap()));
-            weights += weight(&config, &item).unwrap();
-            let allowed = weights + packer.guarantee().unwrap().additive;
-            assert!(packer.stats().used as f64 <= allowed, "seed {seed}: {packer:?}");
-        }
-        assert_valid(&config, &log);
+        let (settings, items) = many_small_items(seed);
+        let log = place_within_the_weights(&mut wasteful(settings), &items, seed);
         let by_classic = log.iter().filter(|(_, placed)| placed.placed_by == PlacedBy::Classic);
-        assert!(by_classic.count() > 100, "seed {seed}: the guard never stepped in");
+        assert!(by_classic.count() > 100, "seed {seed}: the classic algorithm was hardly used");
     }
 }
 
 #[test]
-fn the_classic_side_keeps_turns_and_gaps() {
+fn the_fallback_keeps_rotation_and_gaps() {
     let rules = Rules { rotate: Rotate::Upright, gap: 3, ..Rules::default() };
-    // The items fit only when turned, and the gap makes them break the promise.
+    // The items fit only when rotated, and the gap makes them break the promise.
     let config = Config { m: 4, ..ruled(bins(&[40, 400]), rules) };
-    let mut packer = wasteful(config);
+    let mut packer = wasteful(config.into());
     let log: Log = (0..200)
         .map(|index| Item::new([60 + index % 40, 10]))
         .map(|item| (item, packer.place(&item).unwrap()))
         .collect();
     assert!(log.iter().any(|(_, placed)| placed.placed_by == PlacedBy::Classic));
-    assert_valid(&config, &log);
+    assert_valid(&packer, &log);
 }
 
 fn guarantee(config: Config) -> Option<(f64, f64)> {
-    let item =
-        Item { weight: Some(1), ..Item::new(super::sides(&[8; 3][..config.container.axes()])) };
+    let axes = Container::from(config.container).axes();
+    let item = Item { weight: Some(1), ..Item::new(sides(&[8; 3][..axes])) };
     pack(config, [item]).0.guarantee().map(|guarantee| (guarantee.ratio, guarantee.additive))
 }
 
@@ -104,12 +103,12 @@ fn each_rule_keeps_weakens_or_voids_the_guarantee() {
     let ratio = |config| guarantee(config).map(|(ratio, _)| ratio);
     let (square, oblong, cube) = (bins(&[40, 40]), bins(&[40, 50]), bins(&[40; 3]));
     let none = Rules::default();
-    assert_eq!(ratio(turning(square, Rotate::Any)), Some(3.25));
-    assert_eq!(ratio(turning(oblong, Rotate::Any)), Some(4.0));
-    assert_eq!(ratio(turning(cube, Rotate::Any)), Some(6.25));
-    assert_eq!(ratio(turning(bins(&[40, 40, 50]), Rotate::Upright)), Some(6.25));
-    assert_eq!(ratio(turning(bins(&[40, 40, 50]), Rotate::Any)), Some(8.0));
-    assert_eq!(ratio(turning(strip([40, 40], 40), Rotate::Any)), Some(5.0));
+    assert_eq!(ratio(rotating(square, Rotate::Any)), Some(3.25));
+    assert_eq!(ratio(rotating(oblong, Rotate::Any)), Some(4.0));
+    assert_eq!(ratio(rotating(cube, Rotate::Any)), Some(6.25));
+    assert_eq!(ratio(rotating(bins(&[40, 40, 50]), Rotate::Upright)), Some(6.25));
+    assert_eq!(ratio(rotating(bins(&[40, 40, 50]), Rotate::Any)), Some(8.0));
+    assert_eq!(ratio(rotating(strip([40, 40], 40), Rotate::Any)), Some(5.0));
     assert_eq!(ratio(ruled(square, Rules { gap: 1, ..none })), Some(3.25));
     assert_eq!(ratio(Config { m: 3, ..ruled(square, Rules { gap: 1, ..none }) }), Some(2.1112));
     assert_eq!(ratio(ruled(cube, Rules { gap: 1, rotate: Rotate::Any, ..none })), None);

@@ -1,4 +1,7 @@
 //! Tests of the packers as a whole. Every random one is seeded.
+//!
+//! Examples are written with the released `Config`, which is the shorter to write. Random settings
+//! are those of the model, so that they include every rule.
 
 mod cases;
 mod guard;
@@ -8,8 +11,9 @@ mod refusals;
 mod reopening;
 mod rules;
 
-use super::{Config, Container, Fraction, Item, Packer, Placement, Rotate, Rules, Sides};
-use crate::check::{Checker, Placed, Setup, Turning};
+use super::model::{Item, Packer, Settings};
+use super::{Config, Container, Placement, Rotate, Rules, Sides};
+use crate::check::Violation;
 
 type Log = Vec<(Item, Placement)>;
 
@@ -26,44 +30,33 @@ fn strip(base: [u64; 2], max_height: u64) -> Config {
 }
 
 fn ruled(config: Config, rules: Rules) -> Config {
-    Config { rules, ..config }
+    config.with_rules(rules)
 }
 
-fn turning(config: Config, rotate: Rotate) -> Config {
-    ruled(config, Rules { rotate, ..config.rules })
+fn rotating(config: Config, rotate: Rotate) -> Config {
+    config.with_rules(config.rules.with_rotate(rotate))
 }
 
-/// Places every item, and has the checker judge the result.
-fn pack(config: Config, items: impl IntoIterator<Item = Item>) -> (Packer, Log) {
-    let mut packer = Packer::new(config).unwrap();
+fn empty(settings: impl Into<Settings>) -> Packer {
+    Packer::new(settings.into()).unwrap()
+}
+
+/// Places every item, and checks the result.
+fn pack(settings: impl Into<Settings>, items: impl IntoIterator<Item = Item>) -> (Packer, Log) {
+    let mut packer = empty(settings);
     let log: Log = items.into_iter().map(|item| (item, packer.place(&item).unwrap())).collect();
-    assert_valid(&config, &log);
+    assert_valid(&packer, &log);
     (packer, log)
 }
 
-fn assert_valid(config: &Config, log: &[(Item, Placement)]) {
-    assert_eq!(verdict(config, log), Ok(()), "{config:?}");
+/// The independent checker accepts the placements, and the packer's own structures are sound.
+fn assert_valid(packer: &Packer, log: &[(Item, Placement)]) {
+    let settings = packer.settings();
+    assert_eq!((verdict(settings, log), packer.check()), (Ok(()), Ok(())), "{settings:?}");
 }
 
-fn verdict(config: &Config, log: &[(Item, Placement)]) -> Result<(), crate::check::Fault> {
-    let Rules { rotate, gap, max_weight, max_bins, support } = config.rules;
-    let room = config.container.room();
-    let mut checker = Checker::new(Setup {
-        container: &room[..config.container.axes()],
-        strip: config.container.is_strip(),
-        gap,
-        max_weight,
-        max_bins,
-        support: support.map(|share: Fraction| (share.numerator(), share.denominator())),
-    });
-    for (item, Placement { bin, position, size, .. }) in log {
-        let turning = match item.rotate.unwrap_or(rotate) {
-            Rotate::None => Turning::None,
-            Rotate::Upright => Turning::Upright,
-            Rotate::Any => Turning::Any,
-        };
-        let (given, weight) = (&item.size, item.weight);
-        checker.add(&Placed { given, turning, weight, bin: *bin, position, size })?;
-    }
+fn verdict(settings: &Settings, log: &[(Item, Placement)]) -> Result<(), Violation> {
+    let mut checker = settings.checker();
+    log.iter().try_for_each(|(item, placement)| checker.add(&item.for_checker(placement)))?;
     checker.finish()
 }

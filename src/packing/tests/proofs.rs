@@ -2,19 +2,21 @@
 
 use fastrand::Rng;
 
-use super::{assert_valid, bins, pack, random, ruled, strip, turning};
-use crate::packing::{Algorithm, Config, Item, MAX_SIDE, Packer, Rotate, Rules};
+use super::{Log, assert_valid, bins, empty, pack, random, rotating, ruled, strip};
+use crate::packing::model::{Item, Packer, Settings};
+use crate::packing::rules::RuleSet;
+use crate::packing::{Algorithm, MAX_SIDE, Rotate, Rules};
 
 /// The weight that the proof gives an item, for the algorithms whose proof is by weights.
-pub fn weight(config: &Config, item: &Item) -> Option<f64> {
-    let (room, axes) = (config.container.room(), config.container.walled_axes());
-    let m = f64::from(config.m);
-    let volume: f64 = (0..axes).map(|axis| item.size[axis] as f64 / room[axis] as f64).product();
-    let large = (0..axes).all(|axis| room[axis] / item.size[axis] == u64::from(config.m));
-    let of_base = match (config.algorithm, axes) {
+fn proof_weight(settings: &Settings, item: &Item) -> Option<f64> {
+    let (whole, axes) = (settings.container.max_size(), settings.container.bounded_axes());
+    let m = f64::from(settings.m);
+    let volume: f64 = (0..axes).map(|axis| item.size[axis] as f64 / whole[axis] as f64).product();
+    let large = (0..axes).all(|axis| whole[axis] / item.size[axis] == u64::from(settings.m));
+    let of_base = match (settings.algorithm, axes) {
         (Algorithm::Harmonic | Algorithm::Adaptive, 1) => {
             let (k, classes) =
-                ((room[0] / item.size[0]) as f64, config.classes_or_default().into());
+                ((whole[0] / item.size[0]) as f64, settings.classes_or_default().into());
             if k < classes { 1.0 / k } else { volume * classes / (classes - 1.0) }
         }
         (Algorithm::O2d | Algorithm::Otp | Algorithm::O3d | Algorithm::Adaptive, _) => match axes {
@@ -24,8 +26,24 @@ pub fn weight(config: &Config, item: &Item) -> Option<f64> {
         },
         _ => return None,
     };
-    let p = config.p_or_default().to_f64();
-    Some(if config.container.is_strip() { of_base * item.size[2] as f64 / p } else { of_base })
+    let p = settings.p_or_default().to_f64();
+    Some(if settings.container.is_strip() { of_base * item.size[2] as f64 / p } else { of_base })
+}
+
+/// Places the items, and asserts after each that `used` is within the proof weights so far plus the
+/// additive term.
+pub fn place_within_the_weights(packer: &mut Packer, items: &[Item], seed: u64) -> Log {
+    let (mut log, mut weights) = (Vec::new(), 0.0);
+    for item in items {
+        log.push((*item, packer.place(item).unwrap()));
+        if let Some(weight) = proof_weight(packer.settings(), item) {
+            weights += weight;
+            let allowed = weights + packer.guarantee().unwrap().additive;
+            assert!(packer.stats().used as f64 <= allowed, "seed {seed}: {:?}", packer.settings());
+        }
+    }
+    assert_valid(packer, &log);
+    log
 }
 
 #[test]
@@ -34,56 +52,66 @@ fn placements_are_valid_and_within_the_weights_after_every_item() {
         let random = &mut Rng::with_seed(seed);
         let container = random::container(random, seed);
         let items = random::items(random, &container, 400);
-        for config in random::algorithms(random, container) {
-            let mut packer = Packer::new(config).unwrap();
-            let (mut log, mut weights) = (Vec::new(), 0.0);
-            for item in &items {
-                log.push((*item, packer.place(item).unwrap()));
-                if let Some(weight) = weight(&config, item) {
-                    weights += weight;
-                    let allowed = weights + packer.guarantee().unwrap().additive;
-                    assert!(packer.stats().used as f64 <= allowed, "seed {seed}: {packer:?}");
-                }
-            }
-            assert_valid(&config, &log);
-            assert!(packer.stats().lower_bound <= packer.stats().used, "seed {seed}: {packer:?}");
+        for settings in random::algorithms(random, &container) {
+            let mut packer = empty(settings);
+            place_within_the_weights(&mut packer, &items, seed);
+            assert!(packer.stats().lower_bound <= packer.stats().used, "seed {seed}");
         }
     }
 }
 
-fn optimum(config: &Config, containers: usize) -> u64 {
-    let each = if config.container.is_strip() { config.container.room()[2] } else { 1 };
-    containers as u64 * each
+/// `used` for this many whole containers.
+fn optimum(settings: &Settings, containers: usize) -> u64 {
+    containers as u64 * settings.container.used_by(settings.container.max_size())
 }
 
 #[test]
-fn on_cut_up_containers_the_bound_is_exact_and_the_guarantee_holds() {
+fn on_cut_up_containers_the_bound_is_exact() {
     for seed in 0..40 {
         let random = &mut Rng::with_seed(seed);
         let container = random::container(random, seed);
-        let container = Config { m: container.m.min(2), ..container };
+        let container = Settings { m: container.m.min(2), ..container };
         let items = random::cut_up(random, &container, 12);
-        let optimum = optimum(&container, 12);
-        for config in random::algorithms(random, container) {
-            let (packer, _) = pack(config, items.iter().copied());
-            assert_eq!(packer.stats().lower_bound, optimum, "seed {seed}: {packer:?}");
-            if let Some(guarantee) = packer.guarantee() {
-                let allowed = guarantee.ratio * optimum as f64 + guarantee.additive;
-                assert!(packer.stats().used as f64 <= allowed, "seed {seed}: {packer:?}");
-            }
+        for settings in random::algorithms(random, &container) {
+            let (packer, _) = pack(settings, items.iter().copied());
+            assert_eq!(packer.stats().lower_bound, optimum(&container, 12), "seed {seed}");
+        }
+    }
+}
+
+/// The additive terms are large, so it takes many containers in many pieces for this to mean much.
+#[test]
+fn on_cut_up_containers_the_guarantee_holds_where_one_bin_for_each_item_would_break_it() {
+    const CONTAINERS: usize = 40;
+    for seed in 0..12 {
+        let random = &mut Rng::with_seed(seed);
+        let container = Settings { m: 2, ..random::container(random, seed) };
+        let items = random::cut_up(random, &container, CONTAINERS);
+        let alone = |item: &Item| container.container.used_by(item.size.padded(1));
+        let one_bin_each = items.iter().map(alone).sum::<u64>() as f64;
+        for settings in random::algorithms(random, &container) {
+            // A small `p` would make the ratio too large to break.
+            let settings = Settings { m: random.u32(1..=2), p: None, classes: None, ..settings };
+            let (packer, _) = pack(settings.clone(), items.iter().copied());
+            let Some(guarantee) = packer.guarantee() else { continue };
+            let allowed =
+                guarantee.ratio * optimum(&container, CONTAINERS) as f64 + guarantee.additive;
+            assert!(allowed < one_bin_each, "seed {seed}: any packing passes for {settings:?}");
+            assert!(packer.stats().used as f64 <= allowed, "seed {seed}: {settings:?}");
         }
     }
 }
 
 #[test]
-fn the_bound_never_passes_the_optimum_with_turns_and_gaps() {
+fn the_bound_never_passes_the_optimum_with_rotation_and_gaps() {
     for seed in 0..200 {
         let random = &mut Rng::with_seed(seed);
-        let container = Config { m: 1, ..random::container(random, seed) };
-        let Rules { rotate, gap, .. } = random::rules(random, container).rules;
-        let config = ruled(container, Rules { rotate, gap, ..Rules::default() });
-        let (packer, _) = pack(config, random::cut_up(random, &config, 6));
-        assert!(packer.stats().lower_bound <= optimum(&config, 6), "seed {seed}: {packer:?}");
+        let container = Settings { m: 1, ..random::container(random, seed) };
+        let any = random::rules(random, &container);
+        let rules = RuleSet { rotate: any.rotate, gap: any.gap, ..RuleSet::default() };
+        let settings = Settings { rules, ..container };
+        let (packer, _) = pack(settings.clone(), random::cut_up(random, &settings, 6));
+        assert!(packer.stats().lower_bound <= optimum(&settings, 6), "seed {seed}: {settings:?}");
     }
 }
 
@@ -98,9 +126,9 @@ fn the_bound_sees_what_volume_does_not() {
     assert_eq!(bound(strip([10, 10], 100), Item::new([6, 6, 7]), 3), 21);
     let heavy = ruled(bins(&[100]), Rules { max_weight: Some(10), ..Rules::default() });
     assert_eq!(bound(heavy, Item { weight: Some(4), ..Item::new([1]) }, 10), 4);
-    // As given no two share a bin, but turned they do.
+    // As given no two share a bin, but rotated they do.
     assert_eq!(bound(bins(&[100, 60]), Item::new([60, 31]), 6), 6);
-    assert_eq!(bound(turning(bins(&[100, 60]), Rotate::Any), Item::new([60, 31]), 6), 2);
+    assert_eq!(bound(rotating(bins(&[100, 60]), Rotate::Any), Item::new([60, 31]), 6), 2);
 }
 
 #[test]

@@ -1,64 +1,63 @@
-//! Random settings and items, with sizes that crowd the boundaries between classes.
+//! Random settings and items. Many sizes lie on or next to a boundary between two classes.
 
 use fastrand::Rng;
 
 use super::{bins, sides, strip};
-use crate::packing::{Algorithm, Config, Fraction, Item, MAX_SIDE, Packer, Rotate};
+use crate::packing::model::{Item, Settings};
+use crate::packing::rules::{Gap, MaxBins, MaxWeight, RuleSet, Support};
+use crate::packing::{Algorithm, Fraction, MAX_SIDE, Rotate};
 
-/// 1D, 2D and 3D bins and a strip in turn, from a few steps a side to the most.
-pub fn container(random: &mut Rng, kind: u64) -> Config {
+/// 1D, 2D or 3D bins or a strip, as `kind` says, with sides from a few steps to the longest.
+pub fn container(random: &mut Rng, kind: u64) -> Settings {
     let most = *random.choice(&[12, 120, 5000, MAX_SIDE]).unwrap();
-    let mut room = [(); 3].map(|()| random.u64(most / 2..=most));
+    let mut size = [(); 3].map(|()| random.u64(most / 2..=most));
     if random.bool() {
-        room = [most; 3];
+        size = [most; 3];
     }
     let config = match kind % 4 {
-        3 => strip([room[0], room[1]], room[2]),
-        axis => bins(&room[..=axis as usize]),
+        3 => strip([size[0], size[1]], size[2]),
+        axis => bins(&size[..=axis as usize]),
     };
-    Config { m: *random.choice(&[1, 1, 2, 3, 5]).unwrap(), ..config }
+    config.with_m(*random.choice(&[1, 1, 2, 3, 5]).unwrap()).into()
 }
 
-/// Every algorithm that suits `config`, with random settings.
-pub fn algorithms(random: &mut Rng, config: Config) -> Vec<Config> {
-    let suitable = Algorithm::ALL.iter().filter(|algorithm| algorithm.suits(&config.container));
-    let configure = |&algorithm: &Algorithm| Config {
+/// Every algorithm that suits the container, with random settings.
+pub fn algorithms(random: &mut Rng, settings: &Settings) -> Vec<Settings> {
+    let container = &settings.container;
+    let suitable = Algorithm::ALL.iter().filter(|algorithm| algorithm.packs(container));
+    let configure = |&algorithm: &Algorithm| Settings {
         algorithm,
-        p: Fraction::new(random.u64(10..=99), 100).filter(|_| algorithm.uses_p(&config.container)),
-        classes: algorithm.uses_classes().then(|| config.m + random.u32(2..12)),
-        ..config
+        p: Fraction::new(random.u64(10..=99), 100).filter(|_| algorithm.has_level_ratio(container)),
+        classes: algorithm.uses_classes().then(|| settings.m + random.u32(2..12)),
+        ..settings.clone()
     };
     suitable.map(configure).collect()
 }
 
-/// `config` with a random few of the rules that have a meaning for it.
-pub fn rules(random: &mut Rng, mut config: Config) -> Config {
-    let least_side = config.container.room()[0];
-    for rule in 0..5 {
-        let mut with_rule = config;
-        match rule {
-            0 => with_rule.rules.rotate = *random.choice(Rotate::ALL).unwrap(),
-            1 => with_rule.rules.gap = random.u64(1..=least_side / 5),
-            2 => with_rule.rules.max_weight = Some(random.u64(20..200)),
-            3 => with_rule.rules.max_bins = Some(random.u64(1..6)),
-            _ => with_rule.rules.support = Fraction::new(random.u64(0..=4), 4),
-        }
-        if random.bool() && Packer::new(with_rule).is_ok() {
-            config = with_rule;
-        }
+/// About half of the rules that have a meaning for the container, with random values.
+pub fn rules(random: &mut Rng, settings: &Settings) -> RuleSet {
+    let taken = RuleSet::names_for(&settings.container, settings.algorithm);
+    let chosen: Vec<_> = taken.into_iter().filter(|_| random.bool()).collect();
+    let has = |name| chosen.contains(&name);
+    let widest_gap = settings.container.max_size()[0] / 5;
+    RuleSet {
+        rotate: if has("rotate") { *random.choice(Rotate::ALL).unwrap() } else { Rotate::None },
+        gap: Gap(if has("gap") { random.u64(1..=widest_gap) } else { 0 }),
+        max_weight: has("max_weight").then(|| MaxWeight(random.u64(20..200))),
+        max_bins: has("max_bins").then(|| MaxBins(random.u64(1..6))),
+        support: has("support").then(|| Support(Fraction::of(random.u64(0..=4), 4))),
     }
-    config
 }
 
 /// Items that keep the promise. Some repeat the one before.
-pub fn items(random: &mut Rng, config: &Config, count: usize) -> Vec<Item> {
-    let (room, container) = (config.container.room(), config.container);
+pub fn items(random: &mut Rng, settings: &Settings, count: usize) -> Vec<Item> {
+    let (container, whole) = (&settings.container, settings.container.max_size());
     let types = random.u64(1..15);
     let mut items: Vec<Item> = Vec::new();
     while items.len() < count {
         let size = [0, 1, 2].map(|axis| {
-            let m = if axis < container.walled_axes() { config.m.into() } else { 1 };
-            let (most, boundary) = (room[axis] / m, room[axis] / (m + random.u64(0..=types)));
+            let m = if axis < container.bounded_axes() { settings.m.into() } else { 1 };
+            let (most, boundary) = (whole[axis] / m, whole[axis] / (m + random.u64(0..=types)));
             let side = match random.u8(..4) {
                 0 => random.u64(0..=most),
                 near => (boundary + u64::from(near)).saturating_sub(2),
@@ -72,17 +71,17 @@ pub fn items(random: &mut Rng, config: &Config, count: usize) -> Vec<Item> {
     items
 }
 
-/// Whole containers cut into pieces that keep the promise, and shuffled: OPT is `containers`. In a
-/// strip it is that many times `max_height`. The cuts are as wide as the gap.
-pub fn cut_up(random: &mut Rng, config: &Config, containers: usize) -> Vec<Item> {
-    let (room, container, gap) = (config.container.room(), config.container, config.rules.gap);
-    let (mut uncut, mut pieces) = (vec![room; containers], Vec::new());
+/// Whole containers cut into pieces that keep the promise, and shuffled. The cuts are as wide as the
+/// gap. The pieces fit in `containers` bins, or in a strip of that many times `max_height`.
+pub fn cut_up(random: &mut Rng, settings: &Settings, containers: usize) -> Vec<Item> {
+    let Settings { container, rules, m, .. } = settings;
+    let whole = container.max_size();
+    let (mut uncut, mut pieces) = (vec![whole; containers], Vec::new());
     let stop_chance = 0.55 + 0.4 * random.f32();
     while let Some(mut piece) = uncut.pop() {
-        let too_long =
-            (0..container.walled_axes()).find(|&a| piece[a] > room[a] / u64::from(config.m));
+        let too_long = (0..container.bounded_axes()).find(|&a| piece[a] > whole[a] / u64::from(*m));
         let axis = too_long.unwrap_or(random.usize(..container.axes()));
-        let (length, kerf) = (piece[axis], if axis < 2 { gap } else { 0 });
+        let (length, kerf) = (piece[axis], if axis < 2 { rules.gap.0 } else { 0 });
         if length < kerf + 2 || too_long.is_none() && random.f32() < stop_chance {
             piece[axis] = if too_long.is_some() { 1 } else { length };
             if too_long.is_some() {
@@ -99,7 +98,7 @@ pub fn cut_up(random: &mut Rng, config: &Config, containers: usize) -> Vec<Item>
         }
     }
     random.shuffle(&mut pieces);
-    let orders = config.rules.rotate.orders(container.axes());
-    let mut turned = |piece: [u64; 3]| random.choice(orders).unwrap().map(|axis| piece[axis]);
-    pieces.into_iter().map(|piece| Item::new(sides(&turned(piece)[..container.axes()]))).collect()
+    let orders = rules.rotate.orders(container.axes());
+    let mut rotated = |piece: [u64; 3]| random.choice(orders).unwrap().map(|axis| piece[axis]);
+    pieces.into_iter().map(|piece| Item::new(sides(&rotated(piece)[..container.axes()]))).collect()
 }

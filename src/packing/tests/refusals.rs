@@ -1,6 +1,6 @@
 //! Bad settings and bad items are named, never ignored.
 
-use super::{bins, ruled, sides, strip, turning};
+use super::{bins, rotating, ruled, sides, strip};
 use crate::packing::{Algorithm, Config, Fraction, Item, MAX_SIDE, Packer, Refusal, Rotate, Rules};
 
 #[test]
@@ -20,8 +20,8 @@ fn a_bad_setting_is_named_with_its_value_or_the_way_out() {
         (Config { p: Fraction::new(1, 1), ..tower }, "p is 1: give a value from 0.1 to 0.99"),
         (Config { classes: Some(12), ..line }, "classes is 12, but adaptive does not use it"),
         (Config { classes: Some(2), ..harmonic }, "classes is 2: give a value from 3 to 1000"),
-        (turning(line, Rotate::Any), "rotate has no meaning for 1D bins"),
-        (turning(o2d, Rotate::Any), "rotate is not honoured by o2d"),
+        (rotating(line, Rotate::Any), "rotate has no meaning for 1D bins"),
+        (rotating(o2d, Rotate::Any), "rotate is not honoured by o2d"),
         (ruled(o2d, Rules { gap: 1, ..none }), "gap is not honoured by o2d"),
         (ruled(sheet, Rules { gap: u64::MAX, ..none }), "gap is 18446744073709551615"),
         (ruled(sheet, Rules { max_weight: Some(0), ..none }), "max_weight is 0"),
@@ -57,7 +57,7 @@ fn a_bad_item_is_refused_for_its_cause() {
     let broken = refusal(Config { m: 3, ..sheet }, Item::new([3, 7]));
     assert_eq!(broken, Refusal::BreaksPromise { axis: 1, limit: 6 });
     assert_eq!(
-        refusal(turning(sheet, Rotate::Any), Item::new([11, 11])),
+        refusal(rotating(sheet, Rotate::Any), Item::new([11, 11])),
         Refusal::FitsInNoTurn { rotate: Rotate::Any, limit: sides(&[10, 20]) }
     );
     let free = Item { rotate: Some(Rotate::Any), ..Item::new([1, 2]) };
@@ -71,6 +71,12 @@ fn a_bad_item_is_refused_for_its_cause() {
 #[test]
 fn names_are_read_back_and_unknown_ones_list_the_choices() {
     assert!(Algorithm::ALL.iter().all(|&algorithm| algorithm.name().parse() == Ok(algorithm)));
+    let names: Vec<_> = Algorithm::ALL.iter().map(Algorithm::to_string).collect();
+    assert_eq!(
+        names.join(" "),
+        "adaptive next-fit first-fit best-fit modified-next-fit harmonic levels-x levels-y o2d otp h3d o3d"
+    );
+    assert_eq!(format!("{:>5}|{:<5}|", Algorithm::O2d, Rotate::Any), "  o2d|any  |");
     let error = "sideways".parse::<Rotate>().unwrap_err();
     assert_eq!(error.to_string(), r#""sideways" is not known: use one of none, upright, any"#);
 }

@@ -2,12 +2,15 @@
 
 use fastrand::Rng;
 
-use super::guard::{ordeal, wasteful};
-use super::{Log, assert_valid, bins, pack, random, ruled, sides};
-use crate::packing::{Algorithm, Config, Item, Packer, PlacedBy, Placement, Rules};
+use super::guard::{many_small_items, wasteful};
+use super::{Log, assert_valid, bins, empty, pack, random, ruled, sides};
+use crate::packing::model::{Item, Packer, Settings};
+use crate::packing::rules::RuleSet;
+use crate::packing::{Algorithm, Config, PlacedBy, Placement, Rules};
 
-pub fn reopen(config: Config, log: &[(Item, Placement)]) -> Packer {
-    let mut packer = Packer::new(config).unwrap();
+/// A new packer with the settings of `original`, rebuilt from `log`.
+pub fn reopen(original: &Packer, log: &[(Item, Placement)]) -> Packer {
+    let mut packer = empty(original.settings().clone());
     log.iter().for_each(|(item, placement)| packer.apply(item, placement).unwrap());
     packer
 }
@@ -18,12 +21,12 @@ fn a_reopened_packer_goes_on_exactly_as_an_uninterrupted_one() {
         let random = &mut Rng::with_seed(seed);
         let container = random::container(random, seed);
         let items = random::items(random, &container, 150);
-        for config in random::algorithms(random, container) {
-            let (uninterrupted, log) = pack(config, items.iter().copied());
+        for settings in random::algorithms(random, &container) {
+            let (uninterrupted, log) = pack(settings.clone(), items.iter().copied());
             let (stored, rest) = log.split_at(random.usize(..log.len()));
-            let mut packer = reopen(config, stored);
+            let mut packer = reopen(&uninterrupted, stored);
             for (item, placement) in rest {
-                assert_eq!(packer.decide(item), Ok(*placement), "seed {seed}: {config:?}");
+                assert_eq!(packer.decide(item), Ok(*placement), "seed {seed}: {settings:?}");
                 packer.apply(item, placement).unwrap();
             }
             assert_eq!(packer.stats(), uninterrupted.stats());
@@ -35,16 +38,16 @@ fn a_reopened_packer_goes_on_exactly_as_an_uninterrupted_one() {
 #[test]
 fn another_heuristic_carries_on_around_the_old_placements() {
     for seed in 0..12 {
-        let (config, items) = ordeal(seed);
+        let (settings, items) = many_small_items(seed);
         let (early, late) = items.split_at(500);
-        let mut old = wasteful(config);
+        let mut old = wasteful(settings);
         let mut log: Log = early.iter().map(|item| (*item, old.place(item).unwrap())).collect();
         assert!(log.iter().any(|(_, placed)| placed.placed_by == PlacedBy::Classic));
 
-        let mut packer = reopen(config, &log);
+        let mut packer = reopen(&old, &log);
         assert_eq!(packer.stats(), old.stats());
         log.extend(late.iter().map(|item| (*item, packer.place(item).unwrap())));
-        assert_valid(&config, &log);
+        assert_valid(&packer, &log);
         assert!(late.iter().all(|item| old.place(item).is_ok()));
         assert!(packer.stats().used < old.stats().used, "seed {seed}: the old room is not reused");
     }
@@ -56,7 +59,7 @@ fn nonsense_is_a_mismatch_and_changes_nothing() {
         let item = Item::new([4, 3]);
         let (mut packer, log) = pack(Config { algorithm, ..bins(&[10, 10]) }, [item]);
         let (stats, next) = (packer.stats(), packer.decide(&item).unwrap());
-        let other_side =
+        let other_algorithm =
             [PlacedBy::Classic, PlacedBy::Heuristic][usize::from(algorithm == Algorithm::O2d)];
         for nonsense in [
             log[0].1,
@@ -68,7 +71,7 @@ fn nonsense_is_a_mismatch_and_changes_nothing() {
             Placement { size: sides(&[3, 4]), ..next },
             Placement { size: sides(&[4, 3, 1]), ..next },
             Placement { size: sides(&[u64::MAX, 0]), ..next },
-            Placement { placed_by: other_side, ..next },
+            Placement { placed_by: other_algorithm, ..next },
         ] {
             assert!(packer.apply(&item, &nonsense).is_err(), "{algorithm} took {nonsense:?}");
         }
@@ -88,19 +91,26 @@ fn a_stored_placement_cannot_break_a_limit() {
 
 #[test]
 fn whatever_is_accepted_from_random_placements_is_valid_and_can_be_built_on() {
+    let mut accepted = 0;
     for seed in 0..80 {
         let random = &mut Rng::with_seed(seed);
         let container = random::container(random, seed);
-        let rules = Rules { support: None, ..random::rules(random, container).rules };
-        let (config, room) = (ruled(container, rules), container.container.room());
-        let (mut packer, mut log) = (Packer::new(config).unwrap(), Log::new());
-        for item in random::items(random, &config, 80) {
-            let position = sides(&room.map(|side| random.u64(..side))[..item.size.len()]);
-            let placed_by = PlacedBy::Heuristic;
+        let rules = RuleSet { support: None, ..random::rules(random, &container) };
+        let settings = Settings { rules, ..container };
+        let (mut packer, mut log) = (empty(settings.clone()), Log::new());
+        for item in random::items(random, &settings, 80) {
+            let corner = settings.container.max_size().map(|side| random.u64(..side));
+            let (position, placed_by) = (sides(&corner[..item.size.len()]), PlacedBy::Heuristic);
             let guess = Placement { bin: random.u64(..4), position, size: item.size, placed_by };
-            let placement = packer.apply(&item, &guess).map(|()| guess).or(Err(()));
-            log.extend(placement.or_else(|()| packer.place(&item)).map(|placed| (item, placed)));
+            if packer.apply(&item, &guess).is_ok() {
+                accepted += 1;
+                log.push((item, guess));
+            } else {
+                log.extend(packer.place(&item).map(|placement| (item, placement)));
+            }
+            assert_eq!(packer.check(), Ok(()), "seed {seed}");
         }
-        assert_valid(&config, &log);
+        assert_valid(&packer, &log);
     }
+    assert!(accepted > 300, "only {accepted} random placements were accepted");
 }

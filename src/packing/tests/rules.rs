@@ -3,50 +3,53 @@
 use fastrand::Rng;
 
 use super::reopening::reopen;
-use super::{Log, assert_valid, bins, pack, random, ruled, sides, strip, turning, verdict};
-use crate::packing::{Config, Fraction, Item, Packer, PlacedBy, Placement, Refusal, Rotate, Rules};
+use super::{Log, assert_valid, bins, empty, pack, random, rotating, ruled, sides, strip, verdict};
+use crate::packing::model::{Item, Settings};
+use crate::packing::rules::{MaxBins, RuleSet};
+use crate::packing::{Fraction, PlacedBy, Placement, Refusal, Rotate, Rules};
 
 #[test]
 fn random_rules_are_kept_and_survive_reopening() {
     for seed in 0..160 {
         let random = &mut Rng::with_seed(seed);
         let container = random::container(random, seed);
-        let config = random::rules(random, container);
-        let (mut packer, mut log) = (Packer::new(config).unwrap(), Log::new());
+        let settings = Settings { rules: random::rules(random, &container), ..container };
+        let (mut packer, mut log) = (empty(settings.clone()), Log::new());
         let (mut reopened, reopen_at) = (None, random.usize(..100));
-        for (index, mut item) in random::items(random, &config, 100).into_iter().enumerate() {
+        for (index, mut item) in random::items(random, &settings, 100).into_iter().enumerate() {
             if item.size.len() > 1 && random.u8(..8) == 0 {
                 item.rotate = random.choice(Rotate::ALL).copied();
             }
             if index == reopen_at {
-                reopened = Some(reopen(config, &log));
+                reopened = Some(reopen(&packer, &log));
             }
             let outcome = packer.place(&item);
+            assert_eq!(packer.check(), Ok(()), "seed {seed}");
             if let Some(twin) = &mut reopened {
                 assert_eq!(twin.place(&item), outcome, "seed {seed}");
             }
             match outcome {
                 Ok(placement) => log.push((item, placement)),
                 Err(refusal) => assert_eq!(
-                    (refusal, Some(packer.stats().used)),
-                    (Refusal::NoRoom, config.rules.max_bins),
+                    (refusal, Some(MaxBins(packer.stats().used))),
+                    (Refusal::NoRoom, settings.rules.max_bins),
                     "seed {seed}"
                 ),
             }
         }
-        assert_valid(&config, &log);
+        assert_valid(&packer, &log);
         assert!(packer.stats().lower_bound <= packer.stats().used, "seed {seed}");
     }
 }
 
-/// Asks the checker about every turn at every position of every bin.
-fn fits_somewhere(config: &Config, log: &Log, item: Item) -> bool {
-    let (room, axes) = (config.container.room(), item.size.len());
+/// Asks the checker about every orientation at every position of every bin.
+fn fits_somewhere(settings: &Settings, log: &Log, item: Item) -> bool {
+    let (room, axes) = (settings.container.max_size(), item.size.len());
     let cells = room.iter().product::<u64>();
     let mut log = log.clone();
-    config.rules.rotate.orders(axes).iter().any(|order| {
+    settings.rules.rotate.orders(axes).iter().any(|order| {
         let size = order.map(|axis| item.size.padded(1)[axis]);
-        (0..cells * config.rules.max_bins.unwrap()).any(|n| {
+        (0..cells * settings.rules.max_bins.unwrap().0).any(|n| {
             let at = [n % room[0], n / room[0] % room[1], n / room[0] / room[1] % room[2]];
             if (0..3).any(|axis| at[axis] + size[axis] > room[axis]) {
                 return false;
@@ -54,7 +57,7 @@ fn fits_somewhere(config: &Config, log: &Log, item: Item) -> bool {
             let (position, size) = (sides(&at[..axes]), sides(&size[..axes]));
             let placed_by = PlacedBy::Heuristic;
             log.push((item, Placement { bin: n / cells, position, size, placed_by }));
-            let is_valid = verdict(config, &log).is_ok();
+            let is_valid = verdict(settings, &log).is_ok();
             log.pop();
             is_valid
         })
@@ -65,19 +68,21 @@ fn fits_somewhere(config: &Config, log: &Log, item: Item) -> bool {
 fn no_room_means_that_the_item_fits_nowhere() {
     for seed in 0..60 {
         let random = &mut Rng::with_seed(seed);
-        let container = bins([&[12][..], &[7, 6], &[6, 5, 4], &[6, 5, 4]][seed as usize % 4]);
-        let max_bins = Some(random.u64(1..=2));
-        let config = ruled(container, Rules { max_bins, ..random::rules(random, container).rules });
-        let (mut packer, mut log) = (Packer::new(config).unwrap(), Log::new());
+        let size = [&[12][..], &[7, 6], &[6, 5, 4], &[6, 5, 4]][seed as usize % 4];
+        let container = Settings::from(bins(size));
+        let max_bins = Some(MaxBins(random.u64(1..=2)));
+        let rules = RuleSet { max_bins, ..random::rules(random, &container) };
+        let settings = Settings { rules, ..container };
+        let (mut packer, mut log) = (empty(settings.clone()), Log::new());
         let mut refused = 0;
         while refused < 4 {
             let size = [(); 3].map(|()| random.u64(1..=4));
-            let size = sides(&size[..container.container.axes()]);
+            let size = sides(&size[..settings.container.axes()]);
             let item = Item { weight: Some(random.u64(..12)), ..Item::new(size) };
             if let Ok(placement) = packer.place(&item) {
                 log.push((item, placement));
             } else {
-                assert!(!fits_somewhere(&config, &log, item), "seed {seed}: {item:?}");
+                assert!(!fits_somewhere(&settings, &log, item), "seed {seed}: {item:?}");
                 refused += 1;
             }
         }
@@ -105,16 +110,18 @@ fn bins_that_are_heavy_but_roomy_do_not_hide_a_light_one() {
 }
 
 #[test]
-fn equal_items_tile_in_their_best_turn() {
+fn equal_items_tile_in_their_best_orientation() {
     for seed in 0..120 {
         let random = &mut Rng::with_seed(seed);
         let axes = 1 + seed as usize % 3;
-        let container = bins(&[(); 3].map(|()| random.u64(20..=40))[..axes]);
-        let Rules { rotate, gap, support, .. } = random::rules(random, container).rules;
-        let config = ruled(container, Rules { rotate, gap, support, ..Rules::default() });
-        let (room, size) = (container.container.room(), [(); 3].map(|()| random.u64(7..=20)));
+        let container = Settings::from(bins(&[(); 3].map(|()| random.u64(20..=40))[..axes]));
+        let any = random::rules(random, &container);
+        let (rotate, gap, support) = (any.rotate, any.gap, any.support);
+        let rules = RuleSet { rotate, gap, support, ..RuleSet::default() };
+        let settings = Settings { rules, ..container };
+        let (room, size) = (settings.container.max_size(), [(); 3].map(|()| random.u64(7..=20)));
         let along = |axis: usize, side: u64| {
-            let gap = if axis < 2 { gap } else { 0 };
+            let gap = if axis < 2 { gap.0 } else { 0 };
             (room[axis] + gap) / (side + gap)
         };
         let grid =
@@ -122,25 +129,25 @@ fn equal_items_tile_in_their_best_turn() {
         let in_a_bin = rotate.orders(axes).iter().map(grid).max().unwrap();
         let full_bins = if axes == 1 { 40 } else { 3 };
         let items = vec![Item::new(sides(&size[..axes])); (full_bins * in_a_bin) as usize];
-        assert!(pack(config, items).0.stats().used <= full_bins, "seed {seed}: {config:?}");
+        assert!(pack(settings, items).0.stats().used <= full_bins, "seed {seed}");
     }
     let (packer, _) =
-        pack(turning(strip([9, 4], 10), Rotate::Upright), vec![Item::new([4, 3, 5]); 30]);
+        pack(rotating(strip([9, 4], 10), Rotate::Upright), vec![Item::new([4, 3, 5]); 30]);
     assert_eq!(packer.stats().used, 50);
 }
 
 #[test]
-fn an_item_overrides_the_rule_on_turning() {
+fn an_item_overrides_the_rule_on_rotation() {
     let plank = Item::new([9, 2]);
     let free = Item { rotate: Some(Rotate::Upright), ..plank };
     assert_eq!(pack(bins(&[2, 9]), [free]).1[0].1.size, sides(&[2, 9]));
-    let packer = Packer::new(turning(bins(&[2, 9]), Rotate::Any)).unwrap();
+    let packer = empty(rotating(bins(&[2, 9]), Rotate::Any));
     let fixed = Item { rotate: Some(Rotate::None), ..plank };
     assert_eq!(packer.decide(&fixed), Err(Refusal::TooLarge { axis: 0, limit: 2 }));
 }
 
 #[test]
-fn the_gap_bears_no_weight() {
+fn the_gap_supports_nothing() {
     let stacked = |numerator| {
         let rules = Rules { gap: 2, support: Fraction::new(numerator, 10), ..Rules::default() };
         let items = [[4, 10, 5], [4, 10, 5], [10, 10, 5]].map(Item::new);
@@ -150,7 +157,7 @@ fn the_gap_bears_no_weight() {
 }
 
 #[test]
-fn spaces_that_bear_too_little_do_not_hide_the_floor() {
+fn spaces_that_support_too_little_do_not_hide_the_floor() {
     let random = &mut Rng::with_seed(0);
     let config =
         ruled(bins(&[2000; 3]), Rules { support: Fraction::new(3, 4), ..Rules::default() });

@@ -21,16 +21,9 @@ impl MeshSettings {
         let unused = [
             ("m", request.m.is_some_and(|m| m != one)),
             ("resolution", request.resolution.is_some_and(|step| step != one)),
-            ("p", request.p.is_some()),
-            ("classes", request.classes.is_some()),
-            ("max_height", request.max_height.is_some()),
-            ("rotate", request.rotate.is_some()),
-            ("gap", request.gap.is_some()),
-            ("max_weight", request.max_weight.is_some()),
-            ("max_bins", request.max_bins.is_some()),
-            ("support", request.support.is_some()),
         ];
         refuse_unused(Kind::Mesh.name(), &unused)?;
+        refuse_unused(Kind::Mesh.name(), &request.settings_by_kind().packing)?;
         if let Some(other) = request.algorithm.as_ref().filter(|&name| name != Self::ALGORITHM) {
             return Err(Cause::Invalid.because(format!(
                 "algorithm {other:?} does not schedule a mesh: use {}",
@@ -72,22 +65,11 @@ impl MeshSettings {
     }
 
     pub fn view(&self) -> SettingsView {
+        let container = self.size.map(|side| u64::from(side).into()).to_vec();
         SettingsView {
-            kind: Kind::Mesh,
-            container: self.size.map(|side| u64::from(side).into()).to_vec(),
-            algorithm: Self::ALGORITHM,
             clock: Some(self.clock),
             movable: Some(self.movable),
-            m: None,
-            p: None,
-            classes: None,
-            max_height: None,
-            resolution: None,
-            rotate: None,
-            gap: None,
-            max_weight: None,
-            max_bins: None,
-            support: None,
+            ..SettingsView::new(Kind::Mesh, container, Self::ALGORITHM)
         }
     }
 }

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::session::{join, split};
-use crate::packing::{Item, PlacedBy, Placement, Rotate, Sides};
+use crate::packing::model::Item;
+use crate::packing::{PlacedBy, Placement, Rotate, Sides};
 use crate::session::{EventNumber, PlacedItem, SessionKey, StoredEvent};
 use crate::store::error::{Error, Result};
 use crate::store::table::{Cell, Field, Type, row};
@@ -38,10 +39,11 @@ row!(EventRow in "events", key 2, replaces false {
 impl PlacementRow {
     pub fn new(session: SessionKey, index: u64, placed: &PlacedItem) -> Self {
         let PlacedItem { id, item, placement } = placed;
+        let Item { size: sent, weight, rotate } = *item;
         let ((x, y, z), (size_x, size_y, size_z)) =
             (split(&placement.position), split(&placement.size));
-        let matches = |axes: &&str| as_sent(placement.size, axes) == Some(item.size);
-        let turn = (item.size != placement.size).then(|| ORIENTATIONS.into_iter().find(matches));
+        let matches = |axes: &&str| as_sent(placement.size, axes) == Some(sent);
+        let turn = (sent != placement.size).then(|| ORIENTATIONS.into_iter().find(matches));
         Self {
             session,
             item: index,
@@ -54,8 +56,8 @@ impl PlacementRow {
             size_y,
             size_z,
             turn: turn.flatten().map(Arc::from),
-            rotate: item.rotate,
-            weight: item.weight,
+            rotate,
+            weight,
             placed_by: placement.placed_by,
         }
     }

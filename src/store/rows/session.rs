@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use crate::exact::{Grid, Rounding};
 use crate::mesh::Totals;
-use crate::packing::{Config, Container, Guarantee, Rotate, Rules, Sides, Stats};
+use crate::packing::model::{self, Container};
+use crate::packing::rules::{Gap, MaxBins, MaxWeight, RuleSet, Support};
+use crate::packing::{Guarantee, Rotate, Sides, Stats};
 use crate::session::{
     EventNumber, LastRewind, MeshSettings, PackingSettings, Position, Progress, SessionKey,
     SessionStats, Settings, Summary, WriterId, from_millionths, millionths,
@@ -88,17 +90,19 @@ pub fn join(x: u64, y: Option<u64>, z: Option<u64>) -> Sides {
 }
 
 impl SessionRow {
+    #[deny(unused_variables)]
     pub fn new(summary: &Summary) -> Self {
-        let (packing, mesh) = match summary.settings {
+        let (packing, mesh) = match &summary.settings {
             Settings::Packing(packing) => (Some(packing), None),
             Settings::Mesh(mesh) => (None, Some(mesh)),
         };
-        let (side_x, side_y, side_z) = match summary.settings {
-            Settings::Packing(packing) => split(&packing.sides()),
+        let (side_x, side_y, side_z) = match &summary.settings {
+            Settings::Packing(packing) => split(&packing.model.container.bounded_sides()),
             Settings::Mesh(mesh) => split(&mesh.size.map(u64::from)),
         };
         let view = summary.settings.view();
-        let rules = packing.map(|packing| packing.config.rules).unwrap_or_default();
+        let RuleSet { rotate, gap, max_weight, max_bins, support } =
+            packing.map(|packing| packing.model.rules.clone()).unwrap_or_default();
         let lengths = packing.map_or(Grid::WHOLE, |packing| packing.lengths);
         Self {
             incarnation: summary.key,
@@ -109,18 +113,18 @@ impl SessionRow {
             side_x,
             side_y,
             side_z,
-            max_height: packing.and_then(|packing| packing.max_height()),
+            max_height: packing.and_then(|packing| packing.model.container.max_height()),
             step_exponent: lengths.exponent,
             strict_grid: lengths.rounding == Rounding::Refuse,
             m: view.m.unwrap_or(1),
-            p_millionths: packing.and_then(|packing| packing.config.p).map(millionths),
+            p_millionths: packing.and_then(|packing| packing.model.p).map(millionths),
             classes: view.classes,
-            rotate: rules.rotate,
-            gap: rules.gap,
+            rotate,
+            gap: gap.0,
             weight_exponent: packing.map_or(0, |packing| packing.weights.exponent),
-            max_weight: rules.max_weight,
-            max_bins: rules.max_bins,
-            support_millionths: rules.support.map(millionths),
+            max_weight: max_weight.map(|most| most.0),
+            max_bins: max_bins.map(|most| most.0),
+            support_millionths: support.map(|least| millionths(least.0)),
             clock: view.clock,
             movable: mesh.is_some_and(|mesh| mesh.movable),
         }
@@ -163,23 +167,23 @@ impl SessionRow {
                 return Some(Settings::Mesh(settings));
             }
         };
-        let config = Config {
+        let model = model::Settings {
             container,
             algorithm: self.algorithm.parse().ok()?,
             m: self.m,
             p: self.p_millionths.and_then(from_millionths),
             classes: self.classes,
-            rules: Rules {
+            rules: RuleSet {
                 rotate: self.rotate,
-                gap: self.gap,
-                max_weight: self.max_weight,
-                max_bins: self.max_bins,
-                support: self.support_millionths.and_then(from_millionths),
+                gap: Gap(self.gap),
+                max_weight: self.max_weight.map(MaxWeight),
+                max_bins: self.max_bins.map(MaxBins),
+                support: self.support_millionths.and_then(from_millionths).map(Support),
             },
         };
         let rounding = if self.strict_grid { Rounding::Refuse } else { Rounding::Down };
         Some(Settings::Packing(PackingSettings {
-            config,
+            model,
             lengths: Grid { exponent: self.step_exponent, rounding },
             weights: Grid { exponent: self.weight_exponent, rounding: Rounding::Down },
         }))

@@ -12,13 +12,13 @@ pub struct Cuboid<const D: usize> {
     pub high: [u64; D],
 }
 
-/// The first `D` of three.
+/// The first `D` values of `triple`.
 pub fn sides<const D: usize>(triple: Triple) -> [u64; D] {
     from_fn(|axis| triple[axis])
 }
 
-/// Whether `a ≤ b` in both pairs on every axis. It gathers the signs of the differences, because
-/// which comparison fails cannot be predicted. No coordinate is over `i64::MAX`.
+/// Whether `a ≤ b` in both pairs on every axis. It combines the sign bits of the differences, since
+/// the processor cannot predict which comparison fails. No coordinate is over `i64::MAX`.
 fn all_ordered<const D: usize>(pairs: impl Fn(usize) -> [(u64, u64); 2]) -> bool {
     let signs = |[(a, b), (c, d)]: [(u64, u64); 2]| b.wrapping_sub(a) | d.wrapping_sub(c);
     (0..D).fold(0, |all, axis| all | signs(pairs(axis))) as i64 >= 0
@@ -54,8 +54,8 @@ impl<const D: usize> Cuboid<D> {
         all_ordered::<D>(|a| [(self.low[a] + 1, other.high[a]), (other.low[a] + 1, self.high[a])])
     }
 
-    /// Whether they overlap or touch, if only at a corner.
-    pub fn meets(&self, other: &Self) -> bool {
+    /// Whether they overlap or touch, even if only at a corner.
+    pub fn touches(&self, other: &Self) -> bool {
         all_ordered::<D>(|a| [(self.low[a], other.high[a]), (other.low[a], self.high[a])])
     }
 
@@ -64,8 +64,8 @@ impl<const D: usize> Cuboid<D> {
         self.high[axis].min(other.high[axis]).saturating_sub(self.low[axis].max(other.low[axis]))
     }
 
-    /// The least box that contains both.
-    pub fn hull(&self, other: &Self) -> Self {
+    /// The smallest box that contains both.
+    pub fn union(&self, other: &Self) -> Self {
         Self {
             low: from_fn(|axis| self.low[axis].min(other.low[axis])),
             high: from_fn(|axis| self.high[axis].max(other.high[axis])),

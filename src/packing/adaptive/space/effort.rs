@@ -11,7 +11,7 @@ pub enum Effort {
 }
 
 impl Effort {
-    /// `bounded`, or no limit at all.
+    /// `bounded` for a bounded search, and no limit for an exhaustive one.
     pub fn limit(self, bounded: usize) -> usize {
         match self {
             Self::Bounded => bounded,
@@ -19,22 +19,22 @@ impl Effort {
         }
     }
 
-    pub fn patience(self, bounded: Patience) -> Patience {
-        Patience { per_cell: self.limit(bounded.per_cell), misses: self.limit(bounded.misses) }
+    pub fn limits(self, bounded: SearchLimits) -> SearchLimits {
+        SearchLimits { per_cell: self.limit(bounded.per_cell), misses: self.limit(bounded.misses) }
     }
 }
 
 /// How far a search of the size index goes.
 #[derive(Clone, Copy)]
-pub struct Patience {
+pub struct SearchLimits {
     /// The most spaces that it looks at in one cell.
     pub per_cell: usize,
-    /// The most that it finds unfit before it gives up.
+    /// The most unsuitable spaces that it looks at before it gives up.
     pub misses: usize,
 }
 
-impl Patience {
-    /// For a search that stops at its first few finds.
+impl SearchLimits {
+    /// For a search that stops at its first few results. Chosen.
     pub const SHORT: Self = Self { per_cell: 32, misses: 128 };
 }
 

@@ -1,17 +1,22 @@
-//! The free room of bins, kept as *spaces*: empty boxes that cannot grow in any direction. They
-//! overlap each other, and an item fits somewhere in a bin exactly when it fits in one of them.
+//! The free room of bins, kept as *spaces*: empty boxes that cannot grow in any direction, known in
+//! the field as maximal spaces. They overlap each other, and an item fits somewhere in a bin exactly
+//! when it fits in one of them.
 
-mod bearing;
-mod carve;
+mod bin;
 mod cuboid;
 mod effort;
 mod index;
 mod layout;
+mod loads;
 mod scale;
+mod search;
+mod splitter;
+mod supportable;
 mod tree;
 
 pub use cuboid::{Cuboid, sides};
-pub use effort::{Effort, Patience, stop_if};
+pub use effort::{Effort, SearchLimits, stop_if};
 pub use index::Space;
-pub use layout::Layout;
+pub use layout::{Layout, LayoutRules};
 pub use scale::{CLASSES, Classes, Scale, class, float};
+pub use search::Query;

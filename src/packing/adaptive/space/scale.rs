@@ -1,10 +1,10 @@
 //! Lengths as shares of the container, so that no choice depends on the unit or the grid.
 //!
-//! Floats rank places and sort spaces into classes. Whether an item fits is never up to them.
+//! Floats rank places and sort spaces into classes. They never decide whether an item fits.
 
 use std::array::from_fn;
 
-/// As many as a `u64` has bits.
+/// The number of size classes on an axis: one for each bit of a mask.
 pub const CLASSES: usize = 64;
 
 /// A size class on each axis. A longer side is never of a lower class.
@@ -49,26 +49,43 @@ pub fn class(share: f32) -> usize {
     usize::from(CLASS_OF_STEP[(step as usize).min(STEPS - 1)]) % CLASSES
 }
 
-/// A share's exponent and first bits are its *step*: 32 to each doubling, from 2⁻²⁰ up to 1.
+/// A share's *step* is its exponent and the first bits of its mantissa: 32 steps to each doubling.
 const STEP_BITS: u32 = 5;
-const FIRST_STEP: u32 = (127 - 20) << STEP_BITS;
-const STEPS: usize = 20 << STEP_BITS;
+/// The steps run from 2⁻²⁰, about a millionth, up to 1. Smaller shares all have the first step.
+const DOUBLINGS: usize = 20;
+const STEPS: usize = DOUBLINGS << STEP_BITS;
+const FIRST_STEP: u32 = (f32::MAX_EXP as u32 - 1 - DOUBLINGS as u32) << STEP_BITS;
 
-/// Below 1/64 there are two classes to each doubling. From there up they are even steps of the
-/// share's square root, which is fine where a close fit counts most.
+/// Shares under 2⁻⁶ have coarse classes, two to each doubling. Chosen.
+const FINE_DOUBLINGS: usize = 6;
+const COARSE_CLASSES: usize = 2 * (DOUBLINGS - FINE_DOUBLINGS);
+
+/// The larger shares, where a close fit matters most, have the other 36 classes. Those are evenly
+/// spaced in the share's square root: 35 intervals from 1/8 to 1, so each is 1/40.
 const CLASS_OF_STEP: [u8; STEPS] = {
+    // Shares are in units of 2⁻²⁶ here, so their square roots are in units of 2⁻¹³.
+    const ROOT_OF_ONE: usize = 1 << 13;
+    const FIRST_ROOT: usize = ROOT_OF_ONE >> (FINE_DOUBLINGS / 2);
+    const ROOTS: usize = ROOT_OF_ONE - FIRST_ROOT;
+    const INTERVALS: usize = CLASSES - 1 - COARSE_CLASSES;
+
     let mut table = [0; STEPS];
     let mut step = 0;
     while step < STEPS {
-        let (doublings, within) = (step >> STEP_BITS, step % 32);
-        // In units of 2⁻²⁶, from the middle of the step.
-        let share = (64 + 2 * within as u64 + 1) << doublings;
-        let by_root = (40 * share.isqrt() + 4096) / 8192 + 23;
-        table[step] = if doublings < 14 { (step / 16) as u8 } else { by_root as u8 };
+        let (doublings, within) = (step >> STEP_BITS, step % (1 << STEP_BITS));
+        table[step] = if doublings < DOUBLINGS - FINE_DOUBLINGS {
+            2 * step / (1 << STEP_BITS)
+        } else {
+            let middle_of_step = ((2 << STEP_BITS) + 2 * within + 1) << doublings;
+            let past_first = middle_of_step.isqrt() - FIRST_ROOT;
+            COARSE_CLASSES + (INTERVALS * past_first + ROOTS / 2) / ROOTS
+        } as u8;
         step += 1;
     }
     table
 };
+
+const _: () = assert!(STEP_BITS as usize + 1 + DOUBLINGS == 26 && FINE_DOUBLINGS.is_multiple_of(2));
 
 #[cfg(test)]
 mod tests {

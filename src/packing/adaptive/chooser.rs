@@ -1,0 +1,94 @@
+//! The choice among free spaces, and what every way of choosing shares.
+
+use std::array::from_fn;
+
+use super::recent::Recent;
+use super::space::{Cuboid, Effort, Layout, Space};
+use crate::packing::admission::AdmittedItem;
+use crate::packing::geometry::{MAX_STRIP_HEIGHT, Z};
+
+/// A space is *large* if its volume is over this many typical items. Chosen.
+const LARGE_SPACE_ITEMS: f32 = 50.0;
+/// Scores this close count as equal. They are sums of a few `f32`s near 1, whose rounding errors are
+/// about a hundred times smaller.
+const SCORE_TOLERANCE: f32 = 1e-4;
+
+/// A way to choose a place in the open bins.
+pub trait Chooser<const D: usize>: Send + Sync {
+    fn choose(
+        &self,
+        context: Context<'_, D>,
+        item: &AdmittedItem,
+        effort: Effort,
+    ) -> Option<Choice<D>>;
+}
+
+/// What a chooser may look at.
+#[derive(Clone, Copy)]
+pub struct Context<'a, const D: usize> {
+    pub layout: &'a Layout<D>,
+    pub recent: &'a Recent<D>,
+}
+
+impl<const D: usize> Context<'_, D> {
+    /// Scores a box of `size` in the corners of `space`, and keeps the best so far in `best`. A corner
+    /// scores `space_score`, plus its contact across each axis times that axis's weight.
+    #[inline]
+    pub fn try_corners(
+        &self,
+        space: &Space<D>,
+        size: [u64; D],
+        (space_score, weights): (f32, [f32; D]),
+        best: &mut Option<Choice<D>>,
+    ) {
+        let score =
+            |contact: [f32; D]| space_score + (0..D).map(|a| contact[a] * weights[a]).sum::<f32>();
+        let (bin, room) = (space.bin, space.cuboid.size());
+        // Both faces can touch only where the item spans the space.
+        let ceiling = score(from_fn(|axis| f32::from(1 + u8::from(size[axis] == room[axis]))));
+        if !Choice::is_beaten(best, ceiling) {
+            return;
+        }
+        for cuboid in self.corners(&space.cuboid, size) {
+            let score = score(self.layout.contact(bin, &cuboid));
+            Choice { score, bin, cuboid }.keep_if_better(best);
+            if !Choice::is_beaten(best, ceiling) {
+                return;
+            }
+        }
+    }
+
+    /// The corners of `space` that are worth trying. A large space is filled from its lowest corner
+    /// only. If groups of items grew from opposite corners, there would be a space for every pair of
+    /// recesses in the two groups.
+    pub fn corners(&self, space: &Cuboid<D>, size: [u64; D]) -> impl Iterator<Item = Cuboid<D>> {
+        let mut usable = *space;
+        if let Some(top) = usable.high.get_mut(Z).filter(|top| **top == MAX_STRIP_HEIGHT) {
+            *top = space.low[Z] + size[Z];
+        }
+        let volume = self.layout.scale().volume(usable.size());
+        let is_large = volume > LARGE_SPACE_ITEMS * self.recent.mean_volume();
+        usable.corners(size).take(if is_large { 1 } else { usize::MAX })
+    }
+}
+
+/// A place for an item, and how good it is.
+#[derive(Clone, Copy)]
+pub struct Choice<const D: usize> {
+    pub score: f32,
+    pub bin: usize,
+    pub cuboid: Cuboid<D>,
+}
+
+impl<const D: usize> Choice<D> {
+    /// Replaces `best` if this scores higher.
+    pub fn keep_if_better(self, best: &mut Option<Self>) {
+        if Self::is_beaten(best, self.score) {
+            *best = Some(self);
+        }
+    }
+
+    fn is_beaten(best: &Option<Self>, score: f32) -> bool {
+        best.as_ref().is_none_or(|best| score > best.score + SCORE_TOLERANCE)
+    }
+}

@@ -1,0 +1,38 @@
+//! The invariants of the index of gaps, and tests that each can be seen to fail.
+
+use super::{BANDS, Line, LineWeights, NEAR};
+use crate::packing::invariant::{Checked, ensure};
+
+impl Line {
+    /// Checks that the bands list exactly the bins' gaps, and that what they cache is current.
+    pub(super) fn check_bands(&self) -> Checked {
+        let gaps = self.free.iter().copied().zip(0..).filter(|&(gap, _)| gap > 0);
+        let is_listed = |(gap, bin)| self.bands[self.band(gap)].gaps.contains(&(gap, bin));
+        let count = |bands: &[super::Band]| bands.iter().map(|band| band.gaps.len()).sum::<usize>();
+        ensure(gaps.clone().all(is_listed), "a gap is not in its band")?;
+        ensure(count(&self.bands) == gaps.count(), "a band has a gap that no bin has")?;
+        self.bands.iter().enumerate().try_for_each(|(index, band)| {
+            ensure(band.shortest == band.gaps.first().copied(), "a band's shortest gap is wrong")?;
+            let near = count(&self.bands[index.saturating_sub(NEAR)..=BANDS.min(index + NEAR)]);
+            ensure(band.near as usize == near, "a band's count of nearby gaps is wrong")
+        })
+    }
+}
+
+#[test]
+fn the_check_notices_damaged_bands() {
+    let after = |damage: fn(&mut Line)| {
+        let mut line = Line::new(BANDS as u64, LineWeights::default());
+        line.set_free(0, 40);
+        damage(&mut line);
+        line.check_bands()
+    };
+    assert_eq!(after(|_| ()), Ok(()));
+    assert_eq!(after(|line| line.free[0] = 41), Err("a gap is not in its band"));
+    assert_eq!(after(|line| line.free[0] = 0), Err("a band has a gap that no bin has"));
+    assert_eq!(after(|line| line.bands[40].shortest = None), Err("a band's shortest gap is wrong"));
+    assert_eq!(
+        after(|line| line.bands[41].near = 0),
+        Err("a band's count of nearby gaps is wrong")
+    );
+}

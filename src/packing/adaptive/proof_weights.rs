@@ -1,0 +1,90 @@
+//! The weights that the classic proofs give to items. They have nothing to do with physical weight.
+
+use crate::packing::admission::Admission;
+use crate::packing::classic::type_of;
+use crate::packing::geometry::{MAX_GROWN_SIDE, Triple, X, Z};
+use crate::packing::model::Settings;
+use crate::packing::{Fraction, Guarantee};
+
+/// Shares of a side have this many binary places, the most that fit an `i64`. They round down, so the
+/// heuristic's budget is never too large.
+const PLACES: u32 = 22;
+
+const _: () = assert!(MAX_GROWN_SIDE <= i64::MAX as u64 >> PLACES, "a shifted side must fit");
+
+/// The proof weights of one classic algorithm, in fixed point.
+#[derive(Clone, Copy)]
+pub struct ProofWeights {
+    /// The container's sides, grown by the gap.
+    container: Triple,
+    bounded_axes: usize,
+    /// The promise that the items keep once they are grown by the gap.
+    pub m: u64,
+    /// Harmonic's number of classes.
+    pub classes: u64,
+    /// The ratio `p` of a strip's level heights, or `None` for bins.
+    level_ratio: Option<Fraction>,
+}
+
+impl ProofWeights {
+    pub fn new(settings: &Settings, admission: &Admission) -> Self {
+        let (container, promised) = (admission.grown_container(), admission.grown_promise());
+        let (size, bounded_axes) = (container.max_size(), container.bounded_axes());
+        let kept = (0..bounded_axes).map(|axis| type_of(promised[axis], size[axis]));
+        Self {
+            container: size,
+            bounded_axes,
+            m: kept.fold(settings.m.into(), u64::min),
+            classes: settings.classes_or_default().into(),
+            level_ratio: container.is_strip().then(|| settings.p_or_default()),
+        }
+    }
+
+    /// The weight of one bin, or of one step of a strip's height.
+    fn unit(&self) -> u128 {
+        1 << (PLACES * self.bounded_axes as u32)
+    }
+
+    /// The weight of an item. In a strip, it is not yet divided by `p`.
+    pub fn of(&self, size: Triple) -> u128 {
+        let (m, axes) = (self.m, 0..self.bounded_axes);
+        let share = |axis: usize| u128::from((size[axis] << PLACES) / self.container[axis]);
+        let stretched = |above: u64, below: u64| {
+            axes.clone().map(share).product::<u128>() * u128::from(above) / u128::from(below)
+        };
+        let large = axes.clone().all(|axis| size[axis] * (m + 1) > self.container[axis]);
+        let weight = match self.bounded_axes {
+            1 => match type_of(size[X], self.container[X]) {
+                k if k < self.classes => self.unit() / u128::from(k),
+                _ => stretched(self.classes, self.classes - 1),
+            },
+            count if large => self.unit() / u128::from(m).pow(count as u32),
+            2 => stretched(m + 2, m),
+            _ => stretched((m + 1) * (m + 2), m * m),
+        };
+        if self.level_ratio.is_some() { weight * u128::from(size[Z]) } else { weight }
+    }
+
+    /// Converts a sum of weights to whole bins, or to steps of a strip's height.
+    pub fn in_used(&self, weights: u128) -> u128 {
+        let whole = weights / self.unit();
+        let over_p =
+            |p: Fraction| whole.saturating_mul(p.denominator().into()) / u128::from(p.numerator());
+        self.level_ratio.map_or(whole, over_p)
+    }
+
+    /// The classic algorithm's guarantee. In a strip, it is that of packing one level.
+    pub fn classic_guarantee(&self) -> Guarantee {
+        match self.bounded_axes {
+            1 => Guarantee::harmonic_line(self.m, self.classes),
+            2 => Guarantee::o2d(self.m),
+            _ => Guarantee::o3d(self.m),
+        }
+    }
+
+    /// The largest ratio of an item's weight to its volume. No bin holds more weight than this,
+    /// however its items are rotated.
+    pub fn ratio_by_volume(&self) -> f64 {
+        ((self.m + 1) as f64 / self.m as f64).powi(self.bounded_axes as i32)
+    }
+}

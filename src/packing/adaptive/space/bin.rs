@@ -1,0 +1,81 @@
+//! One open bin: its items and its spaces, each in a tree.
+
+use std::array::from_fn;
+use std::ops::ControlFlow;
+
+use super::index::SpaceId;
+use super::tree::Tree;
+use super::{Cuboid, Effort, Scale, float, stop_if};
+
+/// The most items, or spaces, of one bin that a bounded query looks at. Chosen.
+const MAX_VISITS: usize = 256;
+
+pub struct Bin<const D: usize> {
+    pub(super) items: Tree<D, ()>,
+    pub(super) spaces: Tree<D, SpaceId>,
+    pub(super) fill: f32,
+}
+
+impl<const D: usize> Bin<D> {
+    /// With capacity for one item in a corner, since many bins never get a second.
+    pub(super) fn new() -> Self {
+        Self { items: Tree::with_capacity(1), spaces: Tree::with_capacity(D), fill: 0.0 }
+    }
+
+    /// The share of its volume that is taken.
+    pub fn fill(&self) -> f32 {
+        self.fill
+    }
+
+    pub fn is_free(&self, region: &Cuboid<D>) -> bool {
+        let mut stop_at_overlap = |item: &Cuboid<D>, (): &()| stop_if(item.overlaps(region));
+        self.items.visit(region, &mut stop_at_overlap).is_continue()
+    }
+
+    /// Visits the items that overlap or touch `region`.
+    pub fn neighbours(
+        &self,
+        region: &Cuboid<D>,
+        effort: Effort,
+        mut visitor: impl FnMut(&Cuboid<D>),
+    ) {
+        let mut visits = 0;
+        let _ = self.items.visit(region, &mut |item, ()| {
+            visitor(item);
+            visits += 1;
+            stop_if(visits == effort.limit(MAX_VISITS))
+        });
+    }
+
+    /// Visits a bounded number of the spaces in `region`. Breaks only if `visitor` does.
+    pub(super) fn some_spaces(
+        &self,
+        region: &Cuboid<D>,
+        mut visitor: impl FnMut(&Cuboid<D>) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        let (mut visits, mut flow) = (0, ControlFlow::Continue(()));
+        let _ = self.spaces.visit(region, &mut |space, _| {
+            flow = visitor(space);
+            visits += 1;
+            stop_if(flow.is_break() || visits == MAX_VISITS)
+        });
+        flow
+    }
+
+    /// For each axis, how much of the item's two faces across that axis would touch walls or other
+    /// items, from 0 to 2. The far walls are at `walls`.
+    pub(super) fn contact(&self, item: &Cuboid<D>, walls: &[u64; D]) -> [f32; D] {
+        let own = Scale::new(item.size());
+        let mut contact: [f32; D] = from_fn(|axis| {
+            float(u64::from(item.low[axis] == 0) + u64::from(item.high[axis] == walls[axis]))
+        });
+        self.neighbours(item, Effort::Bounded, |other| {
+            let shared = own.shares(from_fn(|axis| item.shared(other, axis)));
+            // They share no length along some axis, so only that axis gets a product above 0.
+            for (axis, contact) in contact.iter_mut().enumerate() {
+                *contact += (0..D).filter(|&a| a != axis).map(|a| shared[a]).product::<f32>();
+            }
+        });
+        contact
+    }
+}

@@ -1,0 +1,73 @@
+//! Splits a bin's spaces around a new item.
+//!
+//! Each space that the item overlaps leaves a part beyond each of the item's faces. A part is
+//! dropped if a larger empty box contains it. That box can only be another part beyond the same face,
+//! or an old space that ends at that face.
+
+use std::cmp::Reverse;
+
+use super::{Cuboid, Scale};
+
+/// What lies beyond one face.
+#[derive(Default)]
+struct Beyond<const D: usize> {
+    parts: Vec<Cuboid<D>>,
+    spaces: Vec<Cuboid<D>>,
+}
+
+/// It holds nothing between items, and is kept only to reuse its buffers.
+pub struct Splitter<const D: usize> {
+    /// For each axis, the low face and the high one.
+    faces: [[Beyond<D>; 2]; D],
+}
+
+impl<const D: usize> Splitter<D> {
+    pub fn new() -> Self {
+        Self { faces: std::array::from_fn(|_| Default::default()) }
+    }
+
+    /// Splits a space that `obstacle` overlaps.
+    pub fn split(&mut self, space: &Cuboid<D>, obstacle: &Cuboid<D>) {
+        for (axis, [below, above]) in self.faces.iter_mut().enumerate() {
+            let (mut lower, mut upper) = (*space, *space);
+            (lower.high[axis], upper.low[axis]) = (obstacle.low[axis], obstacle.high[axis]);
+            push_if(&mut below.parts, lower, lower.low[axis] < lower.high[axis]);
+            push_if(&mut above.parts, upper, upper.low[axis] < upper.high[axis]);
+        }
+    }
+
+    /// Takes note of a space that `obstacle` only touches.
+    pub fn note_touching(&mut self, space: &Cuboid<D>, obstacle: &Cuboid<D>) {
+        for (axis, [below, above]) in self.faces.iter_mut().enumerate() {
+            push_if(&mut below.spaces, *space, space.high[axis] == obstacle.low[axis]);
+            push_if(&mut above.spaces, *space, space.low[axis] == obstacle.high[axis]);
+        }
+    }
+
+    /// Gives `keep` the new spaces, at most the `limit` largest beyond each face. Then clears itself.
+    pub fn finish(&mut self, limit: usize, scale: &Scale<D>, mut keep: impl FnMut(Cuboid<D>)) {
+        // The spaces above come first, so that those beside are newer and a search meets them sooner.
+        for Beyond { parts, spaces } in self.faces.as_flattened_mut().iter_mut().rev() {
+            for list in [&mut *parts, spaces] {
+                if list.len() > limit {
+                    list.sort_by_key(|space| Reverse(scale.volume(space.size()).to_bits()));
+                    list.truncate(limit);
+                }
+            }
+            while let Some(part) = parts.pop() {
+                if !parts.iter().chain(&*spaces).any(|other| other.contains(&part)) {
+                    spaces.push(part);
+                    keep(part);
+                }
+            }
+            spaces.clear();
+        }
+    }
+}
+
+/// Avoids a branch on `condition`, which the processor cannot predict.
+fn push_if<T>(list: &mut Vec<T>, value: T, condition: bool) {
+    let length = list.len() + usize::from(condition);
+    list.push(value);
+    list.truncate(length);
+}

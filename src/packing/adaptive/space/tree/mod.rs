@@ -1,0 +1,171 @@
+//! An R-tree, which finds the boxes near a position without looking at the others of the bin.
+//!
+//! It is our own because placements depend on its order of visits, which no upgrade may change, and
+//! because most bins hold so few boxes that the tree must cost no more than a plain list.
+
+#[cfg(test)]
+mod check;
+
+use std::ops::ControlFlow;
+
+use super::{Cuboid, float};
+
+/// A leaf and a branch split when they have this many entries. Chosen.
+const LEAF: usize = 64;
+const BRANCH: usize = 12;
+
+const _: () = {
+    assert!(LEAF <= u64::BITS as usize, "`touching` has one bit for each entry of a leaf");
+    assert!(BRANCH <= u64::BITS as usize, "`touching` has one bit for each child of a branch");
+};
+
+pub enum Tree<const D: usize, T> {
+    Leaf(Vec<(Cuboid<D>, T)>),
+    /// Each subtree, with the bounding box of its contents. None is empty.
+    Branch(Vec<(Cuboid<D>, Self)>),
+}
+
+impl<const D: usize, T> Tree<D, T> {
+    pub fn with_capacity(capacity: usize) -> Self {
+        Self::Leaf(Vec::with_capacity(capacity))
+    }
+
+    pub fn insert(&mut self, cuboid: Cuboid<D>, value: T) {
+        if let Some(sibling) = self.insert_below(cuboid, value) {
+            let halves = [std::mem::replace(self, Self::Leaf(Vec::new())), sibling];
+            *self = Self::Branch(halves.into_iter().filter_map(Self::with_bounds).collect());
+        }
+    }
+
+    /// Returns a new sibling if this node had to split.
+    fn insert_below(&mut self, cuboid: Cuboid<D>, value: T) -> Option<Self> {
+        match self {
+            Self::Leaf(entries) => {
+                entries.push((cuboid, value));
+                split(entries, LEAF).map(Self::Leaf)
+            }
+            Self::Branch(children) => {
+                // Picks the child that grows least. Floats of 0 or more are ordered as their bits are.
+                let (bounds, child) = children.iter_mut().min_by_key(|(bounds, _)| {
+                    let before = volume(bounds);
+                    ((volume(&bounds.union(&cuboid)) - before).to_bits(), before.to_bits())
+                })?;
+                *bounds = bounds.union(&cuboid);
+                let sibling = child.insert_below(cuboid, value)?;
+                *bounds = child.bounds()?;
+                children.extend(sibling.with_bounds());
+                split(children, BRANCH).map(Self::Branch)
+            }
+        }
+    }
+
+    /// Visits the boxes that touch `region`.
+    pub fn visit(
+        &self,
+        region: &Cuboid<D>,
+        visitor: &mut impl FnMut(&Cuboid<D>, &T) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        match self {
+            Self::Leaf(entries) => touching(entries, region)
+                .try_for_each(|index| visitor(&entries[index].0, &entries[index].1)),
+            Self::Branch(children) => touching(children, region)
+                .try_for_each(|index| children[index].1.visit(region, visitor)),
+        }
+    }
+
+    /// Visits the boxes that touch `region`, and removes those for which `take` is true.
+    /// Returns whether it removed any.
+    pub fn remove_if(
+        &mut self,
+        region: &Cuboid<D>,
+        take: &mut impl FnMut(&Cuboid<D>, &T) -> bool,
+    ) -> bool {
+        let mut changed = false;
+        match self {
+            Self::Leaf(entries) => {
+                for index in touching(entries, region) {
+                    if take(&entries[index].0, &entries[index].1) {
+                        entries.swap_remove(index);
+                        changed = true;
+                    }
+                }
+            }
+            Self::Branch(children) => {
+                for index in touching(children, region) {
+                    if children[index].1.remove_if(region, take) {
+                        match children[index].1.bounds() {
+                            Some(bounds) => children[index].0 = bounds,
+                            None => drop(children.swap_remove(index)),
+                        }
+                        changed = true;
+                    }
+                }
+                if children.is_empty() {
+                    *self = Self::Leaf(Vec::new());
+                }
+            }
+        }
+        changed
+    }
+
+    fn bounds(&self) -> Option<Cuboid<D>> {
+        match self {
+            Self::Leaf(entries) => bounds_of(entries),
+            Self::Branch(children) => bounds_of(children),
+        }
+    }
+
+    fn with_bounds(self) -> Option<(Cuboid<D>, Self)> {
+        Some((self.bounds()?, self))
+    }
+}
+
+/// The indexes of the entries that touch `region`, the highest first, so that `swap_remove` of one
+/// does not disturb the rest. All are tested at once, without a branch to mispredict.
+fn touching<const D: usize, T>(
+    entries: &[(Cuboid<D>, T)],
+    region: &Cuboid<D>,
+) -> impl Iterator<Item = usize> + use<D, T> {
+    let mut mask = entries
+        .iter()
+        .rev()
+        .fold(0, |mask, (cuboid, _)| mask << 1 | u64::from(cuboid.touches(region)));
+    std::iter::from_fn(move || {
+        let index = mask.checked_ilog2()?;
+        mask ^= 1 << index;
+        Some(index as usize)
+    })
+}
+
+fn bounds_of<const D: usize, T>(entries: &[(Cuboid<D>, T)]) -> Option<Cuboid<D>> {
+    entries.iter().map(|&(cuboid, _)| cuboid).reduce(|bounds, cuboid| bounds.union(&cuboid))
+}
+
+fn volume<const D: usize>(cuboid: &Cuboid<D>) -> f64 {
+    cuboid.size().iter().map(|&side| side as i64 as f64).product()
+}
+
+/// Halves a full node. The entries are sorted by the face whose position varies most among them,
+/// relative to the size of the node.
+fn split<const D: usize, T>(
+    entries: &mut Vec<(Cuboid<D>, T)>,
+    full: usize,
+) -> Option<Vec<(Cuboid<D>, T)>> {
+    if entries.len() < full {
+        return None;
+    }
+    let bounds = bounds_of(entries)?;
+    let position = |cuboid: &Cuboid<D>, face: usize| [cuboid.low, cuboid.high][face / D][face % D];
+    let spread = |face: usize| {
+        let (start, per_step) = (bounds.low[face % D], float(bounds.size()[face % D]).recip());
+        let shares =
+            entries.iter().map(|(cuboid, _)| float(position(cuboid, face) - start) * per_step);
+        let (sum, squares) =
+            shares.fold((0.0, 0.0), |(sum, squares), x| (sum + x, squares + x * x));
+        squares - sum * sum / full as f32
+    };
+    let (_, face) =
+        (0..2 * D).map(|face| (spread(face), face)).max_by(|a, b| a.0.total_cmp(&b.0))?;
+    entries.sort_by_key(|(cuboid, _)| position(cuboid, face));
+    Some(entries.split_off(full / 2))
+}

@@ -1,0 +1,140 @@
+//! The choice for bins: the corner with the most contact, among the smallest spaces that hold the item.
+//!
+//! A place scores the share of the item's surface that touches walls or items, plus the score of its
+//! space. See [`tuning`](super::tuning) for where the numbers came from.
+
+use super::chooser::{Choice, Chooser, Context};
+use super::space::{Effort, Query, SearchLimits, Space, class, sides, stop_if};
+use super::weights::weights;
+use crate::packing::admission::AdmittedItem;
+
+/// How many spaces are scored for each orientation of an item. Chosen.
+const SHORTLIST: usize = 6;
+/// An item counts as at most this many typical items, also before any has been seen. Chosen.
+const MAX_TYPICAL_ITEMS: f32 = 64.0;
+/// Tightness is the bins' fill, squared this many times. It is then near 0 at a fill of 0.8, and a
+/// half at 0.96. Chosen.
+const TIGHTNESS_SQUARINGS: usize = 4;
+/// A leftover is useless if none of the next 2³ items would fit in it. Chosen.
+const LOOKAHEAD_SQUARINGS: usize = 3;
+
+weights! {
+    TightFitWeights {
+        /// Reward for a fuller bin, so that emptier ones keep their room for large items.
+        full_bin: 0.8,
+        /// Penalty for using a large space.
+        large_space: 0.7,
+        /// Reward for filling much of the space.
+        fills_space: 0.3,
+        /// Penalty for room to spare along an axis. It applies to the square root, so that a close
+        /// fit on one axis beats a fair fit on two.
+        slack: 0.25,
+        /// Penalty, while bins fill loosely, for using a space that many recent items would fit.
+        useful_space: 1.0,
+        /// Penalty, once bins fill tightly, for leaving a sliver that no recent item fits. It applies
+        /// to the sliver's volume and to its thickness.
+        sliver: 4.0,
+        /// The number of items after which slivers count half of `sliver`. Later they count more.
+        long_stream: 500.0,
+    }
+}
+
+pub struct TightFit(pub TightFitWeights);
+
+impl<const D: usize> Chooser<D> for TightFit {
+    fn choose(
+        &self,
+        context: Context<'_, D>,
+        item: &AdmittedItem,
+        effort: Effort,
+    ) -> Option<Choice<D>> {
+        let mut best = None;
+        for size in item.orientations().iter().map(|&size| sides(size)) {
+            let mut shortlist = [Space::NONE; SHORTLIST];
+            let mut count = 0;
+            let query = Query::new(context.layout.scale(), size, item.weight);
+            context.layout.search(&query, effort.limits(SearchLimits::SHORT), |space| {
+                shortlist[count] = *space;
+                count += 1;
+                stop_if(count == SHORTLIST)
+            });
+            if count > 0 {
+                Scorer::new(context, &self.0, size).try_spaces(&shortlist[..count], &mut best);
+            }
+        }
+        best
+    }
+}
+
+/// Scores places for one orientation of an item, and holds what all those scores have in common.
+struct Scorer<'a, const D: usize> {
+    context: Context<'a, D>,
+    weights: &'a TightFitWeights,
+    size: [u64; D],
+    shares: [f32; D],
+    /// For each axis, the volume of a bar with the item's cross-section that runs through the whole
+    /// bin, counted in typical items.
+    bars: [f32; D],
+    /// The two weights that depend on how tightly the bins fill.
+    useful_space: f32,
+    sliver: f32,
+}
+
+impl<'a, const D: usize> Scorer<'a, D> {
+    fn new(context: Context<'a, D>, weights: &'a TightFitWeights, size: [u64; D]) -> Self {
+        let Context { layout, recent } = context;
+        let (shares, seen) = (layout.scale().shares(size), recent.seen() as f32);
+        let volume: f32 = shares.iter().product();
+        let in_typical_items = volume / recent.mean_volume().max(volume / MAX_TYPICAL_ITEMS);
+        let tightness = squared::<TIGHTNESS_SQUARINGS>(layout.settled_fill());
+        Self {
+            context,
+            weights,
+            size,
+            shares,
+            bars: shares.map(|share| in_typical_items / share),
+            useful_space: weights.useful_space * (1.0 - tightness),
+            sliver: weights.sliver * tightness * seen / (seen + weights.long_stream),
+        }
+    }
+
+    fn try_spaces(&self, spaces: &[Space<D>], best: &mut Option<Choice<D>>) {
+        let mut scores = [f32::MIN; SHORTLIST];
+        scores.iter_mut().zip(spaces).for_each(|(score, space)| *score = self.space_score(space));
+        let faces = self.shares.map(f32::recip);
+        let per_surface = 0.5 / faces.iter().sum::<f32>();
+        let faces = faces.map(|face| face * per_surface);
+        // The best space goes first. Most others then cannot win, and their corners are skipped.
+        let first = (1..SHORTLIST).fold(0, |top, i| if scores[i] > scores[top] { i } else { top });
+        for index in (first..spaces.len()).chain(0..first) {
+            self.context.try_corners(&spaces[index], self.size, (scores[index], faces), best);
+        }
+    }
+
+    /// The part of the score that is the same in every corner of `space`.
+    fn space_score(&self, space: &Space<D>) -> f32 {
+        let (Context { layout, recent }, room) = (self.context, space.cuboid.size());
+        let shares = layout.scale().shares(room);
+        let classes = shares.map(class);
+        let mut score = self.weights.full_bin * layout.bin(space.bin).fill()
+            - self.weights.large_space * shares.iter().product::<f32>()
+            - self.useful_space * recent.share_fitting(classes);
+        let mut fills = 1.0;
+        for axis in 0..D {
+            let spare = layout.scale().share(axis, room[axis] - self.size[axis]);
+            let slack = spare / shares[axis];
+            let mut leftover = classes;
+            leftover[axis] = class(spare);
+            let useless = squared::<LOOKAHEAD_SQUARINGS>(1.0 - recent.share_fitting(leftover));
+            let sliver = (spare * self.bars[axis]).sqrt() + slack;
+            score -= self.weights.slack * slack.sqrt() + self.sliver * useless * sliver;
+            fills *= 1.0 - slack;
+        }
+        score + self.weights.fills_space * fills
+    }
+}
+
+/// Squares `value` this many times. Unlike `powi`, it gives the same bits on every platform.
+fn squared<const TIMES: usize>(value: f32) -> f32 {
+    (0..TIMES).fold(value, |power, _| power * power)
+}

@@ -1,0 +1,34 @@
+//! The weights of every score, and where the heuristic's numbers came from.
+//!
+//! The *weights* were found by a search on the standard benchmark sets, and then rounded. That
+//! search was not kept. `benches/tune` is one like it, and reports on inputs that it has not seen.
+//!
+//! The other numbers, such as the length of a shortlist, trade time against density. One marked
+//! *chosen* has no recorded origin. `docs/figures.md` shows what half and twice its value give.
+
+use super::line::LineWeights;
+use super::stack::StackWeights;
+use super::strip::StripWeights;
+use super::tight_fit::TightFitWeights;
+
+/// The weights of every score. Every packer but those of `benches/tune` uses the default.
+#[derive(Clone, Debug, Default)]
+pub struct Tuning {
+    pub(super) line: LineWeights,
+    pub(super) tight_fit: TightFitWeights,
+    pub(super) strip: StripWeights,
+    pub(super) stack: StackWeights,
+}
+
+impl Tuning {
+    /// The weights of the score in the file `adaptive/{score}.rs`, each with its name.
+    pub fn weights(&mut self, score: &str) -> Option<Vec<(&'static str, &mut f32)>> {
+        match score {
+            "line" => Some(self.line.by_name()),
+            "tight_fit" => Some(self.tight_fit.by_name()),
+            "strip" => Some(self.strip.by_name()),
+            "stack" => Some(self.stack.by_name()),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,90 @@
+//! A classic algorithm on its own, with no guard and no rules.
+
+use super::{AnyClassic, LevelHeights, catalogue};
+use crate::packing::admission::AdmittedItem;
+use crate::packing::geometry::{Spot, X, Z};
+use crate::packing::model::Settings;
+use crate::packing::strategy::{Decision, Strategy};
+use crate::packing::{Algorithm, Guarantee, Mismatch, PlacedBy};
+
+pub struct Standalone {
+    packer: AnyClassic,
+    bins: usize,
+    /// In a strip, the guarantee for packing one level.
+    guarantee: Option<Guarantee>,
+    /// `None` for bins.
+    level_heights: Option<LevelHeights>,
+    tallest: u64,
+}
+
+impl Standalone {
+    /// `None` if the algorithm is not a classic one.
+    pub fn new(settings: &Settings) -> Option<Self> {
+        let (size, axes) = (settings.container.max_size(), settings.container.bounded_axes());
+        let (m, classes) = (u64::from(settings.m), u64::from(settings.classes_or_default()));
+        let p = settings.p_or_default();
+        let level_heights = LevelHeights::of_strip(settings);
+        let bins_or_strip = |level: catalogue::Factory| match &level_heights {
+            Some(heights) => catalogue::strip(heights, &level),
+            None => level(),
+        };
+        let (packer, guarantee) = match settings.algorithm {
+            Algorithm::Adaptive => return None,
+            Algorithm::NextFit => (catalogue::next_fit(X, size), Some(Guarantee::next_fit(m))),
+            Algorithm::FirstFit => (catalogue::first_fit(X, size), Some(Guarantee::first_fit(m))),
+            Algorithm::BestFit => (catalogue::best_fit(X, size), Some(Guarantee::first_fit(m))),
+            Algorithm::ModifiedNextFit => (
+                catalogue::harmonic_line(X, size, m + 2),
+                // The promise leaves only three of the classes in use.
+                Some(Guarantee { additive: 3.0, ..Guarantee::harmonic_line(m, m + 2) }),
+            ),
+            Algorithm::Harmonic => (
+                bins_or_strip(catalogue::harmonic(axes, size, classes, p)),
+                Some(Guarantee::harmonic(m, classes, p, axes)),
+            ),
+            Algorithm::LevelsX => (catalogue::levels_x(size, p), None),
+            Algorithm::LevelsY => (catalogue::levels_y(size, p), None),
+            Algorithm::O2d | Algorithm::Otp => {
+                (bins_or_strip(catalogue::o2d(size, m)), Some(Guarantee::o2d(m)))
+            }
+            Algorithm::H3d => (catalogue::h3d(size, m, p), None),
+            Algorithm::O3d => (catalogue::o3d(size, m), Some(Guarantee::o3d(m))),
+        };
+        Some(Self { packer, bins: 0, guarantee, level_heights, tallest: 0 })
+    }
+}
+
+impl Strategy for Standalone {
+    fn decide(&self, item: &AdmittedItem) -> Option<Decision> {
+        let spot = self.packer.find(item.size()).unwrap_or(Spot::origin(self.bins));
+        Some(Decision { spot, size: item.size(), by: PlacedBy::Classic })
+    }
+
+    fn validate(&self, item: &AdmittedItem, stored: &Decision) -> Result<(), Mismatch> {
+        if self.decide(item) == Some(*stored) {
+            Ok(())
+        } else {
+            Err(Mismatch::new("the algorithm places the item elsewhere"))
+        }
+    }
+
+    fn record(&mut self, _: &AdmittedItem, decision: &Decision) {
+        self.bins = self.bins.max(self.packer.put(decision.size).bin + 1);
+        self.tallest = self.tallest.max(decision.size[Z]);
+    }
+
+    fn guarantee(&self) -> Option<Guarantee> {
+        let level = self.guarantee?;
+        Some(
+            self.level_heights
+                .as_ref()
+                .map_or(level, |heights| level.stacked(heights, self.tallest)),
+        )
+    }
+
+    /// The classic algorithms are checked against reference placements instead.
+    #[cfg(test)]
+    fn check(&self) -> crate::packing::invariant::Checked {
+        Ok(())
+    }
+}

@@ -1,0 +1,117 @@
+//! What items are packed into, and how bins differ from a strip.
+//!
+//! A packing is measured by `used`: a number of bins, or a strip's height in grid steps. The methods
+//! here answer for both, so that their callers need not ask which it is.
+
+use std::fmt;
+
+use crate::packing::Sides;
+use crate::packing::geometry::{MAX_STRIP_HEIGHT, Spot, Triple, X, Y, Z, volume, with};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Container {
+    /// Equal bins of one, two or three sides.
+    Bins(Sides),
+    /// One container for boxes, open at the top. `max_height` limits each item, not the strip.
+    Strip { base: [u64; 2], max_height: u64 },
+}
+
+impl Container {
+    pub fn is_strip(&self) -> bool {
+        matches!(self, Self::Strip { .. })
+    }
+
+    /// The sides of a bin, or of a strip's base.
+    pub fn bounded_sides(&self) -> Sides {
+        match *self {
+            Self::Bins(sides) => sides,
+            Self::Strip { base, .. } => base.into(),
+        }
+    }
+
+    /// How many axes have a wall at both ends. The `1/m` promise is about those.
+    pub fn bounded_axes(&self) -> usize {
+        self.bounded_sides().len()
+    }
+
+    /// The tallest item that a strip takes, or `None` for bins.
+    #[cfg(feature = "service")]
+    pub fn max_height(&self) -> Option<u64> {
+        self.max_sides().get(self.bounded_axes()).copied()
+    }
+
+    /// The sides of the largest item that fits.
+    pub fn max_sides(&self) -> Sides {
+        match *self {
+            Self::Bins(sides) => sides,
+            Self::Strip { base: [x, y], max_height } => [x, y, max_height].into(),
+        }
+    }
+
+    /// [`max_sides`](Self::max_sides) on three axes.
+    pub fn max_size(&self) -> Triple {
+        self.max_sides().padded(1)
+    }
+
+    /// How many sides an item has.
+    pub fn axes(&self) -> usize {
+        self.max_sides().len()
+    }
+
+    /// The size of the region that items may occupy.
+    pub fn interior(&self) -> Triple {
+        match self {
+            Self::Bins(_) => self.max_size(),
+            Self::Strip { .. } => with(self.max_size(), Z, MAX_STRIP_HEIGHT),
+        }
+    }
+
+    /// The same kind of container, with this [`max_size`](Self::max_size).
+    pub fn resized(&self, size: Triple) -> Self {
+        match self {
+            Self::Bins(sides) => Self::Bins(Sides::first(sides.len(), size)),
+            Self::Strip { .. } => Self::Strip { base: [size[X], size[Y]], max_height: size[Z] },
+        }
+    }
+
+    /// The volume of one unit of `used`.
+    pub fn unit_volume(&self) -> u128 {
+        volume(self.bounded_sides().padded(1))
+    }
+
+    /// `used` for a packing of one item of this size.
+    pub fn used_by(&self, size: Triple) -> u64 {
+        self.used_through(Spot::origin(0), size)
+    }
+
+    /// The least `used` of a packing that has an item of this size at `spot`.
+    pub fn used_through(&self, spot: Spot, size: Triple) -> u64 {
+        match self {
+            Self::Bins(_) => spot.bin as u64 + 1,
+            Self::Strip { .. } => spot.at[Z] + size[Z],
+        }
+    }
+
+    /// Where the unused part begins: in the next new bin, or above everything in a strip.
+    pub fn first_unused(&self, used: u64) -> Spot {
+        match self {
+            Self::Bins(_) => Spot::origin(used as usize),
+            Self::Strip { .. } => Spot { bin: 0, at: [0, 0, used] },
+        }
+    }
+
+    /// Whether a bin can have this number. A strip is bin 0, and has no other.
+    pub fn has_bin(&self, bin: usize) -> bool {
+        bin == 0 || !self.is_strip()
+    }
+}
+
+/// Its kind, as messages name it.
+impl fmt::Display for Container {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Bins(sides) => write!(f, "{}D bins", sides.len()),
+            Self::Strip { .. } => f.write_str("a strip"),
+        }
+    }
+}

@@ -1,0 +1,20 @@
+//! An item to pack.
+
+use crate::packing::{Rotate, Sides};
+
+/// An item as it was sent, in grid steps and whole units of weight.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Item {
+    pub size: Sides,
+    pub weight: Option<u64>,
+    /// Overrides the rule `rotate` for this item.
+    pub rotate: Option<Rotate>,
+}
+
+impl Item {
+    /// An item that has only a size.
+    #[cfg(any(test, feature = "service"))]
+    pub fn new(size: impl Into<Sides>) -> Self {
+        Self { size: size.into(), weight: None, rotate: None }
+    }
+}

@@ -1,0 +1,44 @@
+//! Where a packer puts an item.
+
+use super::Sides;
+
+/// Where an item goes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Placement {
+    /// Bins count from 0 in the order of opening. A strip is bin 0.
+    pub bin: u64,
+    /// The item's lowest corner.
+    pub position: Sides,
+    /// The item's sides as placed, which differ from those given if it was rotated.
+    pub size: Sides,
+    /// Store this with the rest: [`Packer::apply`](super::Packer::apply) needs it.
+    pub placed_by: PlacedBy,
+}
+
+impl Placement {
+    /// Rebuilds a stored placement for [`Packer::apply`](super::Packer::apply).
+    pub fn new(bin: u64, position: Sides, size: Sides, placed_by: PlacedBy) -> Self {
+        Self { bin, position, size, placed_by }
+    }
+}
+
+/// Which algorithm placed an item.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum PlacedBy {
+    /// The heuristic of [`Algorithm::Adaptive`](super::Algorithm::Adaptive).
+    Heuristic,
+    /// A classic algorithm, on its own or as the fallback of the heuristic.
+    Classic,
+}
+
+/// A placement that a packer with these settings and this history cannot have decided.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("the placement cannot be recorded: {0}")]
+pub struct Mismatch(String);
+
+impl Mismatch {
+    pub(super) fn new(reason: impl ToString) -> Self {
+        Self(reason.to_string())
+    }
+}

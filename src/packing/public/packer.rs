@@ -1,0 +1,85 @@
+//! The packer as the library's users see it.
+
+use std::fmt;
+
+use super::{Config, Item};
+use crate::packing::{ConfigError, Guarantee, Mismatch, Placement, Refusal, Stats, Tuning, model};
+
+/// Places items one at a time, knowing nothing of later ones. The same settings and items always
+/// give the same placements.
+pub struct Packer {
+    config: Config,
+    model: model::Packer,
+}
+
+impl Packer {
+    /// An empty packer.
+    ///
+    /// # Errors
+    /// If a setting is out of range, or the algorithm or the container cannot honour it.
+    pub fn new(config: Config) -> Result<Self, ConfigError> {
+        Tuning::default().packer(config)
+    }
+
+    /// The settings, with the defaults of `p` and `classes` filled in where they are used.
+    pub fn config(&self) -> &Config {
+        &self.config
+    }
+
+    /// Where `item` would go now. Changes nothing.
+    ///
+    /// # Errors
+    /// If the item is not valid under the settings, or there is no room for it.
+    pub fn decide(&self, item: &Item) -> Result<Placement, Refusal> {
+        self.model.decide(&(*item).into())
+    }
+
+    /// Decides where `item` goes, and records that.
+    ///
+    /// # Errors
+    /// As for [`decide`](Self::decide). Nothing has then changed.
+    pub fn place(&mut self, item: &Item) -> Result<Placement, Refusal> {
+        self.model.place(&(*item).into())
+    }
+
+    /// Records a placement: one just decided, or the next of those stored from an earlier packer
+    /// with the same settings, even of an earlier version.
+    ///
+    /// A classic algorithm decides again and compares. The heuristic takes any placement in
+    /// free room that keeps the guarantee, `max_weight` and `max_bins`.
+    ///
+    /// # Errors
+    /// If the placement cannot have been decided for this item. Nothing has then changed.
+    pub fn apply(&mut self, item: &Item, placement: &Placement) -> Result<(), Mismatch> {
+        self.model.apply(&(*item).into(), placement)
+    }
+
+    /// The totals so far. Takes constant time.
+    pub fn stats(&self) -> Stats {
+        self.model.stats()
+    }
+
+    /// The proved worst case, if the algorithm has one under the rules. It changes when a strip
+    /// gets a taller item, and may change when an item rotates more freely than the rules say.
+    pub fn guarantee(&self) -> Option<Guarantee> {
+        self.model.guarantee()
+    }
+}
+
+impl Tuning {
+    /// An empty packer whose heuristic scores with these weights.
+    pub fn packer(&self, config: Config) -> Result<Packer, ConfigError> {
+        let model = model::Packer::with_tuning(config.into(), self)?;
+        let &model::Settings { p, classes, .. } = model.settings();
+        Ok(Packer { config: Config { p, classes, ..config }, model })
+    }
+}
+
+impl fmt::Debug for Packer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Packer")
+            .field("config", &self.config)
+            .field("stats", &self.stats())
+            .finish_non_exhaustive()
+    }
+}

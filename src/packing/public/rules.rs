@@ -1,0 +1,71 @@
+//! The rules as the library's users give them.
+
+use crate::packing::rules::{Gap, MaxBins, MaxWeight, RuleSet, Support};
+use crate::packing::{Fraction, Rotate};
+
+/// Rules that every placement keeps. Only [`Algorithm::Adaptive`](crate::packing::Algorithm::Adaptive)
+/// takes any; the default is none.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Rules {
+    /// How items may rotate, unless an item says otherwise.
+    pub rotate: Rotate,
+    /// The least distance between two items along x or y. It is not kept from walls, nor along z.
+    pub gap: u64,
+    /// The most that the items of one bin may weigh. Every item then needs a weight.
+    pub max_weight: Option<u64>,
+    /// The most bins that may be opened.
+    pub max_bins: Option<u64>,
+    /// For 3D bins: each box is lowered from above with nothing in its way, and at least this
+    /// share of its base rests on the floor or on boxes.
+    pub support: Option<Fraction>,
+}
+
+impl Rules {
+    /// Sets [`rotate`](Self::rotate).
+    #[must_use]
+    pub fn with_rotate(self, rotate: Rotate) -> Self {
+        Self { rotate, ..self }
+    }
+
+    /// Sets [`gap`](Self::gap).
+    #[must_use]
+    pub fn with_gap(self, gap: u64) -> Self {
+        Self { gap, ..self }
+    }
+
+    /// Sets [`max_weight`](Self::max_weight).
+    #[must_use]
+    pub fn with_max_weight(self, max_weight: u64) -> Self {
+        Self { max_weight: Some(max_weight), ..self }
+    }
+
+    /// Sets [`max_bins`](Self::max_bins).
+    #[must_use]
+    pub fn with_max_bins(self, max_bins: u64) -> Self {
+        Self { max_bins: Some(max_bins), ..self }
+    }
+
+    /// Sets [`support`](Self::support).
+    #[must_use]
+    pub fn with_support(self, support: Fraction) -> Self {
+        Self { support: Some(support), ..self }
+    }
+}
+
+impl From<Rules> for RuleSet {
+    #[allow(
+        clippy::needless_update,
+        reason = "the service may have a rule before the library does"
+    )]
+    fn from(Rules { rotate, gap, max_weight, max_bins, support }: Rules) -> Self {
+        Self {
+            rotate,
+            gap: Gap(gap),
+            max_weight: max_weight.map(MaxWeight),
+            max_bins: max_bins.map(MaxBins),
+            support: support.map(Support),
+            ..Self::default()
+        }
+    }
+}

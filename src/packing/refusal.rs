@@ -1,0 +1,66 @@
+//! Why a packer refuses an item.
+
+use super::{Rotate, Sides};
+
+/// Why an item is not placed. Lengths are in grid steps, and axes count from 0 for x.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Refusal {
+    /// The item has the wrong number of sides.
+    #[error("the item has {given} sides: give {expected}")]
+    WrongSides {
+        /// How many it has.
+        given: usize,
+        /// How many it needs.
+        expected: usize,
+    },
+    /// A side is 0.
+    #[error("the item's {} is 0: give at least 1", axis_name(*axis))]
+    ZeroSide {
+        /// Which side.
+        axis: usize,
+    },
+    /// A side is over the container's, or over a strip's `max_height`.
+    #[error("the item's {} is over the container's {limit}", axis_name(*axis))]
+    TooLarge {
+        /// Which side.
+        axis: usize,
+        /// The most that it may be.
+        limit: u64,
+    },
+    /// A side is over `1/m` of the container's.
+    #[error("the item's {} is over {limit}, which is 1/m of the container's", axis_name(*axis))]
+    BreaksPromise {
+        /// Which side.
+        axis: usize,
+        /// The most that it may be.
+        limit: u64,
+    },
+    /// The item may rotate, but is too large, or breaks the `1/m` promise, in every orientation.
+    #[error("the item is over {limit:?} in every orientation that rotate {rotate} allows")]
+    FitsInNoTurn {
+        /// How it may rotate.
+        rotate: Rotate,
+        /// The largest item that is taken.
+        limit: Sides,
+    },
+    /// There is a `max_weight`, and the item has no weight.
+    #[error("the item has no weight: give one, since there is a max_weight")]
+    MissingWeight,
+    /// The item alone is over `max_weight`.
+    #[error("the item weighs more than the max_weight of {limit}")]
+    TooHeavy {
+        /// The most that it may weigh.
+        limit: u64,
+    },
+    /// The item asks to rotate, but the algorithm is a classic one or the bins have one side.
+    #[error("the item asks to rotate: that needs the algorithm adaptive, and two or three sides")]
+    CannotRotate,
+    /// No bin has room and none may open, or a strip would grow past `i64::MAX`.
+    #[error("there is no room for the item, though a smaller one may still fit")]
+    NoRoom,
+}
+
+fn axis_name(axis: usize) -> &'static str {
+    ["x", "y", "z"].get(axis).unwrap_or(&"side")
+}

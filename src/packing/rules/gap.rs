@@ -1,0 +1,68 @@
+//! `gap`: the least distance between two items along x or y.
+//!
+//! The items and the container all grow by the gap along x and y. Grown items then fit side by side
+//! exactly when the real ones keep the gap, at the same positions. The algorithms and the lower
+//! bound see only grown sizes, so they need not know of this rule.
+
+use super::{ItemTotals, Proof, Rotate, Rule, RuleSet};
+use crate::packing::geometry::Triple;
+use crate::packing::model::{Container, Item};
+use crate::packing::{ConfigError, MAX_SIDE, Refusal};
+
+/// In grid steps. A gap of 0 is no rule.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Gap(pub u64);
+
+impl Rule for Gap {
+    fn name() -> &'static str {
+        "gap"
+    }
+
+    fn applies_to(_: &Container) -> bool {
+        true
+    }
+
+    fn validate(&self) -> Result<(), ConfigError> {
+        if self.0 > MAX_SIDE {
+            let complaint = format!("is {} grid steps: give at most {MAX_SIDE}", self.0);
+            return Err(ConfigError::new(Self::name(), complaint));
+        }
+        Ok(())
+    }
+
+    fn admit(&self, _: &Item) -> Result<(), Refusal> {
+        Ok(())
+    }
+
+    fn proof(&self, container: &Container, rules: &RuleSet) -> Proof {
+        // A box does not grow along z, so its grown volume depends on which side is up.
+        if rules.rotate == Rotate::Any && container.axes() == 3 {
+            Proof::NoRatio
+        } else {
+            Proof::ClassicRatio
+        }
+    }
+
+    fn lower_bound(&self, _: &ItemTotals) -> u64 {
+        0
+    }
+}
+
+/// What the gap adds to a size on each axis.
+#[derive(Clone, Copy, Debug)]
+pub struct Padding(Triple);
+
+impl Padding {
+    /// For items with `axes` sides.
+    pub fn new(Gap(gap): Gap, axes: usize) -> Self {
+        Self([gap, if axes > 1 { gap } else { 0 }, 0])
+    }
+
+    pub fn grow(&self, size: Triple) -> Triple {
+        std::array::from_fn(|axis| size[axis].saturating_add(self.0[axis]))
+    }
+
+    pub fn shrink(&self, size: Triple) -> Triple {
+        std::array::from_fn(|axis| size[axis] - self.0[axis])
+    }
+}

@@ -1,0 +1,43 @@
+//! `max_bins`: the most bins that may be opened.
+
+use super::{ItemTotals, Proof, Rule, RuleSet};
+use crate::packing::config_error::check_range;
+use crate::packing::model::{Container, Item};
+use crate::packing::{ConfigError, Refusal};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct MaxBins(pub u64);
+
+impl MaxBins {
+    pub fn allows(self, bins: u64) -> bool {
+        bins <= self.0
+    }
+}
+
+impl Rule for MaxBins {
+    fn name() -> &'static str {
+        "max_bins"
+    }
+
+    fn applies_to(container: &Container) -> bool {
+        !container.is_strip()
+    }
+
+    fn validate(&self) -> Result<(), ConfigError> {
+        // The databases store signed numbers.
+        check_range(Self::name(), self.0, 1..=i64::MAX as u64)
+    }
+
+    fn admit(&self, _: &Item) -> Result<(), Refusal> {
+        Ok(())
+    }
+
+    fn proof(&self, _: &Container, _: &RuleSet) -> Proof {
+        // The classic algorithm opens bins of its own while others still have room.
+        Proof::NoFallback
+    }
+
+    fn lower_bound(&self, _: &ItemTotals) -> u64 {
+        0
+    }
+}

@@ -1,0 +1,49 @@
+//! `max_weight`: the most that the items of one bin may weigh together.
+
+use super::{ItemTotals, Proof, Rule, RuleSet};
+use crate::packing::config_error::check_range;
+use crate::packing::model::{Container, Item};
+use crate::packing::{ConfigError, Refusal};
+
+/// The largest [`Rules::max_weight`](crate::packing::Rules::max_weight), in whole units.
+pub const MAX_WEIGHT: u64 = 1_000_000_000_000;
+
+const _: () = assert!(MAX_WEIGHT <= u64::MAX / 2, "a load plus an item's weight must fit a u64");
+
+/// In whole units.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct MaxWeight(pub u64);
+
+impl MaxWeight {
+    pub fn allows(self, load: u64) -> bool {
+        load <= self.0
+    }
+}
+
+impl Rule for MaxWeight {
+    fn name() -> &'static str {
+        "max_weight"
+    }
+
+    fn applies_to(container: &Container) -> bool {
+        !container.is_strip()
+    }
+
+    fn validate(&self) -> Result<(), ConfigError> {
+        check_range(Self::name(), self.0, 1..=MAX_WEIGHT)
+    }
+
+    fn admit(&self, item: &Item) -> Result<(), Refusal> {
+        let weight = item.weight.ok_or(Refusal::MissingWeight)?;
+        if self.allows(weight) { Ok(()) } else { Err(Refusal::TooHeavy { limit: self.0 }) }
+    }
+
+    fn proof(&self, _: &Container, _: &RuleSet) -> Proof {
+        // The classic algorithm looks only at sizes.
+        Proof::NoFallback
+    }
+
+    fn lower_bound(&self, totals: &ItemTotals) -> u64 {
+        totals.weight.div_ceil(self.0.into()) as u64
+    }
+}

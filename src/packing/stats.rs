@@ -1,0 +1,15 @@
+//! The totals of a packing.
+
+/// The totals of a packing so far.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Stats {
+    /// How many items are placed.
+    pub items: u64,
+    /// How many bins are open, or the top of a strip's highest item.
+    pub used: u64,
+    /// No packing of these items under the same rules uses less.
+    pub lower_bound: u64,
+    /// The items' volume over the volume used; 0 while there are no items.
+    pub fill: f64,
+}

@@ -1,0 +1,89 @@
+//! Converts an item from the user's units to the packer's, and the packer's answer back.
+
+use super::{PackingSettings, PlacedItem};
+use crate::exact::Decimal;
+use crate::packing::model::Item;
+use crate::packing::{self, Rotate, Sides};
+use crate::session::numbers::{check_id, length, steps, wrong_length};
+use crate::session::{Cause, Refusal};
+use crate::wire::{ItemRequest, ItemView};
+
+impl PackingSettings {
+    /// The item in grid steps.
+    pub fn item(&self, request: &ItemRequest) -> Result<Item, Refusal> {
+        let ItemRequest { id, size: given, weight, rotate } = request;
+        check_id(id.as_deref())?;
+        let axes = self.model.container.axes();
+        let wrong_sides = || wrong_length("size", given, format!("{axes} in this session"));
+        if given.len() != axes {
+            return Err(wrong_sides());
+        }
+        let mut size = [0; 3];
+        for (axis, &side) in given.iter().enumerate() {
+            size[axis] = length(format_args!("size[{axis}]"), side, self.lengths)?;
+        }
+        Ok(Item {
+            size: Sides::new(&size[..axes]).ok_or_else(wrong_sides)?,
+            weight: weight.map(|weight| steps("weight", weight, self.weights)).transpose()?,
+            rotate: rotate.map(Rotate::from),
+        })
+    }
+
+    pub fn item_view(&self, index: u64, placed: &PlacedItem) -> ItemView {
+        ItemView {
+            index,
+            id: placed.id.clone(),
+            size: self.lengths.numbers(&placed.placement.size),
+            bin: placed.placement.bin,
+            position: self.lengths.numbers(&placed.placement.position),
+            weight: placed.item.weight.map(|weight| self.weights.number(weight)),
+        }
+    }
+
+    /// Explains in the user's units why the packer refused `request`.
+    pub fn explain_refusal(&self, request: &ItemRequest, refusal: packing::Refusal) -> Refusal {
+        use packing::Refusal::*;
+
+        let side = |axis: usize, limit: u64, bound: &str| {
+            let given = request.size.get(axis).copied().unwrap_or_default();
+            let limit = self.lengths.number(limit);
+            Cause::TooLarge
+                .because(format!("size[{axis}] is {given}, {bound}: give at most {limit}"))
+        };
+        match refusal {
+            TooLarge { axis, limit } if axis >= self.model.container.bounded_axes() => {
+                side(axis, limit, "over the strip's max_height")
+            }
+            TooLarge { axis, limit } => side(axis, limit, "larger than the container"),
+            BreaksPromise { axis, limit } => {
+                let promise =
+                    format!("over the 1/{} of the container that m promised", self.model.m);
+                side(axis, limit, &promise)
+            }
+            FitsInNoTurn { rotate, limit } => Cause::TooLarge.because(format!(
+                "size {} is too large in every orientation that rotate {rotate} allows: \
+                 give at most {}",
+                size_text(&request.size),
+                size_text(&self.lengths.numbers(&limit))
+            )),
+            TooHeavy { limit } => Cause::TooHeavy.because(format!(
+                "weight is {}, over the session's max_weight: give at most {}",
+                request.weight.unwrap_or_default(),
+                self.weights.number(limit)
+            )),
+            NoRoom => Cause::NoRoom.because(format!(
+                "there is no room for size {} and no more may be opened: \
+                 a smaller item may still fit",
+                size_text(&request.size)
+            )),
+            WrongSides { .. } | ZeroSide { .. } | MissingWeight | CannotRotate => {
+                Cause::Invalid.because(refusal.to_string())
+            }
+        }
+    }
+}
+
+/// As in `40x30`.
+fn size_text(sides: &[Decimal]) -> String {
+    sides.iter().map(Decimal::to_string).collect::<Vec<_>>().join("x")
+}

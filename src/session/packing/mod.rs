@@ -1,0 +1,215 @@
+//! A session of bins, or a strip.
+
+mod catalogue;
+mod container;
+mod drawing;
+mod items;
+mod placed_items;
+mod rules;
+mod settings;
+mod totals;
+
+pub use catalogue::algorithms;
+pub use placed_items::PlacedItem;
+pub use settings::PackingSettings;
+
+use super::{Accepted, Cause, Delta, Limits, Mode, Refusal, SessionStats};
+use crate::exact::Decimal;
+use crate::packing::model::{Item, Packer};
+use crate::packing::{Algorithm, Mismatch, PlacedBy, Stats};
+use crate::wire::{BinView, HistoryPoint, ItemRequest, ItemView};
+use placed_items::PlacedItems;
+
+/// When the history has this many points, every second one is dropped.
+const MAX_HISTORY_POINTS: usize = 256;
+
+pub struct PackingSession {
+    settings: PackingSettings,
+    packer: Packer,
+    placed: PlacedItems,
+    /// The stats after every `stride` items.
+    history: Vec<Stats>,
+    stride: usize,
+    /// How many of the items were loaded from the database, or have gone to it in a delta.
+    stored: usize,
+    max_items: usize,
+}
+
+impl PackingSession {
+    pub fn new(settings: PackingSettings, limits: Limits) -> Result<Self, Refusal> {
+        Ok(Self {
+            packer: settings.packer()?,
+            settings,
+            placed: PlacedItems::default(),
+            history: Vec::new(),
+            stride: 1,
+            stored: 0,
+            max_items: limits.items,
+        })
+    }
+
+    /// Records the next stored placement, without deciding it again.
+    pub fn restore(&mut self, placed: PlacedItem) -> Result<(), Mismatch> {
+        self.packer.apply(&placed.item, &placed.placement)?;
+        self.record(placed);
+        self.stored += 1;
+        Ok(())
+    }
+
+    pub(super) fn place(
+        &mut self,
+        request: &ItemRequest,
+        mode: Mode,
+        closed: bool,
+    ) -> Result<Accepted<ItemView>, Refusal> {
+        let item = self.settings.item(request)?;
+        if let Some(id) = &request.id
+            && let Some(index) = self.placed.index_of(id)
+        {
+            if !self.is_same(&self.items()[index].item, &item) {
+                return Err(Refusal::id_reused("item", id, index as u64));
+            }
+            return Ok(Accepted { value: self.view(index), is_new: false });
+        }
+        if closed {
+            return Err(Refusal::closed());
+        }
+        if self.items().len() >= self.max_items {
+            return Err(Cause::LimitReached.because(format!(
+                "the session has the {} items that max_items allows: go on in another session",
+                self.max_items
+            )));
+        }
+
+        let decided = match mode {
+            Mode::Apply => self.packer.place(&item),
+            Mode::DryRun => self.packer.decide(&item),
+        };
+        let placement =
+            decided.map_err(|refusal| self.settings.explain_refusal(request, refusal))?;
+        let placed = PlacedItem { id: request.id.clone(), item, placement };
+        let value = self.settings.item_view(self.items().len() as u64, &placed);
+        if mode == Mode::Apply {
+            self.record(placed);
+        }
+        Ok(Accepted { value, is_new: mode == Mode::Apply })
+    }
+
+    /// Whether a retry has the same content as the item that was first sent.
+    fn is_same(&self, first: &Item, again: &Item) -> bool {
+        let default = self.settings.model.rules.rotate;
+        let content = |item: &Item| Item { rotate: item.rotate.or(Some(default)), ..*item };
+        content(first) == content(again)
+    }
+
+    fn record(&mut self, placed: PlacedItem) {
+        self.placed.push(placed);
+        if self.items().len().is_multiple_of(self.stride) {
+            self.history.push(self.packer.stats());
+        }
+        if self.history.len() == MAX_HISTORY_POINTS {
+            self.stride *= 2;
+            self.history.retain(|stats| stats.items.is_multiple_of(self.stride as u64));
+        }
+    }
+
+    pub(super) fn unstored_events(&self) -> u64 {
+        (self.items().len() - self.stored) as u64
+    }
+
+    pub fn stats(&self) -> SessionStats {
+        SessionStats::of_packer(&self.packer)
+    }
+
+    pub(super) fn drain_into(&mut self, delta: &mut Delta) {
+        delta.items.extend_from_slice(&self.items()[self.stored..]);
+        self.stored = self.items().len();
+        if self.settings.model.algorithm == Algorithm::Adaptive {
+            let is_guarded = |item: &&PlacedItem| item.placement.placed_by == PlacedBy::Classic;
+            delta.guarded_items = delta.items.iter().filter(is_guarded).count() as u64;
+        }
+    }
+
+    pub fn settings(&self) -> &PackingSettings {
+        &self.settings
+    }
+
+    fn is_strip(&self) -> bool {
+        self.settings.model.container.is_strip()
+    }
+
+    pub fn items(&self) -> &[PlacedItem] {
+        self.placed.items()
+    }
+
+    /// The indexes of a bin's items, in arrival order. A strip is bin 0, even while it is empty.
+    pub fn in_bin(&self, bin: u64) -> Result<&[usize], Refusal> {
+        match self.placed.bins().get(bin as usize) {
+            Some(bin) => Ok(&bin.items),
+            None if bin == 0 && self.is_strip() => Ok(&[]),
+            None => Err(Refusal::no_such("bin", bin, self.placed.bins().len() as u64)),
+        }
+    }
+
+    fn view(&self, index: usize) -> ItemView {
+        self.settings.item_view(index as u64, &self.items()[index])
+    }
+
+    pub fn item(&self, index: u64) -> Result<ItemView, Refusal> {
+        let count = self.items().len() as u64;
+        if index < count {
+            Ok(self.view(index as usize))
+        } else {
+            Err(Refusal::no_such("item", index, count))
+        }
+    }
+
+    /// The items from index `first` on that are in this `bin` and have this `id`, where given.
+    pub fn find_items(
+        &self,
+        first: u64,
+        bin: Option<u64>,
+        id: Option<&str>,
+    ) -> impl Iterator<Item = ItemView> {
+        let first = first as usize;
+        let indexes: Box<dyn Iterator<Item = usize>> = match (id, bin) {
+            (Some(id), _) => Box::new(self.placed.index_of(id).into_iter().filter(move |&index| {
+                index >= first && bin.is_none_or(|bin| self.items()[index].placement.bin == bin)
+            })),
+            (None, Some(bin)) => {
+                let indexes = self.in_bin(bin).unwrap_or_default();
+                Box::new(indexes[indexes.partition_point(|&index| index < first)..].iter().copied())
+            }
+            (None, None) => Box::new(first..self.items().len()),
+        };
+        indexes.map(|index| self.view(index))
+    }
+
+    /// The bins from number `first` on.
+    pub fn bins(&self, first: u64) -> impl Iterator<Item = BinView> {
+        (first..self.placed.bins().len() as u64).filter_map(|bin| self.bin(bin).ok())
+    }
+
+    pub fn bin(&self, number: u64) -> Result<BinView, Refusal> {
+        let items = self.in_bin(number)?.len() as u64;
+        let bin = self.placed.bins().get(number as usize);
+        let fill = match bin {
+            Some(bin) if !self.is_strip() => {
+                bin.volume as f64 / self.settings.model.container.unit_volume() as f64
+            }
+            _ => self.packer.stats().fill,
+        };
+        let weight = bin.and_then(|bin| bin.weight).map(|sum| self.settings.weights.number(sum));
+        Ok(BinView { bin: number, items, fill: Decimal::from_share(fill), weight })
+    }
+
+    /// The totals after evenly spaced numbers of items, and then as they are now.
+    pub fn history(&self) -> Vec<HistoryPoint> {
+        let present = self.packer.stats();
+        let past = self.history.iter().copied().filter(|stats| stats.items < present.items);
+        let views = past.chain([present]).map(|stats| self.settings.stats_view(stats));
+        views
+            .map(|at| HistoryPoint { items: at.items, used: at.used, lower_bound: at.lower_bound })
+            .collect()
+    }
+}

@@ -1,0 +1,33 @@
+//! Shows a packing's totals and its guarantee in the user's units.
+
+use super::PackingSettings;
+use crate::exact::{Decimal, Grid};
+use crate::packing::{Guarantee, Stats};
+use crate::wire::{GuaranteeView, PackingStats};
+
+impl PackingSettings {
+    /// The grid that `used` is counted on: whole bins, or the steps of a strip's height.
+    fn grid_of_used(&self) -> Grid {
+        if self.model.container.is_strip() { self.lengths } else { Grid::WHOLE }
+    }
+
+    pub fn stats_view(&self, stats: Stats) -> PackingStats {
+        PackingStats {
+            items: stats.items,
+            used: self.grid_of_used().number(stats.used),
+            lower_bound: self.grid_of_used().number(stats.lower_bound),
+            fill: Decimal::from_share(stats.fill),
+        }
+    }
+
+    pub fn guarantee_view(&self, guarantee: Guarantee) -> GuaranteeView {
+        guarantee_view(guarantee, self.grid_of_used())
+    }
+}
+
+pub fn guarantee_view(guarantee: Guarantee, grid_of_used: Grid) -> GuaranteeView {
+    GuaranteeView {
+        ratio: Decimal::from_float(guarantee.ratio),
+        additive: Decimal::from_float(guarantee.additive).times_ten_to(grid_of_used.exponent),
+    }
+}
