@@ -5,12 +5,15 @@
 //! ```
 //!
 //! FOLDER, or else `PACKLINE_DATA`, holds `.jsonl` files of instances; without one only generated
-//! streams are packed. It fails if a placement is invalid or a lower bound passes a `best_known`,
+//! streams are packed. It fails if a placement is invalid or a lower bound is above a `best_known`,
 //! and with `--hold` also if a standard set is missing or packs worse than its limit.
 
 #[path = "../packing_common/mod.rs"]
 mod common;
-mod data;
+#[path = "../packing_common/generated.rs"]
+mod generated;
+#[path = "../packing_common/instances.rs"]
+mod instances;
 mod plain;
 mod plot;
 mod standard;
@@ -42,10 +45,10 @@ fn run(arguments: Vec<String>) -> Outcome<()> {
         }
     }
     if let Some(folder) = folder {
-        let sets = data::read_folder(&folder)?;
+        let sets = instances::read_folder(&folder)?;
         let results = standard::without_rules(&sets)?;
         let mut misses = standard::misses(&sets, &results);
-        misses.extend(standard::with_turns(&sets)?);
+        misses.extend(standard::with_rotation(&sets)?);
         misses.extend(standard::with_support(&sets)?);
         if let Some(file) = plot_file {
             std::fs::write(file, plot::svg(&results))?;

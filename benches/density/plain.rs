@@ -27,12 +27,12 @@ pub fn max_rects(container: &[u64], items: &[Item]) -> u64 {
             bins.push(vec![whole]);
         }
         taken.iter_mut().zip(&*item.size).for_each(|((low, high), side)| *high = *low + side);
-        carve(&mut bins[bin], taken);
+        split_around(&mut bins[bin], taken);
     }
     bins.len() as u64
 }
 
-fn carve(spaces: &mut Vec<Space>, taken: Space) {
+fn split_around(spaces: &mut Vec<Space>, taken: Space) {
     let overlaps = |space: &mut Space| space.iter().zip(taken).all(|(a, b)| a.0 < b.1 && b.0 < a.1);
     let mut parts = Vec::new();
     for space in spaces.extract_if(.., overlaps) {

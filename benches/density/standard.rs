@@ -1,18 +1,19 @@
 //! The sets of a folder, and the limits that the standard ones are held to.
 
-use packline::packing::{Algorithm, Config, Container, Fraction, Rotate, Rules, Stats};
+use packline::packing::{Algorithm, Config, Container, Rotate, Rules, Stats, Tuning};
 
 use crate::common::{Outcome, grouped, peers, table};
-use crate::data::Set;
+use crate::instances::Set;
 
 /// A published or separately measured on-line result, and who has it.
 type Peer = Option<(u64, &'static str)>;
 
-/// Each standard set, the most that it may take, and its best known on-line peer.
+/// Each standard set, the most that it may take, and its best known on-line peer. Every limit is
+/// below what the classic algorithm takes, which in 1D is plain best fit.
 const LIMITS: [(&str, u64, Peer); 11] = [
-    ("1d-falkenauer u120", 1038, Some((1033, "FunSearch"))),
-    ("1d-falkenauer u250", 2154, Some((2116, "FunSearch"))),
-    ("1d-falkenauer u500", 4240, Some((4149, "FunSearch"))),
+    ("1d-falkenauer u120", 1035, Some((1033, "FunSearch"))),
+    ("1d-falkenauer u250", 2140, Some((2116, "FunSearch"))),
+    ("1d-falkenauer u500", 4180, Some((4149, "FunSearch"))),
     ("1d-falkenauer u1000", 8220, Some((8209, "FunSearch"))),
     ("1d-weibull", 10_015, Some((10_007, "FunSearch"))),
     ("2d-classes", 7780, Some((7813, "rectpack"))),
@@ -22,10 +23,9 @@ const LIMITS: [(&str, u64, Peer); 11] = [
     ("3d-uniform", 38, Some((40, "packer-3d"))),
     ("strip-paragon", 7_220_000, None),
 ];
-const TURNED: [&str; 2] = ["2d-classes", "3d-classes"];
-/// The sets that are stacked: how they may turn, the most bins, and the least mean fill.
-const STACKED: [(&str, Rotate, Option<u64>, f64); 2] =
-    [("3d-grocery", Rotate::Upright, None, 0.0), ("3d-random-stacks", Rotate::None, Some(1), 0.55)];
+const ROTATED: [&str; 2] = ["2d-classes", "3d-classes"];
+/// The sets that are packed under `support`, and the least mean fill of each.
+const STACKED: [(&str, f64); 2] = [("3d-grocery", 0.40), ("3d-random-stacks", 0.55)];
 
 /// The totals of one set.
 pub struct Totals {
@@ -38,7 +38,8 @@ pub struct Totals {
 }
 
 fn pack(set: &Set, settings: impl Fn(Config) -> Config) -> Outcome<Vec<Stats>> {
-    set.instances.iter().map(|instance| instance.pack(&settings)).collect()
+    let tuning = Tuning::default();
+    set.instances.iter().map(|each| each.pack_with(&tuning, settings(each.config))).collect()
 }
 
 fn used(results: &[Stats]) -> u64 {
@@ -69,7 +70,7 @@ pub fn without_rules(sets: &[Set]) -> Outcome<Vec<Totals>> {
             adaptive: used(&results),
         };
         let [binpack2d, guillotiere] = [peers::binpack2d, peers::guillotiere].map(|peer| {
-            let bins = set.instances.iter().map(|instance| match instance.container {
+            let bins = set.instances.iter().map(|instance| match instance.config.container {
                 Container::Bins(sides) if matches!(*sides, [..=32_767, ..=32_767]) => {
                     Some(peer(&sides, &instance.items))
                 }
@@ -108,11 +109,11 @@ pub fn misses(sets: &[Set], results: &[Totals]) -> Vec<String> {
     misses
 }
 
-/// Returns the misses: sets that turning does not help.
-pub fn with_turns(sets: &[Set]) -> Outcome<Vec<String>> {
-    table("With turns", "set | none | upright | any");
+/// Returns the misses: sets that rotation does not help.
+pub fn with_rotation(sets: &[Set]) -> Outcome<Vec<String>> {
+    table("With rotation", "set | none | upright | any");
     let mut misses = Vec::new();
-    for set in sets.iter().filter(|set| TURNED.contains(&set.name.as_str())) {
+    for set in sets.iter().filter(|set| ROTATED.contains(&set.name.as_str())) {
         let [none, upright, any] = [Rotate::None, Rotate::Upright, Rotate::Any].map(|rotate| {
             let rules = Rules::default().with_rotate(rotate);
             pack(set, |config| config.with_rules(rules)).map(|results| used(&results))
@@ -120,7 +121,7 @@ pub fn with_turns(sets: &[Set]) -> Outcome<Vec<String>> {
         let (none, upright, any) = (none?, upright?, any?);
         println!("| {} | {} |", set.name, [none, upright, any].map(grouped).join(" | "));
         if upright.max(any) >= none {
-            misses.push(format!("{} takes no fewer bins with turns", set.name));
+            misses.push(format!("{} takes no fewer bins with rotation", set.name));
         }
     }
     Ok(misses)
@@ -130,11 +131,9 @@ pub fn with_turns(sets: &[Set]) -> Outcome<Vec<String>> {
 pub fn with_support(sets: &[Set]) -> Outcome<Vec<String>> {
     table("With support 0.75", "set | instances | rotate | bins | mean fill");
     let mut misses = Vec::new();
-    for (name, rotate, max_bins, least_fill) in STACKED {
+    for (name, least_fill) in STACKED {
         let Some(set) = sets.iter().find(|set| set.name == name) else { continue };
-        let mut rules = Rules::default().with_rotate(rotate);
-        (rules.max_bins, rules.support) = (max_bins, Fraction::new(3, 4));
-        let results = pack(set, |config| config.with_rules(rules))?;
+        let (rotate, results) = (set.instances[0].config.rules.rotate, pack(set, |config| config)?);
         let fill = results.iter().map(|stats| stats.fill).sum::<f64>() / results.len() as f64;
         println!("| {name} | {} | {rotate} | {} | {fill:.3} |", results.len(), used(&results));
         if fill < least_fill {

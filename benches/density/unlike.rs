@@ -1,87 +1,29 @@
-//! Generated streams that are unlike the standard sets, beside best fit and MaxRects.
+//! The generated streams, beside best fit and MaxRects.
 
-use std::array::from_fn;
+use packline::packing::{Container, Tuning};
 
-use fastrand::Rng;
-use packline::packing::{Container, Item, MAX_SIDE, Sides};
-
-use crate::common::{Outcome, grouped, stream, table, uniform};
-use crate::data::{Instance, Set};
+use crate::common::{Outcome, grouped, table};
+use crate::generated::sets;
 use crate::plain::max_rects;
-
-/// Each kind is five streams of 2,000 items.
-const LENGTH: usize = 2000;
-const ITEMS: usize = 5 * LENGTH;
 
 pub fn compare() -> Outcome<()> {
     table(
-        "Unlike streams",
+        "Generated streams",
         "stream | 1D best fit | 1D adaptive | 2D MaxRects | 2D adaptive | 3D MaxRects | 3D adaptive",
     );
-    let columns = [streams::<1>(), streams::<2>(), streams::<3>()];
+    let columns = [sets::<1>(), sets::<2>(), sets::<3>()];
     for (row, set) in columns[0].iter().enumerate() {
         print!("| {} |", set.name);
         for column in &columns {
             let (mut plain, mut adaptive) = (0, 0);
             for instance in &column[row].instances {
-                let Container::Bins(container) = instance.container else { continue };
+                let Container::Bins(container) = instance.config.container else { continue };
                 plain += max_rects(&container, &instance.items);
-                adaptive += instance.pack(|config| config)?.used;
+                adaptive += instance.pack_with(&Tuning::default(), instance.config)?.used;
             }
             print!(" {} | {} |", grouped(plain), grouped(adaptive));
         }
         println!();
     }
     Ok(())
-}
-
-fn streams<const N: usize>() -> Vec<Set>
-where
-    Sides: From<[u64; N]>,
-{
-    let kind = |name: &str, container: [u64; N], items: Vec<Item>| {
-        let of_items = |items: &[Item]| Instance {
-            name: name.to_owned(),
-            container: Container::Bins(container.into()),
-            items: items.to_vec(),
-            best_known: None,
-        };
-        Set { name: name.to_owned(), instances: items.chunks(LENGTH).map(of_items).collect() }
-    };
-    // Each stream has sizes of its own: one draw of so few says little.
-    let repeated = |kinds| {
-        let (mut sizes, mut drawn) = (Vec::<[u64; N]>::new(), 0);
-        stream(ITEMS, |random| {
-            if drawn % LENGTH == 0 {
-                sizes = (0..kinds).map(|_| from_fn(|_| random.u64(100..=550))).collect();
-            }
-            drawn += 1;
-            sizes[random.usize(..kinds)]
-        })
-    };
-    let skewed = |random: &mut Rng| {
-        let scale = 20.0 + 880.0 * random.f64().powi(4);
-        from_fn(|_| (scale * (0.5 + 0.6 * random.f64())) as u64)
-    };
-    let plank = |random: &mut Rng| {
-        let long = random.usize(..N);
-        from_fn(|axis| if axis == long { random.u64(400..=950) } else { random.u64(30..=200) })
-    };
-    let mut growing = uniform(ITEMS, [600; N]);
-    for stream in growing.chunks_mut(LENGTH) {
-        stream.sort_by_key(|item| item.size.iter().product::<u64>());
-    }
-    let shrinking = growing.iter().rev().copied().collect();
-    let oblong: [u64; N] = from_fn(|axis| [6000, 800, 300][axis]);
-    vec![
-        kind("3 repeated sizes", [1000; N], repeated(3)),
-        kind("10 repeated sizes", [1000; N], repeated(10)),
-        kind("many small, few large", [1000; N], stream(ITEMS, skewed)),
-        kind("long thin planks", [1000; N], stream(ITEMS, plank)),
-        kind("sorted, growing", [1000; N], growing),
-        kind("sorted, shrinking", [1000; N], shrinking),
-        kind("any size up to the bin's", [1000; N], uniform(ITEMS, [1000; N])),
-        kind("a long, low container", oblong, uniform(ITEMS, oblong.map(|s| s.min(2000) * 2 / 3))),
-        kind("the finest grid", [MAX_SIDE; N], uniform(ITEMS, [MAX_SIDE / 2; N])),
-    ]
 }

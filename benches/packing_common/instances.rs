@@ -3,17 +3,21 @@
 
 use std::path::Path;
 
-use packline::packing::{Config, Container, Item, Packer, Refusal, Sides, Stats};
+use packline::packing::{
+    Config, Container, Fraction, Item, Refusal, Rotate, Rules, Sides, Stats, Tuning,
+};
 use serde_json::Value;
 
 use crate::common::{Outcome, verify};
 
-/// Families of 1D instances that are reported apart, by how their names begin.
+/// Families of 1D instances that are reported separately, by how their names begin.
 const FAMILIES: [&str; 4] = ["u120_", "u250_", "u500_", "u1000_"];
 
+#[derive(Clone)]
 pub struct Instance {
     pub name: String,
-    pub container: Container,
+    /// The container, and the rules that its set is packed under.
+    pub config: Config,
     pub items: Vec<Item>,
     pub best_known: Option<u64>,
 }
@@ -25,9 +29,8 @@ pub struct Set {
 
 impl Instance {
     /// Packs the items up to the first that finds no room, and checks the placements.
-    pub fn pack(&self, settings: impl Fn(Config) -> Config) -> Outcome<Stats> {
-        let config = settings(Config::new(self.container));
-        let (mut packer, mut log) = (Packer::new(config)?, Vec::new());
+    pub fn pack_with(&self, tuning: &Tuning, config: Config) -> Outcome<Stats> {
+        let (mut packer, mut log) = (tuning.packer(config)?, Vec::new());
         let named = |error: &dyn std::fmt::Display| format!("{}: {error}", self.name);
         for item in &self.items {
             match packer.place(item) {
@@ -36,16 +39,32 @@ impl Instance {
                 Err(refusal) => return Err(named(&refusal).into()),
             }
         }
-        verify(&config, &log).map_err(|fault| named(&fault))?;
+        verify(&config, &log).map_err(|violation| named(&violation))?;
         let stats = packer.stats();
         let known = self.best_known.map_or(stats.used, |best| best.min(stats.used));
         if stats.lower_bound > known {
             let bound = stats.lower_bound;
-            return Err(
-                named(&format!("the lower bound {bound} passes a packing in {known}")).into()
-            );
+            return Err(named(&format!(
+                "the lower bound {bound} is above a known packing in {known}"
+            ))
+            .into());
         }
         Ok(stats)
+    }
+}
+
+/// `rules`, and that three quarters of each box's base must be supported.
+pub fn stacked(mut rules: Rules) -> Rules {
+    rules.support = Fraction::new(3, 4);
+    rules
+}
+
+/// The rules that the instances in a file of this name are packed under.
+fn rules_of(file_stem: &str) -> Rules {
+    match file_stem {
+        "3d-grocery" => stacked(Rules::default().with_rotate(Rotate::Upright)),
+        "3d-random-stacks" => stacked(Rules::default().with_max_bins(1)),
+        _ => Rules::default(),
     }
 }
 
@@ -60,7 +79,7 @@ pub fn read_folder(folder: &Path) -> Outcome<Vec<Set>> {
         let text = std::fs::read_to_string(&file)?;
         let lines = (1..).zip(text.trim_start_matches('\u{feff}').lines());
         for (number, line) in lines.filter(|(_, line)| !line.trim().is_empty()) {
-            let instance = parse(line)
+            let instance = parse(line, rules_of(&stem))
                 .map_err(|error| format!("{}, line {number}: {error}", file.display()))?;
             let name = match FAMILIES.iter().find(|family| instance.name.starts_with(*family)) {
                 Some(family) => format!("{stem} {}", family.trim_end_matches('_')),
@@ -78,7 +97,7 @@ pub fn read_folder(folder: &Path) -> Outcome<Vec<Set>> {
     Ok(sets)
 }
 
-fn parse(line: &str) -> Outcome<Instance> {
+fn parse(line: &str, rules: Rules) -> Outcome<Instance> {
     let sides = |list: &Value| -> Outcome<Sides> {
         let values = serde_json::from_value::<Vec<u64>>(list.clone()).ok();
         let complaint = || format!("{list} is not a list of 1 to 3 whole numbers").into();
@@ -94,5 +113,6 @@ fn parse(line: &str) -> Outcome<Instance> {
         _ => Container::Bins(container),
     };
     let name = line["name"].as_str().unwrap_or("an instance").to_owned();
-    Ok(Instance { name, container, items, best_known: line["best_known"].as_u64() })
+    let config = Config::new(container).with_rules(rules);
+    Ok(Instance { name, config, items, best_known: line["best_known"].as_u64() })
 }

@@ -1,0 +1,65 @@
+//! Generated streams that are unlike the standard sets.
+
+use std::array::from_fn;
+
+use fastrand::Rng;
+use packline::packing::{Config, Container, Item, MAX_SIDE, Sides};
+
+use crate::common::{stream, uniform};
+use crate::instances::{Instance, Set};
+
+/// Each kind is five streams of 2,000 items.
+const LENGTH: usize = 2000;
+const ITEMS: usize = 5 * LENGTH;
+
+/// One set of each kind, for bins of `N` sides.
+pub fn sets<const N: usize>() -> Vec<Set>
+where
+    Sides: From<[u64; N]>,
+{
+    let kind = |name: &str, container: [u64; N], items: Vec<Item>| {
+        let of_items = |items: &[Item]| Instance {
+            name: name.to_owned(),
+            config: Config::new(Container::Bins(container.into())),
+            items: items.to_vec(),
+            best_known: None,
+        };
+        Set { name: name.to_owned(), instances: items.chunks(LENGTH).map(of_items).collect() }
+    };
+    // Each stream draws its own sizes, since a single draw of so few would not be typical.
+    let repeated = |kinds| {
+        let (mut sizes, mut drawn) = (Vec::<[u64; N]>::new(), 0);
+        stream(ITEMS, |random| {
+            if drawn % LENGTH == 0 {
+                sizes = (0..kinds).map(|_| from_fn(|_| random.u64(100..=550))).collect();
+            }
+            drawn += 1;
+            sizes[random.usize(..kinds)]
+        })
+    };
+    let skewed = |random: &mut Rng| {
+        let scale = 20.0 + 880.0 * random.f64().powi(4);
+        from_fn(|_| (scale * (0.5 + 0.6 * random.f64())) as u64)
+    };
+    let plank = |random: &mut Rng| {
+        let long = random.usize(..N);
+        from_fn(|axis| if axis == long { random.u64(400..=950) } else { random.u64(30..=200) })
+    };
+    let mut growing = uniform(ITEMS, [600; N]);
+    for stream in growing.chunks_mut(LENGTH) {
+        stream.sort_by_key(|item| item.size.iter().product::<u64>());
+    }
+    let shrinking = growing.iter().rev().copied().collect();
+    let oblong: [u64; N] = from_fn(|axis| [6000, 800, 300][axis]);
+    vec![
+        kind("3 repeated sizes", [1000; N], repeated(3)),
+        kind("10 repeated sizes", [1000; N], repeated(10)),
+        kind("many small, few large", [1000; N], stream(ITEMS, skewed)),
+        kind("long thin planks", [1000; N], stream(ITEMS, plank)),
+        kind("sorted, growing", [1000; N], growing),
+        kind("sorted, shrinking", [1000; N], shrinking),
+        kind("any size up to the bin's", [1000; N], uniform(ITEMS, [1000; N])),
+        kind("a long, low container", oblong, uniform(ITEMS, oblong.map(|s| s.min(2000) * 2 / 3))),
+        kind("the finest grid", [MAX_SIDE; N], uniform(ITEMS, [MAX_SIDE / 2; N])),
+    ]
+}
