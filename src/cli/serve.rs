@@ -80,11 +80,14 @@ async fn serve(settings: &ServerSettings, log: &Log, is_demo: bool) -> Result<()
     if let Location::Postgres(url) = database {
         url.unused().iter().for_each(|warning| tracing::warn!("{warning}"));
     }
+    let (access, limits) = (settings.access(), settings.http_limits());
+    if access.is_anonymous() && engine.store().reader().count_tokens().await.is_ok_and(|n| n > 0) {
+        tracing::warn!("the named tokens have no effect, and everyone is an admin: set write_tokens");
+    }
     // Standard output may be a pipe that is full already.
     tokio::task::spawn_blocking(move || {
         drop(writeln!(io::stdout(), "Packline is listening on http://{address}"));
     });
-    let (access, limits) = (settings.access(), settings.http_limits());
     let app = http::App::new(engine.clone(), access, limits, log.dropped.clone());
     http::serve(listener, app, stop).await;
 

@@ -56,6 +56,8 @@ async fn examine(store: &Store) -> store::Result<Findings> {
     if !findings.faults.is_empty() {
         return Ok(findings);
     }
+    // A token that cannot be read would keep every named token from working.
+    store.reader().tokens_with_checksum().await?;
     let ids = store.reader().session_ids().await?;
     findings.sessions = ids.len();
     let progress = ProgressBar::new(ids.len() as u64);

@@ -70,7 +70,7 @@ impl Executor<'_> {
         Ok((rows.into_iter().map(TokenRow::into_token).collect::<Result<_>>()?, checksum))
     }
 
-    async fn count_tokens(&mut self) -> Result<u64> {
+    pub async fn count_tokens(&mut self) -> Result<u64> {
         Ok(self.column(Sql::new("SELECT count(*) FROM tokens")).await?.pop().unwrap_or(0))
     }
 

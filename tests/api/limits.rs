@@ -41,17 +41,17 @@ fn only_so_many_large_bodies_are_held_at_once() {
     server.post("s/items/batch", &batch).expect(200);
 
     let head = "POST /v1/sessions HTTP/1.1\r\ncontent-type: application/json\r\n";
-    let mut hogs = Vec::new();
-    eventually("an unfinished request has the seat", || {
-        let mut hog = server.connect();
-        write!(hog, "{head}content-length: 999999\r\n\r\n{}", " ".repeat(100_000)).unwrap();
-        hogs.push(hog);
+    let mut unfinished = Vec::new();
+    eventually("an unfinished request has the permit", || {
+        let mut request = server.connect();
+        write!(request, "{head}content-length: 999999\r\n\r\n{}", " ".repeat(100_000)).unwrap();
+        unfinished.push(request);
         server.get("s/items?limit=2000").status == 503
     });
     server.post("s/items/batch", &batch).refused(503, "overloaded", "max_large_bodies (1)");
     assert_eq!(server.post("s/items", json!({"size": [1]})).expect(201)["index"], 2000);
-    drop(hogs);
-    eventually("the seat is free", || server.get("s/items?limit=2000").status == 200);
+    drop(unfinished);
+    eventually("the permit is free", || server.get("s/items?limit=2000").status == 200);
 }
 
 #[test]
@@ -69,8 +69,8 @@ fn a_connection_past_the_limit_is_told_so() {
 fn subscribers_are_limited_and_one_that_stops_reading_is_dropped() {
     let server = Server::start_with(&["--max-subscribers=1", "--send-timeout=0.3"]);
     server.create(json!({"id": "s", "container": [10], "algorithm": "next-fit"}));
-    let mut deaf = server.connect();
-    deaf.write_all(b"GET /v1/sessions/s/events HTTP/1.1\r\n\r\n").unwrap();
+    let mut subscriber = server.connect();
+    subscriber.write_all(b"GET /v1/sessions/s/events HTTP/1.1\r\n\r\n").unwrap();
     eventually("it has subscribed", || server.metric("subscribers") == 1.0);
     server.get("s/events").refused(503, "overloaded", "max_subscribers (1)");
 

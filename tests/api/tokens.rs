@@ -2,7 +2,7 @@ use std::io::{Read, Write};
 
 use serde_json::{Value, json};
 
-use crate::common::{Client, Database, Server, stderr};
+use crate::common::{Client, Database, Server, eventually, stderr};
 
 const ROOT: &str = "PACKLINE_WRITE_TOKENS=unused,root";
 
@@ -109,12 +109,16 @@ fn there_are_at_most_ten_thousand_tokens() {
     one_more.refused(409, "limit-reached", "10000 tokens");
     // On a busy machine the first reading of them all can outlast a request's patience.
     let last = server.with_token(&last);
-    crate::common::eventually("the last one works", || last.get("/v1/access").status == 200);
+    eventually("the last one works", || last.get("/v1/access").status == 200);
 }
 
 #[test]
-fn a_server_without_a_write_token_has_no_named_ones() {
-    let server = Server::start();
+fn a_server_without_a_write_token_has_no_named_ones_and_warns_of_those_stored() {
+    let (mut before, admin) = start();
+    let reader = admin.create_token(json!({"name": "a", "role": "reader"}));
+    before.stop();
+    let server = Server::start_on(&before.database, &[]);
+    server.wait_for_log("everyone is an admin");
     for reply in [
         server.post("/v1/tokens", json!({"name": "a", "role": "user"})),
         server.get("/v1/tokens"),
@@ -122,7 +126,7 @@ fn a_server_without_a_write_token_has_no_named_ones() {
     ] {
         reply.refused(409, "no-write-token", "PACKLINE_WRITE_TOKENS");
     }
-    let access = server.with_token("anything").get("/v1/access").expect(200);
+    let access = server.with_token(&reader).get("/v1/access").expect(200);
     assert_eq!(json!([access["anonymous"], access["role"]]), json!([true, "admin"]));
 }
 
@@ -236,4 +240,14 @@ fn copy_carries_the_tokens_into_a_database_that_has_none() {
     let new = Server::start_on(&target, &[ROOT]);
     assert_eq!(new.with_token("root").list("/v1/tokens"), listed);
     assert_eq!(new.with_token(&secret).get("/v1/access").expect(200)["name"], "t");
+}
+
+#[test]
+fn verify_finds_a_damaged_token() {
+    let (server, admin) = start();
+    admin.create_token(json!({"name": "t", "role": "user"}));
+    server.database.assert_sound();
+    server.database.execute("UPDATE tokens SET role = 'root'");
+    let output = server.database.run(&["verify"]);
+    assert!(output.status.code() == Some(3) && stderr(&output).contains("tokens.role"), "{output:?}");
 }

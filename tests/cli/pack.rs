@@ -6,7 +6,7 @@ use std::io::Write;
 use serde_json::json;
 
 use crate::common::{assert_gapless_and_apart, stderr};
-use crate::run::{converse, run, spawn};
+use crate::run::{exchange_line, run, spawn};
 
 #[test]
 fn placements_go_to_standard_output_and_the_summary_to_standard_error() {
@@ -23,8 +23,8 @@ fn placements_go_to_standard_output_and_the_summary_to_standard_error() {
 fn every_item_of_a_pipe_is_answered_before_the_next_is_sent() {
     for lines in [["w,h\n10,6", "10,4"], ["10 6", "10 4"], [r#"{"size": [10, 6]}"#, "[10, 4]"]] {
         let mut child = spawn("pack - --container 10x10 --output jsonl");
-        assert_eq!(converse(&mut child, lines[0])["position"], json!([0, 0]));
-        assert_eq!(converse(&mut child, lines[1])["position"], json!([0, 6]));
+        assert_eq!(exchange_line(&mut child, lines[0])["position"], json!([0, 0]));
+        assert_eq!(exchange_line(&mut child, lines[1])["position"], json!([0, 6]));
         assert!(child.wait().unwrap().success());
     }
 }

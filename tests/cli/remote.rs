@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use crate::common::Server;
-use crate::run::{converse, run, spawn};
+use crate::run::{exchange_line, run, spawn};
 
 fn to(server: &Server, session: &str) -> String {
     format!("--server {} --session {session} --output jsonl", server.url)
@@ -37,8 +37,8 @@ fn a_second_run_after_an_interruption_places_nothing_twice() {
     let mut server = Server::start();
     server.create(json!({"id": "s", "container": [10, 10]}));
     let mut interrupted = spawn(&format!("pack - {}", to(&server, "s")));
-    converse(&mut interrupted, "name,w,h,qty\n,2,2,1");
-    converse(&mut interrupted, "a,2,2,1");
+    exchange_line(&mut interrupted, "name,w,h,qty\n,2,2,1");
+    exchange_line(&mut interrupted, "a,2,2,1");
     interrupted.kill().unwrap();
     interrupted.wait().unwrap();
     server.restart();

@@ -33,7 +33,7 @@ pub fn run(line: &str, input: impl AsRef<[u8]>, code: i32) -> Ran {
 }
 
 /// Writes one line to a running command, and waits for one in answer.
-pub fn converse(child: &mut Child, line: &str) -> Value {
+pub fn exchange_line(child: &mut Child, line: &str) -> Value {
     writeln!(child.stdin.as_mut().unwrap(), "{line}").unwrap();
     let mut answer = String::new();
     BufReader::new(child.stdout.as_mut().unwrap()).read_line(&mut answer).unwrap();

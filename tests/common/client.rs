@@ -43,7 +43,7 @@ impl Client {
         self.with_header("authorization", &format!("Bearer {token}"))
     }
 
-    /// A bare connection, for what no decent client would send.
+    /// A bare connection, for what an HTTP library would not send.
     pub fn connect(&self) -> TcpStream {
         let stream = TcpStream::connect(self.url.trim_start_matches("http://")).unwrap();
         stream.set_read_timeout(Some(PATIENCE)).unwrap();

@@ -20,9 +20,9 @@ pub struct Load {
 }
 
 /// Ends the clients even if the test panics.
-struct Curtain<'a>(&'a AtomicBool);
+struct StopOnDrop<'a>(&'a AtomicBool);
 
-impl Drop for Curtain<'_> {
+impl Drop for StopOnDrop<'_> {
     fn drop(&mut self) {
         self.0.store(true, Relaxed);
     }
@@ -50,7 +50,7 @@ impl Load {
     /// Runs `clients` for as long as `faults` does, and until each has had its last answer.
     pub fn during(&self, clients: u64, faults: impl FnOnce()) {
         std::thread::scope(|scope| {
-            let _curtain = Curtain(&self.is_over);
+            let _stop = StopOnDrop(&self.is_over);
             for seed in 0..clients {
                 scope.spawn(move || self.write(seed));
             }
@@ -60,7 +60,7 @@ impl Load {
 
     pub fn wait_for_answers(&self, more: usize) {
         let goal = self.answered.load(Relaxed) + more;
-        eventually("the clients get on", || self.answered.load(Relaxed) >= goal);
+        eventually("the clients get more answers", || self.answered.load(Relaxed) >= goal);
     }
 
     fn write(&self, seed: u64) {
@@ -72,7 +72,7 @@ impl Load {
             if list.ends_with("jobs") {
                 entry["duration"] = (f64::from(random.u8(1..=20)) / 1000.0).into();
             }
-            let answer = self.insist(list, entry.to_string().as_bytes(), &mut random);
+            let answer = self.retry_until_answered(list, entry.to_string().as_bytes(), &mut random);
             self.answers.lock().unwrap().push((list, answer));
             self.answered.fetch_add(1, Relaxed);
             // Keeps the sessions small enough to reload quickly in a debug build.
@@ -80,7 +80,7 @@ impl Load {
         }
     }
 
-    fn insist(&self, list: &str, entry: &[u8], random: &mut fastrand::Rng) -> Value {
+    fn retry_until_answered(&self, list: &str, entry: &[u8], random: &mut fastrand::Rng) -> Value {
         let began = Instant::now();
         loop {
             let server = random.choice(self.servers.read().unwrap().iter()).unwrap().clone();

@@ -6,7 +6,6 @@ mod common;
 
 mod crashes;
 mod files;
-mod fixture;
 mod log;
 mod ownership;
 mod restores;

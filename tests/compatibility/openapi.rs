@@ -1,0 +1,169 @@
+//! Every route, parameter and field in a release's OpenAPI document is still in today's.
+
+use std::fs;
+
+use serde_json::{Value, json};
+
+use crate::common::{Database, Server};
+use crate::schema::{Direction, Schemas};
+use crate::{elements, fields, fixtures, new_fixture, read_json, releases};
+
+fn breaks(then: &Value, now: &Value) -> Vec<String> {
+    let mut breaks = Vec::new();
+    for (path, methods) in fields(&then["paths"]) {
+        for (method, old) in fields(methods) {
+            let found = match now["paths"][path].get(method) {
+                Some(new) => of_operation(Schemas { then, now }, old, new),
+                None => vec!["the route is gone".into()],
+            };
+            breaks.extend(found.iter().map(|found| format!("{method} {path}: {found}")));
+        }
+    }
+    breaks
+}
+
+fn of_operation(schemas: Schemas, old: &Value, new: &Value) -> Vec<String> {
+    let mut breaks = Vec::new();
+    if old["operationId"] != new["operationId"] {
+        breaks.push(format!("the operation id {} is gone", old["operationId"]));
+    }
+
+    let find = |operation: &Value, like: &Value| {
+        let is_same = |it: &&Value| it["name"] == like["name"] && it["in"] == like["in"];
+        elements(&operation["parameters"]).iter().find(is_same).cloned()
+    };
+    for then in elements(&old["parameters"]) {
+        let name = format!("parameter {}", then["name"]);
+        breaks.extend(match find(new, then) {
+            Some(now) => {
+                schemas.breaks(&then["schema"], &now["schema"], &name, Direction::Parameter)
+            }
+            None => vec![format!("{name} is gone")],
+        });
+    }
+    for now in elements(&new["parameters"]).iter().filter(|it| it["required"] == true) {
+        if find(old, now).is_none_or(|then| then["required"] != true) {
+            breaks.push(format!("parameter {} is now required", now["name"]));
+        }
+    }
+
+    let (then, now) = (&old["requestBody"], &new["requestBody"]);
+    if now["required"] == true && then["required"] != true {
+        breaks.push("a body is now required".into());
+    }
+    breaks.extend(of_content(schemas, then, now, "request", Direction::Request));
+
+    for (status, then) in fields(&old["responses"]) {
+        let Some(now) = new["responses"].get(status) else {
+            breaks.push(format!("the answer {status} is gone"));
+            continue;
+        };
+        let gone = fields(&then["headers"]).filter(|(name, _)| now["headers"][name].is_null());
+        breaks.extend(gone.map(|(name, _)| format!("the header {name} is gone")));
+        breaks.extend(of_content(schemas, then, now, status, Direction::Response));
+    }
+    breaks
+}
+
+fn of_content(
+    schemas: Schemas,
+    old: &Value,
+    new: &Value,
+    name: &str,
+    way: Direction,
+) -> Vec<String> {
+    let of_type = |(media_type, then): (&String, &Value)| match new["content"].get(media_type) {
+        Some(now) => schemas.breaks(&then["schema"], &now["schema"], name, way),
+        None => vec![format!("{name} is no longer {media_type}")],
+    };
+    fields(&old["content"]).flat_map(of_type).collect()
+}
+
+#[test]
+fn every_released_route_parameter_and_field_is_still_there() {
+    let now = Server::start_on(&Database::sqlite(), &[]).get("/openapi.json").expect(200);
+    if let Some(file) = new_fixture("openapi.json") {
+        fs::write(file, format!("{now}\n")).unwrap();
+    }
+    for release in releases() {
+        let breaks = breaks(&read_json(&release.join("openapi.json")), &now);
+        assert!(breaks.is_empty(), "since {}:\n{}", release.display(), breaks.join("\n"));
+    }
+}
+
+/// The breaks after some edits to the first release's document. An edit is a place, written as
+/// `Schema/…` or `jobs/…`, and its new value, where null removes it.
+fn breaks_after(edits: &[(&str, Value)]) -> String {
+    let then = read_json(&fixtures().join("0.1.0/openapi.json"));
+    let mut now = then.clone();
+    for (place, value) in edits {
+        let pointer = match place.strip_prefix("jobs/") {
+            Some(rest) => format!("/paths/~1v1~1sessions~1{{id}}~1jobs/{rest}"),
+            None => format!("/components/schemas/{place}"),
+        };
+        let (parent, key) = pointer.rsplit_once('/').unwrap();
+        let parent = now.pointer_mut(parent).unwrap().as_object_mut().unwrap();
+        match value {
+            Value::Null => drop(parent.remove(key).unwrap()),
+            value => drop(parent.insert(key.into(), value.clone())),
+        }
+    }
+    breaks(&then, &now).join("\n")
+}
+
+#[test]
+fn whatever_is_gone_or_narrowed_is_noticed() {
+    let body = json!({"required": true, "content": {}});
+    for (place, value, words) in [
+        ("jobs/get", json!(null), "the route is gone"),
+        ("jobs/get/operationId", json!("find_jobs"), "operation id \"list_jobs\" is gone"),
+        ("jobs/get/parameters/1/name", json!("states"), "parameter \"state\" is gone"),
+        ("jobs/get/parameters/1/required", json!(true), "\"state\" is now required"),
+        ("jobs/get/parameters/1/schema/enum", json!(["waiting"]), "no longer be \"failed\""),
+        ("jobs/get/parameters/5/schema/maximum", json!(1000), "tighter maximum"),
+        ("jobs/get/requestBody", body, "a body is now required"),
+        ("jobs/post/responses/200", json!(null), "the answer 200 is gone"),
+        ("JobRequest/properties/rotate", json!(null), "request.rotate is gone"),
+        ("JobRequest/required", json!(["duration", "id"]), "request.id is now required"),
+        ("JobRequest/properties/id/type", json!("string"), "id can no longer be \"null\""),
+        ("JobRequest/properties/id/maxLength", json!(64), "tighter maxLength"),
+        ("JobRequest/properties/id/pattern", json!("^a"), "tighter pattern"),
+        ("JobRequest/properties/duration", json!({"type": "integer"}), "no longer be \"number\""),
+        ("JobRequest/properties/duration/multipleOf", json!(5), "tighter multipleOf"),
+        ("JobRequest/properties/size/items/minimum", json!(2), "size[] has a tighter minimum"),
+        ("JobState/enum", json!(["waiting", "running"]), "state can no longer be \"failed\""),
+        ("Job/properties/movable", json!(null), "201.movable is gone"),
+        ("Job/required", json!(["index"]), "201.start can now be absent"),
+        ("Job/properties/index/type", json!("string"), "index can now be \"string\""),
+        ("Job/properties/start", json!({"type": ["number", "null"]}), "start can now be \"null\""),
+        ("MeshStats/properties/mean_wait", json!(null), "stats.mean_wait is gone"),
+        ("Problem/properties/jobs", json!(null), "409.jobs is gone"),
+    ] {
+        let found = breaks_after(&[(place, value)]);
+        assert!(found.contains(words), "{place}: no {words:?} in {found:?}");
+    }
+}
+
+#[test]
+fn whatever_is_added_or_only_written_differently_passes() {
+    let named = |name: &str| json!({"$ref": format!("#/components/schemas/{name}")});
+    let states = json!(["waiting", "held", "running", "finished", "cancelled", "failed"]);
+    let or_null = json!({"oneOf": [{"type": "null"}, named("Decimal")]});
+    let mut edits = vec![
+        ("Duration", json!({"oneOf": [named("Decimal"), {"type": "string", "pattern": "h"}]})),
+        ("JobRequest/properties/duration", named("Duration")),
+        ("JobRequest/properties/owner", json!({"type": "string"})),
+        ("JobRequest/properties/rotate", json!({"anyOf": [{"type": "boolean"}, {"type": "null"}]})),
+        ("JobRequest/properties/size/minItems", json!(1)),
+        ("JobRequest/properties/size/maxItems", json!(3)),
+        ("SessionRequest/required", json!([])),
+        ("Job/properties/size/maxItems", json!(3)),
+        ("Job/properties/state", json!({"allOf": [named("JobState")]})),
+        ("JobState/enum", states),
+        ("Job/properties/start", or_null.clone()),
+        ("jobs/get/parameters/1/schema", json!({"type": "array", "items": named("JobState")})),
+    ];
+    assert_eq!(breaks_after(&edits), "");
+    edits.push(("Job/properties/submitted", or_null));
+    assert!(breaks_after(&edits).contains("submitted can now be \"null\""));
+}

@@ -1,0 +1,176 @@
+//! Compares a JSON schema of a release with today's, by what they allow and not how they say it.
+
+use serde_json::{Value, json};
+
+use crate::{elements, fields};
+
+/// What a job in the state `held`, which no released client can bring about, has none of.
+const NULL_WHEN_HELD: [&str; 4] = ["start", "end", "promised_start", "position"];
+
+/// Keywords that restrict nothing, or that are compared in a way of their own.
+const NOT_BOUNDS: &str = "description title example examples deprecated default format \
+    type const properties required items additionalProperties";
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Direction {
+    /// All that could be sent must still be taken.
+    Request,
+    /// As a request, where one value is also a list of one.
+    Parameter,
+    /// All that was there must still be, and with no other type. New enum values and lengths
+    /// are allowed: only new requests bring them about.
+    Response,
+}
+
+/// Two OpenAPI documents.
+#[derive(Clone, Copy)]
+pub struct Schemas<'a> {
+    pub then: &'a Value,
+    pub now: &'a Value,
+}
+
+impl Schemas<'_> {
+    pub fn breaks(self, then: &Value, now: &Value, path: &str, way: Direction) -> Vec<String> {
+        self.breaks_among(&cases(self.then, then), cases(self.now, now), path, way)
+    }
+
+    fn breaks_among(
+        self,
+        then: &[Value],
+        mut now: Vec<Value>,
+        path: &str,
+        way: Direction,
+    ) -> Vec<String> {
+        if way == Direction::Parameter {
+            let lists = now.iter().filter(|case| case["type"] == "array");
+            let items: Vec<_> = lists.flat_map(|list| cases(self.now, &list["items"])).collect();
+            now.extend(items);
+        }
+        let mut breaks = Vec::new();
+        for old in then {
+            // An answer that is never null any more hurts nobody.
+            if way == Direction::Response && old["type"] == "null" {
+                continue;
+            }
+            let candidates = now.iter().filter(|new| covers(new, old, way));
+            let closest =
+                candidates.map(|new| self.of_case(old, new, path, way)).min_by_key(Vec::len);
+            let what = old.get("const").unwrap_or(&old["type"]);
+            breaks
+                .extend(closest.unwrap_or_else(|| vec![format!("{path} can no longer be {what}")]));
+        }
+        for new in now.iter().filter(|_| way == Direction::Response) {
+            let mut same_type = then.iter().filter(|old| old["type"] == new["type"]).peekable();
+            if same_type.peek().is_none() {
+                breaks.push(format!("{path} can now be {}", new["type"]));
+            } else if breaks.is_empty() && new["type"] == "object" {
+                let all = same_type.map(|old| self.of_case(old, new, path, way));
+                breaks.extend(all.min_by_key(Vec::len).unwrap_or_default());
+            }
+        }
+        breaks
+    }
+
+    fn of_case(self, old: &Value, new: &Value, path: &str, way: Direction) -> Vec<String> {
+        let mut breaks = Vec::new();
+        let is_required =
+            |case: &Value, name: &str| elements(&case["required"]).contains(&name.into());
+        let states = cases(self.now, &new["properties"]["state"]);
+        let can_be_held = states.iter().any(|state| state["const"] == "held");
+        for (name, then) in fields(&old["properties"]) {
+            let path = format!("{path}.{name}");
+            let Some(now) = new["properties"].get(name) else {
+                breaks.push(format!("{path} is gone"));
+                continue;
+            };
+            let mut now = cases(self.now, now);
+            if way == Direction::Response {
+                if is_required(old, name) && !is_required(new, name) {
+                    breaks.push(format!("{path} can now be absent"));
+                }
+                if can_be_held && NULL_WHEN_HELD.contains(&name.as_str()) {
+                    now.retain(|case| case["type"] != "null");
+                }
+            }
+            breaks.extend(self.breaks_among(&cases(self.then, then), now, &path, way));
+        }
+        if old["type"] == "array" {
+            breaks.extend(self.breaks(&old["items"], &new["items"], &format!("{path}[]"), way));
+        }
+        if old.get("default").is_some_and(|default| *default != new["default"]) {
+            breaks.push(format!("{path} has another default"));
+        }
+        let (wide, narrow) = if way == Direction::Response { (new, old) } else { (old, new) };
+        if wide["format"] == "int64" && narrow["format"] == "int32" {
+            breaks.push(format!("{path} has another width"));
+        }
+        if way != Direction::Response {
+            let required = elements(&new["required"]).iter().filter_map(Value::as_str);
+            let required = required.filter(|name| !is_required(old, name));
+            breaks.extend(required.map(|name| format!("{path}.{name} is now required")));
+            let tighter = fields(new).filter(|(keyword, bound)| is_tighter(keyword, bound, old));
+            breaks.extend(tighter.map(|(keyword, _)| format!("{path} has a tighter {keyword}")));
+        }
+        breaks
+    }
+}
+
+/// Whether the new case is of a type and a value that hold the old one.
+fn covers(new: &Value, old: &Value, way: Direction) -> bool {
+    let is_wider = new["type"].is_null() || (old["type"] == "integer" && new["type"] == "number");
+    (new["type"] == old["type"] || (is_wider && way != Direction::Response))
+        && new.get("const").is_none_or(|value| *value == old["const"])
+}
+
+/// A keyword that is not known here counts as tighter unless it is unchanged.
+fn is_tighter(keyword: &str, bound: &Value, old: &Value) -> bool {
+    let (now, then) = (bound.as_f64(), old[keyword].as_f64());
+    match keyword {
+        _ if NOT_BOUNDS.split_whitespace().any(|known| known == keyword) => false,
+        _ if old["type"] == "null" || *bound == old[keyword] => false,
+        "minimum" => then.is_none() || now > then,
+        "minItems" | "minLength" => now > then.or(Some(0.0)),
+        "maximum" | "maxItems" | "maxLength" => then.is_none() || now < then,
+        // An enum that became a list of its values, separated by commas.
+        "pattern" => old["const"].as_str().is_none_or(|word| !bound.to_string().contains(word)),
+        _ => true,
+    }
+}
+
+/// The alternatives that a schema allows, each with one type and at most one value, in `const`.
+fn cases(document: &Value, schema: &Value) -> Vec<Value> {
+    let mut rest = schema.as_object().cloned().unwrap_or_default();
+    let mut factors: Vec<Vec<Value>> = Vec::new();
+    if let Some(Value::String(reference)) = rest.remove("$ref") {
+        factors.push(cases(document, document.pointer(&reference[1..]).unwrap()));
+    }
+    let parts = rest.remove("allOf").unwrap_or_default();
+    factors.extend(elements(&parts).iter().map(|part| cases(document, part)));
+    for choices in ["oneOf", "anyOf"].into_iter().filter_map(|keyword| rest.remove(keyword)) {
+        factors.push(elements(&choices).iter().flat_map(|it| cases(document, it)).collect());
+    }
+    if let Some(Value::Array(types)) = rest.get("type") {
+        factors.push(types.iter().map(|name| json!({"type": name})).collect());
+    }
+    if let Some(Value::Array(values)) = rest.remove("enum") {
+        factors.push(values.iter().map(|value| json!({"const": value})).collect());
+    }
+    factors.iter().fold(vec![rest.into()], |so_far, factor| {
+        so_far.iter().flat_map(|case| factor.iter().map(move |more| merged(case, more))).collect()
+    })
+}
+
+fn merged(case: &Value, more: &Value) -> Value {
+    let mut case = case.clone();
+    for (keyword, value) in fields(more) {
+        match (keyword.as_str(), &mut case[keyword], value.clone()) {
+            ("properties", Value::Object(all), Value::Object(more)) => all.extend(more),
+            ("required", Value::Array(all), Value::Array(more)) => all.extend(more),
+            (_, slot, value) => *slot = value,
+        }
+    }
+    if case["type"] == "null" {
+        return json!({"type": "null"});
+    }
+    case
+}

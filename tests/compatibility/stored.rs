@@ -1,0 +1,147 @@
+//! Databases that releases wrote, which every later version must open whole.
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use serde_json::{Value, json};
+
+use crate::common::{Database, Server};
+use crate::{elements, fixtures, new_fixture, read_json, releases, sample};
+
+#[test]
+fn every_sqlite_fixture_opens_shows_what_it_showed_and_goes_on() {
+    if let Some(file) = new_fixture("on-sqlite.sqlite") {
+        let server = record(&Database::sqlite(), &file);
+        assert!(server.database.run(&["backup", file.to_str().unwrap()]).status.success());
+    }
+    let open = |file: &Path| {
+        let database = Database::sqlite();
+        fs::copy(file, database.path()).unwrap();
+        database
+    };
+    let sessions = read_json(&fixtures().join("schema-1.json"));
+    check(&open(&fixtures().join("schema-1.sqlite")), &json!({"sessions": sessions}));
+    for release in releases() {
+        check(
+            &open(&release.join("on-sqlite.sqlite")),
+            &read_json(&release.join("on-sqlite.json")),
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn every_postgresql_fixture_opens_shows_what_it_showed_and_goes_on() {
+    if let Some(file) = new_fixture("on-postgres.sql") {
+        let mut server = record(&Database::postgres(), &file);
+        server.stop();
+        fs::write(file, dump(&server.database)).unwrap();
+    }
+    for release in releases() {
+        let database = Database::postgres();
+        database.execute(&fs::read_to_string(release.join("on-postgres.sql")).unwrap());
+        check(&database, &read_json(&release.join("on-postgres.json")));
+    }
+}
+
+/// Fills the database, and writes what the API shows of it beside `file`.
+fn record(database: &Database, file: &Path) -> Server {
+    let server = Server::start_on(database, &[]);
+    let sent = sample::create(&server);
+    let mut sessions = server.contents();
+    for session in sessions.as_array_mut().unwrap().iter_mut().filter(|it| it["clock"] == "wall") {
+        // It changes with the time.
+        session["stats"].as_object_mut().unwrap().remove("utilization");
+    }
+    let shown = json!({"sessions": sessions, "sent": sent});
+    fs::write(file.with_extension("json"), format!("{shown}\n")).unwrap();
+    server
+}
+
+/// Plain SQL, without the settings and `psql` commands that tie a dump to one version.
+fn dump(database: &Database) -> String {
+    let mut pg_dump = Command::new("pg_dump");
+    pg_dump.args(["--no-owner", "--no-privileges", "--rows-per-insert=1000", &database.location]);
+    let output = pg_dump.output().unwrap();
+    assert!(output.status.success(), "{output:?}");
+    let is_kept = |line: &&str| {
+        let noise = ["--", "SET ", "\\", "SELECT pg_catalog.set_config"];
+        !line.is_empty() && !noise.iter().any(|start| line.starts_with(start))
+    };
+    let text = String::from_utf8(output.stdout).unwrap();
+    text.lines().filter(is_kept).flat_map(|line| [line, "\n"]).collect()
+}
+
+fn check(database: &Database, then: &Value) {
+    let mut server = Server::start_on(database, &[]);
+    // The first start migrates, and the second finds it done.
+    for _ in 0..2 {
+        let now = server.contents();
+        assert_eq!(elements(&now).len(), elements(&then["sessions"]).len());
+        for (now, then) in elements(&now).iter().zip(elements(&then["sessions"])) {
+            if !has_moved_on(then) {
+                assert_still_shows(now, then, then["id"].as_str().unwrap());
+            }
+        }
+        database.assert_sound();
+        server.restart();
+    }
+    for sent in elements(&then["sent"]) {
+        let path = sent["path"].as_str().unwrap();
+        assert_still_shows(&server.post(path, &sent["request"]).expect(200), &sent["answer"], path);
+    }
+
+    sample::fill(&server, "later");
+    let newest =
+        elements(&then["sessions"]).iter().filter_map(|it| it["incarnation"].as_u64()).max();
+    assert!(server.create(json!({"container": [1]}))["incarnation"].as_u64() > newest);
+    for mesh in elements(&then["sessions"]).iter().filter(|it| it["clock"] == "manual") {
+        assert_live_jobs_keep_their_bookings(&server, mesh);
+    }
+    database.assert_sound();
+}
+
+/// Whether the wall clock has by now passed the end of a job that was running.
+fn has_moved_on(session: &Value) -> bool {
+    let now = std::time::UNIX_EPOCH.elapsed().unwrap().as_secs_f64();
+    let has_ended = |job: &Value| job["state"] == "running" && job["end"].as_f64() < Some(now);
+    session["clock"] == "wall" && elements(&session["jobs"]).iter().any(has_ended)
+}
+
+fn assert_live_jobs_keep_their_bookings(server: &Server, mesh: &Value) {
+    let id = mesh["id"].as_str().unwrap();
+    server.post(&format!("{id}/clock"), json!({"now": 1e6})).expect(200);
+    for (then, now) in elements(&mesh["jobs"]).iter().zip(server.list(&format!("{id}/jobs"))) {
+        let state = match then["state"].as_str().unwrap() {
+            "running" if then["id"] == "cut-short-and-running" => "failed",
+            "running" | "waiting" => "finished",
+            over => over,
+        };
+        assert_eq!(now["state"], state, "{now}");
+        if then["movable"] == false {
+            let booking = |job: &Value| json!([job["start"], job["end"], job["position"]]);
+            assert_eq!(booking(&now), booking(then), "{now}");
+        } else if state == "finished" {
+            assert!(now["start"].as_f64() <= then["promised_start"].as_f64(), "{now}");
+        }
+    }
+}
+
+/// A later version may add fields, but not change or drop one.
+fn assert_still_shows(now: &Value, then: &Value, path: &str) {
+    match (now, then) {
+        (_, Value::Object(fields)) => {
+            for (name, then) in fields {
+                let now = now.get(name).unwrap_or_else(|| panic!("{path}.{name} is gone"));
+                assert_still_shows(now, then, &format!("{path}.{name}"));
+            }
+        }
+        (Value::Array(now), Value::Array(then)) if now.len() == then.len() => {
+            for (index, (now, then)) in now.iter().zip(then).enumerate() {
+                assert_still_shows(now, then, &format!("{path}[{index}]"));
+            }
+        }
+        _ => assert_eq!(now, then, "{path}"),
+    }
+}
