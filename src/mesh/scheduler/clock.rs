@@ -55,7 +55,7 @@ impl Scheduler {
         while let Some(&due) = self.agenda.first().filter(|due| due.at <= now) {
             self.now = due.at;
             has_freed_room |= self.run(due);
-            // Freed room is offered after the last end at this time, and before the first start.
+            // Freed room is offered only after the last end at this time.
             let more_end =
                 self.agenda.first().is_some_and(|next| next.at == due.at && !next.starts);
             if has_freed_room && !more_end {
@@ -72,18 +72,19 @@ impl Scheduler {
     fn run(&mut self, due: Due) -> bool {
         let job = self.record_of(due.index).clone();
         let mut draft = Draft::default();
-        let mut has_freed_room = false;
-        if due.starts {
+        let may_help_others = if due.starts {
+            // Its promised end is now its real one, which may be in time for a held successor.
+            let is_early = job.start < job.promised_start;
             self.edit(&mut draft, ChangeKind::Started, Job { state: JobState::Running, ..job });
+            is_early && self.successors.of(due.index).any(|next| self.held.contains(&next))
         } else {
             let lost_its_room = job.state == JobState::Held || job.is_cut_short();
             let outcome = if lost_its_room { Outcome::Outage } else { Outcome::Expired };
-            let is_followed = self.successors.of(job.index).next().is_some();
-            has_freed_room =
-                self.end(&mut draft, job, outcome).state == JobState::Failed && is_followed;
-        }
+            let is_followed = self.successors.of(due.index).next().is_some();
+            self.end(&mut draft, job, outcome).state == JobState::Failed && is_followed
+        };
         self.commit(draft);
-        has_freed_room
+        may_help_others
     }
 
     fn forget_the_past(&mut self) {

@@ -14,6 +14,7 @@ mod ends;
 mod extend;
 mod force;
 mod freed_room;
+mod held;
 mod levels;
 mod order;
 mod outages;

@@ -53,6 +53,8 @@ impl Scheduler {
         self.timeline.remove(Holder::Outage(index), outage.start);
         let outage = Outage { end: Some(outage.start.max(self.now)), removed: true, ..outage };
         self.report(ChangeKind::OutageRemoved, outage.clone());
+        self.give_time_back();
+        self.book_all_held_jobs();
         self.offer_freed_room();
         self.run_due();
         Ok(outage)

@@ -87,18 +87,31 @@ impl Scheduler {
     /// Books each job at its earliest start until that has taken too much work, and then the rest
     /// in levels.
     pub(super) fn book_backlog(&mut self, draft: &mut Draft, mut backlog: Backlog) {
+        self.book_exactly(draft, &mut backlog, STEPS_FOR_EXACT_SEARCHES);
+        if !backlog.jobs.is_empty() {
+            let left: Vec<_> = backlog.jobs.iter().map(|&(_, index)| index).collect();
+            self.lift_descendants(draft, &mut backlog, &left);
+            self.book_in_levels(draft, backlog);
+        }
+    }
+
+    /// Takes jobs from the backlog, each to its earliest start, until that has taken so many steps.
+    pub(super) fn book_exactly(
+        &mut self,
+        draft: &mut Draft,
+        backlog: &mut Backlog,
+        most_steps: u64,
+    ) {
         let mut steps = 0;
-        while steps < STEPS_FOR_EXACT_SEARCHES {
-            let Some((_, index)) = backlog.jobs.pop_first() else { return };
+        while steps < most_steps
+            && let Some((_, index)) = backlog.jobs.pop_first()
+        {
             // It is gone if it needed a job that has failed meanwhile.
             if self.job(index).is_some() {
-                let slot = self.next_slot(draft, &mut backlog, index, &mut steps);
+                let slot = self.next_slot(draft, backlog, index, &mut steps);
                 self.place_or_give_up(draft, backlog.rule, index, slot);
             }
         }
-        let left: Vec<_> = backlog.jobs.iter().map(|&(_, index)| index).collect();
-        self.lift_descendants(draft, &mut backlog, &left);
-        self.book_in_levels(draft, backlog);
     }
 
     pub(super) fn place_or_give_up(

@@ -96,3 +96,19 @@ fn an_outage_shows_whether_it_ended_or_was_removed() {
     let removed = story.mesh.remove_outage(outage.index).unwrap();
     assert_eq!([9, 10, 20].map(|now| removed.state(now)), [OutageState::Removed; 3]);
 }
+
+#[test]
+fn a_fixed_job_that_is_held_for_its_deadline_is_booked_when_its_predecessor_starts_early() {
+    let mut story = Story::on(1, 1);
+    let blocker = story.submit(job(1, 1, 100));
+    let first = story.submit(job(1, 1, 10).movable());
+    let next = story.submit(job(1, 1, 10).after(first).by(120));
+    let drain = story.take_out(Drain, 0, Some(200));
+    story.finish(blocker);
+    story.take_out(Plain, 0, Some(20));
+    story.remove(&drain);
+    assert_eq!((story.starts([first]), story.promises([first])), ([20], [200]));
+    assert_eq!(story.job(next).state, JobState::Held);
+    story.advance(20);
+    assert_eq!((story.job(next).state, story.job(next).start), (JobState::Waiting, 110));
+}

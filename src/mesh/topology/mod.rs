@@ -183,11 +183,11 @@ impl Topology {
         // Bit `axis` of a choice picks the part that is past the end of that axis.
         for choice in 0..8 {
             let mut part = *region;
-            for axis in 0..3 {
+            for (axis, past) in past.into_iter().enumerate() {
                 if choice >> axis & 1 == 1 {
-                    (part.position[axis], part.size[axis]) = (0, past[axis]);
+                    (part.position[axis], part.size[axis]) = (0, past);
                 } else {
-                    part.size[axis] = part.size[axis].saturating_sub(past[axis]);
+                    part.size[axis] = part.size[axis].saturating_sub(past);
                 }
             }
             if !part.size.contains(&0) {
