@@ -35,7 +35,11 @@ fn streams() -> [Stream; 6] {
     });
     [
         stream(900, sprite, json!({"id": "atlas", "container": [512, 512], "resolution": 1})),
-        stream(22, job, json!({"id": "cluster", "kind": "mesh", "container": [16, 6]})),
+        stream(
+            22,
+            job,
+            json!({"id": "cluster", "kind": "mesh", "container": [16, 6], "algorithm": "flexible"}),
+        ),
         stream(155, carton, pallets),
         stream(150, panel, plywood),
         stream(120, cut, json!({"id": "steel-bars", "container": [6000], "resolution": 1})),

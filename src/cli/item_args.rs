@@ -134,6 +134,11 @@ impl SettingsArgs {
             algorithm: None,
             clock: None,
             movable: None,
+            scattered: None,
+            wrap: None,
+            slack: None,
+            on_expiry: None,
+            limits: None,
         })
     }
 }

@@ -82,7 +82,9 @@ async fn serve(settings: &ServerSettings, log: &Log, is_demo: bool) -> Result<()
     }
     let (access, limits) = (settings.access(), settings.http_limits());
     if access.is_anonymous() && engine.store().reader().count_tokens().await.is_ok_and(|n| n > 0) {
-        tracing::warn!("the named tokens have no effect, and everyone is an admin: set write_tokens");
+        tracing::warn!(
+            "the named tokens have no effect, and everyone is an admin: set write_tokens"
+        );
     }
     // Standard output may be a pipe that is full already.
     tokio::task::spawn_blocking(move || {

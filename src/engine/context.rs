@@ -26,6 +26,7 @@ pub struct Limits {
     pub live_items: usize,
     pub idle_time: Duration,
     pub subscribers: usize,
+    pub long_polls: usize,
 }
 
 pub struct Context {

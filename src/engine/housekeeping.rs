@@ -11,6 +11,8 @@ use super::request::Request;
 const INTERVAL: Duration = Duration::from_millis(500);
 /// A mesh is loaded this long before its next job starts or ends. Its worker then sets a timer.
 const LOOK_AHEAD_MILLIS: u64 = 1500;
+/// Long enough for the streams of a deleted session to read who deleted it.
+const SWEEP_DELAY_MILLIS: u64 = 3000;
 const SWEEP_PAUSE: Duration = Duration::from_millis(20);
 
 pub async fn run(context: Arc<Context>, registry: Arc<Registry>) {
@@ -67,7 +69,8 @@ async fn wake_due_meshes(context: &Context, registry: &Registry) -> Result<()> {
 async fn sweep(context: &Context) {
     let mut errors = RepeatedErrors::new("a deleted session's rows could not be removed");
     loop {
-        let has_more = errors.log(context.store.sweep().await.map_err(Error::from));
+        let until = (context.clock)().saturating_sub(SWEEP_DELAY_MILLIS);
+        let has_more = errors.log(context.store.sweep(until).await.map_err(Error::from));
         tokio::time::sleep(if has_more == Some(true) { SWEEP_PAUSE } else { 2 * INTERVAL }).await;
     }
 }

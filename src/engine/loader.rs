@@ -56,7 +56,8 @@ async fn restore_items(
         if items.is_empty() {
             return Ok(Vec::new());
         }
-        Ok(context.store.reader().placements(summary.key, items).await?)
+        let sent = context.store.reader().placements(summary.key, items).await?;
+        Ok(sent.into_iter().map(|(placed, _)| placed).collect())
     };
     let mut page = read(packing.items().len() as u64).await?;
     while !page.is_empty() {

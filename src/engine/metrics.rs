@@ -3,16 +3,30 @@
 use std::time::Duration;
 
 use prometheus_client::metrics::counter::Counter;
+use prometheus_client::metrics::family::Family;
+use prometheus_client::metrics::gauge::{ConstGauge, Gauge};
 use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
 use prometheus_client::registry::Registry;
+use strum::VariantArray;
 
+use crate::mesh::model::{JobState, Outcome};
 use crate::session::Delta;
+use crate::store::MeshLoad;
+
+/// From no wait at all to a week, in seconds.
+const WAIT_BUCKETS: [u32; 11] =
+    [0, 10, 60, 300, 900, 3600, 10_800, 28_800, 86_400, 259_200, 604_800];
+
+/// A label's name and value. Both come from the program's own short lists.
+type Label = [(&'static str, &'static str); 1];
 
 pub struct Metrics {
     commit_events: Histogram,
     commit_seconds: Histogram,
     placed_items: Counter,
     guarded_items: Counter,
+    job_waits: Histogram,
+    ended_jobs: Family<Label, Counter>,
     pub failed_commits: Counter,
     pub conflicts: Counter,
     pub stream_reads: Counter,
@@ -20,11 +34,18 @@ pub struct Metrics {
 
 impl Metrics {
     pub fn new() -> Self {
+        let ended_jobs = Family::default();
+        // A series that starts at 0 shows its first increase.
+        for outcome in Outcome::VARIANTS {
+            drop(ended_jobs.get_or_create(&[("outcome", outcome.into())]));
+        }
         Self {
             commit_events: Histogram::new(exponential_buckets(1.0, 4.0, 9)),
             commit_seconds: Histogram::new(exponential_buckets(0.000_125, 2.0, 16)),
             placed_items: Counter::default(),
             guarded_items: Counter::default(),
+            job_waits: Histogram::new(WAIT_BUCKETS.map(f64::from)),
+            ended_jobs,
             failed_commits: Counter::default(),
             conflicts: Counter::default(),
             stream_reads: Counter::default(),
@@ -39,12 +60,22 @@ impl Metrics {
     pub fn count_stored(&self, delta: &Delta) {
         self.placed_items.inc_by(delta.items.len() as u64);
         self.guarded_items.inc_by(delta.guarded_items);
+        delta.waits.iter().for_each(|&wait| self.job_waits.observe(wait as f64 / 1000.0));
+        for outcome in delta.jobs.values().filter_map(|named| named.job.outcome) {
+            self.ended_jobs.get_or_create(&[("outcome", outcome.into())]).inc();
+        }
     }
 
     pub fn report(&self, registry: &mut Registry) {
         let (events, seconds) = (self.commit_events.clone(), self.commit_seconds.clone());
         registry.register("commit_events", "Events stored by one commit", events);
         registry.register("commit_seconds", "Time of one commit", seconds);
+        registry.register(
+            "job_wait_seconds",
+            "From a job's submit to its start",
+            self.job_waits.clone(),
+        );
+        registry.register("ended_jobs", "Jobs that have ended", self.ended_jobs.clone());
         for (name, help, counter) in [
             ("failed_commits", "Commits that ended in an error", &self.failed_commits),
             ("conflicts", "Times a session lost at the fence and decided again", &self.conflicts),
@@ -58,5 +89,24 @@ impl Metrics {
         ] {
             registry.register(name, help, counter.clone());
         }
+    }
+}
+
+/// These come from the database, so every replica reports the same.
+pub fn report_load(load: &MeshLoad, registry: &mut Registry) {
+    let jobs = Family::<Label, Gauge>::default();
+    for (state, count) in [
+        (JobState::Waiting, load.waiting),
+        (JobState::Held, load.held),
+        (JobState::Running, load.running),
+    ] {
+        jobs.get_or_create(&[("state", state.into())]).set(count.cast_signed());
+    }
+    registry.register("jobs", "Live jobs on all meshes", jobs);
+    for (name, help, count) in [
+        ("processors", "Processors of all meshes", load.processors),
+        ("busy_processors", "Processors that running jobs hold", load.busy_processors),
+    ] {
+        registry.register(name, help, ConstGauge::new(count.cast_signed()));
     }
 }

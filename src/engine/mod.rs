@@ -25,6 +25,7 @@ mod worker;
 
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
+use std::time::Duration;
 
 use prometheus_client::metrics::gauge::ConstGauge;
 use tokio::sync::{Semaphore, SemaphorePermit};
@@ -38,7 +39,7 @@ pub use request::Intent;
 
 use crate::session::{Accepted, Refusal, Session, Settings, Summary, check_session_id};
 use crate::store::{self, Executor, Store};
-use crate::wire::SessionRequest;
+use crate::wire::{Actor, SessionRequest};
 use committer::Committer;
 use context::Context;
 use feed::Feeds;
@@ -50,6 +51,8 @@ use rewinds::Rewinds;
 const LIST_READERS: usize = 3;
 // A write may need a read first, so some readers are always left to the workers.
 const _: () = assert!(LIST_READERS + feed::READERS + 2 <= store::READERS);
+
+const LONGEST_SCRAPE_READ: Duration = Duration::from_secs(2);
 
 pub struct Engine {
     context: Arc<Context>,
@@ -114,21 +117,20 @@ impl Engine {
         let id = request.id.clone().unwrap_or_else(|| format!("{:016x}", fastrand::u64(..)));
         check_session_id(&id)?;
         let settings = Settings::new(request)?;
-        let empty =
-            Summary::new(id.as_str().into(), settings.clone(), clock(), loader::new_writer()?)?;
+        let empty = Summary::new(id.as_str().into(), settings, clock(), loader::new_writer()?)?;
         health.check()?;
         let stored = health.watch(store.create(empty).await)?;
         if stored.is_new {
             rewinds.note_commit(stored.value.key, stored.value.progress.position);
         }
-        stored.value.settings.check_same(&id, &settings)?;
+        stored.value.settings.check_same(&id, request)?;
         Ok(stored)
     }
 
-    pub async fn delete(&self, id: &str) -> Result<()> {
-        let Context { store, health, notifiers, .. } = &*self.context;
+    pub async fn delete(&self, id: &str, by: Actor) -> Result<()> {
+        let Context { store, health, clock, notifiers, .. } = &*self.context;
         health.check()?;
-        let deleted = health.watch(store.delete(id).await)?;
+        let deleted = health.watch(store.delete(id, by, clock()).await)?;
         self.registry.evict(id);
         notifiers.wake(deleted.ok_or_else(|| Refusal::no_session(id))?);
         Ok(())
@@ -178,20 +180,33 @@ impl Engine {
         self.feeds.follow(id, resume).await
     }
 
+    /// The events after a session's `summary`, for a long poll.
+    pub fn watch(&self, summary: Summary) -> Result<Subscriber> {
+        self.feeds.watch(summary)
+    }
+
     /// Whether the database takes writes.
     pub fn readiness(&self) -> Result<()> {
         self.context.health.check()
     }
 
     /// Adds the engine's metrics, as they are now, to a registry made for one scrape.
-    pub fn report(&self, registry: &mut prometheus_client::registry::Registry) {
+    pub async fn report(&self, registry: &mut prometheus_client::registry::Registry) {
         self.context.metrics.report(registry);
+        // The other metrics are needed most when storage is down or slow.
+        let read = async { self.browse().await.mesh_load().await };
+        if self.readiness().is_ok()
+            && let Ok(Ok(load)) = tokio::time::timeout(LONGEST_SCRAPE_READ, read).await
+        {
+            metrics::report_load(&load, registry);
+        }
         let (sessions, items) = self.registry.size();
         for (name, help, value) in [
             ("queued_writes", "Items and jobs that wait for their answer", self.write_queue.len()),
             ("live_sessions", "Sessions in memory", sessions),
             ("live_items", "Items and jobs in memory", items),
             ("subscribers", "Open event streams", self.feeds.subscribers()),
+            ("long_polls", "Requests that wait for a job", self.feeds.long_polls()),
             ("storage_up", "1 while storage takes writes", self.readiness().is_ok().into()),
         ] {
             registry.register(name, help, ConstGauge::new(value as i64));

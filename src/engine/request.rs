@@ -7,7 +7,8 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
 
 use super::error::{Error, Result};
 use super::health::Health;
-use crate::session::{JobKey, Mode, Refusal, Session};
+use crate::session::{Mode, Refusal, Session};
+use crate::wire::{Actor, JobRef};
 
 /// What the engine must know of a piece of work before it runs it.
 #[derive(Clone, Debug)]
@@ -16,18 +17,23 @@ pub struct Intent {
     /// How many items or jobs it handles.
     pub entries: usize,
     /// The jobs it names, which may have to be fetched from the store.
-    pub jobs: Vec<JobKey>,
+    pub jobs: Vec<JobRef>,
+    pub actor: Actor,
 }
 
 impl Intent {
-    pub const READ: Self = Self { mode: Mode::DryRun, entries: 1, jobs: Vec::new() };
-    pub const WRITE: Self = Self { mode: Mode::Apply, entries: 1, jobs: Vec::new() };
+    pub const READ: Self = Self { mode: Mode::DryRun, entries: 1, jobs: Vec::new(), actor: None };
+    pub const WRITE: Self = Self { mode: Mode::Apply, entries: 1, jobs: Vec::new(), actor: None };
 
     pub fn of(self, entries: usize) -> Self {
         Self { entries, ..self }
     }
 
-    pub fn naming(self, jobs: impl IntoIterator<Item = JobKey>) -> Self {
+    pub fn by(self, actor: Actor) -> Self {
+        Self { actor, ..self }
+    }
+
+    pub fn naming(self, jobs: impl IntoIterator<Item = JobRef>) -> Self {
         Self { jobs: jobs.into_iter().collect(), ..self }
     }
 }
@@ -69,6 +75,7 @@ impl Request {
     /// Keeps the result, in place of any earlier one.
     pub fn run(&mut self, session: &mut Session) {
         self.attempts += 1;
+        session.act_as(&self.intent.actor);
         self.work.run(session);
     }
 

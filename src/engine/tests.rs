@@ -2,7 +2,6 @@
 
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::time::Duration;
 
 use serde_json::{Value, from_str, json};
 
@@ -21,6 +20,7 @@ const LIMITS: Limits = Limits {
     live_items: 1000,
     idle_time: Duration::from_secs(600),
     subscribers: 100,
+    long_polls: 100,
 };
 
 #[derive(Clone)]
@@ -129,7 +129,7 @@ async fn a_sessions_time_stands_still_while_the_machines_is_behind_it() {
 
     stop(engine).await;
     let engine = start(folder.path(), LIMITS, &clock).await;
-    assert_eq!(submit(&engine).await.start, Decimal::from(2000));
+    assert_eq!(submit(&engine).await.start, Some(Decimal::from(2000)));
     clock.set(2050);
     assert_eq!(now_of_mesh(&engine).await, 2050);
 }

@@ -14,10 +14,10 @@ use utoipa::ToSchema;
 use super::body::{block_in_place_if, parse};
 use super::bulk::{BodyPermit, LARGE_BYTES};
 use super::params::{IdempotencyKey, status_of};
-use super::{App, Problem, Result};
+use super::{App, Caller, Problem, Result};
 use crate::engine::Intent;
-use crate::session::{Accepted, JobKey, Mode, Refusal, Session, check_id};
-use crate::wire::{ItemRequest, ItemView, JobRequest, JobView};
+use crate::session::{self, Accepted, Mode, Refusal, Session};
+use crate::wire::{ItemRequest, ItemView, JobRef, JobRequest, JobView};
 
 const MAX_BATCH: usize = 10_000;
 const LONGEST_SLICE: Duration = Duration::from_millis(50);
@@ -32,7 +32,9 @@ pub trait Entry: DeserializeOwned + Send + Sync + 'static {
     const PER_SLICE: usize;
 
     fn id(&mut self) -> &mut Option<Arc<str>>;
-    fn job_key(&self) -> Option<JobKey>;
+    /// Refuses what the caller may not ask for, and fills in what follows from who it is.
+    fn sign(&mut self, caller: &Caller) -> Result<()>;
+    fn named_jobs(&self) -> impl Iterator<Item = JobRef>;
     fn enter(&self, session: &mut Session, mode: Mode) -> Entered<Self::View>;
     fn index(view: &Self::View) -> u64;
     fn result(status: u16, view: Self::View) -> BatchResult;
@@ -60,6 +62,7 @@ pub struct BatchResult {
 
 pub async fn enter_one<E: Entry>(
     app: &App,
+    caller: &Caller,
     id: &str,
     mut entry: E,
     IdempotencyKey(key): IdempotencyKey,
@@ -68,7 +71,8 @@ pub async fn enter_one<E: Entry>(
     if entry.id().is_none() {
         *entry.id() = key;
     }
-    let intent = Intent { mode, ..Intent::WRITE }.naming(entry.job_key());
+    entry.sign(caller)?;
+    let intent = Intent { mode, ..caller.writing() }.naming(entry.named_jobs());
     let accepted = app.engine.run(id, intent, move |session| entry.enter(session, mode)).await?;
     let location = accepted.is_new.then(|| {
         [(
@@ -81,6 +85,7 @@ pub async fn enter_one<E: Entry>(
 
 pub async fn enter_all<E: Entry>(
     app: &App,
+    caller: &Caller,
     id: &str,
     entries: &[&RawValue],
     IdempotencyKey(key): IdempotencyKey,
@@ -100,15 +105,16 @@ pub async fn enter_all<E: Entry>(
         if entry.id().is_none() {
             *entry.id() = key.as_ref().map(|key| format!("{key}/{position}").into());
         }
+        entry.sign(caller)?;
         Ok(entry)
     };
     let is_large = permit.is_some() || needs_permit;
     let entries: Arc<[Result<E>]> =
         block_in_place_if(is_large, || entries.iter().enumerate().map(read).collect());
 
-    let mut results = enter_some(app, id, &entries, 0).await?;
+    let mut results = enter_some(app, caller, id, &entries, 0).await?;
     while results.len() < entries.len() {
-        match enter_some(app, id, &entries, results.len()).await {
+        match enter_some(app, caller, id, &entries, results.len()).await {
             Ok(more) => results.extend(more),
             Err(problem) => results.resize_with(entries.len(), || problem.clone().into()),
         }
@@ -120,13 +126,14 @@ pub async fn enter_all<E: Entry>(
 /// moves and its other requests are served, however long the batch takes.
 async fn enter_some<E: Entry>(
     app: &App,
+    caller: &Caller,
     id: &str,
     entries: &Arc<[Result<E>]>,
     first: usize,
 ) -> Result<Vec<BatchResult>> {
     let (entries, slice) = (entries.clone(), first..entries.len().min(first + E::PER_SLICE));
-    let named = entries[slice.clone()].iter().flatten().filter_map(E::job_key);
-    let intent = Intent::WRITE.of(slice.len()).naming(named);
+    let named = entries[slice.clone()].iter().flatten().flat_map(E::named_jobs);
+    let intent = caller.writing().of(slice.len()).naming(named);
     let results = app.engine.run(id, intent, move |session| {
         let (began, mut results) = (Instant::now(), Vec::new());
         for entry in &entries[slice.clone()] {
@@ -160,8 +167,12 @@ impl Entry for ItemRequest {
         &mut self.id
     }
 
-    fn job_key(&self) -> Option<JobKey> {
-        None
+    fn sign(&mut self, _: &Caller) -> Result<()> {
+        Ok(())
+    }
+
+    fn named_jobs(&self) -> impl Iterator<Item = JobRef> {
+        std::iter::empty()
     }
 
     fn enter(&self, session: &mut Session, mode: Mode) -> Entered<ItemView> {
@@ -180,16 +191,19 @@ impl Entry for ItemRequest {
 impl Entry for JobRequest {
     type View = JobView;
     const PLURAL: &str = "jobs";
-    /// Their ids are looked up in the store beforehand.
+    /// The jobs that they name are looked up in the store beforehand.
     const PER_SLICE: usize = 256;
 
     fn id(&mut self) -> &mut Option<Arc<str>> {
         &mut self.id
     }
 
-    fn job_key(&self) -> Option<JobKey> {
-        // An id that will be refused is not one to look up.
-        self.id.clone().filter(|id| check_id(Some(id)).is_ok()).map(JobKey::Id)
+    fn sign(&mut self, caller: &Caller) -> Result<()> {
+        Ok(caller.sign(self)?)
+    }
+
+    fn named_jobs(&self) -> impl Iterator<Item = JobRef> {
+        session::named_by(self)
     }
 
     fn enter(&self, session: &mut Session, mode: Mode) -> Entered<JobView> {

@@ -14,6 +14,8 @@ use super::bulk::{BodyPermit, LARGE_BYTES};
 use super::params::{NoParams, Query};
 use super::{App, Caller, Problem, Result};
 
+const JSON_TYPES: [&str; 2] = ["application/json", "application/merge-patch+json"];
+
 /// A body that is a `T`. A large one keeps its permit until the handler ends.
 pub struct Body<T>(pub T, pub Option<BodyPermit>);
 
@@ -66,20 +68,20 @@ impl RawBody {
     }
 }
 
-/// A write that takes nothing, on which a `dry_run` in the query or the body must not pass unnoticed.
-pub struct Bare;
+/// A write whose body may be left out, and then needs no `Content-Type`. It takes no query.
+pub struct OptionalBody<T>(pub T);
 
-impl FromRequest<Arc<App>> for Bare {
+/// A write that takes nothing, on which a `dry_run` in the query or the body must not pass unnoticed.
+pub type Bare = OptionalBody<NoParams>;
+
+impl<T: DeserializeOwned + Default> FromRequest<Arc<App>> for OptionalBody<T> {
     type Rejection = Problem;
 
     async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
         let (mut head, body) = request.into_parts();
         Query::<NoParams>::from_request_parts(&mut head, app).await?;
         let RawBody(json, _) = RawBody::receive(Request::from_parts(head, body), app).await?;
-        if !json.trim_ascii().is_empty() {
-            parse::<NoParams>(&json)?;
-        }
-        Ok(Self)
+        Ok(Self(if json.trim_ascii().is_empty() { T::default() } else { parse(&json)? }))
     }
 }
 
@@ -91,7 +93,7 @@ fn check_media_type(headers: &HeaderMap) -> Result<()> {
         Some(coding) if coding != "identity" => {
             format!("Content-Encoding is {coding}: send the body uncompressed")
         }
-        _ if essence.eq_ignore_ascii_case("application/json") => return Ok(()),
+        _ if JSON_TYPES.iter().any(|json| essence.eq_ignore_ascii_case(json)) => return Ok(()),
         _ => format!("Content-Type is {given}: send application/json"),
     };
     Err(Problem::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, "not-json", detail))

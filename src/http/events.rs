@@ -16,12 +16,11 @@ use super::params::{Path, Query};
 use super::{Action, Problem, Result, Routes, Shared};
 use crate::engine::{Delivery, Resume, Subscriber};
 use crate::session::{EventNumber, Incarnation};
+use crate::wire::Event;
 
 /// A quiet stream sends a comment this often, so that proxies and clients know it is alive.
 const KEEP_ALIVE: Duration = Duration::from_secs(15);
 const COMMENT: Bytes = Bytes::from_static(b":\n\n");
-const DELETED: Bytes =
-    Bytes::from_static(b"event: session.deleted\ndata: {\"type\":\"session.deleted\"}\n\n");
 
 pub fn routes() -> Routes {
     Routes::new().allow(Action::Read, routes!(follow_events))
@@ -67,7 +66,10 @@ async fn next_text(subscriber: Option<Subscriber>) -> Option<(Bytes, Option<Subs
     let mut subscriber = subscriber?;
     Some(match tokio::time::timeout(KEEP_ALIVE, subscriber.next()).await {
         Ok(Some(Delivery::Events(text))) => (text, Some(subscriber)),
-        Ok(Some(Delivery::Deleted)) => (DELETED, None),
+        Ok(Some(Delivery::Deleted(by))) => {
+            let event = Event::new("session.deleted", by);
+            (format!("event: {}\ndata: {}\n\n", event.kind, event.to_json()).into(), None)
+        }
         Ok(None) => return None,
         Err(_) => (COMMENT, Some(subscriber)),
     })

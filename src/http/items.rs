@@ -13,7 +13,7 @@ use super::body::{Body, RawBody, parse};
 use super::params::{
     DryRun, IdempotencyKey, NoParams, Paging, Path, Query, first_index, page_size,
 };
-use super::{Action, Result, Routes, Shared};
+use super::{Action, Caller, Result, Routes, Shared};
 use crate::engine::Intent;
 use crate::wire::{BinView, HistoryPoint, ItemRequest, ItemView, Page};
 
@@ -40,12 +40,13 @@ pub fn routes() -> Routes {
 )]
 async fn place_item(
     State(app): Shared,
+    caller: Caller,
     Path(id): Path<String>,
     Query(query): Query<DryRun>,
     key: IdempotencyKey,
     Body(item, _permit): Body<ItemRequest>,
 ) -> Result<Response> {
-    enter_one(&app, &id, item, key, query.mode()).await
+    enter_one(&app, &caller, &id, item, key, query.mode()).await
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -64,12 +65,14 @@ struct ItemBatch<'a> {
     responses((status = 200, body = BatchResults, description = "Each item's answer")))]
 async fn place_items(
     State(app): Shared,
+    caller: Caller,
     Path(id): Path<String>,
     _: Query<NoParams>,
     key: IdempotencyKey,
     RawBody(json, permit): RawBody,
 ) -> Result<Json<BatchResults>> {
-    enter_all::<ItemRequest>(&app, &id, &parse::<ItemBatch>(&json)?.items, key, permit).await
+    enter_all::<ItemRequest>(&app, &caller, &id, &parse::<ItemBatch>(&json)?.items, key, permit)
+        .await
 }
 
 #[derive(Deserialize, IntoParams)]

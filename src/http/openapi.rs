@@ -15,7 +15,7 @@ pub fn routes<S: Clone + Send + Sync + 'static>(mut document: OpenApi) -> Router
     document.info = Info::new("Packline", env!("CARGO_PKG_VERSION"));
     document.info.description = Some(
         "On-line packing and job scheduling. Open a session, send one item or job a request, \
-         and get a placement that is durable and final."
+         and get at once a durable answer: a placement, or processors and a promised start."
             .into(),
     );
     let components = document.components.get_or_insert_default();

@@ -54,7 +54,7 @@ async fn check_readiness(State(app): Shared) -> Result<Json<Status>> {
 async fn get_metrics(State(app): Shared) -> Result<impl IntoResponse> {
     let (mut registry, mut text) = (Registry::with_prefix("packline"), String::new());
     app.metrics.report(&mut registry);
-    app.engine.report(&mut registry);
+    app.engine.report(&mut registry).await;
     prometheus_client::encoding::text::encode(&mut text, &registry)
         .map_err(|error| Problem::internal(error.to_string()))?;
     Ok(([(header::CONTENT_TYPE, OPEN_METRICS)], text))

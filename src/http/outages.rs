@@ -6,10 +6,11 @@ use axum::http::StatusCode;
 use utoipa_axum::routes;
 
 use super::body::{Bare, Body};
-use super::jobs::current_mesh;
-use super::params::{NoParams, Paging, Path, Query, page_size, status_of};
-use super::{Action, Result, Routes, Shared};
+use super::jobs::CurrentMesh;
+use super::params::{DryRun, Paging, Path, Query, page_size, status_of};
+use super::{Action, Caller, Result, Routes, Shared};
 use crate::engine::Intent;
+use crate::mesh::model::OutageIndex;
 use crate::session::outage_view;
 use crate::wire::{OutageRequest, OutageView, Page};
 
@@ -22,19 +23,23 @@ pub fn routes() -> Routes {
 
 /// Take processors out of service
 #[utoipa::path(post, path = "/v1/sessions/{id}/outages", tag = "Outages", request_body = OutageRequest,
+    params(DryRun),
     responses(
         (status = 201, body = OutageView, description = "The outage"),
-        (status = 200, body = OutageView, description = "The same outage is in force or to come"),
+        (status = 200, body = OutageView, description = "A dry run, or the same outage is in force or to come"),
     ),
 )]
 async fn add_outage(
     State(app): Shared,
+    caller: Caller,
     Path(id): Path<String>,
-    _: Query<NoParams>,
+    Query(query): Query<DryRun>,
     Body(request, _permit): Body<OutageRequest>,
 ) -> Result<(StatusCode, Json<OutageView>)> {
+    let mode = query.mode();
+    let intent = Intent { mode, ..caller.writing() };
     let added =
-        app.engine.run(&id, Intent::WRITE, move |session| session.mesh()?.add_outage(&request));
+        app.engine.run(&id, intent, move |session| session.mesh()?.add_outage(&request, mode));
     let accepted = added.await?;
     Ok((status_of(&accepted), Json(accepted.value)))
 }
@@ -47,21 +52,26 @@ async fn list_outages(
     Path(id): Path<String>,
     Query(paging): Query<Paging>,
 ) -> Result<Json<Page<OutageView>>> {
-    let (limit, mesh) = (page_size(paging.limit)?, current_mesh(&app, &id).await?);
-    let outages = app.engine.browse().await.outages(mesh, paging.after, limit + 1).await?;
-    Ok(Json(Page::of(outages.iter().map(outage_view), limit, |last| last.index.to_string())))
+    let (limit, mesh) = (page_size(paging.limit)?, CurrentMesh::find(&app, &id).await?);
+    let outages = app.engine.browse().await.outages(mesh.key, paging.after, limit + 1).await?;
+    let views = outages.iter().map(|outage| outage_view(outage, &mesh.topology, mesh.now));
+    Ok(Json(Page::of(views, limit, |last| last.index.to_string())))
 }
 
 /// End an outage now
 ///
-/// One that has begun stays in the list, with the end it really had. Safe to repeat.
+/// It stays in the list as `removed`, with the end it really had. Safe to repeat.
 #[utoipa::path(delete, path = "/v1/sessions/{id}/outages/{index}", tag = "Outages",
     responses((status = 204, description = "The outage is over")))]
 async fn remove_outage(
     State(app): Shared,
+    caller: Caller,
     Path((id, index)): Path<(String, u64)>,
     _: Bare,
 ) -> Result<StatusCode> {
-    app.engine.run(&id, Intent::WRITE, move |session| session.mesh()?.remove_outage(index)).await?;
+    let index = OutageIndex(index);
+    app.engine
+        .run(&id, caller.writing(), move |session| session.mesh()?.remove_outage(index))
+        .await?;
     Ok(StatusCode::NO_CONTENT)
 }

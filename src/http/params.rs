@@ -46,22 +46,24 @@ impl<T: DeserializeOwned, S: Sync> FromRequestParts<S> for Query<T> {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
-        if parts.uri.query().is_some_and(has_nul) {
-            return Err(Problem::invalid("the query holds the character U+0000: remove it"));
-        }
-        extract::Query::try_from_uri(&parts.uri).map(|query| Self(query.0)).map_err(|rejection| {
-            let text = rejection.body_text();
-            let cause = text.split_once(": ").map_or(text.as_str(), |(_, cause)| cause);
-            Problem::invalid(format!(
-                "in the query {:?}, {cause}",
-                parts.uri.query().unwrap_or_default()
-            ))
-        })
+        parse_query(&parts.uri).map(Self)
     }
 }
 
+pub fn parse_query<T: DeserializeOwned>(uri: &Uri) -> Result<T> {
+    let query = uri.query().unwrap_or_default();
+    if has_nul(query) {
+        return Err(Problem::invalid("the query holds the character U+0000: remove it"));
+    }
+    extract::Query::try_from_uri(uri).map(|query| query.0).map_err(|rejection| {
+        let text = rejection.body_text();
+        let cause = text.split_once(": ").map_or(text.as_str(), |(_, cause)| cause);
+        Problem::invalid(format!("in the query {query:?}, {cause}"))
+    })
+}
+
 /// For a route with no parameters, so that any is refused.
-#[derive(Deserialize)]
+#[derive(Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct NoParams {}
 
@@ -69,7 +71,7 @@ pub struct NoParams {}
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 pub struct DryRun {
-    /// Answers where it would go now, and changes nothing.
+    /// Answers as it would now, and changes nothing.
     dry_run: Option<bool>,
 }
 
@@ -103,11 +105,11 @@ pub fn first_index(after: Option<u64>) -> u64 {
     after.map_or(0, |after| after.saturating_add(1))
 }
 
-/// A time in a query, in seconds.
-pub fn time(field: &str, text: Option<&str>) -> Result<Option<Millis>> {
-    let Some(text) = text else { return Ok(None) };
-    let seconds = text.parse().map_err(|error| Problem::invalid(format!("{field}: {error}")))?;
-    Ok(Some(session::millis(field, seconds)?))
+/// A time in a query, about a mesh whose clock shows `now`.
+pub fn time(field: &str, text: Option<&str>, now: Millis) -> Result<Option<Millis>> {
+    let time = text.map(str::parse).transpose();
+    let time = time.map_err(|error| Problem::invalid(format!("{field}: {error}")))?;
+    Ok(session::fields::time(field, time, now)?)
 }
 
 /// The header `Idempotency-Key`, without the quotes that its standard puts around it.

@@ -17,6 +17,7 @@ use crate::exact::{Grid, GridError, Rounding};
 use crate::mesh::Millis;
 use crate::picture::{self, DEFAULT_WIDTH, View, WIDTHS};
 use crate::session::{Cause, PackingSession, PackingSettings, PlacedItem, Refusal};
+use crate::wire::Time;
 use booked::Mesh;
 
 /// Others wait their turn, which bounds the memory and the cores that pictures take.
@@ -120,7 +121,7 @@ fn height(settings: &PackingSettings, text: &str) -> std::result::Result<u64, Re
 #[into_params(parameter_in = Query)]
 struct MeshQuery {
     /// A time in the past or the future; now unless set.
-    #[param(value_type = Option<f64>, minimum = 0)]
+    #[param(value_type = Option<Time>)]
     at: Option<String>,
     /// In pixels; 640 unless set.
     #[param(minimum = 160, maximum = 1600)]
@@ -137,9 +138,8 @@ async fn draw_mesh(
     Path(id): Path<String>,
     Query(query): Query<MeshQuery>,
 ) -> Result<Response> {
-    let (width, at) = (width(query.width)?, time("at", query.at.as_deref())?);
-    let mesh = Mesh::find(&app.engine, &id).await?;
-    let at = at.unwrap_or(mesh.now);
+    let (width, mesh) = (width(query.width)?, Mesh::find(&app.engine, &id).await?);
+    let at = time("at", query.at.as_deref(), mesh.now)?.unwrap_or(mesh.now);
     let turn = take_turn(&app).await?;
     let booked = mesh.booked(&app.engine, at, at + 1).await?;
     draw(turn, move || booked.draw(|plain| picture::mesh(plain, at, width))).await
@@ -150,10 +150,10 @@ async fn draw_mesh(
 #[into_params(parameter_in = Query)]
 struct ScheduleQuery {
     /// When the session began, unless set.
-    #[param(value_type = Option<f64>, minimum = 0)]
+    #[param(value_type = Option<Time>)]
     from: Option<String>,
     /// Now or the end of the last job, whichever is later, unless set.
-    #[param(value_type = Option<f64>, minimum = 0)]
+    #[param(value_type = Option<Time>)]
     to: Option<String>,
     /// In pixels; 640 unless set.
     #[param(minimum = 160, maximum = 1600)]
@@ -171,8 +171,9 @@ async fn draw_schedule(
     Query(query): Query<ScheduleQuery>,
 ) -> Result<Response> {
     let width = width(query.width)?;
-    let (from, to) = (time("from", query.from.as_deref())?, time("to", query.to.as_deref())?);
     let mesh = Mesh::find(&app.engine, &id).await?;
+    let from = time("from", query.from.as_deref(), mesh.now)?;
+    let to = time("to", query.to.as_deref(), mesh.now)?;
     let (from, now) = (from.unwrap_or(mesh.began), mesh.now);
     if let Some(to) = query.to.filter(|_| to <= Some(from)) {
         return Err(Problem::invalid(format!("to is {to}: give a time after from")));

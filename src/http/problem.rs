@@ -46,7 +46,7 @@ impl Problem {
     }
 
     pub fn forbidden(detail: impl Into<String>) -> Self {
-        Self::new(StatusCode::FORBIDDEN, "forbidden", detail)
+        Cause::Forbidden.because(detail).into()
     }
 
     pub fn internal(detail: impl Into<String>) -> Self {
@@ -74,6 +74,7 @@ impl From<Refusal> for Problem {
         const CONFLICT: StatusCode = StatusCode::CONFLICT;
         let (status, code) = match refusal.cause {
             Cause::NotFound => (StatusCode::NOT_FOUND, "not-found"),
+            Cause::Forbidden => (StatusCode::FORBIDDEN, "forbidden"),
             Cause::Invalid => (INVALID, "invalid"),
             Cause::OffGrid => (INVALID, "off-grid"),
             Cause::TooLarge => (INVALID, "too-large"),

@@ -13,16 +13,18 @@ use utoipa_axum::routes;
 use super::body::{Bare, Body};
 use super::params::{IdempotencyKey, NoParams, Path, Query, page_size, status_of};
 use super::{Action, Caller, Result, Routes, Shared};
-use crate::engine::Intent;
 use crate::session::{self, Summary};
 use crate::store::SessionFilter;
-use crate::wire::{AlgorithmView, Kind, Page, SessionRequest, SessionState, SessionView};
+use crate::wire::{
+    AlgorithmView, Kind, Page, SessionPatch, SessionRequest, SessionState, SessionView,
+};
 
 pub fn routes() -> Routes {
     Routes::new()
         .allow(Action::ManageSessions, routes!(create_session))
         .allow(Action::Read, routes!(list_sessions))
         .allow(Action::Read, routes!(get_session))
+        .allow(Action::ManageSessions, routes!(change_session))
         .allow(Action::ManageSessions, routes!(delete_session))
         .allow(Action::ManageSessions, routes!(close_session))
         .allow(Action::Read, routes!(list_algorithms))
@@ -100,6 +102,25 @@ async fn get_session(
     Ok(Json(app.engine.summary(&id).await?.view()))
 }
 
+/// Change a mesh's settings
+///
+/// The changes hold for the jobs that are submitted from now on.
+#[utoipa::path(patch, path = "/v1/sessions/{id}", tag = "Sessions", request_body = SessionPatch,
+    responses((status = 200, body = SessionView, description = "The changed session")))]
+async fn change_session(
+    State(app): Shared,
+    caller: Caller,
+    Path(id): Path<String>,
+    _: Query<NoParams>,
+    Body(patch, _permit): Body<SessionPatch>,
+) -> Result<Json<SessionView>> {
+    let changed = app.engine.run(&id, caller.writing(), move |session| {
+        session.mesh()?.patch(&patch)?;
+        Ok(session.summary())
+    });
+    Ok(Json(changed.await?.view()))
+}
+
 /// Close a session
 ///
 /// It takes no more items or jobs. Reads and retries go on, and so do jobs that are booked.
@@ -107,10 +128,11 @@ async fn get_session(
     responses((status = 200, body = SessionView, description = "The closed session")))]
 async fn close_session(
     State(app): Shared,
+    caller: Caller,
     Path(id): Path<String>,
     _: Bare,
 ) -> Result<Json<SessionView>> {
-    let closed = app.engine.run(&id, Intent::WRITE, |session| {
+    let closed = app.engine.run(&id, caller.writing(), |session| {
         session.close();
         Ok(session.summary())
     });
@@ -120,8 +142,13 @@ async fn close_session(
 /// Delete a session
 #[utoipa::path(delete, path = "/v1/sessions/{id}", tag = "Sessions",
     responses((status = 204, description = "It is gone, with all it held")))]
-async fn delete_session(State(app): Shared, Path(id): Path<String>, _: Bare) -> Result<StatusCode> {
-    app.engine.delete(&id).await?;
+async fn delete_session(
+    State(app): Shared,
+    caller: Caller,
+    Path(id): Path<String>,
+    _: Bare,
+) -> Result<StatusCode> {
+    app.engine.delete(&id, caller.name()).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 

@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::{EventNumber, NamedJob, PlacedItem, Position, Progress, SessionKey};
-use crate::mesh::Outage;
-use crate::wire::Event;
+use crate::mesh::Millis;
+use crate::mesh::model::{self, JobIndex, Outage, OutageIndex};
+use crate::wire::{Actor, Event, Subject};
 
 /// An event as it is streamed.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -14,12 +15,17 @@ pub struct StoredEvent {
     pub kind: Arc<str>,
     /// JSON on one line.
     pub data: Arc<str>,
+    /// The job that it is about, if any.
+    pub job: Option<JobIndex>,
 }
 
 impl StoredEvent {
     pub fn new(number: EventNumber, event: &Event) -> Self {
-        let data = serde_json::to_string(event).expect("an event is plain data with text keys");
-        Self { number, kind: event.kind.as_str().into(), data: data.into() }
+        let job = match &event.subject {
+            Some(Subject::Job(job)) => Some(JobIndex(job.index)),
+            _ => None,
+        };
+        Self { number, kind: event.kind.as_str().into(), data: event.to_json().into(), job }
     }
 }
 
@@ -32,18 +38,38 @@ pub struct Delta {
     pub progress: Progress,
     /// Item `i` is event `i + 1`, so these start at index `after.event` and need no entry in `events`.
     pub items: Vec<PlacedItem>,
-    /// How many of those the guard of `adaptive` sent to the classic algorithm.
+    /// Who sent each of them.
+    pub senders: Vec<Actor>,
+    /// How many of them the guard of `adaptive` sent to the classic algorithm.
     pub guarded_items: u64,
     pub events: Vec<StoredEvent>,
     /// The newest version of each that changed, by index.
-    pub jobs: BTreeMap<u64, NamedJob>,
-    pub outages: BTreeMap<u64, Outage>,
+    pub jobs: BTreeMap<JobIndex, NamedJob>,
+    pub outages: BTreeMap<OutageIndex, Outage>,
+    /// Those of the jobs that are new.
+    pub submitted: Vec<JobIndex>,
+    /// How long each job that started had waited.
+    pub waits: Vec<Millis>,
+    /// A mesh's settings that can change, as they are now.
+    pub scheduling: Option<model::Settings>,
 }
 
 impl Delta {
     pub(super) fn new(key: SessionKey, after: Position, progress: Progress) -> Self {
-        let (items, events, jobs, outages) = Default::default();
-        Self { key, after, progress, items, guarded_items: 0, events, jobs, outages }
+        Self {
+            key,
+            after,
+            progress,
+            items: Vec::new(),
+            senders: Vec::new(),
+            guarded_items: 0,
+            events: Vec::new(),
+            jobs: BTreeMap::new(),
+            outages: BTreeMap::new(),
+            submitted: Vec::new(),
+            waits: Vec::new(),
+            scheduling: None,
+        }
     }
 
     pub(super) fn push_event(&mut self, event: &Event) {
@@ -61,9 +87,13 @@ impl Delta {
         debug_assert!(self.is_followed_by(&next));
         self.progress = next.progress;
         self.items.extend(next.items);
+        self.senders.extend(next.senders);
         self.guarded_items += next.guarded_items;
         self.events.extend(next.events);
         self.jobs.extend(next.jobs);
         self.outages.extend(next.outages);
+        self.submitted.extend(next.submitted);
+        self.waits.extend(next.waits);
+        self.scheduling = next.scheduling;
     }
 }

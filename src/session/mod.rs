@@ -15,15 +15,17 @@ mod summary;
 pub use catalogue::algorithms;
 pub use delta::{Delta, StoredEvent};
 pub use ids::{EventNumber, Incarnation, LastRewind, Position, SessionKey, WriterId};
-pub use mesh::{Booking, JobKey, MeshSession, MeshSettings, NamedJob, outage_view};
-pub use numbers::{check_id, from_millionths, millionths, millis};
+pub use mesh::{
+    Booking, Ending, MeshSession, MeshSettings, NamedJob, fields, named_by, outage_view,
+};
+pub use numbers::{from_millionths, millionths};
 pub use packing::{PackingSession, PackingSettings, PlacedItem};
 pub use refusal::{Cause, Refusal};
 pub use settings::{Settings, check_session_id, session_id_from_key};
 pub use summary::{Progress, SessionStats, Summary};
 
 use crate::mesh::Millis;
-use crate::wire::{ClockKind, Event, ItemRequest, ItemView, JobRequest, JobView};
+use crate::wire::{Actor, ClockKind, Event, ItemRequest, ItemView, JobRequest, JobView};
 
 /// How large a session may grow.
 #[derive(Clone, Copy, Debug)]
@@ -59,12 +61,27 @@ pub struct Session {
     closed: bool,
     /// Marks the events that this copy of the session writes.
     writer: WriterId,
+    /// Whose request is being run.
+    actor: Actor,
+    /// Who has sent each item, and who has closed the session, since the last delta.
+    senders: Vec<Actor>,
+    closed_by: Actor,
 }
 
 impl Session {
     /// `contents` must be what was stored when `summary` was, and `writer` must be new.
     pub fn new(summary: Summary, contents: Contents, writer: WriterId) -> Self {
-        Self { closed: summary.progress.closed, summary, contents, writer }
+        let (actor, senders, closed_by) = Default::default();
+        let closed = summary.progress.closed;
+        Self { summary, contents, closed, writer, actor, senders, closed_by }
+    }
+
+    /// Says whose requests follow, for the events that they cause.
+    pub fn act_as(&mut self, actor: &Actor) {
+        self.actor.clone_from(actor);
+        if let Contents::Mesh(mesh) = &mut self.contents {
+            mesh.actor.clone_from(actor);
+        }
     }
 
     pub fn key(&self) -> SessionKey {
@@ -84,8 +101,8 @@ impl Session {
         }
     }
 
-    pub fn settings(&self) -> &Settings {
-        &self.summary.settings
+    pub fn is_mesh(&self) -> bool {
+        matches!(self.contents, Contents::Mesh(_))
     }
 
     pub fn into_contents(self) -> Contents {
@@ -93,7 +110,11 @@ impl Session {
     }
 
     pub fn summary(&self) -> Summary {
-        Summary { progress: self.progress(), ..self.summary.clone() }
+        let mut summary = Summary { progress: self.progress(), ..self.summary.clone() };
+        if let Contents::Mesh(mesh) = &self.contents {
+            summary.settings = Settings::Mesh(*mesh.settings());
+        }
+        summary
     }
 
     fn progress(&self) -> Progress {
@@ -127,10 +148,14 @@ impl Session {
     }
 
     pub fn place(&mut self, item: &ItemRequest, mode: Mode) -> Result<Accepted<ItemView>, Refusal> {
-        match &mut self.contents {
-            Contents::Packing(packing) => packing.place(item, mode, self.closed),
-            Contents::Mesh(_) => Err(Refusal::not_a_packing()),
+        let Contents::Packing(packing) = &mut self.contents else {
+            return Err(Refusal::not_a_packing());
+        };
+        let accepted = packing.place(item, mode, self.closed)?;
+        if accepted.is_new {
+            self.senders.push(self.actor.clone());
         }
+        Ok(accepted)
     }
 
     pub fn submit(&mut self, job: &JobRequest, mode: Mode) -> Result<Accepted<JobView>, Refusal> {
@@ -140,7 +165,9 @@ impl Session {
 
     /// Refuses further items and jobs. Jobs already booked run on.
     pub fn close(&mut self) {
-        self.closed = true;
+        if !self.closed {
+            (self.closed, self.closed_by) = (true, self.actor.clone());
+        }
     }
 
     /// Tells a mesh with a wall clock the time. A time in its past changes nothing.
@@ -183,8 +210,9 @@ impl Session {
             Contents::Packing(packing) => packing.drain_into(&mut delta),
             Contents::Mesh(mesh) => mesh.drain_into(&mut delta),
         }
+        delta.senders = std::mem::take(&mut self.senders);
         if self.is_newly_closed() {
-            delta.push_event(&Event::new("session.closed"));
+            delta.push_event(&Event::new("session.closed", self.closed_by.take()));
         }
         self.summary.progress = progress;
         Some(delta)

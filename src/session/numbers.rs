@@ -1,6 +1,7 @@
 //! Reads one field of a request, or refuses it by name.
 
 use std::fmt::Display;
+use std::ops::RangeInclusive;
 
 use super::{Cause, Refusal};
 use crate::exact::{Decimal, Grid, GridError};
@@ -52,12 +53,6 @@ pub fn whole<T: TryFrom<u64>>(field: impl Display, number: Decimal) -> Result<T,
     Err(Cause::Invalid.because(format!("{field} is {number}: {complaint}")))
 }
 
-/// Two whole numbers: a size or a position on a mesh.
-pub fn pair(field: &str, numbers: &[Decimal]) -> Result<[u32; 2], Refusal> {
-    let &[x, y] = numbers else { return Err(wrong_length(field, numbers, "2 on a mesh")) };
-    Ok([whole(format_args!("{field}[0]"), x)?, whole(format_args!("{field}[1]"), y)?])
-}
-
 pub fn wrong_length(field: &str, numbers: &[Decimal], expected: impl Display) -> Refusal {
     let plural = if numbers.len() == 1 { "" } else { "s" };
     Cause::Invalid.because(format!("{field} has {} number{plural}: give {expected}", numbers.len()))
@@ -92,16 +87,21 @@ pub fn seconds(millis: Millis) -> Decimal {
 }
 
 pub fn check_id(id: Option<&str>) -> Result<(), Refusal> {
-    let complaint = match id {
-        Some("") => "is empty: give some text, or leave it out".to_owned(),
-        // PostgreSQL cannot store it, and both databases must take the same ids.
-        Some(id) if id.contains('\0') => "holds the character U+0000: remove it".to_owned(),
-        Some(id) if id.chars().count() > MAX_ID_CHARS => {
-            format!("has {} characters: give at most {MAX_ID_CHARS}", id.chars().count())
+    id.map_or(Ok(()), |id| check_text("id", id, 1..=MAX_ID_CHARS))
+}
+
+/// `length` is how many characters it may have.
+pub fn check_text(field: &str, text: &str, length: RangeInclusive<usize>) -> Result<(), Refusal> {
+    let complaint = match text.chars().count() {
+        count if count < *length.start() => "is empty: give some text, or leave it out".to_owned(),
+        count if count > *length.end() => {
+            format!("has {count} characters: give at most {}", length.end())
         }
+        // PostgreSQL cannot store it, and both databases must take the same texts.
+        _ if text.contains('\0') => "holds the character U+0000: remove it".to_owned(),
         _ => return Ok(()),
     };
-    Err(Cause::Invalid.because(format!("id {complaint}")))
+    Err(Cause::Invalid.because(format!("{field} {complaint}")))
 }
 
 /// Refuses the first of the `settings` that is given.

@@ -1,7 +1,8 @@
 //! Why a request is refused, in words for the user.
 
 use crate::exact::Decimal;
-use crate::mesh;
+use crate::mesh::model;
+use crate::mesh::topology::TopologyError;
 
 /// A refusal. Nothing has changed.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -24,6 +25,7 @@ pub enum Cause {
     TooHeavy,
     IdReused,
     WrongKind,
+    Forbidden,
     NotFound,
     SessionExists,
     SessionReplaced,
@@ -59,7 +61,7 @@ impl Refusal {
 
     pub fn not_a_mesh() -> Self {
         Cause::WrongKind.because(
-            "the session packs items and has no jobs, outages or clock: \
+            "the session packs items and has no jobs, outages, clock or settings that change: \
              use its /items, or create a session of kind mesh",
         )
     }
@@ -76,25 +78,55 @@ impl Refusal {
     }
 }
 
-impl From<mesh::Refusal> for Refusal {
-    fn from(refusal: mesh::Refusal) -> Self {
-        use mesh::Refusal::*;
+impl From<TopologyError> for Refusal {
+    fn from(error: TopologyError) -> Self {
+        Cause::Invalid.because(error.to_string())
+    }
+}
+
+impl From<model::Refusal> for Refusal {
+    fn from(refusal: model::Refusal) -> Self {
+        use model::Refusal::*;
 
         let cause = match refusal {
             TooLarge { .. } => Cause::TooLarge,
             ClockBackwards { .. } => Cause::ClockBackwards,
-            Deadline { .. } | NeverFits { .. } => Cause::NoRoom,
-            TooManyWaiting { .. } | TooManyOutages => Cause::LimitReached,
-            NotLive { .. } | NotStarted { .. } => Cause::WrongState,
+            Deadline { .. } | NeverFits { .. } | PredecessorHeld { .. } => Cause::NoRoom,
+            TooManyWaiting { .. }
+            | TooManyOutages
+            | DurationLimit { .. }
+            | ProcessorLimit { .. }
+            | OwnerProcessorLimit { .. }
+            | OwnerWaitingLimit { .. }
+            | ExtensionOverLimit { .. } => Cause::LimitReached,
+            JobNotLive { .. }
+            | OutageNotLive { .. }
+            | NotStarted { .. }
+            | Held { .. }
+            | PredecessorFailed { .. } => Cause::WrongState,
             ExtensionBlocked { .. } | OutageOverJobs { .. } => Cause::JobsInTheWay,
-            _ => Cause::Invalid,
+            TimeTooLate { .. }
+            | Duration { .. }
+            | EmptyJob
+            | Priority { .. }
+            | TooManyPredecessors { .. }
+            | UnknownPredecessor { .. }
+            | ZeroLimit { .. }
+            | SettingTooLong { .. }
+            | SlackWithoutFlexible
+            | NotLonger { .. }
+            | OutageOffMesh { .. }
+            | OutageEndsFirst { .. }
+            | Damaged { .. } => Cause::Invalid,
         };
         let worded = cause.because(refusal.to_string());
         match refusal {
             Deadline { earliest_end, .. } => {
                 Self { earliest_end: Some(super::numbers::seconds(earliest_end)), ..worded }
             }
-            ExtensionBlocked { jobs, .. } | OutageOverJobs { jobs } => Self { jobs, ..worded },
+            ExtensionBlocked { jobs, .. } | OutageOverJobs { jobs } => {
+                Self { jobs: jobs.iter().map(|index| index.0).collect(), ..worded }
+            }
             _ => worded,
         }
     }

@@ -29,8 +29,12 @@ impl Settings {
         }
     }
 
-    /// Refuses to take `asked` for these settings, naming the first that differs.
-    pub fn check_same(&self, id: &str, asked: &Self) -> Result<(), Refusal> {
+    /// Refuses to take `request` for these settings, naming the first that differs.
+    pub fn check_same(&self, id: &str, request: &SessionRequest) -> Result<(), Refusal> {
+        let asked = &match (self, Self::new(request)?) {
+            (Self::Mesh(ours), Self::Mesh(_)) => Self::Mesh(ours.asked_again(request)?),
+            (_, asked) => asked,
+        };
         if self == asked {
             return Ok(());
         }

@@ -7,7 +7,8 @@ use super::{
     EventNumber, Incarnation, LastRewind, Position, Refusal, SessionKey, Settings, WriterId,
 };
 use crate::exact::Decimal;
-use crate::mesh::{Millis, Scheduler, Totals};
+use crate::mesh::Millis;
+use crate::mesh::model::Totals;
 use crate::packing::model::Packer;
 use crate::packing::{Guarantee, Stats};
 use crate::wire::{MeshStats, SessionState, SessionView, StatsView};
@@ -62,11 +63,7 @@ impl Summary {
             Settings::Packing(packing) => SessionStats::of_packer(&packing.packer()?),
             Settings::Mesh(mesh) => {
                 let now = mesh.first_time(created_at);
-                SessionStats::Mesh {
-                    now,
-                    due: None,
-                    totals: Scheduler::new(mesh.size, now)?.totals(),
-                }
+                SessionStats::Mesh { now, due: None, totals: Totals::since(now) }
             }
         };
         let progress =
@@ -98,7 +95,7 @@ impl Summary {
                 guarantee.map(|guarantee| packing.guarantee_view(guarantee)),
             ),
             (Settings::Mesh(mesh), SessionStats::Mesh { now, totals, .. }) => {
-                (StatsView::Mesh(mesh_stats(mesh.size, now, totals)), None)
+                (StatsView::Mesh(mesh_stats(mesh.topology.processors(), now, totals)), None)
             }
             _ => unreachable!("settings and stats are made together, of one kind"),
         };
@@ -116,15 +113,17 @@ impl Summary {
     }
 }
 
-fn mesh_stats(size: [u32; 2], now: Millis, totals: Totals) -> MeshStats {
+fn mesh_stats(processors: u32, now: Millis, totals: Totals) -> MeshStats {
     MeshStats {
         now: seconds(now),
         waiting: totals.waiting,
+        held: totals.held,
         running: totals.running,
         finished: totals.finished,
         cancelled: totals.cancelled,
         failed: totals.failed,
-        utilization: Decimal::from_share(totals.utilization(size, now)),
+        busy: totals.busy,
+        utilization: Decimal::from_share(totals.utilization(processors.into(), now)),
         mean_wait: seconds(totals.mean_wait().round() as Millis),
     }
 }

@@ -1,6 +1,8 @@
 //! A group of deltas as rows, ready to commit.
 
-use super::rows::{EventRow, JobRow, MeshRow, OutageRow, PlacementRow, ProgressRow, WriterRow};
+use super::rows::{
+    EventRow, JobRow, MeshRow, NameRow, OutageRow, PlacementRow, ProgressRow, TagRow, WriterRow,
+};
 use super::table::{Cell, Field, Row, Rows, Type};
 use crate::session::{Delta, SessionKey};
 
@@ -28,15 +30,29 @@ impl Changes {
             fenced.extend([delta.after.event.into_cell(), delta.after.writer.into_cell()]);
         }
         let each = || deltas.iter().map(|delta| (delta.key, delta));
+        let new_jobs = || {
+            each().flat_map(|(session, delta)| {
+                delta
+                    .submitted
+                    .iter()
+                    .filter_map(move |index| Some((session, delta.jobs.get(index)?)))
+            })
+        };
         let mut rows = vec![
             Rows::of(each().flat_map(|(session, delta)| {
-                let items = (delta.after.event.0..).zip(&delta.items);
-                items.map(move |(index, item)| PlacementRow::new(session, index, item))
+                let items = (delta.after.event.0..).zip(&delta.items).zip(&delta.senders);
+                items.map(move |((index, item), by)| {
+                    PlacementRow::new(session, index, item, by.clone())
+                })
             })),
-            Rows::of(each().filter_map(|(session, delta)| MeshRow::new(session, &delta.progress))),
+            Rows::of(each().filter_map(|(session, delta)| {
+                MeshRow::new(session, delta.progress.stats, delta.scheduling)
+            })),
             Rows::of(each().flat_map(|(session, delta)| {
                 delta.jobs.values().map(move |job| JobRow::new(session, job))
             })),
+            Rows::of(new_jobs().flat_map(|(session, named)| TagRow::all_of(session, &named.job))),
+            Rows::of(new_jobs().filter_map(|(session, named)| NameRow::of(session, named))),
             Rows::of(each().flat_map(|(session, delta)| {
                 delta.outages.values().map(move |outage| OutageRow::new(session, outage))
             })),

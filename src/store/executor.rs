@@ -18,6 +18,10 @@ pub enum Executor<'a> {
 }
 
 impl Executor<'_> {
+    pub(super) fn is_sqlite(&self) -> bool {
+        matches!(self, Self::SqlitePool(_) | Self::Sqlite(_))
+    }
+
     /// The result's cells, row after row.
     pub(super) async fn cells(&mut self, sql: Sql, types: &[Type]) -> Result<Vec<Cell>> {
         match self {
@@ -37,7 +41,7 @@ impl Executor<'_> {
     /// SQLite's rows between threads and copies each cell, which takes far longer than reading them
     /// as one JSON text.
     pub(super) async fn many_rows<R: Row>(&mut self, sql: Sql) -> Result<Vec<R>> {
-        if let Self::PostgresPool(_) | Self::Postgres(_) = self {
+        if !self.is_sqlite() {
             return self.rows(sql).await;
         }
         let as_json =

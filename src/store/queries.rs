@@ -1,20 +1,18 @@
-//! Every read.
+//! The reads of sessions, items, events and outages.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::error::{Error, Result};
 use super::executor::Executor;
-use super::rows::{EventRow, JobRow, MeshRow, OutageRow, PlacementRow, ProgressRow, SessionRow};
+use super::rows::{EventRow, MeshRow, OutageRow, PlacementRow, ProgressRow, SessionRow};
 use super::sql::Sql;
 use super::table::{Cell, Row, Type, read_field};
-use crate::mesh::{JobState, Millis, Outage};
-use crate::session::{EventNumber, JobKey, NamedJob, PlacedItem, SessionKey, StoredEvent, Summary};
+use crate::mesh::Millis;
+use crate::mesh::model::{JobIndex, Outage};
+use crate::session::{EventNumber, PlacedItem, SessionKey, StoredEvent, Summary};
 use crate::token::SessionList;
-use crate::wire::Kind;
-
-/// Well under either database's limit on a statement's parameters.
-const KEYS_PER_QUERY: usize = 256;
+use crate::wire::{Actor, Kind};
 
 #[derive(Clone, Debug, Default)]
 pub struct SessionFilter {
@@ -26,15 +24,13 @@ pub struct SessionFilter {
     pub within: Option<SessionList>,
 }
 
-#[derive(Clone, Debug, Default)]
-pub struct JobFilter {
-    pub after: Option<u64>,
-    pub state: Option<JobState>,
-    pub id: Option<Arc<str>>,
-    /// Only jobs that end after this.
-    pub from: Option<Millis>,
-    /// Only jobs that start before this.
-    pub to: Option<Millis>,
+/// Sums over all meshes, as of each one's last event.
+pub struct MeshLoad {
+    pub waiting: u64,
+    pub held: u64,
+    pub running: u64,
+    pub busy_processors: u64,
+    pub processors: u64,
 }
 
 impl Executor<'_> {
@@ -45,7 +41,7 @@ impl Executor<'_> {
     /// Sessions in the order of their ids.
     pub async fn sessions(&mut self, filter: SessionFilter, limit: usize) -> Result<Vec<Summary>> {
         let SessionFilter { after, kind, closed, search, within } = filter;
-        let is_sqlite = matches!(self, Self::SqlitePool(_) | Self::Sqlite(_));
+        let is_sqlite = self.is_sqlite();
         self.summaries(|mut sql| {
             if let Some(list) = within {
                 sql = with_id_in(sql, &list, is_sqlite);
@@ -92,12 +88,35 @@ impl Executor<'_> {
         self.column(sql.with("WHERE due_ms <= ? ORDER BY due_ms", by)).await
     }
 
-    /// Exactly the items with these indexes.
+    pub async fn mesh_load(&mut self) -> Result<MeshLoad> {
+        let size = "side_x * coalesce(side_y, 1) * coalesce(side_z, 1)";
+        let sums = ["waiting", "held", "running", "busy_processors", size]
+            .map(|each| format!("CAST(coalesce(sum({each}), 0) AS BIGINT)"));
+        let sql = Sql::new(format!("SELECT {}", sums.join(", ")))
+            .then("FROM meshes JOIN sessions ON incarnation = session");
+        let mut cells = self.cells(sql, &[Type::Int; 5]).await?.into_iter();
+        let mut next = || read_field(cells.next(), "meshes");
+        Ok(MeshLoad {
+            waiting: next()?,
+            held: next()?,
+            running: next()?,
+            busy_processors: next()?,
+            processors: next()?,
+        })
+    }
+
+    /// Who deleted a session. It is known until the session's rows have been swept.
+    pub async fn deleter(&mut self, session: SessionKey) -> Result<Actor> {
+        let sql = Sql::new("SELECT deleted_by FROM deleted_sessions");
+        Ok(self.column(sql.with("WHERE session = ?", session)).await?.pop().flatten())
+    }
+
+    /// Exactly the items with these indexes, and who sent each.
     pub async fn placements(
         &mut self,
         session: SessionKey,
         items: Range<u64>,
-    ) -> Result<Vec<PlacedItem>> {
+    ) -> Result<Vec<(PlacedItem, Actor)>> {
         let sql = Sql::select::<PlacementRow>(session)
             .with("AND item >= ?", items.start)
             .with("AND item < ? ORDER BY item", items.end);
@@ -127,58 +146,18 @@ impl Executor<'_> {
         Ok(rows.into_iter().map(EventRow::into_event).collect())
     }
 
-    /// Jobs in the order of their indexes.
-    pub async fn jobs(
+    /// The events that are about one job.
+    pub async fn job_events(
         &mut self,
         session: SessionKey,
-        filter: JobFilter,
+        job: JobIndex,
+        after: EventNumber,
         limit: usize,
-    ) -> Result<Vec<NamedJob>> {
-        let JobFilter { after, state, id, from, to } = filter;
-        // Finds the first page through the index on ends, not by walking the whole history.
-        // The `+ 0` keeps the planner from preferring the primary key.
-        const SKIP_HISTORY: &str =
-            "AND job >= (SELECT min(job + 0) FROM jobs WHERE session = $1 AND end_ms > ?)";
-        // Likewise, the one job with an id is found by that index and needs no sorting.
-        let order = if id.is_some() { "job + 0" } else { "job" };
-        let sql = Sql::select::<JobRow>(session)
-            .with_some("AND job > ?", after)
-            .with_some(SKIP_HISTORY, from.filter(|_| after.is_none()))
-            .with_some("AND state = ?", state)
-            .with_some("AND id = ?", id)
-            .with_some("AND end_ms + 0 > ?", from)
-            .with_some("AND start_ms < ?", to);
-        self.named_jobs(sql.first_by(order, limit)).await
-    }
-
-    pub async fn live_jobs(&mut self, session: SessionKey) -> Result<Vec<NamedJob>> {
-        let sql = Sql::select::<JobRow>(session).then("AND state IN ('waiting', 'running')");
-        self.named_jobs(sql).await
-    }
-
-    /// Those of the named jobs that exist.
-    pub async fn jobs_named(
-        &mut self,
-        session: SessionKey,
-        keys: &[JobKey],
-    ) -> Result<Vec<NamedJob>> {
-        let mut jobs = Vec::new();
-        let alike = keys.chunk_by(|a, b| std::mem::discriminant(a) == std::mem::discriminant(b));
-        for keys in alike.flat_map(|keys| keys.chunks(KEYS_PER_QUERY)).collect::<Vec<_>>() {
-            let list =
-                if let JobKey::Id(_) = keys[0] { "AND id IN (NULL" } else { "AND job IN (NULL" };
-            let sql = Sql::select::<JobRow>(session).then(list);
-            let sql = keys.iter().fold(sql, |sql, key| match key {
-                JobKey::Index(index) => sql.with(", ?", *index),
-                JobKey::Id(id) => sql.with(", ?", id.clone()),
-            });
-            jobs.extend(self.named_jobs(sql.then(")")).await?);
-        }
-        Ok(jobs)
-    }
-
-    async fn named_jobs(&mut self, sql: Sql) -> Result<Vec<NamedJob>> {
-        self.rows(sql).await?.into_iter().map(JobRow::into_job).collect()
+    ) -> Result<Vec<StoredEvent>> {
+        let sql = Sql::select::<EventRow>(session).with("AND job = ?", job);
+        // With `+ 0`, no planner walks all of the session's events for the sake of their order.
+        let sql = sql.with("AND number + 0 > ?", after).first_by("number + 0", limit);
+        Ok(self.rows(sql).await?.into_iter().map(EventRow::into_event).collect())
     }
 
     /// Outages in the order of their indexes.

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::error::{Error, Result};
+use crate::mesh::model;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Cell {
@@ -107,6 +108,7 @@ field!(u64, Int, |value| i64::try_from(value).unwrap_or(i64::MAX));
 field!(i64, Int, i64::from);
 field!(u32, Int, i64::from);
 field!(i32, Int, i64::from);
+field!(i8, Int, i64::from);
 field!(f64, Real, f64::from);
 field!(bool, Flag, bool::from);
 field!(Arc<str>, Text, Arc::from);
@@ -142,15 +144,16 @@ macro_rules! id_fields {
 
 id_fields!(crate::session::SessionKey, crate::session::EventNumber);
 id_fields!(crate::session::WriterId, crate::session::LastRewind);
+id_fields!(model::JobIndex, model::OutageIndex);
 
-/// Stores enums by their `name()`.
+/// Stores enums by their names.
 macro_rules! named_fields {
     ($($type:ty),+) => {$(
         impl Field for $type {
             const TYPE: Type = Type::Text;
 
             fn into_cell(self) -> Cell {
-                Cell::Text(self.name().into())
+                Cell::Text(<&str>::from(self).into())
             }
 
             fn from_cell(cell: Cell) -> Option<Self> {
@@ -161,7 +164,8 @@ macro_rules! named_fields {
 }
 
 named_fields!(crate::wire::Kind, crate::wire::ClockKind);
-named_fields!(crate::packing::Rotate, crate::mesh::JobState);
+named_fields!(crate::packing::Rotate);
+named_fields!(model::JobState, model::Outcome, model::OnExpiry, model::OutageMode);
 
 /// Declares a struct whose fields are the columns of a table.
 macro_rules! row {

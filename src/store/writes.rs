@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use super::Store;
 use super::error::{Error, Result};
-use super::rows::{CONTENTS, MeshRow, ProgressRow, SessionRow, WriterRow};
+use super::rows::{CONTENTS, DeletedRow, MeshRow, ProgressRow, SessionRow, WriterRow};
 use super::sql::Sql;
 use super::table::{Rows, Table};
 use crate::mesh::Millis;
-use crate::session::{Accepted, Position, SessionKey, Summary};
+use crate::session::{Accepted, Position, SessionKey, Settings, Summary};
+use crate::wire::Actor;
 
 /// Few enough that a commit waiting behind the sweep is not held up for long.
 const ROWS_PER_SWEEP: u64 = 5_000;
@@ -34,7 +35,10 @@ impl Store {
         let Position { event: first_event, writer } = summary.progress.position;
         transaction.insert(Rows::of([SessionRow::new(&summary)])).await?;
         transaction.insert(Rows::of([ProgressRow::new(key, &summary.progress)])).await?;
-        transaction.insert(Rows::of(MeshRow::new(key, &summary.progress))).await?;
+        if let Settings::Mesh(mesh) = &summary.settings {
+            let row = MeshRow::new(key, summary.progress.stats, Some(mesh.scheduling));
+            transaction.insert(Rows::of(row)).await?;
+        }
         transaction.insert(Rows::of([WriterRow { session: key, first_event, writer }])).await?;
         transaction.commit().await?;
         Ok(Accepted { value: summary, is_new: true })
@@ -42,27 +46,30 @@ impl Store {
 
     /// Deletes a session at once, whatever its size, and returns its key. Its contents
     /// are left to [`sweep`](Self::sweep).
-    pub async fn delete(&self, id: &str) -> Result<Option<SessionKey>> {
+    pub async fn delete(&self, id: &str, by: Actor, now: Millis) -> Result<Option<SessionKey>> {
         let mut transaction = self.transaction().await?;
         let sql = Sql::new("DELETE FROM sessions").with("WHERE id = ?", Arc::from(id));
         let Some(session) = transaction.column(sql.then("RETURNING incarnation")).await?.pop()
         else {
             return Ok(None);
         };
-        for statement in [
-            "DELETE FROM progress WHERE session = ?",
-            "DELETE FROM meshes WHERE session = ?",
-            "INSERT INTO deleted_sessions (session) VALUES (?)",
-        ] {
+        for statement in
+            ["DELETE FROM progress WHERE session = ?", "DELETE FROM meshes WHERE session = ?"]
+        {
             transaction.execute(Sql::new("").with(statement, session)).await?;
         }
+        let deleted = DeletedRow { session, deleted_by: by, deleted_at_ms: now };
+        transaction.insert(Rows::of([deleted])).await?;
         transaction.commit().await?;
         Ok(Some(session))
     }
 
-    /// Removes some rows of a deleted session. Returns whether there was any to work on.
-    pub async fn sweep(&self) -> Result<bool> {
-        let oldest = || Sql::new("SELECT session FROM deleted_sessions").first_by("session", 1);
+    /// Removes some rows of a session that was deleted up to this time. Returns whether there was any.
+    pub async fn sweep(&self, until: Millis) -> Result<bool> {
+        let oldest = || {
+            let sql = Sql::new("SELECT session FROM deleted_sessions");
+            sql.with("WHERE deleted_at_ms <= ?", until).first_by("session", 1)
+        };
         if self.reader().column::<SessionKey>(oldest()).await?.is_empty() {
             return Ok(false);
         }

@@ -10,14 +10,14 @@ pub use sessions::SessionList;
 
 use crate::exact::Decimal;
 use crate::mesh::Millis;
-use crate::session::{Cause, Refusal};
+use crate::session::{Cause, Refusal, fields};
 use crate::wire::{Role, TokenRequest, TokenView};
 
 /// Every replica holds them all in memory.
 pub const MAX_TOKENS: u64 = 10_000;
-pub const MAX_PRIORITY: i32 = 100;
-/// The longest `owner` of a job.
-const MAX_NAME_LENGTH: usize = 64;
+pub const MAX_PRIORITY: i32 = crate::mesh::model::MAX_PRIORITY as i32;
+/// A name is the owner of its token's jobs.
+const MAX_NAME_LENGTH: usize = fields::MAX_OWNER_CHARS;
 
 /// It never changes. To change one is to delete it and create another of the same name.
 #[derive(Clone, Debug)]
@@ -72,10 +72,5 @@ fn check_name(name: &str) -> Result<(), Refusal> {
 }
 
 fn priority(given: Decimal) -> Result<i32, Refusal> {
-    let whole = given.to_string().parse().ok();
-    whole.filter(|whole| (-MAX_PRIORITY..=MAX_PRIORITY).contains(whole)).ok_or_else(|| {
-        Cause::Invalid.because(format!(
-            "max_priority is {given}: give a whole number from -{MAX_PRIORITY} to {MAX_PRIORITY}"
-        ))
-    })
+    fields::priority("max_priority", given).map(i32::from)
 }

@@ -16,7 +16,8 @@ pub async fn check(
 
     for first in (0..count).step_by(ROWS_PER_READ) {
         let indexes = first..count.min(first + ROWS_PER_READ as u64);
-        for (index, placed) in (first..).zip(snapshot.placements(summary.key, indexes).await?) {
+        for (index, (placed, _)) in (first..).zip(snapshot.placements(summary.key, indexes).await?)
+        {
             checker.add(&placed.item.for_checker(&placed.placement)).map_err(fault)?;
             if let Some(id) = &placed.id {
                 let is_taken = reopened.find_items(0, None, Some(id)).next().is_some();

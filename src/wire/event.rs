@@ -1,12 +1,17 @@
 //! The data of a server-sent event.
 
+use std::sync::Arc;
+
 use serde::Serialize;
 
-use super::{ItemView, JobView, OutageView};
+use super::{ItemView, JobView, OutageView, SettingsView};
 use crate::exact::Decimal;
 
+/// The name of the token whose request made a change. None for the clock, or a token without a name.
+pub type Actor = Option<Arc<str>>;
+
 /// One change of a session.
-#[derive(Debug, Serialize)]
+#[derive(Debug, Default, Serialize)]
 pub struct Event {
     #[serde(rename = "type")]
     pub kind: String,
@@ -15,9 +20,14 @@ pub struct Event {
     pub at: Option<Decimal>,
     #[serde(flatten)]
     pub subject: Option<Subject>,
-    /// Present when a forced outage hit a waiting job.
+    /// Whether the job lost the start or the time that it was promised. Present if it may have.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub promise_broken: Option<bool>,
+    /// Whether the schedule is only free of overlaps once the next event is applied too.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub with_next: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub by: Actor,
 }
 
 /// What changed, as it is after the change.
@@ -25,12 +35,17 @@ pub struct Event {
 #[serde(rename_all = "lowercase")]
 pub enum Subject {
     Item(ItemView),
-    Job(JobView),
+    Job(Box<JobView>),
     Outage(OutageView),
+    Settings(Box<SettingsView>),
 }
 
 impl Event {
-    pub fn new(kind: impl Into<String>) -> Self {
-        Self { kind: kind.into(), at: None, subject: None, promise_broken: None }
+    pub fn new(kind: impl Into<String>, by: Actor) -> Self {
+        Self { kind: kind.into(), by, ..Self::default() }
+    }
+
+    pub fn to_json(&self) -> String {
+        serde_json::to_string(self).expect("an event is plain data with text keys")
     }
 }

@@ -4,18 +4,28 @@ mod event;
 mod few;
 mod item;
 mod job;
+mod mesh;
+mod outage;
 mod session;
+mod time;
 mod token;
 
-pub use event::{Event, Subject};
+pub use event::{Actor, Event, Subject};
+pub use few::MAX_LABELS;
 pub use item::{BinView, HistoryPoint, ItemRequest, ItemView};
 pub use job::{
-    ClockRequest, ExtendRequest, JobRequest, JobState, JobView, OutageRequest, OutageView,
+    Area, ClockRequest, ExtendRequest, JobEvent, JobRef, JobRequest, JobState, JobView, Outcome,
+    ReportRequest, WaitReason, WaitsFor,
 };
+pub use mesh::{
+    ClockKind, Edit, LimitsRequest, LimitsView, MeshStats, OnExpiry, SessionPatch, Wrap,
+};
+pub use outage::{OutageRequest, OutageState, OutageView};
 pub use session::{
-    AlgorithmUse, AlgorithmView, ClockKind, GuaranteeView, Kind, MeshStats, PackingStats, Rotate,
-    SessionRequest, SessionState, SessionView, SettingsView, StatsView,
+    AlgorithmUse, AlgorithmView, GuaranteeView, Kind, PackingStats, Rotate, SessionRequest,
+    SessionState, SessionView, SettingsView, StatsView,
 };
+pub use time::{Duration, Time};
 pub use token::{NewToken, Role, TokenRequest, TokenView};
 
 /// A page of a list.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::named;
+use super::{ClockKind, Duration, LimitsRequest, LimitsView, MeshStats, OnExpiry, Wrap, named};
 use crate::exact::Decimal;
 
 named! {
@@ -19,16 +19,11 @@ named! {
 }
 
 named! {
-    /// A `wall` clock counts Unix seconds. A `manual` one starts at 0 and moves when it is told to.
-    ClockKind { Wall = "wall", Manual = "manual" }
-}
-
-named! {
     /// A closed session takes no more items or jobs.
     SessionState { Open = "open", Closed = "closed" }
 }
 
-/// The settings of a new session. They never change.
+/// The settings of a new session. Only a mesh's `limits`, `slack` and `on_expiry` can change later.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[schema(examples(json!({"id": "atlas", "container": [512, 512], "resolution": 1})))]
@@ -38,7 +33,7 @@ pub struct SessionRequest {
     pub id: Option<String>,
     /// `bins` unless set.
     pub kind: Option<Kind>,
-    /// The 1, 2 or 3 sides of a bin, the 2 sides of a strip's base, or the 2 sides of a mesh.
+    /// The 1, 2 or 3 sides of a bin or a mesh, or the 2 sides of a strip's base.
     #[schema(min_items = 1, max_items = 3)]
     #[serde(deserialize_with = "super::few::numbers")]
     pub container: Vec<Decimal>,
@@ -72,8 +67,22 @@ pub struct SessionRequest {
     pub support: Option<Decimal>,
     /// A mesh's clock. `wall` unless set.
     pub clock: Option<ClockKind>,
-    /// Whether a mesh's jobs are movable when they do not say. False unless set.
+    /// Whether a mesh's jobs are movable when they do not say. Unless set, true only under `flexible`.
     pub movable: Option<bool>,
+    // Those below are left out when absent, so that a server that does not know them can be asked.
+    /// Whether a mesh's jobs that give `processors` are scattered when they do not say.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub scattered: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub wrap: Option<Wrap>,
+    /// Under `flexible`: how much later than it is booked a movable job that must wait is promised.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub slack: Option<Duration>,
+    /// `finish` unless set.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub on_expiry: Option<OnExpiry>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub limits: Option<LimitsRequest>,
 }
 
 /// The settings that only one family of sessions takes: each one's name, and whether it is given.
@@ -104,6 +113,11 @@ impl SessionRequest {
             support,
             clock,
             movable,
+            scattered,
+            wrap,
+            slack,
+            on_expiry,
+            limits,
         } = self;
         SettingsByKind {
             packing: vec![
@@ -116,7 +130,15 @@ impl SessionRequest {
                 ("max_bins", max_bins.is_some()),
                 ("support", support.is_some()),
             ],
-            mesh: vec![("clock", clock.is_some()), ("movable", movable.is_some())],
+            mesh: vec![
+                ("clock", clock.is_some()),
+                ("movable", movable.is_some()),
+                ("scattered", scattered.is_some()),
+                ("wrap", wrap.is_some()),
+                ("slack", slack.is_some()),
+                ("on_expiry", on_expiry.is_some()),
+                ("limits", limits.is_some()),
+            ],
         }
     }
 }
@@ -174,6 +196,16 @@ pub struct SettingsView {
     pub clock: Option<ClockKind>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub movable: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub scattered: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub wrap: Option<Vec<bool>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub slack: Option<Decimal>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub on_expiry: Option<OnExpiry>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub limits: Option<LimitsView>,
 }
 
 impl SettingsView {
@@ -195,6 +227,11 @@ impl SettingsView {
             support: None,
             clock: None,
             movable: None,
+            scattered: None,
+            wrap: None,
+            slack: None,
+            on_expiry: None,
+            limits: None,
         }
     }
 }
@@ -216,20 +253,6 @@ pub struct PackingStats {
     pub lower_bound: Decimal,
     /// The items' volume over the volume used.
     pub fill: Decimal,
-}
-
-#[derive(Debug, Serialize, ToSchema)]
-pub struct MeshStats {
-    pub now: Decimal,
-    pub waiting: u64,
-    pub running: u64,
-    pub finished: u64,
-    pub cancelled: u64,
-    pub failed: u64,
-    /// The share of processor time that jobs have held so far.
-    pub utilization: Decimal,
-    /// Seconds from submit to start, over the jobs that have started.
-    pub mean_wait: Decimal,
 }
 
 /// `used ≤ ratio · OPT + additive` on every input. Both numbers are rounded up.

@@ -66,7 +66,7 @@ fn bad_items_are_refused_by_name_and_store_nothing() {
         (r#"{"size": [1, 5.1]}"#, 422, "too-large", "1/2 of the container"),
         (r#"{"id": "", "size": [1, 1]}"#, 422, "invalid", "id is empty"),
         (r#"{"id": "a\u0000", "size": [1, 1]}"#, 422, "invalid", "U+0000"),
-        (&long_size, 422, "invalid", "size: it has far too many numbers"),
+        (&long_size, 422, "invalid", "size: it has over 16 entries"),
         (&long_name, 422, "invalid", "x…x"),
         (&long_id, 422, "invalid", "256 characters"),
     ] {

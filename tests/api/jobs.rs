@@ -25,7 +25,11 @@ fn a_job_is_booked_runs_and_finishes_with_an_event_for_each_change() {
     assert_eq!(
         foreseen,
         json!({"index": 0, "id": "train-7", "state": "running", "size": [4, 2], "position": [0, 0],
-               "submitted": 0, "start": 0, "end": 3600, "promised_start": 0, "movable": false})
+               "submitted": 0, "start": 0, "end": 3600, "promised_start": 0, "movable": false,
+               "areas": [{"position": [0, 0], "size": [4, 2]}], "duration": 3600,
+               "processors": null, "rotate": false, "scattered": false, "not_before": null,
+               "deadline": null, "owner": null, "labels": {}, "after": [], "after_any": [],
+               "priority": 0, "force": false, "outcome": null, "exit_code": null, "message": null})
     );
     let second = server.post("pod/jobs", json!({"processors": 4, "duration": 0.0101})).expect(201);
     assert_eq!((&second["state"], &second["end"]), (&json!("waiting"), &json!(3600.011)));
@@ -34,7 +38,7 @@ fn a_job_is_booked_runs_and_finishes_with_an_event_for_each_change() {
     assert_eq!(
         set_clock(&server, 7200)["stats"],
         json!({"now": 7200, "waiting": 0, "running": 1, "finished": 1, "cancelled": 0, "failed": 0,
-               "utilization": 0.75, "mean_wait": 1800})
+               "held": 0, "busy": 4, "utilization": 0.75, "mean_wait": 1800})
     );
     server.post("pod/jobs/1/cancel", "").expect(200);
     let events = server.events("pod/events").take(8);
@@ -131,12 +135,15 @@ fn only_a_forced_outage_breaks_a_promise_and_its_event_says_so() {
     assert_eq!(refusal["jobs"], json!([0, 1]));
 
     outage["force"] = true.into();
-    let added = server.post("pod/outages", &outage).expect(201);
+    let mut added = server.post("pod/outages", &outage).expect(201);
+    assert_eq!(added["affected"], json!([0, 1]));
     let rebooked =
         server.events("pod/events").find(|event| event.kind == "job.rebooked").unwrap().data;
     assert_eq!(json!([rebooked["promise_broken"], rebooked["job"]["start"]]), json!([true, 50]));
     server.restart();
+    added["affected"] = json!([]);
     assert_eq!(server.post("pod/outages", &outage).expect(200), added);
+    added.as_object_mut().unwrap().remove("affected");
     assert_eq!(server.list("pod/outages"), [added]);
     assert_eq!(set_clock(&server, 20)["stats"]["failed"], 1);
 

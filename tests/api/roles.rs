@@ -22,6 +22,7 @@ const ROUTES: &str = r#"
     GET    /v1/sessions            rula  -
     POST   /v1/sessions            a     new  {"id": "{id}", "container": [9]}
     GET    ~                       rula  bins
+    PATCH  ~                       a     mesh {"on_expiry": "fail"}
     DELETE ~                       a     bins
     POST   ~/close                 a     bins
     GET    ~/events                rula  bins
@@ -37,7 +38,9 @@ const ROUTES: &str = r#"
     POST   ~/jobs/batch            ua    mesh {"jobs": [{"size": [1, 1], "duration": 9}]}
     GET    ~/jobs                  rula  mesh
     GET    ~/jobs/{index}          rula  mesh
+    GET    ~/jobs/{index}/events   rula  mesh
     POST   ~/jobs/{index}/finish   ula   mesh
+    POST   ~/jobs/{index}/fail     ula   mesh
     POST   ~/jobs/{index}/cancel   ua    mesh
     POST   ~/jobs/{index}/extend   ua    mesh {"duration": 20}
     POST   ~/clock                 a     mesh {"now": 1}

@@ -249,5 +249,8 @@ fn verify_finds_a_damaged_token() {
     server.database.assert_sound();
     server.database.execute("UPDATE tokens SET role = 'root'");
     let output = server.database.run(&["verify"]);
-    assert!(output.status.code() == Some(3) && stderr(&output).contains("tokens.role"), "{output:?}");
+    assert!(
+        output.status.code() == Some(3) && stderr(&output).contains("tokens.role"),
+        "{output:?}"
+    );
 }

@@ -101,6 +101,7 @@ impl Load {
         let lasting = |entry: &Value| {
             let mut entry = entry.clone();
             entry["state"].take();
+            entry["outcome"].take();
             entry
         };
         for list in LISTS {

@@ -67,6 +67,8 @@ settings! {
     max_connections: Count = "4096", "N";
     /// Open event streams
     max_subscribers: Count = "1024", "N";
+    /// Requests that wait for a job to start or end
+    max_long_polls: Count = "1024", "N";
     /// Items and jobs that wait for their answer
     max_queued_writes: Count = "100000", "N";
     /// Items in one session
@@ -99,6 +101,7 @@ impl ServerSettings {
             live_items: self.max_live_items.get(),
             idle_time: self.idle_timeout.0,
             subscribers: self.max_subscribers.get(),
+            long_polls: self.max_long_polls.get(),
         }
     }
 

@@ -18,7 +18,9 @@ pub use resume::Resume;
 
 use super::context::Context;
 use super::error::{Error, Result};
+use crate::mesh::model::JobIndex;
 use crate::session::{EventNumber, Incarnation, Summary};
+use crate::wire::Actor;
 use backlog::Backlog;
 use resume::ShownPlaces;
 use tail::{End, Tail};
@@ -37,6 +39,7 @@ pub struct Feeds {
     backlog: Backlog,
     shown: ShownPlaces,
     places: Arc<Semaphore>,
+    long_poll_places: Arc<Semaphore>,
     ended: CancellationToken,
 }
 
@@ -44,7 +47,7 @@ pub enum Delivery {
     /// One or more events, as the text of a stream of server-sent events.
     Events(Bytes),
     /// The last of a stream.
-    Deleted,
+    Deleted(Actor),
 }
 
 pub struct Subscriber {
@@ -57,6 +60,7 @@ pub struct Subscriber {
 impl Feeds {
     pub fn new(context: Arc<Context>) -> Self {
         let places = Arc::new(Semaphore::new(context.limits.subscribers));
+        let long_poll_places = Arc::new(Semaphore::new(context.limits.long_polls));
         let (tails, delivery, backlog, shown, ended) = Default::default();
         Self {
             context,
@@ -66,12 +70,17 @@ impl Feeds {
             backlog,
             shown,
             places,
+            long_poll_places,
             ended,
         }
     }
 
     pub fn subscribers(&self) -> usize {
         self.context.limits.subscribers - self.places.available_permits()
+    }
+
+    pub fn long_polls(&self) -> usize {
+        self.context.limits.long_polls - self.long_poll_places.available_permits()
     }
 
     pub fn end(&self) {
@@ -101,6 +110,16 @@ impl Feeds {
             after: resume.after,
             _place,
         })
+    }
+
+    /// The events that come after `summary`, for a long poll.
+    pub fn watch(self: &Arc<Self>, summary: Summary) -> Result<Subscriber> {
+        let _place = self.long_poll_places.clone().try_acquire_owned().map_err(|_| {
+            let limit = self.context.limits.long_polls;
+            Error::Overloaded(format!("the requests that wait are at max_long_polls ({limit})"))
+        })?;
+        let after = summary.last_event();
+        Ok(Subscriber { feeds: self.clone(), tail: self.tail_of(summary), after, _place })
     }
 
     fn tails(&self) -> MutexGuard<'_, HashMap<Incarnation, watch::Sender<Tail>>> {
@@ -147,18 +166,30 @@ impl Subscriber {
         ended.run_until_cancelled(self.next_delivery()).await?
     }
 
+    /// Waits for an event about this job. Gives false if no more events will come.
+    pub async fn next_change_of(&mut self, job: JobIndex) -> bool {
+        // In a user's text each quote is escaped, so only the event's own fields can look like this.
+        let mark = format!(r#""job":{{"index":{job},"#);
+        while let Some(Delivery::Events(text)) = self.next().await {
+            if str::from_utf8(&text).is_ok_and(|text| text.contains(&mark)) {
+                return true;
+            }
+        }
+        false
+    }
+
     async fn next_delivery(&mut self) -> Option<Delivery> {
         loop {
             let after = self.after;
             let has_news = |tail: &Tail| tail.end.is_some() || tail.summary.last_event() > after;
             let (end, is_recent) = {
                 let tail = self.tail.wait_for(has_news).await.ok()?;
-                (tail.end, tail.pages_after(after).is_some())
+                (tail.end.clone(), tail.pages_after(after).is_some())
             };
             let events = match end {
                 Some(End::Broken) => return None,
                 _ if is_recent => self.recent_events().await,
-                Some(End::Deleted) => return Some(Delivery::Deleted),
+                Some(End::Deleted(by)) => return Some(Delivery::Deleted(by)),
                 None => self.older_events().await.ok()?,
             };
             if let Some((text, last_event)) = events {

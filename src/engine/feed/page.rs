@@ -34,11 +34,11 @@ impl Page {
         {
             let indexes = after.0..summary.items().min(last.0);
             let items = stored.placements(summary.key, indexes.clone()).await?;
-            events.extend(indexes.zip(&items).map(|(index, item)| {
+            events.extend(indexes.zip(&items).map(|(index, (item, by))| {
                 let subject = Some(Subject::Item(settings.item_view(index, item)));
                 StoredEvent::new(
                     EventNumber(index + 1),
-                    &Event { subject, ..Event::new("item.placed") },
+                    &Event { subject, ..Event::new("item.placed", by.clone()) },
                 )
             }));
         }
@@ -56,7 +56,7 @@ impl Page {
 
     fn of(after: EventNumber, events: &[StoredEvent]) -> Self {
         let mut text = String::new();
-        let starts = events.iter().map(|StoredEvent { number, kind, data }| {
+        let starts = events.iter().map(|StoredEvent { number, kind, data, .. }| {
             let start = text.len();
             // The data is JSON on one line, so no text of a user's can end the event early.
             let _ = write!(text, "id: {number}\nevent: {kind}\ndata: {data}\n\n");

@@ -9,6 +9,7 @@ use super::page::{EVENTS_PER_PAGE, Page};
 use crate::engine::context::Context;
 use crate::engine::error::{Error, Result};
 use crate::session::{EventNumber, Summary};
+use crate::wire::Actor;
 
 /// Gathers a busy session's commits into fewer reads.
 const LEAST_PAUSE: Duration = Duration::from_millis(10);
@@ -26,9 +27,9 @@ pub struct Tail {
 }
 
 /// Why no more events will come.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone)]
 pub enum End {
-    Deleted,
+    Deleted(Actor),
     /// The database was rewound, or cannot be read. A subscriber finds out which when it resumes.
     Broken,
 }
@@ -122,6 +123,8 @@ async fn find_end(context: &Context, known: &Summary) -> Result<News> {
     if context.check_history().await? == known.last_rewind {
         context.rewinds.note(known.key, known.progress.position);
     }
-    let is_rewound = context.check_history().await? != known.last_rewind;
-    Ok(News::End(if is_rewound { End::Broken } else { End::Deleted }))
+    if context.check_history().await? != known.last_rewind {
+        return Ok(News::End(End::Broken));
+    }
+    Ok(News::End(End::Deleted(context.store.reader().deleter(known.key).await?)))
 }

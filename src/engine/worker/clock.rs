@@ -3,13 +3,12 @@
 use std::time::Duration;
 
 use crate::engine::context::Context;
-use crate::session::{Session, Settings};
+use crate::session::Session;
 
 /// Tells the session the time. While nothing can be stored, the clock stands still for reads, so
 /// that they still work.
 pub fn tick(context: &Context, session: &mut Session, is_for_writes: bool) {
-    let is_mesh = matches!(session.settings(), Settings::Mesh(_));
-    if is_mesh && (is_for_writes || context.health.check().is_ok()) {
+    if session.is_mesh() && (is_for_writes || context.health.check().is_ok()) {
         session.tick((context.clock)());
     }
 }

@@ -9,7 +9,8 @@ use crate::engine::committer::Outcome;
 use crate::engine::context::Context;
 use crate::engine::error::{Error, Result};
 use crate::engine::request::Request;
-use crate::session::{Delta, EventNumber, JobKey, Session, Settings};
+use crate::session::{Delta, EventNumber, Session};
+use crate::wire::JobRef;
 
 /// A round ends after this long, so that its first answers do not wait for slow later ones.
 const LONGEST_ROUND: Duration = Duration::from_millis(50);
@@ -51,12 +52,12 @@ impl Committing {
 pub async fn borrow_named_jobs(
     context: &Context,
     session: &mut Session,
-    named: Vec<JobKey>,
+    named: Vec<JobRef>,
 ) -> Result<()> {
     let key = session.key();
     if let Ok(mesh) = session.mesh() {
         let missing: Vec<_> = named.into_iter().filter(|job| mesh.is_missing(job)).collect();
-        let found = context.store.reader().jobs_named(key, &missing).await?;
+        let found = context.store.reader().jobs_named(key, missing).await?;
         found.into_iter().for_each(|job| mesh.lend(job));
     }
     Ok(())
@@ -64,7 +65,7 @@ pub async fn borrow_named_jobs(
 
 /// Runs requests from the front of the queue for one round, and returns what they changed.
 pub fn decide(session: &mut Session, undecided: &mut VecDeque<Request>) -> (Round, Option<Delta>) {
-    let is_mesh = matches!(session.settings(), Settings::Mesh(_));
+    let is_mesh = session.is_mesh();
     let (began, mut requests) = (Instant::now(), Vec::with_capacity(undecided.len()));
     let mut spent = Duration::ZERO;
     while spent < LONGEST_ROUND

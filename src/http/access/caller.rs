@@ -11,6 +11,7 @@ use futures_util::StreamExt;
 
 use super::Action;
 use super::named::Grant;
+use crate::engine::Intent;
 use crate::http::{Problem, Result};
 use crate::token::{MAX_PRIORITY, SessionList, Token};
 use crate::wire::Role;
@@ -35,6 +36,11 @@ impl Caller {
     /// For a job's owner and an event's `by`. Only a named token has one.
     pub fn name(&self) -> Option<Arc<str>> {
         self.token().map(|token| token.name.clone())
+    }
+
+    /// For a write whose events are to name this caller.
+    pub fn writing(&self) -> Intent {
+        Intent::WRITE.by(self.name())
     }
 
     /// For the log and for refusals: the name, or the place in the settings.

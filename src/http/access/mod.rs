@@ -3,6 +3,7 @@
 mod action;
 mod caller;
 mod configured;
+mod jobs;
 mod named;
 mod site;
 

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use crate::engine::{Engine, Intent, Result};
-use crate::mesh::{Millis, Outage, Rect};
+use crate::mesh::Millis;
+use crate::mesh::model::Outage;
+use crate::mesh::topology::Region;
 use crate::picture::{self, Booking, Clock};
 use crate::session::{MeshSettings, NamedJob, SessionKey};
 use crate::store::JobFilter;
@@ -46,7 +48,7 @@ impl Mesh {
         // The store holds no later time, and takes none in a query.
         let to = to.min(i64::MAX.cast_unsigned());
         let filter = JobFilter { from: Some(from), to: Some(to), ..JobFilter::default() };
-        let mut jobs = engine.browse().await.jobs(self.key, filter, MAX_JOBS + 1).await?;
+        let mut jobs = engine.browse().await.jobs(self.key, &filter, 0, MAX_JOBS + 1).await?;
         let incomplete = jobs.len() > MAX_JOBS;
         jobs.truncate(MAX_JOBS);
         let outages = engine.browse().await.outages_during(self.key, from..to, MAX_OUTAGES).await?;
@@ -63,13 +65,13 @@ impl Booked {
     pub fn draw(&self, draw: impl FnOnce(&picture::Mesh) -> String) -> String {
         let jobs = self.jobs.iter().map(|NamedJob { id, job, .. }| Booking {
             id: id.as_deref(),
-            ..booking(job.index, job.area, job.start, job.end)
+            ..booking(job.index.0, job.areas.first(), job.start, job.end)
         });
         let outages = self.outages.iter().map(|outage| {
-            booking(outage.index, outage.area, outage.start, outage.end.unwrap_or(Millis::MAX))
+            booking(outage.index.0, outage.area, outage.start, outage.end.unwrap_or(Millis::MAX))
         });
         draw(&picture::Mesh {
-            sides: self.settings.size.map(u64::from),
+            sides: flat(self.settings.topology.size()),
             clock: if self.settings.clock == ClockKind::Wall { Clock::Wall } else { Clock::Manual },
             jobs: &jobs.collect::<Vec<_>>(),
             outages: &outages.collect::<Vec<_>>(),
@@ -78,7 +80,11 @@ impl Booked {
     }
 }
 
-fn booking(index: u64, area: Rect, start: Millis, end: Millis) -> Booking<'static> {
-    let (position, size) = (area.position.map(u64::from), area.size.map(u64::from));
+fn booking(index: u64, area: Region, start: Millis, end: Millis) -> Booking<'static> {
+    let (position, size) = (flat(area.position), flat(area.size));
     Booking { index, id: None, position, size, start, end }
+}
+
+fn flat([x, y, _]: [u32; 3]) -> [u64; 2] {
+    [x.into(), y.into()]
 }

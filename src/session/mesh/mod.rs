@@ -4,38 +4,33 @@
 //! whoever runs it first asks which jobs are [missing](MeshSession::is_missing), and
 //! [lends](MeshSession::lend) those that exist.
 
-mod named_job;
+pub mod fields;
+mod jobs;
+mod known_jobs;
+mod outages;
 mod settings;
+mod submit;
+mod views;
 
-use std::collections::{HashMap, VecDeque};
-use std::sync::Arc;
-
-pub use named_job::{Booking, NamedJob, outage_view};
+pub use jobs::Ending;
+pub use known_jobs::{Booking, NamedJob};
 pub use settings::MeshSettings;
+pub use submit::named_by;
+pub use views::outage_view;
 
-use super::numbers::{millis, seconds};
-use super::{Accepted, Cause, Delta, EventNumber, Limits, Mode, Refusal, SessionStats};
-use crate::exact::Decimal;
-use crate::mesh::{self, Job, Millis, Outage, Scheduler, Totals};
-use crate::wire::{ClockKind, Event, JobRequest, JobView, OutageRequest, OutageView, Subject};
-use named_job::event;
-use settings::{duration, outage};
-
-/// How a request names a job.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum JobKey {
-    Index(u64),
-    Id(Arc<str>),
-}
+use super::numbers::seconds;
+use super::{Cause, Delta, EventNumber, Limits, Refusal, SessionStats};
+use crate::mesh::Millis;
+use crate::mesh::model::{self, ChangeKind, JobIndex, Outage, Scheduler, Totals};
+use crate::wire::{Actor, ClockKind, Event, JobRef, JobView, SessionPatch, Subject, Time};
+use known_jobs::KnownJobs;
 
 pub struct MeshSession {
     settings: MeshSettings,
     scheduler: Scheduler,
-    /// The live jobs, and those in `ended`.
-    jobs: HashMap<u64, NamedJob>,
-    ids: HashMap<Arc<str>, u64>,
-    /// Jobs that are over, each with the event that must be stored before it may be forgotten.
-    ended: VecDeque<(EventNumber, u64)>,
+    jobs: KnownJobs,
+    /// Whose request is being run.
+    pub(super) actor: Actor,
     unstored: Unstored,
 }
 
@@ -44,6 +39,8 @@ struct Unstored {
     events: Vec<Event>,
     jobs: Vec<NamedJob>,
     outages: Vec<Outage>,
+    submitted: Vec<JobIndex>,
+    waits: Vec<Millis>,
 }
 
 impl MeshSession {
@@ -54,12 +51,13 @@ impl MeshSession {
         live_jobs: Vec<NamedJob>,
         outages: Vec<Outage>,
     ) -> Result<Self, Refusal> {
-        let jobs = live_jobs.iter().map(|named| named.job);
-        let mut scheduler = Scheduler::restore(settings.size, now, totals, jobs, outages)?;
+        let jobs = live_jobs.iter().map(|named| named.job.clone());
+        let mut scheduler =
+            Scheduler::restore(settings.topology, settings.scheduling, now, totals, jobs, outages)?;
         scheduler.set_max_waiting(limits.waiting_jobs);
-        let (jobs, ids, ended, unstored) = Default::default();
-        let mut this = Self { settings, scheduler, jobs, ids, ended, unstored };
-        live_jobs.into_iter().for_each(|job| this.remember(job));
+        let (jobs, actor, unstored) = Default::default();
+        let mut this = Self { settings, scheduler, jobs, actor, unstored };
+        live_jobs.into_iter().for_each(|job| this.jobs.insert(job));
         this.collect_changes();
         Ok(this)
     }
@@ -72,121 +70,36 @@ impl MeshSession {
         self.scheduler.now()
     }
 
-    pub(super) fn submit(
-        &mut self,
-        request: &JobRequest,
-        mode: Mode,
-        closed: bool,
-    ) -> Result<Accepted<JobView>, Refusal> {
-        let asked = self.settings.job(request)?;
-        if let Some(id) = &request.id
-            && let Some(known) = self.ids.get(id).and_then(|index| self.jobs.get(index))
-        {
-            if known.job.request != asked {
-                return Err(Refusal::id_reused("job", id, known.job.index));
-            }
-            return Ok(Accepted { value: known.first_answer(), is_new: false });
-        }
-        if closed {
-            return Err(Refusal::closed());
-        }
-        let job = match mode {
-            Mode::Apply => self.scheduler.submit(&asked),
-            Mode::DryRun => self.scheduler.quote(&asked),
-        };
-        let named = NamedJob::new(request.id.clone(), job?);
-        let value = named.view();
-        if mode == Mode::Apply {
-            self.remember(named);
-            self.collect_changes();
-        }
-        Ok(Accepted { value, is_new: mode == Mode::Apply })
-    }
-
-    pub fn job(&self, index: u64) -> Result<&NamedJob, Refusal> {
-        let count = self.scheduler.totals().jobs();
-        self.jobs.get(&index).ok_or_else(|| Refusal::no_such("job", index, count))
-    }
-
-    pub fn finish(&mut self, index: u64) -> Result<JobView, Refusal> {
-        self.end(index, Scheduler::finish)
-    }
-
-    pub fn cancel(&mut self, index: u64) -> Result<JobView, Refusal> {
-        self.end(index, Scheduler::cancel)
-    }
-
-    /// A job that is over stays as it ended, which makes the request safe to repeat.
-    fn end(
-        &mut self,
-        index: u64,
-        how: fn(&mut Scheduler, u64) -> Result<Job, mesh::Refusal>,
-    ) -> Result<JobView, Refusal> {
-        if self.job(index)?.job.state.is_live() {
-            how(&mut self.scheduler, index)?;
-            self.collect_changes();
-        }
-        Ok(self.job(index)?.view())
-    }
-
-    pub fn extend(&mut self, index: u64, total: Decimal) -> Result<JobView, Refusal> {
-        let state = self.job(index)?.job.state;
-        if !state.is_live() {
-            let detail = format!("job {index} is {}: submit a new job instead", state.name());
-            return Err(Cause::WrongState.because(detail));
-        }
-        self.scheduler.extend(index, duration(total)?)?;
-        self.collect_changes();
-        Ok(self.job(index)?.view())
-    }
-
-    /// One that is already in force or to come is found again, which makes a retry safe.
-    pub fn add_outage(&mut self, request: &OutageRequest) -> Result<Accepted<OutageView>, Refusal> {
-        let (asked, now) = (outage(request)?, self.scheduler.now());
-        let span = |start: Millis, end| (start.max(now), end);
-        let same = self.scheduler.outages().find(|live| {
-            live.area == asked.area
-                && span(live.start, live.end) == span(asked.start.unwrap_or(0), asked.end)
-        });
-        if let Some(same) = same {
-            return Ok(Accepted { value: outage_view(same), is_new: false });
-        }
-        let added = self.scheduler.add_outage(&asked)?;
-        self.collect_changes();
-        Ok(Accepted { value: outage_view(&added), is_new: true })
-    }
-
-    /// An outage that is over stays as it ended.
-    pub fn remove_outage(&mut self, index: u64) -> Result<(), Refusal> {
-        let count = self.scheduler.totals().outages;
-        if index >= count {
-            return Err(Refusal::no_such("outage", index, count));
-        }
-        if self.scheduler.remove_outage(index).is_ok() {
-            self.collect_changes();
+    /// Changes the settings for the jobs that are submitted from now on.
+    pub fn patch(&mut self, patch: &SessionPatch) -> Result<(), Refusal> {
+        let patched = self.settings.patched(patch)?;
+        if patched != self.settings {
+            self.scheduler.set_settings(patched.scheduling)?;
+            self.settings = patched;
+            self.announce("session.changed", Some(Subject::Settings(patched.view().into())));
         }
         Ok(())
     }
 
-    pub fn set_clock(&mut self, now: Decimal) -> Result<(), Refusal> {
+    pub fn set_clock(&mut self, time: Time) -> Result<(), Refusal> {
         if self.settings.clock != ClockKind::Manual {
             return Err(Cause::ClockNotManual.because(
                 "the session follows the wall clock, which cannot be set: \
                  create one with clock manual to simulate",
             ));
         }
-        let (before, now) = (self.scheduler.now(), millis("now", now)?);
-        self.scheduler.advance(now)?;
-        self.collect_changes();
-        if now > before {
-            self.unstored.events.push(Event { at: Some(seconds(now)), ..Event::new("clock.set") });
+        let before = self.now();
+        self.scheduler.advance(fields::time("now", Some(time), before)?.unwrap_or(before))?;
+        self.collect_changes_by(None);
+        if self.now() > before {
+            self.announce("clock.set", None);
         }
         Ok(())
     }
 
     pub(super) fn catch_up(&mut self, now: Millis) {
         if self.scheduler.advance(now).is_ok() {
-            self.collect_changes();
+            self.collect_changes_by(None);
         }
     }
 
@@ -195,54 +108,62 @@ impl MeshSession {
     }
 
     /// Whether the store may hold this job though the session does not.
-    pub fn is_missing(&self, key: &JobKey) -> bool {
+    pub fn is_missing(&self, name: &JobRef) -> bool {
         let count = self.scheduler.totals().jobs();
-        match key {
-            JobKey::Index(index) => *index < count && !self.jobs.contains_key(index),
-            JobKey::Id(id) => (self.jobs.len() as u64) < count && !self.ids.contains_key(id),
-        }
+        let may_exist = match name {
+            JobRef::Index(index) => *index < count,
+            JobRef::Id(_) => (self.jobs.len() as u64) < count,
+        };
+        may_exist && self.jobs.find(name).is_none()
     }
 
-    /// Holds a job that is over until ended jobs are next forgotten.
+    /// Holds a job that is over until ended jobs are next dropped.
     pub fn lend(&mut self, named: NamedJob) {
-        let index = named.job.index;
         // Anything else was written by another replica since this state was loaded.
-        if !named.job.state.is_live() && self.is_missing(&JobKey::Index(index)) {
-            self.ended.push_front((EventNumber(0), index));
-            self.remember(named);
+        if !named.job.state.is_live() && self.is_missing(&JobRef::Index(named.job.index.0)) {
+            self.jobs.borrow(named);
         }
     }
 
     pub(super) fn drop_ended_jobs(&mut self, stored_event: EventNumber) {
-        while let Some((_, index)) = self.ended.pop_front_if(|(event, _)| *event <= stored_event) {
-            if let Some(id) = self.jobs.remove(&index).and_then(|named| named.id) {
-                self.ids.remove(&id);
-            }
-        }
+        self.jobs.drop_ended(stored_event);
     }
 
-    fn remember(&mut self, named: NamedJob) {
-        if let Some(id) = &named.id {
-            self.ids.insert(id.clone(), named.job.index);
-        }
-        self.jobs.insert(named.job.index, named);
+    fn view(&self, named: &NamedJob) -> JobView {
+        named.view(&self.settings.topology)
+    }
+
+    fn announce(&mut self, kind: &str, subject: Option<Subject>) {
+        let at = Some(seconds(self.now()));
+        self.unstored.events.push(Event { at, subject, ..Event::new(kind, self.actor.clone()) });
     }
 
     fn collect_changes(&mut self) {
+        self.collect_changes_by(self.actor.clone());
+    }
+
+    fn collect_changes_by(&mut self, actor: Actor) {
+        let (mesh, unstored) = (&self.settings.topology, &mut self.unstored);
         for change in self.scheduler.take_changes() {
-            let subject = match change.what {
-                mesh::Subject::Job(job) => {
-                    let named = self.jobs.entry(job.index).or_insert(NamedJob::new(None, job));
-                    named.job = job;
-                    self.unstored.jobs.push(named.clone());
-                    Subject::Job(named.view())
+            let subject = match &change.subject {
+                model::Subject::Job(job) => {
+                    match change.kind {
+                        ChangeKind::Submitted => unstored.submitted.push(job.index),
+                        ChangeKind::Started => {
+                            unstored.waits.push(job.start.saturating_sub(job.submitted));
+                        }
+                        _ => {}
+                    }
+                    let named = self.jobs.update(job.clone());
+                    unstored.jobs.push(named.clone());
+                    Subject::Job(named.view(mesh).into())
                 }
-                mesh::Subject::Outage(outage) => {
-                    self.unstored.outages.push(outage);
-                    Subject::Outage(outage_view(&outage))
+                model::Subject::Outage(outage) => {
+                    unstored.outages.push(outage.clone());
+                    Subject::Outage(outage_view(outage, mesh, change.at))
                 }
             };
-            self.unstored.events.push(event(&change, subject));
+            unstored.events.push(views::event(&change, subject, actor.clone()));
         }
     }
 
@@ -255,19 +176,19 @@ impl MeshSession {
     }
 
     pub(super) fn stats(&self) -> SessionStats {
-        SessionStats::Mesh {
-            now: self.scheduler.now(),
-            due: self.due(),
-            totals: self.scheduler.totals(),
-        }
+        SessionStats::Mesh { now: self.now(), due: self.due(), totals: self.scheduler.totals() }
     }
 
     pub(super) fn drain_into(&mut self, delta: &mut Delta) {
-        let Unstored { events, jobs, outages } = std::mem::take(&mut self.unstored);
+        let Unstored { events, jobs, outages, submitted, waits } =
+            std::mem::take(&mut self.unstored);
         events.iter().for_each(|event| delta.push_event(event));
-        let ended = jobs.iter().filter(|named| !named.job.state.is_live());
-        self.ended.extend(ended.map(|named| (delta.progress.position.event, named.job.index)));
+        for named in jobs.iter().filter(|named| !named.job.state.is_live()) {
+            self.jobs.note_ended(named.job.index, delta.progress.position.event);
+        }
         delta.jobs.extend(jobs.into_iter().map(|named| (named.job.index, named)));
         delta.outages.extend(outages.into_iter().map(|outage| (outage.index, outage)));
+        (delta.submitted, delta.waits) = (submitted, waits);
+        delta.scheduling = Some(self.settings.scheduling);
     }
 }

@@ -1,21 +1,28 @@
-//! The settings of a mesh, and jobs and outages under them.
+//! The settings of a mesh.
 
+use super::fields::{coordinates, duration};
 use crate::exact::Decimal;
-use crate::mesh::{self, Demand, Millis, Rect, Scheduler};
-use crate::session::numbers::{check_id, millis, pair, positive, refuse_unused, whole};
+use crate::mesh::Millis;
+use crate::mesh::model::{self, Algorithm, Limits};
+use crate::mesh::topology::Topology;
+use crate::session::numbers::{millis, refuse_unused, seconds, whole};
 use crate::session::{Cause, Refusal};
-use crate::wire::{ClockKind, JobRequest, Kind, OutageRequest, SessionRequest, SettingsView};
+use crate::wire::{
+    ClockKind, Edit, Kind, LimitsRequest, LimitsView, SessionPatch, SessionRequest, SettingsView,
+    Wrap,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct MeshSettings {
-    pub size: [u32; 2],
+    pub topology: Topology,
     pub clock: ClockKind,
     pub movable: bool,
+    pub scattered: bool,
+    /// All of these but the algorithm can be [changed](Self::patched).
+    pub scheduling: model::Settings,
 }
 
 impl MeshSettings {
-    pub const ALGORITHM: &str = "backfill";
-
     pub fn new(request: &SessionRequest) -> Result<Self, Refusal> {
         let one = Decimal::from(1);
         let unused = [
@@ -24,17 +31,38 @@ impl MeshSettings {
         ];
         refuse_unused(Kind::Mesh.name(), &unused)?;
         refuse_unused(Kind::Mesh.name(), &request.settings_by_kind().packing)?;
-        if let Some(other) = request.algorithm.as_ref().filter(|&name| name != Self::ALGORITHM) {
-            return Err(Cause::Invalid.because(format!(
-                "algorithm {other:?} does not schedule a mesh: use {}",
-                Self::ALGORITHM
-            )));
+        let algorithm = request.algorithm.as_deref().map_or(Ok(Algorithm::default()), algorithm)?;
+        let defaults = Self {
+            topology: topology(request)?,
+            clock: request.clock.unwrap_or(ClockKind::Wall),
+            movable: request.movable.unwrap_or(algorithm == Algorithm::Flexible),
+            scattered: request.scattered.unwrap_or(false),
+            scheduling: model::Settings { algorithm, ..Default::default() },
+        };
+        defaults.patched(&changeable_part(request))
+    }
+
+    /// What `request` asks for if this mesh exists already. Of the settings that may have been
+    /// changed since, it asks only for those that it gives.
+    pub fn asked_again(&self, request: &SessionRequest) -> Result<Self, Refusal> {
+        let asked = Self::new(request)?;
+        if asked.scheduling.algorithm != self.scheduling.algorithm {
+            return Ok(asked);
         }
-        let size = pair("container", &request.container)?;
-        Scheduler::new(size, 0)
-            .map_err(|refusal| Cause::Invalid.because(format!("container: {refusal}")))?;
-        let clock = request.clock.unwrap_or(ClockKind::Wall);
-        Ok(Self { size, clock, movable: request.movable.unwrap_or(false) })
+        Self { scheduling: self.scheduling, ..asked }.patched(&changeable_part(request))
+    }
+
+    #[deny(unused_variables)]
+    pub fn patched(mut self, patch: &SessionPatch) -> Result<Self, Refusal> {
+        let (SessionPatch { limits, slack, on_expiry }, old) = (*patch, self.scheduling);
+        self.scheduling = model::Settings {
+            algorithm: old.algorithm,
+            slack: edited(old.slack, slack, |slack| millis("slack", slack.0))?,
+            on_expiry: edited(old.on_expiry, on_expiry, |choice| Ok(choice.into()))?,
+            limits: edited(old.limits, limits, |limits| edited_limits(old.limits, limits))?,
+        };
+        self.scheduling.validate()?;
+        Ok(self)
     }
 
     /// The time on the clock of a mesh that is created at `wall_time`.
@@ -42,54 +70,91 @@ impl MeshSettings {
         if self.clock == ClockKind::Wall { wall_time } else { 0 }
     }
 
-    pub(super) fn job(&self, request: &JobRequest) -> Result<mesh::JobRequest, Refusal> {
-        check_id(request.id.as_deref())?;
-        let demand = match (&request.size, request.processors) {
-            (Some(size), None) => {
-                Demand::Size { size: pair("size", size)?, rotate: request.rotate.unwrap_or(false) }
-            }
-            (None, Some(count)) => Demand::Processors(whole("processors", count)?),
-            (size, _) => {
-                let has = if size.is_some() { "both size and" } else { "neither size nor" };
-                let detail = format!("the job has {has} processors: give one of them");
-                return Err(Cause::Invalid.because(detail));
-            }
-        };
-        Ok(mesh::JobRequest {
-            demand,
-            duration: duration(request.duration)?,
-            not_before: time("not_before", request.not_before)?,
-            deadline: time("deadline", request.deadline)?,
-            movable: request.movable.unwrap_or(self.movable),
-        })
-    }
-
     pub fn view(&self) -> SettingsView {
-        let container = self.size.map(|side| u64::from(side).into()).to_vec();
+        let model::Settings { algorithm, slack, on_expiry, limits } = self.scheduling;
+        let container = self.topology.sides().iter().map(|&side| u64::from(side).into());
         SettingsView {
             clock: Some(self.clock),
             movable: Some(self.movable),
-            ..SettingsView::new(Kind::Mesh, container, Self::ALGORITHM)
+            scattered: Some(self.scattered),
+            wrap: Some(self.topology.wrap().into()),
+            slack: Some(seconds(slack)),
+            on_expiry: Some(on_expiry.into()),
+            limits: Some(LimitsView {
+                max_duration: limits.max_duration.map(seconds),
+                max_processors: limits.max_processors,
+                max_waiting_per_owner: limits.max_waiting_per_owner,
+                max_processors_per_owner: limits.max_processors_per_owner,
+            }),
+            ..SettingsView::new(Kind::Mesh, container.collect(), algorithm.into())
         }
     }
 }
 
-pub(super) fn outage(request: &OutageRequest) -> Result<mesh::OutageRequest, Refusal> {
-    Ok(mesh::OutageRequest {
-        area: Rect {
-            position: pair("position", &request.position)?,
-            size: pair("size", &request.size)?,
-        },
-        start: time("start", request.start)?,
-        end: time("end", request.end)?,
-        force: request.force.unwrap_or(false),
+fn algorithm(name: &str) -> Result<Algorithm, Refusal> {
+    name.parse().map_err(|_| {
+        Cause::Invalid.because(format!(
+            "algorithm {name:?} does not schedule a mesh: use backfill or flexible"
+        ))
     })
 }
 
-pub(super) fn duration(seconds: Decimal) -> Result<Millis, Refusal> {
-    millis("duration", positive("duration", seconds)?)
+fn topology(request: &SessionRequest) -> Result<Topology, Refusal> {
+    let sides = coordinates("container", &request.container)?;
+    Topology::open(&sides)
+        .map_err(|error| Cause::Invalid.because(format!("container: {error}")))?;
+    Ok(match &request.wrap {
+        None => Topology::open(&sides),
+        Some(Wrap::All(is_ring)) => Topology::new(&sides, &vec![*is_ring; sides.len()]),
+        Some(Wrap::Each(rings)) => Topology::new(&sides, rings),
+    }?)
 }
 
-fn time(field: &str, seconds: Option<Decimal>) -> Result<Option<Millis>, Refusal> {
-    seconds.map(|seconds| millis(field, seconds)).transpose()
+fn changeable_part(request: &SessionRequest) -> SessionPatch {
+    SessionPatch {
+        limits: request.limits.map(Some),
+        slack: request.slack.map(Some),
+        on_expiry: request.on_expiry.map(Some),
+    }
+}
+
+#[deny(unused_variables)]
+fn edited_limits(old: Limits, edits: LimitsRequest) -> Result<Limits, Refusal> {
+    let LimitsRequest {
+        max_duration,
+        max_processors,
+        max_waiting_per_owner,
+        max_processors_per_owner,
+    } = edits;
+    let count = |name: &str, old, edit| {
+        edited(old, edit, |count| whole(format_args!("limits.{name}"), count).map(Some))
+    };
+    Ok(Limits {
+        max_duration: edited(old.max_duration, max_duration, |longest| {
+            duration("limits.max_duration", longest).map(Some)
+        })?,
+        max_processors: count("max_processors", old.max_processors, max_processors)?,
+        max_waiting_per_owner: count(
+            "max_waiting_per_owner",
+            old.max_waiting_per_owner,
+            max_waiting_per_owner,
+        )?,
+        max_processors_per_owner: count(
+            "max_processors_per_owner",
+            old.max_processors_per_owner,
+            max_processors_per_owner,
+        )?,
+    })
+}
+
+fn edited<Given, T: Default>(
+    old: T,
+    edit: Edit<Given>,
+    read: impl FnOnce(Given) -> Result<T, Refusal>,
+) -> Result<T, Refusal> {
+    match edit {
+        None => Ok(old),
+        Some(None) => Ok(T::default()),
+        Some(Some(given)) => read(given),
+    }
 }

@@ -1,129 +1,255 @@
-//! Jobs and outages, as rows.
+//! Jobs, as rows of `jobs`, and of the two tables that the filters read.
 
 use std::sync::Arc;
 
-use crate::mesh::{Demand, Job, JobRequest, JobState, Outage, Rect};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::mesh::model::{Job, JobIndex, JobRequest, JobState, OnExpiry, Outcome, Report, Terms};
+use crate::mesh::topology::{Areas, Demand, Region};
 use crate::session::{Booking, NamedJob, SessionKey};
 use crate::store::error::{Error, Result};
 use crate::store::table::row;
 
 row!(JobRow in "jobs", key 2, replaces true {
     session: SessionKey,
-    job: u64,
+    job: JobIndex,
     id: Option<Arc<str>>,
     state: JobState,
     x: u32,
     y: u32,
+    z: u32,
     size_x: u32,
     size_y: u32,
+    size_z: u32,
+    more_areas: Option<Arc<str>>,
     duration_ms: u64,
     submitted_ms: u64,
     start_ms: u64,
     end_ms: u64,
     promised_start_ms: u64,
+    outcome: Option<Outcome>,
+    exit_code: Option<i32>,
+    message: Option<Arc<str>>,
     asked_size_x: Option<u32>,
     asked_size_y: Option<u32>,
+    asked_size_z: u32,
     asked_processors: Option<u32>,
     asked_duration_ms: u64,
     rotate: bool,
+    scattered: bool,
     not_before_ms: Option<u64>,
     deadline_ms: Option<u64>,
     movable: bool,
+    owner: Option<Arc<str>>,
+    labels: Option<Arc<str>>,
+    after_jobs: Option<Arc<str>>,
+    after_any_jobs: Option<Arc<str>>,
+    priority: i8,
+    forced: bool,
+    on_expiry: OnExpiry,
+    max_duration_ms: Option<u64>,
+    max_processors_per_owner: Option<u32>,
     first_x: u32,
     first_y: u32,
+    first_z: u32,
     first_size_x: u32,
     first_size_y: u32,
+    first_size_z: u32,
+    first_more_areas: Option<Arc<str>>,
     first_start_ms: u64,
+    first_slack_ms: u64,
 });
 
-row!(OutageRow in "outages", key 2, replaces true {
+row!(TagRow in "job_tags", key 3, replaces false {
     session: SessionKey,
-    outage: u64,
-    x: u32,
-    y: u32,
-    size_x: u32,
-    size_y: u32,
-    start_ms: u64,
-    end_ms: Option<u64>,
+    job: JobIndex,
+    number: u64,
+    tag: Arc<str>,
+});
+
+row!(NameRow in "job_names", key 2, replaces false {
+    session: SessionKey,
+    job: JobIndex,
+    id: Arc<str>,
+    owner: Arc<str>,
 });
 
 impl JobRow {
     pub fn new(session: SessionKey, named: &NamedJob) -> Self {
         let NamedJob { id, job, first } = named;
-        let (asked_size, asked_processors, rotate) = match job.request.demand {
-            Demand::Size { size, rotate } => (Some(size), None, rotate),
-            Demand::Processors(count) => (None, Some(count), false),
+        let request = &*job.request;
+        let (asked_size, asked_processors) = match request.demand {
+            Demand::Size { size, .. } => (Some(size), None),
+            Demand::Count(count) | Demand::Scattered(count) => (None, Some(count)),
         };
+        let Region { position: [x, y, z], size: [size_x, size_y, size_z] } = job.areas.first();
+        let first_area = first.areas.first();
         Self {
             session,
             job: job.index,
             id: id.clone(),
             state: job.state,
-            x: job.area.position[0],
-            y: job.area.position[1],
-            size_x: job.area.size[0],
-            size_y: job.area.size[1],
+            x,
+            y,
+            z,
+            size_x,
+            size_y,
+            size_z,
+            more_areas: more_areas(&job.areas),
             duration_ms: job.duration,
             submitted_ms: job.submitted,
             start_ms: job.start,
             end_ms: job.end,
             promised_start_ms: job.promised_start,
+            outcome: job.outcome,
+            exit_code: job.report.exit_code,
+            message: job.report.message.clone(),
             asked_size_x: asked_size.map(|size| size[0]),
             asked_size_y: asked_size.map(|size| size[1]),
+            asked_size_z: asked_size.map_or(1, |size| size[2]),
             asked_processors,
-            asked_duration_ms: job.request.duration,
-            rotate,
-            not_before_ms: job.request.not_before,
-            deadline_ms: job.request.deadline,
-            movable: job.request.movable,
-            first_x: first.area.position[0],
-            first_y: first.area.position[1],
-            first_size_x: first.area.size[0],
-            first_size_y: first.area.size[1],
+            asked_duration_ms: request.duration,
+            rotate: matches!(request.demand, Demand::Size { rotate: true, .. }),
+            scattered: matches!(request.demand, Demand::Scattered(_)),
+            not_before_ms: request.not_before,
+            deadline_ms: request.deadline,
+            movable: request.movable,
+            owner: request.owner.clone(),
+            labels: json_unless_empty(&request.labels),
+            after_jobs: job_list(&request.after),
+            after_any_jobs: job_list(&request.after_any),
+            priority: request.priority,
+            forced: request.force,
+            on_expiry: job.terms.on_expiry,
+            max_duration_ms: job.terms.max_duration,
+            max_processors_per_owner: job.terms.max_processors_per_owner,
+            first_x: first_area.position[0],
+            first_y: first_area.position[1],
+            first_z: first_area.position[2],
+            first_size_x: first_area.size[0],
+            first_size_y: first_area.size[1],
+            first_size_z: first_area.size[2],
+            first_more_areas: more_areas(&first.areas),
             first_start_ms: first.start,
+            first_slack_ms: first.promised_start.saturating_sub(first.start),
         }
     }
 
     pub fn into_job(self) -> Result<NamedJob> {
-        let demand = match (self.asked_size_x, self.asked_size_y, self.asked_processors) {
-            (Some(x), Some(y), None) => Demand::Size { size: [x, y], rotate: self.rotate },
-            (None, None, Some(count)) => Demand::Processors(count),
-            _ => return Err(Error::bad_value("jobs.asked_processors")),
+        let area = Region {
+            position: [self.x, self.y, self.z],
+            size: [self.size_x, self.size_y, self.size_z],
+        };
+        let first_area = Region {
+            position: [self.first_x, self.first_y, self.first_z],
+            size: [self.first_size_x, self.first_size_y, self.first_size_z],
         };
         let job = Job {
             index: self.job,
-            request: JobRequest {
-                demand,
-                duration: self.asked_duration_ms,
-                not_before: self.not_before_ms,
-                deadline: self.deadline_ms,
-                movable: self.movable,
+            request: self.request()?.into(),
+            terms: Terms {
+                on_expiry: self.on_expiry,
+                max_duration: self.max_duration_ms,
+                max_processors_per_owner: self.max_processors_per_owner,
             },
             state: self.state,
-            area: Rect { position: [self.x, self.y], size: [self.size_x, self.size_y] },
+            areas: areas(area, &self.more_areas, "jobs.more_areas")?,
             duration: self.duration_ms,
             submitted: self.submitted_ms,
             start: self.start_ms,
             end: self.end_ms,
             promised_start: self.promised_start_ms,
+            outcome: self.outcome,
+            report: Report { exit_code: self.exit_code, message: self.message },
         };
-        let area = Rect {
-            position: [self.first_x, self.first_y],
-            size: [self.first_size_x, self.first_size_y],
+        let first = Booking {
+            areas: areas(first_area, &self.first_more_areas, "jobs.first_more_areas")?,
+            start: self.first_start_ms,
+            promised_start: self.first_start_ms + self.first_slack_ms,
         };
-        Ok(NamedJob { id: self.id, job, first: Booking { area, start: self.first_start_ms } })
+        Ok(NamedJob { id: self.id, job, first })
+    }
+
+    fn request(&self) -> Result<JobRequest> {
+        let demand = match (self.asked_size_x, self.asked_size_y, self.asked_processors) {
+            (Some(x), Some(y), None) => {
+                Demand::Size { size: [x, y, self.asked_size_z], rotate: self.rotate }
+            }
+            (None, None, Some(count)) if self.scattered => Demand::Scattered(count),
+            (None, None, Some(count)) => Demand::Count(count),
+            _ => return Err(Error::bad_value("jobs.asked_processors")),
+        };
+        let jobs = |json, column| -> Result<Vec<JobIndex>> {
+            Ok(from_json::<Vec<u64>>(json, column)?.into_iter().map(JobIndex).collect())
+        };
+        Ok(JobRequest {
+            demand,
+            duration: self.asked_duration_ms,
+            not_before: self.not_before_ms,
+            deadline: self.deadline_ms,
+            movable: self.movable,
+            owner: self.owner.clone(),
+            labels: from_json(&self.labels, "jobs.labels")?,
+            after: jobs(&self.after_jobs, "jobs.after_jobs")?,
+            after_any: jobs(&self.after_any_jobs, "jobs.after_any_jobs")?,
+            priority: self.priority,
+            force: self.forced,
+        })
     }
 }
 
-impl OutageRow {
-    pub fn new(session: SessionKey, outage: &Outage) -> Self {
-        let Rect { position: [x, y], size: [size_x, size_y] } = outage.area;
-        let (start_ms, end_ms) = (outage.start, outage.end);
-        Self { session, outage: outage.index, x, y, size_x, size_y, start_ms, end_ms }
+fn more_areas(areas: &Areas) -> Option<Arc<str>> {
+    json_unless_empty(&areas[1..].iter().map(|area| (area.position, area.size)).collect::<Vec<_>>())
+}
+
+fn areas(first: Region, more: &Option<Arc<str>>, column: &str) -> Result<Areas> {
+    let more: Vec<([u32; 3], [u32; 3])> = from_json(more, column)?;
+    let more = more.into_iter().map(|(position, size)| Region { position, size });
+    Ok(Areas::new(&[first].into_iter().chain(more).collect::<Vec<_>>()).unwrap_or(first.into()))
+}
+
+fn job_list(jobs: &[JobIndex]) -> Option<Arc<str>> {
+    json_unless_empty(&jobs.iter().map(|index| index.0).collect::<Vec<_>>())
+}
+
+fn json_unless_empty<T: Serialize + Default + PartialEq>(value: &T) -> Option<Arc<str>> {
+    (*value != T::default()).then(|| serde_json::json!(value).to_string().into())
+}
+
+fn from_json<T: DeserializeOwned + Default>(json: &Option<Arc<str>>, column: &str) -> Result<T> {
+    let read = |json| serde_json::from_str(json).map_err(|_| Error::bad_value(column));
+    json.as_deref().map_or_else(|| Ok(T::default()), read)
+}
+
+impl TagRow {
+    pub fn all_of(session: SessionKey, job: &Job) -> impl Iterator<Item = Self> {
+        let owner = job.request.owner.as_deref().map(Self::owner_tag);
+        let labels = job.request.labels.iter().map(|(key, value)| Self::label_tag(key, value));
+        let numbered = (0..).zip(owner.into_iter().chain(labels));
+        numbered.map(move |(number, tag)| Self { session, job: job.index, number, tag })
     }
 
-    pub fn into_outage(self) -> Outage {
-        let area = Rect { position: [self.x, self.y], size: [self.size_x, self.size_y] };
-        Outage::new(self.outage, area, self.start_ms, self.end_ms)
+    pub fn label_tag(key: &str, value: &str) -> Arc<str> {
+        format!("{key}={value}").into()
+    }
+
+    /// No label has an empty key.
+    pub fn owner_tag(owner: &str) -> Arc<str> {
+        Self::label_tag("", owner)
+    }
+}
+
+impl NameRow {
+    pub fn of(session: SessionKey, named: &NamedJob) -> Option<Self> {
+        let names = [&named.id, &named.job.request.owner];
+        let [id, owner] = names.map(|name| Self::folded(name.as_deref().unwrap_or_default()));
+        let has_any = names.iter().any(|name| name.is_some());
+        has_any.then_some(Self { session, job: named.job.index, id, owner })
+    }
+
+    /// Only A to Z, because that is all that both databases' migrations can fold alike.
+    pub fn folded(text: &str) -> Arc<str> {
+        text.to_ascii_lowercase().into()
     }
 }

@@ -1,15 +1,26 @@
 //! The tables' rows, and how the sessions' types become rows and rows become them again.
 
 mod job;
+mod mesh;
+mod outage;
 mod placement;
 mod session;
 
-pub use job::{JobRow, OutageRow};
+pub use job::{JobRow, NameRow, TagRow};
+pub use mesh::MeshRow;
+pub use outage::OutageRow;
 pub use placement::{EventRow, PlacementRow};
-pub use session::{MeshRow, ProgressRow, SessionRow, WriterRow};
+pub use session::{DeletedRow, ProgressRow, SessionRow, WriterRow};
 
 use super::table::{Row, Table};
 
 /// The tables that hold any number of rows for a session. Their second column numbers those rows.
-pub const CONTENTS: [&Table; 5] =
-    [PlacementRow::TABLE, JobRow::TABLE, OutageRow::TABLE, EventRow::TABLE, WriterRow::TABLE];
+pub const CONTENTS: [&Table; 7] = [
+    PlacementRow::TABLE,
+    JobRow::TABLE,
+    TagRow::TABLE,
+    NameRow::TABLE,
+    OutageRow::TABLE,
+    EventRow::TABLE,
+    WriterRow::TABLE,
+];

@@ -3,11 +3,13 @@
 use std::sync::Arc;
 
 use super::session::{join, split};
+use crate::mesh::model::JobIndex;
 use crate::packing::model::Item;
 use crate::packing::{PlacedBy, Placement, Rotate, Sides};
 use crate::session::{EventNumber, PlacedItem, SessionKey, StoredEvent};
 use crate::store::error::{Error, Result};
 use crate::store::table::{Cell, Field, Type, row};
+use crate::wire::Actor;
 
 /// The values of the column `turn`.
 const ORIENTATIONS: [&str; 6] = ["yx", "yxz", "xzy", "yzx", "zxy", "zyx"];
@@ -27,6 +29,7 @@ row!(PlacementRow in "placements", key 2, replaces false {
     rotate: Option<Rotate>,
     weight: Option<u64>,
     placed_by: PlacedBy,
+    sent_by: Actor,
 });
 
 row!(EventRow in "events", key 2, replaces false {
@@ -34,10 +37,11 @@ row!(EventRow in "events", key 2, replaces false {
     number: EventNumber,
     kind: Arc<str>,
     data: Arc<str>,
+    job: Option<JobIndex>,
 });
 
 impl PlacementRow {
-    pub fn new(session: SessionKey, index: u64, placed: &PlacedItem) -> Self {
+    pub fn new(session: SessionKey, index: u64, placed: &PlacedItem, sent_by: Actor) -> Self {
         let PlacedItem { id, item, placement } = placed;
         let Item { size: sent, weight, rotate } = *item;
         let ((x, y, z), (size_x, size_y, size_z)) =
@@ -59,19 +63,21 @@ impl PlacementRow {
             rotate,
             weight,
             placed_by: placement.placed_by,
+            sent_by,
         }
     }
 
-    pub fn into_item(self) -> Result<PlacedItem> {
+    pub fn into_item(self) -> Result<(PlacedItem, Actor)> {
         let (position, size) =
             (join(self.x, self.y, self.z), join(self.size_x, self.size_y, self.size_z));
         let sent = self.turn.map_or(Some(size), |axes| as_sent(size, &axes));
         let sent = sent.ok_or_else(|| Error::bad_value("placements.turn"))?;
-        Ok(PlacedItem {
+        let placed = PlacedItem {
             id: self.id,
             item: Item { size: sent, weight: self.weight, rotate: self.rotate },
             placement: Placement::new(self.bin, position, size, self.placed_by),
-        })
+        };
+        Ok((placed, self.sent_by))
     }
 }
 
@@ -102,10 +108,11 @@ impl Field for PlacedBy {
 
 impl EventRow {
     pub fn new(session: SessionKey, event: &StoredEvent) -> Self {
-        Self { session, number: event.number, kind: event.kind.clone(), data: event.data.clone() }
+        let StoredEvent { number, kind, data, job } = event.clone();
+        Self { session, number, kind, data, job }
     }
 
     pub fn into_event(self) -> StoredEvent {
-        StoredEvent { number: self.number, kind: self.kind, data: self.data }
+        StoredEvent { number: self.number, kind: self.kind, data: self.data, job: self.job }
     }
 }

@@ -1,9 +1,10 @@
-//! A session's summary, as rows of `sessions`, `progress`, `writers` and `meshes`.
+//! A session's summary, as rows of `sessions`, `progress` and `writers`, and what is left of a deleted one.
 
 use std::sync::Arc;
 
+use super::mesh::MeshRow;
 use crate::exact::{Grid, Rounding};
-use crate::mesh::Totals;
+use crate::mesh::topology::Topology;
 use crate::packing::model::{self, Container};
 use crate::packing::rules::{Gap, MaxBins, MaxWeight, RuleSet, Support};
 use crate::packing::{Guarantee, Rotate, Sides, Stats};
@@ -13,7 +14,7 @@ use crate::session::{
 };
 use crate::store::error::{Error, Result};
 use crate::store::table::row;
-use crate::wire::{ClockKind, Kind};
+use crate::wire::{Actor, ClockKind, Kind};
 
 row!(SessionRow in "sessions", key 1, replaces false {
     incarnation: SessionKey,
@@ -38,6 +39,10 @@ row!(SessionRow in "sessions", key 1, replaces false {
     support_millionths: Option<u64>,
     clock: Option<ClockKind>,
     movable: bool,
+    scattered: bool,
+    wrap_x: bool,
+    wrap_y: bool,
+    wrap_z: bool,
 });
 
 row!(ProgressRow in "progress", key 1, replaces false {
@@ -59,22 +64,10 @@ row!(WriterRow in "writers", key 2, replaces false {
     writer: WriterId,
 });
 
-row!(MeshRow in "meshes", key 1, replaces true {
+row!(DeletedRow in "deleted_sessions", key 1, replaces false {
     session: SessionKey,
-    now_ms: u64,
-    due_ms: Option<u64>,
-    waiting: u64,
-    running: u64,
-    finished: u64,
-    cancelled: u64,
-    failed: u64,
-    outages: u64,
-    started: u64,
-    waited_ms: f64,
-    since_ms: u64,
-    work_as_of_ms: u64,
-    work_processor_ms: u64,
-    busy_processors: u64,
+    deleted_by: Actor,
+    deleted_at_ms: u64,
 });
 
 pub fn split(sides: &[u64]) -> (u64, Option<u64>, Option<u64>) {
@@ -98,12 +91,14 @@ impl SessionRow {
         };
         let (side_x, side_y, side_z) = match &summary.settings {
             Settings::Packing(packing) => split(&packing.model.container.bounded_sides()),
-            Settings::Mesh(mesh) => split(&mesh.size.map(u64::from)),
+            Settings::Mesh(mesh) => split(mesh.topology.used(&mesh.topology.size().map(u64::from))),
         };
         let view = summary.settings.view();
         let RuleSet { rotate, gap, max_weight, max_bins, support } =
             packing.map(|packing| packing.model.rules.clone()).unwrap_or_default();
         let lengths = packing.map_or(Grid::WHOLE, |packing| packing.lengths);
+        let [wrap_x, wrap_y, wrap_z] =
+            [0, 1, 2].map(|axis| mesh.is_some_and(|mesh| mesh.topology.is_ring(axis)));
         Self {
             incarnation: summary.key,
             id: summary.id.clone(),
@@ -127,6 +122,10 @@ impl SessionRow {
             support_millionths: support.map(|least| millionths(least.0)),
             clock: view.clock,
             movable: mesh.is_some_and(|mesh| mesh.movable),
+            scattered: mesh.is_some_and(|mesh| mesh.scattered),
+            wrap_x,
+            wrap_y,
+            wrap_z,
         }
     }
 
@@ -136,11 +135,13 @@ impl SessionRow {
         mesh: Option<MeshRow>,
         last_rewind: LastRewind,
     ) -> Result<Summary> {
-        let settings = self.settings().ok_or_else(|| Error::bad_value("sessions"))?;
-        let stats = match settings {
-            Settings::Packing(_) => progress.stats(),
-            Settings::Mesh(_) => mesh.ok_or_else(|| Error::bad_value("meshes"))?.stats(),
+        let (settings, stats) = if self.kind == Kind::Mesh {
+            let mesh = mesh.ok_or_else(|| Error::bad_value("meshes"))?;
+            (self.mesh_settings(&mesh).map(Settings::Mesh), mesh.stats())
+        } else {
+            (self.packing_settings().map(Settings::Packing), progress.stats())
         };
+        let settings = settings.ok_or_else(|| Error::bad_value("sessions"))?;
         Ok(Summary {
             id: self.id,
             key: self.incarnation,
@@ -155,17 +156,27 @@ impl SessionRow {
         })
     }
 
-    fn settings(&self) -> Option<Settings> {
+    fn mesh_settings(&self, mesh: &MeshRow) -> Option<MeshSettings> {
+        let sides = join(self.side_x, self.side_y, self.side_z);
+        let sides: Vec<u32> =
+            sides.iter().map(|&side| side.try_into().ok()).collect::<Option<_>>()?;
+        let wrap = [self.wrap_x, self.wrap_y, self.wrap_z];
+        Some(MeshSettings {
+            topology: Topology::new(&sides, &wrap[..sides.len()]).ok()?,
+            clock: self.clock?,
+            movable: self.movable,
+            scattered: self.scattered,
+            scheduling: mesh.scheduling(self.algorithm.parse().ok()?),
+        })
+    }
+
+    fn packing_settings(&self) -> Option<PackingSettings> {
         let container = match self.kind {
             Kind::Bins => Container::Bins(join(self.side_x, self.side_y, self.side_z)),
             Kind::Strip => {
                 Container::Strip { base: [self.side_x, self.side_y?], max_height: self.max_height? }
             }
-            Kind::Mesh => {
-                let size = [self.side_x.try_into().ok()?, self.side_y?.try_into().ok()?];
-                let settings = MeshSettings { size, clock: self.clock?, movable: self.movable };
-                return Some(Settings::Mesh(settings));
-            }
+            Kind::Mesh => return None,
         };
         let model = model::Settings {
             container,
@@ -182,11 +193,11 @@ impl SessionRow {
             },
         };
         let rounding = if self.strict_grid { Rounding::Refuse } else { Rounding::Down };
-        Some(Settings::Packing(PackingSettings {
+        Some(PackingSettings {
             model,
             lengths: Grid { exponent: self.step_exponent, rounding },
             weights: Grid { exponent: self.weight_exponent, rounding: Rounding::Down },
-        }))
+        })
     }
 }
 
@@ -216,46 +227,5 @@ impl ProgressRow {
             stats: Stats { items, used, lower_bound, fill },
             guarantee: ratio.zip(additive).map(|(ratio, additive)| Guarantee { ratio, additive }),
         }
-    }
-}
-
-impl MeshRow {
-    pub fn new(session: SessionKey, progress: &Progress) -> Option<Self> {
-        let SessionStats::Mesh { now, due, totals } = progress.stats else { return None };
-        Some(Self {
-            session,
-            now_ms: now,
-            due_ms: due,
-            waiting: totals.waiting,
-            running: totals.running,
-            finished: totals.finished,
-            cancelled: totals.cancelled,
-            failed: totals.failed,
-            outages: totals.outages,
-            started: totals.started,
-            waited_ms: totals.waited,
-            since_ms: totals.since,
-            work_as_of_ms: totals.as_of,
-            work_processor_ms: totals.work,
-            busy_processors: totals.busy,
-        })
-    }
-
-    fn stats(&self) -> SessionStats {
-        let totals = Totals {
-            waiting: self.waiting,
-            running: self.running,
-            finished: self.finished,
-            cancelled: self.cancelled,
-            failed: self.failed,
-            outages: self.outages,
-            started: self.started,
-            waited: self.waited_ms,
-            since: self.since_ms,
-            as_of: self.work_as_of_ms,
-            work: self.work_processor_ms,
-            busy: self.busy_processors,
-        };
-        SessionStats::Mesh { now: self.now_ms, due: self.due_ms, totals }
     }
 }

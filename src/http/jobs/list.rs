@@ -1,0 +1,157 @@
+//! Finding jobs.
+
+use std::sync::Arc;
+
+use axum::Json;
+use axum::extract::State;
+use axum::http::Uri;
+use serde::Deserialize;
+use utoipa::{IntoParams, ToSchema};
+use utoipa_axum::routes;
+
+use super::CurrentMesh;
+use crate::http::params::{Path, first_index, page_size, parse_query, time};
+use crate::http::{Action, Problem, Result, Routes, Shared};
+use crate::mesh::Millis;
+use crate::mesh::model::JobIndex;
+use crate::session::NamedJob;
+use crate::store::{JobFilter, StartCursor};
+use crate::wire::{JobState, JobView, MAX_LABELS, Page, Time};
+
+pub fn routes() -> Routes {
+    Routes::new().allow(Action::Read, routes!(list_jobs))
+}
+
+#[derive(Clone, Copy, Default, Deserialize, ToSchema)]
+#[serde(rename_all = "lowercase")]
+enum Sort {
+    #[default]
+    Index,
+    Start,
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct JobQuery {
+    /// Any of these, separated by commas.
+    #[param(value_type = Option<Vec<JobState>>, inline, explode = false)]
+    state: Option<String>,
+    /// The job's id.
+    id: Option<Arc<str>>,
+    owner: Option<Arc<str>>,
+    /// `key=value`. If it is given more than once, a job must have them all.
+    #[serde(default)]
+    #[param(value_type = Option<Vec<String>>, max_items = 16)]
+    label: Vec<String>,
+    /// A part of the id or the owner. A to Z match in either case.
+    search: Option<Arc<str>>,
+    /// Only jobs that end after this time.
+    #[param(value_type = Option<Time>)]
+    from: Option<String>,
+    /// Only jobs that start before this time.
+    #[param(value_type = Option<Time>)]
+    to: Option<String>,
+    /// `index`, which is the order of arrival, unless set. By `start`, held jobs come last.
+    #[param(inline)]
+    sort: Option<Sort>,
+    /// 100 unless set.
+    #[param(minimum = 1, maximum = 10000)]
+    limit: Option<usize>,
+    /// The `next` of the page before.
+    after: Option<String>,
+}
+
+impl JobQuery {
+    /// `label` is taken out first, because the reader of queries takes each name only once.
+    fn of(uri: &Uri) -> Result<Self> {
+        let (labels, others): (Vec<_>, _) = parse_query::<Vec<(String, String)>>(uri)?
+            .into_iter()
+            .partition(|(name, _)| name == "label");
+        let others =
+            url::form_urlencoded::Serializer::new(String::new()).extend_pairs(others).finish();
+        let uri =
+            format!("/?{others}").parse().map_err(|_| Problem::invalid("the query is too long"))?;
+        Ok(Self {
+            label: labels.into_iter().map(|(_, label)| label).collect(),
+            ..parse_query(&uri)?
+        })
+    }
+
+    fn filter(&self, now: Millis) -> Result<JobFilter> {
+        let mut states = Vec::new();
+        for name in self.state.iter().flat_map(|list| list.split(',')) {
+            let state: JobState =
+                name.trim().parse().map_err(|error| Problem::invalid(format!("state: {error}")))?;
+            if !states.contains(&state.into()) {
+                states.push(state.into());
+            }
+        }
+        if self.label.len() > MAX_LABELS {
+            let detail = format!(
+                "label is given {} times: a job has at most {MAX_LABELS}",
+                self.label.len()
+            );
+            return Err(Problem::invalid(detail));
+        }
+        Ok(JobFilter {
+            states,
+            id: self.id.clone(),
+            owner: self.owner.clone(),
+            labels: self.label.iter().map(|text| label(text)).collect::<Result<_>>()?,
+            search: self.search.clone().filter(|search| !search.is_empty()),
+            from: time("from", self.from.as_deref(), now)?,
+            to: time("to", self.to.as_deref(), now)?,
+        })
+    }
+
+    fn cursor<T>(&self, read: impl Fn(&str) -> Option<T>) -> Result<Option<T>> {
+        let refuse =
+            |text| Problem::invalid(format!("after is {text:?}: give the next of the page before"));
+        self.after.as_deref().map(|text| read(text).ok_or_else(|| refuse(text))).transpose()
+    }
+}
+
+fn label(text: &str) -> Result<(String, String)> {
+    let pair = text.split_once('=').filter(|(key, _)| !key.is_empty());
+    pair.map(|(key, value)| (key.to_owned(), value.to_owned()))
+        .ok_or_else(|| Problem::invalid(format!("label is {text:?}: give key=value")))
+}
+
+/// List jobs
+#[utoipa::path(get, path = "/v1/sessions/{id}/jobs", tag = "Jobs", params(JobQuery),
+    responses((status = 200, body = Page<JobView>, description = "A page of jobs")))]
+async fn list_jobs(
+    State(app): Shared,
+    Path(id): Path<String>,
+    uri: Uri,
+) -> Result<Json<Page<JobView>>> {
+    let query = JobQuery::of(&uri)?;
+    let (limit, sort) = (page_size(query.limit)?, query.sort.unwrap_or_default());
+    let mesh = CurrentMesh::find(&app, &id).await?;
+    let (filter, mut stored) = (query.filter(mesh.now)?, app.engine.browse().await);
+    let jobs = match sort {
+        Sort::Index => {
+            let first = first_index(query.cursor(|text| text.parse().ok())?);
+            stored.jobs(mesh.key, &filter, first, limit + 1).await?
+        }
+        Sort::Start => {
+            stored.jobs_by_start(mesh.key, &filter, query.cursor(start_cursor)?, limit + 1).await?
+        }
+    };
+    let Page { data, next } = Page::of(jobs, limit, |last| cursor_of(last, sort));
+    Ok(Json(Page { data: data.iter().map(|named| named.view(&mesh.topology)).collect(), next }))
+}
+
+fn cursor_of(named: &NamedJob, sort: Sort) -> String {
+    let StartCursor { start, job } = StartCursor::of(&named.job);
+    match sort {
+        Sort::Index => job.to_string(),
+        Sort::Start => format!("{start}-{job}"),
+    }
+}
+
+fn start_cursor(text: &str) -> Option<StartCursor> {
+    let (start, job) = text.split_once('-')?;
+    Some(StartCursor { start: start.parse().ok()?, job: JobIndex(job.parse().ok()?) })
+}

@@ -1,0 +1,113 @@
+//! Jobs, and the clock of a mesh.
+
+mod change;
+mod list;
+mod read;
+
+use axum::Json;
+use axum::extract::State;
+use axum::response::Response;
+use serde::Deserialize;
+use serde_json::value::RawValue;
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+
+use super::batch::{BatchResults, enter_all, enter_one};
+use super::body::{Body, RawBody, parse};
+use super::params::{DryRun, IdempotencyKey, NoParams, Path, Query};
+use super::{Action, App, Caller, Result, Routes, Shared};
+use crate::engine::Intent;
+use crate::mesh::Millis;
+use crate::mesh::topology::Topology;
+use crate::session::SessionKey;
+use crate::wire::{ClockRequest, JobRequest, JobView, SessionView};
+
+pub fn routes() -> Routes {
+    Routes::new()
+        .allow(Action::Submit, routes!(submit_job))
+        .allow(Action::Submit, routes!(submit_jobs))
+        .merge(list::routes())
+        .merge(read::routes())
+        .merge(change::routes())
+        .allow(Action::ManageSessions, routes!(set_clock))
+}
+
+/// A mesh, once all that its clock has changed so far is stored.
+pub struct CurrentMesh {
+    pub key: SessionKey,
+    pub topology: Topology,
+    pub now: Millis,
+}
+
+impl CurrentMesh {
+    pub async fn find(app: &App, id: &str) -> Result<Self> {
+        let found = app.engine.run(id, Intent::READ, |session| {
+            let (key, mesh) = (session.key(), session.mesh()?);
+            Ok(Self { key, topology: mesh.settings().topology, now: mesh.now() })
+        });
+        Ok(found.await?)
+    }
+}
+
+/// Submit a job
+///
+/// It is booked at the earliest start at which it has room for its whole duration.
+#[utoipa::path(post, path = "/v1/sessions/{id}/jobs", tag = "Jobs", request_body = JobRequest,
+    params(DryRun, ("Idempotency-Key" = Option<String>, Header, description = "Serves as a missing `id`")),
+    responses(
+        (status = 201, body = JobView, description = "Booked"),
+        (status = 200, body = JobView, description = "A retry's first answer, or a dry run"),
+    ),
+)]
+async fn submit_job(
+    State(app): Shared,
+    caller: Caller,
+    Path(id): Path<String>,
+    Query(query): Query<DryRun>,
+    key: IdempotencyKey,
+    Body(job, _permit): Body<JobRequest>,
+) -> Result<Response> {
+    enter_one(&app, &caller, &id, job, key, query.mode()).await
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct JobBatch<'a> {
+    #[serde(borrow)]
+    #[schema(value_type = Vec<JobRequest>, max_items = 10000)]
+    jobs: Vec<&'a RawValue>,
+}
+
+/// Submit many jobs
+///
+/// Each is treated in order, exactly as if it were sent alone.
+#[utoipa::path(post, path = "/v1/sessions/{id}/jobs/batch", tag = "Jobs", request_body = JobBatch,
+    params(("Idempotency-Key" = Option<String>, Header, description = "`KEY/POSITION` serves as a missing `id`")),
+    responses((status = 200, body = BatchResults, description = "Each job's answer")))]
+async fn submit_jobs(
+    State(app): Shared,
+    caller: Caller,
+    Path(id): Path<String>,
+    _: Query<NoParams>,
+    key: IdempotencyKey,
+    RawBody(json, permit): RawBody,
+) -> Result<Json<BatchResults>> {
+    enter_all::<JobRequest>(&app, &caller, &id, &parse::<JobBatch>(&json)?.jobs, key, permit).await
+}
+
+/// Move a manual clock forward
+#[utoipa::path(post, path = "/v1/sessions/{id}/clock", tag = "Jobs", request_body = ClockRequest,
+    responses((status = 200, body = SessionView, description = "The session at that time")))]
+async fn set_clock(
+    State(app): Shared,
+    caller: Caller,
+    Path(id): Path<String>,
+    _: Query<NoParams>,
+    Body(request, _permit): Body<ClockRequest>,
+) -> Result<Json<SessionView>> {
+    let summary = app.engine.run(&id, caller.writing(), move |session| {
+        session.mesh()?.set_clock(request.now)?;
+        Ok(session.summary())
+    });
+    Ok(Json(summary.await?.view()))
+}

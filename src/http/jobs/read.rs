@@ -1,0 +1,136 @@
+//! Reading one job: as it is now, once it has started or ended, or its whole history.
+
+use std::time::Duration;
+
+use axum::Json;
+use axum::extract::State;
+use serde::Deserialize;
+use serde_json::value::RawValue;
+use tokio::time::{Instant, timeout_at};
+use utoipa::{IntoParams, ToSchema};
+use utoipa_axum::routes;
+
+use crate::engine::Intent;
+use crate::exact::Decimal;
+use crate::http::params::{Paging, Path, Query, page_size};
+use crate::http::{Action, App, Problem, Result, Routes, Shared};
+use crate::mesh::model::{JobIndex, JobState};
+use crate::session::{Cause, EventNumber, StoredEvent, Summary};
+use crate::wire::{self, JobEvent, JobRef, JobView, Page};
+
+const DEFAULT_TIMEOUT: Duration = Duration::from_secs(30);
+const MAX_TIMEOUT: Duration = Duration::from_secs(300);
+
+pub fn routes() -> Routes {
+    Routes::new()
+        .allow(Action::Read, routes!(get_job))
+        .allow(Action::Read, routes!(list_job_events))
+}
+
+#[derive(Clone, Copy, Deserialize, ToSchema)]
+#[serde(rename_all = "lowercase")]
+enum Wait {
+    Started,
+    Ended,
+}
+
+impl Wait {
+    fn is_over(self, job: &JobView) -> bool {
+        let state = JobState::from(job.state);
+        match self {
+            Self::Started => !state.is_queued(),
+            Self::Ended => !state.is_live(),
+        }
+    }
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct WaitQuery {
+    /// Answers as soon as the job has got this far. A job that is over is past both.
+    #[param(inline)]
+    wait: Option<Wait>,
+    /// With `wait`: the seconds after which the job is answered as it stands. 30 unless set.
+    #[param(value_type = Option<f64>, minimum = 0, maximum = 300)]
+    timeout: Option<String>,
+}
+
+impl WaitQuery {
+    fn timeout(&self) -> Result<Duration> {
+        let Some(text) = &self.timeout else { return Ok(DEFAULT_TIMEOUT) };
+        if self.wait.is_none() {
+            return Err(Problem::invalid(
+                "timeout has no meaning alone: add wait, or leave it out",
+            ));
+        }
+        let in_words = || text.parse().ok().map(|wire::Duration(seconds)| seconds);
+        let seconds = text.parse::<Decimal>().ok().or_else(in_words);
+        let timeout =
+            seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds.to_float()).ok());
+        timeout.filter(|&timeout| timeout <= MAX_TIMEOUT).ok_or_else(|| {
+            let most = MAX_TIMEOUT.as_secs();
+            Problem::invalid(format!("timeout is {text:?}: give 0 to {most} seconds"))
+        })
+    }
+}
+
+/// Get a job, or wait for it
+#[utoipa::path(get, path = "/v1/sessions/{id}/jobs/{index}", tag = "Jobs", params(WaitQuery),
+    responses((status = 200, body = JobView, description = "The job as it is now")))]
+async fn get_job(
+    State(app): Shared,
+    Path((id, index)): Path<(String, u64)>,
+    Query(query): Query<WaitQuery>,
+) -> Result<Json<JobView>> {
+    let (deadline, index) = (Instant::now() + query.timeout()?, JobIndex(index));
+    let (job, session) = read(&app, &id, index).await?;
+    let Some(wait) = query.wait.filter(|wait| !wait.is_over(&job) && Instant::now() < deadline)
+    else {
+        return Ok(Json(job));
+    };
+    let (key, mut events) = (session.key, app.engine.watch(session)?);
+    loop {
+        let has_changed = timeout_at(deadline, events.next_change_of(index)).await == Ok(true);
+        let (job, session) = read(&app, &id, index).await?;
+        if session.key != key {
+            return Err(Cause::NotFound
+                .because(format!("session {id:?} was deleted, and job {index} with it"))
+                .into());
+        }
+        if !has_changed || wait.is_over(&job) || Instant::now() >= deadline {
+            return Ok(Json(job));
+        }
+    }
+}
+
+async fn read(app: &App, id: &str, index: JobIndex) -> Result<(JobView, Summary)> {
+    let intent = Intent::READ.naming([JobRef::Index(index.0)]);
+    let read = app
+        .engine
+        .run(id, intent, move |session| Ok((session.mesh()?.explain(index)?, session.summary())));
+    Ok(read.await?)
+}
+
+/// List a job's events
+#[utoipa::path(get, path = "/v1/sessions/{id}/jobs/{index}/events", tag = "Jobs", params(Paging),
+    responses((status = 200, body = Page<JobEvent>, description = "A page of its history")))]
+async fn list_job_events(
+    State(app): Shared,
+    Path((id, index)): Path<(String, u64)>,
+    Query(paging): Query<Paging>,
+) -> Result<Json<Page<JobEvent>>> {
+    let (limit, index) = (page_size(paging.limit)?, JobIndex(index));
+    let ((_, session), after) = (read(&app, &id, index).await?, paging.after.unwrap_or(0));
+    let mut stored = app.engine.browse().await;
+    let events = stored.job_events(session.key, index, EventNumber(after), limit + 1).await?;
+    let events = events.iter().map(job_event).collect::<Result<Vec<_>>>()?;
+    Ok(Json(Page::of(events, limit, |last| last.number.to_string())))
+}
+
+fn job_event(stored: &StoredEvent) -> Result<JobEvent> {
+    let event = RawValue::from_string(stored.data.to_string()).map_err(|error| {
+        Problem::internal(format!("event {} is damaged: {error}", stored.number))
+    })?;
+    Ok(JobEvent { number: stored.number.0, event })
+}

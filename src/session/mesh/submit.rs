@@ -1,0 +1,142 @@
+//! Submitting a job.
+
+use std::collections::BTreeSet;
+
+use super::{MeshSession, NamedJob, fields};
+use crate::mesh::Millis;
+use crate::mesh::model::{self, JobIndex, JobState};
+use crate::mesh::topology::Demand;
+use crate::session::numbers::{check_id, whole};
+use crate::session::{Accepted, Cause, Mode, Refusal};
+use crate::wire::{JobRef, JobRequest, JobView};
+
+/// The jobs that a request names: its own earlier try, and those that it is to follow.
+pub fn named_by(request: &JobRequest) -> impl Iterator<Item = JobRef> {
+    let predecessors = request.after.iter().chain(&request.after_any).flatten().cloned();
+    // An id that no job can have is not one to look up.
+    let is_possible =
+        |name: &JobRef| !matches!(name, JobRef::Id(id) if check_id(Some(id)).is_err());
+    request.id.clone().map(JobRef::Id).into_iter().chain(predecessors).filter(is_possible)
+}
+
+impl MeshSession {
+    pub(in crate::session) fn submit(
+        &mut self,
+        request: &JobRequest,
+        mode: Mode,
+        closed: bool,
+    ) -> Result<Accepted<JobView>, Refusal> {
+        check_id(request.id.as_deref())?;
+        if let Some(id) = &request.id
+            && let Some(known) = self.jobs.find(&JobRef::Id(id.clone()))
+        {
+            if self.read_job(request, known.job.submitted)? != *known.job.request {
+                return Err(Refusal::id_reused("job", id, known.job.index.0));
+            }
+            return Ok(Accepted { value: self.view(&known.as_first_booked()), is_new: false });
+        }
+        let asked = self.read_job(request, self.now())?;
+        if closed {
+            return Err(Refusal::closed());
+        }
+        let ended = self.ended_predecessors(&asked);
+        let job = match mode {
+            Mode::Apply => self.scheduler.submit(&asked, &ended),
+            Mode::DryRun => self.scheduler.quote(&asked, &ended),
+        };
+        let named = NamedJob::new(request.id.clone(), job?);
+        let value = self.view(&named);
+        if mode == Mode::Apply {
+            self.jobs.insert(named);
+            self.collect_changes();
+        }
+        Ok(Accepted { value, is_new: mode == Mode::Apply })
+    }
+
+    /// Times such as `+2h` count from `submitted`, so that a retry asks for the same as the first try.
+    #[deny(unused_variables)]
+    fn read_job(
+        &self,
+        request: &JobRequest,
+        submitted: Millis,
+    ) -> Result<model::JobRequest, Refusal> {
+        let JobRequest {
+            id: _,
+            size: _,
+            processors: _,
+            rotate: _,
+            scattered: _,
+            duration,
+            not_before,
+            deadline,
+            movable,
+            owner,
+            labels,
+            after,
+            after_any,
+            priority,
+            force,
+        } = request;
+        Ok(model::JobRequest {
+            demand: self.read_demand(request)?,
+            duration: fields::duration("duration", *duration)?,
+            not_before: fields::time("not_before", *not_before, submitted)?,
+            deadline: fields::time("deadline", *deadline, submitted)?,
+            movable: movable.unwrap_or(self.settings.movable),
+            owner: fields::owner(owner)?,
+            labels: fields::labels(labels)?,
+            after: self.read_predecessors("after", after.iter().flatten())?,
+            after_any: self.read_predecessors("after_any", after_any.iter().flatten())?,
+            priority: fields::priority("priority", priority.unwrap_or_default())?,
+            force: force.unwrap_or(false),
+        })
+    }
+
+    fn read_demand(&self, request: &JobRequest) -> Result<Demand, Refusal> {
+        let complaint = match (&request.size, request.processors) {
+            (Some(_), None) if request.scattered == Some(true) => {
+                "a scattered job has no shape: give processors in place of size"
+            }
+            (Some(size), None) => {
+                let size = self.settings.topology.size_of(&fields::coordinates("size", size)?)?;
+                return Ok(Demand::Size { size, rotate: request.rotate.unwrap_or(false) });
+            }
+            (None, Some(count)) => {
+                let count = whole("processors", count)?;
+                let is_scattered = request.scattered.unwrap_or(self.settings.scattered);
+                return Ok(if is_scattered {
+                    Demand::Scattered(count)
+                } else {
+                    Demand::Count(count)
+                });
+            }
+            (Some(_), Some(_)) => "the job has both size and processors: give one of them",
+            (None, None) => "the job has neither size nor processors: give one of them",
+        };
+        Err(Cause::Invalid.because(complaint))
+    }
+
+    /// In order and each once, so that two ways to name the same jobs compare equal.
+    fn read_predecessors<'a>(
+        &self,
+        field: &str,
+        names: impl Iterator<Item = &'a JobRef>,
+    ) -> Result<Vec<JobIndex>, Refusal> {
+        let index = |name: &JobRef| match name {
+            JobRef::Index(index) => Ok(JobIndex(*index)),
+            JobRef::Id(id) => self.jobs.find(name).map(|named| named.job.index).ok_or_else(|| {
+                Cause::Invalid.because(format!(
+                    "{field} names job {id:?}, which does not exist: \
+                     name a job that was submitted earlier"
+                ))
+            }),
+        };
+        Ok(names.map(index).collect::<Result<BTreeSet<_>, _>>()?.into_iter().collect())
+    }
+
+    fn ended_predecessors(&self, request: &model::JobRequest) -> Vec<(JobIndex, JobState)> {
+        let known = request.predecessors().filter_map(|job| self.jobs.find(&JobRef::Index(job.0)));
+        let states = known.map(|named| (named.job.index, named.job.state));
+        states.filter(|(_, state)| !state.is_live()).collect()
+    }
+}

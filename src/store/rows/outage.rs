@@ -1,0 +1,62 @@
+//! Outages, as rows.
+
+use std::sync::Arc;
+
+use crate::mesh::model::{Outage, OutageIndex, OutageMode};
+use crate::mesh::topology::Region;
+use crate::session::SessionKey;
+use crate::store::table::row;
+
+row!(OutageRow in "outages", key 2, replaces true {
+    session: SessionKey,
+    outage: OutageIndex,
+    x: u32,
+    y: u32,
+    z: u32,
+    size_x: u32,
+    size_y: u32,
+    size_z: u32,
+    start_ms: u64,
+    end_ms: Option<u64>,
+    mode: OutageMode,
+    reason: Option<Arc<str>>,
+    removed: bool,
+});
+
+impl OutageRow {
+    pub fn new(session: SessionKey, outage: &Outage) -> Self {
+        let Outage { index: outage, area, start: start_ms, end: end_ms, mode, reason, removed } =
+            outage.clone();
+        let Region { position: [x, y, z], size: [size_x, size_y, size_z] } = area;
+        Self {
+            session,
+            outage,
+            x,
+            y,
+            z,
+            size_x,
+            size_y,
+            size_z,
+            start_ms,
+            end_ms,
+            mode,
+            reason,
+            removed,
+        }
+    }
+
+    pub fn into_outage(self) -> Outage {
+        Outage {
+            index: self.outage,
+            area: Region {
+                position: [self.x, self.y, self.z],
+                size: [self.size_x, self.size_y, self.size_z],
+            },
+            start: self.start_ms,
+            end: self.end_ms,
+            mode: self.mode,
+            reason: self.reason,
+            removed: self.removed,
+        }
+    }
+}

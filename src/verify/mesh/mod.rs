@@ -1,0 +1,62 @@
+//! Checks a schedule: no processor is given twice, or while it is out, and every promise is kept.
+
+mod promises;
+mod room;
+mod terms;
+
+use super::{NO_LIMITS, ROWS_PER_READ, Result, fault, require};
+use crate::mesh::model::{Job, JobState};
+use crate::session::{MeshSession, MeshSettings, NamedJob, SessionStats, Summary};
+use crate::store::{Executor, JobFilter};
+use promises::Announcements;
+
+pub async fn check(
+    stored: &mut Executor<'_>,
+    summary: &Summary,
+    settings: MeshSettings,
+) -> Result<u64> {
+    let SessionStats::Mesh { now, totals, .. } = summary.progress.stats else {
+        return Err(fault("it has no clock"));
+    };
+    let items = stored.count_placements(summary.key).await?;
+    require(items == 0, || format!("it is a mesh, and has {items} items of another session"))?;
+    let mut jobs: Vec<NamedJob> = Vec::new();
+    loop {
+        let first = jobs.last().map_or(0, |named| named.job.index.0 + 1);
+        let page = stored.jobs(summary.key, &JobFilter::default(), first, ROWS_PER_READ).await?;
+        if page.is_empty() {
+            break;
+        }
+        jobs.extend(page);
+    }
+    let outages = stored.outages(summary.key, None, usize::MAX).await?;
+    check_order("job", jobs.iter().map(|named| named.job.index.0), totals.jobs())?;
+    check_order("outage", outages.iter().map(|outage| outage.index.0), totals.outages)?;
+
+    let announced = Announcements::read(stored, summary.key, &jobs, &outages).await?;
+    let mut booked: Vec<&Job> =
+        jobs.iter().map(|named| &named.job).filter(|job| is_booked(job)).collect();
+    booked.sort_by_key(|job| job.start);
+    room::check_apart(&booked, &settings.topology)?;
+    room::check_outages(&booked, &outages, &announced, &settings.topology)?;
+    jobs.iter().try_for_each(|named| promises::check(named, &announced))?;
+    jobs.iter().try_for_each(|named| terms::check_job(&named.job, &jobs))?;
+    terms::check_owners(&booked)?;
+
+    jobs.retain(|named| named.job.state.is_live());
+    MeshSession::restore(settings, NO_LIMITS, (now, totals), jobs, outages).map_err(fault)?;
+    Ok(totals.jobs())
+}
+
+/// Whether the job has held processors, or is booked to.
+fn is_booked(job: &Job) -> bool {
+    job.end > job.start && job.state != JobState::Held
+}
+
+fn check_order(thing: &str, indexes: impl ExactSizeIterator<Item = u64>, count: u64) -> Result<()> {
+    let stored = indexes.len() as u64;
+    for (expected, index) in (0..).zip(indexes) {
+        require(index == expected, || format!("{thing} {expected} is missing"))?;
+    }
+    require(stored == count, || format!("it has {stored} {thing}s but counts {count}"))
+}

@@ -1,0 +1,88 @@
+//! Every promise is kept, unless an admin's act broke it and an event said so.
+
+use std::collections::{HashMap, HashSet};
+
+use serde::Deserialize;
+
+use super::is_booked;
+use crate::exact::{Decimal, Grid};
+use crate::mesh::Millis;
+use crate::mesh::model::{Job, JobIndex, JobState, Outage, OutageIndex, OutageMode, Outcome};
+use crate::session::{EventNumber, NamedJob, SessionKey, StoredEvent};
+use crate::store::Executor;
+use crate::verify::{ROWS_PER_READ, Result, fault, require};
+
+/// What the events say of broken promises and of outages.
+#[derive(Default)]
+pub struct Announcements {
+    broken: HashSet<JobIndex>,
+    outages_added: HashMap<OutageIndex, Millis>,
+}
+
+#[derive(Deserialize)]
+struct EventData {
+    at: Option<Decimal>,
+    #[serde(default)]
+    promise_broken: bool,
+    outage: Option<Indexed>,
+}
+
+#[derive(Deserialize)]
+struct Indexed {
+    index: usize,
+}
+
+impl Announcements {
+    pub async fn read(
+        stored: &mut Executor<'_>,
+        session: SessionKey,
+        jobs: &[NamedJob],
+        outages: &[Outage],
+    ) -> Result<Self> {
+        let (mut this, mut last, mut has_cause) = (Self::default(), EventNumber(0), false);
+        loop {
+            let events = stored.events(session, last, ROWS_PER_READ).await?;
+            let Some(newest) = events.last() else { return Ok(this) };
+            last = newest.number;
+            for StoredEvent { number, kind, data, job } in events {
+                let data: EventData = serde_json::from_str(&data)
+                    .map_err(|error| fault(format!("event {number} cannot be read: {error}")))?;
+                let outage = data.outage.and_then(|outage| outages.get(outage.index));
+                if let Some(outage) = outage.filter(|_| &*kind == "outage.added") {
+                    let at = data.at.and_then(|at| Grid::MILLISECONDS.steps(at).ok());
+                    this.outages_added.extend(at.map(|at| (outage.index, at)));
+                    has_cause |= outage.mode != OutageMode::Plain;
+                }
+                let Some(named) = job.and_then(|job| jobs.get(job.0 as usize)) else { continue };
+                has_cause |= named.job.request.force;
+                if data.promise_broken {
+                    require(has_cause, || {
+                        format!(
+                            "event {number} breaks a promise, though nothing was forced or drained"
+                        )
+                    })?;
+                    this.broken.insert(named.job.index);
+                }
+            }
+        }
+    }
+
+    pub fn time_added(&self, outage: OutageIndex) -> Option<Millis> {
+        self.outages_added.get(&outage).copied()
+    }
+}
+
+pub fn check(named: &NamedJob, announced: &Announcements) -> Result<()> {
+    let job @ Job { index, submitted, start, promised_start, .. } = &named.job;
+    if is_booked(job) {
+        require(start >= submitted, || format!("job {index} starts before it was submitted"))?;
+        require(start <= promised_start, || format!("job {index} starts after its promise"))?;
+    }
+    let has_lost_its_promise = *promised_start > named.first.promised_start
+        || job.state == JobState::Held
+        || job.state == JobState::Running && job.end < start + job.duration
+        || job.outcome == Some(Outcome::Outage);
+    require(!has_lost_its_promise || announced.broken.contains(index), || {
+        format!("job {index} has lost what it was promised, and no event says so")
+    })
+}

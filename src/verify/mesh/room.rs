@@ -1,0 +1,75 @@
+//! No processor is given twice, or while it is out. Jobs come in the order of their starts.
+
+use super::promises::Announcements;
+use crate::mesh::model::{Job, Outage, OutageMode};
+use crate::mesh::topology::{Region, Topology};
+use crate::verify::{Result, fault, require};
+
+/// Goes through every processor of every job, which is slow but leaves no room for a mistake.
+pub fn check_apart(jobs: &[&Job], mesh: &Topology) -> Result<()> {
+    let mut last_holders: Vec<Option<&Job>> = vec![None; mesh.processors() as usize];
+    for &job in jobs {
+        for area in job.areas.iter() {
+            require(is_on(mesh, area), || format!("job {} is not within the mesh", job.index))?;
+            for processor in processors(mesh, area) {
+                let before = last_holders[processor].replace(job);
+                if let Some(other) = before.filter(|other| other.end > job.start) {
+                    let (later, earlier) = (job.index.max(other.index), job.index.min(other.index));
+                    return Err(fault(format!("job {later} overlaps job {earlier}")));
+                }
+            }
+        }
+    }
+    Ok(())
+}
+
+pub fn check_outages(
+    jobs: &[&Job],
+    outages: &[Outage],
+    announced: &Announcements,
+    mesh: &Topology,
+) -> Result<()> {
+    let longest = jobs.iter().map(|job| job.end - job.start).max().unwrap_or(0);
+    for outage in outages.iter().filter(|outage| outage.end != Some(outage.start)) {
+        let first = jobs.partition_point(|job| job.start + longest <= outage.start);
+        let begun =
+            jobs[first..].iter().take_while(|job| outage.end.is_none_or(|end| job.start < end));
+        for job in begun.filter(|job| job.end > outage.start) {
+            let may_run_on = outage.mode == OutageMode::Drain
+                && announced.time_added(outage.index).is_some_and(|added| job.start <= added);
+            let is_under = job.areas.iter().any(|area| meet(mesh, area, &outage.area));
+            require(may_run_on || !is_under, || {
+                format!("job {} overlaps outage {}", job.index, outage.index)
+            })?;
+        }
+    }
+    Ok(())
+}
+
+fn is_on(mesh: &Topology, area: &Region) -> bool {
+    (0..3).all(|axis| {
+        let (side, position, size) = (mesh.size()[axis], area.position[axis], area.size[axis]);
+        let room = if mesh.is_ring(axis) { side } else { side.saturating_sub(position) };
+        position < side && (1..=room).contains(&size)
+    })
+}
+
+fn processors(mesh: &Topology, area: &Region) -> impl Iterator<Item = usize> {
+    let sides @ [width, height, _] = mesh.size();
+    let along = move |axis: usize| {
+        (0..area.size[axis]).map(move |k| (area.position[axis] + k) % sides[axis])
+    };
+    let rows = along(2).flat_map(move |z| along(1).map(move |y| z * height + y));
+    rows.flat_map(move |row| along(0).map(move |x| (row * width + x) as usize))
+}
+
+/// Two stretches of a side meet if either begins within the other.
+fn meet(mesh: &Topology, a: &Region, b: &Region) -> bool {
+    (0..3).all(|axis| {
+        let begins_within = |a: &Region, b: &Region| {
+            let ahead = i64::from(a.position[axis]) - i64::from(b.position[axis]);
+            ahead.rem_euclid(mesh.size()[axis].into()) < b.size[axis].into()
+        };
+        begins_within(a, b) || begins_within(b, a)
+    })
+}

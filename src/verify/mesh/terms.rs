@@ -1,0 +1,93 @@
+//! Each job has what it asked for, comes after its predecessors, and keeps within its limits.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+use super::is_booked;
+use crate::mesh::Millis;
+use crate::mesh::model::{Job, JobIndex, JobState, Owner};
+use crate::mesh::topology::Demand;
+use crate::session::NamedJob;
+use crate::verify::{Result, fault, require};
+
+/// `all` are the session's jobs, by index.
+pub fn check_job(job: &Job, all: &[NamedJob]) -> Result<()> {
+    let (index, request) = (job.index, &job.request);
+    let holds = |is_true, complaint| require(is_true, || format!("job {index} {complaint}"));
+    holds(
+        job.state.is_live() == job.outcome.is_none(),
+        "has an outcome that does not fit its state",
+    )?;
+    holds(
+        job.terms.max_duration.is_none_or(|most| job.duration <= most),
+        "is over its max_duration",
+    )?;
+    holds(has_its_demand(job), "does not have the processors that it asked for")?;
+    holds(request.predecessors().all(|first| first < index), "follows a job that came later")?;
+    if !is_booked(job) {
+        return Ok(());
+    }
+    holds(request.not_before.is_none_or(|time| job.start >= time), "starts before its not_before")?;
+    for first in request.predecessors().map(|first| &all[first.0 as usize].job) {
+        let has_failed = matches!(first.state, JobState::Failed | JobState::Cancelled);
+        if first.state == JobState::Held || first.end > job.start {
+            return Err(fault(format!("job {index} starts before job {} is over", first.index)));
+        }
+        require(!(has_failed && request.after.contains(&first.index)), || {
+            format!("job {index} runs though job {} did not finish", first.index)
+        })?;
+    }
+    Ok(())
+}
+
+fn has_its_demand(job: &Job) -> bool {
+    let sorted = |mut sides: [u32; 3]| {
+        sides.sort_unstable();
+        sides
+    };
+    match (job.request.demand, &job.areas[..]) {
+        (Demand::Size { size, rotate: false }, [area]) => area.size == size,
+        (Demand::Size { size, rotate: true }, [area]) => sorted(area.size) == sorted(size),
+        (Demand::Count(count), [area]) => area.processors() >= count.into(),
+        (Demand::Scattered(count), _) => job.areas.processors() == u64::from(count),
+        _ => false,
+    }
+}
+
+/// What one owner holds at a time.
+#[derive(Default)]
+struct Holdings<'a> {
+    by_end: BTreeMap<(Millis, JobIndex), &'a Job>,
+    /// The `max_processors_per_owner` of each of those jobs.
+    limits: BTreeSet<(u64, JobIndex)>,
+    processors: u64,
+}
+
+/// Each job is booked under the limit of its own submit, so where the limit has changed, an owner
+/// may hold as much as the highest of its jobs' limits. Jobs come in the order of their starts.
+pub fn check_owners(jobs: &[&Job]) -> Result<()> {
+    let limit =
+        |job: &Job| (job.terms.max_processors_per_owner.map_or(u64::MAX, u64::from), job.index);
+    let mut owners: HashMap<&Owner, Holdings> = HashMap::new();
+    for starting in jobs.chunk_by(|a, b| a.start == b.start) {
+        for &job in starting {
+            let held = owners.entry(&job.request.owner).or_default();
+            while let Some(over) =
+                held.by_end.first_entry().filter(|first| first.key().0 <= job.start)
+            {
+                let over = over.remove();
+                held.limits.remove(&limit(over));
+                held.processors -= over.areas.processors();
+            }
+            held.by_end.insert((job.end, job.index), job);
+            held.limits.insert(limit(job));
+            held.processors += job.areas.processors();
+        }
+        for job in starting {
+            let held = &owners[&job.request.owner];
+            require(held.limits.last().is_some_and(|&(most, _)| held.processors <= most), || {
+                format!("job {} takes its owner over max_processors_per_owner", job.index)
+            })?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,58 @@
+//! Outages of a mesh.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::{Time, named};
+use crate::exact::Decimal;
+
+named! {
+    /// An outage is `ended` when it has reached its `end`, and `removed` if it was deleted before.
+    OutageState { Planned = "planned", Active = "active", Ended = "ended", Removed = "removed" }
+}
+
+/// A block of processors to take out of service. Without `drain` or `force`, it is refused if any
+/// job is booked there.
+#[derive(Clone, Debug, Default, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct OutageRequest {
+    #[schema(value_type = Vec<u32>, min_items = 1, max_items = 3)]
+    #[serde(deserialize_with = "super::few::numbers")]
+    pub position: Vec<Decimal>,
+    #[schema(value_type = Vec<u32>, min_items = 1, max_items = 3)]
+    #[serde(deserialize_with = "super::few::numbers")]
+    pub size: Vec<Decimal>,
+    /// Now unless set.
+    pub start: Option<Time>,
+    /// Without one the outage lasts until it is deleted.
+    pub end: Option<Time>,
+    /// Running jobs under the outage fail when it starts. Waiting ones are booked again, or fail.
+    pub force: Option<bool>,
+    /// Running jobs under the outage go on to their ends. Waiting ones are booked again, or held.
+    pub drain: Option<bool>,
+    #[schema(max_length = 1000)]
+    pub reason: Option<Arc<str>>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+#[schema(as = Outage)]
+pub struct OutageView {
+    pub index: u64,
+    #[schema(min_items = 1, max_items = 3)]
+    pub position: Vec<u32>,
+    #[schema(min_items = 1, max_items = 3)]
+    pub size: Vec<u32>,
+    pub start: Decimal,
+    #[schema(required)]
+    pub end: Option<Decimal>,
+    pub state: OutageState,
+    pub force: bool,
+    pub drain: bool,
+    #[schema(required)]
+    pub reason: Option<Arc<str>>,
+    /// Only in the answer to adding it: the indexes of the jobs that this changed, or would change.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub affected: Option<Vec<u64>>,
+}
