@@ -12,6 +12,7 @@ mod events;
 mod items;
 mod jobs;
 mod limits;
+mod mesh;
 mod operations;
 mod roles;
 mod rules;

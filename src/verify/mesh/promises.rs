@@ -39,7 +39,10 @@ impl Announcements {
         jobs: &[NamedJob],
         outages: &[Outage],
     ) -> Result<Self> {
-        let (mut this, mut last, mut has_cause) = (Self::default(), EventNumber(0), false);
+        // A forced job's own event may follow those of the jobs that it displaces.
+        let forced = jobs.iter().filter(|named| named.job.request.force);
+        let times_forced: HashSet<Millis> = forced.map(|named| named.job.submitted).collect();
+        let (mut this, mut last, mut has_outage_hit) = (Self::default(), EventNumber(0), false);
         loop {
             let events = stored.events(session, last, ROWS_PER_READ).await?;
             let Some(newest) = events.last() else { return Ok(this) };
@@ -47,21 +50,19 @@ impl Announcements {
             for StoredEvent { number, kind, data, job } in events {
                 let data: EventData = serde_json::from_str(&data)
                     .map_err(|error| fault(format!("event {number} cannot be read: {error}")))?;
+                let at = data.at.and_then(|at| Grid::MILLISECONDS.steps(at).ok()).unwrap_or(0);
                 let outage = data.outage.and_then(|outage| outages.get(outage.index));
                 if let Some(outage) = outage.filter(|_| &*kind == "outage.added") {
-                    let at = data.at.and_then(|at| Grid::MILLISECONDS.steps(at).ok());
-                    this.outages_added.extend(at.map(|at| (outage.index, at)));
-                    has_cause |= outage.mode != OutageMode::Plain;
+                    this.outages_added.insert(outage.index, at);
+                    has_outage_hit |= outage.mode != OutageMode::Plain;
                 }
-                let Some(named) = job.and_then(|job| jobs.get(job.0 as usize)) else { continue };
-                has_cause |= named.job.request.force;
                 if data.promise_broken {
-                    require(has_cause, || {
+                    require(has_outage_hit || times_forced.contains(&at), || {
                         format!(
                             "event {number} breaks a promise, though nothing was forced or drained"
                         )
                     })?;
-                    this.broken.insert(named.job.index);
+                    this.broken.extend(job);
                 }
             }
         }

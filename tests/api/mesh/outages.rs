@@ -1,0 +1,134 @@
+use serde_json::{Value, json};
+
+use super::{Pod, fields, merged, small, whole};
+
+fn corner(more: Value) -> Value {
+    merged(json!({"position": [3, 3], "size": [1, 1]}), more)
+}
+
+#[test]
+fn a_drain_lets_running_jobs_end_and_holds_those_that_no_longer_fit() {
+    let mut pod = Pod::new(json!({}));
+    pod.submit(whole(100, json!({})));
+    pod.submit(whole(10, json!({})));
+    pod.submit(whole(10, json!({"deadline": 150})));
+    let (drain, before) =
+        (corner(json!({"drain": true, "reason": "bad fan"})), pod.get("pod").text);
+    let foreseen = pod.post("pod/outages?dry_run=true", &drain).expect(200);
+    assert_eq!(pod.get("pod").text, before);
+    assert_eq!(pod.post("pod/outages", &drain).expect(201), foreseen);
+    assert_eq!(
+        fields(&foreseen, "state drain force reason affected"),
+        json!(["active", true, false, "bad fan", [1, 2]])
+    );
+
+    pod.restart();
+    assert_eq!(
+        fields(&pod.job(1), "state start end promised_start position areas waits_for"),
+        json!(["held", null, null, null, null, [], {"reason": "outage", "jobs": []}])
+    );
+    assert_eq!(
+        fields(pod.history().last().unwrap(), "type promise_broken"),
+        json!(["job.held", true])
+    );
+    assert_eq!(pod.list("pod/jobs?from=0").len(), 1);
+    pod.post("pod/jobs/1/extend", json!({"duration": 20})).refused(409, "wrong-state", "held");
+
+    pod.set_clock(200);
+    pod.delete("pod/outages/0").expect(204);
+    assert_eq!(
+        pod.jobs("state outcome end"),
+        json!([["finished", "expired", 100], ["running", null, 210], ["failed", "outage", 150]])
+    );
+}
+
+#[test]
+fn force_names_the_waiting_job_that_it_fails_and_goes_further_than_a_drain() {
+    let pod = Pod::new(json!({}));
+    pod.submit(json!({"size": [1, 1], "duration": 100}));
+    pod.submit(whole(10, json!({})));
+    let force = corner(json!({"force": true}));
+    assert_eq!(pod.post("pod/outages?dry_run=true", &force).expect(200)["affected"], json!([1]));
+    assert_eq!(pod.post("pod/outages", &force).expect(201)["affected"], json!([1]));
+    assert_eq!(fields(&pod.job(1), "state outcome"), json!(["failed", "outage"]));
+
+    let under_it =
+        |mode: &str| json!({"position": pod.job(0)["position"], "size": [1, 1], mode: true});
+    assert_eq!(pod.post("pod/outages", under_it("drain")).expect(201)["affected"], json!([]));
+    assert_eq!(pod.post("pod/outages", under_it("force")).expect(201)["affected"], json!([0]));
+    pod.post("pod/outages", under_it("force")).expect(200);
+}
+
+#[test]
+fn an_outage_shows_whether_it_is_planned_active_ended_or_removed() {
+    let pod = Pod::new(json!({}));
+    for (start, end) in [(50, 60), (5, 60), (0, 5), (70, 80)] {
+        pod.post("pod/outages", corner(json!({"start": start, "end": end}))).expect(201);
+    }
+    pod.set_clock(10);
+    pod.delete("pod/outages/3").expect(204);
+    pod.delete("pod/outages/2").expect(204);
+    let states: Value =
+        pod.list("pod/outages").iter().map(|outage| outage["state"].clone()).collect();
+    assert_eq!(states, json!(["planned", "active", "ended", "removed"]));
+}
+
+#[test]
+fn a_job_that_a_deleted_outage_had_cut_short_gets_its_time_back() {
+    for movable in [true, false] {
+        let pod = Pod::new(json!({}));
+        pod.submit(whole(100, json!({})));
+        pod.post("pod/outages", corner(json!({"start": 50, "end": 60, "force": true}))).expect(201);
+        assert_eq!(pod.submit(whole(10, json!({"movable": movable})))["start"], 60);
+        pod.delete("pod/outages/0").expect(204);
+        assert_eq!(pod.job(0)["end"], 60);
+        pod.post("pod/jobs/1/cancel", "").expect(200);
+        assert_eq!(pod.job(0)["end"], 100);
+    }
+
+    let pod = Pod::new(json!({}));
+    pod.submit(whole(100, json!({})));
+    pod.submit(whole(10, json!({"movable": true})));
+    pod.post("pod/outages", corner(json!({"start": 50, "end": 60, "force": true}))).expect(201);
+    pod.delete("pod/outages/0").expect(204);
+    assert_eq!(pod.jobs("start end"), json!([[0, 100], [100, 110]]));
+}
+
+#[test]
+fn a_movable_job_steps_aside_for_an_extension() {
+    let pod = Pod::new(json!({"container": [8, 8]}));
+    for duration in [3600, 3000, 3000, 3000] {
+        pod.submit(json!({"size": [4, 4], "duration": duration}));
+    }
+    pod.submit(json!({"size": [2, 2], "duration": 100, "movable": true, "not_before": 3600}));
+    assert_eq!(pod.post("pod/jobs/0/extend", json!({"duration": 4000})).expect(200)["end"], 4000);
+    assert_eq!(pod.job(4)["start"], 3600);
+}
+
+#[test]
+fn a_forced_job_goes_first_and_the_broken_promise_is_announced() {
+    let pod = Pod::new(json!({}));
+    pod.submit(whole(100, json!({})));
+    pod.submit(whole(10, json!({})));
+    assert_eq!(pod.submit(whole(50, json!({"force": true})))["start"], 100);
+    let event = pod.history().into_iter().find(|event| event["type"] == "job.rebooked").unwrap();
+    assert_eq!(
+        json!([event["promise_broken"], event["job"]["promised_start"]]),
+        json!([true, 150])
+    );
+}
+
+#[test]
+fn bad_outages_are_refused_by_name() {
+    let pod = Pod::new(json!({}));
+    pod.submit(small(1, json!({})));
+    pod.refuses(
+        "pod/outages",
+        &[
+            (corner(json!({"force": true, "drain": true})), 422, "invalid", "set one of them"),
+            (corner(json!({"reason": "x".repeat(1001)})), 422, "invalid", "reason has 1001"),
+            (corner(json!({"end": "2027-01-31T09:00:00"})), 422, "invalid", "has no offset"),
+            (corner(json!({"position": [1]})), 422, "invalid", "position has a length of 1"),
+        ],
+    );
+}
