@@ -35,7 +35,7 @@ impl<const D: usize, C: Chooser<D>> Boxes<D, C> {
 impl<const D: usize, C: Chooser<D>> Heuristic for Boxes<D, C> {
     fn propose(&self, item: &AdmittedItem, may_open: bool) -> Option<Proposal> {
         let cell = self.tiling.and_then(|tiling| tiling.cell_for(item));
-        if let Some(cell) = cell.filter(|(spot, _)| self.layout.can_carry(spot.bin, item.weight)) {
+        if let Some(cell) = cell.filter(|(spot, _)| self.layout.accepts(spot.bin, item.weight)) {
             return Some(cell);
         }
         let context = Context { layout: &self.layout, recent: &self.recent };
@@ -59,7 +59,7 @@ impl<const D: usize, C: Chooser<D>> Heuristic for Boxes<D, C> {
     fn has_room(&self, item: &AdmittedItem, proposal: Proposal) -> bool {
         let (layout, bin) = (&self.layout, proposal.0.bin);
         bin == layout.bin_count()
-            || layout.can_carry(bin, item.weight)
+            || layout.accepts(bin, item.weight)
                 && layout.bin(bin).is_free(&Cuboid::placed(proposal))
     }
 

@@ -137,7 +137,7 @@ impl Strategy for Guard {
                 "the classic algorithm does not place the item there"
             }
             PlacedBy::Heuristic if !self.heuristic.has_room(item, (spot, size)) => {
-                "the room is taken, or the bin would be too heavy"
+                "the room is taken, or a rule keeps the item out of that bin"
             }
             PlacedBy::Heuristic if !self.allows_growth(item, self.growth(spot, size)) => {
                 "it takes more bins or height than max_bins or the guarantee allows"

@@ -39,7 +39,7 @@ pub trait Heuristic: Send + Sync {
     /// Where to put `item`: in an open bin or, if `may_open`, in the next new one.
     fn propose(&self, item: &AdmittedItem, may_open: bool) -> Option<Proposal>;
 
-    /// Whether that room is free, and the bin can carry the item.
+    /// Whether that room is free, and the rules let the bin take the item.
     fn has_room(&self, item: &AdmittedItem, proposal: Proposal) -> bool;
 
     fn record(&mut self, item: &AdmittedItem, proposal: Proposal);

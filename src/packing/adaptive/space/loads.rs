@@ -21,6 +21,11 @@ impl Loads {
         self.limit.allows(self.by_bin[bin] + weight)
     }
 
+    /// Whether even the lightest bin cannot take `weight` more.
+    pub fn is_too_much_for_all(&self, weight: u64) -> bool {
+        self.by_load.first().is_some_and(|&(load, _)| !self.limit.allows(load + weight))
+    }
+
     /// Adds to an open bin or to the next one.
     pub fn add(&mut self, bin: usize, weight: u64) {
         self.by_bin.resize(self.by_bin.len().max(bin + 1), 0);

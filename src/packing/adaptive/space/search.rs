@@ -8,7 +8,7 @@ use super::{CLASSES, Classes, Layout, Scale, SearchLimits, Space};
 /// Chosen.
 const LIGHT_BINS: usize = 8;
 
-/// Asks for spaces that hold `size`, in bins that can carry `weight`.
+/// Asks for spaces that hold `size`, in bins that accept an item of this `weight`.
 pub struct Query<const D: usize> {
     pub size: [u64; D],
     pub weight: u64,
@@ -31,12 +31,10 @@ impl<const D: usize> Layout<D> {
         limits: SearchLimits,
         mut visitor: impl FnMut(&Space<D>) -> ControlFlow<()>,
     ) {
-        let lightest = self.loads.as_ref().and_then(|loads| loads.lightest_first().next());
-        if lightest.is_some_and(|bin| !self.can_carry(bin, weight)) {
+        if self.loads.as_ref().is_some_and(|loads| loads.is_too_much_for_all(weight)) {
             return;
         }
-        let suits =
-            |space: &Space<D>| space.cuboid.holds(size) && self.can_carry(space.bin, weight);
+        let suits = |space: &Space<D>| space.cuboid.holds(size) && self.accepts(space.bin, weight);
         let mut gives_up_from = |least| self.index.search(least, limits, suits, &mut visitor);
         // The first search gives up if too many spaces of the item's own classes are just too small.
         // Spaces of higher classes are large enough, so only weight makes the second give up.
@@ -54,7 +52,7 @@ impl<const D: usize> Layout<D> {
     ) {
         let Some(loads) = &self.loads else { return };
         let bins = loads.lightest_first().take(LIGHT_BINS).chain([self.bin_count() - 1]);
-        let _ = bins.filter(|&bin| loads.can_carry(bin, weight)).try_for_each(|bin| {
+        let _ = bins.filter(|&bin| self.accepts(bin, weight)).try_for_each(|bin| {
             self.bin(bin).some_spaces(&self.interior, |&cuboid| match cuboid.holds(size) {
                 true => visitor(&Space { cuboid, bin }),
                 false => ControlFlow::Continue(()),

@@ -73,8 +73,9 @@ impl<const D: usize> Layout<D> {
         self.rules.keeps_every_space
     }
 
-    /// Whether `bin` can take `weight` more.
-    pub fn can_carry(&self, bin: usize, weight: u64) -> bool {
+    /// Whether the rules on what a bin holds let `bin` take one more item, of this weight. Every
+    /// search asks here.
+    pub fn accepts(&self, bin: usize, weight: u64) -> bool {
         self.loads.as_ref().is_none_or(|loads| loads.can_carry(bin, weight))
     }
 
