@@ -1,16 +1,20 @@
 #!/usr/bin/env bash
 # Durable placements through HTTP, beside Redis with `appendfsync always`, all on loopback.
 #
-#   benches/service.sh [PART...]    parts: redis sqlite full postgres memory (default: all)
+#   benches/service.sh [PART...]    parts: redis sqlite full postgres readers memory (default: all)
 #
-# Needs wrk, curl, redis-server, redis-benchmark and psql. The postgres part needs
+# Needs wrk, curl, redis-server, redis-benchmark and psql. The parts postgres and readers need
 # PACKLINE_TEST_POSTGRES, the URL of a server on this machine that ends in a database's name.
-# The files go under TMPDIR, which should be on the disk to be measured. PACKLINE names a binary
-# to use instead of building one, and SECONDS_EACH the length of a run.
+# The files go under TMPDIR, which should be on the disk to be measured. Other variables:
+#
+#   PACKLINE       a binary to use instead of building one
+#   BASELINE       another binary, such as the last release, on which each part is run first
+#   SECONDS_EACH   the length of a run: 10
+#   SUBSCRIBERS    for the part readers: 1000
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-parts=${*:-redis sqlite full postgres memory}
+parts=${*:-redis sqlite full postgres readers memory}
 seconds=${SECONDS_EACH:-10}
 if [[ -z ${PACKLINE:-} ]]; then
     cargo build --release --quiet
@@ -18,6 +22,8 @@ if [[ -z ${PACKLINE:-} ]]; then
 fi
 work=$(mktemp -d)
 servers=()
+# Follows a row's name while the baseline is measured.
+label=
 trap 'stop_servers; rm -rf "$work"' EXIT
 
 # Each request is a new item with an id, for one of COUNT sessions from s<FIRST> on.
@@ -56,7 +62,7 @@ stop_servers() {
 serve() {
     local said
     said=$(mktemp -p "$work")
-    "$PACKLINE" serve --listen 127.0.0.1:0 --log-level error --database "$@" >"$said" &
+    "$program" serve --listen 127.0.0.1:0 --log-level error --database "$@" >"$said" &
     servers+=($!)
     until url=$(grep -o 'http://.*' "$said"); do
         kill -0 $!
@@ -89,10 +95,16 @@ load() {
         --script "$work/items.lua" "$1" -- "$3" "$4" "$SRANDOM" | sed -n 's/^RESULT //p'
 }
 
+# Starts a table with these columns, unless it is the one that is being printed.
+heading() {
+    [[ $1 == "${columns:-}" ]] || printf '\n| %s |\n|%s---|\n' "$1" "$(tr -cd '|' <<<"$1" | sed 's/|/---|/g')"
+    columns=$1
+}
+
 declare -A rates
 # Prints a row: NAME, THE NAME OF THE ROW TO COMPARE WITH, A COMMAND THAT PRINTS "RATE P99 FAILURES"
 report() {
-    local rate p99 failures against='' ticks stolen
+    local rate p99 failures against='' other ticks stolen
     ticks=$(head -n 1 /proc/stat)
     read -r rate p99 failures <<<"$("${@:3}")"
     # The share of the processors that a virtual machine's host took away meanwhile.
@@ -100,11 +112,14 @@ report() {
         split(before, was); for (i = 2; i <= 9; i++) all += $i - was[i]
         printf "%.0f%%", 100 * ($9 - was[9]) / all
     }' /proc/stat)
-    rates[$1]=$rate
-    if [[ -n $2 && -n ${rates[$2]:-} ]]; then
-        against=$(awk "BEGIN { printf \"%.2f of $2\", $rate / ${rates[$2]} }")
-    fi
-    echo "| $1 | $rate | $p99 | $failures | $stolen | $against |"
+    rates[$1$label]=$rate
+    for other in "$2$label" "$1 (baseline)"; do
+        if [[ $other && $other != "$1$label" && ${rates[$other]:-} ]]; then
+            against+=${against:+; }$(awk "BEGIN { printf \"%.2f of $other\", $rate / ${rates[$other]} }")
+        fi
+    done
+    heading 'Store, connections | Writes a second | p99, ms | Failed | Stolen | '
+    echo "| $1$label | $rate | $p99 | $failures | $stolen | $against |"
 }
 
 # PORT CONNECTIONS
@@ -116,7 +131,7 @@ load_redis() {
 
 measure_redis() {
     local port=$((20000 + RANDOM % 10000)) connections
-    redis-server --bind 127.0.0.1 --port $port --dir "$work" --save '' --appendonly yes \
+    redis-server --bind 127.0.0.1 --port $port --dir "$data" --save '' --appendonly yes \
         --appendfsync always --auto-aof-rewrite-percentage 0 >/dev/null &
     servers+=($!)
     until redis-cli -p $port ping &>/dev/null; do
@@ -129,14 +144,14 @@ measure_redis() {
 }
 
 measure_sqlite() {
-    serve "$work/empty.db"
+    serve "$data/empty.db"
     create_sessions 16
     report "SQLite, 64" "Redis, 64" load "$url" 64 0 16
     report "SQLite, 1" "Redis, 1" load "$url" 1 0 16
 }
 
 measure_full() {
-    serve "$work/full.db"
+    serve "$data/full.db"
     create_sessions 32
     fill 1000 16
     report "SQLite with 10,000,000 stored, new sessions, 64" "SQLite, 64" load "$url" 64 16 16
@@ -152,10 +167,21 @@ load_two() {
     } | awk '{ rate += $1; failed += $3; if ($2 > p99) p99 = $2 } END { print rate, p99, failed }'
 }
 
-measure_postgres() {
+# Runs a command with the URL of a new PostgreSQL database as its last argument.
+on_postgres() {
     local name=bench_$SRANDOM
-    local database=${PACKLINE_TEST_POSTGRES%/*}/$name
     psql --quiet "$PACKLINE_TEST_POSTGRES" --command "CREATE DATABASE $name"
+    "$@" "${PACKLINE_TEST_POSTGRES%/*}/$name"
+    stop_servers
+    psql --quiet "$PACKLINE_TEST_POSTGRES" --command "DROP DATABASE $name WITH (FORCE)"
+}
+
+measure_postgres() {
+    on_postgres load_replicas
+}
+
+load_replicas() {
+    local database=$1
     serve "$database"
     create_sessions 48
     report "PostgreSQL, 64" "SQLite, 64" load "$url" 64 0 16
@@ -163,8 +189,47 @@ measure_postgres() {
     serve "$database"
     report "PostgreSQL, two replicas, routed, 64" "PostgreSQL, 64" load_two 16 8 24 8
     report "PostgreSQL, two replicas, not routed, 64" "PostgreSQL, 64" load_two 32 16 32 16
+}
+
+measure_readers() {
+    write_beside_subscribers SQLite "$data/readers.db"
     stop_servers
-    psql --quiet "$PACKLINE_TEST_POSTGRES" --command "DROP DATABASE $name WITH (FORCE)"
+    on_postgres write_beside_subscribers PostgreSQL
+}
+
+# The bytes that the process $1 has read, from sockets too.
+bytes_read() {
+    awk '$1 == "rchar:" { print $2 }' "/proc/$1/io"
+}
+
+# Times writes to one session while subscribers read another's 50,000 events: NAME DATABASE
+write_beside_subscribers() {
+    local count=${SUBSCRIBERS:-1000} crowd began bytes=0
+    # An event has over 100 bytes, so the subscribers are still behind until they have read this much.
+    local history=$((count * 50000 * 100))
+    serve "$2"
+    create_sessions 2
+    fill 5 1
+    post /s1/items '{"size": [1, 1]}'
+    ulimit -Sn "$(ulimit -Hn)"
+    wrk --threads 1 --connections "$count" --duration $((seconds + 60))s \
+        "$url/v1/sessions/s0/events" >/dev/null &
+    crowd=$! began=$SECONDS
+    servers+=("$crowd")
+    while ((bytes < history && SECONDS - began < seconds)); do
+        # The writes begin with the first events.
+        ((bytes < 1000000)) || curl --silent --max-time 30 --output /dev/null --json '{"size": [1, 1]}' \
+            --write-out '%{time_total} %{http_code}\n' "$url/v1/sessions/s1/items" || true
+        sleep 0.02
+        bytes=$(bytes_read "$crowd")
+    done >"$work/writes"
+    heading "Beside $count subscribers | Writes | Failed | Median, ms | Slowest, ms | Streamed, MB"
+    sort -n "$work/writes" | awk -v name="$1$label" -v streamed=$((bytes / 1000000)) '
+        { ms[NR] = $1 * 1000; failed += $2 != 201 }
+        END {
+            if (!NR) { print "no write was timed" > "/dev/stderr"; exit 1 }
+            printf "| %s | %d | %d | %.1f | %.1f | %d |\n", name, NR, failed, ms[int(NR / 2) + 1], ms[NR], streamed
+        }'
 }
 
 megabytes() {
@@ -173,19 +238,19 @@ megabytes() {
 
 measure_memory() {
     local began first sizes=()
-    serve "$work/million.db"
+    serve "$data/million.db"
     create_sessions 1
     fill 100 1
-    printf '\n| Memory | |\n|---|---|\n'
+    heading "Memory$label | "
     echo "| Peak, with a 2D session of 1,000,000 items | $(megabytes VmHWM) |"
     stop_servers
     began=$EPOCHREALTIME
-    serve "$work/million.db"
+    serve "$data/million.db"
     post /s0/items '{"size": [1, 1]}'
     awk "BEGIN { printf \"| From a start to its next placement | %.1f s |\n\", $EPOCHREALTIME - $began }"
     stop_servers
 
-    serve "$work/many.db" --idle-timeout 2
+    serve "$data/many.db" --idle-timeout 2
     create_sessions 1600
     for first in {0..1400..200}; do
         seconds=$((seconds / 2 + 1)) load "$url" 64 "$first" 200 >/dev/null
@@ -194,8 +259,15 @@ measure_memory() {
     echo "| Under full load, after each 200 of 1,600 sessions | $(printf '%s, ' "${sizes[@]}" | sed 's/, $//') |"
 }
 
-printf '| Store, connections | Writes a second | p99, ms | Failed | Stolen | |\n|---|--:|--:|--:|--:|---|\n'
-for part in $parts; do
-    "measure_$part"
+# PART PROGRAM LABEL
+measure() {
+    program=$2 label=$3 data=$(mktemp -d -p "$work")
+    "measure_$1"
     stop_servers
+    rm -r "$data"
+}
+
+for part in $parts; do
+    if [[ ${BASELINE:-} && $part != redis ]]; then measure "$part" "$BASELINE" " (baseline)"; fi
+    measure "$part" "$PACKLINE" ""
 done
