@@ -121,7 +121,7 @@ fn the_listed_ratios_are_those_of_the_reports_table() {
 fn a_session_is_created_once_for_each_idempotency_key() {
     let server = Server::start();
     let settings = json!({"container": [10]});
-    for key in ["order-7", "no id could be: ../ü"] {
+    for key in ["order-7", "no id could be: ../x"] {
         let keyed = server.with_header("idempotency-key", key);
         let first = keyed.create(&settings);
         assert_eq!(keyed.post("/v1/sessions", &settings).expect(200), first);

@@ -103,6 +103,28 @@ fn a_failover_is_noticed_though_no_replica_remembers_what_was_lost() {
     assert_refuses_to_resume(&server, &lost);
 }
 
+/// The manual's step for a restore that neither PostgreSQL nor a replica can notice.
+#[test]
+#[ignore = "needs PostgreSQL's programs"]
+fn an_operator_can_declare_a_rewind() {
+    let cluster = Cluster::start();
+    let mut server = Server::start_on(&cluster.database(), &[]);
+    create(&server, "s", 100);
+    place(&server, "kept", 1);
+    cluster.take_snapshot();
+    place(&server, "lost", 1);
+    let lost = server.get("s").expect(200);
+    server.kill();
+    cluster.restore_snapshot();
+    server.database.execute("UPDATE service SET home = 'restored'");
+
+    server.restart();
+    for id in ["x", "y"] {
+        place(&server, id, 1);
+    }
+    assert_refuses_to_resume(&server, &lost);
+}
+
 #[test]
 #[ignore = "needs PostgreSQL's programs"]
 fn a_crash_that_loses_nothing_is_no_rewind() {

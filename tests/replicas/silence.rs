@@ -5,6 +5,7 @@ use std::net::{Shutdown, TcpListener, TcpStream};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::thread;
+use std::time::Instant;
 
 use serde_json::json;
 
@@ -85,10 +86,12 @@ fn a_busy_replica_writes_and_listens_again_after_its_connections_go_silent() {
         }
         eventually("the clients are under way", || answered.load(SeqCst) > 48);
         relay.failovers.store(1, SeqCst);
-        let item = json!({"id": "a", "size": [1]});
+        let (item, silent_since) = (json!({"id": "a", "size": [1]}), Instant::now());
         eventually("it writes again", || server.post("s/items", &item).status < 300);
+        println!("it writes again after {:.1?}", silent_since.elapsed());
         assert_eq!(events.next().unwrap().data["item"]["id"], "a");
         eventually("it listens again", || relay.listens.load(SeqCst) > 1);
+        println!("it listens again within {:.1?}", silent_since.elapsed());
         server.get("/readyz").expect(200);
         done.store(true, SeqCst);
     });

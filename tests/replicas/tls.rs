@@ -31,6 +31,16 @@ fn check(url: &str, folder: &Path, cases: &[(&str, &str, &str)]) {
     }
 }
 
+/// This mode alone has rustls pick its provider, which panics if two are built in.
+#[test]
+#[ignore = "needs PostgreSQL's programs"]
+fn a_server_works_with_verify_ca() {
+    let cluster = Cluster::start();
+    let mut database = cluster.database();
+    database.location = database.location.replace("verify-full", "verify-ca");
+    Server::start_on(&database, &[]).create(json!({"container": [10]}));
+}
+
 #[test]
 #[ignore = "needs PostgreSQL's programs"]
 fn the_certificate_is_checked_as_libpq_checks_it() {
@@ -80,7 +90,7 @@ fn the_certificate_is_checked_as_libpq_checks_it() {
 
 #[test]
 #[ignore = "needs PostgreSQL"]
-fn a_wish_for_security_is_never_dropped_in_silence() {
+fn a_parameter_that_asks_for_security_is_honoured_or_refused() {
     let database = Database::postgres();
     drop(Server::start_on(&database, &[]));
     let no_tls = "does not support TLS";

@@ -87,20 +87,17 @@ pub async fn commit(connection: &mut SqliteConnection, rows: Vec<Cell>) -> Resul
 
 #[cfg(test)]
 mod tests {
-    use sqlx::Connection;
-
-    use super::*;
     use crate::session::{
         Contents, Delta, Limits, Mode, PackingSession, Session, Settings, Summary, WriterId,
     };
-    use crate::store::{Access, Location, Store};
+    use crate::store::{Access, Backend, Location, Store};
 
     #[tokio::test]
     async fn a_placement_takes_this_path_unless_it_is_its_writers_first() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("test.db");
         let access = Access::Serve { max_wal_bytes: u64::MAX };
-        let store = Store::open(&Location::Sqlite(path.clone()), access).await.unwrap();
+        let store = Store::open(&Location::Sqlite(path), access).await.unwrap();
         let settings =
             Settings::new(&serde_json::from_str(r#"{"container": [9]}"#).unwrap()).unwrap();
         let Settings::Packing(packing) = settings.clone() else { panic!("not a packing") };
@@ -113,15 +110,17 @@ mod tests {
             [session.take_delta().unwrap()]
         };
         let (first, second, third) = (place(), place(), place());
-        assert!(rows(&Changes::of(&first)).is_none());
-        store.commit(&first, None).await.unwrap();
-
-        let mut connection = SqliteConnection::connect(path.to_str().unwrap()).await.unwrap();
-        prepare(&mut connection).await.unwrap();
-        for (delta, passes) in [(&third, false), (&second, true), (&second, false), (&third, true)]
-        {
-            let rows = rows(&Changes::of(delta)).unwrap();
-            assert_eq!(commit(&mut connection, rows).await.unwrap(), passes);
+        let Backend::Sqlite(sqlite) = &store.0 else { panic!("not SQLite") };
+        for (delta, is_stored, is_express) in [
+            (&first, true, false),
+            (&third, false, false),
+            (&second, true, true),
+            (&second, false, false),
+            (&third, true, true),
+        ] {
+            assert_eq!(store.commit(delta, None).await.unwrap().len(), usize::from(is_stored));
+            // Only this path keeps the connection. A transaction gives it back to the pool.
+            assert_eq!(sqlite.parked.lock().await.is_some(), is_express);
         }
         assert_eq!(crate::verify::session(&store, "s").await.unwrap(), 3);
     }
