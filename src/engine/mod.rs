@@ -66,7 +66,7 @@ pub struct Engine {
 }
 
 /// Reads the store for a client, and counts against [`LIST_READERS`] until it is dropped.
-pub struct Browser<'a> {
+pub struct ListReader<'a> {
     executor: Executor<'a>,
     _permit: Option<SemaphorePermit<'a>>,
 }
@@ -148,9 +148,9 @@ impl Engine {
     }
 
     /// For what is not held in memory: lists of sessions, and a mesh's history.
-    pub async fn browse(&self) -> Browser<'_> {
+    pub async fn browse(&self) -> ListReader<'_> {
         let _permit = self.list_readers.acquire().await.ok();
-        Browser { executor: self.context.store.reader(), _permit }
+        ListReader { executor: self.context.store.reader(), _permit }
     }
 
     /// For what belongs to no session: the tokens.
@@ -214,7 +214,7 @@ impl Engine {
     }
 }
 
-impl<'a> Deref for Browser<'a> {
+impl<'a> Deref for ListReader<'a> {
     type Target = Executor<'a>;
 
     fn deref(&self) -> &Executor<'a> {
@@ -222,7 +222,7 @@ impl<'a> Deref for Browser<'a> {
     }
 }
 
-impl DerefMut for Browser<'_> {
+impl DerefMut for ListReader<'_> {
     fn deref_mut(&mut self) -> &mut Self::Target {
         &mut self.executor
     }

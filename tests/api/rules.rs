@@ -39,8 +39,8 @@ fn an_item_that_breaks_a_rule_is_refused_by_name() {
     ] {
         server.post("s/items", item).refused(422, code, words);
     }
-    let turned = server.post("s/items", json!({"size": [210, 70], "weight": 0})).expect(201);
-    assert_eq!((&turned["index"], &turned["size"]), (&json!(0), &json!([70, 210])));
+    let rotated = server.post("s/items", json!({"size": [210, 70], "weight": 0})).expect(201);
+    assert_eq!((&rotated["index"], &rotated["size"]), (&json!(0), &json!([70, 210])));
 }
 
 #[test]

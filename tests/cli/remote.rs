@@ -56,7 +56,7 @@ fn a_second_run_after_an_interruption_places_nothing_twice() {
 }
 
 #[test]
-fn a_mended_file_adds_only_the_row_that_was_bad() {
+fn a_corrected_file_adds_only_the_row_that_was_bad() {
     let server = Server::start();
     let line = format!("pack - --container 10x10 {}", to(&server, "s"));
     run(&line, "w,h\n1,1\n11,1\n2,2", 3).says("line 3: size[0] is 11").says("holds 2 items");
@@ -64,7 +64,7 @@ fn a_mended_file_adds_only_the_row_that_was_bad() {
 }
 
 #[test]
-fn rows_of_one_name_are_placed_once_however_the_file_is_mended() {
+fn rows_of_one_name_are_placed_once_however_the_file_is_corrected() {
     let server = Server::start();
     let line = format!("pack - --container 10x10 {}", to(&server, "s"));
     let sixth = "0.16666666666666666";

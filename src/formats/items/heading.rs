@@ -14,7 +14,7 @@ pub enum Role {
     Height,
     Z,
     /// A last side that counts only where one is missing: a thickness, or a job's duration.
-    Spare,
+    FallbackSide,
     /// `size_x`, `size_y` or `size_z`, as in our own output.
     Along(u8),
     /// All the sides in one cell.
@@ -36,7 +36,7 @@ const NAMES: [(Role, &[&str]); 19] = [
     (Role::Width, &["width", "w", "breadth", "breite", "largeur"]),
     (Role::Depth, &["depth", "d", "tiefe", "profondeur"]),
     (Role::Height, &["height", "h", "höhe", "hauteur"]),
-    (Role::Spare, &["thickness", "duration"]),
+    (Role::FallbackSide, &["thickness", "duration"]),
     (Role::Along(0), &["size x", "dx"]),
     (Role::Along(1), &["size y", "dy"]),
     (Role::Along(2), &["size z", "dz"]),

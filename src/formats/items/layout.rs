@@ -134,8 +134,8 @@ fn sides(having: impl Fn(&[Role]) -> Vec<usize>, axes: usize) -> Result<Vec<usiz
     if words.len() > axes && having(&BY_AXIS).is_empty() {
         return Err(words);
     }
-    let with_spare = [&mixed[..], &[Role::Spare]].concat();
-    let families = [&BY_AXIS[..], &BY_WORD, &BY_LETTER, &mixed, &with_spare];
+    let with_fallback = [&mixed[..], &[Role::FallbackSide]].concat();
+    let families = [&BY_AXIS[..], &BY_WORD, &BY_LETTER, &mixed, &with_fallback];
     let found = families.into_iter().map(&having).find(|columns| columns.len() == axes);
     found.or_else(|| Some(vec![*having(&[Role::Size]).first()?])).ok_or_else(|| having(&mixed))
 }

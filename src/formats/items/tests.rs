@@ -47,7 +47,7 @@ fn words(Row { item, quantity, .. }: &Row) -> String {
         item.id.as_deref().map(str::to_owned),
         Some(size.join("x")),
         item.weight.map(|weight| format!("weighs {weight}")),
-        item.rotate.map(|rotate| format!("turns {}", rotate.name())),
+        item.rotate.map(|rotate| format!("rotates {}", rotate.name())),
         (*quantity != 1).then(|| format!("times {quantity}")),
     ];
     parts.into_iter().flatten().collect::<Vec<_>>().join(" ")
@@ -148,7 +148,8 @@ fn one_side_and_three_sides_find_their_columns() {
 fn quantity_weight_and_rotate_are_read() {
     let file =
         "w,h,Qty,Weight (kg),rotate\n1,2,3,0.5,no\n1,2,,,\n1,2,0,1,Upright\n1,2,1.5,1,\n1,2,1e9,1,";
-    let rows = ["1x2 weighs 0.5 turns none times 3", "1x2", "1x2 weighs 1 turns upright times 0"];
+    let rows =
+        ["1x2 weighs 0.5 rotates none times 3", "1x2", "1x2 weighs 1 rotates upright times 0"];
     assert_starts(read(file), [rows[0], rows[1], rows[2], "line 5: \"Qty\" is \"1.5\"", "line 6"]);
 }
 

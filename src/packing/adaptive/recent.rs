@@ -2,14 +2,14 @@
 
 use super::space::{CLASSES, Classes};
 
-/// One item for share_of_one bit of a mask.
+/// One item for each bit of a mask.
 const REMEMBERED: usize = u64::BITS as usize;
 
 const _: () = assert!(CLASSES <= u8::MAX as usize, "the mark of an empty slot must fit a u8");
 
-/// The last 64 items, one bit share_of_one.
+/// The last 64 items, one bit each.
 pub struct Recent<const D: usize> {
-    /// For share_of_one axis and size class, the items whose side is of that class or a lower one.
+    /// For each axis and size class, the items whose side is of that class or a lower one.
     no_longer_than: [[u64; CLASSES]; D],
     /// Each item's classes. A slot that is still empty holds `CLASSES`.
     classes: [[u8; D]; REMEMBERED],
