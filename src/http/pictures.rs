@@ -123,6 +123,8 @@ struct MeshQuery {
     /// A time in the past or the future; now unless set.
     #[param(value_type = Option<Time>)]
     at: Option<String>,
+    /// The index of a job to stand out from the rest.
+    highlight: Option<u64>,
     /// In pixels; 640 unless set.
     #[param(minimum = 160, maximum = 1600)]
     width: Option<u32>,
@@ -130,7 +132,8 @@ struct MeshQuery {
 
 /// Draw a mesh at one time
 ///
-/// Each job has its id as its `<title>`. Outages are hatched.
+/// Each job has its owner's colour, and its id as its `<title>`. Outages are hatched. A mesh of
+/// three sides is a grid for each z, and a line is folded into rows.
 #[utoipa::path(get, path = "/v1/sessions/{id}/picture.svg", tag = "Pictures", params(MeshQuery),
     responses((status = 200, content_type = "image/svg+xml", body = String, description = "The picture")))]
 async fn draw_mesh(
@@ -142,7 +145,7 @@ async fn draw_mesh(
     let at = time("at", query.at.as_deref(), mesh.now)?.unwrap_or(mesh.now);
     let turn = take_turn(&app).await?;
     let booked = mesh.booked(&app.engine, at, at + 1).await?;
-    draw(turn, move || booked.draw(|plain| picture::mesh(plain, at, width))).await
+    draw(turn, move || booked.draw(query.highlight, |plain| picture::mesh(plain, at, width))).await
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -155,6 +158,8 @@ struct ScheduleQuery {
     /// Now or the end of the last job, whichever is later, unless set.
     #[param(value_type = Option<Time>)]
     to: Option<String>,
+    /// The index of a job to stand out from the rest.
+    highlight: Option<u64>,
     /// In pixels; 640 unless set.
     #[param(minimum = 160, maximum = 1600)]
     width: Option<u32>,
@@ -162,7 +167,8 @@ struct ScheduleQuery {
 
 /// Draw a mesh's schedule
 ///
-/// Time runs from left to right, and the processors, row after row, from top to bottom.
+/// Time runs from left to right. Each job is one bar in its owner's colour, which is taller the more
+/// processors it holds.
 #[utoipa::path(get, path = "/v1/sessions/{id}/schedule.svg", tag = "Pictures", params(ScheduleQuery),
     responses((status = 200, content_type = "image/svg+xml", body = String, description = "The picture")))]
 async fn draw_schedule(
@@ -181,8 +187,10 @@ async fn draw_schedule(
     let turn = take_turn(&app).await?;
     let booked = mesh.booked(&app.engine, from, to.unwrap_or(Millis::MAX)).await?;
     let to = to.unwrap_or_else(|| booked.last_end().unwrap_or(from + 1000).max(now));
-    draw(turn, move || booked.draw(|plain| picture::schedule(plain, from..to, Some(now), width)))
-        .await
+    draw(turn, move || {
+        booked.draw(query.highlight, |plain| picture::schedule(plain, from..to, Some(now), width))
+    })
+    .await
 }
 
 fn width(asked: Option<u32>) -> Result<u32> {

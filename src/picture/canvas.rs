@@ -10,8 +10,8 @@ use super::text::{self, Px};
 pub const FONT: f64 = 11.0;
 /// The height of a line of them.
 pub const LINE: f64 = 16.0;
-const MAX_LABELS: usize = 8;
-const LABEL_SIZES: std::ops::RangeInclusive<f64> = 8.0..=13.0;
+/// The font sizes that a label may have.
+pub const LABEL_SIZES: std::ops::RangeInclusive<f64> = 8.0..=13.0;
 
 /// A rectangle in pixels, from its top left corner.
 #[derive(Clone, Copy)]
@@ -40,6 +40,12 @@ impl Rect {
             width: (right - left).max(0.0) * self.width,
             height: (bottom - top).max(0.0) * self.height,
         }
+    }
+
+    /// Whether the two overlap or are less than a pixel apart.
+    pub fn touches(&self, other: &Self) -> bool {
+        self.x.max(other.x) < self.right().min(other.right()) + 1.0
+            && self.y.max(other.y) < self.bottom().min(other.bottom()) + 1.0
     }
 
     /// Its outline as path data.
@@ -111,19 +117,16 @@ impl Canvas {
         self.add(html! { text x=(Px(x)) y=(Px(y)) text-anchor=(anchor) { (words) } });
     }
 
-    /// An item or a job that covers `parts`, labelled in the first few where its name fits.
-    pub fn tile(&mut self, index: u64, id: Option<&str>, parts: &[Rect], highlight: Option<u64>) {
-        let Some(first) = parts.first() else { return };
+    /// An item that covers `rect`, labelled if its name fits.
+    pub fn tile(&mut self, index: u64, id: Option<&str>, rect: &Rect, highlight: Option<u64>) {
         let name = text::name(id, index);
-        let outline: String = parts.iter().map(Rect::path).collect();
-        let (stroke, stroke_width) =
-            stroke(first.width.min(first.height), highlight == Some(index));
+        let (stroke, stroke_width) = stroke(rect.width.min(rect.height), highlight == Some(index));
         self.add(html! {
             g data-index=(index) {
                 title { (name) }
-                path d=(outline) fill=(Colour::of(index, highlight).hex())
+                path d=(rect.path()) fill=(Colour::of(index, highlight).hex())
                     stroke=(stroke) stroke-width=(stroke_width) {}
-                @for part in parts.iter().take(MAX_LABELS) { (label(&name, part)) }
+                (label(&name, rect))
             }
         });
     }
@@ -169,12 +172,19 @@ pub fn label_at(name: &str, size: f64, transform: &str) -> Markup {
     }
 }
 
-fn label(name: &str, rect: &Rect) -> Markup {
+/// `words` in the middle of `rect`, on their side if `turned`.
+pub fn label_in(rect: &Rect, words: &str, size: f64, turned: bool) -> Markup {
     let (x, y) = (Px(rect.x + rect.width / 2.0), Px(rect.y + rect.height / 2.0));
+    let turn = if turned { " rotate(-90)" } else { "" };
+    label_at(words, size, &format!("translate({x} {y}){turn}"))
+}
+
+/// The whole of `name` in `rect`, or nothing if it fits neither way.
+pub fn label(name: &str, rect: &Rect) -> Markup {
     if let Some(size) = label_size(name, rect.width, rect.height) {
-        label_at(name, size, &format!("translate({x} {y})"))
+        label_in(rect, name, size, false)
     } else if let Some(size) = label_size(name, rect.height, rect.width) {
-        label_at(name, size, &format!("translate({x} {y}) rotate(-90)"))
+        label_in(rect, name, size, true)
     } else {
         Markup::default()
     }

@@ -9,7 +9,6 @@ mod canvas;
 mod mesh;
 mod palette;
 mod projection;
-mod schedule;
 mod shade;
 mod sheet;
 mod solid;
@@ -21,8 +20,7 @@ mod time;
 use canvas::{Canvas, Rect};
 use shade::Shade;
 
-pub use mesh::{Booking, Mesh, mesh};
-pub use schedule::schedule;
+pub use mesh::{Booking, Mesh, mesh, schedule};
 pub use solid::strip;
 pub use time::Clock;
 
@@ -118,7 +116,7 @@ impl View {
         items.sort_by_key(|item| self.highlight == Some(item.index));
         for item in items {
             let [across, down] = spans(item);
-            canvas.tile(item.index, item.id, &[frame.part(across, down)], self.highlight);
+            canvas.tile(item.index, item.id, &frame.part(across, down), self.highlight);
         }
     }
 }

@@ -18,6 +18,9 @@ const FILLS: [[u8; 3]; 7] = [
     [0xbb, 0xcc, 0x33],
 ];
 
+/// For the owners after the seventh. These are harder to tell from the others.
+const MORE_FILLS: [[u8; 3]; 3] = [[0xc5, 0xa3, 0xe0], [0xd2, 0xa6, 0x79], [0xaa, 0xaa, 0x00]];
+
 #[derive(Clone, Copy)]
 pub struct Colour([u8; 3]);
 
@@ -31,6 +34,12 @@ impl Colour {
         } else {
             Self(FILLS[(index % FILLS.len() as u64) as usize])
         }
+    }
+
+    /// The colour of the owner that is at this place in a legend.
+    pub fn of_owner(rank: usize) -> Self {
+        let at = rank % (FILLS.len() + MORE_FILLS.len());
+        Self(FILLS.get(at).copied().unwrap_or_else(|| MORE_FILLS[at - FILLS.len()]))
     }
 
     pub fn hex(self) -> String {

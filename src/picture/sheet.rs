@@ -22,7 +22,7 @@ pub fn sheet(sides: [u64; 2], items: &[Item], view: &View) -> String {
 }
 
 /// The largest rectangle of these proportions that the canvas holds, at most square, centred.
-pub fn frame(canvas: &Canvas, sides: [u64; 2]) -> Rect {
+fn frame(canvas: &Canvas, sides: [u64; 2]) -> Rect {
     let [width, height] = sides.map(|side| side.max(1) as f64);
     let scale = (canvas.width - 2.0 * LINE) / width.max(height);
     // A very thin bin would vanish if it were kept to scale.
@@ -31,7 +31,7 @@ pub fn frame(canvas: &Canvas, sides: [u64; 2]) -> Rect {
 }
 
 /// Writes the lengths of the sides below the frame and to its left.
-pub fn write_sides(canvas: &mut Canvas, frame: &Rect, [width, height]: [String; 2]) {
+fn write_sides(canvas: &mut Canvas, frame: &Rect, [width, height]: [String; 2]) {
     canvas.write([frame.x + frame.width / 2.0, frame.bottom() + FONT + 3.0], "middle", &width);
     let middle = (frame.y + frame.height / 2.0).max(text::ems(&height) * FONT / 2.0);
     // On its side, a lone 6 would read as a 9.

@@ -7,16 +7,8 @@ fn item(index: u64, position: [u64; 3], size: [u64; 3]) -> Item<'static> {
     Item { index, id: None, position, size }
 }
 
-fn job(index: u64, position: [u64; 2], size: [u64; 2], start: u64, end: u64) -> Booking<'static> {
-    Booking { index, id: None, position, size, start, end }
-}
-
-fn pod<'a>(sides: [u64; 2], jobs: &'a [Booking], outages: &'a [Booking]) -> Mesh<'a> {
-    Mesh { sides, clock: Clock::Manual, jobs, outages, incomplete: false }
-}
-
 /// The text of every element with this tag. Fails unless the picture is XML with finite numbers.
-fn texts(svg: &str, tag: &str) -> Vec<String> {
+pub fn texts(svg: &str, tag: &str) -> Vec<String> {
     let document = Document::parse(svg).unwrap();
     for attribute in document.descendants().flat_map(|node| node.attributes()) {
         assert!(!["NaN", "inf"].iter().any(|bad| attribute.value().contains(bad)), "{attribute:?}");
@@ -25,22 +17,18 @@ fn texts(svg: &str, tag: &str) -> Vec<String> {
     elements.map(|node| node.text().unwrap_or_default().to_owned()).collect()
 }
 
-fn caption(svg: &str) -> String {
+pub fn caption(svg: &str) -> String {
     texts(svg, "text").join(" ")
 }
 
-/// Every kind of picture, of one item or job.
-fn every_picture(item: Item, side: u64) -> [String; 6] {
+/// Every kind of picture of one item.
+fn every_picture(item: Item, side: u64) -> [String; 4] {
     let (view, items) = (View::new(0), [item]);
-    let ([x, y, start], [width, height, _]) = (item.position, item.size);
-    let jobs = [Booking { id: item.id, ..job(0, [x, y], [width, height], start, item.end(2)) }];
     [
         bin(&[side], &items, &view),
         bin(&[side; 2], &items, &view),
         bin(&[side; 3], &items, &view),
         strip([side; 2], &items, &view),
-        mesh(&pod([side; 2], &jobs, &[]), 0, 640),
-        schedule(&pod([side; 2], &jobs, &jobs), 0..side, Some(0), 640),
     ]
 }
 
@@ -114,24 +102,12 @@ fn a_tall_strip_shows_its_top() {
 }
 
 #[test]
-fn a_year_of_jobs_gives_a_bounded_schedule() {
-    const TEN_MINUTES: u64 = 600_000;
-    let jobs: Vec<_> = (0..52_560)
-        .map(|n| job(n, [0, 0], [8, 32], n * TEN_MINUTES, (n + 1) * TEN_MINUTES))
-        .collect();
-    let svg = schedule(&pod([32, 32], &jobs, &[]), 0..52_560 * TEN_MINUTES, Some(0), 1200);
-    assert!(svg.len() < 600_000, "{} bytes", svg.len());
-    assert!(caption(&svg).contains("In grey") && caption(&svg).contains("now"));
-}
-
-#[test]
-fn the_mesh_shows_what_holds_it_at_that_time() {
-    let jobs = [job(0, [0, 0], [2, 2], 0, 10), job(1, [0, 0], [1, 2], 10, 20)];
-    let outages = [job(0, [3, 3], [1, 1], 5, u64::MAX)];
-    let titles = |at| texts(&mesh(&pod([4, 4], &jobs, &outages), at, 640), "title");
-    assert_eq!(titles(0), ["#0"]);
-    assert_eq!(titles(10), ["#1", "Outage 0"]);
-    assert_eq!(titles(20), ["Outage 0"]);
+fn a_shortened_name_keeps_its_number_longest() {
+    let widths = [9.0, 5.0, 2.0, 1.0, 0.2];
+    let shortened = |name| widths.map(|width| text::shortened(name, width));
+    assert_eq!(shortened("render-142"), ["render-142", "ren…142", "142", "r", ""]);
+    assert_eq!(shortened("nightly-backup"), ["nightly-backup", "nightly…", "n…", "ni", ""]);
+    assert_eq!(shortened("#142"), ["#142", "#142", "142", "", ""]);
 }
 
 /// Follows a line of sight through each of many points: the block it meets first must be the last

@@ -3,27 +3,53 @@
 use std::fmt;
 
 /// What an item or a job is called: its id, else its index.
-///
-/// XML cannot hold most control characters, even escaped, so they become U+FFFD.
 pub fn name(id: Option<&str>, index: u64) -> String {
-    let legal = |c| matches!(c, '\t' | '\n' | '\r' | ' '..='\u{fffd}' | '\u{10000}'..);
-    match id {
-        Some(id) => id.replace(|c| !legal(c), "\u{fffd}"),
-        None => format!("#{index}"),
-    }
+    id.map_or_else(|| format!("#{index}"), legal)
+}
+
+/// XML cannot hold most control characters, even escaped, so they become U+FFFD.
+pub fn legal(text: &str) -> String {
+    let is_legal = |c| matches!(c, '\t' | '\n' | '\r' | ' '..='\u{fffd}' | '\u{10000}'..);
+    text.replace(|c| !is_legal(c), "\u{fffd}")
 }
 
 /// A generous guess at the width of `text`, in multiples of the font size.
 pub fn ems(text: &str) -> f64 {
-    let em = |c| match c {
+    text.chars().map(em).sum()
+}
+
+fn em(character: char) -> f64 {
+    match character {
         'i' | 'j' | 'l' | ' ' | '.' | ',' | ':' => 0.32,
         'f' | 'r' | 't' | '-' => 0.42,
         'm' | 'w' | 'M' | 'W' | '@' | '%' => 0.98,
         'A'..='Z' | '#' | '&' | '<' | '>' | '=' | '+' | '×' => 0.78,
         ..'\u{530}' => 0.63,
         _ => 1.1,
+    }
+}
+
+/// As much of `name` as fits in `width` ems. A number at its end is kept longest, because that is
+/// what tells the jobs of a series apart.
+pub fn shortened(name: &str, width: f64) -> String {
+    if ems(name) <= width {
+        return name.to_owned();
+    }
+    let (stem, number) = name.split_at(name.trim_end_matches(|c: char| c.is_ascii_digit()).len());
+    let (stem, number) = if ems(number) <= width { (stem, number) } else { (name, "") };
+    let start = |mut room: f64| -> String {
+        let fits = |&character: &char| {
+            room -= em(character);
+            room >= 0.0
+        };
+        stem.chars().take_while(fits).collect()
     };
-    text.chars().map(em).sum()
+    match start(width - em('…') - ems(number)) {
+        kept if !kept.is_empty() => format!("{kept}…{number}"),
+        _ if !number.is_empty() => number.to_owned(),
+        // A part of a number would read as another number.
+        _ => start(width).trim_end_matches(|c: char| c.is_ascii_digit() || c == '#').to_owned(),
+    }
 }
 
 /// Breaks `text` between words into lines of at most `width` ems.

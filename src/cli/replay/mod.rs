@@ -106,21 +106,28 @@ fn play(
 
 fn draw(simulation: &Simulation, mesh: [u32; 2], path: &Path) -> Result<(), Failure> {
     let names: Vec<_> = simulation.finished.iter().map(|(number, _)| number.to_string()).collect();
-    let jobs = simulation.finished.iter().zip(&names).map(|((_, job), name)| Booking {
+    let region = |area: crate::mesh::Rect| crate::mesh::topology::Region {
+        position: [area.position[0], area.position[1], 0],
+        size: [area.size[0], area.size[1], 1],
+    };
+    let areas: Vec<_> = simulation.finished.iter().map(|(_, job)| [region(job.area)]).collect();
+    let jobs = simulation.finished.iter().zip(&names).zip(&areas);
+    let jobs = jobs.map(|(((_, job), name), areas)| Booking {
         index: job.index,
         id: Some(name),
-        position: job.area.position.map(u64::from),
-        size: job.area.size.map(u64::from),
+        owner: None,
+        areas,
         start: job.start,
         end: job.end,
     });
     let jobs: Vec<_> = jobs.collect();
     let incomplete = (jobs.len() as u64) < simulation.replayed.jobs;
     let mesh = Mesh {
-        sides: mesh.map(u64::from),
+        topology: crate::mesh::topology::Topology::open(&mesh).map_err(Failure::failed)?,
         clock: Clock::Manual,
         jobs: &jobs,
         outages: &[],
+        highlight: None,
         incomplete,
     };
     let svg = picture::schedule(&mesh, simulation.span(), None, PICTURE_WIDTH);

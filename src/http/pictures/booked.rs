@@ -5,7 +5,6 @@ use std::sync::Arc;
 use crate::engine::{Engine, Intent, Result};
 use crate::mesh::Millis;
 use crate::mesh::model::Outage;
-use crate::mesh::topology::Region;
 use crate::picture::{self, Booking, Clock};
 use crate::session::{MeshSettings, NamedJob, SessionKey};
 use crate::store::JobFilter;
@@ -62,29 +61,34 @@ impl Booked {
     }
 
     /// Lends it to `draw` as plain data.
-    pub fn draw(&self, draw: impl FnOnce(&picture::Mesh) -> String) -> String {
+    pub fn draw(
+        &self,
+        highlight: Option<u64>,
+        draw: impl FnOnce(&picture::Mesh) -> String,
+    ) -> String {
         let jobs = self.jobs.iter().map(|NamedJob { id, job, .. }| Booking {
+            index: job.index.0,
             id: id.as_deref(),
-            ..booking(job.index.0, job.areas.first(), job.start, job.end)
+            owner: job.request.owner.as_deref(),
+            areas: &job.areas,
+            start: job.start,
+            end: job.end,
         });
-        let outages = self.outages.iter().map(|outage| {
-            booking(outage.index.0, outage.area, outage.start, outage.end.unwrap_or(Millis::MAX))
+        let outages = self.outages.iter().map(|outage| Booking {
+            index: outage.index.0,
+            id: outage.reason.as_deref(),
+            owner: None,
+            areas: std::slice::from_ref(&outage.area),
+            start: outage.start,
+            end: outage.end.unwrap_or(Millis::MAX),
         });
         draw(&picture::Mesh {
-            sides: flat(self.settings.topology.size()),
+            topology: self.settings.topology,
             clock: if self.settings.clock == ClockKind::Wall { Clock::Wall } else { Clock::Manual },
             jobs: &jobs.collect::<Vec<_>>(),
             outages: &outages.collect::<Vec<_>>(),
+            highlight,
             incomplete: self.incomplete,
         })
     }
-}
-
-fn booking(index: u64, area: Region, start: Millis, end: Millis) -> Booking<'static> {
-    let (position, size) = (flat(area.position), flat(area.size));
-    Booking { index, id: None, position, size, start, end }
-}
-
-fn flat([x, y, _]: [u32; 3]) -> [u64; 2] {
-    [x.into(), y.into()]
 }
