@@ -4,7 +4,8 @@
 //! search was not kept. `benches/tune` is one like it, and reports on inputs that it has not seen.
 //!
 //! The other numbers, such as the length of a shortlist, trade time against density. One marked
-//! *chosen* has no recorded origin. `docs/figures.md` shows what half and twice its value give.
+//! *chosen* was set by judgment, and no search for it is recorded. After changing one, run both
+//! `benches/density` and `benches/packing`.
 
 use super::line::LineWeights;
 use super::stack::StackWeights;
