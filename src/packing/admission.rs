@@ -29,7 +29,7 @@ impl AdmittedItem {
 }
 
 /// What the settings ask of an item.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Admission {
     axes: usize,
     max_size: Triple,

@@ -87,6 +87,7 @@ const _: () = {
     }
 };
 
+#[derive(Clone)]
 pub struct LowerBound {
     /// Grown by the gap.
     container: Container,

@@ -1,5 +1,7 @@
 //! What a [`Packer`](super::model::Packer) asks of its algorithm.
 
+use dyn_clone::DynClone;
+
 use super::admission::AdmittedItem;
 use super::geometry::{Spot, Triple};
 use super::{Guarantee, Mismatch, PlacedBy};
@@ -12,7 +14,7 @@ pub struct Decision {
     pub by: PlacedBy,
 }
 
-pub trait Strategy: Send + Sync {
+pub trait Strategy: DynClone + Send + Sync {
     /// Where `item` goes now, if there is room.
     fn decide(&self, item: &AdmittedItem) -> Option<Decision>;
 
@@ -30,3 +32,5 @@ pub trait Strategy: Send + Sync {
     #[cfg(test)]
     fn check(&self) -> super::invariant::Checked;
 }
+
+dyn_clone::clone_trait_object!(Strategy);

@@ -9,6 +9,7 @@ use crate::packing::admission::AdmittedItem;
 use crate::packing::geometry::Spot;
 use crate::packing::model::Container;
 
+#[derive(Clone)]
 pub struct Boxes<const D: usize, C> {
     chooser: C,
     /// Grown by the gap.

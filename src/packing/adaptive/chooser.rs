@@ -14,7 +14,7 @@ const LARGE_SPACE_ITEMS: f32 = 50.0;
 const SCORE_TOLERANCE: f32 = 1e-4;
 
 /// A way to choose a place in the open bins.
-pub trait Chooser<const D: usize>: Send + Sync {
+pub trait Chooser<const D: usize>: Clone + Send + Sync {
     fn choose(
         &self,
         context: Context<'_, D>,

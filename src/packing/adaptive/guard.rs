@@ -15,6 +15,7 @@ use crate::packing::rules::{Proof, RuleSet};
 use crate::packing::strategy::{Decision, Strategy};
 use crate::packing::{Guarantee, Mismatch, PlacedBy};
 
+#[derive(Clone)]
 pub struct Guard {
     heuristic: Box<dyn Heuristic>,
     /// Grown by the gap.

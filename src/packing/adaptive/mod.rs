@@ -15,6 +15,8 @@ mod tiling;
 mod tuning;
 mod weights;
 
+use dyn_clone::DynClone;
+
 pub use guard::Guard;
 pub use tuning::Tuning;
 
@@ -35,7 +37,7 @@ pub type Proposal = (Spot, Triple);
 
 /// A packer that promises nothing but valid placements. Its state depends only on what it is told
 /// to record, so it can carry on from the decisions of any other heuristic.
-pub trait Heuristic: Send + Sync {
+pub trait Heuristic: DynClone + Send + Sync {
     /// Where to put `item`: in an open bin or, if `may_open`, in the next new one.
     fn propose(&self, item: &AdmittedItem, may_open: bool) -> Option<Proposal>;
 
@@ -51,6 +53,8 @@ pub trait Heuristic: Send + Sync {
     #[cfg(test)]
     fn check(&self) -> super::invariant::Checked;
 }
+
+dyn_clone::clone_trait_object!(Heuristic);
 
 /// The heuristic that keeps these rules in this container.
 #[deny(unused_variables)]

@@ -8,6 +8,7 @@ const REMEMBERED: usize = u64::BITS as usize;
 const _: () = assert!(CLASSES <= u8::MAX as usize, "the mark of an empty slot must fit a u8");
 
 /// The last 64 items, one bit each.
+#[derive(Clone)]
 pub struct Recent<const D: usize> {
     /// For each axis and size class, the items whose side is of that class or a lower one.
     no_longer_than: [[u64; CLASSES]; D],

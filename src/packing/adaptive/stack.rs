@@ -40,6 +40,7 @@ weights! {
     }
 }
 
+#[derive(Clone)]
 pub struct Stack {
     pub places: SupportedPlaces,
     pub weights: StackWeights,

@@ -32,6 +32,7 @@ weights! {
     }
 }
 
+#[derive(Clone)]
 pub struct Strip(pub StripWeights);
 
 impl Chooser<3> for Strip {

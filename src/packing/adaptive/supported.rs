@@ -10,6 +10,7 @@ const MAX_TOPS_ALIGNED: usize = 6;
 /// The most places that one space offers. Chosen.
 const MAX_PLACES: usize = 32;
 
+#[derive(Clone)]
 pub struct SupportedPlaces {
     pub support: Support,
     pub gap: Gap,

@@ -39,6 +39,7 @@ weights! {
     }
 }
 
+#[derive(Clone)]
 pub struct TightFit(pub TightFitWeights);
 
 impl<const D: usize> Chooser<D> for TightFit {

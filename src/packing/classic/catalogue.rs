@@ -142,8 +142,8 @@ pub fn o3d(container: Triple, m: u64) -> AnyClassic {
     })
 }
 
-trait Round: Fn(u64) -> u64 + Send + Sync + 'static {}
-impl<F: Fn(u64) -> u64 + Send + Sync + 'static> Round for F {}
+trait Round: Fn(u64) -> u64 + Clone + Send + Sync + 'static {}
+impl<F: Fn(u64) -> u64 + Clone + Send + Sync + 'static> Round for F {}
 
 fn rounding_to(heights: LevelHeights) -> impl Round {
     move |height| heights.round_up(height)

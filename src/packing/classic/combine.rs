@@ -6,6 +6,7 @@ use super::{AnyClassic, Classic};
 use crate::packing::geometry::{Spot, Triple, with};
 
 /// A packer that is part of another, and where each of its bins lies in the whole.
+#[derive(Clone)]
 struct Part<Origin> {
     packer: AnyClassic,
     origins: Vec<Origin>,
@@ -30,6 +31,7 @@ impl<Origin: Copy> Part<Origin> {
 }
 
 /// Each class of item goes to its own packer, which has its own bins.
+#[derive(Clone)]
 pub struct Classes<Classify, Make> {
     classify: Classify,
     make: Make,
@@ -39,8 +41,8 @@ pub struct Classes<Classify, Make> {
 
 impl<Classify, Make> Classes<Classify, Make>
 where
-    Classify: Fn(Triple) -> u64 + Send + Sync + 'static,
-    Make: Fn(u64) -> AnyClassic + Send + Sync + 'static,
+    Classify: Fn(Triple) -> u64 + Clone + Send + Sync + 'static,
+    Make: Fn(u64) -> AnyClassic + Clone + Send + Sync + 'static,
 {
     pub fn boxed(classify: Classify, make: Make) -> AnyClassic {
         Box::new(Self { classify, make, parts: BTreeMap::new(), bins: 0 })
@@ -49,8 +51,8 @@ where
 
 impl<Classify, Make> Classic for Classes<Classify, Make>
 where
-    Classify: Fn(Triple) -> u64 + Send + Sync,
-    Make: Fn(u64) -> AnyClassic + Send + Sync,
+    Classify: Fn(Triple) -> u64 + Clone + Send + Sync,
+    Make: Fn(u64) -> AnyClassic + Clone + Send + Sync,
 {
     fn find(&self, size: Triple) -> Option<Spot> {
         let (bin, at) = self.parts.get(&(self.classify)(size))?.find(size)?;
@@ -68,6 +70,7 @@ where
 
 /// An item's side along `axis` is rounded up to a level height. Each height has its own `inner`
 /// packer for the other sides, whose bins are levels; `outer` places those along `axis`.
+#[derive(Clone)]
 pub struct Levels<Round, Inner> {
     axis: usize,
     round: Round,
@@ -79,8 +82,8 @@ pub struct Levels<Round, Inner> {
 
 impl<Round, Inner> Levels<Round, Inner>
 where
-    Round: Fn(u64) -> u64 + Send + Sync + 'static,
-    Inner: Fn() -> AnyClassic + Send + Sync + 'static,
+    Round: Fn(u64) -> u64 + Clone + Send + Sync + 'static,
+    Inner: Fn() -> AnyClassic + Clone + Send + Sync + 'static,
 {
     pub fn boxed(axis: usize, round: Round, inner: Inner, outer: AnyClassic) -> AnyClassic {
         Box::new(Self { axis, round, inner, outer, parts: BTreeMap::new() })
@@ -89,8 +92,8 @@ where
 
 impl<Round, Inner> Classic for Levels<Round, Inner>
 where
-    Round: Fn(u64) -> u64 + Send + Sync,
-    Inner: Fn() -> AnyClassic + Send + Sync,
+    Round: Fn(u64) -> u64 + Clone + Send + Sync,
+    Inner: Fn() -> AnyClassic + Clone + Send + Sync,
 {
     fn find(&self, size: Triple) -> Option<Spot> {
         let height = (self.round)(size[self.axis]);
@@ -112,6 +115,7 @@ where
 }
 
 /// The same packer with x and y exchanged.
+#[derive(Clone)]
 pub struct Swapped(AnyClassic);
 
 impl Swapped {

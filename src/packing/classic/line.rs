@@ -10,6 +10,7 @@ fn along(axis: usize, bin: usize, position: u64) -> Spot {
 }
 
 /// The report's NF: the newest bin, else a new one.
+#[derive(Clone)]
 pub struct NextFit {
     axis: usize,
     side: u64,
@@ -38,6 +39,7 @@ impl Classic for NextFit {
 }
 
 /// The report's FF: the lowest-numbered bin with room.
+#[derive(Clone)]
 pub struct FirstFit {
     axis: usize,
     side: u64,
@@ -97,6 +99,7 @@ impl Classic for FirstFit {
 }
 
 /// Best fit: the fullest bin with room, the lowest-numbered on a tie.
+#[derive(Clone)]
 pub struct BestFit {
     axis: usize,
     side: u64,

@@ -8,19 +8,23 @@ mod level_heights;
 mod line;
 mod standalone;
 
+use dyn_clone::DynClone;
+
 pub use level_heights::LevelHeights;
 pub use standalone::Standalone;
 
 use super::geometry::{Spot, Triple};
 
 /// A classic packer. It numbers its own bins from 0, and puts a bin's first item at the origin.
-pub trait Classic: Send + Sync {
+pub trait Classic: DynClone + Send + Sync {
     /// Where `size` goes in an open bin, or `None` if it opens a new one.
     fn find(&self, size: Triple) -> Option<Spot>;
 
     /// Puts `size` where [`find`](Self::find) says.
     fn put(&mut self, size: Triple) -> Spot;
 }
+
+dyn_clone::clone_trait_object!(Classic);
 
 pub type AnyClassic = Box<dyn Classic>;
 

@@ -7,6 +7,7 @@ use crate::packing::model::Settings;
 use crate::packing::strategy::{Decision, Strategy};
 use crate::packing::{Algorithm, Guarantee, Mismatch, PlacedBy};
 
+#[derive(Clone)]
 pub struct Standalone {
     packer: AnyClassic,
     bins: usize,

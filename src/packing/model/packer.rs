@@ -11,6 +11,7 @@ use crate::packing::strategy::{Decision, Strategy};
 use crate::packing::{ConfigError, Guarantee, Mismatch, Placement, Refusal, Sides, Stats};
 
 /// The released [`Packer`](crate::packing::Packer) documents the methods.
+#[derive(Clone)]
 pub struct Packer {
     settings: Settings,
     admission: Admission,

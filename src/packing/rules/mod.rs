@@ -58,7 +58,7 @@ pub enum Proof {
 }
 
 /// Sums over the placed items, from which the rules derive their lower bounds.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct ItemTotals {
     weight: u128,
 }

@@ -11,6 +11,7 @@ use crate::packing::model::{Container, Item, Packer, Settings};
 use crate::packing::{Algorithm, Config, Fraction, PlacedBy, Rotate, Rules};
 
 /// Gives every item a new bin, or a strip's whole base.
+#[derive(Clone)]
 struct Wasteful {
     container: Container,
     used: u64,

@@ -70,6 +70,7 @@ struct Band {
     sum_below: u64,
 }
 
+#[derive(Clone)]
 pub struct Line {
     side: u64,
     weights: LineWeights,

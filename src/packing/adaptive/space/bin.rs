@@ -10,6 +10,7 @@ use super::{Cuboid, Effort, Scale, float, stop_if};
 /// The most items, or spaces, of one bin that a bounded query looks at. Chosen.
 const MAX_VISITS: usize = 256;
 
+#[derive(Clone)]
 pub struct Bin<const D: usize> {
     pub(super) items: Tree<D, ()>,
     pub(super) spaces: Tree<D, SpaceId>,

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::packing::rules::MaxWeight;
 
+#[derive(Clone)]
 pub struct Loads {
     limit: MaxWeight,
     by_bin: Vec<u64>,

@@ -9,13 +9,14 @@ use std::cmp::Reverse;
 use super::{Cuboid, Scale};
 
 /// What lies beyond one face.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Beyond<const D: usize> {
     parts: Vec<Cuboid<D>>,
     spaces: Vec<Cuboid<D>>,
 }
 
 /// It holds nothing between items, and is kept only to reuse its buffers.
+#[derive(Clone)]
 pub struct Splitter<const D: usize> {
     /// For each axis, the low face and the high one.
     faces: [[Beyond<D>; 2]; D],

@@ -28,6 +28,7 @@ impl<const D: usize> Space<D> {
     pub const NONE: Self = Self { cuboid: Cuboid { low: [0; D], high: [0; D] }, bin: 0 };
 }
 
+#[derive(Clone)]
 struct Node<const D: usize> {
     cuboid: Cuboid<D>,
     /// Memory runs out long before there are 2³² bins.
@@ -43,7 +44,7 @@ impl<const D: usize> Node<D> {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct SizeIndex<const D: usize> {
     nodes: Vec<Node<D>>,
     vacant: Vec<SpaceId>,

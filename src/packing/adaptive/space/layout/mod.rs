@@ -24,6 +24,7 @@ pub struct LayoutRules {
     pub support: Option<Support>,
 }
 
+#[derive(Clone)]
 pub struct Layout<const D: usize> {
     /// The region of a bin that items may occupy.
     pub(super) interior: Cuboid<D>,

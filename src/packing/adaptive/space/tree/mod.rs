@@ -19,6 +19,7 @@ const _: () = {
     assert!(BRANCH <= u64::BITS as usize, "`touching` has one bit for each child of a branch");
 };
 
+#[derive(Clone)]
 pub enum Tree<const D: usize, T> {
     Leaf(Vec<(Cuboid<D>, T)>),
     /// Each subtree, with the bounding box of its contents. None is empty.
