@@ -46,7 +46,7 @@ pub enum ChangeKind {
     Cancelled,
     /// A job's end was put off: on request, or because it got back time that it had lost.
     Extended,
-    /// A movable job was pulled to an earlier start.
+    /// A movable job has an earlier start, or under `flexible` any other start or place.
     Moved,
     /// A waiting job had to give up its reservation and has another, or a held job has one again.
     Rebooked,

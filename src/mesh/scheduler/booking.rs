@@ -144,6 +144,13 @@ impl Scheduler {
         }
     }
 
+    /// A live job's shapes, without those that its owner's limit never allows.
+    pub(super) fn shapes_within_limit(&self, index: JobIndex) -> Shapes {
+        let (shapes, limit) =
+            (self.shapes_of(index), self.record_of(index).terms.max_processors_per_owner);
+        limit.and_then(|limit| shapes.up_to(limit)).unwrap_or_else(|| shapes.clone())
+    }
+
     /// What a live job's owner may hold, if the job was submitted under a limit.
     pub(super) fn allowance_of(&self, job: &Job) -> Option<Allowance<'_>> {
         let limit = job.terms.max_processors_per_owner?;

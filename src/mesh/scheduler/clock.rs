@@ -26,9 +26,17 @@ impl Due {
 }
 
 impl Scheduler {
-    /// When the next job starts or ends.
+    /// When the next job starts or ends, or may start because an outage ends.
     pub fn next_due(&self) -> Option<Millis> {
-        self.agenda.first().map(|due| due.at)
+        self.agenda.first().map(|due| due.at).into_iter().chain(self.next_outage_end()).min()
+    }
+
+    /// Under `flexible` a job may be booked later than it has room, so it must be offered that room.
+    fn next_outage_end(&self) -> Option<Millis> {
+        if !self.is_flexible() || self.totals.waiting == 0 {
+            return None;
+        }
+        self.outages().filter_map(|outage| outage.end).filter(|&end| end > self.now).min()
     }
 
     /// Moves the clock forward, starting and ending each job on the way at its own time.
@@ -51,15 +59,20 @@ impl Scheduler {
     }
 
     fn run_until(&mut self, now: Millis) {
-        let mut has_freed_room = false;
-        while let Some(&due) = self.agenda.first().filter(|due| due.at <= now) {
-            self.now = due.at;
-            has_freed_room |= self.run(due);
+        while let Some(at) = self.next_due().filter(|&at| at <= now) {
+            let mut has_freed_room = self.next_outage_end() == Some(at);
+            self.now = at;
+            let is_next = |this: &Self, starts| {
+                this.agenda.first().copied().filter(|due| (due.at, due.starts) == (at, starts))
+            };
             // Freed room is offered only after the last end at this time.
-            let more_end =
-                self.agenda.first().is_some_and(|next| next.at == due.at && !next.starts);
-            if has_freed_room && !more_end {
-                has_freed_room = false;
+            while let Some(end) = is_next(self, false) {
+                has_freed_room |= self.run(end);
+            }
+            while !has_freed_room && let Some(start) = is_next(self, true) {
+                has_freed_room |= self.run(start);
+            }
+            if has_freed_room {
                 self.forget_the_past();
                 self.offer_freed_room();
             }
@@ -81,7 +94,8 @@ impl Scheduler {
             let lost_its_room = job.state == JobState::Held || job.is_cut_short();
             let outcome = if lost_its_room { Outcome::Outage } else { Outcome::Expired };
             let is_followed = self.successors.of(due.index).next().is_some();
-            self.end(&mut draft, job, outcome).state == JobState::Failed && is_followed
+            let has_failed = self.end(&mut draft, job, outcome).state == JobState::Failed;
+            self.is_flexible() || has_failed && is_followed
         };
         self.commit(draft);
         may_help_others

@@ -19,6 +19,29 @@ pub(super) struct Draft {
     edits: usize,
 }
 
+impl Draft {
+    /// The jobs that were edited or lifted, as they were.
+    pub fn originals(&self) -> impl Iterator<Item = &Job> {
+        self.before.values().flatten()
+    }
+
+    /// How many jobs were edited or lifted.
+    pub fn len(&self) -> usize {
+        self.before.len()
+    }
+
+    /// Takes over the edits of a draft that was begun after the last of its own.
+    pub fn append(&mut self, later: Draft) {
+        for (index, job) in later.before {
+            self.before.entry(index).or_insert(job);
+        }
+        for (index, (number, kind, job)) in later.after {
+            self.after.insert(index, (self.edits + number, kind, job));
+        }
+        self.edits += later.edits;
+    }
+}
+
 impl Scheduler {
     /// Replaces a job's record, reservation included.
     pub(super) fn edit(&mut self, draft: &mut Draft, kind: ChangeKind, job: Job) {
@@ -51,10 +74,13 @@ impl Scheduler {
         self.edit(draft, kind, Job { state, areas, start, end, promised_start, ..job });
     }
 
-    /// Puts every job back as it was. The draft has only lifted, placed and extended jobs.
+    /// Puts every job back as it was. The draft has only added, lifted, placed and extended jobs.
     pub(super) fn undo(&mut self, draft: Draft) {
-        for job in draft.before.into_values().flatten() {
-            self.store(job);
+        for (index, before) in draft.before {
+            match before {
+                Some(job) => _ = self.store(job),
+                None => self.forget_new_job(index),
+            }
         }
     }
 

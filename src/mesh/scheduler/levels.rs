@@ -118,12 +118,6 @@ impl Scheduler {
         self.starts_before_successors(self.record_of(index), &mut 0).contains(&slot.start)
     }
 
-    fn shapes_within_limit(&self, index: JobIndex) -> Shapes {
-        let (shapes, limit) =
-            (self.shapes_of(index), self.record_of(index).terms.max_processors_per_owner);
-        limit.and_then(|limit| shapes.up_to(limit)).unwrap_or_else(|| shapes.clone())
-    }
-
     /// The mesh with nothing on it but the outages that have no end.
     pub(super) fn endless_outages(&self) -> Timeline {
         let endless = self.outages().filter(|outage| outage.end.is_none());

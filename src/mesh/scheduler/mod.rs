@@ -12,10 +12,12 @@ mod dependencies;
 mod draft;
 mod ends;
 mod extend;
+mod flexible;
 mod force;
 mod freed_room;
 mod held;
 mod levels;
+mod make_way;
 mod order;
 mod outages;
 mod owners;
@@ -25,14 +27,19 @@ mod records;
 mod restore;
 mod submit;
 mod waits;
+mod work;
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use self::clock::Due;
 use self::dependencies::Successors;
+#[cfg(test)]
+pub(super) use self::flexible::SHORT_QUEUE;
 use self::owners::Owners;
 use self::records::LiveJob;
-use super::model::{Change, Job, JobIndex, Outage, OutageIndex, Refusal, Settings, Totals};
+use super::model::{
+    Algorithm, Change, Job, JobIndex, Outage, OutageIndex, Refusal, Settings, Totals,
+};
 use super::timeline::Timeline;
 use super::topology::Topology;
 use super::{DEFAULT_MAX_WAITING, MAX_DURATION, MAX_TIME, Millis};
@@ -142,6 +149,10 @@ impl Scheduler {
     /// The changes since the last call, in the order they happened.
     pub fn take_changes(&mut self) -> Vec<Change> {
         std::mem::take(&mut self.changes)
+    }
+
+    fn is_flexible(&self) -> bool {
+        self.settings.algorithm == Algorithm::Flexible
     }
 
     fn live_job(&self, index: JobIndex) -> Result<&Job, Refusal> {

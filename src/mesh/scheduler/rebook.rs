@@ -134,7 +134,7 @@ impl Scheduler {
 
     /// The slot that a job had if that will still do, or else its earliest. If it cannot end before
     /// its successors start, they join the backlog.
-    fn next_slot(
+    pub(super) fn next_slot(
         &mut self,
         draft: &mut Draft,
         backlog: &mut Backlog,
@@ -188,7 +188,12 @@ impl Scheduler {
         self.lift_into(draft, backlog, &found);
     }
 
-    fn lift_into(&mut self, draft: &mut Draft, backlog: &mut Backlog, jobs: &[JobIndex]) {
+    pub(super) fn lift_into(
+        &mut self,
+        draft: &mut Draft,
+        backlog: &mut Backlog,
+        jobs: &[JobIndex],
+    ) {
         jobs.iter().for_each(|&index| backlog.add(self.record_of(index)));
         self.lift(draft, jobs);
     }

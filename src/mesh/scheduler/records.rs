@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use super::Scheduler;
 use super::clock::Due;
 use crate::mesh::Millis;
-use crate::mesh::model::{Job, JobIndex, JobState, Outage};
+use crate::mesh::model::{Job, JobIndex, JobState, Outage, Outcome, Totals};
 use crate::mesh::timeline::{Block, Holder};
 use crate::mesh::topology::Shapes;
 
@@ -52,10 +52,7 @@ impl Scheduler {
 
     /// The job that holds a block, unless an outage does.
     pub(super) fn job_of(&self, block: &Block) -> Option<&Job> {
-        match block.holder {
-            Holder::Job(index) => self.job(index),
-            Holder::Outage(_) => None,
-        }
+        self.job(block.holder.job()?)
     }
 
     /// A live job whose reservation is in the timeline.
@@ -102,6 +99,13 @@ impl Scheduler {
             self.jobs.insert(job.index, LiveJob { job, is_placed, shapes });
         }
         before
+    }
+
+    /// Removes a job that has only just been stored, as if it had never been.
+    pub(super) fn forget_new_job(&mut self, index: JobIndex) {
+        let totals = Totals { waiting: self.totals.waiting - 1, ..self.totals };
+        self.store(self.record_of(index).clone().ended(Outcome::Cancelled, self.now));
+        self.totals = totals;
     }
 
     /// Takes jobs' reservations out of the timeline and their owners' loads, until each job is next

@@ -4,12 +4,12 @@ use super::booking::Need;
 use super::draft::Draft;
 use super::owners::Allowance;
 use super::{Scheduler, check_deadline, check_duration, check_max_duration, check_time};
+use crate::mesh::MAX_TIME;
 use crate::mesh::model::{
     Asked, ChangeKind, Job, JobIndex, JobRequest, JobState, Limits, MAX_PRIORITY, Refusal,
 };
 use crate::mesh::timeline::Slot;
-use crate::mesh::topology::{Demand, DemandError, Shapes};
-use crate::mesh::{MAX_TIME, Millis};
+use crate::mesh::topology::{DemandError, Shapes};
 
 impl Scheduler {
     /// What [`submit`](Self::submit) would answer now. Nothing is booked.
@@ -18,14 +18,29 @@ impl Scheduler {
         request: &JobRequest,
         ended: &[(JobIndex, JobState)],
     ) -> Result<Job, Refusal> {
-        // A forced job may be pulled into room that those it displaces leave.
-        if request.force {
-            self.clone().submit(request, ended)
+        let job = self.first_booking(request, ended)?;
+        // What becomes of a job that moves others is known only when they have moved.
+        if request.force || self.may_improve(&job) {
+            self.clone().book(job)
         } else {
-            self.first_booking(request, ended)
+            self.with_promise(job, self.owners.queued(&request.owner))
         }
     }
 
+    /// Books a job at the earliest start at which it has room for its whole duration, or under
+    /// `flexible` at an earlier one if others can make way. Returns it as it is after the call.
+    ///
+    /// The scheduler forgets jobs that are over, so `ended` gives the state of each predecessor
+    /// that is.
+    pub fn submit(
+        &mut self,
+        request: &JobRequest,
+        ended: &[(JobIndex, JobState)],
+    ) -> Result<Job, Refusal> {
+        self.book(self.first_booking(request, ended)?)
+    }
+
+    /// The job in its earliest room, with the earliest promise that it could have there.
     fn first_booking(
         &self,
         request: &JobRequest,
@@ -36,37 +51,44 @@ impl Scheduler {
         self.check_limits(request, &shapes)?;
         let Slot { areas, start } =
             self.first_slot(request, &shapes).ok_or(self.never_fits(request))?;
-        let promised_start = self.promise(request, start)?;
-        if let Some(limit) = self.settings.limits.max_waiting_per_owner
-            && start > self.now
-            && self.owners.queued(&request.owner) >= limit
-        {
-            return Err(Refusal::OwnerWaitingLimit { owner: request.owner.clone(), limit });
+        let promised_start = self.earliest_promise(request, start);
+        if promised_start > MAX_TIME - request.duration {
+            return Err(self.never_fits(request));
         }
         let (index, terms) = (JobIndex(self.totals.jobs()), self.settings.terms());
         let job = Job::booked(index, request.clone().into(), terms, self.now, areas, start);
         Ok(Job { promised_start, ..job })
     }
 
-    /// Books a job at the earliest start at which it has room for its whole duration, and returns
-    /// it as it is after the call.
-    ///
-    /// The scheduler forgets jobs that are over, so `ended` gives the state of each predecessor
-    /// that is.
-    pub fn submit(
-        &mut self,
-        request: &JobRequest,
-        ended: &[(JobIndex, JobState)],
-    ) -> Result<Job, Refusal> {
-        let job = Job { state: JobState::Waiting, ..self.first_booking(request, ended)? };
-        let index = job.index;
-        let displaced = if request.force { self.displaced_by(&job) } else { Vec::new() };
+    fn may_improve(&self, job: &Job) -> bool {
+        self.is_flexible() && !job.request.force && job.start > self.ready(&job.request)
+    }
+
+    fn book(&mut self, job: Job) -> Result<Job, Refusal> {
+        let (index, queued) = (job.index, self.owners.queued(&job.request.owner));
+        let mut job = Job { state: JobState::Waiting, ..job };
         let mut draft = Draft::default();
+        if self.may_improve(&job) {
+            self.edit(&mut draft, ChangeKind::Submitted, job);
+            self.improve_booking(&mut draft, index);
+            job = self.record_of(index).clone();
+        }
+        let job = match self.with_promise(job, queued) {
+            Ok(job) => job,
+            Err(refusal) => {
+                self.undo(draft);
+                return Err(refusal);
+            }
+        };
+        let have_made_way = draft.len() > 1;
+        let displaced = if job.request.force { self.displaced_by(&job) } else { Vec::new() };
         self.edit(&mut draft, ChangeKind::Submitted, job);
         self.displace_or_fail(&mut draft, &displaced);
         self.commit(draft);
         if !displaced.is_empty() {
             self.offer_freed_room();
+        } else if have_made_way {
+            self.offer_room(Self::fill_after_a_submit);
         }
         self.run_due();
         self.live_job(index).cloned()
@@ -113,10 +135,7 @@ impl Scheduler {
         } = self.settings.limits;
         check_max_duration(request.duration, max_duration)?;
         let fewest = shapes.fewest_processors();
-        let processors = match request.demand {
-            Demand::Count(count) | Demand::Scattered(count) => count,
-            Demand::Size { .. } => fewest,
-        };
+        let processors = request.demand.processors();
         if let Some(limit) = max_processors.filter(|&limit| processors > limit) {
             return Err(Refusal::ProcessorLimit { processors, limit });
         }
@@ -142,18 +161,23 @@ impl Scheduler {
         }
     }
 
-    /// The promise for a job that is booked at `start`.
-    fn promise(&self, request: &JobRequest, start: Millis) -> Result<Millis, Refusal> {
-        let earliest = self.earliest_promise(request, start);
-        if earliest > MAX_TIME - request.duration {
-            return Err(self.never_fits(request));
-        }
+    /// A new job with its promise, unless its start is too late for its deadline, or it must wait
+    /// and its owner has `queued` too many.
+    fn with_promise(&self, job: Job, queued: u32) -> Result<Job, Refusal> {
+        let (request, must_wait) = (&job.request, job.start > self.now);
+        let earliest = self.earliest_promise(request, job.start);
         check_deadline(request.deadline, earliest + request.duration)?;
+        if let Some(limit) = self.settings.limits.max_waiting_per_owner
+            && must_wait
+            && queued >= limit
+        {
+            return Err(Refusal::OwnerWaitingLimit { owner: request.owner.clone(), limit });
+        }
         // Slack lets others go first, which is not what a forced job is for.
-        let gets_slack = request.movable && start > self.now && !request.force;
+        let gets_slack = request.movable && must_wait && !request.force;
         let slack = if gets_slack { self.settings.slack } else { 0 };
         let latest = request.deadline.unwrap_or(MAX_TIME) - request.duration;
-        Ok((start + slack).clamp(earliest, latest))
+        Ok(Job { promised_start: (job.start + slack).clamp(earliest, latest), ..job })
     }
 
     fn never_fits(&self, request: &JobRequest) -> Refusal {

@@ -43,7 +43,7 @@ impl Scheduler {
         let is_earlier =
             |need: Need| need.earliest(self.ready(&job.request)..job.start, &mut 0).is_some();
         if is_earlier(need) {
-            // A movable job has earlier room only if pulling forward stopped at its bound.
+            // A movable job has earlier room only if the queue is too long to be pulled forward.
             return if job.request.movable { WaitReason::Room } else { WaitReason::Fixed };
         }
         if need.allowance.is_some() && is_earlier(Need { allowance: None, ..need }) {

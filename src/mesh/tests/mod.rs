@@ -7,6 +7,7 @@ mod drains;
 mod ends;
 mod extensions;
 mod flat;
+mod flexible;
 mod force;
 mod histories;
 mod limits;

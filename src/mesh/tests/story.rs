@@ -24,6 +24,10 @@ impl JobRequest {
         Self { force: true, ..self }
     }
 
+    pub(super) fn priority(self, priority: i8) -> Self {
+        Self { priority, ..self }
+    }
+
     pub(super) fn after(self, first: JobIndex) -> Self {
         Self { after: [self.after.as_slice(), &[first]].concat(), ..self }
     }

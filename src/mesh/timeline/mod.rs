@@ -30,6 +30,15 @@ pub enum Holder {
     Outage(OutageIndex),
 }
 
+impl Holder {
+    pub fn job(self) -> Option<JobIndex> {
+        match self {
+            Holder::Job(index) => Some(index),
+            Holder::Outage(_) => None,
+        }
+    }
+}
+
 /// Processors that are held from `start` until just before `end`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Block {
@@ -100,6 +109,11 @@ impl Timeline {
                 profile.flip(&block);
             }
         }
+    }
+
+    /// The work of moving one job, which shifts the blocks that follow its own.
+    pub fn steps_per_change(&self) -> u64 {
+        steps::MOVE + self.blocks.len() as u64 / steps::BLOCKS_PASSED_PER_STEP
     }
 
     pub fn block_of(&self, holder: Holder) -> Option<&Block> {

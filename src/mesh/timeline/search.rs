@@ -61,6 +61,39 @@ impl Timeline {
         with_row!(self.earliest_level_with(search, others, steps))
     }
 
+    /// Whether a job may fit on the processors that are free at one moment. If not, it does not.
+    pub fn may_fit_at(&self, shapes: &Shapes, at: Millis, steps: &mut u64) -> bool {
+        let search = Search { shapes, duration: 1, starts: at..at + 1, ignoring: None };
+        match self.profile {
+            Some(_) => with_row!(self.first_possible(&search, steps)).is_some(),
+            None => self.first_start_among(&search, |_| true, steps).is_some(),
+        }
+    }
+
+    /// The earliest start if only the blocks that `stays` accepts were there.
+    pub fn first_start_among(
+        &self,
+        search: &Search,
+        stays: impl Fn(&Block) -> bool,
+        steps: &mut u64,
+    ) -> Option<Millis> {
+        let Range { start, end } = search.starts;
+        let time = start..end.saturating_add(search.duration - 1);
+        *steps += self.begun_before(time.end).len() as u64 / steps::BLOCKS_PASSED_PER_STEP;
+        let near = self.during(time).inspect(|_| *steps += 4 * steps::BLOCK);
+        let blocks: Vec<_> = near.filter(|block| stays(block)).cloned().collect();
+        with_row!(self.first_start_with(&blocks, search, steps))
+    }
+
+    fn first_start_with<R: Row>(
+        &self,
+        blocks: &[Block],
+        search: &Search,
+        steps: &mut u64,
+    ) -> Option<Millis> {
+        Sweep::first_start::<R>(&self.topology, blocks, search, search.starts.start, steps)
+    }
+
     fn earliest_with<R: Row>(&self, search: &Search, steps: &mut u64) -> Option<Slot> {
         let mut from = search.starts.start;
         if self.profile.is_some() {
@@ -73,7 +106,7 @@ impl Timeline {
         // as many ends each time bounds the work.
         let mut ends_to_pass = 1;
         loop {
-            let start = Sweep::first_start::<R>(self, search, from, steps)?;
+            let start = Sweep::first_start::<R>(&self.topology, &self.blocks, search, from, steps)?;
             if let Some(slot) = self.slot_at::<R>(search, start, steps) {
                 return Some(slot);
             }

@@ -15,6 +15,9 @@ pub const RUN_TEST: u64 = 4;
 /// Handling one block or fragment, apart from its rows.
 pub const BLOCK: u64 = 4;
 
+/// Updating a job's record and all that is derived from it.
+pub const MOVE: u64 = 200;
+
 /// Comparing a place with one neighbour.
 pub const PAIR: u64 = 2;
 

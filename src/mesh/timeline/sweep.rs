@@ -9,8 +9,9 @@ use std::cmp::Reverse;
 
 use super::fit::Fit;
 use super::row::Row;
-use super::{Block, Search, Timeline, steps};
+use super::{Block, Search, steps};
 use crate::mesh::Millis;
+use crate::mesh::topology::Topology;
 
 /// The most blocks that are taken afresh for each start. Of a larger window, the half that ends
 /// last is taken once for all the starts that it outlasts, so a crowd of long jobs beside a queue
@@ -30,13 +31,14 @@ pub struct Sweep<'a> {
 impl<'a> Sweep<'a> {
     /// The first of the search's starts, from `from` on, that has room.
     pub fn first_start<R: Row>(
-        timeline: &'a Timeline,
+        mesh: &Topology,
+        blocks: &'a [Block],
         search: &'a Search<'a>,
         from: Millis,
         steps: &mut u64,
     ) -> Option<Millis> {
-        let mut sweep = Self { search, ahead: &timeline.blocks, start: from, steps: 0 };
-        let empty = Fit::<R>::new(&timeline.topology, search.shapes);
+        let mut sweep = Self { search, ahead: blocks, start: from, steps: 0 };
+        let empty = Fit::<R>::new(mesh, search.shapes);
         let found = sweep.run(&empty, Vec::new(), search.starts.end);
         *steps += sweep.steps;
         found.then_some(sweep.start)

@@ -9,7 +9,7 @@ use super::Topology;
 const SPARE_PERCENT: u32 = 15;
 
 /// The room that a job needs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Demand {
     /// A box of this size.
     Size {
@@ -76,6 +76,14 @@ impl Shapes {
 }
 
 impl Demand {
+    /// How many processors it asks for.
+    pub fn processors(self) -> u32 {
+        match self {
+            Demand::Size { size, .. } => size.into_iter().fold(1, u32::saturating_mul),
+            Demand::Count(count) | Demand::Scattered(count) => count,
+        }
+    }
+
     /// The shapes that are allowed and fit the mesh.
     pub fn shapes(self, mesh: &Topology) -> Result<Shapes, DemandError> {
         let boxes = match self {

@@ -5,7 +5,9 @@ use super::cells::boxes;
 use super::ledger::Ledger;
 use crate::mesh::Millis;
 use crate::mesh::model::JobState::{Cancelled, Failed, Held, Running};
-use crate::mesh::model::{Job, JobRequest, Outage, OutageIndex, OutageMode, OutageRequest};
+use crate::mesh::model::{
+    Algorithm, Job, JobRequest, Outage, OutageIndex, OutageMode, OutageRequest,
+};
 use crate::mesh::topology::Demand;
 
 impl Ledger {
@@ -13,7 +15,11 @@ impl Ledger {
     pub fn accepts(&self, call: &Call) -> Option<bool> {
         let live = |index| self.jobs.get(index).filter(|job| job.outcome.is_none());
         Some(match call {
-            Call::Submit(request) => self.offer(request).is_some(),
+            Call::Submit(request) => match self.earliest_start(request) {
+                None => false,
+                Some(start) if self.promise(request, start).is_some() => true,
+                Some(_) => return (!self.may_displace(request)).then_some(false),
+            },
             Call::Finish(index, _) | Call::Fail(index, _) => {
                 live(index).is_some_and(|job| job.state == Running)
             }
@@ -53,8 +59,13 @@ impl Ledger {
         self.is_free_until(job, end).then_some(true)
     }
 
-    /// The start and the promise that a request must be given, unless it must be refused.
-    pub fn offer(&self, request: &JobRequest) -> Option<(Millis, Millis)> {
+    /// Whether a request may start before its earliest free room.
+    pub fn may_displace(&self, request: &JobRequest) -> bool {
+        self.settings.algorithm == Algorithm::Flexible && !request.force
+    }
+
+    /// The start of a request's earliest room, unless it must be refused whatever its start.
+    pub fn earliest_start(&self, request: &JobRequest) -> Option<Millis> {
         let limits = self.settings.limits;
         let processors = match request.demand {
             Demand::Count(count) | Demand::Scattered(count) => count,
@@ -76,7 +87,12 @@ impl Ledger {
         let ancestors = self.ancestors(request);
         let taken = self
             .taken(|job| !request.force || job.state == Running || ancestors.contains(&job.index));
-        let start = self.earliest(request, limits.max_processors_per_owner, &taken, 0)?;
+        self.earliest(request, limits.max_processors_per_owner, &taken, 0)
+    }
+
+    /// The promise for a request that is booked at `start`, unless it must then be refused.
+    pub fn promise(&self, request: &JobRequest, start: Millis) -> Option<Millis> {
+        let limits = self.settings.limits;
         let queued = self
             .live_jobs()
             .filter(|job| job.state != Running && job.request.owner == request.owner);
@@ -89,6 +105,6 @@ impl Ledger {
         let latest = request.deadline.unwrap_or(Millis::MAX).checked_sub(request.duration)?;
         let gets_slack = request.movable && !request.force && start > self.now;
         let with_slack = start + if gets_slack { self.settings.slack } else { 0 };
-        (earliest <= latest).then(|| (start, with_slack.clamp(earliest, latest)))
+        (earliest <= latest).then(|| with_slack.clamp(earliest, latest))
     }
 }

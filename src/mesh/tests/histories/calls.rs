@@ -120,7 +120,7 @@ fn random_area(rng: &mut Rng, mesh: &Topology) -> Region {
     Region { position, size: [0, 1, 2].map(|axis| rng.u32(1..=longest(axis))) }
 }
 
-fn random_job(rng: &mut Rng, ledger: &Ledger) -> JobRequest {
+pub fn random_job(rng: &mut Rng, ledger: &Ledger) -> JobRequest {
     let (mesh, now) = (&ledger.mesh, ledger.now);
     let mut size = random_area(rng, mesh).size;
     size[0] += u32::from(rng.u32(..12) == 0);

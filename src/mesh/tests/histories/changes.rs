@@ -1,5 +1,8 @@
 //! Which changes a call may make, and what each may change.
 
+use std::cmp::Ordering;
+use std::collections::BTreeMap;
+
 use super::calls::Call;
 use super::ledger::Ledger;
 use crate::mesh::model::JobState::{Cancelled, Failed, Finished, Held, Running, Waiting};
@@ -29,6 +32,26 @@ impl Ledger {
             assert!(!group.iter().any(|change| self.shows_an_overlap(change)), "{group:?}");
         }
         assert!(changes.last().is_none_or(|change| !change.with_next));
+    }
+
+    /// A job is moved later only for one of at least its own priority, which is new or gains.
+    pub fn check_priorities(&self, call: &Call, changes: &[Change]) {
+        let is_plain =
+            |change: &Change| !matches!(change.kind, ChangeKind::Rebooked | ChangeKind::Extended);
+        if !changes.iter().all(is_plain) {
+            return;
+        }
+        let (mut starts, mut gains, mut losses) = (BTreeMap::new(), Vec::new(), Vec::new());
+        for change in changes {
+            let Subject::Job(job @ Job { state: Waiting, .. }) = &change.subject else { continue };
+            let first = self.jobs.get(&job.index).map_or(u64::MAX, |old| old.start);
+            match job.start.cmp(&starts.insert(job.index, job.start).unwrap_or(first)) {
+                Ordering::Less => gains.push(job.request.priority),
+                Ordering::Greater => losses.push(job.request.priority),
+                Ordering::Equal => {}
+            }
+        }
+        assert!(losses.iter().max() <= gains.iter().max(), "{call:?}: {changes:?}");
     }
 
     fn shows_an_overlap(&self, change: &Change) -> bool {

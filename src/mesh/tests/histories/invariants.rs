@@ -3,7 +3,7 @@
 use super::cells::boxes;
 use super::ledger::{Ledger, Taken, peak};
 use crate::mesh::model::JobState::{Cancelled, Failed, Finished, Held, Running, Waiting};
-use crate::mesh::model::{Job, JobRequest, OutageMode, Scheduler, Totals};
+use crate::mesh::model::{Algorithm, Job, JobRequest, OutageMode, Scheduler, Totals};
 use crate::mesh::topology::Demand;
 
 impl Ledger {
@@ -17,7 +17,10 @@ impl Ledger {
             Held => job.request.deadline,
             _ => Some(job.end),
         };
-        assert_eq!(scheduler.next_due(), self.live_jobs().filter_map(due).min());
+        let offers_room = self.settings.algorithm == Algorithm::Flexible
+            && self.live_jobs().any(|job| job.state == Waiting);
+        let returns = self.live_outages().filter_map(|outage| outage.end).filter(|_| offers_room);
+        assert_eq!(scheduler.next_due(), self.live_jobs().filter_map(due).chain(returns).min());
         for job in self.live_jobs() {
             assert!(due(job).is_none_or(|at| at > self.now), "{job:?}");
             let has_failed = |index| matches!(self.jobs[index].state, Failed | Cancelled);
@@ -76,6 +79,7 @@ impl Ledger {
     }
 
     /// No job is kept from room that is free for it. A schedule this small reaches no bound on work.
+    /// Under `flexible`, a job of a long queue need only be given room that lets it start now.
     pub fn check_nothing_is_wasted(&self) {
         for job in self.live_jobs() {
             let others = || self.taken(|other| other.index != job.index);
@@ -84,7 +88,10 @@ impl Ledger {
             let earliest = |from| self.earliest(&request, limit, &others(), from);
             match job.state {
                 Waiting if request.movable => {
-                    assert!(earliest(0).is_none_or(|start| start >= job.start), "{job:?}")
+                    let may_stay =
+                        self.has_been_long && self.settings.algorithm == Algorithm::Flexible;
+                    let is_fine = |start| start >= job.start || may_stay && start > self.now;
+                    assert!(earliest(0).is_none_or(is_fine), "{job:?}")
                 }
                 Held if self.live_predecessors(&request).all(|first| first.state != Held) => {
                     let start = earliest(if request.movable { 0 } else { job.start });

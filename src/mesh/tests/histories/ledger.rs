@@ -8,6 +8,7 @@ use crate::mesh::Millis;
 use crate::mesh::model::{
     Job, JobIndex, JobRequest, JobState, Outage, OutageIndex, Owner, Scheduler, Settings, Totals,
 };
+use crate::mesh::scheduler::SHORT_QUEUE;
 use crate::mesh::topology::{Demand, Topology};
 
 pub struct Ledger {
@@ -21,6 +22,8 @@ pub struct Ledger {
     /// The time and the totals at the last change.
     pub saved: (Millis, Totals),
     pub waits: Vec<Millis>,
+    /// Whether the queue has been too long for `flexible` to pull forward.
+    pub has_been_long: bool,
     places: RefCell<HashMap<String, Vec<Cells>>>,
 }
 
@@ -65,6 +68,7 @@ impl Ledger {
             booked,
             saved: (now, empty.totals()),
             waits,
+            has_been_long: false,
             places,
         }
     }
@@ -77,6 +81,16 @@ impl Ledger {
 
     pub fn live_jobs(&self) -> impl DoubleEndedIterator<Item = &Job> {
         self.jobs.values().filter(|job| job.outcome.is_none())
+    }
+
+    pub fn movable_jobs(&self) -> usize {
+        self.live_jobs().filter(|job| job.state == JobState::Waiting && job.request.movable).count()
+    }
+
+    pub fn note_the_queues_length(&mut self) {
+        // A held job may be booked, and the queue be longer, in the middle of a call.
+        let queued = self.live_jobs().filter(|job| job.state.is_queued() && job.request.movable);
+        self.has_been_long |= queued.count() >= SHORT_QUEUE;
     }
 
     pub fn live_outages(&self) -> impl Iterator<Item = &Outage> {

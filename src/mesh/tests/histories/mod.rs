@@ -15,13 +15,14 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 use strum::VariantArray;
 
-use self::calls::{Answer, Call, random_settings};
+use self::calls::{Answer, Call, random_job, random_settings};
 use self::ledger::Ledger;
 use super::story::{area, job};
 use crate::mesh::model::{
     Algorithm, Change, ChangeKind, Job, JobIndex, JobRequest, JobState, Limits, OutageIndex,
     OutageMode, OutageRequest, Outcome, Refusal, Scheduler, Settings, Subject,
 };
+use crate::mesh::scheduler::SHORT_QUEUE;
 use crate::mesh::topology::Topology;
 
 struct History {
@@ -70,6 +71,7 @@ impl History {
         assert!(answer.is_ok() || changes.is_empty());
         assert!(dry_run.is_none_or(|dry_run| dry_run == answer), "{call:?}: {answer:?}");
         self.check_answer(call, &answer, &changes);
+        self.ledger.check_priorities(call, &changes);
         self.record(call, &changes);
     }
 
@@ -82,12 +84,11 @@ impl History {
         };
         match (call, answer) {
             (Call::Submit(request), Ok(Answer::Job(answer))) => {
-                let first = jobs().find(|job| job.index == answer.index);
-                assert_eq!(
-                    first.map(|job| (job.start, job.promised_start)),
-                    self.ledger.offer(request),
-                    "{request:?}"
-                );
+                let first = jobs().find(|job| job.index == answer.index).expect("its submit");
+                let earliest = self.ledger.earliest_start(request).expect("room");
+                let has_displaced = first.start < earliest && self.ledger.may_displace(request);
+                assert!(first.start == earliest || has_displaced, "{first:?}");
+                assert_eq!(self.ledger.promise(request, first.start), Some(first.promised_start));
             }
             (&Call::Extend(_, duration), Ok(Answer::Job(job))) => {
                 assert!(job.end >= job.start + duration)
@@ -127,6 +128,7 @@ impl History {
         self.ledger.apply(call, changes);
         assert!(self.ledger.now <= self.scheduler.now());
         self.ledger.now = self.scheduler.now();
+        self.ledger.note_the_queues_length();
         if let Call::SetSettings(settings) = call {
             self.ledger.settings = *settings;
         }
@@ -144,23 +146,30 @@ impl History {
 
     fn play_at_random(&mut self, rng: &mut Rng, calls: usize) {
         for _ in 0..calls {
-            if rng.u32(..8) == 0 {
-                self.reopen_twin();
-            }
-            self.play(&Call::random(rng, &self.ledger));
-            self.ledger.check(&self.scheduler);
-            self.ledger.check_nothing_is_wasted();
+            let call = Call::random(rng, &self.ledger);
+            self.play_and_check(rng, &call);
         }
+    }
+
+    fn play_and_check(&mut self, rng: &mut Rng, call: &Call) {
+        if rng.u32(..8) == 0 {
+            self.reopen_twin();
+        }
+        self.play(call);
+        self.ledger.check(&self.scheduler);
+        self.ledger.check_nothing_is_wasted();
     }
 }
 
+/// How many histories a test plays. `PACKLINE_TEST_SEEDS` asks for more.
+fn seeds() -> u64 {
+    std::env::var("PACKLINE_TEST_SEEDS").map_or(40, |count| count.parse().expect("a count"))
+}
+
 /// Plays histories on meshes that `mesh` draws, and requires that together they met everything.
-/// `PACKLINE_TEST_SEEDS` asks for more of them.
 fn play_histories(algorithm: Algorithm, mesh: fn(&mut Rng) -> Topology) {
-    let seeds =
-        std::env::var("PACKLINE_TEST_SEEDS").map_or(40, |count| count.parse().expect("a count"));
     let mut seen = BTreeSet::new();
-    for seed in 0..seeds {
+    for seed in 0..seeds() {
         println!("seed {seed}");
         let mut rng = Rng::with_seed(seed);
         let mesh = mesh(&mut rng);
@@ -200,6 +209,24 @@ fn backfill_on_lines_boxes_and_rings_is_sound() {
 #[test]
 fn flexible_on_lines_boxes_and_rings_is_sound() {
     play_histories(Algorithm::Flexible, any_small_mesh);
+}
+
+/// Most jobs are movable here, and the queue is kept too long to be pulled forward.
+#[test]
+fn flexible_with_a_long_queue_is_sound() {
+    for seed in 0..seeds() / 4 {
+        println!("seed {seed}");
+        let mut rng = Rng::with_seed(seed);
+        let mesh = any_small_mesh(&mut rng);
+        let mut history = History::new(mesh, random_settings(&mut rng, &mesh, Algorithm::Flexible));
+        for _ in 0..150 {
+            let call = match history.ledger.movable_jobs() < SHORT_QUEUE + 8 && rng.u32(..4) > 0 {
+                true => Call::Submit(random_job(&mut rng, &history.ledger).movable()),
+                false => Call::random(&mut rng, &history.ledger),
+            };
+            history.play_and_check(&mut rng, &call);
+        }
+    }
 }
 
 #[test]

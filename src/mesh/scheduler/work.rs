@@ -1,0 +1,18 @@
+//! A bound on work.
+
+/// Work in the timeline's steps. It is counted and not timed, so that the same calls give the same
+/// schedule on any machine. A search that has begun is finished, so `steps` may pass the bound.
+pub(super) struct Work {
+    pub steps: u64,
+    bound: u64,
+}
+
+impl Work {
+    pub fn up_to(bound: u64) -> Self {
+        Self { steps: 0, bound }
+    }
+
+    pub fn is_left(&self) -> bool {
+        self.steps < self.bound
+    }
+}
