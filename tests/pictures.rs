@@ -3,6 +3,8 @@
 
 mod common;
 
+use std::path::Path;
+
 use roxmltree::Document;
 use serde_json::json;
 
@@ -106,6 +108,33 @@ fn a_mesh_is_drawn_at_any_time_from_what_is_stored() {
 }
 
 #[test]
+fn a_torus_is_drawn_with_its_owners_and_drains_but_not_its_held_jobs() {
+    let server = Server::start();
+    server.create(json!({"id": "pod", "kind": "mesh", "container": [2, 2, 2], "wrap": true, "clock": "manual"}));
+    for (id, owner, processors) in [("three", "ana", 3), ("whole", "cy", 8), ("five", "bo", 5)] {
+        let job = json!({"id": id, "owner": owner, "processors": processors, "scattered": true, "duration": 60});
+        server.post("pod/jobs", job).expect(201);
+    }
+    let drain = json!({"position": [1, 1, 1], "size": [1, 1, 1], "drain": true, "reason": "fan"});
+    server.post("pod/outages", drain).expect(201);
+    assert_eq!(server.get("pod/jobs/1").expect(200)["state"], "held");
+
+    assert_eq!(titles(&server, "pod/picture.svg"), ["three", "five", "Outage 0: fan"]);
+    assert_eq!(titles(&server, "pod/picture.svg?at=60"), ["Outage 0: fan"]);
+    assert_eq!(titles(&server, "pod/schedule.svg")[1..], ["three", "five", "Outage 0: fan"]);
+    let words = texts(&server, "pod/picture.svg", "text").join("|");
+    for expected in ["z = 1", "ana|bo", "2 jobs on 8 processors", "x, y and z are rings"] {
+        assert!(words.contains(expected), "{words}");
+    }
+    // The highlighted job is drawn last.
+    for path in ["pod/picture.svg?highlight=0", "pod/schedule.svg?highlight=0"] {
+        assert!(
+            titles(&server, path).ends_with(&["five", "three", "Outage 0: fan"].map(String::from))
+        );
+    }
+}
+
+#[test]
 fn a_bad_request_for_a_picture_is_refused_by_name() {
     let server = Server::start();
     server.create(json!({"id": "sheet", "container": [4, 4]}));
@@ -118,6 +147,7 @@ fn a_bad_request_for_a_picture_is_refused_by_name() {
         ("sheet/bins/0/picture.svg?below=1", "below has no meaning"),
         ("tower/bins/0/picture.svg?below=-1", "below is"),
         ("pod/picture.svg?at=noon", "at"),
+        ("pod/schedule.svg?highlight=first", "highlight"),
         ("pod/schedule.svg?from=5&to=5", "to is 5"),
     ] {
         server.get(path).refused(422, "invalid", words);
@@ -135,10 +165,12 @@ fn the_page_and_all_its_files_need_no_token_but_pictures_do() {
     assert_eq!((page.status, page.header("content-type")), (200, "text/html; charset=utf-8"));
     let policy = page.header("content-security-policy");
     assert!(policy.starts_with("default-src 'none'") && !policy.contains("unsafe"), "{policy}");
-    for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/src/web/assets")).unwrap() {
-        let name = file.unwrap().file_name().into_string().unwrap();
-        let expected = if name.ends_with(".d.ts") { 404 } else { 200 };
-        assert_eq!(server.get(&format!("/assets/{name}")).status, expected, "{name}");
+    for folder in ["assets", "assets/mesh"] {
+        let files = Path::new(env!("CARGO_MANIFEST_DIR")).join("src/web").join(folder).read_dir();
+        for file in files.unwrap().map(Result::unwrap).filter(|file| file.path().is_file()) {
+            let path = format!("/{folder}/{}", file.file_name().display());
+            assert_eq!(server.get(&path).status, 200, "{path}");
+        }
     }
     server.get("any/picture.svg").refused(401, "unauthorized", "token");
 }

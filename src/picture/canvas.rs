@@ -180,7 +180,7 @@ pub fn label_in(rect: &Rect, words: &str, size: f64, turned: bool) -> Markup {
 }
 
 /// The whole of `name` in `rect`, or nothing if it fits neither way.
-pub fn label(name: &str, rect: &Rect) -> Markup {
+fn label(name: &str, rect: &Rect) -> Markup {
     if let Some(size) = label_size(name, rect.width, rect.height) {
         label_in(rect, name, size, false)
     } else if let Some(size) = label_size(name, rect.height, rect.width) {

@@ -6,8 +6,10 @@ use std::process::{Child, Command, Stdio};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use fantoccini::actions::{InputSource, MOUSE_BUTTON_LEFT, MouseActions, PointerAction};
 use fantoccini::elements::Element;
 use fantoccini::error::CmdError;
+use fantoccini::key::Key;
 use fantoccini::{Client, ClientBuilder, Locator};
 use hyper_util::client::legacy::connect::HttpConnector;
 use rustix::process::{Pid, Signal, geteuid, kill_process_group};
@@ -16,6 +18,9 @@ use tempfile::TempDir;
 use tokio::runtime::Runtime;
 
 const PATIENCE: Duration = Duration::from_secs(60);
+
+/// While a dialog is open, only what is in it can be used.
+const REACHABLE: &str = "ancestor::dialog or not(//dialog)";
 
 /// Collects what the page must never do. The policy's reports are kept from its first moment.
 const WATCH: &str = "
@@ -71,6 +76,18 @@ impl Drop for Driver {
 
 impl Browser {
     pub fn open(url: &str) -> Self {
+        Self::start(url, json!({}))
+    }
+
+    /// With a screen that is 360 pixels wide.
+    pub fn open_on_phone(url: &str) -> Self {
+        Self::start(
+            url,
+            json!({"mobileEmulation": {"deviceMetrics": {"width": 360, "height": 740, "touch": false}}}),
+        )
+    }
+
+    fn start(url: &str, mut options: Value) -> Self {
         let (driver, address) = Driver::start();
         let mut flags = vec![
             "--headless",
@@ -84,7 +101,8 @@ impl Browser {
         ];
         // Chromium does not start as root with its sandbox.
         flags.extend(geteuid().is_root().then_some("--no-sandbox"));
-        let options = [("goog:chromeOptions".to_owned(), json!({"args": flags}))];
+        options["args"] = json!(flags);
+        let options = [("goog:chromeOptions".to_owned(), options)];
         let runtime = Runtime::new().unwrap();
         let mut builder = ClientBuilder::new(HttpConnector::new());
         let client =
@@ -127,10 +145,41 @@ impl Browser {
     /// Clicks the button or link with this text or label; in the dialog, if one is open.
     #[track_caller]
     pub fn click(&self, name: &str) {
-        let reachable = "ancestor::dialog or not(//dialog)";
         let named = format!("@aria-label='{name}' or .='{name}' or .//strong='{name}'");
-        let path = format!("(//button | //a)[{reachable}][{named}]");
+        let path = format!("(//button | //a)[{REACHABLE}][{named}]");
         self.act(&path, async |button| button.click().await);
+    }
+
+    /// Presses the mouse at one point of the window, and lets go at another.
+    pub fn drag(&self, from: [f64; 2], to: [f64; 2]) {
+        let move_to = |[x, y]: [f64; 2]| PointerAction::MoveTo { duration: None, x, y };
+        let actions = MouseActions::new("mouse".to_owned())
+            .then(move_to(from))
+            .then(PointerAction::Down { button: MOUSE_BUTTON_LEFT })
+            .then(move_to(to))
+            .then(PointerAction::Up { button: MOUSE_BUTTON_LEFT });
+        self.runtime.block_on(self.client.perform_actions(actions)).unwrap();
+    }
+
+    /// The point at these shares of the width and the height of what the selector finds.
+    #[track_caller]
+    pub fn point(&self, selector: &str, [across, down]: [f64; 2]) -> [f64; 2] {
+        self.sees(selector, "|");
+        let script = format!(
+            "const found = document.querySelector({});
+            found.scrollIntoView({{ block: 'nearest' }});
+            const {{ x, y, width, height }} = found.getBoundingClientRect();
+            return [x + {across} * width, y + {down} * height].map(Math.round)",
+            json!(selector)
+        );
+        serde_json::from_value(self.run(&script)).unwrap()
+    }
+
+    /// Clicks a part of a picture.
+    #[track_caller]
+    pub fn click_on(&self, selector: &str) {
+        let centre = self.point(selector, [0.5; 2]);
+        self.drag(centre, centre);
     }
 
     /// Types into the field with this label, in place of what it held.
@@ -149,6 +198,11 @@ impl Browser {
     #[track_caller]
     pub fn choose(&self, label: &str, value: &str) {
         self.act(&field(label), async |select| select.select_by_value(value).await);
+    }
+
+    #[track_caller]
+    pub fn sign_in(&self, token: &str) {
+        self.fill("Token", &format!("{token}{}", Key::Enter));
     }
 
     /// The text of all that the selector finds and the page shows, with `|` after each.
@@ -181,5 +235,6 @@ impl Browser {
 }
 
 fn field(label: &str) -> String {
-    format!("(//input | //select)[@aria-label='{label}' or preceding-sibling::span[1]='{label}']")
+    let named = format!("@aria-label='{label}' or preceding-sibling::span[1]='{label}'");
+    format!("(//input | //select)[{REACHABLE}][{named}]")
 }

@@ -4,6 +4,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod driver;
+mod mesh;
 
 use fantoccini::key::Key;
 use serde_json::json;
@@ -13,6 +14,8 @@ use driver::Browser;
 
 /// The titles of the items or jobs in the pictures.
 const DRAWN: &str = ".picture g > title";
+
+const MARKUP: &str = r#"</title><img src=x onerror="faults.push(1)"><blink>&amp;"#;
 
 fn visit(server: &Server, session: &str) -> Browser {
     Browser::open(&format!("{}/#/sessions/{session}", server.url))
@@ -94,75 +97,27 @@ fn items_appear_without_a_reload_even_after_a_restart_or_a_flood() {
 
 #[test]
 #[ignore = "needs Chromium"]
-fn jobs_are_sent_finished_and_cancelled_around_an_outage() {
-    let server = Server::start();
-    server.create(json!({"id": "pod", "kind": "mesh", "container": [4, 2], "clock": "manual"}));
-    let page = visit(&server, "pod");
-    for (id, processors) in [("train", "4 x 2"), ("eval", "8")] {
-        page.click("Send job");
-        page.fill("Processors", processors);
-        page.fill("Duration", "600");
-        page.fill("Id", id);
-        page.click("Book");
-        page.sees("td", id);
-    }
-    page.click("Add outage");
-    page.fill("Position", "0,0");
-    page.fill("Size", "1 x 1");
-    page.click("Add");
-    page.sees("dialog [role=alert]", "force");
-    page.click("Back");
-
-    page.click("Set clock");
-    page.fill("Time, in seconds", &format!("100{}", Key::Enter));
-    page.click("Finish train");
-    page.click("Finish");
-    page.no_longer_sees("td", "train");
-    let job = server.get("pod/jobs/0").expect(200);
-    assert_eq!((&job["state"], &job["end"]), (&json!("finished"), &json!(100)));
-    page.sees(".picture text", "0 jobs on 0 processors at 100 s");
-    page.press("Time", &Key::Home.to_string());
-    page.sees(".picture text", "1 job on 8 processors at 0 s");
-
-    page.click("Cancel eval");
-    page.click("Cancel");
-    page.no_longer_sees("td", "eval");
-    page.click("Add outage");
-    page.fill("Position", "3, 1");
-    page.fill("Size", &format!("1 x 1{}", Key::Enter));
-    page.sees("td", "1 × 1 at (3, 1)");
-    page.click("Remove outage 0");
-    page.click("Remove");
-    page.sees("main", "Every processor is in service");
-    page.leave();
-}
-
-#[test]
-#[ignore = "needs Chromium"]
 fn a_read_token_may_look_but_not_write() {
     let server =
         Server::start_with(&["PACKLINE_READ_TOKENS=looker", "PACKLINE_WRITE_TOKENS=maker"]);
     let api = server.with_token("maker");
     api.create(json!({"id": "bars", "container": [10]}));
     let page = Browser::open(&server.url);
-    page.fill("Token", &format!("guess{}", Key::Enter));
+    page.sign_in("guess");
     page.sees("[role=alert]", "not known");
-    page.fill("Token", &format!("looker{}", Key::Enter));
+    page.sign_in("looker");
+    page.sees("td", "bars");
+    assert_eq!(page.text(".title button"), "");
     page.click("bars");
     api.post("bars/items", json!({"id": "rod", "size": [4]})).expect(201);
     page.sees(DRAWN, "rod");
 
-    page.click("Send item");
-    page.fill("Size", "3");
-    page.click("Place");
-    page.sees("dialog [role=alert]", "may only read");
-    assert_eq!(api.get("bars").expect(200)["stats"]["items"], 1);
+    assert_eq!(page.text(".title button"), "");
     let urls =
         page.run("return [location.href, ...performance.getEntries().map((e) => e.name)].join()");
     let urls = urls.as_str().unwrap();
     assert!(urls.contains("picture.svg") && !urls.contains("looker"), "{urls}");
 
-    page.click("Back");
     page.click("Sign out");
     page.sees("h1", "Sign in");
     assert_eq!(page.run("return sessionStorage.length"), 0);
@@ -172,22 +127,22 @@ fn a_read_token_may_look_but_not_write() {
 #[test]
 #[ignore = "needs Chromium"]
 fn an_id_made_of_markup_stays_text() {
-    const ID: &str = r#"</title><img src=x onerror="faults.push(1)"><blink>&amp;"#;
     let server = Server::start();
     server.create(json!({"id": "sheet", "container": [10, 10]}));
-    server.post("sheet/items", json!({"id": ID, "size": [10, 10]})).expect(201);
+    server.post("sheet/items", json!({"id": MARKUP, "size": [10, 10]})).expect(201);
     server.create(json!({"id": "pod", "kind": "mesh", "container": [2, 2]}));
-    server.post("pod/jobs", json!({"id": ID, "size": [2, 2], "duration": 600})).expect(201);
+    server.post("pod/jobs", json!({"id": MARKUP, "size": [2, 2], "duration": 600})).expect(201);
 
     let page = Browser::open(&server.url);
-    for (session, button, holder) in
-        [("sheet", ID.to_owned(), ".selection"), ("pod", format!("Cancel {ID}"), "dialog h2")]
-    {
+    for (session, button, holder) in [
+        ("sheet", MARKUP.to_owned(), ".selection"),
+        ("pod", format!("Cancel {MARKUP}"), "dialog h2"),
+    ] {
         page.click(session);
-        page.sees(DRAWN, ID);
-        page.sees("td", ID);
+        page.sees(DRAWN, MARKUP);
+        page.sees("td", MARKUP);
         page.click(&button);
-        page.sees(holder, ID);
+        page.sees(holder, MARKUP);
         assert_eq!(page.text("blink, img[onerror]"), "");
         page.click("Dismiss");
         page.click("Sessions");

@@ -191,7 +191,7 @@ impl Layout {
             Some((only, [])) => format!("{only} is a ring"),
             Some((last, others)) => format!("{} and {last} are rings", others.join(", ")),
         };
-        canvas.note(format!("{subject}: a job may pass the end and go on at 0."));
+        canvas.note(format!("{subject}: jobs wrap around."));
         if self.is_line() {
             return;
         }

@@ -1,6 +1,7 @@
 //! How jobs and outages look, in both pictures of a mesh.
 
 use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
 
 use maud::{Markup, html};
 
@@ -15,6 +16,8 @@ const MAX_LABELS: usize = 16;
 const MAX_OWNERS_LISTED: usize = 20;
 const OWNER_EMS: f64 = 12.0;
 const SWATCH: f64 = 10.0;
+/// The font sizes of a whole name. Many labels are easier to scan if they are nearly of one size.
+const WHOLE_LABEL: RangeInclusive<f64> = 9.0..=FONT;
 /// The font size of a name that had to be shortened, where the height allows it.
 const SHORT_LABEL: f64 = 10.0;
 
@@ -133,9 +136,14 @@ pub fn draw_outages(canvas: &mut Canvas, outages: &[Shape]) {
 
 /// The whole name if it fits either way, and otherwise as much of it as does.
 fn label(name: &str, rect: &Rect) -> Markup {
-    let whole = canvas::label(name, rect);
-    if !whole.0.is_empty() {
-        return whole;
+    for (length, height, turned) in
+        [(rect.width, rect.height, false), (rect.height, rect.width, true)]
+    {
+        let size =
+            canvas::label_size(name, length, height).map(|size| size.min(*WHOLE_LABEL.end()));
+        if let Some(size) = size.filter(|size| WHOLE_LABEL.contains(size)) {
+            return canvas::label_in(rect, name, size, turned);
+        }
     }
     let along = |length: f64, height: f64| {
         let size = SHORT_LABEL.min(height / 1.1).floor();

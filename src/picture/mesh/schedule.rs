@@ -34,7 +34,8 @@ pub fn schedule(mesh: &Mesh, window: Range<u64>, now: Option<u64>, width: u32) -
     let band = Rect { x: 3.0, y: LINE, width: canvas.width - 6.0, height: BAND };
     let chart = Chart { mesh, window, band };
     let [from, to] = [chart.window.start, chart.window.end].map(|time| mesh.clock.moment(time));
-    canvas.note(format!("From {from}. A taller bar holds more processors."));
+    canvas.note(format!("From {from}."));
+    canvas.note("A taller bar holds more processors.".to_owned());
 
     let mut jobs: Vec<_> = mesh.jobs.iter().filter(|job| chart.shows(job)).collect();
     let count = text::count(jobs.len() as u64, "job");

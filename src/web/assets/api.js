@@ -59,8 +59,9 @@ export async function request(path, { method = "GET", query = {}, body, signal }
 /** @template T @param {string} path @param {Query} [query] @returns {Promise<T>} */
 export const get = async (path, query) => (await request(path, { query })).json();
 
-/** @template T @param {string} path @param {unknown} [body] @returns {Promise<T>} */
-export const post = async (path, body) => (await request(path, { method: "POST", body })).json();
+/** @template T @param {string} path @param {unknown} [body] @param {Query} [query] @returns {Promise<T>} */
+export const post = async (path, body, query) =>
+  (await request(path, { method: "POST", body, query })).json();
 
 /** @param {string} path */
 export const remove = (path) => request(path, { method: "DELETE" });

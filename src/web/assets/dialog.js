@@ -102,31 +102,34 @@ export function flagField(name, label, hint, checked = false) {
  * @param {object} form
  * @param {string} form.title
  * @param {string} form.verb
- * @param {Field[]} [form.fields] those that are hidden are not sent
+ * @param {Field[]} [form.fields]
  * @param {Child[]} [form.content] the fields in a grid, unless given
  * @param {boolean} [form.danger]
+ * @param {string} [form.className] of the dialog
  * @param {(body: Record<string, unknown>) => Promise<string>} form.send returns what to announce
  */
-export function openForm({ title, verb, fields = [], content = [grid(fields)], danger, send }) {
+export function openForm({
+  title,
+  verb,
+  fields = [],
+  content = [grid(fields)],
+  danger,
+  className = "",
+  send,
+}) {
   const refusal = h("p", { className: "refusal", role: "alert" });
   const submit = h("button", danger ? "primary danger" : "primary", verb);
-  const readOnly = h(
-    "p",
-    "muted if-read-only",
-    "You are signed in with a token that can only read.",
-  );
   const cancel = button("Back", () => dialog.close());
-  const form = h("form", {}, readOnly, ...content, refusal, h("footer", {}, cancel, submit));
-  const dialog = openDialog(title, "", form);
+  const form = h("form", {}, ...content, refusal, h("footer", {}, cancel, submit));
+  const dialog = openDialog(title, className, form);
 
   form.onsubmit = async (event) => {
     event.preventDefault();
     if (submit.ariaDisabled) return;
     submit.ariaDisabled = "true";
     refusal.textContent = "";
-    const sent = fields.filter(({ element }) => !element.hidden);
     try {
-      toast(await send(Object.fromEntries(sent.map(({ name, read }) => [name, read()]))));
+      toast(await send(bodyOf(fields)));
       dialog.close();
     } catch (error) {
       refusal.textContent = messageOf(error);
@@ -134,7 +137,14 @@ export function openForm({ title, verb, fields = [], content = [grid(fields)], d
     }
     submit.ariaDisabled = null;
   };
+  return dialog;
 }
+
+/** What the fields hold, but for those that are hidden. @param {Field[]} fields */
+export const bodyOf = (fields) =>
+  Object.fromEntries(
+    fields.filter(({ element }) => !element.hidden).map(({ name, read }) => [name, read()]),
+  );
 
 /** @param {Field[]} fields */
 export const grid = (fields) => h("div", "fields", ...fields.map(({ element }) => element));

@@ -30,6 +30,14 @@ export const name = ({ id, index }) => id ?? `#${index}`;
 export const kind = ({ kind, container }) =>
   ({ bins: `${container.length}D bins`, strip: "Strip", mesh: "Mesh" })[kind];
 
+/** Which sides of a mesh are rings. @param {boolean[]} wrap */
+export function rings(wrap) {
+  const axes = ["x", "y", "z"].filter((_, axis) => wrap[axis]);
+  if (axes.length === 0) return "no rings";
+  if (axes.length === wrap.length) return axes.length === 1 ? "a ring" : "a torus";
+  return axes.length === 1 ? `${axes[0]} is a ring` : `${axes.join(" and ")} are rings`;
+}
+
 /** How far above the lower bound a packing is. @param {{used: number, lower_bound: number}} stats */
 export const excess = ({ used, lower_bound }) =>
   used > lower_bound && lower_bound > 0 ? `+${percent(used / lower_bound - 1)}` : "optimal";

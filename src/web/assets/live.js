@@ -64,6 +64,22 @@ export function refresher(read, signal) {
   return refresh;
 }
 
+/**
+ * Returns a function that reads again only when it is given another key.
+ * @template Key, Value
+ * @param {(key: Key) => Promise<Value>} read
+ * @returns {(key: Key) => Promise<Value>}
+ */
+export function cached(read) {
+  /** @type {{key: string, value: Value} | undefined} */
+  let last;
+  return async (key) => {
+    const wanted = JSON.stringify(key);
+    if (last?.key !== wanted) last = { key: wanted, value: await read(key) };
+    return last.value;
+  };
+}
+
 /** @param {number} ms @param {() => void} action @param {AbortSignal} signal ends it */
 export function every(ms, action, signal) {
   const timer = setInterval(action, ms);

@@ -1,7 +1,9 @@
 // The form for a new session. The server's list of algorithms decides which settings it offers.
 
+import { addressOf } from "./address.js";
 import { get, post } from "./api.js";
 import {
+  bodyOf,
   choiceField,
   flagField,
   grid,
@@ -11,6 +13,7 @@ import {
   textField,
 } from "./dialog.js";
 import { h } from "./dom.js";
+import * as format from "./format.js";
 import { showConnection } from "./live.js";
 import { options } from "./widgets.js";
 
@@ -20,8 +23,11 @@ import { options } from "./widgets.js";
 const CONTAINER_HINTS = {
   bins: "One, two or three sides of a bin.",
   strip: "The two sides of the base.",
-  mesh: "Processors across and down.",
+  mesh: "Processors along one, two or three sides.",
 };
+
+/** The API's default for a mesh is `backfill`, as it was released, but this one waits less. */
+const MESH_ALGORITHM = "flexible";
 
 export const ROTATIONS = Object.entries({
   none: "Never",
@@ -57,8 +63,49 @@ const settingFields = () => [
     "Clock",
     Object.entries({ wall: "Wall clock", manual: "Manual, for simulation" }),
   ),
-  flagField("movable", "Movable jobs", "A waiting job may be moved to an earlier start."),
+  choiceField(
+    "on_expiry",
+    "A job that ends unreported",
+    Object.entries({ finish: "Has finished", fail: "Has failed" }),
+  ),
+  numberField(
+    "slack",
+    "Slack",
+    "Such as 30m: how much later than its booking a job is promised, to leave room for higher priorities.",
+  ),
+  flagField("scattered", "Scattered jobs", "A count of processors need not be one block."),
 ];
+
+const limitFields = () => [
+  numberField("max_duration", "Longest job", "Such as 12h."),
+  numberField("max_processors", "Processors for one job"),
+  numberField("max_waiting_per_owner", "Waiting jobs for one owner"),
+  numberField("max_processors_per_owner", "Processors for one owner", "At one time."),
+];
+
+/** Offers every choice of the sides that close into rings. */
+function wrapField() {
+  const field = choiceField("wrap", "Rings", [], "On a ring, a job may pass the end of the side.");
+  let offered = 0;
+  /** Bit n of a choice is side n. @param {number} choice */
+  const toWrap = (choice) =>
+    Array.from({ length: offered }, (_, axis) => (choice >> axis) % 2 === 1);
+  return {
+    ...field,
+    read: () => toWrap(Number(field.input.value)),
+    /** @param {number} sides */
+    offer(sides) {
+      if (sides === offered) return;
+      const wasTorus = offered > 0 && toWrap(Number(field.input.value)).every(Boolean);
+      offered = sides;
+      const choices = Array.from({ length: 2 ** sides }, (_, choice) => choice);
+      field.input.replaceChildren(
+        ...options(choices.map((choice) => [String(choice), format.rings(toWrap(choice))])),
+      );
+      field.input.value = String(wasTorus ? choices.length - 1 : 0);
+    },
+  };
+}
 
 export async function openNewSession() {
   try {
@@ -83,27 +130,46 @@ function openWith(algorithms) {
     placeholder: "16 × 8",
   });
   const algorithm = choiceField("algorithm", "Algorithm", []);
-  const [basics, settings, rules] = [
+  const wrap = wrapField();
+  const movable = flagField(
+    "movable",
+    "Movable jobs",
+    "A waiting job's start may change, but never past the promised one.",
+  );
+  const [basics, settings] = [
     [id, kind, container, algorithm],
-    settingFields(),
-    ruleFields(),
+    [wrap, ...settingFields(), movable],
   ];
+  const [rules, limits] = [ruleFields(), limitFields()];
   const ruleSet = h("fieldset", {}, h("legend", {}, "Rules"), grid(rules));
+  const limitSet = h("fieldset", {}, h("legend", {}, "Limits"), grid(limits));
+
+  function sides() {
+    const typed = /** @type {unknown[] | undefined} */ (container.read())?.length;
+    return kind.input.value === "strip" ? 2 : Math.min(typed || 2, 3);
+  }
 
   /** @param {Algorithm} candidate */
-  function useOf(candidate) {
-    const typed = /** @type {unknown[] | undefined} */ (container.read())?.length;
-    const sides = kind.input.value === "bins" ? Math.min(typed || 2, 3) : 2;
-    return candidate.sessions.find((use) => use.kind === kind.input.value && use.sides === sides);
-  }
+  const useOf = (candidate) =>
+    candidate.sessions.find((use) => use.kind === kind.input.value && use.sides === sides());
 
   function offerAlgorithms() {
     const suitable = algorithms.filter(useOf);
-    const kept = suitable.find(({ name }) => name === algorithm.input.value);
+    const before = algorithm.input.value;
+    const chosen =
+      suitable.find(({ name }) => name === before) ??
+      suitable.find(({ name }) => name === MESH_ALGORITHM) ??
+      suitable.find((candidate) => useOf(candidate)?.default);
     algorithm.input.replaceChildren(...options(suitable.map(({ name }) => [name, name])));
-    algorithm.input.value =
-      (kept ?? suitable.find((candidate) => useOf(candidate)?.default))?.name ?? "";
+    algorithm.input.value = chosen?.name ?? "";
     container.hint.textContent = CONTAINER_HINTS[kind.input.value];
+    wrap.offer(sides());
+    if (chosen?.name !== before) followAlgorithm();
+    else offerSettings();
+  }
+
+  function followAlgorithm() {
+    Object.assign(movable.input, { checked: algorithm.input.value === "flexible" });
     offerSettings();
   }
 
@@ -114,20 +180,24 @@ function openWith(algorithms) {
     for (const { name, element } of [...settings, ...rules])
       element.hidden = !offered.includes(name);
     ruleSet.hidden = rules.every(({ element }) => element.hidden);
+    limitSet.hidden = !offered.includes("limits");
   }
 
   kind.input.onchange = container.input.oninput = offerAlgorithms;
-  algorithm.input.onchange = offerSettings;
+  algorithm.input.onchange = followAlgorithm;
   offerAlgorithms();
   openForm({
     title: "New session",
     verb: "Create",
     fields: [...basics, ...settings, ...rules],
-    content: [grid([...basics, ...settings]), ruleSet],
+    content: [grid([...basics, ...settings]), ruleSet, limitSet],
     async send(body) {
       /** @type {Session} */
-      const session = await post("sessions", body);
-      location.hash = `#/sessions/${session.id}`;
+      const session = await post("sessions", {
+        ...body,
+        limits: limitSet.hidden ? undefined : bodyOf(limits),
+      });
+      location.hash = addressOf(session.id);
       return `Session ${session.id} is ready.`;
     },
   });

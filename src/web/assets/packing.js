@@ -30,7 +30,8 @@ export function packingPanel(session, refresh) {
       tiles,
       h("div", "columns", pictures.element, h("div", "view", ...side)),
     ),
-    actions: [button("Send item", () => openItemForm(session), "primary")],
+    send: button("Send item", () => openItemForm(session), "primary"),
+    actions: [],
     update(latest) {
       patch(tiles, ...statTiles(latest));
       patch(promise, ...guarantee(latest).map((sentence) => h("p", {}, sentence)));

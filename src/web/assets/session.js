@@ -1,16 +1,17 @@
 // One session: its heading, and closing or deleting it. What is below the heading depends on its kind.
 
+import { ifAllowed } from "./access.js";
 import { get, hasStatus, messageOf, post, remove, sessionPath } from "./api.js";
 import { confirmFirst } from "./dialog.js";
 import { h, patch } from "./dom.js";
 import * as format from "./format.js";
 import { every, follower, refresher } from "./live.js";
-import { meshPanel } from "./mesh.js";
+import { meshPanel } from "./mesh/panel.js";
 import { ruleFields } from "./new-session.js";
 import { packingPanel } from "./packing.js";
 import { badge, button } from "./widgets.js";
 
-/** @import { Panel, Session } from "../types.d.ts" */
+/** @import { MeshSession, Panel, Session } from "../types.d.ts" */
 
 /** The settings that the heading shows when they are set. */
 const SETTINGS = ["p", "classes", "resolution", "clock", ...ruleFields().map(({ name }) => name)];
@@ -44,6 +45,7 @@ export function sessionView(id, signal) {
 
   // No event reports that a wall clock has moved on, or that a missing session has been made.
   every(1000, () => (!shown || shown.ticks) && refresh(), signal);
+  addEventListener("hashchange", refresh, { signal });
   return element;
 }
 
@@ -62,18 +64,22 @@ function frame(session, refresh) {
   /** @type {Panel<any>} */
   const panel =
     session.kind === "mesh" ? meshPanel(session, refresh) : packingPanel(session, refresh);
-  const state = h("span");
+  const [state, settings] = [h("span"), h("ul", "chips")];
   const close = button("Close", () => confirmClose(session.id));
   const heading = h(
     "div",
     "stacked",
     h("div", "cluster", h("h1", {}, session.id), state),
-    h("ul", "chips", ...chips(session).map((text) => h("li", {}, text))),
+    settings,
   );
   const buttons = [
+    ifAllowed("submit", panel.send),
     ...panel.actions,
-    close,
-    button("Delete", () => confirmDelete(session.id), "danger"),
+    ifAllowed("manage-sessions", close),
+    ifAllowed(
+      "manage-sessions",
+      button("Delete", () => confirmDelete(session.id), "danger"),
+    ),
   ];
   return {
     incarnation: session.incarnation,
@@ -82,7 +88,8 @@ function frame(session, refresh) {
     /** @param {Session} latest */
     update(latest) {
       patch(state, badge(latest.state));
-      close.disabled = panel.actions[0].disabled = latest.state === "closed";
+      patch(settings, ...chips(latest).map((text) => h("li", {}, text)));
+      close.disabled = panel.send.disabled = latest.state === "closed";
       return panel.update(latest);
     },
   };
@@ -98,8 +105,26 @@ function chips(session) {
     format.size(session.container),
     session.algorithm,
     ...set.map(([name, value]) => `${name.replace("_", " ")} ${value}`),
-    ...(session.kind === "mesh" && session.movable ? ["movable jobs"] : []),
+    ...(session.kind === "mesh" ? meshChips(session) : []),
   ];
+}
+
+/** @param {MeshSession} session */
+function meshChips({ wrap, movable, scattered, slack, on_expiry, limits }) {
+  const { max_duration, max_processors, max_waiting_per_owner, max_processors_per_owner } =
+    limits ?? {};
+  return [
+    wrap?.includes(true) && format.rings(wrap),
+    movable && "movable jobs",
+    scattered && "scattered jobs",
+    slack && `slack ${format.duration(slack)}`,
+    on_expiry === "fail" && "unreported jobs fail",
+    max_duration && `up to ${format.duration(max_duration)} a job`,
+    max_processors && `up to ${format.count(max_processors, "processor")} a job`,
+    max_waiting_per_owner && `up to ${format.count(max_waiting_per_owner, "waiting job")} an owner`,
+    max_processors_per_owner &&
+      `up to ${format.count(max_processors_per_owner, "processor")} an owner`,
+  ].filter((chip) => typeof chip === "string");
 }
 
 /** @param {string} id */

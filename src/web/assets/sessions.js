@@ -1,5 +1,7 @@
 // The list of sessions.
 
+import { ifAllowed, may } from "./access.js";
+import { addressOf } from "./address.js";
 import { get } from "./api.js";
 import { h } from "./dom.js";
 import * as format from "./format.js";
@@ -27,7 +29,7 @@ const COLUMNS = [
 
 /** @param {Session} session */
 function nameCell(session) {
-  const link = h("a", { href: `#/sessions/${session.id}`, className: "row-link" }, session.id);
+  const link = h("a", { href: addressOf(session.id), className: "row-link" }, session.id);
   return h(
     "div",
     "stacked",
@@ -39,7 +41,9 @@ function nameCell(session) {
 /** @param {Session} session */
 function itemCount({ kind, stats }) {
   if (kind !== "mesh") return stats.items;
-  return stats.waiting + stats.running + stats.finished + stats.cancelled + stats.failed;
+  return (
+    stats.waiting + stats.held + stats.running + stats.finished + stats.cancelled + stats.failed
+  );
 }
 
 /** @param {Session} session */
@@ -77,7 +81,13 @@ export function sessionsView(signal) {
     sessions.element,
     pages.element,
   );
-  const beginning = welcome();
+  const beginning = may("manage-sessions")
+    ? welcome()
+    : h(
+        "p",
+        { className: "card empty", hidden: true },
+        "There is no session that this token can see.",
+      );
 
   async function read() {
     const query = {
@@ -99,7 +109,7 @@ export function sessionsView(signal) {
     "div",
     "title",
     h("h1", {}, "Sessions"),
-    button("New session", openNewSession, "primary"),
+    ifAllowed("manage-sessions", button("New session", openNewSession, "primary")),
   );
   return h("div", "view", title, list, beginning);
 }

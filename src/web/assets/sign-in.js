@@ -33,7 +33,7 @@ export function signInView(signedIn) {
     "form",
     { className: "card sign-in", onsubmit },
     h("h1", {}, "Sign in"),
-    h("p", "muted", "A read token lets you look. A write token also lets you make changes."),
+    h("p", "muted", "Your token decides which sessions you see, and what you may do in them."),
     token.element,
     refusal,
     h("button", "primary", "Sign in"),

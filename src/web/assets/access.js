@@ -1,0 +1,23 @@
+// What the token may do. The server decides; the page only leaves out what it would refuse.
+
+/** @import { Access, Action, Job } from "../types.d.ts" */
+
+/** @type {Access} */
+let current;
+
+/** It is called before any view is built. @param {Access} latest */
+export function setAccess(latest) {
+  current = latest;
+}
+
+export const access = () => current;
+
+/** @param {Action} action */
+export const may = (action) => current.may.includes(action);
+
+/** @param {Action} action @param {Job} job */
+export const mayOn = (action, job) =>
+  may(action) && (!current.own_jobs_only || job.owner === current.name);
+
+/** The control, hidden unless the token may do this. @template {HTMLElement} Control @param {Action} action @param {Control} control */
+export const ifAllowed = (action, control) => Object.assign(control, { hidden: !may(action) });

@@ -1,0 +1,52 @@
+// What has happened to one job.
+
+import { get, sessionPath } from "../api.js";
+import { h } from "../dom.js";
+import * as format from "../format.js";
+import { happening } from "./words.js";
+
+/** @import { HistoryEntry, JobEvent, MeshSession, Page } from "../../types.d.ts" */
+
+/** Returns a function that gives the job's events, and reads only the new ones. @param {MeshSession} session @param {number} index */
+export function historyReader(session, index) {
+  const path = `${sessionPath(session.id)}/jobs/${index}/events`;
+  /** @type {HistoryEntry[]} */
+  const entries = [];
+  return async () => {
+    /** @type {Page<HistoryEntry>} */
+    let page;
+    do {
+      page = await get(path, { after: entries.at(-1)?.number, limit: 1000 });
+      entries.push(...page.data);
+    } while (page.next !== null);
+    return entries.map((entry) => entry.event);
+  };
+}
+
+/** A job may be moved hundreds of times, so moves in a row are one line. @param {MeshSession} session @param {JobEvent[]} events */
+export function historyList(session, events) {
+  /** @param {JobEvent | undefined} event */
+  const isMove = (event) => event?.type === "job.moved" && !event.promise_broken;
+  const lines = [];
+  let repeats = 0;
+  for (const [at, event] of events.entries()) {
+    repeats += 1;
+    if (isMove(event) && isMove(events[at + 1])) continue;
+    const notes = [
+      format.moment(session, event.at),
+      event.by && `by ${event.by}`,
+      repeats > 1 && `the last of ${repeats} moves`,
+    ];
+    const broken = event.promise_broken && h("strong", "broken", " Its promise was broken.");
+    lines.push(
+      h(
+        "li",
+        "stacked",
+        h("span", {}, `${happening(session, event)}.`, broken),
+        h("small", {}, notes.filter(Boolean).join(" · ")),
+      ),
+    );
+    repeats = 0;
+  }
+  return h("ol", "history", ...lines);
+}

@@ -1,0 +1,207 @@
+// The job that the address names: where it stands, what it asked for, and its history.
+
+import { addressed, addressOf } from "../address.js";
+import { get, hasStatus, messageOf, sessionPath } from "../api.js";
+import { h, patch } from "../dom.js";
+import * as format from "../format.js";
+import { cached } from "../live.js";
+import { badge } from "../widgets.js";
+import { jobActions } from "./job-actions.js";
+import { historyList, historyReader } from "./job-history.js";
+import { jobLink } from "./job-list.js";
+import { OUTCOMES, place, placeOfJob, timing, WAIT_REASONS } from "./words.js";
+
+/** @import { Child } from "../dom.js" */
+/** @import { Job } from "../../types.d.ts" */
+/** @import { Mesh } from "./panel.js" */
+
+/** Of the jobs in its way, and of a scattered job's areas. */
+const MAX_LISTED = 6;
+
+/** @param {Mesh} mesh */
+export function jobView(mesh) {
+  const [heading, actions, status] = [h("div", "cluster"), h("div", "cluster"), h("div", "status")];
+  const [booking, request, history] = [h("dl", "facts"), h("dl", "facts"), h("div")];
+  const parts = Object.entries({ Booking: booking, "Asked for": request, History: history });
+  const details = h(
+    "div",
+    "details",
+    ...parts.map(([title, part]) => h("section", {}, h("h3", {}, title), part)),
+  );
+  const dismiss = h(
+    "a",
+    { href: addressOf(mesh.session.id), className: "dismiss", ariaLabel: "Close job view" },
+    "×",
+  );
+  const element = h(
+    "section",
+    { className: "card", hidden: true, tabIndex: -1, ariaLabel: "Chosen job" },
+    h("header", {}, heading, actions),
+    status,
+    details,
+    dismiss,
+  );
+  /** @type {{index: number, read: ReturnType<typeof reader>, isNew: boolean} | undefined} */
+  let shown;
+
+  /** @param {unknown} error */
+  function showMissing(error) {
+    patch(heading, h("h2", {}, "No such job"));
+    patch(actions);
+    patch(status, h("p", {}, messageOf(error)));
+  }
+
+  /** @param {Awaited<ReturnType<ReturnType<typeof reader>>>} story */
+  function show({ job, events, ...others }) {
+    patch(heading, h("h2", {}, format.name(job)), badge(job.state), mesh.owners.tag(job.owner));
+    patch(actions, ...jobActions(mesh, job, ["Extend", "Finish", "Fail", "Cancel"]));
+    patch(status, ...standing(mesh, job, others.awaited));
+    patch(booking, ...facts(bookingFacts(mesh, job)));
+    patch(request, ...facts(requestFacts(mesh, job, others)));
+    patch(history, historyList(mesh.session, events));
+  }
+
+  return {
+    element,
+    /** Gives the job, and the jobs that it waits for or follows. */
+    async update() {
+      const index = addressed().job;
+      if (index === null) shown = undefined;
+      else if (shown?.index !== index) shown = { index, read: reader(mesh, index), isNew: true };
+      const story = await shown?.read(mesh.session.last_event).catch((error) => {
+        if (!hasStatus(error, 404)) throw error;
+        showMissing(error);
+      });
+      element.hidden = !shown;
+      details.hidden = !story;
+      const title = [story && format.name(story.job), mesh.session.id, "Packline"]
+        .filter(Boolean)
+        .join(" · ");
+      // The user may have left while the job was read.
+      if (element.isConnected) document.title = title;
+      if (!story) return { related: [] };
+      show(story);
+      const { job } = story;
+      return { job, related: [...(job.waits_for?.jobs ?? []), ...job.after, ...job.after_any] };
+    },
+    /**
+     * Scrolls to a newly chosen job, with the pictures in view too if there is room.
+     * @param {HTMLElement} board which holds it and the pictures
+     */
+    reveal(board) {
+      if (!shown?.isNew) return;
+      shown.isNew = false;
+      element.focus({ preventScroll: true });
+      const isInView = () =>
+        heading.getBoundingClientRect().top >= 0 &&
+        status.getBoundingClientRect().bottom <= innerHeight;
+      if (!isInView() || board.getBoundingClientRect().top < 0) board.scrollIntoView();
+      if (!isInView()) status.scrollIntoView({ block: "nearest" });
+    },
+  };
+}
+
+/** @param {Mesh} mesh @param {number} index */
+function reader({ session, queue }, index) {
+  const readHistory = historyReader(session, index);
+  /** @param {number[]} indexes */
+  const find = (indexes) => Promise.all(indexes.map((other) => queue.find(other)));
+  return cached(async () => {
+    /** @type {Job} */
+    const job = await get(`${sessionPath(session.id)}/jobs/${index}`);
+    const [events, after, afterAny, awaited] = await Promise.all([
+      readHistory(),
+      find(job.after),
+      find(job.after_any),
+      find(job.waits_for?.jobs ?? []),
+    ]);
+    return { job, events, after, afterAny, awaited };
+  });
+}
+
+/** @param {Mesh} mesh @param {Job[]} jobs @param {number} [most] */
+function links({ session }, jobs, most = Infinity) {
+  const listed = jobs
+    .slice(0, most)
+    .map((job) => h("li", {}, jobLink(session, job), badge(job.state)));
+  const more = jobs.length > most && h("li", "muted", `and ${jobs.length - most} more`);
+  return jobs.length > 0 && h("ul", "job-links", ...listed, more);
+}
+
+/** Why it waits, or how it ended. @param {Mesh} mesh @param {Job} job @param {Job[]} awaited */
+function standing(mesh, job, awaited) {
+  const when =
+    job.state === "held"
+      ? "It is held, with no start until room returns."
+      : `It ${timing(mesh.session, job)}.`;
+  const sentences = [
+    when,
+    job.waits_for && WAIT_REASONS[job.waits_for.reason],
+    job.waits_for?.reason === "room" &&
+      awaited.length > 0 &&
+      "These have its processors before it:",
+    job.outcome && OUTCOMES[job.outcome],
+    job.exit_code !== null && `Its exit code was ${job.exit_code}.`,
+  ];
+  const lastToEndFirst = [...awaited].sort((a, b) => (b.end ?? 0) - (a.end ?? 0));
+  return [
+    h("p", {}, sentences.filter(Boolean).join(" ")),
+    links(mesh, lastToEndFirst, MAX_LISTED),
+    job.message !== null && h("blockquote", {}, job.message),
+  ];
+}
+
+/** @typedef {[term: string, value: Child][]} Facts those with no value are left out */
+
+/** @param {Facts} all */
+const facts = (all) =>
+  all.flatMap(([term, value]) => (value ? [h("dt", {}, term), h("dd", {}, value)] : []));
+
+/** @param {Mesh} mesh @param {number | null} time */
+const moment = ({ session }, time) => time !== null && format.moment(session, time);
+
+/** @param {Mesh} mesh @param {Job} job @returns {Facts} */
+function bookingFacts(mesh, job) {
+  const { areas, start, end, submitted } = job;
+  const hasTime = start !== null && start !== end;
+  const more = areas.length > MAX_LISTED ? "; …" : "";
+  const followers = mesh.queue
+    .jobs()
+    .filter((other) => [...other.after, ...other.after_any].includes(job.index));
+  return [
+    ["Index", `#${job.index}`],
+    ["Processors", hasTime && placeOfJob(job)],
+    [
+      "Areas",
+      hasTime && areas.length > 1 && areas.slice(0, MAX_LISTED).map(place).join("; ") + more,
+    ],
+    ["Submitted", moment(mesh, submitted)],
+    ["Start", hasTime && moment(mesh, start)],
+    ["Promised start", moment(mesh, job.promised_start)],
+    ["End", moment(mesh, end)],
+    ["Wait", hasTime && format.duration(start - submitted)],
+    ["Followed by", links(mesh, followers, MAX_LISTED)],
+  ];
+}
+
+/** @param {Mesh} mesh @param {Job} job @param {{after: Job[], afterAny: Job[]}} predecessors @returns {Facts} */
+function requestFacts(mesh, job, { after, afterAny }) {
+  const shape =
+    job.processors === null
+      ? job.size && `${format.size(job.size)}${job.rotate ? ", any way round" : ""}`
+      : `${format.number(job.processors)}, ${job.scattered ? "anywhere" : "in one block"}`;
+  const labels = Object.entries(job.labels).map(([key, value]) => h("li", {}, `${key} = ${value}`));
+  return [
+    ["Owner", job.owner],
+    ["Processors", shape],
+    ["Duration", format.duration(job.duration)],
+    ["Movable", job.movable ? "yes" : "no"],
+    ["Priority", String(job.priority)],
+    ["Forced", job.force && "yes, ahead of the queue"],
+    ["Not before", moment(mesh, job.not_before)],
+    ["Deadline", moment(mesh, job.deadline)],
+    ["After these finish", links(mesh, after)],
+    ["After these end", links(mesh, afterAny)],
+    ["Labels", labels.length > 0 && h("ul", "chips", ...labels)],
+  ];
+}

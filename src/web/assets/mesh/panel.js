@@ -1,0 +1,71 @@
+// A mesh session: its schedule, the mesh at a time, the chosen job, the queue and the outages.
+
+import { ifAllowed } from "../access.js";
+import { addressed, addressOf } from "../address.js";
+import { h, patch } from "../dom.js";
+import { button } from "../widgets.js";
+import { openClockForm, openJobForm } from "./forms.js";
+import { jobList } from "./job-list.js";
+import { jobView } from "./job-view.js";
+import { openOutageForm } from "./outage-form.js";
+import { outageList } from "./outage-list.js";
+import { ownerColours } from "./owners.js";
+import { meshPictures } from "./pictures.js";
+import { liveQueue } from "./queue.js";
+import { statTiles } from "./tiles.js";
+
+/** @import { MeshSession, Panel } from "../../types.d.ts" */
+
+/**
+ * What the parts of the view share. `session` is replaced by each update.
+ * @typedef {object} Mesh
+ * @property {MeshSession} session
+ * @property {ReturnType<typeof liveQueue>} queue
+ * @property {ReturnType<typeof ownerColours>} owners
+ * @property {() => void} refresh
+ */
+
+/** @param {MeshSession} session @param {() => void} refresh @returns {Panel<MeshSession>} */
+export function meshPanel(session, refresh) {
+  /** @type {Mesh} */
+  const mesh = { session, queue: liveQueue(session), owners: ownerColours(), refresh };
+  const tiles = h("dl", "tiles");
+  const [jobs, chosen, outages] = [jobList(mesh), jobView(mesh), outageList(mesh)];
+  const pictures = meshPictures(mesh, {
+    job(index) {
+      location.hash = addressOf(session.id, index === addressed().job ? null : index);
+    },
+    owner: jobs.toggleOwner,
+  });
+  const manage = [button("Add outage", () => openOutageForm(mesh))];
+  if (session.clock === "manual") manage.push(button("Set clock", () => openClockForm(mesh)));
+  const { schedule, snapshot } = pictures;
+  const cards = {
+    schedule,
+    snapshot,
+    job: chosen.element,
+    jobs: jobs.element,
+    outages: outages.element,
+  };
+  for (const [name, card] of Object.entries(cards)) card.classList.add(`${name}-card`);
+  const board = h(
+    "div",
+    "board",
+    h("div", "view", schedule, cards.jobs),
+    h("div", "view", snapshot, cards.job, cards.outages),
+  );
+  return {
+    element: h("div", "view", tiles, board),
+    send: button("Send job", () => openJobForm(mesh), "primary"),
+    actions: manage.map((control) => ifAllowed("manage-sessions", control)),
+    async update(latest) {
+      mesh.session = latest;
+      await mesh.queue.update(latest);
+      mesh.owners.learn(mesh.queue.jobs());
+      patch(tiles, ...statTiles(mesh));
+      const [marks] = await Promise.all([chosen.update(), jobs.update(), outages.update()]);
+      await pictures.update({ ...marks, owner: jobs.owner() });
+      chosen.reveal(board);
+    },
+  };
+}

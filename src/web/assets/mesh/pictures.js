@@ -1,0 +1,103 @@
+// The schedule and the mesh, with the chosen job and the chosen owner marked in both.
+
+import { ifAllowed } from "../access.js";
+import { sessionPath } from "../api.js";
+import { h, patch, svg } from "../dom.js";
+import * as format from "../format.js";
+import { picture } from "../picture.js";
+import { button, card } from "../widgets.js";
+import { openOutageForm } from "./outage-form.js";
+import { timeWindow } from "./time-window.js";
+import { placeOfJob, timing } from "./words.js";
+
+/** @import { Job } from "../../types.d.ts" */
+/** @import { Mesh } from "./panel.js" */
+
+/**
+ * @typedef {object} Marks
+ * @property {Job} [job] the chosen one
+ * @property {number[]} related the jobs that it waits for or follows
+ * @property {string} owner whose jobs are listed, or "" for everyone's
+ */
+
+/** @param {Mesh} mesh @param {{job: (index: number) => void, owner: (name: string) => void}} choose */
+export function meshPictures(mesh, choose) {
+  const path = sessionPath(mesh.session.id);
+  const time = timeWindow(mesh);
+  const [schedule, snapshot] = [picture(choose.job), picture(choose.job)];
+  const beyond = h("small", "beyond");
+  const drain = ifAllowed(
+    "manage-sessions",
+    button("Drain", () => openOutageForm(mesh), "small"),
+  );
+
+  for (const { element } of [schedule, snapshot]) {
+    element.addEventListener("pointerup", ({ target, button }) => {
+      const entry = /** @type {Element} */ (target).closest("[data-owner]:not([data-index])");
+      if (entry && button === 0) choose.owner(entry.getAttribute("data-owner") ?? "");
+    });
+  }
+
+  return {
+    schedule: card("Schedule", time.tools, beyond, schedule.element),
+    snapshot: card("Mesh", [time.nowButton(), drain], time.slider, snapshot.element),
+    /** @param {Marks} marks */
+    async update(marks) {
+      const { last_event, stats } = mesh.session;
+      const width = schedule.element.clientWidth;
+      const { from, to, at } = time.update(marks.job, width);
+      const highlight = marks.job?.index;
+      patch(beyond, jobsBeyond(mesh, to));
+      // With no event, the schedule changes only when the line for now moves by a pixel.
+      const nowPixel = Math.round((stats.now / (to - from)) * width);
+      await Promise.all([
+        schedule
+          .load(`${path}/schedule.svg`, { from, to, highlight }, [last_event, nowPixel])
+          .then(() => {
+            mark(mesh, schedule.element, marks);
+            drawCursor(schedule.element, at === null ? null : (at - from) / (to - from));
+          }),
+        snapshot
+          .load(`${path}/picture.svg`, { at, highlight }, [last_event, at ?? stats.now])
+          .then(() => mark(mesh, snapshot.element, marks)),
+      ]);
+    },
+  };
+}
+
+/** @param {Mesh} mesh @param {number} to */
+function jobsBeyond({ session, queue }, to) {
+  const waiting = queue.jobs().filter((job) => job.state === "waiting");
+  const later = waiting.filter((job) => (job.start ?? 0) >= to).length;
+  // Those that were not read start after all that were.
+  const unread = session.stats.waiting - waiting.length;
+  return later > 0 && `${format.count(later + Math.max(unread, 0), "more job")} later on`;
+}
+
+/** @param {Mesh} mesh @param {Element} image @param {Marks} marks */
+function mark({ session, queue, owners }, image, { job: chosen, related, owner }) {
+  owners.paint(image);
+  for (const shape of image.querySelectorAll("[data-index], [data-owner]")) {
+    const index = Number(shape.getAttribute("data-index") ?? NaN);
+    shape.classList.toggle("faded", owner !== "" && shape.getAttribute("data-owner") !== owner);
+    shape.classList.toggle("related", related.includes(index));
+    shape.classList.toggle("chosen", index === chosen?.index);
+    const [job, title] = [queue.known(index), shape.querySelector("title")];
+    if (job && title) {
+      const lines = [format.name(job), job.owner, placeOfJob(job), timing(session, job)];
+      patch(title, lines.filter(Boolean).join("\n"));
+    }
+  }
+}
+
+/** Marks the time at which the mesh is shown. @param {Element} image @param {number | null} share of the window */
+function drawCursor(image, share) {
+  image.querySelector(".cursor")?.remove();
+  /** @type {SVGRectElement | null} */
+  const chart = image.querySelector("[data-chart]");
+  if (!chart || share === null || share < 0 || share > 1) return;
+  const { x, y, width, height } = chart.getBBox();
+  chart.ownerSVGElement?.append(
+    svg("path", { class: "cursor", d: `M${x + share * width} ${y}v${height}` }),
+  );
+}

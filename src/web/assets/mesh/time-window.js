@@ -1,0 +1,136 @@
+// The time that the schedule shows, and the moment in it at which the mesh is shown.
+
+import * as format from "../format.js";
+import { button, select, slider } from "../widgets.js";
+
+/** @import { Job } from "../../types.d.ts" */
+/** @import { Mesh } from "./panel.js" */
+
+const [HOUR, DAY] = [3600, 86400];
+/** The lengths of time that the schedule can show, in seconds. */
+const SPANS = [
+  ...[1, 3, 10, 30].map((minutes) => minutes * 60),
+  ...[1, 2, 3, 4, 6, 8, 12, 16].map((hours) => hours * HOUR),
+  ...[1, 2, 4, 7, 14, 30, 90, 365].map((days) => days * DAY),
+];
+const SLIDER_STOPS = 300;
+/** The window follows the clock in this many steps for each span, because bars are stacked anew at each. */
+const STEPS = 24;
+/** The pixels that a job of the median duration should have, for its label. */
+const TYPICAL_BAR = 48;
+
+/** @param {number} seconds */
+const toMillisecond = (seconds) => Math.round(seconds * 1000) / 1000;
+
+/**
+ * Which span shows the jobs to come, or as many as can be read; without any, the session's past.
+ * @param {Mesh} mesh @param {number} width in pixels
+ */
+function fittingSpan({ session: { clock, created_at, stats }, queue }, width) {
+  const booked = queue.jobs().filter((job) => job.end !== null);
+  /** @param {number} seconds */
+  const covering = (seconds) =>
+    Math.min(SPANS.filter((span) => span < seconds).length, SPANS.length - 1);
+  if (booked.length === 0)
+    return covering(stats.now - (clock === "wall" ? Date.parse(created_at) / 1000 : 0));
+  const ahead = Math.max(...booked.map((job) => job.end ?? 0)) - stats.now;
+  const median = booked.map((job) => job.duration).sort((a, b) => a - b)[booked.length >> 1];
+  const readable = Math.max(covering((median * width) / TYPICAL_BAR) - 1, 0);
+  return Math.min(covering(1.2 * ahead), readable);
+}
+
+/** @param {Mesh} mesh */
+export function timeWindow(mesh) {
+  /**
+   * A `from` of null follows the clock. The mesh is shown `at` a time, "now", or while the chosen
+   * "job" runs.
+   * @type {{from: number | null, at: number | "now" | "job"}}
+   */
+  const chosen = { from: null, at: "now" };
+  let from = 0;
+  /** Who set the span last. @type {"nobody" | "page" | "user"} */
+  let spanSetBy = "nobody";
+  /** @type {number | undefined} */
+  let followed;
+
+  /** @param {Partial<typeof chosen>} change */
+  function choose(change) {
+    Object.assign(chosen, change);
+    mesh.refresh();
+  }
+
+  const spans = SPANS.map(
+    (seconds) => /** @type {[string, string]} */ ([String(seconds), format.duration(seconds)]),
+  );
+  const span = select("Time shown", spans, () => {
+    spanSetBy = "user";
+    followed = undefined;
+    choose({ from: null, at: "now" });
+  });
+  const length = () => Number(span.value);
+  /** @param {number} share of the span */
+  const pan = (share) => choose({ from: Math.max(from + share * length(), 0) });
+  const time = slider("Time", () =>
+    choose({
+      from,
+      at: toMillisecond(from + (time.input.valueAsNumber / SLIDER_STOPS) * length()),
+    }),
+  );
+  time.input.max = String(SLIDER_STOPS);
+  const nowButton = () => button("Now", () => choose({ from: null, at: "now" }), "small");
+
+  /** Changes the span only when it is well off, so that it does not flip between two. @param {number} width */
+  function fitSpan(width) {
+    if (spanSetBy === "user" || chosen.from !== null) return;
+    const fitting = fittingSpan(mesh, width);
+    if (spanSetBy === "nobody" || Math.abs(fitting - span.selectedIndex) > 1)
+      span.selectedIndex = fitting;
+    if (mesh.queue.jobs().length > 0) spanSetBy = "page";
+  }
+
+  function followClock() {
+    const { now, running, waiting } = mesh.session.stats;
+    // With nothing booked there is only the past to see.
+    const past = running + waiting > 0 ? 0.1 : 0.9;
+    const step = length() / STEPS;
+    return Math.max(Math.floor((now - past * length()) / step) * step, 0);
+  }
+
+  /** Brings a newly chosen job into view. @param {Job | undefined} job */
+  function follow(job) {
+    if (job?.index === followed) return;
+    followed = job?.index;
+    chosen.at = job ? "job" : "now";
+    if (job?.start == null || job.end === null) return;
+    const first = chosen.from ?? followClock();
+    if ((job.start < first && job.state !== "running") || job.start >= first + 0.95 * length()) {
+      chosen.from = Math.max(job.start - length() / 3, 0);
+    }
+  }
+
+  return {
+    tools: [
+      button("Earlier", () => pan(-0.5), "small"),
+      nowButton(),
+      button("Later", () => pan(0.5), "small"),
+      span,
+    ],
+    nowButton,
+    slider: time.element,
+    /**
+     * Gives the times to draw. `at` is null for now.
+     * @param {Job | undefined} job the chosen one @param {number} width of the schedule, in pixels
+     */
+    update(job, width) {
+      const { now } = mesh.session.stats;
+      fitSpan(width);
+      follow(job);
+      from = toMillisecond(chosen.from ?? followClock());
+      const jobStart = job && job.state !== "running" && job.start !== job.end ? job.start : null;
+      const at = chosen.at === "now" ? null : chosen.at === "job" ? jobStart : chosen.at;
+      time.input.value = String((((at ?? now) - from) / length()) * SLIDER_STOPS);
+      time.describe(format.relative((at ?? now) - now));
+      return { from, to: toMillisecond(from + length()), at };
+    },
+  };
+}
