@@ -110,7 +110,11 @@ fn sprite(random: &mut Rng, number: u64) -> Value {
 fn job(random: &mut Rng, number: u64) -> Value {
     let kind = pick(random, &["train", "eval", "render", "build"]);
     let size = [pick(random, &[3, 4, 4, 6, 8]), pick(random, &[1, 2, 2, 3])];
-    json!({"id": format!("{kind}-{number}"), "size": size, "duration": random.u32(12..=45)})
+    let owner = pick(random, &["vision", "speech", "climate", "physics"]);
+    json!({
+        "id": format!("{kind}-{number}"), "owner": owner, "size": size,
+        "duration": random.u32(12..=45),
+    })
 }
 
 fn carton(random: &mut Rng, number: u64) -> Value {
