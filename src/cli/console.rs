@@ -4,6 +4,10 @@ use std::fmt::Display;
 use std::io::{self, Write};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use serde::Serialize;
+use unicode_width::UnicodeWidthStr;
+
+use super::Failure;
 
 /// How much output is gathered before it is written.
 const BUFFER_BYTES: usize = 1 << 15;
@@ -64,6 +68,51 @@ pub fn table<const N: usize>(rows: &[[String; N]]) -> String {
         format!("{}\n", line.trim_end())
     };
     rows.iter().map(line).collect()
+}
+
+/// A table with headings, and every column aligned left.
+pub fn columns<const N: usize>(
+    headings: [&str; N],
+    rows: impl Iterator<Item = [String; N]>,
+) -> String {
+    let cells = rows.map(|row| row.map(|cell| printable(&cell)));
+    let rows: Vec<_> = std::iter::once(headings.map(String::from)).chain(cells).collect();
+    let widths: [usize; N] =
+        std::array::from_fn(|column| rows.iter().map(|row| row[column].width()).max().unwrap_or(0));
+    let line = |row: &[String; N]| {
+        let padded = |(cell, width): (&String, usize)| {
+            format!("{cell}{}", " ".repeat(width + 2 - cell.width()))
+        };
+        format!("{}\n", row.iter().zip(widths).map(padded).collect::<String>().trim_end())
+    };
+    rows.iter().map(line).collect()
+}
+
+/// Escapes the characters with which someone's text could start a line, or command a terminal.
+pub fn printable(text: &str) -> String {
+    let sets_direction = |c| matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    let mut shown = String::with_capacity(text.len());
+    for c in text.chars() {
+        if c.is_control() || sets_direction(c) {
+            shown.extend(c.escape_default());
+        } else {
+            shown.push(c);
+        }
+    }
+    shown
+}
+
+pub fn print(text: impl AsRef<[u8]>) -> Result<(), Failure> {
+    Ok(io::stdout().write_all(text.as_ref())?)
+}
+
+pub fn print_json(value: &impl Serialize) -> Result<(), Failure> {
+    print(serde_json::to_string(value).map_err(Failure::failed)? + "\n")
+}
+
+/// Writes one line to standard error. Work goes on if nobody reads it.
+pub fn note(line: impl AsRef<str>) {
+    drop(io::stderr().write_all((printable(line.as_ref()) + "\n").as_bytes()));
 }
 
 /// Lines of a label and a text.

@@ -15,6 +15,8 @@ pub enum Failure {
     Usage(String),
     /// The data is wrong: exit code 3.
     Data(String),
+    /// All has been said, and this is the exit code.
+    Exit(u8),
     /// Whoever read the output has seen enough.
     ClosedPipe,
 }
@@ -41,6 +43,7 @@ impl Failure {
             Self::Failed(message) => (1, message),
             Self::Usage(message) => (2, message),
             Self::Data(message) => (3, message),
+            Self::Exit(code) => return ExitCode::from(code),
             Self::ClosedPipe => return ExitCode::SUCCESS,
         };
         drop(writeln!(io::stderr(), "error: {message}"));

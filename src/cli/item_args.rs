@@ -159,7 +159,7 @@ impl FromStr for Sides {
     }
 }
 
-fn one_of<T>(names: &[&'static str]) -> impl TypedValueParser<Value = T>
+pub fn one_of<T>(names: &[&'static str]) -> impl TypedValueParser<Value = T>
 where
     T: FromStr<Err = String> + Clone + Send + Sync + 'static,
 {

@@ -1,22 +1,29 @@
 //! The command line: one file a command.
 
 mod backup;
+mod client;
 mod compare;
 mod completions;
+mod connection;
 mod console;
 mod copy;
 mod demo;
 mod failure;
 mod healthcheck;
 mod item_args;
+mod jobs;
 mod logging;
 mod pack;
+mod received;
 mod replay;
 mod serve;
 mod server_settings;
 mod source;
+mod token;
 mod trust;
 mod verify;
+#[cfg(unix)]
+mod work;
 
 use std::process::ExitCode;
 
@@ -37,7 +44,23 @@ enum Command {
     Serve(serve::Args),
     Pack(Box<pack::Args>),
     Compare(Box<compare::Args>),
+    Session(jobs::session::Args),
+    Submit(Box<jobs::submit::Args>),
+    #[cfg(unix)]
+    Run(Box<work::run::Args>),
+    Queue(jobs::queue::Args),
+    Wait(jobs::wait::Args),
+    Cancel(jobs::cancel::Args),
+    Extend(jobs::extend::Args),
+    #[cfg(unix)]
+    Launch(work::launch::Args),
+    #[cfg(unix)]
+    #[command(hide = true)]
+    Supervise(work::supervisor::Args),
+    Drain(Box<jobs::drain::Args>),
+    Resume(jobs::drain::ResumeArgs),
     Replay(replay::Args),
+    Token(token::Args),
     Verify(verify::Args),
     Backup(backup::Args),
     Copy(copy::Args),
@@ -51,7 +74,22 @@ pub fn main() -> ExitCode {
         Command::Serve(args) => serve::run(&args),
         Command::Pack(args) => pack::run(&args),
         Command::Compare(args) => compare::run(&args),
+        Command::Session(args) => jobs::session::run(&args),
+        Command::Submit(args) => jobs::submit::run(&args),
+        #[cfg(unix)]
+        Command::Run(args) => work::run::run(&args),
+        Command::Queue(args) => jobs::queue::run(&args),
+        Command::Wait(args) => jobs::wait::run(&args),
+        Command::Cancel(args) => jobs::cancel::run(&args),
+        Command::Extend(args) => jobs::extend::run(&args),
+        #[cfg(unix)]
+        Command::Launch(args) => work::launch::run(&args),
+        #[cfg(unix)]
+        Command::Supervise(args) => work::supervisor::run(&args),
+        Command::Drain(args) => jobs::drain::run(&args),
+        Command::Resume(args) => jobs::drain::resume(&args),
         Command::Replay(args) => replay::run(&args),
+        Command::Token(args) => token::run(&args),
         Command::Verify(args) => verify::run(&args),
         Command::Backup(args) => backup::run(&args),
         Command::Copy(args) => copy::run(&args),

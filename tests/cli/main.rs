@@ -1,11 +1,12 @@
-//! The commands that take users' files, run as a user would.
+//! The commands, run as a user would.
 #![cfg(feature = "service")]
 #![allow(clippy::unwrap_used, reason = "a panic is how a test fails")]
 
 #[path = "../common/mod.rs"]
 mod common;
 mod compare;
-mod launcher;
+#[cfg(target_os = "linux")]
+mod jobs;
 mod pack;
 mod remote;
 mod replay;

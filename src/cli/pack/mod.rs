@@ -1,6 +1,5 @@
 //! `packline pack`: a file's items, placed here or by a server.
 
-mod client;
 mod ids;
 mod local;
 mod pictures;
@@ -11,11 +10,11 @@ use std::path::PathBuf;
 
 use clap::builder::PossibleValuesParser;
 
-use self::client::Client;
 use self::local::Local;
 use self::remote::Remote;
 use self::results::{Outcome, Results};
 use super::Failure;
+use super::client::Client;
 use super::item_args::{FileArgs, SettingsArgs};
 use crate::formats::{Items, OutputFormat, Row};
 use crate::packing::Algorithm;

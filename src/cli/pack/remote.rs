@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::client::{Client, Problem};
 use super::ids::{Comparison, Ids};
 use super::{Origin, Outcome, Placer, Results};
 use crate::cli::Failure;
+use crate::cli::client::{self, Cause, Client, Problem};
 use crate::cli::console::count;
 use crate::exact::Decimal;
 use crate::session::PackingSettings;
@@ -89,9 +89,10 @@ impl Remote {
     ) -> Result<Self, Failure> {
         let path = format!("/v1/sessions/{session}");
         let settings: Settings = match request {
-            Some(request) => client.post("/v1/sessions", request)?,
-            None => client.get(&path)?,
-        };
+            Some(request) => client.post("/v1/sessions", request),
+            None => client.get(&path),
+        }
+        .map_err(explain)?;
         if settings.kind == Kind::Mesh {
             let kind = settings.kind.name();
             return Err(Failure::usage(format!(
@@ -104,7 +105,7 @@ impl Remote {
         let mut cursor = Some(String::new());
         while let Some(after) = cursor {
             let page: Page<ItemView> =
-                client.get(&format!("{path}/items?limit={BATCH_ITEMS}{after}"))?;
+                client.get(&format!("{path}/items?limit={BATCH_ITEMS}{after}")).map_err(explain)?;
             page.data.into_iter().for_each(|item| ids.note(item));
             cursor = page.next.map(|next| format!("&after={next}"));
         }
@@ -118,6 +119,19 @@ impl Remote {
             origins: Vec::new(),
             already_placed: 0,
         })
+    }
+}
+
+fn explain(client::Error { cause, message }: client::Error) -> Failure {
+    match cause {
+        Cause::Unavailable => {
+            Failure::failed(format!("{message}; run this again, and nothing is placed twice"))
+        }
+        Cause::Refused(404) => {
+            Failure::failed(format!("{message} (with --container, a missing session is created)"))
+        }
+        Cause::Refused(409 | 422) => Failure::Usage(message),
+        Cause::Refused(_) | Cause::WrongServer => Failure::Failed(message),
     }
 }
 
@@ -146,7 +160,8 @@ impl Placer for Remote {
         if origins.is_empty() {
             return Ok(());
         }
-        let answers: Answers = self.client.post(&format!("{}/items/batch", self.path), &batch)?;
+        let answers: Answers =
+            self.client.post(&format!("{}/items/batch", self.path), &batch).map_err(explain)?;
         let mut answers = answers.results.into_iter();
         for (origin, id) in origins {
             match answers.next() {
@@ -179,7 +194,7 @@ impl Placer for Remote {
     }
 
     fn finish(&mut self) -> Result<Outcome, Failure> {
-        let Totals { stats, guarantee } = self.client.get(&self.path)?;
+        let Totals { stats, guarantee } = self.client.get(&self.path).map_err(explain)?;
         let mut session = format!("holds {}", count(stats.items, "item"));
         if self.already_placed > 0 {
             let before = self.already_placed;

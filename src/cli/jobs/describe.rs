@@ -1,0 +1,154 @@
+//! Jobs in words and in tables.
+
+use std::fmt::Display;
+
+use super::mesh::Job;
+use super::times::Times;
+use crate::cli::Failure;
+use crate::cli::console::{columns, print, print_json};
+use crate::wire::{JobState, JobView, Outcome, WaitReason};
+
+/// How many jobs a sentence names before it counts the rest.
+const MAX_NAMED: usize = 4;
+/// The longest text of a user's that a table shows whole. `--json` has it all.
+const MAX_CELL: usize = 80;
+
+pub fn joined(numbers: &[impl Display], separator: &str) -> String {
+    numbers.iter().map(ToString::to_string).collect::<Vec<_>>().join(separator)
+}
+
+/// Such as `job #7 (train)`.
+pub fn name(job: &JobView) -> String {
+    let id = job.id.as_ref().map(|id| format!(" ({id})"));
+    format!("job #{}{}", job.index, id.unwrap_or_default())
+}
+
+pub fn indexes(indexes: &[u64]) -> String {
+    let named: Vec<_> = indexes.iter().take(MAX_NAMED).map(|index| format!("#{index}")).collect();
+    match indexes.len() - named.len() {
+        0 => named.join(", "),
+        more => format!("{} and {more} more", named.join(", ")),
+    }
+}
+
+/// What follows a job's name in a sentence about how it stands.
+pub fn standing(job: &JobView, times: &Times) -> String {
+    match job.state {
+        JobState::Running => format!("runs on {} until {}", place(job), times.show_ahead(job.end)),
+        JobState::Waiting if job.promised_start == job.start => {
+            format!("is promised a start by {}", times.show_ahead(job.start))
+        }
+        JobState::Waiting => format!(
+            "is booked for {}, and promised a start by {}",
+            times.show_ahead(job.start),
+            times.show(job.promised_start)
+        ),
+        JobState::Held => "is held until drained processors are back".into(),
+        JobState::Finished | JobState::Failed | JobState::Cancelled => {
+            let verb = if job.state == JobState::Cancelled { "was " } else { "" };
+            let why = ending(job).map(|why| format!(": {why}"));
+            format!("{verb}{}{}", job.state, why.unwrap_or_default())
+        }
+    }
+}
+
+pub fn sentence(job: &JobView, times: &Times) -> String {
+    format!("{} {}", name(job), standing(job, times))
+}
+
+pub fn place(job: &JobView) -> String {
+    match &job.areas[..] {
+        [area] => format!("{} at {}", joined(&area.size, "x"), joined(&area.position, ",")),
+        areas => format!("{} processors in {} blocks", size(job), areas.len()),
+    }
+}
+
+fn size(job: &JobView) -> String {
+    match job.processors {
+        Some(count) if job.areas.len() != 1 => count.to_string(),
+        _ => joined(&job.size, "x"),
+    }
+}
+
+/// Why a job that is over ended, where its state does not say it all.
+fn ending(job: &JobView) -> Option<String> {
+    if let Some(message) = &job.message {
+        return Some(message.to_string());
+    }
+    match job.outcome? {
+        Outcome::Expired => Some("reached its end unreported".into()),
+        Outcome::Dependency => Some("a job that it was after did not finish".into()),
+        Outcome::Outage => Some("lost its processors to an outage".into()),
+        Outcome::Completed | Outcome::Error | Outcome::Cancelled => {
+            job.exit_code.filter(|&code| code != 0).map(|code| format!("exit code {code}"))
+        }
+    }
+}
+
+/// Why a queued job waits. A list does not have `waits_for`, so there it is what the job asked for.
+fn waiting(job: &JobView) -> Option<String> {
+    let Some(waits_for) = &job.waits_for else {
+        let after = [&job.after[..], &job.after_any].concat();
+        return (!after.is_empty()).then(|| format!("after {}", indexes(&after)));
+    };
+    let reason = match waits_for.reason {
+        WaitReason::Room => "waits for room",
+        WaitReason::NotBefore => "asked to start no earlier",
+        WaitReason::Dependency => "waits for its dependencies",
+        WaitReason::Limit => "waits for its owner's other jobs",
+        WaitReason::Outage => "waits for an outage to end",
+        WaitReason::Fixed => "would start earlier if it were movable",
+    };
+    Some(match &waits_for.jobs[..] {
+        [] => reason.into(),
+        jobs => format!("{reason}: {}", indexes(jobs)),
+    })
+}
+
+fn remark(job: &JobView, times: &Times) -> String {
+    let remarks = match job.state {
+        JobState::Waiting | JobState::Held => {
+            let has_later_promise = job.promised_start != job.start;
+            let promise = || format!("promised by {}", times.show(job.promised_start));
+            [waiting(job), has_later_promise.then(promise)]
+        }
+        JobState::Running => [times.until(job.end).map(|left| format!("{left} left")), None],
+        JobState::Finished | JobState::Failed | JobState::Cancelled => [ending(job), None],
+    };
+    remarks.into_iter().flatten().collect::<Vec<_>>().join("; ")
+}
+
+fn shortened(text: &str) -> String {
+    match text.char_indices().nth(MAX_CELL) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.into(),
+    }
+}
+
+pub fn table(jobs: &[Job], times: &Times) -> String {
+    let text = |text: Option<&str>| shortened(text.unwrap_or("-"));
+    let rows = jobs.iter().map(|job| {
+        let never_ran = job.start == job.end && job.state == JobState::Cancelled;
+        let at = match &job.areas[..] {
+            [area] if !never_ran => joined(&area.position, ","),
+            areas @ [_, _, ..] if !never_ran => format!("{} blocks", areas.len()),
+            _ => "-".into(),
+        };
+        [
+            format!("#{}", job.index),
+            text(job.id.as_deref()),
+            text(job.owner.as_deref()),
+            job.state.to_string(),
+            size(job),
+            at,
+            times.show(job.start.filter(|_| !never_ran)),
+            times.show(job.end),
+            shortened(&remark(job, times)),
+        ]
+    });
+    columns(["JOB", "ID", "OWNER", "STATE", "SIZE", "AT", "START", "END", "NOTE"], rows)
+}
+
+pub fn print_jobs(jobs: &[Job], times: &Times, as_json: bool) -> Result<(), Failure> {
+    if as_json { print_json(&jobs) } else { print(table(jobs, times)) }
+}

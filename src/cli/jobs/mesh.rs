@@ -1,0 +1,207 @@
+//! A mesh session on a server.
+
+use std::convert::Infallible;
+use std::str::FromStr;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use super::times::Times;
+use crate::cli::Failure;
+use crate::cli::client::{Cause, Client, Error};
+use crate::cli::connection::{SessionArgs, session_path};
+use crate::cli::received::Received;
+use crate::exact::Decimal;
+use crate::wire::{ClockKind, JobState, JobView, Kind};
+
+pub type Job = Received<JobView>;
+
+/// The value of the filter `state` for the jobs that are not over.
+pub const LIVE_STATES: &str = "waiting,held,running";
+
+pub fn is_over(job: &JobView) -> bool {
+    matches!(job.state, JobState::Finished | JobState::Cancelled | JobState::Failed)
+}
+
+/// Tells a job from one with the same index in a session that was made again, or restored.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct JobKey {
+    pub index: u64,
+    submitted: Decimal,
+}
+
+impl JobKey {
+    pub fn of(job: &JobView) -> Self {
+        Self { index: job.index, submitted: job.submitted }
+    }
+}
+
+/// A job as a user names it.
+#[derive(Clone)]
+pub struct JobName(pub String);
+
+impl FromStr for JobName {
+    type Err = Infallible;
+
+    fn from_str(text: &str) -> Result<Self, Infallible> {
+        Ok(Self(text.to_owned()))
+    }
+}
+
+#[derive(Clone)]
+pub struct Mesh {
+    pub client: Client,
+    pub path: String,
+    /// As it was when the command began.
+    pub session: Session,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Session {
+    pub id: String,
+    pub container: Vec<u32>,
+    pub clock: ClockKind,
+    pub created_at: String,
+    pub last_event: u64,
+    pub stats: Stats,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Stats {
+    pub now: Decimal,
+    pub waiting: u64,
+    pub held: u64,
+    pub running: u64,
+    pub busy: u64,
+}
+
+#[derive(Deserialize)]
+pub struct AnySession {
+    pub id: String,
+    pub kind: Kind,
+    pub container: Vec<Decimal>,
+}
+
+impl Session {
+    pub fn of(session: &Received<AnySession>) -> Result<Self, Failure> {
+        let AnySession { id, kind, .. } = &**session;
+        if *kind != Kind::Mesh {
+            let message = format!("session {id:?} is of the kind {kind}: name one that is a mesh");
+            return Err(Failure::Usage(message));
+        }
+        serde_json::from_str(session.json()).map_err(|error| {
+            Failure::failed(format!("cannot read session {id:?} ({error}): upgrade the server"))
+        })
+    }
+
+    pub fn times(&self) -> Times {
+        Times::new(self.clock, self.stats.now.to_float())
+    }
+}
+
+impl Mesh {
+    pub fn open(args: &SessionArgs) -> Result<Self, Failure> {
+        let (client, path) = (args.server.client()?, session_path(args.session.as_deref())?);
+        let session = client.get(&path).map_err(|error| {
+            if !error.is_not_found() {
+                return error.into();
+            }
+            Failure::failed(format!(
+                "there is no session {:?} that you may see: `packline session list` shows those \
+                 that there are, and `packline session create` makes one",
+                args.session.as_deref().unwrap_or_default()
+            ))
+        })?;
+        Ok(Self { session: Session::of(&session)?, client, path })
+    }
+
+    /// For a caller that tries again by itself, and must soon notice a connection that is dead.
+    pub fn without_retries(mut self) -> Self {
+        self.client.retry_for = Duration::ZERO;
+        self.client.timeout = Duration::from_secs(20);
+        self
+    }
+
+    /// The session as it is now.
+    pub fn reread(&self) -> Result<Session, Error> {
+        let session: Received<AnySession> = self.client.get(&self.path)?;
+        let same = Session::of(&session).ok().filter(|it| it.created_at == self.session.created_at);
+        same.ok_or_else(|| not_found(format!("session {:?} has been replaced", self.session.id)))
+    }
+
+    pub fn jobs(&self, filters: &[(&str, String)]) -> Result<Vec<Job>, Error> {
+        self.client.list(&format!("{}/jobs", self.path), filters)
+    }
+
+    pub fn job_path(&self, index: u64) -> String {
+        format!("{}/jobs/{index}", self.path)
+    }
+
+    pub fn job(&self, index: u64) -> Result<Job, Error> {
+        self.client.get(&self.job_path(index))
+    }
+
+    /// `#7` is an index. So is `7` unless a job has that id, since a shell takes `#` for a comment.
+    pub fn find(&self, JobName(name): &JobName) -> Result<Job, Error> {
+        if let Some(index) = name.strip_prefix('#').and_then(|digits| digits.parse().ok()) {
+            return self.job(index);
+        }
+        match (self.jobs(&[("id", name.clone())])?.pop(), name.parse()) {
+            (Some(job), _) => Ok(job),
+            (None, Ok(index)) => self.job(index),
+            (None, Err(_)) => Err(not_found(format!(
+                "there is no job {name:?} in session {:?}: `packline queue --all` lists its jobs",
+                self.session.id
+            ))),
+        }
+    }
+
+    pub fn find_all(&self, names: &[JobName]) -> Result<Vec<Job>, Error> {
+        names.iter().map(|name| self.find(name)).collect()
+    }
+
+    /// The job once it has started, if it was queued, or else once it is over; or as it stands
+    /// after `timeout`.
+    pub fn next_state(&self, job: &JobView, timeout: Duration) -> Result<Job, Error> {
+        let wait = if job.state == JobState::Running { "ended" } else { "started" };
+        let query = format!("?wait={wait}&timeout={:.3}", timeout.as_secs_f64());
+        self.same_job(JobKey::of(job), &query)
+    }
+
+    pub fn same_job(&self, key: JobKey, query: &str) -> Result<Job, Error> {
+        let job: Job = self.client.get(&(self.job_path(key.index) + query))?;
+        if JobKey::of(&job) != key {
+            return Err(not_found(format!("job #{} has been replaced by another", key.index)));
+        }
+        Ok(job)
+    }
+}
+
+fn not_found(message: String) -> Error {
+    Error { cause: Cause::Refused(404), message }
+}
+
+/// Tries for as long as the server is away, and tells when it goes and when it is back.
+pub fn ride_out<T>(
+    tell: impl Fn(String),
+    mut attempt: impl FnMut() -> Result<T, Error>,
+) -> Result<T, Error> {
+    let mut was_away = false;
+    loop {
+        match attempt() {
+            Err(error) if error.may_pass() => {
+                if !std::mem::replace(&mut was_away, true) {
+                    tell(format!("{}; still trying", error.message));
+                }
+                // Spread out, so that a server is not met by all its clients at once.
+                std::thread::sleep(Duration::from_millis(fastrand::u64(200..800)));
+            }
+            outcome => {
+                if was_away {
+                    tell("the server is back".into());
+                }
+                return outcome;
+            }
+        }
+    }
+}

@@ -1,0 +1,13 @@
+//! The commands that book and manage jobs on a server's mesh.
+
+pub mod cancel;
+pub mod describe;
+pub mod drain;
+pub mod extend;
+pub mod mesh;
+pub mod queue;
+pub mod request;
+pub mod session;
+pub mod submit;
+pub mod times;
+pub mod wait;

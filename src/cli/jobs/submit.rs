@@ -1,0 +1,75 @@
+//! `packline submit`
+
+use super::describe::{place, sentence};
+use super::mesh::{Job, Mesh};
+use super::request::JobArgs;
+use crate::cli::Failure;
+use crate::cli::connection::SessionArgs;
+use crate::cli::console::{note, print, print_json, printable};
+use crate::wire::{JobRequest, JobState};
+
+const EXAMPLES: &str = "\
+Examples:
+  packline submit --size 4x2 --duration 2h --id train
+  packline submit --processors 16 --duration 30m --after train --label model=small
+  packline wait \"$(packline submit -n 4 -t 10m)\"";
+
+/// Book a job on a mesh, and print its id
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    #[command(flatten)]
+    job: JobArgs,
+    /// Prints the job as JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    session: SessionArgs,
+}
+
+pub fn run(args: &Args) -> Result<(), Failure> {
+    let mesh = Mesh::open(&args.session)?;
+    let request = args.job.request(&mesh, "job")?;
+    if args.job.dry_run {
+        return dry_run(&mesh, &request, args.json);
+    }
+    let (job, is_new) = submit(&mesh, &request)?;
+    if args.json {
+        return print_json(&job);
+    }
+    let repeat = if is_new { "" } else { "this was submitted before: " };
+    note(format!("{repeat}{}", sentence(&job, &mesh.session.times())));
+    print(format!("{}\n", printable(job.id.as_deref().unwrap_or_default())))
+}
+
+/// The job as it is now, and whether this request was the one that booked it.
+pub fn submit(mesh: &Mesh, request: &JobRequest) -> Result<(Job, bool), Failure> {
+    match mesh.client.create::<Job>(&format!("{}/jobs", mesh.path), request) {
+        Ok((job, true)) => Ok((job, true)),
+        Ok((first, false)) => Ok((mesh.job(first.index).unwrap_or(first), false)),
+        Err(error) if error.may_pass() => {
+            Err(Failure::failed(format!("{}; {}", error.message, may_be_booked(request))))
+        }
+        Err(error) => Err(error.into()),
+    }
+}
+
+pub fn may_be_booked(request: &JobRequest) -> String {
+    let id = request.id.as_deref().unwrap_or_default();
+    format!("the job may have been booked, so look for {id:?} in `packline queue`")
+}
+
+pub fn dry_run(mesh: &Mesh, request: &JobRequest, as_json: bool) -> Result<(), Failure> {
+    let job: Job = mesh.client.post(&format!("{}/jobs?dry_run=true", mesh.path), request)?;
+    if as_json {
+        return print_json(&job);
+    }
+    print(match job.state {
+        JobState::Running => format!("it would start now, on {}\n", place(&job)),
+        JobState::Waiting => {
+            let start = mesh.session.times().show_ahead(job.start);
+            format!("it would start at {start}, on {}\n", place(&job))
+        }
+        state => format!("it would be {state}\n"),
+    })
+}

@@ -1,0 +1,136 @@
+//! Times and durations as people read and write them.
+
+use std::str::FromStr;
+
+use jiff::tz::TimeZone;
+use jiff::{Timestamp, ZonedDateTime, civil};
+
+use crate::exact::Decimal;
+use crate::wire::{ClockKind, Time};
+
+/// Shows the times of a session. The present is the server's, whatever this machine's clock says.
+pub struct Times {
+    /// None for a manual clock, whose times are plain seconds.
+    zone: Option<TimeZone>,
+    now: f64,
+}
+
+impl Times {
+    pub fn new(clock: ClockKind, now: f64) -> Self {
+        Self { zone: (clock == ClockKind::Wall).then(TimeZone::system), now }
+    }
+
+    /// In the local zone, with as much of the date as differs from today's.
+    pub fn show(&self, time: Option<Decimal>) -> String {
+        let Some(time) = time else { return "-".into() };
+        let (Some(then), Some(now)) = (self.zoned(time.to_float()), self.zoned(self.now)) else {
+            return time.to_string();
+        };
+        let format = match (then.year() == now.year(), then.date() == now.date()) {
+            (_, true) => "%H:%M:%S",
+            (true, false) => "%b %d %H:%M",
+            (false, false) => "%Y-%m-%d %H:%M",
+        };
+        then.strftime(format).to_string()
+    }
+
+    /// Such as `14:30:00 (in 2h5m)`.
+    pub fn show_ahead(&self, time: Option<Decimal>) -> String {
+        match self.until(time) {
+            Some(ahead) => format!("{} (in {ahead})", self.show(time)),
+            None => self.show(time),
+        }
+    }
+
+    /// How long it is until then, unless that is no time.
+    pub fn until(&self, time: Option<Decimal>) -> Option<String> {
+        let seconds = (time?.to_float() - self.now).round();
+        (seconds > 0.0).then(|| duration(seconds))
+    }
+
+    fn zoned(&self, seconds: f64) -> Option<ZonedDateTime> {
+        Some(Timestamp::from_second(seconds as i64).ok()?.to_zoned_datetime(self.zone.clone()?))
+    }
+}
+
+/// Its two largest units, such as `1h30m`.
+pub fn duration(seconds: f64) -> String {
+    if seconds < 60.0 {
+        return format!("{}s", (seconds * 100.0).round() / 100.0);
+    }
+    let whole = seconds.round() as u64;
+    let parts = [
+        (whole / 86_400, 'd'),
+        (whole / 3600 % 24, 'h'),
+        (whole / 60 % 60, 'm'),
+        (whole % 60, 's'),
+    ];
+    let largest = parts.into_iter().skip_while(|&(count, _)| count == 0).take(2);
+    largest.filter(|&(count, _)| count > 0).map(|(count, unit)| format!("{count}{unit}")).collect()
+}
+
+/// To the millisecond, which is the step of a mesh's clock.
+pub fn sum(one: Decimal, other: Decimal) -> Decimal {
+    Decimal::new(((one.to_float() + other.to_float()) * 1000.0).round() as u128, -3)
+}
+
+/// A time in a flag: any that the API takes, or a local one.
+#[derive(Clone, Copy)]
+pub struct When(pub Time);
+
+impl FromStr for When {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let time = text.parse().ok().or_else(|| local_time(text, &ZonedDateTime::now()));
+        time.map(Self).ok_or("give a time such as 18:00, 2027-01-31T09:00 or +2h")
+    }
+}
+
+/// A time of day with no date is the next one to come.
+fn local_time(text: &str, now: &ZonedDateTime) -> Option<Time> {
+    let local = text.parse::<civil::DateTime>().ok().or_else(|| {
+        let time: civil::Time = text.parse().ok()?;
+        let date = if time > now.time() { now.date() } else { now.date().tomorrow().ok()? };
+        Some(date.to_datetime(time))
+    })?;
+    let seconds = now.time_zone().to_timestamp(local).ok()?.as_second();
+    Some(Time::At(u64::try_from(seconds).ok()?.into()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// 2027-01-31 09:00 UTC, which is 18:00 nine hours to the east.
+    const NOW: u64 = 1_801_386_000;
+
+    fn times() -> Times {
+        Times { zone: Some(TimeZone::fixed(jiff::tz::offset(9))), now: NOW as f64 }
+    }
+
+    #[test]
+    fn a_time_has_as_much_of_its_date_as_is_needed() {
+        let ahead = |seconds: u64| times().show_ahead(Some((NOW + seconds).into()));
+        assert_eq!(ahead(0), "18:00:00");
+        assert_eq!(ahead(5400), "19:30:00 (in 1h30m)");
+        assert_eq!(ahead(7 * 3600 + 5), "Feb 01 01:00 (in 7h)");
+        assert_eq!(ahead(365 * 86_400), "2028-01-31 18:00 (in 365d)");
+        assert_eq!(Times::new(ClockKind::Manual, 10.0).show_ahead(Some(55.into())), "55 (in 45s)");
+    }
+
+    #[test]
+    fn a_local_time_of_day_is_the_next_one() {
+        let now = times().zoned(NOW as f64).unwrap();
+        for (text, hours) in
+            [("19:00", 1), ("17:00", 23), ("2027-02-01", 6), ("2027-01-31 20:00", 2)]
+        {
+            assert_eq!(
+                local_time(text, &now),
+                Some(Time::At((NOW + hours * 3600).into())),
+                "{text}"
+            );
+        }
+        assert_eq!(local_time("soon", &now), None);
+    }
+}

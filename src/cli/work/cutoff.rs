@@ -1,0 +1,78 @@
+//! When a job's work is told to stop, and when it is killed.
+
+use std::time::{Duration, Instant};
+
+use crate::wire::{ClockKind, JobView};
+
+/// The server's clock, carried forward by this machine's monotonic one. This machine's time of day
+/// plays no part, so it may be wrong.
+#[derive(Clone, Copy)]
+pub struct ServerClock {
+    pub kind: ClockKind,
+    pub seconds: f64,
+    pub read_at: Instant,
+}
+
+impl ServerClock {
+    pub fn now(&self) -> f64 {
+        match self.kind {
+            ClockKind::Wall => self.seconds + self.read_at.elapsed().as_secs_f64(),
+            ClockKind::Manual => self.seconds,
+        }
+    }
+
+    /// None on a manual clock, of which nobody knows when it will move.
+    fn instant(&self, seconds: f64) -> Option<Instant> {
+        let ahead = Duration::try_from_secs_f64((seconds - self.seconds).max(0.0)).ok()?;
+        self.read_at.checked_add(ahead).filter(|_| self.kind == ClockKind::Wall)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Cutoff {
+    /// How long the work has after TERM, when something other than the time stops it.
+    pub grace: Duration,
+    pub term: Option<Instant>,
+    pub kill: Option<Instant>,
+    pub end: Option<Instant>,
+}
+
+impl Cutoff {
+    pub fn new(job: &JobView, clock: &ServerClock, grace: Option<Duration>) -> Self {
+        let (grace, margin) = leads(job.duration.to_float(), grace.map(|it| it.as_secs_f64()));
+        let before_end = |lead: f64| clock.instant(job.end?.to_float() - lead);
+        Self {
+            grace: Duration::try_from_secs_f64(grace).unwrap_or_default(),
+            term: before_end(grace.max(margin)),
+            kill: before_end(margin),
+            end: before_end(0.0),
+        }
+    }
+}
+
+pub fn has_passed(instant: Option<Instant>) -> bool {
+    instant.is_some_and(|instant| instant <= Instant::now())
+}
+
+/// How many seconds before the end TERM and KILL are sent. KILL is a little early so that the
+/// report of the failure arrives while the job still runs.
+fn leads(duration: f64, grace: Option<f64>) -> (f64, f64) {
+    let grace = grace.unwrap_or((duration / 10.0).clamp(0.5, 10.0)).min(duration / 2.0);
+    (grace, (grace / 4.0).clamp(0.25, 1.0).min(duration / 4.0))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_short_job_keeps_at_least_half_its_time() {
+        assert_eq!(leads(7200.0, None), (10.0, 1.0));
+        assert_eq!(leads(20.0, None), (2.0, 0.5));
+        assert_eq!(leads(2.0, None), (0.5, 0.25));
+        assert_eq!(leads(0.5, None), (0.25, 0.125));
+        assert_eq!(leads(7200.0, Some(300.0)), (300.0, 1.0));
+        assert_eq!(leads(60.0, Some(300.0)), (30.0, 1.0));
+        assert_eq!(leads(60.0, Some(0.0)), (0.0, 0.25));
+    }
+}

@@ -1,0 +1,39 @@
+//! Tells the server how a job's work ended.
+
+use crate::cli::client::Error;
+use crate::cli::jobs::mesh::{Job, Mesh};
+use crate::wire::ReportRequest;
+
+/// The most characters that the server takes.
+const MAX_MESSAGE: usize = 1_000;
+
+#[derive(Clone, Copy, PartialEq, Eq, strum::Display)]
+#[strum(serialize_all = "lowercase")]
+pub enum Verdict {
+    Finish,
+    Fail,
+    Cancel,
+}
+
+#[derive(Clone)]
+pub struct Report {
+    pub verdict: Verdict,
+    pub exit_code: Option<u8>,
+    pub message: Option<String>,
+}
+
+impl Report {
+    pub fn new(verdict: Verdict, message: impl Into<String>) -> Self {
+        Self { verdict, exit_code: None, message: Some(message.into()) }
+    }
+
+    /// Gives the job as it ended, which is not as reported if it was over already.
+    pub fn send(&self, mesh: &Mesh, index: u64) -> Result<Job, Error> {
+        let shortened = |text: &String| text.chars().take(MAX_MESSAGE).collect::<String>().into();
+        let request = ReportRequest {
+            exit_code: self.exit_code.map(|code| u64::from(code).into()),
+            message: self.message.as_ref().map(shortened),
+        };
+        mesh.client.post(&format!("{}/{}", mesh.job_path(index), self.verdict), &request)
+    }
+}

@@ -1,0 +1,123 @@
+//! Tokens, and what is said when the server refuses or is not there.
+
+use std::net::TcpListener;
+
+use serde_json::json;
+
+use super::site::{Site, finish};
+use crate::common::Server;
+use crate::run::Ran;
+
+const ADMIN: &str = "a-token-for-this-test";
+const EVERY_COMMAND: [&str; 11] = [
+    "submit -n 1 -t 1h",
+    "run -n 1 -t 1h true",
+    "queue",
+    "cancel 0",
+    "wait 0",
+    "extend 0 --by 1h",
+    "launch true",
+    "drain --at 0,0",
+    "resume 0",
+    "token list",
+    "session list",
+];
+
+fn guarded_site() -> Site {
+    let site = Site::on(Server::start_with(&[&format!("PACKLINE_WRITE_TOKENS={ADMIN}")]));
+    with(&site, ADMIN, "session create --mesh 2x2", 0);
+    site
+}
+
+#[track_caller]
+fn with(site: &Site, token: &str, line: &str, code: i32) -> Ran {
+    finish(site.command(line).env("PACKLINE_TOKEN", token), code)
+}
+
+fn create(site: &Site, name: &str, role: &str) -> String {
+    with(site, ADMIN, &format!("token create {name} --role {role}"), 0).out.trim().into()
+}
+
+#[track_caller]
+fn assert_one_line(ran: &Ran, words: &str) {
+    assert_eq!((ran.says(words).err.lines().count(), &*ran.out), (1, ""), "{}", ran.err);
+}
+
+#[test]
+fn tokens_are_created_listed_and_deleted() {
+    let site = guarded_site();
+    let line = "token create ana --role user --sessions pod,team-* --max-priority -5";
+    let ana = with(&site, ADMIN, line, 0).out;
+    with(&site, &ana, "queue", 0);
+    with(&site, ADMIN, line, 1).says("delete it first");
+    assert_eq!(
+        with(&site, ADMIN, "token list", 0).out,
+        "NAME  ROLE  MAX PRIORITY  SESSIONS\nana   user  -5            pod,team-*\n"
+    );
+    assert_eq!(with(&site, ADMIN, "token list --json", 0).json()[0]["max_priority"], -5);
+    with(&site, ADMIN, "token delete ana/../ana", 1).says("there is no token");
+    with(&site, ADMIN, "token delete ana", 0);
+    with(&site, &ana, "queue", 1).says("does not know the token");
+}
+
+#[test]
+fn a_missing_or_wrong_token_is_one_line_that_says_what_to_do() {
+    let site = guarded_site();
+    for line in EVERY_COMMAND {
+        assert_one_line(&site.run(line, 1), "needs a token: give yours in PACKLINE_TOKEN");
+        assert_one_line(
+            &with(&site, "wrong", line, 1),
+            "does not know the token: check PACKLINE_TOKEN",
+        );
+    }
+}
+
+#[test]
+fn what_a_role_may_not_do_is_one_line() {
+    let site = guarded_site();
+    let [ana, ben, reader] = [("ana", "user"), ("ben", "user"), ("guest", "reader")]
+        .map(|(name, role)| create(&site, name, role));
+    with(&site, &ana, "submit -n 1 -t 1h", 0);
+    for (token, line) in [
+        (&reader, "submit -n 1 -t 1h"),
+        (&reader, "run -n 1 -t 1h true"),
+        (&reader, "launch true"),
+        (&ben, "cancel 0"),
+        (&ben, "extend 0 --by 1h"),
+        (&ben, "drain --at 0,0"),
+        (&ben, "resume 0"),
+        (&ben, "token list"),
+        (&ben, "session create other --mesh 2"),
+    ] {
+        assert_one_line(&with(&site, token, line, 1), "PACKLINE_TOKEN");
+    }
+}
+
+#[test]
+fn a_launcher_runs_the_jobs_that_its_token_may_report() {
+    let site = guarded_site();
+    let [ana, ben, launcher] = [("ana", "user"), ("ben", "user"), ("pod", "launcher")]
+        .map(|(name, role)| create(&site, name, role));
+    with(&site, &ben, "submit -n 1 -t 1h", 0);
+    with(&site, &ana, "submit -n 1 -t 1h", 0);
+    for (token, job, log) in [(&ana, 1, "ana\n"), (&launcher, 0, "ana\nben\n")] {
+        let mut command = site.script("launch", "echo $JOB_OWNER >> log");
+        let _launch = site.spawn(command.env("PACKLINE_TOKEN", token));
+        with(&site, &ana, &format!("wait {job}"), 0);
+        assert_eq!(site.read("log"), log);
+    }
+    let jobs = with(&site, &ana, "queue --all --json", 0).json();
+    assert_eq!(json!([jobs[0]["outcome"], jobs[1]["outcome"]]), json!(["completed", "completed"]));
+}
+
+#[test]
+fn a_server_that_is_out_of_reach_is_one_line() {
+    let (site, listener) = (Site::new(), TcpListener::bind("127.0.0.1:0").unwrap());
+    let address = listener.local_addr().unwrap().to_string();
+    std::thread::spawn(move || listener.incoming().for_each(drop));
+    for line in EVERY_COMMAND {
+        let variables = [("PACKLINE_SERVER", &*address), ("PACKLINE_RETRY_FOR", "0.1s")];
+        let ran = finish(site.command(line).envs(variables), 1);
+        assert_one_line(ran.says(&format!("cannot reach http://{address}")), "check --server");
+    }
+}

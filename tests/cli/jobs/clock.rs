@@ -1,0 +1,64 @@
+//! A server whose clock is far from this machine's.
+
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::{TcpListener, TcpStream};
+use std::time::{Duration, Instant};
+
+use serde_json::{Value, json};
+
+use super::site::{Site, finish};
+
+const DURATION: f64 = 4.0;
+
+/// Reads a request, and gives its first line.
+fn read_request(stream: &TcpStream) -> String {
+    let mut reader = BufReader::new(stream);
+    let head: Vec<_> =
+        (&mut reader).lines().map(Result::unwrap).take_while(|line| !line.is_empty()).collect();
+    let length = head.iter().find_map(|line| line.strip_prefix("content-length: ")?.parse().ok());
+    reader.read_exact(&mut vec![0; length.unwrap_or(0)]).unwrap();
+    head[0].clone()
+}
+
+/// Shows a job that started when it was submitted, at `start` by this server's wall clock. Gives
+/// the seconds from then until the job is failed.
+fn serve(listener: &TcpListener, mut session: Value, mut job: Value, start: f64) -> f64 {
+    (job["start"], job["end"]) = (json!(start), json!(start + DURATION));
+    session["clock"] = json!("wall");
+    let mut submitted = None;
+    loop {
+        let mut stream = listener.accept().unwrap().0;
+        let line = read_request(&stream);
+        if line.contains("wait=") {
+            std::thread::sleep(Duration::from_millis(100));
+        }
+        let mut status = 200;
+        if line.starts_with("POST /v1/sessions/pod/jobs ") {
+            (status, submitted) = (201, Some(Instant::now()));
+        }
+        let elapsed = submitted.map_or(0.0, |at| at.elapsed().as_secs_f64());
+        session["stats"]["now"] = json!(start + elapsed);
+        let body = if line.contains("/jobs") { &job } else { &session };
+        write!(stream, "HTTP/1.1 {status} OK\r\nconnection: close\r\n\r\n{body}").unwrap();
+        if line.contains("/fail") {
+            return elapsed;
+        }
+    }
+}
+
+#[test]
+fn the_end_of_a_job_goes_by_the_servers_clock() {
+    let site = Site::with_clock("manual");
+    let job =
+        site.server.post("pod/jobs", json!({"size": [1, 1], "duration": DURATION})).expect(201);
+    for start in [1e9, 4e9] {
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let address = listener.local_addr().unwrap();
+        let (session, job) = (site.server.get("pod").expect(200), job.clone());
+        let server = std::thread::spawn(move || serve(&listener, session, job, start));
+        // By this machine's clock it would be stopped at once, or run to its own end.
+        let line = format!("run --server {address} --size 1x1 --duration 4s --grace 2s sleep 30");
+        finish(&mut site.command(&line), 124);
+        assert!(server.join().unwrap() >= DURATION - 2.0);
+    }
+}

@@ -1,0 +1,238 @@
+//! `launch`.
+
+use std::fs;
+use std::os::unix::fs::PermissionsExt;
+
+use rustix::process::{Signal, kill_process};
+use serde_json::{Value, json};
+
+use super::site::{PATIENT, STUBBORN, Site, finish};
+use crate::common::eventually;
+
+fn submit(site: &Site, id: &str, size: &str) {
+    site.run(&format!("submit --id {id} --size {size} --duration 1h"), 0);
+}
+
+fn sorted_log(site: &Site) -> Vec<String> {
+    let mut lines: Vec<_> = site.read("log").lines().map(String::from).collect();
+    lines.sort();
+    lines
+}
+
+#[test]
+fn each_job_runs_the_command_and_ends_as_it_does() {
+    let site = Site::new();
+    submit(&site, "early", "2x2");
+    submit(&site, "broken", "2x2");
+    site.run("submit --id needs-it --size 1x1 --duration 1h --after broken", 0);
+    let script = r#"echo "out $JOB_ID"; echo err >&2; [ "$JOB_ID" != broken ] || exit 3"#;
+    let _launch = site.start("launch --output logs", script);
+    submit(&site, "late", "2x2");
+    site.run("wait early late", 0);
+    site.run("wait broken needs-it", 4).says("failed: exit code 3").says("did not finish");
+    assert_eq!(site.ending(1), json!(["failed", 3, null]));
+    assert_eq!(site.read("logs/job-3.out"), "out late\nerr\n");
+    assert!(!site.path("logs/job-2.out").exists());
+}
+
+#[test]
+fn a_job_reaches_its_command_only_as_variables() {
+    let site = Site::with_clock("manual");
+    let (id, text) = ("a; $(touch hit) 'b'", "`touch hit`\n\"");
+    submit(&site, "first", "2x1");
+    let labels = json!({"model": text, "no name": "x"});
+    let job =
+        json!({"id": id, "owner": "$USER", "labels": labels, "size": [2, 1], "duration": 60.5});
+    let job = site.server.post("pod/jobs", job).expect(201);
+    let mut command = site.script("launch", r#"env -0 > "env-$JOB_INDEX""#);
+    let _launch = site.spawn(command.envs([("PACKLINE_TOKEN", "secret"), ("JOB_LABEL_old", "x")]));
+    site.run("wait 1", 0);
+
+    let env = site.read("env-1");
+    assert!(!env.contains("secret") && !site.path("hit").exists());
+    let mut variables: Vec<_> = env.split('\0').filter(|it| it.starts_with("JOB_")).collect();
+    variables.sort_unstable();
+    assert_eq!(
+        variables.join("|"),
+        format!(
+            "JOB_DEPTH=1|JOB_END=60|JOB_HEIGHT=1|JOB_ID={id}|JOB_INDEX=1|JOB_LABEL_model={text}|\
+             JOB_OWNER=$USER|JOB_WIDTH=2|JOB_X=0|JOB_Y=1|JOB_Z=0"
+        )
+    );
+    let whole = env.split('\0').find_map(|it| it.strip_prefix("JOB=")).unwrap();
+    assert_eq!(serde_json::from_str::<Value>(whole).unwrap(), job);
+}
+
+#[test]
+fn a_program_that_cannot_start_harms_no_job() {
+    let site = Site::new();
+    for id in ["a", "b", "c"] {
+        submit(&site, id, "2x1");
+    }
+    let before = site.server.list("pod/jobs");
+    site.run("launch -- no-such-program", 1).says("cannot start \"no-such-program\"");
+    fs::write(site.path("job"), "#!/no/such/shell\n").unwrap();
+    fs::set_permissions(site.path("job"), fs::Permissions::from_mode(0o755)).unwrap();
+    site.run("launch -- ./job", 1).says("check its #! line").says("no job was changed");
+    assert_eq!(site.server.list("pod/jobs"), before);
+
+    site.touch("go");
+    let _launch = site.start("launch", PATIENT);
+    site.run("wait a b c", 0);
+    assert_eq!(sorted_log(&site), ["a began", "b began", "c began"]);
+}
+
+#[test]
+fn the_next_command_waits_until_a_cancelled_jobs_work_is_gone() {
+    let site = Site::new();
+    submit(&site, "a", "2x2");
+    submit(&site, "b", "1x1");
+    let second = r#"for pid in $(cat pids-a); do ! kill -0 $pid || exit 1; done; exit 0"#;
+    let _launch = site
+        .start("launch --grace 2s", &format!("if [ $JOB_ID = b ]; then {second}; fi\n{STUBBORN}"));
+    site.work_of("a");
+    site.run("cancel a", 0);
+    site.run("wait b", 0);
+    assert_eq!(site.read("log"), "a began\na term\n");
+}
+
+#[test]
+fn a_long_grace_does_not_use_up_the_next_job() {
+    let site = Site::new();
+    submit(&site, "a", "2x2");
+    site.run("submit --id b --size 1x1 --duration 10s", 0);
+    let _launch = site.start("launch --grace 20m", &format!("[ $JOB_ID = b ] && exit\n{STUBBORN}"));
+    let work = site.work_of("a");
+    site.run("cancel a", 0);
+    assert_eq!(site.ending(1), json!(["finished", 0, null]));
+    assert_eq!(work.alive(), [false; 3]);
+}
+
+#[test]
+fn stopping_it_stops_the_work_and_leaves_the_queue() {
+    let site = Site::new();
+    submit(&site, "a", "2x2");
+    submit(&site, "b", "2x2");
+    let mut launch = site.start("launch --grace 1s", STUBBORN);
+    let work = site.work_of("a");
+    launch.signal(Signal::TERM);
+    launch.exits_with(0);
+    assert_eq!(work.alive(), [false; 3]);
+    assert_eq!(site.ending(0), json!(["failed", 137, "packline launch got SIGTERM"]));
+
+    site.touch("go");
+    let _launch = site.start("launch", PATIENT);
+    site.run("wait b", 0);
+    assert_eq!(site.read("log"), "a began\na term\nb began\n");
+}
+
+#[test]
+fn after_a_crash_work_goes_on_and_nothing_runs_twice() {
+    let site = Site::new();
+    submit(&site, "a", "1x1");
+    let mut launch = site.start("launch", PATIENT);
+    site.await_log("a began");
+    launch.crash();
+    submit(&site, "b", "1x1");
+    let mut launch = site.start("launch", PATIENT);
+    site.await_log("b began");
+    site.touch("go");
+    site.run("wait a b", 0);
+    launch.signal(Signal::TERM);
+    launch.exits_with(0);
+    assert_eq!(site.read("log"), "a began\nb began\n");
+    let folder = fs::read_dir(site.path("state")).unwrap().next().unwrap().unwrap().path();
+    assert_eq!(fs::read_dir(folder).unwrap().count(), 1, "only the lock is left");
+}
+
+#[test]
+fn work_of_a_crashed_launcher_still_ends_with_its_job_or_with_the_next_launcher() {
+    let site = Site::new();
+    submit(&site, "a", "1x1");
+    submit(&site, "b", "1x1");
+    let mut launch = site.start("launch --grace 1s", STUBBORN);
+    let (a, b) = (site.work_of("a"), site.work_of("b"));
+    launch.crash();
+    site.run("cancel a", 0);
+    eventually("the cancelled work is gone", || a.alive() == [false; 3]);
+    assert_eq!(b.alive(), [true; 3]);
+
+    let mut launch = site.start("launch", STUBBORN);
+    launch.says("job #1 still has its supervisor");
+    launch.signal(Signal::TERM);
+    launch.exits_with(0);
+    assert_eq!(b.alive(), [false; 3]);
+    assert_eq!(site.ending(1), json!(["failed", null, "packline launch got SIGTERM"]));
+}
+
+#[test]
+fn a_job_whose_supervisor_died_fails_and_is_not_run_again() {
+    let site = Site::new();
+    submit(&site, "a", "1x1");
+    submit(&site, "b", "1x1");
+    let mut launch = site.start("launch", STUBBORN);
+    let (a, b) = (site.work_of("a"), site.work_of("b"));
+    let died =
+        json!(["failed", null, "its supervisor died, and its command is not run a second time"]);
+    kill_process(a.supervisor(), Signal::KILL).unwrap();
+    assert_eq!(site.ending(0), died);
+
+    launch.crash();
+    kill_process(b.supervisor(), Signal::KILL).unwrap();
+    for work in [a, b] {
+        eventually("the group is gone", || work.alive()[..2] == [false; 2]);
+        work.kill_stray();
+    }
+    let _launch = site.start("launch", STUBBORN);
+    assert_eq!(site.ending(1), died);
+    assert_eq!(sorted_log(&site), ["a began", "b began"]);
+}
+
+#[test]
+fn a_second_launcher_is_refused_and_the_jobs_of_run_are_left_alone() {
+    let site = Site::new();
+    let launch = site.start("launch", r#"echo "$JOB_ID launched" >> log"#);
+    launch.says("launching");
+    finish(&mut site.script("launch", "true"), 1).says("another launcher serves session \"pod\"");
+    let mut run = site.start("run --id mine --size 1x1 --duration 1h", PATIENT);
+    site.await_log("mine began");
+    submit(&site, "other", "1x1");
+    site.run("wait other", 0);
+    site.touch("go");
+    run.exits_with(0);
+    assert_eq!(site.read("log"), "mine began\nother launched\n");
+}
+
+#[test]
+fn it_rides_out_a_server_restart() {
+    let mut site = Site::new();
+    submit(&site, "a", "2x2");
+    submit(&site, "b", "2x2");
+    let launch = site.start("launch", PATIENT);
+    site.await_log("a began");
+    site.server.stop();
+    launch.says("still trying");
+    site.touch("go");
+    site.revive_server();
+    site.run("wait a b", 0);
+    assert_eq!(site.read("log"), "a began\nb began\n");
+}
+
+#[test]
+fn work_ends_with_a_manual_clock_an_outage_and_a_deleted_session() {
+    let site = Site::with_clock("manual");
+    site.run("submit --id expires --size 2x1 --duration 10s", 0);
+    submit(&site, "hit", "1x1");
+    submit(&site, "last", "1x1");
+    let mut launch = site.start("launch --grace 0.5s", STUBBORN);
+    let [expires, hit, last] = ["expires", "hit", "last"].map(|id| site.work_of(id));
+    site.server.post("pod/clock", json!({"now": 10})).expect(200);
+    eventually("the expired work is gone", || expires.alive() == [false; 3]);
+    let at = &site.job(1)["position"];
+    site.run(&format!("drain --force --at {},{}", at[0], at[1]), 0);
+    eventually("the work under the outage is gone", || hit.alive() == [false; 3]);
+    assert_eq!(last.alive(), [true; 3]);
+    site.server.delete("pod").expect(204);
+    launch.exits_with(0);
+    assert_eq!(last.alive(), [false; 3]);
+}
