@@ -37,17 +37,12 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<(), Failure> {
     let mesh = Mesh::open(&args.session)?;
     let mut has_failed = false;
-    let mut unless_refused = |outcome: Result<Job, Error>| match outcome {
-        Err(Error { cause: Cause::Refused(403 | 404), message }) => {
-            note(format!("error: {message}"));
-            has_failed = true;
-            Ok(None)
-        }
-        outcome => outcome.map(Some),
-    };
     let mut jobs = Vec::new();
     for name in &args.jobs {
-        jobs.extend(unless_refused(mesh.find(name))?);
+        jobs.extend(
+            unless_refused(mesh.find_all(std::slice::from_ref(name)), &mut has_failed)?
+                .unwrap_or_default(),
+        );
     }
     if let Some(owner) = &args.owner {
         jobs = mesh.jobs(&[("owner", owner.clone()), ("state", LIVE_STATES.into())])?;
@@ -63,7 +58,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let (times, mut ended) = (mesh.session.times(), Vec::new());
     for job in jobs {
         let answer = mesh.client.post(&format!("{}/cancel", mesh.job_path(job.index)), &report);
-        let Some(now) = unless_refused(answer)? else { continue };
+        let Some(now) = unless_refused::<Job>(answer, &mut has_failed)? else { continue };
         if is_over(&job) || now.state != JobState::Cancelled {
             note(format!("it was over already: {}", sentence(&now, &times)));
         } else if !args.json {
@@ -75,4 +70,15 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         print_json(&ended)?;
     }
     if has_failed { Err(Failure::Exit(1)) } else { Ok(()) }
+}
+
+fn unless_refused<T>(outcome: Result<T, Error>, has_failed: &mut bool) -> Result<Option<T>, Error> {
+    match outcome {
+        Err(Error { cause: Cause::Refused(403 | 404), message }) => {
+            note(format!("error: {message}"));
+            *has_failed = true;
+            Ok(None)
+        }
+        outcome => outcome.map(Some),
+    }
 }

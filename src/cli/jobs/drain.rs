@@ -67,8 +67,8 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         drain: (!args.force).then_some(true),
         reason: args.reason.as_deref().map(Into::into),
     };
-    let path = format!("{}/outages?dry_run={}", mesh.path, args.dry_run);
-    let outage: Received<OutageView> = mesh.client.post(&path, &request)?;
+    let route = format!("outages?dry_run={}", args.dry_run);
+    let outage: Received<OutageView> = mesh.post(&route, &request)?;
     if args.json {
         return print_json(&outage);
     }

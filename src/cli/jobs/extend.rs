@@ -41,7 +41,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     }
     let longer = || Duration(sum(job.duration, args.by.unwrap_or_default().0));
     let request = ExtendRequest { duration: args.duration.unwrap_or_else(longer) };
-    let job: Job = mesh.client.post(&format!("{}/extend", mesh.job_path(job.index)), &request)?;
+    let job: Job = mesh.post(&format!("jobs/{}/extend", job.index), &request)?;
     if args.json {
         return print_json(&job);
     }

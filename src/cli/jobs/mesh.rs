@@ -4,6 +4,7 @@ use std::convert::Infallible;
 use std::str::FromStr;
 use std::time::Duration;
 
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::times::Times;
@@ -122,11 +123,25 @@ impl Mesh {
         self
     }
 
+    /// A refusal, with the times in it as `queue` shows them.
+    pub fn explain(&self, error: Error) -> Failure {
+        Error { message: self.session.times().show_within(&error.message), ..error }.into()
+    }
+
     /// The session as it is now.
     pub fn reread(&self) -> Result<Session, Error> {
         let session: Received<AnySession> = self.client.get(&self.path)?;
         let same = Session::of(&session).ok().filter(|it| it.created_at == self.session.created_at);
         same.ok_or_else(|| not_found(format!("session {:?} has been replaced", self.session.id)))
+    }
+
+    /// Posts to a route under the session's.
+    pub fn post<T: DeserializeOwned>(
+        &self,
+        route: &str,
+        body: &impl Serialize,
+    ) -> Result<T, Failure> {
+        self.client.post(&format!("{}/{route}", self.path), body).map_err(|it| self.explain(it))
     }
 
     pub fn jobs(&self, filters: &[(&str, String)]) -> Result<Vec<Job>, Error> {
@@ -156,8 +171,20 @@ impl Mesh {
         }
     }
 
+    /// A name that is no job's may be a list with commas, as Slurm takes them.
     pub fn find_all(&self, names: &[JobName]) -> Result<Vec<Job>, Error> {
-        names.iter().map(|name| self.find(name)).collect()
+        let mut jobs = Vec::new();
+        for name in names {
+            match self.find(name) {
+                Err(error) if error.is_not_found() && name.0.contains(',') => {
+                    for part in name.0.split(',') {
+                        jobs.push(self.find(&JobName(part.into()))?);
+                    }
+                }
+                found => jobs.push(found?),
+            }
+        }
+        Ok(jobs)
     }
 
     /// The job once it has started, if it was queued, or else once it is over; or as it stands

@@ -37,6 +37,7 @@ pub struct JobArgs {
     deadline: Option<When>,
     /// From -100 to 100; a higher one gets freed room first [default: 0]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    #[arg(value_parser = clap::value_parser!(i8).range(-100..=100))]
     priority: Option<i8>,
     /// Lets the start and the place change, within the promise [default: the session's]
     #[arg(long, num_args = 0..=1, require_equals = true, default_missing_value = "true")]

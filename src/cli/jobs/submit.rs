@@ -23,11 +23,20 @@ pub struct Args {
     /// Prints the job as JSON
     #[arg(long)]
     json: bool,
+    /// Taken only to tell those who know sbatch what to do with their script.
+    #[arg(hide = true)]
+    command: Vec<std::ffi::OsString>,
     #[command(flatten)]
     session: SessionArgs,
 }
 
 pub fn run(args: &Args) -> Result<(), Failure> {
+    if !args.command.is_empty() {
+        return Err(Failure::usage(
+            "submit takes no command: use `packline run` to run one here, or tell the session's \
+             launcher what to run with --label",
+        ));
+    }
     let mesh = Mesh::open(&args.session)?;
     let request = args.job.request(&mesh, "job")?;
     if args.job.dry_run {
@@ -50,7 +59,7 @@ pub fn submit(mesh: &Mesh, request: &JobRequest) -> Result<(Job, bool), Failure>
         Err(error) if error.may_pass() => {
             Err(Failure::failed(format!("{}; {}", error.message, may_be_booked(request))))
         }
-        Err(error) => Err(error.into()),
+        Err(error) => Err(mesh.explain(error)),
     }
 }
 
@@ -60,7 +69,7 @@ pub fn may_be_booked(request: &JobRequest) -> String {
 }
 
 pub fn dry_run(mesh: &Mesh, request: &JobRequest, as_json: bool) -> Result<(), Failure> {
-    let job: Job = mesh.client.post(&format!("{}/jobs?dry_run=true", mesh.path), request)?;
+    let job: Job = mesh.post("jobs?dry_run=true", request)?;
     if as_json {
         return print_json(&job);
     }

@@ -85,6 +85,12 @@ impl Starter {
         }
     }
 
+    /// For use while work runs: a write to a full pipe would hold up TERM and KILL.
+    pub fn warn_later(&self, line: String) {
+        let starter = self.clone();
+        drop(std::thread::Builder::new().spawn(move || starter.warn(line)));
+    }
+
     pub fn inform(&self, line: String) {
         if !matches!(self, Self::Run { is_quiet: true, .. }) {
             self.warn(line);

@@ -92,12 +92,11 @@ pub fn attend(
             && !std::mem::replace(&mut has_warned, true)
         {
             let (job, why) = (name(&reading.job), &error.message);
-            starter.warn(format!("{why}; {job} runs on until its end as last seen"));
+            starter.warn_later(format!("{why}; {job} runs on until its end as last seen"));
         }
     }
     // A command that has the terminal gets Ctrl-C in place of `run`.
-    if terminal.as_ref().is_some_and(Terminal::was_lent)
-        && [Some(Exit::Signal(SIGINT)), Some(Exit::Code(130))].contains(&work.exit)
+    if terminal.as_ref().is_some_and(Terminal::was_lent) && work.exit == Some(Exit::Signal(SIGINT))
     {
         stop.get_or_insert(Stop::Interrupted(Interruption::Signal(SIGINT)));
     }

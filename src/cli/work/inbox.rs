@@ -96,7 +96,7 @@ impl<'a> Inbox<'a> {
                 Event::Refused(error) => self.refusal = Some(error),
                 // The launcher says once what all its supervisors would say.
                 Event::Notice(_) if matches!(self.assignment.starter, Starter::Launch { .. }) => {}
-                Event::Notice(line) => self.assignment.starter.warn(line),
+                Event::Notice(line) => self.assignment.starter.warn_later(line),
                 Event::Reported(answer) => self.answer = Some(*answer),
             }
         }

@@ -65,6 +65,11 @@ fn submit_sends_every_flag_and_prints_the_id() {
     assert_eq!(site.job(1)["size"], json!([2, 1]));
     site.run(&line, 0).says("this was submitted before");
     site.run("submit -n 1 -t 1h --id c", 2).says("\"c\"");
+    site.run("submit -n 1 -t 1h job.sh", 2).says("use `packline run`");
+    assert_eq!(
+        site.run("submit -n 1 -t 1h --after b,2 --dry-run --json", 0).json()["after"],
+        json!([1, 2])
+    );
     site.run("submit -n 1 -t 90", 2).says("not a duration");
     site.run("submit -n 1 -t 1h --after nobody", 1).says("there is no job \"nobody\"");
     assert_eq!(site.server.list("pod/jobs").len(), 3);
@@ -156,6 +161,8 @@ fn times_are_read_and_shown_in_the_local_zone() {
     in_zone("JST-9", "submit -n 1 -t 1h --begin 2100-01-31T18:00");
     assert!(in_zone("UTC0", "queue").contains("2100-01-31 09:00  2100-01-31 10:00"));
     assert!(in_zone("EST5", "queue").contains("2100-01-31 04:00  2100-01-31 05:00"));
+    let mut late = site.command("submit -n 1 -t 1h --after 0 --deadline 2100-01-31T05:30");
+    finish(late.env("TZ", "EST5"), 1).says("2100-01-31 06:00");
 }
 
 #[test]
