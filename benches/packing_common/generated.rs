@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use fastrand::Rng;
-use packline::packing::{Config, Container, Item, MAX_SIDE, Sides};
+use packline::packing::{Config, Container, Fraction, Item, MAX_SIDE, Rotate, Rules, Sides};
 
 use crate::common::{stream, uniform};
 use crate::instances::{Instance, Set};
@@ -62,4 +62,27 @@ where
         kind("a long, low container", oblong, uniform(ITEMS, oblong.map(|s| s.min(2000) * 2 / 3))),
         kind("the finest grid", [MAX_SIDE; N], uniform(ITEMS, [MAX_SIDE / 2; N])),
     ]
+}
+
+/// Upright boxes for one cube, each with over half of its base supported. These are the two settings
+/// with stability of Zhao, Yu and Xu (ICLR 2022).
+#[allow(dead_code, reason = "benches/density does not pack these")]
+pub fn stable_stacks(random: &mut Rng, streams: usize) -> [Set; 2] {
+    /// More than ever fit.
+    const BOXES: usize = 150;
+    let mut rules = Rules::default().with_rotate(Rotate::Upright).with_max_bins(1);
+    rules.support = Fraction::new(51, 100);
+    let mut kind = |name: &str, side: u64| {
+        let config = Config::new(Container::Bins([side; 3].into())).with_rules(rules);
+        let mut item = |_| {
+            let [x, y] = [(); 2].map(|()| random.u64(side / 10..=side / 2));
+            Item::new([x, y, random.u64(1..=5) * side / 10])
+        };
+        let instance = |_| {
+            let items = (0..BOXES).map(&mut item).collect();
+            Instance { name: name.to_owned(), config, items, best_known: None }
+        };
+        Set { name: name.to_owned(), instances: (0..streams).map(instance).collect() }
+    };
+    [kind("sides 1 to 5 in 10", 10), kind("sides 100 to 500 in 1000, five heights", 1000)]
 }

@@ -1,12 +1,15 @@
-//! The heuristic for rectangles and boxes. It keeps the free spaces, and a [`Chooser`] picks one.
+//! The heuristic for rectangles and boxes. It keeps the free spaces, and a [`Chooser`] picks one,
+//! unless the stream is regular enough for a [`Buddy`] allocator, a [`Tiling`] or [`Walls`].
 
+use super::buddy::Buddy;
 use super::chooser::{Chooser, Context};
 use super::recent::Recent;
 use super::space::{Cuboid, Effort, Layout, LayoutRules};
-use super::tiling::Tiling;
+use super::tiling::{Style, Tiling};
+use super::walls::Walls;
 use super::{Heuristic, Proposal};
 use crate::packing::admission::AdmittedItem;
-use crate::packing::geometry::Spot;
+use crate::packing::geometry::{Spot, X, Y, Z};
 use crate::packing::model::Container;
 
 #[derive(Clone)]
@@ -16,41 +19,76 @@ pub struct Boxes<const D: usize, C> {
     container: Container,
     layout: Layout<D>,
     recent: Recent<D>,
+    style: Style,
+    /// `None` once an item has not suited it.
+    buddy: Option<Buddy<D>>,
     tiling: Option<Tiling>,
+    /// `None` unless the bins are long.
+    walls: Option<Walls>,
 }
 
 impl<const D: usize, C: Chooser<D>> Boxes<D, C> {
     pub fn new(container: Container, rules: LayoutRules, chooser: C) -> Self {
-        let layout = Layout::new(&container, rules);
-        Self { chooser, container, layout, recent: Recent::new(), tiling: None }
+        let interior = container.interior();
+        let in_columns = rules.support.is_some() || container.is_strip();
+        let wall_order = Walls::order(interior).filter(|_| D > 1);
+        let style = Style { interior, order: wall_order.unwrap_or([X, Y, Z]), in_columns };
+        Self {
+            chooser,
+            layout: Layout::new(&container, rules),
+            container,
+            recent: Recent::new(),
+            style,
+            buddy: (D > 1 && !in_columns).then(|| Buddy::new(interior)),
+            tiling: None,
+            walls: wall_order.map(|_| Walls::new(style)),
+        }
     }
 
-    fn occupy(&mut self, placed: Proposal, weight: u64) {
-        let bin = placed.0.bin;
-        let opens_bin = bin == self.layout.bin_count();
-        self.tiling = Tiling::after(self.tiling, placed, opens_bin, self.container.interior());
-        self.layout.occupy(bin, Cuboid::placed(placed), weight);
+    /// The place that a regular stream has ready for `item`.
+    fn planned(&self, item: &AdmittedItem) -> Option<Proposal> {
+        let block = self.buddy.as_ref().and_then(|buddy| buddy.place_for(item.size()));
+        let place = block.or_else(|| self.tiling.as_ref()?.place_for(item));
+        place.filter(|(spot, _)| self.layout.accepts(spot.bin, item.weight))
+    }
+
+    /// The best place that a search of the open bins finds.
+    fn chosen(&self, item: &AdmittedItem, effort: Effort) -> Option<Proposal> {
+        let context = Context { layout: &self.layout, recent: &self.recent };
+        let choice = self.chooser.choose(context, item, effort)?;
+        let is_newest = choice.bin + 1 == self.layout.bin_count();
+        let walls = self.walls.as_ref().filter(|_| is_newest);
+        let in_a_wall = walls.and_then(|walls| walls.place_for(context, &self.chooser, item));
+        in_a_wall.or(Some(choice.cuboid.proposal(choice.bin)))
+    }
+
+    /// Keeps the plans for a regular stream in step with a placement.
+    fn follow(&mut self, item: &AdmittedItem, placed: Proposal) {
+        let spot = placed.0;
+        let opens_bin = spot.bin == self.layout.bin_count();
+        self.buddy.take_if(|buddy| !buddy.record(placed));
+        let begins_wall = self.walls.as_ref().is_some_and(|walls| walls.begins_wall(spot));
+        let is_next_in_tiling = || self.tiling.as_ref()?.place_for(item).filter(|&at| at == placed);
+        if opens_bin && spot.at == [0; 3] || begins_wall && is_next_in_tiling().is_none() {
+            self.tiling = Some(Tiling::new(self.style, item, placed, self.tiling.take()));
+        } else if let Some(tiling) = &mut self.tiling {
+            tiling.record(item, placed);
+        }
+        if let Some(walls) = &mut self.walls {
+            walls.record(item, placed, opens_bin);
+        }
     }
 }
 
 impl<const D: usize, C: Chooser<D>> Heuristic for Boxes<D, C> {
     fn propose(&self, item: &AdmittedItem, may_open: bool) -> Option<Proposal> {
-        let cell = self.tiling.and_then(|tiling| tiling.cell_for(item));
-        if let Some(cell) = cell.filter(|(spot, _)| self.layout.accepts(spot.bin, item.weight)) {
-            return Some(cell);
-        }
-        let context = Context { layout: &self.layout, recent: &self.recent };
-        let choose = |effort| {
-            let choice = self.chooser.choose(context, item, effort)?;
-            Some(choice.cuboid.proposal(choice.bin))
-        };
         let next_bin = self.layout.bin_count();
-        choose(Effort::Bounded).or_else(|| {
+        self.planned(item).or_else(|| self.chosen(item, Effort::Bounded)).or_else(|| {
             if may_open && self.container.has_bin(next_bin) {
-                let size = Tiling::best_orientation(item, self.container.interior());
+                let size = self.style.problem([0; 3], item).first_orientation()?;
                 Some((Spot::origin(next_bin), size))
             } else if self.layout.keeps_every_space() {
-                choose(Effort::Exhaustive)
+                self.chosen(item, Effort::Exhaustive)
             } else {
                 None
             }
@@ -67,11 +105,13 @@ impl<const D: usize, C: Chooser<D>> Heuristic for Boxes<D, C> {
     fn record(&mut self, item: &AdmittedItem, proposal: Proposal) {
         let (scale, size) = (self.layout.scale(), Cuboid::placed(proposal).size());
         self.recent.add(scale.classes(size), scale.volume(size));
-        self.occupy(proposal, item.weight);
+        self.follow(item, proposal);
+        self.layout.occupy(proposal.0.bin, Cuboid::placed(proposal), item.weight);
     }
 
     fn reserve(&mut self, region: Proposal) {
-        self.occupy(region, 0);
+        (self.buddy, self.tiling) = (None, None);
+        self.layout.occupy(region.0.bin, Cuboid::placed(region), 0);
     }
 
     #[cfg(test)]

@@ -21,6 +21,11 @@ pub trait Chooser<const D: usize>: Clone + Send + Sync {
         item: &AdmittedItem,
         effort: Effort,
     ) -> Option<Choice<D>>;
+
+    /// Places in `space`, which holds `size`, for a caller that makes its own choice.
+    fn places(&self, _: Context<'_, D>, size: [u64; D], space: &Space<D>) -> Vec<Cuboid<D>> {
+        vec![Cuboid::at(space.cuboid.low, size)]
+    }
 }
 
 /// What a chooser may look at.

@@ -1,11 +1,14 @@
 //! The default algorithm: a heuristic for density, inside a guard that keeps the classic ratio.
 
 mod boxes;
+mod buddy;
 mod chooser;
 mod guard;
 mod line;
+mod pattern;
 mod proof_weights;
 mod recent;
+mod runs;
 mod space;
 mod stack;
 mod strip;
@@ -13,6 +16,7 @@ mod supported;
 mod tight_fit;
 mod tiling;
 mod tuning;
+mod walls;
 mod weights;
 
 use dyn_clone::DynClone;

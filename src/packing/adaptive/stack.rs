@@ -77,6 +77,10 @@ impl Chooser<3> for Stack {
             self.best_of(context, older, effort).or_else(|| self.best_of(context, newest, effort))
         })
     }
+
+    fn places(&self, context: Context<'_, 3>, size: Triple, space: &Space<3>) -> Vec<Cuboid<3>> {
+        self.places.find(context, size, space, Effort::Bounded)
+    }
 }
 
 impl Stack {

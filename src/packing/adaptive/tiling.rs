@@ -1,56 +1,112 @@
-//! Puts a run of equal items on a grid. Scoring them one at a time would not find that layout.
+//! Puts a run of equal items in a [pattern](super::pattern). Scoring them one at a time would not
+//! find that layout.
+
+use std::array::from_fn;
+use std::sync::OnceLock;
 
 use super::Proposal;
+use super::pattern::{Block, Problem};
 use crate::packing::admission::AdmittedItem;
-use crate::packing::geometry::{Spot, Triple, X, Y, Z};
+use crate::packing::geometry::{Spot, Triple};
 
-/// A bin that so far holds only equal items on a grid, filled along x, then y, then z.
+/// The axes in the order in which a pattern fills, the fastest first.
+pub type Order = [usize; 3];
+
+/// What the patterns in one container have in common.
 #[derive(Clone, Copy)]
+pub struct Style {
+    pub interior: Triple,
+    pub order: Order,
+    /// See [`Problem::in_columns`].
+    pub in_columns: bool,
+}
+
+impl Style {
+    /// To fill a bin from `start` to its far corner with copies of `item`.
+    pub fn problem<'a>(&self, start: Triple, item: &'a AdmittedItem) -> Problem<'a> {
+        let room = from_fn(|axis| self.interior[axis] - start[axis]);
+        Problem { room, orientations: item.orientations(), in_columns: self.in_columns }
+    }
+}
+
+/// The end of a bin, which so far holds only equal items in a pattern.
+#[derive(Clone)]
 pub struct Tiling {
-    /// The next free cell.
-    next: Spot,
-    size: Triple,
+    style: Style,
+    item: AdmittedItem,
+    first: Proposal,
+    /// Worked out only when a second such item comes.
+    pattern: OnceLock<Vec<Block>>,
+    /// How many items each block has. Empty while there is only the first.
+    filled: Vec<u64>,
+    /// Whether the bin has taken an item that is not in the pattern.
+    is_broken: bool,
 }
 
 impl Tiling {
-    /// The orientation for a bin's first item: the one that gives the grid with the most cells, and
-    /// the flattest of those.
-    pub fn best_orientation(item: &AdmittedItem, interior: Triple) -> Triple {
-        let copies = |size: Triple| {
-            (0..3).map(|axis| u128::from(interior[axis] / size[axis])).fold(1, u128::saturating_mul)
-        };
-        let orientations = item.orientations().iter().copied();
-        orientations.min_by_key(|&size| (u128::MAX - copies(size), size[Z])).unwrap_or(item.size())
+    /// Begins with `item` at `first`. The pattern of the tiling `before` is reused if it is the same.
+    pub fn new(style: Style, item: &AdmittedItem, first: Proposal, before: Option<Self>) -> Self {
+        let same = before.filter(|before| {
+            (before.first.0.at, before.first.1) == (first.0.at, first.1)
+                && before.item.orientations() == item.orientations()
+        });
+        let pattern = same.map(|same| same.pattern).unwrap_or_default();
+        Self { style, item: *item, first, pattern, filled: Vec::new(), is_broken: false }
     }
 
-    /// The tiling that continues once `placed` is recorded, if any does.
-    pub fn after(
-        before: Option<Self>,
-        placed: Proposal,
-        opens_bin: bool,
-        interior: Triple,
-    ) -> Option<Self> {
-        let (spot, size) = placed;
-        let begun = Self { next: Spot::origin(spot.bin), size };
-        let mut tiling = if opens_bin { begun } else { before? };
-        if spot.bin != tiling.next.bin {
-            return Some(tiling);
+    /// The next place in the pattern, if `item` can take it.
+    pub fn place_for(&self, item: &AdmittedItem) -> Option<Proposal> {
+        self.next_for(item).map(|(_, place)| place)
+    }
+
+    pub fn record(&mut self, item: &AdmittedItem, placed: Proposal) {
+        if placed.0.bin != self.first.0.bin {
+            return;
         }
-        if placed != (tiling.next, tiling.size) {
+        match self.next_for(item).filter(|&(_, place)| place == placed) {
+            Some((block, _)) => {
+                if self.filled.is_empty() {
+                    self.filled = self.blocks().iter().map(first_items).collect();
+                }
+                self.filled[block] += 1;
+            }
+            None => self.is_broken = true,
+        }
+    }
+
+    fn blocks(&self) -> &[Block] {
+        let (start, size) = self.first;
+        self.pattern.get_or_init(|| self.style.problem(start.at, &self.item).pattern(size))
+    }
+
+    /// The next place and the index of its block, if `item` can take it.
+    fn next_for(&self, item: &AdmittedItem) -> Option<(usize, Proposal)> {
+        let (start, order) = (self.first.0, self.style.order);
+        if self.is_broken || !item.orientations().contains(&self.first.1) {
             return None;
         }
-        for axis in [X, Y, Z] {
-            tiling.next.at[axis] += size[axis];
-            if tiling.next.at[axis] + size[axis] <= interior[axis] {
-                return Some(tiling);
-            }
-            tiling.next.at[axis] = 0;
-        }
-        None
+        let cells = self.blocks().iter().enumerate().filter_map(|(index, block)| {
+            let filled = self.filled.get(index).copied().unwrap_or_else(|| first_items(block));
+            Some((index, cell(block, order, filled)?, block.size))
+        });
+        let (index, at, size) = cells.min_by_key(|(_, at, _)| [2, 1, 0].map(|n| at[order[n]]))?;
+        let spot = Spot { bin: start.bin, at: from_fn(|axis| start.at[axis] + at[axis]) };
+        item.orientations().contains(&size).then_some((index, (spot, size)))
     }
+}
 
-    /// The next cell, if `item` has the size of a cell.
-    pub fn cell_for(&self, item: &AdmittedItem) -> Option<Proposal> {
-        item.orientations().contains(&self.size).then_some((self.next, self.size))
+/// 1 for the block that has a pattern's first item, and 0 for the others.
+fn first_items(block: &Block) -> u64 {
+    u64::from(block.at == [0; 3])
+}
+
+/// Where the item with this number goes in `block`, if it holds so many.
+fn cell(block: &Block, order: Order, mut number: u64) -> Option<Triple> {
+    let mut at = block.at;
+    for axis in order {
+        let in_a_row = block.room[axis] / block.size[axis];
+        at[axis] += number % in_a_row * block.size[axis];
+        number /= in_a_row;
     }
+    (number == 0).then_some(at)
 }

@@ -4,6 +4,7 @@
 //! are those of the model, so that they include every rule.
 
 mod cases;
+mod everyday;
 mod guard;
 mod proofs;
 mod random;

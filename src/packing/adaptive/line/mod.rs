@@ -1,202 +1,61 @@
-//! The heuristic for one dimension.
-//!
-//! Best fit leaves slivers that nothing fills. Here the *gap* at the end of each bin has a cost, and
-//! an item goes where it adds the least cost, which may be in a new bin. One part of the cost is for
-//! the length that no mix of the sizes seen so far could fill. The other is for the similar gaps that
-//! are already waiting for an item, as in the Sum-of-Squares rule of Csirik et al. That part shrinks
-//! as the stream grows. See [`tuning`](super::tuning) for where the numbers came from.
+//! The heuristic for one dimension: best fit, or the rule of [`costs`] while a [`Trial`] favours it.
 
-#[cfg(test)]
-mod check;
+mod costs;
+mod trial;
 
-use std::collections::BTreeSet;
+pub use costs::LineWeights;
 
-use super::space::float;
-use super::weights::weights;
 use super::{Heuristic, Proposal};
 use crate::packing::admission::AdmittedItem;
-use crate::packing::geometry::{MAX_GROWN_SIDE, Spot, X};
-
-/// Lengths are sorted into this many equal *bands*, which bounds the work for one item. Chosen.
-const BANDS: usize = 256;
-/// Gaps up to this many bands away from each other count as similar. Chosen.
-const NEAR: usize = 3;
-/// Until there are this many bins, one is opened only for an item that fits in none. Chosen.
-const FEW_BINS: usize = 4;
-
-const _: () = assert!(
-    3 * MAX_GROWN_SIDE * BANDS as u64 <= i64::MAX as u64,
-    "a sum of lengths times BANDS must fit an i64"
-);
-
-weights! {
-    /// Costs are in bins.
-    LineWeights {
-        /// The cost of waste, for each bin's length of it.
-        waste: 2.25,
-        /// The cost of leaving any waste at all, which favours an exact fit.
-        inexact: 0.005,
-        /// The share of those costs that applies to the unfillable part of a gap that is still in
-        /// use. It is under 1 because an item of a new size may yet fill that part.
-        expected_waste: 0.5,
-        /// A gap's *crowd* is the number of gaps in its band, plus this share of the similar gaps.
-        near_crowd: 0.25,
-        /// Every crowd is larger by this much, so that a lone gap has a cost too.
-        own_crowd: 1.5,
-        /// The crowd also has this share of the square of the number of gaps in the band. Gaps that
-        /// pile up in one band are evidently not being filled.
-        pile_up: 0.1,
-        /// Each member of the crowd costs `wait / (items so far + head_start)`.
-        wait: 30.0,
-        /// See `wait`.
-        head_start: 450.0,
-        /// More items fit a long gap, so its wait costs less: this much less for a whole bin.
-        long_gap_discount: 0.6,
-    }
-}
-
-/// What is known about the lengths in one band.
-#[derive(Clone, Default)]
-struct Band {
-    /// Each gap's length and bin.
-    gaps: BTreeSet<(u64, usize)>,
-    /// The first of `gaps`, cached for speed.
-    shortest: Option<(u64, usize)>,
-    /// How many gaps there are in and near this band.
-    near: u32,
-    /// The shortest length in this band that is known to be a sum of sizes seen so far.
-    sum: Option<u64>,
-    /// The `sum` of the nearest lower band that has one.
-    sum_below: u64,
-}
+use crate::packing::geometry::{Spot, X};
+use costs::Gaps;
+use trial::Trial;
 
 #[derive(Clone)]
 pub struct Line {
     side: u64,
-    weights: LineWeights,
-    /// Each bin's free length, which is at its far end.
-    free: Vec<u64>,
-    /// Empty until the first item.
-    bands: Vec<Band>,
-    items: u64,
+    gaps: Gaps,
+    trial: Trial,
 }
 
 impl Line {
     pub fn new(side: u64, weights: LineWeights) -> Self {
-        Self { side, weights, free: Vec::new(), bands: Vec::new(), items: 0 }
+        Self { side, gaps: Gaps::new(side, weights), trial: Trial::new(side, weights) }
     }
 
-    fn band(&self, length: u64) -> usize {
-        (length * BANDS as u64 / self.side) as usize
-    }
-
-    /// What a gap costs, in bins. `own` is 1 if its band already lists the gap itself, and else 0.
-    fn cost(&self, gap: u64, own: u64) -> f32 {
-        let (band, weights) = (&self.bands[self.band(gap)], &self.weights);
-        let share = |length| float(length) / float(self.side);
-        let as_waste = |length| {
-            weights.waste * share(length) + weights.inexact * share(length * BANDS as u64).min(1.0)
-        };
-        let fillable = band.sum.filter(|&sum| sum <= gap).unwrap_or(band.sum_below);
-        if fillable == 0 {
-            return as_waste(gap);
-        }
-        let alike = float(band.gaps.len() as u64 - own);
-        let crowd = alike
-            + weights.pile_up * alike * alike
-            + weights.near_crowd * band.near as f32
-            + weights.own_crowd;
-        let wait = weights.wait / (float(self.items) + weights.head_start)
-            * (1.0 - weights.long_gap_discount * share(gap));
-        (weights.expected_waste * as_waste(gap - fillable) + crowd * wait).min(as_waste(gap))
-    }
-
-    fn set_free(&mut self, bin: usize, gap: u64) {
-        if bin == self.free.len() {
-            self.free.push(0);
-            self.bands.resize(BANDS + 1, Band::default());
-        }
-        let old = std::mem::replace(&mut self.free[bin], gap);
-        for (gap, change) in [(old, -1), (gap, 1)].into_iter().filter(|&(gap, _)| gap > 0) {
-            let index = self.band(gap);
-            let band = &mut self.bands[index];
-            if change > 0 {
-                band.gaps.insert((gap, bin));
-            } else {
-                band.gaps.remove(&(gap, bin));
-            }
-            band.shortest = band.gaps.first().copied();
-            for band in &mut self.bands[index.saturating_sub(NEAR)..=BANDS.min(index + NEAR)] {
-                band.near = band.near.wrapping_add_signed(change);
-            }
-        }
-    }
-
-    /// Adds the sums that any number of copies of `length` make with those known.
-    fn add_sums_with(&mut self, length: u64) {
-        if !self.note_sum(length) {
-            return;
-        }
-        let mut below = 0;
-        for index in 0..=BANDS {
-            self.bands[index].sum_below = below;
-            if let Some(sum) = self.bands[index].sum {
-                below = sum;
-                // A length under one band's width needs several copies to reach the next.
-                self.note_sum(sum + length * self.side.div_ceil(length * BANDS as u64));
-            }
-        }
-    }
-
-    /// Returns whether `sum` is the shortest known in its band.
-    fn note_sum(&mut self, sum: u64) -> bool {
-        let index = self.band(sum);
-        let is_shortest = sum <= self.side && self.bands[index].sum.is_none_or(|known| sum < known);
-        if is_shortest {
-            self.bands[index].sum = Some(sum);
-        }
-        is_shortest
+    /// Where the gap of `bin` begins.
+    fn end_of_items(&self, bin: usize) -> u64 {
+        self.side - self.gaps.free(bin)
     }
 }
 
 impl Heuristic for Line {
     fn propose(&self, item: &AdmittedItem, may_open: bool) -> Option<Proposal> {
-        let length = item.size()[X];
-        let place = |(gap, bin)| (Spot { bin, at: [self.side - gap, 0, 0] }, item.size());
-        let new_bin = may_open.then_some((self.side, self.free.len()));
-        let Some([own, longer @ ..]) = self.bands.get(self.band(length)..) else {
-            return new_bin.map(place);
+        let (length, bins) = (item.size()[X], self.gaps.bin_count());
+        let chosen = if self.trial.favours_costs() {
+            self.gaps.cheapest(length, may_open && self.trial.allows_early_bin(bins))
+        } else {
+            self.gaps.tightest(length)
         };
-        let tightest = own.gaps.range((length, 0)..).next().copied();
-        let mut candidates =
-            tightest.into_iter().chain(longer.iter().filter_map(|band| band.shortest));
-        if self.free.len() < FEW_BINS {
-            return candidates.next().or(new_bin).map(place);
-        }
-        let added = |gap| {
-            let saved = if gap < self.side { self.cost(gap, 1) } else { 0.0 };
-            self.cost(gap - length, 0) - saved
-        };
-        let costed = candidates.chain(new_bin).map(|(gap, bin)| (added(gap), (gap, bin)));
-        costed.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, cheapest)| place(cheapest))
+        let bin = chosen.or(may_open.then_some(bins))?;
+        Some((Spot { bin, at: [self.end_of_items(bin), 0, 0] }, item.size()))
     }
 
     fn has_room(&self, _: &AdmittedItem, (spot, _): Proposal) -> bool {
-        self.free.get(spot.bin).is_none_or(|&free| spot.at[X] >= self.side - free)
+        spot.at[X] >= self.end_of_items(spot.bin)
     }
 
     fn record(&mut self, _: &AdmittedItem, (spot, size): Proposal) {
-        self.items += 1;
-        self.set_free(spot.bin, self.side - spot.at[X] - size[X]);
-        self.add_sums_with(size[X]);
+        self.gaps.add(size[X], spot.bin, self.side - spot.at[X] - size[X]);
+        self.trial.add(size[X]);
     }
 
     fn reserve(&mut self, (spot, _): Proposal) {
-        self.set_free(spot.bin, 0);
+        self.gaps.set_free(spot.bin, 0);
     }
 
     #[cfg(test)]
     fn check(&self) -> crate::packing::invariant::Checked {
-        self.check_bands()
+        self.gaps.check_bands()
     }
 }

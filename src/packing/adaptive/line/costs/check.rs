@@ -1,11 +1,11 @@
 //! The invariants of the index of gaps, and tests that each can be seen to fail.
 
-use super::{BANDS, Line, LineWeights, NEAR};
+use super::{BANDS, Gaps, LineWeights, NEAR};
 use crate::packing::invariant::{Checked, ensure};
 
-impl Line {
+impl Gaps {
     /// Checks that the bands list exactly the bins' gaps, and that what they cache is current.
-    pub(super) fn check_bands(&self) -> Checked {
+    pub fn check_bands(&self) -> Checked {
         let gaps = self.free.iter().copied().zip(0..).filter(|&(gap, _)| gap > 0);
         let is_listed = |(gap, bin)| self.bands[self.band(gap)].gaps.contains(&(gap, bin));
         let count = |bands: &[super::Band]| bands.iter().map(|band| band.gaps.len()).sum::<usize>();
@@ -21,18 +21,18 @@ impl Line {
 
 #[test]
 fn the_check_notices_damaged_bands() {
-    let after = |damage: fn(&mut Line)| {
-        let mut line = Line::new(BANDS as u64, LineWeights::default());
-        line.set_free(0, 40);
-        damage(&mut line);
-        line.check_bands()
+    let after = |damage: fn(&mut Gaps)| {
+        let mut gaps = Gaps::new(BANDS as u64, LineWeights::default());
+        gaps.set_free(0, 40);
+        damage(&mut gaps);
+        gaps.check_bands()
     };
     assert_eq!(after(|_| ()), Ok(()));
-    assert_eq!(after(|line| line.free[0] = 41), Err("a gap is not in its band"));
-    assert_eq!(after(|line| line.free[0] = 0), Err("a band has a gap that no bin has"));
-    assert_eq!(after(|line| line.bands[40].shortest = None), Err("a band's shortest gap is wrong"));
+    assert_eq!(after(|gaps| gaps.free[0] = 41), Err("a gap is not in its band"));
+    assert_eq!(after(|gaps| gaps.free[0] = 0), Err("a band has a gap that no bin has"));
+    assert_eq!(after(|gaps| gaps.bands[40].shortest = None), Err("a band's shortest gap is wrong"));
     assert_eq!(
-        after(|line| line.bands[41].near = 0),
+        after(|gaps| gaps.bands[41].near = 0),
         Err("a band's count of nearby gaps is wrong")
     );
 }

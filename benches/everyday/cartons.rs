@@ -1,0 +1,104 @@
+//! Runs of a few carton types in one shipping container, beside building walls. Each stream ends at
+//! its first refusal.
+
+use std::iter::repeat_n;
+
+use fastrand::Rng;
+use packline::packing::{Fraction, Rotate, Rules};
+
+use crate::common::{Outcome, table};
+use crate::{carton, orientations, pack};
+
+const STREAMS: usize = 40;
+const TWENTY_FEET: [u64; 3] = [5898, 2352, 2393];
+const FORTY_FEET_ALONG_Y: [u64; 3] = [2352, 12_032, 2698];
+
+/// A carton, and how many of it come in a row.
+type Run = ([u64; 3], u64);
+
+/// A name, a container and rotation, `support` in quarters, and the most runs that it takes to fill
+/// the container.
+type Family = (&'static str, [u64; 3], Rotate, Option<u64>, u64);
+
+const FAMILIES: [Family; 7] = [
+    ("20 ft, `support` 0.75", TWENTY_FEET, Rotate::Upright, Some(3), 6),
+    ("20 ft, `support` 1", TWENTY_FEET, Rotate::Upright, Some(4), 6),
+    ("20 ft, `support` 1, short runs", TWENTY_FEET, Rotate::Upright, Some(4), 20),
+    ("20 ft, `support` 1, no rotation", TWENTY_FEET, Rotate::None, Some(4), 6),
+    ("20 ft, `support` 1, any side up", TWENTY_FEET, Rotate::Any, Some(4), 6),
+    ("20 ft, no `support`", TWENTY_FEET, Rotate::Upright, None, 6),
+    ("40 ft along y, `support` 1", FORTY_FEET_ALONG_Y, Rotate::Upright, Some(4), 6),
+];
+
+pub fn compare(random: &mut Rng) -> Outcome<Vec<String>> {
+    table(
+        "Runs of cartons in one container",
+        "40 streams in | fill of walls | adaptive's | streams ahead | streams behind",
+    );
+    let mut misses = Vec::new();
+    for (name, container, rotate, quarters, most_runs) in FAMILIES {
+        let mut rules = Rules::default().with_rotate(rotate).with_max_bins(1);
+        rules.support = quarters.and_then(|quarters| Fraction::new(quarters, 4));
+        let (mut fills, mut ahead, mut behind) = ([0.0; 2], 0, 0);
+        for _ in 0..STREAMS {
+            let runs = runs(random, container, most_runs);
+            let sizes: Vec<_> =
+                runs.iter().flat_map(|&(size, count)| repeat_n(size, count as usize)).collect();
+            let (simple, ours) =
+                (walls(container, rotate, &runs), pack(container, rules, &sizes)?.items);
+            for (fill, count) in fills.iter_mut().zip([simple, ours]) {
+                let loaded: u64 = sizes[..count as usize].iter().copied().map(volume).sum();
+                *fill += loaded as f64 / volume(container) as f64 / STREAMS as f64;
+            }
+            ahead += usize::from(ours > simple);
+            behind += usize::from(ours < simple);
+        }
+        println!("| {name} | {:.3} | {:.3} | {ahead} | {behind} |", fills[0], fills[1]);
+        if fills[1] <= fills[0] {
+            misses.push(format!("{name}: fills {:.3}, and walls {:.3}", fills[1], fills[0]));
+        }
+    }
+    Ok(misses)
+}
+
+fn volume(size: [u64; 3]) -> u64 {
+    size.iter().product()
+}
+
+/// Runs with more volume than the container has.
+fn runs(random: &mut Rng, container: [u64; 3], most_runs: u64) -> Vec<Run> {
+    let mean = volume(container) / random.u64(most_runs / 2..=most_runs);
+    let (mut runs, mut total) = (Vec::new(), 0);
+    while total <= volume(container) {
+        let size = carton(random);
+        let count = random.u64(mean / 2..=mean * 3 / 2).div_ceil(volume(size));
+        runs.push((size, count));
+        total += count * volume(size);
+    }
+    runs
+}
+
+/// How many cartons fit, if each run is built into walls of its own, across the whole width and up
+/// to the roof. Each wall is in the orientation that covers the most of the cross-section, among
+/// those for which there is still room.
+fn walls([x, y, height]: [u64; 3], rotate: Rotate, runs: &[Run]) -> u64 {
+    let (mut length, width, mut loaded) = (x.max(y), x.min(y), 0);
+    let allowed = match rotate {
+        Rotate::None => 1,
+        Rotate::Upright => 2,
+        Rotate::Any => 6,
+    };
+    let in_a_wall = |size: [u64; 3]| (width / size[1]) * (height / size[2]);
+    for &(size, mut count) in runs {
+        while count > 0 {
+            let sizes = orientations(size).into_iter().take(allowed);
+            let fitting = sizes.filter(|size| size[0] <= length);
+            let Some(best) = fitting.max_by_key(|&size| in_a_wall(size) * size[1] * size[2]) else {
+                return loaded;
+            };
+            let taken = count.min(in_a_wall(best));
+            (length, count, loaded) = (length - best[0], count - taken, loaded + taken);
+        }
+    }
+    loaded
+}

@@ -1,0 +1,79 @@
+//! Equal items that may rotate, beside the best layout of two blocks. A *block* is a grid of items
+//! in one orientation.
+
+use fastrand::Rng;
+use packline::packing::{Fraction, Rotate, Rules};
+
+use crate::common::{Outcome, grouped, table};
+use crate::{carton, orientations, pack, pick};
+
+const STREAMS: usize = 200;
+const FLOORS: [[u64; 2]; 6] =
+    [[1200, 800], [1200, 1000], [1219, 1016], [2440, 1220], [5898, 2352], [2352, 12_032]];
+const BOXES: [[u64; 3]; 4] = [[1200, 800, 1500], [1200, 1000, 1800], [1140, 1140, 1000], VAN];
+const VAN: [u64; 3] = [3200, 1700, 1800];
+
+/// The most that a bin takes in the simple layout, and what it takes here.
+type Counts = (u64, u64);
+
+pub fn compare(random: &mut Rng) -> Outcome<Vec<String>> {
+    table(
+        "Equal items in one bin",
+        "200 sizes of | two blocks | adaptive | change | sizes ahead | sizes behind",
+    );
+    let mut misses = Vec::new();
+    let mut family = |name: &str, one: &dyn Fn(&mut Rng) -> Outcome<Counts>| -> Outcome<()> {
+        let results = (0..STREAMS).map(|_| one(random)).collect::<Outcome<Vec<_>>>()?;
+        let total = results.iter().fold((0, 0), |sum, each| (sum.0 + each.0, sum.1 + each.1));
+        let ahead = results.iter().filter(|(simple, ours)| ours > simple).count();
+        let behind = results.iter().filter(|(simple, ours)| ours < simple).count();
+        let change = 100.0 * (total.1 as f64 / total.0 as f64 - 1.0);
+        let (simple, ours) = (grouped(total.0), grouped(total.1));
+        println!("| {name} | {simple} | {ours} | {change:+.2}% | {ahead} | {behind} |");
+        misses.extend((behind > 0).then(|| format!("{name}: {behind} are behind two blocks")));
+        Ok(())
+    };
+    family("rectangles", &|random| rectangles(random, 0))?;
+    family("rectangles, `gap` 4", &|random| rectangles(random, 4))?;
+    family("boxes, upright", &|random| boxes(random, Rotate::Upright, None))?;
+    family("boxes, upright, `support` 1", &|random| {
+        boxes(random, Rotate::Upright, Fraction::new(1, 1))
+    })?;
+    family("boxes, any side up", &|random| boxes(random, Rotate::Any, None))?;
+    family("boxes, any side up, `support` 1", &|random| {
+        boxes(random, Rotate::Any, Fraction::new(1, 1))
+    })?;
+    Ok(misses)
+}
+
+fn rectangles(random: &mut Rng, gap: u64) -> Outcome<Counts> {
+    let floor = pick(random, &FLOORS);
+    let short_side = floor[0].min(floor[1]);
+    let size = [(); 2].map(|()| random.u64(short_side / 10..=short_side * 3 / 5));
+    let grown = |[x, y]: [u64; 2]| [x + gap, y + gap, 1];
+    let simple = two_blocks(grown(floor), &orientations(grown(size))[..2], 2);
+    let rules = Rules::default().with_rotate(Rotate::Any).with_gap(gap).with_max_bins(1);
+    Ok((simple, pack(floor, rules, &vec![size; 2 * simple as usize])?.items))
+}
+
+fn boxes(random: &mut Rng, rotate: Rotate, support: Option<Fraction>) -> Outcome<Counts> {
+    let (container, size) = (pick(random, &BOXES), carton(random));
+    let sizes = &orientations(size)[..if rotate == Rotate::Any { 6 } else { 2 }];
+    // One block on top of another may not be supported.
+    let simple = two_blocks(container, sizes, if support.is_some() { 2 } else { 3 });
+    let mut rules = Rules::default().with_rotate(rotate).with_max_bins(1);
+    rules.support = support;
+    Ok((simple, pack(container, rules, &vec![size; 2 * simple as usize])?.items))
+}
+
+/// The most items in two blocks that meet across one of the first `axes` axes.
+fn two_blocks(room: [u64; 3], sizes: &[[u64; 3]], axes: usize) -> u64 {
+    let block = |axis: usize, length: u64| {
+        let mut part = room;
+        part[axis] = length;
+        let grid = |size: &[u64; 3]| (0..3).map(|axis| part[axis] / size[axis]).product::<u64>();
+        sizes.iter().map(grid).max().unwrap_or(0)
+    };
+    let cuts = (0..axes).flat_map(|axis| (0..=room[axis]).map(move |cut| (axis, cut)));
+    cuts.map(|(axis, cut)| block(axis, cut) + block(axis, room[axis] - cut)).max().unwrap_or(0)
+}

@@ -1,0 +1,89 @@
+//! A buddy allocator, for as long as every item is a square or a cube, and any two sides differ by a
+//! power of two.
+//!
+//! Such an item takes the smallest free block that holds it, which is halved on every axis down to
+//! its size. Small items then never scatter, so in a bin that is itself such a block, an item fits
+//! whenever its volume does.
+
+use std::collections::BTreeMap;
+
+use super::Proposal;
+use super::space::{Cuboid, sides};
+use crate::packing::geometry::{Triple, X};
+
+/// The side of a region's largest block, its bin, and its lowest corner with z first.
+type Key<const D: usize> = (u64, usize, [u64; D]);
+
+#[derive(Clone)]
+pub struct Buddy<const D: usize> {
+    interior: Cuboid<D>,
+    bins: usize,
+    /// Every side is this times a power of two. `None` before the first item.
+    unit: Option<u64>,
+    /// Free regions that do not overlap. One at the edge of a bin may be more than one block.
+    free: BTreeMap<Key<D>, Cuboid<D>>,
+}
+
+impl<const D: usize> Buddy<D> {
+    pub fn new(interior: Triple) -> Self {
+        let interior = Cuboid::at([0; D], sides(interior));
+        Self { interior, bins: 0, unit: None, free: BTreeMap::new() }
+    }
+
+    /// The place in an open bin for an item of `size`.
+    pub fn place_for(&self, size: Triple) -> Option<Proposal> {
+        let ((_, bin, _), region) = self.smallest_holding(self.side_of(size)?)?;
+        Some(Cuboid::<D>::at(region.low, sides(size)).proposal(bin))
+    }
+
+    /// Returns whether the allocator would have made this placement. If not, it is of no further use.
+    pub fn record(&mut self, (spot, size): Proposal) -> bool {
+        let Some(side) = self.side_of(size) else { return false };
+        self.unit = Some(odd_part(side));
+        if spot.bin == self.bins {
+            self.bins += 1;
+            self.release(spot.bin, self.interior);
+        }
+        let Some((key, mut region)) = self.smallest_holding(side) else { return false };
+        let (mut block, bin, _) = key;
+        self.free.remove(&key);
+        while block >= side {
+            for axis in (0..D).rev() {
+                let mut rest = region;
+                region.high[axis] = region.low[axis] + block;
+                rest.low[axis] = region.high[axis];
+                self.release(bin, rest);
+            }
+            block /= 2;
+        }
+        region.proposal(bin) == (spot, size)
+    }
+
+    /// The side of an item that suits the allocator. The first must be a power of two, or a side of
+    /// the bin halved some times: other squares are more likely to be followed by anything.
+    fn side_of(&self, size: Triple) -> Option<u64> {
+        let unit = odd_part(size[X]);
+        let is_usual = || unit == 1 || self.interior.high.map(odd_part).contains(&unit);
+        let suits = self.unit.map_or_else(is_usual, |known| known == unit);
+        (suits && sides(size) == [size[X]; D]).then_some(size[X])
+    }
+
+    fn smallest_holding(&self, side: u64) -> Option<(Key<D>, Cuboid<D>)> {
+        self.free.range((side, 0, [0; D])..).next().map(|(&key, &region)| (key, region))
+    }
+
+    fn release(&mut self, bin: usize, region: Cuboid<D>) {
+        let (Some(unit), Some(shortest)) = (self.unit, region.size().into_iter().min()) else {
+            return;
+        };
+        if let Some(doublings) = (shortest / unit).checked_ilog2() {
+            let mut corner = region.low;
+            corner.reverse();
+            self.free.insert((unit << doublings, bin, corner), region);
+        }
+    }
+}
+
+fn odd_part(side: u64) -> u64 {
+    side >> side.trailing_zeros()
+}

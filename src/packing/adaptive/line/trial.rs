@@ -1,0 +1,66 @@
+//! Decides when to leave best fit, by packing the stream on the side with each rule.
+//!
+//! The rule of costs keeps room for items like those seen so far. That pays on a long stream that
+//! stays alike. It does not on a short one or on runs, and on a few lengths it depends on the lengths.
+
+use std::collections::BTreeSet;
+
+use super::costs::{Gaps, LineWeights};
+use crate::packing::adaptive::runs::Runs;
+
+/// This many items go by best fit.
+const SHORT_LIST: usize = 50;
+/// Up to this many items, a bin is opened only for one that fits in no other.
+const LONG_STREAM: usize = 128;
+/// With more lengths than this a stream is *varied*, and the rule of costs need not prove itself.
+const FEW_LENGTHS: usize = 24;
+/// On few lengths, the rule of costs must be this many bins ahead of best fit.
+const LEAD: usize = 2;
+/// Opening bins early may put the packing behind best fit by one bin in this many, or by one bin.
+const BINS_FOR_EACH_EARLY_ONE: usize = 50;
+
+#[derive(Clone)]
+pub struct Trial {
+    side: u64,
+    items: usize,
+    runs: Runs,
+    /// The gap and the number of each bin that best fit would have.
+    best_fit: BTreeSet<(u64, usize)>,
+    /// The lengths so far, and the gaps that the rule of costs would have. `None` once it is varied.
+    few_lengths: Option<(BTreeSet<u64>, Gaps)>,
+}
+
+impl Trial {
+    pub fn new(side: u64, weights: LineWeights) -> Self {
+        let few_lengths = Some((BTreeSet::new(), Gaps::new(side, weights)));
+        Self { side, items: 0, runs: Runs::default(), best_fit: BTreeSet::new(), few_lengths }
+    }
+
+    pub fn add(&mut self, length: u64) {
+        self.items += 1;
+        self.runs.add([length, 1, 1]);
+        let tightest = self.best_fit.range((length, 0)..).next().copied();
+        let (gap, bin) = tightest.unwrap_or((self.side, self.best_fit.len()));
+        self.best_fit.remove(&(gap, bin));
+        self.best_fit.insert((gap - length, bin));
+        if let Some((lengths, gaps)) = &mut self.few_lengths {
+            let bin = gaps.cheapest(length, true).unwrap_or(gaps.bin_count());
+            gaps.add(length, bin, gaps.free(bin) - length);
+            lengths.insert(length);
+        }
+        self.few_lengths.take_if(|(lengths, _)| lengths.len() > FEW_LENGTHS);
+    }
+
+    pub fn favours_costs(&self) -> bool {
+        let leads = |gaps: &Gaps| gaps.bin_count() + LEAD <= self.best_fit.len();
+        self.items >= SHORT_LIST
+            && !self.runs.are_usual()
+            && self.few_lengths.as_ref().is_none_or(|(_, gaps)| leads(gaps))
+    }
+
+    /// Whether a packing of this many bins may open another although one of them has room.
+    pub fn allows_early_bin(&self, bins: usize) -> bool {
+        let best_fit = self.best_fit.len();
+        self.items >= LONG_STREAM && bins < best_fit + (best_fit / BINS_FOR_EACH_EARLY_ONE).max(1)
+    }
+}

@@ -1,0 +1,136 @@
+//! Loads runs into a long bin as a person loads a shipping container: in walls of full height, from
+//! one end.
+//!
+//! The *front* is how far the load of the newest bin reaches. A run first takes the room that is left
+//! behind the front, and then begins a [`Tiling`](super::tiling::Tiling) of all that lies beyond it.
+
+use std::cmp::Reverse;
+
+use super::Proposal;
+use super::chooser::{Chooser, Context};
+use super::pattern::grid;
+use super::runs::Runs;
+use super::space::{Cuboid, Query, SearchLimits, Space, sides, stop_if};
+use super::tiling::{Order, Style};
+use crate::packing::admission::AdmittedItem;
+use crate::packing::geometry::{Spot, Triple, X, Y, Z, volume, with};
+
+/// How many spaces behind the front are tried, for each orientation. Chosen.
+const MAX_TRIED: usize = 96;
+
+/// A position, along the bin first and up last, and then how well such items fill the room there.
+type Rank = (Triple, Reverse<u32>);
+
+#[derive(Clone)]
+pub struct Walls {
+    style: Style,
+    /// The axis along which the bin is long.
+    along: usize,
+    front: u64,
+    /// The last item of the newest bin.
+    last: Option<Proposal>,
+    runs: Runs,
+}
+
+impl Walls {
+    /// The order in which to fill a *long* bin, whose x or y is over 1.5 times its other sides.
+    pub fn order(interior: Triple) -> Option<Order> {
+        let is_long = |[up, across, along]: &Order| {
+            interior[*along] > interior[*up].max(interior[*across]).saturating_mul(3) / 2
+        };
+        [[Z, Y, X], [Z, X, Y]].into_iter().find(is_long)
+    }
+
+    pub fn new(style: Style) -> Self {
+        Self { style, along: style.order[2], front: 0, last: None, runs: Runs::default() }
+    }
+
+    /// Whether an item at `spot` is the first of a new wall.
+    pub fn begins_wall(&self, spot: Spot) -> bool {
+        self.runs.are_usual() && Some(spot) == self.next_wall()
+    }
+
+    pub fn record(&mut self, item: &AdmittedItem, (spot, size): Proposal, opens_bin: bool) {
+        self.runs.add(item.size());
+        if opens_bin || self.last.is_some_and(|(last, _)| last.bin == spot.bin) {
+            let end = spot.at[self.along] + size[self.along];
+            self.front = if opens_bin { end } else { self.front.max(end) };
+            self.last = Some((spot, size));
+        }
+    }
+
+    /// A place in the newest bin, if the stream comes in runs.
+    pub fn place_for<const D: usize>(
+        &self,
+        context: Context<'_, D>,
+        chooser: &impl Chooser<D>,
+        item: &AdmittedItem,
+    ) -> Option<Proposal> {
+        let wall = self.next_wall().filter(|_| self.runs.are_usual())?;
+        if !context.layout.accepts(wall.bin, item.weight) {
+            return None;
+        }
+        self.on_the_last(context, item)
+            .or_else(|| self.behind_the_front(context, chooser, item, wall.bin))
+            .or_else(|| Some((wall, self.style.problem(wall.at, item).first_orientation()?)))
+    }
+
+    fn next_wall(&self) -> Option<Spot> {
+        self.last.map(|(last, _)| Spot { bin: last.bin, at: with([0; 3], self.along, self.front) })
+    }
+
+    fn on_the_last<const D: usize>(
+        &self,
+        context: Context<'_, D>,
+        item: &AdmittedItem,
+    ) -> Option<Proposal> {
+        let (Spot { bin, at }, size) = self.last?;
+        let above = (Spot { bin, at: with(at, Z, at[Z] + size[Z]) }, size);
+        let suits = item.orientations().contains(&size)
+            && size[Z] <= self.style.interior[Z] - above.0.at[Z]
+            && context.layout.bin(bin).is_free(&Cuboid::placed(above));
+        suits.then_some(above)
+    }
+
+    /// The place farthest back, in the orientation that fills its space best.
+    fn behind_the_front<const D: usize>(
+        &self,
+        context: Context<'_, D>,
+        chooser: &impl Chooser<D>,
+        item: &AdmittedItem,
+        bin: usize,
+    ) -> Option<Proposal> {
+        let mut places = Vec::new();
+        for &size in item.orientations() {
+            let (query, mut tried) =
+                (Query::new(context.layout.scale(), sides(size), item.weight), 0);
+            context.layout.search(&query, SearchLimits::SHORT, |space| {
+                if space.bin == bin {
+                    let found = chooser.places(context, sides(size), space).into_iter();
+                    places.extend(found.filter_map(|place| self.ranked(space, &place)));
+                }
+                tried += 1;
+                stop_if(tried == MAX_TRIED)
+            });
+        }
+        places.into_iter().min_by_key(|&(rank, _)| rank).map(|(_, place)| place)
+    }
+
+    /// A place with its rank, the lowest first, unless it reaches too far past the front.
+    fn ranked<const D: usize>(
+        &self,
+        space: &Space<D>,
+        place: &Cuboid<D>,
+    ) -> Option<(Rank, Proposal)> {
+        let (along, (spot, size)) = (self.along, place.proposal(space.bin));
+        let (_, room) = Cuboid { low: place.low, high: space.cuboid.high }.proposal(space.bin);
+        let end = spot.at[along] + size[along];
+        // A row that moves the front must hold more than a wall of the depth that it takes.
+        let row = grid(with(room, along, size[along]), size) * volume(size);
+        let taken = volume(with(self.style.interior, along, end.saturating_sub(self.front)));
+        let behind = with(room, along, room[along].min(self.front.max(end) - spot.at[along]));
+        let fill = (grid(behind, size) * volume(size)) as f32 / volume(behind) as f32;
+        let [up, across, back] = self.style.order.map(|axis| spot.at[axis]);
+        (row > taken).then_some((([back, across, up], Reverse(fill.to_bits())), (spot, size)))
+    }
+}
