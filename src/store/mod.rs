@@ -40,6 +40,7 @@ use sqlite::Sqlite;
 
 /// How many reads can be under way at once. Writes have connections of their own.
 pub const READERS: usize = 7;
+const _: () = assert!(READERS + postgres::OTHER_CONNECTIONS == 16, "the manual promises 16");
 
 pub struct Store(Backend);
 

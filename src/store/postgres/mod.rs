@@ -20,9 +20,10 @@ use super::schema::Access;
 use crate::session::SessionKey;
 use hints::Hints;
 
-/// With the readers and the listener, these make the 16 connections that the manual promises.
 const WRITERS: usize = 3;
 const LOCKERS: usize = 5;
+/// The connections beside the readers. The last one listens for hints.
+pub const OTHER_CONNECTIONS: usize = WRITERS + LOCKERS + 1;
 
 /// A commit is always flushed, and a replica that stalls in a transaction loses its locks.
 const CONNECTION_SETTINGS: &str = "\
