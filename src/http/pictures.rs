@@ -20,7 +20,7 @@ use crate::session::{Cause, PackingSession, PackingSettings, PlacedItem, Refusal
 use crate::wire::Time;
 use booked::Mesh;
 
-/// Others wait their turn, which bounds the memory and the cores that pictures take.
+/// Others wait, which bounds the memory and the cores that pictures take.
 pub const MAX_AT_ONCE: usize = 2;
 const MAX_ITEMS_READ: usize = 100_000;
 /// A picture that is opened as a page of its own may still load and run nothing.
@@ -60,9 +60,9 @@ async fn draw_bin(
     Query(query): Query<BinQuery>,
 ) -> Result<Response> {
     let (width, highlight) = (width(query.width)?, query.highlight);
-    // A session that is slow to load must not do so while it holds a turn.
+    // A session that is slow to load must not do so while it holds a permit.
     app.engine.run(&id, Intent::READ, |session| session.packing().map(drop)).await?;
-    let turn = take_turn(&app).await?;
+    let permit = wait_for_permit(&app).await?;
     let read = app.engine.run(&id, Intent::READ.of(MAX_ITEMS_READ), move |session| {
         let packing = session.packing()?;
         Ok((
@@ -72,7 +72,7 @@ async fn draw_bin(
         ))
     });
     let (settings, in_bin, placed) = read.await?;
-    draw(turn, move || {
+    draw(permit, move || {
         let left_out = (in_bin - placed.len()) as u64;
         let view = View { width, highlight, left_out, ..View::new(settings.lengths.exponent) };
         settings.draw(&placed, &view)
@@ -143,9 +143,10 @@ async fn draw_mesh(
 ) -> Result<Response> {
     let (width, mesh) = (width(query.width)?, Mesh::find(&app.engine, &id).await?);
     let at = time("at", query.at.as_deref(), mesh.now)?.unwrap_or(mesh.now);
-    let turn = take_turn(&app).await?;
+    let permit = wait_for_permit(&app).await?;
     let booked = mesh.booked(&app.engine, at, at + 1).await?;
-    draw(turn, move || booked.draw(query.highlight, |plain| picture::mesh(plain, at, width))).await
+    draw(permit, move || booked.draw(query.highlight, |plain| picture::mesh(plain, at, width)))
+        .await
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -184,10 +185,10 @@ async fn draw_schedule(
     if let Some(to) = query.to.filter(|_| to <= Some(from)) {
         return Err(Problem::invalid(format!("to is {to}: give a time after from")));
     }
-    let turn = take_turn(&app).await?;
+    let permit = wait_for_permit(&app).await?;
     let booked = mesh.booked(&app.engine, from, to.unwrap_or(Millis::MAX)).await?;
     let to = to.unwrap_or_else(|| booked.last_end().unwrap_or(from + 1000).max(now));
-    draw(turn, move || {
+    draw(permit, move || {
         booked.draw(query.highlight, |plain| picture::schedule(plain, from..to, Some(now), width))
     })
     .await
@@ -203,16 +204,16 @@ fn width(asked: Option<u32>) -> Result<u32> {
     }
 }
 
-async fn take_turn(app: &App) -> Result<OwnedSemaphorePermit> {
+async fn wait_for_permit(app: &App) -> Result<OwnedSemaphorePermit> {
     app.pictures.clone().acquire_owned().await.map_err(Problem::overloaded)
 }
 
-/// Draws off the async threads. The turn ends with the work, even if the client has gone.
+/// Draws off the async threads. The permit is held until the work ends, even if the client has gone.
 async fn draw(
-    turn: OwnedSemaphorePermit,
+    permit: OwnedSemaphorePermit,
     work: impl FnOnce() -> String + Send + 'static,
 ) -> Result<Response> {
-    let drawn = tokio::task::spawn_blocking(move || (work(), turn)).await;
+    let drawn = tokio::task::spawn_blocking(move || (work(), permit)).await;
     let (svg, _) = drawn.map_err(|error| engine::Error::Internal(error.to_string()))?;
     let headers =
         [(header::CONTENT_TYPE, "image/svg+xml"), (header::CONTENT_SECURITY_POLICY, POLICY)];
