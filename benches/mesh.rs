@@ -1,26 +1,36 @@
 //! What a call to the scheduler costs under a long queue, beside a brute-force search.
+//!
+//! `cargo bench --no-default-features --bench mesh -- [MESH]` runs all rows, or those of one mesh.
 
-#[path = "../src/mesh/tests/brute_force.rs"]
+#[path = "../src/mesh/timeline/tests/brute_force.rs"]
 mod brute_force;
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use brute_force::Taken;
 use fastrand::Rng;
-use packline::mesh::{
-    Demand, Job, JobRequest, JobState, Millis, Outage, OutageRequest, Rect, Scheduler,
+use packline::mesh::Millis;
+use packline::mesh::model::{
+    Algorithm, Job, JobRequest, JobState, OutageMode, OutageRequest, Report, Scheduler, Settings,
 };
+use packline::mesh::topology::{Demand, Region, Topology};
 
 /// How long the brute-force search is sampled for, in each row.
 const PEER_TIME: Duration = Duration::from_secs(1);
+const HOUR: Millis = 3_600_000;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum Jobs {
     /// Sides up to half the mesh's.
     Sizes,
-    /// Counts up to a quarter of the mesh, each with many shapes to try.
+    /// As many processors, asked for as a count, which has many shapes to try.
     Counts,
-    /// Sides up to a sixteenth of the mesh's, so that very many run at once.
+    /// As many processors, anywhere.
+    Scattered,
+    /// Sizes with priorities from 0 to 3, and an hour of slack.
+    Priorities,
+    /// Sides up to a sixteenth of the mesh's, or up to 2, so that very many run at once.
     Small,
 }
 
@@ -29,20 +39,22 @@ impl Jobs {
         match self {
             Jobs::Sizes => "sizes",
             Jobs::Counts => "counts",
+            Jobs::Scattered => "scattered",
+            Jobs::Priorities => "priorities",
             Jobs::Small => "small sizes",
         }
     }
 
-    fn draw(self, rng: &mut Rng, side: u32) -> JobRequest {
-        let mut sides = |most| [rng.u32(1..=most), rng.u32(1..=most)];
+    fn draw(self, rng: &mut Rng, mesh: &Topology) -> JobRequest {
+        let longest = |side: u32| if self == Jobs::Small { (side / 16).max(2) } else { side / 2 };
+        let size = mesh.size().map(|side| rng.u32(1..=longest(side).clamp(1, side)));
         let demand = match self {
-            Jobs::Sizes => Demand::Size { size: sides(side / 2), rotate: true },
-            Jobs::Counts => Demand::Processors(sides(side / 2).iter().product()),
-            Jobs::Small => Demand::Size { size: sides(side / 16), rotate: true },
+            Jobs::Counts => Demand::Count(size.iter().product()),
+            Jobs::Scattered => Demand::Scattered(size.iter().product()),
+            _ => Demand::Size { size, rotate: true },
         };
-        let mut request = JobRequest::new(demand, rng.u64(60_000..=3_600_000));
-        request.movable = true;
-        request
+        let priority = if self == Jobs::Priorities { rng.i8(0..=3) } else { 0 };
+        JobRequest { movable: true, priority, ..JobRequest::new(demand, rng.u64(60_000..=HOUR)) }
     }
 }
 
@@ -77,86 +89,110 @@ fn millis(time: Duration) -> String {
 
 fn fill(mesh: &mut Scheduler, waiting: u64, mut draw: impl FnMut() -> JobRequest) {
     while mesh.totals().waiting < waiting {
-        mesh.submit(&draw()).expect("room");
+        mesh.submit(&draw(), &[]).expect("room");
     }
     mesh.take_changes();
 }
 
-/// Times the brute-force search, which must find the same starts.
+fn reopened(mesh: &Scheduler, settings: Settings, jobs: impl Iterator<Item = Job>) -> Scheduler {
+    Scheduler::restore(*mesh.topology(), settings, mesh.now(), mesh.totals(), jobs, [])
+        .expect("no damage")
+}
+
+/// Times the brute-force search, which must find the same starts as a search that moves no job.
 fn peer(mesh: &Scheduler, mut draw: impl FnMut() -> JobRequest) -> Times {
-    let taken: Vec<_> = mesh.jobs().map(Taken::from).collect();
+    let mesh = reopened(mesh, Settings::default(), mesh.jobs().cloned());
+    let parts = |&Job { ref areas, start, end, .. }| {
+        areas.iter().map(|&area| Taken { area, start, end }).collect::<Vec<_>>()
+    };
+    let taken: Vec<_> = mesh.jobs().flat_map(parts).collect();
     let mut times = Times::default();
     while times.total() < PEER_TIME {
         let request @ JobRequest { demand, duration, .. } = draw();
-        let start = times
-            .of(|| brute_force::earliest_start(mesh.size(), &taken, demand, duration, mesh.now()));
-        assert_eq!(start, mesh.quote(&request).ok().map(|job| job.start));
+        let start = times.of(|| {
+            brute_force::earliest_start(mesh.topology(), &taken, demand, duration, mesh.now())
+        });
+        assert_eq!(start, mesh.quote(&request, &[]).ok().map(|job| job.start));
     }
     times
 }
 
-/// The same schedule, as if each job had asked for its processors by count. Filling the large mesh
-/// with such jobs one by one would take longer than all the rest.
-fn by_count(mesh: &Scheduler) -> Scheduler {
-    let jobs = mesh.jobs().copied().map(|mut job| {
-        job.request.demand = Demand::Processors(job.area.processors() as u32);
-        job
-    });
-    Scheduler::restore(mesh.size(), mesh.now(), mesh.totals(), jobs, []).expect("no damage")
+/// A mesh on which so many jobs wait.
+fn busy(topology: Topology, settings: Settings, waiting: u64, jobs: Jobs) -> Scheduler {
+    let (mut mesh, mut rng) =
+        (Scheduler::new(topology, settings, 0).expect("a mesh"), Rng::with_seed(1));
+    if jobs != Jobs::Counts || waiting <= 1_000 {
+        fill(&mut mesh, waiting, || jobs.draw(&mut rng, &topology));
+        return mesh;
+    }
+    // Submitting so many counts one by one would take longer than all the other rows.
+    let by_count = |job: &Job| {
+        let demand = Demand::Count(job.request.demand.processors());
+        Job { request: Arc::new(JobRequest { demand, ..(*job.request).clone() }), ..job.clone() }
+    };
+    let sizes = busy(topology, settings, waiting, Jobs::Sizes);
+    reopened(&sizes, settings, sizes.jobs().map(by_count))
 }
 
-fn row(mut mesh: Scheduler, jobs: Jobs, rng: &mut Rng) {
-    let (side, waiting) = (mesh.size()[0], mesh.totals().waiting);
-    let mut draw = || jobs.draw(rng, side);
+fn row(topology: Topology, algorithm: Algorithm, waiting: u64, jobs: Jobs) {
+    let slack = if jobs == Jobs::Priorities { HOUR } else { 0 };
+    let settings = Settings { algorithm, slack, ..Settings::default() };
+    let mut mesh = busy(topology, settings, waiting, jobs);
+    let mut rng = Rng::with_seed(2);
+    let mut draw = || jobs.draw(&mut rng, &topology);
     let [mut submit, mut finish, mut force, mut reopen] = <[Times; 4]>::default();
 
-    let mut copy = mesh.clone();
-    for request in std::iter::repeat_with(&mut draw).take(100) {
-        submit.of(|| copy.submit(&request)).expect("room");
-    }
-    // On the large mesh, one brute-force search for the other kinds outlasts the whole benchmark.
-    let has_peer = side <= 32 || matches!(jobs, Jobs::Sizes);
-    let peer = if has_peer { peer(&mesh, &mut draw).mean() } else { "not run".to_owned() };
-
-    for _ in 0..10 {
+    // For the other kinds, one brute-force search may outlast the whole benchmark.
+    let peer = if jobs == Jobs::Sizes { peer(&mesh, &mut draw).mean() } else { String::new() };
+    for _ in 0..30 {
         mesh.advance(mesh.now() + 30_000).expect("a later time");
         fill(&mut mesh, waiting, &mut draw);
         let running = mesh.jobs().filter(|job| job.state == JobState::Running);
-        let freeing_most = running.max_by_key(|job| job.area.processors() * (job.end - mesh.now()));
+        let freeing_most =
+            running.max_by_key(|job| job.areas.processors() * (job.end - mesh.now()));
         let index = freeing_most.expect("a busy mesh").index;
-        finish.of(|| mesh.finish(index)).expect("a running job");
+        finish.of(|| mesh.finish(index, Report::default())).expect("a running job");
     }
-
-    let (now, totals) = (mesh.now(), mesh.totals());
-    reopen
-        .of(|| Scheduler::restore(mesh.size(), now, totals, mesh.jobs().copied(), []))
-        .expect("no damage");
-    let mut outage = OutageRequest::new(Rect { position: [0, 0], size: [side / 2, side] });
-    outage.force = true;
-    force.of(|| mesh.add_outage(&outage)).expect("force");
+    for request in std::iter::repeat_with(&mut draw).take(100) {
+        submit.of(|| mesh.submit(&request, &[])).expect("room");
+    }
+    reopen.of(|| reopened(&mesh, settings, mesh.jobs().cloned()));
+    let mut half = Region { position: [0; 3], size: topology.size() };
+    half.size[0] /= 2;
+    force.of(|| mesh.add_outage(&OutageRequest::new(half, OutageMode::Force))).expect("force");
 
     let (submit, finish) = (submit.mean_and_worst(), finish.mean_and_worst());
-    let (name, force, reopen) = (jobs.name(), force.mean(), reopen.mean());
+    let (jobs, force, reopen) = (jobs.name(), force.mean(), reopen.mean());
     println!(
-        "| {side}×{side} | {waiting} | {name} | {submit} | {peer} | {finish} | {force} | {reopen} |"
+        "| {topology} | {waiting} | {algorithm} | {jobs} | {submit} | {peer} | {finish} | {force} | {reopen} |"
     );
 }
 
 fn main() {
-    println!("Milliseconds a call, as mean / worst. Every job is movable.\n");
+    use Algorithm::{Backfill, Flexible};
+    use Jobs::{Counts, Priorities, Scattered, Sizes, Small};
+
+    let wanted = std::env::args().skip(1).find(|argument| !argument.starts_with('-'));
     println!(
-        "| mesh | waiting | jobs | submit | brute-force search | early finish | half the mesh forced out | reopen |"
+        "Milliseconds a call, as mean / worst. Every job is movable, and the cube is a torus.\n"
     );
-    println!("|---|---|---|---|---|---|---|---|");
-    for (side, waiting) in [(32, 1_000), (256, 10_000)] {
-        for jobs in [Jobs::Sizes, Jobs::Small] {
-            let mut rng = Rng::with_seed(1);
-            let mut mesh = Scheduler::new([side, side], 0).expect("a mesh");
-            fill(&mut mesh, waiting, || jobs.draw(&mut rng, side));
-            if matches!(jobs, Jobs::Sizes) {
-                row(by_count(&mesh), Jobs::Counts, &mut rng);
-            }
-            row(mesh, jobs, &mut rng);
+    println!(
+        "| mesh | waiting | algorithm | jobs | submit | brute-force search | early finish | half the mesh forced out | reopen |"
+    );
+    println!("|---|---|---|---|---|---|---|---|---|");
+    let torus = Topology::new(&[16; 3], &[true; 3]).expect("a mesh");
+    let [small, large] = [32, 256].map(|side| Topology::open(&[side; 2]).expect("a mesh"));
+    let groups: [(_, _, _, &[Jobs]); 6] = [
+        (torus, 1_000, Flexible, &[Sizes, Counts, Scattered, Priorities, Small]),
+        (torus, 1_000, Backfill, &[Sizes, Counts]),
+        (small, 1_000, Flexible, &[Sizes, Counts, Small]),
+        (small, 1_000, Backfill, &[Sizes]),
+        (large, 10_000, Flexible, &[Sizes, Counts, Small]),
+        (large, 10_000, Backfill, &[Sizes]),
+    ];
+    for (topology, waiting, algorithm, kinds) in groups {
+        if wanted.as_ref().is_none_or(|wanted| *wanted == topology.to_string()) {
+            kinds.iter().for_each(|&jobs| row(topology, algorithm, waiting, jobs));
         }
     }
 }

@@ -32,6 +32,23 @@ fn waits_slowdown_and_utilization_are_as_worked_out_on_paper() {
 }
 
 #[test]
+fn a_ring_or_scattering_joins_the_free_processors_at_both_ends_of_a_line() {
+    let log = ["0 0 10 1 10", "0 0 20 1 20", "0 0 50 1 50", "20 0 5 2 5"].map(job).concat();
+    let waits = ["3", "3 --wrap", "3 --scattered", "1x1x3", "1x1x3 --wrap"]
+        .map(|flags| replay(flags, &log)["max_wait"].clone());
+    assert_eq!(waits, [30, 0, 0, 30, 0]);
+}
+
+#[test]
+fn with_slack_a_job_starts_before_one_that_can_wait() {
+    let log = ["0 0 50 1 50", "0 0 10 2 10", "0 0 60 1 60"].map(job).concat();
+    let waits = ["0", "9.999", "10", "1h"].map(|slack| {
+        replay(&format!("2 --algorithm flexible --slack {slack}"), &log)["mean_wait"].clone()
+    });
+    assert_eq!(waits, [json!(36.667), json!(36.667), json!(20), json!(20)]);
+}
+
+#[test]
 fn jobs_replayed_and_skipped_add_up_to_the_jobs_in_the_file() {
     let report = replay("1x1", ["0 0 5 1 5", "0 0 0 1 5", "0 0 5 1 5"].map(job).concat());
     assert_eq!([&report["jobs"], &report["skipped"]], [2, 1]);
@@ -88,6 +105,11 @@ fn the_example_is_told_and_drawn() {
 fn a_bad_mesh_or_a_file_with_no_jobs_is_refused() {
     run("replay examples/jobs.swf --mesh 257x1", "", 2).says("1 to 256");
     run("replay examples/jobs.swf --mesh 2.5x1", "", 2).says("whole numbers");
+    run("replay examples/jobs.swf --mesh 2x2x2x2", "", 2).says("1, 2 or 3");
+    run("replay examples/jobs.swf --mesh 64x64x64", "", 2).says("65536");
+    run("replay examples/jobs.swf --mesh 8x8 --slack 60", "", 2).says("flexible");
+    run("replay examples/jobs.swf --mesh 8x8 --slack soon", "", 2).says("not a duration");
+    run("replay examples/jobs.swf --mesh 8x8 --algorithm best", "", 2).says("flexible");
     run("replay examples/cut-list.csv --mesh 2x2", "", 3).says("no jobs");
 }
 
@@ -99,6 +121,7 @@ fn the_real_logs_wait_no_longer_than_they_must() {
     for (log, flags, jobs, recorded, limit) in [
         ("SDSC-Par-1996-3.1-cln.swf.gz", "25x16", 32_128, 10_724.0, 10_400.0),
         ("KTH-SP2-1996-2.1-cln.swf.gz", "10x10 --movable", 28_467, 15_291.0, 10_000.0),
+        ("KTH-SP2-1996-2.1-cln.swf.gz", "10x10 --algorithm flexible", 28_467, 15_291.0, 8_700.0),
     ] {
         let report = replay(flags, std::fs::read(folder.join(log)).unwrap());
         assert_eq!(report["jobs"], jobs);

@@ -7,14 +7,22 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use strum::VariantArray;
+
 use self::report::Report;
-use self::simulation::Simulation;
+use self::simulation::{JobKind, Simulation};
 use super::Failure;
 use super::console::{count, progress_bar};
 use super::item_args::Sides;
 use super::source::Source;
+use crate::exact::Grid;
 use crate::formats::{Fault, JobLog, Skip};
+use crate::mesh::Millis;
+use crate::mesh::model::{Algorithm, Settings};
+use crate::mesh::topology::{Demand, Topology};
 use crate::picture::{self, Booking, Clock, Mesh};
+use crate::wire::Duration;
 
 /// The most jobs that are kept for `--svg`.
 const MAX_DRAWN_JOBS: usize = 100_000;
@@ -23,7 +31,8 @@ const PICTURE_WIDTH: u32 = 1_200;
 const EXAMPLES: &str = "\
 Examples:
   packline replay jobs.swf --mesh 8x8
-  packline replay KTH-SP2-1996-2.1-cln.swf.gz --mesh 10x10 --movable --json --svg schedule.svg";
+  packline replay KTH-SP2-1996-2.1-cln.swf.gz --mesh 10x10 --movable --json --svg schedule.svg
+  packline replay jobs.swf --mesh 4x4x4 --wrap --algorithm flexible --slack 10m";
 
 /// Play a job log through the mesh scheduler, and print the waits
 #[derive(clap::Args)]
@@ -31,9 +40,21 @@ Examples:
 pub struct Args {
     /// A log in the Standard Workload Format, plain or gzipped; - for standard input
     log: PathBuf,
-    /// The mesh's width and height, such as 25x16
+    /// The mesh's one, two or three sides, such as 25x16 or 8x8x8
     #[arg(long, value_name = "SIDES", value_parser = mesh)]
-    mesh: [u32; 2],
+    mesh: Topology,
+    /// Closes every side into a ring
+    #[arg(long)]
+    wrap: bool,
+    /// Gives each job its processors anywhere, and not as one block
+    #[arg(long)]
+    scattered: bool,
+    /// With flexible, jobs are movable and make way for each other within their promises
+    #[arg(long, value_name = "NAME", default_value_t, value_parser = algorithm())]
+    algorithm: Algorithm,
+    /// With flexible, how much later than its booking a waiting job is promised: seconds, or 1h30m
+    #[arg(long, value_name = "DURATION", value_parser = slack)]
+    slack: Option<Millis>,
     /// Pulls waiting jobs forward when others end before the time they requested
     #[arg(long)]
     movable: bool,
@@ -45,15 +66,40 @@ pub struct Args {
     svg: Option<PathBuf>,
 }
 
-fn mesh(text: &str) -> Result<[u32; 2], &'static str> {
+fn mesh(text: &str) -> Result<Topology, String> {
     let sides = text.parse::<Sides>()?.0.into_iter().map(|side| side.whole()?.try_into().ok());
-    let sides = sides.collect::<Option<Vec<u32>>>().and_then(|sides| sides.try_into().ok());
-    sides.ok_or("give two whole numbers, as in 25x16")
+    let sides = sides.collect::<Option<Vec<u32>>>().ok_or("give whole numbers, as in 25x16")?;
+    Topology::open(&sides).map_err(|error| error.to_string())
+}
+
+fn algorithm() -> impl TypedValueParser<Value = Algorithm> {
+    let names = Algorithm::VARIANTS.iter().map(<&str>::from);
+    PossibleValuesParser::new(names).try_map(|name| name.parse::<Algorithm>())
+}
+
+fn slack(text: &str) -> Result<Millis, String> {
+    let Duration(seconds) = text.parse().map(Duration).or_else(|_| text.parse())?;
+    let millis = Grid::MILLISECONDS.steps(seconds);
+    millis.map_err(|_| "give a duration from 0 to ten years".to_owned())
+}
+
+impl Args {
+    fn simulation(&self) -> Result<Simulation, Failure> {
+        let sides = self.mesh.sides();
+        let mesh = Topology::new(sides, &vec![self.wrap; sides.len()]).map_err(Failure::usage)?;
+        let (algorithm, slack) = (self.algorithm, self.slack.unwrap_or(0));
+        let settings = Settings { algorithm, slack, ..Settings::default() };
+        let jobs = JobKind {
+            movable: self.movable || algorithm == Algorithm::Flexible,
+            demand: if self.scattered { Demand::Scattered } else { Demand::Count },
+        };
+        let keep = if self.svg.is_some() { MAX_DRAWN_JOBS } else { 0 };
+        Simulation::new(mesh, settings, jobs, keep).map_err(Failure::usage)
+    }
 }
 
 pub fn run(args: &Args) -> Result<(), Failure> {
-    let keep = if args.svg.is_some() { MAX_DRAWN_JOBS } else { 0 };
-    let mut simulation = Simulation::new(args.mesh, args.movable, keep).map_err(Failure::usage)?;
+    let mut simulation = args.simulation()?;
     let (mut source, text) = Source::open(&args.log, None)?;
     let skipped = play(JobLog::new(text), &mut simulation, &mut source)?;
 
@@ -64,7 +110,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         return Err(source.failure(Fault::File(hint.to_owned())));
     }
     if let Some(path) = &args.svg {
-        draw(&simulation, args.mesh, path)?;
+        draw(&simulation, path)?;
     }
     let text = match args.json {
         true => serde_json::to_string_pretty(&report).map_err(Failure::failed)? + "\n",
@@ -104,26 +150,20 @@ fn play(
     Ok(skipped)
 }
 
-fn draw(simulation: &Simulation, mesh: [u32; 2], path: &Path) -> Result<(), Failure> {
+fn draw(simulation: &Simulation, path: &Path) -> Result<(), Failure> {
     let names: Vec<_> = simulation.finished.iter().map(|(number, _)| number.to_string()).collect();
-    let region = |area: crate::mesh::Rect| crate::mesh::topology::Region {
-        position: [area.position[0], area.position[1], 0],
-        size: [area.size[0], area.size[1], 1],
-    };
-    let areas: Vec<_> = simulation.finished.iter().map(|(_, job)| [region(job.area)]).collect();
-    let jobs = simulation.finished.iter().zip(&names).zip(&areas);
-    let jobs = jobs.map(|(((_, job), name), areas)| Booking {
-        index: job.index,
+    let jobs = simulation.finished.iter().zip(&names).map(|((_, job), name)| Booking {
+        index: job.index.0,
         id: Some(name),
         owner: None,
-        areas,
+        areas: &job.areas,
         start: job.start,
         end: job.end,
     });
     let jobs: Vec<_> = jobs.collect();
     let incomplete = (jobs.len() as u64) < simulation.replayed.jobs;
     let mesh = Mesh {
-        topology: crate::mesh::topology::Topology::open(&mesh).map_err(Failure::failed)?,
+        topology: simulation.mesh(),
         clock: Clock::Manual,
         jobs: &jobs,
         outages: &[],

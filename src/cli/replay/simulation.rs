@@ -4,7 +4,11 @@
 use std::collections::{BTreeSet, HashMap};
 
 use crate::formats::{LoggedJob, Skip};
-use crate::mesh::{ChangeKind, Demand, Job, JobRequest, Millis, Refusal, Scheduler, Subject};
+use crate::mesh::Millis;
+use crate::mesh::model::{
+    ChangeKind, Job, JobIndex, JobRequest, Refusal, Report, Scheduler, Settings, Subject,
+};
+use crate::mesh::topology::{Demand, Topology};
 
 /// Jobs that run for less than this count as this long in a slowdown, lest they swamp the mean.
 const SLOWDOWN_BOUND: Millis = 10_000;
@@ -37,13 +41,20 @@ impl Waits {
     }
 }
 
+/// What every job of the log is submitted as.
+pub struct JobKind {
+    pub movable: bool,
+    /// From its count of processors.
+    pub demand: fn(u32) -> Demand,
+}
+
 pub struct Simulation {
     scheduler: Scheduler,
-    movable: bool,
+    kind: JobKind,
     /// The jobs that are not over, by their index in the scheduler.
-    live: HashMap<u64, LoggedJob>,
+    live: HashMap<JobIndex, LoggedJob>,
     /// When each running job will finish, if that is before its reservation ends.
-    early_ends: BTreeSet<(Millis, u64)>,
+    early_ends: BTreeSet<(Millis, JobIndex)>,
     first_submit: Option<Millis>,
     /// The processor-milliseconds that jobs asked for and ran.
     useful_work: f64,
@@ -55,13 +66,18 @@ pub struct Simulation {
 }
 
 impl Simulation {
-    pub fn new(mesh: [u32; 2], movable: bool, keep: usize) -> Result<Self, Refusal> {
-        let mut scheduler = Scheduler::new(mesh, 0)?;
+    pub fn new(
+        mesh: Topology,
+        settings: Settings,
+        kind: JobKind,
+        keep: usize,
+    ) -> Result<Self, Refusal> {
+        let mut scheduler = Scheduler::new(mesh, settings, 0)?;
         scheduler.set_max_waiting(usize::MAX);
         let (live, early_ends, replayed, recorded, finished) = Default::default();
         Ok(Self {
             scheduler,
-            movable,
+            kind,
             live,
             early_ends,
             first_submit: None,
@@ -75,15 +91,15 @@ impl Simulation {
 
     pub fn submit(&mut self, job: LoggedJob) -> Result<(), Skip> {
         let request = JobRequest {
-            movable: self.movable,
-            ..JobRequest::new(Demand::Processors(job.processors), job.requested)
+            movable: self.kind.movable,
+            ..JobRequest::new((self.kind.demand)(job.processors), job.requested)
         };
         // A job that no mesh of this size could ever run must not move the clock.
-        let possible = Scheduler::new(self.scheduler.size(), job.submitted)
-            .and_then(|empty| empty.quote(&request));
+        let possible = Scheduler::new(self.mesh(), Settings::default(), job.submitted)
+            .and_then(|empty| empty.quote(&request, &[]));
         let submitted = possible
             .and_then(|_| self.run_until(job.submitted))
-            .and_then(|()| self.scheduler.submit(&request));
+            .and_then(|()| self.scheduler.submit(&request, &[]));
         let index = submitted
             .map_err(|refusal| match refusal {
                 Refusal::TooLarge { .. } => Skip::WiderThanTheMesh,
@@ -116,7 +132,7 @@ impl Simulation {
             self.scheduler.advance(at)?;
             if let Some(&(end, index)) = self.early_ends.first().filter(|&&(end, _)| end == at) {
                 self.early_ends.remove(&(end, index));
-                self.scheduler.finish(index)?;
+                self.scheduler.finish(index, Report::default())?;
             }
             self.take_changes();
         }
@@ -125,7 +141,7 @@ impl Simulation {
 
     fn take_changes(&mut self) {
         for change in self.scheduler.take_changes() {
-            let Subject::Job(job) = change.what else { continue };
+            let Subject::Job(job) = change.subject else { continue };
             let Some(&logged) = self.live.get(&job.index) else { continue };
             if change.kind == ChangeKind::Started && logged.run < job.duration {
                 self.early_ends.insert((job.start + logged.run, job.index));
@@ -147,6 +163,10 @@ impl Simulation {
         }
     }
 
+    pub fn mesh(&self) -> Topology {
+        *self.scheduler.topology()
+    }
+
     /// From the first submit to the last finish.
     pub fn span(&self) -> std::ops::Range<Millis> {
         self.first_submit.unwrap_or(0)..self.scheduler.now()
@@ -154,8 +174,8 @@ impl Simulation {
 
     /// The shares of the mesh, over the span, that jobs held and that they had asked for.
     pub fn utilization(&self) -> [f64; 2] {
-        let ([width, height], span) = (self.scheduler.size(), self.span());
-        let offered = f64::from(width * height) * (span.end - span.start).max(1) as f64;
+        let (processors, span) = (self.mesh().processors(), self.span());
+        let offered = f64::from(processors) * (span.end - span.start).max(1) as f64;
         [self.scheduler.totals().work as f64 / offered, self.useful_work / offered]
     }
 }

@@ -177,7 +177,7 @@ pub enum Refusal {
 
     /// The outage covers these jobs' reservations, and is neither forced nor a drain.
     #[error(
-        "the outage covers {}: choose another time, or set force to fail running jobs and book waiting ones again",
+        "the outage covers {}: choose another time, set drain to let running jobs end first, or set force to fail them",
         InTheWay(jobs, &[])
     )]
     OutageOverJobs { jobs: Vec<JobIndex> },

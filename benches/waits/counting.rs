@@ -1,0 +1,76 @@
+//! Conservative backfilling that only counts processors, as on a cluster with no topology. After an
+//! early end, each waiting job moves to its earliest start, from the front of the queue.
+
+use std::collections::BTreeSet;
+
+use packline::mesh::Millis;
+
+use crate::log::LoggedJob;
+
+/// How many processors are free from each time until the next.
+struct Profile(Vec<(Millis, i64)>);
+
+impl Profile {
+    /// The index of the step that starts at this time, which is made if need be.
+    fn step_at(&mut self, time: Millis) -> usize {
+        self.0.binary_search_by_key(&time, |&(from, _)| from).unwrap_or_else(|index| {
+            self.0.insert(index, (time, self.0[index - 1].1));
+            index
+        })
+    }
+
+    fn add(&mut self, from: Millis, until: Millis, processors: i64) {
+        let steps = self.step_at(from)..self.step_at(until);
+        self.0[steps].iter_mut().for_each(|(_, free)| *free += processors);
+        self.0.dedup_by_key(|(_, free)| *free);
+    }
+
+    /// Books a job at its earliest start, and returns that.
+    fn book(&mut self, job: &LoggedJob, now: Millis) -> Millis {
+        let first = self.step_at(now);
+        self.0.drain(..first);
+        let (needed, mut start) = (i64::from(job.processors), now);
+        for pair in self.0.windows(2) {
+            if pair[0].0 >= start + job.requested {
+                break;
+            }
+            if pair[0].1 < needed {
+                start = pair[1].0;
+            }
+        }
+        self.add(start, start + job.requested, -needed);
+        start
+    }
+}
+
+/// When each job starts.
+pub fn starts(jobs: &[LoggedJob], processors: u32) -> Vec<Millis> {
+    let mut profile = Profile(vec![(0, processors.into())]);
+    let mut starts: Vec<Millis> = Vec::new();
+    // When each job that is not over will really end.
+    let mut ends: BTreeSet<(Millis, usize)> = BTreeSet::new();
+    for next in jobs.iter().map(Some).chain([None]) {
+        let until = next.map_or(Millis::MAX, |job| job.submitted);
+        while let Some(&(now, ended)) = ends.first().filter(|&&(end, _)| end <= until) {
+            ends.pop_first();
+            if jobs[ended].run == jobs[ended].requested {
+                continue;
+            }
+            profile.add(now, starts[ended] + jobs[ended].requested, jobs[ended].processors.into());
+            let live = ends.iter().map(|&(_, index)| (starts[index], index));
+            for (start, index) in BTreeSet::from_iter(live.filter(|&(start, _)| start > now)) {
+                let job = &jobs[index];
+                profile.add(start, start + job.requested, job.processors.into());
+                starts[index] = profile.book(job, now);
+                ends.remove(&(start + job.run, index));
+                ends.insert((starts[index] + job.run, index));
+            }
+        }
+        if let Some(job) = next {
+            let start = profile.book(job, job.submitted);
+            ends.insert((start + job.run, starts.len()));
+            starts.push(start);
+        }
+    }
+    starts
+}
