@@ -6,9 +6,10 @@
 mod brute_force;
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use brute_force::Taken;
+use cpu_time::ThreadTime;
 use fastrand::Rng;
 use packline::mesh::Millis;
 use packline::mesh::model::{
@@ -63,7 +64,7 @@ struct Times(Vec<Duration>);
 
 impl Times {
     fn of<T>(&mut self, call: impl FnOnce() -> T) -> T {
-        let began = Instant::now();
+        let began = ThreadTime::now();
         let result = call();
         self.0.push(began.elapsed());
         result
@@ -174,7 +175,7 @@ fn main() {
 
     let wanted = std::env::args().skip(1).find(|argument| !argument.starts_with('-'));
     println!(
-        "Milliseconds a call, as mean / worst. Every job is movable, and the cube is a torus.\n"
+        "CPU milliseconds a call, as mean / worst. Every job is movable, and the cube is a torus.\n"
     );
     println!(
         "| mesh | waiting | algorithm | jobs | submit | brute-force search | early finish | half the mesh forced out | reopen |"

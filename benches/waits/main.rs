@@ -13,8 +13,8 @@ mod play;
 
 use std::error::Error;
 use std::path::{Path, PathBuf};
-use std::time::Instant;
 
+use cpu_time::ThreadTime;
 use log::LoggedJob;
 use packline::mesh::Millis;
 use packline::mesh::model::Algorithm;
@@ -75,7 +75,7 @@ fn main() -> Outcome<()> {
         return Ok(());
     }
     let folder = folder.ok_or("give the folder of the logs, as an argument or in PACKLINE_DATA")?;
-    println!("| log | scheduler | mean wait | 99th percentile | jobs over half the mesh | time |");
+    println!("| log | scheduler | mean wait | 99th percentile | jobs over half the mesh | CPU time |");
     println!("|---|---|--:|--:|--:|--:|");
     let mut misses = Vec::new();
     for machine in &MACHINES {
@@ -90,7 +90,7 @@ fn compare(machine: &Machine, folder: &Path, only_limited: bool) -> Outcome<Vec<
     let torus = Topology::new(&machine.sides, &[true; 2])?;
     let jobs = log::read(&folder.join(machine.file), open.processors())?;
     let row = |scheduler: &str, starts: &dyn Fn() -> Outcome<Vec<Millis>>| -> Outcome<Waits> {
-        let began = Instant::now();
+        let began = ThreadTime::now();
         let waits = Waits::of(&jobs, &starts()?, open.processors());
         let (name, time) = (machine.name, began.elapsed().as_secs_f64());
         let Waits { mean, percentile_99, mean_of_large_jobs: large } = waits;
