@@ -77,6 +77,10 @@ pub fn attend(
         if termed_at.is_some() && (is_out_of_grace || has_passed(cutoff.kill) || inbox.is_hurried) {
             work.signal(SIGKILL);
             killed_at.get_or_insert_with(Instant::now);
+            // The report has to arrive before the end. Only a terminal is worth waiting for.
+            if has_passed(cutoff.kill) && !terminal.as_ref().is_some_and(Terminal::was_lent) {
+                break;
+            }
         }
         // `launch` may hurry a job that is not being stopped, if its news is out of date.
         inbox.is_hurried &= due.is_some();

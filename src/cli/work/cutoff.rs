@@ -4,6 +4,8 @@ use std::time::{Duration, Instant};
 
 use crate::wire::{ClockKind, JobView};
 
+const MAX_AGE: Duration = Duration::from_secs(30);
+
 /// The server's clock, carried forward by this machine's monotonic one. This machine's time of day
 /// plays no part, so it may be wrong.
 #[derive(Clone, Copy)]
@@ -19,6 +21,14 @@ impl ServerClock {
             ClockKind::Wall => self.seconds + self.read_at.elapsed().as_secs_f64(),
             ClockKind::Manual => self.seconds,
         }
+    }
+
+    /// A reading is behind by as long as its answer took, so of two the one that is ahead is the
+    /// better. An old one is dropped all the same, since the server's clock may have been set back.
+    pub fn updated(self, new: Self) -> Self {
+        let age = new.read_at.saturating_duration_since(self.read_at);
+        let is_ahead = self.seconds + age.as_secs_f64() > new.seconds;
+        if self.kind == ClockKind::Wall && is_ahead && age < MAX_AGE { self } else { new }
     }
 
     /// None on a manual clock, of which nobody knows when it will move.
@@ -57,8 +67,9 @@ pub fn has_passed(instant: Option<Instant>) -> bool {
 /// How many seconds before the end TERM and KILL are sent. KILL is a little early so that the
 /// report of the failure arrives while the job still runs.
 fn leads(duration: f64, grace: Option<f64>) -> (f64, f64) {
-    let grace = grace.unwrap_or((duration / 10.0).clamp(0.5, 10.0)).min(duration / 2.0);
-    (grace, (grace / 4.0).clamp(0.25, 1.0).min(duration / 4.0))
+    let usual = (duration / 10.0).clamp(1.0, 10.0).min(duration / 4.0);
+    let grace = grace.unwrap_or(usual).min(duration / 2.0);
+    (grace, (grace / 2.0).clamp(0.5, 1.0).min(duration / 8.0))
 }
 
 #[cfg(test)]
@@ -68,11 +79,25 @@ mod tests {
     #[test]
     fn a_short_job_keeps_at_least_half_its_time() {
         assert_eq!(leads(7200.0, None), (10.0, 1.0));
-        assert_eq!(leads(20.0, None), (2.0, 0.5));
+        assert_eq!(leads(20.0, None), (2.0, 1.0));
+        assert_eq!(leads(8.0, None), (1.0, 0.5));
         assert_eq!(leads(2.0, None), (0.5, 0.25));
-        assert_eq!(leads(0.5, None), (0.25, 0.125));
         assert_eq!(leads(7200.0, Some(300.0)), (300.0, 1.0));
         assert_eq!(leads(60.0, Some(300.0)), (30.0, 1.0));
-        assert_eq!(leads(60.0, Some(0.0)), (0.0, 0.25));
+        assert_eq!(leads(60.0, Some(0.0)), (0.0, 0.5));
+    }
+
+    #[test]
+    fn a_slow_answer_does_not_set_the_clock_back() {
+        let began = Instant::now();
+        let reading = |seconds, after| ServerClock {
+            kind: ClockKind::Wall,
+            seconds,
+            read_at: began + Duration::from_secs(after),
+        };
+        let first = reading(100.0, 0);
+        assert_eq!(first.updated(reading(104.0, 5)).seconds, 100.0);
+        assert_eq!(first.updated(reading(106.0, 5)).seconds, 106.0);
+        assert_eq!(first.updated(reading(104.0, 60)).seconds, 104.0);
     }
 }

@@ -20,10 +20,16 @@ pub struct Reading {
 }
 
 impl Reading {
-    fn take(mesh: &Mesh, job: Job, grace: Option<Duration>) -> Result<Self, Error> {
+    fn take(
+        mesh: &Mesh,
+        job: Job,
+        grace: Option<Duration>,
+        earlier: Option<ServerClock>,
+    ) -> Result<Self, Error> {
         let session = mesh.reread()?;
         let seconds = session.stats.now.to_float();
         let clock = ServerClock { kind: session.clock, seconds, read_at: Instant::now() };
+        let clock = earlier.map_or(clock, |earlier| earlier.updated(clock));
         Ok(Self { cutoff: Cutoff::new(&job, &clock, grace), job, clock })
     }
 
@@ -44,11 +50,16 @@ pub fn follow(
     tell: impl Fn(String),
     seen: impl Fn(Reading),
 ) -> Result<(), Error> {
-    let mut last = ride_out(&tell, || Reading::take(mesh, mesh.same_job(job, "")?, grace))?;
+    let mut last = ride_out(&tell, || Reading::take(mesh, mesh.same_job(job, "")?, grace, None))?;
     seen(last.clone());
     while !is_over(&last.job) {
         last = ride_out(&tell, || {
-            Reading::take(mesh, mesh.next_state(&last.job, last.next_poll())?, grace)
+            Reading::take(
+                mesh,
+                mesh.next_state(&last.job, last.next_poll())?,
+                grace,
+                Some(last.clock),
+            )
         })?;
         seen(last.clone());
     }

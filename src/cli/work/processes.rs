@@ -93,9 +93,8 @@ impl Processes {
 
     /// Each process gets it once. One that has ended meanwhile is no error.
     pub fn signal(&self, signal: Signal) {
-        let strays = self.strays();
         let _ = killpg(self.leader, signal);
-        for stray in strays {
+        for stray in self.strays() {
             let _ = kill(stray, signal);
         }
     }
