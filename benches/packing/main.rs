@@ -8,6 +8,8 @@
 
 #[path = "../packing_common/mod.rs"]
 mod common;
+#[path = "../packing_common/memory.rs"]
+mod memory;
 mod session;
 mod stress;
 

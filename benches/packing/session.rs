@@ -5,6 +5,7 @@ use std::process::Command;
 use packline::packing::Packer;
 
 use crate::common::{Outcome, stream, table, verify};
+use crate::memory::peak_megabytes;
 use crate::{bins, timed};
 
 /// Runs one row in a process of its own, whose memory no earlier row has touched.
@@ -52,11 +53,4 @@ pub fn alone(row: usize) -> Outcome<()> {
     let memory = memory.unwrap_or_else(|| "unknown".to_owned());
     println!("| {name} | {memory} | {:.1} | {:.1} |", reopen / 1e6, check / 1e6);
     Ok(())
-}
-
-/// The most resident memory so far, where Linux's `/proc` tells it.
-fn peak_megabytes() -> Option<f64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
-    Some(line.split_whitespace().next()?.parse::<f64>().ok()? * 1024.0 / 1e6)
 }

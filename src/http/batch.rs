@@ -83,14 +83,20 @@ pub async fn enter_one<E: Entry>(
     Ok((status_of(&accepted), location, Json(accepted.value)).into_response())
 }
 
-pub async fn enter_all<E: Entry>(
+/// The entries of a batch, each read or refused.
+pub struct Batch<E> {
+    entries: Arc<[Result<E>]>,
+    /// Held until the answer is made.
+    _permit: Option<BodyPermit>,
+}
+
+pub fn read_batch<E: Entry>(
     app: &App,
     caller: &Caller,
-    id: &str,
     entries: &[&RawValue],
     IdempotencyKey(key): IdempotencyKey,
     permit: Option<BodyPermit>,
-) -> Result<Json<BatchResults>> {
+) -> Result<Batch<E>> {
     if entries.len() > MAX_BATCH {
         let (field, count) = (E::PLURAL, entries.len());
         return Err(Problem::invalid(format!(
@@ -99,7 +105,7 @@ pub async fn enter_all<E: Entry>(
     }
     // A short body can still ask for a long answer.
     let needs_permit = permit.is_none() && entries.len() * BYTES_PER_RESULT > LARGE_BYTES;
-    let _permit = needs_permit.then(|| app.large_bodies.try_permit()).transpose()?;
+    let permit = if needs_permit { Some(app.large_bodies.try_permit()?) } else { permit };
     let read = |(position, json): (usize, &&RawValue)| {
         let mut entry: E = parse(json.get().as_bytes())?;
         if entry.id().is_none() {
@@ -108,10 +114,18 @@ pub async fn enter_all<E: Entry>(
         entry.sign(caller)?;
         Ok(entry)
     };
-    let is_large = permit.is_some() || needs_permit;
-    let entries: Arc<[Result<E>]> =
-        block_in_place_if(is_large, || entries.iter().enumerate().map(read).collect());
+    let entries =
+        block_in_place_if(permit.is_some(), || entries.iter().enumerate().map(read).collect());
+    Ok(Batch { entries, _permit: permit })
+}
 
+/// Enters the entries in order, each as if it were sent alone.
+pub async fn enter_all<E: Entry>(
+    app: &App,
+    caller: &Caller,
+    id: &str,
+    Batch { entries, _permit }: Batch<E>,
+) -> Result<Json<BatchResults>> {
     let mut results = enter_some(app, caller, id, &entries, 0).await?;
     while results.len() < entries.len() {
         match enter_some(app, caller, id, &entries, results.len()).await {
@@ -137,12 +151,10 @@ async fn enter_some<E: Entry>(
     let results = app.engine.run(id, intent, move |session| {
         let (began, mut results) = (Instant::now(), Vec::new());
         for entry in &entries[slice.clone()] {
-            let mut enter =
-                || Ok(entry.as_ref().map_err(Problem::clone)?.enter(session, Mode::Apply)?);
-            let entered: Result<_> = enter();
-            results.push(entered.map_or_else(BatchResult::from, |accepted| {
-                E::result(status_of(&accepted).as_u16(), accepted.value)
-            }));
+            results.push(match entry {
+                Ok(entry) => result_of::<E>(entry.enter(session, Mode::Apply)),
+                Err(problem) => problem.clone().into(),
+            });
             if began.elapsed() > LONGEST_SLICE {
                 break;
             }
@@ -150,6 +162,33 @@ async fn enter_some<E: Entry>(
         Ok(results)
     });
     Ok(results.await?)
+}
+
+/// Places the items together and in one commit, so that a crash leaves all of them or none.
+pub async fn reorder_all(
+    app: &App,
+    caller: &Caller,
+    id: &str,
+    Batch { entries, _permit }: Batch<ItemRequest>,
+) -> Result<Json<BatchResults>> {
+    let results = app.engine.run(id, caller.writing().of(entries.len()), move |session| {
+        let readable: Vec<&ItemRequest> = entries.iter().flatten().collect();
+        // Even a short list is searched for long enough to hold up other sessions.
+        let mut answers = tokio::task::block_in_place(|| session.reorder(&readable)).into_iter();
+        let results = entries.iter().filter_map(|entry| match entry {
+            Ok(_) => answers.next().map(result_of::<ItemRequest>),
+            Err(problem) => Some(problem.clone().into()),
+        });
+        Ok(results.collect())
+    });
+    Ok(Json(BatchResults { results: results.await? }))
+}
+
+fn result_of<E: Entry>(entered: Entered<E::View>) -> BatchResult {
+    match entered {
+        Ok(accepted) => E::result(status_of(&accepted).as_u16(), accepted.value),
+        Err(refusal) => Problem::from(refusal).into(),
+    }
 }
 
 impl From<Problem> for BatchResult {

@@ -8,7 +8,7 @@ use serde_json::value::RawValue;
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
-use super::batch::{BatchResults, enter_all, enter_one};
+use super::batch::{BatchResults, enter_all, enter_one, read_batch, reorder_all};
 use super::body::{Body, RawBody, parse};
 use super::params::{
     DryRun, IdempotencyKey, NoParams, Paging, Path, Query, first_index, page_size,
@@ -55,11 +55,14 @@ struct ItemBatch<'a> {
     #[serde(borrow)]
     #[schema(value_type = Vec<ItemRequest>, max_items = 10000)]
     items: Vec<&'a RawValue>,
+    /// Lets the packer choose the order and the places of these items together, which mostly takes
+    /// fewer bins. `results` keep the order of `items`, and indexes follow the order of placing.
+    reorder: Option<bool>,
 }
 
 /// Place many items
 ///
-/// Each is treated in order, exactly as if it were sent alone.
+/// Without `reorder`, each is treated in order, exactly as if it were sent alone.
 #[utoipa::path(post, path = "/v1/sessions/{id}/items/batch", tag = "Items", request_body = ItemBatch,
     params(("Idempotency-Key" = Option<String>, Header, description = "`KEY/POSITION` serves as a missing `id`")),
     responses((status = 200, body = BatchResults, description = "Each item's answer")))]
@@ -71,8 +74,12 @@ async fn place_items(
     key: IdempotencyKey,
     RawBody(json, permit): RawBody,
 ) -> Result<Json<BatchResults>> {
-    enter_all::<ItemRequest>(&app, &caller, &id, &parse::<ItemBatch>(&json)?.items, key, permit)
-        .await
+    let ItemBatch { items, reorder } = parse(&json)?;
+    let batch = read_batch::<ItemRequest>(&app, &caller, &items, key, permit)?;
+    if reorder == Some(true) {
+        return reorder_all(&app, &caller, &id, batch).await;
+    }
+    enter_all(&app, &caller, &id, batch).await
 }
 
 #[derive(Deserialize, IntoParams)]

@@ -158,6 +158,16 @@ impl Session {
         Ok(accepted)
     }
 
+    /// Places the items together. The answers keep the order of the requests.
+    pub fn reorder(&mut self, items: &[&ItemRequest]) -> Vec<Result<Accepted<ItemView>, Refusal>> {
+        let Contents::Packing(packing) = &mut self.contents else {
+            return items.iter().map(|_| Err(Refusal::not_a_packing())).collect();
+        };
+        let answers = packing.reorder(items, self.closed);
+        self.senders.resize(packing.unstored_events() as usize, self.actor.clone());
+        answers
+    }
+
     pub fn submit(&mut self, job: &JobRequest, mode: Mode) -> Result<Accepted<JobView>, Refusal> {
         let closed = self.closed;
         self.mesh()?.submit(job, mode, closed)

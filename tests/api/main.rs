@@ -14,6 +14,7 @@ mod jobs;
 mod limits;
 mod mesh;
 mod operations;
+mod reorder;
 mod roles;
 mod rules;
 mod sessions;

@@ -154,3 +154,18 @@ fn help_has_examples_and_completions_know_the_flags() {
         assert!(run(&format!("completions {shell}"), "", 0).out.contains("max-weight"));
     }
 }
+
+#[test]
+fn reorder_uses_the_whole_list_and_without_it_the_summary_says_what_it_might_save() {
+    let list = "name,length,qty\nshort,100,3\nlong,200,3\nhuge,400,2";
+    run("pack - --container 300", list, 3)
+        .says("bins used    4")
+        .says("--reorder may save up to 1 bin");
+    let ran = run("pack - --container 300 --reorder --output jsonl", list, 3);
+    ran.says("bins used    3").says("line 4: size[0] is 400").says("6 placed, 2 refused");
+    assert!(!ran.err.contains("--reorder"));
+    assert_gapless_and_apart(&ran.json_lines());
+
+    let endless = "length,qty\n1,600000\n1,600000";
+    run("pack - --container 300 --reorder", endless, 2).says("at line 3 the list passes 1000000");
+}

@@ -18,6 +18,7 @@ fn pack_and_the_server_give_the_same_placements() {
         "examples/parcels.csv --container 120x80x100 --rotate upright --support 0.75 --max-weight 300",
         "examples/parcels.csv --container 120x80 --kind strip",
         "examples/sprites.jsonl --container 256x256 --resolution 1",
+        "examples/cut-list.csv --container 2440x1220 --gap 3 --reorder",
     ]
     .into_iter()
     .enumerate()

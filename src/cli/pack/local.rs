@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::pictures::Pictures;
-use super::{Origin, Outcome, Placer, Results};
+use super::{Listed, Origin, Outcome, Placer, Results};
 use crate::cli::Failure;
 use crate::packing::model::Packer;
 use crate::session::{PackingSettings, PlacedItem, Refusal};
@@ -31,6 +31,15 @@ impl Local {
             .map_err(|refusal| self.settings.explain_refusal(request, refusal))?;
         Ok(PlacedItem { id: request.id.clone(), item, placement })
     }
+
+    fn report(&mut self, placed: PlacedItem, results: &mut Results) -> Result<(), Failure> {
+        results.placed(&self.settings.item_view(self.placed, &placed))?;
+        if let Some(pictures) = &mut self.pictures {
+            pictures.add(self.placed, placed);
+        }
+        self.placed += 1;
+        Ok(())
+    }
 }
 
 impl Placer for Local {
@@ -49,16 +58,33 @@ impl Placer for Local {
         results: &mut Results,
     ) -> Result<(), Failure> {
         match self.decide(item) {
-            Ok(placed) => {
-                results.placed(&self.settings.item_view(self.placed, &placed))?;
-                if let Some(pictures) = &mut self.pictures {
-                    pictures.add(self.placed, placed);
-                }
-                self.placed += 1;
-            }
+            Ok(placed) => self.report(placed, results)?,
             Err(refusal) => results.refused(origin, &refusal.detail),
         }
         Ok(())
+    }
+
+    fn reorder(&mut self, list: &[Listed], results: &mut Results) -> Result<(), Failure> {
+        let (mut readable, mut items) = (Vec::new(), Vec::new());
+        for listed @ (origin, request) in list {
+            match self.settings.item(request) {
+                Ok(item) => {
+                    readable.push(listed);
+                    items.push(item);
+                }
+                Err(refusal) => results.refused(*origin, &refusal.detail),
+            }
+        }
+        let reordered = self.packer.reorder(&items, &mut results.search_progress(items.len()));
+        for ((origin, request), result) in readable.iter().zip(reordered.results()) {
+            if let Err(refusal) = *result {
+                results.refused(*origin, &self.settings.explain_refusal(request, refusal).detail);
+            }
+        }
+        reordered.placed().try_for_each(|(index, placement)| {
+            let id = readable[index].1.id.clone();
+            self.report(PlacedItem { id, item: items[index], placement }, results)
+        })
     }
 
     fn finish(&mut self) -> Result<Outcome, Failure> {

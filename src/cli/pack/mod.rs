@@ -6,7 +6,9 @@ mod pictures;
 mod remote;
 mod results;
 
+use std::iter::repeat_n;
 use std::path::PathBuf;
+use std::rc::Rc;
 
 use clap::builder::PossibleValuesParser;
 
@@ -23,8 +25,8 @@ use crate::wire::{ItemRequest, SessionRequest};
 
 const EXAMPLES: &str = "\
 Examples:
-  packline pack parts.csv --container 2440x1220 --rotate any --gap 3 --svg sheets
-  packline pack parcels.csv --container 120x80x160 --rotate upright --support 0.75
+  packline pack parts.csv --container 2440x1220 --rotate any --gap 3 --reorder --svg sheets
+  packline pack parcels.csv --container 120x80x160 --rotate upright --support 0.75 --reorder
   tail -f orders.jsonl | packline pack - --container 6000 --output jsonl
   packline pack parts.csv --container 2440x1220 --server http://127.0.0.1:8080 --session kitchen";
 
@@ -40,6 +42,9 @@ pub struct Args {
     #[arg(long, requires = "container", value_name = "NAME")]
     #[arg(value_parser = PossibleValuesParser::new(Algorithm::ALL.iter().map(|algorithm| algorithm.name())))]
     algorithm: Option<String>,
+    /// Reads the whole list first, and chooses the order and the places together to save bins
+    #[arg(long)]
+    reorder: bool,
     /// How placements are written to standard output
     #[arg(long, value_name = "FORMAT", default_value = "csv")]
     output: OutputFormat,
@@ -61,6 +66,9 @@ pub struct Args {
     id_prefix: Option<String>,
 }
 
+/// The longest list that `--reorder` holds in memory.
+const MAX_REORDERED: u64 = 1_000_000;
+
 const SERVER: &str = "Packing on a server";
 
 /// Where an item is in the file.
@@ -70,6 +78,9 @@ struct Origin {
     row: u64,
     line: u64,
 }
+
+/// An item of a whole list. Those of one row share their request.
+type Listed = (Origin, Rc<ItemRequest>);
 
 /// What places the items.
 trait Placer {
@@ -83,6 +94,8 @@ trait Placer {
         item: &ItemRequest,
         results: &mut Results,
     ) -> Result<(), Failure>;
+    /// Places a whole list, and reports it in the order of placing.
+    fn reorder(&mut self, list: &[Listed], results: &mut Results) -> Result<(), Failure>;
     fn flush(&mut self, _results: &mut Results) -> Result<(), Failure> {
         Ok(())
     }
@@ -93,11 +106,15 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let mut placer = placer(args)?;
     let (source, mut items) = args.file.open(placer.axes())?;
     let mut results = Results::new(source, args.output, placer.axes(), placer.limits_weight())?;
-    let fed = feed(&mut items, &mut *placer, &mut results);
+    let fed = if args.reorder {
+        read_all(&mut items, &mut results).and_then(|list| placer.reorder(&list, &mut results))
+    } else {
+        feed(&mut items, &mut *placer, &mut results)
+    };
     // Items that were placed before a failure stay placed, so they are written out.
     let flushed = placer.flush(&mut results).and(results.flush());
     fed.and(flushed)?;
-    results.finish(items.notes(), placer.finish()?)
+    results.finish(items.notes(), placer.finish()?, args.reorder)
 }
 
 fn placer(args: &Args) -> Result<Box<dyn Placer>, Failure> {
@@ -129,4 +146,24 @@ fn feed(items: &mut Items, placer: &mut dyn Placer, results: &mut Results) -> Re
         }
     }
     Ok(())
+}
+
+fn read_all(items: &mut Items, results: &mut Results) -> Result<Vec<Listed>, Failure> {
+    let mut list = Vec::new();
+    for row in 0.. {
+        match items.next_row() {
+            Ok(Some(Row { line, item, quantity })) => {
+                if quantity > MAX_REORDERED - list.len() as u64 {
+                    return Err(Failure::usage(format!(
+                        "at line {line} the list passes {MAX_REORDERED} items, the most that \
+                         --reorder takes: split it, or leave --reorder out"
+                    )));
+                }
+                list.extend(repeat_n((Origin { row, line }, Rc::new(item)), quantity as usize));
+            }
+            Ok(None) => break,
+            Err(fault) => results.source.report(fault)?,
+        }
+    }
+    Ok(list)
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::ids::{Comparison, Ids};
-use super::{Origin, Outcome, Placer, Results};
+use super::{Listed, Origin, Outcome, Placer, Results};
 use crate::cli::Failure;
 use crate::cli::client::{self, Cause, Client, Problem};
 use crate::cli::console::count;
@@ -16,6 +16,8 @@ use crate::wire::{
 };
 
 const BATCH_ITEMS: usize = 1_000;
+/// The most that a server takes in one batch.
+const REORDERED_ITEMS: usize = 10_000;
 
 pub struct Remote {
     client: Client,
@@ -65,6 +67,9 @@ struct Totals {
 #[derive(Default, Serialize)]
 struct Batch {
     items: Vec<ItemRequest>,
+    /// Left out when false, so that a server that does not know it can be asked.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    reorder: bool,
 }
 
 #[derive(Deserialize)]
@@ -120,6 +125,11 @@ impl Remote {
             already_placed: 0,
         })
     }
+
+    fn add_to_batch(&mut self, origin: Origin, item: &ItemRequest) {
+        self.batch.items.push(ItemRequest { id: Some(self.ids.next(item)), ..item.clone() });
+        self.origins.push((origin, item.id.clone()));
+    }
 }
 
 fn explain(client::Error { cause, message }: client::Error) -> Failure {
@@ -150,9 +160,23 @@ impl Placer for Remote {
         item: &ItemRequest,
         results: &mut Results,
     ) -> Result<(), Failure> {
-        self.batch.items.push(ItemRequest { id: Some(self.ids.next(item)), ..item.clone() });
-        self.origins.push((origin, item.id.clone()));
+        self.add_to_batch(origin, item);
         if self.origins.len() < BATCH_ITEMS { Ok(()) } else { self.flush(results) }
+    }
+
+    /// A long list is dealt out to its batches in turn, so that each has the same mix of sizes.
+    fn reorder(&mut self, list: &[Listed], results: &mut Results) -> Result<(), Failure> {
+        let batches = list.len().div_ceil(REORDERED_ITEMS);
+        let mut progress = results.search_progress(list.len());
+        for first in 0..batches {
+            progress(first as f32 / batches as f32);
+            for (origin, item) in list.iter().skip(first).step_by(batches) {
+                self.add_to_batch(*origin, item);
+            }
+            self.batch.reorder = true;
+            self.flush(results)?;
+        }
+        Ok(())
     }
 
     fn flush(&mut self, results: &mut Results) -> Result<(), Failure> {
@@ -163,8 +187,14 @@ impl Placer for Remote {
         let answers: Answers =
             self.client.post(&format!("{}/items/batch", self.path), &batch).map_err(explain)?;
         let mut answers = answers.results.into_iter();
-        for (origin, id) in origins {
-            match answers.next() {
+        let mut answered: Vec<_> = origins.into_iter().map(|sent| (sent, answers.next())).collect();
+        if batch.reorder {
+            // The placed items in the order of placing, and then the refusals, which may end the run.
+            let index = |answer: &Option<Answer>| Some(answer.as_ref()?.item.as_ref()?.index);
+            answered.sort_by_key(|(_, answer)| index(answer).unwrap_or(u64::MAX));
+        }
+        for ((origin, id), answer) in answered {
+            match answer {
                 Some(Answer { status, item: Some(item), .. }) => {
                     self.already_placed += u64::from(status == 200);
                     results.placed(&ItemView { id, ..item })?;

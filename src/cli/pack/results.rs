@@ -43,6 +43,22 @@ impl Results {
         self.writer.write(item).map_err(Failure::from)
     }
 
+    /// Starts the bar again for a search, and returns what tells it the share that is done.
+    pub fn search_progress(&self, items: usize) -> impl FnMut(f32) + use<> {
+        const STEPS: u64 = 1000;
+        let (bar, items) = (self.source.bar.clone(), count(items as u64, "item"));
+        bar.reset();
+        bar.set_length(STEPS);
+        let mut shown = None;
+        move |done| {
+            let step = (done * STEPS as f32) as u64;
+            if shown.replace(step) != Some(step) {
+                bar.set_position(step);
+                bar.set_message(format!("searching with {items}"));
+            }
+        }
+    }
+
     /// A row is reported once, however many of its items are refused.
     pub fn refused(&mut self, origin: Origin, detail: &str) {
         self.refused += 1;
@@ -59,6 +75,7 @@ impl Results {
         self,
         mut lines: Vec<(&'static str, String)>,
         outcome: Outcome,
+        is_reordered: bool,
     ) -> Result<(), Failure> {
         let Outcome { kind, stats, guarantee, notes } = outcome;
         let refused =
@@ -76,8 +93,22 @@ impl Results {
                 guarantee.unwrap_or_else(|| "none is proved for these settings".to_owned()),
             ),
         ]);
+        // On a server, the totals may be of other items too.
+        if !is_reordered && stats.items == self.placed {
+            lines.extend(saving(kind, &stats).map(|saving| ("hint", saving)));
+        }
         self.source.bar.finish_and_clear();
         tell(&self.source.bar, facts(&lines));
         self.source.result()
     }
+}
+
+/// What `--reorder` could save at most, if anything.
+fn saving(kind: Kind, stats: &PackingStats) -> Option<String> {
+    let most = match (kind, stats.used.whole(), stats.lower_bound.whole()) {
+        _ if stats.used == stats.lower_bound => return None,
+        (Kind::Bins, Some(used), Some(least)) => format!("up to {}", count(used - least, "bin")),
+        _ => "some height".to_owned(),
+    };
+    Some(format!("if the order is free, --reorder may save {most}"))
 }

@@ -12,7 +12,7 @@ use serde_json::value::RawValue;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
-use super::batch::{BatchResults, enter_all, enter_one};
+use super::batch::{BatchResults, enter_all, enter_one, read_batch};
 use super::body::{Body, RawBody, parse};
 use super::params::{DryRun, IdempotencyKey, NoParams, Path, Query};
 use super::{Action, App, Caller, Result, Routes, Shared};
@@ -92,7 +92,9 @@ async fn submit_jobs(
     key: IdempotencyKey,
     RawBody(json, permit): RawBody,
 ) -> Result<Json<BatchResults>> {
-    enter_all::<JobRequest>(&app, &caller, &id, &parse::<JobBatch>(&json)?.jobs, key, permit).await
+    let JobBatch { jobs } = parse(&json)?;
+    enter_all(&app, &caller, &id, read_batch::<JobRequest>(&app, &caller, &jobs, key, permit)?)
+        .await
 }
 
 /// Move a manual clock forward

@@ -22,6 +22,7 @@ mod weights;
 use dyn_clone::DynClone;
 
 pub use guard::Guard;
+pub use space::{Cuboid, Scale, Splitter, sides};
 pub use tuning::Tuning;
 
 use super::admission::{Admission, AdmittedItem};

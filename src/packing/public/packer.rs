@@ -3,7 +3,9 @@
 use std::fmt;
 
 use super::{Config, Item};
-use crate::packing::{ConfigError, Guarantee, Mismatch, Placement, Refusal, Stats, Tuning, model};
+use crate::packing::{
+    ConfigError, Guarantee, Mismatch, Placement, Refusal, Reordered, Stats, Tuning, model,
+};
 
 /// Places items one at a time, knowing nothing of later ones. The same settings and items always
 /// give the same placements.
@@ -40,6 +42,27 @@ impl Packer {
     /// As for [`decide`](Self::decide). Nothing has then changed.
     pub fn place(&mut self, item: &Item) -> Result<Placement, Refusal> {
         self.model.place(&(*item).into())
+    }
+
+    /// Places a whole list, choosing the order and the places together. What was placed before stays.
+    ///
+    /// It never takes more bins or height than the list's own order would, and the guarantee
+    /// holds as before. Under `max_bins` it leaves out no more volume than that order would. Its
+    /// work is counted and not timed, so the same list always gives the same placements.
+    ///
+    /// ```
+    /// use packline::packing::{Config, Container, Item, Packer};
+    ///
+    /// let mut packer = Packer::new(Config::new(Container::Bins([300].into())))?;
+    /// let list = [100, 100, 100, 200, 200, 200].map(|length| Item::new([length]));
+    /// let placed = packer.reorder(&list);
+    /// assert!(placed.results().iter().all(Result::is_ok));
+    /// assert_eq!(packer.stats().used, 3);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn reorder(&mut self, items: &[Item]) -> Reordered {
+        let items: Vec<_> = items.iter().map(|&item| item.into()).collect();
+        self.model.reorder(&items, &mut |_| {})
     }
 
     /// Records a placement: one just decided, or the next of those stored from an earlier packer

@@ -10,6 +10,7 @@ mod proofs;
 mod random;
 mod refusals;
 mod reopening;
+mod reorder;
 mod rules;
 
 use super::model::{Item, Packer, Settings};

@@ -8,6 +8,7 @@ mod placed_items;
 mod rules;
 mod settings;
 mod totals;
+mod whole_list;
 
 pub use catalogue::algorithms;
 pub use placed_items::PlacedItem;

@@ -20,3 +20,4 @@ pub use index::Space;
 pub use layout::{Layout, LayoutRules};
 pub use scale::{CLASSES, Classes, Scale, class, float};
 pub use search::Query;
+pub use splitter::Splitter;

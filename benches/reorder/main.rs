@@ -1,0 +1,105 @@
+//! What `reorder` saves, beside the given order and a list sorted by volume, and what it costs.
+//!
+//! ```sh
+//! cargo bench --no-default-features --bench reorder -- FOLDER [--hold]   # bins
+//! cargo bench --no-default-features --bench reorder                      # time and memory
+//! ```
+//!
+//! FOLDER holds the `.jsonl` files of instances. Every placement is checked. With `--hold` it fails
+//! if a set is missing or takes more than its limit.
+
+#[path = "../packing_common/mod.rs"]
+#[allow(dead_code, reason = "the other benchmarks use the rest")]
+mod common;
+mod cost;
+#[path = "../packing_common/instances.rs"]
+#[allow(dead_code, reason = "the other benchmarks use the rest")]
+mod instances;
+#[path = "../packing_common/memory.rs"]
+mod memory;
+
+use std::cmp::Reverse;
+use std::path::Path;
+
+use common::{Outcome, grouped, table, verify};
+use instances::Instance;
+use packline::packing::{Config, Item, Packer, Stats};
+
+/// The sets, each with the most bins that it may take, if it is held to a limit.
+const SETS: [(&str, Option<u64>); 7] = [
+    ("1d-falkenauer", Some(15_170)),
+    ("2d-classes", Some(7_310)),
+    ("3d-classes", Some(9_980)),
+    ("2d-uniform", None),
+    ("2d-glyphs", None),
+    ("3d-uniform", None),
+    ("strip-paragon", None),
+];
+/// The search's numbers were chosen on every fourth instance of the sets that have a limit.
+const TUNED_ON_EVERY: usize = 4;
+
+fn main() -> Outcome<()> {
+    match common::arguments().as_deref() {
+        None => Ok(()),
+        Some([]) => cost::report(),
+        Some([flag, case, count]) if flag == cost::ONE_RUN => {
+            cost::run(case.parse()?, count.parse()?)
+        }
+        Some([folder]) => report_bins(folder.as_ref(), false),
+        Some([folder, flag]) if flag == "--hold" => report_bins(folder.as_ref(), true),
+        Some(_) => Err("give a folder of instances and perhaps --hold, or nothing".into()),
+    }
+}
+
+fn report_bins(folder: &Path, hold: bool) -> Outcome<()> {
+    let sets = instances::read_folder(folder)?;
+    table(
+        "Bins for a whole list",
+        "Set | Given order | Sorted by volume | `reorder` | Lower bound",
+    );
+    for (name, limit) in SETS.into_iter().filter(|(_, limit)| limit.is_some() || !hold) {
+        let members = sets.iter().filter(|set| set.name.starts_with(name));
+        let each = members.flat_map(|set| &set.instances).map(bins).collect::<Outcome<Vec<_>>>()?;
+        let [.., reordered, _] = print_row(&format!("`{name}`"), each.iter());
+        let Some(limit) = limit else { continue };
+        let unseen = each.iter().enumerate().filter(|(number, _)| number % TUNED_ON_EVERY != 0);
+        print_row("… the three quarters not tuned on", unseen.map(|(_, bins)| bins));
+        if hold && (each.is_empty() || reordered > limit) {
+            return Err(format!("{name} is missing, or takes more than {limit} bins").into());
+        }
+    }
+    Ok(())
+}
+
+fn print_row<'a>(name: &str, each: impl Iterator<Item = &'a [u64; 4]>) -> [u64; 4] {
+    let sums = each.fold([0; 4], |sums, bins| std::array::from_fn(|at| sums[at] + bins[at]));
+    println!("| {name} | {} |", sums.map(grouped).join(" | "));
+    sums
+}
+
+/// The four columns of the table.
+fn bins(Instance { config, items, .. }: &Instance) -> Outcome<[u64; 4]> {
+    let mut packer = Packer::new(*config)?;
+    let reordered = packer.reorder(items);
+    verify(config, &reordered.placed().map(|(index, at)| (items[index], at)).collect::<Vec<_>>())?;
+    let Stats { used, lower_bound, items: placed, .. } = packer.stats();
+    let given = on_line(*config, items)?;
+    if used > given || placed < items.len() as u64 {
+        return Err("reorder did worse than the given order".into());
+    }
+    Ok([given, on_line(*config, &by_volume(items))?, used, lower_bound])
+}
+
+fn by_volume(items: &[Item]) -> Vec<Item> {
+    let mut sorted = items.to_vec();
+    sorted.sort_by_key(|item| {
+        Reverse(item.size.iter().map(|&side| u128::from(side)).product::<u128>())
+    });
+    sorted
+}
+
+fn on_line(config: Config, items: &[Item]) -> Outcome<u64> {
+    let mut packer = Packer::new(config)?;
+    items.iter().try_for_each(|item| packer.place(item).map(drop))?;
+    Ok(packer.stats().used)
+}

@@ -1,0 +1,185 @@
+//! Fills one bin, item by item, and keeps every rule.
+//!
+//! The search fills millions of small bins, so the spaces are a plain list here, without the
+//! indexes that the on-line packer needs.
+
+use std::array::from_fn;
+
+use fastrand::Rng;
+
+use crate::packing::adaptive::{Cuboid, Scale, Splitter, sides};
+use crate::packing::admission::AdmittedItem;
+use crate::packing::geometry::{Triple, X, Y, volume};
+use crate::packing::rules::{Gap, MaxWeight, RuleSet, Support};
+
+/// How a space is chosen among those that hold an item. The search draws one for each attempt.
+#[derive(Clone, Copy)]
+pub enum Preference {
+    /// The space that the item comes closest to spanning along some axis.
+    TightestSide,
+    SmallestSpace,
+    /// Where the item's far corner is furthest from the bin's.
+    NearTheOrigin,
+    /// Where the item's far face is lowest along this axis.
+    Lowest(usize),
+}
+
+impl Preference {
+    pub fn random(random: &mut Rng, axes: usize) -> Self {
+        match random.u8(..3 + axes as u8) {
+            0 => Self::TightestSide,
+            1 => Self::SmallestSpace,
+            2 => Self::NearTheOrigin,
+            axis => Self::Lowest(usize::from(axis - 3)),
+        }
+    }
+}
+
+pub struct Filler<const D: usize> {
+    interior: Cuboid<D>,
+    scale: Scale<D>,
+    gap: Gap,
+    max_weight: Option<MaxWeight>,
+    support: Option<Support>,
+    splitter: Splitter<D>,
+    spaces: Vec<Cuboid<D>>,
+    items: Vec<Cuboid<D>>,
+    load: u64,
+    /// No item that is still to come is smaller along any axis, so smaller spaces are dropped.
+    smallest: [u64; D],
+    /// About one for each comparison of two boxes. The factors below are rough ratios of times.
+    pub work: u64,
+}
+
+impl<const D: usize> Filler<D> {
+    #[deny(unused_variables)]
+    pub fn new(interior: Triple, rules: &RuleSet) -> Self {
+        // Admission has applied `rotate`, and the search never opens more bins than it was given.
+        let &RuleSet { rotate: _, gap, max_weight, max_bins: _, support } = rules;
+        Self {
+            interior: Cuboid::at([0; D], sides(interior)),
+            scale: Scale::new(sides(interior)),
+            gap,
+            max_weight,
+            support,
+            splitter: Splitter::new(),
+            spaces: Vec::new(),
+            items: Vec::new(),
+            load: 0,
+            smallest: [1; D],
+            work: 0,
+        }
+    }
+
+    /// The share of a bin that an item takes, by volume or by weight, whichever is more.
+    pub fn share(&self, item: &AdmittedItem) -> f32 {
+        let by_weight = self.max_weight.map_or(0.0, |most| item.weight as f32 / most.0 as f32);
+        self.scale.volume(sides(item.size())).max(by_weight)
+    }
+
+    /// What is left of a bin of one side, if its length is all that limits it.
+    pub fn free_length(&self) -> Option<u64> {
+        let used = self.items.last().map_or(0, |last| last.high[X]);
+        (D == 1 && self.max_weight.is_none()).then(|| self.interior.high[X] - used)
+    }
+
+    /// Starts on an empty bin, for which only `coming` will need a place to be found.
+    pub fn clear<'a>(&mut self, coming: impl Iterator<Item = &'a AdmittedItem>) {
+        self.spaces.clear();
+        self.spaces.push(self.interior);
+        self.items.clear();
+        self.load = 0;
+        let sizes = coming.flat_map(AdmittedItem::orientations);
+        self.smallest =
+            sizes.fold([u64::MAX >> 1; D], |least, size| from_fn(|a| least[a].min(size[a])));
+    }
+
+    pub fn find(&mut self, item: &AdmittedItem, preference: Preference) -> Option<Cuboid<D>> {
+        self.work += 4 + (self.spaces.len() * item.orientations().len()) as u64;
+        if self.max_weight.is_some_and(|most| !most.allows(self.load + item.weight)) {
+            return None;
+        }
+        let (mut best, mut work): (Option<(f32, Cuboid<D>)>, _) = (None, 0);
+        for &size in item.orientations() {
+            for space in self.spaces.iter().filter(|space| space.holds(sides(size))) {
+                let corner = Cuboid::at(space.low, sides(size));
+                let cost = self.cost(space, &corner, preference);
+                work += 2;
+                if best.is_none_or(|(least, _)| cost < least)
+                    && let Some(place) = self.supported(space, corner, &mut work)
+                {
+                    best = Some((cost, place));
+                }
+            }
+        }
+        self.work += work;
+        best.map(|(_, place)| place)
+    }
+
+    pub fn put(&mut self, place: Cuboid<D>, weight: u64) {
+        self.work += 12 * D as u64 + 3 * self.spaces.len() as u64;
+        self.load += weight;
+        self.items.push(place);
+        let mut obstacle = place;
+        if self.support.is_some() {
+            // No box can be lowered into the room under an item.
+            obstacle.low[D - 1] = 0;
+        }
+        let Self { splitter, spaces, scale, smallest, work, .. } = self;
+        spaces.retain(|space| {
+            let is_overlapped = space.overlaps(&obstacle);
+            if is_overlapped {
+                splitter.split(space, &obstacle);
+                *work += 6 * D as u64;
+            } else if space.touches(&obstacle) {
+                splitter.note_touching(space, &obstacle);
+            }
+            !is_overlapped
+        });
+        splitter.finish(usize::MAX, scale, |space| {
+            spaces.extend(space.holds(*smallest).then_some(space))
+        });
+    }
+
+    /// The small terms break ties.
+    fn cost(&self, space: &Cuboid<D>, place: &Cuboid<D>, preference: Preference) -> f32 {
+        let far_corner = self.scale.shares(place.high);
+        let distance = far_corner.iter().sum::<f32>();
+        match preference {
+            Preference::TightestSide => {
+                let spare = self.scale.shares(from_fn(|axis| space.high[axis] - place.high[axis]));
+                spare.into_iter().fold(f32::MAX, f32::min) + spare.iter().sum::<f32>() / 64.0
+            }
+            Preference::SmallestSpace => self.scale.volume(space.size()) + distance / 1024.0,
+            Preference::NearTheOrigin => {
+                -far_corner.iter().map(|at| (1.0 - at) * (1.0 - at)).sum::<f32>()
+            }
+            Preference::Lowest(axis) => far_corner[axis] + distance / 1024.0,
+        }
+    }
+
+    /// `corner`, or under `support` a place on the space's floor that is lined up with a top beneath.
+    fn supported(&self, space: &Cuboid<D>, corner: Cuboid<D>, work: &mut u64) -> Option<Cuboid<D>> {
+        let level = space.low[D - 1];
+        let Some(support) = self.support.filter(|_| level > 0) else { return Some(corner) };
+        let tops = || self.items.iter().filter(move |item| item.high[D - 1] == level);
+        let (size, needed) =
+            (corner.size(), support.area_needed(self.shared_base(&corner, &corner)));
+        let lined_up = tops().filter(|top| self.shared_base(top, space) > 0).map(|top| {
+            let within =
+                |axis: usize| top.low[axis].clamp(space.low[axis], space.high[axis] - size[axis]);
+            Cuboid::at(from_fn(|axis| if axis == D - 1 { level } else { within(axis) }), size)
+        });
+        *work += self.items.len() as u64;
+        lined_up.into_iter().find(|place| {
+            *work += 2 * self.items.len() as u64;
+            tops().map(|top| self.shared_base(top, place)).sum::<u128>() >= needed
+        })
+    }
+
+    /// The area that two boxes share when seen from above. The gap supports nothing.
+    fn shared_base(&self, a: &Cuboid<D>, b: &Cuboid<D>) -> u128 {
+        let [x, y] = [X, Y].map(|axis| a.shared(b, axis).saturating_sub(self.gap.0));
+        volume([x, y, 1])
+    }
+}

@@ -1,0 +1,42 @@
+//! The items of a list, each checked against the settings once.
+
+use crate::packing::Refusal;
+use crate::packing::admission::{Admission, AdmittedItem};
+use crate::packing::geometry::volume;
+use crate::packing::model::{Item, Settings};
+
+pub struct List<'a> {
+    pub items: &'a [Item],
+    pub admission: Admission,
+    admitted: Vec<Result<AdmittedItem, Refusal>>,
+}
+
+impl<'a> List<'a> {
+    pub fn new(settings: &Settings, items: &'a [Item]) -> Self {
+        let admission = Admission::new(settings);
+        let admitted = items.iter().map(|item| admission.admit(item)).collect();
+        Self { items, admission, admitted }
+    }
+
+    /// The items that can be placed if there is room, with their positions in the list.
+    pub fn admitted(&self) -> impl Iterator<Item = (usize, &AdmittedItem)> {
+        self.admitted
+            .iter()
+            .enumerate()
+            .filter_map(|(index, item)| Some((index, item.as_ref().ok()?)))
+    }
+
+    pub fn get(&self, index: usize) -> Option<&AdmittedItem> {
+        self.admitted[index].as_ref().ok()
+    }
+
+    /// Of an admitted item, without the gap.
+    pub fn volume(&self, index: usize) -> u128 {
+        volume(self.items[index].size.padded(1))
+    }
+
+    /// For each item, why it is refused if it is not placed.
+    pub fn refusals(&self) -> impl Iterator<Item = Refusal> {
+        self.admitted.iter().map(|item| item.err().unwrap_or(Refusal::NoRoom))
+    }
+}

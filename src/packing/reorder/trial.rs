@@ -1,0 +1,65 @@
+//! One way to place the list, carried out on a copy of the packer.
+
+use super::list::List;
+use crate::packing::model::Packer;
+use crate::packing::{Mismatch, Placement};
+
+pub struct Trial {
+    pub packer: Packer,
+    /// Positions in the list, in the order of placing.
+    pub placed: Vec<(usize, Placement)>,
+    /// The items for which there was no room.
+    pub left_out: Vec<usize>,
+    volume_left_out: u128,
+}
+
+impl Trial {
+    pub fn new(packer: &Packer) -> Self {
+        Self {
+            packer: packer.clone(),
+            placed: Vec::new(),
+            left_out: Vec::new(),
+            volume_left_out: 0,
+        }
+    }
+
+    /// Lets the packer place these items one after the other.
+    pub fn place(mut self, list: &List, order: &[usize]) -> Self {
+        let mut last_refused = None;
+        for &index in order {
+            let item = &list.items[index];
+            // A refusal takes an exhaustive search, and a sorted list has long runs of equal items.
+            let placement =
+                if last_refused == Some(item) { None } else { self.packer.place(item).ok() };
+            last_refused = placement.is_none().then_some(item);
+            match placement {
+                Some(placement) => self.placed.push((index, placement)),
+                None => {
+                    self.left_out.push(index);
+                    self.volume_left_out = self.volume_left_out.saturating_add(list.volume(index));
+                }
+            }
+        }
+        self
+    }
+
+    pub fn apply(
+        &mut self,
+        list: &List,
+        index: usize,
+        placement: Placement,
+    ) -> Result<(), Mismatch> {
+        self.packer.apply(&list.items[index], &placement)?;
+        self.placed.push((index, placement));
+        Ok(())
+    }
+
+    /// Less is better: first the volume that is left out, then the bins or the height used.
+    pub fn cost(&self) -> (u128, u64) {
+        (self.volume_left_out, self.packer.stats().used)
+    }
+
+    pub fn is_optimal(&self) -> bool {
+        self.cost() == (0, self.packer.stats().lower_bound)
+    }
+}

@@ -1,0 +1,96 @@
+//! Whole lists.
+
+use fastrand::Rng;
+
+use super::{Log, assert_valid, bins, empty, random, rotating, ruled, sides, strip};
+use crate::packing::geometry::volume;
+use crate::packing::model::{Item, Packer, Settings};
+use crate::packing::{Refusal, Rotate, Rules};
+
+fn list(runs: &[(usize, &[u64])]) -> Vec<Item> {
+    let run = |&(count, size): &(usize, &[u64])| vec![Item::new(sides(size)); count];
+    runs.iter().flat_map(run).collect()
+}
+
+/// Adds what was placed to `log`, checks it all, and returns the results.
+fn reorder(packer: &mut Packer, log: &mut Log, items: &[Item]) -> Vec<Result<(), Refusal>> {
+    let reordered = packer.reorder(items, &mut |done| assert!((0.0..=1.0).contains(&done)));
+    log.extend(reordered.placed().map(|(index, placement)| (items[index], placement)));
+    assert_valid(packer, log);
+    assert_eq!(reordered.results().iter().flatten().count(), reordered.order().len());
+    reordered.results().iter().map(|result| result.map(drop)).collect()
+}
+
+fn used(settings: impl Into<Settings>, items: &[Item]) -> u64 {
+    let mut packer = empty(settings);
+    assert!(reorder(&mut packer, &mut Log::new(), items).iter().all(Result::is_ok));
+    packer.stats().used
+}
+
+#[test]
+fn small_items_that_come_first_are_kept_for_the_large_ones() {
+    assert_eq!(used(bins(&[300]), &list(&[(3, &[100]), (3, &[200])])), 3);
+    assert_eq!(used(strip([3, 1], 1), &list(&[(3, &[1, 1, 1]), (3, &[2, 1, 1])])), 3);
+}
+
+#[test]
+fn it_finds_what_no_sorting_does() {
+    // Johnson's list, which first fit decreasing packs into 11 bins.
+    let lengths = list(&[(6, &[51]), (6, &[27]), (6, &[26]), (12, &[23])]);
+    assert_eq!(used(bins(&[100]), &lengths), 9);
+    let strips: Vec<_> = lengths.iter().map(|item| Item::new([item.size[0], 100])).collect();
+    assert_eq!(used(rotating(bins(&[100, 100]), Rotate::Any), &strips), 9);
+}
+
+#[test]
+fn one_bin_gets_the_items_that_fill_it_best_and_the_rest_is_refused() {
+    let mut packer = empty(ruled(bins(&[10]), Rules::default().with_max_bins(1)));
+    let results = reorder(&mut packer, &mut Log::new(), &list(&[(1, &[7]), (2, &[5]), (1, &[0])]));
+    assert_eq!(results, [Err(Refusal::NoRoom), Ok(()), Ok(()), Err(Refusal::ZeroSide { axis: 0 })]);
+}
+
+#[test]
+fn under_any_settings_it_is_valid_never_worse_than_the_given_order_and_reopens() {
+    let mut improved = 0;
+    for seed in 0..96 {
+        let random = &mut Rng::with_seed(seed);
+        let mut settings = random::container(random, seed);
+        if seed % 16 < 12 {
+            settings.rules = random::rules(random, &settings);
+        } else {
+            let algorithms = random::algorithms(random, &settings);
+            settings = random.choice(algorithms).unwrap();
+        }
+        let (mut packer, mut log) = (empty(settings.clone()), Log::new());
+        let earlier = if random.bool() { 8 } else { 0 };
+        for item in random::items(random, &settings, earlier) {
+            log.extend(packer.place(&item).map(|placement| (item, placement)));
+        }
+        let (mut in_order, mut again) = (packer.clone(), packer.clone());
+        let items = [0; 3].map(|_| random::items(random, &settings, 8)).concat();
+        let given: Vec<_> = items.iter().map(|item| in_order.place(item).map(drop)).collect();
+
+        let mut same_log = log.clone();
+        let results = reorder(&mut packer, &mut log, &items);
+        let cost = |packer: &Packer, results: &[Result<(), Refusal>]| {
+            let refused = items.iter().zip(results).filter(|(_, result)| result.is_err());
+            (
+                refused.map(|(item, _)| volume(item.size.padded(1))).sum::<u128>(),
+                packer.stats().used,
+            )
+        };
+        assert!(cost(&packer, &results) <= cost(&in_order, &given), "seed {seed}");
+        improved += u32::from(cost(&packer, &results) < cost(&in_order, &given));
+        if seed % 5 == 0 {
+            reorder(&mut again, &mut same_log, &items);
+            assert_eq!(same_log, log, "seed {seed}");
+        }
+
+        let mut reopened = empty(settings.clone());
+        log.iter().for_each(|(item, placement)| reopened.apply(item, placement).unwrap());
+        for item in random::items(random, &settings, 5) {
+            assert_eq!(reopened.place(&item), packer.place(&item), "seed {seed}");
+        }
+    }
+    assert!(improved > 20, "only {improved}");
+}
