@@ -10,7 +10,7 @@ use sqlx::postgres::{PgConnectOptions, PgListener, PgPoolOptions};
 use tokio::sync::Notify;
 use tokio::time::{sleep, timeout};
 
-use super::pool::{Pool, SHORT_TIMEOUT, with_timeout};
+use super::pool::{CONNECT_TIMEOUT, Pool, SHORT_TIMEOUT, with_timeout};
 use crate::session::SessionKey;
 use crate::store::error::Result;
 
@@ -68,7 +68,7 @@ async fn listen_on_new_connection(
 ) -> Result<()> {
     // A listener can only be made from one of sqlx's pools. This one ends with its connection.
     let pool = PgPoolOptions::new().max_connections(1).connect_lazy_with(options.clone());
-    let mut listener = with_timeout(SHORT_TIMEOUT, PgListener::connect_with(&pool)).await?;
+    let mut listener = with_timeout(CONNECT_TIMEOUT, PgListener::connect_with(&pool)).await?;
     listener.eager_reconnect(false);
     with_timeout(SHORT_TIMEOUT, listener.listen(CHANNEL)).await?;
     loop {

@@ -17,7 +17,10 @@ use crate::store::sql::Statement;
 
 /// Half of the 30 s within which a replica must write again after its connections go silent.
 pub const ANSWER_TIMEOUT: Duration = Duration::from_secs(15);
-/// For connecting, for a ping, and for waiting until a connection is free.
+/// TLS and a password take several round trips and much computing. If a busy machine could never
+/// finish them in time, the replica would never recover.
+pub const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
+/// For a ping, and for waiting until a connection is free.
 pub const SHORT_TIMEOUT: Duration = Duration::from_secs(3);
 /// A connection that was used this recently needs no round trip to show that it works.
 const FRESH_FOR: Duration = Duration::from_millis(100);
@@ -76,7 +79,7 @@ impl Pool {
         let place = place.map_err(|_| sqlx::Error::PoolClosed)?;
         let raw = match self.take_working().await {
             Some(raw) => raw,
-            None => with_timeout(SHORT_TIMEOUT, self.connect()).await?,
+            None => with_timeout(CONNECT_TIMEOUT, self.connect()).await?,
         };
         let (pool, open) = (self.clone(), Some((raw, place)));
         Ok(Connection { pool, open, is_in_transaction: false, awaits_answer: false })
