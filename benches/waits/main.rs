@@ -75,7 +75,9 @@ fn main() -> Outcome<()> {
         return Ok(());
     }
     let folder = folder.ok_or("give the folder of the logs, as an argument or in PACKLINE_DATA")?;
-    println!("| log | scheduler | mean wait | 99th percentile | jobs over half the mesh | CPU time |");
+    println!(
+        "| log | scheduler | mean wait | 99th percentile | jobs over half the mesh | CPU time |"
+    );
     println!("|---|---|--:|--:|--:|--:|");
     let mut misses = Vec::new();
     for machine in &MACHINES {

@@ -17,6 +17,7 @@ mod common;
 
 mod api_facts;
 mod command_facts;
+mod derived;
 mod openapi;
 mod sample;
 mod schema;

@@ -7,7 +7,7 @@ use std::process::Command;
 use serde_json::{Value, json};
 
 use crate::common::{Database, Server};
-use crate::{elements, fixtures, new_fixture, read_json, releases, sample};
+use crate::{derived, elements, fixtures, new_fixture, read_json, releases, sample};
 
 #[test]
 fn every_sqlite_fixture_opens_shows_what_it_showed_and_goes_on() {
@@ -86,6 +86,9 @@ fn check(database: &Database, then: &Value) {
         }
         database.assert_sound();
         server.restart();
+    }
+    if elements(&then["sessions"]).iter().any(|session| session["id"] == "ends") {
+        derived::assert_ends_are_told_truly(&server);
     }
     for sent in elements(&then["sent"]) {
         let path = sent["path"].as_str().unwrap();
