@@ -22,7 +22,7 @@ use crate::packing::admission::AdmittedItem;
 use crate::packing::geometry::X;
 
 /// In the units of [`Filler::work`], this is about half a millisecond.
-const WORK_PER_ITEM: u64 = 200_000;
+const WORK_PER_ITEM: u64 = 150_000;
 /// A longer list gets no more work, which ends the search after about half a minute.
 const MAX_ITEMS_COUNTED: usize = 50_000;
 /// The most items of the pool that one step offers.
