@@ -36,7 +36,8 @@ impl Clock {
         };
         self.date(time, format).unwrap_or_else(|| match step {
             ..MINUTE => format!("{} s", text::decimal(time, -3)),
-            MINUTE..HOUR => format!("{} min", time / MINUTE),
+            MINUTE..HOUR if time < HOUR => format!("{} min", time / MINUTE),
+            MINUTE..HOUR => format!("{}:{:02} h", time / HOUR, time % HOUR / MINUTE),
             HOUR..DAY => format!("{} h", time / HOUR),
             DAY.. => format!("{} d", time / DAY),
         })

@@ -138,6 +138,12 @@ fn each_job_of_a_long_queue_is_one_labelled_bar_that_covers_no_other() {
 }
 
 #[test]
+fn a_manual_clock_has_ticks_in_hours_and_minutes() {
+    let words = caption(&schedule(&pod(&[1], &[], &[]), 0..7_200_000, None, 640));
+    assert!(words.contains("45 min 1:00 h 1:00 h 1:15 h"), "{words}");
+}
+
+#[test]
 fn jobs_have_their_owners_colours_and_the_highlighted_one_stands_out() {
     let areas = [0, 1, 2].map(|x| [area([x, 0, 0], [1; 3])]);
     let jobs = [(0, "ana"), (1, "bo"), (2, "ana")]

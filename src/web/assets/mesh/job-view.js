@@ -15,7 +15,7 @@ import { OUTCOMES, place, placeOfJob, timing, WAIT_REASONS } from "./words.js";
 /** @import { Job } from "../../types.d.ts" */
 /** @import { Mesh } from "./panel.js" */
 
-/** Of the jobs in its way, and of a scattered job's areas. */
+/** Of the jobs in its way, of those that follow it, and of a scattered job's areas. */
 const MAX_LISTED = 6;
 
 /** @param {Mesh} mesh */
@@ -106,6 +106,12 @@ function reader({ session, queue }, index) {
   const readHistory = historyReader(session, index);
   /** @param {number[]} indexes */
   const find = (indexes) => Promise.all(indexes.map((other) => queue.find(other)));
+  /** A few of these jobs. One that has not been read is far down the queue. @param {number[]} indexes */
+  function lastToEnd(indexes) {
+    /** @param {number} other */
+    const end = (other) => queue.known(other)?.end ?? Number.MAX_VALUE;
+    return [...indexes].sort((a, b) => end(b) - end(a) || b - a).slice(0, MAX_LISTED);
+  }
   return cached(async () => {
     /** @type {Job} */
     const job = await get(`${sessionPath(session.id)}/jobs/${index}`);
@@ -113,19 +119,17 @@ function reader({ session, queue }, index) {
       readHistory(),
       find(job.after),
       find(job.after_any),
-      find(job.waits_for?.jobs ?? []),
+      find(lastToEnd(job.waits_for?.jobs ?? [])),
     ]);
     return { job, events, after, afterAny, awaited };
   });
 }
 
-/** @param {Mesh} mesh @param {Job[]} jobs @param {number} [most] */
-function links({ session }, jobs, most = Infinity) {
-  const listed = jobs
-    .slice(0, most)
-    .map((job) => h("li", {}, jobLink(session, job), badge(job.state)));
-  const more = jobs.length > most && h("li", "muted", `and ${jobs.length - most} more`);
-  return jobs.length > 0 && h("ul", "job-links", ...listed, more);
+/** @param {Mesh} mesh @param {Job[]} jobs @param {number} [total] how many they stand for */
+function links({ session }, jobs, total = jobs.length) {
+  const listed = jobs.map((job) => h("li", {}, jobLink(session, job), badge(job.state)));
+  const others = total > jobs.length && h("li", "muted", "and others");
+  return jobs.length > 0 && h("ul", "job-links", ...listed, others);
 }
 
 /** Why it waits, or how it ended. @param {Mesh} mesh @param {Job} job @param {Job[]} awaited */
@@ -143,10 +147,9 @@ function standing(mesh, job, awaited) {
     job.outcome && OUTCOMES[job.outcome],
     job.exit_code !== null && `Its exit code was ${job.exit_code}.`,
   ];
-  const lastToEndFirst = [...awaited].sort((a, b) => (b.end ?? 0) - (a.end ?? 0));
   return [
     h("p", {}, sentences.filter(Boolean).join(" ")),
-    links(mesh, lastToEndFirst, MAX_LISTED),
+    links(mesh, awaited, job.waits_for?.jobs.length),
     job.message !== null && h("blockquote", {}, job.message),
   ];
 }
@@ -180,7 +183,7 @@ function bookingFacts(mesh, job) {
     ["Promised start", moment(mesh, job.promised_start)],
     ["End", moment(mesh, end)],
     ["Wait", hasTime && format.duration(start - submitted)],
-    ["Followed by", links(mesh, followers, MAX_LISTED)],
+    ["Followed by", links(mesh, followers.slice(0, MAX_LISTED), followers.length)],
   ];
 }
 

@@ -55,7 +55,7 @@ export function happening(session, { type, job }) {
       job.start === null ? "Submitted, and held" : `Submitted, and booked for ${at(job.start)}`,
     "job.moved": `Moved to ${at(job.start)}`,
     "job.rebooked": `Booked again, for ${at(job.start)}`,
-    "job.held": "Held, because a drain left it no room",
+    "job.held": "Held, because of a drain",
     "job.started": "Started",
     "job.extended": `Extended to end at ${at(job.end)}`,
     "job.cut-short": `Cut short by an outage, to end at ${at(job.end)}`,
