@@ -169,6 +169,16 @@ fn row(topology: Topology, algorithm: Algorithm, waiting: u64, jobs: Jobs) {
     );
 }
 
+/// One move of the clock past the end of a long queue.
+fn whole_queue(topology: Topology, algorithm: Algorithm) {
+    let mut mesh =
+        busy(topology, Settings { algorithm, ..Settings::default() }, 5_000, Jobs::Sizes);
+    let (waiting, mut time) = (mesh.totals().waiting, Times::default());
+    time.of(|| mesh.advance(waiting * HOUR)).expect("a later time");
+    assert_eq!(mesh.jobs().len(), 0);
+    println!("{algorithm} runs {waiting} jobs on {topology} to their ends in {} ms.", time.mean());
+}
+
 fn main() {
     use Algorithm::{Backfill, Flexible};
     use Jobs::{Counts, Priorities, Scattered, Sizes, Small};
@@ -195,5 +205,9 @@ fn main() {
         if wanted.as_ref().is_none_or(|wanted| *wanted == topology.to_string()) {
             kinds.iter().for_each(|&jobs| row(topology, algorithm, waiting, jobs));
         }
+    }
+    if wanted.is_none_or(|wanted| wanted == small.to_string()) {
+        println!();
+        [Flexible, Backfill].into_iter().for_each(|algorithm| whole_queue(small, algorithm));
     }
 }

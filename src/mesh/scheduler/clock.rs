@@ -60,7 +60,8 @@ impl Scheduler {
 
     fn run_until(&mut self, now: Millis) {
         while let Some(at) = self.next_due().filter(|&at| at <= now) {
-            let mut has_freed_room = self.next_outage_end() == Some(at);
+            let has_outage_ended = self.next_outage_end() == Some(at);
+            let mut has_freed_room = has_outage_ended;
             self.now = at;
             let is_next = |this: &Self, starts| {
                 this.agenda.first().copied().filter(|due| (due.at, due.starts) == (at, starts))
@@ -74,7 +75,10 @@ impl Scheduler {
             }
             if has_freed_room {
                 self.forget_the_past();
-                self.offer_freed_room();
+                match self.is_flexible() && !has_outage_ended {
+                    true => self.offer_room(Self::rearrange_after_an_expiry),
+                    false => self.offer_freed_room(),
+                }
             }
         }
         self.now = now;

@@ -15,19 +15,31 @@ use crate::mesh::model::{Job, JobIndex};
 use crate::mesh::topology::Demand;
 
 /// Up to this many movable jobs are all pulled forward, so that their starts are good forecasts.
-pub(in crate::mesh) const SHORT_QUEUE: usize = 16;
+pub(in crate::mesh) const SHORT_QUEUE: usize = 8;
 
-/// Of a longer queue than this, only so many are looked at, by priority and then by start.
-const MAX_CANDIDATES: usize = 2_000;
+/// How far one call looks.
+#[derive(Clone, Copy)]
+struct Reach {
+    /// How many jobs, by priority and then by start.
+    jobs: usize,
+    /// The work of each stage: starting jobs, overtaking, and filling.
+    steps: u64,
+}
 
-/// After so many jobs of one demand could not start now, longer ones displace nobody.
-const MAX_FAILURES_PER_DEMAND: u32 = 3;
+const AFTER_FREED_ROOM: Reach = Reach { jobs: 2_000, steps: 2_000_000 };
+const AFTER_A_SUBMIT: Reach = Reach { jobs: 2_000, steps: 300_000 };
 
-/// The work of each of the three stages after room is freed: starting jobs, overtaking, and filling.
-const STEPS_PER_STAGE: u64 = 3_000_000;
+/// One move of the clock may pass the ends of all jobs, so with more than `DEEP_QUEUE` waiting each
+/// of those ends gets little work.
+const AFTER_AN_EXPIRY: Reach = Reach { jobs: 100, steps: 50_000 };
+const DEEP_QUEUE: u64 = 1_000;
 
-/// The work of each of the two stages of a submit: finding an earlier start, and filling.
-const STEPS_PER_STAGE_OF_A_SUBMIT: u64 = 400_000;
+/// Every job that fits may try to displace others, until that has taken this much work.
+const STEPS_FOR_EVERY_TRY: u64 = 75_000;
+
+/// From then on, when so many jobs of one demand have failed, the longer ones displace nobody. That
+/// saves work for the smaller jobs, which come last.
+const MAX_FAILURES_PER_DEMAND: u32 = 2;
 
 /// A waiting movable job. The order is that in which jobs are offered a start: by priority, then
 /// the largest, since small jobs fit in what it leaves, then the shortest.
@@ -63,9 +75,19 @@ struct Idle {
 impl Scheduler {
     /// Offers the free room to each priority in turn. Says whether any job moved.
     pub(super) fn rearrange(&mut self) -> bool {
+        self.rearrange_within(AFTER_FREED_ROOM)
+    }
+
+    /// The same, when jobs have ended as planned.
+    pub(super) fn rearrange_after_an_expiry(&mut self) -> bool {
+        let is_deep = self.totals.waiting > DEEP_QUEUE;
+        self.rearrange_within(if is_deep { AFTER_AN_EXPIRY } else { AFTER_FREED_ROOM })
+    }
+
+    fn rearrange_within(&mut self, reach: Reach) -> bool {
         let (mut draft, mut idle) = (Draft::default(), self.idle());
-        let [mut starting, mut overtaking, mut filling] = [STEPS_PER_STAGE; 3].map(Work::up_to);
-        let queue = self.candidates();
+        let [mut starting, mut overtaking, mut filling] = [reach.steps; 3].map(Work::up_to);
+        let queue = self.candidates(reach.jobs);
         let lowest = queue.last().map(|job| job.priority);
         for peers in queue.chunk_by(|a, b| a.priority == b.priority) {
             self.start_what_fits(&mut draft, peers, &mut idle, &mut starting);
@@ -83,7 +105,7 @@ impl Scheduler {
 
     /// Gives a new job an earlier start than free room alone gave it, if others can make way.
     pub(super) fn improve_booking(&mut self, draft: &mut Draft, index: JobIndex) {
-        let mut work = Work::up_to(STEPS_PER_STAGE_OF_A_SUBMIT);
+        let mut work = Work::up_to(AFTER_A_SUBMIT.steps);
         let priority = self.record_of(index).request.priority;
         if !self.start_now(draft, index, &mut work)
             && self.jobs().any(|other| other.request.priority < priority && self.can_yield(other))
@@ -94,17 +116,17 @@ impl Scheduler {
 
     /// Fills the room that jobs left when they made way for a new one. Says whether any job moved.
     pub(super) fn fill_after_a_submit(&mut self) -> bool {
-        let (mut draft, mut work) = (Draft::default(), Work::up_to(STEPS_PER_STAGE_OF_A_SUBMIT));
-        self.fill(&mut draft, &self.candidates(), &mut self.idle(), &mut work);
+        let (mut draft, mut work) = (Draft::default(), Work::up_to(AFTER_A_SUBMIT.steps));
+        self.fill(&mut draft, &self.candidates(AFTER_A_SUBMIT.jobs), &mut self.idle(), &mut work);
         self.commit(draft) > 0
     }
 
-    fn candidates(&self) -> Vec<Candidate> {
+    fn candidates(&self, most: usize) -> Vec<Candidate> {
         let mut queue: Vec<_> =
             self.jobs().filter(|job| self.can_yield(job)).map(Candidate::from).collect();
-        if queue.len() > MAX_CANDIDATES {
-            queue.select_nth_unstable_by_key(MAX_CANDIDATES, Candidate::place_in_the_queue);
-            queue.truncate(MAX_CANDIDATES);
+        if queue.len() > most {
+            queue.select_nth_unstable_by_key(most, Candidate::place_in_the_queue);
+            queue.truncate(most);
         }
         queue.sort_unstable();
         queue
@@ -123,7 +145,9 @@ impl Scheduler {
                 continue;
             }
             let failures = failures.entry(job.demand).or_default();
-            let has_started = match *failures < MAX_FAILURES_PER_DEMAND {
+            let may_displace =
+                work.steps < STEPS_FOR_EVERY_TRY || *failures < MAX_FAILURES_PER_DEMAND;
+            let has_started = match may_displace {
                 true => self.start_now(draft, job.index, work),
                 false => self.pull(draft, job.index, self.now + 1, work),
             };

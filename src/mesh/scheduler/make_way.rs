@@ -18,7 +18,7 @@ use crate::mesh::timeline::{Block, Holder, Search, Slot};
 
 /// How many of the jobs that make way may displace others in turn, when none has a lower priority
 /// than the job that they make way for. More cost time and gain nothing on the logs.
-const MAX_KNOCK_ONS: usize = 6;
+const MAX_KNOCK_ONS: usize = 12;
 
 /// After so many starts that were tried one by one, each try passes over more of them.
 const STARTS_TRIED_IN_A_ROW: usize = 8;
