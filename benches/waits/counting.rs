@@ -1,5 +1,5 @@
 //! Conservative backfilling that only counts processors, as on a cluster with no topology. After an
-//! early end, each waiting job moves to its earliest start, from the front of the queue.
+//! early end, each waiting job moves to its earliest start, the shortest first.
 
 use std::collections::BTreeSet;
 
@@ -57,8 +57,8 @@ pub fn starts(jobs: &[LoggedJob], processors: u32) -> Vec<Millis> {
                 continue;
             }
             profile.add(now, starts[ended] + jobs[ended].requested, jobs[ended].processors.into());
-            let live = ends.iter().map(|&(_, index)| (starts[index], index));
-            for (start, index) in BTreeSet::from_iter(live.filter(|&(start, _)| start > now)) {
+            let live = ends.iter().map(|&(_, index)| (jobs[index].requested, index, starts[index]));
+            for (_, index, start) in BTreeSet::from_iter(live.filter(|&(.., start)| start > now)) {
                 let job = &jobs[index];
                 profile.add(start, start + job.requested, job.processors.into());
                 starts[index] = profile.book(job, now);

@@ -2,7 +2,8 @@
 //!
 //! Each public call checks its input, edits jobs through a [draft](draft::Draft), and commits the
 //! draft as changes. [`booking`] knows where and when a job may go, and [`records`] keeps the
-//! parts of the state in step.
+//! parts of the state in step. Movable jobs are moved by [`pull`] under `backfill`, and otherwise by
+//! [`flexible`].
 
 mod booking;
 #[cfg(test)]

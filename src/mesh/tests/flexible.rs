@@ -1,8 +1,12 @@
 //! `flexible`, priorities and slack.
 
+use fastrand::Rng;
+
 use super::story::{Story, job};
 use crate::mesh::Millis;
-use crate::mesh::model::{Algorithm, ChangeKind, JobIndex, OutageMode, Settings};
+use crate::mesh::model::{
+    Algorithm, ChangeKind, JobIndex, OutageMode, Report, Scheduler, Settings,
+};
 use crate::mesh::scheduler::SHORT_QUEUE;
 
 fn flexible(width: u32, slack: Millis) -> Story {
@@ -151,4 +155,36 @@ fn in_a_long_queue_a_job_follows_its_predecessor_forward() {
     let next = story.submit(job(1, 1, 10).movable().after(queue[0]));
     story.finish(running);
     assert_eq!(story.starts([queue[0], next]), [0, 10]);
+}
+
+/// The queue is deep enough for the bounds on work to apply.
+#[test]
+fn a_restart_changes_no_schedule_where_work_is_bounded() {
+    let mut rng = Rng::with_seed(0);
+    let mut draw =
+        || job(rng.u32(1..=4), rng.u32(1..=4), rng.u64(1..200)).movable().priority(rng.i8(0..2));
+    let mut story = Story::on(8, 8);
+    // Each `not_before` keeps a search short.
+    (0..1_100).for_each(|number| _ = story.submit(draw().not_before(number / 20 * 100)));
+    story.set(Settings { algorithm: Algorithm::Flexible, slack: 500, ..Settings::default() });
+    let mut mesh = story.mesh;
+    mesh.take_changes();
+    for now in [150, 300, 450] {
+        let (topology, jobs) = (*mesh.topology(), mesh.jobs().cloned());
+        let mut twin =
+            Scheduler::restore(topology, mesh.settings(), mesh.now(), mesh.totals(), jobs, [])
+                .unwrap();
+        let request = draw();
+        let [changes, of_the_twin] = [&mut mesh, &mut twin].map(|mesh| {
+            mesh.advance(now).unwrap();
+            let oldest = mesh.jobs().next().unwrap().index;
+            mesh.cancel(oldest, Report::default()).unwrap();
+            mesh.submit(&request, &[]).unwrap();
+            mesh.take_changes()
+        });
+        assert_eq!(changes, of_the_twin);
+        assert!(changes.iter().any(|change| change.kind == ChangeKind::Moved));
+        assert!(changes.iter().all(|change| !change.promise_broken));
+    }
+    mesh.check();
 }
