@@ -15,6 +15,10 @@ impl Store {
     pub async fn copy_into(&self, target: &Self, mut progress: impl FnMut(u64)) -> Result<()> {
         let last_rewind = self.last_rewind_for_copy().await?;
         let (mut from, mut to) = (self.snapshot().await?, target.transaction().await?);
+        if !to.is_sqlite() {
+            // It is idle while the source is read, for longer than a replica's transaction may be.
+            to.execute(Sql::new("SET LOCAL idle_in_transaction_session_timeout = '10min'")).await?;
+        }
         let last =
             from.column::<u64>(Sql::new("SELECT last_incarnation FROM service")).await?.pop();
         let claim = Sql::new("UPDATE service")

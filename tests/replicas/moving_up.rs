@@ -1,6 +1,6 @@
 use serde_json::json;
 
-use crate::common::{Database, Server, stderr};
+use crate::common::{Database, Server, eventually, stderr};
 
 #[test]
 #[ignore = "needs PostgreSQL"]
@@ -38,7 +38,8 @@ fn a_sqlite_database_is_copied_whole_into_postgresql() {
     let contents = old.contents();
     old.stop();
 
-    assert!(copy().status.success());
+    let copied = copy();
+    assert!(copied.status.success(), "{copied:?}");
     assert!(stderr(&copy()).contains("has held sessions"));
     target.assert_sound();
     let new = Server::start_on(&target, &[]);
@@ -46,4 +47,30 @@ fn a_sqlite_database_is_copied_whole_into_postgresql() {
     assert_eq!(new.post("line/items", json!({"size": [1]})).expect(201)["index"], 12_008);
     assert_eq!(new.create(json!({"container": [1]}))["incarnation"], 11);
     assert!(stderr(&target.run(&["backup", "copy.db"])).contains("pg_dump"));
+}
+
+/// A replica's transaction is ended after 2 s of silence, and that of a copy must not be.
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn a_copy_outlasts_a_source_that_is_slow_to_answer() {
+    let (source, target) = (Database::postgres(), Database::postgres());
+    Server::start_on(&source, &[]).create(json!({"id": "s", "container": [10]}));
+    let delay_the_next_reader = "DO $$ BEGIN
+        LOCK TABLE placements;
+        FOR tries IN 1..600 LOOP
+            EXIT WHEN EXISTS (SELECT FROM pg_locks WHERE relation = 'placements'::regclass AND NOT granted);
+            PERFORM pg_sleep(0.1);
+        END LOOP;
+        PERFORM pg_sleep(2.5);
+    END $$";
+    let locks = "SELECT count(*) FROM pg_locks JOIN pg_database ON database = oid \
+        WHERE datname = current_database() AND relation = 'placements'::regclass \
+        AND mode = 'AccessExclusiveLock'";
+    std::thread::scope(|scope| {
+        scope.spawn(|| source.execute(delay_the_next_reader));
+        eventually("the table is locked", || source.number(locks) > 0);
+        let copied = source.run(&["copy", &target.location]);
+        assert!(copied.status.success(), "{copied:?}");
+    });
+    assert_eq!(target.number("SELECT count(*) FROM sessions"), 1);
 }
