@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::cluster::Cluster;
-use crate::common::{Reply, Server, assert_gapless_and_apart, eventually};
+use crate::common::{Database, Reply, Server, assert_gapless_and_apart, eventually};
 use crate::replicas;
 
 /// Tries until the replica has found the database again.
@@ -83,9 +83,8 @@ fn running_replicas_notice_a_rewind_end_their_streams_and_refuse_to_resume_them(
     }
 }
 
-#[test]
-#[ignore = "needs PostgreSQL's programs"]
-fn a_failover_is_noticed_though_no_replica_remembers_what_was_lost() {
+/// Has `rewind` bring back the cluster's snapshot while no replica runs.
+fn assert_is_noticed_at_the_next_start(rewind: impl Fn(&Cluster, &Database)) {
     let cluster = Cluster::start();
     let mut server = Server::start_on(&cluster.database(), &[]);
     create(&server, "s", 100);
@@ -94,7 +93,7 @@ fn a_failover_is_noticed_though_no_replica_remembers_what_was_lost() {
     place(&server, "lost", 1);
     let lost = server.get("s").expect(200);
     server.kill();
-    cluster.fail_over_to_snapshot();
+    rewind(&cluster, &server.database);
 
     server.restart();
     for id in ["x", "y"] {
@@ -103,26 +102,20 @@ fn a_failover_is_noticed_though_no_replica_remembers_what_was_lost() {
     assert_refuses_to_resume(&server, &lost);
 }
 
+#[test]
+#[ignore = "needs PostgreSQL's programs"]
+fn a_failover_is_noticed_though_no_replica_remembers_what_was_lost() {
+    assert_is_noticed_at_the_next_start(|cluster, _| cluster.fail_over_to_snapshot());
+}
+
 /// The manual's step for a restore that neither PostgreSQL nor a replica can notice.
 #[test]
 #[ignore = "needs PostgreSQL's programs"]
 fn an_operator_can_declare_a_rewind() {
-    let cluster = Cluster::start();
-    let mut server = Server::start_on(&cluster.database(), &[]);
-    create(&server, "s", 100);
-    place(&server, "kept", 1);
-    cluster.take_snapshot();
-    place(&server, "lost", 1);
-    let lost = server.get("s").expect(200);
-    server.kill();
-    cluster.restore_snapshot();
-    server.database.execute("UPDATE service SET home = 'restored'");
-
-    server.restart();
-    for id in ["x", "y"] {
-        place(&server, id, 1);
-    }
-    assert_refuses_to_resume(&server, &lost);
+    assert_is_noticed_at_the_next_start(|cluster, database| {
+        cluster.restore_snapshot();
+        database.execute("UPDATE service SET home = 'restored'");
+    });
 }
 
 #[test]
