@@ -10,6 +10,8 @@ use crate::common::{Outcome, table};
 use crate::{carton, orientations, pack};
 
 const STREAMS: usize = 40;
+/// Too short to be told from a pallet, so it is loaded in layers. It is shown, and has no limit.
+const TEN_FEET: [u64; 3] = [2831, 2352, 2393];
 const TWENTY_FEET: [u64; 3] = [5898, 2352, 2393];
 const FORTY_FEET_ALONG_Y: [u64; 3] = [2352, 12_032, 2698];
 
@@ -20,13 +22,14 @@ type Run = ([u64; 3], u64);
 /// the container.
 type Family = (&'static str, [u64; 3], Rotate, Option<u64>, u64);
 
-const FAMILIES: [Family; 7] = [
+const FAMILIES: [Family; 8] = [
     ("20 ft, `support` 0.75", TWENTY_FEET, Rotate::Upright, Some(3), 6),
     ("20 ft, `support` 1", TWENTY_FEET, Rotate::Upright, Some(4), 6),
     ("20 ft, `support` 1, short runs", TWENTY_FEET, Rotate::Upright, Some(4), 20),
     ("20 ft, `support` 1, no rotation", TWENTY_FEET, Rotate::None, Some(4), 6),
     ("20 ft, `support` 1, any side up", TWENTY_FEET, Rotate::Any, Some(4), 6),
     ("20 ft, no `support`", TWENTY_FEET, Rotate::Upright, None, 6),
+    ("10 ft, `support` 1", TEN_FEET, Rotate::Upright, Some(4), 6),
     ("40 ft along y, `support` 1", FORTY_FEET_ALONG_Y, Rotate::Upright, Some(4), 6),
 ];
 
@@ -54,7 +57,7 @@ pub fn compare(random: &mut Rng) -> Outcome<Vec<String>> {
             behind += usize::from(ours < simple);
         }
         println!("| {name} | {:.3} | {:.3} | {ahead} | {behind} |", fills[0], fills[1]);
-        if fills[1] <= fills[0] {
+        if fills[1] <= fills[0] && container != TEN_FEET {
             misses.push(format!("{name}: fills {:.3}, and walls {:.3}", fills[1], fills[0]));
         }
     }

@@ -9,7 +9,7 @@ use crate::generated::stable_stacks;
 
 const STREAMS: usize = 1000;
 /// For each set, the published fill, and the least that it may fill here.
-const FILLS: [(f64, f64); 2] = [(0.760, 0.72), (0.654, 0.615)];
+const FILLS: [(f64, f64); 2] = [(0.760, 0.72), (0.654, 0.635)];
 
 pub fn compare(random: &mut Rng) -> Outcome<Vec<String>> {
     table("Stable stacks", "1,000 streams of | the learned packer's fill | adaptive's");

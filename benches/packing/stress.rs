@@ -1,7 +1,7 @@
 //! Streams meant to make `adaptive` slow, and the cost of the rules.
 
 use fastrand::Rng;
-use packline::packing::{Config, Container, Fraction, MAX_SIDE, Rotate, Rules};
+use packline::packing::{Config, Container, Fraction, Item, MAX_SIDE, Rotate, Rules};
 
 use crate::common::{Outcome, grouped, stream, table, uniform};
 use crate::{bins, strip, time_packer};
@@ -21,6 +21,12 @@ pub fn hostile() -> Outcome<()> {
         [step, ITEMS as u64 + 1 - step]
     });
     let near_miss = |random: &mut Rng| random.u64(500_001..=500_100);
+    // Each pair is as heavy as a bin may be, and would need a pattern of its own.
+    let mut pairs = uniform(ITEMS, [150; 3]);
+    for pair in pairs.chunks_mut(2) {
+        pair.fill(Item::new([0, 1, 2].map(|axis| 80 + pair[0].size[axis])).with_weight(1));
+    }
+    let two_each = Rules::default().with_rotate(Rotate::Any).with_max_weight(2);
     table("Hostile streams", "stream | µs an item, 10,000 | µs an item, 100,000 | ratio | used");
     for (name, config, items) in [
         ("1D tiny, in one bin", bins([MAX_SIDE]), uniform(ITEMS, [1000])),
@@ -36,6 +42,7 @@ pub fn hostile() -> Outcome<()> {
         ("3D slivers", bins([1_000_000; 3]), stream(ITEMS, sliver::<3>)),
         ("3D all equal", bins([1000; 3]), stream(ITEMS, |_| [7, 3, 11])),
         ("3D each needs a new bin", bins([1_000_000; 3]), stream(ITEMS, |r| [near_miss(r); 3])),
+        ("3D equal pairs, a bin each", bins([1000; 3]).with_rules(two_each), pairs),
         ("strip, tiny on a wide base", huge_strip, uniform(ITEMS, [100, 100, 1000])),
         ("strip, each needs a new level", strip(), stream(ITEMS, |r| [17, 17, r.u64(1..=1000)])),
     ] {

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use fastrand::Rng;
 use packline::packing::{Container, Rotate, Rules, Stats, Tuning};
 
 use crate::common::Outcome;
@@ -10,6 +11,8 @@ use crate::instances::{Instance, Set, read_folder, stacked};
 
 /// Stacking is slow, so generated streams are cut to this many boxes for it.
 const STACKED_ITEMS: usize = 300;
+/// One container's fill varies widely, so it takes this many to tell two weights apart.
+const STACKS: usize = 2000;
 
 pub struct Inputs(Vec<Set>);
 
@@ -94,6 +97,7 @@ fn generated_sets() -> Vec<Set> {
         variant("3D", generated::sets::<3>(), |_| ()),
         variant("stacked", generated::sets::<3>(), stack),
         variant("strip", generated::sets::<3>(), strip),
+        variant("stable", generated::stable_stacks(&mut Rng::with_seed(0), STACKS).into(), |_| ()),
     ];
     variants.into_iter().flatten().collect()
 }

@@ -4,7 +4,7 @@
 //! cargo bench --no-default-features --bench tune -- SCORE [FOLDER] [--rounds N] [--seed N]
 //! ```
 //!
-//! SCORE is `line`, `tight_fit`, `strip` or `stack`, after its file in `src/packing/adaptive`. The
+//! SCORE is `line`, `tight_fit`, `strip` or `stack`, after its module in `src/packing/adaptive`. The
 //! inputs are generated streams and the sets in FOLDER. The search sees every second instance of
 //! each, and the report shows what its weights do on the others. It prints weights and changes none.
 

@@ -68,11 +68,9 @@ impl<const D: usize, C: Chooser<D>> Boxes<D, C> {
         let opens_bin = spot.bin == self.layout.bin_count();
         self.buddy.take_if(|buddy| !buddy.record(placed));
         let begins_wall = self.walls.as_ref().is_some_and(|walls| walls.begins_wall(spot));
-        let is_next_in_tiling = || self.tiling.as_ref()?.place_for(item).filter(|&at| at == placed);
-        if opens_bin && spot.at == [0; 3] || begins_wall && is_next_in_tiling().is_none() {
+        let is_in_pattern = self.tiling.as_mut().is_some_and(|tiling| tiling.record(item, placed));
+        if opens_bin && spot.at == [0; 3] || begins_wall && !is_in_pattern {
             self.tiling = Some(Tiling::new(self.style, item, placed, self.tiling.take()));
-        } else if let Some(tiling) = &mut self.tiling {
-            tiling.record(item, placed);
         }
         if let Some(walls) = &mut self.walls {
             walls.record(item, placed, opens_bin);

@@ -5,9 +5,15 @@ use std::array::from_fn;
 use std::sync::OnceLock;
 
 use super::Proposal;
-use super::pattern::{Block, Problem};
+use super::pattern::{Block, Problem, grid};
 use crate::packing::admission::AdmittedItem;
 use crate::packing::geometry::{Spot, Triple};
+
+/// The search for a pattern takes up to some milliseconds, which its items must pay for. It adds their
+/// number, or at most this, to a *debt*, and each item that is recorded takes one off.
+const MAX_CHARGE: u64 = 1024;
+/// Over this debt, patterns have only two blocks.
+const MAX_DEBT: u64 = 4 * MAX_CHARGE;
 
 /// The axes in the order in which a pattern fills, the fastest first.
 pub type Order = [usize; 3];
@@ -41,17 +47,25 @@ pub struct Tiling {
     filled: Vec<u64>,
     /// Whether the bin has taken an item that is not in the pattern.
     is_broken: bool,
+    is_thorough: bool,
+    /// Whether `debt` includes this pattern. A dry run may fill `pattern`, so that cannot tell.
+    is_charged: bool,
+    debt: u64,
 }
 
 impl Tiling {
     /// Begins with `item` at `first`. The pattern of the tiling `before` is reused if it is the same.
     pub fn new(style: Style, item: &AdmittedItem, first: Proposal, before: Option<Self>) -> Self {
+        let debt = before.as_ref().map_or(0, |before| before.debt);
+        let is_thorough = debt <= MAX_DEBT;
         let same = before.filter(|before| {
             (before.first.0.at, before.first.1) == (first.0.at, first.1)
+                && before.is_thorough == is_thorough
                 && before.item.orientations() == item.orientations()
         });
         let pattern = same.map(|same| same.pattern).unwrap_or_default();
-        Self { style, item: *item, first, pattern, filled: Vec::new(), is_broken: false }
+        let (item, filled, is_broken, is_charged) = (*item, Vec::new(), false, false);
+        Self { style, item, first, pattern, filled, is_broken, is_thorough, is_charged, debt }
     }
 
     /// The next place in the pattern, if `item` can take it.
@@ -59,24 +73,33 @@ impl Tiling {
         self.next_for(item).map(|(_, place)| place)
     }
 
-    pub fn record(&mut self, item: &AdmittedItem, placed: Proposal) {
-        if placed.0.bin != self.first.0.bin {
-            return;
+    /// Returns whether `placed` is the next place in the pattern.
+    pub fn record(&mut self, item: &AdmittedItem, placed: Proposal) -> bool {
+        self.debt = self.debt.saturating_sub(1);
+        let (start, size) = self.first;
+        if self.is_thorough && !self.is_charged && item.orientations().contains(&size) {
+            let items = grid(self.style.problem(start.at, item).room, size);
+            self.debt += items.min(MAX_CHARGE.into()) as u64;
+            self.is_charged = true;
         }
-        match self.next_for(item).filter(|&(_, place)| place == placed) {
-            Some((block, _)) => {
-                if self.filled.is_empty() {
-                    self.filled = self.blocks().iter().map(first_items).collect();
-                }
-                self.filled[block] += 1;
-            }
-            None => self.is_broken = true,
+        if placed.0.bin != start.bin {
+            return false;
         }
+        let Some((block, _)) = self.next_for(item).filter(|&(_, place)| place == placed) else {
+            self.is_broken = true;
+            return false;
+        };
+        if self.filled.is_empty() {
+            self.filled = self.blocks().iter().map(first_items).collect();
+        }
+        self.filled[block] += 1;
+        true
     }
 
     fn blocks(&self) -> &[Block] {
         let (start, size) = self.first;
-        self.pattern.get_or_init(|| self.style.problem(start.at, &self.item).pattern(size))
+        let search = || self.style.problem(start.at, &self.item).pattern(size, self.is_thorough);
+        self.pattern.get_or_init(search)
     }
 
     /// The next place and the index of its block, if `item` can take it.

@@ -1,7 +1,8 @@
 //! The weights of every score, and where the heuristic's numbers came from.
 //!
-//! The *weights* were found by a search on the standard benchmark sets, and then rounded. That
-//! search was not kept. `benches/tune` is one like it, and reports on inputs that it has not seen.
+//! The *weights* were found by searches, and then rounded. `docs/figures.md` says on which inputs.
+//! Those searches were not kept. `benches/tune` is one like them, and reports on inputs that it has
+//! not seen.
 //!
 //! The other numbers, such as the length of a shortlist, trade time against density. One marked
 //! *chosen* was set by judgment, and no search for it is recorded. After changing one, run both
@@ -22,7 +23,7 @@ pub struct Tuning {
 }
 
 impl Tuning {
-    /// The weights of the score in the file `adaptive/{score}.rs`, each with its name.
+    /// The weights of the score in the module `adaptive::{score}`, each with its name.
     pub fn weights(&mut self, score: &str) -> Option<Vec<(&'static str, &mut f32)>> {
         match score {
             "line" => Some(self.line.by_name()),

@@ -14,7 +14,7 @@ use crate::packing::geometry::{Triple, X, Y, Z, fits, with};
 use layer::Layer;
 
 /// At most this many layers of the first kind are given up for layers of the second.
-const MAX_LAYERS_TRADED: u64 = 1024;
+const MAX_LAYERS_TRADED: u64 = 128;
 
 /// As many items of `size` as fit in `room`, from the corner `at`.
 #[derive(Clone, Copy)]
@@ -60,12 +60,13 @@ impl Problem<'_> {
     }
 
     /// The best pattern that has an item of the size `first`, which fits, in its lowest corner.
-    pub fn pattern(&self, first: Triple) -> Vec<Block> {
+    /// Unless `is_thorough`, each layer is a plain grid, which is far quicker.
+    pub fn pattern(&self, first: Triple, is_thorough: bool) -> Vec<Block> {
         let whole = Block { at: [0; 3], room: self.room, size: first };
         let mut best = (grid(self.room, first), vec![whole]);
         // Grids go first, so that the simplest of equally good patterns is kept.
         for (is_mixed, axis) in [false, true].into_iter().flat_map(|m| [X, Y, Z].map(|a| (m, a))) {
-            if is_mixed && self.in_columns && axis != Z {
+            if is_mixed && (!is_thorough || self.in_columns && axis != Z) {
                 continue;
             }
             let layers = self.layers(axis, is_mixed);

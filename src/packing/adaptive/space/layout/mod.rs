@@ -60,6 +60,10 @@ impl<const D: usize> Layout<D> {
         &self.bins[bin]
     }
 
+    pub fn interior(&self) -> &Cuboid<D> {
+        &self.interior
+    }
+
     pub fn scale(&self) -> &Scale<D> {
         &self.scale
     }
