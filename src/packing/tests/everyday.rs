@@ -59,8 +59,8 @@ fn short_lists_and_long_runs_go_by_best_fit() {
 }
 
 #[test]
-fn a_cycle_that_best_fit_packs_badly_is_packed_better() {
-    // Best fit pairs the short ones, and so leaves no room for the long.
+fn a_mix_that_best_fit_packs_badly_is_packed_better() {
+    // A bin is full only with two long ones or three short ones, and best fit mixes them.
     let items = || [[34], [33], [33], [50], [50]].map(Item::new).into_iter().cycle().take(1000);
     let mut shuffled: Vec<_> = items().collect();
     Rng::with_seed(0).shuffle(&mut shuffled);

@@ -3,7 +3,7 @@
 //! The rule of costs keeps room for items like those seen so far. That pays on a long stream that
 //! stays alike. It does not on a short one or on runs, and on a few lengths it depends on the lengths.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::costs::{Gaps, LineWeights};
 use crate::packing::adaptive::runs::Runs;
@@ -24,8 +24,7 @@ pub struct Trial {
     side: u64,
     items: usize,
     runs: Runs,
-    /// The gap and the number of each bin that best fit would have.
-    best_fit: BTreeSet<(u64, usize)>,
+    best_fit: BestFit,
     /// The lengths so far, and the gaps that the rule of costs would have. `None` once it is varied.
     few_lengths: Option<(BTreeSet<u64>, Gaps)>,
 }
@@ -33,16 +32,13 @@ pub struct Trial {
 impl Trial {
     pub fn new(side: u64, weights: LineWeights) -> Self {
         let few_lengths = Some((BTreeSet::new(), Gaps::new(side, weights)));
-        Self { side, items: 0, runs: Runs::default(), best_fit: BTreeSet::new(), few_lengths }
+        Self { side, items: 0, runs: Runs::default(), best_fit: BestFit::default(), few_lengths }
     }
 
     pub fn add(&mut self, length: u64) {
         self.items += 1;
         self.runs.add([length, 1, 1]);
-        let tightest = self.best_fit.range((length, 0)..).next().copied();
-        let (gap, bin) = tightest.unwrap_or((self.side, self.best_fit.len()));
-        self.best_fit.remove(&(gap, bin));
-        self.best_fit.insert((gap - length, bin));
+        self.best_fit.add(self.side, length);
         if let Some((lengths, gaps)) = &mut self.few_lengths {
             let bin = gaps.cheapest(length, true).unwrap_or(gaps.bin_count());
             gaps.add(length, bin, gaps.free(bin) - length);
@@ -52,7 +48,7 @@ impl Trial {
     }
 
     pub fn favours_costs(&self) -> bool {
-        let leads = |gaps: &Gaps| gaps.bin_count() + LEAD <= self.best_fit.len();
+        let leads = |gaps: &Gaps| gaps.bin_count() + LEAD <= self.best_fit.bins;
         self.items >= SHORT_LIST
             && !self.runs.are_usual()
             && self.few_lengths.as_ref().is_none_or(|(_, gaps)| leads(gaps))
@@ -60,7 +56,35 @@ impl Trial {
 
     /// Whether a packing of this many bins may open another although one of them has room.
     pub fn allows_early_bin(&self, bins: usize) -> bool {
-        let best_fit = self.best_fit.len();
+        let best_fit = self.best_fit.bins;
         self.items >= LONG_STREAM && bins < best_fit + (best_fit / BINS_FOR_EACH_EARLY_ONE).max(1)
+    }
+}
+
+/// Counts the bins that best fit would take.
+#[derive(Clone, Default)]
+struct BestFit {
+    bins: usize,
+    /// How many bins have a gap of each length.
+    gaps: BTreeMap<u64, usize>,
+}
+
+impl BestFit {
+    fn add(&mut self, side: u64, length: u64) {
+        let gap = match self.gaps.range_mut(length..).next() {
+            Some((&gap, 1)) => {
+                self.gaps.remove(&gap);
+                gap
+            }
+            Some((&gap, bins)) => {
+                *bins -= 1;
+                gap
+            }
+            None => {
+                self.bins += 1;
+                side
+            }
+        };
+        *self.gaps.entry(gap - length).or_default() += 1;
     }
 }
