@@ -177,8 +177,9 @@ fn a_restart_changes_no_schedule_where_work_is_bounded() {
         let request = draw();
         let [changes, of_the_twin] = [&mut mesh, &mut twin].map(|mesh| {
             mesh.advance(now).unwrap();
-            let oldest = mesh.jobs().next().unwrap().index;
-            mesh.cancel(oldest, Report::default()).unwrap();
+            let running = mesh.jobs().filter(|job| job.start <= now);
+            let freeing_most = running.max_by_key(|job| job.areas.processors() * (job.end - now));
+            mesh.cancel(freeing_most.unwrap().index, Report::default()).unwrap();
             mesh.submit(&request, &[]).unwrap();
             mesh.take_changes()
         });
