@@ -9,7 +9,7 @@ use super::rows::{EventRow, MeshRow, OutageRow, PlacementRow, ProgressRow, Sessi
 use super::sql::Sql;
 use super::table::{Cell, Row, Type, read_field};
 use crate::mesh::Millis;
-use crate::mesh::model::{JobIndex, Outage};
+use crate::mesh::model::Outage;
 use crate::session::{EventNumber, PlacedItem, SessionKey, StoredEvent, Summary};
 use crate::token::SessionList;
 use crate::wire::{Actor, Kind};
@@ -144,20 +144,6 @@ impl Executor<'_> {
         let sql = Sql::select::<EventRow>(session).with("AND number > ?", after);
         let rows = self.rows(sql.first_by("number", limit)).await?;
         Ok(rows.into_iter().map(EventRow::into_event).collect())
-    }
-
-    /// The events that are about one job.
-    pub async fn job_events(
-        &mut self,
-        session: SessionKey,
-        job: JobIndex,
-        after: EventNumber,
-        limit: usize,
-    ) -> Result<Vec<StoredEvent>> {
-        let sql = Sql::select::<EventRow>(session).with("AND job = ?", job);
-        // With `+ 0`, no planner walks all of the session's events for the sake of their order.
-        let sql = sql.with("AND number + 0 > ?", after).first_by("number + 0", limit);
-        Ok(self.rows(sql).await?.into_iter().map(EventRow::into_event).collect())
     }
 
     /// Outages in the order of their indexes.

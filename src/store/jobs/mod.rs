@@ -1,4 +1,7 @@
 //! The reads of jobs.
+//!
+//! SQLite has no statistics here, and would rather walk a session's whole history than use an index
+//! that lacks some of the columns. So each query finds the keys in a subquery of its own.
 
 mod condition;
 mod filter;
@@ -7,10 +10,11 @@ pub use filter::{JobFilter, StartCursor};
 
 use super::error::Result;
 use super::executor::Executor;
-use super::rows::JobRow;
+use super::rows::{EventRow, JobRow};
 use super::sql::Sql;
 use super::table::Field;
-use crate::session::{NamedJob, SessionKey};
+use crate::mesh::model::JobIndex;
+use crate::session::{EventNumber, NamedJob, SessionKey, StoredEvent};
 use crate::wire::JobRef;
 
 /// Well under either database's limit on a statement's parameters.
@@ -18,8 +22,7 @@ const KEYS_PER_QUERY: usize = 256;
 
 impl Executor<'_> {
     pub async fn live_jobs(&mut self, session: SessionKey) -> Result<Vec<NamedJob>> {
-        let sql = Sql::select::<JobRow>(session);
-        self.named_jobs(sql.then("AND state IN ('waiting', 'held', 'running')")).await
+        self.named_jobs(select_live(session)).await
     }
 
     /// Those of the named jobs that exist.
@@ -40,6 +43,18 @@ impl Executor<'_> {
         Ok(jobs)
     }
 
+    /// The events that are about one job.
+    pub async fn job_events(
+        &mut self,
+        session: SessionKey,
+        job: JobIndex,
+        after: EventNumber,
+        limit: usize,
+    ) -> Result<Vec<StoredEvent>> {
+        let rows = self.rows(select_events(session, job, after).first_by("number", limit)).await?;
+        Ok(rows.into_iter().map(EventRow::into_event).collect())
+    }
+
     async fn jobs_with<F: Field + Ord + Clone>(
         &mut self,
         session: SessionKey,
@@ -50,14 +65,60 @@ impl Executor<'_> {
         values.dedup();
         let mut jobs = Vec::new();
         for values in values.chunks(KEYS_PER_QUERY) {
-            let sql = Sql::select::<JobRow>(session).then(&format!("AND {column} IN (NULL"));
-            let sql = values.iter().fold(sql, |sql, value| sql.with(", ?", value.clone()));
-            jobs.extend(self.named_jobs(sql.then(")")).await?);
+            jobs.extend(self.named_jobs(select_with(session, column, values)).await?);
         }
         Ok(jobs)
     }
 
     async fn named_jobs(&mut self, sql: Sql) -> Result<Vec<NamedJob>> {
         self.rows(sql).await?.into_iter().map(JobRow::into_job).collect()
+    }
+}
+
+/// The caller adds the condition, and closes the bracket.
+fn select_where(session: SessionKey) -> Sql {
+    Sql::select::<JobRow>(session).then("AND job IN (SELECT job FROM jobs WHERE session = $1 AND")
+}
+
+fn select_live(session: SessionKey) -> Sql {
+    select_where(session).then("state IN ('waiting', 'held', 'running'))")
+}
+
+fn select_with<F: Field + Clone>(session: SessionKey, column: &str, values: &[F]) -> Sql {
+    let sql = select_where(session).then(&format!("{column} IN (NULL"));
+    values.iter().fold(sql, |sql, value| sql.with(", ?", value.clone())).then("))")
+}
+
+fn select_events(session: SessionKey, job: JobIndex, after: EventNumber) -> Sql {
+    Sql::select::<EventRow>(session)
+        .with("AND number IN (SELECT number FROM events WHERE session = $1 AND job = ?", job)
+        .with("AND number > ?)", after)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::store::table::Type;
+    use crate::store::{Access, Location, Store};
+
+    #[tokio::test]
+    async fn sqlite_does_not_walk_the_history_for_a_few_jobs() {
+        let folder = tempfile::tempdir().unwrap();
+        let location = Location::Sqlite(folder.path().join("test.db"));
+        let store =
+            Store::open(&location, Access::Serve { max_wal_bytes: u64::MAX }).await.unwrap();
+        let (session, ids) = (SessionKey(1), vec![Arc::<str>::from("id"); KEYS_PER_QUERY]);
+        for (sql, index) in [
+            (select_live(session), "jobs_by_state"),
+            (select_with(session, "id", &ids), "jobs_by_id"),
+            (select_events(session, JobIndex(0), EventNumber(0)), "events_by_job"),
+        ] {
+            let types = [Type::Int, Type::Int, Type::Int, Type::Text];
+            let plan = store.reader().cells(sql.within("EXPLAIN QUERY PLAN ", ""), &types).await;
+            let plan = format!("{:?}", plan.unwrap());
+            assert!(plan.contains(index) && !plan.contains("(session=?)"), "{plan}");
+        }
     }
 }
