@@ -144,8 +144,9 @@ fn row(topology: Topology, algorithm: Algorithm, waiting: u64, jobs: Jobs) {
     let mut draw = || jobs.draw(&mut rng, &topology);
     let [mut submit, mut finish, mut force, mut reopen] = <[Times; 4]>::default();
 
-    // For the other kinds, one brute-force search may outlast the whole benchmark.
-    let peer = if jobs == Jobs::Sizes { peer(&mesh, &mut draw).mean() } else { String::new() };
+    // Otherwise one brute-force search may outlast the whole benchmark.
+    let has_peer = jobs == Jobs::Sizes && waiting <= 1_000;
+    let peer = if has_peer { peer(&mesh, &mut draw).mean() } else { String::new() };
     for _ in 0..30 {
         mesh.advance(mesh.now() + 30_000).expect("a later time");
         fill(&mut mesh, waiting, &mut draw);
@@ -194,13 +195,12 @@ fn main() {
     println!("|---|---|---|---|---|---|---|---|---|");
     let torus = Topology::new(&[16; 3], &[true; 3]).expect("a mesh");
     let [small, large] = [32, 256].map(|side| Topology::open(&[side; 2]).expect("a mesh"));
-    let groups: [(_, _, _, &[Jobs]); 6] = [
+    let groups: [(_, _, _, &[Jobs]); 5] = [
         (torus, 1_000, Flexible, &[Sizes, Counts, Scattered, Priorities, Small]),
         (torus, 1_000, Backfill, &[Sizes, Counts]),
         (small, 1_000, Flexible, &[Sizes, Counts, Small]),
         (small, 1_000, Backfill, &[Sizes]),
         (large, 10_000, Flexible, &[Sizes, Counts, Small]),
-        (large, 10_000, Backfill, &[Sizes]),
     ];
     for (topology, waiting, algorithm, kinds) in groups {
         if wanted.as_ref().is_none_or(|wanted| *wanted == topology.to_string()) {

@@ -55,7 +55,7 @@ const MACHINES: [Machine; 3] = [
         file: "CTC-SP2-1996-3.1-cln.swf.gz",
         sides: [26, 13],
         limit: 155_000,
-        limit_of_large_jobs: 1_200_000,
+        limit_of_large_jobs: 1_166_910,
         limit_if_scattered: Some(30_000),
     },
 ];

@@ -182,23 +182,26 @@ impl Timeline {
         others: &[Shapes],
         steps: &mut u64,
     ) -> Vec<Slot> {
-        let mut level = Vec::new();
-        let Some(first) = self.earliest_with::<R>(search, steps) else { return level };
-        let mut free = self.free_of::<R>(&self.neighbours(search, first.start, steps), steps);
-        let (mut next, mut others) = (Some(first.areas), others.iter());
-        while let Some(areas) = next {
-            areas.iter().for_each(|area| free.take(area, steps));
-            level.push(Slot { areas, start: first.start });
-            next = others.next().and_then(|shapes| match shapes {
+        // Weighing places would cost far more than all the rest.
+        let start = match search.shapes {
+            Shapes::Boxes(_) => self.first_start_with::<R>(&self.blocks, search, steps),
+            Shapes::Scattered(_) => self.earliest_with::<R>(search, steps).map(|slot| slot.start),
+        };
+        let Some(start) = start else { return Vec::new() };
+        let mut free = self.free_of::<R>(&self.neighbours(search, start, steps), steps);
+        let place = |shapes: &Shapes| {
+            let areas: Areas = match shapes {
                 Shapes::Boxes(boxes) => boxes.iter().find_map(|&size| {
                     Some(Region { position: free.first_place(size, [0; 3], steps)?, size }.into())
                 }),
                 &Shapes::Scattered(count) => {
                     scatter::choose(free.clone().into_fragments(steps), count, &self.topology)
                 }
-            });
-        }
-        level
+            }?;
+            areas.iter().for_each(|area| free.take(area, steps));
+            Some(Slot { areas, start })
+        };
+        [search.shapes].into_iter().chain(others).map_while(place).collect()
     }
 
     /// A place at the search's first start, and the blocks that must make way for it.
