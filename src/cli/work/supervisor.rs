@@ -134,8 +134,14 @@ impl Supervisor<'_> {
         self.assignment.starter.inform(format!("job #{index} still has its supervisor"));
         let mut has_failed_it = false;
         loop {
-            if let Some(record) = Record::lock(path)? {
-                return Ok(Some(record).filter(|_| !has_failed_it));
+            match Record::lock(path)? {
+                // Locking has made the file again that the earlier supervisor removed.
+                Some(record) if has_failed_it => {
+                    record.remove();
+                    return Ok(None);
+                }
+                Some(record) => return Ok(Some(record)),
+                None => {}
             }
             if let Some(interruption) = self.inbox.interruption.filter(|_| !has_failed_it) {
                 has_failed_it =
