@@ -95,7 +95,12 @@ impl Supervisor<'_> {
         let of_record = |error| Failure::writing(path, &error);
         let Some(mut record) = self.await_record(path).map_err(of_record)? else { return Ok(()) };
         // The job is read with the record locked, since one that is over has no record any more.
-        let Ok(Some(reading)) = self.await_start() else { return Ok(()) };
+        let Ok(Some(reading)) = self.await_start() else {
+            if !record.was_started().map_err(of_record)? {
+                record.remove();
+            }
+            return Ok(());
+        };
         let is_settled = if is_over(&reading.job) {
             true
         } else if record.was_started().map_err(of_record)? {
