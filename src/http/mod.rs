@@ -4,6 +4,7 @@ mod access;
 mod batch;
 mod body;
 mod bulk;
+mod current_mesh;
 mod events;
 mod items;
 mod jobs;

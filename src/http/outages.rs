@@ -6,7 +6,7 @@ use axum::http::StatusCode;
 use utoipa_axum::routes;
 
 use super::body::{Bare, Body};
-use super::jobs::CurrentMesh;
+use super::current_mesh::CurrentMesh;
 use super::params::{DryRun, Paging, Path, Query, page_size, status_of};
 use super::{Action, Caller, Result, Routes, Shared};
 use crate::engine::Intent;
@@ -54,7 +54,7 @@ async fn list_outages(
 ) -> Result<Json<Page<OutageView>>> {
     let (limit, mesh) = (page_size(paging.limit)?, CurrentMesh::find(&app, &id).await?);
     let outages = app.engine.browse().await.outages(mesh.key, paging.after, limit + 1).await?;
-    let views = outages.iter().map(|outage| outage_view(outage, &mesh.topology, mesh.now));
+    let views = outages.iter().map(|outage| outage_view(outage, &mesh.settings.topology, mesh.now));
     Ok(Json(Page::of(views, limit, |last| last.index.to_string())))
 }
 

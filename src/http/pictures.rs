@@ -10,6 +10,7 @@ use tokio::sync::OwnedSemaphorePermit;
 use utoipa::IntoParams;
 use utoipa_axum::routes;
 
+use super::current_mesh::CurrentMesh;
 use super::params::{Path, Query, time};
 use super::{Action, App, Problem, Result, Routes, Shared};
 use crate::engine::{self, Intent};
@@ -18,7 +19,6 @@ use crate::mesh::Millis;
 use crate::picture::{self, DEFAULT_WIDTH, View, WIDTHS};
 use crate::session::{Cause, PackingSession, PackingSettings, PlacedItem, Refusal};
 use crate::wire::Time;
-use booked::Mesh;
 
 /// Others wait, which bounds the memory and the cores that pictures take.
 pub const MAX_AT_ONCE: usize = 2;
@@ -141,7 +141,7 @@ async fn draw_mesh(
     Path(id): Path<String>,
     Query(query): Query<MeshQuery>,
 ) -> Result<Response> {
-    let (width, mesh) = (width(query.width)?, Mesh::find(&app.engine, &id).await?);
+    let (width, mesh) = (width(query.width)?, CurrentMesh::find(&app, &id).await?);
     let at = time("at", query.at.as_deref(), mesh.now)?.unwrap_or(mesh.now);
     let permit = wait_for_permit(&app).await?;
     let booked = mesh.booked(&app.engine, at, at + 1).await?;
@@ -178,7 +178,7 @@ async fn draw_schedule(
     Query(query): Query<ScheduleQuery>,
 ) -> Result<Response> {
     let width = width(query.width)?;
-    let mesh = Mesh::find(&app.engine, &id).await?;
+    let mesh = CurrentMesh::find(&app, &id).await?;
     let from = time("from", query.from.as_deref(), mesh.now)?;
     let to = time("to", query.to.as_deref(), mesh.now)?;
     let (from, now) = (from.unwrap_or(mesh.began), mesh.now);

@@ -78,9 +78,17 @@ impl Session {
 
     /// Says whose requests follow, for the events that they cause.
     pub fn act_as(&mut self, actor: &Actor) {
+        self.note_senders();
         self.actor.clone_from(actor);
         if let Contents::Mesh(mesh) = &mut self.contents {
             mesh.actor.clone_from(actor);
+        }
+    }
+
+    /// The items that have no sender yet were placed by the present actor.
+    fn note_senders(&mut self) {
+        if let Contents::Packing(packing) = &self.contents {
+            self.senders.resize(packing.unstored_events() as usize, self.actor.clone());
         }
     }
 
@@ -148,24 +156,18 @@ impl Session {
     }
 
     pub fn place(&mut self, item: &ItemRequest, mode: Mode) -> Result<Accepted<ItemView>, Refusal> {
-        let Contents::Packing(packing) = &mut self.contents else {
-            return Err(Refusal::not_a_packing());
-        };
-        let accepted = packing.place(item, mode, self.closed)?;
-        if accepted.is_new {
-            self.senders.push(self.actor.clone());
+        match &mut self.contents {
+            Contents::Packing(packing) => packing.place(item, mode, self.closed),
+            Contents::Mesh(_) => Err(Refusal::not_a_packing()),
         }
-        Ok(accepted)
     }
 
     /// Places the items together. The answers keep the order of the requests.
     pub fn reorder(&mut self, items: &[&ItemRequest]) -> Vec<Result<Accepted<ItemView>, Refusal>> {
-        let Contents::Packing(packing) = &mut self.contents else {
-            return items.iter().map(|_| Err(Refusal::not_a_packing())).collect();
-        };
-        let answers = packing.reorder(items, self.closed);
-        self.senders.resize(packing.unstored_events() as usize, self.actor.clone());
-        answers
+        match &mut self.contents {
+            Contents::Packing(packing) => packing.reorder(items, self.closed),
+            Contents::Mesh(_) => items.iter().map(|_| Err(Refusal::not_a_packing())).collect(),
+        }
     }
 
     pub fn submit(&mut self, job: &JobRequest, mode: Mode) -> Result<Accepted<JobView>, Refusal> {
@@ -215,6 +217,7 @@ impl Session {
         if progress.position == self.position() {
             return None;
         }
+        self.note_senders();
         let mut delta = Delta::new(self.key(), self.position(), progress);
         match &mut self.contents {
             Contents::Packing(packing) => packing.drain_into(&mut delta),

@@ -13,6 +13,7 @@ use crate::cli::client::{Cause, Client, Error};
 use crate::cli::connection::{SessionArgs, session_path};
 use crate::cli::received::Received;
 use crate::exact::Decimal;
+use crate::mesh::model;
 use crate::wire::{ClockKind, JobState, JobView, Kind};
 
 pub type Job = Received<JobView>;
@@ -21,7 +22,7 @@ pub type Job = Received<JobView>;
 pub const LIVE_STATES: &str = "waiting,held,running";
 
 pub fn is_over(job: &JobView) -> bool {
-    matches!(job.state, JobState::Finished | JobState::Cancelled | JobState::Failed)
+    !model::JobState::from(job.state).is_live()
 }
 
 /// Tells a job from one with the same index in a session that was made again, or restored.

@@ -9,7 +9,7 @@ use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
-use super::CurrentMesh;
+use crate::http::current_mesh::CurrentMesh;
 use crate::http::params::{Path, first_index, page_size, parse_query, time};
 use crate::http::{Action, Problem, Result, Routes, Shared};
 use crate::mesh::Millis;
@@ -140,7 +140,10 @@ async fn list_jobs(
         }
     };
     let Page { data, next } = Page::of(jobs, limit, |last| cursor_of(last, sort));
-    Ok(Json(Page { data: data.iter().map(|named| named.view(&mesh.topology)).collect(), next }))
+    Ok(Json(Page {
+        data: data.iter().map(|named| named.view(&mesh.settings.topology)).collect(),
+        next,
+    }))
 }
 
 fn cursor_of(named: &NamedJob, sort: Sort) -> String {

@@ -15,11 +15,7 @@ use utoipa_axum::routes;
 use super::batch::{BatchResults, enter_all, enter_one, read_batch};
 use super::body::{Body, RawBody, parse};
 use super::params::{DryRun, IdempotencyKey, NoParams, Path, Query};
-use super::{Action, App, Caller, Result, Routes, Shared};
-use crate::engine::Intent;
-use crate::mesh::Millis;
-use crate::mesh::topology::Topology;
-use crate::session::SessionKey;
+use super::{Action, Caller, Result, Routes, Shared};
 use crate::wire::{ClockRequest, JobRequest, JobView, SessionView};
 
 pub fn routes() -> Routes {
@@ -30,23 +26,6 @@ pub fn routes() -> Routes {
         .merge(read::routes())
         .merge(change::routes())
         .allow(Action::ManageSessions, routes!(set_clock))
-}
-
-/// A mesh, once all that its clock has changed so far is stored.
-pub struct CurrentMesh {
-    pub key: SessionKey,
-    pub topology: Topology,
-    pub now: Millis,
-}
-
-impl CurrentMesh {
-    pub async fn find(app: &App, id: &str) -> Result<Self> {
-        let found = app.engine.run(id, Intent::READ, |session| {
-            let (key, mesh) = (session.key(), session.mesh()?);
-            Ok(Self { key, topology: mesh.settings().topology, now: mesh.now() })
-        });
-        Ok(found.await?)
-    }
 }
 
 /// Submit a job

@@ -121,9 +121,14 @@ async fn list_job_events(
     Query(paging): Query<Paging>,
 ) -> Result<Json<Page<JobEvent>>> {
     let (limit, index) = (page_size(paging.limit)?, JobIndex(index));
-    let ((_, session), after) = (read(&app, &id, index).await?, paging.after.unwrap_or(0));
+    let intent = Intent::READ.naming([JobRef::Index(index.0)]);
+    let found = app.engine.run(&id, intent, move |session| {
+        session.mesh()?.job(index)?;
+        Ok(session.key())
+    });
+    let (key, after) = (found.await?, paging.after.unwrap_or(0));
     let mut stored = app.engine.browse().await;
-    let events = stored.job_events(session.key, index, EventNumber(after), limit + 1).await?;
+    let events = stored.job_events(key, index, EventNumber(after), limit + 1).await?;
     let events = events.iter().map(job_event).collect::<Result<Vec<_>>>()?;
     Ok(Json(Page::of(events, limit, |last| last.number.to_string())))
 }

@@ -1,26 +1,17 @@
 //! Reads what a picture of a mesh shows. A mesh's past is in the store, so the reading is bounded.
 
-use std::sync::Arc;
-
-use crate::engine::{Engine, Intent, Result};
+use crate::engine::{Engine, Result};
+use crate::http::current_mesh::CurrentMesh;
 use crate::mesh::Millis;
 use crate::mesh::model::Outage;
 use crate::picture::{self, Booking, Clock};
-use crate::session::{MeshSettings, NamedJob, SessionKey};
+use crate::session::{MeshSettings, NamedJob};
 use crate::store::JobFilter;
 use crate::wire::ClockKind;
 
 /// As many as can run at one time on the largest mesh.
 const MAX_JOBS: usize = 256 * 256;
 const MAX_OUTAGES: usize = 1000;
-
-/// A mesh, once all that its clock has changed so far is stored.
-pub struct Mesh {
-    key: SessionKey,
-    settings: MeshSettings,
-    pub began: Millis,
-    pub now: Millis,
-}
 
 /// What holds a mesh's processors during some time.
 pub struct Booked {
@@ -30,18 +21,7 @@ pub struct Booked {
     incomplete: bool,
 }
 
-impl Mesh {
-    pub async fn find(engine: &Arc<Engine>, id: &str) -> Result<Self> {
-        let found = engine.run(id, Intent::READ, |session| {
-            let summary = session.summary();
-            let mesh = session.mesh()?;
-            let settings = *mesh.settings();
-            let began = settings.first_time(summary.created_at);
-            Ok(Self { key: summary.key, settings, began, now: mesh.now() })
-        });
-        found.await
-    }
-
+impl CurrentMesh {
     /// What ends after `from` and starts before `to`.
     pub async fn booked(&self, engine: &Engine, from: Millis, to: Millis) -> Result<Booked> {
         // The store holds no later time, and takes none in a query.

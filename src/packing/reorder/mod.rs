@@ -47,6 +47,13 @@ pub type Progress<'a> = &'a mut dyn FnMut(f32);
 
 impl Packer {
     pub fn reorder(&mut self, items: &[Item], progress: Progress) -> Reordered {
+        let (packer, reordered) = self.plan_reorder(items, progress);
+        *self = packer;
+        reordered
+    }
+
+    /// What [`reorder`](Self::reorder) would make of this packer, and what it would answer.
+    pub fn plan_reorder(&self, items: &[Item], progress: Progress) -> (Self, Reordered) {
         let settings = self.settings();
         let list = List::new(settings, items);
         // A classic algorithm's places follow from the order, and a strip has no bins to empty.
@@ -63,9 +70,9 @@ impl Packer {
         }
 
         let Trial { packer, placed, .. } = best;
-        *self = packer;
         let mut results: Vec<_> = list.refusals().map(Err).collect();
         placed.iter().for_each(|&(index, placement)| results[index] = Ok(placement));
-        Reordered { results, order: placed.into_iter().map(|(index, _)| index).collect() }
+        let order = placed.into_iter().map(|(index, _)| index).collect();
+        (packer, Reordered { results, order })
     }
 }

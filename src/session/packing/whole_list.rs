@@ -22,8 +22,8 @@ impl PackingSession {
         });
         let (positions, items): (Vec<usize>, Vec<_>) = new.take(room).unzip();
 
-        // The plan is made on a copy and then recorded, so that the history has its points.
-        let reordered = self.packer.clone().reorder(&items, &mut |_| {});
+        // The plan is recorded item by item, so that the history has its points.
+        let (_, reordered) = self.packer.plan_reorder(&items, &mut |_| {});
         let mut answers: Vec<_> = requests.iter().map(|_| None).collect();
         for (&position, result) in positions.iter().zip(reordered.results()) {
             let explained =

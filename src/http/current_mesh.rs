@@ -1,0 +1,27 @@
+//! What a route needs to know of a mesh before it reads the mesh's past from the store.
+
+use super::{App, Result};
+use crate::engine::Intent;
+use crate::mesh::Millis;
+use crate::session::{MeshSettings, SessionKey};
+
+/// A mesh, once all that its clock has changed so far is stored.
+pub struct CurrentMesh {
+    pub key: SessionKey,
+    pub settings: MeshSettings,
+    pub began: Millis,
+    pub now: Millis,
+}
+
+impl CurrentMesh {
+    pub async fn find(app: &App, id: &str) -> Result<Self> {
+        let found = app.engine.run(id, Intent::READ, |session| {
+            let summary = session.summary();
+            let mesh = session.mesh()?;
+            let settings = *mesh.settings();
+            let began = settings.first_time(summary.created_at);
+            Ok(Self { key: summary.key, settings, began, now: mesh.now() })
+        });
+        Ok(found.await?)
+    }
+}
