@@ -13,6 +13,7 @@ use utoipa::ToSchema;
 
 use super::body::{block_in_place_if, parse};
 use super::bulk::{BodyPermit, LARGE_BYTES};
+use super::examples::Example;
 use super::params::{IdempotencyKey, status_of};
 use super::{App, Caller, Problem, Result};
 use crate::engine::Intent;
@@ -24,7 +25,7 @@ const LONGEST_SLICE: Duration = Duration::from_millis(50);
 const BYTES_PER_RESULT: usize = 128;
 
 /// An item or a job.
-pub trait Entry: DeserializeOwned + Send + Sync + 'static {
+pub trait Entry: DeserializeOwned + Example + Send + Sync + 'static {
     type View: Serialize + Send + 'static;
     /// Its collection's name in a path.
     const PLURAL: &str;

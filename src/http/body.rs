@@ -4,15 +4,16 @@ use std::sync::Arc;
 
 use axum::body::HttpBody;
 use axum::extract::{FromRequest, FromRequestParts, Request};
-use axum::http::{HeaderMap, StatusCode, header};
+use axum::http::{HeaderMap, header};
 use encoding_rs::Encoding;
 use http_body_util::BodyExt;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use super::bulk::{BodyPermit, LARGE_BYTES};
+use super::examples::Example;
 use super::params::{NoParams, Query};
-use super::{App, Caller, Problem, Result};
+use super::{App, Caller, Code, Problem, Result};
 
 const JSON_TYPES: [&str; 2] = ["application/json", "application/merge-patch+json"];
 
@@ -22,7 +23,7 @@ pub struct Body<T>(pub T, pub Option<BodyPermit>);
 /// A body that is not yet parsed, in UTF-8 and not too deeply nested.
 pub struct RawBody(pub Vec<u8>, pub Option<BodyPermit>);
 
-impl<T: DeserializeOwned> FromRequest<Arc<App>> for Body<T> {
+impl<T: DeserializeOwned + Example> FromRequest<Arc<App>> for Body<T> {
     type Rejection = Problem;
 
     async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
@@ -47,7 +48,7 @@ impl RawBody {
         let RawBody(mut bytes, permit) = bytes.await.map_err(|_| {
             let detail =
                 format!("the body did not arrive within {:?}: send it sooner", limits.body_time);
-            Problem::new(StatusCode::REQUEST_TIMEOUT, "body-too-slow", detail)
+            Problem::new(Code::BodyTooSlow, detail)
         })??;
         if let Some(caller) = head.extensions.get::<Caller>() {
             caller.confirm().await?;
@@ -74,7 +75,7 @@ pub struct OptionalBody<T>(pub T);
 /// A write that takes nothing, on which a `dry_run` in the query or the body must not pass unnoticed.
 pub type Bare = OptionalBody<NoParams>;
 
-impl<T: DeserializeOwned + Default> FromRequest<Arc<App>> for OptionalBody<T> {
+impl<T: DeserializeOwned + Example + Default> FromRequest<Arc<App>> for OptionalBody<T> {
     type Rejection = Problem;
 
     async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
@@ -96,7 +97,7 @@ fn check_media_type(headers: &HeaderMap) -> Result<()> {
         _ if JSON_TYPES.iter().any(|json| essence.eq_ignore_ascii_case(json)) => return Ok(()),
         _ => format!("Content-Type is {given}: send application/json"),
     };
-    Err(Problem::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, "not-json", detail))
+    Err(Problem::new(Code::NotJson, detail))
 }
 
 async fn read(mut body: axum::body::Body, app: &App) -> Result<RawBody> {
@@ -107,7 +108,7 @@ async fn read(mut body: axum::body::Body, app: &App) -> Result<RawBody> {
         if expected > app.limits.body_bytes {
             let limit = app.limits.body_bytes;
             let detail = format!("the body is over {limit} bytes: send it in smaller batches");
-            return Err(Problem::new(StatusCode::PAYLOAD_TOO_LARGE, "body-too-large", detail));
+            return Err(Problem::new(Code::BodyTooLarge, detail));
         }
         if bytes.len() > LARGE_BYTES && permit.is_none() {
             permit = Some(app.large_bodies.try_permit()?);
@@ -134,7 +135,7 @@ fn is_deeper_than(json: &[u8], limit: usize) -> bool {
 }
 
 /// Parses one JSON object, and names the field at fault if it is not a `T`.
-pub fn parse<'a, T: Deserialize<'a>>(json: &'a [u8]) -> Result<T> {
+pub fn parse<'a, T: Deserialize<'a> + Example>(json: &'a [u8]) -> Result<T> {
     block_in_place_if(json.len() > LARGE_BYTES, || parse_object(json))
 }
 
@@ -143,7 +144,7 @@ pub fn block_in_place_if<T>(is_long: bool, work: impl FnOnce() -> T) -> T {
     if is_long { tokio::task::block_in_place(work) } else { work() }
 }
 
-fn parse_object<'a, T: Deserialize<'a>>(json: &'a [u8]) -> Result<T> {
+fn parse_object<'a, T: Deserialize<'a> + Example>(json: &'a [u8]) -> Result<T> {
     // serde would also take an array, as the fields in their order.
     let is_object = json.trim_ascii_start().starts_with(b"{");
     if is_object && let Ok(value) = serde_json::from_slice(json) {
@@ -153,9 +154,10 @@ fn parse_object<'a, T: Deserialize<'a>>(json: &'a [u8]) -> Result<T> {
     let deserializer = &mut serde_json::Deserializer::from_slice(json);
     match serde_path_to_error::deserialize::<_, T>(deserializer) {
         Err(error) if is_object => Err(Problem::invalid(describe(&error))),
-        _ => {
-            Err(Problem::invalid("this is not a JSON object: send one, such as {\"size\": [3, 2]}"))
-        }
+        _ => Err(Problem::invalid(format!(
+            "this is not a JSON object: send one, such as {}",
+            T::JSON
+        ))),
     }
 }
 
@@ -171,5 +173,5 @@ fn describe(error: &serde_path_to_error::Error<serde_json::Error>) -> String {
 
 fn unreadable(cause: impl std::fmt::Display) -> Problem {
     let detail = format!("the body cannot be read as JSON: {cause}");
-    Problem::new(StatusCode::BAD_REQUEST, "unreadable", detail)
+    Problem::new(Code::Unreadable, detail)
 }

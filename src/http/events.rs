@@ -7,7 +7,7 @@ use axum::body::{Body, Bytes};
 use axum::extract::State;
 use axum::http::HeaderMap;
 use axum::response::IntoResponse;
-use futures_util::{StreamExt, stream};
+use futures_util::{Stream, StreamExt, stream};
 use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_axum::routes;
@@ -19,7 +19,8 @@ use crate::session::{EventNumber, Incarnation};
 use crate::wire::Event;
 
 /// A quiet stream sends a comment this often, so that proxies and clients know it is alive.
-const KEEP_ALIVE: Duration = Duration::from_secs(15);
+/// Some clients give up after 5 s of silence.
+const KEEP_ALIVE: Duration = Duration::from_secs(2);
 const COMMENT: Bytes = Bytes::from_static(b":\n\n");
 
 pub fn routes() -> Routes {
@@ -38,7 +39,8 @@ struct EventQuery {
 
 /// Follow a session's events
 ///
-/// There is one for every change, numbered from 1 without gaps.
+/// There is one for every change, numbered from 1 without gaps. The `data` of each is an `Event`.
+/// The answer does not end, so read it as a stream.
 #[utoipa::path(get, path = "/v1/sessions/{id}/events", tag = "Sessions",
     params(EventQuery, ("Last-Event-ID" = Option<u64>, Header, description = "Resumes after this event")),
     responses((status = 200, content_type = "text/event-stream", body = String, description = "The stream")))]
@@ -52,7 +54,8 @@ async fn follow_events(
     let resume = Resume { after, incarnation: query.incarnation.map(Incarnation) };
     let subscriber = app.engine.follow(&id, resume).await?;
     // The comment makes proxies pass the headers on before the first event.
-    let text = stream::iter([COMMENT]).chain(stream::unfold(Some(subscriber), next_text));
+    let text =
+        stream::iter([COMMENT]).chain(kept_alive(stream::unfold(Some(subscriber), next_text)));
     let headers = [
         ("content-type", "text/event-stream"),
         ("cache-control", "no-cache"),
@@ -64,14 +67,20 @@ async fn follow_events(
 /// The next part of the stream, and the subscriber if the stream goes on.
 async fn next_text(subscriber: Option<Subscriber>) -> Option<(Bytes, Option<Subscriber>)> {
     let mut subscriber = subscriber?;
-    Some(match tokio::time::timeout(KEEP_ALIVE, subscriber.next()).await {
-        Ok(Some(Delivery::Events(text))) => (text, Some(subscriber)),
-        Ok(Some(Delivery::Deleted(by))) => {
+    Some(match subscriber.next().await? {
+        Delivery::Events(text) => (text, Some(subscriber)),
+        Delivery::Deleted(by) => {
             let event = Event::new("session.deleted", by);
             (format!("event: {}\ndata: {}\n\n", event.kind, event.to_json()).into(), None)
         }
-        Ok(None) => return None,
-        Err(_) => (COMMENT, Some(subscriber)),
+    })
+}
+
+/// Fills each silence with comments. A slow read of events goes on meanwhile.
+fn kept_alive(text: impl Stream<Item = Bytes>) -> impl Stream<Item = Bytes> {
+    stream::unfold(Box::pin(text), |mut text| async {
+        let next = tokio::time::timeout(KEEP_ALIVE, text.next()).await.unwrap_or(Some(COMMENT));
+        Some((next?, text))
     })
 }
 

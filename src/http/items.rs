@@ -10,6 +10,7 @@ use utoipa_axum::routes;
 
 use super::batch::{BatchResults, enter_all, enter_one, read_batch, reorder_all};
 use super::body::{Body, RawBody, parse};
+use super::examples::Example;
 use super::params::{
     DryRun, IdempotencyKey, NoParams, Paging, Path, Query, first_index, page_size,
 };
@@ -60,6 +61,10 @@ struct ItemBatch<'a> {
     reorder: Option<bool>,
 }
 
+impl Example for ItemBatch<'_> {
+    const JSON: &'static str = r#"{"items": [{"size": [3, 2]}]}"#;
+}
+
 /// Place many items
 ///
 /// Without `reorder`, each is treated in order, exactly as if it were sent alone.
@@ -87,8 +92,9 @@ async fn place_items(
 #[into_params(parameter_in = Query)]
 struct ItemQuery {
     bin: Option<u64>,
-    /// The item's id.
-    id: Option<String>,
+    /// The item's id. The name `id` works too.
+    #[serde(alias = "id")]
+    item_id: Option<String>,
     /// 100 unless set.
     #[param(minimum = 1, maximum = 10000)]
     limit: Option<usize>,
@@ -107,7 +113,7 @@ async fn list_items(
 ) -> Result<Json<Page<ItemView>>> {
     let (first, limit) = (first_index(query.after), page_size(query.limit)?);
     let page = app.engine.run(&id, Intent::READ.of(limit), move |session| {
-        let items = session.packing()?.find_items(first, query.bin, query.id.as_deref());
+        let items = session.packing()?.find_items(first, query.bin, query.item_id.as_deref());
         Ok(Page::of(items, limit, |last| last.index.to_string()))
     });
     Ok(Json(page.await?))

@@ -49,7 +49,7 @@ impl Entry {
                     path,
                     status,
                     seconds,
-                    code,
+                    code = code.name(),
                     detail,
                     "failed"
                 );
@@ -62,7 +62,7 @@ impl Entry {
                     path,
                     status,
                     seconds,
-                    code,
+                    code = code.name(),
                     "refused"
                 );
             }

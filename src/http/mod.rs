@@ -4,8 +4,11 @@ mod access;
 mod batch;
 mod body;
 mod bulk;
+mod code;
+mod cors;
 mod current_mesh;
 mod events;
+mod examples;
 mod items;
 mod jobs;
 mod log;
@@ -15,6 +18,7 @@ mod operations;
 mod outages;
 mod params;
 mod pictures;
+mod plain_text;
 mod problem;
 mod routes;
 mod server;
@@ -26,7 +30,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use axum::extract::{Request, State};
-use axum::http::{HeaderValue, Method, StatusCode, Uri, header};
+use axum::http::{HeaderValue, Method, Uri, header};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 use axum::{Router, middleware};
@@ -34,11 +38,13 @@ use tokio::sync::Semaphore;
 use tracing_appender::non_blocking::ErrorCounter;
 
 pub use access::{Access, Tokens};
+pub use cors::Origins;
 pub use server::serve;
 
 use crate::engine::Engine;
 use access::{Action, Caller, NamedTokens};
 use bulk::LargeBodies;
+use code::Code;
 use problem::Problem;
 use routes::{Needs, Routes};
 
@@ -97,12 +103,15 @@ fn router(app: Arc<App>) -> Router {
         .merge(operations::routes())
         .merge(tokens::routes())
         .into_parts();
-    api.merge(openapi::routes(document))
+    let origins = app.access.allowed_origins.clone();
+    let router = api
+        .merge(openapi::routes(document))
         .merge(crate::web::router())
         .fallback(no_route)
         .method_not_allowed_fallback(wrong_method)
         .layer(middleware::from_fn_with_state((app.clone(), Arc::new(needs)), around))
-        .with_state(app)
+        .with_state(app);
+    cors::allow(origins, router)
 }
 
 /// What happens around every handler. It is one layer because each would cost a request several
@@ -158,10 +167,10 @@ fn forbid_sniffing(response: &mut Response) {
 
 async fn no_route(uri: Uri) -> Problem {
     let detail = format!("there is no route {}: /docs lists them all", uri.path());
-    Problem::new(StatusCode::NOT_FOUND, "no-route", detail)
+    Problem::new(Code::NoRoute, detail)
 }
 
 async fn wrong_method(method: Method, uri: Uri) -> Problem {
     let detail = format!("{} does not take {method}: use a method in the Allow header", uri.path());
-    Problem::new(StatusCode::METHOD_NOT_ALLOWED, "wrong-method", detail)
+    Problem::new(Code::WrongMethod, detail)
 }

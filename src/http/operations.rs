@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use axum::Json;
 use axum::extract::State;
-use axum::http::header;
 use axum::response::IntoResponse;
 use prometheus_client::registry::Registry;
 use serde::Serialize;
@@ -13,6 +12,7 @@ use utoipa::ToSchema;
 use utoipa_axum::routes;
 
 use super::params::{NoParams, Query};
+use super::plain_text::PlainText;
 use super::{Action, Caller, Problem, Result, Routes, Shared};
 use crate::token::SessionList;
 use crate::wire::Role;
@@ -49,15 +49,16 @@ async fn check_readiness(State(app): Shared) -> Result<Json<Status>> {
 
 /// Metrics for Prometheus
 #[utoipa::path(get, path = "/metrics", tag = "Operations", responses(
-    (status = 200, content_type = "application/openmetrics-text", body = String, description = "The metrics"),
+    (status = 200, content((String = "application/openmetrics-text"), (String = "text/plain")),
+        description = "The metrics, as OpenMetrics"),
 ))]
-async fn get_metrics(State(app): Shared) -> Result<impl IntoResponse> {
+async fn get_metrics(State(app): Shared, plain_text: PlainText) -> Result<impl IntoResponse> {
     let (mut registry, mut text) = (Registry::with_prefix("packline"), String::new());
     app.metrics.report(&mut registry);
     app.engine.report(&mut registry).await;
     prometheus_client::encoding::text::encode(&mut text, &registry)
         .map_err(|error| Problem::internal(error.to_string()))?;
-    Ok(([(header::CONTENT_TYPE, OPEN_METRICS)], text))
+    Ok((plain_text.or(OPEN_METRICS), text))
 }
 
 #[derive(Serialize, ToSchema)]

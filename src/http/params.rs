@@ -12,6 +12,7 @@ use utoipa::IntoParams;
 use super::{Problem, Result};
 use crate::mesh::Millis;
 use crate::session::{self, Accepted, Cause, Mode};
+use crate::wire;
 
 const DEFAULT_LIMIT: usize = 100;
 const MAX_LIMIT: usize = 10_000;
@@ -67,17 +68,31 @@ pub fn parse_query<T: DeserializeOwned>(uri: &Uri) -> Result<T> {
 #[serde(deny_unknown_fields)]
 pub struct NoParams {}
 
+/// A boolean in a query. A `bool` there would refuse Python's `True`.
+#[derive(Deserialize, PartialEq)]
+#[serde(try_from = "String")]
+pub struct Switch(pub bool);
+
+impl TryFrom<String> for Switch {
+    type Error = String;
+
+    fn try_from(text: String) -> std::result::Result<Self, String> {
+        wire::boolean(&text).map(Self).ok_or_else(|| format!("{text:?} is not true or false"))
+    }
+}
+
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 pub struct DryRun {
     /// Answers as it would now, and changes nothing.
-    dry_run: Option<bool>,
+    #[param(value_type = Option<bool>)]
+    dry_run: Option<Switch>,
 }
 
 impl DryRun {
     pub fn mode(&self) -> Mode {
-        if self.dry_run == Some(true) { Mode::DryRun } else { Mode::Apply }
+        if self.dry_run == Some(Switch(true)) { Mode::DryRun } else { Mode::Apply }
     }
 }
 

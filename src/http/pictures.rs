@@ -12,6 +12,7 @@ use utoipa_axum::routes;
 
 use super::current_mesh::CurrentMesh;
 use super::params::{Path, Query, time};
+use super::plain_text::PlainText;
 use super::{Action, App, Problem, Result, Routes, Shared};
 use crate::engine::{self, Intent};
 use crate::exact::{Grid, GridError, Rounding};
@@ -53,11 +54,12 @@ struct BinQuery {
 ///
 /// Each item has its id as its `<title>`. The caption says what was left out.
 #[utoipa::path(get, path = "/v1/sessions/{id}/bins/{n}/picture.svg", tag = "Pictures", params(BinQuery),
-    responses((status = 200, content_type = "image/svg+xml", body = String, description = "The picture")))]
+    responses((status = 200, content((String = "image/svg+xml"), (String = "text/plain")), description = "The picture, as SVG")))]
 async fn draw_bin(
     State(app): Shared,
     Path((id, n)): Path<(String, u64)>,
     Query(query): Query<BinQuery>,
+    plain_text: PlainText,
 ) -> Result<Response> {
     let (width, highlight) = (width(query.width)?, query.highlight);
     // A session that is slow to load must not do so while it holds a permit.
@@ -72,7 +74,7 @@ async fn draw_bin(
         ))
     });
     let (settings, in_bin, placed) = read.await?;
-    draw(permit, move || {
+    draw(permit, plain_text, move || {
         let left_out = (in_bin - placed.len()) as u64;
         let view = View { width, highlight, left_out, ..View::new(settings.lengths.exponent) };
         settings.draw(&placed, &view)
@@ -135,18 +137,21 @@ struct MeshQuery {
 /// Each job has its owner's colour, and its id as its `<title>`. Outages are hatched. A mesh of
 /// three sides is a grid for each z, and a line is folded into rows.
 #[utoipa::path(get, path = "/v1/sessions/{id}/picture.svg", tag = "Pictures", params(MeshQuery),
-    responses((status = 200, content_type = "image/svg+xml", body = String, description = "The picture")))]
+    responses((status = 200, content((String = "image/svg+xml"), (String = "text/plain")), description = "The picture, as SVG")))]
 async fn draw_mesh(
     State(app): Shared,
     Path(id): Path<String>,
     Query(query): Query<MeshQuery>,
+    plain_text: PlainText,
 ) -> Result<Response> {
     let (width, mesh) = (width(query.width)?, CurrentMesh::find(&app, &id).await?);
     let at = time("at", query.at.as_deref(), mesh.now)?.unwrap_or(mesh.now);
     let permit = wait_for_permit(&app).await?;
     let booked = mesh.booked(&app.engine, at, at + 1).await?;
-    draw(permit, move || booked.draw(query.highlight, |plain| picture::mesh(plain, at, width)))
-        .await
+    draw(permit, plain_text, move || {
+        booked.draw(query.highlight, |plain| picture::mesh(plain, at, width))
+    })
+    .await
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -171,11 +176,12 @@ struct ScheduleQuery {
 /// Time runs from left to right. Each job is one bar in its owner's colour, which is taller the more
 /// processors it holds.
 #[utoipa::path(get, path = "/v1/sessions/{id}/schedule.svg", tag = "Pictures", params(ScheduleQuery),
-    responses((status = 200, content_type = "image/svg+xml", body = String, description = "The picture")))]
+    responses((status = 200, content((String = "image/svg+xml"), (String = "text/plain")), description = "The picture, as SVG")))]
 async fn draw_schedule(
     State(app): Shared,
     Path(id): Path<String>,
     Query(query): Query<ScheduleQuery>,
+    plain_text: PlainText,
 ) -> Result<Response> {
     let width = width(query.width)?;
     let mesh = CurrentMesh::find(&app, &id).await?;
@@ -188,7 +194,7 @@ async fn draw_schedule(
     let permit = wait_for_permit(&app).await?;
     let booked = mesh.booked(&app.engine, from, to.unwrap_or(Millis::MAX)).await?;
     let to = to.unwrap_or_else(|| booked.last_end().unwrap_or(from + 1000).max(now));
-    draw(permit, move || {
+    draw(permit, plain_text, move || {
         booked.draw(query.highlight, |plain| picture::schedule(plain, from..to, Some(now), width))
     })
     .await
@@ -211,11 +217,11 @@ async fn wait_for_permit(app: &App) -> Result<OwnedSemaphorePermit> {
 /// Draws off the async threads. The permit is held until the work ends, even if the client has gone.
 async fn draw(
     permit: OwnedSemaphorePermit,
+    plain_text: PlainText,
     work: impl FnOnce() -> String + Send + 'static,
 ) -> Result<Response> {
     let drawn = tokio::task::spawn_blocking(move || (work(), permit)).await;
     let (svg, _) = drawn.map_err(|error| engine::Error::Internal(error.to_string()))?;
-    let headers =
-        [(header::CONTENT_TYPE, "image/svg+xml"), (header::CONTENT_SECURITY_POLICY, POLICY)];
-    Ok((headers, svg).into_response())
+    let policy = [(header::CONTENT_SECURITY_POLICY, POLICY)];
+    Ok((plain_text.or("image/svg+xml"), policy, svg).into_response())
 }

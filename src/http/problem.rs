@@ -6,9 +6,10 @@ use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use super::Code;
 use crate::engine;
 use crate::exact::Decimal;
-use crate::session::{Cause, Refusal};
+use crate::session::Refusal;
 
 pub const MEDIA_TYPE: &str = "application/problem+json";
 const DETAIL_END_BYTES: usize = 400;
@@ -18,8 +19,7 @@ const DETAIL_END_BYTES: usize = 400;
 pub struct Problem {
     pub title: &'static str,
     pub status: u16,
-    /// Stable, for programs to act on.
-    pub code: &'static str,
+    pub code: Code,
     /// Names the field, the value and the way out.
     pub detail: String,
     /// With `no-room` for a deadline: the earliest end that is possible.
@@ -31,31 +31,32 @@ pub struct Problem {
 }
 
 impl Problem {
-    pub fn new(status: StatusCode, code: &'static str, detail: impl Into<String>) -> Self {
+    pub fn new(code: Code, detail: impl Into<String>) -> Self {
+        let status = code.status();
         let (title, detail) =
             (status.canonical_reason().unwrap_or_default(), abridged(detail.into()));
         Self { title, status: status.as_u16(), code, detail, earliest_end: None, jobs: Vec::new() }
     }
 
     pub fn invalid(detail: impl Into<String>) -> Self {
-        Cause::Invalid.because(detail).into()
+        Self::new(Code::Invalid, detail)
     }
 
     pub fn unauthorized(detail: impl Into<String>) -> Self {
-        Self::new(StatusCode::UNAUTHORIZED, "unauthorized", detail)
+        Self::new(Code::Unauthorized, detail)
     }
 
     pub fn forbidden(detail: impl Into<String>) -> Self {
-        Cause::Forbidden.because(detail).into()
+        Self::new(Code::Forbidden, detail)
     }
 
     pub fn internal(detail: impl Into<String>) -> Self {
-        Self::new(StatusCode::INTERNAL_SERVER_ERROR, "internal", detail)
+        Self::new(Code::Internal, detail)
     }
 
     pub fn overloaded(cause: impl std::fmt::Display) -> Self {
         let detail = format!("{cause}: try again in a moment");
-        Self::new(StatusCode::SERVICE_UNAVAILABLE, "overloaded", detail)
+        Self::new(Code::Overloaded, detail)
     }
 }
 
@@ -70,29 +71,8 @@ fn abridged(detail: String) -> String {
 
 impl From<Refusal> for Problem {
     fn from(refusal: Refusal) -> Self {
-        const INVALID: StatusCode = StatusCode::UNPROCESSABLE_ENTITY;
-        const CONFLICT: StatusCode = StatusCode::CONFLICT;
-        let (status, code) = match refusal.cause {
-            Cause::NotFound => (StatusCode::NOT_FOUND, "not-found"),
-            Cause::Forbidden => (StatusCode::FORBIDDEN, "forbidden"),
-            Cause::Invalid => (INVALID, "invalid"),
-            Cause::OffGrid => (INVALID, "off-grid"),
-            Cause::TooLarge => (INVALID, "too-large"),
-            Cause::TooHeavy => (INVALID, "too-heavy"),
-            Cause::IdReused => (INVALID, "id-reused"),
-            Cause::WrongKind => (CONFLICT, "wrong-kind"),
-            Cause::SessionExists => (CONFLICT, "session-exists"),
-            Cause::SessionReplaced => (CONFLICT, "session-replaced"),
-            Cause::SessionClosed => (CONFLICT, "session-closed"),
-            Cause::LimitReached => (CONFLICT, "limit-reached"),
-            Cause::NoRoom => (CONFLICT, "no-room"),
-            Cause::JobsInTheWay => (CONFLICT, "jobs-in-the-way"),
-            Cause::WrongState => (CONFLICT, "wrong-state"),
-            Cause::ClockNotManual => (CONFLICT, "clock-not-manual"),
-            Cause::ClockBackwards => (CONFLICT, "clock-backwards"),
-        };
-        let Refusal { detail, earliest_end, jobs, .. } = refusal;
-        Self { earliest_end: earliest_end.map(Box::new), jobs, ..Self::new(status, code, detail) }
+        let Refusal { cause, detail, earliest_end, jobs } = refusal;
+        Self { earliest_end: earliest_end.map(Box::new), jobs, ..Self::new(cause.into(), detail) }
     }
 }
 
@@ -102,15 +82,12 @@ impl From<engine::Error> for Problem {
             engine::Error::Refused(refusal) => refusal.into(),
             engine::Error::Overloaded(cause) => Self::overloaded(cause),
             engine::Error::Storage(cause) => Self::new(
-                StatusCode::SERVICE_UNAVAILABLE,
-                "storage-down",
+                Code::StorageDown,
                 format!(
                     "storage is down ({cause}): try again, with the same id if this was a write"
                 ),
             ),
-            engine::Error::Internal(cause) => {
-                Self::new(StatusCode::INTERNAL_SERVER_ERROR, "internal", cause)
-            }
+            engine::Error::Internal(cause) => Self::internal(cause),
         }
     }
 }
@@ -123,7 +100,7 @@ impl From<crate::store::Error> for Problem {
 
 impl IntoResponse for Problem {
     fn into_response(self) -> Response {
-        let status = StatusCode::from_u16(self.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
+        let status = self.code.status();
         let mut response =
             (status, [(header::CONTENT_TYPE, MEDIA_TYPE)], Json(&self)).into_response();
         let advice = match status {

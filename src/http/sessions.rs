@@ -56,9 +56,7 @@ async fn create_session(
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 struct SessionQuery {
-    #[param(inline)]
     kind: Option<Kind>,
-    #[param(inline)]
     state: Option<SessionState>,
     /// A part of the id, in any letter case.
     search: Option<Arc<str>>,

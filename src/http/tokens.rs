@@ -12,7 +12,7 @@ use utoipa_axum::routes;
 
 use super::body::{Bare, Body};
 use super::params::{NoParams, Path, Query, page_size};
-use super::{Action, App, Problem, Result, Routes, Shared};
+use super::{Action, App, Code, Problem, Result, Routes, Shared};
 use crate::engine::system_clock;
 use crate::session::Cause;
 use crate::store::TokenCreation;
@@ -29,7 +29,7 @@ pub fn routes() -> Routes {
 fn check_enabled(app: &App) -> Result<()> {
     if app.access.write_tokens.is_empty() {
         let detail = "this server has no write token: set PACKLINE_WRITE_TOKENS and restart it";
-        return Err(Problem::new(StatusCode::CONFLICT, "no-write-token", detail));
+        return Err(Problem::new(Code::NoWriteToken, detail));
     }
     Ok(())
 }
@@ -55,7 +55,7 @@ async fn create_token(
         TokenCreation::NameTaken => {
             let detail =
                 format!("there is a token {name:?}: delete it first, or give another name");
-            return Err(Problem::new(StatusCode::CONFLICT, "token-exists", detail));
+            return Err(Problem::new(Code::TokenExists, detail));
         }
         TokenCreation::TooMany => {
             let detail = format!("there are {MAX_TOKENS} tokens already: delete some");

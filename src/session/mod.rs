@@ -16,7 +16,7 @@ pub use catalogue::algorithms;
 pub use delta::{Delta, StoredEvent};
 pub use ids::{EventNumber, Incarnation, LastRewind, Position, SessionKey, WriterId};
 pub use mesh::{
-    Booking, Ending, MeshSession, MeshSettings, NamedJob, fields, named_by, outage_view,
+    Booking, Ending, MeshSession, MeshSettings, NamedJob, event_type, fields, named_by, outage_view,
 };
 pub use numbers::{from_millionths, millionths};
 pub use packing::{PackingSession, PackingSettings, PlacedItem};

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use serde::Serialize;
+use utoipa::ToSchema;
 
 use super::{ItemView, JobView, OutageView, SettingsView};
 use crate::exact::Decimal;
@@ -10,8 +11,8 @@ use crate::exact::Decimal;
 /// The name of the token whose request made a change. None for the clock, or a token without a name.
 pub type Actor = Option<Arc<str>>;
 
-/// One change of a session.
-#[derive(Debug, Default, Serialize)]
+/// One change of a session. `http/openapi/events.rs` says which fields each type has.
+#[derive(Debug, Default, Serialize, ToSchema)]
 pub struct Event {
     #[serde(rename = "type")]
     pub kind: String,
@@ -19,6 +20,7 @@ pub struct Event {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub at: Option<Decimal>,
     #[serde(flatten)]
+    #[schema(ignore)]
     pub subject: Option<Subject>,
     /// Whether the job lost the start or the time that it was promised. Present if it may have.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -26,7 +28,9 @@ pub struct Event {
     /// Whether the schedule is only free of overlaps once the next event is applied too.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub with_next: bool,
+    /// The name of the token whose request caused it.
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<String>)]
     pub by: Actor,
 }
 

@@ -54,7 +54,9 @@ impl<'de, T: Deserialize<'de>, const MOST: usize> Visitor<'de> for Few<T, MOST> 
     }
 }
 
-struct Labels(BTreeMap<String, String>);
+/// Up to 16. A key has 1 to 64 characters and no `=`, and a value up to 255.
+#[derive(utoipa::ToSchema)]
+pub struct Labels(BTreeMap<String, String>);
 
 pub fn labels<'de, D: Deserializer<'de>>(
     from: D,

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 use utoipa::ToSchema;
 
+use super::few::Labels;
 use super::{Duration, Time, named};
 use crate::exact::Decimal;
 use crate::mesh::model::MAX_PREDECESSORS;
@@ -77,7 +78,7 @@ pub struct JobRequest {
     /// The token's name unless set. Only an admin may name another.
     #[schema(min_length = 1, max_length = 64)]
     pub owner: Option<Arc<str>>,
-    /// Up to 16. A key has 1 to 64 characters and no `=`, and a value up to 255.
+    #[schema(value_type = Option<Labels>)]
     #[serde(default, deserialize_with = "super::few::labels")]
     pub labels: Option<BTreeMap<String, String>>,
     /// Earlier jobs that must finish first. If one fails or is cancelled, this job is cancelled.
@@ -143,6 +144,7 @@ pub struct JobView {
     pub deadline: Option<Decimal>,
     #[schema(required)]
     pub owner: Option<Arc<str>>,
+    #[schema(value_type = Labels)]
     pub labels: BTreeMap<String, String>,
     /// Indexes, whether they were given as indexes or as ids.
     pub after: Vec<u64>,

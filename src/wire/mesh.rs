@@ -33,38 +33,38 @@ fn edit<'de, D: Deserializer<'de>, T: Deserialize<'de>>(from: D) -> Result<Edit<
 
 /// What one job or one owner may have. Null is no limit.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, ToSchema)]
-#[serde(default, deny_unknown_fields)]
+#[serde(deny_unknown_fields)]
 pub struct LimitsRequest {
     /// The longest job, extensions included.
-    #[serde(deserialize_with = "edit", skip_serializing_if = "Option::is_none")]
+    #[serde(default, deserialize_with = "edit", skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<Duration>)]
     pub max_duration: Edit<Duration>,
     /// The most processors that one job may ask for.
-    #[serde(deserialize_with = "edit", skip_serializing_if = "Option::is_none")]
+    #[serde(default, deserialize_with = "edit", skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<u32>, minimum = 1)]
     pub max_processors: Edit<Decimal>,
     /// The most jobs of one owner that may be waiting or held.
-    #[serde(deserialize_with = "edit", skip_serializing_if = "Option::is_none")]
+    #[serde(default, deserialize_with = "edit", skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<u32>, minimum = 1)]
     pub max_waiting_per_owner: Edit<Decimal>,
     /// The most processors that one owner may hold at a time. A job that would pass it is booked later.
-    #[serde(deserialize_with = "edit", skip_serializing_if = "Option::is_none")]
+    #[serde(default, deserialize_with = "edit", skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<u32>, minimum = 1)]
     pub max_processors_per_owner: Edit<Decimal>,
 }
 
 /// Changes to a mesh's settings. What is left out stays, and null brings back the default.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, ToSchema)]
-#[serde(default, deny_unknown_fields)]
+#[serde(deny_unknown_fields)]
 #[schema(examples(json!({"limits": {"max_duration": "2d"}})))]
 pub struct SessionPatch {
-    #[serde(deserialize_with = "edit", skip_serializing_if = "Option::is_none")]
+    #[serde(default, deserialize_with = "edit", skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<LimitsRequest>)]
     pub limits: Edit<LimitsRequest>,
-    #[serde(deserialize_with = "edit", skip_serializing_if = "Option::is_none")]
+    #[serde(default, deserialize_with = "edit", skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<Duration>)]
     pub slack: Edit<Duration>,
-    #[serde(deserialize_with = "edit", skip_serializing_if = "Option::is_none")]
+    #[serde(default, deserialize_with = "edit", skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<OnExpiry>)]
     pub on_expiry: Edit<OnExpiry>,
 }

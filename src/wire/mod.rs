@@ -55,6 +55,15 @@ impl<T> Page<T> {
     }
 }
 
+/// A boolean in a query or a setting, however the client's language prints one.
+pub fn boolean(text: &str) -> Option<bool> {
+    match text.to_lowercase().as_str() {
+        "true" | "yes" | "on" | "1" => Some(true),
+        "false" | "no" | "off" | "0" => Some(false),
+        _ => None,
+    }
+}
+
 /// An enum whose variants have one name each, in JSON, on the command line and in the database.
 macro_rules! named {
     ($(#[$meta:meta])* $name:ident { $($variant:ident = $text:tt),+ $(,)? }) => {

@@ -5,6 +5,7 @@
 mod common;
 mod driver;
 mod mesh;
+mod origins;
 
 use fantoccini::key::Key;
 use serde_json::json;

@@ -18,6 +18,7 @@ mod common;
 mod api_facts;
 mod command_facts;
 mod derived;
+mod described;
 mod openapi;
 mod sample;
 mod schema;

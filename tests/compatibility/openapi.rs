@@ -1,12 +1,38 @@
 //! Every route, parameter and field in a release's OpenAPI document is still in today's.
 
 use std::fs;
+use std::path::Path;
 
 use serde_json::{Value, json};
 
 use crate::common::{Database, Server};
 use crate::schema::{Direction, Schemas};
 use crate::{elements, fields, fixtures, new_fixture, read_json, releases};
+
+/// The operation, the released name of a query parameter, and the name that the document now gives
+/// it. The server takes both, which `a_renamed_parameter_works_under_both_names` holds it to.
+const RENAMED: [[&str; 3]; 2] = [["list_items", "id", "item_id"], ["list_jobs", "id", "job_id"]];
+
+/// A release's document, with today's names and the error codes that the release answered with.
+fn released_document(release: &Path) -> Value {
+    let mut document = read_json(&release.join("openapi.json"));
+    for methods in document["paths"].as_object_mut().unwrap().values_mut() {
+        for [id, then, now] in RENAMED {
+            let Some(get) = methods.get_mut("get").filter(|it| it["operationId"] == id) else {
+                continue;
+            };
+            let parameters = get["parameters"].as_array_mut().unwrap().iter_mut();
+            for parameter in parameters.filter(|it| it["in"] == "query" && it["name"] == then) {
+                parameter["name"] = now.into();
+            }
+        }
+    }
+    let facts = fs::read_to_string(release.join("api.txt")).unwrap();
+    let codes =
+        facts.lines().filter_map(|it| it.strip_prefix("error ")?.strip_suffix(".code can be text"));
+    document["components"]["schemas"]["Problem"]["properties"]["code"]["enum"] = codes.collect();
+    document
+}
 
 fn breaks(then: &Value, now: &Value) -> Vec<String> {
     let mut breaks = Vec::new();
@@ -86,15 +112,33 @@ fn every_released_route_parameter_and_field_is_still_there() {
         fs::write(file, format!("{now}\n")).unwrap();
     }
     for release in releases() {
-        let breaks = breaks(&read_json(&release.join("openapi.json")), &now);
+        let breaks = breaks(&released_document(&release), &now);
         assert!(breaks.is_empty(), "since {}:\n{}", release.display(), breaks.join("\n"));
+    }
+}
+
+#[test]
+fn a_renamed_parameter_works_under_both_names() {
+    let server = Server::start();
+    server.create(json!({"id": "items", "container": [9]}));
+    server.create(json!({"id": "jobs", "kind": "mesh", "container": [9]}));
+    for id in ["a", "b"] {
+        server.post("items/items", json!({"id": id, "size": [1]})).expect(201);
+        server.post("jobs/jobs", json!({"id": id, "size": [1], "duration": 60})).expect(201);
+    }
+    for [operation, names @ ..] in RENAMED {
+        let list = operation.strip_prefix("list_").unwrap();
+        for name in names {
+            let found = server.list(&format!("{list}/{list}?{name}=b"));
+            assert_eq!(found.iter().map(|it| &it["id"]).collect::<Vec<_>>(), ["b"], "{name}");
+        }
     }
 }
 
 /// The breaks after some edits to the first release's document. An edit is a place, written as
 /// `Schema/…` or `jobs/…`, and its new value, where null removes it.
 fn breaks_after(edits: &[(&str, Value)]) -> String {
-    let then = read_json(&fixtures().join("0.1.0/openapi.json"));
+    let then = released_document(&fixtures().join("0.1.0"));
     let mut now = then.clone();
     for (place, value) in edits {
         let pointer = match place.strip_prefix("jobs/") {
@@ -138,6 +182,7 @@ fn whatever_is_gone_or_narrowed_is_noticed() {
         ("Job/properties/start", json!({"type": ["number", "null"]}), "start can now be \"null\""),
         ("MeshStats/properties/mean_wait", json!(null), "stats.mean_wait is gone"),
         ("Problem/properties/jobs", json!(null), "409.jobs is gone"),
+        ("Problem/properties/code/enum", json!(["invalid"]), "can no longer be \"no-room\""),
     ] {
         let found = breaks_after(&[(place, value)]);
         assert!(found.contains(words), "{place}: no {words:?} in {found:?}");
@@ -166,4 +211,24 @@ fn whatever_is_added_or_only_written_differently_passes() {
     assert_eq!(breaks_after(&edits), "");
     edits.push(("Job/properties/submitted", or_null));
     assert!(breaks_after(&edits).contains("submitted can now be \"null\""));
+}
+
+#[test]
+fn a_schema_that_is_split_by_a_tag_is_held_as_a_whole() {
+    let job = &released_document(&fixtures().join("0.1.0"))["components"]["schemas"]["Job"];
+    let split = |parts: [&Value; 2]| {
+        breaks_after(&[(
+            "Job",
+            json!({"oneOf": parts, "discriminator": {"propertyName": "state"}}),
+        )])
+    };
+    assert_eq!(split([job, job]), "");
+
+    let mut other = job.clone();
+    other["properties"]["index"] = json!({"type": "string"});
+    assert!(split([job, &other]).contains("index can now be \"string\""));
+    other["properties"].as_object_mut().unwrap().remove("movable");
+    other["required"].as_array_mut().unwrap().retain(|name| name != "movable");
+    assert!(split([job, &other]).contains("movable can now be absent"));
+    assert!(split([&other, &other]).contains("movable is gone"));
 }

@@ -146,8 +146,10 @@ fn cases(document: &Value, schema: &Value) -> Vec<Value> {
     }
     let parts = rest.remove("allOf").unwrap_or_default();
     factors.extend(elements(&parts).iter().map(|part| cases(document, part)));
+    let is_tagged = rest.remove("discriminator").is_some();
     for choices in ["oneOf", "anyOf"].into_iter().filter_map(|keyword| rest.remove(keyword)) {
-        factors.push(elements(&choices).iter().flat_map(|it| cases(document, it)).collect());
+        let choices = elements(&choices).iter().flat_map(|it| cases(document, it)).collect();
+        factors.push(if is_tagged { vec![as_one_object(choices)] } else { choices });
     }
     if let Some(Value::Array(types)) = rest.get("type") {
         factors.push(types.iter().map(|name| json!({"type": name})).collect());
@@ -158,6 +160,21 @@ fn cases(document: &Value, schema: &Value) -> Vec<Value> {
     factors.iter().fold(vec![rest.into()], |so_far, factor| {
         so_far.iter().flat_map(|case| factor.iter().map(move |more| merged(case, more))).collect()
     })
+}
+
+/// Objects that a tag tells apart, as one schema for them all would describe them: a field has
+/// each type that it has in any, and is required only if all require it.
+fn as_one_object(objects: Vec<Value>) -> Value {
+    let mut properties = json!({});
+    for (name, _) in objects.iter().flat_map(|object| fields(&object["properties"])) {
+        let types = objects.iter().filter_map(|object| object["properties"].get(name));
+        properties[name] = json!({"oneOf": types.collect::<Vec<_>>()});
+    }
+    let is_required = |name: &&String| {
+        objects.iter().all(|object| elements(&object["required"]).contains(&json!(name)))
+    };
+    let required: Vec<_> = fields(&properties).map(|(name, _)| name).filter(is_required).collect();
+    json!({"type": "object", "properties": properties, "required": required})
 }
 
 fn merged(case: &Value, more: &Value) -> Value {

@@ -47,6 +47,8 @@ settings! {
     allow_anonymous: Switch = "false", "BOOL";
     /// The domain names under which a server without tokens is reached
     allowed_hosts: Names = "", "NAMES";
+    /// The origins whose pages may call from a browser
+    allowed_origins: http::Origins = "", "ORIGINS";
     /// error, warn, info, or debug, which logs every request
     log_level: Level = "info", "LEVEL";
     /// text or json
@@ -122,6 +124,7 @@ impl ServerSettings {
             read_tokens: self.read_tokens.clone(),
             write_tokens: self.write_tokens.clone(),
             allowed_hosts: self.allowed_hosts.0.clone(),
+            allowed_origins: self.allowed_origins.clone(),
         }
     }
 }

@@ -35,11 +35,7 @@ value!(Seconds(Duration), "a number of seconds from 0.001 to 100000000", |text| 
     text.parse().ok().filter(|seconds| (0.001..=1e8).contains(seconds)).map(Duration::from_secs_f64)
 });
 
-value!(Switch(bool), "true or false", |text| match text.to_lowercase().as_str() {
-    "true" | "yes" | "on" | "1" => Some(true),
-    "false" | "no" | "off" | "0" => Some(false),
-    _ => None,
-});
+value!(Switch(bool), "true or false", crate::wire::boolean);
 
 value!(Level(tracing::Level), "error, warn, info or debug", |text| text.parse().ok());
 

@@ -11,14 +11,14 @@ use std::sync::Arc;
 
 use axum::RequestExt;
 use axum::extract::{RawPathParams, Request};
-use axum::http::{HeaderMap, StatusCode, header};
+use axum::http::{HeaderMap, header};
 
 pub use action::Action;
 pub use caller::Caller;
 pub use configured::Tokens;
 pub use named::NamedTokens;
 
-use super::{Problem, Result};
+use super::{Code, Origins, Problem, Result};
 use crate::session::Refusal;
 use crate::token::Secret;
 use crate::wire::Role;
@@ -29,6 +29,8 @@ pub struct Access {
     pub write_tokens: Tokens,
     /// The domain names under which a server without tokens is reached.
     pub allowed_hosts: Vec<String>,
+    /// The other sites whose pages may call from a browser.
+    pub allowed_origins: Origins,
 }
 
 impl Access {
@@ -48,7 +50,7 @@ impl Access {
         }
         // A page cannot make a browser add a token, so with tokens it does not matter who asks.
         if self.is_anonymous() {
-            site::check(headers, &self.allowed_hosts)?;
+            site::check(headers, self)?;
             return Ok(Some(Caller::Anonymous));
         }
         let token = bearer_token(headers).ok_or_else(|| {
@@ -83,7 +85,7 @@ pub async fn authorize(
     }
     if caller.role() == Role::Reader && !request.method().is_safe() {
         let detail = "this token may only read: use a write token";
-        return Err(Problem::new(StatusCode::FORBIDDEN, "read-only", detail));
+        return Err(Problem::new(Code::ReadOnly, detail));
     }
     match action {
         Some(action) if !caller.may(action) => Err(Problem::forbidden(format!(

@@ -1,14 +1,16 @@
-//! Keeps other sites' web pages away from a server without tokens.
+//! Keeps other sites' web pages away from a server without tokens, unless they are listed.
 
 use std::net::IpAddr;
 
 use axum::http::uri::Authority;
-use axum::http::{HeaderMap, StatusCode, header};
+use axum::http::{HeaderMap, header};
 
-use crate::http::{Problem, Result};
+use super::Access;
+use crate::http::{Code, Problem, Result};
 
-pub fn check(headers: &HeaderMap, allowed_hosts: &[String]) -> Result<()> {
-    let refuse = |code, detail| Err(Problem::new(StatusCode::FORBIDDEN, code, detail));
+pub fn check(headers: &HeaderMap, access: &Access) -> Result<()> {
+    let Access { allowed_hosts, allowed_origins, .. } = access;
+    let refuse = |code, detail| Err(Problem::new(code, detail));
     let is_listed = |site: &str| {
         site.parse::<Authority>().is_ok_and(|site| {
             allowed_hosts.iter().any(|allowed| allowed.eq_ignore_ascii_case(site.host()))
@@ -17,14 +19,15 @@ pub fn check(headers: &HeaderMap, allowed_hosts: &[String]) -> Result<()> {
     let host = text(headers, header::HOST);
     if let Some(host) = host.filter(|host| !is_never_foreign(host) && !is_listed(host)) {
         let way_out = "add its name to allowed_hosts, or set tokens";
-        return refuse("foreign-host", format!("Host is {host:?}: {way_out}"));
+        return refuse(Code::ForeignHost, format!("Host is {host:?}: {way_out}"));
     }
     let Some(origin) = text(headers, header::ORIGIN) else { return Ok(()) };
     match origin.split_once("://") {
         Some((_, site)) if Some(site) == host || is_listed(site) => Ok(()),
+        _ if allowed_origins.contains(origin.as_bytes()) => Ok(()),
         _ => refuse(
-            "foreign-origin",
-            format!("Origin is {origin:?}, another site's page: use this server's own page"),
+            Code::ForeignOrigin,
+            format!("Origin is {origin:?}, another site's page: add it to allowed_origins"),
         ),
     }
 }

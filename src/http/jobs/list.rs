@@ -34,11 +34,13 @@ enum Sort {
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 struct JobQuery {
-    /// Any of these, separated by commas.
-    #[param(value_type = Option<Vec<JobState>>, inline, explode = false)]
-    state: Option<String>,
-    /// The job's id.
-    id: Option<Arc<str>>,
+    /// Any of these, separated by commas or each in a parameter of its own.
+    #[serde(default)]
+    #[param(value_type = Option<Vec<JobState>>, explode = false)]
+    state: Vec<String>,
+    /// The job's id. The name `id` works too.
+    #[serde(alias = "id")]
+    job_id: Option<Arc<str>>,
     owner: Option<Arc<str>>,
     /// `key=value`. If it is given more than once, a job must have them all.
     #[serde(default)]
@@ -63,19 +65,17 @@ struct JobQuery {
 }
 
 impl JobQuery {
-    /// `label` is taken out first, because the reader of queries takes each name only once.
+    /// The lists are taken out first, because the reader of queries takes each name only once.
     fn of(uri: &Uri) -> Result<Self> {
-        let (labels, others): (Vec<_>, _) = parse_query::<Vec<(String, String)>>(uri)?
-            .into_iter()
-            .partition(|(name, _)| name == "label");
+        let mut others: Vec<(String, String)> = parse_query(uri)?;
+        let [state, label] = ["state", "label"].map(|list| {
+            others.extract_if(.., |(name, _)| name == list).map(|(_, value)| value).collect()
+        });
         let others =
             url::form_urlencoded::Serializer::new(String::new()).extend_pairs(others).finish();
         let uri =
             format!("/?{others}").parse().map_err(|_| Problem::invalid("the query is too long"))?;
-        Ok(Self {
-            label: labels.into_iter().map(|(_, label)| label).collect(),
-            ..parse_query(&uri)?
-        })
+        Ok(Self { state, label, ..parse_query(&uri)? })
     }
 
     fn filter(&self, now: Millis) -> Result<JobFilter> {
@@ -96,7 +96,7 @@ impl JobQuery {
         }
         Ok(JobFilter {
             states,
-            id: self.id.clone(),
+            id: self.job_id.clone(),
             owner: self.owner.clone(),
             labels: self.label.iter().map(|text| label(text)).collect::<Result<_>>()?,
             search: self.search.clone().filter(|search| !search.is_empty()),

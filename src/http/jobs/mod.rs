@@ -14,6 +14,7 @@ use utoipa_axum::routes;
 
 use super::batch::{BatchResults, enter_all, enter_one, read_batch};
 use super::body::{Body, RawBody, parse};
+use super::examples::Example;
 use super::params::{DryRun, IdempotencyKey, NoParams, Path, Query};
 use super::{Action, Caller, Result, Routes, Shared};
 use crate::wire::{ClockRequest, JobRequest, JobView, SessionView};
@@ -55,6 +56,10 @@ struct JobBatch<'a> {
     #[serde(borrow)]
     #[schema(value_type = Vec<JobRequest>, max_items = 10000)]
     jobs: Vec<&'a RawValue>,
+}
+
+impl Example for JobBatch<'_> {
+    const JSON: &'static str = r#"{"jobs": [{"processors": 4, "duration": 60}]}"#;
 }
 
 /// Submit many jobs

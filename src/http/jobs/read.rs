@@ -52,6 +52,7 @@ struct WaitQuery {
     #[param(inline)]
     wait: Option<Wait>,
     /// With `wait`: the seconds after which the job is answered as it stands. 30 unless set.
+    /// Nothing is sent meanwhile, so keep it below the client's read timeout, and ask again.
     #[param(value_type = Option<f64>, minimum = 0, maximum = 300)]
     timeout: Option<String>,
 }

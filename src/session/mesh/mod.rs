@@ -16,7 +16,7 @@ pub use jobs::Ending;
 pub use known_jobs::{Booking, NamedJob};
 pub use settings::MeshSettings;
 pub use submit::named_by;
-pub use views::outage_view;
+pub use views::{event_type, outage_view};
 
 use super::numbers::seconds;
 use super::{Cause, Delta, EventNumber, Limits, Refusal, SessionStats};

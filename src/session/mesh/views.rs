@@ -103,19 +103,23 @@ pub fn outage_view(outage: &Outage, mesh: &Topology, now: Millis) -> OutageView 
     }
 }
 
-pub(super) fn event(change: &Change, subject: Subject, by: Actor) -> Event {
-    use ChangeKind::{CutShort, Failed, Held, OutageAdded, OutageRemoved, Rebooked};
-
-    let kind = match change.kind {
-        OutageAdded => "outage.added".to_owned(),
-        OutageRemoved => "outage.removed".to_owned(),
+/// The `type` of the event that tells of such a change.
+pub fn event_type(kind: ChangeKind) -> String {
+    match kind {
+        ChangeKind::OutageAdded => "outage.added".to_owned(),
+        ChangeKind::OutageRemoved => "outage.removed".to_owned(),
         other => format!("job.{other}"),
-    };
+    }
+}
+
+pub(super) fn event(change: &Change, subject: Subject, by: Actor) -> Event {
+    use ChangeKind::{CutShort, Failed, Held, Rebooked};
+
     let is_broken = change.promise_broken
         || matches!(&change.subject, model::Subject::Job(job) if job.outcome == Some(Outcome::Outage));
     let may_break = matches!(change.kind, Rebooked | Held | CutShort | Failed);
     Event {
-        kind,
+        kind: event_type(change.kind),
         at: Some(seconds(change.at)),
         subject: Some(subject),
         promise_broken: (is_broken || may_break).then_some(is_broken),

@@ -11,7 +11,8 @@ import { byId } from "./dom.js";
 const LEAST_PAUSE_MS = 200;
 const RETRY_MS = 1000;
 /** The server sends a comment on a quiet stream, so a silence this long is a dead connection. */
-const SILENCE_MS = 45_000;
+const SILENCE_MS = 15_000;
+const ONLY_COMMENTS = /^(:\n\n)+$/;
 
 /** @param {number} ms */
 const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
@@ -119,11 +120,13 @@ async function listen({ id, last_event, incarnation }, changed, outer) {
   try {
     const query = { after: last_event, incarnation };
     const { body } = await request(`${sessionPath(id)}/events`, { query, signal });
-    const reader = body?.getReader();
-    while (reader && !(await reader.read()).done) {
+    const reader = body?.pipeThrough(new TextDecoderStream()).getReader();
+    while (reader) {
+      const { done, value } = await reader.read();
+      if (done) return;
       clearTimeout(silence);
       silence = setTimeout(stop, SILENCE_MS);
-      changed();
+      if (!ONLY_COMMENTS.test(value)) changed();
     }
   } finally {
     clearTimeout(silence);

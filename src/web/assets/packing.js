@@ -94,7 +94,7 @@ function itemsCard(session, refresh, reveal) {
       /** @type {Page<Item>} */
       const { data } = await get(
         `${sessionPath(session.id)}/items`,
-        id ? { id } : { after, limit: LATEST_ITEMS },
+        id ? { item_id: id } : { after, limit: LATEST_ITEMS },
       );
       items.show(data.reverse(), id ? "No item has exactly this id." : "No items yet.");
     },

@@ -111,10 +111,9 @@ function chips(session) {
 
 /** @param {MeshSession} session */
 function meshChips({ wrap, movable, scattered, slack, on_expiry, limits }) {
-  const { max_duration, max_processors, max_waiting_per_owner, max_processors_per_owner } =
-    limits ?? {};
+  const { max_duration, max_processors, max_waiting_per_owner, max_processors_per_owner } = limits;
   return [
-    wrap?.includes(true) && format.rings(wrap),
+    wrap.includes(true) && format.rings(wrap),
     movable && "movable jobs",
     scattered && "scattered jobs",
     slack && `slack ${format.duration(slack)}`,

@@ -5,15 +5,15 @@ import { h } from "../dom.js";
 import * as format from "../format.js";
 import { happening } from "./words.js";
 
-/** @import { HistoryEntry, JobEvent, MeshSession, Page } from "../../types.d.ts" */
+/** @import { JobChanged, JobEvent, MeshSession, Page } from "../../types.d.ts" */
 
 /** Returns a function that gives the job's events, and reads only the new ones. @param {MeshSession} session @param {number} index */
 export function historyReader(session, index) {
   const path = `${sessionPath(session.id)}/jobs/${index}/events`;
-  /** @type {HistoryEntry[]} */
+  /** @type {JobEvent[]} */
   const entries = [];
   return async () => {
-    /** @type {Page<HistoryEntry>} */
+    /** @type {Page<JobEvent>} */
     let page;
     do {
       page = await get(path, { after: entries.at(-1)?.number, limit: 1000 });
@@ -23,9 +23,9 @@ export function historyReader(session, index) {
   };
 }
 
-/** A job may be moved hundreds of times, so moves in a row are one line. @param {MeshSession} session @param {JobEvent[]} events */
+/** A job may be moved hundreds of times, so moves in a row are one line. @param {MeshSession} session @param {JobChanged[]} events */
 export function historyList(session, events) {
-  /** @param {JobEvent | undefined} event */
+  /** @param {JobChanged | undefined} event */
   const isMove = (event) => event?.type === "job.moved" && !event.promise_broken;
   const lines = [];
   let repeats = 0;

@@ -3,7 +3,7 @@
 import * as format from "../format.js";
 import { product } from "./processors.js";
 
-/** @import { Area, Job, JobEvent, MeshSession } from "../../types.d.ts" */
+/** @import { Area, Job, JobChanged, MeshSession } from "../../types.d.ts" */
 
 /** @param {Area} area */
 export const place = ({ size, position }) =>
@@ -45,11 +45,11 @@ export const OUTCOMES = {
   outage: "An outage or a forced job took its processors.",
 };
 
-/** @param {MeshSession} session @param {JobEvent} event */
+/** @param {MeshSession} session @param {JobChanged} event */
 export function happening(session, { type, job }) {
   /** @param {number | null} time */
   const at = (time) => (time === null ? "no time" : format.moment(session, time));
-  /** @type {Record<string, string>} */
+  /** @type {Record<JobChanged["type"], string>} */
   const words = {
     "job.submitted":
       job.start === null ? "Submitted, and held" : `Submitted, and booked for ${at(job.start)}`,

@@ -1,36 +1,21 @@
-//! The OpenAPI document, completed with what all routes share, and its viewer.
+//! What all operations share: their path parameters, their problems and their token.
 
-use axum::Router;
 use axum::http::Method;
 use utoipa::openapi::path::{Operation, ParameterBuilder, ParameterIn, PathItem};
-use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityRequirement, SecurityScheme};
-use utoipa::openapi::{Content, Info, OpenApi, Ref, Required, ResponseBuilder};
+use utoipa::openapi::security::SecurityRequirement;
+use utoipa::openapi::{Content, Paths, Ref, Required, ResponseBuilder};
 use utoipa::{PartialSchema, ToSchema};
-use utoipa_swagger_ui::{Config, SwaggerUi};
 
-use super::access::needs_token;
-use super::problem::{MEDIA_TYPE, Problem};
+use crate::http::access::needs_token;
+use crate::http::problem::{MEDIA_TYPE, Problem};
 
-pub fn routes<S: Clone + Send + Sync + 'static>(mut document: OpenApi) -> Router<S> {
-    document.info = Info::new("Packline", env!("CARGO_PKG_VERSION"));
-    document.info.description = Some(
-        "On-line packing and job scheduling. Open a session, send one item or job a request, \
-         and get at once a durable answer: a placement, or processors and a promised start."
-            .into(),
-    );
-    let components = document.components.get_or_insert_default();
-    components.schemas.insert(Problem::name().into(), Problem::schema());
-    components
-        .add_security_scheme("token", SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer)));
-    for (path, item) in &mut document.paths.paths {
+pub fn complete(paths: &mut Paths) {
+    for (path, item) in &mut paths.paths {
         for (method, operation) in operations(item) {
             add_path_parameters(path, operation);
             add_problems(path, operation, !method.is_safe());
         }
     }
-    // Without a validator the viewer asks nothing of another host.
-    let viewer = Config::default().use_base_layout().validator_url("none");
-    SwaggerUi::new("/docs").url("/openapi.json", document).config(viewer).into()
 }
 
 pub fn operations(item: &mut PathItem) -> impl Iterator<Item = (Method, &mut Operation)> {
@@ -81,6 +66,7 @@ fn add_problems(path: &str, operation: &mut Operation, is_write: bool) {
         (413, is_write, "The body is too large"),
         (415, has_body, "The body is not application/json"),
         (422, path.starts_with("/v1/"), "It is not valid"),
+        (500, is_guarded, "A fault of the server, or damaged data"),
         (503, true, "Overloaded, or storage is down; see Retry-After"),
     ];
     for (status, _, description) in problems.into_iter().filter(|&(_, applies, _)| applies) {

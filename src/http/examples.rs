@@ -1,0 +1,33 @@
+//! What to suggest to a client whose body is not a JSON object, such as a bare list.
+
+use super::params::NoParams;
+use crate::wire::{
+    ClockRequest, ExtendRequest, ItemRequest, JobRequest, OutageRequest, ReportRequest,
+    SessionPatch, SessionRequest, TokenRequest,
+};
+
+pub trait Example {
+    /// A short body of this type.
+    const JSON: &str;
+}
+
+macro_rules! examples {
+    ($($body:ty: $json:literal,)+) => {$(
+        impl Example for $body {
+            const JSON: &str = $json;
+        }
+    )+};
+}
+
+examples! {
+    NoParams: "{}",
+    SessionRequest: r#"{"container": [10, 10]}"#,
+    SessionPatch: r#"{"on_expiry": "fail"}"#,
+    ItemRequest: r#"{"size": [3, 2]}"#,
+    JobRequest: r#"{"processors": 4, "duration": 60}"#,
+    ReportRequest: r#"{"message": "why it ended"}"#,
+    ExtendRequest: r#"{"duration": 120}"#,
+    ClockRequest: r#"{"now": 60}"#,
+    OutageRequest: r#"{"position": [0, 0], "size": [1, 1]}"#,
+    TokenRequest: r#"{"name": "team-a", "role": "user"}"#,
+}

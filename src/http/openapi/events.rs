@@ -1,0 +1,94 @@
+//! A schema for each family of events. All are one Rust type, whose fields are chosen here.
+
+use serde_json::Value;
+use strum::VariantArray;
+
+use super::schemas::{Object, derived, reference, tagged_union, words};
+use crate::mesh::model::ChangeKind;
+use crate::session::event_type;
+use crate::wire::Event;
+
+/// Events are stored as they were sent, and version 0.1.0 sent only these fields.
+const ALWAYS_IN_A_JOB: &[&str] = &[
+    "index",
+    "id",
+    "state",
+    "size",
+    "position",
+    "submitted",
+    "start",
+    "end",
+    "promised_start",
+    "movable",
+];
+const ALWAYS_IN_AN_OUTAGE: &[&str] = &["index", "position", "size", "start", "end"];
+
+pub fn add(schemas: &mut Value) {
+    let (of_jobs, of_outages): (Vec<_>, Vec<_>) =
+        ChangeKind::VARIANTS.iter().copied().map(event_type).partition(|it| it.starts_with("job."));
+    let event = |types: Value, fields: &[&str]| {
+        let is_kept = |name: &str| name == "by" || fields.contains(&name);
+        Object::of(&derived::<Event>()).keeping(is_kept).with("type", types)
+    };
+    let families = [
+        (
+            "ItemPlaced",
+            event(words(&["item.placed"]), &[])
+                .with("item", reference("Item"))
+                .described("An item was placed."),
+        ),
+        (
+            "JobChanged",
+            event(words(&of_jobs), &["at", "promise_broken", "with_next"])
+                .requiring(&["at"])
+                .with("job", reference("JobSnapshot"))
+                .described("A job was submitted, or its state, its time or its place changed."),
+        ),
+        (
+            "OutageChanged",
+            event(words(&of_outages), &["at", "with_next"])
+                .requiring(&["at"])
+                .with("outage", reference("OutageSnapshot"))
+                .described("An outage was added or removed."),
+        ),
+        (
+            "ClockSet",
+            event(words(&["clock.set"]), &["at"])
+                .requiring(&["at"])
+                .described("A manual clock was moved."),
+        ),
+        (
+            "SessionChanged",
+            event(words(&["session.changed"]), &["at"])
+                .requiring(&["at"])
+                .with("settings", reference("MeshSettings"))
+                .described("A mesh's settings were changed."),
+        ),
+        (
+            "SessionEnded",
+            event(words(&["session.closed", "session.deleted"]), &[])
+                .described("The session was closed, or deleted. Only the latter ends the stream."),
+        ),
+    ];
+    let names = families.each_ref().map(|&(name, _)| name);
+    for (name, schema) in families {
+        schemas[name] = schema;
+    }
+    let description = "The `data` of a server-sent event. Later versions may add types, so pass \
+                       over one that you do not know.";
+    schemas["Event"] = tagged_union(schemas, &names, "type", description);
+    schemas["JobEvent"]["properties"]["event"] = reference("JobChanged");
+}
+
+/// Adds the schemas of a job and an outage as an event holds them.
+pub fn add_snapshots(schemas: &mut Value) {
+    for (name, always, never) in
+        [("Job", ALWAYS_IN_A_JOB, "waits_for"), ("Outage", ALWAYS_IN_AN_OUTAGE, "affected")]
+    {
+        let snapshot = Object::of(&schemas[name]).keeping(|field| field != never);
+        schemas[format!("{name}Snapshot")] = snapshot.requiring_only(always).described(&format!(
+            "The `{name}` as it was after an event. All its fields are there, except in an event \
+             that version 0.1.0 stored."
+        ));
+    }
+}

@@ -1,0 +1,128 @@
+//! Builds schemas from derived ones, and corrects what all of them have.
+
+use serde_json::{Map, Value, json};
+use utoipa::PartialSchema;
+
+pub fn derived<T: PartialSchema>() -> Value {
+    json!(T::schema())
+}
+
+fn address(name: &str) -> String {
+    format!("#/components/schemas/{name}")
+}
+
+pub fn reference(name: &str) -> Value {
+    json!({"$ref": address(name)})
+}
+
+/// The schema of an object.
+#[derive(Clone, Default)]
+pub struct Object {
+    properties: Map<String, Value>,
+    required: Vec<Value>,
+}
+
+impl Object {
+    /// With the fields of `schema`, and of the parts that are flattened into it.
+    pub fn of(schema: &Value) -> Self {
+        let mut object = Self::default();
+        for part in schema["allOf"].as_array().into_iter().flatten().chain([schema]) {
+            object.properties.extend(part["properties"].as_object().cloned().unwrap_or_default());
+            object.required.extend(part["required"].as_array().cloned().unwrap_or_default());
+        }
+        object
+    }
+
+    /// Adds a field that is always there, or replaces it.
+    pub fn with(mut self, name: &str, schema: Value) -> Self {
+        self.properties.insert(name.into(), schema);
+        self.requiring(&[name])
+    }
+
+    pub fn keeping(mut self, is_kept: impl Fn(&str) -> bool) -> Self {
+        self.properties.retain(|name, _| is_kept(name));
+        self.required.retain(|name| name.as_str().is_some_and(&is_kept));
+        self
+    }
+
+    /// Says that these fields, which the Rust type may leave out, are always there.
+    pub fn requiring(mut self, names: &[&str]) -> Self {
+        for &name in names {
+            remove_null(&mut self.properties[name]);
+            if !self.required.contains(&name.into()) {
+                self.required.push(name.into());
+            }
+        }
+        self
+    }
+
+    /// Lets all other fields be absent.
+    pub fn requiring_only(self, names: &[&str]) -> Self {
+        Self { required: names.iter().map(|&name| name.into()).collect(), ..self }
+    }
+
+    pub fn described(self, description: &str) -> Value {
+        let Self { properties, required } = self;
+        json!({"type": "object", "description": description, "properties": properties, "required": required})
+    }
+}
+
+/// A text that is one of these.
+pub fn words(words: &[impl serde::Serialize]) -> Value {
+    json!({"type": "string", "enum": words})
+}
+
+/// One of the named schemas, which the words that each allows in the field `tag` tell apart.
+pub fn tagged_union(schemas: &Value, names: &[&str], tag: &str, description: &str) -> Value {
+    let mut mapping = Map::new();
+    for name in names {
+        let words = schemas[name]["properties"][tag]["enum"].as_array().into_iter().flatten();
+        mapping.extend(
+            words.filter_map(Value::as_str).map(|word| (word.into(), address(name).into())),
+        );
+    }
+    json!({
+        "description": description,
+        "oneOf": names.iter().copied().map(reference).collect::<Value>(),
+        "discriminator": {"propertyName": tag, "mapping": mapping},
+    })
+}
+
+/// The derived `Page_Item` holds a copy of `Item`, of which a generator would make a second type.
+pub fn name_the_entries_of_pages(schemas: &mut Value) {
+    for (name, schema) in fields(schemas) {
+        if let Some(entry) = name.strip_prefix("Page_") {
+            schema["properties"]["data"]["items"] = reference(entry);
+        }
+    }
+}
+
+/// A field of an answer is either always sent, perhaps as null, or left out when it has no value.
+/// The derived schema of an `Option` allows both.
+pub fn remove_nulls_that_are_never_sent(schemas: &mut Value) {
+    let is_request = |schema: &Value| schema["additionalProperties"] == false;
+    for (_, schema) in fields(schemas).filter(|(_, schema)| !is_request(schema)) {
+        let required = Object::of(schema).required;
+        for (name, field) in schema.get_mut("properties").into_iter().flat_map(fields) {
+            if !required.contains(&name.as_str().into()) {
+                remove_null(field);
+            }
+        }
+    }
+}
+
+fn remove_null(schema: &mut Value) {
+    if let Some([only, null]) = schema["type"].as_array().map(Vec::as_slice)
+        && null == "null"
+    {
+        schema["type"] = only.clone();
+    } else if let Some([only, null]) = schema["oneOf"].as_array().map(Vec::as_slice)
+        && null["type"] == "null"
+    {
+        *schema = only.clone();
+    }
+}
+
+fn fields(object: &mut Value) -> impl Iterator<Item = (&String, &mut Value)> {
+    object.as_object_mut().into_iter().flatten()
+}

@@ -1,0 +1,105 @@
+//! Today's OpenAPI document describes every session and event, also those that a release stored.
+//! A generated client fails on one that it does not.
+
+use std::collections::BTreeSet;
+use std::fs;
+
+use serde_json::{Value, json};
+
+use crate::common::{Database, Server};
+use crate::{elements, fields, releases, sample};
+
+/// Where the value is not as the schema says. A field that the schema lacks counts too.
+fn faults(document: &Value, schema: &Value, value: &Value, path: &str) -> Vec<String> {
+    if let Some(reference) = schema["$ref"].as_str() {
+        return faults(document, document.pointer(&reference[1..]).unwrap(), value, path);
+    }
+    if let Some(tag) = schema["discriminator"]["propertyName"].as_str() {
+        let chosen = &schema["discriminator"]["mapping"][value[tag].as_str().unwrap()];
+        assert!(chosen.is_string(), "{path} has no schema: {value}");
+        return faults(document, &json!({"$ref": chosen}), value, path);
+    }
+    let choices = elements(&schema["oneOf"]).iter().map(|it| faults(document, it, value, path));
+    if let Some(closest) = choices.min_by_key(Vec::len) {
+        return closest;
+    }
+    let is_listed = schema["enum"].as_array().is_none_or(|words| words.contains(value));
+    let mut types = elements(&schema["type"]).iter().chain([&schema["type"]]);
+    if !is_listed || !types.any(|name| has_type(value, name)) {
+        return vec![format!("{path} is {value}, but its schema is {schema}")];
+    }
+    let absent = elements(&schema["required"]).iter().filter_map(Value::as_str);
+    let absent = absent.filter(|name| value.is_object() && value.get(name).is_none());
+    let in_fields = fields(value).flat_map(|(name, field)| {
+        let schema = schema["properties"].get(name).unwrap_or(&schema["additionalProperties"]);
+        faults(document, schema, field, &format!("{path}.{name}"))
+    });
+    let in_elements =
+        elements(value).iter().flat_map(|it| faults(document, &schema["items"], it, path));
+    absent
+        .map(|name| format!("{path}.{name} is absent"))
+        .chain(in_fields)
+        .chain(in_elements)
+        .collect()
+}
+
+fn has_type(value: &Value, name: &Value) -> bool {
+    match value {
+        Value::Null => name == "null",
+        Value::Bool(_) => name == "boolean",
+        Value::Number(number) => name == "number" || (name == "integer" && !number.is_f64()),
+        Value::String(_) => name == "string",
+        Value::Array(_) => name == "array",
+        Value::Object(_) => name == "object",
+    }
+}
+
+/// Deletes every session, and gives the types of the events that it has checked.
+fn check_sessions_and_events(server: &Server, document: &Value) -> BTreeSet<String> {
+    let check = |name: &str, value: &Value| {
+        let faults = faults(document, &document["components"]["schemas"][name], value, name);
+        assert!(faults.is_empty(), "{value}:\n{}", faults.join("\n"));
+    };
+    let mut types = BTreeSet::new();
+    for session in server.list("/v1/sessions") {
+        check("Session", &session);
+        let id = session["id"].as_str().unwrap();
+        let mut stream = server.events(&format!("{id}/events"));
+        let count = session["last_event"].as_u64().unwrap() as usize;
+        let stored: Vec<_> = stream.by_ref().take(count).collect();
+        server.delete(id).expect(204);
+        for event in stored.into_iter().chain(stream) {
+            check("Event", &event.data);
+            types.insert(event.kind);
+        }
+    }
+    types
+}
+
+#[test]
+fn every_type_of_event_is_as_its_schema_says() {
+    let server = Server::start();
+    sample::create(&server);
+    server.create(json!({"id": "drained", "kind": "mesh", "container": [2], "clock": "manual"}));
+    server.patch("drained", json!({"limits": {"max_duration": 60}})).expect(200);
+    server.post("drained/jobs", json!({"size": [2], "duration": 5, "not_before": 5})).expect(201);
+    server
+        .post("drained/outages", json!({"position": [0], "size": [1], "drain": true}))
+        .expect(201);
+
+    let document = server.get("/openapi.json").expect(200);
+    let described = &document["components"]["schemas"]["Event"]["discriminator"]["mapping"];
+    let described = fields(described).map(|(name, _)| name.clone()).collect();
+    assert_eq!(check_sessions_and_events(&server, &document), described);
+}
+
+#[test]
+fn so_are_the_events_that_a_release_stored() {
+    for release in releases() {
+        let database = Database::sqlite();
+        fs::copy(release.join("on-sqlite.sqlite"), database.path()).unwrap();
+        let server = Server::start_on(&database, &[]);
+        let types = check_sessions_and_events(&server, &server.get("/openapi.json").expect(200));
+        assert!(types.contains("job.started") && types.contains("outage.added"), "{types:?}");
+    }
+}
