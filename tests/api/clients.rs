@@ -91,15 +91,39 @@ fn pictures_and_metrics_are_plain_text_for_a_client_that_accepts_only_that() {
     }
 }
 
+/// Each operation of the OpenAPI document: its method, its path and its parameters.
+fn operations(server: &Server) -> Vec<(String, String, Vec<Value>)> {
+    let (document, mut all) = (server.get("/openapi.json").expect(200), Vec::new());
+    for (path, methods) in document["paths"].as_object().unwrap() {
+        for (method, operation) in methods.as_object().unwrap() {
+            let parameters = operation["parameters"].as_array().unwrap().clone();
+            all.push((method.to_uppercase(), path.clone(), parameters));
+        }
+    }
+    all
+}
+
+#[test]
+fn every_boolean_parameter_is_read_in_that_one_way() {
+    let (server, mut count) = (Server::start(), 0);
+    for (method, path, parameters) in operations(&server) {
+        let path: Vec<_> =
+            path.split('/').map(|it| if it.contains('{') { "0" } else { it }).collect();
+        for parameter in parameters.iter().filter(|it| it["schema"]["type"] == "boolean") {
+            let url = format!("{}?{}=maybe", path.join("/"), parameter["name"].as_str().unwrap());
+            server.send(&method, &url, b"{}").unwrap().refused(422, "invalid", "not true or false");
+            count += 1;
+        }
+    }
+    assert!(count >= 3);
+}
+
 #[test]
 fn no_operation_has_two_parameters_of_one_name() {
-    let document = Server::start().get("/openapi.json").expect(200);
-    let values = |object: &Value| object.as_object().unwrap().values().cloned().collect::<Vec<_>>();
-    for operation in values(&document["paths"]).iter().flat_map(values) {
-        let parameters = operation["parameters"].as_array().unwrap();
+    for (method, path, parameters) in operations(&Server::start()) {
         for name in parameters.iter().map(|parameter| &parameter["name"]) {
             let count = parameters.iter().filter(|other| other["name"] == *name).count();
-            assert_eq!(count, 1, "{name} in {}", operation["operationId"]);
+            assert_eq!(count, 1, "{name} in {method} {path}");
         }
     }
 }

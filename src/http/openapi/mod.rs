@@ -35,6 +35,7 @@ fn document(mut derived: OpenApi) -> Value {
     operations::complete(&mut derived.paths);
 
     let mut document = json!(derived);
+    schemas::remove_null_bodies(&mut document["paths"]);
     let schemas = &mut document["components"]["schemas"];
     sessions::split_by_kind(schemas);
     events::add(schemas);

@@ -111,6 +111,14 @@ pub fn remove_nulls_that_are_never_sent(schemas: &mut Value) {
     }
 }
 
+/// A body that may be left out is derived as one that may be null, which the server refuses.
+pub fn remove_null_bodies(paths: &mut Value) {
+    let operations = fields(paths).flat_map(|(_, methods)| fields(methods));
+    operations
+        .filter_map(|(_, it)| it.pointer_mut("/requestBody/content/application~1json/schema"))
+        .for_each(remove_null);
+}
+
 fn remove_null(schema: &mut Value) {
     if let Some([only, null]) = schema["type"].as_array().map(Vec::as_slice)
         && null == "null"
