@@ -84,7 +84,7 @@ where
 {
     let config = Config::new(Container::Bins(container.into())).with_rules(rules);
     let items = sizes.iter().map(|&size| Item::new(size)).collect();
-    let instance = Instance { name: format!("{container:?}"), config, items, best_known: None };
+    let instance = Instance::new(&format!("{container:?}"), config, items);
     instance.pack_with(&Tuning::default(), config)
 }
 

@@ -1,7 +1,7 @@
 //! How long an item takes, in process and on one thread.
 //!
 //! ```sh
-//! cargo bench --no-default-features --bench packing -- [peers] [scaling] [session] [hostile] [rules]
+//! cargo bench --no-default-features --bench packing -- [peers] [scaling] [session] [hostile] [rules] [stock]
 //! ```
 //!
 //! With no name it prints every table. Times cover `Packer::place`, the lower bound included.
@@ -11,6 +11,7 @@ mod common;
 #[path = "../packing_common/memory.rs"]
 mod memory;
 mod session;
+mod stock;
 mod stress;
 
 use std::hint::black_box;
@@ -22,12 +23,13 @@ use packline::packing::{Algorithm, Config, Container, Item, Packer, Sides, Stats
 
 type Section = (&'static str, fn() -> Outcome<()>);
 
-const SECTIONS: [Section; 5] = [
+const SECTIONS: [Section; 6] = [
     ("peers", beside_peers),
     ("scaling", scaling),
     ("session", session::measure),
     ("hostile", stress::hostile),
     ("rules", stress::rules),
+    ("stock", stock::measure),
 ];
 
 fn main() -> ExitCode {
@@ -59,10 +61,13 @@ fn timed<T>(count: usize, work: impl FnOnce() -> T) -> (f64, T) {
 
 /// Microseconds an item, refused ones included.
 fn time_packer(config: Config, items: &[Item]) -> Outcome<(f64, Stats)> {
-    let mut packer = Packer::new(config)?;
+    Ok(time_items(Packer::new(config)?, items))
+}
+
+fn time_items(mut packer: Packer, items: &[Item]) -> (f64, Stats) {
     let (micros, _) =
         timed(items.len(), || items.iter().flat_map(|item| packer.place(item)).count());
-    Ok((micros, packer.stats()))
+    (micros, packer.stats())
 }
 
 fn beside_peers() -> Outcome<()> {

@@ -18,12 +18,8 @@ where
     Sides: From<[u64; N]>,
 {
     let kind = |name: &str, container: [u64; N], items: Vec<Item>| {
-        let of_items = |items: &[Item]| Instance {
-            name: name.to_owned(),
-            config: Config::new(Container::Bins(container.into())),
-            items: items.to_vec(),
-            best_known: None,
-        };
+        let config = Config::new(Container::Bins(container.into()));
+        let of_items = |items: &[Item]| Instance::new(name, config, items.to_vec());
         Set { name: name.to_owned(), instances: items.chunks(LENGTH).map(of_items).collect() }
     };
     // Each stream draws its own sizes, since a single draw of so few would not be typical.
@@ -78,10 +74,7 @@ pub fn stable_stacks(random: &mut Rng, streams: usize) -> [Set; 2] {
             let [x, y] = [(); 2].map(|()| random.u64(side / 10..=side / 2));
             Item::new([x, y, random.u64(1..=5) * side / 10])
         };
-        let instance = |_| {
-            let items = (0..BOXES).map(&mut item).collect();
-            Instance { name: name.to_owned(), config, items, best_known: None }
-        };
+        let instance = |_| Instance::new(name, config, (0..BOXES).map(&mut item).collect());
         Set { name: name.to_owned(), instances: (0..streams).map(instance).collect() }
     };
     [kind("sides 1 to 5 in 10", 10), kind("sides 100 to 500 in 1000, five heights", 1000)]

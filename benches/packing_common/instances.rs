@@ -1,14 +1,15 @@
-//! Files of instances: one JSON object a line, with `name`, `container`, `items` and perhaps
+//! Files of instances: one JSON object a line, with `name`, `container` or `stock`, `items` and perhaps
 //! `best_known`. Boxes in a container of two sides make a strip.
 
 use std::path::Path;
 
 use packline::packing::{
-    Config, Container, Fraction, Item, Refusal, Rotate, Rules, Sides, Stats, Tuning,
+    Config, Container, Fraction, Item, Packer, Placement, Refusal, Rotate, Rules, Sides, Stats,
+    Stock, Tuning,
 };
 use serde_json::Value;
 
-use crate::common::{Outcome, verify};
+use crate::common::{Outcome, verify_with_stock};
 
 /// Families of 1D instances that are reported separately, by how their names begin.
 const FAMILIES: [&str; 4] = ["u120_", "u250_", "u500_", "u1000_"];
@@ -18,7 +19,10 @@ pub struct Instance {
     pub name: String,
     /// The container, and the rules that its set is packed under.
     pub config: Config,
+    /// Empty if the bins are all alike.
+    pub stock: Vec<Stock>,
     pub items: Vec<Item>,
+    /// The fewest bins or the least height, or with a stock the least cost.
     pub best_known: Option<u64>,
 }
 
@@ -28,25 +32,52 @@ pub struct Set {
 }
 
 impl Instance {
+    pub fn new(name: &str, config: Config, items: Vec<Item>) -> Self {
+        Self { name: name.to_owned(), config, stock: Vec::new(), items, best_known: None }
+    }
+
     /// Packs the items up to the first that finds no room, and checks the placements.
     pub fn pack_with(&self, tuning: &Tuning, config: Config) -> Outcome<Stats> {
-        let (mut packer, mut log) = (tuning.packer(config)?, Vec::new());
-        let named = |error: &dyn std::fmt::Display| format!("{}: {error}", self.name);
+        let (mut packer, mut log) = (self.packer(tuning, config)?, Vec::new());
         for item in &self.items {
             match packer.place(item) {
                 Ok(placement) => log.push((*item, placement)),
                 Err(Refusal::NoRoom) if config.rules.max_bins.is_some() => break,
-                Err(refusal) => return Err(named(&refusal).into()),
+                Err(refusal) => return Err(format!("{}: {refusal}", self.name).into()),
             }
         }
-        verify(&config, &log).map_err(|violation| named(&violation))?;
-        let stats = packer.stats();
-        let known = self.best_known.map_or(stats.used, |best| best.min(stats.used));
-        if stats.lower_bound > known {
-            let bound = stats.lower_bound;
-            return Err(named(&format!(
-                "the lower bound {bound} is above a known packing in {known}"
-            ))
+        self.checked(&packer, &log)
+    }
+
+    /// Packs the items as a whole list, and checks the placements.
+    #[allow(dead_code, reason = "not every benchmark packs whole lists")]
+    pub fn reorder(&self) -> Outcome<Stats> {
+        let mut packer = self.packer(&Tuning::default(), self.config)?;
+        let reordered = packer.reorder(&self.items);
+        if let Some(refusal) = reordered.results().iter().find_map(|result| result.err()) {
+            return Err(format!("{}: {refusal}", self.name).into());
+        }
+        let log: Vec<_> = reordered.placed().map(|(index, at)| (self.items[index], at)).collect();
+        self.checked(&packer, &log)
+    }
+
+    fn packer(&self, tuning: &Tuning, config: Config) -> Outcome<Packer> {
+        Ok(match self.stock[..] {
+            [] => tuning.packer(config)?,
+            _ => tuning.packer_with_stock(&self.stock, config.rules)?,
+        })
+    }
+
+    fn checked(&self, packer: &Packer, log: &[(Item, Placement)]) -> Outcome<Stats> {
+        let (name, stats) = (&self.name, packer.stats());
+        verify_with_stock(packer.config(), &self.stock, log)
+            .map_err(|violation| format!("{name}: {violation}"))?;
+        let (bound, own) = (stats.lower_bound, stats.cost.unwrap_or(stats.used));
+        let known = self.best_known.map_or(own, |best| best.min(own));
+        if bound > known {
+            return Err(format!(
+                "{name}: the lower bound {bound} is above a known packing in {known}"
+            )
             .into());
         }
         Ok(stats)
@@ -106,7 +137,14 @@ fn parse(line: &str, rules: Rules) -> Outcome<Instance> {
     let line: Value = serde_json::from_str(line)?;
     let items = line["items"].as_array().ok_or("there is no list of items")?;
     let items = items.iter().map(|size| sides(size).map(Item::new)).collect::<Outcome<Vec<_>>>()?;
-    let container = sides(&line["container"])?;
+    let size = |entry: &Value| -> Outcome<Stock> {
+        let size = Stock::new(sides(&entry["size"])?);
+        Ok(entry["cost"].as_u64().into_iter().fold(size, Stock::with_cost))
+    };
+    let stock =
+        line["stock"].as_array().into_iter().flatten().map(size).collect::<Outcome<Vec<_>>>()?;
+    let container =
+        stock.first().map_or_else(|| sides(&line["container"]), |first| Ok(first.size()))?;
     let tallest = items.iter().filter_map(|item| item.size.get(2).copied()).max();
     let container = match (&*container, line["max_height"].as_u64().or(tallest)) {
         (&[x, y], Some(max_height)) => Container::Strip { base: [x, y], max_height },
@@ -114,5 +152,5 @@ fn parse(line: &str, rules: Rules) -> Outcome<Instance> {
     };
     let name = line["name"].as_str().unwrap_or("an instance").to_owned();
     let config = Config::new(container).with_rules(rules);
-    Ok(Instance { name, config, items, best_known: line["best_known"].as_u64() })
+    Ok(Instance { name, config, stock, items, best_known: line["best_known"].as_u64() })
 }

@@ -5,11 +5,12 @@
 mod check;
 pub mod peers;
 
+use std::cmp::Reverse;
 use std::mem::take;
 
 use check::{Checker, Placed, Rotation};
 use fastrand::Rng;
-use packline::packing::{Config, Container, Item, Placement, Rotate, Rules, Sides};
+use packline::packing::{Config, Container, Item, Placement, Rotate, Rules, Sides, Stock};
 
 pub type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
 
@@ -37,32 +38,61 @@ where
     stream(count, |random| most.map(|most| random.u64(1..=most)))
 }
 
+/// The largest first, as a person would sort them.
+#[allow(dead_code, reason = "not every benchmark sorts")]
+pub fn by_volume(items: &[Item]) -> Vec<Item> {
+    let mut sorted = items.to_vec();
+    sorted.sort_by_key(|item| {
+        Reverse(item.size.iter().map(|&side| u128::from(side)).product::<u128>())
+    });
+    sorted
+}
+
 /// Checks a packing with the independent checker.
+#[allow(dead_code, reason = "instances are checked with their stock")]
 pub fn verify(config: &Config, log: &[(Item, Placement)]) -> Outcome<()> {
+    verify_with_stock(config, &[], log)
+}
+
+/// The same, for a packer that may have a `stock`.
+pub fn verify_with_stock(
+    config: &Config,
+    stock: &[Stock],
+    log: &[(Item, Placement)],
+) -> Outcome<()> {
     let (container, is_strip) = match config.container {
         Container::Bins(sides) => (sides, false),
         Container::Strip { base: [x, y], max_height } => ([x, y, max_height].into(), true),
         other => return Err(format!("the checker is not told of {other:?}").into()),
     };
-    let mut checker = Checker::new(&container, is_strip, checker_rules(config.rules)?);
-    for (Item { size: given, weight, rotate, .. }, Placement { bin, position, size, .. }) in log {
-        let rotation = rotate.map(rotation);
-        checker.add(&Placed { given, rotation, weight: *weight, bin: *bin, position, size })?;
+    let mut checker = Checker::new(&container, is_strip, checker_rules(config.rules, stock)?);
+    for (item, placement) in log {
+        checker.add(&Placed {
+            given: &item.size,
+            rotation: item.rotate.map(rotation),
+            weight: item.weight,
+            max_load: item.max_load,
+            bin: placement.bin,
+            stock: placement.stock.map(usize::from),
+            position: &placement.position,
+            size: &placement.size,
+        })?;
     }
     Ok(checker.finish()?)
 }
 
 /// Outside the crate no pattern can list every field of `Rules`. So this takes out the rules that it
 /// knows, and fails if any is left.
-#[allow(clippy::needless_update, reason = "the checker may have a rule that the library lacks")]
-fn checker_rules(mut rules: Rules) -> Outcome<check::Rules> {
+fn checker_rules(mut rules: Rules, stock: &[Stock]) -> Outcome<check::Rules> {
+    let size = |each: &Stock| check::Stock { size: each.size().to_vec(), count: each.count() };
     let known = check::Rules {
         rotation: rotation(take(&mut rules.rotate)),
         gap: take(&mut rules.gap),
         max_weight: rules.max_weight.take(),
         max_bins: rules.max_bins.take(),
         support: rules.support.take().map(|share| (share.numerator(), share.denominator())),
-        ..check::Rules::default()
+        guillotine: take(&mut rules.guillotine),
+        stock: stock.iter().map(size).collect(),
     };
     if rules != Rules::default() {
         return Err(format!("the checker is not told of {rules:?}").into());

@@ -18,10 +18,9 @@ mod instances;
 #[path = "../packing_common/memory.rs"]
 mod memory;
 
-use std::cmp::Reverse;
 use std::path::Path;
 
-use common::{Outcome, grouped, table, verify};
+use common::{Outcome, by_volume, grouped, table};
 use instances::Instance;
 use packline::packing::{Config, Item, Packer, Stats};
 
@@ -78,24 +77,14 @@ fn print_row<'a>(name: &str, each: impl Iterator<Item = &'a [u64; 4]>) -> [u64; 
 }
 
 /// The four columns of the table.
-fn bins(Instance { config, items, .. }: &Instance) -> Outcome<[u64; 4]> {
-    let mut packer = Packer::new(*config)?;
-    let reordered = packer.reorder(items);
-    verify(config, &reordered.placed().map(|(index, at)| (items[index], at)).collect::<Vec<_>>())?;
-    let Stats { used, lower_bound, items: placed, .. } = packer.stats();
+fn bins(instance: &Instance) -> Outcome<[u64; 4]> {
+    let (Instance { config, items, .. }, Stats { used, lower_bound, .. }) =
+        (instance, instance.reorder()?);
     let given = on_line(*config, items)?;
-    if used > given || placed < items.len() as u64 {
+    if used > given {
         return Err("reorder did worse than the given order".into());
     }
     Ok([given, on_line(*config, &by_volume(items))?, used, lower_bound])
-}
-
-fn by_volume(items: &[Item]) -> Vec<Item> {
-    let mut sorted = items.to_vec();
-    sorted.sort_by_key(|item| {
-        Reverse(item.size.iter().map(|&side| u128::from(side)).product::<u128>())
-    });
-    sorted
 }
 
 fn on_line(config: Config, items: &[Item]) -> Outcome<u64> {

@@ -63,8 +63,9 @@ impl Inputs {
     }
 }
 
-fn score_of(Instance { config, .. }: &Instance) -> &'static str {
+fn score_of(Instance { config, stock, .. }: &Instance) -> &'static str {
     match config.container {
+        _ if !stock.is_empty() => "stock",
         _ if config.rules.support.is_some() => "stack",
         Container::Bins(sides) if sides.len() == 1 => "line",
         Container::Bins(_) => "tight_fit",

@@ -4,8 +4,8 @@
 //! cargo bench --no-default-features --bench tune -- SCORE [FOLDER] [--rounds N] [--seed N]
 //! ```
 //!
-//! SCORE is `line`, `tight_fit`, `strip` or `stack`, after its module in `src/packing/adaptive`. The
-//! inputs are generated streams and the sets in FOLDER. The search sees every second instance of
+//! SCORE is `line`, `tight_fit`, `strip`, `stack` or `stock`, after its module in `packing/adaptive`.
+//! The inputs are generated streams and the sets in FOLDER. The search sees every second instance of
 //! each, and the report shows what its weights do on the others. It prints weights and changes none.
 
 #[path = "../packing_common/mod.rs"]
@@ -25,7 +25,8 @@ use fastrand::Rng;
 use inputs::Inputs;
 use packline::packing::Tuning;
 
-const USAGE: &str = "give line, tight_fit, strip or stack, then [FOLDER] [--rounds N] [--seed N]";
+const USAGE: &str =
+    "give line, tight_fit, strip, stack or stock, then [FOLDER] [--rounds N] [--seed N]";
 const DEFAULT_ROUNDS: u32 = 200;
 /// A round multiplies or divides a weight by at most this.
 const MAX_FACTOR: f32 = 2.0;
@@ -58,6 +59,9 @@ fn run(arguments: Vec<String>) -> Outcome<()> {
     }
     weights(&mut Tuning::default(), &score)?;
     let (seen, unseen) = Inputs::for_score(&score, folder.as_deref())?.split();
+    if seen.names().next().is_none() {
+        return Err(format!("no instance is packed by {score}: give a folder that has some").into());
+    }
     let found = search(&score, &seen, rounds, &mut Rng::with_seed(seed.into()))?;
     report(&score, found, [&seen, &unseen])
 }

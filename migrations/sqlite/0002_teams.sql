@@ -38,6 +38,16 @@ ALTER TABLE placements ADD sent_by TEXT;
 ALTER TABLE deleted_sessions ADD deleted_by TEXT;
 ALTER TABLE deleted_sessions ADD deleted_at_ms INTEGER NOT NULL DEFAULT 0;
 
+ALTER TABLE sessions ADD guillotine INTEGER NOT NULL DEFAULT 0;
+-- A JSON array of sizes in grid steps, with their ids, counts and costs. Costs are in steps of ten
+-- to the power cost_exponent, as are then the cost and the lower bound in progress.
+ALTER TABLE sessions ADD stock TEXT;
+ALTER TABLE sessions ADD cost_exponent INTEGER;
+ALTER TABLE progress ADD cost INTEGER;
+-- The position in that array of the size of the item's bin.
+ALTER TABLE placements ADD stock INTEGER;
+ALTER TABLE placements ADD max_load INTEGER;
+
 -- Which sides of a mesh are rings.
 ALTER TABLE sessions ADD wrap_x INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE sessions ADD wrap_y INTEGER NOT NULL DEFAULT 0;

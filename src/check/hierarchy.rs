@@ -21,6 +21,12 @@ impl Block {
         u128::from(self.common(other, 0)) * u128::from(self.common(other, 1))
     }
 
+    /// The layer of one step under it, unless it is on the floor.
+    pub fn beneath(mut self) -> Option<Self> {
+        (self.low[2], self.high[2]) = (self.low[2].checked_sub(1)?, self.low[2]);
+        Some(self)
+    }
+
     fn common(&self, other: &Self, axis: usize) -> u64 {
         self.high[axis].min(other.high[axis]).saturating_sub(self.low[axis].max(other.low[axis]))
     }

@@ -3,14 +3,17 @@
 //! It shares no code and no types with the packers, so that one mistake cannot be in both. It
 //! takes about O(n log n) time.
 
+mod guillotine;
 mod hierarchy;
+mod loads;
 #[cfg(test)]
 mod tests;
 
 use hierarchy::{Block, Hierarchy};
+use loads::Burden;
 
 /// The rules, in grid steps and whole units of weight.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Rules {
     pub rotation: Rotation,
     pub gap: u64,
@@ -18,6 +21,16 @@ pub struct Rules {
     pub max_bins: Option<u64>,
     /// A numerator and a denominator.
     pub support: Option<(u64, u64)>,
+    pub guillotine: bool,
+    /// Empty if every bin is the container.
+    pub stock: Vec<Stock>,
+}
+
+/// A size of bin, and how many there are of it.
+#[derive(Clone, Debug)]
+pub struct Stock {
+    pub size: Vec<u64>,
+    pub count: Option<u64>,
 }
 
 /// How an item may rotate.
@@ -37,7 +50,10 @@ pub struct Placed<'a> {
     /// Overrides the rule for this item.
     pub rotation: Option<Rotation>,
     pub weight: Option<u64>,
+    pub max_load: Option<u64>,
     pub bin: u64,
+    /// The position of its bin's size in the stock.
+    pub stock: Option<usize>,
     pub position: &'a [u64],
     /// Its sides as placed.
     pub size: &'a [u64],
@@ -72,12 +88,21 @@ pub enum Reason {
     Obstructed(usize),
     #[error("rests on too little of its base")]
     Unsupported,
+    #[error("is in a bin whose size is not in the stock, is used up, or was another before")]
+    WrongStock,
+    #[error("cannot be separated from its neighbours by edge-to-edge cuts")]
+    Inseparable,
+    #[error("bears more than its max_load, or a box of unknown weight")]
+    Crushed,
+    #[error("has a max_load, though there is no rule support")]
+    LimitWithoutSupport,
 }
 
 #[derive(Default)]
 struct Bin {
     blocks: Vec<Block>,
     load: u64,
+    stock: Option<usize>,
 }
 
 /// Give it every item in order of arrival, then call [`finish`](Self::finish).
@@ -87,31 +112,55 @@ pub struct Checker {
     rules: Rules,
     bins: Vec<Bin>,
     items: usize,
+    /// Of every item, under the rule `support`.
+    burdens: Vec<Burden>,
 }
 
 impl Checker {
     /// `container` is a bin's sides, or a strip's base and then its `max_height`.
     pub fn new(container: &[u64], is_strip: bool, rules: Rules) -> Self {
-        Self { container: container.to_vec(), is_strip, rules, bins: Vec::new(), items: 0 }
+        Self {
+            container: container.to_vec(),
+            is_strip,
+            rules,
+            bins: Vec::new(),
+            items: 0,
+            burdens: Vec::new(),
+        }
     }
 
     /// Checks the item on its own and against its bin's limits, and keeps it for `finish`.
     pub fn add(&mut self, placed: &Placed<'_>) -> Result<(), Violation> {
         let index = self.items;
         self.items += 1;
+        if self.rules.support.is_some() {
+            self.burdens.push(Burden::new(placed.weight, placed.max_load));
+        } else if placed.max_load.is_some() {
+            return Err(Violation { index, reason: Reason::LimitWithoutSupport });
+        }
         let added = self.block(index, placed).and_then(|block| self.add_to_bin(block, placed));
         added.map_err(|reason| Violation { index, reason })
     }
 
     /// Checks the items against each other.
-    pub fn finish(self) -> Result<(), Violation> {
+    pub fn finish(mut self) -> Result<(), Violation> {
         self.bins.into_iter().try_for_each(|bin| {
             let hierarchy = Hierarchy::new(bin.blocks);
             let violations = hierarchy.blocks().iter().filter_map(|block| {
                 let reason = conflict_with_earlier(&self.rules, block, &hierarchy)?;
                 Some(Violation { index: block.index, reason })
             });
-            violations.min_by_key(|violation| violation.index).map_or(Ok(()), Err)
+            violations.min_by_key(|violation| violation.index).map_or(Ok(()), Err)?;
+            let fails = |reason, index: Option<usize>| {
+                index.map_or(Ok(()), |index| Err(Violation { index, reason }))
+            };
+            if self.rules.guillotine {
+                fails(
+                    Reason::Inseparable,
+                    guillotine::inseparable(hierarchy.blocks(), self.rules.gap),
+                )?;
+            }
+            fails(Reason::Crushed, loads::crushed(&hierarchy, &mut self.burdens))
         })
     }
 
@@ -136,7 +185,13 @@ impl Checker {
             return Err(Reason::WrongOrientation);
         }
         let mut block = Block { low: [0; 3], high: [1; 3], index };
-        for (axis, &side) in self.container.iter().enumerate() {
+        let bin = match placed.stock {
+            None if self.rules.stock.is_empty() => &self.container,
+            stock => {
+                &stock.and_then(|stock| self.rules.stock.get(stock)).ok_or(Reason::WrongStock)?.size
+            }
+        };
+        for (axis, &side) in bin.iter().enumerate().take(axes) {
             let wall = if self.is_strip && axis == 2 { i64::MAX as u64 } else { side };
             let end = position[axis].checked_add(size[axis]);
             block.low[axis] = position[axis];
@@ -152,9 +207,17 @@ impl Checker {
             return Err(Reason::WrongBin);
         }
         if placed.bin == self.bins.len() as u64 {
-            self.bins.push(Bin::default());
+            if let Some(left) =
+                placed.stock.and_then(|stock| self.rules.stock[stock].count.as_mut())
+            {
+                *left = left.checked_sub(1).ok_or(Reason::WrongStock)?;
+            }
+            self.bins.push(Bin { stock: placed.stock, ..Bin::default() });
         }
         let bin = &mut self.bins[placed.bin as usize];
+        if bin.stock != placed.stock {
+            return Err(Reason::WrongStock);
+        }
         if let Some(most) = self.rules.max_weight {
             let load = placed.weight.and_then(|weight| bin.load.checked_add(weight));
             bin.load = load.filter(|&load| load <= most).ok_or(Reason::Overweight)?;
@@ -185,9 +248,7 @@ fn conflict_with_earlier(rules: &Rules, block: &Block, bin: &Hierarchy) -> Optio
         });
     }
     let (numerator, denominator) = rules.support?;
-    let mut beneath = *block;
-    (beneath.low[2], beneath.high[2]) = (block.low[2].checked_sub(1)?, block.low[2]);
-    let resting = bin.earlier_in(beneath).map(|other| other.shared_base(block));
+    let resting = bin.earlier_in(block.beneath()?).map(|other| other.shared_base(block));
     let resting = resting.fold(0, u128::saturating_add);
     let share = (numerator.into(), denominator.into());
     (resting == 0 || is_less((resting, block.shared_base(block)), share))

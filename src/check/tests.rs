@@ -1,6 +1,6 @@
 //! Every kind of violation is caught, and the nearest valid packing passes.
 
-use super::{Checker, Placed, Reason, Rotation, Rules, Violation, is_less};
+use super::{Checker, Placed, Reason, Rotation, Rules, Stock, Violation, is_less};
 
 fn verdict(mut checker: Checker, items: &[Placed<'_>]) -> Option<Reason> {
     let added = items.iter().try_for_each(|placed| checker.add(placed));
@@ -51,13 +51,19 @@ fn bins_open_in_order_and_keep_their_limits() {
     let rules = Rules { max_bins: Some(2), max_weight: Some(10), ..no_rules() };
     let item = |bin, position, weight| Placed { bin, weight, ..at(position, &[1, 1, 1]) };
     let first = item(0, &[0, 0, 0], Some(6));
-    assert_eq!(in_cube(rules, &[first, item(0, &[1, 0, 0], Some(4))]), None);
-    assert_eq!(in_cube(rules, &[first, item(0, &[1, 0, 0], Some(5))]), Some(Reason::Overweight));
-    assert_eq!(in_cube(rules, &[first, item(0, &[1, 0, 0], None)]), Some(Reason::Overweight));
+    assert_eq!(in_cube(rules.clone(), &[first, item(0, &[1, 0, 0], Some(4))]), None);
+    assert_eq!(
+        in_cube(rules.clone(), &[first, item(0, &[1, 0, 0], Some(5))]),
+        Some(Reason::Overweight)
+    );
+    assert_eq!(
+        in_cube(rules.clone(), &[first, item(0, &[1, 0, 0], None)]),
+        Some(Reason::Overweight)
+    );
     let [second, third] = [1, 2].map(|bin| Placed { bin, ..first });
-    assert_eq!(in_cube(rules, &[first, second]), None);
-    assert_eq!(in_cube(rules, &[second]), Some(Reason::WrongBin));
-    assert_eq!(in_cube(rules, &[first, second, third]), Some(Reason::WrongBin));
+    assert_eq!(in_cube(rules.clone(), &[first, second]), None);
+    assert_eq!(in_cube(rules.clone(), &[second]), Some(Reason::WrongBin));
+    assert_eq!(in_cube(rules.clone(), &[first, second, third]), Some(Reason::WrongBin));
 }
 
 #[test]
@@ -75,15 +81,71 @@ fn the_gap_is_kept_sideways_only() {
 fn a_box_comes_from_above_and_rests_on_earlier_ones() {
     let rules = Rules { support: Some((3, 4)), ..no_rules() };
     let (pillar, roof) = (at(&[0, 0, 0], &[6, 4, 4]), at(&[0, 0, 4], &[8, 4, 1]));
-    assert_eq!(in_cube(rules, &[pillar, roof]), None);
-    assert_eq!(in_cube(rules, &[roof, pillar]), Some(Reason::Unsupported));
-    assert_eq!(in_cube(rules, &[pillar, at(&[0, 0, 4], &[9, 4, 1])]), Some(Reason::Unsupported));
+    assert_eq!(in_cube(rules.clone(), &[pillar, roof]), None);
+    assert_eq!(in_cube(rules.clone(), &[roof, pillar]), Some(Reason::Unsupported));
     assert_eq!(
-        in_cube(rules, &[pillar, roof, at(&[7, 0, 0], &[1; 3])]),
+        in_cube(rules.clone(), &[pillar, at(&[0, 0, 4], &[9, 4, 1])]),
+        Some(Reason::Unsupported)
+    );
+    assert_eq!(
+        in_cube(rules.clone(), &[pillar, roof, at(&[7, 0, 0], &[1; 3])]),
         Some(Reason::Obstructed(1))
     );
     let any_share = Rules { support: Some((0, 1)), ..no_rules() };
     assert_eq!(in_cube(any_share, &[at(&[0, 0, 1], &[1; 3])]), Some(Reason::Unsupported));
+}
+
+#[test]
+fn a_pinwheel_cannot_be_cut_and_neither_can_a_step_narrower_than_the_gap() {
+    let on_a_sheet = |gap, items: &[Placed<'_>]| {
+        verdict(
+            Checker::new(&[10, 10], false, Rules { guillotine: true, gap, ..no_rules() }),
+            items,
+        )
+    };
+    let wide_pinwheel =
+        [at(&[0, 0], &[5, 3]), at(&[6, 0], &[4, 6]), at(&[5, 7], &[5, 3]), at(&[0, 4], &[4, 6])];
+    assert_eq!(on_a_sheet(0, &wide_pinwheel), None);
+    assert_eq!(on_a_sheet(1, &wide_pinwheel), Some(Reason::Inseparable));
+    let pinwheel =
+        [at(&[0, 0], &[6, 4]), at(&[6, 0], &[4, 6]), at(&[4, 6], &[6, 4]), at(&[0, 4], &[4, 6])];
+    assert_eq!(on_a_sheet(0, &pinwheel[..3]), None);
+    assert_eq!(on_a_sheet(0, &pinwheel), Some(Reason::Inseparable));
+}
+
+#[test]
+fn a_bin_keeps_its_size_and_the_stock_runs_out() {
+    let stock =
+        vec![Stock { size: vec![10; 3], count: None }, Stock { size: vec![4; 3], count: Some(1) }];
+    let verdict =
+        |items: &[Placed<'_>]| in_cube(Rules { stock: stock.clone(), ..no_rules() }, items);
+    let item = |bin, stock, position| Placed { bin, stock, ..at(position, &[2; 3]) };
+    let first = item(0, Some(1), &[0; 3]);
+    assert_eq!(verdict(&[first, item(0, Some(1), &[2; 3]), item(1, Some(0), &[8; 3])]), None);
+    assert_eq!(verdict(&[first, item(0, Some(1), &[3; 3])]), Some(Reason::Outside));
+    for (bin, stock) in [(0, Some(0)), (1, Some(1)), (1, Some(2)), (1, None)] {
+        assert_eq!(verdict(&[first, item(bin, stock, &[2; 3])]), Some(Reason::WrongStock));
+    }
+    assert_eq!(in_cube(no_rules(), &[first]), Some(Reason::WrongStock));
+}
+
+#[test]
+fn a_load_is_shared_by_contact_area_and_reaches_the_floor() {
+    let under = |max_load, top_weight| {
+        let stack = [
+            Placed { max_load: Some(max_load), ..at(&[0, 0, 0], &[1, 1, 1]) },
+            at(&[1, 0, 0], &[3, 1, 1]),
+            Placed { weight: Some(0), ..at(&[0, 0, 1], &[4, 1, 1]) },
+            Placed { weight: top_weight, ..at(&[3, 0, 2], &[1, 1, 1]) },
+        ];
+        in_cube(Rules { support: Some((1, 1)), ..no_rules() }, &stack)
+    };
+    assert_eq!(under(3, Some(12)), None);
+    for (max_load, top_weight) in [(3, Some(13)), (3, None), (0, Some(0))] {
+        assert_eq!(under(max_load, top_weight), Some(Reason::Crushed));
+    }
+    let limited = Placed { max_load: Some(1), ..at(&[0; 3], &[1; 3]) };
+    assert_eq!(in_cube(no_rules(), &[limited]), Some(Reason::LimitWithoutSupport));
 }
 
 #[test]

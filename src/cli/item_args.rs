@@ -129,6 +129,8 @@ impl SettingsArgs {
             max_weight: self.max_weight,
             max_bins: self.max_bins,
             support: self.support,
+            guillotine: None,
+            stock: None,
             // No `..` here, so that a new rule cannot be left without a flag.
             id: None,
             algorithm: None,

@@ -49,6 +49,13 @@ impl Grid {
         if numbers.iter().all(fits) { grid } else { Self { exponent: exponent + 1, ..grid } }
     }
 
+    /// The coarsest grid that has every one of these `steps` of this one.
+    pub fn coarsest_for(self, steps: &[u64]) -> Self {
+        let zeros =
+            steps.iter().filter(|&&steps| steps > 0).map(|&steps| Decimal::from(steps).parts().1);
+        Self { exponent: self.exponent + zeros.min().unwrap_or(0), ..self }
+    }
+
     pub fn step(self) -> Decimal {
         self.number(1u64)
     }

@@ -16,7 +16,8 @@ use super::params::{
 };
 use super::{Action, Caller, Result, Routes, Shared};
 use crate::engine::Intent;
-use crate::wire::{BinView, HistoryPoint, ItemRequest, ItemView, Page};
+use crate::packing::cuts::MAX_CUT_ITEMS;
+use crate::wire::{BinView, CutView, HistoryPoint, ItemRequest, ItemView, Page};
 
 pub fn routes() -> Routes {
     Routes::new()
@@ -26,6 +27,7 @@ pub fn routes() -> Routes {
         .allow(Action::Read, routes!(get_item))
         .allow(Action::Read, routes!(list_bins))
         .allow(Action::Read, routes!(get_bin))
+        .allow(Action::Read, routes!(list_cuts))
         .allow(Action::Read, routes!(get_history))
 }
 
@@ -156,6 +158,23 @@ async fn get_bin(
     _: Query<NoParams>,
 ) -> Result<Json<BinView>> {
     Ok(Json(app.engine.run(&id, Intent::READ, move |session| session.packing()?.bin(n)).await?))
+}
+
+/// List a bin's cuts
+///
+/// For a session with `guillotine`. The list frees every item and trims it to size. It is for the
+/// bin as it is now: another item may change all of it.
+#[utoipa::path(get, path = "/v1/sessions/{id}/bins/{n}/cuts", tag = "Items",
+    responses((status = 200, body = Page<CutView>, description = "All cuts, in an order that a saw can follow")))]
+async fn list_cuts(
+    State(app): Shared,
+    Path((id, n)): Path<(String, u64)>,
+    _: Query<NoParams>,
+) -> Result<Json<Page<CutView>>> {
+    let cuts = app
+        .engine
+        .run(&id, Intent::READ.of(MAX_CUT_ITEMS), move |session| session.packing()?.cuts(n));
+    Ok(Json(Page::whole(cuts.await?)))
 }
 
 /// Get `used` and the lower bound over time

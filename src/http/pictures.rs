@@ -69,15 +69,16 @@ async fn draw_bin(
         let packing = session.packing()?;
         Ok((
             packing.settings().clone(),
+            packing.stock_of(n),
             packing.in_bin(n)?.len(),
             items_in_view(packing, n, &query)?,
         ))
     });
-    let (settings, in_bin, placed) = read.await?;
+    let (settings, stock, in_bin, placed) = read.await?;
     draw(permit, plain_text, move || {
         let left_out = (in_bin - placed.len()) as u64;
         let view = View { width, highlight, left_out, ..View::new(settings.lengths.exponent) };
-        settings.draw(&placed, &view)
+        settings.draw(stock, &placed, &view)
     })
     .await
 }

@@ -14,6 +14,7 @@ pub struct AdmittedItem {
     pub rotate: Rotate,
     /// 0 if it has none.
     pub weight: u64,
+    pub max_load: Option<u64>,
 }
 
 impl AdmittedItem {
@@ -39,6 +40,8 @@ pub struct Admission {
     grown_container: Container,
     can_rotate: bool,
     rules: RuleSet,
+    /// Whether some item has a `max_load`, so that every later one must say what it weighs.
+    needs_weights: bool,
 }
 
 impl Admission {
@@ -56,6 +59,7 @@ impl Admission {
             grown_container: container.resized(padding.grow(max_size)),
             can_rotate: *algorithm == Algorithm::Adaptive && axes > 1,
             rules: rules.clone(),
+            needs_weights: false,
         }
     }
 
@@ -73,6 +77,11 @@ impl Admission {
         self.padding.grow(self.promised)
     }
 
+    /// Takes note of an item that others may come to rest on.
+    pub fn note(&mut self, item: &AdmittedItem) {
+        self.needs_weights |= item.max_load.is_some();
+    }
+
     pub fn admit(&self, item: &Item) -> Result<AdmittedItem, Refusal> {
         if item.size.len() != self.axes {
             return Err(Refusal::WrongSides { given: item.size.len(), expected: self.axes });
@@ -86,15 +95,22 @@ impl Admission {
         }
         let given = item.size.padded(1);
         let sizes = rotate.orders(self.axes).iter().map(|order| order.map(|axis| given[axis]));
+        if let Some(stock) = &self.rules.stock
+            && !sizes.clone().any(|size| stock.holds(size))
+        {
+            return Err(Refusal::FitsNoStock);
+        }
         let Some(first) = sizes.clone().find(|&size| fits(size, self.promised)) else {
             return Err(self.explain_oversize(given, rotate));
         };
         self.rules.admit(item)?;
+        self.check_max_load(item)?;
         let mut admitted = AdmittedItem {
             orientations: [self.padding.grow(first); 6],
             orientation_count: 1,
             rotate,
             weight: item.weight.unwrap_or(0),
+            max_load: item.max_load,
         };
         if rotate == Rotate::None {
             return Ok(admitted);
@@ -107,6 +123,16 @@ impl Admission {
             }
         }
         Ok(admitted)
+    }
+
+    fn check_max_load(&self, item: &Item) -> Result<(), Refusal> {
+        if item.max_load.is_some() && self.rules.support.is_none() {
+            Err(Refusal::MaxLoadWithoutSupport)
+        } else if item.weight.is_none() && (item.max_load.is_some() || self.needs_weights) {
+            Err(Refusal::MaxLoadWithoutWeight)
+        } else {
+            Ok(())
+        }
     }
 
     fn explain_oversize(&self, size: Triple, rotate: Rotate) -> Refusal {

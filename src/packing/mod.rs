@@ -26,12 +26,15 @@ mod algorithm;
 mod bound;
 mod classic;
 mod config_error;
+#[cfg(any(test, feature = "service"))]
+pub(crate) mod cuts;
 mod exact_sum;
 mod fraction;
 mod geometry;
 mod guarantee;
 #[cfg(test)]
 mod invariant;
+mod inventory;
 pub(crate) mod model;
 mod placement;
 mod public;
@@ -53,10 +56,10 @@ pub use config_error::ConfigError;
 pub use fraction::Fraction;
 pub use guarantee::Guarantee;
 pub use placement::{Mismatch, PlacedBy, Placement};
-pub use public::{Config, Container, Item, Packer, Rules};
+pub use public::{Config, Container, Item, Packer, Rules, Stock};
 pub use refusal::Refusal;
 pub use reorder::Reordered;
-pub use rules::{MAX_WEIGHT, Rotate};
+pub use rules::{MAX_COST, MAX_STOCK_SIZES, MAX_WEIGHT, Rotate};
 pub use sides::{MAX_SIDE, Sides};
 pub use stats::Stats;
 pub use unknown_name::UnknownName;

@@ -14,12 +14,20 @@ pub struct Placement {
     pub size: Sides,
     /// Store this with the rest: [`Packer::apply`](super::Packer::apply) needs it.
     pub placed_by: PlacedBy,
+    /// If the packer [has a stock](super::Packer::with_stock), the position in it of the bin's size.
+    pub stock: Option<u8>,
 }
 
 impl Placement {
     /// Rebuilds a stored placement for [`Packer::apply`](super::Packer::apply).
     pub fn new(bin: u64, position: Sides, size: Sides, placed_by: PlacedBy) -> Self {
-        Self { bin, position, size, placed_by }
+        Self { bin, position, size, placed_by, stock: None }
+    }
+
+    /// Sets [`stock`](Self::stock).
+    #[must_use]
+    pub fn with_stock(self, stock: Option<u8>) -> Self {
+        Self { stock, ..self }
     }
 }
 

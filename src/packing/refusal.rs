@@ -59,6 +59,15 @@ pub enum Refusal {
     /// No bin has room and none may open, or a strip would grow past `i64::MAX`.
     #[error("there is no room for the item, though a smaller one may still fit")]
     NoRoom,
+    /// The item is too large for every size of the stock, in every orientation that it may have.
+    #[error("the item fits no size of the stock")]
+    FitsNoStock,
+    /// The item has a `max_load`, but there is no rule `support`.
+    #[error("the item has a max_load, which needs the rule support: set that, or leave it out")]
+    MaxLoadWithoutSupport,
+    /// The item has no weight, though it or another has a `max_load`.
+    #[error("the item has no weight: give one, since it or another item has a max_load")]
+    MaxLoadWithoutWeight,
 }
 
 fn axis_name(axis: usize) -> &'static str {

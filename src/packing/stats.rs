@@ -8,7 +8,9 @@ pub struct Stats {
     pub items: u64,
     /// How many bins are open, or the top of a strip's highest item.
     pub used: u64,
-    /// No packing of these items under the same rules uses less.
+    /// What the open bins cost, if the packer [has a stock](super::Packer::with_stock).
+    pub cost: Option<u64>,
+    /// No packing of these items under the same rules uses less or, with a stock, costs less.
     pub lower_bound: u64,
     /// The items' volume over the volume used; 0 while there are no items.
     pub fill: f64,

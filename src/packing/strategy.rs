@@ -4,6 +4,8 @@ use dyn_clone::DynClone;
 
 use super::admission::AdmittedItem;
 use super::geometry::{Spot, Triple};
+use super::inventory::Inventory;
+use super::rules::StockIndex;
 use super::{Guarantee, Mismatch, PlacedBy};
 
 /// A placement in the algorithms' own terms: on three axes, and grown by the gap.
@@ -12,11 +14,30 @@ pub struct Decision {
     pub spot: Spot,
     pub size: Triple,
     pub by: PlacedBy,
+    /// The size of the bin, under the rule `stock`.
+    pub stock: Option<StockIndex>,
+}
+
+impl Decision {
+    /// Among bins of one size, or in a strip.
+    pub fn new(spot: Spot, size: Triple, by: PlacedBy) -> Self {
+        Self { spot, size, by, stock: None }
+    }
 }
 
 pub trait Strategy: DynClone + Send + Sync {
     /// Where `item` goes now, if there is room.
     fn decide(&self, item: &AdmittedItem) -> Option<Decision>;
+
+    /// The same, but a new bin is of the size `preferred` if one is left that holds the item.
+    fn decide_preferring(&self, item: &AdmittedItem, _preferred: StockIndex) -> Option<Decision> {
+        self.decide(item)
+    }
+
+    /// What has been taken from the stock, if there is one.
+    fn inventory(&self) -> Option<&Inventory> {
+        None
+    }
 
     /// Whether a stored decision may be recorded. The caller has checked that its size is an allowed
     /// orientation of `item`, and that it lies within the container.

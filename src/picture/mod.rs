@@ -6,8 +6,10 @@
 
 mod bar;
 mod canvas;
+mod cutting;
 mod mesh;
 mod palette;
+pub mod plan;
 mod projection;
 mod shade;
 mod sheet;
@@ -17,7 +19,9 @@ mod tests;
 mod text;
 mod time;
 
-use canvas::{Canvas, Rect};
+use crate::exact::Decimal;
+use crate::packing::cuts::{CuttingPlan, Piece};
+use canvas::{Canvas, FONT, Rect};
 use shade::Shade;
 
 pub use mesh::{Booking, Mesh, mesh, schedule};
@@ -37,9 +41,16 @@ pub struct Item<'a> {
     pub id: Option<&'a str>,
     pub position: [u64; 3],
     pub size: [u64; 3],
+    /// Whether nothing may rest on it.
+    pub is_fragile: bool,
 }
 
 impl Item<'_> {
+    /// As a part of a sheet.
+    fn piece(&self) -> Piece {
+        Piece { position: [self.position[0], self.position[1]], size: [self.size[0], self.size[1]] }
+    }
+
     fn end(&self, axis: usize) -> u64 {
         self.position[axis].saturating_add(self.size[axis])
     }
@@ -56,12 +67,14 @@ pub struct View {
     pub highlight: Option<u64>,
     /// How many items the caller has left out. The caption says so.
     pub left_out: u64,
+    /// Writes a length, if that is not to be a plain decimal.
+    pub notation: Option<fn(Decimal) -> String>,
 }
 
 impl View {
     /// Everything, at the default width, on a grid whose step is ten to the power `exponent`.
     pub fn new(exponent: i32) -> Self {
-        Self { exponent, width: DEFAULT_WIDTH, highlight: None, left_out: 0 }
+        Self { exponent, width: DEFAULT_WIDTH, highlight: None, left_out: 0, notation: None }
     }
 
     /// A canvas whose caption counts the items that the caller left out.
@@ -74,7 +87,10 @@ impl View {
     }
 
     fn length(&self, steps: u64) -> String {
-        text::decimal(steps, self.exponent)
+        match self.notation {
+            Some(write) => write(Decimal::new(steps.into(), self.exponent)),
+            None => text::decimal(steps, self.exponent),
+        }
     }
 
     fn sides(&self, sides: &[u64]) -> String {
@@ -121,12 +137,33 @@ impl View {
     }
 }
 
-/// One bin: a bar, a sheet or a box, as the container has one, two or three sides.
-pub fn bin(container: &[u64], items: &[Item], view: &View) -> String {
-    match *container {
-        [] => bar::bar(1, &[], view),
-        [capacity] => bar::bar(capacity, items, view),
-        [width, height] => sheet::sheet([width, height], items, view),
-        [width, depth, height, ..] => solid::container([width, depth, height], items, view),
+/// One bin and its contents, in grid steps.
+pub struct Bin<'a> {
+    pub sides: Vec<u64>,
+    /// The id of its size, if that is from a stock.
+    pub stock: Option<&'a str>,
+    pub items: Vec<Item<'a>>,
+    /// How it is cut, if it is a sheet for a saw.
+    pub cutting: Option<CuttingPlan>,
+}
+
+impl Bin<'_> {
+    /// A bar, a sheet or a box, as it has one, two or three sides.
+    pub fn draw(&self, view: &View) -> String {
+        let (mut canvas, items) = (view.canvas(), &self.items[..]);
+        let height = match self.sides[..] {
+            [] => bar::draw(&mut canvas, 1, &[], view),
+            [capacity] => bar::draw(&mut canvas, capacity, items, view),
+            [x, y] => sheet::draw(&mut canvas, [x, y], items, self.cutting.as_ref(), view),
+            [x, y, z, ..] => solid::draw(&mut canvas, [x, y, z], items, view),
+        };
+        if let Some(stock) = self.stock {
+            canvas.note(format!(
+                "Stock: {}",
+                text::shortened(&text::legal(stock), canvas.width / FONT - 4.0)
+            ));
+        }
+        let count = text::count(items.len() as u64, "item");
+        canvas.finish(height, &format!("A bin of {} with {count}", view.sides(&self.sides)))
     }
 }

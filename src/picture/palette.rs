@@ -7,6 +7,8 @@ pub const INK: &str = "#747c88";
 pub const DARK: &str = "#1b2330";
 /// The line that marks now, and the outline of a highlighted item.
 pub const ACCENT: &str = "#e0492f";
+/// Cuts, and the cross on a fragile box. It carries white labels.
+pub const CUT: &str = "#b3261e";
 
 const FILLS: [[u8; 3]; 7] = [
     [0x77, 0xaa, 0xdd],

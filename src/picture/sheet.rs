@@ -3,22 +3,31 @@
 use maud::html;
 
 use super::canvas::{Canvas, FONT, LINE, Rect, shares};
+use super::cutting::Sheet;
 use super::shade::Shade;
 use super::text::{self, Px};
 use super::{Item, View};
+use crate::packing::cuts::CuttingPlan;
 
-pub fn sheet(sides: [u64; 2], items: &[Item], view: &View) -> String {
-    let mut canvas = view.canvas();
-    let frame = frame(&canvas, sides);
+/// Returns the height that it takes.
+pub fn draw(
+    canvas: &mut Canvas,
+    sides: [u64; 2],
+    items: &[Item],
+    cutting: Option<&CuttingPlan>,
+    view: &View,
+) -> f64 {
+    let frame = frame(canvas, sides);
     canvas.room(&frame.path());
-    write_sides(&mut canvas, &frame, sides.map(|side| view.length(side)));
+    write_sides(canvas, &frame, sides.map(|side| view.length(side)));
 
     let spans =
         |item: &Item| [0, 1].map(|axis| shares(item.position[axis], item.end(axis), sides[axis]));
-    view.draw_flat(&mut canvas, &frame, items, Shade::new(64, 64), spans);
-    let count = text::count(items.len() as u64, "item");
-    let description = format!("A bin of {} with {count}", view.sides(&sides));
-    canvas.finish(frame.bottom() + LINE + 2.0, &description)
+    view.draw_flat(canvas, &frame, items, Shade::new(64, 64), spans);
+    if let Some(plan) = cutting {
+        Sheet { frame, sides, view }.draw(canvas, plan, items);
+    }
+    frame.bottom() + LINE + 2.0
 }
 
 /// The largest rectangle of these proportions that the canvas holds, at most square, centred.

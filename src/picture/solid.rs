@@ -6,7 +6,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use maud::{Markup, html};
 
 use super::canvas::{self, Canvas, FONT, LINE, shares};
-use super::palette::Colour;
+use super::palette::{CUT, Colour};
 use super::projection::{AXES, Block, Camera, painting_order};
 use super::shade::cells;
 use super::text::{self, Px};
@@ -21,13 +21,12 @@ const RELIEF: usize = 16;
 /// Bounds the size of a picture whose boxes interlock in very many cycles.
 const MAX_CUT_OUTS: usize = 4000;
 
-pub fn container(sides: [u64; 3], items: &[Item], view: &View) -> String {
-    let mut canvas = view.canvas();
-    let shown: Vec<_> = items.iter().collect();
-    let count = text::count(shown.len() as u64, "item");
-    let scene = Scene::new(&canvas, sides, 0, sides[2] as f64);
-    let height = scene.draw(&mut canvas, shown, view);
-    canvas.finish(height, &format!("A bin of {} with {count}", view.sides(&sides)))
+/// Draws a bin, and returns the height that it takes.
+pub fn draw(canvas: &mut Canvas, sides: [u64; 3], items: &[Item], view: &View) -> f64 {
+    if items.iter().any(|item| item.is_fragile) {
+        canvas.note("Crossed: nothing may go on top.".to_owned());
+    }
+    Scene::new(canvas, sides, 0, sides[2] as f64).draw(canvas, items.iter().collect(), view)
 }
 
 /// The top of a strip on this base.
@@ -217,10 +216,20 @@ impl Scene {
                 title { (name) }
                 g stroke=(stroke) stroke-width=(stroke_width) {
                     (self.faces(block, Colour::of(item.index, highlight)))
+                    @if item.is_fragile { (self.cross(block)) }
                 }
                 (self.label(&name, block))
             }
         }
+    }
+
+    /// The diagonals of its top.
+    fn cross(&self, &Block { low, high }: &Block) -> Markup {
+        let corners = [(low, low), (high, high), (low, high), (high, low)];
+        let [a, b, c, d] = corners.map(|(x, y)| self.camera.point([x[0], y[1], high[2]]).map(Px));
+        let path = [[a, b], [c, d]]
+            .map(|[from, to]| format!("M{} {}L{} {}", from[0], from[1], to[0], to[1]));
+        html! { path d=(path.concat()) stroke=(CUT) stroke-width="1.5" {} }
     }
 
     /// The highlighted item, showing through whatever hides it.

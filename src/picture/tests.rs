@@ -4,7 +4,11 @@ use super::projection::{Block, painting_order};
 use super::*;
 
 fn item(index: u64, position: [u64; 3], size: [u64; 3]) -> Item<'static> {
-    Item { index, id: None, position, size }
+    Item { index, id: None, position, size, is_fragile: false }
+}
+
+fn bin(sides: &[u64], items: &[Item], view: &View) -> String {
+    Bin { sides: sides.to_vec(), stock: None, items: items.to_vec(), cutting: None }.draw(view)
 }
 
 /// The text of every element with this tag. Fails unless the picture is XML with finite numbers.

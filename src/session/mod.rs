@@ -19,7 +19,7 @@ pub use mesh::{
     Booking, Ending, MeshSession, MeshSettings, NamedJob, event_type, fields, named_by, outage_view,
 };
 pub use numbers::{from_millionths, millionths};
-pub use packing::{PackingSession, PackingSettings, PlacedItem};
+pub use packing::{PackingSession, PackingSettings, PlacedItem, StockLabels};
 pub use refusal::{Cause, Refusal};
 pub use settings::{Settings, check_session_id, session_id_from_key};
 pub use summary::{Progress, SessionStats, Summary};

@@ -9,7 +9,7 @@ use crate::mesh::Millis;
 use crate::packing::Fraction;
 
 const MILLION: u64 = 1_000_000;
-const MAX_ID_CHARS: usize = 255;
+pub const MAX_ID_CHARS: usize = 255;
 
 /// A count of steps, which may be 0.
 pub fn steps(field: impl Display, number: Decimal, grid: Grid) -> Result<u64, Refusal> {

@@ -16,6 +16,10 @@ pub enum Settings {
 
 impl Settings {
     pub fn new(request: &SessionRequest) -> Result<Self, Refusal> {
+        if request.container.is_empty() && request.stock.is_none() {
+            let detail = "missing field `container`: give its sides or, for bins, a stock";
+            return Err(Cause::Invalid.because(detail));
+        }
         match request.kind {
             Some(Kind::Mesh) => MeshSettings::new(request).map(Self::Mesh),
             _ => PackingSettings::new(request).map(Self::Packing),

@@ -1,6 +1,7 @@
 //! Checks bins or a strip: every rule is kept, and the session can be opened again.
 
 use super::{NO_LIMITS, ROWS_PER_READ, Result, fault, require};
+use crate::packing::Stats;
 use crate::session::{PackingSession, PackingSettings, SessionStats, Summary};
 use crate::store::Executor;
 
@@ -41,15 +42,15 @@ pub async fn check(
 /// Stats that do not follow from the items were written for another session's. The lower bound is
 /// left out, because a later version may find a better one.
 fn check_stats(stored: SessionStats, recomputed: SessionStats) -> Result<()> {
-    let used_and_fill = |stats| match stats {
-        SessionStats::Packing { stats, .. } => (stats.used, format!("{:.9}", stats.fill)),
-        SessionStats::Mesh { .. } => (0, String::new()),
+    let described = |stats| match stats {
+        SessionStats::Packing { stats: Stats { used, cost, fill, .. }, .. } => {
+            let cost = cost.map(|cost| format!(", a cost of {cost} steps")).unwrap_or_default();
+            format!("{used} used{cost} and a fill of {fill:.9}")
+        }
+        SessionStats::Mesh { .. } => String::new(),
     };
-    let (stored, recomputed) = (used_and_fill(stored), used_and_fill(recomputed));
+    let (stored, recomputed) = (described(stored), described(recomputed));
     require(stored == recomputed, || {
-        let ((used, fill), (real_used, real_fill)) = (&stored, &recomputed);
-        format!(
-            "its stats say {used} used and a fill of {fill}, but its items give {real_used} and {real_fill}"
-        )
+        format!("its stats say {stored}, but its items give {recomputed}")
     })
 }

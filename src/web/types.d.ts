@@ -10,6 +10,7 @@ export type Action = Schemas["Action"];
 export type Algorithm = Schemas["Algorithm"];
 export type Area = Schemas["Area"];
 export type Bin = Schemas["Bin"];
+export type Cut = Schemas["Cut"];
 export type HistoryPoint = Schemas["HistoryPoint"];
 export type Item = Schemas["Item"];
 export type Job = Schemas["Job"];
@@ -19,6 +20,7 @@ export type MeshSession = Schemas["MeshSession"];
 export type Outage = Schemas["Outage"];
 export type PackingSession = Schemas["PackingSession"];
 export type Session = Schemas["Session"];
+export type Stock = Schemas["Stock"];
 export type Page<T> = Omit<Schemas["Page_Item"], "data"> & { data: T[] };
 
 /** The part of a session's page that depends on its kind. */

@@ -5,7 +5,9 @@ use std::fmt;
 
 use serde::de::{Deserialize, Deserializer, Error, MapAccess, SeqAccess, Visitor};
 
+use super::StockRequest;
 use crate::exact::Decimal;
+use crate::packing::MAX_STOCK_SIZES;
 
 /// Above any right count, so that a near miss is refused by the session, which knows the right one.
 const MAX_NUMBERS: usize = 16;
@@ -22,6 +24,10 @@ pub fn optional_numbers<'de, D: Deserializer<'de>>(
     from: D,
 ) -> Result<Option<Vec<Decimal>>, D::Error> {
     optional::<_, _, MAX_NUMBERS>(from)
+}
+
+pub fn stock<'de, D: Deserializer<'de>>(from: D) -> Result<Option<Vec<StockRequest>>, D::Error> {
+    optional::<_, _, MAX_STOCK_SIZES>(from)
 }
 
 pub fn optional<'de, D: Deserializer<'de>, T: Deserialize<'de>, const MOST: usize>(

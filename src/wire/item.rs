@@ -24,6 +24,10 @@ pub struct ItemRequest {
     pub weight: Option<Decimal>,
     /// Overrides the session's `rotate`.
     pub rotate: Option<Rotate>,
+    /// Under `support`: the most weight that may bear on it, through all the boxes above. With 0,
+    /// nothing goes on top. It and every later item then need a `weight`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_load: Option<Decimal>,
 }
 
 /// A placed item.
@@ -38,16 +42,27 @@ pub struct ItemView {
     pub size: Vec<Decimal>,
     /// Always 0 in a strip.
     pub bin: u64,
+    /// The id of its bin's size, if the session has a `stock`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stock: Option<Arc<str>>,
     /// The item's lowest corner.
     pub position: Vec<Decimal>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub weight: Option<Decimal>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_load: Option<Decimal>,
 }
 
 #[derive(Debug, Serialize, ToSchema)]
 #[schema(as = Bin)]
 pub struct BinView {
     pub bin: u64,
+    /// The id of its size, if the session has a `stock`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stock: Option<Arc<str>>,
+    /// Its sides, if the session has a `stock`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub size: Option<Vec<Decimal>>,
     pub items: u64,
     pub fill: Decimal,
     /// Present when an item in the bin has a weight.
@@ -60,5 +75,8 @@ pub struct BinView {
 pub struct HistoryPoint {
     pub items: u64,
     pub used: Decimal,
+    /// Present if the session has a `stock`. The lower bound is then on this.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cost: Option<Decimal>,
     pub lower_bound: Decimal,
 }

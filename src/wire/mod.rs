@@ -7,6 +7,7 @@ mod job;
 mod mesh;
 mod outage;
 mod session;
+mod stock;
 mod time;
 mod token;
 
@@ -25,6 +26,7 @@ pub use session::{
     AlgorithmUse, AlgorithmView, GuaranteeView, Kind, PackingStats, Rotate, SessionRequest,
     SessionState, SessionView, SettingsView, StatsView,
 };
+pub use stock::{Axis, CutView, PieceView, StockRequest, StockView};
 pub use time::{Duration, Time};
 pub use token::{NewToken, Role, TokenRequest, TokenView};
 

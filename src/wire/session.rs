@@ -5,7 +5,10 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{ClockKind, Duration, LimitsRequest, LimitsView, MeshStats, OnExpiry, Wrap, named};
+use super::{
+    ClockKind, Duration, LimitsRequest, LimitsView, MeshStats, OnExpiry, StockRequest, StockView,
+    Wrap, named,
+};
 use crate::exact::Decimal;
 
 named! {
@@ -33,9 +36,14 @@ pub struct SessionRequest {
     pub id: Option<String>,
     /// `bins` unless set.
     pub kind: Option<Kind>,
-    /// The 1, 2 or 3 sides of a bin or a mesh, or the 2 sides of a strip's base.
+    /// The 1, 2 or 3 sides of a bin or a mesh, or the 2 sides of a strip's base. Required
+    /// unless there is a `stock`.
     #[schema(min_items = 1, max_items = 3)]
-    #[serde(deserialize_with = "super::few::numbers")]
+    #[serde(
+        default,
+        deserialize_with = "super::few::numbers",
+        skip_serializing_if = "Vec::is_empty"
+    )]
     pub container: Vec<Decimal>,
     /// One of `/v1/algorithms`: `adaptive` unless set, and `backfill` on a mesh.
     pub algorithm: Option<String>,
@@ -70,6 +78,17 @@ pub struct SessionRequest {
     /// Whether a mesh's jobs are movable when they do not say. Unless set, true only under `flexible`.
     pub movable: Option<bool>,
     // Those below are left out when absent, so that a server that does not know them can be asked.
+    /// For 2D bins: every bin can be taken apart by edge-to-edge cuts, each as wide as `gap`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub guillotine: Option<bool>,
+    /// In place of `container`: bins of several sizes. The aim is then a low cost.
+    #[schema(min_items = 1, max_items = 64)]
+    #[serde(
+        default,
+        deserialize_with = "super::few::stock",
+        skip_serializing_if = "Option::is_none"
+    )]
+    pub stock: Option<Vec<StockRequest>>,
     /// Whether a mesh's jobs that give `processors` are scattered when they do not say.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub scattered: Option<bool>,
@@ -111,6 +130,8 @@ impl SessionRequest {
             max_weight,
             max_bins,
             support,
+            guillotine,
+            stock,
             clock,
             movable,
             scattered,
@@ -129,6 +150,8 @@ impl SessionRequest {
                 ("max_weight", max_weight.is_some()),
                 ("max_bins", max_bins.is_some()),
                 ("support", support.is_some()),
+                ("guillotine", guillotine.is_some()),
+                ("stock", stock.is_some()),
             ],
             mesh: vec![
                 ("clock", clock.is_some()),
@@ -169,6 +192,7 @@ pub struct SessionView {
 #[derive(Debug, Serialize, ToSchema)]
 pub struct SettingsView {
     pub kind: Kind,
+    /// With a `stock`, the least box that holds each of its sizes.
     pub container: Vec<Decimal>,
     pub algorithm: &'static str,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -192,6 +216,10 @@ pub struct SettingsView {
     pub max_bins: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub support: Option<Decimal>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub guillotine: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stock: Option<Vec<StockView>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub clock: Option<ClockKind>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -225,6 +253,8 @@ impl SettingsView {
             max_weight: None,
             max_bins: None,
             support: None,
+            guillotine: None,
+            stock: None,
             clock: None,
             movable: None,
             scattered: None,
@@ -249,7 +279,10 @@ pub struct PackingStats {
     pub items: u64,
     /// The number of bins, or the strip's height.
     pub used: Decimal,
-    /// No packing of these items, on-line or not, uses less.
+    /// What the open bins cost, if the session has a `stock`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cost: Option<Decimal>,
+    /// No packing of these items, on-line or not, uses less or, with a `stock`, costs less.
     pub lower_bound: Decimal,
     /// The items' volume over the volume used.
     pub fill: Decimal,

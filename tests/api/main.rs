@@ -22,5 +22,6 @@ mod rules;
 mod sessions;
 mod settings;
 mod sql_errors;
+mod stock;
 mod subscribers;
 mod tokens;

@@ -66,6 +66,30 @@ fn a_session_is_created_with_rules_filled_closed_and_deleted() {
 
 #[test]
 #[ignore = "needs Chromium"]
+fn a_stock_is_entered_and_its_sheets_show_their_cuts() {
+    let server = Server::start();
+    let page = Browser::open(&server.url);
+    page.click("Create the first session");
+    page.click("Add a size");
+    for (field, value) in
+        [("Sides", "1200 x 600"), ("Count", "2"), ("Cost", "9.5"), ("Name", MARKUP)]
+    {
+        page.fill(field, value);
+    }
+    page.click_on("[name=guillotine]");
+    page.click("Create");
+    page.sees("td", MARKUP);
+
+    page.click("Send item");
+    page.fill("Size", &format!("700 x 500{}", Key::Enter));
+    page.sees(".tile", "9.5");
+    page.click_on(".thumbnail");
+    page.sees("dialog td", "(700, 600)");
+    page.leave();
+}
+
+#[test]
+#[ignore = "needs Chromium"]
 fn items_appear_without_a_reload_even_after_a_restart_or_a_flood() {
     let mut server = Server::start();
     server.create(json!({"id": "atlas", "container": [512, 512]}));

@@ -41,7 +41,7 @@ impl Pictures {
                 Kind::Strip => "strip.svg".to_owned(),
                 _ => format!("bin-{bin}.svg"),
             };
-            let svg = settings.draw(items, &view);
+            let svg = settings.draw(items[0].1.placement.stock, items, &view);
             let path = self.folder.join(name);
             fs::write(&path, svg).map_err(|error| Failure::writing(&path, &error))?;
         }

@@ -104,7 +104,7 @@ impl Remote {
                 "session {session:?} is a {kind}, which takes no items: name another"
             )));
         }
-        let PackingSettings { model, lengths, weights } = settings.grids()?;
+        let PackingSettings { model, lengths, weights, .. } = settings.grids()?;
         let rotate = settings.rotate.unwrap_or(Rotate::None);
         let mut ids = Ids::new(id_prefix, file_name, Comparison { lengths, weights, rotate });
         let mut cursor = Some(String::new());

@@ -9,7 +9,7 @@ use super::tiling::{Style, Tiling};
 use super::walls::Walls;
 use super::{Heuristic, Proposal};
 use crate::packing::admission::AdmittedItem;
-use crate::packing::geometry::{Spot, X, Y, Z};
+use crate::packing::geometry::{Spot, Triple};
 use crate::packing::model::Container;
 
 #[derive(Clone)]
@@ -31,8 +31,7 @@ impl<const D: usize, C: Chooser<D>> Boxes<D, C> {
     pub fn new(container: Container, rules: LayoutRules, chooser: C) -> Self {
         let interior = container.interior();
         let in_columns = rules.support.is_some() || container.is_strip();
-        let wall_order = Walls::order(interior).filter(|_| D > 1);
-        let style = Style { interior, order: wall_order.unwrap_or([X, Y, Z]), in_columns };
+        let style = Style::new::<D>(interior, in_columns, rules.guillotine);
         Self {
             chooser,
             layout: Layout::new(&container, rules),
@@ -41,15 +40,46 @@ impl<const D: usize, C: Chooser<D>> Boxes<D, C> {
             style,
             buddy: (D > 1 && !in_columns).then(|| Buddy::new(interior)),
             tiling: None,
-            walls: wall_order.map(|_| Walls::new(style)),
+            walls: style.has_walls.then(|| Walls::new(style)),
         }
+    }
+
+    /// Sets the size of the next new bin.
+    pub fn resize(&mut self, size: Triple) {
+        if size != self.style.interior {
+            self.style = self.style.resized::<D>(size);
+            self.layout.resize(size);
+            self.buddy = None;
+            let before = self.walls.take();
+            self.walls = self.style.has_walls.then(|| Walls::after(self.style, before));
+        }
+    }
+
+    /// A place in an open bin, or else in a new one of the size that `next_bin` gives, if it gives one.
+    pub fn place_for(
+        &self,
+        item: &AdmittedItem,
+        next_bin: impl FnOnce() -> Option<Triple>,
+    ) -> Option<Proposal> {
+        self.planned(item).or_else(|| self.chosen(item, Effort::Bounded)).or_else(
+            || match next_bin() {
+                Some(interior) => {
+                    let size = Style { interior, ..self.style }
+                        .problem([0; 3], item)
+                        .first_orientation()?;
+                    Some((Spot::origin(self.layout.bin_count()), size))
+                }
+                None if self.layout.keeps_every_space() => self.chosen(item, Effort::Exhaustive),
+                None => None,
+            },
+        )
     }
 
     /// The place that a regular stream has ready for `item`.
     fn planned(&self, item: &AdmittedItem) -> Option<Proposal> {
         let block = self.buddy.as_ref().and_then(|buddy| buddy.place_for(item.size()));
         let place = block.or_else(|| self.tiling.as_ref()?.place_for(item));
-        place.filter(|(spot, _)| self.layout.accepts(spot.bin, item.weight))
+        place.filter(|&place| self.layout.allows(place.0.bin, &Cuboid::placed(place), item))
     }
 
     /// The best place that a search of the open bins finds.
@@ -80,36 +110,25 @@ impl<const D: usize, C: Chooser<D>> Boxes<D, C> {
 
 impl<const D: usize, C: Chooser<D>> Heuristic for Boxes<D, C> {
     fn propose(&self, item: &AdmittedItem, may_open: bool) -> Option<Proposal> {
-        let next_bin = self.layout.bin_count();
-        self.planned(item).or_else(|| self.chosen(item, Effort::Bounded)).or_else(|| {
-            if may_open && self.container.has_bin(next_bin) {
-                let size = self.style.problem([0; 3], item).first_orientation()?;
-                Some((Spot::origin(next_bin), size))
-            } else if self.layout.keeps_every_space() {
-                self.chosen(item, Effort::Exhaustive)
-            } else {
-                None
-            }
-        })
+        let may_open = || may_open && self.container.has_bin(self.layout.bin_count());
+        self.place_for(item, || may_open().then_some(self.style.interior))
     }
 
     fn has_room(&self, item: &AdmittedItem, proposal: Proposal) -> bool {
         let (layout, bin) = (&self.layout, proposal.0.bin);
-        bin == layout.bin_count()
-            || layout.accepts(bin, item.weight)
-                && layout.bin(bin).is_free(&Cuboid::placed(proposal))
+        bin == layout.bin_count() || layout.can_record(bin, &Cuboid::placed(proposal), item)
     }
 
     fn record(&mut self, item: &AdmittedItem, proposal: Proposal) {
         let (scale, size) = (self.layout.scale(), Cuboid::placed(proposal).size());
-        self.recent.add(scale.classes(size), scale.volume(size));
+        self.recent.add(scale.classes(size), scale.volume(size), item.weight);
         self.follow(item, proposal);
-        self.layout.occupy(proposal.0.bin, Cuboid::placed(proposal), item.weight);
+        self.layout.add(proposal.0.bin, Cuboid::placed(proposal), item);
     }
 
     fn reserve(&mut self, region: Proposal) {
         (self.buddy, self.tiling) = (None, None);
-        self.layout.occupy(region.0.bin, Cuboid::placed(region), 0);
+        self.layout.reserve(region.0.bin, Cuboid::placed(region));
     }
 
     #[cfg(test)]

@@ -55,7 +55,7 @@ impl<const D: usize> Context<'_, D> {
             return;
         }
         for cuboid in self.corners(&space.cuboid, size) {
-            let score = score(self.layout.contact(bin, &cuboid));
+            let score = score(self.layout.bin(bin).contact(&cuboid));
             Choice { score, bin, cuboid }.keep_if_better(best);
             if !Choice::is_beaten(best, ceiling) {
                 return;
@@ -93,7 +93,7 @@ impl<const D: usize> Choice<D> {
         }
     }
 
-    fn is_beaten(best: &Option<Self>, score: f32) -> bool {
+    pub fn is_beaten(best: &Option<Self>, score: f32) -> bool {
         best.as_ref().is_none_or(|best| score > best.score + SCORE_TOLERANCE)
     }
 }

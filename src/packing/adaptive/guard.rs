@@ -103,7 +103,7 @@ impl Guard {
             }
             None => self.container.first_unused(self.used),
         };
-        self.has_fallback.then_some(Decision { spot, size, by: PlacedBy::Classic })
+        self.has_fallback.then_some(Decision::new(spot, size, PlacedBy::Classic))
     }
 
     /// Records the new bin or level that the classic algorithm has opened for an item of `size`.
@@ -127,12 +127,12 @@ impl Strategy for Guard {
             self.heuristic.propose(item, self.allows_growth(item, 1))
         };
         proposal
-            .map(|(spot, size)| Decision { spot, size, by: PlacedBy::Heuristic })
+            .map(|(spot, size)| Decision::new(spot, size, PlacedBy::Heuristic))
             .or_else(|| self.classic_decision(item))
     }
 
     fn validate(&self, item: &AdmittedItem, stored: &Decision) -> Result<(), Mismatch> {
-        let Decision { spot, size, by } = *stored;
+        let Decision { spot, size, by, .. } = *stored;
         let fault = match by {
             PlacedBy::Classic if self.classic_decision(item) != Some(*stored) => {
                 "the classic algorithm does not place the item there"
@@ -148,7 +148,7 @@ impl Strategy for Guard {
         Err(Mismatch::new(fault))
     }
 
-    fn record(&mut self, item: &AdmittedItem, &Decision { spot, size, by }: &Decision) {
+    fn record(&mut self, item: &AdmittedItem, &Decision { spot, size, by, .. }: &Decision) {
         self.tallest = self.tallest.max(item.size()[Z]);
         self.rules.rotate = self.rules.rotate.max(item.rotate);
         if by == PlacedBy::Heuristic {

@@ -11,6 +11,7 @@ mod recent;
 mod runs;
 mod space;
 mod stack;
+mod stock;
 mod strip;
 mod supported;
 mod tight_fit;
@@ -22,17 +23,20 @@ mod weights;
 use dyn_clone::DynClone;
 
 pub use guard::Guard;
-pub use space::{Cuboid, Scale, Splitter, sides};
+pub use space::{Burdens, Cuboid, Footing, MAX_PANEL_ITEMS, Panel, Scale, Splitter, sides};
 pub use tuning::Tuning;
 
 use super::admission::{Admission, AdmittedItem};
 use super::geometry::{Spot, Triple, X};
 use super::model::Settings;
-use super::rules::RuleSet;
+use super::rules::{RuleSet, Stock};
+use super::strategy::Strategy;
 use boxes::Boxes;
+use chooser::Chooser;
 use line::Line;
 use space::LayoutRules;
 use stack::Stack;
+use stock::Stocked;
 use strip::Strip;
 use supported::SupportedPlaces;
 use tight_fit::TightFit;
@@ -61,25 +65,50 @@ pub trait Heuristic: DynClone + Send + Sync {
 
 dyn_clone::clone_trait_object!(Heuristic);
 
-/// The heuristic that keeps these rules in this container.
+/// The heuristic that keeps these rules in this container, under the guard or with a stock.
 #[deny(unused_variables)]
-pub fn heuristic(settings: &Settings, tuning: &Tuning) -> Box<dyn Heuristic> {
+pub fn strategy(settings: &Settings, tuning: &Tuning) -> Box<dyn Strategy> {
     // Admission has already applied `rotate` to each item's list of orientations.
-    let RuleSet { rotate: _, gap, max_weight, max_bins, support } = settings.rules;
+    let RuleSet { rotate: _, gap, max_weight, max_bins, support, guillotine, ref stock } =
+        settings.rules;
     let container = Admission::new(settings).grown_container().clone();
-    let rules = LayoutRules { keeps_every_space: max_bins.is_some(), max_weight, support };
+    let keeps_every_space = max_bins.is_some() || stock.as_ref().is_some_and(Stock::can_run_out);
+    let rules = LayoutRules {
+        keeps_every_space,
+        max_weight,
+        support,
+        gap,
+        guillotine: guillotine.is_some(),
+    };
+    let tight_fit = TightFit(tuning.tight_fit);
     if container.is_strip() {
-        return Box::new(Boxes::new(container, rules, Strip(tuning.strip)));
+        let boxes = Boxes::new(container, rules, Strip(tuning.strip));
+        return Box::new(Guard::new(settings, Box::new(boxes)));
     }
     match (container.axes(), support) {
         (_, Some(support)) => {
-            let places = SupportedPlaces { support, gap };
-            Box::new(Boxes::new(container, rules, Stack { places, weights: tuning.stack }))
+            let stack = Stack { places: SupportedPlaces { support, gap }, weights: tuning.stack };
+            opening_bins(settings, tuning, Boxes::new(container, rules, stack))
         }
-        // `Line` knows only lengths, so a rule on what a bin holds needs `Boxes` even in 1D.
-        (1, _) if max_weight.is_none() => Box::new(Line::new(container.max_size()[X], tuning.line)),
-        (1, _) => Box::new(Boxes::<1, _>::new(container, rules, TightFit(tuning.tight_fit))),
-        (2, _) => Box::new(Boxes::<2, _>::new(container, rules, TightFit(tuning.tight_fit))),
-        _ => Box::new(Boxes::<3, _>::new(container, rules, TightFit(tuning.tight_fit))),
+        // `Line` knows only lengths in equal bins. Anything more needs `Boxes`, even in 1D.
+        (1, _) if max_weight.is_none() && stock.is_none() => {
+            let line = Line::new(container.max_size()[X], tuning.line);
+            Box::new(Guard::new(settings, Box::new(line)))
+        }
+        (1, _) => opening_bins(settings, tuning, Boxes::<1, _>::new(container, rules, tight_fit)),
+        (2, _) => opening_bins(settings, tuning, Boxes::<2, _>::new(container, rules, tight_fit)),
+        _ => opening_bins(settings, tuning, Boxes::<3, _>::new(container, rules, tight_fit)),
+    }
+}
+
+/// Adds what decides on new bins.
+fn opening_bins<const D: usize, C: Chooser<D> + 'static>(
+    settings: &Settings,
+    tuning: &Tuning,
+    boxes: Boxes<D, C>,
+) -> Box<dyn Strategy> {
+    match &settings.rules.stock {
+        Some(stock) => Box::new(Stocked::new(settings, stock, tuning.stock, boxes)),
+        None => Box::new(Guard::new(settings, Box::new(boxes))),
     }
 }

@@ -17,6 +17,8 @@ pub struct Recent<const D: usize> {
     /// Each item's share of a bin.
     volumes: [f32; REMEMBERED],
     total_volume: f64,
+    /// The weight and the volume of all items so far.
+    ever: (f64, f64),
     seen: usize,
     /// 1 over the number of items that are remembered.
     share_of_one: f32,
@@ -30,12 +32,13 @@ impl<const D: usize> Recent<D> {
             classes: [[CLASSES as u8; D]; REMEMBERED],
             volumes: [0.0; REMEMBERED],
             total_volume: 0.0,
+            ever: (0.0, 0.0),
             seen: 0,
             share_of_one: 0.0,
         }
     }
 
-    pub fn add(&mut self, classes: Classes<D>, volume: f32) {
+    pub fn add(&mut self, classes: Classes<D>, volume: f32, weight: u64) {
         let slot = self.seen % REMEMBERED;
         for (axis, masks) in self.no_longer_than.iter_mut().enumerate() {
             let new = classes[axis];
@@ -44,6 +47,7 @@ impl<const D: usize> Recent<D> {
         }
         self.total_volume += f64::from(volume) - f64::from(self.volumes[slot]);
         self.volumes[slot] = volume;
+        self.ever = (self.ever.0 + weight as f64, self.ever.1 + f64::from(volume));
         self.seen += 1;
         self.share_of_one = 1.0 / self.seen.min(REMEMBERED) as f32;
     }
@@ -58,6 +62,11 @@ impl<const D: usize> Recent<D> {
     /// The mean volume of the recent items, as a share of a bin's. Such an item is called *typical*.
     pub fn mean_volume(&self) -> f32 {
         self.total_volume as f32 * self.share_of_one
+    }
+
+    /// What a bin would weigh if it were all filled with items like those so far.
+    pub fn density(&self) -> f32 {
+        (self.ever.0 / self.ever.1.max(f64::MIN_POSITIVE)) as f32
     }
 
     /// How many items there have been in all.

@@ -6,8 +6,9 @@ use std::sync::OnceLock;
 
 use super::Proposal;
 use super::pattern::{Block, Problem, grid};
+use super::walls::Walls;
 use crate::packing::admission::AdmittedItem;
-use crate::packing::geometry::{Spot, Triple};
+use crate::packing::geometry::{Spot, Triple, X, Y, Z};
 
 /// The search for a pattern takes up to some milliseconds, which its items must pay for. It adds their
 /// number, or at most this, to a *debt*, and each item that is recorded takes one off.
@@ -25,9 +26,23 @@ pub struct Style {
     pub order: Order,
     /// See [`Problem::in_columns`].
     pub in_columns: bool,
+    /// Whether the bin is long enough for [`Walls`].
+    pub has_walls: bool,
+    /// Patterns then have only two blocks, since more may interlock.
+    pub guillotine: bool,
 }
 
 impl Style {
+    pub fn new<const D: usize>(interior: Triple, in_columns: bool, guillotine: bool) -> Self {
+        let wall_order = Walls::order(interior).filter(|_| D > 1);
+        let (order, has_walls) = (wall_order.unwrap_or([X, Y, Z]), wall_order.is_some());
+        Self { interior, order, in_columns, has_walls, guillotine }
+    }
+
+    pub fn resized<const D: usize>(&self, interior: Triple) -> Self {
+        Self::new::<D>(interior, self.in_columns, self.guillotine)
+    }
+
     /// To fill a bin from `start` to its far corner with copies of `item`.
     pub fn problem<'a>(&self, start: Triple, item: &'a AdmittedItem) -> Problem<'a> {
         let room = from_fn(|axis| self.interior[axis] - start[axis]);
@@ -57,9 +72,10 @@ impl Tiling {
     /// Begins with `item` at `first`. The pattern of the tiling `before` is reused if it is the same.
     pub fn new(style: Style, item: &AdmittedItem, first: Proposal, before: Option<Self>) -> Self {
         let debt = before.as_ref().map_or(0, |before| before.debt);
-        let is_thorough = debt <= MAX_DEBT;
+        let is_thorough = debt <= MAX_DEBT && !style.guillotine;
         let same = before.filter(|before| {
             (before.first.0.at, before.first.1) == (first.0.at, first.1)
+                && before.style.interior == style.interior
                 && before.is_thorough == is_thorough
                 && before.item.orientations() == item.orientations()
         });

@@ -10,6 +10,7 @@
 
 use super::line::LineWeights;
 use super::stack::StackWeights;
+use super::stock::StockWeights;
 use super::strip::StripWeights;
 use super::tight_fit::TightFitWeights;
 
@@ -20,6 +21,7 @@ pub struct Tuning {
     pub(super) tight_fit: TightFitWeights,
     pub(super) strip: StripWeights,
     pub(super) stack: StackWeights,
+    pub(super) stock: StockWeights,
 }
 
 impl Tuning {
@@ -30,6 +32,7 @@ impl Tuning {
             "tight_fit" => Some(self.tight_fit.by_name()),
             "strip" => Some(self.strip.by_name()),
             "stack" => Some(self.stack.by_name()),
+            "stock" => Some(self.stock.by_name()),
             _ => None,
         }
     }

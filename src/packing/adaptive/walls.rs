@@ -45,6 +45,11 @@ impl Walls {
         Self { style, along: style.order[2], front: 0, last: None, runs: Runs::default() }
     }
 
+    /// For a bin of another size than the one `before`.
+    pub fn after(style: Style, before: Option<Self>) -> Self {
+        Self { runs: before.map(|before| before.runs).unwrap_or_default(), ..Self::new(style) }
+    }
+
     /// Whether an item at `spot` is the first of a new wall.
     pub fn begins_wall(&self, spot: Spot) -> bool {
         self.runs.are_usual() && Some(spot) == self.next_wall()
@@ -70,9 +75,12 @@ impl Walls {
         if !context.layout.accepts(wall.bin, item.weight) {
             return None;
         }
-        self.on_the_last(context, item)
+        let is_allowed =
+            |&place: &Proposal| context.layout.allows(wall.bin, &Cuboid::placed(place), item);
+        let new_wall = || Some((wall, self.style.problem(wall.at, item).first_orientation()?));
+        (self.on_the_last(context, item).filter(is_allowed))
             .or_else(|| self.behind_the_front(context, chooser, item, wall.bin))
-            .or_else(|| Some((wall, self.style.problem(wall.at, item).first_orientation()?)))
+            .or_else(|| new_wall().filter(is_allowed))
     }
 
     fn next_wall(&self) -> Option<Spot> {
@@ -107,6 +115,8 @@ impl Walls {
             context.layout.search(&query, SearchLimits::SHORT, |space| {
                 if space.bin == bin {
                     let found = chooser.places(context, sides(size), space).into_iter();
+                    let found =
+                        found.filter(|place| context.layout.can_bear(bin, place, item.weight));
                     places.extend(found.filter_map(|place| self.ranked(space, &place)));
                 }
                 tried += 1;

@@ -58,7 +58,7 @@ impl Standalone {
 impl Strategy for Standalone {
     fn decide(&self, item: &AdmittedItem) -> Option<Decision> {
         let spot = self.packer.find(item.size()).unwrap_or(Spot::origin(self.bins));
-        Some(Decision { spot, size: item.size(), by: PlacedBy::Classic })
+        Some(Decision::new(spot, item.size(), PlacedBy::Classic))
     }
 
     fn validate(&self, item: &AdmittedItem, stored: &Decision) -> Result<(), Mismatch> {

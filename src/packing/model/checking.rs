@@ -15,9 +15,18 @@ impl Settings {
 impl Item {
     /// This item at `placement`, as the checker takes it.
     pub fn for_checker<'a>(&'a self, placement: &'a Placement) -> Placed<'a> {
-        let Self { size: given, weight, rotate } = self;
-        let Placement { bin, position, size, placed_by: _ } = placement;
+        let Self { size: given, weight, rotate, max_load } = self;
+        let Placement { bin, position, size, placed_by: _, stock } = placement;
         let rotation = rotate.map(Rotate::for_checker);
-        Placed { given, rotation, weight: *weight, bin: *bin, position, size }
+        Placed {
+            given,
+            rotation,
+            weight: *weight,
+            max_load: *max_load,
+            bin: *bin,
+            stock: stock.map(usize::from),
+            position,
+            size,
+        }
     }
 }

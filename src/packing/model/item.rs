@@ -9,12 +9,14 @@ pub struct Item {
     pub weight: Option<u64>,
     /// Overrides the rule `rotate` for this item.
     pub rotate: Option<Rotate>,
+    /// Under `support`, the most weight that may bear on it.
+    pub max_load: Option<u64>,
 }
 
 impl Item {
     /// An item that has only a size.
     #[cfg(any(test, feature = "service"))]
     pub fn new(size: impl Into<Sides>) -> Self {
-        Self { size: size.into(), weight: None, rotate: None }
+        Self { size: size.into(), weight: None, rotate: None, max_load: None }
     }
 }

@@ -1,12 +1,14 @@
 //! The packer: one interface to every algorithm.
 
 use super::{Item, Settings};
-use crate::packing::adaptive::{Guard, Tuning, heuristic};
+use crate::packing::adaptive::{self, Tuning};
 use crate::packing::admission::{Admission, AdmittedItem};
 use crate::packing::bound::LowerBound;
 use crate::packing::classic::Standalone;
 use crate::packing::exact_sum::ExactSum;
 use crate::packing::geometry::{MAX_STRIP_HEIGHT, Spot, Triple, Z, volume};
+use crate::packing::inventory::Inventory;
+use crate::packing::rules::StockIndex;
 use crate::packing::strategy::{Decision, Strategy};
 use crate::packing::{ConfigError, Guarantee, Mismatch, Placement, Refusal, Sides, Stats};
 
@@ -33,7 +35,7 @@ impl Packer {
         let settings = settings.validated()?;
         let strategy: Box<dyn Strategy> = match Standalone::new(&settings) {
             Some(classic) => Box::new(classic),
-            None => Box::new(Guard::new(&settings, heuristic(&settings, tuning))),
+            None => adaptive::strategy(&settings, tuning),
         };
         Ok(Self::with_strategy(settings, strategy))
     }
@@ -44,8 +46,8 @@ impl Packer {
     ) -> Self {
         let admission = Admission::new(&settings);
         Self {
+            lower_bound: LowerBound::new(&admission, strategy.inventory()),
             strategy,
-            lower_bound: LowerBound::new(admission.grown_container().clone()),
             volume: ExactSum::new(settings.container.unit_volume()),
             items: 0,
             used: 0,
@@ -59,13 +61,31 @@ impl Packer {
         &self.settings
     }
 
+    pub(in crate::packing) fn admission(&self) -> &Admission {
+        &self.admission
+    }
+
+    /// What has been taken from the stock, if there is one.
+    pub(in crate::packing) fn inventory(&self) -> Option<&Inventory> {
+        self.strategy.inventory()
+    }
+
     pub fn decide(&self, item: &Item) -> Result<Placement, Refusal> {
-        Ok(self.placement(&self.decision(&self.admission.admit(item)?)?))
+        Ok(self.placement(&self.decision(&self.admission.admit(item)?, None)?))
     }
 
     pub fn place(&mut self, item: &Item) -> Result<Placement, Refusal> {
+        self.place_preferring(item, None)
+    }
+
+    /// Places `item`. A new bin is of the size `preferred`, if one is left that holds the item.
+    pub(in crate::packing) fn place_preferring(
+        &mut self,
+        item: &Item,
+        preferred: Option<StockIndex>,
+    ) -> Result<Placement, Refusal> {
         let admitted = self.admission.admit(item)?;
-        let decision = self.decision(&admitted)?;
+        let decision = self.decision(&admitted, preferred)?;
         self.record(&admitted, &decision);
         Ok(self.placement(&decision))
     }
@@ -84,17 +104,25 @@ impl Packer {
         if placement.bin > self.settings.container.first_unused(self.used).bin as u64 {
             return Err(Mismatch::new("its bin is neither an open one nor the next"));
         }
+        if placement.stock.is_some() != self.settings.rules.stock.is_some() {
+            return Err(Mismatch::new("it must name its bin's size exactly if there is a stock"));
+        }
         let spot = Spot { bin: placement.bin as usize, at };
-        let stored = Decision { spot, size, by: placement.placed_by };
+        let stored = Decision { spot, size, by: placement.placed_by, stock: placement.stock };
         self.strategy.validate(&admitted, &stored)?;
         self.record(&admitted, &stored);
         Ok(())
     }
 
     pub fn stats(&self) -> Stats {
-        let fill = if self.used == 0 { 0.0 } else { self.volume.to_f64() / self.used as f64 };
-        let lower_bound = self.lower_bound.value(&self.settings.rules);
-        Stats { items: self.items, used: self.used, lower_bound, fill }
+        let room = self.inventory().map_or(self.used as f64, Inventory::volume);
+        Stats {
+            items: self.items,
+            used: self.used,
+            cost: self.inventory().map(Inventory::cost),
+            lower_bound: self.lower_bound.value(&self.settings.rules),
+            fill: if self.used == 0 { 0.0 } else { self.volume.to_f64() / room },
+        }
     }
 
     pub fn guarantee(&self) -> Option<Guarantee> {
@@ -107,9 +135,17 @@ impl Packer {
         self.strategy.check()
     }
 
-    fn decision(&self, item: &AdmittedItem) -> Result<Decision, Refusal> {
+    fn decision(
+        &self,
+        item: &AdmittedItem,
+        preferred: Option<StockIndex>,
+    ) -> Result<Decision, Refusal> {
         let is_low_enough = |found: &Decision| found.spot.at[Z] <= MAX_STRIP_HEIGHT - found.size[Z];
-        self.strategy.decide(item).filter(is_low_enough).ok_or(Refusal::NoRoom)
+        let decided = match preferred {
+            Some(stock) => self.strategy.decide_preferring(item, stock),
+            None => self.strategy.decide(item),
+        };
+        decided.filter(is_low_enough).ok_or(Refusal::NoRoom)
     }
 
     fn contains(&self, at: Triple, size: Triple) -> bool {
@@ -119,6 +155,7 @@ impl Packer {
 
     fn record(&mut self, item: &AdmittedItem, decision: &Decision) {
         self.strategy.record(item, decision);
+        self.admission.note(item);
         self.lower_bound.add(item);
         self.volume.add(volume(self.admission.padding().shrink(decision.size)));
         self.items += 1;
@@ -133,6 +170,7 @@ impl Packer {
             position: Sides::first(axes, decision.spot.at),
             size: Sides::first(axes, self.admission.padding().shrink(decision.size)),
             placed_by: decision.by,
+            stock: decision.stock,
         }
     }
 }

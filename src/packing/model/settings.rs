@@ -55,6 +55,10 @@ impl Settings {
 
     fn check_container(&self) -> Result<(), ConfigError> {
         let m = self.m;
+        if m > 1 && self.rules.stock.is_some() {
+            let complaint = format!("is {m}, but stock has no guarantee to improve: leave it out");
+            return Err(ConfigError::new("m", complaint));
+        }
         for (axis, &side) in self.container.max_sides().iter().enumerate() {
             let is_bounded = axis < self.container.bounded_axes();
             if !(1..=MAX_SIDE).contains(&side) {

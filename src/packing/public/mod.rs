@@ -5,8 +5,10 @@ mod config;
 mod item;
 mod packer;
 mod rules;
+mod stock;
 
 pub use config::{Config, Container};
 pub use item::Item;
 pub use packer::Packer;
 pub use rules::Rules;
+pub use stock::Stock;

@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use super::{Config, Item};
+use super::{Config, Container, Item, Rules, Stock};
 use crate::packing::{
-    ConfigError, Guarantee, Mismatch, Placement, Refusal, Reordered, Stats, Tuning, model,
+    ConfigError, Guarantee, Mismatch, Placement, Refusal, Reordered, Stats, Tuning, model, rules,
 };
 
 /// Places items one at a time, knowing nothing of later ones. The same settings and items always
@@ -21,6 +21,26 @@ impl Packer {
     /// If a setting is out of range, or the algorithm or the container cannot honour it.
     pub fn new(config: Config) -> Result<Self, ConfigError> {
         Tuning::default().packer(config)
+    }
+
+    /// An empty packer whose bins come in several sizes, and which aims at a low cost. The container
+    /// of its [`config`](Self::config) is the least box that holds every size.
+    ///
+    /// ```
+    /// use packline::packing::{Item, Packer, Rules, Stock};
+    ///
+    /// let (sheet, offcut) = (Stock::new([2440, 1220]), Stock::new([1200, 600]).with_count(1));
+    /// let rules = Rules::default().with_guillotine(true).with_gap(3);
+    /// let mut packer = Packer::with_stock(&[sheet, offcut], rules)?;
+    /// assert_eq!(packer.place(&Item::new([900, 400]))?.stock, Some(1));
+    /// assert_eq!(packer.stats().cost, Some(1200 * 600));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the stock is empty, too long or of mixed dimensions, or a value is out of range.
+    pub fn with_stock(stock: &[Stock], rules: Rules) -> Result<Self, ConfigError> {
+        Tuning::default().packer_with_stock(stock, rules)
     }
 
     /// The settings, with the defaults of `p` and `classes` filled in where they are used.
@@ -46,7 +66,7 @@ impl Packer {
 
     /// Places a whole list, choosing the order and the places together. What was placed before stays.
     ///
-    /// It never takes more bins or height than the list's own order would, and the guarantee
+    /// It never takes more bins, height or cost than the list's own order would, and the guarantee
     /// holds as before. Under `max_bins` it leaves out no more volume than that order would. Its
     /// work is counted and not timed, so the same list always gives the same placements.
     ///
@@ -69,7 +89,7 @@ impl Packer {
     /// with the same settings, even of an earlier version.
     ///
     /// A classic algorithm decides again and compares. The heuristic takes any placement in
-    /// free room that keeps the guarantee, `max_weight` and `max_bins`.
+    /// free room that keeps the guarantee, `max_weight`, `max_bins` and the stock.
     ///
     /// # Errors
     /// If the placement cannot have been decided for this item. Nothing has then changed.
@@ -92,7 +112,20 @@ impl Packer {
 impl Tuning {
     /// An empty packer whose heuristic scores with these weights.
     pub fn packer(&self, config: Config) -> Result<Packer, ConfigError> {
-        let model = model::Packer::with_tuning(config.into(), self)?;
+        self.wrap(config, config.into())
+    }
+
+    /// The same, with bins from a stock.
+    pub fn packer_with_stock(&self, stock: &[Stock], rules: Rules) -> Result<Packer, ConfigError> {
+        let stock = rules::Stock::new(stock.iter().map(|each| each.0).collect())?;
+        let config = Config::new(Container::Bins(stock.envelope())).with_rules(rules);
+        let mut settings = model::Settings::from(config);
+        settings.rules.stock = Some(stock);
+        self.wrap(config, settings)
+    }
+
+    fn wrap(&self, config: Config, settings: model::Settings) -> Result<Packer, ConfigError> {
+        let model = model::Packer::with_tuning(settings, self)?;
         let &model::Settings { p, classes, .. } = model.settings();
         Ok(Packer { config: Config { p, classes, ..config }, model })
     }

@@ -1,10 +1,10 @@
 //! The rules as the library's users give them.
 
-use crate::packing::rules::{Gap, MaxBins, MaxWeight, RuleSet, Support};
+use crate::packing::rules::{Gap, Guillotine, MaxBins, MaxWeight, RuleSet, Support};
 use crate::packing::{Fraction, Rotate};
 
 /// Rules that every placement keeps. Only [`Algorithm::Adaptive`](crate::packing::Algorithm::Adaptive)
-/// takes any; the default is none.
+/// takes any but `guillotine`; the default is none.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Rules {
@@ -19,6 +19,8 @@ pub struct Rules {
     /// For 3D bins: each box is lowered from above with nothing in its way, and at least this
     /// share of its base rests on the floor or on boxes.
     pub support: Option<Fraction>,
+    /// For 2D bins: every bin can be taken apart by edge-to-edge cuts, each as wide as the gap.
+    pub guillotine: bool,
 }
 
 impl Rules {
@@ -51,20 +53,23 @@ impl Rules {
     pub fn with_support(self, support: Fraction) -> Self {
         Self { support: Some(support), ..self }
     }
+
+    /// Sets [`guillotine`](Self::guillotine).
+    #[must_use]
+    pub fn with_guillotine(self, guillotine: bool) -> Self {
+        Self { guillotine, ..self }
+    }
 }
 
 impl From<Rules> for RuleSet {
-    #[allow(
-        clippy::needless_update,
-        reason = "the service may have a rule before the library does"
-    )]
-    fn from(Rules { rotate, gap, max_weight, max_bins, support }: Rules) -> Self {
+    fn from(Rules { rotate, gap, max_weight, max_bins, support, guillotine }: Rules) -> Self {
         Self {
             rotate,
             gap: Gap(gap),
             max_weight: max_weight.map(MaxWeight),
             max_bins: max_bins.map(MaxBins),
             support: support.map(Support),
+            guillotine: guillotine.then_some(Guillotine),
             ..Self::default()
         }
     }

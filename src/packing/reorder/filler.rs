@@ -7,9 +7,9 @@ use std::array::from_fn;
 
 use fastrand::Rng;
 
-use crate::packing::adaptive::{Cuboid, Scale, Splitter, sides};
+use crate::packing::adaptive::{Burdens, Cuboid, Footing, Panel, Scale, Splitter, sides};
 use crate::packing::admission::AdmittedItem;
-use crate::packing::geometry::{Triple, X, Y, volume};
+use crate::packing::geometry::{Triple, X};
 use crate::packing::rules::{Gap, MaxWeight, RuleSet, Support};
 
 /// How a space is chosen among those that hold an item. The search draws one for each attempt.
@@ -37,10 +37,14 @@ impl Preference {
 
 pub struct Filler<const D: usize> {
     interior: Cuboid<D>,
+    /// Of the container, which under `stock` is the envelope.
     scale: Scale<D>,
     gap: Gap,
     max_weight: Option<MaxWeight>,
     support: Option<Support>,
+    /// `None` without the rule `guillotine`.
+    panel: Option<Panel<D>>,
+    burdens: Burdens<D>,
     splitter: Splitter<D>,
     spaces: Vec<Cuboid<D>>,
     items: Vec<Cuboid<D>>,
@@ -54,14 +58,17 @@ pub struct Filler<const D: usize> {
 impl<const D: usize> Filler<D> {
     #[deny(unused_variables)]
     pub fn new(interior: Triple, rules: &RuleSet) -> Self {
-        // Admission has applied `rotate`, and the search never opens more bins than it was given.
-        let &RuleSet { rotate: _, gap, max_weight, max_bins: _, support } = rules;
+        // Admission has applied `rotate`, and it is the search that opens bins.
+        let &RuleSet { rotate: _, gap, max_weight, max_bins: _, support, guillotine, stock: _ } =
+            rules;
         Self {
             interior: Cuboid::at([0; D], sides(interior)),
             scale: Scale::new(sides(interior)),
             gap,
             max_weight,
             support,
+            panel: guillotine.map(|_| Panel::default()),
+            burdens: Burdens::default(),
             splitter: Splitter::new(),
             spaces: Vec::new(),
             items: Vec::new(),
@@ -83,12 +90,21 @@ impl<const D: usize> Filler<D> {
         (D == 1 && self.max_weight.is_none()).then(|| self.interior.high[X] - used)
     }
 
+    /// Sets the size of the next bins.
+    pub fn resize(&mut self, size: Triple) {
+        self.interior.high = sides(size);
+    }
+
     /// Starts on an empty bin, for which only `coming` will need a place to be found.
     pub fn clear<'a>(&mut self, coming: impl Iterator<Item = &'a AdmittedItem>) {
         self.spaces.clear();
         self.spaces.push(self.interior);
         self.items.clear();
         self.load = 0;
+        self.panel.iter_mut().for_each(Panel::clear);
+        if !self.burdens.is_empty() {
+            self.burdens = Burdens::default();
+        }
         let sizes = coming.flat_map(AdmittedItem::orientations);
         self.smallest =
             sizes.fold([u64::MAX >> 1; D], |least, size| from_fn(|a| least[a].min(size[a])));
@@ -96,7 +112,9 @@ impl<const D: usize> Filler<D> {
 
     pub fn find(&mut self, item: &AdmittedItem, preference: Preference) -> Option<Cuboid<D>> {
         self.work += 4 + (self.spaces.len() * item.orientations().len()) as u64;
-        if self.max_weight.is_some_and(|most| !most.allows(self.load + item.weight)) {
+        if self.max_weight.is_some_and(|most| !most.allows(self.load + item.weight))
+            || self.panel.as_ref().is_some_and(Panel::is_full)
+        {
             return None;
         }
         let (mut best, mut work): (Option<(f32, Cuboid<D>)>, _) = (None, 0);
@@ -106,7 +124,7 @@ impl<const D: usize> Filler<D> {
                 let cost = self.cost(space, &corner, preference);
                 work += 2;
                 if best.is_none_or(|(least, _)| cost < least)
-                    && let Some(place) = self.supported(space, corner, &mut work)
+                    && let Some(place) = self.allowed(space, corner, item, &mut work)
                 {
                     best = Some((cost, place));
                 }
@@ -116,15 +134,19 @@ impl<const D: usize> Filler<D> {
         best.map(|(_, place)| place)
     }
 
-    pub fn put(&mut self, place: Cuboid<D>, weight: u64) {
+    pub fn put(&mut self, place: Cuboid<D>, item: &AdmittedItem) {
         self.work += 12 * D as u64 + 3 * self.spaces.len() as u64;
-        self.load += weight;
-        self.items.push(place);
-        let mut obstacle = place;
-        if self.support.is_some() {
-            // No box can be lowered into the room under an item.
-            obstacle.low[D - 1] = 0;
+        self.load += item.weight;
+        if item.max_load.is_some() || !self.burdens.is_empty() {
+            self.work += self.work_of_following();
+            self.burdens.add(&place, self.footing(&place), item);
         }
+        if let Some(panel) = &mut self.panel {
+            self.work += panel.len() as u64;
+            panel.push(place);
+        }
+        self.items.push(place);
+        let obstacle = if self.support.is_some() { place.obstacle(item.max_load) } else { place };
         let Self { splitter, spaces, scale, smallest, work, .. } = self;
         spaces.retain(|space| {
             let is_overlapped = space.overlaps(&obstacle);
@@ -158,28 +180,66 @@ impl<const D: usize> Filler<D> {
         }
     }
 
-    /// `corner`, or under `support` a place on the space's floor that is lined up with a top beneath.
-    fn supported(&self, space: &Cuboid<D>, corner: Cuboid<D>, work: &mut u64) -> Option<Cuboid<D>> {
-        let level = space.low[D - 1];
-        let Some(support) = self.support.filter(|_| level > 0) else { return Some(corner) };
+    /// `corner`, or another place in `space` if the rules do not allow that one.
+    fn allowed(
+        &self,
+        space: &Cuboid<D>,
+        corner: Cuboid<D>,
+        item: &AdmittedItem,
+        work: &mut u64,
+    ) -> Option<Cuboid<D>> {
+        match (&self.panel, self.support) {
+            (Some(panel), _) => space.corners(corner.size()).find(|place| {
+                *work += 4 + 2 * panel.len() as u64;
+                panel.allows(place)
+            }),
+            (_, Some(support)) if space.low[D - 1] > 0 => {
+                self.supported(space, corner, (support, item.weight), work)
+            }
+            _ => Some(corner),
+        }
+    }
+
+    /// A place on the floor of `space` that is lined up with a top beneath, has enough support, and
+    /// crushes nothing.
+    fn supported(
+        &self,
+        space: &Cuboid<D>,
+        corner: Cuboid<D>,
+        (support, weight): (Support, u64),
+        work: &mut u64,
+    ) -> Option<Cuboid<D>> {
+        let (level, size) = (space.low[D - 1], corner.size());
         let tops = || self.items.iter().filter(move |item| item.high[D - 1] == level);
-        let (size, needed) =
-            (corner.size(), support.area_needed(self.shared_base(&corner, &corner)));
-        let lined_up = tops().filter(|top| self.shared_base(top, space) > 0).map(|top| {
+        let needed = support.area_needed(corner.shared_base(&corner, self.gap));
+        let mut lined_up = tops().filter(|top| top.shared_base(space, self.gap) > 0).map(|top| {
             let within =
                 |axis: usize| top.low[axis].clamp(space.low[axis], space.high[axis] - size[axis]);
             Cuboid::at(from_fn(|axis| if axis == D - 1 { level } else { within(axis) }), size)
         });
         *work += self.items.len() as u64;
-        lined_up.into_iter().find(|place| {
+        lined_up.find(|place| {
             *work += 2 * self.items.len() as u64;
-            tops().map(|top| self.shared_base(top, place)).sum::<u128>() >= needed
+            let is_supported =
+                tops().map(|top| top.shared_base(place, self.gap)).sum::<u128>() >= needed;
+            if !is_supported || self.burdens.is_empty() {
+                return is_supported;
+            }
+            *work += self.work_of_following();
+            self.burdens.can_bear(&self.footing(place), weight)
         })
     }
 
-    /// The area that two boxes share when seen from above. The gap supports nothing.
-    fn shared_base(&self, a: &Cuboid<D>, b: &Cuboid<D>) -> u128 {
-        let [x, y] = [X, Y].map(|axis| a.shared(b, axis).saturating_sub(self.gap.0));
-        volume([x, y, 1])
+    fn footing(&self, place: &Cuboid<D>) -> Footing {
+        let mut footing = Footing::default();
+        self.items
+            .iter()
+            .for_each(|other| self.burdens.rest_on(&mut footing, place, other, self.gap));
+        footing
+    }
+
+    /// About what it takes to follow a weight down to the floor.
+    fn work_of_following(&self) -> u64 {
+        40 + 2 * self.items.len() as u64
     }
 }

@@ -1,18 +1,30 @@
-//! Hands the new bins of a trial to the [search](super::search), and makes a trial of its result.
+//! Hands the new bins of a trial to a search, and makes a trial of its result.
 
 use std::cmp::Reverse;
+use std::rc::Rc;
 
 use super::Progress;
 use super::filler::Filler;
 use super::list::List;
-use super::search::{Bin, Piece, Search};
+use super::refill::{Bin, Refiller};
+use super::search::Search;
+use super::stock_search::StockSearch;
 use super::trial::Trial;
-use crate::packing::adaptive::{Cuboid, sides};
+use crate::packing::adaptive::{Cuboid, MAX_PANEL_ITEMS, sides};
 use crate::packing::bound::LowerBound;
 use crate::packing::model::Packer;
+use crate::packing::rules::StockIndex;
 use crate::packing::{PlacedBy, Placement, Sides};
 
-/// Packs the bins that `best` has opened into fewer, or with less left out. `before` is the packer
+/// A bin that the list has opened.
+#[derive(Clone, Default)]
+struct NewBin<const D: usize> {
+    stock: Option<StockIndex>,
+    /// By positions in the list, or by the search's numbers for them.
+    contents: Bin<D>,
+}
+
+/// Packs the bins that `best` has opened into fewer or cheaper ones, or with less left out. `before` is the packer
 /// without the list. Gives none if the guard does not accept the result.
 pub fn improve(before: &Packer, list: &List, best: &Trial, progress: Progress) -> Option<Trial> {
     match before.settings().container.axes() {
@@ -28,21 +40,9 @@ fn improve_in<const D: usize>(
     best: &Trial,
     progress: Progress,
 ) -> Option<Trial> {
-    let (first_bin, rules) = (before.stats().used, &before.settings().rules);
-    let (container, padding) = (list.admission.grown_container(), list.admission.padding());
-    let filler = Filler::<D>::new(container.interior(), rules);
-    let (mut pieces, mut indexes) = (Vec::new(), Vec::new());
-    let mut bound = LowerBound::new(container.clone());
-    let mut add_piece = |index: usize| {
-        let item = list.get(index)?;
-        bound.add(item);
-        indexes.push(index);
-        pieces.push(Piece::new(item, filler.share(item)));
-        Some(pieces.len() - 1)
-    };
-
+    let (first_bin, padding) = (before.stats().used, list.admission.padding());
     let mut trial = Trial::new(before);
-    let mut bins = vec![Bin::new(); (best.packer.stats().used - first_bin) as usize];
+    let mut bins = vec![NewBin::<D>::default(); (best.packer.stats().used - first_bin) as usize];
     for &(index, placement) in &best.placed {
         let Some(bin) = placement.bin.checked_sub(first_bin) else {
             trial.apply(list, index, placement).ok()?;
@@ -50,22 +50,69 @@ fn improve_in<const D: usize>(
         };
         let size = padding.grow(placement.size.padded(1));
         let place = Cuboid::at(sides(placement.position.padded(0)), sides(size));
-        bins[bin as usize].push((add_piece(index)?, place));
+        bins[bin as usize].stock = placement.stock;
+        bins[bin as usize].contents.push((index, place));
     }
-    let pool = best.left_out.iter().filter_map(|&index| add_piece(index)).collect();
-    let search = Search::new(pieces, bins, pool, filler);
-    let (bins, left_out) = search.run(bound.value(rules) as usize, progress);
-
-    for (bin, contents) in (first_bin..).zip(bins) {
-        for (piece, place) in contents {
-            let (spot, size) = place.proposal(0);
-            let [position, size] = [spot.at, padding.shrink(size)].map(|all| Sides::first(D, all));
-            let placement = Placement::new(bin, position, size, PlacedBy::Heuristic);
-            trial.apply(list, indexes[piece], placement).ok()?;
-        }
-    }
+    // The search fixes no cuts, so it can fill only bins that are one panel.
+    let has_cuts = before.settings().rules.guillotine.is_some();
+    let (fixed, bins) =
+        bins.into_iter().partition(|bin| has_cuts && bin.contents.len() > MAX_PANEL_ITEMS);
+    record(&mut trial, list, fixed)?;
+    let (bins, mut left_out) = search(&trial.packer, list, bins, &best.left_out, progress)?;
+    record(&mut trial, list, bins)?;
     // The on-line packer gets a last try at these, so that "no room" stays exact.
-    let mut left_out: Vec<usize> = left_out.into_iter().map(|piece| indexes[piece]).collect();
     left_out.sort_by_key(|&index| (Reverse(list.volume(index)), index));
     Some(trial.place(list, &left_out))
+}
+
+/// Searches for better bins than `bins` to follow those of `packer`. Returns them, and what they leave out.
+fn search<const D: usize>(
+    packer: &Packer,
+    list: &List,
+    mut bins: Vec<NewBin<D>>,
+    left_out: &[usize],
+    progress: Progress,
+) -> Option<(Vec<NewBin<D>>, Vec<usize>)> {
+    let (mut indexes, mut pool) = (Vec::new(), left_out.to_vec());
+    let in_bins = bins.iter_mut().flat_map(|bin| &mut bin.contents).map(|(index, _)| index);
+    for (piece, index) in in_bins.chain(&mut pool).enumerate() {
+        indexes.push(std::mem::replace(index, piece));
+    }
+    let items = indexes.iter().map(|&index| list.get(index)).collect::<Option<Vec<_>>>()?;
+    let rules = &packer.settings().rules;
+    let mut bound = LowerBound::new(&list.admission, packer.inventory());
+    items.iter().for_each(|item| bound.add(item));
+    let filler = Filler::<D>::new(list.admission.grown_container().interior(), rules);
+    let refiller = Refiller::new(&items, filler);
+
+    let listed = |stock, contents: &Bin<D>| {
+        let contents = contents.iter().map(|&(piece, place)| (indexes[piece], place)).collect();
+        NewBin { stock, contents }
+    };
+    let (bins, left_out) = if let Some(stock) = packer.inventory() {
+        let bins = bins.into_iter().filter_map(|bin| Some((bin.stock?, Rc::new(bin.contents))));
+        let search = StockSearch::new(refiller, stock, bins.collect(), pool);
+        let (bins, left_out) = search.run(bound.value(rules), progress);
+        (bins.iter().map(|(stock, contents)| listed(Some(*stock), contents)).collect(), left_out)
+    } else {
+        let search =
+            Search::new(refiller, bins.into_iter().map(|bin| bin.contents).collect(), pool);
+        let (bins, left_out) = search.run(bound.value(rules) as usize, progress);
+        (bins.iter().map(|contents| listed(None, contents)).collect(), left_out)
+    };
+    Some((bins, left_out.into_iter().map(|piece| indexes[piece]).collect()))
+}
+
+/// Records `bins` as the trial's next ones. Gives none if the guard does not accept them.
+fn record<const D: usize>(trial: &mut Trial, list: &List, bins: Vec<NewBin<D>>) -> Option<()> {
+    for (bin, NewBin { stock, contents }) in (trial.packer.stats().used..).zip(bins) {
+        for (index, place) in contents {
+            let (spot, size) = place.proposal(0);
+            let size = list.admission.padding().shrink(size);
+            let [position, size] = [spot.at, size].map(|all| Sides::first(D, all));
+            let placement = Placement::new(bin, position, size, PlacedBy::Heuristic);
+            trial.apply(list, index, placement.with_stock(stock)).ok()?;
+        }
+    }
+    Some(())
 }

@@ -3,7 +3,7 @@
 use crate::packing::Refusal;
 use crate::packing::admission::{Admission, AdmittedItem};
 use crate::packing::geometry::volume;
-use crate::packing::model::{Item, Settings};
+use crate::packing::model::{Item, Packer};
 
 pub struct List<'a> {
     pub items: &'a [Item],
@@ -12,8 +12,13 @@ pub struct List<'a> {
 }
 
 impl<'a> List<'a> {
-    pub fn new(settings: &Settings, items: &'a [Item]) -> Self {
-        let admission = Admission::new(settings);
+    pub fn new(packer: &Packer, items: &'a [Item]) -> Self {
+        let mut admission = packer.admission().clone();
+        // Any item may come to rest on any other.
+        let limited = items.iter().filter(|item| item.max_load.is_some());
+        limited
+            .flat_map(|item| packer.admission().admit(item))
+            .for_each(|item| admission.note(&item));
         let admitted = items.iter().map(|item| admission.admit(item)).collect();
         Self { items, admission, admitted }
     }

@@ -9,7 +9,9 @@ mod improve;
 mod knapsack;
 mod list;
 mod orders;
+mod refill;
 mod search;
+mod stock_search;
 mod trial;
 
 use super::model::{Item, Packer};
@@ -55,7 +57,7 @@ impl Packer {
     /// What [`reorder`](Self::reorder) would make of this packer, and what it would answer.
     pub fn plan_reorder(&self, items: &[Item], progress: Progress) -> (Self, Reordered) {
         let settings = self.settings();
-        let list = List::new(settings, items);
+        let list = List::new(self, items);
         // A classic algorithm's places follow from the order, and a strip has no bins to empty.
         let can_search =
             settings.algorithm == Algorithm::Adaptive && !settings.container.is_strip();

@@ -9,14 +9,20 @@ use super::list::List;
 use super::trial::Trial;
 use crate::packing::admission::AdmittedItem;
 use crate::packing::geometry::{Triple, X, Y, Z, volume};
+use crate::packing::inventory::Inventory;
 use crate::packing::model::Packer;
+use crate::packing::rules::StockIndex;
 
-/// What a person would sort by, the largest first. Each takes an item's size.
-const KEYS: [fn(Triple) -> u128; 4] = [
-    volume,
-    |size| size[Z].into(),
-    |size| u128::from(size[X]) * u128::from(size[Y]),
-    |size| size[Y].into(),
+/// What a person would sort by, the largest first. Each takes an item and one of its sizes.
+type Key = fn(&AdmittedItem, Triple) -> u128;
+
+const KEYS: [Key; 5] = [
+    |_, size| volume(size),
+    |_, size| size[Z].into(),
+    |_, size| u128::from(size[X]) * u128::from(size[Y]),
+    |_, size| size[Y].into(),
+    // If any order lets some boxes stand in one column, this one does.
+    |item, _| item.max_load.map_or(u128::MAX, |most| u128::from(most) + u128::from(item.weight)),
 ];
 
 /// Where only the order can be chosen, the best one is varied this many times. With the others, that
@@ -32,8 +38,8 @@ pub fn best(packer: &Packer, list: &List, with_variations: bool, progress: Progr
     let given: Vec<usize> = list.admitted().map(|(index, _)| index).collect();
     // Copying the packer costs about as much as placing a tenth of its items.
     let work_of_one = given.len() + packer.stats().items as usize / 10;
-    let variations =
-        if with_variations { VARIATIONS.min(MAX_VARIED_ITEMS / work_of_one.max(1)) } else { 0 };
+    let affordable = MAX_VARIED_ITEMS / work_of_one.max(1);
+    let variations = if with_variations { VARIATIONS.min(affordable) } else { 0 };
     let rounds = KEYS.len() + variations;
 
     let mut best = Trial::new(packer).place(list, &given);
@@ -57,14 +63,35 @@ pub fn best(packer: &Packer, list: &List, with_variations: bool, progress: Progr
         }
         sorted_before.extend((round < KEYS.len()).then_some(order));
     }
+    for stock in sizes_to_prefer(packer, list).into_iter().take(affordable.max(1)) {
+        if best.is_optimal() {
+            break;
+        }
+        let trial = Trial::new(packer).place_preferring(list, &sorted(list, KEYS[0]), Some(stock));
+        if trial.cost() < best.cost() {
+            best = trial;
+        }
+    }
     best
 }
 
-/// Equal items come together, so that the packer sees them as a run.
-fn sorted(list: &List, key: fn(Triple) -> u128) -> Vec<usize> {
+/// The on-line packer does not know how much is coming, so each size of a stock is also tried as the
+/// first choice. Those come first that would cost least if the list's volume could be poured into them.
+fn sizes_to_prefer(packer: &Packer, list: &List) -> Vec<StockIndex> {
+    let total: f64 = list.admitted().map(|(_, item)| volume(item.size()) as f64).sum();
+    let mut sizes: Vec<_> = packer.inventory().into_iter().flat_map(Inventory::available).collect();
+    sizes.sort_by_key(|(_, supply)| {
+        ((total / volume(supply.size) as f64).ceil() * supply.cost as f64).to_bits()
+    });
+    sizes.into_iter().map(|(stock, _)| stock).collect()
+}
+
+/// Equal items come together, so that the packer sees them as a run. Those that bear nothing come last.
+fn sorted(list: &List, key: Key) -> Vec<usize> {
     let rank = |item: &AdmittedItem| {
-        let least = item.orientations().iter().map(|&size| key(size)).min();
-        Reverse((least, volume(item.size()), item.size(), item.weight))
+        let least = item.orientations().iter().map(|&size| key(item, size)).min();
+        let bears = item.max_load != Some(0);
+        Reverse((bears, least, volume(item.size()), item.size(), item.weight, item.max_load))
     };
     let mut items: Vec<_> = list.admitted().collect();
     items.sort_by_cached_key(|(_, item)| rank(item));

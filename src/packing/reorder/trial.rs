@@ -2,6 +2,7 @@
 
 use super::list::List;
 use crate::packing::model::Packer;
+use crate::packing::rules::StockIndex;
 use crate::packing::{Mismatch, Placement};
 
 pub struct Trial {
@@ -24,13 +25,26 @@ impl Trial {
     }
 
     /// Lets the packer place these items one after the other.
-    pub fn place(mut self, list: &List, order: &[usize]) -> Self {
+    pub fn place(self, list: &List, order: &[usize]) -> Self {
+        self.place_preferring(list, order, None)
+    }
+
+    /// The same, with new bins of the size `preferred` as far as they last and fit.
+    pub fn place_preferring(
+        mut self,
+        list: &List,
+        order: &[usize],
+        preferred: Option<StockIndex>,
+    ) -> Self {
         let mut last_refused = None;
         for &index in order {
             let item = &list.items[index];
             // A refusal takes an exhaustive search, and a sorted list has long runs of equal items.
-            let placement =
-                if last_refused == Some(item) { None } else { self.packer.place(item).ok() };
+            let placement = if last_refused == Some(item) {
+                None
+            } else {
+                self.packer.place_preferring(item, preferred).ok()
+            };
             last_refused = placement.is_none().then_some(item);
             match placement {
                 Some(placement) => self.placed.push((index, placement)),
@@ -54,12 +68,15 @@ impl Trial {
         Ok(())
     }
 
-    /// Less is better: first the volume that is left out, then the bins or the height used.
-    pub fn cost(&self) -> (u128, u64) {
-        (self.volume_left_out, self.packer.stats().used)
+    /// Less is better: first the volume that is left out, then the cost of the stock, and then the
+    /// bins or the height used.
+    pub fn cost(&self) -> (u128, Option<u64>, u64) {
+        let stats = self.packer.stats();
+        (self.volume_left_out, stats.cost, stats.used)
     }
 
     pub fn is_optimal(&self) -> bool {
-        self.cost() == (0, self.packer.stats().lower_bound)
+        let stats = self.packer.stats();
+        self.volume_left_out == 0 && stats.cost.unwrap_or(stats.used) == stats.lower_bound
     }
 }

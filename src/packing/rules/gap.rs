@@ -22,6 +22,10 @@ impl Rule for Gap {
         true
     }
 
+    fn is_kept_by_classics() -> bool {
+        false
+    }
+
     fn validate(&self) -> Result<(), ConfigError> {
         if self.0 > MAX_SIDE {
             let complaint = format!("is {} grid steps: give at most {MAX_SIDE}", self.0);

@@ -23,6 +23,10 @@ impl Rule for MaxBins {
         !container.is_strip()
     }
 
+    fn is_kept_by_classics() -> bool {
+        false
+    }
+
     fn validate(&self) -> Result<(), ConfigError> {
         // The databases store signed numbers.
         check_range(Self::name(), self.0, 1..=i64::MAX as u64)

@@ -29,6 +29,10 @@ impl Rule for MaxWeight {
         !container.is_strip()
     }
 
+    fn is_kept_by_classics() -> bool {
+        false
+    }
+
     fn validate(&self) -> Result<(), ConfigError> {
         check_range(Self::name(), self.0, 1..=MAX_WEIGHT)
     }

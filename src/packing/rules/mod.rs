@@ -4,15 +4,19 @@
 //! lists every place that must know of a new rule. `docs/design.md` goes through them.
 
 mod gap;
+mod guillotine;
 mod max_bins;
 mod max_weight;
 mod rotate;
+mod stock;
 mod support;
 
 pub use gap::{Gap, Padding};
+pub use guillotine::Guillotine;
 pub use max_bins::MaxBins;
 pub use max_weight::{MAX_WEIGHT, MaxWeight};
 pub use rotate::Rotate;
+pub use stock::{MAX_COST, MAX_STOCK_SIZES, Stock, StockIndex, StockSize};
 pub use support::Support;
 
 use super::admission::AdmittedItem;
@@ -28,6 +32,11 @@ trait Rule {
 
     /// Whether it has a meaning for this kind of container.
     fn applies_to(container: &Container) -> bool
+    where
+        Self: Sized;
+
+    /// Whether the classic algorithms keep it when they run alone.
+    fn is_kept_by_classics() -> bool
     where
         Self: Sized;
 
@@ -77,30 +86,40 @@ pub struct RuleSet {
     pub max_weight: Option<MaxWeight>,
     pub max_bins: Option<MaxBins>,
     pub support: Option<Support>,
+    pub guillotine: Option<Guillotine>,
+    pub stock: Option<Stock>,
 }
 
 /// A rule that exists, with its value if it is set.
 struct Entry<'a> {
     name: &'static str,
     applies_to: fn(&Container) -> bool,
+    is_kept_by_classics: bool,
     value: Option<&'a dyn Rule>,
 }
 
 fn entry<R: Rule>(value: Option<&R>) -> Entry<'_> {
-    Entry { name: R::name(), applies_to: R::applies_to, value: value.map(|rule| rule as _) }
+    Entry {
+        name: R::name(),
+        applies_to: R::applies_to,
+        is_kept_by_classics: R::is_kept_by_classics(),
+        value: value.map(|rule| rule as _),
+    }
 }
 
 impl RuleSet {
     /// Every rule, set or not.
     #[deny(unused_variables)]
     fn entries(&self) -> impl Iterator<Item = Entry<'_>> {
-        let Self { rotate, gap, max_weight, max_bins, support } = self;
+        let Self { rotate, gap, max_weight, max_bins, support, guillotine, stock } = self;
         let entries = [
             entry((*rotate != Rotate::None).then_some(rotate)),
             entry((gap.0 > 0).then_some(gap)),
             entry(max_weight.as_ref()),
             entry(max_bins.as_ref()),
             entry(support.as_ref()),
+            entry(guillotine.as_ref()),
+            entry(stock.as_ref()),
         ];
         entries.into_iter()
     }
@@ -109,13 +128,19 @@ impl RuleSet {
     #[cfg(any(test, feature = "service"))]
     #[deny(unused_variables)]
     pub fn for_checker(&self) -> crate::check::Rules {
-        let Self { rotate, gap, max_weight, max_bins, support } = self;
+        let Self { rotate, gap, max_weight, max_bins, support, guillotine, stock } = self;
         crate::check::Rules {
             rotation: rotate.for_checker(),
             gap: gap.0,
             max_weight: max_weight.map(|most| most.0),
             max_bins: max_bins.map(|most| most.0),
             support: support.map(|Support(share)| (share.numerator(), share.denominator())),
+            guillotine: guillotine.is_some(),
+            stock: stock
+                .iter()
+                .flat_map(Stock::sizes)
+                .map(|each| crate::check::Stock { size: each.size.to_vec(), count: each.count })
+                .collect(),
         }
     }
 
@@ -155,7 +180,7 @@ impl Entry<'_> {
     fn check_use(&self, container: &Container, algorithm: Algorithm) -> Result<(), ConfigError> {
         let complaint = if !(self.applies_to)(container) {
             format!("has no meaning for {container}: leave it out")
-        } else if algorithm != Algorithm::Adaptive {
+        } else if algorithm != Algorithm::Adaptive && !self.is_kept_by_classics {
             format!(
                 "is not honoured by {algorithm}: use the algorithm adaptive, or leave the rule out"
             )

@@ -73,6 +73,10 @@ impl Rule for Rotate {
         container.axes() > 1
     }
 
+    fn is_kept_by_classics() -> bool {
+        false
+    }
+
     fn validate(&self) -> Result<(), ConfigError> {
         Ok(())
     }

@@ -25,6 +25,10 @@ impl Rule for Support {
         container.bounded_axes() == 3
     }
 
+    fn is_kept_by_classics() -> bool {
+        false
+    }
+
     fn validate(&self) -> Result<(), ConfigError> {
         check_range(Self::name(), self.0, Fraction::of(0, 1)..=Fraction::of(1, 1))
     }

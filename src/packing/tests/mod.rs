@@ -6,12 +6,15 @@
 mod cases;
 mod everyday;
 mod guard;
+mod guillotine;
+mod max_load;
 mod proofs;
 mod random;
 mod refusals;
 mod reopening;
 mod reorder;
 mod rules;
+mod stock;
 
 use super::model::{Item, Packer, Settings};
 use super::{Config, Container, Placement, Rotate, Rules, Sides};
@@ -55,6 +58,11 @@ fn pack(settings: impl Into<Settings>, items: impl IntoIterator<Item = Item>) ->
 fn assert_valid(packer: &Packer, log: &[(Item, Placement)]) {
     let settings = packer.settings();
     assert_eq!((verdict(settings, log), packer.check()), (Ok(()), Ok(())), "{settings:?}");
+}
+
+/// What the packing aims to keep low, and what its lower bound is on.
+fn objective(packer: &Packer) -> u64 {
+    packer.stats().cost.unwrap_or(packer.stats().used)
 }
 
 fn verdict(settings: &Settings, log: &[(Item, Placement)]) -> Result<(), Violation> {

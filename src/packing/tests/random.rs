@@ -4,7 +4,9 @@ use fastrand::Rng;
 
 use super::{bins, sides, strip};
 use crate::packing::model::{Item, Settings};
-use crate::packing::rules::{Gap, MaxBins, MaxWeight, RuleSet, Support};
+use crate::packing::rules::{
+    Gap, Guillotine, MaxBins, MaxWeight, RuleSet, Stock, StockSize, Support,
+};
 use crate::packing::{Algorithm, Fraction, MAX_SIDE, Rotate};
 
 /// 1D, 2D or 3D bins or a strip, as `kind` says, with sides from a few steps to the longest.
@@ -46,10 +48,27 @@ pub fn rules(random: &mut Rng, settings: &Settings) -> RuleSet {
         max_weight: has("max_weight").then(|| MaxWeight(random.u64(20..200))),
         max_bins: has("max_bins").then(|| MaxBins(random.u64(1..6))),
         support: has("support").then(|| Support(Fraction::of(random.u64(0..=4), 4))),
+        guillotine: has("guillotine").then_some(Guillotine),
+        stock: (has("stock") && settings.m == 1).then(|| stock(random, settings)),
     }
 }
 
-/// Items that keep the promise. Some repeat the one before.
+/// The container itself, and some smaller sizes. Any of them may be free, or few.
+pub fn stock(random: &mut Rng, settings: &Settings) -> Stock {
+    let whole = settings.container.max_sides();
+    let sizes = (0..random.usize(1..6)).map(|number| {
+        let smaller: Vec<_> = whole.iter().map(|&side| random.u64(side / 3..=side)).collect();
+        let count = (random.u8(..3) == 0).then(|| random.u64(..5));
+        StockSize {
+            size: if number == 0 { whole } else { sides(&smaller) },
+            count,
+            cost: random.u64(..12),
+        }
+    });
+    Stock::new(sizes.collect()).unwrap()
+}
+
+/// Items that keep the promise. Some repeat the one before. Under `support`, some have a `max_load`.
 pub fn items(random: &mut Rng, settings: &Settings, count: usize) -> Vec<Item> {
     let (container, whole) = (&settings.container, settings.container.max_size());
     let types = random.u64(1..15);
@@ -65,7 +84,9 @@ pub fn items(random: &mut Rng, settings: &Settings, count: usize) -> Vec<Item> {
             side.clamp(1, most.max(1))
         });
         let weight = Some(random.u64(0..=20));
-        let item = Item { weight, ..Item::new(sides(&size[..container.axes()])) };
+        let has_limit = settings.rules.support.is_some() && random.u8(..3) == 0;
+        let max_load = has_limit.then(|| random.u64(0..=4) * 10);
+        let item = Item { weight, max_load, ..Item::new(sides(&size[..container.axes()])) };
         items.extend(std::iter::repeat_n(item, if random.u8(..10) == 0 { 5 } else { 1 }));
     }
     items

@@ -71,6 +71,7 @@ fn nonsense_is_a_mismatch_and_changes_nothing() {
             Placement { size: sides(&[3, 4]), ..next },
             Placement { size: sides(&[4, 3, 1]), ..next },
             Placement { size: sides(&[u64::MAX, 0]), ..next },
+            Placement { stock: Some(0), ..next },
             Placement { placed_by: other_algorithm, ..next },
         ] {
             assert!(packer.apply(&item, &nonsense).is_err(), "{algorithm} took {nonsense:?}");
@@ -101,7 +102,9 @@ fn whatever_is_accepted_from_random_placements_is_valid_and_can_be_built_on() {
         for item in random::items(random, &settings, 80) {
             let corner = settings.container.max_size().map(|side| random.u64(..side));
             let (position, placed_by) = (sides(&corner[..item.size.len()]), PlacedBy::Heuristic);
-            let guess = Placement { bin: random.u64(..4), position, size: item.size, placed_by };
+            let stock = settings.rules.stock.as_ref().map(|_| random.u8(..2));
+            let guess =
+                Placement { bin: random.u64(..4), position, size: item.size, placed_by, stock };
             if packer.apply(&item, &guess).is_ok() {
                 accepted += 1;
                 log.push((item, guess));

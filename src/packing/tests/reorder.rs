@@ -2,18 +2,18 @@
 
 use fastrand::Rng;
 
-use super::{Log, assert_valid, bins, empty, random, rotating, ruled, sides, strip};
+use super::{Log, assert_valid, bins, empty, objective, random, rotating, ruled, sides, strip};
 use crate::packing::geometry::volume;
 use crate::packing::model::{Item, Packer, Settings};
 use crate::packing::{Refusal, Rotate, Rules};
 
-fn list(runs: &[(usize, &[u64])]) -> Vec<Item> {
+pub fn list(runs: &[(usize, &[u64])]) -> Vec<Item> {
     let run = |&(count, size): &(usize, &[u64])| vec![Item::new(sides(size)); count];
     runs.iter().flat_map(run).collect()
 }
 
 /// Adds what was placed to `log`, checks it all, and returns the results.
-fn reorder(packer: &mut Packer, log: &mut Log, items: &[Item]) -> Vec<Result<(), Refusal>> {
+pub fn reorder(packer: &mut Packer, log: &mut Log, items: &[Item]) -> Vec<Result<(), Refusal>> {
     let reordered = packer.reorder(items, &mut |done| assert!((0.0..=1.0).contains(&done)));
     log.extend(reordered.placed().map(|(index, placement)| (items[index], placement)));
     assert_valid(packer, log);
@@ -74,12 +74,10 @@ fn under_any_settings_it_is_valid_never_worse_than_the_given_order_and_reopens()
         let results = reorder(&mut packer, &mut log, &items);
         let cost = |packer: &Packer, results: &[Result<(), Refusal>]| {
             let refused = items.iter().zip(results).filter(|(_, result)| result.is_err());
-            (
-                refused.map(|(item, _)| volume(item.size.padded(1))).sum::<u128>(),
-                packer.stats().used,
-            )
+            (refused.map(|(item, _)| volume(item.size.padded(1))).sum::<u128>(), objective(packer))
         };
         assert!(cost(&packer, &results) <= cost(&in_order, &given), "seed {seed}");
+        assert!(packer.stats().lower_bound <= objective(&packer), "seed {seed}");
         improved += u32::from(cost(&packer, &results) < cost(&in_order, &given));
         if seed % 5 == 0 {
             reorder(&mut again, &mut same_log, &items);

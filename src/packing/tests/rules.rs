@@ -1,10 +1,15 @@
 //! The rules, alone and together.
 
+use std::collections::BTreeMap;
+
 use fastrand::Rng;
 
 use super::reopening::reopen;
-use super::{Log, assert_valid, bins, empty, pack, random, rotating, ruled, sides, strip, verdict};
-use crate::packing::model::{Item, Settings};
+use super::{
+    Log, assert_valid, bins, empty, objective, pack, random, rotating, ruled, sides, strip, verdict,
+};
+use crate::packing::geometry::fits;
+use crate::packing::model::{Item, Packer, Settings};
 use crate::packing::rules::{MaxBins, RuleSet};
 use crate::packing::{Fraction, PlacedBy, Placement, Refusal, Rotate, Rules};
 
@@ -31,32 +36,41 @@ fn random_rules_are_kept_and_survive_reopening() {
             match outcome {
                 Ok(placement) => log.push((item, placement)),
                 Err(refusal) => assert_eq!(
-                    (refusal, Some(MaxBins(packer.stats().used))),
-                    (Refusal::NoRoom, settings.rules.max_bins),
+                    (refusal, can_open_a_bin_for(&packer, &item)),
+                    (Refusal::NoRoom, false),
                     "seed {seed}"
                 ),
             }
         }
         assert_valid(&packer, &log);
-        assert!(packer.stats().lower_bound <= packer.stats().used, "seed {seed}");
+        assert!(packer.stats().lower_bound <= objective(&packer), "seed {seed}");
     }
 }
 
-/// Asks the checker about every orientation at every position of every bin.
-fn fits_somewhere(settings: &Settings, log: &Log, item: Item) -> bool {
+fn can_open_a_bin_for(packer: &Packer, item: &Item) -> bool {
+    let Some(stock) = packer.inventory() else {
+        return packer.settings().rules.max_bins != Some(MaxBins(packer.stats().used));
+    };
+    let item = packer.admission().admit(item).unwrap();
+    stock.available().any(|(_, bin)| item.orientations().iter().any(|&size| fits(size, bin.size)))
+}
+
+/// Asks the checker about every orientation at every position of every open bin.
+pub fn fits_somewhere(settings: &Settings, log: &Log, item: Item) -> bool {
     let (room, axes) = (settings.container.max_size(), item.size.len());
     let cells = room.iter().product::<u64>();
+    let stocks: BTreeMap<_, _> = log.iter().map(|(_, placed)| (placed.bin, placed.stock)).collect();
     let mut log = log.clone();
     settings.rules.rotate.orders(axes).iter().any(|order| {
         let size = order.map(|axis| item.size.padded(1)[axis]);
-        (0..cells * settings.rules.max_bins.unwrap().0).any(|n| {
+        (0..cells * stocks.len() as u64).any(|n| {
             let at = [n % room[0], n / room[0] % room[1], n / room[0] / room[1] % room[2]];
             if (0..3).any(|axis| at[axis] + size[axis] > room[axis]) {
                 return false;
             }
             let (position, size) = (sides(&at[..axes]), sides(&size[..axes]));
-            let placed_by = PlacedBy::Heuristic;
-            log.push((item, Placement { bin: n / cells, position, size, placed_by }));
+            let (bin, placed_by) = (n / cells, PlacedBy::Heuristic);
+            log.push((item, Placement { bin, position, size, placed_by, stock: stocks[&bin] }));
             let is_valid = verdict(settings, &log).is_ok();
             log.pop();
             is_valid

@@ -1,9 +1,11 @@
 //! Reads a session's container, and chooses the grid of its lengths.
 
+use std::fmt::Display;
+
 use crate::exact::{Decimal, Grid};
 use crate::packing::model::Container;
 use crate::packing::{MAX_SIDE, Sides};
-use crate::session::numbers::{length, positive, refuse_unused, wrong_length};
+use crate::session::numbers::{length, positive, wrong_length};
 use crate::session::{Cause, Refusal};
 use crate::wire::{Kind, SessionRequest};
 
@@ -22,7 +24,6 @@ pub fn read(request: &SessionRequest, kind: Kind) -> Result<(Container, Grid), R
 }
 
 fn read_bins(request: &SessionRequest) -> Result<(Container, Grid), Refusal> {
-    refuse_unused(Kind::Bins.name(), &[("max_height", request.max_height.is_some())])?;
     let wrong_sides = || wrong_length("container", &request.container, "1, 2 or 3 sides");
     if !(1..=3).contains(&request.container.len()) {
         return Err(wrong_sides());
@@ -43,8 +44,8 @@ fn read_strip(request: &SessionRequest) -> Result<(Container, Grid), Refusal> {
 }
 
 /// Converts `sides` to the grid of `resolution`, or else to the finest grid that can hold them all.
-fn to_steps(
-    fields: &[&str],
+pub fn to_steps(
+    fields: &[impl Display],
     sides: &[Decimal],
     resolution: Option<Decimal>,
 ) -> Result<(Vec<u64>, Grid), Refusal> {

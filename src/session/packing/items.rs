@@ -11,7 +11,7 @@ use crate::wire::{ItemRequest, ItemView};
 impl PackingSettings {
     /// The item in grid steps.
     pub fn item(&self, request: &ItemRequest) -> Result<Item, Refusal> {
-        let ItemRequest { id, size: given, weight, rotate } = request;
+        let ItemRequest { id, size: given, weight, rotate, max_load } = request;
         check_id(id.as_deref())?;
         let axes = self.model.container.axes();
         let wrong_sides = || wrong_length("size", given, format!("{axes} in this session"));
@@ -26,6 +26,7 @@ impl PackingSettings {
             size: Sides::new(&size[..axes]).ok_or_else(wrong_sides)?,
             weight: weight.map(|weight| steps("weight", weight, self.weights)).transpose()?,
             rotate: rotate.map(Rotate::from),
+            max_load: max_load.map(|most| steps("max_load", most, self.weights)).transpose()?,
         })
     }
 
@@ -35,8 +36,10 @@ impl PackingSettings {
             id: placed.id.clone(),
             size: self.lengths.numbers(&placed.placement.size),
             bin: placed.placement.bin,
+            stock: self.stock_id(placed.placement.stock).cloned(),
             position: self.lengths.numbers(&placed.placement.position),
             weight: placed.item.weight.map(|weight| self.weights.number(weight)),
+            max_load: placed.item.max_load.map(|most| self.weights.number(most)),
         }
     }
 
@@ -71,19 +74,31 @@ impl PackingSettings {
                 request.weight.unwrap_or_default(),
                 self.weights.number(limit)
             )),
+            NoRoom if self.stock.is_some() => Cause::NoRoom.because(format!(
+                "there is no room for size {}, and no bin that holds it is left to open: \
+                 a smaller item may still fit",
+                size_text(&request.size)
+            )),
             NoRoom => Cause::NoRoom.because(format!(
                 "there is no room for size {} and no more may be opened: \
                  a smaller item may still fit",
                 size_text(&request.size)
             )),
-            WrongSides { .. } | ZeroSide { .. } | MissingWeight | CannotRotate => {
-                Cause::Invalid.because(refusal.to_string())
-            }
+            FitsNoStock => Cause::TooLarge.because(format!(
+                "size {} fits no size of the stock, in any orientation that it may have",
+                size_text(&request.size)
+            )),
+            WrongSides { .. }
+            | ZeroSide { .. }
+            | MissingWeight
+            | CannotRotate
+            | MaxLoadWithoutSupport
+            | MaxLoadWithoutWeight => Cause::Invalid.because(refusal.to_string()),
         }
     }
 }
 
 /// As in `40x30`.
-fn size_text(sides: &[Decimal]) -> String {
+pub fn size_text(sides: &[Decimal]) -> String {
     sides.iter().map(Decimal::to_string).collect::<Vec<_>>().join("x")
 }

@@ -2,24 +2,28 @@
 
 mod catalogue;
 mod container;
+mod cuts;
 mod drawing;
 mod items;
 mod placed_items;
 mod rules;
 mod settings;
+mod stock;
 mod totals;
 mod whole_list;
 
 pub use catalogue::algorithms;
 pub use placed_items::PlacedItem;
 pub use settings::PackingSettings;
+pub use stock::StockLabels;
 
 use super::{Accepted, Cause, Delta, Limits, Mode, Refusal, SessionStats};
 use crate::exact::Decimal;
 use crate::packing::model::{Item, Packer};
+use crate::packing::rules::StockIndex;
 use crate::packing::{Algorithm, Mismatch, PlacedBy, Stats};
 use crate::wire::{BinView, HistoryPoint, ItemRequest, ItemView};
-use placed_items::PlacedItems;
+use placed_items::{PlacedItems, volume};
 
 /// When the history has this many points, every second one is dropped.
 const MAX_HISTORY_POINTS: usize = 256;
@@ -191,17 +195,29 @@ impl PackingSession {
         (first..self.placed.bins().len() as u64).filter_map(|bin| self.bin(bin).ok())
     }
 
+    /// The size of an open bin, if there is a stock.
+    pub fn stock_of(&self, bin: u64) -> Option<StockIndex> {
+        self.items()[*self.in_bin(bin).ok()?.first()?].placement.stock
+    }
+
     pub fn bin(&self, number: u64) -> Result<BinView, Refusal> {
         let items = self.in_bin(number)?.len() as u64;
         let bin = self.placed.bins().get(number as usize);
+        let stock = self.stock_of(number);
+        let size = self.settings.bin_size(stock);
         let fill = match bin {
-            Some(bin) if !self.is_strip() => {
-                bin.volume as f64 / self.settings.model.container.unit_volume() as f64
-            }
+            Some(bin) if !self.is_strip() => bin.volume as f64 / volume(&size) as f64,
             _ => self.packer.stats().fill,
         };
         let weight = bin.and_then(|bin| bin.weight).map(|sum| self.settings.weights.number(sum));
-        Ok(BinView { bin: number, items, fill: Decimal::from_share(fill), weight })
+        Ok(BinView {
+            bin: number,
+            stock: self.settings.stock_id(stock).cloned(),
+            size: stock.map(|_| self.settings.lengths.numbers(&size)),
+            items,
+            fill: Decimal::from_share(fill),
+            weight,
+        })
     }
 
     /// The totals after evenly spaced numbers of items, and then as they are now.
@@ -210,7 +226,12 @@ impl PackingSession {
         let past = self.history.iter().copied().filter(|stats| stats.items < present.items);
         let views = past.chain([present]).map(|stats| self.settings.stats_view(stats));
         views
-            .map(|at| HistoryPoint { items: at.items, used: at.used, lower_bound: at.lower_bound })
+            .map(|at| HistoryPoint {
+                items: at.items,
+                used: at.used,
+                cost: at.cost,
+                lower_bound: at.lower_bound,
+            })
             .collect()
     }
 }

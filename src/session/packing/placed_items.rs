@@ -66,6 +66,6 @@ impl PlacedItems {
     }
 }
 
-fn volume(sides: &[u64]) -> u128 {
+pub fn volume(sides: &[u64]) -> u128 {
     sides.iter().copied().map(u128::from).product()
 }

@@ -1,13 +1,13 @@
 //! Converts the rules from the user's units to the packer's, and back.
 
 use crate::exact::{Decimal, Grid, Rounding};
-use crate::packing::rules::{Gap, MaxBins, MaxWeight, RuleSet, Support};
+use crate::packing::rules::{Gap, Guillotine, MaxBins, MaxWeight, RuleSet, Stock, Support};
 use crate::packing::{MAX_SIDE, MAX_WEIGHT, Rotate};
 use crate::session::numbers::{fraction, length, positive, share, steps, whole};
 use crate::session::{Cause, Refusal};
 use crate::wire::{self, SessionRequest, SettingsView};
 
-/// Without a `max_weight`, weights are only reported back. They are then kept to the millionth.
+/// Without a `max_weight`, weights are kept to the millionth.
 const UNLIMITED_WEIGHTS: Grid = Grid { exponent: -6, rounding: Rounding::Down };
 
 /// The finest grid of weights that can hold the session's `max_weight`.
@@ -16,7 +16,12 @@ pub fn weight_grid(request: &SessionRequest) -> Result<Grid, Refusal> {
     Ok(Grid::finest_for(&[positive("max_weight", max_weight)?], MAX_WEIGHT))
 }
 
-pub fn read(request: &SessionRequest, lengths: Grid, weights: Grid) -> Result<RuleSet, Refusal> {
+pub fn read(
+    request: &SessionRequest,
+    lengths: Grid,
+    weights: Grid,
+    stock: Option<Stock>,
+) -> Result<RuleSet, Refusal> {
     let max_weight = |given| length("max_weight", given, weights).map(MaxWeight);
     let max_bins = |given| whole("max_bins", given).map(MaxBins);
     let support = |given| fraction("support", given).map(Support);
@@ -26,19 +31,23 @@ pub fn read(request: &SessionRequest, lengths: Grid, weights: Grid) -> Result<Ru
         max_weight: request.max_weight.map(max_weight).transpose()?,
         max_bins: request.max_bins.map(max_bins).transpose()?,
         support: request.support.map(support).transpose()?,
+        guillotine: (request.guillotine == Some(true)).then_some(Guillotine),
+        stock,
     })
 }
 
 /// Adds the rules that are set to `view`.
 #[deny(unused_variables)]
 pub fn show(rules: &RuleSet, lengths: Grid, weights: Grid, view: SettingsView) -> SettingsView {
-    let RuleSet { rotate, gap, max_weight, max_bins, support } = *rules;
+    // The stock is shown with its labels, which are not in the rules.
+    let RuleSet { rotate, gap, max_weight, max_bins, support, guillotine, stock: _ } = *rules;
     SettingsView {
         rotate: (rotate != Rotate::None).then(|| rotate.into()),
         gap: (gap.0 > 0).then(|| lengths.number(gap.0)),
         max_weight: max_weight.map(|most| weights.number(most.0)),
         max_bins: max_bins.map(|most| most.0),
         support: support.map(|least| share(least.0)),
+        guillotine: guillotine.map(|_| true),
         ..view
     }
 }

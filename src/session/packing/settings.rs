@@ -1,8 +1,8 @@
 //! The settings of bins and strips, read from a request and shown in an answer.
 
-use super::{container, rules};
+use super::{StockLabels, container, rules, stock};
 use crate::exact::{Grid, Rounding};
-use crate::packing::model::{Packer, Settings};
+use crate::packing::model::{Container, Packer, Settings};
 use crate::packing::{Algorithm, ConfigError};
 use crate::session::numbers::{fraction, refuse_unused, share, whole};
 use crate::session::{Cause, Refusal};
@@ -14,13 +14,25 @@ pub struct PackingSettings {
     pub model: Settings,
     pub lengths: Grid,
     pub weights: Grid,
+    /// Present if the model has a stock.
+    pub stock: Option<StockLabels>,
 }
 
 impl PackingSettings {
     pub fn new(request: &SessionRequest) -> Result<Self, Refusal> {
         let kind = request.kind.unwrap_or(Kind::Bins);
         refuse_unused(kind.name(), &request.settings_by_kind().mesh)?;
-        let (container, lengths) = container::read(request, kind)?;
+        let unused = match kind {
+            Kind::Strip => ("stock", request.stock.is_some()),
+            _ => ("max_height", request.max_height.is_some()),
+        };
+        refuse_unused(kind.name(), &[unused])?;
+        let ((container, lengths), stock, labels) = match stock::read(request)? {
+            Some((stock, labels, lengths)) => {
+                ((Container::Bins(stock.envelope()), lengths), Some(stock), Some(labels))
+            }
+            None => (container::read(request, kind)?, None, None),
+        };
         let weights = rules::weight_grid(request)?;
         let algorithm = request.algorithm.as_deref().map_or(Ok(Algorithm::Adaptive), str::parse);
         let model = Settings {
@@ -30,9 +42,9 @@ impl PackingSettings {
             m: request.m.map_or(Ok(1), |m| whole("m", m))?,
             p: request.p.map(|p| fraction("p", p)).transpose()?,
             classes: request.classes.map(|classes| whole("classes", classes)).transpose()?,
-            rules: rules::read(request, lengths, weights)?,
+            rules: rules::read(request, lengths, weights, stock)?,
         };
-        Ok(Self { model: model.validated()?, lengths, weights })
+        Ok(Self { model: model.validated()?, lengths, weights, stock: labels })
     }
 
     /// An empty packer.
@@ -54,6 +66,7 @@ impl PackingSettings {
             classes: *classes,
             max_height: container.max_height().map(|max| lengths.number(max)),
             resolution: (lengths.rounding == Rounding::Refuse).then(|| lengths.step()),
+            stock: self.stock_view(),
             ..SettingsView::new(self.kind(), sides, algorithm.name())
         };
         rules::show(rules, lengths, self.weights, without_rules)

@@ -12,10 +12,12 @@ impl PackingSettings {
     }
 
     pub fn stats_view(&self, stats: Stats) -> PackingStats {
+        let costs = self.stock.as_ref().map(|labels| labels.costs);
         PackingStats {
             items: stats.items,
             used: self.grid_of_used().number(stats.used),
-            lower_bound: self.grid_of_used().number(stats.lower_bound),
+            cost: costs.zip(stats.cost).map(|(costs, cost)| costs.number(cost)),
+            lower_bound: costs.unwrap_or(self.grid_of_used()).number(stats.lower_bound),
             fill: Decimal::from_share(stats.fill),
         }
     }

@@ -5,6 +5,7 @@ mod mesh;
 mod outage;
 mod placement;
 mod session;
+mod stock;
 
 pub use job::{JobRow, NameRow, TagRow};
 pub use mesh::MeshRow;

@@ -30,6 +30,8 @@ row!(PlacementRow in "placements", key 2, replaces false {
     weight: Option<u64>,
     placed_by: PlacedBy,
     sent_by: Actor,
+    stock: Option<u32>,
+    max_load: Option<u64>,
 });
 
 row!(EventRow in "events", key 2, replaces false {
@@ -43,7 +45,7 @@ row!(EventRow in "events", key 2, replaces false {
 impl PlacementRow {
     pub fn new(session: SessionKey, index: u64, placed: &PlacedItem, sent_by: Actor) -> Self {
         let PlacedItem { id, item, placement } = placed;
-        let Item { size: sent, weight, rotate } = *item;
+        let Item { size: sent, weight, rotate, max_load } = *item;
         let ((x, y, z), (size_x, size_y, size_z)) =
             (split(&placement.position), split(&placement.size));
         let matches = |axes: &&str| as_sent(placement.size, axes) == Some(sent);
@@ -64,6 +66,8 @@ impl PlacementRow {
             weight,
             placed_by: placement.placed_by,
             sent_by,
+            stock: placement.stock.map(u32::from),
+            max_load,
         }
     }
 
@@ -72,10 +76,17 @@ impl PlacementRow {
             (join(self.x, self.y, self.z), join(self.size_x, self.size_y, self.size_z));
         let sent = self.turn.map_or(Some(size), |axes| as_sent(size, &axes));
         let sent = sent.ok_or_else(|| Error::bad_value("placements.turn"))?;
+        let stock = self.stock.map(u8::try_from).transpose();
+        let stock = stock.map_err(|_| Error::bad_value("placements.stock"))?;
         let placed = PlacedItem {
             id: self.id,
-            item: Item { size: sent, weight: self.weight, rotate: self.rotate },
-            placement: Placement::new(self.bin, position, size, self.placed_by),
+            item: Item {
+                size: sent,
+                weight: self.weight,
+                rotate: self.rotate,
+                max_load: self.max_load,
+            },
+            placement: Placement::new(self.bin, position, size, self.placed_by).with_stock(stock),
         };
         Ok((placed, self.sent_by))
     }

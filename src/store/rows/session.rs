@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::mesh::MeshRow;
+use super::stock;
 use crate::exact::{Grid, Rounding};
 use crate::mesh::topology::Topology;
 use crate::packing::model::{self, Container};
-use crate::packing::rules::{Gap, MaxBins, MaxWeight, RuleSet, Support};
+use crate::packing::rules::{Gap, Guillotine, MaxBins, MaxWeight, RuleSet, Support};
 use crate::packing::{Guarantee, Rotate, Sides, Stats};
 use crate::session::{
     EventNumber, LastRewind, MeshSettings, PackingSettings, Position, Progress, SessionKey,
@@ -43,6 +44,9 @@ row!(SessionRow in "sessions", key 1, replaces false {
     wrap_x: bool,
     wrap_y: bool,
     wrap_z: bool,
+    guillotine: bool,
+    stock: Option<Arc<str>>,
+    cost_exponent: Option<i32>,
 });
 
 row!(ProgressRow in "progress", key 1, replaces false {
@@ -56,6 +60,7 @@ row!(ProgressRow in "progress", key 1, replaces false {
     fill: f64,
     ratio: Option<f64>,
     additive: Option<f64>,
+    cost: Option<u64>,
 });
 
 row!(WriterRow in "writers", key 2, replaces false {
@@ -94,8 +99,9 @@ impl SessionRow {
             Settings::Mesh(mesh) => split(mesh.topology.used(&mesh.topology.size().map(u64::from))),
         };
         let view = summary.settings.view();
-        let RuleSet { rotate, gap, max_weight, max_bins, support } =
+        let RuleSet { rotate, gap, max_weight, max_bins, support, guillotine, stock } =
             packing.map(|packing| packing.model.rules.clone()).unwrap_or_default();
+        let labels = packing.and_then(|packing| packing.stock.as_ref());
         let lengths = packing.map_or(Grid::WHOLE, |packing| packing.lengths);
         let [wrap_x, wrap_y, wrap_z] =
             [0, 1, 2].map(|axis| mesh.is_some_and(|mesh| mesh.topology.is_ring(axis)));
@@ -126,6 +132,9 @@ impl SessionRow {
             wrap_x,
             wrap_y,
             wrap_z,
+            guillotine: guillotine.is_some(),
+            stock: stock.zip(labels).map(|(stock, labels)| stock::to_json(&stock, labels)),
+            cost_exponent: labels.map(|labels| labels.costs.exponent),
         }
     }
 
@@ -178,6 +187,10 @@ impl SessionRow {
             }
             Kind::Mesh => return None,
         };
+        let (stock, labels) = match &self.stock {
+            Some(json) => Some(stock::from_json(json, self.cost_exponent?)?).unzip(),
+            None => (None, None),
+        };
         let model = model::Settings {
             container,
             algorithm: self.algorithm.parse().ok()?,
@@ -190,6 +203,8 @@ impl SessionRow {
                 max_weight: self.max_weight.map(MaxWeight),
                 max_bins: self.max_bins.map(MaxBins),
                 support: self.support_millionths.and_then(from_millionths).map(Support),
+                guillotine: self.guillotine.then_some(Guillotine),
+                stock,
             },
         };
         let rounding = if self.strict_grid { Rounding::Refuse } else { Rounding::Down };
@@ -197,6 +212,7 @@ impl SessionRow {
             model,
             lengths: Grid { exponent: self.step_exponent, rounding },
             weights: Grid { exponent: self.weight_exponent, rounding: Rounding::Down },
+            stock: labels,
         })
     }
 }
@@ -218,13 +234,14 @@ impl ProgressRow {
             fill: stats.fill,
             ratio: guarantee.map(|guarantee| guarantee.ratio),
             additive: guarantee.map(|guarantee| guarantee.additive),
+            cost: stats.cost,
         }
     }
 
     fn stats(&self) -> SessionStats {
-        let &Self { items, used, lower_bound, fill, ratio, additive, .. } = self;
+        let &Self { items, used, cost, lower_bound, fill, ratio, additive, .. } = self;
         SessionStats::Packing {
-            stats: Stats { items, used, lower_bound, fill },
+            stats: Stats { items, used, cost, lower_bound, fill },
             guarantee: ratio.zip(additive).map(|(ratio, additive)| Guarantee { ratio, additive }),
         }
     }

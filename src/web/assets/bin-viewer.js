@@ -4,14 +4,16 @@ import { get, sessionPath } from "./api.js";
 import { h, patch } from "./dom.js";
 import * as format from "./format.js";
 import { picture } from "./picture.js";
-import { button, slider } from "./widgets.js";
+import { button, slider, table } from "./widgets.js";
 
-/** @import { Bin, Item, PackingSession } from "../types.d.ts" */
+/** @import { Bin, Cut, Item, PackingSession, Page } from "../types.d.ts" */
 
 /** The slider that cuts off the top has this many stops. */
 const LAYERS = 100;
 /** When a strip shows a chosen item, it also shows this many later ones. */
 const NEIGHBOURS = 30;
+/** The cuts of a bin with more items are not listed. */
+const MAX_CUT_ITEMS = 200;
 
 /** @param {PackingSession} session @param {number} number the bin's @param {() => void} refresh */
 export function binViewer(session, number, refresh) {
@@ -57,19 +59,37 @@ export function binViewer(session, number, refresh) {
     /** @type {Item} */
     const item = await get(`${path}/items/${selected}`);
     const weight = item.weight === undefined ? "" : `, weighing ${item.weight}`;
+    const limit = item.max_load == null ? "" : `, bearing at most ${item.max_load}`;
     patch(
       details,
       h("strong", {}, format.name(item)),
-      h("span", {}, `${format.size(item.size)} at ${format.position(item.position)}${weight}`),
+      h("span", {}, `${format.size(item.size)} at ${format.position(item.position)}${weight}${limit}`),
       button("Clear", () => select(null), "small"),
     );
+  }
+
+  const cuts = table((/** @type {Cut} */ cut) => cut.number, [
+    ["Cut", (cut) => format.number(cut.number), "number"],
+    ["Piece", (cut) => format.size(cut.piece.size)],
+    ["From", (cut) => format.position(cut.from)],
+    ["To", (cut) => format.position(cut.to)],
+  ]);
+
+  /** @param {number} items in the bin @param {boolean} showsAll whether the picture has them all */
+  async function showCuts(items, showsAll) {
+    cuts.element.hidden = !session.guillotine || !showsAll;
+    if (cuts.element.hidden) return;
+    if (items > MAX_CUT_ITEMS) return cuts.show([], "The cuts are too many to list here.");
+    /** @type {Page<Cut>} */
+    const { data } = await get(`${path}/bins/${number}/cuts`);
+    cuts.show(data, "The item is the whole sheet.");
   }
 
   const [width, height = 0] = session.container;
   const flat = below.element.hidden && height < 0.7 * width;
   const controls = h("div", { hidden: true }, first.element, below.element);
   return {
-    element: h("div", flat ? "viewer flat" : "viewer", facts, details, image.element, controls),
+    element: h("div", flat ? "viewer flat" : "viewer", facts, details, image.element, controls, cuts.element),
     select,
     /** A strip's picture shows only its top, so this goes back to when an item was near it. @param {number} index */
     rewindTo(index) {
@@ -80,17 +100,18 @@ export function binViewer(session, number, refresh) {
       controls.hidden = stats.items === 0;
       if (stats.items === 0) return patch(facts, "No items yet.");
       /** @type {Bin} */
-      const { items, fill, weight } = await get(`${path}/bins/${number}`);
+      const { items, fill, weight, size } = await get(`${path}/bins/${number}`);
       const weighs = weight == null ? "" : ` · weight ${format.number(weight)}`;
       patch(facts, `${format.count(items, "item")} · ${format.percent(fill)} full${weighs}`);
       const query = {
         first: itemsInView(items),
-        below: heightInView(strip ? stats.used : session.container[2]),
+        below: heightInView(strip ? stats.used : (size ?? session.container)[2]),
         highlight: selected,
       };
       await Promise.all([
         image.load(`${path}/bins/${number}/picture.svg`, query, items),
         showSelected(),
+        showCuts(items, query.first === null),
       ]);
     },
   };

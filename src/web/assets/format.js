@@ -38,9 +38,18 @@ export function rings(wrap) {
   return axes.length === 1 ? `${axes[0]} is a ring` : `${axes.join(" and ")} are rings`;
 }
 
-/** How far above the lower bound a packing is. @param {{used: number, lower_bound: number}} stats */
-export const excess = ({ used, lower_bound }) =>
-  used > lower_bound && lower_bound > 0 ? `+${percent(used / lower_bound - 1)}` : "optimal";
+/** What the lower bound is on: the cost of a stock, or else the bins or the height used. @param {{used: number, cost?: number | null}} stats */
+export const spent = ({ used, cost }) => cost ?? used;
+
+/** How far above the lower bound a packing is. @param {{used: number, cost?: number | null, lower_bound: number}} stats */
+export function excess(stats) {
+  if (spent(stats) <= stats.lower_bound) return "optimal";
+  return stats.lower_bound > 0 ? `+${percent(spent(stats) / stats.lower_bound - 1)}` : `+${number(spent(stats))}`;
+}
+
+/** The size of a session's bins, or how many sizes there are. @param {Session} session */
+export const container = (session) =>
+  session.kind === "bins" && session.stock ? `${count(session.stock.length, "size")} in stock` : size(session.container);
 
 /** In its two largest units. @param {number} seconds */
 export function duration(seconds) {

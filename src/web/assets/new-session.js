@@ -15,6 +15,7 @@ import {
 import { h } from "./dom.js";
 import * as format from "./format.js";
 import { showConnection } from "./live.js";
+import { stockFields } from "./stock.js";
 import { options } from "./widgets.js";
 
 /** @import { Algorithm, Page, Session } from "../types.d.ts" */
@@ -50,6 +51,7 @@ export const ruleFields = () => [
     "Support",
     "From 0 to 1: how much of a box's base must rest on something.",
   ),
+  flagField("guillotine", "Edge-to-edge cuts", "For a panel saw. Each cut is as wide as the gap."),
 ];
 
 const settingFields = () => [
@@ -143,9 +145,10 @@ function openWith(algorithms) {
   const [rules, limits] = [ruleFields(), limitFields()];
   const ruleSet = h("fieldset", {}, h("legend", {}, "Rules"), grid(rules));
   const limitSet = h("fieldset", {}, h("legend", {}, "Limits"), grid(limits));
+  const stock = stockFields(offerAlgorithms);
 
   function sides() {
-    const typed = /** @type {unknown[] | undefined} */ (container.read())?.length;
+    const typed = /** @type {unknown[] | undefined} */ (stock.read()?.[0].size ?? container.read())?.length;
     return kind.input.value === "strip" ? 2 : Math.min(typed || 2, 3);
   }
 
@@ -181,6 +184,8 @@ function openWith(algorithms) {
       element.hidden = !offered.includes(name);
     ruleSet.hidden = rules.every(({ element }) => element.hidden);
     limitSet.hidden = !offered.includes("limits");
+    stock.offer(offered.includes("stock"));
+    container.element.hidden = container.input.disabled = stock.read() !== undefined;
   }
 
   kind.input.onchange = container.input.oninput = offerAlgorithms;
@@ -190,11 +195,12 @@ function openWith(algorithms) {
     title: "New session",
     verb: "Create",
     fields: [...basics, ...settings, ...rules],
-    content: [grid([...basics, ...settings]), ruleSet, limitSet],
+    content: [grid([...basics, ...settings]), stock.element, ruleSet, limitSet],
     async send(body) {
       /** @type {Session} */
       const session = await post("sessions", {
         ...body,
+        stock: stock.read(),
         limits: limitSet.hidden ? undefined : bodyOf(limits),
       });
       location.hash = addressOf(session.id);

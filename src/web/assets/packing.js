@@ -7,6 +7,7 @@ import { h, patch } from "./dom.js";
 import * as format from "./format.js";
 import { historyChart } from "./history.js";
 import { ROTATIONS } from "./new-session.js";
+import { stockCard } from "./stock.js";
 import { bar, button, card, search, table, tile } from "./widgets.js";
 
 /** @import { Item, PackingSession, Page, Panel } from "../types.d.ts" */
@@ -22,7 +23,7 @@ export function packingPanel(session, refresh) {
   const items = itemsCard(session, refresh, pictures.reveal);
   const history = historyChart(session);
   const promise = h("div", "prose");
-  const side = [items.element, history.element, card("Guarantee", [], promise)];
+  const side = [items.element, ...stockCard(session), history.element, card("Guarantee", [], promise)];
   return {
     element: h(
       "div",
@@ -44,12 +45,15 @@ export function packingPanel(session, refresh) {
 function statTiles({ kind, stats, max_bins }) {
   const label = kind === "strip" ? "Height" : "Bins used";
   const limit = max_bins ? ` of ${format.number(max_bins)}` : "";
-  const distance =
-    stats.used > stats.lower_bound ? `${format.excess(stats)} over the bound` : "optimal";
+  const isOver = format.spent(stats) > stats.lower_bound;
+  const distance = stats.items > 0 && (isOver ? `${format.excess(stats)} over the bound` : "optimal");
+  const used = format.number(stats.used) + limit;
   return [
     tile("Items", format.number(stats.items), "placed, and never moved"),
-    tile(label, format.number(stats.used) + limit, stats.items > 0 && distance),
-    tile("Lower bound", format.number(stats.lower_bound), "no packing uses less"),
+    stats.cost == null
+      ? tile(label, used, distance)
+      : tile("Cost", format.number(stats.cost), distance && `${used} ${stats.used === 1 && !limit ? "bin" : "bins"}, ${distance}`),
+    tile("Lower bound", format.number(stats.lower_bound), `no packing ${stats.cost == null ? "uses" : "costs"} less`),
     tile("Fill", format.percent(stats.fill), bar(stats.fill)),
   ];
 }
@@ -64,8 +68,9 @@ function guarantee({ kind, m, stats, guarantee }) {
     ? `${condition}, this session uses at most ${format.number(guarantee.ratio)} times ${best}, plus ${format.number(guarantee.additive)}.`
     : "No worst case is proved for this algorithm with these settings.";
   if (stats.items === 0) return [always];
-  const spare = Number((stats.used - stats.lower_bound).toPrecision(12));
-  const saving = strip ? `${format.number(spare)} of its height` : format.count(spare, "bin");
+  const spare = Number((format.spent(stats) - stats.lower_bound).toPrecision(12));
+  const measure = strip ? "height" : stats.cost != null && "cost";
+  const saving = measure ? `${format.number(spare)} of its ${measure}` : format.count(spare, "bin");
   const hindsight = spare > 0 ? `could save at most ${saving}` : "could do no better";
   return [always, `So far, a packer that knew every item in advance ${hindsight}.`];
 }
@@ -106,7 +111,7 @@ function openItemForm(session) {
   const sides = session.kind === "strip" ? 3 : session.container.length;
   const placeholder = ["x", "y", "z"].slice(0, sides).join(" × ");
   const fields = [
-    numbersField("size", "Size", `The container is ${format.size(session.container)}.`, {
+    numbersField("size", "Size", session.stock ? "It must fit a size of the stock." : `The container is ${format.size(session.container)}.`, {
       required: true,
       placeholder,
     }),
@@ -116,6 +121,10 @@ function openItemForm(session) {
     fields.push(
       numberField("weight", "Weight", `A bin holds ${session.max_weight}.`, { required: true }),
     );
+  }
+  if (session.support != null) {
+    if (!session.max_weight) fields.push(numberField("weight", "Weight", "Needed once any box has a load limit."));
+    fields.push(numberField("max_load", "Load limit", "The most that may bear on it. 0 keeps its top clear."));
   }
   if (session.algorithm === "adaptive" && sides > 1) {
     fields.push(choiceField("rotate", "Rotate", [["", "As the session says"], ...ROTATIONS]));
@@ -127,7 +136,7 @@ function openItemForm(session) {
     async send(body) {
       /** @type {Item} */
       const item = await post(`${sessionPath(session.id)}/items`, body);
-      const bin = session.kind === "strip" ? "" : ` in bin ${item.bin}`;
+      const bin = session.kind === "strip" ? "" : ` in bin ${item.bin}${item.stock ? ` (${item.stock})` : ""}`;
       return `${format.name(item)} is${bin} at ${format.position(item.position)}.`;
     },
   });

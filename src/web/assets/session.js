@@ -102,9 +102,9 @@ function chips(session) {
   );
   return [
     format.kind(session),
-    format.size(session.container),
+    format.container(session),
     session.algorithm,
-    ...set.map(([name, value]) => `${name.replace("_", " ")} ${value}`),
+    ...set.map(([name, value]) => (value === true ? name : `${name.replace("_", " ")} ${value}`)),
     ...(session.kind === "mesh" ? meshChips(session) : []),
   ];
 }

@@ -34,7 +34,7 @@ function nameCell(session) {
     "div",
     "stacked",
     link,
-    h("small", {}, `${format.kind(session)} · ${format.size(session.container)}`),
+    h("small", {}, `${format.kind(session)} · ${format.container(session)}`),
   );
 }
 

@@ -15,12 +15,26 @@ pub struct Bin<const D: usize> {
     pub(super) items: Tree<D, ()>,
     pub(super) spaces: Tree<D, SpaceId>,
     pub(super) fill: f32,
+    /// Where its far walls are.
+    walls: [u64; D],
+    pub(super) scale: Scale<D>,
 }
 
 impl<const D: usize> Bin<D> {
     /// With capacity for one item in a corner, since many bins never get a second.
-    pub(super) fn new() -> Self {
-        Self { items: Tree::with_capacity(1), spaces: Tree::with_capacity(D), fill: 0.0 }
+    pub(super) fn new(walls: [u64; D], scale: Scale<D>) -> Self {
+        Self {
+            items: Tree::with_capacity(1),
+            spaces: Tree::with_capacity(D),
+            fill: 0.0,
+            walls,
+            scale,
+        }
+    }
+
+    /// The region that items may occupy.
+    pub fn interior(&self) -> Cuboid<D> {
+        Cuboid { low: [0; D], high: self.walls }
     }
 
     /// The share of its volume that is taken.
@@ -64,11 +78,11 @@ impl<const D: usize> Bin<D> {
     }
 
     /// For each axis, how much of the item's two faces across that axis would touch walls or other
-    /// items, from 0 to 2. The far walls are at `walls`.
-    pub(super) fn contact(&self, item: &Cuboid<D>, walls: &[u64; D]) -> [f32; D] {
+    /// items, from 0 to 2.
+    pub fn contact(&self, item: &Cuboid<D>) -> [f32; D] {
         let own = Scale::new(item.size());
         let mut contact: [f32; D] = from_fn(|axis| {
-            float(u64::from(item.low[axis] == 0) + u64::from(item.high[axis] == walls[axis]))
+            float(u64::from(item.low[axis] == 0) + u64::from(item.high[axis] == self.walls[axis]))
         });
         self.neighbours(item, Effort::Bounded, |other| {
             let shared = own.shares(from_fn(|axis| item.shared(other, axis)));

@@ -4,6 +4,7 @@ use std::array::from_fn;
 
 use crate::packing::adaptive::Proposal;
 use crate::packing::geometry::{Spot, Triple};
+use crate::packing::rules::Gap;
 
 /// From `low` up to, but not including, `high`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,6 +63,27 @@ impl<const D: usize> Cuboid<D> {
     /// The length that they have in common along `axis`.
     pub fn shared(&self, other: &Self, axis: usize) -> u64 {
         self.high[axis].min(other.high[axis]).saturating_sub(self.low[axis].max(other.low[axis]))
+    }
+
+    /// The area that two boxes share when seen from above, less the gap by which both are grown.
+    pub fn shared_base(&self, other: &Self, Gap(gap): Gap) -> u128 {
+        (0..D - 1).map(|axis| u128::from(self.shared(other, axis).saturating_sub(gap))).product()
+    }
+
+    /// Its part within `region`, if it has one.
+    pub fn within(&self, region: &Self) -> Option<Self> {
+        self.overlaps(region).then(|| Self {
+            low: from_fn(|axis| self.low[axis].max(region.low[axis])),
+            high: from_fn(|axis| self.high[axis].min(region.high[axis])),
+        })
+    }
+
+    /// The room that a box at this place takes from later ones under the rule `support`. None can be
+    /// lowered into the room under it, and none may touch the top of one that bears nothing.
+    pub fn obstacle(mut self, max_load: Option<u64>) -> Self {
+        self.low[D - 1] = 0;
+        self.high[D - 1] += u64::from(max_load == Some(0));
+        self
     }
 
     /// The smallest box that contains both.

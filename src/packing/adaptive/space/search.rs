@@ -43,19 +43,32 @@ impl<const D: usize> Layout<D> {
         }
     }
 
-    /// Searches the lightest bins and the newest directly, without the index.
+    /// Searches the lightest bins and the newest.
     fn search_light_bins(
         &self,
         size: [u64; D],
         weight: u64,
-        mut visitor: impl FnMut(&Space<D>) -> ControlFlow<()>,
+        visitor: impl FnMut(&Space<D>) -> ControlFlow<()>,
     ) {
         let Some(loads) = &self.loads else { return };
         let bins = loads.lightest_first().take(LIGHT_BINS).chain([self.bin_count() - 1]);
+        self.search_bins(bins, size, weight, visitor);
+    }
+
+    /// Visits the spaces of `bins` that hold `size`, without the index.
+    pub fn search_bins(
+        &self,
+        bins: impl Iterator<Item = usize>,
+        size: [u64; D],
+        weight: u64,
+        mut visitor: impl FnMut(&Space<D>) -> ControlFlow<()>,
+    ) {
         let _ = bins.filter(|&bin| self.accepts(bin, weight)).try_for_each(|bin| {
-            self.bin(bin).some_spaces(&self.interior, |&cuboid| match cuboid.holds(size) {
-                true => visitor(&Space { cuboid, bin }),
-                false => ControlFlow::Continue(()),
+            self.bin(bin).some_spaces(&self.bin(bin).interior(), |&cuboid| {
+                match cuboid.holds(size) {
+                    true => visitor(&Space { cuboid, bin }),
+                    false => ControlFlow::Continue(()),
+                }
             })
         });
     }

@@ -5,6 +5,8 @@
 
 mod score;
 
+use std::ops::ControlFlow;
+
 pub use score::StackWeights;
 
 use super::chooser::{Choice, Chooser, Context};
@@ -17,6 +19,9 @@ use crate::packing::geometry::{Triple, Z, with};
 const MAX_TESTED: usize = 96;
 /// How many of the lowest spaces with enough support are scored. Chosen.
 const MAX_SCORED: usize = 24;
+/// Once boxes have a `max_load`, the index fills with spaces that can bear little. This many of the
+/// newest bins are then searched without it. Chosen.
+const NEWEST_BINS: usize = 3;
 
 #[derive(Clone)]
 pub struct Stack {
@@ -40,19 +45,37 @@ impl Chooser<3> for Stack {
             |[x, y, z]| [x + x / 2, y + y / 2, z],
             |size| with(size, Z, i64::MAX as u64),
         ];
-        rounds.into_iter().find_map(|least| {
+        let has_limits = layout.has_load_limits();
+        let first_direct =
+            layout.bin_count().saturating_sub(if has_limits { NEWEST_BINS } else { 0 });
+        rounds.into_iter().enumerate().find_map(|(round, least)| {
             let (mut older, mut newest) = (Vec::new(), Vec::new());
             for &size in item.orientations() {
+                let mut keep = |space: &Space<3>| {
+                    let is_newest = space.bin + 1 == layout.bin_count();
+                    if is_newest { &mut newest } else { &mut older }.push((size, *space));
+                };
                 let least = layout.scale().classes(least(size));
                 let (query, mut found) = (Query { size, weight: item.weight, least }, 0);
                 layout.search(&query, effort.limits(SearchLimits::SHORT), |space| {
-                    let is_newest = space.bin + 1 == layout.bin_count();
-                    if is_newest { &mut newest } else { &mut older }.push((size, *space));
+                    keep(space);
                     found += 1;
                     stop_if(found == effort.limit(MAX_TESTED))
                 });
+                if round == 0 {
+                    layout.search_bins(
+                        first_direct..layout.bin_count(),
+                        size,
+                        item.weight,
+                        |space| {
+                            keep(space);
+                            ControlFlow::Continue(())
+                        },
+                    );
+                }
             }
-            self.best_of(context, older, effort).or_else(|| self.best_of(context, newest, effort))
+            let best_of = |spaces| self.best_of(context, item, spaces, effort);
+            best_of(older).or_else(|| best_of(newest))
         })
     }
 
@@ -65,19 +88,29 @@ impl Stack {
     fn best_of(
         &self,
         context: Context<'_, 3>,
+        item: &AdmittedItem,
         mut spaces: Vec<(Triple, Space<3>)>,
         effort: Effort,
     ) -> Option<Choice<3>> {
         spaces.sort_by_key(|(_, space)| space.cuboid.low[Z]);
-        let supported = spaces
-            .iter()
-            .map(|(size, space)| (space, self.places.find(context, *size, space, effort)))
-            .filter(|(_, places)| !places.is_empty());
-        let mut best = None;
-        for (space, places) in supported.take(MAX_SCORED) {
-            for cuboid in places {
-                let score = self.weights.score(context, space, &cuboid);
-                Choice { score, bin: space.bin, cuboid }.keep_if_better(&mut best);
+        if item.max_load == Some(0) {
+            spaces.reverse();
+        }
+        let (mut best, mut scored) = (None, 0);
+        for (size, space) in &spaces {
+            let mut is_usable = false;
+            for cuboid in self.places.find(context, *size, space, effort) {
+                let score = self.weights.score(context, space, &cuboid, item.max_load);
+                // Following the weight down costs more than the score, so it comes second.
+                if !Choice::is_beaten(&best, score) {
+                    is_usable = true;
+                } else if context.layout.can_bear(space.bin, &cuboid, item.weight) {
+                    (best, is_usable) = (Some(Choice { score, bin: space.bin, cuboid }), true);
+                }
+            }
+            scored += usize::from(is_usable);
+            if scored == MAX_SCORED {
+                break;
             }
         }
         best

@@ -31,20 +31,29 @@ weights! {
         high: 4.0,
         /// Further penalty for height, times the area of the base.
         high_and_wide: 11.0,
+        /// Penalty for the volume above a box that its `max_load` keeps empty.
+        kept_empty: 120.0,
     }
 }
 
 impl StackWeights {
-    pub fn score(&self, context: Context<'_, 3>, space: &Space<3>, item: &Cuboid<3>) -> f32 {
+    pub fn score(
+        &self,
+        context: Context<'_, 3>,
+        space: &Space<3>,
+        item: &Cuboid<3>,
+        max_load: Option<u64>,
+    ) -> f32 {
         let (layout, room) = (context.layout, &space.cuboid);
-        let (scale, contact) = (layout.scale(), layout.contact(space.bin, item));
+        let (scale, contact) = (layout.scale(), layout.bin(space.bin).contact(item));
         let [x, y, z] = scale.shares(item.low);
         self.contact * (contact[X] + contact[Y])
-            + self.wall * flush_sides(item, layout.interior())
+            + self.wall * flush_sides(item, &layout.bin(space.bin).interior())
             + self.for_neighbours(context, space.bin, item)
             + self.for_room(context, room, item)
             - self.far * (x + y)
             - (self.high + self.high_and_wide * base_area(scale, item.size())) * z
+            - max_load.map_or(0.0, |most| self.kept_empty * kept_empty(context, room, item, most))
     }
 
     /// The part of the score that is for the tops of the boxes that `item` touches.
@@ -81,6 +90,13 @@ impl StackWeights {
             - self.sliver * (beside(X) + beside(Y))
             - self.headroom * too_low * scale.volume(above)
     }
+}
+
+/// The volume above `item` that it could not bear, if that were filled with boxes of the usual density.
+fn kept_empty(context: Context<'_, 3>, room: &Cuboid<3>, item: &Cuboid<3>, max_load: u64) -> f32 {
+    let above = context.layout.scale().volume(with(item.size(), Z, room.high[Z] - item.high[Z]));
+    let borne = if max_load == 0 { 0.0 } else { max_load as f32 / context.recent.density() };
+    (above - borne).max(0.0)
 }
 
 /// As a share of the floor.

@@ -69,7 +69,8 @@ fn bit_range(first: usize, last: usize) -> u64 {
     (u64::MAX << first) & (u64::MAX >> 63_usize.saturating_sub(last))
 }
 
-fn bits(mut mask: u64) -> impl Iterator<Item = usize> {
+/// The positions of the bits that are set, the lowest first.
+pub fn bits(mut mask: u64) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let bit = (mask != 0).then(|| mask.trailing_zeros() as usize)?;
         mask &= mask - 1;

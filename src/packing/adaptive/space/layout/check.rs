@@ -21,7 +21,7 @@ impl<const D: usize> Layout<D> {
         bin.spaces.entries().into_iter().try_for_each(|&(cuboid, id)| {
             let (indexed, classes) = self.index.get(id).ok_or("a space is not in the index")?;
             ensure(indexed == Space { cuboid, bin: number }, "a space differs in the index")?;
-            ensure(self.interior.contains(&cuboid), "a space is outside its bin")?;
+            ensure(bin.interior().contains(&cuboid), "a space is outside its bin")?;
             ensure(bin.is_free(&cuboid), "a space overlaps an item")?;
             // Under `support` a space is filed by what it can support, which may be less.
             let by_size = self.scale.classes(cuboid.size());
@@ -39,7 +39,7 @@ fn the_check_notices_when_the_parts_of_a_layout_disagree() {
     let after = |damage: fn(&mut Layout<2>)| {
         let rules = LayoutRules { max_weight: Some(MaxWeight(5)), ..LayoutRules::default() };
         let mut layout = Layout::new(&Container::Bins([10, 10].into()), rules);
-        layout.occupy(0, Cuboid::at([0, 0], [4, 4]), 3);
+        layout.occupy(0, Cuboid::at([0, 0], [4, 4]), 3, None);
         damage(&mut layout);
         layout.check()
     };

@@ -2,15 +2,21 @@
 
 #[cfg(test)]
 mod check;
+mod guillotine;
+
+use std::collections::BTreeMap;
 
 use super::bin::Bin;
 use super::index::{SizeIndex, Space};
 use super::loads::Loads;
 use super::splitter::Splitter;
 use super::supportable::largest_supportable;
-use super::{Cuboid, Scale, sides};
+use super::{Burdens, Cuboid, Effort, Footing, Scale, sides};
+use crate::packing::admission::AdmittedItem;
+use crate::packing::geometry::Triple;
 use crate::packing::model::Container;
-use crate::packing::rules::{MaxWeight, Support};
+use crate::packing::rules::{Gap, MaxWeight, Support};
+use guillotine::Panels;
 
 /// The most new spaces that one item leaves beyond one of its faces. Chosen.
 const MAX_NEW_SPACES: usize = 256;
@@ -22,16 +28,24 @@ pub struct LayoutRules {
     pub keeps_every_space: bool,
     pub max_weight: Option<MaxWeight>,
     pub support: Option<Support>,
+    pub gap: Gap,
+    pub guillotine: bool,
 }
 
 #[derive(Clone)]
 pub struct Layout<const D: usize> {
-    /// The region of a bin that items may occupy.
-    pub(super) interior: Cuboid<D>,
+    /// The region that items may occupy in the next new bin.
+    interior: Cuboid<D>,
+    /// Of that bin. A strip has that of its largest item.
+    bin_scale: Scale<D>,
     pub(super) index: SizeIndex<D>,
     /// `None` without a `max_weight`.
     pub(super) loads: Option<Loads>,
+    /// For the bins that have an item with a `max_load`.
+    burdens: BTreeMap<usize, Burdens<D>>,
+    panels: Panels<D>,
     rules: LayoutRules,
+    /// Of the container.
     scale: Scale<D>,
     bins: Vec<Bin<D>>,
     total_fill: f64,
@@ -42,8 +56,11 @@ impl<const D: usize> Layout<D> {
     pub fn new(container: &Container, rules: LayoutRules) -> Self {
         Self {
             interior: Cuboid::at([0; D], sides(container.interior())),
+            bin_scale: Scale::new(sides(container.max_size())),
             index: SizeIndex::default(),
             loads: rules.max_weight.map(Loads::new),
+            burdens: BTreeMap::new(),
+            panels: Panels::new(),
             rules,
             scale: Scale::new(sides(container.max_size())),
             bins: Vec::new(),
@@ -60,8 +77,9 @@ impl<const D: usize> Layout<D> {
         &self.bins[bin]
     }
 
-    pub fn interior(&self) -> &Cuboid<D> {
-        &self.interior
+    /// Sets the size of the bins that are opened from now on.
+    pub fn resize(&mut self, size: Triple) {
+        (self.interior.high, self.bin_scale) = (sides(size), Scale::new(sides(size)));
     }
 
     pub fn scale(&self) -> &Scale<D> {
@@ -84,28 +102,75 @@ impl<const D: usize> Layout<D> {
         self.loads.as_ref().is_none_or(|loads| loads.can_carry(bin, weight))
     }
 
-    /// See [`Bin::contact`].
-    pub fn contact(&self, bin: usize, item: &Cuboid<D>) -> [f32; D] {
-        self.bins[bin].contact(item, &self.interior.high)
+    /// Whether the rules let `item` go at `place` in an open bin, if that is free and has support.
+    /// Every place in a space can be cut, so the choice among those need only ask
+    /// [`can_bear`](Self::can_bear).
+    pub fn allows(&self, bin: usize, place: &Cuboid<D>, item: &AdmittedItem) -> bool {
+        self.accepts(bin, item.weight)
+            && self.can_bear(bin, place, item.weight)
+            && (!self.rules.guillotine || self.can_be_cut_with(bin, place) == Some(true))
     }
 
-    /// Records `item` in an open bin or the next one, and takes it out of the bin's spaces.
-    pub fn occupy(&mut self, bin: usize, item: Cuboid<D>, weight: u64) {
+    /// Whether a stored placement in an open bin can be recorded.
+    pub fn can_record(&self, bin: usize, place: &Cuboid<D>, item: &AdmittedItem) -> bool {
+        self.accepts(bin, item.weight)
+            && self.bins[bin].is_free(place)
+            && (!self.rules.guillotine || self.can_be_cut_with(bin, place) != Some(false))
+    }
+
+    /// Whether any box has a `max_load`.
+    pub fn has_load_limits(&self) -> bool {
+        !self.burdens.is_empty()
+    }
+
+    /// Whether every box under `place` stays within its `max_load`.
+    pub fn can_bear(&self, bin: usize, place: &Cuboid<D>, weight: u64) -> bool {
+        let burdens = self.burdens.get(&bin);
+        burdens.is_none_or(|burdens| burdens.can_bear(&self.footing(bin, place), weight))
+    }
+
+    fn footing(&self, bin: usize, place: &Cuboid<D>) -> Footing {
+        let (mut footing, mut base) = (Footing::default(), *place);
+        base.high[D - 1] = base.low[D - 1];
+        if let Some(burdens) = self.burdens.get(&bin) {
+            self.bins[bin].neighbours(&base, Effort::Exhaustive, |other| {
+                burdens.rest_on(&mut footing, place, other, self.rules.gap);
+            });
+        }
+        footing
+    }
+
+    /// Records `item` at `place`, in an open bin or the next one.
+    pub fn add(&mut self, bin: usize, place: Cuboid<D>, item: &AdmittedItem) {
+        if item.max_load.is_some() || self.burdens.contains_key(&bin) {
+            let footing = self.footing(bin, &place);
+            self.burdens.entry(bin).or_default().add(&place, footing, item);
+        }
+        self.occupy(bin, place, item.weight, item.max_load);
+        if self.rules.guillotine {
+            self.keep_fit_for_the_saw(bin, &place);
+        }
+    }
+
+    /// Records a region that is taken as a whole, in an open bin or the next one.
+    pub fn reserve(&mut self, bin: usize, region: Cuboid<D>) {
+        self.occupy(bin, region, 0, None);
+    }
+
+    /// Takes `item` out of the bin's spaces.
+    fn occupy(&mut self, bin: usize, item: Cuboid<D>, weight: u64, max_load: Option<u64>) {
         let Self { bins, index, splitter, scale, .. } = self;
         let support = self.rules.support;
-        let mut obstacle = item;
-        if support.is_some() {
-            // No box can be lowered into the room under an item.
-            obstacle.low[D - 1] = 0;
-        }
+        let obstacle = if support.is_some() { item.obstacle(max_load) } else { item };
         if bin == bins.len() {
-            bins.push(Bin::new());
+            bins.push(Bin::new(self.interior.high, self.bin_scale));
             splitter.split(&self.interior, &obstacle);
         }
-        let Bin { items, spaces, fill } = &mut bins[bin];
+        let share = bins[bin].scale.volume(item.size());
+        let Bin { items, spaces, fill, .. } = &mut bins[bin];
         items.insert(item, ());
-        *fill += scale.volume(item.size());
-        self.total_fill += f64::from(scale.volume(item.size()));
+        *fill += share;
+        self.total_fill += f64::from(share);
         let classes = |space: &Cuboid<D>| {
             let usable = support.map(|support| largest_supportable(space, items, support));
             scale.classes(usable.unwrap_or(space.size()))

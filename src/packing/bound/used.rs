@@ -1,66 +1,11 @@
-//! A lower bound on the optimum, updated in constant time for each item.
-//!
-//! A function on `[0, 1]` is *dual feasible* if sizes that sum to at most 1 still do after it is
-//! applied. Fekete and Schepers (*A general framework for bounds for higher-dimensional orthogonal
-//! packing problems*, 2004) show that boxes that fit in a bin still have a volume of at most 1
-//! after one such function is applied on each axis. So every choice of functions gives a volume
-//! bound of its own. An item that may rotate counts in the orientation that gives the least.
+//! A lower bound on the bins or the height used.
 
-use std::hint::select_unpredictable;
-
-use super::admission::AdmittedItem;
-use super::exact_sum::ExactSum;
-use super::geometry::{MAX_GROWN_SIDE, Triple, X, Y, Z, volume};
-use super::model::Container;
-use super::rules::{ItemTotals, RuleSet};
-
-/// A whole side in fixed point. It is the least number that 1 to 16 all divide.
-const ONE: u64 = 720_720;
-
-#[derive(Clone, Copy)]
-enum DualFeasible {
-    Identity,
-    /// Their u^(k): rounds down to a multiple of `1/(k+1)`, and stretches that to one of `1/k`.
-    /// `Steps(1)` on every axis counts the items that are too large to share a bin.
-    Steps(u64),
-    /// Their U^(ε), for ε in hundredths: a size under ε becomes 0, and one over 1 − ε becomes 1.
-    Extremes(u64),
-}
-use DualFeasible::{Extremes, Identity, Steps};
-
-/// Containers with more axes use fewer of these, counted from the first. Any choice of them gives a
-/// valid bound, and how this one was made is not recorded.
-#[rustfmt::skip]
-const FAMILY: [DualFeasible; 20] = [
-    Identity, Steps(1), Steps(2), Extremes(30), Extremes(40), Extremes(20),
-    Steps(3), Steps(4), Extremes(10), Extremes(25), Extremes(35), Extremes(45),
-    Steps(5), Steps(6), Steps(7), Steps(8), Steps(9), Steps(10), Extremes(5), Extremes(15),
-];
-
-impl DualFeasible {
-    /// The value at `size / side`, rounded down. `share` is that ratio itself in fixed point.
-    #[inline(always)]
-    fn at(self, size: u64, side: u64, share: u64) -> u64 {
-        match self {
-            Identity => share,
-            Steps(k) => {
-                let steps = share / (ONE / (k + 1));
-                select_unpredictable(steps * side == (k + 1) * size, share, steps * (ONE / k))
-            }
-            Extremes(margin) => {
-                let kept = select_unpredictable(100 * size < margin * side, 0, share);
-                select_unpredictable(100 * size > (100 - margin) * side, ONE, kept)
-            }
-        }
-    }
-}
-
-/// The first `N` functions at `size / side`.
-#[inline(always)]
-fn transform<const N: usize>(size: u64, side: u64) -> [u32; N] {
-    let share = size * ONE / side;
-    std::array::from_fn(|index| FAMILY[index].at(size, side, share) as u32)
-}
+use super::dual_feasible::{ONE, transform};
+use crate::packing::admission::AdmittedItem;
+use crate::packing::exact_sum::ExactSum;
+use crate::packing::geometry::{Triple, X, Y, Z, volume};
+use crate::packing::model::Container;
+use crate::packing::rules::{ItemTotals, RuleSet};
 
 /// How many functions are used on each axis, with one, two and three bounded axes. The work for an
 /// item is the number of their combinations, which these keep near 200.
@@ -73,22 +18,12 @@ const MAX_COMBINATIONS: usize = COMBINATIONS[2];
 const BATCH: u32 = 32;
 
 const _: () = {
-    assert!(IN_1D <= FAMILY.len() && IN_2D <= FAMILY.len() && IN_3D <= FAMILY.len());
     assert!(COMBINATIONS[0] <= MAX_COMBINATIONS && COMBINATIONS[1] <= MAX_COMBINATIONS);
-    assert!(ONE <= u32::MAX as u64, "a transformed side must fit a u32");
-    assert!(MAX_GROWN_SIDE.checked_mul(ONE).is_some(), "a side times ONE must fit a u64");
     assert!(ONE.pow(3).checked_mul(BATCH as u64).is_some(), "a batch's sum must fit a u64");
-    let mut index = 0;
-    while index < FAMILY.len() {
-        if let Steps(k) = FAMILY[index] {
-            assert!(ONE.is_multiple_of(k * (k + 1)), "every step must be exact");
-        }
-        index += 1;
-    }
 };
 
 #[derive(Clone)]
-pub struct LowerBound {
+pub struct UsedBound {
     /// Grown by the gap.
     container: Container,
     /// The plain volume bound, which unlike the others loses nothing to rounding.
@@ -103,7 +38,7 @@ pub struct LowerBound {
     batched: u32,
 }
 
-impl LowerBound {
+impl UsedBound {
     /// `container` is grown by the gap.
     pub fn new(container: Container) -> Self {
         Self {

@@ -1,0 +1,54 @@
+//! Checks that edge-to-edge cuts separate the items of a bin.
+//!
+//! It looks for a cut from all four edges at once, and so finds one in a time that depends only on the
+//! smaller of the two parts. That makes O(n log² n) in all.
+
+use std::collections::BTreeSet;
+
+use super::hierarchy::Block;
+
+/// Some blocks, in the order in which they are met from each edge: by start, end and position.
+type Piece = [BTreeSet<(i128, i128, usize)>; 4];
+
+/// The last item of some that no cut as wide as `gap` separates, if there are any.
+pub fn inseparable(blocks: &[Block], gap: u64) -> Option<usize> {
+    let seen_from = |edge: usize, position: usize| {
+        let block = &blocks[position];
+        let [low, high] = [block.low, block.high].map(|corner| i128::from(corner[edge / 2]));
+        if edge.is_multiple_of(2) { (low, high, position) } else { (-high, -low, position) }
+    };
+    let piece_of = |positions: &[usize]| -> Piece {
+        [0, 1, 2, 3].map(|edge| positions.iter().map(|&each| seen_from(edge, each)).collect())
+    };
+    let mut pieces = vec![piece_of(&Vec::from_iter(0..blocks.len()))];
+    while let Some(mut piece) = pieces.pop() {
+        if piece[0].len() < 2 {
+            continue;
+        }
+        let Some(cut_off) = smallest_cut_off(&piece, gap) else {
+            return piece[0].iter().map(|&(.., position)| blocks[position].index).max();
+        };
+        for (edge, order) in piece.iter_mut().enumerate() {
+            cut_off.iter().for_each(|&position| _ = order.remove(&seen_from(edge, position)));
+        }
+        pieces.extend([piece, piece_of(&cut_off)]);
+    }
+    None
+}
+
+/// The positions of the fewest blocks that one cut takes off `piece`.
+fn smallest_cut_off(piece: &Piece, gap: u64) -> Option<Vec<usize>> {
+    let mut walks = piece.each_ref().map(|order| (order.iter(), i128::MIN));
+    for count in 0..piece[0].len() {
+        for (edge, (order, reach)) in walks.iter_mut().enumerate() {
+            let &(start, end, _) = order.next()?;
+            if count > 0 && start >= *reach + i128::from(gap) {
+                return Some(
+                    piece[edge].iter().take(count).map(|&(.., position)| position).collect(),
+                );
+            }
+            *reach = end.max(*reach);
+        }
+    }
+    None
+}

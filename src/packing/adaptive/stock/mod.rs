@@ -1,0 +1,117 @@
+//! Packs into bins from a stock. The open bins are filled as any others are, and a [`Forecast`]
+//! chooses the size of each new one.
+
+mod forecast;
+
+pub use forecast::StockWeights;
+
+use super::Heuristic;
+use super::boxes::Boxes;
+use super::chooser::Chooser;
+use crate::packing::admission::AdmittedItem;
+use crate::packing::geometry::{Triple, fits};
+use crate::packing::inventory::{Inventory, Supply};
+use crate::packing::model::Settings;
+use crate::packing::rules::{Stock, StockIndex};
+use crate::packing::strategy::{Decision, Strategy};
+use crate::packing::{Guarantee, Mismatch, PlacedBy};
+use forecast::Forecast;
+
+#[derive(Clone)]
+pub struct Stocked<const D: usize, C> {
+    boxes: Boxes<D, C>,
+    inventory: Inventory,
+    /// The size of each open bin.
+    bins: Vec<StockIndex>,
+    forecast: Forecast,
+}
+
+impl<const D: usize, C: Chooser<D>> Stocked<D, C> {
+    pub fn new(
+        settings: &Settings,
+        stock: &Stock,
+        weights: StockWeights,
+        boxes: Boxes<D, C>,
+    ) -> Self {
+        let (inventory, forecast) =
+            (Inventory::new(settings, stock), Forecast::new(settings, weights));
+        Self { boxes, inventory, bins: Vec::new(), forecast }
+    }
+
+    /// The sizes that are left and hold `item`.
+    fn suitable(&self, item: &AdmittedItem) -> impl Iterator<Item = (StockIndex, &Supply)> {
+        let holds =
+            |supply: &Supply| item.orientations().iter().any(|&size| fits(size, supply.size));
+        self.inventory.available().filter(move |(_, supply)| holds(supply))
+    }
+
+    fn decide_with(&self, item: &AdmittedItem, preferred: Option<StockIndex>) -> Option<Decision> {
+        let mut new = None;
+        let (spot, size) = self.boxes.place_for(item, || {
+            let preferred = self.suitable(item).find(|&(stock, _)| Some(stock) == preferred);
+            new = preferred
+                .or_else(|| self.forecast.cheapest(item, self.bins.len(), self.suitable(item)));
+            new.map(|(_, supply)| supply.size)
+        })?;
+        let stock = self.bins.get(spot.bin).copied().or(new.map(|(stock, _)| stock));
+        Some(Decision { spot, size, by: PlacedBy::Heuristic, stock })
+    }
+
+    /// The size of the bin of a stored decision, if it is what the bin has or a new one can have.
+    fn size_of_bin(&self, stored: &Decision) -> Option<Triple> {
+        let stock = stored.stock?;
+        let is_possible = match self.bins.get(stored.spot.bin) {
+            Some(&open) => open == stock,
+            None => self.inventory.available().any(|(available, _)| available == stock),
+        };
+        is_possible.then(|| self.inventory.supply(stock).size)
+    }
+}
+
+impl<const D: usize, C: Chooser<D>> Strategy for Stocked<D, C> {
+    fn decide(&self, item: &AdmittedItem) -> Option<Decision> {
+        self.decide_with(item, None)
+    }
+
+    fn decide_preferring(&self, item: &AdmittedItem, preferred: StockIndex) -> Option<Decision> {
+        self.decide_with(item, Some(preferred))
+    }
+
+    fn inventory(&self) -> Option<&Inventory> {
+        Some(&self.inventory)
+    }
+
+    fn validate(&self, item: &AdmittedItem, stored: &Decision) -> Result<(), Mismatch> {
+        let Decision { spot, size, by, .. } = *stored;
+        let end = [0, 1, 2].map(|axis| spot.at[axis] + size[axis]);
+        let fault = match self.size_of_bin(stored) {
+            _ if by == PlacedBy::Classic => "no classic algorithm packs from a stock",
+            None => "its bin is of another size, or no more of that size may be opened",
+            Some(bin) if !fits(end, bin) => "it is not within its bin",
+            Some(_) if !self.boxes.has_room(item, (spot, size)) => {
+                "the room is taken, or a rule keeps the item out of that bin"
+            }
+            Some(_) => return Ok(()),
+        };
+        Err(Mismatch::new(fault))
+    }
+
+    fn record(&mut self, item: &AdmittedItem, &Decision { spot, size, stock, .. }: &Decision) {
+        if let Some(stock) = stock.filter(|_| spot.bin == self.bins.len()) {
+            self.bins.push(stock);
+            self.inventory.take(stock);
+            self.boxes.resize(self.inventory.supply(stock).size);
+        }
+        self.forecast.add(item);
+        self.boxes.record(item, (spot, size));
+    }
+
+    fn guarantee(&self) -> Option<Guarantee> {
+        None
+    }
+
+    #[cfg(test)]
+    fn check(&self) -> crate::packing::invariant::Checked {
+        self.boxes.check()
+    }
+}

@@ -1,0 +1,72 @@
+//! Functions that make a volume bound stronger.
+//!
+//! A function on `[0, 1]` is *dual feasible* if sizes that sum to at most 1 still do after it is
+//! applied. Fekete and Schepers (*A general framework for bounds for higher-dimensional orthogonal
+//! packing problems*, 2004) show that boxes that fit in a bin still have a volume of at most 1
+//! after one such function is applied on each axis. So every choice of functions gives a volume
+//! bound of its own. An item that may rotate counts in the orientation that gives the least.
+
+use std::hint::select_unpredictable;
+
+use crate::packing::geometry::MAX_GROWN_SIDE;
+
+/// A whole side in fixed point. It is the least number that 1 to 16 all divide.
+pub const ONE: u64 = 720_720;
+
+#[derive(Clone, Copy)]
+enum DualFeasible {
+    Identity,
+    /// Their u^(k): rounds down to a multiple of `1/(k+1)`, and stretches that to one of `1/k`.
+    /// `Steps(1)` on every axis counts the items that are too large to share a bin.
+    Steps(u64),
+    /// Their U^(ε), for ε in hundredths: a size under ε becomes 0, and one over 1 − ε becomes 1.
+    Extremes(u64),
+}
+use DualFeasible::{Extremes, Identity, Steps};
+
+/// Containers with more axes use fewer of these, counted from the first. Any choice of them gives a
+/// valid bound, and how this one was made is not recorded.
+#[rustfmt::skip]
+const FAMILY: [DualFeasible; 20] = [
+    Identity, Steps(1), Steps(2), Extremes(30), Extremes(40), Extremes(20),
+    Steps(3), Steps(4), Extremes(10), Extremes(25), Extremes(35), Extremes(45),
+    Steps(5), Steps(6), Steps(7), Steps(8), Steps(9), Steps(10), Extremes(5), Extremes(15),
+];
+
+impl DualFeasible {
+    /// The value at `size / side`, rounded down. `share` is that ratio itself in fixed point.
+    #[inline(always)]
+    fn at(self, size: u64, side: u64, share: u64) -> u64 {
+        match self {
+            Identity => share,
+            Steps(k) => {
+                let steps = share / (ONE / (k + 1));
+                select_unpredictable(steps * side == (k + 1) * size, share, steps * (ONE / k))
+            }
+            Extremes(margin) => {
+                let kept = select_unpredictable(100 * size < margin * side, 0, share);
+                select_unpredictable(100 * size > (100 - margin) * side, ONE, kept)
+            }
+        }
+    }
+}
+
+/// The first `N` functions at `size / side`.
+#[inline(always)]
+pub fn transform<const N: usize>(size: u64, side: u64) -> [u32; N] {
+    const { assert!(N <= FAMILY.len()) };
+    let share = size * ONE / side;
+    std::array::from_fn(|index| FAMILY[index].at(size, side, share) as u32)
+}
+
+const _: () = {
+    assert!(ONE <= u32::MAX as u64, "a transformed side must fit a u32");
+    assert!(MAX_GROWN_SIDE.checked_mul(ONE).is_some(), "a side times ONE must fit a u64");
+    let mut index = 0;
+    while index < FAMILY.len() {
+        if let Steps(k) = FAMILY[index] {
+            assert!(ONE.is_multiple_of(k * (k + 1)), "every step must be exact");
+        }
+        index += 1;
+    }
+};

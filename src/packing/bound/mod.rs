@@ -1,0 +1,44 @@
+//! Lower bounds on the optimum, updated in constant time for each item.
+
+mod cost;
+mod dual_feasible;
+mod used;
+
+pub use cost::CostBound;
+pub use used::UsedBound;
+
+use super::admission::{Admission, AdmittedItem};
+use super::inventory::Inventory;
+use super::rules::RuleSet;
+
+/// The bound on what a packing aims to keep low.
+#[derive(Clone)]
+pub enum LowerBound {
+    Used(UsedBound),
+    Cost(CostBound),
+}
+
+impl LowerBound {
+    /// `stock` is what there is to open bins from, if they are not all alike.
+    pub fn new(admission: &Admission, stock: Option<&Inventory>) -> Self {
+        let container = admission.grown_container();
+        match stock {
+            None => Self::Used(UsedBound::new(container.clone())),
+            Some(stock) => Self::Cost(CostBound::new(container, stock.supplies())),
+        }
+    }
+
+    pub fn add(&mut self, item: &AdmittedItem) {
+        match self {
+            Self::Used(bound) => bound.add(item),
+            Self::Cost(bound) => bound.add(item),
+        }
+    }
+
+    pub fn value(&self, rules: &RuleSet) -> u64 {
+        match self {
+            Self::Used(bound) => bound.value(rules),
+            Self::Cost(bound) => bound.value(rules),
+        }
+    }
+}

@@ -1,0 +1,154 @@
+//! The cuts that take a bin apart, in an order that a saw can follow.
+//!
+//! The sheet is cut into strips by parallel cuts, which are the first *stage*. Each strip is then
+//! finished in turn, by cuts the other way, and so on until every item is free and of its own size.
+
+use std::cmp::Reverse;
+
+use super::geometry::{X, Y};
+
+/// The most items of a bin whose cuts are listed. The work can grow with their square.
+pub const MAX_CUT_ITEMS: usize = 10_000;
+
+/// A rectangle, in grid steps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Piece {
+    pub position: [u64; 2],
+    pub size: [u64; 2],
+}
+
+/// One cut, from an edge of `piece` to the opposite edge.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Cut {
+    /// What lies on the saw: the whole sheet, or a piece that earlier cuts have made.
+    pub piece: Piece,
+    /// The axis that it crosses.
+    pub axis: usize,
+    /// The blade takes `width` from here on.
+    pub at: u64,
+    /// The gap, or less if the blade runs partly beside the piece or in an earlier cut.
+    pub width: u64,
+    /// 1 for the cuts of the whole sheet, and one more each time that the direction changes.
+    pub stage: u32,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct CuttingPlan {
+    pub cuts: Vec<Cut>,
+    /// The pieces that hold no item.
+    pub offcuts: Vec<Piece>,
+}
+
+impl Piece {
+    pub fn end(&self, axis: usize) -> u64 {
+        self.position[axis] + self.size[axis]
+    }
+
+    pub fn area(&self) -> u128 {
+        u128::from(self.size[X]) * u128::from(self.size[Y])
+    }
+
+    /// Its part from `start` to `end` along `axis`.
+    fn between(mut self, axis: usize, start: u64, end: u64) -> Self {
+        (self.position[axis], self.size[axis]) = (start, end - start);
+        self
+    }
+}
+
+impl Cut {
+    /// The two ends of the line at `at`.
+    pub fn ends(&self) -> [[u64; 2]; 2] {
+        let far = [self.piece.end(X), self.piece.end(Y)];
+        [self.piece.position, far].map(|mut corner| {
+            corner[self.axis] = self.at;
+            corner
+        })
+    }
+
+    /// What it leaves before the blade and after it. Either may have no area.
+    pub fn halves(&self) -> [Piece; 2] {
+        let Self { piece, axis, at, width, .. } = *self;
+        [
+            piece.between(axis, piece.position[axis], at),
+            piece.between(axis, at + width, piece.end(axis)),
+        ]
+    }
+}
+
+impl CuttingPlan {
+    /// Begins in the direction that leaves the largest offcut, or else that needs fewer cuts.
+    /// Gives none if edge-to-edge cuts as wide as `gap` cannot separate the items.
+    pub fn new(sheet: [u64; 2], gap: u64, items: &[Piece]) -> Option<Self> {
+        let sheet = Piece { position: [0; 2], size: sheet };
+        let plans = [Y, X].into_iter().filter_map(|axis| Self::beginning(axis, sheet, gap, items));
+        plans.min_by_key(|plan| {
+            (Reverse(plan.offcuts.iter().map(Piece::area).max()), plan.cuts.len())
+        })
+    }
+
+    fn beginning(axis: usize, sheet: Piece, gap: u64, items: &[Piece]) -> Option<Self> {
+        let (mut plan, mut waiting) = (Self::default(), vec![(sheet, items.to_vec(), axis, 1)]);
+        while let Some((piece, items, axis, stage)) = waiting.pop() {
+            if items != [piece] {
+                let strips = plan.cut_into_strips(piece, items, gap, (axis, stage))?;
+                waiting.extend(
+                    strips
+                        .into_iter()
+                        .rev()
+                        .map(|(strip, items)| (strip, items, 1 - axis, stage + 1)),
+                );
+            }
+        }
+        Some(plan)
+    }
+
+    /// Makes every cut of `piece` across `axis`, and returns the strips that have items, each with
+    /// those. Gives none if there is no such cut.
+    fn cut_into_strips(
+        &mut self,
+        piece: Piece,
+        items: Vec<Piece>,
+        gap: u64,
+        (axis, stage): (usize, u32),
+    ) -> Option<Vec<(Piece, Vec<Piece>)>> {
+        let (strips, earlier_cuts) = (strips(piece, items, gap, axis), self.cuts.len());
+        let (mut start, end) = (piece.position[axis], piece.end(axis));
+        for (strip, _) in &strips {
+            let mut cut = |start: u64, at: u64, until: u64| {
+                let piece = piece.between(axis, start, end);
+                self.cuts.push(Cut { piece, axis, at, width: until - at, stage });
+                until
+            };
+            if strip.position[axis] > start {
+                let at = strip.position[axis].saturating_sub(gap).max(start);
+                self.offcuts.extend((at > start).then(|| piece.between(axis, start, at)));
+                start = cut(start, at, strip.position[axis]);
+            }
+            start = match strip.end(axis) {
+                at if at < end => cut(start, at, end.min(at + gap)),
+                _ => end,
+            };
+        }
+        self.offcuts.extend((start < end).then(|| piece.between(axis, start, end)));
+        (self.cuts.len() > earlier_cuts).then_some(strips)
+    }
+}
+
+/// The narrowest strips of `piece` that are at least `gap` apart along `axis`, each with its items.
+fn strips(piece: Piece, mut items: Vec<Piece>, gap: u64, axis: usize) -> Vec<(Piece, Vec<Piece>)> {
+    items.sort_unstable_by_key(|item| item.position[axis]);
+    let mut strips: Vec<(Piece, Vec<Piece>)> = Vec::new();
+    for item in items {
+        match strips.last_mut() {
+            Some((strip, within)) if item.position[axis] < strip.end(axis) + gap => {
+                *strip =
+                    strip.between(axis, strip.position[axis], strip.end(axis).max(item.end(axis)));
+                within.push(item);
+            }
+            _ => {
+                strips.push((piece.between(axis, item.position[axis], item.end(axis)), vec![item]))
+            }
+        }
+    }
+    strips
+}

@@ -1,0 +1,87 @@
+//! Counts what has been taken from a stock.
+
+use super::admission::Admission;
+use super::exact_sum::ExactSum;
+use super::geometry::{Triple, volume};
+use super::model::Settings;
+use super::rules::{Stock, StockIndex};
+
+/// The total cost ends where signed 64-bit numbers do, so that any database can hold it.
+const MAX_TOTAL_COST: u64 = i64::MAX as u64;
+
+/// One size of the stock, in the algorithms' terms.
+#[derive(Clone, Copy, Debug)]
+pub struct Supply {
+    /// Grown by the gap.
+    pub size: Triple,
+    pub cost: u64,
+    /// How many more there are. `u64::MAX` is never used up.
+    pub left: u64,
+    /// Without the gap.
+    volume: u128,
+}
+
+#[derive(Clone)]
+pub struct Inventory {
+    supplies: Vec<Supply>,
+    /// How many more bins `max_bins` allows.
+    bins_left: u64,
+    cost: u64,
+    /// Of the bins that are taken, in envelopes.
+    volume: ExactSum,
+}
+
+impl Inventory {
+    pub fn new(settings: &Settings, stock: &Stock) -> Self {
+        let padding = *Admission::new(settings).padding();
+        let supplies = stock.sizes().iter().map(|each| Supply {
+            size: padding.grow(each.size.padded(1)),
+            cost: each.cost,
+            left: each.count.unwrap_or(u64::MAX),
+            volume: volume(each.size.padded(1)),
+        });
+        Self {
+            supplies: supplies.collect(),
+            bins_left: settings.rules.max_bins.map_or(u64::MAX, |most| most.0),
+            cost: 0,
+            volume: ExactSum::new(settings.container.unit_volume()),
+        }
+    }
+
+    pub fn supplies(&self) -> &[Supply] {
+        &self.supplies
+    }
+
+    pub fn supply(&self, stock: StockIndex) -> &Supply {
+        &self.supplies[usize::from(stock)]
+    }
+
+    pub fn bins_left(&self) -> u64 {
+        self.bins_left
+    }
+
+    /// The sizes of which a bin can be opened.
+    pub fn available(&self) -> impl Iterator<Item = (StockIndex, &Supply)> {
+        (0..).zip(&self.supplies).filter(|(_, supply)| {
+            self.bins_left > 0 && supply.left > 0 && supply.cost <= MAX_TOTAL_COST - self.cost
+        })
+    }
+
+    /// Opens a bin of a size that is [available](Self::available).
+    pub fn take(&mut self, stock: StockIndex) {
+        let supply = &mut self.supplies[usize::from(stock)];
+        supply.left -= 1;
+        self.bins_left -= 1;
+        self.cost += supply.cost;
+        self.volume.add(supply.volume);
+    }
+
+    pub fn cost(&self) -> u64 {
+        self.cost
+    }
+
+    /// The volume of the bins that are taken, in envelopes.
+    pub fn volume(&self) -> f64 {
+        self.volume.to_f64()
+    }
+}

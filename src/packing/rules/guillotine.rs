@@ -1,0 +1,42 @@
+//! `guillotine`: every bin can be taken apart by straight cuts from edge to edge, as a panel saw
+//! makes them.
+
+use super::{ItemTotals, Proof, Rule, RuleSet};
+use crate::packing::model::{Container, Item};
+use crate::packing::{ConfigError, Refusal};
+
+/// Each cut is as wide as the gap, so items that are grown by the gap need cuts of no width.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Guillotine;
+
+impl Rule for Guillotine {
+    fn name() -> &'static str {
+        "guillotine"
+    }
+
+    fn applies_to(container: &Container) -> bool {
+        container.axes() == 2
+    }
+
+    /// They all put rectangles on shelves.
+    fn is_kept_by_classics() -> bool {
+        true
+    }
+
+    fn validate(&self) -> Result<(), ConfigError> {
+        Ok(())
+    }
+
+    fn admit(&self, _: &Item) -> Result<(), Refusal> {
+        Ok(())
+    }
+
+    fn proof(&self, _: &Container, _: &RuleSet) -> Proof {
+        // The rule can only raise the optimum that the ratio compares with.
+        Proof::ClassicRatio
+    }
+
+    fn lower_bound(&self, _: &ItemTotals) -> u64 {
+        0
+    }
+}

@@ -1,0 +1,159 @@
+//! The rule `guillotine`, and the list of cuts.
+
+use fastrand::Rng;
+
+use super::reopening::reopen;
+use super::reorder::reorder;
+use super::rules::fits_somewhere;
+use super::{Log, assert_valid, bins, empty, pack, random, ruled};
+use crate::packing::cuts::{CuttingPlan, Piece};
+use crate::packing::model::{Item, Settings};
+use crate::packing::rules::Guillotine;
+use crate::packing::{Config, PlacedBy, Placement, Rotate, Rules};
+
+fn sawn(sheet: [u64; 2], rules: Rules) -> Config {
+    ruled(bins(&sheet), rules.with_guillotine(true))
+}
+
+/// Follows each bin's cuts as a saw would, and sees that they leave the items and the offcuts.
+fn assert_cut_out(settings: &Settings, log: &Log) {
+    let flat = |sides: &[u64]| [sides[0], sides[1]];
+    let (sheet, gap) = (flat(&settings.container.max_sides()), settings.rules.gap.0);
+    for bin in 0..=log.iter().map(|(_, placed)| placed.bin).max().unwrap() {
+        let in_bin = log.iter().filter(|(_, placed)| placed.bin == bin);
+        let items: Vec<_> = in_bin
+            .map(|(_, at)| Piece { position: flat(&at.position), size: flat(&at.size) })
+            .collect();
+        let plan = CuttingPlan::new(sheet, gap, &items).unwrap();
+        let mut on_the_table = vec![Piece { position: [0, 0], size: sheet }];
+        for cut in &plan.cuts {
+            let found = on_the_table.iter().position(|&piece| piece == cut.piece);
+            on_the_table.swap_remove(found.unwrap());
+            let ([before, after], [from, to]) = (cut.halves(), cut.ends());
+            assert_eq!(to[1 - cut.axis] - from[1 - cut.axis], cut.piece.size[1 - cut.axis]);
+            let only_trims = before.area() == 0 || after.area() == 0;
+            assert!(cut.width == gap || cut.width < gap && only_trims, "{cut:?}");
+            on_the_table.extend([before, after].into_iter().filter(|piece| piece.area() > 0));
+        }
+        let mut expected = [items, plan.offcuts].concat();
+        [&mut expected, &mut on_the_table]
+            .into_iter()
+            .for_each(|all| all.sort_by_key(|piece| piece.position));
+        assert_eq!(on_the_table, expected);
+    }
+}
+
+#[test]
+fn the_cuts_of_every_algorithm_free_every_item() {
+    for seed in 0..12 {
+        let random = &mut Rng::with_seed(seed);
+        let mut container = random::container(random, 1);
+        container.rules.guillotine = Some(Guillotine);
+        let mut all = random::algorithms(random, &container);
+        container.rules.gap.0 = random.u64(1..=container.container.max_size()[0] / 5);
+        container.rules.rotate = Rotate::Any;
+        all.push(container);
+        for settings in all {
+            assert_cut_out(
+                &settings,
+                &pack(settings.clone(), random::items(random, &settings, 120)).1,
+            );
+        }
+    }
+}
+
+#[test]
+fn the_first_cut_leaves_the_largest_offcut() {
+    let plan =
+        |size| CuttingPlan::new([2440, 1220], 3, &[Piece { position: [0, 0], size }]).unwrap();
+    assert_eq!(plan([600, 400]).offcuts[0].size, [1837, 1220]);
+    assert_eq!(plan([2000, 400]).offcuts[0].size, [2440, 817]);
+    assert_eq!(plan([2440, 1220]).cuts, []);
+}
+
+#[test]
+fn no_cut_is_decided_before_it_must_be() {
+    // After the first item, one of these needs the first cut along x, and the other along y.
+    for second in [[10, 6], [6, 10]] {
+        let items = [
+            Item::new([4, 4]),
+            Item::new(second),
+            Item::new([second[0] - 4, second[1] - 4].map(|side| side.max(4))),
+        ];
+        assert_eq!(pack(sawn([10, 10], Rules::default()), items).0.stats().used, 1);
+    }
+}
+
+#[test]
+fn a_pinwheel_takes_a_second_sheet_and_the_guarantee_stays() {
+    let (rules, items) = (Rules::default().with_rotate(Rotate::Any), [Item::new([6, 4]); 4]);
+    let (free, _) = pack(ruled(bins(&[10, 10]), rules), items);
+    let (cut, _) = pack(sawn([10, 10], rules), items);
+    assert_eq!((free.stats().used, cut.stats().used), (1, 2));
+    assert!(cut.guarantee().is_some() && cut.guarantee() == free.guarantee());
+}
+
+#[test]
+fn no_room_is_exact() {
+    for seed in 0..30 {
+        let random = &mut Rng::with_seed(seed);
+        let settings = Settings::from(sawn([14, 12], Rules::default().with_max_bins(1)));
+        let (mut packer, mut log) = (empty(settings.clone()), Log::new());
+        for _ in 0..30 {
+            let item = Item::new([random.u64(1..=6), random.u64(1..=6)]);
+            // Places from elsewhere make more tangled layouts than the heuristic's own.
+            let guess = Placement::new(
+                0,
+                [random.u64(..14), random.u64(..12)].into(),
+                item.size,
+                PlacedBy::Heuristic,
+            );
+            match packer.apply(&item, &guess).map(|()| guess).or_else(|_| packer.place(&item)) {
+                Ok(placement) => log.push((item, placement)),
+                Err(_) => assert!(!fits_somewhere(&settings, &log, item), "seed {seed}"),
+            }
+        }
+        assert_valid(&packer, &log);
+    }
+}
+
+#[test]
+fn a_sheet_of_many_panels_fills_and_reopens() {
+    let random = &mut Rng::with_seed(0);
+    let items: Vec<_> =
+        (0..1200).map(|_| Item::new([random.u64(1..=20), random.u64(1..=20)])).collect();
+    let (mut packer, mut log) =
+        pack(sawn([430, 430], Rules::default().with_gap(1)), items[..1000].to_vec());
+    let mut reopened = reopen(&packer, &log);
+    for item in &items[1000..] {
+        log.push((*item, packer.place(item).unwrap()));
+        assert_eq!(reopened.place(item).ok(), log.last().map(|last| last.1));
+    }
+    assert_valid(&packer, &log);
+    assert_cut_out(packer.settings(), &log);
+    assert_eq!(packer.stats().used, 1);
+}
+
+#[test]
+fn a_whole_list_may_have_bins_of_many_panels() {
+    let random = &mut Rng::with_seed(0);
+    let mut items = vec![Item::new([60, 60]); 2];
+    items.extend((0..150).map(|_| Item::new([random.u64(4..=14), random.u64(4..=14)])));
+    let (mut packer, mut log) = (empty(sawn([100, 100], Rules::default())), Log::new());
+    assert!(reorder(&mut packer, &mut log, &items).iter().all(Result::is_ok));
+    assert_cut_out(packer.settings(), &log);
+}
+
+#[test]
+fn a_stored_placement_across_a_fixed_cut_is_taken_and_ends_its_bin() {
+    let config = sawn([100, 100], Rules::default());
+    let unit = Item::new([1, 1]);
+    let at =
+        |item: Item, x, y| (item, Placement::new(0, [x, y].into(), item.size, PlacedBy::Heuristic));
+    let mut log: Log = (0..64).map(|x| at(unit, x, 0)).collect();
+    log.push(at(Item::new([100, 1]), 0, 1));
+    let mut packer = reopen(&empty(config), &log);
+    log.push((unit, packer.place(&unit).unwrap()));
+    assert_valid(&packer, &log);
+    assert_eq!(packer.stats().used, 2);
+}

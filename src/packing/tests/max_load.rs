@@ -1,0 +1,106 @@
+//! Boxes with a `max_load`.
+
+use fastrand::Rng;
+
+use super::reopening::reopen;
+use super::reorder::reorder;
+use super::{Log, bins, empty, pack, ruled};
+use crate::packing::model::Item;
+use crate::packing::{Config, Fraction, MAX_SIDE, PlacedBy, Placement, Refusal, Rules};
+
+fn stacked(bin: [u64; 3]) -> Config {
+    ruled(bins(&bin), Rules { support: Fraction::new(3, 4), ..Rules::default() })
+}
+
+fn case(size: [u64; 3], weight: u64, max_load: Option<u64>) -> Item {
+    Item { weight: Some(weight), max_load, ..Item::new(size) }
+}
+
+fn stored(item: Item, position: [u64; 3]) -> (Item, Placement) {
+    (item, Placement::new(0, position.into(), item.size, PlacedBy::Heuristic))
+}
+
+#[test]
+fn a_limit_counts_every_box_above() {
+    let bins_for = |max_load| {
+        let items = [case([1; 3], 9, Some(max_load)), case([1; 3], 4, None), case([1; 3], 6, None)];
+        pack(stacked([1, 1, 9]), items).1.iter().map(|(_, placed)| placed.bin).collect::<Vec<_>>()
+    };
+    assert_eq!([10, 9, 3].map(bins_for), [[0, 0, 0], [0, 0, 1], [0, 1, 1]]);
+}
+
+#[test]
+fn nothing_touches_the_top_of_a_box_that_bears_nothing() {
+    let items = [case([1; 3], 1, Some(0)), case([1; 3], 0, None)];
+    assert_eq!(pack(stacked([1, 1, 9]), items).0.stats().used, 2);
+}
+
+#[test]
+fn a_bridge_shares_its_weight_by_contact_area_exactly() {
+    for step in [1, MAX_SIDE / 37] {
+        let holds = |weight| {
+            let pillar = |x, width, most| {
+                stored(case([width * step, step, 1], 1, Some(most)), [x * step, 0, 0])
+            };
+            let pillars = [pillar(0, 17, 17_000_000), pillar(17, 20, 30_000_000)];
+            let packer = reopen(&empty(stacked([37 * step, step, 2])), &pillars);
+            packer.decide(&case([37 * step, step, 1], weight, None)).unwrap().bin == 0
+        };
+        assert_eq!([37_000_000, 37_000_001].map(holds), [true, false]);
+    }
+}
+
+#[test]
+fn weight_that_spreads_and_meets_again_is_counted_once() {
+    let mut log = vec![stored(case([17, 1, 1], 1, Some(1)), [0; 3])];
+    log.extend((0..17).map(|x| stored(case([1; 3], 0, None), [x, 0, 1])));
+    let packer = reopen(&empty(stacked([17, 1, 3])), &log);
+    assert_eq!(
+        [1, 2].map(|weight| packer.decide(&case([17, 1, 1], weight, None)).unwrap().bin),
+        [0, 1]
+    );
+}
+
+#[test]
+fn it_needs_support_and_from_then_on_weights() {
+    let (limited, unweighed) = (case([1; 3], 1, Some(5)), Item::new([1; 3]));
+    assert_eq!(empty(bins(&[9; 3])).decide(&limited), Err(Refusal::MaxLoadWithoutSupport));
+    let (mut packer, mut log) = pack(stacked([9; 3]), [unweighed]);
+    assert_eq!(
+        packer.decide(&Item { weight: None, ..limited }),
+        Err(Refusal::MaxLoadWithoutWeight)
+    );
+    let results = reorder(&mut packer, &mut log, &[unweighed, limited]);
+    assert_eq!(results, [Err(Refusal::MaxLoadWithoutWeight), Ok(())]);
+    assert_eq!(packer.decide(&unweighed), Err(Refusal::MaxLoadWithoutWeight));
+}
+
+#[test]
+fn equal_cases_are_stacked_as_high_as_they_bear_in_a_pallet_and_in_a_container() {
+    for (bin, in_a_layer) in [([12, 8, 20], 8), ([60, 8, 20], 40)] {
+        let items = vec![case([3, 4, 2], 10, Some(30)); 2 * 4 * in_a_layer];
+        assert_eq!(pack(stacked(bin), items).0.stats().used, 2, "{bin:?}");
+    }
+}
+
+#[test]
+fn a_whole_list_has_the_strong_boxes_at_the_bottom() {
+    let items = [0, 10, 20, 30].map(|most| case([4, 4, 1], 10, Some(most)));
+    assert_eq!(pack(stacked([4; 3]), items).0.stats().used, 3);
+    let (mut packer, mut log) = (empty(stacked([4; 3])), Log::new());
+    reorder(&mut packer, &mut log, &items);
+    assert_eq!(
+        log.iter().map(|(item, _)| item.max_load.unwrap()).collect::<Vec<_>>(),
+        [30, 20, 10, 0]
+    );
+    assert_eq!(packer.stats().used, 1);
+}
+
+#[test]
+fn tops_that_bear_too_little_do_not_hide_those_that_bear_enough() {
+    let random = &mut Rng::with_seed(0);
+    let weak = (0..300).map(|_| case([10, 10, random.u64(1..=5)], 50, Some(1)));
+    let items: Vec<_> =
+        weak.chain([case([10, 10, 1], 50, None), case([9, 9, 1], 50, None)]).collect();
+    assert_eq!(pack(stacked([10; 3]), items).0.stats().used, 301);
+}

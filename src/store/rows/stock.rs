@@ -1,0 +1,42 @@
+//! A session's stock, as the JSON of the column `stock`.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::exact::{Grid, Rounding};
+use crate::packing::Sides;
+use crate::packing::rules::{Stock, StockSize};
+use crate::session::StockLabels;
+
+#[derive(Serialize, Deserialize)]
+struct Entry {
+    id: Arc<str>,
+    size: Vec<u64>,
+    count: Option<u64>,
+    cost: u64,
+}
+
+pub fn to_json(stock: &Stock, labels: &StockLabels) -> Arc<str> {
+    let entry = |(&StockSize { size, count, cost }, id): (_, &Arc<str>)| Entry {
+        id: id.clone(),
+        size: size.to_vec(),
+        count,
+        cost,
+    };
+    let entries: Vec<_> = stock.sizes().iter().zip(labels.ids.iter()).map(entry).collect();
+    serde_json::json!(entries).to_string().into()
+}
+
+pub fn from_json(json: &str, cost_exponent: i32) -> Option<(Stock, StockLabels)> {
+    let entries: Vec<Entry> = serde_json::from_str(json).ok()?;
+    let size = |&Entry { ref size, count, cost, .. }| {
+        Some(StockSize { size: Sides::new(size)?, count, cost })
+    };
+    let stock = Stock::new(entries.iter().map(size).collect::<Option<_>>()?).ok()?;
+    let ids = entries.into_iter().map(|entry| entry.id).collect();
+    Some((
+        stock,
+        StockLabels { ids, costs: Grid { exponent: cost_exponent, rounding: Rounding::Down } },
+    ))
+}
