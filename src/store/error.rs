@@ -1,7 +1,7 @@
 //! What can go wrong with the database, sorted by who can do something about it.
 
+use rusqlite::ffi::SQLITE_CONSTRAINT_TRIGGER;
 use sqlx::error::DatabaseError;
-use sqlx::sqlite::SqliteError;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -19,31 +19,19 @@ pub enum Error {
     Refused(String),
     /// The database works, and rejected a statement: a bug of ours, or a schema that someone has
     /// changed. Nothing was stored, and trying again will not help.
-    #[error("a statement failed: {}", describe(.0))]
-    Statement(#[source] sqlx::Error),
+    #[error("a statement failed: {0}")]
+    Statement(String),
 }
 
 pub type Result<T> = std::result::Result<T, Error>;
 
-/// The primary result codes of <https://sqlite.org/rescode.html>, and one extended code.
-pub mod sqlite_code {
-    pub const PERM: i32 = 3;
-    pub const BUSY: i32 = 5;
-    pub const LOCKED: i32 = 6;
-    pub const NOMEM: i32 = 7;
-    pub const READONLY: i32 = 8;
-    pub const IOERR: i32 = 10;
-    pub const CORRUPT: i32 = 11;
-    pub const FULL: i32 = 13;
-    pub const CANTOPEN: i32 = 14;
-    pub const PROTOCOL: i32 = 15;
-    pub const NOTADB: i32 = 26;
-    pub const CONSTRAINT_TRIGGER: i32 = 1811;
-}
-
 impl Error {
     pub(super) fn bad_value(column: &str) -> Self {
         Self::Damaged(format!("{column} holds a value that it cannot have"))
+    }
+
+    pub(super) fn no_free_connection() -> Self {
+        Self::Busy("all connections to the database are in use".into())
     }
 
     pub(super) fn corrupt(finding: &str) -> Self {
@@ -56,16 +44,15 @@ impl From<sqlx::Error> for Error {
         use sqlx::Error::*;
 
         let sorted = match &error {
-            Database(cause) if extended_sqlite_code(&**cause).is_some() => of_sqlite(&**cause),
             Database(cause) => of_postgres(&**cause),
             ColumnDecode { .. } => Some(Self::Damaged(error.to_string())),
             Configuration(_) | Io(_) | Tls(_) | Protocol(_) | PoolClosed | WorkerCrashed => {
                 Some(Self::Unavailable(error.to_string()))
             }
-            PoolTimedOut => Some(Self::Busy("all connections to the database are in use".into())),
+            PoolTimedOut => Some(Self::no_free_connection()),
             _ => None,
         };
-        sorted.unwrap_or(Self::Statement(error))
+        sorted.unwrap_or_else(|| Self::Statement(describe(&error)))
     }
 }
 
@@ -75,25 +62,34 @@ impl From<sqlx::migrate::MigrateError> for Error {
     }
 }
 
-fn extended_sqlite_code(error: &dyn DatabaseError) -> Option<i32> {
-    error.try_downcast_ref::<SqliteError>()?.code()?.parse().ok()
-}
+impl From<rusqlite::Error> for Error {
+    fn from(error: rusqlite::Error) -> Self {
+        use rusqlite::Error::*;
+        use rusqlite::ErrorCode::*;
 
-pub fn primary_sqlite_code(error: &dyn DatabaseError) -> Option<i32> {
-    extended_sqlite_code(error).map(|code| code & 0xFF)
-}
-
-fn of_sqlite(error: &dyn DatabaseError) -> Option<Error> {
-    use sqlite_code::*;
-
-    let unavailable = || Error::Unavailable(error.message().to_owned());
-    match primary_sqlite_code(error)? {
-        CORRUPT | NOTADB => Some(Error::corrupt(error.message())),
-        PERM | BUSY | LOCKED | NOMEM | READONLY | IOERR | FULL | CANTOPEN | PROTOCOL => {
-            Some(unavailable())
+        let (cause, message) = match error {
+            SqliteFailure(cause, message) => (cause, message.unwrap_or_else(|| cause.to_string())),
+            SqlInputError { error, msg, .. } => (error, msg),
+            FromSqlConversionFailure(..) | InvalidColumnType(..) | Utf8Error(..) => {
+                return Self::Damaged(error.to_string());
+            }
+            _ => return Self::Statement(error.to_string()),
+        };
+        match cause.code {
+            DatabaseCorrupt | NotADatabase => Self::corrupt(&message),
+            PermissionDenied
+            | DatabaseBusy
+            | DatabaseLocked
+            | OutOfMemory
+            | ReadOnly
+            | SystemIoFailure
+            | DiskFull
+            | CannotOpen
+            | FileLockingProtocolFailed => Self::Unavailable(message),
+            // Someone has added a trigger to stop writes.
+            _ if cause.extended_code == SQLITE_CONSTRAINT_TRIGGER => Self::Unavailable(message),
+            _ => Self::Statement(format!("{message} (code {})", cause.extended_code)),
         }
-        // Someone has added a trigger to stop writes.
-        _ => (extended_sqlite_code(error)? == CONSTRAINT_TRIGGER).then(unavailable),
     }
 }
 

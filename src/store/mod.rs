@@ -36,6 +36,7 @@ pub use tokens::TokenCreation;
 use crate::session::{Delta, SessionKey};
 use changes::Changes;
 use postgres::Postgres;
+use sql::Sql;
 use sqlite::Sqlite;
 
 /// How many reads can be under way at once. Writes have connections of their own.
@@ -82,7 +83,7 @@ impl Store {
     /// For reads that all see the same commit. Keep it short: it holds back SQLite's checkpoints.
     pub async fn snapshot(&self) -> Result<Executor<'_>> {
         Ok(match &self.0 {
-            Backend::Sqlite(sqlite) => Executor::Sqlite(sqlite.readers.begin().await?),
+            Backend::Sqlite(sqlite) => Executor::Sqlite(sqlite.snapshot().await?),
             Backend::Postgres(postgres) => Executor::Postgres(postgres.snapshot().await?.into()),
         })
     }
@@ -137,10 +138,9 @@ impl Store {
 
     /// The database's own check of its files, where it has one. Returns what is wrong.
     pub async fn check_integrity(&self) -> Result<Vec<String>> {
-        match &self.0 {
-            Backend::Sqlite(sqlite) => sqlite.check_integrity().await,
-            Backend::Postgres(_) => Ok(Vec::new()),
-        }
+        let Backend::Sqlite(_) = &self.0 else { return Ok(Vec::new()) };
+        let findings = self.reader().column::<Arc<str>>(Sql::new("PRAGMA integrity_check")).await?;
+        Ok(findings.iter().map(ToString::to_string).filter(|finding| finding != "ok").collect())
     }
 
     pub async fn close(&self) {

@@ -120,7 +120,7 @@ impl Executor<'_> {
         let sql = Sql::select::<PlacementRow>(session)
             .with("AND item >= ?", items.start)
             .with("AND item < ? ORDER BY item", items.end);
-        let rows: Vec<PlacementRow> = self.many_rows(sql).await?;
+        let rows: Vec<PlacementRow> = self.rows(sql).await?;
         let mut stored = rows.iter().map(|row| row.item);
         if let Some(missing) = items.into_iter().find(|&index| stored.next() != Some(index)) {
             return Err(Error::Damaged(format!("item {missing} is missing")));

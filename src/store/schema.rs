@@ -1,10 +1,25 @@
 //! The schema's version, and what may be done with a database of another version.
 
-use sqlx::migrate::Migrator;
+use sqlx::SqlStr;
+use sqlx::migrate::{Migration, MigrationType};
 
 use super::error::{Error, Result};
 
 pub const MIGRATIONS_TABLE: &str = "packline_migrations";
+/// The schema that this program writes.
+pub const VERSION: i64 = 2;
+
+/// The name and the text of each migration, in order.
+type Scripts = [(&'static str, &'static str); VERSION as usize];
+
+pub const SQLITE: Scripts = [
+    ("schema", include_str!("../../migrations/sqlite/0001_schema.sql")),
+    ("teams", include_str!("../../migrations/sqlite/0002_teams.sql")),
+];
+pub const POSTGRES: Scripts = [
+    ("schema", include_str!("../../migrations/postgres/0001_schema.sql")),
+    ("teams", include_str!("../../migrations/postgres/0002_teams.sql")),
+];
 
 /// What the database is opened for.
 #[derive(Clone, Copy, Debug)]
@@ -17,34 +32,38 @@ pub enum Access {
     ReadAlone,
 }
 
-pub fn in_our_table(mut migrator: Migrator) -> Migrator {
-    migrator.dangerous_set_table_name(MIGRATIONS_TABLE);
-    migrator
+/// Each has the checksum of its text, which must match that of a database that has run it.
+pub fn migrations(scripts: Scripts) -> Vec<Migration> {
+    let migration = |(version, (name, text)): (i64, (&'static str, _))| {
+        Migration::new(
+            version,
+            name.into(),
+            MigrationType::Simple,
+            SqlStr::from_static(text),
+            false,
+        )
+    };
+    (1..).zip(scripts).map(migration).collect()
 }
 
 pub fn select_version() -> String {
     format!("SELECT coalesce(max(version), 0) FROM {MIGRATIONS_TABLE}")
 }
 
-pub fn newest_version(migrator: &Migrator) -> i64 {
-    migrator.iter().map(|migration| migration.version).max().unwrap_or(0)
-}
-
-pub fn refuse_newer(stored: i64, migrator: &Migrator) -> Result<()> {
-    if stored > newest_version(migrator) {
-        return Err(refusal(stored, migrator, "comes from a newer Packline: upgrade this program"));
+pub fn refuse_newer(stored: i64) -> Result<()> {
+    if stored > VERSION {
+        return Err(refusal(stored, "comes from a newer Packline: upgrade this program"));
     }
     Ok(())
 }
 
-pub fn refuse_older(stored: i64, migrator: &Migrator) -> Result<()> {
-    if stored < newest_version(migrator) {
-        return Err(refusal(stored, migrator, "is not up to date: run packline serve on it once"));
+pub fn refuse_older(stored: i64) -> Result<()> {
+    if stored < VERSION {
+        return Err(refusal(stored, "is not up to date: run packline serve on it once"));
     }
     Ok(())
 }
 
-fn refusal(stored: i64, migrator: &Migrator, complaint: &str) -> Error {
-    let known = newest_version(migrator);
-    Error::Refused(format!("its schema {stored} (this program has {known}) {complaint}"))
+fn refusal(stored: i64, complaint: &str) -> Error {
+    Error::Refused(format!("its schema {stored} (this program has {VERSION}) {complaint}"))
 }

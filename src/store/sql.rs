@@ -1,12 +1,6 @@
-//! Statements that both databases understand, and their results.
+//! Statements that both databases understand.
 
-use std::sync::Arc;
-
-use sqlx::query::Query;
-use sqlx::{AssertSqlSafe, ColumnIndex, Database, Decode, Encode};
-
-use super::error::Result;
-use super::table::{Cell, Field, Row, Type};
+use super::table::{Cell, Field, Row};
 use crate::session::SessionKey;
 
 /// A statement. Its text comes from the program alone; every value is a bound parameter.
@@ -18,11 +12,6 @@ pub struct Sql {
 impl Sql {
     pub fn new(text: impl Into<String>) -> Self {
         Self { text: text.into(), values: Vec::new() }
-    }
-
-    /// A text that already has a placeholder for each of the values.
-    pub fn filled(text: String, values: impl IntoIterator<Item = Cell>) -> Self {
-        Self { text, values: values.into_iter().collect() }
     }
 
     /// The rows of one session.
@@ -55,56 +44,13 @@ impl Sql {
         self.with(&format!("ORDER BY {column} LIMIT ?"), limit as u64)
     }
 
-    /// Puts the whole statement between two texts.
-    pub fn within(self, before: &str, after: &str) -> Self {
-        Self { text: format!("{before}{}{after}", self.text), ..self }
+    /// The text, and the values that `$1`, `$2` and so on stand for. It has no other `$`.
+    pub fn into_parts(self) -> (String, Vec<Cell>) {
+        (self.text, self.values)
     }
 
-    pub fn bound<DB: Database>(self) -> Statement<DB>
-    where
-        Option<i64>: for<'q> Encode<'q, DB> + sqlx::Type<DB>,
-        f64: for<'q> Encode<'q, DB> + sqlx::Type<DB>,
-        bool: for<'q> Encode<'q, DB> + sqlx::Type<DB>,
-        Arc<str>: for<'q> Encode<'q, DB> + sqlx::Type<DB>,
-    {
-        self.values.into_iter().fold(
-            sqlx::query(AssertSqlSafe(self.text)),
-            |query, cell| match cell {
-                Cell::Null => query.bind(None::<i64>),
-                Cell::Int(int) => query.bind(Some(int)),
-                Cell::Real(real) => query.bind(real),
-                Cell::Flag(flag) => query.bind(flag),
-                Cell::Text(text) => query.bind(text),
-            },
-        )
+    #[cfg(test)]
+    pub fn after(self, words: &str) -> Self {
+        Self { text: format!("{words} {}", self.text), ..self }
     }
-}
-
-pub type Statement<DB> = Query<'static, DB, <DB as Database>::Arguments>;
-
-/// The cells of a result, row after row.
-pub fn decode<R: sqlx::Row>(rows: Vec<R>, types: &[Type]) -> Result<Vec<Cell>>
-where
-    usize: ColumnIndex<R>,
-    i64: for<'r> Decode<'r, R::Database>,
-    f64: for<'r> Decode<'r, R::Database>,
-    bool: for<'r> Decode<'r, R::Database>,
-    for<'r> &'r str: Decode<'r, R::Database>,
-{
-    let mut cells = Vec::with_capacity(rows.len() * types.len());
-    for row in rows {
-        for (column, kind) in types.iter().enumerate() {
-            // The schema fixes each column's type, so sqlx need not check it for every cell.
-            let cell = match kind {
-                Type::Int => row.try_get_unchecked::<Option<i64>, _>(column)?.map(Cell::Int),
-                Type::Real => row.try_get_unchecked::<Option<f64>, _>(column)?.map(Cell::Real),
-                Type::Flag => row.try_get_unchecked::<Option<bool>, _>(column)?.map(Cell::Flag),
-                Type::Text => row
-                    .try_get_unchecked::<Option<&str>, _>(column)?
-                    .map(|text| Cell::Text(text.into())),
-            };
-            cells.push(cell.unwrap_or(Cell::Null));
-        }
-    }
-    Ok(cells)
 }

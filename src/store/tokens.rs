@@ -65,7 +65,7 @@ impl Executor<'_> {
 
     /// Every token, and the checksum of exactly those.
     pub async fn tokens_with_checksum(&mut self) -> Result<(Vec<Token>, u64)> {
-        let rows: Vec<TokenRow> = self.many_rows(select()).await?;
+        let rows: Vec<TokenRow> = self.rows(select()).await?;
         let checksum = rows.iter().map(|row| row.tag).fold(0, u64::wrapping_add);
         Ok((rows.into_iter().map(TokenRow::into_token).collect::<Result<_>>()?, checksum))
     }

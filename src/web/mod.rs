@@ -1,38 +1,47 @@
 //! The operator's page: static files, embedded in the binary, that talk to the API like any client.
 
+use std::path::Path;
+
 use axum::Router;
 use axum::http::{HeaderName, header};
 use axum::routing::get;
-use rust_embed::Embed;
+use include_dir::{Dir, include_dir};
 
 /// Nothing but the page's own files may load or run, and no other site may frame it.
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \
     connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
-#[derive(Embed)]
-#[folder = "src/web/assets"]
-struct Assets;
+static ASSETS: Dir = include_dir!("$CARGO_MANIFEST_DIR/src/web/assets");
 
 /// The page at `/` and its files. They hold no data, so they need no token.
 pub fn router<S: Clone + Send + Sync + 'static>() -> Router<S> {
-    let assets = Assets::iter()
-        .filter_map(|name| Some((format!("/assets/{name}"), Assets::get(&name)?.data)));
-    let page = ("/".to_owned(), include_bytes!("index.html").into());
-    assets.chain([page]).fold(Router::new(), |router, (path, content)| {
+    let page = ("/".to_owned(), &include_bytes!("index.html")[..]);
+    files(&ASSETS).into_iter().chain([page]).fold(Router::new(), |router, (path, content)| {
         let answer = (headers(&path), content);
         router.route(&path, get(async move || answer))
     })
 }
 
-fn headers(path: &str) -> [(HeaderName, &'static str); 5] {
-    let content_type = match path.rsplit_once('.') {
+/// The path and the content of each, in this folder and those within it.
+fn files(folder: &'static Dir) -> Vec<(String, &'static [u8])> {
+    let path = |file: &Path| format!("/assets/{}", file.display()).replace('\\', "/");
+    let own = folder.files().map(|file| (path(file.path()), file.contents()));
+    own.chain(folder.dirs().flat_map(files)).collect()
+}
+
+pub fn content_type(path: &str) -> &'static str {
+    match path.rsplit_once('.') {
         Some((_, "js")) => "text/javascript; charset=utf-8",
         Some((_, "css")) => "text/css; charset=utf-8",
         Some((_, "svg")) => "image/svg+xml",
+        Some((_, "png")) => "image/png",
         _ => "text/html; charset=utf-8",
-    };
+    }
+}
+
+fn headers(path: &str) -> [(HeaderName, &'static str); 5] {
     [
-        (header::CONTENT_TYPE, content_type),
+        (header::CONTENT_TYPE, content_type(path)),
         (header::CONTENT_SECURITY_POLICY, POLICY),
         (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
         (header::REFERRER_POLICY, "no-referrer"),

@@ -19,7 +19,11 @@ fn the_docs_need_no_other_host() {
         setup.contains("\"validatorUrl\": \"none\"") && setup.contains("/openapi.json"),
         "{setup}"
     );
-    assert_eq!(server.get("/docs/swagger-ui-bundle.js").status, 200);
+    let links = ["src=\"", "href=\""].map(|attribute| page.split(attribute).skip(1));
+    for file in links.into_iter().flatten().filter_map(|rest| rest.split('"').next()) {
+        let path = format!("/docs/{}", file.trim_start_matches("./"));
+        assert_eq!(server.send("HEAD", &path, b"").unwrap().status, 200, "{path}");
+    }
 }
 
 #[test]

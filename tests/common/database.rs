@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::Output;
 use std::sync::Arc;
 
-use sqlx::{AssertSqlSafe, Connection, PgConnection, SqliteConnection};
+use sqlx::{AssertSqlSafe, Connection, PgConnection};
 use tempfile::TempDir;
 
 const POSTGRES: &str = "PACKLINE_TEST_POSTGRES";
@@ -50,30 +50,29 @@ impl Database {
     }
 
     pub fn execute(&self, sql: &str) {
-        let sql = sqlx::raw_sql(AssertSqlSafe(sql));
+        if !self.location.starts_with("postgres") {
+            return self.connect_to_sqlite().execute_batch(sql).unwrap();
+        }
         block_on(async {
-            if self.location.starts_with("postgres") {
-                let mut connection = PgConnection::connect(&self.location).await?;
-                sql.execute(&mut connection).await?;
-                return connection.close().await;
-            }
-            let url = format!("sqlite:{}?mode=rwc", self.location);
-            let mut connection = SqliteConnection::connect(&url).await?;
-            sql.execute(&mut connection).await?;
+            let mut connection = PgConnection::connect(&self.location).await?;
+            sqlx::raw_sql(AssertSqlSafe(sql)).execute(&mut connection).await?;
             connection.close().await
         });
     }
 
     /// The result of a query for one whole number.
     pub fn number(&self, sql: &'static str) -> i64 {
+        if !self.location.starts_with("postgres") {
+            return self.connect_to_sqlite().query_one(sql, [], |row| row.get(0)).unwrap();
+        }
         block_on(async {
-            if self.location.starts_with("postgres") {
-                let mut connection = PgConnection::connect(&self.location).await?;
-                return sqlx::query_scalar(sql).fetch_one(&mut connection).await;
-            }
-            let mut connection = SqliteConnection::connect(&self.location).await?;
+            let mut connection = PgConnection::connect(&self.location).await?;
             sqlx::query_scalar(sql).fetch_one(&mut connection).await
         })
+    }
+
+    pub fn connect_to_sqlite(&self) -> rusqlite::Connection {
+        rusqlite::Connection::open(&self.location).unwrap()
     }
 
     /// Runs a command of the program on this database.

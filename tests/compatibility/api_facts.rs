@@ -3,7 +3,6 @@
 use std::io::{Read, Write};
 
 use serde_json::{Value, json};
-use sqlx::{Connection, SqliteConnection};
 
 use crate::common::{Client, Database, Server};
 use crate::surface::{Facts, add_shape};
@@ -163,12 +162,8 @@ fn add_failures(facts: &mut Facts, mut server: Server) {
     server.restart();
     add_answer(facts, &server, "with damaged data, ", r#"POST o2d/items {"size": [1, 1]}"#);
 
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
-    let _locked = runtime.block_on(async {
-        let mut other = SqliteConnection::connect(&server.database.location).await.unwrap();
-        sqlx::raw_sql("BEGIN IMMEDIATE").execute(&mut other).await.unwrap();
-        other
-    });
+    let other = server.database.connect_to_sqlite();
+    other.execute_batch("BEGIN IMMEDIATE").unwrap();
     add_answer(facts, &server, "with the database locked, ", r#"POST line/items {"size": [1]}"#);
 }
 

@@ -1,5 +1,4 @@
 use serde_json::{Value, json};
-use sqlx::{Connection, SqliteConnection};
 
 use crate::common::{Database, Server, eventually};
 
@@ -82,13 +81,11 @@ fn a_failed_commit_takes_back_what_was_decided() {
 #[test]
 fn a_reader_that_never_ends_cannot_make_the_wal_fill_the_disk() {
     let server = server_with_session(&["--max-wal-bytes=1000000"]);
-    let runtime = tokio::runtime::Runtime::new().unwrap();
-    let mut reader =
-        runtime.block_on(SqliteConnection::connect(&server.database.location)).unwrap();
-    runtime.block_on(sqlx::raw_sql("BEGIN; SELECT * FROM sessions").execute(&mut reader)).unwrap();
+    let reader = server.database.connect_to_sqlite();
+    reader.execute_batch("BEGIN; SELECT * FROM sessions").unwrap();
 
     let (placed, refused) = write_until_refused(&server, "max_wal_bytes");
-    runtime.block_on(reader.close()).unwrap();
+    drop(reader);
     assert_recovers(&server, placed, &refused);
     let wal = std::fs::metadata(format!("{}-wal", server.database.location)).unwrap();
     assert!(wal.len() < 1_000_000);

@@ -7,20 +7,22 @@ mod events;
 mod operations;
 mod schemas;
 mod sessions;
+mod viewer;
 
 use axum::Router;
+use axum::body::Bytes;
+use axum::http::header;
+use axum::routing::get;
 use serde_json::{Value, json};
 use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityScheme};
 use utoipa::openapi::{Info, OpenApi};
-use utoipa_swagger_ui::{Config, SwaggerUi};
 
 pub use operations::operations;
 
 pub fn routes<S: Clone + Send + Sync + 'static>(derived: OpenApi) -> Router<S> {
-    // Without a validator the viewer asks nothing of another host.
-    let viewer = Config::default().use_base_layout().validator_url("none");
-    let docs = SwaggerUi::new("/docs").config(viewer);
-    docs.external_url_unchecked("/openapi.json", document(derived)).into()
+    let json = Bytes::from(document(derived).to_string());
+    let answer = ([(header::CONTENT_TYPE, "application/json")], json);
+    viewer::routes().route("/openapi.json", get(async move || answer))
 }
 
 fn document(mut derived: OpenApi) -> Value {

@@ -116,7 +116,7 @@ mod tests {
             (select_events(session, JobIndex(0), EventNumber(0)), "events_by_job"),
         ] {
             let types = [Type::Int, Type::Int, Type::Int, Type::Text];
-            let plan = store.reader().cells(sql.within("EXPLAIN QUERY PLAN ", ""), &types).await;
+            let plan = store.reader().cells(sql.after("EXPLAIN QUERY PLAN"), &types).await;
             let plan = format!("{:?}", plan.unwrap());
             assert!(plan.contains(index) && !plan.contains("(session=?)"), "{plan}");
         }

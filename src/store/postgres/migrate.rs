@@ -13,13 +13,15 @@ const TRIES: usize = 5;
 const DEADLOCK: &str = "40P01";
 
 fn migrator() -> Migrator {
-    schema::in_our_table(sqlx::migrate!("migrations/postgres"))
+    let mut migrator = Migrator::with_migrations(schema::migrations(schema::POSTGRES));
+    migrator.dangerous_set_table_name(MIGRATIONS_TABLE);
+    migrator
 }
 
 /// Tells the database which schema this program writes. Triggers refuse its writes once a newer
 /// program has migrated.
 pub fn declare_version() -> String {
-    format!("SET packline.schema = {}", schema::newest_version(&migrator()))
+    format!("SET packline.schema = {}", schema::VERSION)
 }
 
 /// sqlx holds a lock while it migrates, so replicas may start together.
@@ -31,7 +33,7 @@ pub async fn prepare(options: &PgConnectOptions, access: Access) -> Result<()> {
         if version.is_none() {
             check_is_suitable(&mut connection).await?;
         }
-        schema::refuse_newer(version.unwrap_or(0), &migrator())?;
+        schema::refuse_newer(version.unwrap_or(0))?;
         if let Access::Serve { .. } = access {
             connection.execute(AssertSqlSafe(declare_version())).await?;
             match migrator().run(&mut connection).await {
@@ -39,7 +41,7 @@ pub async fn prepare(options: &PgConnectOptions, access: Access) -> Result<()> {
                 migrated => migrated?,
             }
         } else {
-            schema::refuse_older(version.unwrap_or(0), &migrator())?;
+            schema::refuse_older(version.unwrap_or(0))?;
         }
         return Ok(connection.close().await?);
     }

@@ -8,12 +8,12 @@ use std::time::{Duration, Instant};
 
 use futures_util::future::join_all;
 use sqlx::postgres::{PgConnectOptions, PgRow};
-use sqlx::{AssertSqlSafe, ConnectOptions, Connection as _, Executor as _, PgConnection, Postgres};
+use sqlx::{AssertSqlSafe, ConnectOptions, Connection as _, Executor as _, PgConnection};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::time::timeout;
 
+use super::statements::Statement;
 use crate::store::error::{Error, Result};
-use crate::store::sql::Statement;
 
 /// Half of the 30 s within which a replica must write again after its connections go silent.
 pub const ANSWER_TIMEOUT: Duration = Duration::from_secs(15);
@@ -61,7 +61,7 @@ impl Pool {
         Self(Arc::new(Shared { options, setup, places, idle: Mutex::default() }))
     }
 
-    pub async fn fetch(&self, statement: Statement<Postgres>) -> Result<Vec<PgRow>> {
+    pub async fn fetch(&self, statement: Statement) -> Result<Vec<PgRow>> {
         self.acquire().await?.fetch(statement).await
     }
 
@@ -118,7 +118,7 @@ impl Pool {
 }
 
 impl Connection {
-    pub async fn fetch(&mut self, statement: Statement<Postgres>) -> Result<Vec<PgRow>> {
+    pub async fn fetch(&mut self, statement: Statement) -> Result<Vec<PgRow>> {
         let answer = with_timeout(ANSWER_TIMEOUT, statement.fetch_all(self.ask()?)).await;
         self.answered(answer)
     }

@@ -1,21 +1,55 @@
-//! The statements that write any number of rows in one round trip.
+//! Statements and their results. One that writes takes one round trip for any number of rows.
 
 use std::sync::Arc;
 
-use sqlx::postgres::PgArguments;
-use sqlx::{Arguments, AssertSqlSafe, Postgres};
+use sqlx::postgres::{PgArguments, PgRow};
+use sqlx::query::Query;
+use sqlx::{Arguments, AssertSqlSafe, Postgres, Row as _};
 
 use crate::store::changes::{Changes, FENCE_COLUMNS, FENCE_HOLDS, FENCE_TYPES};
 use crate::store::error::Result;
 use crate::store::rows::ProgressRow;
-use crate::store::sql::Statement;
+use crate::store::sql::Sql;
 use crate::store::table::{Cell, Field, Row, Rows, Type};
+
+pub type Statement = Query<'static, Postgres, PgArguments>;
+
+pub fn bound(sql: Sql) -> Statement {
+    let (text, values) = sql.into_parts();
+    values.into_iter().fold(sqlx::query(AssertSqlSafe(text)), |query, cell| match cell {
+        Cell::Null => query.bind(None::<i64>),
+        Cell::Int(int) => query.bind(int),
+        Cell::Real(real) => query.bind(real),
+        Cell::Flag(flag) => query.bind(flag),
+        Cell::Text(text) => query.bind(text),
+    })
+}
+
+/// The cells of a result, row after row.
+pub fn decode(rows: Vec<PgRow>, types: &[Type]) -> Result<Vec<Cell>> {
+    let mut cells = Vec::with_capacity(rows.len() * types.len());
+    for row in rows {
+        for (column, kind) in types.iter().enumerate() {
+            // The schema fixes each column's type, so sqlx need not check it for every cell.
+            let cell = match kind {
+                Type::Int => row.try_get_unchecked::<Option<i64>, _>(column)?.map(Cell::Int),
+                Type::Real => row.try_get_unchecked::<Option<f64>, _>(column)?.map(Cell::Real),
+                Type::Flag => row.try_get_unchecked::<Option<bool>, _>(column)?.map(Cell::Flag),
+                Type::Text => row
+                    .try_get_unchecked::<Option<&str>, _>(column)?
+                    .map(|text| Cell::Text(text.into())),
+            };
+            cells.push(cell.unwrap_or(Cell::Null));
+        }
+    }
+    Ok(cells)
+}
 
 /// Stores the changes of the sessions that pass the fence, and selects those sessions.
 ///
 /// It is one statement, so a replica that stalls cannot leave it half done. A session that another
 /// replica has locked counts as having lost at the fence, so nobody waits or deadlocks.
-pub fn fenced_commit(changes: Changes) -> Result<Statement<Postgres>> {
+pub fn fenced_commit(changes: Changes) -> Result<Statement> {
     let mut arguments = PgArguments::default();
     let progress = ProgressRow::TABLE;
     let fenced = unnest(&mut arguments, &changes.fenced, &[progress.types, &FENCE_TYPES].concat())?;
@@ -37,7 +71,7 @@ pub fn fenced_commit(changes: Changes) -> Result<Statement<Postgres>> {
     Ok(sqlx::query_with(AssertSqlSafe(sql + " SELECT session FROM passed"), arguments))
 }
 
-pub fn insert(Rows { table, cells }: Rows) -> Result<Statement<Postgres>> {
+pub fn insert(Rows { table, cells }: Rows) -> Result<Statement> {
     let mut arguments = PgArguments::default();
     let source = format!("SELECT * FROM {}", unnest(&mut arguments, &cells, table.types)?);
     Ok(sqlx::query_with(AssertSqlSafe(table.insert(&source)), arguments))

@@ -3,23 +3,32 @@
 use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
 
-use sqlx::migrate::Migrator;
-use sqlx::sqlite::SqliteConnectOptions;
-use sqlx::{AssertSqlSafe, ConnectOptions, Connection, SqliteConnection};
+use rusqlite::config::DbConfig;
+use rusqlite::{Connection, ErrorCode, OpenFlags};
 
 use super::permissions;
-use crate::store::error::{Error, Result, primary_sqlite_code, sqlite_code};
+use super::statements::value;
+use crate::store::error::{Error, Result};
 use crate::store::schema::{self, Access};
 
 /// "PKLN" in the file's header marks it as ours.
 pub const APPLICATION_ID: i64 = 0x504B_4C4E;
+const CACHED_STATEMENTS: usize = 100;
 
-pub fn migrator() -> Migrator {
-    schema::in_our_table(sqlx::migrate!("migrations/sqlite"))
+pub fn open_to_read(path: &Path) -> Result<Connection> {
+    open(path, OpenFlags::SQLITE_OPEN_READ_ONLY)
 }
 
-pub fn options(path: &Path) -> SqliteConnectOptions {
-    SqliteConnectOptions::new().filename(path).disable_statement_logging()
+pub fn open_to_write(path: &Path) -> Result<Connection> {
+    open(path, OpenFlags::SQLITE_OPEN_READ_WRITE)
+}
+
+fn open(path: &Path, flags: OpenFlags) -> Result<Connection> {
+    let connection = Connection::open_with_flags(path, flags | OpenFlags::SQLITE_OPEN_NO_MUTEX)?;
+    connection.set_prepared_statement_cache_capacity(CACHED_STATEMENTS);
+    // Otherwise a statement on a table with a partial index is planned again for each new value.
+    connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
+    Ok(connection)
 }
 
 pub fn beside(path: &Path, suffix: &str) -> PathBuf {
@@ -70,37 +79,28 @@ pub fn lock(path: &Path) -> Result<File> {
 
 /// Refuses a file that is not ours, is from a later version or is damaged, without writing to it.
 /// Returns its schema's version, which is 0 for an empty file.
-pub async fn inspect(path: &Path, access: Access) -> Result<i64> {
+pub fn inspect(path: &Path, access: Access) -> Result<i64> {
     // SQLite would take a file of one byte for an empty database, and write over it.
     if fs::metadata(path).is_ok_and(|file| file.len() == 1) {
         return Err(not_a_database());
     }
-    let mut connection = options(path).read_only(true).connect().await.map_err(explain)?;
-    let version = check_contents(&mut connection, access).await;
-    connection.close().await?;
-    version
-}
-
-async fn check_contents(connection: &mut SqliteConnection, access: Access) -> Result<i64> {
-    let mut number = async |sql: String| -> Result<i64> {
-        sqlx::query_scalar(AssertSqlSafe(sql)).fetch_one(&mut *connection).await.map_err(explain)
-    };
-    let owner = number("PRAGMA application_id".into()).await?;
-    let tables = number("SELECT count(*) FROM sqlite_schema".into()).await?;
+    let connection = &open_to_read(path)?;
+    let owner = connection.pragma_query_value(None, "application_id", |row| row.get(0));
+    let owner: i64 = owner.map_err(explain)?;
+    let tables: i64 = value(connection, "SELECT count(*) FROM sqlite_schema")?;
     if owner != APPLICATION_ID && (owner, tables) != (0, 0) {
         let complaint = "it is another program's SQLite database: give a path of its own";
         return Err(Error::Refused(complaint.into()));
     }
-    let version = if tables == 0 { 0 } else { number(schema::select_version()).await? };
-    schema::refuse_newer(version, &migrator())?;
+    let version = if tables == 0 { 0 } else { value(connection, &schema::select_version())? };
+    schema::refuse_newer(version)?;
     if let Access::Serve { .. } = access {
-        let check = sqlx::query_scalar("PRAGMA quick_check(1)").fetch_one(connection);
-        let finding: String = check.await.map_err(explain)?;
+        let finding: String = value(connection, "PRAGMA quick_check(1)")?;
         if finding != "ok" {
             return Err(Error::corrupt(&finding));
         }
     } else if version == 0 {
-        schema::refuse_older(version, &migrator())?;
+        schema::refuse_older(version)?;
     }
     Ok(version)
 }
@@ -109,9 +109,9 @@ fn not_a_database() -> Error {
     Error::Refused("it is not a SQLite database, or its header is damaged: check the path".into())
 }
 
-pub fn explain(error: sqlx::Error) -> Error {
-    match error.as_database_error() {
-        Some(cause) if primary_sqlite_code(cause) == Some(sqlite_code::NOTADB) => not_a_database(),
+fn explain(error: rusqlite::Error) -> Error {
+    match error.sqlite_error_code() {
+        Some(ErrorCode::NotADatabase) => not_a_database(),
         _ => error.into(),
     }
 }

@@ -6,32 +6,31 @@
 use std::fs::File;
 use std::io::{Read, Seek, Write};
 
-use sqlx::SqliteConnection;
+use rusqlite::Connection;
 
+use super::statements::value;
 use crate::store::error::Result;
 
 /// What `service.home` holds in a file that is in use. Anything else means a rewind.
 pub const HOME: &str = "sqlite";
 
-pub async fn mark_as_copy(connection: &mut SqliteConnection) -> Result<()> {
-    Ok(sqlx::query("UPDATE service SET home = 'a copy'").execute(connection).await.map(drop)?)
+pub fn mark_as_copy(connection: &Connection) -> Result<()> {
+    Ok(connection.execute_batch("UPDATE service SET home = 'a copy'")?)
 }
 
 /// Marks the database as a copy if the lock file has counted further than it has.
-pub async fn compare_counts(connection: &mut SqliteConnection, lock: &File) -> Result<()> {
-    let stored = sqlx::query_scalar("SELECT starts_and_stops FROM service");
-    let stored: i64 = stored.fetch_one(&mut *connection).await?;
-    if stored < noted_count(lock) { mark_as_copy(connection).await } else { Ok(()) }
+pub fn compare_counts(connection: &Connection, lock: &File) -> Result<()> {
+    let stored: i64 = value(connection, "SELECT starts_and_stops FROM service")?;
+    if stored < noted_count(lock) { mark_as_copy(connection) } else { Ok(()) }
 }
 
 /// The database is written first, so that a crash between the two writes looks like no restore.
-pub async fn count_start_or_stop(connection: &mut SqliteConnection, mut lock: &File) {
+pub fn count_start_or_stop(connection: &Connection, mut lock: &File) {
     let next = "UPDATE service SET starts_and_stops = max(starts_and_stops, ?) + 1 \
                 RETURNING starts_and_stops";
-    let counted = sqlx::query_scalar(next).bind(noted_count(lock)).fetch_all(connection).await;
+    let counted = connection.query_one(next, [noted_count(lock)], |row| row.get::<_, i64>(0));
     // A full disk must not keep the server from starting for reads, or from stopping.
-    if let Ok([count]) = counted.as_deref() {
-        let count: i64 = *count;
+    if let Ok(count) = counted {
         drop(lock.set_len(0).and_then(|()| writeln!(lock, "{count}")));
     }
 }

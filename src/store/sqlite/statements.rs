@@ -1,39 +1,133 @@
-//! Statements of many rows, because each statement is a round trip to the connection's thread.
+//! Runs statements on a connection. Each is prepared once, and then kept.
 
-use crate::store::changes::{FENCE_COLUMNS, FENCE_HOLDS, FENCED_WIDTH};
+use std::sync::LazyLock;
+
+use rusqlite::types::{FromSql, ToSqlOutput, ValueRef};
+use rusqlite::{Connection, ToSql, params_from_iter};
+
+use crate::session::SessionKey;
+use crate::store::changes::{Changes, FENCED_WIDTH};
+use crate::store::error::Result;
 use crate::store::rows::ProgressRow;
 use crate::store::sql::Sql;
-use crate::store::table::{Cell, Row, Rows};
+use crate::store::table::{Cell, Field, Row, Rows, Type};
 
-/// Each count of rows is a statement of its own, so this also bounds what there is to prepare.
-pub const ROWS_PER_STATEMENT: usize = 64;
+/// A deferred transaction would fail at once if it met a lock as it began to write.
+pub const BEGIN_WRITING: &str = "BEGIN IMMEDIATE";
 
-pub fn inserts(Rows { table, cells }: Rows) -> Vec<Sql> {
-    in_statements(cells, table.columns.len(), |values| table.insert(values))
-}
+/// Takes a row of [`Changes::fenced`], and changes nothing unless the fence holds.
+static FENCED_UPDATE: LazyLock<String> = LazyLock::new(|| {
+    let columns = (1..).zip(ProgressRow::TABLE.columns).skip(1);
+    let set: Vec<_> = columns.map(|(number, name)| format!("{name} = ?{number}")).collect();
+    format!(
+        "UPDATE progress SET {} WHERE session = ?1 AND last_event = ? AND writer = ?",
+        set.join(", ")
+    )
+});
 
-/// Updates `progress` for the sessions that pass the fence, and returns those sessions.
-pub fn fenced_updates(fenced: Vec<Cell>) -> Vec<Sql> {
-    let (columns, set) = (ProgressRow::TABLE.column_list(), ProgressRow::TABLE.assignments("new"));
-    in_statements(fenced, FENCED_WIDTH, |values| {
-        format!(
-            "WITH new ({columns}, {FENCE_COLUMNS}) AS ({values}) \
-             UPDATE progress SET {set} FROM new WHERE {FENCE_HOLDS} RETURNING session"
-        )
-    })
-}
-
-fn in_statements(cells: Vec<Cell>, width: usize, text: impl Fn(&str) -> String) -> Vec<Sql> {
-    let (mut cells, mut statements) = (cells.into_iter(), Vec::new());
-    while cells.len() > 0 {
-        let count = cells.len().min(width * ROWS_PER_STATEMENT);
-        statements.push(Sql::filled(text(&values(width, count)), cells.by_ref().take(count)));
+/// Stores the changes of the sessions that pass the fence, and returns those sessions.
+pub fn fenced_commit(connection: &Connection, changes: &Changes) -> Result<Vec<SessionKey>> {
+    connection.prepare_cached(BEGIN_WRITING)?.execute([])?;
+    let (mut passed, mut stale) = (Vec::with_capacity(changes.sessions.len()), Vec::new());
+    let mut update = connection.prepare_cached(&FENCED_UPDATE)?;
+    for (&session, row) in changes.sessions.iter().zip(changes.fenced.chunks(FENCED_WIDTH)) {
+        match update.execute(params_from_iter(row))? {
+            0 => stale.push(session.into_cell()),
+            _ => passed.push(session),
+        }
     }
-    statements
+    for rows in &changes.rows {
+        insert(connection, rows, &stale)?;
+    }
+    connection.prepare_cached("COMMIT")?.execute([])?;
+    Ok(passed)
 }
 
-/// `VALUES (?,?),(?,?)` with this many cells in all.
-pub fn values(width: usize, cells: usize) -> String {
-    let row = format!("({}?),", "?,".repeat(width - 1));
-    format!("VALUES {}", row.repeat(cells / width).trim_end_matches(','))
+/// Inserts the rows, except those of some sessions.
+pub fn insert(
+    connection: &Connection,
+    Rows { table, cells }: &Rows,
+    except: &[Cell],
+) -> Result<()> {
+    let width = table.columns.len();
+    let values = format!("VALUES ({}?)", "?, ".repeat(width - 1));
+    let mut insert = connection.prepare_cached(&table.insert(&values))?;
+    for row in cells.chunks(width).filter(|row| !except.contains(&row[0])) {
+        insert.execute(params_from_iter(row))?;
+    }
+    Ok(())
+}
+
+/// The cells of a statement's result, row after row.
+pub fn cells(connection: &Connection, sql: Sql, types: &[Type]) -> Result<Vec<Cell>> {
+    let (text, values) = sql.into_parts();
+    // To SQLite `$2` is a name, and `?2` the second value.
+    let mut statement = connection.prepare_cached(&text.replace('$', "?"))?;
+    let (mut rows, mut cells) = (statement.query(params_from_iter(&values[..]))?, Vec::new());
+    while let Some(row) = rows.next()? {
+        for (column, kind) in types.iter().enumerate() {
+            let cell = match kind {
+                Type::Int => row.get::<_, Option<_>>(column)?.map(Cell::Int),
+                Type::Real => row.get::<_, Option<_>>(column)?.map(Cell::Real),
+                Type::Flag => row.get::<_, Option<_>>(column)?.map(Cell::Flag),
+                Type::Text => row.get::<_, Option<_>>(column)?.map(Cell::Text),
+            };
+            cells.push(cell.unwrap_or(Cell::Null));
+        }
+    }
+    Ok(cells)
+}
+
+/// The first value of a query's result.
+pub fn value<T: FromSql>(connection: &Connection, query: &str) -> Result<T> {
+    Ok(connection.query_row(query, [], |row| row.get(0))?)
+}
+
+impl ToSql for Cell {
+    fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {
+        Ok(ToSqlOutput::Borrowed(match self {
+            Self::Null => ValueRef::Null,
+            Self::Int(int) => ValueRef::Integer(*int),
+            Self::Real(real) => ValueRef::Real(*real),
+            Self::Flag(flag) => ValueRef::Integer((*flag).into()),
+            Self::Text(text) => ValueRef::Text(text.as_bytes()),
+        }))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::session::{
+        Contents, Limits, Mode, PackingSession, Session, Settings, Summary, WriterId,
+    };
+    use crate::store::{Access, Location, Store};
+
+    async fn new_session(store: &Store, id: &str) -> Session {
+        let settings =
+            Settings::new(&serde_json::from_str(r#"{"container": [9]}"#).unwrap()).unwrap();
+        let Settings::Packing(packing) = settings.clone() else { panic!("not a packing") };
+        let empty = Summary::new(id.into(), settings, 0, WriterId(1)).unwrap();
+        let summary = store.create(empty).await.unwrap().value;
+        let packing = PackingSession::new(packing, Limits { items: 9, waiting_jobs: 0 }).unwrap();
+        Session::new(summary, Contents::Packing(packing.into()), WriterId(2))
+    }
+
+    #[tokio::test]
+    async fn a_commit_stores_only_the_sessions_that_pass_the_fence() {
+        let folder = tempfile::tempdir().unwrap();
+        let location = Location::Sqlite(folder.path().join("test.db"));
+        let store =
+            Store::open(&location, Access::Serve { max_wal_bytes: u64::MAX }).await.unwrap();
+        let (mut a, mut b) = (new_session(&store, "a").await, new_session(&store, "b").await);
+        let place = |session: &mut Session| {
+            session.place(&serde_json::from_str(r#"{"size": [2]}"#).unwrap(), Mode::Apply).unwrap();
+            session.take_delta().unwrap()
+        };
+        let (first_of_a, group) = ([place(&mut a)], [place(&mut a), place(&mut b)]);
+        assert_eq!(store.commit(&group, None).await.unwrap(), [b.key()]);
+        assert_eq!(store.commit(&first_of_a, None).await.unwrap(), [a.key()]);
+        assert_eq!(store.commit(&group, None).await.unwrap(), [a.key()]);
+        assert_eq!(crate::verify::session(&store, "a").await.unwrap(), 2);
+        assert_eq!(crate::verify::session(&store, "b").await.unwrap(), 1);
+    }
 }
