@@ -1,6 +1,6 @@
 //! The server's log. A thread of its own writes it, so a log that nobody reads blocks nothing else.
 
-use std::io::{self, IsTerminal};
+use std::io::{self, BufWriter, IsTerminal, Stderr, Write};
 use std::sync::mpsc;
 use std::time::Duration;
 
@@ -15,6 +15,7 @@ use super::server_settings::LogFormat;
 const MAX_QUEUED_LINES: usize = 8192;
 /// How long the exit waits for the last lines to be written.
 const FLUSH_TIME: Duration = Duration::from_millis(500);
+const PAUSE_AFTER_WRITING: Duration = Duration::from_millis(2);
 
 pub struct Log {
     pub dropped: ErrorCounter,
@@ -27,7 +28,7 @@ impl Log {
             .lossy(true)
             .buffered_lines_limit(MAX_QUEUED_LINES)
             .thread_name("log")
-            .finish(io::stderr());
+            .finish(Batched(BufWriter::new(io::stderr())));
         let dropped = queue.error_counter();
         let lines = tracing_subscriber::fmt::layer()
             .with_writer(queue)
@@ -52,5 +53,21 @@ impl Log {
         let (done, wait) = mpsc::channel::<()>();
         std::thread::spawn(move || drop((self.writer, done)));
         let _ = wait.recv_timeout(FLUSH_TIME);
+    }
+}
+
+/// The thread flushes whenever its queue is empty. Pausing then lets a busy server's lines gather,
+/// where each would cost a wake-up and a system call.
+struct Batched(BufWriter<Stderr>);
+
+impl Write for Batched {
+    fn write(&mut self, line: &[u8]) -> io::Result<usize> {
+        self.0.write(line)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()?;
+        std::thread::sleep(PAUSE_AFTER_WRITING);
+        Ok(())
     }
 }

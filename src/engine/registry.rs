@@ -130,6 +130,11 @@ impl Registry {
         if let Some(entry) = self.lock().running(id) {
             return entry.send(request);
         }
+        // In a box, to keep the future of every other request small.
+        Box::pin(self.start_worker(id, request)).await
+    }
+
+    async fn start_worker(&self, id: &str, request: Request) -> Result<()> {
         // A session that does not exist must not push out one that does.
         let id = self.context.stored_summary(id).await?.id;
 

@@ -41,7 +41,7 @@ impl Watch {
     /// Reads the rest of a small body, or else announces that the connection will close.
     pub async fn drain_or_close(self, response: &mut Response) {
         let Some(rest) = self.rest.and_then(|mut rest| rest.try_recv().ok()) else { return };
-        if self.awaits_continue || !drain(rest).await {
+        if self.awaits_continue || !Box::pin(drain(rest)).await {
             response.headers_mut().insert(header::CONNECTION, HeaderValue::from_static("close"));
         }
     }

@@ -43,6 +43,7 @@ pub struct Worker {
     copy: LocalCopy,
     undecided: VecDeque<Request>,
     committing: Committing,
+    last_round_was_slow: bool,
 }
 
 impl Worker {
@@ -53,7 +54,15 @@ impl Worker {
         activity: Arc<Activity>,
     ) -> Self {
         let (copy, (undecided, committing)) = (LocalCopy::new(id), Default::default());
-        Self { context, committer, activity, copy, undecided, committing }
+        Self {
+            context,
+            committer,
+            activity,
+            copy,
+            undecided,
+            committing,
+            last_round_was_slow: true,
+        }
     }
 
     /// Runs until the inbox is closed and every request is answered.
@@ -128,9 +137,10 @@ impl Worker {
             self.undecided.iter().flat_map(|request| &request.intent.jobs).cloned().collect();
         rounds::borrow_named_jobs(&self.context, session, named).await?;
         clock::tick(&self.context, session, self.undecided.iter().any(Request::writes));
-        let decided = rounds::decide(session, &mut self.undecided);
+        let (round, delta) = rounds::decide(session, &mut self.undecided, self.last_round_was_slow);
+        self.last_round_was_slow = round.was_slow;
         self.activity.set_entries(session.entries());
-        Ok(decided)
+        Ok((round, delta))
     }
 
     /// Reads, retries and refusals pass no fence. Their answers hold only if the store has exactly

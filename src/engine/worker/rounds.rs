@@ -17,10 +17,14 @@ const LONGEST_ROUND: Duration = Duration::from_millis(50);
 /// Work that is larger or longer than this is moved off the threads that serve other sessions.
 const LIGHT_ENTRIES: usize = 16;
 const LIGHT_TIME: Duration = Duration::from_millis(1);
+/// So is all work on a mesh with more live jobs. The move itself costs more than a call on a smaller one.
+const LIGHT_JOBS: usize = 128;
 
 pub struct Round {
     pub requests: Vec<Request>,
     pub last_event: EventNumber,
+    /// Whether one of them took long.
+    pub was_slow: bool,
 }
 
 /// The rounds whose commits are under way, oldest first.
@@ -64,22 +68,27 @@ pub async fn borrow_named_jobs(
 }
 
 /// Runs requests from the front of the queue for one round, and returns what they changed.
-pub fn decide(session: &mut Session, undecided: &mut VecDeque<Request>) -> (Round, Option<Delta>) {
-    let is_mesh = session.is_mesh();
+pub fn decide(
+    session: &mut Session,
+    undecided: &mut VecDeque<Request>,
+    last_was_slow: bool,
+) -> (Round, Option<Delta>) {
+    let is_heavy_mesh = session.is_mesh() && (last_was_slow || session.entries() > LIGHT_JOBS);
     let (began, mut requests) = (Instant::now(), Vec::with_capacity(undecided.len()));
-    let mut spent = Duration::ZERO;
+    let (mut spent, mut was_slow) = (Duration::ZERO, false);
     while spent < LONGEST_ROUND
         && let Some(mut request) = undecided.pop_front()
     {
-        if is_mesh || request.intent.entries > LIGHT_ENTRIES || spent > LIGHT_TIME {
+        if is_heavy_mesh || request.intent.entries > LIGHT_ENTRIES || spent > LIGHT_TIME {
             tokio::task::block_in_place(|| request.run(session));
         } else {
             request.run(session);
         }
         requests.push(request);
-        spent = began.elapsed();
+        let before = std::mem::replace(&mut spent, began.elapsed());
+        was_slow |= spent - before > LIGHT_TIME;
     }
     session.drop_borrowed_jobs();
     let delta = session.take_delta();
-    (Round { requests, last_event: session.position().event }, delta)
+    (Round { requests, last_event: session.position().event, was_slow }, delta)
 }

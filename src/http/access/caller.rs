@@ -126,7 +126,7 @@ impl Caller {
         let response = tokio::select! {
             biased;
             response = answer => response,
-            problem = self.revoked() => return problem.into_response(),
+            problem = Box::pin(self.revoked()) => return problem.into_response(),
         };
         if response.body().size_hint().exact().is_some() {
             return response;

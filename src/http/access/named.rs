@@ -117,7 +117,7 @@ impl NamedTokens {
         let mut entry = look_up();
         // An unknown token may have been created a moment ago.
         if entry.is_none() || !self.is_trusted() {
-            self.refresh().await?;
+            Box::pin(self.refresh()).await?;
             entry = look_up();
         }
         let entry = entry.filter(|entry| !entry.deleted.is_cancelled());
@@ -139,7 +139,7 @@ impl Grant {
 
     pub(super) async fn confirm(&self) -> Result<()> {
         if !self.all.is_trusted() {
-            self.all.refresh().await?;
+            Box::pin(self.all.refresh()).await?;
         }
         if self.entry.deleted.is_cancelled() { Err(deleted()) } else { Ok(()) }
     }
