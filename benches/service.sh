@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
-# Durable placements through HTTP, beside Redis with `appendfsync always`, all on loopback.
+# Durable placements and jobs through HTTP, beside Redis with `appendfsync always`, all on loopback.
 #
-#   benches/service.sh [PART...]    parts: redis sqlite full postgres readers memory (default: all)
+#   benches/service.sh [PART...]    parts: redis sqlite tokens jobs full postgres readers memory (default: all)
 #
 # Needs wrk, curl, redis-server, redis-benchmark and psql. The parts postgres and readers need
 # PACKLINE_TEST_POSTGRES, the URL of a server on this machine that ends in a database's name.
@@ -14,7 +14,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-parts=${*:-redis sqlite full postgres readers memory}
+parts=${*:-redis sqlite tokens jobs full postgres readers memory}
 seconds=${SECONDS_EACH:-10}
 if [[ -z ${PACKLINE:-} ]]; then
     cargo build --release --quiet
@@ -26,26 +26,6 @@ servers=()
 label=
 trap 'stop_servers; rm -rf "$work"' EXIT
 
-# Each request is a new item with an id, for one of COUNT sessions from s<FIRST> on.
-cat >"$work/items.lua" <<'LUA'
-function init(args)
-    first, count, client, sent = tonumber(args[1]), tonumber(args[2]), args[3], 0
-end
-function request()
-    sent = sent + 1
-    local body = '{"id":"' .. client .. '-' .. sent .. '","size":['
-        .. math.random(500) .. ',' .. math.random(500) .. ']}'
-    return 'POST /v1/sessions/s' .. (first + sent % count) .. '/items HTTP/1.1\r\n'
-        .. 'Host: localhost\r\nContent-Type: application/json\r\n'
-        .. 'Content-Length: ' .. #body .. '\r\n\r\n' .. body
-end
-function done(summary, latency)
-    local failed = 0
-    for _, count in pairs(summary.errors) do failed = failed + count end
-    print(string.format('RESULT %d %.2f %d', (summary.requests - summary.errors.status)
-        / summary.duration * 1e6, latency:percentile(99) / 1000, failed))
-end
-LUA
 awk 'BEGIN {
     srand(1); printf "{\"items\":["
     for (i = 0; i < 10000; i++)
@@ -62,16 +42,21 @@ stop_servers() {
 serve() {
     local said
     said=$(mktemp -p "$work")
-    "$program" serve --listen 127.0.0.1:0 --log-level error --database "$@" >"$said" &
+    "$program" serve --listen 127.0.0.1:0 --database "$@" >"$said" 2>"$said.log" &
     servers+=($!)
     until url=$(grep -o 'http://.*' "$said"); do
-        kill -0 $!
+        kill -0 $! || { cat "$said.log" >&2 && return 1; }
         sleep 0.05
     done
 }
 
 post() {
-    curl --silent --show-error --fail --output /dev/null --json "$2" "$url/v1/sessions$1"
+    call "/v1/sessions$1" "$2" >/dev/null
+}
+
+# PATH JSON
+call() {
+    curl --silent --show-error --fail ${TOKEN:+--oauth2-bearer "$TOKEN"} --json "$2" "$url$1"
 }
 
 create_sessions() {
@@ -89,10 +74,10 @@ fill() {
     done
 }
 
-# Prints requests a second, the p99 in ms, and failures: URL CONNECTIONS FIRST COUNT
+# Prints the rate, the p99 in ms, and failures: URL CONNECTIONS FIRST COUNT [LIVE JOBS]
 load() {
     wrk --threads 1 --connections "$2" --duration "${seconds}s" --timeout 10s \
-        --script "$work/items.lua" "$1" -- "$3" "$4" "$SRANDOM" | sed -n 's/^RESULT //p'
+        --script benches/service/writes.lua "$1" -- "$SRANDOM" "${@:3}" | sed -n 's/^RESULT //p'
 }
 
 # Starts a table with these columns, unless it is the one that is being printed.
@@ -118,7 +103,7 @@ report() {
             against+=${against:+; }$(awk "BEGIN { printf \"%.2f of $other\", $rate / ${rates[$other]} }")
         fi
     done
-    heading 'Store, connections | Writes a second | p99, ms | Failed | Stolen | '
+    heading 'Store, connections | Items or jobs a second | p99, ms | Failed | Stolen | '
     echo "| $1$label | $rate | $p99 | $failures | $stolen | $against |"
 }
 
@@ -148,6 +133,29 @@ measure_sqlite() {
     create_sessions 16
     report "SQLite, 64" "Redis, 64" load "$url" 64 0 16
     report "SQLite, 1" "Redis, 1" load "$url" 1 0 16
+}
+
+measure_tokens() {
+    local -x TOKEN=$SRANDOM$SRANDOM
+    PACKLINE_WRITE_TOKENS=$TOKEN serve "$data/tokens.db"
+    create_sessions 32
+    report "SQLite with a write token, 64" "Redis, 64" load "$url" 64 0 16
+    # Version 0.1.0 has no named tokens.
+    [[ -z $label ]] || return 0
+    TOKEN=$(call /v1/tokens '{"name": "bench", "role": "user", "sessions": ["s*"]}' | grep -o 'pkl_[0-9a-f]*')
+    report "SQLite with a named token, 64" "Redis, 64" load "$url" 64 16 16
+    report "SQLite with a named token, 1" "Redis, 1" load "$url" 1 16 16
+}
+
+# About 35 of these jobs fit on a mesh at once.
+measure_jobs() {
+    local n
+    serve "$data/jobs.db"
+    for n in {0..31}; do
+        post "" "{\"id\": \"s$n\", \"kind\": \"mesh\", \"container\": [16, 16]}"
+    done
+    report "Jobs on SQLite, 24 live on each mesh, 64" "" load "$url" 64 0 16 24
+    report "Jobs on SQLite, 48 live on each mesh, 64" "" load "$url" 64 16 16 48
 }
 
 measure_full() {
