@@ -31,7 +31,11 @@ fn streams() -> [Stream; 6] {
         "rotate": "upright", "support": 0.75, "max_weight": 600,
     });
     let plywood = json!({
-        "id": "plywood", "container": [2440, 1220], "resolution": 1, "rotate": "any", "gap": 4,
+        "id": "plywood", "resolution": 1, "rotate": "any", "gap": 4, "guillotine": true,
+        "stock": [
+            {"id": "sheet", "size": [2440, 1220], "cost": 54},
+            {"id": "offcut", "size": [1300, 800], "count": 2, "cost": 0},
+        ],
     });
     [
         stream(900, sprite, json!({"id": "atlas", "container": [512, 512], "resolution": 1})),
@@ -120,7 +124,8 @@ fn job(random: &mut Rng, number: u64) -> Value {
 fn carton(random: &mut Rng, number: u64) -> Value {
     let [x, y] = pick(random, &[[600, 400], [400, 400], [400, 300], [400, 300], [400, 200]]);
     let size = [x, y, pick(random, &[200, 200, 400])];
-    json!({"id": format!("box-{number}"), "size": size, "weight": random.u32(4..=20)})
+    let (weight, max_load) = (random.u32(4..=20), (number % 16 == 15).then_some(0));
+    json!({"id": format!("box-{number}"), "size": size, "weight": weight, "max_load": max_load})
 }
 
 fn panel(random: &mut Rng, number: u64) -> Value {

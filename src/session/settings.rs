@@ -17,7 +17,7 @@ pub enum Settings {
 impl Settings {
     pub fn new(request: &SessionRequest) -> Result<Self, Refusal> {
         if request.container.is_empty() && request.stock.is_none() {
-            let detail = "missing field `container`: give its sides or, for bins, a stock";
+            let detail = "container has 0 numbers or is missing: give 1, 2 or 3 sides, or a stock";
             return Err(Cause::Invalid.because(detail));
         }
         match request.kind {

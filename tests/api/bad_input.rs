@@ -6,7 +6,7 @@ use crate::common::Server;
 fn bad_settings_are_refused_by_name_and_create_nothing() {
     let server = Server::start();
     for (settings, code, words) in [
-        (r#"{}"#, "invalid", "missing field `container`"),
+        (r#"{}"#, "invalid", "is missing: give 1, 2 or 3 sides"),
         (r#"{"container": [9], "algoritm": "o2d"}"#, "invalid", "unknown field `algoritm`"),
         (r#"{"container": []}"#, "invalid", "container has 0 numbers"),
         (r#"{"container": [1, 2, 3, 4]}"#, "invalid", "give 1, 2 or 3 sides"),

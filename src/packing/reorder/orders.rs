@@ -33,6 +33,9 @@ const MAX_VARIED_ITEMS: usize = 240_000;
 /// A variation moves an item by up to this share of the list.
 const REACH: f32 = 0.15;
 
+/// The fills of a bin for which [`in_loads`] is tried. Chosen.
+const LOAD_FILLS: [f32; 4] = [0.5, 0.6, 0.7, 0.8];
+
 /// The best trial. Of equal ones it is the first, and the first is the given order.
 pub fn best(packer: &Packer, list: &List, with_variations: bool, progress: Progress) -> Trial {
     let given: Vec<usize> = list.admitted().map(|(index, _)| index).collect();
@@ -63,16 +66,42 @@ pub fn best(packer: &Packer, list: &List, with_variations: bool, progress: Progr
         }
         sorted_before.extend((round < KEYS.len()).then_some(order));
     }
-    for stock in sizes_to_prefer(packer, list).into_iter().take(affordable.max(1)) {
+    let by_volume = sorted(list, KEYS[0]);
+    let topped =
+        LOAD_FILLS.into_iter().filter_map(|fill| Some((in_loads(list, &by_volume, fill)?, None)));
+    let preferred = sizes_to_prefer(packer, list).into_iter().take(affordable.max(1));
+    for (order, stock) in topped.chain(preferred.map(|stock| (by_volume.clone(), Some(stock)))) {
         if best.is_optimal() {
             break;
         }
-        let trial = Trial::new(packer).place_preferring(list, &sorted(list, KEYS[0]), Some(stock));
+        let trial = Trial::new(packer).place_preferring(list, &order, stock);
         if trial.cost() < best.cost() {
             best = trial;
         }
     }
     best
+}
+
+/// If the boxes that bear nothing all came last, they would find the bins full and cover only floors.
+/// So this deals `order` into loads that each take `fill` of a bin, and end with their share of those.
+/// Gives none if there are none.
+fn in_loads(list: &List, order: &[usize], fill: f32) -> Option<Vec<usize>> {
+    let is_fragile = |index: usize| list.items[index].max_load == Some(0);
+    let mut totals = [0.0; 2];
+    order
+        .iter()
+        .for_each(|&index| totals[usize::from(is_fragile(index))] += list.volume(index) as f64);
+    let load = f64::from(fill) * list.admission.grown_container().unit_volume() as f64;
+    let (loads, mut dealt) = (((totals[0] + totals[1]) / load).ceil(), [0.0; 2]);
+    let deal = |&index: &usize| {
+        let kind = usize::from(is_fragile(index));
+        let load = (loads * dealt[kind] / totals[kind]) as u64;
+        dealt[kind] += list.volume(index) as f64;
+        ((load, kind), index)
+    };
+    let mut ranked: Vec<_> = (totals[1] > 0.0).then(|| order.iter().map(deal).collect())?;
+    ranked.sort_by_key(|&(rank, _)| rank);
+    Some(ranked.into_iter().map(|(_, index)| index).collect())
 }
 
 /// The on-line packer does not know how much is coming, so each size of a stock is also tried as the

@@ -63,17 +63,24 @@ export function binViewer(session, number, refresh) {
     patch(
       details,
       h("strong", {}, format.name(item)),
-      h("span", {}, `${format.size(item.size)} at ${format.position(item.position)}${weight}${limit}`),
+      h(
+        "span",
+        {},
+        `${format.size(item.size)} at ${format.position(item.position)}${weight}${limit}`,
+      ),
       button("Clear", () => select(null), "small"),
     );
   }
 
-  const cuts = table((/** @type {Cut} */ cut) => cut.number, [
-    ["Cut", (cut) => format.number(cut.number), "number"],
-    ["Piece", (cut) => format.size(cut.piece.size)],
-    ["From", (cut) => format.position(cut.from)],
-    ["To", (cut) => format.position(cut.to)],
-  ]);
+  const cuts = table(
+    (/** @type {Cut} */ cut) => cut.number,
+    [
+      ["Cut", (cut) => format.number(cut.number), "number"],
+      ["Piece", (cut) => format.size(cut.piece.size)],
+      ["From", (cut) => format.position(cut.from)],
+      ["To", (cut) => format.position(cut.to)],
+    ],
+  );
 
   /** @param {number} items in the bin @param {boolean} showsAll whether the picture has them all */
   async function showCuts(items, showsAll) {
@@ -89,7 +96,15 @@ export function binViewer(session, number, refresh) {
   const flat = below.element.hidden && height < 0.7 * width;
   const controls = h("div", { hidden: true }, first.element, below.element);
   return {
-    element: h("div", flat ? "viewer flat" : "viewer", facts, details, image.element, controls, cuts.element),
+    element: h(
+      "div",
+      flat ? "viewer flat" : "viewer",
+      facts,
+      details,
+      image.element,
+      controls,
+      cuts.element,
+    ),
     select,
     /** A strip's picture shows only its top, so this goes back to when an item was near it. @param {number} index */
     rewindTo(index) {

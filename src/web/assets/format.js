@@ -44,12 +44,16 @@ export const spent = ({ used, cost }) => cost ?? used;
 /** How far above the lower bound a packing is. @param {{used: number, cost?: number | null, lower_bound: number}} stats */
 export function excess(stats) {
   if (spent(stats) <= stats.lower_bound) return "optimal";
-  return stats.lower_bound > 0 ? `+${percent(spent(stats) / stats.lower_bound - 1)}` : `+${number(spent(stats))}`;
+  return stats.lower_bound > 0
+    ? `+${percent(spent(stats) / stats.lower_bound - 1)}`
+    : `+${number(spent(stats))}`;
 }
 
 /** The size of a session's bins, or how many sizes there are. @param {Session} session */
 export const container = (session) =>
-  session.kind === "bins" && session.stock ? `${count(session.stock.length, "size")} in stock` : size(session.container);
+  session.kind === "bins" && session.stock
+    ? `${count(session.stock.length, "size")} in stock`
+    : size(session.container);
 
 /** In its two largest units. @param {number} seconds */
 export function duration(seconds) {

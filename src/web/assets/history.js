@@ -13,14 +13,22 @@ const MARGIN = { top: 8, right: 4, bottom: 20, left: 36 };
 /** @param {PackingSession} session */
 export function historyChart(session) {
   const holder = h("div", "chart");
-  const legend = [h("span", "key used", session.stock ? "Cost" : "Used"), h("span", "key bound", "Lower bound")];
+  const legend = [
+    h("span", "key used", session.stock ? "Cost" : "Used"),
+    h("span", "key bound", "Lower bound"),
+  ];
   return {
     element: card("History", legend, holder),
     async update() {
       /** @type {Page<HistoryPoint>} */
       const { data } = await get(`${sessionPath(session.id)}/history`);
-      const points = [{ items: 0, used: 0, lower_bound: 0 }, ...data.map((point) => ({ ...point, used: format.spent(point) }))];
-      holder.replaceChildren(chart(points, holder.clientWidth, session.kind === "bins" && !session.stock));
+      const points = [
+        { items: 0, used: 0, lower_bound: 0 },
+        ...data.map((point) => ({ ...point, used: format.spent(point) })),
+      ];
+      holder.replaceChildren(
+        chart(points, holder.clientWidth, session.kind === "bins" && !session.stock),
+      );
     },
   };
 }

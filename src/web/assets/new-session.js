@@ -148,7 +148,8 @@ function openWith(algorithms) {
   const stock = stockFields(offerAlgorithms);
 
   function sides() {
-    const typed = /** @type {unknown[] | undefined} */ (stock.read()?.[0].size ?? container.read())?.length;
+    const typed = /** @type {unknown[] | undefined} */ (stock.read()?.[0].size ?? container.read())
+      ?.length;
     return kind.input.value === "strip" ? 2 : Math.min(typed || 2, 3);
   }
 

@@ -23,7 +23,12 @@ export function packingPanel(session, refresh) {
   const items = itemsCard(session, refresh, pictures.reveal);
   const history = historyChart(session);
   const promise = h("div", "prose");
-  const side = [items.element, ...stockCard(session), history.element, card("Guarantee", [], promise)];
+  const side = [
+    items.element,
+    ...stockCard(session),
+    history.element,
+    card("Guarantee", [], promise),
+  ];
   return {
     element: h(
       "div",
@@ -46,14 +51,23 @@ function statTiles({ kind, stats, max_bins }) {
   const label = kind === "strip" ? "Height" : "Bins used";
   const limit = max_bins ? ` of ${format.number(max_bins)}` : "";
   const isOver = format.spent(stats) > stats.lower_bound;
-  const distance = stats.items > 0 && (isOver ? `${format.excess(stats)} over the bound` : "optimal");
+  const distance =
+    stats.items > 0 && (isOver ? `${format.excess(stats)} over the bound` : "optimal");
   const used = format.number(stats.used) + limit;
   return [
     tile("Items", format.number(stats.items), "placed, and never moved"),
     stats.cost == null
       ? tile(label, used, distance)
-      : tile("Cost", format.number(stats.cost), distance && `${used} ${stats.used === 1 && !limit ? "bin" : "bins"}, ${distance}`),
-    tile("Lower bound", format.number(stats.lower_bound), `no packing ${stats.cost == null ? "uses" : "costs"} less`),
+      : tile(
+          "Cost",
+          format.number(stats.cost),
+          distance && `${used} ${stats.used === 1 && !limit ? "bin" : "bins"}, ${distance}`,
+        ),
+    tile(
+      "Lower bound",
+      format.number(stats.lower_bound),
+      `no packing ${stats.cost == null ? "uses" : "costs"} less`,
+    ),
     tile("Fill", format.percent(stats.fill), bar(stats.fill)),
   ];
 }
@@ -111,10 +125,17 @@ function openItemForm(session) {
   const sides = session.kind === "strip" ? 3 : session.container.length;
   const placeholder = ["x", "y", "z"].slice(0, sides).join(" × ");
   const fields = [
-    numbersField("size", "Size", session.stock ? "It must fit a size of the stock." : `The container is ${format.size(session.container)}.`, {
-      required: true,
-      placeholder,
-    }),
+    numbersField(
+      "size",
+      "Size",
+      session.stock
+        ? "It must fit a size of the stock."
+        : `The container is ${format.size(session.container)}.`,
+      {
+        required: true,
+        placeholder,
+      },
+    ),
     textField("id", "Id", "Optional. It makes a retry safe."),
   ];
   if (session.max_weight) {
@@ -123,8 +144,11 @@ function openItemForm(session) {
     );
   }
   if (session.support != null) {
-    if (!session.max_weight) fields.push(numberField("weight", "Weight", "Needed once any box has a load limit."));
-    fields.push(numberField("max_load", "Load limit", "The most that may bear on it. 0 keeps its top clear."));
+    if (!session.max_weight)
+      fields.push(numberField("weight", "Weight", "Needed once any box has a load limit."));
+    fields.push(
+      numberField("max_load", "Load limit", "The most that may bear on it. 0 keeps its top clear."),
+    );
   }
   if (session.algorithm === "adaptive" && sides > 1) {
     fields.push(choiceField("rotate", "Rotate", [["", "As the session says"], ...ROTATIONS]));
@@ -136,7 +160,10 @@ function openItemForm(session) {
     async send(body) {
       /** @type {Item} */
       const item = await post(`${sessionPath(session.id)}/items`, body);
-      const bin = session.kind === "strip" ? "" : ` in bin ${item.bin}${item.stock ? ` (${item.stock})` : ""}`;
+      const bin =
+        session.kind === "strip"
+          ? ""
+          : ` in bin ${item.bin}${item.stock ? ` (${item.stock})` : ""}`;
       return `${format.name(item)} is${bin} at ${format.position(item.position)}.`;
     },
   });

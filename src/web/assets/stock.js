@@ -11,12 +11,19 @@ import { button, card, table } from "./widgets.js";
 /** The card, or none if there is no stock. @param {PackingSession} session */
 export function stockCard({ stock }) {
   if (!stock) return [];
-  const sizes = table((/** @type {Stock} */ each) => each.id, [
-    ["Id", (each) => each.id, "name"],
-    ["Size", (each) => format.size(each.size)],
-    ["At first", (each) => (each.count === null ? "no limit" : format.number(each.count)), "number"],
-    ["Cost", (each) => format.number(each.cost), "number"],
-  ]);
+  const sizes = table(
+    (/** @type {Stock} */ each) => each.id,
+    [
+      ["Id", (each) => each.id, "name"],
+      ["Size", (each) => format.size(each.size)],
+      [
+        "At first",
+        (each) => (each.count === null ? "no limit" : format.number(each.count)),
+        "number",
+      ],
+      ["Cost", (each) => format.number(each.cost), "number"],
+    ],
+  );
   sizes.show(stock, "");
   return [card("Stock", [], sizes.element)];
 }
@@ -35,19 +42,35 @@ export function stockFields(onchange) {
       textField("id", "Name"),
     ];
     const row = grid(fields);
-    row.append(button("Remove", () => {
-      sizes.delete(fields);
-      row.remove();
-      onchange();
-    }, "small"));
+    row.append(
+      button(
+        "Remove",
+        () => {
+          sizes.delete(fields);
+          row.remove();
+          onchange();
+        },
+        "small",
+      ),
+    );
     sizes.add(fields);
     list.append(row);
     fields[0].input.focus();
     onchange();
   }
 
-  const hint = h("small", "muted", "In place of one container: several sizes, of which the cheapest are taken.");
-  const element = h("fieldset", {}, h("legend", {}, "Stock"), list, h("div", "cluster", button("Add a size", addSize, "small"), hint));
+  const hint = h(
+    "small",
+    "muted",
+    "In place of one container: several sizes, of which the cheapest are taken.",
+  );
+  const element = h(
+    "fieldset",
+    {},
+    h("legend", {}, "Stock"),
+    list,
+    h("div", "cluster", button("Add a size", addSize, "small"), hint),
+  );
   return {
     element,
     /** @param {boolean} isOffered */

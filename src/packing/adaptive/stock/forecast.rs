@@ -18,10 +18,10 @@ const REMEMBERED: usize = 32;
 
 weights! {
     StockWeights {
-        /// The volume that is still to come, as a share of all that has come so far.
-        horizon: 0.4,
+        /// The volume that is still to come, as a multiple of all that has come so far.
+        horizon: 2.0,
         /// The number of bins after which half of `horizon` is expected. Later, more of it is.
-        long_stream: 12.0,
+        long_stream: 20.0,
         /// The share of the room that is used if every item fits it.
         usable: 0.9,
         /// How much less is used of room that only some items fit.
@@ -73,23 +73,26 @@ impl Forecast {
         open_bins: usize,
         suitable: impl Iterator<Item = (StockIndex, &'a Supply)>,
     ) -> Option<(StockIndex, &'a Supply)> {
-        let (own, most_to_come) =
-            (self.scale.volume(item.size()), self.most_to_come(item, open_bins as f32));
+        let own = self.scale.volume(item.size());
+        let (bins, StockWeights { horizon, long_stream, .. }) = (open_bins as f32, self.weights);
+        let to_come = self.volume as f32 * horizon * bins / (bins + long_stream);
+        let most_by_weight = self.most_by_weight(item);
         suitable.min_by_key(|(_, supply)| {
             let sizes = item.orientations().iter().filter(|&&size| fits(size, supply.size));
             let beside = sizes.map(|&size| self.used_beside(size, supply.size)).fold(0.0, f32::max);
-            let gets = own + beside.min(most_to_come);
+            let beside = beside.min(most_by_weight);
+            // The stream may end at any time, so a larger bin is less likely to fill.
+            let gets = own + beside * to_come / (to_come + beside).max(f32::MIN_POSITIVE);
             [supply.cost as f32, self.scale.volume(supply.size)].map(|each| (each / gets).to_bits())
         })
     }
 
-    /// The most volume that is expected to join `item` in a bin of any size.
-    fn most_to_come(&self, item: &AdmittedItem, open_bins: f32) -> f32 {
-        let horizon = self.weights.horizon * open_bins / (open_bins + self.weights.long_stream);
-        let by_weight = self.max_weight.filter(|_| self.weight > 0.0);
-        let by_weight =
-            by_weight.map_or(f64::MAX, |most| (most.0 - item.weight) as f64 / self.weight);
-        (self.volume * by_weight.min(horizon.into())) as f32
+    /// The volume of the usual density that `max_weight` lets join `item`.
+    fn most_by_weight(&self, item: &AdmittedItem) -> f32 {
+        let limit = self.max_weight.filter(|_| self.weight > 0.0);
+        limit.map_or(f32::MAX, |most| {
+            ((most.0 - item.weight) as f64 * self.volume / self.weight) as f32
+        })
     }
 
     /// The room beside an item in a corner is cut into one slab for each axis, in the best order.
