@@ -16,8 +16,9 @@ const MIN_NUMBERED_WIDTH: f64 = 400.0;
 /// In pixels.
 const BADGE_RADIUS: f64 = 7.5;
 const SIZE_FONT: f64 = 10.0;
-/// Where along its cut a number is tried. The first that is clear of the others is taken.
-const BADGE_PLACES: [f64; 7] = [0.5, 0.3, 0.7, 0.15, 0.85, 0.05, 0.95];
+/// Where along its cut a number is tried. The first that is clear of the others is taken. The middle
+/// is often beside a name.
+const BADGE_PLACES: [f64; 7] = [0.25, 0.75, 0.5, 0.12, 0.88, 0.38, 0.62];
 
 pub struct Sheet<'a> {
     pub frame: Rect,

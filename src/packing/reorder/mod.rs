@@ -12,6 +12,7 @@ mod orders;
 mod refill;
 mod search;
 mod stock_search;
+mod tidy;
 mod trial;
 
 use super::model::{Item, Packer};
@@ -69,6 +70,9 @@ impl Packer {
             let progress = &mut |done| progress(share_of_orders + done * (1.0 - share_of_orders));
             let improved = improve::improve(self, &list, &best, progress);
             best = improved.filter(|improved| improved.cost() <= best.cost()).unwrap_or(best);
+        }
+        if can_search && settings.rules.guillotine.is_some() {
+            best = tidy::tidied(self, &list, &best).unwrap_or(best);
         }
 
         let Trial { packer, placed, .. } = best;

@@ -33,6 +33,8 @@ const MAX_VARIED_ITEMS: usize = 240_000;
 /// A variation moves an item by up to this share of the list.
 const REACH: f32 = 0.15;
 
+/// Beyond the first two, sizes of a stock are tried only until this many items are placed. Chosen.
+const MAX_PREFERRED_ITEMS: usize = 4000;
 /// The fills of a bin for which [`in_loads`] is tried. Chosen.
 const LOAD_FILLS: [f32; 4] = [0.5, 0.6, 0.7, 0.8];
 
@@ -41,8 +43,8 @@ pub fn best(packer: &Packer, list: &List, with_variations: bool, progress: Progr
     let given: Vec<usize> = list.admitted().map(|(index, _)| index).collect();
     // Copying the packer costs about as much as placing a tenth of its items.
     let work_of_one = given.len() + packer.stats().items as usize / 10;
-    let affordable = MAX_VARIED_ITEMS / work_of_one.max(1);
-    let variations = if with_variations { VARIATIONS.min(affordable) } else { 0 };
+    let variations =
+        if with_variations { VARIATIONS.min(MAX_VARIED_ITEMS / work_of_one.max(1)) } else { 0 };
     let rounds = KEYS.len() + variations;
 
     let mut best = Trial::new(packer).place(list, &given);
@@ -69,7 +71,9 @@ pub fn best(packer: &Packer, list: &List, with_variations: bool, progress: Progr
     let by_volume = sorted(list, KEYS[0]);
     let topped =
         LOAD_FILLS.into_iter().filter_map(|fill| Some((in_loads(list, &by_volume, fill)?, None)));
-    let preferred = sizes_to_prefer(packer, list).into_iter().take(affordable.max(1));
+    let preferred = sizes_to_prefer(packer, list)
+        .into_iter()
+        .take((MAX_PREFERRED_ITEMS / work_of_one.max(1)).max(2));
     for (order, stock) in topped.chain(preferred.map(|stock| (by_volume.clone(), Some(stock)))) {
         if best.is_optimal() {
             break;

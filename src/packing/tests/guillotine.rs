@@ -135,6 +135,27 @@ fn a_sheet_of_many_panels_fills_and_reopens() {
 }
 
 #[test]
+fn a_whole_list_starts_each_item_at_an_edge_or_at_a_cut_that_ends_another() {
+    for seed in 0..10 {
+        let random = &mut Rng::with_seed(seed);
+        let items: Vec<_> =
+            (0..8).map(|_| Item::new([random.u64(10..=40), random.u64(10..=40)])).collect();
+        let (mut packer, mut log) =
+            (empty(sawn([130, 100], Rules::default().with_gap(2))), Log::new());
+        reorder(&mut packer, &mut log, &items);
+        assert_cut_out(packer.settings(), &log);
+        for axis in 0..2 {
+            let ends: Vec<_> = log
+                .iter()
+                .map(|(_, at)| at.position[axis] + at.size[axis] + 2)
+                .chain([0])
+                .collect();
+            assert!(log.iter().all(|(_, at)| ends.contains(&at.position[axis])), "seed {seed}");
+        }
+    }
+}
+
+#[test]
 fn a_whole_list_may_have_bins_of_many_panels() {
     let random = &mut Rng::with_seed(0);
     let mut items = vec![Item::new([60, 60]); 2];
