@@ -31,7 +31,8 @@ impl<T: DeserializeOwned + Send, S: Sync + Send> FromRequestParts<S> for Path<T>
 }
 
 fn nothing_at(uri: &Uri) -> Problem {
-    let way_out = "check the session's id, and give an index as a whole number";
+    let way_out = "check the session's id, and give an index as a whole number. \
+                   To find a job or an item by its id, filter their list by job_id or item_id";
     Cause::NotFound.because(format!("there is nothing at {}: {way_out}", uri.path())).into()
 }
 

@@ -14,7 +14,7 @@ use crate::wire::{OutageRequest, OutageView, Time};
 const EXAMPLES: &str = "\
 Examples:
   packline drain --at 7,7 --reason 'bad memory'
-  packline drain --at 0,0 --size 8x4 --start 22:00 --end 23:30 --dry-run";
+  packline drain --all --start 22:00 --end 23:30 --dry-run";
 
 /// Take processors out of service, and print the outage's number
 ///
@@ -23,12 +23,15 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     /// The lowest corner, such as 7,7
-    #[arg(long, required = true, value_name = "X,Y", value_delimiter = ',')]
+    #[arg(long, required_unless_present = "all", value_name = "X,Y", value_delimiter = ',')]
     #[arg(action = clap::ArgAction::Set)]
     at: Vec<Decimal>,
     /// The block, such as 2x2 [default: one processor]
     #[arg(long, value_name = "SIDES")]
     size: Option<Sides>,
+    /// The whole mesh
+    #[arg(long, conflicts_with_all = ["at", "size"])]
+    all: bool,
     /// Shown with the outage
     #[arg(long, value_name = "TEXT")]
     reason: Option<String>,
@@ -58,9 +61,17 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         Time::FromNow(ahead) => Time::At(sum(mesh.session.stats.now, ahead)),
         Time::At(_) => time,
     };
+    let whole = &mesh.session.container;
+    let (position, size) = match &args.size {
+        _ if args.all => {
+            whole.iter().map(|&side| (Decimal::from(0), Decimal::from(u64::from(side)))).unzip()
+        }
+        Some(sides) => (args.at.clone(), sides.0.clone()),
+        None => (args.at.clone(), vec![Decimal::from(1); args.at.len()]),
+    };
     let request = OutageRequest {
-        position: args.at.clone(),
-        size: args.size.clone().map_or_else(|| vec![1.into(); args.at.len()], |sides| sides.0),
+        position,
+        size,
         start: args.start.map(fixed),
         end: args.end.map(fixed),
         force: args.force.then_some(true),

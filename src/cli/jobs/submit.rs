@@ -4,6 +4,7 @@ use super::describe::{place, sentence};
 use super::mesh::{Job, Mesh};
 use super::request::JobArgs;
 use crate::cli::Failure;
+use crate::cli::client::{Cause, Error};
 use crate::cli::connection::SessionArgs;
 use crate::cli::console::{note, print, print_json, printable};
 use crate::wire::{JobRequest, JobState};
@@ -53,12 +54,17 @@ pub fn run(args: &Args) -> Result<(), Failure> {
 
 /// The job as it is now, and whether this request was the one that booked it.
 pub fn submit(mesh: &Mesh, request: &JobRequest) -> Result<(Job, bool), Failure> {
+    let id = request.id.as_deref().unwrap_or_default();
+    let is_taken = || mesh.jobs(&[("id", id.into())]).is_ok_and(|jobs| !jobs.is_empty());
     match mesh.client.create::<Job>(&format!("{}/jobs", mesh.path), request) {
         Ok((job, true)) => Ok((job, true)),
         Ok((first, false)) => Ok((mesh.job(first.index).unwrap_or(first), false)),
         Err(error) if error.may_pass() => {
             Err(Failure::failed(format!("{}; {}", error.message, may_be_booked(request))))
         }
+        Err(Error { cause: Cause::Refused(422), .. }) if is_taken() => Err(Failure::usage(
+            format!("an earlier job has the id {id:?}: choose another --id, or leave it out"),
+        )),
         Err(error) => Err(mesh.explain(error)),
     }
 }

@@ -103,6 +103,13 @@ fn lossy_proxy(server: &Server) -> (String, Arc<AtomicBool>) {
 }
 
 #[test]
+fn a_second_run_with_the_same_id_is_told_that_the_id_is_taken() {
+    let site = Site::new();
+    site.run("run -n 1 -t 1h --id once true", 0);
+    site.run("run -n 1 -t 1h --id once true", 2).says("choose another --id");
+}
+
+#[test]
 fn a_lost_answer_books_nothing_twice() {
     let site = Site::new();
     for line in ["submit -n 1 -t 1h", "run -n 1 -t 1h true", "drain --at 1,1 --start +1h --end +2h"]
@@ -203,4 +210,5 @@ fn a_drain_holds_jobs_until_it_is_resumed() {
     assert_eq!(site.job(1)["start"], 100);
     site.run("resume 7", 1).says("no outage");
     site.run("drain --at 2,0", 2);
+    assert!(site.run("drain --all --dry-run", 0).out.starts_with("it would take out 2x2 at 0,0"));
 }
