@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use crate::common::{Client, Database, Server};
 use crate::surface::{Facts, add_shape};
-use crate::{elements, fields, sample};
+use crate::{elements, fields, sample, second_sample};
 
 /// Requests to the sample sessions, most of them refused.
 const REQUESTS: &str = r#"
@@ -44,12 +44,22 @@ const REQUESTS: &str = r#"
     POST pod/clock {"now": 1}
     POST pod/jobs/0/finish
     POST pod/jobs/1/cancel {}
+    GET cuts/bins/0/cuts
+    GET sheet/bins/0/cuts
+    GET teams/jobs?state=held,waiting&owner=speech&label=run=r1&search=e&sort=start
+    GET teams/jobs/0?wait=ended&timeout=1
+    GET teams/jobs/0/events
+    POST cuts/items?dry_run=True {"size": [30, 30]}
+    POST teams/jobs {"size": [1, 1, 1], "duration": "2d"}
+    POST teams/jobs {"size": [1, 1, 1], "duration": "01:30:00", "not_before": "+2h"}
+    POST /v1/tokens {"name": "first", "role": "reader"}
 "#;
 
 pub fn collect() -> Facts {
     let facts = &mut Facts::new();
     let server = Server::start_on(&Database::sqlite(), &[]);
     sample::create(&server);
+    second_sample::create(&server);
     add_contents(facts, &server);
     for request in REQUESTS.trim().lines().map(str::trim) {
         add_answer(facts, &server, "", request);

@@ -14,18 +14,23 @@ const VALUES: &str = "0 1 0.001 1024 100000000 500000000 18446744073709551615 tr
 
 pub fn collect() -> Facts {
     let mut facts = Facts::new();
-    let overview = stdout(&["--help"]);
-    facts.extend(of_help("", &overview));
-    let commands = overview.lines().skip_while(|line| *line != "Commands:").skip(1);
-    for line in commands.take_while(|line| !line.is_empty()).filter(|line| indent(line) == 2) {
-        let command = line.split_whitespace().next().unwrap();
-        if command != "help" {
-            facts.extend(of_help(command, &stdout(&[command, "-h"])));
-        }
-    }
+    add_command(&mut facts, &[]);
     add_settings(&mut facts);
     add_outputs(&mut facts);
     facts
+}
+
+/// Adds the command with these words, and those under it.
+fn add_command(facts: &mut Facts, words: &[&str]) {
+    let help = stdout(&[words, &["-h"]].concat());
+    facts.extend(of_help(&words.join(" "), &help));
+    let commands = help.lines().skip_while(|line| *line != "Commands:").skip(1);
+    for line in commands.take_while(|line| !line.is_empty()).filter(|line| indent(line) == 2) {
+        let command = line.split_whitespace().next().unwrap();
+        if command != "help" {
+            add_command(facts, &[words, &[command]].concat());
+        }
+    }
 }
 
 fn run(args: &[&str]) -> Output {

@@ -4,7 +4,7 @@
 //! fixture is ever changed. A new release adds its own, with PostgreSQL's programs on `PATH`:
 //!
 //! ```sh
-//! PACKLINE_TEST_BINARY=/path/to/the/release PACKLINE_NEW_FIXTURE=0.2.0 \
+//! PACKLINE_TEST_BINARY=/path/to/the/release PACKLINE_NEW_FIXTURE=0.3.0 \
 //!     .ci/with-postgres cargo test --test compatibility -- --include-ignored
 //! ```
 //!
@@ -22,6 +22,7 @@ mod described;
 mod openapi;
 mod sample;
 mod schema;
+mod second_sample;
 mod stored;
 mod surface;
 

@@ -30,7 +30,10 @@ fn released_document(release: &Path) -> Value {
     let facts = fs::read_to_string(release.join("api.txt")).unwrap();
     let codes =
         facts.lines().filter_map(|it| it.strip_prefix("error ")?.strip_suffix(".code can be text"));
-    document["components"]["schemas"]["Problem"]["properties"]["code"]["enum"] = codes.collect();
+    let code = &mut document["components"]["schemas"]["Problem"]["properties"]["code"];
+    if code["type"] == "string" {
+        code["enum"] = codes.collect();
+    }
     document
 }
 

@@ -39,7 +39,7 @@ pub fn create(server: &Client) -> Vec<Value> {
     sent
 }
 
-fn send(server: &Client, path: &str, request: Value) -> Value {
+pub fn send(server: &Client, path: &str, request: Value) -> Value {
     json!({"path": path, "answer": server.post(path, &request).expect(201), "request": request})
 }
 
@@ -66,21 +66,25 @@ pub fn fill(server: &Client, prefix: &str) -> Vec<Value> {
 }
 
 /// A mesh with a manual clock, whose jobs are known by their ids.
-struct Mesh<'a> {
+pub struct Mesh<'a> {
     server: &'a Client,
     id: &'a str,
-    sent: Vec<Value>,
+    pub sent: Vec<Value>,
 }
 
 impl<'a> Mesh<'a> {
     fn create(server: &'a Client, id: &'a str, side: u32) -> Self {
-        server.create(
-            json!({"id": id, "kind": "mesh", "container": [side, side], "clock": "manual"}),
-        );
+        Self::with(server, id, json!({"container": [side, side]}))
+    }
+
+    pub fn with(server: &'a Client, id: &'a str, mut settings: Value) -> Self {
+        (settings["id"], settings["kind"], settings["clock"]) =
+            (id.into(), "mesh".into(), "manual".into());
+        server.create(settings);
         Self { server, id, sent: Vec::new() }
     }
 
-    fn submit(&mut self, job: Value) {
+    pub fn submit(&mut self, job: Value) {
         self.sent.push(send(self.server, &format!("{}/jobs", self.id), job));
     }
 
@@ -88,12 +92,12 @@ impl<'a> Mesh<'a> {
         self.server.list(&format!("{}/jobs?id={id}", self.id)).remove(0)
     }
 
-    fn act(&self, id: &str, action: &str, body: &str) {
+    pub fn act(&self, id: &str, action: &str, body: &str) {
         let path = format!("{}/jobs/{}/{action}", self.id, self.job(id)["index"]);
         self.server.post(&path, body).expect(200);
     }
 
-    fn set_clock(&self, now: u32) {
+    pub fn set_clock(&self, now: u32) {
         self.server.post(&format!("{}/clock", self.id), json!({"now": now})).expect(200);
     }
 
@@ -106,7 +110,7 @@ impl<'a> Mesh<'a> {
     }
 
     #[track_caller]
-    fn assert_states(&self, states: &[(&str, &str)]) {
+    pub fn assert_states(&self, states: &[(&str, &str)]) {
         for (id, state) in states {
             assert_eq!(self.job(id)["state"], *state, "{id}");
         }

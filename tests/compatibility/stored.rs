@@ -6,8 +6,13 @@ use std::process::Command;
 
 use serde_json::{Value, json};
 
-use crate::common::{Database, Server};
-use crate::{derived, elements, fixtures, new_fixture, read_json, releases, sample};
+use crate::common::{Client, Database, Server};
+use crate::{
+    derived, elements, fields, fixtures, new_fixture, read_json, releases, sample, second_sample,
+};
+
+/// A database with named tokens is open only to those who have a token.
+const ROOT: &str = "PACKLINE_WRITE_TOKENS=root";
 
 #[test]
 fn every_sqlite_fixture_opens_shows_what_it_showed_and_goes_on() {
@@ -47,14 +52,17 @@ fn every_postgresql_fixture_opens_shows_what_it_showed_and_goes_on() {
 
 /// Fills the database, and writes what the API shows of it beside `file`.
 fn record(database: &Database, file: &Path) -> Server {
-    let server = Server::start_on(database, &[]);
-    let sent = sample::create(&server);
-    let mut sessions = server.contents();
+    let server = Server::start_on(database, &[ROOT]);
+    let admin = server.with_token("root");
+    let sent = [sample::create(&admin), second_sample::create(&admin)].concat();
+    let secret = second_sample::use_a_token(&admin);
+    let access = admin.with_token(&secret).get("/v1/access").expect(200);
+    let mut sessions = admin.contents();
     for session in sessions.as_array_mut().unwrap().iter_mut().filter(|it| it["clock"] == "wall") {
         // It changes with the time.
         session["stats"].as_object_mut().unwrap().remove("utilization");
     }
-    let shown = json!({"sessions": sessions, "sent": sent});
+    let shown = json!({"sessions": sessions, "sent": sent, "tokens": {secret: access}});
     fs::write(file.with_extension("json"), format!("{shown}\n")).unwrap();
     server
 }
@@ -74,10 +82,10 @@ fn dump(database: &Database) -> String {
 }
 
 fn check(database: &Database, then: &Value) {
-    let mut server = Server::start_on(database, &[]);
+    let mut server = Server::start_on(database, &[ROOT]);
     // The first start migrates, and the second finds it done.
     for _ in 0..2 {
-        let now = server.contents();
+        let now = server.with_token("root").contents();
         assert_eq!(elements(&now).len(), elements(&then["sessions"]).len());
         for (now, then) in elements(&now).iter().zip(elements(&then["sessions"])) {
             if !has_moved_on(then) {
@@ -87,6 +95,14 @@ fn check(database: &Database, then: &Value) {
         database.assert_sound();
         server.restart();
     }
+    for (secret, access) in fields(&then["tokens"]) {
+        assert_still_shows(
+            &server.with_token(secret).get("/v1/access").expect(200),
+            access,
+            "access",
+        );
+    }
+    let server = server.with_token("root");
     if elements(&then["sessions"]).iter().any(|session| session["id"] == "ends") {
         derived::assert_ends_are_told_truly(&server);
     }
@@ -112,7 +128,7 @@ fn has_moved_on(session: &Value) -> bool {
     session["clock"] == "wall" && elements(&session["jobs"]).iter().any(has_ended)
 }
 
-fn assert_live_jobs_keep_their_bookings(server: &Server, mesh: &Value) {
+fn assert_live_jobs_keep_their_bookings(server: &Client, mesh: &Value) {
     let id = mesh["id"].as_str().unwrap();
     server.post(&format!("{id}/clock"), json!({"now": 1e6})).expect(200);
     for (then, now) in elements(&mesh["jobs"]).iter().zip(server.list(&format!("{id}/jobs"))) {
