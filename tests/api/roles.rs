@@ -32,6 +32,7 @@ const ROUTES: &str = r#"
     GET    ~/items/{index}         rula  bins
     GET    ~/bins                  rula  bins
     GET    ~/bins/{n}              rula  bins
+    GET    ~/bins/{n}/cuts         rula  bins
     GET    ~/bins/{n}/picture.svg  rula  bins
     GET    ~/history               rula  bins
     POST   ~/jobs                  ua    mesh {"size": [1, 1], "duration": 9}
@@ -91,7 +92,7 @@ impl Route {
     /// Creates what the request needs, with `owner` sending the job.
     fn prepare(&self, admin: &Client, owner: &Client, id: &str) {
         if self.session == "bins" {
-            admin.create(json!({"id": id, "container": [9, 9]}));
+            admin.create(json!({"id": id, "container": [9, 9], "guillotine": true}));
             admin.post(&format!("{id}/items"), json!({"size": [1, 1]})).expect(201);
         } else if self.session == "mesh" {
             admin.create(json!({"id": id, "kind": "mesh", "container": [9, 9], "clock": "manual"}));
