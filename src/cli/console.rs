@@ -8,6 +8,7 @@ use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
 
 use super::Failure;
+use crate::exact::Decimal;
 
 /// How much output is gathered before it is written.
 const BUFFER_BYTES: usize = 1 << 15;
@@ -123,6 +124,11 @@ pub fn facts(facts: &[(&str, String)]) -> String {
 
 pub fn count(count: u64, thing: &str) -> String {
     format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
+}
+
+/// The sum of figures that are only reported, to 14 digits.
+pub fn total(figures: impl Iterator<Item = Decimal>) -> Decimal {
+    format!("{:.13e}", figures.map(Decimal::to_float).sum::<f64>()).parse().unwrap_or_default()
 }
 
 pub fn percent(share: f64) -> String {

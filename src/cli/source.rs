@@ -1,41 +1,38 @@
 //! The file that a command reads, and the count of its bad rows.
 
 use std::fmt::Display;
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::Path;
 
-use encoding_rs::Encoding;
 use indicatif::ProgressBar;
 
 use super::Failure;
 use super::console::{count, progress_bar, tell};
-use crate::formats::{Fault, Text};
+use crate::formats::{Arrival, Fault};
 
 pub struct Source {
     name: String,
     /// Follows the bytes that have been read.
     pub bar: ProgressBar,
-    bad_rows: u64,
+    pub bad_rows: u64,
 }
 
 impl Source {
     /// Opens a file, or standard input for `-`.
-    pub fn open(path: &Path, encoding: Option<&'static Encoding>) -> Result<(Self, Text), Failure> {
-        let (name, length, bytes): (_, _, Box<dyn Read>) = if path == "-" {
-            ("standard input".to_owned(), None, Box::new(io::stdin()))
+    pub fn open(path: &Path) -> Result<(Self, impl Read + use<>, Arrival), Failure> {
+        let (name, about, bytes): (_, _, Box<dyn Read>) = if path == "-" {
+            ("standard input".to_owned(), fs::metadata("/dev/stdin"), Box::new(io::stdin()))
         } else {
             let name = path.display().to_string();
             let file = File::open(path)
                 .map_err(|error| Failure::failed(format!("cannot open {name}: {error}")))?;
-            let length =
-                file.metadata().ok().filter(|about| about.is_file()).map(|about| about.len());
-            (name, length, Box::new(file))
+            (name, file.metadata(), Box::new(file))
         };
+        let length = about.ok().filter(|about| about.is_file()).map(|about| about.len());
         let source = Self { name, bar: progress_bar(length), bad_rows: 0 };
-        let text = Text::new(source.bar.wrap_read(bytes), encoding)
-            .map_err(|fault| source.failure(fault))?;
-        Ok((source, text))
+        let bytes = source.bar.wrap_read(bytes);
+        Ok((source, bytes, if length.is_some() { Arrival::Stored } else { Arrival::Piped }))
     }
 
     pub fn failure(&self, fault: Fault) -> Failure {

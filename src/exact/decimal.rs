@@ -149,6 +149,9 @@ fn excerpt(text: &str) -> String {
 
 impl fmt::Display for Decimal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(whole) = self.whole() {
+            return whole.fmt(f);
+        }
         let zeros = self.exponent.unsigned_abs() as usize;
         let mut text = self.digits.to_string();
         if self.exponent >= 0 {

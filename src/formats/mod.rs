@@ -1,17 +1,22 @@
 //! Users' files: lists of items and job logs coming in, placements going out.
 //!
-//! Every reader streams, and accepts the forms in which people really save files. It reports a row
-//! that it cannot read with its line. If a file is ambiguous, it stops and names the flag that decides.
+//! Tables, lists in JSON and logs are read as a stream. Every reader accepts the forms in which people really
+//! save files. It reports a row that it cannot read with its line. If a file is ambiguous, it stops and
+//! names the flag that decides.
 
+mod document;
 mod items;
+mod jobs;
 mod placements;
-mod swf;
 mod text;
 
-pub use items::{ColumnChoice, DecimalMark, Items, Reading, Row, Unit};
-pub use placements::{OutputFormat, PlacementWriter};
-pub use swf::{JobLog, LoggedJob, Skip};
-pub use text::Text;
+pub use items::{
+    Axis, ColumnChoice, Content, DecimalMark, Format, Grouping, Inches, Items, Length, Loads,
+    Material, Purpose, Reading, Row, TIMES, Unit, flag,
+};
+pub use jobs::{JobLog, LoggedJob, Processors, Skip};
+pub use placements::{Columns, OutputFormat, Placed, PlacementWriter};
+pub use text::{Arrival, Text};
 
 /// Something wrong with a file.
 #[derive(Debug, thiserror::Error)]
@@ -22,6 +27,9 @@ pub enum Fault {
     /// Reading cannot go on without a guess.
     #[error("{0}")]
     File(String),
+    /// Nothing in the file looks like items with so many sides.
+    #[error("no items were found: give a header such as {:?}, or rows of numbers", usual_header(*.0))]
+    NoItems(usize),
     #[error(transparent)]
     Io(#[from] std::io::Error),
 }
@@ -33,6 +41,14 @@ impl Fault {
 
     fn file_at(line: u64, detail: impl std::fmt::Display) -> Self {
         Self::File(format!("line {line}: {detail}"))
+    }
+}
+
+fn usual_header(axes: usize) -> &'static str {
+    match axes {
+        1 => "length",
+        2 => "width,height",
+        _ => "length,width,height",
     }
 }
 

@@ -2,6 +2,8 @@
 
 use std::io::{self, Write};
 
+use serde::Serialize;
+
 use crate::wire::ItemView;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -12,36 +14,57 @@ pub enum OutputFormat {
     Jsonl,
 }
 
+/// What a CSV has besides an item's index, id and bin.
+#[derive(Clone, Copy)]
+pub struct Columns {
+    pub axes: usize,
+    pub weight: bool,
+    pub material: bool,
+    pub stock: bool,
+}
+
+/// A placed item, with what its bin is made of.
+#[derive(Serialize)]
+pub struct Placed<'a> {
+    #[serde(flatten)]
+    pub item: &'a ItemView,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub material: Option<&'a str>,
+}
+
 pub struct PlacementWriter<W> {
     out: W,
     format: OutputFormat,
-    /// Whether the CSV has a `weight` column.
-    weights: bool,
+    columns: Columns,
 }
 
 impl<W: Write> PlacementWriter<W> {
-    pub fn new(mut out: W, format: OutputFormat, axes: usize, weights: bool) -> io::Result<Self> {
+    pub fn new(mut out: W, format: OutputFormat, columns: Columns) -> io::Result<Self> {
         if format == OutputFormat::Csv {
-            let position = ["x", "y", "z"][..axes].join(",");
-            let size = ["size_x", "size_y", "size_z"][..axes].join(",");
-            writeln!(
-                out,
-                "index,id,bin,{position},{size}{}",
-                if weights { ",weight" } else { "" }
-            )?;
+            let mut names = vec!["index", "id", "bin"];
+            names.extend(&["x", "y", "z"][..columns.axes]);
+            names.extend(&["size_x", "size_y", "size_z"][..columns.axes]);
+            names.extend(columns.weight.then_some("weight"));
+            names.extend(columns.material.then_some("material"));
+            names.extend(columns.stock.then_some("stock"));
+            writeln!(out, "{}", names.join(","))?;
         }
-        Ok(Self { out, format, weights })
+        Ok(Self { out, format, columns })
     }
 
-    pub fn write(&mut self, item: &ItemView) -> io::Result<()> {
+    pub fn write(&mut self, placed: &Placed) -> io::Result<()> {
+        let &Placed { item, material } = placed;
         match self.format {
-            OutputFormat::Jsonl => serde_json::to_writer(&mut self.out, item)?,
+            OutputFormat::Jsonl => serde_json::to_writer(&mut self.out, placed)?,
             OutputFormat::Csv => {
                 let id = text_cell(item.id.as_deref().unwrap_or_default());
                 write!(self.out, "{},{id},{}", item.index, item.bin)?;
-                let weight = item.weight.iter().filter(|_| self.weights);
+                let weight = item.weight.iter().filter(|_| self.columns.weight);
                 for number in item.position.iter().chain(&item.size).chain(weight) {
                     write!(self.out, ",{number}")?;
+                }
+                for text in material.into_iter().chain(item.stock.as_deref()) {
+                    write!(self.out, ",{}", text_cell(text))?;
                 }
             }
         }

@@ -13,9 +13,18 @@ pub const MAX_RECORD_BYTES: usize = 1 << 16;
 const CHUNK_BYTES: usize = 1 << 16;
 const BYTE_ORDER_MARK: char = '\u{feff}';
 
+/// Whether a read may have to wait for whoever writes the bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Arrival {
+    Stored,
+    Piped,
+}
+
 /// It never waits for more input than it is asked for, so rows from a pipe are read as they arrive.
 pub struct Text {
     bytes: Box<dyn Read>,
+    arrival: Arrival,
+    has_ended: bool,
     /// Bytes that are read but not decoded: the start of a character, at the end of a chunk.
     undecoded: Vec<u8>,
     decoded: String,
@@ -31,6 +40,7 @@ impl Text {
     /// Windows-1252.
     pub fn new(
         bytes: impl Read + 'static,
+        arrival: Arrival,
         encoding: Option<&'static Encoding>,
     ) -> Result<Self, Fault> {
         let (mut start, mut bytes) = peek(bytes)?;
@@ -39,7 +49,7 @@ impl Text {
         }
         let marked = match start[..] {
             [b'P', b'K', 3, 4] | [0xd0, 0xcf, 0x11, 0xe0] => {
-                return Err(Fault::File("this is a workbook or an archive: save it as CSV".into()));
+                return Err(Fault::File("this is an archive, or a workbook that is old or has a password: save it as CSV".into()));
             }
             [0xef, 0xbb, 0xbf, ..] => Some(UTF_8),
             [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => Some(UTF_16LE),
@@ -52,6 +62,8 @@ impl Text {
         let (undecoded, decoded) = Default::default();
         Ok(Self {
             bytes,
+            arrival,
+            has_ended: false,
             undecoded,
             decoded,
             position: 0,
@@ -68,8 +80,28 @@ impl Text {
 
     /// The buffered text. It waits for more if there is none. It is empty at the end.
     pub(super) fn fill(&mut self) -> Result<&str, Fault> {
-        while self.position == self.decoded.len() && self.decode_chunk()? {}
-        Ok(&self.decoded[self.position..])
+        while self.position == self.decoded.len() && !self.has_ended {
+            self.decoded.clear();
+            self.position = 0;
+            self.decode_chunk()?;
+        }
+        Ok(self.buffered())
+    }
+
+    pub(super) fn buffered(&self) -> &str {
+        &self.decoded[self.position..]
+    }
+
+    /// Buffers the rest of the text, or about `max_bytes` of it. Returns whether that is all.
+    pub(super) fn buffer_all(&mut self, max_bytes: usize) -> Result<bool, Fault> {
+        while !self.has_ended && self.decoded.len() <= max_bytes {
+            self.decode_chunk()?;
+        }
+        Ok(self.has_ended)
+    }
+
+    pub(super) fn may_block(&self) -> bool {
+        self.arrival == Arrival::Piped && !self.has_ended
     }
 
     pub(super) fn peek(&mut self) -> Result<Option<char>, Fault> {
@@ -103,11 +135,14 @@ impl Text {
         Ok(Some((number, line)))
     }
 
-    /// Whether the buffer holds no whole line with a number, so that the next read may have to wait.
+    /// Whether a pipe has sent no further whole line with a number, so that the next read may wait.
     pub(super) fn is_drained(&self) -> bool {
-        let rest = &self.decoded[self.position..];
-        let number = rest.find(|c: char| c.is_ascii_digit());
-        !number.is_some_and(|at| rest[at..].contains(['\n', '}', ']']))
+        let rest = self.buffered();
+        let has_row = || {
+            rest.find(|c: char| c.is_ascii_digit())
+                .is_some_and(|at| rest[at..].contains(['\n', '}', ']']))
+        };
+        self.may_block() && !has_row()
     }
 
     /// What had to be assumed about the encoding, if anything.
@@ -119,27 +154,28 @@ impl Text {
         })
     }
 
-    /// Replaces the decoded text with the next piece. Returns whether there may be more.
-    fn decode_chunk(&mut self) -> Result<bool, Fault> {
+    /// Adds the next piece to the decoded text.
+    fn decode_chunk(&mut self) -> Result<(), Fault> {
         let mut bytes = std::mem::take(&mut self.undecoded);
-        let is_last = read_some(&mut self.bytes, &mut bytes, CHUNK_BYTES)? == 0;
-        self.decoded.clear();
-        self.position = 0;
+        self.has_ended = read_some(&mut self.bytes, &mut bytes, CHUNK_BYTES)? == 0;
         let mut pieces = bytes.utf8_chunks().peekable();
         while let Some(piece) = pieces.next() {
             self.push(piece.valid());
-            if !is_last && pieces.peek().is_none() {
+            if !self.has_ended && pieces.peek().is_none() {
                 self.undecoded = piece.invalid().to_vec();
             } else if !piece.invalid().is_empty() {
-                let line = || self.line + self.decoded.matches('\n').count() as u64;
+                let line = || self.line + self.buffered().matches('\n').count() as u64;
                 self.legacy_line = self.legacy_line.or_else(|| Some(line()));
                 self.push(&WINDOWS_1252.decode_without_bom_handling(piece.invalid()).0);
             }
         }
-        Ok(!is_last)
+        Ok(())
     }
 
     fn push(&mut self, text: &str) {
+        if !self.after_return && !['\r', '\0', BYTE_ORDER_MARK].iter().any(|&c| text.contains(c)) {
+            return self.decoded.push_str(text);
+        }
         for c in text.chars() {
             match c {
                 '\r' => self.decoded.push('\n'),
@@ -154,7 +190,7 @@ impl Text {
 }
 
 /// Up to four bytes from the start, and a reader that gives them again.
-fn peek(mut bytes: impl Read + 'static) -> Result<(Vec<u8>, Box<dyn Read>), Fault> {
+pub(super) fn peek(mut bytes: impl Read + 'static) -> Result<(Vec<u8>, Box<dyn Read>), Fault> {
     let mut start = Vec::new();
     while start.len() < 4
         && !start.ends_with(b"\n")
@@ -165,16 +201,16 @@ fn peek(mut bytes: impl Read + 'static) -> Result<(Vec<u8>, Box<dyn Read>), Faul
 
 /// Appends what one read gives.
 fn read_some(from: &mut impl Read, to: &mut Vec<u8>, most: usize) -> Result<usize, Fault> {
-    let before = to.len();
-    to.resize(before + most, 0);
+    let mut chunk = vec![0; most];
     let read = loop {
-        match from.read(&mut to[before..]) {
+        match from.read(&mut chunk) {
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
             read => break read,
         }
     };
-    to.truncate(before + read.as_ref().map_or(0, |&count| count));
-    read.map_err(classify_error)
+    let count = read.map_err(classify_error)?;
+    to.extend_from_slice(&chunk[..count]);
+    Ok(count)
 }
 
 /// The system's errors have a code. The others are the decompressor's.
@@ -203,7 +239,7 @@ mod tests {
     fn a_read_may_end_inside_a_character_or_a_line_end() {
         let utf16 = "\u{feff}é€\r\n\rz€".encode_utf16().flat_map(u16::to_be_bytes).collect();
         for bytes in ["\u{feff}é€\r\n\rz€".into(), b"\xe9\x80\r\n\rz\x80".to_vec(), utf16] {
-            let mut text = Text::new(ByteByByte(bytes.into_iter()), None).unwrap();
+            let mut text = Text::new(ByteByByte(bytes.into_iter()), Arrival::Piped, None).unwrap();
             let lines: Vec<_> = std::iter::from_fn(|| text.next_line().unwrap()).collect();
             assert_eq!(lines, [(1, "é€".into()), (2, String::new()), (3, "z€".into())]);
         }

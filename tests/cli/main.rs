@@ -7,7 +7,10 @@ mod common;
 mod compare;
 #[cfg(target_os = "linux")]
 mod jobs;
+mod lists;
+mod materials;
 mod pack;
 mod remote;
 mod replay;
 mod run;
+mod stock;

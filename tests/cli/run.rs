@@ -12,9 +12,23 @@ pub struct Ran {
     pub err: String,
 }
 
+/// Splits a line as a shell does, as far as single quotes and `\'` go.
+fn words(line: &str) -> Vec<String> {
+    let (mut words, mut is_quoted) = (vec![String::new()], false);
+    for c in line.replace(r"\'", "\0").chars() {
+        match c {
+            '\'' => is_quoted = !is_quoted,
+            _ if c.is_whitespace() && !is_quoted => words.push(String::new()),
+            _ => words.last_mut().unwrap().push(if c == '\0' { '\'' } else { c }),
+        }
+    }
+    words.retain(|word| !word.is_empty());
+    words
+}
+
 /// `line` is the arguments, with spaces between them.
 pub fn spawn(line: &str) -> Child {
-    let mut command = packline(&line.split_whitespace().collect::<Vec<_>>());
+    let mut command = packline(&words(line).iter().map(String::as_str).collect::<Vec<_>>());
     command.current_dir(env!("CARGO_MANIFEST_DIR")).env("NO_PROXY", "127.0.0.1");
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
 }
@@ -45,6 +59,13 @@ impl Ran {
     pub fn says(&self, words: &str) -> &Self {
         assert!(self.err.contains(words), "no {words:?} in {}", self.err);
         self
+    }
+
+    /// The flags that the messages offer, between backticks.
+    pub fn offers(&self) -> Vec<&str> {
+        let mut offers: Vec<_> = self.err.split('`').skip(1).step_by(2).collect();
+        offers.dedup();
+        offers
     }
 
     pub fn json(&self) -> Value {

@@ -1,6 +1,7 @@
 //! Packing in this process. It takes the same steps as a session, but keeps no list of the items.
 
-use std::path::Path;
+use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::pictures::Pictures;
 use super::{Listed, Origin, Outcome, Placer, Results};
@@ -14,13 +15,17 @@ pub struct Local {
     packer: Packer,
     placed: u64,
     pictures: Option<Pictures>,
+    /// The stock of each bin, if there is a stock.
+    stock: BTreeMap<u64, Arc<str>>,
 }
 
 impl Local {
-    pub fn new(request: &SessionRequest, pictures: Option<&Path>) -> Result<Self, Failure> {
+    /// With `drawn_as`, it keeps the bins for the pictures of that material.
+    pub fn new(request: &SessionRequest, drawn_as: Option<usize>) -> Result<Self, Failure> {
         let settings = PackingSettings::new(request).map_err(Failure::usage)?;
         let packer = settings.packer().map_err(Failure::usage)?;
-        Ok(Self { settings, packer, placed: 0, pictures: pictures.map(Pictures::new).transpose()? })
+        let pictures = drawn_as.map(|material| Pictures::new(settings.clone(), material));
+        Ok(Self { settings, packer, placed: 0, pictures, stock: BTreeMap::new() })
     }
 
     fn decide(&mut self, request: &ItemRequest) -> Result<PlacedItem, Refusal> {
@@ -32,8 +37,15 @@ impl Local {
         Ok(PlacedItem { id: request.id.clone(), item, placement })
     }
 
-    fn report(&mut self, placed: PlacedItem, results: &mut Results) -> Result<(), Failure> {
-        results.placed(&self.settings.item_view(self.placed, &placed))?;
+    fn report(
+        &mut self,
+        origin: Origin,
+        placed: PlacedItem,
+        results: &mut Results,
+    ) -> Result<(), Failure> {
+        let view = self.settings.item_view(self.placed, &placed);
+        results.placed(origin, &view)?;
+        self.stock.extend(view.stock.map(|stock| (view.bin, stock)));
         if let Some(pictures) = &mut self.pictures {
             pictures.add(self.placed, placed);
         }
@@ -43,14 +55,6 @@ impl Local {
 }
 
 impl Placer for Local {
-    fn axes(&self) -> usize {
-        self.settings.model.container.axes()
-    }
-
-    fn limits_weight(&self) -> bool {
-        self.settings.model.rules.max_weight.is_some()
-    }
-
     fn place(
         &mut self,
         origin: Origin,
@@ -58,7 +62,7 @@ impl Placer for Local {
         results: &mut Results,
     ) -> Result<(), Failure> {
         match self.decide(item) {
-            Ok(placed) => self.report(placed, results)?,
+            Ok(placed) => self.report(origin, placed, results)?,
             Err(refusal) => results.refused(origin, &refusal.detail),
         }
         Ok(())
@@ -82,14 +86,16 @@ impl Placer for Local {
             }
         }
         reordered.placed().try_for_each(|(index, placement)| {
-            let id = readable[index].1.id.clone();
-            self.report(PlacedItem { id, item: items[index], placement }, results)
+            let (origin, request) = readable[index];
+            self.report(
+                *origin,
+                PlacedItem { id: request.id.clone(), item: items[index], placement },
+                results,
+            )
         })
     }
 
     fn finish(&mut self) -> Result<Outcome, Failure> {
-        let drawn =
-            self.pictures.take().map(|pictures| pictures.write(&self.settings)).transpose()?;
         Ok(Outcome {
             kind: self.settings.kind(),
             stats: self.settings.stats_view(self.packer.stats()),
@@ -97,7 +103,9 @@ impl Placer for Local {
                 .packer
                 .guarantee()
                 .map(|guarantee| self.settings.guarantee_view(guarantee)),
-            notes: drawn.map(|drawn| ("pictures", drawn)).into_iter().collect(),
+            stock: std::mem::take(&mut self.stock).into_values().collect(),
+            pictures: self.pictures.take(),
+            notes: Vec::new(),
         })
     }
 }

@@ -2,44 +2,52 @@
 
 mod ids;
 mod local;
+mod materials;
 mod pictures;
 mod remote;
 mod results;
+mod rows;
+mod server;
+mod summary;
 
-use std::iter::repeat_n;
 use std::path::PathBuf;
 use std::rc::Rc;
 
 use clap::builder::PossibleValuesParser;
 
-use self::local::Local;
-use self::remote::Remote;
-use self::results::{Outcome, Results};
+use self::materials::{Destination, Materials};
+use self::results::Results;
+use self::rows::{feed, read_all};
+use self::server::Server;
+use self::summary::Outcome;
 use super::Failure;
 use super::client::Client;
-use super::item_args::{FileArgs, SettingsArgs};
-use crate::formats::{Items, OutputFormat, Row};
+use super::file_args::FileArgs;
+use super::item_args::SettingsArgs;
+use super::list::List;
+use super::supply::Supply;
+use crate::formats::{Columns, OutputFormat};
 use crate::packing::Algorithm;
-use crate::session::check_session_id;
-use crate::wire::{ItemRequest, SessionRequest};
+use crate::wire::{ItemRequest, Kind, SessionRequest};
 
 const EXAMPLES: &str = "\
 Examples:
   packline pack parts.csv --container 2440x1220 --rotate any --gap 3 --reorder --svg sheets
+  packline pack parts.xlsx --stock 2440x1220 --stock 1200x600:2:0 --gap 3 --guillotine --plan plan.html
   packline pack parcels.csv --container 120x80x160 --rotate upright --support 0.75 --reorder
   tail -f orders.jsonl | packline pack - --container 6000 --output jsonl
   packline pack parts.csv --container 2440x1220 --server http://127.0.0.1:8080 --session kitchen";
 
 /// Place the items of a file, and print where each goes
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES, mut_arg("container", |arg| arg.required_unless_present("server")))]
+#[command(after_help = EXAMPLES)]
 pub struct Args {
     #[command(flatten)]
     settings: SettingsArgs,
     #[command(flatten)]
     file: FileArgs,
     /// `packline compare` tries every one that suits [default: adaptive]
-    #[arg(long, requires = "container", value_name = "NAME")]
+    #[arg(long, value_name = "NAME")]
     #[arg(value_parser = PossibleValuesParser::new(Algorithm::ALL.iter().map(|algorithm| algorithm.name())))]
     algorithm: Option<String>,
     /// Reads the whole list first, and chooses the order and the places together to save bins
@@ -51,11 +59,14 @@ pub struct Args {
     /// Draws each bin into this folder
     #[arg(long, value_name = "DIR", conflicts_with = "server")]
     svg: Option<PathBuf>,
+    /// Writes a plan to print, as HTML: the stock to fetch, and each bin with its cuts or its order of loading
+    #[arg(long, value_name = "FILE", conflicts_with = "server")]
+    plan: Option<PathBuf>,
 
     /// Sends the items to this server; running it again places nothing twice
     #[arg(long, help_heading = SERVER, value_name = "URL", requires = "session")]
     server: Option<String>,
-    /// The session that takes them; with --container it is created if need be
+    /// The session that takes them; with --container or --stock it is created if need be
     #[arg(long, help_heading = SERVER, value_name = "ID", requires = "server")]
     session: Option<String>,
     /// A write token, if the server asks for one
@@ -66,9 +77,6 @@ pub struct Args {
     id_prefix: Option<String>,
 }
 
-/// The longest list that `--reorder` holds in memory.
-const MAX_REORDERED: u64 = 1_000_000;
-
 const SERVER: &str = "Packing on a server";
 
 /// Where an item is in the file.
@@ -77,16 +85,15 @@ struct Origin {
     /// Counts rows, since one line of JSON may hold many.
     row: u64,
     line: u64,
+    /// A position in the file's materials.
+    material: usize,
 }
 
 /// An item of a whole list. Those of one row share their request.
 type Listed = (Origin, Rc<ItemRequest>);
 
-/// What places the items.
+/// What places the items of one material.
 trait Placer {
-    /// How many sides an item has.
-    fn axes(&self) -> usize;
-    fn limits_weight(&self) -> bool;
     /// Reports the result to `results`, either now or at the next `flush`.
     fn place(
         &mut self,
@@ -103,67 +110,75 @@ trait Placer {
 }
 
 pub fn run(args: &Args) -> Result<(), Failure> {
-    let mut placer = placer(args)?;
-    let (source, mut items) = args.file.open(placer.axes())?;
-    let mut results = Results::new(source, args.output, placer.axes(), placer.limits_weight())?;
+    let supply = Supply::of_flags(&args.settings, &args.file, args.algorithm.clone())?;
+    if args.plan.is_some() && supply.settings.kind == Some(Kind::Strip) {
+        return Err(Failure::usage("--plan is for bins: draw a strip with --svg"));
+    }
+    // So that a bad folder is known before any work is done.
+    if let Some(folder) = &args.svg {
+        std::fs::create_dir_all(folder).map_err(|error| Failure::writing(folder, &error))?;
+    }
+    let (destination, supply, without_bins) = destination(args, supply)?;
+    let (source, mut list) = List::open(&args.file, supply, without_bins)?;
+    // Here a spare column costs nothing, while on a server it would give the session another name.
+    list.names_materials |= args.server.is_none() && list.items.may_have_more_materials();
+    let mut materials = Materials::open(destination, &list)?;
+    let columns = Columns {
+        axes: list.supply.axes(),
+        weight: list.supply.settings.max_weight.is_some(),
+        material: list.names_materials,
+        stock: list.supply.has_stock(),
+    };
+    let mut results = Results::new(source, args.output, columns)?;
     let fed = if args.reorder {
-        read_all(&mut items, &mut results).and_then(|list| placer.reorder(&list, &mut results))
+        read_all(&mut list, &mut materials, &mut results)
+            .and_then(|lists| materials.reorder(&lists, &mut results))
     } else {
-        feed(&mut items, &mut *placer, &mut results)
+        feed(&mut list, &mut materials, &mut results)
     };
     // Items that were placed before a failure stay placed, so they are written out.
-    let flushed = placer.flush(&mut results).and(results.flush());
+    let flushed = materials.flush(&mut results).and(results.flush());
     fed.and(flushed)?;
-    results.finish(items.notes(), placer.finish()?, args.reorder)
+    let mut outcomes = materials.finish()?;
+    draw(args, &list, &mut outcomes, results.source.bad_rows)?;
+    results.finish(&list, outcomes, args.reorder)
 }
 
-fn placer(args: &Args) -> Result<Box<dyn Placer>, Failure> {
-    let (id, algorithm) = (args.session.clone(), args.algorithm.clone());
-    let request =
-        args.settings.request().map(|request| SessionRequest { id, algorithm, ..request });
-    let (Some(server), Some(session)) = (&args.server, &args.session) else {
-        return Ok(Box::new(Local::new(&request.unwrap_or_default(), args.svg.as_deref())?));
+fn draw(
+    args: &Args,
+    list: &List,
+    outcomes: &mut [Option<Outcome>],
+    bad_rows: u64,
+) -> Result<(), Failure> {
+    for Outcome { pictures, notes, .. } in outcomes.iter_mut().flatten() {
+        if let Some((pictures, folder)) = pictures.as_ref().zip(args.svg.as_ref()) {
+            notes.push(("pictures", pictures.write(folder, list)?));
+        }
+    }
+    let Some(path) = &args.plan else { return Ok(()) };
+    let all: Vec<_> =
+        outcomes.iter().flatten().filter_map(|outcome| outcome.pictures.as_ref()).collect();
+    pictures::write_plan(path, &args.file.name(), &all, list, bad_rows)
+}
+
+/// Where the items go, the bins that they have there, and the failure if no bins turn up.
+fn destination(args: &Args, supply: Supply) -> Result<(Destination, Supply, Failure), Failure> {
+    let (Some(url), Some(session)) = (&args.server, &args.session) else {
+        return Ok((
+            Destination::Here { draws: args.svg.is_some() || args.plan.is_some() },
+            supply,
+            List::needs_a_container(),
+        ));
     };
-    check_session_id(session).map_err(|refusal| Failure::usage(format!("--session: {refusal}")))?;
-    let client = Client::new(server, args.token.as_deref())?;
-    let naming = (args.id_prefix.clone(), &*args.file.name());
-    Ok(Box::new(Remote::open(client, session, request.as_ref(), naming)?))
-}
-
-fn feed(items: &mut Items, placer: &mut dyn Placer, results: &mut Results) -> Result<(), Failure> {
-    for row in 0.. {
-        if items.may_wait() {
-            placer.flush(results)?;
-            results.flush()?;
-        }
-        match items.next_row() {
-            Ok(Some(Row { line, item, quantity })) => {
-                (0..quantity)
-                    .try_for_each(|_| placer.place(Origin { row, line }, &item, results))?;
-            }
-            Ok(None) => break,
-            Err(fault) => results.source.report(fault)?,
-        }
+    let client = Client::new(url, args.token.as_deref())?;
+    let mut server = Server::new(client, session, args.id_prefix.clone(), args.file.name())?;
+    let as_json = |settings: &SessionRequest| serde_json::to_string(settings).ok();
+    if supply.has_stock() || as_json(&supply.settings) != as_json(&SessionRequest::default()) {
+        return Ok((Destination::Server(Box::new(server)), supply, List::needs_a_container()));
     }
-    Ok(())
-}
-
-fn read_all(items: &mut Items, results: &mut Results) -> Result<Vec<Listed>, Failure> {
-    let mut list = Vec::new();
-    for row in 0.. {
-        match items.next_row() {
-            Ok(Some(Row { line, item, quantity })) => {
-                if quantity > MAX_REORDERED - list.len() as u64 {
-                    return Err(Failure::usage(format!(
-                        "at line {line} the list passes {MAX_REORDERED} items, the most that \
-                         --reorder takes: split it, or leave --reorder out"
-                    )));
-                }
-                list.extend(repeat_n((Origin { row, line }, Rc::new(item)), quantity as usize));
-            }
-            Ok(None) => break,
-            Err(fault) => results.source.report(fault)?,
-        }
-    }
-    Ok(list)
+    let (supply, without_bins) = match server.existing_settings()? {
+        Ok(settings) => (supply.of_session(settings), List::needs_a_container()),
+        Err(missing) => (supply, missing),
+    };
+    Ok((Destination::Server(Box::new(server)), supply, without_bins))
 }

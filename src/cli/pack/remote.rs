@@ -2,18 +2,16 @@
 
 use std::sync::Arc;
 
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::ids::{Comparison, Ids};
+use super::ids::Ids;
+use super::server::explain;
 use super::{Listed, Origin, Outcome, Placer, Results};
 use crate::cli::Failure;
-use crate::cli::client::{self, Cause, Client, Problem};
+use crate::cli::client::{Client, Problem};
 use crate::cli::console::count;
-use crate::exact::Decimal;
-use crate::session::PackingSettings;
-use crate::wire::{
-    GuaranteeView, ItemRequest, ItemView, Kind, PackingStats, Page, Rotate, SessionRequest,
-};
+use crate::wire::{GuaranteeView, ItemRequest, ItemView, Kind, PackingStats, Page};
 
 const BATCH_ITEMS: usize = 1_000;
 /// The most that a server takes in one batch.
@@ -21,9 +19,8 @@ const REORDERED_ITEMS: usize = 10_000;
 
 pub struct Remote {
     client: Client,
-    path: String,
-    settings: Settings,
-    axes: usize,
+    session: String,
+    kind: Kind,
     ids: Ids,
     batch: Batch,
     /// For each item of the batch, where it is in the file and its id there.
@@ -32,30 +29,8 @@ pub struct Remote {
 }
 
 #[derive(Deserialize)]
-struct Settings {
-    kind: Kind,
-    container: Vec<Decimal>,
-    max_height: Option<Decimal>,
-    resolution: Option<Decimal>,
-    rotate: Option<Rotate>,
-    max_weight: Option<Decimal>,
-}
-
-impl Settings {
-    /// The session's container and grids. Its algorithm and other rules do not matter to a client.
-    fn grids(&self) -> Result<PackingSettings, Failure> {
-        let &Self { kind, max_height, resolution, max_weight, .. } = self;
-        let (kind, container) = (Some(kind), self.container.clone());
-        let grids = SessionRequest {
-            kind,
-            container,
-            max_height,
-            resolution,
-            max_weight,
-            ..SessionRequest::default()
-        };
-        PackingSettings::new(&grids).map_err(Failure::failed)
-    }
+struct Bin {
+    stock: Option<Arc<str>>,
 }
 
 #[derive(Deserialize)]
@@ -85,45 +60,16 @@ struct Answer {
 }
 
 impl Remote {
-    /// With a `request`, the session is created, or checked to have those settings.
+    /// Reads the session's items first, so that none is placed twice.
     pub fn open(
         client: Client,
-        session: &str,
-        request: Option<&SessionRequest>,
-        (id_prefix, file_name): (Option<String>, &str),
+        session: String,
+        kind: Kind,
+        mut ids: Ids,
     ) -> Result<Self, Failure> {
-        let path = format!("/v1/sessions/{session}");
-        let settings: Settings = match request {
-            Some(request) => client.post("/v1/sessions", request),
-            None => client.get(&path),
-        }
-        .map_err(explain)?;
-        if settings.kind == Kind::Mesh {
-            let kind = settings.kind.name();
-            return Err(Failure::usage(format!(
-                "session {session:?} is a {kind}, which takes no items: name another"
-            )));
-        }
-        let PackingSettings { model, lengths, weights, .. } = settings.grids()?;
-        let rotate = settings.rotate.unwrap_or(Rotate::None);
-        let mut ids = Ids::new(id_prefix, file_name, Comparison { lengths, weights, rotate });
-        let mut cursor = Some(String::new());
-        while let Some(after) = cursor {
-            let page: Page<ItemView> =
-                client.get(&format!("{path}/items?limit={BATCH_ITEMS}{after}")).map_err(explain)?;
-            page.data.into_iter().for_each(|item| ids.note(item));
-            cursor = page.next.map(|next| format!("&after={next}"));
-        }
-        Ok(Self {
-            client,
-            path,
-            settings,
-            axes: model.container.axes(),
-            ids,
-            batch: Batch::default(),
-            origins: Vec::new(),
-            already_placed: 0,
-        })
+        for_each(&client, &session, "items", |item: ItemView| ids.note(item))?;
+        let (batch, origins) = Default::default();
+        Ok(Self { client, session, kind, ids, batch, origins, already_placed: 0 })
     }
 
     fn add_to_batch(&mut self, origin: Origin, item: &ItemRequest) {
@@ -132,28 +78,24 @@ impl Remote {
     }
 }
 
-fn explain(client::Error { cause, message }: client::Error) -> Failure {
-    match cause {
-        Cause::Unavailable => {
-            Failure::failed(format!("{message}; run this again, and nothing is placed twice"))
-        }
-        Cause::Refused(404) => {
-            Failure::failed(format!("{message} (with --container, a missing session is created)"))
-        }
-        Cause::Refused(409 | 422) => Failure::Usage(message),
-        Cause::Refused(_) | Cause::WrongServer => Failure::Failed(message),
+/// Goes through all pages of one of a session's lists.
+fn for_each<T: DeserializeOwned>(
+    client: &Client,
+    session: &str,
+    list: &str,
+    mut take: impl FnMut(T),
+) -> Result<(), Failure> {
+    let mut cursor = Some(String::new());
+    while let Some(after) = cursor {
+        let path = format!("/v1/sessions/{session}/{list}?limit={BATCH_ITEMS}{after}");
+        let page: Page<T> = client.get(&path).map_err(explain)?;
+        page.data.into_iter().for_each(&mut take);
+        cursor = page.next.map(|next| format!("&after={next}"));
     }
+    Ok(())
 }
 
 impl Placer for Remote {
-    fn axes(&self) -> usize {
-        self.axes
-    }
-
-    fn limits_weight(&self) -> bool {
-        self.settings.max_weight.is_some()
-    }
-
     fn place(
         &mut self,
         origin: Origin,
@@ -184,8 +126,8 @@ impl Placer for Remote {
         if origins.is_empty() {
             return Ok(());
         }
-        let answers: Answers =
-            self.client.post(&format!("{}/items/batch", self.path), &batch).map_err(explain)?;
+        let path = format!("/v1/sessions/{}/items/batch", self.session);
+        let answers: Answers = self.client.post(&path, &batch).map_err(explain)?;
         let mut answers = answers.results.into_iter();
         let mut answered: Vec<_> = origins.into_iter().map(|sent| (sent, answers.next())).collect();
         if batch.reorder {
@@ -197,7 +139,7 @@ impl Placer for Remote {
             match answer {
                 Some(Answer { status, item: Some(item), .. }) => {
                     self.already_placed += u64::from(status == 200);
-                    results.placed(&ItemView { id, ..item })?;
+                    results.placed(origin, &ItemView { id, ..item })?;
                 }
                 // The row is not at fault, and every later row would get the same answer.
                 Some(Answer { status, problem: Some(Problem { code, detail }), .. })
@@ -224,15 +166,22 @@ impl Placer for Remote {
     }
 
     fn finish(&mut self) -> Result<Outcome, Failure> {
-        let Totals { stats, guarantee } = self.client.get(&self.path).map_err(explain)?;
-        let mut session = format!("holds {}", count(stats.items, "item"));
+        let path = format!("/v1/sessions/{}", self.session);
+        let Totals { stats, guarantee } = self.client.get(&path).map_err(explain)?;
+        let mut stock = Vec::new();
+        if stats.cost.is_some() {
+            for_each(&self.client, &self.session, "bins", |bin: Bin| stock.extend(bin.stock))?;
+        }
+        let mut session = format!("{} holds {}", self.session, count(stats.items, "item"));
         if self.already_placed > 0 {
             let before = self.already_placed;
             session +=
                 &format!("; it had {before} of these already (--id-prefix sends them as new)");
         }
         Ok(Outcome {
-            kind: self.settings.kind,
+            kind: self.kind,
+            stock,
+            pictures: None,
             stats,
             guarantee,
             notes: vec![("session", session)],

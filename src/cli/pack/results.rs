@@ -1,46 +1,61 @@
-//! What `pack` prints: placements, refusals and the summary.
+//! What `pack` prints while it works: placements and refusals.
 
 use super::Origin;
+use super::summary::{self, Outcome, Tally};
 use crate::cli::Failure;
-use crate::cli::console::{Output, count, facts, percent, tell};
+use crate::cli::console::{Output, count, tell};
+use crate::cli::list::List;
 use crate::cli::source::Source;
-use crate::formats::{OutputFormat, PlacementWriter};
-use crate::wire::{GuaranteeView, ItemView, Kind, PackingStats};
-
-/// The totals of a packing at the end.
-pub struct Outcome {
-    pub kind: Kind,
-    pub stats: PackingStats,
-    pub guarantee: Option<GuaranteeView>,
-    /// Further lines for the summary.
-    pub notes: Vec<(&'static str, String)>,
-}
+use crate::formats::{Columns, OutputFormat, Placed, PlacementWriter};
+use crate::wire::ItemView;
 
 pub struct Results {
     pub source: Source,
     writer: PlacementWriter<Output>,
+    names_materials: bool,
+    /// One for each material.
+    tallies: Vec<Tally>,
     placed: u64,
-    refused: u64,
     last_refused: Option<Origin>,
 }
 
 impl Results {
-    pub fn new(
-        source: Source,
-        format: OutputFormat,
-        axes: usize,
-        weights: bool,
-    ) -> Result<Self, Failure> {
-        let writer = PlacementWriter::new(Output::new(source.bar.clone()), format, axes, weights);
-        Ok(Self { source, writer: writer?, placed: 0, refused: 0, last_refused: None })
+    pub fn new(source: Source, format: OutputFormat, columns: Columns) -> Result<Self, Failure> {
+        let writer = PlacementWriter::new(Output::new(source.bar.clone()), format, columns)?;
+        let names_materials = columns.material;
+        Ok(Self {
+            source,
+            writer,
+            names_materials,
+            tallies: Vec::new(),
+            placed: 0,
+            last_refused: None,
+        })
     }
 
-    pub fn placed(&mut self, item: &ItemView) -> Result<(), Failure> {
+    /// Makes ready for items of the list's first so many materials.
+    pub fn know_materials(&mut self, list: &List, materials: usize) {
+        let new = self.tallies.len()..materials;
+        self.tallies.extend(new.map(|at| Tally {
+            material: list.material(at),
+            placed: 0,
+            refused: 0,
+        }));
+    }
+
+    pub fn material(&self, origin: Origin) -> &str {
+        &self.tallies[origin.material].material
+    }
+
+    pub fn placed(&mut self, origin: Origin, item: &ItemView) -> Result<(), Failure> {
         self.placed += 1;
         if self.placed.is_multiple_of(256) {
             self.source.bar.set_message(count(self.placed, "item"));
         }
-        self.writer.write(item).map_err(Failure::from)
+        let tally = &mut self.tallies[origin.material];
+        tally.placed += 1;
+        let material = self.names_materials.then_some(tally.material.as_str());
+        self.writer.write(&Placed { item, material }).map_err(Failure::from)
     }
 
     /// Starts the bar again for a search, and returns what tells it the share that is done.
@@ -61,7 +76,7 @@ impl Results {
 
     /// A row is reported once, however many of its items are refused.
     pub fn refused(&mut self, origin: Origin, detail: &str) {
-        self.refused += 1;
+        self.tallies[origin.material].refused += 1;
         if self.last_refused.replace(origin) != Some(origin) {
             self.source.reject(origin.line, detail);
         }
@@ -71,44 +86,17 @@ impl Results {
         self.writer.flush().map_err(Failure::from)
     }
 
+    /// Prints the summary. `outcomes` has an entry for each material, and None for one with no stock.
     pub fn finish(
-        self,
-        mut lines: Vec<(&'static str, String)>,
-        outcome: Outcome,
+        mut self,
+        list: &List,
+        outcomes: Vec<Option<Outcome>>,
         is_reordered: bool,
     ) -> Result<(), Failure> {
-        let Outcome { kind, stats, guarantee, notes } = outcome;
-        let refused =
-            if self.refused > 0 { format!(", {} refused", self.refused) } else { String::new() };
-        let guarantee =
-            guarantee.map(|bound| format!("used ≤ {} × optimum + {}", bound.ratio, bound.additive));
-        lines.push(("items", format!("{} placed{refused}", self.placed)));
-        lines.extend(notes);
-        lines.extend([
-            (if kind == Kind::Strip { "height used" } else { "bins used" }, stats.used.to_string()),
-            ("fill", percent(stats.fill.to_float())),
-            ("lower bound", stats.lower_bound.to_string()),
-            (
-                "guarantee",
-                guarantee.unwrap_or_else(|| "none is proved for these settings".to_owned()),
-            ),
-        ]);
-        // On a server, the totals may be of other items too.
-        if !is_reordered && stats.items == self.placed {
-            lines.extend(saving(kind, &stats).map(|saving| ("hint", saving)));
-        }
+        self.know_materials(list, outcomes.len());
+        let parts: Vec<_> = self.tallies.into_iter().zip(outcomes).collect();
         self.source.bar.finish_and_clear();
-        tell(&self.source.bar, facts(&lines));
+        tell(&self.source.bar, summary::text(list.notes(), &parts, is_reordered));
         self.source.result()
     }
-}
-
-/// What `--reorder` could save at most, if anything.
-fn saving(kind: Kind, stats: &PackingStats) -> Option<String> {
-    let most = match (kind, stats.used.whole(), stats.lower_bound.whole()) {
-        _ if stats.used == stats.lower_bound => return None,
-        (Kind::Bins, Some(used), Some(least)) => format!("up to {}", count(used - least, "bin")),
-        _ => "some height".to_owned(),
-    };
-    Some(format!("if the order is free, --reorder may save {most}"))
 }

@@ -13,11 +13,11 @@ use strum::VariantArray;
 use self::report::Report;
 use self::simulation::{JobKind, Simulation};
 use super::Failure;
-use super::console::{count, progress_bar};
+use super::console::{count, facts, note, progress_bar};
 use super::item_args::Sides;
 use super::source::Source;
 use crate::exact::Grid;
-use crate::formats::{Fault, JobLog, Skip};
+use crate::formats::{JobLog, Processors, Skip, Text};
 use crate::mesh::Millis;
 use crate::mesh::model::{Algorithm, Settings};
 use crate::mesh::topology::{Demand, Topology};
@@ -32,13 +32,14 @@ const EXAMPLES: &str = "\
 Examples:
   packline replay jobs.swf --mesh 8x8
   packline replay KTH-SP2-1996-2.1-cln.swf.gz --mesh 10x10 --movable --json --svg schedule.svg
+  sacct -aXP -S now-30days -o JobID,Submit,Start,End,NNodes,Timelimit | packline replay - --mesh 256
   packline replay jobs.swf --mesh 4x4x4 --wrap --algorithm flexible --slack 10m";
 
 /// Play a job log through the mesh scheduler, and print the waits
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// A log in the Standard Workload Format, plain or gzipped; - for standard input
+    /// A log in the Standard Workload Format, the output of sacct, or a Batsim workload; - for standard input
     log: PathBuf,
     /// The mesh's one, two or three sides, such as 25x16 or 8x8x8
     #[arg(long, value_name = "SIDES", value_parser = mesh)]
@@ -58,6 +59,12 @@ pub struct Args {
     /// Pulls waiting jobs forward when others end before the time they requested
     #[arg(long)]
     movable: bool,
+    /// Keeps the jobs of sacct's output where they were booked; without it they are movable, as in Slurm
+    #[arg(long, conflicts_with = "movable")]
+    fixed: bool,
+    /// What a processor of the mesh stands for in sacct's output [default: nodes]
+    #[arg(long, value_name = "WHAT")]
+    processors: Option<Processors>,
     /// Prints JSON in place of the table
     #[arg(long)]
     json: bool,
@@ -84,13 +91,15 @@ fn slack(text: &str) -> Result<Millis, String> {
 }
 
 impl Args {
-    fn simulation(&self) -> Result<Simulation, Failure> {
+    fn simulation(&self, is_from_slurm: bool) -> Result<Simulation, Failure> {
         let sides = self.mesh.sides();
         let mesh = Topology::new(sides, &vec![self.wrap; sides.len()]).map_err(Failure::usage)?;
         let (algorithm, slack) = (self.algorithm, self.slack.unwrap_or(0));
         let settings = Settings { algorithm, slack, ..Settings::default() };
         let jobs = JobKind {
-            movable: self.movable || algorithm == Algorithm::Flexible,
+            movable: self.movable
+                || (is_from_slurm && !self.fixed)
+                || algorithm == Algorithm::Flexible,
             demand: if self.scattered { Demand::Scattered } else { Demand::Count },
         };
         let keep = if self.svg.is_some() { MAX_DRAWN_JOBS } else { 0 };
@@ -99,16 +108,22 @@ impl Args {
 }
 
 pub fn run(args: &Args) -> Result<(), Failure> {
-    let mut simulation = args.simulation()?;
-    let (mut source, text) = Source::open(&args.log, None)?;
-    let skipped = play(JobLog::new(text), &mut simulation, &mut source)?;
+    // So that a wrong setting is known before standard input is waited for.
+    args.simulation(false)?;
+    let (mut source, bytes, arrival) = Source::open(&args.log)?;
+    let log = Text::new(bytes, arrival, None).and_then(|text| JobLog::open(text, args.processors));
+    let log = log.map_err(|fault| source.failure(fault))?;
+    let mut simulation = args.simulation(log.is_from_slurm())?;
+    let movable =
+        if log.is_from_slurm() && !args.fixed { "; jobs are movable, as in Slurm" } else { "" };
+    let reading = log.note().map(|note| facts(&[("read as", format!("{note}{movable}"))]));
+    let skipped = play(log, &mut simulation, &mut source)?;
 
     let report = Report::new(&simulation, &skipped);
     if report.jobs_in_the_log() == 0 {
-        let hint =
-            "no jobs were found: give a log in the Standard Workload Format, with 18 numbers a job";
-        return Err(source.failure(Fault::File(hint.to_owned())));
+        return Err(source.failure(JobLog::nothing_found()));
     }
+    reading.into_iter().for_each(note);
     if let Some(path) = &args.svg {
         draw(&simulation, path)?;
     }

@@ -1,10 +1,11 @@
 //! Finds a table's separator and layout in its first lines.
 
 use super::cells::{SEPARATORS, split};
-use super::heading::{ColumnChoice, Heading, Role};
-use super::layout::Layout;
+use super::heading::Heading;
+use super::layout::{BY_AXIS, Layout};
 use super::number::{TIMES, is_number};
-use super::{DecimalMark, Fault, Reading};
+use super::role::Role;
+use super::{ColumnChoice, DecimalMark, Reading, inches};
 
 /// What a line at the top of a table turns out to be.
 pub enum Top {
@@ -12,7 +13,7 @@ pub enum Top {
     /// The first row of a table that may have no header.
     Data(char, Result<Layout, String>),
     /// A header that names sides, but not the ones that are needed.
-    WrongHeader(String),
+    WrongHeader(char, String),
     Other,
 }
 
@@ -22,24 +23,35 @@ pub fn declared_separator(line: &str) -> Option<char> {
     line.get(..4).filter(|start| start.eq_ignore_ascii_case("sep=")).and(line.chars().nth(4))
 }
 
+/// The cells of a line that is not yet known to be a header or a row.
+pub fn cells_of(line: &str, separator: char) -> Option<Vec<String>> {
+    let mut cells = split(line, separator).ok()?;
+    if separator == ' ' {
+        inches::join_parts(&mut cells);
+    }
+    Some(cells)
+}
+
 pub fn classify(line: &str, separator: Option<char>, reading: &Reading) -> Top {
     let separators = separator.map_or(SEPARATORS.to_vec(), |separator| vec![separator]);
     let mut splits: Vec<_> = separators
         .into_iter()
         .filter(|&candidate| separator.is_some() || candidate == '\t' || line.contains(candidate))
-        .filter_map(|separator| Some((separator, split(line, separator).ok()?)))
+        .filter_map(|separator| Some((separator, cells_of(line, separator)?)))
         .collect();
     // Spaces separate cells only if nothing else does. A line with no separator is one column.
     if splits.iter().any(|(separator, cells)| *separator != ' ' && cells.len() > 1) {
         splits.retain(|(separator, cells)| *separator != ' ' && cells.len() > 1);
     }
 
-    let by_position = reading.columns.iter().any(|choice| matches!(choice, ColumnChoice::Next(_)));
+    let by_position = reading.has_columns_by_position();
     let mut found = Top::Other;
     for (separator, cells) in splits {
         let numbers = cells.iter().filter(|cell| is_number(cell)).count();
         let marks_a_header = |cell: &String| {
-            Heading::new(cell).role.is_some_and(|role| role <= Role::Size || role == Role::Quantity)
+            Heading::new(cell)
+                .role
+                .is_some_and(|role| role.is_side() || role.kind() == Role::Quantity)
         };
         let is_title = separator == ' '
             && numbers == 0
@@ -50,10 +62,10 @@ pub fn classify(line: &str, separator: Option<char>, reading: &Reading) -> Top {
             && may_be_header
             && numbers < reading.axes.max(cells.len().div_ceil(2))
         {
-            match Layout::named(&cells, &reading.columns, reading.axes) {
+            match Layout::named(&cells, reading) {
                 Ok(layout) => return Top::Header(separator, layout),
                 Err(complaint) if matches!(found, Top::Other) && numbers == 0 => {
-                    found = Top::WrongHeader(complaint)
+                    found = Top::WrongHeader(separator, complaint)
                 }
                 Err(_) => {}
             }
@@ -87,19 +99,10 @@ fn data(separator: char, cells: &[String], reading: &Reading) -> Top {
             return data('\t', &[cells.join(",")], reading);
         }
         if numbers > axes {
-            let sides = ["x", "x,y", "x,y,z"][axes - 1];
-            let commas = if (separator, axes) == (',', 1) {
-                ", or --decimal comma if it is one number"
-            } else {
-                ""
-            };
-            let complaint = format!(
-                "there is no header that names the sides, and this row has {numbers} numbers where an item has {axes}: \
-                 say what each column is, as in --columns {sides},qty or --columns id,{sides}{commas}"
-            );
+            let complaint = format!("this row has {numbers} numbers where an item has {axes}");
             return Top::Data(separator, Err(complaint));
         }
-        let (mut sides, mut id) = (Layout::side_roles(axes).iter().copied(), Some(Role::Id));
+        let (mut sides, mut id) = (BY_AXIS.into_iter(), Some(Role::Id));
         let role = |cell: &String| match cell.as_str() {
             "" => None,
             _ if is_number(cell) => sides.next(),
@@ -111,18 +114,10 @@ fn data(separator: char, cells: &[String], reading: &Reading) -> Top {
     roles.resize(roles.len().max(cells.len()), None);
     let headings =
         roles.into_iter().enumerate().map(|(position, role)| Heading::unnamed(position, role));
-    Top::Data(separator, Layout::new(headings.collect(), axes))
+    Top::Data(separator, Layout::new(headings.collect(), reading))
 }
 
 /// Whether it holds all the sides, as `120x80` does.
 fn is_size(cell: &str, axes: usize) -> bool {
     cell.split(TIMES).count() == axes && cell.split(TIMES).all(|side| is_number(side.trim()))
-}
-
-pub fn nothing_found(axes: usize) -> Fault {
-    let example = ["length", "width,height", "length,width,height"][axes - 1];
-    Fault::File(format!(
-        "no items were found: give a header such as \"{example}\" or rows of {axes} number{}, or use --columns",
-        if axes == 1 { "" } else { "s" }
-    ))
 }

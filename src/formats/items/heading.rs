@@ -1,125 +1,131 @@
-//! What a column's name says: `Width (mm)` is a width, in millimetres.
+//! What a column's name says: `Width - raw (mm)` is a width before trimming, in millimetres.
 
 use super::Unit;
+use super::role::Role;
+use super::vocabulary::{
+    ABOUT_QUANTITY, FINISHED, OTHER_SUBJECTS, RAW, SUBJECTS, THINGS, Words, role_named, words,
+};
 
-/// Sides are in the order in which they go to x, y and z, so a height is always the last. If a file
-/// has several kinds of id or of quantity, the one listed first here is used.
+/// Which of a part's sizes a column has. Of several, the one listed first here is used.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Role {
-    X,
-    Length,
-    Width,
-    Y,
-    Depth,
-    Height,
-    Z,
-    /// A last side that counts only where one is missing: a thickness, or a job's duration.
-    FallbackSide,
-    /// `size_x`, `size_y` or `size_z`, as in our own output.
-    Along(u8),
-    /// All the sides in one cell.
-    Size,
-    Id,
-    Name,
-    Label,
-    Quantity,
-    Count,
-    Weight,
-    Rotate,
+pub enum Stage {
+    Raw,
+    Plain,
+    /// The finished size, or one with some other word beside its name.
+    Other,
 }
-
-const NAMES: [(Role, &[&str]); 19] = [
-    (Role::X, &["x"]),
-    (Role::Y, &["y"]),
-    (Role::Z, &["z"]),
-    (Role::Length, &["length", "l", "len", "länge", "longueur"]),
-    (Role::Width, &["width", "w", "breadth", "breite", "largeur"]),
-    (Role::Depth, &["depth", "d", "tiefe", "profondeur"]),
-    (Role::Height, &["height", "h", "höhe", "hauteur"]),
-    (Role::FallbackSide, &["thickness", "duration"]),
-    (Role::Along(0), &["size x", "dx"]),
-    (Role::Along(1), &["size y", "dy"]),
-    (Role::Along(2), &["size z", "dz"]),
-    (Role::Size, &["size", "dimensions"]),
-    (Role::Id, &["id"]),
-    (Role::Name, &["name", "nom"]),
-    (Role::Label, &["label", "sku", "part", "item", "description", "bezeichnung"]),
-    (Role::Quantity, &["quantity", "qty", "anzahl", "menge", "quantité"]),
-    (Role::Count, &["count", "pcs", "pieces", "copies"]),
-    (Role::Weight, &["weight", "mass", "wt", "gewicht", "poids"]),
-    (Role::Rotate, &["rotate"]),
-];
-
-/// Words that may come before a name without changing it, as in `Box height`.
-const SUBJECTS: [&str; 8] =
-    ["item", "part", "piece", "panel", "box", "parcel", "package", "product"];
 
 #[derive(Clone, Debug)]
 pub struct Heading {
     /// How messages name the column.
     pub shown: String,
+    /// How a flag names it: by its name, or by its number if the name would not do.
+    pub handle: String,
+    /// The words of its name, without a unit or a remark in brackets.
+    pub words: Vec<String>,
     pub role: Option<Role>,
+    pub stage: Stage,
     pub unit: Option<Unit>,
+    /// Whether a flag has said what it is, or that it is to be ignored.
+    pub is_settled: bool,
 }
 
 impl Heading {
     pub fn new(text: &str) -> Self {
-        let lower = text.to_lowercase();
-        let (name, remark) = lower.split_once(['(', '[', '（']).unwrap_or((&lower, ""));
-        let mut words = words(name);
-        let mut unit = self::words(remark).into_iter().rev().find_map(Unit::named);
-        if let [_, .., last] = words[..]
+        let (name, remark) = text.split_once(['(', '[', '（']).unwrap_or((text, ""));
+        let (mut words, remark) = (words(name), words(remark));
+        let mut unit = remark.iter().rev().find_map(|word| Unit::named(word));
+        if let [_, .., last] = &words[..]
             && let Some(named) = Unit::named(last)
         {
             unit = Some(named);
             words.pop();
-            words.pop_if(|word| *word == "in");
+            words.pop_if(|word| word == "in");
         }
-        let name = match words[..] {
-            [subject, name] if SUBJECTS.contains(&subject) => name.to_owned(),
-            _ => words.join(" "),
+        let (role, stage) = meaning(&words).unzip();
+        let has = |marks: Words| remark.iter().any(|word| marks.has(word));
+        let stage = match stage {
+            _ if has(RAW) => Stage::Raw,
+            _ if has(FINISHED) => Stage::Other,
+            stage => stage.unwrap_or(Stage::Plain),
         };
-        let role =
-            NAMES.iter().find(|(_, names)| names.contains(&name.as_str())).map(|&(role, _)| role);
-        Self {
-            shown: if text.is_empty() { String::new() } else { super::quoted(text) },
-            role,
-            unit,
-        }
+        // The T of `Thickness (T)` is not tonnes.
+        unit.take_if(|unit| unit.is_weight() && role.is_some_and(Role::is_side));
+        let (shown, handle) = (super::quoted(text), text.to_owned());
+        Self { shown, handle, words, role, stage, unit, is_settled: false }
     }
 
     /// A column that is known by its position, counted from 0.
     pub fn unnamed(position: usize, role: Option<Role>) -> Self {
-        Self { shown: format!("column {}", position + 1), role, unit: None }
+        let handle = (position + 1).to_string();
+        Self { shown: format!("column {handle}"), handle, role, ..Self::new("") }
     }
-}
 
-fn words(text: &str) -> Vec<&str> {
-    text.split(|c: char| !c.is_alphanumeric() && c != '"').filter(|word| !word.is_empty()).collect()
-}
-
-/// One entry of `--columns`.
-#[derive(Clone, Debug)]
-pub enum ColumnChoice {
-    /// `qty`, or `-` for none: the role of the column in this position.
-    Next(Option<Role>),
-    /// `qty=Stück`: the role of the column with this name.
-    Named(Role, String),
-}
-
-impl std::str::FromStr for ColumnChoice {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        let role = |name| {
-            Heading::new(name)
-                .role
-                .ok_or("use x, y, z, size, id, qty, weight or rotate, or - to skip a column")
+    /// The headings of a row of names.
+    pub fn row(names: &[String]) -> Vec<Self> {
+        let mut seen = std::collections::HashSet::new();
+        let mut heading = |(position, name): (usize, &String)| {
+            if name.is_empty() {
+                return Self::unnamed(position, None);
+            }
+            let mut heading = Self::new(name);
+            if !seen.insert(name.to_lowercase())
+                || name.contains(|c: char| c.is_control() || c == '=')
+                || name.starts_with('-')
+            {
+                heading.handle = (position + 1).to_string();
+            }
+            heading
         };
-        match text.split_once('=') {
-            Some((name, column)) => Ok(Self::Named(role(name)?, column.trim().to_lowercase())),
-            None if matches!(text.trim(), "" | "-" | "_") => Ok(Self::Next(None)),
-            None => Ok(Self::Next(Some(role(text)?))),
-        }
+        names.iter().enumerate().map(&mut heading).collect()
     }
+
+    pub fn has_any(&self, words: Words) -> bool {
+        self.words.iter().any(|word| words.has(word))
+    }
+}
+
+fn meaning(words: &[String]) -> Option<(Role, Stage)> {
+    let without = |others: &[Words]| -> String {
+        let kept = words.iter().filter(|word| !others.iter().any(|others| others.has(word)));
+        kept.map(String::as_str).collect()
+    };
+    let plain = match words {
+        [subject, name] if SUBJECTS.has(subject) => role_named(name),
+        _ => None,
+    };
+    if let Some(role) = plain.or_else(|| role_named(&words.concat())) {
+        return Some((role, Stage::Plain));
+    }
+
+    let name = without(&[SUBJECTS, OTHER_SUBJECTS]);
+    let side_beside = |marks: Words| {
+        let rests =
+            marks.iter().flat_map(|mark| [name.strip_prefix(mark), name.strip_suffix(mark)]);
+        rests
+            .flatten()
+            .filter(|rest| rest.len() > 1)
+            .filter_map(role_named)
+            .find(|role| role.is_side())
+    };
+    if let Some(side) = side_beside(RAW) {
+        return Some((side, Stage::Raw));
+    }
+    let is_quantity = match without(&[SUBJECTS, OTHER_SUBJECTS, ABOUT_QUANTITY]) {
+        rest if THINGS.has(&rest) || rest == "units" => words.len() > 1,
+        rest => role_named(&rest)
+            .is_some_and(|role| role.kind() == Role::Quantity && role != Role::Amount),
+    };
+    let role = match role_named(&name) {
+        _ if is_quantity => Some(Role::OtherQuantity),
+        Some(Role::Weight) => Some(Role::OtherWeight),
+        Some(role) if role.kind() == Role::Id => {
+            (words[0] != "material").then_some(Role::Reference)
+        }
+        None if without(&[SUBJECTS, Words("board sheet stock")]) == "material" => {
+            Some(Role::Material)
+        }
+        role => role.or_else(|| side_beside(FINISHED)),
+    };
+    role.map(|role| (role, Stage::Other))
 }

@@ -3,15 +3,19 @@
 //! This only finds where each item begins and ends, so that a file of any size streams and a bad
 //! item has a line. `serde_json` reads the item.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 
 use serde_json::value::RawValue;
 
-use super::heading::{Heading, Role};
 use super::layout::Layout;
-use super::{DecimalMark, Fault, Reading, Record, Text};
+use super::role::Role;
+use super::{DecimalMark, Fault, Reading, Record, Text, advice};
+use crate::formats::document;
 use crate::formats::text::MAX_RECORD_BYTES;
+
+/// Bounds the memory for the layouts of earlier objects.
+const MAX_LAYOUTS: usize = 64;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum Within {
@@ -26,8 +30,8 @@ enum Within {
 #[derive(Default)]
 pub struct Json {
     within: Within,
-    /// The last object's keys and their layout, which the next is likely to share.
-    last: Option<(Vec<String>, Rc<Layout>)>,
+    /// By an object's keys. A value that is no object has none.
+    layouts: HashMap<Option<Vec<String>>, Rc<Layout>>,
 }
 
 /// Whether a file that starts like this is JSON.
@@ -51,33 +55,45 @@ impl Json {
     ) -> Result<Option<Record>, Fault> {
         let Some((line, value)) = self.next_value(text, reading.axes)? else { return Ok(None) };
         let not_json = |error: serde_json::Error| {
-            let cause = error.to_string();
-            let cause = cause.split(" at line ").next().unwrap_or_default();
+            let cause = document::cause(&error);
             Fault::row(
                 line + error.line().saturating_sub(1) as u64,
                 format!("this is not valid JSON: {cause}"),
             )
         };
         let value: &RawValue = serde_json::from_str(&value).map_err(not_json)?;
-        let (cells, layout) = if value.get().starts_with('{') {
+        let (keys, cells) = if value.get().starts_with('{') {
             let fields: BTreeMap<String, &RawValue> =
                 serde_json::from_str(value.get()).map_err(not_json)?;
             let cells = fields.values().map(|value| cell(value, reading)).collect();
-            (cells, self.layout(fields.into_keys().collect(), reading))
+            (Some(fields.into_keys().collect()), cells)
         } else {
-            let size =
-                Heading { shown: "the value".to_owned(), role: Some(Role::Size), unit: None };
-            (vec![cell(value, reading)], Layout::new(vec![size], reading.axes).map(Rc::new))
+            (None, vec![cell(value, reading)])
         };
-        Ok(Some(Record { line, cells, layout: layout.map_err(|detail| Fault::row(line, detail))? }))
+        let layout =
+            self.layout(keys, &cells, reading).map_err(|detail| Fault::row(line, detail))?;
+        Ok(Some(Record { line, cells, layout }))
     }
 
-    fn layout(&mut self, keys: Vec<String>, reading: &Reading) -> Result<Rc<Layout>, String> {
-        if let Some((_, layout)) = self.last.as_ref().filter(|(last, _)| *last == keys) {
+    fn layout(
+        &mut self,
+        keys: Option<Vec<String>>,
+        cells: &[String],
+        reading: &Reading,
+    ) -> Result<Rc<Layout>, String> {
+        if let Some(layout) = self.layouts.get(&keys) {
             return Ok(layout.clone());
         }
-        let layout = Rc::new(Layout::named(&keys, &reading.columns, reading.axes)?);
-        self.last = Some((keys, layout.clone()));
+        let layout = Rc::new(match &keys {
+            Some(keys) => Layout::named(keys, reading).map_err(|complaint| {
+                format!("{complaint}. {}", advice::for_header(keys, &[cells.to_vec()], reading))
+            })?,
+            None => Layout::fixed(&[("the value", Role::Size)], reading)?,
+        });
+        if self.layouts.len() == MAX_LAYOUTS {
+            self.layouts.clear();
+        }
+        self.layouts.insert(keys, layout.clone());
         Ok(layout)
     }
 
@@ -178,7 +194,7 @@ fn skip(text: &mut Text, is_skipped: impl Fn(char) -> bool) -> Result<Option<cha
 }
 
 /// A value as a table would hold it.
-fn cell(value: &RawValue, reading: &Reading) -> String {
+pub fn cell(value: &RawValue, reading: &Reading) -> String {
     let text = value.get();
     match text.as_bytes().first() {
         Some(b'"') => serde_json::from_str::<String>(text)

@@ -102,6 +102,8 @@ impl Marks {
 fn ambiguous(line: u64, doubt: &str) -> Fault {
     Fault::file_at(
         line,
-        format!("{doubt}: say how decimals are written, with --decimal point or --decimal comma"),
+        format!(
+            "{doubt}: say how decimals are written, with `--decimal point` or `--decimal comma`"
+        ),
     )
 }

@@ -1,6 +1,6 @@
-//! Numbers as people write them: `12.5`, `12,5`, `1 234,5`, `1,234.5`, `12 mm`.
+//! Numbers as people write them: `12.5`, `12,5`, `1 234,5`, `1,234.5`, `~ 12 mm`, `12 1/2"`.
 
-use super::Unit;
+use super::{Unit, inches};
 use crate::exact::Decimal;
 
 /// What may stand between the sides of a size in one cell.
@@ -38,6 +38,15 @@ impl WrittenNumber {
             let whole = Some(cell.parse().ok()?);
             return Some(Self { with_point: whole, with_comma: whole, unit: None });
         }
+        // SketchUp marks a rounded length with a tilde.
+        let cell = cell.trim_start_matches(['~', '≈']).trim_start();
+        Self::decimal(cell).or_else(|| {
+            let (number, unit) = inches::read(cell)?;
+            Some(Self { with_point: Some(number), with_comma: Some(number), unit })
+        })
+    }
+
+    fn decimal(cell: &str) -> Option<Self> {
         let digits = cell.trim_end_matches(|c: char| !c.is_ascii_digit());
         let unit = match cell[digits.len()..].trim() {
             "" | "." => None,
@@ -55,6 +64,11 @@ impl WrittenNumber {
         }
     }
 
+    /// One of its readings, for a guess.
+    pub fn either(&self) -> Option<Decimal> {
+        self.with_point.or(self.with_comma)
+    }
+
     /// The only mark under which it is a number.
     pub fn proves(&self) -> Option<DecimalMark> {
         match (self.with_point, self.with_comma) {
@@ -67,12 +81,44 @@ impl WrittenNumber {
     /// The number, unless it has two readings, as `1,234` has.
     pub fn unambiguous(&self) -> Option<Decimal> {
         let is_clear = self.proves().is_some() || self.with_point == self.with_comma;
-        self.with_point.or(self.with_comma).filter(|_| is_clear)
+        self.either().filter(|_| is_clear)
     }
 }
 
 pub fn is_number(cell: &str) -> bool {
     WrittenNumber::new(cell).is_some()
+}
+
+/// Whether a length is written with a fraction, or with the mark of inches or feet.
+pub fn is_written_as_inches(length: &str) -> bool {
+    length
+        .contains(|c: char| matches!(c, '/' | '⁄' | '¼'..='¾' | '⅓'..='⅞' | '"' | '″' | '”' | '′'))
+        || length.ends_with('\'')
+}
+
+/// A length in a flag, with its unit if it has one.
+#[derive(Clone, Copy, Debug)]
+pub struct Length {
+    pub number: Decimal,
+    pub unit: Option<Unit>,
+    pub is_written_as_inches: bool,
+}
+
+impl std::str::FromStr for Length {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let written = WrittenNumber::new(text.trim()).filter(|_| !text.contains(','));
+        let written = written.filter(|written| !written.unit.is_some_and(Unit::is_weight));
+        let length = written.and_then(|WrittenNumber { with_point, unit, .. }| {
+            Some(Self {
+                number: with_point?,
+                unit,
+                is_written_as_inches: is_written_as_inches(text),
+            })
+        });
+        length.ok_or("give a length such as 3, 0.5, 3mm or 1/8")
+    }
 }
 
 fn read(text: &str, mark: DecimalMark) -> Option<Decimal> {
@@ -129,9 +175,7 @@ mod tests {
         for cell in ["1,234", "1.234", "100,200"] {
             assert_eq!(WrittenNumber::new(cell).unwrap().unambiguous(), None, "{cell}");
         }
-        for cell in
-            ["", "-", "n/a", "NaN", "1,2,3", "1.2.3", "12 5", "1 1/2", "5%", "5 apples", "ca. 5"]
-        {
+        for cell in ["", "-", "n/a", "NaN", "1,2,3", "1.2.3", "12 5", "5%", "5 apples", "ca. 5"] {
             assert!(!is_number(cell), "{cell}");
         }
     }

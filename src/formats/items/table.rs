@@ -1,101 +1,63 @@
 //! The rows of a CSV or TSV file.
 
-use std::collections::VecDeque;
 use std::rc::Rc;
 
 use super::cells::{BadQuote, split};
-use super::header::{Top, classify, declared_separator, nothing_found};
 use super::layout::Layout;
-use super::number::{TIMES, is_number};
-use super::{Fault, Reading, Record, Text, Unit, quoted};
+use super::number::is_number;
+use super::top::{self, Lines, Start, is_blank};
+use super::{Fault, Reading, Record, Text, Unit, advice, inches, quoted};
 
-/// How far down a header is looked for.
-const MAX_TITLE_LINES: usize = 100;
 /// How many lines one quoted cell may span.
 const MAX_CELL_LINES: usize = 50;
 const TOTALS: [&str; 6] = ["total", "totals", "subtotal", "grand total", "sum", "summe"];
 
 pub struct Table {
-    /// Lines that were read ahead, with their numbers.
-    pending: VecDeque<(u64, String)>,
+    /// Lines that were read ahead.
+    pending: Lines,
     pub separator: char,
     pub layout: Rc<Layout>,
+    pub has_header: bool,
     /// The first and the last line of the title above the table.
     pub title: Option<(u64, u64)>,
+    /// With no header: the columns that were empty in the first row, and so got no role.
+    unseen: Vec<usize>,
     is_first_row: bool,
 }
 
 impl Table {
-    /// Reads up to the header, or up to the first row if no header has arrived by then.
     pub fn open(text: &mut Text, reading: &Reading) -> Result<Self, Fault> {
-        let mut separator = reading.separator;
-        let mut lines: VecDeque<(u64, String)> = VecDeque::new();
-        let (mut first_row, mut wrong_header) = (None, None);
-        while lines.len() < MAX_TITLE_LINES && !(first_row.is_some() && text.is_drained()) {
-            let Some((number, line)) = text.next_line()? else { break };
-            if let Some(declared) = declared_separator(&line).filter(|_| lines.is_empty()) {
-                separator = separator.or(Some(declared));
-            } else if !is_blank(&line) {
-                match classify(&line, separator, reading) {
-                    // A header cannot come after a row that holds only numbers.
-                    Top::Header(separator, layout)
-                        if !lines.iter().any(|(_, line)| is_all_numbers(line)) =>
-                    {
-                        return Ok(Self::new(separator, layout, lines.len(), lines));
-                    }
-                    Top::Data(separator, layout) if first_row.is_none() => {
-                        first_row = Some((number, separator, layout))
-                    }
-                    Top::WrongHeader(complaint)
-                        if !lines.iter().any(|(_, line)| is_all_numbers(line)) =>
-                    {
-                        wrong_header = Some(Fault::file_at(number, complaint));
-                    }
-                    _ => {}
-                }
-                lines.push_back((number, line));
-            }
-        }
-
-        if let Some(fault) = wrong_header {
-            return Err(fault);
-        }
-        let (number, separator, layout) = first_row.ok_or_else(|| nothing_found(reading.axes))?;
-        let layout = layout.map_err(|complaint| Fault::file_at(number, complaint))?;
-        // A line with a number in it may be a damaged item, which must be reported.
-        let has_number = |line: &str| {
-            let cells = split(line, separator).unwrap_or_default();
-            cells.iter().flat_map(|cell| cell.split(TIMES)).any(|part| is_number(part.trim()))
-        };
-        let title = lines.iter().take_while(|(at, line)| *at < number && !has_number(line)).count();
-        Ok(Self::new(separator, layout, title, lines))
-    }
-
-    fn new(
-        separator: char,
-        layout: Layout,
-        title: usize,
-        mut lines: VecDeque<(u64, String)>,
-    ) -> Self {
-        let title: Vec<_> = lines.drain(..title).map(|(number, _)| number).collect();
-        let title = title.first().copied().zip(title.last().copied());
-        Self { pending: lines, separator, layout: Rc::new(layout), title, is_first_row: true }
+        let Start { separator, layout, has_header, title, rows } = top::read(text, reading)?;
+        let first_row = rows.front().filter(|_| reading.columns.is_empty());
+        let cells = first_row.and_then(|(_, row)| split(row, separator).ok()).unwrap_or_default();
+        let is_unseen = |&column: &usize| cells.get(column).is_some_and(String::is_empty);
+        let unseen =
+            layout.unused(reading.axes).map(|(column, _)| column).filter(is_unseen).collect();
+        let layout = Rc::new(layout);
+        Ok(Self { pending: rows, separator, layout, has_header, title, unseen, is_first_row: true })
     }
 
     pub fn has_pending_lines(&self) -> bool {
         !self.pending.is_empty()
     }
 
-    pub fn next_record(&mut self, text: &mut Text) -> Result<Option<Record>, Fault> {
+    pub fn next_record(
+        &mut self,
+        text: &mut Text,
+        reading: &Reading,
+    ) -> Result<Option<Record>, Fault> {
         while let Some((line, row)) = self.next_line(text)? {
             if is_blank(&row) {
                 continue;
             }
-            let cells = self.cells(line, row, text)?;
+            let mut cells = self.cells(line, row, text)?;
+            if self.separator == ' ' && cells.len() > self.layout.headings.len() {
+                inches::join_parts(&mut cells);
+            }
             if std::mem::take(&mut self.is_first_row) && self.take_units(&cells) {
                 continue;
             }
-            self.check(&cells).map_err(|detail| Fault::row(line, detail))?;
+            self.check(&cells, reading).map_err(|detail| Fault::row(line, detail))?;
             return Ok(Some(Record { line, cells, layout: self.layout.clone() }));
         }
         Ok(None)
@@ -137,7 +99,7 @@ impl Table {
         is_units
     }
 
-    fn check(&self, cells: &[String]) -> Result<(), String> {
+    fn check(&self, cells: &[String], reading: &Reading) -> Result<(), String> {
         let is_total = |cell: &&String| {
             TOTALS.iter().any(|total| total.eq_ignore_ascii_case(cell.trim_end_matches(':')))
         };
@@ -147,29 +109,36 @@ impl Table {
                 quoted(total)
             ));
         }
-        // A comma that should have been quoted shifts every cell after it.
-        let columns = self.layout.headings.len();
-        let ends_in_number = self.layout.numeric().any(|column| column + 1 == columns);
-        let is_shifted = |cell: &String| !cell.is_empty() && (is_number(cell) || !ends_in_number);
-        if matches!(self.separator, ',' | ' ') && cells.iter().skip(columns).any(is_shifted) {
-            return Err(format!(
-                "the row has {} cells and the table {columns} columns: put quotes around a value with {:?} in it",
-                cells.len(),
-                self.separator
-            ));
-        }
-        Ok(())
+        self.check_width(cells, reading)
     }
-}
 
-/// Whether it has only separators and empty quotes, or is the fence of a Markdown code block.
-fn is_blank(line: &str) -> bool {
-    line.starts_with("```")
-        || line.chars().all(|c| c.is_whitespace() || matches!(c, ',' | ';' | '|' | '"' | '\u{1a}'))
-}
-
-/// Whether it has several numbers and nothing else. One alone may be an order's number, or a year.
-fn is_all_numbers(line: &str) -> bool {
-    let mut cells = line.split([',', ';', '\t', ' ']).filter(|cell| !cell.is_empty());
-    cells.clone().count() > 1 && cells.all(is_number)
+    /// A number with no column may be a quantity. Or a separator that should have been quoted has
+    /// shifted every cell after it, which commas and spaces often do.
+    fn check_width(&self, cells: &[String], reading: &Reading) -> Result<(), String> {
+        let (columns, separator) = (self.layout.headings.len(), self.separator);
+        let is_common = matches!(separator, ',' | ' ');
+        if reading.has_columns_by_position() && !is_common {
+            return Ok(());
+        }
+        let mut others = self.unseen.iter().copied().chain(columns..cells.len());
+        let number = others.find(|&column| cells.get(column).is_some_and(|cell| is_number(cell)));
+        let is_shifted = || {
+            let ends_in_number = self.layout.numeric().any(|column| column + 1 == columns);
+            !ends_in_number && cells.iter().skip(columns).any(|cell| !cell.is_empty())
+        };
+        let quote = format!("put quotes around a value with {separator:?} in it");
+        match number {
+            Some(column) => Err(format!(
+                "cell {} is {}, and the table has no such column: say what each column is, as in {}, or {quote}",
+                column + 1,
+                quoted(&cells[column]),
+                advice::for_wider_rows(&self.layout, column, cells.len(), reading),
+            )),
+            None if is_common && is_shifted() => Err(format!(
+                "the row has {} cells and the table {columns} columns: {quote}",
+                cells.len()
+            )),
+            None => Ok(()),
+        }
+    }
 }

@@ -30,8 +30,8 @@ const UNITS: [Unit; 12] = {
         unit(&["cm", "centimetres", "centimeters"], Length, 10_000),
         unit(&["dm"], Length, 100_000),
         unit(&["m", "metres", "meters"], Length, 1_000_000),
-        unit(&["in", "inch", "inches", "\"", "″"], Length, 25_400),
-        unit(&["ft", "foot", "feet", "'", "′"], Length, 304_800),
+        unit(&["in", "inch", "inches", "\"", "″", "”", "''", "zoll"], Length, 25_400),
+        unit(&["ft", "foot", "feet", "'", "′", "’"], Length, 304_800),
         unit(&["px", "pixels"], Pixels, 1),
         unit(&["g", "grams"], Weight, 1_000_000_000),
         unit(&["kg", "kgs", "kilograms"], Weight, 1_000_000_000_000),
@@ -42,11 +42,28 @@ const UNITS: [Unit; 12] = {
 };
 
 impl Unit {
+    pub const INCH: Self = UNITS[4];
+    pub const FOOT: Self = UNITS[5];
+
     pub(super) fn named(name: &str) -> Option<Self> {
         let name = name.trim_end_matches('.');
         UNITS
             .into_iter()
             .find(|unit| unit.names.iter().any(|known| known.eq_ignore_ascii_case(name)))
+    }
+
+    pub(super) fn is_weight(self) -> bool {
+        self.measure == Measure::Weight
+    }
+
+    /// A number of this unit in another, if both measure the same thing.
+    pub fn convert(self, number: Decimal, to: Self) -> Option<Decimal> {
+        (self.measure == to.measure).then(|| number.scaled(self.size, to.size))
+    }
+
+    /// The unit to work in. Sheets that are sold in feet are cut in inches.
+    pub fn for_working(self) -> Self {
+        if self == Self::FOOT { Self::INCH } else { self }
     }
 
     pub fn of_length(name: &str) -> Result<Self, String> {
@@ -78,28 +95,39 @@ pub struct Scale {
     flag: &'static str,
     target: Option<Unit>,
     first_seen: Option<Unit>,
+    /// Whether feet are turned into inches, as they are in a file that has both.
+    pub has_inches: bool,
 }
 
 impl Scale {
-    pub fn new(flag: &'static str, target: Option<Unit>) -> Self {
-        Self { flag, target, first_seen: None }
+    /// `seen` is a unit that the file must agree with, if there is no `target`.
+    pub fn new(flag: &'static str, target: Option<Unit>, seen: Option<Unit>) -> Self {
+        Self { flag, target, first_seen: seen, has_inches: seen == Some(Unit::INCH) }
+    }
+
+    /// The unit of the converted numbers, if any was named.
+    pub fn unit(&self) -> Option<Unit> {
+        self.target.or(self.first_seen)
     }
 
     /// The number in the target unit. Without a target, all must be in the same unit already.
     pub fn convert(&mut self, number: Decimal, unit: Option<Unit>) -> Result<Decimal, String> {
         let Some(unit) = unit else { return Ok(number) };
-        match (self.target, *self.first_seen.get_or_insert(unit)) {
-            (Some(target), _) if target.measure == unit.measure => {
-                Ok(number.scaled(unit.size, target.size))
-            }
-            (Some(target), _) => {
-                Err(format!("is in {unit}, which {} cannot convert to {target}", self.flag))
-            }
-            (None, first) if first == unit => Ok(number),
-            (None, first) => Err(format!(
-                "is in {unit} and others are in {first}: say which unit the container is in, as in {} {first}",
+        self.has_inches |= unit == Unit::INCH;
+        let working = if self.has_inches { unit.for_working() } else { unit };
+        let first = *self.first_seen.get_or_insert(working);
+        if self.target.is_none() && first != working {
+            return Err(format!(
+                "is in {unit} and others are in {first}: say which unit the container is in, as in `{} {first}`",
                 self.flag
-            )),
+            ));
         }
+        let target = self.target.unwrap_or(working);
+        if unit == target {
+            return Ok(number);
+        }
+        let converted = unit.convert(number, target);
+        converted
+            .ok_or_else(|| format!("is in {unit}, which {} cannot convert to {target}", self.flag))
     }
 }

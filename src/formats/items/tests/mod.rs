@@ -1,8 +1,13 @@
 //! Each way to save a list gives the items of the clean file, or a message that names the line.
 
+mod columns;
+mod formats;
+mod workbooks;
+
 use std::io::{Cursor, Write};
 
 use super::*;
+use crate::formats::Arrival;
 
 const CLEAN: &str = "name,width,height\nCôté,1720,560.5\nshelf,764,540\n";
 const ITEMS: [&str; 2] = ["Côté 1720x560.5", "shelf 764x540"];
@@ -12,16 +17,15 @@ fn axes(axes: usize) -> Reading {
 }
 
 fn columns(choices: &str, reading: Reading) -> Reading {
-    Reading {
-        columns: choices.split(',').map(|choice| choice.parse().unwrap()).collect(),
-        ..reading
-    }
+    Reading { columns: ColumnChoice::list(choices).unwrap(), ..reading }
 }
 
 /// Every row and fault of a file, in words.
 fn read_with(bytes: impl Into<Vec<u8>>, reading: Reading) -> Vec<String> {
-    let opened =
-        Text::new(Cursor::new(bytes.into()), None).and_then(|text| Items::open(text, reading));
+    let bins = [vec![Decimal::from(100); reading.axes]];
+    let content =
+        Content::detect(Cursor::new(bytes.into()), Arrival::Stored, None, &reading, &bins);
+    let opened = content.and_then(|content| Items::open(content, reading));
     let mut items = match opened {
         Ok(items) => items,
         Err(fault) => return vec![format!("stop: {fault}")],
@@ -29,6 +33,10 @@ fn read_with(bytes: impl Into<Vec<u8>>, reading: Reading) -> Vec<String> {
     let mut told = Vec::new();
     loop {
         match items.next_row() {
+            Ok(Some(row)) if row.item.size.is_empty() => told.push("left out".to_owned()),
+            Ok(Some(row)) if items.materials().len() > 1 => {
+                told.push(format!("{} of {}", words(&row), items.materials()[row.material]));
+            }
             Ok(Some(row)) => told.push(words(&row)),
             Ok(None) => return told,
             Err(fault @ Fault::Row { .. }) => told.push(fault.to_string()),
@@ -48,6 +56,7 @@ fn words(Row { item, quantity, .. }: &Row) -> String {
         Some(size.join("x")),
         item.weight.map(|weight| format!("weighs {weight}")),
         item.rotate.map(|rotate| format!("rotates {}", rotate.name())),
+        item.max_load.map(|load| format!("bears {load}")),
         (*quantity != 1).then(|| format!("times {quantity}")),
     ];
     parts.into_iter().flatten().collect::<Vec<_>>().join(" ")
@@ -58,6 +67,21 @@ fn assert_starts<const N: usize>(told: Vec<String>, starts: [&str; N]) {
     let matches =
         told.len() == N && told.iter().zip(starts).all(|(told, start)| told.starts_with(start));
     assert!(matches, "{told:#?} should start with {starts:#?}");
+}
+
+/// The file with a few bytes changed, dropped or repeated, or with its end cut off.
+fn damaged(file: &[u8], rng: &mut fastrand::Rng) -> Vec<u8> {
+    let mut bytes = file.to_vec();
+    for _ in 0..rng.usize(1..4) {
+        let at = rng.usize(..bytes.len());
+        match rng.u8(..5) {
+            0 => bytes.truncate(at + 1),
+            1 => drop(bytes.drain(at + 1..bytes.len().min(at + 9))),
+            2 => drop(bytes.splice(at..at, *b"99999999999")),
+            _ => bytes[at] = rng.choice(*b"019 \n-.\"{}[]<>/\xff\0").unwrap(),
+        }
+    }
+    bytes
 }
 
 #[test]
@@ -104,6 +128,9 @@ fn the_forms_of_a_table_make_no_difference() {
         "Côté,1720x560.5\nshelf,764 x 540",
         "[Draft] kitchen 2\nCôté;1720;560,5\nshelf;764;540",
         "Côté  1720 560.5\nshelf 764  540",
+        "| name | width | height |\n|---|--:|--:|\n| Côté | 1720 | 560.5 |\n| shelf | 764 | 540 |",
+        "name,\"Width\n(mm)\",\"Height\n(mm)\"\nCôté,1720,560.5\nshelf,764,540",
+        "partName,partWidthMm,partHeightMm\nCôté,1720,560.5\nshelf,764,540",
         "```csv\nname,width,height\nCôté,1720,560.5\nshelf,764,540\n```",
     ] {
         assert_eq!(read(file), ITEMS, "{file}");
@@ -189,7 +216,7 @@ fn different_units_need_a_flag() {
 fn columns_that_are_in_doubt_need_a_flag() {
     for (file, cause, choices) in [
         ("7,1,2", "3 numbers", "-,x,y"),
-        ("a;b;c\n2;7;1", "3 numbers", "y,-,x"),
+        ("a;b;c\n2;7;1", "are \"a\", \"b\", \"c\"", "y,-,x"),
         ("length,width,height\n7,1,2", "give 3", "x=width,y=Height"),
         ("breedte,qty\n1,2", "give none", "x=breedte,y=qty"),
         ("width,hoogte\n1,2", "give 1", "x=width,y=hoogte"),
@@ -234,7 +261,10 @@ fn a_bad_row_is_reported_by_line_and_its_neighbours_are_read() {
 fn what_is_no_list_is_refused() {
     assert_starts(read(""), ["stop: no items"]);
     assert_starts(read("Dear all,\nsee you"), ["stop: no items"]);
-    assert_starts(read(b"PK\x03\x04...".to_vec()), ["stop: this is a workbook"]);
+    assert_starts(
+        read(b"\xd0\xcf\x11\xe0...".to_vec()),
+        ["stop: this is an archive, or a workbook"],
+    );
     assert_starts(read(b"\x1f\x8b\x08\0\0".to_vec()), ["stop: the gzip data"]);
     assert_starts(read("1,".repeat(100_000)), ["stop: line 1: over 65536 bytes"]);
     assert_starts(read("[".repeat(100_000)), ["stop: line 1: a value of over"]);
@@ -242,35 +272,8 @@ fn what_is_no_list_is_refused() {
 
 #[test]
 fn no_text_causes_a_panic_or_a_hang() {
-    let pieces = [
-        "\n",
-        ",",
-        ";",
-        "\t",
-        " ",
-        "\"",
-        "[",
-        "]",
-        "{",
-        "}",
-        ":",
-        "\\",
-        "/",
-        "1",
-        "234",
-        ".",
-        "x",
-        "é",
-        "mm",
-        "w",
-        "h",
-        "qty",
-        "size",
-        "sep=",
-        "\"items\"",
-        "1e40",
-        "-",
-    ];
+    let pieces = "\n~\n~,~,~;~\t~ ~\"~'~[~]~{~}~:~\\~/~1~234~.~x~é~½~mm~w~h~qty~size~sep=~\"items\"~1e40~-~material~grain~t~raw";
+    let pieces: Vec<_> = pieces.split('~').collect();
     let mut rng = fastrand::Rng::with_seed(0);
     for _ in 0..5_000 {
         let file: String =

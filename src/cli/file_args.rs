@@ -1,0 +1,148 @@
+//! The flags of `pack` and `compare` that say how to read a file.
+
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use encoding_rs::Encoding;
+
+use super::Failure;
+use crate::formats::{Axis, ColumnChoice, DecimalMark, Format, Grouping, Purpose, Reading, Unit};
+
+#[derive(Args)]
+pub struct FileArgs {
+    /// The items, as CSV, TSV, xlsx, ods, JSON or a benchmark file; standard input if it is - or left out
+    file: Option<PathBuf>,
+    /// What each column is, by position (id,x,y,-,qty) or by name (x=Breedte,y=Hoogte)
+    #[arg(long, help_heading = READING, value_name = "ROLES", value_parser = columns, allow_hyphen_values = true)]
+    columns: Vec<Columns>,
+    /// Leaves out a column that would be used, or would stop the command; may be repeated
+    #[arg(long, help_heading = READING, value_name = "NAME")]
+    ignore_column: Vec<String>,
+    /// Whether materials and thicknesses share bins [default: apart, but together in 3D]
+    #[arg(long, help_heading = READING, value_name = "HOW")]
+    materials: Option<Grouping>,
+    /// The side of a sheet along which its grain runs [default: x]
+    #[arg(long, help_heading = READING, value_name = "AXIS")]
+    sheet_grain: Option<Axis>,
+    /// How decimals are written, which settles a number such as 1,234
+    #[arg(long, help_heading = READING, value_name = "MARK")]
+    decimal: Option<DecimalMark>,
+    /// The unit of --container and --gap; lengths that name another are converted
+    #[arg(long, help_heading = READING, value_parser = Unit::of_length)]
+    pub unit: Option<Unit>,
+    /// The unit of --max-weight; weights that name another are converted
+    #[arg(long, help_heading = READING, value_name = "UNIT", value_parser = Unit::of_weight)]
+    weight_unit: Option<Unit>,
+    /// The character between cells, or "tab"
+    #[arg(long, help_heading = READING, value_name = "CHARACTER", value_parser = separator)]
+    separator: Option<char>,
+    /// The encoding of a file that is not UTF-8, UTF-16 or Windows-1252, such as gbk or cp1251
+    #[arg(long, help_heading = READING, value_name = "NAME", value_parser = encoding)]
+    pub encoding: Option<&'static Encoding>,
+    /// A workbook's sheet, by its name or its number
+    #[arg(long, help_heading = READING, value_name = "NAME", allow_hyphen_values = true)]
+    sheet: Option<String>,
+    /// A benchmark file's instance, by its name or its number
+    #[arg(long, help_heading = READING, value_name = "NAME")]
+    instance: Option<String>,
+    /// What a column of numbers is, where it may be either
+    #[arg(long, help_heading = READING)]
+    format: Option<Format>,
+    /// As --columns, for the file that --stock names
+    #[arg(long, help_heading = READING, requires = "stock", value_name = "ROLES", value_parser = columns, allow_hyphen_values = true)]
+    stock_columns: Vec<Columns>,
+    /// As --sheet, for the file that --stock names
+    #[arg(long, help_heading = READING, requires = "stock", value_name = "NAME", allow_hyphen_values = true)]
+    stock_sheet: Option<String>,
+}
+
+const READING: &str = "Reading the file (only where it is ambiguous)";
+
+/// The entries of one `--columns`.
+#[derive(Clone)]
+struct Columns(Vec<ColumnChoice>);
+
+impl FileArgs {
+    pub fn path(&self) -> Result<&Path, Failure> {
+        if self.file.is_none() && std::io::stdin().is_terminal() {
+            return Err(Failure::usage("give a file of items, or - to type them"));
+        }
+        Ok(self.file.as_deref().unwrap_or("-".as_ref()))
+    }
+
+    /// The file's name without its folder.
+    pub fn name(&self) -> String {
+        let name =
+            self.file.as_deref().filter(|path| *path != "-").and_then(|path| path.file_name());
+        name.map_or("stdin".into(), |name| name.to_string_lossy().into_owned())
+    }
+
+    /// What these flags say of the file of items, or of the file of stock.
+    pub fn reading(&self, purpose: Purpose) -> Result<Reading, Failure> {
+        let &Self { decimal, unit, weight_unit, materials, sheet_grain, .. } = self;
+        let ignored_columns = self.ignore_column.clone();
+        let common = Reading {
+            purpose,
+            ignored_columns,
+            decimal,
+            unit,
+            weight_unit,
+            materials,
+            sheet_grain,
+            ..Reading::default()
+        };
+        Ok(match purpose {
+            Purpose::Items => Reading {
+                columns: joined("--columns", &self.columns)?,
+                separator: self.separator,
+                sheet: self.sheet.clone(),
+                instance: self.instance.clone(),
+                format: self.format,
+                ..common
+            },
+            Purpose::Stock => Reading {
+                columns: joined("--stock-columns", &self.stock_columns)?,
+                sheet: self.stock_sheet.clone(),
+                ..common
+            },
+        })
+    }
+}
+
+fn columns(text: &str) -> Result<Columns, String> {
+    ColumnChoice::list(text).map(Columns)
+}
+
+fn joined(flag: &str, given: &[Columns]) -> Result<Vec<ColumnChoice>, Failure> {
+    let choices: Vec<_> = given.iter().flat_map(|columns| columns.0.clone()).collect();
+    let by_name = |choice: &ColumnChoice| matches!(choice, ColumnChoice::Named(..));
+    if choices.iter().any(by_name) && !choices.iter().all(by_name) {
+        return Err(Failure::usage(format!(
+            "{flag} goes by position or by name: use = in every entry, or in none"
+        )));
+    }
+    Ok(choices)
+}
+
+fn separator(text: &str) -> Result<char, &'static str> {
+    match text {
+        "tab" | "\\t" => Ok('\t'),
+        _ => text
+            .parse()
+            .ok()
+            .filter(|&c| c != '"')
+            .ok_or("give one character other than a quote, or \"tab\""),
+    }
+}
+
+fn encoding(name: &str) -> Result<&'static Encoding, &'static str> {
+    let label = match name.to_lowercase().as_str() {
+        "cp932" => "shift_jis",
+        "cp936" => "gbk",
+        "cp949" => "euc-kr",
+        _ => name,
+    };
+    Encoding::for_label_no_replacement(label.as_bytes())
+        .ok_or("give a name such as cp1251, gbk, shift_jis or macintosh")
+}

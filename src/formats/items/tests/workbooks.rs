@@ -1,0 +1,192 @@
+//! Workbooks, written here with the least that their formats need.
+
+use zip::write::SimpleFileOptions;
+use zip::{CompressionMethod, ZipWriter};
+
+use super::*;
+
+const PARTS: &str = "Kitchen\n\n|Name|Length|Width|Qty\n|\"A\" side|720|1.125|2\n|shelf|23 1/2|0.30000000000000004|1";
+const ROWS: [&str; 2] = ["\"A\" side 720x1.125 times 2", "shelf 23.5x0.3"];
+
+type Parts = Vec<(String, String)>;
+
+fn zipped(parts: &[(String, impl AsRef<[u8]>)]) -> Vec<u8> {
+    let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, content) in parts {
+        zip.start_file(
+            name,
+            SimpleFileOptions::default().compression_method(CompressionMethod::Stored),
+        )
+        .unwrap();
+        zip.write_all(content.as_ref()).unwrap();
+    }
+    zip.finish().unwrap().into_inner()
+}
+
+/// A sheet is written with `|` between cells. A cell that starts with `<` is taken as XML.
+fn rows(sheet: &str, row: &str, number: fn(&str) -> String, text: fn(&str) -> String) -> String {
+    let cell = |cell: &str| match cell.parse::<f64>() {
+        _ if cell.starts_with('<') => cell.to_owned(),
+        Ok(_) => number(cell),
+        Err(_) => text(cell),
+    };
+    sheet
+        .lines()
+        .map(|line| format!("<{row}>{}</{row}>", line.split('|').map(cell).collect::<String>()))
+        .collect()
+}
+
+fn xlsx(sheets: &[(&str, &str)]) -> Parts {
+    let kind = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
+    let (mut parts, mut names, mut links) = (Parts::new(), String::new(), String::new());
+    for (n, (name, sheet)) in sheets.iter().enumerate() {
+        names += &format!(r#"<sheet name="{name}" sheetId="{n}" r:id="r{n}"/>"#);
+        links += &format!(
+            r#"<Relationship Id="r{n}" Type="{kind}/worksheet" Target="worksheets/{n}.xml"/>"#
+        );
+        let rows = rows(
+            sheet,
+            "row",
+            |cell| format!("<c><v>{cell}</v></c>"),
+            |cell| format!(r#"<c t="inlineStr"><is><t>{cell}</t></is></c>"#),
+        );
+        parts.push((
+            format!("xl/worksheets/{n}.xml"),
+            format!("<worksheet><sheetData>{rows}</sheetData></worksheet>"),
+        ));
+    }
+    let root =
+        format!(r#"<Relationship Id="r" Type="{kind}/officeDocument" Target="xl/workbook.xml"/>"#);
+    parts.extend([
+        ("[Content_Types].xml".into(), "<Types/>".into()),
+        ("_rels/.rels".into(), format!("<Relationships>{root}</Relationships>")),
+        (
+            "xl/workbook.xml".into(),
+            format!(r#"<workbook xmlns:r="{kind}"><sheets>{names}</sheets></workbook>"#),
+        ),
+        ("xl/_rels/workbook.xml.rels".into(), format!("<Relationships>{links}</Relationships>")),
+    ]);
+    parts
+}
+
+fn ods(sheets: &[(&str, &str)]) -> Parts {
+    let table = |(name, sheet): &(&str, &str)| {
+        let rows = rows(
+            sheet,
+            "table:table-row",
+            |cell| {
+                format!(r#"<table:table-cell office:value-type="float" office:value="{cell}"/>"#)
+            },
+            |cell| {
+                format!(
+                    r#"<table:table-cell office:value-type="string"><text:p>{cell}</text:p></table:table-cell>"#
+                )
+            },
+        );
+        // LibreOffice ends a formatted sheet like this.
+        let rest = r#"<table:table-row table:number-rows-repeated="1048000"><table:table-cell table:number-columns-repeated="1024"/></table:table-row>"#;
+        format!(r#"<table:table table:name="{name}">{rows}{rest}</table:table>"#)
+    };
+    vec![
+        (
+            "content.xml".into(),
+            format!(
+                "<office:spreadsheet>{}</office:spreadsheet>",
+                sheets.iter().map(table).collect::<String>()
+            ),
+        ),
+        ("mimetype".into(), "application/vnd.oasis.opendocument.spreadsheet".into()),
+        ("META-INF/manifest.xml".into(), "<manifest:manifest/>".into()),
+    ]
+}
+
+#[test]
+fn a_workbook_is_read_like_a_table_with_rows_for_lines() {
+    for book in [xlsx, ods] {
+        assert_eq!(
+            read(zipped(&book(&[("Notes", "Ask Sam"), ("Parts", PARTS), ("Empty", "")]))),
+            ROWS
+        );
+        assert_starts(
+            read(zipped(&book(&[("Parts", &PARTS.replace("720", "n/a"))]))),
+            ["line 4: ", "shelf"],
+        );
+        let comma = Reading { decimal: Some(DecimalMark::Comma), ..axes(2) };
+        assert_eq!(read_with(zipped(&book(&[("Parts", "w|h\n1.125|2,5")])), comma), ["1.125x2.5"]);
+    }
+    let unsaved =
+        xlsx(&[("Parts", "w|h|qty\n1|2|<c><f>2*3</f></c>\n1|2|<c><f>2*3</f><v>6</v></c>")]);
+    assert_starts(read(zipped(&unsaved)), ["line 2: \"qty\" is \"a formula", "1x2 times 6"]);
+}
+
+#[test]
+fn of_several_lists_one_must_be_chosen() {
+    for book in [xlsx, ods] {
+        let file = zipped(&book(&[("Old parts", "w|h\n1|2"), ("New", PARTS)]));
+        let sheet =
+            |name: &str| read_with(&*file, Reading { sheet: Some(name.to_owned()), ..axes(2) });
+        assert!(read(&*file)[0].ends_with("`--sheet 'Old parts'`"));
+        assert_eq!(sheet("Old parts"), ["1x2"]);
+        assert_eq!([sheet("new"), sheet("2")], [ROWS; 2]);
+        assert_starts(
+            sheet("3"),
+            ["stop: no sheet is called \"3\": there are \"Old parts\", \"New\""],
+        );
+    }
+}
+
+#[test]
+fn a_small_workbook_cannot_claim_much_memory() {
+    let far =
+        xlsx(&[("Parts", "w|h\n1|2\n<c r=\"XFD1048576\" t=\"inlineStr\"><is><t>end</t></is></c>")]);
+    assert_starts(read(zipped(&far)), ["1x2", "line 1048576"]);
+    let beyond = xlsx(&[("Parts", "w|h\n<c r=\"A999999999\"><v>1</v></c>")]);
+    assert_starts(read(zipped(&beyond)), ["stop: the workbook is damaged"]);
+
+    let repeated = |rows: u32, columns: u32, text: &str| {
+        let cell = format!(
+            r#"<table:table-cell table:number-columns-repeated="{columns}" office:value-type="string">{text}</table:table-cell>"#
+        );
+        let mut book = ods(&[("Parts", &cell)]);
+        let row = format!(r#"<table:table-row table:number-rows-repeated="{rows}">"#);
+        book[0].1 = book[0].1.replace("<table:table-row>", &row);
+        read(zipped(&book))
+    };
+    assert_eq!(repeated(3, 2, "7"), ["7x7"; 3]);
+    assert_starts(repeated(10_000, 10_000, "7"), ["stop: the workbook spans over"]);
+    assert_starts(
+        repeated(1_000, 100, "<text:s text:c=\"30000\"/>"),
+        ["stop: the workbook repeats"],
+    );
+
+    let mut filler = ZipWriter::new(Cursor::new(Vec::new()));
+    filler
+        .start_file(
+            "0",
+            SimpleFileOptions::default().compression_method(CompressionMethod::Deflated),
+        )
+        .unwrap();
+    filler.write_all(&[b' '; 1 << 20]).unwrap();
+    (1..200).for_each(|copy| filler.deep_copy_file("0", &copy.to_string()).unwrap());
+    assert_starts(
+        read(filler.finish().unwrap().into_inner()),
+        ["stop: the workbook unpacks to over 128 MiB"],
+    );
+    assert_starts(read(zipped(&[("parts.csv".to_owned(), "1,2")])), ["stop: this is an archive"]);
+}
+
+#[test]
+fn no_damage_to_a_workbook_causes_a_panic() {
+    let mut rng = fastrand::Rng::with_seed(4);
+    for book in [xlsx, ods].map(|book| book(&[("Parts", PARTS)])) {
+        for _ in 0..300 {
+            assert!(read(damaged(&zipped(&book), &mut rng)).len() < 10);
+            // The archive's checksums would stop most of those before the XML is read.
+            let mut parts: Vec<_> =
+                book.iter().map(|(name, xml)| (name.clone(), xml.clone().into_bytes())).collect();
+            let part = &mut parts[rng.usize(..book.len())].1;
+            *part = damaged(part, &mut rng);
+            assert!(read(zipped(&parts)).len() < 10);
+        }
+    }
+}
