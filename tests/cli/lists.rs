@@ -9,7 +9,7 @@ use crate::run::{Ran, exchange_line, run, spawn};
 const SHEET: &str = "--container 2440x1220";
 
 fn pack(file: &str, flags: &str, code: i32) -> Ran {
-    run(&format!("pack tests/fixtures/lists/{file} --output jsonl {flags}"), "", code)
+    run(&format!("pack tests/lists/{file} --output jsonl {flags}"), "", code)
 }
 
 /// As in `2 side 700x400, 1 top 900x400`. Sides are given longest first, since parts may be turned.
@@ -188,9 +188,8 @@ fn a_pipe_of_lengths_or_with_a_material_is_still_answered_row_by_row() {
 
 #[test]
 fn job_logs_of_other_forms_are_replayed() {
-    let replay = |file: &str| {
-        run(&format!("replay --mesh 2x2 --json tests/fixtures/lists/{file}"), "", 0).json()
-    };
+    let replay =
+        |file: &str| run(&format!("replay --mesh 2x2 --json tests/lists/{file}"), "", 0).json();
     let slurm = replay("sacct.txt");
     assert_eq!(
         [&slurm["jobs"], &slurm["max_wait"], &slurm["recorded"]["max_wait"]],

@@ -8,7 +8,7 @@ use serde_json::json;
 use crate::common::{Server, stderr};
 use crate::run::{exchange_line, run, spawn};
 
-const LIST: &str = "tests/fixtures/lists/two-materials.csv --container 2440x1220";
+const LIST: &str = "tests/lists/two-materials.csv --container 2440x1220";
 
 #[test]
 fn each_material_has_its_own_bins_summary_and_pictures() {

@@ -115,10 +115,10 @@ fn the_recipes_run_and_draw_each_bin() {
     let recipes = include_str!("../../docs/recipes.md").replace("\\\n", "");
     let commands: Vec<_> =
         recipes.lines().filter_map(|line| line.strip_prefix("packline ")).collect();
-    assert_eq!(commands.len(), 3);
+    assert_eq!(commands.len(), 4);
     for command in commands {
-        let (folder, (command, _)) =
-            (tempfile::tempdir().unwrap(), command.split_once("--svg").unwrap());
+        let folder = tempfile::tempdir().unwrap();
+        let (command, _) = command.split_once("--svg").or(command.split_once("--plan")).unwrap();
         let command = command.replace("--output jsonl", "");
         let items =
             run(&format!("{command} --output jsonl --svg {}", folder.path().display()), "", 0)

@@ -6,7 +6,7 @@ use tempfile::NamedTempFile;
 use crate::common::Server;
 use crate::run::run;
 
-const PARTS: &str = "tests/fixtures/lists/two-materials.csv";
+const PARTS: &str = "tests/lists/two-materials.csv";
 
 fn file(content: &str) -> (NamedTempFile, String) {
     let file = NamedTempFile::new().unwrap();

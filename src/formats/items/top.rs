@@ -33,7 +33,12 @@ pub fn read(text: &mut Text, reading: &Reading) -> Result<Start, Fault> {
     let (mut first_row, mut wrong_header) = (None, None);
     // A header cannot come after a row that holds only numbers.
     let mut may_be_header = true;
-    while lines.len() < MAX_TITLE_LINES && !(first_row.is_some() && text.is_drained()) {
+    while lines.len() < MAX_TITLE_LINES {
+        // Before a refusal, a last row that lacks its line end may still improve the advice.
+        let has_all = |layout: &Result<_, _>| layout.is_ok() || text.buffered().trim().is_empty();
+        if text.is_drained() && first_row.as_ref().is_some_and(|(_, _, layout)| has_all(layout)) {
+            break;
+        }
         let Some((number, line)) = text.next_line()? else { break };
         if let Some(declared) = declared_separator(&line).filter(|_| lines.is_empty()) {
             separator = separator.or(Some(declared));
