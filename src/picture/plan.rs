@@ -112,7 +112,7 @@ impl Chapter<'_> {
         let result = |piece: &Piece| {
             let size = self.view.sides(&piece.size);
             Some(match finished.get(piece)? {
-                Some(item) => html! { div { b { (text::name(item.id, item.index)) } " " (size) } },
+                Some(item) => html! { div { b { (text::name(item.id, item.index)) } ": " (size) } },
                 None => html! { div.offcut { "offcut " (size) } },
             })
         };
@@ -155,7 +155,13 @@ impl Chapter<'_> {
                 .collect::<Vec<_>>()
                 .join(", ")
         };
+        let origin = match axes {
+            1 => "the left end",
+            2 => "the top left corner",
+            _ => "the far corner of the floor, with x to the left and y to the right",
+        };
         html! {
+            p { "Positions are measured from " (origin) "." }
             table.steps {
                 thead { tr { th.number { "Step" } th { "Item" } th { "Size" } th { "At " (["x", "y", "z"][..axes].join(", ")) } } }
                 @for (number, item) in (1..).zip(items) {

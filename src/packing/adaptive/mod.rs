@@ -23,6 +23,7 @@ mod weights;
 use dyn_clone::DynClone;
 
 pub use guard::Guard;
+pub use pattern::one_layer;
 pub use space::{Burdens, Cuboid, Footing, MAX_PANEL_ITEMS, Panel, Scale, Splitter, sides};
 pub use tuning::Tuning;
 

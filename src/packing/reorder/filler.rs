@@ -35,6 +35,7 @@ impl Preference {
     }
 }
 
+#[derive(Clone)]
 pub struct Filler<const D: usize> {
     interior: Cuboid<D>,
     /// Of the container, which under `stock` is the envelope.
@@ -112,9 +113,7 @@ impl<const D: usize> Filler<D> {
 
     pub fn find(&mut self, item: &AdmittedItem, preference: Preference) -> Option<Cuboid<D>> {
         self.work += 4 + (self.spaces.len() * item.orientations().len()) as u64;
-        if self.max_weight.is_some_and(|most| !most.allows(self.load + item.weight))
-            || self.panel.as_ref().is_some_and(Panel::is_full)
-        {
+        if !self.can_carry(item) || self.panel.as_ref().is_some_and(Panel::is_full) {
             return None;
         }
         let (mut best, mut work): (Option<(f32, Cuboid<D>)>, _) = (None, 0);
@@ -132,6 +131,17 @@ impl<const D: usize> Filler<D> {
         }
         self.work += work;
         best.map(|(_, place)| place)
+    }
+
+    /// Whether `item` may go at `place`, which is free and has nothing above it.
+    pub fn takes(&self, place: &Cuboid<D>, item: &AdmittedItem) -> bool {
+        self.interior.contains(place)
+            && self.can_carry(item)
+            && self.stands(place, item.weight, &mut 0)
+    }
+
+    fn can_carry(&self, item: &AdmittedItem) -> bool {
+        self.max_weight.is_none_or(|most| most.allows(self.load + item.weight))
     }
 
     pub fn put(&mut self, place: Cuboid<D>, item: &AdmittedItem) {
@@ -193,41 +203,45 @@ impl<const D: usize> Filler<D> {
                 *work += 4 + 2 * panel.len() as u64;
                 panel.allows(place)
             }),
-            (_, Some(support)) if space.low[D - 1] > 0 => {
-                self.supported(space, corner, (support, item.weight), work)
+            (_, Some(_)) if space.low[D - 1] > 0 => {
+                self.supported(space, corner.size(), item.weight, work)
             }
             _ => Some(corner),
         }
     }
 
-    /// A place on the floor of `space` that is lined up with a top beneath, has enough support, and
-    /// crushes nothing.
+    /// A place on the floor of `space` that is lined up with a top beneath, and where the box stands.
     fn supported(
         &self,
         space: &Cuboid<D>,
-        corner: Cuboid<D>,
-        (support, weight): (Support, u64),
+        size: [u64; D],
+        weight: u64,
         work: &mut u64,
     ) -> Option<Cuboid<D>> {
-        let (level, size) = (space.low[D - 1], corner.size());
-        let tops = || self.items.iter().filter(move |item| item.high[D - 1] == level);
-        let needed = support.area_needed(corner.shared_base(&corner, self.gap));
-        let mut lined_up = tops().filter(|top| top.shared_base(space, self.gap) > 0).map(|top| {
+        let level = space.low[D - 1];
+        let tops = self.items.iter().filter(|item| item.high[D - 1] == level);
+        let mut lined_up = tops.filter(|top| top.shared_base(space, self.gap) > 0).map(|top| {
             let within =
                 |axis: usize| top.low[axis].clamp(space.low[axis], space.high[axis] - size[axis]);
             Cuboid::at(from_fn(|axis| if axis == D - 1 { level } else { within(axis) }), size)
         });
         *work += self.items.len() as u64;
-        lined_up.find(|place| {
-            *work += 2 * self.items.len() as u64;
-            let is_supported =
-                tops().map(|top| top.shared_base(place, self.gap)).sum::<u128>() >= needed;
-            if !is_supported || self.burdens.is_empty() {
-                return is_supported;
-            }
-            *work += self.work_of_following();
-            self.burdens.can_bear(&self.footing(place), weight)
-        })
+        lined_up.find(|place| self.stands(place, weight, work))
+    }
+
+    /// Whether a box at `place` has enough support, and crushes nothing.
+    fn stands(&self, place: &Cuboid<D>, weight: u64, work: &mut u64) -> bool {
+        let level = place.low[D - 1];
+        let Some(support) = self.support.filter(|_| level > 0) else { return true };
+        *work += 2 * self.items.len() as u64;
+        let tops = self.items.iter().filter(|item| item.high[D - 1] == level);
+        let resting: u128 = tops.map(|top| top.shared_base(place, self.gap)).sum();
+        let is_supported = resting >= support.area_needed(place.shared_base(place, self.gap));
+        if !is_supported || self.burdens.is_empty() {
+            return is_supported;
+        }
+        *work += self.work_of_following();
+        self.burdens.can_bear(&self.footing(place), weight)
     }
 
     fn footing(&self, place: &Cuboid<D>) -> Footing {

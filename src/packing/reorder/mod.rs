@@ -7,6 +7,7 @@
 mod filler;
 mod improve;
 mod knapsack;
+mod layers;
 mod list;
 mod orders;
 mod refill;

@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use fastrand::Rng;
 
 use super::Progress;
+use super::layers::layered;
 use super::list::List;
 use super::trial::Trial;
 use crate::packing::admission::AdmittedItem;
@@ -83,7 +84,9 @@ pub fn best(packer: &Packer, list: &List, with_variations: bool, progress: Progr
             best = trial;
         }
     }
-    best
+    let layered = (!best.is_optimal()).then(|| layered(packer, list, &by_volume)).flatten();
+    // Whole layers are easier to stack, so they also win a tie.
+    layered.filter(|layered| layered.cost() <= best.cost()).unwrap_or(best)
 }
 
 /// If the boxes that bear nothing all came last, they would find the bins full and cover only floors.

@@ -1,22 +1,33 @@
-//! Under `guillotine`, pushes the strips of each new bin toward the origin. Waste between two strips
-//! needs a cut on each side, while at the far edge it needs one, and joins the rest of the offcut.
+//! Under `guillotine`, makes the new bins easier to cut, and their offcuts larger.
+//!
+//! The items of the last bin are gathered at one end. Then the strips of every bin are pushed toward
+//! the origin: waste between two strips needs a cut on each side, and at the far edge only one.
 
 use std::collections::BTreeMap;
 
+use super::filler::Filler;
 use super::list::List;
+use super::refill::Refiller;
 use super::trial::Trial;
 use crate::packing::Placement;
 use crate::packing::adaptive::MAX_PANEL_ITEMS;
 use crate::packing::geometry::{X, Y};
 use crate::packing::model::Packer;
 
+/// Gathering ends after this many tries in a row that are no shorter. Chosen.
+const MAX_FAILED_TRIES: usize = 300;
+
 /// `best`, with the same items in the same bins. `before` is the packer without the list. Gives none
 /// if the guard does not accept the result.
 pub fn tidied(before: &Packer, list: &List, best: &Trial) -> Option<Trial> {
     let (mut placed, gap) = (best.placed.clone(), before.settings().rules.gap.0);
+    let new_bins = before.stats().used..best.packer.stats().used;
+    let in_last = placed.iter_mut().filter(|(_, each)| Some(each.bin) == new_bins.clone().last());
+    gather(before, list, in_last.collect());
+
     let mut bins = BTreeMap::<u64, Vec<&mut Placement>>::new();
     placed.iter_mut().for_each(|(_, each)| bins.entry(each.bin).or_default().push(each));
-    for (_, items) in bins.range_mut(before.stats().used..) {
+    for (_, items) in bins.range_mut(new_bins) {
         // A bin with more items has fixed cuts.
         if items.len() <= MAX_PANEL_ITEMS {
             [X, Y].into_iter().try_for_each(|first| push(items, [0; 2], gap, first, false))?;
@@ -28,6 +39,36 @@ pub fn tidied(before: &Packer, list: &List, best: &Trial) -> Option<Trial> {
         .try_for_each(|(index, placement)| trial.apply(list, index, placement))
         .ok()?;
     Some(trial.place(list, &best.left_out))
+}
+
+/// Fills a bin again and again, each time within less of its longer side.
+fn gather(packer: &Packer, list: &List, mut placed: Vec<&mut (usize, Placement)>) {
+    let Some((_, first)) = placed.first().filter(|_| placed.len() <= MAX_PANEL_ITEMS) else {
+        return;
+    };
+    let of_stock =
+        packer.inventory().zip(first.stock).map(|(stock, index)| stock.supply(index).size);
+    let mut room = of_stock.unwrap_or(list.admission.grown_container().interior());
+    let (along, rules) = (if room[X] >= room[Y] { X } else { Y }, &packer.settings().rules);
+    let items: Vec<_> = placed.iter().filter_map(|(index, _)| list.get(*index)).collect();
+    let mut refiller = Refiller::<2>::new(&items, Filler::new(room, rules));
+    let mut failed = 0;
+    while failed < MAX_FAILED_TRIES && refiller.has_work_left() {
+        let ends = placed.iter().map(|(_, each)| each.position[along] + each.size[along]);
+        room[along] = ends.max().unwrap_or(1) + rules.gap.0 - 1;
+        refiller.filler.resize(room);
+        let order = refiller.in_trying_order((0..items.len()).collect());
+        let Some((bin, _)) = refiller.refill(&[], order, -1.0) else {
+            failed += 1;
+            continue;
+        };
+        failed = 0;
+        for (piece, place) in bin {
+            let (_, placement) = &mut placed[piece];
+            placement.position = place.low.into();
+            placement.size = place.size().map(|side| side - rules.gap.0).into();
+        }
+    }
 }
 
 /// Moves the strips across `axis` together from `corner` on, and then the items within each strip.

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::reopening::reopen;
-use super::reorder::reorder;
+use super::reorder::{list, reorder};
 use super::rules::fits_somewhere;
 use super::{Log, assert_valid, bins, empty, pack, random, ruled};
 use crate::packing::cuts::{CuttingPlan, Piece};
@@ -153,6 +153,14 @@ fn a_whole_list_starts_each_item_at_an_edge_or_at_a_cut_that_ends_another() {
             assert!(log.iter().all(|(_, at)| ends.contains(&at.position[axis])), "seed {seed}");
         }
     }
+}
+
+#[test]
+fn the_last_sheet_of_a_whole_list_keeps_one_large_offcut() {
+    let items = list(&[(2, &[240, 122]), (3, &[188, 32]), (1, &[240, 32])]);
+    let (mut packer, mut log) = (empty(sawn([768, 384], Rules::default().with_gap(1))), Log::new());
+    reorder(&mut packer, &mut log, &items);
+    assert_eq!(log.iter().map(|(_, at)| at.position[0] + at.size[0]).max(), Some(240));
 }
 
 #[test]

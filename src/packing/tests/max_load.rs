@@ -4,9 +4,9 @@ use fastrand::Rng;
 
 use super::reopening::reopen;
 use super::reorder::reorder;
-use super::{Log, bins, empty, pack, ruled};
+use super::{Log, bins, empty, pack, rotating, ruled};
 use crate::packing::model::Item;
-use crate::packing::{Config, Fraction, MAX_SIDE, PlacedBy, Placement, Refusal, Rules};
+use crate::packing::{Config, Fraction, MAX_SIDE, PlacedBy, Placement, Refusal, Rotate, Rules};
 
 fn stacked(bin: [u64; 3]) -> Config {
     ruled(bins(&bin), Rules { support: Fraction::new(3, 4), ..Rules::default() })
@@ -93,6 +93,24 @@ fn a_whole_list_has_the_strong_boxes_at_the_bottom() {
         log.iter().map(|(item, _)| item.max_load.unwrap()).collect::<Vec<_>>(),
         [30, 20, 10, 0]
     );
+    assert_eq!(packer.stats().used, 1);
+}
+
+#[test]
+fn a_whole_list_goes_on_one_pallet_where_whole_layers_do() {
+    let kinds = [
+        (9, [80, 53, 60], 184, 1200),
+        (8, [80, 60, 40], 152, 900),
+        (12, [80, 40, 40], 115, 1500),
+        (4, [120, 80, 50], 120, 600),
+        (8, [60, 40, 50], 42, 150),
+        (2, [120, 60, 40], 75, 0),
+        (3, [80, 60, 50], 16, 0),
+    ];
+    let items =
+        kinds.map(|(count, size, weight, most)| vec![case(size, weight, Some(most)); count]);
+    let mut packer = empty(rotating(stacked([240, 160, 280]), Rotate::Upright));
+    reorder(&mut packer, &mut Log::new(), &items.concat());
     assert_eq!(packer.stats().used, 1);
 }
 

@@ -10,6 +10,7 @@ mod pallet;
 use std::array::from_fn;
 use std::cmp::Reverse;
 
+use super::Cuboid;
 use crate::packing::geometry::{Triple, X, Y, Z, fits, with};
 use layer::Layer;
 
@@ -114,6 +115,28 @@ impl Problem<'_> {
         };
         sizes.iter().enumerate().map(layer).collect()
     }
+}
+
+/// The places of the best layer of this `height` on the floor of `room`, if it has at most `most`.
+pub fn one_layer(
+    room: Triple,
+    orientations: &[Triple],
+    height: u64,
+    most: usize,
+) -> Option<Vec<Cuboid<3>>> {
+    let orientations: Vec<_> =
+        orientations.iter().copied().filter(|size| size[Z] == height).collect();
+    let problem =
+        Problem { room: with(room, Z, height), orientations: &orientations, in_columns: true };
+    let cells = problem.pattern(problem.first_orientation()?, true).into_iter().flat_map(
+        |Block { at, room, size }| {
+            let steps = move |axis: usize| {
+                (0..room[axis] / size[axis]).map(move |n| at[axis] + n * size[axis])
+            };
+            steps(Y).flat_map(move |y| steps(X).map(move |x| Cuboid::at([x, y, 0], size)))
+        },
+    );
+    Some(cells.take(most + 1).collect::<Vec<_>>()).filter(|places| places.len() <= most)
 }
 
 /// The items in a grid.
