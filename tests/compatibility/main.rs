@@ -1,7 +1,8 @@
 //! The two promises to users of a release: their programs keep working, and their data opens.
 //!
 //! `tests/fixtures` holds what each release offered and stored, as its own binary wrote it. No
-//! fixture is ever changed. A new release adds its own, with PostgreSQL's programs on `PATH`:
+//! fixture is ever changed. A new release adds its own, with PostgreSQL's programs on `PATH`. Run
+//! this twice, since a test may look for a file before another has written it:
 //!
 //! ```sh
 //! PACKLINE_TEST_BINARY=/path/to/the/release PACKLINE_NEW_FIXTURE=0.3.0 \

@@ -27,11 +27,12 @@ fn released_document(release: &Path) -> Value {
             }
         }
     }
-    let facts = fs::read_to_string(release.join("api.txt")).unwrap();
-    let codes =
-        facts.lines().filter_map(|it| it.strip_prefix("error ")?.strip_suffix(".code can be text"));
     let code = &mut document["components"]["schemas"]["Problem"]["properties"]["code"];
     if code["type"] == "string" {
+        let facts = fs::read_to_string(release.join("api.txt")).unwrap();
+        let codes = facts
+            .lines()
+            .filter_map(|it| it.strip_prefix("error ")?.strip_suffix(".code can be text"));
         code["enum"] = codes.collect();
     }
     document

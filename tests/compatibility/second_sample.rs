@@ -15,7 +15,7 @@ pub fn use_a_token(admin: &Client) -> String {
     let token =
         json!({"name": "vision", "role": "user", "sessions": ["t*", "cuts"], "max_priority": 5});
     let secret = admin.post("/v1/tokens", token).expect(201)["token"].as_str().unwrap().to_owned();
-    let user = admin.with_token(&secret);
+    let user = Client::new(&admin.url).with_token(&secret);
     user.post("teams/jobs", json!({"size": [1, 1, 1], "duration": 5, "priority": 5})).expect(201);
     user.post("cuts/items", json!({"size": [1, 1]})).expect(201);
     secret

@@ -56,11 +56,14 @@ fn record(database: &Database, file: &Path) -> Server {
     let admin = server.with_token("root");
     let sent = [sample::create(&admin), second_sample::create(&admin)].concat();
     let secret = second_sample::use_a_token(&admin);
-    let access = admin.with_token(&secret).get("/v1/access").expect(200);
+    let access = server.with_token(&secret).get("/v1/access").expect(200);
     let mut sessions = admin.contents();
-    for session in sessions.as_array_mut().unwrap().iter_mut().filter(|it| it["clock"] == "wall") {
-        // It changes with the time.
-        session["stats"].as_object_mut().unwrap().remove("utilization");
+    for session in sessions.as_array_mut().unwrap() {
+        // A restore changes this, and the time changes a wall clock's utilization.
+        session.as_object_mut().unwrap().remove("incarnation");
+        if session["clock"] == "wall" {
+            session["stats"].as_object_mut().unwrap().remove("utilization");
+        }
     }
     let shown = json!({"sessions": sessions, "sent": sent, "tokens": {secret: access}});
     fs::write(file.with_extension("json"), format!("{shown}\n")).unwrap();
