@@ -35,9 +35,19 @@ impl Decimal {
         if digits == 0 {
             exponent = 0;
         }
-        while digits != 0 && digits.is_multiple_of(10) {
-            digits /= 10;
-            exponent += 1;
+        while digits > u64::MAX as u128 && digits.is_multiple_of(10) {
+            (digits, exponent) = (digits / 10, exponent + 1);
+        }
+        // A length on a fine grid ends in many zeros, and 64 bits divide far faster than 128.
+        if digits != 0 && digits <= u64::MAX as u128 {
+            let mut short = digits as u64;
+            while short.is_multiple_of(10_000) {
+                (short, exponent) = (short / 10_000, exponent + 4);
+            }
+            while short.is_multiple_of(10) {
+                (short, exponent) = (short / 10, exponent + 1);
+            }
+            digits = short as u128;
         }
         Self { negative: false, digits, exponent }
     }

@@ -57,18 +57,38 @@ impl<W: Write> PlacementWriter<W> {
         match self.format {
             OutputFormat::Jsonl => serde_json::to_writer(&mut self.out, placed)?,
             OutputFormat::Csv => {
-                let id = text_cell(item.id.as_deref().unwrap_or_default());
-                write!(self.out, "{},{id},{}", item.index, item.bin)?;
-                let weight = item.weight.iter().filter(|_| self.columns.weight);
+                self.write_whole(item.index)?;
+                self.write_text(item.id.as_deref().unwrap_or_default())?;
+                self.out.write_all(b",")?;
+                self.write_whole(item.bin)?;
+                let weight = item.weight.as_ref().filter(|_| self.columns.weight);
                 for number in item.position.iter().chain(&item.size).chain(weight) {
-                    write!(self.out, ",{number}")?;
+                    self.out.write_all(b",")?;
+                    match number.whole() {
+                        Some(whole) => self.write_whole(whole)?,
+                        None => write!(self.out, "{number}")?,
+                    }
                 }
                 for text in material.into_iter().chain(item.stock.as_deref()) {
-                    write!(self.out, ",{}", text_cell(text))?;
+                    self.write_text(text)?;
                 }
             }
         }
-        writeln!(self.out)
+        self.out.write_all(b"\n")
+    }
+
+    /// Without the formatting machinery, which took a tenth of the time of a long list.
+    fn write_whole(&mut self, number: u64) -> io::Result<()> {
+        self.out.write_all(itoa::Buffer::new().format(number).as_bytes())
+    }
+
+    /// Writes a comma, and then the cell.
+    fn write_text(&mut self, text: &str) -> io::Result<()> {
+        self.out.write_all(b",")?;
+        if text.bytes().all(|byte| byte.is_ascii_alphanumeric()) {
+            return self.out.write_all(text.as_bytes());
+        }
+        self.out.write_all(text_cell(text).as_bytes())
     }
 
     pub fn flush(&mut self) -> io::Result<()> {
@@ -79,7 +99,7 @@ impl<W: Write> PlacementWriter<W> {
 /// A cell that a spreadsheet shows as text and never runs as a formula, whichever separator it
 /// assumes. If it assumes `;` or a tab, a new cell starts after each of those.
 fn text_cell(text: &str) -> String {
-    let mut cell = String::new();
+    let mut cell = String::with_capacity(text.len());
     let mut at_start = true;
     for c in text.chars() {
         if at_start && matches!(c, '=' | '+' | '-' | '@') {

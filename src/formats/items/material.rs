@@ -56,6 +56,10 @@ impl Material {
             && (self.name.is_empty() || other.name.is_empty() || same_text(&self.name, &other.name))
     }
 
+    fn is_unnamed(&self) -> bool {
+        self.name.is_empty() && self.thickness.is_none()
+    }
+
     fn equals(&self, other: &Self) -> bool {
         let says = |material: &Self| (material.name.is_empty(), material.thickness.is_none());
         says(self) == says(other) && self.suits(other)
@@ -105,6 +109,9 @@ impl Materials {
     /// The position of the row's material in `all`.
     pub fn of(&mut self, record: &Record, mark: Option<DecimalMark>) -> Result<usize, Fault> {
         let layout = &record.layout;
+        if !layout.has_materials() && self.all.first().is_some_and(Material::is_unnamed) {
+            return Ok(0);
+        }
         self.spelling.clear();
         for &column in layout.material.iter().chain(&layout.thickness) {
             self.spelling.extend([

@@ -35,7 +35,8 @@ pub struct WrittenNumber {
 impl WrittenNumber {
     pub fn new(cell: &str) -> Option<Self> {
         if cell.bytes().all(|byte| byte.is_ascii_digit()) {
-            let whole = Some(cell.parse().ok()?);
+            let whole =
+                Some(cell.parse::<u64>().map(Decimal::from).or_else(|_| cell.parse()).ok()?);
             return Some(Self { with_point: whole, with_comma: whole, unit: None });
         }
         // SketchUp marks a rounded length with a tilde.

@@ -56,7 +56,12 @@ impl DualFeasible {
 pub fn transform<const N: usize>(size: u64, side: u64) -> [u32; N] {
     const { assert!(N <= FAMILY.len()) };
     let share = size * ONE / side;
-    std::array::from_fn(|index| FAMILY[index].at(size, side, share) as u32)
+    // Written out, so that each division is by a constant at every level of optimisation.
+    macro_rules! at {
+        ($($index:literal)+) => { [$(FAMILY[$index].at(size, side, share) as u32),+] };
+    }
+    let all: [u32; FAMILY.len()] = at!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19);
+    std::array::from_fn(|index| all[index])
 }
 
 const _: () = {
