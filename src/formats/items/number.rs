@@ -41,10 +41,27 @@ impl WrittenNumber {
         }
         // SketchUp marks a rounded length with a tilde.
         let cell = cell.trim_start_matches(['~', '≈']).trim_start();
-        Self::decimal(cell).or_else(|| {
+        Self::plain_decimal(cell).or_else(|| Self::decimal(cell)).or_else(|| {
             let (number, unit) = inches::read(cell)?;
             Some(Self { with_point: Some(number), with_comma: Some(number), unit })
         })
+    }
+
+    /// The usual case, read quickly: digits around one mark that cannot be between thousands.
+    fn plain_decimal(cell: &str) -> Option<Self> {
+        let at = cell.bytes().position(|byte| !byte.is_ascii_digit())?;
+        let (mark, places) = (cell.as_bytes()[at], cell.len() - at - 1);
+        if !b".,".contains(&mark) || at == 0 || matches!(places, 0 | 3) {
+            return None;
+        }
+        let digits =
+            cell[..at].bytes().chain(cell[at + 1..].bytes()).try_fold(0_u32, |sum, byte| {
+                sum.checked_mul(10)?.checked_add(char::from(byte).to_digit(10)?)
+            });
+        let number =
+            digits.filter(|_| places < 10).map(|all| Decimal::new(all.into(), -(places as i32)))?;
+        let [with_point, with_comma] = [b'.', b','].map(|each| (each == mark).then_some(number));
+        Some(Self { with_point, with_comma, unit: None })
     }
 
     fn decimal(cell: &str) -> Option<Self> {
@@ -180,4 +197,24 @@ mod tests {
             assert!(!is_number(cell), "{cell}");
         }
     }
+}
+
+#[test]
+fn the_quick_reading_of_a_decimal_is_the_thorough_one() {
+    let (mut random, mut quick) = (fastrand::Rng::with_seed(0), 0);
+    for _ in 0..20_000 {
+        let cell: String = (0..random.usize(1..12))
+            .flat_map(|_| random.choice("0011259.,é".chars().collect::<Vec<_>>()))
+            .collect();
+        let readings = |number: WrittenNumber| (number.with_point, number.with_comma);
+        if let Some(number) = WrittenNumber::plain_decimal(&cell) {
+            assert_eq!(
+                Some(readings(number)),
+                WrittenNumber::decimal(&cell).map(readings),
+                "{cell}"
+            );
+            quick += 1;
+        }
+    }
+    assert!(quick > 1000, "{quick}");
 }
