@@ -2,7 +2,7 @@
 //!
 //! `cargo bench --no-default-features --bench mesh -- [MESH]` runs all rows, or those of one mesh.
 
-#[path = "../src/mesh/timeline/tests/brute_force.rs"]
+#[path = "../packline-core/src/mesh/timeline/tests/brute_force.rs"]
 #[allow(dead_code, reason = "the tests use more of it")]
 mod brute_force;
 

@@ -21,11 +21,9 @@
 //! default feature `service` adds the server and the command line; turn it off to depend on the
 //! algorithms alone.
 
-pub mod mesh;
-pub mod packing;
+#[doc(inline)]
+pub use packline_core::{mesh, packing};
 
-#[cfg(any(test, feature = "service"))]
-mod check;
 #[cfg(feature = "service")]
 mod cli;
 #[cfg(feature = "service")]

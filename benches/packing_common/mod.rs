@@ -1,16 +1,13 @@
 //! What the benchmarks of the packers share.
 
-#[path = "../../src/check/mod.rs"]
-#[allow(dead_code, unused_imports, reason = "its own tests are not run here")]
-mod check;
 pub mod peers;
 
 use std::cmp::Reverse;
 use std::mem::take;
 
-use check::{Checker, Placed, Rotation};
 use fastrand::Rng;
 use packline::packing::{Config, Container, Item, Placement, Rotate, Rules, Sides, Stock};
+use packline_core::check::{self, Checker, Placed, Rotation};
 
 pub type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
 

@@ -61,5 +61,5 @@ fn listed_guarantee(packer: &mut Packer) -> Result<Option<Guarantee>, Refusal> {
     // A level is less than 1/p times as tall as its items.
     let p = packer.settings().p_or_default();
     let over_p = |term: f64| (term * p.denominator() as f64 / p.numerator() as f64).ceil();
-    Ok(packer.guarantee().map(|found| Guarantee { additive: over_p(found.additive), ..found }))
+    Ok(packer.guarantee().map(|found| Guarantee::new(found.ratio, over_p(found.additive))))
 }

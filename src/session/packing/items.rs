@@ -88,12 +88,8 @@ impl PackingSettings {
                 "size {} fits no size of the stock, in any orientation that it may have",
                 size_text(&request.size)
             )),
-            WrongSides { .. }
-            | ZeroSide { .. }
-            | MissingWeight
-            | CannotRotate
-            | MaxLoadWithoutSupport
-            | MaxLoadWithoutWeight => Cause::Invalid.because(refusal.to_string()),
+            // The others name no length or weight.
+            _ => Cause::Invalid.because(refusal.to_string()),
         }
     }
 }

@@ -240,9 +240,8 @@ impl ProgressRow {
 
     fn stats(&self) -> SessionStats {
         let &Self { items, used, cost, lower_bound, fill, ratio, additive, .. } = self;
-        SessionStats::Packing {
-            stats: Stats { items, used, cost, lower_bound, fill },
-            guarantee: ratio.zip(additive).map(|(ratio, additive)| Guarantee { ratio, additive }),
-        }
+        let guarantee =
+            ratio.zip(additive).map(|(ratio, additive)| Guarantee::new(ratio, additive));
+        SessionStats::Packing { stats: Stats::new(items, used, cost, lower_bound, fill), guarantee }
     }
 }

@@ -50,6 +50,7 @@ impl Reordered {
 pub type Progress<'a> = &'a mut dyn FnMut(f32);
 
 impl Packer {
+    /// Places the items together, in an order and at places of its own choice.
     pub fn reorder(&mut self, items: &[Item], progress: Progress) -> Reordered {
         let (packer, reordered) = self.plan_reorder(items, progress);
         *self = packer;

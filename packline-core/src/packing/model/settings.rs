@@ -26,7 +26,6 @@ pub struct Settings {
 
 impl Settings {
     /// The default algorithm, with no promise and no rules.
-    #[cfg(feature = "service")]
     pub fn new(container: Container) -> Self {
         let (algorithm, rules) = Default::default();
         Self { container, algorithm, m: 1, p: None, classes: None, rules }

@@ -27,6 +27,7 @@ impl Packer {
     /// of its [`config`](Self::config) is the least box that holds every size.
     ///
     /// ```
+    /// # use packline_core as packline;
     /// use packline::packing::{Item, Packer, Rules, Stock};
     ///
     /// let (sheet, offcut) = (Stock::new([2440, 1220]), Stock::new([1200, 600]).with_count(1));
@@ -71,6 +72,7 @@ impl Packer {
     /// work is counted and not timed, so the same list always gives the same placements.
     ///
     /// ```
+    /// # use packline_core as packline;
     /// use packline::packing::{Config, Container, Item, Packer};
     ///
     /// let mut packer = Packer::new(Config::new(Container::Bins([300].into())))?;

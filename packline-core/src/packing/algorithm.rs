@@ -87,7 +87,8 @@ impl Algorithm {
     }
 
     /// Whether it packs this kind of container.
-    pub(crate) fn packs(self, container: &Container) -> bool {
+    #[doc(hidden)]
+    pub fn packs(self, container: &Container) -> bool {
         let bin_axes = (!container.is_strip()).then(|| container.axes());
         match self {
             Self::Adaptive | Self::Harmonic => true,
@@ -101,7 +102,8 @@ impl Algorithm {
     }
 
     /// Whether the setting `p` gives its level heights in this container.
-    pub(crate) fn has_level_ratio(self, container: &Container) -> bool {
+    #[doc(hidden)]
+    pub fn has_level_ratio(self, container: &Container) -> bool {
         match self {
             Self::Adaptive => container.is_strip(),
             Self::Harmonic => container.axes() > 1,

@@ -54,7 +54,6 @@ impl Rotate {
         }
     }
 
-    #[cfg(any(test, feature = "service"))]
     pub(in crate::packing) fn for_checker(self) -> crate::check::Rotation {
         match self {
             Self::None => crate::check::Rotation::None,

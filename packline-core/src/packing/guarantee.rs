@@ -15,6 +15,11 @@ pub struct Guarantee {
 }
 
 impl Guarantee {
+    #[doc(hidden)]
+    pub fn new(ratio: f64, additive: f64) -> Self {
+        Self { ratio, additive }
+    }
+
     pub(super) fn next_fit(m: u64) -> Self {
         let m = m as f64;
         Self { ratio: if m == 1.0 { 2.0 } else { m / (m - 1.0) }, additive: 1.0 }

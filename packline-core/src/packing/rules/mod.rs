@@ -125,7 +125,6 @@ impl RuleSet {
     }
 
     /// The same rules in the terms of the independent checker.
-    #[cfg(any(test, feature = "service"))]
     #[deny(unused_variables)]
     pub fn for_checker(&self) -> crate::check::Rules {
         let Self { rotate, gap, max_weight, max_bins, support, guillotine, stock } = self;
@@ -149,7 +148,6 @@ impl RuleSet {
     }
 
     /// The names of the rules that `algorithm` takes for this kind of container.
-    #[cfg(any(test, feature = "service"))]
     pub fn names_for(container: &Container, algorithm: Algorithm) -> Vec<&'static str> {
         let none = Self::default();
         let taken = none.entries().filter(|entry| entry.check_use(container, algorithm).is_ok());

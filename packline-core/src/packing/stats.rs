@@ -15,3 +15,10 @@ pub struct Stats {
     /// The items' volume over the volume used; 0 while there are no items.
     pub fill: f64,
 }
+
+impl Stats {
+    #[doc(hidden)]
+    pub fn new(items: u64, used: u64, cost: Option<u64>, lower_bound: u64, fill: f64) -> Self {
+        Self { items, used, cost, lower_bound, fill }
+    }
+}

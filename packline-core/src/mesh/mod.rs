@@ -5,6 +5,7 @@
 //! [`Scheduler::advance`], so the same calls always give the same schedule.
 //!
 //! ```
+//! # use packline_core as packline;
 //! use packline::mesh::{Demand, JobRequest, JobState, Scheduler};
 //!
 //! let mut mesh = Scheduler::new([4, 4], 0)?;

@@ -15,7 +15,6 @@ pub struct Item {
 
 impl Item {
     /// An item that has only a size.
-    #[cfg(any(test, feature = "service"))]
     pub fn new(size: impl Into<Sides>) -> Self {
         Self { size: size.into(), weight: None, rotate: None, max_load: None }
     }

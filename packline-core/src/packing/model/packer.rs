@@ -26,7 +26,6 @@ pub struct Packer {
 }
 
 impl Packer {
-    #[cfg(any(test, feature = "service"))]
     pub fn new(settings: Settings) -> Result<Self, ConfigError> {
         Self::with_tuning(settings, &Tuning::default())
     }

@@ -8,7 +8,6 @@ use std::cmp::Reverse;
 use super::geometry::{X, Y};
 
 /// The most items of a bin whose cuts are listed. The work can grow with their square.
-#[cfg(feature = "service")]
 pub const MAX_CUT_ITEMS: usize = 10_000;
 
 /// A rectangle, in grid steps.

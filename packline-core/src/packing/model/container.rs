@@ -35,7 +35,6 @@ impl Container {
     }
 
     /// The tallest item that a strip takes, or `None` for bins.
-    #[cfg(feature = "service")]
     pub fn max_height(&self) -> Option<u64> {
         self.max_sides().get(self.bounded_axes()).copied()
     }

@@ -1,7 +1,6 @@
 //! The one implementation of the packer. The service uses it directly, and the released types wrap
 //! it. Nothing here is public, so any of it may change.
 
-#[cfg(any(test, feature = "service"))]
 mod checking;
 mod container;
 mod item;

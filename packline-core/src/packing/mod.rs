@@ -8,6 +8,7 @@
 //! [`Packer::apply`] only records, which rebuilds a packer from stored placements.
 //!
 //! ```
+//! # use packline_core as packline;
 //! use packline::packing::{Config, Container, Item, Packer};
 //!
 //! let config = Config::new(Container::Bins([10, 10].into()));
@@ -26,8 +27,8 @@ mod algorithm;
 mod bound;
 mod classic;
 mod config_error;
-#[cfg(any(test, feature = "service"))]
-pub(crate) mod cuts;
+#[doc(hidden)]
+pub mod cuts;
 mod exact_sum;
 mod fraction;
 mod geometry;
@@ -35,12 +36,14 @@ mod guarantee;
 #[cfg(test)]
 mod invariant;
 mod inventory;
-pub(crate) mod model;
+#[doc(hidden)]
+pub mod model;
 mod placement;
 mod public;
 mod refusal;
 mod reorder;
-pub(crate) mod rules;
+#[doc(hidden)]
+pub mod rules;
 mod sides;
 mod stats;
 mod strategy;
