@@ -1,5 +1,5 @@
 //! The one implementation of the packer. The service uses it directly, and the released types wrap
-//! it. Nothing here is public, so any of it may change.
+//! it. Nothing here is part of the interface, so any of it may change.
 
 mod checking;
 mod container;
