@@ -36,21 +36,31 @@ impl FromRequest<Arc<App>> for RawBody {
     type Rejection = Problem;
 
     async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
-        check_media_type(request.headers())?;
-        Self::receive(request, app).await
+        let (head, body) = request.into_parts();
+        Self::of(&head.headers, body, head.extensions.get(), app).await
     }
 }
 
 impl RawBody {
-    async fn receive(request: Request, app: &App) -> Result<Self> {
-        let ((head, body), limits) = (request.into_parts(), &app.limits);
+    pub async fn of(
+        headers: &HeaderMap,
+        body: axum::body::Body,
+        caller: Option<&Caller>,
+        app: &App,
+    ) -> Result<Self> {
+        check_media_type(headers)?;
+        Self::receive(body, caller, app).await
+    }
+
+    async fn receive(body: axum::body::Body, caller: Option<&Caller>, app: &App) -> Result<Self> {
+        let limits = &app.limits;
         let bytes = tokio::time::timeout(limits.body_time, read(body, app));
         let RawBody(mut bytes, permit) = bytes.await.map_err(|_| {
             let detail =
                 format!("the body did not arrive within {:?}: send it sooner", limits.body_time);
             Problem::new(Code::BodyTooSlow, detail)
         })??;
-        if let Some(caller) = head.extensions.get::<Caller>() {
+        if let Some(caller) = caller {
             caller.confirm().await?;
         }
         // What Windows tools put into a file that is then sent with `curl --json @file`.
@@ -81,7 +91,7 @@ impl<T: DeserializeOwned + Example + Default> FromRequest<Arc<App>> for Optional
     async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
         let (mut head, body) = request.into_parts();
         Query::<NoParams>::from_request_parts(&mut head, app).await?;
-        let RawBody(json, _) = RawBody::receive(Request::from_parts(head, body), app).await?;
+        let RawBody(json, _) = RawBody::receive(body, head.extensions.get(), app).await?;
         Ok(Self(if json.trim_ascii().is_empty() { T::default() } else { parse(&json)? }))
     }
 }

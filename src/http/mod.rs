@@ -1,6 +1,7 @@
 //! The REST API. A handler reads the request, asks the engine and shapes the answer.
 
 mod access;
+mod around;
 mod batch;
 mod body;
 mod bulk;
@@ -23,16 +24,17 @@ mod problem;
 mod routes;
 mod server;
 mod sessions;
+mod shortcut;
 mod tokens;
 mod unread;
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use axum::extract::{Request, State};
-use axum::http::{HeaderValue, Method, Uri, header};
+use axum::http::{Method, Uri};
 use axum::middleware::Next;
-use axum::response::{IntoResponse, Response};
+use axum::response::Response;
 use axum::{Router, middleware};
 use tokio::sync::Semaphore;
 use tracing_appender::non_blocking::ErrorCounter;
@@ -109,60 +111,19 @@ fn router(app: Arc<App>) -> Router {
         .merge(crate::web::router())
         .fallback(no_route)
         .method_not_allowed_fallback(wrong_method)
-        .layer(middleware::from_fn_with_state((app.clone(), Arc::new(needs)), around))
+        .layer(middleware::from_fn_with_state((app.clone(), Arc::new(needs)), around_routes))
         .with_state(app);
     cors::allow(origins, router)
 }
 
-/// What happens around every handler. It is one layer because each would cost a request several
-/// allocations.
-async fn around(
+/// It is one layer because each would cost a request several allocations.
+async fn around_routes(
     State((app, needs)): State<(Arc<App>, Arc<Needs>)>,
-    mut request: Request,
+    request: Request,
     next: Next,
 ) -> Response {
-    let (began, action) = (Instant::now(), needs.of(&request));
-    let (mut entry, route) = (log::Entry::of(&request, action), metrics::Route::of(&request));
-    let body = unread::Watch::of(&mut request);
-
-    let answer = answer_if_allowed(&app, action, request, next, &mut entry).await;
-    let mut response = answer.unwrap_or_else(IntoResponse::into_response);
-
-    body.drain_or_close(&mut response).await;
-    forbid_sniffing(&mut response);
-    let seconds = began.elapsed().as_secs_f64();
-    app.metrics.count(route, response.status(), seconds);
-    entry.write(&mut response, seconds);
-    response
-}
-
-async fn answer_if_allowed(
-    app: &App,
-    action: Option<Action>,
-    mut request: Request,
-    next: Next,
-    entry: &mut log::Entry,
-) -> Result<Response> {
-    let is_read = request.method().is_safe();
-    let identify = app.access.identify(request.uri().path(), request.headers(), &app.tokens);
-    let caller = identify.await?;
-    if let Some(caller) = &caller {
-        entry.caller = Some(caller.clone());
-        access::authorize(caller, action, &mut request).await?;
-        request.extensions_mut().insert(caller.clone());
-    }
-    let response = match caller {
-        Some(caller) if is_read => caller.until_revoked(next.run(request)).await,
-        // A write that has begun is answered, or its client could not know whether it happened.
-        _ => next.run(request).await,
-    };
-    Ok(app.large_bodies.limit_answer(response, is_read).await)
-}
-
-/// An answer holds users' text, so a browser must never take it for another type than it says.
-fn forbid_sniffing(response: &mut Response) {
-    let nosniff = HeaderValue::from_static("nosniff");
-    response.headers_mut().insert(header::X_CONTENT_TYPE_OPTIONS, nosniff);
+    let (route, action) = (metrics::Route::of(&request), needs.of(&request));
+    around::answer(&app, route, action, request, next).await
 }
 
 async fn no_route(uri: Uri) -> Problem {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use axum::extract::{self, FromRequestParts};
 use axum::http::request::Parts;
-use axum::http::{StatusCode, Uri};
+use axum::http::{HeaderMap, StatusCode, Uri};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use utoipa::IntoParams;
@@ -135,7 +135,13 @@ impl<S: Sync> FromRequestParts<S> for IdempotencyKey {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
-        let Some(value) = parts.headers.get("idempotency-key") else { return Ok(Self(None)) };
+        Self::of(&parts.headers)
+    }
+}
+
+impl IdempotencyKey {
+    pub fn of(headers: &HeaderMap) -> Result<Self> {
+        let Some(value) = headers.get("idempotency-key") else { return Ok(Self(None)) };
         let key = str::from_utf8(value.as_bytes())
             .map_err(|_| Problem::invalid("Idempotency-Key is not UTF-8: send plain text"))?;
         let unquoted = key.strip_prefix('"').and_then(|key| key.strip_suffix('"'));

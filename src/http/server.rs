@@ -1,11 +1,17 @@
 //! Accepts connections and bounds each of them, which `axum::serve` does not.
 
+use std::convert::Infallible;
 use std::pin::pin;
 use std::sync::Arc;
 use std::time::Duration;
 
 use axum::Router;
+use axum::body::Body;
+use axum::extract::Request;
+use axum::response::Response;
+use hyper::body::Incoming;
 use hyper::server::conn::http1;
+use hyper::service::{Service, service_fn};
 use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::service::TowerToHyperService;
 use tokio::io::AsyncWriteExt;
@@ -18,7 +24,7 @@ use tokio_util::task::{AbortOnDropHandle, TaskTracker};
 
 use super::log::new_request_id;
 use super::problem::MEDIA_TYPE;
-use super::{App, Limits, Problem, router};
+use super::{App, Problem, router, shortcut};
 
 const DRAIN_TIME: Duration = Duration::from_secs(6);
 const LINGER_TIME: Duration = Duration::from_secs(1);
@@ -28,7 +34,8 @@ const MAX_REFUSALS: usize = 64;
 
 /// Serves until `stop` is cancelled, and then gives the requests under way a few seconds.
 pub async fn serve(listener: TcpListener, app: Arc<App>, stop: CancellationToken) {
-    let (router, limits) = (router(app.clone()), app.limits);
+    let router = TowerToHyperService::new(router(app.clone()));
+    let (api, limits) = (Arc::new(Api { app: app.clone(), router }), app.limits);
     let _tokens = (!app.access.is_anonymous()).then(|| {
         let app = app.clone();
         AbortOnDropHandle::new(tokio::spawn(async move {
@@ -47,9 +54,9 @@ pub async fn serve(listener: TcpListener, app: Arc<App>, stop: CancellationToken
             }
         };
         if let Ok(permit) = permits.clone().try_acquire_owned() {
-            let (router, stop) = (router.clone(), stop.child_token());
+            let (api, stop) = (api.clone(), stop.child_token());
             connections.spawn(async move {
-                serve_connection(stream, router, limits, stop).await;
+                serve_connection(stream, &api, stop).await;
                 drop(permit);
             });
         } else if let Ok(permit) = refusals.clone().try_acquire_owned() {
@@ -67,12 +74,23 @@ pub async fn serve(listener: TcpListener, app: Arc<App>, stop: CancellationToken
     }
 }
 
-async fn serve_connection(
-    mut stream: TcpStream,
-    router: Router,
-    limits: Limits,
-    stop: CancellationToken,
-) {
+struct Api {
+    app: Arc<App>,
+    router: TowerToHyperService<Router>,
+}
+
+impl Api {
+    async fn answer(&self, request: Request) -> Result<Response, Infallible> {
+        if shortcut::takes(&request) {
+            return Ok(shortcut::answer(&self.app, request).await);
+        }
+        self.router.call(request).await
+    }
+}
+
+async fn serve_connection(mut stream: TcpStream, api: &Api, stop: CancellationToken) {
+    let service = service_fn(|request: Request<Incoming>| api.answer(request.map(Body::new)));
+    let limits = api.app.limits;
     drop(stream.set_nodelay(true));
     let ended = {
         // This is what drops a subscriber, or any client, that stops reading.
@@ -82,7 +100,7 @@ async fn serve_connection(
             .timer(TokioTimer::new())
             .header_read_timeout(limits.header_time)
             .max_buf_size(MAX_HEAD_BYTES)
-            .serve_connection(TokioIo::new(Box::pin(io)), TowerToHyperService::new(router));
+            .serve_connection(TokioIo::new(Box::pin(io)), service);
         let mut connection = pin!(connection);
         match stop.run_until_cancelled(connection.as_mut()).await {
             Some(ended) => ended,

@@ -21,6 +21,7 @@ mod roles;
 mod rules;
 mod sessions;
 mod settings;
+mod shortcut;
 mod sql_errors;
 mod stock;
 mod subscribers;

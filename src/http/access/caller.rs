@@ -29,6 +29,10 @@ pub enum Caller {
 }
 
 impl Caller {
+    pub fn missing() -> Problem {
+        Problem::internal("this route is open to all, and so has no caller")
+    }
+
     fn token(&self) -> Option<&Token> {
         if let Self::Named(grant) = self { Some(grant.token()) } else { None }
     }
@@ -140,7 +144,6 @@ impl<S: Sync> FromRequestParts<S> for Caller {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
-        let missing = || Problem::internal("this route is open to all, and so has no caller");
-        parts.extensions.get().cloned().ok_or_else(missing)
+        parts.extensions.get().cloned().ok_or_else(Self::missing)
     }
 }

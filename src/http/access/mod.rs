@@ -9,9 +9,7 @@ mod site;
 
 use std::sync::Arc;
 
-use axum::RequestExt;
-use axum::extract::{RawPathParams, Request};
-use axum::http::{HeaderMap, header};
+use axum::http::{HeaderMap, Method, header};
 
 pub use action::Action;
 pub use caller::Caller;
@@ -69,21 +67,17 @@ impl Access {
     }
 }
 
-/// `action` is what the route needs. There is none if there is no such route.
-pub async fn authorize(
+/// `session` is the one in the path, if the caller does not see them all.
+pub fn authorize(
     caller: &Caller,
     action: Option<Action>,
-    request: &mut Request,
+    method: &Method,
+    session: Option<&str>,
 ) -> Result<()> {
-    if !caller.sees_everything() {
-        // Read as the handler will read it, so that no encoding of the id can differ between them.
-        let parameters = request.extract_parts::<RawPathParams>().await;
-        let id = parameters.iter().flatten().find_map(|(name, id)| (name == "id").then_some(id));
-        if let Some(id) = id.filter(|id| !caller.sees(id)) {
-            return Err(Refusal::no_session(id).into());
-        }
+    if let Some(id) = session.filter(|id| !caller.sees(id)) {
+        return Err(Refusal::no_session(id).into());
     }
-    if caller.role() == Role::Reader && !request.method().is_safe() {
+    if caller.role() == Role::Reader && !method.is_safe() {
         let detail = "this token may only read: use a write token";
         return Err(Problem::new(Code::ReadOnly, detail));
     }

@@ -1,0 +1,56 @@
+//! Takes the most common request, one item with no query, past the router and its extractors.
+//!
+//! Those would cost it a tenth of its time. The answer is the one that `items::place_item` gives.
+
+use axum::extract::Request;
+use axum::http::{Method, header};
+use axum::response::{IntoResponse, Response};
+
+use super::around::{self, Handler};
+use super::batch::enter_one;
+use super::body::{RawBody, parse};
+use super::metrics::Route;
+use super::params::IdempotencyKey;
+use super::{Action, App, Caller, Result};
+use crate::session::{Mode, check_session_id};
+use crate::wire::ItemRequest;
+
+const ROUTE: &str = "/v1/sessions/{id}/items";
+
+/// A request from a web page needs the router's layer for other origins, and an id with a `%` its
+/// decoding.
+pub fn takes(request: &Request) -> bool {
+    request.method() == Method::POST
+        && request.uri().query().is_none()
+        && !request.headers().contains_key(header::ORIGIN)
+        && session_in(request.uri().path()).is_some_and(|id| check_session_id(id).is_ok())
+}
+
+pub fn answer(app: &App, request: Request) -> impl Future<Output = Response> {
+    let route = Route::new(request.method(), ROUTE.into());
+    around::answer(app, route, Some(Action::Submit), request, PlaceItem(app))
+}
+
+fn session_in(path: &str) -> Option<&str> {
+    path.strip_prefix("/v1/sessions/")?.strip_suffix("/items")
+}
+
+struct PlaceItem<'a>(&'a App);
+
+impl Handler for PlaceItem<'_> {
+    async fn session(&self, request: &mut Request) -> Option<String> {
+        session_in(request.uri().path()).map(str::to_owned)
+    }
+
+    async fn handle(self, caller: Option<Caller>, request: Request) -> Response {
+        place(self.0, caller, request).await.into_response()
+    }
+}
+
+async fn place(app: &App, caller: Option<Caller>, request: Request) -> Result<Response> {
+    let (caller, (head, body)) = (caller.ok_or_else(Caller::missing)?, request.into_parts());
+    let key = IdempotencyKey::of(&head.headers)?;
+    let RawBody(json, _permit) = RawBody::of(&head.headers, body, Some(&caller), app).await?;
+    let id = session_in(head.uri.path()).unwrap_or_default();
+    enter_one(app, &caller, id, parse::<ItemRequest>(&json)?, key, Mode::Apply).await
+}
