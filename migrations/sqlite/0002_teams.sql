@@ -146,3 +146,9 @@ UPDATE outages SET mode = 'force' WHERE (session, outage) IN (
         AND effect.kind IN ('job.rebooked', 'job.cut-short', 'job.failed')
         AND effect.data ->> '$.at' = added.data ->> '$.at'
 );
+
+-- A commit of many sessions appends to recent_placements, whose rows are later moved over in bulk.
+-- Read the view. A new column goes into both tables.
+ALTER TABLE placements RENAME TO sorted_placements;
+CREATE TABLE recent_placements AS SELECT * FROM sorted_placements LIMIT 0;
+CREATE VIEW placements AS SELECT * FROM sorted_placements UNION ALL SELECT * FROM recent_placements;

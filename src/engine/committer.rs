@@ -38,6 +38,10 @@ impl Committer {
         let task = async move {
             let mut submissions = Vec::new();
             while queue.recv_many(&mut submissions, MAX_SUBMISSIONS_PER_GROUP).await > 0 {
+                // Requests that have arrived but are not yet decided can then share this flush.
+                tokio::task::yield_now().await;
+                let room = MAX_SUBMISSIONS_PER_GROUP - submissions.len();
+                submissions.extend(std::iter::from_fn(|| queue.try_recv().ok()).take(room));
                 let (deltas, receipts) = merge(submissions.drain(..));
                 let outcomes = commit_group(&context, &deltas).await;
                 for (receipts, outcome) in receipts.into_iter().zip(outcomes) {

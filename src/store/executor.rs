@@ -5,7 +5,7 @@ use futures_util::future::BoxFuture;
 use super::error::Result;
 use super::postgres::{bound, decode};
 use super::sql::Sql;
-use super::table::{Cell, Field, Row, Rows, Type, read_field};
+use super::table::{Cell, Field, Row, Rows, Table, Type, read_field};
 use super::{postgres, sqlite};
 
 /// A pool, in which each statement sees the newest commit, or one transaction.
@@ -68,6 +68,15 @@ impl Executor<'_> {
             Self::PostgresPool(pool) => pool.fetch(postgres::insert(rows)?).await.map(drop),
             Self::Postgres(tx) => tx.fetch(postgres::insert(rows)?).await.map(drop),
         }
+    }
+
+    /// The name under which this transaction can delete any of the table's rows.
+    pub(super) async fn prepare_to_delete(&mut self, table: &Table) -> Result<&'static str> {
+        let Self::Sqlite(tx) = self else { return Ok(table.name) };
+        if sqlite::placements::is_view(table) {
+            tx.sort_placements().await?;
+        }
+        Ok(sqlite::placements::table_to_change(table))
     }
 
     pub(super) async fn commit(self) -> Result<()> {

@@ -38,15 +38,22 @@ impl Table {
         self.columns.join(", ")
     }
 
-    /// `column = source.column` for every column outside the key.
+    /// `column = source.column` for every column that can change. To set an `id` to itself would
+    /// rewrite a page of its index.
     pub fn assignments(&self, source: &str) -> String {
-        let set = self.columns[self.key..].iter().map(|name| format!("{name} = {source}.{name}"));
+        let changing = self.columns[self.key..].iter().filter(|&&name| name != "id");
+        let set = changing.map(|name| format!("{name} = {source}.{name}"));
         set.collect::<Vec<_>>().join(", ")
     }
 
     /// An `INSERT` of the rows that the query `source` yields.
     pub fn insert(&self, source: &str) -> String {
-        let mut sql = format!("INSERT INTO {} ({}) {source}", self.name, self.column_list());
+        self.insert_into(self.name, source)
+    }
+
+    /// The same for another table with these columns.
+    pub fn insert_into(&self, name: &str, source: &str) -> String {
+        let mut sql = format!("INSERT INTO {name} ({}) {source}", self.column_list());
         if self.replaces {
             let (key, set) = (self.columns[..self.key].join(", "), self.assignments("excluded"));
             sql += &format!(" ON CONFLICT ({key}) DO UPDATE SET {set}");

@@ -6,7 +6,7 @@ use super::Store;
 use super::error::{Error, Result};
 use super::rows::{CONTENTS, DeletedRow, MeshRow, ProgressRow, SessionRow, WriterRow};
 use super::sql::Sql;
-use super::table::{Rows, Table};
+use super::table::Rows;
 use crate::mesh::Millis;
 use crate::session::{Accepted, Position, SessionKey, Settings, Summary};
 use crate::wire::Actor;
@@ -79,8 +79,8 @@ impl Store {
             return Ok(false);
         };
         let mut is_empty = true;
-        for Table { name, columns, .. } in CONTENTS {
-            let number = columns[1];
+        for table in CONTENTS {
+            let (name, number) = (transaction.prepare_to_delete(table).await?, table.columns[1]);
             let newest = Sql::new(format!("SELECT max({number}) FROM {name}"));
             let newest =
                 transaction.column::<Option<u64>>(newest.with("WHERE session = ?", session));

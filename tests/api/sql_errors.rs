@@ -26,9 +26,10 @@ fn a_session_whose_commits_are_rejected_fails_no_other_in_its_group() {
         server.create(json!({"id": id, "container": [10]}));
     }
     // Takes the key of the first item that is yet to come.
-    server.database.execute(
-        "INSERT INTO placements (session, item, bin, x, size_x, placed_by) VALUES (1, 0, 0, 0, 1, 'classic')",
-    );
+    let table = if server.database.is_sqlite() { "sorted_placements" } else { "placements" };
+    server.database.execute(&format!(
+        "INSERT INTO {table} (session, item, bin, x, size_x, placed_by) VALUES (1, 0, 0, 0, 1, 'classic')",
+    ));
     std::thread::scope(|scope| {
         for (list, status) in [("broken/items", 500), ("sound/items", 201)].repeat(4) {
             let client = server.clone();

@@ -49,8 +49,12 @@ impl Database {
         self.location.clone().into()
     }
 
+    pub fn is_sqlite(&self) -> bool {
+        !self.location.starts_with("postgres")
+    }
+
     pub fn execute(&self, sql: &str) {
-        if !self.location.starts_with("postgres") {
+        if self.is_sqlite() {
             return self.connect_to_sqlite().execute_batch(sql).unwrap();
         }
         block_on(async {
@@ -62,7 +66,7 @@ impl Database {
 
     /// The result of a query for one whole number.
     pub fn number(&self, sql: &'static str) -> i64 {
-        if !self.location.starts_with("postgres") {
+        if self.is_sqlite() {
             return self.connect_to_sqlite().query_one(sql, [], |row| row.get(0)).unwrap();
         }
         block_on(async {

@@ -68,7 +68,7 @@ fn a_full_disk_refuses_writes_shows_nothing_unstored_and_heals_by_itself() {
 fn a_failed_commit_takes_back_what_was_decided() {
     let server = server_with_session(&[]);
     server.database.execute(
-        "CREATE TRIGGER fault BEFORE INSERT ON placements WHEN new.item = 3
+        "CREATE TRIGGER fault BEFORE INSERT ON sorted_placements WHEN new.item = 3
          BEGIN SELECT RAISE(ABORT, 'injected fault'); END",
     );
     let (placed, refused) = write_until_refused(&server, "injected fault");

@@ -42,20 +42,20 @@ fn verify_names_each_kind_of_fault() {
     server.database.assert_sound();
 
     for (damage, fault) in [
-        ("UPDATE placements SET x = 0", "session s: item 1 overlaps item 0"),
-        ("UPDATE placements SET x = 9 * item", "item 1 is nearer than the gap to item 0"),
-        ("UPDATE placements SET y = 1", "item 0 is not within the container"),
+        ("UPDATE sorted_placements SET x = 0", "session s: item 1 overlaps item 0"),
+        ("UPDATE sorted_placements SET x = 9 * item", "item 1 is nearer than the gap to item 0"),
+        ("UPDATE sorted_placements SET y = 1", "item 0 is not within the container"),
         (
-            "UPDATE placements SET weight = weight * 2",
+            "UPDATE sorted_placements SET weight = weight * 2",
             "item 1 has no weight, or takes its bin over",
         ),
-        ("UPDATE placements SET id = 'a'", "item 1 has an earlier item's id"),
-        ("DELETE FROM placements WHERE item = 1", "item 1 is missing"),
+        ("UPDATE sorted_placements SET id = 'a'", "item 1 has an earlier item's id"),
+        ("DELETE FROM sorted_placements WHERE item = 1", "item 1 is missing"),
         ("DELETE FROM events WHERE number = 2", "session pod: event 2 is missing"),
         ("DELETE FROM progress WHERE items > 0", "session s: its progress is missing"),
         ("UPDATE progress SET fill = 0.5", "session s: its stats say 1 used and a fill of 0.5"),
         (
-            "UPDATE placements SET session = 2 WHERE item = 2",
+            "UPDATE sorted_placements SET session = 2 WHERE item = 2",
             "session pod: it is a mesh, and has 1",
         ),
         ("UPDATE progress SET writer = 7", "its last event has another writer"),

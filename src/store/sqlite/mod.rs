@@ -4,9 +4,13 @@ mod backup;
 mod file;
 mod migrate;
 mod permissions;
+pub mod placements;
 mod pool;
 mod restore;
 mod statements;
+#[cfg(test)]
+mod tests;
+mod thread;
 mod wal;
 
 use std::fs::File;
@@ -28,9 +32,12 @@ use super::sql::Sql;
 use super::table::{Cell, Rows, Type};
 use crate::session::SessionKey;
 use file::{APPLICATION_ID, inspect, lock, open_to_read, open_to_write, resolve};
+use thread::Thread;
 use wal::Wal;
 
 const BUSY_TIMEOUT: Duration = Duration::from_secs(1);
+/// One commit of jobs on many meshes can touch more than the 2 MB that SQLite keeps by default.
+const WRITER_CACHE_KIB: i64 = 16 * 1024;
 
 pub struct Sqlite {
     writer: Pool,
@@ -44,7 +51,7 @@ pub struct Sqlite {
 impl Sqlite {
     pub async fn open(path: &Path, access: Access, readers: usize) -> Result<Self> {
         let path = path.to_owned();
-        pool::blocking(move || Self::open_now(&path, access, readers)).await
+        Thread::start()?.run(move || Self::open_now(&path, access, readers)).await
     }
 
     fn open_now(path: &Path, access: Access, readers: usize) -> Result<Self> {
@@ -72,7 +79,7 @@ impl Sqlite {
             }
             restore::count_start_or_stop(&connection, lock);
             let wal = wal.clone();
-            Pool::new(1, move || connect_writer(&path, &wal)).starting_with(connection)
+            Pool::new(1, move || connect_writer(&path, &wal)).starting_with(connection)?
         } else {
             Pool::new(1, move || open_to_read(&path))
         };
@@ -136,7 +143,12 @@ impl Lease {
     }
 
     pub async fn insert(&self, rows: Rows) -> Result<()> {
-        self.call(move |connection| statements::insert(connection, &rows, &[])).await
+        let into = placements::table_to_change(rows.table);
+        self.call(move |connection| statements::insert(connection, into, &rows, &[])).await
+    }
+
+    pub async fn sort_placements(&self) -> Result<()> {
+        self.call(placements::sort).await
     }
 }
 
@@ -144,6 +156,7 @@ fn connect_writer(path: &Path, wal: &Wal) -> Result<Connection> {
     let connection = open_to_write(path)?;
     connection.busy_timeout(BUSY_TIMEOUT)?;
     connection.pragma_update(None, "temp_store", "MEMORY")?;
+    connection.pragma_update(None, "cache_size", -WRITER_CACHE_KIB)?;
     wal.configure(&connection)?;
     Ok(connection)
 }

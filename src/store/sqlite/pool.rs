@@ -1,4 +1,4 @@
-//! Connections to SQLite. Its calls block, so they are made on tokio's blocking threads.
+//! Connections to SQLite. Its calls block, so each connection has a thread that makes them.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
@@ -7,6 +7,7 @@ use rusqlite::Connection;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::time::timeout;
 
+use super::thread::Thread;
 use crate::store::error::{Error, Result};
 
 const LONGEST_WAIT: Duration = Duration::from_secs(30);
@@ -18,13 +19,17 @@ pub struct Pool {
     size: u32,
 }
 
-type Idle = Arc<Mutex<Vec<Connection>>>;
+type Idle = Arc<Mutex<Vec<(Connection, Thread)>>>;
 
 /// One connection, for several calls. A call keeps it until it ends, even if nobody waits for it.
-pub struct Lease(Arc<Mutex<Held>>);
+pub struct Lease {
+    held: Arc<Mutex<Held>>,
+    thread: Thread,
+}
 
 struct Held {
     connection: Option<Connection>,
+    thread: Thread,
     idle: Idle,
     _place: OwnedSemaphorePermit,
 }
@@ -39,24 +44,25 @@ impl Pool {
         Self { connect: Arc::new(connect), idle: Idle::default(), places, size }
     }
 
-    pub fn starting_with(self, connection: Connection) -> Self {
-        lock(&self.idle).push(connection);
-        self
+    pub fn starting_with(self, connection: Connection) -> Result<Self> {
+        lock(&self.idle).push((connection, Thread::start()?));
+        Ok(self)
     }
 
     pub async fn lease(&self) -> Result<Lease> {
         let place = timeout(LONGEST_WAIT, self.places.clone().acquire_owned()).await;
         let _place = place.map_err(|_| Error::no_free_connection())?.map_err(|_| closed())?;
         let idle = lock(&self.idle).pop();
-        let connection = match idle {
-            Some(connection) => connection,
+        let (connection, thread) = match idle {
+            Some(idle) => idle,
             None => {
-                let connect = self.connect.clone();
-                blocking(move || connect()).await?
+                let (connect, thread) = (self.connect.clone(), Thread::start()?);
+                (thread.run(move || connect()).await?, thread)
             }
         };
-        let held = Held { connection: Some(connection), idle: self.idle.clone(), _place };
-        Ok(Lease(Arc::new(Mutex::new(held))))
+        let (connection, idle) = (Some(connection), self.idle.clone());
+        let held = Held { connection, thread: thread.clone(), idle, _place };
+        Ok(Lease { held: Arc::new(Mutex::new(held)), thread })
     }
 
     /// Waits for the calls under way.
@@ -73,8 +79,8 @@ impl Lease {
         &self,
         work: impl FnOnce(&Connection) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        let held = self.0.clone();
-        blocking(move || work(lock(&held).connection.as_ref().ok_or_else(closed)?)).await
+        let held = self.held.clone();
+        self.thread.run(move || work(lock(&held).connection.as_ref().ok_or_else(closed)?)).await
     }
 }
 
@@ -83,18 +89,9 @@ impl Drop for Held {
     fn drop(&mut self) {
         let is_clean = |it: &Connection| it.is_autocommit() || it.execute_batch("ROLLBACK").is_ok();
         if let Some(connection) = self.connection.take().filter(is_clean) {
-            lock(&self.idle).push(connection);
+            lock(&self.idle).push((connection, self.thread.clone()));
         }
     }
-}
-
-pub async fn blocking<T: Send + 'static>(
-    work: impl FnOnce() -> Result<T> + Send + 'static,
-) -> Result<T> {
-    // In a box, so that tokio's task is compiled once for each `T` and not for each caller.
-    let work: Box<dyn FnOnce() -> Result<T> + Send> = Box::new(work);
-    let ended = tokio::task::spawn_blocking(work).await;
-    ended.map_err(|error| Error::Unavailable(format!("a call to SQLite broke off: {error}")))?
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

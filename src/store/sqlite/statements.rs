@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 use rusqlite::types::{FromSql, ToSqlOutput, ValueRef};
 use rusqlite::{Connection, ToSql, params_from_iter};
 
+use super::placements;
 use crate::session::SessionKey;
 use crate::store::changes::{Changes, FENCED_WIDTH};
 use crate::store::error::Result;
@@ -37,7 +38,11 @@ pub fn fenced_commit(connection: &Connection, changes: &Changes) -> Result<Vec<S
         }
     }
     for rows in &changes.rows {
-        insert(connection, rows, &stale)?;
+        if placements::is_view(rows.table) {
+            placements::insert(connection, rows, &stale)?;
+        } else {
+            insert(connection, rows.table.name, rows, &stale)?;
+        }
     }
     connection.prepare_cached("COMMIT")?.execute([])?;
     Ok(passed)
@@ -46,12 +51,13 @@ pub fn fenced_commit(connection: &Connection, changes: &Changes) -> Result<Vec<S
 /// Inserts the rows, except those of some sessions.
 pub fn insert(
     connection: &Connection,
+    into: &str,
     Rows { table, cells }: &Rows,
     except: &[Cell],
 ) -> Result<()> {
     let width = table.columns.len();
     let values = format!("VALUES ({}?)", "?, ".repeat(width - 1));
-    let mut insert = connection.prepare_cached(&table.insert(&values))?;
+    let mut insert = connection.prepare_cached(&table.insert_into(into, &values))?;
     for row in cells.chunks(width).filter(|row| !except.contains(&row[0])) {
         insert.execute(params_from_iter(row))?;
     }
@@ -92,42 +98,5 @@ impl ToSql for Cell {
             Self::Flag(flag) => ValueRef::Integer((*flag).into()),
             Self::Text(text) => ValueRef::Text(text.as_bytes()),
         }))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use crate::session::{
-        Contents, Limits, Mode, PackingSession, Session, Settings, Summary, WriterId,
-    };
-    use crate::store::{Access, Location, Store};
-
-    async fn new_session(store: &Store, id: &str) -> Session {
-        let settings =
-            Settings::new(&serde_json::from_str(r#"{"container": [9]}"#).unwrap()).unwrap();
-        let Settings::Packing(packing) = settings.clone() else { panic!("not a packing") };
-        let empty = Summary::new(id.into(), settings, 0, WriterId(1)).unwrap();
-        let summary = store.create(empty).await.unwrap().value;
-        let packing = PackingSession::new(packing, Limits { items: 9, waiting_jobs: 0 }).unwrap();
-        Session::new(summary, Contents::Packing(packing.into()), WriterId(2))
-    }
-
-    #[tokio::test]
-    async fn a_commit_stores_only_the_sessions_that_pass_the_fence() {
-        let folder = tempfile::tempdir().unwrap();
-        let location = Location::Sqlite(folder.path().join("test.db"));
-        let store =
-            Store::open(&location, Access::Serve { max_wal_bytes: u64::MAX }).await.unwrap();
-        let (mut a, mut b) = (new_session(&store, "a").await, new_session(&store, "b").await);
-        let place = |session: &mut Session| {
-            session.place(&serde_json::from_str(r#"{"size": [2]}"#).unwrap(), Mode::Apply).unwrap();
-            session.take_delta().unwrap()
-        };
-        let (first_of_a, group) = ([place(&mut a)], [place(&mut a), place(&mut b)]);
-        assert_eq!(store.commit(&group, None).await.unwrap(), [b.key()]);
-        assert_eq!(store.commit(&first_of_a, None).await.unwrap(), [a.key()]);
-        assert_eq!(store.commit(&group, None).await.unwrap(), [a.key()]);
-        assert_eq!(crate::verify::session(&store, "a").await.unwrap(), 2);
-        assert_eq!(crate::verify::session(&store, "b").await.unwrap(), 1);
     }
 }
