@@ -9,6 +9,8 @@ use axum::Router;
 use axum::body::Body;
 use axum::extract::Request;
 use axum::response::Response;
+use futures_util::FutureExt;
+use futures_util::future::Either;
 use hyper::body::Incoming;
 use hyper::server::conn::http1;
 use hyper::service::{Service, service_fn};
@@ -80,11 +82,12 @@ struct Api {
 }
 
 impl Api {
-    async fn answer(&self, request: Request) -> Result<Response, Infallible> {
+    fn answer(&self, request: Request) -> impl Future<Output = Result<Response, Infallible>> {
         if shortcut::takes(&request) {
-            return Ok(shortcut::answer(&self.app, request).await);
+            Either::Left(shortcut::answer(&self.app, request).map(Ok))
+        } else {
+            Either::Right(self.router.call(request))
         }
-        self.router.call(request).await
     }
 }
 

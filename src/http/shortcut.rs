@@ -3,15 +3,17 @@
 //! Those would cost it a tenth of its time. The answer is the one that `items::place_item` gives.
 
 use axum::extract::Request;
+use axum::http::request::Parts;
 use axum::http::{Method, header};
 use axum::response::{IntoResponse, Response};
+use futures_util::FutureExt;
 
 use super::around::{self, Handler};
 use super::batch::enter_one;
 use super::body::{RawBody, parse};
 use super::metrics::Route;
 use super::params::IdempotencyKey;
-use super::{Action, App, Caller, Result};
+use super::{Action, App, Caller};
 use crate::session::{Mode, check_session_id};
 use crate::wire::ItemRequest;
 
@@ -42,15 +44,15 @@ impl Handler for PlaceItem<'_> {
         session_in(request.uri().path()).map(str::to_owned)
     }
 
-    async fn handle(self, caller: Option<Caller>, request: Request) -> Response {
-        place(self.0, caller, request).await.into_response()
+    fn handle(self, caller: Option<Caller>, request: Request) -> impl Future<Output = Response> {
+        let (app, (Parts { uri, headers, .. }, body)) = (self.0, request.into_parts());
+        let place = async move {
+            let (caller, key) =
+                (caller.ok_or_else(Caller::missing)?, IdempotencyKey::of(&headers)?);
+            let RawBody(json, _permit) = RawBody::of(&headers, body, Some(&caller), app).await?;
+            let (id, item) = (session_in(uri.path()).unwrap_or_default(), parse(&json)?);
+            enter_one::<ItemRequest>(app, &caller, id, item, key, Mode::Apply).await
+        };
+        place.map(IntoResponse::into_response)
     }
-}
-
-async fn place(app: &App, caller: Option<Caller>, request: Request) -> Result<Response> {
-    let (caller, (head, body)) = (caller.ok_or_else(Caller::missing)?, request.into_parts());
-    let key = IdempotencyKey::of(&head.headers)?;
-    let RawBody(json, _permit) = RawBody::of(&head.headers, body, Some(&caller), app).await?;
-    let id = session_in(head.uri.path()).unwrap_or_default();
-    enter_one(app, &caller, id, parse::<ItemRequest>(&json)?, key, Mode::Apply).await
 }

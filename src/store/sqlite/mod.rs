@@ -37,7 +37,7 @@ use wal::Wal;
 
 const BUSY_TIMEOUT: Duration = Duration::from_secs(1);
 /// One commit of jobs on many meshes can touch more than the 2 MB that SQLite keeps by default.
-const WRITER_CACHE_KIB: i64 = 16 * 1024;
+const WRITER_CACHE_KIB: i64 = 8 * 1024;
 
 pub struct Sqlite {
     writer: Pool,
