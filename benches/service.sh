@@ -3,6 +3,8 @@
 #
 #   benches/service.sh [PART...]    parts: redis sqlite tokens jobs full postgres readers memory (default: all)
 #
+# A part may be named several times. A row is compared with the latest run of the other.
+#
 # Needs wrk, curl, redis-server, redis-benchmark and psql. The parts postgres and readers need
 # PACKLINE_TEST_POSTGRES, the URL of a server on this machine that ends in a database's name.
 # The files go under TMPDIR, which should be on the disk to be measured. Other variables:
@@ -86,12 +88,20 @@ heading() {
     columns=$1
 }
 
+# COUNTER PROCESS. rchar includes what is read from sockets, and write_bytes only what goes to disk.
+io_count() {
+    awk -v counter="$1:" '$1 == counter { print $2 }' "/proc/$2/io"
+}
+
 declare -A rates
 # Prints a row: NAME, THE NAME OF THE ROW TO COMPARE WITH, A COMMAND THAT PRINTS "RATE P99 FAILURES"
 report() {
-    local rate p99 failures against='' other ticks stolen
-    ticks=$(head -n 1 /proc/stat)
+    local rate p99 failures against='' other ticks stolen began=$EPOCHREALTIME written
+    ticks=$(head -n 1 /proc/stat) written=$(io_count write_bytes "${servers[-1]}")
     read -r rate p99 failures <<<"$("${@:3}")"
+    written=$(($(io_count write_bytes "${servers[-1]}") - written))
+    # On PostgreSQL, other processes write.
+    written=$(awk "BEGIN { if ($written && $rate) printf \"%.1f\", $written / 1000 / $rate / ($EPOCHREALTIME - $began) }")
     # The share of the processors that a virtual machine's host took away meanwhile.
     stolen=$(awk -v before="$ticks" 'NR == 1 {
         split(before, was); for (i = 2; i <= 9; i++) all += $i - was[i]
@@ -103,8 +113,8 @@ report() {
             against+=${against:+; }$(awk "BEGIN { printf \"%.2f of $other\", $rate / ${rates[$other]} }")
         fi
     done
-    heading 'Store, connections | Items or jobs a second | p99, ms | Failed | Stolen | '
-    echo "| $1$label | $rate | $p99 | $failures | $stolen | $against |"
+    heading 'Store, connections | Items or jobs a second | p99, ms | KB to disk, each | Failed | Stolen | '
+    echo "| $1$label | $rate | $p99 | $written | $failures | $stolen | $against |"
 }
 
 # PORT CONNECTIONS
@@ -205,11 +215,6 @@ measure_readers() {
     on_postgres write_beside_subscribers PostgreSQL
 }
 
-# The bytes that the process $1 has read, from sockets too.
-bytes_read() {
-    awk '$1 == "rchar:" { print $2 }' "/proc/$1/io"
-}
-
 # Times writes to one session while subscribers read another's 50,000 events: NAME DATABASE
 write_beside_subscribers() {
     local count=${SUBSCRIBERS:-1000} crowd began bytes=0
@@ -229,7 +234,7 @@ write_beside_subscribers() {
         ((bytes < 1000000)) || curl --silent --max-time 30 --output /dev/null --json '{"size": [1, 1]}' \
             --write-out '%{time_total} %{http_code}\n' "$url/v1/sessions/s1/items" || true
         sleep 0.02
-        bytes=$(bytes_read "$crowd")
+        bytes=$(io_count rchar "$crowd")
     done >"$work/writes"
     heading "Beside $count subscribers | Writes | Failed | Median, ms | Slowest, ms | Streamed, MB"
     sort -n "$work/writes" | awk -v name="$1$label" -v streamed=$((bytes / 1000000)) '
