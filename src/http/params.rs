@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use axum::extract::{self, FromRequestParts};
 use axum::http::request::Parts;
-use axum::http::{HeaderMap, StatusCode, Uri};
+use axum::http::{HeaderMap, HeaderName, StatusCode, Uri};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use utoipa::IntoParams;
@@ -14,6 +14,7 @@ use crate::mesh::Millis;
 use crate::session::{self, Accepted, Cause, Mode};
 use crate::wire;
 
+const IDEMPOTENCY_KEY: HeaderName = HeaderName::from_static("idempotency-key");
 const DEFAULT_LIMIT: usize = 100;
 const MAX_LIMIT: usize = 10_000;
 
@@ -141,7 +142,7 @@ impl<S: Sync> FromRequestParts<S> for IdempotencyKey {
 
 impl IdempotencyKey {
     pub fn of(headers: &HeaderMap) -> Result<Self> {
-        let Some(value) = headers.get("idempotency-key") else { return Ok(Self(None)) };
+        let Some(value) = headers.get(IDEMPOTENCY_KEY) else { return Ok(Self(None)) };
         let key = str::from_utf8(value.as_bytes())
             .map_err(|_| Problem::invalid("Idempotency-Key is not UTF-8: send plain text"))?;
         let unquoted = key.strip_prefix('"').and_then(|key| key.strip_suffix('"'));

@@ -7,6 +7,7 @@ use axum::http::request::Parts;
 use axum::http::{Method, header};
 use axum::response::{IntoResponse, Response};
 use futures_util::FutureExt;
+use futures_util::future::BoxFuture;
 
 use super::around::{self, Handler};
 use super::batch::enter_one;
@@ -28,9 +29,10 @@ pub fn takes(request: &Request) -> bool {
         && session_in(request.uri().path()).is_some_and(|id| check_session_id(id).is_ok())
 }
 
-pub fn answer(app: &App, request: Request) -> impl Future<Output = Response> {
+/// The future is boxed, or its kilobytes would be copied at each step on its way into hyper.
+pub fn answer(app: &App, request: Request) -> BoxFuture<'_, Response> {
     let route = Route::new(request.method(), ROUTE.into());
-    around::answer(app, route, Some(Action::Submit), request, PlaceItem(app))
+    Box::pin(around::answer(app, route, Some(Action::Submit), request, PlaceItem(app)))
 }
 
 fn session_in(path: &str) -> Option<&str> {
