@@ -1,6 +1,6 @@
 //! The rules that placements keep, one in each file.
 //!
-//! No method of [`Rule`] has a default, and no pattern over a [`RuleSet`] uses `..`. So the compiler
+//! No method of `Rule` has a default, and no pattern over a [`RuleSet`] uses `..`. So the compiler
 //! lists every place that must know of a new rule. `docs/design.md` goes through them.
 
 mod gap;
