@@ -88,18 +88,20 @@ heading() {
     columns=$1
 }
 
-# COUNTER PROCESS. rchar includes what is read from sockets, and write_bytes only what goes to disk.
+# COUNTER PROCESS... rchar includes what is read from sockets, and write_bytes only what goes to disk.
 io_count() {
-    awk -v counter="$1:" '$1 == counter { print $2 }' "/proc/$2/io"
+    local process
+    for process in "${@:2}"; do cat "/proc/$process/io"; done |
+        awk -v counter="$1:" '$1 == counter { sum += $2 } END { printf "%.0f", sum }'
 }
 
 declare -A rates
 # Prints a row: NAME, THE NAME OF THE ROW TO COMPARE WITH, A COMMAND THAT PRINTS "RATE P99 FAILURES"
 report() {
     local rate p99 failures against='' other ticks stolen began=$EPOCHREALTIME written
-    ticks=$(head -n 1 /proc/stat) written=$(io_count write_bytes "${servers[-1]}")
+    ticks=$(head -n 1 /proc/stat) written=$(io_count write_bytes "${servers[@]}")
     read -r rate p99 failures <<<"$("${@:3}")"
-    written=$(($(io_count write_bytes "${servers[-1]}") - written))
+    written=$(($(io_count write_bytes "${servers[@]}") - written))
     # On PostgreSQL, other processes write.
     written=$(awk "BEGIN { if ($written && $rate) printf \"%.1f\", $written / 1000 / $rate / ($EPOCHREALTIME - $began) }")
     # The share of the processors that a virtual machine's host took away meanwhile.
@@ -168,12 +170,20 @@ measure_jobs() {
     report "Jobs on SQLite, 48 live on each mesh, 64" "" load "$url" 64 16 16 48
 }
 
+# The two servers take turns, because a shared machine's speed drifts by more than they differ.
 measure_full() {
+    local empty_url empty="SQLite, empty at first, 64" full="SQLite with 10,000,000 stored"
+    serve "$data/empty.db"
+    create_sessions 16
+    empty_url=$url
     serve "$data/full.db"
     create_sessions 32
     fill 1000 16
-    report "SQLite with 10,000,000 stored, new sessions, 64" "SQLite, 64" load "$url" 64 16 16
-    report "SQLite with 10,000,000 stored, the same sessions, 64" "SQLite, 64" load "$url" 64 0 16
+    for _ in {1..5}; do
+        report "$empty" "" load "$empty_url" 64 0 16
+        report "$full, new sessions, 64" "$empty" load "$url" 64 16 16
+        report "$full, the same sessions, 64" "$empty" load "$url" 64 0 16
+    done
 }
 
 # Two replicas with 32 connections each: FIRST AND COUNT OF THE SESSIONS OF ONE, AND OF THE OTHER
