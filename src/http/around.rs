@@ -11,7 +11,7 @@ use axum::response::{IntoResponse, Response};
 use super::{Action, App, Caller, Result, access, log, metrics, unread};
 
 /// What answers a request once it is allowed.
-pub trait Handler: Send {
+pub trait Handler: Send + Sync {
     /// The path's `{id}`, read as the handler reads it, so that no encoding can differ between them.
     fn session(&self, request: &mut Request) -> impl Future<Output = Option<String>> + Send;
 
@@ -47,7 +47,7 @@ pub async fn answer(
     route: metrics::Route,
     action: Option<Action>,
     mut request: Request,
-    handler: impl Handler + Sync,
+    handler: impl Handler,
 ) -> Response {
     let (began, is_read) = (Instant::now(), request.method().is_safe());
     let mut entry = log::Entry::of(&request, action);
@@ -75,7 +75,7 @@ async fn admit(
     app: &App,
     action: Option<Action>,
     request: &mut Request,
-    handler: &(impl Handler + Sync),
+    handler: &impl Handler,
     entry: &mut log::Entry,
 ) -> Result<()> {
     let identify = app.access.identify(request.uri().path(), request.headers(), &app.tokens);

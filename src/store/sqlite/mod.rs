@@ -1,6 +1,7 @@
 //! SQLite: one process, one writing connection, and a few that read.
 
 mod backup;
+mod commit;
 mod file;
 mod migrate;
 mod permissions;
@@ -115,7 +116,7 @@ impl Sqlite {
         let (writer, wal) = (self.writer.lease().await?, self.wal.clone());
         let commit = writer.call(move |connection| {
             wal.make_room(connection)?;
-            statements::fenced_commit(connection, &changes)
+            commit::fenced_commit(connection, &changes)
         });
         commit.await
     }
