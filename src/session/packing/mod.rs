@@ -1,6 +1,7 @@
 //! A session of bins, or a strip.
 
 mod catalogue;
+mod chunked;
 mod container;
 mod cuts;
 mod drawing;
@@ -23,6 +24,7 @@ use crate::packing::model::{Item, Packer};
 use crate::packing::rules::StockIndex;
 use crate::packing::{Algorithm, Mismatch, PlacedBy, Stats};
 use crate::wire::{BinView, HistoryPoint, ItemRequest, ItemView};
+use chunked::Chunked;
 use placed_items::{PlacedItems, volume};
 
 /// When the history has this many points, every second one is dropped.
@@ -127,8 +129,9 @@ impl PackingSession {
     }
 
     pub(super) fn drain_into(&mut self, delta: &mut Delta) {
-        delta.items.extend_from_slice(&self.items()[self.stored..]);
-        self.stored = self.items().len();
+        let items = self.placed.items();
+        delta.items = (self.stored..items.len()).map(|index| items[index].clone()).collect();
+        self.stored = items.len();
         if self.settings.model.algorithm == Algorithm::Adaptive {
             let is_guarded = |item: &&PlacedItem| item.placement.placed_by == PlacedBy::Classic;
             delta.guarded_items = delta.items.iter().filter(is_guarded).count() as u64;
@@ -143,7 +146,7 @@ impl PackingSession {
         self.settings.model.container.is_strip()
     }
 
-    pub fn items(&self) -> &[PlacedItem] {
+    pub fn items(&self) -> &Chunked<PlacedItem> {
         self.placed.items()
     }
 

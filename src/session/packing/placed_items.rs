@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use hashbrown::HashTable;
 
+use super::chunked::Chunked;
 use crate::packing::Placement;
 use crate::packing::model::Item;
 
@@ -27,7 +28,7 @@ pub struct Bin {
 /// Answers lookups from memory, so that the database need not update two more indexes on each write.
 #[derive(Debug, Default)]
 pub struct PlacedItems {
-    items: Vec<PlacedItem>,
+    items: Chunked<PlacedItem>,
     /// Each id's hash and index. The hash is kept so that the table can grow without reading every id.
     ids: HashTable<(u64, usize)>,
     hasher: RandomState,
@@ -35,7 +36,7 @@ pub struct PlacedItems {
 }
 
 impl PlacedItems {
-    pub fn items(&self) -> &[PlacedItem] {
+    pub fn items(&self) -> &Chunked<PlacedItem> {
         &self.items
     }
 
