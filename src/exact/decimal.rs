@@ -118,6 +118,9 @@ impl FromStr for Decimal {
     type Err = DecimalError;
 
     fn from_str(text: &str) -> Result<Self, DecimalError> {
+        if let Ok(whole) = text.parse::<u64>() {
+            return Ok(whole.into());
+        }
         let (negative, unsigned) = split_sign(text);
         let (mantissa, power) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, "0"));
         let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
@@ -185,10 +188,11 @@ impl Serialize for Decimal {
     }
 }
 
-/// Reads the number's own text, because reading it as an `f64` would alter it.
+/// Reads the number's own text, because reading it as an `f64` would alter it. The JSON must be
+/// in memory, and not come from a reader.
 impl<'de> Deserialize<'de> for Decimal {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Box::<RawValue>::deserialize(deserializer)?.get().parse().map_err(serde::de::Error::custom)
+        <&RawValue>::deserialize(deserializer)?.get().parse().map_err(serde::de::Error::custom)
     }
 }
 
