@@ -87,6 +87,6 @@ async fn admit(
 
 /// An answer holds users' text, so a browser must never take it for another type than it says.
 fn forbid_sniffing(response: &mut Response) {
-    let nosniff = HeaderValue::from_static("nosniff");
+    let nosniff = const { HeaderValue::from_static("nosniff") };
     response.headers_mut().insert(header::X_CONTENT_TYPE_OPTIONS, nosniff);
 }

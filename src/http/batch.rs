@@ -4,8 +4,9 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use axum::Json;
-use axum::http::header;
-use axum::response::{IntoResponse, Response};
+use axum::body::Bytes;
+use axum::http::{HeaderValue, header};
+use axum::response::Response;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::value::RawValue;
@@ -75,13 +76,28 @@ pub async fn enter_one<E: Entry>(
     entry.sign(caller)?;
     let intent = Intent { mode, ..caller.writing() }.naming(entry.named_jobs());
     let accepted = app.engine.run(id, intent, move |session| entry.enter(session, mode)).await?;
-    let location = accepted.is_new.then(|| {
-        [(
+    answer_one::<E>(id, &accepted)
+}
+
+/// By hand, because axum's tuples and `Json` would allocate and copy about twice as much.
+fn answer_one<E: Entry>(id: &str, accepted: &Accepted<E::View>) -> Result<Response> {
+    let json = serde_json::to_vec(&accepted.value);
+    let json = json.map_err(|error| Problem::internal(error.to_string()))?;
+    let mut response = Response::new(json.into());
+    *response.status_mut() = status_of(accepted);
+    let headers = response.headers_mut();
+    headers.insert(header::CONTENT_TYPE, const { HeaderValue::from_static("application/json") });
+    if accepted.is_new {
+        let mut index = itoa::Buffer::new();
+        let index = index.format(E::index(&accepted.value));
+        let location = ["/v1/sessions/", id, "/", E::PLURAL, "/", index].concat();
+        let location = HeaderValue::from_maybe_shared(Bytes::from(location));
+        headers.insert(
             header::LOCATION,
-            format!("/v1/sessions/{id}/{}/{}", E::PLURAL, E::index(&accepted.value)),
-        )]
-    });
-    Ok((status_of(&accepted), location, Json(accepted.value)).into_response())
+            location.map_err(|error| Problem::internal(error.to_string()))?,
+        );
+    }
+    Ok(response)
 }
 
 /// The entries of a batch, each read or refused.

@@ -37,22 +37,17 @@ impl FromRequest<Arc<App>> for RawBody {
 
     async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
         let (head, body) = request.into_parts();
-        Self::of(&head.headers, body, head.extensions.get(), app).await
+        check_media_type(&head.headers)?;
+        Self::receive(body, head.extensions.get(), app).await
     }
 }
 
 impl RawBody {
-    pub async fn of(
-        headers: &HeaderMap,
+    pub async fn receive(
         body: axum::body::Body,
         caller: Option<&Caller>,
         app: &App,
     ) -> Result<Self> {
-        check_media_type(headers)?;
-        Self::receive(body, caller, app).await
-    }
-
-    async fn receive(body: axum::body::Body, caller: Option<&Caller>, app: &App) -> Result<Self> {
         let limits = &app.limits;
         let bytes = tokio::time::timeout(limits.body_time, read(body, app));
         let RawBody(mut bytes, permit) = bytes.await.map_err(|_| {
@@ -96,7 +91,11 @@ impl<T: DeserializeOwned + Example + Default> FromRequest<Arc<App>> for Optional
     }
 }
 
-fn check_media_type(headers: &HeaderMap) -> Result<()> {
+pub fn check_media_type(headers: &HeaderMap) -> Result<()> {
+    let is_usual = headers.get(header::CONTENT_TYPE).is_some_and(|given| given == JSON_TYPES[0]);
+    if is_usual && !headers.contains_key(header::CONTENT_ENCODING) {
+        return Ok(());
+    }
     let text = |name| headers.get(name).map(|value| String::from_utf8_lossy(value.as_bytes()));
     let given = text(header::CONTENT_TYPE).unwrap_or("missing".into());
     let essence = given.split(';').next().unwrap_or_default().trim();

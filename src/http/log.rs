@@ -1,7 +1,7 @@
 //! A request's id and its line in the log.
 
 use axum::extract::Request;
-use axum::http::{HeaderName, HeaderValue, Uri, header};
+use axum::http::{HeaderName, HeaderValue, header};
 use axum::response::Response;
 
 use super::metrics::method_name;
@@ -15,7 +15,9 @@ const MAX_PATH_BYTES: usize = 256;
 pub struct Entry {
     id: HeaderValue,
     method: &'static str,
-    uri: Uri,
+    /// A copy, because a `Uri` would keep hyper from using its read buffer again. The query and the
+    /// headers stay out of the log, because a client may put a token there.
+    path: Box<str>,
     is_audited: bool,
     pub caller: Option<Caller>,
 }
@@ -23,10 +25,11 @@ pub struct Entry {
 impl Entry {
     pub fn of(request: &Request, action: Option<Action>) -> Self {
         let given = request.headers().get(REQUEST_ID).filter(|id| is_plain(id.as_bytes()));
+        let path = request.uri().path();
         Self {
             id: given.cloned().unwrap_or_else(new_request_id),
             method: method_name(request.method()),
-            uri: request.uri().clone(),
+            path: path[..path.floor_char_boundary(MAX_PATH_BYTES)].into(),
             is_audited: !request.method().is_safe() && action.is_some_and(Action::is_audited),
             caller: None,
         }
@@ -35,10 +38,7 @@ impl Entry {
     /// Logs the request, and gives its answer the same id.
     pub fn write(self, response: &mut Response, seconds: f64) {
         let (request_id, method) = (self.id.to_str().unwrap_or_default(), self.method);
-        // The query and the headers stay out of the log, because a client may put a token there.
-        let path = self.uri.path();
-        let path = &path[..path.floor_char_boundary(MAX_PATH_BYTES)];
-        let status = response.status().as_u16();
+        let (path, status) = (&*self.path, response.status().as_u16());
         let by = || self.caller.as_ref().and_then(Caller::label);
         match response.extensions().get::<Problem>() {
             Some(Problem { code, detail, .. }) if status >= 500 => {
@@ -90,7 +90,10 @@ impl Entry {
 }
 
 pub fn new_request_id() -> HeaderValue {
-    HeaderValue::try_from(format!("{:016x}", fastrand::u64(..))).expect("hex digits suit a header")
+    let random = fastrand::u64(..);
+    let digits: [u8; 16] =
+        std::array::from_fn(|place| b"0123456789abcdef"[(random >> (4 * place)) as usize % 16]);
+    HeaderValue::from_bytes(&digits).expect("hex digits suit a header")
 }
 
 /// A proxy's id is kept if it can be logged and echoed as it stands.

@@ -10,7 +10,7 @@ use axum::body::Body;
 use axum::extract::Request;
 use axum::response::Response;
 use futures_util::FutureExt;
-use futures_util::future::Either;
+use futures_util::future::{Either, select};
 use hyper::body::Incoming;
 use hyper::server::conn::http1;
 use hyper::service::{Service, service_fn};
@@ -104,10 +104,11 @@ async fn serve_connection(mut stream: TcpStream, api: &Api, stop: CancellationTo
             .header_read_timeout(limits.header_time)
             .max_buf_size(MAX_HEAD_BYTES)
             .serve_connection(TokioIo::new(Box::pin(io)), service);
-        let mut connection = pin!(connection);
-        match stop.run_until_cancelled(connection.as_mut()).await {
-            Some(ended) => ended,
-            None => {
+        // To poll the token itself would take two locks, three times for each request.
+        let stopped = AbortOnDropHandle::new(tokio::spawn(stop.clone().cancelled_owned()));
+        match select(pin!(connection), stopped).await {
+            Either::Left((ended, _)) => ended,
+            Either::Right((_, mut connection)) => {
                 connection.as_mut().graceful_shutdown();
                 connection.await
             }

@@ -1,6 +1,6 @@
 //! Takes the most common request, one item with no query, past the router and its extractors.
 //!
-//! Those would cost it a tenth of its time. The answer is the one that `items::place_item` gives.
+//! Those cost the server 7 to 10% more processor time. The answer is the one that `items::place_item` gives.
 
 use axum::extract::Request;
 use axum::http::request::Parts;
@@ -11,7 +11,7 @@ use futures_util::future::BoxFuture;
 
 use super::around::{self, Handler};
 use super::batch::enter_one;
-use super::body::{RawBody, parse};
+use super::body::{RawBody, check_media_type, parse};
 use super::metrics::Route;
 use super::params::IdempotencyKey;
 use super::{Action, App, Caller};
@@ -47,13 +47,15 @@ impl Handler for PlaceItem<'_> {
     }
 
     fn handle(self, caller: Option<Caller>, request: Request) -> impl Future<Output = Response> {
+        // The head is dropped before the wait, so that hyper can use its read buffer again.
         let (app, (Parts { uri, headers, .. }, body)) = (self.0, request.into_parts());
+        let id = session_in(uri.path()).unwrap_or_default().to_owned();
+        let key =
+            IdempotencyKey::of(&headers).and_then(|key| check_media_type(&headers).map(|()| key));
         let place = async move {
-            let (caller, key) =
-                (caller.ok_or_else(Caller::missing)?, IdempotencyKey::of(&headers)?);
-            let RawBody(json, _permit) = RawBody::of(&headers, body, Some(&caller), app).await?;
-            let (id, item) = (session_in(uri.path()).unwrap_or_default(), parse(&json)?);
-            enter_one::<ItemRequest>(app, &caller, id, item, key, Mode::Apply).await
+            let (caller, key) = (caller.ok_or_else(Caller::missing)?, key?);
+            let RawBody(json, _permit) = RawBody::receive(body, Some(&caller), app).await?;
+            enter_one::<ItemRequest>(app, &caller, &id, parse(&json)?, key, Mode::Apply).await
         };
         place.map(IntoResponse::into_response)
     }

@@ -59,7 +59,9 @@ pub async fn borrow_named_jobs(
     named: Vec<JobRef>,
 ) -> Result<()> {
     let key = session.key();
-    if let Ok(mesh) = session.mesh() {
+    if !named.is_empty()
+        && let Ok(mesh) = session.mesh()
+    {
         let missing: Vec<_> = named.into_iter().filter(|job| mesh.is_missing(job)).collect();
         let found = context.store.reader().jobs_named(key, missing).await?;
         found.into_iter().for_each(|job| mesh.lend(job));
