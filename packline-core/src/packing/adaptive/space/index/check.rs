@@ -19,9 +19,11 @@ impl<const D: usize> SizeIndex<D> {
     pub fn check(&self) -> Checked {
         let mut uses = vec![0; self.nodes.len()];
         self.vacant.iter().for_each(|&id| uses[id as usize] += 1);
-        for (slot, &number) in self.row_numbers.iter().enumerate() {
+        for slot in 0..self.diagonals.len() * CLASSES {
             let (diagonal, x) = (slot / CLASSES, slot % CLASSES);
-            let is_occupied = number > 0 && self.check_row(diagonal, x, &mut uses)?;
+            let is_possible = (x..=x + (D - 1) * (CLASSES - 1)).contains(&diagonal);
+            let is_made = is_possible && self.has_row(diagonal, x);
+            let is_occupied = is_made && self.check_row(diagonal, x, &mut uses)?;
             let is_marked = self.diagonals[diagonal] >> x & 1 == 1;
             ensure(is_marked == is_occupied, "a diagonal's mask is wrong")?;
         }
@@ -33,7 +35,7 @@ impl<const D: usize> SizeIndex<D> {
         let row = self.row(diagonal, x);
         for z in 0..Self::Z_CLASSES {
             let (mut previous, mut id) = (NONE, self.heads[row * Self::Z_CLASSES + z]);
-            ensure((self.rows[row] >> z & 1 == 1) == (id != NONE), "a row's mask is wrong")?;
+            ensure((self.occupied(row) >> z & 1 == 1) == (id != NONE), "a row's mask is wrong")?;
             while let Some(node) = self.nodes.get(id as usize) {
                 // This also ends a list that runs in a circle.
                 ensure(node.previous == previous, "a cell's links disagree")?;
@@ -43,7 +45,7 @@ impl<const D: usize> SizeIndex<D> {
                 (previous, id) = (id, node.next);
             }
         }
-        Ok(self.rows[row] != 0)
+        Ok(self.occupied(row) != 0)
     }
 }
 

@@ -50,10 +50,10 @@ pub struct SizeIndex<const D: usize> {
     vacant: Vec<SpaceId>,
     /// For each diagonal, the x classes that have an occupied cell.
     diagonals: Vec<u64>,
-    /// The cells of one diagonal and x class form a *row*, which is made when first needed. This
-    /// holds each row's number, counted from 1, or 0 if the row is not made yet.
+    /// The cells of one diagonal and x class form a *row*. In 3D it is made when first needed, and
+    /// this holds its number, counted from 1, or 0 if it is not made yet.
     row_numbers: Vec<u16>,
-    /// For each row, the z classes whose cell is occupied.
+    /// In 3D, for each row, the z classes whose cell is occupied.
     rows: Vec<u64>,
     /// For each row and z class, the first space of that cell.
     heads: Vec<SpaceId>,
@@ -87,13 +87,31 @@ impl<const D: usize> SizeIndex<D> {
         (classes.iter().sum(), classes[X], classes.get(Z).copied().unwrap_or(0))
     }
 
+    /// Below 3D a row is one cell and has a fixed place, which saves two cache misses. Diagonals that
+    /// are `CLASSES` apart have no x class in common.
     fn row(&self, diagonal: usize, x: usize) -> usize {
-        usize::from(self.row_numbers[diagonal * CLASSES + x]) - 1
+        if D > Z {
+            usize::from(self.row_numbers[diagonal * CLASSES + x]) - 1
+        } else {
+            diagonal % CLASSES * CLASSES + x
+        }
+    }
+
+    fn has_row(&self, diagonal: usize, x: usize) -> bool {
+        !self.heads.is_empty() && (D <= Z || self.row_numbers[diagonal * CLASSES + x] != 0)
+    }
+
+    /// The z classes whose cell is occupied.
+    fn occupied(&self, row: usize) -> u64 {
+        if D > Z { self.rows[row] } else { u64::from(self.heads[row] != NONE) }
     }
 
     #[cold]
     fn make_row(&mut self, diagonal: usize, x: usize) {
         self.diagonals.resize(Self::DIAGONALS, 0);
+        if D <= Z {
+            return self.heads.resize(CLASSES * CLASSES, NONE);
+        }
         self.row_numbers.resize(Self::DIAGONALS * CLASSES, 0);
         self.rows.push(0);
         self.heads.resize(self.rows.len() * Self::Z_CLASSES, NONE);
@@ -102,13 +120,15 @@ impl<const D: usize> SizeIndex<D> {
 
     pub fn insert(&mut self, space: Space<D>, classes: Classes<D>) -> SpaceId {
         let (diagonal, x, z) = Self::address(classes);
-        if self.row_numbers.get(diagonal * CLASSES + x).is_none_or(|&number| number == 0) {
+        if !self.has_row(diagonal, x) {
             self.make_row(diagonal, x);
         }
         let id = self.vacant.pop().unwrap_or(self.nodes.len() as SpaceId);
         let row = self.row(diagonal, x);
         self.diagonals[diagonal] |= 1 << x;
-        self.rows[row] |= 1 << z;
+        if D > Z {
+            self.rows[row] |= 1 << z;
+        }
         let next = std::mem::replace(&mut self.heads[row * Self::Z_CLASSES + z], id);
         if next != NONE {
             self.nodes[next as usize].previous = id;
@@ -142,8 +162,10 @@ impl<const D: usize> SizeIndex<D> {
         let (diagonal, x, z) = Self::address(classes.map(usize::from));
         let row = self.row(diagonal, x);
         self.heads[row * Self::Z_CLASSES + z] = next;
-        self.rows[row] &= !(u64::from(next == NONE) << z);
-        self.diagonals[diagonal] &= !(u64::from(self.rows[row] == 0) << x);
+        if D > Z {
+            self.rows[row] &= !(u64::from(next == NONE) << z);
+        }
+        self.diagonals[diagonal] &= !(u64::from(self.occupied(row) == 0) << x);
     }
 
     /// Visits the spaces that are of `least` classes or higher and pass `suits`, the smaller
