@@ -33,7 +33,7 @@ use super::sql::Sql;
 use super::table::{Cell, Rows, Type};
 use crate::session::SessionKey;
 use file::{APPLICATION_ID, inspect, lock, open_to_read, open_to_write, resolve};
-use thread::Thread;
+use thread::{Afterwards, Thread};
 use wal::Wal;
 
 const BUSY_TIMEOUT: Duration = Duration::from_secs(1);
@@ -114,7 +114,10 @@ impl Sqlite {
     /// The whole transaction is one call, because each costs two threads a wake-up.
     pub async fn commit(&self, changes: Changes) -> Result<Vec<SessionKey>> {
         let (writer, wal) = (self.writer.lease().await?, self.wal.clone());
-        let commit = writer.call(move |connection| {
+        // A client that writes alone waits for every wake-up. Many clients need the core more.
+        let is_alone = changes.sessions.len() == 1;
+        let afterwards = if is_alone { Afterwards::Poll } else { Afterwards::Sleep };
+        let commit = writer.call_and(afterwards, move |connection| {
             wal.make_room(connection)?;
             commit::fenced_commit(connection, &changes)
         });

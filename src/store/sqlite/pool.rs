@@ -7,7 +7,7 @@ use rusqlite::Connection;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::time::timeout;
 
-use super::thread::Thread;
+use super::thread::{Afterwards, Thread};
 use crate::store::error::{Error, Result};
 
 const LONGEST_WAIT: Duration = Duration::from_secs(30);
@@ -79,8 +79,17 @@ impl Lease {
         &self,
         work: impl FnOnce(&Connection) -> Result<T> + Send + 'static,
     ) -> Result<T> {
+        self.call_and(Afterwards::Sleep, work).await
+    }
+
+    pub async fn call_and<T: Send + 'static>(
+        &self,
+        afterwards: Afterwards,
+        work: impl FnOnce(&Connection) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
         let held = self.held.clone();
-        self.thread.run(move || work(lock(&held).connection.as_ref().ok_or_else(closed)?)).await
+        let call = move || work(lock(&held).connection.as_ref().ok_or_else(closed)?);
+        self.thread.run_and(afterwards, call).await
     }
 }
 
