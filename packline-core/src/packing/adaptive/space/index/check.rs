@@ -21,8 +21,9 @@ impl<const D: usize> SizeIndex<D> {
         self.vacant.iter().for_each(|&id| uses[id as usize] += 1);
         for slot in 0..self.diagonals.len() * CLASSES {
             let (diagonal, x) = (slot / CLASSES, slot % CLASSES);
-            let is_possible = (x..=x + (D - 1) * (CLASSES - 1)).contains(&diagonal);
-            let is_made = is_possible && self.has_row(diagonal, x);
+            // Below 3D, a row that no space can have shares its place with one that it can.
+            let is_alias = D < 3 && !(x..=x + (D - 1) * (CLASSES - 1)).contains(&diagonal);
+            let is_made = !is_alias && self.has_row(diagonal, x);
             let is_occupied = is_made && self.check_row(diagonal, x, &mut uses)?;
             let is_marked = self.diagonals[diagonal] >> x & 1 == 1;
             ensure(is_marked == is_occupied, "a diagonal's mask is wrong")?;
