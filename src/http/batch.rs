@@ -79,7 +79,7 @@ pub async fn enter_one<E: Entry>(
     answer_one::<E>(id, &accepted)
 }
 
-/// By hand, because axum's tuples and `Json` would allocate and copy about twice as much.
+/// By hand, because this is the hottest route, and axum's tuples and `format!` do more work.
 fn answer_one<E: Entry>(id: &str, accepted: &Accepted<E::View>) -> Result<Response> {
     let json = serde_json::to_vec(&accepted.value);
     let json = json.map_err(|error| Problem::internal(error.to_string()))?;

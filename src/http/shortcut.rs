@@ -1,6 +1,7 @@
 //! Takes the most common request, one item with no query, past the router and its extractors.
 //!
-//! Those cost the server 7 to 10% more processor time. The answer is the one that `items::place_item` gives.
+//! Those cost the server 7 to 10% more processor time. The answer is the one that
+//! `items::place_item` gives.
 
 use axum::extract::Request;
 use axum::http::request::Parts;

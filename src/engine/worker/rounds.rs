@@ -59,6 +59,7 @@ pub async fn borrow_named_jobs(
     named: Vec<JobRef>,
 ) -> Result<()> {
     let key = session.key();
+    // For a packing, `mesh` would build a refusal in every round.
     if !named.is_empty()
         && let Ok(mesh) = session.mesh()
     {
