@@ -63,7 +63,7 @@ async fn restore_items(
     while !page.is_empty() {
         let next = (packing.items().len() + page.len()) as u64;
         let applied = tokio::task::spawn_blocking(move || {
-            page.into_iter().try_for_each(|placed| packing.restore(placed)).map(|()| packing)
+            page.iter().try_for_each(|placed| packing.restore(placed)).map(|()| packing)
         });
         page = read(next).await?;
         packing = applied.await.map_err(damaged)?.map_err(damaged)?;

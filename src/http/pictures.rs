@@ -93,7 +93,7 @@ fn items_in_view(
     let indexes = packing.in_bin(bin)?;
     let indexes = query.first.and_then(|first| indexes.get(..first)).unwrap_or(indexes);
     let is_low = |index: &usize| {
-        below.is_none_or(|height| packing.items()[*index].placement.position[2] < height)
+        below.is_none_or(|height| packing.items().placement(*index).position[2] < height)
     };
     let latest = indexes.iter().rev().copied().filter(is_low).take(MAX_ITEMS_READ);
     let mut chosen: Vec<_> = latest.collect();
@@ -101,7 +101,7 @@ fn items_in_view(
     chosen.extend(highlighted.filter(|index| {
         chosen.last() > Some(index) && indexes.binary_search(index).is_ok() && is_low(index)
     }));
-    Ok(chosen.iter().rev().map(|&index| (index as u64, packing.items()[index].clone())).collect())
+    Ok(chosen.iter().rev().map(|&index| (index as u64, packing.items().get(index))).collect())
 }
 
 /// Reads `below`, in grid steps.

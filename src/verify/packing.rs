@@ -26,7 +26,7 @@ pub async fn check(
             }
             restored = restored.and_then(|()| {
                 reopened
-                    .restore(placed)
+                    .restore(&placed)
                     .map_err(|mismatch| fault(format!("item {index}: {mismatch}")))
             });
         }

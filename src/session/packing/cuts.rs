@@ -9,9 +9,9 @@ use crate::wire::{Axis, CutView, PieceView};
 impl PackingSettings {
     /// How to cut a bin with these placements. Gives none without the rule `guillotine`, or for too
     /// many items.
-    pub fn cutting_plan<'a>(
+    pub fn cutting_plan(
         &self,
-        placements: impl ExactSizeIterator<Item = &'a Placement>,
+        placements: impl ExactSizeIterator<Item = Placement>,
     ) -> Option<CuttingPlan> {
         self.model.rules.guillotine.filter(|_| placements.len() <= MAX_CUT_ITEMS)?;
         let (mut placements, flat) = (placements.peekable(), |sides: &[u64]| [sides[0], sides[1]]);
@@ -50,7 +50,7 @@ impl PackingSession {
         }
         let indexes = self.in_bin(bin)?;
         let plan =
-            self.settings.cutting_plan(indexes.iter().map(|&index| &self.items()[index].placement));
+            self.settings.cutting_plan(indexes.iter().map(|&index| self.items().placement(index)));
         let plan = plan.ok_or_else(|| {
             Cause::LimitReached.because(format!(
                 "bin {bin} has {} items, and cuts are listed for at most {MAX_CUT_ITEMS}",

@@ -1,5 +1,6 @@
 //! Converts placed items to the plain data that pictures are drawn from.
 
+use super::item_list::padded;
 use super::{PackingSettings, PlacedItem};
 use crate::packing::model::Container;
 use crate::packing::rules::StockIndex;
@@ -26,7 +27,6 @@ impl PackingSettings {
         stock: Option<StockIndex>,
         placed: &'a [(u64, PlacedItem)],
     ) -> picture::Bin<'a> {
-        let padded = |sides: &[u64]| [0, 1, 2].map(|axis| sides.get(axis).copied().unwrap_or(0));
         let items =
             placed.iter().map(|(index, PlacedItem { id, item, placement })| picture::Item {
                 index: *index,
@@ -39,7 +39,7 @@ impl PackingSettings {
             sides: self.bin_size(stock).to_vec(),
             stock: self.stock_id(stock).map(|id| &**id),
             items: items.collect(),
-            cutting: self.cutting_plan(placed.iter().map(|(_, each)| &each.placement)),
+            cutting: self.cutting_plan(placed.iter().map(|(_, each)| each.placement)),
         }
     }
 }

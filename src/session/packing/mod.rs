@@ -1,10 +1,10 @@
 //! A session of bins, or a strip.
 
 mod catalogue;
-mod chunked;
 mod container;
 mod cuts;
 mod drawing;
+mod item_list;
 mod items;
 mod placed_items;
 mod rules;
@@ -24,7 +24,7 @@ use crate::packing::model::{Item, Packer};
 use crate::packing::rules::StockIndex;
 use crate::packing::{Algorithm, Mismatch, PlacedBy, Stats};
 use crate::wire::{BinView, HistoryPoint, ItemRequest, ItemView};
-use chunked::Chunked;
+use item_list::ItemList;
 use placed_items::{PlacedItems, volume};
 
 /// When the history has this many points, every second one is dropped.
@@ -37,8 +37,8 @@ pub struct PackingSession {
     /// The stats after every `stride` items.
     history: Vec<Stats>,
     stride: usize,
-    /// How many of the items were loaded from the database, or have gone to it in a delta.
-    stored: usize,
+    /// The newest items, which have not yet gone to the database in a delta.
+    unstored: Vec<PlacedItem>,
     max_items: usize,
 }
 
@@ -50,16 +50,15 @@ impl PackingSession {
             placed: PlacedItems::default(),
             history: Vec::new(),
             stride: 1,
-            stored: 0,
+            unstored: Vec::new(),
             max_items: limits.items,
         })
     }
 
     /// Records the next stored placement, without deciding it again.
-    pub fn restore(&mut self, placed: PlacedItem) -> Result<(), Mismatch> {
+    pub fn restore(&mut self, placed: &PlacedItem) -> Result<(), Mismatch> {
         self.packer.apply(&placed.item, &placed.placement)?;
-        self.record(placed);
-        self.stored += 1;
+        self.remember(placed);
         Ok(())
     }
 
@@ -73,7 +72,7 @@ impl PackingSession {
         if let Some(id) = &request.id
             && let Some(index) = self.placed.index_of(id)
         {
-            if !self.is_same(&self.items()[index].item, &item) {
+            if !self.is_same(&self.items().get(index).item, &item) {
                 return Err(Refusal::id_reused("item", id, index as u64));
             }
             return Ok(Accepted { value: self.view(index), is_new: false });
@@ -109,7 +108,13 @@ impl PackingSession {
         content(first) == content(again)
     }
 
+    /// Records a new placement, which the packer has already taken.
     fn record(&mut self, placed: PlacedItem) {
+        self.remember(&placed);
+        self.unstored.push(placed);
+    }
+
+    fn remember(&mut self, placed: &PlacedItem) {
         self.placed.push(placed);
         if self.items().len().is_multiple_of(self.stride) {
             self.history.push(self.packer.stats());
@@ -121,7 +126,7 @@ impl PackingSession {
     }
 
     pub(super) fn unstored_events(&self) -> u64 {
-        (self.items().len() - self.stored) as u64
+        self.unstored.len() as u64
     }
 
     pub fn stats(&self) -> SessionStats {
@@ -129,9 +134,7 @@ impl PackingSession {
     }
 
     pub(super) fn drain_into(&mut self, delta: &mut Delta) {
-        let items = self.placed.items();
-        delta.items = (self.stored..items.len()).map(|index| items[index].clone()).collect();
-        self.stored = items.len();
+        delta.items = std::mem::take(&mut self.unstored);
         if self.settings.model.algorithm == Algorithm::Adaptive {
             let is_guarded = |item: &&PlacedItem| item.placement.placed_by == PlacedBy::Classic;
             delta.guarded_items = delta.items.iter().filter(is_guarded).count() as u64;
@@ -146,7 +149,7 @@ impl PackingSession {
         self.settings.model.container.is_strip()
     }
 
-    pub fn items(&self) -> &Chunked<PlacedItem> {
+    pub fn items(&self) -> &ItemList {
         self.placed.items()
     }
 
@@ -160,7 +163,7 @@ impl PackingSession {
     }
 
     fn view(&self, index: usize) -> ItemView {
-        self.settings.item_view(index as u64, &self.items()[index])
+        self.settings.item_view(index as u64, &self.items().get(index))
     }
 
     pub fn item(&self, index: u64) -> Result<ItemView, Refusal> {
@@ -182,7 +185,7 @@ impl PackingSession {
         let first = first as usize;
         let indexes: Box<dyn Iterator<Item = usize>> = match (id, bin) {
             (Some(id), _) => Box::new(self.placed.index_of(id).into_iter().filter(move |&index| {
-                index >= first && bin.is_none_or(|bin| self.items()[index].placement.bin == bin)
+                index >= first && bin.is_none_or(|bin| self.items().placement(index).bin == bin)
             })),
             (None, Some(bin)) => {
                 let indexes = self.in_bin(bin).unwrap_or_default();
@@ -200,7 +203,7 @@ impl PackingSession {
 
     /// The size of an open bin, if there is a stock.
     pub fn stock_of(&self, bin: u64) -> Option<StockIndex> {
-        self.items()[*self.in_bin(bin).ok()?.first()?].placement.stock
+        self.items().placement(*self.in_bin(bin).ok()?.first()?).stock
     }
 
     pub fn bin(&self, number: u64) -> Result<BinView, Refusal> {

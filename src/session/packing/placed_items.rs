@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use hashbrown::HashTable;
 
-use super::chunked::Chunked;
+use super::item_list::ItemList;
 use crate::packing::Placement;
 use crate::packing::model::Item;
 
@@ -28,7 +28,7 @@ pub struct Bin {
 /// Answers lookups from memory, so that the database need not update two more indexes on each write.
 #[derive(Debug, Default)]
 pub struct PlacedItems {
-    items: Chunked<PlacedItem>,
+    items: ItemList,
     /// Each id's hash and index. The hash is kept so that the table can grow without reading every id.
     ids: HashTable<(u64, usize)>,
     hasher: RandomState,
@@ -36,7 +36,7 @@ pub struct PlacedItems {
 }
 
 impl PlacedItems {
-    pub fn items(&self) -> &Chunked<PlacedItem> {
+    pub fn items(&self) -> &ItemList {
         &self.items
     }
 
@@ -45,12 +45,14 @@ impl PlacedItems {
     }
 
     pub fn index_of(&self, id: &str) -> Option<usize> {
-        let has_id = |&(_, index): &(u64, usize)| self.items[index].id.as_deref() == Some(id);
-        self.ids.find(self.hasher.hash_one(id), has_id).map(|&(_, index)| index)
+        let hash = self.hasher.hash_one(id);
+        let has_id =
+            |&(other, index): &(u64, usize)| other == hash && self.items.id(index) == Some(id);
+        self.ids.find(hash, has_id).map(|&(_, index)| index)
     }
 
     /// Records an item that the packer has taken, so its bin is an open one or the next.
-    pub fn push(&mut self, placed: PlacedItem) {
+    pub fn push(&mut self, placed: &PlacedItem) {
         let (index, bin) = (self.items.len(), placed.placement.bin as usize);
         if let Some(id) = &placed.id {
             let hash = self.hasher.hash_one(&**id);
