@@ -122,3 +122,16 @@ fn tops_that_bear_too_little_do_not_hide_those_that_bear_enough() {
         weak.chain([case([10, 10, 1], 50, None), case([9, 9, 1], 50, None)]).collect();
     assert_eq!(pack(stacked([10; 3]), items).0.stats().used, 301);
 }
+
+#[test]
+fn only_the_newest_512_bins_are_searched_unless_the_bins_are_limited() {
+    let (half, whole) = (case([10, 10, 5], 1, Some(9)), case([10; 3], 1, Some(9)));
+    let bin_of_last = |config: Config, later_bins: usize| {
+        let (_, log) = pack(config, [vec![half], vec![whole; later_bins], vec![half]].concat());
+        log[later_bins + 1].1.bin
+    };
+    let config = stacked([10; 3]);
+    assert_eq!(bin_of_last(config, 511), 0);
+    assert_eq!(bin_of_last(config, 512), 513);
+    assert_eq!(bin_of_last(ruled(config, config.rules.with_max_bins(513)), 512), 0);
+}

@@ -48,8 +48,7 @@ impl<const D: usize> Layout<D> {
     /// Another version may have fixed other cuts. Its placements are taken, but none is added to them.
     fn close(&mut self, bin: usize) {
         self.panels.insert(bin, Tree::with_capacity(0));
-        let interior = self.bins[bin].interior();
-        self.trim_spaces(bin, &interior, &[]);
+        self.drop_spaces(bin);
     }
 
     /// The two sides of the cut that takes least from the spaces, and then is nearest the middle.

@@ -20,6 +20,9 @@ use guillotine::Panels;
 
 /// The most new spaces that one item leaves beyond one of its faces. Chosen.
 const MAX_NEW_SPACES: usize = 256;
+/// Once boxes have a `max_load`, only this many of the newest bins keep their spaces. What is left in
+/// older ones can rarely bear a box, and would hide better spaces from a search. Chosen.
+const BINS_SEARCHED_UNDER_LOAD: usize = 512;
 
 /// What the rules ask of a layout.
 #[derive(Clone, Copy, Default)]
@@ -146,6 +149,13 @@ impl<const D: usize> Layout<D> {
             let footing = self.footing(bin, &place);
             self.burdens.entry(bin).or_default().add(&place, footing, item);
         }
+        if bin == self.bins.len()
+            && self.has_load_limits()
+            && !self.keeps_every_space()
+            && let Some(oldest) = bin.checked_sub(BINS_SEARCHED_UNDER_LOAD)
+        {
+            self.drop_spaces(oldest);
+        }
         self.occupy(bin, place, item.weight, item.max_load);
         if self.rules.guillotine {
             self.keep_fit_for_the_saw(bin, &place);
@@ -155,6 +165,15 @@ impl<const D: usize> Layout<D> {
     /// Records a region that is taken as a whole, in an open bin or the next one.
     pub fn reserve(&mut self, bin: usize, region: Cuboid<D>) {
         self.occupy(bin, region, 0, None);
+    }
+
+    /// No search finds the bin any more, though a placement in it can still be recorded.
+    fn drop_spaces(&mut self, bin: usize) {
+        let interior = self.bins[bin].interior();
+        self.bins[bin].spaces.remove_if(&interior, &mut |_, &id| {
+            self.index.remove(id);
+            true
+        });
     }
 
     /// Takes `item` out of the bin's spaces.
