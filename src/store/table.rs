@@ -31,6 +31,8 @@ pub struct Table {
     pub key: usize,
     /// Whether a row with a stored key replaces the stored row.
     pub replaces: bool,
+    /// Further columns that never change. To set one to itself would rewrite a page of its index.
+    pub fixed: &'static [&'static str],
 }
 
 impl Table {
@@ -38,10 +40,9 @@ impl Table {
         self.columns.join(", ")
     }
 
-    /// `column = source.column` for every column that can change. To set an `id` to itself would
-    /// rewrite a page of its index.
+    /// `column = source.column` for every column that can change.
     pub fn assignments(&self, source: &str) -> String {
-        let changing = self.columns[self.key..].iter().filter(|&&name| name != "id");
+        let changing = self.columns[self.key..].iter().filter(|name| !self.fixed.contains(name));
         let set = changing.map(|name| format!("{name} = {source}.{name}"));
         set.collect::<Vec<_>>().join(", ")
     }
@@ -177,7 +178,7 @@ named_fields!(model::JobState, model::Outcome, model::OnExpiry, model::OutageMod
 /// Declares a struct whose fields are the columns of a table.
 macro_rules! row {
     (
-        $row:ident in $table:literal, key $key:literal, replaces $replaces:literal
+        $row:ident in $table:literal, key $key:literal, replaces $replaces:literal $(, fixed $fixed:ident)*
         { $($column:ident: $type:ty,)+ }
     ) => {
         pub struct $row {
@@ -191,6 +192,7 @@ macro_rules! row {
                 types: &[$(<$type as $crate::store::table::Field>::TYPE),+],
                 key: $key,
                 replaces: $replaces,
+                fixed: &[$(stringify!($fixed)),*],
             };
 
             fn write(self, cells: &mut Vec<$crate::store::table::Cell>) {

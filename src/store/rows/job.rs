@@ -11,7 +11,7 @@ use crate::session::{Booking, NamedJob, SessionKey};
 use crate::store::error::{Error, Result};
 use crate::store::table::row;
 
-row!(JobRow in "jobs", key 2, replaces true {
+row!(JobRow in "jobs", key 2, replaces true, fixed id {
     session: SessionKey,
     job: JobIndex,
     id: Option<Arc<str>>,
