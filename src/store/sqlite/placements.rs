@@ -10,9 +10,9 @@ use crate::store::error::Result;
 use crate::store::rows::PlacementRow;
 use crate::store::table::{Cell, Row, Rows, Table};
 
-/// The recent rows have no index, so every read walks them all. Moving this many takes about as long
-/// as a flush.
-const MAX_RECENT_ROWS: i64 = 512;
+/// Each move rewrites a few pages for each session, so rare moves cost least. But the recent rows have
+/// no index, so every read walks them all, and moving this many holds up commits for some milliseconds.
+const MAX_RECENT_ROWS: i64 = 2048;
 /// Up to here, the pages saved are not worth writing each row twice.
 const FEW_SESSIONS: usize = 3;
 /// About this many rows fill a page, so a session that brings as many wastes little of one.

@@ -70,18 +70,18 @@ async fn a_commit_stores_only_the_sessions_that_pass_the_fence() {
 async fn recent_and_sorted_placements_read_as_one_history() {
     let (store, _folder) = new_store().await;
     let mut sessions = five_sessions(&store).await;
-    for _ in 0..102 {
+    for _ in 0..409 {
         place_in_each(&store, &mut sessions).await;
     }
     place_in_each(&store, &mut sessions[..1]).await;
-    assert_eq!(counts(&store).await, (1, 510));
-    assert_eq!(verify::session(&store, "a").await.unwrap(), 103);
+    assert_eq!(counts(&store).await, (1, 2045));
+    assert_eq!(verify::session(&store, "a").await.unwrap(), 410);
 
     place_in_each(&store, &mut sessions).await;
-    assert_eq!(counts(&store).await, (516, 0));
+    assert_eq!(counts(&store).await, (2051, 0));
     place_in_each(&store, &mut sessions).await;
-    assert_eq!(counts(&store).await, (516, 5));
-    assert_eq!(verify::session(&store, "a").await.unwrap(), 105);
+    assert_eq!(counts(&store).await, (2051, 5));
+    assert_eq!(verify::session(&store, "a").await.unwrap(), 412);
 }
 
 #[tokio::test]
