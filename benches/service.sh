@@ -1,9 +1,10 @@
 #!/usr/bin/env bash
 # Durable placements and jobs through HTTP, beside Redis with `appendfsync always`, all on loopback.
 #
-#   benches/service.sh [PART...]    parts: redis sqlite tokens jobs full postgres readers memory (default: all)
+#   benches/service.sh [PART...]    parts: redis jobs full postgres readers memory (default: all)
 #
-# A part may be named several times. A row is compared with the latest run of the other.
+# A shared machine's speed drifts by more than the servers differ. So they stay up and take short
+# turns, and a ratio is the median of the turns' own ratios.
 #
 # Needs wrk, curl, redis-server, redis-benchmark and psql. The parts postgres and readers need
 # PACKLINE_TEST_POSTGRES, the URL of a server on this machine that ends in a database's name.
@@ -11,13 +12,14 @@
 #
 #   PACKLINE       a binary to use instead of building one
 #   BASELINE       another binary, such as the last release, on which each part is run first
-#   SECONDS_EACH   the length of a run: 10
+#   TURNS          how often each row is measured: 25
+#   SECONDS_EACH   the length of a turn: 1
 #   SUBSCRIBERS    for the part readers: 1000
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-parts=${*:-redis sqlite tokens jobs full postgres readers memory}
-seconds=${SECONDS_EACH:-10}
+parts=${*:-redis jobs full postgres readers memory}
+turns=${TURNS:-25} seconds=${SECONDS_EACH:-1}
 if [[ -z ${PACKLINE:-} ]]; then
     cargo build --release --quiet
     PACKLINE=${CARGO_TARGET_DIR:-target}/release/packline
@@ -95,28 +97,39 @@ io_count() {
         awk -v counter="$1:" '$1 == counter { sum += $2 } END { printf "%.0f", sum }'
 }
 
-declare -A rates
-# Prints a row: NAME, THE NAME OF THE ROW TO COMPARE WITH, A COMMAND THAT PRINTS "RATE P99 FAILURES"
-report() {
-    local rate p99 failures against='' other ticks stolen began=$EPOCHREALTIME written
-    ticks=$(head -n 1 /proc/stat) written=$(io_count write_bytes "${servers[@]}")
+# By a row's name: its latest rate, its failures, and the row that it is compared with.
+declare -A rates failed against
+
+# Measures a row once: NAME, THE ROW TO COMPARE WITH, A COMMAND THAT PRINTS "RATE P99 FAILURES"
+take_turn() {
+    local name=$1 rate p99 failures written began=$EPOCHREALTIME
+    written=$(io_count write_bytes "${servers[@]}")
     read -r rate p99 failures <<<"$("${@:3}")"
     written=$(($(io_count write_bytes "${servers[@]}") - written))
-    # On PostgreSQL, other processes write.
-    written=$(awk "BEGIN { if ($written && $rate) printf \"%.1f\", $written / 1000 / $rate / ($EPOCHREALTIME - $began) }")
-    # The share of the processors that a virtual machine's host took away meanwhile.
-    stolen=$(awk -v before="$ticks" 'NR == 1 {
-        split(before, was); for (i = 2; i <= 9; i++) all += $i - was[i]
-        printf "%.0f%%", 100 * ($9 - was[9]) / all
-    }' /proc/stat)
-    rates[$1$label]=$rate
-    for other in "$2$label" "$1 (baseline)"; do
-        if [[ $other && $other != "$1$label" && ${rates[$other]:-} ]]; then
-            against+=${against:+; }$(awk "BEGIN { printf \"%.2f of $other\", $rate / ${rates[$other]} }")
-        fi
+    [[ -f $data/$name ]] || { rows+=("$name") && failed[$name]=0; }
+    rates[$name]=$rate against[$name]=$2 failed[$name]=$((${failed[$name]} + failures))
+    awk "BEGIN { print $rate, $p99, $written / 1000 / $rate / ($EPOCHREALTIME - $began), \
+        $rate / ${rates[${2:-$name}]} }" >>"$data/$name"
+}
+
+# Of one column of a row's turns: NAME COLUMN SHARE DECIMALS
+quantile() {
+    cut -d ' ' -f "$2" "$data/$1" | sort -g |
+        awk "{ sorted[NR] = \$1 } END { printf \"%.$4f\", sorted[int(1.5 + $3 * (NR - 1))] }"
+}
+
+# Prints the medians of the rows that have taken turns.
+report_turns() {
+    local name kilobytes ratio
+    heading 'Store, connections | Items or jobs a second | p99, ms | KB to disk, each | Failed | Ratio (quartiles)'
+    for name in "${rows[@]}"; do
+        kilobytes=$(quantile "$name" 3 0.5 1)
+        # On PostgreSQL, other processes write.
+        [[ $name != PostgreSQL* ]] || kilobytes=
+        ratio="$(quantile "$name" 4 0.5 2) ($(quantile "$name" 4 0.25 2) to $(quantile "$name" 4 0.75 2))"
+        echo "| $name$label | $(quantile "$name" 1 0.5 0) | $(quantile "$name" 2 0.5 1) | $kilobytes" \
+            "| ${failed[$name]} | ${against[$name]:+$ratio of ${against[$name]}} |"
     done
-    heading 'Store, connections | Items or jobs a second | p99, ms | KB to disk, each | Failed | Stolen | '
-    echo "| $1$label | $rate | $p99 | $written | $failures | $stolen | $against |"
 }
 
 # PORT CONNECTIONS
@@ -126,64 +139,73 @@ load_redis() {
         awk -F '"' 'NR == 2 { printf "%d %.2f 0", $4, $14 }'
 }
 
-measure_redis() {
-    local port=$((20000 + RANDOM % 10000)) connections
-    redis-server --bind 127.0.0.1 --port $port --dir "$data" --save '' --appendonly yes \
+# Starts Redis, and sets $port.
+serve_redis() {
+    port=$((20000 + RANDOM % 10000))
+    redis-server --bind 127.0.0.1 --port "$port" --dir "$data" --save '' --appendonly yes \
         --appendfsync always --auto-aof-rewrite-percentage 0 >/dev/null &
     servers+=($!)
-    until redis-cli -p $port ping &>/dev/null; do
+    until redis-cli -p "$port" ping &>/dev/null; do
         kill -0 $!
         sleep 0.05
     done
-    for connections in 64 1; do
-        report "Redis, $connections" "" load_redis $port $connections
-    done
 }
 
-measure_sqlite() {
-    serve "$data/empty.db"
+measure_redis() {
+    local port open_url write_token=$SRANDOM$SRANDOM named_token='' connections turn redis
+    serve_redis
+    serve "$data/open.db"
     create_sessions 16
-    report "SQLite, 64" "Redis, 64" load "$url" 64 0 16
-    report "SQLite, 1" "Redis, 1" load "$url" 1 0 16
-}
-
-measure_tokens() {
-    local -x TOKEN=$SRANDOM$SRANDOM
-    PACKLINE_WRITE_TOKENS=$TOKEN serve "$data/tokens.db"
-    create_sessions 32
-    report "SQLite with a write token, 64" "Redis, 64" load "$url" 64 0 16
+    open_url=$url
+    PACKLINE_WRITE_TOKENS=$write_token serve "$data/tokens.db"
+    TOKEN=$write_token create_sessions 32
     # Version 0.1.0 has no named tokens.
-    [[ -z $label ]] || return 0
-    TOKEN=$(call /v1/tokens '{"name": "bench", "role": "user", "sessions": ["s*"]}' | grep -o 'pkl_[0-9a-f]*')
-    report "SQLite with a named token, 64" "Redis, 64" load "$url" 64 16 16
-    report "SQLite with a named token, 1" "Redis, 1" load "$url" 1 16 16
-}
-
-# About 35 of these jobs fit on a mesh at once.
-measure_jobs() {
-    local n
-    serve "$data/jobs.db"
-    for n in {0..31}; do
-        post "" "{\"id\": \"s$n\", \"kind\": \"mesh\", \"container\": [16, 16]}"
+    [[ $label ]] || named_token=$(TOKEN=$write_token call /v1/tokens \
+        '{"name": "bench", "role": "user", "sessions": ["s*"]}' | grep -o 'pkl_[0-9a-f]*')
+    for connections in 64 1; do
+        redis="Redis, $connections"
+        for ((turn = 0; turn < turns; turn++)); do
+            take_turn "$redis" "" load_redis "$port" $connections
+            take_turn "SQLite, $connections" "$redis" load "$open_url" $connections 0 16
+            TOKEN=$write_token take_turn "SQLite with a write token, $connections" "$redis" \
+                load "$url" $connections 0 16
+            [[ $label ]] || TOKEN=$named_token take_turn "SQLite with a named token, $connections" "$redis" \
+                load "$url" $connections 16 16
+        done
     done
-    report "Jobs on SQLite, 24 live on each mesh, 64" "" load "$url" 64 0 16 24
-    report "Jobs on SQLite, 48 live on each mesh, 64" "" load "$url" 64 16 16 48
+    report_turns
 }
 
-# The two servers take turns, because a shared machine's speed drifts by more than they differ.
+# About 35 of these jobs fit on a mesh at once. A turn first fills new meshes, so turns are fewer and longer.
+measure_jobs() {
+    local seconds=$((seconds * 4)) first=0 turn live n
+    serve "$data/jobs.db"
+    for ((turn = 0; turn < turns; turn += 5)); do
+        for live in 24 48; do
+            for ((n = first; n < first + 16; n++)); do
+                post "" "{\"id\": \"s$n\", \"kind\": \"mesh\", \"container\": [16, 16]}"
+            done
+            take_turn "Jobs on SQLite, $live live on each mesh, 64" "" load "$url" 64 $first 16 $live
+            first=$((first + 16))
+        done
+    done
+    report_turns
+}
+
 measure_full() {
-    local empty_url empty="SQLite, empty at first, 64" full="SQLite with 10,000,000 stored"
+    local empty_url empty="SQLite, empty at first, 64" full="SQLite with 10,000,000 stored" turn
     serve "$data/empty.db"
     create_sessions 16
     empty_url=$url
     serve "$data/full.db"
     create_sessions 32
     fill 1000 16
-    for _ in {1..5}; do
-        report "$empty" "" load "$empty_url" 64 0 16
-        report "$full, new sessions, 64" "$empty" load "$url" 64 16 16
-        report "$full, the same sessions, 64" "$empty" load "$url" 64 0 16
+    for ((turn = 0; turn < turns; turn++)); do
+        take_turn "$empty" "" load "$empty_url" 64 0 16
+        take_turn "$full, the same sessions, 64" "$empty" load "$url" 64 0 16
+        take_turn "$full, new sessions, 64" "$empty" load "$url" 64 16 16
     done
+    report_turns
 }
 
 # Two replicas with 32 connections each: FIRST AND COUNT OF THE SESSIONS OF ONE, AND OF THE OTHER
@@ -209,14 +231,21 @@ measure_postgres() {
 }
 
 load_replicas() {
-    local database=$1
+    local database=$1 sqlite_url first_url turn
+    serve "$data/beside.db"
+    create_sessions 16
+    sqlite_url=$url
     serve "$database"
     create_sessions 48
-    report "PostgreSQL, 64" "SQLite, 64" load "$url" 64 0 16
     first_url=$url
     serve "$database"
-    report "PostgreSQL, two replicas, routed, 64" "PostgreSQL, 64" load_two 16 8 24 8
-    report "PostgreSQL, two replicas, not routed, 64" "PostgreSQL, 64" load_two 32 16 32 16
+    for ((turn = 0; turn < turns; turn++)); do
+        take_turn "SQLite, 64" "" load "$sqlite_url" 64 0 16
+        take_turn "PostgreSQL, 64" "SQLite, 64" load "$first_url" 64 0 16
+        take_turn "PostgreSQL, two replicas, routed, 64" "PostgreSQL, 64" load_two 16 8 24 8
+        take_turn "PostgreSQL, two replicas, not routed, 64" "PostgreSQL, 64" load_two 32 16 32 16
+    done
+    report_turns
 }
 
 measure_readers() {
@@ -227,7 +256,7 @@ measure_readers() {
 
 # Times writes to one session while subscribers read another's 50,000 events: NAME DATABASE
 write_beside_subscribers() {
-    local count=${SUBSCRIBERS:-1000} crowd began bytes=0
+    local count=${SUBSCRIBERS:-1000} seconds=$((seconds * 4)) crowd began bytes=0
     # An event has over 100 bytes, so the subscribers are still behind until they have read this much.
     local history=$((count * 50000 * 100))
     serve "$2"
@@ -276,7 +305,7 @@ measure_memory() {
     serve "$data/many.db" --idle-timeout 2
     create_sessions 1600
     for first in {0..1400..200}; do
-        seconds=$((seconds / 2 + 1)) load "$url" 64 "$first" 200 >/dev/null
+        seconds=$((seconds * 3)) load "$url" 64 "$first" 200 >/dev/null
         sizes+=("$(megabytes VmRSS)")
     done
     echo "| Under full load, after each 200 of 1,600 sessions | $(printf '%s, ' "${sizes[@]}" | sed 's/, $//') |"
@@ -284,13 +313,13 @@ measure_memory() {
 
 # PART PROGRAM LABEL
 measure() {
-    program=$2 label=$3 data=$(mktemp -d -p "$work")
+    program=$2 label=$3 data=$(mktemp -d -p "$work") rows=()
     "measure_$1"
     stop_servers
     rm -r "$data"
 }
 
 for part in $parts; do
-    if [[ ${BASELINE:-} && $part != redis ]]; then measure "$part" "$BASELINE" " (baseline)"; fi
+    if [[ ${BASELINE:-} ]]; then measure "$part" "$BASELINE" " (baseline)"; fi
     measure "$part" "$PACKLINE" ""
 done
