@@ -135,3 +135,13 @@ fn only_the_newest_512_bins_are_searched_unless_the_bins_are_limited() {
     assert_eq!(bin_of_last(config, 512), 513);
     assert_eq!(bin_of_last(ruled(config, config.rules.with_max_bins(513)), 512), 0);
 }
+
+#[test]
+fn a_late_first_limit_also_leaves_only_the_newest_512_bins() {
+    let (half, whole) = (case([10, 10, 5], 1, None), case([10; 3], 1, None));
+    let bin_of_last = |max_load| {
+        let items = [vec![half], vec![whole; 600], vec![Item { max_load, ..whole }, half]];
+        pack(stacked([10; 3]), items.concat()).1[602].1.bin
+    };
+    assert_eq!([None, Some(9)].map(bin_of_last), [0, 602]);
+}

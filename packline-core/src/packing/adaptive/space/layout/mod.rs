@@ -46,6 +46,8 @@ pub struct Layout<const D: usize> {
     pub(super) loads: Option<Loads>,
     /// For the bins that have an item with a `max_load`.
     burdens: BTreeMap<usize, Burdens<D>>,
+    /// The bins before this one have lost their spaces to [`BINS_SEARCHED_UNDER_LOAD`].
+    first_searched: usize,
     panels: Panels<D>,
     rules: LayoutRules,
     /// Of the container.
@@ -63,6 +65,7 @@ impl<const D: usize> Layout<D> {
             index: SizeIndex::default(),
             loads: rules.max_weight.map(Loads::new),
             burdens: BTreeMap::new(),
+            first_searched: 0,
             panels: Panels::new(),
             rules,
             scale: Scale::new(sides(container.max_size())),
@@ -149,14 +152,13 @@ impl<const D: usize> Layout<D> {
             let footing = self.footing(bin, &place);
             self.burdens.entry(bin).or_default().add(&place, footing, item);
         }
-        if bin == self.bins.len()
-            && self.has_load_limits()
-            && !self.keeps_every_space()
-            && let Some(oldest) = bin.checked_sub(BINS_SEARCHED_UNDER_LOAD)
-        {
-            self.drop_spaces(oldest);
-        }
         self.occupy(bin, place, item.weight, item.max_load);
+        if self.has_load_limits() && !self.keeps_every_space() {
+            while self.bins.len() - self.first_searched > BINS_SEARCHED_UNDER_LOAD {
+                self.drop_spaces(self.first_searched);
+                self.first_searched += 1;
+            }
+        }
         if self.rules.guillotine {
             self.keep_fit_for_the_saw(bin, &place);
         }
