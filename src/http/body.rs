@@ -122,7 +122,9 @@ async fn read(mut body: axum::body::Body, app: &App) -> Result<RawBody> {
         if bytes.len() > LARGE_BYTES && permit.is_none() {
             permit = Some(app.large_bodies.try_permit()?);
         }
-        let Some(frame) = body.frame().await else { return Ok(RawBody(bytes, permit)) };
+        // To wait for the end of a body that is known to be whole would cost a timer and a task switch.
+        let frame = if body.is_end_stream() { None } else { body.frame().await };
+        let Some(frame) = frame else { return Ok(RawBody(bytes, permit)) };
         let frame = frame.map_err(|error| unreadable(format!("it broke off ({error})")))?;
         bytes.extend_from_slice(frame.data_ref().map_or(&[], |data| data));
     }
