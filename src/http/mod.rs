@@ -25,6 +25,7 @@ mod routes;
 mod server;
 mod sessions;
 mod shortcut;
+mod socket;
 mod tokens;
 mod unread;
 

@@ -26,6 +26,7 @@ use tokio_util::task::{AbortOnDropHandle, TaskTracker};
 
 use super::log::new_request_id;
 use super::problem::MEDIA_TYPE;
+use super::socket::Socket;
 use super::{App, Problem, router, shortcut};
 
 const DRAIN_TIME: Duration = Duration::from_secs(6);
@@ -97,7 +98,7 @@ async fn serve_connection(mut stream: TcpStream, api: &Api, stop: CancellationTo
     drop(stream.set_nodelay(true));
     let ended = {
         // This is what drops a subscriber, or any client, that stops reading.
-        let mut io = TimeoutStream::new(&mut stream);
+        let mut io = TimeoutStream::new(Socket(&mut stream));
         io.set_write_timeout(Some(limits.send_time));
         let connection = http1::Builder::new()
             .timer(TokioTimer::new())

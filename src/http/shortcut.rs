@@ -22,7 +22,7 @@ use crate::wire::ItemRequest;
 const ROUTE: &str = "/v1/sessions/{id}/items";
 
 /// A request from a web page needs the router's layer for other origins, and an id with a `%` its
-/// decoding.
+/// decoding. That layer's `Vary` is not missed, since no cache keeps the answer to a POST.
 pub fn takes(request: &Request) -> bool {
     request.method() == Method::POST
         && request.uri().query().is_none()
