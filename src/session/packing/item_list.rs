@@ -10,11 +10,14 @@ use super::PlacedItem;
 use crate::packing::model::Item;
 use crate::packing::{PlacedBy, Placement, Rotate, Sides};
 
+/// One buffer for all items would be copied whole each time that it grew.
+const ITEMS_PER_CHUNK: usize = 1024;
+
 #[derive(Debug, Default)]
 pub struct ItemList {
-    records: Vec<u8>,
-    /// Where each item's record begins.
-    starts: Vec<usize>,
+    chunks: Vec<Vec<u8>>,
+    /// Where each item's record begins in its chunk. An id is short, so a chunk is far under 4 GB.
+    starts: Vec<u32>,
 }
 
 impl ItemList {
@@ -23,9 +26,15 @@ impl ItemList {
     }
 
     pub fn push(&mut self, placed: &PlacedItem) {
-        self.starts.push(self.records.len());
-        let records = postcard::to_extend(&Record::new(placed), std::mem::take(&mut self.records));
-        self.records = records.expect("a Vec takes any record");
+        let number = self.len() / ITEMS_PER_CHUNK;
+        if number == self.chunks.len() {
+            let likely_bytes = self.chunks.last().map_or(0, |last| last.len() + last.len() / 8);
+            self.chunks.push(Vec::with_capacity(likely_bytes));
+        }
+        let chunk = &mut self.chunks[number];
+        self.starts.push(chunk.len() as u32);
+        let longer = postcard::to_extend(&Record::new(placed), std::mem::take(chunk));
+        *chunk = longer.expect("a Vec takes any record");
     }
 
     pub fn get(&self, index: usize) -> PlacedItem {
@@ -43,7 +52,8 @@ impl ItemList {
     }
 
     fn record(&self, index: usize) -> Record<'_> {
-        postcard::from_bytes(&self.records[self.starts[index]..]).expect("`push` wrote a record")
+        let bytes = &self.chunks[index / ITEMS_PER_CHUNK][self.starts[index] as usize..];
+        postcard::from_bytes(bytes).expect("`push` wrote a record")
     }
 }
 
@@ -97,12 +107,8 @@ impl<'a> Record<'a> {
             .with_stock(self.stock)
     }
 
-    fn sides(&self, [x, y, z]: [u64; 3]) -> Sides {
-        match self.axes {
-            1 => [x].into(),
-            2 => [x, y].into(),
-            _ => [x, y, z].into(),
-        }
+    fn sides(&self, values: [u64; 3]) -> Sides {
+        Sides::new(&values[..self.axes]).expect("`axes` is the length of a `Sides`")
     }
 }
 
@@ -139,7 +145,7 @@ mod tests {
     #[test]
     fn every_item_comes_back_as_it_went_in() {
         let (mut random, mut list) = (Rng::with_seed(1), ItemList::default());
-        let items: Vec<_> = (0..500).map(|_| random_item(&mut random)).collect();
+        let items: Vec<_> = (0..3 * ITEMS_PER_CHUNK).map(|_| random_item(&mut random)).collect();
         items.iter().for_each(|placed| list.push(placed));
         assert_eq!((0..list.len()).map(|index| list.get(index)).collect::<Vec<_>>(), items);
     }

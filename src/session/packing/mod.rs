@@ -72,10 +72,11 @@ impl PackingSession {
         if let Some(id) = &request.id
             && let Some(index) = self.placed.index_of(id)
         {
-            if !self.is_same(&self.items().get(index).item, &item) {
-                return Err(Refusal::id_reused("item", id, index as u64));
+            let (first, index) = (self.items().get(index), index as u64);
+            if !self.is_same(&first.item, &item) {
+                return Err(Refusal::id_reused("item", id, index));
             }
-            return Ok(Accepted { value: self.view(index), is_new: false });
+            return Ok(Accepted { value: self.settings.item_view(index, &first), is_new: false });
         }
         if closed {
             return Err(Refusal::closed());
