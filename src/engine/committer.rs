@@ -13,8 +13,6 @@ use crate::session::Delta;
 use crate::store::SessionLock;
 
 const MAX_SUBMISSIONS_PER_GROUP: usize = 4096;
-/// A larger group is worth a flush by itself, and loses more by waiting than others gain. Chosen.
-const SMALL_GROUP: usize = 10;
 
 #[derive(Clone, Debug)]
 pub enum Outcome {
@@ -41,9 +39,7 @@ impl Committer {
             let mut submissions = Vec::new();
             while queue.recv_many(&mut submissions, MAX_SUBMISSIONS_PER_GROUP).await > 0 {
                 // Requests that have arrived but are not yet decided can then share this flush.
-                if submissions.len() < SMALL_GROUP {
-                    tokio::task::yield_now().await;
-                }
+                tokio::task::yield_now().await;
                 let room = MAX_SUBMISSIONS_PER_GROUP - submissions.len();
                 submissions.extend(std::iter::from_fn(|| queue.try_recv().ok()).take(room));
                 let (deltas, receipts) = merge(submissions.drain(..));

@@ -21,13 +21,13 @@ pub struct LocalCopy {
     /// Whether it was compared with the store after the last request arrived.
     is_compared: bool,
     trusted_until: Instant,
-    contended_until: Instant,
+    contended_until: Option<Instant>,
 }
 
 impl LocalCopy {
     pub fn new(id: Arc<str>) -> Self {
-        let now = Instant::now();
-        Self { id, session: None, is_compared: false, trusted_until: now, contended_until: now }
+        let trusted_until = Instant::now();
+        Self { id, session: None, is_compared: false, trusted_until, contended_until: None }
     }
 
     pub fn session(&self) -> Option<&Session> {
@@ -54,11 +54,11 @@ impl LocalCopy {
     }
 
     pub fn note_contention(&mut self) {
-        self.contended_until = Instant::now() + CONTENDED_FOR;
+        self.contended_until = Some(Instant::now() + CONTENDED_FOR);
     }
 
     pub fn is_contended(&self) -> bool {
-        Instant::now() < self.contended_until
+        self.contended_until.is_some_and(|until| Instant::now() < until)
     }
 
     pub fn needs_catching_up(&self) -> bool {
