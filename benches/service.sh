@@ -105,6 +105,7 @@ take_turn() {
     local name=$1 rate p99 failures written began=$EPOCHREALTIME
     written=$(io_count write_bytes "${servers[@]}")
     read -r rate p99 failures <<<"$("${@:3}")"
+    ((${rate:-0} > 0)) || { echo "$name: no request succeeded" >&2 && return 1; }
     written=$(($(io_count write_bytes "${servers[@]}") - written))
     [[ -f $data/$name ]] || { rows+=("$name") && failed[$name]=0; }
     rates[$name]=$rate against[$name]=$2 failed[$name]=$((${failed[$name]} + failures))
