@@ -9,6 +9,7 @@
 mod client;
 mod database;
 mod load;
+mod recent;
 mod server;
 
 use std::path::{Path, PathBuf};
@@ -20,6 +21,7 @@ use serde_json::Value;
 pub use client::{Client, Event, Events, Reply};
 pub use database::Database;
 pub use load::Load;
+pub use recent::leave_recent_placements;
 pub use server::Server;
 
 /// The program under test.

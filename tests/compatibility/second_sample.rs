@@ -7,7 +7,7 @@ use crate::sample::{Mesh, send};
 
 /// Returns every item and job that was sent, as `{"path", "request", "answer"}`.
 pub fn create(server: &Client) -> Vec<Value> {
-    [packings(server), shared_mesh(server), strict_mesh(server)].concat()
+    [packings(server), shared_mesh(server), strict_mesh(server), torus(server)].concat()
 }
 
 /// Creates a named token, sends a job and an item with it, and returns its secret.
@@ -38,6 +38,7 @@ fn packings(server: &Client) -> Vec<Value> {
         let case = json!({"id": format!("case-{n}"), "size": [6, 3, 2], "weight": 4, "max_load": max_load});
         sent.push(send(server, "loads/items", case));
     }
+    sent.push(send(server, "cuts/items", json!({"id": "grain", "size": [2, 5], "rotate": "none"})));
     let list: Vec<_> = (1..=6).map(|side| json!({"size": [side, 7 - side]})).collect();
     server.post("cuts/items/batch", json!({"items": list, "reorder": true})).expect(200);
     sent
@@ -88,5 +89,18 @@ fn strict_mesh(server: &Client) -> Vec<Value> {
     mesh.set_clock(10);
     mesh.assert_states(&[("expired", "failed")]);
     server.post("strict/close", "").expect(200);
+    mesh.sent
+}
+
+/// A torus with an outage, on which a job was forced past one that waited.
+fn torus(server: &Client) -> Vec<Value> {
+    let settings = json!({"container": [7, 7, 7], "wrap": true, "limits": {"max_processors": 300}});
+    let mut mesh = Mesh::with(server, "torus", settings);
+    let outage = json!({"position": [1, 2, 3], "size": [2, 3, 4], "start": 5000, "end": 6000});
+    server.post("torus/outages", outage).expect(201);
+    for (id, force) in [("running", false), ("overtaken", false), ("forced", true)] {
+        mesh.submit(json!({"id": id, "size": [6, 6, 6], "duration": 100, "force": force}));
+    }
+    mesh.assert_states(&[("running", "running"), ("overtaken", "waiting"), ("forced", "waiting")]);
     mesh.sent
 }

@@ -6,7 +6,7 @@ use std::process::Command;
 
 use serde_json::{Value, json};
 
-use crate::common::{Client, Database, Server};
+use crate::common::{Client, Database, Server, leave_recent_placements};
 use crate::{
     derived, elements, fields, fixtures, new_fixture, read_json, releases, sample, second_sample,
 };
@@ -35,6 +35,14 @@ fn every_sqlite_fixture_opens_shows_what_it_showed_and_goes_on() {
     }
 }
 
+/// Otherwise a later migration could forget that table, and still pass the test above.
+#[test]
+fn the_fixture_of_schema_2_has_placements_that_are_not_yet_sorted() {
+    let database = Database::sqlite();
+    fs::copy(fixtures().join("0.2.0/on-sqlite.sqlite"), database.path()).unwrap();
+    assert!(database.number("SELECT count(*) FROM recent_placements") > 0);
+}
+
 #[test]
 #[ignore = "needs PostgreSQL"]
 fn every_postgresql_fixture_opens_shows_what_it_showed_and_goes_on() {
@@ -57,6 +65,9 @@ fn record(database: &Database, file: &Path) -> Server {
     let sent = [sample::create(&admin), second_sample::create(&admin)].concat();
     let secret = second_sample::use_a_token(&admin);
     let access = server.with_token(&secret).get("/v1/access").expect(200);
+    if database.is_sqlite() {
+        leave_recent_placements(&admin, database);
+    }
     let mut sessions = admin.contents();
     for session in sessions.as_array_mut().unwrap() {
         // A restore changes this, and the time changes a wall clock's utilization.

@@ -3,7 +3,7 @@ use std::io::{Read, Write};
 use rustix::process::Signal;
 use serde_json::json;
 
-use crate::common::{Database, Load, Server, eventually};
+use crate::common::{Database, Load, Server, eventually, leave_recent_placements};
 
 #[test]
 fn fifty_kills_under_load_lose_and_change_nothing() {
@@ -55,18 +55,7 @@ fn a_stop_ends_streams_answers_the_request_under_way_and_does_not_wait_for_a_sta
 #[test]
 fn placements_that_are_not_yet_sorted_survive_a_kill_and_are_in_a_backup() {
     let mut server = Server::start_on(&Database::sqlite(), &[]);
-    let mut answers: Vec<_> = (0..16).map(|n| (format!("s{n}"), Vec::new())).collect();
-    answers.iter().for_each(|(id, _)| drop(server.create(json!({"id": id, "container": [9]}))));
-    eventually("a commit has many sessions", || {
-        std::thread::scope(|scope| {
-            for (id, items) in &mut answers {
-                let client = server.clone();
-                let place = move |_| client.post(&format!("{id}/items"), r#"{"size": [2]}"#);
-                scope.spawn(|| items.extend((0..3).map(place).map(|reply| reply.expect(201))));
-            }
-        });
-        server.database.number("SELECT count(*) FROM recent_placements") > 0
-    });
+    let answers = leave_recent_placements(&server, &server.database);
     server.restart();
     let backup = Database::sqlite();
     assert!(server.database.run(&["backup", &backup.location]).status.success());
