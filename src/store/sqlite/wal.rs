@@ -11,7 +11,8 @@ use super::statements::value;
 use crate::store::error::{Error, Result};
 
 const PAGE_BYTES: u64 = 4096;
-/// A checkpoint follows each time this much was written.
+/// A checkpoint follows each time this much was written. Commits wait for it, so a larger log gains
+/// a little speed for a much longer p99.
 const USUAL_BYTES: u64 = 16 << 20;
 const CHECK_INTERVAL: Duration = Duration::from_millis(100);
 
