@@ -20,16 +20,11 @@ fn every_sqlite_fixture_opens_shows_what_it_showed_and_goes_on() {
         let server = record(&Database::sqlite(), &file);
         assert!(server.database.run(&["backup", file.to_str().unwrap()]).status.success());
     }
-    let open = |file: &Path| {
-        let database = Database::sqlite();
-        fs::copy(file, database.path()).unwrap();
-        database
-    };
     let sessions = read_json(&fixtures().join("schema-1.json"));
-    check(&open(&fixtures().join("schema-1.sqlite")), &json!({"sessions": sessions}));
+    check(&copy_of(&fixtures().join("schema-1.sqlite")), &json!({"sessions": sessions}));
     for release in releases() {
         check(
-            &open(&release.join("on-sqlite.sqlite")),
+            &copy_of(&release.join("on-sqlite.sqlite")),
             &read_json(&release.join("on-sqlite.json")),
         );
     }
@@ -38,8 +33,7 @@ fn every_sqlite_fixture_opens_shows_what_it_showed_and_goes_on() {
 /// Otherwise a later migration could forget that table, and still pass the test above.
 #[test]
 fn the_fixture_of_schema_2_has_placements_that_are_not_yet_sorted() {
-    let database = Database::sqlite();
-    fs::copy(fixtures().join("0.2.0/on-sqlite.sqlite"), database.path()).unwrap();
+    let database = copy_of(&fixtures().join("0.2.0/on-sqlite.sqlite"));
     assert!(database.number("SELECT count(*) FROM recent_placements") > 0);
 }
 
@@ -56,6 +50,12 @@ fn every_postgresql_fixture_opens_shows_what_it_showed_and_goes_on() {
         database.execute(&fs::read_to_string(release.join("on-postgres.sql")).unwrap());
         check(&database, &read_json(&release.join("on-postgres.json")));
     }
+}
+
+fn copy_of(file: &Path) -> Database {
+    let database = Database::sqlite();
+    fs::copy(file, database.path()).unwrap();
+    database
 }
 
 /// Fills the database, and writes what the API shows of it beside `file`.
