@@ -1,6 +1,7 @@
 //! Places the items of a batch together, in an order of the packer's choice.
 
 use std::collections::HashSet;
+use std::ops::ControlFlow;
 
 use super::{PackingSession, PlacedItem};
 use crate::session::{Accepted, Mode, Refusal};
@@ -23,7 +24,8 @@ impl PackingSession {
         let (positions, items): (Vec<usize>, Vec<_>) = new.take(room).unzip();
 
         // The plan is recorded item by item, so that the history has its points.
-        let (_, reordered) = self.packer.plan_reorder(&items, &mut |_| {});
+        let plan = self.packer.plan_reorder(&items, &mut |_| ControlFlow::Continue(()));
+        let (_, reordered) = plan.expect("the callback never stops it");
         let mut answers: Vec<_> = requests.iter().map(|_| None).collect();
         for (&position, result) in positions.iter().zip(reordered.results()) {
             let explained =

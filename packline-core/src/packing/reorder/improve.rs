@@ -3,7 +3,6 @@
 use std::cmp::Reverse;
 use std::rc::Rc;
 
-use super::Progress;
 use super::filler::Filler;
 use super::list::List;
 use super::refill::{Bin, Refiller};
@@ -26,26 +25,21 @@ struct NewBin<const D: usize> {
 
 /// Packs the bins that `best` has opened into fewer or cheaper ones, or with less left out. `before` is the packer
 /// without the list. Gives none if the guard does not accept the result.
-pub fn improve(before: &Packer, list: &List, best: &Trial, progress: Progress) -> Option<Trial> {
+pub fn improve(before: &Packer, list: &List, best: &Trial) -> Option<Trial> {
     match before.settings().container.axes() {
-        1 => improve_in::<1>(before, list, best, progress),
-        2 => improve_in::<2>(before, list, best, progress),
-        _ => improve_in::<3>(before, list, best, progress),
+        1 => improve_in::<1>(before, list, best),
+        2 => improve_in::<2>(before, list, best),
+        _ => improve_in::<3>(before, list, best),
     }
 }
 
-fn improve_in<const D: usize>(
-    before: &Packer,
-    list: &List,
-    best: &Trial,
-    progress: Progress,
-) -> Option<Trial> {
+fn improve_in<const D: usize>(before: &Packer, list: &List, best: &Trial) -> Option<Trial> {
     let (first_bin, padding) = (before.stats().used, list.admission.padding());
-    let mut trial = Trial::new(before);
+    let mut trial = Trial::new(before, list)?;
     let mut bins = vec![NewBin::<D>::default(); (best.packer.stats().used - first_bin) as usize];
     for &(index, placement) in &best.placed {
         let Some(bin) = placement.bin.checked_sub(first_bin) else {
-            trial.apply(list, index, placement).ok()?;
+            trial.apply(list, index, placement)?;
             continue;
         };
         let size = padding.grow(placement.size.padded(1));
@@ -58,11 +52,11 @@ fn improve_in<const D: usize>(
     let (fixed, bins) =
         bins.into_iter().partition(|bin| has_cuts && bin.contents.len() > MAX_PANEL_ITEMS);
     record(&mut trial, list, fixed)?;
-    let (bins, mut left_out) = search(&trial.packer, list, bins, &best.left_out, progress)?;
+    let (bins, mut left_out) = search(&trial.packer, list, bins, &best.left_out)?;
     record(&mut trial, list, bins)?;
     // The on-line packer gets a last try at these, so that "no room" stays exact.
     left_out.sort_by_key(|&index| (Reverse(list.volume(index)), index));
-    Some(trial.place(list, &left_out))
+    trial.place(list, &left_out)
 }
 
 /// Searches for better bins than `bins` to follow those of `packer`. Returns them, and what they leave out.
@@ -71,7 +65,6 @@ fn search<const D: usize>(
     list: &List,
     mut bins: Vec<NewBin<D>>,
     left_out: &[usize],
-    progress: Progress,
 ) -> Option<(Vec<NewBin<D>>, Vec<usize>)> {
     let (mut indexes, mut pool) = (Vec::new(), left_out.to_vec());
     let in_bins = bins.iter_mut().flat_map(|bin| &mut bin.contents).map(|(index, _)| index);
@@ -81,9 +74,12 @@ fn search<const D: usize>(
     let items = indexes.iter().map(|&index| list.get(index)).collect::<Option<Vec<_>>>()?;
     let rules = &packer.settings().rules;
     let mut bound = LowerBound::new(&list.admission, packer.inventory());
-    items.iter().for_each(|item| bound.add(item));
+    for item in &items {
+        list.progress.report()?;
+        bound.add(item);
+    }
     let filler = Filler::<D>::new(list.admission.grown_container().interior(), rules);
-    let refiller = Refiller::new(&items, filler);
+    let refiller = Refiller::new(&items, filler, &list.progress);
 
     let listed = |stock, contents: &Bin<D>| {
         let contents = contents.iter().map(|&(piece, place)| (indexes[piece], place)).collect();
@@ -92,12 +88,12 @@ fn search<const D: usize>(
     let (bins, left_out) = if let Some(stock) = packer.inventory() {
         let bins = bins.into_iter().filter_map(|bin| Some((bin.stock?, Rc::new(bin.contents))));
         let search = StockSearch::new(refiller, stock, bins.collect(), pool);
-        let (bins, left_out) = search.run(bound.value(rules), progress);
+        let (bins, left_out) = search.run(bound.value(rules));
         (bins.iter().map(|(stock, contents)| listed(Some(*stock), contents)).collect(), left_out)
     } else {
         let search =
             Search::new(refiller, bins.into_iter().map(|bin| bin.contents).collect(), pool);
-        let (bins, left_out) = search.run(bound.value(rules) as usize, progress);
+        let (bins, left_out) = search.run(bound.value(rules) as usize);
         (bins.iter().map(|contents| listed(None, contents)).collect(), left_out)
     };
     Some((bins, left_out.into_iter().map(|piece| indexes[piece]).collect()))
@@ -111,7 +107,7 @@ fn record<const D: usize>(trial: &mut Trial, list: &List, bins: Vec<NewBin<D>>) 
             let size = list.admission.padding().shrink(size);
             let [position, size] = [spot.at, size].map(|all| Sides::first(D, all));
             let placement = Placement::new(bin, position, size, PlacedBy::Heuristic);
-            trial.apply(list, index, placement.with_stock(stock)).ok()?;
+            trial.apply(list, index, placement.with_stock(stock))?;
         }
     }
     Some(())

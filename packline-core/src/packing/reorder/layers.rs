@@ -34,7 +34,11 @@ pub fn layered(packer: &Packer, list: &List, order: &[usize]) -> Option<Trial> {
     let (rules, room) = (&packer.settings().rules, list.admission.grown_container().interior());
     rules.support.filter(|_| rules.stock.is_none())?;
     let runs = order.chunk_by(|&a, &b| list.items[a] == list.items[b]);
-    let mut layers: Vec<_> = runs.flat_map(|run| layers_of(list, run, room)).collect();
+    let mut layers = Vec::new();
+    for run in runs {
+        list.progress.report()?;
+        layers.extend(layers_of(list, run, room));
+    }
     layers.sort_by_key(|layer| {
         let (item, count) = (&list.items[layer[0].0], layer.len() as u128);
         let in_all = |each: Option<u64>| each.map(|each| u128::from(each) * count);
@@ -56,22 +60,21 @@ pub fn layered(packer: &Packer, list: &List, order: &[usize]) -> Option<Trial> {
         }
     }
 
-    let (mut trial, mut is_placed) = (Trial::new(packer), vec![false; list.items.len()]);
+    loads.first()?;
+    let (mut trial, mut is_placed) = (Trial::new(packer, list)?, vec![false; list.items.len()]);
     for (bin, load) in (first_bin..).zip(&loads) {
         for &(index, place) in &load.boxes {
             let size = list.admission.padding().shrink(place.size()).into();
-            trial
-                .apply(
-                    list,
-                    index,
-                    Placement::new(bin, place.low.into(), size, PlacedBy::Heuristic),
-                )
-                .ok()?;
+            trial.apply(
+                list,
+                index,
+                Placement::new(bin, place.low.into(), size, PlacedBy::Heuristic),
+            )?;
             is_placed[index] = true;
         }
     }
     let rest: Vec<_> = order.iter().copied().filter(|&index| !is_placed[index]).collect();
-    (!loads.is_empty()).then(|| trial.place(list, &rest))
+    trial.place(list, &rest)
 }
 
 /// The whole layers that a run of equal items makes, each at the height 0.
@@ -96,6 +99,7 @@ impl Load {
     fn with(&self, list: &List, layer: &Boxes) -> Option<Self> {
         let mut higher = (self.boxes.len() + layer.len() <= MAX_IN_A_BIN).then(|| self.clone())?;
         for &(index, place) in layer {
+            list.progress.report()?;
             let (item, place) =
                 (list.get(index)?, Cuboid::at(with(place.low, Z, self.top), place.size()));
             higher.filler.takes(&place, item).then(|| higher.filler.put(place, item))?;

@@ -1,5 +1,6 @@
 //! The items of a list, each checked against the settings once.
 
+use super::progress::Progress;
 use crate::packing::Refusal;
 use crate::packing::admission::{Admission, AdmittedItem};
 use crate::packing::geometry::volume;
@@ -8,11 +9,12 @@ use crate::packing::model::{Item, Packer};
 pub struct List<'a> {
     pub items: &'a [Item],
     pub admission: Admission,
+    pub progress: Progress<'a>,
     admitted: Vec<Result<AdmittedItem, Refusal>>,
 }
 
 impl<'a> List<'a> {
-    pub fn new(packer: &Packer, items: &'a [Item]) -> Self {
+    pub fn new(packer: &Packer, items: &'a [Item], progress: Progress<'a>) -> Self {
         let mut admission = packer.admission().clone();
         // Any item may come to rest on any other.
         let limited = items.iter().filter(|item| item.max_load.is_some());
@@ -20,7 +22,7 @@ impl<'a> List<'a> {
             .flat_map(|item| packer.admission().admit(item))
             .for_each(|item| admission.note(&item));
         let admitted = items.iter().map(|item| admission.admit(item)).collect();
-        Self { items, admission, admitted }
+        Self { items, admission, progress, admitted }
     }
 
     /// The items that can be placed if there is room, with their positions in the list.

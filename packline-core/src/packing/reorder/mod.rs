@@ -10,15 +10,20 @@ mod knapsack;
 mod layers;
 mod list;
 mod orders;
+mod progress;
 mod refill;
 mod search;
 mod stock_search;
 mod tidy;
 mod trial;
 
+use std::cell::RefCell;
+use std::ops::ControlFlow;
+
 use super::model::{Item, Packer};
 use super::{Algorithm, Placement, Refusal};
 use list::List;
+use progress::Progress;
 use trial::Trial;
 
 /// What became of a list that was [placed as a whole](super::Packer::reorder).
@@ -46,41 +51,53 @@ impl Reordered {
     }
 }
 
-/// Is told now and then what share of the work is done.
-pub type Progress<'a> = &'a mut dyn FnMut(f32);
+/// The share of the work that is reported as done when the search begins.
+const SHARE_OF_ORDERS: f32 = 0.2;
 
 impl Packer {
-    /// Places the items together, in an order and at places of its own choice.
-    pub fn reorder(&mut self, items: &[Item], progress: Progress) -> Reordered {
-        let (packer, reordered) = self.plan_reorder(items, progress);
+    /// Places the items together, in an order and at places of its own choice. `on_progress` is told
+    /// what share of the work is done.
+    pub fn reorder(&mut self, items: &[Item], on_progress: &mut dyn FnMut(f32)) -> Reordered {
+        let plan = self.plan_reorder(items, &mut |done| {
+            on_progress(done);
+            ControlFlow::Continue(())
+        });
+        let (packer, reordered) = plan.expect("only the callback can stop a reorder");
         *self = packer;
         reordered
     }
 
     /// What [`reorder`](Self::reorder) would make of this packer, and what it would answer.
-    pub fn plan_reorder(&self, items: &[Item], progress: Progress) -> (Self, Reordered) {
+    ///
+    /// `on_progress` is called from start to end: for each item that is placed on trial, and more
+    /// than once a millisecond during a search. Gives none if it returns `Break`, and only then.
+    pub fn plan_reorder(
+        &self,
+        items: &[Item],
+        on_progress: &mut dyn FnMut(f32) -> ControlFlow<()>,
+    ) -> Option<(Self, Reordered)> {
         let settings = self.settings();
-        let list = List::new(self, items);
+        let on_progress = RefCell::new(on_progress);
+        let callback = |done| on_progress.borrow_mut()(done);
+        let list = List::new(self, items, Progress::new(&callback));
         // A classic algorithm's places follow from the order, and a strip has no bins to empty.
         let can_search =
             settings.algorithm == Algorithm::Adaptive && !settings.container.is_strip();
-        let share_of_orders = if can_search { 0.2 } else { 1.0 };
 
-        let mut best =
-            orders::best(self, &list, !can_search, &mut |done| progress(done * share_of_orders));
+        let mut best = orders::best(self, &list, !can_search)?;
         if can_search && !best.is_optimal() {
-            let progress = &mut |done| progress(share_of_orders + done * (1.0 - share_of_orders));
-            let improved = improve::improve(self, &list, &best, progress);
+            let improved = improve::improve(self, &list, &best);
             best = improved.filter(|improved| improved.cost() <= best.cost()).unwrap_or(best);
         }
         if can_search && settings.rules.guillotine.is_some() {
             best = tidy::tidied(self, &list, &best).unwrap_or(best);
         }
+        list.progress.report()?;
 
         let Trial { packer, placed, .. } = best;
         let mut results: Vec<_> = list.refusals().map(Err).collect();
         placed.iter().for_each(|&(index, placement)| results[index] = Ok(placement));
         let order = placed.into_iter().map(|(index, _)| index).collect();
-        (packer, Reordered { results, order })
+        Some((packer, Reordered { results, order }))
     }
 }

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use fastrand::Rng;
 
-use super::Progress;
+use super::SHARE_OF_ORDERS;
 use super::layers::layered;
 use super::list::List;
 use super::trial::Trial;
@@ -40,22 +40,23 @@ const MAX_PREFERRED_ITEMS: usize = 4000;
 const LOAD_FILLS: [f32; 4] = [0.5, 0.6, 0.7, 0.8];
 
 /// The best trial. Of equal ones it is the first, and the first is the given order.
-pub fn best(packer: &Packer, list: &List, with_variations: bool, progress: Progress) -> Trial {
+pub fn best(packer: &Packer, list: &List, with_variations: bool) -> Option<Trial> {
     let given: Vec<usize> = list.admitted().map(|(index, _)| index).collect();
     // Copying the packer costs about as much as placing a tenth of its items.
     let work_of_one = given.len() + packer.stats().items as usize / 10;
     let variations =
         if with_variations { VARIATIONS.min(MAX_VARIED_ITEMS / work_of_one.max(1)) } else { 0 };
     let rounds = KEYS.len() + variations;
+    let share = if with_variations { 1.0 } else { SHARE_OF_ORDERS };
 
-    let mut best = Trial::new(packer).place(list, &given);
+    let mut best = Trial::new(packer, list)?.place(list, &given)?;
     let (mut best_order, mut sorted_before) = (given.clone(), vec![given]);
     let mut random = Rng::with_seed(0);
     for round in 0..rounds {
         if best.is_optimal() {
             break;
         }
-        progress(round as f32 / rounds as f32);
+        list.progress.set(share * round as f32 / rounds as f32);
         let order = match KEYS.get(round) {
             Some(&key) => sorted(list, key),
             None => varied(&best_order, &mut random),
@@ -63,7 +64,7 @@ pub fn best(packer: &Packer, list: &List, with_variations: bool, progress: Progr
         if sorted_before.contains(&order) {
             continue;
         }
-        let trial = Trial::new(packer).place(list, &order);
+        let trial = Trial::new(packer, list)?.place(list, &order)?;
         if trial.cost() < best.cost() {
             (best, best_order) = (trial, order.clone());
         }
@@ -79,14 +80,14 @@ pub fn best(packer: &Packer, list: &List, with_variations: bool, progress: Progr
         if best.is_optimal() {
             break;
         }
-        let trial = Trial::new(packer).place_preferring(list, &order, stock);
+        let trial = Trial::new(packer, list)?.place_preferring(list, &order, stock)?;
         if trial.cost() < best.cost() {
             best = trial;
         }
     }
     let layered = (!best.is_optimal()).then(|| layered(packer, list, &by_volume)).flatten();
     // Whole layers are easier to stack, so they also win a tie.
-    layered.filter(|layered| layered.cost() <= best.cost()).unwrap_or(best)
+    Some(layered.filter(|layered| layered.cost() <= best.cost()).unwrap_or(best))
 }
 
 /// If the boxes that bear nothing all came last, they would find the bins full and cover only floors.

@@ -14,13 +14,15 @@ use std::cmp::Reverse;
 use fastrand::Rng;
 
 use super::filler::{Filler, Preference};
-use super::knapsack;
+use super::progress::Progress;
+use super::{SHARE_OF_ORDERS, knapsack};
 use crate::packing::adaptive::Cuboid;
 use crate::packing::admission::AdmittedItem;
 use crate::packing::geometry::X;
 
 /// In the units of [`Filler::work`], this is about half a millisecond.
 const WORK_PER_ITEM: u64 = 150_000;
+const WORK_BETWEEN_REPORTS: u64 = 100_000;
 /// A longer list gets no more work, which ends the search after about half a minute.
 const MAX_ITEMS_COUNTED: usize = 50_000;
 /// The most items of the pool that one step offers.
@@ -67,30 +69,43 @@ pub struct Refiller<'a, const D: usize> {
     has_fragile: bool,
     pub filler: Filler<D>,
     max_work: u64,
+    progress: &'a Progress<'a>,
+    /// The work at which the caller is next asked whether to go on.
+    next_report: u64,
     pub random: Rng,
     tuning: Tuning,
 }
 
 impl<'a, const D: usize> Refiller<'a, D> {
     /// A *piece* is a position in `items`.
-    pub fn new(items: &[&'a AdmittedItem], filler: Filler<D>) -> Self {
+    pub fn new(items: &[&'a AdmittedItem], filler: Filler<D>, progress: &'a Progress<'a>) -> Self {
         let piece = |&item| Piece { item, share: filler.share(item), worth: filler.share(item) };
         Self {
             pieces: items.iter().map(piece).collect(),
             has_fragile: items.iter().any(|item| item.max_load == Some(0)),
             filler,
             max_work: WORK_PER_ITEM * items.len().min(MAX_ITEMS_COUNTED) as u64,
+            progress,
+            next_report: 0,
             random: Rng::with_seed(0),
             tuning: if D == 1 { FOR_LENGTHS } else { FOR_BOXES },
         }
     }
 
-    pub fn has_work_left(&self) -> bool {
+    /// Gives false if the work is used up, or the caller has stopped it.
+    pub fn has_work_left(&mut self) -> bool {
+        if self.filler.work >= self.next_report {
+            self.next_report = self.filler.work + WORK_BETWEEN_REPORTS;
+            if self.progress.report().is_none() {
+                self.max_work = 0;
+            }
+        }
         self.filler.work < self.max_work
     }
 
-    pub fn share_done(&self) -> f32 {
-        (self.filler.work as f32 / self.max_work as f32).min(1.0)
+    pub fn set_progress(&self) {
+        let done = (self.filler.work as f32 / self.max_work as f32).min(1.0);
+        self.progress.set(SHARE_OF_ORDERS + done * (1.0 - SHARE_OF_ORDERS));
     }
 
     /// Through a `u32`, so that every machine draws the same numbers.
@@ -161,30 +176,30 @@ impl<'a, const D: usize> Refiller<'a, D> {
         mut order: Vec<usize>,
         mut may_lose: f32,
     ) -> Option<(Bin<D>, Vec<usize>)> {
-        let Self { filler, pieces, max_work, random, .. } = self;
-        filler.clear(order.iter().map(|&piece| pieces[piece].item));
+        self.filler.clear(order.iter().map(|&piece| self.pieces[piece].item));
         for &(piece, place) in kept {
-            filler.put(place, pieces[piece].item);
-            if filler.work > *max_work {
+            self.filler.put(place, self.pieces[piece].item);
+            if !self.has_work_left() {
                 return None;
             }
         }
-        if let Some(room) = filler.free_length() {
-            let offer = |piece: usize| (pieces[piece].item.size()[X], pieces[piece].worth);
-            filler.work += knapsack::put_best_first(&mut order, room, offer);
+        if let Some(room) = self.filler.free_length() {
+            let offer =
+                |piece: usize| (self.pieces[piece].item.size()[X], self.pieces[piece].worth);
+            self.filler.work += knapsack::put_best_first(&mut order, room, offer);
         }
-        let preference = Preference::random(random, D);
+        let preference = Preference::random(&mut self.random, D);
         let (mut bin, mut left_out) = (kept.to_vec(), Vec::new());
         for piece in order {
-            let Piece { item, worth, .. } = pieces[piece];
-            if let Some(place) = filler.find(item, preference) {
-                filler.put(place, item);
+            let Piece { item, worth, .. } = self.pieces[piece];
+            if let Some(place) = self.filler.find(item, preference) {
+                self.filler.put(place, item);
                 bin.push((piece, place));
             } else {
                 may_lose -= worth;
                 left_out.push(piece);
             }
-            if filler.work > *max_work || may_lose < 0.0 && !left_out.is_empty() {
+            if !self.has_work_left() || may_lose < 0.0 && !left_out.is_empty() {
                 return None;
             }
         }

@@ -5,7 +5,6 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::mem::{replace, take};
 
-use super::Progress;
 use super::refill::{Bin, MAX_REFILLED_WHOLE, Refiller, STEPS_PER_ROUND, pieces_of};
 
 pub struct Search<'a, const D: usize> {
@@ -32,7 +31,7 @@ impl<'a, const D: usize> Search<'a, D> {
     }
 
     /// Returns the best bins that it finds, the fullest first, and the pieces that they leave out.
-    pub fn run(mut self, fewest_bins: usize, progress: Progress) -> (Vec<Bin<D>>, Vec<usize>) {
+    pub fn run(mut self, fewest_bins: usize) -> (Vec<Bin<D>>, Vec<usize>) {
         while self.refiller.has_work_left() && !self.bins.is_empty() {
             if self.pool.is_empty() {
                 if self.bins.len() <= fewest_bins.max(1) {
@@ -41,7 +40,7 @@ impl<'a, const D: usize> Search<'a, D> {
                 self.take_emptiest_bin();
             }
             self.round();
-            progress(self.refiller.share_done());
+            self.refiller.set_progress();
         }
         let (Best { changed_bins, pool, last_bin }, mut bins) =
             (take(&mut self.best), take(&mut self.bins));

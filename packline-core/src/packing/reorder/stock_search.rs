@@ -10,7 +10,6 @@
 use std::cmp::Reverse;
 use std::rc::Rc;
 
-use super::Progress;
 use super::refill::{Bin, MAX_REFILLED_WHOLE, Refiller, STEPS_PER_ROUND, pieces_of};
 use crate::packing::adaptive::{Cuboid, sides};
 use crate::packing::geometry::volume;
@@ -77,7 +76,7 @@ impl<'a, const D: usize> StockSearch<'a, D> {
     }
 
     /// Returns the best bins that it finds, the fullest first, and the pieces that they leave out.
-    pub fn run(mut self, least_cost: u64, progress: Progress) -> (Vec<StockedBin<D>>, Vec<usize>) {
+    pub fn run(mut self, least_cost: u64) -> (Vec<StockedBin<D>>, Vec<usize>) {
         while self.refiller.has_work_left() {
             if self.present.pool.is_empty() {
                 if self.present.cost <= least_cost.into() {
@@ -86,7 +85,7 @@ impl<'a, const D: usize> StockSearch<'a, D> {
                 self.take_dearest_bin();
             }
             self.round();
-            progress(self.refiller.share_done());
+            self.refiller.set_progress();
         }
         let mut bins = std::mem::take(&mut self.best.bins);
         bins.sort_by_cached_key(|(stock, contents)| {

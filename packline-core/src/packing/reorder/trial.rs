@@ -1,9 +1,9 @@
 //! One way to place the list, carried out on a copy of the packer.
 
 use super::list::List;
+use crate::packing::Placement;
 use crate::packing::model::Packer;
 use crate::packing::rules::StockIndex;
-use crate::packing::{Mismatch, Placement};
 
 pub struct Trial {
     pub packer: Packer,
@@ -15,17 +15,19 @@ pub struct Trial {
 }
 
 impl Trial {
-    pub fn new(packer: &Packer) -> Self {
-        Self {
+    /// Like every step of a trial, it gives none if the caller has stopped the work.
+    pub fn new(packer: &Packer, list: &List) -> Option<Self> {
+        list.progress.report()?;
+        Some(Self {
             packer: packer.clone(),
             placed: Vec::new(),
             left_out: Vec::new(),
             volume_left_out: 0,
-        }
+        })
     }
 
     /// Lets the packer place these items one after the other.
-    pub fn place(self, list: &List, order: &[usize]) -> Self {
+    pub fn place(self, list: &List, order: &[usize]) -> Option<Self> {
         self.place_preferring(list, order, None)
     }
 
@@ -35,9 +37,10 @@ impl Trial {
         list: &List,
         order: &[usize],
         preferred: Option<StockIndex>,
-    ) -> Self {
+    ) -> Option<Self> {
         let mut last_refused = None;
         for &index in order {
+            list.progress.report()?;
             let item = &list.items[index];
             // A refusal takes an exhaustive search, and a sorted list has long runs of equal items.
             let placement = if last_refused == Some(item) {
@@ -54,18 +57,15 @@ impl Trial {
                 }
             }
         }
-        self
+        Some(self)
     }
 
-    pub fn apply(
-        &mut self,
-        list: &List,
-        index: usize,
-        placement: Placement,
-    ) -> Result<(), Mismatch> {
-        self.packer.apply(&list.items[index], &placement)?;
+    /// Also gives none if the packer does not accept the placement.
+    pub fn apply(&mut self, list: &List, index: usize, placement: Placement) -> Option<()> {
+        list.progress.report()?;
+        self.packer.apply(&list.items[index], &placement).ok()?;
         self.placed.push((index, placement));
-        Ok(())
+        Some(())
     }
 
     /// Less is better: first the volume that is left out, then the cost of the stock, and then the

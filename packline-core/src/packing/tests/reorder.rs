@@ -1,5 +1,7 @@
 //! Whole lists.
 
+use std::ops::ControlFlow;
+
 use fastrand::Rng;
 
 use super::{Log, assert_valid, bins, empty, objective, random, rotating, ruled, sides, strip};
@@ -91,4 +93,27 @@ fn under_any_settings_it_is_valid_never_worse_than_the_given_order_and_reopens()
         }
     }
     assert!(improved > 20, "only {improved}");
+}
+
+#[test]
+fn it_can_be_stopped_at_any_report_and_then_reports_no_more() {
+    for seed in 0..24 {
+        let random = &mut Rng::with_seed(seed);
+        let mut settings = random::container(random, seed);
+        settings.rules = random::rules(random, &settings);
+        let (items, packer) = (random::items(random, &settings, 12), empty(settings));
+        let stopped_at = |last: usize| {
+            let mut reports = 0;
+            let plan = packer.plan_reorder(&items, &mut |_| {
+                reports += 1;
+                if reports == last { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            });
+            (plan.is_none(), reports)
+        };
+        let (was_stopped, all) = stopped_at(usize::MAX);
+        assert!(!was_stopped, "seed {seed}");
+        for last in [1, random.usize(1..=all), random.usize(1..=all), all] {
+            assert_eq!(stopped_at(last), (true, last), "seed {seed}");
+        }
+    }
 }
