@@ -31,6 +31,8 @@ mod engine;
 #[cfg(feature = "service")]
 mod exact;
 #[cfg(feature = "service")]
+mod fairness;
+#[cfg(feature = "service")]
 mod formats;
 #[cfg(feature = "service")]
 mod http;

@@ -9,6 +9,7 @@ use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use crate::engine::{Engine, Intent, Result};
+use crate::fairness::CallerId;
 use crate::session::{Mode, Refusal, Session};
 
 const PAUSE: Duration = Duration::from_millis(1500);
@@ -78,7 +79,7 @@ pub async fn start(engine: &Arc<Engine>) -> Result<()> {
 }
 
 async fn send(engine: &Arc<Engine>, id: &str, entries: Vec<Value>) -> Result<()> {
-    let intent = Intent::WRITE.of(entries.len());
+    let intent = Intent::write(CallerId::NOBODY).of(entries.len());
     let enter_all = move |session: &mut Session| entries.iter().try_for_each(|e| enter(session, e));
     engine.run(id, intent, enter_all).await
 }

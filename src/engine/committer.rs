@@ -1,7 +1,7 @@
 //! Group commit: whatever has gathered during one transaction goes into the next.
 
-use std::collections::HashMap;
 use std::collections::hash_map::Entry;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -9,10 +9,16 @@ use tokio::sync::{mpsc, oneshot};
 
 use super::context::Context;
 use super::error::Error;
+use super::lanes::off_thread;
 use crate::session::Delta;
 use crate::store::SessionLock;
 
-const MAX_SUBMISSIONS_PER_GROUP: usize = 4096;
+/// A group takes no further large delta once it has this many bytes of them. It takes every small
+/// delta, so a single item or job never waits for more than two groups of bounded size.
+const LARGE_BYTES_PER_GROUP: usize = 128 * 1024;
+const SMALL_DELTA_BYTES: usize = 16 * 1024;
+/// About what a placement takes in the database.
+const ITEM_BYTES: usize = 64;
 
 #[derive(Clone, Debug)]
 pub enum Outcome {
@@ -36,13 +42,12 @@ impl Committer {
     pub fn new(context: Arc<Context>) -> (Self, impl Future<Output = ()>) {
         let (sender, mut queue) = mpsc::unbounded_channel();
         let task = async move {
-            let mut submissions = Vec::new();
-            while queue.recv_many(&mut submissions, MAX_SUBMISSIONS_PER_GROUP).await > 0 {
+            let mut waiting = Vec::new();
+            while !waiting.is_empty() || queue.recv_many(&mut waiting, usize::MAX).await > 0 {
                 // Requests that have arrived but are not yet decided can then share this flush.
                 tokio::task::yield_now().await;
-                let room = MAX_SUBMISSIONS_PER_GROUP - submissions.len();
-                submissions.extend(std::iter::from_fn(|| queue.try_recv().ok()).take(room));
-                let (deltas, receipts) = merge(submissions.drain(..));
+                waiting.extend(std::iter::from_fn(|| queue.try_recv().ok()));
+                let (deltas, receipts) = merge(next_group(&mut waiting));
                 let outcomes = commit_group(&context, &deltas).await;
                 for (receipts, outcome) in receipts.into_iter().zip(outcomes) {
                     receipts.into_iter().for_each(|receipt| drop(receipt.send(outcome.clone())));
@@ -57,6 +62,26 @@ impl Committer {
         drop(self.0.send((delta, receipt)));
         outcome
     }
+}
+
+/// Takes the next group out of `waiting`. A session's deltas stay in their order.
+fn next_group(waiting: &mut Vec<(Delta, Receipt)>) -> impl Iterator<Item = (Delta, Receipt)> {
+    let (mut large_bytes, mut put_off) = (0, HashSet::new());
+    waiting.extract_if(.., move |(delta, _)| {
+        let bytes = Some(stored_bytes(delta)).filter(|&bytes| bytes > SMALL_DELTA_BYTES);
+        if put_off.contains(&delta.key) || bytes.is_some() && large_bytes >= LARGE_BYTES_PER_GROUP {
+            put_off.insert(delta.key);
+            return false;
+        }
+        large_bytes += bytes.unwrap_or(0);
+        true
+    })
+}
+
+/// An estimate. Every job that has changed is also in an event.
+fn stored_bytes(delta: &Delta) -> usize {
+    delta.items.len() * ITEM_BYTES
+        + delta.events.iter().map(|event| event.data.len()).sum::<usize>()
 }
 
 /// One delta for each session, and who waits for it.
@@ -100,7 +125,11 @@ pub async fn commit(
     lock: Option<SessionLock>,
 ) -> Vec<Outcome> {
     let (began, metrics) = (Instant::now(), &context.metrics);
-    let mut passed = match context.health.watch(context.store.commit(deltas, lock).await) {
+    // It takes long to make the rows of a large group.
+    let is_large = deltas.iter().map(stored_bytes).sum::<usize>() > LARGE_BYTES_PER_GROUP;
+    let commit = context.store.commit(deltas, lock);
+    let committed = if is_large { off_thread(commit) } else { commit.await };
+    let mut passed = match context.health.watch(committed) {
         Ok(passed) => passed,
         Err(error) => {
             metrics.failed_commits.inc();

@@ -4,6 +4,7 @@ use std::time::{Duration, SystemTime};
 
 use super::error::Result;
 use super::health::Health;
+use super::lanes::Lanes;
 use super::metrics::Metrics;
 use super::notifiers::Notifiers;
 use super::rewinds::Rewinds;
@@ -21,7 +22,7 @@ pub fn system_clock() -> Clock {
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
     pub session: session::Limits,
-    pub queued_writes: u32,
+    pub queued_writes: usize,
     pub live_sessions: usize,
     pub live_items: usize,
     pub idle_time: Duration,
@@ -37,6 +38,7 @@ pub struct Context {
     pub metrics: Metrics,
     pub notifiers: Notifiers,
     pub rewinds: Rewinds,
+    pub lanes: Lanes,
 }
 
 impl Context {

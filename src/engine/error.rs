@@ -1,5 +1,6 @@
 //! Why the engine did not do what was asked.
 
+use crate::fairness::LimitReached;
 use crate::session::Refusal;
 use crate::store;
 
@@ -18,6 +19,12 @@ pub enum Error {
 }
 
 pub type Result<T> = std::result::Result<T, Error>;
+
+impl From<LimitReached> for Error {
+    fn from(reached: LimitReached) -> Self {
+        Self::Overloaded(reached.to_string())
+    }
+}
 
 impl From<store::Error> for Error {
     fn from(error: store::Error) -> Self {

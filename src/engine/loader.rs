@@ -2,6 +2,8 @@
 
 use super::context::Context;
 use super::error::{Error, Result};
+use super::lanes::off_thread;
+use crate::fairness::{CallerId, Holder};
 use crate::session::{
     Contents, MeshSession, PackingSession, PlacedItem, Refusal, Session, SessionStats, Settings,
     Summary, WriterId,
@@ -9,6 +11,7 @@ use crate::session::{
 
 /// Short reads keep the WAL short and memory flat.
 const PLACEMENTS_PER_READ: u64 = 2_000;
+const QUICKLY_FREED_ENTRIES: usize = 2_000;
 
 /// From the system's generator, because replicas that start alike must not draw alike.
 pub fn new_writer() -> Result<WriterId> {
@@ -17,11 +20,25 @@ pub fn new_writer() -> Result<WriterId> {
     Ok(WriterId(random >> 1))
 }
 
+/// To free the memory of millions of items takes too long for a thread that serves HTTP.
+pub fn discard(session: Session) {
+    if session.entries() > QUICKLY_FREED_ENTRIES {
+        tokio::task::spawn_blocking(move || drop(session));
+    }
+}
+
 /// The session as it is stored now. Of a packing that has fallen `behind`, only the rest is read.
-pub async fn load(context: &Context, id: &str, behind: Option<Session>) -> Result<Session> {
-    let summary = context.stored_summary(id).await?;
+pub async fn load(
+    context: &Context,
+    id: &str,
+    caller: CallerId,
+    behind: Option<Session>,
+) -> Result<Session> {
+    let (summary, holder) = (context.stored_summary(id).await?, caller.in_session(id));
     let Settings::Packing(settings) = summary.settings.clone() else {
-        return load_mesh(context, id).await;
+        behind.into_iter().for_each(discard);
+        let _turn = context.lanes.loads.take(holder).await;
+        return off_thread(load_mesh(context, id));
     };
 
     let mut behind = behind.filter(|session| session.key() == summary.key);
@@ -35,7 +52,7 @@ pub async fn load(context: &Context, id: &str, behind: Option<Session>) -> Resul
         Some(Contents::Packing(packing)) => packing,
         _ => Box::new(PackingSession::new(settings, context.limits.session).map_err(damaged)?),
     };
-    match restore_items(context, &summary, packing).await {
+    match restore_items(context, holder, &summary, packing).await {
         Ok(packing) => Ok(Session::new(summary, Contents::Packing(packing), new_writer()?)),
         // Rows vanish under a reader when the session is deleted.
         Err(_) if context.store.reader().position(summary.key).await?.is_none() => {
@@ -48,6 +65,7 @@ pub async fn load(context: &Context, id: &str, behind: Option<Session>) -> Resul
 /// Reads each page while the one before it is applied.
 async fn restore_items(
     context: &Context,
+    holder: Holder,
     summary: &Summary,
     mut packing: Box<PackingSession>,
 ) -> Result<Box<PackingSession>> {
@@ -59,8 +77,9 @@ async fn restore_items(
         let sent = context.store.reader().placements(summary.key, items).await?;
         Ok(sent.into_iter().map(|(placed, _)| placed).collect())
     };
-    let mut page = read(packing.items().len() as u64).await?;
-    while !page.is_empty() {
+    let mut page = Vec::new();
+    while (packing.items().len() as u64) < summary.items() {
+        let _turn = context.lanes.loads.take(holder).await;
         let next = (packing.items().len() + page.len()) as u64;
         let applied = tokio::task::spawn_blocking(move || {
             page.iter().try_for_each(|placed| packing.restore(placed)).map(|()| packing)

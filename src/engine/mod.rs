@@ -13,44 +13,44 @@ mod error;
 mod feed;
 mod health;
 mod housekeeping;
+mod lanes;
 mod loader;
 mod metrics;
 mod notifiers;
 mod registry;
+mod reorder;
 mod request;
 mod rewinds;
 #[cfg(test)]
 mod tests;
 mod worker;
 
-use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 use std::time::Duration;
 
 use prometheus_client::metrics::gauge::ConstGauge;
-use tokio::sync::{Semaphore, SemaphorePermit};
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
 pub use context::{Clock, Limits, system_clock};
 pub use error::{Error, Result};
 pub use feed::{Delivery, Resume, Subscriber};
+pub use lanes::Lanes;
 pub use request::Intent;
 
-use crate::session::{Accepted, Refusal, Session, Settings, Summary, check_session_id};
+use crate::fairness::{CallerId, Holder, SharedLimit};
+use crate::session::{Accepted, Mode, Refusal, Session, Settings, Summary, check_session_id};
 use crate::store::{self, Executor, Store};
 use crate::wire::{Actor, SessionRequest};
 use committer::Committer;
 use context::Context;
 use feed::Feeds;
 use registry::Registry;
-use request::{Request, WriteQueue};
+use request::Request;
 use rewinds::Rewinds;
 
-/// How many of the store's readers the clients' lists and pictures may use at once.
-const LIST_READERS: usize = 3;
 // A write may need a read first, so some readers are always left to the workers.
-const _: () = assert!(LIST_READERS + feed::READERS + 2 <= store::READERS);
+const _: () = assert!(lanes::READERS + feed::READERS + 2 <= store::READERS);
 
 const LONGEST_SCRAPE_READ: Duration = Duration::from_secs(2);
 
@@ -58,17 +58,11 @@ pub struct Engine {
     context: Arc<Context>,
     registry: Arc<Registry>,
     feeds: Arc<Feeds>,
-    write_queue: WriteQueue,
-    list_readers: Semaphore,
+    /// Counts the items and jobs that are not yet answered.
+    write_queue: SharedLimit,
     /// The committer and the housekeeping, which run until `stopped`.
     background: TaskTracker,
     stopped: CancellationToken,
-}
-
-/// Reads the store for a client, and counts against [`LIST_READERS`] until it is dropped.
-pub struct ListReader<'a> {
-    executor: Executor<'a>,
-    _permit: Option<SemaphorePermit<'a>>,
 }
 
 impl Engine {
@@ -77,8 +71,16 @@ impl Engine {
         let rewinds = Rewinds::new(&store).await?;
         let (health, notifiers, metrics) =
             (Default::default(), Default::default(), metrics::Metrics::new());
-        let context =
-            Arc::new(Context { store, limits, clock, health, metrics, notifiers, rewinds });
+        let context = Arc::new(Context {
+            store,
+            limits,
+            clock,
+            health,
+            metrics,
+            notifiers,
+            rewinds,
+            lanes: Lanes::new(),
+        });
         let (committer, committing) = Committer::new(context.clone());
         let registry = Arc::new(Registry::new(context.clone(), committer));
         let (background, stopped) = (TaskTracker::new(), CancellationToken::new());
@@ -87,8 +89,7 @@ impl Engine {
         background.spawn(stopped.clone().run_until_cancelled_owned(housekeeping));
         Ok(Arc::new(Self {
             feeds: Arc::new(Feeds::new(context.clone())),
-            write_queue: WriteQueue::new(limits.queued_writes),
-            list_readers: Semaphore::new(LIST_READERS),
+            write_queue: SharedLimit::new("max_queued_writes", limits.queued_writes),
             context,
             registry,
             background,
@@ -137,20 +138,30 @@ impl Engine {
     }
 
     /// A session as it is now. Only a mesh, whose clock may have moved, is loaded for that.
-    pub async fn summary(&self, id: &str) -> Result<Summary> {
+    pub async fn summary(&self, id: &str, caller: CallerId) -> Result<Summary> {
         let mut summary = self.context.stored_summary(id).await?;
         if let Settings::Mesh(_) = summary.settings {
-            let current = self.run(id, Intent::READ, |session| Ok(session.summary())).await?;
+            let current =
+                self.run(id, Intent::read(caller), |session| Ok(session.summary())).await?;
             summary = Summary { last_rewind: summary.last_rewind, ..current };
         }
         self.feeds.note_shown(&summary);
         Ok(summary)
     }
 
-    /// For what is not held in memory: lists of sessions, and a mesh's history.
-    pub async fn browse(&self) -> ListReader<'_> {
-        let _permit = self.list_readers.acquire().await.ok();
-        ListReader { executor: self.context.store.reader(), _permit }
+    /// Reads what is not held in memory: lists of sessions, and a mesh's history. `work` has a thread
+    /// of its own, so it should also make the answer.
+    pub async fn read_stored<T>(
+        &self,
+        holder: Holder,
+        work: impl AsyncFnOnce(Executor<'_>) -> T,
+    ) -> T {
+        let _turn = self.lanes().reads.take(holder).await;
+        lanes::off_thread(work(self.store().reader()))
+    }
+
+    pub fn lanes(&self) -> &Lanes {
+        &self.context.lanes
     }
 
     /// For what belongs to no session: the tokens.
@@ -161,28 +172,32 @@ impl Engine {
     /// Runs `work` on a session, in order with its other requests, and answers once all that it saw
     /// and did is stored.
     ///
-    /// It runs again if it turns out to have seen stale state. Once queued, it is carried out even
-    /// if the caller goes away.
+    /// It runs again if it turns out to have seen stale state. A write is refused at once if storage is
+    /// down or the queue is full. Once queued, it is carried out even if the caller goes away.
     pub async fn run<T: Send + 'static>(
         &self,
         id: &str,
         intent: Intent,
         work: impl FnMut(&mut Session) -> std::result::Result<T, Refusal> + Send + 'static,
     ) -> Result<T> {
-        let place = self.write_queue.enter(&intent, &self.context.health)?;
+        let mut place = None;
+        if intent.mode == Mode::Apply {
+            self.context.health.check()?;
+            place = Some(self.write_queue.try_take(intent.caller.in_session(id), intent.entries)?);
+        }
         let (request, answer) = Request::new(intent, place, work);
         self.registry.dispatch(id, request).await?;
         answer.await.unwrap_or_else(|_| Err(Error::Internal("the session's worker failed".into())))
     }
 
     /// A session's events, from a point on.
-    pub async fn follow(&self, id: &str, resume: Resume) -> Result<Subscriber> {
-        self.feeds.follow(id, resume).await
+    pub async fn follow(&self, id: &str, caller: CallerId, resume: Resume) -> Result<Subscriber> {
+        self.feeds.follow(id, caller, resume).await
     }
 
     /// The events after a session's `summary`, for a long poll.
-    pub fn watch(&self, summary: Summary) -> Result<Subscriber> {
-        self.feeds.watch(summary)
+    pub fn watch(&self, summary: Summary, caller: CallerId) -> Result<Subscriber> {
+        self.feeds.watch(summary, caller)
     }
 
     /// Whether the database takes writes.
@@ -194,7 +209,10 @@ impl Engine {
     pub async fn report(&self, registry: &mut prometheus_client::registry::Registry) {
         self.context.metrics.report(registry);
         // The other metrics are needed most when storage is down or slow.
-        let read = async { self.browse().await.mesh_load().await };
+        let read = async {
+            let _turn = self.lanes().reads.take(CallerId::NOBODY.without_session()).await;
+            self.store().reader().mesh_load().await
+        };
         if self.readiness().is_ok()
             && let Ok(Ok(load)) = tokio::time::timeout(LONGEST_SCRAPE_READ, read).await
         {
@@ -202,7 +220,7 @@ impl Engine {
         }
         let (sessions, items) = self.registry.size();
         for (name, help, value) in [
-            ("queued_writes", "Items and jobs that wait for their answer", self.write_queue.len()),
+            ("queued_writes", "Items and jobs that wait for their answer", self.write_queue.held()),
             ("live_sessions", "Sessions in memory", sessions),
             ("live_items", "Items and jobs in memory", items),
             ("subscribers", "Open event streams", self.feeds.subscribers()),
@@ -211,19 +229,5 @@ impl Engine {
         ] {
             registry.register(name, help, ConstGauge::new(value as i64));
         }
-    }
-}
-
-impl<'a> Deref for ListReader<'a> {
-    type Target = Executor<'a>;
-
-    fn deref(&self) -> &Executor<'a> {
-        &self.executor
-    }
-}
-
-impl DerefMut for ListReader<'_> {
-    fn deref_mut(&mut self) -> &mut Self::Target {
-        &mut self.executor
     }
 }

@@ -16,7 +16,7 @@ use super::error::{Error, Result};
 use super::request::{Activity, Request};
 use super::worker::Worker;
 
-/// So that one slow session cannot take the whole write queue.
+/// Bounds the reads that can gather behind a slow request, since their callers may hang up and ask again.
 const MAX_REQUESTS_PER_SESSION: usize = 4096;
 
 pub struct Registry {
@@ -33,14 +33,14 @@ struct State {
 }
 
 struct Entry {
-    inbox: mpsc::Sender<Request>,
+    inbox: mpsc::UnboundedSender<Request>,
     activity: Arc<Activity>,
     last_used: Instant,
 }
 
 impl Entry {
     fn is_idle(&self) -> bool {
-        self.activity.is_idle()
+        self.activity.unanswered() == 0
     }
 
     fn entries(&self) -> usize {
@@ -49,10 +49,12 @@ impl Entry {
 
     fn send(&mut self, mut request: Request) -> Result<()> {
         self.last_used = Instant::now();
+        if self.activity.unanswered() >= MAX_REQUESTS_PER_SESSION {
+            let cause = format!("{MAX_REQUESTS_PER_SESSION} requests wait for this session");
+            return Err(Error::Overloaded(cause));
+        }
         request.count_in(&self.activity);
-        self.inbox.try_send(request).map_err(|_| {
-            Error::Overloaded(format!("{MAX_REQUESTS_PER_SESSION} requests wait for this session"))
-        })
+        self.inbox.send(request).map_err(|_| Error::Internal("the session's worker failed".into()))
     }
 }
 
@@ -143,7 +145,7 @@ impl Registry {
             return entry.send(request);
         }
         state.make_room(self.context.limits.live_sessions)?;
-        let (inbox, requests) = mpsc::channel(MAX_REQUESTS_PER_SESSION);
+        let (inbox, requests) = mpsc::unbounded_channel();
         let activity = Arc::<Activity>::default();
         let (context, committer) = (self.context.clone(), self.committer.clone());
         self.workers

@@ -2,13 +2,46 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::time::Duration;
 
-use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
+use tokio::sync::oneshot;
 
 use super::error::{Error, Result};
-use super::health::Health;
+use crate::fairness::{CallerId, Portion};
 use crate::session::{Mode, Refusal, Session};
 use crate::wire::{Actor, JobRef};
+
+/// A request with more entries is expected to be long.
+const FEW_ENTRIES: usize = 256;
+
+/// How long work is expected to take, which decides where it runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Effort {
+    /// It runs on the thread that serves HTTP, because a move to another would cost more than the work.
+    Light,
+    Short,
+    Long,
+    /// It has taken its turn before it was queued.
+    Reorder,
+}
+
+impl Effort {
+    /// How long a round of this effort goes on taking requests.
+    pub fn round_time(self) -> Duration {
+        Duration::from_millis(match self {
+            Self::Light => 1,
+            Self::Short => 10,
+            Self::Long => 50,
+            Self::Reorder => 0,
+        })
+    }
+
+    /// The effort of work that took this long.
+    pub fn of_time(time: Duration) -> Self {
+        let fits = |effort: &Self| time <= effort.round_time();
+        [Self::Light, Self::Short].into_iter().find(fits).unwrap_or(Self::Long)
+    }
+}
 
 /// What the engine must know of a piece of work before it runs it.
 #[derive(Clone, Debug)]
@@ -16,17 +49,31 @@ pub struct Intent {
     pub mode: Mode,
     /// How many items or jobs it handles.
     pub entries: usize,
+    /// The least that it takes, on a small session.
+    pub effort: Effort,
     /// The jobs it names, which may have to be fetched from the store.
     pub jobs: Vec<JobRef>,
+    pub caller: CallerId,
     pub actor: Actor,
 }
 
 impl Intent {
-    pub const READ: Self = Self { mode: Mode::DryRun, entries: 1, jobs: Vec::new(), actor: None };
-    pub const WRITE: Self = Self { mode: Mode::Apply, entries: 1, jobs: Vec::new(), actor: None };
+    pub fn read(caller: CallerId) -> Self {
+        let (mode, effort) = (Mode::DryRun, Effort::Light);
+        Self { mode, entries: 1, effort, jobs: Vec::new(), caller, actor: None }
+    }
+
+    pub fn write(caller: CallerId) -> Self {
+        Self { mode: Mode::Apply, ..Self::read(caller) }
+    }
 
     pub fn of(self, entries: usize) -> Self {
-        Self { entries, ..self }
+        let effort = match entries {
+            0..=1 => Effort::Light,
+            2..=FEW_ENTRIES => Effort::Short,
+            _ => Effort::Long,
+        };
+        Self { entries: entries.max(1), effort, ..self }
     }
 
     pub fn by(self, actor: Actor) -> Self {
@@ -43,13 +90,13 @@ pub struct Request {
     pub attempts: u32,
     unanswered: Option<Unanswered>,
     work: Box<dyn Work>,
-    place_in_queue: Option<OwnedSemaphorePermit>,
+    place_in_queue: Option<Portion>,
 }
 
 impl Request {
     pub fn new<T: Send + 'static>(
         intent: Intent,
-        place_in_queue: Option<OwnedSemaphorePermit>,
+        place_in_queue: Option<Portion>,
         work: impl FnMut(&mut Session) -> std::result::Result<T, Refusal> + Send + 'static,
     ) -> (Self, oneshot::Receiver<Result<T>>) {
         let (reply, answer) = oneshot::channel();
@@ -59,7 +106,7 @@ impl Request {
 
     /// Does nothing but have the session loaded and told the time.
     pub fn tick() -> Self {
-        Self::new(Intent::READ, None, |_| Ok(())).0
+        Self::new(Intent::read(CallerId::NOBODY), None, |_| Ok(())).0
     }
 
     /// Marks the session as busy, and so not to be evicted, until the answer.
@@ -72,11 +119,13 @@ impl Request {
         self.intent.mode == Mode::Apply
     }
 
-    /// Keeps the result, in place of any earlier one.
+    /// Keeps the result, in place of any earlier one. A read whose caller has gone is left out.
     pub fn run(&mut self, session: &mut Session) {
         self.attempts += 1;
-        session.act_as(&self.intent.actor);
-        self.work.run(session);
+        if self.writes() || self.work.is_awaited() {
+            session.act_as(&self.intent.actor);
+            self.work.run(session);
+        }
     }
 
     pub fn answer(self) {
@@ -111,8 +160,8 @@ impl Activity {
         self.entries.store(entries, Relaxed);
     }
 
-    pub fn is_idle(&self) -> bool {
-        self.unanswered.load(Relaxed) == 0
+    pub fn unanswered(&self) -> usize {
+        self.unanswered.load(Relaxed)
     }
 }
 
@@ -125,38 +174,9 @@ impl Drop for Unanswered {
     }
 }
 
-/// Has one place for each item or job that is not yet answered.
-pub struct WriteQueue {
-    places: Arc<Semaphore>,
-    limit: u32,
-}
-
-impl WriteQueue {
-    pub fn new(limit: u32) -> Self {
-        Self { places: Arc::new(Semaphore::new(limit as usize)), limit }
-    }
-
-    pub fn len(&self) -> usize {
-        self.limit as usize - self.places.available_permits()
-    }
-
-    /// Refuses a write at once if storage is down or the queue is full. A read needs no place.
-    pub fn enter(&self, intent: &Intent, health: &Health) -> Result<Option<OwnedSemaphorePermit>> {
-        if intent.mode != Mode::Apply {
-            return Ok(None);
-        }
-        health.check()?;
-        let limit = self.limit;
-        // A batch larger than the whole queue may still have it to itself.
-        let places = u32::try_from(intent.entries).unwrap_or(limit).clamp(1, limit);
-        self.places.clone().try_acquire_many_owned(places).map(Some).map_err(|_| {
-            Error::Overloaded(format!("the write queue is at max_queued_writes ({limit})"))
-        })
-    }
-}
-
 /// Hides a call's result type, so that one queue holds calls of every kind.
 trait Work: Send {
+    fn is_awaited(&self) -> bool;
     fn run(&mut self, session: &mut Session);
     fn reply(self: Box<Self>, failure: Option<Error>);
 }
@@ -172,6 +192,10 @@ where
     F: FnMut(&mut Session) -> std::result::Result<T, Refusal> + Send,
     T: Send,
 {
+    fn is_awaited(&self) -> bool {
+        !self.reply.is_closed()
+    }
+
     fn run(&mut self, session: &mut Session) {
         self.result = Some((self.work)(session).map_err(Error::from));
     }

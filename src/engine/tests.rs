@@ -10,7 +10,7 @@ use super::*;
 use crate::exact::Decimal;
 use crate::mesh::Millis;
 use crate::session::{self, EventNumber, Mode, SessionKey, SessionStats};
-use crate::store::{Access, Location};
+use crate::store::{Access, Extent, Location};
 use crate::wire::{ItemView, JobView};
 
 const LIMITS: Limits = Limits {
@@ -75,24 +75,29 @@ async fn create_mesh(engine: &Engine) -> SessionKey {
 async fn submit(engine: &Arc<Engine>) -> JobView {
     let job = from_str(r#"{"processors": 1, "duration": 100}"#).unwrap();
     let work = move |session: &mut Session| session.submit(&job, Mode::Apply);
-    engine.run("pod", Intent::WRITE, work).await.unwrap().value
+    engine.run("pod", Intent::write(CallerId::NOBODY), work).await.unwrap().value
 }
 
 async fn place(engine: &Arc<Engine>, id: &str) -> Result<ItemView> {
     let item = from_str(r#"{"size": [1]}"#).unwrap();
-    Ok(engine.run(id, Intent::WRITE, move |session| session.place(&item, Mode::Apply)).await?.value)
+    Ok(engine
+        .run(id, Intent::write(CallerId::NOBODY), move |session| session.place(&item, Mode::Apply))
+        .await?
+        .value)
 }
 
 /// Waits for this many events, by reading the store alone, and returns their kinds and times.
 async fn events(engine: &Engine, mesh: SessionKey, count: usize) -> Vec<String> {
-    let read = async || engine.browse().await.events(mesh, EventNumber(0), 100).await.unwrap();
+    let read = async || {
+        engine.store().reader().events(mesh, EventNumber(0), Extent::rows(100)).await.unwrap()
+    };
     eventually(async || read().await.len() >= count).await;
     let data = read().await.into_iter().map(|event| from_str::<Value>(&event.data).unwrap());
     data.map(|data| format!("{} {}", data["type"].as_str().unwrap(), data["at"])).collect()
 }
 
 async fn now_of_mesh(engine: &Arc<Engine>) -> Millis {
-    match engine.summary("pod").await.unwrap().progress.stats {
+    match engine.summary("pod", CallerId::NOBODY).await.unwrap().progress.stats {
         SessionStats::Mesh { now, .. } => now / 1000,
         SessionStats::Packing { .. } => panic!("not a mesh"),
     }
@@ -145,9 +150,9 @@ async fn a_slow_session_holds_up_no_other_and_a_full_queue_refuses_at_once() {
     let stall = async |id, entries| {
         let (release, gate) = std::sync::mpsc::channel::<()>();
         let work = move |_: &mut Session| Ok(gate.recv().is_ok());
-        let intent = Intent::WRITE.of(entries);
-        let place = engine.write_queue.enter(&intent, &engine.context.health).unwrap();
-        let (request, answer) = Request::new(intent, place, work);
+        let intent = Intent::write(CallerId::NOBODY).of(entries);
+        let place = engine.write_queue.take_anyway(intent.caller.in_session(id), entries);
+        let (request, answer) = Request::new(intent, Some(place), work);
         engine.registry.dispatch(id, request).await.unwrap();
         (release, answer)
     };
@@ -155,7 +160,7 @@ async fn a_slow_session_holds_up_no_other_and_a_full_queue_refuses_at_once() {
 
     let _slow = stall("slow", 50).await;
     assert_eq!(place(&engine, "quick").await.unwrap().index, 0);
-    for (entries, limit) in [(50, "max_queued_writes (100)"), (49, "max_live_sessions (2)")] {
+    for (entries, limit) in [(50, "max_queued_writes (100)"), (1, "max_live_sessions (2)")] {
         let (release, answer) = stall("slower", entries).await;
         assert!(refusal().await.contains(limit));
         drop(release);
@@ -176,7 +181,7 @@ async fn a_stale_session_fails_neither_its_group_nor_stores_what_was_decided_aft
     let mut copies = Vec::new();
     for id in ["stale", "sound"] {
         create(&engine, json!({"id": id, "container": [10]})).await;
-        copies.push(loader::load(&engine.context, id, None).await.unwrap());
+        copies.push(loader::load(&engine.context, id, CallerId::NOBODY, None).await.unwrap());
     }
     place(&engine, "stale").await.unwrap();
     let mut decide = |copy: usize| {

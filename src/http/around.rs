@@ -8,7 +8,9 @@ use axum::http::{HeaderValue, header};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 
+use super::connection::Connection;
 use super::{Action, App, Caller, Result, access, log, metrics, unread};
+use crate::fairness::{CallerId, Holder};
 
 /// What answers a request once it is allowed.
 pub trait Handler: Send + Sync {
@@ -19,6 +21,7 @@ pub trait Handler: Send + Sync {
     fn handle(
         self,
         caller: Option<Caller>,
+        holder: Holder,
         request: Request,
     ) -> impl Future<Output = Response> + Send;
 }
@@ -30,9 +33,15 @@ impl Handler for Next {
         parameters.iter().find_map(|(name, id)| (name == "id").then(|| id.to_owned()))
     }
 
-    async fn handle(self, caller: Option<Caller>, mut request: Request) -> Response {
+    async fn handle(
+        self,
+        caller: Option<Caller>,
+        holder: Holder,
+        mut request: Request,
+    ) -> Response {
         let Some(caller) = caller else { return self.run(request).await };
         request.extensions_mut().insert(caller.clone());
+        request.extensions_mut().insert(holder);
         if request.method().is_safe() {
             return caller.until_revoked(self.run(request)).await;
         }
@@ -53,14 +62,21 @@ pub async fn answer(
     let mut entry = log::Entry::of(&request, action);
     let body = unread::Watch::of(&mut request);
 
-    let mut response = match admit(app, action, &mut request, &handler, &mut entry).await {
-        Ok(()) => handler.handle(entry.caller.clone(), request).await,
-        Err(problem) => {
+    let admitted = admit(app, action, &mut request, &handler, &mut entry).await;
+    let holder = admitted.as_ref().ok().copied().flatten();
+    let refusal = match admitted {
+        Ok(_) => holder.and_then(|holder| Connection::count(&request, holder, &app.connections)),
+        Err(problem) => Some(problem.into_response()),
+    };
+    let holder = holder.unwrap_or_else(|| CallerId::NOBODY.without_session());
+    let mut response = match refusal {
+        None => handler.handle(entry.caller.clone(), holder, request).await,
+        Some(refusal) => {
             drop(request);
-            problem.into_response()
+            refusal
         }
     };
-    response = app.large_bodies.limit_answer(response, is_read).await;
+    response = app.large_bodies.limit_answer(response, holder, is_read).await;
 
     body.drain_or_close(&mut response).await;
     forbid_sniffing(&mut response);
@@ -70,19 +86,22 @@ pub async fn answer(
     response
 }
 
-/// Notes who is asking, and refuses what they may not do.
+/// Notes who is asking, and refuses what they may not do. There is no holder on an open path.
 async fn admit(
     app: &App,
     action: Option<Action>,
     request: &mut Request,
     handler: &impl Handler,
     entry: &mut log::Entry,
-) -> Result<()> {
+) -> Result<Option<Holder>> {
     let identify = app.access.identify(request.uri().path(), request.headers(), &app.tokens);
     entry.caller = identify.await?;
-    let Some(caller) = &entry.caller else { return Ok(()) };
-    let session = if caller.sees_everything() { None } else { handler.session(request).await };
-    access::authorize(caller, action, request.method(), session.as_deref())
+    let Some(caller) = &entry.caller else { return Ok(None) };
+    let session = handler.session(request).await;
+    access::authorize(caller, action, request.method(), session.as_deref())?;
+    Ok(Some(
+        session.map_or_else(|| caller.id().without_session(), |id| caller.id().in_session(&id)),
+    ))
 }
 
 /// An answer holds users' text, so a browser must never take it for another type than it says.

@@ -3,35 +3,39 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use axum::Json;
 use axum::body::Bytes;
 use axum::http::{HeaderValue, header};
-use axum::response::Response;
+use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::value::RawValue;
 use utoipa::ToSchema;
 
-use super::body::{block_in_place_if, parse};
-use super::bulk::{BodyPermit, LARGE_BYTES};
+use super::body::parse;
+use super::bulk::BodyPermit;
 use super::examples::Example;
+use super::pages::JsonText;
 use super::params::{IdempotencyKey, status_of};
 use super::{App, Caller, Problem, Result};
 use crate::engine::Intent;
-use crate::session::{self, Accepted, Mode, Refusal, Session};
+use crate::fairness::Holder;
+use crate::session::{self, Accepted, Mode, Refusal, Session, SessionKey};
 use crate::wire::{ItemRequest, ItemView, JobRef, JobRequest, JobView};
 
 const MAX_BATCH: usize = 10_000;
 const LONGEST_SLICE: Duration = Duration::from_millis(50);
-const BYTES_PER_RESULT: usize = 128;
+/// Bounds the commit of one slice, for which other sessions' writes may have to wait.
+const BYTES_PER_SLICE: usize = 512 * 1024;
+/// What a job counts for in a slice if it is only named, since it may have to be read from the store.
+const BYTES_PER_NAMED_JOB: usize = 1024;
 
 /// An item or a job.
 pub trait Entry: DeserializeOwned + Example + Send + Sync + 'static {
     type View: Serialize + Send + 'static;
     /// Its collection's name in a path.
     const PLURAL: &str;
-    /// The most of a batch that one slice may take.
-    const PER_SLICE: usize;
+    /// About how long its result is, without the texts that the result repeats.
+    const RESULT_BYTES: usize;
 
     fn id(&mut self) -> &mut Option<Arc<str>>;
     /// Refuses what the caller may not ask for, and fills in what follows from who it is.
@@ -44,7 +48,8 @@ pub trait Entry: DeserializeOwned + Example + Send + Sync + 'static {
 
 type Entered<T> = std::result::Result<Accepted<T>, Refusal>;
 
-#[derive(Serialize, ToSchema)]
+#[derive(ToSchema)]
+#[expect(dead_code, reason = "it is only described; `ResultList` writes it")]
 pub struct BatchResults {
     /// One for each entry, in order.
     results: Vec<BatchResult>,
@@ -81,18 +86,14 @@ pub async fn enter_one<E: Entry>(
 
 /// By hand, because this is the hottest route, and axum's tuples and `format!` do more work.
 fn answer_one<E: Entry>(id: &str, accepted: &Accepted<E::View>) -> Result<Response> {
-    let json = serde_json::to_vec(&accepted.value);
-    let json = json.map_err(|error| Problem::internal(error.to_string()))?;
-    let mut response = Response::new(json.into());
+    let mut response = JsonText::of(&accepted.value)?.into_response();
     *response.status_mut() = status_of(accepted);
-    let headers = response.headers_mut();
-    headers.insert(header::CONTENT_TYPE, const { HeaderValue::from_static("application/json") });
     if accepted.is_new {
         let mut index = itoa::Buffer::new();
         let index = index.format(E::index(&accepted.value));
         let location = ["/v1/sessions/", id, "/", E::PLURAL, "/", index].concat();
         let location = HeaderValue::from_maybe_shared(Bytes::from(location));
-        headers.insert(
+        response.headers_mut().insert(
             header::LOCATION,
             location.map_err(|error| Problem::internal(error.to_string()))?,
         );
@@ -102,17 +103,17 @@ fn answer_one<E: Entry>(id: &str, accepted: &Accepted<E::View>) -> Result<Respon
 
 /// The entries of a batch, each read or refused.
 pub struct Batch<E> {
-    entries: Arc<[Result<E>]>,
-    /// Held until the answer is made.
-    _permit: Option<BodyPermit>,
+    entries: Vec<Result<E>>,
+    /// The memory that each entry takes together with its result.
+    bytes: Vec<usize>,
 }
 
 pub fn read_batch<E: Entry>(
     app: &App,
-    caller: &Caller,
+    (caller, holder): (&Caller, Holder),
     entries: &[&RawValue],
     IdempotencyKey(key): IdempotencyKey,
-    permit: Option<BodyPermit>,
+    permit: &mut Option<BodyPermit>,
 ) -> Result<Batch<E>> {
     if entries.len() > MAX_BATCH {
         let (field, count) = (E::PLURAL, entries.len());
@@ -120,9 +121,14 @@ pub fn read_batch<E: Entry>(
             "{field} has {count} entries: send at most {MAX_BATCH}"
         )));
     }
-    // A short body can still ask for a long answer.
-    let needs_permit = permit.is_none() && entries.len() * BYTES_PER_RESULT > LARGE_BYTES;
-    let permit = if needs_permit { Some(app.large_bodies.try_permit()?) } else { permit };
+    // A short body can still take much memory, and ask for a long answer.
+    let text_bytes = |json: &RawValue| json.get().len() + key.as_deref().map_or(0, str::len);
+    let result_bytes = |json| E::RESULT_BYTES + text_bytes(json);
+    let entry_bytes = |json| size_of::<Result<E>>() + text_bytes(json) + result_bytes(json);
+    let bytes: Vec<_> = entries.iter().copied().map(entry_bytes).collect();
+    app.large_bodies.admit_request(permit, holder, bytes.iter().sum())?;
+    app.large_bodies.check_answers(holder, entries.iter().copied().map(result_bytes).sum())?;
+
     let read = |(position, json): (usize, &&RawValue)| {
         let mut entry: E = parse(json.get().as_bytes())?;
         if entry.id().is_none() {
@@ -131,9 +137,54 @@ pub fn read_batch<E: Entry>(
         entry.sign(caller)?;
         Ok(entry)
     };
-    let entries =
-        block_in_place_if(permit.is_some(), || entries.iter().enumerate().map(read).collect());
-    Ok(Batch { entries, _permit: permit })
+    Ok(Batch { entries: entries.iter().enumerate().map(read).collect(), bytes })
+}
+
+impl<E: Entry> Batch<E> {
+    /// The entries from `first` on that one slice may take.
+    fn slice(&self, first: usize) -> std::ops::Range<usize> {
+        let mut total = 0;
+        let fitting = (first..self.entries.len()).take_while(|&position| {
+            let named = self.entries[position].iter().flat_map(E::named_jobs).count();
+            let before = total;
+            total += self.bytes[position] + named * BYTES_PER_NAMED_JOB;
+            before < BYTES_PER_SLICE
+        });
+        first..first + fitting.count()
+    }
+}
+
+/// Results as JSON, separated by commas. They are written where they are decided, because to write
+/// 10,000 of them takes too long for a thread that serves HTTP.
+#[derive(Default)]
+struct ResultList {
+    json: JsonText,
+    count: usize,
+}
+
+impl ResultList {
+    fn push(&mut self, result: &BatchResult) -> Result<()> {
+        self.separate(1);
+        self.json.push_value(result)
+    }
+
+    fn append(&mut self, more: &Self) {
+        self.separate(more.count);
+        self.json.push_raw(&more.json);
+    }
+
+    fn separate(&mut self, added: usize) {
+        self.json.push_raw(if self.count > 0 { "," } else { "" });
+        self.count += added;
+    }
+
+    fn into_answer(self) -> JsonText {
+        let mut answer = JsonText::default();
+        answer.push_raw(r#"{"results":["#);
+        answer.push_raw(self.json);
+        answer.push_raw("]}");
+        answer
+    }
 }
 
 /// Enters the entries in order, each as if it were sent alone.
@@ -141,44 +192,53 @@ pub async fn enter_all<E: Entry>(
     app: &App,
     caller: &Caller,
     id: &str,
-    Batch { entries, _permit }: Batch<E>,
-) -> Result<Json<BatchResults>> {
-    let mut results = enter_some(app, caller, id, &entries, 0).await?;
-    while results.len() < entries.len() {
-        match enter_some(app, caller, id, &entries, results.len()).await {
-            Ok(more) => results.extend(more),
-            Err(problem) => results.resize_with(entries.len(), || problem.clone().into()),
+    batch: Batch<E>,
+) -> Result<JsonText> {
+    let batch = Arc::new(batch);
+    let (key, mut results) = enter_some(app, caller, (id, None), &batch, 0).await?;
+    while results.count < batch.entries.len() {
+        match enter_some(app, caller, (id, Some(key)), &batch, results.count).await {
+            Ok((_, more)) => results.append(&more),
+            Err(problem) => {
+                let mut failure = ResultList::default();
+                failure.push(&problem.into())?;
+                (results.count..batch.entries.len()).for_each(|_| results.append(&failure));
+            }
         }
     }
-    Ok(Json(BatchResults { results }))
+    Ok(results.into_answer())
 }
 
-/// Enters the entries from `first` on for one slice of time. Between slices the session's clock
-/// moves and its other requests are served, however long the batch takes.
+/// Enters one slice of the entries, from `first` on. Between slices the session's clock moves and its
+/// other requests are served, however long the batch takes. `key` is that of the session that the
+/// earlier slices went to, so that the rest does not go to a new session with the same id.
 async fn enter_some<E: Entry>(
     app: &App,
     caller: &Caller,
-    id: &str,
-    entries: &Arc<[Result<E>]>,
+    (id, key): (&str, Option<SessionKey>),
+    batch: &Arc<Batch<E>>,
     first: usize,
-) -> Result<Vec<BatchResult>> {
-    let (entries, slice) = (entries.clone(), first..entries.len().min(first + E::PER_SLICE));
-    let named = entries[slice.clone()].iter().flatten().flat_map(E::named_jobs);
-    let intent = caller.writing().of(slice.len()).naming(named);
-    let results = app.engine.run(id, intent, move |session| {
-        let (began, mut results) = (Instant::now(), Vec::new());
-        for entry in &entries[slice.clone()] {
-            results.push(match entry {
+) -> Result<(SessionKey, ResultList)> {
+    let (batch, slice) = (batch.clone(), batch.slice(first));
+    let named = batch.entries[slice.clone()].iter().flatten().flat_map(E::named_jobs);
+    let (intent, gone) = (caller.writing().of(slice.len()).naming(named), Refusal::no_session(id));
+    let enter = move |session: &mut Session| -> Result<_> {
+        if key.is_some_and(|key| key != session.key()) {
+            return Err(gone.clone().into());
+        }
+        let (began, mut results) = (Instant::now(), ResultList::default());
+        for entry in &batch.entries[slice.clone()] {
+            results.push(&match entry {
                 Ok(entry) => result_of::<E>(entry.enter(session, Mode::Apply)),
                 Err(problem) => problem.clone().into(),
-            });
+            })?;
             if began.elapsed() > LONGEST_SLICE {
                 break;
             }
         }
-        Ok(results)
-    });
-    Ok(results.await?)
+        Ok((session.key(), results))
+    };
+    app.engine.run(id, intent, move |session| Ok(enter(session))).await?
 }
 
 /// Places the items together and in one commit, so that a crash leaves all of them or none.
@@ -186,19 +246,23 @@ pub async fn reorder_all(
     app: &App,
     caller: &Caller,
     id: &str,
-    Batch { entries, _permit }: Batch<ItemRequest>,
-) -> Result<Json<BatchResults>> {
-    let results = app.engine.run(id, caller.writing().of(entries.len()), move |session| {
+    Batch { entries, .. }: Batch<ItemRequest>,
+    permit: Option<BodyPermit>,
+) -> Result<JsonText> {
+    // A list may wait long for its turn. Meanwhile it counts with its bytes alone.
+    let _bytes = permit.map(|permit| permit.bytes);
+    let intent = caller.writing().of(entries.len());
+    let results = app.engine.reorder(id, intent, move |session, must_stop| {
         let readable: Vec<&ItemRequest> = entries.iter().flatten().collect();
-        // Even a short list is searched for long enough to hold up other sessions.
-        let mut answers = tokio::task::block_in_place(|| session.reorder(&readable)).into_iter();
-        let results = entries.iter().filter_map(|entry| match entry {
+        let mut answers = session.reorder(&readable, must_stop)?.into_iter();
+        let mut results = entries.iter().filter_map(|entry| match entry {
             Ok(_) => answers.next().map(result_of::<ItemRequest>),
             Err(problem) => Some(problem.clone().into()),
         });
-        Ok(results.collect())
+        let mut list = ResultList::default();
+        Some(results.try_for_each(|result| list.push(&result)).map(|()| list.into_answer()))
     });
-    Ok(Json(BatchResults { results: results.await? }))
+    results.await?
 }
 
 fn result_of<E: Entry>(entered: Entered<E::View>) -> BatchResult {
@@ -217,7 +281,7 @@ impl From<Problem> for BatchResult {
 impl Entry for ItemRequest {
     type View = ItemView;
     const PLURAL: &str = "items";
-    const PER_SLICE: usize = MAX_BATCH;
+    const RESULT_BYTES: usize = 96;
 
     fn id(&mut self) -> &mut Option<Arc<str>> {
         &mut self.id
@@ -247,8 +311,7 @@ impl Entry for ItemRequest {
 impl Entry for JobRequest {
     type View = JobView;
     const PLURAL: &str = "jobs";
-    /// The jobs that they name are looked up in the store beforehand.
-    const PER_SLICE: usize = 256;
+    const RESULT_BYTES: usize = 512;
 
     fn id(&mut self) -> &mut Option<Arc<str>> {
         &mut self.id

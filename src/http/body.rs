@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use axum::body::HttpBody;
 use axum::extract::{FromRequest, FromRequestParts, Request};
+use axum::http::request::Parts;
 use axum::http::{HeaderMap, header};
 use encoding_rs::Encoding;
 use http_body_util::BodyExt;
@@ -14,21 +15,28 @@ use super::bulk::{BodyPermit, LARGE_BYTES};
 use super::examples::Example;
 use super::params::{NoParams, Query};
 use super::{App, Caller, Code, Problem, Result};
+use crate::fairness::Holder;
 
+/// Even as a batch of nothing but mistakes, a body of this size is parsed in a few milliseconds.
+const SHORT_BYTES: usize = 4096;
 const JSON_TYPES: [&str; 2] = ["application/json", "application/merge-patch+json"];
 
 /// A body that is a `T`. A large one keeps its permit until the handler ends.
 pub struct Body<T>(pub T, pub Option<BodyPermit>);
 
-/// A body that is not yet parsed, in UTF-8 and not too deeply nested.
-pub struct RawBody(pub Vec<u8>, pub Option<BodyPermit>);
+/// A body that has arrived, and is not yet parsed.
+pub struct RawBody {
+    bytes: Vec<u8>,
+    pub holder: Holder,
+    pub permit: Option<BodyPermit>,
+}
 
 impl<T: DeserializeOwned + Example> FromRequest<Arc<App>> for Body<T> {
     type Rejection = Problem;
 
     async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
-        let RawBody(json, permit) = RawBody::from_request(request, app).await?;
-        Ok(Self(parse(&json)?, permit))
+        let mut body = RawBody::from_request(request, app).await?;
+        Ok(Self(body.read(app, |json, _| parse(json)).await?, body.permit))
     }
 }
 
@@ -38,39 +46,59 @@ impl FromRequest<Arc<App>> for RawBody {
     async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
         let (head, body) = request.into_parts();
         check_media_type(&head.headers)?;
-        Self::receive(body, head.extensions.get(), app).await
+        Self::receive_after(head, body, app).await
     }
 }
 
 impl RawBody {
+    async fn receive_after(mut head: Parts, body: axum::body::Body, app: &App) -> Result<Self> {
+        let caller = Caller::from_request_parts(&mut head, &()).await?;
+        Self::receive(body, &caller, Holder::from_request_parts(&mut head, &()).await?, app).await
+    }
+
     pub async fn receive(
         body: axum::body::Body,
-        caller: Option<&Caller>,
+        caller: &Caller,
+        holder: Holder,
         app: &App,
     ) -> Result<Self> {
-        let limits = &app.limits;
-        let bytes = tokio::time::timeout(limits.body_time, read(body, app));
-        let RawBody(mut bytes, permit) = bytes.await.map_err(|_| {
-            let detail =
-                format!("the body did not arrive within {:?}: send it sooner", limits.body_time);
-            Problem::new(Code::BodyTooSlow, detail)
-        })??;
-        if let Some(caller) = caller {
-            caller.confirm().await?;
+        let time = app.limits.body_time;
+        let received =
+            tokio::time::timeout(time, collect(body, holder, app)).await.map_err(|_| {
+                let detail = format!("the body did not arrive within {time:?}: send it sooner");
+                Problem::new(Code::BodyTooSlow, detail)
+            })??;
+        caller.confirm().await?;
+        Ok(received)
+    }
+
+    /// Gives `parse` the body, in UTF-8 and not too deeply nested, and its permit. Unless the body is
+    /// short, this waits for a turn and runs off the threads that serve HTTP.
+    pub async fn read<T>(
+        &mut self,
+        app: &App,
+        parse: impl FnOnce(&[u8], &mut Option<BodyPermit>) -> Result<T>,
+    ) -> Result<T> {
+        let (mut bytes, depth) = (std::mem::take(&mut self.bytes), app.limits.json_depth);
+        let length = bytes.len();
+        let work = || {
+            // What Windows tools put into a file that is then sent with `curl --json @file`.
+            if let Some((encoding, _)) = Encoding::for_bom(&bytes) {
+                bytes = encoding.decode_with_bom_removal(&bytes).0.into_owned().into_bytes();
+            }
+            if is_deeper_than(&bytes, depth) {
+                let cause = format!("it is nested over {depth} deep, which no request needs");
+                return Err(unreadable(cause));
+            }
+            parse(&bytes, &mut self.permit)
+        };
+        if length <= SHORT_BYTES {
+            return work();
         }
-        // What Windows tools put into a file that is then sent with `curl --json @file`.
-        if let Some((encoding, _)) = Encoding::for_bom(&bytes) {
-            bytes = encoding.decode_with_bom_removal(&bytes).0.into_owned().into_bytes();
-        }
-        if block_in_place_if(bytes.len() > LARGE_BYTES, || {
-            is_deeper_than(&bytes, limits.json_depth)
-        }) {
-            let depth = limits.json_depth;
-            return Err(unreadable(format!(
-                "it is nested over {depth} deep, which no request needs"
-            )));
-        }
-        Ok(Self(bytes, permit))
+        let lanes = app.engine.lanes();
+        let lane = if length <= LARGE_BYTES { &lanes.short } else { &lanes.long };
+        let _turn = lane.take(self.holder).await;
+        tokio::task::block_in_place(work)
     }
 }
 
@@ -86,8 +114,11 @@ impl<T: DeserializeOwned + Example + Default> FromRequest<Arc<App>> for Optional
     async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
         let (mut head, body) = request.into_parts();
         Query::<NoParams>::from_request_parts(&mut head, app).await?;
-        let RawBody(json, _) = RawBody::receive(body, head.extensions.get(), app).await?;
-        Ok(Self(if json.trim_ascii().is_empty() { T::default() } else { parse(&json)? }))
+        let mut body = RawBody::receive_after(head, body, app).await?;
+        let value = body.read(app, |json, _| {
+            if json.trim_ascii().is_empty() { Ok(T::default()) } else { parse(json) }
+        });
+        value.await.map(Self)
     }
 }
 
@@ -109,7 +140,7 @@ pub fn check_media_type(headers: &HeaderMap) -> Result<()> {
     Err(Problem::new(Code::NotJson, detail))
 }
 
-async fn read(mut body: axum::body::Body, app: &App) -> Result<RawBody> {
+async fn collect(mut body: axum::body::Body, holder: Holder, app: &App) -> Result<RawBody> {
     let (mut bytes, mut permit) = (Vec::new(), None);
     loop {
         // Counts what is announced, so that a refusal need not wait for it to arrive.
@@ -119,12 +150,12 @@ async fn read(mut body: axum::body::Body, app: &App) -> Result<RawBody> {
             let detail = format!("the body is over {limit} bytes: send it in smaller batches");
             return Err(Problem::new(Code::BodyTooLarge, detail));
         }
-        if bytes.len() > LARGE_BYTES && permit.is_none() {
-            permit = Some(app.large_bodies.try_permit()?);
+        if bytes.len() > LARGE_BYTES {
+            app.large_bodies.admit_request(&mut permit, holder, expected)?;
         }
         // To wait for the end of a body that is known to be whole would cost a timer and a task switch.
         let frame = if body.is_end_stream() { None } else { body.frame().await };
-        let Some(frame) = frame else { return Ok(RawBody(bytes, permit)) };
+        let Some(frame) = frame else { return Ok(RawBody { bytes, holder, permit }) };
         let frame = frame.map_err(|error| unreadable(format!("it broke off ({error})")))?;
         bytes.extend_from_slice(frame.data_ref().map_or(&[], |data| data));
     }
@@ -147,15 +178,6 @@ fn is_deeper_than(json: &[u8], limit: usize) -> bool {
 
 /// Parses one JSON object, and names the field at fault if it is not a `T`.
 pub fn parse<'a, T: Deserialize<'a> + Example>(json: &'a [u8]) -> Result<T> {
-    block_in_place_if(json.len() > LARGE_BYTES, || parse_object(json))
-}
-
-/// Keeps long work from holding up the other requests of this thread.
-pub fn block_in_place_if<T>(is_long: bool, work: impl FnOnce() -> T) -> T {
-    if is_long { tokio::task::block_in_place(work) } else { work() }
-}
-
-fn parse_object<'a, T: Deserialize<'a> + Example>(json: &'a [u8]) -> Result<T> {
     // serde would also take an array, as the fields in their order.
     let is_object = json.trim_ascii_start().starts_with(b"{");
     if is_object && let Ok(value) = serde_json::from_slice(json) {

@@ -1,24 +1,28 @@
-//! Limits how many large requests and answers are in memory at once, to far fewer than there are
-//! connections.
-
-use std::sync::Arc;
+//! Limits how many large requests and answers are in memory at once, and their bytes.
+//!
+//! Requests and answers have a limit of bytes each. So clients that leave their answers unread cannot
+//! stop batches, and batches that wait for their turn cannot stop lists.
 
 use axum::body::{Bytes, HttpBody};
 use axum::response::{IntoResponse, Response};
 use http_body_util::BodyExt;
-use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
-use super::{Problem, Result};
+use super::{Limits, Result};
+use crate::fairness::{Holder, Portion, SharedLimit};
 
 pub const LARGE_BYTES: usize = 64 * 1024;
 
 pub struct LargeBodies {
-    permits: Arc<Semaphore>,
-    limit: usize,
+    count: SharedLimit,
+    request_bytes: SharedLimit,
+    answer_bytes: SharedLimit,
 }
 
 /// The right to hold one large body in memory.
-pub type BodyPermit = OwnedSemaphorePermit;
+pub struct BodyPermit {
+    _count: Portion,
+    pub bytes: Portion,
+}
 
 /// Keeps its permit until the connection has sent the last byte.
 struct BytesWithPermit(Bytes, #[expect(dead_code, reason = "it is only held")] BodyPermit);
@@ -30,28 +34,62 @@ impl AsRef<[u8]> for BytesWithPermit {
 }
 
 impl LargeBodies {
-    pub fn new(limit: usize) -> Self {
-        Self { permits: Arc::new(Semaphore::new(limit)), limit }
+    pub fn new(limits: &Limits) -> Self {
+        let bytes = || SharedLimit::new("max_buffered_bytes", limits.buffered_bytes);
+        let count = SharedLimit::new("max_large_bodies", limits.large_bodies);
+        Self { count, request_bytes: bytes(), answer_bytes: bytes() }
     }
 
-    pub fn try_permit(&self) -> Result<BodyPermit> {
-        self.permits.clone().try_acquire_owned().map_err(|_| {
-            Problem::overloaded(format!("the server is at max_large_bodies ({})", self.limit))
-        })
+    /// Makes `permit` cover a request that takes this much memory. A small request needs none.
+    pub fn admit_request(
+        &self,
+        permit: &mut Option<BodyPermit>,
+        holder: Holder,
+        bytes: usize,
+    ) -> Result<()> {
+        match permit {
+            Some(permit) => permit.bytes.grow_to(bytes)?,
+            None if bytes <= LARGE_BYTES => {}
+            None => *permit = Some(self.try_permit(&self.request_bytes, holder, bytes)?),
+        }
+        Ok(())
     }
 
-    /// Makes a large answer hold a permit. If there is none, a read is refused, but a write has happened
-    /// and is answered all the same.
-    pub async fn limit_answer(&self, response: Response, is_read: bool) -> Response {
-        if response.body().size_hint().exact().is_none_or(|bytes| bytes <= LARGE_BYTES as u64) {
+    fn try_permit(&self, limit: &SharedLimit, holder: Holder, bytes: usize) -> Result<BodyPermit> {
+        let _count = self.count.try_take(holder, 1)?;
+        Ok(BodyPermit { _count, bytes: limit.try_take(holder, bytes)? })
+    }
+
+    /// Makes a large answer hold a permit. If there is none, a read is refused. A write has happened and
+    /// is answered all the same, so [`check_answers`](Self::check_answers) comes before a large write.
+    pub async fn limit_answer(
+        &self,
+        response: Response,
+        holder: Holder,
+        is_read: bool,
+    ) -> Response {
+        let bytes = response.body().size_hint().exact().unwrap_or(0) as usize;
+        if bytes <= LARGE_BYTES {
             return response;
         }
-        let permit = match self.try_permit() {
+        let permit = match self.try_permit(&self.answer_bytes, holder, bytes) {
             Ok(permit) => permit,
-            Err(problem) => return if is_read { problem.into_response() } else { response },
+            Err(problem) if is_read => return problem.into_response(),
+            Err(_) => BodyPermit {
+                _count: self.count.take_anyway(holder, 1),
+                bytes: self.answer_bytes.take_anyway(holder, bytes),
+            },
         };
         let (head, body) = response.into_parts();
         let bytes = body.collect().await.unwrap_or_default().to_bytes();
         Response::from_parts(head, Bytes::from_owner(BytesWithPermit(bytes, permit)).into())
+    }
+
+    /// Refuses a holder that has left so much unread that there is no room for an answer of this size.
+    pub fn check_answers(&self, holder: Holder, bytes: usize) -> Result<()> {
+        if bytes > LARGE_BYTES {
+            self.answer_bytes.try_take(holder, bytes)?;
+        }
+        Ok(())
     }
 }

@@ -1,7 +1,6 @@
 //! What a route needs to know of a mesh before it reads the mesh's past from the store.
 
-use super::{App, Result};
-use crate::engine::Intent;
+use super::{App, Caller, Result};
 use crate::mesh::Millis;
 use crate::session::{MeshSettings, SessionKey};
 
@@ -14,8 +13,8 @@ pub struct CurrentMesh {
 }
 
 impl CurrentMesh {
-    pub async fn find(app: &App, id: &str) -> Result<Self> {
-        let found = app.engine.run(id, Intent::READ, |session| {
+    pub async fn find(app: &App, caller: &Caller, id: &str) -> Result<Self> {
+        let found = app.engine.run(id, caller.reading(), |session| {
             let summary = session.summary();
             let mesh = session.mesh()?;
             let settings = *mesh.settings();

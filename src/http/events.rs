@@ -13,7 +13,7 @@ use utoipa::IntoParams;
 use utoipa_axum::routes;
 
 use super::params::{Path, Query};
-use super::{Action, Problem, Result, Routes, Shared};
+use super::{Action, Caller, Problem, Result, Routes, Shared};
 use crate::engine::{Delivery, Resume, Subscriber};
 use crate::session::{EventNumber, Incarnation};
 use crate::wire::Event;
@@ -46,13 +46,14 @@ struct EventQuery {
     responses((status = 200, content_type = "text/event-stream", body = String, description = "The stream")))]
 async fn follow_events(
     State(app): Shared,
+    caller: Caller,
     Path(id): Path<String>,
     Query(query): Query<EventQuery>,
     headers: HeaderMap,
 ) -> Result<impl IntoResponse> {
     let after = EventNumber(last_event_id(&headers)?.or(query.after).unwrap_or(0));
     let resume = Resume { after, incarnation: query.incarnation.map(Incarnation) };
-    let subscriber = app.engine.follow(&id, resume).await?;
+    let subscriber = app.engine.follow(&id, caller.id(), resume).await?;
     // The comment makes proxies pass the headers on before the first event.
     let text =
         stream::iter([COMMENT]).chain(kept_alive(stream::unfold(Some(subscriber), next_text)));

@@ -11,11 +11,9 @@ use utoipa_axum::routes;
 use super::batch::{BatchResults, enter_all, enter_one, read_batch, reorder_all};
 use super::body::{Body, RawBody, parse};
 use super::examples::Example;
-use super::params::{
-    DryRun, IdempotencyKey, NoParams, Paging, Path, Query, first_index, page_size,
-};
+use super::pages::{JsonText, PageSize};
+use super::params::{DryRun, IdempotencyKey, NoParams, Paging, Path, Query, first_index};
 use super::{Action, Caller, Result, Routes, Shared};
-use crate::engine::Intent;
 use crate::packing::cuts::MAX_CUT_ITEMS;
 use crate::wire::{BinView, CutView, HistoryPoint, ItemRequest, ItemView, Page};
 
@@ -79,14 +77,17 @@ async fn place_items(
     Path(id): Path<String>,
     _: Query<NoParams>,
     key: IdempotencyKey,
-    RawBody(json, permit): RawBody,
-) -> Result<Json<BatchResults>> {
-    let ItemBatch { items, reorder } = parse(&json)?;
-    let batch = read_batch::<ItemRequest>(&app, &caller, &items, key, permit)?;
-    if reorder == Some(true) {
-        return reorder_all(&app, &caller, &id, batch).await;
+    mut body: RawBody,
+) -> Result<JsonText> {
+    let sender = (&caller, body.holder);
+    let read = body.read(&app, |json, permit| {
+        let ItemBatch { items, reorder } = parse(json)?;
+        Ok((read_batch::<ItemRequest>(&app, sender, &items, key, permit)?, reorder))
+    });
+    match read.await? {
+        (batch, Some(true)) => reorder_all(&app, &caller, &id, batch, body.permit).await,
+        (batch, _) => enter_all(&app, &caller, &id, batch).await,
     }
-    enter_all(&app, &caller, &id, batch).await
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -110,15 +111,16 @@ struct ItemQuery {
     responses((status = 200, body = Page<ItemView>, description = "A page of items, in arrival order")))]
 async fn list_items(
     State(app): Shared,
+    caller: Caller,
     Path(id): Path<String>,
     Query(query): Query<ItemQuery>,
-) -> Result<Json<Page<ItemView>>> {
-    let (first, limit) = (first_index(query.after), page_size(query.limit)?);
-    let page = app.engine.run(&id, Intent::READ.of(limit), move |session| {
+) -> Result<JsonText> {
+    let (first, size) = (first_index(query.after), PageSize::of(query.limit)?);
+    let page = app.engine.run(&id, caller.reading().of(size.0), move |session| {
         let items = session.packing()?.find_items(first, query.bin, query.item_id.as_deref());
-        Ok(Page::of(items, limit, |last| last.index.to_string()))
+        Ok(size.page(items.map(|item| (item.index, item))))
     });
-    Ok(Json(page.await?))
+    page.await?
 }
 
 /// Get an item
@@ -126,11 +128,14 @@ async fn list_items(
     responses((status = 200, body = ItemView, description = "The item")))]
 async fn get_item(
     State(app): Shared,
+    caller: Caller,
     Path((id, index)): Path<(String, u64)>,
     _: Query<NoParams>,
 ) -> Result<Json<ItemView>> {
     Ok(Json(
-        app.engine.run(&id, Intent::READ, move |session| session.packing()?.item(index)).await?,
+        app.engine
+            .run(&id, caller.reading(), move |session| session.packing()?.item(index))
+            .await?,
     ))
 }
 
@@ -139,14 +144,15 @@ async fn get_item(
     responses((status = 200, body = Page<BinView>, description = "A page of bins")))]
 async fn list_bins(
     State(app): Shared,
+    caller: Caller,
     Path(id): Path<String>,
     Query(paging): Query<Paging>,
-) -> Result<Json<Page<BinView>>> {
-    let (first, limit) = (first_index(paging.after), page_size(paging.limit)?);
-    let page = app.engine.run(&id, Intent::READ.of(limit), move |session| {
-        Ok(Page::of(session.packing()?.bins(first), limit, |last| last.bin.to_string()))
+) -> Result<JsonText> {
+    let (first, size) = (first_index(paging.after), PageSize::of(paging.limit)?);
+    let page = app.engine.run(&id, caller.reading().of(size.0), move |session| {
+        Ok(size.page(session.packing()?.bins(first).map(|bin| (bin.bin, bin))))
     });
-    Ok(Json(page.await?))
+    page.await?
 }
 
 /// Get a bin
@@ -154,10 +160,11 @@ async fn list_bins(
     responses((status = 200, body = BinView, description = "The bin")))]
 async fn get_bin(
     State(app): Shared,
+    caller: Caller,
     Path((id, n)): Path<(String, u64)>,
     _: Query<NoParams>,
 ) -> Result<Json<BinView>> {
-    Ok(Json(app.engine.run(&id, Intent::READ, move |session| session.packing()?.bin(n)).await?))
+    Ok(Json(app.engine.run(&id, caller.reading(), move |session| session.packing()?.bin(n)).await?))
 }
 
 /// List a bin's cuts
@@ -168,13 +175,14 @@ async fn get_bin(
     responses((status = 200, body = Page<CutView>, description = "All cuts, in an order that a saw can follow")))]
 async fn list_cuts(
     State(app): Shared,
+    caller: Caller,
     Path((id, n)): Path<(String, u64)>,
     _: Query<NoParams>,
-) -> Result<Json<Page<CutView>>> {
-    let cuts = app
-        .engine
-        .run(&id, Intent::READ.of(MAX_CUT_ITEMS), move |session| session.packing()?.cuts(n));
-    Ok(Json(Page::whole(cuts.await?)))
+) -> Result<JsonText> {
+    let cuts = app.engine.run(&id, caller.reading().of(MAX_CUT_ITEMS), move |session| {
+        Ok(JsonText::of(&Page::whole(session.packing()?.cuts(n)?)))
+    });
+    cuts.await?
 }
 
 /// Get `used` and the lower bound over time
@@ -182,9 +190,10 @@ async fn list_cuts(
     responses((status = 200, body = Page<HistoryPoint>, description = "At most 256 points")))]
 async fn get_history(
     State(app): Shared,
+    caller: Caller,
     Path(id): Path<String>,
     _: Query<NoParams>,
 ) -> Result<Json<Page<HistoryPoint>>> {
-    let points = app.engine.run(&id, Intent::READ, |session| Ok(session.packing()?.history()));
+    let points = app.engine.run(&id, caller.reading(), |session| Ok(session.packing()?.history()));
     Ok(Json(Page::whole(points.await?)))
 }

@@ -6,6 +6,7 @@ mod batch;
 mod body;
 mod bulk;
 mod code;
+mod connection;
 mod cors;
 mod current_mesh;
 mod events;
@@ -17,6 +18,7 @@ mod metrics;
 mod openapi;
 mod operations;
 mod outages;
+mod pages;
 mod params;
 mod pictures;
 mod plain_text;
@@ -37,7 +39,6 @@ use axum::http::{Method, Uri};
 use axum::middleware::Next;
 use axum::response::Response;
 use axum::{Router, middleware};
-use tokio::sync::Semaphore;
 use tracing_appender::non_blocking::ErrorCounter;
 
 pub use access::{Access, Tokens};
@@ -45,6 +46,7 @@ pub use cors::Origins;
 pub use server::serve;
 
 use crate::engine::Engine;
+use crate::fairness::SharedLimit;
 use access::{Action, Caller, NamedTokens};
 use bulk::LargeBodies;
 use code::Code;
@@ -55,6 +57,7 @@ use routes::{Needs, Routes};
 pub struct Limits {
     pub body_bytes: usize,
     pub large_bodies: usize,
+    pub buffered_bytes: usize,
     pub json_depth: usize,
     pub connections: usize,
     pub header_time: Duration,
@@ -69,7 +72,8 @@ pub struct App {
     tokens: Arc<NamedTokens>,
     limits: Limits,
     large_bodies: LargeBodies,
-    pictures: Arc<Semaphore>,
+    /// The connections whose caller is known.
+    connections: SharedLimit,
     metrics: metrics::Metrics,
 }
 
@@ -85,8 +89,8 @@ impl App {
             engine,
             access,
             limits,
-            large_bodies: LargeBodies::new(limits.large_bodies),
-            pictures: Arc::new(Semaphore::new(pictures::MAX_AT_ONCE)),
+            large_bodies: LargeBodies::new(&limits),
+            connections: SharedLimit::new("max_connections", limits.connections),
             metrics: metrics::Metrics::new(dropped_log_lines),
         })
     }

@@ -7,9 +7,11 @@ use utoipa_axum::routes;
 
 use super::body::{Bare, Body};
 use super::current_mesh::CurrentMesh;
-use super::params::{DryRun, Paging, Path, Query, page_size, status_of};
+use super::pages::{JsonText, PageSize};
+use super::params::{DryRun, Paging, Path, Query, status_of};
 use super::{Action, Caller, Result, Routes, Shared};
 use crate::engine::Intent;
+use crate::fairness::Holder;
 use crate::mesh::model::OutageIndex;
 use crate::session::outage_view;
 use crate::wire::{OutageRequest, OutageView, Page};
@@ -49,13 +51,18 @@ async fn add_outage(
     responses((status = 200, body = Page<OutageView>, description = "A page of outages")))]
 async fn list_outages(
     State(app): Shared,
+    caller: Caller,
+    holder: Holder,
     Path(id): Path<String>,
     Query(paging): Query<Paging>,
-) -> Result<Json<Page<OutageView>>> {
-    let (limit, mesh) = (page_size(paging.limit)?, CurrentMesh::find(&app, &id).await?);
-    let outages = app.engine.browse().await.outages(mesh.key, paging.after, limit + 1).await?;
-    let views = outages.iter().map(|outage| outage_view(outage, &mesh.settings.topology, mesh.now));
-    Ok(Json(Page::of(views, limit, |last| last.index.to_string())))
+) -> Result<JsonText> {
+    let (size, mesh) = (PageSize::of(paging.limit)?, CurrentMesh::find(&app, &caller, &id).await?);
+    let page = app.engine.read_stored(holder, async |mut stored| {
+        size.stored_page(stored.outages(mesh.key, paging.after, size.extent()).await?, |outage| {
+            (outage.index, outage_view(&outage, &mesh.settings.topology, mesh.now))
+        })
+    });
+    page.await
 }
 
 /// End an outage now

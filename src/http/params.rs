@@ -15,8 +15,6 @@ use crate::session::{self, Accepted, Cause, Mode};
 use crate::wire;
 
 const IDEMPOTENCY_KEY: HeaderName = HeaderName::from_static("idempotency-key");
-const DEFAULT_LIMIT: usize = 100;
-const MAX_LIMIT: usize = 10_000;
 
 pub struct Path<T>(pub T);
 
@@ -108,13 +106,6 @@ pub struct Paging {
     /// The `next` of the page before.
     #[param(value_type = Option<String>)]
     pub after: Option<u64>,
-}
-
-pub fn page_size(limit: Option<usize>) -> Result<usize> {
-    match limit.unwrap_or(DEFAULT_LIMIT) {
-        limit @ 1..=MAX_LIMIT => Ok(limit),
-        limit => Err(Problem::invalid(format!("limit is {limit}: give 1 to {MAX_LIMIT}"))),
-    }
 }
 
 /// The first index of the page that follows this cursor.

@@ -6,23 +6,20 @@ use axum::extract::State;
 use axum::http::header;
 use axum::response::{IntoResponse, Response};
 use serde::Deserialize;
-use tokio::sync::OwnedSemaphorePermit;
 use utoipa::IntoParams;
 use utoipa_axum::routes;
 
 use super::current_mesh::CurrentMesh;
 use super::params::{Path, Query, time};
 use super::plain_text::PlainText;
-use super::{Action, App, Problem, Result, Routes, Shared};
-use crate::engine::{self, Intent};
+use super::{Action, Caller, Problem, Result, Routes, Shared};
 use crate::exact::{Grid, GridError, Rounding};
+use crate::fairness::Holder;
 use crate::mesh::Millis;
 use crate::picture::{self, DEFAULT_WIDTH, View, WIDTHS};
 use crate::session::{Cause, PackingSession, PackingSettings, PlacedItem, Refusal};
 use crate::wire::Time;
 
-/// Others wait, which bounds the memory and the cores that pictures take.
-pub const MAX_AT_ONCE: usize = 2;
 const MAX_ITEMS_READ: usize = 100_000;
 /// A picture that is opened as a page of its own may still load and run nothing.
 const POLICY: &str = "default-src 'none'; sandbox";
@@ -57,15 +54,20 @@ struct BinQuery {
     responses((status = 200, content((String = "image/svg+xml"), (String = "text/plain")), description = "The picture, as SVG")))]
 async fn draw_bin(
     State(app): Shared,
+    caller: Caller,
+    holder: Holder,
     Path((id, n)): Path<(String, u64)>,
     Query(query): Query<BinQuery>,
     plain_text: PlainText,
 ) -> Result<Response> {
     let (width, highlight) = (width(query.width)?, query.highlight);
-    // A session that is slow to load must not do so while it holds a permit.
-    app.engine.run(&id, Intent::READ, |session| session.packing().map(drop)).await?;
-    let permit = wait_for_permit(&app).await?;
-    let read = app.engine.run(&id, Intent::READ.of(MAX_ITEMS_READ), move |session| {
+    // This also loads the session, which is too slow to do with a turn.
+    let count = app
+        .engine
+        .run(&id, caller.reading(), move |session| Ok(session.packing()?.in_bin(n)?.len()));
+    let (intent, lanes) = (caller.reading().of(count.await?), app.engine.lanes());
+    let _copy = lanes.bin_copies.take(holder).await;
+    let read = app.engine.run(&id, intent, move |session| {
         let packing = session.packing()?;
         Ok((
             packing.settings().clone(),
@@ -75,12 +77,13 @@ async fn draw_bin(
         ))
     });
     let (settings, stock, in_bin, placed) = read.await?;
-    draw(permit, plain_text, move || {
-        let left_out = (in_bin - placed.len()) as u64;
-        let view = View { width, highlight, left_out, ..View::new(settings.lengths.exponent) };
-        settings.draw(stock, &placed, &view)
-    })
-    .await
+    let left_out = (in_bin - placed.len()) as u64;
+    let view = View { width, highlight, left_out, ..View::new(settings.lengths.exponent) };
+    let _turn = lanes.reads.take(holder).await;
+    Ok(answer(
+        plain_text,
+        tokio::task::block_in_place(move || settings.draw(stock, &placed, &view)),
+    ))
 }
 
 /// Copies the items that the query asks for: if they are too many, the latest and the highlighted.
@@ -141,18 +144,19 @@ struct MeshQuery {
     responses((status = 200, content((String = "image/svg+xml"), (String = "text/plain")), description = "The picture, as SVG")))]
 async fn draw_mesh(
     State(app): Shared,
+    caller: Caller,
+    holder: Holder,
     Path(id): Path<String>,
     Query(query): Query<MeshQuery>,
     plain_text: PlainText,
 ) -> Result<Response> {
-    let (width, mesh) = (width(query.width)?, CurrentMesh::find(&app, &id).await?);
+    let (width, mesh) = (width(query.width)?, CurrentMesh::find(&app, &caller, &id).await?);
     let at = time("at", query.at.as_deref(), mesh.now)?.unwrap_or(mesh.now);
-    let permit = wait_for_permit(&app).await?;
-    let booked = mesh.booked(&app.engine, at, at + 1).await?;
-    draw(permit, plain_text, move || {
-        booked.draw(query.highlight, |plain| picture::mesh(plain, at, width))
-    })
-    .await
+    let svg = app.engine.read_stored(holder, async |mut stored| -> Result<_> {
+        let booked = mesh.booked(&mut stored, at, at + 1).await?;
+        Ok(booked.draw(query.highlight, |plain| picture::mesh(plain, at, width)))
+    });
+    Ok(answer(plain_text, svg.await?))
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -180,25 +184,27 @@ struct ScheduleQuery {
     responses((status = 200, content((String = "image/svg+xml"), (String = "text/plain")), description = "The picture, as SVG")))]
 async fn draw_schedule(
     State(app): Shared,
+    caller: Caller,
+    holder: Holder,
     Path(id): Path<String>,
     Query(query): Query<ScheduleQuery>,
     plain_text: PlainText,
 ) -> Result<Response> {
     let width = width(query.width)?;
-    let mesh = CurrentMesh::find(&app, &id).await?;
+    let mesh = CurrentMesh::find(&app, &caller, &id).await?;
     let from = time("from", query.from.as_deref(), mesh.now)?;
     let to = time("to", query.to.as_deref(), mesh.now)?;
     let (from, now) = (from.unwrap_or(mesh.began), mesh.now);
     if let Some(to) = query.to.filter(|_| to <= Some(from)) {
         return Err(Problem::invalid(format!("to is {to}: give a time after from")));
     }
-    let permit = wait_for_permit(&app).await?;
-    let booked = mesh.booked(&app.engine, from, to.unwrap_or(Millis::MAX)).await?;
-    let to = to.unwrap_or_else(|| booked.last_end().unwrap_or(from + 1000).max(now));
-    draw(permit, plain_text, move || {
-        booked.draw(query.highlight, |plain| picture::schedule(plain, from..to, Some(now), width))
-    })
-    .await
+    let svg = app.engine.read_stored(holder, async |mut stored| -> Result<_> {
+        let booked = mesh.booked(&mut stored, from, to.unwrap_or(Millis::MAX)).await?;
+        let to = to.unwrap_or_else(|| booked.last_end().unwrap_or(from + 1000).max(now));
+        Ok(booked
+            .draw(query.highlight, |plain| picture::schedule(plain, from..to, Some(now), width)))
+    });
+    Ok(answer(plain_text, svg.await?))
 }
 
 fn width(asked: Option<u32>) -> Result<u32> {
@@ -211,18 +217,7 @@ fn width(asked: Option<u32>) -> Result<u32> {
     }
 }
 
-async fn wait_for_permit(app: &App) -> Result<OwnedSemaphorePermit> {
-    app.pictures.clone().acquire_owned().await.map_err(Problem::overloaded)
-}
-
-/// Draws off the async threads. The permit is held until the work ends, even if the client has gone.
-async fn draw(
-    permit: OwnedSemaphorePermit,
-    plain_text: PlainText,
-    work: impl FnOnce() -> String + Send + 'static,
-) -> Result<Response> {
-    let drawn = tokio::task::spawn_blocking(move || (work(), permit)).await;
-    let (svg, _) = drawn.map_err(|error| engine::Error::Internal(error.to_string()))?;
+fn answer(plain_text: PlainText, svg: String) -> Response {
     let policy = [(header::CONTENT_SECURITY_POLICY, POLICY)];
-    Ok((plain_text.or("image/svg+xml"), policy, svg).into_response())
+    (plain_text.or("image/svg+xml"), policy, svg).into_response()
 }

@@ -9,6 +9,7 @@ use utoipa::ToSchema;
 use super::Code;
 use crate::engine;
 use crate::exact::Decimal;
+use crate::fairness::LimitReached;
 use crate::session::Refusal;
 
 pub const MEDIA_TYPE: &str = "application/problem+json";
@@ -89,6 +90,12 @@ impl From<engine::Error> for Problem {
             ),
             engine::Error::Internal(cause) => Self::internal(cause),
         }
+    }
+}
+
+impl From<LimitReached> for Problem {
+    fn from(reached: LimitReached) -> Self {
+        Self::overloaded(reached)
     }
 }
 

@@ -24,6 +24,7 @@ use tokio_io_timeout::TimeoutStream;
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::{AbortOnDropHandle, TaskTracker};
 
+use super::connection::Connection;
 use super::log::new_request_id;
 use super::problem::MEDIA_TYPE;
 use super::socket::Socket;
@@ -93,7 +94,11 @@ impl Api {
 }
 
 async fn serve_connection(mut stream: TcpStream, api: &Api, stop: CancellationToken) {
-    let service = service_fn(|request: Request<Incoming>| api.answer(request.map(Body::new)));
+    let counted = Connection::default();
+    let service = service_fn(move |mut request: Request<Incoming>| {
+        request.extensions_mut().insert(counted.clone());
+        api.answer(request.map(Body::new))
+    });
     let limits = api.app.limits;
     drop(stream.set_nodelay(true));
     let ended = {

@@ -11,9 +11,11 @@ use utoipa::IntoParams;
 use utoipa_axum::routes;
 
 use super::body::{Bare, Body};
-use super::params::{IdempotencyKey, NoParams, Path, Query, page_size, status_of};
+use super::pages::{JsonText, PageSize};
+use super::params::{IdempotencyKey, NoParams, Path, Query, status_of};
 use super::{Action, Caller, Result, Routes, Shared};
-use crate::session::{self, Summary};
+use crate::fairness::Holder;
+use crate::session;
 use crate::store::SessionFilter;
 use crate::wire::{
     AlgorithmView, Kind, Page, SessionPatch, SessionRequest, SessionState, SessionView,
@@ -75,9 +77,10 @@ struct SessionQuery {
 async fn list_sessions(
     State(app): Shared,
     caller: Caller,
+    holder: Holder,
     Query(query): Query<SessionQuery>,
-) -> Result<Json<Page<SessionView>>> {
-    let limit = page_size(query.limit)?;
+) -> Result<JsonText> {
+    let size = PageSize::of(query.limit)?;
     let filter = SessionFilter {
         after: query.after,
         kind: query.kind,
@@ -85,8 +88,11 @@ async fn list_sessions(
         search: query.search.filter(|search| !search.is_empty()),
         within: caller.sessions().cloned(),
     };
-    let summaries = app.engine.browse().await.sessions(filter, limit + 1).await?;
-    Ok(Json(Page::of(summaries.iter().map(Summary::view), limit, |last| last.id.to_string())))
+    let page = app.engine.read_stored(holder, async |mut stored| {
+        let summaries = stored.sessions(filter, size.extent()).await?;
+        size.stored_page(summaries, |summary| (summary.id.clone(), summary.view()))
+    });
+    page.await
 }
 
 /// Get a session
@@ -94,10 +100,11 @@ async fn list_sessions(
     responses((status = 200, body = SessionView, description = "The session")))]
 async fn get_session(
     State(app): Shared,
+    caller: Caller,
     Path(id): Path<String>,
     _: Query<NoParams>,
 ) -> Result<Json<SessionView>> {
-    Ok(Json(app.engine.summary(&id).await?.view()))
+    Ok(Json(app.engine.summary(&id, caller.id()).await?.view()))
 }
 
 /// Change a mesh's settings
@@ -167,10 +174,10 @@ struct AlgorithmQuery {
 /// List algorithms
 #[utoipa::path(get, path = "/v1/algorithms", tag = "Sessions", params(AlgorithmQuery),
     responses((status = 200, body = Page<AlgorithmView>, description = "Every algorithm")))]
-async fn list_algorithms(Query(query): Query<AlgorithmQuery>) -> Result<Json<Page<AlgorithmView>>> {
+async fn list_algorithms(Query(query): Query<AlgorithmQuery>) -> Result<JsonText> {
     let mut algorithms = session::algorithms(query.m.unwrap_or(1).into())?.into_iter();
     if let Some(after) = query.after {
         algorithms.find(|algorithm| algorithm.name == after);
     }
-    Ok(Json(Page::of(algorithms, page_size(query.limit)?, |last| last.name.to_owned())))
+    PageSize::of(query.limit)?.page(algorithms.map(|algorithm| (algorithm.name, algorithm)))
 }

@@ -16,6 +16,7 @@ use super::body::{RawBody, check_media_type, parse};
 use super::metrics::Route;
 use super::params::IdempotencyKey;
 use super::{Action, App, Caller};
+use crate::fairness::Holder;
 use crate::session::{Mode, check_session_id};
 use crate::wire::ItemRequest;
 
@@ -47,7 +48,12 @@ impl Handler for PlaceItem<'_> {
         session_in(request.uri().path()).map(str::to_owned)
     }
 
-    fn handle(self, caller: Option<Caller>, request: Request) -> impl Future<Output = Response> {
+    fn handle(
+        self,
+        caller: Option<Caller>,
+        holder: Holder,
+        request: Request,
+    ) -> impl Future<Output = Response> {
         // The head is dropped before the wait, so that hyper can use its read buffer again.
         let (app, (Parts { uri, headers, .. }, body)) = (self.0, request.into_parts());
         let id = session_in(uri.path()).unwrap_or_default().to_owned();
@@ -55,8 +61,9 @@ impl Handler for PlaceItem<'_> {
             IdempotencyKey::of(&headers).and_then(|key| check_media_type(&headers).map(|()| key));
         let place = async move {
             let (caller, key) = (caller.ok_or_else(Caller::missing)?, key?);
-            let RawBody(json, _permit) = RawBody::receive(body, Some(&caller), app).await?;
-            enter_one::<ItemRequest>(app, &caller, &id, parse(&json)?, key, Mode::Apply).await
+            let mut body = RawBody::receive(body, &caller, holder, app).await?;
+            let item = body.read(app, |json, _| parse(json)).await?;
+            enter_one::<ItemRequest>(app, &caller, &id, item, key, Mode::Apply).await
         };
         place.map(IntoResponse::into_response)
     }

@@ -11,9 +11,11 @@ use utoipa::IntoParams;
 use utoipa_axum::routes;
 
 use super::body::{Bare, Body};
-use super::params::{NoParams, Path, Query, page_size};
+use super::pages::{JsonText, PageSize};
+use super::params::{NoParams, Path, Query};
 use super::{Action, App, Code, Problem, Result, Routes, Shared};
 use crate::engine::system_clock;
+use crate::fairness::Holder;
 use crate::session::Cause;
 use crate::store::TokenCreation;
 use crate::token::{MAX_TOKENS, Secret, Token};
@@ -91,12 +93,16 @@ struct TokenQuery {
     responses((status = 200, body = Page<TokenView>, description = "A page of tokens")))]
 async fn list_tokens(
     State(app): Shared,
+    holder: Holder,
     Query(query): Query<TokenQuery>,
-) -> Result<Json<Page<TokenView>>> {
+) -> Result<JsonText> {
     check_enabled(&app)?;
-    let limit = page_size(query.limit)?;
-    let tokens = app.engine.browse().await.tokens(query.after, limit + 1).await?;
-    Ok(Json(Page::of(tokens.iter().map(Token::view), limit, |last| last.name.to_string())))
+    let size = PageSize::of(query.limit)?;
+    let page = app.engine.read_stored(holder, async |mut stored| {
+        let tokens = stored.tokens(query.after, size.extent()).await?;
+        size.stored_page(tokens, |token| (token.name.clone(), token.view()))
+    });
+    page.await
 }
 
 /// Delete a token

@@ -10,7 +10,7 @@ use crate::mesh::Millis;
 pub struct SessionKey(pub u64);
 
 /// What clients know a session's history by. It changes with each rewind.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Incarnation(pub u64);
 
 /// When the database was last found to have lost commits, in Unix microseconds; 0 if it never was.

@@ -27,6 +27,9 @@ pub use summary::{Progress, SessionStats, Summary};
 use crate::mesh::Millis;
 use crate::wire::{Actor, ClockKind, Event, ItemRequest, ItemView, JobRequest, JobView};
 
+const FEW_ITEMS: usize = 512;
+const FEW_JOBS: usize = 128;
+
 /// How large a session may grow.
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
@@ -109,6 +112,14 @@ impl Session {
         }
     }
 
+    /// Whether it is so small that no single item or job can take long to decide.
+    pub fn is_small(&self) -> bool {
+        match &self.contents {
+            Contents::Packing(packing) => packing.items_in_reach() <= FEW_ITEMS,
+            Contents::Mesh(mesh) => mesh.live_jobs() <= FEW_JOBS,
+        }
+    }
+
     pub fn is_mesh(&self) -> bool {
         matches!(self.contents, Contents::Mesh(_))
     }
@@ -162,11 +173,18 @@ impl Session {
         }
     }
 
-    /// Places the items together. The answers keep the order of the requests.
-    pub fn reorder(&mut self, items: &[&ItemRequest]) -> Vec<Result<Accepted<ItemView>, Refusal>> {
+    /// Places the items together. The answers keep the order of the requests. If `must_stop` becomes
+    /// true during the search, nothing is placed and there are no answers.
+    pub fn reorder(
+        &mut self,
+        items: &[&ItemRequest],
+        must_stop: &dyn Fn() -> bool,
+    ) -> Option<Vec<Result<Accepted<ItemView>, Refusal>>> {
         match &mut self.contents {
-            Contents::Packing(packing) => packing.reorder(items, self.closed),
-            Contents::Mesh(_) => items.iter().map(|_| Err(Refusal::not_a_packing())).collect(),
+            Contents::Packing(packing) => packing.reorder(items, self.closed, must_stop),
+            Contents::Mesh(_) => {
+                Some(items.iter().map(|_| Err(Refusal::not_a_packing())).collect())
+            }
         }
     }
 

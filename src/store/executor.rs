@@ -3,7 +3,7 @@
 use futures_util::future::BoxFuture;
 
 use super::error::Result;
-use super::postgres::{bound, decode};
+use super::postgres::{bound, cut_at_max_bytes, decode};
 use super::sql::Sql;
 use super::table::{Cell, Field, Row, Rows, Table, Type, read_field};
 use super::{postgres, sqlite};
@@ -30,11 +30,12 @@ impl Executor<'_> {
         types: &'s [Type],
     ) -> BoxFuture<'s, Result<Vec<Cell>>> {
         Box::pin(async move {
+            let for_postgres = |sql| bound(cut_at_max_bytes(sql, types));
             match self {
                 Self::SqlitePool(pool) => pool.lease().await?.cells(sql, types).await,
                 Self::Sqlite(tx) => tx.cells(sql, types).await,
-                Self::PostgresPool(pool) => decode(pool.fetch(bound(sql)).await?, types),
-                Self::Postgres(tx) => decode(tx.fetch(bound(sql)).await?, types),
+                Self::PostgresPool(pool) => decode(pool.fetch(for_postgres(sql)).await?, types),
+                Self::Postgres(tx) => decode(tx.fetch(for_postgres(sql)).await?, types),
             }
         })
     }

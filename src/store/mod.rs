@@ -10,6 +10,7 @@ mod executor;
 mod history;
 mod jobs;
 mod location;
+mod part;
 mod postgres;
 mod postgres_url;
 mod queries;
@@ -25,8 +26,9 @@ use std::sync::Arc;
 
 pub use error::{Error, Result};
 pub use executor::Executor;
-pub use jobs::{JobFilter, StartCursor};
+pub use jobs::{Holding, JobFilter, StartCursor};
 pub use location::Location;
+pub use part::{Extent, Part};
 pub use postgres_url::Trust;
 pub use queries::{MeshLoad, SessionFilter};
 pub use schema::Access;

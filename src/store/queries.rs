@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::error::{Error, Result};
 use super::executor::Executor;
+use super::part::{Extent, Part};
 use super::rows::{EventRow, MeshRow, OutageRow, PlacementRow, ProgressRow, SessionRow};
 use super::sql::Sql;
 use super::table::{Cell, Row, Type, read_field};
@@ -35,51 +36,33 @@ pub struct MeshLoad {
 
 impl Executor<'_> {
     pub async fn session(&mut self, id: &str) -> Result<Option<Summary>> {
-        Ok(self.summaries(|sql| sql.with("AND id = ?", Arc::from(id))).await?.pop())
+        let (sql, types) = select_summaries();
+        let cells = self.cells(sql.with("AND id = ?", Arc::from(id)), &types).await?;
+        cells.chunks(types.len()).next().map(read_summary).transpose()
     }
 
     /// Sessions in the order of their ids.
-    pub async fn sessions(&mut self, filter: SessionFilter, limit: usize) -> Result<Vec<Summary>> {
+    pub async fn sessions(
+        &mut self,
+        filter: SessionFilter,
+        extent: Extent,
+    ) -> Result<Part<Summary>> {
         let SessionFilter { after, kind, closed, search, within } = filter;
-        let is_sqlite = self.is_sqlite();
-        self.summaries(|mut sql| {
-            if let Some(list) = within {
-                sql = with_id_in(sql, &list, is_sqlite);
-            }
-            sql.with_some("AND id > ?", after)
-                .with_some("AND kind = ?", kind)
-                .with_some("AND closed = ?", closed)
-                // Unlike LIKE, this gives no character of the user's text a meaning.
-                .with_some("AND replace(lower(id), lower(?), '') <> lower(id)", search)
-                .first_by("id", limit)
-        })
-        .await
+        let (mut sql, types) = select_summaries();
+        if let Some(list) = within {
+            sql = with_id_in(sql, &list, self.is_sqlite());
+        }
+        let sql = sql
+            .with_some("AND id > ?", after)
+            .with_some("AND kind = ?", kind)
+            .with_some("AND closed = ?", closed)
+            // Unlike LIKE, this gives no character of the user's text a meaning.
+            .with_some("AND replace(lower(id), lower(?), '') <> lower(id)", search);
+        self.part_of_cells(sql, &types, "id", extent, read_summary).await
     }
 
     pub async fn session_ids(&mut self) -> Result<Vec<Arc<str>>> {
         self.column(Sql::new("SELECT id FROM sessions ORDER BY id")).await
-    }
-
-    async fn summaries(&mut self, narrow: impl FnOnce(Sql) -> Sql) -> Result<Vec<Summary>> {
-        let tables = [SessionRow::TABLE, ProgressRow::TABLE, MeshRow::TABLE];
-        let columns = tables.iter().flat_map(|table| {
-            table.columns.iter().map(|column| format!("{}.{column}", table.name))
-        });
-        let select = Sql::new("SELECT (SELECT rewound_at_us FROM service),")
-            .then(&columns.collect::<Vec<_>>().join(", "))
-            .then("FROM sessions JOIN progress ON progress.session = incarnation")
-            .then("LEFT JOIN meshes ON meshes.session = incarnation WHERE true");
-        let types = [&[Type::Int], &tables.map(|table| table.types).concat()[..]].concat();
-        let cells = self.cells(narrow(select), &types).await?;
-        let summary = |row: &[Cell]| {
-            let mut cells = row.iter().cloned().peekable();
-            let last_rewind = read_field(cells.next(), "service.rewound_at_us")?;
-            let (session, progress) =
-                (SessionRow::read(&mut cells)?, ProgressRow::read(&mut cells)?);
-            let mesh = (cells.peek() != Some(&Cell::Null)).then(|| MeshRow::read(&mut cells));
-            session.into_summary(progress, mesh.transpose()?, last_rewind)
-        };
-        cells.chunks(types.len()).map(summary).collect()
     }
 
     /// The ids of the meshes in which the wall clock changes something by this time.
@@ -139,11 +122,10 @@ impl Executor<'_> {
         &mut self,
         session: SessionKey,
         after: EventNumber,
-        limit: usize,
+        extent: Extent,
     ) -> Result<Vec<StoredEvent>> {
         let sql = Sql::select::<EventRow>(session).with("AND number > ?", after);
-        let rows = self.rows(sql.first_by("number", limit)).await?;
-        Ok(rows.into_iter().map(EventRow::into_event).collect())
+        Ok(self.part(sql, "number", extent, |row: EventRow| Ok(row.into_event())).await?.entries)
     }
 
     /// Outages in the order of their indexes.
@@ -151,11 +133,10 @@ impl Executor<'_> {
         &mut self,
         session: SessionKey,
         after: Option<u64>,
-        limit: usize,
-    ) -> Result<Vec<Outage>> {
+        extent: Extent,
+    ) -> Result<Part<Outage>> {
         let sql = Sql::select::<OutageRow>(session).with_some("AND outage > ?", after);
-        let rows = self.rows(sql.first_by("outage", limit)).await?;
-        Ok(rows.into_iter().map(OutageRow::into_outage).collect())
+        self.part(sql, "outage", extent, |row: OutageRow| Ok(row.into_outage())).await
     }
 
     /// The outages that hold processors at some time in `window`, in the order of their indexes.
@@ -183,6 +164,27 @@ impl Executor<'_> {
         rows.extend(self.rows(all().then("AND end_ms IS NULL")).await?);
         Ok(rows.into_iter().map(OutageRow::into_outage).collect())
     }
+}
+
+/// A query for every session's summary, to which conditions can be added, and its columns' types.
+fn select_summaries() -> (Sql, Vec<Type>) {
+    let tables = [SessionRow::TABLE, ProgressRow::TABLE, MeshRow::TABLE];
+    let columns = tables
+        .iter()
+        .flat_map(|table| table.columns.iter().map(|column| format!("{}.{column}", table.name)));
+    let select = Sql::new("SELECT (SELECT rewound_at_us FROM service),")
+        .then(&columns.collect::<Vec<_>>().join(", "))
+        .then("FROM sessions JOIN progress ON progress.session = incarnation")
+        .then("LEFT JOIN meshes ON meshes.session = incarnation WHERE true");
+    (select, [&[Type::Int], &tables.map(|table| table.types).concat()[..]].concat())
+}
+
+fn read_summary(row: &[Cell]) -> Result<Summary> {
+    let mut cells = row.iter().cloned().peekable();
+    let last_rewind = read_field(cells.next(), "service.rewound_at_us")?;
+    let (session, progress) = (SessionRow::read(&mut cells)?, ProgressRow::read(&mut cells)?);
+    let mesh = (cells.peek() != Some(&Cell::Null)).then(|| MeshRow::read(&mut cells));
+    session.into_summary(progress, mesh.transpose()?, last_rewind)
 }
 
 /// SQLite's `LIKE` ignores letter case, and PostgreSQL has no `GLOB`. Of the characters that a

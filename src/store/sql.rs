@@ -7,11 +7,12 @@ use crate::session::SessionKey;
 pub struct Sql {
     text: String,
     values: Vec<Cell>,
+    max_bytes: usize,
 }
 
 impl Sql {
     pub fn new(text: impl Into<String>) -> Self {
-        Self { text: text.into(), values: Vec::new() }
+        Self { text: text.into(), values: Vec::new(), max_bytes: usize::MAX }
     }
 
     /// The rows of one session.
@@ -44,12 +45,20 @@ impl Sql {
         self.with(&format!("ORDER BY {column} LIMIT ?"), limit as u64)
     }
 
+    /// Ends the result with the row with which its cells reach this many bytes.
+    pub fn within_bytes(self, max_bytes: usize) -> Self {
+        Self { max_bytes, ..self }
+    }
+
+    pub fn max_bytes(&self) -> usize {
+        self.max_bytes
+    }
+
     /// The text, and the values that `$1`, `$2` and so on stand for. It has no other `$`.
     pub fn into_parts(self) -> (String, Vec<Cell>) {
         (self.text, self.values)
     }
 
-    #[cfg(test)]
     pub fn after(self, words: &str) -> Self {
         Self { text: format!("{words} {}", self.text), ..self }
     }

@@ -14,6 +14,13 @@ pub enum Cell {
     Text(Arc<str>),
 }
 
+impl Cell {
+    /// The memory that it takes.
+    pub fn bytes(&self) -> usize {
+        size_of::<Self>() + if let Self::Text(text) = self { text.len() } else { 0 }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub enum Type {
     Int,

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::Store;
 use super::error::{Error, Result};
 use super::executor::Executor;
+use super::part::{Extent, Part};
 use super::sql::Sql;
 use super::table::{Row, Rows, row};
 use crate::mesh::Millis;
@@ -52,9 +53,9 @@ fn select() -> Sql {
 
 impl Executor<'_> {
     /// Tokens in the order of their names.
-    pub async fn tokens(&mut self, after: Option<Arc<str>>, limit: usize) -> Result<Vec<Token>> {
-        let sql = select().with_some("WHERE name > ?", after).first_by("name", limit);
-        self.rows(sql).await?.into_iter().map(TokenRow::into_token).collect()
+    pub async fn tokens(&mut self, after: Option<Arc<str>>, extent: Extent) -> Result<Part<Token>> {
+        let sql = select().with_some("WHERE name > ?", after);
+        self.part(sql, "name", extent, TokenRow::into_token).await
     }
 
     /// It depends on the set of tokens alone. A counter would repeat itself after a restore.

@@ -4,15 +4,19 @@ use std::sync::Arc;
 
 use super::Store;
 use super::error::{Error, Result};
-use super::rows::{CONTENTS, DeletedRow, MeshRow, ProgressRow, SessionRow, WriterRow};
+use super::rows::{
+    CONTENTS, DeletedRow, MeshRow, PlacementRow, ProgressRow, SessionRow, WriterRow,
+};
 use super::sql::Sql;
-use super::table::Rows;
+use super::table::{Row, Rows};
 use crate::mesh::Millis;
 use crate::session::{Accepted, Position, SessionKey, Settings, Summary};
 use crate::wire::Actor;
 
-/// Few enough that a commit waiting behind the sweep is not held up for long.
-const ROWS_PER_SWEEP: u64 = 5_000;
+/// These are few enough that a commit which waits behind the sweep is not held up for long. A row
+/// of any other table can be a hundred times as large as a placement.
+const PLACEMENTS_PER_SWEEP: u64 = 5_000;
+const ROWS_PER_SWEEP: u64 = 200;
 /// More than a usual commit, so that a probe does not succeed where commits still fail.
 const PROBE_BYTES: usize = 256 * 1024;
 
@@ -85,7 +89,9 @@ impl Store {
             let newest =
                 transaction.column::<Option<u64>>(newest.with("WHERE session = ?", session));
             let Some(newest) = newest.await?.pop().flatten() else { continue };
-            let first = newest.saturating_sub(ROWS_PER_SWEEP);
+            let is_placements = table.name == PlacementRow::TABLE.name;
+            let rows = if is_placements { PLACEMENTS_PER_SWEEP } else { ROWS_PER_SWEEP };
+            let first = newest.saturating_sub(rows);
             is_empty &= first == 0;
             let delete = Sql::new(format!("DELETE FROM {name}")).with("WHERE session = ?", session);
             transaction.execute(delete.with(&format!("AND {number} >= ?"), first)).await?;

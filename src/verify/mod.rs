@@ -4,9 +4,10 @@ mod mesh;
 mod packing;
 
 use crate::session::{EventNumber, Limits, Settings, Summary};
-use crate::store::{self, Executor, Store};
+use crate::store::{self, Executor, Extent, Store};
 
 const ROWS_PER_READ: usize = 10_000;
+const ONE_READ: Extent = Extent::rows(ROWS_PER_READ);
 const NO_LIMITS: Limits = Limits { items: usize::MAX, waiting_jobs: usize::MAX };
 
 #[derive(Debug)]
@@ -56,7 +57,7 @@ pub async fn session(store: &Store, id: &str) -> Result<u64> {
 async fn check_events(stored: &mut Executor<'_>, summary: &Summary) -> Result<()> {
     let mut last = EventNumber(summary.items());
     loop {
-        let events = stored.events(summary.key, last, ROWS_PER_READ).await?;
+        let events = stored.events(summary.key, last, ONE_READ).await?;
         if events.is_empty() {
             let counted = summary.last_event();
             return require(last == counted, || {

@@ -40,18 +40,6 @@ pub struct Page<T> {
 }
 
 impl<T> Page<T> {
-    /// The first `limit` entries, with a cursor if there are more.
-    pub fn of(
-        entries: impl IntoIterator<Item = T>,
-        limit: usize,
-        cursor: impl Fn(&T) -> String,
-    ) -> Self {
-        let mut entries = entries.into_iter();
-        let data: Vec<T> = entries.by_ref().take(limit).collect();
-        let next = entries.next().and(data.last()).map(cursor);
-        Self { data, next }
-    }
-
     pub fn whole(data: Vec<T>) -> Self {
         Self { data, next: None }
     }

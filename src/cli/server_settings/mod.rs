@@ -57,6 +57,8 @@ settings! {
     max_body_bytes: Size = "4194304", "BYTES";
     /// Requests and answers over 64 KiB that are under way at once
     max_large_bodies: Count = "256", "N";
+    /// The memory that large requests take at once. Large answers may take as much again
+    max_buffered_bytes: Size = "134217728", "BYTES";
     /// The deepest nesting of a body
     max_json_depth: Count = "16", "N";
     /// The time to send a request's headers, and so to stay idle on a connection
@@ -98,7 +100,7 @@ impl ServerSettings {
                 items: self.max_items.get(),
                 waiting_jobs: self.max_waiting_jobs.get(),
             },
-            queued_writes: self.max_queued_writes.0,
+            queued_writes: self.max_queued_writes.get(),
             live_sessions: self.max_live_sessions.get(),
             live_items: self.max_live_items.get(),
             idle_time: self.idle_timeout.0,
@@ -111,6 +113,7 @@ impl ServerSettings {
         http::Limits {
             body_bytes: self.max_body_bytes.0.try_into().unwrap_or(usize::MAX),
             large_bodies: self.max_large_bodies.get(),
+            buffered_bytes: self.max_buffered_bytes.0.try_into().unwrap_or(usize::MAX),
             json_depth: self.max_json_depth.get(),
             connections: self.max_connections.get(),
             header_time: self.header_timeout.0,

@@ -11,13 +11,14 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use bytes::Bytes;
-use tokio::sync::{OwnedSemaphorePermit, Semaphore, watch};
+use tokio::sync::{Semaphore, watch};
 use tokio_util::sync::CancellationToken;
 
 pub use resume::Resume;
 
 use super::context::Context;
 use super::error::{Error, Result};
+use crate::fairness::{CallerId, Place, Places};
 use crate::mesh::model::JobIndex;
 use crate::session::{EventNumber, Incarnation, Summary};
 use crate::wire::Actor;
@@ -38,8 +39,8 @@ pub struct Feeds {
     delivery: tokio::sync::Mutex<()>,
     backlog: Backlog,
     shown: ShownPlaces,
-    places: Arc<Semaphore>,
-    long_poll_places: Arc<Semaphore>,
+    places: Places,
+    long_poll_places: Places,
     ended: CancellationToken,
 }
 
@@ -54,20 +55,20 @@ pub struct Subscriber {
     feeds: Arc<Feeds>,
     tail: watch::Receiver<Tail>,
     after: EventNumber,
-    _place: OwnedSemaphorePermit,
+    place: Place,
 }
 
 impl Feeds {
     pub fn new(context: Arc<Context>) -> Self {
-        let places = Arc::new(Semaphore::new(context.limits.subscribers));
-        let long_poll_places = Arc::new(Semaphore::new(context.limits.long_polls));
-        let (tails, delivery, backlog, shown, ended) = Default::default();
+        let (tails, delivery, shown, ended) = Default::default();
+        let places = Places::new("max_subscribers", context.limits.subscribers, &ended);
+        let long_poll_places = Places::new("max_long_polls", context.limits.long_polls, &ended);
         Self {
             context,
             tails,
             tail_reader: Semaphore::new(1),
             delivery,
-            backlog,
+            backlog: Backlog::new(),
             shown,
             places,
             long_poll_places,
@@ -76,11 +77,11 @@ impl Feeds {
     }
 
     pub fn subscribers(&self) -> usize {
-        self.context.limits.subscribers - self.places.available_permits()
+        self.places.held()
     }
 
     pub fn long_polls(&self) -> usize {
-        self.context.limits.long_polls - self.long_poll_places.available_permits()
+        self.long_poll_places.held()
     }
 
     pub fn end(&self) {
@@ -92,11 +93,12 @@ impl Feeds {
         self.shown.note(summary, summary.last_event(), (self.context.clock)());
     }
 
-    pub async fn follow(self: &Arc<Self>, id: &str, resume: Resume) -> Result<Subscriber> {
-        let _place = self.places.clone().try_acquire_owned().map_err(|_| {
-            let limit = self.context.limits.subscribers;
-            Error::Overloaded(format!("the event streams are at max_subscribers ({limit})"))
-        })?;
+    pub async fn follow(
+        self: &Arc<Self>,
+        id: &str,
+        caller: CallerId,
+        resume: Resume,
+    ) -> Result<Subscriber> {
         let reader = self.tail_reader.acquire().await;
         if resume.after > EventNumber(0) {
             self.context.check_history().await?;
@@ -104,22 +106,21 @@ impl Feeds {
         let summary = self.context.stored_summary(id).await?;
         drop(reader);
         self.shown.check(&summary, resume, (self.context.clock)())?;
+        // Only now, because the place may be taken from another subscriber.
+        let place = self.places.try_take(caller.in_session(id))?;
         Ok(Subscriber {
             feeds: self.clone(),
             tail: self.tail_of(summary),
             after: resume.after,
-            _place,
+            place,
         })
     }
 
     /// The events that come after `summary`, for a long poll.
-    pub fn watch(self: &Arc<Self>, summary: Summary) -> Result<Subscriber> {
-        let _place = self.long_poll_places.clone().try_acquire_owned().map_err(|_| {
-            let limit = self.context.limits.long_polls;
-            Error::Overloaded(format!("the requests that wait are at max_long_polls ({limit})"))
-        })?;
+    pub fn watch(self: &Arc<Self>, summary: Summary, caller: CallerId) -> Result<Subscriber> {
+        let place = self.long_poll_places.try_take(caller.in_session(&summary.id))?;
         let after = summary.last_event();
-        Ok(Subscriber { feeds: self.clone(), tail: self.tail_of(summary), after, _place })
+        Ok(Subscriber { feeds: self.clone(), tail: self.tail_of(summary), after, place })
     }
 
     fn tails(&self) -> MutexGuard<'_, HashMap<Incarnation, watch::Sender<Tail>>> {
@@ -162,8 +163,7 @@ impl Feeds {
 impl Subscriber {
     /// Waits for the next events. Gives none when the stream must end. Safe to cancel.
     pub async fn next(&mut self) -> Option<Delivery> {
-        let ended = self.feeds.ended.clone();
-        ended.run_until_cancelled(self.next_delivery()).await?
+        self.place.lost().run_until_cancelled(self.next_delivery()).await?
     }
 
     /// Waits for an event about this job. Gives false if no more events will come.
@@ -216,12 +216,14 @@ impl Subscriber {
     /// The next page of the backlog, or none if it is worth trying again.
     async fn older_events(&self) -> Result<Option<(Bytes, EventNumber)>> {
         let (summary, context) = (self.tail.borrow().summary.clone(), &self.feeds.context);
-        let error = match self.feeds.backlog.page(context, &summary, self.after).await {
-            Ok(page) => {
-                return Ok(page.text_after(self.after).map(|text| (text, page.last_event())));
-            }
-            Err(error) => error,
-        };
+        let error =
+            match self.feeds.backlog.page(context, self.place.holder(), &summary, self.after).await
+            {
+                Ok(page) => {
+                    return Ok(page.text_after(self.after).map(|text| (text, page.last_event())));
+                }
+                Err(error) => error,
+            };
         // Rows vanish under a reader when the session is deleted, and then the tail is about to end.
         if let Error::Internal(_) = error
             && let Ok(Some(_)) = context.store.reader().position(summary.key).await

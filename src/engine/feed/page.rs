@@ -8,10 +8,12 @@ use bytes::Bytes;
 use crate::engine::context::Context;
 use crate::engine::error::{Error, Result};
 use crate::session::{EventNumber, Settings, StoredEvent, Summary};
+use crate::store::Extent;
 use crate::wire::{Event, Subject};
 
-/// About 64 KiB of placements: one write to a socket, and a millisecond or two to read.
 pub const EVENTS_PER_PAGE: u64 = 500;
+/// A page ends sooner at this size. That is one write to a socket, and a millisecond or two to read.
+const BYTES_PER_PAGE: usize = 64 * 1024;
 
 /// Consecutive events, at least one, as the text of a stream of server-sent events.
 #[derive(Clone)]
@@ -44,11 +46,10 @@ impl Page {
         }
         let read = after + events.len() as u64;
         if read < last {
-            events.extend(stored.events(summary.key, read, (last - read) as usize).await?);
+            let extent = Extent { rows: (last - read) as usize, bytes: BYTES_PER_PAGE };
+            events.extend(stored.events(summary.key, read, extent).await?);
         }
-        if events.len() as u64 != last - after
-            || events.last().map(|event| event.number) != Some(last)
-        {
+        if events.last().is_none_or(|event| event.number != after + events.len() as u64) {
             return Err(Error::Internal(format!("an event between {after} and {last} is missing")));
         }
         Ok(Self::of(after, &events))
@@ -56,11 +57,11 @@ impl Page {
 
     fn of(after: EventNumber, events: &[StoredEvent]) -> Self {
         let mut text = String::new();
-        let starts = events.iter().map(|StoredEvent { number, kind, data, .. }| {
-            let start = text.len();
+        let starts = events.iter().map_while(|StoredEvent { number, kind, data, .. }| {
+            let start = Some(text.len()).filter(|&start| start < BYTES_PER_PAGE)?;
             // The data is JSON on one line, so no text of a user's can end the event early.
             let _ = write!(text, "id: {number}\nevent: {kind}\ndata: {data}\n\n");
-            start
+            Some(start)
         });
         let starts = starts.collect();
         Self { after, text: text.into_bytes().into_boxed_slice().into(), starts }

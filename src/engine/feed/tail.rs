@@ -21,7 +21,7 @@ const RECENT_BYTES: usize = 128 * 1024;
 /// What is known of a session's newest events.
 pub struct Tail {
     pub summary: Summary,
-    /// Consecutive pages that end at the summary's last event.
+    /// Consecutive pages of the newest events. The backlog has any events that follow them.
     recent: VecDeque<Page>,
     pub end: Option<End>,
 }
@@ -47,7 +47,7 @@ impl Tail {
     }
 
     fn extend(&mut self, summary: Summary, page: Page) {
-        if page.text_after(self.summary.last_event()).is_none() {
+        if self.recent.back().is_some_and(|last| page.text_after(last.last_event()).is_none()) {
             self.recent.clear();
         }
         let mut bytes = page.bytes() + self.recent.iter().map(Page::bytes).sum::<usize>();
@@ -90,7 +90,7 @@ pub async fn follow(context: &Context, reader: &Semaphore, tail: &watch::Sender<
 
 enum News {
     None,
-    /// The session as it is now, and its last page of new events.
+    /// The session as it is now, and a page of its newest events.
     Events(Box<Summary>, Page),
     End(End),
 }

@@ -26,7 +26,7 @@ pub async fn sleep_for(duration: Option<Duration>) -> Option<()> {
 }
 
 /// Stores the time that reads were shown, so that the clock goes on from there or later.
-pub async fn persist(context: &Context, session: Session) {
+pub async fn persist(context: &Context, session: &Session) {
     if let Some(now) = session.unstored_time()
         && let Err(error) =
             context.store.persist_clock(session.key(), session.position(), now).await

@@ -23,17 +23,18 @@ use std::sync::Arc;
 
 use futures_util::FutureExt;
 use tokio::sync::mpsc;
+use tokio::task::block_in_place;
 
 use super::committer::{self, Committer, Outcome};
 use super::context::Context;
 use super::error::{Error, Result};
-use super::request::{Activity, Request};
-use crate::session::Delta;
+use super::request::{Activity, Effort, Request};
+use crate::fairness::{CallerId, Holder, Turn};
+use crate::session::{Delta, Session};
 use crate::store::SessionLock;
 use replica::LocalCopy;
 use rounds::{Committing, Round};
 
-const MAX_REQUESTS_PER_ROUND: usize = 256;
 const MAX_ATTEMPTS: u32 = 8;
 
 pub struct Worker {
@@ -43,7 +44,8 @@ pub struct Worker {
     copy: LocalCopy,
     undecided: VecDeque<Request>,
     committing: Committing,
-    last_round_was_slow: bool,
+    /// What the slowest request of the last round took. The next round is expected to take as much.
+    last_effort: Effort,
 }
 
 impl Worker {
@@ -61,12 +63,12 @@ impl Worker {
             copy,
             undecided,
             committing,
-            last_round_was_slow: true,
+            last_effort: Effort::Short,
         }
     }
 
     /// Runs until the inbox is closed and every request is answered.
-    pub async fn run(mut self, mut inbox: mpsc::Receiver<Request>) {
+    pub async fn run(mut self, mut inbox: mpsc::UnboundedReceiver<Request>) {
         let (mut arrived, mut is_open) = (Vec::new(), true);
         while is_open || !self.committing.is_empty() {
             let due = clock::until_due(&self.context, self.copy.session());
@@ -75,15 +77,16 @@ impl Worker {
                 Some((round, outcome)) = self.committing.next_outcome() => {
                     self.finish_round(round, outcome);
                 }
-                count = inbox.recv_many(&mut arrived, MAX_REQUESTS_PER_ROUND), if is_open => {
+                count = inbox.recv_many(&mut arrived, usize::MAX), if is_open => {
                     is_open = count > 0;
                     self.copy.note_new_requests();
                     self.undecided.extend(arrived.drain(..));
                 }
                 Some(()) = clock::sleep_for(due) => self.undecided.push_back(Request::tick()),
             }
-            while !self.undecided.is_empty() {
-                if let Err(error) = self.start_round().await {
+            while let Some(first) = self.undecided.front() {
+                let (caller, effort) = (first.intent.caller, first.intent.effort);
+                if let Err(error) = self.start_round(caller, effort).await {
                     self.undecided.drain(..).for_each(|request| request.fail(&error));
                 }
                 while let Some(Some((round, outcome))) =
@@ -91,18 +94,46 @@ impl Worker {
                 {
                     self.finish_round(round, outcome);
                 }
+                if !self.undecided.is_empty() {
+                    tokio::task::yield_now().await;
+                    self.let_others_pass(caller, &mut inbox);
+                }
             }
         }
-        if let Some(session) = self.copy.take() {
+        if let Some(session) = self.copy.session() {
             clock::persist(&self.context, session).await;
         }
+        self.copy.discard();
+    }
+
+    /// Puts the requests of the caller that has just had a round behind those of all other callers.
+    fn let_others_pass(&mut self, served: CallerId, inbox: &mut mpsc::UnboundedReceiver<Request>) {
+        while let Ok(request) = inbox.try_recv() {
+            self.copy.note_new_requests();
+            self.undecided.push_back(request);
+        }
+        self.undecided.make_contiguous().sort_by_key(|request| request.intent.caller == served);
     }
 
     /// Decides some requests, and answers them or submits their commit. On an error, all are still
-    /// undecided.
-    async fn start_round(&mut self) -> Result<()> {
+    /// undecided. `caller` and `least_effort` are those of the first request.
+    async fn start_round(&mut self, caller: CallerId, least_effort: Effort) -> Result<()> {
+        self.copy.caller = caller;
+        if self.copy.session().is_none() {
+            self.copy.catch_up(&self.context).await?;
+        }
+        let is_small = self.copy.session().is_some_and(Session::is_small);
+        let of_session = if is_small { Effort::Light } else { Effort::Short };
+        let effort = least_effort.max(of_session).max(self.last_effort);
+        if effort >= Effort::Long && !self.committing.is_empty() {
+            // Their answers must not wait for this round. Their outcomes may change what comes first.
+            self.finish_all_rounds().await;
+            return Ok(());
+        }
+        let turn = take_turn(&self.context, effort, self.copy.holder()).await;
         let lock = self.prepare_session().await?;
-        let (round, delta) = self.decide().await?;
+        let (round, delta) = self.decide(effort).await?;
+        drop(turn);
         match delta {
             None => {
                 drop(lock);
@@ -117,7 +148,7 @@ impl Worker {
         Ok(())
     }
 
-    /// Makes sure that the session is in memory and probably current. If other replicas are writing
+    /// Makes sure that the session is probably current. If other replicas are writing
     /// it too, and this round will, returns the lock that keeps them out.
     async fn prepare_session(&mut self) -> Result<Option<SessionLock>> {
         if self.copy.is_contended() && self.undecided.iter().any(Request::writes) {
@@ -130,15 +161,17 @@ impl Worker {
         Ok(None)
     }
 
-    async fn decide(&mut self) -> Result<(Round, Option<Delta>)> {
+    async fn decide(&mut self, effort: Effort) -> Result<(Round, Option<Delta>)> {
         let not_loaded = || Error::Internal("the session is not loaded".into());
         let session = self.copy.session_mut().ok_or_else(not_loaded)?;
-        let named =
-            self.undecided.iter().flat_map(|request| &request.intent.jobs).cloned().collect();
+        let (count, named) = rounds::candidates(&self.undecided, effort);
         rounds::borrow_named_jobs(&self.context, session, named).await?;
-        clock::tick(&self.context, session, self.undecided.iter().any(Request::writes));
-        let (round, delta) = rounds::decide(session, &mut self.undecided, self.last_round_was_slow);
-        self.last_round_was_slow = round.was_slow;
+        let mut work = || {
+            clock::tick(&self.context, session, self.undecided.iter().any(Request::writes));
+            rounds::decide(session, &mut self.undecided, count, effort.round_time())
+        };
+        let (round, delta) = if effort == Effort::Light { work() } else { block_in_place(work) };
+        self.last_effort = Effort::of_time(round.slowest);
         self.activity.set_entries(session.entries());
         Ok((round, delta))
     }
@@ -182,7 +215,7 @@ impl Worker {
     /// Drops the session, which holds decisions that are not stored, and returns the requests of
     /// this round and of all that were decided after it.
     fn abandon(&mut self, round: Round) -> impl Iterator<Item = Request> + use<> {
-        drop(self.copy.take());
+        self.copy.discard();
         [round].into_iter().chain(self.committing.take_all()).flat_map(|round| round.requests)
     }
 
@@ -195,5 +228,13 @@ impl Worker {
                 request.fail(&Error::Overloaded(cause));
             }
         }
+    }
+}
+
+async fn take_turn(context: &Context, effort: Effort, holder: Holder) -> Option<Turn> {
+    match effort {
+        Effort::Short => Some(context.lanes.short.take(holder).await),
+        Effort::Long => Some(context.lanes.long.take(holder).await),
+        Effort::Light | Effort::Reorder => None,
     }
 }

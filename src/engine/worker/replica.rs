@@ -5,7 +5,8 @@ use std::time::{Duration, Instant};
 
 use crate::engine::context::Context;
 use crate::engine::error::Result;
-use crate::engine::loader::load;
+use crate::engine::loader::{discard, load};
+use crate::fairness::{CallerId, Holder};
 use crate::session::{EventNumber, Session};
 use crate::store::SessionLock;
 
@@ -18,6 +19,8 @@ const CONTENDED_FOR: Duration = Duration::from_secs(2);
 pub struct LocalCopy {
     id: Arc<str>,
     session: Option<Session>,
+    /// Whom the session is loaded for.
+    pub caller: CallerId,
     /// Whether it was compared with the store after the last request arrived.
     is_compared: bool,
     trusted_until: Instant,
@@ -26,8 +29,8 @@ pub struct LocalCopy {
 
 impl LocalCopy {
     pub fn new(id: Arc<str>) -> Self {
-        let trusted_until = Instant::now();
-        Self { id, session: None, is_compared: false, trusted_until, contended_until: None }
+        let (caller, trusted_until) = (CallerId::NOBODY, Instant::now());
+        Self { id, session: None, caller, is_compared: false, trusted_until, contended_until: None }
     }
 
     pub fn session(&self) -> Option<&Session> {
@@ -38,8 +41,12 @@ impl LocalCopy {
         self.session.as_mut()
     }
 
-    pub fn take(&mut self) -> Option<Session> {
-        self.session.take()
+    pub fn holder(&self) -> Holder {
+        self.caller.in_session(&self.id)
+    }
+
+    pub fn discard(&mut self) {
+        self.session.take().into_iter().for_each(discard);
     }
 
     pub fn note_new_requests(&mut self) {
@@ -92,7 +99,7 @@ impl LocalCopy {
         if has_changed {
             let behind = self.session.take();
             let was_overtaken = behind.is_some() || self.is_contended();
-            self.session = Some(load(context, &self.id, behind).await?);
+            self.session = Some(load(context, &self.id, self.caller, behind).await?);
             if was_overtaken {
                 self.note_contention();
             }

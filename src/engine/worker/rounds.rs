@@ -8,23 +8,18 @@ use tokio::sync::oneshot;
 use crate::engine::committer::Outcome;
 use crate::engine::context::Context;
 use crate::engine::error::{Error, Result};
-use crate::engine::request::Request;
+use crate::engine::request::{Effort, Request};
 use crate::session::{Delta, EventNumber, Session};
 use crate::wire::JobRef;
 
-/// A round ends after this long, so that its first answers do not wait for slow later ones.
-const LONGEST_ROUND: Duration = Duration::from_millis(50);
-/// Work that is larger or longer than this is moved off the threads that serve other sessions.
-const LIGHT_ENTRIES: usize = 16;
-const LIGHT_TIME: Duration = Duration::from_millis(1);
-/// So is all work on a mesh with more live jobs. The move itself costs more than a call on a smaller one.
-const LIGHT_JOBS: usize = 128;
+/// The jobs that a round's requests name may all have to be read from the store.
+const MAX_NAMED_JOBS: usize = 512;
 
 pub struct Round {
     pub requests: Vec<Request>,
     pub last_event: EventNumber,
-    /// Whether one of them took long.
-    pub was_slow: bool,
+    /// The time that its slowest request took.
+    pub slowest: Duration,
 }
 
 /// The rounds whose commits are under way, oldest first.
@@ -52,6 +47,20 @@ impl Committing {
     }
 }
 
+/// How many requests from the front of the queue a round of this effort may take, and the jobs that
+/// they name.
+pub fn candidates(undecided: &VecDeque<Request>, effort: Effort) -> (usize, Vec<JobRef>) {
+    let (mut count, mut named) = (0, Vec::new());
+    for Request { intent, .. } in undecided {
+        if intent.effort > effort || count > 0 && named.len() + intent.jobs.len() > MAX_NAMED_JOBS {
+            break;
+        }
+        named.extend_from_slice(&intent.jobs);
+        count += 1;
+    }
+    (count, named)
+}
+
 /// A mesh holds only its live jobs. This lends it the past ones among those named.
 pub async fn borrow_named_jobs(
     context: &Context,
@@ -70,28 +79,25 @@ pub async fn borrow_named_jobs(
     Ok(())
 }
 
-/// Runs requests from the front of the queue for one round, and returns what they changed.
+/// Runs up to `count` requests from the front of the queue, and returns what they changed. It begins
+/// no request after `time` has passed, so that the first answers do not wait for slow later ones.
 pub fn decide(
     session: &mut Session,
     undecided: &mut VecDeque<Request>,
-    last_was_slow: bool,
+    count: usize,
+    time: Duration,
 ) -> (Round, Option<Delta>) {
-    let is_heavy_mesh = session.is_mesh() && (last_was_slow || session.entries() > LIGHT_JOBS);
-    let (began, mut requests) = (Instant::now(), Vec::with_capacity(undecided.len()));
-    let (mut spent, mut was_slow) = (Duration::ZERO, false);
-    while spent < LONGEST_ROUND
-        && let Some(mut request) = undecided.pop_front()
+    let (began, mut requests) = (Instant::now(), Vec::with_capacity(count));
+    let (mut spent, mut slowest) = (Duration::ZERO, Duration::ZERO);
+    while spent <= time
+        && let Some(mut request) = undecided.pop_front_if(|_| requests.len() < count)
     {
-        if is_heavy_mesh || request.intent.entries > LIGHT_ENTRIES || spent > LIGHT_TIME {
-            tokio::task::block_in_place(|| request.run(session));
-        } else {
-            request.run(session);
-        }
+        request.run(session);
         requests.push(request);
         let before = std::mem::replace(&mut spent, began.elapsed());
-        was_slow |= spent - before > LIGHT_TIME;
+        slowest = slowest.max(spent - before);
     }
     session.drop_borrowed_jobs();
     let delta = session.take_delta();
-    (Round { requests, last_event: session.position().event, was_slow }, delta)
+    (Round { requests, last_event: session.position().event, slowest }, delta)
 }

@@ -1,6 +1,7 @@
 //! Who sent a request.
 
 use std::future::pending;
+use std::mem::discriminant;
 use std::sync::Arc;
 
 use axum::body::{Body, HttpBody};
@@ -12,6 +13,7 @@ use futures_util::StreamExt;
 use super::Action;
 use super::named::Grant;
 use crate::engine::Intent;
+use crate::fairness::{CallerId, Holder};
 use crate::http::{Problem, Result};
 use crate::token::{MAX_PRIORITY, SessionList, Token};
 use crate::wire::Role;
@@ -42,9 +44,22 @@ impl Caller {
         self.token().map(|token| token.name.clone())
     }
 
+    /// What its use of the server is counted under. Without tokens, all clients are one caller.
+    pub fn id(&self) -> CallerId {
+        let position = match self {
+            Self::WriteToken(position) | Self::ReadToken(position) => Some(position),
+            Self::Anonymous | Self::Named(_) => None,
+        };
+        CallerId::of((discriminant(self), position, self.token().map(|token| &token.name)))
+    }
+
+    pub fn reading(&self) -> Intent {
+        Intent::read(self.id())
+    }
+
     /// For a write whose events are to name this caller.
     pub fn writing(&self) -> Intent {
-        Intent::WRITE.by(self.name())
+        Intent::write(self.id()).by(self.name())
     }
 
     /// For the log and for refusals: the name, or the place in the settings.
@@ -145,5 +160,14 @@ impl<S: Sync> FromRequestParts<S> for Caller {
 
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
         parts.extensions.get().cloned().ok_or_else(Self::missing)
+    }
+}
+
+/// The caller, together with the session in the path.
+impl<S: Sync> FromRequestParts<S> for Holder {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
+        parts.extensions.get().copied().ok_or_else(Caller::missing)
     }
 }

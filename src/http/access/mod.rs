@@ -67,7 +67,7 @@ impl Access {
     }
 }
 
-/// `session` is the one in the path, if the caller does not see them all.
+/// `session` is the one in the path.
 pub fn authorize(
     caller: &Caller,
     action: Option<Action>,

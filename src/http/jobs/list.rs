@@ -2,16 +2,17 @@
 
 use std::sync::Arc;
 
-use axum::Json;
 use axum::extract::State;
 use axum::http::Uri;
 use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
+use crate::fairness::Holder;
 use crate::http::current_mesh::CurrentMesh;
-use crate::http::params::{Path, first_index, page_size, parse_query, time};
-use crate::http::{Action, Problem, Result, Routes, Shared};
+use crate::http::pages::{JsonText, PageSize};
+use crate::http::params::{Path, first_index, parse_query, time};
+use crate::http::{Action, Caller, Problem, Result, Routes, Shared};
 use crate::mesh::Millis;
 use crate::mesh::model::JobIndex;
 use crate::session::NamedJob;
@@ -123,27 +124,31 @@ fn label(text: &str) -> Result<(String, String)> {
     responses((status = 200, body = Page<JobView>, description = "A page of jobs")))]
 async fn list_jobs(
     State(app): Shared,
+    caller: Caller,
+    holder: Holder,
     Path(id): Path<String>,
     uri: Uri,
-) -> Result<Json<Page<JobView>>> {
+) -> Result<JsonText> {
     let query = JobQuery::of(&uri)?;
-    let (limit, sort) = (page_size(query.limit)?, query.sort.unwrap_or_default());
-    let mesh = CurrentMesh::find(&app, &id).await?;
-    let (filter, mut stored) = (query.filter(mesh.now)?, app.engine.browse().await);
-    let jobs = match sort {
-        Sort::Index => {
-            let first = first_index(query.cursor(|text| text.parse().ok())?);
-            stored.jobs(mesh.key, &filter, first, limit + 1).await?
-        }
-        Sort::Start => {
-            stored.jobs_by_start(mesh.key, &filter, query.cursor(start_cursor)?, limit + 1).await?
-        }
-    };
-    let Page { data, next } = Page::of(jobs, limit, |last| cursor_of(last, sort));
-    Ok(Json(Page {
-        data: data.iter().map(|named| named.view(&mesh.settings.topology)).collect(),
-        next,
-    }))
+    let (size, sort) = (PageSize::of(query.limit)?, query.sort.unwrap_or_default());
+    let mesh = CurrentMesh::find(&app, &caller, &id).await?;
+    let filter = query.filter(mesh.now)?;
+    let page = app.engine.read_stored(holder, async |mut stored| {
+        let jobs = match sort {
+            Sort::Index => {
+                let first = first_index(query.cursor(|text| text.parse().ok())?);
+                stored.jobs(mesh.key, &filter, first, size.extent()).await?
+            }
+            Sort::Start => {
+                let after = query.cursor(start_cursor)?;
+                stored.jobs_by_start(mesh.key, &filter, after, size.extent()).await?
+            }
+        };
+        size.stored_page(jobs, |named| {
+            (cursor_of(&named, sort), named.view(&mesh.settings.topology))
+        })
+    });
+    page.await
 }
 
 fn cursor_of(named: &NamedJob, sort: Sort) -> String {

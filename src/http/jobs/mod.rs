@@ -15,6 +15,7 @@ use utoipa_axum::routes;
 use super::batch::{BatchResults, enter_all, enter_one, read_batch};
 use super::body::{Body, RawBody, parse};
 use super::examples::Example;
+use super::pages::JsonText;
 use super::params::{DryRun, IdempotencyKey, NoParams, Path, Query};
 use super::{Action, Caller, Result, Routes, Shared};
 use crate::wire::{ClockRequest, JobRequest, JobView, SessionView};
@@ -74,11 +75,15 @@ async fn submit_jobs(
     Path(id): Path<String>,
     _: Query<NoParams>,
     key: IdempotencyKey,
-    RawBody(json, permit): RawBody,
-) -> Result<Json<BatchResults>> {
-    let JobBatch { jobs } = parse(&json)?;
-    enter_all(&app, &caller, &id, read_batch::<JobRequest>(&app, &caller, &jobs, key, permit)?)
-        .await
+    mut body: RawBody,
+) -> Result<JsonText> {
+    let sender = (&caller, body.holder);
+    let read = body.read(&app, |json, permit| {
+        let JobBatch { jobs } = parse(json)?;
+        read_batch::<JobRequest>(&app, sender, &jobs, key, permit)
+    });
+    let batch = read.await?;
+    enter_all(&app, &caller, &id, batch).await
 }
 
 /// Move a manual clock forward

@@ -10,10 +10,11 @@ use tokio::time::{Instant, timeout_at};
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
-use crate::engine::Intent;
 use crate::exact::Decimal;
-use crate::http::params::{Paging, Path, Query, page_size};
-use crate::http::{Action, App, Problem, Result, Routes, Shared};
+use crate::fairness::Holder;
+use crate::http::pages::{JsonText, PageSize};
+use crate::http::params::{Paging, Path, Query};
+use crate::http::{Action, App, Caller, Problem, Result, Routes, Shared};
 use crate::mesh::model::{JobIndex, JobState};
 use crate::session::{Cause, EventNumber, StoredEvent, Summary};
 use crate::wire::{self, JobEvent, JobRef, JobView, Page};
@@ -81,19 +82,20 @@ impl WaitQuery {
     responses((status = 200, body = JobView, description = "The job as it is now")))]
 async fn get_job(
     State(app): Shared,
+    caller: Caller,
     Path((id, index)): Path<(String, u64)>,
     Query(query): Query<WaitQuery>,
 ) -> Result<Json<JobView>> {
     let (deadline, index) = (Instant::now() + query.timeout()?, JobIndex(index));
-    let (job, session) = read(&app, &id, index).await?;
+    let (job, session) = read(&app, &caller, &id, index).await?;
     let Some(wait) = query.wait.filter(|wait| !wait.is_over(&job) && Instant::now() < deadline)
     else {
         return Ok(Json(job));
     };
-    let (key, mut events) = (session.key, app.engine.watch(session)?);
+    let (key, mut events) = (session.key, app.engine.watch(session, caller.id())?);
     loop {
         let has_changed = timeout_at(deadline, events.next_change_of(index)).await == Ok(true);
-        let (job, session) = read(&app, &id, index).await?;
+        let (job, session) = read(&app, &caller, &id, index).await?;
         if session.key != key {
             return Err(Cause::NotFound
                 .because(format!("session {id:?} was deleted, and job {index} with it"))
@@ -105,8 +107,8 @@ async fn get_job(
     }
 }
 
-async fn read(app: &App, id: &str, index: JobIndex) -> Result<(JobView, Summary)> {
-    let intent = Intent::READ.naming([JobRef::Index(index.0)]);
+async fn read(app: &App, caller: &Caller, id: &str, index: JobIndex) -> Result<(JobView, Summary)> {
+    let intent = caller.reading().naming([JobRef::Index(index.0)]);
     let read = app
         .engine
         .run(id, intent, move |session| Ok((session.mesh()?.explain(index)?, session.summary())));
@@ -118,23 +120,26 @@ async fn read(app: &App, id: &str, index: JobIndex) -> Result<(JobView, Summary)
     responses((status = 200, body = Page<JobEvent>, description = "A page of its history")))]
 async fn list_job_events(
     State(app): Shared,
+    caller: Caller,
     Path((id, index)): Path<(String, u64)>,
+    holder: Holder,
     Query(paging): Query<Paging>,
-) -> Result<Json<Page<JobEvent>>> {
-    let (limit, index) = (page_size(paging.limit)?, JobIndex(index));
-    let intent = Intent::READ.naming([JobRef::Index(index.0)]);
+) -> Result<JsonText> {
+    let (size, index) = (PageSize::of(paging.limit)?, JobIndex(index));
+    let intent = caller.reading().naming([JobRef::Index(index.0)]);
     let found = app.engine.run(&id, intent, move |session| {
         session.mesh()?.job(index)?;
         Ok(session.key())
     });
     let (key, after) = (found.await?, paging.after.unwrap_or(0));
-    let mut stored = app.engine.browse().await;
-    let events = stored.job_events(key, index, EventNumber(after), limit + 1).await?;
-    let events = events.iter().map(job_event).collect::<Result<Vec<_>>>()?;
-    Ok(Json(Page::of(events, limit, |last| last.number.to_string())))
+    let page = app.engine.read_stored(holder, async |mut stored| {
+        let events = stored.job_events(key, index, EventNumber(after), size.extent()).await?;
+        size.stored_page(events.try_map(job_event)?, |event| (event.number, event))
+    });
+    page.await
 }
 
-fn job_event(stored: &StoredEvent) -> Result<JobEvent> {
+fn job_event(stored: StoredEvent) -> Result<JobEvent> {
     let event = RawValue::from_string(stored.data.to_string()).map_err(|error| {
         Problem::internal(format!("event {} is damaged: {error}", stored.number))
     })?;

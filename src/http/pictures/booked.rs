@@ -1,43 +1,49 @@
 //! Reads what a picture of a mesh shows. A mesh's past is in the store, so the reading is bounded.
 
-use crate::engine::{Engine, Result};
 use crate::http::current_mesh::CurrentMesh;
 use crate::mesh::Millis;
 use crate::mesh::model::Outage;
 use crate::picture::{self, Booking, Clock};
-use crate::session::{MeshSettings, NamedJob};
-use crate::store::JobFilter;
+use crate::session::MeshSettings;
+use crate::store::{Executor, Extent, Holding, Result};
 use crate::wire::ClockKind;
 
-/// As many as can run at one time on the largest mesh.
-const MAX_JOBS: usize = 256 * 256;
+/// As many as can run at one time on the largest mesh, unless their ids are very long.
+const MAX_JOBS: Extent = Extent { rows: 256 * 256, bytes: 32 << 20 };
 const MAX_OUTAGES: usize = 1000;
 
 /// What holds a mesh's processors during some time.
 pub struct Booked {
     settings: MeshSettings,
-    jobs: Vec<NamedJob>,
+    jobs: Vec<Holding>,
     outages: Vec<Outage>,
     incomplete: bool,
 }
 
 impl CurrentMesh {
     /// What ends after `from` and starts before `to`.
-    pub async fn booked(&self, engine: &Engine, from: Millis, to: Millis) -> Result<Booked> {
+    pub async fn booked(
+        &self,
+        stored: &mut Executor<'_>,
+        from: Millis,
+        to: Millis,
+    ) -> Result<Booked> {
         // The store holds no later time, and takes none in a query.
         let to = to.min(i64::MAX.cast_unsigned());
-        let filter = JobFilter { from: Some(from), to: Some(to), ..JobFilter::default() };
-        let mut jobs = engine.browse().await.jobs(self.key, &filter, 0, MAX_JOBS + 1).await?;
-        let incomplete = jobs.len() > MAX_JOBS;
-        jobs.truncate(MAX_JOBS);
-        let outages = engine.browse().await.outages_during(self.key, from..to, MAX_OUTAGES).await?;
-        Ok(Booked { settings: self.settings, jobs, outages, incomplete })
+        let jobs = stored.holdings_during(self.key, from..to, MAX_JOBS).await?;
+        let outages = stored.outages_during(self.key, from..to, MAX_OUTAGES).await?;
+        Ok(Booked {
+            settings: self.settings,
+            jobs: jobs.entries,
+            outages,
+            incomplete: jobs.has_more,
+        })
     }
 }
 
 impl Booked {
     pub fn last_end(&self) -> Option<Millis> {
-        self.jobs.iter().map(|named| named.job.end).max()
+        self.jobs.iter().map(|job| job.end).max()
     }
 
     /// Lends it to `draw` as plain data.
@@ -46,10 +52,10 @@ impl Booked {
         highlight: Option<u64>,
         draw: impl FnOnce(&picture::Mesh) -> String,
     ) -> String {
-        let jobs = self.jobs.iter().map(|NamedJob { id, job, .. }| Booking {
+        let jobs = self.jobs.iter().map(|job| Booking {
             index: job.index.0,
-            id: id.as_deref(),
-            owner: job.request.owner.as_deref(),
+            id: job.id.as_deref(),
+            owner: job.owner.as_deref(),
             areas: &job.areas,
             start: job.start,
             end: job.end,

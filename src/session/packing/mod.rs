@@ -154,6 +154,14 @@ impl PackingSession {
         self.placed.items()
     }
 
+    /// The number of placed items with which the work for a new item grows. Where bins can run out,
+    /// all of them are searched before an item is refused.
+    pub(super) fn items_in_reach(&self) -> usize {
+        let rules = &self.settings.model.rules;
+        let can_run_out = rules.max_bins.is_some() || rules.stock.is_some();
+        if can_run_out { self.items().len() } else { self.placed.most_in_a_bin() }
+    }
+
     /// The indexes of a bin's items, in arrival order. A strip is bin 0, even while it is empty.
     pub fn in_bin(&self, bin: u64) -> Result<&[usize], Refusal> {
         match self.placed.bins().get(bin as usize) {

@@ -33,6 +33,7 @@ pub struct PlacedItems {
     ids: HashTable<(u64, usize)>,
     hasher: RandomState,
     bins: Vec<Bin>,
+    most_in_a_bin: usize,
 }
 
 impl PlacedItems {
@@ -42,6 +43,10 @@ impl PlacedItems {
 
     pub fn bins(&self) -> &[Bin] {
         &self.bins
+    }
+
+    pub fn most_in_a_bin(&self) -> usize {
+        self.most_in_a_bin
     }
 
     pub fn index_of(&self, id: &str) -> Option<usize> {
@@ -61,6 +66,7 @@ impl PlacedItems {
         self.bins.resize_with(self.bins.len().max(bin + 1), Bin::default);
         let bin = &mut self.bins[bin];
         bin.items.push(index);
+        self.most_in_a_bin = self.most_in_a_bin.max(bin.items.len());
         bin.volume = bin.volume.saturating_add(volume(&placed.item.size));
         if let Some(weight) = placed.item.weight {
             *bin.weight.get_or_insert(0) += u128::from(weight);

@@ -13,7 +13,8 @@ impl PackingSession {
         &mut self,
         requests: &[&ItemRequest],
         closed: bool,
-    ) -> Vec<Result<Accepted<ItemView>, Refusal>> {
+        must_stop: &dyn Fn() -> bool,
+    ) -> Option<Vec<Result<Accepted<ItemView>, Refusal>>> {
         let room = if closed { 0 } else { self.max_items.saturating_sub(self.items().len()) };
         let mut ids = HashSet::new();
         let new = requests.iter().enumerate().filter_map(|(position, request)| {
@@ -24,8 +25,9 @@ impl PackingSession {
         let (positions, items): (Vec<usize>, Vec<_>) = new.take(room).unzip();
 
         // The plan is recorded item by item, so that the history has its points.
-        let plan = self.packer.plan_reorder(&items, &mut |_| ControlFlow::Continue(()));
-        let (_, reordered) = plan.expect("the callback never stops it");
+        let on_progress =
+            &mut |_| if must_stop() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
+        let (_, reordered) = self.packer.plan_reorder(&items, on_progress)?;
         let mut answers: Vec<_> = requests.iter().map(|_| None).collect();
         for (&position, result) in positions.iter().zip(reordered.results()) {
             let explained =
@@ -45,6 +47,6 @@ impl PackingSession {
         let alone = |(answer, request): (Option<_>, &&ItemRequest)| {
             answer.unwrap_or_else(|| self.place(request, Mode::Apply, closed))
         };
-        answers.into_iter().zip(requests).map(alone).collect()
+        Some(answers.into_iter().zip(requests).map(alone).collect())
     }
 }

@@ -12,6 +12,7 @@ use crate::mesh::{DEFAULT_MAX_WAITING, MAX_TIME, Millis};
 use crate::session::{NamedJob, SessionKey};
 use crate::store::error::Result;
 use crate::store::executor::Executor;
+use crate::store::part::{Extent, Part};
 use crate::store::rows::{JobRow, NameRow, TagRow};
 use crate::store::sql::Sql;
 
@@ -101,29 +102,29 @@ impl Executor<'_> {
         session: SessionKey,
         filter: &JobFilter,
         mut first: u64,
-        limit: usize,
-    ) -> Result<Vec<NamedJob>> {
+        extent: Extent,
+    ) -> Result<Part<NamedJob>> {
+        let mut jobs = Part::whole(Vec::new());
         if let Some(id) = &filter.id {
             let found = self.job_with_id(session, filter, id).await?;
-            return Ok(found.into_iter().filter(|named| named.job.index.0 >= first).collect());
+            jobs.entries.extend(found.filter(|named| named.job.index.0 >= first));
+            return Ok(jobs);
         }
         if let Some(from) = filter.from.filter(|_| first == 0) {
-            // Finds the first page through the index on ends. The `+ 0` keeps the planner from
-            // preferring the primary key.
-            let sql = Sql::new("SELECT min(job + 0) FROM jobs").with("WHERE session = ?", session);
-            let earliest = self.column::<Option<u64>>(sql.with("AND end_ms > ?", from)).await?;
-            let Some(&Some(earliest)) = earliest.first() else { return Ok(Vec::new()) };
+            let Some(earliest) = self.first_job_ending_after(session, from).await? else {
+                return Ok(jobs);
+            };
             first = earliest;
         }
-        let (conditions, mut jobs) = (filter.conditions(self.is_sqlite()), Vec::new());
-        let mut size = limit.min(MAX_WINDOW);
+        let conditions = filter.conditions(self.is_sqlite());
+        let mut size = MAX_WINDOW.min(extent.rows.saturating_add(1));
         loop {
             let window = self.widest_window(session, &conditions, first, size).await?;
             let sql = filter.select(session, &conditions, window.as_ref());
             let sql = sql.with_some("AND job >= ?", Some(first).filter(|_| window.is_none()));
-            jobs.extend(self.named_jobs(sql.first_by("job", limit - jobs.len())).await?);
+            jobs.append(self.part(sql, "job", extent.after(&jobs), JobRow::into_job).await?);
             match window.and_then(|window| window.end) {
-                Some(end) if jobs.len() < limit => (first, size) = (end, MAX_WINDOW.min(8 * size)),
+                Some(end) if !jobs.has_more => (first, size) = (end, MAX_WINDOW.min(8 * size)),
                 _ => return Ok(jobs),
             }
         }
@@ -135,12 +136,12 @@ impl Executor<'_> {
         session: SessionKey,
         filter: &JobFilter,
         after: Option<StartCursor>,
-        limit: usize,
-    ) -> Result<Vec<NamedJob>> {
+        extent: Extent,
+    ) -> Result<Part<NamedJob>> {
         if let Some(id) = &filter.id {
             let found = self.job_with_id(session, filter, id).await?;
             let is_later = |named: &NamedJob| after < Some(StartCursor::of(&named.job));
-            return Ok(found.into_iter().filter(is_later).collect());
+            return Ok(Part::whole(found.into_iter().filter(is_later).collect()));
         }
         let conditions = filter.conditions(self.is_sqlite());
         let window = self.widest_window(session, &conditions, 0, MAX_WINDOW).await?;
@@ -154,7 +155,7 @@ impl Executor<'_> {
                 .with("OR job + 0 > ?)", after.job);
         }
         let sql = sql.with_some(&format!("AND {start} < ?"), filter.to);
-        self.named_jobs(sql.first_by(&format!("{start}, job"), limit)).await
+        self.part(sql, &format!("{start}, job"), extent, JobRow::into_job).await
     }
 
     async fn job_with_id(

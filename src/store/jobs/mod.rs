@@ -5,14 +5,18 @@
 
 mod condition;
 mod filter;
+mod holdings;
 
 pub use filter::{JobFilter, StartCursor};
+pub use holdings::Holding;
 
 use super::error::Result;
 use super::executor::Executor;
+use super::part::{Extent, Part};
 use super::rows::{EventRow, JobRow};
 use super::sql::Sql;
 use super::table::Field;
+use crate::mesh::Millis;
 use crate::mesh::model::JobIndex;
 use crate::session::{EventNumber, NamedJob, SessionKey, StoredEvent};
 use crate::wire::JobRef;
@@ -49,10 +53,20 @@ impl Executor<'_> {
         session: SessionKey,
         job: JobIndex,
         after: EventNumber,
-        limit: usize,
-    ) -> Result<Vec<StoredEvent>> {
-        let rows = self.rows(select_events(session, job, after).first_by("number", limit)).await?;
-        Ok(rows.into_iter().map(EventRow::into_event).collect())
+        extent: Extent,
+    ) -> Result<Part<StoredEvent>> {
+        let sql = select_events(session, job, after);
+        self.part(sql, "number", extent, |row: EventRow| Ok(row.into_event())).await
+    }
+
+    /// Uses the index on ends. The `+ 0` keeps the planner from preferring the primary key.
+    async fn first_job_ending_after(
+        &mut self,
+        session: SessionKey,
+        time: Millis,
+    ) -> Result<Option<u64>> {
+        let sql = Sql::new("SELECT min(job + 0) FROM jobs").with("WHERE session = ?", session);
+        Ok(self.column(sql.with("AND end_ms > ?", time)).await?.pop().flatten())
     }
 
     async fn jobs_with<F: Field + Ord + Clone>(

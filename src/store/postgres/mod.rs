@@ -12,7 +12,7 @@ use sqlx::Row;
 use sqlx::postgres::PgConnectOptions;
 
 pub use pool::{Connection, Pool};
-pub use statements::{bound, decode, insert};
+pub use statements::{bound, cut_at_max_bytes, decode, insert};
 
 use super::changes::Changes;
 use super::error::{Error, Result};

@@ -25,6 +25,26 @@ pub fn bound(sql: Sql) -> Statement {
     })
 }
 
+/// Has PostgreSQL end the result at the statement's limit of bytes, because it sends a result whole.
+pub fn cut_at_max_bytes(sql: Sql, types: &[Type]) -> Sql {
+    let max_bytes = sql.max_bytes();
+    if max_bytes == usize::MAX {
+        return sql;
+    }
+    let columns: Vec<_> = (0..types.len()).map(|position| format!("c{position}")).collect();
+    let texts = columns.iter().zip(types).filter(|(_, kind)| matches!(kind, Type::Text));
+    let lengths = texts.map(|(column, _)| format!(" + coalesce(octet_length({column}), 0)"));
+    let row_bytes = format!("{}{}", types.len() * size_of::<Cell>(), String::from_iter(lengths));
+    let columns = columns.join(", ");
+    let head = format!(
+        "SELECT {columns} FROM (SELECT *, sum({row_bytes}) \
+         OVER (ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS bytes_before FROM ("
+    );
+    sql.after(&head)
+        .then(&format!(") AS listed ({columns})) AS measured"))
+        .with("WHERE coalesce(bytes_before, 0) < ?", max_bytes as u64)
+}
+
 /// The cells of a result, row after row.
 pub fn decode(rows: Vec<PgRow>, types: &[Type]) -> Result<Vec<Cell>> {
     let mut cells = Vec::with_capacity(rows.len() * types.len());

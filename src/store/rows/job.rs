@@ -203,7 +203,7 @@ fn more_areas(areas: &Areas) -> Option<Arc<str>> {
     json_unless_empty(&areas[1..].iter().map(|area| (area.position, area.size)).collect::<Vec<_>>())
 }
 
-fn areas(first: Region, more: &Option<Arc<str>>, column: &str) -> Result<Areas> {
+pub fn areas(first: Region, more: &Option<Arc<str>>, column: &str) -> Result<Areas> {
     let more: Vec<([u32; 3], [u32; 3])> = from_json(more, column)?;
     let more = more.into_iter().map(|(position, size)| Region { position, size });
     Ok(Areas::new(&[first].into_iter().chain(more).collect::<Vec<_>>()).unwrap_or(first.into()))

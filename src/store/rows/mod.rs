@@ -7,7 +7,7 @@ mod placement;
 mod session;
 mod stock;
 
-pub use job::{JobRow, NameRow, TagRow};
+pub use job::{JobRow, NameRow, TagRow, areas};
 pub use mesh::MeshRow;
 pub use outage::OutageRow;
 pub use placement::{EventRow, PlacementRow};

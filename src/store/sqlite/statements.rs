@@ -28,11 +28,13 @@ pub fn insert(
 
 /// The cells of a statement's result, row after row.
 pub fn cells(connection: &Connection, sql: Sql, types: &[Type]) -> Result<Vec<Cell>> {
-    let (text, values) = sql.into_parts();
+    let (mut bytes_left, (text, values)) = (sql.max_bytes(), sql.into_parts());
     // To SQLite `$2` is a name, and `?2` the second value.
     let mut statement = connection.prepare_cached(&text.replace('$', "?"))?;
     let (mut rows, mut cells) = (statement.query(params_from_iter(&values[..]))?, Vec::new());
-    while let Some(row) = rows.next()? {
+    while bytes_left > 0
+        && let Some(row) = rows.next()?
+    {
         for (column, kind) in types.iter().enumerate() {
             let cell = match kind {
                 Type::Int => row.get::<_, Option<_>>(column)?.map(Cell::Int),
@@ -40,7 +42,9 @@ pub fn cells(connection: &Connection, sql: Sql, types: &[Type]) -> Result<Vec<Ce
                 Type::Flag => row.get::<_, Option<_>>(column)?.map(Cell::Flag),
                 Type::Text => row.get::<_, Option<_>>(column)?.map(Cell::Text),
             };
-            cells.push(cell.unwrap_or(Cell::Null));
+            let cell = cell.unwrap_or(Cell::Null);
+            bytes_left = bytes_left.saturating_sub(cell.bytes());
+            cells.push(cell);
         }
     }
     Ok(cells)

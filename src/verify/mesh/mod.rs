@@ -4,10 +4,10 @@ mod promises;
 mod room;
 mod terms;
 
-use super::{NO_LIMITS, ROWS_PER_READ, Result, fault, require};
+use super::{NO_LIMITS, ONE_READ, Result, fault, require};
 use crate::mesh::model::{Job, JobState};
 use crate::session::{MeshSession, MeshSettings, NamedJob, SessionStats, Summary};
-use crate::store::{Executor, JobFilter};
+use crate::store::{Executor, Extent, JobFilter};
 use promises::Announcements;
 
 pub async fn check(
@@ -23,13 +23,13 @@ pub async fn check(
     let mut jobs: Vec<NamedJob> = Vec::new();
     loop {
         let first = jobs.last().map_or(0, |named| named.job.index.0 + 1);
-        let page = stored.jobs(summary.key, &JobFilter::default(), first, ROWS_PER_READ).await?;
-        if page.is_empty() {
+        let page = stored.jobs(summary.key, &JobFilter::default(), first, ONE_READ).await?;
+        jobs.extend(page.entries);
+        if !page.has_more {
             break;
         }
-        jobs.extend(page);
     }
-    let outages = stored.outages(summary.key, None, usize::MAX).await?;
+    let outages = stored.outages(summary.key, None, Extent::rows(usize::MAX)).await?.entries;
     check_order("job", jobs.iter().map(|named| named.job.index.0), totals.jobs())?;
     check_order("outage", outages.iter().map(|outage| outage.index.0), totals.outages)?;
 

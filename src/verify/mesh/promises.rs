@@ -10,7 +10,7 @@ use crate::mesh::Millis;
 use crate::mesh::model::{Job, JobIndex, JobState, Outage, OutageIndex, OutageMode, Outcome};
 use crate::session::{EventNumber, NamedJob, SessionKey, StoredEvent};
 use crate::store::Executor;
-use crate::verify::{ROWS_PER_READ, Result, fault, require};
+use crate::verify::{ONE_READ, Result, fault, require};
 
 /// What the events say of broken promises and of outages.
 #[derive(Default)]
@@ -44,7 +44,7 @@ impl Announcements {
         let times_forced: HashSet<Millis> = forced.map(|named| named.job.submitted).collect();
         let (mut this, mut last, mut has_outage_hit) = (Self::default(), EventNumber(0), false);
         loop {
-            let events = stored.events(session, last, ROWS_PER_READ).await?;
+            let events = stored.events(session, last, ONE_READ).await?;
             let Some(newest) = events.last() else { return Ok(this) };
             last = newest.number;
             for StoredEvent { number, kind, data, job } in events {

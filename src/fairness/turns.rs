@@ -1,0 +1,149 @@
+//! Bounds how much work of one kind runs at once, and serves those who wait in rotation.
+//!
+//! A caller has one turn at a time for each session. Neither a caller nor a session gets all turns,
+//! unless there is only one. So one client's long work cannot make another client wait.
+
+use std::sync::{Arc, Mutex};
+
+use tokio::sync::oneshot;
+
+use super::{Holder, lock};
+
+#[derive(Clone)]
+pub struct Turns(Arc<Mutex<State>>);
+
+struct State {
+    at_once: usize,
+    running: Vec<Holder>,
+    /// None of these may run yet.
+    waiting: Vec<(Holder, oneshot::Sender<Turn>)>,
+}
+
+/// The right to do the work. Dropping it lets the next holder run.
+pub struct Turn {
+    turns: Turns,
+    holder: Holder,
+}
+
+impl Turns {
+    pub fn new(at_once: usize) -> Self {
+        Self(Arc::new(Mutex::new(State { at_once, running: Vec::new(), waiting: Vec::new() })))
+    }
+
+    /// Safe to cancel.
+    pub async fn take(&self, holder: Holder) -> Turn {
+        let granted = {
+            let mut state = lock(&self.0);
+            if let Some(turn) = self.start(&mut state, holder) {
+                return turn;
+            }
+            let (grant, granted) = oneshot::channel();
+            state.waiting.push((holder, grant));
+            granted
+        };
+        granted.await.expect("a sender is dropped only after its receiver")
+    }
+
+    fn start(&self, state: &mut State, holder: Holder) -> Option<Turn> {
+        state.may_run(holder).then(|| {
+            state.running.push(holder);
+            Turn { turns: self.clone(), holder }
+        })
+    }
+
+    fn start_next(&self) -> Option<(Turn, oneshot::Sender<Turn>)> {
+        let mut state = lock(&self.0);
+        let position = state.waiting.iter().position(|&(holder, _)| state.may_run(holder))?;
+        let (holder, grant) = state.waiting.remove(position);
+        Some((self.start(&mut state, holder)?, grant))
+    }
+}
+
+impl State {
+    fn may_run(&self, holder: Holder) -> bool {
+        let most = (self.at_once - 1).max(1);
+        let running = || self.running.iter();
+        self.running.len() < self.at_once
+            && !self.running.contains(&holder)
+            && running().filter(|other| other.caller == holder.caller).count() < most
+            && running().filter(|other| other.session == holder.session).count() < most
+    }
+
+    /// The caller that has just been served goes to the back, and its served session goes last.
+    fn end_turn(&mut self, served: Holder) {
+        self.running.retain(|&holder| holder != served);
+        self.waiting.retain(|(_, grant)| !grant.is_closed());
+        self.waiting.sort_by_key(|&(holder, _)| (holder.caller == served.caller, holder == served));
+    }
+}
+
+impl Drop for Turn {
+    fn drop(&mut self) {
+        lock(&self.turns.0).end_turn(self.holder);
+        // A turn is sent without the lock, because it is dropped again if its receiver has just gone.
+        while let Some((turn, grant)) = self.turns.start_next() {
+            drop(grant.send(turn));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use futures_util::FutureExt;
+
+    use super::super::holder;
+    use super::*;
+
+    impl Turns {
+        fn try_take(&self, holder: Holder) -> Option<Turn> {
+            self.take(holder).now_or_never()
+        }
+    }
+
+    #[test]
+    fn neither_a_caller_nor_a_session_gets_every_turn() {
+        let turns = Turns::new(3);
+        let take = |caller, session| turns.try_take(holder(caller, session));
+        let held = [take("a", "s").unwrap(), take("a", "t").unwrap()];
+        assert!(take("a", "s").is_none() && take("a", "u").is_none());
+        assert!(take("b", "s").is_some());
+        drop(held);
+        let _held = [take("a", "s").unwrap(), take("b", "s").unwrap()];
+        assert!(take("c", "s").is_none());
+        let _last = take("c", "t").unwrap();
+        assert!(take("d", "u").is_none());
+    }
+
+    #[test]
+    fn callers_and_their_sessions_are_served_in_rotation() {
+        let turns = Turns::new(1);
+        let first = turns.try_take(holder("a", "s"));
+        let wait = |name: &'static str| {
+            let mut taken = Box::pin(turns.take(holder(&name[..1], &name[1..])));
+            assert!((&mut taken).now_or_never().is_none());
+            (name, taken)
+        };
+        let mut waiting = Vec::from(["as", "as", "at", "bs", "bs"].map(wait));
+        drop(wait("cs"));
+        drop(first);
+
+        let mut order = Vec::new();
+        while !waiting.is_empty() {
+            let ready = waiting.iter_mut().position(|(_, taken)| taken.now_or_never().is_some());
+            order.push(waiting.remove(ready.unwrap()).0);
+        }
+        assert_eq!(order, ["bs", "at", "bs", "as", "as"]);
+    }
+
+    #[test]
+    fn a_turn_that_is_granted_and_never_used_is_given_back() {
+        let turns = Turns::new(1);
+        let first = turns.try_take(holder("a", "s"));
+        let mut second = Box::pin(turns.take(holder("b", "s")));
+        assert!((&mut second).now_or_never().is_none());
+        drop(first);
+        assert!(turns.try_take(holder("c", "s")).is_none());
+        drop(second);
+        assert!(turns.try_take(holder("c", "s")).is_some());
+    }
+}

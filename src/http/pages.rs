@@ -1,0 +1,112 @@
+//! Writes the pages of lists as JSON, so that it can be done off the threads that serve HTTP.
+
+use std::fmt::Display;
+
+use axum::http::{HeaderValue, header};
+use axum::response::{IntoResponse, Response};
+use serde::Serialize;
+
+use super::{Problem, Result};
+use crate::store::{Extent, Part};
+
+const DEFAULT_LIMIT: usize = 100;
+const MAX_LIMIT: usize = 10_000;
+/// A page ends with the entry that passes this size. It holds 10,000 usual items, or 4,000 usual jobs.
+const MAX_PAGE_BYTES: usize = 2 << 20;
+/// A row takes more bytes in memory than its entry does in JSON.
+const MAX_READ_BYTES: usize = 2 * MAX_PAGE_BYTES;
+
+/// An answer that is JSON already.
+#[derive(Default)]
+pub struct JsonText(Vec<u8>);
+
+impl JsonText {
+    pub fn of(value: &impl Serialize) -> Result<Self> {
+        let mut json = Self::default();
+        json.push_value(value).map(|()| json)
+    }
+
+    pub fn push_value(&mut self, value: &impl Serialize) -> Result<()> {
+        serde_json::to_writer(&mut self.0, value)
+            .map_err(|error| Problem::internal(error.to_string()))
+    }
+
+    pub fn push_raw(&mut self, json: impl AsRef<[u8]>) {
+        self.0.extend_from_slice(json.as_ref());
+    }
+}
+
+impl AsRef<[u8]> for JsonText {
+    fn as_ref(&self) -> &[u8] {
+        &self.0
+    }
+}
+
+impl IntoResponse for JsonText {
+    fn into_response(mut self) -> Response {
+        // An unread answer is counted by its length, so it must not hold more.
+        self.0.shrink_to_fit();
+        let mut response = Response::new(self.0.into());
+        let json = const { HeaderValue::from_static("application/json") };
+        response.headers_mut().insert(header::CONTENT_TYPE, json);
+        response
+    }
+}
+
+/// The most entries that a page may have.
+#[derive(Clone, Copy)]
+pub struct PageSize(pub usize);
+
+impl PageSize {
+    pub fn of(limit: Option<usize>) -> Result<Self> {
+        match limit.unwrap_or(DEFAULT_LIMIT) {
+            limit @ 1..=MAX_LIMIT => Ok(Self(limit)),
+            limit => Err(Problem::invalid(format!("limit is {limit}: give 1 to {MAX_LIMIT}"))),
+        }
+    }
+
+    /// How much to read from the store for the page.
+    pub fn extent(self) -> Extent {
+        Extent { rows: self.0, bytes: MAX_READ_BYTES }
+    }
+
+    /// The first page of a list. Each entry comes after the cursor of the page that would follow it.
+    pub fn page(
+        self,
+        entries: impl Iterator<Item = (impl Display, impl Serialize)>,
+    ) -> Result<JsonText> {
+        self.write(entries, false)
+    }
+
+    /// A page of what was read from the store. `show` gives an entry's cursor and its view.
+    pub fn stored_page<T, V: Serialize, C: Display>(
+        self,
+        part: Part<T>,
+        show: impl Fn(T) -> (C, V),
+    ) -> Result<JsonText> {
+        self.write(part.entries.into_iter().map(show), part.has_more)
+    }
+
+    /// Writes what serializing a [`Page`](crate::wire::Page) would.
+    fn write(
+        self,
+        entries: impl Iterator<Item = (impl Display, impl Serialize)>,
+        mut has_more: bool,
+    ) -> Result<JsonText> {
+        let (mut json, mut last_cursor) = (JsonText::default(), None);
+        json.push_raw(r#"{"data":["#);
+        for (count, (cursor, entry)) in entries.enumerate() {
+            if count == self.0 || json.0.len() >= MAX_PAGE_BYTES {
+                has_more = true;
+                break;
+            }
+            json.push_raw(if count == 0 { "" } else { "," });
+            json.push_value(&entry)?;
+            last_cursor = Some(cursor);
+        }
+        json.push_raw(r#"],"next":"#);
+        json.push_value(&last_cursor.filter(|_| has_more).map(|cursor| cursor.to_string()))?;
+        json.push_raw("}");
+        Ok(json)
+    }
+}

@@ -1,0 +1,68 @@
+//! What a picture shows of jobs. Their labels and messages, which can be far larger, are not read.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::mesh::Millis;
+use crate::mesh::model::JobIndex;
+use crate::mesh::topology::{Areas, Region};
+use crate::session::SessionKey;
+use crate::store::error::Result;
+use crate::store::executor::Executor;
+use crate::store::part::{Extent, Part};
+use crate::store::rows::areas;
+use crate::store::sql::Sql;
+use crate::store::table::row;
+
+/// The processors that a job holds, and when it holds them.
+pub struct Holding {
+    pub index: JobIndex,
+    pub id: Option<Arc<str>>,
+    pub owner: Option<Arc<str>>,
+    pub areas: Areas,
+    pub start: Millis,
+    pub end: Millis,
+}
+
+row!(HoldingRow in "jobs", key 2, replaces false {
+    job: JobIndex,
+    id: Option<Arc<str>>,
+    owner: Option<Arc<str>>,
+    x: u32,
+    y: u32,
+    z: u32,
+    size_x: u32,
+    size_y: u32,
+    size_z: u32,
+    more_areas: Option<Arc<str>>,
+    start_ms: Millis,
+    end_ms: Millis,
+});
+
+impl HoldingRow {
+    fn into_holding(self) -> Result<Holding> {
+        let Self { job, id, owner, x, y, z, size_x, size_y, size_z, .. } = self;
+        let first = Region { position: [x, y, z], size: [size_x, size_y, size_z] };
+        let areas = areas(first, &self.more_areas, "jobs.more_areas")?;
+        Ok(Holding { index: job, id, owner, areas, start: self.start_ms, end: self.end_ms })
+    }
+}
+
+impl Executor<'_> {
+    /// The jobs that hold processors at some time in `window`, in the order of their indexes.
+    pub async fn holdings_during(
+        &mut self,
+        session: SessionKey,
+        window: Range<Millis>,
+        extent: Extent,
+    ) -> Result<Part<Holding>> {
+        let Some(first) = self.first_job_ending_after(session, window.start).await? else {
+            return Ok(Part::whole(Vec::new()));
+        };
+        let sql = Sql::select::<HoldingRow>(session)
+            .with("AND job >= ? AND state <> 'held'", first)
+            .with("AND end_ms + 0 > ?", window.start)
+            .with("AND start_ms < ?", window.end);
+        self.part(sql, "job", extent, HoldingRow::into_holding).await
+    }
+}
