@@ -99,10 +99,10 @@ fn a_batch_answers_each_item_exactly_as_if_it_were_sent_alone() {
     for id in ["alone", "together"] {
         server.create(json!({"id": id, "container": [10, 10]}));
     }
-    let alone = items.as_array().unwrap().iter().map(|item| {
-        let reply = server.post("alone/items", item);
-        let field = if reply.status < 300 { "item" } else { "problem" };
-        json!({"status": reply.status, field: reply.expect(reply.status)})
+    let statuses = [201, 422, 200, 422, 422, 422, 422, 201];
+    let alone = items.as_array().unwrap().iter().zip(statuses).map(|(item, status)| {
+        let field = if status < 300 { "item" } else { "problem" };
+        json!({"status": status, field: server.post("alone/items", item).expect(status)})
     });
     let together = server.post("together/items/batch", json!({"items": items})).expect(200);
     assert_eq!(together["results"], alone.collect::<Value>());
@@ -203,7 +203,7 @@ fn a_client_that_hangs_up_and_retries_gets_one_placement() {
         std::thread::sleep(std::time::Duration::from_micros(n * 40));
         drop(impatient);
         let retry = server.post("s/items", &item);
-        assert_eq!(retry.expect(retry.status)["index"], n);
+        assert_eq!(retry.expect_accepted()["index"], n);
     }
     eventually("no write is under way", || server.metric("queued_writes") == 0.0);
     assert_eq!(server.list("s/items").len(), 50);

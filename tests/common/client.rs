@@ -165,11 +165,25 @@ impl Reply {
         if status == 204 { Value::Null } else { serde_json::from_str(&self.text).unwrap() }
     }
 
+    /// The JSON of the answer to a write that may be a retry, and so must have status 201 or 200.
+    #[track_caller]
+    pub fn expect_accepted(&self) -> Value {
+        self.expect(if self.status == 200 { 200 } else { 201 })
+    }
+
+    /// A problem document, which must repeat the answer's status.
+    #[track_caller]
+    pub fn problem(&self) -> Value {
+        assert_eq!(self.header("content-type"), "application/problem+json", "{}", self.text);
+        let problem: Value = serde_json::from_str(&self.text).unwrap();
+        assert_eq!(problem["status"], self.status, "{problem}");
+        problem
+    }
+
     /// A problem document that must have this status and code, and these words in its detail.
     #[track_caller]
     pub fn refused(&self, status: u16, code: &str, words: &str) -> Value {
-        let problem = self.expect(status);
-        assert_eq!(self.header("content-type"), "application/problem+json");
+        let problem = self.problem();
         assert_eq!(
             (&problem["status"], &problem["code"]),
             (&status.into(), &code.into()),

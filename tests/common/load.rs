@@ -85,7 +85,7 @@ impl Load {
         loop {
             let server = random.choice(self.servers.read().unwrap().iter()).unwrap().clone();
             match server.send("POST", list, entry) {
-                Ok(reply) if reply.status < 300 => return reply.expect(reply.status),
+                Ok(reply) if reply.status < 300 => return reply.expect_accepted(),
                 // A proxy says 502 for a server that has died.
                 Ok(reply) => assert!([502, 503].contains(&reply.status), "{reply:?}"),
                 Err(_) => {}

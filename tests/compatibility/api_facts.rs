@@ -87,7 +87,7 @@ fn add_answer(facts: &mut Facts, client: &Client, case: &str, request: &str) {
     if reply.status < 400 {
         facts.insert(format!("{case}{request} gets {}", reply.status));
     } else {
-        add_problem(facts, &format!("{case}{request}"), &reply.expect(reply.status));
+        add_problem(facts, &format!("{case}{request}"), &reply.problem());
     }
 }
 
