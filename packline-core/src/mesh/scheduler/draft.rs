@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::Scheduler;
 use super::order::{Revision, in_safe_order};
+use super::work::Work;
 use crate::mesh::Millis;
 use crate::mesh::model::{Change, ChangeKind, Job, JobIndex, JobState, Outcome, Subject};
 use crate::mesh::timeline::Slot;
@@ -57,6 +58,17 @@ impl Scheduler {
             draft.before.entry(index).or_insert_with(|| Some(self.record_of(index).clone()));
         }
         self.unplace(indexes);
+    }
+
+    /// The same, and counts the work.
+    pub(super) fn lift_counted(
+        &mut self,
+        draft: &mut Draft,
+        indexes: &[JobIndex],
+        work: &mut Work,
+    ) {
+        self.lift(draft, indexes);
+        work.steps += self.timeline.steps_per_change() * indexes.len() as u64;
     }
 
     /// Books a waiting or held job, lifted or not, in a slot that [`booking`](super::booking)

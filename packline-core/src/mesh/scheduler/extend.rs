@@ -1,12 +1,14 @@
 //! Putting off a job's end: on request, or to give back time that a forced outage took.
 //!
-//! The job stays where it is. Movable jobs that are in the way step aside, if all of them can keep
-//! their promises.
+//! The job stays where it is. Movable jobs that are in the way step aside, and so do the jobs in
+//! their way, if all of them can keep their promises.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 use super::draft::Draft;
 use super::owners::{Allowance, Load};
+use super::work::{STEPS_FOR_A_WHOLE_QUEUE, Work};
 use super::{Scheduler, check_deadline, check_duration, check_max_duration, check_time};
 use crate::mesh::Millis;
 use crate::mesh::model::{ChangeKind, Job, JobIndex, JobState, OutageIndex, OutageMode, Refusal};
@@ -18,6 +20,15 @@ const STEPS_PER_ATTEMPT: u64 = 4_000_000;
 
 /// The work after which one call makes no further attempt, and settles for the best end so far.
 const STEPS_FOR_ALL_ATTEMPTS: u64 = 4 * STEPS_PER_ATTEMPT;
+
+/// A way to make room for a later end.
+#[derive(Clone, Copy)]
+enum Method {
+    /// The jobs in the way take free room, or else the place of others. This disturbs the fewest.
+    StepAside,
+    /// The whole queue shifts back.
+    Shift,
+}
 
 /// What is in the way of a later end.
 struct Obstacles {
@@ -119,15 +130,31 @@ impl Scheduler {
         }
     }
 
-    /// The latest end up to `wanted` for which an attempt is known to succeed, found by bisection.
+    /// The latest end up to `wanted` for which an attempt is known to succeed.
     fn latest_end(&mut self, job: &Job, wanted: Millis, steps: &mut u64) -> Millis {
         let Obstacles { free_until, at_most_until, .. } = self.obstacles(job, wanted);
-        let (mut possible, mut impossible) = (free_until.max(job.end), at_most_until + 1);
+        // A shift is the cheaper attempt, so it narrows the range first.
+        [Method::Shift, Method::StepAside]
+            .into_iter()
+            .fold(free_until.max(job.end), |end, method| {
+                self.bisect_ends(job, method, end..at_most_until + 1, steps)
+            })
+    }
+
+    /// The latest of `ends` that is found to be possible. The first is known to be.
+    fn bisect_ends(
+        &mut self,
+        job: &Job,
+        method: Method,
+        ends: Range<Millis>,
+        steps: &mut u64,
+    ) -> Millis {
+        let Range { start: mut possible, end: mut impossible } = ends;
         // Mostly all of the time can be had, or none of it.
-        let mut guesses = [at_most_until, possible + 1].into_iter();
+        let mut guesses = [impossible - 1, possible + 1].into_iter();
         while possible + 1 < impossible && *steps < STEPS_FOR_ALL_ATTEMPTS {
             let end = guesses.next().unwrap_or(possible.midpoint(impossible));
-            match self.attempt_end(job, end, steps) {
+            match self.attempt_end_by(method, job, end, steps) {
                 Some(draft) => {
                     self.undo(draft);
                     possible = end;
@@ -140,17 +167,38 @@ impl Scheduler {
 
     /// Gives a job a later end and books those in its way again, or else changes nothing.
     fn attempt_end(&mut self, job: &Job, end: Millis, steps: &mut u64) -> Option<Draft> {
+        let mut methods = [Method::StepAside, Method::Shift].into_iter();
+        methods.find_map(|method| self.attempt_end_by(method, job, end, steps))
+    }
+
+    fn attempt_end_by(
+        &mut self,
+        method: Method,
+        job: &Job,
+        end: Millis,
+        steps: &mut u64,
+    ) -> Option<Draft> {
         let obstacles = self.obstacles(job, end);
-        if obstacles.at_most_until < end {
+        // This saves lifting the whole queue in the usual case of a refusal.
+        let cannot_shift = matches!(method, Method::Shift)
+            && obstacles.jobs.iter().any(|&index| self.record_of(index).promised_start < end);
+        if obstacles.at_most_until < end || cannot_shift {
             return None;
         }
         let to_move = Vec::from_iter(obstacles.to_move);
         let mut draft = Draft::default();
         let duration = job.duration.max(end - job.start);
         self.edit(&mut draft, ChangeKind::Extended, Job { duration, end, ..job.clone() });
-        *steps += to_move.len() as u64;
-        let last_step = *steps + STEPS_PER_ATTEMPT;
-        if self.rebook_within_promises(&mut draft, &to_move, steps, last_step) {
+        let mut work = Work::up_to(match method {
+            Method::StepAside => STEPS_PER_ATTEMPT,
+            Method::Shift => STEPS_FOR_A_WHOLE_QUEUE,
+        });
+        let has_room = match method {
+            Method::StepAside => self.step_aside(&mut draft, job.index, &to_move, &mut work),
+            Method::Shift => self.shift_back(&mut draft, &to_move, job.end, &mut work),
+        };
+        *steps += work.steps + to_move.len() as u64;
+        if has_room {
             return Some(draft);
         }
         self.undo(draft);

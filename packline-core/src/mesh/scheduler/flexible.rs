@@ -11,7 +11,7 @@ use super::Scheduler;
 use super::draft::Draft;
 use super::work::Work;
 use crate::mesh::Millis;
-use crate::mesh::model::{Job, JobIndex};
+use crate::mesh::model::{ChangeKind, Job, JobIndex};
 use crate::mesh::topology::Demand;
 
 /// Up to this many movable jobs are all pulled forward, so that their starts are good forecasts.
@@ -185,7 +185,7 @@ impl Scheduler {
     fn pull(&mut self, draft: &mut Draft, index: JobIndex, until: Millis, work: &mut Work) -> bool {
         let starts = 0..until.min(self.record_of(index).start);
         let slot = self.find_slot(index, starts, &mut work.steps);
-        slot.map(|slot| self.move_to(draft, index, slot, work)).is_some()
+        slot.map(|slot| self.move_to(draft, ChangeKind::Moved, index, slot, work)).is_some()
     }
 
     fn idle(&self) -> Idle {

@@ -26,6 +26,7 @@ mod pull;
 mod rebook;
 mod records;
 mod restore;
+mod shift;
 mod submit;
 mod waits;
 mod work;

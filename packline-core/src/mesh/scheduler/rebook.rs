@@ -46,28 +46,6 @@ impl Backlog {
 }
 
 impl Scheduler {
-    /// Lifts movable waiting jobs, if they are not lifted yet, and books each again by its promise.
-    /// Their movable successors make way if need be.
-    ///
-    /// Says whether all found room before `steps` passed `last_step`. If not, undo the draft.
-    pub(super) fn rebook_within_promises(
-        &mut self,
-        draft: &mut Draft,
-        jobs: &[JobIndex],
-        steps: &mut u64,
-        last_step: u64,
-    ) -> bool {
-        let mut backlog = Backlog::new(Rule::KeepPromise);
-        self.lift_into(draft, &mut backlog, jobs);
-        while let Some((_, index)) = backlog.jobs.pop_first() {
-            let slot =
-                (*steps <= last_step).then(|| self.next_slot(draft, &mut backlog, index, steps));
-            let Some(slot) = slot.flatten() else { return false };
-            self.place(draft, ChangeKind::Rebooked, index, slot);
-        }
-        true
-    }
-
     /// Books waiting jobs again, past their promises if need be. One that has no room fails.
     pub(super) fn displace_or_fail(&mut self, draft: &mut Draft, jobs: &[JobIndex]) {
         self.displace(draft, Rule::DelayOrFail, jobs);
@@ -166,15 +144,25 @@ impl Scheduler {
         }
     }
 
-    fn same_slot(&self, index: JobIndex, starts: &Range<Millis>, steps: &mut u64) -> Option<Slot> {
+    pub(super) fn same_slot(
+        &self,
+        index: JobIndex,
+        starts: &Range<Millis>,
+        steps: &mut u64,
+    ) -> Option<Slot> {
         let job = self.record_of(index);
         let slot = Slot { areas: job.areas.clone(), start: job.start };
-        if !starts.contains(&job.start) || !self.need_of(index).allows(&slot, steps) {
-            return None;
-        }
-        let mut others = self.timeline.during(job.start..job.end).inspect(|_| *steps += 1);
-        let is_taken = others.any(|other| self.topology().any_overlap(&other.areas, &job.areas));
-        (!is_taken).then_some(slot)
+        (starts.contains(&job.start) && self.is_free_for(index, &slot, steps)).then_some(slot)
+    }
+
+    /// Whether a job without a reservation has room in a slot, within its owner's limit.
+    pub(super) fn is_free_for(&self, index: JobIndex, slot: &Slot, steps: &mut u64) -> bool {
+        let need = self.need_of(index);
+        let others = self.timeline.during(slot.start..slot.start + need.duration);
+        need.allows(slot, steps)
+            && !others
+                .inspect(|_| *steps += 1)
+                .any(|other| self.topology().any_overlap(&other.areas, &slot.areas))
     }
 
     /// Adds the jobs that follow these to the backlog, as far as the rule lets them move.

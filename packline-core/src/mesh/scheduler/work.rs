@@ -1,5 +1,9 @@
 //! A bound on work.
 
+/// The bound on a pass that books every waiting job again without a search. It is enough for the
+/// 20,000 jobs that may wait by default.
+pub(super) const STEPS_FOR_A_WHOLE_QUEUE: u64 = 100_000_000;
+
 /// Work in the timeline's steps. It is counted and not timed, so that the same calls give the same
 /// schedule on any machine. A search that has begun is finished, so `steps` may pass the bound.
 pub(super) struct Work {

@@ -1,8 +1,11 @@
 //! Extending a job, and giving back the time that a forced outage took.
 
+use fastrand::Rng;
+
 use super::story::{Story, job};
+use crate::mesh::Millis;
 use crate::mesh::model::OutageMode::{Drain, Force};
-use crate::mesh::model::{ChangeKind, JobState, Outcome, Refusal};
+use crate::mesh::model::{Algorithm, ChangeKind, JobIndex, JobState, Outcome, Refusal, Settings};
 
 #[test]
 fn a_movable_job_goes_back_to_its_promise_when_an_outage_is_removed() {
@@ -89,4 +92,38 @@ fn an_extension_delays_successors_up_to_their_promises_and_no_further() {
     assert_eq!(story.starts([second, third]), [10, 20]);
     story.mesh.extend(first, 110).unwrap();
     assert_eq!(story.starts([second, third]), [110, 120]);
+}
+
+fn with_slack(width: u32, height: u32, slack: Millis) -> Story {
+    let mut story = Story::on(width, height);
+    story.set(Settings { algorithm: Algorithm::Flexible, slack, ..Settings::default() });
+    story
+}
+
+#[test]
+fn a_whole_queue_shifts_for_an_extension_as_far_as_its_slack_allows() {
+    let mut story = with_slack(8, 1, 40);
+    let [first, second, third] = [(); 3].map(|()| story.submit(job(8, 1, 80).movable()));
+    let is_blocked = |refusal| matches!(refusal, Refusal::ExtensionBlocked { longest: 120, .. });
+    assert!(story.mesh.extend(first, 121).is_err_and(is_blocked));
+    story.mesh.extend(first, 81).unwrap();
+    assert_eq!(story.starts([second, third]), [81, 161]);
+    assert_eq!(story.promises([second, third]), [120, 200]);
+}
+
+#[test]
+fn an_extension_within_the_slack_of_every_job_is_never_refused() {
+    for seed in 0..30 {
+        let (mut story, mut rng) = (with_slack(6, 4, 50), Rng::with_seed(seed));
+        story.limit(|limits| limits.max_processors_per_owner = (seed % 3 == 0).then_some(24));
+        let running = story.submit(job(6, 4, 100).of("first"));
+        for index in 1..80 {
+            let request = job(rng.u32(1..=6), rng.u32(1..=4), rng.u64(1..200)).movable();
+            let follows = rng.u32(..5) == 0;
+            story.submit(if follows { request.after(JobIndex(rng.u64(..index))) } else { request });
+        }
+        assert!(story.mesh.extend(running, 150).is_ok(), "seed {seed}");
+        assert!(story.told().iter().all(|&(.., is_broken)| !is_broken));
+        assert_eq!(story.job(running).end, 150);
+    }
 }
