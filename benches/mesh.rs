@@ -1,6 +1,7 @@
 //! What a call to the scheduler costs under a long queue, beside a brute-force search.
 //!
 //! `cargo bench --no-default-features --bench mesh -- [MESH]` runs all rows, or those of one mesh.
+//! `rebooking` in place of a mesh runs the table of extensions and drains.
 
 #[path = "../packline-core/src/mesh/timeline/tests/brute_force.rs"]
 #[allow(dead_code, reason = "the tests use more of it")]
@@ -181,6 +182,27 @@ fn whole_queue(topology: Topology, algorithm: Algorithm) {
     println!("{algorithm} runs {waiting} jobs on {topology} to their ends in {} ms.", time.mean());
 }
 
+/// The calls that may book a whole queue again, on a queue as long as a server allows.
+fn longest_queue(topology: Topology, waiting: u64) {
+    let settings = Settings { algorithm: Algorithm::Flexible, slack: HOUR, ..Settings::default() };
+    let mut mesh = busy(topology, settings, waiting, Jobs::Sizes);
+    let [mut extend, mut refuse, mut drain, mut resume] = <[Times; 4]>::default();
+    let running = mesh.jobs().filter(|job| job.state == JobState::Running);
+    let job = running.max_by_key(|job| job.areas.processors()).expect("a busy mesh").clone();
+    let mut copy = mesh.clone();
+    extend.of(|| copy.extend(job.index, job.duration + HOUR / 4)).expect("enough slack");
+    refuse.of(|| copy.extend(job.index, job.duration + 9 * HOUR)).expect_err("too little slack");
+
+    let mut most = Region { position: [0; 3], size: topology.size() };
+    most.size[0] -= most.size[0] / 4;
+    let added = drain.of(|| mesh.add_outage(&OutageRequest::new(most, OutageMode::Drain)));
+    let late = |mesh: &Scheduler| mesh.jobs().filter(|job| job.is_late()).count();
+    let before = late(&mesh);
+    resume.of(|| mesh.remove_outage(added.expect("a drain").outage.index)).expect("a live outage");
+    let times = [extend, refuse, drain, resume].map(|times| times.mean()).join(" | ");
+    println!("| {topology} | {waiting} | {times} | {before} / {} |", late(&mesh));
+}
+
 fn main() {
     use Algorithm::{Backfill, Flexible};
     use Jobs::{Counts, Priorities, Scattered, Sizes, Small};
@@ -205,6 +227,15 @@ fn main() {
     for (topology, waiting, algorithm, kinds) in groups {
         if wanted.as_ref().is_none_or(|wanted| *wanted == topology.to_string()) {
             kinds.iter().for_each(|&jobs| row(topology, algorithm, waiting, jobs));
+        }
+    }
+    if wanted.as_ref().is_none_or(|wanted| wanted == "rebooking") {
+        println!(
+            "\n| mesh | waiting | extend | refuse that | drain | resume | late before / after |"
+        );
+        println!("|---|---|---|---|---|---|---|");
+        for (topology, waiting) in [(small, 60), (small, 1_000), (small, 20_000), (large, 20_000)] {
+            longest_queue(topology, waiting);
         }
     }
     if wanted.is_none_or(|wanted| wanted == small.to_string()) {

@@ -61,7 +61,7 @@ enum Command {
     #[command(hide = true)]
     Supervise(work::supervisor::Args),
     Drain(Box<jobs::drain::Args>),
-    Resume(jobs::drain::ResumeArgs),
+    Resume(jobs::resume::Args),
     Replay(replay::Args),
     Token(token::Args),
     Verify(verify::Args),
@@ -90,7 +90,7 @@ pub fn main() -> ExitCode {
         #[cfg(unix)]
         Command::Supervise(args) => work::supervisor::run(&args),
         Command::Drain(args) => jobs::drain::run(&args),
-        Command::Resume(args) => jobs::drain::resume(&args),
+        Command::Resume(args) => jobs::resume::run(&args),
         Command::Replay(args) => replay::run(&args),
         Command::Token(args) => token::run(&args),
         Command::Verify(args) => verify::run(&args),

@@ -91,7 +91,9 @@ impl From<model::Refusal> for Refusal {
         let cause = match refusal {
             TooLarge { .. } => Cause::TooLarge,
             ClockBackwards { .. } => Cause::ClockBackwards,
-            Deadline { .. } | NeverFits { .. } | PredecessorHeld { .. } => Cause::NoRoom,
+            Deadline { .. } | NeverFits { .. } | OutOfService { .. } | PredecessorHeld { .. } => {
+                Cause::NoRoom
+            }
             TooManyWaiting { .. }
             | TooManyOutages
             | DurationLimit { .. }

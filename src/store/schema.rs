@@ -7,7 +7,7 @@ use super::error::{Error, Result};
 
 pub const MIGRATIONS_TABLE: &str = "packline_migrations";
 /// The schema that this program writes.
-pub const VERSION: i64 = 2;
+pub const VERSION: i64 = 3;
 
 /// The name and the text of each migration, in order.
 type Scripts = [(&'static str, &'static str); VERSION as usize];
@@ -15,10 +15,12 @@ type Scripts = [(&'static str, &'static str); VERSION as usize];
 pub const SQLITE: Scripts = [
     ("schema", include_str!("../../migrations/sqlite/0001_schema.sql")),
     ("teams", include_str!("../../migrations/sqlite/0002_teams.sql")),
+    ("promises", include_str!("../../migrations/sqlite/0003_promises.sql")),
 ];
 pub const POSTGRES: Scripts = [
     ("schema", include_str!("../../migrations/postgres/0001_schema.sql")),
     ("teams", include_str!("../../migrations/postgres/0002_teams.sql")),
+    ("promises", include_str!("../../migrations/postgres/0003_promises.sql")),
 ];
 
 /// What the database is opened for.

@@ -130,6 +130,10 @@ pub struct JobView {
     /// The job never starts later, unless an admin forces that or drains its processors.
     #[schema(required)]
     pub promised_start: Option<Decimal>,
+    /// The promise that its submit was answered with. If `promised_start` is later, the job is late.
+    // The commands also read the answers of servers that do not send it.
+    #[schema(required, value_type = Decimal)]
+    pub first_promised_start: Option<Decimal>,
     pub movable: bool,
     /// As it was asked for, or last extended.
     pub duration: Decimal,

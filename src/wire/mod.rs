@@ -21,7 +21,7 @@ pub use job::{
 pub use mesh::{
     ClockKind, Edit, LimitsRequest, LimitsView, MeshStats, OnExpiry, SessionPatch, Wrap,
 };
-pub use outage::{OutageRequest, OutageState, OutageView};
+pub use outage::{OutageEffect, OutageRequest, OutageState, OutageView};
 pub use session::{
     AlgorithmUse, AlgorithmView, GuaranteeView, Kind, PackingStats, Rotate, SessionRequest,
     SessionState, SessionView, SettingsView, StatsView,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Time, named};
+use super::{JobState, Outcome, Time, named};
 use crate::exact::Decimal;
 
 named! {
@@ -55,4 +55,36 @@ pub struct OutageView {
     /// Only in the answer to adding it: the indexes of the jobs that this changed, or would change.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub affected: Option<Vec<u64>>,
+    /// Only in the answer to adding it: what becomes of each of those jobs.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub effects: Option<Vec<OutageEffect>>,
+    /// Only in the answer to adding it: whether this is an earlier outage of the same block and
+    /// times, which keeps its own `reason`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub already_out: Option<bool>,
+}
+
+/// A job as an outage leaves it. Fields without a description are those of the job.
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+pub struct OutageEffect {
+    pub index: u64,
+    #[schema(required)]
+    pub id: Option<Arc<str>>,
+    #[schema(required)]
+    pub owner: Option<Arc<str>>,
+    pub state: JobState,
+    #[schema(required)]
+    pub outcome: Option<Outcome>,
+    /// Its `start` without the outage.
+    #[schema(required)]
+    pub previous_start: Option<Decimal>,
+    #[schema(required)]
+    pub start: Option<Decimal>,
+    #[schema(required)]
+    pub end: Option<Decimal>,
+    #[schema(required)]
+    pub promised_start: Option<Decimal>,
+    pub first_promised_start: Decimal,
+    /// Whether it loses the start that it was promised or, if it is running, some of its time.
+    pub promise_broken: bool,
 }

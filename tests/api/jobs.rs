@@ -26,6 +26,7 @@ fn a_job_is_booked_runs_and_finishes_with_an_event_for_each_change() {
         foreseen,
         json!({"index": 0, "id": "train-7", "state": "running", "size": [4, 2], "position": [0, 0],
                "submitted": 0, "start": 0, "end": 3600, "promised_start": 0, "movable": false,
+               "first_promised_start": 0,
                "areas": [{"position": [0, 0], "size": [4, 2]}], "duration": 3600,
                "processors": null, "rotate": false, "scattered": false, "not_before": null,
                "deadline": null, "owner": null, "labels": {}, "after": [], "after_any": [],
@@ -141,9 +142,12 @@ fn only_a_forced_outage_breaks_a_promise_and_its_event_says_so() {
         server.events("pod/events").find(|event| event.kind == "job.rebooked").unwrap().data;
     assert_eq!(json!([rebooked["promise_broken"], rebooked["job"]["start"]]), json!([true, 50]));
     server.restart();
-    added["affected"] = json!([]);
+    (added["affected"], added["effects"], added["already_out"]) =
+        (json!([]), json!([]), json!(true));
     assert_eq!(server.post("pod/outages", &outage).expect(200), added);
-    added.as_object_mut().unwrap().remove("affected");
+    for only_in_the_answer in ["affected", "effects", "already_out"] {
+        added.as_object_mut().unwrap().remove(only_in_the_answer);
+    }
     assert_eq!(server.list("pod/outages"), [added]);
     assert_eq!(set_clock(&server, 20)["stats"]["failed"], 1);
 

@@ -125,6 +125,10 @@ fn check(database: &Database, then: &Value) {
         assert_still_shows(&server.post(path, &sent["request"]).expect(200), &sent["answer"], path);
     }
 
+    for mesh in elements(&then["sessions"]).iter().filter(|it| it["kind"] == "mesh") {
+        assert_first_promises_are_known(&server, mesh["id"].as_str().unwrap());
+    }
+
     sample::fill(&server, "later");
     let newest =
         elements(&then["sessions"]).iter().filter_map(|it| it["incarnation"].as_u64()).max();
@@ -140,6 +144,17 @@ fn has_moved_on(session: &Value) -> bool {
     let now = std::time::UNIX_EPOCH.elapsed().unwrap().as_secs_f64();
     let has_ended = |job: &Value| job["state"] == "running" && job["end"].as_f64() < Some(now);
     session["clock"] == "wall" && elements(&session["jobs"]).iter().any(has_ended)
+}
+
+/// A job, and each of its events, shows the promise of the event of its submit.
+fn assert_first_promises_are_known(server: &Client, id: &str) {
+    for job in server.list(&format!("{id}/jobs")) {
+        let history = server.list(&format!("{id}/jobs/{}/events", job["index"]));
+        let versions: Vec<_> = history.iter().map(|entry| &entry["event"]["job"]).collect();
+        for version in versions.iter().chain([&&job]) {
+            assert_eq!(version["first_promised_start"], versions[0]["promised_start"], "{version}");
+        }
+    }
 }
 
 fn assert_live_jobs_keep_their_bookings(server: &Client, mesh: &Value) {

@@ -3,9 +3,10 @@
 use std::fmt::Display;
 
 use super::mesh::Job;
-use super::times::Times;
+use super::times::{Times, duration};
 use crate::cli::Failure;
 use crate::cli::console::{columns, print, print_json};
+use crate::exact::Decimal;
 use crate::wire::{JobState, JobView, Outcome, WaitReason};
 
 /// How many jobs a sentence names before it counts the rest.
@@ -70,6 +71,30 @@ fn size(job: &JobView) -> String {
     }
 }
 
+/// Such as `2h late`, if `start` is after the first promise.
+pub fn late_by(start: Option<Decimal>, first_promise: Option<Decimal>) -> Option<String> {
+    let seconds = start?.to_float() - first_promise?.to_float();
+    (seconds > 0.0).then(|| format!("{} late", duration(seconds)))
+}
+
+/// How far a job is behind its first promise.
+fn lateness(job: &JobView, times: &Times) -> Option<String> {
+    let first = job.first_promised_start;
+    let promise = format!("first promised {}", times.show(Some(first?)));
+    match job.state {
+        JobState::Waiting => {
+            let bound = if job.start == job.promised_start { "" } else { "up to " };
+            Some(format!("{bound}{}, {promise}", late_by(job.promised_start, first)?))
+        }
+        JobState::Held => Some(match late_by(Some(times.now()), first) {
+            Some(late) => format!("over {late}, {promise}"),
+            None => promise,
+        }),
+        _ if job.start == job.end => None,
+        _ => Some(format!("started {}", late_by(job.start, first)?)),
+    }
+}
+
 /// Why a job that is over ended, where its state does not say it all.
 fn ending(job: &JobView) -> Option<String> {
     if let Some(message) = &job.message {
@@ -113,9 +138,16 @@ fn remark(job: &JobView, times: &Times) -> String {
             [waiting(job), has_later_promise.then(promise)]
         }
         JobState::Running => [times.until(job.end).map(|left| format!("{left} left")), None],
-        JobState::Finished | JobState::Failed | JobState::Cancelled => [ending(job), None],
+        JobState::Finished | JobState::Failed | JobState::Cancelled => {
+            [ending(job).map(|why| shortened(&why)), None]
+        }
     };
-    remarks.into_iter().flatten().collect::<Vec<_>>().join("; ")
+    [lateness(job, times)].into_iter().chain(remarks).flatten().collect::<Vec<_>>().join("; ")
+}
+
+/// A user's text in a table.
+pub fn cell(text: Option<&str>) -> String {
+    shortened(text.unwrap_or("-"))
 }
 
 fn shortened(text: &str) -> String {
@@ -126,7 +158,6 @@ fn shortened(text: &str) -> String {
 }
 
 pub fn table(jobs: &[Job], times: &Times) -> String {
-    let text = |text: Option<&str>| shortened(text.unwrap_or("-"));
     let rows = jobs.iter().map(|job| {
         let never_ran = job.start == job.end && job.state == JobState::Cancelled;
         let at = match &job.areas[..] {
@@ -136,14 +167,14 @@ pub fn table(jobs: &[Job], times: &Times) -> String {
         };
         [
             format!("#{}", job.index),
-            text(job.id.as_deref()),
-            text(job.owner.as_deref()),
+            cell(job.id.as_deref()),
+            cell(job.owner.as_deref()),
             job.state.to_string(),
             size(job),
             at,
             times.show(job.start.filter(|_| !never_ran)),
             times.show(job.end),
-            shortened(&remark(job, times)),
+            remark(job, times),
         ]
     });
     columns(["JOB", "ID", "OWNER", "STATE", "SIZE", "AT", "START", "END", "NOTE"], rows)

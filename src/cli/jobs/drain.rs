@@ -1,15 +1,15 @@
-//! `packline drain` and `packline resume`
+//! `packline drain`
 
-use super::describe::{indexes, joined};
+use super::describe::{cell, indexes, joined, late_by};
 use super::mesh::Mesh;
 use super::times::{Times, When, sum};
 use crate::cli::Failure;
 use crate::cli::connection::SessionArgs;
-use crate::cli::console::{columns, count, note, print, print_json};
+use crate::cli::console::{columns, count, note, print, print_json, printable};
 use crate::cli::item_args::Sides;
 use crate::cli::received::Received;
 use crate::exact::Decimal;
-use crate::wire::{OutageRequest, OutageView, Time};
+use crate::wire::{JobState, OutageEffect, OutageRequest, OutageView, Time};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -44,7 +44,7 @@ pub struct Args {
     /// Fails the jobs that run there when it begins
     #[arg(long)]
     force: bool,
-    /// Says which jobs it would change, and changes nothing
+    /// Says which jobs would be late, and changes nothing
     #[arg(long)]
     dry_run: bool,
     /// Prints the outage as JSON
@@ -83,18 +83,55 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     if args.json {
         return print_json(&outage);
     }
-    let (block, times) = (block(&outage), mesh.session.times());
+    let times = mesh.session.times();
     let until = outage.end.map_or("it is resumed".into(), |end| times.show(Some(end)));
-    let what = format!("{block} from {} until {until}", times.show(Some(outage.start)));
+    let period = format!("from {} until {until}", times.show(Some(outage.start)));
     let affected = match outage.affected.as_deref().unwrap_or_default() {
         [] => "no job".into(),
         jobs => format!("{}: {}", count(jobs.len() as u64, "job"), indexes(jobs)),
     };
+    let (index, block) = (outage.index, block(&outage));
+    let summary = match (outage.already_out, args.dry_run) {
+        (Some(true), _) => format!("{block} is already out {period}, {}", why(&outage, args)),
+        (_, true) => format!("it would take out {block} {period}, and change {affected}"),
+        (_, false) => format!("outage {index} takes out {block} {period}, and changed {affected}"),
+    };
+    let losses = losses(outage.effects.as_deref().unwrap_or_default(), &times);
     if args.dry_run {
-        return print(format!("it would take out {what}, and change {affected}\n"));
+        return print(format!("{}\n{losses}", printable(&summary)));
     }
-    note(format!("outage {} takes out {what}, and changed {affected}", outage.index));
-    print(format!("{}\n", outage.index))
+    [&*summary].into_iter().chain(losses.lines()).for_each(note);
+    print(format!("{index}\n"))
+}
+
+/// Names the earlier outage that a drain has found.
+fn why(earlier: &OutageView, args: &Args) -> String {
+    let reason = earlier.reason.as_ref().map(|reason| format!(" ({reason:?})"));
+    let is_dropped = args.reason.is_some() && args.reason.as_deref() != earlier.reason.as_deref();
+    let dropped = if is_dropped { "; the new reason is not stored" } else { "" };
+    format!("by outage {}{}{dropped}", earlier.index, reason.unwrap_or_default())
+}
+
+/// A table of the jobs that lose something, or nothing if none does.
+fn losses(effects: &[OutageEffect], times: &Times) -> String {
+    let has_lost = |job: &&OutageEffect| job.promise_broken || job.outcome.is_some();
+    let row = |job: &OutageEffect| {
+        let first = Some(job.first_promised_start);
+        let loss = match job.state {
+            JobState::Waiting => late_by(job.promised_start, first).unwrap_or_default(),
+            JobState::Held => "held, with no start".into(),
+            JobState::Running => format!("cut short, and fails at {}", times.show(job.end)),
+            state => state.to_string(),
+        };
+        let promise = job.promised_start.filter(|_| job.outcome.is_none());
+        let [id, owner] = [&job.id, &job.owner].map(|text| cell(text.as_deref()));
+        [format!("#{}", job.index), id, owner, times.show(first), times.show(promise), loss]
+    };
+    if !effects.iter().any(|job| has_lost(&job)) {
+        return String::new();
+    }
+    let headings = ["JOB", "ID", "OWNER", "FIRST PROMISED", "NOW PROMISED", "EFFECT"];
+    columns(headings, effects.iter().filter(has_lost).map(row))
 }
 
 fn block(outage: &OutageView) -> String {
@@ -113,29 +150,4 @@ pub fn table(outages: &[OutageView], times: &Times) -> String {
         ]
     });
     columns(["OUTAGE", "STATE", "PROCESSORS", "START", "END", "REASON"], rows)
-}
-
-/// End outages, and put their processors back in service
-#[derive(clap::Args)]
-#[command(after_help = "Example:\n  packline resume 0")]
-pub struct ResumeArgs {
-    /// The number that `drain` printed, and `session show` lists
-    #[arg(value_name = "OUTAGE", required = true, value_parser = number)]
-    outages: Vec<u64>,
-    #[command(flatten)]
-    session: SessionArgs,
-}
-
-fn number(text: &str) -> Result<u64, &'static str> {
-    let digits = text.strip_prefix('#').unwrap_or(text);
-    digits.parse().map_err(|_| "give an outage's number, as `packline session show` lists them")
-}
-
-pub fn resume(args: &ResumeArgs) -> Result<(), Failure> {
-    let mesh = Mesh::open(&args.session)?;
-    for outage in &args.outages {
-        mesh.client.delete(&format!("{}/outages/{outage}", mesh.path))?;
-        note(format!("outage {outage} is over"));
-    }
-    Ok(())
 }

@@ -13,7 +13,7 @@ Examples:
   packline extend train --by 30m
   packline extend train --duration 4h";
 
-/// Give a job more time, if that delays nobody
+/// Give a job more time, if the jobs behind it can keep their promises
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 #[command(group = clap::ArgGroup::new("time").required(true).args(["by", "duration"]))]

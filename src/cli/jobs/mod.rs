@@ -7,6 +7,7 @@ pub mod extend;
 pub mod mesh;
 pub mod queue;
 pub mod request;
+pub mod resume;
 pub mod session;
 pub mod submit;
 pub mod times;

@@ -20,6 +20,10 @@ impl Times {
         Self { zone: (clock == ClockKind::Wall).then(TimeZone::system), now }
     }
 
+    pub fn now(&self) -> Decimal {
+        to_milliseconds(self.now)
+    }
+
     /// In the local zone, with as much of the date as differs from today's.
     pub fn show(&self, time: Option<Decimal>) -> String {
         let Some(time) = time else { return "-".into() };
@@ -87,9 +91,13 @@ pub fn duration(seconds: f64) -> String {
     largest.filter(|&(count, _)| count > 0).map(|(count, unit)| format!("{count}{unit}")).collect()
 }
 
-/// To the millisecond, which is the step of a mesh's clock.
 pub fn sum(one: Decimal, other: Decimal) -> Decimal {
-    Decimal::new(((one.to_float() + other.to_float()) * 1000.0).round() as u128, -3)
+    to_milliseconds(one.to_float() + other.to_float())
+}
+
+/// Rounds to the step of a mesh's clock.
+fn to_milliseconds(seconds: f64) -> Decimal {
+    Decimal::new((seconds * 1000.0).round() as u128, -3)
 }
 
 /// A time in a flag: any that the API takes, or a local one.

@@ -21,21 +21,19 @@ pub struct NamedJob {
 pub struct Booking {
     pub areas: Areas,
     pub start: Millis,
-    pub promised_start: Millis,
 }
 
 impl NamedJob {
     pub(super) fn new(id: Option<Arc<str>>, job: Job) -> Self {
-        let Job { start, promised_start, .. } = job;
-        Self { id, first: Booking { areas: job.areas.clone(), start, promised_start }, job }
+        Self { id, first: Booking { areas: job.areas.clone(), start: job.start }, job }
     }
 
     /// The job as its submit was answered.
     pub(super) fn as_first_booked(&self) -> Self {
-        let Job { index, request, terms, submitted, .. } = self.job.clone();
-        let Booking { areas, start, promised_start } = self.first.clone();
+        let Job { index, request, terms, submitted, first_promised_start, .. } = self.job.clone();
+        let Booking { areas, start } = self.first.clone();
         let job = Job::booked(index, request, terms, submitted, areas, start);
-        Self::new(self.id.clone(), Job { promised_start, ..job })
+        Self::new(self.id.clone(), job.promised(first_promised_start))
     }
 }
 

@@ -1,10 +1,11 @@
 //! Adding and removing outages.
 
-use super::views::{numbers, outage_view};
+use super::views::outage_view;
 use super::{MeshSession, fields};
-use crate::mesh::model::{self, AddedOutage, Outage, OutageIndex, OutageMode};
+use crate::mesh::model::{self, AddedOutage, Affected, JobState, Outage, OutageIndex, OutageMode};
+use crate::session::numbers::seconds;
 use crate::session::{Accepted, Cause, Mode, Refusal};
-use crate::wire::{OutageRequest, OutageView};
+use crate::wire::{OutageEffect, OutageRequest, OutageView};
 
 impl MeshSession {
     /// One that is already in force or to come is found again, which makes a retry safe.
@@ -15,15 +16,41 @@ impl MeshSession {
     ) -> Result<Accepted<OutageView>, Refusal> {
         let asked = self.read_outage(request)?;
         let known = self.same_outage(&asked).cloned();
+        let already_out = Some(known.is_some());
         let is_new = known.is_none() && mode == Mode::Apply;
         let AddedOutage { outage, affected } = match (known, mode) {
             (Some(outage), _) => AddedOutage { outage, affected: Vec::new() },
             (None, Mode::Apply) => self.scheduler.add_outage(&asked)?,
             (None, Mode::DryRun) => self.scheduler.quote_outage(&asked)?,
         };
+        let value = OutageView {
+            affected: Some(affected.iter().map(|it| it.job.index.0).collect()),
+            effects: Some(affected.iter().map(|it| self.effect(it)).collect()),
+            already_out,
+            ..outage_view(&outage, &self.settings.topology, self.now())
+        };
         self.collect_changes();
-        let view = outage_view(&outage, &self.settings.topology, self.now());
-        Ok(Accepted { value: OutageView { affected: Some(numbers(&affected)), ..view }, is_new })
+        Ok(Accepted { value, is_new })
+    }
+
+    /// Call it before the changes are collected, while the session still has the job as it was.
+    fn effect(&self, Affected { job, promise_broken }: &Affected) -> OutageEffect {
+        let booked_time = |time| (job.state != JobState::Held).then(|| seconds(time));
+        let before = self.job(job.index).ok();
+        let booked_before = before.filter(|named| named.job.state != JobState::Held);
+        OutageEffect {
+            index: job.index.0,
+            id: before.and_then(|named| named.id.clone()),
+            owner: job.request.owner.clone(),
+            state: job.state.into(),
+            outcome: job.outcome.map(Into::into),
+            previous_start: booked_before.map(|named| seconds(named.job.start)),
+            start: booked_time(job.start),
+            end: booked_time(job.end),
+            promised_start: booked_time(job.promised_start),
+            first_promised_start: seconds(job.first_promised_start),
+            promise_broken: *promise_broken,
+        }
     }
 
     /// An outage that is over stays as it ended.

@@ -25,6 +25,8 @@ impl NamedJob {
             start,
             end,
             promised_start,
+            first_promised_start,
+            former_bookings: _,
             outcome,
             report: Report { exit_code, message },
         } = &self.job;
@@ -55,6 +57,7 @@ impl NamedJob {
             start: booked_time(start),
             end: booked_time(end),
             promised_start: booked_time(promised_start),
+            first_promised_start: Some(seconds(*first_promised_start)),
             movable: *movable,
             duration: seconds(*duration),
             processors: match *demand {
@@ -100,6 +103,8 @@ pub fn outage_view(outage: &Outage, mesh: &Topology, now: Millis) -> OutageView 
         drain: outage.mode == OutageMode::Drain,
         reason: outage.reason.clone(),
         affected: None,
+        effects: None,
+        already_out: None,
     }
 }
 

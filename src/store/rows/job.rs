@@ -5,7 +5,10 @@ use std::sync::Arc;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::mesh::model::{Job, JobIndex, JobRequest, JobState, OnExpiry, Outcome, Report, Terms};
+use crate::mesh::model::{
+    FormerBooking, FormerBookings, Job, JobIndex, JobRequest, JobState, OnExpiry, OutageIndex,
+    Outcome, Report, Terms,
+};
 use crate::mesh::topology::{Areas, Demand, Region};
 use crate::session::{Booking, NamedJob, SessionKey};
 use crate::store::error::{Error, Result};
@@ -59,6 +62,7 @@ row!(JobRow in "jobs", key 2, replaces true, fixed id {
     first_more_areas: Option<Arc<str>>,
     first_start_ms: u64,
     first_slack_ms: u64,
+    former_bookings: Option<Arc<str>>,
 });
 
 row!(TagRow in "job_tags", key 3, replaces false {
@@ -132,7 +136,8 @@ impl JobRow {
             first_size_z: first_area.size[2],
             first_more_areas: more_areas(&first.areas),
             first_start_ms: first.start,
-            first_slack_ms: first.promised_start.saturating_sub(first.start),
+            first_slack_ms: job.first_promised_start.saturating_sub(first.start),
+            former_bookings: former_bookings_json(&job.former_bookings),
         }
     }
 
@@ -160,13 +165,14 @@ impl JobRow {
             start: self.start_ms,
             end: self.end_ms,
             promised_start: self.promised_start_ms,
+            first_promised_start: self.first_start_ms + self.first_slack_ms,
+            former_bookings: former_bookings(&self.former_bookings)?,
             outcome: self.outcome,
             report: Report { exit_code: self.exit_code, message: self.message },
         };
         let first = Booking {
             areas: areas(first_area, &self.first_more_areas, "jobs.first_more_areas")?,
             start: self.first_start_ms,
-            promised_start: self.first_start_ms + self.first_slack_ms,
         };
         Ok(NamedJob { id: self.id, job, first })
     }
@@ -199,14 +205,39 @@ impl JobRow {
     }
 }
 
+/// A position and a size, as they are stored in JSON.
+type StoredRegion = ([u32; 3], [u32; 3]);
+
+fn stored(regions: &[Region]) -> Vec<StoredRegion> {
+    regions.iter().map(|region| (region.position, region.size)).collect()
+}
+
+fn regions(stored: Vec<StoredRegion>) -> Vec<Region> {
+    stored.into_iter().map(|(position, size)| Region { position, size }).collect()
+}
+
 fn more_areas(areas: &Areas) -> Option<Arc<str>> {
-    json_unless_empty(&areas[1..].iter().map(|area| (area.position, area.size)).collect::<Vec<_>>())
+    json_unless_empty(&stored(&areas[1..]))
 }
 
 pub fn areas(first: Region, more: &Option<Arc<str>>, column: &str) -> Result<Areas> {
-    let more: Vec<([u32; 3], [u32; 3])> = from_json(more, column)?;
-    let more = more.into_iter().map(|(position, size)| Region { position, size });
-    Ok(Areas::new(&[first].into_iter().chain(more).collect::<Vec<_>>()).unwrap_or(first.into()))
+    let all = [vec![first], regions(from_json(more, column)?)].concat();
+    Ok(Areas::new(&all).unwrap_or(first.into()))
+}
+
+fn former_bookings_json(bookings: &FormerBookings) -> Option<Arc<str>> {
+    let entry = |former: &FormerBooking| (former.outage.0, former.start, stored(&former.areas));
+    json_unless_empty(&bookings.0.iter().map(entry).collect::<Vec<_>>())
+}
+
+fn former_bookings(json: &Option<Arc<str>>) -> Result<FormerBookings> {
+    const COLUMN: &str = "jobs.former_bookings";
+    let booking = |(outage, start, areas)| {
+        let areas = Areas::new(&regions(areas)).ok_or_else(|| Error::bad_value(COLUMN))?;
+        Ok(FormerBooking { outage: OutageIndex(outage), areas, start })
+    };
+    let entries: Vec<(u64, u64, Vec<StoredRegion>)> = from_json(json, COLUMN)?;
+    entries.into_iter().map(booking).collect::<Result<_>>().map(FormerBookings)
 }
 
 fn job_list(jobs: &[JobIndex]) -> Option<Arc<str>> {

@@ -79,7 +79,10 @@ pub fn check(named: &NamedJob, announced: &Announcements) -> Result<()> {
         require(start >= submitted, || format!("job {index} starts before it was submitted"))?;
         require(start <= promised_start, || format!("job {index} starts after its promise"))?;
     }
-    let has_lost_its_promise = *promised_start > named.first.promised_start
+    require(*promised_start >= job.first_promised_start, || {
+        format!("job {index} has an earlier promise than its first")
+    })?;
+    let has_lost_its_promise = *promised_start > job.first_promised_start
         || job.state == JobState::Held
         || job.state == JobState::Running && job.end < start + job.duration
         || job.outcome == Some(Outcome::Outage);

@@ -96,3 +96,18 @@ fn the_metrics_count_jobs_processors_waits_and_outcomes() {
     }
     assert_eq!(series(), series_when_empty);
 }
+
+#[test]
+fn several_jobs_shift_within_their_promises_for_an_extension() {
+    let pod = Pod::new(json!({"algorithm": "flexible", "slack": "4h"}));
+    for _ in 0..3 {
+        pod.submit(whole(8 * 3600, json!({})));
+    }
+    pod.post("pod/jobs/0/extend", json!({"duration": "8h1m"})).expect(200);
+    assert_eq!(
+        pod.jobs("start promised_start"),
+        json!([[0, 0], [28_860, 43_200], [57_660, 72_000]])
+    );
+    let too_long = (json!({"duration": "13h"}), 409, "jobs-in-the-way", "43200 s");
+    pod.refuses("pod/jobs/0/extend", &[too_long]);
+}

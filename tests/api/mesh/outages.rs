@@ -132,3 +132,58 @@ fn bad_outages_are_refused_by_name() {
         ],
     );
 }
+
+fn flexible(container: Value) -> Pod {
+    Pod::new(json!({"container": container, "algorithm": "flexible"}))
+}
+
+#[test]
+fn a_removed_drain_restores_the_promises_that_it_broke_even_after_a_restart() {
+    let mut pod = flexible(json!([8, 2]));
+    for (id, rows, duration) in [("a", 2, 400), ("b", 2, 200), ("c", 1, 1200)] {
+        pod.submit(json!({"id": id, "size": [8, rows], "duration": duration}));
+    }
+    let drain = json!({"position": [0, 0], "size": [1, 1], "drain": true});
+    pod.post("pod/outages", drain).expect(201);
+    assert_eq!(pod.jobs("start"), json!([[0], [null], [400]]));
+    pod.restart();
+    pod.delete("pod/outages/0").expect(204);
+    assert_eq!(
+        pod.jobs("start promised_start first_promised_start"),
+        json!([[0, 0, 0], [400, 400, 400], [600, 600, 600]])
+    );
+}
+
+#[test]
+fn the_answer_to_an_outage_says_what_becomes_of_each_job() {
+    let pod = Pod::new(json!({}));
+    pod.submit(whole(100, json!({})));
+    pod.submit(whole(10, json!({"id": "late"})));
+    pod.submit(whole(10, json!({"deadline": 150})));
+    let force = corner(json!({"force": true, "start": 50, "end": 200}));
+    let foreseen = pod.post("pod/outages?dry_run=true", &force).expect(200);
+    assert_eq!(pod.post("pod/outages", &force).expect(201), foreseen);
+    let names = "id state outcome previous_start start end first_promised_start promise_broken";
+    let effects = foreseen["effects"].as_array().unwrap().iter().map(|job| fields(job, names));
+    assert_eq!(
+        effects.collect::<Value>(),
+        json!([
+            [null, "running", null, 0, 0, 50, 0, true],
+            ["late", "waiting", null, 100, 200, 210, 100, true],
+            [null, "failed", "outage", 110, 0, 0, 110, true],
+        ])
+    );
+    let rebooked = pod.history().into_iter().find(|event| event["type"] == "job.rebooked").unwrap();
+    assert_eq!(fields(&rebooked["job"], "promised_start first_promised_start"), json!([200, 100]));
+}
+
+#[test]
+fn a_refusal_and_a_second_drain_name_the_outage_and_its_reason() {
+    let pod = Pod::new(json!({}));
+    let drain = |reason| corner(json!({"drain": true, "reason": reason}));
+    assert_eq!(pod.post("pod/outages", drain("bad fan")).expect(201)["already_out"], false);
+    let second = pod.post("pod/outages", drain("bad disk")).expect(200);
+    assert_eq!(fields(&second, "index reason already_out"), json!([0, "bad fan", true]));
+    let words = r#"outage 0 ("bad fan") has no end"#;
+    pod.refuses("pod/jobs", &[(whole(10, json!({})), 409, "no-room", words)]);
+}

@@ -1,12 +1,10 @@
-//! `session`, `submit`, `queue`, `cancel`, `wait`, `drain` and `resume`.
+//! `session`, `submit`, `queue`, `cancel` and `wait`.
 
-use std::io::{Read, Write};
-use std::net::{Shutdown, TcpListener, TcpStream};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::Ordering;
 
 use serde_json::json;
 
+use super::lossy::lossy_proxy;
 use super::site::{Site, finish};
 use crate::common::Server;
 
@@ -73,33 +71,6 @@ fn submit_sends_every_flag_and_prints_the_id() {
     site.run("submit -n 1 -t 90", 2).says("not a duration");
     site.run("submit -n 1 -t 1h --after nobody", 1).says("there is no job \"nobody\"");
     assert_eq!(site.server.list("pod/jobs").len(), 3);
-}
-
-/// Passes requests on to a server, but loses the answer to the first that creates something.
-fn lossy_proxy(server: &Server) -> (String, Arc<AtomicBool>) {
-    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-    let (address, has_lost) = (listener.local_addr().unwrap(), Arc::new(AtomicBool::new(false)));
-    let (upstream, flag) = (server.url.replace("http://", ""), has_lost.clone());
-    std::thread::spawn(move || {
-        for client in listener.incoming() {
-            let (mut client, mut server) =
-                (client.unwrap(), TcpStream::connect(&upstream).unwrap());
-            let (mut from, mut to) = (client.try_clone().unwrap(), server.try_clone().unwrap());
-            std::thread::spawn(move || std::io::copy(&mut from, &mut to));
-            let flag = flag.clone();
-            std::thread::spawn(move || {
-                let mut bytes = [0; 4096];
-                while let Ok(count @ 1..) = server.read(&mut bytes) {
-                    if bytes.starts_with(b"HTTP/1.1 201") && !flag.swap(true, Ordering::SeqCst) {
-                        return client.shutdown(Shutdown::Both);
-                    }
-                    client.write_all(&bytes[..count])?;
-                }
-                Ok(())
-            });
-        }
-    });
-    (address.to_string(), has_lost)
 }
 
 #[test]
@@ -188,27 +159,4 @@ fn cancel_takes_ids_and_indexes_and_goes_on_past_a_wrong_one() {
     let started: Vec<_> = events.filter(|it| it.kind == "job.started").collect();
     assert!(started.iter().all(|it| it.data["job"]["id"] != "c" && it.data["job"]["id"] != "e"));
     assert_eq!(site.run("wait a --json", 4).json()[0]["state"], "cancelled");
-}
-
-#[test]
-fn a_drain_holds_jobs_until_it_is_resumed() {
-    let site = Site::with_clock("manual");
-    site.run("submit --size 2x2 -t 100s", 0);
-    site.run("submit --size 2x2 -t 100s", 0);
-    let dry = site.run("drain --at 1,1 --dry-run", 0).out;
-    assert_eq!(
-        dry,
-        "it would take out 1x1 at 1,1 from 0 until it is resumed, and change 1 job: #1\n"
-    );
-    assert_eq!(site.job(1)["state"], "waiting");
-    assert_eq!(site.run("drain --at 1,1 --reason fan", 0).out, "0\n");
-    assert_eq!([&site.job(0)["state"], &site.job(1)["state"]], ["running", "held"]);
-    assert!(
-        site.run("session show", 0).out.ends_with("0       active  1x1 at 1,1  0      -    fan\n")
-    );
-    site.run("resume 0", 0);
-    assert_eq!(site.job(1)["start"], 100);
-    site.run("resume 7", 1).says("no outage");
-    site.run("drain --at 2,0", 2);
-    assert!(site.run("drain --all --dry-run", 0).out.starts_with("it would take out 2x2 at 0,0"));
 }

@@ -3,7 +3,9 @@
 mod access;
 mod booking;
 mod clock;
+mod drain;
 mod launch;
+mod lossy;
 mod run;
 mod site;
 mod terminal;

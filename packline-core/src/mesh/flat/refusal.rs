@@ -86,7 +86,7 @@ impl Refusal {
             Model::TooLarge { asked, mesh, .. } => {
                 Self::TooLarge { demand: Demand::from_model(asked.demand), mesh: pair(&mesh) }
             }
-            Model::NeverFits { asked } => {
+            Model::NeverFits { asked } | Model::OutOfService { asked, .. } => {
                 Self::NeverFits { demand: Demand::from_model(asked.demand) }
             }
             Model::JobNotLive { index } => Self::NotLive { index: index.0 },

@@ -144,7 +144,11 @@ impl Scheduler {
     ///
     /// A job that it would have stopped gets its time back, now or as soon as that is possible.
     pub fn remove_outage(&mut self, index: u64) -> Result<Outage, Refusal> {
-        let outage = self.call(|inner| inner.remove_outage(OutageIndex(index)))?;
+        let outage = self.call(|inner| {
+            // A caller cannot store first promises, so a restored scheduler would not know them.
+            inner.forget_first_promises();
+            inner.remove_outage(OutageIndex(index))
+        })?;
         Ok(Outage::from_model(&outage))
     }
 

@@ -48,7 +48,8 @@ pub enum ChangeKind {
     Extended,
     /// A movable job has an earlier start, or under `flexible` any other start or place.
     Moved,
-    /// A waiting job had to give up its reservation and has another, or a held job has one again.
+    /// A waiting job had to give up its reservation and has another, a held job has one again, or
+    /// a broken promise is restored.
     Rebooked,
     /// A drain left no room for a waiting job, or for a job that it follows.
     Held,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use strum::{Display, EnumString, IntoStaticStr, VariantArray};
 
-use super::{JobIndex, JobRequest, OnExpiry, Terms};
+use super::{FormerBookings, JobIndex, JobRequest, OnExpiry, Terms};
 use crate::mesh::Millis;
 use crate::mesh::topology::Areas;
 
@@ -31,8 +31,12 @@ pub struct Job {
     pub start: Millis,
     /// When it will end or, once it is over, when it really did.
     pub end: Millis,
-    /// The latest it will start. Only force or a drain changes this.
+    /// The latest it will start. Only force or a drain makes this later.
     pub promised_start: Millis,
+    /// The promise that its submit was answered with.
+    pub first_promised_start: Millis,
+    /// Where it was booked before recent outages, while it is yet to start.
+    pub former_bookings: FormerBookings,
     /// How it ended, once it is over.
     pub outcome: Option<Outcome>,
     /// What was said by whoever ended it.
@@ -59,10 +63,23 @@ impl Job {
             start,
             end: start.saturating_add(request.duration),
             promised_start: start,
+            first_promised_start: start,
+            former_bookings: FormerBookings::default(),
             outcome: None,
             report: Report::default(),
             request,
         }
+    }
+
+    /// A new job with its promise.
+    pub fn promised(self, start: Millis) -> Self {
+        Self { promised_start: start, first_promised_start: start, ..self }
+    }
+
+    /// Whether it is yet to start, and is no longer sure to start by its first promise.
+    pub fn is_late(&self) -> bool {
+        self.state == JobState::Held
+            || self.state == JobState::Waiting && self.promised_start > self.first_promised_start
     }
 
     /// Whether a forced outage ends its reservation before its duration is up, so that it will

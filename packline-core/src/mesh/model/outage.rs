@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use strum::{Display, EnumString, IntoStaticStr, VariantArray};
 
-use super::{JobIndex, OutageIndex};
+use super::{Job, OutageIndex};
 use crate::mesh::Millis;
 use crate::mesh::topology::Region;
 
@@ -116,5 +116,14 @@ pub struct AddedOutage {
     /// The outage.
     pub outage: Outage,
     /// The jobs that it changed, by index.
-    pub affected: Vec<JobIndex>,
+    pub affected: Vec<Affected>,
+}
+
+/// A job that an outage changed.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Affected {
+    /// The job as the outage leaves it.
+    pub job: Job,
+    /// Whether it lost the start or the running time that it had been promised.
+    pub promise_broken: bool,
 }

@@ -1,6 +1,7 @@
 //! Why a call is refused, in words for the user.
 
 use std::fmt;
+use std::sync::Arc;
 
 use super::{JobIndex, JobState, MAX_PREDECESSORS, MAX_PRIORITY, OutageIndex, Owner};
 use crate::mesh::topology::{Demand, Region, Sides};
@@ -42,7 +43,14 @@ pub enum Refusal {
     )]
     Deadline { deadline: Millis, earliest_end: Millis },
 
-    /// Outages with no end, or [`MAX_TIME`], leave the job no room at any time.
+    /// Outages with no end leave the job no room. `outage` is the largest of them.
+    #[error(
+        "a job of {asked} has no room at any time, because {}: ask for less, or wait until the processors are back in service",
+        endless(*outage, reason.as_deref(), *others)
+    )]
+    OutOfService { asked: Asked, outage: OutageIndex, reason: Option<Arc<str>>, others: usize },
+
+    /// The job has no room before [`MAX_TIME`].
     #[error(
         "a job of {asked} has no room at any time up to {} s: ask for less or for an earlier time, or remove an outage that has no end",
         Seconds(MAX_TIME)
@@ -212,6 +220,14 @@ fn first(values: &[u32; 3], count: usize) -> &[u32] {
 fn placed(area: &Region, sides: usize) -> String {
     let position: Vec<_> = first(&area.position, sides).iter().map(u32::to_string).collect();
     format!("{} at {}", Sides(first(&area.size, sides)), position.join(","))
+}
+
+fn endless(outage: OutageIndex, reason: Option<&str>, others: usize) -> String {
+    let reason = reason.map(|reason| format!(" ({reason:?})")).unwrap_or_default();
+    match others {
+        0 => format!("outage {outage}{reason} has no end"),
+        _ => format!("outage {outage}{reason} and {others} more have no end"),
+    }
 }
 
 fn jobs_of(owner: &Owner) -> String {

@@ -105,7 +105,9 @@ impl Scheduler {
             let before = draft.before.remove(&after.index).flatten();
             (before.as_ref() != Some(&after)).then_some(Revision { kind, before, after })
         });
-        let ordered = in_safe_order(revisions.collect(), self.timeline.topology());
+        let mut revisions: Vec<_> = revisions.collect();
+        revisions.iter_mut().for_each(|revision| self.remember_former_booking(revision));
+        let ordered = in_safe_order(revisions, self.timeline.topology());
         let count = ordered.len();
         self.changes.extend(ordered.into_iter().map(|(revision, with_next)| Change {
             at: self.now,

@@ -150,10 +150,17 @@ impl Scheduler {
         steps: &mut u64,
     ) -> Millis {
         let Range { start: mut possible, end: mut impossible } = ends;
-        // Mostly all of the time can be had, or none of it.
-        let mut guesses = [impossible - 1, possible + 1].into_iter();
+        // Mostly all of the time can be had, or the slack that every job has, or none of it.
+        let movable = self.jobs().filter(|other| other.can_move() && other.start >= job.end);
+        let slack = movable
+            .map(|other| other.promised_start.saturating_sub(other.start))
+            .min()
+            .unwrap_or(0);
+        let mut guesses =
+            [impossible - 1, job.end + slack, (job.end + slack).max(possible) + 1].into_iter();
         while possible + 1 < impossible && *steps < STEPS_FOR_ALL_ATTEMPTS {
-            let end = guesses.next().unwrap_or(possible.midpoint(impossible));
+            let end = guesses.find(|end| (possible + 1..impossible).contains(end));
+            let end = end.unwrap_or(possible.midpoint(impossible));
             match self.attempt_end_by(method, job, end, steps) {
                 Some(draft) => {
                     self.undo(draft);

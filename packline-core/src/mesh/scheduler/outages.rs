@@ -1,13 +1,13 @@
 //! Taking processors out of service, and putting them back.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
 use super::draft::Draft;
 use super::{Scheduler, check_time};
 use crate::mesh::MAX_OUTAGES;
 use crate::mesh::model::{
-    AddedOutage, Change, ChangeKind, Job, JobIndex, JobState, Outage, OutageIndex, OutageMode,
-    OutageRequest, Outcome, Refusal, Subject,
+    AddedOutage, Affected, Change, ChangeKind, Job, JobIndex, JobState, Outage, OutageIndex,
+    OutageMode, OutageRequest, Outcome, Refusal, Subject,
 };
 use crate::mesh::timeline::{Block, Holder};
 
@@ -39,23 +39,23 @@ impl Scheduler {
             self.offer_freed_room();
             self.run_due();
         }
-        let changed =
-            self.changes[first_change..].iter().filter_map(|change| match &change.subject {
-                Subject::Job(job) => Some(job.index),
-                Subject::Outage(_) => None,
-            });
-        Ok(AddedOutage { outage, affected: BTreeSet::from_iter(changed).into_iter().collect() })
+        Ok(AddedOutage { outage, affected: affected_by(&self.changes[first_change..]) })
     }
 
     /// Puts an outage's processors back in service, and returns it with the end it really had.
+    ///
+    /// Broken promises are restored, as far as running jobs and the promises of other jobs allow.
     pub fn remove_outage(&mut self, index: OutageIndex) -> Result<Outage, Refusal> {
         let outage = self.outages.remove(&index).ok_or(Refusal::OutageNotLive { index })?;
         self.timeline.remove(Holder::Outage(index), outage.start);
         let outage = Outage { end: Some(outage.start.max(self.now)), removed: true, ..outage };
         self.report(ChangeKind::OutageRemoved, outage.clone());
         self.give_time_back();
+        self.return_to_former_schedules(index);
         self.book_all_held_jobs();
+        self.bring_late_jobs_forward();
         self.offer_freed_room();
+        self.advance_promises();
         self.run_due();
         Ok(outage)
     }
@@ -106,4 +106,16 @@ impl Scheduler {
         let (at, subject) = (self.now, Subject::Outage(outage));
         self.changes.push(Change { at, kind, subject, promise_broken: false, with_next: false });
     }
+}
+
+fn affected_by(changes: &[Change]) -> Vec<Affected> {
+    let mut affected: BTreeMap<JobIndex, Affected> = BTreeMap::new();
+    for change in changes {
+        if let Subject::Job(job) = &change.subject {
+            let was_broken = affected.get(&job.index).is_some_and(|it| it.promise_broken);
+            let promise_broken = was_broken || change.promise_broken;
+            affected.insert(job.index, Affected { job: job.clone(), promise_broken });
+        }
+    }
+    affected.into_values().collect()
 }

@@ -74,10 +74,11 @@ impl Scheduler {
     }
 
     fn is_sound(&self, job: &Job) -> bool {
+        let formers = job.former_bookings.0.iter().flat_map(|former| former.areas.iter());
         job.state.is_live()
             && job.outcome.is_none()
             && job.index.0 < self.totals.jobs()
-            && job.areas.iter().all(|area| self.topology().contains(area))
+            && job.areas.iter().chain(formers).all(|area| self.topology().contains(area))
             && check_duration(job.duration).is_ok()
             && job.start <= MAX_TIME - job.duration
             && (job.start + 1..=job.start + job.duration).contains(&job.end)

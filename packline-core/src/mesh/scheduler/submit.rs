@@ -50,14 +50,14 @@ impl Scheduler {
         self.check_predecessors(request, ended)?;
         self.check_limits(request, &shapes)?;
         let Slot { areas, start } =
-            self.first_slot(request, &shapes).ok_or(self.never_fits(request))?;
+            self.first_slot(request, &shapes).ok_or_else(|| self.no_room(request))?;
         let promised_start = self.earliest_promise(request, start);
         if promised_start > MAX_TIME - request.duration {
-            return Err(self.never_fits(request));
+            return Err(Refusal::NeverFits { asked: self.asked(request) });
         }
         let (index, terms) = (JobIndex(self.totals.jobs()), self.settings.terms());
         let job = Job::booked(index, request.clone().into(), terms, self.now, areas, start);
-        Ok(Job { promised_start, ..job })
+        Ok(job.promised(promised_start))
     }
 
     fn may_improve(&self, job: &Job) -> bool {
@@ -177,11 +177,24 @@ impl Scheduler {
         let gets_slack = request.movable && must_wait && !request.force;
         let slack = if gets_slack { self.settings.slack } else { 0 };
         let latest = request.deadline.unwrap_or(MAX_TIME) - request.duration;
-        Ok(Job { promised_start: (job.start + slack).clamp(earliest, latest), ..job })
+        let promised_start = (job.start + slack).clamp(earliest, latest);
+        Ok(job.promised(promised_start))
     }
 
-    fn never_fits(&self, request: &JobRequest) -> Refusal {
-        Refusal::NeverFits { asked: self.asked(request) }
+    /// Why a request has no room at any time.
+    fn no_room(&self, request: &JobRequest) -> Refusal {
+        let asked = self.asked(request);
+        let endless = || self.outages().filter(|outage| outage.end.is_none());
+        let is_too_late = self.ready(request) > MAX_TIME - request.duration;
+        match endless().max_by_key(|outage| outage.area.processors()) {
+            Some(largest) if !is_too_late => Refusal::OutOfService {
+                asked,
+                outage: largest.index,
+                reason: largest.reason.clone(),
+                others: endless().count() - 1,
+            },
+            _ => Refusal::NeverFits { asked },
+        }
     }
 
     fn asked(&self, request: &JobRequest) -> Asked {

@@ -2,7 +2,7 @@
 
 use super::story::{Story, area, job};
 use crate::mesh::model::OutageMode::{Drain, Force, Plain};
-use crate::mesh::model::{ChangeKind, JobState, OutageRequest, OutageState, Outcome, Refusal};
+use crate::mesh::model::{ChangeKind, Job, JobState, OutageRequest, OutageState, Outcome, Refusal};
 
 #[test]
 fn a_drain_holds_a_job_that_force_would_fail_and_both_name_it() {
@@ -12,12 +12,12 @@ fn a_drain_holds_a_job_that_force_would_fail_and_both_name_it() {
     story.told();
     for mode in [Force, Drain] {
         let dry_run = story.mesh.quote_outage(&OutageRequest::new(area([7, 7], [1, 1]), mode));
-        assert_eq!(dry_run.unwrap().affected, [whole]);
+        assert_eq!(dry_run.unwrap().indexes(), [whole]);
     }
     assert_eq!((story.told(), story.mesh.outages().len()), (vec![], 0));
 
     let drain = story.take_out(Drain, 0, None);
-    assert_eq!(drain.affected, [whole]);
+    assert_eq!(drain.indexes(), [whole]);
     assert_eq!(story.told(), [(ChangeKind::Held, whole, true)]);
     story.advance(300);
     assert_eq!(story.end(running), (JobState::Finished, Outcome::Expired, 100));
@@ -40,7 +40,8 @@ fn a_held_job_keeps_its_promise_if_room_returns_in_time() {
     story.told();
     story.remove(&drain);
     assert_eq!(story.told(), [(ChangeKind::Rebooked, waiting, false)]);
-    assert_eq!(story.job(waiting), &before);
+    let former_bookings = story.job(waiting).former_bookings.clone();
+    assert_eq!(story.job(waiting), &Job { former_bookings, ..before });
 }
 
 #[test]
@@ -49,7 +50,7 @@ fn a_held_job_fails_at_its_deadline_and_those_after_it_are_held_with_it() {
     let whole = story.submit(job(2, 1, 10).not_before(5).by(50));
     let next = story.submit(job(1, 1, 10).after(whole));
     let cleanup = story.submit(job(1, 1, 10).after_any(whole));
-    assert_eq!(story.take_out(Drain, 0, None).affected, [whole, next, cleanup]);
+    assert_eq!(story.take_out(Drain, 0, None).indexes(), [whole, next, cleanup]);
     assert!(story.refusal(job(1, 1, 1).after(next)).contains("job 1 is held"));
     assert_eq!(story.mesh.extend(whole, 20), Err(Refusal::Held { index: whole }));
     assert_eq!(story.mesh.next_due(), Some(50));
@@ -99,15 +100,16 @@ fn an_outage_shows_whether_it_ended_or_was_removed() {
 
 #[test]
 fn a_fixed_job_that_is_held_for_its_deadline_is_booked_when_its_predecessor_starts_early() {
-    let mut story = Story::on(1, 1);
-    let blocker = story.submit(job(1, 1, 100));
+    let mut story = Story::on(2, 1);
+    let blocker = story.submit(job(2, 1, 100));
     let first = story.submit(job(1, 1, 10).movable());
     let next = story.submit(job(1, 1, 10).after(first).by(120));
-    let drain = story.take_out(Drain, 0, Some(200));
+    let whole = OutageRequest::new(area([0, 0], [2, 1]), Drain);
+    let outage = OutageRequest { start: Some(100), end: Some(105), ..whole };
+    story.mesh.add_outage(&outage).unwrap();
+    story.mesh.add_outage(&OutageRequest { start: None, end: Some(20), ..outage }).unwrap();
     story.finish(blocker);
-    story.take_out(Plain, 0, Some(20));
-    story.remove(&drain);
-    assert_eq!((story.starts([first]), story.promises([first])), ([20], [200]));
+    assert_eq!((story.starts([first]), story.promises([first])), ([20], [105]));
     assert_eq!(story.job(next).state, JobState::Held);
     story.advance(20);
     assert_eq!((story.job(next).state, story.job(next).start), (JobState::Waiting, 110));

@@ -11,6 +11,7 @@ mod flexible;
 mod force;
 mod histories;
 mod limits;
+mod promises;
 mod refusals;
 mod story;
 mod waits;

@@ -49,6 +49,12 @@ impl JobRequest {
     }
 }
 
+impl AddedOutage {
+    pub(super) fn indexes(&self) -> Vec<JobIndex> {
+        self.affected.iter().map(|affected| affected.job.index).collect()
+    }
+}
+
 /// A scheduler that remembers its jobs when they are over.
 pub struct Story {
     pub mesh: Scheduler,

@@ -66,6 +66,7 @@ impl Ledger {
         match self.jobs.get(&job.index) {
             None => self.check_new_job(call, change, job),
             Some(old) => {
+                let old = &Job { former_bookings: job.former_bookings.clone(), ..old.clone() };
                 let expected = self.expected(call, change, old, job, may_delay);
                 assert_eq!(
                     expected.as_ref(),
@@ -74,7 +75,7 @@ impl Ledger {
                     change.kind,
                     change.at
                 );
-                let lost_something = job.promised_start != old.promised_start
+                let lost_something = job.promised_start > old.promised_start
                     || job.state == Held
                     || change.kind == ChangeKind::CutShort
                     || job.outcome == Some(Outcome::Outage);
@@ -98,6 +99,7 @@ impl Ledger {
             (job.index.0, job.state, job.submitted),
             (self.jobs.len() as u64, Waiting, change.at)
         );
+        assert_eq!(job.first_promised_start, job.promised_start);
         assert_eq!((job.terms, job.duration), (self.settings.terms(), job.request.duration));
     }
 
@@ -142,6 +144,14 @@ impl Ledger {
             (Waiting, ChangeKind::Moved) => {
                 let is_flexible = self.settings.algorithm == Algorithm::Flexible;
                 (movable && start >= at && (start < old.start || is_flexible)).then_some(moved)
+            }
+            (Waiting | Held, ChangeKind::Rebooked) if matches!(call, Call::RemoveOutage(_)) => {
+                // Only a held job may come out with a later promise, and none starts too early.
+                let latest = if old.state == Held { u64::MAX } else { old.promised_start };
+                let (first, promised_start) = (old.first_promised_start, new.promised_start);
+                let is_sound = (first.max(start)..=latest).contains(&promised_start);
+                (is_sound && start >= at && (movable || start >= first))
+                    .then_some(Job { promised_start, ..moved })
             }
             (Waiting | Held, ChangeKind::Rebooked) if is_admins || old.state == Held => {
                 // A predecessor's new promise may be reported after this change.

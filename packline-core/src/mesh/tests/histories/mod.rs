@@ -117,7 +117,7 @@ impl History {
                 assert!(
                     BTreeSet::from_iter(jobs().map(|job| &job.index))
                         .into_iter()
-                        .eq(&added.affected)
+                        .eq(added.affected.iter().map(|it| &it.job.index))
                 );
             }
             _ => {}

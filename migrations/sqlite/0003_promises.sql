@@ -1,0 +1,16 @@
+-- The bookings that a job had before recent outages, as JSON: [[outage, start_ms, areas], ...].
+ALTER TABLE jobs ADD former_bookings TEXT;
+
+-- The stored events of jobs gain first_promised_start. No label can match, since its value is text.
+UPDATE events SET data = replace(
+    replace(data, ',"movable":true', promise.field || ',"movable":true'),
+    ',"movable":false', promise.field || ',"movable":false'
+)
+FROM (
+    SELECT session, job, ',"first_promised_start":' || rtrim(rtrim(printf('%d.%03d', ms / 1000, ms % 1000), '0'), '.') AS field
+    FROM (SELECT session, job, first_start_ms + first_slack_ms AS ms FROM jobs) AS first_promises
+) AS promise
+WHERE (events.session, events.job) = (promise.session, promise.job);
+
+-- Random, in hex. With the retry_key of the request that created the token, it gives the secret.
+ALTER TABLE tokens ADD salt TEXT;
