@@ -17,6 +17,8 @@ use crate::wire::Page;
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
 /// The pause before a new try doubles from the first of these up to the second.
 const PAUSES: (Duration, Duration) = (Duration::from_millis(100), Duration::from_secs(1));
+/// A report of a job's end cannot wait for long, whatever a proxy asks for.
+const LONGEST_RETRY_AFTER: Duration = Duration::from_secs(5);
 const PAGE_SIZE: usize = 1_000;
 const MAX_ANSWER_BYTES: u64 = 256 << 20;
 
@@ -47,16 +49,44 @@ pub struct Error {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Cause {
     /// There was no answer, or the server cannot serve just now.
-    Unavailable,
+    Unavailable {
+        /// How long the server has asked to be left alone.
+        retry_after: Duration,
+        /// Whether the request may have been carried out all the same.
+        may_have_acted: bool,
+    },
     /// Its certificate is not trusted, or it does not answer as Packline does.
     WrongServer,
     /// With this status.
     Refused(u16),
 }
 
+pub enum Deletion {
+    Confirmed,
+    /// The answer to one try was lost, and a later try found nothing to delete.
+    FoundGone,
+}
+
+impl Deletion {
+    /// A line for the user about a thing such as `token ana`.
+    pub fn describe(self, thing: &str) -> String {
+        match self {
+            Self::Confirmed => format!("deleted the {thing}"),
+            Self::FoundGone => format!(
+                "there is no {thing} now: the answer to the first try was lost, so that try has \
+                 deleted it, unless the name is wrong"
+            ),
+        }
+    }
+}
+
 impl Error {
     pub fn may_pass(&self) -> bool {
-        self.cause == Cause::Unavailable
+        matches!(self.cause, Cause::Unavailable { .. })
+    }
+
+    pub fn may_have_acted(&self) -> bool {
+        matches!(self.cause, Cause::Unavailable { may_have_acted: true, .. })
     }
 
     pub fn is_not_found(&self) -> bool {
@@ -149,8 +179,16 @@ impl Client {
         Ok(self.call("PATCH", path, &json(body))?.1)
     }
 
-    pub fn delete(&self, path: &str) -> Result<(), Error> {
-        self.retrying(|| self.send("DELETE", path, &[])).map(drop)
+    pub fn delete(&self, path: &str) -> Result<Deletion, Error> {
+        let mut may_be_gone = false;
+        self.retrying(|| match self.send("DELETE", path, &[]) {
+            Ok(_) => Ok(Deletion::Confirmed),
+            Err(error) if error.is_not_found() && may_be_gone => Ok(Deletion::FoundGone),
+            Err(error) => {
+                may_be_gone |= error.may_have_acted();
+                Err(error)
+            }
+        })
     }
 
     /// An answer that is read as it arrives. It breaks off after `timeout`.
@@ -171,13 +209,13 @@ impl Client {
         })
     }
 
-    fn retrying<T>(&self, attempt: impl Fn() -> Result<T, Error>) -> Result<T, Error> {
+    fn retrying<T>(&self, mut attempt: impl FnMut() -> Result<T, Error>) -> Result<T, Error> {
         let mut outcome = attempt();
         let (first_failure, (mut pause, longest)) = (Instant::now(), PAUSES);
-        while outcome.as_ref().is_err_and(Error::may_pass)
-            && first_failure.elapsed() < self.retry_for
+        while let Err(Error { cause: Cause::Unavailable { retry_after, .. }, .. }) = outcome
+            && let Some(time_left) = self.retry_for.checked_sub(first_failure.elapsed())
         {
-            std::thread::sleep(pause);
+            std::thread::sleep(spread(pause.max(retry_after)).min(time_left));
             pause = longest.min(2 * pause);
             outcome = attempt();
         }
@@ -195,11 +233,11 @@ impl Client {
             json => self.run(request.header(header::CONTENT_TYPE, "application/json").body(json)),
         };
         let response = response.map_err(|error| self.no_answer(&error))?;
-        let status = response.status();
+        let (status, retry_after) = (response.status(), retry_after(&response));
         if status.is_success() {
             return Ok(response);
         }
-        Err(self.refusal(status, &self.read(response)?))
+        Err(self.refusal(status, retry_after, &self.read(response)?))
     }
 
     fn run(
@@ -212,15 +250,16 @@ impl Client {
 
     fn read<T: DeserializeOwned>(&self, response: Response<Body>) -> Result<T, Error> {
         let (base, status) = (&self.base, response.status());
+        // A proxy answers so while the server behind it restarts.
+        let busy = Cause::Unavailable { retry_after: retry_after(&response), may_have_acted: true };
         let body = response.into_body().into_with_config().limit(MAX_ANSWER_BYTES).read_to_vec();
         serde_json::from_slice(&body.map_err(|error| self.no_answer(&error))?).map_err(|_| Error {
-            // A proxy answers so while the server behind it restarts.
-            cause: if is_busy(status) { Cause::Unavailable } else { Cause::WrongServer },
+            cause: if is_busy(status) { busy } else { Cause::WrongServer },
             message: format!("{base} answered {status}, and not as Packline does: check --server"),
         })
     }
 
-    fn refusal(&self, status: StatusCode, problem: &Problem) -> Error {
+    fn refusal(&self, status: StatusCode, retry_after: Duration, problem: &Problem) -> Error {
         let (base, detail) = (&self.base, printable(&problem.detail));
         let how = "PACKLINE_TOKEN or --token";
         let message = match (status.as_u16(), problem.code.as_str()) {
@@ -238,7 +277,9 @@ impl Client {
             _ => detail,
         };
         let cause = match status.as_u16() {
-            _ if is_busy(status) => Cause::Unavailable,
+            _ if is_busy(status) => {
+                Cause::Unavailable { retry_after, may_have_acted: problem.code != "overloaded" }
+            }
             404 if problem.code == "no-route" => Cause::WrongServer,
             status => Cause::Refused(status),
         };
@@ -259,7 +300,8 @@ impl Client {
             other => other.to_string(),
         };
         let message = format!("cannot reach {base}: {why}; check --server, and that it is up");
-        Error { cause: Cause::Unavailable, message }
+        let may_have_acted = !has_failed_to_connect(error);
+        Error { cause: Cause::Unavailable { retry_after: Duration::ZERO, may_have_acted }, message }
     }
 }
 
@@ -269,6 +311,27 @@ fn json(body: &impl Serialize) -> Vec<u8> {
 
 fn is_busy(status: StatusCode) -> bool {
     status.is_server_error() || status == StatusCode::TOO_MANY_REQUESTS
+}
+
+/// Packline gives seconds. A date, which a proxy may give, counts as no advice.
+fn retry_after(response: &Response<Body>) -> Duration {
+    let header = response.headers().get(header::RETRY_AFTER);
+    let seconds = header.and_then(|value| value.to_str().ok()?.parse().ok());
+    Duration::from_secs(seconds.unwrap_or(0)).min(LONGEST_RETRY_AFTER)
+}
+
+/// Lengthens a pause at random, so that a server is not met by all its clients at once.
+pub fn spread(pause: Duration) -> Duration {
+    pause.mul_f64(1.0 + fastrand::f64() / 2.0)
+}
+
+fn has_failed_to_connect(error: &ureq::Error) -> bool {
+    use ureq::Error::{ConnectionFailed, HostNotFound, Io, Timeout};
+    match error {
+        Io(error) => error.kind() == std::io::ErrorKind::ConnectionRefused,
+        Timeout(ureq::Timeout::Resolve | ureq::Timeout::Connect) => true,
+        other => matches!(other, HostNotFound | ConnectionFailed),
+    }
 }
 
 /// The system's authorities, or those in `SSL_CERT_FILE` and `SSL_CERT_DIR` if either is set.

@@ -1,14 +1,16 @@
 //! `packline token`
 
 use serde::Deserialize;
-use serde_json::json;
+use serde_json::{Value, json};
 use strum::VariantNames;
 
 use super::Failure;
+use super::client::{Cause, Client, Error};
 use super::connection::ServerArgs;
 use super::console::{columns, note, print, print_json};
 use super::item_args::one_of;
 use super::received::Received;
+use crate::token::random_hex;
 use crate::wire::Role;
 
 const EXAMPLES: &str = "\
@@ -77,7 +79,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
             let request = json!({
                 "name": name, "role": role, "sessions": sessions, "max_priority": max_priority,
             });
-            let created: Received<Created> = client.post(TOKENS, &request)?;
+            let created: Received<Created> = create(&client, name, request)?;
             if args.json {
                 return print_json(&created);
             }
@@ -97,9 +99,29 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         }
         Action::Delete { name } => {
             let segment: String = url::form_urlencoded::byte_serialize(name.as_bytes()).collect();
-            client.delete(&format!("{TOKENS}/{segment}"))?;
-            note(format!("deleted the token {name}"));
+            let deletion = client.delete(&format!("{TOKENS}/{segment}"))?;
+            note(deletion.describe(&format!("token {name}")));
             Ok(())
         }
     }
+}
+
+/// Sends the request with a `retry_key`, so that a retry gets the secret of the first try.
+fn create(client: &Client, name: &str, request: Value) -> Result<Received<Created>, Failure> {
+    let mut with_key = request.clone();
+    with_key["retry_key"] = random_hex().map_err(Failure::failed)?.into();
+    let answer = match client.post(TOKENS, &with_key) {
+        // The server is from before that field.
+        Err(Error { cause: Cause::Refused(422), message }) if message.contains("`retry_key`") => {
+            client.post(TOKENS, &request)
+        }
+        answer => answer,
+    };
+    answer.map_err(|error| match error.may_pass() {
+        true => Failure::failed(format!(
+            "{}; if `packline token list` then shows {name}, nobody has its secret: delete it",
+            error.message
+        )),
+        false => error.into(),
+    })
 }

@@ -18,7 +18,7 @@ use crate::engine::system_clock;
 use crate::fairness::Holder;
 use crate::session::Cause;
 use crate::store::TokenCreation;
-use crate::token::{MAX_TOKENS, Secret, Token};
+use crate::token::{MAX_TOKENS, Token, random_hex};
 use crate::wire::{NewToken, Page, TokenRequest, TokenView};
 
 pub fn routes() -> Routes {
@@ -41,6 +41,7 @@ fn check_enabled(app: &App) -> Result<()> {
 /// It works at once, on every replica. Only its hash is stored.
 #[utoipa::path(post, path = "/v1/tokens", tag = "Tokens", request_body = TokenRequest, responses(
     (status = 201, body = NewToken, description = "Created", headers(("Location" = String))),
+    (status = 200, body = NewToken, description = "A retry, with the same `retry_key`"),
 ))]
 async fn create_token(
     State(app): Shared,
@@ -48,31 +49,30 @@ async fn create_token(
     Body(request, _permit): Body<TokenRequest>,
 ) -> Result<impl IntoResponse> {
     check_enabled(&app)?;
-    let secret = Secret::generate()
-        .map_err(|error| Problem::internal(format!("there are no random numbers: {error}")))?;
-    let token = Token::new(&request, &secret, system_clock()())?;
-    let name = &token.name;
-    match app.engine.store().create_token(&token).await? {
-        TokenCreation::Created => {}
-        TokenCreation::NameTaken => {
-            let detail =
-                format!("there is a token {name:?}: delete it first, or give another name");
-            return Err(Problem::new(Code::TokenExists, detail));
-        }
+    let random = || {
+        random_hex()
+            .map_err(|error| Problem::internal(format!("there are no random numbers: {error}")))
+    };
+    let key = request.retry_key.clone().map_or_else(random, Ok)?;
+    let asked = Token::new(&request, &random()?, &key, system_clock()())?;
+    let (status, token) = match app.engine.store().create_token(&asked).await? {
+        TokenCreation::Created => (StatusCode::CREATED, asked.clone()),
+        TokenCreation::NameTaken(earlier) => (StatusCode::OK, earlier),
         TokenCreation::TooMany => {
             let detail = format!("there are {MAX_TOKENS} tokens already: delete some");
             return Err(Cause::LimitReached.because(detail).into());
         }
-    }
+    };
+    let name = &token.name;
+    let Some(secret) = token.secret(&key).filter(|_| token.has_the_rights_of(&asked)) else {
+        let detail = format!("there is a token {name:?}: delete it first, or give another name");
+        return Err(Problem::new(Code::TokenExists, detail));
+    };
     let headers = [
         (header::LOCATION, format!("/v1/tokens/{name}")),
         (header::CACHE_CONTROL, "no-store".into()),
     ];
-    Ok((
-        StatusCode::CREATED,
-        headers,
-        Json(NewToken { token: secret.reveal(), view: token.view() }),
-    ))
+    Ok((status, headers, Json(NewToken { token: secret.reveal(), view: token.view() })))
 }
 
 #[derive(Deserialize, IntoParams)]

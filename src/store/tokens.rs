@@ -24,6 +24,7 @@ row! {
         max_priority: i32,
         created_at_ms: Millis,
         tag: u64,
+        salt: Option<Arc<str>>,
     }
 }
 
@@ -33,6 +34,7 @@ impl TokenRow {
         Ok(Token {
             name: self.name,
             digest: Digest(self.digest),
+            salt: self.salt,
             role: self.role.parse().map_err(|_| Error::bad_value("tokens.role"))?,
             sessions: sessions.ok_or_else(|| Error::bad_value("tokens.sessions"))?,
             max_priority: self.max_priority,
@@ -43,7 +45,8 @@ impl TokenRow {
 
 pub enum TokenCreation {
     Created,
-    NameTaken,
+    /// By this token.
+    NameTaken(Token),
     TooMany,
 }
 
@@ -90,15 +93,14 @@ impl Executor<'_> {
 impl Store {
     pub async fn create_token(&self, token: &Token) -> Result<TokenCreation> {
         let mut transaction = self.lock_tokens().await?;
-        let same_name =
-            Sql::new("SELECT tag FROM tokens").with("WHERE name = ?", token.name.clone());
-        if !transaction.column::<u64>(same_name).await?.is_empty() {
-            return Ok(TokenCreation::NameTaken);
+        let same_name = select().with("WHERE name = ?", token.name.clone());
+        if let Some(row) = transaction.rows::<TokenRow>(same_name).await?.pop() {
+            return Ok(TokenCreation::NameTaken(row.into_token()?));
         }
         if transaction.count_tokens().await? >= MAX_TOKENS {
             return Ok(TokenCreation::TooMany);
         }
-        let Token { name, digest, role, sessions, max_priority, created_at } = token.clone();
+        let Token { name, digest, salt, role, sessions, max_priority, created_at } = token.clone();
         let row = TokenRow {
             name,
             digest: digest.0,
@@ -107,6 +109,7 @@ impl Store {
             max_priority,
             created_at_ms: created_at,
             tag: fastrand::u64(1..TAG_LIMIT),
+            salt,
         };
         transaction.insert(Rows::of([row])).await?;
         transaction.commit().await?;

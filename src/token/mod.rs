@@ -5,7 +5,7 @@ mod sessions;
 
 use std::sync::Arc;
 
-pub use secret::{Digest, Secret};
+pub use secret::{Digest, Secret, random_hex};
 pub use sessions::SessionList;
 
 use crate::exact::Decimal;
@@ -24,6 +24,8 @@ const MAX_NAME_LENGTH: usize = fields::MAX_OWNER_CHARS;
 pub struct Token {
     pub name: Arc<str>,
     pub digest: Digest,
+    /// What its secret was derived from, with a key. Tokens from before schema 3 have none.
+    pub salt: Option<Arc<str>>,
     pub role: Role,
     pub sessions: SessionList,
     pub max_priority: i32,
@@ -31,19 +33,38 @@ pub struct Token {
 }
 
 impl Token {
-    pub fn new(request: &TokenRequest, secret: &Secret, now: Millis) -> Result<Self, Refusal> {
-        let TokenRequest { name, role, sessions, max_priority } = request;
+    /// `key` is the request's `retry_key`, or else random like `salt`.
+    pub fn new(
+        request: &TokenRequest,
+        salt: &str,
+        key: &str,
+        now: Millis,
+    ) -> Result<Self, Refusal> {
+        let TokenRequest { name, role, sessions, max_priority, retry_key: _ } = request;
         check_name(name)?;
+        check_retry_key(key)?;
         let sessions = sessions.as_deref().map(SessionList::new).transpose()?;
         let default_priority = if *role == Role::Admin { MAX_PRIORITY } else { 0 };
         Ok(Self {
             name: name.as_str().into(),
-            digest: secret.digest(),
+            digest: Secret::derive(salt, key).digest(),
+            salt: Some(salt.into()),
             role: *role,
             sessions: sessions.unwrap_or_else(SessionList::all),
             max_priority: max_priority.map_or(Ok(default_priority), priority)?,
             created_at: now,
         })
+    }
+
+    /// Its secret, if it was created with this key.
+    pub fn secret(&self, key: &str) -> Option<Secret> {
+        let secret = Secret::derive(self.salt.as_deref()?, key);
+        (secret.digest() == self.digest).then_some(secret)
+    }
+
+    pub fn has_the_rights_of(&self, other: &Self) -> bool {
+        (self.role, self.max_priority) == (other.role, other.max_priority)
+            && self.sessions.patterns().eq(other.sessions.patterns())
     }
 
     pub fn view(&self) -> TokenView {
@@ -69,6 +90,15 @@ fn check_name(name: &str) -> Result<(), Refusal> {
         "name is {name:?}: give 1 to {MAX_NAME_LENGTH} letters, digits, '.', '_', '@' or '-', \
          starting with a letter or digit"
     )))
+}
+
+/// The key is never quoted, since a refusal is logged.
+fn check_retry_key(key: &str) -> Result<(), Refusal> {
+    match key.chars().count() {
+        16..=255 => Ok(()),
+        count => Err(Cause::Invalid
+            .because(format!("retry_key has {count} characters: give 16 to 255 random ones"))),
+    }
 }
 
 fn priority(given: Decimal) -> Result<i32, Refusal> {

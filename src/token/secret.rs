@@ -11,16 +11,26 @@ const RANDOM_BYTES: usize = 32;
 /// It has no `Display` or `Debug`, so that it cannot reach a log.
 pub struct Secret(String);
 
-/// The SHA-256 of a secret, in hex. A secret is too random to guess, so a salt or a slow hash
-/// would add nothing.
+/// The SHA-256 of a secret, in hex. A secret is too random to guess, so a slow hash would add
+/// nothing.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Digest(pub Arc<str>);
 
+/// As many random bytes as a secret has, in hex.
+pub fn random_hex() -> Result<String, getrandom::Error> {
+    let mut bytes = [0; RANDOM_BYTES];
+    getrandom::fill(&mut bytes)?;
+    Ok(hex(&bytes))
+}
+
 impl Secret {
-    pub fn generate() -> Result<Self, getrandom::Error> {
-        let mut bytes = [0; RANDOM_BYTES];
-        getrandom::fill(&mut bytes)?;
-        Ok(Self(format!("{PREFIX}{}", hex(&bytes))))
+    /// The salt is stored, and the key is not. So the database alone does not give the secret, and
+    /// neither does a key that is easy to guess.
+    pub fn derive(salt: &str, key: &str) -> Self {
+        Self(format!(
+            "{PREFIX}{}",
+            hex(&Sha256::new_with_prefix(salt).chain_update(key).finalize())
+        ))
     }
 
     /// Gives none for a text that cannot be one of ours.

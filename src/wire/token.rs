@@ -19,7 +19,7 @@ named! {
     }
 }
 
-#[derive(Debug, Deserialize, ToSchema)]
+#[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[schema(examples(json!({"name": "team-a", "role": "user", "sessions": ["pod", "team-a-*"]})))]
 pub struct TokenRequest {
@@ -33,6 +33,10 @@ pub struct TokenRequest {
     /// The highest `priority` that its jobs may have. 0 unless set, or 100 for an admin.
     #[schema(value_type = Option<i32>, minimum = -100, maximum = 100)]
     pub max_priority: Option<Decimal>,
+    /// Random text that makes a retry safe: the same request then gets the same secret again.
+    /// Keep it as private as the secret.
+    #[schema(min_length = 16, max_length = 255)]
+    pub retry_key: Option<String>,
 }
 
 #[derive(Debug, Serialize, ToSchema)]
@@ -48,7 +52,7 @@ pub struct TokenView {
 
 #[derive(Serialize, ToSchema)]
 pub struct NewToken {
-    /// The secret, for `Authorization: Bearer`. It is shown only this once.
+    /// The secret, for `Authorization: Bearer`. It is shown only this once, and to a retry.
     pub token: String,
     #[serde(flatten)]
     pub view: TokenView,

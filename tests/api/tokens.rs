@@ -254,3 +254,23 @@ fn verify_finds_a_damaged_token() {
         "{output:?}"
     );
 }
+
+#[test]
+fn a_retry_with_the_same_key_gets_the_same_secret() {
+    let (mut server, admin) = start();
+    let request = |role, key| json!({"name": "ana", "role": role, "retry_key": key});
+    let (key, other_key) = ("the-key-of-the-first-try", "the-key-of-someone-else");
+    let created = admin.post("/v1/tokens", request("user", key)).expect(201);
+    server.restart();
+    let admin = server.with_token("root");
+    assert_eq!(admin.post("/v1/tokens", request("user", key)).expect(200), created);
+    for other in [request("admin", key), request("user", other_key)] {
+        admin.post("/v1/tokens", other).refused(409, "token-exists", "ana");
+    }
+    admin.post("/v1/tokens", request("user", "short")).refused(422, "invalid", "retry_key");
+
+    admin.delete("/v1/tokens/ana").expect(204);
+    let again = admin.post("/v1/tokens", request("user", key)).expect(201);
+    assert_ne!(again["token"], created["token"]);
+    assert!(!server.log().contains(key));
+}

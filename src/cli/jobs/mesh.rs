@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::times::Times;
 use crate::cli::Failure;
-use crate::cli::client::{Cause, Client, Error};
+use crate::cli::client::{Cause, Client, Error, spread};
 use crate::cli::connection::{SessionArgs, session_path};
 use crate::cli::received::Received;
 use crate::exact::Decimal;
@@ -217,12 +217,11 @@ pub fn ride_out<T>(
     let mut was_away = false;
     loop {
         match attempt() {
-            Err(error) if error.may_pass() => {
+            Err(Error { cause: Cause::Unavailable { retry_after, .. }, message }) => {
                 if !std::mem::replace(&mut was_away, true) {
-                    tell(format!("{}; still trying", error.message));
+                    tell(format!("{message}; still trying"));
                 }
-                // Spread out, so that a server is not met by all its clients at once.
-                std::thread::sleep(Duration::from_millis(fastrand::u64(200..800)));
+                std::thread::sleep(spread(retry_after.max(Duration::from_millis(400))));
             }
             outcome => {
                 if was_away {

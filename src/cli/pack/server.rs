@@ -114,7 +114,7 @@ impl Server {
 
 pub fn explain(client::Error { cause, message }: client::Error) -> Failure {
     match cause {
-        Cause::Unavailable => {
+        Cause::Unavailable { .. } => {
             Failure::failed(format!("{message}; run this again, and nothing is placed twice"))
         }
         Cause::Refused(404) => {

@@ -1,9 +1,11 @@
 //! Tokens, and what is said when the server refuses or is not there.
 
 use std::net::TcpListener;
+use std::sync::atomic::Ordering;
 
 use serde_json::json;
 
+use super::lossy::lossy_proxy;
 use super::site::{Site, finish};
 use crate::common::Server;
 use crate::run::Ran;
@@ -57,6 +59,21 @@ fn tokens_are_created_listed_and_deleted() {
     assert_eq!(with(&site, ADMIN, "token list --json", 0).json()[0]["max_priority"], -5);
     with(&site, ADMIN, "token delete ana/../ana", 1).says("there is no token");
     with(&site, ADMIN, "token delete ana", 0);
+    with(&site, &ana, "queue", 1).says("does not know the token");
+}
+
+#[test]
+fn a_token_is_created_and_deleted_though_the_first_answer_is_lost() {
+    let site = guarded_site();
+    let through_a_loss = |line| {
+        let (proxy, has_lost) = lossy_proxy(&site.server);
+        let ran = with(&site, ADMIN, &format!("{line} --server {proxy}"), 0);
+        assert!(has_lost.load(Ordering::SeqCst));
+        ran
+    };
+    let ana = through_a_loss("token create ana --role user").out;
+    with(&site, &ana, "queue", 0);
+    through_a_loss("token delete ana").says("there is no token ana now");
     with(&site, &ana, "queue", 1).says("does not know the token");
 }
 
