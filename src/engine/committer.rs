@@ -65,7 +65,7 @@ impl Committer {
 }
 
 /// Takes the next group out of `waiting`. A session's deltas stay in their order.
-fn next_group(waiting: &mut Vec<(Delta, Receipt)>) -> impl Iterator<Item = (Delta, Receipt)> {
+pub fn next_group(waiting: &mut Vec<(Delta, Receipt)>) -> impl Iterator<Item = (Delta, Receipt)> {
     let (mut large_bytes, mut put_off) = (0, HashSet::new());
     waiting.extract_if(.., move |(delta, _)| {
         let bytes = Some(stored_bytes(delta)).filter(|&bytes| bytes > SMALL_DELTA_BYTES);

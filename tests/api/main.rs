@@ -10,6 +10,7 @@ mod bad_input;
 mod clients;
 mod connections;
 mod events;
+mod isolation;
 mod items;
 mod jobs;
 mod limits;

@@ -50,6 +50,16 @@ impl Client {
         stream
     }
 
+    /// The start of a request with a JSON body, for a bare connection. The empty line is still to come.
+    pub fn head(&self, method: &str, path: &str, body_bytes: usize) -> String {
+        let headers = self.headers.iter().map(|(name, value)| format!("{name}: {value}\r\n"));
+        format!(
+            "{method} /v1/sessions/{path} HTTP/1.1\r\nhost: localhost\r\n{}\
+             content-type: application/json\r\ncontent-length: {body_bytes}\r\n",
+            String::from_iter(headers)
+        )
+    }
+
     fn open(&self, method: &str, path: &str, body: &[u8]) -> Result<Response<Body>, ureq::Error> {
         let root = if path.starts_with('/') { "" } else { "/v1/sessions/" };
         let mut request =
@@ -70,6 +80,13 @@ impl Client {
         let (parts, mut body) = self.open(method, path, body)?.into_parts();
         let text = body.with_config().read_to_string()?;
         Ok(Reply { status: parts.status.as_u16(), headers: parts.headers, text })
+    }
+
+    /// The status of an answer that is read to its end, and not kept.
+    pub fn discarding(&self, method: &str, path: &str, body: &str) -> Result<u16, ureq::Error> {
+        let (parts, body) = self.open(method, path, body.as_bytes())?.into_parts();
+        std::io::copy(&mut body.into_reader(), &mut std::io::sink())?;
+        Ok(parts.status.as_u16())
     }
 
     pub fn get(&self, path: &str) -> Reply {

@@ -7,6 +7,7 @@
 #![allow(clippy::unwrap_used, reason = "a panic is how a test fails")]
 
 mod client;
+pub mod costly;
 mod database;
 mod load;
 mod recent;

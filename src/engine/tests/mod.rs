@@ -1,5 +1,7 @@
 //! What needs an injected clock, or a hand on the engine's insides.
 
+mod fairness;
+
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 

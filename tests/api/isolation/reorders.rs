@@ -1,0 +1,100 @@
+//! Whole lists, which take seconds each. No test here waits for one to be packed.
+
+use std::io::Read;
+use std::net::TcpStream;
+
+use serde_json::json;
+
+use super::{ADMIN, admin_and_users};
+use crate::common::costly::{begin, pallets, reorder_of_boxes};
+use crate::common::{Client, Server, eventually};
+
+fn is_answered(stream: &TcpStream) -> bool {
+    stream.set_nonblocking(true).unwrap();
+    let is_answered = stream.peek(&mut [0]).is_ok();
+    stream.set_nonblocking(false).unwrap();
+    is_answered
+}
+
+/// Creates a session, and waits until a long list is being packed in it.
+fn begin_reorder(admin: &Client, sender: &Client, id: &str) -> TcpStream {
+    let queued = admin.metric("queued_writes");
+    admin.create(pallets(id));
+    let stream = begin(sender, "POST", &format!("{id}/items/batch"), &reorder_of_boxes(10_000));
+    eventually("the list is being packed", || admin.metric("queued_writes") > queued);
+    stream
+}
+
+#[test]
+fn lists_whose_caller_has_hung_up_do_not_fill_the_write_queue() {
+    let server = Server::start_with(&[ADMIN]);
+    let [admin, greedy, modest] = admin_and_users(&server);
+    let (first, list) = (begin_reorder(&admin, &greedy, "pallets"), reorder_of_boxes(10_000));
+    let more: Vec<_> =
+        (0..9).map(|_| begin(&greedy, "POST", "pallets/items/batch", &list)).collect();
+    // Once a later batch of that size is refused for a mistake, the lists have been read too.
+    greedy.post("pallets/items/batch", &list[1..]).expect(400);
+    drop((first, more));
+
+    for client in [&greedy, &modest] {
+        client.post("other/items", json!({"size": [1]})).expect(201);
+    }
+    assert_eq!(admin.metric("queued_writes"), 10_000.0);
+}
+
+#[test]
+fn the_work_for_a_deleted_session_stops_and_none_of_it_goes_to_its_successor() {
+    let server = Server::start_with(&[ADMIN]);
+    let [admin, greedy, _] = admin_and_users(&server);
+    let mut running = begin_reorder(&admin, &greedy, "pallets");
+    admin.delete("pallets").expect(204);
+    admin.create(pallets("pallets"));
+
+    let mut answer = String::new();
+    running.read_to_string(&mut answer).unwrap();
+    assert!(answer.starts_with("HTTP/1.1 404"), "{answer:.200}");
+    assert_eq!(admin.metric("queued_writes"), 0.0);
+    assert_eq!(admin.get("pallets").expect(200)["stats"]["items"], 0);
+}
+
+#[test]
+fn pictures_that_wait_for_a_busy_session_hold_up_no_other_picture() {
+    let server = Server::start_with(&[ADMIN]);
+    let [admin, greedy, modest] = admin_and_users(&server);
+    modest.post("other/items", json!({"size": [1]})).expect(201);
+    let mut running = Vec::new();
+    let mut pictures = Vec::new();
+    for id in ["pallets", "more-pallets"] {
+        running.push(begin_reorder(&admin, &greedy, id));
+        let picture = format!("{id}/bins/0/picture.svg");
+        pictures.extend((0..20).map(|_| begin(&greedy, "GET", &picture, "")));
+    }
+    for client in [&greedy, &modest] {
+        assert_eq!(client.get("other/bins/0/picture.svg").status, 200);
+    }
+    assert!(!running.iter().any(is_answered));
+}
+
+#[test]
+fn a_caller_that_reorders_in_many_sessions_holds_up_nobody() {
+    // These leave room for a long list on each core of a large machine.
+    let limits = ["--max-queued-writes=100000000", "--max-buffered-bytes=10000000000"];
+    let server = Server::start_with(&[ADMIN, limits[0], limits[1]]);
+    let [admin, greedy, modest] = admin_and_users(&server);
+    let cores = std::thread::available_parallelism().unwrap().get().max(2);
+    let running: Vec<_> =
+        (0..cores).map(|n| begin_reorder(&admin, &greedy, &format!("running-{n}"))).collect();
+    let short_list = json!({"items": [{"size": [1, 1, 1]}], "reorder": true}).to_string();
+    let waiting = (0..20).map(|n| {
+        admin.create(pallets(&format!("waiting-{n}")));
+        begin(&greedy, "POST", &format!("waiting-{n}/items/batch"), &short_list)
+    });
+    let waiting: Vec<_> = waiting.collect();
+
+    greedy.post("waiting-0/items", json!({"size": [1, 1, 1]})).expect(201);
+    modest.post("waiting-1/items/batch", &short_list).expect(200);
+    assert!(!running.iter().chain(&waiting).any(is_answered), "a caller has only one turn a core");
+
+    admin.delete("running-0").expect(204);
+    eventually("the waiting lists have their turn", || waiting.iter().all(is_answered));
+}

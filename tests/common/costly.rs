@@ -1,0 +1,46 @@
+//! Valid requests that cost the server much, and ways to send them that no HTTP library offers.
+
+use std::io::Write;
+use std::net::TcpStream;
+use std::ops::Range;
+
+use serde_json::{Map, Value, json};
+
+use super::Client;
+
+/// A session in which the search for the packing of many [`boxes`] takes long.
+pub fn pallets(id: &str) -> Value {
+    json!({"id": id, "container": [1200, 800, 1600], "support": 0.5, "rotate": "any"})
+}
+
+/// Boxes that each bear only so much.
+pub fn boxes(count: usize, seed: u64) -> Vec<Value> {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let one = |_| {
+        let size = [(); 3].map(|()| random.u32(10..=100));
+        json!({"size": size, "weight": random.u32(1..=20), "max_load": random.u32(50..=5000)})
+    };
+    (0..count).map(one).collect()
+}
+
+pub fn reorder_of_boxes(count: usize) -> String {
+    json!({"items": boxes(count, 1), "reorder": true}).to_string()
+}
+
+/// A batch of jobs of about 5 KB each, which have as many and as long labels as a job may have.
+pub fn long_jobs(numbers: Range<usize>) -> Value {
+    let job = |number: usize| {
+        let label = |key: usize| (format!("{key:0>64}"), format!("{number:0>255}").into());
+        json!({"processors": 1, "duration": 60, "labels": (0..16).map(label).collect::<Map<_, _>>()})
+    };
+    json!({"jobs": numbers.map(job).collect::<Value>()})
+}
+
+/// Sends a whole request, and leaves its answer unread. The server closes the connection after it.
+pub fn begin(client: &Client, method: &str, path: &str, body: &str) -> TcpStream {
+    let mut stream = client.connect();
+    let head = client.head(method, path, body.len());
+    // The server may refuse the request, and close, before it has the whole body.
+    drop(stream.write_all(format!("{head}connection: close\r\n\r\n{body}").as_bytes()));
+    stream
+}
