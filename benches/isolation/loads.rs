@@ -1,0 +1,177 @@
+//! The loads. Each needs only valid requests of one token with the role `user`.
+
+use std::thread::{scope, sleep};
+use std::time::{Duration, Instant};
+
+use serde_json::{Value, json};
+
+use crate::common::Client;
+use crate::common::costly::{begin, boxes, long_jobs, pallets, reorder_of_boxes};
+
+pub struct Load {
+    pub name: &'static str,
+    /// Is given an admin.
+    pub prepare: fn(&Client),
+    /// Goes on until the given time.
+    pub run: fn(&Client, Instant),
+}
+
+pub const LOADS: &[Load] = &[
+    Load { name: "none", prepare: |_| {}, run: |_, _| {} },
+    Load {
+        name: "unread-pages",
+        prepare: mesh_of_long_jobs,
+        run: |client, until| leave_unread(client, until, 200, |_| "load/jobs?limit=10000".into()),
+    },
+    Load {
+        name: "unread-streams",
+        prepare: mesh_of_long_jobs,
+        run: |client, until| {
+            leave_unread(client, until, 200, |n| format!("load/events?after={}", n * 40));
+        },
+    },
+    Load {
+        name: "read-pages",
+        prepare: |admin| mesh_of_past_jobs(admin, 10_000),
+        run: |client, until| {
+            repeat(client, until, 16, "GET", |_| "load/jobs?limit=10000".into(), "")
+        },
+    },
+    Load {
+        name: "slow-filters",
+        prepare: |admin| mesh_of_past_jobs(admin, 200_000),
+        run: |client, until| {
+            let path = |_| "load/jobs?label=stage=0&label=stage=1".into();
+            repeat(client, until, 100, "GET", path, "");
+        },
+    },
+    Load {
+        name: "abandoned-reorders",
+        prepare: |admin| sessions_of_pallets(admin, 1),
+        run: |client, _| {
+            let list = reorder_of_boxes(10_000);
+            let sent = [(); 10].map(|()| begin(client, "POST", "load-0/items/batch", &list));
+            sleep(Duration::from_secs(1));
+            drop(sent);
+        },
+    },
+    Load {
+        name: "pictures-and-reorders",
+        prepare: |admin| {
+            sessions_of_pallets(admin, 1);
+            admin.post("load-0/items/batch", json!({"items": boxes(1000, 2)})).expect(200);
+        },
+        run: |client, until| {
+            scope(|scope| {
+                scope.spawn(|| {
+                    repeat(client, until, 2, "POST", batch_path(1), &reorder_of_boxes(5000))
+                });
+                repeat(client, until, 16, "GET", |_| "load-0/bins/0/picture.svg".into(), "");
+            });
+        },
+    },
+    Load {
+        name: "600-short-reorders",
+        prepare: |admin| sessions_of_pallets(admin, 600),
+        run: |client, until| {
+            repeat(client, until, 600, "POST", batch_path(600), &reorder_of_boxes(150))
+        },
+    },
+    Load {
+        name: "600-long-reorders",
+        prepare: |admin| sessions_of_pallets(admin, 600),
+        run: |client, until| {
+            repeat(client, until, 600, "POST", batch_path(600), &reorder_of_boxes(10_000));
+        },
+    },
+    Load {
+        name: "slow-items",
+        prepare: full_pallet,
+        run: |client, until| {
+            let heavy = json!({"size": [30, 30, 30], "weight": 100_000});
+            let batch = json!({"items": vec![heavy; 16]}).to_string();
+            repeat(client, until, 4, "POST", batch_path(1), &batch);
+        },
+    },
+    Load {
+        name: "large-batches",
+        prepare: |admin| {
+            for n in 0..16 {
+                let id = format!("load-{n}");
+                admin.create(json!({"id": id, "container": [1000], "algorithm": "next-fit"}));
+            }
+        },
+        run: |client, until| {
+            let batch = json!({"items": vec![json!({"size": [1]}); 10_000]}).to_string();
+            repeat(client, until, 16, "POST", batch_path(16), &batch);
+        },
+    },
+];
+
+fn create_mesh(admin: &Client) {
+    admin.create(json!({"id": "load", "kind": "mesh", "container": [16, 16], "clock": "manual"}));
+}
+
+fn mesh_of_long_jobs(admin: &Client) {
+    create_mesh(admin);
+    for first in (0..10_000).step_by(500) {
+        admin.post("load/jobs/batch", long_jobs(first..first + 500)).expect(200);
+    }
+}
+
+fn mesh_of_past_jobs(admin: &Client, count: usize) {
+    create_mesh(admin);
+    let job =
+        |n| json!({"processors": 1, "duration": 60, "labels": {"stage": format!("{}", n % 2)}});
+    let batch = json!({"jobs": (0..250).map(job).collect::<Value>()}).to_string();
+    for _ in 0..count / 250 {
+        assert_eq!(admin.post("load/jobs/batch", &batch).status, 200);
+        admin.post("load/clock", json!({"now": "+1m"})).expect(200);
+    }
+}
+
+fn sessions_of_pallets(admin: &Client, count: usize) {
+    (0..count).for_each(|n| drop(admin.create(pallets(&format!("load-{n}")))));
+}
+
+/// One bin with 6,000 boxes, all of which are looked at before an item is refused.
+fn full_pallet(admin: &Client) {
+    let mut settings = pallets("load-0");
+    settings["max_bins"] = 1.into();
+    admin.create(settings);
+    let is_full = |seed| {
+        admin.post("load-0/items/batch", json!({"items": boxes(100, seed)})).expect(200);
+        admin.get("load-0").expect(200)["stats"]["items"].as_u64() >= Some(6000)
+    };
+    assert!((0..500).any(is_full));
+}
+
+fn batch_path(sessions: usize) -> impl Fn(usize) -> String + Sync {
+    move |n| format!("load-{}/items/batch", n % sessions)
+}
+
+fn leave_unread(client: &Client, until: Instant, count: usize, path: impl Fn(usize) -> String) {
+    let _sent: Vec<_> = (0..count).map(|n| begin(client, "GET", &path(n), "")).collect();
+    sleep(until.saturating_duration_since(Instant::now()));
+}
+
+/// Each sender repeats its request. After a 503 it waits for a second, as `Retry-After` asks.
+fn repeat(
+    client: &Client,
+    until: Instant,
+    senders: usize,
+    method: &str,
+    path: impl Fn(usize) -> String + Sync,
+    body: &str,
+) {
+    let send = |sender| {
+        while Instant::now() < until {
+            match client.discarding(method, &path(sender), body) {
+                Ok(200) => {}
+                Ok(503) | Err(_) => sleep(Duration::from_secs(1)),
+                Ok(status) => panic!("{} is answered with {status}", path(sender)),
+            }
+        }
+    };
+    scope(|scope| (0..senders).for_each(|sender| drop(scope.spawn(move || send(sender)))));
+}
