@@ -9,7 +9,8 @@
 //!     .ci/with-postgres cargo test --test compatibility -- --include-ignored
 //! ```
 //!
-//! The library's Rust interface is held by `.ci/semver-check`.
+//! The library's Rust interface is held by `.ci/semver-check`, and a release's commands are run
+//! against today's server by `.ci/commands-check`. Both take the releases from `.ci/releases`.
 #![cfg(feature = "service")]
 #![allow(clippy::unwrap_used, reason = "a panic is how a test fails")]
 

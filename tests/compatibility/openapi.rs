@@ -13,6 +13,19 @@ use crate::{elements, fields, fixtures, new_fixture, read_json, releases};
 /// it. The server takes both, which `a_renamed_parameter_works_under_both_names` holds it to.
 const RENAMED: [[&str; 3]; 2] = [["list_items", "id", "item_id"], ["list_jobs", "id", "job_id"]];
 
+/// The commands of version 0.2.0 cannot read an answer with any other value of these.
+const CLOSED_ENUMS: [&str; 9] = [
+    "ClockKind",
+    "JobState",
+    "Kind",
+    "OnExpiry",
+    "OutageState",
+    "Outcome",
+    "Role",
+    "Rotate",
+    "WaitReason",
+];
+
 /// A release's document, with today's names and the error codes that the release answered with.
 fn released_document(release: &Path) -> Value {
     let mut document = read_json(&release.join("openapi.json"));
@@ -118,6 +131,17 @@ fn every_released_route_parameter_and_field_is_still_there() {
     for release in releases() {
         let breaks = breaks(&released_document(&release), &now);
         assert!(breaks.is_empty(), "since {}:\n{}", release.display(), breaks.join("\n"));
+    }
+}
+
+#[test]
+fn no_answer_gains_a_name_at_which_the_commands_of_the_second_release_stop() {
+    let now = Server::start_on(&Database::sqlite(), &[]).get("/openapi.json").expect(200);
+    let then = read_json(&fixtures().join("0.2.0/openapi.json"));
+    for name in CLOSED_ENUMS {
+        let values = |document: &Value| document["components"]["schemas"][name]["enum"].clone();
+        assert!(values(&then).is_array(), "{name}");
+        assert_eq!(values(&now), values(&then), "{name}");
     }
 }
 
