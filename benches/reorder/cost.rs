@@ -1,15 +1,12 @@
 //! The time and the memory of `reorder`, on generated lists that it was not tuned on.
 
-use std::process::Command;
-use std::time::Instant;
-
+use cpu_time::ProcessTime;
 use packline::packing::{Config, Container, Item, Packer, Rotate, Rules};
 
 use crate::common::{Outcome, grouped, stream, table, uniform};
 use crate::instances::stacked;
 use crate::{by_volume, on_line};
 
-/// Each list is packed in a process of its own, so that its peak of memory is its own too.
 pub const ONE_RUN: &str = "--one-run";
 const COUNTS: [usize; 3] = [100, 1_000, 10_000];
 
@@ -42,10 +39,7 @@ pub fn report() -> Outcome<()> {
     );
     for case in 0..cases().len() {
         for count in COUNTS {
-            let arguments = ["--bench", ONE_RUN, &case.to_string(), &count.to_string()];
-            if !Command::new(std::env::current_exe()?).args(arguments).status()?.success() {
-                return Err("a run failed".into());
-            }
+            crate::in_own_process(&[ONE_RUN, &case.to_string(), &count.to_string()])?;
         }
     }
     Ok(())
@@ -53,14 +47,14 @@ pub fn report() -> Outcome<()> {
 
 pub fn run(case: usize, count: usize) -> Outcome<()> {
     let (name, config, list) = *cases().get(case).ok_or("there is no such case")?;
-    let (items, began) = (list(count), Instant::now());
+    let (items, began) = (list(count), ProcessTime::now());
     let sorted = on_line(config, &by_volume(&items))?;
-    let (sorting, began) = (began.elapsed().as_secs_f64(), Instant::now());
+    let (sorting, began) = (began.elapsed().as_secs_f64(), ProcessTime::now());
     let mut packer = Packer::new(config)?;
     packer.reorder(&items);
     let reordering = began.elapsed().as_secs_f64();
     let [count, sorted, used] = [count as u64, sorted, packer.stats().used].map(grouped);
-    let peak = crate::memory::peak_megabytes().map_or("?".to_owned(), |peak| format!("{peak:.0}"));
+    let peak = crate::peak_text();
     println!("| {name} | {count} | {sorted} | {used} | {sorting:.3} | {reordering:.2} | {peak} |");
     Ok(())
 }

@@ -3,6 +3,7 @@
 //! ```sh
 //! cargo bench --no-default-features --bench reorder -- FOLDER [--hold]   # bins
 //! cargo bench --no-default-features --bench reorder                      # time and memory
+//! cargo bench --no-default-features --bench reorder -- --costliest       # the slowest lists known
 //! ```
 //!
 //! FOLDER holds the `.jsonl` files of instances. Every placement is checked. With `--hold` it fails
@@ -12,6 +13,7 @@
 #[allow(dead_code, reason = "the other benchmarks use the rest")]
 mod common;
 mod cost;
+mod costliest;
 #[path = "../packing_common/instances.rs"]
 #[allow(dead_code, reason = "the other benchmarks use the rest")]
 mod instances;
@@ -19,6 +21,7 @@ mod instances;
 mod memory;
 
 use std::path::Path;
+use std::process::Command;
 
 use common::{Outcome, by_volume, grouped, table};
 use instances::Instance;
@@ -44,10 +47,24 @@ fn main() -> Outcome<()> {
         Some([flag, case, count]) if flag == cost::ONE_RUN => {
             cost::run(case.parse()?, count.parse()?)
         }
+        Some([flag]) if flag == costliest::FLAG => costliest::report(),
+        Some([flag, case]) if flag == costliest::FLAG => costliest::run(case.parse()?),
         Some([folder]) => report_bins(folder.as_ref(), false),
         Some([folder, flag]) if flag == "--hold" => report_bins(folder.as_ref(), true),
-        Some(_) => Err("give a folder of instances and perhaps --hold, or nothing".into()),
+        Some(_) => {
+            Err("give a folder of instances and perhaps --hold, or --costliest, or nothing".into())
+        }
     }
+}
+
+/// Runs this program again, so that the peak of memory is that of one list alone.
+fn in_own_process(arguments: &[&str]) -> Outcome<()> {
+    let status = Command::new(std::env::current_exe()?).arg("--bench").args(arguments).status()?;
+    if status.success() { Ok(()) } else { Err("a run failed".into()) }
+}
+
+fn peak_text() -> String {
+    memory::peak_megabytes().map_or("?".to_owned(), |peak| format!("{peak:.0}"))
 }
 
 fn report_bins(folder: &Path, hold: bool) -> Outcome<()> {

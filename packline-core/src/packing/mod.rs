@@ -50,6 +50,8 @@ mod strategy;
 #[cfg(test)]
 mod tests;
 mod unknown_name;
+#[doc(hidden)]
+pub mod work;
 
 /// For `benches/tune` only, and no part of the library's interface.
 #[doc(hidden)]

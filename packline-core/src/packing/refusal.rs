@@ -68,6 +68,10 @@ pub enum Refusal {
     /// The item has no weight, though it or another has a `max_load`.
     #[error("the item has no weight: give one, since it or another item has a max_load")]
     MaxLoadWithoutWeight,
+    /// A [reorder](super::Packer::reorder) used up its work before it had searched all the room for
+    /// the item. Alone, or in another list, the item may still fit.
+    #[error("the list took too much work to search all the room for the item: try it again")]
+    OutOfWork,
 }
 
 fn axis_name(axis: usize) -> &'static str {

@@ -2,6 +2,7 @@
 
 use dyn_clone::DynClone;
 
+use super::adaptive::Effort;
 use super::admission::AdmittedItem;
 use super::geometry::{Spot, Triple};
 use super::inventory::Inventory;
@@ -25,14 +26,17 @@ impl Decision {
     }
 }
 
+/// What a reorder asks of one decision. An item that comes alone gets the default.
+#[derive(Clone, Copy, Default)]
+pub struct Hints {
+    /// A new bin is of this size, if one is left that holds the item.
+    pub stock: Option<StockIndex>,
+    pub effort: Effort,
+}
+
 pub trait Strategy: DynClone + Send + Sync {
     /// Where `item` goes now, if there is room.
-    fn decide(&self, item: &AdmittedItem) -> Option<Decision>;
-
-    /// The same, but a new bin is of the size `preferred` if one is left that holds the item.
-    fn decide_preferring(&self, item: &AdmittedItem, _preferred: StockIndex) -> Option<Decision> {
-        self.decide(item)
-    }
+    fn decide(&self, item: &AdmittedItem, hints: Hints) -> Option<Decision>;
 
     /// What has been taken from the stock, if there is one.
     fn inventory(&self) -> Option<&Inventory> {

@@ -84,6 +84,9 @@ impl PackingSettings {
                  a smaller item may still fit",
                 size_text(&request.size)
             )),
+            OutOfWork => Cause::LimitReached.because(
+                "the batch took too much work to search all the room for this item: send it again",
+            ),
             FitsNoStock => Cause::TooLarge.because(format!(
                 "size {} fits no size of the stock, in any orientation that it may have",
                 size_text(&request.size)

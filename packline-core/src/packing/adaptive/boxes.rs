@@ -59,20 +59,20 @@ impl<const D: usize, C: Chooser<D>> Boxes<D, C> {
     pub fn place_for(
         &self,
         item: &AdmittedItem,
+        effort: Effort,
         next_bin: impl FnOnce() -> Option<Triple>,
     ) -> Option<Proposal> {
-        self.planned(item).or_else(|| self.chosen(item, Effort::Bounded)).or_else(
-            || match next_bin() {
-                Some(interior) => {
-                    let size = Style { interior, ..self.style }
-                        .problem([0; 3], item)
-                        .first_orientation()?;
-                    Some((Spot::origin(self.layout.bin_count()), size))
-                }
-                None if self.layout.keeps_every_space() => self.chosen(item, Effort::Exhaustive),
-                None => None,
-            },
-        )
+        self.planned(item).or_else(|| self.chosen(item, effort)).or_else(|| match next_bin() {
+            Some(interior) => {
+                let size =
+                    Style { interior, ..self.style }.problem([0; 3], item).first_orientation()?;
+                Some((Spot::origin(self.layout.bin_count()), size))
+            }
+            None if self.layout.keeps_every_space() && effort != Effort::Hasty => {
+                self.chosen(item, Effort::Exhaustive)
+            }
+            None => None,
+        })
     }
 
     /// The place that a regular stream has ready for `item`.
@@ -87,7 +87,7 @@ impl<const D: usize, C: Chooser<D>> Boxes<D, C> {
         let context = Context { layout: &self.layout, recent: &self.recent };
         let choice = self.chooser.choose(context, item, effort)?;
         let is_newest = choice.bin + 1 == self.layout.bin_count();
-        let walls = self.walls.as_ref().filter(|_| is_newest);
+        let walls = self.walls.as_ref().filter(|_| is_newest && effort != Effort::Hasty);
         let in_a_wall = walls.and_then(|walls| walls.place_for(context, &self.chooser, item));
         in_a_wall.or(Some(choice.cuboid.proposal(choice.bin)))
     }
@@ -109,9 +109,9 @@ impl<const D: usize, C: Chooser<D>> Boxes<D, C> {
 }
 
 impl<const D: usize, C: Chooser<D>> Heuristic for Boxes<D, C> {
-    fn propose(&self, item: &AdmittedItem, may_open: bool) -> Option<Proposal> {
+    fn propose(&self, item: &AdmittedItem, may_open: bool, effort: Effort) -> Option<Proposal> {
         let may_open = || may_open && self.container.has_bin(self.layout.bin_count());
-        self.place_for(item, || may_open().then_some(self.style.interior))
+        self.place_for(item, effort, || may_open().then_some(self.style.interior))
     }
 
     fn has_room(&self, item: &AdmittedItem, proposal: Proposal) -> bool {

@@ -12,7 +12,7 @@ use crate::packing::classic::{AnyClassic, LevelHeights, catalogue};
 use crate::packing::geometry::{MAX_STRIP_HEIGHT, Spot, Triple, X, Z, with};
 use crate::packing::model::{Container, Settings};
 use crate::packing::rules::{Proof, RuleSet};
-use crate::packing::strategy::{Decision, Strategy};
+use crate::packing::strategy::{Decision, Hints, Strategy};
 use crate::packing::{Guarantee, Mismatch, PlacedBy};
 
 #[derive(Clone)]
@@ -118,13 +118,13 @@ impl Guard {
 }
 
 impl Strategy for Guard {
-    fn decide(&self, item: &AdmittedItem) -> Option<Decision> {
+    fn decide(&self, item: &AdmittedItem, Hints { effort, .. }: Hints) -> Option<Decision> {
         let proposal = if self.container.is_strip() {
             // How much a strip grows is known only once the place is chosen.
-            let proposal = self.heuristic.propose(item, true);
+            let proposal = self.heuristic.propose(item, true, effort);
             proposal.filter(|&(spot, size)| self.allows_growth(item, self.growth(spot, size)))
         } else {
-            self.heuristic.propose(item, self.allows_growth(item, 1))
+            self.heuristic.propose(item, self.allows_growth(item, 1), effort)
         };
         proposal
             .map(|(spot, size)| Decision::new(spot, size, PlacedBy::Heuristic))

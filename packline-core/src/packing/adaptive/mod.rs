@@ -24,7 +24,7 @@ use dyn_clone::DynClone;
 
 pub use guard::Guard;
 pub use pattern::one_layer;
-pub use space::{Burdens, Cuboid, Footing, MAX_PANEL_ITEMS, Panel, Scale, Splitter, sides};
+pub use space::{Burdens, Cuboid, Effort, Footing, MAX_PANEL_ITEMS, Panel, Scale, Splitter, sides};
 pub use tuning::Tuning;
 
 use super::admission::{Admission, AdmittedItem};
@@ -49,7 +49,7 @@ pub type Proposal = (Spot, Triple);
 /// to record, so it can carry on from the decisions of any other heuristic.
 pub trait Heuristic: DynClone + Send + Sync {
     /// Where to put `item`: in an open bin or, if `may_open`, in the next new one.
-    fn propose(&self, item: &AdmittedItem, may_open: bool) -> Option<Proposal>;
+    fn propose(&self, item: &AdmittedItem, may_open: bool, effort: Effort) -> Option<Proposal>;
 
     /// Whether that room is free, and the rules let the bin take the item.
     fn has_room(&self, item: &AdmittedItem, proposal: Proposal) -> bool;

@@ -6,6 +6,7 @@ use super::space::{CLASSES, Effort, Query, SearchLimits, Space, float, stop_if};
 use super::weights::weights;
 use crate::packing::admission::AdmittedItem;
 use crate::packing::geometry::{MAX_STRIP_HEIGHT, Triple, X, Y, Z};
+use crate::packing::work;
 
 /// How many holes, and how many places on the skyline, are scored for each orientation. Chosen.
 const SHORTLIST: usize = 6;
@@ -36,13 +37,25 @@ weights! {
 pub struct Strip(pub StripWeights);
 
 impl Chooser<3> for Strip {
-    fn choose(&self, context: Context<'_, 3>, item: &AdmittedItem, _: Effort) -> Option<Choice<3>> {
-        self.in_a_hole(context, item).or_else(|| self.on_the_skyline(context, item))
+    fn choose(
+        &self,
+        context: Context<'_, 3>,
+        item: &AdmittedItem,
+        effort: Effort,
+    ) -> Option<Choice<3>> {
+        let shortlist = effort.limit(SHORTLIST);
+        self.in_a_hole(context, item, shortlist)
+            .or_else(|| self.on_the_skyline(context, item, shortlist))
     }
 }
 
 impl Strip {
-    fn in_a_hole(&self, context: Context<'_, 3>, item: &AdmittedItem) -> Option<Choice<3>> {
+    fn in_a_hole(
+        &self,
+        context: Context<'_, 3>,
+        item: &AdmittedItem,
+        shortlist: usize,
+    ) -> Option<Choice<3>> {
         let (scale, mut best) = (context.layout.scale(), None);
         for &size in item.orientations() {
             let mut seen = 0;
@@ -53,13 +66,18 @@ impl Strip {
                     self.try_space(context, size, space, penalty, &mut best);
                 }
                 seen += 1;
-                stop_if(seen == SHORTLIST)
+                stop_if(seen == shortlist)
             });
         }
         best
     }
 
-    fn on_the_skyline(&self, context: Context<'_, 3>, item: &AdmittedItem) -> Option<Choice<3>> {
+    fn on_the_skyline(
+        &self,
+        context: Context<'_, 3>,
+        item: &AdmittedItem,
+        shortlist: usize,
+    ) -> Option<Choice<3>> {
         let scale = context.layout.scale();
         let mut places = Vec::new();
         for &size in item.orientations() {
@@ -70,7 +88,8 @@ impl Strip {
                 stop_if(false)
             });
         }
-        let shortlist = SHORTLIST * item.orientations().len();
+        let shortlist = shortlist * item.orientations().len();
+        work::add(6 * places.len());
         if places.len() > shortlist {
             places.select_nth_unstable_by_key(shortlist, |&(top, ..)| top);
             places.truncate(shortlist);
@@ -94,6 +113,7 @@ impl Strip {
         penalty: f32,
         best: &mut Option<Choice<3>>,
     ) {
+        work::add(30);
         let (weights, room) = (&self.0, space.cuboid.size());
         let fill_weights = [weights.fills_width, weights.fills_width, weights.fills_height];
         let fills = [X, Y, Z].map(|a| fill_weights[a] * float(size[a]) / float(room[a]));

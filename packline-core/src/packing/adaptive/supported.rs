@@ -4,6 +4,7 @@ use super::chooser::Context;
 use super::space::{Cuboid, Effort, Space};
 use crate::packing::geometry::{Triple, X, Y, Z};
 use crate::packing::rules::{Gap, Support};
+use crate::packing::work;
 
 /// A box is lined up with the edges of at most this many of the tops under a space. Chosen.
 const MAX_TOPS_ALIGNED: usize = 6;
@@ -17,13 +18,14 @@ pub struct SupportedPlaces {
 }
 
 impl SupportedPlaces {
-    /// Places with enough support on the floor of `space`. An exhaustive search finds one if there
+    /// Places with enough support on the floor of `space`, unless it is plain that none bears `weight`. An exhaustive search finds one if there
     /// is any: along either axis the supported area is piecewise linear, and peaks only at the ends
     /// of the space or where an edge of the box is flush with the same edge of a top.
     pub fn find(
         &self,
         context: Context<'_, 3>,
         size: Triple,
+        weight: u64,
         space: &Space<3>,
         effort: Effort,
     ) -> Vec<Cuboid<3>> {
@@ -32,21 +34,23 @@ impl SupportedPlaces {
             floor.high[Z] = size[Z];
             return context.corners(&floor, size).collect();
         }
-        floor.high[Z] = level;
-        let (whole_floor, mut tops) = (self.footprint(&floor), Vec::new());
-        context.layout.bin(space.bin).neighbours(&floor, effort, |item| {
-            if item.high[Z] == level && self.footprint(item).overlaps(&whole_floor) {
-                tops.push(self.footprint(item));
-            }
-        });
+        let tops = context.layout.bin(space.bin).tops_under(&floor, effort);
+        if !context.layout.may_bear(space.bin, &tops, weight) {
+            return Vec::new();
+        }
+        let whole_floor = self.footprint(&floor);
+        let tops = tops.iter().map(|top| self.footprint(top));
+        let tops: Vec<_> = tops.filter(|top| top.overlaps(&whole_floor)).collect();
         let base = self.footprint(&Cuboid::at([0; 3], size));
         let needed = self.support.area_needed(shared_area(&base, &base));
         let is_supported = |base: &Cuboid<2>| {
+            work::add(4 + tops.len());
             tops.iter().map(|top| shared_area(top, base)).sum::<u128>() >= needed
         };
         if !is_supported(&whole_floor) {
             return Vec::new();
         }
+        work::add(100);
         let [xs, ys] = [X, Y].map(|axis| {
             let (first, last) = (floor.low[axis], floor.high[axis] - size[axis]);
             let aligned = tops.iter().take(effort.limit(MAX_TOPS_ALIGNED));
@@ -61,7 +65,7 @@ impl SupportedPlaces {
         ys.iter()
             .flat_map(|&y| xs.iter().map(move |&x| Cuboid::at([x, y, level], size)))
             .filter(|item| is_supported(&self.footprint(item)))
-            .take(MAX_PLACES)
+            .take(effort.results(MAX_PLACES))
             .collect()
     }
 

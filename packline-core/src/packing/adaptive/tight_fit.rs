@@ -7,6 +7,7 @@ use super::chooser::{Choice, Chooser, Context};
 use super::space::{Effort, Query, SearchLimits, Space, class, sides, stop_if};
 use super::weights::weights;
 use crate::packing::admission::AdmittedItem;
+use crate::packing::work;
 
 /// How many spaces are scored for each orientation of an item. Chosen.
 const SHORTLIST: usize = 6;
@@ -57,8 +58,9 @@ impl<const D: usize> Chooser<D> for TightFit {
             context.layout.search(&query, effort.limits(SearchLimits::SHORT), |space| {
                 shortlist[count] = *space;
                 count += 1;
-                stop_if(count == SHORTLIST)
+                stop_if(count == effort.results(SHORTLIST))
             });
+            work::add(30 * count);
             if count > 0 {
                 Scorer::new(context, &self.0, size).try_spaces(&shortlist[..count], &mut best);
             }

@@ -57,7 +57,7 @@ pub struct Tiling {
     item: AdmittedItem,
     first: Proposal,
     /// Worked out only when a second such item comes.
-    pattern: OnceLock<Vec<Block>>,
+    pattern: LazyPattern,
     /// How many items each block has. Empty while there is only the first.
     filled: Vec<u64>,
     /// Whether the bin has taken an item that is not in the pattern.
@@ -66,6 +66,16 @@ pub struct Tiling {
     /// Whether `debt` includes this pattern. A dry run may fill `pattern`, so that cannot tell.
     is_charged: bool,
     debt: u64,
+}
+
+/// A copy is empty, so that the work which a reorder counts does not depend on earlier dry runs.
+#[derive(Default)]
+struct LazyPattern(OnceLock<Vec<Block>>);
+
+impl Clone for LazyPattern {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
 }
 
 impl Tiling {
@@ -115,7 +125,7 @@ impl Tiling {
     fn blocks(&self) -> &[Block] {
         let (start, size) = self.first;
         let search = || self.style.problem(start.at, &self.item).pattern(size, self.is_thorough);
-        self.pattern.get_or_init(search)
+        self.pattern.0.get_or_init(search)
     }
 
     /// The next place and the index of its block, if `item` can take it.

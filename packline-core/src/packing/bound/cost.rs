@@ -12,6 +12,7 @@ use crate::packing::geometry::{Triple, fits, volume};
 use crate::packing::inventory::Supply;
 use crate::packing::model::Container;
 use crate::packing::rules::{ItemTotals, MAX_COST, RuleSet};
+use crate::packing::work;
 
 /// How many functions are used, each on all axes at once. Chosen.
 const FUNCTIONS: usize = 6;
@@ -61,6 +62,7 @@ impl CostBound {
         let (mut least_paid, mut cheapest) = ([u128::MAX; FUNCTIONS], None);
         for (supply, _) in &self.supplies {
             for &size in sizes.iter().filter(|&&size| fits(size, supply.size)) {
+                work::add(10 * self.axes);
                 cheapest = Some(supply.cost.min(cheapest.unwrap_or(u64::MAX)));
                 for (least, share) in least_paid.iter_mut().zip(self.shares(size, supply.size)) {
                     *least = (*least).min(u128::from(share) * u128::from(supply.cost));

@@ -4,7 +4,7 @@ use super::{AnyClassic, LevelHeights, catalogue};
 use crate::packing::admission::AdmittedItem;
 use crate::packing::geometry::{Spot, X, Z};
 use crate::packing::model::Settings;
-use crate::packing::strategy::{Decision, Strategy};
+use crate::packing::strategy::{Decision, Hints, Strategy};
 use crate::packing::{Algorithm, Guarantee, Mismatch, PlacedBy};
 
 #[derive(Clone)]
@@ -56,13 +56,13 @@ impl Standalone {
 }
 
 impl Strategy for Standalone {
-    fn decide(&self, item: &AdmittedItem) -> Option<Decision> {
+    fn decide(&self, item: &AdmittedItem, _: Hints) -> Option<Decision> {
         let spot = self.packer.find(item.size()).unwrap_or(Spot::origin(self.bins));
         Some(Decision::new(spot, item.size(), PlacedBy::Classic))
     }
 
     fn validate(&self, item: &AdmittedItem, stored: &Decision) -> Result<(), Mismatch> {
-        if self.decide(item) == Some(*stored) {
+        if self.decide(item, Hints::default()) == Some(*stored) {
             Ok(())
         } else {
             Err(Mismatch::new("the algorithm places the item elsewhere"))

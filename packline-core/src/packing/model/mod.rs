@@ -6,6 +6,7 @@ mod container;
 mod item;
 mod packer;
 mod settings;
+mod totals;
 
 pub use container::Container;
 pub use item::Item;

@@ -1,16 +1,14 @@
 //! The packer: one interface to every algorithm.
 
+use super::totals::Totals;
 use super::{Item, Settings};
 use crate::packing::adaptive::{self, Tuning};
 use crate::packing::admission::{Admission, AdmittedItem};
-use crate::packing::bound::LowerBound;
 use crate::packing::classic::Standalone;
-use crate::packing::exact_sum::ExactSum;
-use crate::packing::geometry::{MAX_STRIP_HEIGHT, Spot, Triple, Z, volume};
+use crate::packing::geometry::{MAX_STRIP_HEIGHT, Spot, Triple, Z};
 use crate::packing::inventory::Inventory;
-use crate::packing::rules::StockIndex;
-use crate::packing::strategy::{Decision, Strategy};
-use crate::packing::{ConfigError, Guarantee, Mismatch, Placement, Refusal, Sides, Stats};
+use crate::packing::strategy::{Decision, Hints, Strategy};
+use crate::packing::{ConfigError, Guarantee, Mismatch, Placement, Refusal, Sides, Stats, work};
 
 /// The released [`Packer`](crate::packing::Packer) documents the methods.
 #[derive(Clone)]
@@ -18,11 +16,7 @@ pub struct Packer {
     settings: Settings,
     admission: Admission,
     strategy: Box<dyn Strategy>,
-    lower_bound: LowerBound,
-    /// The items' volume, in units of `used`.
-    volume: ExactSum,
-    items: u64,
-    used: u64,
+    totals: Totals,
 }
 
 impl Packer {
@@ -45,11 +39,8 @@ impl Packer {
     ) -> Self {
         let admission = Admission::new(&settings);
         Self {
-            lower_bound: LowerBound::new(&admission, strategy.inventory()),
+            totals: Totals::new(&settings, &admission, strategy.inventory()),
             strategy,
-            volume: ExactSum::new(settings.container.unit_volume()),
-            items: 0,
-            used: 0,
             admission,
             settings,
         }
@@ -70,21 +61,20 @@ impl Packer {
     }
 
     pub fn decide(&self, item: &Item) -> Result<Placement, Refusal> {
-        Ok(self.placement(&self.decision(&self.admission.admit(item)?, None)?))
+        Ok(self.placement(&self.decision(&self.admission.admit(item)?, Hints::default())?))
     }
 
     pub fn place(&mut self, item: &Item) -> Result<Placement, Refusal> {
-        self.place_preferring(item, None)
+        self.place_with(item, Hints::default())
     }
 
-    /// Places `item`. A new bin is of the size `preferred`, if one is left that holds the item.
-    pub(in crate::packing) fn place_preferring(
+    pub(in crate::packing) fn place_with(
         &mut self,
         item: &Item,
-        preferred: Option<StockIndex>,
+        hints: Hints,
     ) -> Result<Placement, Refusal> {
         let admitted = self.admission.admit(item)?;
-        let decision = self.decision(&admitted, preferred)?;
+        let decision = self.decision(&admitted, hints)?;
         self.record(&admitted, &decision);
         Ok(self.placement(&decision))
     }
@@ -100,7 +90,7 @@ impl Packer {
         if placement.position.len() != axes || !self.contains(at, size) {
             return Err(Mismatch::new("it is not within the container"));
         }
-        if placement.bin > self.settings.container.first_unused(self.used).bin as u64 {
+        if placement.bin > self.settings.container.first_unused(self.totals.used).bin as u64 {
             return Err(Mismatch::new("its bin is neither an open one nor the next"));
         }
         if placement.stock.is_some() != self.settings.rules.stock.is_some() {
@@ -114,14 +104,25 @@ impl Packer {
     }
 
     pub fn stats(&self) -> Stats {
-        let room = self.inventory().map_or(self.used as f64, Inventory::volume);
-        Stats {
-            items: self.items,
-            used: self.used,
-            cost: self.inventory().map(Inventory::cost),
-            lower_bound: self.lower_bound.value(&self.settings.rules),
-            fill: if self.used == 0 { 0.0 } else { self.volume.to_f64() / room },
-        }
+        self.totals.stats(&self.settings, self.inventory())
+    }
+
+    /// The stats after each of these placements, which were planned to follow this packer's. It spares
+    /// whoever adopts the packer of a [plan](Self::plan_reorder) the work of applying them again.
+    pub fn stats_after_each(
+        &self,
+        planned: impl Iterator<Item = (Item, Placement)>,
+    ) -> impl Iterator<Item = Stats> {
+        let (mut totals, mut stock) = (self.totals.clone(), self.inventory().cloned());
+        planned.map_while(move |(item, Placement { bin, position, size, stock: of_bin, .. })| {
+            if let Some((stock, of_bin)) = stock.as_mut().zip(of_bin).filter(|_| bin == totals.used)
+            {
+                stock.take(of_bin);
+            }
+            let spot = Spot { bin: bin as usize, at: position.padded(0) };
+            totals.add(&self.settings, &self.admission.admit(&item).ok()?, spot, size.padded(1));
+            Some(totals.stats(&self.settings, stock.as_ref()))
+        })
     }
 
     pub fn guarantee(&self) -> Option<Guarantee> {
@@ -134,17 +135,10 @@ impl Packer {
         self.strategy.check()
     }
 
-    fn decision(
-        &self,
-        item: &AdmittedItem,
-        preferred: Option<StockIndex>,
-    ) -> Result<Decision, Refusal> {
+    fn decision(&self, item: &AdmittedItem, hints: Hints) -> Result<Decision, Refusal> {
+        work::add(100);
         let is_low_enough = |found: &Decision| found.spot.at[Z] <= MAX_STRIP_HEIGHT - found.size[Z];
-        let decided = match preferred {
-            Some(stock) => self.strategy.decide_preferring(item, stock),
-            None => self.strategy.decide(item),
-        };
-        decided.filter(is_low_enough).ok_or(Refusal::NoRoom)
+        self.strategy.decide(item, hints).filter(is_low_enough).ok_or(Refusal::NoRoom)
     }
 
     fn contains(&self, at: Triple, size: Triple) -> bool {
@@ -153,13 +147,11 @@ impl Packer {
     }
 
     fn record(&mut self, item: &AdmittedItem, decision: &Decision) {
+        work::add(200);
         self.strategy.record(item, decision);
         self.admission.note(item);
-        self.lower_bound.add(item);
-        self.volume.add(volume(self.admission.padding().shrink(decision.size)));
-        self.items += 1;
-        let needed = self.settings.container.used_through(decision.spot, decision.size);
-        self.used = self.used.max(needed);
+        let size = self.admission.padding().shrink(decision.size);
+        self.totals.add(&self.settings, item, decision.spot, size);
     }
 
     fn placement(&self, decision: &Decision) -> Placement {

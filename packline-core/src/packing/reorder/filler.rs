@@ -11,6 +11,7 @@ use crate::packing::adaptive::{Burdens, Cuboid, Footing, Panel, Scale, Splitter,
 use crate::packing::admission::AdmittedItem;
 use crate::packing::geometry::{Triple, X};
 use crate::packing::rules::{Gap, MaxWeight, RuleSet, Support};
+use crate::packing::work;
 
 /// How a space is chosen among those that hold an item. The search draws one for each attempt.
 #[derive(Clone, Copy)]
@@ -52,8 +53,6 @@ pub struct Filler<const D: usize> {
     load: u64,
     /// No item that is still to come is smaller along any axis, so smaller spaces are dropped.
     smallest: [u64; D],
-    /// About one for each comparison of two boxes. The factors below are rough ratios of times.
-    pub work: u64,
 }
 
 impl<const D: usize> Filler<D> {
@@ -75,7 +74,6 @@ impl<const D: usize> Filler<D> {
             items: Vec::new(),
             load: 0,
             smallest: [1; D],
-            work: 0,
         }
     }
 
@@ -112,32 +110,29 @@ impl<const D: usize> Filler<D> {
     }
 
     pub fn find(&mut self, item: &AdmittedItem, preference: Preference) -> Option<Cuboid<D>> {
-        self.work += 4 + (self.spaces.len() * item.orientations().len()) as u64;
+        work::add(4 + self.spaces.len() * item.orientations().len());
         if !self.can_carry(item) || self.panel.as_ref().is_some_and(Panel::is_full) {
             return None;
         }
-        let (mut best, mut work): (Option<(f32, Cuboid<D>)>, _) = (None, 0);
+        let mut best: Option<(f32, Cuboid<D>)> = None;
         for &size in item.orientations() {
             for space in self.spaces.iter().filter(|space| space.holds(sides(size))) {
                 let corner = Cuboid::at(space.low, sides(size));
                 let cost = self.cost(space, &corner, preference);
-                work += 2;
+                work::add(2);
                 if best.is_none_or(|(least, _)| cost < least)
-                    && let Some(place) = self.allowed(space, corner, item, &mut work)
+                    && let Some(place) = self.allowed(space, corner, item)
                 {
                     best = Some((cost, place));
                 }
             }
         }
-        self.work += work;
         best.map(|(_, place)| place)
     }
 
     /// Whether `item` may go at `place`, which is free and has nothing above it.
     pub fn takes(&self, place: &Cuboid<D>, item: &AdmittedItem) -> bool {
-        self.interior.contains(place)
-            && self.can_carry(item)
-            && self.stands(place, item.weight, &mut 0)
+        self.interior.contains(place) && self.can_carry(item) && self.stands(place, item.weight)
     }
 
     fn can_carry(&self, item: &AdmittedItem) -> bool {
@@ -145,24 +140,21 @@ impl<const D: usize> Filler<D> {
     }
 
     pub fn put(&mut self, place: Cuboid<D>, item: &AdmittedItem) {
-        self.work += 12 * D as u64 + 3 * self.spaces.len() as u64;
+        work::add(12 * D + 3 * self.spaces.len());
         self.load += item.weight;
         if item.max_load.is_some() || !self.burdens.is_empty() {
-            self.work += self.work_of_following();
             self.burdens.add(&place, self.footing(&place), item);
         }
         if let Some(panel) = &mut self.panel {
-            self.work += panel.len() as u64;
             panel.push(place);
         }
         self.items.push(place);
         let obstacle = if self.support.is_some() { place.obstacle(item.max_load) } else { place };
-        let Self { splitter, spaces, scale, smallest, work, .. } = self;
+        let Self { splitter, spaces, scale, smallest, .. } = self;
         spaces.retain(|space| {
             let is_overlapped = space.overlaps(&obstacle);
             if is_overlapped {
                 splitter.split(space, &obstacle);
-                *work += 6 * D as u64;
             } else if space.touches(&obstacle) {
                 splitter.note_touching(space, &obstacle);
             }
@@ -196,28 +188,18 @@ impl<const D: usize> Filler<D> {
         space: &Cuboid<D>,
         corner: Cuboid<D>,
         item: &AdmittedItem,
-        work: &mut u64,
     ) -> Option<Cuboid<D>> {
         match (&self.panel, self.support) {
-            (Some(panel), _) => space.corners(corner.size()).find(|place| {
-                *work += 4 + 2 * panel.len() as u64;
-                panel.allows(place)
-            }),
+            (Some(panel), _) => space.corners(corner.size()).find(|place| panel.allows(place)),
             (_, Some(_)) if space.low[D - 1] > 0 => {
-                self.supported(space, corner.size(), item.weight, work)
+                self.supported(space, corner.size(), item.weight)
             }
             _ => Some(corner),
         }
     }
 
     /// A place on the floor of `space` that is lined up with a top beneath, and where the box stands.
-    fn supported(
-        &self,
-        space: &Cuboid<D>,
-        size: [u64; D],
-        weight: u64,
-        work: &mut u64,
-    ) -> Option<Cuboid<D>> {
+    fn supported(&self, space: &Cuboid<D>, size: [u64; D], weight: u64) -> Option<Cuboid<D>> {
         let level = space.low[D - 1];
         let tops = self.items.iter().filter(|item| item.high[D - 1] == level);
         let mut lined_up = tops.filter(|top| top.shared_base(space, self.gap) > 0).map(|top| {
@@ -225,35 +207,30 @@ impl<const D: usize> Filler<D> {
                 |axis: usize| top.low[axis].clamp(space.low[axis], space.high[axis] - size[axis]);
             Cuboid::at(from_fn(|axis| if axis == D - 1 { level } else { within(axis) }), size)
         });
-        *work += self.items.len() as u64;
-        lined_up.find(|place| self.stands(place, weight, work))
+        work::add(self.items.len());
+        lined_up.find(|place| self.stands(place, weight))
     }
 
     /// Whether a box at `place` has enough support, and crushes nothing.
-    fn stands(&self, place: &Cuboid<D>, weight: u64, work: &mut u64) -> bool {
+    fn stands(&self, place: &Cuboid<D>, weight: u64) -> bool {
         let level = place.low[D - 1];
         let Some(support) = self.support.filter(|_| level > 0) else { return true };
-        *work += 2 * self.items.len() as u64;
+        work::add(2 * self.items.len());
         let tops = self.items.iter().filter(|item| item.high[D - 1] == level);
         let resting: u128 = tops.map(|top| top.shared_base(place, self.gap)).sum();
         let is_supported = resting >= support.area_needed(place.shared_base(place, self.gap));
         if !is_supported || self.burdens.is_empty() {
             return is_supported;
         }
-        *work += self.work_of_following();
         self.burdens.can_bear(&self.footing(place), weight)
     }
 
     fn footing(&self, place: &Cuboid<D>) -> Footing {
+        work::add(self.items.len());
         let mut footing = Footing::default();
         self.items
             .iter()
             .for_each(|other| self.burdens.rest_on(&mut footing, place, other, self.gap));
         footing
-    }
-
-    /// About what it takes to follow a weight down to the floor.
-    fn work_of_following(&self) -> u64 {
-        40 + 2 * self.items.len() as u64
     }
 }

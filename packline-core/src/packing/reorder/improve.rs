@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::rc::Rc;
 
+use super::budget::search_work;
 use super::filler::Filler;
 use super::list::List;
 use super::refill::{Bin, Refiller};
@@ -23,17 +24,25 @@ struct NewBin<const D: usize> {
     contents: Bin<D>,
 }
 
-/// Packs the bins that `best` has opened into fewer or cheaper ones, or with less left out. `before` is the packer
-/// without the list. Gives none if the guard does not accept the result.
-pub fn improve(before: &Packer, list: &List, best: &Trial) -> Option<Trial> {
-    match before.settings().container.axes() {
-        1 => improve_in::<1>(before, list, best),
-        2 => improve_in::<2>(before, list, best),
-        _ => improve_in::<3>(before, list, best),
-    }
+/// Packs the bins that `best` has opened into fewer or cheaper ones, or with less left out. `before`
+/// is the packer without the list. However short the list is, the search may take `least_work`.
+pub fn improved(before: &Packer, list: &List, best: Trial, least_work: u64) -> Trial {
+    let improved = match before.settings().container.axes() {
+        _ if best.is_optimal() || list.budget.left() < best.work => None,
+        1 => improve_in::<1>(before, list, &best, least_work),
+        2 => improve_in::<2>(before, list, &best, least_work),
+        _ => improve_in::<3>(before, list, &best, least_work),
+    };
+    improved.filter(|improved| improved.cost() <= best.cost()).unwrap_or(best)
 }
 
-fn improve_in<const D: usize>(before: &Packer, list: &List, best: &Trial) -> Option<Trial> {
+/// Gives none if the guard does not accept the result, or the budget is used up.
+fn improve_in<const D: usize>(
+    before: &Packer,
+    list: &List,
+    best: &Trial,
+    least_work: u64,
+) -> Option<Trial> {
     let (first_bin, padding) = (before.stats().used, list.admission.padding());
     let mut trial = Trial::new(before, list)?;
     let mut bins = vec![NewBin::<D>::default(); (best.packer.stats().used - first_bin) as usize];
@@ -52,7 +61,11 @@ fn improve_in<const D: usize>(before: &Packer, list: &List, best: &Trial) -> Opt
     let (fixed, bins) =
         bins.into_iter().partition(|bin| has_cuts && bin.contents.len() > MAX_PANEL_ITEMS);
     record(&mut trial, list, fixed)?;
-    let (bins, mut left_out) = search(&trial.packer, list, bins, &best.left_out)?;
+    // Recording the result costs no more than the best trial did, and tidying it as much again.
+    let reserve = best.work * (1 + u64::from(has_cuts));
+    let max_work =
+        |items| search_work(items).max(least_work).min(list.budget.left().saturating_sub(reserve));
+    let (bins, mut left_out) = search(&trial.packer, list, bins, &best.left_out, max_work)?;
     record(&mut trial, list, bins)?;
     // The on-line packer gets a last try at these, so that "no room" stays exact.
     left_out.sort_by_key(|&index| (Reverse(list.volume(index)), index));
@@ -65,6 +78,7 @@ fn search<const D: usize>(
     list: &List,
     mut bins: Vec<NewBin<D>>,
     left_out: &[usize],
+    max_work: impl FnOnce(usize) -> u64,
 ) -> Option<(Vec<NewBin<D>>, Vec<usize>)> {
     let (mut indexes, mut pool) = (Vec::new(), left_out.to_vec());
     let in_bins = bins.iter_mut().flat_map(|bin| &mut bin.contents).map(|(index, _)| index);
@@ -75,11 +89,11 @@ fn search<const D: usize>(
     let rules = &packer.settings().rules;
     let mut bound = LowerBound::new(&list.admission, packer.inventory());
     for item in &items {
-        list.progress.report()?;
+        list.budget.check()?;
         bound.add(item);
     }
     let filler = Filler::<D>::new(list.admission.grown_container().interior(), rules);
-    let refiller = Refiller::new(&items, filler, &list.progress);
+    let refiller = Refiller::new(&items, filler, list.budget, max_work(items.len()));
 
     let listed = |stock, contents: &Bin<D>| {
         let contents = contents.iter().map(|&(piece, place)| (indexes[piece], place)).collect();

@@ -9,7 +9,7 @@ use super::trial::Trial;
 use crate::packing::adaptive::{Cuboid, one_layer};
 use crate::packing::geometry::{Triple, Z, volume, with};
 use crate::packing::model::Packer;
-use crate::packing::{PlacedBy, Placement};
+use crate::packing::{PlacedBy, Placement, work};
 
 /// A layer covers at least this many fifths of the floor. Chosen.
 const MIN_FIFTHS_COVERED: u128 = 4;
@@ -36,7 +36,7 @@ pub fn layered(packer: &Packer, list: &List, order: &[usize]) -> Option<Trial> {
     let runs = order.chunk_by(|&a, &b| list.items[a] == list.items[b]);
     let mut layers = Vec::new();
     for run in runs {
-        list.progress.report()?;
+        list.budget.check()?;
         layers.extend(layers_of(list, run, room));
     }
     layers.sort_by_key(|layer| {
@@ -97,9 +97,10 @@ fn layers_of(list: &List, run: &[usize], room: Triple) -> Vec<Boxes> {
 impl Load {
     /// With `layer` on top, if the rules allow every box of it.
     fn with(&self, list: &List, layer: &Boxes) -> Option<Self> {
+        work::add(20 * self.boxes.len());
         let mut higher = (self.boxes.len() + layer.len() <= MAX_IN_A_BIN).then(|| self.clone())?;
         for &(index, place) in layer {
-            list.progress.report()?;
+            list.budget.check()?;
             let (item, place) =
                 (list.get(index)?, Cuboid::at(with(place.low, Z, self.top), place.size()));
             higher.filler.takes(&place, item).then(|| higher.filler.put(place, item))?;

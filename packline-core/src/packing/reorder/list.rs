@@ -1,20 +1,21 @@
 //! The items of a list, each checked against the settings once.
 
-use super::progress::Progress;
-use crate::packing::Refusal;
+use super::budget::Budget;
 use crate::packing::admission::{Admission, AdmittedItem};
 use crate::packing::geometry::volume;
 use crate::packing::model::{Item, Packer};
+use crate::packing::{Refusal, work};
 
 pub struct List<'a> {
     pub items: &'a [Item],
     pub admission: Admission,
-    pub progress: Progress<'a>,
+    pub budget: &'a Budget<'a>,
     admitted: Vec<Result<AdmittedItem, Refusal>>,
 }
 
 impl<'a> List<'a> {
-    pub fn new(packer: &Packer, items: &'a [Item], progress: Progress<'a>) -> Self {
+    pub fn new(packer: &Packer, items: &'a [Item], budget: &'a Budget<'a>) -> Self {
+        work::add(100 * items.len());
         let mut admission = packer.admission().clone();
         // Any item may come to rest on any other.
         let limited = items.iter().filter(|item| item.max_load.is_some());
@@ -22,7 +23,7 @@ impl<'a> List<'a> {
             .flat_map(|item| packer.admission().admit(item))
             .for_each(|item| admission.note(&item));
         let admitted = items.iter().map(|item| admission.admit(item)).collect();
-        Self { items, admission, progress, admitted }
+        Self { items, admission, budget, admitted }
     }
 
     /// The items that can be placed if there is room, with their positions in the list.

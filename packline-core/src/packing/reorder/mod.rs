@@ -1,16 +1,19 @@
 //! Packs a whole list at once.
 //!
 //! First the on-line packer is tried on the list in several [`orders`], the given one among them.
-//! Then the bins that the best of those has opened are [improved](search). The result is recorded
-//! as stored placements are, so the guard checks it, and the guarantee holds as for any order.
+//! Then the bins that the best of those has opened are [improved](search), and some
+//! [`alternatives`] to the settings are tried. The result is recorded as stored placements are, so the
+//! guard checks it, and the guarantee holds as for any order. All of this shares one [`budget`].
 
+mod alternatives;
+mod assortments;
+mod budget;
 mod filler;
 mod improve;
 mod knapsack;
 mod layers;
 mod list;
 mod orders;
-mod progress;
 mod refill;
 mod search;
 mod stock_search;
@@ -22,8 +25,8 @@ use std::ops::ControlFlow;
 
 use super::model::{Item, Packer};
 use super::{Algorithm, Placement, Refusal};
+use budget::Budget;
 use list::List;
-use progress::Progress;
 use trial::Trial;
 
 /// What became of a list that was [placed as a whole](super::Packer::reorder).
@@ -51,9 +54,6 @@ impl Reordered {
     }
 }
 
-/// The share of the work that is reported as done when the search begins.
-const SHARE_OF_ORDERS: f32 = 0.2;
-
 impl Packer {
     /// Places the items together, in an order and at places of its own choice. `on_progress` is told
     /// what share of the work is done.
@@ -69,35 +69,59 @@ impl Packer {
 
     /// What [`reorder`](Self::reorder) would make of this packer, and what it would answer.
     ///
-    /// `on_progress` is called from start to end: for each item that is placed on trial, and more
-    /// than once a millisecond during a search. Gives none if it returns `Break`, and only then.
+    /// `on_progress` is called about every millisecond from start to end, though not while one
+    /// item is placed or the packer is copied. Gives none if it returns `Break`, and only then.
     pub fn plan_reorder(
         &self,
         items: &[Item],
         on_progress: &mut dyn FnMut(f32) -> ControlFlow<()>,
     ) -> Option<(Self, Reordered)> {
-        let settings = self.settings();
+        self.plan_within(budget::total_work(items.len()), items, on_progress)
+    }
+
+    pub(super) fn plan_within(
+        &self,
+        max_work: u64,
+        items: &[Item],
+        on_progress: &mut dyn FnMut(f32) -> ControlFlow<()>,
+    ) -> Option<(Self, Reordered)> {
         let on_progress = RefCell::new(on_progress);
         let callback = |done| on_progress.borrow_mut()(done);
-        let list = List::new(self, items, Progress::new(&callback));
-        // A classic algorithm's places follow from the order, and a strip has no bins to empty.
-        let can_search =
-            settings.algorithm == Algorithm::Adaptive && !settings.container.is_strip();
+        let budget = Budget::new(items.len(), max_work, &callback);
+        let list = List::new(self, items, &budget);
 
-        let mut best = orders::best(self, &list, !can_search)?;
-        if can_search && !best.is_optimal() {
-            let improved = improve::improve(self, &list, &best);
-            best = improved.filter(|improved| improved.cost() <= best.cost()).unwrap_or(best);
-        }
-        if can_search && settings.rules.guillotine.is_some() {
+        let given = Trial::of_given_order(self, &list)?;
+        budget.expect(given.work);
+        let mut best = best_from(self, &list, given);
+        if can_search(self) && self.settings().rules.guillotine.is_some() {
             best = tidy::tidied(self, &list, &best).unwrap_or(best);
         }
-        list.progress.report()?;
+        budget.report_now()?;
 
-        let Trial { packer, placed, .. } = best;
+        let Trial { packer, placed, left_out_in_haste, .. } = best;
         let mut results: Vec<_> = list.refusals().map(Err).collect();
+        left_out_in_haste.into_iter().for_each(|index| results[index] = Err(Refusal::OutOfWork));
         placed.iter().for_each(|&(index, placement)| results[index] = Ok(placement));
         let order = placed.into_iter().map(|(index, _)| index).collect();
         Some((packer, Reordered { results, order }))
     }
+}
+
+/// A classic algorithm's places follow from the order, and a strip has no bins to empty.
+fn can_search(packer: &Packer) -> bool {
+    let settings = packer.settings();
+    settings.algorithm == Algorithm::Adaptive && !settings.container.is_strip()
+}
+
+/// The best trial that the budget allows, which is no worse than that of the `given` order.
+fn best_from(packer: &Packer, list: &List, given: Trial) -> Trial {
+    let best = orders::best(packer, list, given, !can_search(packer));
+    if !can_search(packer) || best.is_optimal() {
+        return best;
+    }
+    let best = match alternatives::without_limit(packer, list, &best) {
+        Some(unlimited) => unlimited,
+        None => improve::improved(packer, list, best, 0),
+    };
+    alternatives::with_fewer_sizes(packer, list, best)
 }

@@ -4,7 +4,6 @@ use std::cmp::Reverse;
 
 use fastrand::Rng;
 
-use super::SHARE_OF_ORDERS;
 use super::layers::layered;
 use super::list::List;
 use super::trial::Trial;
@@ -13,6 +12,7 @@ use crate::packing::geometry::{Triple, X, Y, Z, volume};
 use crate::packing::inventory::Inventory;
 use crate::packing::model::Packer;
 use crate::packing::rules::StockIndex;
+use crate::packing::work;
 
 /// What a person would sort by, the largest first. Each takes an item and one of its sizes.
 type Key = fn(&AdmittedItem, Triple) -> u128;
@@ -39,24 +39,26 @@ const MAX_PREFERRED_ITEMS: usize = 4000;
 /// The fills of a bin for which [`in_loads`] is tried. Chosen.
 const LOAD_FILLS: [f32; 4] = [0.5, 0.6, 0.7, 0.8];
 
-/// The best trial. Of equal ones it is the first, and the first is the given order.
-pub fn best(packer: &Packer, list: &List, with_variations: bool) -> Option<Trial> {
+/// The best trial that the budget allows. Of equal ones it is the first, and the first is `best`,
+/// which is of the given order.
+pub fn best(packer: &Packer, list: &List, mut best: Trial, with_variations: bool) -> Trial {
     let given: Vec<usize> = list.admitted().map(|(index, _)| index).collect();
     // Copying the packer costs about as much as placing a tenth of its items.
     let work_of_one = given.len() + packer.stats().items as usize / 10;
     let variations =
         if with_variations { VARIATIONS.min(MAX_VARIED_ITEMS / work_of_one.max(1)) } else { 0 };
-    let rounds = KEYS.len() + variations;
-    let share = if with_variations { 1.0 } else { SHARE_OF_ORDERS };
 
-    let mut best = Trial::new(packer, list)?.place(list, &given)?;
+    let is_done = |best: &Trial| best.is_optimal() || list.budget.left() == 0;
+    let better = |best: &Trial, order: &[usize], stock| {
+        let trial = Trial::new(packer, list)?.place_preferring(list, order, stock)?;
+        (trial.cost() < best.cost()).then_some(trial)
+    };
     let (mut best_order, mut sorted_before) = (given.clone(), vec![given]);
     let mut random = Rng::with_seed(0);
-    for round in 0..rounds {
-        if best.is_optimal() {
+    for round in 0..KEYS.len() + variations {
+        if is_done(&best) {
             break;
         }
-        list.progress.set(share * round as f32 / rounds as f32);
         let order = match KEYS.get(round) {
             Some(&key) => sorted(list, key),
             None => varied(&best_order, &mut random),
@@ -64,8 +66,7 @@ pub fn best(packer: &Packer, list: &List, with_variations: bool) -> Option<Trial
         if sorted_before.contains(&order) {
             continue;
         }
-        let trial = Trial::new(packer, list)?.place(list, &order)?;
-        if trial.cost() < best.cost() {
+        if let Some(trial) = better(&best, &order, None) {
             (best, best_order) = (trial, order.clone());
         }
         sorted_before.extend((round < KEYS.len()).then_some(order));
@@ -77,17 +78,14 @@ pub fn best(packer: &Packer, list: &List, with_variations: bool) -> Option<Trial
         .into_iter()
         .take((MAX_PREFERRED_ITEMS / work_of_one.max(1)).max(2));
     for (order, stock) in topped.chain(preferred.map(|stock| (by_volume.clone(), Some(stock)))) {
-        if best.is_optimal() {
+        if is_done(&best) {
             break;
         }
-        let trial = Trial::new(packer, list)?.place_preferring(list, &order, stock)?;
-        if trial.cost() < best.cost() {
-            best = trial;
-        }
+        best = better(&best, &order, stock).unwrap_or(best);
     }
-    let layered = (!best.is_optimal()).then(|| layered(packer, list, &by_volume)).flatten();
+    let layered = (!is_done(&best)).then(|| layered(packer, list, &by_volume)).flatten();
     // Whole layers are easier to stack, so they also win a tie.
-    Some(layered.filter(|layered| layered.cost() <= best.cost()).unwrap_or(best))
+    layered.filter(|layered| layered.cost() <= best.cost()).unwrap_or(best)
 }
 
 /// If the boxes that bear nothing all came last, they would find the bins full and cover only floors.
@@ -131,6 +129,7 @@ fn sorted(list: &List, key: Key) -> Vec<usize> {
         Reverse((bears, least, volume(item.size()), item.size(), item.weight, item.max_load))
     };
     let mut items: Vec<_> = list.admitted().collect();
+    work::add(100 * items.len());
     items.sort_by_cached_key(|(_, item)| rank(item));
     items.into_iter().map(|(index, _)| index).collect()
 }

@@ -13,18 +13,14 @@ use std::cmp::Reverse;
 
 use fastrand::Rng;
 
+use super::budget::Budget;
 use super::filler::{Filler, Preference};
-use super::progress::Progress;
-use super::{SHARE_OF_ORDERS, knapsack};
+use super::knapsack;
 use crate::packing::adaptive::Cuboid;
 use crate::packing::admission::AdmittedItem;
 use crate::packing::geometry::X;
+use crate::packing::work;
 
-/// In the units of [`Filler::work`], this is about half a millisecond.
-const WORK_PER_ITEM: u64 = 150_000;
-const WORK_BETWEEN_REPORTS: u64 = 100_000;
-/// A longer list gets no more work, which ends the search after about half a minute.
-const MAX_ITEMS_COUNTED: usize = 50_000;
 /// The most items of the pool that one step offers.
 const MAX_OFFERED: usize = 6;
 /// A bin with more items keeps some of its first ones in place.
@@ -68,44 +64,36 @@ pub struct Refiller<'a, const D: usize> {
     pieces: Vec<Piece<'a>>,
     has_fragile: bool,
     pub filler: Filler<D>,
-    max_work: u64,
-    progress: &'a Progress<'a>,
-    /// The work at which the caller is next asked whether to go on.
-    next_report: u64,
+    budget: &'a Budget<'a>,
+    /// The count of work at which it has to end.
+    end: u64,
     pub random: Rng,
     tuning: Tuning,
 }
 
 impl<'a, const D: usize> Refiller<'a, D> {
-    /// A *piece* is a position in `items`.
-    pub fn new(items: &[&'a AdmittedItem], filler: Filler<D>, progress: &'a Progress<'a>) -> Self {
+    /// A *piece* is a position in `items`. It does at most `max_work` from now on.
+    pub fn new(
+        items: &[&'a AdmittedItem],
+        filler: Filler<D>,
+        budget: &'a Budget<'a>,
+        max_work: u64,
+    ) -> Self {
         let piece = |&item| Piece { item, share: filler.share(item), worth: filler.share(item) };
         Self {
             pieces: items.iter().map(piece).collect(),
             has_fragile: items.iter().any(|item| item.max_load == Some(0)),
             filler,
-            max_work: WORK_PER_ITEM * items.len().min(MAX_ITEMS_COUNTED) as u64,
-            progress,
-            next_report: 0,
+            budget,
+            end: work::done() + max_work,
             random: Rng::with_seed(0),
             tuning: if D == 1 { FOR_LENGTHS } else { FOR_BOXES },
         }
     }
 
     /// Gives false if the work is used up, or the caller has stopped it.
-    pub fn has_work_left(&mut self) -> bool {
-        if self.filler.work >= self.next_report {
-            self.next_report = self.filler.work + WORK_BETWEEN_REPORTS;
-            if self.progress.report().is_none() {
-                self.max_work = 0;
-            }
-        }
-        self.filler.work < self.max_work
-    }
-
-    pub fn set_progress(&self) {
-        let done = (self.filler.work as f32 / self.max_work as f32).min(1.0);
-        self.progress.set(SHARE_OF_ORDERS + done * (1.0 - SHARE_OF_ORDERS));
+    pub fn has_work_left(&self) -> bool {
+        work::done() < self.end && self.budget.report().is_some()
     }
 
     /// Through a `u32`, so that every machine draws the same numbers.
@@ -129,7 +117,7 @@ impl<'a, const D: usize> Refiller<'a, D> {
 
     /// Gives every piece its first worth, and returns the sum.
     pub fn reset_worth(&mut self) -> f32 {
-        self.filler.work += 2 * self.pieces.len() as u64;
+        work::add(2 * self.pieces.len());
         for piece in &mut self.pieces {
             piece.worth = piece.share * (1.0 + self.tuning.large_bonus * piece.share);
         }
@@ -138,7 +126,7 @@ impl<'a, const D: usize> Refiller<'a, D> {
 
     /// Ends a round, and returns the worth that it has added.
     pub fn raise_worth(&mut self, pool: &[usize]) -> f32 {
-        self.filler.work += pool.len() as u64;
+        work::add(pool.len());
         for &piece in pool {
             self.pieces[piece].worth += self.tuning.growth * self.pieces[piece].share;
         }
@@ -157,7 +145,7 @@ impl<'a, const D: usize> Refiller<'a, D> {
 
     /// Roughly by worth, the most first.
     pub fn in_trying_order(&mut self, mut pieces: Vec<usize>) -> Vec<usize> {
-        self.filler.work += 60 + 12 * pieces.len() as u64;
+        work::add(60 + 12 * pieces.len());
         let noise = MAX_NOISE * self.random.f32();
         pieces.sort_by_cached_key(|&piece| {
             Reverse((self.pieces[piece].worth * (1.0 + noise * self.random.f32())).to_bits())
@@ -186,7 +174,7 @@ impl<'a, const D: usize> Refiller<'a, D> {
         if let Some(room) = self.filler.free_length() {
             let offer =
                 |piece: usize| (self.pieces[piece].item.size()[X], self.pieces[piece].worth);
-            self.filler.work += knapsack::put_best_first(&mut order, room, offer);
+            knapsack::put_best_first(&mut order, room, offer);
         }
         let preference = Preference::random(&mut self.random, D);
         let (mut bin, mut left_out) = (kept.to_vec(), Vec::new());

@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use std::mem::{replace, take};
 
 use super::refill::{Bin, MAX_REFILLED_WHOLE, Refiller, STEPS_PER_ROUND, pieces_of};
+use crate::packing::work;
 
 pub struct Search<'a, const D: usize> {
     refiller: Refiller<'a, D>,
@@ -40,7 +41,6 @@ impl<'a, const D: usize> Search<'a, D> {
                 self.take_emptiest_bin();
             }
             self.round();
-            self.refiller.set_progress();
         }
         let (Best { changed_bins, pool, last_bin }, mut bins) =
             (take(&mut self.best), take(&mut self.bins));
@@ -77,7 +77,7 @@ impl<'a, const D: usize> Search<'a, D> {
     /// A smaller pool is better even if it needs the same one bin, since more of that bin is left.
     fn keep_if_best(&mut self) {
         let Self { refiller, pool, best, .. } = self;
-        refiller.filler.work += (pool.len() + best.pool.len()) as u64;
+        work::add(pool.len() + best.pool.len());
         let share = |pool: &[usize]| refiller.share(pool.iter().copied());
         if !pool.is_empty() && share(pool) >= share(&best.pool) {
             return;

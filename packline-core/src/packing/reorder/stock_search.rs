@@ -15,6 +15,7 @@ use crate::packing::adaptive::{Cuboid, sides};
 use crate::packing::geometry::volume;
 use crate::packing::inventory::{Inventory, Supply};
 use crate::packing::rules::StockIndex;
+use crate::packing::work;
 
 /// The share of the steps that draw new sizes.
 const TRADING_STEPS: f32 = 0.5;
@@ -24,8 +25,7 @@ const TRADES: [(usize, usize); 7] = [(1, 1), (1, 1), (2, 2), (2, 2), (2, 1), (1,
 const PRICE: f32 = 0.8;
 /// A step that only adds a bin offers it up to this many items of the pool.
 const MAX_OFFERED_TO_NEW: usize = 200;
-/// In the units of [`Filler::work`](super::filler::Filler::work).
-const WORK_OF_DRAWING: u64 = 60;
+const WORK_OF_DRAWING: usize = 60;
 
 /// A bin's size and contents. The best packing shares most contents with the present one.
 pub type StockedBin<const D: usize> = (StockIndex, Rc<Bin<D>>);
@@ -85,7 +85,6 @@ impl<'a, const D: usize> StockSearch<'a, D> {
                 self.take_dearest_bin();
             }
             self.round();
-            self.refiller.set_progress();
         }
         let mut bins = std::mem::take(&mut self.best.bins);
         bins.sort_by_cached_key(|(stock, contents)| {
@@ -121,7 +120,7 @@ impl<'a, const D: usize> StockSearch<'a, D> {
         bins.iter().for_each(|&(stock, _)| self.take(stock));
         for (stock, contents) in bins {
             self.give_back(stock);
-            self.refiller.filler.work += (contents.len() + self.supplies.len()) as u64;
+            work::add(contents.len() + self.supplies.len());
             let extent = contents.iter().map(|&(_, place)| place).reduce(|a, b| a.union(&b));
             let suitable = (0..).zip(&self.supplies).filter(|(_, supply)| {
                 supply.left > 0 && extent.is_some_and(|extent| interior(supply).contains(&extent))
@@ -141,6 +140,7 @@ impl<'a, const D: usize> StockSearch<'a, D> {
             (self.supply(*stock).cost as f32 / self.refiller.share(pieces_of(contents))).to_bits()
         };
         let bins = &self.present.bins;
+        work::add(4 * bins.len());
         let dearest = (0..bins.len()).max_by_key(|&bin| dearness(&bins[bin]));
         self.present.pool = pieces_of(&self.remove(dearest.unwrap_or(0))).collect();
         self.total_worth = self.refiller.reset_worth();
@@ -149,7 +149,7 @@ impl<'a, const D: usize> StockSearch<'a, D> {
     fn round(&mut self) {
         for _ in 0..self.present.bins.len().clamp(1, STEPS_PER_ROUND) {
             if !self.present.pool.is_empty() && self.step().is_some() && self.is_best() {
-                self.refiller.filler.work += self.present.bins.len() as u64;
+                work::add(2 * self.present.bins.len() + self.present.pool.len() / 8);
                 self.best = self.present.clone();
             }
         }
@@ -160,7 +160,7 @@ impl<'a, const D: usize> StockSearch<'a, D> {
         if self.best.pool.is_empty() {
             return self.present.pool.is_empty();
         }
-        self.refiller.filler.work += (self.present.pool.len() + self.best.pool.len()) as u64;
+        work::add(self.present.pool.len() + self.best.pool.len());
         let rank = |packing: &Packing<D>| {
             (self.refiller.share(packing.pool.iter().copied()), packing.cost)
         };
@@ -190,7 +190,7 @@ impl<'a, const D: usize> StockSearch<'a, D> {
 
     fn random_trade(&mut self) -> Trade {
         let Self { refiller, present: Packing { bins, .. }, supplies, .. } = self;
-        refiller.filler.work += WORK_OF_DRAWING;
+        work::add(WORK_OF_DRAWING);
         let draws_sizes = bins.is_empty() || refiller.random.f32() < TRADING_STEPS;
         let (old, new) = match draws_sizes {
             true => TRADES[refiller.below(TRADES.len())],

@@ -5,6 +5,7 @@
 
 use std::collections::BTreeMap;
 
+use super::budget::search_work;
 use super::filler::Filler;
 use super::list::List;
 use super::refill::Refiller;
@@ -28,7 +29,7 @@ pub fn tidied(before: &Packer, list: &List, best: &Trial) -> Option<Trial> {
     let mut bins = BTreeMap::<u64, Vec<&mut Placement>>::new();
     placed.iter_mut().for_each(|(_, each)| bins.entry(each.bin).or_default().push(each));
     for (_, items) in bins.range_mut(new_bins) {
-        list.progress.report()?;
+        list.budget.check()?;
         // A bin with more items has fixed cuts.
         if items.len() <= MAX_PANEL_ITEMS {
             [X, Y].into_iter().try_for_each(|first| push(items, [0; 2], gap, first, false))?;
@@ -49,7 +50,8 @@ fn gather(packer: &Packer, list: &List, mut placed: Vec<&mut (usize, Placement)>
     let mut room = of_stock.unwrap_or(list.admission.grown_container().interior());
     let (along, rules) = (if room[X] >= room[Y] { X } else { Y }, &packer.settings().rules);
     let items: Vec<_> = placed.iter().filter_map(|(index, _)| list.get(*index)).collect();
-    let mut refiller = Refiller::<2>::new(&items, Filler::new(room, rules), &list.progress);
+    let mut refiller =
+        Refiller::<2>::new(&items, Filler::new(room, rules), list.budget, search_work(items.len()));
     let mut failed = 0;
     while failed < MAX_FAILED_TRIES && refiller.has_work_left() {
         let ends = placed.iter().map(|(_, each)| each.position[along] + each.size[along]);

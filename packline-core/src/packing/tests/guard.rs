@@ -4,6 +4,7 @@ use fastrand::Rng;
 
 use super::proofs::place_within_the_weights;
 use super::{Log, assert_valid, bins, pack, random, rotating, ruled, sides, strip};
+use crate::packing::adaptive::Effort;
 use crate::packing::adaptive::{Guard, Heuristic, Proposal};
 use crate::packing::admission::AdmittedItem;
 use crate::packing::invariant::Checked;
@@ -18,7 +19,7 @@ struct Wasteful {
 }
 
 impl Heuristic for Wasteful {
-    fn propose(&self, item: &AdmittedItem, may_open: bool) -> Option<Proposal> {
+    fn propose(&self, item: &AdmittedItem, may_open: bool, _: Effort) -> Option<Proposal> {
         may_open.then_some((self.container.first_unused(self.used), item.size()))
     }
 

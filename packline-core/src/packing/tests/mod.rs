@@ -3,6 +3,7 @@
 //! Examples are written with the released `Config`, which is the shorter to write. Random settings
 //! are those of the model, so that they include every rule.
 
+mod budget;
 mod cases;
 mod everyday;
 mod guard;

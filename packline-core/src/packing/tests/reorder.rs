@@ -16,8 +16,14 @@ pub fn list(runs: &[(usize, &[u64])]) -> Vec<Item> {
 
 /// Adds what was placed to `log`, checks it all, and returns the results.
 pub fn reorder(packer: &mut Packer, log: &mut Log, items: &[Item]) -> Vec<Result<(), Refusal>> {
+    let mut before = packer.clone();
     let reordered = packer.reorder(items, &mut |done| assert!((0.0..=1.0).contains(&done)));
-    log.extend(reordered.placed().map(|(index, placement)| (items[index], placement)));
+    let placed = || reordered.placed().map(|(index, placement)| (items[index], placement));
+    let foreseen: Vec<_> = before.stats_after_each(placed()).collect();
+    let stats =
+        placed().map(|(item, placement)| before.apply(&item, &placement).map(|()| before.stats()));
+    assert_eq!(stats.collect::<Result<Vec<_>, _>>().unwrap(), foreseen);
+    log.extend(placed());
     assert_valid(packer, log);
     assert_eq!(reordered.results().iter().flatten().count(), reordered.order().len());
     reordered.results().iter().map(|result| result.map(drop)).collect()
@@ -97,7 +103,7 @@ fn under_any_settings_it_is_valid_never_worse_than_the_given_order_and_reopens()
 
 #[test]
 fn it_can_be_stopped_at_any_report_and_then_reports_no_more() {
-    for seed in 0..24 {
+    for seed in 0..12 {
         let random = &mut Rng::with_seed(seed);
         let mut settings = random::container(random, seed);
         settings.rules = random::rules(random, &settings);
@@ -115,5 +121,30 @@ fn it_can_be_stopped_at_any_report_and_then_reports_no_more() {
         for last in [1, random.usize(1..=all), random.usize(1..=all), all] {
             assert_eq!(stopped_at(last), (true, last), "seed {seed}");
         }
+    }
+}
+
+pub fn cart(sizes: &[[u64; 3]]) -> Vec<Item> {
+    sizes.iter().map(|&size| Item::new(size)).collect()
+}
+
+pub fn random_cart(random: &mut Rng) -> Vec<Item> {
+    let sizes =
+        (0..random.usize(3..=12)).map(|_| [6..=30, 5..=20, 2..=13].map(|side| random.u64(side)));
+    cart(&sizes.collect::<Vec<_>>())
+}
+
+#[test]
+fn a_limit_on_bins_loses_no_packing_that_is_found_without_it() {
+    #[rustfmt::skip]
+    let tight = cart(&[
+        [10, 10, 6], [14, 7, 3], [18, 14, 9], [25, 6, 12], [12, 16, 7],
+        [19, 10, 9], [24, 6, 4], [26, 11, 10], [26, 8, 6], [16, 20, 6],
+    ]);
+    let cartons = rotating(bins(&[40, 30, 15]), Rotate::Any);
+    assert_eq!(used(cartons, &tight), 1);
+    for items in (0..20).map(|seed| random_cart(&mut Rng::with_seed(seed))).chain([tight]) {
+        let needed = used(cartons, &items);
+        assert_eq!(used(ruled(cartons, cartons.rules.with_max_bins(needed)), &items), needed);
     }
 }

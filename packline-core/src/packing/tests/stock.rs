@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::reorder::{list, reorder};
+use super::reorder::{cart, list, random_cart, reorder};
 use super::{Log, bins, empty, pack, random, sides};
 use crate::packing::model::{Container, Item, Packer, Settings};
 use crate::packing::rules::{Stock, StockSize};
@@ -145,5 +145,39 @@ fn a_stock_out_of_range_is_refused() {
         (vec![(&[1], Some(u64::MAX), 1)], "a count of"),
     ] {
         assert!(Stock::new(sizes(&stock)).unwrap_err().to_string().contains(words), "{words}");
+    }
+}
+
+#[rustfmt::skip]
+const CARTONS: [([u64; 3], u64); 12] = [
+    ([16, 12, 6], 25), ([20, 15, 10], 30), ([25, 18, 10], 35), ([30, 20, 10], 42),
+    ([30, 20, 20], 52), ([35, 25, 20], 60), ([40, 30, 15], 68), ([40, 30, 30], 88),
+    ([45, 35, 25], 95), ([60, 30, 20], 105), ([50, 40, 40], 150), ([60, 40, 40], 170),
+];
+
+/// Gives none if an item is refused.
+fn cost_in(cartons: &[([u64; 3], u64)], items: &[Item]) -> Option<u64> {
+    let stock: Vec<_> = cartons.iter().map(|(size, cost)| (&size[..], None, *cost)).collect();
+    let mut settings = stocked(&stock);
+    settings.rules.rotate = Rotate::Any;
+    let mut packer = empty(settings);
+    let results = reorder(&mut packer, &mut Log::new(), items);
+    packer.stats().cost.filter(|_| results.iter().all(Result::is_ok))
+}
+
+#[test]
+fn more_choice_of_cartons_costs_no_more() {
+    #[rustfmt::skip]
+    let tight = cart(&[
+        [8, 10, 3], [25, 13, 6], [13, 15, 8], [13, 15, 8], [13, 15, 8],
+        [23, 8, 8], [7, 7, 13], [30, 11, 5], [23, 14, 11],
+    ]);
+    assert_eq!(cost_in(&CARTONS, &tight), Some(60));
+    for seed in 0..3 {
+        let items = random_cart(&mut Rng::with_seed(seed));
+        let of_all = cost_in(&CARTONS, &items).unwrap();
+        for fewer in CARTONS[2..8].chunks(2) {
+            assert!(cost_in(fewer, &items).is_none_or(|cost| of_all <= cost), "seed {seed}");
+        }
     }
 }

@@ -5,9 +5,10 @@ mod trial;
 
 pub use costs::LineWeights;
 
-use super::{Heuristic, Proposal};
+use super::{Effort, Heuristic, Proposal};
 use crate::packing::admission::AdmittedItem;
 use crate::packing::geometry::{Spot, X};
+use crate::packing::work;
 use costs::Gaps;
 use trial::Trial;
 
@@ -30,7 +31,8 @@ impl Line {
 }
 
 impl Heuristic for Line {
-    fn propose(&self, item: &AdmittedItem, may_open: bool) -> Option<Proposal> {
+    fn propose(&self, item: &AdmittedItem, may_open: bool, _: Effort) -> Option<Proposal> {
+        work::add(400);
         let (length, bins) = (item.size()[X], self.gaps.bin_count());
         let chosen = if self.trial.favours_costs() {
             self.gaps.cheapest(length, may_open && self.trial.allows_early_bin(bins))

@@ -12,6 +12,7 @@ use std::cmp::Reverse;
 
 use super::Cuboid;
 use crate::packing::geometry::{Triple, X, Y, Z, fits, with};
+use crate::packing::work;
 use layer::Layer;
 
 /// At most this many layers of the first kind are given up for layers of the second.
@@ -141,6 +142,7 @@ pub fn one_layer(
 
 /// The items in a grid.
 pub fn grid(room: Triple, size: Triple) -> u128 {
+    work::add(12);
     let counts: [u128; 3] = from_fn(|axis| (room[axis] / size[axis]).into());
     counts.into_iter().fold(1, u128::saturating_mul)
 }
@@ -155,6 +157,7 @@ fn split(length: u64, first: (u64, u128), second: (u64, u128)) -> Split {
         Split { items, first_layers }
     };
     let most = length / first.0;
+    work::add(20 + 2 * most.min(MAX_LAYERS_TRADED) as usize);
     let fewer = (most.saturating_sub(MAX_LAYERS_TRADED).max(1)..most).rev().map(with_layers);
     fewer.fold(with_layers(most), |best, each| if each.items > best.items { each } else { best })
 }

@@ -7,6 +7,8 @@
 
 use std::array::from_fn;
 
+use crate::packing::work;
+
 /// Larger tables are not made. These allow for some 150 tiles, and any number of them in few rows.
 const MAX_POINTS: usize = 128;
 const MAX_RECTANGLES: usize = 2500;
@@ -67,6 +69,7 @@ impl Raster {
         }
         let with_b = |start: u64| (0..=(length - start) / b).map(move |count| start + count * b);
         let mut sums: Vec<_> = (0..=length / a).flat_map(|count| with_b(count * a)).collect();
+        work::add(15 * sums.len());
         sums.sort_unstable();
         let beside = |sum: &u64| sums[last_within(&sums, length - sum)];
         let mut points: Vec<_> = sums.iter().rev().map(beside).collect();
@@ -143,6 +146,7 @@ impl Table {
     }
 
     fn count(&self, spans: &[Span]) -> u64 {
+        work::add(spans.len());
         spans.iter().map(|&span| self.counts[self.slot(self.within(span))]).sum()
     }
 

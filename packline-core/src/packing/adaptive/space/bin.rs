@@ -4,8 +4,10 @@ use std::array::from_fn;
 use std::ops::ControlFlow;
 
 use super::index::SpaceId;
+use super::tops::Tops;
 use super::tree::Tree;
 use super::{Cuboid, Effort, Scale, float, stop_if};
+use crate::packing::work;
 
 /// The most items, or spaces, of one bin that a bounded query looks at. Chosen.
 const MAX_VISITS: usize = 256;
@@ -14,6 +16,8 @@ const MAX_VISITS: usize = 256;
 pub struct Bin<const D: usize> {
     pub(super) items: Tree<D, ()>,
     pub(super) spaces: Tree<D, SpaceId>,
+    /// Empty without the rule `support`.
+    pub(super) tops: Tops<D>,
     pub(super) fill: f32,
     /// Where its far walls are.
     walls: [u64; D],
@@ -26,6 +30,7 @@ impl<const D: usize> Bin<D> {
         Self {
             items: Tree::with_capacity(1),
             spaces: Tree::with_capacity(D),
+            tops: Tops::default(),
             fill: 0.0,
             walls,
             scale,
@@ -56,23 +61,35 @@ impl<const D: usize> Bin<D> {
     ) {
         let mut visits = 0;
         let _ = self.items.visit(region, &mut |item, ()| {
+            work::add(4);
             visitor(item);
             visits += 1;
             stop_if(visits == effort.limit(MAX_VISITS))
         });
     }
 
+    /// Under `support`, the boxes on which one that fills the base of `region` would rest.
+    pub fn tops_under(&self, region: &Cuboid<D>, effort: Effort) -> Vec<Cuboid<D>> {
+        let mut tops = Vec::new();
+        let _ = self.tops.under(region, |top| {
+            tops.push(*top);
+            stop_if(tops.len() == effort.limit(MAX_VISITS))
+        });
+        tops
+    }
+
     /// Visits a bounded number of the spaces in `region`. Breaks only if `visitor` does.
     pub(super) fn some_spaces(
         &self,
         region: &Cuboid<D>,
+        effort: Effort,
         mut visitor: impl FnMut(&Cuboid<D>) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
         let (mut visits, mut flow) = (0, ControlFlow::Continue(()));
         let _ = self.spaces.visit(region, &mut |space, _| {
             flow = visitor(space);
             visits += 1;
-            stop_if(flow.is_break() || visits == MAX_VISITS)
+            stop_if(flow.is_break() || visits == effort.limit(MAX_VISITS))
         });
         flow
     }
@@ -80,11 +97,21 @@ impl<const D: usize> Bin<D> {
     /// For each axis, how much of the item's two faces across that axis would touch walls or other
     /// items, from 0 to 2.
     pub fn contact(&self, item: &Cuboid<D>) -> [f32; D] {
+        self.contact_visiting(item, |_| {})
+    }
+
+    /// The same. It also visits the neighbours, which saves the caller a second search for them.
+    pub fn contact_visiting(
+        &self,
+        item: &Cuboid<D>,
+        mut visitor: impl FnMut(&Cuboid<D>),
+    ) -> [f32; D] {
         let own = Scale::new(item.size());
         let mut contact: [f32; D] = from_fn(|axis| {
             float(u64::from(item.low[axis] == 0) + u64::from(item.high[axis] == self.walls[axis]))
         });
         self.neighbours(item, Effort::Bounded, |other| {
+            visitor(other);
             let shared = own.shares(from_fn(|axis| item.shared(other, axis)));
             // They share no length along some axis, so only that axis gets a product above 0.
             for (axis, contact) in contact.iter_mut().enumerate() {

@@ -2,21 +2,33 @@
 
 use std::ops::ControlFlow;
 
-#[derive(Clone, Copy)]
+/// A hasty search has this many times lower limits than a bounded one.
+const HASTE: usize = 8;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Effort {
+    /// For a reorder whose work is used up. No exhaustive search follows it.
+    Hasty,
     /// May miss room.
+    #[default]
     Bounded,
     /// Finds room if there is any.
     Exhaustive,
 }
 
 impl Effort {
-    /// `bounded` for a bounded search, and no limit for an exhaustive one.
+    /// The limit that stands for `bounded` at this effort.
     pub fn limit(self, bounded: usize) -> usize {
         match self {
+            Self::Hasty => bounded.div_ceil(HASTE),
             Self::Bounded => bounded,
             Self::Exhaustive => usize::MAX,
         }
+    }
+
+    /// The same for a number of results, of which an exhaustive search needs no more.
+    pub fn results(self, bounded: usize) -> usize {
+        self.limit(bounded).min(bounded)
     }
 
     pub fn limits(self, bounded: SearchLimits) -> SearchLimits {

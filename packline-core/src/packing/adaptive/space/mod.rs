@@ -14,6 +14,7 @@ mod scale;
 mod search;
 mod splitter;
 mod supportable;
+mod tops;
 mod tree;
 
 pub use burdens::{Burdens, Footing};

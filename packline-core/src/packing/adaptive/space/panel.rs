@@ -7,6 +7,7 @@
 use std::array::from_fn;
 
 use super::{Cuboid, Effort, bits};
+use crate::packing::work;
 
 /// The most parts of one space that a bounded search looks at. Chosen.
 const MAX_PARTS_TRIED: usize = 256;
@@ -68,6 +69,7 @@ impl<const D: usize> Panel<D> {
         let mut tried = 0;
         while let Some(&(part, group)) = parts.get(tried) {
             tried += 1;
+            work::add(20 + parts.len() - tried + allowed.len());
             if allowed.iter().any(|larger: &Cuboid<D>| larger.contains(&part)) {
                 continue;
             }
@@ -97,6 +99,7 @@ impl<const D: usize> Panel<D> {
     }
 
     fn in_line_with(&self, place: &Cuboid<D>) -> [Group; D] {
+        work::add(4 + 2 * self.items.len());
         from_fn(|axis| {
             let shares = |item: &Cuboid<D>| Group::from(item.shared(place, axis) > 0);
             self.items.iter().rev().fold(0, |group, item| group << 1 | shares(item))
@@ -143,6 +146,7 @@ impl<const D: usize> Panel<D> {
 
 /// The openings between `extents`, and the extent of them all.
 fn openings(mut extents: Vec<(u64, u64)>) -> (Vec<Opening>, (u64, u64)) {
+    work::add(20 + 5 * extents.len());
     extents.sort_unstable();
     let (start, mut reach) = extents.first().copied().unwrap_or_default();
     let mut openings = Vec::new();

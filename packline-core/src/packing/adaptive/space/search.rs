@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use super::{CLASSES, Classes, Layout, Scale, SearchLimits, Space};
+use super::{CLASSES, Classes, Effort, Layout, Scale, SearchLimits, Space};
 
 /// How many of the lightest bins are searched if the index offered only bins that are too heavy.
 /// Chosen.
@@ -52,7 +52,7 @@ impl<const D: usize> Layout<D> {
     ) {
         let Some(loads) = &self.loads else { return };
         let bins = loads.lightest_first().take(LIGHT_BINS).chain([self.bin_count() - 1]);
-        self.search_bins(bins, size, weight, visitor);
+        self.search_bins(bins, size, weight, Effort::Bounded, visitor);
     }
 
     /// Visits the spaces of `bins` that hold `size`, without the index.
@@ -61,10 +61,11 @@ impl<const D: usize> Layout<D> {
         bins: impl Iterator<Item = usize>,
         size: [u64; D],
         weight: u64,
+        effort: Effort,
         mut visitor: impl FnMut(&Space<D>) -> ControlFlow<()>,
     ) {
         let _ = bins.filter(|&bin| self.accepts(bin, weight)).try_for_each(|bin| {
-            self.bin(bin).some_spaces(&self.bin(bin).interior(), |&cuboid| {
+            self.bin(bin).some_spaces(&self.bin(bin).interior(), effort, |&cuboid| {
                 match cuboid.holds(size) {
                     true => visitor(&Space { cuboid, bin }),
                     false => ControlFlow::Continue(()),

@@ -7,6 +7,7 @@
 use std::cmp::Reverse;
 
 use super::{Cuboid, Scale};
+use crate::packing::work;
 
 /// What lies beyond one face.
 #[derive(Clone, Default)]
@@ -29,6 +30,7 @@ impl<const D: usize> Splitter<D> {
 
     /// Splits a space that `obstacle` overlaps.
     pub fn split(&mut self, space: &Cuboid<D>, obstacle: &Cuboid<D>) {
+        work::add(6 * D);
         for (axis, [below, above]) in self.faces.iter_mut().enumerate() {
             let (mut lower, mut upper) = (*space, *space);
             (lower.high[axis], upper.low[axis]) = (obstacle.low[axis], obstacle.high[axis]);
@@ -51,12 +53,15 @@ impl<const D: usize> Splitter<D> {
         for Beyond { parts, spaces } in self.faces.as_flattened_mut().iter_mut().rev() {
             for list in [&mut *parts, spaces] {
                 if list.len() > limit {
+                    work::add(30 * list.len());
                     list.sort_by_key(|space| Reverse(scale.volume(space.size()).to_bits()));
                     list.truncate(limit);
                 }
             }
             while let Some(part) = parts.pop() {
-                if !parts.iter().chain(&*spaces).any(|other| other.contains(&part)) {
+                let larger = parts.iter().chain(&*spaces).position(|other| other.contains(&part));
+                work::add(larger.unwrap_or(parts.len() + spaces.len()) * 2 / 3);
+                if larger.is_none() {
                     spaces.push(part);
                     keep(part);
                 }

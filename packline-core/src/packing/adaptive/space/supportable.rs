@@ -1,30 +1,27 @@
 //! Under the rule `support`, most spaces are far larger than any box that their floor can support.
 //! So a space is indexed by the largest box that it might support, and larger boxes never find it.
 
-use super::tree::Tree;
+use super::tops::Tops;
 use super::{Cuboid, stop_if};
 use crate::packing::rules::Support;
 
-/// A space with more items than this at its floor is assumed to support whatever fits. Chosen.
+/// A space with more boxes than this under it is assumed to support whatever fits. Chosen.
 const MAX_TOPS: usize = 32;
 
 /// An upper limit on the size of a box that the items under `space` can support. Along each axis,
 /// at least `share` of the box's side must overlap their tops.
 pub fn largest_supportable<const D: usize>(
     space: &Cuboid<D>,
-    items: &Tree<D, ()>,
+    items: &Tops<D>,
     Support(share): Support,
 ) -> [u64; D] {
-    let (up, mut floor, mut size) = (D - 1, *space, space.size());
-    floor.high[up] = floor.low[up];
-    if floor.low[up] == 0 || share.numerator() == 0 {
+    let (up, mut size) = (D - 1, space.size());
+    if space.low[up] == 0 || share.numerator() == 0 {
         return size;
     }
     let (mut tops, mut visits) = (None::<Cuboid<D>>, 0);
-    let flow = items.visit(&floor, &mut |item, ()| {
-        if item.high[up] == floor.low[up] && (0..up).all(|axis| item.shared(space, axis) > 0) {
-            tops = Some(tops.map_or(*item, |tops| tops.union(item)));
-        }
+    let flow = items.under(space, |item| {
+        tops = Some(tops.map_or(*item, |tops| tops.union(item)));
         visits += 1;
         stop_if(visits > MAX_TOPS)
     });

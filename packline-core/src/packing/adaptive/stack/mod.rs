@@ -14,6 +14,7 @@ use super::space::{Cuboid, Effort, Query, SearchLimits, Space, stop_if};
 use super::supported::SupportedPlaces;
 use crate::packing::admission::AdmittedItem;
 use crate::packing::geometry::{Triple, Z, with};
+use crate::packing::work;
 
 /// How many spaces are tested for support, for each orientation. Chosen.
 const MAX_TESTED: usize = 96;
@@ -45,10 +46,13 @@ impl Chooser<3> for Stack {
             |[x, y, z]| [x + x / 2, y + y / 2, z],
             |size| with(size, Z, i64::MAX as u64),
         ];
-        let has_limits = layout.has_load_limits();
+        // An exhaustive search sees every space in its first round.
+        let is_exhaustive = effort == Effort::Exhaustive;
+        let rounds = rounds.into_iter().take(if is_exhaustive { 1 } else { usize::MAX });
+        let has_limits = layout.has_load_limits() && !is_exhaustive;
         let first_direct =
             layout.bin_count().saturating_sub(if has_limits { NEWEST_BINS } else { 0 });
-        rounds.into_iter().enumerate().find_map(|(round, least)| {
+        rounds.enumerate().find_map(|(round, least)| {
             let (mut older, mut newest) = (Vec::new(), Vec::new());
             for &size in item.orientations() {
                 let mut keep = |space: &Space<3>| {
@@ -67,6 +71,7 @@ impl Chooser<3> for Stack {
                         first_direct..layout.bin_count(),
                         size,
                         item.weight,
+                        effort,
                         |space| {
                             keep(space);
                             ControlFlow::Continue(())
@@ -80,7 +85,7 @@ impl Chooser<3> for Stack {
     }
 
     fn places(&self, context: Context<'_, 3>, size: Triple, space: &Space<3>) -> Vec<Cuboid<3>> {
-        self.places.find(context, size, space, Effort::Bounded)
+        self.places.find(context, size, 0, space, Effort::Bounded)
     }
 }
 
@@ -92,24 +97,30 @@ impl Stack {
         mut spaces: Vec<(Triple, Space<3>)>,
         effort: Effort,
     ) -> Option<Choice<3>> {
-        spaces.sort_by_key(|(_, space)| space.cuboid.low[Z]);
+        work::add(20 * spaces.len());
+        spaces.sort_by_cached_key(|(_, space)| space.cuboid.low[Z]);
         if item.max_load == Some(0) {
             spaces.reverse();
         }
         let (mut best, mut scored) = (None, 0);
         for (size, space) in &spaces {
             let mut is_usable = false;
-            for cuboid in self.places.find(context, *size, space, effort) {
+            for cuboid in self.places.find(context, *size, item.weight, space, effort) {
+                let can_bear = || context.layout.can_bear(space.bin, &cuboid, item.weight);
+                if best.is_none() && !can_bear() {
+                    continue;
+                }
                 let score = self.weights.score(context, space, &cuboid, item.max_load);
-                // Following the weight down costs more than the score, so it comes second.
+                // Following the weight down costs more than the score, so it comes second
+                // once there is a place to beat.
                 if !Choice::is_beaten(&best, score) {
                     is_usable = true;
-                } else if context.layout.can_bear(space.bin, &cuboid, item.weight) {
+                } else if best.is_none() || can_bear() {
                     (best, is_usable) = (Some(Choice { score, bin: space.bin, cuboid }), true);
                 }
             }
             scored += usize::from(is_usable);
-            if scored == MAX_SCORED {
+            if scored == effort.results(MAX_SCORED) {
                 break;
             }
         }

@@ -3,9 +3,10 @@
 //! came from.
 
 use crate::packing::adaptive::chooser::Context;
-use crate::packing::adaptive::space::{CLASSES, Cuboid, Effort, Scale, Space, class};
+use crate::packing::adaptive::space::{CLASSES, Cuboid, Scale, Space, class};
 use crate::packing::adaptive::weights::weights;
 use crate::packing::geometry::{Triple, X, Y, Z, with};
+use crate::packing::work;
 
 weights! {
     StackWeights {
@@ -45,30 +46,37 @@ impl StackWeights {
         max_load: Option<u64>,
     ) -> f32 {
         let (layout, room) = (context.layout, &space.cuboid);
-        let (scale, contact) = (layout.scale(), layout.bin(space.bin).contact(item));
+        let (scale, own, mut for_neighbours) = (layout.scale(), Scale::new(item.size()), 0.0);
+        let contact = layout.bin(space.bin).contact_visiting(item, |other| {
+            for_neighbours += self.for_neighbour(scale, &own, item, other);
+        });
+        work::add(60);
         let [x, y, z] = scale.shares(item.low);
         self.contact * (contact[X] + contact[Y])
             + self.wall * flush_sides(item, &layout.bin(space.bin).interior())
-            + self.for_neighbours(context, space.bin, item)
+            + for_neighbours
             + self.for_room(context, room, item)
             - self.far * (x + y)
             - (self.high + self.high_and_wide * base_area(scale, item.size())) * z
             - max_load.map_or(0.0, |most| self.kept_empty * kept_empty(context, room, item, most))
     }
 
-    /// The part of the score that is for the tops of the boxes that `item` touches.
-    fn for_neighbours(&self, context: Context<'_, 3>, bin: usize, item: &Cuboid<3>) -> f32 {
-        let (scale, own, mut score) = (context.layout.scale(), Scale::new(item.size()), 0.0);
-        context.layout.bin(bin).neighbours(item, Effort::Bounded, |other| {
-            let shared = [X, Y, Z].map(|axis| item.shared(other, axis));
-            let edge = own.share(X, shared[X]) + own.share(Y, shared[Y]);
-            if other.high[Z] == item.high[Z] {
-                score += self.level_edge * edge;
-            } else if other.high[Z] == item.low[Z] && shared[X] > 0 && shared[Y] > 0 {
-                score -= self.ledge * (base_area(scale, other.size()) - base_area(scale, shared));
-            }
-        });
-        score
+    /// The part of the score that is for the top of a box that `item` touches. `own` is the item's scale.
+    fn for_neighbour(
+        &self,
+        scale: &Scale<3>,
+        own: &Scale<3>,
+        item: &Cuboid<3>,
+        other: &Cuboid<3>,
+    ) -> f32 {
+        let shared = [X, Y, Z].map(|axis| item.shared(other, axis));
+        if other.high[Z] == item.high[Z] {
+            self.level_edge * (own.share(X, shared[X]) + own.share(Y, shared[Y]))
+        } else if other.high[Z] == item.low[Z] && shared[X] > 0 && shared[Y] > 0 {
+            -self.ledge * (base_area(scale, other.size()) - base_area(scale, shared))
+        } else {
+            0.0
+        }
     }
 
     /// The part of the score that is for the space, and for what `item` leaves of it.

@@ -5,13 +5,14 @@
 
 use std::collections::VecDeque;
 
-use crate::packing::adaptive::space::Scale;
+use crate::packing::adaptive::space::{Effort, Scale};
 use crate::packing::adaptive::weights::weights;
 use crate::packing::admission::{Admission, AdmittedItem};
 use crate::packing::geometry::{Triple, fits, with};
 use crate::packing::inventory::Supply;
 use crate::packing::model::Settings;
 use crate::packing::rules::{MaxWeight, StockIndex};
+use crate::packing::work;
 
 /// How many of the last items stand for the next. Chosen.
 const REMEMBERED: usize = 32;
@@ -72,6 +73,7 @@ impl Forecast {
         item: &AdmittedItem,
         open_bins: usize,
         suitable: impl Iterator<Item = (StockIndex, &'a Supply)>,
+        effort: Effort,
     ) -> Option<(StockIndex, &'a Supply)> {
         let own = self.scale.volume(item.size());
         let (bins, StockWeights { horizon, long_stream, .. }) = (open_bins as f32, self.weights);
@@ -79,7 +81,8 @@ impl Forecast {
         let most_by_weight = self.most_by_weight(item);
         suitable.min_by_key(|(_, supply)| {
             let sizes = item.orientations().iter().filter(|&&size| fits(size, supply.size));
-            let beside = sizes.map(|&size| self.used_beside(size, supply.size)).fold(0.0, f32::max);
+            let beside =
+                sizes.map(|&size| self.used_beside(size, supply.size, effort)).fold(0.0, f32::max);
             let beside = beside.min(most_by_weight);
             // The stream may end at any time, so a larger bin is less likely to fill.
             let gets = own + beside * to_come / (to_come + beside).max(f32::MIN_POSITIVE);
@@ -96,11 +99,11 @@ impl Forecast {
     }
 
     /// The room beside an item in a corner is cut into one slab for each axis, in the best order.
-    fn used_beside(&self, size: Triple, bin: Triple) -> f32 {
+    fn used_beside(&self, size: Triple, bin: Triple, effort: Effort) -> f32 {
         let from = |first: usize| {
             let (mut uncut, mut used) = (bin, 0.0);
             for axis in (first..self.axes).chain(0..first) {
-                used += self.used_of(with(uncut, axis, bin[axis] - size[axis]));
+                used += self.used_of(with(uncut, axis, bin[axis] - size[axis]), effort);
                 uncut[axis] = size[axis];
             }
             used
@@ -109,9 +112,10 @@ impl Forecast {
     }
 
     /// The volume that items like the last ones would take of `room`.
-    fn used_of(&self, room: Triple) -> f32 {
+    fn used_of(&self, room: Triple, effort: Effort) -> f32 {
         let (mut all, mut fitting, mut filled) = (f32::MIN_POSITIVE, f32::MIN_POSITIVE, 0.0);
-        for item in &self.recent {
+        for item in self.recent.iter().take(effort.limit(REMEMBERED)) {
+            work::add(4);
             let volume = self.scale.volume(item.size());
             all += volume;
             if let Some(&size) = item.orientations().iter().find(|&&size| fits(size, room)) {

@@ -13,7 +13,7 @@ use crate::packing::geometry::{Triple, fits};
 use crate::packing::inventory::{Inventory, Supply};
 use crate::packing::model::Settings;
 use crate::packing::rules::{Stock, StockIndex};
-use crate::packing::strategy::{Decision, Strategy};
+use crate::packing::strategy::{Decision, Hints, Strategy};
 use crate::packing::{Guarantee, Mismatch, PlacedBy};
 use forecast::Forecast;
 
@@ -45,18 +45,6 @@ impl<const D: usize, C: Chooser<D>> Stocked<D, C> {
         self.inventory.available().filter(move |(_, supply)| holds(supply))
     }
 
-    fn decide_with(&self, item: &AdmittedItem, preferred: Option<StockIndex>) -> Option<Decision> {
-        let mut new = None;
-        let (spot, size) = self.boxes.place_for(item, || {
-            let preferred = self.suitable(item).find(|&(stock, _)| Some(stock) == preferred);
-            new = preferred
-                .or_else(|| self.forecast.cheapest(item, self.bins.len(), self.suitable(item)));
-            new.map(|(_, supply)| supply.size)
-        })?;
-        let stock = self.bins.get(spot.bin).copied().or(new.map(|(stock, _)| stock));
-        Some(Decision { spot, size, by: PlacedBy::Heuristic, stock })
-    }
-
     /// The size of the bin of a stored decision, if it is what the bin has or a new one can have.
     fn size_of_bin(&self, stored: &Decision) -> Option<Triple> {
         let stock = stored.stock?;
@@ -69,12 +57,17 @@ impl<const D: usize, C: Chooser<D>> Stocked<D, C> {
 }
 
 impl<const D: usize, C: Chooser<D>> Strategy for Stocked<D, C> {
-    fn decide(&self, item: &AdmittedItem) -> Option<Decision> {
-        self.decide_with(item, None)
-    }
-
-    fn decide_preferring(&self, item: &AdmittedItem, preferred: StockIndex) -> Option<Decision> {
-        self.decide_with(item, Some(preferred))
+    fn decide(&self, item: &AdmittedItem, hints: Hints) -> Option<Decision> {
+        let mut new = None;
+        let (spot, size) = self.boxes.place_for(item, hints.effort, || {
+            let preferred = self.suitable(item).find(|&(stock, _)| Some(stock) == hints.stock);
+            new = preferred.or_else(|| {
+                self.forecast.cheapest(item, self.bins.len(), self.suitable(item), hints.effort)
+            });
+            new.map(|(_, supply)| supply.size)
+        })?;
+        let stock = self.bins.get(spot.bin).copied().or(new.map(|(stock, _)| stock));
+        Some(Decision { spot, size, by: PlacedBy::Heuristic, stock })
     }
 
     fn inventory(&self) -> Option<&Inventory> {

@@ -12,6 +12,7 @@ use std::ops::ControlFlow;
 
 use super::{CLASSES, Classes, Cuboid, SearchLimits};
 use crate::packing::geometry::{X, Z};
+use crate::packing::work;
 
 /// Identifies a space for as long as it is in the index.
 pub type SpaceId = u32;
@@ -119,6 +120,7 @@ impl<const D: usize> SizeIndex<D> {
     }
 
     pub fn insert(&mut self, space: Space<D>, classes: Classes<D>) -> SpaceId {
+        work::add(20);
         let (diagonal, x, z) = Self::address(classes);
         if !self.has_row(diagonal, x) {
             self.make_row(diagonal, x);
@@ -180,10 +182,12 @@ impl<const D: usize> SizeIndex<D> {
         let (first, least_x, least_z) = Self::address(least);
         for (spare, &occupied) in self.diagonals.iter().skip(first).enumerate() {
             for x in bits(occupied & bit_range(least_x, least_x + spare)) {
+                work::add(4);
                 let row = self.row(first + spare, x);
                 let z_classes = bit_range(least_z, least_z + spare - (x - least_x));
                 for z in bits(if D > Z { self.rows[row] & z_classes } else { 1 }) {
                     for space in self.cell(self.heads[row * Self::Z_CLASSES + z]).take(per_cell) {
+                        work::add(6);
                         if suits(&space) {
                             if visitor(&space).is_break() {
                                 return false;

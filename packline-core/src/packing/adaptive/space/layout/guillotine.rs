@@ -11,6 +11,7 @@ use std::ops::ControlFlow;
 use super::{Bin, Cuboid, Layout, Space};
 use crate::packing::adaptive::space::tree::Tree;
 use crate::packing::adaptive::space::{Effort, Panel, stop_if};
+use crate::packing::work;
 
 /// The panels of the bins that have more than one.
 pub type Panels<const D: usize> = BTreeMap<usize, Tree<D, ()>>;
@@ -95,6 +96,7 @@ impl<const D: usize> Layout<D> {
             true
         });
         while let Some(cuboid) = parts.pop() {
+            work::add((parts.len() + kept.len()) / 2);
             if !parts.iter().chain(&kept).any(|other| other.contains(&cuboid)) {
                 kept.push(cuboid);
                 let id = index.insert(Space { cuboid, bin }, scale.classes(cuboid.size()));

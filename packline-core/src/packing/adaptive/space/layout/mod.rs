@@ -135,13 +135,17 @@ impl<const D: usize> Layout<D> {
         burdens.is_none_or(|burdens| burdens.can_bear(&self.footing(bin, place), weight))
     }
 
+    /// Gives false only if a box of this weight crushes something wherever it rests on `tops`.
+    pub fn may_bear(&self, bin: usize, tops: &[Cuboid<D>], weight: u64) -> bool {
+        self.burdens.get(&bin).is_none_or(|burdens| burdens.may_bear(tops, weight))
+    }
+
     fn footing(&self, bin: usize, place: &Cuboid<D>) -> Footing {
-        let (mut footing, mut base) = (Footing::default(), *place);
-        base.high[D - 1] = base.low[D - 1];
+        let mut footing = Footing::default();
         if let Some(burdens) = self.burdens.get(&bin) {
-            self.bins[bin].neighbours(&base, Effort::Exhaustive, |other| {
-                burdens.rest_on(&mut footing, place, other, self.rules.gap);
-            });
+            for top in self.bins[bin].tops_under(place, Effort::Exhaustive) {
+                burdens.rest_on(&mut footing, place, &top, self.rules.gap);
+            }
         }
         footing
     }
@@ -188,12 +192,15 @@ impl<const D: usize> Layout<D> {
             splitter.split(&self.interior, &obstacle);
         }
         let share = bins[bin].scale.volume(item.size());
-        let Bin { items, spaces, fill, .. } = &mut bins[bin];
+        let Bin { items, spaces, tops, fill, .. } = &mut bins[bin];
         items.insert(item, ());
+        if support.is_some() {
+            tops.insert(item);
+        }
         *fill += share;
         self.total_fill += f64::from(share);
         let classes = |space: &Cuboid<D>| {
-            let usable = support.map(|support| largest_supportable(space, items, support));
+            let usable = support.map(|support| largest_supportable(space, tops, support));
             scale.classes(usable.unwrap_or(space.size()))
         };
         spaces.remove_if(&obstacle, &mut |space, &id| {

@@ -9,6 +9,7 @@ mod check;
 use std::ops::ControlFlow;
 
 use super::{Cuboid, float};
+use crate::packing::work;
 
 /// A leaf and a branch split when they have this many entries. Chosen.
 const LEAF: usize = 64;
@@ -46,6 +47,7 @@ impl<const D: usize, T> Tree<D, T> {
                 split(entries, LEAF).map(Self::Leaf)
             }
             Self::Branch(children) => {
+                work::add(6 * children.len());
                 // Picks the child that grows least. Floats of 0 or more are ordered as their bits are.
                 let (bounds, child) = children.iter_mut().min_by_key(|(bounds, _)| {
                     let before = volume(bounds);
@@ -127,6 +129,7 @@ fn touching<const D: usize, T>(
     entries: &[(Cuboid<D>, T)],
     region: &Cuboid<D>,
 ) -> impl Iterator<Item = usize> + use<D, T> {
+    work::add(8 + entries.len());
     let mut mask = entries
         .iter()
         .rev()
@@ -134,11 +137,13 @@ fn touching<const D: usize, T>(
     std::iter::from_fn(move || {
         let index = mask.checked_ilog2()?;
         mask ^= 1 << index;
+        work::add(3);
         Some(index as usize)
     })
 }
 
 fn bounds_of<const D: usize, T>(entries: &[(Cuboid<D>, T)]) -> Option<Cuboid<D>> {
+    work::add(entries.len());
     entries.iter().map(|&(cuboid, _)| cuboid).reduce(|bounds, cuboid| bounds.union(&cuboid))
 }
 
@@ -155,6 +160,7 @@ fn split<const D: usize, T>(
     if entries.len() < full {
         return None;
     }
+    work::add(20 * full);
     let bounds = bounds_of(entries)?;
     let position = |cuboid: &Cuboid<D>, face: usize| [cuboid.low, cuboid.high][face / D][face % D];
     let spread = |face: usize| {

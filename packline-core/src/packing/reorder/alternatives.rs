@@ -1,0 +1,151 @@
+//! Packs the items of the new bins again under other settings, whose packings are valid too.
+//!
+//! A search that has more to keep or more to choose from can miss what a simpler one finds. So
+//! neither a limit on bins nor a longer stock is left to that search alone.
+
+use super::assortments::{self, Assortment};
+use super::budget::search_work;
+use super::list::List;
+use super::trial::Trial;
+use super::{best_from, improve, orders};
+use crate::packing::bound::LowerBound;
+use crate::packing::inventory::Inventory;
+use crate::packing::model::{Container, Item, Packer, Settings};
+use crate::packing::rules::{Stock, StockIndex, StockSize};
+use crate::packing::{PlacedBy, Placement};
+
+/// The search in one assortment may take this much work, or the usual amount if that is more. This
+/// is about 20 ms.
+const WORK_PER_ASSORTMENT: u64 = 6_000_000;
+/// No further assortment is tried once they have taken this much work, and that of a few searches.
+const WORK_OF_ASSORTMENTS: u64 = 100_000_000;
+const SEARCHES_OF_ASSORTMENTS: u64 = 2;
+
+/// What a reorder finds without `max_bins`, or else without the counts of the stock. Gives none
+/// unless `best` has met that limit, and the new packing keeps it and is at least as good.
+pub fn without_limit(before: &Packer, list: &List, best: &Trial) -> Option<Trial> {
+    let mut settings = before.settings().clone();
+    let max_bins = settings.rules.max_bins.take();
+    let is_at_max_bins = max_bins.is_some_and(|most| !most.allows(best.packer.stats().used + 1));
+    if best.left_out.is_empty() && !is_at_max_bins {
+        return None;
+    }
+    let mut sizes = Vec::new();
+    if let Some(stock) = before.inventory() {
+        let count = |left| (max_bins.is_some() && left < u64::MAX / 2).then_some(left);
+        sizes.extend(stock.available().map(|(size, supply)| (size, count(supply.left))));
+        // Only a count or the total cost can have run out.
+        max_bins.map(drop).or(settings.rules.stock.as_ref()?.can_run_out().then_some(()))?;
+    }
+    let rest = Rest::of(before, list, best);
+    let mut bound = LowerBound::new(&list.admission, None);
+    rest.indexes.iter().filter_map(|&index| list.get(index)).for_each(|item| bound.add(item));
+    let least_used = before.stats().used + bound.value(&settings.rules);
+    if max_bins.is_some_and(|most| !most.allows(least_used)) {
+        return None;
+    }
+    let found =
+        rest.pack(settings, &sizes, |packer, list, given| Some(best_from(packer, list, given)))?;
+    rest.record(&found, &sizes).filter(|trial| trial.cost() <= best.cost())
+}
+
+/// `best`, or a better packing into one of the [`assortments`] that cost less.
+pub fn with_fewer_sizes(before: &Packer, list: &List, mut best: Trial) -> Trial {
+    let Some(stock) = before.inventory().filter(|_| !best.is_optimal()) else { return best };
+    let rest = Rest::of(before, list, &best);
+    let cost_to_beat = |best: &Trial| match best.packer.inventory().map(Inventory::cost) {
+        Some(cost) if best.left_out.is_empty() => u128::from(cost - stock.cost()),
+        _ => u128::MAX,
+    };
+    let items: Vec<_> = rest.indexes.iter().filter_map(|&index| list.get(index)).collect();
+    let searches = SEARCHES_OF_ASSORTMENTS * search_work(items.len());
+    let end = list.budget.spent() + WORK_OF_ASSORTMENTS + searches;
+    let rules = &before.settings().rules;
+    for Assortment { sizes, cost, .. } in
+        assortments::promising(stock, rules, &items, cost_to_beat(&best))
+    {
+        if list.budget.spent() >= end || list.budget.left() < 2 * best.work {
+            break;
+        }
+        if cost >= cost_to_beat(&best) {
+            continue;
+        }
+        let search = |packer: &Packer, list: &List, given| {
+            let mut bound = LowerBound::new(&list.admission, packer.inventory());
+            for (_, item) in list.admitted() {
+                list.budget.check()?;
+                bound.add(item);
+            }
+            (u128::from(bound.value(rules)) <= cost).then(|| {
+                let best = orders::best(packer, list, given, false);
+                improve::improved(packer, list, best, WORK_PER_ASSORTMENT)
+            })
+        };
+        let sizes: Vec<_> = sizes.into_iter().map(|(size, count)| (size, Some(count))).collect();
+        let found = rest.pack(before.settings().clone(), &sizes, search);
+        let found = found.and_then(|found| rest.record(&found, &sizes));
+        best = found.filter(|found| found.cost() < best.cost()).unwrap_or(best);
+    }
+    best
+}
+
+/// Some sizes of the session's stock, each with a count.
+type Sizes = [(StockIndex, Option<u64>)];
+
+/// The items of a trial that are not in the bins which were open before it.
+struct Rest<'a> {
+    before: &'a Packer,
+    list: &'a List<'a>,
+    in_old_bins: Vec<(usize, Placement)>,
+    /// Positions in `list`, in its order.
+    indexes: Vec<usize>,
+}
+
+impl<'a> Rest<'a> {
+    fn of(before: &'a Packer, list: &'a List<'a>, trial: &Trial) -> Self {
+        let first_new = before.stats().used;
+        let (in_old_bins, in_new_bins): (Vec<_>, Vec<_>) =
+            trial.placed.iter().partition(|(_, placement)| placement.bin < first_new);
+        let mut indexes = trial.left_out.clone();
+        indexes.extend(in_new_bins.into_iter().map(|(index, _)| index));
+        indexes.sort_unstable();
+        Self { before, list, in_old_bins, indexes }
+    }
+
+    /// Has `search` pack the items into an empty packer, beginning with a trial of their own order.
+    /// Gives none unless it places them all. Any stock of `settings` is reduced to `sizes`.
+    fn pack(
+        &self,
+        mut settings: Settings,
+        sizes: &Sizes,
+        search: impl FnOnce(&Packer, &List, Trial) -> Option<Trial>,
+    ) -> Option<Vec<(usize, Placement)>> {
+        if let Some(stock) = &mut settings.rules.stock {
+            let counted = |&(size, count)| StockSize { count, ..stock.sizes()[usize::from(size)] };
+            *stock = Stock::new(sizes.iter().map(counted).collect()).ok()?;
+            settings.container = Container::Bins(stock.envelope());
+        }
+        let packer = Packer::new(settings).ok()?;
+        let items: Vec<Item> = self.indexes.iter().map(|&index| self.list.items[index]).collect();
+        let list = List::new(&packer, &items, self.list.budget);
+        let order: Vec<_> = list.admitted().map(|(index, _)| index).collect();
+        let given = Trial::new(&packer, &list).filter(|_| order.len() == items.len())?;
+        let found = search(&packer, &list, given.place(&list, &order)?)?;
+        found.left_out.is_empty().then_some(found.placed)
+    }
+
+    /// Records what [`pack`](Self::pack) has found. Gives none if the session's rules do not allow it.
+    fn record(&self, found: &[(usize, Placement)], sizes: &Sizes) -> Option<Trial> {
+        let first_new = self.before.stats().used;
+        let in_new_bins = found.iter().map(|&(index, placement)| {
+            let stock = placement.stock.map(|size| sizes[usize::from(size)].0);
+            let (bin, placed_by) = (first_new + placement.bin, PlacedBy::Heuristic);
+            (self.indexes[index], Placement { bin, stock, placed_by, ..placement })
+        });
+        let mut trial = Trial::new(self.before, self.list)?;
+        for (index, placement) in self.in_old_bins.iter().copied().chain(in_new_bins) {
+            trial.apply(self.list, index, placement)?;
+        }
+        Some(trial)
+    }
+}
