@@ -1,8 +1,8 @@
-//! Makes `sslrootcert` the only authority for PostgreSQL's certificate, as it is in libpq.
+//! Keeps from sqlx what it would take from the environment, though libpq would not.
 //!
-//! sqlx always adds the system's authorities, and takes no TLS configuration from outside. It does
-//! look for them in `SSL_CERT_FILE` if that is set. Changing a variable of a running process is
-//! `unsafe`, so the program replaces itself with one that has it set to an empty file.
+//! sqlx adds the system's authorities to `sslrootcert`, unless `SSL_CERT_FILE` names an empty file.
+//! It also reads some `PG*` variables that the URL overrides. Changing a variable of a running process
+//! is `unsafe`, so the program replaces itself with one that has the right variables.
 
 use std::path::Path;
 
@@ -12,44 +12,55 @@ use crate::store::{Location, Trust};
 /// Call it before any work is done: if the program has to start again, it does not return.
 /// `config` is the settings file, which is then read a second time.
 pub fn limit_trust(databases: &[&Location], config: Option<&Path>) -> Result<(), Failure> {
-    let mut urls = databases.iter().filter_map(|database| match database {
+    let urls = databases.iter().filter_map(|database| match database {
         Location::Postgres(url) => Some(url),
         Location::Sqlite(_) => None,
     });
-    if !urls.clone().any(|url| url.would_trust_too_much()) {
+    let mut to_unset: Vec<&str> =
+        urls.clone().flat_map(|url| url.misleading_variables()).copied().collect();
+    to_unset
+        .retain(|variable| urls.clone().all(|url| url.misleading_variables().contains(variable)));
+    let trusts_too_much = urls.clone().any(|url| url.would_trust_too_much());
+    if !trusts_too_much && to_unset.is_empty() {
         return Ok(());
     }
-    if let Some(other) = urls.find(|url| url.trust() == Trust::System) {
+    if let Some(other) = urls.clone().find(|url| trusts_too_much && url.trust() == Trust::System) {
         return Err(Failure::Usage(format!(
             "one database has an sslrootcert, so {other} needs one too: give it the system's \
              file, such as /etc/ssl/certs/ca-certificates.crt"
         )));
     }
-    // A pipe cannot be read twice. Opening the database then fails, and says what to set.
+    // A pipe cannot be read twice. The server then says what to set.
     if config.is_some_and(|path| !path.is_file()) {
         return Ok(());
     }
-    restart_without_system_roots()
+    restart(&to_unset, trusts_too_much)
 }
 
 #[cfg(unix)]
-fn restart_without_system_roots() -> Result<(), Failure> {
+fn restart(to_unset: &[&str], without_system_roots: bool) -> Result<(), Failure> {
     use std::os::unix::process::CommandExt;
 
     let mut args = std::env::args_os();
-    let error = std::process::Command::new(std::env::current_exe()?)
-        .arg0(args.next().unwrap_or_default())
-        .args(args)
-        .env("SSL_CERT_FILE", "/dev/null")
-        .env_remove("SSL_CERT_DIR")
-        .exec();
-    Err(Failure::Failed(format!(
-        "cannot start again to trust only sslrootcert ({error}): set SSL_CERT_FILE=/dev/null"
-    )))
+    let mut command = std::process::Command::new(std::env::current_exe()?);
+    command.arg0(args.next().unwrap_or_default()).args(args);
+    for variable in to_unset {
+        command.env_remove(variable);
+    }
+    if without_system_roots {
+        command.env("SSL_CERT_FILE", "/dev/null").env_remove("SSL_CERT_DIR");
+    }
+    let error = command.exec();
+    let changes = command.get_envs().map(|(name, value)| match value {
+        Some(value) => format!("set {}={}", name.display(), value.display()),
+        None => format!("unset {}", name.display()),
+    });
+    let changes = changes.collect::<Vec<_>>().join(", ");
+    Err(Failure::Failed(format!("cannot start again with other variables ({error}): {changes}")))
 }
 
-/// There is no `exec` here. Opening the database then fails, and says what to set.
+/// There is no `exec` here. The server then says what to set.
 #[cfg(not(unix))]
-fn restart_without_system_roots() -> Result<(), Failure> {
+fn restart(_: &[&str], _: bool) -> Result<(), Failure> {
     Ok(())
 }

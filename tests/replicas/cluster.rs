@@ -1,4 +1,5 @@
-//! A PostgreSQL server of the test's own, which it may stop. It takes only TLS, with a password.
+//! A PostgreSQL server of the test's own, which it may stop. It always asks for a password, and
+//! takes TLS or the socket in its folder.
 
 use std::os::unix::process::CommandExt;
 use std::path::Path;
@@ -14,7 +15,7 @@ pub const NOBODY: u32 = 65534;
 
 pub struct Cluster {
     folder: TempDir,
-    port: u16,
+    pub port: u16,
 }
 
 impl Cluster {
@@ -28,9 +29,10 @@ impl Cluster {
             "echo {PASSWORD} > password
              initdb --no-sync --username packline --pwfile password data
              echo 'hostssl all all 127.0.0.1/32 scram-sha-256' > data/pg_hba.conf
+             echo 'local all all scram-sha-256' >> data/pg_hba.conf
              cp server.key server.crt data
              printf '%s\\n' port={} ssl=on listen_addresses=\\'127.0.0.1\\' \
-                 unix_socket_directories=\\'\\' >> data/postgresql.conf",
+                 unix_socket_directories=\\'$PWD\\' >> data/postgresql.conf",
             cluster.port
         ));
         cluster.resume();

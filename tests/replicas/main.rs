@@ -11,6 +11,7 @@ mod faults;
 mod moving_up;
 mod nginx;
 mod pgbouncer;
+mod psql;
 mod rewinds;
 mod sharing;
 mod silence;

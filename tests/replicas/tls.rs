@@ -105,7 +105,7 @@ fn a_parameter_that_asks_for_security_is_honoured_or_refused() {
         ("ssl_mode=verify-full", "", "parameter ssl_mode is not supported"),
         ("SSLMODE=require", "", "parameter SSLMODE is not supported"),
         ("ssl=1", "", "parameter ssl is not supported"),
-        ("application_name=a#b&sslmode=require", "", "percent-encoded"),
+        ("application_name=a#b&sslmode=require", "", no_tls),
         ("", "PGSSLMODE=verify_full", "PGSSLMODE is not disable"),
         ("channel_binding=require", "", "channel_binding can only be disable or prefer"),
         ("", "PGCHANNELBINDING=require", "PGCHANNELBINDING can only be"),

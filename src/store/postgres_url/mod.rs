@@ -1,21 +1,31 @@
 //! A `postgres://` URL and the `PG*` variables, read as libpq reads them.
 //!
-//! sqlx ignores a parameter that it does not know, even one that asks for encryption. So each
-//! parameter is looked up first, and is honoured, refused by name, or reported as unused.
+//! sqlx ignores a parameter that it does not know, even one that asks for encryption, and reads
+//! several others in a way of its own. So each parameter is looked up here, and is honoured, refused
+//! by name, or reported as unused.
 
 mod parameters;
+mod password_file;
+mod syntax;
 mod tls;
 
 use std::fmt;
+use std::net::IpAddr;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
 
 use sqlx::ConnectOptions;
 use sqlx::postgres::PgConnectOptions;
 use url::Url;
 
+use parameters::Parameters;
+use syntax::Parts;
 pub use tls::Trust;
 
-const UNREADABLE: &str = "the URL cannot be read: write postgres://USER:PASSWORD@HOST:PORT/NAME, \
-    with special characters percent-encoded";
+/// Where builds of libpq look for the server's socket if no host is given.
+const SOCKET_FOLDERS: [&str; 4] =
+    ["/var/run/postgresql", "/run/postgresql", "/private/tmp", "/tmp"];
+const DEFAULT_PORT: u16 = 5432;
 
 /// Neither its display nor its errors ever show a password.
 #[derive(Clone)]
@@ -23,40 +33,54 @@ pub struct PostgresUrl {
     options: PgConnectOptions,
     trust: Trust,
     unused: Vec<String>,
+    misleading_variables: Vec<&'static str>,
 }
 
 impl PostgresUrl {
     pub fn parse(text: &str) -> Result<Self, String> {
-        // What follows a `#` would be lost, and it may be `sslmode`.
-        let url = Url::parse(text).ok().filter(|url| url.fragment().is_none()).ok_or(UNREADABLE)?;
-        let given = parameters::read(&url)?;
+        let parts = syntax::split(text)?;
+        let given = parameters::read(&parts)?;
         let mut unused = parameters::check(&given)?;
+        let value = |name| given.get(name).map(|given| given.value.as_str());
 
-        let name = given.get("application_name").or(given.get("fallback_application_name"));
-        let options = PgConnectOptions::from_url(&url)
-            .map_err(|_| UNREADABLE)?
-            .application_name(name.map_or("packline", |name| &name.value))
+        let name = value("application_name").or(value("fallback_application_name"));
+        let mut options = with_address(with_server_options(&parts, &given)?, &given)
+            .application_name(name.unwrap_or("packline"))
             // PgBouncer refuses this at start-up, and floats are sent in binary anyway.
             .extra_float_digits(None)
             .disable_statement_logging();
-        if options.get_host().contains(',') {
-            return Err("it lists several hosts: give one, which leads to the primary".into());
+        if let Some(capacity) = parsed(&given, "statement-cache-capacity") {
+            options = options.statement_cache_capacity(capacity);
         }
+        let password = value("password").map(str::to_owned).or_else(|| {
+            let file = value("passfile").map(PathBuf::from).or_else(password_file::default_path)?;
+            password_file::look_up(&file, &options).map_err(|warning| unused.push(warning)).ok()?
+        });
+        let options = options.password(&password.unwrap_or_default());
         let (options, trust) = tls::configure(options, &given)?;
         if let (Some(root), Trust::Anyone) = (given.get("sslrootcert"), trust) {
-            let reason = "it needs sslmode=require, verify-ca or verify-full";
+            let reason = "it needs TCP, and sslmode=require, verify-ca or verify-full";
             unused.push(format!("{} has no effect: {reason}", root.source));
         }
-        Ok(Self { options, trust, unused })
+        let misleading_variables = parameters::misleading_variables(&given);
+        let warning =
+            |name| format!("the variable {name} is used, though libpq would not: unset it");
+        unused.extend(misleading_variables.iter().map(warning));
+        Ok(Self { options, trust, unused, misleading_variables })
     }
 
     pub fn trust(&self) -> Trust {
         self.trust
     }
 
-    /// A sentence for each parameter that has no effect.
+    /// A sentence for each parameter that has no effect, or not libpq's.
     pub fn unused(&self) -> &[String] {
         &self.unused
+    }
+
+    /// The variables that must be unset for the URL to mean what it does in libpq.
+    pub fn misleading_variables(&self) -> &[&'static str] {
+        &self.misleading_variables
     }
 
     /// Whether sqlx would trust more than the URL allows. It adds the system's authorities to
@@ -76,9 +100,53 @@ impl PostgresUrl {
     }
 }
 
+/// sqlx takes the text of `options` only from a URL, and adds it to that of `PGOPTIONS`.
+fn with_server_options(parts: &Parts, given: &Parameters) -> Result<PgConnectOptions, String> {
+    let own = given.get("options").map(|given| &given.value);
+    let own = own.filter(|&own| std::env::var("PGOPTIONS").as_ref() != Ok(own));
+    // With a password, sqlx does not read the password file.
+    let pairs = own.map(|own| ("options", own.as_str())).into_iter().chain([("password", "")]);
+    let url = Url::parse_with_params("postgres://", pairs).map_err(|error| error.to_string())?;
+    let mut options = PgConnectOptions::from_url(&url).map_err(|error| error.to_string())?;
+    for (key, value) in &parts.query {
+        if let Some(setting) = parameters::setting_in(key) {
+            options = options.options([(setting, value)]);
+        }
+    }
+    Ok(options)
+}
+
+/// Sets the server, the user and the database, with libpq's defaults.
+fn with_address(mut options: PgConnectOptions, given: &Parameters) -> PgConnectOptions {
+    let value = |name| given.get(name).map(|given| given.value.as_str());
+    let port = parsed(given, "port").unwrap_or(DEFAULT_PORT);
+    let address: Option<IpAddr> = parsed(given, "hostaddr");
+    if let Some(address) = address {
+        options = options.hostaddr(address);
+    }
+    let has_socket = |folder: &&str| Path::new(folder).join(format!(".s.PGSQL.{port}")).exists();
+    let host = value("host").filter(|host| address.is_none() || !host.starts_with('/'));
+    let host = host.or(value("hostaddr")).or_else(|| SOCKET_FOLDERS.into_iter().find(has_socket));
+    let user = value("user").unwrap_or(options.get_username()).to_owned();
+    let database = value("dbname").unwrap_or(&user);
+    options.host(host.unwrap_or("localhost")).port(port).username(&user).database(database)
+}
+
+/// [`parameters::check`] has refused a value that cannot be parsed.
+fn parsed<T: FromStr>(given: &Parameters, name: &str) -> Option<T> {
+    given.get(name)?.value.parse().ok()
+}
+
 impl fmt::Display for PostgresUrl {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (host, port) = (self.options.get_host(), self.options.get_port());
-        write!(f, "postgres://{host}:{port}/{}", self.options.get_database().unwrap_or_default())
+        let database = self.options.get_database().unwrap_or_default();
+        if host.starts_with('/') {
+            write!(f, "postgres://:{port}/{database}?host={host}")
+        } else if host.contains(':') {
+            write!(f, "postgres://[{host}]:{port}/{database}")
+        } else {
+            write!(f, "postgres://{host}:{port}/{database}")
+        }
     }
 }

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use sqlx::postgres::PgSslMode;
-use url::Url;
 
+use super::syntax::{Parts, SEVERAL_HOSTS};
 use Support::{Full, Only, Unused};
 
 #[derive(Clone, Copy)]
@@ -40,7 +40,7 @@ const PARAMETERS: &[(&str, &str, Support)] = &[
     ("sslkey", "PGSSLKEY", Full),
     // Not libpq's, but sqlx's.
     ("statement-cache-capacity", "", Full),
-    ("passfile", "", Only(&[], "name the file in PGPASSFILE")),
+    ("passfile", "PGPASSFILE", Full),
     ("service", "PGSERVICE", Only(&[], "write the service's parameters in the URL")),
     ("channel_binding", "PGCHANNELBINDING", Only(&["disable", "prefer"], USE_VERIFY_FULL)),
     ("require_auth", "PGREQUIREAUTH", Only(&[], USE_VERIFY_FULL)),
@@ -85,14 +85,39 @@ pub struct Given {
 pub type Parameters = BTreeMap<&'static str, Given>;
 
 /// The URL's parameters, and the variables that they do not override.
-pub fn read(url: &Url) -> Result<Parameters, String> {
-    let mut given = from_variables(url);
-    given.extend(from_query(url)?);
+pub fn read(url: &Parts) -> Result<Parameters, String> {
+    let mut given = from_variables();
+    for (name, value) in &url.address {
+        given.insert(name, Given { value: value.clone(), source: format!("the URL's {name}") });
+    }
+    given.extend(from_query(&url.query)?);
     given.retain(|_, given| !given.value.is_empty());
     Ok(given)
 }
 
-fn from_variables(url: &Url) -> Parameters {
+/// The variables that sqlx would read by itself, and should not. It has no way to take a value back,
+/// and it adds to `PGOPTIONS` what should replace it.
+pub fn misleading_variables(given: &Parameters) -> Vec<&'static str> {
+    let is_misleading = |name: &str, variable: &str| {
+        let Some(set) = std::env::var_os(variable) else { return false };
+        match (name, given.get(name)) {
+            ("options", given) => given.is_none_or(|given| set != *given.value),
+            ("user" | "hostaddr" | "sslcert" | "sslkey", None) => true,
+            _ => false,
+        }
+    };
+    let misleading = PARAMETERS
+        .iter()
+        .filter(|(name, variable, _)| !variable.is_empty() && is_misleading(name, variable));
+    misleading.map(|&(_, variable, _)| variable).collect()
+}
+
+/// The name of the setting in a key such as `options[search_path]`, which is sqlx's own spelling.
+pub fn setting_in(key: &str) -> Option<&str> {
+    key.strip_prefix("options[")?.strip_suffix(']')
+}
+
+fn from_variables() -> Parameters {
     let read = |variable: &str| {
         let value = std::env::var_os(variable).filter(|value| !value.is_empty())?;
         let source = format!("the variable {variable}");
@@ -104,16 +129,13 @@ fn from_variables(url: &Url) -> Parameters {
     if let Some(old) = read("PGREQUIRESSL").filter(|old| old.value.starts_with('1')) {
         given.entry("sslmode").or_insert(Given { value: "require".into(), ..old });
     }
-    if url.port().is_some() {
-        given.remove("port");
-    }
     given
 }
 
-fn from_query(url: &Url) -> Result<Parameters, String> {
+fn from_query(query: &[(String, String)]) -> Result<Parameters, String> {
     let mut given = Parameters::new();
-    for (key, value) in url.query_pairs() {
-        let (name, value) = match (&*key, &*value) {
+    for (key, value) in query.iter().filter(|(key, _)| setting_in(key).is_none()) {
+        let (name, value) = match (key.as_str(), value.as_str()) {
             // libpq's older spellings.
             ("ssl", "true") | ("requiressl", "1") => ("sslmode", "require"),
             ("requiressl", "0") => ("sslmode", "prefer"),
@@ -122,14 +144,13 @@ fn from_query(url: &Url) -> Result<Parameters, String> {
             ("ssl-root-cert" | "ssl-ca", value) => ("sslrootcert", value),
             ("ssl-cert", value) => ("sslcert", value),
             ("ssl-key", value) => ("sslkey", value),
-            (key, value) if key.starts_with("options[") && key.ends_with(']') => ("options", value),
             other => other,
         };
         let Some(&(name, ..)) = PARAMETERS.iter().find(|(known, ..)| *known == name) else {
             // It may be the rest of a password whose `?` or `&` was not encoded.
             let is_word =
                 key.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_-".contains(&byte));
-            let shown = if is_word && !given.contains_key("password") { &key } else { "…" };
+            let shown = if is_word && !given.contains_key("password") { key } else { "…" };
             return Err(format!(
                 "the URL's parameter {shown} is not supported: use libpq's names, such as \
                  sslmode=verify-full"
@@ -155,7 +176,15 @@ pub fn check(given: &Parameters) -> Result<Vec<String>, String> {
                 unused.push(format!("{source} has no effect: {reason}"));
                 continue;
             }
-            // sqlx passes over a variable that it cannot parse.
+            _ if matches!(name, "host" | "hostaddr" | "port") && value.contains(',') => {
+                SEVERAL_HOSTS.into()
+            }
+            _ if name == "host" && value.starts_with('@') => {
+                "is an abstract socket: give a socket's folder".into()
+            }
+            _ if name == "statement-cache-capacity" && value.parse::<usize>().is_err() => {
+                "is not a number".into()
+            }
             _ if name == "port" && value.parse::<u16>().is_err() => "is not one port".into(),
             _ if name == "hostaddr" && value.parse::<std::net::IpAddr>().is_err() => {
                 "is not one IP address".into()

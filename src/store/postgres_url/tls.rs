@@ -22,6 +22,11 @@ pub fn configure(
 ) -> Result<(PgConnectOptions, Trust), String> {
     let mode = given.get("sslmode").and_then(|mode| mode.value.parse().ok());
     let root = given.get("sslrootcert");
+    // libpq never uses TLS on a Unix socket, whatever it is asked for.
+    if options.get_host().starts_with('/') {
+        return Ok((options.ssl_mode(PgSslMode::Disable), Trust::Anyone));
+    }
+    let options = with_client_certificate(options, given);
     if let Some(root) = root.filter(|root| root.value == "system") {
         // Anyone can get a certificate from a public authority, so the name must be checked.
         if !matches!(mode, None | Some(PgSslMode::VerifyFull)) {
@@ -37,7 +42,7 @@ pub fn configure(
     }
     let options = match (root, in_home("root.crt")) {
         // sqlx takes the certificate itself in the variable, and has it already.
-        (Some(root), _) if root.value.trim_start().starts_with("-----BEGIN") => options,
+        (Some(root), _) if is_pem(&root.value) => options,
         (Some(root), _) if Path::new(&root.value).is_file() => options.ssl_root_cert(&root.value),
         (Some(root), _) => return Err(format!("{} names no file: check the path", root.source)),
         (None, Some(default)) => options.ssl_root_cert(default),
@@ -57,6 +62,28 @@ pub fn configure(
     // With a root certificate, libpq's `require` checks the signature too.
     let mode = if matches!(mode, PgSslMode::Require) { PgSslMode::VerifyCa } else { mode };
     Ok((options.ssl_mode(mode), Trust::RootCertificate))
+}
+
+fn with_client_certificate(mut options: PgConnectOptions, given: &Parameters) -> PgConnectOptions {
+    // sqlx takes the contents of either file in its variable, and has them already.
+    let path = |name: &str, default| match given.get(name) {
+        Some(given) => (!is_pem(&given.value)).then(|| PathBuf::from(&given.value)),
+        None => default,
+    };
+    let default = in_home("postgresql.crt");
+    let default_key =
+        in_home("postgresql.key").filter(|_| default.is_some() || given.contains_key("sslcert"));
+    if let Some(certificate) = path("sslcert", default) {
+        options = options.ssl_client_cert(certificate);
+    }
+    if let Some(key) = path("sslkey", default_key) {
+        options = options.ssl_client_key(key);
+    }
+    options
+}
+
+fn is_pem(value: &str) -> bool {
+    value.trim_start().starts_with("-----BEGIN")
 }
 
 /// A file that libpq uses unasked, if it exists.
