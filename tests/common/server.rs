@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{BufRead, BufReader};
 use std::ops::Deref;
 use std::path::PathBuf;
-use std::process::{Child, ExitStatus, Stdio};
+use std::process::{Child, Command, ExitStatus, Stdio};
 
 use rustix::process::{Pid, Signal, kill_process};
 
@@ -31,10 +31,15 @@ impl Server {
     }
 
     pub fn start_on(database: &Database, settings: &[&str]) -> Self {
+        Self::start_by(packline(&["serve"]), database, settings)
+    }
+
+    /// `serve` is a command whose process becomes the server.
+    pub fn start_by(mut serve: Command, database: &Database, settings: &[&str]) -> Self {
         let log = database.folder().join(format!("{:x}.log", fastrand::u64(..)));
         let (variables, flags): (Vec<&str>, Vec<&str>) =
             settings.iter().partition(|setting| is_variable(setting));
-        let mut process = packline(&["serve"])
+        let mut process = serve
             .envs([("PACKLINE_LISTEN", "127.0.0.1:0"), ("PACKLINE_DATABASE", &database.location)])
             .envs(variables.iter().filter_map(|variable| variable.split_once('=')))
             .args(flags)

@@ -6,8 +6,11 @@ mod common;
 
 mod crashes;
 mod files;
+mod first_start;
 mod log;
 mod ownership;
+mod power_cuts;
 mod restores;
 mod storage;
 mod tools;
+mod unwritable;

@@ -1,12 +1,15 @@
 //! Copies of a SQLite file that a server may be writing.
 
+use std::fmt::Display;
 use std::fs::File;
 use std::path::Path;
 
+use rusqlite::ErrorCode;
 use tempfile::TempPath;
 
-use super::file::{inspect, open_to_read, open_to_write, resolve};
+use super::file::{inspect, open_to_write, resolve};
 use super::migrate::migrate;
+use super::reading::Source;
 use super::restore::mark_as_copy;
 use crate::store::error::{Error, Result};
 use crate::store::schema::Access;
@@ -15,8 +18,7 @@ const FIRST_VERSION_WITH_HOME: i64 = 2;
 
 /// Copies one commit of the database at `source` to a new file, while a server may be writing.
 pub fn backup(source: &Path, destination: &Path) -> Result<()> {
-    let source = resolve(source, Access::Read)?;
-    let version = inspect(&source, Access::Read)?;
+    let (source, version) = inspect(&resolve(source, Access::Read)?, Access::Read)?;
     let cannot = |error: std::io::Error| {
         Error::Refused(format!("{} cannot be written: {error}", destination.display()))
     };
@@ -40,16 +42,26 @@ pub fn backup(source: &Path, destination: &Path) -> Result<()> {
 }
 
 /// A temporary copy in today's schema, by which an older file is read without changing it.
-pub fn migrated_copy(source: &Path) -> Result<TempPath> {
-    let temporary = tempfile::NamedTempFile::new().map_err(|error| {
-        Error::Refused(format!("its schema is older, and no temporary copy can be made: {error}"))
+pub fn migrated_copy(source: &Source) -> Result<TempPath> {
+    let cannot = |error: &dyn Display| {
+        let what = "its schema is older, so it is read through a temporary copy";
+        Error::Refused(format!("{what}, but {error}: set TMPDIR to a folder with room"))
+    };
+    let temporary = tempfile::NamedTempFile::new().map_err(|error| cannot(&error))?;
+    copy(source, temporary.path()).map_err(|error| match error {
+        Error::Unavailable(_) => cannot(&error),
+        _ => error,
     })?;
-    copy(source, temporary.path())?;
     migrate(&open_to_write(temporary.path())?)?;
     Ok(temporary.into_temp_path())
 }
 
-fn copy(source: &Path, empty_file: &Path) -> Result<()> {
-    open_to_read(source)?.execute("VACUUM INTO ?", [empty_file.to_string_lossy()])?;
-    Ok(())
+fn copy(source: &Source, empty_file: &Path) -> Result<()> {
+    let copied = source.connect()?.execute("VACUUM INTO ?", [empty_file.to_string_lossy()]);
+    copied.map(drop).map_err(|error| match (error.sqlite_error_code(), empty_file.parent()) {
+        (Some(ErrorCode::DiskFull), Some(folder)) => {
+            Error::Unavailable(format!("the disk of {} has no room for a copy", folder.display()))
+        }
+        _ => error.into(),
+    })
 }

@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 use rusqlite::config::DbConfig;
 use rusqlite::{Connection, ErrorCode, OpenFlags};
 
-use super::permissions;
+use super::reading::Source;
 use super::statements::value;
+use super::{journal, permissions};
 use crate::store::error::{Error, Result};
 use crate::store::schema::{self, Access};
 
@@ -15,8 +16,9 @@ use crate::store::schema::{self, Access};
 pub const APPLICATION_ID: i64 = 0x504B_4C4E;
 const CACHED_STATEMENTS: usize = 100;
 
+/// `path` is absolute, or else one of SQLite's `file:` URIs.
 pub fn open_to_read(path: &Path) -> Result<Connection> {
-    open(path, OpenFlags::SQLITE_OPEN_READ_ONLY)
+    open(path, OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI)
 }
 
 pub fn open_to_write(path: &Path) -> Result<Connection> {
@@ -29,6 +31,11 @@ fn open(path: &Path, flags: OpenFlags) -> Result<Connection> {
     // Otherwise a statement on a table with a partial index is planned again for each new value.
     connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
     Ok(connection)
+}
+
+/// Returns the mark of the program that the file belongs to.
+pub fn read_header(connection: &Connection) -> rusqlite::Result<i64> {
+    connection.pragma_query_value(None, "application_id", |row| row.get(0))
 }
 
 pub fn beside(path: &Path, suffix: &str) -> PathBuf {
@@ -48,7 +55,7 @@ pub fn resolve(path: &Path, access: Access) -> Result<PathBuf> {
         File::options().create(true).append(true).open(path).map(drop)
     };
     let (suffixes, to_write): (&[&str], _) = match access {
-        Access::Serve { .. } => (&["", "-wal", "-shm", ".lock"], true),
+        Access::Serve { .. } => (&["", "-wal", "-shm", "-journal", ".lock"], true),
         Access::Read | Access::ReadAlone => (&["", "-wal", "-shm"], false),
     };
     let real = path.canonicalize().or_else(|_| std::path::absolute(path)).unwrap_or(path.into());
@@ -64,33 +71,50 @@ pub fn resolve(path: &Path, access: Access) -> Result<PathBuf> {
 /// Held until the file is dropped or the process dies. It is a file of its own because closing
 /// any handle of the database would release SQLite's locks on it.
 pub fn lock(path: &Path) -> Result<File> {
-    let cannot = |error| Error::Refused(format!("its .lock file cannot be taken: {error}"));
     let file = File::options().create(true).read(true).append(true).open(beside(path, ".lock"));
-    let file = file.map_err(cannot)?;
-    match file.try_lock() {
-        Ok(()) => Ok(file),
-        Err(TryLockError::Error(error)) => Err(cannot(error)),
-        Err(TryLockError::WouldBlock) => Err(Error::Refused(
-            "another Packline server is using it: stop that one, or share a PostgreSQL database"
-                .into(),
-        )),
-    }
+    let file = file.map_err(|error| refusal(TryLockError::Error(error)))?;
+    file.try_lock().map_err(refusal)?;
+    Ok(file)
 }
 
-/// Refuses a file that is not ours, is from a later version or is damaged, without writing to it.
-/// Returns its schema's version, which is 0 for an empty file.
-pub fn inspect(path: &Path, access: Access) -> Result<i64> {
+/// The same lock, for a reader. Gives none if the file is missing and cannot be made.
+pub fn keep_servers_away(path: &Path) -> Result<Option<File>> {
+    let path = beside(path, ".lock");
+    let file = match File::open(&path).or_else(|_| File::create_new(&path)) {
+        Err(_) if !path.exists() => return Ok(None),
+        file => file.map_err(|error| refusal(TryLockError::Error(error)))?,
+    };
+    file.try_lock_shared().map_err(refusal)?;
+    Ok(Some(file))
+}
+
+fn refusal(error: TryLockError) -> Error {
+    Error::Refused(match error {
+        TryLockError::Error(error) => format!("its .lock file cannot be taken: {error}"),
+        TryLockError::WouldBlock => {
+            "another Packline server is using it: stop that one, or share a PostgreSQL database"
+                .into()
+        }
+    })
+}
+
+/// Refuses a file that is not ours, is from a later version or is damaged, without changing its data.
+/// Returns the way to read it, and its schema's version, which is 0 for an empty file.
+pub fn inspect(path: &Path, access: Access) -> Result<(Source, i64)> {
     // SQLite would take a file of one byte for an empty database, and write over it.
     if fs::metadata(path).is_ok_and(|file| file.len() == 1) {
         return Err(not_a_database());
     }
-    let connection = &open_to_read(path)?;
-    let owner = connection.pragma_query_value(None, "application_id", |row| row.get(0));
-    let owner: i64 = owner.map_err(explain)?;
+    journal::roll_back(path)?;
+    let source = match access {
+        Access::Serve { .. } => Source::Shared(path.into()),
+        Access::Read | Access::ReadAlone => Source::of(path)?,
+    };
+    let connection = &source.connect()?;
+    let owner = read_header(connection).map_err(explain)?;
     let tables: i64 = value(connection, "SELECT count(*) FROM sqlite_schema")?;
     if owner != APPLICATION_ID && (owner, tables) != (0, 0) {
-        let complaint = "it is another program's SQLite database: give a path of its own";
-        return Err(Error::Refused(complaint.into()));
+        return Err(another_programs());
     }
     let version = if tables == 0 { 0 } else { value(connection, &schema::select_version())? };
     schema::refuse_newer(version)?;
@@ -102,7 +126,11 @@ pub fn inspect(path: &Path, access: Access) -> Result<i64> {
     } else if version == 0 {
         schema::refuse_older(version)?;
     }
-    Ok(version)
+    Ok((source, version))
+}
+
+pub fn another_programs() -> Error {
+    Error::Refused("it is another program's SQLite database: give a path of its own".into())
 }
 
 fn not_a_database() -> Error {

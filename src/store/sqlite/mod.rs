@@ -3,10 +3,12 @@
 mod backup;
 mod commit;
 mod file;
+mod journal;
 mod migrate;
 mod permissions;
 pub mod placements;
 mod pool;
+mod reading;
 mod restore;
 mod statements;
 #[cfg(test)]
@@ -15,7 +17,7 @@ mod thread;
 mod wal;
 
 use std::fs::File;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -32,7 +34,8 @@ use super::schema::{self, Access};
 use super::sql::Sql;
 use super::table::{Cell, Rows, Type};
 use crate::session::SessionKey;
-use file::{APPLICATION_ID, inspect, lock, open_to_read, open_to_write, resolve};
+use file::{APPLICATION_ID, inspect, keep_servers_away, lock, open_to_write, resolve};
+use reading::Source;
 use thread::{Afterwards, Thread};
 use wal::Wal;
 
@@ -52,21 +55,32 @@ pub struct Sqlite {
 impl Sqlite {
     pub async fn open(path: &Path, access: Access, readers: usize) -> Result<Self> {
         let path = path.to_owned();
-        Thread::start()?.run(move || Self::open_now(&path, access, readers)).await
+        let open = move || {
+            let path = resolve(&path, access)?;
+            Self::open_now(path.clone(), access, readers).map_err(|error| {
+                match (access, path.parent()) {
+                    (Access::Serve { .. }, Some(folder)) => {
+                        permissions::explain_failed_write(folder, error)
+                    }
+                    _ => error,
+                }
+            })
+        };
+        Thread::start()?.run(open).await
     }
 
-    fn open_now(path: &Path, access: Access, readers: usize) -> Result<Self> {
-        let path = resolve(path, access)?;
+    fn open_now(path: PathBuf, access: Access, readers: usize) -> Result<Self> {
         let (lock, max_wal_bytes) = match access {
             Access::Serve { max_wal_bytes } => (Some(lock(&path)?), max_wal_bytes),
-            Access::ReadAlone => (Some(lock(&path)?), u64::MAX),
+            Access::ReadAlone => (keep_servers_away(&path)?, u64::MAX),
             Access::Read => (None, u64::MAX),
         };
-        let version = inspect(&path, access)?;
+        let (source, version) = inspect(&path, access)?;
         let is_serving = matches!(access, Access::Serve { .. });
         let needs_copy = !is_serving && version < schema::VERSION;
-        let copy = needs_copy.then(|| backup::migrated_copy(&path)).transpose()?;
-        let read_from = copy.as_deref().unwrap_or(&path).to_owned();
+        let copy = needs_copy.then(|| backup::migrated_copy(&source)).transpose()?;
+        let read_from =
+            copy.as_ref().map_or(source.clone(), |copy| Source::Shared(copy.to_path_buf()));
 
         let wal = Arc::new(Wal::of(&path, max_wal_bytes));
         let writer = if let Some(lock) = lock.as_ref().filter(|_| is_serving) {
@@ -82,9 +96,9 @@ impl Sqlite {
             let wal = wal.clone();
             Pool::new(1, move || connect_writer(&path, &wal)).starting_with(connection)?
         } else {
-            Pool::new(1, move || open_to_read(&path))
+            Pool::new(1, move || source.connect())
         };
-        let readers = Pool::new(readers as u32, move || open_to_read(&read_from));
+        let readers = Pool::new(readers as u32, move || read_from.connect());
         Ok(Self {
             writer,
             readers,

@@ -1,16 +1,24 @@
-//! Finds the file or folder that this user may not use. SQLite says only "unable to open database
-//! file", or falls back to reading.
+//! Finds the file or folder that this user may not use, or the disk that takes no writes. SQLite
+//! says only "unable to open database file" or "disk I/O error", or falls back to reading.
 
 use std::fs::File;
-use std::io::{self, ErrorKind};
+use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 
 use crate::store::error::{Error, Result};
+
+const READ_ONLY: &str = "its disk is mounted read-only: mount it for writing. `packline backup` can \
+                         copy it to another disk";
+/// More than SQLite writes to begin a log and its index.
+const PROBE_BYTES: usize = 64 << 10;
 
 /// Checks that a file can be read, or also written and, if it is missing, created. Call it before
 /// SQLite opens the file: closing a handle would release SQLite's locks.
 pub fn check(file: &Path, to_write: bool) -> Result<()> {
     let opened = File::options().read(true).write(to_write).open(file);
+    if opened.as_ref().is_err_and(|error| error.kind() == ErrorKind::ReadOnlyFilesystem) {
+        return Err(Error::Refused(READ_ONLY.into()));
+    }
     if is_denied(&opened) {
         // Behind a closed folder even the file's owner cannot be seen.
         let closed = file.ancestors().find(|path| path.exists()).unwrap_or(file);
@@ -22,6 +30,19 @@ pub fn check(file: &Path, to_write: bool) -> Result<()> {
         return Err(refusal("create files in", folder));
     }
     Ok(())
+}
+
+/// Replaces SQLite's `error` by the system's, if nothing can be written in `folder`.
+pub fn explain_failed_write(folder: &Path, error: Error) -> Error {
+    let probe = || tempfile::tempfile_in(folder)?.write_all(&[0; PROBE_BYTES]);
+    let Some(Err(cause)) = matches!(error, Error::Unavailable(_)).then(probe) else { return error };
+    let folder = folder.display();
+    Error::Unavailable(match cause.kind() {
+        ErrorKind::StorageFull | ErrorKind::QuotaExceeded => {
+            format!("the disk of {folder} is full: {cause}. Make room, or use another disk")
+        }
+        _ => format!("nothing can be written in {folder}: {cause}"),
+    })
 }
 
 fn is_denied(attempt: &io::Result<File>) -> bool {

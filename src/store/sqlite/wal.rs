@@ -10,7 +10,7 @@ use super::file::beside;
 use super::statements::value;
 use crate::store::error::{Error, Result};
 
-const PAGE_BYTES: u64 = 4096;
+pub const PAGE_BYTES: u64 = 4096;
 /// A checkpoint follows each time this much was written. Commits wait for it, so a larger log gains
 /// a little speed for a much longer p99.
 const USUAL_BYTES: u64 = 16 << 20;
