@@ -104,7 +104,7 @@ impl From<Error> for Failure {
 }
 
 impl Client {
-    pub fn new(server: &str, token: Option<&str>) -> Result<Self, Failure> {
+    pub fn new(server: &str, token: Option<&str>, retry_for: Duration) -> Result<Self, Failure> {
         let scheme = if server.contains("://") { "" } else { "http://" };
         let base = format!("{scheme}{}", server.trim_end_matches('/'));
         if !base.parse().is_ok_and(|url| is_web_address(&url)) {
@@ -127,7 +127,7 @@ impl Client {
             base,
             authorization,
             timeout: Duration::from_secs(60),
-            retry_for: Duration::from_secs(3),
+            retry_for,
         })
     }
 
@@ -141,7 +141,19 @@ impl Client {
         path: &str,
         filters: &[(&str, String)],
     ) -> Result<Vec<T>, Error> {
-        let (mut entries, mut after) = (Vec::new(), None);
+        let mut entries = Vec::new();
+        self.for_each(path, filters, |entry| entries.push(entry))?;
+        Ok(entries)
+    }
+
+    /// The same, one entry at a time. Only `next` ends a list, since any page may be short or empty.
+    pub fn for_each<T: DeserializeOwned>(
+        &self,
+        path: &str,
+        filters: &[(&str, String)],
+        mut take: impl FnMut(T),
+    ) -> Result<(), Error> {
+        let mut after = None;
         loop {
             let query = url::form_urlencoded::Serializer::new(String::new())
                 .append_pair("limit", &PAGE_SIZE.to_string())
@@ -149,10 +161,10 @@ impl Client {
                 .extend_pairs(after.map(|after: String| ("after", after)))
                 .finish();
             let page: Page<T> = self.get(&format!("{path}?{query}"))?;
-            entries.extend(page.data);
+            page.data.into_iter().for_each(&mut take);
             after = page.next;
             if after.is_none() {
-                return Ok(entries);
+                return Ok(());
             }
         }
     }
@@ -253,9 +265,17 @@ impl Client {
         // A proxy answers so while the server behind it restarts.
         let busy = Cause::Unavailable { retry_after: retry_after(&response), may_have_acted: true };
         let body = response.into_body().into_with_config().limit(MAX_ANSWER_BYTES).read_to_vec();
-        serde_json::from_slice(&body.map_err(|error| self.no_answer(&error))?).map_err(|_| Error {
-            cause: if is_busy(status) { busy } else { Cause::WrongServer },
-            message: format!("{base} answered {status}, and not as Packline does: check --server"),
+        let body = body.map_err(|error| self.no_answer(&error))?;
+        serde_json::from_slice(&body).map_err(|error| {
+            let message = match error.is_data() && status.is_success() {
+                true => printable(&format!(
+                    "cannot read the answer of {base} ({error}): check --server and its version"
+                )),
+                false => {
+                    format!("{base} answered {status}, and not as Packline does: check --server")
+                }
+            };
+            Error { cause: if is_busy(status) { busy } else { Cause::WrongServer }, message }
         })
     }
 
@@ -366,12 +386,15 @@ mod tests {
     #[test]
     fn a_mistyped_url_is_refused_before_anything_is_sent() {
         for url in ["localhost:8080", "http://[::1]", "https://localhost/packline/"] {
-            assert!(Client::new(url, None).is_ok(), "{url}");
+            assert!(Client::new(url, None, Duration::ZERO).is_ok(), "{url}");
         }
         for url in
             ["localhost:808o", "localhost:80800", "ftp://localhost", "localhost/?a", "a b", ""]
         {
-            assert!(matches!(Client::new(url, None), Err(Failure::Usage(_))), "{url}");
+            assert!(
+                matches!(Client::new(url, None, Duration::ZERO), Err(Failure::Usage(_))),
+                "{url}"
+            );
         }
     }
 }

@@ -9,7 +9,7 @@ use super::client::Client;
 use crate::session::check_session_id;
 use crate::wire;
 
-const HEADING: &str = "Server";
+pub const HEADING: &str = "Server";
 
 #[derive(Clone, clap::Args, Serialize, Deserialize)]
 pub struct ServerArgs {
@@ -21,17 +21,22 @@ pub struct ServerArgs {
     #[arg(long, global = true, help_heading = HEADING)]
     #[arg(env = "PACKLINE_TOKEN", hide_env_values = true)]
     token: Option<String>,
-    /// How long to keep trying a server that is out of reach
+    #[command(flatten)]
+    #[serde(flatten)]
+    retry: RetryArgs,
+}
+
+#[derive(Clone, clap::Args, Serialize, Deserialize)]
+pub struct RetryArgs {
+    /// How long to keep trying a server that is out of reach or busy
     #[arg(long, global = true, help_heading = HEADING, value_name = "DURATION")]
     #[arg(env = "PACKLINE_RETRY_FOR", default_value = "10s", value_parser = duration)]
-    retry_for: Duration,
+    pub retry_for: Duration,
 }
 
 impl ServerArgs {
     pub fn client(&self) -> Result<Client, Failure> {
-        let mut client = Client::new(&self.server, self.token.as_deref())?;
-        client.retry_for = self.retry_for;
-        Ok(client)
+        Client::new(&self.server, self.token.as_deref(), self.retry.retry_for)
     }
 }
 

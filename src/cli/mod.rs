@@ -34,6 +34,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use tokio::runtime::Builder;
 
 use failure::Failure;
+use jobs::report::Verdict;
 
 #[derive(Parser)]
 #[command(name = "packline", version, about = "On-line packing and job scheduling")]
@@ -53,7 +54,15 @@ enum Command {
     Run(Box<work::run::Args>),
     Queue(jobs::queue::Args),
     Wait(jobs::wait::Args),
-    Cancel(jobs::cancel::Args),
+    Cancel(jobs::end::CancelArgs),
+    /// End running jobs now, as finished
+    #[command(after_help = "Example:\n  packline finish train")]
+    Finish(jobs::end::ReportArgs),
+    /// End running jobs now, as failed, and cancel those that need them to finish
+    #[command(
+        after_help = "Example:\n  packline fail train --exit-code 1 --reason 'out of memory'"
+    )]
+    Fail(jobs::end::ReportArgs),
     Extend(jobs::extend::Args),
     #[cfg(unix)]
     Launch(work::launch::Args),
@@ -83,7 +92,9 @@ pub fn main() -> ExitCode {
         Command::Run(args) => work::run::run(&args),
         Command::Queue(args) => jobs::queue::run(&args),
         Command::Wait(args) => jobs::wait::run(&args),
-        Command::Cancel(args) => jobs::cancel::run(&args),
+        Command::Cancel(args) => jobs::end::cancel(&args),
+        Command::Finish(args) => jobs::end::report(&args, Verdict::Finish),
+        Command::Fail(args) => jobs::end::report(&args, Verdict::Fail),
         Command::Extend(args) => jobs::extend::run(&args),
         #[cfg(unix)]
         Command::Launch(args) => work::launch::run(&args),

@@ -67,7 +67,7 @@ struct Created {
 #[derive(Deserialize)]
 struct Listed {
     name: String,
-    role: Role,
+    role: String,
     sessions: Vec<String>,
     max_priority: i32,
 }
@@ -93,7 +93,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
             }
             let rows = tokens.iter().map(|token| {
                 let Listed { name, role, sessions, max_priority } = &**token;
-                [name.clone(), role.to_string(), max_priority.to_string(), sessions.join(",")]
+                [name.clone(), role.clone(), max_priority.to_string(), sessions.join(",")]
             });
             print(columns(["NAME", "ROLE", "MAX PRIORITY", "SESSIONS"], rows))
         }

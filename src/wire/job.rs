@@ -8,7 +8,7 @@ use serde_json::value::RawValue;
 use utoipa::ToSchema;
 
 use super::few::Labels;
-use super::{Duration, Time, named};
+use super::{Duration, Open, Time, named};
 use crate::exact::Decimal;
 use crate::mesh::model::MAX_PREDECESSORS;
 
@@ -111,7 +111,8 @@ pub struct JobView {
     pub index: u64,
     #[schema(required)]
     pub id: Option<Arc<str>>,
-    pub state: JobState,
+    #[schema(value_type = JobState)]
+    pub state: Open<JobState>,
     /// That of its first area.
     #[schema(min_items = 1, max_items = 3)]
     pub size: Vec<u32>,
@@ -156,8 +157,8 @@ pub struct JobView {
     pub priority: i8,
     pub force: bool,
     /// Null until it is over.
-    #[schema(required)]
-    pub outcome: Option<Outcome>,
+    #[schema(required, value_type = Option<Outcome>)]
+    pub outcome: Option<Open<Outcome>>,
     #[schema(required)]
     pub exit_code: Option<i32>,
     #[schema(required)]
@@ -165,6 +166,18 @@ pub struct JobView {
     /// Only when one job that is waiting or held is read by its index.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub waits_for: Option<WaitsFor>,
+}
+
+impl JobView {
+    /// In a state that this program does not know, only the outcome tells.
+    pub fn is_over(&self) -> bool {
+        use JobState::{Cancelled, Failed, Finished};
+        self.outcome.is_some() || matches!(self.state.known(), Some(Finished | Failed | Cancelled))
+    }
+
+    pub fn is_queued(&self) -> bool {
+        matches!(self.state.known(), Some(JobState::Waiting | JobState::Held))
+    }
 }
 
 /// A block of processors. On a ring it holds `position + k` modulo the side.
@@ -179,7 +192,8 @@ pub struct Area {
 /// What keeps a job from starting earlier.
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 pub struct WaitsFor {
-    pub reason: WaitReason,
+    #[schema(value_type = WaitReason)]
+    pub reason: Open<WaitReason>,
     /// The indexes of up to 128 jobs that it waits for.
     pub jobs: Vec<u64>,
 }

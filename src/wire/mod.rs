@@ -5,6 +5,7 @@ mod few;
 mod item;
 mod job;
 mod mesh;
+mod open;
 mod outage;
 mod session;
 mod stock;
@@ -21,6 +22,7 @@ pub use job::{
 pub use mesh::{
     ClockKind, Edit, LimitsRequest, LimitsView, MeshStats, OnExpiry, SessionPatch, Wrap,
 };
+pub use open::Open;
 pub use outage::{OutageEffect, OutageRequest, OutageState, OutageView};
 pub use session::{
     AlgorithmUse, AlgorithmView, GuaranteeView, Kind, PackingStats, Rotate, SessionRequest,

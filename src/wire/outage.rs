@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{JobState, Outcome, Time, named};
+use super::{JobState, Open, Outcome, Time, named};
 use crate::exact::Decimal;
 
 named! {
@@ -47,7 +47,8 @@ pub struct OutageView {
     pub start: Decimal,
     #[schema(required)]
     pub end: Option<Decimal>,
-    pub state: OutageState,
+    #[schema(value_type = OutageState)]
+    pub state: Open<OutageState>,
     pub force: bool,
     pub drain: bool,
     #[schema(required)]
@@ -72,9 +73,10 @@ pub struct OutageEffect {
     pub id: Option<Arc<str>>,
     #[schema(required)]
     pub owner: Option<Arc<str>>,
-    pub state: JobState,
-    #[schema(required)]
-    pub outcome: Option<Outcome>,
+    #[schema(value_type = JobState)]
+    pub state: Open<JobState>,
+    #[schema(required, value_type = Option<Outcome>)]
+    pub outcome: Option<Open<Outcome>>,
     /// Its `start` without the outage.
     #[schema(required)]
     pub previous_start: Option<Decimal>,

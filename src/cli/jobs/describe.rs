@@ -7,7 +7,9 @@ use super::times::{Times, duration};
 use crate::cli::Failure;
 use crate::cli::console::{columns, print, print_json};
 use crate::exact::Decimal;
-use crate::wire::{JobState, JobView, Outcome, WaitReason};
+use crate::wire::JobState::{Cancelled, Failed, Finished, Held, Running, Waiting};
+use crate::wire::Open::{Known, Unknown};
+use crate::wire::{JobView, Outcome, WaitReason};
 
 /// How many jobs a sentence names before it counts the rest.
 const MAX_NAMED: usize = 4;
@@ -34,22 +36,21 @@ pub fn indexes(indexes: &[u64]) -> String {
 
 /// What follows a job's name in a sentence about how it stands.
 pub fn standing(job: &JobView, times: &Times) -> String {
-    match job.state {
-        JobState::Running => format!("runs on {} until {}", place(job), times.show_ahead(job.end)),
-        JobState::Waiting if job.promised_start == job.start => {
+    let why = ending(job).map(|why| format!(": {why}")).unwrap_or_default();
+    match job.state.known() {
+        Some(Running) => format!("runs on {} until {}", place(job), times.show_ahead(job.end)),
+        Some(Waiting) if job.promised_start == job.start => {
             format!("is promised a start by {}", times.show_ahead(job.start))
         }
-        JobState::Waiting => format!(
+        Some(Waiting) => format!(
             "is booked for {}, and promised a start by {}",
             times.show_ahead(job.start),
             times.show(job.promised_start)
         ),
-        JobState::Held => "is held until drained processors are back".into(),
-        JobState::Finished | JobState::Failed | JobState::Cancelled => {
-            let verb = if job.state == JobState::Cancelled { "was " } else { "" };
-            let why = ending(job).map(|why| format!(": {why}"));
-            format!("{verb}{}{}", job.state, why.unwrap_or_default())
-        }
+        Some(Held) => "is held until drained processors are back".into(),
+        Some(state @ (Finished | Failed)) => format!("{state}{why}"),
+        Some(Cancelled) => format!("was cancelled{why}"),
+        None => format!("is {}{why}", job.state),
     }
 }
 
@@ -81,17 +82,17 @@ pub fn late_by(start: Option<Decimal>, first_promise: Option<Decimal>) -> Option
 fn lateness(job: &JobView, times: &Times) -> Option<String> {
     let first = job.first_promised_start;
     let promise = format!("first promised {}", times.show(Some(first?)));
-    match job.state {
-        JobState::Waiting => {
+    match job.state.known() {
+        Some(Waiting) => {
             let bound = if job.start == job.promised_start { "" } else { "up to " };
             Some(format!("{bound}{}, {promise}", late_by(job.promised_start, first)?))
         }
-        JobState::Held => Some(match late_by(Some(times.now()), first) {
+        Some(Held) => Some(match late_by(Some(times.now()), first) {
             Some(late) => format!("over {late}, {promise}"),
             None => promise,
         }),
-        _ if job.start == job.end => None,
-        _ => Some(format!("started {}", late_by(job.start, first)?)),
+        Some(_) if job.start != job.end => Some(format!("started {}", late_by(job.start, first)?)),
+        _ => None,
     }
 }
 
@@ -100,13 +101,14 @@ fn ending(job: &JobView) -> Option<String> {
     if let Some(message) = &job.message {
         return Some(message.to_string());
     }
-    match job.outcome? {
-        Outcome::Expired => Some("reached its end unreported".into()),
-        Outcome::Dependency => Some("a job that it was after did not finish".into()),
-        Outcome::Outage => Some("lost its processors to an outage".into()),
-        Outcome::Completed | Outcome::Error | Outcome::Cancelled => {
+    match job.outcome.as_ref()? {
+        Known(Outcome::Expired) => Some("reached its end unreported".into()),
+        Known(Outcome::Dependency) => Some("a job that it was after did not finish".into()),
+        Known(Outcome::Outage) => Some("lost its processors to an outage".into()),
+        Known(Outcome::Completed | Outcome::Error | Outcome::Cancelled) => {
             job.exit_code.filter(|&code| code != 0).map(|code| format!("exit code {code}"))
         }
+        Unknown(outcome) => Some(outcome.to_string()),
     }
 }
 
@@ -116,13 +118,14 @@ fn waiting(job: &JobView) -> Option<String> {
         let after = [&job.after[..], &job.after_any].concat();
         return (!after.is_empty()).then(|| format!("after {}", indexes(&after)));
     };
-    let reason = match waits_for.reason {
-        WaitReason::Room => "waits for room",
-        WaitReason::NotBefore => "asked to start no earlier",
-        WaitReason::Dependency => "waits for its dependencies",
-        WaitReason::Limit => "waits for its owner's other jobs",
-        WaitReason::Outage => "waits for an outage to end",
-        WaitReason::Fixed => "would start earlier if it were movable",
+    let reason = match &waits_for.reason {
+        Known(WaitReason::Room) => "waits for room",
+        Known(WaitReason::NotBefore) => "asked to start no earlier",
+        Known(WaitReason::Dependency) => "waits for its dependencies",
+        Known(WaitReason::Limit) => "waits for its owner's other jobs",
+        Known(WaitReason::Outage) => "waits for an outage to end",
+        Known(WaitReason::Fixed) => "would start earlier if it were movable",
+        Unknown(reason) => reason,
     };
     Some(match &waits_for.jobs[..] {
         [] => reason.into(),
@@ -131,14 +134,14 @@ fn waiting(job: &JobView) -> Option<String> {
 }
 
 fn remark(job: &JobView, times: &Times) -> String {
-    let remarks = match job.state {
-        JobState::Waiting | JobState::Held => {
+    let remarks = match job.state.known() {
+        Some(Waiting | Held) => {
             let has_later_promise = job.promised_start != job.start;
             let promise = || format!("promised by {}", times.show(job.promised_start));
             [waiting(job), has_later_promise.then(promise)]
         }
-        JobState::Running => [times.until(job.end).map(|left| format!("{left} left")), None],
-        JobState::Finished | JobState::Failed | JobState::Cancelled => {
+        Some(Running) => [times.until(job.end).map(|left| format!("{left} left")), None],
+        Some(Finished | Failed | Cancelled) | None => {
             [ending(job).map(|why| shortened(&why)), None]
         }
     };
@@ -159,7 +162,7 @@ fn shortened(text: &str) -> String {
 
 pub fn table(jobs: &[Job], times: &Times) -> String {
     let rows = jobs.iter().map(|job| {
-        let never_ran = job.start == job.end && job.state == JobState::Cancelled;
+        let never_ran = job.start == job.end && job.state == Cancelled;
         let at = match &job.areas[..] {
             [area] if !never_ran => joined(&area.position, ","),
             areas @ [_, _, ..] if !never_ran => format!("{} blocks", areas.len()),

@@ -117,11 +117,11 @@ fn losses(effects: &[OutageEffect], times: &Times) -> String {
     let has_lost = |job: &&OutageEffect| job.promise_broken || job.outcome.is_some();
     let row = |job: &OutageEffect| {
         let first = Some(job.first_promised_start);
-        let loss = match job.state {
-            JobState::Waiting => late_by(job.promised_start, first).unwrap_or_default(),
-            JobState::Held => "held, with no start".into(),
-            JobState::Running => format!("cut short, and fails at {}", times.show(job.end)),
-            state => state.to_string(),
+        let loss = match job.state.known() {
+            Some(JobState::Waiting) => late_by(job.promised_start, first).unwrap_or_default(),
+            Some(JobState::Held) => "held, with no start".into(),
+            Some(JobState::Running) => format!("cut short, and fails at {}", times.show(job.end)),
+            _ => job.state.to_string(),
         };
         let promise = job.promised_start.filter(|_| job.outcome.is_none());
         let [id, owner] = [&job.id, &job.owner].map(|text| cell(text.as_deref()));

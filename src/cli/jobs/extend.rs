@@ -1,7 +1,7 @@
 //! `packline extend`
 
 use super::describe::{name, sentence};
-use super::mesh::{Job, JobName, Mesh, is_over};
+use super::mesh::{Job, JobName, Mesh};
 use super::times::{duration, sum};
 use crate::cli::Failure;
 use crate::cli::connection::SessionArgs;
@@ -36,7 +36,7 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<(), Failure> {
     let mesh = Mesh::open(&args.session)?;
     let (job, times) = (mesh.find(&args.job)?, mesh.session.times());
-    if is_over(&job) {
+    if job.is_over() {
         return Err(Failure::failed(format!("it is over: {}", sentence(&job, &times))));
     }
     let longer = || Duration(sum(job.duration, args.by.unwrap_or_default().0));

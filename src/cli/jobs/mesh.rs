@@ -11,19 +11,17 @@ use super::times::Times;
 use crate::cli::Failure;
 use crate::cli::client::{Cause, Client, Error, spread};
 use crate::cli::connection::{SessionArgs, session_path};
+use crate::cli::console::printable;
 use crate::cli::received::Received;
 use crate::exact::Decimal;
-use crate::mesh::model;
-use crate::wire::{ClockKind, JobState, JobView, Kind};
+use crate::wire::{ClockKind, JobView, Kind, Open};
 
 pub type Job = Received<JobView>;
 
 /// The value of the filter `state` for the jobs that are not over.
 pub const LIVE_STATES: &str = "waiting,held,running";
 
-pub fn is_over(job: &JobView) -> bool {
-    !model::JobState::from(job.state).is_live()
-}
+const POLL_OF_AN_UNKNOWN_STATE: Duration = Duration::from_millis(500);
 
 /// Tells a job from one with the same index in a session that was made again, or restored.
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -62,7 +60,7 @@ pub struct Mesh {
 pub struct Session {
     pub id: String,
     pub container: Vec<u32>,
-    pub clock: ClockKind,
+    pub clock: Open<ClockKind>,
     pub created_at: String,
     pub last_event: u64,
     pub stats: Stats,
@@ -80,7 +78,7 @@ pub struct Stats {
 #[derive(Deserialize)]
 pub struct AnySession {
     pub id: String,
-    pub kind: Kind,
+    pub kind: Open<Kind>,
     pub container: Vec<Decimal>,
 }
 
@@ -89,15 +87,20 @@ impl Session {
         let AnySession { id, kind, .. } = &**session;
         if *kind != Kind::Mesh {
             let message = format!("session {id:?} is of the kind {kind}: name one that is a mesh");
-            return Err(Failure::Usage(message));
+            return Err(Failure::Usage(printable(&message)));
         }
         serde_json::from_str(session.json()).map_err(|error| {
             Failure::failed(format!("cannot read session {id:?} ({error}): upgrade the server"))
         })
     }
 
+    /// A clock that this program does not know is not assumed to count Unix seconds.
+    pub fn clock_kind(&self) -> ClockKind {
+        self.clock.known().unwrap_or(ClockKind::Manual)
+    }
+
     pub fn times(&self) -> Times {
-        Times::new(self.clock, self.stats.now.to_float())
+        Times::new(self.clock_kind(), self.stats.now.to_float())
     }
 }
 
@@ -189,9 +192,13 @@ impl Mesh {
     }
 
     /// The job once it has started, if it was queued, or else once it is over; or as it stands
-    /// after `timeout`.
+    /// after `timeout`. No request waits for the end of an unknown state, so that is polled.
     pub fn next_state(&self, job: &JobView, timeout: Duration) -> Result<Job, Error> {
-        let wait = if job.state == JobState::Running { "ended" } else { "started" };
+        if job.state.known().is_none() {
+            std::thread::sleep(timeout.min(POLL_OF_AN_UNKNOWN_STATE));
+            return self.same_job(JobKey::of(job), "");
+        }
+        let wait = if job.is_queued() { "started" } else { "ended" };
         let query = format!("?wait={wait}&timeout={:.3}", timeout.as_secs_f64());
         self.same_job(JobKey::of(job), &query)
     }

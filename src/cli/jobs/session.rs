@@ -1,6 +1,7 @@
 //! `packline session`
 
 use serde::Deserialize;
+use serde_json::Value;
 use strum::VariantNames;
 
 use super::describe::joined;
@@ -9,7 +10,7 @@ use super::{drain, times};
 use crate::cli::Failure;
 use crate::cli::client::Client;
 use crate::cli::connection::{ServerArgs, session_path};
-use crate::cli::console::{columns, facts, note, print, print_json};
+use crate::cli::console::{columns, facts, note, print, print_json, printable};
 use crate::cli::item_args::{Sides, one_of};
 use crate::cli::received::Received;
 use crate::exact::Decimal;
@@ -27,7 +28,7 @@ Examples:
 
 const SESSIONS: &str = "/v1/sessions";
 
-/// Create, list, show or change the sessions of meshes
+/// Create, show or change a mesh, and list or delete sessions
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
@@ -54,6 +55,11 @@ enum Action {
         id: Id,
         #[command(flatten)]
         policy: Box<Policy>,
+    },
+    /// Delete a session for good, with all its jobs or items; their work is stopped
+    Delete {
+        /// The session's id, which PACKLINE_SESSION does not stand in for
+        id: String,
     },
 }
 
@@ -171,6 +177,10 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let client = args.server.client()?;
     let session = match &args.action {
         Action::List => return list(&client, args.json),
+        Action::Delete { id } => {
+            note(client.delete(&session_path(Some(id))?)?.describe(&format!("session {id}")));
+            return Ok(());
+        }
         Action::Show(Id { id }) => client.get(&session_path(id.as_deref())?)?,
         Action::Set { id: Id { id }, policy } => {
             client.patch(&session_path(id.as_deref())?, &policy.patch())?
@@ -211,17 +221,17 @@ struct Settings {
     algorithm: String,
     wrap: Vec<bool>,
     slack: Option<Decimal>,
-    on_expiry: OnExpiry,
-    limits: std::collections::BTreeMap<String, Option<Decimal>>,
+    on_expiry: String,
+    limits: std::collections::BTreeMap<String, Value>,
 }
 
 impl Settings {
     fn limits(&self) -> String {
-        let limits = self.limits.iter().filter_map(|(name, &limit)| {
-            let is_time = name == "max_duration";
-            let limit =
-                if is_time { times::duration(limit?.to_float()) } else { limit?.to_string() };
-            Some(format!("{} {limit}", name.replace('_', "-")))
+        let set = self.limits.iter().filter(|(_, limit)| !limit.is_null());
+        let limits = set.map(|(name, limit)| {
+            let seconds = limit.as_f64().filter(|_| name == "max_duration");
+            let limit = seconds.map_or_else(|| limit.to_string(), times::duration);
+            format!("{} {limit}", name.replace('_', "-"))
         });
         let limits: Vec<_> = limits.collect();
         if limits.is_empty() { "none".into() } else { limits.join(", ") }
@@ -244,19 +254,22 @@ fn show(client: &Client, session: &Received<AnySession>) -> Result<(), Failure> 
     let slack = settings.slack.filter(|slack| !slack.is_zero());
     let slack = slack.map(|slack| format!(", with {} of slack", times::duration(slack.to_float())));
     let processors: u64 = mesh.container.iter().map(|&side| u64::from(side)).product();
-    let mut text = facts(&[
+    let lines = [
         ("session", format!("{}, {}", mesh.id, settings.state)),
         ("mesh", joined(&mesh.container, "x") + &settings.rings()),
         ("algorithm", format!("{}{}", settings.algorithm, slack.unwrap_or_default())),
-        ("on expiry", settings.on_expiry.to_string()),
+        ("on expiry", settings.on_expiry.clone()),
         ("limits", settings.limits()),
         ("time", format!("{}, by a {} clock", mesh.times().show(Some(mesh.stats.now)), mesh.clock)),
         ("processors", format!("{} of {processors} busy", mesh.stats.busy)),
         ("jobs", jobs(&mesh)),
-    ]) + "\n";
+    ];
+    let mut text = facts(&lines.map(|(label, text)| (label, printable(&text)))) + "\n";
     let mut outages: Vec<OutageView> =
         client.list(&format!("{SESSIONS}/{}/outages", mesh.id), &[])?;
-    outages.retain(|outage| matches!(outage.state, OutageState::Planned | OutageState::Active));
+    outages.retain(|outage| {
+        outage.state != OutageState::Ended && outage.state != OutageState::Removed
+    });
     if !outages.is_empty() {
         text += &format!("\n{}", drain::table(&outages, &mesh.times()));
     }

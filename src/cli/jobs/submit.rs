@@ -79,12 +79,12 @@ pub fn dry_run(mesh: &Mesh, request: &JobRequest, as_json: bool) -> Result<(), F
     if as_json {
         return print_json(&job);
     }
-    print(match job.state {
-        JobState::Running => format!("it would start now, on {}\n", place(&job)),
-        JobState::Waiting => {
+    print(match job.state.known() {
+        Some(JobState::Running) => format!("it would start now, on {}\n", place(&job)),
+        Some(JobState::Waiting) => {
             let start = mesh.session.times().show_ahead(job.start);
             format!("it would start at {start}, on {}\n", place(&job))
         }
-        state => format!("it would be {state}\n"),
+        _ => format!("it would be {}\n", printable(&job.state.to_string())),
     })
 }

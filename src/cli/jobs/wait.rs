@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::describe::sentence;
-use super::mesh::{JobName, Mesh, is_over, ride_out};
+use super::mesh::{JobName, Mesh, ride_out};
 use crate::cli::Failure;
 use crate::cli::connection::SessionArgs;
 use crate::cli::console::{note, print_json};
@@ -31,7 +31,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let mut jobs = mesh.find_all(&args.jobs)?;
     let mesh = mesh.without_retries();
     for job in &mut jobs {
-        while !is_over(job) {
+        while !job.is_over() {
             *job = ride_out(note, || mesh.next_state(job, POLL))?;
         }
         if !args.json {

@@ -22,6 +22,7 @@ use self::server::Server;
 use self::summary::Outcome;
 use super::Failure;
 use super::client::Client;
+use super::connection::{HEADING as SERVER, RetryArgs};
 use super::file_args::FileArgs;
 use super::item_args::SettingsArgs;
 use super::list::List;
@@ -72,12 +73,12 @@ pub struct Args {
     /// A write token, if the server asks for one
     #[arg(long, help_heading = SERVER, env = "PACKLINE_TOKEN", hide_env_values = true)]
     token: Option<String>,
+    #[command(flatten)]
+    retry: RetryArgs,
     /// Goes before every id, to tell these items from equal ones that the session already has
     #[arg(long, help_heading = SERVER, value_name = "TEXT", requires = "server")]
     id_prefix: Option<String>,
 }
-
-const SERVER: &str = "Packing on a server";
 
 /// Where an item is in the file.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -170,7 +171,7 @@ fn destination(args: &Args, supply: Supply) -> Result<(Destination, Supply, Fail
             List::needs_a_container(),
         ));
     };
-    let client = Client::new(url, args.token.as_deref())?;
+    let client = Client::new(url, args.token.as_deref(), args.retry.retry_for)?;
     let mut server = Server::new(client, session, args.id_prefix.clone(), args.file.name())?;
     let as_json = |settings: &SessionRequest| serde_json::to_string(settings).ok();
     if supply.has_stock() || as_json(&supply.settings) != as_json(&SessionRequest::default()) {

@@ -11,7 +11,7 @@ use super::{Listed, Origin, Outcome, Placer, Results};
 use crate::cli::Failure;
 use crate::cli::client::{Client, Problem};
 use crate::cli::console::count;
-use crate::wire::{GuaranteeView, ItemRequest, ItemView, Kind, PackingStats, Page};
+use crate::wire::{GuaranteeView, ItemRequest, ItemView, Kind, PackingStats};
 
 const BATCH_ITEMS: usize = 1_000;
 /// The most that a server takes in one batch.
@@ -83,16 +83,9 @@ fn for_each<T: DeserializeOwned>(
     client: &Client,
     session: &str,
     list: &str,
-    mut take: impl FnMut(T),
+    take: impl FnMut(T),
 ) -> Result<(), Failure> {
-    let mut cursor = Some(String::new());
-    while let Some(after) = cursor {
-        let path = format!("/v1/sessions/{session}/{list}?limit={BATCH_ITEMS}{after}");
-        let page: Page<T> = client.get(&path).map_err(explain)?;
-        page.data.into_iter().for_each(&mut take);
-        cursor = page.next.map(|next| format!("&after={next}"));
-    }
-    Ok(())
+    client.for_each(&format!("/v1/sessions/{session}/{list}"), &[], take).map_err(explain)
 }
 
 impl Placer for Remote {

@@ -1,6 +1,9 @@
 //! Finds or creates the sessions that `pack --server` sends its items to.
 
+use std::sync::Arc;
+
 use serde::Deserialize;
+use serde::de::IgnoredAny;
 
 use super::ids::{Comparison, Ids};
 use super::remote::Remote;
@@ -24,7 +27,7 @@ pub struct Server {
 struct Settings {
     kind: Kind,
     container: Vec<Decimal>,
-    stock: Option<Vec<StockRequest>>,
+    stock: Option<Vec<Stock>>,
     algorithm: Option<String>,
     m: Option<Decimal>,
     p: Option<Decimal>,
@@ -39,12 +42,27 @@ struct Settings {
     guillotine: Option<bool>,
 }
 
+/// Unlike a request, it may have fields that this program does not know.
+#[derive(Deserialize)]
+struct Stock {
+    id: Option<Arc<str>>,
+    size: Vec<Decimal>,
+    count: Option<Decimal>,
+    cost: Option<Decimal>,
+}
+
+impl From<Stock> for StockRequest {
+    fn from(Stock { id, size, count, cost }: Stock) -> Self {
+        Self { id, size, count, cost }
+    }
+}
+
 impl From<Settings> for SessionRequest {
     fn from(shown: Settings) -> Self {
         Self {
             kind: Some(shown.kind),
             container: if shown.stock.is_some() { Vec::new() } else { shown.container },
-            stock: shown.stock,
+            stock: shown.stock.map(|stock| stock.into_iter().map(StockRequest::from).collect()),
             algorithm: shown.algorithm,
             m: shown.m,
             p: shown.p,
@@ -103,7 +121,7 @@ impl Server {
         let settings = SessionRequest { id: Some(id.clone()), ..settings };
         let own = PackingSettings::new(&settings).map_err(Failure::usage)?;
         if material.is_some() || !self.exists {
-            self.client.post::<Settings>("/v1/sessions", &settings).map_err(explain)?;
+            self.client.post::<IgnoredAny>("/v1/sessions", &settings).map_err(explain)?;
         }
         let rotate = settings.rotate.unwrap_or(Rotate::None);
         let comparison = Comparison { lengths: own.lengths, weights: own.weights, rotate };

@@ -11,7 +11,7 @@ use super::inbox::{Inbox, Interruption, TICK};
 use super::processes::{Exit, Processes};
 use super::terminal::Terminal;
 use crate::cli::jobs::describe::name;
-use crate::wire::{JobState, Outcome};
+use crate::wire::{Open, Outcome};
 
 /// How often work that is being stopped is looked at.
 const SHORT_TICK: Duration = Duration::from_millis(25);
@@ -33,9 +33,9 @@ impl Stop {
         let is_gone = inbox.refusal.as_ref().is_some_and(|error| error.is_not_found());
         if let Some(interruption) = inbox.interruption {
             Some(Self::Interrupted(interruption))
-        } else if reading.job.outcome == Some(Outcome::Expired) {
+        } else if reading.job.outcome == Some(Open::Known(Outcome::Expired)) {
             Some(Self::TimeUp)
-        } else if is_gone || reading.job.state != JobState::Running {
+        } else if is_gone || !reading.allows_work() {
             Some(Self::JobOver)
         } else {
             has_passed(reading.cutoff.term).then_some(Self::TimeUp)
@@ -71,7 +71,7 @@ pub fn attend(
         }
         // Work that is stopped for the time has until the end, which an extension may still move.
         let has_the_rest = matches!((stop, due), (Some(Stop::TimeUp), None | Some(Stop::TimeUp)))
-            && reading.job.state == JobState::Running;
+            && reading.allows_work();
         let is_out_of_grace =
             termed_at.is_some_and(|at| !has_the_rest && at.elapsed() >= cutoff.grace);
         if termed_at.is_some() && (is_out_of_grace || has_passed(cutoff.kill) || inbox.is_hurried) {
@@ -89,7 +89,7 @@ pub fn attend(
         inbox.wait(termed_at.map_or(until_term.unwrap_or(TICK).min(TICK), |_| SHORT_TICK));
         reading = inbox.reading.clone().unwrap_or(reading);
         // A job that was ended early has a past `end`, but its work still gets its grace.
-        if reading.job.state == JobState::Running {
+        if reading.allows_work() {
             cutoff = reading.cutoff;
         }
         if let Some(error) = inbox.refusal.as_ref().filter(|error| !error.is_not_found())

@@ -12,10 +12,10 @@ use nix::unistd::getppid;
 use super::assignment::{Assignment, Starter};
 use super::cutoff::has_passed;
 use super::follow::{Reading, follow};
-use super::report::Report;
 use super::{HURRY, send_signals};
 use crate::cli::client::Error;
 use crate::cli::jobs::mesh::{Job, Mesh, ride_out};
+use crate::cli::jobs::report::Report;
 
 pub const TICK: Duration = Duration::from_millis(250);
 /// How long a report is still tried once the job's time is up, or the supervisor is to stop.

@@ -19,7 +19,7 @@ use crate::cli::connection::SessionArgs;
 use crate::cli::console::count;
 use crate::cli::jobs::describe::name;
 use crate::cli::jobs::mesh::{Job, JobKey, Mesh, Session};
-use crate::wire::{Area, Role};
+use crate::wire::Area;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -90,20 +90,20 @@ pub fn run(args: &Args) -> Result<(), Failure> {
 #[derive(Deserialize)]
 struct Access {
     name: Option<String>,
-    role: Role,
+    may: Vec<String>,
+    own_jobs_only: bool,
 }
 
 /// The owner to whose jobs the token is limited. Work that could not be reported is never started.
 fn only_owner(mesh: &Mesh) -> Result<Option<String>, Failure> {
-    let Access { name, role } = mesh.client.get("/v1/access")?;
-    match role {
-        Role::Launcher | Role::Admin => Ok(None),
-        Role::User => Ok(name),
-        Role::Reader => Err(Failure::failed(
-            "this token may only read, so it cannot report how jobs end: set PACKLINE_TOKEN to one \
-             from `packline token create NAME --role launcher`",
-        )),
+    let Access { name, may, own_jobs_only } = mesh.client.get("/v1/access")?;
+    if !may.iter().any(|action| action == "finish-jobs") {
+        return Err(Failure::failed(
+            "this token may not report how jobs end: set PACKLINE_TOKEN to one from \
+             `packline token create NAME --role launcher`",
+        ));
     }
+    Ok(name.filter(|_| own_jobs_only))
 }
 
 struct Launcher<'a> {

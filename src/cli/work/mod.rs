@@ -15,7 +15,6 @@ pub mod launch;
 mod ledger;
 mod processes;
 mod program;
-mod report;
 pub mod run;
 mod starts;
 pub mod supervisor;

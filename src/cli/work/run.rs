@@ -9,12 +9,12 @@ use nix::sys::signal::Signal::{self, SIGCHLD, SIGINT, SIGTERM};
 use nix::sys::signal::kill;
 
 use super::assignment::{Assignment, Starter, WorkArgs};
-use super::report::{Report, Verdict};
 use super::{RUN_LABEL, exit_code_of, pid, program, send_signals};
 use crate::cli::Failure;
 use crate::cli::connection::SessionArgs;
 use crate::cli::console::note;
 use crate::cli::jobs::mesh::{Job, JobKey, Mesh};
+use crate::cli::jobs::report::{Report, Verdict};
 use crate::cli::jobs::request::{JobArgs, random_word};
 use crate::cli::jobs::submit;
 use crate::wire::{JobRequest, JobState};
@@ -108,7 +108,9 @@ fn book(
     };
     if let Ok(Event::Submitted(answer)) = events.recv_timeout(LAST_WAIT) {
         let report = Report::new(Verdict::Cancel, format!("packline run got {signal}"));
-        report.send(&mesh.clone().without_retries(), (*answer)?.0.index)?;
+        let mut mesh = mesh.clone().without_retries();
+        mesh.client.retry_for = LAST_WAIT;
+        report.send(&mesh, (*answer)?.0.index)?;
     } else {
         note(format!("packline: {may_be_booked}"));
     }

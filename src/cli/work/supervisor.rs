@@ -14,11 +14,11 @@ use super::follow::Reading;
 use super::inbox::{Inbox, Interruption, TICK};
 use super::ledger::Record;
 use super::processes::{Exit, Processes};
-use super::report::{Report, Verdict};
 use super::{environment, exit_code_of, program};
 use crate::cli::Failure;
 use crate::cli::jobs::describe::{name, sentence};
-use crate::cli::jobs::mesh::{Job, is_over};
+use crate::cli::jobs::mesh::Job;
+use crate::cli::jobs::report::{Report, Verdict};
 use crate::cli::jobs::times::{Times, duration};
 use crate::wire::JobState;
 
@@ -101,7 +101,7 @@ impl Supervisor<'_> {
             }
             return Ok(());
         };
-        let is_settled = if is_over(&reading.job) {
+        let is_settled = if reading.job.is_over() {
             true
         } else if record.was_started().map_err(of_record)? {
             let why = "its supervisor died, and its command is not run a second time";
@@ -172,11 +172,11 @@ impl Supervisor<'_> {
                 return Err(error.into());
             }
             let Some(reading @ Reading { job, .. }) = &self.inbox.reading else { continue };
-            if !matches!(job.state, JobState::Waiting | JobState::Held) {
+            if job.state == JobState::Running || job.is_over() {
                 return Ok(Some(reading.clone()));
             }
-            let booking = Some((job.start, job.promised_start));
-            if std::mem::replace(&mut told, booking) != booking {
+            let booking = Some((job.state.clone(), job.start, job.promised_start));
+            if std::mem::replace(&mut told, booking.clone()) != booking {
                 self.assignment.starter.inform(sentence(job, &self.times()));
             }
         }
@@ -260,7 +260,7 @@ impl Supervisor<'_> {
             self.assignment.starter.warn(line);
         }
         // A restored database may have it waiting again, and then its record must stay.
-        Ending { exit_code: 1, is_settled: job.is_some_and(|job| is_over(job)) }
+        Ending { exit_code: 1, is_settled: job.is_some_and(|job| job.is_over()) }
     }
 
     /// Whether the server got it.

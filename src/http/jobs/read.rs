@@ -15,7 +15,7 @@ use crate::fairness::Holder;
 use crate::http::pages::{JsonText, PageSize};
 use crate::http::params::{Paging, Path, Query};
 use crate::http::{Action, App, Caller, Problem, Result, Routes, Shared};
-use crate::mesh::model::{JobIndex, JobState};
+use crate::mesh::model::JobIndex;
 use crate::session::{Cause, EventNumber, StoredEvent, Summary};
 use crate::wire::{self, JobEvent, JobRef, JobView, Page};
 
@@ -37,10 +37,9 @@ enum Wait {
 
 impl Wait {
     fn is_over(self, job: &JobView) -> bool {
-        let state = JobState::from(job.state);
         match self {
-            Self::Started => !state.is_queued(),
-            Self::Ended => !state.is_live(),
+            Self::Started => !job.is_queued(),
+            Self::Ended => job.is_over(),
         }
     }
 }

@@ -142,6 +142,12 @@ macro_rules! same_variants {
             }
         }
 
+        impl From<model::$name> for wire::Open<wire::$name> {
+            fn from(value: model::$name) -> Self {
+                Self::Known(value.into())
+            }
+        }
+
         impl From<wire::$name> for model::$name {
             fn from(value: wire::$name) -> Self {
                 match value { $(wire::$name::$variant => Self::$variant),+ }

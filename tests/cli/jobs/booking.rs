@@ -1,4 +1,4 @@
-//! `session`, `submit`, `queue`, `cancel` and `wait`.
+//! `session`, `submit`, `queue`, `wait`, and the commands that end jobs.
 
 use std::sync::atomic::Ordering;
 
@@ -159,4 +159,28 @@ fn cancel_takes_ids_and_indexes_and_goes_on_past_a_wrong_one() {
     let started: Vec<_> = events.filter(|it| it.kind == "job.started").collect();
     assert!(started.iter().all(|it| it.data["job"]["id"] != "c" && it.data["job"]["id"] != "e"));
     assert_eq!(site.run("wait a --json", 4).json()[0]["state"], "cancelled");
+}
+
+#[test]
+fn a_running_job_is_finished_or_failed_by_hand() {
+    let site = Site::with_clock("manual");
+    for flags in ["--id a", "--id b", "--id c --after b"] {
+        site.run(&format!("submit -n 1 -t 1h {flags}"), 0);
+    }
+    site.run("finish c a", 1).says("cancel it instead").says("finished job #0 (a)");
+    site.run("finish a", 0).says("it was over already");
+    site.run("fail a", 1).says("it was over already: job #0 (a) finished");
+    site.run("fail b --exit-code 3 --reason memory", 0).says("failed job #1 (b)");
+    assert_eq!(site.ending(1), json!(["failed", 3, "memory"]));
+    assert_eq!(site.job(2)["outcome"], "dependency");
+}
+
+#[test]
+fn a_session_is_deleted_only_by_its_name() {
+    let site = Site::new();
+    site.run("session create pod --mesh 4", 1).says("delete it first");
+    site.run("session delete", 2);
+    site.run("session delete pod", 0).says("deleted the session pod");
+    site.run("session delete pod", 1).says("there is no session");
+    site.run("session create pod --mesh 4", 0);
 }

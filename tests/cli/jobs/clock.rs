@@ -1,24 +1,15 @@
 //! A server whose clock is far from this machine's.
 
-use std::io::{BufRead, BufReader, Read, Write};
-use std::net::{TcpListener, TcpStream};
+use std::io::Write;
+use std::net::TcpListener;
 use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 
+use super::relay::Request;
 use super::site::{Site, finish};
 
 const DURATION: f64 = 4.0;
-
-/// Reads a request, and gives its first line.
-fn read_request(stream: &TcpStream) -> String {
-    let mut reader = BufReader::new(stream);
-    let head: Vec<_> =
-        (&mut reader).lines().map(Result::unwrap).take_while(|line| !line.is_empty()).collect();
-    let length = head.iter().find_map(|line| line.strip_prefix("content-length: ")?.parse().ok());
-    reader.read_exact(&mut vec![0; length.unwrap_or(0)]).unwrap();
-    head[0].clone()
-}
 
 /// Shows a job that started when it was submitted, at `start` by this server's wall clock. Gives
 /// the seconds from then until the job is failed.
@@ -28,19 +19,19 @@ fn serve(listener: &TcpListener, mut session: Value, mut job: Value, start: f64)
     let mut submitted = None;
     loop {
         let mut stream = listener.accept().unwrap().0;
-        let line = read_request(&stream);
-        if line.contains("wait=") {
+        let Request { method, path, .. } = Request::read(&stream).unwrap();
+        if path.contains("wait=") {
             std::thread::sleep(Duration::from_millis(100));
         }
         let mut status = 200;
-        if line.starts_with("POST /v1/sessions/pod/jobs ") {
+        if method == "POST" && path.ends_with("/jobs") {
             (status, submitted) = (201, Some(Instant::now()));
         }
         let elapsed = submitted.map_or(0.0, |at| at.elapsed().as_secs_f64());
         session["stats"]["now"] = json!(start + elapsed);
-        let body = if line.contains("/jobs") { &job } else { &session };
+        let body = if path.contains("/jobs") { &job } else { &session };
         write!(stream, "HTTP/1.1 {status} OK\r\nconnection: close\r\n\r\n{body}").unwrap();
-        if line.contains("/fail") {
+        if path.contains("/fail") {
             return elapsed;
         }
     }

@@ -1,7 +1,7 @@
-//! Tells the server how a job's work ended.
+//! Tells the server how a job has ended.
 
+use super::mesh::{Job, Mesh};
 use crate::cli::client::Error;
-use crate::cli::jobs::mesh::{Job, Mesh};
 use crate::wire::ReportRequest;
 
 /// The most characters that the server takes.
@@ -23,16 +23,18 @@ pub struct Report {
 }
 
 impl Report {
+    /// A message that is too long is cut, so that the report is not refused for it.
+    #[cfg_attr(not(unix), expect(dead_code, reason = "only `run` and `launch` use it"))]
     pub fn new(verdict: Verdict, message: impl Into<String>) -> Self {
-        Self { verdict, exit_code: None, message: Some(message.into()) }
+        let message = message.into().chars().take(MAX_MESSAGE).collect();
+        Self { verdict, exit_code: None, message: Some(message) }
     }
 
     /// Gives the job as it ended, which is not as reported if it was over already.
     pub fn send(&self, mesh: &Mesh, index: u64) -> Result<Job, Error> {
-        let shortened = |text: &String| text.chars().take(MAX_MESSAGE).collect::<String>().into();
         let request = ReportRequest {
             exit_code: self.exit_code.map(|code| u64::from(code).into()),
-            message: self.message.as_ref().map(shortened),
+            message: self.message.as_deref().map(Into::into),
         };
         mesh.client.post(&format!("{}/{}", mesh.job_path(index), self.verdict), &request)
     }
