@@ -87,6 +87,19 @@ fn the_forms_of_sacct_make_no_difference() {
 }
 
 #[test]
+fn a_duration_that_aligned_output_has_cut_is_read() {
+    let with_limit = |limit| read(ALIGNED.replace("1-02:00:00", limit));
+    for (limit, seconds) in
+        [("14-00:00:+", 1_209_600), ("365-12:30+", 31_581_000), ("1000-00:1+", 86_400_600)]
+    {
+        assert_eq!(with_limit(limit)[3], format!("7 at 0: 4 for 3600 of {seconds}, waited 0"));
+    }
+    assert!(with_limit("     14-0+")[0].contains("Timelimit is \"14-0+\""));
+    let long_run = ALIGNED.replace("  01:00:00        4", "10-01:00:+        4");
+    assert_eq!(read(long_run)[3], "7 at 0: 4 for 867600 of 867600, waited 0");
+}
+
+#[test]
 fn missing_columns_are_named_with_a_command_whose_output_has_them() {
     let usual = "JobID JobName Partition Account AllocCPUS State ExitCode\n----- ------- ---\n1 a b c 4 FAILED 1:0";
     let told = read(usual).concat();

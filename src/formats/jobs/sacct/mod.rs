@@ -8,8 +8,8 @@ use super::{Facts, LogEntry, Skip};
 use crate::formats::{Fault, Text, quoted};
 
 /// It gives every column that is read.
-pub const COMMAND: &str = "`sacct --allusers --allocations --parsable2 --starttime now-30days \
-    --format JobID,Submit,Start,End,Elapsed,NNodes,NCPUS,Timelimit,State`";
+pub const COMMAND: &str = "`sacct --allusers --allocations --duplicates --parsable2 \
+    --starttime now-30days --format JobID,Submit,Start,End,Elapsed,NNodes,NCPUS,Timelimit,State`";
 
 /// What stands for one processor of the mesh.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]

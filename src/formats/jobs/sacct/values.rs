@@ -39,6 +39,7 @@ pub fn date(field: &str) -> Option<Option<u64>> {
 /// `[days-][hours:]minutes:seconds`.
 pub fn duration(field: &str) -> Option<Option<u64>> {
     unless_unknown(field, || {
+        let field = &*completed(field)?;
         let (days, time) = field.split_once('-').unwrap_or(("0", field));
         let (hours, minutes, seconds) = match time.split(':').collect::<Vec<_>>()[..] {
             [hours, minutes, seconds] => (hours, minutes, seconds),
@@ -49,6 +50,15 @@ pub fn duration(field: &str) -> Option<Option<u64>> {
         let minutes = (whole(days)? * 24 + whole(hours)?) * 60 + whole(minutes)?;
         Some((minutes * 60_000).saturating_add(millis(seconds.parse().ok()?)?))
     })
+}
+
+/// Aligned output cuts a duration of ten days or more, as in `14-00:00:+`. The lost digits count as
+/// zeros, if that is less than ten minutes out.
+fn completed(field: &str) -> Option<String> {
+    let Some(kept) = field.strip_suffix('+') else { return Some(field.into()) };
+    let (_, time) = kept.split_once('-')?;
+    let lost = "00:00:00".get(time.len()..).filter(|_| time.len() >= "00:0".len())?;
+    Some(format!("{kept}{lost}"))
 }
 
 pub fn seconds(field: &str) -> Option<Option<u64>> {
