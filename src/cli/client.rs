@@ -10,8 +10,8 @@ use ureq::http::{HeaderValue, Request, Response, StatusCode, Uri, header};
 use ureq::tls::{Certificate, TlsConfig};
 use ureq::{Agent, AsSendBody, Body};
 
-use super::Failure;
 use super::console::printable;
+use super::{Failure, proxy};
 use crate::wire::Page;
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
@@ -26,6 +26,8 @@ const MAX_ANSWER_BYTES: u64 = 256 << 20;
 pub struct Client {
     agent: Agent,
     base: String,
+    /// The variable that names the proxy, if one is used.
+    proxy_variable: Option<&'static str>,
     authorization: Option<HeaderValue>,
     /// The longest that one try may take.
     pub timeout: Duration,
@@ -107,11 +109,12 @@ impl Client {
     pub fn new(server: &str, token: Option<&str>, retry_for: Duration) -> Result<Self, Failure> {
         let scheme = if server.contains("://") { "" } else { "http://" };
         let base = format!("{scheme}{}", server.trim_end_matches('/'));
-        if !base.parse().is_ok_and(|url| is_web_address(&url)) {
+        let Some(url) = base.parse().ok().filter(is_web_address) else {
             return Err(Failure::usage(format!(
                 "--server is {server:?}: give a URL such as http://127.0.0.1:8080"
             )));
-        }
+        };
+        let (proxy_variable, proxy) = proxy::for_url(&url)?.unzip();
         let token = token.map(str::trim).filter(|token| !token.is_empty());
         let authorization =
             token.map(|token| HeaderValue::try_from(format!("Bearer {token}"))).transpose();
@@ -121,10 +124,12 @@ impl Client {
             .tls_config(trusting_the_system())
             .http_status_as_error(false)
             .max_redirects(0)
+            .proxy(proxy)
             .timeout_connect(Some(CONNECT_TIMEOUT));
         Ok(Self {
             agent: config.build().into(),
             base,
+            proxy_variable,
             authorization,
             timeout: Duration::from_secs(60),
             retry_for,
@@ -319,7 +324,9 @@ impl Client {
             ureq::Error::Io(error) => error.to_string(),
             other => other.to_string(),
         };
-        let message = format!("cannot reach {base}: {why}; check --server, and that it is up");
+        let way = self.proxy_variable.map(|name| format!(" through the proxy in {name}"));
+        let way = way.unwrap_or_default();
+        let message = format!("cannot reach {base}{way}: {why}; check --server, and that it is up");
         let may_have_acted = !has_failed_to_connect(error);
         Error { cause: Cause::Unavailable { retry_after: Duration::ZERO, may_have_acted }, message }
     }

@@ -16,6 +16,7 @@ mod jobs;
 mod list;
 mod logging;
 mod pack;
+mod proxy;
 mod received;
 mod replay;
 mod serve;

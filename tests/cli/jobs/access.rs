@@ -128,6 +128,24 @@ fn a_launcher_runs_the_jobs_that_its_token_may_report() {
 }
 
 #[test]
+fn a_proxy_is_used_only_where_curl_would_use_it() {
+    let (site, listener) = (Site::new(), TcpListener::bind("127.0.0.1:0").unwrap());
+    let broken_proxy = format!("http://{}", listener.local_addr().unwrap());
+    std::thread::spawn(move || listener.incoming().for_each(drop));
+    let queue = |variable, no_proxy, code| {
+        let mut command = site.command("queue --retry-for 0s");
+        for name in ["http_proxy", "all_proxy", "ALL_PROXY", "NO_PROXY"] {
+            command.env_remove(name);
+        }
+        finish(command.env(variable, &broken_proxy).env("no_proxy", no_proxy), code)
+    };
+    queue("https_proxy", "", 0);
+    queue("HTTP_PROXY", "", 0);
+    queue("http_proxy", "localhost, 127.0.0.0/8", 0);
+    queue("http_proxy", "localhost", 1).says("through the proxy in http_proxy");
+}
+
+#[test]
 fn a_server_that_is_out_of_reach_is_one_line() {
     let (site, listener) = (Site::new(), TcpListener::bind("127.0.0.1:0").unwrap());
     let address = listener.local_addr().unwrap().to_string();
