@@ -38,12 +38,18 @@ impl FromStr for Duration {
     }
 }
 
-/// Rewrites Slurm's `2-12:00:00` as `2d 12:00:00`.
+/// Rewrites Slurm's `2-12`, `2-12:30` and `2-12:30:00`, in which hours follow the days.
 fn with_named_days(text: &str) -> String {
-    match text.split_once('-') {
-        Some((days, rest)) if days.parse::<u32>().is_ok() && rest.contains(':') => {
-            format!("{days}d {rest}")
+    let is_count = |text: &str| text.parse::<u32>().is_ok();
+    let Some((days, rest)) = text.split_once('-').filter(|(days, _)| is_count(days)) else {
+        return text.to_owned();
+    };
+    match rest.split(':').collect::<Vec<_>>()[..] {
+        [hours] if is_count(hours) => format!("{days}d {hours}h"),
+        [hours, minutes] if is_count(hours) && is_count(minutes) => {
+            format!("{days}d {hours}h {minutes}m")
         }
+        [_, _, _] => format!("{days}d {rest}"),
         _ => text.to_owned(),
     }
 }
@@ -161,11 +167,13 @@ mod tests {
             ("48:00:00", "172800"),
             ("2d", "172800"),
             ("2-12:00:00", "216000"),
+            ("1-12:30", "131400"),
+            ("2-12", "216000"),
             ("PT10M", "600"),
         ] {
             assert_eq!(text.parse(), Ok(Duration(seconds.parse().unwrap())), "{text}");
         }
-        for text in ["", "90", "1:30", "2-12", "-1h", "1h ago", "1mo", "1y", "soon", "9e99h"] {
+        for text in ["", "90", "1:30", "2-", "-1h", "1h ago", "1mo", "1y", "soon", "9e99h"] {
             assert!(text.parse::<Duration>().unwrap_err().contains("not a duration"), "{text}");
         }
     }

@@ -2,7 +2,8 @@
 
 use super::describe::{cell, indexes, joined, late_by};
 use super::mesh::Mesh;
-use super::times::{Times, When, sum};
+use super::times::{Times, sum};
+use super::when::When;
 use crate::cli::Failure;
 use crate::cli::connection::SessionArgs;
 use crate::cli::console::{columns, count, note, print, print_json, printable};
@@ -57,9 +58,11 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<(), Failure> {
     let mesh = Mesh::open(&args.session)?;
     // A time from now would be another time in a retry, and so another outage.
-    let fixed = |When(time)| match time {
-        Time::FromNow(ahead) => Time::At(sum(mesh.session.stats.now, ahead)),
-        Time::At(_) => time,
+    let fixed = |when: &When, flag| {
+        when.on(&mesh.session, flag).map(|time| match time {
+            Time::FromNow(ahead) => Time::At(sum(mesh.session.stats.now, ahead)),
+            Time::At(_) => time,
+        })
     };
     let whole = &mesh.session.container;
     let (position, size) = match &args.size {
@@ -72,8 +75,8 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let request = OutageRequest {
         position,
         size,
-        start: args.start.map(fixed),
-        end: args.end.map(fixed),
+        start: args.start.as_ref().map(|when| fixed(when, "--start")).transpose()?,
+        end: args.end.as_ref().map(|when| fixed(when, "--end")).transpose()?,
         force: args.force.then_some(true),
         drain: (!args.force).then_some(true),
         reason: args.reason.as_deref().map(Into::into),

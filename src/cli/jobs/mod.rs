@@ -13,3 +13,4 @@ pub mod session;
 pub mod submit;
 pub mod times;
 pub mod wait;
+pub mod when;

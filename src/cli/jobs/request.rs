@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::mesh::{JobName, Mesh};
-use super::times::When;
+use super::when::When;
 use crate::cli::Failure;
 use crate::cli::item_args::Sides;
 use crate::wire::{Duration, JobRef, JobRequest};
@@ -29,7 +29,7 @@ pub struct JobArgs {
     /// Starts after this job is over, however it ends; may be repeated
     #[arg(long, value_name = "JOB")]
     after_any: Vec<JobName>,
-    /// Starts no earlier than this, such as 18:00, 2027-01-31T09:00 or +2h
+    /// Starts no earlier than this, such as 18:00, tomorrow, 2027-01-31T09:00 or +2h
     #[arg(long, visible_alias = "begin", value_name = "TIME")]
     not_before: Option<When>,
     /// The job is refused if it cannot end by then
@@ -71,6 +71,9 @@ impl JobArgs {
             let jobs = mesh.find_all(names)?;
             Ok(Some(jobs.iter().map(|job| JobRef::Index(job.index)).collect()))
         };
+        let time = |when: &Option<When>, flag| {
+            when.as_ref().map(|it| it.on(&mesh.session, flag)).transpose()
+        };
         let mut labels = BTreeMap::new();
         for (key, value) in &self.labels {
             if labels.insert(key.clone(), value.clone()).is_some() {
@@ -85,8 +88,8 @@ impl JobArgs {
             duration: self.duration,
             rotate: self.rotate.then_some(true),
             scattered: self.scattered,
-            not_before: self.not_before.map(|when| when.0),
-            deadline: self.deadline.map(|when| when.0),
+            not_before: time(&self.not_before, "--not-before or --begin")?,
+            deadline: time(&self.deadline, "--deadline")?,
             movable: self.movable,
             owner: self.owner.as_deref().map(Into::into),
             labels: Some(labels),

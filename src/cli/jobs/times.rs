@@ -1,23 +1,24 @@
-//! Times and durations as people read and write them.
-
-use std::str::FromStr;
+//! Times and durations as people read them.
 
 use jiff::tz::TimeZone;
-use jiff::{Timestamp, ZonedDateTime, civil};
+use jiff::{Timestamp, ZonedDateTime};
 
 use crate::exact::Decimal;
-use crate::wire::{ClockKind, Time};
+use crate::wire::ClockKind;
 
 /// Shows the times of a session. The present is the server's, whatever this machine's clock says.
 pub struct Times {
     /// None for a manual clock, whose times are plain seconds.
     zone: Option<TimeZone>,
+    /// Follows each time, to say that it is in UTC because the local zone is unknown.
+    suffix: &'static str,
     now: f64,
 }
 
 impl Times {
     pub fn new(clock: ClockKind, now: f64) -> Self {
-        Self { zone: (clock == ClockKind::Wall).then(TimeZone::system), now }
+        let (zone, suffix) = local_zone().map_or((TimeZone::UTC, " UTC"), |zone| (zone, ""));
+        Self { zone: (clock == ClockKind::Wall).then_some(zone), suffix, now }
     }
 
     pub fn now(&self) -> Decimal {
@@ -35,7 +36,7 @@ impl Times {
             (true, false) => "%b %d %H:%M",
             (false, false) => "%Y-%m-%d %H:%M",
         };
-        then.strftime(format).to_string()
+        format!("{}{}", then.strftime(format), self.suffix)
     }
 
     /// Such as `14:30:00 (in 2h5m)`.
@@ -75,6 +76,18 @@ impl Times {
     }
 }
 
+/// The error says why the zone is unknown.
+pub fn local_zone() -> Result<TimeZone, String> {
+    TimeZone::try_system().or_else(|_| match std::env::var_os("TZ") {
+        Some(name) => Err(format!("TZ is {name:?}, which is no time zone")),
+        // A Unix system that names no zone is in UTC, as many containers are.
+        None if cfg!(unix) && std::fs::symlink_metadata("/etc/localtime").is_err() => {
+            Ok(TimeZone::UTC)
+        }
+        None => Err("this machine's time zone cannot be found".into()),
+    })
+}
+
 /// Its two largest units, such as `1h30m`.
 pub fn duration(seconds: f64) -> String {
     if seconds < 60.0 {
@@ -100,30 +113,6 @@ fn to_milliseconds(seconds: f64) -> Decimal {
     Decimal::new((seconds * 1000.0).round() as u128, -3)
 }
 
-/// A time in a flag: any that the API takes, or a local one.
-#[derive(Clone, Copy)]
-pub struct When(pub Time);
-
-impl FromStr for When {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let time = text.parse().ok().or_else(|| local_time(text, &ZonedDateTime::now()));
-        time.map(Self).ok_or("give a time such as 18:00, 2027-01-31T09:00 or +2h")
-    }
-}
-
-/// A time of day with no date is the next one to come.
-fn local_time(text: &str, now: &ZonedDateTime) -> Option<Time> {
-    let local = text.parse::<civil::DateTime>().ok().or_else(|| {
-        let time: civil::Time = text.parse().ok()?;
-        let date = if time > now.time() { now.date() } else { now.date().tomorrow().ok()? };
-        Some(date.to_datetime(time))
-    })?;
-    let seconds = now.time_zone().to_timestamp(local).ok()?.as_second();
-    Some(Time::At(u64::try_from(seconds).ok()?.into()))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -132,7 +121,7 @@ mod tests {
     const NOW: u64 = 1_801_386_000;
 
     fn times() -> Times {
-        Times { zone: Some(TimeZone::fixed(jiff::tz::offset(9))), now: NOW as f64 }
+        Times { zone: Some(TimeZone::fixed(jiff::tz::offset(9))), suffix: "", now: NOW as f64 }
     }
 
     #[test]
@@ -151,20 +140,5 @@ mod tests {
             times().show_within("job 1801386000 has 60 s: end by 1801386000.5 s, or 1801386060 s"),
             "job 1801386000 has 60 s: end by 18:00:00, or 18:01:00"
         );
-    }
-
-    #[test]
-    fn a_local_time_of_day_is_the_next_one() {
-        let now = times().zoned(NOW as f64).unwrap();
-        for (text, hours) in
-            [("19:00", 1), ("17:00", 23), ("2027-02-01", 6), ("2027-01-31 20:00", 2)]
-        {
-            assert_eq!(
-                local_time(text, &now),
-                Some(Time::At((NOW + hours * 3600).into())),
-                "{text}"
-            );
-        }
-        assert_eq!(local_time("soon", &now), None);
     }
 }

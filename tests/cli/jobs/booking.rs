@@ -144,6 +144,32 @@ fn times_are_read_and_shown_in_the_local_zone() {
 }
 
 #[test]
+fn slurms_times_are_taken_or_refused_but_never_misread() {
+    let site = Site::new();
+    for begin in ["013127", "0131", "01.31"] {
+        site.run(&format!("submit -n 1 -t 1h --begin {begin}"), 2).says("decades ago");
+    }
+    site.run("drain --all --start 2200", 2).says("--start");
+    let job = site.run("submit -n 1 -t 1-12:30 --begin now+1hour --json", 0).json();
+    let wait = job["start"].as_f64().unwrap() - job["submitted"].as_f64().unwrap();
+    assert_eq!((wait.round(), &job["duration"]), (3600.0, &json!(131_400)));
+    for (begin, hour) in [("tomorrow", 0), ("midnight", 0), ("4PM", 16)] {
+        let mut submit = site.command(&format!("submit -n 1 -t 1h --json --begin {begin}"));
+        let job = finish(submit.env("TZ", "UTC0"), 0).json();
+        assert_eq!(job["not_before"].as_u64().unwrap() % 86_400, hour * 3600);
+    }
+    Site::with_clock("manual").run("submit -n 1 -t 1h --begin 13127", 0).says("13127");
+}
+
+#[test]
+fn an_unknown_time_zone_is_not_taken_for_utc() {
+    let site = Site::new();
+    let mistyped = |line, code| finish(site.command(line).env("TZ", "Europe/Berln"), code);
+    mistyped("submit -n 1 -t 1h --begin 18:00", 2).says("TZ is \"Europe/Berln\"");
+    mistyped("submit -n 1 -t 1h --begin 2100-01-31T18:00+01:00", 0).says("2100-01-31 17:00 UTC");
+}
+
+#[test]
 fn cancel_takes_ids_and_indexes_and_goes_on_past_a_wrong_one() {
     let site = Site::with_clock("manual");
     for flags in ["--id a", "--id 0", "--id c", "--id d --owner ana", "--id e --owner ana"] {
