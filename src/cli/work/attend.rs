@@ -17,6 +17,9 @@ use crate::wire::{Open, Outcome};
 const SHORT_TICK: Duration = Duration::from_millis(25);
 /// Killed work that takes longer than this to go does not hold up the report.
 const DYING: Duration = Duration::from_millis(100);
+/// A service manager sends TERM to every process, one after another. So the command may exit for
+/// its TERM before the supervisor has had its own, which is waited for this long.
+const STRAGGLING_SIGNAL: Duration = Duration::from_millis(150);
 
 /// Why work did not end by itself.
 #[derive(Clone, Copy)]
@@ -55,16 +58,20 @@ pub fn attend(
     let (mut stop, mut termed_at, mut killed_at) = (None, None::<Instant>, None::<Instant>);
     let (mut cutoff, mut has_warned) = (reading.cutoff, false);
     loop {
-        let suspended_by = work.reap();
+        let (was_running, suspension) = (work.exit.is_none(), work.reap());
+        if was_running && work.exit.is_some() && termed_at.is_none() {
+            stop = inbox.await_interruption(STRAGGLING_SIGNAL, cutoff.kill).map(Stop::Interrupted);
+        }
         if work.are_gone() || killed_at.is_some_and(|at| at.elapsed() > DYING) {
             break;
         }
         if let Some(terminal) = &mut terminal {
-            terminal.attend(work.leader, suspended_by);
+            terminal.attend(suspension.into_iter().chain(work.suspended_descendants()));
         }
         let due = Stop::due(inbox, &reading);
         if termed_at.is_none() && (due.is_some() || work.exit.is_some()) {
-            (stop, termed_at) = (due.filter(|_| work.exit.is_none()), Some(Instant::now()));
+            stop = stop.or(due.filter(|_| work.exit.is_none()));
+            termed_at = Some(Instant::now());
             work.signal(SIGTERM);
             // A suspended process acts on no signal but KILL.
             work.signal(SIGCONT);
@@ -100,8 +107,7 @@ pub fn attend(
         }
     }
     // A command that has the terminal gets Ctrl-C in place of `run`.
-    if terminal.as_ref().is_some_and(Terminal::was_lent) && work.exit == Some(Exit::Signal(SIGINT))
-    {
+    if terminal.as_ref().is_some_and(Terminal::was_lent) && work.exit == Some(Exit::by(SIGINT)) {
         stop.get_or_insert(Stop::Interrupted(Interruption::Signal(SIGINT)));
     }
     if let Some(terminal) = terminal {

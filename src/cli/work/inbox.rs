@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 
 use nix::sys::signal::Signal::{self, SIGCHLD, SIGINT, SIGTERM};
 use nix::unistd::getppid;
+use signal_hook::iterator::Signals;
 
 use super::assignment::{Assignment, Starter};
 use super::cutoff::has_passed;
@@ -41,6 +42,8 @@ pub struct Inbox<'a> {
     mesh: Mesh,
     sender: Sender<Event>,
     events: Receiver<Event>,
+    /// Has a signal as soon as it is delivered. `events` has it only when another thread has run.
+    interrupts: Signals,
     answer: Option<Result<Job, Error>>,
     pub reading: Option<Reading>,
     /// Why the job can no longer be followed.
@@ -59,6 +62,7 @@ impl<'a> Inbox<'a> {
             mesh,
             sender,
             events,
+            interrupts: Signals::new([SIGINT as i32, SIGTERM as i32])?,
             answer: None,
             reading: None,
             refusal: None,
@@ -105,6 +109,21 @@ impl<'a> Inbox<'a> {
         {
             self.interruption.get_or_insert(Interruption::Abandoned);
         }
+    }
+
+    /// The interruption by a signal that has come, or that comes within `timeout` and before `latest`.
+    pub fn await_interruption(
+        &mut self,
+        timeout: Duration,
+        latest: Option<Instant>,
+    ) -> Option<Interruption> {
+        let until = latest.into_iter().fold(Instant::now() + timeout, Instant::min);
+        while self.interruption.is_none() && !has_passed(Some(until)) {
+            self.wait(until.saturating_duration_since(Instant::now()));
+        }
+        let delivered = self.interrupts.pending().find_map(|number| Signal::try_from(number).ok());
+        self.interruption = self.interruption.or(delivered.map(Interruption::Signal));
+        self.interruption.filter(|it| matches!(it, Interruption::Signal(_)))
     }
 
     /// Sends a report until it is answered, for as long as that can matter. Gives the job as it

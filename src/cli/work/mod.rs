@@ -13,6 +13,8 @@ mod follow;
 mod inbox;
 pub mod launch;
 mod ledger;
+mod output;
+mod process_table;
 mod processes;
 mod program;
 pub mod run;
@@ -55,5 +57,5 @@ fn pid(child: &Child) -> Pid {
 
 /// The exit code that a shell gives for a command that a signal ended.
 fn exit_code_of(signal: Signal) -> u8 {
-    128 + signal as u8
+    processes::Exit::by(signal).code()
 }

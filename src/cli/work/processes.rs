@@ -5,10 +5,11 @@ use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, Stdio};
 
 use nix::sys::signal::{Signal, kill, killpg};
-use nix::sys::wait::{WaitPidFlag, WaitStatus, waitpid};
 use nix::unistd::Pid;
+use rustix::process::{WaitOptions, wait};
 
-use super::{exit_code_of, pid};
+use super::pid;
+use super::process_table::{self, Process};
 
 /// Kills a process group if its input closes before a second line, as it does when the supervisor
 /// is killed. It is a shell so that it outlasts `pkill -9 packline`.
@@ -18,16 +19,29 @@ const WATCHDOG: &str =
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Exit {
     Code(u8),
-    Signal(Signal),
+    /// By its number, since a real-time signal has no name.
+    Signal(i32),
 }
 
 impl Exit {
+    pub fn by(signal: Signal) -> Self {
+        Self::Signal(signal as i32)
+    }
+
+    /// As a shell gives it.
     pub fn code(self) -> u8 {
         match self {
             Self::Code(code) => code,
-            Self::Signal(signal) => exit_code_of(signal),
+            Self::Signal(signal) => (128 + signal) as u8,
         }
     }
+}
+
+/// A process group of the work that a signal has suspended.
+#[derive(Clone, Copy)]
+pub struct Suspension {
+    pub group: Pid,
+    pub signal: Signal,
 }
 
 /// The command's process group and, on Linux, every descendant that has left it, as the ranks of
@@ -67,24 +81,27 @@ impl Processes {
         }
     }
 
-    /// Collects the processes that have ended. Gives the signal that suspended the command, if one
-    /// has since the last call.
-    pub fn reap(&mut self) -> Option<Signal> {
+    /// Collects the processes that have ended. Also tells if the command has been suspended since
+    /// the last call.
+    pub fn reap(&mut self) -> Option<Suspension> {
         let mut suspended_by = None;
-        loop {
-            match waitpid(None, Some(WaitPidFlag::WNOHANG | WaitPidFlag::WUNTRACED)) {
-                Ok(WaitStatus::StillAlive) | Err(nix::Error::ECHILD) => return suspended_by,
-                Ok(status) if status.pid() != Some(self.leader) => {}
-                Ok(WaitStatus::Exited(_, code)) => self.exit = Some(Exit::Code(code as u8)),
-                Ok(WaitStatus::Signaled(_, signal, _)) => self.exit = Some(Exit::Signal(signal)),
-                Ok(WaitStatus::Stopped(_, signal)) => suspended_by = Some(signal),
-                // A real-time signal ended a process, and nix has no name for those.
-                Err(nix::Error::EINVAL) if kill(self.leader, None).is_err() => {
-                    self.exit.get_or_insert(Exit::Code(u8::MAX));
-                }
-                Ok(_) | Err(_) => {}
+        while let Ok(Some((process, status))) = wait(WaitOptions::NOHANG | WaitOptions::UNTRACED) {
+            if process.as_raw_pid() == self.leader.as_raw() {
+                let code = status.exit_status().map(|code| Exit::Code(code as u8));
+                self.exit = code.or(status.terminating_signal().map(Exit::Signal));
+                suspended_by = status.stopping_signal().and_then(|it| Signal::try_from(it).ok());
             }
         }
+        suspended_by.map(|signal| Suspension { group: self.leader, signal })
+    }
+
+    /// The other processes that are suspended. Only a parent is told of that, so the command of
+    /// `timeout` has to be looked up.
+    pub fn suspended_descendants(&self) -> Vec<Suspension> {
+        let others = process_table::descendants_quickly().into_iter();
+        let suspension =
+            |it: Process| Some(Suspension { group: it.group, signal: it.suspended_by? });
+        others.filter(|process| process.id != self.leader).filter_map(suspension).collect()
     }
 
     pub fn are_gone(&self) -> bool {
@@ -107,52 +124,7 @@ impl Processes {
 
     /// Our descendants outside the command's group.
     fn strays(&self) -> Vec<Pid> {
-        let all = all_processes();
-        let (mut strays, mut parents) = (Vec::new(), vec![Pid::this()]);
-        while let Some(parent) = parents.pop() {
-            for child in all.iter().filter(|process| process.parent == parent) {
-                parents.push(child.id);
-                if child.group != self.leader && child.id != pid(&self.watchdog) {
-                    strays.push(child.id);
-                }
-            }
-        }
-        strays
-    }
-}
-
-#[derive(Debug, PartialEq)]
-struct Process {
-    id: Pid,
-    parent: Pid,
-    group: Pid,
-}
-
-/// None where there is no `/proc` like that of Linux.
-fn all_processes() -> Vec<Process> {
-    let entries = std::fs::read_dir("/proc").into_iter().flatten().flatten();
-    let read = |entry: std::fs::DirEntry| {
-        entry.file_name().to_str()?.parse::<u32>().ok()?;
-        parse_stat(&String::from_utf8_lossy(&std::fs::read(entry.path().join("stat")).ok()?))
-    };
-    entries.filter_map(read).collect()
-}
-
-/// Reads `id (name) state parent group …`, in which the name may hold any character.
-fn parse_stat(stat: &str) -> Option<Process> {
-    let number = |text: &str| text.parse().ok().map(Pid::from_raw);
-    let mut fields = stat.rsplit_once(')')?.1.split_whitespace().skip(1);
-    let id = number(stat.split_once(' ')?.0)?;
-    Some(Process { id, parent: number(fields.next()?)?, group: number(fields.next()?)? })
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_name_cannot_pass_for_the_fields_after_it() {
-        let [id, parent, group] = [70, 8, 9].map(Pid::from_raw);
-        assert_eq!(parse_stat("70 (a) S 1 1 (b) R 8 9 9 0"), Some(Process { id, parent, group }));
+        let is_stray = |it: &Process| it.group != self.leader && it.id != pid(&self.watchdog);
+        process_table::descendants().into_iter().filter(is_stray).map(|it| it.id).collect()
     }
 }

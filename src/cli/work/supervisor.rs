@@ -1,7 +1,6 @@
 //! `packline supervise`: sees one job's work through, from the job's start to its report.
 
 use std::ffi::OsString;
-use std::fs::File;
 use std::io::{self, ErrorKind};
 use std::path::Path;
 use std::process::Command;
@@ -14,7 +13,7 @@ use super::follow::Reading;
 use super::inbox::{Inbox, Interruption, TICK};
 use super::ledger::Record;
 use super::processes::{Exit, Processes};
-use super::{environment, exit_code_of, program};
+use super::{environment, exit_code_of, output, program};
 use crate::cli::Failure;
 use crate::cli::jobs::describe::{name, sentence};
 use crate::cli::jobs::mesh::Job;
@@ -188,7 +187,11 @@ impl Supervisor<'_> {
         environment::set(&mut command, job, self.assignment);
         if let Some(path) = output {
             let named = |error| io::Error::other(format!("{}: {error}", path.display()));
-            let file = File::options().create(true).append(true).open(path).map_err(named)?;
+            let (file, earlier) = output::create(path).map_err(named)?;
+            if let Some(earlier) = earlier {
+                let line = format!("an earlier job's output is now in {}", earlier.display());
+                self.assignment.starter.inform(line);
+            }
             command.stdout(file.try_clone()?).stderr(file);
         }
         self.assignment.starter.inform(sentence(job, &self.times()));
@@ -209,7 +212,7 @@ impl Supervisor<'_> {
 
     fn see_through(&mut self, mut work: Processes, reading: Reading) -> Ending {
         let stop = attend(&mut work, &mut self.inbox, reading, &self.assignment.starter);
-        let ending = self.conclude(stop, Some(work.exit.unwrap_or(Exit::Signal(Signal::SIGKILL))));
+        let ending = self.conclude(stop, Some(work.exit.unwrap_or(Exit::by(Signal::SIGKILL))));
         see_off(work);
         ending
     }
@@ -231,8 +234,10 @@ impl Supervisor<'_> {
                 (verdict, Some("packline run was killed".into()), 1)
             }
             (None, Some(Exit::Code(0))) => (Verdict::Finish, None, 0),
-            (None, Some(Exit::Signal(signal))) => {
-                (Verdict::Fail, Some(format!("ended by {signal}")), exit_code_of(signal))
+            (None, Some(exit @ Exit::Signal(number))) => {
+                let name = Signal::try_from(number)
+                    .map_or(format!("signal {number}"), |it| it.to_string());
+                (Verdict::Fail, Some(format!("ended by {name}")), exit.code())
             }
             (None, exit) => (Verdict::Fail, None, exit.map_or(1, Exit::code)),
         };

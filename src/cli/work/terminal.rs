@@ -1,8 +1,8 @@
 //! Lends the terminal of `run` to its command.
 //!
-//! Only the foreground process group may read a terminal, and the command has a group of its own.
-//! It is put in the foreground when it first tries, and not before: until then Ctrl-C reaches
-//! `run`, and a pager that `run` is piped into keeps the keyboard.
+//! Only the foreground process group may read a terminal, and the work has groups of its own.
+//! A group is put in the foreground when one of its processes first tries, and not before: until
+//! then Ctrl-C reaches `run`, and a pager that `run` is piped into keeps the keyboard.
 
 use std::fs::File;
 
@@ -10,20 +10,24 @@ use nix::sys::signal::{Signal, killpg};
 use nix::sys::termios::{SetArg, Termios, tcgetattr, tcsetattr};
 use nix::unistd::{Pid, getpgid, getppid, tcgetpgrp, tcsetpgrp};
 
+use super::processes::Suspension;
+
 /// The thread that uses it must have blocked SIGTTOU, since the supervisor is in the background.
 pub struct Terminal {
     device: File,
     /// The process group of `run`.
     owner: Pid,
-    /// The command is suspended until it gets the terminal.
-    is_wanted: bool,
+    /// A group of the work that is suspended until it gets the terminal.
+    wanted_by: Option<Pid>,
+    /// The group that it was last lent to.
+    borrower: Option<Pid>,
     modes_before_lending: Option<Termios>,
 }
 
 impl Terminal {
     pub fn open() -> Option<Self> {
         let (device, owner) = (File::open("/dev/tty").ok()?, getpgid(Some(getppid())).ok()?);
-        Some(Self { device, owner, is_wanted: false, modes_before_lending: None })
+        Some(Self { device, owner, wanted_by: None, borrower: None, modes_before_lending: None })
     }
 
     pub fn was_lent(&self) -> bool {
@@ -31,20 +35,24 @@ impl Terminal {
     }
 
     /// Call it often: a `run` in the background has the terminal to lend only after `fg`.
-    pub fn attend(&mut self, command: Pid, suspended_by: Option<Signal>) {
-        match suspended_by {
-            Some(Signal::SIGTTIN | Signal::SIGTTOU) => self.is_wanted = true,
+    pub fn attend(&mut self, suspensions: impl Iterator<Item = Suspension>) {
+        let Ok(foreground) = tcgetpgrp(&self.device) else { return };
+        let is_lent = self.borrower == Some(foreground);
+        for Suspension { group, signal } in suspensions {
             // Ctrl-Z would leave the terminal with nobody to read it, while the job's time runs on.
-            Some(Signal::SIGTSTP | Signal::SIGSTOP) if tcgetpgrp(&self.device) == Ok(command) => {
-                let _ = killpg(command, Signal::SIGCONT);
+            if is_lent && group == foreground {
+                let _ = killpg(group, Signal::SIGCONT);
+            } else if matches!(signal, Signal::SIGTTIN | Signal::SIGTTOU) {
+                self.wanted_by = Some(group);
             }
-            _ => {}
         }
-        if self.is_wanted && tcgetpgrp(&self.device) == Ok(self.owner) {
-            self.is_wanted = false;
-            self.modes_before_lending = tcgetattr(&self.device).ok();
-            let _ = tcsetpgrp(&self.device, command);
-            let _ = killpg(command, Signal::SIGCONT);
+        // A shell in the work shares the terminal among its own jobs, and is left to do so.
+        let is_free = foreground == self.owner || is_lent && killpg(foreground, None).is_err();
+        if let Some(group) = self.wanted_by.take_if(|_| is_free) {
+            let modes = self.modes_before_lending.take().or_else(|| tcgetattr(&self.device).ok());
+            (self.modes_before_lending, self.borrower) = (modes, Some(group));
+            let _ = tcsetpgrp(&self.device, group);
+            let _ = killpg(group, Signal::SIGCONT);
         }
     }
 

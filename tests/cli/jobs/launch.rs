@@ -126,6 +126,42 @@ fn stopping_it_stops_the_work_and_leaves_the_queue() {
     assert_eq!(site.read("log"), "a began\na term\nb began\n");
 }
 
+/// A service manager sends TERM to the supervisor and the command at once.
+#[test]
+fn work_that_exits_cleanly_on_a_term_to_every_process_has_failed() {
+    let site = Site::new();
+    for round in 0..3 {
+        submit(&site, &format!("job{round}"), "2x2");
+        site.run(&format!("submit -n 1 -t 1h --after job{round}"), 0);
+        // The supervisor is held up until the command has gone, as on a busy machine.
+        let script = r#"trap 'exit 0' TERM
+            (while [ "$(cut -d' ' -f3 /proc/$$/stat)" != Z ]; do sleep 0.01; done
+             kill -CONT $PPID) &
+            kill -STOP $PPID; kill -TERM $PPID $$"#;
+        let _launch = site.start("launch", script);
+        assert_eq!(site.ending(2 * round), json!(["failed", 0, "packline launch got SIGTERM"]));
+        assert_eq!(site.job(2 * round + 1)["outcome"], "dependency");
+    }
+}
+
+#[test]
+fn a_session_that_is_made_again_has_output_files_of_its_own() {
+    let site = Site::new();
+    for word in ["first", "second", "third"] {
+        submit(&site, word, "2x2");
+        let mut launch = site.start("launch --output logs", "echo $JOB_ID");
+        site.run("wait 0", 0);
+        site.server.delete("pod").expect(204);
+        launch.exits_with(0);
+        site.run("session create pod --mesh 2x2", 0);
+    }
+    let files = ["job-0.out.1", "job-0.out.2", "job-0.out"];
+    assert_eq!(
+        files.map(|it| site.read(&format!("logs/{it}"))),
+        ["first\n", "second\n", "third\n"]
+    );
+}
+
 #[test]
 fn after_a_crash_work_goes_on_and_nothing_runs_twice() {
     let site = Site::new();

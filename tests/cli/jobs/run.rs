@@ -26,6 +26,13 @@ fn input_output_and_the_exit_code_pass_through() {
 }
 
 #[test]
+fn a_real_time_signal_has_its_exit_code() {
+    let site = Site::new();
+    finish(&mut site.script(&format!("run {WHOLE}"), "kill -40 $$"), 168);
+    assert_eq!(site.ending(0), json!(["failed", 168, "ended by signal 40"]));
+}
+
+#[test]
 fn a_program_that_is_missing_books_nothing() {
     let site = Site::new();
     site.touch("my-work");

@@ -97,3 +97,20 @@ fn ctrl_c_stops_work_that_ignores_it() {
     assert_eq!(work.alive(), [false; 3]);
     assert_eq!(site.ending(0)[0], "cancelled");
 }
+
+#[test]
+fn a_descendant_of_the_command_gets_the_terminal_too() {
+    // `timeout` is never suspended itself, and it makes a process group unless it leads one.
+    let (one, two) = ("sed -n 's/^/got /p;q'", "sed -n 's/^/and /p;q'");
+    let in_its_group = format!("exec timeout 100 sh -c \"{one}; {two}\"");
+    for work in [in_its_group, format!("timeout 100 {one}; timeout 100 {two}; true")] {
+        let site = Site::new();
+        let mut terminal = Terminal::open(&site, RUN_AND_READ, &work);
+        for (keys, shown) in [("one\n", "got one"), ("two\n", "and two"), ("", "code 0")] {
+            terminal.press(keys);
+            terminal.shows(shown);
+        }
+        terminal.press("three\n");
+        terminal.shows("then three");
+    }
+}
