@@ -36,7 +36,7 @@ pub use context::{Clock, Limits, system_clock};
 pub use error::{Error, Result};
 pub use feed::{Delivery, Resume, Subscriber};
 pub use lanes::Lanes;
-pub use request::Intent;
+pub use request::{Effort, Intent};
 
 use crate::fairness::{CallerId, Holder, SharedLimit};
 use crate::session::{Accepted, Mode, Refusal, Session, Settings, Summary, check_session_id};

@@ -10,7 +10,7 @@ use super::current_mesh::CurrentMesh;
 use super::pages::{JsonText, PageSize};
 use super::params::{DryRun, Paging, Path, Query, status_of};
 use super::{Action, Caller, Result, Routes, Shared};
-use crate::engine::Intent;
+use crate::engine::{Effort, Intent};
 use crate::fairness::Holder;
 use crate::mesh::model::OutageIndex;
 use crate::session::outage_view;
@@ -39,7 +39,7 @@ async fn add_outage(
     Body(request, _permit): Body<OutageRequest>,
 ) -> Result<(StatusCode, Json<OutageView>)> {
     let mode = query.mode();
-    let intent = Intent { mode, ..caller.writing() };
+    let intent = Intent { mode, effort: Effort::Long, ..caller.writing() };
     let added =
         app.engine.run(&id, intent, move |session| session.mesh()?.add_outage(&request, mode));
     let accepted = added.await?;
@@ -67,7 +67,8 @@ async fn list_outages(
 
 /// End an outage now
 ///
-/// It stays in the list as `removed`, with the end it really had. Safe to repeat.
+/// The promises that it broke are restored where that breaks no other. It stays in the list as
+/// `removed`, with the end it really had. Safe to repeat.
 #[utoipa::path(delete, path = "/v1/sessions/{id}/outages/{index}", tag = "Outages",
     responses((status = 204, description = "The outage is over")))]
 async fn remove_outage(
@@ -77,8 +78,7 @@ async fn remove_outage(
     _: Bare,
 ) -> Result<StatusCode> {
     let index = OutageIndex(index);
-    app.engine
-        .run(&id, caller.writing(), move |session| session.mesh()?.remove_outage(index))
-        .await?;
+    let intent = Intent { effort: Effort::Long, ..caller.writing() };
+    app.engine.run(&id, intent, move |session| session.mesh()?.remove_outage(index)).await?;
     Ok(StatusCode::NO_CONTENT)
 }

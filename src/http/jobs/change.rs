@@ -4,6 +4,7 @@ use axum::Json;
 use axum::extract::State;
 use utoipa_axum::routes;
 
+use crate::engine::{Effort, Intent};
 use crate::http::body::{Body, OptionalBody};
 use crate::http::params::{NoParams, Path, Query};
 use crate::http::{Action, App, Caller, Result, Routes, Shared};
@@ -31,7 +32,10 @@ async fn finish_job(
     Path(job): Path<(String, u64)>,
     OptionalBody(report): OptionalBody<ReportRequest>,
 ) -> Result<Json<JobView>> {
-    change(&app, caller, job, move |mesh, index| mesh.end(index, Ending::Finish, &report)).await
+    change(&app, caller, job, Effort::Light, move |mesh, index| {
+        mesh.end(index, Ending::Finish, &report)
+    })
+    .await
 }
 
 /// Report that a running job has failed
@@ -46,7 +50,10 @@ async fn fail_job(
     Path(job): Path<(String, u64)>,
     OptionalBody(report): OptionalBody<ReportRequest>,
 ) -> Result<Json<JobView>> {
-    change(&app, caller, job, move |mesh, index| mesh.end(index, Ending::Fail, &report)).await
+    change(&app, caller, job, Effort::Light, move |mesh, index| {
+        mesh.end(index, Ending::Fail, &report)
+    })
+    .await
 }
 
 /// Cancel a job that is not over
@@ -61,7 +68,10 @@ async fn cancel_job(
     Path(job): Path<(String, u64)>,
     OptionalBody(report): OptionalBody<ReportRequest>,
 ) -> Result<Json<JobView>> {
-    change(&app, caller, job, move |mesh, index| mesh.end(index, Ending::Cancel, &report)).await
+    change(&app, caller, job, Effort::Light, move |mesh, index| {
+        mesh.end(index, Ending::Cancel, &report)
+    })
+    .await
 }
 
 /// Give a job more time, if that breaks no promise
@@ -75,16 +85,20 @@ async fn extend_job(
     _: Query<NoParams>,
     Body(request, _permit): Body<ExtendRequest>,
 ) -> Result<Json<JobView>> {
-    change(&app, caller, job, move |mesh, index| mesh.extend(index, request.duration)).await
+    change(&app, caller, job, Effort::Short, move |mesh, index| {
+        mesh.extend(index, request.duration)
+    })
+    .await
 }
 
 async fn change(
     app: &App,
     caller: Caller,
     (id, index): (String, u64),
+    effort: Effort,
     work: impl Fn(&mut MeshSession, JobIndex) -> std::result::Result<JobView, Refusal> + Send + 'static,
 ) -> Result<Json<JobView>> {
-    let intent = caller.writing().naming([JobRef::Index(index)]);
+    let intent = Intent { effort, ..caller.writing() }.naming([JobRef::Index(index)]);
     let changed = app.engine.run(&id, intent, move |session| {
         let mesh = session.mesh()?;
         caller.check_may_change(&mesh.job(JobIndex(index))?.job)?;
