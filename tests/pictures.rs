@@ -190,3 +190,37 @@ fn the_demo_keeps_filling_and_leaves_the_real_database_alone() {
     let both = packline(&["serve", "--demo", "--database", "real.db"]).output().unwrap();
     assert_eq!(both.status.code(), Some(2));
 }
+
+#[test]
+fn a_schedule_has_its_ticks_on_the_hours_of_a_zone_across_a_change_of_its_clocks() {
+    // The server must not need the machine's zones.
+    let server = Server::start_with(&["TZDIR=/nonexistent"]);
+    server.create(json!({"id": "pod", "kind": "mesh", "container": [2]}));
+    let texts = |query: &str| {
+        let mut texts = texts(&server, &format!("pod/{query}"), "text");
+        // A tick is written above and below the chart.
+        texts.dedup();
+        texts.join("|")
+    };
+    let schedule = |zone, from, to| texts(&format!("schedule.svg?tz={zone}&from={from}&to={to}"));
+
+    let spring = schedule("Europe/Berlin", "2099-03-28T21:30:00Z", "2099-03-29T04:30:00Z");
+    assert!(spring.contains("23:00|Mar 29|01:00|03:00|04:00"), "{spring}");
+    assert!(spring.contains("From 2099-03-28 22:30:00 UTC+1."), "{spring}");
+    assert!(spring.contains("clocks go to 2099-03-29 03:00:00 UTC+2"), "{spring}");
+    let autumn = schedule("Europe/Berlin", "2099-10-24T21:30:00Z", "2099-10-25T04:30:00Z");
+    assert!(autumn.contains("Oct 25|01:00|02:00|03:00|04:00|05:00|From"), "{autumn}");
+    let days = schedule("America/New_York", "2099-03-05T12:00:00Z", "2099-03-11T12:00:00Z");
+    assert!(days.contains("Mar 6|Mar 7|Mar 8|Mar 9|Mar 10|Mar 11"), "{days}");
+    let india = schedule("Asia/Calcutta", "2099-01-01T00:00:00Z", "2099-01-01T07:00:00Z");
+    assert!(india.contains("06:00|07:00") && india.contains("05:30:00 UTC+5:30"), "{india}");
+
+    let at = "picture.svg?at=2099-07-01T12:00:00Z";
+    assert!(texts(at).contains("2099-07-01 12:00:00 UTC."));
+    assert!(texts(&format!("{at}&tz=America/St_Johns")).contains("09:30:00 UTC-2:30."));
+    schedule("Europe/Berlin", "0", "1e15");
+    for zone in ["Mars/Olympus", "../../etc/passwd", ""] {
+        let problem = server.get(&format!("pod/{at}&tz={zone}")).refused(422, "invalid", "zone");
+        assert_eq!(problem["field"], "tz");
+    }
+}

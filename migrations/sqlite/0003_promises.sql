@@ -14,3 +14,13 @@ WHERE (events.session, events.job) = (promise.session, promise.job);
 
 -- Random, in hex. With the retry_key of the request that created the token, it gives the secret.
 ALTER TABLE tokens ADD salt TEXT;
+
+-- The retry_key with which an item or a job was sent. entry is its index, and event the last event of
+-- that request.
+CREATE TABLE retry_keys (
+    session   INTEGER NOT NULL,
+    event     INTEGER NOT NULL,
+    retry_key TEXT NOT NULL,
+    entry     INTEGER NOT NULL,
+    PRIMARY KEY (session, event)
+) STRICT, WITHOUT ROWID;

@@ -52,8 +52,12 @@ pub async fn load(
         Some(Contents::Packing(packing)) => packing,
         _ => Box::new(PackingSession::new(settings, context.limits.session).map_err(damaged)?),
     };
+    let keys = context.store.reader().retry_keys(&summary).await?;
     match restore_items(context, holder, &summary, packing).await {
-        Ok(packing) => Ok(Session::new(summary, Contents::Packing(packing), new_writer()?)),
+        Ok(packing) => {
+            Ok(Session::new(summary, Contents::Packing(packing), new_writer()?)
+                .with_retry_keys(keys))
+        }
         // Rows vanish under a reader when the session is deleted.
         Err(_) if context.store.reader().position(summary.key).await?.is_none() => {
             Err(Refusal::no_session(id).into())
@@ -100,9 +104,11 @@ async fn load_mesh(context: &Context, id: &str) -> Result<Session> {
     };
     let jobs = snapshot.live_jobs(summary.key).await?;
     let outages = snapshot.outages_after(summary.key, now).await?;
+    let keys = snapshot.retry_keys(&summary).await?;
     drop(snapshot);
     let mesh = MeshSession::restore(settings, context.limits.session, (now, totals), jobs, outages);
-    Ok(Session::new(summary, Contents::Mesh(Box::new(mesh.map_err(damaged)?)), new_writer()?))
+    let contents = Contents::Mesh(Box::new(mesh.map_err(damaged)?));
+    Ok(Session::new(summary, contents, new_writer()?).with_retry_keys(keys))
 }
 
 fn damaged(cause: impl std::fmt::Display) -> Error {

@@ -15,10 +15,12 @@ use super::body::parse;
 use super::bulk::BodyPermit;
 use super::examples::Example;
 use super::pages::JsonText;
-use super::params::{IdempotencyKey, status_of};
+use super::params::{EntryQuery, IdempotencyKey, status_of};
+use super::retries::enter_once;
 use super::{App, Caller, Problem, Result};
 use crate::engine::Intent;
 use crate::fairness::Holder;
+use crate::mesh::model::JobIndex;
 use crate::session::{self, Accepted, Mode, Refusal, Session, SessionKey};
 use crate::wire::{ItemRequest, ItemView, JobRef, JobRequest, JobView};
 
@@ -42,11 +44,14 @@ pub trait Entry: DeserializeOwned + Example + Send + Sync + 'static {
     fn sign(&mut self, caller: &Caller) -> Result<()>;
     fn named_jobs(&self) -> impl Iterator<Item = JobRef>;
     fn enter(&self, session: &mut Session, mode: Mode) -> Entered<Self::View>;
+    /// The answer that the entry with this index got, unless that was sent with other content.
+    fn first_answer(&self, session: &mut Session, index: u64) -> Answered<Self::View>;
     fn index(view: &Self::View) -> u64;
     fn result(status: u16, view: Self::View) -> BatchResult;
 }
 
-type Entered<T> = std::result::Result<Accepted<T>, Refusal>;
+type Answered<T> = std::result::Result<T, Refusal>;
+type Entered<T> = Answered<Accepted<T>>;
 
 #[derive(ToSchema)]
 #[expect(dead_code, reason = "it is only described; `ResultList` writes it")]
@@ -73,14 +78,22 @@ pub async fn enter_one<E: Entry>(
     id: &str,
     mut entry: E,
     IdempotencyKey(key): IdempotencyKey,
-    mode: Mode,
+    query: EntryQuery,
 ) -> Result<Response> {
     if entry.id().is_none() {
         *entry.id() = key;
     }
     entry.sign(caller)?;
-    let intent = Intent { mode, ..caller.writing() }.naming(entry.named_jobs());
-    let accepted = app.engine.run(id, intent, move |session| entry.enter(session, mode)).await?;
+    let mode = query.mode();
+    let intent = Intent { mode, ..caller.writing() };
+    let accepted = match query.retry_key {
+        // Boxed, so that it does not enlarge the future of every other request.
+        Some(key) => Box::pin(enter_once(app, id, intent, entry, key)).await?,
+        None => {
+            let intent = intent.naming(entry.named_jobs());
+            app.engine.run(id, intent, move |session| entry.enter(session, mode)).await?
+        }
+    };
     answer_one::<E>(id, &accepted)
 }
 
@@ -117,9 +130,8 @@ pub fn read_batch<E: Entry>(
 ) -> Result<Batch<E>> {
     if entries.len() > MAX_BATCH {
         let (field, count) = (E::PLURAL, entries.len());
-        return Err(Problem::invalid(format!(
-            "{field} has {count} entries: send at most {MAX_BATCH}"
-        )));
+        let complaint = format_args!("has {count} entries: send at most {MAX_BATCH}");
+        return Err(Problem::invalid_field(field, complaint));
     }
     // A short body can still take much memory, and ask for a long answer.
     let text_bytes = |json: &RawValue| json.get().len() + key.as_deref().map_or(0, str::len);
@@ -299,6 +311,10 @@ impl Entry for ItemRequest {
         session.place(self, mode)
     }
 
+    fn first_answer(&self, session: &mut Session, index: u64) -> Answered<ItemView> {
+        session.packing()?.first_answer(self, index)
+    }
+
     fn index(item: &ItemView) -> u64 {
         item.index
     }
@@ -327,6 +343,10 @@ impl Entry for JobRequest {
 
     fn enter(&self, session: &mut Session, mode: Mode) -> Entered<JobView> {
         session.submit(self, mode)
+    }
+
+    fn first_answer(&self, session: &mut Session, index: u64) -> Answered<JobView> {
+        session.mesh()?.first_answer(self, JobIndex(index))
     }
 
     fn index(job: &JobView) -> u64 {

@@ -16,6 +16,7 @@ use super::examples::Example;
 use super::params::{NoParams, Query};
 use super::{App, Caller, Code, Problem, Result};
 use crate::fairness::Holder;
+use crate::session::{Cause, Refusal};
 
 /// Even as a batch of nothing but mistakes, a body of this size is parsed in a few milliseconds.
 const SHORT_BYTES: usize = 4096;
@@ -186,7 +187,7 @@ pub fn parse<'a, T: Deserialize<'a> + Example>(json: &'a [u8]) -> Result<T> {
     serde_json::from_slice::<&serde_json::value::RawValue>(json).map_err(unreadable)?;
     let deserializer = &mut serde_json::Deserializer::from_slice(json);
     match serde_path_to_error::deserialize::<_, T>(deserializer) {
-        Err(error) if is_object => Err(Problem::invalid(describe(&error))),
+        Err(error) if is_object => Err(describe(&error).into()),
         _ => Err(Problem::invalid(format!(
             "this is not a JSON object: send one, such as {}",
             T::JSON
@@ -194,13 +195,20 @@ pub fn parse<'a, T: Deserialize<'a> + Example>(json: &'a [u8]) -> Result<T> {
     }
 }
 
-fn describe(error: &serde_path_to_error::Error<serde_json::Error>) -> String {
+fn describe(error: &serde_path_to_error::Error<serde_json::Error>) -> Refusal {
     let (path, cause) = (error.path().to_string(), error.inner().to_string());
     let cause = cause.rsplit_once(" at line ").map_or(cause.as_str(), |(cause, _)| cause);
+    let invalid = |detail: String| Cause::Invalid.because(detail);
+    if let Some(name) = cause.strip_prefix("missing field ") {
+        let name = name.trim_matches('`');
+        let field = if path == "." { name.to_owned() } else { format!("{path}.{name}") };
+        return invalid(format!("{cause}: add it")).blaming(&field);
+    }
     match cause {
-        _ if cause.starts_with("missing field") => format!("{cause}: add it"),
-        _ if cause.starts_with("unknown field") || path == "." => cause.to_owned(),
-        _ => format!("{path}: {}", cause.replace("a sequence", "an array")),
+        _ if path == "." => invalid(cause.to_owned()),
+        _ if cause.starts_with("unknown field") => invalid(cause.to_owned()).blaming(&path),
+        _ => invalid(format!("{path}: {}", cause.replace("a sequence", "an array")))
+            .naming_field(&path),
     }
 }
 

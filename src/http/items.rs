@@ -12,10 +12,11 @@ use super::batch::{BatchResults, enter_all, enter_one, read_batch, reorder_all};
 use super::body::{Body, RawBody, parse};
 use super::examples::Example;
 use super::pages::{JsonText, PageSize};
-use super::params::{DryRun, IdempotencyKey, NoParams, Paging, Path, Query, first_index};
+use super::params::{EntryQuery, IdempotencyKey, NoParams, Paging, Path, Query, first_index};
 use super::{Action, Caller, Result, Routes, Shared};
 use crate::packing::cuts::MAX_CUT_ITEMS;
-use crate::wire::{BinView, CutView, HistoryPoint, ItemRequest, ItemView, Page};
+use crate::session::{ItemFilter, MAX_ITEMS_SEARCHED};
+use crate::wire::{BinView, CutView, HistoryPoint, ItemOrder, ItemRequest, ItemView, Page};
 
 pub fn routes() -> Routes {
     Routes::new()
@@ -33,7 +34,7 @@ pub fn routes() -> Routes {
 ///
 /// The placement is on disk when the answer leaves, and never changes.
 #[utoipa::path(post, path = "/v1/sessions/{id}/items", tag = "Items", request_body = ItemRequest,
-    params(DryRun, ("Idempotency-Key" = Option<String>, Header, description = "Serves as a missing `id`")),
+    params(EntryQuery, ("Idempotency-Key" = Option<String>, Header, description = "Serves as a missing `id`")),
     responses(
         (status = 201, body = ItemView, description = "Placed"),
         (status = 200, body = ItemView, description = "A retry's first answer, or a dry run"),
@@ -43,11 +44,11 @@ async fn place_item(
     State(app): Shared,
     caller: Caller,
     Path(id): Path<String>,
-    Query(query): Query<DryRun>,
+    Query(query): Query<EntryQuery>,
     key: IdempotencyKey,
     Body(item, _permit): Body<ItemRequest>,
 ) -> Result<Response> {
-    enter_one(&app, &caller, &id, item, key, query.mode()).await
+    enter_one(&app, &caller, &id, item, key, query).await
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -98,6 +99,12 @@ struct ItemQuery {
     /// The item's id. The name `id` works too.
     #[serde(alias = "id")]
     item_id: Option<String>,
+    /// A part of the id. A to Z match in either case. One request searches about 100,000 items, so a
+    /// page may be short or empty and still have a `next`.
+    search: Option<String>,
+    /// `index` unless set.
+    #[param(inline)]
+    sort: Option<ItemOrder>,
     /// 100 unless set.
     #[param(minimum = 1, maximum = 10000)]
     limit: Option<usize>,
@@ -108,17 +115,28 @@ struct ItemQuery {
 
 /// List items
 #[utoipa::path(get, path = "/v1/sessions/{id}/items", tag = "Items", params(ItemQuery),
-    responses((status = 200, body = Page<ItemView>, description = "A page of items, in arrival order")))]
+    responses((status = 200, body = Page<ItemView>, description = "A page of items")))]
 async fn list_items(
     State(app): Shared,
     caller: Caller,
     Path(id): Path<String>,
     Query(query): Query<ItemQuery>,
 ) -> Result<JsonText> {
-    let (first, size) = (first_index(query.after), PageSize::of(query.limit)?);
-    let page = app.engine.run(&id, caller.reading().of(size.0), move |session| {
-        let items = session.packing()?.find_items(first, query.bin, query.item_id.as_deref());
-        Ok(size.page(items.map(|item| (item.index, item))))
+    let size = PageSize::of(query.limit)?;
+    let items_read = if query.search.is_some() { MAX_ITEMS_SEARCHED } else { size.0 };
+    let page = app.engine.run(&id, caller.reading().of(items_read), move |session| {
+        let filter = ItemFilter {
+            bin: query.bin,
+            id: query.item_id.as_deref(),
+            search: query.search.as_deref(),
+            newest_first: query.sort == Some(ItemOrder::Newest),
+            after: query.after,
+        };
+        let packing = session.packing()?;
+        // One more shows whether a page follows.
+        let found = packing.find_items(filter, size.0 + 1);
+        let items = found.indexes.iter().map(|&index| (index, packing.view(index)));
+        Ok(size.searched_page(items, found.stopped_at))
     });
     page.await?
 }

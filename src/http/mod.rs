@@ -23,6 +23,7 @@ mod params;
 mod pictures;
 mod plain_text;
 mod problem;
+mod retries;
 mod routes;
 mod server;
 mod sessions;

@@ -53,6 +53,13 @@ impl IntoResponse for JsonText {
     }
 }
 
+/// Where a list goes on after a page.
+enum Rest<Cursor> {
+    Nothing,
+    AfterLastEntry,
+    After(Cursor),
+}
+
 /// The most entries that a page may have.
 #[derive(Clone, Copy)]
 pub struct PageSize(pub usize);
@@ -61,7 +68,10 @@ impl PageSize {
     pub fn of(limit: Option<usize>) -> Result<Self> {
         match limit.unwrap_or(DEFAULT_LIMIT) {
             limit @ 1..=MAX_LIMIT => Ok(Self(limit)),
-            limit => Err(Problem::invalid(format!("limit is {limit}: give 1 to {MAX_LIMIT}"))),
+            limit => Err(Problem::invalid_field(
+                "limit",
+                format_args!("is {limit}: give 1 to {MAX_LIMIT}"),
+            )),
         }
     }
 
@@ -75,7 +85,16 @@ impl PageSize {
         self,
         entries: impl Iterator<Item = (impl Display, impl Serialize)>,
     ) -> Result<JsonText> {
-        self.write(entries, false)
+        self.write(entries, Rest::Nothing)
+    }
+
+    /// A page of what a search has found. `stopped_at` is its cursor, if it did not reach the end.
+    pub fn searched_page<C: Display>(
+        self,
+        found: impl Iterator<Item = (C, impl Serialize)>,
+        stopped_at: Option<C>,
+    ) -> Result<JsonText> {
+        self.write(found, stopped_at.map_or(Rest::Nothing, Rest::After))
     }
 
     /// A page of what was read from the store. `show` gives an entry's cursor and its view.
@@ -84,20 +103,21 @@ impl PageSize {
         part: Part<T>,
         show: impl Fn(T) -> (C, V),
     ) -> Result<JsonText> {
-        self.write(part.entries.into_iter().map(show), part.has_more)
+        let rest = if part.has_more { Rest::AfterLastEntry } else { Rest::Nothing };
+        self.write(part.entries.into_iter().map(show), rest)
     }
 
     /// Writes what serializing a [`Page`](crate::wire::Page) would.
-    fn write(
+    fn write<C: Display>(
         self,
-        entries: impl Iterator<Item = (impl Display, impl Serialize)>,
-        mut has_more: bool,
+        entries: impl Iterator<Item = (C, impl Serialize)>,
+        mut rest: Rest<C>,
     ) -> Result<JsonText> {
         let (mut json, mut last_cursor) = (JsonText::default(), None);
         json.push_raw(r#"{"data":["#);
         for (count, (cursor, entry)) in entries.enumerate() {
             if count == self.0 || json.0.len() >= MAX_PAGE_BYTES {
-                has_more = true;
+                rest = Rest::AfterLastEntry;
                 break;
             }
             json.push_raw(if count == 0 { "" } else { "," });
@@ -105,7 +125,12 @@ impl PageSize {
             last_cursor = Some(cursor);
         }
         json.push_raw(r#"],"next":"#);
-        json.push_value(&last_cursor.filter(|_| has_more).map(|cursor| cursor.to_string()))?;
+        let next = match rest {
+            Rest::Nothing => None,
+            Rest::AfterLastEntry => last_cursor,
+            Rest::After(cursor) => Some(cursor),
+        };
+        json.push_value(&next.map(|cursor| cursor.to_string()))?;
         json.push_raw("}");
         Ok(json)
     }

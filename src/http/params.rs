@@ -59,7 +59,11 @@ pub fn parse_query<T: DeserializeOwned>(uri: &Uri) -> Result<T> {
     extract::Query::try_from_uri(uri).map(|query| query.0).map_err(|rejection| {
         let text = rejection.body_text();
         let cause = text.split_once(": ").map_or(text.as_str(), |(_, cause)| cause);
-        Problem::invalid(format!("in the query {query:?}, {cause}"))
+        let refusal = Cause::Invalid.because(format!("in the query {query:?}, {cause}"));
+        match cause.split_once(": ") {
+            Some((parameter, _)) if !parameter.contains(' ') => refusal.blaming(parameter).into(),
+            _ => refusal.into(),
+        }
     })
 }
 
@@ -69,7 +73,7 @@ pub fn parse_query<T: DeserializeOwned>(uri: &Uri) -> Result<T> {
 pub struct NoParams {}
 
 /// A boolean in a query. A `bool` there would refuse Python's `True`.
-#[derive(Deserialize, PartialEq)]
+#[derive(Clone, Copy, Deserialize, PartialEq)]
 #[serde(try_from = "String")]
 pub struct Switch(pub bool);
 
@@ -96,6 +100,26 @@ impl DryRun {
     }
 }
 
+/// For one item or job.
+#[derive(Default, Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct EntryQuery {
+    /// Answers as it would now, and changes nothing.
+    #[param(value_type = Option<bool>)]
+    dry_run: Option<Switch>,
+    /// Random text that makes a retry safe, as an `id` does, but is never shown. A session remembers
+    /// its latest 1,000.
+    #[param(value_type = Option<String>, min_length = 1, max_length = 64)]
+    pub retry_key: Option<Arc<str>>,
+}
+
+impl EntryQuery {
+    pub fn mode(&self) -> Mode {
+        DryRun { dry_run: self.dry_run }.mode()
+    }
+}
+
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
@@ -116,7 +140,8 @@ pub fn first_index(after: Option<u64>) -> u64 {
 /// A time in a query, about a mesh whose clock shows `now`.
 pub fn time(field: &str, text: Option<&str>, now: Millis) -> Result<Option<Millis>> {
     let time = text.map(str::parse).transpose();
-    let time = time.map_err(|error| Problem::invalid(format!("{field}: {error}")))?;
+    let time = time
+        .map_err(|error| Cause::Invalid.because(format!("{field}: {error}")).naming_field(field))?;
     Ok(session::fields::time(field, time, now)?)
 }
 

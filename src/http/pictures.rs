@@ -5,6 +5,7 @@ mod booked;
 use axum::extract::State;
 use axum::http::header;
 use axum::response::{IntoResponse, Response};
+use jiff::tz::{TimeZone, TimeZoneDatabase};
 use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_axum::routes;
@@ -109,7 +110,7 @@ fn items_in_view(
 
 /// Reads `below`, in grid steps.
 fn height(settings: &PackingSettings, text: &str) -> std::result::Result<u64, Refusal> {
-    let invalid = |complaint: String| Cause::Invalid.because(format!("below {complaint}"));
+    let invalid = |complaint: String| Cause::Invalid.of_field("below", complaint);
     if settings.model.container.axes() < 3 {
         return Err(invalid("has no meaning for bins without a height: leave it out".into()));
     }
@@ -129,6 +130,8 @@ struct MeshQuery {
     /// A time in the past or the future; now unless set.
     #[param(value_type = Option<Time>)]
     at: Option<String>,
+    /// The time zone in which dates are written, such as `Europe/Berlin`. UTC unless set.
+    tz: Option<String>,
     /// The index of a job to stand out from the rest.
     highlight: Option<u64>,
     /// In pixels; 640 unless set.
@@ -151,10 +154,11 @@ async fn draw_mesh(
     plain_text: PlainText,
 ) -> Result<Response> {
     let (width, mesh) = (width(query.width)?, CurrentMesh::find(&app, &caller, &id).await?);
+    let zone = zone(query.tz.as_deref())?;
     let at = time("at", query.at.as_deref(), mesh.now)?.unwrap_or(mesh.now);
     let svg = app.engine.read_stored(holder, async |mut stored| -> Result<_> {
         let booked = mesh.booked(&mut stored, at, at + 1).await?;
-        Ok(booked.draw(query.highlight, |plain| picture::mesh(plain, at, width)))
+        Ok(booked.draw(&zone, query.highlight, |plain| picture::mesh(plain, at, width)))
     });
     Ok(answer(plain_text, svg.await?))
 }
@@ -169,6 +173,8 @@ struct ScheduleQuery {
     /// Now or the end of the last job, whichever is later, unless set.
     #[param(value_type = Option<Time>)]
     to: Option<String>,
+    /// The time zone in which dates are written, such as `Europe/Berlin`. UTC unless set.
+    tz: Option<String>,
     /// The index of a job to stand out from the rest.
     highlight: Option<u64>,
     /// In pixels; 640 unless set.
@@ -190,19 +196,20 @@ async fn draw_schedule(
     Query(query): Query<ScheduleQuery>,
     plain_text: PlainText,
 ) -> Result<Response> {
-    let width = width(query.width)?;
+    let (width, zone) = (width(query.width)?, zone(query.tz.as_deref())?);
     let mesh = CurrentMesh::find(&app, &caller, &id).await?;
     let from = time("from", query.from.as_deref(), mesh.now)?;
     let to = time("to", query.to.as_deref(), mesh.now)?;
     let (from, now) = (from.unwrap_or(mesh.began), mesh.now);
     if let Some(to) = query.to.filter(|_| to <= Some(from)) {
-        return Err(Problem::invalid(format!("to is {to}: give a time after from")));
+        return Err(Problem::invalid_field("to", format_args!("is {to}: give a time after from")));
     }
     let svg = app.engine.read_stored(holder, async |mut stored| -> Result<_> {
         let booked = mesh.booked(&mut stored, from, to.unwrap_or(Millis::MAX)).await?;
         let to = to.unwrap_or_else(|| booked.last_end().unwrap_or(from + 1000).max(now));
-        Ok(booked
-            .draw(query.highlight, |plain| picture::schedule(plain, from..to, Some(now), width)))
+        Ok(booked.draw(&zone, query.highlight, |plain| {
+            picture::schedule(plain, from..to, Some(now), width)
+        }))
     });
     Ok(answer(plain_text, svg.await?))
 }
@@ -212,9 +219,18 @@ fn width(asked: Option<u32>) -> Result<u32> {
         width if WIDTHS.contains(&width) => Ok(width),
         width => {
             let (least, most) = WIDTHS.into_inner();
-            Err(Problem::invalid(format!("width is {width}: give {least} to {most}")))
+            Err(Problem::invalid_field("width", format_args!("is {width}: give {least} to {most}")))
         }
     }
+}
+
+/// The zones are those built into the program, since a container may have none.
+fn zone(name: Option<&str>) -> Result<TimeZone> {
+    let Some(name) = name else { return Ok(TimeZone::UTC) };
+    TimeZoneDatabase::bundled().get(name).map_err(|_| {
+        let way_out = "give the name of a time zone, such as Europe/Berlin";
+        Problem::invalid_field("tz", format_args!("is {name:?}: {way_out}"))
+    })
 }
 
 fn answer(plain_text: PlainText, svg: String) -> Response {

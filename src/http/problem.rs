@@ -10,7 +10,8 @@ use super::Code;
 use crate::engine;
 use crate::exact::Decimal;
 use crate::fairness::LimitReached;
-use crate::session::Refusal;
+use crate::session::{Cause, Particulars, Refusal};
+use crate::wire::DetailPart;
 
 pub const MEDIA_TYPE: &str = "application/problem+json";
 const DETAIL_END_BYTES: usize = 400;
@@ -22,21 +23,61 @@ pub struct Problem {
     pub status: u16,
     pub code: Code,
     /// Names the field, the value and the way out.
-    pub detail: String,
+    #[schema(value_type = String)]
+    pub detail: Box<str>,
+    /// The field or parameter at fault, such as `duration`, `size[1]` or `stock[0].cost`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<String>)]
+    field: Option<Box<str>>,
+    /// `detail` in parts, if it names a field, a time, a duration, a job or an outage. Joined, their
+    /// `text` is `detail`.
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    #[schema(value_type = Vec<DetailPart>, required = false)]
+    parts: Box<[DetailPart]>,
     /// With `no-room` for a deadline: the earliest end that is possible.
     #[serde(skip_serializing_if = "Option::is_none")]
     earliest_end: Option<Box<Decimal>>,
+    /// For a refused extension: the longest `duration` that is possible.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    longest_duration: Option<Box<Decimal>>,
     /// With `jobs-in-the-way`: their indexes.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    jobs: Vec<u64>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    #[schema(value_type = Vec<u64>, required = false)]
+    jobs: Box<[u64]>,
+    /// The indexes of the outages that are in the way.
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    #[schema(value_type = Vec<u64>, required = false)]
+    outages: Box<[u64]>,
 }
 
 impl Problem {
     pub fn new(code: Code, detail: impl Into<String>) -> Self {
+        Self::with(code, detail.into(), Particulars::default())
+    }
+
+    fn with(code: Code, detail: String, particulars: Particulars) -> Self {
+        let Particulars { field, parts, earliest_end, longest_duration, jobs, outages } =
+            particulars;
         let status = code.status();
-        let (title, detail) =
-            (status.canonical_reason().unwrap_or_default(), abridged(detail.into()));
-        Self { title, status: status.as_u16(), code, detail, earliest_end: None, jobs: Vec::new() }
+        let is_whole = detail.len() <= 2 * DETAIL_END_BYTES;
+        Self {
+            title: status.canonical_reason().unwrap_or_default(),
+            status: status.as_u16(),
+            code,
+            detail: if is_whole { detail } else { abridged(&detail) }.into(),
+            // The name of an unknown field or of a label comes from the request, and can be as long.
+            field: field.filter(|name| name.len() <= DETAIL_END_BYTES).map(Into::into),
+            parts: if is_whole { parts.into() } else { Box::default() },
+            earliest_end: earliest_end.map(Box::new),
+            longest_duration: longest_duration.map(Box::new),
+            jobs: jobs.into(),
+            outages: outages.into(),
+        }
+    }
+
+    /// Its detail is the field's name, followed by `complaint`.
+    pub fn invalid_field(field: &str, complaint: impl std::fmt::Display) -> Self {
+        Cause::Invalid.of_field(field, complaint).into()
     }
 
     pub fn invalid(detail: impl Into<String>) -> Self {
@@ -62,18 +103,14 @@ impl Problem {
 }
 
 /// A detail may quote the request, which can be megabytes long. The way out is at its end.
-fn abridged(detail: String) -> String {
-    if detail.len() <= 2 * DETAIL_END_BYTES {
-        return detail;
-    }
+fn abridged(detail: &str) -> String {
     let start = &detail[..detail.floor_char_boundary(DETAIL_END_BYTES)];
     format!("{start}…{}", &detail[detail.ceil_char_boundary(detail.len() - DETAIL_END_BYTES)..])
 }
 
 impl From<Refusal> for Problem {
     fn from(refusal: Refusal) -> Self {
-        let Refusal { cause, detail, earliest_end, jobs } = refusal;
-        Self { earliest_end: earliest_end.map(Box::new), jobs, ..Self::new(cause.into(), detail) }
+        Self::with(refusal.cause.into(), refusal.detail, *refusal.particulars)
     }
 }
 

@@ -14,10 +14,10 @@ use super::around::{self, Handler};
 use super::batch::enter_one;
 use super::body::{RawBody, check_media_type, parse};
 use super::metrics::Route;
-use super::params::IdempotencyKey;
+use super::params::{EntryQuery, IdempotencyKey};
 use super::{Action, App, Caller};
 use crate::fairness::Holder;
-use crate::session::{Mode, check_session_id};
+use crate::session::check_session_id;
 use crate::wire::ItemRequest;
 
 const ROUTE: &str = "/v1/sessions/{id}/items";
@@ -63,7 +63,7 @@ impl Handler for PlaceItem<'_> {
             let (caller, key) = (caller.ok_or_else(Caller::missing)?, key?);
             let mut body = RawBody::receive(body, &caller, holder, app).await?;
             let item = body.read(app, |json, _| parse(json)).await?;
-            enter_one::<ItemRequest>(app, &caller, &id, item, key, Mode::Apply).await
+            enter_one::<ItemRequest>(app, &caller, &id, item, key, EntryQuery::default()).await
         };
         place.map(IntoResponse::into_response)
     }

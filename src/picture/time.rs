@@ -1,6 +1,10 @@
 //! Times on an axis and in a caption. They come in milliseconds.
 
-use jiff::Timestamp;
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+use jiff::tz::{Offset, TimeZone};
+use jiff::{Timestamp, ZonedDateTime};
 
 use super::text;
 
@@ -8,33 +12,64 @@ const SECOND: u64 = 1000;
 const MINUTE: u64 = 60 * SECOND;
 const HOUR: u64 = 60 * MINUTE;
 const DAY: u64 = 24 * HOUR;
+/// A zone has few offsets, so its first changes in a long window show them all.
+const MAX_OFFSET_CHANGES: usize = 200;
 
 /// What a time counts from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Clock {
-    /// The Unix epoch: times are shown as dates, in UTC.
-    Wall,
+pub enum Clock<'a> {
+    /// The Unix epoch: times are shown as dates in this zone.
+    Wall(&'a TimeZone),
     /// Zero: times are shown as durations.
     Manual,
 }
 
-impl Clock {
+impl Clock<'_> {
     /// A time in full.
     pub(super) fn moment(self, time: u64) -> String {
-        self.date(time, "%Y-%m-%d %H:%M:%S UTC")
-            .unwrap_or_else(|| format!("{} s", text::decimal(time, -3)))
+        match self.zoned(time) {
+            Some(date) => format!("{} {}", date.strftime("%Y-%m-%d %H:%M:%S"), utc(date.offset())),
+            None => format!("{} s", text::decimal(time, -3)),
+        }
+    }
+
+    /// Says which zone the times in `window` are in, and when its clocks change.
+    pub(super) fn zone_note(self, window: &Range<u64>) -> Option<String> {
+        let Self::Wall(zone) = self else { return None };
+        let name = zone.iana_name().filter(|&name| name != "UTC")?;
+        Some(match self.offset_changes(window)[..] {
+            [time] => format!("Times are in {name}, whose clocks go to {}.", self.moment(time)),
+            _ => format!("Times are in {name}."),
+        })
+    }
+
+    /// The times in `window`, its end included, at which this clock shows a multiple of `step`.
+    pub(super) fn ticks(self, window: &Range<u64>, step: u64) -> BTreeSet<u64> {
+        let changes = self.offset_changes(window).into_iter().chain([window.start]);
+        let offsets: BTreeSet<_> = changes.map(|time| self.offset(time)).collect();
+        let with_offset = |offset: i64| {
+            let past_a_tick =
+                (i128::from(window.start) + i128::from(offset)).rem_euclid(step.into());
+            let first = window.start.checked_add((step - past_a_tick as u64) % step);
+            std::iter::successors(first, |time| time.checked_add(step))
+                .take_while(|&time| time <= window.end)
+                .filter(move |&time| self.offset(time) == offset)
+        };
+        offsets.into_iter().flat_map(with_offset).collect()
     }
 
     /// A time as short as it can be on an axis with a tick every `step`.
     pub(super) fn tick(self, time: u64, step: u64) -> String {
+        let is_midnight = time.wrapping_add_signed(self.offset(time)).is_multiple_of(DAY);
         let format = match step {
             ..SECOND => "%M:%S%.3f",
             SECOND..MINUTE => "%H:%M:%S",
-            _ if !time.is_multiple_of(DAY) => "%H:%M",
+            _ if !is_midnight => "%H:%M",
             _ if step < 100 * DAY => "%b %-d",
             _ => "%b %Y",
         };
-        self.date(time, format).unwrap_or_else(|| match step {
+        let date = self.zoned(time).map(|date| date.strftime(format).to_string());
+        date.unwrap_or_else(|| match step {
             ..MINUTE => format!("{} s", text::decimal(time, -3)),
             MINUTE..HOUR if time < HOUR => format!("{} min", time / MINUTE),
             MINUTE..HOUR => format!("{}:{:02} h", time / HOUR, time % HOUR / MINUTE),
@@ -43,9 +78,37 @@ impl Clock {
         })
     }
 
-    fn date(self, time: u64, format: &str) -> Option<String> {
-        let time = Timestamp::from_millisecond(time.try_into().ok()?).ok()?;
-        (self == Self::Wall).then(|| time.strftime(format).to_string())
+    fn zoned(self, time: u64) -> Option<ZonedDateTime> {
+        let Self::Wall(zone) = self else { return None };
+        Some(
+            Timestamp::from_millisecond(time.try_into().ok()?)
+                .ok()?
+                .to_zoned_datetime(zone.clone()),
+        )
+    }
+
+    /// How far the clock is ahead of UTC at this time, in milliseconds.
+    fn offset(self, time: u64) -> i64 {
+        self.zoned(time).map_or(0, |date| i64::from(date.offset().seconds()) * 1000)
+    }
+
+    /// The first times in `window` at which the clocks are changed.
+    fn offset_changes(self, window: &Range<u64>) -> Vec<u64> {
+        let Some(start) = self.zoned(window.start) else { return Vec::new() };
+        let changes = start.time_zone().following(start.timestamp()).take(MAX_OFFSET_CHANGES);
+        let times = changes.map(|change| change.timestamp().as_millisecond().cast_unsigned());
+        times.take_while(|&time| time <= window.end).collect()
+    }
+}
+
+/// Such as `UTC+1` or `UTC-3:30`. An abbreviation such as `CST` stands for several zones.
+fn utc(offset: Offset) -> String {
+    let (sign, minutes) =
+        (if offset.is_negative() { '-' } else { '+' }, offset.seconds().abs() / 60);
+    match (minutes / 60, minutes % 60) {
+        (0, 0) => "UTC".to_owned(),
+        (hours, 0) => format!("UTC{sign}{hours}"),
+        (hours, minutes) => format!("UTC{sign}{hours}:{minutes:02}"),
     }
 }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::{EventNumber, NamedJob, PlacedItem, Position, Progress, SessionKey};
+use super::{EventNumber, NamedJob, PlacedItem, Position, Progress, RetryKey, SessionKey};
 use crate::mesh::Millis;
 use crate::mesh::model::{self, JobIndex, Outage, OutageIndex};
 use crate::wire::{Actor, Event, Subject};
@@ -42,6 +42,7 @@ pub struct Delta {
     pub senders: Vec<Actor>,
     /// How many of them the guard of `adaptive` sent to the classic algorithm.
     pub guarded_items: u64,
+    pub retry_keys: Vec<RetryKey>,
     pub events: Vec<StoredEvent>,
     /// The newest version of each that changed, by index.
     pub jobs: BTreeMap<JobIndex, NamedJob>,
@@ -63,6 +64,7 @@ impl Delta {
             items: Vec::new(),
             senders: Vec::new(),
             guarded_items: 0,
+            retry_keys: Vec::new(),
             events: Vec::new(),
             jobs: BTreeMap::new(),
             outages: BTreeMap::new(),
@@ -89,6 +91,7 @@ impl Delta {
         self.items.extend(next.items);
         self.senders.extend(next.senders);
         self.guarded_items += next.guarded_items;
+        self.retry_keys.extend(next.retry_keys);
         self.events.extend(next.events);
         self.jobs.extend(next.jobs);
         self.outages.extend(next.outages);

@@ -5,24 +5,32 @@
 mod catalogue;
 mod delta;
 mod ids;
+mod mention;
 mod mesh;
 mod numbers;
 mod packing;
 mod refusal;
+mod retry_keys;
 mod settings;
 mod summary;
 
 pub use catalogue::algorithms;
 pub use delta::{Delta, StoredEvent};
 pub use ids::{EventNumber, Incarnation, LastRewind, Position, SessionKey, WriterId};
+pub use mention::Mention;
 pub use mesh::{
     Booking, Ending, MeshSession, MeshSettings, NamedJob, event_type, fields, named_by, outage_view,
 };
 pub use numbers::{from_millionths, millionths};
-pub use packing::{PackingSession, PackingSettings, PlacedItem, StockLabels};
-pub use refusal::{Cause, Refusal};
+pub use packing::{
+    ItemFilter, MAX_ITEMS_SEARCHED, PackingSession, PackingSettings, PlacedItem, StockLabels,
+};
+pub use refusal::{Cause, Particulars, Refusal};
+pub use retry_keys::{MAX_RETRY_KEYS, RetryKey, RetryKeys};
 pub use settings::{Settings, check_session_id, session_id_from_key};
 pub use summary::{Progress, SessionStats, Summary};
+
+use std::sync::Arc;
 
 use crate::mesh::Millis;
 use crate::wire::{Actor, ClockKind, Event, ItemRequest, ItemView, JobRequest, JobView};
@@ -69,14 +77,30 @@ pub struct Session {
     /// Who has sent each item, and who has closed the session, since the last delta.
     senders: Vec<Actor>,
     closed_by: Actor,
+    retry_keys: RetryKeys,
 }
 
 impl Session {
     /// `contents` must be what was stored when `summary` was, and `writer` must be new.
     pub fn new(summary: Summary, contents: Contents, writer: WriterId) -> Self {
-        let (actor, senders, closed_by) = Default::default();
+        let (actor, senders, closed_by, retry_keys) = Default::default();
         let closed = summary.progress.closed;
-        Self { summary, contents, closed, writer, actor, senders, closed_by }
+        Self { summary, contents, closed, writer, actor, senders, closed_by, retry_keys }
+    }
+
+    /// `stored` must be the latest keys as of the summary, with the oldest first.
+    pub fn with_retry_keys(self, stored: Vec<RetryKey>) -> Self {
+        Self { retry_keys: RetryKeys::restore(stored), ..self }
+    }
+
+    pub fn retry_keys(&self) -> &RetryKeys {
+        &self.retry_keys
+    }
+
+    /// For the item or the job with the index `entry`, which has just been entered.
+    pub fn remember_retry_key(&mut self, key: Arc<str>, entry: u64) {
+        let event = self.progress().position.event;
+        self.retry_keys.remember(RetryKey { key, entry, event });
     }
 
     /// Says whose requests follow, for the events that they cause.
@@ -242,6 +266,7 @@ impl Session {
             Contents::Mesh(mesh) => mesh.drain_into(&mut delta),
         }
         delta.senders = std::mem::take(&mut self.senders);
+        delta.retry_keys = self.retry_keys.take_unstored();
         if self.is_newly_closed() {
             delta.push_event(&Event::new("session.closed", self.closed_by.take()));
         }

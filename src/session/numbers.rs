@@ -21,13 +21,15 @@ pub fn steps(field: impl Display, number: Decimal, grid: Grid) -> Result<u64, Re
             }
             GridError::OffGrid => (Cause::OffGrid, format!("give a multiple of {}", grid.step())),
         };
-        cause.because(format!("{field} is {number}: {complaint}"))
+        cause.of_field(field, format_args!("is {number}: {complaint}"))
     })
 }
 
 pub fn positive(field: impl Display, number: Decimal) -> Result<Decimal, Refusal> {
     if number.is_zero() || number.is_negative() {
-        return Err(Cause::Invalid.because(format!("{field} is {number}: give a number above 0")));
+        return Err(
+            Cause::Invalid.of_field(field, format_args!("is {number}: give a number above 0"))
+        );
     }
     Ok(number)
 }
@@ -35,10 +37,10 @@ pub fn positive(field: impl Display, number: Decimal) -> Result<Decimal, Refusal
 /// A count of steps, at least one.
 pub fn length(field: impl Display, number: Decimal, grid: Grid) -> Result<u64, Refusal> {
     match steps(&field, positive(&field, number)?, grid)? {
-        0 => Err(Cause::OffGrid.because(format!(
-            "{field} is {number}, less than one grid step: give at least {}",
-            grid.step()
-        ))),
+        0 => Err(Cause::OffGrid.of_field(
+            field,
+            format_args!("is {number}, less than one grid step: give at least {}", grid.step()),
+        )),
         steps => Ok(steps),
     }
 }
@@ -50,18 +52,18 @@ pub fn whole<T: TryFrom<u64>>(field: impl Display, number: Decimal) -> Result<T,
         Err(GridError::Negative) => "it must not be negative",
         Err(GridError::OffGrid) => "give a whole number",
     };
-    Err(Cause::Invalid.because(format!("{field} is {number}: {complaint}")))
+    Err(Cause::Invalid.of_field(field, format_args!("is {number}: {complaint}")))
 }
 
 pub fn wrong_length(field: &str, numbers: &[Decimal], expected: impl Display) -> Refusal {
     let plural = if numbers.len() == 1 { "" } else { "s" };
-    Cause::Invalid.because(format!("{field} has {} number{plural}: give {expected}", numbers.len()))
+    Cause::Invalid.of_field(field, format!("has {} number{plural}: give {expected}", numbers.len()))
 }
 
 /// A share with at most six decimals.
 pub fn fraction(field: &str, number: Decimal) -> Result<Fraction, Refusal> {
     from_millionths(steps(field, number, Grid::MILLIONTHS)?)
-        .ok_or_else(|| Cause::Invalid.because(format!("{field} is {number}: give a share")))
+        .ok_or_else(|| Cause::Invalid.of_field(field, format_args!("is {number}: give a share")))
 }
 
 pub fn from_millionths(millionths: u64) -> Option<Fraction> {
@@ -101,13 +103,13 @@ pub fn check_text(field: &str, text: &str, length: RangeInclusive<usize>) -> Res
         _ if text.contains('\0') => "holds the character U+0000: remove it".to_owned(),
         _ => return Ok(()),
     };
-    Err(Cause::Invalid.because(format!("{field} {complaint}")))
+    Err(Cause::Invalid.of_field(field, complaint))
 }
 
 /// Refuses the first of the `settings` that is given.
 pub fn refuse_unused(kind: &str, settings: &[(&str, bool)]) -> Result<(), Refusal> {
     settings.iter().find(|(_, given)| *given).map_or(Ok(()), |(setting, _)| {
         Err(Cause::Invalid
-            .because(format!("{setting} has no meaning for kind {kind}: leave it out")))
+            .of_field(setting, format_args!("has no meaning for kind {kind}: leave it out")))
     })
 }

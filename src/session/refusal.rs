@@ -1,8 +1,10 @@
 //! Why a request is refused, in words for the user.
 
+use std::fmt::Display;
+
+use super::mention::{self, Mention};
 use crate::exact::Decimal;
-use crate::mesh::model;
-use crate::mesh::topology::TopologyError;
+use crate::wire::DetailPart;
 
 /// A refusal. Nothing has changed.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -11,10 +13,23 @@ pub struct Refusal {
     pub cause: Cause,
     /// Names the field, the value and the way out.
     pub detail: String,
+    pub particulars: Box<Particulars>,
+}
+
+/// What a refusal says beside its words, for programs.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Particulars {
+    /// The one at fault, as a path in the request.
+    pub field: Option<String>,
+    /// The words in parts, if they name anything.
+    pub parts: Vec<DetailPart>,
     /// For a deadline that cannot be met.
     pub earliest_end: Option<Decimal>,
-    /// The jobs in the way.
+    /// For an extension that is too long.
+    pub longest_duration: Option<Decimal>,
+    /// The jobs and the outages in the way.
     pub jobs: Vec<u64>,
+    pub outages: Vec<u64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,11 +55,33 @@ pub enum Cause {
 
 impl Cause {
     pub fn because(self, detail: impl Into<String>) -> Refusal {
-        Refusal { cause: self, detail: detail.into(), earliest_end: None, jobs: Vec::new() }
+        Refusal { cause: self, detail: detail.into(), particulars: Box::default() }
+    }
+
+    /// Its words are the field's name, followed by `complaint`.
+    pub fn of_field(self, field: impl Display, complaint: impl Display) -> Refusal {
+        self.because(format!("{field} {complaint}")).naming_field(&field.to_string())
     }
 }
 
 impl Refusal {
+    /// Sets the field at fault.
+    pub fn blaming(mut self, field: &str) -> Self {
+        self.particulars.field = Some(field.to_owned());
+        self
+    }
+
+    /// Sets all that its words name, in their order.
+    pub fn naming<'a>(mut self, mentions: impl IntoIterator<Item = Mention<'a>>) -> Self {
+        self.particulars.parts = mention::split(&self.detail, mentions);
+        self
+    }
+
+    /// For words that name only the field at fault.
+    pub fn naming_field(self, field: &str) -> Self {
+        self.blaming(field).naming([Mention::Field(field)])
+    }
+
     pub fn no_session(id: &str) -> Self {
         Cause::NotFound.because(format!("there is no session {id:?}: create it, or check the id"))
     }
@@ -71,65 +108,12 @@ impl Refusal {
     }
 
     pub(super) fn id_reused(thing: &str, id: &str, index: u64) -> Self {
-        Cause::IdReused.because(format!(
-            "id {id:?} belongs to {thing} {index}, which was sent with other content: \
+        Cause::IdReused.of_field(
+            "id",
+            format_args!(
+                "{id:?} belongs to {thing} {index}, which was sent with other content: \
              repeat that exactly, or choose another id"
-        ))
-    }
-}
-
-impl From<TopologyError> for Refusal {
-    fn from(error: TopologyError) -> Self {
-        Cause::Invalid.because(error.to_string())
-    }
-}
-
-impl From<model::Refusal> for Refusal {
-    fn from(refusal: model::Refusal) -> Self {
-        use model::Refusal::*;
-
-        let cause = match refusal {
-            TooLarge { .. } => Cause::TooLarge,
-            ClockBackwards { .. } => Cause::ClockBackwards,
-            Deadline { .. } | NeverFits { .. } | OutOfService { .. } | PredecessorHeld { .. } => {
-                Cause::NoRoom
-            }
-            TooManyWaiting { .. }
-            | TooManyOutages
-            | DurationLimit { .. }
-            | ProcessorLimit { .. }
-            | OwnerProcessorLimit { .. }
-            | OwnerWaitingLimit { .. }
-            | ExtensionOverLimit { .. } => Cause::LimitReached,
-            JobNotLive { .. }
-            | OutageNotLive { .. }
-            | NotStarted { .. }
-            | Held { .. }
-            | PredecessorFailed { .. } => Cause::WrongState,
-            ExtensionBlocked { .. } | OutageOverJobs { .. } => Cause::JobsInTheWay,
-            TimeTooLate { .. }
-            | Duration { .. }
-            | EmptyJob
-            | Priority { .. }
-            | TooManyPredecessors { .. }
-            | UnknownPredecessor { .. }
-            | ZeroLimit { .. }
-            | SettingTooLong { .. }
-            | SlackWithoutFlexible
-            | NotLonger { .. }
-            | OutageOffMesh { .. }
-            | OutageEndsFirst { .. }
-            | Damaged { .. } => Cause::Invalid,
-        };
-        let worded = cause.because(refusal.to_string());
-        match refusal {
-            Deadline { earliest_end, .. } => {
-                Self { earliest_end: Some(super::numbers::seconds(earliest_end)), ..worded }
-            }
-            ExtensionBlocked { jobs, .. } | OutageOverJobs { jobs } => {
-                Self { jobs: jobs.iter().map(|index| index.0).collect(), ..worded }
-            }
-            _ => worded,
-        }
+            ),
+        )
     }
 }

@@ -17,8 +17,8 @@ pub enum Settings {
 impl Settings {
     pub fn new(request: &SessionRequest) -> Result<Self, Refusal> {
         if request.container.is_empty() && request.stock.is_none() {
-            let detail = "container has 0 numbers or is missing: give 1, 2 or 3 sides, or a stock";
-            return Err(Cause::Invalid.because(detail));
+            let complaint = "has 0 numbers or is missing: give 1, 2 or 3 sides, or a stock";
+            return Err(Cause::Invalid.of_field("container", complaint));
         }
         match request.kind {
             Some(Kind::Mesh) => MeshSettings::new(request).map(Self::Mesh),
@@ -47,10 +47,11 @@ impl Settings {
         let differing = names.flat_map(|view| view.keys()).map(String::as_str);
         let name = ["kind"].into_iter().chain(differing).find(|&name| ours[name] != theirs[name]);
         let name = name.unwrap_or("container");
-        Err(Cause::SessionExists.because(format!(
+        let detail = format!(
             "session {id:?} exists with {name} {}, not {}: choose another id, or delete it first",
             ours[name], theirs[name]
-        )))
+        );
+        Err(Cause::SessionExists.because(detail).blaming("id"))
     }
 }
 
@@ -72,8 +73,11 @@ pub fn check_session_id(id: &str) -> Result<(), Refusal> {
         return Ok(());
     }
     let shown: String = id.chars().take(MAX_ID_LENGTH + 1).collect();
-    Err(Cause::Invalid.because(format!(
-        "id is {shown:?}: give 1 to {MAX_ID_LENGTH} letters, digits, '.', '_' or '-', \
+    Err(Cause::Invalid.of_field(
+        "id",
+        format_args!(
+            "is {shown:?}: give 1 to {MAX_ID_LENGTH} letters, digits, '.', '_' or '-', \
          starting with a letter or digit"
-    )))
+        ),
+    ))
 }

@@ -1,7 +1,8 @@
 //! A group of deltas as rows, ready to commit.
 
 use super::rows::{
-    EventRow, JobRow, MeshRow, NameRow, OutageRow, PlacementRow, ProgressRow, TagRow, WriterRow,
+    EventRow, JobRow, MeshRow, NameRow, OutageRow, PlacementRow, ProgressRow, RetryKeyRow, TagRow,
+    WriterRow,
 };
 use super::table::{Cell, Field, Row, Rows, Type};
 use crate::session::{Delta, SessionKey};
@@ -62,6 +63,9 @@ impl Changes {
             Rows::of(each().filter_map(|(session, delta)| {
                 let (first_event, writer) = (delta.after.event + 1, delta.progress.position.writer);
                 (writer != delta.after.writer).then_some(WriterRow { session, first_event, writer })
+            })),
+            Rows::of(each().flat_map(|(session, delta)| {
+                delta.retry_keys.iter().map(move |key| RetryKeyRow::new(session, key))
             })),
         ];
         rows.retain(|rows| !rows.cells.is_empty());

@@ -6,12 +6,16 @@ use std::sync::Arc;
 use super::error::{Error, Result};
 use super::executor::Executor;
 use super::part::{Extent, Part};
-use super::rows::{EventRow, MeshRow, OutageRow, PlacementRow, ProgressRow, SessionRow};
+use super::rows::{
+    EventRow, MeshRow, OutageRow, PlacementRow, ProgressRow, RetryKeyRow, SessionRow,
+};
 use super::sql::Sql;
 use super::table::{Cell, Row, Type, read_field};
 use crate::mesh::Millis;
 use crate::mesh::model::Outage;
-use crate::session::{EventNumber, PlacedItem, SessionKey, StoredEvent, Summary};
+use crate::session::{
+    EventNumber, MAX_RETRY_KEYS, PlacedItem, RetryKey, SessionKey, StoredEvent, Summary,
+};
 use crate::token::SessionList;
 use crate::wire::{Actor, Kind};
 
@@ -109,6 +113,14 @@ impl Executor<'_> {
             return Err(Error::Damaged(format!("item {missing} is missing")));
         }
         rows.into_iter().map(PlacementRow::into_item).collect()
+    }
+
+    /// The keys that the session remembered when `summary` was stored, with the oldest first.
+    pub async fn retry_keys(&mut self, summary: &Summary) -> Result<Vec<RetryKey>> {
+        let sql =
+            Sql::select::<RetryKeyRow>(summary.key).with("AND event <= ?", summary.last_event());
+        let rows = self.rows(sql.first_by("event DESC", MAX_RETRY_KEYS)).await?;
+        Ok(rows.into_iter().rev().map(RetryKeyRow::into_key).collect())
     }
 
     /// How many placements are stored, whatever the session's progress says.

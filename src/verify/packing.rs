@@ -21,7 +21,7 @@ pub async fn check(
         {
             checker.add(&placed.item.for_checker(&placed.placement)).map_err(fault)?;
             if let Some(id) = &placed.id {
-                let is_taken = reopened.find_items(0, None, Some(id)).next().is_some();
+                let is_taken = reopened.index_of(id).is_some();
                 require(!is_taken, || format!("item {index} has an earlier item's id"))?;
             }
             restored = restored.and_then(|()| {

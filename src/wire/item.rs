@@ -5,8 +5,13 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::Rotate;
+use super::{Rotate, named};
 use crate::exact::Decimal;
+
+named! {
+    /// `index` is the order of arrival, and `newest` its reverse.
+    ItemOrder { Index = "index", Newest = "newest" }
+}
 
 /// An item to place.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, ToSchema)]

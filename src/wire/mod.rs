@@ -1,5 +1,6 @@
 //! The JSON of the API: plain data in the user's units. Doc comments here become the OpenAPI text.
 
+mod detail;
 mod event;
 mod few;
 mod item;
@@ -12,9 +13,10 @@ mod stock;
 mod time;
 mod token;
 
+pub use detail::DetailPart;
 pub use event::{Actor, Event, Subject};
 pub use few::MAX_LABELS;
-pub use item::{BinView, HistoryPoint, ItemRequest, ItemView};
+pub use item::{BinView, HistoryPoint, ItemOrder, ItemRequest, ItemView};
 pub use job::{
     Area, ClockRequest, ExtendRequest, JobEvent, JobRef, JobRequest, JobState, JobView, Outcome,
     ReportRequest, WaitReason, WaitsFor,

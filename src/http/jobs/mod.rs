@@ -16,7 +16,7 @@ use super::batch::{BatchResults, enter_all, enter_one, read_batch};
 use super::body::{Body, RawBody, parse};
 use super::examples::Example;
 use super::pages::JsonText;
-use super::params::{DryRun, IdempotencyKey, NoParams, Path, Query};
+use super::params::{EntryQuery, IdempotencyKey, NoParams, Path, Query};
 use super::{Action, Caller, Result, Routes, Shared};
 use crate::wire::{ClockRequest, JobRequest, JobView, SessionView};
 
@@ -34,7 +34,7 @@ pub fn routes() -> Routes {
 ///
 /// It is booked at the earliest start at which it has room for its whole duration.
 #[utoipa::path(post, path = "/v1/sessions/{id}/jobs", tag = "Jobs", request_body = JobRequest,
-    params(DryRun, ("Idempotency-Key" = Option<String>, Header, description = "Serves as a missing `id`")),
+    params(EntryQuery, ("Idempotency-Key" = Option<String>, Header, description = "Serves as a missing `id`")),
     responses(
         (status = 201, body = JobView, description = "Booked"),
         (status = 200, body = JobView, description = "A retry's first answer, or a dry run"),
@@ -44,11 +44,11 @@ async fn submit_job(
     State(app): Shared,
     caller: Caller,
     Path(id): Path<String>,
-    Query(query): Query<DryRun>,
+    Query(query): Query<EntryQuery>,
     key: IdempotencyKey,
     Body(job, _permit): Body<JobRequest>,
 ) -> Result<Response> {
-    enter_one(&app, &caller, &id, job, key, query.mode()).await
+    enter_one(&app, &caller, &id, job, key, query).await
 }
 
 #[derive(Deserialize, ToSchema)]

@@ -1,11 +1,13 @@
 //! What all operations share: their path parameters, their problems and their token.
 
 use axum::http::Method;
+use serde_json::json;
 use utoipa::openapi::path::{Operation, ParameterBuilder, ParameterIn, PathItem};
 use utoipa::openapi::security::SecurityRequirement;
 use utoipa::openapi::{Content, Paths, Ref, Required, ResponseBuilder};
 use utoipa::{PartialSchema, ToSchema};
 
+use crate::http::Code;
 use crate::http::access::needs_token;
 use crate::http::problem::{MEDIA_TYPE, Problem};
 
@@ -57,22 +59,33 @@ fn add_problems(path: &str, operation: &mut Operation, is_write: bool) {
     let (is_guarded, has_body) = (needs_token(path), operation.request_body.is_some());
     let can_conflict = path.starts_with("/v1/sessions") || path.starts_with("/v1/tokens");
     let problems = [
-        (400, is_write, "The body cannot be read"),
-        (401, is_guarded, "The token is missing or unknown"),
-        (403, is_guarded, "The token may not do this, or the request came from another site"),
-        (404, path.contains('{'), "There is no such thing, or the token does not see it"),
-        (408, is_write, "The body came too slowly"),
-        (409, can_conflict, "It conflicts with what is stored"),
-        (413, is_write, "The body is too large"),
-        (415, has_body, "The body is not application/json"),
-        (422, path.starts_with("/v1/"), "It is not valid"),
-        (500, is_guarded, "A fault of the server, or damaged data"),
-        (503, true, "Overloaded, or storage is down; see Retry-After"),
+        (Code::Unreadable, is_write, "The body cannot be read"),
+        (Code::Unauthorized, is_guarded, "The token is missing or unknown"),
+        (
+            Code::Forbidden,
+            is_guarded,
+            "The token may not do this, or the request came from another site",
+        ),
+        (
+            Code::NotFound,
+            path.contains('{'),
+            "There is no such thing, or the token does not see it",
+        ),
+        (Code::BodyTooSlow, is_write, "The body came too slowly"),
+        (Code::WrongState, can_conflict, "It conflicts with what is stored"),
+        (Code::BodyTooLarge, is_write, "The body is too large"),
+        (Code::NotJson, has_body, "The body is not application/json"),
+        (Code::Invalid, path.starts_with("/v1/"), "It is not valid"),
+        (Code::Internal, is_guarded, "A fault of the server, or damaged data"),
+        (Code::Overloaded, true, "Overloaded, or storage is down; see Retry-After"),
     ];
-    for (status, _, description) in problems.into_iter().filter(|&(_, applies, _)| applies) {
-        let content = Content::new(Some(Ref::from_schema_name(Problem::name())));
+    for (code, _, description) in problems.into_iter().filter(|&(_, applies, _)| applies) {
+        let mut content = Content::new(Some(Ref::from_schema_name(Problem::name())));
+        // A viewer would make one up from the schema, with the status 0.
+        content.example = Some(json!(Problem::new(code, description)));
         let response = ResponseBuilder::new().description(description).content(MEDIA_TYPE, content);
-        operation.responses.responses.insert(status.to_string(), response.build().into());
+        let status = code.status().as_u16().to_string();
+        operation.responses.responses.insert(status, response.build().into());
     }
     if is_guarded {
         let token = SecurityRequirement::new("token", Vec::<String>::new());

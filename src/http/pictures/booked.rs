@@ -1,5 +1,7 @@
 //! Reads what a picture of a mesh shows. A mesh's past is in the store, so the reading is bounded.
 
+use jiff::tz::TimeZone;
+
 use crate::http::current_mesh::CurrentMesh;
 use crate::mesh::Millis;
 use crate::mesh::model::Outage;
@@ -49,6 +51,7 @@ impl Booked {
     /// Lends it to `draw` as plain data.
     pub fn draw(
         &self,
+        zone: &TimeZone,
         highlight: Option<u64>,
         draw: impl FnOnce(&picture::Mesh) -> String,
     ) -> String {
@@ -70,7 +73,11 @@ impl Booked {
         });
         draw(&picture::Mesh {
             topology: self.settings.topology,
-            clock: if self.settings.clock == ClockKind::Wall { Clock::Wall } else { Clock::Manual },
+            clock: if self.settings.clock == ClockKind::Wall {
+                Clock::Wall(zone)
+            } else {
+                Clock::Manual
+            },
             jobs: &jobs.collect::<Vec<_>>(),
             outages: &outages.collect::<Vec<_>>(),
             highlight,

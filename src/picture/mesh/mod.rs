@@ -19,7 +19,7 @@ use crate::mesh::topology::{Region, Topology};
 #[derive(Debug, Clone, Copy)]
 pub struct Mesh<'a> {
     pub topology: Topology,
-    pub clock: Clock,
+    pub clock: Clock<'a>,
     pub jobs: &'a [Booking<'a>],
     pub outages: &'a [Booking<'a>],
     /// The index of a job to stand out from the rest.

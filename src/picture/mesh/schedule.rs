@@ -35,6 +35,9 @@ pub fn schedule(mesh: &Mesh, window: Range<u64>, now: Option<u64>, width: u32) -
     let chart = Chart { mesh, window, band };
     let [from, to] = [chart.window.start, chart.window.end].map(|time| mesh.clock.moment(time));
     canvas.note(format!("From {from}."));
+    if let Some(note) = mesh.clock.zone_note(&chart.window) {
+        canvas.note(note);
+    }
     canvas.note("A taller bar holds more processors.".to_owned());
 
     let mut jobs: Vec<_> = mesh.jobs.iter().filter(|job| chart.shows(job)).collect();
@@ -151,10 +154,8 @@ impl<'a> Chart<'a> {
     /// Writes the times above the frame and below it.
     fn draw_times(&self, canvas: &mut Canvas, frame: &Rect) {
         let step = round_step(self.length() / (frame.width as u64 / 70).max(1));
-        let first = self.window.start.checked_next_multiple_of(step);
-        let times = std::iter::successors(first, |time| time.checked_add(step));
         let mut lines = String::new();
-        for time in times.take_while(|&time| time <= self.window.end) {
+        for time in self.mesh.clock.ticks(&self.window, step) {
             let (x, words) = (self.x(time), self.mesh.clock.tick(time, step));
             let _ = write!(lines, "M{} {}v{}", Px(x), Px(frame.y - 4.0), Px(frame.height + 8.0));
             let half = text::ems(&words) * FONT / 2.0;

@@ -43,8 +43,10 @@ where
 {
     let read = number.to_string().parse().ok().filter(|value| (&least..=&most).contains(&value));
     read.ok_or_else(|| {
-        Cause::Invalid
-            .because(format!("{field} is {number}: give a whole number from {least} to {most}"))
+        Cause::Invalid.of_field(
+            field,
+            format_args!("is {number}: give a whole number from {least} to {most}"),
+        )
     })
 }
 
@@ -62,7 +64,7 @@ pub fn remark(field: &str, text: &Option<Arc<str>>) -> Result<Option<Arc<str>>, 
 pub fn labels(
     labels: &Option<BTreeMap<String, String>>,
 ) -> Result<BTreeMap<String, String>, Refusal> {
-    for (key, value) in labels.iter().flatten() {
+    let check = |(key, value): (&String, &String)| {
         check_text("a key of labels", key, 1..=MAX_KEY_CHARS)?;
         check_text(&format!("the label {key:?}"), value, 0..=MAX_VALUE_CHARS)?;
         if key.contains('=') {
@@ -70,6 +72,12 @@ pub fn labels(
                 "the key {key:?} of labels holds =, which ends a key in a filter: remove it"
             )));
         }
-    }
+        Ok(())
+    };
+    labels
+        .iter()
+        .flatten()
+        .try_for_each(check)
+        .map_err(|refusal| refusal.naming_field("labels"))?;
     Ok(labels.clone().unwrap_or_default())
 }

@@ -3,7 +3,7 @@
 use super::views::numbers;
 use super::{MeshSession, NamedJob, fields};
 use crate::mesh::model::{JobIndex, Report};
-use crate::session::{Cause, Refusal};
+use crate::session::{Cause, Mention, Refusal};
 use crate::wire::{Duration, JobRef, JobView, ReportRequest, WaitsFor};
 
 /// The ways in which a request can end a job.
@@ -46,7 +46,8 @@ impl MeshSession {
                 Ending::Finish => self.scheduler.finish(index, report),
                 Ending::Fail => self.scheduler.fail(index, report),
                 Ending::Cancel => self.scheduler.cancel(index, report),
-            }?;
+            }
+            .map_err(|refusal| self.with_job_ids(refusal))?;
             self.collect_changes();
         }
         Ok(self.view(self.job(index)?))
@@ -56,9 +57,12 @@ impl MeshSession {
         let state = self.job(index)?.job.state;
         if !state.is_live() {
             let detail = format!("job {index} is {state}: submit a new job instead");
-            return Err(Cause::WrongState.because(detail));
+            return Err(
+                self.with_job_ids(Cause::WrongState.because(detail).naming([Mention::Job(index)]))
+            );
         }
-        self.scheduler.extend(index, fields::duration("duration", total)?)?;
+        let extended = self.scheduler.extend(index, fields::duration("duration", total)?);
+        extended.map_err(|refusal| self.with_job_ids(refusal))?;
         self.collect_changes();
         Ok(self.view(self.job(index)?))
     }

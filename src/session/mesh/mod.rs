@@ -8,6 +8,7 @@ pub mod fields;
 mod jobs;
 mod known_jobs;
 mod outages;
+mod refusal;
 mod settings;
 mod submit;
 mod views;

@@ -20,8 +20,12 @@ impl MeshSession {
         let is_new = known.is_none() && mode == Mode::Apply;
         let AddedOutage { outage, affected } = match (known, mode) {
             (Some(outage), _) => AddedOutage { outage, affected: Vec::new() },
-            (None, Mode::Apply) => self.scheduler.add_outage(&asked)?,
-            (None, Mode::DryRun) => self.scheduler.quote_outage(&asked)?,
+            (None, Mode::Apply) => {
+                self.scheduler.add_outage(&asked).map_err(|refusal| self.with_job_ids(refusal))?
+            }
+            (None, Mode::DryRun) => {
+                self.scheduler.quote_outage(&asked).map_err(|refusal| self.with_job_ids(refusal))?
+            }
         };
         let value = OutageView {
             affected: Some(affected.iter().map(|it| it.job.index.0).collect()),

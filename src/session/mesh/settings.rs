@@ -93,16 +93,18 @@ impl MeshSettings {
 
 fn algorithm(name: &str) -> Result<Algorithm, Refusal> {
     name.parse().map_err(|_| {
-        Cause::Invalid.because(format!(
-            "algorithm {name:?} does not schedule a mesh: use backfill or flexible"
-        ))
+        Cause::Invalid.of_field(
+            "algorithm",
+            format_args!("{name:?} does not schedule a mesh: use backfill or flexible"),
+        )
     })
 }
 
 fn topology(request: &SessionRequest) -> Result<Topology, Refusal> {
     let sides = coordinates("container", &request.container)?;
-    Topology::open(&sides)
-        .map_err(|error| Cause::Invalid.because(format!("container: {error}")))?;
+    Topology::open(&sides).map_err(|error| {
+        Cause::Invalid.because(format!("container: {error}")).naming_field("container")
+    })?;
     Ok(match &request.wrap {
         None => Topology::open(&sides),
         Some(Wrap::All(is_ring)) => Topology::new(&sides, &vec![*is_ring; sides.len()]),

@@ -7,7 +7,7 @@ use crate::mesh::Millis;
 use crate::mesh::model::{self, JobIndex, JobState};
 use crate::mesh::topology::Demand;
 use crate::session::numbers::{check_id, whole};
-use crate::session::{Accepted, Cause, Mode, Refusal};
+use crate::session::{Accepted, Cause, Mode, Refusal, retry_keys};
 use crate::wire::{JobRef, JobRequest, JobView};
 
 /// The jobs that a request names: its own earlier try, and those that it is to follow.
@@ -30,10 +30,9 @@ impl MeshSession {
         if let Some(id) = &request.id
             && let Some(known) = self.jobs.find(&JobRef::Id(id.clone()))
         {
-            if self.read_job(request, known.job.submitted)? != *known.job.request {
-                return Err(Refusal::id_reused("job", id, known.job.index.0));
-            }
-            return Ok(Accepted { value: self.view(&known.as_first_booked()), is_new: false });
+            let reused = || Refusal::id_reused("job", id, known.job.index.0);
+            let value = self.answer_to_repeat(request, known)?.ok_or_else(reused)?;
+            return Ok(Accepted { value, is_new: false });
         }
         let asked = self.read_job(request, self.now())?;
         if closed {
@@ -44,13 +43,37 @@ impl MeshSession {
             Mode::Apply => self.scheduler.submit(&asked, &ended),
             Mode::DryRun => self.scheduler.quote(&asked, &ended),
         };
-        let named = NamedJob::new(request.id.clone(), job?);
+        let job = job.map_err(|refusal| self.explain_refusal(request, refusal))?;
+        let named = NamedJob::new(request.id.clone(), job);
         let value = self.view(&named);
         if mode == Mode::Apply {
             self.jobs.insert(named);
             self.collect_changes();
         }
         Ok(Accepted { value, is_new: mode == Mode::Apply })
+    }
+
+    /// The answer that job `index` got, unless `request` differs from the one that submitted it.
+    pub fn first_answer(&self, request: &JobRequest, index: JobIndex) -> Result<JobView, Refusal> {
+        let answer = self.answer_to_repeat(request, self.job(index)?)?;
+        answer.ok_or_else(|| retry_keys::reused("job", index.0))
+    }
+
+    /// None if `request` is no repeat of the known job's.
+    fn answer_to_repeat(
+        &self,
+        request: &JobRequest,
+        known: &NamedJob,
+    ) -> Result<Option<JobView>, Refusal> {
+        let asked = self.read_job(request, known.job.submitted)?;
+        let is_same = request.id == known.id && asked == *known.job.request;
+        Ok(is_same.then(|| self.view(&known.as_first_booked())))
+    }
+
+    fn explain_refusal(&self, request: &JobRequest, refusal: model::Refusal) -> Refusal {
+        let refusal = self.with_job_ids(refusal);
+        let blames_size = refusal.particulars.field.as_deref() == Some("size");
+        if blames_size && request.size.is_none() { refusal.blaming("processors") } else { refusal }
     }
 
     /// Times such as `+2h` count from `submitted`, so that a retry asks for the same as the first try.
@@ -125,10 +148,13 @@ impl MeshSession {
         let index = |name: &JobRef| match name {
             JobRef::Index(index) => Ok(JobIndex(*index)),
             JobRef::Id(id) => self.jobs.find(name).map(|named| named.job.index).ok_or_else(|| {
-                Cause::Invalid.because(format!(
-                    "{field} names job {id:?}, which does not exist: \
+                Cause::Invalid.of_field(
+                    field,
+                    format_args!(
+                        "names job {id:?}, which does not exist: \
                      name a job that was submitted earlier"
-                ))
+                    ),
+                )
             }),
         };
         Ok(names.map(index).collect::<Result<BTreeSet<_>, _>>()?.into_iter().collect())

@@ -54,17 +54,20 @@ pub fn to_steps(
         None => finest,
         Some(step) => Grid::with_step(step).ok_or_else(|| {
             Cause::Invalid
-                .because(format!("resolution is {step}: give a power of ten, such as 0.1"))
+                .of_field("resolution", format_args!("is {step}: give a power of ten, such as 0.1"))
         })?,
     };
     let in_steps = fields.iter().zip(sides).map(|(field, &side)| {
         if Grid::finest_for(&[positive(field, side)?], MAX_SIDE).exponent > grid.exponent {
-            return Err(Cause::Invalid.because(format!(
-                "{field} is {side}, over 10^12 steps of the resolution {}: \
+            return Err(Cause::Invalid.of_field(
+                field,
+                format_args!(
+                    "is {side}, over 10^12 steps of the resolution {}: \
                  give a resolution of {} or coarser",
-                grid.step(),
-                finest.step()
-            )));
+                    grid.step(),
+                    finest.step()
+                ),
+            ));
         }
         length(field, side, grid)
     });

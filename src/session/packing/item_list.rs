@@ -44,7 +44,8 @@ impl ItemList {
     }
 
     pub fn id(&self, index: usize) -> Option<&str> {
-        self.record(index).id
+        // A search reads many, so the rest of the record is not decoded.
+        postcard::from_bytes(self.bytes(index)).expect("a record begins with its id")
     }
 
     pub fn placement(&self, index: usize) -> Placement {
@@ -52,12 +53,16 @@ impl ItemList {
     }
 
     fn record(&self, index: usize) -> Record<'_> {
-        let bytes = &self.chunks[index / ITEMS_PER_CHUNK][self.starts[index] as usize..];
-        postcard::from_bytes(bytes).expect("`push` wrote a record")
+        postcard::from_bytes(self.bytes(index)).expect("`push` wrote a record")
+    }
+
+    /// From the start of an item's record to the end of its chunk.
+    fn bytes(&self, index: usize) -> &[u8] {
+        &self.chunks[index / ITEMS_PER_CHUNK][self.starts[index] as usize..]
     }
 }
 
-/// It is never stored, so it may change freely.
+/// It is never stored, so it may change freely, but `id` must stay first.
 #[derive(Serialize, Deserialize)]
 struct Record<'a> {
     id: Option<&'a str>,

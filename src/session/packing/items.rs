@@ -5,7 +5,7 @@ use crate::exact::Decimal;
 use crate::packing::model::Item;
 use crate::packing::{self, Rotate, Sides};
 use crate::session::numbers::{check_id, length, steps, wrong_length};
-use crate::session::{Cause, Refusal};
+use crate::session::{Cause, Mention, Refusal};
 use crate::wire::{ItemRequest, ItemView};
 
 impl PackingSettings {
@@ -50,12 +50,19 @@ impl PackingSettings {
         let side = |axis: usize, limit: u64, bound: &str| {
             let given = request.size.get(axis).copied().unwrap_or_default();
             let limit = self.lengths.number(limit);
-            Cause::TooLarge
-                .because(format!("size[{axis}] is {given}, {bound}: give at most {limit}"))
+            Cause::TooLarge.of_field(
+                format_args!("size[{axis}]"),
+                format_args!("is {given}, {bound}: give at most {limit}"),
+            )
+        };
+        let as_worded = |field| {
+            let settings = ["max_weight", "max_load"].map(Mention::Field);
+            Cause::Invalid.because(refusal.to_string()).blaming(field).naming(settings)
         };
         match refusal {
             TooLarge { axis, limit } if axis >= self.model.container.bounded_axes() => {
                 side(axis, limit, "over the strip's max_height")
+                    .naming([&format!("size[{axis}]"), "max_height"].map(Mention::Field))
             }
             TooLarge { axis, limit } => side(axis, limit, "larger than the container"),
             BreaksPromise { axis, limit } => {
@@ -63,17 +70,25 @@ impl PackingSettings {
                     format!("over the 1/{} of the container that m promised", self.model.m);
                 side(axis, limit, &promise)
             }
-            FitsInNoTurn { rotate, limit } => Cause::TooLarge.because(format!(
-                "size {} is too large in every orientation that rotate {rotate} allows: \
+            FitsInNoTurn { rotate, limit } => Cause::TooLarge.of_field(
+                "size",
+                format_args!(
+                    "{} is too large in every orientation that rotate {rotate} allows: \
                  give at most {}",
-                size_text(&request.size),
-                size_text(&self.lengths.numbers(&limit))
-            )),
-            TooHeavy { limit } => Cause::TooHeavy.because(format!(
-                "weight is {}, over the session's max_weight: give at most {}",
-                request.weight.unwrap_or_default(),
-                self.weights.number(limit)
-            )),
+                    size_text(&request.size),
+                    size_text(&self.lengths.numbers(&limit))
+                ),
+            ),
+            TooHeavy { limit } => Cause::TooHeavy
+                .of_field(
+                    "weight",
+                    format_args!(
+                        "is {}, over the session's max_weight: give at most {}",
+                        request.weight.unwrap_or_default(),
+                        self.weights.number(limit)
+                    ),
+                )
+                .naming(["weight", "max_weight"].map(Mention::Field)),
             NoRoom if self.stock.is_some() => Cause::NoRoom.because(format!(
                 "there is no room for size {}, and no bin that holds it is left to open: \
                  a smaller item may still fit",
@@ -87,12 +102,18 @@ impl PackingSettings {
             OutOfWork => Cause::LimitReached.because(
                 "the batch took too much work to search all the room for this item: send it again",
             ),
-            FitsNoStock => Cause::TooLarge.because(format!(
-                "size {} fits no size of the stock, in any orientation that it may have",
-                size_text(&request.size)
-            )),
+            FitsNoStock => Cause::TooLarge.of_field(
+                "size",
+                format_args!(
+                    "{} fits no size of the stock, in any orientation that it may have",
+                    size_text(&request.size)
+                ),
+            ),
             // The others name no length or weight.
-            _ => Cause::Invalid.because(refusal.to_string()),
+            MissingWeight | MaxLoadWithoutWeight => as_worded("weight"),
+            MaxLoadWithoutSupport => as_worded("max_load"),
+            CannotRotate => as_worded("rotate"),
+            _ => as_worded("size"),
         }
     }
 }

@@ -8,6 +8,7 @@ mod item_list;
 mod items;
 mod placed_items;
 mod rules;
+mod search;
 mod settings;
 mod stock;
 mod totals;
@@ -15,10 +16,11 @@ mod whole_list;
 
 pub use catalogue::algorithms;
 pub use placed_items::PlacedItem;
+pub use search::{ItemFilter, MAX_ITEMS_SEARCHED};
 pub use settings::PackingSettings;
 pub use stock::StockLabels;
 
-use super::{Accepted, Cause, Delta, Limits, Mode, Refusal, SessionStats};
+use super::{Accepted, Cause, Delta, Limits, Mode, Refusal, SessionStats, retry_keys};
 use crate::exact::Decimal;
 use crate::packing::model::{Item, Packer};
 use crate::packing::rules::StockIndex;
@@ -102,6 +104,14 @@ impl PackingSession {
         Ok(Accepted { value, is_new: mode == Mode::Apply })
     }
 
+    /// The answer that item `index` got, unless `request` differs from the one that placed it.
+    pub fn first_answer(&self, request: &ItemRequest, index: u64) -> Result<ItemView, Refusal> {
+        let (item, answer) = (self.settings.item(request)?, self.item(index)?);
+        let is_same =
+            answer.id == request.id && self.is_same(&self.items().get(index as usize).item, &item);
+        is_same.then_some(answer).ok_or_else(|| retry_keys::reused("item", index))
+    }
+
     /// Whether a retry has the same content as the item that was first sent.
     fn is_same(&self, first: &Item, again: &Item) -> bool {
         let default = self.settings.model.rules.rotate;
@@ -171,7 +181,7 @@ impl PackingSession {
         }
     }
 
-    fn view(&self, index: usize) -> ItemView {
+    pub fn view(&self, index: usize) -> ItemView {
         self.settings.item_view(index as u64, &self.items().get(index))
     }
 
@@ -182,27 +192,6 @@ impl PackingSession {
         } else {
             Err(Refusal::no_such("item", index, count))
         }
-    }
-
-    /// The items from index `first` on that are in this `bin` and have this `id`, where given.
-    pub fn find_items(
-        &self,
-        first: u64,
-        bin: Option<u64>,
-        id: Option<&str>,
-    ) -> impl Iterator<Item = ItemView> {
-        let first = first as usize;
-        let indexes: Box<dyn Iterator<Item = usize>> = match (id, bin) {
-            (Some(id), _) => Box::new(self.placed.index_of(id).into_iter().filter(move |&index| {
-                index >= first && bin.is_none_or(|bin| self.items().placement(index).bin == bin)
-            })),
-            (None, Some(bin)) => {
-                let indexes = self.in_bin(bin).unwrap_or_default();
-                Box::new(indexes[indexes.partition_point(|&index| index < first)..].iter().copied())
-            }
-            (None, None) => Box::new(first..self.items().len()),
-        };
-        indexes.map(|index| self.view(index))
     }
 
     /// The bins from number `first` on.

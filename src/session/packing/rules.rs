@@ -57,7 +57,7 @@ fn gap(gap: Decimal, lengths: Grid) -> Result<Gap, Refusal> {
     match steps("gap", gap, lengths)? {
         steps @ 0..=MAX_SIDE => Ok(Gap(steps)),
         _ => Err(Cause::Invalid
-            .because(format!("gap is {gap}: give at most {}", lengths.number(MAX_SIDE)))),
+            .of_field("gap", format_args!("is {gap}: give at most {}", lengths.number(MAX_SIDE)))),
     }
 }
 

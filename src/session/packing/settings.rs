@@ -38,7 +38,7 @@ impl PackingSettings {
         let model = Settings {
             container,
             algorithm: algorithm
-                .map_err(|unknown| Cause::Invalid.because(format!("algorithm {unknown}")))?,
+                .map_err(|unknown| Cause::Invalid.of_field("algorithm", unknown))?,
             m: request.m.map_or(Ok(1), |m| whole("m", m))?,
             p: request.p.map(|p| fraction("p", p)).transpose()?,
             classes: request.classes.map(|classes| whole("classes", classes)).transpose()?,
@@ -75,6 +75,6 @@ impl PackingSettings {
 
 impl From<ConfigError> for Refusal {
     fn from(error: ConfigError) -> Self {
-        Cause::Invalid.because(error.to_string())
+        Cause::Invalid.because(error.to_string()).naming_field(error.setting())
     }
 }

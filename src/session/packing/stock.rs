@@ -9,7 +9,7 @@ use crate::exact::{Decimal, Grid};
 use crate::packing::rules::{Stock, StockIndex, StockSize};
 use crate::packing::{MAX_COST, Sides};
 use crate::session::numbers::{MAX_ID_CHARS, check_text, steps, whole, wrong_length};
-use crate::session::{Cause, Refusal};
+use crate::session::{Cause, Mention, Refusal};
 use crate::wire::{SessionRequest, StockRequest, StockView};
 
 /// What the packer does not know of a stock.
@@ -97,11 +97,14 @@ fn read_ids(given: &[StockRequest]) -> Result<Vec<Arc<str>>, Refusal> {
             ids.extend(name.map(Arc::from));
             continue;
         };
-        check_text(&format!("stock[{n}].id"), id, 1..=MAX_ID_CHARS)?;
+        let field = format!("stock[{n}].id");
+        check_text(&field, id, 1..=MAX_ID_CHARS)?;
         if let Some(first) = ids.iter().position(|earlier| earlier == id) {
-            return Err(Cause::Invalid.because(format!(
-                "stock[{n}].id is {id:?}, as is stock[{first}].id: give each size its own"
-            )));
+            let other = format!("stock[{first}].id");
+            return Err(Cause::Invalid
+                .because(format!("{field} is {id:?}, as is {other}: give each size its own"))
+                .blaming(&field)
+                .naming([&field, &other].map(|name| Mention::Field(name))));
         }
         ids.push(id.clone());
     }

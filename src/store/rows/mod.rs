@@ -4,6 +4,7 @@ mod job;
 mod mesh;
 mod outage;
 mod placement;
+mod retry_key;
 mod session;
 mod stock;
 
@@ -11,12 +12,13 @@ pub use job::{JobRow, NameRow, TagRow, areas};
 pub use mesh::MeshRow;
 pub use outage::OutageRow;
 pub use placement::{EventRow, PlacementRow};
+pub use retry_key::RetryKeyRow;
 pub use session::{DeletedRow, ProgressRow, SessionRow, WriterRow};
 
 use super::table::{Row, Table};
 
 /// The tables that hold any number of rows for a session. Their second column numbers those rows.
-pub const CONTENTS: [&Table; 7] = [
+pub const CONTENTS: [&Table; 8] = [
     PlacementRow::TABLE,
     JobRow::TABLE,
     TagRow::TABLE,
@@ -24,4 +26,5 @@ pub const CONTENTS: [&Table; 7] = [
     OutageRow::TABLE,
     EventRow::TABLE,
     WriterRow::TABLE,
+    RetryKeyRow::TABLE,
 ];

@@ -1,0 +1,64 @@
+//! The keys that make it safe to send an item or a job again without giving it an id.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use super::numbers::check_text;
+use super::{Cause, EventNumber, Refusal};
+
+/// A session remembers this many keys, the latest.
+pub const MAX_RETRY_KEYS: usize = 1000;
+const MAX_KEY_CHARS: usize = 64;
+const FIELD: &str = "retry_key";
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct RetryKey {
+    pub key: Arc<str>,
+    /// The index of the item or the job that was sent with it.
+    pub entry: u64,
+    /// The last event of that request.
+    pub event: EventNumber,
+}
+
+#[derive(Debug, Default)]
+pub struct RetryKeys {
+    /// Oldest first.
+    latest: VecDeque<RetryKey>,
+    /// Those that have not yet gone to the database in a delta.
+    unstored: Vec<RetryKey>,
+}
+
+impl RetryKeys {
+    /// `stored` has the oldest first.
+    pub fn restore(stored: Vec<RetryKey>) -> Self {
+        Self { latest: stored.into(), unstored: Vec::new() }
+    }
+
+    /// The index of the item or the job that was sent with this key.
+    pub fn entry(&self, key: &str) -> Result<Option<u64>, Refusal> {
+        check_text(FIELD, key, 1..=MAX_KEY_CHARS)?;
+        Ok(self.latest.iter().rfind(|known| *known.key == *key).map(|known| known.entry))
+    }
+
+    pub(super) fn remember(&mut self, key: RetryKey) {
+        if self.latest.len() >= MAX_RETRY_KEYS {
+            self.latest.pop_front();
+        }
+        self.latest.push_back(key.clone());
+        self.unstored.push(key);
+    }
+
+    pub(super) fn take_unstored(&mut self) -> Vec<RetryKey> {
+        std::mem::take(&mut self.unstored)
+    }
+}
+
+pub(super) fn reused(thing: &str, index: u64) -> Refusal {
+    Cause::IdReused.of_field(
+        FIELD,
+        format_args!(
+            "belongs to {thing} {index}, which was sent with other content: \
+             repeat that exactly, or choose another key"
+        ),
+    )
+}
