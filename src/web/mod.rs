@@ -11,6 +11,9 @@ use include_dir::{Dir, include_dir};
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \
     connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
+/// The page around Swagger UI, at `/docs/`.
+pub const API_VIEWER: &str = include_str!("docs.html");
+
 static ASSETS: Dir = include_dir!("$CARGO_MANIFEST_DIR/src/web/assets");
 
 /// The page at `/` and its files. They hold no data, so they need no token.

@@ -11,6 +11,7 @@ export type Algorithm = Schemas["Algorithm"];
 export type Area = Schemas["Area"];
 export type Bin = Schemas["Bin"];
 export type Cut = Schemas["Cut"];
+export type DetailPart = Schemas["DetailPart"];
 export type HistoryPoint = Schemas["HistoryPoint"];
 export type Item = Schemas["Item"];
 export type Job = Schemas["Job"];
@@ -18,7 +19,9 @@ export type JobChanged = Schemas["JobChanged"];
 export type JobEvent = Schemas["JobEvent"];
 export type MeshSession = Schemas["MeshSession"];
 export type Outage = Schemas["Outage"];
+export type OutageEffect = Schemas["OutageEffect"];
 export type PackingSession = Schemas["PackingSession"];
+export type ProblemDocument = Schemas["Problem"];
 export type Session = Schemas["Session"];
 export type Stock = Schemas["Stock"];
 export type Page<T> = Omit<Schemas["Page_Item"], "data"> & { data: T[] };
@@ -30,4 +33,9 @@ export interface Panel<S> {
   send: HTMLButtonElement;
   actions: HTMLButtonElement[];
   update(session: S): Promise<unknown>;
+}
+
+declare global {
+  /** Swagger UI, which only docs.html loads. */
+  const SwaggerUIBundle: (options: Record<string, unknown>) => unknown;
 }

@@ -14,14 +14,11 @@ fn the_docs_need_no_other_host() {
     let server = Server::start();
     let page = server.get("/docs").text;
     assert!(page.contains("swagger-ui-bundle.js") && !page.contains("://"), "{page}");
-    let setup = server.get("/docs/swagger-initializer.js").text;
-    assert!(
-        setup.contains("\"validatorUrl\": \"none\"") && setup.contains("/openapi.json"),
-        "{setup}"
-    );
+    let setup = server.get("/assets/docs.js").text;
+    assert!(setup.contains("validatorUrl: \"none\"") && setup.contains("/openapi.json"), "{setup}");
     let links = ["src=\"", "href=\""].map(|attribute| page.split(attribute).skip(1));
     for file in links.into_iter().flatten().filter_map(|rest| rest.split('"').next()) {
-        let path = format!("/docs/{}", file.trim_start_matches("./"));
+        let path = file.strip_prefix("..").map_or_else(|| format!("/docs/{file}"), str::to_owned);
         assert_eq!(server.send("HEAD", &path, b"").unwrap().status, 200, "{path}");
     }
 }

@@ -47,13 +47,14 @@ struct Driver {
 }
 
 impl Driver {
-    /// Also gives its address.
-    fn start() -> (Self, String) {
+    /// Also gives its address. The browser takes its time zone from it.
+    fn start(zone: &str) -> (Self, String) {
         let turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
         let files = TempDir::new().unwrap();
         let process = Command::new("chromedriver")
             .arg("--port=0")
             .env("TMPDIR", files.path())
+            .env("TZ", zone)
             .stdout(Stdio::piped())
             .process_group(0)
             .spawn()
@@ -76,19 +77,24 @@ impl Drop for Driver {
 
 impl Browser {
     pub fn open(url: &str) -> Self {
-        Self::start(url, json!({}))
+        Self::open_in_zone(url, "UTC")
+    }
+
+    pub fn open_in_zone(url: &str, zone: &str) -> Self {
+        Self::start(url, zone, json!({}))
     }
 
     /// With a screen that is 360 pixels wide.
     pub fn open_on_phone(url: &str) -> Self {
         Self::start(
             url,
+            "UTC",
             json!({"mobileEmulation": {"deviceMetrics": {"width": 360, "height": 740, "touch": false}}}),
         )
     }
 
-    fn start(url: &str, mut options: Value) -> Self {
-        let (driver, address) = Driver::start();
+    fn start(url: &str, zone: &str, mut options: Value) -> Self {
+        let (driver, address) = Driver::start(zone);
         let mut flags = vec![
             "--headless",
             "--window-size=1280,1000",
@@ -111,6 +117,49 @@ impl Browser {
         browser.runtime.block_on(browser.client.goto(url)).unwrap();
         browser.run(WATCH);
         browser
+    }
+
+    pub fn reload(&self) {
+        assert_eq!(self.run("return window.faults"), json!([]));
+        self.runtime.block_on(self.client.refresh()).unwrap();
+        self.run(WATCH);
+    }
+
+    pub fn back(&self) {
+        self.runtime.block_on(self.client.back()).unwrap();
+    }
+
+    pub fn resize(&self, width: u32, height: u32) {
+        self.runtime.block_on(self.client.set_window_size(width, height)).unwrap();
+    }
+
+    /// Stands between the page and the server. `handler` is the body of an async function of the
+    /// request's `url` and `method`, which can `send()` it, and returns the answer or throws.
+    pub fn intercept(&self, handler: &str) {
+        self.run(&format!(
+            "window.directFetch ??= fetch;
+            window.fetch = async (address, options) => {{
+                const [url, method] = [new URL(address), options.method];
+                const send = () => directFetch(url, options);
+                {handler}
+            }}"
+        ));
+    }
+
+    /// The server carries out the next write, but its answer does not arrive.
+    pub fn lose_next_answer(&self) {
+        self.intercept(
+            "const answer = await send();
+            if (method === 'GET' || url.searchParams.has('dry_run')) return answer;
+            window.fetch = directFetch;
+            throw new TypeError('Failed to fetch');",
+        );
+    }
+
+    /// Waits until a script returns true.
+    #[track_caller]
+    pub fn until(&self, script: &str) {
+        self.persist(script, || Ok(self.run(script) == true));
     }
 
     /// Runs a script in the page, and gives what it returns.
@@ -187,6 +236,16 @@ impl Browser {
     pub fn fill(&self, label: &str, text: &str) {
         self.act(&field(label), async |input| input.clear().await);
         self.press(label, text);
+    }
+
+    /// What keys a date field takes depends on the browser's language, so this sets its value.
+    #[track_caller]
+    pub fn fill_date(&self, name: &str, date: &str) {
+        self.until(&format!(
+            "const input = document.querySelector('dialog [name={name}]');
+            if (input) input.value = '{date}';
+            return input?.dispatchEvent(new Event('input', {{ bubbles: true }}))"
+        ));
     }
 
     /// Presses keys with the focus on the field with this label.

@@ -3,9 +3,16 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod currency;
 mod driver;
+mod finding;
+mod later_servers;
 mod mesh;
 mod origins;
+mod refusals;
+mod saves;
+mod sign_out;
+mod times;
 
 use fantoccini::key::Key;
 use serde_json::json;
@@ -15,6 +22,9 @@ use driver::Browser;
 
 /// The titles of the items or jobs in the pictures.
 const DRAWN: &str = ".picture g > title";
+
+/// What a form says about its last try.
+const MESSAGE: &str = "dialog [role=alert]";
 
 const MARKUP: &str = r#"</title><img src=x onerror="faults.push(1)"><blink>&amp;"#;
 
@@ -37,7 +47,7 @@ fn a_session_is_created_with_rules_filled_closed_and_deleted() {
         page.fill(rule, value);
     }
     page.click("Create");
-    page.sees("dialog [role=alert]", "support is 2");
+    page.sees(MESSAGE, "Support is 2");
     page.fill("Support", "0.75");
     page.click("Create");
     page.sees("h1", "pallet");
@@ -109,7 +119,7 @@ fn items_appear_without_a_reload_even_after_a_restart_or_a_flood() {
         .post("atlas/items/batch", json!({"items": vec![json!({"size": [64, 64]}); 5000]}))
         .expect(200);
     page.sees(".tile", "5,002");
-    page.fill("Find an item by id", "logo");
+    page.fill("Search by id", "logo");
     page.click("logo");
     page.sees("dialog .selection", "200 × 180 at (");
 

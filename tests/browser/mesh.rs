@@ -7,17 +7,17 @@ use crate::common::{Client, Server};
 use crate::driver::Browser;
 use crate::{DRAWN, MARKUP, visit};
 
-const LISTED: &str = ".jobs-card .job-link";
+pub const LISTED: &str = ".jobs-card .job-link";
 
 /// A mesh named `pod` on a manual clock.
-fn create_pod(api: &Client, container: &[u32], jobs: Value) {
+pub fn create_pod(api: &Client, container: &[u32], jobs: Value) {
     api.create(json!({"id": "pod", "kind": "mesh", "container": container, "clock": "manual"}));
     for job in jobs.as_array().unwrap() {
         api.post("pod/jobs", job).expect(201);
     }
 }
 
-fn fields<const N: usize>(api: &Client, path: &str, names: [&str; N]) -> Value {
+pub fn fields<const N: usize>(api: &Client, path: &str, names: [&str; N]) -> Value {
     let found = api.get(path).expect(200);
     names.iter().map(|name| found[name].clone()).collect()
 }
@@ -76,7 +76,7 @@ fn jobs_are_sent_finished_and_cancelled() {
     page.click("Set clock");
     page.fill("Time, in seconds", &format!("100{}", Key::Enter));
     page.click("Finish train");
-    page.click("Finish");
+    page.click("Finish job");
     page.no_longer_sees(LISTED, "train");
     assert_eq!(fields(&server, "pod/jobs/0", ["state", "end"]), json!(["finished", 100]));
     page.sees(".picture text", "0 jobs on 0 processors at 100 s");
@@ -84,7 +84,7 @@ fn jobs_are_sent_finished_and_cancelled() {
     page.sees(".picture text", "1 job on 8 processors at 0 s");
 
     page.click("Cancel eval");
-    page.click("Cancel");
+    page.click("Cancel job");
     page.no_longer_sees(LISTED, "eval");
     page.choose("Jobs shown", "cancelled");
     page.sees(LISTED, "eval");
@@ -150,7 +150,7 @@ fn a_job_has_an_address_and_is_marked_explained_extended_and_failed() {
     page.click("Fail prepare");
     page.fill("Message", "no input");
     page.fill("Exit code", "3");
-    page.click("Fail");
+    page.click("Fail job");
     page.sees(".status", "It was reported failed. Its exit code was 3.");
     page.sees(".status blockquote", "no input");
     assert_eq!(page.text(".job-card button"), "");
@@ -193,11 +193,11 @@ fn processors_are_picked_on_the_mesh_and_drained_after_a_look_at_who_is_affected
     page.choose("Jobs in the way", "plain");
     page.sees(".effect .refusal", "force");
     page.choose("Jobs in the way", "force");
-    page.sees(".effect", "1 running job would be stopped");
+    page.sees(".effect", "2 jobs would fail");
     page.choose("Jobs in the way", "drain");
-    page.sees(".effect", "1 running job would go on");
-    page.sees(".effect", "1 waiting job would be booked again, or else be held");
-    page.sees(".effect li", "ana running|bo queued|");
+    page.sees(".effect", "1 job would go on");
+    page.sees(".effect", "1 job would be held");
+    page.sees(".effect .owner", "bo|ana|");
     assert!(server.list("pod/outages").is_empty());
 
     page.click("Add");
@@ -206,7 +206,7 @@ fn processors_are_picked_on_the_mesh_and_drained_after_a_look_at_who_is_affected
     page.click("queued");
     page.sees(".status", "It is held");
     page.click("Remove outage 0");
-    page.click("Remove");
+    page.click("Remove outage");
     page.sees(".outages .badge", "removed");
     assert_eq!(page.text(".outages button"), "");
     page.sees(".status", "It starts in 1 h");
@@ -222,7 +222,7 @@ fn each_role_is_offered_only_what_it_may_do() {
     create_pod(&api, &[3], json!([job("mine", "user"), job("theirs", "bo")]));
     api.post("pod/outages", json!({"position": [2], "size": [1]})).expect(201);
     let page = visit(&server, "pod/jobs/0");
-    let everything = "Send job|Add outage|Set clock|Close|Delete|Finish|Cancel|Finish|Cancel|\
+    let everything = "Send job|Add outage|Settings|Set clock|Close|Delete|Finish|Cancel|Finish|Cancel|\
         Drain|Extend|Finish|Fail|Cancel|Remove|";
     for (role, offered) in [
         ("reader", ""),
@@ -231,6 +231,8 @@ fn each_role_is_offered_only_what_it_may_do() {
         ("admin", everything),
     ] {
         page.sign_in(&api.create_token(json!({"name": role, "role": role})));
+        page.sees("#access", role);
+        page.run("location.hash = '#/sessions/pod/jobs/0'");
         page.sees(".chosen > title", "mine");
         let buttons = page.text("main button");
         let looking = ["Earlier|", "Now|", "Later|"];

@@ -7,47 +7,29 @@ use std::sync::OnceLock;
 
 use axum::Router;
 use axum::http::header;
-use axum::response::Redirect;
+use axum::response::{Html, Redirect};
 use axum::routing::get;
 use utoipa_swagger_ui_vendored::SWAGGER_UI_VENDORED;
 use zip::ZipArchive;
 
 use crate::http::Problem;
-use crate::web::content_type;
+use crate::web::{API_VIEWER, content_type};
 
-/// The page, and all that it loads from the archive.
-static FILES: [(&str, OnceLock<Option<Vec<u8>>>); 7] = [
-    ("index.html", OnceLock::new()),
-    ("index.css", OnceLock::new()),
-    ("favicon-16x16.png", OnceLock::new()),
-    ("favicon-32x32.png", OnceLock::new()),
-    ("swagger-ui.css", OnceLock::new()),
-    ("swagger-ui-bundle.js", OnceLock::new()),
-    ("swagger-ui-standalone-preset.js", OnceLock::new()),
-];
-
-/// Without a validator the viewer asks nothing of another host.
-const INITIALIZER: &str = r##"window.onload = () => SwaggerUIBundle({
-  "url": "/openapi.json",
-  "dom_id": "#swagger-ui",
-  "deepLinking": true,
-  "validatorUrl": "none"
-});
-"##;
+/// What the viewer's page loads from the archive.
+static FILES: [(&str, OnceLock<Option<Vec<u8>>>); 2] =
+    [("swagger-ui.css", OnceLock::new()), ("swagger-ui-bundle.js", OnceLock::new())];
 
 pub fn routes<S: Clone + Send + Sync + 'static>() -> Router<S> {
-    let initializer = ([(header::CONTENT_TYPE, content_type(".js"))], INITIALIZER);
+    let page = get(async || Html(API_VIEWER));
     let mut router = Router::new()
         .route("/docs", get(async || Redirect::to("/docs/")))
-        .route("/docs/swagger-initializer.js", get(async move || initializer));
+        .route("/docs/", page.clone())
+        .route("/docs/index.html", page);
     for (name, content) in &FILES {
         let answer = get(async move || match content.get_or_init(|| unpack(name)) {
             Some(content) => Ok(([(header::CONTENT_TYPE, content_type(name))], content.as_slice())),
             None => Err(Problem::internal(format!("Swagger UI has no {name}"))),
         });
-        if *name == "index.html" {
-            router = router.route("/docs/", answer.clone());
-        }
         router = router.route(&format!("/docs/{name}"), answer);
     }
     router

@@ -1,27 +1,46 @@
 // The HTTP API. The token travels in a header only, so pictures and streams use fetch too.
 
-const TOKEN = "packline-token";
+import { token, visitSignal } from "./visit.js";
 
-/** A refusal, with the server's message. Status 0 means that no answer came. */
+/** @import { Page, ProblemDocument } from "../types.d.ts" */
+
+const TIMEOUT_MS = 30_000;
+/** How often a read is tried while the server says that it is busy. */
+const MAX_TRIES = 3;
+/** The most requests that are made to fill one page of a list. */
+const MAX_REQUESTS_PER_PAGE = 20;
+
+/** A request that failed. Status 0 means that no answer came. */
 export class Problem extends Error {
-  /** @param {number} status @param {string} detail */
-  constructor(status, detail) {
-    super(detail);
+  /**
+   * @param {number} status @param {Partial<ProblemDocument>} document
+   * @param {number} [retryMs] how long to wait before the next try
+   */
+  constructor(status, document, retryMs = 1000) {
+    super(document.detail ?? `The server answered ${status}.`);
     this.status = status;
+    this.document = document;
+    this.retryMs = retryMs;
   }
+}
+
+/** @returns {never} */
+function noAnswer() {
+  throw new Problem(0, { detail: "The server does not answer." });
 }
 
 /** @param {unknown} error @param {number} status */
 export const hasStatus = (error, status) => error instanceof Problem && error.status === status;
 
+/** Whether the server has judged the request, so that the same request would fail again. @param {unknown} error @returns {error is Problem} */
+export const isRefusal = (error) =>
+  error instanceof Problem && error.status >= 400 && error.status < 500;
+
 /** @param {unknown} error */
 export const messageOf = (error) => (error instanceof Error ? error.message : String(error));
 
-/** Keeps a token for as long as the tab lives, or forgets it. @param {string | null} token */
-export function setToken(token) {
-  if (token === null) sessionStorage.removeItem(TOKEN);
-  else sessionStorage.setItem(TOKEN, token);
-}
+/** @param {number} ms */
+export const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
 /** @typedef {Record<string, string | number | null | undefined>} Query */
 
@@ -29,39 +48,102 @@ export function setToken(token) {
 export const sessionPath = (id) => `sessions/${encodeURIComponent(id)}`;
 
 /**
- * @param {string} path below /v1/
- * @param {{method?: string, query?: Query, body?: unknown, signal?: AbortSignal}} options
+ * @typedef {object} Options
+ * @property {string} [method]
+ * @property {Query} [query]
+ * @property {unknown} [body]
+ * @property {AbortSignal} [signal] in place of the time limit
+ * @property {string} [secret] a token to try, in place of the visit's
  */
-export async function request(path, { method = "GET", query = {}, body, signal }) {
+
+/** @param {string} path below /v1/ @param {Options} options */
+export async function request(path, { method = "GET", query = {}, body, signal, secret }) {
   const url = new URL(`v1/${path}`, document.baseURI);
   for (const [name, value] of Object.entries(query)) {
     if (value != null && value !== "") url.searchParams.set(name, String(value));
   }
   const headers = new Headers(body === undefined ? {} : { "Content-Type": "application/json" });
-  const token = sessionStorage.getItem(TOKEN);
-  if (token !== null) headers.set("Authorization", `Bearer ${token}`);
+  const bearer = secret ?? token();
+  if (bearer !== null) headers.set("Authorization", `Bearer ${bearer}`);
 
+  const visit = visitSignal();
   const response = await fetch(url, {
     method,
     headers,
     body: JSON.stringify(body),
     cache: "no-store",
-    signal: signal ?? AbortSignal.timeout(30_000),
-  }).catch(() => {
-    throw new Problem(0, "The server does not answer.");
-  });
+    signal: AbortSignal.any([visit, signal ?? AbortSignal.timeout(TIMEOUT_MS)]),
+  }).catch(noAnswer);
   if (response.ok) return response;
   // A proxy's refusal may not be JSON.
-  const problem = await response.json().catch(() => ({}));
-  throw new Problem(response.status, problem.detail ?? `The server answered ${response.status}.`);
+  const problem = (await response.json().catch(() => null)) ?? {};
+  if (response.status === 401 && secret === undefined && !visit.aborted)
+    dispatchEvent(new Event("unauthorized"));
+  const retryMs = Math.min(Number(response.headers.get("Retry-After")) * 1000, TIMEOUT_MS);
+  throw new Problem(response.status, problem, retryMs || undefined);
+}
+
+/** Reads an answer as text, and waits its turn if the server is busy. @param {string} path @param {Query} [query] */
+export async function getText(path, query) {
+  const visit = visitSignal();
+  for (let tries = 1; ; tries++) {
+    try {
+      return await (await request(path, { query })).text().catch(noAnswer);
+    } catch (error) {
+      if (!(error instanceof Problem) || error.status !== 503 || tries === MAX_TRIES) throw error;
+      await sleep(error.retryMs);
+      if (visit.aborted) throw error;
+    }
+  }
 }
 
 /** @template T @param {string} path @param {Query} [query] @returns {Promise<T>} */
-export const get = async (path, query) => (await request(path, { query })).json();
+export const get = async (path, query) => JSON.parse(await getText(path, query));
+
+/** Gives null for a 404. @template T @param {string} path @returns {Promise<T | null>} */
+export const find = (path) =>
+  get(path).catch((error) => (hasStatus(error, 404) ? null : Promise.reject(error)));
+
+/**
+ * Up to `limit` entries of a list. The server may end a page early, even an empty one, so this goes
+ * on from its `next`. The result is short only if the list ends or the server has much to search.
+ * @template T @param {string} path @param {Query} query @param {number} limit
+ * @returns {Promise<Page<T>>}
+ */
+export async function getPage(path, query, limit) {
+  /** @type {T[]} */
+  const data = [];
+  let { after } = query;
+  for (let requests = 1; ; requests++) {
+    /** @type {Page<T>} */
+    const page = await get(path, { ...query, after, limit: limit - data.length });
+    data.push(...page.data);
+    if (page.next === null || data.length >= limit || requests === MAX_REQUESTS_PER_PAGE)
+      return { data, next: page.next };
+    after = page.next;
+  }
+}
+
+/** A list to its end. @template T @param {string} path @param {Query} [query] @returns {Promise<T[]>} */
+export async function getAll(path, query = {}) {
+  /** @type {Page<T>} */
+  const { data, next } = await get(path, query);
+  return next === null ? data : data.concat(await getAll(path, { ...query, after: next }));
+}
+
+/**
+ * A write. `isNew` says whether it created something: a repeat gets the first answer again.
+ * @template T @param {"POST" | "PATCH"} method @param {string} path @param {unknown} [body] @param {Query} [query]
+ * @returns {Promise<{value: T, isNew: boolean}>}
+ */
+export async function write(method, path, body, query) {
+  const response = await request(path, { method, body, query });
+  return { value: await response.json().catch(noAnswer), isNew: response.status === 201 };
+}
 
 /** @template T @param {string} path @param {unknown} [body] @param {Query} [query] @returns {Promise<T>} */
 export const post = async (path, body, query) =>
-  (await request(path, { method: "POST", body, query })).json();
+  /** @type {T} */ ((await write("POST", path, body, query)).value);
 
 /** @param {string} path */
 export const remove = (path) => request(path, { method: "DELETE" });

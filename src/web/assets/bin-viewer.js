@@ -1,12 +1,13 @@
 // One bin, large, with sliders to see inside it.
 
-import { get, sessionPath } from "./api.js";
+import { get, getAll, sessionPath } from "./api.js";
 import { h, patch } from "./dom.js";
 import * as format from "./format.js";
+import { binItems } from "./item-list.js";
 import { picture } from "./picture.js";
 import { button, slider, table } from "./widgets.js";
 
-/** @import { Bin, Cut, Item, PackingSession, Page } from "../types.d.ts" */
+/** @import { Bin, Cut, Item, PackingSession } from "../types.d.ts" */
 
 /** The slider that cuts off the top has this many stops. */
 const LAYERS = 100;
@@ -29,6 +30,13 @@ export function binViewer(session, number, refresh) {
   }
 
   const image = picture((index) => select(index === selected ? null : index));
+  /** @param {Item} item */
+  function choose({ index }) {
+    select(index);
+    facts.scrollIntoView({ block: "nearest" });
+  }
+  // A strip's items are the session's, which have a list of their own.
+  const contents = strip ? undefined : binItems(session, number, choose, refresh);
   const facts = h("p", "muted");
   const details = h("p", "selection");
   const first = slider("Up to item", refresh);
@@ -82,13 +90,21 @@ export function binViewer(session, number, refresh) {
     ],
   );
 
+  const cutList = h(
+    "section",
+    { hidden: true },
+    h("h3", {}, "Cuts"),
+    h("small", {}, "From and To are measured on the whole sheet, from its top left corner."),
+    cuts.element,
+  );
+
   /** @param {number} items in the bin @param {boolean} showsAll whether the picture has them all */
   async function showCuts(items, showsAll) {
-    cuts.element.hidden = !session.guillotine || !showsAll;
-    if (cuts.element.hidden) return;
+    cutList.hidden = !session.guillotine || !showsAll;
+    if (cutList.hidden) return;
     if (items > MAX_CUT_ITEMS) return cuts.show([], "The cuts are too many to list here.");
-    /** @type {Page<Cut>} */
-    const { data } = await get(`${path}/bins/${number}/cuts`);
+    /** @type {Cut[]} */
+    const data = await getAll(`${path}/bins/${number}/cuts`);
     cuts.show(data, "The item is the whole sheet.");
   }
 
@@ -103,7 +119,8 @@ export function binViewer(session, number, refresh) {
       details,
       image.element,
       controls,
-      cuts.element,
+      cutList,
+      contents?.element,
     ),
     select,
     /** A strip's picture shows only its top, so this goes back to when an item was near it. @param {number} index */
@@ -126,6 +143,7 @@ export function binViewer(session, number, refresh) {
       await Promise.all([
         image.load(`${path}/bins/${number}/picture.svg`, query, items),
         showSelected(),
+        contents?.update(items),
         showCuts(items, query.first === null),
       ]);
     },

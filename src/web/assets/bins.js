@@ -1,8 +1,8 @@
 // The pictures of a packing session: a gallery of bins, or the strip.
 
-import { get, sessionPath } from "./api.js";
+import { getPage, sessionPath } from "./api.js";
 import { binViewer } from "./bin-viewer.js";
-import { openDialog } from "./dialog.js";
+import { createDialog, openDialog } from "./dialog.js";
 import { h, keyed, patch } from "./dom.js";
 import * as format from "./format.js";
 import { picture } from "./picture.js";
@@ -47,7 +47,8 @@ export function binGallery(session, refresh) {
   /** @param {number} bin */
   function open(bin) {
     const viewer = binViewer(session, bin, refresh);
-    opened = { viewer, dialog: openDialog(`Bin ${bin}`, "wide", viewer.element) };
+    const dialog = createDialog(`Bin ${bin}`, "wide", viewer.element);
+    if (openDialog(dialog)) opened = { viewer, dialog };
     refresh();
     return viewer;
   }
@@ -65,7 +66,7 @@ export function binGallery(session, refresh) {
     const first = Math.max((end ?? used) - PAGE_SIZE, 0);
     const limit = Math.max((end ?? used) - first, 1);
     /** @type {Page<Bin>} */
-    const { data } = await get(`${path}/bins`, { after: first > 0 ? first - 1 : null, limit });
+    const { data } = await getPage(`${path}/bins`, { after: first > 0 ? first - 1 : null }, limit);
     const bins = data.reverse();
     none.hidden = bins.length > 0;
     newer.hidden = older.hidden = range.hidden = used <= PAGE_SIZE;

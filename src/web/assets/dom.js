@@ -30,18 +30,26 @@ export function svg(tag, attributes, ...children) {
 export const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
 
 /**
- * Gives `parent` these children. Those that have not changed stay, and so keep the focus and the
- * selection while the page updates around them.
+ * Gives `parent` these children, which must be newly made. Nodes that are there already are kept
+ * where they can be, and so keep the focus and the selection while the page updates around them.
  * @param {Element} parent @param {Child[]} children
  */
 export function patch(parent, ...children) {
   const fresh = present(children).map((child) => (child instanceof Node ? child : new Text(child)));
   const old = [...parent.childNodes];
-  fresh.forEach((child, at) => {
-    if (at >= old.length) parent.append(child);
-    else if (!old[at].isEqualNode(child)) old[at].replaceWith(child);
-  });
+  fresh.forEach((child, at) => (at < old.length ? renew(old[at], child) : parent.append(child)));
   for (const child of old.slice(fresh.length)) child.remove();
+}
+
+/** @param {ChildNode} old @param {Node} fresh */
+function renew(old, fresh) {
+  const areAlike = old.cloneNode().isEqualNode(fresh.cloneNode());
+  if (!areAlike) old.replaceWith(fresh);
+  else if (old instanceof HTMLElement && fresh instanceof HTMLElement) {
+    // Two buttons that look the same may act on different things.
+    old.onclick = fresh.onclick;
+    patch(old, ...fresh.childNodes);
+  }
 }
 
 /**

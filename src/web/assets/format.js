@@ -17,6 +17,10 @@ export const percent = (share) => `${(share * 100).toFixed(1)}%`;
 /** @param {number} amount @param {string} noun */
 export const count = (amount, noun) => `${number(amount)} ${noun}${amount === 1 ? "" : "s"}`;
 
+/** With a capital and a full stop. A single letter is the name of a setting. @param {string} text */
+export const sentence = (text) =>
+  text.replace(/^(?![mp] )./, (first) => first.toUpperCase()).replace(/(?<![.?!])$/, ".");
+
 /** @param {number[]} sides */
 export const size = (sides) => sides.join(" × ");
 
@@ -26,9 +30,18 @@ export const position = (coordinates) => `(${coordinates.join(", ")})`;
 /** @param {{id: string | null, index: number}} thing an item or a job */
 export const name = ({ id, index }) => id ?? `#${index}`;
 
+/** "a, b and 7 more". @param {{id: string | null, index: number}[]} things */
+export function names(things, most = 6) {
+  const more = things.length > most ? ` and ${number(things.length - most)} more` : "";
+  return things.slice(0, most).map(name).join(", ") + more;
+}
+
+/** The index in a name such as "#12", or null. @param {string} text */
+export const indexIn = (text) => (/^#\d{1,15}$/.test(text) ? Number(text.slice(1)) : null);
+
 /** @param {Session} session */
 export const kind = ({ kind, container }) =>
-  ({ bins: `${container.length}D bins`, strip: "Strip", mesh: "Mesh" })[kind];
+  ({ bins: `${container.length}D bins`, strip: "Strip", mesh: "Mesh" })[kind] ?? kind;
 
 /** Which sides of a mesh are rings. @param {boolean[]} wrap */
 export function rings(wrap) {
@@ -70,11 +83,39 @@ export function duration(seconds) {
   return `${number(Math.floor(rounded / parts))} ${unit}${rest ? ` ${rest} ${part}` : ""}`;
 }
 
+/** To the millisecond, and in a form that can be typed back. @param {number} seconds */
+export function exactDuration(seconds) {
+  const ms = Math.round(seconds * 1000);
+  const units = {
+    d: Math.floor(ms / 86_400_000),
+    h: Math.floor(ms / 3_600_000) % 24,
+    min: Math.floor(ms / 60_000) % 60,
+    s: (ms % 60_000) / 1000,
+  };
+  const parts = Object.entries(units).filter(([, amount]) => amount > 0);
+  return parts.map(([unit, amount]) => `${amount} ${unit}`).join(" ") || "0 s";
+}
+
+/** The browser's time zone, such as "Europe/Berlin". */
+export const ZONE = Intl.DateTimeFormat().resolvedOptions().timeZone ?? "UTC";
+
+/** @param {number} value */
+const twoDigits = (value) => String(value).padStart(2, "0");
+
+/** In the browser's zone, with the offset that holds at that time: "2027-01-31 09:00 UTC+1". @param {number} seconds */
+export function date(seconds) {
+  const at = new Date(seconds * 1000);
+  const day = [at.getFullYear(), at.getMonth() + 1, at.getDate()].map(twoDigits).join("-");
+  const time = [at.getHours(), at.getMinutes(), at.getSeconds()].map(twoDigits).join(":");
+  const ahead = -Math.round(at.getTimezoneOffset());
+  const offset = `${ahead < 0 ? "-" : "+"}${Math.floor(Math.abs(ahead) / 60)}:${twoDigits(Math.abs(ahead) % 60)}`;
+  return `${day} ${time.replace(/:00$/, "")} UTC${ahead ? offset.replace(/:00$/, "") : ""}`;
+}
+
 /** A time on a mesh's clock. @param {MeshSession} session @param {number} seconds */
 export function moment(session, seconds) {
-  const date = new Date(seconds * 1000);
-  if (session.clock === "manual" || Number.isNaN(date.getTime())) return `${number(seconds)} s`;
-  return date.toISOString().replace("T", " ").replace(/\..*/, " UTC");
+  const isDate = session.clock !== "manual" && !Number.isNaN(new Date(seconds * 1000).getTime());
+  return isDate ? date(seconds) : `${number(seconds)} s`;
 }
 
 /** "in 5 min", "2 h ago". @param {number} seconds from now */

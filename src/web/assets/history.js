@@ -1,11 +1,11 @@
 // The chart of what a session has used against its lower bound, as the items came.
 
-import { get, sessionPath } from "./api.js";
+import { getAll, sessionPath } from "./api.js";
 import { h, svg } from "./dom.js";
 import * as format from "./format.js";
 import { card } from "./widgets.js";
 
-/** @import { HistoryPoint, PackingSession, Page } from "../types.d.ts" */
+/** @import { HistoryPoint, PackingSession } from "../types.d.ts" */
 
 const HEIGHT = 150;
 const MARGIN = { top: 8, right: 4, bottom: 20, left: 36 };
@@ -20,8 +20,8 @@ export function historyChart(session) {
   return {
     element: card("History", legend, holder),
     async update() {
-      /** @type {Page<HistoryPoint>} */
-      const { data } = await get(`${sessionPath(session.id)}/history`);
+      /** @type {HistoryPoint[]} */
+      const data = await getAll(`${sessionPath(session.id)}/history`);
       const points = [
         { items: 0, used: 0, lower_bound: 0 },
         ...data.map((point) => ({ ...point, used: format.spent(point) })),

@@ -3,29 +3,22 @@
 // An event only says that the view is stale. The view is then read again, a few times a second at
 // most, so the page does the same work at ten events a second as at ten thousand.
 
-import { hasStatus, messageOf, request, sessionPath } from "./api.js";
-import { byId } from "./dom.js";
+import { messageOf, Problem, request, sessionPath, sleep } from "./api.js";
+import { forgetReader, noteBehind, noteCurrent, noteQuiet } from "./connection.js";
+import * as format from "./format.js";
 
 /** @import { Session } from "../types.d.ts" */
 
-const LEAST_PAUSE_MS = 200;
+const PAUSE_MS = { least: 200, most: 2000 };
 const RETRY_MS = 1000;
-/** The server sends a comment on a quiet stream, so a silence this long is a dead connection. */
-const SILENCE_MS = 15_000;
+/** The server sends a comment every 2 s on a quiet stream, so after this silence the view is read. */
+const SILENCE_MS = 4500;
+/** A read that takes longer is reported. With the silence, a server that hangs is noticed in 8 s. */
+const SLOW_MS = 3500;
 const ONLY_COMMENTS = /^(:\n\n)+$/;
 
-/** @param {number} ms */
-const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
-
-/** Shows in the header whether the view is current. @param {unknown} [error] why it is not */
-export function showConnection(error) {
-  const badge = byId("connection");
-  const words = error === undefined ? "Live" : "Reconnecting…";
-  if (badge.textContent !== words) badge.textContent = words;
-  badge.classList.toggle("lost", error !== undefined);
-  badge.title = error === undefined ? "" : messageOf(error);
-  if (hasStatus(error, 401)) dispatchEvent(new Event("unauthorized"));
-}
+/** @param {unknown} error */
+const retryMs = (error) => (error instanceof Problem ? error.retryMs : RETRY_MS);
 
 /**
  * Runs `read` now, and again whenever the returned function is called. Runs never overlap, and none
@@ -36,20 +29,31 @@ export function refresher(read, signal) {
   let stale = false;
   let running = false;
 
+  /** @param {string} reason */
+  const report = (reason) => signal.aborted || noteBehind(read, reason);
+
+  /** Gives the pause to make after it. */
+  async function readOnce() {
+    const began = performance.now();
+    const slow = setTimeout(() => report("The server has not answered yet."), SLOW_MS);
+    try {
+      await read();
+      if (!signal.aborted) noteCurrent(read);
+      return Math.min(Math.max(performance.now() - began, PAUSE_MS.least), PAUSE_MS.most);
+    } catch (error) {
+      report(format.sentence(messageOf(error)));
+      stale = true;
+      return retryMs(error);
+    } finally {
+      clearTimeout(slow);
+    }
+  }
+
   async function run() {
     running = true;
     while (stale && !signal.aborted && !document.hidden) {
       stale = false;
-      const began = performance.now();
-      try {
-        await read();
-        if (!signal.aborted) showConnection();
-        await sleep(Math.max(LEAST_PAUSE_MS, performance.now() - began));
-      } catch (error) {
-        if (!signal.aborted) showConnection(error);
-        stale = true;
-        await sleep(RETRY_MS);
-      }
+      await sleep(await readOnce());
     }
     running = false;
   }
@@ -61,6 +65,7 @@ export function refresher(read, signal) {
 
   document.addEventListener("visibilitychange", refresh, { signal });
   addEventListener("resize", refresh, { signal });
+  signal.addEventListener("abort", () => forgetReader(read));
   queueMicrotask(refresh);
   return refresh;
 }
@@ -89,21 +94,23 @@ export function every(ms, action, signal) {
 
 /**
  * Returns a function that opens the session's event stream unless it is open. `changed` is called
- * on each event, and a moment after the stream breaks, so that the view is read and followed again.
+ * on each event, and when the stream breaks or is silent, so that the view is read and followed again.
  * @param {() => void} changed @param {AbortSignal} signal ends it
  * @returns {(session: Session) => void}
  */
 export function follower(changed, signal) {
   let following = false;
-  return (session) => {
+  return async (session) => {
     if (following) return;
     following = true;
-    void listen(session, changed, signal)
-      .catch(() => sleep(RETRY_MS))
-      .then(() => {
-        following = false;
-        changed();
-      });
+    await listen(session, changed, signal).catch(async (error) => {
+      // The view does not wait for the stream, however long the server asks to be left alone.
+      const timer = setInterval(changed, RETRY_MS);
+      await sleep(retryMs(error));
+      clearInterval(timer);
+    });
+    following = false;
+    changed();
   };
 }
 
@@ -126,8 +133,11 @@ async function listen({ id, last_event, incarnation }, changed, outer) {
       if (done) return;
       clearTimeout(silence);
       silence = setTimeout(stop, SILENCE_MS);
-      if (!ONLY_COMMENTS.test(value)) changed();
+      if (ONLY_COMMENTS.test(value)) noteQuiet();
+      else changed();
     }
+  } catch (error) {
+    if (!signal.aborted) throw error;
   } finally {
     clearTimeout(silence);
     stop();

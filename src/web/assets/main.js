@@ -1,49 +1,66 @@
 // Chooses the view for the address, and for the user's access.
 
 import { setAccess } from "./access.js";
-import { addressed } from "./address.js";
-import { get, hasStatus, setToken } from "./api.js";
+import { addressed, claimAddress, clearAddress, releaseAddress } from "./address.js";
+import { get } from "./api.js";
+import { clearConnection } from "./connection.js";
+import { closeDialogs } from "./dialog.js";
 import { byId, h, patch } from "./dom.js";
-import { showConnection } from "./live.js";
+import { keepFocusWithin } from "./focus.js";
+import { refresher } from "./live.js";
 import { sessionView } from "./session.js";
 import { sessionsView } from "./sessions.js";
 import { signInView } from "./sign-in.js";
+import { clearToasts } from "./toasts.js";
+import {
+  announceSignOut,
+  endVisit,
+  followSignOuts,
+  suspendVisit,
+  token,
+  visitId,
+} from "./visit.js";
 import { badge, button } from "./widgets.js";
 
 /** @import { Access } from "../types.d.ts" */
+
+const TOKEN_REFUSED =
+  "The server no longer takes your token: it was deleted, or the server's tokens have changed. " +
+  "Anything that you had not saved is lost.";
 
 /** Stops the timers and streams of the current view. */
 let current = new AbortController();
 /** The session that the current view shows. @type {string | null} */
 let sessionShown = null;
 
-async function route() {
+/** Stops the current view, and gives the signal of the next. */
+function leaveView() {
   current.abort();
   current = new AbortController();
   sessionShown = null;
-  const { signal } = current;
-  try {
+  return current.signal;
+}
+
+function route() {
+  claimAddress();
+  const waiting = leaveView();
+  refresher(async () => {
     /** @type {Access} */
     const access = await get("access");
-    if (signal.aborted) return;
+    if (waiting.aborted) return;
+    const signal = leaveView();
     const id = (sessionShown = addressed().session);
     setAccess(access);
     showAccess(access);
     show(id ?? "Sessions", id ? sessionView(id, signal) : sessionsView(signal));
-  } catch (error) {
-    if (signal.aborted) return;
-    if (hasStatus(error, 401)) return askForToken();
-    showConnection(error);
-    show("Reconnecting", h("p", "empty", "Waiting for the server…"));
-    setTimeout(() => signal.aborted || route(), 1000);
-  }
+  }, waiting);
 }
 
 /** @param {string} title @param {HTMLElement} view */
 function show(title, view) {
   document.title = `${title} · Packline`;
   const main = byId("main");
-  main.querySelector("dialog")?.close();
+  closeDialogs();
   main.replaceChildren(view);
   scrollTo(0, 0);
   // The link that had the focus is gone.
@@ -55,21 +72,54 @@ function show(title, view) {
 /** @param {Access} access */
 function showAccess({ name, role, anonymous }) {
   const who = [name !== null && h("span", "who", name), badge(role)];
-  patch(byId("access"), ...(anonymous ? [] : [...who, button("Sign out", askForToken, "small")]));
+  const signOutEverywhere = () => {
+    announceSignOut();
+    signOut();
+  };
+  const leave = button("Sign out", signOutEverywhere, "small");
+  patch(byId("access"), ...(anonymous ? [] : [...who, leave]));
 }
 
-function askForToken() {
-  current.abort();
-  sessionShown = null;
-  setToken(null);
+/** Removes all that the page shows of a user and of the data. */
+function clearPage() {
+  leaveView();
+  closeDialogs();
+  clearToasts();
+  clearConnection();
   byId("access").replaceChildren();
-  byId("connection").replaceChildren();
-  show("Sign in", signInView(route));
+  byId("main").replaceChildren();
+  document.title = "Packline";
 }
 
-// A session's view stays when only the job in the address changes.
+/** @param {string} [reason] why the user has to sign in again */
+function askForToken(reason) {
+  endVisit();
+  clearPage();
+  show("Sign in", signInView(route, reason));
+}
+
+function signOut() {
+  clearAddress();
+  askForToken();
+}
+
+// A session's view stays when only the job or a filter in the address changes.
 addEventListener("hashchange", () => {
-  if (sessionShown === null || addressed().session !== sessionShown) void route();
+  claimAddress();
+  if (sessionShown === null || addressed().session !== sessionShown) route();
 });
-addEventListener("unauthorized", askForToken);
-void route();
+addEventListener("unauthorized", () => {
+  // A new token leads back to the same view.
+  releaseAddress();
+  askForToken(token() === null ? undefined : TOKEN_REFUSED);
+});
+// A tab that was duplicated has the same visit.
+followSignOuts((visit) => visit === visitId() && signOut());
+// The browser may keep the page as it is for Back, when somebody else may have signed in.
+addEventListener("pagehide", () => {
+  suspendVisit();
+  clearPage();
+});
+addEventListener("pageshow", ({ persisted }) => persisted && route());
+keepFocusWithin(byId("main"));
+route();

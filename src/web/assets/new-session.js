@@ -1,24 +1,20 @@
 // The form for a new session. The server's list of algorithms decides which settings it offers.
 
 import { addressOf } from "./address.js";
-import { get, post } from "./api.js";
-import {
-  bodyOf,
-  choiceField,
-  flagField,
-  grid,
-  numberField,
-  numbersField,
-  openForm,
-  textField,
-} from "./dialog.js";
+import { getAll, messageOf, Problem, write } from "./api.js";
+import { viewSignal } from "./dialog.js";
 import { h } from "./dom.js";
+import { choiceField, flagField, grid, sidesField, splitSides, textField } from "./fields.js";
+import { openForm } from "./form.js";
 import * as format from "./format.js";
-import { showConnection } from "./live.js";
+import { done, EarlierTryStored, noEffect } from "./saves.js";
+import { fixedFields, limitFields, ruleFields, schedulingFields } from "./settings.js";
 import { stockFields } from "./stock.js";
+import { toast } from "./toasts.js";
 import { options } from "./widgets.js";
 
-/** @import { Algorithm, Page, Session } from "../types.d.ts" */
+/** @import { Algorithm, Session } from "../types.d.ts" */
+/** @import { Attempt } from "./saves.js" */
 
 /** @type {Record<string, string>} */
 const CONTAINER_HINTS = {
@@ -29,61 +25,6 @@ const CONTAINER_HINTS = {
 
 /** The API's default for a mesh is `backfill`, as it was released, but this one waits less. */
 const MESH_ALGORITHM = "flexible";
-
-export const ROTATIONS = Object.entries({
-  none: "Never",
-  upright: "Upright: x and y may swap",
-  any: "Any way",
-});
-
-export const ruleFields = () => [
-  choiceField(
-    "rotate",
-    "Rotate",
-    [["", ROTATIONS[0][1]], ...ROTATIONS.slice(1)],
-    "How an item may rotate.",
-  ),
-  numberField("gap", "Gap", "The least distance between two items."),
-  numberField("max_weight", "Weight limit", "For each bin. Items then carry a weight."),
-  numberField("max_bins", "Bin limit", "No more bins than this are opened."),
-  numberField(
-    "support",
-    "Support",
-    "From 0 to 1: how much of a box's base must rest on something.",
-  ),
-  flagField("guillotine", "Edge-to-edge cuts", "For a panel saw. Each cut is as wide as the gap."),
-];
-
-const settingFields = () => [
-  numberField("resolution", "Resolution", "The grid step, a power of ten. 1 gives whole numbers."),
-  numberField("m", "m", "No side of an item exceeds 1/m of the container's.", { placeholder: "1" }),
-  numberField("p", "p", "The ratio of one level's height to the next.", { placeholder: "0.8" }),
-  numberField("classes", "Classes", "How many classes of size.", { placeholder: "12" }),
-  numberField("max_height", "Tallest item", "", { placeholder: "1000000" }),
-  choiceField(
-    "clock",
-    "Clock",
-    Object.entries({ wall: "Wall clock", manual: "Manual, for simulation" }),
-  ),
-  choiceField(
-    "on_expiry",
-    "A job that ends unreported",
-    Object.entries({ finish: "Has finished", fail: "Has failed" }),
-  ),
-  numberField(
-    "slack",
-    "Slack",
-    "Such as 30m: how much later than its booking a job is promised, to leave room for higher priorities.",
-  ),
-  flagField("scattered", "Scattered jobs", "A count of processors need not be one block."),
-];
-
-const limitFields = () => [
-  numberField("max_duration", "Longest job", "Such as 12h."),
-  numberField("max_processors", "Processors for one job"),
-  numberField("max_waiting_per_owner", "Waiting jobs for one owner"),
-  numberField("max_processors_per_owner", "Processors for one owner", "At one time."),
-];
 
 /** Offers every choice of the sides that close into rings. */
 function wrapField() {
@@ -110,24 +51,41 @@ function wrapField() {
 }
 
 export async function openNewSession() {
+  const view = viewSignal();
   try {
-    /** @type {Page<Algorithm>} */
-    const { data } = await get("algorithms");
-    openWith(data);
+    /** @type {Algorithm[]} */
+    const algorithms = await getAll("algorithms");
+    if (!view.aborted) openWith(algorithms);
   } catch (error) {
-    showConnection(error);
+    if (!view.aborted) toast(`The form cannot be opened. ${format.sentence(messageOf(error))}`);
   }
+}
+
+/** @param {Record<string, unknown>} body @param {Attempt} attempt */
+async function createSession(body, { key, isRepeat }) {
+  const isNamed = body.id !== undefined;
+  // An id that the server made up would be another one on each try.
+  const id = body.id ?? `session-${key.slice(0, 6)}`;
+  /** @type {{value: Session, isNew: boolean}} */
+  const { value, isNew } = await write("POST", "sessions", { ...body, id }).catch((error) => {
+    const exists = error instanceof Problem && error.document.code === "session-exists";
+    throw exists && !isNamed ? new EarlierTryStored() : error;
+  });
+  const existing = `Session ${id} exists already, and is ${value.state}. Nothing new was created.`;
+  if (!isNew && isNamed && !isRepeat) return noEffect(existing);
+  location.hash = addressOf(value.id);
+  return done(isNew ? `Session ${id} is ready.` : existing);
 }
 
 /** @param {Algorithm[]} algorithms */
 function openWith(algorithms) {
-  const id = textField("id", "Id", "Chosen by the server if left empty.");
+  const id = textField("id", "Id", "One is made up if you leave it empty.");
   const kind = choiceField(
     "kind",
     "Kind",
     Object.entries({ bins: "Bins", strip: "Strip", mesh: "Processor mesh" }),
   );
-  const container = numbersField("container", "Container", "", {
+  const container = sidesField("container", "Container", "", {
     required: true,
     placeholder: "16 × 8",
   });
@@ -138,9 +96,14 @@ function openWith(algorithms) {
     "Movable jobs",
     "A waiting job's start may change, but never past the promised one.",
   );
+  const scattered = flagField(
+    "scattered",
+    "Scattered jobs",
+    "A count of processors need not be one block.",
+  );
   const [basics, settings] = [
     [id, kind, container, algorithm],
-    [wrap, ...settingFields(), movable],
+    [wrap, ...fixedFields(), ...schedulingFields(), scattered, movable],
   ];
   const [rules, limits] = [ruleFields(), limitFields()];
   const ruleSet = h("fieldset", {}, h("legend", {}, "Rules"), grid(rules));
@@ -148,8 +111,7 @@ function openWith(algorithms) {
   const stock = stockFields(offerAlgorithms);
 
   function sides() {
-    const typed = /** @type {unknown[] | undefined} */ (stock.read()?.[0].size ?? container.read())
-      ?.length;
+    const typed = splitSides((stock.fields()[0] ?? container).input.value).length;
     return kind.input.value === "strip" ? 2 : Math.min(typed || 2, 3);
   }
 
@@ -186,7 +148,7 @@ function openWith(algorithms) {
     ruleSet.hidden = rules.every(({ element }) => element.hidden);
     limitSet.hidden = !offered.includes("limits");
     stock.offer(offered.includes("stock"));
-    container.element.hidden = container.input.disabled = stock.read() !== undefined;
+    container.element.hidden = container.input.disabled = stock.fields().length > 0;
   }
 
   kind.input.onchange = container.input.oninput = offerAlgorithms;
@@ -195,17 +157,11 @@ function openWith(algorithms) {
   openForm({
     title: "New session",
     verb: "Create",
-    fields: [...basics, ...settings, ...rules],
+    fields: () => [...basics, ...settings, ...stock.fields(), ...rules, ...limits],
     content: [grid([...basics, ...settings]), stock.element, ruleSet, limitSet],
-    async send(body) {
-      /** @type {Session} */
-      const session = await post("sessions", {
-        ...body,
-        stock: stock.read(),
-        limits: limitSet.hidden ? undefined : bodyOf(limits),
-      });
-      location.hash = addressOf(session.id);
-      return `Session ${session.id} is ready.`;
+    send(body, attempt) {
+      stock.checkCosts();
+      return createSession(body, attempt);
     },
   });
 }

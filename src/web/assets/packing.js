@@ -1,19 +1,15 @@
 // A session of bins or a strip.
 
-import { get, post, sessionPath } from "./api.js";
 import { binGallery, stripCard } from "./bins.js";
-import { choiceField, numberField, numbersField, openForm, textField } from "./dialog.js";
 import { h, patch } from "./dom.js";
 import * as format from "./format.js";
 import { historyChart } from "./history.js";
-import { ROTATIONS } from "./new-session.js";
+import { openItemForm } from "./item-form.js";
+import { itemsCard } from "./item-list.js";
 import { stockCard } from "./stock.js";
-import { bar, button, card, search, table, tile } from "./widgets.js";
+import { bar, button, card, tile } from "./widgets.js";
 
-/** @import { Item, PackingSession, Page, Panel } from "../types.d.ts" */
-/** @import { Column } from "./widgets.js" */
-
-const LATEST_ITEMS = 6;
+/** @import { PackingSession, Panel } from "../types.d.ts" */
 
 /** @param {PackingSession} session @param {() => void} refresh @returns {Panel<PackingSession>} */
 export function packingPanel(session, refresh) {
@@ -87,84 +83,4 @@ function guarantee({ kind, m, stats, guarantee }) {
   const saving = measure ? `${format.number(spare)} of its ${measure}` : format.count(spare, "bin");
   const hindsight = spare > 0 ? `could save at most ${saving}` : "could do no better";
   return [always, `So far, a packer that knew every item in advance ${hindsight}.`];
-}
-
-/**
- * The latest items, or the one that is searched for.
- * @param {PackingSession} session @param {() => void} refresh @param {(item: Item) => void} reveal
- */
-function itemsCard(session, refresh, reveal) {
-  const wanted = search("Find an item by id", refresh);
-  /** @type {Column<Item>[]} */
-  const columns = [
-    ["Item", (item) => button(format.name(item), () => reveal(item), "link"), "name"],
-    ["Size", (item) => format.size(item.size)],
-    session.kind === "strip"
-      ? ["At height", (item) => format.number(item.position[2]), "number"]
-      : ["Bin", (item) => format.number(item.bin), "number"],
-  ];
-  const items = table((/** @type {Item} */ item) => item.index, columns);
-  return {
-    element: card("Items", [wanted], items.element),
-    /** @param {PackingSession} latest */
-    async update({ stats }) {
-      const id = wanted.value;
-      const after = stats.items > LATEST_ITEMS ? stats.items - LATEST_ITEMS - 1 : null;
-      /** @type {Page<Item>} */
-      const { data } = await get(
-        `${sessionPath(session.id)}/items`,
-        id ? { item_id: id } : { after, limit: LATEST_ITEMS },
-      );
-      items.show(data.reverse(), id ? "No item has exactly this id." : "No items yet.");
-    },
-  };
-}
-
-/** @param {PackingSession} session */
-function openItemForm(session) {
-  const sides = session.kind === "strip" ? 3 : session.container.length;
-  const placeholder = ["x", "y", "z"].slice(0, sides).join(" × ");
-  const fields = [
-    numbersField(
-      "size",
-      "Size",
-      session.stock
-        ? "It must fit a size of the stock."
-        : `The container is ${format.size(session.container)}.`,
-      {
-        required: true,
-        placeholder,
-      },
-    ),
-    textField("id", "Id", "Optional. It makes a retry safe."),
-  ];
-  if (session.max_weight) {
-    fields.push(
-      numberField("weight", "Weight", `A bin holds ${session.max_weight}.`, { required: true }),
-    );
-  }
-  if (session.support != null) {
-    if (!session.max_weight)
-      fields.push(numberField("weight", "Weight", "Needed once any box has a load limit."));
-    fields.push(
-      numberField("max_load", "Load limit", "The most that may bear on it. 0 keeps its top clear."),
-    );
-  }
-  if (session.algorithm === "adaptive" && sides > 1) {
-    fields.push(choiceField("rotate", "Rotate", [["", "As the session says"], ...ROTATIONS]));
-  }
-  openForm({
-    title: "Send an item",
-    verb: "Place",
-    fields,
-    async send(body) {
-      /** @type {Item} */
-      const item = await post(`${sessionPath(session.id)}/items`, body);
-      const bin =
-        session.kind === "strip"
-          ? ""
-          : ` in bin ${item.bin}${item.stock ? ` (${item.stock})` : ""}`;
-      return `${format.name(item)} is${bin} at ${format.position(item.position)}.`;
-    },
-  });
 }

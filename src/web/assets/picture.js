@@ -1,6 +1,6 @@
 // The server's pictures. They are inlined, because in an <img> no item would show its title.
 
-import { request } from "./api.js";
+import { getText } from "./api.js";
 import { h } from "./dom.js";
 
 /** @import { Query } from "./api.js" */
@@ -8,7 +8,7 @@ import { h } from "./dom.js";
 /** @param {(index: number) => void} [pick] called with the item or job that is clicked */
 export function picture(pick) {
   const element = h("div", pick ? "picture pickable" : "picture");
-  let shown = "";
+  let [shown, wanted] = ["", ""];
 
   // Not on click: a live picture may be replaced between the press and the release.
   element.addEventListener("pointerup", ({ target, button }) => {
@@ -25,11 +25,12 @@ export function picture(pick) {
    */
   async function load(path, query, version) {
     const width = Math.min(Math.max(element.clientWidth, 160), 1600);
-    const wanted = JSON.stringify([path, query, width, version]);
-    if (wanted === shown) return;
-    const text = await (await request(path, { query: { ...query, width } })).text();
+    const asked = (wanted = JSON.stringify([path, query, width, version]));
+    if (asked === shown) return;
+    const text = await getText(path, { ...query, width });
+    if (asked !== wanted) return;
     element.replaceChildren(new DOMParser().parseFromString(text, "image/svg+xml").documentElement);
-    shown = wanted;
+    shown = asked;
   }
 
   return { element, load };

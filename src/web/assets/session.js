@@ -1,14 +1,16 @@
 // One session: its heading, and closing or deleting it. What is below the heading depends on its kind.
 
 import { ifAllowed } from "./access.js";
-import { get, hasStatus, messageOf, post, remove, sessionPath } from "./api.js";
-import { confirmFirst } from "./dialog.js";
+import { find, post, remove, sessionPath } from "./api.js";
+import { closeDialogs } from "./dialog.js";
 import { h, patch } from "./dom.js";
+import { confirmFirst } from "./form.js";
 import * as format from "./format.js";
 import { every, follower, refresher } from "./live.js";
 import { meshPanel } from "./mesh/panel.js";
-import { ruleFields } from "./new-session.js";
 import { packingPanel } from "./packing.js";
+import { done, noEffect } from "./saves.js";
+import { ruleFields } from "./settings.js";
 import { badge, button } from "./widgets.js";
 
 /** @import { MeshSession, Panel, Session } from "../types.d.ts" */
@@ -25,14 +27,15 @@ export function sessionView(id, signal) {
   let shown;
 
   async function read() {
-    /** @type {Session} */
-    let session;
-    try {
-      session = await get(sessionPath(id));
-    } catch (error) {
-      if (!hasStatus(error, 404)) throw error;
+    /** @type {Session | null} */
+    const session = await find(sessionPath(id));
+    if (signal.aborted) return;
+    // A form that was opened for one session must not be sent to another with the same id.
+    if (shown && shown.incarnation !== session?.incarnation) closeDialogs();
+    if (session === null) {
+      if (shown || !element.hasChildNodes()) element.replaceChildren(missing(id));
       shown = undefined;
-      return patch(element, missing(messageOf(error)));
+      return;
     }
     // A session that was deleted and made again may be of another kind.
     if (shown?.incarnation !== session.incarnation) {
@@ -49,13 +52,13 @@ export function sessionView(id, signal) {
   return element;
 }
 
-/** @param {string} detail */
-const missing = (detail) =>
+/** @param {string} id */
+const missing = (id) =>
   h(
     "section",
     "card welcome",
     h("h1", {}, "No such session"),
-    h("p", "muted", detail),
+    h("p", "muted", `There is no session “${id}” that you may see. It may have been deleted.`),
     h("a", { href: "#/" }, "All sessions"),
   );
 
@@ -65,7 +68,7 @@ function frame(session, refresh) {
   const panel =
     session.kind === "mesh" ? meshPanel(session, refresh) : packingPanel(session, refresh);
   const [state, settings] = [h("span"), h("ul", "chips")];
-  const close = button("Close", () => confirmClose(session.id));
+  const close = button("Close", () => confirmClose(session));
   const heading = h(
     "div",
     "stacked",
@@ -78,7 +81,7 @@ function frame(session, refresh) {
     ifAllowed("manage-sessions", close),
     ifAllowed(
       "manage-sessions",
-      button("Delete", () => confirmDelete(session.id), "danger"),
+      button("Delete", () => confirmDelete(session), "danger"),
     ),
   ];
   return {
@@ -126,22 +129,36 @@ function meshChips({ wrap, movable, scattered, slack, on_expiry, limits }) {
   ].filter((chip) => typeof chip === "string");
 }
 
-/** @param {string} id */
-function confirmClose(id) {
+/** The session as it is now, or null if it has been deleted, even if its id is in use again. @param {Session} session */
+async function reread({ id, created_at }) {
+  /** @type {Session | null} */
+  const latest = await find(sessionPath(id));
+  return latest?.created_at === created_at ? latest : null;
+}
+
+/** @param {Session} session */
+function confirmClose(session) {
+  const { id } = session;
   const warning =
     "It will take nothing more, and cannot be opened again. You can still look at it.";
   confirmFirst(`Close ${id}?`, warning, "Close session", async () => {
+    const state = (await reread(session))?.state ?? "deleted";
+    if (state !== "open") return noEffect(`Session ${id} was ${state} already.`);
     await post(`${sessionPath(id)}/close`);
-    return `Session ${id} is closed.`;
+    return done(`Session ${id} is closed.`);
   });
 }
 
-/** @param {string} id */
-function confirmDelete(id) {
+/** @param {Session} session */
+function confirmDelete(session) {
+  const { id } = session;
   const warning = "The session and everything in it will be gone for good.";
   confirmFirst(`Delete ${id}?`, warning, "Delete session", async () => {
-    await remove(sessionPath(id));
+    const exists = (await reread(session)) !== null;
+    if (exists) await remove(sessionPath(id));
     location.hash = "#/";
-    return `Session ${id} is deleted.`;
+    return exists
+      ? done(`Session ${id} is deleted.`)
+      : noEffect(`Session ${id} was deleted already.`);
   });
 }

@@ -2,14 +2,15 @@
 
 import { ifAllowed, may } from "./access.js";
 import { addressOf } from "./address.js";
-import { get } from "./api.js";
+import { getPage } from "./api.js";
 import { h } from "./dom.js";
 import * as format from "./format.js";
+import { choiceFilter, pagedTable, searchFilter } from "./lists.js";
 import { every, refresher } from "./live.js";
 import { openNewSession } from "./new-session.js";
-import { badge, bar, button, pager, search, select, table } from "./widgets.js";
+import { badge, bar, button } from "./widgets.js";
 
-/** @import { Page, Session } from "../types.d.ts" */
+/** @import { Session } from "../types.d.ts" */
 /** @import { Column } from "./widgets.js" */
 
 const PAGE_SIZE = 25;
@@ -66,20 +67,23 @@ function excess({ kind, stats }) {
 /** @param {AbortSignal} signal */
 export function sessionsView(signal) {
   const refresh = refresher(read, signal);
-  const pages = pager(refresh);
-  const text = search("Search by id", pages.rewind);
+  const text = searchFilter("Search by id", refresh);
   const kinds = { "": "Any kind", bins: "Bins", strip: "Strip", mesh: "Mesh" };
-  const kind = select("Kind", Object.entries(kinds), pages.rewind);
+  const kind = choiceFilter("kind", "Kind", kinds, refresh);
   const states = { "": "Any state", open: "Open", closed: "Closed" };
-  const state = select("State", Object.entries(states), pages.rewind);
-  const sessions = table((/** @type {Session} */ session) => session.id, COLUMNS);
-  const filters = h("header", "filters", text, kind, state);
+  const state = choiceFilter("state", "State", states, refresh);
+  const sessions = pagedTable(
+    (/** @type {Session} */ session) => session.id,
+    COLUMNS,
+    (query) => getPage("sessions", query, PAGE_SIZE),
+    refresh,
+  );
   const list = h(
     "section",
     { className: "card", hidden: true },
-    filters,
+    h("header", "filters", text.element, kind.element, state.element),
     sessions.element,
-    pages.element,
+    sessions.pager,
   );
   const beginning = may("manage-sessions")
     ? welcome()
@@ -90,18 +94,10 @@ export function sessionsView(signal) {
       );
 
   async function read() {
-    const query = {
-      search: text.value.trim(),
-      kind: kind.value,
-      state: state.value,
-      after: pages.after(),
-    };
-    /** @type {Page<Session>} */
-    const { data, next } = await get("sessions", { ...query, limit: PAGE_SIZE });
-    list.hidden = data.length === 0 && !Object.values(query).some(Boolean);
+    const query = { search: text.value().trim(), kind: kind.value(), state: state.value() };
+    const isEmpty = await sessions.update(query, "No session matches.");
+    list.hidden = isEmpty && !Object.values(query).some(Boolean);
     beginning.hidden = !list.hidden;
-    sessions.show(data, "No session matches.");
-    pages.show(next);
   }
 
   every(POLL_MS, refresh, signal);

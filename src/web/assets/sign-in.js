@@ -1,11 +1,13 @@
 // Asks for a token.
 
-import { get, messageOf, setToken } from "./api.js";
-import { textField } from "./dialog.js";
+import { hasStatus, messageOf, request } from "./api.js";
 import { h } from "./dom.js";
+import { textField } from "./fields.js";
+import * as format from "./format.js";
+import { beginVisit } from "./visit.js";
 
-/** @param {() => void} signedIn */
-export function signInView(signedIn) {
+/** @param {() => void} signedIn @param {string} [reason] why the last token is no longer used */
+export function signInView(signedIn, reason = "") {
   const token = textField("token", "Token", "It is kept in this tab until you close it.", {
     type: "password",
     required: true,
@@ -14,18 +16,20 @@ export function signInView(signedIn) {
     pattern: "\\s*[!-~]+\\s*",
     title: "A token has only ASCII letters, digits and punctuation.",
   });
-  const refusal = h("p", { className: "refusal", role: "alert" });
+  const refusal = h("p", { className: "refusal", role: "alert" }, reason);
 
   /** @param {Event} event */
   async function onsubmit(event) {
     event.preventDefault();
-    setToken(token.input.value.trim());
+    const secret = token.input.value.trim();
     try {
-      await get("access");
+      await request("access", { secret });
+      beginVisit(secret);
       signedIn();
     } catch (error) {
-      setToken(null);
-      refusal.textContent = messageOf(error);
+      refusal.textContent = hasStatus(error, 401)
+        ? "This token is not known to the server. Check it, or ask an admin for a new one."
+        : format.sentence(messageOf(error));
     }
   }
 

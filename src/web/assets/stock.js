@@ -1,12 +1,12 @@
 // A session's stock: the fields that give one, and the card that shows it.
 
-import { bodyOf, grid, numberField, numbersField, textField } from "./dialog.js";
 import { h } from "./dom.js";
+import { grid, Mistake, numberField, sidesField, textField } from "./fields.js";
 import * as format from "./format.js";
 import { button, card, table } from "./widgets.js";
 
 /** @import { PackingSession, Stock } from "../types.d.ts" */
-/** @import { Field } from "./dialog.js" */
+/** @import { Field } from "./fields.js" */
 
 /** The card, or none if there is no stock. @param {PackingSession} session */
 export function stockCard({ stock }) {
@@ -14,7 +14,7 @@ export function stockCard({ stock }) {
   const sizes = table(
     (/** @type {Stock} */ each) => each.id,
     [
-      ["Id", (each) => each.id, "name"],
+      ["Name", (each) => each.id, "name wrapped"],
       ["Size", (each) => format.size(each.size)],
       [
         "At first",
@@ -36,7 +36,7 @@ export function stockFields(onchange) {
 
   function addSize() {
     const fields = [
-      numbersField("size", "Sides", "", { required: true, oninput: onchange }),
+      sidesField("size", "Sides", "", { required: true, oninput: onchange }),
       numberField("count", "Count", "", { placeholder: "no limit" }),
       numberField("cost", "Cost", "", { placeholder: "its volume" }),
       textField("id", "Name"),
@@ -71,6 +71,14 @@ export function stockFields(onchange) {
     list,
     h("div", "cluster", button("Add a size", addSize, "small"), hint),
   );
+  const fields = () =>
+    [...(element.hidden ? [] : sizes)].flatMap((row, at) =>
+      row.map((field) => ({
+        ...field,
+        name: `stock[${at}].${field.name}`,
+        label: `${field.label} of size ${at + 1}`,
+      })),
+    );
   return {
     element,
     /** @param {boolean} isOffered */
@@ -78,6 +86,14 @@ export function stockFields(onchange) {
       // A disabled field is not validated, so a hidden one cannot stop the form.
       element.hidden = element.disabled = !isOffered;
     },
-    read: () => (element.hidden || sizes.size === 0 ? undefined : [...sizes].map(bodyOf)),
+    fields,
+    /** A size without a cost costs its volume, which is no amount of money. */
+    checkCosts() {
+      const costs = fields().filter(({ name }) => name.endsWith(".cost"));
+      const missing = costs.filter(({ read }) => read() === undefined);
+      if (missing.length === 0 || missing.length === costs.length) return;
+      const advice = "Give every size a cost, or none. An offcut that you have already may cost 0.";
+      throw new Mistake(advice, missing[0].input);
+    },
   };
 }

@@ -13,7 +13,7 @@ export const button = (label, onclick, className = "") =>
 export const card = (title, tools, ...content) =>
   h(
     "section",
-    "card",
+    { className: "card", tabIndex: -1 },
     h("header", {}, h("h2", {}, title), h("div", "cluster", ...tools)),
     ...content,
   );
@@ -22,8 +22,12 @@ export const card = (title, tools, ...content) =>
 export const tile = (label, value, note) =>
   h("div", "tile", h("dt", {}, label), h("dd", "value", value), h("dd", "note", note));
 
-/** @param {string} state of a session or a job */
-export const badge = (state) => h("span", `badge ${state}`, state);
+/** @param {string} state of a session or a job, which may be one that the page does not know */
+export function badge(state) {
+  const element = h("span", "badge", state);
+  element.dataset.state = state;
+  return element;
+}
 
 /** A bar that is `share` full. @param {number} share */
 export function bar(share) {
@@ -38,10 +42,6 @@ export const select = (label, choices, onchange) =>
 
 /** @param {[value: string, text: string][]} choices */
 export const options = (choices) => choices.map(([value, text]) => h("option", { value }, text));
-
-/** @param {string} label @param {() => void} oninput */
-export const search = (label, oninput) =>
-  h("input", { type: "search", ariaLabel: label, placeholder: label, maxLength: 255, oninput });
 
 /** A labelled slider with its value in words beside it. @param {string} label @param {() => void} oninput */
 export function slider(label, oninput) {
@@ -84,38 +84,6 @@ export function table(key, columns) {
       grid.hidden = rows.length === 0;
       note.hidden = rows.length > 0;
       patch(note, none);
-    },
-  };
-}
-
-/** Pages through a list by its cursors. @param {() => void} onchange */
-export function pager(onchange) {
-  /** @type {string[]} */
-  let cursors = [];
-  /** @type {string | null} */
-  let next = null;
-  /** @param {string[]} trail */
-  function goTo(trail) {
-    cursors = trail;
-    next = null;
-    onchange();
-  }
-  const back = button("Previous", () => goTo(cursors.slice(0, -1)), "small");
-  const forward = button("Next", () => next !== null && goTo([...cursors, next]), "small");
-  const page = h("span", "muted");
-  const element = h("div", { className: "pager", hidden: true }, page, back, forward);
-  return {
-    element,
-    after: () => cursors.at(-1),
-    /** Goes back to the first page. */
-    rewind: () => goTo([]),
-    /** @param {string | null} cursor the one that the page just read ends with */
-    show(cursor) {
-      next = cursor;
-      back.disabled = cursors.length === 0;
-      forward.disabled = next === null;
-      element.hidden = back.disabled && forward.disabled;
-      patch(page, `Page ${cursors.length + 1}`);
     },
   };
 }

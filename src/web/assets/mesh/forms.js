@@ -2,24 +2,33 @@
 
 import { access } from "../access.js";
 import { post, sessionPath } from "../api.js";
-import { flagField, numberField, numbersField, openForm, textField } from "../dialog.js";
+import {
+  dateField,
+  durationField,
+  flagField,
+  numberField,
+  sidesField,
+  splitSides,
+  textField,
+} from "../fields.js";
+import { openForm } from "../form.js";
 import * as format from "../format.js";
-import { placeOfJob } from "./words.js";
+import { create, done, noEffect } from "../saves.js";
+import { placeOfJob, timing } from "./words.js";
 
 /** @import { Job, MeshSession } from "../../types.d.ts" */
-/** @import { Field } from "../dialog.js" */
+/** @import { Field } from "../fields.js" */
+/** @import { Created } from "../saves.js" */
 /** @import { Mesh } from "./panel.js" */
 
 /**
  * A time on the session's clock: a date for a wall clock, seconds for a manual one.
  * @param {MeshSession} session @param {string} name @param {string} label @param {string} hint
  */
-export function timeField(session, name, label, hint) {
-  if (session.clock === "manual") return numberField(name, `${label}, in seconds`, hint);
-  const field = textField(name, `${label}, in UTC`, hint, { type: "datetime-local" });
-  const { input } = field;
-  return { ...field, read: () => (input.value ? Date.parse(`${input.value}Z`) / 1000 : undefined) };
-}
+export const timeField = (session, name, label, hint) =>
+  session.clock === "manual"
+    ? numberField(name, `${label}, in seconds`, hint)
+    : dateField(name, label, hint);
 
 /** A field of entries with commas between them. @param {Field} field @param {(entries: string[]) => unknown} parse @returns {Field} */
 function listOf(field, parse) {
@@ -32,7 +41,7 @@ function listOf(field, parse) {
 }
 
 /** @param {string[]} names each an id, or `#` and an index */
-const toJobs = (names) => names.map((name) => (/^#\d+$/.test(name) ? Number(name.slice(1)) : name));
+const toJobs = (names) => names.map((name) => format.indexIn(name) ?? name);
 
 /** @param {string[]} pairs each `key=value` */
 const toLabels = (pairs) =>
@@ -43,8 +52,15 @@ const toLabels = (pairs) =>
     }),
   );
 
+/** @param {Job} job */
+const firstBooking = (job) =>
+  job.start === null
+    ? "is held until room returns"
+    : `starts ${format.relative(job.start - job.submitted)}: ${placeOfJob(job)}`;
+
 /** @param {Mesh} mesh */
-export function openJobForm({ session }) {
+export function openJobForm(mesh) {
+  const { session } = mesh;
   const { role, name, max_priority } = access();
   const required = { required: true };
   const sides = session.container.length;
@@ -52,7 +68,7 @@ export function openJobForm({ session }) {
     sides > 1
       ? `A shape such as ${format.size([4, 2, 2].slice(0, sides))}, or a count such as 8.`
       : "How many.";
-  const size = numbersField("size", "Processors", example, required);
+  const size = { ...sidesField("size", "Processors", example, required), alias: "processors" };
   const rotate = flagField("rotate", "May turn", "The shape may be placed any way round.");
   const scattered = flagField(
     "scattered",
@@ -69,17 +85,17 @@ export function openJobForm({ session }) {
   offerForShape();
 
   function offerForShape() {
-    const typed = /** @type {unknown[] | undefined} */ (size.read());
-    scattered.element.hidden = (typed?.length ?? 0) > 1;
+    scattered.element.hidden = splitSides(size.input.value).length > 1;
     rotate.element.hidden = !scattered.element.hidden;
   }
 
   openForm({
     title: "Send a job",
     verb: "Book",
+    session,
     fields: [
       size,
-      numberField("duration", "Duration", "Such as 90m or 2h, or seconds.", required),
+      durationField("duration", "Duration", "Such as 90m or 2h, or seconds.", required),
       rotate,
       scattered,
       flagField(
@@ -88,7 +104,7 @@ export function openJobForm({ session }) {
         "Its start may change, but never past the promised one.",
         session.movable ?? false,
       ),
-      textField("id", "Id", "Optional. It makes a retry safe."),
+      textField("id", "Id", "Optional. Other jobs can name it."),
       numberField(
         "priority",
         "Priority",
@@ -104,27 +120,39 @@ export function openJobForm({ session }) {
       listOf(textField("labels", "Labels", "Such as project=atlas, run=7."), toLabels),
       ...forAdmins,
     ],
-    async send({ size, ...rest }) {
+    async send({ size, ...rest }, attempt) {
       const shape = Array.isArray(size) && size.length === 1 ? { processors: size[0] } : { size };
-      /** @type {Job} */
-      const job = await post(`${sessionPath(session.id)}/jobs`, { ...shape, ...rest });
-      if (job.start === null) return `${format.name(job)} is held until room returns.`;
-      return `${format.name(job)} starts ${format.relative(job.start - job.submitted)}: ${placeOfJob(job)}.`;
+      const path = `${sessionPath(session.id)}/jobs`;
+      /** @type {Created<Job>} */
+      const { value: job, how } = await create(path, { ...shape, ...rest }, attempt);
+      const name = format.name(job);
+      if (how === "stored") return done(`${name} ${firstBooking(job)}.`);
+      // A repeat is answered as the first try was, and the job may have ended since.
+      const latest = await mesh.queue.read(job.index);
+      const standing = `Its state is ${latest.state}: ${timing(mesh.session, latest)}.`;
+      if (how === "earlier try") return done(`The earlier try was saved as ${name}. ${standing}`);
+      return noEffect(`${name} was already sent, so nothing new was booked. ${standing}`);
     },
   });
 }
 
 /** @param {Mesh} mesh */
-export function openClockForm({ session }) {
+export function openClockForm(mesh) {
+  const { session } = mesh;
   const hint = `It is ${format.moment(session, session.stats.now)} now. The clock never goes back.`;
   openForm({
     title: "Set the clock",
     verb: "Set",
+    session,
     fields: [numberField("now", "Time, in seconds", hint, { required: true })],
     async send(body) {
+      const before = mesh.session.stats.now;
       /** @type {MeshSession} */
       const { stats } = await post(`${sessionPath(session.id)}/clock`, body);
-      return `The clock is at ${format.moment(session, stats.now)}.`;
+      const time = format.moment(session, stats.now);
+      return stats.now > before
+        ? done(`The clock is at ${time}.`)
+        : noEffect(`The clock is already at ${time}.`);
     },
   });
 }

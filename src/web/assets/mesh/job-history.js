@@ -1,11 +1,11 @@
 // What has happened to one job.
 
-import { get, sessionPath } from "../api.js";
+import { getAll, sessionPath } from "../api.js";
 import { h } from "../dom.js";
 import * as format from "../format.js";
 import { happening } from "./words.js";
 
-/** @import { JobChanged, JobEvent, MeshSession, Page } from "../../types.d.ts" */
+/** @import { JobChanged, JobEvent, MeshSession } from "../../types.d.ts" */
 
 /** Returns a function that gives the job's events, and reads only the new ones. @param {MeshSession} session @param {number} index */
 export function historyReader(session, index) {
@@ -13,12 +13,11 @@ export function historyReader(session, index) {
   /** @type {JobEvent[]} */
   const entries = [];
   return async () => {
-    /** @type {Page<JobEvent>} */
-    let page;
-    do {
-      page = await get(path, { after: entries.at(-1)?.number, limit: 1000 });
-      entries.push(...page.data);
-    } while (page.next !== null);
+    /** @type {JobEvent[]} */
+    const later = await getAll(path, { after: entries.at(-1)?.number, limit: 1000 });
+    // A read that was given up may have added some of them meanwhile.
+    for (const entry of later)
+      if (entry.number > (entries.at(-1)?.number ?? 0)) entries.push(entry);
     return entries.map((entry) => entry.event);
   };
 }
@@ -33,7 +32,7 @@ export function historyList(session, events) {
     repeats += 1;
     if (isMove(event) && isMove(events[at + 1])) continue;
     const notes = [
-      format.moment(session, event.at),
+      event.at !== undefined && format.moment(session, event.at),
       event.by && `by ${event.by}`,
       repeats > 1 && `the last of ${repeats} moves`,
     ];

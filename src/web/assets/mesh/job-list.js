@@ -1,14 +1,15 @@
 // The table of a mesh's jobs: the queue in order of start, or the jobs in one state.
 
-import { addressed, addressOf } from "../address.js";
-import { get, hasStatus, sessionPath } from "../api.js";
+import { addressed, addressOf, filterValue, setFilter } from "../address.js";
+import { find, getPage, sessionPath } from "../api.js";
 import { h, patch } from "../dom.js";
 import * as format from "../format.js";
+import { choiceFilter, pagedTable, searchFilter } from "../lists.js";
 import { cached } from "../live.js";
-import { badge, card, options, pager, search, select, table } from "../widgets.js";
+import { badge, card, options } from "../widgets.js";
 import { jobActions } from "./job-actions.js";
 import { LIVE_STATES } from "./queue.js";
-import { placeOfJob, timing } from "./words.js";
+import { isCutShort, lateness, placeOfJob, timing } from "./words.js";
 
 /** @import { Query } from "../api.js" */
 /** @import { Job, MeshSession, Page } from "../../types.d.ts" */
@@ -17,14 +18,14 @@ import { placeOfJob, timing } from "./words.js";
 
 const PAGE_SIZE = 15;
 const LISTS = {
-  [LIVE_STATES]: "Queue",
+  "": "Queue",
   running: "Running",
   waiting: "Waiting",
   held: "Held",
   finished: "Finished",
   failed: "Failed",
   cancelled: "Cancelled",
-  "": "All jobs",
+  all: "All jobs",
 };
 
 /** @param {MeshSession} session @param {Job} job */
@@ -42,7 +43,13 @@ function columns(mesh) {
   }
   /** @param {Job} job */
   const when = (job) =>
-    h("div", "stacked", timing(mesh.session, job), h("span", "cramped", badge(job.state)));
+    h(
+      "div",
+      "stacked",
+      h("span", isCutShort(job) ? "broken" : "", timing(mesh.session, job)),
+      lateness(job) > 0 && h("small", "broken", `${format.duration(lateness(job))} late`),
+      h("span", "cramped", badge(job.state)),
+    );
   /** @param {Job} job */
   const actions = (job) => h("div", "row-actions", ...jobActions(mesh, job, ["Finish", "Cancel"]));
   return [
@@ -58,13 +65,10 @@ function columns(mesh) {
 /** @param {string} path @param {Query} query @returns {Promise<Page<Job>>} */
 async function readJobs(path, query) {
   // A job with no id goes by its index.
-  const index = /^#(\d{1,15})$/.exec(String(query.search))?.[1];
-  try {
-    if (index) return { data: [await get(`${path}/${index}`)], next: null };
-  } catch (error) {
-    if (!hasStatus(error, 404)) throw error;
-  }
-  return get(path, { ...query, limit: PAGE_SIZE });
+  const index = format.indexIn(String(query.search));
+  /** @type {Job | null} */
+  const job = index === null ? null : await find(`${path}/${index}`);
+  return job ? { data: [job], next: null } : getPage(path, query, PAGE_SIZE);
 }
 
 /** @param {MeshSession} session */
@@ -80,49 +84,51 @@ function soFar({ stats: { finished, failed, cancelled, running, mean_wait } }) {
 /** @param {Mesh} mesh */
 export function jobList(mesh) {
   const path = `${sessionPath(mesh.session.id)}/jobs`;
-  const pages = pager(mesh.refresh);
-  const wanted = search("Search by id or owner", pages.rewind);
-  const owner = select("Owner shown", [], pages.rewind);
-  const list = select("Jobs shown", Object.entries(LISTS), pages.rewind);
-  const jobs = table((/** @type {Job} */ job) => job.index, columns(mesh));
-  const totals = h("small");
+  const wanted = searchFilter("Search by id or owner", mesh.refresh);
+  const owner = choiceFilter("owner", "Owner shown", {}, mesh.refresh);
+  const list = choiceFilter("state", "Jobs shown", LISTS, mesh.refresh);
   const read = cached((/** @type {[Query, number]} */ [query]) => readJobs(path, query));
+  const jobs = pagedTable(
+    (/** @type {Job} */ job) => job.index,
+    columns(mesh),
+    (query) => read([query, mesh.session.last_event]),
+    mesh.refresh,
+  );
+  const totals = h("small");
 
-  /** @param {string} chosen */
-  function offerOwners(chosen) {
-    const names = mesh.owners.names().map((name) => /** @type {[string, string]} */ ([name, name]));
-    patch(owner, ...options([["", "Any owner"], ...names]));
-    if (owner.value !== chosen) owner.value = chosen;
-    owner.hidden = names.length === 0;
+  /** The owner in the address is offered even if none of its jobs has been seen. */
+  function offerOwners() {
+    const names = [...new Set([...mesh.owners.names(), filterValue("owner")])].filter(Boolean);
+    const choices = names.map((name) => /** @type {[string, string]} */ ([name, name]));
+    patch(owner.element, ...options([["", "Any owner"], ...choices]));
+    owner.element.hidden = names.length === 0;
+    return owner.value();
   }
 
   return {
     element: card(
       "Jobs",
-      [wanted, owner, list],
+      [wanted.element, owner.element, list.element],
       jobs.element,
-      h("footer", {}, totals, pages.element),
+      h("footer", {}, totals, jobs.pager),
     ),
-    owner: () => owner.value,
+    owner: () => filterValue("owner"),
     /** Lists this owner's jobs, or everyone's again. @param {string} name */
     toggleOwner(name) {
-      offerOwners(name === owner.value ? "" : name);
-      pages.rewind();
+      setFilter("owner", name === filterValue("owner") ? "" : name);
+      mesh.refresh();
     },
     async update() {
-      const isQueue = list.value !== "" && LIVE_STATES.includes(list.value);
-      const filters = { search: wanted.value.trim(), owner: owner.value };
+      const state = list.value() || LIVE_STATES;
       const query = {
-        ...filters,
-        state: list.value,
-        sort: isQueue ? "start" : null,
-        after: pages.after(),
+        search: wanted.value().trim(),
+        owner: offerOwners(),
+        state: state === "all" ? null : state,
+        sort: LIVE_STATES.includes(state) ? "start" : null,
       };
-      const { data, next } = await read([query, mesh.session.last_event]);
-      const isFiltered = filters.search !== "" || filters.owner !== "";
-      jobs.show(data, isFiltered ? "No job in this list matches." : "No jobs here.");
-      pages.show(next);
-      offerOwners(owner.value);
+      const isFiltered = query.search !== "" || query.owner !== "";
+      await jobs.update(query, isFiltered ? "No job in this list matches." : "No jobs here.");
+      offerOwners();
       patch(totals, soFar(mesh.session));
     },
   };

@@ -1,7 +1,7 @@
 // The job that the address names: where it stands, what it asked for, and its history.
 
 import { addressed, addressOf } from "../address.js";
-import { get, hasStatus, messageOf, sessionPath } from "../api.js";
+import { hasStatus, messageOf } from "../api.js";
 import { h, patch } from "../dom.js";
 import * as format from "../format.js";
 import { cached } from "../live.js";
@@ -9,7 +9,7 @@ import { badge } from "../widgets.js";
 import { jobActions } from "./job-actions.js";
 import { historyList, historyReader } from "./job-history.js";
 import { jobLink } from "./job-list.js";
-import { OUTCOMES, place, placeOfJob, timing, WAIT_REASONS } from "./words.js";
+import { isCutShort, lateness, outcomeOf, place, placeOfJob, timing, waitOf } from "./words.js";
 
 /** @import { Child } from "../dom.js" */
 /** @import { Job } from "../../types.d.ts" */
@@ -28,11 +28,7 @@ export function jobView(mesh) {
     "details",
     ...parts.map(([title, part]) => h("section", {}, h("h3", {}, title), part)),
   );
-  const dismiss = h(
-    "a",
-    { href: addressOf(mesh.session.id), className: "dismiss", ariaLabel: "Close job view" },
-    "×",
-  );
+  const dismiss = h("a", { className: "dismiss", ariaLabel: "Close job view" }, "×");
   const element = h(
     "section",
     { className: "card", hidden: true, tabIndex: -1, ariaLabel: "Chosen job" },
@@ -48,7 +44,7 @@ export function jobView(mesh) {
   function showMissing(error) {
     patch(heading, h("h2", {}, "No such job"));
     patch(actions);
-    patch(status, h("p", {}, messageOf(error)));
+    patch(status, h("p", {}, format.sentence(messageOf(error))));
   }
 
   /** @param {Awaited<ReturnType<ReturnType<typeof reader>>>} story */
@@ -66,6 +62,7 @@ export function jobView(mesh) {
     /** Gives the job, and the jobs that it waits for or follows. */
     async update() {
       const index = addressed().job;
+      dismiss.href = addressOf(mesh.session.id);
       if (index === null) shown = undefined;
       else if (shown?.index !== index) shown = { index, read: reader(mesh, index), isNew: true };
       const story = await shown?.read(mesh.session.last_event).catch((error) => {
@@ -113,8 +110,7 @@ function reader({ session, queue }, index) {
     return [...indexes].sort((a, b) => end(b) - end(a) || b - a).slice(0, MAX_LISTED);
   }
   return cached(async () => {
-    /** @type {Job} */
-    const job = await get(`${sessionPath(session.id)}/jobs/${index}`);
+    const job = await queue.read(index);
     const [events, after, afterAny, awaited] = await Promise.all([
       readHistory(),
       find(job.after),
@@ -132,19 +128,25 @@ function links({ session }, jobs, total = jobs.length) {
   return jobs.length > 0 && h("ul", "job-links", ...listed, others);
 }
 
+/** @param {Mesh} mesh @param {Job} job */
+function when({ session }, job) {
+  if (job.state === "held") return "It is held, with no start until room returns.";
+  if (job.start === null || job.end === null) return "It has no start yet.";
+  if (!isCutShort(job)) return `It ${timing(session, job)}.`;
+  const early = format.duration(job.start + job.duration - job.end);
+  return `An outage stops it ${format.relative(job.end - session.stats.now)}, ${early} before its time is up. It then fails, unless it is finished first.`;
+}
+
 /** Why it waits, or how it ended. @param {Mesh} mesh @param {Job} job @param {Job[]} awaited */
 function standing(mesh, job, awaited) {
-  const when =
-    job.state === "held"
-      ? "It is held, with no start until room returns."
-      : `It ${timing(mesh.session, job)}.`;
   const sentences = [
-    when,
-    job.waits_for && WAIT_REASONS[job.waits_for.reason],
+    when(mesh, job),
+    lateness(job) > 0 && `Its start is ${format.duration(lateness(job))} after its first promise.`,
+    waitOf(job),
     job.waits_for?.reason === "room" &&
       awaited.length > 0 &&
       "These have its processors before it:",
-    job.outcome && OUTCOMES[job.outcome],
+    outcomeOf(job),
     job.exit_code !== null && `Its exit code was ${job.exit_code}.`,
   ];
   return [
@@ -181,6 +183,10 @@ function bookingFacts(mesh, job) {
     ["Submitted", moment(mesh, submitted)],
     ["Start", hasTime && moment(mesh, start)],
     ["Promised start", moment(mesh, job.promised_start)],
+    [
+      "First promised",
+      job.first_promised_start !== job.promised_start && moment(mesh, job.first_promised_start),
+    ],
     ["End", moment(mesh, end)],
     ["Wait", hasTime && format.duration(start - submitted)],
     ["Followed by", links(mesh, followers.slice(0, MAX_LISTED), followers.length)],

@@ -1,28 +1,31 @@
 // The form that takes processors out of service. It shows who would be affected before it is sent.
 
-import { hasStatus, messageOf, post, sessionPath } from "../api.js";
+import { isRefusal, post } from "../api.js";
+import { h, patch } from "../dom.js";
 import {
   bodyOf,
   choiceField,
   grid,
-  numbersField,
-  openForm,
+  Mistake,
   positionField,
+  readIfValid,
+  sidesField,
   textField,
-} from "../dialog.js";
-import { h, patch } from "../dom.js";
+} from "../fields.js";
+import { openForm } from "../form.js";
 import * as format from "../format.js";
-import { refresher } from "../live.js";
+import { cached, refresher } from "../live.js";
+import { explain } from "../refusals.js";
+import { done, noEffect } from "../saves.js";
 import { timeField } from "./forms.js";
+import { alreadyOut, describeEffects, victims } from "./outage-effects.js";
 import { processorPicker } from "./picker.js";
-import { overlap } from "./processors.js";
+import { dates } from "./words.js";
 
-/** @import { Area, Job, Outage } from "../../types.d.ts" */
+/** @import { Area, Outage } from "../../types.d.ts" */
 /** @import { Mesh } from "./panel.js" */
 
 const MODES = { drain: "Drain", force: "Force", plain: "Refuse if there are any" };
-/** For each owner. */
-const MAX_NAMED = 6;
 
 /** @param {Record<string, unknown>} body */
 const toRequest = ({ mode, ...rest }) => ({
@@ -31,16 +34,16 @@ const toRequest = ({ mode, ...rest }) => ({
   force: mode === "force",
 });
 
-/** @param {Mesh} mesh */
-export function openOutageForm(mesh) {
+/** @param {Mesh} mesh @param {(outage: Outage) => void} added */
+export function openOutageForm(mesh, added) {
   const { session } = mesh;
-  const path = `${sessionPath(session.id)}/outages`;
+  const path = mesh.outages.path;
   const sides = session.container;
   const position = positionField("position", "Position", "Its first processor.", {
     required: true,
     placeholder: sides.map(() => 0).join(", "),
   });
-  const size = numbersField("size", "Size", `The mesh is ${format.size(sides)}.`, {
+  const size = sidesField("size", "Size", `The mesh is ${format.size(sides)}.`, {
     required: true,
     placeholder: format.size(sides.map(() => 1)),
   });
@@ -58,8 +61,9 @@ export function openOutageForm(mesh) {
     timeField(session, "end", "End", "When it is removed, unless set."),
   ];
   const effect = h("div", { className: "effect prose", role: "status" });
-  const closed = new AbortController();
-  const refresh = refresher(preview, closed.signal);
+  /** The jobs that the preview says would be lost. @type {Set<number>} */
+  let warnedOf = new Set();
+  let refresh = () => {};
   const picker = processorPicker(mesh, (area) => {
     position.input.value = area.position.join(", ");
     size.input.value = format.size(area.size);
@@ -71,36 +75,69 @@ export function openOutageForm(mesh) {
     /** @param {unknown} list @returns {list is number[]} */
     const fits = (list) =>
       Array.isArray(list) && list.length === sides.length && list.every(Number.isInteger);
-    const [first, extent] = [position.read(), size.read()];
+    const [first, extent] = [position, size].map(readIfValid);
     return fits(first) && fits(extent) ? { position: first, size: extent } : undefined;
   }
 
   function changed() {
     picker.mark(typedArea());
+    effect.ariaBusy = "true";
     refresh();
+  }
+
+  /** @param {Record<string, unknown>} body @returns {Promise<Outage>} */
+  const dryRun = (body) => post(path, toRequest(body), { dry_run: "true" });
+  /** A dry run is made again when the form or the session has changed. */
+  const quote = cached((/** @type {[Record<string, unknown>, number]} */ [body]) =>
+    dryRun(body).catch((error) => (isRefusal(error) ? error : Promise.reject(error))),
+  );
+
+  /** @param {Outage} outage */
+  function showEffects(outage) {
+    warnedOf = new Set(victims(mesh, outage).map(({ index }) => index));
+    patch(effect, ...describeEffects(mesh, outage));
+  }
+
+  /** @param {string} className @param {string} text */
+  function showInstead(className, text) {
+    warnedOf = new Set();
+    patch(effect, h("p", className, text));
   }
 
   async function preview() {
     await picker.load();
     picker.mark(typedArea());
-    if (!typedArea())
-      return patch(effect, h("p", "muted", "Pick processors to see who would be affected."));
     try {
-      /** @type {Outage} */
-      const outage = await post(path, toRequest(bodyOf(fields)), { dry_run: "true" });
-      patch(effect, ...effectOf(mesh, outage));
+      const answer = typedArea() && (await quote([bodyOf(fields), mesh.session.last_event]));
+      if (!answer) showInstead("muted", "Pick processors to see who would be affected.");
+      else if (isRefusal(answer)) throw answer;
+      else showEffects(answer);
     } catch (error) {
-      if (hasStatus(error, 0) || hasStatus(error, 401)) throw error;
-      patch(effect, h("p", "refusal", messageOf(error)));
+      if (!isRefusal(error) && !(error instanceof Mistake)) throw error;
+      showInstead("refusal", explain(error, fields, session).text);
     }
+    effect.ariaBusy = null;
+  }
+
+  /** Stops the save if it would lose a job that the preview has not named. @param {Record<string, unknown>} body */
+  async function checkPreview(body) {
+    const shown = warnedOf;
+    const outage = await dryRun(body);
+    const unnamed = victims(mesh, outage).filter(({ index }) => !shown.has(index));
+    if (unnamed.length === 0) return;
+    showEffects(outage);
+    throw new Mistake(
+      `Not added yet: ${format.names(unnamed)} would be lost, which the preview had not shown. Press “Add” again to go ahead.`,
+    );
   }
 
   const advice = h("p", "muted", "Drag across the processors, or click two opposite corners.");
-  const dialog = openForm({
+  openForm({
     title: "Take processors out of service",
     verb: "Add",
     className: "wider",
     fields,
+    session,
     content: [
       h(
         "div",
@@ -109,63 +146,22 @@ export function openOutageForm(mesh) {
         h("div", "view", grid(fields), effect),
       ),
     ],
+    whileOpen(signal, dialog) {
+      refresh = refresher(preview, signal);
+      mesh.updates.addEventListener("update", refresh, { signal });
+      dialog.addEventListener("input", changed, { signal });
+      dialog.addEventListener("change", changed, { signal });
+    },
     async send(body) {
+      await checkPreview(body);
       /** @type {Outage} */
-      const { index, affected } = await post(path, toRequest(body));
-      return `Outage ${index} is added. It changed ${format.count(affected?.length ?? 0, "job")}.`;
+      const outage = await post(path, toRequest(body));
+      if (outage.already_out) return noEffect(`${alreadyOut(mesh, outage)} Nothing was added.`);
+      added(outage);
+      const jobs = format.count(outage.affected?.length ?? 0, "job");
+      return done(
+        `Outage ${outage.index} is added, from ${dates(session, outage)}. It changed ${jobs}.`,
+      );
     },
   });
-  dialog.oninput = dialog.onchange = changed;
-  dialog.addEventListener("close", () => closed.abort());
-}
-
-/** What a dry run says, and the running jobs that a drain would let finish. @param {Mesh} mesh @param {Outage} outage */
-function effectOf(mesh, outage) {
-  const { session, queue } = mesh;
-  const indexes = outage.affected ?? [];
-  const affected = indexes.flatMap((index) => queue.known(index) ?? []);
-  /** @param {Job} job */
-  const isRunning = (job) => job.state === "running";
-  /** @param {Job} job */
-  const isUnder = (job) =>
-    (job.end ?? 0) > outage.start &&
-    job.areas.some((area) => overlap(session.container, area, outage));
-  const goOn = outage.drain ? queue.jobs().filter(isRunning).filter(isUnder) : [];
-  const lastEnd = format.relative(Math.max(...goOn.map((job) => job.end ?? 0)) - session.stats.now);
-  const otherwise = outage.drain ? "be held" : "fail";
-  const unread = indexes.length - affected.length;
-  const parts = [
-    ...byOwner(mesh, affected.filter(isRunning), "running job", "would be stopped, and fail"),
-    ...byOwner(mesh, goOn, "running job", `would go on; the processors are idle ${lastEnd}`),
-    ...byOwner(
-      mesh,
-      affected.filter((job) => !isRunning(job)),
-      "waiting job",
-      `would be booked again, or else ${otherwise}`,
-    ),
-    ...(unread > 0
-      ? [h("p", {}, `${format.count(unread, "job")} further down the queue would change.`)]
-      : []),
-  ];
-  return parts.length > 0 ? parts : [h("p", {}, "No job would be affected.")];
-}
-
-/** @param {Mesh} mesh @param {Job[]} jobs @param {string} noun @param {string} fate */
-function byOwner({ owners }, jobs, noun, fate) {
-  if (jobs.length === 0) return [];
-  const lines = [...new Set(jobs.map((job) => job.owner))].sort().map((owner) => {
-    const names = jobs.filter((job) => job.owner === owner).map(format.name);
-    const more = names.length > MAX_NAMED ? ` and ${names.length - MAX_NAMED} more` : "";
-    return h(
-      "li",
-      {},
-      owners.tag(owner),
-      " ",
-      h("small", {}, names.slice(0, MAX_NAMED).join(", ") + more),
-    );
-  });
-  return [
-    h("p", {}, h("strong", {}, format.count(jobs.length, noun)), ` ${fate}.`),
-    h("ul", {}, ...lines),
-  ];
 }

@@ -9,9 +9,11 @@ import { jobList } from "./job-list.js";
 import { jobView } from "./job-view.js";
 import { openOutageForm } from "./outage-form.js";
 import { outageList } from "./outage-list.js";
+import { liveOutages } from "./outages.js";
 import { ownerColours } from "./owners.js";
 import { meshPictures } from "./pictures.js";
 import { liveQueue } from "./queue.js";
+import { openSettingsForm } from "./settings-form.js";
 import { statTiles } from "./tiles.js";
 
 /** @import { MeshSession, Panel } from "../../types.d.ts" */
@@ -21,23 +23,36 @@ import { statTiles } from "./tiles.js";
  * @typedef {object} Mesh
  * @property {MeshSession} session
  * @property {ReturnType<typeof liveQueue>} queue
+ * @property {ReturnType<typeof liveOutages>} outages
  * @property {ReturnType<typeof ownerColours>} owners
+ * @property {EventTarget} updates sends "update" whenever the session, the queue and the outages have been read
  * @property {() => void} refresh
  */
 
 /** @param {MeshSession} session @param {() => void} refresh @returns {Panel<MeshSession>} */
 export function meshPanel(session, refresh) {
   /** @type {Mesh} */
-  const mesh = { session, queue: liveQueue(session), owners: ownerColours(), refresh };
+  const mesh = {
+    session,
+    queue: liveQueue(session),
+    outages: liveOutages(session),
+    owners: ownerColours(),
+    updates: new EventTarget(),
+    refresh,
+  };
   const tiles = h("dl", "tiles");
-  const [jobs, chosen, outages] = [jobList(mesh), jobView(mesh), outageList(mesh)];
+  const [jobs, chosen] = [jobList(mesh), jobView(mesh)];
   const pictures = meshPictures(mesh, {
     job(index) {
       location.hash = addressOf(session.id, index === addressed().job ? null : index);
     },
     owner: jobs.toggleOwner,
   });
-  const manage = [button("Add outage", () => openOutageForm(mesh))];
+  const outages = outageList(mesh, pictures.reveal);
+  const manage = [
+    button("Add outage", () => openOutageForm(mesh, pictures.reveal)),
+    button("Settings", () => openSettingsForm(mesh)),
+  ];
   if (session.clock === "manual") manage.push(button("Set clock", () => openClockForm(mesh)));
   const { schedule, snapshot } = pictures;
   const cards = {
@@ -60,10 +75,12 @@ export function meshPanel(session, refresh) {
     actions: manage.map((control) => ifAllowed("manage-sessions", control)),
     async update(latest) {
       mesh.session = latest;
-      await mesh.queue.update(latest);
+      await Promise.all([mesh.queue.update(latest), mesh.outages.update(latest)]);
       mesh.owners.learn(mesh.queue.jobs());
+      mesh.updates.dispatchEvent(new Event("update"));
+      outages.update();
       patch(tiles, ...statTiles(mesh));
-      const [marks] = await Promise.all([chosen.update(), jobs.update(), outages.update()]);
+      const [marks] = await Promise.all([chosen.update(), jobs.update()]);
       await pictures.update({ ...marks, owner: jobs.owner() });
       chosen.reveal(board);
     },

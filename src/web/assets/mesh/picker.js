@@ -2,8 +2,8 @@
 
 import { sessionPath } from "../api.js";
 import { svg } from "../dom.js";
-import { picture } from "../picture.js";
 import { between, holds } from "./processors.js";
+import { zonedPicture } from "./zoned-picture.js";
 
 /** @import { Area } from "../../types.d.ts" */
 /** @import { Mesh } from "./panel.js" */
@@ -11,7 +11,7 @@ import { between, holds } from "./processors.js";
 /** @param {Mesh} mesh @param {(area: Area) => void} picked */
 export function processorPicker(mesh, picked) {
   const sides = mesh.session.container;
-  const image = picture();
+  const image = zonedPicture();
   const { element } = image;
   element.classList.add("picker");
   /** A corner that waits for its opposite. @type {number[] | undefined} */

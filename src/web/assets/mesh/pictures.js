@@ -4,13 +4,13 @@ import { ifAllowed } from "../access.js";
 import { sessionPath } from "../api.js";
 import { h, patch, svg } from "../dom.js";
 import * as format from "../format.js";
-import { picture } from "../picture.js";
 import { button, card } from "../widgets.js";
 import { openOutageForm } from "./outage-form.js";
 import { timeWindow } from "./time-window.js";
 import { placeOfJob, timing } from "./words.js";
+import { zonedPicture } from "./zoned-picture.js";
 
-/** @import { Job } from "../../types.d.ts" */
+/** @import { Job, Outage } from "../../types.d.ts" */
 /** @import { Mesh } from "./panel.js" */
 
 /**
@@ -24,12 +24,18 @@ import { placeOfJob, timing } from "./words.js";
 export function meshPictures(mesh, choose) {
   const path = sessionPath(mesh.session.id);
   const time = timeWindow(mesh);
-  const [schedule, snapshot] = [picture(choose.job), picture(choose.job)];
+  const [schedule, snapshot] = [zonedPicture(choose.job), zonedPicture(choose.job)];
   const beyond = h("small", "beyond");
   const drain = ifAllowed(
     "manage-sessions",
-    button("Drain", () => openOutageForm(mesh), "small"),
+    button("Drain", () => openOutageForm(mesh, reveal), "small"),
   );
+
+  /** @param {Outage} outage */
+  function reveal(outage) {
+    time.include(outage.start);
+    schedule.element.scrollIntoView({ block: "nearest" });
+  }
 
   for (const { element } of [schedule, snapshot]) {
     element.addEventListener("pointerup", ({ target, button }) => {
@@ -41,13 +47,14 @@ export function meshPictures(mesh, choose) {
   return {
     schedule: card("Schedule", time.tools, beyond, schedule.element),
     snapshot: card("Mesh", [time.nowButton(), drain], time.slider, snapshot.element),
+    reveal,
     /** @param {Marks} marks */
     async update(marks) {
       const { last_event, stats } = mesh.session;
       const width = schedule.element.clientWidth;
       const { from, to, at } = time.update(marks.job, width);
       const highlight = marks.job?.index;
-      patch(beyond, jobsBeyond(mesh, to));
+      patch(beyond, laterOn(mesh, to));
       // With no event, the schedule changes only when the line for now moves by a pixel.
       const nowPixel = Math.round((stats.now / (to - from)) * width);
       await Promise.all([
@@ -66,12 +73,17 @@ export function meshPictures(mesh, choose) {
 }
 
 /** @param {Mesh} mesh @param {number} to */
-function jobsBeyond({ session, queue }, to) {
+function laterOn({ session, queue, outages }, to) {
   const waiting = queue.jobs().filter((job) => job.state === "waiting");
   const later = waiting.filter((job) => (job.start ?? 0) >= to).length;
   // Those that were not read start after all that were.
   const unread = session.stats.waiting - waiting.length;
-  return later > 0 && `${format.count(later + Math.max(unread, 0), "more job")} later on`;
+  const planned = outages.live().filter(({ start }) => start >= to).length;
+  const counts = [
+    later > 0 && format.count(later + Math.max(unread, 0), "more job"),
+    planned > 0 && format.count(planned, "outage"),
+  ].filter(Boolean);
+  return counts.length > 0 && `${counts.join(" and ")} later on`;
 }
 
 /** @param {Mesh} mesh @param {Element} image @param {Marks} marks */

@@ -3,6 +3,7 @@
 import * as format from "../format.js";
 import { bar, tile } from "../widgets.js";
 import { product } from "./processors.js";
+import { lateness } from "./words.js";
 
 /** @import { Mesh } from "./panel.js" */
 
@@ -12,9 +13,12 @@ export function statTiles(mesh) {
   const busy = `on ${format.number(stats.busy)} of ${format.count(product(container), "processor")}`;
   const held =
     stats.held > 0 ? `and ${format.number(stats.held)} held, with no start` : "none held";
+  const late = mesh.queue.jobs().filter((job) => job.state === "waiting" && lateness(job) > 0);
+  const atLeast = mesh.queue.isWhole() ? "" : "at least ";
+  const troubles = late.length > 0 ? `${atLeast}${format.number(late.length)} late, ${held}` : held;
   return [
     tile("Running", format.number(stats.running), busy),
-    tile("Waiting", format.number(stats.waiting), held),
+    tile("Waiting", format.number(stats.waiting), troubles),
     waitAhead(mesh),
     tile("Utilization so far", format.percent(stats.utilization), bar(stats.utilization)),
   ];

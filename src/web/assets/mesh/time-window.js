@@ -19,24 +19,39 @@ const STEPS = 24;
 /** The pixels that a job of the median duration should have, for its label. */
 const TYPICAL_BAR = 48;
 
+/** A later outage would leave the jobs too little room, so it is only counted. */
+const OUTAGE_HORIZON = 7 * DAY;
+
 /** @param {number} seconds */
 const toMillisecond = (seconds) => Math.round(seconds * 1000) / 1000;
+
+/** The position in `SPANS` of the shortest that is at least so long. @param {number} seconds */
+const covering = (seconds) =>
+  Math.min(SPANS.filter((span) => span < seconds).length, SPANS.length - 1);
 
 /**
  * Which span shows the jobs to come, or as many as can be read; without any, the session's past.
  * @param {Mesh} mesh @param {number} width in pixels
  */
-function fittingSpan({ session: { clock, created_at, stats }, queue }, width) {
+function spanForJobs({ session: { clock, created_at, stats }, queue }, width) {
   const booked = queue.jobs().filter((job) => job.end !== null);
-  /** @param {number} seconds */
-  const covering = (seconds) =>
-    Math.min(SPANS.filter((span) => span < seconds).length, SPANS.length - 1);
   if (booked.length === 0)
     return covering(stats.now - (clock === "wall" ? Date.parse(created_at) / 1000 : 0));
   const ahead = Math.max(...booked.map((job) => job.end ?? 0)) - stats.now;
   const median = booked.map((job) => job.duration).sort((a, b) => a - b)[booked.length >> 1];
   const readable = Math.max(covering((median * width) / TYPICAL_BAR) - 1, 0);
   return Math.min(covering(1.2 * ahead), readable);
+}
+
+/** The shortest span that shows the planned outages, or the beginning of a long one. @param {Mesh} mesh */
+function spanForOutages({ session: { stats }, queue, outages }) {
+  const horizon = queue.jobs().length > 0 ? OUTAGE_HORIZON : Infinity;
+  const reaches = outages
+    .live()
+    .map(({ start, end }) => [start - stats.now, (end ?? Infinity) - stats.now])
+    .filter(([start]) => start > 0 && start <= horizon)
+    .map(([start, end]) => Math.min(end, 1.25 * start));
+  return covering(1.2 * Math.max(0, ...reaches));
 }
 
 /** @param {Mesh} mesh */
@@ -52,6 +67,8 @@ export function timeWindow(mesh) {
   let spanSetBy = "nobody";
   /** @type {number | undefined} */
   let followed;
+  /** @type {number | undefined} */
+  let toInclude;
 
   /** @param {Partial<typeof chosen>} change */
   function choose(change) {
@@ -82,16 +99,17 @@ export function timeWindow(mesh) {
   /** Changes the span only when it is well off, so that it does not flip between two. @param {number} width */
   function fitSpan(width) {
     if (spanSetBy === "user" || chosen.from !== null) return;
-    const fitting = fittingSpan(mesh, width);
-    if (spanSetBy === "nobody" || Math.abs(fitting - span.selectedIndex) > 1)
-      span.selectedIndex = fitting;
+    const least = spanForOutages(mesh);
+    const fitting = Math.max(spanForJobs(mesh, width), least);
+    const isOff = span.selectedIndex < least || Math.abs(fitting - span.selectedIndex) > 1;
+    if (spanSetBy === "nobody" || isOff) span.selectedIndex = fitting;
     if (mesh.queue.jobs().length > 0) spanSetBy = "page";
   }
 
   function followClock() {
     const { now, running, waiting } = mesh.session.stats;
     // With nothing booked there is only the past to see.
-    const past = running + waiting > 0 ? 0.1 : 0.9;
+    const past = running + waiting + mesh.outages.live().length > 0 ? 0.1 : 0.9;
     const step = length() / STEPS;
     return Math.max(Math.floor((now - past * length()) / step) * step, 0);
   }
@@ -102,13 +120,22 @@ export function timeWindow(mesh) {
     followed = job?.index;
     chosen.at = job ? "job" : "now";
     if (job?.start == null || job.end === null) return;
+    moveTo(job.state === "running" ? mesh.session.stats.now : job.start);
+  }
+
+  /** Moves the window to a time that it does not show. @param {number} wanted */
+  function moveTo(wanted) {
     const first = chosen.from ?? followClock();
-    if ((job.start < first && job.state !== "running") || job.start >= first + 0.95 * length()) {
-      chosen.from = Math.max(job.start - length() / 3, 0);
-    }
+    if (wanted < first || wanted >= first + 0.95 * length())
+      chosen.from = Math.max(wanted - length() / 3, 0);
   }
 
   return {
+    /** Shows this time from the next update on. @param {number} wanted */
+    include(wanted) {
+      toInclude = wanted;
+      mesh.refresh();
+    },
     tools: [
       button("Earlier", () => pan(-0.5), "small"),
       nowButton(),
@@ -125,6 +152,8 @@ export function timeWindow(mesh) {
       const { now } = mesh.session.stats;
       fitSpan(width);
       follow(job);
+      if (toInclude !== undefined) moveTo(toInclude);
+      toInclude = undefined;
       from = toMillisecond(chosen.from ?? followClock());
       const jobStart = job && job.state !== "running" && job.start !== job.end ? job.start : null;
       const at = chosen.at === "now" ? null : chosen.at === "job" ? jobStart : chosen.at;

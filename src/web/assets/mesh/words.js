@@ -2,8 +2,9 @@
 
 import * as format from "../format.js";
 import { product } from "./processors.js";
+import { isOver } from "./queue.js";
 
-/** @import { Area, Job, JobChanged, MeshSession } from "../../types.d.ts" */
+/** @import { Area, Job, JobChanged, MeshSession, Outage } from "../../types.d.ts" */
 
 /** @param {Area} area */
 export const place = ({ size, position }) =>
@@ -18,15 +19,40 @@ export function placeOfJob({ areas }) {
   return `${format.count(processors, "processor")} in ${areas.length} areas`;
 }
 
-/** What happens to it next, or happened last. @param {MeshSession} session @param {Job} job */
-export function timing({ stats: { now } }, { state, start, end }) {
-  if (start === null || end === null) return "no start yet";
-  if (state === "waiting") return `starts ${format.relative(start - now)}`;
-  return `${state === "running" ? "ends" : "ended"} ${format.relative(end - now)}`;
+/** @param {MeshSession} session @param {Outage} outage */
+export const dates = (session, { start, end }) =>
+  `${format.moment(session, start)} until ${end === null ? "it is removed" : format.moment(session, end)}`;
+
+/** Times are whole milliseconds, so a smaller difference is a rounding error. */
+const NO_TIME = 0.0005;
+
+/** Whether a forced outage will stop it before its time is up. @param {Job} job */
+export const isCutShort = ({ state, start, end, duration }) =>
+  state === "running" && start !== null && end !== null && start + duration - end > NO_TIME;
+
+/** How many seconds after its first promise it starts, or started, or 0. @param {Job} job */
+export function lateness({ start, end, first_promised_start }) {
+  const late = start === null || start === end ? 0 : start - (first_promised_start ?? start);
+  return late > NO_TIME ? late : 0;
 }
 
+/** What happens to it next, or happened last. @param {MeshSession} session @param {Job} job */
+export function timing({ stats: { now } }, job) {
+  const { state, start, end } = job;
+  if (start === null || end === null) return "no start yet";
+  if (isCutShort(job)) return `fails ${format.relative(end - now)}, by an outage`;
+  if (isOver(job) || (state !== "running" && end < now))
+    return `ended ${format.relative(Math.min(end - now, 0))}`;
+  return state === "waiting" || (state !== "running" && start > now)
+    ? `starts ${format.relative(start - now)}`
+    : `ends ${format.relative(end - now)}`;
+}
+
+/** A later server may send a name for which the page has no words. @param {Record<string, string>} words @param {string} name */
+const lookUp = (words, name) => (Object.hasOwn(words, name) ? words[name] : undefined);
+
 /** @type {Record<NonNullable<Job["waits_for"]>["reason"], string>} */
-export const WAIT_REASONS = {
+const WAIT_REASONS = {
   room: "It waits for room.",
   "not-before": "It asked to start no earlier.",
   dependency: "It waits for jobs that it follows.",
@@ -36,7 +62,7 @@ export const WAIT_REASONS = {
 };
 
 /** @type {Record<NonNullable<Job["outcome"]>, string>} */
-export const OUTCOMES = {
+const OUTCOMES = {
   completed: "It was reported finished.",
   expired: "It reached its end with no report.",
   error: "It was reported failed.",
@@ -45,8 +71,19 @@ export const OUTCOMES = {
   outage: "An outage or a forced job took its processors.",
 };
 
+/** Why it waits, or "". @param {Job} job */
+export const waitOf = ({ waits_for }) =>
+  waits_for
+    ? (lookUp(WAIT_REASONS, waits_for.reason) ?? `It waits, with the reason “${waits_for.reason}”.`)
+    : "";
+
+/** How it ended, or "". @param {Job} job */
+export const outcomeOf = ({ outcome }) =>
+  outcome ? (lookUp(OUTCOMES, outcome) ?? `Its outcome is “${outcome}”.`) : "";
+
 /** @param {MeshSession} session @param {JobChanged} event */
 export function happening(session, { type, job }) {
+  if (!job) return type;
   /** @param {number | null} time */
   const at = (time) => (time === null ? "no time" : format.moment(session, time));
   /** @type {Record<JobChanged["type"], string>} */
@@ -63,5 +100,5 @@ export function happening(session, { type, job }) {
     "job.failed": "Failed",
     "job.cancelled": "Cancelled",
   };
-  return words[type] ?? type;
+  return lookUp(words, type) ?? type;
 }

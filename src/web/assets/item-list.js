@@ -1,0 +1,92 @@
+// Tables of items: all of a session's, and those of one bin.
+
+import { find, getPage, sessionPath } from "./api.js";
+import { h } from "./dom.js";
+import * as format from "./format.js";
+import { pagedTable, searchFilter } from "./lists.js";
+import { cached } from "./live.js";
+import { button, card } from "./widgets.js";
+
+/** @import { Item, PackingSession, Page } from "../types.d.ts" */
+/** @import { Query } from "./api.js" */
+/** @import { Column } from "./widgets.js" */
+
+const PAGE_SIZE = 10;
+
+/** @param {string} path @param {Query} query @returns {Promise<Page<Item>>} */
+async function readItems(path, query) {
+  // An item with no id goes by its index.
+  const index = query.after === undefined && format.indexIn(String(query.search));
+  /** @type {[Page<Item>, Item | null]} */
+  const [page, item] = await Promise.all([
+    getPage(path, query, PAGE_SIZE),
+    typeof index === "number" ? find(`${path}/${index}`) : null,
+  ]);
+  return item ? { ...page, data: [item, ...page.data.filter((it) => it.index !== index)] } : page;
+}
+
+/**
+ * @param {PackingSession} session @param {Column<Item>} last the column after the name and the size
+ * @param {(item: Item) => void} choose @param {() => void} refresh
+ */
+function itemTable(session, last, choose, refresh) {
+  const path = `${sessionPath(session.id)}/items`;
+  const read = cached((/** @type {[Query, number]} */ [query]) => readItems(path, query));
+  let count = 0;
+  const items = pagedTable(
+    (/** @type {Item} */ item) => item.index,
+    [
+      ["Item", (item) => button(format.name(item), () => choose(item), "link"), "name"],
+      ["Size", (item) => format.size(item.size)],
+      last,
+    ],
+    (query) => read([query, count]),
+    refresh,
+  );
+  return {
+    element: h("div", {}, items.element, items.pager),
+    /** @param {Query} query @param {number} listed how many items the list is taken from @param {string} none */
+    update(query, listed, none) {
+      count = listed;
+      return items.update(query, none);
+    },
+  };
+}
+
+/**
+ * The session's items, newest first.
+ * @param {PackingSession} session @param {() => void} refresh @param {(item: Item) => void} reveal
+ */
+export function itemsCard(session, refresh, reveal) {
+  const wanted = searchFilter("Search by id", refresh);
+  /** @type {Column<Item>} */
+  const where =
+    session.kind === "strip"
+      ? ["At height", (item) => format.number(item.position[2]), "number"]
+      : ["Bin", (item) => format.number(item.bin), "number"];
+  const items = itemTable(session, where, reveal, refresh);
+  return {
+    element: card("Items", [wanted.element], items.element),
+    /** @param {PackingSession} latest */
+    update({ stats }) {
+      const search = wanted.value().trim();
+      const none = search ? "No item's id has this in it." : "No items yet.";
+      return items.update({ search, sort: "newest" }, stats.items, none);
+    },
+  };
+}
+
+/**
+ * A bin's items, in the order in which they came.
+ * @param {PackingSession} session @param {number} bin @param {(item: Item) => void} choose @param {() => void} refresh
+ */
+export function binItems(session, bin, choose, refresh) {
+  /** @type {Column<Item>} */
+  const where = ["Position", (item) => format.position(item.position)];
+  const items = itemTable(session, where, choose, refresh);
+  return {
+    element: h("section", {}, h("h3", {}, "Items"), items.element),
+    /** @param {number} count of the items in the bin */
+    update: (count) => items.update({ bin }, count, ""),
+  };
+}

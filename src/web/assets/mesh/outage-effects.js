@@ -1,0 +1,101 @@
+// What an outage would do to each job, from its dry run.
+
+import { h } from "../dom.js";
+import * as format from "../format.js";
+import { overlap } from "./processors.js";
+import { dates } from "./words.js";
+
+/** @import { Job, Outage, OutageEffect } from "../../types.d.ts" */
+/** @import { Mesh } from "./panel.js" */
+
+/** Of the jobs with one fate. */
+const MAX_LISTED = 50;
+
+/** What may become of a job, the worst first. */
+const FATES = {
+  fails: "would fail",
+  "cut short": "would be stopped when the outage starts, and fail unless finished by then",
+  cancelled: "would be cancelled, for following a job that fails",
+  held: "would be held, with no start until room returns",
+  late: "would start later than promised",
+  moves: "would move, and keep to the promised start",
+  "goes on": "would go on running there",
+  other: "would change",
+};
+
+/** @typedef {{job: Job | OutageEffect, fate: keyof typeof FATES, detail: string}} Change */
+
+/** @param {Mesh} mesh @param {OutageEffect} job @param {number} start */
+function move({ session }, job, start) {
+  const [time, before] = [format.moment(session, start), job.previous_start];
+  if (before === null) return `starts at ${time}`;
+  if (before === start) return `other processors, still at ${time}`;
+  const shift = `${format.duration(Math.abs(start - before))} ${start > before ? "later" : "earlier"}`;
+  const late = start - job.first_promised_start;
+  return `${shift}, at ${time}${late > 0 ? `, which is ${format.duration(late)} after its first promise` : ""}`;
+}
+
+/** @param {Mesh} mesh @param {OutageEffect} job @returns {Change} */
+function changeOf(mesh, job) {
+  const { state, start, end, previous_start, promise_broken } = job;
+  const wasRunning = previous_start !== null && previous_start <= mesh.session.stats.now;
+  if (state === "failed") {
+    const detail = wasRunning ? "it is running, and is stopped at once" : "no room is left for it";
+    return { job, fate: "fails", detail };
+  }
+  if (state === "cancelled" || state === "held") return { job, fate: state, detail: "" };
+  if (wasRunning && end !== null) {
+    const time = format.moment(mesh.session, end);
+    if (!promise_broken) return { job, fate: "other", detail: `it runs until ${time}` };
+    const endBefore = mesh.queue.known(job.index)?.end;
+    const early = endBefore ? `, ${format.duration(endBefore - end)} early` : "";
+    return { job, fate: "cut short", detail: `at ${time}${early}` };
+  }
+  if (start === null || (state !== "waiting" && state !== "running"))
+    return { job, fate: "other", detail: state };
+  return { job, fate: promise_broken ? "late" : "moves", detail: move(mesh, job, start) };
+}
+
+/** The running jobs that a drain lets finish. @param {Mesh} mesh @param {Outage} outage @returns {Change[]} */
+function goingOn({ session, queue }, outage) {
+  /** @param {Job} job */
+  const isUnder = (job) =>
+    job.state === "running" &&
+    (job.end ?? 0) > outage.start &&
+    job.areas.some((area) => overlap(session.container, area, outage));
+  return (outage.drain ? queue.jobs().filter(isUnder) : []).map((job) => ({
+    job,
+    fate: "goes on",
+    detail: `until ${format.moment(session, job.end ?? 0)}`,
+  }));
+}
+
+/** The jobs that would be lost, which no later removal of the outage brings back. @param {Mesh} mesh @param {Outage} outage */
+export const victims = (mesh, { effects = [] }) =>
+  effects.filter((job) => ["fails", "cut short", "cancelled"].includes(changeOf(mesh, job).fate));
+
+/** @param {Mesh} mesh @param {Outage} outage one that a request has found to be there already */
+export function alreadyOut({ session }, outage) {
+  const reason = outage.reason === null ? "" : `, for “${outage.reason}”`;
+  return `Outage ${outage.index} already takes these processors out from ${dates(session, outage)}${reason}.`;
+}
+
+/** @param {Mesh} mesh @param {Outage} outage */
+export function describeEffects(mesh, outage) {
+  if (outage.already_out) return [h("p", "notice", alreadyOut(mesh, outage))];
+  const changed = (outage.effects ?? []).map((job) => changeOf(mesh, job));
+  const changes = [...changed, ...goingOn(mesh, outage)];
+  if (changes.length === 0) return [h("p", {}, "No job would be affected.")];
+  /** @param {Change} change */
+  const line = ({ job, detail }) =>
+    h("li", {}, format.name(job), " ", mesh.owners.tag(job.owner), h("small", {}, detail));
+  return Object.entries(FATES).flatMap(([fate, words]) => {
+    const jobs = changes.filter((change) => change.fate === fate);
+    const unlisted = jobs.length - MAX_LISTED;
+    const more = unlisted > 0 && h("li", "muted", `and ${format.number(unlisted)} more`);
+    const heading = h("p", {}, h("strong", {}, format.count(jobs.length, "job")), ` ${words}.`);
+    return jobs.length > 0
+      ? [heading, h("ul", {}, ...jobs.slice(0, MAX_LISTED).map(line), more)]
+      : [];
+  });
+}

@@ -1,0 +1,48 @@
+// Puts the server's refusals in the page's words: a field by its label, a time in the local zone,
+// and a job by its id.
+
+import { messageOf, Problem } from "./api.js";
+import { Mistake } from "./fields.js";
+import * as format from "./format.js";
+import { labelOfSetting } from "./settings.js";
+
+/** @import { DetailPart, MeshSession } from "../types.d.ts" */
+/** @import { Field } from "./fields.js" */
+
+/** The field that a path names, and the axis if it names one side of it. @param {Field[]} fields @param {string} path */
+function locate(fields, path) {
+  const [, name, entry] = /^(.*?)(?:\[(\d+)\])?$/s.exec(path) ?? [];
+  const field = fields.find((each) => each.name === name || each.alias === name);
+  const hasAxes = /(size|container|position)$/.test(name);
+  return { field, axis: hasAxes && entry ? ["x", "y", "z"][Number(entry)] : undefined };
+}
+
+/** @param {string} path @param {Field[]} fields */
+function labelOf(path, fields) {
+  const { field, axis } = locate(fields, path);
+  return field ? field.label + (axis ? ` (${axis})` : "") : labelOfSetting(path);
+}
+
+/** @param {DetailPart} part @param {boolean} isFirst @param {Field[]} fields @param {MeshSession} [session] */
+function reword({ text, field, time, duration, job, id, outage }, isFirst, fields, session) {
+  const label = field !== undefined && labelOf(field, fields);
+  if (label) return isFirst ? label : `“${label}”`;
+  if (time !== undefined && session) return format.moment(session, time);
+  if (duration !== undefined) return format.exactDuration(duration);
+  if (job !== undefined) return id === undefined ? `job #${job}` : `job “${id}”`;
+  return outage === undefined ? text : `outage ${outage}`;
+}
+
+/**
+ * What went wrong as a sentence, and the input that is at fault.
+ * @param {unknown} error @param {Field[]} fields of the form @param {MeshSession} [session] whose clock the times are on
+ */
+export function explain(error, fields, session) {
+  if (error instanceof Mistake) return { text: error.message, input: error.input };
+  const { field, parts } = error instanceof Problem ? error.document : {};
+  const words = parts?.map((part, at) => reword(part, at === 0, fields, session)).join("");
+  return {
+    text: format.sentence(words ?? messageOf(error)),
+    input: field === undefined ? undefined : locate(fields, field).field?.input,
+  };
+}
