@@ -12,7 +12,7 @@ use ureq::{Agent, AsSendBody, Body};
 
 use super::console::printable;
 use super::{Failure, proxy};
-use crate::wire::Page;
+use crate::wire::{DetailPart, Page};
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
 /// The pause before a new try doubles from the first of these up to the second.
@@ -39,6 +39,8 @@ pub struct Client {
 pub struct Problem {
     pub code: String,
     pub detail: String,
+    #[serde(default)]
+    pub parts: Vec<DetailPart>,
 }
 
 #[derive(Debug)]
@@ -46,6 +48,8 @@ pub struct Error {
     pub cause: Cause,
     /// One line for the user.
     pub message: String,
+    /// The message in parts, if it is a problem's detail that has them.
+    pub parts: Vec<DetailPart>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,6 +87,10 @@ impl Deletion {
 }
 
 impl Error {
+    pub fn new(cause: Cause, message: String) -> Self {
+        Self { cause, message, parts: Vec::new() }
+    }
+
     pub fn may_pass(&self) -> bool {
         matches!(self.cause, Cause::Unavailable { .. })
     }
@@ -97,7 +105,7 @@ impl Error {
 }
 
 impl From<Error> for Failure {
-    fn from(Error { cause, message }: Error) -> Self {
+    fn from(Error { cause, message, .. }: Error) -> Self {
         match cause {
             Cause::Refused(422) => Self::Usage(message),
             _ => Self::Failed(message),
@@ -280,13 +288,13 @@ impl Client {
                     format!("{base} answered {status}, and not as Packline does: check --server")
                 }
             };
-            Error { cause: if is_busy(status) { busy } else { Cause::WrongServer }, message }
+            Error::new(if is_busy(status) { busy } else { Cause::WrongServer }, message)
         })
     }
 
     fn refusal(&self, status: StatusCode, retry_after: Duration, problem: &Problem) -> Error {
         let (base, detail) = (&self.base, printable(&problem.detail));
-        let how = "PACKLINE_TOKEN or --token";
+        let (how, mut parts) = ("PACKLINE_TOKEN or --token", Vec::new());
         let message = match (status.as_u16(), problem.code.as_str()) {
             _ if is_busy(status) => format!("{base} answered {status}: {detail}"),
             (401, _) if self.authorization.is_none() => {
@@ -299,7 +307,10 @@ impl Client {
             (404, "no-route") => {
                 format!("{base} has no such route: check --server and its version")
             }
-            _ => detail,
+            _ => {
+                parts.clone_from(&problem.parts);
+                detail
+            }
         };
         let cause = match status.as_u16() {
             _ if is_busy(status) => {
@@ -308,7 +319,7 @@ impl Client {
             404 if problem.code == "no-route" => Cause::WrongServer,
             status => Cause::Refused(status),
         };
-        Error { cause, message }
+        Error { cause, message, parts }
     }
 
     fn no_answer(&self, error: &ureq::Error) -> Error {
@@ -318,7 +329,7 @@ impl Client {
                 "cannot trust {base}: {error}; to trust a private authority, add it to the \
                  system's or name its file in SSL_CERT_FILE"
             );
-            return Error { cause: Cause::WrongServer, message };
+            return Error::new(Cause::WrongServer, message);
         }
         let why = match error {
             ureq::Error::Io(error) => error.to_string(),
@@ -328,7 +339,7 @@ impl Client {
         let way = way.unwrap_or_default();
         let message = format!("cannot reach {base}{way}: {why}; check --server, and that it is up");
         let may_have_acted = !has_failed_to_connect(error);
-        Error { cause: Cause::Unavailable { retry_after: Duration::ZERO, may_have_acted }, message }
+        Error::new(Cause::Unavailable { retry_after: Duration::ZERO, may_have_acted }, message)
     }
 }
 

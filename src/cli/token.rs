@@ -112,7 +112,9 @@ fn create(client: &Client, name: &str, request: Value) -> Result<Received<Create
     with_key["retry_key"] = random_hex().map_err(Failure::failed)?.into();
     let answer = match client.post(TOKENS, &with_key) {
         // The server is from before that field.
-        Err(Error { cause: Cause::Refused(422), message }) if message.contains("`retry_key`") => {
+        Err(Error { cause: Cause::Refused(422), message, .. })
+            if message.contains("`retry_key`") =>
+        {
             client.post(TOKENS, &request)
         }
         answer => answer,

@@ -5,11 +5,11 @@ use std::fmt::Display;
 use super::mesh::Job;
 use super::times::{Times, duration};
 use crate::cli::Failure;
-use crate::cli::console::{columns, print, print_json};
+use crate::cli::console::{columns, print, print_json, printable};
 use crate::exact::Decimal;
 use crate::wire::JobState::{Cancelled, Failed, Finished, Held, Running, Waiting};
 use crate::wire::Open::{Known, Unknown};
-use crate::wire::{JobView, Outcome, WaitReason};
+use crate::wire::{DetailPart, JobView, Outcome, WaitReason};
 
 /// How many jobs a sentence names before it counts the rest.
 const MAX_NAMED: usize = 4;
@@ -22,8 +22,21 @@ pub fn joined(numbers: &[impl Display], separator: &str) -> String {
 
 /// Such as `job #7 (train)`.
 pub fn name(job: &JobView) -> String {
-    let id = job.id.as_ref().map(|id| format!(" ({id})"));
-    format!("job #{}{}", job.index, id.unwrap_or_default())
+    job_name(job.index, job.id.as_deref())
+}
+
+fn job_name(index: u64, id: Option<&str>) -> String {
+    format!("job #{index}{}", id.map(|id| format!(" ({id})")).unwrap_or_default())
+}
+
+/// A refusal of the server's, with local times and with the jobs' ids.
+pub fn reworded(parts: &[DetailPart], times: &Times) -> String {
+    let words = parts.iter().map(|part| match (part.job, part.time) {
+        (Some(index), _) => job_name(index, part.id.as_deref()),
+        (_, Some(time)) => times.show(Some(time)),
+        _ => part.text.clone(),
+    });
+    printable(&words.collect::<String>())
 }
 
 pub fn indexes(indexes: &[u64]) -> String {

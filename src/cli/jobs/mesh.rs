@@ -7,6 +7,7 @@ use std::time::Duration;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use super::describe::reworded;
 use super::times::Times;
 use crate::cli::Failure;
 use crate::cli::client::{Cause, Client, Error, spread};
@@ -127,9 +128,12 @@ impl Mesh {
         self
     }
 
-    /// A refusal, with the times in it as `queue` shows them.
+    /// A refusal, with the times and the jobs in it as `queue` shows them.
     pub fn explain(&self, error: Error) -> Failure {
-        Error { message: self.session.times().show_within(&error.message), ..error }.into()
+        if error.parts.is_empty() {
+            return error.into();
+        }
+        Error { message: reworded(&error.parts, &self.session.times()), ..error }.into()
     }
 
     /// The session as it is now.
@@ -213,7 +217,7 @@ impl Mesh {
 }
 
 fn not_found(message: String) -> Error {
-    Error { cause: Cause::Refused(404), message }
+    Error::new(Cause::Refused(404), message)
 }
 
 /// Tries for as long as the server is away, and tells when it goes and when it is back.
@@ -224,7 +228,7 @@ pub fn ride_out<T>(
     let mut was_away = false;
     loop {
         match attempt() {
-            Err(Error { cause: Cause::Unavailable { retry_after, .. }, message }) => {
+            Err(Error { cause: Cause::Unavailable { retry_after, .. }, message, .. }) => {
                 if !std::mem::replace(&mut was_away, true) {
                     tell(format!("{message}; still trying"));
                 }

@@ -53,24 +53,6 @@ impl Times {
         (seconds > 0.0).then(|| duration(seconds))
     }
 
-    /// Rewrites the Unix times in a sentence of the server's, such as `by 1801386000.5 s`. No
-    /// duration is as long as one.
-    pub fn show_within(&self, sentence: &str) -> String {
-        let (mut words, mut shown) = (sentence.split(' ').peekable(), Vec::new());
-        while let Some(word) = words.next() {
-            let is_date = |time: &Decimal| self.zone.is_some() && time.to_float() >= 1e9;
-            let after_unit = words.peek().and_then(|next| next.strip_prefix('s'));
-            match (word.parse().ok().filter(is_date), after_unit) {
-                (Some(time), Some(mark @ ("" | "," | ":" | ";" | ")"))) => {
-                    shown.push(self.show(Some(time)) + mark);
-                    words.next();
-                }
-                _ => shown.push(word.into()),
-            }
-        }
-        shown.join(" ")
-    }
-
     fn zoned(&self, seconds: f64) -> Option<ZonedDateTime> {
         Some(Timestamp::from_second(seconds as i64).ok()?.to_zoned_datetime(self.zone.clone()?))
     }
@@ -132,13 +114,5 @@ mod tests {
         assert_eq!(ahead(7 * 3600 + 5), "Feb 01 01:00 (in 7h)");
         assert_eq!(ahead(365 * 86_400), "2028-01-31 18:00 (in 365d)");
         assert_eq!(Times::new(ClockKind::Manual, 10.0).show_ahead(Some(55.into())), "55 (in 45s)");
-    }
-
-    #[test]
-    fn the_times_in_a_refusal_are_shown_and_its_other_numbers_are_kept() {
-        assert_eq!(
-            times().show_within("job 1801386000 has 60 s: end by 1801386000.5 s, or 1801386060 s"),
-            "job 1801386000 has 60 s: end by 18:00:00, or 18:01:00"
-        );
     }
 }

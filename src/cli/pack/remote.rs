@@ -135,7 +135,7 @@ impl Placer for Remote {
                     results.placed(origin, &ItemView { id, ..item })?;
                 }
                 // The row is not at fault, and every later row would get the same answer.
-                Some(Answer { status, problem: Some(Problem { code, detail }), .. })
+                Some(Answer { status, problem: Some(Problem { code, detail, .. }), .. })
                     if status >= 500
                         || matches!(code.as_str(), "session-closed" | "limit-reached") =>
                 {

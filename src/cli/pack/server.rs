@@ -130,7 +130,7 @@ impl Server {
     }
 }
 
-pub fn explain(client::Error { cause, message }: client::Error) -> Failure {
+pub fn explain(client::Error { cause, message, .. }: client::Error) -> Failure {
     match cause {
         Cause::Unavailable { .. } => {
             Failure::failed(format!("{message}; run this again, and nothing is placed twice"))

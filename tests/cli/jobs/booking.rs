@@ -170,6 +170,18 @@ fn an_unknown_time_zone_is_not_taken_for_utc() {
 }
 
 #[test]
+fn a_refusal_names_jobs_by_their_ids_and_leaves_a_users_numbers_alone() {
+    let site = Site::new();
+    site.run("submit --size 2x2 -t 1h --id first", 0);
+    site.run("submit --size 2x2 -t 1h --id second", 0);
+    site.run("extend first --by 1h", 1).says("would run into job #1 (second)");
+    let reason = "ticket 1801386000 s, open";
+    let drain = json!({"position": [0, 0], "size": [2, 2], "drain": true, "reason": reason});
+    site.server.post("pod/outages", drain).expect(201);
+    site.run("submit --size 2x2 -t 1h", 1).says(reason);
+}
+
+#[test]
 fn cancel_takes_ids_and_indexes_and_goes_on_past_a_wrong_one() {
     let site = Site::with_clock("manual");
     for flags in ["--id a", "--id 0", "--id c", "--id d --owner ana", "--id e --owner ana"] {
