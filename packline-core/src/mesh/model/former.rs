@@ -7,8 +7,10 @@ use super::OutageIndex;
 use crate::mesh::Millis;
 use crate::mesh::topology::Areas;
 
-/// How many bookings a job remembers. This bounds the size of its record.
-const MAX_REMEMBERED: usize = 8;
+/// How many bookings a job remembers, and how many regions in all. These bound the size of its
+/// record. A scattered job may have 256 regions in one booking.
+const MAX_BOOKINGS: usize = 8;
+const MAX_REGIONS: usize = 512;
 
 /// The booking that a job had when an outage was added.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -36,10 +38,35 @@ impl FormerBookings {
         if self.before(lost.outage).is_some() {
             return;
         }
-        // Undoing a series of outages needs the oldest, and undoing the last one needs the newest.
-        if self.0.len() >= MAX_REMEMBERED {
-            self.0.remove(MAX_REMEMBERED / 2);
-        }
         self.0.push(lost);
+        // Undoing a series of outages needs the oldest, and undoing the last one needs the newest.
+        while self.0.len() > MAX_BOOKINGS || self.regions() > MAX_REGIONS {
+            self.0.remove(self.0.len() / 2);
+        }
+    }
+
+    fn regions(&self) -> usize {
+        self.0.iter().map(|former| former.areas.len()).sum()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::mesh::topology::Region;
+
+    fn outages_remembered_of_twenty(regions: usize) -> Vec<u64> {
+        let areas = Areas::new(&vec![Region { position: [0; 3], size: [1; 3] }; regions]).unwrap();
+        let mut bookings = FormerBookings::default();
+        for outage in (0..20).map(OutageIndex) {
+            bookings.remember(FormerBooking { outage, areas: areas.clone(), start: 0 });
+        }
+        bookings.0.iter().map(|former| former.outage.0).collect()
+    }
+
+    #[test]
+    fn a_long_series_of_outages_leaves_the_oldest_and_the_newest_bookings() {
+        assert_eq!(outages_remembered_of_twenty(1), [0, 1, 2, 3, 16, 17, 18, 19]);
+        assert_eq!(outages_remembered_of_twenty(256), [0, 19]);
     }
 }
