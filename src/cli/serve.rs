@@ -3,7 +3,6 @@
 use std::io::{self, Write};
 use std::time::Duration;
 
-use tokio::net::TcpListener;
 use tokio_util::sync::CancellationToken;
 
 use super::logging::Log;
@@ -66,7 +65,7 @@ async fn serve(settings: &ServerSettings, log: &Log, is_demo: bool) -> Result<()
     let opening = Store::open(database, Access::Serve { max_wal_bytes: settings.max_wal_bytes.0 });
     let Some(store) = stop.run_until_cancelled(opening).await else { return Ok(()) };
     let store = store.map_err(|error| Failure::of_database(database, &error))?;
-    let listener = TcpListener::bind(address).await.map_err(|error| {
+    let listener = http::listen(address, &settings.http_limits()).map_err(|error| {
         Failure::Failed(format!("cannot listen on {address} ({error}): set listen to another"))
     })?;
     let engine = Engine::start(store, settings.engine_limits(), system_clock()).await;

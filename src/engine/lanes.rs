@@ -15,8 +15,10 @@ pub const READERS: usize = 3;
 pub struct Lanes {
     /// Work that is expected to take a few milliseconds at most.
     pub short: Turns,
-    /// Slices of batches, large bodies, and the requests of a session that has been slow.
+    /// Slices of batches, and the requests of a session that has been slow.
     pub long: Turns,
+    /// Parsing all but the shortest bodies.
+    pub bodies: Turns,
     /// Rebuilding sessions from the store.
     pub loads: Turns,
     /// Searches for the packing of a whole list, which take seconds.
@@ -31,10 +33,10 @@ impl Lanes {
     pub fn new() -> Self {
         // One caller can use every core, and a turn is still left for the next caller.
         let at_once = available_parallelism().map_or(1, usize::from).max(2) + 1;
-        let [short, long, loads, reorders] = [at_once; 4].map(Turns::new);
+        let [short, long, bodies, loads, reorders] = [at_once; 5].map(Turns::new);
         // A copy keeps its turn while it waits for a session, which may be busy with a reorder.
         let bin_copies = Turns::new(at_once + READERS);
-        Self { short, long, loads, reorders, reads: Turns::new(READERS), bin_copies }
+        Self { short, long, bodies, loads, reorders, reads: Turns::new(READERS), bin_copies }
     }
 }
 

@@ -96,9 +96,7 @@ impl RawBody {
         if length <= SHORT_BYTES {
             return work();
         }
-        let lanes = app.engine.lanes();
-        let lane = if length <= LARGE_BYTES { &lanes.short } else { &lanes.long };
-        let _turn = lane.take(self.holder).await;
+        let _turn = app.engine.lanes().bodies.take(self.holder).await;
         tokio::task::block_in_place(work)
     }
 }

@@ -44,7 +44,7 @@ use tracing_appender::non_blocking::ErrorCounter;
 
 pub use access::{Access, Tokens};
 pub use cors::Origins;
-pub use server::serve;
+pub use server::{listen, serve};
 
 use crate::engine::Engine;
 use crate::fairness::SharedLimit;

@@ -1,6 +1,8 @@
 //! Accepts connections and bounds each of them, which `axum::serve` does not.
 
 use std::convert::Infallible;
+use std::io;
+use std::net::SocketAddr;
 use std::pin::pin;
 use std::sync::Arc;
 use std::time::Duration;
@@ -17,7 +19,7 @@ use hyper::service::{Service, service_fn};
 use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::service::TowerToHyperService;
 use tokio::io::AsyncWriteExt;
-use tokio::net::{TcpListener, TcpStream};
+use tokio::net::{TcpListener, TcpSocket, TcpStream};
 use tokio::sync::Semaphore;
 use tokio::time::timeout;
 use tokio_io_timeout::TimeoutStream;
@@ -28,13 +30,23 @@ use super::connection::Connection;
 use super::log::new_request_id;
 use super::problem::MEDIA_TYPE;
 use super::socket::Socket;
-use super::{App, Problem, router, shortcut};
+use super::{App, Limits, Problem, router, shortcut};
 
 const DRAIN_TIME: Duration = Duration::from_secs(6);
 const LINGER_TIME: Duration = Duration::from_secs(1);
 const MAX_HEAD_BYTES: usize = 64 * 1024;
 /// Past the limit this many connections at a time are told why. Further ones are just closed.
 const MAX_REFUSALS: usize = 64;
+
+/// `TcpListener::bind` queues only 128 new connections. When one client opens more at once, the kernel
+/// drops the attempts of other clients too, and they try again only after a second.
+pub fn listen(address: SocketAddr, limits: &Limits) -> io::Result<TcpListener> {
+    let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
+    // On Windows this would let another program take the port.
+    socket.set_reuseaddr(cfg!(unix))?;
+    socket.bind(address)?;
+    socket.listen(limits.connections.clamp(128, u16::MAX.into()) as u32)
+}
 
 /// Serves until `stop` is cancelled, and then gives the requests under way a few seconds.
 pub async fn serve(listener: TcpListener, app: Arc<App>, stop: CancellationToken) {

@@ -52,6 +52,16 @@ fn a_caller_with_many_connections_leaves_some_for_others() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn a_burst_of_new_connections_is_queued_and_none_is_dropped() {
+    let server = Server::start();
+    let address = server.url.trim_start_matches("http://").parse().unwrap();
+    server.signal(rustix::process::Signal::STOP);
+    let connect = |_| TcpStream::connect_timeout(&address, std::time::Duration::from_secs(10));
+    (0..300).map(connect).collect::<Result<Vec<_>, _>>().unwrap();
+}
+
+#[test]
 fn a_caller_that_has_every_stream_gives_one_up_for_another_caller() {
     let server = Server::start_with(&[ADMIN, "--max-subscribers=4"]);
     let [_, greedy, modest] = admin_and_users(&server);
