@@ -119,6 +119,8 @@ pub struct Batch<E> {
     entries: Vec<Result<E>>,
     /// The memory that each entry takes together with its result.
     bytes: Vec<usize>,
+    /// It stays with the entries, which a queued slice keeps even after its caller has hung up.
+    permit: Option<BodyPermit>,
 }
 
 pub fn read_batch<E: Entry>(
@@ -149,7 +151,11 @@ pub fn read_batch<E: Entry>(
         entry.sign(caller)?;
         Ok(entry)
     };
-    Ok(Batch { entries: entries.iter().enumerate().map(read).collect(), bytes })
+    Ok(Batch {
+        entries: entries.iter().enumerate().map(read).collect(),
+        bytes,
+        permit: permit.take(),
+    })
 }
 
 impl<E: Entry> Batch<E> {
@@ -258,13 +264,13 @@ pub async fn reorder_all(
     app: &App,
     caller: &Caller,
     id: &str,
-    Batch { entries, .. }: Batch<ItemRequest>,
-    permit: Option<BodyPermit>,
+    Batch { entries, permit, .. }: Batch<ItemRequest>,
 ) -> Result<JsonText> {
     // A list may wait long for its turn. Meanwhile it counts with its bytes alone.
-    let _bytes = permit.map(|permit| permit.bytes);
+    let bytes = permit.map(|permit| permit.bytes);
     let intent = caller.writing().of(entries.len());
     let results = app.engine.reorder(id, intent, move |session, must_stop| {
+        let _held_with_the_entries = &bytes;
         let readable: Vec<&ItemRequest> = entries.iter().flatten().collect();
         let mut answers = session.reorder(&readable, must_stop)?.into_iter();
         let mut results = entries.iter().filter_map(|entry| match entry {

@@ -29,7 +29,7 @@ pub struct Body<T>(pub T, pub Option<BodyPermit>);
 pub struct RawBody {
     bytes: Vec<u8>,
     pub holder: Holder,
-    pub permit: Option<BodyPermit>,
+    permit: Option<BodyPermit>,
 }
 
 impl<T: DeserializeOwned + Example> FromRequest<Arc<App>> for Body<T> {
@@ -150,7 +150,7 @@ async fn collect(mut body: axum::body::Body, holder: Holder, app: &App) -> Resul
             return Err(Problem::new(Code::BodyTooLarge, detail));
         }
         if bytes.len() > LARGE_BYTES {
-            app.large_bodies.admit_request(&mut permit, holder, expected)?;
+            app.large_bodies.admit_request(&mut permit, holder, bytes_once_parsed(expected))?;
         }
         // To wait for the end of a body that is known to be whole would cost a timer and a task switch.
         let frame = if body.is_end_stream() { None } else { body.frame().await };
@@ -158,6 +158,12 @@ async fn collect(mut body: axum::body::Body, holder: Holder, app: &App) -> Resul
         let frame = frame.map_err(|error| unreadable(format!("it broke off ({error})")))?;
         bytes.extend_from_slice(frame.data_ref().map_or(&[], |data| data));
     }
+}
+
+/// About what a batch of this length will take. To count it so from the start refuses it before it is
+/// received and parsed. Short entries take several times their text, but there are at most 10,000.
+fn bytes_once_parsed(length: usize) -> usize {
+    length.saturating_mul(2).saturating_add(length.saturating_mul(6).min(4 << 20))
 }
 
 fn is_deeper_than(json: &[u8], limit: usize) -> bool {

@@ -86,7 +86,7 @@ async fn place_items(
         Ok((read_batch::<ItemRequest>(&app, sender, &items, key, permit)?, reorder))
     });
     match read.await? {
-        (batch, Some(true)) => reorder_all(&app, &caller, &id, batch, body.permit).await,
+        (batch, Some(true)) => reorder_all(&app, &caller, &id, batch).await,
         (batch, _) => enter_all(&app, &caller, &id, batch).await,
     }
 }
