@@ -63,7 +63,7 @@ fn times_durations_jobs_and_outages_are_marked_in_the_detail() {
     server.post("pod/outages", outage(2, 0)).expect(201);
     server.post("pod/outages", outage(0, 5000)).expect(201);
     for id in [json!(null), json!("eval")] {
-        server.post("pod/jobs", json!({"id": id, "size": [2], "duration": 60})).expect(201);
+        server.post("pod/jobs", json!({"id": id, "size": [2], "duration": 60, "deadline": 7000})).expect(201);
     }
     let job = |more: &str, value: Value| json!({"processors": 1, "duration": 60, more: value});
     assert_refusals(&server, &[
@@ -78,6 +78,9 @@ fn times_durations_jobs_and_outages_are_marked_in_the_detail() {
         ("pod/jobs/0/extend", json!({"duration": 6000}), "duration", "{job=1}{id=eval}, {outage=1}: the longest duration possible is {duration=60}"),
         ("pod/outages", outage(1, 0), "", "covers {job=0}, {job=1}{id=eval}:"),
         ("pod/outages", json!({"position": [1], "size": [1], "start": 9, "end": 8}), "end", "start at {time=9} and end at {time=8}"),
+        ("pod/outages", outage(3, 0), "position", ""),
+        ("pod/outages", json!({"position": [2], "size": [2]}), "size", ""),
+        ("pod/jobs/1/extend", json!({"duration": 8000}), "duration", "deadline of {time=7000}"),
         ("pod/clock", json!({"now": 0}), "now", "at {time=0.5} and cannot go back to {time=0}"),
     ]);
     let problem = server.post("pod/jobs/0/extend", json!({"duration": 6000})).expect(409);

@@ -2,7 +2,7 @@
 
 use super::views::numbers;
 use super::{MeshSession, NamedJob, fields};
-use crate::mesh::model::{JobIndex, Report};
+use crate::mesh::model::{self, JobIndex, Report};
 use crate::session::{Cause, Mention, Refusal};
 use crate::wire::{Duration, JobRef, JobView, ReportRequest, WaitsFor};
 
@@ -62,7 +62,11 @@ impl MeshSession {
             );
         }
         let extended = self.scheduler.extend(index, fields::duration("duration", total)?);
-        extended.map_err(|refusal| self.with_job_ids(refusal))?;
+        extended.map_err(|refusal| match refusal {
+            // The deadline is the job's, and no field of this request.
+            model::Refusal::Deadline { .. } => Refusal::from(refusal).blaming("duration"),
+            _ => self.with_job_ids(refusal),
+        })?;
         self.collect_changes();
         Ok(self.view(self.job(index)?))
     }

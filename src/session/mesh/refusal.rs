@@ -109,6 +109,11 @@ fn field_at_fault(refusal: &model::Refusal) -> Option<&'static str> {
         | NotLonger { .. }
         | ExtensionBlocked { .. }
         | ExtensionOverLimit { .. } => "duration",
+        OutageOffMesh { area, ref mesh }
+            if area.position.iter().zip(mesh).any(|(at, side)| at >= side) =>
+        {
+            "position"
+        }
         EmptyJob
         | TooLarge { .. }
         | ProcessorLimit { .. }

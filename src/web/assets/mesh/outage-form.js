@@ -108,7 +108,8 @@ export function openOutageForm(mesh, added) {
     await picker.load();
     picker.mark(typedArea());
     try {
-      const answer = typedArea() && (await quote([bodyOf(fields), mesh.session.last_event]));
+      const isFilled = [position, size].every(({ input }) => input.value.trim() !== "");
+      const answer = isFilled && (await quote([bodyOf(fields), mesh.session.last_event]));
       if (!answer) showInstead("muted", "Pick processors to see who would be affected.");
       else if (isRefusal(answer)) throw answer;
       else showEffects(answer);
