@@ -24,8 +24,10 @@ fn results_keep_their_order_and_a_retry_after_a_crash_places_nothing_twice() {
     assert_eq!(column(&answer, "/status"), json!([201; 7].to_vec()));
     assert_eq!(column(&answer, "/item/size/0"), json!([50, 100, 100, 100, 200, 200, 200]));
     assert_eq!(server.get("s").expect(200)["stats"]["used"], 4);
+    let history = server.get("s/history").expect(200);
 
     server.restart();
+    assert_eq!(server.get("s/history").expect(200), history);
     let again = send(&server);
     assert_eq!(column(&again, "/status"), json!([200; 7].to_vec()));
     assert_eq!(column(&again, "/item"), column(&answer, "/item"));

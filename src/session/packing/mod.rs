@@ -60,7 +60,7 @@ impl PackingSession {
     /// Records the next stored placement, without deciding it again.
     pub fn restore(&mut self, placed: &PlacedItem) -> Result<(), Mismatch> {
         self.packer.apply(&placed.item, &placed.placement)?;
-        self.remember(placed);
+        self.remember(placed, None);
         Ok(())
     }
 
@@ -99,7 +99,7 @@ impl PackingSession {
         let placed = PlacedItem { id: request.id.clone(), item, placement };
         let value = self.settings.item_view(self.items().len() as u64, &placed);
         if mode == Mode::Apply {
-            self.record(placed);
+            self.record(placed, None);
         }
         Ok(Accepted { value, is_new: mode == Mode::Apply })
     }
@@ -119,16 +119,17 @@ impl PackingSession {
         content(first) == content(again)
     }
 
-    /// Records a new placement, which the packer has already taken.
-    fn record(&mut self, placed: PlacedItem) {
-        self.remember(&placed);
+    /// Records a new placement, which the packer has already taken. If the packer has also taken later
+    /// ones, `stats` are those that it had after this one.
+    fn record(&mut self, placed: PlacedItem, stats: Option<Stats>) {
+        self.remember(&placed, stats);
         self.unstored.push(placed);
     }
 
-    fn remember(&mut self, placed: &PlacedItem) {
+    fn remember(&mut self, placed: &PlacedItem, stats: Option<Stats>) {
         self.placed.push(placed);
         if self.items().len().is_multiple_of(self.stride) {
-            self.history.push(self.packer.stats());
+            self.history.push(stats.unwrap_or_else(|| self.packer.stats()));
         }
         if self.history.len() == MAX_HISTORY_POINTS {
             self.stride *= 2;
