@@ -4,11 +4,13 @@
 //! cargo bench --no-default-features --bench reorder -- FOLDER [--hold]   # bins
 //! cargo bench --no-default-features --bench reorder                      # time and memory
 //! cargo bench --no-default-features --bench reorder -- --costliest       # the slowest lists known
+//! cargo bench --no-default-features --bench reorder -- --carts           # choices of carton
 //! ```
 //!
 //! FOLDER holds the `.jsonl` files of instances. Every placement is checked. With `--hold` it fails
 //! if a set is missing or takes more than its limit.
 
+mod carts;
 #[path = "../packing_common/mod.rs"]
 #[allow(dead_code, reason = "the other benchmarks use the rest")]
 mod common;
@@ -47,12 +49,14 @@ fn main() -> Outcome<()> {
         Some([flag, case, count]) if flag == cost::ONE_RUN => {
             cost::run(case.parse()?, count.parse()?)
         }
+        Some([flag]) if flag == carts::FLAG => carts::report(),
         Some([flag]) if flag == costliest::FLAG => costliest::report(),
         Some([flag, case]) if flag == costliest::FLAG => costliest::run(case.parse()?),
         Some([folder]) => report_bins(folder.as_ref(), false),
         Some([folder, flag]) if flag == "--hold" => report_bins(folder.as_ref(), true),
         Some(_) => {
-            Err("give a folder of instances and perhaps --hold, or --costliest, or nothing".into())
+            Err("give a folder of instances and perhaps --hold, or --costliest, --carts or nothing"
+                .into())
         }
     }
 }

@@ -17,7 +17,7 @@ const MAX_ITEMS_SEARCHED: usize = 50_000;
 /// About as many orders are tried for most lists. It only serves to report progress.
 const USUAL_ORDERS: u64 = 7;
 /// For each item of a packer, by its number of axes.
-const WORK_OF_COPYING: [u64; 3] = [20, 150, 450];
+const WORK_OF_COPYING: [u64; 3] = [20, 250, 800];
 const WORK_BETWEEN_REPORTS: u64 = 100_000;
 
 /// The work that a reorder of this many items may take.

@@ -17,13 +17,16 @@ use crate::packing::work;
 /// What a person would sort by, the largest first. Each takes an item and one of its sizes.
 type Key = fn(&AdmittedItem, Triple) -> u128;
 
+const BY_VOLUME: Key = |_, size| volume(size);
+
+/// A costly list has work for only the first one or two.
 const KEYS: [Key; 5] = [
-    |_, size| volume(size),
+    // If any order lets some boxes stand in one column, this one does.
+    |item, _| item.max_load.map_or(u128::MAX, |most| u128::from(most) + u128::from(item.weight)),
+    BY_VOLUME,
     |_, size| size[Z].into(),
     |_, size| u128::from(size[X]) * u128::from(size[Y]),
     |_, size| size[Y].into(),
-    // If any order lets some boxes stand in one column, this one does.
-    |item, _| item.max_load.map_or(u128::MAX, |most| u128::from(most) + u128::from(item.weight)),
 ];
 
 /// Where only the order can be chosen, the best one is varied this many times. With the others, that
@@ -71,7 +74,7 @@ pub fn best(packer: &Packer, list: &List, mut best: Trial, with_variations: bool
         }
         sorted_before.extend((round < KEYS.len()).then_some(order));
     }
-    let by_volume = sorted(list, KEYS[0]);
+    let by_volume = sorted(list, BY_VOLUME);
     let topped =
         LOAD_FILLS.into_iter().filter_map(|fill| Some((in_loads(list, &by_volume, fill)?, None)));
     let preferred = sizes_to_prefer(packer, list)
