@@ -140,8 +140,22 @@ async fn serve_connection(mut stream: TcpStream, api: &Api, stop: CancellationTo
 
 /// Reads and discards what the client still sends. Closing a socket with unread input resets the
 /// connection, and the client might then never see its refusal.
-async fn linger(mut stream: TcpStream) {
-    drop(timeout(LINGER_TIME, tokio::io::copy(&mut stream, &mut tokio::io::sink())).await);
+async fn linger(stream: TcpStream) {
+    let discard_all = async {
+        while stream.readable().await.is_ok() && discard_some(&stream) {
+            // Hundreds of refused uploads must not come before the other requests.
+            tokio::task::yield_now().await;
+        }
+    };
+    drop(timeout(LINGER_TIME, discard_all).await);
+}
+
+/// Says whether more may come.
+fn discard_some(stream: &TcpStream) -> bool {
+    match stream.try_read(&mut [0; 64 * 1024]) {
+        Ok(bytes) => bytes > 0,
+        Err(error) => error.kind() == io::ErrorKind::WouldBlock,
+    }
 }
 
 async fn refuse_connection(mut stream: TcpStream, limit: usize) {
