@@ -64,6 +64,8 @@ pub const LOADS: &[Load] = &[
         run: |client, until| {
             scope(|scope| {
                 scope.spawn(|| {
+                    // The pictures are under way when the session becomes busy.
+                    sleep(Duration::from_secs(1));
                     repeat(client, until, 2, "POST", batch_path(1), &reorder_of_boxes(5000))
                 });
                 repeat(client, until, 16, "GET", |_| "load-0/bins/0/picture.svg".into(), "");

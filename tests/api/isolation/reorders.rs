@@ -6,7 +6,7 @@ use std::net::TcpStream;
 use serde_json::json;
 
 use super::{ADMIN, admin_and_users};
-use crate::common::costly::{begin, pallets, reorder_of_boxes};
+use crate::common::costly::{begin, boxes, pallets, reorder_of_boxes};
 use crate::common::{Client, Server, eventually};
 
 fn is_answered(stream: &TcpStream) -> bool {
@@ -16,10 +16,10 @@ fn is_answered(stream: &TcpStream) -> bool {
     is_answered
 }
 
-/// Creates a session, and waits until a long list is being packed in it.
+/// Waits until a long list is being packed in the session, which is created if need be.
 fn begin_reorder(admin: &Client, sender: &Client, id: &str) -> TcpStream {
     let queued = admin.metric("queued_writes");
-    admin.create(pallets(id));
+    admin.post("/v1/sessions", pallets(id)).expect_accepted();
     let stream = begin(sender, "POST", &format!("{id}/items/batch"), &reorder_of_boxes(10_000));
     eventually("the list is being packed", || admin.metric("queued_writes") > queued);
     stream
@@ -30,10 +30,13 @@ fn lists_whose_caller_has_hung_up_do_not_fill_the_write_queue() {
     let server = Server::start_with(&[ADMIN]);
     let [admin, greedy, modest] = admin_and_users(&server);
     let (first, list) = (begin_reorder(&admin, &greedy, "pallets"), reorder_of_boxes(10_000));
-    let more: Vec<_> =
-        (0..9).map(|_| begin(&greedy, "POST", "pallets/items/batch", &list)).collect();
-    // Once a later batch of that size is refused for a mistake, the lists have been read too.
-    greedy.post("pallets/items/batch", &list[1..]).expect(400);
+    let send = |_| {
+        let stream = begin(&greedy, "POST", "pallets/items/batch", &list);
+        // A later list is parsed before it is refused, and by then the earlier list has been read too.
+        greedy.post("missing/items/batch", &list).expect(404);
+        stream
+    };
+    let more: Vec<_> = (0..9).map(send).collect();
     drop((first, more));
 
     for client in [&greedy, &modest] {
@@ -65,9 +68,12 @@ fn pictures_that_wait_for_a_busy_session_hold_up_no_other_picture() {
     let mut running = Vec::new();
     let mut pictures = Vec::new();
     for id in ["pallets", "more-pallets"] {
-        running.push(begin_reorder(&admin, &greedy, id));
+        admin.create(pallets(id));
+        admin.post(&format!("{id}/items/batch"), json!({"items": boxes(300, 2)})).expect(200);
         let picture = format!("{id}/bins/0/picture.svg");
-        pictures.extend((0..20).map(|_| begin(&greedy, "GET", &picture, "")));
+        // Most of these still wait to be drawn when the session becomes busy.
+        pictures.extend((0..200).map(|_| begin(&greedy, "GET", &picture, "")));
+        running.push(begin_reorder(&admin, &greedy, id));
     }
     for client in [&greedy, &modest] {
         assert_eq!(client.get("other/bins/0/picture.svg").status, 200);
