@@ -43,7 +43,7 @@ impl Chooser<3> for Strip {
         item: &AdmittedItem,
         effort: Effort,
     ) -> Option<Choice<3>> {
-        let shortlist = effort.limit(SHORTLIST);
+        let shortlist = effort.results(SHORTLIST);
         self.in_a_hole(context, item, shortlist)
             .or_else(|| self.on_the_skyline(context, item, shortlist))
     }
