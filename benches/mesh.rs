@@ -3,7 +3,7 @@
 //! `cargo bench --no-default-features --bench mesh -- [MESH]` runs all rows, or those of one mesh.
 //! `rebooking` in place of a mesh runs the table of extensions and drains.
 
-#[path = "../packline-core/src/mesh/timeline/tests/brute_force.rs"]
+#[path = "../crates/core/src/mesh/timeline/tests/brute_force.rs"]
 #[allow(dead_code, reason = "the tests use more of it")]
 mod brute_force;
 

@@ -29,17 +29,9 @@ mod cli;
 #[cfg(feature = "service")]
 mod engine;
 #[cfg(feature = "service")]
-mod exact;
-#[cfg(feature = "service")]
 mod fairness;
 #[cfg(feature = "service")]
-mod formats;
-#[cfg(feature = "service")]
 mod http;
-#[cfg(feature = "service")]
-mod picture;
-#[cfg(feature = "service")]
-mod session;
 #[cfg(feature = "service")]
 mod store;
 #[cfg(feature = "service")]
@@ -48,8 +40,6 @@ mod token;
 mod verify;
 #[cfg(feature = "service")]
 mod web;
-#[cfg(feature = "service")]
-mod wire;
 
 /// The binary's entry point, and no part of the library's interface.
 #[cfg(feature = "service")]

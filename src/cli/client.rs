@@ -4,6 +4,7 @@ use std::io::{BufRead, BufReader};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use packline_api::{DetailPart, Page};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use ureq::http::{HeaderValue, Request, Response, StatusCode, Uri, header};
@@ -12,7 +13,6 @@ use ureq::{Agent, AsSendBody, Body};
 
 use super::console::printable;
 use super::{Failure, proxy};
-use crate::wire::{DetailPart, Page};
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
 /// The pause before a new try doubles from the first of these up to the second.

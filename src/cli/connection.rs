@@ -2,12 +2,12 @@
 
 use std::time::Duration;
 
+use packline_api as api;
+use packline_session::check_session_id;
 use serde::{Deserialize, Serialize};
 
 use super::Failure;
 use super::client::Client;
-use crate::session::check_session_id;
-use crate::wire;
 
 pub const HEADING: &str = "Server";
 
@@ -62,6 +62,6 @@ pub fn session_path(id: Option<&str>) -> Result<String, Failure> {
 
 /// Reads a flag such as `90s` or `1h30m`.
 pub fn duration(text: &str) -> Result<Duration, String> {
-    let wire::Duration(seconds) = text.parse()?;
+    let api::Duration(seconds) = text.parse()?;
     Duration::try_from_secs_f64(seconds.to_float()).map_err(|error| error.to_string())
 }

@@ -4,11 +4,11 @@ use std::fmt::Display;
 use std::io::{self, Write};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use packline_api::exact::Decimal;
 use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
 
 use super::Failure;
-use crate::exact::Decimal;
 
 /// How much output is gathered before it is written.
 const BUFFER_BYTES: usize = 1 << 15;

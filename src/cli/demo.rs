@@ -5,12 +5,12 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use fastrand::Rng;
+use packline_session::{Mode, Refusal, Session};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use crate::engine::{Engine, Intent, Result};
 use crate::fairness::CallerId;
-use crate::session::{Mode, Refusal, Session};
 
 const PAUSE: Duration = Duration::from_millis(1500);
 /// The mesh gets no more jobs while it has this many, so that its queue stays short.

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use encoding_rs::Encoding;
+use packline_formats::{Axis, ColumnChoice, DecimalMark, Format, Grouping, Purpose, Reading, Unit};
 
 use super::Failure;
-use crate::formats::{Axis, ColumnChoice, DecimalMark, Format, Grouping, Purpose, Reading, Unit};
 
 #[derive(Args)]
 pub struct FileArgs {

@@ -4,12 +4,12 @@ use std::str::FromStr;
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use packline_api::exact::Decimal;
+use packline_api::{Kind, Rotate, SessionRequest};
+use packline_formats::{Length, TIMES};
 use strum::VariantNames;
 
 use super::supply::StockArg;
-use crate::exact::Decimal;
-use crate::formats::{Length, TIMES};
-use crate::wire::{Kind, Rotate, SessionRequest};
 
 // The settings of a session. They have the same meaning and the same checks as in the API.
 #[derive(Args)]

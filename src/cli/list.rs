@@ -1,11 +1,12 @@
 //! The list of items that `pack` or `compare` works on, and the bins that it has for them.
 
+use packline_api::SessionRequest;
+use packline_formats::{Content, Grouping, Items, Material, Unit};
+
 use super::Failure;
 use super::file_args::FileArgs;
 use super::source::Source;
 use super::supply::Supply;
-use crate::formats::{Content, Grouping, Items, Material, Unit};
-use crate::wire::SessionRequest;
 
 pub struct List {
     pub items: Items,

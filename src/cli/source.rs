@@ -6,10 +6,10 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use indicatif::ProgressBar;
+use packline_formats::{Arrival, Fault};
 
 use super::Failure;
 use super::console::{count, progress_bar, tell};
-use crate::formats::{Arrival, Fault};
 
 pub struct Source {
     name: String,

@@ -1,5 +1,6 @@
 //! `packline token`
 
+use packline_api::Role;
 use serde::Deserialize;
 use serde_json::{Value, json};
 use strum::VariantNames;
@@ -11,7 +12,6 @@ use super::console::{columns, note, print, print_json};
 use super::item_args::one_of;
 use super::received::Received;
 use crate::token::random_hex;
-use crate::wire::Role;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -5,12 +5,12 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 use std::time::Instant;
 
+use packline_session::Delta;
 use tokio::sync::{mpsc, oneshot};
 
 use super::context::Context;
 use super::error::Error;
 use super::lanes::off_thread;
-use crate::session::Delta;
 use crate::store::SessionLock;
 
 /// A group takes no further large delta once it has this many bytes of them. It takes every small

@@ -2,14 +2,15 @@
 
 use std::time::{Duration, SystemTime};
 
+use packline_core::mesh::Millis;
+use packline_session::{self as session, LastRewind, Refusal, Summary};
+
 use super::error::Result;
 use super::health::Health;
 use super::lanes::Lanes;
 use super::metrics::Metrics;
 use super::notifiers::Notifiers;
 use super::rewinds::Rewinds;
-use crate::mesh::Millis;
-use crate::session::{self, LastRewind, Refusal, Summary};
 use crate::store::Store;
 
 /// Unix time in milliseconds. It may jump either way.

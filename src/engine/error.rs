@@ -1,7 +1,8 @@
 //! Why the engine did not do what was asked.
 
+use packline_session::Refusal;
+
 use crate::fairness::LimitReached;
-use crate::session::Refusal;
 use crate::store;
 
 #[derive(Clone, Debug, thiserror::Error)]

@@ -1,13 +1,14 @@
 //! Rebuilds a session from the store, by applying what was decided and deciding nothing.
 
+use packline_session::{
+    Contents, MeshSession, PackingSession, PlacedItem, Refusal, Session, SessionStats, Settings,
+    Summary, WriterId,
+};
+
 use super::context::Context;
 use super::error::{Error, Result};
 use super::lanes::off_thread;
 use crate::fairness::{CallerId, Holder};
-use crate::session::{
-    Contents, MeshSession, PackingSession, PlacedItem, Refusal, Session, SessionStats, Settings,
-    Summary, WriterId,
-};
 
 /// Short reads keep the WAL short and memory flat.
 const PLACEMENTS_PER_READ: u64 = 2_000;

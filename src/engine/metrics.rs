@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use packline_core::mesh::model::{JobState, Outcome};
+use packline_session::Delta;
 use prometheus_client::metrics::counter::Counter;
 use prometheus_client::metrics::family::Family;
 use prometheus_client::metrics::gauge::{ConstGauge, Gauge};
@@ -9,8 +11,6 @@ use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
 use prometheus_client::registry::Registry;
 use strum::VariantArray;
 
-use crate::mesh::model::{JobState, Outcome};
-use crate::session::Delta;
 use crate::store::MeshLoad;
 
 /// From no wait at all to a week, in seconds.

@@ -28,25 +28,24 @@ mod worker;
 use std::sync::Arc;
 use std::time::Duration;
 
+use packline_api::{Actor, SessionRequest};
+use packline_session::{Accepted, Mode, Refusal, Session, Settings, Summary, check_session_id};
 use prometheus_client::metrics::gauge::ConstGauge;
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
-pub use context::{Clock, Limits, system_clock};
-pub use error::{Error, Result};
-pub use feed::{Delivery, Resume, Subscriber};
-pub use lanes::Lanes;
-pub use request::{Effort, Intent};
-
 use crate::fairness::{CallerId, Holder, SharedLimit};
-use crate::session::{Accepted, Mode, Refusal, Session, Settings, Summary, check_session_id};
 use crate::store::{self, Executor, Store};
-use crate::wire::{Actor, SessionRequest};
 use committer::Committer;
 use context::Context;
+pub use context::{Clock, Limits, system_clock};
+pub use error::{Error, Result};
 use feed::Feeds;
+pub use feed::{Delivery, Resume, Subscriber};
+pub use lanes::Lanes;
 use registry::Registry;
 use request::Request;
+pub use request::{Effort, Intent};
 use rewinds::Rewinds;
 
 // A write may need a read first, so some readers are always left to the workers.

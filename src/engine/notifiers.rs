@@ -3,9 +3,8 @@
 use std::collections::HashMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use packline_session::SessionKey;
 use tokio::sync::watch;
-
-use crate::session::SessionKey;
 
 #[derive(Default)]
 pub struct Notifiers(Mutex<HashMap<SessionKey, watch::Sender<()>>>);

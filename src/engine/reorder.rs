@@ -3,12 +3,12 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use packline_session::{Refusal, Session, SessionKey};
 use tokio_util::task::AbortOnDropHandle;
 
 use super::context::Context;
 use super::request::Effort;
 use super::{Engine, Intent, Result};
-use crate::session::{Refusal, Session, SessionKey};
 
 /// How late a delete on another replica is noticed at worst.
 const LONGEST_PAUSE: Duration = Duration::from_secs(1);

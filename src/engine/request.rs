@@ -4,12 +4,12 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
 
+use packline_api::{Actor, JobRef};
+use packline_session::{Mode, Refusal, Session};
 use tokio::sync::oneshot;
 
 use super::error::{Error, Result};
 use crate::fairness::{CallerId, Portion};
-use crate::session::{Mode, Refusal, Session};
-use crate::wire::{Actor, JobRef};
 
 /// A request with more entries is expected to be long.
 const FEW_ENTRIES: usize = 256;

@@ -6,7 +6,8 @@
 use std::collections::{HashMap, VecDeque};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use crate::session::{EventNumber, LastRewind, Position, SessionKey, WriterId};
+use packline_session::{EventNumber, LastRewind, Position, SessionKey, WriterId};
+
 use crate::store::{self, Store};
 
 /// A rewind loses the newest commits, so if it took any of ours it took our last. More than one is

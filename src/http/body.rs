@@ -8,6 +8,7 @@ use axum::http::request::Parts;
 use axum::http::{HeaderMap, header};
 use encoding_rs::Encoding;
 use http_body_util::BodyExt;
+use packline_session::{Cause, Refusal};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
@@ -16,7 +17,6 @@ use super::examples::Example;
 use super::params::{NoParams, Query};
 use super::{App, Caller, Code, Problem, Result};
 use crate::fairness::Holder;
-use crate::session::{Cause, Refusal};
 
 /// Even as a batch of nothing but mistakes, a body of this size is parsed in a few milliseconds.
 const SHORT_BYTES: usize = 4096;

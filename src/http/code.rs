@@ -1,10 +1,9 @@
 //! The codes of problems, and the status that each is answered with.
 
 use axum::http::StatusCode;
+use packline_session::Cause;
 use serde::Serialize;
 use utoipa::ToSchema;
-
-use crate::session::Cause;
 
 /// What went wrong, for programs to act on. A code keeps its meaning. Later versions may add codes,
 /// so treat one that you do not know by its `status`.

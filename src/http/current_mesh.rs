@@ -1,8 +1,9 @@
 //! What a route needs to know of a mesh before it reads the mesh's past from the store.
 
+use packline_core::mesh::Millis;
+use packline_session::{MeshSettings, SessionKey};
+
 use super::{App, Caller, Result};
-use crate::mesh::Millis;
-use crate::session::{MeshSettings, SessionKey};
 
 /// A mesh, once all that its clock has changed so far is stored.
 pub struct CurrentMesh {

@@ -8,6 +8,8 @@ use axum::extract::State;
 use axum::http::HeaderMap;
 use axum::response::IntoResponse;
 use futures_util::{Stream, StreamExt, stream};
+use packline_api::Event;
+use packline_session::{EventNumber, Incarnation};
 use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_axum::routes;
@@ -15,8 +17,6 @@ use utoipa_axum::routes;
 use super::params::{Path, Query};
 use super::{Action, Caller, Problem, Result, Routes, Shared};
 use crate::engine::{Delivery, Resume, Subscriber};
-use crate::session::{EventNumber, Incarnation};
-use crate::wire::Event;
 
 /// A quiet stream sends a comment this often, so that proxies and clients know it is alive.
 /// Some clients give up after 5 s of silence.

@@ -1,10 +1,11 @@
 //! What to suggest to a client whose body is not a JSON object, such as a bare list.
 
-use super::params::NoParams;
-use crate::wire::{
+use packline_api::{
     ClockRequest, ExtendRequest, ItemRequest, JobRequest, OutageRequest, ReportRequest,
     SessionPatch, SessionRequest, TokenRequest,
 };
+
+use super::params::NoParams;
 
 pub trait Example {
     /// A short body of this type.

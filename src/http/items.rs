@@ -3,6 +3,9 @@
 use axum::Json;
 use axum::extract::State;
 use axum::response::Response;
+use packline_api::{BinView, CutView, HistoryPoint, ItemOrder, ItemRequest, ItemView, Page};
+use packline_core::packing::cuts::MAX_CUT_ITEMS;
+use packline_session::{ItemFilter, MAX_ITEMS_SEARCHED};
 use serde::Deserialize;
 use serde_json::value::RawValue;
 use utoipa::{IntoParams, ToSchema};
@@ -14,9 +17,6 @@ use super::examples::Example;
 use super::pages::{JsonText, PageSize};
 use super::params::{EntryQuery, IdempotencyKey, NoParams, Paging, Path, Query, first_index};
 use super::{Action, Caller, Result, Routes, Shared};
-use crate::packing::cuts::MAX_CUT_ITEMS;
-use crate::session::{ItemFilter, MAX_ITEMS_SEARCHED};
-use crate::wire::{BinView, CutView, HistoryPoint, ItemOrder, ItemRequest, ItemView, Page};
 
 pub fn routes() -> Routes {
     Routes::new()

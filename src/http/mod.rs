@@ -42,17 +42,16 @@ use axum::response::Response;
 use axum::{Router, middleware};
 use tracing_appender::non_blocking::ErrorCounter;
 
-pub use access::{Access, Tokens};
-pub use cors::Origins;
-pub use server::{listen, serve};
-
 use crate::engine::Engine;
 use crate::fairness::SharedLimit;
+pub use access::{Access, Tokens};
 use access::{Action, Caller, NamedTokens};
 use bulk::LargeBodies;
 use code::Code;
+pub use cors::Origins;
 use problem::Problem;
 use routes::{Needs, Routes};
+pub use server::{listen, serve};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use axum::Json;
 use axum::extract::State;
 use axum::response::IntoResponse;
+use packline_api::Role;
 use prometheus_client::registry::Registry;
 use serde::Serialize;
 use strum::VariantArray;
@@ -15,7 +16,6 @@ use super::params::{NoParams, Query};
 use super::plain_text::PlainText;
 use super::{Action, Caller, Problem, Result, Routes, Shared};
 use crate::token::SessionList;
-use crate::wire::Role;
 
 const OPEN_METRICS: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
 

@@ -3,6 +3,9 @@
 use axum::Json;
 use axum::extract::State;
 use axum::http::StatusCode;
+use packline_api::{OutageRequest, OutageView, Page};
+use packline_core::mesh::model::OutageIndex;
+use packline_session::outage_view;
 use utoipa_axum::routes;
 
 use super::body::{Bare, Body};
@@ -12,9 +15,6 @@ use super::params::{DryRun, Paging, Path, Query, status_of};
 use super::{Action, Caller, Result, Routes, Shared};
 use crate::engine::{Effort, Intent};
 use crate::fairness::Holder;
-use crate::mesh::model::OutageIndex;
-use crate::session::outage_view;
-use crate::wire::{OutageRequest, OutageView, Page};
 
 pub fn routes() -> Routes {
     Routes::new()

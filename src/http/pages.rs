@@ -107,7 +107,7 @@ impl PageSize {
         self.write(part.entries.into_iter().map(show), rest)
     }
 
-    /// Writes what serializing a [`Page`](crate::wire::Page) would.
+    /// Writes what serializing a [`Page`](packline_api::Page) would.
     fn write<C: Display>(
         self,
         entries: impl Iterator<Item = (C, impl Serialize)>,

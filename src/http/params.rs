@@ -5,14 +5,14 @@ use std::sync::Arc;
 use axum::extract::{self, FromRequestParts};
 use axum::http::request::Parts;
 use axum::http::{HeaderMap, HeaderName, StatusCode, Uri};
+use packline_api as api;
+use packline_core::mesh::Millis;
+use packline_session::{self as session, Accepted, Cause, Mode};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use utoipa::IntoParams;
 
 use super::{Problem, Result};
-use crate::mesh::Millis;
-use crate::session::{self, Accepted, Cause, Mode};
-use crate::wire;
 
 const IDEMPOTENCY_KEY: HeaderName = HeaderName::from_static("idempotency-key");
 
@@ -81,7 +81,7 @@ impl TryFrom<String> for Switch {
     type Error = String;
 
     fn try_from(text: String) -> std::result::Result<Self, String> {
-        wire::boolean(&text).map(Self).ok_or_else(|| format!("{text:?} is not true or false"))
+        api::boolean(&text).map(Self).ok_or_else(|| format!("{text:?} is not true or false"))
     }
 }
 

@@ -6,6 +6,11 @@ use axum::extract::State;
 use axum::http::header;
 use axum::response::{IntoResponse, Response};
 use jiff::tz::{TimeZone, TimeZoneDatabase};
+use packline_api::Time;
+use packline_api::exact::{Grid, GridError, Rounding};
+use packline_core::mesh::Millis;
+use packline_picture::{self as picture, DEFAULT_WIDTH, View, WIDTHS};
+use packline_session::{Cause, PackingSession, PackingSettings, PlacedItem, Refusal};
 use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_axum::routes;
@@ -14,12 +19,7 @@ use super::current_mesh::CurrentMesh;
 use super::params::{Path, Query, time};
 use super::plain_text::PlainText;
 use super::{Action, Caller, Problem, Result, Routes, Shared};
-use crate::exact::{Grid, GridError, Rounding};
 use crate::fairness::Holder;
-use crate::mesh::Millis;
-use crate::picture::{self, DEFAULT_WIDTH, View, WIDTHS};
-use crate::session::{Cause, PackingSession, PackingSettings, PlacedItem, Refusal};
-use crate::wire::Time;
 
 const MAX_ITEMS_READ: usize = 100_000;
 /// A picture that is opened as a page of its own may still load and run nothing.
@@ -83,7 +83,9 @@ async fn draw_bin(
     let _turn = lanes.reads.take(holder).await;
     Ok(answer(
         plain_text,
-        tokio::task::block_in_place(move || settings.draw(stock, &placed, &view)),
+        tokio::task::block_in_place(move || {
+            picture::placed::draw(&settings, stock, &placed, &view)
+        }),
     ))
 }
 

@@ -3,15 +3,15 @@
 use axum::Json;
 use axum::http::{HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
+use packline_api::DetailPart;
+use packline_api::exact::Decimal;
+use packline_session::{Cause, Particulars, Refusal};
 use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::Code;
 use crate::engine;
-use crate::exact::Decimal;
 use crate::fairness::LimitReached;
-use crate::session::{Cause, Particulars, Refusal};
-use crate::wire::DetailPart;
 
 pub const MEDIA_TYPE: &str = "application/problem+json";
 const DETAIL_END_BYTES: usize = 400;

@@ -3,11 +3,12 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use packline_api::JobRef;
+use packline_session::{Accepted, Session};
+
 use super::batch::Entry;
 use super::{App, Result};
 use crate::engine::Intent;
-use crate::session::{Accepted, Session};
-use crate::wire::JobRef;
 
 /// Enters it unless the session knows the key, and otherwise gives the first answer again.
 pub async fn enter_once<E: Entry>(

@@ -6,6 +6,10 @@ use axum::Json;
 use axum::extract::State;
 use axum::http::{StatusCode, header};
 use axum::response::IntoResponse;
+use packline_api::{
+    AlgorithmView, Kind, Page, SessionPatch, SessionRequest, SessionState, SessionView,
+};
+use packline_session as session;
 use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_axum::routes;
@@ -15,11 +19,7 @@ use super::pages::{JsonText, PageSize};
 use super::params::{IdempotencyKey, NoParams, Path, Query, status_of};
 use super::{Action, Caller, Result, Routes, Shared};
 use crate::fairness::Holder;
-use crate::session;
 use crate::store::SessionFilter;
-use crate::wire::{
-    AlgorithmView, Kind, Page, SessionPatch, SessionRequest, SessionState, SessionView,
-};
 
 pub fn routes() -> Routes {
     Routes::new()

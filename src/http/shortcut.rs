@@ -9,6 +9,8 @@ use axum::http::{Method, header};
 use axum::response::{IntoResponse, Response};
 use futures_util::FutureExt;
 use futures_util::future::BoxFuture;
+use packline_api::ItemRequest;
+use packline_session::check_session_id;
 
 use super::around::{self, Handler};
 use super::batch::enter_one;
@@ -17,8 +19,6 @@ use super::metrics::Route;
 use super::params::{EntryQuery, IdempotencyKey};
 use super::{Action, App, Caller};
 use crate::fairness::Holder;
-use crate::session::check_session_id;
-use crate::wire::ItemRequest;
 
 const ROUTE: &str = "/v1/sessions/{id}/items";
 

@@ -6,6 +6,8 @@ use axum::Json;
 use axum::extract::State;
 use axum::http::{StatusCode, header};
 use axum::response::IntoResponse;
+use packline_api::{NewToken, Page, TokenRequest, TokenView};
+use packline_session::Cause;
 use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_axum::routes;
@@ -16,10 +18,8 @@ use super::params::{NoParams, Path, Query};
 use super::{Action, App, Code, Problem, Result, Routes, Shared};
 use crate::engine::system_clock;
 use crate::fairness::Holder;
-use crate::session::Cause;
 use crate::store::TokenCreation;
 use crate::token::{MAX_TOKENS, Token, random_hex};
-use crate::wire::{NewToken, Page, TokenRequest, TokenView};
 
 pub fn routes() -> Routes {
     Routes::new()

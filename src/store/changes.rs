@@ -1,11 +1,12 @@
 //! A group of deltas as rows, ready to commit.
 
+use packline_session::{Delta, SessionKey};
+
 use super::rows::{
     EventRow, JobRow, MeshRow, NameRow, OutageRow, PlacementRow, ProgressRow, RetryKeyRow, TagRow,
     WriterRow,
 };
 use super::table::{Cell, Field, Row, Rows, Type};
-use crate::session::{Delta, SessionKey};
 
 /// The columns that follow a row of `progress` in [`Changes::fenced`].
 pub const FENCE_COLUMNS: &str = "fence_event, fence_writer";

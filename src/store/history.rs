@@ -6,11 +6,12 @@
 use std::sync::Arc;
 use std::time::SystemTime;
 
+use packline_session::{LastRewind, Position, SessionKey};
+
 use super::Store;
 use super::error::{Error, Result};
 use super::executor::Executor;
 use super::sql::Sql;
-use crate::session::{LastRewind, Position, SessionKey};
 
 /// Three parameters each, which stays well under either database's limit.
 const POSITIONS_PER_QUERY: usize = 256;

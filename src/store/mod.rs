@@ -24,22 +24,22 @@ mod writes;
 
 use std::sync::Arc;
 
+use packline_session::{Delta, SessionKey};
+
+use changes::Changes;
 pub use error::{Error, Result};
 pub use executor::Executor;
 pub use jobs::{Holding, JobFilter, StartCursor};
 pub use location::Location;
 pub use part::{Extent, Part};
+use postgres::Postgres;
 pub use postgres_url::Trust;
 pub use queries::{MeshLoad, SessionFilter};
 pub use schema::Access;
-pub use sqlite::backup;
-pub use tokens::TokenCreation;
-
-use crate::session::{Delta, SessionKey};
-use changes::Changes;
-use postgres::Postgres;
 use sql::Sql;
 use sqlite::Sqlite;
+pub use sqlite::backup;
+pub use tokens::TokenCreation;
 
 /// How many reads can be under way at once. Writes have connections of their own.
 pub const READERS: usize = 7;

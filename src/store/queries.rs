@@ -3,6 +3,13 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use packline_api::{Actor, Kind};
+use packline_core::mesh::Millis;
+use packline_core::mesh::model::Outage;
+use packline_session::{
+    EventNumber, MAX_RETRY_KEYS, PlacedItem, RetryKey, SessionKey, StoredEvent, Summary,
+};
+
 use super::error::{Error, Result};
 use super::executor::Executor;
 use super::part::{Extent, Part};
@@ -11,13 +18,7 @@ use super::rows::{
 };
 use super::sql::Sql;
 use super::table::{Cell, Row, Type, read_field};
-use crate::mesh::Millis;
-use crate::mesh::model::Outage;
-use crate::session::{
-    EventNumber, MAX_RETRY_KEYS, PlacedItem, RetryKey, SessionKey, StoredEvent, Summary,
-};
 use crate::token::SessionList;
-use crate::wire::{Actor, Kind};
 
 #[derive(Clone, Debug, Default)]
 pub struct SessionFilter {

@@ -1,7 +1,8 @@
 //! Statements that both databases understand.
 
+use packline_session::SessionKey;
+
 use super::table::{Cell, Field, Row};
-use crate::session::SessionKey;
 
 /// A statement. Its text comes from the program alone; every value is a bound parameter.
 pub struct Sql {

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use packline_core::mesh::model;
+
 use super::error::{Error, Result};
-use crate::mesh::model;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Cell {
@@ -157,8 +158,8 @@ macro_rules! id_fields {
     )+};
 }
 
-id_fields!(crate::session::SessionKey, crate::session::EventNumber);
-id_fields!(crate::session::WriterId, crate::session::LastRewind);
+id_fields!(packline_session::SessionKey, packline_session::EventNumber);
+id_fields!(packline_session::WriterId, packline_session::LastRewind);
 id_fields!(model::JobIndex, model::OutageIndex);
 
 /// Stores enums by their names.
@@ -178,8 +179,8 @@ macro_rules! named_fields {
     )+};
 }
 
-named_fields!(crate::wire::Kind, crate::wire::ClockKind);
-named_fields!(crate::packing::Rotate);
+named_fields!(packline_api::Kind, packline_api::ClockKind);
+named_fields!(packline_core::packing::Rotate);
 named_fields!(model::JobState, model::Outcome, model::OnExpiry, model::OutageMode);
 
 /// Declares a struct whose fields are the columns of a table.

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
+use packline_core::mesh::Millis;
+
 use super::Store;
 use super::error::{Error, Result};
 use super::executor::Executor;
 use super::part::{Extent, Part};
 use super::sql::Sql;
 use super::table::{Row, Rows, row};
-use crate::mesh::Millis;
 use crate::token::{Digest, MAX_TOKENS, SessionList, Token};
 
 /// The sum of all tags must fit a signed 64-bit column.

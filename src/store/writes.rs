@@ -2,6 +2,10 @@
 
 use std::sync::Arc;
 
+use packline_api::Actor;
+use packline_core::mesh::Millis;
+use packline_session::{Accepted, Position, SessionKey, Settings, Summary};
+
 use super::Store;
 use super::error::{Error, Result};
 use super::rows::{
@@ -9,9 +13,6 @@ use super::rows::{
 };
 use super::sql::Sql;
 use super::table::{Row, Rows};
-use crate::mesh::Millis;
-use crate::session::{Accepted, Position, SessionKey, Settings, Summary};
-use crate::wire::Actor;
 
 /// These are few enough that a commit which waits behind the sweep is not held up for long. A row
 /// of any other table can be a hundred times as large as a placement.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::session::{Cause, Refusal, check_session_id};
+use packline_session::{Cause, Refusal, check_session_id};
 
 const MAX_PATTERNS: usize = 64;
 

@@ -3,7 +3,8 @@
 mod mesh;
 mod packing;
 
-use crate::session::{EventNumber, Limits, Settings, Summary};
+use packline_session::{EventNumber, Limits, Settings, Summary};
+
 use crate::store::{self, Executor, Extent, Store};
 
 const ROWS_PER_READ: usize = 10_000;

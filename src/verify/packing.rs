@@ -1,8 +1,9 @@
 //! Checks bins or a strip: every rule is kept, and the session can be opened again.
 
+use packline_core::packing::Stats;
+use packline_session::{PackingSession, PackingSettings, SessionStats, Summary};
+
 use super::{NO_LIMITS, ROWS_PER_READ, Result, fault, require};
-use crate::packing::Stats;
-use crate::session::{PackingSession, PackingSettings, SessionStats, Summary};
 use crate::store::Executor;
 
 pub async fn check(

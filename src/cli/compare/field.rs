@@ -2,15 +2,16 @@
 
 use std::time::{Duration, Instant};
 
+use packline_api::{ItemRequest, SessionRequest};
+use packline_core::packing::Algorithm;
+use packline_core::packing::model::Packer;
+use packline_formats::Row;
+use packline_session::{PackingSettings, Refusal};
+
 use super::score::Score;
 use crate::cli::Failure;
 use crate::cli::list::List;
 use crate::cli::source::Source;
-use crate::formats::Row;
-use crate::packing::Algorithm;
-use crate::packing::model::Packer;
-use crate::session::{PackingSettings, Refusal};
-use crate::wire::{ItemRequest, SessionRequest};
 
 pub struct Candidate {
     pub settings: PackingSettings,

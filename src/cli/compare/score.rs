@@ -1,11 +1,11 @@
 //! How an algorithm did, over all the materials of the list.
 
+use packline_api::exact::Decimal;
+use packline_api::{GuaranteeView, PackingStats};
 use serde::Serialize;
 
 use super::field::Candidate;
 use crate::cli::console::{percent, table, total};
-use crate::exact::Decimal;
-use crate::wire::{GuaranteeView, PackingStats};
 
 #[derive(Serialize)]
 pub struct Score {

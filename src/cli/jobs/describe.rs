@@ -2,14 +2,15 @@
 
 use std::fmt::Display;
 
+use packline_api::JobState::{Cancelled, Failed, Finished, Held, Running, Waiting};
+use packline_api::Open::{Known, Unknown};
+use packline_api::exact::Decimal;
+use packline_api::{DetailPart, JobView, Outcome, WaitReason};
+
 use super::mesh::Job;
 use super::times::{Times, duration};
 use crate::cli::Failure;
 use crate::cli::console::{columns, print, print_json, printable};
-use crate::exact::Decimal;
-use crate::wire::JobState::{Cancelled, Failed, Finished, Held, Running, Waiting};
-use crate::wire::Open::{Known, Unknown};
-use crate::wire::{DetailPart, JobView, Outcome, WaitReason};
 
 /// How many jobs a sentence names before it counts the rest.
 const MAX_NAMED: usize = 4;

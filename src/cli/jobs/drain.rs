@@ -1,5 +1,8 @@
 //! `packline drain`
 
+use packline_api::exact::Decimal;
+use packline_api::{JobState, OutageEffect, OutageRequest, OutageView, Time};
+
 use super::describe::{cell, indexes, joined, late_by};
 use super::mesh::Mesh;
 use super::times::{Times, sum};
@@ -9,8 +12,6 @@ use crate::cli::connection::SessionArgs;
 use crate::cli::console::{columns, count, note, print, print_json, printable};
 use crate::cli::item_args::Sides;
 use crate::cli::received::Received;
-use crate::exact::Decimal;
-use crate::wire::{JobState, OutageEffect, OutageRequest, OutageView, Time};
 
 const EXAMPLES: &str = "\
 Examples:

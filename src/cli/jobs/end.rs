@@ -1,5 +1,7 @@
 //! `packline cancel`, `packline finish` and `packline fail`
 
+use packline_api::JobState;
+
 use super::describe::{name, sentence};
 use super::mesh::{Job, JobName, LIVE_STATES, Mesh};
 use super::report::{Report, Verdict};
@@ -7,7 +9,6 @@ use crate::cli::Failure;
 use crate::cli::client::{Cause, Error};
 use crate::cli::connection::SessionArgs;
 use crate::cli::console::{note, print_json};
-use crate::wire::JobState;
 
 const EXAMPLES: &str = "\
 Examples:

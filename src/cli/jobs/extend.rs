@@ -1,12 +1,13 @@
 //! `packline extend`
 
+use packline_api::{Duration, ExtendRequest};
+
 use super::describe::{name, sentence};
 use super::mesh::{Job, JobName, Mesh};
 use super::times::{duration, sum};
 use crate::cli::Failure;
 use crate::cli::connection::SessionArgs;
 use crate::cli::console::{note, print_json};
-use crate::wire::{Duration, ExtendRequest};
 
 const EXAMPLES: &str = "\
 Examples:

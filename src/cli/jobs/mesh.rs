@@ -4,6 +4,8 @@ use std::convert::Infallible;
 use std::str::FromStr;
 use std::time::Duration;
 
+use packline_api::exact::Decimal;
+use packline_api::{ClockKind, JobView, Kind, Open};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
@@ -14,8 +16,6 @@ use crate::cli::client::{Cause, Client, Error, spread};
 use crate::cli::connection::{SessionArgs, session_path};
 use crate::cli::console::printable;
 use crate::cli::received::Received;
-use crate::exact::Decimal;
-use crate::wire::{ClockKind, JobView, Kind, Open};
 
 pub type Job = Received<JobView>;
 

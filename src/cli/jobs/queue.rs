@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use clap::builder::PossibleValuesParser;
+use packline_api::JobState;
 use strum::VariantNames;
 
 use super::describe::print_jobs;
@@ -10,7 +11,6 @@ use super::mesh::{JobName, LIVE_STATES, Mesh};
 use super::request::label;
 use crate::cli::Failure;
 use crate::cli::connection::{SessionArgs, duration};
-use crate::wire::JobState;
 
 const EXAMPLES: &str = "\
 Examples:

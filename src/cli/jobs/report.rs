@@ -1,8 +1,9 @@
 //! Tells the server how a job has ended.
 
+use packline_api::ReportRequest;
+
 use super::mesh::{Job, Mesh};
 use crate::cli::client::Error;
-use crate::wire::ReportRequest;
 
 /// The most characters that the server takes.
 const MAX_MESSAGE: usize = 1_000;

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use packline_api::{Duration, JobRef, JobRequest};
+
 use super::mesh::{JobName, Mesh};
 use super::when::When;
 use crate::cli::Failure;
 use crate::cli::item_args::Sides;
-use crate::wire::{Duration, JobRef, JobRequest};
 
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("extent").required(true).args(["size", "processors"]))]

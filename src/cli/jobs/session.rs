@@ -1,5 +1,10 @@
 //! `packline session`
 
+use packline_api::exact::Decimal;
+use packline_api::{
+    ClockKind, Duration, Kind, LimitsRequest, OnExpiry, OutageState, OutageView, SessionPatch,
+    SessionRequest, Wrap,
+};
 use serde::Deserialize;
 use serde_json::Value;
 use strum::VariantNames;
@@ -13,11 +18,6 @@ use crate::cli::connection::{ServerArgs, session_path};
 use crate::cli::console::{columns, facts, note, print, print_json, printable};
 use crate::cli::item_args::{Sides, one_of};
 use crate::cli::received::Received;
-use crate::exact::Decimal;
-use crate::wire::{
-    ClockKind, Duration, Kind, LimitsRequest, OnExpiry, OutageState, OutageView, SessionPatch,
-    SessionRequest, Wrap,
-};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -1,5 +1,7 @@
 //! `packline submit`
 
+use packline_api::{JobRequest, JobState};
+
 use super::describe::{place, sentence};
 use super::mesh::{Job, Mesh};
 use super::request::JobArgs;
@@ -7,7 +9,6 @@ use crate::cli::Failure;
 use crate::cli::client::{Cause, Error};
 use crate::cli::connection::SessionArgs;
 use crate::cli::console::{note, print, print_json, printable};
-use crate::wire::{JobRequest, JobState};
 
 const EXAMPLES: &str = "\
 Examples:

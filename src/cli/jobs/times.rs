@@ -2,9 +2,8 @@
 
 use jiff::tz::TimeZone;
 use jiff::{Timestamp, ZonedDateTime};
-
-use crate::exact::Decimal;
-use crate::wire::ClockKind;
+use packline_api::ClockKind;
+use packline_api::exact::Decimal;
 
 /// Shows the times of a session. The present is the server's, whatever this machine's clock says.
 pub struct Times {

@@ -2,12 +2,13 @@
 
 use std::time::Duration;
 
+use packline_api::JobState;
+
 use super::describe::sentence;
 use super::mesh::{JobName, Mesh, ride_out};
 use crate::cli::Failure;
 use crate::cli::connection::SessionArgs;
 use crate::cli::console::{note, print_json};
-use crate::wire::JobState;
 
 const POLL: Duration = Duration::from_secs(15);
 const NOT_ALL_FINISHED: u8 = 4;

@@ -4,11 +4,11 @@ use std::str::FromStr;
 
 use jiff::civil::{self, time};
 use jiff::{Timestamp, ZonedDateTime};
+use packline_api::{ClockKind, Time};
 
 use super::mesh::Session;
 use super::times::local_zone;
 use crate::cli::Failure;
-use crate::wire::{ClockKind, Time};
 
 const FORMS: &str = "give a time such as 18:00, 4PM, tomorrow, 2027-01-31T09:00 or +2h";
 

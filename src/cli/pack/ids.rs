@@ -8,8 +8,8 @@ use std::collections::hash_map::Entry;
 use std::collections::{HashMap, HashSet, VecDeque};
 use std::sync::Arc;
 
-use crate::exact::{Decimal, Grid};
-use crate::wire::{ItemRequest, ItemView, Rotate};
+use packline_api::exact::{Decimal, Grid};
+use packline_api::{ItemRequest, ItemView, Rotate};
 
 /// These leave room in an id for a size, and for a count.
 const MAX_FILE_NAME_CHARS: usize = 100;

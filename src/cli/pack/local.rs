@@ -3,12 +3,13 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use packline_api::{ItemRequest, SessionRequest};
+use packline_core::packing::model::Packer;
+use packline_session::{PackingSettings, PlacedItem, Refusal};
+
 use super::pictures::Pictures;
 use super::{Listed, Origin, Outcome, Placer, Results};
 use crate::cli::Failure;
-use crate::packing::model::Packer;
-use crate::session::{PackingSettings, PlacedItem, Refusal};
-use crate::wire::{ItemRequest, SessionRequest};
 
 pub struct Local {
     settings: PackingSettings,

@@ -1,5 +1,7 @@
 //! A placer for each material of the list, with pictures or a session of its own.
 
+use packline_api::ItemRequest;
+use packline_formats::{Fault, flag};
 use sha2::{Digest, Sha256};
 
 use super::local::Local;
@@ -8,8 +10,6 @@ use super::{Listed, Origin, Outcome, Placer, Results};
 use crate::cli::Failure;
 use crate::cli::console::printable;
 use crate::cli::list::List;
-use crate::formats::{Fault, flag};
-use crate::wire::ItemRequest;
 
 /// This leaves half of a session's id for the user's own part.
 const MAX_SHORT_NAME: usize = 31;
@@ -137,8 +137,9 @@ pub fn short_name(material: &str) -> String {
 
 #[cfg(test)]
 mod tests {
+    use packline_session::check_session_id;
+
     use super::*;
-    use crate::session::check_session_id;
 
     #[test]
     fn short_names_are_safe_and_differ() {

@@ -14,6 +14,9 @@ use std::path::PathBuf;
 use std::rc::Rc;
 
 use clap::builder::PossibleValuesParser;
+use packline_api::{ItemRequest, Kind, SessionRequest};
+use packline_core::packing::Algorithm;
+use packline_formats::{Columns, OutputFormat};
 
 use self::materials::{Destination, Materials};
 use self::results::Results;
@@ -27,9 +30,6 @@ use super::file_args::FileArgs;
 use super::item_args::SettingsArgs;
 use super::list::List;
 use super::supply::Supply;
-use crate::formats::{Columns, OutputFormat};
-use crate::packing::Algorithm;
-use crate::wire::{ItemRequest, Kind, SessionRequest};
 
 const EXAMPLES: &str = "\
 Examples:

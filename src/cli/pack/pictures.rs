@@ -4,15 +4,16 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
 
+use packline_api::Kind;
+use packline_formats::Inches;
+use packline_picture::plan::{self, Chapter};
+use packline_picture::{View, placed};
+use packline_session::{PackingSettings, PlacedItem};
+
 use super::materials::short_name;
 use crate::cli::Failure;
 use crate::cli::console::count;
 use crate::cli::list::List;
-use crate::formats::Inches;
-use crate::picture::View;
-use crate::picture::plan::{self, Chapter};
-use crate::session::{PackingSettings, PlacedItem};
-use crate::wire::Kind;
 
 /// Only the first bins are drawn, so that the items of later ones need not be kept in memory.
 const MAX_BINS: u64 = 1_000;
@@ -59,7 +60,7 @@ impl Pictures {
                 Kind::Strip => format!("{prefix}strip.svg"),
                 _ => format!("{prefix}bin-{bin}.svg"),
             };
-            let svg = self.settings.draw(items[0].1.placement.stock, items, &view);
+            let svg = placed::draw(&self.settings, items[0].1.placement.stock, items, &view);
             let path = folder.join(name);
             fs::write(&path, svg).map_err(|error| Failure::writing(&path, &error))?;
         }
@@ -83,7 +84,7 @@ pub fn write_plan(
             material: material.as_deref(),
             bins: bins
                 .values()
-                .map(|items| settings.to_draw(items[0].1.placement.stock, items))
+                .map(|items| placed::bin(settings, items[0].1.placement.stock, items))
                 .collect(),
             gap: settings.model.rules.gap.0,
             view: pictures.view(list),

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use packline_api::{GuaranteeView, ItemRequest, ItemView, Kind, PackingStats};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
@@ -11,7 +12,6 @@ use super::{Listed, Origin, Outcome, Placer, Results};
 use crate::cli::Failure;
 use crate::cli::client::{Client, Problem};
 use crate::cli::console::count;
-use crate::wire::{GuaranteeView, ItemRequest, ItemView, Kind, PackingStats};
 
 const BATCH_ITEMS: usize = 1_000;
 /// The most that a server takes in one batch.

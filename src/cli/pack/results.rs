@@ -1,13 +1,14 @@
 //! What `pack` prints while it works: placements and refusals.
 
+use packline_api::ItemView;
+use packline_formats::{Columns, OutputFormat, Placed, PlacementWriter};
+
 use super::Origin;
 use super::summary::{self, Outcome, Tally};
 use crate::cli::Failure;
 use crate::cli::console::{Output, count, tell};
 use crate::cli::list::List;
 use crate::cli::source::Source;
-use crate::formats::{Columns, OutputFormat, Placed, PlacementWriter};
-use crate::wire::ItemView;
 
 pub struct Results {
     pub source: Source,

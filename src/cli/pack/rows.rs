@@ -3,11 +3,12 @@
 use std::iter::repeat_n;
 use std::rc::Rc;
 
+use packline_api::ItemRequest;
+use packline_formats::Row;
+
 use super::{Listed, Materials, Origin, Results};
 use crate::cli::Failure;
 use crate::cli::list::List;
-use crate::formats::Row;
-use crate::wire::ItemRequest;
 
 /// The longest list that `--reorder` holds in memory.
 const MAX_REORDERED: u64 = 1_000_000;

@@ -2,6 +2,9 @@
 
 use std::sync::Arc;
 
+use packline_api::exact::Decimal;
+use packline_api::{Kind, Rotate, SessionRequest, StockRequest};
+use packline_session::{PackingSettings, check_session_id};
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
@@ -9,9 +12,6 @@ use super::ids::{Comparison, Ids};
 use super::remote::Remote;
 use crate::cli::Failure;
 use crate::cli::client::{self, Cause, Client};
-use crate::exact::Decimal;
-use crate::session::{PackingSettings, check_session_id};
-use crate::wire::{Kind, Rotate, SessionRequest, StockRequest};
 
 pub struct Server {
     client: Client,

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use packline_api::{GuaranteeView, Kind, PackingStats};
+
 use super::pictures::Pictures;
 use crate::cli::console::{count, facts, percent, printable, total};
-use crate::wire::{GuaranteeView, Kind, PackingStats};
 
 type Lines = Vec<(&'static str, String)>;
 

@@ -8,6 +8,13 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use packline_api::Duration;
+use packline_api::exact::Grid;
+use packline_core::mesh::Millis;
+use packline_core::mesh::model::{Algorithm, Settings};
+use packline_core::mesh::topology::{Demand, Topology};
+use packline_formats::{JobLog, Processors, Skip, Text};
+use packline_picture::{self as picture, Booking, Clock, Mesh};
 use strum::VariantArray;
 
 use self::report::Report;
@@ -16,13 +23,6 @@ use super::Failure;
 use super::console::{count, facts, note, progress_bar};
 use super::item_args::Sides;
 use super::source::Source;
-use crate::exact::Grid;
-use crate::formats::{JobLog, Processors, Skip, Text};
-use crate::mesh::Millis;
-use crate::mesh::model::{Algorithm, Settings};
-use crate::mesh::topology::{Demand, Topology};
-use crate::picture::{self, Booking, Clock, Mesh};
-use crate::wire::Duration;
 
 /// The most jobs that are kept for `--svg`.
 const MAX_DRAWN_JOBS: usize = 100_000;

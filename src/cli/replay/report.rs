@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use packline_api::exact::Decimal;
+use packline_formats::Skip;
 use serde::Serialize;
 
 use super::simulation::{Simulation, Waits};
 use crate::cli::console::{facts, percent, table};
-use crate::exact::Decimal;
-use crate::formats::Skip;
 
 #[derive(Serialize)]
 pub struct Report {

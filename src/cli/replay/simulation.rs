@@ -3,12 +3,12 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use crate::formats::{LoggedJob, Skip};
-use crate::mesh::Millis;
-use crate::mesh::model::{
+use packline_core::mesh::Millis;
+use packline_core::mesh::model::{
     ChangeKind, Job, JobIndex, JobRequest, Refusal, Report, Scheduler, Settings, Subject,
 };
-use crate::mesh::topology::{Demand, Topology};
+use packline_core::mesh::topology::{Demand, Topology};
+use packline_formats::{LoggedJob, Skip};
 
 /// Jobs that run for less than this count as this long in a slowdown, lest they swamp the mean.
 const SLOWDOWN_BOUND: Millis = 10_000;

@@ -6,14 +6,15 @@ mod values;
 
 use std::net::SocketAddr;
 
-pub use layers::Flags;
-pub use values::LogFormat;
+use packline_session as session;
 
 use super::Failure;
+use crate::engine;
 use crate::http::{self, Tokens};
 use crate::store::Location;
-use crate::{engine, session};
+pub use layers::Flags;
 use layers::{Layers, Setting};
+pub use values::LogFormat;
 use values::{Count, Level, Names, Seconds, Size, Switch};
 
 macro_rules! settings {

@@ -35,7 +35,7 @@ value!(Seconds(Duration), "a number of seconds from 0.001 to 100000000", |text| 
     text.parse().ok().filter(|seconds| (0.001..=1e8).contains(seconds)).map(Duration::from_secs_f64)
 });
 
-value!(Switch(bool), "true or false", crate::wire::boolean);
+value!(Switch(bool), "true or false", packline_api::boolean);
 
 value!(Level(tracing::Level), "error, warn, info or debug", |text| text.parse().ok());
 

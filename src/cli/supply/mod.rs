@@ -2,18 +2,18 @@
 
 mod stock;
 
-pub use self::stock::StockArg;
+use packline_api::exact::Decimal;
+use packline_api::{Kind, Rotate, SessionRequest, StockRequest};
+use packline_core::packing::Algorithm;
+use packline_formats::{Length, Loads, Material, Purpose, Reading, Unit, flag};
+use packline_session::PackingSettings;
 
 use self::stock::Stock;
+pub use self::stock::StockArg;
 use super::Failure;
 use super::console::printable;
 use super::file_args::FileArgs;
 use super::item_args::SettingsArgs;
-use crate::exact::Decimal;
-use crate::formats::{Length, Loads, Material, Purpose, Reading, Unit, flag};
-use crate::packing::Algorithm;
-use crate::session::PackingSettings;
-use crate::wire::{Kind, Rotate, SessionRequest, StockRequest};
 
 pub struct Supply {
     /// Every setting but the stock. It has no container if there is a stock, or if none is known yet.

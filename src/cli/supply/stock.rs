@@ -5,14 +5,15 @@ use std::io::{Cursor, Read};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
+use packline_api::StockRequest;
+use packline_api::exact::Decimal;
+use packline_formats::{Arrival, Content, Fault, Items, Length, Material, Purpose, Reading, Row};
+
 use super::Supply;
 use crate::cli::Failure;
 use crate::cli::file_args::FileArgs;
 use crate::cli::item_args::Lengths;
 use crate::cli::source::Source;
-use crate::exact::Decimal;
-use crate::formats::{Arrival, Content, Fault, Items, Length, Material, Purpose, Reading, Row};
-use crate::wire::StockRequest;
 
 const MAX_FILE_BYTES: u64 = 16 << 20;
 const MAX_ROWS: usize = 10_000;

@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use nix::sys::signal::Signal::{SIGCONT, SIGINT, SIGKILL, SIGTERM};
+use packline_api::{Open, Outcome};
 
 use super::assignment::Starter;
 use super::cutoff::has_passed;
@@ -11,7 +12,6 @@ use super::inbox::{Inbox, Interruption, TICK};
 use super::processes::{Exit, Processes};
 use super::terminal::Terminal;
 use crate::cli::jobs::describe::name;
-use crate::wire::{Open, Outcome};
 
 /// How often work that is being stopped is looked at.
 const SHORT_TICK: Duration = Duration::from_millis(25);

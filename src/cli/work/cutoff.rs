@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use crate::wire::{ClockKind, JobView};
+use packline_api::{ClockKind, JobView};
 
 const MAX_AGE: Duration = Duration::from_secs(30);
 

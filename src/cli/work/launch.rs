@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 
 use nix::sys::signal::Signal::{self, SIGCHLD, SIGINT, SIGTERM};
 use nix::sys::signal::kill;
+use packline_api::Area;
 use serde::Deserialize;
 
 use super::assignment::{Assignment, Starter, WorkArgs, log};
@@ -19,7 +20,6 @@ use crate::cli::connection::SessionArgs;
 use crate::cli::console::count;
 use crate::cli::jobs::describe::name;
 use crate::cli::jobs::mesh::{Job, JobKey, Mesh, Session};
-use crate::wire::Area;
 
 const EXAMPLES: &str = "\
 Examples:

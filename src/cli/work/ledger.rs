@@ -8,9 +8,10 @@ use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use packline_api::JobView;
+
 use crate::cli::Failure;
 use crate::cli::jobs::mesh::{Job, Session};
-use crate::wire::JobView;
 
 const LOCK: &str = "lock";
 

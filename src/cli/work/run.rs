@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use nix::sys::signal::Signal::{self, SIGCHLD, SIGINT, SIGTERM};
 use nix::sys::signal::kill;
+use packline_api::{JobRequest, JobState};
 
 use super::assignment::{Assignment, Starter, WorkArgs};
 use super::{RUN_LABEL, exit_code_of, pid, program, send_signals};
@@ -17,7 +18,6 @@ use crate::cli::jobs::mesh::{Job, JobKey, Mesh};
 use crate::cli::jobs::report::{Report, Verdict};
 use crate::cli::jobs::request::{JobArgs, random_word};
 use crate::cli::jobs::submit;
-use crate::wire::{JobRequest, JobState};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -3,12 +3,12 @@
 use std::io::BufRead;
 use std::time::Duration;
 
+use packline_api::JobState;
 use serde::Deserialize;
 
 use super::assignment::log;
 use crate::cli::client::Error;
 use crate::cli::jobs::mesh::{Job, Mesh, ride_out};
-use crate::wire::JobState;
 
 /// Keeps a stream that ends at once from being opened again without rest.
 const PAUSE: Duration = Duration::from_millis(200);

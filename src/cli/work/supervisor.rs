@@ -6,6 +6,7 @@ use std::path::Path;
 use std::process::Command;
 
 use nix::sys::signal::{SigSet, Signal};
+use packline_api::JobState;
 
 use super::assignment::{Assignment, Starter};
 use super::attend::{Stop, attend, see_off};
@@ -19,7 +20,6 @@ use crate::cli::jobs::describe::{name, sentence};
 use crate::cli::jobs::mesh::Job;
 use crate::cli::jobs::report::{Report, Verdict};
 use crate::cli::jobs::times::{Times, duration};
-use crate::wire::JobState;
 
 /// The exit code of `run` when the job's time ran out, as that of `timeout` is.
 const TIME_UP: u8 = 124;

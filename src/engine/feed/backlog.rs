@@ -4,11 +4,12 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use packline_session::{EventNumber, Incarnation, Summary};
+
 use super::page::Page;
 use crate::engine::context::Context;
 use crate::engine::error::Result;
 use crate::fairness::{Holder, Turns};
-use crate::session::{EventNumber, Incarnation, Summary};
 
 /// Holds about 250,000 placements.
 const CACHE_BYTES: usize = 32 << 20;

@@ -11,18 +11,17 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use bytes::Bytes;
+use packline_api::Actor;
+use packline_core::mesh::model::JobIndex;
+use packline_session::{EventNumber, Incarnation, Summary};
 use tokio::sync::{Semaphore, watch};
 use tokio_util::sync::CancellationToken;
-
-pub use resume::Resume;
 
 use super::context::Context;
 use super::error::{Error, Result};
 use crate::fairness::{CallerId, Place, Places};
-use crate::mesh::model::JobIndex;
-use crate::session::{EventNumber, Incarnation, Summary};
-use crate::wire::Actor;
 use backlog::Backlog;
+pub use resume::Resume;
 use resume::ShownPlaces;
 use tail::{End, Tail};
 

@@ -4,12 +4,12 @@ use std::fmt::Write;
 use std::sync::Arc;
 
 use bytes::Bytes;
+use packline_api::{Event, Subject};
+use packline_session::{EventNumber, Settings, StoredEvent, Summary};
 
 use crate::engine::context::Context;
 use crate::engine::error::{Error, Result};
-use crate::session::{EventNumber, Settings, StoredEvent, Summary};
 use crate::store::Extent;
-use crate::wire::{Event, Subject};
 
 pub const EVENTS_PER_PAGE: u64 = 500;
 /// A page ends sooner at this size. That is one write to a socket, and a millisecond or two to read.

@@ -3,8 +3,8 @@
 use std::collections::{HashSet, VecDeque};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use crate::mesh::Millis;
-use crate::session::{Cause, EventNumber, Incarnation, Refusal, Summary};
+use packline_core::mesh::Millis;
+use packline_session::{Cause, EventNumber, Incarnation, Refusal, Summary};
 
 /// For this long after a rewind, a subscriber that names no incarnation may be from before it.
 const DOUBT_MILLIS: Millis = 7 * 86_400_000;

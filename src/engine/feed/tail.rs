@@ -3,13 +3,13 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
+use packline_api::Actor;
+use packline_session::{EventNumber, Summary};
 use tokio::sync::{Semaphore, watch};
 
 use super::page::{EVENTS_PER_PAGE, Page};
 use crate::engine::context::Context;
 use crate::engine::error::{Error, Result};
-use crate::session::{EventNumber, Summary};
-use crate::wire::Actor;
 
 /// Gathers a busy session's commits into fewer reads.
 const LEAST_PAUSE: Duration = Duration::from_millis(10);

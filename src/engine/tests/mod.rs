@@ -5,15 +5,15 @@ mod fairness;
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use packline_api::exact::Decimal;
+use packline_api::{ItemView, JobView};
+use packline_core::mesh::Millis;
+use packline_session::{self as session, EventNumber, Mode, SessionKey, SessionStats};
 use serde_json::{Value, from_str, json};
 
 use super::committer::Outcome;
 use super::*;
-use crate::exact::Decimal;
-use crate::mesh::Millis;
-use crate::session::{self, EventNumber, Mode, SessionKey, SessionStats};
 use crate::store::{Access, Extent, Location};
-use crate::wire::{ItemView, JobView};
 
 const LIMITS: Limits = Limits {
     session: session::Limits { items: 1000, waiting_jobs: 1000 },

@@ -2,8 +2,9 @@
 
 use std::time::Duration;
 
+use packline_session::Session;
+
 use crate::engine::context::Context;
-use crate::session::Session;
 
 /// Tells the session the time. While nothing can be stored, the clock stands still for reads, so
 /// that they still work.

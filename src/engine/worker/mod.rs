@@ -22,6 +22,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use futures_util::FutureExt;
+use packline_session::{Delta, Session};
 use tokio::sync::mpsc;
 use tokio::task::block_in_place;
 
@@ -30,7 +31,6 @@ use super::context::Context;
 use super::error::{Error, Result};
 use super::request::{Activity, Effort, Request};
 use crate::fairness::{CallerId, Holder, Turn};
-use crate::session::{Delta, Session};
 use crate::store::SessionLock;
 use replica::LocalCopy;
 use rounds::{Committing, Round};

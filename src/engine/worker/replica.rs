@@ -3,11 +3,12 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use packline_session::{EventNumber, Session};
+
 use crate::engine::context::Context;
 use crate::engine::error::Result;
 use crate::engine::loader::{discard, load};
 use crate::fairness::{CallerId, Holder};
-use crate::session::{EventNumber, Session};
 use crate::store::SessionLock;
 
 /// After this long with no answer from the store, ask before deciding: it is far cheaper to catch

@@ -3,14 +3,14 @@
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
+use packline_api::JobRef;
+use packline_session::{Delta, EventNumber, Session};
 use tokio::sync::oneshot;
 
 use crate::engine::committer::Outcome;
 use crate::engine::context::Context;
 use crate::engine::error::{Error, Result};
 use crate::engine::request::{Effort, Request};
-use crate::session::{Delta, EventNumber, Session};
-use crate::wire::JobRef;
 
 /// The jobs that a round's requests name may all have to be read from the store.
 const MAX_NAMED_JOBS: usize = 512;

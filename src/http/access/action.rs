@@ -1,9 +1,8 @@
 //! What a route can need, and which roles have it.
 
+use packline_api::Role::{self, Admin, Launcher, Reader, User};
 use serde::Serialize;
 use utoipa::ToSchema;
-
-use crate::wire::Role::{self, Admin, Launcher, Reader, User};
 
 /// `submit` is to send items and jobs. `finish-jobs` includes failing them, and `cancel-jobs`
 /// extending them. `manage-sessions` is to create, change, close and delete sessions, to set

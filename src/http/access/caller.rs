@@ -9,6 +9,7 @@ use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
 use axum::response::{IntoResponse, Response};
 use futures_util::StreamExt;
+use packline_api::Role;
 
 use super::Action;
 use super::named::Grant;
@@ -16,7 +17,6 @@ use crate::engine::Intent;
 use crate::fairness::{CallerId, Holder};
 use crate::http::{Problem, Result};
 use crate::token::{MAX_PRIORITY, SessionList, Token};
-use crate::wire::Role;
 
 /// A handler that takes one can rely on its route's action and its path's session being allowed.
 #[derive(Clone)]

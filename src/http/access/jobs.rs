@@ -1,10 +1,11 @@
 //! What a caller may ask for in a job, and which jobs it may change.
 
+use packline_api::JobRequest;
+use packline_api::exact::Decimal;
+use packline_core::mesh::model::Job;
+use packline_session::{Cause, Refusal, fields};
+
 use super::Caller;
-use crate::exact::Decimal;
-use crate::mesh::model::Job;
-use crate::session::{Cause, Refusal, fields};
-use crate::wire::JobRequest;
 
 impl Caller {
     /// Refuses what this caller may not ask for, and fills in what follows from its token.

@@ -10,16 +10,15 @@ mod site;
 use std::sync::Arc;
 
 use axum::http::{HeaderMap, Method, header};
+use packline_api::Role;
+use packline_session::Refusal;
 
+use super::{Code, Origins, Problem, Result};
+use crate::token::Secret;
 pub use action::Action;
 pub use caller::Caller;
 pub use configured::Tokens;
 pub use named::NamedTokens;
-
-use super::{Code, Origins, Problem, Result};
-use crate::session::Refusal;
-use crate::token::Secret;
-use crate::wire::Role;
 
 /// The server's settings about access.
 pub struct Access {

@@ -2,15 +2,15 @@
 
 use axum::Json;
 use axum::extract::State;
+use packline_api::{ExtendRequest, JobRef, JobView, ReportRequest};
+use packline_core::mesh::model::JobIndex;
+use packline_session::{Ending, MeshSession, Refusal};
 use utoipa_axum::routes;
 
 use crate::engine::{Effort, Intent};
 use crate::http::body::{Body, OptionalBody};
 use crate::http::params::{NoParams, Path, Query};
 use crate::http::{Action, App, Caller, Result, Routes, Shared};
-use crate::mesh::model::JobIndex;
-use crate::session::{Ending, MeshSession, Refusal};
-use crate::wire::{ExtendRequest, JobRef, JobView, ReportRequest};
 
 pub fn routes() -> Routes {
     Routes::new()

@@ -4,6 +4,10 @@ use std::sync::Arc;
 
 use axum::extract::State;
 use axum::http::Uri;
+use packline_api::{JobState, JobView, MAX_LABELS, Page, Time};
+use packline_core::mesh::Millis;
+use packline_core::mesh::model::JobIndex;
+use packline_session::NamedJob;
 use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
@@ -13,11 +17,7 @@ use crate::http::current_mesh::CurrentMesh;
 use crate::http::pages::{JsonText, PageSize};
 use crate::http::params::{Path, first_index, parse_query, time};
 use crate::http::{Action, Caller, Problem, Result, Routes, Shared};
-use crate::mesh::Millis;
-use crate::mesh::model::JobIndex;
-use crate::session::NamedJob;
 use crate::store::{JobFilter, StartCursor};
-use crate::wire::{JobState, JobView, MAX_LABELS, Page, Time};
 
 pub fn routes() -> Routes {
     Routes::new().allow(Action::Read, routes!(list_jobs))

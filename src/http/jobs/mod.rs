@@ -7,6 +7,7 @@ mod read;
 use axum::Json;
 use axum::extract::State;
 use axum::response::Response;
+use packline_api::{ClockRequest, JobRequest, JobView, SessionView};
 use serde::Deserialize;
 use serde_json::value::RawValue;
 use utoipa::ToSchema;
@@ -18,7 +19,6 @@ use super::examples::Example;
 use super::pages::JsonText;
 use super::params::{EntryQuery, IdempotencyKey, NoParams, Path, Query};
 use super::{Action, Caller, Result, Routes, Shared};
-use crate::wire::{ClockRequest, JobRequest, JobView, SessionView};
 
 pub fn routes() -> Routes {
     Routes::new()

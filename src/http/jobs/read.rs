@@ -4,20 +4,20 @@ use std::time::Duration;
 
 use axum::Json;
 use axum::extract::State;
+use packline_api::exact::Decimal;
+use packline_api::{self as api, JobEvent, JobRef, JobView, Page};
+use packline_core::mesh::model::JobIndex;
+use packline_session::{Cause, EventNumber, StoredEvent, Summary};
 use serde::Deserialize;
 use serde_json::value::RawValue;
 use tokio::time::{Instant, timeout_at};
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
-use crate::exact::Decimal;
 use crate::fairness::Holder;
 use crate::http::pages::{JsonText, PageSize};
 use crate::http::params::{Paging, Path, Query};
 use crate::http::{Action, App, Caller, Problem, Result, Routes, Shared};
-use crate::mesh::model::JobIndex;
-use crate::session::{Cause, EventNumber, StoredEvent, Summary};
-use crate::wire::{self, JobEvent, JobRef, JobView, Page};
 
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(30);
 const MAX_TIMEOUT: Duration = Duration::from_secs(300);
@@ -65,7 +65,7 @@ impl WaitQuery {
                 "timeout has no meaning alone: add wait, or leave it out",
             ));
         }
-        let in_words = || text.parse().ok().map(|wire::Duration(seconds)| seconds);
+        let in_words = || text.parse().ok().map(|api::Duration(seconds)| seconds);
         let seconds = text.parse::<Decimal>().ok().or_else(in_words);
         let timeout =
             seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds.to_float()).ok());

@@ -1,12 +1,12 @@
 //! A schema for each family of events. All are one Rust type, whose fields are chosen here.
 
+use packline_api::Event;
+use packline_core::mesh::model::ChangeKind;
+use packline_session::event_type;
 use serde_json::Value;
 use strum::VariantArray;
 
 use super::schemas::{Object, derived, reference, tagged_union, words};
-use crate::mesh::model::ChangeKind;
-use crate::session::event_type;
-use crate::wire::Event;
 
 /// Events are stored as they were sent, and version 0.1.0 sent only these fields.
 const ALWAYS_IN_A_JOB: &[&str] = &[

@@ -1,9 +1,9 @@
 //! A schema for each family of sessions, so that a client learns from `kind` which fields there are.
 
+use packline_api::{Kind, SessionRequest, SessionView, SettingsView};
 use serde_json::Value;
 
 use super::schemas::{Object, derived, reference, tagged_union, words};
-use crate::wire::{Kind, SessionRequest, SessionView, SettingsView};
 
 pub fn split_by_kind(schemas: &mut Value) {
     let settings = SessionRequest::default().settings_by_kind();

@@ -1,14 +1,14 @@
 //! Reads what a picture of a mesh shows. A mesh's past is in the store, so the reading is bounded.
 
 use jiff::tz::TimeZone;
+use packline_api::ClockKind;
+use packline_core::mesh::Millis;
+use packline_core::mesh::model::Outage;
+use packline_picture::{self as picture, Booking, Clock};
+use packline_session::MeshSettings;
 
 use crate::http::current_mesh::CurrentMesh;
-use crate::mesh::Millis;
-use crate::mesh::model::Outage;
-use crate::picture::{self, Booking, Clock};
-use crate::session::MeshSettings;
 use crate::store::{Executor, Extent, Holding, Result};
-use crate::wire::ClockKind;
 
 /// As many as can run at one time on the largest mesh, unless their ids are very long.
 const MAX_JOBS: Extent = Extent { rows: 256 * 256, bytes: 32 << 20 };

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::mesh::model::JobState;
+use packline_core::mesh::model::JobState;
+
 use crate::store::sql::Sql;
 
 #[derive(Clone, Debug)]

@@ -6,10 +6,11 @@
 
 use std::sync::Arc;
 
+use packline_core::mesh::model::{Job, JobIndex, JobState};
+use packline_core::mesh::{DEFAULT_MAX_WAITING, MAX_TIME, Millis};
+use packline_session::{NamedJob, SessionKey};
+
 use super::condition::Condition;
-use crate::mesh::model::{Job, JobIndex, JobState};
-use crate::mesh::{DEFAULT_MAX_WAITING, MAX_TIME, Millis};
-use crate::session::{NamedJob, SessionKey};
 use crate::store::error::Result;
 use crate::store::executor::Executor;
 use crate::store::part::{Extent, Part};

@@ -3,10 +3,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::mesh::Millis;
-use crate::mesh::model::JobIndex;
-use crate::mesh::topology::{Areas, Region};
-use crate::session::SessionKey;
+use packline_core::mesh::Millis;
+use packline_core::mesh::model::JobIndex;
+use packline_core::mesh::topology::{Areas, Region};
+use packline_session::SessionKey;
+
 use crate::store::error::Result;
 use crate::store::executor::Executor;
 use crate::store::part::{Extent, Part};

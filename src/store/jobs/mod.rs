@@ -7,8 +7,10 @@ mod condition;
 mod filter;
 mod holdings;
 
-pub use filter::{JobFilter, StartCursor};
-pub use holdings::Holding;
+use packline_api::JobRef;
+use packline_core::mesh::Millis;
+use packline_core::mesh::model::JobIndex;
+use packline_session::{EventNumber, NamedJob, SessionKey, StoredEvent};
 
 use super::error::Result;
 use super::executor::Executor;
@@ -16,10 +18,8 @@ use super::part::{Extent, Part};
 use super::rows::{EventRow, JobRow};
 use super::sql::Sql;
 use super::table::Field;
-use crate::mesh::Millis;
-use crate::mesh::model::JobIndex;
-use crate::session::{EventNumber, NamedJob, SessionKey, StoredEvent};
-use crate::wire::JobRef;
+pub use filter::{JobFilter, StartCursor};
+pub use holdings::Holding;
 
 /// Well under either database's limit on a statement's parameters.
 const KEYS_PER_QUERY: usize = 256;

@@ -5,13 +5,13 @@ use std::collections::BTreeSet;
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
+use packline_session::SessionKey;
 use sqlx::Executor as _;
 use sqlx::postgres::{PgConnectOptions, PgListener, PgPoolOptions};
 use tokio::sync::Notify;
 use tokio::time::{sleep, timeout};
 
 use super::pool::{CONNECT_TIMEOUT, Pool, SHORT_TIMEOUT, with_timeout};
-use crate::session::SessionKey;
 use crate::store::error::Result;
 
 const CHANNEL: &str = "packline";

@@ -8,17 +8,16 @@ mod statements;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use packline_session::SessionKey;
 use sqlx::Row;
 use sqlx::postgres::PgConnectOptions;
-
-pub use pool::{Connection, Pool};
-pub use statements::{bound, cut_at_max_bytes, decode, insert};
 
 use super::changes::Changes;
 use super::error::{Error, Result};
 use super::schema::Access;
-use crate::session::SessionKey;
 use hints::Hints;
+pub use pool::{Connection, Pool};
+pub use statements::{bound, cut_at_max_bytes, decode, insert};
 
 const WRITERS: usize = 3;
 const LOCKERS: usize = 5;

@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use serde::Serialize;
-use serde::de::DeserializeOwned;
-
-use crate::mesh::model::{
+use packline_core::mesh::model::{
     FormerBooking, FormerBookings, Job, JobIndex, JobRequest, JobState, OnExpiry, OutageIndex,
     Outcome, Report, Terms,
 };
-use crate::mesh::topology::{Areas, Demand, Region};
-use crate::session::{Booking, NamedJob, SessionKey};
+use packline_core::mesh::topology::{Areas, Demand, Region};
+use packline_session::{Booking, NamedJob, SessionKey};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
 use crate::store::error::{Error, Result};
 use crate::store::table::row;
 

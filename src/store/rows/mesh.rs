@@ -1,7 +1,8 @@
 //! What changes of a mesh, as a row of `meshes`: its clock, its totals, and some of its settings.
 
-use crate::mesh::model::{self, Algorithm, Limits, OnExpiry, Totals};
-use crate::session::{SessionKey, SessionStats};
+use packline_core::mesh::model::{self, Algorithm, Limits, OnExpiry, Totals};
+use packline_session::{SessionKey, SessionStats};
+
 use crate::store::table::row;
 
 row!(MeshRow in "meshes", key 1, replaces true {

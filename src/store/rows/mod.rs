@@ -8,14 +8,13 @@ mod retry_key;
 mod session;
 mod stock;
 
+use super::table::{Row, Table};
 pub use job::{JobRow, NameRow, TagRow, areas};
 pub use mesh::MeshRow;
 pub use outage::OutageRow;
 pub use placement::{EventRow, PlacementRow};
 pub use retry_key::RetryKeyRow;
 pub use session::{DeletedRow, ProgressRow, SessionRow, WriterRow};
-
-use super::table::{Row, Table};
 
 /// The tables that hold any number of rows for a session. Their second column numbers those rows.
 pub const CONTENTS: [&Table; 8] = [

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use crate::mesh::model::{Outage, OutageIndex, OutageMode};
-use crate::mesh::topology::Region;
-use crate::session::SessionKey;
+use packline_core::mesh::model::{Outage, OutageIndex, OutageMode};
+use packline_core::mesh::topology::Region;
+use packline_session::SessionKey;
+
 use crate::store::table::row;
 
 row!(OutageRow in "outages", key 2, replaces true {

@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
+use packline_api::Actor;
+use packline_core::mesh::model::JobIndex;
+use packline_core::packing::model::Item;
+use packline_core::packing::{PlacedBy, Placement, Rotate, Sides};
+use packline_session::{EventNumber, PlacedItem, SessionKey, StoredEvent};
+
 use super::session::{join, split};
-use crate::mesh::model::JobIndex;
-use crate::packing::model::Item;
-use crate::packing::{PlacedBy, Placement, Rotate, Sides};
-use crate::session::{EventNumber, PlacedItem, SessionKey, StoredEvent};
 use crate::store::error::{Error, Result};
 use crate::store::table::{Cell, Field, Type, row};
-use crate::wire::Actor;
 
 /// The values of the column `turn`.
 const ORIENTATIONS: [&str; 6] = ["yx", "yxz", "xzy", "yzx", "zxy", "zyx"];

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::session::{EventNumber, RetryKey, SessionKey};
+use packline_session::{EventNumber, RetryKey, SessionKey};
+
 use crate::store::table::row;
 
 row!(RetryKeyRow in "retry_keys", key 2, replaces false {

@@ -2,20 +2,21 @@
 
 use std::sync::Arc;
 
-use super::mesh::MeshRow;
-use super::stock;
-use crate::exact::{Grid, Rounding};
-use crate::mesh::topology::Topology;
-use crate::packing::model::{self, Container};
-use crate::packing::rules::{Gap, Guillotine, MaxBins, MaxWeight, RuleSet, Support};
-use crate::packing::{Guarantee, Rotate, Sides, Stats};
-use crate::session::{
+use packline_api::exact::{Grid, Rounding};
+use packline_api::{Actor, ClockKind, Kind};
+use packline_core::mesh::topology::Topology;
+use packline_core::packing::model::{self, Container};
+use packline_core::packing::rules::{Gap, Guillotine, MaxBins, MaxWeight, RuleSet, Support};
+use packline_core::packing::{Guarantee, Rotate, Sides, Stats};
+use packline_session::{
     EventNumber, LastRewind, MeshSettings, PackingSettings, Position, Progress, SessionKey,
     SessionStats, Settings, Summary, WriterId, from_millionths, millionths,
 };
+
+use super::mesh::MeshRow;
+use super::stock;
 use crate::store::error::{Error, Result};
 use crate::store::table::row;
-use crate::wire::{Actor, ClockKind, Kind};
 
 row!(SessionRow in "sessions", key 1, replaces false {
     incarnation: SessionKey,

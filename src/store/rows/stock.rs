@@ -2,12 +2,11 @@
 
 use std::sync::Arc;
 
+use packline_api::exact::{Grid, Rounding};
+use packline_core::packing::Sides;
+use packline_core::packing::rules::{Stock, StockSize};
+use packline_session::StockLabels;
 use serde::{Deserialize, Serialize};
-
-use crate::exact::{Grid, Rounding};
-use crate::packing::Sides;
-use crate::packing::rules::{Stock, StockSize};
-use crate::session::StockLabels;
 
 #[derive(Serialize, Deserialize)]
 struct Entry {

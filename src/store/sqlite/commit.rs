@@ -2,11 +2,11 @@
 
 use std::sync::LazyLock;
 
+use packline_session::SessionKey;
 use rusqlite::{Connection, params_from_iter};
 
 use super::placements;
 use super::statements::{BEGIN_WRITING, insert};
-use crate::session::SessionKey;
 use crate::store::changes::{Changes, FENCED_WIDTH};
 use crate::store::error::Result;
 use crate::store::rows::ProgressRow;

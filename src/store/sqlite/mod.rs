@@ -21,21 +21,20 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
+use packline_session::SessionKey;
 use rusqlite::Connection;
 use tempfile::TempPath;
-
-pub use backup::backup;
-pub use pool::{Lease, Pool};
-pub use restore::HOME;
 
 use super::changes::Changes;
 use super::error::Result;
 use super::schema::{self, Access};
 use super::sql::Sql;
 use super::table::{Cell, Rows, Type};
-use crate::session::SessionKey;
+pub use backup::backup;
 use file::{APPLICATION_ID, inspect, keep_servers_away, lock, open_to_write, resolve};
+pub use pool::{Lease, Pool};
 use reading::Source;
+pub use restore::HOME;
 use thread::{Afterwards, Thread};
 use wal::Wal;
 

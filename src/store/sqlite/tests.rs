@@ -1,8 +1,8 @@
-use tempfile::TempDir;
-
-use crate::session::{
+use packline_session::{
     Contents, Delta, Limits, Mode, PackingSession, Session, Settings, Summary, WriterId,
 };
+use tempfile::TempDir;
+
 use crate::store::sql::Sql;
 use crate::store::table::Type;
 use crate::store::{Access, Location, Store};

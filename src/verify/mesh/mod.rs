@@ -4,9 +4,10 @@ mod promises;
 mod room;
 mod terms;
 
+use packline_core::mesh::model::{Job, JobState};
+use packline_session::{MeshSession, MeshSettings, NamedJob, SessionStats, Summary};
+
 use super::{NO_LIMITS, ONE_READ, Result, fault, require};
-use crate::mesh::model::{Job, JobState};
-use crate::session::{MeshSession, MeshSettings, NamedJob, SessionStats, Summary};
 use crate::store::{Executor, Extent, JobFilter};
 use promises::Announcements;
 

@@ -2,13 +2,15 @@
 
 use std::collections::{HashMap, HashSet};
 
+use packline_api::exact::{Decimal, Grid};
+use packline_core::mesh::Millis;
+use packline_core::mesh::model::{
+    Job, JobIndex, JobState, Outage, OutageIndex, OutageMode, Outcome,
+};
+use packline_session::{EventNumber, NamedJob, SessionKey, StoredEvent};
 use serde::Deserialize;
 
 use super::is_booked;
-use crate::exact::{Decimal, Grid};
-use crate::mesh::Millis;
-use crate::mesh::model::{Job, JobIndex, JobState, Outage, OutageIndex, OutageMode, Outcome};
-use crate::session::{EventNumber, NamedJob, SessionKey, StoredEvent};
 use crate::store::Executor;
 use crate::verify::{ONE_READ, Result, fault, require};
 

@@ -1,8 +1,9 @@
 //! No processor is given twice, or while it is out. Jobs come in the order of their starts.
 
+use packline_core::mesh::model::{Job, Outage, OutageMode};
+use packline_core::mesh::topology::{Region, Topology};
+
 use super::promises::Announcements;
-use crate::mesh::model::{Job, Outage, OutageMode};
-use crate::mesh::topology::{Region, Topology};
 use crate::verify::{Result, fault, require};
 
 /// Goes through every processor of every job, which is slow but leaves no room for a mistake.

@@ -2,11 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
+use packline_core::mesh::Millis;
+use packline_core::mesh::model::{Job, JobIndex, JobState, Owner};
+use packline_core::mesh::topology::Demand;
+use packline_session::NamedJob;
+
 use super::is_booked;
-use crate::mesh::Millis;
-use crate::mesh::model::{Job, JobIndex, JobState, Owner};
-use crate::mesh::topology::Demand;
-use crate::session::NamedJob;
 use crate::verify::{Result, fault, require};
 
 /// `all` are the session's jobs, by index.

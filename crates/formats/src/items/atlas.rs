@@ -1,0 +1,102 @@
+//! The JSON that TexturePacker writes, with its frames in an object or in a list, and on one page or
+//! on several. A frame's `w` and `h` are those of the trimmed sprite, before any rotation.
+
+use std::collections::BTreeMap;
+
+use packline_api::exact::Decimal;
+use serde::Deserialize;
+use serde_json::value::RawValue;
+
+use super::content::Whole;
+use super::json::cell;
+use super::role::Role;
+use super::{Fault, Reading, Text};
+use crate::document::{self, LineCounter};
+
+const MAX_BYTES: usize = 64 << 20;
+const FIELDS: [(&str, Role); 3] =
+    [("the name", Role::Id), ("frame.w", Role::Width), ("frame.h", Role::Height)];
+
+#[derive(Deserialize)]
+struct Page<'a> {
+    #[serde(borrow)]
+    frames: Option<&'a RawValue>,
+    #[serde(borrow, default)]
+    textures: Vec<Page<'a>>,
+    #[serde(borrow)]
+    meta: Option<Meta<'a>>,
+    #[serde(borrow)]
+    size: Option<Size<'a>>,
+}
+
+#[derive(Deserialize)]
+struct Meta<'a> {
+    #[serde(borrow)]
+    size: Option<Size<'a>>,
+}
+
+#[derive(Clone, Copy, Deserialize)]
+struct Size<'a> {
+    #[serde(borrow)]
+    w: &'a RawValue,
+    #[serde(borrow)]
+    h: &'a RawValue,
+}
+
+#[derive(Deserialize)]
+struct Sprite<'a> {
+    #[serde(borrow, alias = "name")]
+    filename: Option<&'a RawValue>,
+    #[serde(borrow)]
+    frame: Size<'a>,
+}
+
+/// None if the text is some other JSON.
+pub fn read(text: &mut Text, reading: &Reading) -> Result<Option<Whole>, Fault> {
+    let start = text.fill()?;
+    let opens = |key: &str, brackets: &[char]| {
+        let mut after_keys =
+            start.split(key).skip(1).filter_map(|rest| rest.trim_start().strip_prefix(':'));
+        after_keys.any(|value| value.trim_start().starts_with(brackets))
+    };
+    if !opens("\"frames\"", &['{', '[']) || !opens("\"frame\"", &['{']) {
+        return Ok(None);
+    }
+    let json = document::read(text, MAX_BYTES)?;
+    let atlas: Page = document::parse(json)?;
+
+    let (mut rows, mut lines) = (Vec::new(), LineCounter::new(json));
+    for frames in std::iter::once(&atlas).chain(&atlas.textures).filter_map(|page| page.frames) {
+        for (key, value) in
+            entries(frames).map_err(|error| document::fault(lines.line_of(frames), &error))?
+        {
+            let line = lines.line_of(value);
+            // A damaged sprite gets empty sides, and so is reported like any bad row.
+            let sprite = serde_json::from_str::<Sprite>(value.get()).ok();
+            let name = key.or_else(|| Some(cell(sprite.as_ref()?.filename?, &Reading::default())));
+            let sides = sprite
+                .map(|Sprite { frame, .. }| [frame.w, frame.h].map(|side| cell(side, reading)));
+            rows.push((
+                line,
+                [name.unwrap_or_default()].into_iter().chain(sides.unwrap_or_default()).collect(),
+            ));
+        }
+    }
+    let size = atlas.meta.and_then(|meta| meta.size).or_else(|| atlas.textures.first()?.size);
+    let side = |side: &RawValue| side.get().trim_matches('"').parse::<Decimal>().ok();
+    let container = size.and_then(|size| Some(vec![side(size.w)?, side(size.h)?]));
+    let description = "a texture atlas".to_owned();
+    Ok(Some(Whole { description, axes: 2, container, fields: &FIELDS, rows }))
+}
+
+/// The values of an object or a list in the order of the file, with their keys if they have any.
+fn entries(frames: &RawValue) -> serde_json::Result<Vec<(Option<String>, &RawValue)>> {
+    if frames.get().starts_with('[') {
+        let list: Vec<&RawValue> = serde_json::from_str(frames.get())?;
+        return Ok(list.into_iter().map(|value| (None, value)).collect());
+    }
+    let object: BTreeMap<String, &RawValue> = serde_json::from_str(frames.get())?;
+    let mut entries: Vec<_> = object.into_iter().map(|(key, value)| (Some(key), value)).collect();
+    entries.sort_by_key(|(_, value)| value.get().as_ptr());
+    Ok(entries)
+}

@@ -1,0 +1,210 @@
+//! The items of a JSON or JSON Lines file, one at a time.
+//!
+//! This only finds where each item begins and ends, so that a file of any size streams and a bad
+//! item has a line. `serde_json` reads the item.
+
+use std::collections::{BTreeMap, HashMap};
+use std::rc::Rc;
+
+use serde_json::value::RawValue;
+
+use super::layout::Layout;
+use super::role::Role;
+use super::{DecimalMark, Fault, Reading, Record, Text, advice};
+use crate::document;
+use crate::text::MAX_RECORD_BYTES;
+
+/// Bounds the memory for the layouts of earlier objects.
+const MAX_LAYOUTS: usize = 64;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Within {
+    #[default]
+    Nothing,
+    /// `[ … ]`
+    List,
+    /// `{"items": [ … ]}`
+    ListInObject,
+}
+
+#[derive(Default)]
+pub struct Json {
+    within: Within,
+    /// By an object's keys. A value that is no object has none.
+    layouts: HashMap<Option<Vec<String>>, Rc<Layout>>,
+}
+
+/// Whether a file that starts like this is JSON.
+pub fn is_json(start: &str) -> bool {
+    let mut lines =
+        start.lines().map(str::trim).filter(|line| !line.is_empty() && !is_comment(line));
+    let first = lines.next().unwrap_or_default();
+    let inside = first.strip_prefix(['[', '{']).map(str::trim_start);
+    inside.is_some_and(|inside| !inside.starts_with(char::is_alphabetic) || first.contains(':'))
+}
+
+fn is_comment(line: &str) -> bool {
+    line.starts_with("//") || line.starts_with("```")
+}
+
+impl Json {
+    pub fn next_record(
+        &mut self,
+        text: &mut Text,
+        reading: &Reading,
+    ) -> Result<Option<Record>, Fault> {
+        let Some((line, value)) = self.next_value(text, reading.axes)? else { return Ok(None) };
+        let not_json = |error: serde_json::Error| {
+            let cause = document::cause(&error);
+            Fault::row(
+                line + error.line().saturating_sub(1) as u64,
+                format!("this is not valid JSON: {cause}"),
+            )
+        };
+        let value: &RawValue = serde_json::from_str(&value).map_err(not_json)?;
+        let (keys, cells) = if value.get().starts_with('{') {
+            let fields: BTreeMap<String, &RawValue> =
+                serde_json::from_str(value.get()).map_err(not_json)?;
+            let cells = fields.values().map(|value| cell(value, reading)).collect();
+            (Some(fields.into_keys().collect()), cells)
+        } else {
+            (None, vec![cell(value, reading)])
+        };
+        let layout =
+            self.layout(keys, &cells, reading).map_err(|detail| Fault::row(line, detail))?;
+        Ok(Some(Record { line, cells, layout }))
+    }
+
+    fn layout(
+        &mut self,
+        keys: Option<Vec<String>>,
+        cells: &[String],
+        reading: &Reading,
+    ) -> Result<Rc<Layout>, String> {
+        if let Some(layout) = self.layouts.get(&keys) {
+            return Ok(layout.clone());
+        }
+        let layout = Rc::new(match &keys {
+            Some(keys) => Layout::named(keys, reading).map_err(|complaint| {
+                format!("{complaint}. {}", advice::for_header(keys, &[cells.to_vec()], reading))
+            })?,
+            None => Layout::fixed(&[("the value", Role::Size)], reading)?,
+        });
+        if self.layouts.len() == MAX_LAYOUTS {
+            self.layouts.clear();
+        }
+        self.layouts.insert(keys, layout.clone());
+        Ok(layout)
+    }
+
+    /// The text of the next item, and the line on which it starts.
+    fn next_value(&mut self, text: &mut Text, axes: usize) -> Result<Option<(u64, String)>, Fault> {
+        loop {
+            let next = skip(text, |c| c.is_whitespace() || c == ',')?;
+            let (line, mut value) = (text.line(), String::new());
+            match (next, self.within) {
+                (None, Within::Nothing) => return Ok(None),
+                (None, _) => {
+                    self.within = Within::Nothing;
+                    return Err(Fault::row(
+                        line,
+                        "the list has no closing ]: the file may be cut short",
+                    ));
+                }
+                (Some('/' | '`'), _) => match text.next_line()? {
+                    Some((_, other)) if !is_comment(&other) => return Ok(Some((line, other))),
+                    _ => continue,
+                },
+                (Some(']'), Within::List | Within::ListInObject) => {
+                    text.next_char()?;
+                    if std::mem::take(&mut self.within) == Within::ListInObject {
+                        self.scan(text, &mut value, 1)?;
+                    }
+                    continue;
+                }
+                (Some('['), Within::Nothing) => {
+                    text.next_char()?;
+                    // A list of bare numbers is one item, unless an item is one number.
+                    if axes == 1
+                        || matches!(skip(text, char::is_whitespace)?, Some('{' | '[' | ']' | '/'))
+                    {
+                        self.within = Within::List;
+                        continue;
+                    }
+                    value.push('[');
+                }
+                _ => {}
+            }
+            let (before, depth) = (self.within, value.len());
+            self.scan(text, &mut value, depth)?;
+            if self.within == before {
+                return Ok(Some((line, value)));
+            }
+        }
+    }
+
+    /// Reads to the end of a value, or to the start of the list in `{"items": [`.
+    fn scan(&mut self, text: &mut Text, value: &mut String, mut depth: usize) -> Result<(), Fault> {
+        let (line, mut in_string, mut escaped) = (text.line(), false, false);
+        while let Some(c) = text.peek()? {
+            let at_top = self.within == Within::Nothing;
+            // In JSON Lines, a line that was cut short must not take in the next one.
+            let starts_next_item = at_top && value.ends_with('\n') && value.starts_with(c);
+            let ends_word =
+                depth == 0 && !in_string && !value.is_empty() && !at_top && matches!(c, ',' | ']');
+            if starts_next_item || ends_word || (c == '\n' && (in_string || depth == 0)) {
+                break;
+            }
+            text.next_char()?;
+            if c == '[' && at_top && depth == 1 && !in_string && ends_with_items_key(value) {
+                self.within = Within::ListInObject;
+                break;
+            }
+            value.push(c);
+            match c {
+                _ if escaped => escaped = false,
+                '\\' => escaped = in_string,
+                '"' => in_string = !in_string,
+                '{' | '[' if !in_string => depth += 1,
+                '}' | ']' if !in_string && depth <= 1 => break,
+                '}' | ']' if !in_string => depth -= 1,
+                _ => {}
+            }
+            if value.len() > MAX_RECORD_BYTES {
+                let detail = format!(
+                    "a value of over {MAX_RECORD_BYTES} bytes is not an item: give a list, or an object with \"items\" first"
+                );
+                return Err(Fault::file_at(line, detail));
+            }
+        }
+        value.truncate(value.trim_end().len());
+        Ok(())
+    }
+}
+
+fn ends_with_items_key(object: &str) -> bool {
+    object.trim_end().strip_suffix(':').is_some_and(|key| key.trim_end().ends_with("\"items\""))
+}
+
+fn skip(text: &mut Text, is_skipped: impl Fn(char) -> bool) -> Result<Option<char>, Fault> {
+    while text.peek()?.is_some_and(&is_skipped) {
+        text.next_char()?;
+    }
+    text.peek()
+}
+
+/// A value as a table would hold it.
+pub fn cell(value: &RawValue, reading: &Reading) -> String {
+    let text = value.get();
+    match text.as_bytes().first() {
+        Some(b'"') => serde_json::from_str::<String>(text)
+            .map_or_else(|_| text.to_owned(), |text| text.trim().to_owned()),
+        Some(b'n') => String::new(),
+        Some(b'[') if !text[1..].contains('[') => {
+            let sides: Vec<&RawValue> = serde_json::from_str(text).unwrap_or_default();
+            sides.into_iter().map(|side| cell(side, reading)).collect::<Vec<_>>().join(" x ")
+        }
+        _ if reading.decimal == Some(DecimalMark::Comma) => text.replace('.', ","),
+        _ => text.to_owned(),
+    }
+}

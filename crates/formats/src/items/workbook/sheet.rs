@@ -1,0 +1,70 @@
+//! Writes a sheet's cells as text with tabs.
+
+use calamine::Data;
+use packline_api::exact::Decimal;
+
+use super::limits::{MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES, too_large};
+use super::{Fault, damaged};
+use crate::DecimalMark;
+
+pub struct SheetText {
+    text: String,
+    /// The row and the column at which the text ends.
+    end: (u32, u32),
+    /// The length of the earlier sheets. One shared string may fill any number of cells.
+    earlier_bytes: usize,
+    mark: Option<DecimalMark>,
+}
+
+impl SheetText {
+    pub fn new(mark: Option<DecimalMark>) -> Self {
+        Self { text: String::new(), end: (0, 0), earlier_bytes: 0, mark }
+    }
+
+    /// Cells must come in the order of reading.
+    pub fn add(&mut self, (row, column): (u32, u32), value: &Data) -> Result<(), Fault> {
+        let cell = self.cell(value);
+        if cell.is_empty() {
+            return Ok(());
+        }
+        if row >= MAX_ROWS
+            || column >= MAX_COLUMNS
+            || ((row, column) <= self.end && !self.text.is_empty())
+        {
+            return Err(damaged("a cell is out of place"));
+        }
+        let tabs = if row == self.end.0 { column - self.end.1 } else { column };
+        self.text.extend(std::iter::repeat_n('\n', (row - self.end.0) as usize));
+        self.text.extend(std::iter::repeat_n('\t', tabs as usize));
+        self.text += &cell;
+        self.end = (row, column);
+        if (self.earlier_bytes + self.text.len()) as u64 > MAX_UNPACKED_BYTES {
+            return Err(too_large(&format!("has over {} MiB of text", MAX_UNPACKED_BYTES >> 20)));
+        }
+        Ok(())
+    }
+
+    /// Ends a sheet.
+    pub fn take(&mut self) -> String {
+        self.earlier_bytes += self.text.len();
+        self.end = (0, 0);
+        std::mem::take(&mut self.text)
+    }
+
+    fn cell(&self, value: &Data) -> String {
+        match value {
+            // A spreadsheet shows 15 digits. Any others are the noise of its arithmetic.
+            Data::Float(number) => {
+                let shown = format!("{number:.14e}").parse::<Decimal>();
+                let text = shown.map_or_else(|_| format!("{number:e}"), |shown| shown.to_string());
+                if self.mark == Some(DecimalMark::Comma) { text.replace('.', ",") } else { text }
+            }
+            // Typing 3/4 gives a date, which must not be read as its serial number.
+            Data::DateTime(_) | Data::DateTimeIso(_) | Data::DurationIso(_) => "a date".to_owned(),
+            value => match value.to_string().replace(char::is_control, " ").trim() {
+                text if text.starts_with('"') => format!("\"{}\"", text.replace('"', "\"\"")),
+                text => text.to_owned(),
+            },
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! The workloads of the simulator Batsim: jobs that each name a profile of what they do.
+
+use std::collections::HashMap;
+
+use packline_api::exact::Decimal;
+use packline_core::mesh::Millis;
+use serde::Deserialize;
+use serde_json::value::RawValue;
+
+use super::{Facts, LogEntry, count, millis};
+use crate::document::{self, LineCounter};
+use crate::{Fault, Text, quoted};
+
+const MAX_BYTES: usize = 256 << 20;
+/// How deep sequences of profiles are followed. They may form a circle.
+const MAX_DEPTH: usize = 16;
+
+#[derive(Deserialize)]
+struct Workload<'a> {
+    #[serde(borrow)]
+    jobs: Vec<&'a RawValue>,
+    #[serde(borrow, default)]
+    profiles: HashMap<String, &'a RawValue>,
+}
+
+#[derive(Deserialize)]
+struct Job<'a> {
+    #[serde(borrow)]
+    id: Option<&'a RawValue>,
+    subtime: Option<Decimal>,
+    res: Option<Decimal>,
+    walltime: Option<Decimal>,
+    #[serde(borrow)]
+    profile: Option<&'a RawValue>,
+}
+
+#[derive(Deserialize)]
+struct Profile {
+    delay: Option<Decimal>,
+    seq: Option<Vec<String>>,
+    #[serde(alias = "nb")]
+    repeat: Option<u64>,
+}
+
+struct Profiles<'a> {
+    texts: HashMap<String, &'a RawValue>,
+    run_times: HashMap<String, Option<Millis>>,
+}
+
+impl Profiles<'_> {
+    /// Only a delay, or a sequence of delays, takes the same time on every platform.
+    fn run_time(&mut self, name: &str, depth: usize) -> Option<Millis> {
+        if let Some(&known) = self.run_times.get(name) {
+            return known;
+        }
+        let text = self.texts.get(name).filter(|_| depth < MAX_DEPTH)?;
+        let run_time = match serde_json::from_str(text.get()).ok() {
+            Some(Profile { delay: Some(delay), .. }) => millis(delay),
+            Some(Profile { seq: Some(parts), repeat, .. }) => parts
+                .iter()
+                .try_fold(0, |sum: Millis, part| {
+                    Some(sum.saturating_add(self.run_time(part, depth + 1)?))
+                })
+                .map(|once| once.saturating_mul(repeat.unwrap_or(1))),
+            _ => None,
+        };
+        self.run_times.insert(name.to_owned(), run_time);
+        run_time
+    }
+}
+
+pub struct Batsim {
+    entries: std::vec::IntoIter<Result<LogEntry, Fault>>,
+    /// The jobs that run for their whole walltime, because their profile gives no time.
+    estimated: u64,
+}
+
+impl Batsim {
+    pub fn read(text: &mut Text) -> Result<Self, Fault> {
+        let json = document::read(text, MAX_BYTES)?;
+        let Workload { jobs, profiles } = document::parse(json)?;
+        let mut profiles = Profiles { texts: profiles, run_times: HashMap::new() };
+        let (mut lines, mut estimated) = (LineCounter::new(json), 0);
+        let entry = |text: &RawValue| {
+            let line = lines.line_of(text);
+            let job: Job = serde_json::from_str(text.get())
+                .map_err(|error| Fault::row(line, document::cause(&error)))?;
+            let profile = job.profile.map(name);
+            if let Some(missing) =
+                profile.as_ref().filter(|&name| !profiles.texts.contains_key(name))
+            {
+                return Err(Fault::row(line, format!("there is no profile {}", quoted(missing))));
+            }
+            let delay = profile.and_then(|name| profiles.run_time(&name, 0));
+            let walltime = job.walltime.and_then(millis).filter(|&walltime| walltime > 0);
+            estimated += u64::from(delay.is_none() && walltime.is_some());
+            let facts = Facts {
+                line,
+                number: job.id.and_then(|id| name(id).parse().ok()),
+                submitted: job.subtime.and_then(millis),
+                processors: job.res.and_then(count),
+                // Batsim kills a job at its walltime.
+                run: delay.into_iter().chain(walltime).min(),
+                requested: walltime,
+                recorded_wait: None,
+            };
+            Ok(facts.entry())
+        };
+        let entries: Vec<_> = jobs.into_iter().map(entry).collect();
+        Ok(Self { entries: entries.into_iter(), estimated })
+    }
+
+    pub fn next_entry(&mut self) -> Result<Option<LogEntry>, Fault> {
+        self.entries.next().transpose()
+    }
+
+    pub fn note(&self) -> Option<String> {
+        (self.estimated > 0).then(|| {
+            format!("Batsim; the walltime is taken as the run time where a profile has no delay, which is so for {} of the jobs", self.estimated)
+        })
+    }
+}
+
+/// Ids and the names of profiles are texts or numbers.
+fn name(value: &RawValue) -> String {
+    serde_json::from_str(value.get()).unwrap_or_else(|_| value.get().to_owned())
+}

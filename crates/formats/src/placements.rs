@@ -1,0 +1,114 @@
+//! Placements as CSV or JSON Lines.
+
+use std::io::{self, Write};
+
+use packline_api::ItemView;
+use serde::Serialize;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum OutputFormat {
+    /// A header, then a row for each item.
+    Csv,
+    /// A line for each item, as the server would answer.
+    Jsonl,
+}
+
+/// What a CSV has besides an item's index, id and bin.
+#[derive(Clone, Copy)]
+pub struct Columns {
+    pub axes: usize,
+    pub weight: bool,
+    pub material: bool,
+    pub stock: bool,
+}
+
+/// A placed item, with what its bin is made of.
+#[derive(Serialize)]
+pub struct Placed<'a> {
+    #[serde(flatten)]
+    pub item: &'a ItemView,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub material: Option<&'a str>,
+}
+
+pub struct PlacementWriter<W> {
+    out: W,
+    format: OutputFormat,
+    columns: Columns,
+}
+
+impl<W: Write> PlacementWriter<W> {
+    pub fn new(mut out: W, format: OutputFormat, columns: Columns) -> io::Result<Self> {
+        if format == OutputFormat::Csv {
+            let mut names = vec!["index", "id", "bin"];
+            names.extend(&["x", "y", "z"][..columns.axes]);
+            names.extend(&["size_x", "size_y", "size_z"][..columns.axes]);
+            names.extend(columns.weight.then_some("weight"));
+            names.extend(columns.material.then_some("material"));
+            names.extend(columns.stock.then_some("stock"));
+            writeln!(out, "{}", names.join(","))?;
+        }
+        Ok(Self { out, format, columns })
+    }
+
+    pub fn write(&mut self, placed: &Placed) -> io::Result<()> {
+        let &Placed { item, material } = placed;
+        match self.format {
+            OutputFormat::Jsonl => serde_json::to_writer(&mut self.out, placed)?,
+            OutputFormat::Csv => {
+                self.write_whole(item.index)?;
+                self.write_text(item.id.as_deref().unwrap_or_default())?;
+                self.out.write_all(b",")?;
+                self.write_whole(item.bin)?;
+                let weight = item.weight.as_ref().filter(|_| self.columns.weight);
+                for number in item.position.iter().chain(&item.size).chain(weight) {
+                    self.out.write_all(b",")?;
+                    match number.whole() {
+                        Some(whole) => self.write_whole(whole)?,
+                        None => write!(self.out, "{number}")?,
+                    }
+                }
+                for text in material.into_iter().chain(item.stock.as_deref()) {
+                    self.write_text(text)?;
+                }
+            }
+        }
+        self.out.write_all(b"\n")
+    }
+
+    /// Without the formatting machinery, which took a tenth of the time of a long list.
+    fn write_whole(&mut self, number: u64) -> io::Result<()> {
+        self.out.write_all(itoa::Buffer::new().format(number).as_bytes())
+    }
+
+    /// Writes a comma, and then the cell.
+    fn write_text(&mut self, text: &str) -> io::Result<()> {
+        self.out.write_all(b",")?;
+        if text.bytes().all(|byte| byte.is_ascii_alphanumeric()) {
+            return self.out.write_all(text.as_bytes());
+        }
+        self.out.write_all(text_cell(text).as_bytes())
+    }
+
+    pub fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}
+
+/// A cell that a spreadsheet shows as text and never runs as a formula, whichever separator it
+/// assumes. If it assumes `;` or a tab, a new cell starts after each of those.
+fn text_cell(text: &str) -> String {
+    let mut cell = String::with_capacity(text.len());
+    let mut at_start = true;
+    for c in text.chars() {
+        if at_start && matches!(c, '=' | '+' | '-' | '@') {
+            cell.push('\'');
+        }
+        at_start = matches!(c, ';' | '\t' | '\n' | '\r') || (at_start && c == ' ');
+        cell.push(c);
+    }
+    if cell.contains([',', ';', '"', '\t', '\n', '\r']) {
+        return format!("\"{}\"", cell.replace('"', "\"\""));
+    }
+    cell
+}

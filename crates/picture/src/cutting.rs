@@ -1,0 +1,115 @@
+//! Draws over a sheet what the person at the saw needs: the cuts with their numbers, and the sizes of
+//! the items and the offcuts.
+
+use maud::html;
+use packline_core::packing::cuts::{Cut, CuttingPlan, Piece};
+
+use super::canvas::{Canvas, FONT, Rect, label_in, label_size, shares};
+use super::palette::CUT;
+use super::text::{self, Px};
+use super::{Item, View};
+
+/// Past this, the numbers would cover the picture.
+const MAX_NUMBERED: usize = 200;
+/// A narrower picture is a thumbnail, and has only the lines.
+const MIN_NUMBERED_WIDTH: f64 = 400.0;
+/// In pixels.
+const BADGE_RADIUS: f64 = 7.5;
+const SIZE_FONT: f64 = 10.0;
+/// Where along its cut a number is tried. The first that is clear of the others is taken. The middle
+/// is often beside a name.
+const BADGE_PLACES: [f64; 7] = [0.25, 0.75, 0.5, 0.12, 0.88, 0.38, 0.62];
+
+pub struct Sheet<'a> {
+    pub frame: Rect,
+    pub sides: [u64; 2],
+    pub view: &'a View,
+}
+
+impl Sheet<'_> {
+    pub fn draw(&self, canvas: &mut Canvas, plan: &CuttingPlan, items: &[Item]) {
+        if items.len() > canvas.item_limit() {
+            return canvas.note("The cuts are too many to draw.".to_owned());
+        }
+        let line = |cut: &Cut| {
+            let [[x, y], [to_x, to_y]] = self.line(cut).map(|end| end.map(Px));
+            format!("M{x} {y}L{to_x} {to_y}")
+        };
+        let lines: String = plan.cuts.iter().map(line).collect();
+        let is_numbered = plan.cuts.len() <= MAX_NUMBERED && canvas.width >= MIN_NUMBERED_WIDTH;
+        let width = if is_numbered { "1.3" } else { "0.6" };
+        canvas.add(html! { path d=(lines) fill="none" stroke=(CUT) stroke-width=(width) pointer-events="none" {} });
+        if is_numbered {
+            items.iter().for_each(|item| self.write_size(canvas, item));
+            plan.offcuts.iter().for_each(|offcut| self.write_offcut(canvas, offcut));
+            self.write_numbers(canvas, &plan.cuts);
+        }
+    }
+
+    fn rect(&self, piece: &Piece) -> Rect {
+        let [across, down] =
+            [0, 1].map(|axis| shares(piece.position[axis], piece.end(axis), self.sides[axis]));
+        self.frame.part(across, down)
+    }
+
+    /// The middle of the blade, from end to end.
+    fn line(&self, cut: &Cut) -> [[f64; 2]; 2] {
+        cut.ends().map(|position| {
+            let mut size = [0; 2];
+            size[cut.axis] = cut.width;
+            let blade = self.rect(&Piece { position, size });
+            [blade.x + blade.width / 2.0, blade.y + blade.height / 2.0]
+        })
+    }
+
+    /// Under the item's name, if there is room for both.
+    fn write_size(&self, canvas: &mut Canvas, item: &Item) {
+        let piece = item.piece();
+        let (mut rect, words) = (self.rect(&piece), self.view.sides(&piece.size));
+        let is_turned =
+            label_size(&text::name(item.id, item.index), rect.width, rect.height).is_none();
+        let (length, height) =
+            if is_turned { (rect.height, rect.width) } else { (rect.width, rect.height) };
+        if height >= 4.0 * SIZE_FONT && text::ems(&words) * SIZE_FONT + 4.0 <= length {
+            *if is_turned { &mut rect.x } else { &mut rect.y } += SIZE_FONT + 2.0;
+            canvas.add(html! { g pointer-events="none" { (label_in(&rect, &words, SIZE_FONT, is_turned)) } });
+        }
+    }
+
+    fn write_offcut(&self, canvas: &mut Canvas, offcut: &Piece) {
+        let (rect, words) = (self.rect(offcut), self.view.sides(&offcut.size));
+        if rect.height >= 3.0 * FONT && text::ems(&words) * FONT + 2.0 * BADGE_RADIUS <= rect.width
+        {
+            canvas.write(
+                [rect.x + rect.width / 2.0, rect.y + rect.height / 2.0 + 4.0],
+                "middle",
+                &words,
+            );
+        }
+    }
+
+    fn write_numbers(&self, canvas: &mut Canvas, cuts: &[Cut]) {
+        let mut taken: Vec<[f64; 2]> = Vec::new();
+        for (number, cut) in (1..).zip(cuts) {
+            let [from, to] = self.line(cut);
+            let places = BADGE_PLACES
+                .map(|along| [0, 1].map(|axis| from[axis] + along * (to[axis] - from[axis])));
+            let is_clear = |&[x, y]: &[f64; 2]| {
+                taken.iter().all(|other| (other[0] - x).hypot(other[1] - y) >= 2.0 * BADGE_RADIUS)
+            };
+            let Some([x, y]) = places.into_iter().find(is_clear) else { continue };
+            let y = y.max(BADGE_RADIUS);
+            taken.push([x, y]);
+            canvas.add(html! {
+                g transform={ "translate(" (Px(x)) " " (Px(y)) ")" } pointer-events="none" {
+                    circle r=(BADGE_RADIUS) fill=(CUT) {}
+                    text y="3" font-size=(if number < 100 { 9 } else { 7 }) text-anchor="middle" fill="#fff" { (number) }
+                }
+            });
+        }
+        if taken.len() < cuts.len() {
+            let unnumbered = text::count((cuts.len() - taken.len()) as u64, "cut");
+            canvas.note(format!("There is no room for the number of {unnumbered}."));
+        }
+    }
+}

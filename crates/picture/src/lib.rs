@@ -1,0 +1,172 @@
+//! SVG pictures of bins, strips, meshes and schedules, drawn from plain data.
+//!
+//! A picture has no background, style sheet or script. Its text and lines are a grey that is legible
+//! on light and on dark. A page that inlines it may override that with `color`. Whatever it is given, it
+//! holds a bounded number of shapes, and its caption says what it left out.
+
+#![allow(missing_docs, reason = "only the program uses this crate")]
+
+mod bar;
+mod canvas;
+mod cutting;
+mod mesh;
+mod palette;
+pub mod placed;
+pub mod plan;
+mod projection;
+mod shade;
+mod sheet;
+mod solid;
+#[cfg(test)]
+mod tests;
+mod text;
+mod time;
+
+use packline_api::exact::Decimal;
+use packline_core::packing::cuts::{CuttingPlan, Piece};
+
+use canvas::{Canvas, FONT, Rect};
+pub use mesh::{Booking, Mesh, mesh, schedule};
+use shade::Shade;
+pub use solid::strip;
+pub use time::Clock;
+
+/// The width of a picture in pixels, unless another is asked for.
+pub const DEFAULT_WIDTH: u32 = 640;
+/// The widths a picture can have. Any other is taken as the nearest of these.
+pub const WIDTHS: std::ops::RangeInclusive<u32> = 160..=1600;
+
+/// A placed item, in grid steps. Axes that its container lacks are ignored.
+#[derive(Debug, Clone, Copy)]
+pub struct Item<'a> {
+    /// Its place in the arrival order, which picks its colour and names it if it has no id.
+    pub index: u64,
+    pub id: Option<&'a str>,
+    pub position: [u64; 3],
+    pub size: [u64; 3],
+    /// Whether nothing may rest on it.
+    pub is_fragile: bool,
+}
+
+impl Item<'_> {
+    /// As a part of a sheet.
+    fn piece(&self) -> Piece {
+        Piece { position: [self.position[0], self.position[1]], size: [self.size[0], self.size[1]] }
+    }
+
+    fn end(&self, axis: usize) -> u64 {
+        self.position[axis].saturating_add(self.size[axis])
+    }
+}
+
+/// How to look at a bin or a strip.
+#[derive(Debug, Clone, Copy)]
+pub struct View {
+    /// One grid step is ten to this power in the user's units.
+    pub exponent: i32,
+    /// In pixels. A wider picture has room for more labels and more items.
+    pub width: u32,
+    /// The index of an item to stand out from the rest.
+    pub highlight: Option<u64>,
+    /// How many items the caller has left out. The caption says so.
+    pub left_out: u64,
+    /// Writes a length, if that is not to be a plain decimal.
+    pub notation: Option<fn(Decimal) -> String>,
+}
+
+impl View {
+    /// Everything, at the default width, on a grid whose step is ten to the power `exponent`.
+    pub fn new(exponent: i32) -> Self {
+        Self { exponent, width: DEFAULT_WIDTH, highlight: None, left_out: 0, notation: None }
+    }
+
+    /// A canvas whose caption counts the items that the caller left out.
+    fn canvas(&self) -> Canvas {
+        let mut canvas = Canvas::new(self.width);
+        if self.left_out > 0 {
+            canvas.note(format!("{} left out of this view.", text::count(self.left_out, "item")));
+        }
+        canvas
+    }
+
+    fn length(&self, steps: u64) -> String {
+        match self.notation {
+            Some(write) => write(Decimal::new(steps.into(), self.exponent)),
+            None => text::decimal(steps, self.exponent),
+        }
+    }
+
+    fn sides(&self, sides: &[u64]) -> String {
+        sides.iter().map(|&side| self.length(side)).collect::<Vec<_>>().join(" × ")
+    }
+
+    /// Removes and returns the items that are not among the `limit` largest. The highlighted one stays.
+    fn split_off_smallest<'a>(
+        &self,
+        items: &mut Vec<&'a Item<'a>>,
+        limit: usize,
+        size: impl Fn(&Item) -> f64,
+    ) -> Vec<&'a Item<'a>> {
+        shade::split_off_smallest(items, limit, |item| {
+            if self.highlight == Some(item.index) { f64::INFINITY } else { size(item) }
+        })
+    }
+
+    /// Draws each item over the shares of the frame that it `spans`, across and down.
+    fn draw_flat(
+        &self,
+        canvas: &mut Canvas,
+        frame: &Rect,
+        items: &[Item],
+        mut shade: Shade,
+        spans: impl Fn(&Item) -> [[f64; 2]; 2],
+    ) {
+        // An axis that the container lacks may have a side of 0.
+        let area = |item: &Item| item.size[0] as f64 * item.size[1].max(1) as f64;
+        let mut items: Vec<_> = items.iter().collect();
+        let smallest = self.split_off_smallest(&mut items, canvas.item_limit(), area);
+        for [across, down] in smallest.iter().map(|item| spans(item)) {
+            shade.add(across, down, 1.0);
+        }
+        shade.draw(canvas, frame);
+        canvas.note_shaded(smallest.len() as u64, "item");
+
+        // The highlighted item comes last, so that no neighbour covers its outline.
+        items.sort_by_key(|item| self.highlight == Some(item.index));
+        for item in items {
+            let [across, down] = spans(item);
+            canvas.tile(item.index, item.id, &frame.part(across, down), self.highlight);
+        }
+    }
+}
+
+/// One bin and its contents, in grid steps.
+pub struct Bin<'a> {
+    pub sides: Vec<u64>,
+    /// The id of its size, if that is from a stock.
+    pub stock: Option<&'a str>,
+    pub items: Vec<Item<'a>>,
+    /// How it is cut, if it is a sheet for a saw.
+    pub cutting: Option<CuttingPlan>,
+}
+
+impl Bin<'_> {
+    /// A bar, a sheet or a box, as it has one, two or three sides.
+    pub fn draw(&self, view: &View) -> String {
+        let (mut canvas, items) = (view.canvas(), &self.items[..]);
+        let height = match self.sides[..] {
+            [] => bar::draw(&mut canvas, 1, &[], view),
+            [capacity] => bar::draw(&mut canvas, capacity, items, view),
+            [x, y] => sheet::draw(&mut canvas, [x, y], items, self.cutting.as_ref(), view),
+            [x, y, z, ..] => solid::draw(&mut canvas, [x, y, z], items, view),
+        };
+        if let Some(stock) = self.stock {
+            canvas.note(format!(
+                "Stock: {}",
+                text::shortened(&text::legal(stock), canvas.width / FONT - 4.0)
+            ));
+        }
+        let count = text::count(items.len() as u64, "item");
+        canvas.finish(height, &format!("A bin of {} with {count}", view.sides(&self.sides)))
+    }
+}

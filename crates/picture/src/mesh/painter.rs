@@ -1,0 +1,161 @@
+//! How jobs and outages look, in both pictures of a mesh.
+
+use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
+
+use maud::{Markup, html};
+
+use super::{Booking, Mesh};
+use crate::canvas::{self, Canvas, FONT, LINE, Rect};
+use crate::palette::{ACCENT, Colour, DARK};
+use crate::text::{self, Px};
+
+const MAX_OUTAGES: usize = 300;
+/// Of one job, which may be in many parts.
+const MAX_LABELS: usize = 16;
+const MAX_OWNERS_LISTED: usize = 20;
+const OWNER_EMS: f64 = 12.0;
+const SWATCH: f64 = 10.0;
+/// The font sizes of a whole name. Many labels are easier to scan if they are nearly of one size.
+const WHOLE_LABEL: RangeInclusive<f64> = 9.0..=FONT;
+/// The font size of a name that had to be shortened, where the height allows it.
+const SHORT_LABEL: f64 = 10.0;
+
+/// A job or an outage, and the rectangles that it is drawn as.
+pub struct Shape<'a> {
+    pub held: &'a Booking<'a>,
+    pub parts: Vec<Rect>,
+}
+
+impl Shape<'_> {
+    fn outline(&self) -> String {
+        self.parts.iter().map(Rect::path).collect()
+    }
+
+    /// Its name in its largest part, and in each other part that does not touch a labelled one.
+    fn labels(&self, name: &str) -> Markup {
+        let mut by_size: Vec<_> = self.parts.iter().collect();
+        by_size.sort_by(|a, b| (b.width * b.height).total_cmp(&(a.width * a.height)));
+        let mut labelled: Vec<&Rect> = Vec::new();
+        for part in by_size {
+            if labelled.len() < MAX_LABELS && !labelled.iter().any(|other| other.touches(part)) {
+                labelled.push(part);
+            }
+        }
+        html! { @for part in labelled { (label(name, part)) } }
+    }
+}
+
+/// Draws the jobs in their owners' colours with a legend at `top`, and gives the y below that.
+pub fn draw_jobs(canvas: &mut Canvas, mesh: &Mesh, mut jobs: Vec<Shape>, top: f64) -> f64 {
+    let owners: BTreeSet<_> = jobs.iter().filter_map(|job| job.held.owner).collect();
+    let owners: Vec<_> = owners.into_iter().collect();
+    let is_chosen = |job: &Shape| mesh.highlight == Some(job.held.index);
+    // The highlighted job comes last, so that no neighbour covers its outline.
+    jobs.sort_by_key(is_chosen);
+    let any_chosen = jobs.last().is_some_and(is_chosen);
+    for job in &jobs {
+        let Booking { index, id, owner, .. } = *job.held;
+        let colour = match owner.and_then(|owner| owners.binary_search(&owner).ok()) {
+            Some(rank) => Colour::of_owner(rank),
+            None if owners.is_empty() => Colour::of(index, None),
+            None => Colour::MUTED,
+        };
+        let name = text::name(id, index);
+        let thinnest =
+            job.parts.iter().map(|part| part.width.min(part.height)).fold(f64::MAX, f64::min);
+        let (stroke, width) =
+            if is_chosen(job) { (ACCENT, 6.0) } else { (DARK, (thinnest / 5.0).clamp(0.2, 1.6)) };
+        // The fill is painted over the stroke, which hides the lines between a job's own parts.
+        canvas.add(html! {
+            g data-index=(index) data-owner=[owner.map(text::legal)] fill=(colour.hex())
+                opacity=[(any_chosen && !is_chosen(job)).then_some("0.45")] {
+                title { (name) }
+                path d=(job.outline()) stroke=(stroke) stroke-width=(Px(width)) paint-order="stroke" {}
+                (job.labels(&name))
+            }
+        });
+    }
+    draw_legend(canvas, &owners, top)
+}
+
+fn draw_legend(canvas: &mut Canvas, owners: &[&str], top: f64) -> f64 {
+    let (mut x, mut y) = (2.0, top + 4.0);
+    for (rank, owner) in owners.iter().enumerate().take(MAX_OWNERS_LISTED) {
+        let owner = text::legal(owner);
+        let words = text::shortened(&owner, OWNER_EMS);
+        let width = SWATCH + 4.0 + text::ems(&words) * FONT;
+        if x + width > canvas.width {
+            (x, y) = (2.0, y + LINE + 2.0);
+        }
+        canvas.add(html! {
+            g data-owner=(owner) fill=(Colour::of_owner(rank).hex()) {
+                rect x=(Px(x)) y=(Px(y + 1.0)) width=(SWATCH) height=(SWATCH) rx="2" {}
+                text x=(Px(x + SWATCH + 4.0)) y=(Px(y + SWATCH)) fill="currentColor" { (words) }
+            }
+        });
+        x += width + 10.0;
+    }
+    if owners.len() > MAX_OWNERS_LISTED {
+        let all = text::count(owners.len() as u64, "owner");
+        canvas.note(format!("The legend lists {MAX_OWNERS_LISTED} of {all}."));
+    }
+    if owners.is_empty() { top } else { y + LINE + 2.0 }
+}
+
+/// The first of the outages, as many as a picture shows.
+pub fn first_outages<'a>(
+    canvas: &mut Canvas,
+    mut outages: impl Iterator<Item = &'a Booking<'a>>,
+) -> Vec<&'a Booking<'a>> {
+    let first = outages.by_ref().take(MAX_OUTAGES).collect();
+    if outages.next().is_some() {
+        canvas.note(format!("Outages after the first {MAX_OUTAGES} are left out."));
+    }
+    first
+}
+
+/// Hatches the outages. A job that runs on under a drain shows through.
+pub fn draw_outages(canvas: &mut Canvas, outages: &[Shape]) {
+    canvas.add(html! {
+        pattern id="outage" width="6" height="6" patternUnits="userSpaceOnUse"
+            patternTransform="rotate(45)" {
+            rect width="6" height="6" fill-opacity="0.2" {}
+            rect width="2" height="6" {}
+        }
+    });
+    for outage in outages {
+        let Booking { index, id: reason, .. } = *outage.held;
+        canvas.add(html! {
+            path d=(outage.outline()) fill="url(#outage)" stroke="currentColor" stroke-width="0.7" {
+                title { "Outage " (index) @if let Some(reason) = reason { ": " (text::legal(reason)) } }
+            }
+        });
+    }
+}
+
+/// The whole name if it fits either way, and otherwise as much of it as does.
+fn label(name: &str, rect: &Rect) -> Markup {
+    for (length, height, turned) in
+        [(rect.width, rect.height, false), (rect.height, rect.width, true)]
+    {
+        let size =
+            canvas::label_size(name, length, height).map(|size| size.min(*WHOLE_LABEL.end()));
+        if let Some(size) = size.filter(|size| WHOLE_LABEL.contains(size)) {
+            return canvas::label_in(rect, name, size, turned);
+        }
+    }
+    let along = |length: f64, height: f64| {
+        let size = SHORT_LABEL.min(height / 1.1).floor();
+        let is_legible = canvas::LABEL_SIZES.contains(&size);
+        (
+            if is_legible { text::shortened(name, (length - 2.0) / size) } else { String::new() },
+            size,
+        )
+    };
+    let (level, upright) = (along(rect.width, rect.height), along(rect.height, rect.width));
+    // Text on its side is harder to read, so it must show clearly more.
+    let turned = upright.0.chars().count() > 2 * level.0.chars().count();
+    let (words, size) = if turned { upright } else { level };
+    if words.is_empty() { Markup::default() } else { canvas::label_in(rect, &words, size, turned) }
+}

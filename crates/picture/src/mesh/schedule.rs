@@ -1,0 +1,185 @@
+//! A schedule: one bar for each job, with time from left to right. A band above it shows the share
+//! of the processors that are busy.
+//!
+//! A bar's height shows how many processors its job holds, but its place does not show which. On
+//! an axis of processors, a job on a plane would be a thin stripe for each of its rows.
+
+use std::fmt::Write;
+use std::ops::Range;
+
+use maud::html;
+
+use super::painter::{self, Shape};
+use super::stack::{Bar, stack};
+use super::{Booking, Mesh};
+use crate::canvas::{Canvas, FONT, LINE, Rect};
+use crate::palette::ACCENT;
+use crate::shade::{Shade, split_off_smallest};
+use crate::text::{self, Px};
+use crate::time::round_step;
+
+const BAND: f64 = 36.0;
+/// The height of a bar that holds the whole mesh, unless the mesh has few processors.
+const WHOLE_MESH: f64 = 320.0;
+/// No bar is lower, so that each can carry a label.
+const LEAST_BAR: f64 = 14.0;
+/// Bars that would reach further down are all made lower.
+const MAX_HEIGHT: f64 = 1200.0;
+/// The chart's height is a multiple of this, so that a live one seldom changes it.
+const HEIGHT_STEP: f64 = 40.0;
+
+/// The bookings during `window`, `width` pixels wide, with `now` marked if it falls inside.
+pub fn schedule(mesh: &Mesh, window: Range<u64>, now: Option<u64>, width: u32) -> String {
+    let mut canvas = Canvas::new(width);
+    let band = Rect { x: 3.0, y: LINE, width: canvas.width - 6.0, height: BAND };
+    let chart = Chart { mesh, window, band };
+    let [from, to] = [chart.window.start, chart.window.end].map(|time| mesh.clock.moment(time));
+    canvas.note(format!("From {from}."));
+    if let Some(note) = mesh.clock.zone_note(&chart.window) {
+        canvas.note(note);
+    }
+    canvas.note("A taller bar holds more processors.".to_owned());
+
+    let mut jobs: Vec<_> = mesh.jobs.iter().filter(|job| chart.shows(job)).collect();
+    let count = text::count(jobs.len() as u64, "job");
+    chart.draw_band(&mut canvas, &jobs);
+    let smallest = split_off_smallest(&mut jobs, canvas.item_limit(), |job| {
+        let [start, end] = chart.during(job);
+        mesh.rank(job, (end - start) * mesh.share(job))
+    });
+    if !smallest.is_empty() {
+        canvas.add(html! { path d=(chart.load(&smallest)) fill-opacity="0.7" {} });
+    }
+    canvas.note_shaded(smallest.len() as u64, "job");
+
+    let outages = mesh.outages.iter().filter(|outage| chart.shows(outage));
+    let outages = painter::first_outages(&mut canvas, outages);
+    let (frame, mut outage_bars) = chart.bars(&outages, &jobs);
+    let job_bars = outage_bars.split_off(outages.len());
+    canvas.room(&frame.path());
+    chart.draw_times(&mut canvas, &frame);
+    let bottom = painter::draw_jobs(&mut canvas, mesh, job_bars, frame.bottom() + LINE + 4.0);
+    painter::draw_outages(&mut canvas, &outage_bars);
+    if let Some(now) = now.filter(|now| (chart.window.start..=chart.window.end).contains(now)) {
+        chart.draw_now(&mut canvas, &frame, now);
+    }
+    mesh.note_incomplete(&mut canvas);
+    canvas.finish(bottom, &format!("A schedule of {count} from {from} to {to}"))
+}
+
+struct Chart<'a> {
+    mesh: &'a Mesh<'a>,
+    window: Range<u64>,
+    band: Rect,
+}
+
+impl<'a> Chart<'a> {
+    fn shows(&self, held: &Booking) -> bool {
+        held.start.max(self.window.start) < held.end.min(self.window.end)
+    }
+
+    fn length(&self) -> u64 {
+        self.window.end.saturating_sub(self.window.start).max(1)
+    }
+
+    /// The share of the window that has passed at `time`.
+    fn share(&self, time: u64) -> f64 {
+        (time.saturating_sub(self.window.start) as f64 / self.length() as f64).min(1.0)
+    }
+
+    fn x(&self, time: u64) -> f64 {
+        self.band.x + self.share(time) * self.band.width
+    }
+
+    fn during(&self, held: &Booking) -> [f64; 2] {
+        [held.start, held.end].map(|time| self.share(time))
+    }
+
+    /// The frame that holds the bars, and the bars: first the outages', and then the jobs'.
+    fn bars(&self, outages: &[&'a Booking], jobs: &[&'a Booking]) -> (Rect, Vec<Shape<'a>>) {
+        let whole_mesh = WHOLE_MESH.min(f64::from(self.mesh.topology.processors()) * HEIGHT_STEP);
+        let all = || outages.iter().chain(jobs);
+        let bar = |(at, held): (usize, &&Booking)| Bar {
+            during: held.start..held.end,
+            height: (self.mesh.share(held) * whole_mesh).max(LEAST_BAR) as u32,
+            on_top: at < outages.len(),
+        };
+        let bars: Vec<_> = all().enumerate().map(bar).collect();
+        let tops = stack(&bars);
+        let bottoms = bars.iter().zip(&tops).map(|(bar, top)| f64::from(top + bar.height));
+        let needed = (bottoms.fold(whole_mesh, f64::max) / HEIGHT_STEP).ceil() * HEIGHT_STEP;
+        let frame = Rect {
+            y: self.band.bottom() + LINE + 6.0,
+            height: needed.min(MAX_HEIGHT),
+            ..self.band
+        };
+        let shapes = all().zip(bars.iter().zip(tops)).map(|(&held, (bar, top))| {
+            let down = [top, top + bar.height].map(|y| f64::from(y) / needed);
+            let part = frame.part(self.during(held), down);
+            // However short a job is, it can be seen and pointed at.
+            Shape { held, parts: vec![Rect { width: part.width.max(1.0), ..part }] }
+        });
+        (frame, shapes.collect())
+    }
+
+    /// The outline, in the band, of the share of the processors that these jobs hold.
+    fn load(&self, jobs: &[&Booking]) -> String {
+        let band = &self.band;
+        let columns = band.width as usize / 2;
+        let mut busy = Shade::new(columns, 1);
+        for job in jobs {
+            busy.add(self.during(job), [0.0, 1.0], self.mesh.share(job));
+        }
+        let mut outline = format!("M{} {}", Px(band.x), Px(band.bottom()));
+        for (column, share) in busy.cover().iter().enumerate() {
+            let y = band.bottom() - share.min(1.0) * band.height;
+            let x = band.x + band.width * (column + 1) as f64 / columns as f64;
+            let _ = write!(outline, "V{}H{}", Px(y), Px(x));
+        }
+        format!("{outline}V{}z", Px(band.bottom()))
+    }
+
+    fn draw_band(&self, canvas: &mut Canvas, jobs: &[&Booking]) {
+        canvas.room(&self.band.path());
+        canvas.add(html! {
+            path d=(self.load(jobs)) fill-opacity="0.28" {
+                title { "The share of the processors that are busy" }
+            }
+        });
+        let all = text::count(self.mesh.topology.processors().into(), "processor");
+        let corner = [self.band.right() - 5.0, self.band.bottom() - 5.0];
+        canvas.write(corner, "end", &format!("Busy, of {all}"));
+    }
+
+    /// Writes the times above the frame and below it.
+    fn draw_times(&self, canvas: &mut Canvas, frame: &Rect) {
+        let step = round_step(self.length() / (frame.width as u64 / 70).max(1));
+        let mut lines = String::new();
+        for time in self.mesh.clock.ticks(&self.window, step) {
+            let (x, words) = (self.x(time), self.mesh.clock.tick(time, step));
+            let _ = write!(lines, "M{} {}v{}", Px(x), Px(frame.y - 4.0), Px(frame.height + 8.0));
+            let half = text::ems(&words) * FONT / 2.0;
+            if (half..=canvas.width - half).contains(&x) {
+                for y in [frame.y - 6.0, frame.bottom() + FONT + 5.0] {
+                    canvas.write([x, y], "middle", &words);
+                }
+            }
+        }
+        canvas.rule(&lines);
+        // From this a page can tell where a time is.
+        canvas.add(html! {
+            rect data-chart="" fill="none" x=(Px(frame.x)) y=(Px(frame.y)) width=(Px(frame.width))
+                height=(Px(frame.height)) {}
+        });
+    }
+
+    fn draw_now(&self, canvas: &mut Canvas, frame: &Rect, now: u64) {
+        let x = self.x(now);
+        let line = |rect: &Rect| format!("M{} {}v{}", Px(x), Px(rect.y), Px(rect.height));
+        canvas.add(html! {
+            path d={ (line(&self.band)) (line(frame)) } stroke=(ACCENT) stroke-width="2" {}
+            text x=(Px(x.clamp(14.0, canvas.width - 14.0))) y=(FONT) text-anchor="middle"
+                fill=(ACCENT) font-weight="bold" { "now" }
+        });
+    }
+}

@@ -1,0 +1,72 @@
+//! A mesh at one time.
+
+use super::layout::Layout;
+use super::painter::{self, Shape};
+use super::{Booking, Mesh};
+use crate::canvas::{Canvas, Rect};
+use crate::shade::{Shade, split_off_smallest};
+use crate::text;
+
+/// A job is a rectangle for each of its areas and layers. This many for the jobs, and as many for
+/// the outages, bound the picture's size.
+const MAX_PARTS: usize = 10_000;
+
+/// The mesh at the time `at`, `width` pixels wide.
+pub fn mesh(mesh: &Mesh, at: u64, width: u32) -> String {
+    let mut canvas = Canvas::new(width);
+    let layout = Layout::new(mesh.topology, canvas.width);
+    let current = |held: &&Booking| (held.start..held.end).contains(&at);
+    let shape = |held| Shape { held, parts: layout.parts(held.areas) };
+
+    let mut jobs: Vec<_> = mesh.jobs.iter().filter(current).collect();
+    let busy = jobs.iter().map(|job| job.processors()).fold(0, u64::saturating_add);
+    let summary = format!(
+        "{} on {} at {}.",
+        text::count(jobs.len() as u64, "job"),
+        text::count(busy, "processor"),
+        mesh.clock.moment(at)
+    );
+    canvas.note(summary.clone());
+    layout.draw(&mut canvas);
+
+    let rank = |job: &Booking| mesh.rank(job, mesh.share(job));
+    let mut smallest = split_off_smallest(&mut jobs, canvas.item_limit(), rank);
+    let parts =
+        |jobs: &[&Booking]| jobs.iter().map(|job| layout.parts(job.areas).len()).sum::<usize>();
+    while jobs.len() > 1 && parts(&jobs) > MAX_PARTS {
+        let fewer = jobs.len() * 3 / 4;
+        smallest.extend(split_off_smallest(&mut jobs, fewer, rank));
+    }
+    shade(&mut canvas, &layout, &smallest);
+    let jobs = jobs.into_iter().map(shape).collect();
+    let bottom = painter::draw_jobs(&mut canvas, mesh, jobs, layout.bottom());
+
+    let outages = painter::first_outages(&mut canvas, mesh.outages.iter().filter(current));
+    let mut parts = 0;
+    let within_limit = |outage: &Shape| {
+        parts += outage.parts.len();
+        parts <= MAX_PARTS
+    };
+    let drawn: Vec<_> = outages.iter().copied().map(shape).take_while(within_limit).collect();
+    if drawn.len() < outages.len() {
+        canvas.note(format!(
+            "Only the first {} are drawn.",
+            text::count(drawn.len() as u64, "outage")
+        ));
+    }
+    painter::draw_outages(&mut canvas, &drawn);
+    mesh.note_incomplete(&mut canvas);
+    canvas.finish(bottom, &format!("A mesh with {summary}"))
+}
+
+/// Draws jobs together, in grey.
+fn shade(canvas: &mut Canvas, layout: &Layout, jobs: &[&Booking]) {
+    let frame = Rect { x: 0.0, y: 0.0, width: canvas.width, height: layout.bottom() };
+    let mut shade = Shade::new(96, 96);
+    for part in jobs.iter().flat_map(|job| layout.parts(job.areas)) {
+        let across = [part.x, part.right()].map(|x| x / frame.width);
+        shade.add(across, [part.y, part.bottom()].map(|y| y / frame.height), 1.0);
+    }
+    shade.draw(canvas, &frame);
+    canvas.note_shaded(jobs.len() as u64, "job");
+}

@@ -1,0 +1,219 @@
+use std::collections::BTreeSet;
+
+use roxmltree::{Document, Node};
+
+use super::*;
+use crate::tests::{caption, texts};
+
+fn area(position: [u32; 3], size: [u32; 3]) -> Region {
+    Region { position, size }
+}
+
+fn job(index: u64, areas: &[Region], start: u64, end: u64) -> Booking<'_> {
+    Booking { index, id: None, owner: None, areas, start, end }
+}
+
+fn pod<'a>(sides: &[u32], jobs: &'a [Booking], outages: &'a [Booking]) -> Mesh<'a> {
+    let topology = Topology::new(sides, &vec![true; sides.len()]).unwrap();
+    Mesh { topology, clock: Clock::Manual, jobs, outages, highlight: None, incomplete: false }
+}
+
+fn both_pictures(pod: &Mesh) -> [String; 2] {
+    [mesh(pod, 0, 640), schedule(pod, 0..100, Some(0), 640)]
+}
+
+fn with<'a>(document: &'a Document, attribute: &'a str) -> impl Iterator<Item = Node<'a, 'a>> {
+    document.descendants().filter(move |node| node.has_attribute(attribute))
+}
+
+/// The x, y, width and height of each rectangle that a job is drawn as.
+fn rectangles(job: Node) -> Vec<[f64; 4]> {
+    let path = job.children().find_map(|child| child.attribute("d")).unwrap();
+    let rectangle = |path: &str| {
+        let mut numbers = path.split(['M', ' ', 'h', 'v']).skip(1).map(|n| n.parse().unwrap());
+        [(); 4].map(|()| numbers.next().unwrap())
+    };
+    path.split_terminator('z').map(rectangle).collect()
+}
+
+/// The numbers of the processors whose centres the first job covers, x first and z last.
+fn covered(svg: &str) -> BTreeSet<u32> {
+    let document = Document::parse(svg).unwrap();
+    let parts = rectangles(with(&document, "data-index").next().unwrap());
+    let centres = with(&document, "data-layer").flat_map(|layer| {
+        let [x, y, width, height, columns, rows] =
+            ["x", "y", "width", "height", "data-columns", "data-rows"]
+                .map(|name| layer.attribute(name).unwrap().parse::<f64>().unwrap());
+        (0..(columns * rows) as u32).map(f64::from).map(move |cell| {
+            let (column, row) = (cell % columns + 0.5, (cell / columns).floor() + 0.5);
+            [x + width * column / columns, y + height * row / rows]
+        })
+    });
+    let is_covered = |[x, y]: [f64; 2]| {
+        parts.iter().any(|&[left, top, width, height]| {
+            (left..left + width).contains(&x) && (top..top + height).contains(&y)
+        })
+    };
+    (0..).zip(centres).filter(|&(_, centre)| is_covered(centre)).map(|(at, _)| at).collect()
+}
+
+#[test]
+fn a_job_covers_exactly_its_processors_on_rings_of_one_to_three_sides() {
+    let mut random = fastrand::Rng::with_seed(16);
+    for _ in 0..200 {
+        let axes = random.usize(1..=3);
+        let sides: Vec<_> = (0..axes).map(|_| random.u32(1..=[300, 20, 7][axes - 1])).collect();
+        let whole @ [width, height, _] = Topology::open(&sides).unwrap().size();
+        let areas: Vec<_> = (0..random.usize(1..4))
+            .map(|_| {
+                area(whole.map(|side| random.u32(..side)), whole.map(|side| random.u32(1..=side)))
+            })
+            .collect();
+        let is_held = |&number: &u32| {
+            let at = [number % width, number / width % height, number / width / height];
+            areas.iter().any(|area| {
+                (0..3).all(|a| (at[a] + whole[a] - area.position[a]) % whole[a] < area.size[a])
+            })
+        };
+        let held: BTreeSet<_> = (0..sides.iter().product()).filter(is_held).collect();
+        let svg = mesh(&pod(&sides, &[job(0, &areas, 0, 1)], &[]), 0, random.u32(160..=1600));
+        assert_eq!(covered(&svg), held, "{sides:?} {areas:?}");
+    }
+}
+
+#[test]
+fn a_mesh_has_coordinates_and_names_its_rings() {
+    let words = caption(&mesh(&pod(&[2, 3, 2], &[], &[]), 0, 640));
+    assert!(words.starts_with("0 1 0 1 2 z = 0 0 1 z = 1"), "{words}");
+    assert!(words.contains("x, y and z are rings"), "{words}");
+    let open = Mesh { topology: Topology::open(&[40]).unwrap(), ..pod(&[1], &[], &[]) };
+    let words = caption(&mesh(&open, 0, 640));
+    assert!(words.contains("15 0 16 32 ") && !words.contains("ring"), "{words}");
+}
+
+#[test]
+fn the_mesh_shows_what_holds_it_at_that_time() {
+    let (corner, far) = ([area([0; 3], [2, 2, 1])], [area([3, 3, 0], [1; 3])]);
+    let jobs = [job(0, &corner, 0, 10), job(1, &corner, 10, 20)];
+    let outages = [Booking { id: Some("fan"), ..job(0, &far, 5, u64::MAX) }];
+    let titles = |at| texts(&mesh(&pod(&[4, 4], &jobs, &outages), at, 640), "title");
+    assert_eq!(titles(0), ["#0"]);
+    assert_eq!(titles(10), ["#1", "Outage 0: fan"]);
+    assert_eq!(titles(20), ["Outage 0: fan"]);
+}
+
+#[test]
+fn each_job_of_a_long_queue_is_one_labelled_bar_that_covers_no_other() {
+    let mut random = fastrand::Rng::with_seed(32);
+    let areas: Vec<_> =
+        (0..250).map(|_| [area([0; 3], [random.u32(1..=12), random.u32(1..=12), 1])]).collect();
+    let booking = |(index, areas): (u64, &'_ [Region; 1])| {
+        let start = random.u64(..1000);
+        (index, start, start + random.u64(20..100), format!("simulation-{index}"), *areas)
+    };
+    let bookings: Vec<_> = (0..).zip(&areas).map(booking).collect();
+    let jobs: Vec<_> = bookings
+        .iter()
+        .map(|(index, start, end, id, areas)| Booking {
+            id: Some(id),
+            ..job(*index, areas, *start, *end)
+        })
+        .collect();
+    let svg = schedule(&pod(&[32, 32], &jobs, &[]), 0..1100, None, 1200);
+    let document = Document::parse(&svg).unwrap();
+    let mut bars: Vec<[f64; 4]> = Vec::new();
+    for job in with(&document, "data-index") {
+        let label = job.children().find(|child| child.has_tag_name("text")).unwrap();
+        assert!(label.text().unwrap().ends_with(job.attribute("data-index").unwrap()));
+        let [bar] = rectangles(job)[..] else { panic!("several bars for {job:?}") };
+        let overlap = |other: &[f64; 4], axis: usize| {
+            (bar[axis] + bar[axis + 2]).min(other[axis] + other[axis + 2])
+                - bar[axis].max(other[axis])
+        };
+        assert!(bars.iter().all(|other| overlap(other, 0).min(overlap(other, 1)) < 0.03));
+        assert!(bar[3] >= 14.0);
+        bars.push(bar);
+    }
+    assert_eq!(bars.len(), 250);
+}
+
+#[test]
+fn a_manual_clock_has_ticks_in_hours_and_minutes() {
+    let words = caption(&schedule(&pod(&[1], &[], &[]), 0..7_200_000, None, 640));
+    assert!(words.contains("45 min 1:00 h 1:00 h 1:15 h"), "{words}");
+}
+
+#[test]
+fn jobs_have_their_owners_colours_and_the_highlighted_one_stands_out() {
+    let areas = [0, 1, 2].map(|x| [area([x, 0, 0], [1; 3])]);
+    let jobs = [(0, "ana"), (1, "bo"), (2, "ana")]
+        .map(|(at, owner)| Booking { owner: Some(owner), ..job(at, &areas[at as usize], 0, 50) });
+    for svg in both_pictures(&Mesh { highlight: Some(1), ..pod(&[3], &jobs, &[]) }) {
+        let document = Document::parse(&svg).unwrap();
+        let colours: BTreeSet<_> = with(&document, "data-owner")
+            .map(|node| [node.attribute("data-owner"), node.attribute("fill")])
+            .collect();
+        let expected = [["ana", "#77aadd"], ["bo", "#ee8866"]].map(|pair| pair.map(Some));
+        assert_eq!(colours, expected.into());
+        let faded: Vec<_> =
+            with(&document, "opacity").map(|job| job.attribute("data-index")).collect();
+        assert_eq!(faded, [Some("0"), Some("2")]);
+        assert!(caption(&svg).contains("ana bo"));
+    }
+}
+
+#[test]
+fn ids_owners_and_reasons_stay_text() {
+    let (given, shown) = ("\"></title><script>&amp;\0", "\"></title><script>&amp;\u{fffd}");
+    let areas = [area([0; 3], [1; 3])];
+    let held = [Booking { id: Some(given), owner: Some(given), ..job(0, &areas, 0, 50) }];
+    for svg in both_pictures(&pod(&[1], &held, &held)) {
+        assert!(texts(&svg, "title").ends_with(&[shown.to_owned(), format!("Outage 0: {shown}")]));
+        let document = Document::parse(&svg).unwrap();
+        let owners: Vec<_> =
+            with(&document, "data-owner").map(|g| g.attribute("data-owner")).collect();
+        assert_eq!(owners, [Some(shown); 2]);
+        assert!(texts(&svg, "script").is_empty());
+    }
+}
+
+#[test]
+fn extreme_meshes_and_numbers_give_well_formed_pictures() {
+    let meshes: [&[u32]; 6] =
+        [&[1], &[65_536], &[1, 256], &[256, 256], &[1, 1, 256], &[256, 1, 256]];
+    for sides in meshes {
+        for (at, size) in [(0, 0), (0, 1), (0, u32::MAX), (u32::MAX, u32::MAX)] {
+            let areas = [area([at; 3], [size; 3])];
+            let held = [job(0, &areas, 0, u64::MAX)];
+            let pod = pod(sides, &held, &held);
+            for width in [160, 1600] {
+                assert_eq!(texts(&mesh(&pod, 0, width), "svg").len(), 1);
+                for end in [0, 1, u64::MAX] {
+                    assert_eq!(texts(&schedule(&pod, 0..end, Some(0), width), "svg").len(), 1);
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_year_of_jobs_gives_a_bounded_schedule_that_keeps_the_highlighted_one() {
+    const TEN_MINUTES: u64 = 600_000;
+    let areas = [area([0; 3], [8, 32, 1])];
+    let jobs: Vec<_> =
+        (0..52_560).map(|n| job(n, &areas, n * TEN_MINUTES, (n + 1) * TEN_MINUTES)).collect();
+    let pod = Mesh { highlight: Some(7), ..pod(&[32, 32], &jobs, &[]) };
+    let svg = schedule(&pod, 0..52_560 * TEN_MINUTES, Some(0), 1200);
+    assert!(svg.len() < 600_000, "{} bytes", svg.len());
+    assert!(caption(&svg).contains("In grey") && caption(&svg).contains("now"));
+    assert!(texts(&svg, "title").contains(&"#7".to_owned()));
+}
+
+#[test]
+fn jobs_and_outages_through_many_layers_give_a_bounded_picture() {
+    let columns: Vec<_> = (0..256).map(|n| [area([n % 16, n / 16, 0], [1, 1, 256])]).collect();
+    let held: Vec<_> = (0..).zip(&columns).map(|(n, areas)| job(n, areas, 0, 1)).collect();
+    let svg = mesh(&pod(&[16, 16, 256], &held, &held), 0, 1600);
+    assert!(svg.len() < 1_000_000, "{} bytes", svg.len());
+    assert!(caption(&svg).contains("In grey") && caption(&svg).contains("first 39 outages"));
+}

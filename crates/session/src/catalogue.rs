@@ -1,0 +1,38 @@
+//! The algorithms of every kind of session.
+
+use packline_api::exact::Decimal;
+use packline_api::{AlgorithmUse, AlgorithmView, Kind};
+use packline_core::mesh::model::Algorithm;
+use strum::VariantArray;
+
+use super::numbers::whole;
+use super::{Refusal, packing};
+
+pub fn algorithms(m: Decimal) -> Result<Vec<AlgorithmView>, Refusal> {
+    let mut views = packing::algorithms(whole("m", m)?)?;
+    views.extend(Algorithm::VARIANTS.iter().copied().map(for_meshes));
+    Ok(views)
+}
+
+fn for_meshes(algorithm: Algorithm) -> AlgorithmView {
+    let mut settings = vec!["clock", "movable", "scattered", "wrap", "on_expiry", "limits"];
+    let summary = match algorithm {
+        Algorithm::Backfill => {
+            "Books each job at the earliest start at which it has room, delaying nobody."
+        }
+        Algorithm::Flexible => {
+            settings.push("slack");
+            "Books as backfill does, and then rearranges waiting jobs within their promises, \
+             for shorter waits and for priorities."
+        }
+    };
+    let with_sides = |sides| AlgorithmUse {
+        kind: Kind::Mesh,
+        sides,
+        default: algorithm == Algorithm::default(),
+        settings: settings.clone(),
+        guarantee: None,
+    };
+    // Two sides come first for the clients that read only the first entry.
+    AlgorithmView { name: algorithm.into(), summary, sessions: [2, 1, 3].map(with_sides).into() }
+}

@@ -1,0 +1,103 @@
+//! What a session has decided since it was last stored.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use packline_api::{Actor, Event, Subject};
+use packline_core::mesh::Millis;
+use packline_core::mesh::model::{self, JobIndex, Outage, OutageIndex};
+
+use super::{EventNumber, NamedJob, PlacedItem, Position, Progress, RetryKey, SessionKey};
+
+/// An event as it is streamed.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct StoredEvent {
+    pub number: EventNumber,
+    pub kind: Arc<str>,
+    /// JSON on one line.
+    pub data: Arc<str>,
+    /// The job that it is about, if any.
+    pub job: Option<JobIndex>,
+}
+
+impl StoredEvent {
+    pub fn new(number: EventNumber, event: &Event) -> Self {
+        let job = match &event.subject {
+            Some(Subject::Job(job)) => Some(JobIndex(job.index)),
+            _ => None,
+        };
+        Self { number, kind: event.kind.as_str().into(), data: event.to_json().into(), job }
+    }
+}
+
+/// Changes to store together or not at all.
+#[derive(Debug)]
+pub struct Delta {
+    pub key: SessionKey,
+    /// The fence: this may be stored only while the session is at this position.
+    pub after: Position,
+    pub progress: Progress,
+    /// Item `i` is event `i + 1`, so these start at index `after.event` and need no entry in `events`.
+    pub items: Vec<PlacedItem>,
+    /// Who sent each of them.
+    pub senders: Vec<Actor>,
+    /// How many of them the guard of `adaptive` sent to the classic algorithm.
+    pub guarded_items: u64,
+    pub retry_keys: Vec<RetryKey>,
+    pub events: Vec<StoredEvent>,
+    /// The newest version of each that changed, by index.
+    pub jobs: BTreeMap<JobIndex, NamedJob>,
+    pub outages: BTreeMap<OutageIndex, Outage>,
+    /// Those of the jobs that are new.
+    pub submitted: Vec<JobIndex>,
+    /// How long each job that started had waited.
+    pub waits: Vec<Millis>,
+    /// A mesh's settings that can change, as they are now.
+    pub scheduling: Option<model::Settings>,
+}
+
+impl Delta {
+    pub(super) fn new(key: SessionKey, after: Position, progress: Progress) -> Self {
+        Self {
+            key,
+            after,
+            progress,
+            items: Vec::new(),
+            senders: Vec::new(),
+            guarded_items: 0,
+            retry_keys: Vec::new(),
+            events: Vec::new(),
+            jobs: BTreeMap::new(),
+            outages: BTreeMap::new(),
+            submitted: Vec::new(),
+            waits: Vec::new(),
+            scheduling: None,
+        }
+    }
+
+    pub(super) fn push_event(&mut self, event: &Event) {
+        let number = self.after.event + (self.items.len() + self.events.len()) as u64 + 1;
+        self.events.push(StoredEvent::new(number, event));
+    }
+
+    /// Whether `next` was decided straight after this one, on the same copy of the session.
+    pub fn is_followed_by(&self, next: &Self) -> bool {
+        next.after == self.progress.position && next.after.writer == next.progress.position.writer
+    }
+
+    /// Adds the delta that came next.
+    pub fn absorb(&mut self, next: Self) {
+        debug_assert!(self.is_followed_by(&next));
+        self.progress = next.progress;
+        self.items.extend(next.items);
+        self.senders.extend(next.senders);
+        self.guarded_items += next.guarded_items;
+        self.retry_keys.extend(next.retry_keys);
+        self.events.extend(next.events);
+        self.jobs.extend(next.jobs);
+        self.outages.extend(next.outages);
+        self.submitted.extend(next.submitted);
+        self.waits.extend(next.waits);
+        self.scheduling = next.scheduling;
+    }
+}

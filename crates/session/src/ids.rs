@@ -1,0 +1,76 @@
+//! The numbers that name a session, its events and its history, each with a type of its own.
+
+use std::fmt;
+use std::ops::{Add, Sub};
+
+use packline_core::mesh::Millis;
+
+/// What the database knows a session by. Unlike an id, it is not used again after a delete.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct SessionKey(pub u64);
+
+/// What clients know a session's history by. It changes with each rewind.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Incarnation(pub u64);
+
+/// When the database was last found to have lost commits, in Unix microseconds; 0 if it never was.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct LastRewind(pub u64);
+
+/// Counts a session's events from 1. Number 0 is the session's creation.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct EventNumber(pub u64);
+
+/// A random number for one copy of a session in memory. A copy writes each event number only once.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct WriterId(pub u64);
+
+/// A point in a session's history. A rewind gives out event numbers again, but never a position.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Position {
+    pub event: EventNumber,
+    /// Who wrote that event.
+    pub writer: WriterId,
+}
+
+impl Incarnation {
+    /// Two rewinds are more microseconds apart than there are sessions, so no sum comes twice.
+    pub fn of(key: SessionKey, last_rewind: LastRewind) -> Self {
+        Self(key.0.saturating_add(last_rewind.0))
+    }
+}
+
+impl LastRewind {
+    pub fn time(self) -> Millis {
+        self.0 / 1000
+    }
+}
+
+impl Add<u64> for EventNumber {
+    type Output = Self;
+
+    fn add(self, events: u64) -> Self {
+        Self(self.0 + events)
+    }
+}
+
+impl Sub for EventNumber {
+    type Output = u64;
+
+    /// How many events follow `earlier`, up to and including this one.
+    fn sub(self, earlier: Self) -> u64 {
+        self.0.saturating_sub(earlier.0)
+    }
+}
+
+macro_rules! display_as_number {
+    ($($type:ty),+) => {$(
+        impl fmt::Display for $type {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                self.0.fmt(f)
+            }
+        }
+    )+};
+}
+
+display_as_number!(SessionKey, Incarnation, EventNumber);

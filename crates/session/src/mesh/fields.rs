@@ -1,0 +1,84 @@
+//! Reads the fields that jobs, outages and a mesh's settings have, or refuses them by name.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use packline_api::exact::Decimal;
+use packline_api::{Duration, Time};
+use packline_core::mesh::Millis;
+use packline_core::mesh::model::MAX_PRIORITY;
+
+use crate::numbers::{check_text, millis, positive, whole};
+use crate::{Cause, Refusal};
+
+pub const MAX_OWNER_CHARS: usize = 64;
+const MAX_KEY_CHARS: usize = 64;
+const MAX_VALUE_CHARS: usize = 255;
+const MAX_REMARK_CHARS: usize = 1000;
+
+/// A size or a position, in whole processors.
+pub fn coordinates(field: &str, numbers: &[Decimal]) -> Result<Vec<u32>, Refusal> {
+    let each = numbers.iter().enumerate();
+    each.map(|(axis, &number)| whole(format_args!("{field}[{axis}]"), number)).collect()
+}
+
+pub fn duration(field: &str, Duration(seconds): Duration) -> Result<Millis, Refusal> {
+    millis(field, positive(field, seconds)?)
+}
+
+pub fn time(field: &str, time: Option<Time>, now: Millis) -> Result<Option<Millis>, Refusal> {
+    let read = |time| match time {
+        Time::At(seconds) => millis(field, seconds),
+        Time::FromNow(seconds) => Ok(now.saturating_add(millis(field, seconds)?)),
+    };
+    time.map(read).transpose()
+}
+
+pub fn priority(field: &str, number: Decimal) -> Result<i8, Refusal> {
+    integer(field, number, -MAX_PRIORITY, MAX_PRIORITY)
+}
+
+pub fn integer<T>(field: &str, number: Decimal, least: T, most: T) -> Result<T, Refusal>
+where
+    T: std::str::FromStr + std::fmt::Display + PartialOrd,
+{
+    let read = number.to_string().parse().ok().filter(|value| (&least..=&most).contains(&value));
+    read.ok_or_else(|| {
+        Cause::Invalid.of_field(
+            field,
+            format_args!("is {number}: give a whole number from {least} to {most}"),
+        )
+    })
+}
+
+pub fn owner(owner: &Option<Arc<str>>) -> Result<Option<Arc<str>>, Refusal> {
+    owner.as_deref().map_or(Ok(()), |owner| check_text("owner", owner, 1..=MAX_OWNER_CHARS))?;
+    Ok(owner.clone())
+}
+
+/// A job's `message`, or an outage's `reason`.
+pub fn remark(field: &str, text: &Option<Arc<str>>) -> Result<Option<Arc<str>>, Refusal> {
+    text.as_deref().map_or(Ok(()), |text| check_text(field, text, 0..=MAX_REMARK_CHARS))?;
+    Ok(text.clone())
+}
+
+pub fn labels(
+    labels: &Option<BTreeMap<String, String>>,
+) -> Result<BTreeMap<String, String>, Refusal> {
+    let check = |(key, value): (&String, &String)| {
+        check_text("a key of labels", key, 1..=MAX_KEY_CHARS)?;
+        check_text(&format!("the label {key:?}"), value, 0..=MAX_VALUE_CHARS)?;
+        if key.contains('=') {
+            return Err(Cause::Invalid.because(format!(
+                "the key {key:?} of labels holds =, which ends a key in a filter: remove it"
+            )));
+        }
+        Ok(())
+    };
+    labels
+        .iter()
+        .flatten()
+        .try_for_each(check)
+        .map_err(|refusal| refusal.naming_field("labels"))?;
+    Ok(labels.clone().unwrap_or_default())
+}

@@ -1,0 +1,74 @@
+//! Reading, ending and extending a job that has been accepted.
+
+use packline_api::{Duration, JobRef, JobView, ReportRequest, WaitsFor};
+use packline_core::mesh::model::{self, JobIndex, Report};
+
+use super::views::numbers;
+use super::{MeshSession, NamedJob, fields};
+use crate::{Cause, Mention, Refusal};
+
+/// The ways in which a request can end a job.
+#[derive(Clone, Copy, Debug)]
+pub enum Ending {
+    Finish,
+    Fail,
+    Cancel,
+}
+
+impl MeshSession {
+    pub fn job(&self, index: JobIndex) -> Result<&NamedJob, Refusal> {
+        let missing = || Refusal::no_such("job", index.0, self.scheduler.totals().jobs());
+        self.jobs.find(&JobRef::Index(index.0)).ok_or_else(missing)
+    }
+
+    /// The job as it is now, and why it has not started, if it has not.
+    pub fn explain(&self, index: JobIndex) -> Result<JobView, Refusal> {
+        let waits_for = self.scheduler.waits_for(index).map(|waits_for| WaitsFor {
+            reason: waits_for.reason.into(),
+            jobs: numbers(&waits_for.jobs),
+        });
+        Ok(JobView { waits_for, ..self.view(self.job(index)?) })
+    }
+
+    /// A job that is over stays as it ended, which makes the request safe to repeat.
+    pub fn end(
+        &mut self,
+        index: JobIndex,
+        ending: Ending,
+        report: &ReportRequest,
+    ) -> Result<JobView, Refusal> {
+        let exit_code = |code| fields::integer("exit_code", code, i32::MIN, i32::MAX);
+        let report = Report {
+            exit_code: report.exit_code.map(exit_code).transpose()?,
+            message: fields::remark("message", &report.message)?,
+        };
+        if self.job(index)?.job.state.is_live() {
+            match ending {
+                Ending::Finish => self.scheduler.finish(index, report),
+                Ending::Fail => self.scheduler.fail(index, report),
+                Ending::Cancel => self.scheduler.cancel(index, report),
+            }
+            .map_err(|refusal| self.with_job_ids(refusal))?;
+            self.collect_changes();
+        }
+        Ok(self.view(self.job(index)?))
+    }
+
+    pub fn extend(&mut self, index: JobIndex, total: Duration) -> Result<JobView, Refusal> {
+        let state = self.job(index)?.job.state;
+        if !state.is_live() {
+            let detail = format!("job {index} is {state}: submit a new job instead");
+            return Err(
+                self.with_job_ids(Cause::WrongState.because(detail).naming([Mention::Job(index)]))
+            );
+        }
+        let extended = self.scheduler.extend(index, fields::duration("duration", total)?);
+        extended.map_err(|refusal| match refusal {
+            // The deadline is the job's, and no field of this request.
+            model::Refusal::Deadline { .. } => Refusal::from(refusal).blaming("duration"),
+            _ => self.with_job_ids(refusal),
+        })?;
+        self.collect_changes();
+        Ok(self.view(self.job(index)?))
+    }
+}

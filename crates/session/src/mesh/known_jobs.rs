@@ -1,0 +1,92 @@
+//! The jobs that a session has in memory: the live ones, and a few that are over.
+
+use std::collections::{HashMap, VecDeque};
+use std::sync::Arc;
+
+use packline_api::JobRef;
+use packline_core::mesh::Millis;
+use packline_core::mesh::model::{Job, JobIndex};
+use packline_core::mesh::topology::Areas;
+
+use crate::EventNumber;
+
+/// A job with what a retry needs: its id and its first answer.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct NamedJob {
+    pub id: Option<Arc<str>>,
+    pub job: Job,
+    pub first: Booking,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Booking {
+    pub areas: Areas,
+    pub start: Millis,
+}
+
+impl NamedJob {
+    pub(super) fn new(id: Option<Arc<str>>, job: Job) -> Self {
+        Self { id, first: Booking { areas: job.areas.clone(), start: job.start }, job }
+    }
+
+    /// The job as its submit was answered.
+    pub(super) fn as_first_booked(&self) -> Self {
+        let Job { index, request, terms, submitted, first_promised_start, .. } = self.job.clone();
+        let Booking { areas, start } = self.first.clone();
+        let job = Job::booked(index, request, terms, submitted, areas, start);
+        Self::new(self.id.clone(), job.promised(first_promised_start))
+    }
+}
+
+#[derive(Default)]
+pub struct KnownJobs {
+    jobs: HashMap<JobIndex, NamedJob>,
+    ids: HashMap<Arc<str>, JobIndex>,
+    /// Jobs that are over, each with the event that must be stored before it may be dropped.
+    ended: VecDeque<(EventNumber, JobIndex)>,
+}
+
+impl KnownJobs {
+    pub fn len(&self) -> usize {
+        self.jobs.len()
+    }
+
+    pub fn find(&self, name: &JobRef) -> Option<&NamedJob> {
+        match name {
+            JobRef::Index(index) => self.jobs.get(&JobIndex(*index)),
+            JobRef::Id(id) => self.jobs.get(self.ids.get(id)?),
+        }
+    }
+
+    pub fn insert(&mut self, named: NamedJob) {
+        if let Some(id) = &named.id {
+            self.ids.insert(id.clone(), named.job.index);
+        }
+        self.jobs.insert(named.job.index, named);
+    }
+
+    pub fn update(&mut self, job: Job) -> &NamedJob {
+        let named = self.jobs.entry(job.index).or_insert_with(|| NamedJob::new(None, job.clone()));
+        named.job = job;
+        named
+    }
+
+    /// Keeps a job that is over until ended jobs are next dropped.
+    pub fn borrow(&mut self, named: NamedJob) {
+        self.ended.push_front((EventNumber(0), named.job.index));
+        self.insert(named);
+    }
+
+    /// Notes that a job may be dropped once `event` is stored.
+    pub fn note_ended(&mut self, index: JobIndex, event: EventNumber) {
+        self.ended.push_back((event, index));
+    }
+
+    pub fn drop_ended(&mut self, stored_event: EventNumber) {
+        while let Some((_, index)) = self.ended.pop_front_if(|(event, _)| *event <= stored_event) {
+            if let Some(id) = self.jobs.remove(&index).and_then(|named| named.id) {
+                self.ids.remove(&id);
+            }
+        }
+    }
+}

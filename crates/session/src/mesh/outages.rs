@@ -1,0 +1,108 @@
+//! Adding and removing outages.
+
+use packline_api::{OutageEffect, OutageRequest, OutageView};
+use packline_core::mesh::model::{
+    self, AddedOutage, Affected, JobState, Outage, OutageIndex, OutageMode,
+};
+
+use super::views::outage_view;
+use super::{MeshSession, fields};
+use crate::numbers::seconds;
+use crate::{Accepted, Cause, Mode, Refusal};
+
+impl MeshSession {
+    /// One that is already in force or to come is found again, which makes a retry safe.
+    pub fn add_outage(
+        &mut self,
+        request: &OutageRequest,
+        mode: Mode,
+    ) -> Result<Accepted<OutageView>, Refusal> {
+        let asked = self.read_outage(request)?;
+        let known = self.same_outage(&asked).cloned();
+        let already_out = Some(known.is_some());
+        let is_new = known.is_none() && mode == Mode::Apply;
+        let AddedOutage { outage, affected } = match (known, mode) {
+            (Some(outage), _) => AddedOutage { outage, affected: Vec::new() },
+            (None, Mode::Apply) => {
+                self.scheduler.add_outage(&asked).map_err(|refusal| self.with_job_ids(refusal))?
+            }
+            (None, Mode::DryRun) => {
+                self.scheduler.quote_outage(&asked).map_err(|refusal| self.with_job_ids(refusal))?
+            }
+        };
+        let value = OutageView {
+            affected: Some(affected.iter().map(|it| it.job.index.0).collect()),
+            effects: Some(affected.iter().map(|it| self.effect(it)).collect()),
+            already_out,
+            ..outage_view(&outage, &self.settings.topology, self.now())
+        };
+        self.collect_changes();
+        Ok(Accepted { value, is_new })
+    }
+
+    /// Call it before the changes are collected, while the session still has the job as it was.
+    fn effect(&self, Affected { job, promise_broken }: &Affected) -> OutageEffect {
+        let booked_time = |time| (job.state != JobState::Held).then(|| seconds(time));
+        let before = self.job(job.index).ok();
+        let booked_before = before.filter(|named| named.job.state != JobState::Held);
+        OutageEffect {
+            index: job.index.0,
+            id: before.and_then(|named| named.id.clone()),
+            owner: job.request.owner.clone(),
+            state: job.state.into(),
+            outcome: job.outcome.map(Into::into),
+            previous_start: booked_before.map(|named| seconds(named.job.start)),
+            start: booked_time(job.start),
+            end: booked_time(job.end),
+            promised_start: booked_time(job.promised_start),
+            first_promised_start: seconds(job.first_promised_start),
+            promise_broken: *promise_broken,
+        }
+    }
+
+    /// An outage that is over stays as it ended.
+    pub fn remove_outage(&mut self, index: OutageIndex) -> Result<(), Refusal> {
+        let count = self.scheduler.totals().outages;
+        if index.0 >= count {
+            return Err(Refusal::no_such("outage", index.0, count));
+        }
+        if self.scheduler.remove_outage(index).is_ok() {
+            self.collect_changes();
+        }
+        Ok(())
+    }
+
+    fn read_outage(&self, request: &OutageRequest) -> Result<model::OutageRequest, Refusal> {
+        let OutageRequest { position, size, start, end, force, drain, reason } = request;
+        let mode = match (force.unwrap_or(false), drain.unwrap_or(false)) {
+            (false, false) => OutageMode::Plain,
+            (true, false) => OutageMode::Force,
+            (false, true) => OutageMode::Drain,
+            (true, true) => {
+                return Err(Cause::Invalid.because(
+                    "force stops running jobs, and drain lets them run on: set one of them",
+                ));
+            }
+        };
+        let position = fields::coordinates("position", position)?;
+        Ok(model::OutageRequest {
+            area: self.settings.topology.region(&position, &fields::coordinates("size", size)?)?,
+            start: fields::time("start", *start, self.now())?,
+            end: fields::time("end", *end, self.now())?,
+            mode,
+            reason: fields::remark("reason", reason)?,
+        })
+    }
+
+    fn same_outage(&self, asked: &model::OutageRequest) -> Option<&Outage> {
+        let now = self.now();
+        self.scheduler.outages().find(|live| {
+            // Force has more to do where a drain has left jobs running.
+            let does_more = asked.mode == OutageMode::Force && live.mode == OutageMode::Drain;
+            live.area == asked.area
+                && live.start.max(now) == asked.start.unwrap_or(0).max(now)
+                && live.end == asked.end
+                && !does_more
+        })
+    }
+}

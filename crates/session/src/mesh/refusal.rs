@@ -1,0 +1,174 @@
+//! Turns the scheduler's refusals into the session's, with the fields that they name.
+
+use packline_core::mesh::model::{self, JobIndex};
+use packline_core::mesh::topology::TopologyError;
+use packline_core::mesh::{MAX_DURATION, MAX_TIME};
+
+use super::MeshSession;
+use crate::numbers::seconds;
+use crate::{Cause, Mention, Refusal};
+
+impl MeshSession {
+    /// Adds the ids of the jobs that it names, which the scheduler does not know.
+    pub(super) fn with_job_ids(&self, refusal: impl Into<Refusal>) -> Refusal {
+        let mut refusal = refusal.into();
+        for part in &mut refusal.particulars.parts {
+            part.id = part.job.and_then(|index| self.job(JobIndex(index)).ok()?.id.clone());
+        }
+        refusal
+    }
+}
+
+impl From<TopologyError> for Refusal {
+    fn from(error: TopologyError) -> Self {
+        let refusal = Cause::Invalid.because(error.to_string());
+        match error {
+            TopologyError::Mismatch { field, .. } => refusal.naming_field(field),
+            _ => refusal.blaming("container"),
+        }
+    }
+}
+
+impl From<model::Refusal> for Refusal {
+    fn from(refusal: model::Refusal) -> Self {
+        use model::Refusal::*;
+
+        let mut worded = cause(&refusal).because(refusal.to_string()).naming(mentions(&refusal));
+        let particulars = &mut worded.particulars;
+        particulars.field = field_at_fault(&refusal).map(Into::into);
+        match refusal {
+            Deadline { earliest_end, .. } => particulars.earliest_end = Some(seconds(earliest_end)),
+            ExtensionBlocked { jobs, outages, longest } => {
+                particulars.jobs = jobs.iter().map(|index| index.0).collect();
+                particulars.outages = outages.iter().map(|index| index.0).collect();
+                particulars.longest_duration = Some(seconds(longest));
+            }
+            ExtensionOverLimit { longest, .. } => {
+                particulars.longest_duration = Some(seconds(longest));
+            }
+            OutageOverJobs { jobs } => {
+                particulars.jobs = jobs.iter().map(|index| index.0).collect()
+            }
+            OutOfService { outage, .. } => particulars.outages = vec![outage.0],
+            _ => {}
+        }
+        worded
+    }
+}
+
+fn cause(refusal: &model::Refusal) -> Cause {
+    use model::Refusal::*;
+
+    match refusal {
+        TooLarge { .. } => Cause::TooLarge,
+        ClockBackwards { .. } => Cause::ClockBackwards,
+        Deadline { .. } | NeverFits { .. } | OutOfService { .. } | PredecessorHeld { .. } => {
+            Cause::NoRoom
+        }
+        TooManyWaiting { .. }
+        | TooManyOutages
+        | DurationLimit { .. }
+        | ProcessorLimit { .. }
+        | OwnerProcessorLimit { .. }
+        | OwnerWaitingLimit { .. }
+        | ExtensionOverLimit { .. } => Cause::LimitReached,
+        JobNotLive { .. }
+        | OutageNotLive { .. }
+        | NotStarted { .. }
+        | Held { .. }
+        | PredecessorFailed { .. } => Cause::WrongState,
+        ExtensionBlocked { .. } | OutageOverJobs { .. } => Cause::JobsInTheWay,
+        TimeTooLate { .. }
+        | Duration { .. }
+        | EmptyJob
+        | Priority { .. }
+        | TooManyPredecessors { .. }
+        | UnknownPredecessor { .. }
+        | ZeroLimit { .. }
+        | SettingTooLong { .. }
+        | SlackWithoutFlexible
+        | NotLonger { .. }
+        | OutageOffMesh { .. }
+        | OutageEndsFirst { .. }
+        | Damaged { .. } => Cause::Invalid,
+    }
+}
+
+/// A job's processors are `size` here, though the request may give them as `processors`.
+fn field_at_fault(refusal: &model::Refusal) -> Option<&'static str> {
+    use model::Refusal::*;
+
+    Some(match *refusal {
+        TimeTooLate { field, .. }
+        | TooManyPredecessors { field, .. }
+        | UnknownPredecessor { field, .. }
+        | ZeroLimit { field }
+        | SettingTooLong { field, .. } => field,
+        ClockBackwards { .. } => "now",
+        Duration { .. }
+        | DurationLimit { .. }
+        | NotLonger { .. }
+        | ExtensionBlocked { .. }
+        | ExtensionOverLimit { .. } => "duration",
+        OutageOffMesh { area, ref mesh }
+            if area.position.iter().zip(mesh).any(|(at, side)| at >= side) =>
+        {
+            "position"
+        }
+        EmptyJob
+        | TooLarge { .. }
+        | ProcessorLimit { .. }
+        | OwnerProcessorLimit { .. }
+        | OutageOffMesh { .. } => "size",
+        Deadline { .. } => "deadline",
+        Priority { .. } => "priority",
+        PredecessorFailed { .. } => "after",
+        SlackWithoutFlexible => "slack",
+        OutageEndsFirst { .. } => "end",
+        _ => return None,
+    })
+}
+
+/// In the order in which its message names them.
+fn mentions(refusal: &model::Refusal) -> Vec<Mention<'static>> {
+    use Mention::{Duration, Field, Job, Limit, Outage, Time};
+    use model::Refusal as R;
+
+    let per_owner = Limit("max_processors_per_owner");
+    match *refusal {
+        R::TimeTooLate { field, .. }
+        | R::TooManyPredecessors { field, .. }
+        | R::ZeroLimit { field } => {
+            vec![Field(field)]
+        }
+        R::ClockBackwards { now, asked } => vec![Time(now), Time(asked)],
+        R::Duration { duration } => vec![Duration(duration)],
+        R::TooLarge { fits_rotated: true, .. } => vec![Field("rotate")],
+        R::Deadline { deadline, earliest_end } => vec![Time(deadline), Time(earliest_end)],
+        R::OutOfService { outage, .. } => vec![Outage(outage)],
+        R::NeverFits { .. } => vec![Time(MAX_TIME)],
+        R::UnknownPredecessor { field, index } => vec![Field(field), Job(index)],
+        R::PredecessorFailed { index, .. } => vec![Field("after"), Job(index), Field("after_any")],
+        R::PredecessorHeld { index } | R::Held { index } => vec![Job(index)],
+        R::DurationLimit { duration, limit } => {
+            vec![Duration(duration), Limit("max_duration"), Duration(limit)]
+        }
+        R::ProcessorLimit { .. } => vec![Limit("max_processors")],
+        R::OwnerProcessorLimit { .. } => vec![per_owner],
+        R::OwnerWaitingLimit { .. } => vec![Limit("max_waiting_per_owner")],
+        R::SettingTooLong { field, duration } => {
+            vec![Field(field), Duration(duration), Duration(MAX_DURATION)]
+        }
+        R::NotStarted { index, start } => vec![Job(index), Time(start)],
+        R::NotLonger { asked, duration } => vec![Duration(asked), Duration(duration)],
+        R::ExtensionBlocked { ref jobs, ref outages, longest } => {
+            let (jobs, outages) =
+                (jobs.iter().copied().map(Job), outages.iter().copied().map(Outage));
+            jobs.chain(outages).chain([Duration(longest)]).collect()
+        }
+        R::ExtensionOverLimit { longest, .. } => vec![per_owner, Duration(longest)],
+        R::OutageEndsFirst { start, end } => vec![Time(start), Time(end)],
+        R::OutageOverJobs { ref jobs } => jobs.iter().copied().map(Job).collect(),
+        _ => Vec::new(),
+    }
+}

@@ -1,0 +1,163 @@
+//! The settings of a mesh.
+
+use packline_api::exact::Decimal;
+use packline_api::{
+    ClockKind, Edit, Kind, LimitsRequest, LimitsView, SessionPatch, SessionRequest, SettingsView,
+    Wrap,
+};
+use packline_core::mesh::Millis;
+use packline_core::mesh::model::{self, Algorithm, Limits};
+use packline_core::mesh::topology::Topology;
+
+use super::fields::{coordinates, duration};
+use crate::numbers::{millis, refuse_unused, seconds, whole};
+use crate::{Cause, Refusal};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct MeshSettings {
+    pub topology: Topology,
+    pub clock: ClockKind,
+    pub movable: bool,
+    pub scattered: bool,
+    /// All of these but the algorithm can be [changed](Self::patched).
+    pub scheduling: model::Settings,
+}
+
+impl MeshSettings {
+    pub fn new(request: &SessionRequest) -> Result<Self, Refusal> {
+        let one = Decimal::from(1);
+        let unused = [
+            ("m", request.m.is_some_and(|m| m != one)),
+            ("resolution", request.resolution.is_some_and(|step| step != one)),
+        ];
+        refuse_unused(Kind::Mesh.name(), &unused)?;
+        refuse_unused(Kind::Mesh.name(), &request.settings_by_kind().packing)?;
+        let algorithm = request.algorithm.as_deref().map_or(Ok(Algorithm::default()), algorithm)?;
+        let defaults = Self {
+            topology: topology(request)?,
+            clock: request.clock.unwrap_or(ClockKind::Wall),
+            movable: request.movable.unwrap_or(algorithm == Algorithm::Flexible),
+            scattered: request.scattered.unwrap_or(false),
+            scheduling: model::Settings { algorithm, ..Default::default() },
+        };
+        defaults.patched(&changeable_part(request))
+    }
+
+    /// What `request` asks for if this mesh exists already. Of the settings that may have been
+    /// changed since, it asks only for those that it gives.
+    pub fn asked_again(&self, request: &SessionRequest) -> Result<Self, Refusal> {
+        let asked = Self::new(request)?;
+        if asked.scheduling.algorithm != self.scheduling.algorithm {
+            return Ok(asked);
+        }
+        Self { scheduling: self.scheduling, ..asked }.patched(&changeable_part(request))
+    }
+
+    #[deny(unused_variables)]
+    pub fn patched(mut self, patch: &SessionPatch) -> Result<Self, Refusal> {
+        let (SessionPatch { limits, slack, on_expiry }, old) = (*patch, self.scheduling);
+        self.scheduling = model::Settings {
+            algorithm: old.algorithm,
+            slack: edited(old.slack, slack, |slack| millis("slack", slack.0))?,
+            on_expiry: edited(old.on_expiry, on_expiry, |choice| Ok(choice.into()))?,
+            limits: edited(old.limits, limits, |limits| edited_limits(old.limits, limits))?,
+        };
+        self.scheduling.validate()?;
+        Ok(self)
+    }
+
+    /// The time on the clock of a mesh that is created at `wall_time`.
+    pub fn first_time(&self, wall_time: Millis) -> Millis {
+        if self.clock == ClockKind::Wall { wall_time } else { 0 }
+    }
+
+    pub fn view(&self) -> SettingsView {
+        let model::Settings { algorithm, slack, on_expiry, limits } = self.scheduling;
+        let container = self.topology.sides().iter().map(|&side| u64::from(side).into());
+        SettingsView {
+            clock: Some(self.clock),
+            movable: Some(self.movable),
+            scattered: Some(self.scattered),
+            wrap: Some(self.topology.wrap().into()),
+            slack: Some(seconds(slack)),
+            on_expiry: Some(on_expiry.into()),
+            limits: Some(LimitsView {
+                max_duration: limits.max_duration.map(seconds),
+                max_processors: limits.max_processors,
+                max_waiting_per_owner: limits.max_waiting_per_owner,
+                max_processors_per_owner: limits.max_processors_per_owner,
+            }),
+            ..SettingsView::new(Kind::Mesh, container.collect(), algorithm.into())
+        }
+    }
+}
+
+fn algorithm(name: &str) -> Result<Algorithm, Refusal> {
+    name.parse().map_err(|_| {
+        Cause::Invalid.of_field(
+            "algorithm",
+            format_args!("{name:?} does not schedule a mesh: use backfill or flexible"),
+        )
+    })
+}
+
+fn topology(request: &SessionRequest) -> Result<Topology, Refusal> {
+    let sides = coordinates("container", &request.container)?;
+    Topology::open(&sides).map_err(|error| {
+        Cause::Invalid.because(format!("container: {error}")).naming_field("container")
+    })?;
+    Ok(match &request.wrap {
+        None => Topology::open(&sides),
+        Some(Wrap::All(is_ring)) => Topology::new(&sides, &vec![*is_ring; sides.len()]),
+        Some(Wrap::Each(rings)) => Topology::new(&sides, rings),
+    }?)
+}
+
+fn changeable_part(request: &SessionRequest) -> SessionPatch {
+    SessionPatch {
+        limits: request.limits.map(Some),
+        slack: request.slack.map(Some),
+        on_expiry: request.on_expiry.map(Some),
+    }
+}
+
+#[deny(unused_variables)]
+fn edited_limits(old: Limits, edits: LimitsRequest) -> Result<Limits, Refusal> {
+    let LimitsRequest {
+        max_duration,
+        max_processors,
+        max_waiting_per_owner,
+        max_processors_per_owner,
+    } = edits;
+    let count = |name: &str, old, edit| {
+        edited(old, edit, |count| whole(format_args!("limits.{name}"), count).map(Some))
+    };
+    Ok(Limits {
+        max_duration: edited(old.max_duration, max_duration, |longest| {
+            duration("limits.max_duration", longest).map(Some)
+        })?,
+        max_processors: count("max_processors", old.max_processors, max_processors)?,
+        max_waiting_per_owner: count(
+            "max_waiting_per_owner",
+            old.max_waiting_per_owner,
+            max_waiting_per_owner,
+        )?,
+        max_processors_per_owner: count(
+            "max_processors_per_owner",
+            old.max_processors_per_owner,
+            max_processors_per_owner,
+        )?,
+    })
+}
+
+fn edited<Given, T: Default>(
+    old: T,
+    edit: Edit<Given>,
+    read: impl FnOnce(Given) -> Result<T, Refusal>,
+) -> Result<T, Refusal> {
+    match edit {
+        None => Ok(old),
+        Some(None) => Ok(T::default()),
+        Some(Some(given)) => read(given),
+    }
+}

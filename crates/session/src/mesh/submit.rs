@@ -1,0 +1,169 @@
+//! Submitting a job.
+
+use std::collections::BTreeSet;
+
+use packline_api::{JobRef, JobRequest, JobView};
+use packline_core::mesh::Millis;
+use packline_core::mesh::model::{self, JobIndex, JobState};
+use packline_core::mesh::topology::Demand;
+
+use super::{MeshSession, NamedJob, fields};
+use crate::numbers::{check_id, whole};
+use crate::{Accepted, Cause, Mode, Refusal, retry_keys};
+
+/// The jobs that a request names: its own earlier try, and those that it is to follow.
+pub fn named_by(request: &JobRequest) -> impl Iterator<Item = JobRef> {
+    let predecessors = request.after.iter().chain(&request.after_any).flatten().cloned();
+    // An id that no job can have is not one to look up.
+    let is_possible =
+        |name: &JobRef| !matches!(name, JobRef::Id(id) if check_id(Some(id)).is_err());
+    request.id.clone().map(JobRef::Id).into_iter().chain(predecessors).filter(is_possible)
+}
+
+impl MeshSession {
+    pub(crate) fn submit(
+        &mut self,
+        request: &JobRequest,
+        mode: Mode,
+        closed: bool,
+    ) -> Result<Accepted<JobView>, Refusal> {
+        check_id(request.id.as_deref())?;
+        if let Some(id) = &request.id
+            && let Some(known) = self.jobs.find(&JobRef::Id(id.clone()))
+        {
+            let reused = || Refusal::id_reused("job", id, known.job.index.0);
+            let value = self.answer_to_repeat(request, known)?.ok_or_else(reused)?;
+            return Ok(Accepted { value, is_new: false });
+        }
+        let asked = self.read_job(request, self.now())?;
+        if closed {
+            return Err(Refusal::closed());
+        }
+        let ended = self.ended_predecessors(&asked);
+        let job = match mode {
+            Mode::Apply => self.scheduler.submit(&asked, &ended),
+            Mode::DryRun => self.scheduler.quote(&asked, &ended),
+        };
+        let job = job.map_err(|refusal| self.explain_refusal(request, refusal))?;
+        let named = NamedJob::new(request.id.clone(), job);
+        let value = self.view(&named);
+        if mode == Mode::Apply {
+            self.jobs.insert(named);
+            self.collect_changes();
+        }
+        Ok(Accepted { value, is_new: mode == Mode::Apply })
+    }
+
+    /// The answer that job `index` got, unless `request` differs from the one that submitted it.
+    pub fn first_answer(&self, request: &JobRequest, index: JobIndex) -> Result<JobView, Refusal> {
+        let answer = self.answer_to_repeat(request, self.job(index)?)?;
+        answer.ok_or_else(|| retry_keys::reused("job", index.0))
+    }
+
+    /// None if `request` is no repeat of the known job's.
+    fn answer_to_repeat(
+        &self,
+        request: &JobRequest,
+        known: &NamedJob,
+    ) -> Result<Option<JobView>, Refusal> {
+        let asked = self.read_job(request, known.job.submitted)?;
+        let is_same = request.id == known.id && asked == *known.job.request;
+        Ok(is_same.then(|| self.view(&known.as_first_booked())))
+    }
+
+    fn explain_refusal(&self, request: &JobRequest, refusal: model::Refusal) -> Refusal {
+        let refusal = self.with_job_ids(refusal);
+        let blames_size = refusal.particulars.field.as_deref() == Some("size");
+        if blames_size && request.size.is_none() { refusal.blaming("processors") } else { refusal }
+    }
+
+    /// Times such as `+2h` count from `submitted`, so that a retry asks for the same as the first try.
+    #[deny(unused_variables)]
+    fn read_job(
+        &self,
+        request: &JobRequest,
+        submitted: Millis,
+    ) -> Result<model::JobRequest, Refusal> {
+        let JobRequest {
+            id: _,
+            size: _,
+            processors: _,
+            rotate: _,
+            scattered: _,
+            duration,
+            not_before,
+            deadline,
+            movable,
+            owner,
+            labels,
+            after,
+            after_any,
+            priority,
+            force,
+        } = request;
+        Ok(model::JobRequest {
+            demand: self.read_demand(request)?,
+            duration: fields::duration("duration", *duration)?,
+            not_before: fields::time("not_before", *not_before, submitted)?,
+            deadline: fields::time("deadline", *deadline, submitted)?,
+            movable: movable.unwrap_or(self.settings.movable),
+            owner: fields::owner(owner)?,
+            labels: fields::labels(labels)?,
+            after: self.read_predecessors("after", after.iter().flatten())?,
+            after_any: self.read_predecessors("after_any", after_any.iter().flatten())?,
+            priority: fields::priority("priority", priority.unwrap_or_default())?,
+            force: force.unwrap_or(false),
+        })
+    }
+
+    fn read_demand(&self, request: &JobRequest) -> Result<Demand, Refusal> {
+        let complaint = match (&request.size, request.processors) {
+            (Some(_), None) if request.scattered == Some(true) => {
+                "a scattered job has no shape: give processors in place of size"
+            }
+            (Some(size), None) => {
+                let size = self.settings.topology.size_of(&fields::coordinates("size", size)?)?;
+                return Ok(Demand::Size { size, rotate: request.rotate.unwrap_or(false) });
+            }
+            (None, Some(count)) => {
+                let count = whole("processors", count)?;
+                let is_scattered = request.scattered.unwrap_or(self.settings.scattered);
+                return Ok(if is_scattered {
+                    Demand::Scattered(count)
+                } else {
+                    Demand::Count(count)
+                });
+            }
+            (Some(_), Some(_)) => "the job has both size and processors: give one of them",
+            (None, None) => "the job has neither size nor processors: give one of them",
+        };
+        Err(Cause::Invalid.because(complaint))
+    }
+
+    /// In order and each once, so that two ways to name the same jobs compare equal.
+    fn read_predecessors<'a>(
+        &self,
+        field: &str,
+        names: impl Iterator<Item = &'a JobRef>,
+    ) -> Result<Vec<JobIndex>, Refusal> {
+        let index = |name: &JobRef| match name {
+            JobRef::Index(index) => Ok(JobIndex(*index)),
+            JobRef::Id(id) => self.jobs.find(name).map(|named| named.job.index).ok_or_else(|| {
+                Cause::Invalid.of_field(
+                    field,
+                    format_args!(
+                        "names job {id:?}, which does not exist: \
+                     name a job that was submitted earlier"
+                    ),
+                )
+            }),
+        };
+        Ok(names.map(index).collect::<Result<BTreeSet<_>, _>>()?.into_iter().collect())
+    }
+
+    fn ended_predecessors(&self, request: &model::JobRequest) -> Vec<(JobIndex, JobState)> {
+        let known = request.predecessors().filter_map(|job| self.jobs.find(&JobRef::Index(job.0)));
+        let states = known.map(|named| (named.job.index, named.job.state));
+        states.filter(|(_, state)| !state.is_live()).collect()
+    }
+}

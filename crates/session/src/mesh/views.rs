@@ -1,0 +1,135 @@
+//! Jobs, outages and their changes, as the user sees them.
+
+use packline_api::{Actor, Area, Event, JobView, OutageView, Subject};
+use packline_core::mesh::Millis;
+use packline_core::mesh::model::{
+    self, Change, ChangeKind, Job, JobIndex, JobRequest, JobState, Outage, OutageMode, Outcome,
+    Report,
+};
+use packline_core::mesh::topology::{Demand, Region, Topology};
+
+use super::NamedJob;
+use crate::numbers::seconds;
+
+impl NamedJob {
+    /// The patterns have no `..`, so that a new field cannot be left out of the answers unnoticed.
+    #[deny(unused_variables)]
+    pub fn view(&self, mesh: &Topology) -> JobView {
+        let Job {
+            index,
+            request,
+            terms: _,
+            state,
+            areas,
+            duration,
+            submitted,
+            start,
+            end,
+            promised_start,
+            first_promised_start,
+            former_bookings: _,
+            outcome,
+            report: Report { exit_code, message },
+        } = &self.job;
+        let JobRequest {
+            demand,
+            duration: _,
+            not_before,
+            deadline,
+            movable,
+            owner,
+            labels,
+            after,
+            after_any,
+            priority,
+            force,
+        } = &**request;
+        let is_booked = *state != JobState::Held;
+        let booked_time = |time: &Millis| is_booked.then(|| seconds(*time));
+        let Area { position, size } = area(&areas.first(), mesh);
+        JobView {
+            index: index.0,
+            id: self.id.clone(),
+            state: (*state).into(),
+            size,
+            position: is_booked.then_some(position),
+            areas: areas.iter().filter(|_| is_booked).map(|region| area(region, mesh)).collect(),
+            submitted: seconds(*submitted),
+            start: booked_time(start),
+            end: booked_time(end),
+            promised_start: booked_time(promised_start),
+            first_promised_start: Some(seconds(*first_promised_start)),
+            movable: *movable,
+            duration: seconds(*duration),
+            processors: match *demand {
+                Demand::Count(count) | Demand::Scattered(count) => Some(count),
+                Demand::Size { .. } => None,
+            },
+            rotate: matches!(demand, Demand::Size { rotate: true, .. }),
+            scattered: matches!(demand, Demand::Scattered(_)),
+            not_before: not_before.map(seconds),
+            deadline: deadline.map(seconds),
+            owner: owner.clone(),
+            labels: labels.clone(),
+            after: numbers(after),
+            after_any: numbers(after_any),
+            priority: *priority,
+            force: *force,
+            outcome: outcome.map(Into::into),
+            exit_code: *exit_code,
+            message: message.clone(),
+            waits_for: None,
+        }
+    }
+}
+
+fn area(region: &Region, mesh: &Topology) -> Area {
+    Area { position: mesh.used(&region.position).into(), size: mesh.used(&region.size).into() }
+}
+
+pub(super) fn numbers(jobs: &[JobIndex]) -> Vec<u64> {
+    jobs.iter().map(|index| index.0).collect()
+}
+
+pub fn outage_view(outage: &Outage, mesh: &Topology, now: Millis) -> OutageView {
+    let Area { position, size } = area(&outage.area, mesh);
+    OutageView {
+        index: outage.index.0,
+        position,
+        size,
+        start: seconds(outage.start),
+        end: outage.end.map(seconds),
+        state: outage.state(now).into(),
+        force: outage.mode == OutageMode::Force,
+        drain: outage.mode == OutageMode::Drain,
+        reason: outage.reason.clone(),
+        affected: None,
+        effects: None,
+        already_out: None,
+    }
+}
+
+/// The `type` of the event that tells of such a change.
+pub fn event_type(kind: ChangeKind) -> String {
+    match kind {
+        ChangeKind::OutageAdded => "outage.added".to_owned(),
+        ChangeKind::OutageRemoved => "outage.removed".to_owned(),
+        other => format!("job.{other}"),
+    }
+}
+
+pub(super) fn event(change: &Change, subject: Subject, by: Actor) -> Event {
+    use ChangeKind::{CutShort, Failed, Held, Rebooked};
+
+    let is_broken = change.promise_broken
+        || matches!(&change.subject, model::Subject::Job(job) if job.outcome == Some(Outcome::Outage));
+    let may_break = matches!(change.kind, Rebooked | Held | CutShort | Failed);
+    Event {
+        kind: event_type(change.kind),
+        at: Some(seconds(change.at)),
+        subject: Some(subject),
+        promise_broken: (is_broken || may_break).then_some(is_broken),
+        with_next: change.with_next,
+        by,
+    }
+}

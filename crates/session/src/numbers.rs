@@ -1,0 +1,116 @@
+//! Reads one field of a request, or refuses it by name.
+
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+
+use packline_api::exact::{Decimal, Grid, GridError};
+use packline_core::mesh::Millis;
+use packline_core::packing::Fraction;
+
+use super::{Cause, Refusal};
+
+const MILLION: u64 = 1_000_000;
+pub const MAX_ID_CHARS: usize = 255;
+
+/// A count of steps, which may be 0.
+pub fn steps(field: impl Display, number: Decimal, grid: Grid) -> Result<u64, Refusal> {
+    grid.steps(number).map_err(|error| {
+        let (cause, complaint) = match error {
+            GridError::Negative => (Cause::Invalid, "it must not be negative".to_owned()),
+            GridError::TooLarge => {
+                (Cause::TooLarge, "that is far too large; check its unit".into())
+            }
+            GridError::OffGrid => (Cause::OffGrid, format!("give a multiple of {}", grid.step())),
+        };
+        cause.of_field(field, format_args!("is {number}: {complaint}"))
+    })
+}
+
+pub fn positive(field: impl Display, number: Decimal) -> Result<Decimal, Refusal> {
+    if number.is_zero() || number.is_negative() {
+        return Err(
+            Cause::Invalid.of_field(field, format_args!("is {number}: give a number above 0"))
+        );
+    }
+    Ok(number)
+}
+
+/// A count of steps, at least one.
+pub fn length(field: impl Display, number: Decimal, grid: Grid) -> Result<u64, Refusal> {
+    match steps(&field, positive(&field, number)?, grid)? {
+        0 => Err(Cause::OffGrid.of_field(
+            field,
+            format_args!("is {number}, less than one grid step: give at least {}", grid.step()),
+        )),
+        steps => Ok(steps),
+    }
+}
+
+pub fn whole<T: TryFrom<u64>>(field: impl Display, number: Decimal) -> Result<T, Refusal> {
+    let complaint = match Grid::WHOLE.steps(number).map(T::try_from) {
+        Ok(Ok(whole)) => return Ok(whole),
+        Ok(Err(_)) | Err(GridError::TooLarge) => "that is far too large",
+        Err(GridError::Negative) => "it must not be negative",
+        Err(GridError::OffGrid) => "give a whole number",
+    };
+    Err(Cause::Invalid.of_field(field, format_args!("is {number}: {complaint}")))
+}
+
+pub fn wrong_length(field: &str, numbers: &[Decimal], expected: impl Display) -> Refusal {
+    let plural = if numbers.len() == 1 { "" } else { "s" };
+    Cause::Invalid.of_field(field, format!("has {} number{plural}: give {expected}", numbers.len()))
+}
+
+/// A share with at most six decimals.
+pub fn fraction(field: &str, number: Decimal) -> Result<Fraction, Refusal> {
+    from_millionths(steps(field, number, Grid::MILLIONTHS)?)
+        .ok_or_else(|| Cause::Invalid.of_field(field, format_args!("is {number}: give a share")))
+}
+
+pub fn from_millionths(millionths: u64) -> Option<Fraction> {
+    Fraction::new(millionths, MILLION)
+}
+
+pub fn millionths(fraction: Fraction) -> u64 {
+    fraction.numerator() * MILLION / fraction.denominator()
+}
+
+/// The reverse of [`fraction`].
+pub fn share(fraction: Fraction) -> Decimal {
+    Grid::MILLIONTHS.number(millionths(fraction))
+}
+
+/// A time or a duration in seconds, rounded up to the millisecond.
+pub fn millis(field: &str, seconds: Decimal) -> Result<Millis, Refusal> {
+    steps(field, seconds, Grid::MILLISECONDS)
+}
+
+pub fn seconds(millis: Millis) -> Decimal {
+    Grid::MILLISECONDS.number(millis)
+}
+
+pub fn check_id(id: Option<&str>) -> Result<(), Refusal> {
+    id.map_or(Ok(()), |id| check_text("id", id, 1..=MAX_ID_CHARS))
+}
+
+/// `length` is how many characters it may have.
+pub fn check_text(field: &str, text: &str, length: RangeInclusive<usize>) -> Result<(), Refusal> {
+    let complaint = match text.chars().count() {
+        count if count < *length.start() => "is empty: give some text, or leave it out".to_owned(),
+        count if count > *length.end() => {
+            format!("has {count} characters: give at most {}", length.end())
+        }
+        // PostgreSQL cannot store it, and both databases must take the same texts.
+        _ if text.contains('\0') => "holds the character U+0000: remove it".to_owned(),
+        _ => return Ok(()),
+    };
+    Err(Cause::Invalid.of_field(field, complaint))
+}
+
+/// Refuses the first of the `settings` that is given.
+pub fn refuse_unused(kind: &str, settings: &[(&str, bool)]) -> Result<(), Refusal> {
+    settings.iter().find(|(_, given)| *given).map_or(Ok(()), |(setting, _)| {
+        Err(Cause::Invalid
+            .of_field(setting, format_args!("has no meaning for kind {kind}: leave it out")))
+    })
+}

@@ -1,0 +1,66 @@
+//! The packing algorithms, with the settings that each takes. The packer itself is asked for those.
+
+use packline_api::exact::Grid;
+use packline_api::{AlgorithmUse, AlgorithmView};
+use packline_core::packing::model::{Container, Item, Packer, Settings};
+use packline_core::packing::rules::RuleSet;
+use packline_core::packing::{Algorithm, Guarantee};
+
+use super::container;
+use super::totals::guarantee_view;
+use crate::{Cause, Refusal};
+
+/// Large enough for any `m`. The guarantees do not depend on it.
+const SIDE: u64 = 1_000_000;
+
+/// Every algorithm, with its guarantees under the promise `m`.
+pub fn algorithms(m: u32) -> Result<Vec<AlgorithmView>, Refusal> {
+    let containers = [
+        Container::Bins([SIDE].into()),
+        Container::Bins([SIDE; 2].into()),
+        Container::Bins([SIDE; 3].into()),
+        Container::Strip { base: [SIDE; 2], max_height: 1 },
+    ];
+    let view = |&algorithm: &Algorithm| {
+        let packed = containers.iter().filter(|container| algorithm.packs(container)).cloned();
+        let uses = packed.map(|each| describe(Settings { algorithm, m, ..Settings::new(each) }));
+        let sessions = uses.collect::<Result<_, _>>()?;
+        Ok(AlgorithmView { name: algorithm.name(), summary: algorithm.summary(), sessions })
+    };
+    Algorithm::ALL.iter().map(view).collect()
+}
+
+fn describe(settings: Settings) -> Result<AlgorithmUse, Refusal> {
+    let mut packer = Packer::new(settings)?;
+    let guarantee = listed_guarantee(&mut packer)?;
+    let Settings { container, algorithm, p, classes, .. } = packer.settings();
+    let general = [
+        ("m", true),
+        ("resolution", true),
+        ("p", p.is_some()),
+        ("classes", classes.is_some()),
+        ("max_height", container.max_height().is_some()),
+    ];
+    let general = general.into_iter().filter_map(|(name, is_taken)| is_taken.then_some(name));
+    Ok(AlgorithmUse {
+        kind: container::kind(container),
+        sides: container.bounded_axes(),
+        default: *algorithm == Algorithm::default(),
+        settings: general.chain(RuleSet::names_for(container, *algorithm)).collect(),
+        guarantee: guarantee.map(|guarantee| guarantee_view(guarantee, Grid::WHOLE)),
+    })
+}
+
+/// The guarantee of an empty packer. A strip's additive term is given per unit of its tallest item.
+fn listed_guarantee(packer: &mut Packer) -> Result<Option<Guarantee>, Refusal> {
+    if !packer.settings().container.is_strip() {
+        return Ok(packer.guarantee());
+    }
+    // The term is a multiple of the tallest level in use. This item makes that 1.
+    let placed = packer.place(&Item::new([1, 1, 1]));
+    placed.map_err(|refusal| Cause::Invalid.because(refusal.to_string()))?;
+    // A level is less than 1/p times as tall as its items.
+    let p = packer.settings().p_or_default();
+    let over_p = |term: f64| (term * p.denominator() as f64 / p.numerator() as f64).ceil();
+    Ok(packer.guarantee().map(|found| Guarantee::new(found.ratio, over_p(found.additive))))
+}

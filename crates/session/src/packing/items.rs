@@ -1,0 +1,125 @@
+//! Converts an item from the user's units to the packer's, and the packer's answer back.
+
+use packline_api::exact::Decimal;
+use packline_api::{ItemRequest, ItemView};
+use packline_core::packing::model::Item;
+use packline_core::packing::{self, Rotate, Sides};
+
+use super::{PackingSettings, PlacedItem};
+use crate::numbers::{check_id, length, steps, wrong_length};
+use crate::{Cause, Mention, Refusal};
+
+impl PackingSettings {
+    /// The item in grid steps.
+    pub fn item(&self, request: &ItemRequest) -> Result<Item, Refusal> {
+        let ItemRequest { id, size: given, weight, rotate, max_load } = request;
+        check_id(id.as_deref())?;
+        let axes = self.model.container.axes();
+        let wrong_sides = || wrong_length("size", given, format!("{axes} in this session"));
+        if given.len() != axes {
+            return Err(wrong_sides());
+        }
+        let mut size = [0; 3];
+        for (axis, &side) in given.iter().enumerate() {
+            size[axis] = length(format_args!("size[{axis}]"), side, self.lengths)?;
+        }
+        Ok(Item {
+            size: Sides::new(&size[..axes]).ok_or_else(wrong_sides)?,
+            weight: weight.map(|weight| steps("weight", weight, self.weights)).transpose()?,
+            rotate: rotate.map(Rotate::from),
+            max_load: max_load.map(|most| steps("max_load", most, self.weights)).transpose()?,
+        })
+    }
+
+    pub fn item_view(&self, index: u64, placed: &PlacedItem) -> ItemView {
+        ItemView {
+            index,
+            id: placed.id.clone(),
+            size: self.lengths.numbers(&placed.placement.size),
+            bin: placed.placement.bin,
+            stock: self.stock_id(placed.placement.stock).cloned(),
+            position: self.lengths.numbers(&placed.placement.position),
+            weight: placed.item.weight.map(|weight| self.weights.number(weight)),
+            max_load: placed.item.max_load.map(|most| self.weights.number(most)),
+        }
+    }
+
+    /// Explains in the user's units why the packer refused `request`.
+    pub fn explain_refusal(&self, request: &ItemRequest, refusal: packing::Refusal) -> Refusal {
+        use packing::Refusal::*;
+
+        let side = |axis: usize, limit: u64, bound: &str| {
+            let given = request.size.get(axis).copied().unwrap_or_default();
+            let limit = self.lengths.number(limit);
+            Cause::TooLarge.of_field(
+                format_args!("size[{axis}]"),
+                format_args!("is {given}, {bound}: give at most {limit}"),
+            )
+        };
+        let as_worded = |field| {
+            let settings = ["max_weight", "max_load"].map(Mention::Field);
+            Cause::Invalid.because(refusal.to_string()).blaming(field).naming(settings)
+        };
+        match refusal {
+            TooLarge { axis, limit } if axis >= self.model.container.bounded_axes() => {
+                side(axis, limit, "over the strip's max_height")
+                    .naming([&format!("size[{axis}]"), "max_height"].map(Mention::Field))
+            }
+            TooLarge { axis, limit } => side(axis, limit, "larger than the container"),
+            BreaksPromise { axis, limit } => {
+                let promise =
+                    format!("over the 1/{} of the container that m promised", self.model.m);
+                side(axis, limit, &promise)
+            }
+            FitsInNoTurn { rotate, limit } => Cause::TooLarge.of_field(
+                "size",
+                format_args!(
+                    "{} is too large in every orientation that rotate {rotate} allows: \
+                 give at most {}",
+                    size_text(&request.size),
+                    size_text(&self.lengths.numbers(&limit))
+                ),
+            ),
+            TooHeavy { limit } => Cause::TooHeavy
+                .of_field(
+                    "weight",
+                    format_args!(
+                        "is {}, over the session's max_weight: give at most {}",
+                        request.weight.unwrap_or_default(),
+                        self.weights.number(limit)
+                    ),
+                )
+                .naming(["weight", "max_weight"].map(Mention::Field)),
+            NoRoom if self.stock.is_some() => Cause::NoRoom.because(format!(
+                "there is no room for size {}, and no bin that holds it is left to open: \
+                 a smaller item may still fit",
+                size_text(&request.size)
+            )),
+            NoRoom => Cause::NoRoom.because(format!(
+                "there is no room for size {} and no more may be opened: \
+                 a smaller item may still fit",
+                size_text(&request.size)
+            )),
+            OutOfWork => Cause::LimitReached.because(
+                "the batch took too much work to search all the room for this item: send it again",
+            ),
+            FitsNoStock => Cause::TooLarge.of_field(
+                "size",
+                format_args!(
+                    "{} fits no size of the stock, in any orientation that it may have",
+                    size_text(&request.size)
+                ),
+            ),
+            // The others name no length or weight.
+            MissingWeight | MaxLoadWithoutWeight => as_worded("weight"),
+            MaxLoadWithoutSupport => as_worded("max_load"),
+            CannotRotate => as_worded("rotate"),
+            _ => as_worded("size"),
+        }
+    }
+}
+
+/// As in `40x30`.
+pub fn size_text(sides: &[Decimal]) -> String {
+    sides.iter().map(Decimal::to_string).collect::<Vec<_>>().join("x")
+}

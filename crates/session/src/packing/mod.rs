@@ -1,0 +1,242 @@
+//! A session of bins, or a strip.
+
+mod catalogue;
+mod container;
+mod cuts;
+mod item_list;
+mod items;
+mod placed_items;
+mod rules;
+mod search;
+mod settings;
+mod stock;
+mod totals;
+mod whole_list;
+
+use packline_api::exact::Decimal;
+use packline_api::{BinView, HistoryPoint, ItemRequest, ItemView};
+use packline_core::packing::model::{Item, Packer};
+use packline_core::packing::rules::StockIndex;
+use packline_core::packing::{Algorithm, Mismatch, PlacedBy, Stats};
+
+use super::{Accepted, Cause, Delta, Limits, Mode, Refusal, SessionStats, retry_keys};
+pub use catalogue::algorithms;
+use item_list::ItemList;
+pub use item_list::padded;
+pub use placed_items::PlacedItem;
+use placed_items::{PlacedItems, volume};
+pub use search::{ItemFilter, MAX_ITEMS_SEARCHED};
+pub use settings::PackingSettings;
+pub use stock::StockLabels;
+
+/// When the history has this many points, every second one is dropped.
+const MAX_HISTORY_POINTS: usize = 256;
+
+pub struct PackingSession {
+    settings: PackingSettings,
+    packer: Packer,
+    placed: PlacedItems,
+    /// The stats after every `stride` items.
+    history: Vec<Stats>,
+    stride: usize,
+    /// The newest items, which have not yet gone to the database in a delta.
+    unstored: Vec<PlacedItem>,
+    max_items: usize,
+}
+
+impl PackingSession {
+    pub fn new(settings: PackingSettings, limits: Limits) -> Result<Self, Refusal> {
+        Ok(Self {
+            packer: settings.packer()?,
+            settings,
+            placed: PlacedItems::default(),
+            history: Vec::new(),
+            stride: 1,
+            unstored: Vec::new(),
+            max_items: limits.items,
+        })
+    }
+
+    /// Records the next stored placement, without deciding it again.
+    pub fn restore(&mut self, placed: &PlacedItem) -> Result<(), Mismatch> {
+        self.packer.apply(&placed.item, &placed.placement)?;
+        self.remember(placed, None);
+        Ok(())
+    }
+
+    pub(super) fn place(
+        &mut self,
+        request: &ItemRequest,
+        mode: Mode,
+        closed: bool,
+    ) -> Result<Accepted<ItemView>, Refusal> {
+        let item = self.settings.item(request)?;
+        if let Some(id) = &request.id
+            && let Some(index) = self.placed.index_of(id)
+        {
+            let (first, index) = (self.items().get(index), index as u64);
+            if !self.is_same(&first.item, &item) {
+                return Err(Refusal::id_reused("item", id, index));
+            }
+            return Ok(Accepted { value: self.settings.item_view(index, &first), is_new: false });
+        }
+        if closed {
+            return Err(Refusal::closed());
+        }
+        if self.items().len() >= self.max_items {
+            return Err(Cause::LimitReached.because(format!(
+                "the session has the {} items that max_items allows: go on in another session",
+                self.max_items
+            )));
+        }
+
+        let decided = match mode {
+            Mode::Apply => self.packer.place(&item),
+            Mode::DryRun => self.packer.decide(&item),
+        };
+        let placement =
+            decided.map_err(|refusal| self.settings.explain_refusal(request, refusal))?;
+        let placed = PlacedItem { id: request.id.clone(), item, placement };
+        let value = self.settings.item_view(self.items().len() as u64, &placed);
+        if mode == Mode::Apply {
+            self.record(placed, None);
+        }
+        Ok(Accepted { value, is_new: mode == Mode::Apply })
+    }
+
+    /// The answer that item `index` got, unless `request` differs from the one that placed it.
+    pub fn first_answer(&self, request: &ItemRequest, index: u64) -> Result<ItemView, Refusal> {
+        let (item, answer) = (self.settings.item(request)?, self.item(index)?);
+        let is_same =
+            answer.id == request.id && self.is_same(&self.items().get(index as usize).item, &item);
+        is_same.then_some(answer).ok_or_else(|| retry_keys::reused("item", index))
+    }
+
+    /// Whether a retry has the same content as the item that was first sent.
+    fn is_same(&self, first: &Item, again: &Item) -> bool {
+        let default = self.settings.model.rules.rotate;
+        let content = |item: &Item| Item { rotate: item.rotate.or(Some(default)), ..*item };
+        content(first) == content(again)
+    }
+
+    /// Records a new placement, which the packer has already taken. If the packer has also taken later
+    /// ones, `stats` are those that it had after this one.
+    fn record(&mut self, placed: PlacedItem, stats: Option<Stats>) {
+        self.remember(&placed, stats);
+        self.unstored.push(placed);
+    }
+
+    fn remember(&mut self, placed: &PlacedItem, stats: Option<Stats>) {
+        self.placed.push(placed);
+        if self.items().len().is_multiple_of(self.stride) {
+            self.history.push(stats.unwrap_or_else(|| self.packer.stats()));
+        }
+        if self.history.len() == MAX_HISTORY_POINTS {
+            self.stride *= 2;
+            self.history.retain(|stats| stats.items.is_multiple_of(self.stride as u64));
+        }
+    }
+
+    pub(super) fn unstored_events(&self) -> u64 {
+        self.unstored.len() as u64
+    }
+
+    pub fn stats(&self) -> SessionStats {
+        SessionStats::of_packer(&self.packer)
+    }
+
+    pub(super) fn drain_into(&mut self, delta: &mut Delta) {
+        delta.items = std::mem::take(&mut self.unstored);
+        if self.settings.model.algorithm == Algorithm::Adaptive {
+            let is_guarded = |item: &&PlacedItem| item.placement.placed_by == PlacedBy::Classic;
+            delta.guarded_items = delta.items.iter().filter(is_guarded).count() as u64;
+        }
+    }
+
+    pub fn settings(&self) -> &PackingSettings {
+        &self.settings
+    }
+
+    fn is_strip(&self) -> bool {
+        self.settings.model.container.is_strip()
+    }
+
+    pub fn items(&self) -> &ItemList {
+        self.placed.items()
+    }
+
+    /// The number of placed items with which the work for a new item grows. Where bins can run out,
+    /// all of them are searched before an item is refused.
+    pub(super) fn items_in_reach(&self) -> usize {
+        let rules = &self.settings.model.rules;
+        let can_run_out = rules.max_bins.is_some() || rules.stock.is_some();
+        if can_run_out { self.items().len() } else { self.placed.most_in_a_bin() }
+    }
+
+    /// The indexes of a bin's items, in arrival order. A strip is bin 0, even while it is empty.
+    pub fn in_bin(&self, bin: u64) -> Result<&[usize], Refusal> {
+        match self.placed.bins().get(bin as usize) {
+            Some(bin) => Ok(&bin.items),
+            None if bin == 0 && self.is_strip() => Ok(&[]),
+            None => Err(Refusal::no_such("bin", bin, self.placed.bins().len() as u64)),
+        }
+    }
+
+    pub fn view(&self, index: usize) -> ItemView {
+        self.settings.item_view(index as u64, &self.items().get(index))
+    }
+
+    pub fn item(&self, index: u64) -> Result<ItemView, Refusal> {
+        let count = self.items().len() as u64;
+        if index < count {
+            Ok(self.view(index as usize))
+        } else {
+            Err(Refusal::no_such("item", index, count))
+        }
+    }
+
+    /// The bins from number `first` on.
+    pub fn bins(&self, first: u64) -> impl Iterator<Item = BinView> {
+        (first..self.placed.bins().len() as u64).filter_map(|bin| self.bin(bin).ok())
+    }
+
+    /// The size of an open bin, if there is a stock.
+    pub fn stock_of(&self, bin: u64) -> Option<StockIndex> {
+        self.items().placement(*self.in_bin(bin).ok()?.first()?).stock
+    }
+
+    pub fn bin(&self, number: u64) -> Result<BinView, Refusal> {
+        let items = self.in_bin(number)?.len() as u64;
+        let bin = self.placed.bins().get(number as usize);
+        let stock = self.stock_of(number);
+        let size = self.settings.bin_size(stock);
+        let fill = match bin {
+            Some(bin) if !self.is_strip() => bin.volume as f64 / volume(&size) as f64,
+            _ => self.packer.stats().fill,
+        };
+        let weight = bin.and_then(|bin| bin.weight).map(|sum| self.settings.weights.number(sum));
+        Ok(BinView {
+            bin: number,
+            stock: self.settings.stock_id(stock).cloned(),
+            size: stock.map(|_| self.settings.lengths.numbers(&size)),
+            items,
+            fill: Decimal::from_share(fill),
+            weight,
+        })
+    }
+
+    /// The totals after evenly spaced numbers of items, and then as they are now.
+    pub fn history(&self) -> Vec<HistoryPoint> {
+        let present = self.packer.stats();
+        let past = self.history.iter().copied().filter(|stats| stats.items < present.items);
+        let views = past.chain([present]).map(|stats| self.settings.stats_view(stats));
+        views
+            .map(|at| HistoryPoint {
+                items: at.items,
+                used: at.used,
+                cost: at.cost,
+                lower_bound: at.lower_bound,
+            })
+            .collect()
+    }
+}

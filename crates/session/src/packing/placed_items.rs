@@ -1,0 +1,80 @@
+//! The placed items of a session, found by index, id or bin.
+
+use std::hash::{BuildHasher, RandomState};
+use std::sync::Arc;
+
+use hashbrown::HashTable;
+use packline_core::packing::Placement;
+use packline_core::packing::model::Item;
+
+use super::item_list::ItemList;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct PlacedItem {
+    pub id: Option<Arc<str>>,
+    /// The item as it was sent, before any rotation.
+    pub item: Item,
+    pub placement: Placement,
+}
+
+#[derive(Debug, Default)]
+pub struct Bin {
+    /// Indexes, in arrival order.
+    pub items: Vec<usize>,
+    pub volume: u128,
+    pub weight: Option<u128>,
+}
+
+/// Answers lookups from memory, so that the database need not update two more indexes on each write.
+#[derive(Debug, Default)]
+pub struct PlacedItems {
+    items: ItemList,
+    /// Each id's hash and index. The hash is kept so that the table can grow without reading every id.
+    ids: HashTable<(u64, usize)>,
+    hasher: RandomState,
+    bins: Vec<Bin>,
+    most_in_a_bin: usize,
+}
+
+impl PlacedItems {
+    pub fn items(&self) -> &ItemList {
+        &self.items
+    }
+
+    pub fn bins(&self) -> &[Bin] {
+        &self.bins
+    }
+
+    pub fn most_in_a_bin(&self) -> usize {
+        self.most_in_a_bin
+    }
+
+    pub fn index_of(&self, id: &str) -> Option<usize> {
+        let hash = self.hasher.hash_one(id);
+        let has_id =
+            |&(other, index): &(u64, usize)| other == hash && self.items.id(index) == Some(id);
+        self.ids.find(hash, has_id).map(|&(_, index)| index)
+    }
+
+    /// Records an item that the packer has taken, so its bin is an open one or the next.
+    pub fn push(&mut self, placed: &PlacedItem) {
+        let (index, bin) = (self.items.len(), placed.placement.bin as usize);
+        if let Some(id) = &placed.id {
+            let hash = self.hasher.hash_one(&**id);
+            self.ids.insert_unique(hash, (hash, index), |&(hash, _)| hash);
+        }
+        self.bins.resize_with(self.bins.len().max(bin + 1), Bin::default);
+        let bin = &mut self.bins[bin];
+        bin.items.push(index);
+        self.most_in_a_bin = self.most_in_a_bin.max(bin.items.len());
+        bin.volume = bin.volume.saturating_add(volume(&placed.item.size));
+        if let Some(weight) = placed.item.weight {
+            *bin.weight.get_or_insert(0) += u128::from(weight);
+        }
+        self.items.push(placed);
+    }
+}
+
+pub fn volume(sides: &[u64]) -> u128 {
+    sides.iter().copied().map(u128::from).product()
+}

@@ -1,0 +1,81 @@
+//! The settings of bins and strips, read from a request and shown in an answer.
+
+use packline_api::exact::{Grid, Rounding};
+use packline_api::{Kind, SessionRequest, SettingsView};
+use packline_core::packing::model::{Container, Packer, Settings};
+use packline_core::packing::{Algorithm, ConfigError};
+
+use super::{StockLabels, container, rules, stock};
+use crate::numbers::{fraction, refuse_unused, share, whole};
+use crate::{Cause, Refusal};
+
+/// The packer's settings, and the grids that convert between its whole numbers and the user's units.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct PackingSettings {
+    pub model: Settings,
+    pub lengths: Grid,
+    pub weights: Grid,
+    /// Present if the model has a stock.
+    pub stock: Option<StockLabels>,
+}
+
+impl PackingSettings {
+    pub fn new(request: &SessionRequest) -> Result<Self, Refusal> {
+        let kind = request.kind.unwrap_or(Kind::Bins);
+        refuse_unused(kind.name(), &request.settings_by_kind().mesh)?;
+        let unused = match kind {
+            Kind::Strip => ("stock", request.stock.is_some()),
+            _ => ("max_height", request.max_height.is_some()),
+        };
+        refuse_unused(kind.name(), &[unused])?;
+        let ((container, lengths), stock, labels) = match stock::read(request)? {
+            Some((stock, labels, lengths)) => {
+                ((Container::Bins(stock.envelope()), lengths), Some(stock), Some(labels))
+            }
+            None => (container::read(request, kind)?, None, None),
+        };
+        let weights = rules::weight_grid(request)?;
+        let algorithm = request.algorithm.as_deref().map_or(Ok(Algorithm::Adaptive), str::parse);
+        let model = Settings {
+            container,
+            algorithm: algorithm
+                .map_err(|unknown| Cause::Invalid.of_field("algorithm", unknown))?,
+            m: request.m.map_or(Ok(1), |m| whole("m", m))?,
+            p: request.p.map(|p| fraction("p", p)).transpose()?,
+            classes: request.classes.map(|classes| whole("classes", classes)).transpose()?,
+            rules: rules::read(request, lengths, weights, stock)?,
+        };
+        Ok(Self { model: model.validated()?, lengths, weights, stock: labels })
+    }
+
+    /// An empty packer.
+    pub fn packer(&self) -> Result<Packer, Refusal> {
+        Ok(Packer::new(self.model.clone())?)
+    }
+
+    pub fn kind(&self) -> Kind {
+        container::kind(&self.model.container)
+    }
+
+    pub fn view(&self) -> SettingsView {
+        let (Settings { container, algorithm, m, p, classes, rules }, lengths) =
+            (&self.model, self.lengths);
+        let sides = lengths.numbers(&container.bounded_sides());
+        let without_rules = SettingsView {
+            m: Some(*m),
+            p: p.map(share),
+            classes: *classes,
+            max_height: container.max_height().map(|max| lengths.number(max)),
+            resolution: (lengths.rounding == Rounding::Refuse).then(|| lengths.step()),
+            stock: self.stock_view(),
+            ..SettingsView::new(self.kind(), sides, algorithm.name())
+        };
+        rules::show(rules, lengths, self.weights, without_rules)
+    }
+}
+
+impl From<ConfigError> for Refusal {
+    fn from(error: ConfigError) -> Self {
+        Cause::Invalid.because(error.to_string()).naming_field(error.setting())
+    }
+}

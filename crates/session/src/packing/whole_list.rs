@@ -1,0 +1,65 @@
+//! Places the items of a batch together, in an order of the packer's choice.
+
+use std::collections::HashSet;
+use std::ops::ControlFlow;
+
+use packline_api::{ItemRequest, ItemView};
+use packline_core::packing::{self, work};
+
+use super::{PackingSession, PlacedItem};
+use crate::{Accepted, Mode, Refusal};
+
+/// An item that repeats the id of a refused one is tried alone, after the list. All such items
+/// together get this much [work], which is about 0.3 s.
+const MAX_WORK_ALONE: u64 = 100_000_000;
+
+impl PackingSession {
+    /// Answers each request. Retries and refusals get the answers that they would get alone.
+    pub(crate) fn reorder(
+        &mut self,
+        requests: &[&ItemRequest],
+        closed: bool,
+        must_stop: &dyn Fn() -> bool,
+    ) -> Option<Vec<Result<Accepted<ItemView>, Refusal>>> {
+        let room = if closed { 0 } else { self.max_items.saturating_sub(self.items().len()) };
+        let mut ids = HashSet::new();
+        let new = requests.iter().enumerate().filter_map(|(position, request)| {
+            let item = self.settings.item(request).ok()?;
+            let is_new = |id| self.placed.index_of(id).is_none() && ids.insert(id);
+            request.id.as_deref().is_none_or(is_new).then_some((position, item))
+        });
+        let (positions, items): (Vec<usize>, Vec<_>) = new.take(room).unzip();
+
+        let on_progress =
+            &mut |_| if must_stop() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
+        let (planned, reordered) = self.packer.plan_reorder(&items, on_progress)?;
+        let mut answers: Vec<_> = requests.iter().map(|_| None).collect();
+        for (&position, result) in positions.iter().zip(reordered.results()) {
+            let explained =
+                |refusal| Err(self.settings.explain_refusal(requests[position], refusal));
+            answers[position] = result.err().map(explained);
+        }
+        let before = std::mem::replace(&mut self.packer, planned);
+        let stats =
+            before.stats_after_each(reordered.placed().map(|(index, at)| (items[index], at)));
+        for ((index, placement), stats) in reordered.placed().zip(stats) {
+            let position = positions[index];
+            let placed =
+                PlacedItem { id: requests[position].id.clone(), item: items[index], placement };
+            let value = self.settings.item_view(self.items().len() as u64, &placed);
+            self.record(placed, Some(stats));
+            answers[position] = Some(Ok(Accepted { value, is_new: true }));
+        }
+        let end_of_work = work::done() + MAX_WORK_ALONE;
+        let alone = |(answer, request): (Option<_>, &&ItemRequest)| {
+            let is_placed = |id| self.placed.index_of(id).is_some();
+            let needs_search =
+                request.id.as_deref().is_some_and(|id| ids.contains(id) && !is_placed(id));
+            answer.unwrap_or_else(|| match needs_search && work::done() > end_of_work {
+                true => Err(self.settings.explain_refusal(request, packing::Refusal::OutOfWork)),
+                false => self.place(request, Mode::Apply, closed),
+            })
+        };
+        Some(answers.into_iter().zip(requests).map(alone).collect())
+    }
+}

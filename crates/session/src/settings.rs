@@ -1,0 +1,83 @@
+//! The settings of a session, whatever its kind.
+
+use packline_api::{Kind, SessionRequest, SettingsView};
+use sha2::{Digest, Sha256};
+
+use super::{Cause, MeshSettings, PackingSettings, Refusal};
+
+const MAX_ID_LENGTH: usize = 64;
+
+/// Checked settings with every default filled in, so that two ways to say the same compare equal.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Settings {
+    Packing(PackingSettings),
+    Mesh(MeshSettings),
+}
+
+impl Settings {
+    pub fn new(request: &SessionRequest) -> Result<Self, Refusal> {
+        if request.container.is_empty() && request.stock.is_none() {
+            let complaint = "has 0 numbers or is missing: give 1, 2 or 3 sides, or a stock";
+            return Err(Cause::Invalid.of_field("container", complaint));
+        }
+        match request.kind {
+            Some(Kind::Mesh) => MeshSettings::new(request).map(Self::Mesh),
+            _ => PackingSettings::new(request).map(Self::Packing),
+        }
+    }
+
+    pub fn view(&self) -> SettingsView {
+        match self {
+            Self::Packing(packing) => packing.view(),
+            Self::Mesh(mesh) => mesh.view(),
+        }
+    }
+
+    /// Refuses to take `request` for these settings, naming the first that differs.
+    pub fn check_same(&self, id: &str, request: &SessionRequest) -> Result<(), Refusal> {
+        let asked = &match (self, Self::new(request)?) {
+            (Self::Mesh(ours), Self::Mesh(_)) => Self::Mesh(ours.asked_again(request)?),
+            (_, asked) => asked,
+        };
+        if self == asked {
+            return Ok(());
+        }
+        let [ours, theirs] = [self, asked].map(|settings| serde_json::json!(settings.view()));
+        let names = [&ours, &theirs].into_iter().filter_map(|view| view.as_object());
+        let differing = names.flat_map(|view| view.keys()).map(String::as_str);
+        let name = ["kind"].into_iter().chain(differing).find(|&name| ours[name] != theirs[name]);
+        let name = name.unwrap_or("container");
+        let detail = format!(
+            "session {id:?} exists with {name} {}, not {}: choose another id, or delete it first",
+            ours[name], theirs[name]
+        );
+        Err(Cause::SessionExists.because(detail).blaming("id"))
+    }
+}
+
+/// The id of a session that is created with an `Idempotency-Key`: the key, or else its hash.
+pub fn session_id_from_key(key: &str) -> String {
+    if check_session_id(key).is_ok() {
+        return key.to_owned();
+    }
+    Sha256::digest(key)[..16].iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+/// A session's id is safe as it stands in a URL, a header and a file name.
+pub fn check_session_id(id: &str) -> Result<(), Refusal> {
+    let allowed = |c: char| c.is_ascii_alphanumeric() || matches!(c, '.' | '_' | '-');
+    if id.len() <= MAX_ID_LENGTH
+        && id.starts_with(|c: char| c.is_ascii_alphanumeric())
+        && id.chars().all(allowed)
+    {
+        return Ok(());
+    }
+    let shown: String = id.chars().take(MAX_ID_LENGTH + 1).collect();
+    Err(Cause::Invalid.of_field(
+        "id",
+        format_args!(
+            "is {shown:?}: give 1 to {MAX_ID_LENGTH} letters, digits, '.', '_' or '-', \
+         starting with a letter or digit"
+        ),
+    ))
+}

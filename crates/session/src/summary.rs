@@ -1,0 +1,130 @@
+//! A session without its contents: what one row of a list shows.
+
+use std::sync::Arc;
+
+use packline_api::exact::Decimal;
+use packline_api::{MeshStats, SessionState, SessionView, StatsView};
+use packline_core::mesh::Millis;
+use packline_core::mesh::model::Totals;
+use packline_core::packing::model::Packer;
+use packline_core::packing::{Guarantee, Stats};
+
+use super::numbers::seconds;
+use super::{
+    EventNumber, Incarnation, LastRewind, Position, Refusal, SessionKey, Settings, WriterId,
+};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Summary {
+    pub id: Arc<str>,
+    pub key: SessionKey,
+    pub last_rewind: LastRewind,
+    pub created_at: Millis,
+    pub settings: Settings,
+    pub progress: Progress,
+}
+
+/// The part of a summary that changes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Progress {
+    pub position: Position,
+    pub closed: bool,
+    pub stats: SessionStats,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum SessionStats {
+    Packing {
+        stats: Stats,
+        guarantee: Option<Guarantee>,
+    },
+    Mesh {
+        now: Millis,
+        /// When the wall clock next starts or ends a job.
+        due: Option<Millis>,
+        totals: Totals,
+    },
+}
+
+impl SessionStats {
+    pub(super) fn of_packer(packer: &Packer) -> Self {
+        Self::Packing { stats: packer.stats(), guarantee: packer.guarantee() }
+    }
+}
+
+impl Summary {
+    /// An empty session. The store fills in its key and the last rewind.
+    pub fn new(
+        id: Arc<str>,
+        settings: Settings,
+        created_at: Millis,
+        writer: WriterId,
+    ) -> Result<Self, Refusal> {
+        let stats = match &settings {
+            Settings::Packing(packing) => SessionStats::of_packer(&packing.packer()?),
+            Settings::Mesh(mesh) => {
+                let now = mesh.first_time(created_at);
+                SessionStats::Mesh { now, due: None, totals: Totals::since(now) }
+            }
+        };
+        let progress =
+            Progress { position: Position { event: EventNumber(0), writer }, closed: false, stats };
+        let (key, last_rewind) = Default::default();
+        Ok(Self { id, key, last_rewind, created_at, settings, progress })
+    }
+
+    pub fn incarnation(&self) -> Incarnation {
+        Incarnation::of(self.key, self.last_rewind)
+    }
+
+    pub fn last_event(&self) -> EventNumber {
+        self.progress.position.event
+    }
+
+    /// How many items are placed; none on a mesh.
+    pub fn items(&self) -> u64 {
+        match self.progress.stats {
+            SessionStats::Packing { stats, .. } => stats.items,
+            SessionStats::Mesh { .. } => 0,
+        }
+    }
+
+    pub fn view(&self) -> SessionView {
+        let (stats, guarantee) = match (&self.settings, self.progress.stats) {
+            (Settings::Packing(packing), SessionStats::Packing { stats, guarantee }) => (
+                StatsView::Packing(packing.stats_view(stats)),
+                guarantee.map(|guarantee| packing.guarantee_view(guarantee)),
+            ),
+            (Settings::Mesh(mesh), SessionStats::Mesh { now, totals, .. }) => {
+                (StatsView::Mesh(mesh_stats(mesh.topology.processors(), now, totals)), None)
+            }
+            _ => unreachable!("settings and stats are made together, of one kind"),
+        };
+        let created_at = jiff::Timestamp::from_second((self.created_at / 1000).cast_signed());
+        SessionView {
+            id: self.id.clone(),
+            settings: self.settings.view(),
+            state: if self.progress.closed { SessionState::Closed } else { SessionState::Open },
+            created_at: created_at.unwrap_or_default().to_string(),
+            incarnation: self.incarnation().0,
+            last_event: self.last_event().0,
+            stats,
+            guarantee,
+        }
+    }
+}
+
+fn mesh_stats(processors: u32, now: Millis, totals: Totals) -> MeshStats {
+    MeshStats {
+        now: seconds(now),
+        waiting: totals.waiting,
+        held: totals.held,
+        running: totals.running,
+        finished: totals.finished,
+        cancelled: totals.cancelled,
+        failed: totals.failed,
+        busy: totals.busy,
+        utilization: Decimal::from_share(totals.utilization(processors.into(), now)),
+        mean_wait: seconds(totals.mean_wait().round() as Millis),
+    }
+}
