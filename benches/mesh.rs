@@ -3,7 +3,7 @@
 //! `cargo bench --no-default-features --bench mesh -- [MESH]` runs all rows, or those of one mesh.
 //! `rebooking` in place of a mesh runs the table of extensions and drains.
 
-#[path = "../crates/core/src/mesh/timeline/tests/brute_force.rs"]
+#[path = "../crates/core/src/scheduling/timeline/tests/brute_force.rs"]
 #[allow(dead_code, reason = "the tests use more of it")]
 mod brute_force;
 
@@ -13,11 +13,11 @@ use std::time::Duration;
 use brute_force::Taken;
 use cpu_time::ThreadTime;
 use fastrand::Rng;
-use packline::mesh::Millis;
-use packline::mesh::model::{
-    Algorithm, Job, JobRequest, JobState, OutageMode, OutageRequest, Report, Scheduler, Settings,
+use packline::scheduling::topology::{Demand, Region, Topology};
+use packline::scheduling::{
+    Algorithm, Job, JobRequest, JobState, Millis, OutageMode, OutageRequest, Report, Scheduler,
+    Settings,
 };
-use packline::mesh::topology::{Demand, Region, Topology};
 
 /// How long the brute-force search is sampled for, in each row.
 const PEER_TIME: Duration = Duration::from_secs(1);

@@ -21,6 +21,8 @@
 //! default feature `service` adds the server and the command line; turn it off to depend on the
 //! algorithms alone.
 
+#[doc(hidden)]
+pub use packline_core::scheduling;
 #[doc(inline)]
 pub use packline_core::{mesh, packing};
 

@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use packline::mesh::Millis;
+use packline::scheduling::Millis;
 
 use crate::log::LoggedJob;
 

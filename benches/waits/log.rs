@@ -5,7 +5,7 @@ use std::io::{BufRead, BufReader};
 use std::path::Path;
 
 use flate2::read::GzDecoder;
-use packline::mesh::Millis;
+use packline::scheduling::Millis;
 
 use crate::Outcome;
 

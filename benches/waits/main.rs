@@ -16,9 +16,8 @@ use std::path::{Path, PathBuf};
 
 use cpu_time::ThreadTime;
 use log::LoggedJob;
-use packline::mesh::Millis;
-use packline::mesh::model::Algorithm;
-use packline::mesh::topology::{Demand, Topology};
+use packline::scheduling::topology::{Demand, Topology};
+use packline::scheduling::{Algorithm, Millis};
 
 type Outcome<T> = Result<T, Box<dyn Error>>;
 

@@ -2,11 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use packline::mesh::Millis;
-use packline::mesh::model::{
-    Algorithm, ChangeKind, JobIndex, JobRequest, Report, Scheduler, Settings, Subject,
+use packline::scheduling::topology::{Demand, Topology};
+use packline::scheduling::{
+    Algorithm, ChangeKind, JobIndex, JobRequest, Millis, Report, Scheduler, Settings, Subject,
 };
-use packline::mesh::topology::{Demand, Topology};
 
 use crate::Outcome;
 use crate::log::LoggedJob;

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, SystemTime};
 
-use packline_core::mesh::Millis;
+use packline_core::scheduling::Millis;
 use packline_session::{self as session, LastRewind, Refusal, Summary};
 
 use super::error::Result;

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use packline_core::mesh::model::{JobState, Outcome};
+use packline_core::scheduling::{JobState, Outcome};
 use packline_session::Delta;
 use prometheus_client::metrics::counter::Counter;
 use prometheus_client::metrics::family::Family;

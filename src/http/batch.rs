@@ -7,7 +7,7 @@ use axum::body::Bytes;
 use axum::http::{HeaderValue, header};
 use axum::response::{IntoResponse, Response};
 use packline_api::{ItemRequest, ItemView, JobRef, JobRequest, JobView};
-use packline_core::mesh::model::JobIndex;
+use packline_core::scheduling::JobIndex;
 use packline_session::{self as session, Accepted, Mode, Refusal, Session, SessionKey};
 use serde::Serialize;
 use serde::de::DeserializeOwned;

@@ -1,6 +1,6 @@
 //! What a route needs to know of a mesh before it reads the mesh's past from the store.
 
-use packline_core::mesh::Millis;
+use packline_core::scheduling::Millis;
 use packline_session::{MeshSettings, SessionKey};
 
 use super::{App, Caller, Result};

@@ -4,7 +4,7 @@ use axum::Json;
 use axum::extract::State;
 use axum::http::StatusCode;
 use packline_api::{OutageRequest, OutageView, Page};
-use packline_core::mesh::model::OutageIndex;
+use packline_core::scheduling::OutageIndex;
 use packline_session::outage_view;
 use utoipa_axum::routes;
 

@@ -6,7 +6,7 @@ use axum::extract::{self, FromRequestParts};
 use axum::http::request::Parts;
 use axum::http::{HeaderMap, HeaderName, StatusCode, Uri};
 use packline_api as api;
-use packline_core::mesh::Millis;
+use packline_core::scheduling::Millis;
 use packline_session::{self as session, Accepted, Cause, Mode};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;

@@ -8,7 +8,7 @@ use axum::response::{IntoResponse, Response};
 use jiff::tz::{TimeZone, TimeZoneDatabase};
 use packline_api::Time;
 use packline_api::exact::{Grid, GridError, Rounding};
-use packline_core::mesh::Millis;
+use packline_core::scheduling::Millis;
 use packline_picture::{self as picture, DEFAULT_WIDTH, View, WIDTHS};
 use packline_session::{Cause, PackingSession, PackingSettings, PlacedItem, Refusal};
 use serde::Deserialize;

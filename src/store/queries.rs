@@ -4,8 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use packline_api::{Actor, Kind};
-use packline_core::mesh::Millis;
-use packline_core::mesh::model::Outage;
+use packline_core::scheduling::{Millis, Outage};
 use packline_session::{
     EventNumber, MAX_RETRY_KEYS, PlacedItem, RetryKey, SessionKey, StoredEvent, Summary,
 };

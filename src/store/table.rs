@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use packline_core::mesh::model;
+use packline_core::scheduling;
 
 use super::error::{Error, Result};
 
@@ -160,7 +160,7 @@ macro_rules! id_fields {
 
 id_fields!(packline_session::SessionKey, packline_session::EventNumber);
 id_fields!(packline_session::WriterId, packline_session::LastRewind);
-id_fields!(model::JobIndex, model::OutageIndex);
+id_fields!(scheduling::JobIndex, scheduling::OutageIndex);
 
 /// Stores enums by their names.
 macro_rules! named_fields {
@@ -181,7 +181,12 @@ macro_rules! named_fields {
 
 named_fields!(packline_api::Kind, packline_api::ClockKind);
 named_fields!(packline_core::packing::Rotate);
-named_fields!(model::JobState, model::Outcome, model::OnExpiry, model::OutageMode);
+named_fields!(
+    scheduling::JobState,
+    scheduling::Outcome,
+    scheduling::OnExpiry,
+    scheduling::OutageMode
+);
 
 /// Declares a struct whose fields are the columns of a table.
 macro_rules! row {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use packline_core::mesh::Millis;
+use packline_core::scheduling::Millis;
 
 use super::Store;
 use super::error::{Error, Result};

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use packline_api::Actor;
-use packline_core::mesh::Millis;
+use packline_core::scheduling::Millis;
 use packline_session::{Accepted, Position, SessionKey, Settings, Summary};
 
 use super::Store;

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use packline_api::exact::Decimal;
 use packline_api::{Role, TokenRequest, TokenView};
-use packline_core::mesh::Millis;
+use packline_core::scheduling::Millis;
 use packline_session::{Cause, Refusal, fields};
 
 pub use secret::{Digest, Secret, random_hex};
@@ -15,7 +15,7 @@ pub use sessions::SessionList;
 
 /// Every replica holds them all in memory.
 pub const MAX_TOKENS: u64 = 10_000;
-pub const MAX_PRIORITY: i32 = packline_core::mesh::model::MAX_PRIORITY as i32;
+pub const MAX_PRIORITY: i32 = packline_core::scheduling::MAX_PRIORITY as i32;
 /// A name is the owner of its token's jobs.
 const MAX_NAME_LENGTH: usize = fields::MAX_OWNER_CHARS;
 

@@ -1,7 +1,6 @@
 //! Conversions between the enums of the core and those of the API.
 
-use packline_core::mesh::model;
-use packline_core::packing;
+use packline_core::{packing, scheduling};
 
 /// Converts both ways between an enum of the core and the API's enum of the same name.
 macro_rules! same_variants {
@@ -27,10 +26,10 @@ macro_rules! same_variants {
 }
 
 same_variants! {
-    model::JobState: Waiting, Held, Running, Finished, Cancelled, Failed;
-    model::Outcome: Completed, Expired, Error, Cancelled, Dependency, Outage;
-    model::WaitReason: Room, NotBefore, Dependency, Limit, Outage, Fixed;
-    model::OutageState: Planned, Active, Ended, Removed;
-    model::OnExpiry: Finish, Fail;
+    scheduling::JobState: Waiting, Held, Running, Finished, Cancelled, Failed;
+    scheduling::Outcome: Completed, Expired, Error, Cancelled, Dependency, Outage;
+    scheduling::WaitReason: Room, NotBefore, Dependency, Limit, Outage, Fixed;
+    scheduling::OutageState: Planned, Active, Ended, Removed;
+    scheduling::OnExpiry: Finish, Fail;
     packing::Rotate: None, Upright, Any;
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use packline_core::mesh::model::MAX_PREDECESSORS;
+use packline_core::scheduling::MAX_PREDECESSORS;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 use utoipa::ToSchema;

@@ -2,7 +2,7 @@
 
 use packline_api::exact::Decimal;
 use packline_api::{AlgorithmUse, AlgorithmView, Kind};
-use packline_core::mesh::model::Algorithm;
+use packline_core::scheduling::Algorithm;
 use strum::VariantArray;
 
 use super::numbers::whole;

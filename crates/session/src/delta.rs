@@ -4,8 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use packline_api::{Actor, Event, Subject};
-use packline_core::mesh::Millis;
-use packline_core::mesh::model::{self, JobIndex, Outage, OutageIndex};
+use packline_core::scheduling::{self, JobIndex, Millis, Outage, OutageIndex};
 
 use super::{EventNumber, NamedJob, PlacedItem, Position, Progress, RetryKey, SessionKey};
 
@@ -53,7 +52,7 @@ pub struct Delta {
     /// How long each job that started had waited.
     pub waits: Vec<Millis>,
     /// A mesh's settings that can change, as they are now.
-    pub scheduling: Option<model::Settings>,
+    pub scheduling: Option<scheduling::Settings>,
 }
 
 impl Delta {

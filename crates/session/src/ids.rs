@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::{Add, Sub};
 
-use packline_core::mesh::Millis;
+use packline_core::scheduling::Millis;
 
 /// What the database knows a session by. Unlike an id, it is not used again after a delete.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]

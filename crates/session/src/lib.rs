@@ -19,7 +19,7 @@ mod summary;
 use std::sync::Arc;
 
 use packline_api::{Actor, ClockKind, Event, ItemRequest, ItemView, JobRequest, JobView};
-use packline_core::mesh::Millis;
+use packline_core::scheduling::Millis;
 
 pub use catalogue::algorithms;
 pub use delta::{Delta, StoredEvent};

@@ -1,8 +1,7 @@
 //! The fields, times, jobs and outages that the words of a refusal name.
 
 use packline_api::DetailPart;
-use packline_core::mesh::Millis;
-use packline_core::mesh::model::{JobIndex, OutageIndex};
+use packline_core::scheduling::{JobIndex, Millis, OutageIndex};
 
 use super::numbers::seconds;
 

@@ -4,8 +4,8 @@ use std::fmt::Display;
 use std::ops::RangeInclusive;
 
 use packline_api::exact::{Decimal, Grid, GridError};
-use packline_core::mesh::Millis;
 use packline_core::packing::Fraction;
+use packline_core::scheduling::Millis;
 
 use super::{Cause, Refusal};
 

@@ -4,10 +4,9 @@ use std::sync::Arc;
 
 use packline_api::exact::Decimal;
 use packline_api::{MeshStats, SessionState, SessionView, StatsView};
-use packline_core::mesh::Millis;
-use packline_core::mesh::model::Totals;
 use packline_core::packing::model::Packer;
 use packline_core::packing::{Guarantee, Stats};
+use packline_core::scheduling::{Millis, Totals};
 
 use super::numbers::seconds;
 use super::{

@@ -3,11 +3,10 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use packline_core::mesh::Millis;
-use packline_core::mesh::model::{
-    ChangeKind, Job, JobIndex, JobRequest, Refusal, Report, Scheduler, Settings, Subject,
+use packline_core::scheduling::topology::{Demand, Topology};
+use packline_core::scheduling::{
+    ChangeKind, Job, JobIndex, JobRequest, Millis, Refusal, Report, Scheduler, Settings, Subject,
 };
-use packline_core::mesh::topology::{Demand, Topology};
 use packline_formats::{LoggedJob, Skip};
 
 /// Jobs that run for less than this count as this long in a slowdown, lest they swamp the mean.

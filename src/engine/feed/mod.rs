@@ -12,7 +12,7 @@ use std::time::Duration;
 
 use bytes::Bytes;
 use packline_api::Actor;
-use packline_core::mesh::model::JobIndex;
+use packline_core::scheduling::JobIndex;
 use packline_session::{EventNumber, Incarnation, Summary};
 use tokio::sync::{Semaphore, watch};
 use tokio_util::sync::CancellationToken;

@@ -3,7 +3,7 @@
 use std::collections::{HashSet, VecDeque};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use packline_core::mesh::Millis;
+use packline_core::scheduling::Millis;
 use packline_session::{Cause, EventNumber, Incarnation, Refusal, Summary};
 
 /// For this long after a rewind, a subscriber that names no incarnation may be from before it.

@@ -3,11 +3,12 @@
 mod fairness;
 
 use std::path::Path;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
 use packline_api::exact::Decimal;
 use packline_api::{ItemView, JobView};
-use packline_core::mesh::Millis;
+use packline_core::scheduling::Millis;
 use packline_session::{self as session, EventNumber, Mode, SessionKey, SessionStats};
 use serde_json::{Value, from_str, json};
 

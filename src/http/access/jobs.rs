@@ -2,7 +2,7 @@
 
 use packline_api::JobRequest;
 use packline_api::exact::Decimal;
-use packline_core::mesh::model::Job;
+use packline_core::scheduling::Job;
 use packline_session::{Cause, Refusal, fields};
 
 use super::Caller;

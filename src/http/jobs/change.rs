@@ -3,7 +3,7 @@
 use axum::Json;
 use axum::extract::State;
 use packline_api::{ExtendRequest, JobRef, JobView, ReportRequest};
-use packline_core::mesh::model::JobIndex;
+use packline_core::scheduling::JobIndex;
 use packline_session::{Ending, MeshSession, Refusal};
 use utoipa_axum::routes;
 

@@ -6,7 +6,7 @@ use axum::Json;
 use axum::extract::State;
 use packline_api::exact::Decimal;
 use packline_api::{self as api, JobEvent, JobRef, JobView, Page};
-use packline_core::mesh::model::JobIndex;
+use packline_core::scheduling::JobIndex;
 use packline_session::{Cause, EventNumber, StoredEvent, Summary};
 use serde::Deserialize;
 use serde_json::value::RawValue;

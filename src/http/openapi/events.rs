@@ -1,7 +1,7 @@
 //! A schema for each family of events. All are one Rust type, whose fields are chosen here.
 
 use packline_api::Event;
-use packline_core::mesh::model::ChangeKind;
+use packline_core::scheduling::ChangeKind;
 use packline_session::event_type;
 use serde_json::Value;
 use strum::VariantArray;

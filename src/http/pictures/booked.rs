@@ -2,8 +2,7 @@
 
 use jiff::tz::TimeZone;
 use packline_api::ClockKind;
-use packline_core::mesh::Millis;
-use packline_core::mesh::model::Outage;
+use packline_core::scheduling::{Millis, Outage};
 use packline_picture::{self as picture, Booking, Clock};
 use packline_session::MeshSettings;
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use packline_core::mesh::model::JobState;
+use packline_core::scheduling::JobState;
 
 use crate::store::sql::Sql;
 

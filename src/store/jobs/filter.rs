@@ -6,8 +6,7 @@
 
 use std::sync::Arc;
 
-use packline_core::mesh::model::{Job, JobIndex, JobState};
-use packline_core::mesh::{DEFAULT_MAX_WAITING, MAX_TIME, Millis};
+use packline_core::scheduling::{DEFAULT_MAX_WAITING, Job, JobIndex, JobState, MAX_TIME, Millis};
 use packline_session::{NamedJob, SessionKey};
 
 use super::condition::Condition;

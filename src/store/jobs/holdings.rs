@@ -3,9 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use packline_core::mesh::Millis;
-use packline_core::mesh::model::JobIndex;
-use packline_core::mesh::topology::{Areas, Region};
+use packline_core::scheduling::topology::{Areas, Region};
+use packline_core::scheduling::{JobIndex, Millis};
 use packline_session::SessionKey;
 
 use crate::store::error::Result;

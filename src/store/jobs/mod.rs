@@ -8,8 +8,7 @@ mod filter;
 mod holdings;
 
 use packline_api::JobRef;
-use packline_core::mesh::Millis;
-use packline_core::mesh::model::JobIndex;
+use packline_core::scheduling::{JobIndex, Millis};
 use packline_session::{EventNumber, NamedJob, SessionKey, StoredEvent};
 
 use super::error::Result;

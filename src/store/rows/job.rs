@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use packline_core::mesh::model::{
+use packline_core::scheduling::topology::{Areas, Demand, Region};
+use packline_core::scheduling::{
     FormerBooking, FormerBookings, Job, JobIndex, JobRequest, JobState, OnExpiry, OutageIndex,
     Outcome, Report, Terms,
 };
-use packline_core::mesh::topology::{Areas, Demand, Region};
 use packline_session::{Booking, NamedJob, SessionKey};
 use serde::Serialize;
 use serde::de::DeserializeOwned;

@@ -1,6 +1,6 @@
 //! What changes of a mesh, as a row of `meshes`: its clock, its totals, and some of its settings.
 
-use packline_core::mesh::model::{self, Algorithm, Limits, OnExpiry, Totals};
+use packline_core::scheduling::{self, Algorithm, Limits, OnExpiry, Totals};
 use packline_session::{SessionKey, SessionStats};
 
 use crate::store::table::row;
@@ -35,10 +35,10 @@ impl MeshRow {
     pub fn new(
         session: SessionKey,
         stats: SessionStats,
-        scheduling: Option<model::Settings>,
+        scheduling: Option<scheduling::Settings>,
     ) -> Option<Self> {
         let SessionStats::Mesh { now, due, totals } = stats else { return None };
-        let model::Settings { algorithm: _, slack, on_expiry, limits } = scheduling?;
+        let scheduling::Settings { algorithm: _, slack, on_expiry, limits } = scheduling?;
         Some(Self {
             session,
             now_ms: now,
@@ -84,13 +84,13 @@ impl MeshRow {
         SessionStats::Mesh { now: self.now_ms, due: self.due_ms, totals }
     }
 
-    pub(super) fn scheduling(&self, algorithm: Algorithm) -> model::Settings {
+    pub(super) fn scheduling(&self, algorithm: Algorithm) -> scheduling::Settings {
         let limits = Limits {
             max_duration: self.max_duration_ms,
             max_processors: self.max_processors,
             max_waiting_per_owner: self.max_waiting_per_owner,
             max_processors_per_owner: self.max_processors_per_owner,
         };
-        model::Settings { algorithm, slack: self.slack_ms, on_expiry: self.on_expiry, limits }
+        scheduling::Settings { algorithm, slack: self.slack_ms, on_expiry: self.on_expiry, limits }
     }
 }

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use packline_core::mesh::model::{Outage, OutageIndex, OutageMode};
-use packline_core::mesh::topology::Region;
+use packline_core::scheduling::topology::Region;
+use packline_core::scheduling::{Outage, OutageIndex, OutageMode};
 use packline_session::SessionKey;
 
 use crate::store::table::row;

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use packline_api::Actor;
-use packline_core::mesh::model::JobIndex;
 use packline_core::packing::model::Item;
 use packline_core::packing::{PlacedBy, Placement, Rotate, Sides};
+use packline_core::scheduling::JobIndex;
 use packline_session::{EventNumber, PlacedItem, SessionKey, StoredEvent};
 
 use super::session::{join, split};

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use packline_api::exact::{Grid, Rounding};
 use packline_api::{Actor, ClockKind, Kind};
-use packline_core::mesh::topology::Topology;
 use packline_core::packing::model::{self, Container};
 use packline_core::packing::rules::{Gap, Guillotine, MaxBins, MaxWeight, RuleSet, Support};
 use packline_core::packing::{Guarantee, Rotate, Sides, Stats};
+use packline_core::scheduling::topology::Topology;
 use packline_session::{
     EventNumber, LastRewind, MeshSettings, PackingSettings, Position, Progress, SessionKey,
     SessionStats, Settings, Summary, WriterId, from_millionths, millionths,

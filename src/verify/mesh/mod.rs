@@ -4,7 +4,7 @@ mod promises;
 mod room;
 mod terms;
 
-use packline_core::mesh::model::{Job, JobState};
+use packline_core::scheduling::{Job, JobState};
 use packline_session::{MeshSession, MeshSettings, NamedJob, SessionStats, Summary};
 
 use super::{NO_LIMITS, ONE_READ, Result, fault, require};

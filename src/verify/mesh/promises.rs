@@ -3,9 +3,8 @@
 use std::collections::{HashMap, HashSet};
 
 use packline_api::exact::{Decimal, Grid};
-use packline_core::mesh::Millis;
-use packline_core::mesh::model::{
-    Job, JobIndex, JobState, Outage, OutageIndex, OutageMode, Outcome,
+use packline_core::scheduling::{
+    Job, JobIndex, JobState, Millis, Outage, OutageIndex, OutageMode, Outcome,
 };
 use packline_session::{EventNumber, NamedJob, SessionKey, StoredEvent};
 use serde::Deserialize;

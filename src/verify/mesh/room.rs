@@ -1,7 +1,7 @@
 //! No processor is given twice, or while it is out. Jobs come in the order of their starts.
 
-use packline_core::mesh::model::{Job, Outage, OutageMode};
-use packline_core::mesh::topology::{Region, Topology};
+use packline_core::scheduling::topology::{Region, Topology};
+use packline_core::scheduling::{Job, Outage, OutageMode};
 
 use super::promises::Announcements;
 use crate::verify::{Result, fault, require};

@@ -2,9 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use packline_core::mesh::Millis;
-use packline_core::mesh::model::{Job, JobIndex, JobState, Owner};
-use packline_core::mesh::topology::Demand;
+use packline_core::scheduling::topology::Demand;
+use packline_core::scheduling::{Job, JobIndex, JobState, Millis, Owner};
 use packline_session::NamedJob;
 
 use super::is_booked;

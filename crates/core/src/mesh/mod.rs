@@ -24,43 +24,25 @@
 //! # Ok::<(), packline::mesh::Refusal>(())
 //! ```
 
-mod flat;
-#[doc(hidden)]
-pub mod model;
+mod change;
+mod demand;
+mod job;
+mod outage;
+mod rect;
+mod refusal;
 mod scheduler;
-#[cfg(test)]
-mod tests;
-mod timeline;
-#[doc(hidden)]
-pub mod topology;
+mod totals;
+mod unknown_name;
 
-pub use flat::{
-    Change, ChangeKind, Demand, Job, JobRequest, JobState, Outage, OutageRequest, Rect, Refusal,
-    Scheduler, Subject, Totals, UnknownName,
+pub use self::change::{Change, ChangeKind, Subject};
+pub use self::demand::Demand;
+pub use self::job::{Job, JobRequest, JobState};
+pub use self::outage::{Outage, OutageRequest};
+pub use self::rect::Rect;
+pub use self::refusal::Refusal;
+pub use self::scheduler::Scheduler;
+pub use self::totals::Totals;
+pub use self::unknown_name::UnknownName;
+pub use crate::scheduling::{
+    DEFAULT_MAX_WAITING, MAX_DURATION, MAX_OUTAGES, MAX_SIDE, MAX_TIME, Millis,
 };
-
-/// A time or a duration, in milliseconds.
-pub type Millis = u64;
-
-/// The longest side of a mesh.
-pub const MAX_SIDE: u32 = 256;
-
-/// The latest time: 10¹¹ seconds, over 3,000 years after 1970.
-///
-/// Up to here a time in seconds has at most 15 digits, which any JSON reader keeps exactly, and
-/// the largest mesh's processor-milliseconds fit an `i64`.
-pub const MAX_TIME: Millis = 100_000_000_000_000;
-
-const _: () = assert!(MAX_TIME * topology::MAX_PROCESSORS as u64 <= i64::MAX as u64);
-
-/// The longest job: ten years.
-pub const MAX_DURATION: Millis = 3_653 * 86_400_000;
-
-// A job's latest start is `MAX_TIME - duration`.
-const _: () = assert!(MAX_DURATION <= MAX_TIME);
-
-/// How many jobs may wait, unless [`Scheduler::set_max_waiting`] says otherwise.
-pub const DEFAULT_MAX_WAITING: usize = 20_000;
-
-/// How many outages may be under way or still to come.
-pub const MAX_OUTAGES: usize = 10_000;

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use packline_api::exact::Decimal;
-use packline_core::mesh::Millis;
+use packline_core::scheduling::Millis;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 

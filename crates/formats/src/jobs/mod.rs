@@ -10,7 +10,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use packline_api::exact::{Decimal, Grid};
-use packline_core::mesh::Millis;
+use packline_core::scheduling::Millis;
 
 use self::batsim::Batsim;
 use self::sacct::Sacct;

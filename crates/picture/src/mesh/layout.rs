@@ -4,7 +4,7 @@
 use std::fmt::Write;
 
 use maud::html;
-use packline_core::mesh::topology::{Region, Topology};
+use packline_core::scheduling::topology::{Region, Topology};
 
 use crate::canvas::{Canvas, FONT, LINE, Rect};
 use crate::text::{self, Px};

@@ -8,7 +8,7 @@ mod stack;
 #[cfg(test)]
 mod tests;
 
-use packline_core::mesh::topology::{Region, Topology};
+use packline_core::scheduling::topology::{Region, Topology};
 
 use super::canvas::Canvas;
 use super::{Clock, text};

@@ -5,8 +5,7 @@ use std::sync::Arc;
 
 use packline_api::exact::Decimal;
 use packline_api::{Duration, Time};
-use packline_core::mesh::Millis;
-use packline_core::mesh::model::MAX_PRIORITY;
+use packline_core::scheduling::{MAX_PRIORITY, Millis};
 
 use crate::numbers::{check_text, millis, positive, whole};
 use crate::{Cause, Refusal};

@@ -1,7 +1,7 @@
 //! Reading, ending and extending a job that has been accepted.
 
 use packline_api::{Duration, JobRef, JobView, ReportRequest, WaitsFor};
-use packline_core::mesh::model::{self, JobIndex, Report};
+use packline_core::scheduling::{self, JobIndex, Report};
 
 use super::views::numbers;
 use super::{MeshSession, NamedJob, fields};
@@ -65,7 +65,7 @@ impl MeshSession {
         let extended = self.scheduler.extend(index, fields::duration("duration", total)?);
         extended.map_err(|refusal| match refusal {
             // The deadline is the job's, and no field of this request.
-            model::Refusal::Deadline { .. } => Refusal::from(refusal).blaming("duration"),
+            scheduling::Refusal::Deadline { .. } => Refusal::from(refusal).blaming("duration"),
             _ => self.with_job_ids(refusal),
         })?;
         self.collect_changes();

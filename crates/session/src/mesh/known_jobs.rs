@@ -4,9 +4,8 @@ use std::collections::{HashMap, VecDeque};
 use std::sync::Arc;
 
 use packline_api::JobRef;
-use packline_core::mesh::Millis;
-use packline_core::mesh::model::{Job, JobIndex};
-use packline_core::mesh::topology::Areas;
+use packline_core::scheduling::topology::Areas;
+use packline_core::scheduling::{Job, JobIndex, Millis};
 
 use crate::EventNumber;
 

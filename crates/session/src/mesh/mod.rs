@@ -14,8 +14,7 @@ mod submit;
 mod views;
 
 use packline_api::{Actor, ClockKind, Event, JobRef, JobView, SessionPatch, Subject, Time};
-use packline_core::mesh::Millis;
-use packline_core::mesh::model::{self, ChangeKind, JobIndex, Outage, Scheduler, Totals};
+use packline_core::scheduling::{self, ChangeKind, JobIndex, Millis, Outage, Scheduler, Totals};
 
 use super::numbers::seconds;
 use super::{Cause, Delta, EventNumber, Limits, Refusal, SessionStats};
@@ -147,7 +146,7 @@ impl MeshSession {
         let (mesh, unstored) = (&self.settings.topology, &mut self.unstored);
         for change in self.scheduler.take_changes() {
             let subject = match &change.subject {
-                model::Subject::Job(job) => {
+                scheduling::Subject::Job(job) => {
                     match change.kind {
                         ChangeKind::Submitted => unstored.submitted.push(job.index),
                         ChangeKind::Started => {
@@ -159,7 +158,7 @@ impl MeshSession {
                     unstored.jobs.push(named.clone());
                     Subject::Job(named.view(mesh).into())
                 }
-                model::Subject::Outage(outage) => {
+                scheduling::Subject::Outage(outage) => {
                     unstored.outages.push(outage.clone());
                     Subject::Outage(outage_view(outage, mesh, change.at))
                 }

@@ -1,7 +1,7 @@
 //! Adding and removing outages.
 
 use packline_api::{OutageEffect, OutageRequest, OutageView};
-use packline_core::mesh::model::{
+use packline_core::scheduling::{
     self, AddedOutage, Affected, JobState, Outage, OutageIndex, OutageMode,
 };
 
@@ -72,7 +72,7 @@ impl MeshSession {
         Ok(())
     }
 
-    fn read_outage(&self, request: &OutageRequest) -> Result<model::OutageRequest, Refusal> {
+    fn read_outage(&self, request: &OutageRequest) -> Result<scheduling::OutageRequest, Refusal> {
         let OutageRequest { position, size, start, end, force, drain, reason } = request;
         let mode = match (force.unwrap_or(false), drain.unwrap_or(false)) {
             (false, false) => OutageMode::Plain,
@@ -85,7 +85,7 @@ impl MeshSession {
             }
         };
         let position = fields::coordinates("position", position)?;
-        Ok(model::OutageRequest {
+        Ok(scheduling::OutageRequest {
             area: self.settings.topology.region(&position, &fields::coordinates("size", size)?)?,
             start: fields::time("start", *start, self.now())?,
             end: fields::time("end", *end, self.now())?,
@@ -94,7 +94,7 @@ impl MeshSession {
         })
     }
 
-    fn same_outage(&self, asked: &model::OutageRequest) -> Option<&Outage> {
+    fn same_outage(&self, asked: &scheduling::OutageRequest) -> Option<&Outage> {
         let now = self.now();
         self.scheduler.outages().find(|live| {
             // Force has more to do where a drain has left jobs running.

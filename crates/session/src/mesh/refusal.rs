@@ -1,8 +1,7 @@
 //! Turns the scheduler's refusals into the session's, with the fields that they name.
 
-use packline_core::mesh::model::{self, JobIndex};
-use packline_core::mesh::topology::TopologyError;
-use packline_core::mesh::{MAX_DURATION, MAX_TIME};
+use packline_core::scheduling::topology::TopologyError;
+use packline_core::scheduling::{self, JobIndex, MAX_DURATION, MAX_TIME};
 
 use super::MeshSession;
 use crate::numbers::seconds;
@@ -29,9 +28,9 @@ impl From<TopologyError> for Refusal {
     }
 }
 
-impl From<model::Refusal> for Refusal {
-    fn from(refusal: model::Refusal) -> Self {
-        use model::Refusal::*;
+impl From<scheduling::Refusal> for Refusal {
+    fn from(refusal: scheduling::Refusal) -> Self {
+        use scheduling::Refusal::*;
 
         let mut worded = cause(&refusal).because(refusal.to_string()).naming(mentions(&refusal));
         let particulars = &mut worded.particulars;
@@ -56,8 +55,8 @@ impl From<model::Refusal> for Refusal {
     }
 }
 
-fn cause(refusal: &model::Refusal) -> Cause {
-    use model::Refusal::*;
+fn cause(refusal: &scheduling::Refusal) -> Cause {
+    use scheduling::Refusal::*;
 
     match refusal {
         TooLarge { .. } => Cause::TooLarge,
@@ -95,8 +94,8 @@ fn cause(refusal: &model::Refusal) -> Cause {
 }
 
 /// A job's processors are `size` here, though the request may give them as `processors`.
-fn field_at_fault(refusal: &model::Refusal) -> Option<&'static str> {
-    use model::Refusal::*;
+fn field_at_fault(refusal: &scheduling::Refusal) -> Option<&'static str> {
+    use scheduling::Refusal::*;
 
     Some(match *refusal {
         TimeTooLate { field, .. }
@@ -130,9 +129,9 @@ fn field_at_fault(refusal: &model::Refusal) -> Option<&'static str> {
 }
 
 /// In the order in which its message names them.
-fn mentions(refusal: &model::Refusal) -> Vec<Mention<'static>> {
+fn mentions(refusal: &scheduling::Refusal) -> Vec<Mention<'static>> {
     use Mention::{Duration, Field, Job, Limit, Outage, Time};
-    use model::Refusal as R;
+    use scheduling::Refusal as R;
 
     let per_owner = Limit("max_processors_per_owner");
     match *refusal {

@@ -5,9 +5,8 @@ use packline_api::{
     ClockKind, Edit, Kind, LimitsRequest, LimitsView, SessionPatch, SessionRequest, SettingsView,
     Wrap,
 };
-use packline_core::mesh::Millis;
-use packline_core::mesh::model::{self, Algorithm, Limits};
-use packline_core::mesh::topology::Topology;
+use packline_core::scheduling::topology::Topology;
+use packline_core::scheduling::{self, Algorithm, Limits, Millis};
 
 use super::fields::{coordinates, duration};
 use crate::numbers::{millis, refuse_unused, seconds, whole};
@@ -20,7 +19,7 @@ pub struct MeshSettings {
     pub movable: bool,
     pub scattered: bool,
     /// All of these but the algorithm can be [changed](Self::patched).
-    pub scheduling: model::Settings,
+    pub scheduling: scheduling::Settings,
 }
 
 impl MeshSettings {
@@ -38,7 +37,7 @@ impl MeshSettings {
             clock: request.clock.unwrap_or(ClockKind::Wall),
             movable: request.movable.unwrap_or(algorithm == Algorithm::Flexible),
             scattered: request.scattered.unwrap_or(false),
-            scheduling: model::Settings { algorithm, ..Default::default() },
+            scheduling: scheduling::Settings { algorithm, ..Default::default() },
         };
         defaults.patched(&changeable_part(request))
     }
@@ -56,7 +55,7 @@ impl MeshSettings {
     #[deny(unused_variables)]
     pub fn patched(mut self, patch: &SessionPatch) -> Result<Self, Refusal> {
         let (SessionPatch { limits, slack, on_expiry }, old) = (*patch, self.scheduling);
-        self.scheduling = model::Settings {
+        self.scheduling = scheduling::Settings {
             algorithm: old.algorithm,
             slack: edited(old.slack, slack, |slack| millis("slack", slack.0))?,
             on_expiry: edited(old.on_expiry, on_expiry, |choice| Ok(choice.into()))?,
@@ -72,7 +71,7 @@ impl MeshSettings {
     }
 
     pub fn view(&self) -> SettingsView {
-        let model::Settings { algorithm, slack, on_expiry, limits } = self.scheduling;
+        let scheduling::Settings { algorithm, slack, on_expiry, limits } = self.scheduling;
         let container = self.topology.sides().iter().map(|&side| u64::from(side).into());
         SettingsView {
             clock: Some(self.clock),

@@ -3,9 +3,8 @@
 use std::collections::BTreeSet;
 
 use packline_api::{JobRef, JobRequest, JobView};
-use packline_core::mesh::Millis;
-use packline_core::mesh::model::{self, JobIndex, JobState};
-use packline_core::mesh::topology::Demand;
+use packline_core::scheduling::topology::Demand;
+use packline_core::scheduling::{self, JobIndex, JobState, Millis};
 
 use super::{MeshSession, NamedJob, fields};
 use crate::numbers::{check_id, whole};
@@ -71,7 +70,7 @@ impl MeshSession {
         Ok(is_same.then(|| self.view(&known.as_first_booked())))
     }
 
-    fn explain_refusal(&self, request: &JobRequest, refusal: model::Refusal) -> Refusal {
+    fn explain_refusal(&self, request: &JobRequest, refusal: scheduling::Refusal) -> Refusal {
         let refusal = self.with_job_ids(refusal);
         let blames_size = refusal.particulars.field.as_deref() == Some("size");
         if blames_size && request.size.is_none() { refusal.blaming("processors") } else { refusal }
@@ -83,7 +82,7 @@ impl MeshSession {
         &self,
         request: &JobRequest,
         submitted: Millis,
-    ) -> Result<model::JobRequest, Refusal> {
+    ) -> Result<scheduling::JobRequest, Refusal> {
         let JobRequest {
             id: _,
             size: _,
@@ -101,7 +100,7 @@ impl MeshSession {
             priority,
             force,
         } = request;
-        Ok(model::JobRequest {
+        Ok(scheduling::JobRequest {
             demand: self.read_demand(request)?,
             duration: fields::duration("duration", *duration)?,
             not_before: fields::time("not_before", *not_before, submitted)?,
@@ -161,7 +160,7 @@ impl MeshSession {
         Ok(names.map(index).collect::<Result<BTreeSet<_>, _>>()?.into_iter().collect())
     }
 
-    fn ended_predecessors(&self, request: &model::JobRequest) -> Vec<(JobIndex, JobState)> {
+    fn ended_predecessors(&self, request: &scheduling::JobRequest) -> Vec<(JobIndex, JobState)> {
         let known = request.predecessors().filter_map(|job| self.jobs.find(&JobRef::Index(job.0)));
         let states = known.map(|named| (named.job.index, named.job.state));
         states.filter(|(_, state)| !state.is_live()).collect()

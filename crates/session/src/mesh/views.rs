@@ -1,12 +1,11 @@
 //! Jobs, outages and their changes, as the user sees them.
 
 use packline_api::{Actor, Area, Event, JobView, OutageView, Subject};
-use packline_core::mesh::Millis;
-use packline_core::mesh::model::{
-    self, Change, ChangeKind, Job, JobIndex, JobRequest, JobState, Outage, OutageMode, Outcome,
-    Report,
+use packline_core::scheduling::topology::{Demand, Region, Topology};
+use packline_core::scheduling::{
+    self, Change, ChangeKind, Job, JobIndex, JobRequest, JobState, Millis, Outage, OutageMode,
+    Outcome, Report,
 };
-use packline_core::mesh::topology::{Demand, Region, Topology};
 
 use super::NamedJob;
 use crate::numbers::seconds;
@@ -122,7 +121,7 @@ pub(super) fn event(change: &Change, subject: Subject, by: Actor) -> Event {
     use ChangeKind::{CutShort, Failed, Held, Rebooked};
 
     let is_broken = change.promise_broken
-        || matches!(&change.subject, model::Subject::Job(job) if job.outcome == Some(Outcome::Outage));
+        || matches!(&change.subject, scheduling::Subject::Job(job) if job.outcome == Some(Outcome::Outage));
     let may_break = matches!(change.kind, Rebooked | Held | CutShort | Failed);
     Event {
         kind: event_type(change.kind),

@@ -4,8 +4,7 @@ use fastrand::Rng;
 
 use super::proofs::place_within_the_weights;
 use super::{Log, assert_valid, bins, pack, random, rotating, ruled, sides, strip};
-use crate::packing::adaptive::Effort;
-use crate::packing::adaptive::{Guard, Heuristic, Proposal};
+use crate::packing::adaptive::{Effort, Guard, Heuristic, Proposal};
 use crate::packing::admission::AdmittedItem;
 use crate::packing::invariant::Checked;
 use crate::packing::model::{Container, Item, Packer, Settings};

@@ -1,0 +1,180 @@
+use std::str::FromStr;
+
+use strum::{IntoStaticStr, VariantArray};
+
+use super::{Demand, Rect, UnknownName};
+use crate::scheduling::{self, JobIndex, Millis, Terms};
+
+/// What a job asks for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct JobRequest {
+    /// The room it needs.
+    pub demand: Demand,
+    /// For how long, from 1 to [`MAX_DURATION`](crate::mesh::MAX_DURATION).
+    pub duration: Millis,
+    /// The earliest it may start.
+    pub not_before: Option<Millis>,
+    /// The latest it may end.
+    pub deadline: Option<Millis>,
+    /// Whether it may be pulled to an earlier start, perhaps elsewhere, while it waits.
+    pub movable: bool,
+}
+
+impl JobRequest {
+    /// A job that starts as soon as it can and is never moved.
+    pub fn new(demand: Demand, duration: Millis) -> Self {
+        Self { demand, duration, not_before: None, deadline: None, movable: false }
+    }
+
+    pub(super) fn to_model(self) -> scheduling::JobRequest {
+        let Self { demand, duration, not_before, deadline, movable } = self;
+        let plain = scheduling::JobRequest::new(demand.to_model(), duration);
+        scheduling::JobRequest { not_before, deadline, movable, ..plain }
+    }
+
+    fn from_model(request: &scheduling::JobRequest) -> Self {
+        let &scheduling::JobRequest { demand, duration, not_before, deadline, movable, .. } =
+            request;
+        Self { demand: Demand::from_model(demand), duration, not_before, deadline, movable }
+    }
+}
+
+/// A job and its reservation, which holds `area` from `start` until just before `end`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Job {
+    /// Counts accepted jobs from 0.
+    pub index: u64,
+    /// The request as it was submitted.
+    pub request: JobRequest,
+    /// Where it is in its life.
+    pub state: JobState,
+    /// Its processors.
+    pub area: Rect,
+    /// The requested duration, or the total of its last extension.
+    pub duration: Millis,
+    /// When it was accepted.
+    pub submitted: Millis,
+    /// When it starts or started. For a job that never ran, this equals `end`.
+    pub start: Millis,
+    /// When it will end or, once it is over, when it really did.
+    pub end: Millis,
+    /// The latest it will start. Only a forced outage changes this.
+    pub promised_start: Millis,
+}
+
+impl Job {
+    /// A job as it is first booked. To rebuild a stored one for
+    /// [`Scheduler::restore`](super::Scheduler::restore), set the fields that have changed since.
+    pub fn booked(
+        index: u64,
+        request: JobRequest,
+        submitted: Millis,
+        area: Rect,
+        start: Millis,
+    ) -> Self {
+        let (request, areas) = (request.to_model().into(), area.to_model().into());
+        Self::from_model(&scheduling::Job::booked(
+            JobIndex(index),
+            request,
+            Terms::default(),
+            submitted,
+            areas,
+            start,
+        ))
+    }
+
+    /// Whether a forced outage ends its reservation before its duration is up, so that it will
+    /// fail at `end` unless it is finished first.
+    pub fn is_cut_short(&self) -> bool {
+        self.to_model().is_cut_short()
+    }
+
+    pub(super) fn to_model(self) -> scheduling::Job {
+        let Self { index, request, state, area, duration, submitted, start, end, promised_start } =
+            self;
+        let (request, areas) = (request.to_model().into(), area.to_model().into());
+        let booked = scheduling::Job::booked(
+            JobIndex(index),
+            request,
+            Terms::default(),
+            submitted,
+            areas,
+            start,
+        );
+        scheduling::Job { state: state.to_model(), duration, end, promised_start, ..booked }
+    }
+
+    pub(super) fn from_model(job: &scheduling::Job) -> Self {
+        Self {
+            index: job.index.0,
+            request: JobRequest::from_model(&job.request),
+            state: JobState::from_model(job.state),
+            area: Rect::from_model(job.areas.first()),
+            duration: job.duration,
+            submitted: job.submitted,
+            start: job.start,
+            end: job.end,
+            promised_start: job.promised_start,
+        }
+    }
+}
+
+/// Where a job is in its life.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+#[non_exhaustive]
+pub enum JobState {
+    /// Booked for a later start.
+    Waiting,
+    /// Holding its processors.
+    Running,
+    /// It ran to its end, or was reported finished.
+    Finished,
+    /// It was withdrawn, before or after its start.
+    Cancelled,
+    /// A forced outage stopped it, or left it no room.
+    Failed,
+}
+
+impl JobState {
+    /// The name in lower case, which [`FromStr`] reads back.
+    pub fn name(self) -> &'static str {
+        self.into()
+    }
+
+    /// Whether the job still holds a reservation.
+    pub fn is_live(self) -> bool {
+        self.to_model().is_live()
+    }
+
+    fn to_model(self) -> scheduling::JobState {
+        match self {
+            Self::Waiting => scheduling::JobState::Waiting,
+            Self::Running => scheduling::JobState::Running,
+            Self::Finished => scheduling::JobState::Finished,
+            Self::Cancelled => scheduling::JobState::Cancelled,
+            Self::Failed => scheduling::JobState::Failed,
+        }
+    }
+
+    fn from_model(state: scheduling::JobState) -> Self {
+        match state {
+            // Only a drain holds a job, and this interface has none.
+            scheduling::JobState::Waiting | scheduling::JobState::Held => Self::Waiting,
+            scheduling::JobState::Running => Self::Running,
+            scheduling::JobState::Finished => Self::Finished,
+            scheduling::JobState::Cancelled => Self::Cancelled,
+            scheduling::JobState::Failed => Self::Failed,
+        }
+    }
+}
+
+impl FromStr for JobState {
+    type Err = UnknownName;
+
+    fn from_str(name: &str) -> Result<Self, UnknownName> {
+        UnknownName::look_up(name)
+    }
+}

@@ -1,0 +1,149 @@
+use std::fmt;
+
+use super::rect::pair;
+use super::{Demand, Rect};
+use crate::scheduling::topology::TopologyError;
+use crate::scheduling::{self, JobIndex, MAX_SIDE, Millis, OutageIndex};
+
+/// Why a call was refused. A refused call changes nothing.
+///
+/// Fields hold milliseconds; messages speak in seconds.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message says what its fields are")]
+pub enum Refusal {
+    /// A side of the mesh is zero or above [`MAX_SIDE`].
+    MeshSize { size: [u32; 2] },
+
+    /// A time is above [`MAX_TIME`](crate::mesh::MAX_TIME).
+    TimeTooLate { field: &'static str, time: Millis },
+
+    /// The clock was set backwards.
+    ClockBackwards { now: Millis, asked: Millis },
+
+    /// A duration is zero or above [`MAX_DURATION`](crate::mesh::MAX_DURATION).
+    Duration { duration: Millis },
+
+    /// The job asks for no processors.
+    EmptyJob,
+
+    /// The job would not fit even an empty mesh.
+    TooLarge { demand: Demand, mesh: [u32; 2] },
+
+    /// The job cannot end by its deadline.
+    Deadline { deadline: Millis, earliest_end: Millis },
+
+    /// Outages with no end, or [`MAX_TIME`](crate::mesh::MAX_TIME), leave the job no room at any time.
+    NeverFits { demand: Demand },
+
+    /// As many jobs wait as may.
+    TooManyWaiting { limit: usize },
+
+    /// [`MAX_OUTAGES`](crate::mesh::MAX_OUTAGES) are live.
+    TooManyOutages,
+
+    /// The job or outage is over, or never was.
+    NotLive { index: u64 },
+
+    /// A job that has not started cannot finish.
+    NotStarted { index: u64, start: Millis },
+
+    /// An extension is shorter than the job already is.
+    NotLonger { duration: Millis, asked: Millis },
+
+    /// An extension would run into these jobs and outages.
+    ExtensionBlocked { jobs: Vec<u64>, outages: Vec<u64>, longest: Millis },
+
+    /// The outage is empty, or reaches past the edge.
+    OutageOffMesh { area: Rect, mesh: [u32; 2] },
+
+    /// The outage would end before it has begun.
+    OutageEndsFirst { start: Millis, end: Millis },
+
+    /// The outage covers these jobs' reservations, and is not forced.
+    OutageOverJobs { jobs: Vec<u64> },
+
+    /// What was given to [`Scheduler::restore`](super::Scheduler::restore) is not a schedule.
+    Damaged { reason: String },
+}
+
+impl Refusal {
+    pub(super) fn from_model(refusal: scheduling::Refusal) -> Self {
+        use scheduling::Refusal as Model;
+        let numbers = |jobs: Vec<JobIndex>| jobs.iter().map(|index| index.0).collect();
+        match refusal {
+            Model::TimeTooLate { field, time } => Self::TimeTooLate { field, time },
+            Model::ClockBackwards { now, asked } => Self::ClockBackwards { now, asked },
+            Model::Duration { duration } => Self::Duration { duration },
+            Model::EmptyJob => Self::EmptyJob,
+            Model::Deadline { deadline, earliest_end } => Self::Deadline { deadline, earliest_end },
+            Model::TooManyWaiting { limit } => Self::TooManyWaiting { limit },
+            Model::TooManyOutages => Self::TooManyOutages,
+            Model::NotLonger { duration, asked } => Self::NotLonger { duration, asked },
+            Model::OutageEndsFirst { start, end } => Self::OutageEndsFirst { start, end },
+            Model::Damaged { reason } => Self::Damaged { reason },
+            Model::TooLarge { asked, mesh, .. } => {
+                Self::TooLarge { demand: Demand::from_model(asked.demand), mesh: pair(&mesh) }
+            }
+            Model::NeverFits { asked } | Model::OutOfService { asked, .. } => {
+                Self::NeverFits { demand: Demand::from_model(asked.demand) }
+            }
+            Model::JobNotLive { index } => Self::NotLive { index: index.0 },
+            Model::OutageNotLive { index } => Self::NotLive { index: index.0 },
+            Model::NotStarted { index, start } => Self::NotStarted { index: index.0, start },
+            Model::ExtensionBlocked { jobs, outages, longest } => {
+                let outages = outages.iter().map(|index| index.0).collect();
+                Self::ExtensionBlocked { jobs: numbers(jobs), outages, longest }
+            }
+            Model::OutageOffMesh { area, mesh } => {
+                Self::OutageOffMesh { area: Rect::from_model(area), mesh: pair(&mesh) }
+            }
+            Model::OutageOverJobs { jobs } => Self::OutageOverJobs { jobs: numbers(jobs) },
+            // The rest are about settings and fields that this interface does not have.
+            other => Self::Damaged { reason: other.to_string() },
+        }
+    }
+}
+
+/// The words are those of the scheduler's own refusals, so each message is written once.
+impl fmt::Display for Refusal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        use scheduling::Refusal as Model;
+        let indexes = |jobs: Vec<u64>| jobs.into_iter().map(JobIndex).collect();
+        let refusal = match self.clone() {
+            Self::MeshSize { size } => {
+                return TopologyError::SideLength { sides: size.into(), longest: MAX_SIDE }.fmt(f);
+            }
+            Self::TimeTooLate { field, time } => Model::TimeTooLate { field, time },
+            Self::ClockBackwards { now, asked } => Model::ClockBackwards { now, asked },
+            Self::Duration { duration } => Model::Duration { duration },
+            Self::EmptyJob => Model::EmptyJob,
+            Self::Deadline { deadline, earliest_end } => Model::Deadline { deadline, earliest_end },
+            Self::TooManyWaiting { limit } => Model::TooManyWaiting { limit },
+            Self::TooManyOutages => Model::TooManyOutages,
+            Self::NotLonger { duration, asked } => Model::NotLonger { duration, asked },
+            Self::OutageEndsFirst { start, end } => Model::OutageEndsFirst { start, end },
+            Self::Damaged { reason } => Model::Damaged { reason },
+            Self::TooLarge { demand, mesh } => {
+                let fits_rotated = matches!(demand, Demand::Size { size: [x, y], .. } if y <= mesh[0] && x <= mesh[1]);
+                Model::TooLarge { asked: demand.asked(), mesh: mesh.into(), fits_rotated }
+            }
+            Self::NeverFits { demand } => Model::NeverFits { asked: demand.asked() },
+            Self::NotLive { index } => Model::JobNotLive { index: JobIndex(index) },
+            Self::NotStarted { index, start } => {
+                Model::NotStarted { index: JobIndex(index), start }
+            }
+            Self::ExtensionBlocked { jobs, outages, longest } => {
+                let outages = outages.into_iter().map(OutageIndex).collect();
+                Model::ExtensionBlocked { jobs: indexes(jobs), outages, longest }
+            }
+            Self::OutageOffMesh { area, mesh } => {
+                Model::OutageOffMesh { area: area.to_model(), mesh: mesh.into() }
+            }
+            Self::OutageOverJobs { jobs } => Model::OutageOverJobs { jobs: indexes(jobs) },
+        };
+        refusal.fmt(f)
+    }
+}
+
+impl std::error::Error for Refusal {}

@@ -1,0 +1,113 @@
+use crate::scheduling::{self, Millis};
+
+/// Running sums over a schedule's whole history. They change only with a [`Change`](super::Change),
+/// and every integer fits an `i64`.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Totals {
+    /// Jobs that wait.
+    pub waiting: u64,
+    /// Jobs that run.
+    pub running: u64,
+    /// Jobs that finished.
+    pub finished: u64,
+    /// Jobs that were cancelled.
+    pub cancelled: u64,
+    /// Jobs that failed.
+    pub failed: u64,
+    /// Outages ever accepted, which is the next one's index.
+    pub outages: u64,
+    /// Jobs that ever started.
+    pub started: u64,
+    /// The milliseconds from submission to start, summed over those jobs.
+    pub waited: f64,
+    /// When the schedule began.
+    pub since: Millis,
+    /// When a job last started or stopped running.
+    pub as_of: Millis,
+    /// The processor-milliseconds that jobs held between `since` and `as_of`.
+    pub work: u64,
+    /// The processors that running jobs hold.
+    pub busy: u64,
+}
+
+impl Totals {
+    /// Jobs ever accepted, which is the next one's index.
+    pub fn jobs(&self) -> u64 {
+        self.to_model().jobs()
+    }
+
+    /// The share of a mesh of this size that jobs held, from its beginning until `now`.
+    pub fn utilization(&self, size: [u32; 2], now: Millis) -> f64 {
+        self.to_model().utilization(u64::from(size[0]) * u64::from(size[1]), now)
+    }
+
+    /// The mean milliseconds from submission to start over the jobs that started, or 0 if none has.
+    pub fn mean_wait(&self) -> f64 {
+        self.to_model().mean_wait()
+    }
+
+    pub(super) fn to_model(self) -> scheduling::Totals {
+        let Self {
+            waiting,
+            running,
+            finished,
+            cancelled,
+            failed,
+            outages,
+            started,
+            waited,
+            since,
+            as_of,
+            work,
+            busy,
+        } = self;
+        scheduling::Totals {
+            held: 0,
+            waiting,
+            running,
+            finished,
+            cancelled,
+            failed,
+            outages,
+            started,
+            waited,
+            since,
+            as_of,
+            work,
+            busy,
+        }
+    }
+
+    pub(super) fn from_model(totals: scheduling::Totals) -> Self {
+        let scheduling::Totals {
+            held: _,
+            waiting,
+            running,
+            finished,
+            cancelled,
+            failed,
+            outages,
+            started,
+            waited,
+            since,
+            as_of,
+            work,
+            busy,
+        } = totals;
+        Self {
+            waiting,
+            running,
+            finished,
+            cancelled,
+            failed,
+            outages,
+            started,
+            waited,
+            since,
+            as_of,
+            work,
+            busy,
+        }
+    }
+}

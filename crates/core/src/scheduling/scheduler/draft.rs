@@ -1,0 +1,135 @@
+//! Edits to jobs that take effect at once, and are then either reported together or undone.
+
+use std::collections::BTreeMap;
+
+use super::Scheduler;
+use super::order::{Revision, in_safe_order};
+use super::work::Work;
+use crate::scheduling::timeline::Slot;
+use crate::scheduling::{Change, ChangeKind, Job, JobIndex, JobState, Millis, Outcome, Subject};
+
+/// The jobs that were edited or lifted. A job is reported once, however often it was edited.
+#[derive(Default)]
+#[must_use = "commit it or undo it"]
+pub(super) struct Draft {
+    /// Each job as it was when the draft first touched it. A new job was nothing.
+    before: BTreeMap<JobIndex, Option<Job>>,
+    /// Each job's last edit, and how many edits came before that.
+    after: BTreeMap<JobIndex, (usize, ChangeKind, Job)>,
+    edits: usize,
+}
+
+impl Draft {
+    /// The jobs that were edited or lifted, as they were.
+    pub fn originals(&self) -> impl Iterator<Item = &Job> {
+        self.before.values().flatten()
+    }
+
+    /// How many jobs were edited or lifted.
+    pub fn len(&self) -> usize {
+        self.before.len()
+    }
+
+    /// Takes over the edits of a draft that was begun after the last of its own.
+    pub fn append(&mut self, later: Draft) {
+        for (index, job) in later.before {
+            self.before.entry(index).or_insert(job);
+        }
+        for (index, (number, kind, job)) in later.after {
+            self.after.insert(index, (self.edits + number, kind, job));
+        }
+        self.edits += later.edits;
+    }
+}
+
+impl Scheduler {
+    /// Replaces a job's record, reservation included.
+    pub(super) fn edit(&mut self, draft: &mut Draft, kind: ChangeKind, job: Job) {
+        let before = self.store(job.clone());
+        draft.before.entry(job.index).or_insert(before);
+        draft.after.insert(job.index, (draft.edits, kind, job));
+        draft.edits += 1;
+    }
+
+    /// Frees the reservations of live jobs. Each must be edited before the draft is committed.
+    pub(super) fn lift(&mut self, draft: &mut Draft, indexes: &[JobIndex]) {
+        for &index in indexes {
+            draft.before.entry(index).or_insert_with(|| Some(self.record_of(index).clone()));
+        }
+        self.unplace(indexes);
+    }
+
+    /// The same, and counts the work.
+    pub(super) fn lift_counted(
+        &mut self,
+        draft: &mut Draft,
+        indexes: &[JobIndex],
+        work: &mut Work,
+    ) {
+        self.lift(draft, indexes);
+        work.steps += self.timeline.steps_per_change() * indexes.len() as u64;
+    }
+
+    /// Books a waiting or held job, lifted or not, in a slot that [`booking`](super::booking)
+    /// found for it. If that is past its promise, it gets a new one.
+    pub(super) fn place(
+        &mut self,
+        draft: &mut Draft,
+        kind: ChangeKind,
+        index: JobIndex,
+        slot: Slot,
+    ) {
+        let (job, Slot { areas, start }) = (self.record_of(index).clone(), slot);
+        let promised_start = job.promised_start.max(self.earliest_promise(&job.request, start));
+        let (state, end) = (JobState::Waiting, start + job.duration);
+        self.edit(draft, kind, Job { state, areas, start, end, promised_start, ..job });
+    }
+
+    /// Puts every job back as it was. The draft has only added, lifted, placed and extended jobs.
+    pub(super) fn undo(&mut self, draft: Draft) {
+        for (index, before) in draft.before {
+            match before {
+                Some(job) => _ = self.store(job),
+                None => self.forget_new_job(index),
+            }
+        }
+    }
+
+    /// Reports the jobs that differ from what they were, and returns how many they are.
+    pub(super) fn commit(&mut self, mut draft: Draft) -> usize {
+        debug_assert_eq!(draft.before.len(), draft.after.len(), "a job is still lifted");
+        let mut edits: Vec<_> = draft.after.into_values().collect();
+        edits.sort_unstable_by_key(|(number, kind, job)| natural_order(*number, *kind, job));
+        let revisions = edits.into_iter().filter_map(|(_, kind, after)| {
+            let before = draft.before.remove(&after.index).flatten();
+            (before.as_ref() != Some(&after)).then_some(Revision { kind, before, after })
+        });
+        let mut revisions: Vec<_> = revisions.collect();
+        revisions.iter_mut().for_each(|revision| self.remember_former_booking(revision));
+        let ordered = in_safe_order(revisions, self.timeline.topology());
+        let count = ordered.len();
+        self.changes.extend(ordered.into_iter().map(|(revision, with_next)| Change {
+            at: self.now,
+            kind: revision.kind,
+            promise_broken: breaks_a_promise(&revision),
+            subject: Subject::Job(revision.after),
+            with_next,
+        }));
+        count
+    }
+}
+
+/// Changes come as they were made, except that moves come last, from the front of the queue.
+fn natural_order(
+    number: usize,
+    kind: ChangeKind,
+    job: &Job,
+) -> (Option<(Millis, JobIndex)>, usize) {
+    ((kind == ChangeKind::Moved).then_some((job.start, job.index)), number)
+}
+
+fn breaks_a_promise(Revision { kind, before, after }: &Revision) -> bool {
+    matches!(kind, ChangeKind::CutShort | ChangeKind::Held)
+        || after.outcome == Some(Outcome::Outage)
+        || before.as_ref().is_some_and(|before| after.promised_start > before.promised_start)
+}

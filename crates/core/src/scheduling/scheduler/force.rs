@@ -1,0 +1,53 @@
+//! Booking a forced job, as if no job waited but those that it follows.
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+use super::Scheduler;
+use super::booking::Need;
+use super::owners::{Allowance, Load};
+use crate::scheduling::timeline::{Block, Slot, Timeline};
+use crate::scheduling::{Job, JobIndex, JobRequest, JobState, Millis};
+
+impl Scheduler {
+    /// `need` is the search as it would be without force.
+    pub(super) fn forced_slot(
+        &self,
+        request: &JobRequest,
+        need: Need,
+        starts: Range<Millis>,
+    ) -> Option<Slot> {
+        let ancestors = self.ancestors(request);
+        let staying = || self.jobs().filter(|job| stays(job, &ancestors));
+        let blocks = staying().map(Block::from).chain(self.outages().map(Block::from));
+        let timeline = Timeline::new(*self.topology(), blocks.collect());
+        let mut load = Load::default();
+        if need.allowance.is_some() {
+            staying()
+                .filter(|job| job.request.owner == request.owner)
+                .for_each(|job| load.add(job));
+        }
+        let allowance = need.allowance.map(|allowance| Allowance { load: &load, ..allowance });
+        let forced = Need { timeline: &timeline, allowance, ..need }.earliest(starts, &mut 0)?;
+        // Nobody is displaced if there is free room at the same start.
+        need.earliest(forced.start..forced.start + 1, &mut 0).or(Some(forced))
+    }
+
+    /// The waiting jobs that make way for a forced job, which is not stored yet.
+    pub(super) fn displaced_by(&self, job: &Job) -> Vec<JobIndex> {
+        let time = job.start..job.end;
+        let clashes = self.timeline.clashes(&job.areas, time.clone());
+        let mut displaced: Vec<&Job> = clashes.filter_map(|block| self.job_of(block)).collect();
+        let spare =
+            self.allowance_of(job).map(|allowance| allowance.throughout(time.clone(), &mut 0));
+        if spare.is_some_and(|spare| job.areas.processors() > spare.into()) {
+            displaced.extend(self.jobs_of_owner(&job.request, time));
+        }
+        let ancestors = self.ancestors(&job.request);
+        displaced.iter().filter(|job| !stays(job, &ancestors)).map(|job| job.index).collect()
+    }
+}
+
+fn stays(job: &Job, ancestors: &BTreeSet<JobIndex>) -> bool {
+    job.state == JobState::Running || ancestors.contains(&job.index)
+}

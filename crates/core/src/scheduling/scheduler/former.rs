@@ -1,0 +1,128 @@
+//! Going back to the schedule that there was before an outage.
+//!
+//! All waiting jobs are lifted, and each takes the booking that it had, the oldest job first. If no
+//! job has started or been submitted since, all of them can. The others look for room by their
+//! promises. A job that finds none keeps its present booking, and the rest try again around it.
+
+use std::collections::BTreeSet;
+
+use super::Scheduler;
+use super::draft::Draft;
+use super::order::Revision;
+use super::work::Work;
+use crate::scheduling::timeline::Slot;
+use crate::scheduling::{ChangeKind, FormerBooking, Job, JobIndex, JobState, Millis, OutageIndex};
+
+impl Scheduler {
+    /// Updates the former bookings of a job that has changed, in the revision and in its record.
+    pub(super) fn remember_former_booking(
+        &mut self,
+        Revision { kind, before, after }: &mut Revision,
+    ) {
+        let has_lost = |before: &&Job| {
+            let booking = (after.state, after.start, &after.areas);
+            before.state == JobState::Waiting
+                && booking != (before.state, before.start, &before.areas)
+        };
+        let Some(lost) = before.as_ref().filter(has_lost) else { return };
+        if after.state.is_queued() && self.outages().any(|outage| outage.is_live(self.now)) {
+            let outage = OutageIndex(self.totals.outages - 1);
+            let (areas, start) = (lost.areas.clone(), lost.start);
+            after.former_bookings.remember(FormerBooking { outage, areas, start });
+        } else if *kind != ChangeKind::Rebooked {
+            // The removal of the last outage books jobs again, and may still need the older ones.
+            after.former_bookings.0.clear();
+        }
+        if let Some(live) = self.jobs.get_mut(&after.index) {
+            live.job.former_bookings.clone_from(&after.former_bookings);
+        }
+    }
+
+    /// Changes nothing unless a late job gains by it, and every job keeps the promise that it has.
+    pub(super) fn return_to_schedule_before(&mut self, outage: OutageIndex, work: &mut Work) {
+        let mut staying = BTreeSet::new();
+        while work.is_left() {
+            let may_move = |job: &&Job| match job.state {
+                JobState::Waiting if staying.contains(&job.index) => false,
+                JobState::Waiting => job.can_move() || job.former_bookings.before(outage).is_some(),
+                state => state == JobState::Held,
+            };
+            let jobs: Vec<_> = self.jobs().filter(may_move).map(|job| job.index).collect();
+            let mut draft = Draft::default();
+            let others = self.take_former_bookings(&mut draft, &jobs, outage, work);
+            let has_gained = |before: &Job| {
+                let after = self.record_of(before.index);
+                after.state != before.state || after.promised_start < before.promised_start
+            };
+            if !draft.originals().any(has_gained) {
+                return self.undo(draft);
+            }
+            let stranded = self.book_by_promise(&mut draft, others, work);
+            if stranded.is_empty() {
+                self.commit(draft);
+                return;
+            }
+            self.undo(draft);
+            staying.extend(stranded);
+        }
+    }
+
+    /// Returns the waiting jobs that are left lifted. `jobs` are by index, so each comes after its
+    /// predecessors.
+    fn take_former_bookings(
+        &mut self,
+        draft: &mut Draft,
+        jobs: &[JobIndex],
+        outage: OutageIndex,
+        work: &mut Work,
+    ) -> Vec<JobIndex> {
+        let mut waiting = jobs.to_vec();
+        waiting.retain(|&index| self.record_of(index).state == JobState::Waiting);
+        self.lift_counted(draft, &waiting, work);
+        for &index in jobs {
+            if let Some(slot) = self.former_slot(self.record_of(index), outage, work) {
+                self.move_to(draft, ChangeKind::Rebooked, index, slot, work);
+                self.advance_promise(draft, index);
+            }
+        }
+        waiting.retain(|&index| self.placed_job(index).is_none());
+        waiting
+    }
+
+    /// The booking that a job had before an outage, if it may have that booking again.
+    fn former_slot(&self, job: &Job, outage: OutageIndex, work: &mut Work) -> Option<Slot> {
+        let slot = match job.former_bookings.before(outage) {
+            Some(former) => Slot { areas: former.areas.clone(), start: former.start },
+            None => Slot { areas: job.areas.clone(), start: job.start },
+        };
+        let is_booked = |first: &Job| self.placed_job(first.index).is_some();
+        let starts = self.ready(&job.request)..self.allowed_starts(job, &mut work.steps).end;
+        let is_allowed = work.is_left()
+            && starts.contains(&slot.start)
+            && self.live_predecessors(&job.request).all(is_booked)
+            && self.is_free_for(job.index, &slot, &mut work.steps);
+        is_allowed.then_some(slot)
+    }
+
+    /// Books lifted jobs where they are now, or else in free room. Returns those that find none.
+    fn book_by_promise(
+        &mut self,
+        draft: &mut Draft,
+        mut jobs: Vec<JobIndex>,
+        work: &mut Work,
+    ) -> Vec<JobIndex> {
+        jobs.sort_by_key(|&index| self.record_of(index).promised_start);
+        jobs.retain(|&index| {
+            let slot =
+                work.is_left().then(|| self.slot_by_promise(index, &mut work.steps)).flatten();
+            slot.map(|slot| self.move_to(draft, ChangeKind::Rebooked, index, slot, work)).is_none()
+        });
+        jobs
+    }
+
+    fn slot_by_promise(&self, index: JobIndex, steps: &mut u64) -> Option<Slot> {
+        let job = self.record_of(index);
+        let same = self.same_slot(index, &self.allowed_starts(job, steps), steps);
+        same.or_else(|| job.can_move().then(|| self.find_slot(index, 0..Millis::MAX, steps))?)
+    }
+}

@@ -1,0 +1,87 @@
+//! An order for changes in which no job is shown on processors that another has not left yet.
+
+use std::collections::BTreeSet;
+
+use crate::scheduling::topology::Topology;
+use crate::scheduling::{ChangeKind, Job};
+
+/// The most pairs of regions that are compared. A comparison costs about as much as a step of the
+/// timeline, so this is less work than the rebooking that could make so many changes.
+const MAX_COMPARISONS: usize = 10_000_000;
+
+/// A job before and after a draft.
+pub(super) struct Revision {
+    pub kind: ChangeKind,
+    pub before: Option<Job>,
+    pub after: Job,
+}
+
+/// Keeps the given order as far as that is safe. The revisions that wait on each other in a circle,
+/// and those that wait on them, come last as one group: all but its last are paired with `true`.
+pub(super) fn in_safe_order(revisions: Vec<Revision>, mesh: &Topology) -> Vec<(Revision, bool)> {
+    let order = match revisions.len() {
+        0 | 1 => return revisions.into_iter().map(|revision| (revision, false)).collect(),
+        _ => takers(&revisions, mesh).map_or_else(Vec::new, |takers| leavers_first(&takers)),
+    };
+    let mut left: Vec<_> = revisions.into_iter().map(Some).collect();
+    let alone = order.into_iter().filter_map(|position| left[position].take());
+    let mut ordered: Vec<_> = alone.map(|revision| (revision, false)).collect();
+    ordered.extend(left.into_iter().flatten().map(|revision| (revision, true)));
+    if let Some((_, with_next)) = ordered.last_mut() {
+        *with_next = false;
+    }
+    ordered
+}
+
+/// For each revision, the others that take some of the room that it had. `None` if that is too much
+/// work to find out.
+fn takers(revisions: &[Revision], mesh: &Topology) -> Option<Vec<Vec<usize>>> {
+    let mut reservations: Vec<(&Job, usize, bool)> = Vec::new();
+    for (position, Revision { before, after, .. }) in revisions.iter().enumerate() {
+        reservations.extend(before.iter().map(|before| (before, position, false)));
+        reservations.push((after, position, true));
+    }
+    reservations.retain(|(job, ..)| job.state.has_reservation());
+    reservations.sort_by_key(|(job, ..)| job.start);
+
+    let mut takers = vec![Vec::new(); revisions.len()];
+    // The old and the new reservations that have begun.
+    let mut begun: [Vec<(&Job, usize)>; 2] = Default::default();
+    let mut comparisons = 0;
+    for (job, position, is_new) in reservations {
+        let others = &mut begun[usize::from(!is_new)];
+        others.retain(|(other, _)| other.end > job.start);
+        for &(other, other_position) in others.iter().filter(|other| other.1 != position) {
+            comparisons += job.areas.len() * other.areas.len();
+            if comparisons > MAX_COMPARISONS {
+                return None;
+            }
+            if mesh.any_overlap(&job.areas, &other.areas) {
+                let (leaver, taker) =
+                    if is_new { (other_position, position) } else { (position, other_position) };
+                takers[leaver].push(taker);
+            }
+        }
+        begun[usize::from(is_new)].push((job, position));
+    }
+    Some(takers)
+}
+
+/// A topological sort that takes the lowest position that it can, and stops when it can take none.
+fn leavers_first(takers: &[Vec<usize>]) -> Vec<usize> {
+    let mut awaited = vec![0_usize; takers.len()];
+    takers.iter().flatten().for_each(|&taker| awaited[taker] += 1);
+    let mut ready: BTreeSet<_> =
+        (0..takers.len()).filter(|&position| awaited[position] == 0).collect();
+    let mut order = Vec::new();
+    while let Some(position) = ready.pop_first() {
+        order.push(position);
+        for &taker in &takers[position] {
+            awaited[taker] -= 1;
+            if awaited[taker] == 0 {
+                ready.insert(taker);
+            }
+        }
+    }
+    order
+}

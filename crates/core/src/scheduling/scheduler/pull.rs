@@ -1,0 +1,47 @@
+//! Pulling movable jobs forward when room frees up.
+
+use std::cmp::Reverse;
+
+use super::Scheduler;
+use super::draft::Draft;
+use crate::scheduling::{ChangeKind, Job, Millis};
+
+/// The work after which a stage stops, in the timeline's steps. It is counted and not timed, so
+/// that the same calls give the same schedule on any machine. In `benches/mesh.rs` the two stages
+/// together then take about 25 ms.
+const STEPS_PER_STAGE: u64 = 4_000_000;
+
+impl Scheduler {
+    /// Offers the free room by priority, and within one to the shortest jobs first, which shortens
+    /// the mean wait the most. Then closes the gaps that this leaves, from the front of the queue,
+    /// until no job can move. Says whether any moved.
+    pub(super) fn pull_forward(&mut self) -> bool {
+        let mut draft = Draft::default();
+        let mut moved = self.pull_each(&mut draft, |job| job.duration, &mut 0);
+        let mut steps = 0;
+        while moved && steps < STEPS_PER_STAGE {
+            moved = self.pull_each(&mut draft, |job| job.start, &mut steps);
+        }
+        self.commit(draft) > 0
+    }
+
+    /// Moves each job to its earliest start, by priority and then `rank`. Says whether any may yet move.
+    fn pull_each(&mut self, draft: &mut Draft, rank: fn(&Job) -> Millis, steps: &mut u64) -> bool {
+        let movable = self.jobs().filter(|job| job.can_move());
+        let mut queue: Vec<_> = movable
+            .map(|job| (Reverse(job.request.priority), rank(job), job.index, job.start))
+            .collect();
+        queue.sort_unstable();
+        let mut unsettled = false;
+        for (_, _, index, start) in queue {
+            if *steps >= STEPS_PER_STAGE {
+                return true;
+            }
+            if let Some(slot) = self.find_slot(index, 0..start, steps) {
+                self.place(draft, ChangeKind::Moved, index, slot);
+                unsettled = true;
+            }
+        }
+        unsettled
+    }
+}

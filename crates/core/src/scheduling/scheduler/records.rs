@@ -1,0 +1,155 @@
+//! The one place where a job's record changes, and with it all that is derived from the jobs.
+
+use std::collections::BTreeSet;
+use std::sync::OnceLock;
+
+use super::Scheduler;
+use super::clock::Due;
+use crate::scheduling::timeline::{Block, Holder};
+use crate::scheduling::topology::Shapes;
+use crate::scheduling::{Job, JobIndex, JobState, Millis, Outage, Outcome, Totals};
+
+/// Up to this many blocks are removed from the timeline one by one. Each removal shifts the rest,
+/// which is some tens of times quicker than a pass that looks each of them up.
+const FEW_BLOCKS: usize = 32;
+
+#[derive(Clone, Debug)]
+pub(super) struct LiveJob {
+    pub job: Job,
+    /// Whether its reservation is in the timeline and in its owner's load. It is not for a held
+    /// job, nor for one that a draft has lifted.
+    pub is_placed: bool,
+    /// Worked out when they are first needed, since most jobs are never booked again.
+    shapes: OnceLock<Shapes>,
+}
+
+impl LiveJob {
+    pub fn new(job: Job) -> Self {
+        Self { is_placed: job.state.has_reservation(), job, shapes: OnceLock::new() }
+    }
+}
+
+impl From<&Job> for Block {
+    fn from(job: &Job) -> Self {
+        let holder = Holder::Job(job.index);
+        Self { holder, areas: job.areas.clone(), start: job.start, end: job.end }
+    }
+}
+
+impl From<&Outage> for Block {
+    fn from(outage: &Outage) -> Self {
+        let (holder, end) = (Holder::Outage(outage.index), outage.end.unwrap_or(Millis::MAX));
+        Self { holder, areas: outage.area.into(), start: outage.start, end }
+    }
+}
+
+impl Scheduler {
+    /// A job that is known to be live.
+    pub(super) fn record_of(&self, index: JobIndex) -> &Job {
+        &self.jobs[&index].job
+    }
+
+    /// The job that holds a block, unless an outage does.
+    pub(super) fn job_of(&self, block: &Block) -> Option<&Job> {
+        self.job(block.holder.job()?)
+    }
+
+    /// A live job whose reservation is in the timeline.
+    pub(super) fn placed_job(&self, index: JobIndex) -> Option<&Job> {
+        self.jobs.get(&index).filter(|live| live.is_placed).map(|live| &live.job)
+    }
+
+    /// The shapes that a live job may take.
+    pub(super) fn shapes_of(&self, index: JobIndex) -> &Shapes {
+        let LiveJob { job, shapes, .. } = &self.jobs[&index];
+        // A job that was accepted has shapes, unless it was restored from damaged data.
+        let its_own = |_| Shapes::Boxes([job.areas.first().size].into());
+        shapes.get_or_init(|| job.request.demand.shapes(self.topology()).unwrap_or_else(its_own))
+    }
+
+    /// Replaces a job's record, and returns the one before. It reports no change.
+    pub(super) fn store(&mut self, job: Job) -> Option<Job> {
+        let (before, was_placed, shapes) = match self.jobs.remove(&job.index) {
+            Some(live) => (Some(live.job), live.is_placed, live.shapes),
+            None => (None, false, OnceLock::new()),
+        };
+        match &before {
+            Some(before) if before.state == job.state => {}
+            Some(before) => self.totals.count(before, job.state, self.now),
+            None => self.totals.waiting += 1,
+        }
+        let placed = before.as_ref().filter(|_| was_placed);
+        let is_placed = job.state.has_reservation();
+        if !(is_placed && placed.is_some_and(|placed| Block::from(placed) == Block::from(&job))) {
+            if let Some(placed) = placed {
+                self.owners.release(placed);
+                // The clock drops all blocks that have ended in one pass.
+                if placed.end > self.now {
+                    self.timeline.remove(Holder::Job(placed.index), placed.start);
+                }
+            }
+            if is_placed {
+                self.owners.reserve(&job);
+                self.timeline.insert((&job).into());
+            }
+        }
+        self.reindex(before.as_ref(), &job);
+        if job.state.is_live() {
+            self.jobs.insert(job.index, LiveJob { job, is_placed, shapes });
+        }
+        before
+    }
+
+    /// Removes a job that has only just been stored, as if it had never been.
+    pub(super) fn forget_new_job(&mut self, index: JobIndex) {
+        let totals = Totals { waiting: self.totals.waiting - 1, ..self.totals };
+        self.store(self.record_of(index).clone().ended(Outcome::Cancelled, self.now));
+        self.totals = totals;
+    }
+
+    /// Takes jobs' reservations out of the timeline and their owners' loads, until each job is next
+    /// stored. Their records stay as they are.
+    pub(super) fn unplace(&mut self, indexes: &[JobIndex]) {
+        let is_few = indexes.len() <= FEW_BLOCKS;
+        for index in indexes {
+            if let Some(live) = self.jobs.get_mut(index).filter(|live| live.is_placed) {
+                live.is_placed = false;
+                self.owners.release(&live.job);
+                if is_few {
+                    self.timeline.remove(Holder::Job(*index), live.job.start);
+                }
+            }
+        }
+        if !is_few {
+            let holders: BTreeSet<_> = indexes.iter().copied().map(Holder::Job).collect();
+            self.timeline.retain(|block| !holders.contains(&block.holder));
+        }
+    }
+
+    /// Updates what is derived from a job, other than its reservation and the totals.
+    pub(super) fn reindex(&mut self, before: Option<&Job>, job: &Job) {
+        if let Some(due) = before.and_then(Due::of) {
+            self.agenda.remove(&due);
+        }
+        if job.state.is_live() {
+            self.agenda.extend(Due::of(job));
+        } else {
+            self.successors.forget(job);
+        }
+        if before.is_none() {
+            let live = job.request.predecessors().filter(|first| self.jobs.contains_key(first));
+            live.for_each(|first| self.successors.link(first, job.index));
+        }
+        self.owners.count_queued(before, job);
+        set_membership(&mut self.held, job.index, job.state == JobState::Held);
+        set_membership(&mut self.cut_short, job.index, job.is_cut_short());
+    }
+}
+
+fn set_membership(set: &mut BTreeSet<JobIndex>, index: JobIndex, is_member: bool) {
+    if is_member {
+        set.insert(index);
+    } else {
+        set.remove(&index);
+    }
+}

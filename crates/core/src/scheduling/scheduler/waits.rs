@@ -1,0 +1,67 @@
+//! Why a job has not started: found by searching again with one constraint left out at a time.
+
+use std::collections::BTreeSet;
+
+use super::Scheduler;
+use super::booking::Need;
+use crate::scheduling::timeline::Holder;
+use crate::scheduling::{Job, JobIndex, JobState, MAX_PREDECESSORS, WaitReason, WaitsFor};
+
+/// The most jobs that an answer lists, which leaves room for every predecessor.
+const MAX_LISTED: usize = 2 * MAX_PREDECESSORS;
+
+impl Scheduler {
+    /// What keeps a waiting or held job from starting earlier. It takes up to three searches.
+    pub fn waits_for(&self, index: JobIndex) -> Option<WaitsFor> {
+        let job = self.job(index).filter(|job| job.state.is_queued())?;
+        let reason = self.wait_reason(job);
+        let until_start = self.now..job.start;
+        let jobs: Vec<&Job> = match reason {
+            WaitReason::Dependency => self.live_predecessors(&job.request).collect(),
+            WaitReason::Limit => self.jobs_of_owner(&job.request, until_start).collect(),
+            WaitReason::Room => self.jobs_in_the_way(job),
+            WaitReason::NotBefore | WaitReason::Outage | WaitReason::Fixed => Vec::new(),
+        };
+        // Of a long queue, those that start last.
+        let listed: BTreeSet<_> = jobs.iter().rev().take(MAX_LISTED).map(|job| job.index).collect();
+        Some(WaitsFor { reason, jobs: listed.into_iter().collect() })
+    }
+
+    fn wait_reason(&self, job: &Job) -> WaitReason {
+        let mut predecessors = self.live_predecessors(&job.request);
+        if job.state == JobState::Held {
+            let follows_held = predecessors.any(|first| first.state == JobState::Held);
+            return if follows_held { WaitReason::Dependency } else { WaitReason::Outage };
+        }
+        if predecessors.next().is_some() {
+            return WaitReason::Dependency;
+        }
+        if job.request.not_before == Some(job.start) {
+            return WaitReason::NotBefore;
+        }
+        let need = self.need_of(job.index);
+        let is_earlier =
+            |need: Need| need.earliest(self.ready(&job.request)..job.start, &mut 0).is_some();
+        if is_earlier(need) {
+            // A movable job has earlier room only if the queue is too long to be pulled forward.
+            return if job.request.movable { WaitReason::Room } else { WaitReason::Fixed };
+        }
+        if need.allowance.is_some() && is_earlier(Need { allowance: None, ..need }) {
+            return WaitReason::Limit;
+        }
+        if !self.outages.is_empty() {
+            let mut timeline = self.timeline.clone();
+            timeline.retain(|block| matches!(block.holder, Holder::Job(_)));
+            if is_earlier(Need { timeline: &timeline, ..need }) {
+                return WaitReason::Outage;
+            }
+        }
+        WaitReason::Room
+    }
+
+    /// The jobs that hold a job's processors before it starts, by start.
+    fn jobs_in_the_way(&self, job: &Job) -> Vec<&Job> {
+        let clashes = self.timeline.clashes(&job.areas, self.now..job.start);
+        clashes.filter_map(|block| self.job_of(block)).collect()
+    }
+}

@@ -1,0 +1,163 @@
+//! Builders that let a test of the scheduler read as a story.
+
+use crate::scheduling::topology::{Demand, Region, Topology};
+use crate::scheduling::{
+    AddedOutage, ChangeKind, Job, JobIndex, JobRequest, JobState, Limits, Millis, OutageMode,
+    OutageRequest, Outcome, Refusal, Report, Scheduler, Settings, Subject,
+};
+
+pub fn job(width: u32, height: u32, duration: Millis) -> JobRequest {
+    JobRequest::new(Demand::Size { size: [width, height, 1], rotate: false }, duration)
+}
+
+pub fn area([x, y]: [u32; 2], [width, height]: [u32; 2]) -> Region {
+    Region { position: [x, y, 0], size: [width, height, 1] }
+}
+
+impl JobRequest {
+    pub(super) fn movable(self) -> Self {
+        Self { movable: true, ..self }
+    }
+
+    pub(super) fn forced(self) -> Self {
+        Self { force: true, ..self }
+    }
+
+    pub(super) fn priority(self, priority: i8) -> Self {
+        Self { priority, ..self }
+    }
+
+    pub(super) fn after(self, first: JobIndex) -> Self {
+        Self { after: [self.after.as_slice(), &[first]].concat(), ..self }
+    }
+
+    pub(super) fn after_any(self, first: JobIndex) -> Self {
+        Self { after_any: vec![first], ..self }
+    }
+
+    pub(super) fn of(self, owner: &str) -> Self {
+        Self { owner: Some(owner.into()), ..self }
+    }
+
+    pub(super) fn not_before(self, time: Millis) -> Self {
+        Self { not_before: Some(time), ..self }
+    }
+
+    pub(super) fn by(self, deadline: Millis) -> Self {
+        Self { deadline: Some(deadline), ..self }
+    }
+}
+
+impl AddedOutage {
+    pub(super) fn indexes(&self) -> Vec<JobIndex> {
+        self.affected.iter().map(|affected| affected.job.index).collect()
+    }
+}
+
+/// A scheduler that remembers its jobs when they are over.
+pub struct Story {
+    pub mesh: Scheduler,
+    jobs: Vec<Job>,
+    told: Vec<(ChangeKind, JobIndex, bool)>,
+}
+
+impl Story {
+    pub fn on(width: u32, height: u32) -> Self {
+        let topology = Topology::open(&[width, height]).expect("a mesh");
+        let mesh = Scheduler::new(topology, Settings::default(), 0).expect("a time");
+        Self { mesh, jobs: Vec::new(), told: Vec::new() }
+    }
+
+    pub fn set(&mut self, settings: Settings) {
+        self.mesh.set_settings(settings).expect("sound settings");
+    }
+
+    pub fn limit(&mut self, set: impl FnOnce(&mut Limits)) {
+        let mut settings = self.mesh.settings();
+        set(&mut settings.limits);
+        self.set(settings);
+    }
+
+    pub fn try_submit(&mut self, request: &JobRequest) -> Result<JobIndex, Refusal> {
+        self.catch_up();
+        let known = request.predecessors().filter_map(|first| self.jobs.get(first.0 as usize));
+        let ended: Vec<_> = known.map(|job| (job.index, job.state)).collect();
+        self.mesh.submit(request, &ended).map(|job| job.index)
+    }
+
+    pub fn submit(&mut self, request: JobRequest) -> JobIndex {
+        self.try_submit(&request).expect("room")
+    }
+
+    /// The message that a request is refused with.
+    pub fn refusal(&mut self, request: JobRequest) -> String {
+        self.try_submit(&request).expect_err("a refusal").to_string()
+    }
+
+    pub fn advance(&mut self, now: Millis) {
+        self.mesh.advance(now).expect("a later time");
+    }
+
+    pub fn finish(&mut self, index: JobIndex) {
+        self.mesh.finish(index, Report::default()).expect("a running job");
+    }
+
+    pub fn cancel(&mut self, index: JobIndex) {
+        self.mesh.cancel(index, Report::default()).expect("a live job");
+    }
+
+    /// Takes out the processor at 0,0.
+    pub fn take_out(
+        &mut self,
+        mode: OutageMode,
+        start: Millis,
+        end: Option<Millis>,
+    ) -> AddedOutage {
+        let request = OutageRequest::new(area([0, 0], [1, 1]), mode);
+        self.mesh
+            .add_outage(&OutageRequest { start: Some(start), end, ..request })
+            .expect("an outage")
+    }
+
+    pub fn remove(&mut self, added: &AddedOutage) {
+        self.mesh.remove_outage(added.outage.index).expect("a live outage");
+    }
+
+    pub fn job(&mut self, index: JobIndex) -> &Job {
+        self.mesh.check();
+        self.catch_up();
+        &self.jobs[index.0 as usize]
+    }
+
+    pub fn starts<const N: usize>(&mut self, jobs: [JobIndex; N]) -> [Millis; N] {
+        jobs.map(|index| self.job(index).start)
+    }
+
+    pub fn promises<const N: usize>(&mut self, jobs: [JobIndex; N]) -> [Millis; N] {
+        jobs.map(|index| self.job(index).promised_start)
+    }
+
+    /// How and when a job ended.
+    pub fn end(&mut self, index: JobIndex) -> (JobState, Outcome, Millis) {
+        let job = self.job(index);
+        (job.state, job.outcome.expect("a job that is over"), job.end)
+    }
+
+    /// The changes to jobs since this was last asked, each with whether it broke a promise.
+    pub fn told(&mut self) -> Vec<(ChangeKind, JobIndex, bool)> {
+        self.catch_up();
+        std::mem::take(&mut self.told)
+    }
+
+    fn catch_up(&mut self) {
+        for change in self.mesh.take_changes() {
+            if let Subject::Job(job) = change.subject {
+                self.told.push((change.kind, job.index, change.promise_broken));
+                match self.jobs.get_mut(job.index.0 as usize) {
+                    Some(known) => *known = job,
+                    None => self.jobs.push(job),
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,63 @@
+//! Whether one job still fits, while processors are taken away.
+
+use super::grid::Grid;
+use super::row::Row;
+use crate::scheduling::topology::{Region, Shapes, Topology};
+
+/// Free processors, with the evidence that a job fits on them.
+#[derive(Clone)]
+pub struct Fit<'a, R> {
+    free: Grid<'a, R>,
+    evidence: Evidence<'a>,
+}
+
+#[derive(Clone, Copy)]
+enum Evidence<'a> {
+    /// The first place where the first of the boxes that may still fit does. Room is only ever
+    /// taken away, so nothing is searched until that place is hit, and then only what follows it.
+    Place { boxes: &'a [[u32; 3]], position: [u32; 3] },
+    /// How many more processors are free than a scattered job needs.
+    Surplus(u32),
+}
+
+impl<'a, R: Row> Fit<'a, R> {
+    /// A job on an empty mesh, which its shapes fit.
+    pub fn new(mesh: &'a Topology, shapes: &'a Shapes) -> Self {
+        let evidence = match shapes {
+            Shapes::Boxes(boxes) => Evidence::Place { boxes, position: [0; 3] },
+            Shapes::Scattered(count) => Evidence::Surplus(mesh.processors().saturating_sub(*count)),
+        };
+        Self { free: Grid::new(mesh), evidence }
+    }
+
+    /// Like `clone_from`, which when derived would allocate.
+    pub fn reset_to(&mut self, other: &Self) {
+        self.free.reset_to(&other.free);
+        self.evidence = other.evidence;
+    }
+
+    /// Takes regions away, and says whether the job still fits. If not, only a reset may follow.
+    pub fn take(&mut self, areas: &[Region], steps: &mut u64) -> bool {
+        match &mut self.evidence {
+            Evidence::Place { boxes, position } => {
+                areas.iter().for_each(|area| self.free.take(area, steps));
+                let Some(&size) = boxes.first() else { return false };
+                if !self.free.mesh().any_overlap(areas, &[Region { position: *position, size }]) {
+                    return true;
+                }
+                while let Some((&size, others)) = boxes.split_first() {
+                    if let Some(place) = self.free.first_place(size, *position, steps) {
+                        *position = place;
+                        return true;
+                    }
+                    (*boxes, *position) = (others, [0; 3]);
+                }
+                false
+            }
+            Evidence::Surplus(surplus) => {
+                let taken = areas.iter().map(|area| self.free.take_and_count(area, steps)).sum();
+                surplus.checked_sub(taken).map(|left| *surplus = left).is_some()
+            }
+        }
+    }
+}

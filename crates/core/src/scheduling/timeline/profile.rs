@@ -1,0 +1,212 @@
+//! The availability profile: for each interval of time, a bitmap of the processors that are free.
+//!
+//! It only saves time. Passing over starts that have no room costs a few instructions an interval
+//! here, where the sweep handles every block row by row. A large mesh has no profile, since a
+//! bitmap for each of a long queue's intervals would take hundreds of megabytes.
+//!
+//! A block flips its processors' bits, and flips them back when it is removed. So the profile
+//! depends on the blocks alone, and not on their order. Where blocks overlap, as outages may, a
+//! processor can show as free that is not: a start that the profile finds is checked afterwards.
+
+use std::collections::BTreeMap;
+
+use super::{Block, Search, steps};
+use crate::scheduling::Millis;
+use crate::scheduling::topology::{Region, Topology};
+
+/// With this many, an interval takes 512 bytes, and 20,000 waiting jobs take at most 20 MB.
+const MAX_PROCESSORS: u32 = 4_096;
+
+/// A search gives up, and leaves the rest to the sweep, when it has read each interval this many
+/// times over. Only contrived schedules come near it: the logs of `docs/figures.md` need 1 to 3.
+const MAX_REREADS: usize = 32;
+
+/// Bitmaps are handled in pieces of a fixed size, for which the compiler uses vector instructions.
+type Chunk = [u64; 8];
+const CHUNK_BITS: u32 = 8 * u64::BITS;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Profile {
+    mesh: Topology,
+    /// The first starts at 0, each lasts until the next, and no two neighbours are the same.
+    intervals: Vec<Interval>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Interval {
+    start: Millis,
+    free: Box<[Chunk]>,
+}
+
+impl Profile {
+    /// The profile of these blocks, unless the mesh is too large to have one.
+    pub fn new(mesh: Topology, blocks: &[Block]) -> Option<Self> {
+        if mesh.processors() > MAX_PROCESSORS {
+            return None;
+        }
+        let whole = bitmap(&mesh, &[Region { position: [0; 3], size: mesh.size() }]);
+        let mut flips = BTreeMap::from([(0, whole)]);
+        for block in blocks {
+            let held = bitmap(&mesh, &block.areas);
+            for time in [block.start, block.end] {
+                flip(flips.entry(time).or_insert_with(|| bitmap(&mesh, &[])), &held);
+            }
+        }
+        let mut intervals: Vec<Interval> = Vec::new();
+        for (start, mut free) in flips {
+            if let Some(before) = intervals.last() {
+                flip(&mut free, &before.free);
+            }
+            intervals.push(Interval { start, free });
+        }
+        intervals.dedup_by(|later, earlier| later.free == earlier.free);
+        Some(Self { mesh, intervals })
+    }
+
+    /// Adds a block, or removes one that was added.
+    pub fn flip(&mut self, block: &Block) {
+        if block.start >= block.end {
+            return;
+        }
+        let held = bitmap(&self.mesh, &block.areas);
+        let (first, end) = (self.split_at(block.start), self.split_at(block.end));
+        self.intervals[first..end].iter_mut().for_each(|interval| flip(&mut interval.free, &held));
+        for index in [end, first] {
+            if index > 0 && self.intervals[index - 1].free == self.intervals[index].free {
+                self.intervals.remove(index);
+            }
+        }
+    }
+
+    fn index_at(&self, time: Millis) -> usize {
+        self.intervals.partition_point(|interval| interval.start <= time) - 1
+    }
+
+    /// Makes an interval start at this time, and returns its index.
+    fn split_at(&mut self, time: Millis) -> usize {
+        let index = self.index_at(time);
+        if self.intervals[index].start == time {
+            return index;
+        }
+        let later = Interval { start: time, free: self.intervals[index].free.clone() };
+        self.intervals.insert(index + 1, later);
+        index + 1
+    }
+
+    /// A start of the search before which none has room, or `None` if none has.
+    ///
+    /// For a start, it intersects the intervals that the job would cross, the last first. If one
+    /// leaves too little, no start in or before it can do, and it jumps past that one. `fits` is
+    /// asked about a bitmap only when the whole intersection has enough processors.
+    pub fn first_possible(
+        &self,
+        search: &Search,
+        ignored: Option<&Block>,
+        mut fits: impl FnMut(&[u64], &mut u64) -> bool,
+        steps: &mut u64,
+    ) -> Option<Millis> {
+        let ignored =
+            ignored.map(|block| (block.start..block.end, bitmap(&self.mesh, &block.areas)));
+        let (needed, chunks) = (search.shapes.fewest_processors(), self.intervals[0].free.len());
+        let mut reads_left = MAX_REREADS * self.intervals.len();
+        let mut start = search.starts.start;
+        let (mut first, mut end) = (self.index_at(start), 0);
+        let mut common = vec![Chunk::default(); chunks];
+        // Each different intersection so far, and the interval that made it.
+        let (mut bitmaps, mut made_by) = (Vec::with_capacity(16 * chunks), Vec::with_capacity(16));
+        while start < search.starts.end {
+            let crossed = |interval: &&Interval| interval.start < start + search.duration;
+            end = end.max(first);
+            end += self.intervals[end..].iter().take_while(crossed).count();
+            if reads_left == 0 {
+                return Some(start);
+            }
+            common.fill([u64::MAX; 8]);
+            bitmaps.clear();
+            made_by.clear();
+            let too_few = (first..end).rev().find(|&index| {
+                let Interval { start: from, free } = &self.intervals[index];
+                let own = ignored.as_ref().filter(|(time, _)| time.contains(&start.max(*from)));
+                if !narrow(&mut common, free, own.map(|(_, held)| &**held)) {
+                    return false;
+                }
+                bitmaps.extend_from_slice(&common);
+                made_by.push(index);
+                common.as_flattened().iter().map(|word| word.count_ones()).sum::<u32>() < needed
+            });
+            let read = end - too_few.unwrap_or(first);
+            reads_left = reads_left.saturating_sub(read);
+            *steps +=
+                steps::BLOCK + steps::PROFILE_CHUNK * ((read + made_by.len()) * chunks) as u64;
+
+            let blocking = match too_few {
+                Some(index) => index,
+                None if made_by.is_empty() || fits(common.as_flattened(), steps) => {
+                    return Some(start);
+                }
+                None => {
+                    let (mut fitting, mut failing) = (0, made_by.len() - 1);
+                    while fitting < failing {
+                        let middle = fitting.midpoint(failing);
+                        match fits(bitmaps[middle * chunks..][..chunks].as_flattened(), steps) {
+                            true => fitting = middle + 1,
+                            false => failing = middle,
+                        }
+                    }
+                    made_by[failing]
+                }
+            };
+            // The ignored block may start inside an interval, where it follows another block.
+            let (from, until) =
+                (self.intervals[blocking].start, self.intervals.get(blocking + 1)?.start);
+            (first, start) = match &ignored {
+                Some((own, _)) if start.max(from) < own.start && own.start < until => {
+                    (blocking, own.start)
+                }
+                _ => (blocking + 1, until),
+            };
+        }
+        None
+    }
+}
+
+/// Bit x + width × (y + height × z) is set for each processor of these regions.
+fn bitmap(mesh: &Topology, areas: &[Region]) -> Box<[Chunk]> {
+    let [width, height, _] = mesh.size();
+    let mut chunks = vec![Chunk::default(); mesh.processors().div_ceil(CHUNK_BITS) as usize];
+    let words = chunks.as_flattened_mut();
+    for area in areas {
+        mesh.for_each_unwrapped(area, |part| {
+            for z in part.position[2]..part.end(2) {
+                for y in part.position[1]..part.end(1) {
+                    let row = width * (y + height * z);
+                    let (mut bit, end) = (row + part.position[0], row + part.end(0));
+                    while bit < end {
+                        let length = (end - bit).min(64 - bit % 64);
+                        words[bit as usize / 64] |= u64::MAX >> (64 - length) << (bit % 64);
+                        bit += length;
+                    }
+                }
+            }
+        });
+    }
+    chunks.into()
+}
+
+fn flip(bitmap: &mut [Chunk], bits: &[Chunk]) {
+    for (chunk, bits) in bitmap.iter_mut().zip(bits) {
+        *chunk = std::array::from_fn(|word| chunk[word] ^ bits[word]);
+    }
+}
+
+/// Keeps in `common` what is in `free` or in `also_free`, and says whether that lost any.
+fn narrow(common: &mut [Chunk], free: &[Chunk], also_free: Option<&[Chunk]>) -> bool {
+    let mut lost = 0;
+    for (index, (chunk, free)) in common.iter_mut().zip(free).enumerate() {
+        let also_free = also_free.map_or(&[0; 8], |chunks| &chunks[index]);
+        let kept: Chunk = std::array::from_fn(|word| chunk[word] & (free[word] | also_free[word]));
+        lost |= (0..8).fold(0, |lost, word| lost | chunk[word] ^ kept[word]);
+        *chunk = kept;
+    }
+    lost != 0
+}

@@ -1,0 +1,69 @@
+//! The choice of processors for a scattered job.
+
+use std::cmp::Reverse;
+
+use crate::scheduling::topology::{Areas, MAX_AREAS, Region, Topology};
+
+/// Exactly `count` processors of these free boxes, unless they have too few or it would take more
+/// than [`MAX_AREAS`] regions.
+///
+/// The job goes into the smallest box that holds all of it, which leaves large ones for jobs that
+/// need them. If none does, it takes the largest and then those nearest to that one.
+pub fn choose(mut fragments: Vec<Region>, count: u32, mesh: &Topology) -> Option<Areas> {
+    let count = u64::from(count);
+    let holding = fragments.iter().filter(|fragment| fragment.processors() >= count);
+    if let Some(smallest) = holding.min_by_key(|fragment| fragment.processors()) {
+        return fill(&[*smallest], count);
+    }
+    fragments.sort_by_key(|fragment| Reverse(fragment.processors()));
+    let largest = *fragments.first()?;
+    let mut by_distance = fragments.clone();
+    by_distance.sort_by_cached_key(|fragment| distance(fragment, &largest, mesh));
+    fill(&by_distance, count).or_else(|| fill(&fragments, count))
+}
+
+/// Takes the fragments in order, and of the last only what is needed.
+fn fill(fragments: &[Region], mut count: u64) -> Option<Areas> {
+    let mut regions = Vec::new();
+    for &fragment in fragments.iter().take(MAX_AREAS) {
+        if fragment.processors() >= count {
+            take_corner(fragment, count, &mut regions);
+            return Areas::new(&regions).filter(|areas| areas.len() <= MAX_AREAS);
+        }
+        count -= fragment.processors();
+        regions.push(fragment);
+    }
+    None
+}
+
+/// Adds `count` processors from the first corner of a box that has them, as at most three regions:
+/// a box that is as near a cube as there is room for, and part of one more layer on it.
+fn take_corner(within: Region, count: u64, regions: &mut Vec<Region>) {
+    let mut taken = Region { size: [1; 3], ..within };
+    let can_grow = |taken: Region| (0..3).filter(move |&axis| taken.size[axis] < within.size[axis]);
+    while let Some(axis) = can_grow(taken).min_by_key(|&axis| taken.size[axis]) {
+        let mut layer = taken;
+        (layer.position[axis], layer.size[axis]) = (taken.end(axis), 1);
+        let missing = count - taken.processors();
+        if missing < layer.processors() {
+            regions.push(taken);
+            if missing > 0 {
+                take_corner(layer, missing, regions);
+            }
+            return;
+        }
+        taken.size[axis] += 1;
+    }
+    regions.push(taken);
+}
+
+/// The fewest hops from a processor of one box to a processor of the other.
+fn distance(a: &Region, b: &Region, mesh: &Topology) -> u32 {
+    let along = |axis: usize| {
+        let (first, last) = (a.position[axis].min(b.position[axis]), a.end(axis).max(b.end(axis)));
+        let direct = (last - first + 1).saturating_sub(a.size[axis] + b.size[axis]);
+        let around = mesh.size()[axis] + 1 - (last - first);
+        if mesh.is_ring(axis) { direct.min(around) } else { direct }
+    };
+    (0..3).map(along).sum()
+}

@@ -1,0 +1,251 @@
+//! The search for room: first the start, then the place at that start.
+
+use std::ops::Range;
+
+use super::fit::Fit;
+use super::grid::Grid;
+use super::row::{Row, Runs, Wide};
+use super::sweep::Sweep;
+use super::{Block, Holder, Timeline, contact, scatter, steps};
+use crate::scheduling::topology::{Areas, Region, Shapes};
+use crate::scheduling::{MAX_SIDE, MAX_TIME, Millis};
+
+/// The room that is looked for.
+#[derive(Clone)]
+pub struct Search<'a> {
+    pub shapes: &'a Shapes,
+    pub duration: Millis,
+    pub starts: Range<Millis>,
+    /// A holder whose block counts as free: the job that is being moved.
+    pub ignoring: Option<Holder>,
+}
+
+impl<'a> Search<'a> {
+    /// Room at any start from `from` on.
+    pub fn new(shapes: &'a Shapes, duration: Millis, from: Millis) -> Self {
+        Self { shapes, duration, starts: from..MAX_TIME - duration + 1, ignoring: None }
+    }
+
+    fn time_from(&self, start: Millis) -> Range<Millis> {
+        start..start + self.duration
+    }
+}
+
+/// Room that was found.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Slot {
+    pub areas: Areas,
+    pub start: Millis,
+}
+
+/// Calls a method that is generic over [`Row`] with the quickest row for the timeline's mesh.
+macro_rules! with_row {
+    ($timeline:ident.$method:ident($($argument:expr),*)) => {
+        match $timeline.topology.size()[0] {
+            ..=u64::BITS => $timeline.$method::<u64>($($argument),*),
+            ..=MAX_SIDE => $timeline.$method::<Wide>($($argument),*),
+            _ => $timeline.$method::<Runs>($($argument),*),
+        }
+    };
+}
+
+impl Timeline {
+    /// The best place at the earliest start. Adds the work it took to `steps`.
+    pub fn earliest(&self, search: &Search, steps: &mut u64) -> Option<Slot> {
+        with_row!(self.earliest_with(search, steps))
+    }
+
+    /// Room for several jobs side by side, at the earliest start that has room for the first: one
+    /// search serves as many of `others` as fit, in order. They get the first place that fits.
+    pub fn earliest_level(&self, search: &Search, others: &[Shapes], steps: &mut u64) -> Vec<Slot> {
+        with_row!(self.earliest_level_with(search, others, steps))
+    }
+
+    /// Whether a job may fit on the processors that are free at one moment. If not, it does not.
+    pub fn may_fit_at(&self, shapes: &Shapes, at: Millis, steps: &mut u64) -> bool {
+        let search = Search { shapes, duration: 1, starts: at..at + 1, ignoring: None };
+        match self.profile {
+            Some(_) => with_row!(self.first_possible(&search, steps)).is_some(),
+            None => self.first_start_among(&search, |_| true, steps).is_some(),
+        }
+    }
+
+    /// The earliest start if only the blocks that `stays` accepts were there.
+    pub fn first_start_among(
+        &self,
+        search: &Search,
+        stays: impl Fn(&Block) -> bool,
+        steps: &mut u64,
+    ) -> Option<Millis> {
+        let Range { start, end } = search.starts;
+        let time = start..end.saturating_add(search.duration - 1);
+        *steps += self.begun_before(time.end).len() as u64 / steps::BLOCKS_PASSED_PER_STEP;
+        let near = self.during(time).inspect(|_| *steps += 4 * steps::BLOCK);
+        let blocks: Vec<_> = near.filter(|block| stays(block)).cloned().collect();
+        with_row!(self.first_start_with(&blocks, search, steps))
+    }
+
+    fn first_start_with<R: Row>(
+        &self,
+        blocks: &[Block],
+        search: &Search,
+        steps: &mut u64,
+    ) -> Option<Millis> {
+        Sweep::first_start::<R>(&self.topology, blocks, search, search.starts.start, steps)
+    }
+
+    fn earliest_with<R: Row>(&self, search: &Search, steps: &mut u64) -> Option<Slot> {
+        let mut from = search.starts.start;
+        if self.profile.is_some() {
+            from = self.first_possible::<R>(search, steps)?;
+            if let Some(slot) = self.slot_at::<R>(search, from, steps) {
+                return Some(slot);
+            }
+        }
+        // Only a scattered job goes round again, when the room is in too many pieces. Passing twice
+        // as many ends each time bounds the work.
+        let mut ends_to_pass = 1;
+        loop {
+            let start = Sweep::first_start::<R>(&self.topology, &self.blocks, search, from, steps)?;
+            if let Some(slot) = self.slot_at::<R>(search, start, steps) {
+                return Some(slot);
+            }
+            let ends = self.blocks.iter().map(|block| block.end);
+            let mut ends: Vec<_> =
+                ends.filter(|&end| start < end && end < search.starts.end).collect();
+            *steps += steps::BLOCK * self.blocks.len() as u64;
+            let index = ends_to_pass.min(ends.len()).checked_sub(1)?;
+            from = *ends.select_nth_unstable(index).1;
+            ends_to_pass *= 2;
+        }
+    }
+
+    fn first_possible<R: Row>(&self, search: &Search, steps: &mut u64) -> Option<Millis> {
+        let mut grid = None;
+        let fits = |free: &[u64], steps: &mut u64| match search.shapes {
+            Shapes::Scattered(_) => true,
+            Shapes::Boxes(boxes) => {
+                let grid = grid.get_or_insert_with(|| Grid::<R>::new(&self.topology));
+                grid.reset_to_bits(free, steps);
+                boxes.iter().any(|&size| grid.first_place(size, [0; 3], steps).is_some())
+            }
+        };
+        let ignored = search.ignoring.and_then(|holder| self.block_of(holder));
+        self.profile.as_ref()?.first_possible(search, ignored, fits, steps)
+    }
+
+    /// The best place at a start, if there is any.
+    fn slot_at<R: Row>(&self, search: &Search, start: Millis, steps: &mut u64) -> Option<Slot> {
+        let neighbours = self.neighbours(search, start, steps);
+        self.slot_among::<R>(&neighbours, search, start, steps)
+    }
+
+    fn slot_among<R: Row>(
+        &self,
+        neighbours: &[&Block],
+        search: &Search,
+        start: Millis,
+        steps: &mut u64,
+    ) -> Option<Slot> {
+        let free = self.free_of::<R>(neighbours, steps);
+        let areas = match search.shapes {
+            Shapes::Boxes(boxes) => {
+                let time = search.time_from(start);
+                contact::best_place(&free, boxes, &time, neighbours, steps)?.into()
+            }
+            &Shapes::Scattered(count) => {
+                scatter::choose(free.into_fragments(steps), count, &self.topology)?
+            }
+        };
+        Some(Slot { areas, start })
+    }
+
+    /// The blocks that meet the job's time if it has this start.
+    fn neighbours(&self, search: &Search, start: Millis, steps: &mut u64) -> Vec<&Block> {
+        let time = search.time_from(start);
+        *steps += self.begun_before(time.end).len() as u64 / steps::BLOCKS_PASSED_PER_STEP;
+        self.during(time).filter(|block| Some(block.holder) != search.ignoring).collect()
+    }
+
+    fn free_of<R: Row>(&self, blocks: &[&Block], steps: &mut u64) -> Grid<'_, R> {
+        let mut free = Grid::new(&self.topology);
+        for area in blocks.iter().flat_map(|block| block.areas.iter()) {
+            *steps += steps::BLOCK;
+            free.take(area, steps);
+        }
+        free
+    }
+
+    fn earliest_level_with<R: Row>(
+        &self,
+        search: &Search,
+        others: &[Shapes],
+        steps: &mut u64,
+    ) -> Vec<Slot> {
+        // Weighing places would cost far more than all the rest.
+        let start = match search.shapes {
+            Shapes::Boxes(_) => self.first_start_with::<R>(&self.blocks, search, steps),
+            Shapes::Scattered(_) => self.earliest_with::<R>(search, steps).map(|slot| slot.start),
+        };
+        let Some(start) = start else { return Vec::new() };
+        let mut free = self.free_of::<R>(&self.neighbours(search, start, steps), steps);
+        let place = |shapes: &Shapes| {
+            let areas: Areas = match shapes {
+                Shapes::Boxes(boxes) => boxes.iter().find_map(|&size| {
+                    Some(Region { position: free.first_place(size, [0; 3], steps)?, size }.into())
+                }),
+                &Shapes::Scattered(count) => {
+                    scatter::choose(free.clone().into_fragments(steps), count, &self.topology)
+                }
+            }?;
+            areas.iter().for_each(|area| free.take(area, steps));
+            Some(Slot { areas, start })
+        };
+        [search.shapes].into_iter().chain(others).map_while(place).collect()
+    }
+
+    /// A place at the search's first start, and the blocks that must make way for it.
+    ///
+    /// `rank` is `None` for a block that stays. The others are kept, the lowest rank first, as long
+    /// as the job still fits.
+    pub fn displacing<K: Ord>(
+        &self,
+        search: &Search,
+        rank: impl Fn(&Block) -> Option<K>,
+        steps: &mut u64,
+    ) -> Option<(Slot, Vec<Holder>)> {
+        let start = search.starts.start;
+        let neighbours = self.neighbours(search, start, steps).into_iter();
+        let mut ranked: Vec<_> = neighbours.map(|block| (rank(block), block)).collect();
+        ranked.sort_by(|a, b| a.0.cmp(&b.0));
+        *steps += 4 * steps::BLOCK * ranked.len() as u64;
+        let staying = ranked.partition_point(|(rank, _)| rank.is_none());
+        let blocks: Vec<_> = ranked.into_iter().map(|(_, block)| block).collect();
+        with_row!(self.displacing_with(search, blocks.split_at(staying), steps))
+    }
+
+    fn displacing_with<R: Row>(
+        &self,
+        search: &Search,
+        (staying, yielding): (&[&Block], &[&Block]),
+        steps: &mut u64,
+    ) -> Option<(Slot, Vec<Holder>)> {
+        let mut fit = Fit::<R>::new(&self.topology, search.shapes);
+        if !staying.iter().all(|block| fit.take(&block.areas, steps)) {
+            return None;
+        }
+        let (mut kept, mut dropped, mut trial) = (staying.to_vec(), Vec::new(), fit.clone());
+        for &block in yielding {
+            if trial.take(&block.areas, steps) {
+                fit.take(&block.areas, steps);
+                kept.push(block);
+            } else {
+                trial.reset_to(&fit);
+                dropped.push(block);
+            }
+        }
+        let slot = self.slot_among::<R>(&kept, search, search.starts.start, steps)?;
+        dropped.retain(|block| self.topology.any_overlap(&block.areas, &slot.areas));
+        Some((slot, dropped.iter().map(|block| block.holder).collect()))
+    }
+}

@@ -1,0 +1,89 @@
+//! The earliest start at which a job has room, found from the blocks themselves.
+//!
+//! For a start, the blocks that meet the job's time are its *window*. Their processors are taken
+//! from an empty mesh, the block that ends last first. If the job still fits after all of them,
+//! that is the start. If one of them leaves it no room, no start before that block's end can do,
+//! since all that were taken last at least as long: the sweep jumps there.
+
+use std::cmp::Reverse;
+
+use super::fit::Fit;
+use super::row::Row;
+use super::{Block, Search, steps};
+use crate::scheduling::Millis;
+use crate::scheduling::topology::Topology;
+
+/// The most blocks that are taken afresh for each start. Of a larger window, the half that ends
+/// last is taken once for all the starts that it outlasts, so a crowd of long jobs beside a queue
+/// of short ones does not cost their product. It changes the work and never the result. At about
+/// this size, taking the blocks costs as much as copying the grid of a 256 × 256 mesh.
+const SMALL_WINDOW: usize = 48;
+
+pub struct Sweep<'a> {
+    search: &'a Search<'a>,
+    /// The blocks that have been in no window yet, by start.
+    ahead: &'a [Block],
+    /// No earlier start has room.
+    start: Millis,
+    steps: u64,
+}
+
+impl<'a> Sweep<'a> {
+    /// The first of the search's starts, from `from` on, that has room.
+    pub fn first_start<R: Row>(
+        mesh: &Topology,
+        blocks: &'a [Block],
+        search: &'a Search<'a>,
+        from: Millis,
+        steps: &mut u64,
+    ) -> Option<Millis> {
+        let mut sweep = Self { search, ahead: blocks, start: from, steps: 0 };
+        let empty = Fit::<R>::new(mesh, search.shapes);
+        let found = sweep.run(&empty, Vec::new(), search.starts.end);
+        *steps += sweep.steps;
+        found.then_some(sweep.start)
+    }
+
+    /// Moves to the first start before `until` that has room, and says whether there is one.
+    ///
+    /// Each block passed so far has ended, or is in `window`, or is taken from `base` and lasts to
+    /// `until`.
+    fn run<R: Row>(&mut self, base: &Fit<R>, mut window: Vec<&'a Block>, until: Millis) -> bool {
+        let mut fit = base.clone();
+        while self.start < until {
+            self.slide(&mut window);
+            let taken = if window.len() > SMALL_WINDOW { window.len() / 2 } else { window.len() };
+            let (lasting, brief) = window.split_at(taken);
+            fit.reset_to(base);
+            if let Some(block) =
+                lasting.iter().find(|block| !fit.take(&block.areas, &mut self.steps))
+            {
+                self.start = block.end.min(until);
+            } else if let Some(last) = lasting.last().filter(|_| !brief.is_empty()) {
+                let ahead = self.ahead;
+                if self.run(&fit, brief.to_vec(), last.end.min(until)) {
+                    return true;
+                }
+                // The inner sweep kept the blocks that it passed to itself.
+                self.ahead = ahead;
+            } else {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Brings a window up to the present start, the last to end first.
+    fn slide(&mut self, window: &mut Vec<&'a Block>) {
+        while window.pop_if(|block| block.end <= self.start).is_some() {}
+        let end = self.start + self.search.duration;
+        let entering = self.ahead.iter().take_while(|block| block.start < end).count();
+        let (entering, ahead) = self.ahead.split_at(entering);
+        let counts =
+            |block: &&Block| block.end > self.start && Some(block.holder) != self.search.ignoring;
+        window.extend(entering.iter().filter(counts));
+        window.sort_by_key(|block| Reverse(block.end));
+        self.ahead = ahead;
+        self.steps += entering.len() as u64 + 2 * steps::BLOCK * window.len() as u64;
+    }
+}
