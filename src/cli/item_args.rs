@@ -90,6 +90,7 @@ impl SettingsArgs {
             slack: None,
             on_expiry: None,
             limits: None,
+            _non_exhaustive: (),
         }
     }
 }

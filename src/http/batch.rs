@@ -6,13 +6,12 @@ use std::time::{Duration, Instant};
 use axum::body::Bytes;
 use axum::http::{HeaderValue, header};
 use axum::response::{IntoResponse, Response};
-use packline_api::{ItemRequest, ItemView, JobRef, JobRequest, JobView};
+use packline_api::{BatchResult, ItemRequest, ItemView, JobRef, JobRequest, JobView};
 use packline_core::scheduling::JobIndex;
 use packline_session::{self as session, Accepted, Mode, Refusal, Session, SessionKey};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::value::RawValue;
-use utoipa::ToSchema;
 
 use super::body::parse;
 use super::bulk::BodyPermit;
@@ -52,25 +51,6 @@ pub trait Entry: DeserializeOwned + Example + Send + Sync + 'static {
 
 type Answered<T> = std::result::Result<T, Refusal>;
 type Entered<T> = Answered<Accepted<T>>;
-
-#[derive(ToSchema)]
-#[expect(dead_code, reason = "it is only described; `ResultList` writes it")]
-pub struct BatchResults {
-    /// One for each entry, in order.
-    results: Vec<BatchResult>,
-}
-
-/// What the entry would have been answered if it were sent alone.
-#[derive(Default, Serialize, ToSchema)]
-pub struct BatchResult {
-    status: u16,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    item: Option<ItemView>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    job: Option<JobView>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    problem: Option<Problem>,
-}
 
 pub async fn enter_one<E: Entry>(
     app: &App,
@@ -292,7 +272,11 @@ fn result_of<E: Entry>(entered: Entered<E::View>) -> BatchResult {
 
 impl From<Problem> for BatchResult {
     fn from(problem: Problem) -> Self {
-        Self { status: problem.status, problem: Some(problem), ..Self::default() }
+        Self {
+            status: problem.document.status,
+            problem: Some(*problem.document),
+            ..Self::default()
+        }
     }
 }
 

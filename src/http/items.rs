@@ -3,15 +3,15 @@
 use axum::Json;
 use axum::extract::State;
 use axum::response::Response;
-use packline_api::{BinView, CutView, HistoryPoint, ItemOrder, ItemRequest, ItemView, Page};
+use packline_api::{
+    BatchResults, BinView, CutView, HistoryPoint, ItemBatch, ItemOrder, ItemQuery, ItemRequest,
+    ItemView, Page,
+};
 use packline_core::packing::cuts::MAX_CUT_ITEMS;
 use packline_session::{ItemFilter, MAX_ITEMS_SEARCHED};
-use serde::Deserialize;
-use serde_json::value::RawValue;
-use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
-use super::batch::{BatchResults, enter_all, enter_one, read_batch, reorder_all};
+use super::batch::{enter_all, enter_one, read_batch, reorder_all};
 use super::body::{Body, RawBody, parse};
 use super::examples::Example;
 use super::pages::{JsonText, PageSize};
@@ -51,17 +51,6 @@ async fn place_item(
     enter_one(&app, &caller, &id, item, key, query).await
 }
 
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-struct ItemBatch<'a> {
-    #[serde(borrow)]
-    #[schema(value_type = Vec<ItemRequest>, max_items = 10000)]
-    items: Vec<&'a RawValue>,
-    /// Lets the packer choose the order and the places of these items together, which mostly takes
-    /// fewer bins. `results` keep the order of `items`, and indexes follow the order of placing.
-    reorder: Option<bool>,
-}
-
 impl Example for ItemBatch<'_> {
     const JSON: &'static str = r#"{"items": [{"size": [3, 2]}]}"#;
 }
@@ -89,28 +78,6 @@ async fn place_items(
         (batch, Some(true)) => reorder_all(&app, &caller, &id, batch).await,
         (batch, _) => enter_all(&app, &caller, &id, batch).await,
     }
-}
-
-#[derive(Deserialize, IntoParams)]
-#[serde(deny_unknown_fields)]
-#[into_params(parameter_in = Query)]
-struct ItemQuery {
-    bin: Option<u64>,
-    /// The item's id. The name `id` works too.
-    #[serde(alias = "id")]
-    item_id: Option<String>,
-    /// A part of the id. A to Z match in either case. One request searches about 100,000 items, so a
-    /// page may be short or empty and still have a `next`.
-    search: Option<String>,
-    /// `index` unless set.
-    #[param(inline)]
-    sort: Option<ItemOrder>,
-    /// 100 unless set.
-    #[param(minimum = 1, maximum = 10000)]
-    limit: Option<usize>,
-    /// The `next` of the page before.
-    #[param(value_type = Option<String>)]
-    after: Option<u64>,
 }
 
 /// List items

@@ -41,7 +41,7 @@ impl Entry {
         let (path, status) = (&*self.path, response.status().as_u16());
         let by = || self.caller.as_ref().and_then(Caller::label);
         match response.extensions().get::<Problem>() {
-            Some(Problem { code, detail, .. }) if status >= 500 => {
+            Some(Problem { code, document }) if status >= 500 => {
                 tracing::warn!(
                     request_id,
                     by = by(),
@@ -50,7 +50,7 @@ impl Entry {
                     status,
                     seconds,
                     code = code.name(),
-                    detail,
+                    detail = document.detail,
                     "failed"
                 );
             }

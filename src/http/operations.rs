@@ -1,11 +1,9 @@
 //! Health, metrics, and what a token may do.
 
-use std::sync::Arc;
-
 use axum::Json;
 use axum::extract::State;
 use axum::response::IntoResponse;
-use packline_api::Role;
+use packline_api::{AccessView, Open, Role};
 use prometheus_client::registry::Registry;
 use serde::Serialize;
 use strum::VariantArray;
@@ -61,25 +59,6 @@ async fn get_metrics(State(app): Shared, plain_text: PlainText) -> Result<impl I
     Ok((plain_text.or(OPEN_METRICS), text))
 }
 
-#[derive(Serialize, ToSchema)]
-#[schema(as = Access)]
-struct AccessView {
-    /// Whether it may change anything at all.
-    write: bool,
-    /// Whether the server has no tokens.
-    anonymous: bool,
-    /// Null unless the token is a named one.
-    #[schema(required)]
-    name: Option<Arc<str>>,
-    role: Role,
-    /// The sessions that it sees. `*` stands for any characters.
-    sessions: Vec<String>,
-    max_priority: i32,
-    may: Vec<Action>,
-    /// Whether it may finish, fail, cancel and extend only the jobs whose `owner` is its name.
-    own_jobs_only: bool,
-}
-
 /// Who the caller is, and what it may do
 #[utoipa::path(get, path = "/v1/access", tag = "Operations",
     responses((status = 200, body = AccessView, description = "The caller's rights")))]
@@ -89,10 +68,16 @@ async fn get_access(caller: Caller, _: Query<NoParams>) -> Json<AccessView> {
         write: caller.role() != Role::Reader,
         anonymous: matches!(caller, Caller::Anonymous),
         name: caller.name(),
-        role: caller.role(),
+        role: caller.role().into(),
         sessions: sessions.patterns().map(str::to_owned).collect(),
         max_priority: caller.max_priority(),
-        may: Action::VARIANTS.iter().copied().filter(|&action| caller.may(action)).collect(),
+        may: Action::VARIANTS
+            .iter()
+            .copied()
+            .filter(|&action| caller.may(action))
+            .map(Open::Known)
+            .collect(),
         own_jobs_only: caller.required_owner().is_some(),
+        _non_exhaustive: (),
     })
 }

@@ -3,11 +3,8 @@
 use axum::Json;
 use axum::http::{HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
-use packline_api::DetailPart;
-use packline_api::exact::Decimal;
+use packline_api as api;
 use packline_session::{Cause, Particulars, Refusal};
-use serde::Serialize;
-use utoipa::ToSchema;
 
 use super::Code;
 use crate::engine;
@@ -16,38 +13,12 @@ use crate::fairness::LimitReached;
 pub const MEDIA_TYPE: &str = "application/problem+json";
 const DETAIL_END_BYTES: usize = 400;
 
-/// An RFC 9457 problem document.
-#[derive(Clone, Debug, Serialize, ToSchema)]
+/// The error of every handler, which is answered as a problem document.
+#[derive(Clone, Debug)]
 pub struct Problem {
-    pub title: &'static str,
-    pub status: u16,
     pub code: Code,
-    /// Names the field, the value and the way out.
-    #[schema(value_type = String)]
-    pub detail: Box<str>,
-    /// The field or parameter at fault, such as `duration`, `size[1]` or `stock[0].cost`.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    #[schema(value_type = Option<String>)]
-    field: Option<Box<str>>,
-    /// `detail` in parts, if it names a field, a time, a duration, a job or an outage. Joined, their
-    /// `text` is `detail`.
-    #[serde(skip_serializing_if = "<[_]>::is_empty")]
-    #[schema(value_type = Vec<DetailPart>, required = false)]
-    parts: Box<[DetailPart]>,
-    /// With `no-room` for a deadline: the earliest end that is possible.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    earliest_end: Option<Box<Decimal>>,
-    /// For a refused extension: the longest `duration` that is possible.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    longest_duration: Option<Box<Decimal>>,
-    /// With `jobs-in-the-way`: their indexes.
-    #[serde(skip_serializing_if = "<[_]>::is_empty")]
-    #[schema(value_type = Vec<u64>, required = false)]
-    jobs: Box<[u64]>,
-    /// The indexes of the outages that are in the way.
-    #[serde(skip_serializing_if = "<[_]>::is_empty")]
-    #[schema(value_type = Vec<u64>, required = false)]
-    outages: Box<[u64]>,
+    /// Boxed, so that a `Result` with a problem stays small.
+    pub document: Box<api::Problem>,
 }
 
 impl Problem {
@@ -58,21 +29,23 @@ impl Problem {
     fn with(code: Code, detail: String, particulars: Particulars) -> Self {
         let Particulars { field, parts, earliest_end, longest_duration, jobs, outages } =
             particulars;
-        let status = code.status();
+        let status = http_status(code);
         let is_whole = detail.len() <= 2 * DETAIL_END_BYTES;
-        Self {
-            title: status.canonical_reason().unwrap_or_default(),
+        let document = api::Problem {
+            title: status.canonical_reason().unwrap_or_default().into(),
             status: status.as_u16(),
-            code,
-            detail: if is_whole { detail } else { abridged(&detail) }.into(),
+            code: code.into(),
+            detail: if is_whole { detail } else { abridged(&detail) },
             // The name of an unknown field or of a label comes from the request, and can be as long.
-            field: field.filter(|name| name.len() <= DETAIL_END_BYTES).map(Into::into),
-            parts: if is_whole { parts.into() } else { Box::default() },
-            earliest_end: earliest_end.map(Box::new),
-            longest_duration: longest_duration.map(Box::new),
-            jobs: jobs.into(),
-            outages: outages.into(),
-        }
+            field: field.filter(|name| name.len() <= DETAIL_END_BYTES),
+            parts: if is_whole { parts } else { Vec::new() },
+            earliest_end,
+            longest_duration,
+            jobs,
+            outages,
+            _non_exhaustive: (),
+        };
+        Self { code, document: Box::new(document) }
     }
 
     /// Its detail is the field's name, followed by `complaint`.
@@ -102,6 +75,32 @@ impl Problem {
     }
 }
 
+fn http_status(code: Code) -> StatusCode {
+    StatusCode::from_u16(code.status()).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR)
+}
+
+fn code_of(cause: Cause) -> Code {
+    match cause {
+        Cause::NotFound => Code::NotFound,
+        Cause::Forbidden => Code::Forbidden,
+        Cause::Invalid => Code::Invalid,
+        Cause::OffGrid => Code::OffGrid,
+        Cause::TooLarge => Code::TooLarge,
+        Cause::TooHeavy => Code::TooHeavy,
+        Cause::IdReused => Code::IdReused,
+        Cause::WrongKind => Code::WrongKind,
+        Cause::SessionExists => Code::SessionExists,
+        Cause::SessionReplaced => Code::SessionReplaced,
+        Cause::SessionClosed => Code::SessionClosed,
+        Cause::LimitReached => Code::LimitReached,
+        Cause::NoRoom => Code::NoRoom,
+        Cause::JobsInTheWay => Code::JobsInTheWay,
+        Cause::WrongState => Code::WrongState,
+        Cause::ClockNotManual => Code::ClockNotManual,
+        Cause::ClockBackwards => Code::ClockBackwards,
+    }
+}
+
 /// A detail may quote the request, which can be megabytes long. The way out is at its end.
 fn abridged(detail: &str) -> String {
     let start = &detail[..detail.floor_char_boundary(DETAIL_END_BYTES)];
@@ -110,7 +109,7 @@ fn abridged(detail: &str) -> String {
 
 impl From<Refusal> for Problem {
     fn from(refusal: Refusal) -> Self {
-        Self::with(refusal.cause.into(), refusal.detail, *refusal.particulars)
+        Self::with(code_of(refusal.cause), refusal.detail, *refusal.particulars)
     }
 }
 
@@ -144,9 +143,9 @@ impl From<crate::store::Error> for Problem {
 
 impl IntoResponse for Problem {
     fn into_response(self) -> Response {
-        let status = self.code.status();
+        let status = http_status(self.code);
         let mut response =
-            (status, [(header::CONTENT_TYPE, MEDIA_TYPE)], Json(&self)).into_response();
+            (status, [(header::CONTENT_TYPE, MEDIA_TYPE)], Json(&self.document)).into_response();
         let advice = match status {
             StatusCode::SERVICE_UNAVAILABLE => Some((header::RETRY_AFTER, "1")),
             StatusCode::UNAUTHORIZED => Some((header::WWW_AUTHENTICATE, "Bearer")),

@@ -160,9 +160,9 @@ fn discard_some(stream: &TcpStream) -> bool {
 
 async fn refuse_connection(mut stream: TcpStream, limit: usize) {
     let problem = Problem::overloaded(format!("the server is at max_connections ({limit})"));
-    let (body, id) = (serde_json::json!(problem).to_string(), new_request_id());
+    let (body, id) = (serde_json::json!(problem.document).to_string(), new_request_id());
     let request_id = id.to_str().unwrap_or_default();
-    tracing::warn!(request_id, detail = problem.detail, "failed");
+    tracing::warn!(request_id, detail = problem.document.detail, "failed");
     let answer = format!(
         "HTTP/1.1 503 Service Unavailable\r\ncontent-type: {MEDIA_TYPE}\r\ncontent-length: {}\r\n\
          retry-after: 1\r\nx-request-id: {request_id}\r\nconnection: close\r\n\r\n{body}",

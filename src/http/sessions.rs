@@ -1,13 +1,11 @@
 //! Sessions and algorithms.
 
-use std::sync::Arc;
-
 use axum::Json;
 use axum::extract::State;
 use axum::http::{StatusCode, header};
 use axum::response::IntoResponse;
 use packline_api::{
-    AlgorithmView, Kind, Page, SessionPatch, SessionRequest, SessionState, SessionView,
+    AlgorithmView, Page, SessionPatch, SessionQuery, SessionRequest, SessionState, SessionView,
 };
 use packline_session as session;
 use serde::Deserialize;
@@ -52,21 +50,6 @@ async fn create_session(
     let accepted = app.engine.create(&request).await?;
     let location = [(header::LOCATION, format!("/v1/sessions/{}", accepted.value.id))];
     Ok((status_of(&accepted), location, Json(accepted.value.view())))
-}
-
-#[derive(Deserialize, IntoParams)]
-#[serde(deny_unknown_fields)]
-#[into_params(parameter_in = Query)]
-struct SessionQuery {
-    kind: Option<Kind>,
-    state: Option<SessionState>,
-    /// A part of the id, in any letter case.
-    search: Option<Arc<str>>,
-    /// 100 unless set.
-    #[param(minimum = 1, maximum = 10000)]
-    limit: Option<usize>,
-    /// The `next` of the page before.
-    after: Option<Arc<str>>,
 }
 
 /// List sessions
@@ -179,5 +162,5 @@ async fn list_algorithms(Query(query): Query<AlgorithmQuery>) -> Result<JsonText
     if let Some(after) = query.after {
         algorithms.find(|algorithm| algorithm.name == after);
     }
-    PageSize::of(query.limit)?.page(algorithms.map(|algorithm| (algorithm.name, algorithm)))
+    PageSize::of(query.limit)?.page(algorithms.map(|algorithm| (algorithm.name.clone(), algorithm)))
 }

@@ -72,7 +72,11 @@ async fn create_token(
         (header::LOCATION, format!("/v1/tokens/{name}")),
         (header::CACHE_CONTROL, "no-store".into()),
     ];
-    Ok((status, headers, Json(NewToken { token: secret.reveal(), view: token.view() })))
+    Ok((
+        status,
+        headers,
+        Json(NewToken { token: secret.reveal(), view: token.view(), _non_exhaustive: () }),
+    ))
 }
 
 #[derive(Deserialize, IntoParams)]

@@ -40,7 +40,8 @@ impl Token {
         key: &str,
         now: Millis,
     ) -> Result<Self, Refusal> {
-        let TokenRequest { name, role, sessions, max_priority, retry_key: _ } = request;
+        let TokenRequest { name, role, sessions, max_priority, retry_key: _, _non_exhaustive: () } =
+            request;
         check_name(name)?;
         check_retry_key(key)?;
         let sessions = sessions.as_deref().map(SessionList::new).transpose()?;
@@ -71,10 +72,11 @@ impl Token {
         let created_at = jiff::Timestamp::from_millisecond(self.created_at.cast_signed());
         TokenView {
             name: self.name.clone(),
-            role: self.role,
+            role: self.role.into(),
             sessions: self.sessions.patterns().map(str::to_owned).collect(),
             max_priority: self.max_priority,
             created_at: created_at.unwrap_or_default().to_string(),
+            _non_exhaustive: (),
         }
     }
 }

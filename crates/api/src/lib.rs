@@ -1,25 +1,64 @@
-//! The JSON of the API: plain data in the user's units. Doc comments here become the OpenAPI text.
+//! The JSON of Packline's REST API: requests, answers, events and problems, in the user's units.
+//!
+//! Every type can be both written and read with `serde_json`. Numbers are exact [`Decimal`]s, and
+//! the doc comments of fields are the text of the OpenAPI document.
+//!
+//! # How these types grow
+//!
+//! - **Structs gain fields.** Each struct has a hidden marker field, which only Packline's own
+//!   crates may name. Build a request from its constructor or from `Default`, and end a pattern
+//!   with `..`.
+//! - **Enums gain variants,** so they are `#[non_exhaustive]`.
+//! - **An answer of a later server stays readable.** Unknown fields are ignored, and each enum in an
+//!   answer is an [`Open`], which keeps the name of an unknown value.
+//!
+//! ```
+//! # use packline_api as api;
+//! use api::{Duration, JobRequest};
+//!
+//! let job = JobRequest {
+//!     id: Some("train".into()),
+//!     ..JobRequest::for_block([4, 2], Duration::from_secs(3600))
+//! };
+//! assert!(serde_json::to_string(&job)?.starts_with(r#"{"id":"train","size":[4,2],"#));
+//! # Ok::<(), serde_json::Error>(())
+//! ```
 
-#![allow(missing_docs, reason = "only the program uses this crate")]
+#![expect(
+    clippy::manual_non_exhaustive,
+    reason = "the server builds these structs in other crates"
+)]
 
-mod detail;
+mod access;
+mod batch;
+mod bounded;
 mod event;
+#[doc(hidden)]
 pub mod exact;
-mod few;
 mod from_core;
 mod item;
 mod job;
 mod mesh;
+mod names;
 mod open;
 mod outage;
+mod page;
+mod problem;
+mod query;
 mod session;
 mod stock;
 mod time;
 mod token;
 
-pub use detail::DetailPart;
+pub use access::{AccessView, Action};
+pub use batch::{BatchResult, BatchResults};
+#[doc(hidden)]
+pub use batch::{ItemBatch, JobBatch};
+#[doc(hidden)]
+pub use bounded::MAX_LABELS;
 pub use event::{Actor, Event, Subject};
-pub use few::MAX_LABELS;
+#[doc(inline)]
+pub use exact::{Decimal, DecimalError};
 pub use item::{BinView, HistoryPoint, ItemOrder, ItemRequest, ItemView};
 pub use job::{
     Area, ClockRequest, ExtendRequest, JobEvent, JobRef, JobRequest, JobState, JobView, Outcome,
@@ -30,6 +69,14 @@ pub use mesh::{
 };
 pub use open::Open;
 pub use outage::{OutageEffect, OutageRequest, OutageState, OutageView};
+pub use page::Page;
+pub use problem::{DetailPart, Problem, ProblemCode};
+#[doc(hidden)]
+pub use query::boolean;
+pub use query::{
+    BinPictureQuery, ItemQuery, JobOrder, JobQuery, MeshPictureQuery, SchedulePictureQuery,
+    SessionQuery, WaitUntil,
+};
 pub use session::{
     AlgorithmUse, AlgorithmView, GuaranteeView, Kind, PackingStats, Rotate, SessionRequest,
     SessionState, SessionView, SettingsView, StatsView,
@@ -38,62 +85,4 @@ pub use stock::{Axis, CutView, PieceView, StockRequest, StockView};
 pub use time::{Duration, Time};
 pub use token::{NewToken, Role, TokenRequest, TokenView};
 
-/// A page of a list.
-#[derive(Debug, serde::Serialize, serde::Deserialize, utoipa::ToSchema)]
-pub struct Page<T> {
-    pub data: Vec<T>,
-    /// Pass it as `after` for the next page. Null on the last one.
-    #[schema(required)]
-    pub next: Option<String>,
-}
-
-impl<T> Page<T> {
-    pub fn whole(data: Vec<T>) -> Self {
-        Self { data, next: None }
-    }
-}
-
-/// A boolean in a query or a setting, however the client's language prints one.
-pub fn boolean(text: &str) -> Option<bool> {
-    match text.to_lowercase().as_str() {
-        "true" | "yes" | "on" | "1" => Some(true),
-        "false" | "no" | "off" | "0" => Some(false),
-        _ => None,
-    }
-}
-
-/// An enum whose variants have one name each, in JSON, on the command line and in the database.
-macro_rules! named {
-    ($(#[$meta:meta])* $name:ident { $($variant:ident = $text:tt),+ $(,)? }) => {
-        $(#[$meta])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        #[derive(serde::Serialize, serde::Deserialize, utoipa::ToSchema)]
-        #[derive(strum::Display, strum::EnumString, strum::IntoStaticStr, strum::VariantNames)]
-        #[serde(try_from = "String")]
-        #[strum(parse_err_ty = String, parse_err_fn = crate::unknown_name::<$name>)]
-        pub enum $name {
-            $(#[serde(rename = $text)] #[strum(serialize = $text)] $variant),+
-        }
-
-        impl $name {
-            #[allow(dead_code, reason = "not every enum is stored or named in a message")]
-            pub fn name(self) -> &'static str {
-                self.into()
-            }
-        }
-
-        // With this, JSON gets the same message for an unknown name as the command line.
-        impl TryFrom<String> for $name {
-            type Error = String;
-
-            fn try_from(text: String) -> Result<Self, String> {
-                text.parse()
-            }
-        }
-    };
-}
-use named;
-
-fn unknown_name<Enum: strum::VariantNames>(text: &str) -> String {
-    format!("{text:?} is not one of {}", Enum::VARIANTS.join(", "))
-}
+use names::named;

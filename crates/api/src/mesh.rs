@@ -7,32 +7,48 @@ use super::{Duration, named};
 use crate::exact::Decimal;
 
 named! {
-    /// A `wall` clock counts Unix seconds. A `manual` one starts at 0 and moves when it is told to.
-    ClockKind { Wall = "wall", Manual = "manual" }
+/// The clock of a mesh. A `wall` clock counts Unix seconds. A `manual` clock starts at 0, and
+    /// moves when a client sets it.
+    ClockKind {
+        /// The clock counts Unix seconds.
+        Wall = "wall",
+        /// The clock starts at 0, and moves when a client sets it.
+        Manual = "manual",
+    }
 }
 
 named! {
     /// Whether a job that reaches its end unreported is `finished` or `failed`.
-    OnExpiry { Finish = "finish", Fail = "fail" }
+OnExpiry {
+        /// The job counts as finished.
+        Finish = "finish",
+        /// The job counts as failed.
+        Fail = "fail",
+    }
 }
 
-/// Which sides close into rings: all or none, or a choice for each.
+/// Which sides of a mesh wrap around: all or none, or a choice for each side.
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 #[serde(untagged, expecting = "give true, false, or an array with one of them for each side")]
 pub enum Wrap {
+    /// One choice for all sides.
     All(bool),
+    /// A choice for each side.
     Each(Vec<bool>),
 }
 
-/// A field that may be absent, which keeps what is there, or null, which removes it.
+/// A change to a setting: `None` keeps its value, `Some(None)` (null) removes it, and
+/// `Some(Some(_))` sets it.
 pub type Edit<T> = Option<Option<T>>;
 
-fn edit<'de, D: Deserializer<'de>, T: Deserialize<'de>>(from: D) -> Result<Edit<T>, D::Error> {
-    Option::deserialize(from).map(Some)
+fn edit<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
+    deserializer: D,
+) -> Result<Edit<T>, D::Error> {
+    Option::deserialize(deserializer).map(Some)
 }
 
-/// What one job or one owner may have. Null is no limit.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, ToSchema)]
+/// Limits on one job and on one owner. Null means no limit.
+#[derive(Clone, Debug, Default, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct LimitsRequest {
     /// The longest job, extensions included.
@@ -47,55 +63,84 @@ pub struct LimitsRequest {
     #[serde(default, deserialize_with = "edit", skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<u32>, minimum = 1)]
     pub max_waiting_per_owner: Edit<Decimal>,
-    /// The most processors that one owner may hold at a time. A job that would pass it is booked later.
+    /// The most processors that one owner may hold at a time. A job that would exceed the limit is
+    /// booked later.
     #[serde(default, deserialize_with = "edit", skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<u32>, minimum = 1)]
     pub max_processors_per_owner: Edit<Decimal>,
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub _non_exhaustive: (),
 }
 
-/// Changes to a mesh's settings. What is left out stays, and null brings back the default.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, ToSchema)]
+/// Changes to a mesh's settings. A setting that is left out stays as it is, and null restores its
+/// default.
+#[derive(Clone, Debug, Default, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[schema(examples(json!({"limits": {"max_duration": "2d"}})))]
 pub struct SessionPatch {
+    /// Changes to the limits.
     #[serde(default, deserialize_with = "edit", skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<LimitsRequest>)]
     pub limits: Edit<LimitsRequest>,
+    /// Under `flexible`: how much later than its booked start a waiting job's promise is.
     #[serde(default, deserialize_with = "edit", skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<Duration>)]
     pub slack: Edit<Duration>,
+    /// What becomes of a job that reaches its end unreported.
     #[serde(default, deserialize_with = "edit", skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<OnExpiry>)]
     pub on_expiry: Edit<OnExpiry>,
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub _non_exhaustive: (),
 }
 
-/// Null is no limit.
-#[derive(Debug, Serialize, ToSchema)]
+/// Limits on one job and on one owner. Null means no limit.
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 #[schema(as = Limits)]
 pub struct LimitsView {
+    /// The longest job, in seconds.
     #[schema(required)]
     pub max_duration: Option<Decimal>,
+    /// The most processors that one job may ask for.
     #[schema(required)]
     pub max_processors: Option<u32>,
+    /// The most jobs of one owner that may be waiting or held.
     #[schema(required)]
     pub max_waiting_per_owner: Option<u32>,
+    /// The most processors that one owner may hold at a time.
     #[schema(required)]
     pub max_processors_per_owner: Option<u32>,
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub _non_exhaustive: (),
 }
 
-#[derive(Debug, Serialize, ToSchema)]
+/// The clock and the load of a mesh.
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 pub struct MeshStats {
+    /// The time on the mesh's clock.
     pub now: Decimal,
+    /// The number of waiting jobs.
     pub waiting: u64,
+    /// The number of held jobs.
     pub held: u64,
+    /// The number of running jobs.
     pub running: u64,
+    /// The number of finished jobs.
     pub finished: u64,
+    /// The number of cancelled jobs.
     pub cancelled: u64,
+    /// The number of failed jobs.
     pub failed: u64,
     /// The processors that running jobs hold.
     pub busy: u64,
     /// The share of processor time that jobs have held so far.
     pub utilization: Decimal,
-    /// Seconds from submit to start, over the jobs that have started.
+    /// The mean time from submit to start, in seconds, over the jobs that have started.
     pub mean_wait: Decimal,
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub _non_exhaustive: (),
 }

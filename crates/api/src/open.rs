@@ -5,15 +5,24 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-/// A value that this program knows, or else its name as it came.
+/// A value of the enum `T`, or the name of a value that a later version of the server added.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(untagged)]
 pub enum Open<T> {
+    /// A value that this version knows.
     Known(T),
+    /// The name of a value that this version does not know.
     Unknown(Arc<str>),
 }
 
+impl<T> From<T> for Open<T> {
+    fn from(value: T) -> Self {
+        Self::Known(value)
+    }
+}
+
 impl<T: Copy> Open<T> {
+    /// Returns the value if this version knows it.
     pub fn known(&self) -> Option<T> {
         match self {
             Self::Known(value) => Some(*value),

@@ -9,8 +9,18 @@ use super::{JobState, Open, Outcome, Time, named};
 use crate::exact::Decimal;
 
 named! {
-    /// An outage is `ended` when it has reached its `end`, and `removed` if it was deleted before.
-    OutageState { Planned = "planned", Active = "active", Ended = "ended", Removed = "removed" }
+/// The state of an outage. It is `ended` when it has reached its `end`, and `removed` if it was
+    /// deleted before that.
+    OutageState {
+        /// The outage has not begun.
+        Planned = "planned",
+        /// The outage is in force.
+        Active = "active",
+        /// The outage has reached its end.
+        Ended = "ended",
+        /// The outage was deleted before its end.
+        Removed = "removed",
+    }
 }
 
 /// A block of processors to take out of service. Without `drain` or `force`, it is refused if any
@@ -18,75 +28,108 @@ named! {
 #[derive(Clone, Debug, Default, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct OutageRequest {
+    /// The block's lowest corner.
     #[schema(value_type = Vec<u32>, min_items = 1, max_items = 3)]
-    #[serde(deserialize_with = "super::few::numbers")]
+    #[serde(deserialize_with = "super::bounded::numbers")]
     pub position: Vec<Decimal>,
+    /// The block's sides.
     #[schema(value_type = Vec<u32>, min_items = 1, max_items = 3)]
-    #[serde(deserialize_with = "super::few::numbers")]
+    #[serde(deserialize_with = "super::bounded::numbers")]
     pub size: Vec<Decimal>,
-    /// Now unless set.
+    /// When the outage begins. Now unless set.
     pub start: Option<Time>,
-    /// Without one the outage lasts until it is deleted.
+    /// When the outage ends. Without an end it lasts until it is deleted.
     pub end: Option<Time>,
-    /// Running jobs under the outage fail when it starts. Waiting ones are booked again, or fail.
+    /// Running jobs on these processors fail when the outage begins. Waiting jobs are booked again,
+    /// or fail.
     pub force: Option<bool>,
-    /// Running jobs under the outage go on to their ends. Waiting ones are booked again, or held.
+    /// Running jobs on these processors run to their ends. Waiting jobs are booked again, or held.
     pub drain: Option<bool>,
+    /// A text that is shown with the outage.
     #[schema(max_length = 1000)]
     pub reason: Option<Arc<str>>,
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub _non_exhaustive: (),
 }
 
+/// A block of processors that is out of service for a time.
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 #[schema(as = Outage)]
 pub struct OutageView {
+    /// The outage's number, from 0.
     pub index: u64,
+    /// The block's lowest corner.
     #[schema(min_items = 1, max_items = 3)]
     pub position: Vec<u32>,
+    /// The block's sides.
     #[schema(min_items = 1, max_items = 3)]
     pub size: Vec<u32>,
+    /// When the outage begins.
     pub start: Decimal,
+    /// When the outage ends. Null if it lasts until it is deleted.
     #[schema(required)]
     pub end: Option<Decimal>,
+    /// The outage's state.
     #[schema(value_type = OutageState)]
     pub state: Open<OutageState>,
+    /// Whether the outage was added with `force`.
     pub force: bool,
+    /// Whether the outage was added with `drain`.
     pub drain: bool,
+    /// The text that the outage was added with.
     #[schema(required)]
     pub reason: Option<Arc<str>>,
-    /// Only in the answer to adding it: the indexes of the jobs that this changed, or would change.
+    /// The indexes of the jobs that the outage changed, or would change. Only the answer to adding
+    /// an outage has this field.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub affected: Option<Vec<u64>>,
-    /// Only in the answer to adding it: what becomes of each of those jobs.
+    /// What becomes of each affected job. Only the answer to adding an outage has this field.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub effects: Option<Vec<OutageEffect>>,
-    /// Only in the answer to adding it: whether this is an earlier outage of the same block and
-    /// times, which keeps its own `reason`.
+    /// Whether this is an earlier outage with the same block and times, which keeps its own
+    /// `reason`. Only the answer to adding an outage has this field.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub already_out: Option<bool>,
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub _non_exhaustive: (),
 }
 
-/// A job as an outage leaves it. Fields without a description are those of the job.
+/// A job as it is after an outage was added.
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 pub struct OutageEffect {
+    /// The job's index.
     pub index: u64,
+    /// The job's id.
     #[schema(required)]
     pub id: Option<Arc<str>>,
+    /// The job's owner.
     #[schema(required)]
     pub owner: Option<Arc<str>>,
+    /// The job's state.
     #[schema(value_type = JobState)]
     pub state: Open<JobState>,
+    /// Why the job ended, if it is over.
     #[schema(required, value_type = Option<Outcome>)]
     pub outcome: Option<Open<Outcome>>,
-    /// Its `start` without the outage.
+    /// The job's `start` without the outage.
     #[schema(required)]
     pub previous_start: Option<Decimal>,
+    /// The job's new start.
     #[schema(required)]
     pub start: Option<Decimal>,
+    /// The job's new end.
     #[schema(required)]
     pub end: Option<Decimal>,
+    /// The job's new promise.
     #[schema(required)]
     pub promised_start: Option<Decimal>,
+    /// The promise in the answer to the job's submit.
     pub first_promised_start: Decimal,
-    /// Whether it loses the start that it was promised or, if it is running, some of its time.
+    /// Whether the job loses the start that it was promised or, if it is running, some of its time.
     pub promise_broken: bool,
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub _non_exhaustive: (),
 }

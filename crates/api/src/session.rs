@@ -2,28 +2,51 @@
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
+use packline_core::packing::MAX_STOCK_SIZES;
+use serde::de::Error;
+use serde::{Deserialize, Deserializer, Serialize};
+use serde_json::value::RawValue;
 use utoipa::ToSchema;
 
 use super::{
-    ClockKind, Duration, LimitsRequest, LimitsView, MeshStats, OnExpiry, StockRequest, StockView,
-    Wrap, named,
+    ClockKind, Duration, LimitsRequest, LimitsView, MeshStats, OnExpiry, Open, StockRequest,
+    StockView, Wrap, named,
 };
 use crate::exact::Decimal;
 
 named! {
-    /// `bins` are opened as needed, a `strip` grows upwards, and a `mesh` runs jobs against a clock.
-    Kind { Bins = "bins", Strip = "strip", Mesh = "mesh" }
+/// The kind of a session: `bins` are opened as needed, a `strip` grows upwards, and a `mesh` runs
+    /// jobs against a clock.
+    Kind {
+        /// Items go into bins, which are opened as needed.
+        Bins = "bins",
+        /// Items go onto a base, and the packing grows upwards.
+        Strip = "strip",
+        /// Jobs get processors and a start.
+        Mesh = "mesh",
+    }
 }
 
 named! {
     /// How an item may rotate. `upright` lets only x and y swap.
-    Rotate { None = "none", Upright = "upright", Any = "any" }
+Rotate {
+        /// The item keeps its orientation.
+        None = "none",
+        /// The item's x and y may swap.
+        Upright = "upright",
+        /// The item's sides may be taken in any order.
+        Any = "any",
+    }
 }
 
 named! {
     /// A closed session takes no more items or jobs.
-    SessionState { Open = "open", Closed = "closed" }
+SessionState {
+        /// The session takes items or jobs.
+        Open = "open",
+        /// The session takes no more items or jobs.
+        Closed = "closed",
+    }
 }
 
 /// The settings of a new session. Only a mesh's `limits`, `slack` and `on_expiry` can change later.
@@ -31,17 +54,17 @@ named! {
 #[serde(deny_unknown_fields)]
 #[schema(examples(json!({"id": "atlas", "container": [512, 512], "resolution": 1})))]
 pub struct SessionRequest {
-    /// Chosen by the server when absent.
+    /// The session's id. The server chooses one unless it is set.
     #[schema(pattern = "^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$")]
     pub id: Option<String>,
-    /// `bins` unless set.
+    /// The kind of session. `bins` unless set.
     pub kind: Option<Kind>,
     /// The 1, 2 or 3 sides of a bin or a mesh, or the 2 sides of a strip's base. Required
     /// unless there is a `stock`.
     #[schema(min_items = 1, max_items = 3)]
     #[serde(
         default,
-        deserialize_with = "super::few::numbers",
+        deserialize_with = "super::bounded::numbers",
         skip_serializing_if = "Vec::is_empty"
     )]
     pub container: Vec<Decimal>,
@@ -58,12 +81,12 @@ pub struct SessionRequest {
     pub classes: Option<Decimal>,
     /// The tallest item that a strip takes. 1,000,000 unless set.
     pub max_height: Option<Decimal>,
-    /// The grid step, a power of ten; a size off it is refused. When absent, the finest grid
-    /// allowed is used and digits beyond it are dropped.
+    /// The grid step, a power of ten. A size that is not a multiple of it is refused. Unless it is
+    /// set, the finest grid allowed is used, and digits beyond that grid are dropped.
     pub resolution: Option<Decimal>,
-    /// `none` unless set.
+    /// How items may rotate. `none` unless set.
     pub rotate: Option<Rotate>,
-    /// The least distance between two items. It is not kept from walls, nor vertically in 3D.
+    /// The least distance between two items. It does not apply to walls, nor vertically in 3D.
     pub gap: Option<Decimal>,
     /// The most that a bin's items may weigh. Every item then needs a `weight`.
     pub max_weight: Option<Decimal>,
@@ -75,9 +98,9 @@ pub struct SessionRequest {
     pub support: Option<Decimal>,
     /// A mesh's clock. `wall` unless set.
     pub clock: Option<ClockKind>,
-    /// Whether a mesh's jobs are movable when they do not say. Unless set, true only under `flexible`.
+    /// Whether a mesh's jobs are movable by default. Unless set, it is true only under `flexible`.
     pub movable: Option<bool>,
-    // Those below are left out when absent, so that a server that does not know them can be asked.
+    // The fields below are left out when absent, because an older server would refuse them.
     /// For 2D bins: every bin can be taken apart by edge-to-edge cuts, each as wide as `gap`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub guillotine: Option<bool>,
@@ -85,34 +108,47 @@ pub struct SessionRequest {
     #[schema(min_items = 1, max_items = 64)]
     #[serde(
         default,
-        deserialize_with = "super::few::stock",
+        deserialize_with = "super::bounded::optional_list::<_, _, MAX_STOCK_SIZES>",
         skip_serializing_if = "Option::is_none"
     )]
     pub stock: Option<Vec<StockRequest>>,
-    /// Whether a mesh's jobs that give `processors` are scattered when they do not say.
+    /// Whether a mesh's jobs that give `processors` are scattered by default.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub scattered: Option<bool>,
+    /// Which sides of a mesh wrap around. None unless set.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub wrap: Option<Wrap>,
-    /// Under `flexible`: how much later than it is booked a movable job that must wait is promised.
+    /// Under `flexible`: how much later than its booked start a waiting, movable job's promise is.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub slack: Option<Duration>,
-    /// `finish` unless set.
+    /// What becomes of a job that reaches its end unreported. `finish` unless set.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub on_expiry: Option<OnExpiry>,
+    /// A mesh's limits on one job and on one owner.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub limits: Option<LimitsRequest>,
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub _non_exhaustive: (),
 }
 
-/// The settings that only one family of sessions takes: each one's name, and whether it is given.
+/// The names of the settings that only packings take, and of those that only meshes take. Each
+/// comes with whether the request gives it.
 pub struct SettingsByKind {
     pub packing: Vec<(&'static str, bool)>,
     pub mesh: Vec<(&'static str, bool)>,
 }
 
 impl SessionRequest {
-    /// Each kind of session refuses the other's. The pattern has no `..`, so that a new setting
-    /// cannot be accepted and then ignored.
+    /// Creates a request for a session with this id, kind and container, and default settings.
+    pub fn new(id: &str, kind: Kind, container: impl IntoIterator<Item: Into<Decimal>>) -> Self {
+        let container = container.into_iter().map(Into::into).collect();
+        Self { id: Some(id.into()), kind: Some(kind), container, ..Self::default() }
+    }
+
+    /// Sorts the settings by the kind of session that takes them. The pattern has no `..`, so that
+    /// a new setting cannot be accepted and then ignored.
+    #[doc(hidden)]
     #[deny(unused_variables)]
     pub fn settings_by_kind(&self) -> SettingsByKind {
         let Self {
@@ -139,6 +175,7 @@ impl SessionRequest {
             slack,
             on_expiry,
             limits,
+            _non_exhaustive: (),
         } = self;
         SettingsByKind {
             packing: vec![
@@ -166,83 +203,153 @@ impl SessionRequest {
     }
 }
 
-/// A session with its settings and how far it has come.
-#[derive(Debug, Serialize, ToSchema)]
+/// A session with its settings and statistics.
+#[derive(Clone, Debug, Serialize, ToSchema)]
 #[schema(as = Session)]
 pub struct SessionView {
+    /// The session's id.
     pub id: Arc<str>,
+    /// The settings in force.
     #[serde(flatten)]
     #[schema(inline)]
     pub settings: SettingsView,
-    pub state: SessionState,
+    /// Whether the session still takes items or jobs.
+    #[schema(value_type = SessionState)]
+    pub state: Open<SessionState>,
+    /// When the session was created.
     #[schema(format = DateTime)]
     pub created_at: String,
-    /// Differs from that of every earlier session with this id. It also changes when the database
-    /// is restored or fails over, since events may then have been lost.
+    /// A number that differs from that of every earlier session with this id. It also changes when
+    /// the database is restored or fails over, since events may then have been lost.
     pub incarnation: u64,
     /// The number of the newest event; 0 before the first.
     pub last_event: u64,
+    /// The session's statistics.
     pub stats: StatsView,
-    /// Null where none is proved.
+    /// The proved bound on how much the packing uses. Null if none is proved.
     #[schema(required)]
     pub guarantee: Option<GuaranteeView>,
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub _non_exhaustive: (),
 }
 
-/// The settings in force. Those that play no part in the session are left out.
-#[derive(Debug, Serialize, ToSchema)]
+/// This is written by hand because serde's `flatten` would read exact decimals as floats.
+impl<'de> Deserialize<'de> for SessionView {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        #[derive(Deserialize)]
+        struct OwnFields {
+            id: Arc<str>,
+            state: Open<SessionState>,
+            created_at: String,
+            incarnation: u64,
+            last_event: u64,
+            stats: StatsView,
+            guarantee: Option<GuaranteeView>,
+        }
+
+        let json = Box::<RawValue>::deserialize(deserializer)?;
+        let OwnFields { id, state, created_at, incarnation, last_event, stats, guarantee } =
+            serde_json::from_str(json.get()).map_err(D::Error::custom)?;
+        let settings = serde_json::from_str(json.get()).map_err(D::Error::custom)?;
+        Ok(Self {
+            id,
+            settings,
+            state,
+            created_at,
+            incarnation,
+            last_event,
+            stats,
+            guarantee,
+            _non_exhaustive: (),
+        })
+    }
+}
+
+/// The settings in force. Settings that play no part in the session are left out.
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 pub struct SettingsView {
-    pub kind: Kind,
-    /// With a `stock`, the least box that holds each of its sizes.
+    /// The kind of session.
+    #[schema(value_type = Kind)]
+    pub kind: Open<Kind>,
+    /// The sides of a bin, a mesh or a strip's base. With a `stock`, the least box that holds each
+    /// of its sizes.
     pub container: Vec<Decimal>,
-    pub algorithm: &'static str,
+    /// The name of the algorithm.
+    pub algorithm: String,
+    /// No side of an item exceeds `1/m` of the container's.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub m: Option<u32>,
+    /// The ratio between one level height and the next.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub p: Option<Decimal>,
+    /// The number of size classes of `harmonic`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub classes: Option<u32>,
+    /// The tallest item that a strip takes.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_height: Option<Decimal>,
-    /// Null for the finest grid allowed, and on a mesh.
+    /// The grid step. Null for the finest grid allowed, and on a mesh.
     #[schema(required)]
     pub resolution: Option<Decimal>,
+    /// How items may rotate.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub rotate: Option<Rotate>,
+    #[schema(value_type = Option<Rotate>)]
+    pub rotate: Option<Open<Rotate>>,
+    /// The least distance between two items.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub gap: Option<Decimal>,
+    /// The most that a bin's items may weigh.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_weight: Option<Decimal>,
+    /// The most bins that may be opened.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_bins: Option<u64>,
+    /// The share of a box's base that must rest on something.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub support: Option<Decimal>,
+    /// Whether every bin can be taken apart by edge-to-edge cuts.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub guillotine: Option<bool>,
+    /// The sizes of bin, if there are several.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stock: Option<Vec<StockView>>,
+    /// The mesh's clock.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub clock: Option<ClockKind>,
+    #[schema(value_type = Option<ClockKind>)]
+    pub clock: Option<Open<ClockKind>>,
+    /// Whether jobs are movable by default.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub movable: Option<bool>,
+    /// Whether jobs that give `processors` are scattered by default.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub scattered: Option<bool>,
+    /// Whether each side of the mesh wraps around.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub wrap: Option<Vec<bool>>,
+    /// How many seconds later than its booked start a waiting, movable job's promise is.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub slack: Option<Decimal>,
+    /// What becomes of a job that reaches its end unreported.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub on_expiry: Option<OnExpiry>,
+    #[schema(value_type = Option<OnExpiry>)]
+    pub on_expiry: Option<Open<OnExpiry>>,
+    /// The limits on one job and on one owner.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub limits: Option<LimitsView>,
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub _non_exhaustive: (),
 }
 
 impl SettingsView {
-    /// With every optional setting left out.
-    pub fn new(kind: Kind, container: Vec<Decimal>, algorithm: &'static str) -> Self {
+    /// Creates a view without any of the optional settings.
+    #[doc(hidden)]
+    pub fn new(kind: Kind, container: Vec<Decimal>, algorithm: &str) -> Self {
         Self {
-            kind,
+            kind: kind.into(),
             container,
-            algorithm,
+            algorithm: algorithm.into(),
             m: None,
             p: None,
             classes: None,
@@ -262,20 +369,53 @@ impl SettingsView {
             slack: None,
             on_expiry: None,
             limits: None,
+            _non_exhaustive: (),
         }
     }
 }
 
-#[derive(Debug, Serialize, ToSchema)]
+/// The statistics of a session, which depend on its kind.
+#[derive(Clone, Debug, Serialize, ToSchema)]
+#[non_exhaustive]
 #[serde(untagged)]
 #[schema(as = Stats)]
 pub enum StatsView {
+    /// The statistics of bins or a strip.
     Packing(PackingStats),
+    /// The statistics of a mesh.
     Mesh(MeshStats),
+    /// The statistics of a kind of session that this version does not know.
+    #[serde(skip)]
+    Unknown,
 }
 
-#[derive(Debug, Serialize, Deserialize, ToSchema)]
+impl StatsView {
+    /// Returns the statistics if the session packs items.
+    pub fn packing(&self) -> Option<&PackingStats> {
+        if let Self::Packing(stats) = self { Some(stats) } else { None }
+    }
+
+    /// Returns the statistics if the session is a mesh.
+    pub fn mesh(&self) -> Option<&MeshStats> {
+        if let Self::Mesh(stats) = self { Some(stats) } else { None }
+    }
+}
+
+/// This is written by hand because serde's `untagged` would read exact decimals as floats.
+impl<'de> Deserialize<'de> for StatsView {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let json = Box::<RawValue>::deserialize(deserializer)?;
+        let stats = serde_json::from_str(json.get())
+            .map(Self::Mesh)
+            .or_else(|_| serde_json::from_str(json.get()).map(Self::Packing));
+        Ok(stats.unwrap_or(Self::Unknown))
+    }
+}
+
+/// How much a packing uses, and how much it must use.
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 pub struct PackingStats {
+    /// The number of placed items.
     pub items: u64,
     /// The number of bins, or the strip's height.
     pub used: Decimal,
@@ -284,38 +424,59 @@ pub struct PackingStats {
     pub cost: Option<Decimal>,
     /// No packing of these items, on-line or not, uses less or, with a `stock`, costs less.
     pub lower_bound: Decimal,
-    /// The items' volume over the volume used.
+    /// The items' volume divided by the volume used.
     pub fill: Decimal,
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub _non_exhaustive: (),
 }
 
 /// `used ≤ ratio · OPT + additive` on every input. Both numbers are rounded up.
-#[derive(Debug, Serialize, Deserialize, ToSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 #[schema(as = Guarantee)]
 pub struct GuaranteeView {
+    /// The factor on `OPT`, which is the least that any packing of the items uses.
     pub ratio: Decimal,
+    /// The constant term.
     pub additive: Decimal,
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub _non_exhaustive: (),
 }
 
-#[derive(Debug, Serialize, ToSchema)]
+/// An algorithm, and the sessions that can use it.
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 #[schema(as = Algorithm)]
 pub struct AlgorithmView {
-    pub name: &'static str,
-    pub summary: &'static str,
-    /// The sessions it suits.
+    /// The name to give as a session's `algorithm`.
+    pub name: String,
+    /// What the algorithm does.
+    pub summary: String,
+    /// The kinds of session that can use the algorithm.
     pub sessions: Vec<AlgorithmUse>,
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub _non_exhaustive: (),
 }
 
 /// An algorithm in one kind of session.
-#[derive(Debug, Serialize, ToSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 pub struct AlgorithmUse {
-    pub kind: Kind,
-    /// The length of `container`.
+    /// The kind of session.
+    #[schema(value_type = Kind)]
+    pub kind: Open<Kind>,
+    /// The number of sides in the session's `container`.
     pub sides: usize,
+    /// Whether such a session uses this algorithm unless it names another.
     pub default: bool,
-    /// The settings it takes there.
-    pub settings: Vec<&'static str>,
-    /// With default settings and no rules. For a strip, `additive` is in units of the tallest item,
-    /// and allows for that item being rounded up to a level that is up to 1/p as high.
+    /// The settings that the algorithm takes in such a session.
+    pub settings: Vec<String>,
+    /// The guarantee with default settings and no rules. For a strip, `additive` is in units of the
+    /// tallest item, and allows for that item being rounded up to a level that is up to 1/p as
+    /// high.
     #[schema(required)]
     pub guarantee: Option<GuaranteeView>,
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub _non_exhaustive: (),
 }

@@ -5,68 +5,96 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::named;
+use super::{Open, named};
 use crate::exact::Decimal;
 
 /// One size of bin.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct StockRequest {
-    /// Unique in the stock. Unless set, it is the size, such as `2440x1220`.
+    /// An id that is unique in the stock. Unless set, it is the size, such as `2440x1220`.
     #[schema(min_length = 1, max_length = 255)]
     pub id: Option<Arc<str>>,
-    /// Every size has the same number of sides.
+    /// The bin's sides. Every size in a stock has the same number of sides.
     #[schema(min_items = 1, max_items = 3)]
-    #[serde(deserialize_with = "super::few::numbers")]
+    #[serde(deserialize_with = "super::bounded::numbers")]
     pub size: Vec<Decimal>,
-    /// How many there are. No limit unless set.
+    /// How many bins of this size there are. No limit unless set.
     #[schema(value_type = Option<u64>)]
     pub count: Option<Decimal>,
-    /// Of one bin. Its length, area or volume unless set.
+    /// The cost of one bin. Its length, area or volume unless set.
     #[schema(value_type = Option<f64>, minimum = 0)]
     pub cost: Option<Decimal>,
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub _non_exhaustive: (),
 }
 
 /// One size of bin.
-#[derive(Debug, Serialize, ToSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 #[schema(as = Stock)]
 pub struct StockView {
+    /// The id of this size.
     pub id: Arc<str>,
+    /// The bin's sides.
     pub size: Vec<Decimal>,
-    /// How many there were at first. Null for no limit.
+    /// How many bins of this size there were at first. Null for no limit.
     #[schema(required)]
     pub count: Option<u64>,
+    /// The cost of one bin.
     pub cost: Decimal,
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub _non_exhaustive: (),
 }
 
 named! {
     /// The axis that a cut crosses. A cut across `x` runs along y.
-    Axis { X = "x", Y = "y" }
+Axis {
+        /// The first axis.
+        X = "x",
+        /// The second axis.
+        Y = "y",
+    }
 }
 
-/// A straight cut, from one edge of a piece to the opposite edge. Positions are in the bin.
-#[derive(Debug, Serialize, ToSchema)]
+/// A straight cut, from one edge of a piece to the opposite edge. Positions are measured from the
+/// bin's corner.
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 #[schema(as = Cut)]
 pub struct CutView {
-    /// Counts from 1 in the order of cutting, as in the bin's picture.
+    /// The cut's number, from 1 in the order of cutting, as in the bin's picture.
     pub number: u64,
     /// 1 for the first cuts of the whole sheet, and one more each time that the direction changes.
     pub stage: u32,
+    /// The piece that is cut.
     pub piece: PieceView,
-    pub axis: Axis,
-    /// Where on that axis the blade begins.
+    /// The axis that the cut crosses.
+    #[schema(value_type = Axis)]
+    pub axis: Open<Axis>,
+    /// Where on `axis` the blade begins.
     pub at: Decimal,
-    /// What the blade takes from there on: the `gap`, or less where it only trims the piece's edge.
+    /// The width that the blade removes: the `gap`, or less where the cut only trims the piece's
+    /// edge.
     pub width: Decimal,
-    /// The two ends of the line at `at`.
+    /// One end of the line at `at`.
     pub from: Vec<Decimal>,
+    /// The other end of the line at `at`.
     pub to: Vec<Decimal>,
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub _non_exhaustive: (),
 }
 
-/// What lies on the saw: the whole sheet, or a rectangle that earlier cuts have made.
-#[derive(Debug, Serialize, ToSchema)]
+/// The piece to cut: the whole sheet, or a rectangle that earlier cuts have made.
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 #[schema(as = Piece)]
 pub struct PieceView {
+    /// The piece's lowest corner.
     pub position: Vec<Decimal>,
+    /// The piece's sides.
     pub size: Vec<Decimal>,
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub _non_exhaustive: (),
 }

@@ -12,14 +12,29 @@ use utoipa::{PartialSchema, ToSchema};
 
 use crate::exact::Decimal;
 
-/// A length of time, in seconds.
+/// A length of time, in seconds. It can be parsed from text such as `90s`, `1h30m` or `2d`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 pub struct Duration(pub Decimal);
+
+impl Duration {
+    /// Creates a duration of whole seconds.
+    pub fn from_secs(seconds: u64) -> Self {
+        Self(seconds.into())
+    }
+}
+
+impl From<std::time::Duration> for Duration {
+    fn from(duration: std::time::Duration) -> Self {
+        Self(Decimal::new(duration.as_nanos(), -9))
+    }
+}
 
 /// A time on a mesh's clock, in seconds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Time {
+    /// The time at which the clock shows this many seconds.
     At(Decimal),
+    /// This many seconds after the server handles the request.
     FromNow(Decimal),
 }
 
@@ -38,23 +53,24 @@ impl FromStr for Duration {
     }
 }
 
-/// Rewrites Slurm's `2-12`, `2-12:30` and `2-12:30:00`, in which hours follow the days.
+/// Rewrites Slurm's `2-12`, `2-12:30` and `2-12:30:00`, in which hours follow the days, in a form
+/// that jiff reads.
 fn with_named_days(text: &str) -> String {
     let is_count = |text: &str| text.parse::<u32>().is_ok();
-    let Some((days, rest)) = text.split_once('-').filter(|(days, _)| is_count(days)) else {
+    let Some((days, time)) = text.split_once('-').filter(|(days, _)| is_count(days)) else {
         return text.to_owned();
     };
-    match rest.split(':').collect::<Vec<_>>()[..] {
+    match time.split(':').collect::<Vec<_>>()[..] {
         [hours] if is_count(hours) => format!("{days}d {hours}h"),
         [hours, minutes] if is_count(hours) && is_count(minutes) => {
             format!("{days}d {hours}h {minutes}m")
         }
-        [_, _, _] => format!("{days}d {rest}"),
+        [_, _, _] => format!("{days}d {time}"),
         _ => text.to_owned(),
     }
 }
 
-/// None if it is negative.
+/// Converts a duration to seconds. Returns `None` if the duration is negative.
 fn seconds(duration: SignedDuration) -> Option<Decimal> {
     Some(Decimal::new(duration.as_nanos().try_into().ok()?, -9))
 }
@@ -69,7 +85,7 @@ impl Time {
             Some((time, offset)) if time.contains('T') => format!("{time}+{offset}"),
             _ => text.to_owned(),
         };
-        let complaint = match with_plus.parse::<Timestamp>() {
+        let reason = match with_plus.parse::<Timestamp>() {
             Ok(time) => match seconds(time.as_duration()) {
                 Some(seconds) => return Ok(Self::At(seconds)),
                 None => "is before 1970: give a later time",
@@ -82,11 +98,11 @@ impl Time {
                  or + and a duration from now"
             }
         };
-        Err(format!("{text:?} {complaint}"))
+        Err(format!("{text:?} {reason}"))
     }
 }
 
-/// For queries and flags, where a number is text too.
+/// Parses a time in a query or a flag, where a number arrives as text too.
 impl FromStr for Time {
     type Err = String;
 
@@ -105,28 +121,28 @@ impl Serialize for Time {
 }
 
 impl<'de> Deserialize<'de> for Duration {
-    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
-        number_or_text(from, Self, str::parse)
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        number_or_text(deserializer, Self, str::parse)
     }
 }
 
 impl<'de> Deserialize<'de> for Time {
-    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
-        number_or_text(from, Self::At, Self::from_words)
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        number_or_text(deserializer, Self::At, Self::from_words)
     }
 }
 
 fn number_or_text<'de, D: Deserializer<'de>, T>(
-    from: D,
-    number: fn(Decimal) -> T,
-    text: fn(&str) -> Result<T, String>,
+    deserializer: D,
+    from_number: fn(Decimal) -> T,
+    from_text: fn(&str) -> Result<T, String>,
 ) -> Result<T, D::Error> {
-    let json = Box::<RawValue>::deserialize(from)?;
+    let json = Box::<RawValue>::deserialize(deserializer)?;
     if json.get().starts_with('"') {
         let words: String = serde_json::from_str(json.get()).map_err(D::Error::custom)?;
-        return text(&words).map_err(D::Error::custom);
+        return from_text(&words).map_err(D::Error::custom);
     }
-    json.get().parse().map(number).map_err(D::Error::custom)
+    json.get().parse().map(from_number).map_err(D::Error::custom)
 }
 
 fn schema(description: &str) -> RefOr<Schema> {

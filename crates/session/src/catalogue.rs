@@ -27,12 +27,18 @@ fn for_meshes(algorithm: Algorithm) -> AlgorithmView {
         }
     };
     let with_sides = |sides| AlgorithmUse {
-        kind: Kind::Mesh,
+        kind: Kind::Mesh.into(),
         sides,
         default: algorithm == Algorithm::default(),
-        settings: settings.clone(),
+        settings: settings.iter().copied().map(String::from).collect(),
         guarantee: None,
+        _non_exhaustive: (),
     };
     // Two sides come first for the clients that read only the first entry.
-    AlgorithmView { name: algorithm.into(), summary, sessions: [2, 1, 3].map(with_sides).into() }
+    AlgorithmView {
+        name: <&str>::from(algorithm).into(),
+        summary: summary.into(),
+        sessions: [2, 1, 3].map(with_sides).into(),
+        _non_exhaustive: (),
+    }
 }

@@ -103,12 +103,14 @@ impl Summary {
         SessionView {
             id: self.id.clone(),
             settings: self.settings.view(),
-            state: if self.progress.closed { SessionState::Closed } else { SessionState::Open },
+            state: if self.progress.closed { SessionState::Closed } else { SessionState::Open }
+                .into(),
             created_at: created_at.unwrap_or_default().to_string(),
             incarnation: self.incarnation().0,
             last_event: self.last_event().0,
             stats,
             guarantee,
+            _non_exhaustive: (),
         }
     }
 }
@@ -125,5 +127,6 @@ fn mesh_stats(processors: u32, now: Millis, totals: Totals) -> MeshStats {
         busy: totals.busy,
         utilization: Decimal::from_share(totals.utilization(processors.into(), now)),
         mean_wait: seconds(totals.mean_wait().round() as Millis),
+        _non_exhaustive: (),
     }
 }

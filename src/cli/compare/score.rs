@@ -37,6 +37,7 @@ impl Score {
                 all.iter().map(|one| one.ratio.to_float()).fold(1.0, f64::max),
             ),
             additive: total(all.iter().map(|one| one.additive)),
+            _non_exhaustive: (),
         });
         Self {
             algorithm: candidates[0].settings.model.algorithm.name(),
@@ -47,6 +48,7 @@ impl Score {
                 lower_bound,
                 // With nothing used, a share is not a number, which gives 0.
                 fill: Decimal::from_share(filled / used.to_float()),
+                _non_exhaustive: (),
             },
             refused: candidates.iter().map(|one| one.refused).sum(),
             over_lower_bound: Decimal::from_share((spent - least) / least),

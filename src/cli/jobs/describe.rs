@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use packline_api::JobState::{Cancelled, Failed, Finished, Held, Running, Waiting};
-use packline_api::Open::{Known, Unknown};
+use packline_api::Open::Known;
 use packline_api::exact::Decimal;
 use packline_api::{DetailPart, JobView, Outcome, WaitReason};
 
@@ -64,7 +64,7 @@ pub fn standing(job: &JobView, times: &Times) -> String {
         Some(Held) => "is held until drained processors are back".into(),
         Some(state @ (Finished | Failed)) => format!("{state}{why}"),
         Some(Cancelled) => format!("was cancelled{why}"),
-        None => format!("is {}{why}", job.state),
+        _ => format!("is {}{why}", job.state),
     }
 }
 
@@ -122,7 +122,7 @@ fn ending(job: &JobView) -> Option<String> {
         Known(Outcome::Completed | Outcome::Error | Outcome::Cancelled) => {
             job.exit_code.filter(|&code| code != 0).map(|code| format!("exit code {code}"))
         }
-        Unknown(outcome) => Some(outcome.to_string()),
+        outcome => Some(outcome.to_string()),
     }
 }
 
@@ -139,7 +139,7 @@ fn waiting(job: &JobView) -> Option<String> {
         Known(WaitReason::Limit) => "waits for its owner's other jobs",
         Known(WaitReason::Outage) => "waits for an outage to end",
         Known(WaitReason::Fixed) => "would start earlier if it were movable",
-        Unknown(reason) => reason,
+        reason => &reason.to_string(),
     };
     Some(match &waits_for.jobs[..] {
         [] => reason.into(),
@@ -155,9 +155,7 @@ fn remark(job: &JobView, times: &Times) -> String {
             [waiting(job), has_later_promise.then(promise)]
         }
         Some(Running) => [times.until(job.end).map(|left| format!("{left} left")), None],
-        Some(Finished | Failed | Cancelled) | None => {
-            [ending(job).map(|why| shortened(&why)), None]
-        }
+        _ => [ending(job).map(|why| shortened(&why)), None],
     };
     [lateness(job, times)].into_iter().chain(remarks).flatten().collect::<Vec<_>>().join("; ")
 }

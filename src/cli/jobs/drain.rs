@@ -81,6 +81,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         force: args.force.then_some(true),
         drain: (!args.force).then_some(true),
         reason: args.reason.as_deref().map(Into::into),
+        _non_exhaustive: (),
     };
     let route = format!("outages?dry_run={}", args.dry_run);
     let outage: Received<OutageView> = mesh.post(&route, &request)?;

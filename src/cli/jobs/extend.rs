@@ -41,7 +41,8 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         return Err(Failure::failed(format!("it is over: {}", sentence(&job, &times))));
     }
     let longer = || Duration(sum(job.duration, args.by.unwrap_or_default().0));
-    let request = ExtendRequest { duration: args.duration.unwrap_or_else(longer) };
+    let request =
+        ExtendRequest { duration: args.duration.unwrap_or_else(longer), _non_exhaustive: () };
     let job: Job = mesh.post(&format!("jobs/{}/extend", job.index), &request)?;
     if args.json {
         return print_json(&job);

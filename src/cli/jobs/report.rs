@@ -36,6 +36,7 @@ impl Report {
         let request = ReportRequest {
             exit_code: self.exit_code.map(|code| u64::from(code).into()),
             message: self.message.as_deref().map(Into::into),
+            _non_exhaustive: (),
         };
         mesh.client.post(&format!("{}/{}", mesh.job_path(index), self.verdict), &request)
     }

@@ -98,6 +98,7 @@ impl JobArgs {
             after_any: references(&self.after_any)?,
             priority: self.priority.and_then(|priority| priority.to_string().parse().ok()),
             force: self.force.then_some(true),
+            _non_exhaustive: (),
         })
     }
 }

@@ -138,6 +138,7 @@ impl Policy {
             max_processors: self.max_processors.map(|limit| limit.0),
             max_waiting_per_owner: self.max_waiting_per_owner.map(|limit| limit.0),
             max_processors_per_owner: self.max_processors_per_owner.map(|limit| limit.0),
+            _non_exhaustive: (),
         }
     }
 
@@ -146,6 +147,7 @@ impl Policy {
             limits: Some(Some(self.limits())),
             slack: self.slack.map(Some),
             on_expiry: self.on_expiry.map(Some),
+            _non_exhaustive: (),
         }
     }
 }

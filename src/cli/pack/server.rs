@@ -53,7 +53,7 @@ struct Stock {
 
 impl From<Stock> for StockRequest {
     fn from(Stock { id, size, count, cost }: Stock) -> Self {
-        Self { id, size, count, cost }
+        Self { id, size, count, cost, _non_exhaustive: () }
     }
 }
 

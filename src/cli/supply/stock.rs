@@ -76,8 +76,13 @@ impl Supply {
         match given {
             StockArg::Size { sides, count, cost } => {
                 let size = self.numbers(&sides.0)?;
-                let request =
-                    StockRequest { id: None, size, count: count.map(Decimal::from), cost: *cost };
+                let request = StockRequest {
+                    id: None,
+                    size,
+                    count: count.map(Decimal::from),
+                    cost: *cost,
+                    _non_exhaustive: (),
+                };
                 self.stock.push(Stock { request, material: Material::default() });
                 Ok(())
             }
@@ -94,7 +99,8 @@ impl Supply {
         self.has_written_inches |= items.has_written_inches();
         for Row { item, quantity, is_counted, cost, material, .. } in rows {
             let count = is_counted.then_some(quantity.into());
-            let request = StockRequest { id: item.id, size: item.size, count, cost };
+            let request =
+                StockRequest { id: item.id, size: item.size, count, cost, _non_exhaustive: () };
             self.stock.push(Stock { request, material: items.materials()[material].clone() });
         }
         Ok(())

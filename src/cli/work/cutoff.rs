@@ -19,7 +19,7 @@ impl ServerClock {
     pub fn now(&self) -> f64 {
         match self.kind {
             ClockKind::Wall => self.seconds + self.read_at.elapsed().as_secs_f64(),
-            ClockKind::Manual => self.seconds,
+            _ => self.seconds,
         }
     }
 

@@ -1,6 +1,5 @@
 //! Who is asking, and whether they may: the check that comes before every handler.
 
-mod action;
 mod caller;
 mod configured;
 mod jobs;
@@ -15,10 +14,10 @@ use packline_session::Refusal;
 
 use super::{Code, Origins, Problem, Result};
 use crate::token::Secret;
-pub use action::Action;
 pub use caller::Caller;
 pub use configured::Tokens;
 pub use named::NamedTokens;
+pub use packline_api::Action;
 
 /// The server's settings about access.
 pub struct Access {

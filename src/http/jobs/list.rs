@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use axum::extract::State;
 use axum::http::Uri;
-use packline_api::{JobState, JobView, MAX_LABELS, Page, Time};
+use packline_api::{JobOrder, JobState, JobView, MAX_LABELS, Page, Time};
 use packline_core::scheduling::{JobIndex, Millis};
 use packline_session::NamedJob;
 use serde::Deserialize;
-use utoipa::{IntoParams, ToSchema};
+use utoipa::IntoParams;
 use utoipa_axum::routes;
 
 use crate::fairness::Holder;
@@ -22,14 +22,7 @@ pub fn routes() -> Routes {
     Routes::new().allow(Action::Read, routes!(list_jobs))
 }
 
-#[derive(Clone, Copy, Default, Deserialize, ToSchema)]
-#[serde(rename_all = "lowercase")]
-enum Sort {
-    #[default]
-    Index,
-    Start,
-}
-
+/// A [`packline_api::JobQuery`] with its states and times as text, so that an error can quote them.
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
@@ -56,7 +49,7 @@ struct JobQuery {
     to: Option<String>,
     /// `index`, which is the order of arrival, unless set. By `start`, held jobs come last.
     #[param(inline)]
-    sort: Option<Sort>,
+    sort: Option<JobOrder>,
     /// 100 unless set.
     #[param(minimum = 1, maximum = 10000)]
     limit: Option<usize>,
@@ -134,13 +127,13 @@ async fn list_jobs(
     let filter = query.filter(mesh.now)?;
     let page = app.engine.read_stored(holder, async |mut stored| {
         let jobs = match sort {
-            Sort::Index => {
-                let first = first_index(query.cursor(|text| text.parse().ok())?);
-                stored.jobs(mesh.key, &filter, first, size.extent()).await?
-            }
-            Sort::Start => {
+            JobOrder::Start => {
                 let after = query.cursor(start_cursor)?;
                 stored.jobs_by_start(mesh.key, &filter, after, size.extent()).await?
+            }
+            _ => {
+                let first = first_index(query.cursor(|text| text.parse().ok())?);
+                stored.jobs(mesh.key, &filter, first, size.extent()).await?
             }
         };
         size.stored_page(jobs, |named| {
@@ -150,11 +143,11 @@ async fn list_jobs(
     page.await
 }
 
-fn cursor_of(named: &NamedJob, sort: Sort) -> String {
+fn cursor_of(named: &NamedJob, sort: JobOrder) -> String {
     let StartCursor { start, job } = StartCursor::of(&named.job);
     match sort {
-        Sort::Index => job.to_string(),
-        Sort::Start => format!("{start}-{job}"),
+        JobOrder::Start => format!("{start}-{job}"),
+        _ => job.to_string(),
     }
 }
 

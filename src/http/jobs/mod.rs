@@ -7,13 +7,10 @@ mod read;
 use axum::Json;
 use axum::extract::State;
 use axum::response::Response;
-use packline_api::{ClockRequest, JobRequest, JobView, SessionView};
-use serde::Deserialize;
-use serde_json::value::RawValue;
-use utoipa::ToSchema;
+use packline_api::{BatchResults, ClockRequest, JobBatch, JobRequest, JobView, SessionView};
 use utoipa_axum::routes;
 
-use super::batch::{BatchResults, enter_all, enter_one, read_batch};
+use super::batch::{enter_all, enter_one, read_batch};
 use super::body::{Body, RawBody, parse};
 use super::examples::Example;
 use super::pages::JsonText;
@@ -49,14 +46,6 @@ async fn submit_job(
     Body(job, _permit): Body<JobRequest>,
 ) -> Result<Response> {
     enter_one(&app, &caller, &id, job, key, query).await
-}
-
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-struct JobBatch<'a> {
-    #[serde(borrow)]
-    #[schema(value_type = Vec<JobRequest>, max_items = 10000)]
-    jobs: Vec<&'a RawValue>,
 }
 
 impl Example for JobBatch<'_> {

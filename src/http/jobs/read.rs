@@ -5,13 +5,13 @@ use std::time::Duration;
 use axum::Json;
 use axum::extract::State;
 use packline_api::exact::Decimal;
-use packline_api::{self as api, JobEvent, JobRef, JobView, Page};
+use packline_api::{self as api, JobEvent, JobRef, JobView, Page, WaitUntil};
 use packline_core::scheduling::JobIndex;
 use packline_session::{Cause, EventNumber, StoredEvent, Summary};
 use serde::Deserialize;
 use serde_json::value::RawValue;
 use tokio::time::{Instant, timeout_at};
-use utoipa::{IntoParams, ToSchema};
+use utoipa::IntoParams;
 use utoipa_axum::routes;
 
 use crate::fairness::Holder;
@@ -28,29 +28,13 @@ pub fn routes() -> Routes {
         .allow(Action::Read, routes!(list_job_events))
 }
 
-#[derive(Clone, Copy, Deserialize, ToSchema)]
-#[serde(rename_all = "lowercase")]
-enum Wait {
-    Started,
-    Ended,
-}
-
-impl Wait {
-    fn is_over(self, job: &JobView) -> bool {
-        match self {
-            Self::Started => !job.is_queued(),
-            Self::Ended => job.is_over(),
-        }
-    }
-}
-
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 struct WaitQuery {
     /// Answers as soon as the job has got this far. A job that is over is past both.
     #[param(inline)]
-    wait: Option<Wait>,
+    wait: Option<WaitUntil>,
     /// With `wait`: the seconds after which the job is answered as it stands. 30 unless set.
     /// Nothing is sent meanwhile, so keep it below the client's read timeout, and ask again.
     #[param(value_type = Option<f64>, minimum = 0, maximum = 300)]
@@ -87,7 +71,8 @@ async fn get_job(
 ) -> Result<Json<JobView>> {
     let (deadline, index) = (Instant::now() + query.timeout()?, JobIndex(index));
     let (job, session) = read(&app, &caller, &id, index).await?;
-    let Some(wait) = query.wait.filter(|wait| !wait.is_over(&job) && Instant::now() < deadline)
+    let Some(wait) =
+        query.wait.filter(|wait| !wait.is_reached_by(&job) && Instant::now() < deadline)
     else {
         return Ok(Json(job));
     };
@@ -100,7 +85,7 @@ async fn get_job(
                 .because(format!("session {id:?} was deleted, and job {index} with it"))
                 .into());
         }
-        if !has_changed || wait.is_over(&job) || Instant::now() >= deadline {
+        if !has_changed || wait.is_reached_by(&job) || Instant::now() >= deadline {
             return Ok(Json(job));
         }
     }
@@ -142,5 +127,5 @@ fn job_event(stored: StoredEvent) -> Result<JobEvent> {
     let event = RawValue::from_string(stored.data.to_string()).map_err(|error| {
         Problem::internal(format!("event {} is damaged: {error}", stored.number))
     })?;
-    Ok(JobEvent { number: stored.number.0, event })
+    Ok(JobEvent { number: stored.number.0, event, _non_exhaustive: () })
 }

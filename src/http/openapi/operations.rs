@@ -80,11 +80,11 @@ fn add_problems(path: &str, operation: &mut Operation, is_write: bool) {
         (Code::Overloaded, true, "Overloaded, or storage is down; see Retry-After"),
     ];
     for (code, _, description) in problems.into_iter().filter(|&(_, applies, _)| applies) {
-        let mut content = Content::new(Some(Ref::from_schema_name(Problem::name())));
+        let mut content = Content::new(Some(Ref::from_schema_name(packline_api::Problem::name())));
         // A viewer would make one up from the schema, with the status 0.
-        content.example = Some(json!(Problem::new(code, description)));
+        content.example = Some(json!(Problem::new(code, description).document));
         let response = ResponseBuilder::new().description(description).content(MEDIA_TYPE, content);
-        let status = code.status().as_u16().to_string();
+        let status = code.status().to_string();
         operation.responses.responses.insert(status, response.build().into());
     }
     if is_guarded {

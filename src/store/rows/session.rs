@@ -110,7 +110,7 @@ impl SessionRow {
             incarnation: summary.key,
             id: summary.id.clone(),
             created_at_ms: summary.created_at,
-            kind: view.kind,
+            kind: packing.map_or(Kind::Mesh, PackingSettings::kind),
             algorithm: view.algorithm.into(),
             side_x,
             side_y,
@@ -127,7 +127,7 @@ impl SessionRow {
             max_weight: max_weight.map(|most| most.0),
             max_bins: max_bins.map(|most| most.0),
             support_millionths: support.map(|least| millionths(least.0)),
-            clock: view.clock,
+            clock: mesh.map(|mesh| mesh.clock),
             movable: mesh.is_some_and(|mesh| mesh.movable),
             scattered: mesh.is_some_and(|mesh| mesh.scattered),
             wrap_x,
@@ -186,7 +186,7 @@ impl SessionRow {
             Kind::Strip => {
                 Container::Strip { base: [self.side_x, self.side_y?], max_height: self.max_height? }
             }
-            Kind::Mesh => return None,
+            _ => return None,
         };
         let (stock, labels) = match &self.stock {
             Some(json) => Some(stock::from_json(json, self.cost_exponent?)?).unzip(),

@@ -1,6 +1,7 @@
-//! A decimal number as it was written.
+//! An exact decimal number.
 //!
-//! It is our own because it must hold 1e-40 to 1e40 exactly in a `Copy` value, and needs no arithmetic.
+//! No library type is used, because the number must hold 1e-40 to 1e40 exactly in a `Copy` value,
+//! and needs almost no arithmetic.
 
 use std::fmt;
 use std::str::FromStr;
@@ -8,29 +9,42 @@ use std::str::FromStr;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::value::RawValue;
 
-/// Digits past this many cannot matter: no grid has more than nineteen.
+/// Further digits are dropped. They cannot matter, because no grid has more than nineteen digits.
 const SIGNIFICANT_DIGITS: u32 = 36;
 /// Numbers lie between `1e-40` and `1e40`, which keeps them short when printed.
 const MAX_MAGNITUDE: i64 = 40;
 
-/// `digits × 10^exponent`, with no trailing zero in `digits`, so that equal numbers compare equal.
+/// A number that is read and written as an exact decimal, and never passes through a float.
+///
+/// ```
+/// # use packline_api::Decimal;
+/// let width: Decimal = "0.30".parse()?;
+/// assert_eq!(width, Decimal::new(3, -1));
+/// assert_eq!(Decimal::from(12).to_string(), "12");
+/// # Ok::<(), packline_api::DecimalError>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Decimal {
     negative: bool,
+    /// Has no trailing zero, so that equal numbers compare equal.
     digits: u128,
     exponent: i32,
 }
 
-/// Why a text is not a [`Decimal`]. Each holds the start of that text.
+/// Why a text is not a [`Decimal`]. Each variant holds the start of the text.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
 pub enum DecimalError {
+    /// The text is not a number.
     #[error("{0} is not a number; write one such as 12 or 0.5, without quotes")]
     NotANumber(String),
+    /// The number is too large, or too close to zero.
     #[error("{0} is out of range; use a unit in which numbers lie between 1e-40 and 1e40")]
     OutOfRange(String),
 }
 
 impl Decimal {
+    /// Returns `digits × 10^exponent`.
     pub const fn new(mut digits: u128, mut exponent: i32) -> Self {
         if digits == 0 {
             exponent = 0;
@@ -52,42 +66,53 @@ impl Decimal {
         Self { negative: false, digits, exponent }
     }
 
-    /// The shortest decimal that reads back as `float`, for figures that are only reported.
+    /// Converts a whole number that may be negative, such as a job's priority.
+    pub fn from_signed(number: i64) -> Self {
+        Self { negative: number < 0, ..number.unsigned_abs().into() }
+    }
+
+    /// Returns the shortest decimal that reads back as `float`, or zero if `float` is out of range
+    /// or not finite.
     pub fn from_float(float: f64) -> Self {
         format!("{float:e}").parse().unwrap_or_default()
     }
 
-    /// A share such as a fill, to six significant digits.
+    /// Rounds a ratio, such as a bin's fill, to six significant digits.
+    #[doc(hidden)]
     pub fn from_share(share: f64) -> Self {
         format!("{share:.5e}").parse().unwrap_or_default()
     }
 
-    /// The nearest float, for figures that are only reported.
+    /// Returns the nearest float.
     pub fn to_float(self) -> f64 {
         self.to_string().parse().unwrap_or_default()
     }
 
+    #[doc(hidden)]
     pub fn times_ten_to(self, power: i32) -> Self {
         Self { negative: self.negative, ..Self::new(self.digits, self.exponent + power) }
     }
 
-    /// `self × numerator / denominator`, cut off after 18 significant digits or more. Both numbers
-    /// are from 1 to 10¹⁸.
+    /// Returns `self × numerator / denominator`, cut off after 18 significant digits or more. Both
+    /// arguments must be from 1 to 10¹⁸.
+    #[doc(hidden)]
     pub fn scaled(self, numerator: u64, denominator: u64) -> Self {
         // Each step keeps as many digits as 128 bits have room for.
-        let length = |digits: u128| digits.checked_ilog10().unwrap_or(0);
-        let dropped = length(self.digits).saturating_sub(18);
+        let log10 = |digits: u128| digits.checked_ilog10().unwrap_or(0);
+        let dropped = log10(self.digits).saturating_sub(18);
         let product = self.digits / 10u128.pow(dropped) * u128::from(numerator);
-        let added = 37 - length(product);
+        let added = 37 - log10(product);
         let digits = product * 10u128.pow(added) / u128::from(denominator);
         let exponent = self.exponent + dropped.cast_signed() - added.cast_signed();
         Self { negative: self.negative, ..Self::new(digits, exponent) }
     }
 
+    /// Whether the number is zero.
     pub fn is_zero(self) -> bool {
         self.digits == 0
     }
 
+    /// Whether the number is below zero.
     pub fn is_negative(self) -> bool {
         self.negative
     }
@@ -96,12 +121,12 @@ impl Decimal {
         (self.digits, self.exponent)
     }
 
-    /// The `n` for which `10^n ≤ |self| < 10^(n+1)`.
+    /// Returns the `n` for which `10^n ≤ |self| < 10^(n+1)`.
     pub(super) fn magnitude(self) -> i32 {
         self.digits.checked_ilog10().unwrap_or(0).cast_signed() + self.exponent
     }
 
-    /// The number itself, if it is whole, not negative and small enough.
+    /// Returns the number as a `u64`, or `None` if it has a fraction, is negative or is too large.
     pub fn whole(self) -> Option<u64> {
         let scale = 10u64.checked_pow(self.exponent.try_into().ok()?)?;
         u64::try_from(self.digits).ok()?.checked_mul(scale).filter(|_| !self.negative)
@@ -124,7 +149,7 @@ impl FromStr for Decimal {
         let (negative, unsigned) = split_sign(text);
         let (mantissa, power) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, "0"));
         let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
-        let (downwards, power) = split_sign(power);
+        let (is_power_negative, power) = split_sign(power);
         let all_digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
         let is_empty = power.is_empty() || (whole.is_empty() && fraction.is_empty());
         if is_empty || ![whole, fraction, power].into_iter().all(all_digits) {
@@ -132,7 +157,7 @@ impl FromStr for Decimal {
         }
 
         let power = i64::from(power.parse().unwrap_or(u32::MAX));
-        let mut exponent = if downwards { -power } else { power } - fraction.len() as i64;
+        let mut exponent = if is_power_negative { -power } else { power } - fraction.len() as i64;
         let mut digits = 0u128;
         for digit in whole.bytes().chain(fraction.bytes()) {
             if digits < 10u128.pow(SIGNIFICANT_DIGITS - 1) {
@@ -188,8 +213,8 @@ impl Serialize for Decimal {
     }
 }
 
-/// Reads the number's own text, because reading it as an `f64` would alter it. The JSON must be
-/// in memory, and not come from a reader.
+/// Reads the number's text, because reading it as an `f64` would alter it. The JSON must come from
+/// a string or a slice, and not from a reader or a `serde_json::Value`.
 impl<'de> Deserialize<'de> for Decimal {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         <&RawValue>::deserialize(deserializer)?.get().parse().map_err(serde::de::Error::custom)

@@ -2,45 +2,58 @@
 
 use super::Decimal;
 
-/// A number this close to a grid value, relative to its size, counts as that value. The
-/// difference is taken to be a float's rounding error.
-const NOISE: u128 = 10u128.pow(14);
+/// A number counts as a grid value if it differs from it by at most one part in this many. So small
+/// a difference is taken to be a float's rounding error.
+const FLOAT_NOISE_DIVISOR: u128 = 10u128.pow(14);
 
 /// The multiples of `10^exponent`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Grid {
+    /// A step of the grid is ten to this power.
     pub exponent: i32,
+    /// What happens to a number between two grid values.
     pub rounding: Rounding,
 }
 
 /// What happens to a number between two grid values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Rounding {
+    /// The number is refused.
     Refuse,
+    /// The number is rounded down.
     Down,
+    /// The number is rounded up.
     Up,
 }
 
+/// Why a number cannot be counted in steps of a grid.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum GridError {
+    /// The number is negative.
     Negative,
+    /// The number lies between two grid values.
     OffGrid,
-    /// More steps than a database's signed 64 bits hold.
+    /// The number has more steps than a database's signed 64 bits hold.
     TooLarge,
 }
 
 impl Grid {
+    /// The grid of whole numbers.
     pub const WHOLE: Self = Self { exponent: 0, rounding: Rounding::Refuse };
+    /// The grid of millionths.
     pub const MILLIONTHS: Self = Self { exponent: -6, rounding: Rounding::Refuse };
+    /// The grid of a mesh's clock.
     pub const MILLISECONDS: Self = Self { exponent: -3, rounding: Rounding::Up };
 
-    /// The strict grid with this step, which must be a power of ten.
+    /// Returns the grid with this step that refuses other numbers, or `None` if the step is not a
+    /// power of ten.
     pub fn with_step(step: Decimal) -> Option<Self> {
         let (digits, exponent) = step.parts();
         (digits == 1 && !step.is_negative()).then_some(Self { exponent, ..Self::WHOLE })
     }
 
-    /// The finest grid on which none of the `numbers` has more than `max_steps`, a power of ten.
+    /// Returns the finest grid on which none of the `numbers` has more than `max_steps` steps.
+    /// `max_steps` must be a power of ten.
     pub fn finest_for(numbers: &[Decimal], max_steps: u64) -> Self {
         let magnitude = numbers.iter().map(|number| number.magnitude()).max().unwrap_or(0);
         let exponent = magnitude - max_steps.ilog10().cast_signed();
@@ -49,25 +62,29 @@ impl Grid {
         if numbers.iter().all(fits) { grid } else { Self { exponent: exponent + 1, ..grid } }
     }
 
-    /// The coarsest grid that has every one of these `steps` of this one.
+    /// Returns the coarsest grid that holds all these values, which are given in steps of `self`.
     pub fn coarsest_for(self, steps: &[u64]) -> Self {
         let zeros =
             steps.iter().filter(|&&steps| steps > 0).map(|&steps| Decimal::from(steps).parts().1);
         Self { exponent: self.exponent + zeros.min().unwrap_or(0), ..self }
     }
 
+    /// Returns the distance between two neighbouring grid values.
     pub fn step(self) -> Decimal {
         self.number(1u64)
     }
 
+    /// Converts a count of steps to a number.
     pub fn number(self, steps: impl Into<u128>) -> Decimal {
         Decimal::new(steps.into(), self.exponent)
     }
 
+    /// Converts counts of steps to numbers.
     pub fn numbers(self, steps: &[u64]) -> Vec<Decimal> {
         steps.iter().map(|&steps| self.number(steps)).collect()
     }
 
+    /// Converts a number to a count of steps.
     pub fn steps(self, number: Decimal) -> Result<u64, GridError> {
         if number.is_negative() {
             return Err(GridError::Negative);
@@ -85,11 +102,11 @@ impl Grid {
     }
 
     fn divide(self, digits: u128, step: u128) -> Result<u128, GridError> {
-        let (below, rest) = (digits / step, digits % step);
+        let (below, remainder) = (digits / step, digits % step);
         let (nearest, distance) =
-            if rest <= step / 2 { (below, rest) } else { (below + 1, step - rest) };
+            if remainder <= step / 2 { (below, remainder) } else { (below + 1, step - remainder) };
         match self.rounding {
-            _ if distance <= digits / NOISE => Ok(nearest),
+            _ if distance <= digits / FLOAT_NOISE_DIVISOR => Ok(nearest),
             Rounding::Refuse => Err(GridError::OffGrid),
             Rounding::Down => Ok(below),
             Rounding::Up => Ok(below + 1),

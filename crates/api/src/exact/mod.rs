@@ -3,5 +3,5 @@
 mod decimal;
 mod grid;
 
-pub use decimal::Decimal;
+pub use decimal::{Decimal, DecimalError};
 pub use grid::{Grid, GridError, Rounding};

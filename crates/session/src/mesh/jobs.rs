@@ -26,6 +26,7 @@ impl MeshSession {
         let waits_for = self.scheduler.waits_for(index).map(|waits_for| WaitsFor {
             reason: waits_for.reason.into(),
             jobs: numbers(&waits_for.jobs),
+            _non_exhaustive: (),
         });
         Ok(JobView { waits_for, ..self.view(self.job(index)?) })
     }

@@ -57,6 +57,7 @@ impl MeshSession {
             promised_start: booked_time(job.promised_start),
             first_promised_start: seconds(job.first_promised_start),
             promise_broken: *promise_broken,
+            _non_exhaustive: (),
         }
     }
 
@@ -73,7 +74,8 @@ impl MeshSession {
     }
 
     fn read_outage(&self, request: &OutageRequest) -> Result<scheduling::OutageRequest, Refusal> {
-        let OutageRequest { position, size, start, end, force, drain, reason } = request;
+        let OutageRequest { position, size, start, end, force, drain, reason, _non_exhaustive: () } =
+            request;
         let mode = match (force.unwrap_or(false), drain.unwrap_or(false)) {
             (false, false) => OutageMode::Plain,
             (true, false) => OutageMode::Force,

@@ -54,7 +54,8 @@ impl MeshSettings {
 
     #[deny(unused_variables)]
     pub fn patched(mut self, patch: &SessionPatch) -> Result<Self, Refusal> {
-        let (SessionPatch { limits, slack, on_expiry }, old) = (*patch, self.scheduling);
+        let (SessionPatch { limits, slack, on_expiry, _non_exhaustive: () }, old) =
+            (patch.clone(), self.scheduling);
         self.scheduling = scheduling::Settings {
             algorithm: old.algorithm,
             slack: edited(old.slack, slack, |slack| millis("slack", slack.0))?,
@@ -74,7 +75,7 @@ impl MeshSettings {
         let scheduling::Settings { algorithm, slack, on_expiry, limits } = self.scheduling;
         let container = self.topology.sides().iter().map(|&side| u64::from(side).into());
         SettingsView {
-            clock: Some(self.clock),
+            clock: Some(self.clock.into()),
             movable: Some(self.movable),
             scattered: Some(self.scattered),
             wrap: Some(self.topology.wrap().into()),
@@ -85,6 +86,7 @@ impl MeshSettings {
                 max_processors: limits.max_processors,
                 max_waiting_per_owner: limits.max_waiting_per_owner,
                 max_processors_per_owner: limits.max_processors_per_owner,
+                _non_exhaustive: (),
             }),
             ..SettingsView::new(Kind::Mesh, container.collect(), algorithm.into())
         }
@@ -114,9 +116,10 @@ fn topology(request: &SessionRequest) -> Result<Topology, Refusal> {
 
 fn changeable_part(request: &SessionRequest) -> SessionPatch {
     SessionPatch {
-        limits: request.limits.map(Some),
+        limits: request.limits.clone().map(Some),
         slack: request.slack.map(Some),
         on_expiry: request.on_expiry.map(Some),
+        _non_exhaustive: (),
     }
 }
 
@@ -127,6 +130,7 @@ fn edited_limits(old: Limits, edits: LimitsRequest) -> Result<Limits, Refusal> {
         max_processors,
         max_waiting_per_owner,
         max_processors_per_owner,
+        _non_exhaustive: (),
     } = edits;
     let count = |name: &str, old, edit| {
         edited(old, edit, |count| whole(format_args!("limits.{name}"), count).map(Some))

@@ -45,7 +45,7 @@ impl NamedJob {
         } = &**request;
         let is_booked = *state != JobState::Held;
         let booked_time = |time: &Millis| is_booked.then(|| seconds(*time));
-        let Area { position, size } = area(&areas.first(), mesh);
+        let Area { position, size, _non_exhaustive: () } = area(&areas.first(), mesh);
         JobView {
             index: index.0,
             id: self.id.clone(),
@@ -78,12 +78,17 @@ impl NamedJob {
             exit_code: *exit_code,
             message: message.clone(),
             waits_for: None,
+            _non_exhaustive: (),
         }
     }
 }
 
 fn area(region: &Region, mesh: &Topology) -> Area {
-    Area { position: mesh.used(&region.position).into(), size: mesh.used(&region.size).into() }
+    Area {
+        position: mesh.used(&region.position).into(),
+        size: mesh.used(&region.size).into(),
+        _non_exhaustive: (),
+    }
 }
 
 pub(super) fn numbers(jobs: &[JobIndex]) -> Vec<u64> {
@@ -91,7 +96,7 @@ pub(super) fn numbers(jobs: &[JobIndex]) -> Vec<u64> {
 }
 
 pub fn outage_view(outage: &Outage, mesh: &Topology, now: Millis) -> OutageView {
-    let Area { position, size } = area(&outage.area, mesh);
+    let Area { position, size, _non_exhaustive: () } = area(&outage.area, mesh);
     OutageView {
         index: outage.index.0,
         position,
@@ -105,6 +110,7 @@ pub fn outage_view(outage: &Outage, mesh: &Topology, now: Millis) -> OutageView 
         affected: None,
         effects: None,
         already_out: None,
+        _non_exhaustive: (),
     }
 }
 
@@ -130,5 +136,6 @@ pub(super) fn event(change: &Change, subject: Subject, by: Actor) -> Event {
         promise_broken: (is_broken || may_break).then_some(is_broken),
         with_next: change.with_next,
         by,
+        _non_exhaustive: (),
     }
 }

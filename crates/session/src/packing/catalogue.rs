@@ -25,7 +25,12 @@ pub fn algorithms(m: u32) -> Result<Vec<AlgorithmView>, Refusal> {
         let packed = containers.iter().filter(|container| algorithm.packs(container)).cloned();
         let uses = packed.map(|each| describe(Settings { algorithm, m, ..Settings::new(each) }));
         let sessions = uses.collect::<Result<_, _>>()?;
-        Ok(AlgorithmView { name: algorithm.name(), summary: algorithm.summary(), sessions })
+        Ok(AlgorithmView {
+            name: algorithm.name().into(),
+            summary: algorithm.summary().into(),
+            sessions,
+            _non_exhaustive: (),
+        })
     };
     Algorithm::ALL.iter().map(view).collect()
 }
@@ -43,11 +48,15 @@ fn describe(settings: Settings) -> Result<AlgorithmUse, Refusal> {
     ];
     let general = general.into_iter().filter_map(|(name, is_taken)| is_taken.then_some(name));
     Ok(AlgorithmUse {
-        kind: container::kind(container),
+        kind: container::kind(container).into(),
         sides: container.bounded_axes(),
         default: *algorithm == Algorithm::default(),
-        settings: general.chain(RuleSet::names_for(container, *algorithm)).collect(),
+        settings: general
+            .chain(RuleSet::names_for(container, *algorithm))
+            .map(String::from)
+            .collect(),
         guarantee: guarantee.map(|guarantee| guarantee_view(guarantee, Grid::WHOLE)),
+        _non_exhaustive: (),
     })
 }
 

@@ -31,12 +31,14 @@ impl PackingSettings {
             piece: PieceView {
                 position: lengths.numbers(&piece.position),
                 size: lengths.numbers(&piece.size),
+                _non_exhaustive: (),
             },
-            axis: [Axis::X, Axis::Y][axis],
+            axis: [Axis::X, Axis::Y][axis].into(),
             at: lengths.number(at),
             width: lengths.number(width),
             from,
             to,
+            _non_exhaustive: (),
         }
     }
 }

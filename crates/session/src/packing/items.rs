@@ -12,7 +12,8 @@ use crate::{Cause, Mention, Refusal};
 impl PackingSettings {
     /// The item in grid steps.
     pub fn item(&self, request: &ItemRequest) -> Result<Item, Refusal> {
-        let ItemRequest { id, size: given, weight, rotate, max_load } = request;
+        let ItemRequest { id, size: given, weight, rotate, max_load, _non_exhaustive: () } =
+            request;
         check_id(id.as_deref())?;
         let axes = self.model.container.axes();
         let wrong_sides = || wrong_length("size", given, format!("{axes} in this session"));
@@ -41,6 +42,7 @@ impl PackingSettings {
             position: self.lengths.numbers(&placed.placement.position),
             weight: placed.item.weight.map(|weight| self.weights.number(weight)),
             max_load: placed.item.max_load.map(|most| self.weights.number(most)),
+            _non_exhaustive: (),
         }
     }
 

@@ -222,6 +222,7 @@ impl PackingSession {
             items,
             fill: Decimal::from_share(fill),
             weight,
+            _non_exhaustive: (),
         })
     }
 
@@ -236,6 +237,7 @@ impl PackingSession {
                 used: at.used,
                 cost: at.cost,
                 lower_bound: at.lower_bound,
+                _non_exhaustive: (),
             })
             .collect()
     }

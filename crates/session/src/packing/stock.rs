@@ -133,6 +133,7 @@ impl PackingSettings {
             size: self.lengths.numbers(&each.size),
             count: each.count,
             cost: costs.number(each.cost),
+            _non_exhaustive: (),
         };
         Some(stock.sizes().iter().zip(ids.iter()).map(view).collect())
     }

@@ -20,6 +20,7 @@ impl PackingSettings {
             cost: costs.zip(stats.cost).map(|(costs, cost)| costs.number(cost)),
             lower_bound: costs.unwrap_or(self.grid_of_used()).number(stats.lower_bound),
             fill: Decimal::from_share(stats.fill),
+            _non_exhaustive: (),
         }
     }
 
@@ -32,5 +33,6 @@ pub fn guarantee_view(guarantee: Guarantee, grid_of_used: Grid) -> GuaranteeView
     GuaranteeView {
         ratio: Decimal::from_float(guarantee.ratio),
         additive: Decimal::from_float(guarantee.additive).times_ten_to(grid_of_used.exponent),
+        _non_exhaustive: (),
     }
 }

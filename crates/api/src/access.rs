@@ -1,24 +1,68 @@
-//! What a route can need, and which roles have it.
+//! What a caller may do.
 
-use packline_api::Role::{self, Admin, Launcher, Reader, User};
-use serde::Serialize;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use super::Open;
+use super::Role::{self, Admin, Launcher, Reader, User};
+
+/// Who the caller is, and what it may do.
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+#[schema(as = Access)]
+pub struct AccessView {
+    /// Whether the caller may change anything at all.
+    pub write: bool,
+    /// Whether the server has no tokens.
+    pub anonymous: bool,
+    /// The name of the caller's token. Null unless the token is a named one.
+    #[schema(required)]
+    pub name: Option<Arc<str>>,
+    /// The caller's role.
+    #[schema(value_type = Role)]
+    pub role: Open<Role>,
+    /// The sessions that the caller sees. `*` stands for any characters.
+    pub sessions: Vec<String>,
+    /// The highest `priority` that the caller's jobs may have.
+    pub max_priority: i32,
+    /// The actions that the caller may do.
+    #[schema(value_type = Vec<Action>)]
+    pub may: Vec<Open<Action>>,
+    /// Whether the caller may finish, fail, cancel and extend only the jobs that it owns.
+    pub own_jobs_only: bool,
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub _non_exhaustive: (),
+}
+
+/// Something that a token may be allowed to do.
 /// `submit` is to send items and jobs. `finish-jobs` includes failing them, and `cancel-jobs`
 /// extending them. `manage-sessions` is to create, change, close and delete sessions, to set
 /// their clocks, and to add and remove outages.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, ToSchema, strum::VariantArray)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema, strum::VariantArray,
+)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Action {
+    /// Read sessions and what they hold.
     Read,
+    /// Send items and jobs.
     Submit,
+    /// Finish or fail jobs.
     FinishJobs,
+    /// Cancel or extend jobs.
     CancelJobs,
+    /// Create, change, close and delete sessions, set their clocks, and add and remove outages.
     ManageSessions,
+    /// Read the server's metrics.
     ReadMetrics,
+    /// Create, list and delete tokens.
     ManageTokens,
 }
 
+#[doc(hidden)]
 impl Action {
     pub fn roles(self) -> &'static [Role] {
         match self {
@@ -29,7 +73,7 @@ impl Action {
         }
     }
 
-    /// Whether it reaches into every session, and so is not for a token with a list of them.
+    /// Whether the action concerns every session, so that a token limited to some may not do it.
     pub fn is_server_wide(self) -> bool {
         match self {
             Self::ReadMetrics | Self::ManageTokens => true,
@@ -41,7 +85,7 @@ impl Action {
         }
     }
 
-    /// Whether the log shows who did it at the level `info`. Items and jobs are too many for that.
+    /// Whether the action is logged at the level `info`. Items and jobs are too many for that.
     pub fn is_audited(self) -> bool {
         match self {
             Self::FinishJobs | Self::CancelJobs | Self::ManageSessions | Self::ManageTokens => true,
@@ -61,7 +105,7 @@ impl Action {
         }
     }
 
-    /// Such as "the role user or admin".
+    /// Says who may do the action, as in "the role user or admin".
     pub fn requirement(self) -> String {
         let roles: Vec<&str> = self.roles().iter().map(|role| role.name()).collect();
         let scope = if self.is_server_wide() { ", for all sessions" } else { "" };

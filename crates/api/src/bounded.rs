@@ -1,48 +1,45 @@
-//! Reads short lists, and gives up on a long one before it has cost time or memory.
+//! Deserializers for lists and labels of limited length. They refuse a long list before reading it
+//! has cost time or memory.
 
 use std::collections::BTreeMap;
 use std::fmt;
 
-use packline_core::packing::MAX_STOCK_SIZES;
 use serde::de::{Deserialize, Deserializer, Error, MapAccess, SeqAccess, Visitor};
 
-use super::StockRequest;
 use crate::exact::Decimal;
 
-/// Above any right count, so that a near miss is refused by the session, which knows the right one.
+/// The limit on a list of coordinates. It is well above three, so that a list with a few too many
+/// reaches the session, whose error can name the right count.
 const MAX_NUMBERS: usize = 16;
+/// The most labels that a job may have.
 pub const MAX_LABELS: usize = 16;
 
-/// A list of at most `MOST` entries.
-struct Few<T, const MOST: usize>(Vec<T>);
+/// A list of at most `MAX` entries.
+struct BoundedList<T, const MAX: usize>(Vec<T>);
 
-pub fn numbers<'de, D: Deserializer<'de>>(from: D) -> Result<Vec<Decimal>, D::Error> {
-    Ok(Few::<_, MAX_NUMBERS>::deserialize(from)?.0)
+pub fn numbers<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<Decimal>, D::Error> {
+    Ok(BoundedList::<_, MAX_NUMBERS>::deserialize(deserializer)?.0)
 }
 
 pub fn optional_numbers<'de, D: Deserializer<'de>>(
-    from: D,
+    deserializer: D,
 ) -> Result<Option<Vec<Decimal>>, D::Error> {
-    optional::<_, _, MAX_NUMBERS>(from)
+    optional_list::<_, _, MAX_NUMBERS>(deserializer)
 }
 
-pub fn stock<'de, D: Deserializer<'de>>(from: D) -> Result<Option<Vec<StockRequest>>, D::Error> {
-    optional::<_, _, MAX_STOCK_SIZES>(from)
-}
-
-pub fn optional<'de, D: Deserializer<'de>, T: Deserialize<'de>, const MOST: usize>(
-    from: D,
+pub fn optional_list<'de, D: Deserializer<'de>, T: Deserialize<'de>, const MAX: usize>(
+    deserializer: D,
 ) -> Result<Option<Vec<T>>, D::Error> {
-    Ok(Option::<Few<T, MOST>>::deserialize(from)?.map(|few| few.0))
+    Ok(Option::<BoundedList<T, MAX>>::deserialize(deserializer)?.map(|list| list.0))
 }
 
-impl<'de, T: Deserialize<'de>, const MOST: usize> Deserialize<'de> for Few<T, MOST> {
+impl<'de, T: Deserialize<'de>, const MAX: usize> Deserialize<'de> for BoundedList<T, MAX> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         deserializer.deserialize_seq(Self(Vec::new()))
     }
 }
 
-impl<'de, T: Deserialize<'de>, const MOST: usize> Visitor<'de> for Few<T, MOST> {
+impl<'de, T: Deserialize<'de>, const MAX: usize> Visitor<'de> for BoundedList<T, MAX> {
     type Value = Self;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -51,8 +48,8 @@ impl<'de, T: Deserialize<'de>, const MOST: usize> Visitor<'de> for Few<T, MOST> 
 
     fn visit_seq<A: SeqAccess<'de>>(mut self, mut entries: A) -> Result<Self, A::Error> {
         while let Some(entry) = entries.next_element()? {
-            if self.0.len() == MOST {
-                return Err(A::Error::custom(format!("it has over {MOST} entries: give fewer")));
+            if self.0.len() == MAX {
+                return Err(A::Error::custom(format!("it has over {MAX} entries: give fewer")));
             }
             self.0.push(entry);
         }
@@ -60,14 +57,14 @@ impl<'de, T: Deserialize<'de>, const MOST: usize> Visitor<'de> for Few<T, MOST> 
     }
 }
 
-/// Up to 16. A key has 1 to 64 characters and no `=`, and a value up to 255.
+/// Up to 16 labels. A key has 1 to 64 characters and no `=`, and a value has up to 255 characters.
 #[derive(utoipa::ToSchema)]
 pub struct Labels(BTreeMap<String, String>);
 
 pub fn labels<'de, D: Deserializer<'de>>(
-    from: D,
+    deserializer: D,
 ) -> Result<Option<BTreeMap<String, String>>, D::Error> {
-    Ok(Option::<Labels>::deserialize(from)?.map(|labels| labels.0))
+    Ok(Option::<Labels>::deserialize(deserializer)?.map(|labels| labels.0))
 }
 
 impl<'de> Deserialize<'de> for Labels {
