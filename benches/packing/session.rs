@@ -47,7 +47,7 @@ pub fn alone(row: usize) -> Outcome<()> {
     let mut packer = Packer::new(config)?;
     let (reopen, applied) =
         timed(1, || log.iter().try_for_each(|(item, at)| packer.apply(item, at)));
-    let (check, verdict) = timed(1, || verify(&config, &log));
+    let (check, verdict) = timed(1, || verify(&packer, &log));
     applied?;
     verdict?;
     let memory = memory.unwrap_or_else(|| "unknown".to_owned());

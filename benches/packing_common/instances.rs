@@ -4,12 +4,12 @@
 use std::path::Path;
 
 use packline::packing::{
-    Config, Container, Fraction, Item, Packer, Placement, Refusal, Rotate, Rules, Sides, Stats,
-    Stock, Tuning,
+    Config, Container, Fraction, Item, Packer, PackerSettings, Placement, Refusal, Rotate, Rules,
+    Sides, Stats, Stock, Tuning,
 };
 use serde_json::Value;
 
-use crate::common::{Outcome, verify_with_stock};
+use crate::common::{Outcome, verify};
 
 /// Families of 1D instances that are reported separately, by how their names begin.
 const FAMILIES: [&str; 4] = ["u120_", "u250_", "u500_", "u1000_"];
@@ -62,16 +62,16 @@ impl Instance {
     }
 
     fn packer(&self, tuning: &Tuning, config: Config) -> Outcome<Packer> {
-        Ok(match self.stock[..] {
-            [] => tuning.packer(config)?,
-            _ => tuning.packer_with_stock(&self.stock, config.rules)?,
-        })
+        let settings = match self.stock[..] {
+            [] => config.into(),
+            _ => PackerSettings::with_stock(&self.stock)?.with_rules(config.rules),
+        };
+        Ok(Packer::with_tuning(settings, tuning)?)
     }
 
     fn checked(&self, packer: &Packer, log: &[(Item, Placement)]) -> Outcome<Stats> {
         let (name, stats) = (&self.name, packer.stats());
-        verify_with_stock(packer.config(), &self.stock, log)
-            .map_err(|violation| format!("{name}: {violation}"))?;
+        verify(packer, log).map_err(|violation| format!("{name}: {violation}"))?;
         let (bound, own) = (stats.lower_bound, stats.cost.unwrap_or(stats.used));
         let known = self.best_known.map_or(own, |best| best.min(own));
         if bound > known {

@@ -3,11 +3,9 @@
 pub mod peers;
 
 use std::cmp::Reverse;
-use std::mem::take;
 
 use fastrand::Rng;
-use packline::packing::{Config, Container, Item, Placement, Rotate, Rules, Sides, Stock};
-use packline_core::check::{self, Checker, Placed, Rotation};
+use packline::packing::{Item, Packer, Placement, Sides};
 
 pub type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
 
@@ -45,64 +43,13 @@ pub fn by_volume(items: &[Item]) -> Vec<Item> {
     sorted
 }
 
-/// Checks a packing with the independent checker.
-#[allow(dead_code, reason = "instances are checked with their stock")]
-pub fn verify(config: &Config, log: &[(Item, Placement)]) -> Outcome<()> {
-    verify_with_stock(config, &[], log)
-}
-
-/// The same, for a packer that may have a `stock`.
-pub fn verify_with_stock(
-    config: &Config,
-    stock: &[Stock],
-    log: &[(Item, Placement)],
-) -> Outcome<()> {
-    let (container, is_strip) = match config.container {
-        Container::Bins(sides) => (sides, false),
-        Container::Strip { base: [x, y], max_height } => ([x, y, max_height].into(), true),
-        other => return Err(format!("the checker is not told of {other:?}").into()),
-    };
-    let mut checker = Checker::new(&container, is_strip, checker_rules(config.rules, stock)?);
+/// Checks the placements of `packer` with the independent checker.
+pub fn verify(packer: &Packer, log: &[(Item, Placement)]) -> Outcome<()> {
+    let mut checker = packer.settings().checker();
     for (item, placement) in log {
-        checker.add(&Placed {
-            given: &item.size,
-            rotation: item.rotate.map(rotation),
-            weight: item.weight,
-            max_load: item.max_load,
-            bin: placement.bin,
-            stock: placement.stock.map(usize::from),
-            position: &placement.position,
-            size: &placement.size,
-        })?;
+        checker.add(&item.for_checker(placement))?;
     }
     Ok(checker.finish()?)
-}
-
-/// Outside the crate no pattern can list every field of `Rules`. So this takes out the rules that it
-/// knows, and fails if any is left.
-fn checker_rules(mut rules: Rules, stock: &[Stock]) -> Outcome<check::Rules> {
-    let size = |each: &Stock| check::Stock { size: each.size().to_vec(), count: each.count() };
-    let known = check::Rules {
-        rotation: rotation(take(&mut rules.rotate)),
-        gap: take(&mut rules.gap),
-        max_weight: rules.max_weight.take(),
-        max_bins: rules.max_bins.take(),
-        support: rules.support.take().map(|share| (share.numerator(), share.denominator())),
-        guillotine: take(&mut rules.guillotine),
-        stock: stock.iter().map(size).collect(),
-    };
-    if rules != Rules::default() {
-        return Err(format!("the checker is not told of {rules:?}").into());
-    }
-    Ok(known)
-}
-
-fn rotation(rotate: Rotate) -> Rotation {
-    match rotate {
-        Rotate::None => Rotation::None,
-        Rotate::Upright => Rotation::Upright,
-        Rotate::Any => Rotation::Any,
-    }
 }
 
 /// Starts a Markdown table. `columns` are separated by ` | `.

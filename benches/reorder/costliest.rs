@@ -3,9 +3,8 @@
 use cpu_time::ProcessTime;
 use fastrand::Rng;
 use packline::packing::{Config, Container, Fraction, Item, Packer, Refusal, Rotate, Rules, Stock};
-use packline_core::packing::work;
 
-use crate::common::{Outcome, grouped, table, verify_with_stock};
+use crate::common::{Outcome, grouped, table, verify};
 
 pub const FLAG: &str = "--costliest";
 const ITEMS: usize = 10_000;
@@ -100,10 +99,10 @@ pub fn run(case: usize) -> Outcome<()> {
     let mut log: Vec<_> =
         earlier.iter().filter_map(|item| Some((*item, packer.place(item).ok()?))).collect();
 
-    let (began, work_before) = (ProcessTime::now(), work::done());
+    let (began, work_before) = (ProcessTime::now(), packer.work_done());
     let reordered = packer.reorder(items);
     let seconds = began.elapsed().as_secs_f64();
-    let unit = 1e9 * seconds / (work::done() - work_before) as f64;
+    let unit = 1e9 * seconds / (packer.work_done() - work_before) as f64;
     let peak = crate::peak_text();
     let refused = |why| reordered.results().iter().filter(|&&each| each == Err(why)).count() as u64;
     let counts = [packer.stats().used, refused(Refusal::NoRoom), refused(Refusal::OutOfWork)];
@@ -113,6 +112,6 @@ pub fn run(case: usize) -> Outcome<()> {
     );
 
     log.extend(reordered.placed().map(|(index, placement)| (items[index], placement)));
-    verify_with_stock(packer.config(), &stock, &log)?;
+    verify(&packer, &log)?;
     if seconds > MAX_SECONDS { Err(format!("the limit is {MAX_SECONDS} s").into()) } else { Ok(()) }
 }

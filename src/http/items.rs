@@ -7,7 +7,7 @@ use packline_api::{
     BatchResults, BinView, CutView, HistoryPoint, ItemBatch, ItemOrder, ItemQuery, ItemRequest,
     ItemView, Page,
 };
-use packline_core::packing::cuts::MAX_CUT_ITEMS;
+use packline_core::packing::MAX_CUT_ITEMS;
 use packline_session::{ItemFilter, MAX_ITEMS_SEARCHED};
 use utoipa_axum::routes;
 

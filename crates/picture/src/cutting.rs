@@ -2,7 +2,7 @@
 //! the items and the offcuts.
 
 use maud::html;
-use packline_core::packing::cuts::{Cut, CuttingPlan, Piece};
+use packline_core::packing::{Cut, CuttingPlan, Piece};
 
 use super::canvas::{Canvas, FONT, Rect, label_in, label_size, shares};
 use super::palette::CUT;
@@ -47,8 +47,9 @@ impl Sheet<'_> {
     }
 
     fn rect(&self, piece: &Piece) -> Rect {
-        let [across, down] =
-            [0, 1].map(|axis| shares(piece.position[axis], piece.end(axis), self.sides[axis]));
+        let [across, down] = [0, 1].map(|axis| {
+            shares(piece.position[axis], piece.position[axis] + piece.size[axis], self.sides[axis])
+        });
         self.frame.part(across, down)
     }
 
@@ -57,7 +58,7 @@ impl Sheet<'_> {
         cut.ends().map(|position| {
             let mut size = [0; 2];
             size[cut.axis] = cut.width;
-            let blade = self.rect(&Piece { position, size });
+            let blade = self.rect(&Piece::new(position, size));
             [blade.x + blade.width / 2.0, blade.y + blade.height / 2.0]
         })
     }

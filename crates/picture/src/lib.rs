@@ -23,7 +23,7 @@ mod text;
 mod time;
 
 use packline_api::exact::Decimal;
-use packline_core::packing::cuts::{CuttingPlan, Piece};
+use packline_core::packing::{CuttingPlan, Piece};
 
 use canvas::{Canvas, FONT, Rect};
 pub use mesh::{Booking, Mesh, mesh, schedule};
@@ -51,7 +51,7 @@ pub struct Item<'a> {
 impl Item<'_> {
     /// As a part of a sheet.
     fn piece(&self) -> Piece {
-        Piece { position: [self.position[0], self.position[1]], size: [self.size[0], self.size[1]] }
+        Piece::new([self.position[0], self.position[1]], [self.size[0], self.size[1]])
     }
 
     fn end(&self, axis: usize) -> u64 {

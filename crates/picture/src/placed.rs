@@ -1,8 +1,8 @@
 //! Draws the items that a packing session has placed.
 
-use packline_core::packing::model::Container;
-use packline_core::packing::rules::StockIndex;
-use packline_session::{PackingSettings, PlacedItem, padded};
+use packline_core::packing::Container;
+
+use packline_session::{PackingSettings, PlacedItem, StockIndex, padded};
 
 use crate::{Bin, Item, View, strip};
 
@@ -15,8 +15,8 @@ pub fn draw(
 ) -> String {
     let bin = bin(settings, stock, placed);
     match settings.model.container {
-        Container::Bins(_) => bin.draw(view),
         Container::Strip { base, .. } => strip(base, &bin.items, view),
+        _ => bin.draw(view),
     }
 }
 

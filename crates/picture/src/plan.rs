@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
-use packline_core::packing::cuts::{Cut, CuttingPlan, Piece};
+use packline_core::packing::{Cut, CuttingPlan, Piece};
 
 use super::{Bin, Item, View, text};
 

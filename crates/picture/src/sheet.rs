@@ -1,7 +1,7 @@
 //! A bin of two dimensions, to scale, with its origin at the top left as in an image.
 
 use maud::html;
-use packline_core::packing::cuts::CuttingPlan;
+use packline_core::packing::CuttingPlan;
 
 use super::canvas::{Canvas, FONT, LINE, Rect, shares};
 use super::cutting::Sheet;

@@ -30,8 +30,8 @@ pub use mesh::{
 };
 pub use numbers::{from_millionths, millionths};
 pub use packing::{
-    ItemFilter, MAX_ITEMS_SEARCHED, PackingSession, PackingSettings, PlacedItem, StockLabels,
-    padded,
+    ItemFilter, MAX_ITEMS_SEARCHED, PackingSession, PackingSettings, PlacedItem, StockIndex,
+    StockLabels, padded,
 };
 pub use refusal::{Cause, Particulars, Refusal};
 pub use retry_keys::{MAX_RETRY_KEYS, RetryKey, RetryKeys};

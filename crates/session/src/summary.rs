@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use packline_api::exact::Decimal;
 use packline_api::{MeshStats, SessionState, SessionView, StatsView};
-use packline_core::packing::model::Packer;
-use packline_core::packing::{Guarantee, Stats};
+use packline_core::packing::{Guarantee, Packer, Stats};
 use packline_core::scheduling::{Millis, Totals};
 
 use super::numbers::seconds;

@@ -3,8 +3,7 @@
 use std::time::{Duration, Instant};
 
 use packline_api::{ItemRequest, SessionRequest};
-use packline_core::packing::Algorithm;
-use packline_core::packing::model::Packer;
+use packline_core::packing::{Algorithm, Packer};
 use packline_formats::Row;
 use packline_session::{PackingSettings, Refusal};
 
@@ -61,14 +60,14 @@ fn candidates(request: &SessionRequest) -> Result<(Vec<Candidate>, Vec<String>),
     let default = PackingSettings::new(&common).map_err(Failure::usage)?;
     let container = default.model.container;
     let (mut candidates, mut left_out) = (Vec::new(), Vec::new());
-    for &algorithm in Algorithm::ALL.iter().filter(|algorithm| algorithm.packs(&container)) {
+    for &algorithm in Algorithm::ALL.iter().filter(|algorithm| algorithm.suits(&container)) {
         let plain =
             SessionRequest { algorithm: Some(algorithm.name().to_owned()), ..common.clone() };
         if let Err(refusal) = PackingSettings::new(&plain) {
             left_out.push(refusal.detail);
             continue;
         }
-        let p = request.p.filter(|_| algorithm.has_level_ratio(&container));
+        let p = request.p.filter(|_| algorithm.uses_p(&container));
         let classes = request.classes.filter(|_| algorithm.uses_classes());
         candidates
             .push(Candidate::new(&SessionRequest { p, classes, ..plain }).map_err(Failure::usage)?);

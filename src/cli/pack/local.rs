@@ -1,10 +1,11 @@
 //! Packing in this process. It takes the same steps as a session, but keeps no list of the items.
 
 use std::collections::BTreeMap;
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use packline_api::{ItemRequest, SessionRequest};
-use packline_core::packing::model::Packer;
+use packline_core::packing::Packer;
 use packline_session::{PackingSettings, PlacedItem, Refusal};
 
 use super::pictures::Pictures;
@@ -80,7 +81,13 @@ impl Placer for Local {
                 Err(refusal) => results.refused(*origin, &refusal.detail),
             }
         }
-        let reordered = self.packer.reorder(&items, &mut results.search_progress(items.len()));
+        let mut show_progress = results.search_progress(items.len());
+        let plan = self.packer.plan_reorder(&items, move |done| {
+            show_progress(done);
+            ControlFlow::Continue(())
+        });
+        let reordered;
+        (self.packer, reordered) = plan.expect("the callback never cancels").into_parts();
         for ((origin, request), result) in readable.iter().zip(reordered.results()) {
             if let Err(refusal) = *result {
                 results.refused(*origin, &self.settings.explain_refusal(request, refusal).detail);

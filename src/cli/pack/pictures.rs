@@ -86,7 +86,7 @@ pub fn write_plan(
                 .values()
                 .map(|items| placed::bin(settings, items[0].1.placement.stock, items))
                 .collect(),
-            gap: settings.model.rules.gap.0,
+            gap: settings.model.rules.gap,
             view: pictures.view(list),
         }
     });

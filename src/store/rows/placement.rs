@@ -3,8 +3,7 @@
 use std::sync::Arc;
 
 use packline_api::Actor;
-use packline_core::packing::model::Item;
-use packline_core::packing::{PlacedBy, Placement, Rotate, Sides};
+use packline_core::packing::{Item, PlacedBy, Placement, Rotate, Sides};
 use packline_core::scheduling::JobIndex;
 use packline_session::{EventNumber, PlacedItem, SessionKey, StoredEvent};
 
@@ -46,7 +45,7 @@ row!(EventRow in "events", key 2, replaces false {
 impl PlacementRow {
     pub fn new(session: SessionKey, index: u64, placed: &PlacedItem, sent_by: Actor) -> Self {
         let PlacedItem { id, item, placement } = placed;
-        let Item { size: sent, weight, rotate, max_load } = *item;
+        let Item { size: sent, weight, rotate, max_load, .. } = *item;
         let ((x, y, z), (size_x, size_y, size_z)) =
             (split(&placement.position), split(&placement.size));
         let matches = |axes: &&str| as_sent(placement.size, axes) == Some(sent);
@@ -79,14 +78,11 @@ impl PlacementRow {
         let sent = sent.ok_or_else(|| Error::bad_value("placements.turn"))?;
         let stock = self.stock.map(u8::try_from).transpose();
         let stock = stock.map_err(|_| Error::bad_value("placements.stock"))?;
+        let mut item = Item::new(sent);
+        (item.weight, item.rotate, item.max_load) = (self.weight, self.rotate, self.max_load);
         let placed = PlacedItem {
             id: self.id,
-            item: Item {
-                size: sent,
-                weight: self.weight,
-                rotate: self.rotate,
-                max_load: self.max_load,
-            },
+            item,
             placement: Placement::new(self.bin, position, size, self.placed_by).with_stock(stock),
         };
         Ok((placed, self.sent_by))

@@ -4,9 +4,7 @@ use std::sync::Arc;
 
 use packline_api::exact::{Grid, Rounding};
 use packline_api::{Actor, ClockKind, Kind};
-use packline_core::packing::model::{self, Container};
-use packline_core::packing::rules::{Gap, Guillotine, MaxBins, MaxWeight, RuleSet, Support};
-use packline_core::packing::{Guarantee, Rotate, Sides, Stats};
+use packline_core::packing::{Container, Guarantee, PackerSettings, Rotate, Rules, Sides, Stats};
 use packline_core::scheduling::topology::Topology;
 use packline_session::{
     EventNumber, LastRewind, MeshSettings, PackingSettings, Position, Progress, SessionKey,
@@ -100,8 +98,8 @@ impl SessionRow {
             Settings::Mesh(mesh) => split(mesh.topology.used(&mesh.topology.size().map(u64::from))),
         };
         let view = summary.settings.view();
-        let RuleSet { rotate, gap, max_weight, max_bins, support, guillotine, stock } =
-            packing.map(|packing| packing.model.rules.clone()).unwrap_or_default();
+        let Rules { rotate, gap, max_weight, max_bins, support, guillotine, .. } =
+            packing.map(|packing| packing.model.rules).unwrap_or_default();
         let labels = packing.and_then(|packing| packing.stock.as_ref());
         let lengths = packing.map_or(Grid::WHOLE, |packing| packing.lengths);
         let [wrap_x, wrap_y, wrap_z] =
@@ -122,19 +120,21 @@ impl SessionRow {
             p_millionths: packing.and_then(|packing| packing.model.p).map(millionths),
             classes: view.classes,
             rotate,
-            gap: gap.0,
+            gap,
             weight_exponent: packing.map_or(0, |packing| packing.weights.exponent),
-            max_weight: max_weight.map(|most| most.0),
-            max_bins: max_bins.map(|most| most.0),
-            support_millionths: support.map(|least| millionths(least.0)),
+            max_weight,
+            max_bins,
+            support_millionths: support.map(millionths),
             clock: mesh.map(|mesh| mesh.clock),
             movable: mesh.is_some_and(|mesh| mesh.movable),
             scattered: mesh.is_some_and(|mesh| mesh.scattered),
             wrap_x,
             wrap_y,
             wrap_z,
-            guillotine: guillotine.is_some(),
-            stock: stock.zip(labels).map(|(stock, labels)| stock::to_json(&stock, labels)),
+            guillotine,
+            stock: packing
+                .zip(labels)
+                .map(|(packing, labels)| stock::to_json(packing.model.stock(), labels)),
             cost_exponent: labels.map(|labels| labels.costs.exponent),
         }
     }
@@ -188,26 +188,24 @@ impl SessionRow {
             }
             _ => return None,
         };
-        let (stock, labels) = match &self.stock {
-            Some(json) => Some(stock::from_json(json, self.cost_exponent?)?).unzip(),
-            None => (None, None),
+        let (mut model, labels) = match &self.stock {
+            Some(json) => {
+                let (stock, labels) = stock::from_json(json, self.cost_exponent?)?;
+                (PackerSettings::with_stock(&stock).ok()?, Some(labels))
+            }
+            None => (PackerSettings::new(container), None),
         };
-        let model = model::Settings {
-            container,
-            algorithm: self.algorithm.parse().ok()?,
-            m: self.m,
-            p: self.p_millionths.and_then(from_millionths),
-            classes: self.classes,
-            rules: RuleSet {
-                rotate: self.rotate,
-                gap: Gap(self.gap),
-                max_weight: self.max_weight.map(MaxWeight),
-                max_bins: self.max_bins.map(MaxBins),
-                support: self.support_millionths.and_then(from_millionths).map(Support),
-                guillotine: self.guillotine.then_some(Guillotine),
-                stock,
-            },
-        };
+        model.container = container;
+        model.algorithm = self.algorithm.parse().ok()?;
+        model.m = self.m;
+        model.p = self.p_millionths.and_then(from_millionths);
+        model.classes = self.classes;
+        model.rules.rotate = self.rotate;
+        model.rules.gap = self.gap;
+        model.rules.max_weight = self.max_weight;
+        model.rules.max_bins = self.max_bins;
+        model.rules.support = self.support_millionths.and_then(from_millionths);
+        model.rules.guillotine = self.guillotine;
         let rounding = if self.strict_grid { Rounding::Refuse } else { Rounding::Down };
         Some(PackingSettings {
             model,

@@ -3,8 +3,7 @@
 use std::sync::Arc;
 
 use packline_api::exact::{Grid, Rounding};
-use packline_core::packing::Sides;
-use packline_core::packing::rules::{Stock, StockSize};
+use packline_core::packing::{Sides, Stock};
 use packline_session::StockLabels;
 use serde::{Deserialize, Serialize};
 
@@ -16,23 +15,24 @@ struct Entry {
     cost: u64,
 }
 
-pub fn to_json(stock: &Stock, labels: &StockLabels) -> Arc<str> {
-    let entry = |(&StockSize { size, count, cost }, id): (_, &Arc<str>)| Entry {
+pub fn to_json(stock: &[Stock], labels: &StockLabels) -> Arc<str> {
+    let entry = |(stock, id): (&Stock, &Arc<str>)| Entry {
         id: id.clone(),
-        size: size.to_vec(),
-        count,
-        cost,
+        size: stock.size().to_vec(),
+        count: stock.count(),
+        cost: stock.cost(),
     };
-    let entries: Vec<_> = stock.sizes().iter().zip(labels.ids.iter()).map(entry).collect();
+    let entries: Vec<_> = stock.iter().zip(labels.ids.iter()).map(entry).collect();
     serde_json::json!(entries).to_string().into()
 }
 
-pub fn from_json(json: &str, cost_exponent: i32) -> Option<(Stock, StockLabels)> {
+pub fn from_json(json: &str, cost_exponent: i32) -> Option<(Vec<Stock>, StockLabels)> {
     let entries: Vec<Entry> = serde_json::from_str(json).ok()?;
     let size = |&Entry { ref size, count, cost, .. }| {
-        Some(StockSize { size: Sides::new(size)?, count, cost })
+        let stock = Stock::new(Sides::new(size)?).with_cost(cost);
+        Some(count.into_iter().fold(stock, Stock::with_count))
     };
-    let stock = Stock::new(entries.iter().map(size).collect::<Option<_>>()?).ok()?;
+    let stock = entries.iter().map(size).collect::<Option<_>>()?;
     let ids = entries.into_iter().map(|entry| entry.id).collect();
     Some((
         stock,

@@ -1,36 +1,12 @@
 //! Checks an item against the settings, and lists the sizes in which the algorithms may place it.
 
 use super::geometry::{Triple, fits};
-use super::model::{Container, Item, Settings};
-use super::rules::{Padding, RuleSet};
-use super::{Algorithm, Refusal, Rotate, Sides};
-
-/// An item that the settings allow. Its sizes are on three axes, and grown by the gap.
-#[derive(Clone, Copy, Debug)]
-pub struct AdmittedItem {
-    orientations: [Triple; 6],
-    orientation_count: usize,
-    /// The item's own choice, or else the rule's.
-    pub rotate: Rotate,
-    /// 0 if it has none.
-    pub weight: u64,
-    pub max_load: Option<u64>,
-}
-
-impl AdmittedItem {
-    /// Its size in each distinct orientation that is allowed and fits in the container.
-    pub fn orientations(&self) -> &[Triple] {
-        &self.orientations[..self.orientation_count]
-    }
-
-    /// The first orientation that keeps the `1/m` promise. A classic algorithm packs this one.
-    pub fn size(&self) -> Triple {
-        self.orientations[0]
-    }
-}
+use super::item::AdmittedItem;
+use super::rules::{Padding, RuleSet, StockList};
+use super::{Algorithm, Container, Item, PackerSettings, Refusal, Rotate, Rules, Sides};
 
 /// What the settings ask of an item.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Admission {
     axes: usize,
     max_size: Triple,
@@ -39,14 +15,16 @@ pub struct Admission {
     padding: Padding,
     grown_container: Container,
     can_rotate: bool,
-    rules: RuleSet,
+    rules: Rules,
+    stock: Option<StockList>,
+    rule_set: RuleSet,
     /// Whether some item has a `max_load`, so that every later one must say what it weighs.
     needs_weights: bool,
 }
 
 impl Admission {
-    pub fn new(settings: &Settings) -> Self {
-        let Settings { container, rules, m, algorithm, .. } = settings;
+    pub fn new(settings: &PackerSettings) -> Self {
+        let PackerSettings { container, rules, m, algorithm, stock, .. } = settings;
         let (axes, max_size) = (container.axes(), container.max_size());
         let mut promised = max_size;
         promised[..container.bounded_axes()].iter_mut().for_each(|side| *side /= u64::from(*m));
@@ -58,9 +36,15 @@ impl Admission {
             padding,
             grown_container: container.resized(padding.grow(max_size)),
             can_rotate: *algorithm == Algorithm::Adaptive && axes > 1,
-            rules: rules.clone(),
+            rules: *rules,
+            stock: stock.clone(),
+            rule_set: RuleSet::new(rules, stock.as_ref()),
             needs_weights: false,
         }
+    }
+
+    pub fn rule_set(&self) -> &RuleSet {
+        &self.rule_set
     }
 
     pub fn padding(&self) -> &Padding {
@@ -68,8 +52,8 @@ impl Admission {
     }
 
     /// The container, grown by the gap.
-    pub fn grown_container(&self) -> &Container {
-        &self.grown_container
+    pub fn grown_container(&self) -> Container {
+        self.grown_container
     }
 
     /// The largest item that keeps the promise, grown by the gap.
@@ -95,7 +79,7 @@ impl Admission {
         }
         let given = item.size.padded(1);
         let sizes = rotate.orders(self.axes).iter().map(|order| order.map(|axis| given[axis]));
-        if let Some(stock) = &self.rules.stock
+        if let Some(stock) = &self.stock
             && !sizes.clone().any(|size| stock.holds(size))
         {
             return Err(Refusal::FitsNoStock);
@@ -103,24 +87,14 @@ impl Admission {
         let Some(first) = sizes.clone().find(|&size| fits(size, self.promised)) else {
             return Err(self.explain_oversize(given, rotate));
         };
-        self.rules.admit(item)?;
+        self.rule_set.admit(item)?;
         self.check_max_load(item)?;
-        let mut admitted = AdmittedItem {
-            orientations: [self.padding.grow(first); 6],
-            orientation_count: 1,
-            rotate,
-            weight: item.weight.unwrap_or(0),
-            max_load: item.max_load,
-        };
+        let mut admitted = AdmittedItem::new(item, self.padding.grow(first), rotate);
         if rotate == Rotate::None {
             return Ok(admitted);
         }
         for size in sizes.filter(|&size| fits(size, self.max_size)) {
-            let grown = self.padding.grow(size);
-            if !admitted.orientations().contains(&grown) {
-                admitted.orientations[admitted.orientation_count] = grown;
-                admitted.orientation_count += 1;
-            }
+            admitted.add_orientation(self.padding.grow(size));
         }
         Ok(admitted)
     }

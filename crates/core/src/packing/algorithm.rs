@@ -2,8 +2,7 @@
 
 use strum::{Display, EnumString, IntoStaticStr, VariantArray};
 
-use super::UnknownName;
-use super::model::Container;
+use super::{Container, UnknownName};
 
 /// A packing algorithm. All but [`Adaptive`](Self::Adaptive) are the classic ones of Miyazawa and
 /// Wakabayashi, *Parametric On-Line Algorithms for Packing Rectangles and Boxes*.
@@ -61,7 +60,7 @@ impl Algorithm {
         self.into()
     }
 
-    /// What it does, in one sentence.
+    /// What the algorithm does, in one sentence.
     pub fn summary(self) -> &'static str {
         match self {
             Self::Adaptive => "The densest: a heuristic, guarded so that the classic ratio holds.",
@@ -81,14 +80,13 @@ impl Algorithm {
         }
     }
 
-    /// Whether it reads [`Config::classes`](super::Config::classes).
+    /// Whether the algorithm reads [`PackerSettings::classes`](super::PackerSettings::classes).
     pub fn uses_classes(self) -> bool {
         self == Self::Harmonic
     }
 
-    /// Whether it packs this kind of container.
-    #[doc(hidden)]
-    pub fn packs(self, container: &Container) -> bool {
+    /// Whether the algorithm packs this kind of container.
+    pub fn suits(self, container: &Container) -> bool {
         let bin_axes = (!container.is_strip()).then(|| container.axes());
         match self {
             Self::Adaptive | Self::Harmonic => true,
@@ -101,9 +99,9 @@ impl Algorithm {
         }
     }
 
-    /// Whether the setting `p` gives its level heights in this container.
-    #[doc(hidden)]
-    pub fn has_level_ratio(self, container: &Container) -> bool {
+    /// Whether the algorithm reads [`PackerSettings::p`](super::PackerSettings::p) for this
+    /// container.
+    pub fn uses_p(self, container: &Container) -> bool {
         match self {
             Self::Adaptive => container.is_strip(),
             Self::Harmonic => container.axes() > 1,

@@ -1,6 +1,7 @@
 //! The plain values that the packers pass to each other.
 
-use super::MAX_SIDE;
+/// The longest side of a container or an item, in grid steps.
+pub const MAX_SIDE: u64 = 1_000_000_000_000;
 
 /// A size or a position. An axis that the container lacks has size 1 and position 0.
 pub type Triple = [u64; 3];
@@ -35,7 +36,10 @@ impl Spot {
     }
 }
 
-/// `triple` with `value` on `axis`.
+/// A spot, and the item's size in the orientation that it has there.
+pub type Proposal = (Spot, Triple);
+
+/// Returns `triple` with `value` on `axis`.
 pub fn with(mut triple: Triple, axis: usize, value: u64) -> Triple {
     triple[axis] = value;
     triple

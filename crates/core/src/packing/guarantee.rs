@@ -1,7 +1,6 @@
 //! The proved worst cases.
 
 use super::Fraction;
-use super::classic::LevelHeights;
 
 /// On every input, `used ≤ ratio · OPT + additive`, where OPT is the least that any packing of
 /// the same items uses, even one made with all of them known in advance.
@@ -15,7 +14,7 @@ pub struct Guarantee {
 }
 
 impl Guarantee {
-    #[doc(hidden)]
+    /// Rebuilds a guarantee that was stored.
     pub fn new(ratio: f64, additive: f64) -> Self {
         Self { ratio, additive }
     }
@@ -66,18 +65,6 @@ impl Guarantee {
             ratio: (m.powi(4) + 5.0 * m.powi(3) + 10.0 * m * m + 7.0 * m + 2.0)
                 / (m * (m + 1.0)).powi(2),
             additive: (m + 5.0) * level.additive + 6.0,
-        }
-    }
-
-    /// The guarantee of a strip whose levels are each packed with this guarantee.
-    pub(super) fn stacked(self, heights: &LevelHeights, tallest_item: u64) -> Self {
-        let tallest_level = if tallest_item == 0 { 0 } else { heights.round_up(tallest_item) };
-        let p = heights.p();
-        // 1 + p + p² + …, for one open level of each height.
-        let series = p.denominator() as f64 / (p.denominator() - p.numerator()) as f64;
-        Self {
-            ratio: self.ratio / p.to_f64(),
-            additive: self.additive * tallest_level as f64 * series,
         }
     }
 

@@ -1,10 +1,10 @@
 //! Counts what has been taken from a stock.
 
+use super::PackerSettings;
 use super::admission::Admission;
 use super::exact_sum::ExactSum;
 use super::geometry::{Triple, volume};
-use super::model::Settings;
-use super::rules::{Stock, StockIndex};
+use super::rules::StockIndex;
 
 /// The total cost ends where signed 64-bit numbers do, so that any database can hold it.
 const MAX_TOTAL_COST: u64 = i64::MAX as u64;
@@ -32,17 +32,17 @@ pub struct Inventory {
 }
 
 impl Inventory {
-    pub fn new(settings: &Settings, stock: &Stock) -> Self {
+    pub fn new(settings: &PackerSettings) -> Self {
         let padding = *Admission::new(settings).padding();
-        let supplies = stock.sizes().iter().map(|each| Supply {
-            size: padding.grow(each.size.padded(1)),
-            cost: each.cost,
-            left: each.count.unwrap_or(u64::MAX),
-            volume: volume(each.size.padded(1)),
+        let supplies = settings.stock().iter().map(|stock| Supply {
+            size: padding.grow(stock.size().padded(1)),
+            cost: stock.cost(),
+            left: stock.count().unwrap_or(u64::MAX),
+            volume: volume(stock.size().padded(1)),
         });
         Self {
             supplies: supplies.collect(),
-            bins_left: settings.rules.max_bins.map_or(u64::MAX, |most| most.0),
+            bins_left: settings.rules.max_bins.unwrap_or(u64::MAX),
             cost: 0,
             volume: ExactSum::new(settings.container.unit_volume()),
         }

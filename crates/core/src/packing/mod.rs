@@ -4,18 +4,29 @@
 //! changes. All geometry is in whole grid steps, so no rounding decides a fit. The axes are x, y
 //! and z, with z vertical; a position is an item's lowest corner, and touching is not overlapping.
 //!
-//! Deciding and recording are separate steps. [`Packer::decide`] only decides, which is a dry run.
-//! [`Packer::apply`] only records, which rebuilds a packer from stored placements.
+//! | To | Use |
+//! |---|---|
+//! | choose the container, the algorithm and the [`Rules`] | [`PackerSettings`] |
+//! | pack into several sizes of bin at the least cost | [`PackerSettings::with_stock`] |
+//! | place one item, or only ask where it would go | [`Packer::place`], [`Packer::decide`] |
+//! | place a whole list more densely | [`Packer::reorder`] |
+//! | follow a reorder's progress, or cancel it | [`Packer::plan_reorder`] |
+//! | list the saw cuts of a sheet | [`PackerSettings::cutting_plan`] |
+//! | see how good the packing is | [`Packer::stats`], [`Packer::guarantee`] |
+//! | reopen a stored packing | [`Packer::apply`] |
+//!
+//! A packer knows only whole numbers. Names, ids and units are the caller's to keep. To reopen a
+//! packing, store the settings and each item with its placement, and apply those in order:
 //!
 //! ```
 //! # use packline_core as packline;
-//! use packline::packing::{Config, Container, Item, Packer};
+//! use packline::packing::{Container, Item, Packer, PackerSettings};
 //!
-//! let config = Config::new(Container::Bins([10, 10].into()));
+//! let settings = PackerSettings::new(Container::Bins([10, 10].into()));
 //! let item = Item::new([10, 6]);
-//! let stored = Packer::new(config)?.place(&item)?;
+//! let stored = Packer::with_settings(settings.clone())?.place(&item)?;
 //!
-//! let mut reopened = Packer::new(config)?;
+//! let mut reopened = Packer::with_settings(settings)?;
 //! reopened.apply(&item, &stored)?;
 //! assert_eq!(reopened.stats().items, 1);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
@@ -25,10 +36,12 @@ mod adaptive;
 mod admission;
 mod algorithm;
 mod bound;
+mod checking;
 mod classic;
+mod config;
 mod config_error;
-#[doc(hidden)]
-pub mod cuts;
+mod container;
+mod cuts;
 mod exact_sum;
 mod fraction;
 mod geometry;
@@ -36,35 +49,43 @@ mod guarantee;
 #[cfg(test)]
 mod invariant;
 mod inventory;
-#[doc(hidden)]
-pub mod model;
+mod item;
+mod packer;
 mod placement;
-mod public;
 mod refusal;
 mod reorder;
-#[doc(hidden)]
-pub mod rules;
+mod rotate;
+mod rules;
+mod settings;
 mod sides;
+mod space;
 mod stats;
 mod strategy;
 #[cfg(test)]
 mod tests;
+mod totals;
 mod unknown_name;
-#[doc(hidden)]
-pub mod work;
+mod work;
 
-/// For `benches/tune` only, and no part of the library's interface.
+/// This is for the benchmarks only, and is not part of the library.
 #[doc(hidden)]
 pub use adaptive::Tuning;
 pub use algorithm::Algorithm;
+pub use config::Config;
 pub use config_error::ConfigError;
+pub use container::Container;
+pub use cuts::{Cut, CuttingError, CuttingPlan, MAX_CUT_ITEMS, Piece};
 pub use fraction::Fraction;
+pub use geometry::MAX_SIDE;
 pub use guarantee::Guarantee;
+pub use item::Item;
+pub use packer::Packer;
 pub use placement::{Mismatch, PlacedBy, Placement};
-pub use public::{Config, Container, Item, Packer, Rules, Stock};
 pub use refusal::Refusal;
-pub use reorder::Reordered;
-pub use rules::{MAX_COST, MAX_STOCK_SIZES, MAX_WEIGHT, Rotate};
-pub use sides::{MAX_SIDE, Sides};
+pub use reorder::{ReorderPlan, Reordered};
+pub use rotate::Rotate;
+pub use rules::{MAX_COST, MAX_STOCK_SIZES, MAX_WEIGHT, Rules, Stock};
+pub use settings::PackerSettings;
+pub use sides::Sides;
 pub use stats::Stats;
 pub use unknown_name::UnknownName;

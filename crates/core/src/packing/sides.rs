@@ -5,9 +5,6 @@ use std::ops::Deref;
 
 use super::geometry::Triple;
 
-/// The longest side of a container or an item, in grid steps.
-pub const MAX_SIDE: u64 = 1_000_000_000_000;
-
 /// A size or a position: one, two or three whole numbers of grid steps, in the order x, y, z.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Sides {

@@ -17,7 +17,7 @@ pub struct Stats {
 }
 
 impl Stats {
-    #[doc(hidden)]
+    /// Rebuilds totals that were stored.
     pub fn new(items: u64, used: u64, cost: Option<u64>, lower_bound: u64, fill: f64) -> Self {
         Self { items, used, cost, lower_bound, fill }
     }

@@ -1,12 +1,12 @@
-//! What a [`Packer`](super::model::Packer) asks of its algorithm.
+//! What a [`Packer`](super::Packer) asks of its algorithm.
 
 use dyn_clone::DynClone;
 
-use super::adaptive::Effort;
-use super::admission::AdmittedItem;
 use super::geometry::{Spot, Triple};
 use super::inventory::Inventory;
+use super::item::AdmittedItem;
 use super::rules::StockIndex;
+use super::space::Effort;
 use super::{Guarantee, Mismatch, PlacedBy};
 
 /// A placement in the algorithms' own terms: on three axes, and grown by the gap.

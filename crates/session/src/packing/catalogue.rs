@@ -2,9 +2,7 @@
 
 use packline_api::exact::Grid;
 use packline_api::{AlgorithmUse, AlgorithmView};
-use packline_core::packing::model::{Container, Item, Packer, Settings};
-use packline_core::packing::rules::RuleSet;
-use packline_core::packing::{Algorithm, Guarantee};
+use packline_core::packing::{Algorithm, Config, Container, Guarantee, Item, Packer};
 
 use super::container;
 use super::totals::guarantee_view;
@@ -22,8 +20,9 @@ pub fn algorithms(m: u32) -> Result<Vec<AlgorithmView>, Refusal> {
         Container::Strip { base: [SIDE; 2], max_height: 1 },
     ];
     let view = |&algorithm: &Algorithm| {
-        let packed = containers.iter().filter(|container| algorithm.packs(container)).cloned();
-        let uses = packed.map(|each| describe(Settings { algorithm, m, ..Settings::new(each) }));
+        let packed = containers.iter().filter(|container| algorithm.suits(container)).copied();
+        let uses =
+            packed.map(|each| describe(Config::new(each).with_algorithm(algorithm).with_m(m)));
         let sessions = uses.collect::<Result<_, _>>()?;
         Ok(AlgorithmView {
             name: algorithm.name().into(),
@@ -35,10 +34,10 @@ pub fn algorithms(m: u32) -> Result<Vec<AlgorithmView>, Refusal> {
     Algorithm::ALL.iter().map(view).collect()
 }
 
-fn describe(settings: Settings) -> Result<AlgorithmUse, Refusal> {
-    let mut packer = Packer::new(settings)?;
+fn describe(config: Config) -> Result<AlgorithmUse, Refusal> {
+    let mut packer = Packer::new(config)?;
     let guarantee = listed_guarantee(&mut packer)?;
-    let Settings { container, algorithm, p, classes, .. } = packer.settings();
+    let Config { container, algorithm, p, classes, .. } = packer.config();
     let general = [
         ("m", true),
         ("resolution", true),
@@ -49,12 +48,9 @@ fn describe(settings: Settings) -> Result<AlgorithmUse, Refusal> {
     let general = general.into_iter().filter_map(|(name, is_taken)| is_taken.then_some(name));
     Ok(AlgorithmUse {
         kind: container::kind(container).into(),
-        sides: container.bounded_axes(),
+        sides: container.bounded_sides().len(),
         default: *algorithm == Algorithm::default(),
-        settings: general
-            .chain(RuleSet::names_for(container, *algorithm))
-            .map(String::from)
-            .collect(),
+        settings: general.chain(algorithm.rule_names(container)).map(String::from).collect(),
         guarantee: guarantee.map(|guarantee| guarantee_view(guarantee, Grid::WHOLE)),
         _non_exhaustive: (),
     })
@@ -62,14 +58,14 @@ fn describe(settings: Settings) -> Result<AlgorithmUse, Refusal> {
 
 /// The guarantee of an empty packer. A strip's additive term is given per unit of its tallest item.
 fn listed_guarantee(packer: &mut Packer) -> Result<Option<Guarantee>, Refusal> {
-    if !packer.settings().container.is_strip() {
+    let settings = packer.settings();
+    let Some(p) = settings.p.filter(|_| settings.container.is_strip()) else {
         return Ok(packer.guarantee());
-    }
+    };
     // The term is a multiple of the tallest level in use. This item makes that 1.
     let placed = packer.place(&Item::new([1, 1, 1]));
     placed.map_err(|refusal| Cause::Invalid.because(refusal.to_string()))?;
     // A level is less than 1/p times as tall as its items.
-    let p = packer.settings().p_or_default();
     let over_p = |term: f64| (term * p.denominator() as f64 / p.numerator() as f64).ceil();
     Ok(packer.guarantee().map(|found| Guarantee::new(found.ratio, over_p(found.additive))))
 }

@@ -4,8 +4,7 @@ use std::fmt::Display;
 
 use packline_api::exact::{Decimal, Grid};
 use packline_api::{Kind, SessionRequest};
-use packline_core::packing::model::Container;
-use packline_core::packing::{MAX_SIDE, Sides};
+use packline_core::packing::{Container, MAX_SIDE, Sides};
 
 use crate::numbers::{length, positive, wrong_length};
 use crate::{Cause, Refusal};
@@ -13,10 +12,7 @@ use crate::{Cause, Refusal};
 const DEFAULT_MAX_HEIGHT: Decimal = Decimal::new(1, 6);
 
 pub fn kind(container: &Container) -> Kind {
-    match container {
-        Container::Bins(_) => Kind::Bins,
-        Container::Strip { .. } => Kind::Strip,
-    }
+    if container.is_strip() { Kind::Strip } else { Kind::Bins }
 }
 
 /// The container in grid steps, and the grid of those steps.

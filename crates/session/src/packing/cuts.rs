@@ -1,8 +1,7 @@
 //! The cuts of a bin, in the user's units.
 
 use packline_api::{Axis, CutView, PieceView};
-use packline_core::packing::Placement;
-use packline_core::packing::cuts::{Cut, CuttingPlan, MAX_CUT_ITEMS, Piece};
+use packline_core::packing::{Cut, CuttingPlan, MAX_CUT_ITEMS, Placement};
 
 use super::{PackingSession, PackingSettings};
 use crate::{Cause, Refusal};
@@ -10,20 +9,12 @@ use crate::{Cause, Refusal};
 impl PackingSettings {
     /// How to cut a bin with these placements. Gives none without the rule `guillotine`, or for too
     /// many items.
-    pub fn cutting_plan(
-        &self,
-        placements: impl ExactSizeIterator<Item = Placement>,
-    ) -> Option<CuttingPlan> {
-        self.model.rules.guillotine.filter(|_| placements.len() <= MAX_CUT_ITEMS)?;
-        let (mut placements, flat) = (placements.peekable(), |sides: &[u64]| [sides[0], sides[1]]);
-        let sheet = flat(&self.bin_size(placements.peek()?.stock));
-        let pieces =
-            placements.map(|each| Piece { position: flat(&each.position), size: flat(&each.size) });
-        CuttingPlan::new(sheet, self.model.rules.gap.0, &pieces.collect::<Vec<_>>())
+    pub fn cutting_plan(&self, placements: impl Iterator<Item = Placement>) -> Option<CuttingPlan> {
+        self.model.cutting_plan(placements).ok()
     }
 
     fn cut_view(&self, number: u64, cut: &Cut) -> CutView {
-        let (&Cut { piece, axis, at, width, stage }, lengths) = (cut, self.lengths);
+        let (&Cut { piece, axis, at, width, stage, .. }, lengths) = (cut, self.lengths);
         let [from, to] = cut.ends().map(|end| lengths.numbers(&end));
         CutView {
             number,
@@ -46,7 +37,7 @@ impl PackingSettings {
 impl PackingSession {
     /// The cuts that take a bin apart as it is now, in the order of cutting.
     pub fn cuts(&self, bin: u64) -> Result<Vec<CutView>, Refusal> {
-        if self.settings.model.rules.guillotine.is_none() {
+        if !self.settings.model.rules.guillotine {
             return Err(Cause::WrongKind.because(
                 "the session's bins need not have edge-to-edge cuts: create one of 2D bins with guillotine true",
             ));

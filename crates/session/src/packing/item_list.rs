@@ -3,8 +3,7 @@
 //! A `PlacedItem` has room for every axis and option, and takes 168 bytes. Encoded, a usual one takes
 //! about 25 and its id.
 
-use packline_core::packing::model::Item;
-use packline_core::packing::{PlacedBy, Placement, Rotate, Sides};
+use packline_core::packing::{Item, PlacedBy, Placement, Rotate, Sides};
 use serde::{Deserialize, Serialize};
 use strum::VariantArray;
 
@@ -81,7 +80,7 @@ struct Record<'a> {
 
 impl<'a> Record<'a> {
     fn new(PlacedItem { id, item, placement }: &'a PlacedItem) -> Self {
-        let Item { size, weight, rotate, max_load } = *item;
+        let Item { size, weight, rotate, max_load, .. } = *item;
         Self {
             id: id.as_deref(),
             axes: size.len(),
@@ -98,12 +97,11 @@ impl<'a> Record<'a> {
     }
 
     fn item(&self) -> Item {
-        Item {
-            size: self.sides(self.sent_size),
-            weight: self.weight,
-            rotate: self.rotate.map(|position| Rotate::VARIANTS[position]),
-            max_load: self.max_load,
-        }
+        let mut item = Item::new(self.sides(self.sent_size));
+        item.weight = self.weight;
+        item.rotate = self.rotate.map(|position| Rotate::VARIANTS[position]);
+        item.max_load = self.max_load;
+        item
     }
 
     fn placement(&self) -> Placement {
@@ -139,9 +137,11 @@ mod tests {
         let [weight, max_load] = [(); 2].map(|()| random.bool().then(|| number(random)));
         let rotate = Rotate::VARIANTS.get(random.usize(..=Rotate::VARIANTS.len())).copied();
         let placed_by = random.choice([PlacedBy::Heuristic, PlacedBy::Classic]).unwrap();
+        let mut item = Item::new(sent);
+        (item.weight, item.rotate, item.max_load) = (weight, rotate, max_load);
         PlacedItem {
             id: random.bool().then(|| "é\0".repeat(random.usize(..100)).into()),
-            item: Item { size: sent, weight, rotate, max_load },
+            item,
             placement: Placement::new(number(random), position, size, placed_by)
                 .with_stock(random.bool().then(|| random.u8(..))),
         }

@@ -2,8 +2,7 @@
 
 use packline_api::exact::Decimal;
 use packline_api::{ItemRequest, ItemView};
-use packline_core::packing::model::Item;
-use packline_core::packing::{self, Rotate, Sides};
+use packline_core::packing::{self, Item, Rotate, Sides};
 
 use super::{PackingSettings, PlacedItem};
 use crate::numbers::{check_id, length, steps, wrong_length};
@@ -24,12 +23,11 @@ impl PackingSettings {
         for (axis, &side) in given.iter().enumerate() {
             size[axis] = length(format_args!("size[{axis}]"), side, self.lengths)?;
         }
-        Ok(Item {
-            size: Sides::new(&size[..axes]).ok_or_else(wrong_sides)?,
-            weight: weight.map(|weight| steps("weight", weight, self.weights)).transpose()?,
-            rotate: rotate.map(Rotate::from),
-            max_load: max_load.map(|most| steps("max_load", most, self.weights)).transpose()?,
-        })
+        let mut item = Item::new(Sides::new(&size[..axes]).ok_or_else(wrong_sides)?);
+        item.weight = weight.map(|weight| steps("weight", weight, self.weights)).transpose()?;
+        item.rotate = rotate.map(Rotate::from);
+        item.max_load = max_load.map(|most| steps("max_load", most, self.weights)).transpose()?;
+        Ok(item)
     }
 
     pub fn item_view(&self, index: u64, placed: &PlacedItem) -> ItemView {
@@ -63,7 +61,7 @@ impl PackingSettings {
             Cause::Invalid.because(refusal.to_string()).blaming(field).naming(settings)
         };
         match refusal {
-            TooLarge { axis, limit } if axis >= self.model.container.bounded_axes() => {
+            TooLarge { axis, limit } if axis >= self.model.container.bounded_sides().len() => {
                 side(axis, limit, "over the strip's max_height")
                     .naming([&format!("size[{axis}]"), "max_height"].map(Mention::Field))
             }

@@ -15,9 +15,7 @@ mod whole_list;
 
 use packline_api::exact::Decimal;
 use packline_api::{BinView, HistoryPoint, ItemRequest, ItemView};
-use packline_core::packing::model::{Item, Packer};
-use packline_core::packing::rules::StockIndex;
-use packline_core::packing::{Algorithm, Mismatch, PlacedBy, Stats};
+use packline_core::packing::{Algorithm, Item, Mismatch, Packer, PlacedBy, Stats};
 
 use super::{Accepted, Cause, Delta, Limits, Mode, Refusal, SessionStats, retry_keys};
 pub use catalogue::algorithms;
@@ -27,7 +25,7 @@ pub use placed_items::PlacedItem;
 use placed_items::{PlacedItems, volume};
 pub use search::{ItemFilter, MAX_ITEMS_SEARCHED};
 pub use settings::PackingSettings;
-pub use stock::StockLabels;
+pub use stock::{StockIndex, StockLabels};
 
 /// When the history has this many points, every second one is dropped.
 const MAX_HISTORY_POINTS: usize = 256;
@@ -115,7 +113,7 @@ impl PackingSession {
     /// Whether a retry has the same content as the item that was first sent.
     fn is_same(&self, first: &Item, again: &Item) -> bool {
         let default = self.settings.model.rules.rotate;
-        let content = |item: &Item| Item { rotate: item.rotate.or(Some(default)), ..*item };
+        let content = |item: &Item| item.with_rotate(item.rotate.unwrap_or(default));
         content(first) == content(again)
     }
 
@@ -168,8 +166,8 @@ impl PackingSession {
     /// The number of placed items with which the work for a new item grows. Where bins can run out,
     /// all of them are searched before an item is refused.
     pub(super) fn items_in_reach(&self) -> usize {
-        let rules = &self.settings.model.rules;
-        let can_run_out = rules.max_bins.is_some() || rules.stock.is_some();
+        let model = &self.settings.model;
+        let can_run_out = model.rules.max_bins.is_some() || !model.stock().is_empty();
         if can_run_out { self.items().len() } else { self.placed.most_in_a_bin() }
     }
 

@@ -4,8 +4,7 @@ use std::hash::{BuildHasher, RandomState};
 use std::sync::Arc;
 
 use hashbrown::HashTable;
-use packline_core::packing::Placement;
-use packline_core::packing::model::Item;
+use packline_core::packing::{Item, Placement};
 
 use super::item_list::ItemList;
 

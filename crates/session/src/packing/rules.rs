@@ -2,8 +2,7 @@
 
 use packline_api::exact::{Decimal, Grid, Rounding};
 use packline_api::{SessionRequest, SettingsView};
-use packline_core::packing::rules::{Gap, Guillotine, MaxBins, MaxWeight, RuleSet, Stock, Support};
-use packline_core::packing::{MAX_SIDE, MAX_WEIGHT, Rotate};
+use packline_core::packing::{MAX_SIDE, MAX_WEIGHT, Rotate, Rules};
 
 use crate::numbers::{fraction, length, positive, share, steps, whole};
 use crate::{Cause, Refusal};
@@ -17,46 +16,36 @@ pub fn weight_grid(request: &SessionRequest) -> Result<Grid, Refusal> {
     Ok(Grid::finest_for(&[positive("max_weight", max_weight)?], MAX_WEIGHT))
 }
 
-pub fn read(
-    request: &SessionRequest,
-    lengths: Grid,
-    weights: Grid,
-    stock: Option<Stock>,
-) -> Result<RuleSet, Refusal> {
-    let max_weight = |given| length("max_weight", given, weights).map(MaxWeight);
-    let max_bins = |given| whole("max_bins", given).map(MaxBins);
-    let support = |given| fraction("support", given).map(Support);
-    Ok(RuleSet {
-        rotate: request.rotate.map_or(Rotate::None, Rotate::from),
-        gap: request.gap.map_or(Ok(Gap(0)), |given| gap(given, lengths))?,
-        max_weight: request.max_weight.map(max_weight).transpose()?,
-        max_bins: request.max_bins.map(max_bins).transpose()?,
-        support: request.support.map(support).transpose()?,
-        guillotine: (request.guillotine == Some(true)).then_some(Guillotine),
-        stock,
-    })
+pub fn read(request: &SessionRequest, lengths: Grid, weights: Grid) -> Result<Rules, Refusal> {
+    let max_weight = |given| length("max_weight", given, weights);
+    let mut rules = Rules::default();
+    rules.rotate = request.rotate.map_or(Rotate::None, Rotate::from);
+    rules.gap = request.gap.map_or(Ok(0), |given| gap(given, lengths))?;
+    rules.max_weight = request.max_weight.map(max_weight).transpose()?;
+    rules.max_bins = request.max_bins.map(|given| whole("max_bins", given)).transpose()?;
+    rules.support = request.support.map(|given| fraction("support", given)).transpose()?;
+    rules.guillotine = request.guillotine == Some(true);
+    Ok(rules)
 }
 
 /// Adds the rules that are set to `view`.
-#[deny(unused_variables)]
-pub fn show(rules: &RuleSet, lengths: Grid, weights: Grid, view: SettingsView) -> SettingsView {
-    // The stock is shown with its labels, which are not in the rules.
-    let RuleSet { rotate, gap, max_weight, max_bins, support, guillotine, stock: _ } = *rules;
+pub fn show(rules: &Rules, lengths: Grid, weights: Grid, view: SettingsView) -> SettingsView {
+    let Rules { rotate, gap, max_weight, max_bins, support, guillotine, .. } = *rules;
     SettingsView {
         rotate: (rotate != Rotate::None).then(|| rotate.into()),
-        gap: (gap.0 > 0).then(|| lengths.number(gap.0)),
-        max_weight: max_weight.map(|most| weights.number(most.0)),
-        max_bins: max_bins.map(|most| most.0),
-        support: support.map(|least| share(least.0)),
-        guillotine: guillotine.map(|_| true),
+        gap: (gap > 0).then(|| lengths.number(gap)),
+        max_weight: max_weight.map(|most| weights.number(most)),
+        max_bins,
+        support: support.map(share),
+        guillotine: guillotine.then_some(true),
         ..view
     }
 }
 
 /// Checks the limit here, where the message can give it in the user's units.
-fn gap(gap: Decimal, lengths: Grid) -> Result<Gap, Refusal> {
+fn gap(gap: Decimal, lengths: Grid) -> Result<u64, Refusal> {
     match steps("gap", gap, lengths)? {
-        steps @ 0..=MAX_SIDE => Ok(Gap(steps)),
+        steps @ 0..=MAX_SIDE => Ok(steps),
         _ => Err(Cause::Invalid
             .of_field("gap", format_args!("is {gap}: give at most {}", lengths.number(MAX_SIDE)))),
     }

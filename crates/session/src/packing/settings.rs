@@ -2,8 +2,7 @@
 
 use packline_api::exact::{Grid, Rounding};
 use packline_api::{Kind, SessionRequest, SettingsView};
-use packline_core::packing::model::{Container, Packer, Settings};
-use packline_core::packing::{Algorithm, ConfigError};
+use packline_core::packing::{Algorithm, ConfigError, Packer, PackerSettings};
 
 use super::{StockLabels, container, rules, stock};
 use crate::numbers::{fraction, refuse_unused, share, whole};
@@ -12,7 +11,7 @@ use crate::{Cause, Refusal};
 /// The packer's settings, and the grids that convert between its whole numbers and the user's units.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct PackingSettings {
-    pub model: Settings,
+    pub model: PackerSettings,
     pub lengths: Grid,
     pub weights: Grid,
     /// Present if the model has a stock.
@@ -28,29 +27,27 @@ impl PackingSettings {
             _ => ("max_height", request.max_height.is_some()),
         };
         refuse_unused(kind.name(), &[unused])?;
-        let ((container, lengths), stock, labels) = match stock::read(request)? {
-            Some((stock, labels, lengths)) => {
-                ((Container::Bins(stock.envelope()), lengths), Some(stock), Some(labels))
+        let (mut model, lengths, labels) = match stock::read(request)? {
+            Some((model, labels, lengths)) => (model, lengths, Some(labels)),
+            None => {
+                let (container, lengths) = container::read(request, kind)?;
+                (PackerSettings::new(container), lengths, None)
             }
-            None => (container::read(request, kind)?, None, None),
         };
         let weights = rules::weight_grid(request)?;
         let algorithm = request.algorithm.as_deref().map_or(Ok(Algorithm::Adaptive), str::parse);
-        let model = Settings {
-            container,
-            algorithm: algorithm
-                .map_err(|unknown| Cause::Invalid.of_field("algorithm", unknown))?,
-            m: request.m.map_or(Ok(1), |m| whole("m", m))?,
-            p: request.p.map(|p| fraction("p", p)).transpose()?,
-            classes: request.classes.map(|classes| whole("classes", classes)).transpose()?,
-            rules: rules::read(request, lengths, weights, stock)?,
-        };
+        model.algorithm =
+            algorithm.map_err(|unknown| Cause::Invalid.of_field("algorithm", unknown))?;
+        model.m = request.m.map_or(Ok(1), |m| whole("m", m))?;
+        model.p = request.p.map(|p| fraction("p", p)).transpose()?;
+        model.classes = request.classes.map(|classes| whole("classes", classes)).transpose()?;
+        model.rules = rules::read(request, lengths, weights)?;
         Ok(Self { model: model.validated()?, lengths, weights, stock: labels })
     }
 
     /// An empty packer.
     pub fn packer(&self) -> Result<Packer, Refusal> {
-        Ok(Packer::new(self.model.clone())?)
+        Ok(Packer::with_settings(self.model.clone())?)
     }
 
     pub fn kind(&self) -> Kind {
@@ -58,7 +55,7 @@ impl PackingSettings {
     }
 
     pub fn view(&self) -> SettingsView {
-        let (Settings { container, algorithm, m, p, classes, rules }, lengths) =
+        let (PackerSettings { container, algorithm, m, p, classes, rules, .. }, lengths) =
             (&self.model, self.lengths);
         let sides = lengths.numbers(&container.bounded_sides());
         let without_rules = SettingsView {

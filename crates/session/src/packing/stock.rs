@@ -4,14 +4,16 @@ use std::sync::Arc;
 
 use packline_api::exact::{Decimal, Grid};
 use packline_api::{SessionRequest, StockRequest, StockView};
-use packline_core::packing::rules::{Stock, StockIndex, StockSize};
-use packline_core::packing::{MAX_COST, Sides};
+use packline_core::packing::{MAX_COST, PackerSettings, Sides, Stock};
 
 use super::PackingSettings;
 use super::container::to_steps;
 use super::items::size_text;
 use crate::numbers::{MAX_ID_CHARS, check_text, steps, whole, wrong_length};
 use crate::{Cause, Mention, Refusal};
+
+/// A size's position in its stock, as a placement gives it.
+pub type StockIndex = u8;
 
 /// What the packer does not know of a stock.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -21,8 +23,11 @@ pub struct StockLabels {
     pub costs: Grid,
 }
 
-/// The session's stock if it has one, with its labels and the grid of its lengths.
-pub fn read(request: &SessionRequest) -> Result<Option<(Stock, StockLabels, Grid)>, Refusal> {
+/// If the session has a stock, returns a packer's settings with that stock, the stock's labels and
+/// the grid of its lengths.
+pub fn read(
+    request: &SessionRequest,
+) -> Result<Option<(PackerSettings, StockLabels, Grid)>, Refusal> {
     let Some(given) = &request.stock else { return Ok(None) };
     if !request.container.is_empty() {
         return Err(Cause::Invalid.because("both stock and container are given: leave one out"));
@@ -32,10 +37,11 @@ pub fn read(request: &SessionRequest) -> Result<Option<(Stock, StockLabels, Grid
     let sizes =
         given.iter().zip(sizes).zip(each_cost).enumerate().map(|(n, ((each, size), cost))| {
             let count = each.count.map(|count| whole(format_args!("stock[{n}].count"), count));
-            Ok(StockSize { size, count: count.transpose()?, cost })
+            let stock = Stock::new(size).with_cost(cost);
+            Ok(count.transpose()?.into_iter().fold(stock, Stock::with_count))
         });
-    let stock = Stock::new(sizes.collect::<Result<_, Refusal>>()?)?;
-    Ok(Some((stock, StockLabels { ids: read_ids(given)?.into(), costs }, lengths)))
+    let settings = PackerSettings::with_stock(&sizes.collect::<Result<Vec<_>, Refusal>>()?)?;
+    Ok(Some((settings, StockLabels { ids: read_ids(given)?.into(), costs }, lengths)))
 }
 
 fn read_sizes(
@@ -120,21 +126,19 @@ impl PackingSettings {
 
     /// The sides of a bin whose placements name this size, or of a strip's base.
     pub fn bin_size(&self, stock: Option<StockIndex>) -> Sides {
-        let of_stock =
-            || Some(self.model.rules.stock.as_ref()?.sizes().get(usize::from(stock?))?.size);
+        let of_stock = || Some(self.model.stock().get(usize::from(stock?))?.size());
         of_stock().unwrap_or_else(|| self.model.container.bounded_sides())
     }
 
     pub fn stock_view(&self) -> Option<Vec<StockView>> {
-        let (stock, StockLabels { ids, costs }) =
-            self.model.rules.stock.as_ref().zip(self.stock.as_ref())?;
-        let view = |(each, id): (&StockSize, &Arc<str>)| StockView {
+        let StockLabels { ids, costs } = self.stock.as_ref()?;
+        let view = |(each, id): (&Stock, &Arc<str>)| StockView {
             id: id.clone(),
-            size: self.lengths.numbers(&each.size),
-            count: each.count,
-            cost: costs.number(each.cost),
+            size: self.lengths.numbers(&each.size()),
+            count: each.count(),
+            cost: costs.number(each.cost()),
             _non_exhaustive: (),
         };
-        Some(stock.sizes().iter().zip(ids.iter()).map(view).collect())
+        Some(self.model.stock().iter().zip(ids.iter()).map(view).collect())
     }
 }

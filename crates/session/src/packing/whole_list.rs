@@ -4,13 +4,13 @@ use std::collections::HashSet;
 use std::ops::ControlFlow;
 
 use packline_api::{ItemRequest, ItemView};
-use packline_core::packing::{self, work};
+use packline_core::packing;
 
 use super::{PackingSession, PlacedItem};
 use crate::{Accepted, Mode, Refusal};
 
 /// An item that repeats the id of a refused one is tried alone, after the list. All such items
-/// together get this much [work], which is about 0.3 s.
+/// together get this much [work](packing::Packer::work_done), which is about 0.3 s.
 const MAX_WORK_ALONE: u64 = 100_000_000;
 
 impl PackingSession {
@@ -31,17 +31,17 @@ impl PackingSession {
         let (positions, items): (Vec<usize>, Vec<_>) = new.take(room).unzip();
 
         let on_progress =
-            &mut |_| if must_stop() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
-        let (planned, reordered) = self.packer.plan_reorder(&items, on_progress)?;
+            |_| if must_stop() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
+        let plan = self.packer.plan_reorder(&items, on_progress)?;
+        let stats: Vec<_> = plan.stats_after_each().collect();
+        let reordered;
+        (self.packer, reordered) = plan.into_parts();
         let mut answers: Vec<_> = requests.iter().map(|_| None).collect();
         for (&position, result) in positions.iter().zip(reordered.results()) {
             let explained =
                 |refusal| Err(self.settings.explain_refusal(requests[position], refusal));
             answers[position] = result.err().map(explained);
         }
-        let before = std::mem::replace(&mut self.packer, planned);
-        let stats =
-            before.stats_after_each(reordered.placed().map(|(index, at)| (items[index], at)));
         for ((index, placement), stats) in reordered.placed().zip(stats) {
             let position = positions[index];
             let placed =
@@ -50,12 +50,12 @@ impl PackingSession {
             self.record(placed, Some(stats));
             answers[position] = Some(Ok(Accepted { value, is_new: true }));
         }
-        let end_of_work = work::done() + MAX_WORK_ALONE;
+        let end_of_work = self.packer.work_done() + MAX_WORK_ALONE;
         let alone = |(answer, request): (Option<_>, &&ItemRequest)| {
             let is_placed = |id| self.placed.index_of(id).is_some();
             let needs_search =
                 request.id.as_deref().is_some_and(|id| ids.contains(id) && !is_placed(id));
-            answer.unwrap_or_else(|| match needs_search && work::done() > end_of_work {
+            answer.unwrap_or_else(|| match needs_search && self.packer.work_done() > end_of_work {
                 true => Err(self.settings.explain_refusal(request, packing::Refusal::OutOfWork)),
                 false => self.place(request, Mode::Apply, closed),
             })

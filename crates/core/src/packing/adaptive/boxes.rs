@@ -1,16 +1,16 @@
 //! The heuristic for rectangles and boxes. It keeps the free spaces, and a [`Chooser`] picks one,
 //! unless the stream is regular enough for a [`Buddy`] allocator, a [`Tiling`] or [`Walls`].
 
+use super::Heuristic;
 use super::buddy::Buddy;
 use super::chooser::{Chooser, Context};
 use super::recent::Recent;
-use super::space::{Cuboid, Effort, Layout, LayoutRules};
 use super::tiling::{Style, Tiling};
 use super::walls::Walls;
-use super::{Heuristic, Proposal};
-use crate::packing::admission::AdmittedItem;
-use crate::packing::geometry::{Spot, Triple};
-use crate::packing::model::Container;
+use crate::packing::Container;
+use crate::packing::geometry::{Proposal, Spot, Triple};
+use crate::packing::item::AdmittedItem;
+use crate::packing::space::{Cuboid, Effort, Layout, LayoutRules};
 
 #[derive(Clone)]
 pub struct Boxes<const D: usize, C> {

@@ -7,9 +7,8 @@
 
 use std::collections::BTreeMap;
 
-use super::Proposal;
-use super::space::{Cuboid, sides};
-use crate::packing::geometry::{Triple, X};
+use crate::packing::geometry::{Proposal, Triple, X};
+use crate::packing::space::{Cuboid, sides};
 
 /// The side of a region's largest block, its bin, and its lowest corner with z first.
 type Key<const D: usize> = (u64, usize, [u64; D]);

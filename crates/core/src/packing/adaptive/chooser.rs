@@ -3,9 +3,9 @@
 use std::array::from_fn;
 
 use super::recent::Recent;
-use super::space::{Cuboid, Effort, Layout, Space};
-use crate::packing::admission::AdmittedItem;
 use crate::packing::geometry::{MAX_STRIP_HEIGHT, Z};
+use crate::packing::item::AdmittedItem;
+use crate::packing::space::{Cuboid, Effort, Layout, Space};
 
 /// A space is *large* if its volume is over this many typical items. Chosen.
 const LARGE_SPACE_ITEMS: f32 = 50.0;

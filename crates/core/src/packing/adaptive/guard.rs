@@ -7,13 +7,13 @@
 
 use super::Heuristic;
 use super::proof_weights::ProofWeights;
-use crate::packing::admission::{Admission, AdmittedItem};
+use crate::packing::admission::Admission;
 use crate::packing::classic::{AnyClassic, LevelHeights, catalogue};
 use crate::packing::geometry::{MAX_STRIP_HEIGHT, Spot, Triple, X, Z, with};
-use crate::packing::model::{Container, Settings};
-use crate::packing::rules::{Proof, RuleSet};
+use crate::packing::item::AdmittedItem;
+use crate::packing::rules::Proof;
 use crate::packing::strategy::{Decision, Hints, Strategy};
-use crate::packing::{Guarantee, Mismatch, PlacedBy};
+use crate::packing::{Container, Guarantee, Mismatch, PackerSettings, PlacedBy, Rules};
 
 #[derive(Clone)]
 pub struct Guard {
@@ -21,9 +21,10 @@ pub struct Guard {
     /// Grown by the gap.
     container: Container,
     /// The rules, with `rotate` raised to the freest that any item has had.
-    rules: RuleSet,
-    /// Whether the classic algorithm keeps the rules. If not, the heuristic places every item.
-    has_fallback: bool,
+    rules: Rules,
+    /// What `rules` leave of the guarantee.
+    proof: Proof,
+
     /// The heights of the classic algorithm's levels in a strip, or `None` for bins.
     level_heights: Option<LevelHeights>,
     /// The bins that are open, or the top of a strip's highest item or classic level.
@@ -42,9 +43,9 @@ pub struct Guard {
 }
 
 impl Guard {
-    pub fn new(settings: &Settings, heuristic: Box<dyn Heuristic>) -> Self {
+    pub fn new(settings: &PackerSettings, heuristic: Box<dyn Heuristic>) -> Self {
         let admission = Admission::new(settings);
-        let container = admission.grown_container().clone();
+        let container = admission.grown_container();
         let (size, weights) = (container.max_size(), ProofWeights::new(settings, &admission));
         let level_heights = LevelHeights::of_strip(settings);
         let classic = match (&level_heights, container.axes()) {
@@ -57,8 +58,8 @@ impl Guard {
         };
         Self {
             heuristic,
-            rules: settings.rules.clone(),
-            has_fallback: settings.rules.proof(&container) != Proof::NoFallback,
+            rules: settings.rules,
+            proof: settings.rules.proof(&container),
             container,
             level_heights,
             used: 0,
@@ -72,6 +73,11 @@ impl Guard {
         }
     }
 
+    /// Whether the classic algorithm keeps the rules. If not, the heuristic places every item.
+    fn has_fallback(&self) -> bool {
+        self.proof != Proof::NoFallback
+    }
+
     /// How much a box of this size at `spot` adds to `used`.
     fn growth(&self, spot: Spot, size: Triple) -> u64 {
         self.container.used_through(spot, size).saturating_sub(self.used)
@@ -79,8 +85,8 @@ impl Guard {
 
     /// Whether the heuristic may add `growth` to `used` in order to place `item`.
     fn allows_growth(&self, item: &AdmittedItem, growth: u64) -> bool {
-        if !self.has_fallback {
-            return self.rules.max_bins.is_none_or(|most| most.allows(self.used + growth));
+        if !self.has_fallback() {
+            return self.rules.allow_bins(self.used + growth);
         }
         let tallest = self.tallest.max(item.size()[Z]);
         let per_level = self.level_heights.as_ref().map_or(1, |heights| heights.sum_up_to(tallest));
@@ -103,7 +109,7 @@ impl Guard {
             }
             None => self.container.first_unused(self.used),
         };
-        self.has_fallback.then_some(Decision::new(spot, size, PlacedBy::Classic))
+        self.has_fallback().then_some(Decision::new(spot, size, PlacedBy::Classic))
     }
 
     /// Records the new bin or level that the classic algorithm has opened for an item of `size`.
@@ -150,7 +156,10 @@ impl Strategy for Guard {
 
     fn record(&mut self, item: &AdmittedItem, &Decision { spot, size, by, .. }: &Decision) {
         self.tallest = self.tallest.max(item.size()[Z]);
-        self.rules.rotate = self.rules.rotate.max(item.rotate);
+        if item.rotate > self.rules.rotate {
+            self.rules.rotate = item.rotate;
+            self.proof = self.rules.proof(&self.container);
+        }
         if by == PlacedBy::Heuristic {
             let growth = self.growth(spot, size);
             self.used += growth;
@@ -164,13 +173,17 @@ impl Strategy for Guard {
 
     fn guarantee(&self) -> Option<Guarantee> {
         let classic = self.weights.classic_guarantee();
-        let ratio = match self.rules.proof(&self.container) {
+        let ratio = match self.proof {
             Proof::ClassicRatio => classic.ratio,
             Proof::VolumeRatio => self.weights.ratio_by_volume(),
             Proof::NoRatio | Proof::NoFallback => return None,
         };
         let both = Guarantee { ratio, additive: 2.0 * classic.additive };
-        Some(self.level_heights.as_ref().map_or(both, |all| both.stacked(all, self.tallest)))
+        Some(
+            self.level_heights
+                .as_ref()
+                .map_or(both, |heights| heights.strip_guarantee(both, self.tallest)),
+        )
     }
 
     #[cfg(test)]

@@ -9,7 +9,7 @@ mod pattern;
 mod proof_weights;
 mod recent;
 mod runs;
-mod space;
+
 mod stack;
 mod stock;
 mod strip;
@@ -24,26 +24,25 @@ use dyn_clone::DynClone;
 
 pub use guard::Guard;
 pub use pattern::one_layer;
-pub use space::{Burdens, Cuboid, Effort, Footing, MAX_PANEL_ITEMS, Panel, Scale, Splitter, sides};
+
 pub use tuning::Tuning;
 
-use super::admission::{Admission, AdmittedItem};
-use super::geometry::{Spot, Triple, X};
-use super::model::Settings;
-use super::rules::{RuleSet, Stock};
+use super::admission::Admission;
+use super::geometry::{Proposal, X};
+use super::item::AdmittedItem;
+use super::rules::{MaxWeight, StockList, Support};
+use super::space::{Effort, LayoutRules};
 use super::strategy::Strategy;
+use super::{PackerSettings, Rules};
 use boxes::Boxes;
 use chooser::Chooser;
 use line::Line;
-use space::LayoutRules;
+
 use stack::Stack;
 use stock::Stocked;
 use strip::Strip;
 use supported::SupportedPlaces;
 use tight_fit::TightFit;
-
-/// A spot, and the item's size in the orientation that it has there.
-pub type Proposal = (Spot, Triple);
 
 /// A packer that promises nothing but valid placements. Its state depends only on what it is told
 /// to record, so it can carry on from the decisions of any other heuristic.
@@ -68,19 +67,15 @@ dyn_clone::clone_trait_object!(Heuristic);
 
 /// The heuristic that keeps these rules in this container, under the guard or with a stock.
 #[deny(unused_variables)]
-pub fn strategy(settings: &Settings, tuning: &Tuning) -> Box<dyn Strategy> {
+pub fn strategy(settings: &PackerSettings, tuning: &Tuning) -> Box<dyn Strategy> {
     // Admission has already applied `rotate` to each item's list of orientations.
-    let RuleSet { rotate: _, gap, max_weight, max_bins, support, guillotine, ref stock } =
-        settings.rules;
-    let container = Admission::new(settings).grown_container().clone();
-    let keeps_every_space = max_bins.is_some() || stock.as_ref().is_some_and(Stock::can_run_out);
-    let rules = LayoutRules {
-        keeps_every_space,
-        max_weight,
-        support,
-        gap,
-        guillotine: guillotine.is_some(),
-    };
+    let Rules { rotate: _, gap, max_weight, max_bins, support, guillotine } = settings.rules;
+    let (max_weight, support, stock) =
+        (max_weight.map(MaxWeight), support.map(Support), &settings.stock);
+    let container = Admission::new(settings).grown_container();
+    let keeps_every_space =
+        max_bins.is_some() || stock.as_ref().is_some_and(StockList::can_run_out);
+    let rules = LayoutRules { keeps_every_space, max_weight, support, gap, guillotine };
     let tight_fit = TightFit(tuning.tight_fit);
     if container.is_strip() {
         let boxes = Boxes::new(container, rules, Strip(tuning.strip));
@@ -104,12 +99,12 @@ pub fn strategy(settings: &Settings, tuning: &Tuning) -> Box<dyn Strategy> {
 
 /// Adds what decides on new bins.
 fn opening_bins<const D: usize, C: Chooser<D> + 'static>(
-    settings: &Settings,
+    settings: &PackerSettings,
     tuning: &Tuning,
     boxes: Boxes<D, C>,
 ) -> Box<dyn Strategy> {
-    match &settings.rules.stock {
-        Some(stock) => Box::new(Stocked::new(settings, stock, tuning.stock, boxes)),
+    match &settings.stock {
+        Some(_) => Box::new(Stocked::new(settings, tuning.stock, boxes)),
         None => Box::new(Guard::new(settings, Box::new(boxes))),
     }
 }

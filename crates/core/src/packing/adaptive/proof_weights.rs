@@ -3,8 +3,7 @@
 use crate::packing::admission::Admission;
 use crate::packing::classic::type_of;
 use crate::packing::geometry::{MAX_GROWN_SIDE, Triple, X, Z};
-use crate::packing::model::Settings;
-use crate::packing::{Fraction, Guarantee};
+use crate::packing::{Fraction, Guarantee, PackerSettings};
 
 /// Shares of a side have this many binary places, the most that fit an `i64`. They round down, so the
 /// heuristic's budget is never too large.
@@ -27,7 +26,7 @@ pub struct ProofWeights {
 }
 
 impl ProofWeights {
-    pub fn new(settings: &Settings, admission: &Admission) -> Self {
+    pub fn new(settings: &PackerSettings, admission: &Admission) -> Self {
         let (container, promised) = (admission.grown_container(), admission.grown_promise());
         let (size, bounded_axes) = (container.max_size(), container.bounded_axes());
         let kept = (0..bounded_axes).map(|axis| type_of(promised[axis], size[axis]));

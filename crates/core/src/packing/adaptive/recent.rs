@@ -1,6 +1,6 @@
 //! The sizes of the last items, which are the best guess at the sizes of the next.
 
-use super::space::{CLASSES, Classes};
+use crate::packing::space::{CLASSES, Classes};
 
 /// One item for each bit of a mask.
 const REMEMBERED: usize = u64::BITS as usize;

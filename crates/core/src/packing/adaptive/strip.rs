@@ -2,10 +2,10 @@
 //! skyline. See [`tuning`](super::tuning) for where the numbers came from.
 
 use super::chooser::{Choice, Chooser, Context};
-use super::space::{CLASSES, Effort, Query, SearchLimits, Space, float, stop_if};
 use super::weights::weights;
-use crate::packing::admission::AdmittedItem;
 use crate::packing::geometry::{MAX_STRIP_HEIGHT, Triple, X, Y, Z};
+use crate::packing::item::AdmittedItem;
+use crate::packing::space::{CLASSES, Effort, Query, SearchLimits, Space, float, stop_if};
 use crate::packing::work;
 
 /// How many holes, and how many places on the skyline, are scored for each orientation. Chosen.

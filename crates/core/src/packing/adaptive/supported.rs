@@ -1,9 +1,9 @@
 //! Finds where in a space a box has enough support. No float is involved.
 
 use super::chooser::Context;
-use super::space::{Cuboid, Effort, Space};
 use crate::packing::geometry::{Triple, X, Y, Z};
-use crate::packing::rules::{Gap, Support};
+use crate::packing::rules::Support;
+use crate::packing::space::{Cuboid, Effort, Space};
 use crate::packing::work;
 
 /// A box is lined up with the edges of at most this many of the tops under a space. Chosen.
@@ -14,7 +14,7 @@ const MAX_PLACES: usize = 32;
 #[derive(Clone)]
 pub struct SupportedPlaces {
     pub support: Support,
-    pub gap: Gap,
+    pub gap: u64,
 }
 
 impl SupportedPlaces {
@@ -71,7 +71,7 @@ impl SupportedPlaces {
 
     /// The real base of a box that was grown by the gap: the gap supports nothing.
     fn footprint(&self, item: &Cuboid<3>) -> Cuboid<2> {
-        Cuboid { low: [item.low[X], item.low[Y]], high: [X, Y].map(|a| item.high[a] - self.gap.0) }
+        Cuboid { low: [item.low[X], item.low[Y]], high: [X, Y].map(|a| item.high[a] - self.gap) }
     }
 }
 

@@ -4,9 +4,9 @@
 //! space. See [`tuning`](super::tuning) for where the numbers came from.
 
 use super::chooser::{Choice, Chooser, Context};
-use super::space::{Effort, Query, SearchLimits, Space, class, sides, stop_if};
 use super::weights::weights;
-use crate::packing::admission::AdmittedItem;
+use crate::packing::item::AdmittedItem;
+use crate::packing::space::{Effort, Query, SearchLimits, Space, class, sides, stop_if};
 use crate::packing::work;
 
 /// How many spaces are scored for each orientation of an item. Chosen.

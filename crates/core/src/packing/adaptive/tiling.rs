@@ -4,11 +4,10 @@
 use std::array::from_fn;
 use std::sync::OnceLock;
 
-use super::Proposal;
 use super::pattern::{Block, Problem, grid};
 use super::walls::Walls;
-use crate::packing::admission::AdmittedItem;
-use crate::packing::geometry::{Spot, Triple, X, Y, Z};
+use crate::packing::geometry::{Proposal, Spot, Triple, X, Y, Z};
+use crate::packing::item::AdmittedItem;
 
 /// The search for a pattern takes up to some milliseconds, which its items must pay for. It adds their
 /// number, or at most this, to a *debt*, and each item that is recorded takes one off.

@@ -6,14 +6,13 @@
 
 use std::cmp::Reverse;
 
-use super::Proposal;
 use super::chooser::{Chooser, Context};
 use super::pattern::grid;
 use super::runs::Runs;
-use super::space::{Cuboid, Query, SearchLimits, Space, sides, stop_if};
 use super::tiling::{Order, Style};
-use crate::packing::admission::AdmittedItem;
-use crate::packing::geometry::{Spot, Triple, X, Y, Z, volume, with};
+use crate::packing::geometry::{Proposal, Spot, Triple, X, Y, Z, volume, with};
+use crate::packing::item::AdmittedItem;
+use crate::packing::space::{Cuboid, Query, SearchLimits, Space, sides, stop_if};
 
 /// How many spaces behind the front are tried, for each orientation. Chosen.
 const MAX_TRIED: usize = 96;

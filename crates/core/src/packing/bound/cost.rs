@@ -7,12 +7,11 @@
 //! - as many of the cheapest bins as the rules call for.
 
 use super::dual_feasible::{ONE, transform};
-use crate::packing::admission::AdmittedItem;
 use crate::packing::geometry::{Triple, fits, volume};
 use crate::packing::inventory::Supply;
-use crate::packing::model::Container;
+use crate::packing::item::AdmittedItem;
 use crate::packing::rules::{ItemTotals, MAX_COST, RuleSet};
-use crate::packing::work;
+use crate::packing::{Container, work};
 
 /// How many functions are used, each on all axes at once. Chosen.
 const FUNCTIONS: usize = 6;
@@ -30,12 +29,13 @@ pub struct CostBound {
     volume: u128,
     paid: [u128; FUNCTIONS],
     dearest_item: u64,
+    rules: RuleSet,
     totals: ItemTotals,
 }
 
 impl CostBound {
     /// `envelope` is grown by the gap.
-    pub fn new(envelope: &Container, supplies: &[Supply]) -> Self {
+    pub fn new(envelope: &Container, rules: RuleSet, supplies: &[Supply]) -> Self {
         let dropped_bits = u64::BITS.saturating_sub(envelope.unit_volume().leading_zeros());
         let shortened =
             |supply: &Supply| (*supply, volume(supply.size).div_ceil(1 << dropped_bits));
@@ -50,6 +50,7 @@ impl CostBound {
             volume: 0,
             paid: [0; FUNCTIONS],
             dearest_item: 0,
+            rules,
             totals: ItemTotals::default(),
         }
     }
@@ -75,11 +76,11 @@ impl CostBound {
         self.paid.iter_mut().zip(least_paid).for_each(|(paid, more)| *paid += more);
     }
 
-    pub fn value(&self, rules: &RuleSet) -> u64 {
+    pub fn value(&self) -> u64 {
         let unit = u128::from(ONE).pow(self.axes as u32);
         let by_shares = self.paid.iter().max().map_or(0, |paid| paid.div_ceil(unit));
         let cheapest = self.supplies.iter().map(|(supply, _)| supply.cost).min().unwrap_or(0);
-        let by_rules = u128::from(rules.lower_bound(&self.totals)) * u128::from(cheapest);
+        let by_rules = u128::from(self.rules.lower_bound(&self.totals)) * u128::from(cheapest);
         let highest = self.by_volume().max(by_shares).max(by_rules).max(self.dearest_item.into());
         u64::try_from(highest).unwrap_or(u64::MAX)
     }

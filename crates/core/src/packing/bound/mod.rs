@@ -7,9 +7,9 @@ mod used;
 pub use cost::CostBound;
 pub use used::UsedBound;
 
-use super::admission::{Admission, AdmittedItem};
+use super::admission::Admission;
 use super::inventory::Inventory;
-use super::rules::RuleSet;
+use super::item::AdmittedItem;
 
 /// The bound on what a packing aims to keep low.
 #[derive(Clone)]
@@ -21,10 +21,10 @@ pub enum LowerBound {
 impl LowerBound {
     /// `stock` is what there is to open bins from, if they are not all alike.
     pub fn new(admission: &Admission, stock: Option<&Inventory>) -> Self {
-        let container = admission.grown_container();
+        let (container, rules) = (admission.grown_container(), admission.rule_set().clone());
         match stock {
-            None => Self::Used(UsedBound::new(container.clone())),
-            Some(stock) => Self::Cost(CostBound::new(container, stock.supplies())),
+            None => Self::Used(UsedBound::new(container, rules)),
+            Some(stock) => Self::Cost(CostBound::new(&container, rules, stock.supplies())),
         }
     }
 
@@ -35,10 +35,10 @@ impl LowerBound {
         }
     }
 
-    pub fn value(&self, rules: &RuleSet) -> u64 {
+    pub fn value(&self) -> u64 {
         match self {
-            Self::Used(bound) => bound.value(rules),
-            Self::Cost(bound) => bound.value(rules),
+            Self::Used(bound) => bound.value(),
+            Self::Cost(bound) => bound.value(),
         }
     }
 }

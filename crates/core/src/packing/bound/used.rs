@@ -1,10 +1,10 @@
 //! A lower bound on the bins or the height used.
 
 use super::dual_feasible::{ONE, transform};
-use crate::packing::admission::AdmittedItem;
+use crate::packing::Container;
 use crate::packing::exact_sum::ExactSum;
 use crate::packing::geometry::{Triple, X, Y, Z, volume};
-use crate::packing::model::Container;
+use crate::packing::item::AdmittedItem;
 use crate::packing::rules::{ItemTotals, RuleSet};
 
 /// How many functions are used on each axis, with one, two and three bounded axes. The work for an
@@ -28,6 +28,7 @@ pub struct UsedBound {
     container: Container,
     /// The plain volume bound, which unlike the others loses nothing to rounding.
     volume: ExactSum,
+    rules: RuleSet,
     totals: ItemTotals,
     /// The most that any one item uses: 1 bin, or its height in a strip.
     largest_item: u64,
@@ -40,10 +41,11 @@ pub struct UsedBound {
 
 impl UsedBound {
     /// `container` is grown by the gap.
-    pub fn new(container: Container) -> Self {
+    pub fn new(container: Container, rules: RuleSet) -> Self {
         Self {
             volume: ExactSum::new(container.unit_volume()),
             container,
+            rules,
             totals: ItemTotals::default(),
             largest_item: 0,
             sums: Vec::new(),
@@ -90,12 +92,12 @@ impl UsedBound {
     }
 
     /// In bins, or in steps of a strip's height.
-    pub fn value(&self, rules: &RuleSet) -> u64 {
+    pub fn value(&self) -> u64 {
         let unit = u128::from(ONE).pow(self.container.bounded_axes() as u32);
         let sums = self.sums.iter().zip(&self.batch).map(|(sum, &more)| sum + u128::from(more));
         let transformed = sums.max().map_or(0, |sum| sum.div_ceil(unit) as u64);
         let by_size = transformed.max(self.volume.ceil()).max(self.largest_item);
-        by_size.max(rules.lower_bound(&self.totals))
+        by_size.max(self.rules.lower_bound(&self.totals))
     }
 }
 

@@ -2,9 +2,8 @@
 
 use std::sync::{Arc, OnceLock};
 
-use crate::packing::Fraction;
 use crate::packing::geometry::Z;
-use crate::packing::model::Settings;
+use crate::packing::{Fraction, Guarantee, PackerSettings};
 
 /// The heights `top`, `floor(p · top)`, and so on down. Clones share the list.
 #[derive(Clone)]
@@ -22,13 +21,21 @@ impl LevelHeights {
     }
 
     /// Those of a strip's levels, or `None` for bins.
-    pub fn of_strip(settings: &Settings) -> Option<Self> {
-        let Settings { container, .. } = settings;
+    pub fn of_strip(settings: &PackerSettings) -> Option<Self> {
+        let PackerSettings { container, .. } = settings;
         container.is_strip().then(|| Self::new(container.max_size()[Z], settings.p_or_default()))
     }
 
-    pub fn p(&self) -> Fraction {
-        self.p
+    /// The guarantee of a strip whose levels are each packed with the guarantee `of_level`.
+    pub fn strip_guarantee(&self, of_level: Guarantee, tallest_item: u64) -> Guarantee {
+        let tallest_level = if tallest_item == 0 { 0 } else { self.round_up(tallest_item) };
+        // This is 1 + p + p² + …, for one open level of each height.
+        let series =
+            self.p.denominator() as f64 / (self.p.denominator() - self.p.numerator()) as f64;
+        Guarantee {
+            ratio: of_level.ratio / self.p.to_f64(),
+            additive: of_level.additive * tallest_level as f64 * series,
+        }
     }
 
     /// About the sum of the level height that holds `height` and of all lower ones. It is that

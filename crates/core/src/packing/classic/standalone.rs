@@ -1,11 +1,10 @@
 //! A classic algorithm on its own, with no guard and no rules.
 
 use super::{AnyClassic, LevelHeights, catalogue};
-use crate::packing::admission::AdmittedItem;
 use crate::packing::geometry::{Spot, X, Z};
-use crate::packing::model::Settings;
+use crate::packing::item::AdmittedItem;
 use crate::packing::strategy::{Decision, Hints, Strategy};
-use crate::packing::{Algorithm, Guarantee, Mismatch, PlacedBy};
+use crate::packing::{Algorithm, Guarantee, Mismatch, PackerSettings, PlacedBy};
 
 #[derive(Clone)]
 pub struct Standalone {
@@ -20,7 +19,7 @@ pub struct Standalone {
 
 impl Standalone {
     /// `None` if the algorithm is not a classic one.
-    pub fn new(settings: &Settings) -> Option<Self> {
+    pub fn new(settings: &PackerSettings) -> Option<Self> {
         let (size, axes) = (settings.container.max_size(), settings.container.bounded_axes());
         let (m, classes) = (u64::from(settings.m), u64::from(settings.classes_or_default()));
         let p = settings.p_or_default();
@@ -79,7 +78,7 @@ impl Strategy for Standalone {
         Some(
             self.level_heights
                 .as_ref()
-                .map_or(level, |heights| level.stacked(heights, self.tallest)),
+                .map_or(level, |heights| heights.strip_guarantee(level, self.tallest)),
         )
     }
 

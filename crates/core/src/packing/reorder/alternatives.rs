@@ -10,9 +10,8 @@ use super::trial::Trial;
 use super::{best_from, improve, orders};
 use crate::packing::bound::LowerBound;
 use crate::packing::inventory::Inventory;
-use crate::packing::model::{Container, Item, Packer, Settings};
-use crate::packing::rules::{Stock, StockIndex, StockSize};
-use crate::packing::{PlacedBy, Placement};
+use crate::packing::rules::{Stock, StockIndex, StockList};
+use crate::packing::{Container, Item, Packer, PackerSettings, PlacedBy, Placement};
 
 /// The search in one assortment may take this much work, or the usual amount if that is more. This
 /// is about 20 ms.
@@ -25,8 +24,9 @@ const SEARCHES_OF_ASSORTMENTS: u64 = 2;
 /// unless `best` has met that limit, and the new packing keeps it and is at least as good.
 pub fn without_limit(before: &Packer, list: &List, best: &Trial) -> Option<Trial> {
     let mut settings = before.settings().clone();
+    let rules = settings.rules;
     let max_bins = settings.rules.max_bins.take();
-    let is_at_max_bins = max_bins.is_some_and(|most| !most.allows(best.packer.stats().used + 1));
+    let is_at_max_bins = !rules.allow_bins(best.packer.stats().used + 1);
     if best.left_out.is_empty() && !is_at_max_bins {
         return None;
     }
@@ -35,13 +35,13 @@ pub fn without_limit(before: &Packer, list: &List, best: &Trial) -> Option<Trial
         let count = |left| (max_bins.is_some() && left < u64::MAX / 2).then_some(left);
         sizes.extend(stock.available().map(|(size, supply)| (size, count(supply.left))));
         // Only a count or the total cost can have run out.
-        max_bins.map(drop).or(settings.rules.stock.as_ref()?.can_run_out().then_some(()))?;
+        max_bins.map(drop).or(settings.stock.as_ref()?.can_run_out().then_some(()))?;
     }
     let rest = Rest::of(before, list, best);
     let mut bound = LowerBound::new(&list.admission, None);
     rest.indexes.iter().filter_map(|&index| list.get(index)).for_each(|item| bound.add(item));
-    let least_used = before.stats().used + bound.value(&settings.rules);
-    if max_bins.is_some_and(|most| !most.allows(least_used)) {
+    let least_used = before.stats().used + bound.value();
+    if !rules.allow_bins(least_used) {
         return None;
     }
     let found =
@@ -60,7 +60,7 @@ pub fn with_fewer_sizes(before: &Packer, list: &List, mut best: Trial) -> Trial 
     let items: Vec<_> = rest.indexes.iter().filter_map(|&index| list.get(index)).collect();
     let searches = SEARCHES_OF_ASSORTMENTS * search_work(items.len());
     let end = list.budget.spent() + WORK_OF_ASSORTMENTS + searches;
-    let rules = &before.settings().rules;
+    let rules = list.admission.rule_set();
     for Assortment { sizes, cost, .. } in
         assortments::promising(stock, rules, &items, cost_to_beat(&best))
     {
@@ -76,7 +76,7 @@ pub fn with_fewer_sizes(before: &Packer, list: &List, mut best: Trial) -> Trial 
                 list.budget.check()?;
                 bound.add(item);
             }
-            (u128::from(bound.value(rules)) <= cost).then(|| {
+            (u128::from(bound.value()) <= cost).then(|| {
                 let best = orders::best(packer, list, given, false);
                 improve::improved(packer, list, best, WORK_PER_ASSORTMENT)
             })
@@ -116,16 +116,16 @@ impl<'a> Rest<'a> {
     /// Gives none unless it places them all. Any stock of `settings` is reduced to `sizes`.
     fn pack(
         &self,
-        mut settings: Settings,
+        mut settings: PackerSettings,
         sizes: &Sizes,
         search: impl FnOnce(&Packer, &List, Trial) -> Option<Trial>,
     ) -> Option<Vec<(usize, Placement)>> {
-        if let Some(stock) = &mut settings.rules.stock {
-            let counted = |&(size, count)| StockSize { count, ..stock.sizes()[usize::from(size)] };
-            *stock = Stock::new(sizes.iter().map(counted).collect()).ok()?;
+        if let Some(stock) = &mut settings.stock {
+            let recounted = |&(index, count)| stock.sizes()[usize::from(index)].recounted(count);
+            *stock = StockList::new(&sizes.iter().map(recounted).collect::<Vec<Stock>>()).ok()?;
             settings.container = Container::Bins(stock.envelope());
         }
-        let packer = Packer::new(settings).ok()?;
+        let packer = Packer::with_settings(settings).ok()?;
         let items: Vec<Item> = self.indexes.iter().map(|&index| self.list.items[index]).collect();
         let list = List::new(&packer, &items, self.list.budget);
         let order: Vec<_> = list.admitted().map(|(index, _)| index).collect();

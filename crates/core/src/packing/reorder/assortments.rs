@@ -1,8 +1,8 @@
 //! An *assortment* is a choice of bins from a stock: so many of this size, and so many of that.
 
-use crate::packing::admission::AdmittedItem;
 use crate::packing::geometry::{fits, volume};
 use crate::packing::inventory::Inventory;
+use crate::packing::item::AdmittedItem;
 use crate::packing::rules::{ItemTotals, RuleSet, StockIndex};
 use crate::packing::work;
 

@@ -3,8 +3,7 @@
 use std::cell::Cell;
 use std::ops::ControlFlow;
 
-use crate::packing::model::Packer;
-use crate::packing::work;
+use crate::packing::{Packer, work};
 
 /// The most work for each item, in all. This is about 0.75 ms.
 const WORK_PER_ITEM: u64 = 250_000;

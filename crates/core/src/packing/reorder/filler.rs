@@ -7,10 +7,10 @@ use std::array::from_fn;
 
 use fastrand::Rng;
 
-use crate::packing::adaptive::{Burdens, Cuboid, Footing, Panel, Scale, Splitter, sides};
-use crate::packing::admission::AdmittedItem;
 use crate::packing::geometry::{Triple, X};
-use crate::packing::rules::{Gap, MaxWeight, RuleSet, Support};
+use crate::packing::item::AdmittedItem;
+use crate::packing::rules::{MaxWeight, Rules, Support};
+use crate::packing::space::{Burdens, Cuboid, Footing, Panel, Scale, Splitter, sides};
 use crate::packing::work;
 
 /// How a space is chosen among those that hold an item. The search draws one for each attempt.
@@ -41,7 +41,7 @@ pub struct Filler<const D: usize> {
     interior: Cuboid<D>,
     /// Of the container, which under `stock` is the envelope.
     scale: Scale<D>,
-    gap: Gap,
+    gap: u64,
     max_weight: Option<MaxWeight>,
     support: Option<Support>,
     /// `None` without the rule `guillotine`.
@@ -57,17 +57,16 @@ pub struct Filler<const D: usize> {
 
 impl<const D: usize> Filler<D> {
     #[deny(unused_variables)]
-    pub fn new(interior: Triple, rules: &RuleSet) -> Self {
+    pub fn new(interior: Triple, rules: &Rules) -> Self {
         // Admission has applied `rotate`, and it is the search that opens bins.
-        let &RuleSet { rotate: _, gap, max_weight, max_bins: _, support, guillotine, stock: _ } =
-            rules;
+        let &Rules { rotate: _, gap, max_weight, max_bins: _, support, guillotine } = rules;
         Self {
             interior: Cuboid::at([0; D], sides(interior)),
             scale: Scale::new(sides(interior)),
             gap,
-            max_weight,
-            support,
-            panel: guillotine.map(|_| Panel::default()),
+            max_weight: max_weight.map(MaxWeight),
+            support: support.map(Support),
+            panel: guillotine.then(Panel::default),
             burdens: Burdens::default(),
             splitter: Splitter::new(),
             spaces: Vec::new(),

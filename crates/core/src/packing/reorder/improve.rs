@@ -10,11 +10,10 @@ use super::refill::{Bin, Refiller};
 use super::search::Search;
 use super::stock_search::StockSearch;
 use super::trial::Trial;
-use crate::packing::adaptive::{Cuboid, MAX_PANEL_ITEMS, sides};
 use crate::packing::bound::LowerBound;
-use crate::packing::model::Packer;
 use crate::packing::rules::StockIndex;
-use crate::packing::{PlacedBy, Placement, Sides};
+use crate::packing::space::{Cuboid, MAX_PANEL_ITEMS, sides};
+use crate::packing::{Packer, PlacedBy, Placement, Sides};
 
 /// A bin that the list has opened.
 #[derive(Clone, Default)]
@@ -57,7 +56,7 @@ fn improve_in<const D: usize>(
         bins[bin as usize].contents.push((index, place));
     }
     // The search fixes no cuts, so it can fill only bins that are one panel.
-    let has_cuts = before.settings().rules.guillotine.is_some();
+    let has_cuts = before.settings().rules.guillotine;
     let (fixed, bins) =
         bins.into_iter().partition(|bin| has_cuts && bin.contents.len() > MAX_PANEL_ITEMS);
     record(&mut trial, list, fixed)?;
@@ -102,12 +101,12 @@ fn search<const D: usize>(
     let (bins, left_out) = if let Some(stock) = packer.inventory() {
         let bins = bins.into_iter().filter_map(|bin| Some((bin.stock?, Rc::new(bin.contents))));
         let search = StockSearch::new(refiller, stock, bins.collect(), pool);
-        let (bins, left_out) = search.run(bound.value(rules));
+        let (bins, left_out) = search.run(bound.value());
         (bins.iter().map(|(stock, contents)| listed(Some(*stock), contents)).collect(), left_out)
     } else {
         let search =
             Search::new(refiller, bins.into_iter().map(|bin| bin.contents).collect(), pool);
-        let (bins, left_out) = search.run(bound.value(rules) as usize);
+        let (bins, left_out) = search.run(bound.value() as usize);
         (bins.iter().map(|contents| listed(None, contents)).collect(), left_out)
     };
     Some((bins, left_out.into_iter().map(|piece| indexes[piece]).collect()))

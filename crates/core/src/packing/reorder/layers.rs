@@ -6,10 +6,10 @@ use std::cmp::Reverse;
 use super::filler::Filler;
 use super::list::List;
 use super::trial::Trial;
-use crate::packing::adaptive::{Cuboid, one_layer};
+use crate::packing::adaptive::one_layer;
 use crate::packing::geometry::{Triple, Z, volume, with};
-use crate::packing::model::Packer;
-use crate::packing::{PlacedBy, Placement, work};
+use crate::packing::space::Cuboid;
+use crate::packing::{Packer, PlacedBy, Placement, work};
 
 /// A layer covers at least this many fifths of the floor. Chosen.
 const MIN_FIFTHS_COVERED: u128 = 4;
@@ -32,7 +32,7 @@ struct Load {
 /// `order` has equal items together. Gives none if they make no layer.
 pub fn layered(packer: &Packer, list: &List, order: &[usize]) -> Option<Trial> {
     let (rules, room) = (&packer.settings().rules, list.admission.grown_container().interior());
-    rules.support.filter(|_| rules.stock.is_none())?;
+    rules.support.filter(|_| packer.inventory().is_none())?;
     let runs = order.chunk_by(|&a, &b| list.items[a] == list.items[b]);
     let mut layers = Vec::new();
     for run in runs {
@@ -50,8 +50,7 @@ pub fn layered(packer: &Packer, list: &List, order: &[usize]) -> Option<Trial> {
     empty.filler.clear(std::iter::empty());
     let mut loads: Vec<Load> = Vec::new();
     for layer in &layers {
-        let may_open =
-            rules.max_bins.is_none_or(|most| most.allows(first_bin + loads.len() as u64 + 1));
+        let may_open = rules.allow_bins(first_bin + loads.len() as u64 + 1);
         let open = loads.len().saturating_sub(OPEN_BINS)..loads.len();
         match open.into_iter().find_map(|bin| Some((bin, loads[bin].with(list, layer)?))) {
             Some((bin, higher)) => loads[bin] = higher,

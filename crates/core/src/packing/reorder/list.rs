@@ -1,10 +1,10 @@
 //! The items of a list, each checked against the settings once.
 
 use super::budget::Budget;
-use crate::packing::admission::{Admission, AdmittedItem};
+use crate::packing::admission::Admission;
 use crate::packing::geometry::volume;
-use crate::packing::model::{Item, Packer};
-use crate::packing::{Refusal, work};
+use crate::packing::item::AdmittedItem;
+use crate::packing::{Item, Packer, Refusal, work};
 
 pub struct List<'a> {
     pub items: &'a [Item],

@@ -23,8 +23,7 @@ mod trial;
 use std::cell::RefCell;
 use std::ops::ControlFlow;
 
-use super::model::{Item, Packer};
-use super::{Algorithm, Placement, Refusal};
+use super::{Algorithm, Item, Packer, Placement, Refusal, Stats};
 use budget::Budget;
 use list::List;
 use trial::Trial;
@@ -54,37 +53,101 @@ impl Reordered {
     }
 }
 
+/// A reorder that has been worked out on a copy of the packer. See [`Packer::plan_reorder`].
+#[derive(Debug)]
+pub struct ReorderPlan<'a> {
+    before: &'a Packer,
+    items: &'a [Item],
+    after: Packer,
+    reordered: Reordered,
+}
+
+impl ReorderPlan<'_> {
+    /// Where each item would go.
+    pub fn reordered(&self) -> &Reordered {
+        &self.reordered
+    }
+
+    /// The packer's totals after each placement, in the [order of placing](Reordered::order).
+    pub fn stats_after_each(&self) -> impl Iterator<Item = Stats> {
+        let placed = self.reordered.placed();
+        self.before
+            .stats_after_each(placed.map(|(index, placement)| (self.items[index], placement)))
+    }
+
+    /// Returns the copy of the packer that holds the list, and where each item went. Use the copy
+    /// in place of the original packer to carry out the plan.
+    pub fn into_parts(self) -> (Packer, Reordered) {
+        (self.after, self.reordered)
+    }
+}
+
 impl Packer {
-    /// Places the items together, in an order and at places of its own choice. `on_progress` is told
-    /// what share of the work is done.
-    pub fn reorder(&mut self, items: &[Item], on_progress: &mut dyn FnMut(f32)) -> Reordered {
-        let plan = self.plan_reorder(items, &mut |done| {
-            on_progress(done);
-            ControlFlow::Continue(())
-        });
-        let (packer, reordered) = plan.expect("only the callback can stop a reorder");
+    /// Places a whole list, choosing the order and the places together. What was placed before stays.
+    ///
+    /// It never takes more bins, height or cost than the list's own order would, and the guarantee
+    /// holds as before. Under `max_bins` it leaves out no more volume than that order would. Its
+    /// work is counted and not timed, so the same list always gives the same placements.
+    ///
+    /// ```
+    /// # use packline_core as packline;
+    /// use packline::packing::{Config, Container, Item, Packer};
+    ///
+    /// let mut packer = Packer::new(Config::new(Container::Bins([300].into())))?;
+    /// let list = [100, 100, 100, 200, 200, 200].map(|length| Item::new([length]));
+    /// let placed = packer.reorder(&list);
+    /// assert!(placed.results().iter().all(Result::is_ok));
+    /// assert_eq!(packer.stats().used, 3);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn reorder(&mut self, items: &[Item]) -> Reordered {
+        let plan = self.plan_reorder(items, |_| ControlFlow::Continue(()));
+        let (packer, reordered) = plan.expect("only the callback can stop a reorder").into_parts();
         *self = packer;
         reordered
     }
 
-    /// What [`reorder`](Self::reorder) would make of this packer, and what it would answer.
+    /// Works out a [`reorder`](Self::reorder) without changing this packer. It reports its progress,
+    /// and can be cancelled.
     ///
-    /// `on_progress` is called about every millisecond from start to end, though not while one
-    /// item is placed or the packer is copied. Gives none if it returns `Break`, and only then.
-    pub fn plan_reorder(
-        &self,
-        items: &[Item],
-        on_progress: &mut dyn FnMut(f32) -> ControlFlow<()>,
-    ) -> Option<(Self, Reordered)> {
-        self.plan_within(budget::total_work(items.len()), items, on_progress)
+    /// `on_progress` gets an estimate of the share of the work that is done, from 0 to 1. It is
+    /// called about every millisecond, though not while one item is placed or the packer is copied.
+    /// The result is `None` if, and only if, `on_progress` returns `Break`.
+    ///
+    /// ```
+    /// # use packline_core as packline;
+    /// use std::ops::ControlFlow;
+    ///
+    /// use packline::packing::{Container, Item, Packer, PackerSettings};
+    ///
+    /// let mut packer = Packer::with_settings(PackerSettings::new(Container::Bins([300].into())))?;
+    /// let list = [100, 100, 100, 200, 200, 200].map(|length| Item::new([length]));
+    /// assert!(packer.plan_reorder(&list, |_| ControlFlow::Break(())).is_none());
+    ///
+    /// let plan = packer.plan_reorder(&list, |done| {
+    ///     println!("{:.0}% done", 100.0 * done);
+    ///     ControlFlow::Continue(())
+    /// });
+    /// let reordered;
+    /// (packer, reordered) = plan.ok_or("cancelled")?.into_parts();
+    /// assert_eq!((reordered.order().len(), packer.stats().used), (6, 3));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn plan_reorder<'a>(
+        &'a self,
+        items: &'a [Item],
+        mut on_progress: impl FnMut(f32) -> ControlFlow<()>,
+    ) -> Option<ReorderPlan<'a>> {
+        self.plan_within(budget::total_work(items.len()), items, &mut on_progress)
     }
 
-    pub(super) fn plan_within(
-        &self,
+    /// Plans a reorder that may take `max_work`.
+    pub(super) fn plan_within<'a>(
+        &'a self,
         max_work: u64,
-        items: &[Item],
+        items: &'a [Item],
         on_progress: &mut dyn FnMut(f32) -> ControlFlow<()>,
-    ) -> Option<(Self, Reordered)> {
+    ) -> Option<ReorderPlan<'a>> {
         let on_progress = RefCell::new(on_progress);
         let callback = |done| on_progress.borrow_mut()(done);
         let budget = Budget::new(items.len(), max_work, &callback);
@@ -93,17 +156,18 @@ impl Packer {
         let given = Trial::of_given_order(self, &list)?;
         budget.expect(given.work);
         let mut best = best_from(self, &list, given);
-        if can_search(self) && self.settings().rules.guillotine.is_some() {
+        if can_search(self) && self.settings().rules.guillotine {
             best = tidy::tidied(self, &list, &best).unwrap_or(best);
         }
         budget.report_now()?;
 
-        let Trial { packer, placed, left_out_in_haste, .. } = best;
+        let Trial { packer: mut after, placed, left_out_in_haste, .. } = best;
+        after.set_work_done(self.work_done() + budget.spent());
         let mut results: Vec<_> = list.refusals().map(Err).collect();
         left_out_in_haste.into_iter().for_each(|index| results[index] = Err(Refusal::OutOfWork));
         placed.iter().for_each(|&(index, placement)| results[index] = Ok(placement));
         let order = placed.into_iter().map(|(index, _)| index).collect();
-        Some((packer, Reordered { results, order }))
+        Some(ReorderPlan { before: self, items, after, reordered: Reordered { results, order } })
     }
 }
 

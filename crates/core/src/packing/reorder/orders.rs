@@ -7,12 +7,11 @@ use fastrand::Rng;
 use super::layers::layered;
 use super::list::List;
 use super::trial::Trial;
-use crate::packing::admission::AdmittedItem;
 use crate::packing::geometry::{Triple, X, Y, Z, volume};
 use crate::packing::inventory::Inventory;
-use crate::packing::model::Packer;
+use crate::packing::item::AdmittedItem;
 use crate::packing::rules::StockIndex;
-use crate::packing::work;
+use crate::packing::{Packer, work};
 
 /// What a person would sort by, the largest first. Each takes an item and one of its sizes.
 type Key = fn(&AdmittedItem, Triple) -> u128;

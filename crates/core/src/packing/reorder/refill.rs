@@ -16,9 +16,9 @@ use fastrand::Rng;
 use super::budget::Budget;
 use super::filler::{Filler, Preference};
 use super::knapsack;
-use crate::packing::adaptive::Cuboid;
-use crate::packing::admission::AdmittedItem;
 use crate::packing::geometry::X;
+use crate::packing::item::AdmittedItem;
+use crate::packing::space::Cuboid;
 use crate::packing::work;
 
 /// The most items of the pool that one step offers.

@@ -11,10 +11,10 @@ use std::cmp::Reverse;
 use std::rc::Rc;
 
 use super::refill::{Bin, MAX_REFILLED_WHOLE, Refiller, STEPS_PER_ROUND, pieces_of};
-use crate::packing::adaptive::{Cuboid, sides};
 use crate::packing::geometry::volume;
 use crate::packing::inventory::{Inventory, Supply};
 use crate::packing::rules::StockIndex;
+use crate::packing::space::{Cuboid, sides};
 use crate::packing::work;
 
 /// The share of the steps that draw new sizes.

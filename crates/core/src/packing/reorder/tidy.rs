@@ -10,10 +10,9 @@ use super::filler::Filler;
 use super::list::List;
 use super::refill::Refiller;
 use super::trial::Trial;
-use crate::packing::Placement;
-use crate::packing::adaptive::MAX_PANEL_ITEMS;
 use crate::packing::geometry::{X, Y};
-use crate::packing::model::Packer;
+use crate::packing::space::MAX_PANEL_ITEMS;
+use crate::packing::{Packer, Placement};
 
 /// Gathering ends after this many tries in a row that are no shorter. Chosen.
 const MAX_FAILED_TRIES: usize = 300;
@@ -21,7 +20,7 @@ const MAX_FAILED_TRIES: usize = 300;
 /// `best`, with the same items in the same bins. `before` is the packer without the list. Gives none
 /// if the guard does not accept the result.
 pub fn tidied(before: &Packer, list: &List, best: &Trial) -> Option<Trial> {
-    let (mut placed, gap) = (best.placed.clone(), before.settings().rules.gap.0);
+    let (mut placed, gap) = (best.placed.clone(), before.settings().rules.gap);
     let new_bins = before.stats().used..best.packer.stats().used;
     let in_last = placed.iter_mut().filter(|(_, each)| Some(each.bin) == new_bins.clone().last());
     gather(before, list, in_last.collect());
@@ -55,7 +54,7 @@ fn gather(packer: &Packer, list: &List, mut placed: Vec<&mut (usize, Placement)>
     let mut failed = 0;
     while failed < MAX_FAILED_TRIES && refiller.has_work_left() {
         let ends = placed.iter().map(|(_, each)| each.position[along] + each.size[along]);
-        room[along] = ends.max().unwrap_or(1) + rules.gap.0 - 1;
+        room[along] = ends.max().unwrap_or(1) + rules.gap - 1;
         refiller.filler.resize(room);
         let order = refiller.in_trying_order((0..items.len()).collect());
         let Some((bin, _)) = refiller.refill(&[], order, -1.0) else {
@@ -66,7 +65,7 @@ fn gather(packer: &Packer, list: &List, mut placed: Vec<&mut (usize, Placement)>
         for (piece, place) in bin {
             let (_, placement) = &mut placed[piece];
             placement.position = place.low.into();
-            placement.size = place.size().map(|side| side - rules.gap.0).into();
+            placement.size = place.size().map(|side| side - rules.gap).into();
         }
     }
 }

@@ -1,11 +1,10 @@
 //! One way to place the list, carried out on a copy of the packer.
 
 use super::list::List;
-use crate::packing::adaptive::Effort;
-use crate::packing::model::Packer;
 use crate::packing::rules::StockIndex;
+use crate::packing::space::Effort;
 use crate::packing::strategy::Hints;
-use crate::packing::{Placement, work};
+use crate::packing::{Packer, Placement, work};
 
 /// Its methods give none when the [budget](super::budget) is used up, or the caller stops the work.
 pub struct Trial {

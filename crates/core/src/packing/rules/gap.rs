@@ -4,10 +4,9 @@
 //! exactly when the real ones keep the gap, at the same positions. The algorithms and the lower
 //! bound see only grown sizes, so they need not know of this rule.
 
-use super::{ItemTotals, Proof, Rotate, Rule, RuleSet};
+use super::{ItemTotals, Proof, Rule, Rules};
 use crate::packing::geometry::Triple;
-use crate::packing::model::{Container, Item};
-use crate::packing::{ConfigError, MAX_SIDE, Refusal};
+use crate::packing::{ConfigError, Container, Item, MAX_SIDE, Refusal, Rotate};
 
 /// In grid steps. A gap of 0 is no rule.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -38,7 +37,7 @@ impl Rule for Gap {
         Ok(())
     }
 
-    fn proof(&self, container: &Container, rules: &RuleSet) -> Proof {
+    fn proof(&self, container: &Container, rules: &Rules) -> Proof {
         // A box does not grow along z, so its grown volume depends on which side is up.
         if rules.rotate == Rotate::Any && container.axes() == 3 {
             Proof::NoRatio
@@ -58,7 +57,7 @@ pub struct Padding(Triple);
 
 impl Padding {
     /// For items with `axes` sides.
-    pub fn new(Gap(gap): Gap, axes: usize) -> Self {
+    pub fn new(gap: u64, axes: usize) -> Self {
         Self([gap, if axes > 1 { gap } else { 0 }, 0])
     }
 

@@ -1,9 +1,8 @@
 //! `guillotine`: every bin can be taken apart by straight cuts from edge to edge, as a panel saw
 //! makes them.
 
-use super::{ItemTotals, Proof, Rule, RuleSet};
-use crate::packing::model::{Container, Item};
-use crate::packing::{ConfigError, Refusal};
+use super::{ItemTotals, Proof, Rule, Rules};
+use crate::packing::{ConfigError, Container, Item, Refusal};
 
 /// Each cut is as wide as the gap, so items that are grown by the gap need cuts of no width.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,7 +30,7 @@ impl Rule for Guillotine {
         Ok(())
     }
 
-    fn proof(&self, _: &Container, _: &RuleSet) -> Proof {
+    fn proof(&self, _: &Container, _: &Rules) -> Proof {
         // The rule can only raise the optimum that the ratio compares with.
         Proof::ClassicRatio
     }

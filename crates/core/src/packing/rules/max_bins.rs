@@ -1,18 +1,11 @@
 //! `max_bins`: the most bins that may be opened.
 
-use super::{ItemTotals, Proof, Rule, RuleSet};
+use super::{ItemTotals, Proof, Rule, Rules};
 use crate::packing::config_error::check_range;
-use crate::packing::model::{Container, Item};
-use crate::packing::{ConfigError, Refusal};
+use crate::packing::{ConfigError, Container, Item, Refusal};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct MaxBins(pub u64);
-
-impl MaxBins {
-    pub fn allows(self, bins: u64) -> bool {
-        bins <= self.0
-    }
-}
 
 impl Rule for MaxBins {
     fn name() -> &'static str {
@@ -36,7 +29,7 @@ impl Rule for MaxBins {
         Ok(())
     }
 
-    fn proof(&self, _: &Container, _: &RuleSet) -> Proof {
+    fn proof(&self, _: &Container, _: &Rules) -> Proof {
         // The classic algorithm opens bins of its own while others still have room.
         Proof::NoFallback
     }

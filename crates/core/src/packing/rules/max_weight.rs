@@ -1,9 +1,8 @@
 //! `max_weight`: the most that the items of one bin may weigh together.
 
-use super::{ItemTotals, Proof, Rule, RuleSet};
+use super::{ItemTotals, Proof, Rule, Rules};
 use crate::packing::config_error::check_range;
-use crate::packing::model::{Container, Item};
-use crate::packing::{ConfigError, Refusal};
+use crate::packing::{ConfigError, Container, Item, Refusal};
 
 /// The largest [`Rules::max_weight`](crate::packing::Rules::max_weight), in whole units.
 pub const MAX_WEIGHT: u64 = 1_000_000_000_000;
@@ -42,7 +41,7 @@ impl Rule for MaxWeight {
         if self.allows(weight) { Ok(()) } else { Err(Refusal::TooHeavy { limit: self.0 }) }
     }
 
-    fn proof(&self, _: &Container, _: &RuleSet) -> Proof {
+    fn proof(&self, _: &Container, _: &Rules) -> Proof {
         // The classic algorithm looks only at sizes.
         Proof::NoFallback
     }

@@ -1,6 +1,6 @@
 //! The rules that placements keep, one in each file.
 //!
-//! No method of `Rule` has a default, and no pattern over a [`RuleSet`] uses `..`. So the compiler
+//! No method of `Rule` has a default, and no pattern over [`Rules`] uses `..`. So the compiler
 //! lists every place that must know of a new rule. `docs/design.md` goes through them.
 
 mod gap;
@@ -10,21 +10,24 @@ mod max_weight;
 mod rotate;
 mod stock;
 mod support;
+mod values;
 
-pub use gap::{Gap, Padding};
-pub use guillotine::Guillotine;
-pub use max_bins::MaxBins;
+use std::sync::Arc;
+
+pub use gap::Padding;
 pub use max_weight::{MAX_WEIGHT, MaxWeight};
-pub use rotate::Rotate;
-pub use stock::{MAX_COST, MAX_STOCK_SIZES, Stock, StockIndex, StockSize};
+pub use stock::{MAX_COST, MAX_STOCK_SIZES, Stock, StockIndex, StockList};
 pub use support::Support;
+pub use values::Rules;
 
-use super::admission::AdmittedItem;
-use super::model::{Container, Item};
-use super::{Algorithm, ConfigError, Refusal};
+use super::item::AdmittedItem;
+use super::{Algorithm, ConfigError, Container, Item, Refusal, Rotate};
+use gap::Gap;
+use guillotine::Guillotine;
+use max_bins::MaxBins;
 
 /// What every rule must say about itself. How to keep it is up to the heuristic.
-trait Rule {
+trait Rule: Send + Sync {
     /// Its name in the API and in messages.
     fn name() -> &'static str
     where
@@ -47,7 +50,7 @@ trait Rule {
     fn admit(&self, item: &Item) -> Result<(), Refusal>;
 
     /// What remains of the guarantee under this rule. `rules` are all that are in force.
-    fn proof(&self, container: &Container, rules: &RuleSet) -> Proof;
+    fn proof(&self, container: &Container, rules: &Rules) -> Proof;
 
     /// The least `used` that this rule alone forces on these items, or 0 if it forces none.
     fn lower_bound(&self, totals: &ItemTotals) -> u64;
@@ -78,103 +81,90 @@ impl ItemTotals {
     }
 }
 
-/// The rules of one packing. The default is none.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct RuleSet {
-    pub rotate: Rotate,
-    pub gap: Gap,
-    pub max_weight: Option<MaxWeight>,
-    pub max_bins: Option<MaxBins>,
-    pub support: Option<Support>,
-    pub guillotine: Option<Guillotine>,
-    pub stock: Option<Stock>,
+/// The rules that are in force in one packing.
+#[derive(Clone)]
+pub struct RuleSet(Arc<[Box<dyn Rule>]>);
+
+impl RuleSet {
+    pub fn new(rules: &Rules, stock: Option<&StockList>) -> Self {
+        Self(all_rules(rules, stock).filter_map(|entry| entry.value).collect())
+    }
+
+    /// Refuses an item that breaks a rule wherever it goes.
+    pub fn admit(&self, item: &Item) -> Result<(), Refusal> {
+        self.0.iter().try_for_each(|rule| rule.admit(item))
+    }
+
+    /// The highest lower bound that any one rule gives.
+    pub fn lower_bound(&self, totals: &ItemTotals) -> u64 {
+        self.0.iter().map(|rule| rule.lower_bound(totals)).max().unwrap_or(0)
+    }
+}
+
+/// Checks that every rule that is set suits the container and the algorithm, and is in range.
+pub fn validate(
+    rules: &Rules,
+    stock: Option<&StockList>,
+    container: &Container,
+    algorithm: Algorithm,
+) -> Result<(), ConfigError> {
+    let mut in_force = all_rules(rules, stock).filter(|entry| entry.value.is_some());
+    in_force.try_for_each(|entry| entry.check_use(container, algorithm))?;
+    RuleSet::new(rules, stock).0.iter().try_for_each(|rule| rule.validate())
+}
+
+impl Rules {
+    /// What remains of the guarantee under the rule that weakens it most.
+    pub(super) fn proof(&self, container: &Container) -> Proof {
+        let in_force = all_rules(self, None).filter_map(|entry| entry.value);
+        in_force.map(|rule| rule.proof(container, self)).max().unwrap_or(Proof::ClassicRatio)
+    }
+}
+
+impl Algorithm {
+    /// The names of the rules that the algorithm takes for this kind of container, such as `"gap"`
+    /// and `"stock"`.
+    pub fn rule_names(self, container: &Container) -> Vec<&'static str> {
+        let entries = all_rules(&Rules::default(), None);
+        let usable = entries.filter(|entry| entry.check_use(container, self).is_ok());
+        usable.map(|entry| entry.name).collect()
+    }
+}
+
+/// Lists every rule that exists, whether or not it is set.
+#[deny(unused_variables)]
+fn all_rules(rules: &Rules, stock: Option<&StockList>) -> impl Iterator<Item = RuleEntry> + use<> {
+    let Rules { rotate, gap, max_weight, max_bins, support, guillotine } = *rules;
+    let entries = [
+        RuleEntry::new((rotate != Rotate::None).then_some(rotate)),
+        RuleEntry::new((gap > 0).then_some(Gap(gap))),
+        RuleEntry::new(max_weight.map(MaxWeight)),
+        RuleEntry::new(max_bins.map(MaxBins)),
+        RuleEntry::new(support.map(Support)),
+        RuleEntry::new(guillotine.then_some(Guillotine)),
+        RuleEntry::new(stock.cloned()),
+    ];
+    entries.into_iter()
 }
 
 /// A rule that exists, with its value if it is set.
-struct Entry<'a> {
+struct RuleEntry {
     name: &'static str,
     applies_to: fn(&Container) -> bool,
     is_kept_by_classics: bool,
-    value: Option<&'a dyn Rule>,
+    value: Option<Box<dyn Rule>>,
 }
 
-fn entry<R: Rule>(value: Option<&R>) -> Entry<'_> {
-    Entry {
-        name: R::name(),
-        applies_to: R::applies_to,
-        is_kept_by_classics: R::is_kept_by_classics(),
-        value: value.map(|rule| rule as _),
-    }
-}
-
-impl RuleSet {
-    /// Every rule, set or not.
-    #[deny(unused_variables)]
-    fn entries(&self) -> impl Iterator<Item = Entry<'_>> {
-        let Self { rotate, gap, max_weight, max_bins, support, guillotine, stock } = self;
-        let entries = [
-            entry((*rotate != Rotate::None).then_some(rotate)),
-            entry((gap.0 > 0).then_some(gap)),
-            entry(max_weight.as_ref()),
-            entry(max_bins.as_ref()),
-            entry(support.as_ref()),
-            entry(guillotine.as_ref()),
-            entry(stock.as_ref()),
-        ];
-        entries.into_iter()
-    }
-
-    /// The same rules in the terms of the independent checker.
-    #[deny(unused_variables)]
-    pub fn for_checker(&self) -> crate::check::Rules {
-        let Self { rotate, gap, max_weight, max_bins, support, guillotine, stock } = self;
-        crate::check::Rules {
-            rotation: rotate.for_checker(),
-            gap: gap.0,
-            max_weight: max_weight.map(|most| most.0),
-            max_bins: max_bins.map(|most| most.0),
-            support: support.map(|Support(share)| (share.numerator(), share.denominator())),
-            guillotine: guillotine.is_some(),
-            stock: stock
-                .iter()
-                .flat_map(Stock::sizes)
-                .map(|each| crate::check::Stock { size: each.size.to_vec(), count: each.count })
-                .collect(),
+impl RuleEntry {
+    fn new<R: Rule + 'static>(value: Option<R>) -> Self {
+        Self {
+            name: R::name(),
+            applies_to: R::applies_to,
+            is_kept_by_classics: R::is_kept_by_classics(),
+            value: value.map(|rule| Box::new(rule) as _),
         }
     }
 
-    fn in_force(&self) -> impl Iterator<Item = &dyn Rule> {
-        self.entries().filter_map(|entry| entry.value)
-    }
-
-    /// The names of the rules that `algorithm` takes for this kind of container.
-    pub fn names_for(container: &Container, algorithm: Algorithm) -> Vec<&'static str> {
-        let none = Self::default();
-        let taken = none.entries().filter(|entry| entry.check_use(container, algorithm).is_ok());
-        taken.map(|entry| entry.name).collect()
-    }
-
-    pub fn validate(&self, container: &Container, algorithm: Algorithm) -> Result<(), ConfigError> {
-        let mut given = self.entries().filter(|entry| entry.value.is_some());
-        given.try_for_each(|entry| entry.check_use(container, algorithm))?;
-        self.in_force().try_for_each(Rule::validate)
-    }
-
-    pub fn admit(&self, item: &Item) -> Result<(), Refusal> {
-        self.in_force().try_for_each(|rule| rule.admit(item))
-    }
-
-    /// What remains of the guarantee under the rule that leaves the least of it.
-    pub fn proof(&self, container: &Container) -> Proof {
-        self.in_force().map(|rule| rule.proof(container, self)).max().unwrap_or(Proof::ClassicRatio)
-    }
-
-    pub fn lower_bound(&self, totals: &ItemTotals) -> u64 {
-        self.in_force().map(|rule| rule.lower_bound(totals)).max().unwrap_or(0)
-    }
-}
-
-impl Entry<'_> {
     fn check_use(&self, container: &Container, algorithm: Algorithm) -> Result<(), ConfigError> {
         let complaint = if !(self.applies_to)(container) {
             format!("has no meaning for {container}: leave it out")

@@ -4,10 +4,9 @@
 
 use std::sync::Arc;
 
-use super::{ItemTotals, Proof, Rule, RuleSet};
+use super::{ItemTotals, Proof, Rule, Rules};
 use crate::packing::geometry::{Triple, fits};
-use crate::packing::model::{Container, Item};
-use crate::packing::{ConfigError, MAX_SIDE, Refusal, Sides};
+use crate::packing::{ConfigError, Container, Item, MAX_SIDE, Refusal, Sides};
 
 /// The most sizes that a stock may have.
 pub const MAX_STOCK_SIZES: usize = 64;
@@ -19,25 +18,66 @@ pub type StockIndex = u8;
 
 const _: () = assert!(MAX_STOCK_SIZES <= StockIndex::MAX as usize, "every size needs an index");
 
-/// In grid steps and whole units of cost.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct StockSize {
-    pub size: Sides,
-    /// `None` if there are as many as needed.
-    pub count: Option<u64>,
-    pub cost: u64,
+/// One size of bin, for [`PackerSettings::with_stock`](crate::packing::PackerSettings::with_stock).
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Stock {
+    size: Sides,
+    count: Option<u64>,
+    cost: u64,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Stock(Arc<[StockSize]>);
-
 impl Stock {
-    pub fn new(sizes: Vec<StockSize>) -> Result<Self, ConfigError> {
+    /// As many bins of this size as are needed, each of which costs its volume.
+    pub fn new(size: impl Into<Sides>) -> Self {
+        let size: Sides = size.into();
+        let cost = size.iter().copied().fold(1, u64::saturating_mul);
+        Self { size, count: None, cost }
+    }
+
+    /// There are only so many.
+    #[must_use]
+    pub fn with_count(self, count: u64) -> Self {
+        Self { count: Some(count), ..self }
+    }
+
+    /// Each costs this much, which is at most [`MAX_COST`](crate::packing::MAX_COST).
+    #[must_use]
+    pub fn with_cost(self, cost: u64) -> Self {
+        Self { cost, ..self }
+    }
+
+    /// Returns a copy with another count, where `None` means no limit.
+    pub(in crate::packing) fn recounted(&self, count: Option<u64>) -> Self {
+        Self { count, ..*self }
+    }
+
+    /// The sides of one bin.
+    pub fn size(&self) -> Sides {
+        self.size
+    }
+
+    /// How many there are, or `None` if there is no limit.
+    pub fn count(&self) -> Option<u64> {
+        self.count
+    }
+
+    /// What one bin costs.
+    pub fn cost(&self) -> u64 {
+        self.cost
+    }
+}
+
+/// A list of 1 to [`MAX_STOCK_SIZES`] valid sizes. Clones share the list.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct StockList(Arc<[Stock]>);
+
+impl StockList {
+    pub fn new(sizes: &[Stock]) -> Result<Self, ConfigError> {
         let invalid = |complaint| Err(ConfigError::new(Self::name(), complaint));
         if !(1..=MAX_STOCK_SIZES).contains(&sizes.len()) {
             return invalid(format!("has {} sizes: give 1 to {MAX_STOCK_SIZES}", sizes.len()));
         }
-        for &StockSize { size, count, cost } in &sizes {
+        for &Stock { size, count, cost } in sizes {
             if size.len() != sizes[0].size.len() {
                 let (first, other) = (sizes[0].size.len(), size.len());
                 return invalid(format!("mixes {first}D and {other}D bins: give only one kind"));
@@ -56,26 +96,27 @@ impl Stock {
         Ok(Self(sizes.into()))
     }
 
-    pub fn sizes(&self) -> &[StockSize] {
+    pub fn sizes(&self) -> &[Stock] {
         &self.0
     }
 
     pub fn envelope(&self) -> Sides {
-        let longest = |axis| self.0.iter().map(|each| each.size.padded(1)[axis]).max().unwrap_or(1);
+        let longest =
+            |axis| self.0.iter().map(|stock| stock.size.padded(1)[axis]).max().unwrap_or(1);
         Sides::first(self.0[0].size.len(), [0, 1, 2].map(longest))
     }
 
     /// Whether some size holds `item`, even if none of that size is left.
     pub fn holds(&self, item: Triple) -> bool {
-        self.0.iter().any(|each| fits(item, each.size.padded(1)))
+        self.0.iter().any(|stock| fits(item, stock.size.padded(1)))
     }
 
     pub fn can_run_out(&self) -> bool {
-        self.0.iter().any(|each| each.count.is_some())
+        self.0.iter().any(|stock| stock.count.is_some())
     }
 }
 
-impl Rule for Stock {
+impl Rule for StockList {
     fn name() -> &'static str {
         "stock"
     }
@@ -88,7 +129,7 @@ impl Rule for Stock {
         false
     }
 
-    /// [`Stock::new`] has checked it.
+    /// [`StockList::new`] has checked it.
     fn validate(&self) -> Result<(), ConfigError> {
         Ok(())
     }
@@ -98,7 +139,7 @@ impl Rule for Stock {
         Ok(())
     }
 
-    fn proof(&self, _: &Container, _: &RuleSet) -> Proof {
+    fn proof(&self, _: &Container, _: &Rules) -> Proof {
         // The classic algorithm has bins of one size, and no end of them.
         Proof::NoFallback
     }

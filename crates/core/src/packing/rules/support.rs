@@ -1,9 +1,8 @@
 //! `support`: each box is lowered from above, and a share of its base rests on the floor or on boxes.
 
-use super::{ItemTotals, Proof, Rule, RuleSet};
+use super::{ItemTotals, Proof, Rule, Rules};
 use crate::packing::config_error::check_range;
-use crate::packing::model::{Container, Item};
-use crate::packing::{ConfigError, Fraction, Refusal};
+use crate::packing::{ConfigError, Container, Fraction, Item, Refusal};
 
 /// The least share of a box's base that must rest on something.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,7 +36,7 @@ impl Rule for Support {
         Ok(())
     }
 
-    fn proof(&self, _: &Container, _: &RuleSet) -> Proof {
+    fn proof(&self, _: &Container, _: &Rules) -> Proof {
         // The classic algorithm puts boxes on levels that nothing holds up.
         Proof::NoFallback
     }

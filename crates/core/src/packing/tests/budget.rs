@@ -5,8 +5,7 @@ use std::ops::ControlFlow;
 use fastrand::Rng;
 
 use super::{Log, assert_valid, bins, empty, pack, random, ruled};
-use crate::packing::model::{Item, Packer};
-use crate::packing::{Fraction, Refusal, Reordered, Rotate, Rules, work};
+use crate::packing::{Fraction, Item, Packer, Refusal, Reordered, Rotate, Rules, work};
 
 /// Checks the plan, that it keeps near the budget, and that it reports all along.
 fn plan(packer: &Packer, items: &[Item], budget: u64) -> (Packer, Reordered) {
@@ -21,16 +20,18 @@ fn plan(packer: &Packer, items: &[Item], budget: u64) -> (Packer, Reordered) {
     // The search for a pattern is the longest step. This is about 20 ms.
     assert!(longest < Some(7_000_000), "{longest:?} without a report under {settings:?}");
 
-    let (packer, reordered) = plan.unwrap();
+    let work_before = packer.work_done();
+    let (packer, reordered) = plan.unwrap().into_parts();
+    assert_eq!(packer.work_done(), work_before + spent);
     let log: Log = reordered.placed().map(|(index, placement)| (items[index], placement)).collect();
     assert_valid(&packer, &log);
     (packer, reordered)
 }
 
 fn work_in_order(packer: &Packer, items: &[Item]) -> u64 {
-    let (mut packer, start) = (packer.clone(), work::done());
-    items.iter().for_each(|item| _ = packer.place(item));
-    work::done() - start
+    let mut copy = packer.clone();
+    items.iter().for_each(|item| _ = copy.place(item));
+    copy.work_done() - packer.work_done()
 }
 
 fn stacks(rules: Rules) -> Packer {
@@ -53,7 +54,7 @@ fn under_any_settings_it_keeps_to_its_budget() {
     for seed in 0..12 {
         let random = &mut Rng::with_seed(seed);
         let mut settings = random::container(random, seed);
-        settings.rules = random::rules(random, &settings);
+        settings = random::with_rules(random, &settings);
         let items = random::items(random, &settings, 100);
         plan(&empty(settings), &items, 8_000_000);
     }

@@ -1,8 +1,7 @@
 //! Small inputs that other packers get wrong.
 
 use super::{bins, empty, pack, rotating, ruled, sides};
-use crate::packing::model::Item;
-use crate::packing::{Config, Fraction, Refusal, Rotate, Rules, Stats};
+use crate::packing::{Config, Fraction, Item, Refusal, Rotate, Rules, Stats};
 
 fn stats<const N: usize>(config: Config, sizes: &[[u64; N]]) -> Stats {
     pack(config, sizes.iter().map(|size| Item::new(sides(size)))).0.stats()

@@ -6,8 +6,7 @@ use fastrand::Rng;
 
 use super::reopening::reopen;
 use super::{Log, assert_valid, bins, empty, pack, random, rotating, ruled, sides};
-use crate::packing::model::{Item, Settings};
-use crate::packing::{Algorithm, Config, Fraction, Rotate, Rules};
+use crate::packing::{Algorithm, Config, Fraction, Item, PackerSettings, Rotate, Rules};
 
 fn in_runs<const N: usize>(runs: &[(usize, [u64; N])]) -> Vec<Item> {
     runs.iter().flat_map(|(count, size)| repeat_n(Item::new(sides(size)), *count)).collect()
@@ -166,8 +165,8 @@ fn runs_keep_random_rules_and_survive_reopening() {
         let (axes, scale) = (2 + seed as usize % 2, *random.choice(&[1, 10_000_000_000]).unwrap());
         let mut room = [32, 32, 24];
         room[random.usize(..2)] = random.u64(32..100);
-        let container = Settings::from(bins(&room.map(|side| side * scale)[..axes]));
-        let settings = Settings { rules: random::rules(random, &container), ..container };
+        let container = PackerSettings::from(bins(&room.map(|side| side * scale)[..axes]));
+        let settings = random::with_rules(random, &container);
         let (mut packer, mut log, mut twin) = (empty(settings), Log::new(), None);
         for run in 0..8 {
             let square = [2 << random.u32(..4); 3];

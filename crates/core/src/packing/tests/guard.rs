@@ -4,11 +4,14 @@ use fastrand::Rng;
 
 use super::proofs::place_within_the_weights;
 use super::{Log, assert_valid, bins, pack, random, rotating, ruled, sides, strip};
-use crate::packing::adaptive::{Effort, Guard, Heuristic, Proposal};
-use crate::packing::admission::AdmittedItem;
+use crate::packing::adaptive::{Guard, Heuristic};
+use crate::packing::geometry::Proposal;
 use crate::packing::invariant::Checked;
-use crate::packing::model::{Container, Item, Packer, Settings};
-use crate::packing::{Algorithm, Config, Fraction, PlacedBy, Rotate, Rules};
+use crate::packing::item::AdmittedItem;
+use crate::packing::space::Effort;
+use crate::packing::{
+    Algorithm, Config, Container, Fraction, Item, Packer, PackerSettings, PlacedBy, Rotate, Rules,
+};
 
 /// Gives every item a new bin, or a strip's whole base.
 #[derive(Clone)]
@@ -39,19 +42,19 @@ impl Heuristic for Wasteful {
     }
 }
 
-pub fn wasteful(settings: Settings) -> Packer {
-    let heuristic = Wasteful { container: settings.container.clone(), used: 0 };
+pub fn wasteful(settings: PackerSettings) -> Packer {
+    let heuristic = Wasteful { container: settings.container, used: 0 };
     let guard = Guard::new(&settings, Box::new(heuristic));
     Packer::with_strategy(settings, Box::new(guard))
 }
 
-/// Settings and items for which the wasteful heuristic runs out of budget.
-pub fn many_small_items(seed: u64) -> (Settings, Vec<Item>) {
+/// PackerSettings and items for which the wasteful heuristic runs out of budget.
+pub fn many_small_items(seed: u64) -> (PackerSettings, Vec<Item>) {
     let random = &mut Rng::with_seed(seed);
     let settings = random::container(random, seed);
     let m = settings.m.min(2);
-    let items = random::items(random, &Settings { m: m + 1, ..settings.clone() }, 700);
-    (Settings { m, ..settings }, items)
+    let items = random::items(random, &PackerSettings { m: m + 1, ..settings.clone() }, 700);
+    (PackerSettings { m, ..settings }, items)
 }
 
 #[test]
@@ -79,7 +82,7 @@ fn the_fallback_keeps_rotation_and_gaps() {
 }
 
 fn guarantee(config: Config) -> Option<(f64, f64)> {
-    let axes = Container::from(config.container).axes();
+    let axes = config.container.axes();
     let item = Item { weight: Some(1), ..Item::new(sides(&[8; 3][..axes])) };
     pack(config, [item]).0.guarantee().map(|guarantee| (guarantee.ratio, guarantee.additive))
 }

@@ -6,25 +6,26 @@ use super::reopening::reopen;
 use super::reorder::{list, reorder};
 use super::rules::fits_somewhere;
 use super::{Log, assert_valid, bins, empty, pack, random, ruled};
-use crate::packing::cuts::{CuttingPlan, Piece};
-use crate::packing::model::{Item, Settings};
-use crate::packing::rules::Guillotine;
-use crate::packing::{Config, PlacedBy, Placement, Rotate, Rules};
+use crate::packing::{
+    Config, CuttingError, CuttingPlan, Item, MAX_CUT_ITEMS, PackerSettings, Piece, PlacedBy,
+    Placement, Rotate, Rules,
+};
 
 fn sawn(sheet: [u64; 2], rules: Rules) -> Config {
     ruled(bins(&sheet), rules.with_guillotine(true))
 }
 
 /// Follows each bin's cuts as a saw would, and sees that they leave the items and the offcuts.
-fn assert_cut_out(settings: &Settings, log: &Log) {
+fn assert_cut_out(settings: &PackerSettings, log: &Log) {
     let flat = |sides: &[u64]| [sides[0], sides[1]];
-    let (sheet, gap) = (flat(&settings.container.max_sides()), settings.rules.gap.0);
+    let (sheet, gap) = (flat(&settings.container.max_sides()), settings.rules.gap);
     for bin in 0..=log.iter().map(|(_, placed)| placed.bin).max().unwrap() {
-        let in_bin = log.iter().filter(|(_, placed)| placed.bin == bin);
+        let in_bin = log.iter().map(|&(_, placed)| placed).filter(|placed| placed.bin == bin);
         let items: Vec<_> = in_bin
-            .map(|(_, at)| Piece { position: flat(&at.position), size: flat(&at.size) })
+            .clone()
+            .map(|at| Piece { position: flat(&at.position), size: flat(&at.size) })
             .collect();
-        let plan = CuttingPlan::new(sheet, gap, &items).unwrap();
+        let plan = settings.cutting_plan(in_bin).unwrap();
         let mut on_the_table = vec![Piece { position: [0, 0], size: sheet }];
         for cut in &plan.cuts {
             let found = on_the_table.iter().position(|&piece| piece == cut.piece);
@@ -48,9 +49,9 @@ fn the_cuts_of_every_algorithm_free_every_item() {
     for seed in 0..12 {
         let random = &mut Rng::with_seed(seed);
         let mut container = random::container(random, 1);
-        container.rules.guillotine = Some(Guillotine);
+        container.rules.guillotine = true;
         let mut all = random::algorithms(random, &container);
-        container.rules.gap.0 = random.u64(1..=container.container.max_size()[0] / 5);
+        container.rules.gap = random.u64(1..=container.container.max_size()[0] / 5);
         container.rules.rotate = Rotate::Any;
         all.push(container);
         for settings in all {
@@ -69,6 +70,24 @@ fn the_first_cut_leaves_the_largest_offcut() {
     assert_eq!(plan([600, 400]).offcuts[0].size, [1837, 1220]);
     assert_eq!(plan([2000, 400]).offcuts[0].size, [2440, 817]);
     assert_eq!(plan([2440, 1220]).cuts, []);
+}
+
+#[test]
+fn placements_that_have_no_cutting_plan_are_refused_with_the_cause() {
+    use CuttingError::*;
+
+    let settings = PackerSettings::from(sawn([10, 10], Rules::default().with_gap(1)));
+    let at = |bin, x| Placement::new(bin, [x, 0].into(), [4, 4].into(), PlacedBy::Heuristic);
+    let error = |placements: &[Placement]| settings.cutting_plan(placements.to_vec()).err();
+    assert_eq!(error(&[at(0, 0), at(0, 5)]), None);
+    assert_eq!(error(&[at(0, 0), at(0, 4)]), Some(Inseparable));
+    assert_eq!(error(&[at(0, 0); MAX_CUT_ITEMS + 1]), Some(TooManyItems));
+    let of_stock = at(0, 0).with_stock(Some(0));
+    for placements in [&[][..], &[at(0, 0), at(1, 5)], &[at(0, 7)], &[at(0, u64::MAX)], &[of_stock]]
+    {
+        assert_eq!(error(placements), Some(NotOneBin), "{placements:?}");
+    }
+    assert_eq!(PackerSettings::from(bins(&[10, 10])).cutting_plan([at(0, 0)]), Err(NotGuillotine));
 }
 
 #[test]
@@ -97,7 +116,7 @@ fn a_pinwheel_takes_a_second_sheet_and_the_guarantee_stays() {
 fn no_room_is_exact() {
     for seed in 0..30 {
         let random = &mut Rng::with_seed(seed);
-        let settings = Settings::from(sawn([14, 12], Rules::default().with_max_bins(1)));
+        let settings = PackerSettings::from(sawn([14, 12], Rules::default().with_max_bins(1)));
         let (mut packer, mut log) = (empty(settings.clone()), Log::new());
         for _ in 0..30 {
             let item = Item::new([random.u64(1..=6), random.u64(1..=6)]);

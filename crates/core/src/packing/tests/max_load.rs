@@ -5,8 +5,9 @@ use fastrand::Rng;
 use super::reopening::reopen;
 use super::reorder::reorder;
 use super::{Log, bins, empty, pack, rotating, ruled};
-use crate::packing::model::Item;
-use crate::packing::{Config, Fraction, MAX_SIDE, PlacedBy, Placement, Refusal, Rotate, Rules};
+use crate::packing::{
+    Config, Fraction, Item, MAX_SIDE, PlacedBy, Placement, Refusal, Rotate, Rules,
+};
 
 fn stacked(bin: [u64; 3]) -> Config {
     ruled(bins(&bin), Rules { support: Fraction::new(3, 4), ..Rules::default() })

@@ -1,7 +1,7 @@
 //! Tests of the packers as a whole. Every random one is seeded.
 //!
-//! Examples are written with the released `Config`, which is the shorter to write. Random settings
-//! are those of the model, so that they include every rule.
+//! Examples are written with `Config`, which is `Copy` and so shorter to write. Random settings are
+//! `PackerSettings`, so that they can have a stock.
 
 mod budget;
 mod cases;
@@ -17,8 +17,7 @@ mod reorder;
 mod rules;
 mod stock;
 
-use super::model::{Item, Packer, Settings};
-use super::{Config, Container, Placement, Rotate, Rules, Sides};
+use super::{Config, Container, Item, Packer, PackerSettings, Placement, Rotate, Rules, Sides};
 use crate::check::Violation;
 
 type Log = Vec<(Item, Placement)>;
@@ -43,12 +42,15 @@ fn rotating(config: Config, rotate: Rotate) -> Config {
     config.with_rules(config.rules.with_rotate(rotate))
 }
 
-fn empty(settings: impl Into<Settings>) -> Packer {
-    Packer::new(settings.into()).unwrap()
+fn empty(settings: impl Into<PackerSettings>) -> Packer {
+    Packer::with_settings(settings.into()).unwrap()
 }
 
 /// Places every item, and checks the result.
-fn pack(settings: impl Into<Settings>, items: impl IntoIterator<Item = Item>) -> (Packer, Log) {
+fn pack(
+    settings: impl Into<PackerSettings>,
+    items: impl IntoIterator<Item = Item>,
+) -> (Packer, Log) {
     let mut packer = empty(settings);
     let log: Log = items.into_iter().map(|item| (item, packer.place(&item).unwrap())).collect();
     assert_valid(&packer, &log);
@@ -66,7 +68,7 @@ fn objective(packer: &Packer) -> u64 {
     packer.stats().cost.unwrap_or(packer.stats().used)
 }
 
-fn verdict(settings: &Settings, log: &[(Item, Placement)]) -> Result<(), Violation> {
+fn verdict(settings: &PackerSettings, log: &[(Item, Placement)]) -> Result<(), Violation> {
     let mut checker = settings.checker();
     log.iter().try_for_each(|(item, placement)| checker.add(&item.for_checker(placement)))?;
     checker.finish()

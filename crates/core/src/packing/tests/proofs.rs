@@ -3,12 +3,10 @@
 use fastrand::Rng;
 
 use super::{Log, assert_valid, bins, empty, pack, random, rotating, ruled, strip};
-use crate::packing::model::{Item, Packer, Settings};
-use crate::packing::rules::RuleSet;
-use crate::packing::{Algorithm, MAX_SIDE, Rotate, Rules};
+use crate::packing::{Algorithm, Item, MAX_SIDE, Packer, PackerSettings, Rotate, Rules};
 
 /// The weight that the proof gives an item, for the algorithms whose proof is by weights.
-fn proof_weight(settings: &Settings, item: &Item) -> Option<f64> {
+fn proof_weight(settings: &PackerSettings, item: &Item) -> Option<f64> {
     let (whole, axes) = (settings.container.max_size(), settings.container.bounded_axes());
     let m = f64::from(settings.m);
     let volume: f64 = (0..axes).map(|axis| item.size[axis] as f64 / whole[axis] as f64).product();
@@ -61,7 +59,7 @@ fn placements_are_valid_and_within_the_weights_after_every_item() {
 }
 
 /// `used` for this many whole containers.
-fn optimum(settings: &Settings, containers: usize) -> u64 {
+fn optimum(settings: &PackerSettings, containers: usize) -> u64 {
     containers as u64 * settings.container.used_by(settings.container.max_size())
 }
 
@@ -70,7 +68,7 @@ fn on_cut_up_containers_the_bound_is_exact() {
     for seed in 0..40 {
         let random = &mut Rng::with_seed(seed);
         let container = random::container(random, seed);
-        let container = Settings { m: container.m.min(2), ..container };
+        let container = PackerSettings { m: container.m.min(2), ..container };
         let items = random::cut_up(random, &container, 12);
         for settings in random::algorithms(random, &container) {
             let (packer, _) = pack(settings, items.iter().copied());
@@ -85,13 +83,14 @@ fn on_cut_up_containers_the_guarantee_holds_where_one_bin_for_each_item_would_br
     const CONTAINERS: usize = 40;
     for seed in 0..12 {
         let random = &mut Rng::with_seed(seed);
-        let container = Settings { m: 2, ..random::container(random, seed) };
+        let container = PackerSettings { m: 2, ..random::container(random, seed) };
         let items = random::cut_up(random, &container, CONTAINERS);
         let alone = |item: &Item| container.container.used_by(item.size.padded(1));
         let one_bin_each = items.iter().map(alone).sum::<u64>() as f64;
         for settings in random::algorithms(random, &container) {
             // A small `p` would make the ratio too large to break.
-            let settings = Settings { m: random.u32(1..=2), p: None, classes: None, ..settings };
+            let settings =
+                PackerSettings { m: random.u32(1..=2), p: None, classes: None, ..settings };
             let (packer, _) = pack(settings.clone(), items.iter().copied());
             let Some(guarantee) = packer.guarantee() else { continue };
             let allowed =
@@ -106,10 +105,10 @@ fn on_cut_up_containers_the_guarantee_holds_where_one_bin_for_each_item_would_br
 fn the_bound_never_passes_the_optimum_with_rotation_and_gaps() {
     for seed in 0..200 {
         let random = &mut Rng::with_seed(seed);
-        let container = Settings { m: 1, ..random::container(random, seed) };
-        let any = random::rules(random, &container);
-        let rules = RuleSet { rotate: any.rotate, gap: any.gap, ..RuleSet::default() };
-        let settings = Settings { rules, ..container };
+        let container = PackerSettings { m: 1, ..random::container(random, seed) };
+        let any = random::with_rules(random, &container).rules;
+        let rules = Rules { rotate: any.rotate, gap: any.gap, ..Rules::default() };
+        let settings = PackerSettings { rules, ..container };
         let (packer, _) = pack(settings.clone(), random::cut_up(random, &settings, 6));
         assert!(packer.stats().lower_bound <= optimum(&settings, 6), "seed {seed}: {settings:?}");
     }

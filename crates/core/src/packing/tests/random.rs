@@ -3,14 +3,11 @@
 use fastrand::Rng;
 
 use super::{bins, sides, strip};
-use crate::packing::model::{Item, Settings};
-use crate::packing::rules::{
-    Gap, Guillotine, MaxBins, MaxWeight, RuleSet, Stock, StockSize, Support,
-};
-use crate::packing::{Algorithm, Fraction, MAX_SIDE, Rotate};
+use crate::packing::rules::StockList;
+use crate::packing::{Algorithm, Fraction, Item, MAX_SIDE, PackerSettings, Rotate, Rules, Stock};
 
 /// 1D, 2D or 3D bins or a strip, as `kind` says, with sides from a few steps to the longest.
-pub fn container(random: &mut Rng, kind: u64) -> Settings {
+pub fn container(random: &mut Rng, kind: u64) -> PackerSettings {
     let most = *random.choice(&[12, 120, 5000, MAX_SIDE]).unwrap();
     let mut size = [(); 3].map(|()| random.u64(most / 2..=most));
     if random.bool() {
@@ -24,52 +21,50 @@ pub fn container(random: &mut Rng, kind: u64) -> Settings {
 }
 
 /// Every algorithm that suits the container, with random settings.
-pub fn algorithms(random: &mut Rng, settings: &Settings) -> Vec<Settings> {
+pub fn algorithms(random: &mut Rng, settings: &PackerSettings) -> Vec<PackerSettings> {
     let container = &settings.container;
-    let suitable = Algorithm::ALL.iter().filter(|algorithm| algorithm.packs(container));
-    let configure = |&algorithm: &Algorithm| Settings {
+    let suitable = Algorithm::ALL.iter().filter(|algorithm| algorithm.suits(container));
+    let configure = |&algorithm: &Algorithm| PackerSettings {
         algorithm,
-        p: Fraction::new(random.u64(10..=99), 100).filter(|_| algorithm.has_level_ratio(container)),
+        p: Fraction::new(random.u64(10..=99), 100).filter(|_| algorithm.uses_p(container)),
         classes: algorithm.uses_classes().then(|| settings.m + random.u32(2..12)),
         ..settings.clone()
     };
     suitable.map(configure).collect()
 }
 
-/// About half of the rules that have a meaning for the container, with random values.
-pub fn rules(random: &mut Rng, settings: &Settings) -> RuleSet {
-    let taken = RuleSet::names_for(&settings.container, settings.algorithm);
+/// Returns `settings` with about half of the rules that suit its container, with random values.
+pub fn with_rules(random: &mut Rng, settings: &PackerSettings) -> PackerSettings {
+    let taken = settings.algorithm.rule_names(&settings.container);
     let chosen: Vec<_> = taken.into_iter().filter(|_| random.bool()).collect();
     let has = |name| chosen.contains(&name);
     let widest_gap = settings.container.max_size()[0] / 5;
-    RuleSet {
+    let rules = Rules {
         rotate: if has("rotate") { *random.choice(Rotate::ALL).unwrap() } else { Rotate::None },
-        gap: Gap(if has("gap") { random.u64(1..=widest_gap) } else { 0 }),
-        max_weight: has("max_weight").then(|| MaxWeight(random.u64(20..200))),
-        max_bins: has("max_bins").then(|| MaxBins(random.u64(1..6))),
-        support: has("support").then(|| Support(Fraction::of(random.u64(0..=4), 4))),
-        guillotine: has("guillotine").then_some(Guillotine),
-        stock: (has("stock") && settings.m == 1).then(|| stock(random, settings)),
-    }
+        gap: if has("gap") { random.u64(1..=widest_gap) } else { 0 },
+        max_weight: has("max_weight").then(|| random.u64(20..200)),
+        max_bins: has("max_bins").then(|| random.u64(1..6)),
+        support: has("support").then(|| Fraction::of(random.u64(0..=4), 4)),
+        guillotine: has("guillotine"),
+    };
+    let stock = (has("stock") && settings.m == 1).then(|| stock(random, settings));
+    PackerSettings { rules, stock, ..settings.clone() }
 }
 
 /// The container itself, and some smaller sizes. Any of them may be free, or few.
-pub fn stock(random: &mut Rng, settings: &Settings) -> Stock {
+pub fn stock(random: &mut Rng, settings: &PackerSettings) -> StockList {
     let whole = settings.container.max_sides();
     let sizes = (0..random.usize(1..6)).map(|number| {
         let smaller: Vec<_> = whole.iter().map(|&side| random.u64(side / 3..=side)).collect();
         let count = (random.u8(..3) == 0).then(|| random.u64(..5));
-        StockSize {
-            size: if number == 0 { whole } else { sides(&smaller) },
-            count,
-            cost: random.u64(..12),
-        }
+        let size = if number == 0 { whole } else { sides(&smaller) };
+        Stock::new(size).recounted(count).with_cost(random.u64(..12))
     });
-    Stock::new(sizes.collect()).unwrap()
+    StockList::new(&sizes.collect::<Vec<_>>()).unwrap()
 }
 
 /// Items that keep the promise. Some repeat the one before. Under `support`, some have a `max_load`.
-pub fn items(random: &mut Rng, settings: &Settings, count: usize) -> Vec<Item> {
+pub fn items(random: &mut Rng, settings: &PackerSettings, count: usize) -> Vec<Item> {
     let (container, whole) = (&settings.container, settings.container.max_size());
     let types = random.u64(1..15);
     let mut items: Vec<Item> = Vec::new();
@@ -94,15 +89,15 @@ pub fn items(random: &mut Rng, settings: &Settings, count: usize) -> Vec<Item> {
 
 /// Whole containers cut into pieces that keep the promise, and shuffled. The cuts are as wide as the
 /// gap. The pieces fit in `containers` bins, or in a strip of that many times `max_height`.
-pub fn cut_up(random: &mut Rng, settings: &Settings, containers: usize) -> Vec<Item> {
-    let Settings { container, rules, m, .. } = settings;
+pub fn cut_up(random: &mut Rng, settings: &PackerSettings, containers: usize) -> Vec<Item> {
+    let PackerSettings { container, rules, m, .. } = settings;
     let whole = container.max_size();
     let (mut uncut, mut pieces) = (vec![whole; containers], Vec::new());
     let stop_chance = 0.55 + 0.4 * random.f32();
     while let Some(mut piece) = uncut.pop() {
         let too_long = (0..container.bounded_axes()).find(|&a| piece[a] > whole[a] / u64::from(*m));
         let axis = too_long.unwrap_or(random.usize(..container.axes()));
-        let (length, kerf) = (piece[axis], if axis < 2 { rules.gap.0 } else { 0 });
+        let (length, kerf) = (piece[axis], if axis < 2 { rules.gap } else { 0 });
         if length < kerf + 2 || too_long.is_none() && random.f32() < stop_chance {
             piece[axis] = if too_long.is_some() { 1 } else { length };
             if too_long.is_some() {

@@ -4,9 +4,7 @@ use fastrand::Rng;
 
 use super::guard::{many_small_items, wasteful};
 use super::{Log, assert_valid, bins, empty, pack, random, ruled, sides};
-use crate::packing::model::{Item, Packer, Settings};
-use crate::packing::rules::RuleSet;
-use crate::packing::{Algorithm, Config, PlacedBy, Placement, Rules};
+use crate::packing::{Algorithm, Config, Item, Packer, PlacedBy, Placement, Rules};
 
 /// A new packer with the settings of `original`, rebuilt from `log`.
 pub fn reopen(original: &Packer, log: &[(Item, Placement)]) -> Packer {
@@ -96,13 +94,13 @@ fn whatever_is_accepted_from_random_placements_is_valid_and_can_be_built_on() {
     for seed in 0..80 {
         let random = &mut Rng::with_seed(seed);
         let container = random::container(random, seed);
-        let rules = RuleSet { support: None, ..random::rules(random, &container) };
-        let settings = Settings { rules, ..container };
+        let mut settings = random::with_rules(random, &container);
+        settings.rules.support = None;
         let (mut packer, mut log) = (empty(settings.clone()), Log::new());
         for item in random::items(random, &settings, 80) {
             let corner = settings.container.max_size().map(|side| random.u64(..side));
             let (position, placed_by) = (sides(&corner[..item.size.len()]), PlacedBy::Heuristic);
-            let stock = settings.rules.stock.as_ref().map(|_| random.u8(..2));
+            let stock = settings.stock.as_ref().map(|_| random.u8(..2));
             let guess =
                 Placement { bin: random.u64(..4), position, size: item.size, placed_by, stock };
             if packer.apply(&item, &guess).is_ok() {

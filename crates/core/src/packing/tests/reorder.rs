@@ -6,8 +6,7 @@ use fastrand::Rng;
 
 use super::{Log, assert_valid, bins, empty, objective, random, rotating, ruled, sides, strip};
 use crate::packing::geometry::volume;
-use crate::packing::model::{Item, Packer, Settings};
-use crate::packing::{Refusal, Rotate, Rules};
+use crate::packing::{Item, Packer, PackerSettings, Refusal, Rotate, Rules};
 
 pub fn list(runs: &[(usize, &[u64])]) -> Vec<Item> {
     let run = |&(count, size): &(usize, &[u64])| vec![Item::new(sides(size)); count];
@@ -17,9 +16,17 @@ pub fn list(runs: &[(usize, &[u64])]) -> Vec<Item> {
 /// Adds what was placed to `log`, checks it all, and returns the results.
 pub fn reorder(packer: &mut Packer, log: &mut Log, items: &[Item]) -> Vec<Result<(), Refusal>> {
     let mut before = packer.clone();
-    let reordered = packer.reorder(items, &mut |done| assert!((0.0..=1.0).contains(&done)));
+    let plan = packer
+        .plan_reorder(items, |done| {
+            assert!((0.0..=1.0).contains(&done));
+            ControlFlow::Continue(())
+        })
+        .unwrap();
+    let foreseen: Vec<_> = plan.stats_after_each().collect();
+    let reordered;
+    (*packer, reordered) = plan.into_parts();
     let placed = || reordered.placed().map(|(index, placement)| (items[index], placement));
-    let foreseen: Vec<_> = before.stats_after_each(placed()).collect();
+
     let stats =
         placed().map(|(item, placement)| before.apply(&item, &placement).map(|()| before.stats()));
     assert_eq!(stats.collect::<Result<Vec<_>, _>>().unwrap(), foreseen);
@@ -29,7 +36,7 @@ pub fn reorder(packer: &mut Packer, log: &mut Log, items: &[Item]) -> Vec<Result
     reordered.results().iter().map(|result| result.map(drop)).collect()
 }
 
-fn used(settings: impl Into<Settings>, items: &[Item]) -> u64 {
+fn used(settings: impl Into<PackerSettings>, items: &[Item]) -> u64 {
     let mut packer = empty(settings);
     assert!(reorder(&mut packer, &mut Log::new(), items).iter().all(Result::is_ok));
     packer.stats().used
@@ -64,7 +71,7 @@ fn under_any_settings_it_is_valid_never_worse_than_the_given_order_and_reopens()
         let random = &mut Rng::with_seed(seed);
         let mut settings = random::container(random, seed);
         if seed % 16 < 12 {
-            settings.rules = random::rules(random, &settings);
+            settings = random::with_rules(random, &settings);
         } else {
             let algorithms = random::algorithms(random, &settings);
             settings = random.choice(algorithms).unwrap();
@@ -106,11 +113,11 @@ fn it_can_be_stopped_at_any_report_and_then_reports_no_more() {
     for seed in 0..12 {
         let random = &mut Rng::with_seed(seed);
         let mut settings = random::container(random, seed);
-        settings.rules = random::rules(random, &settings);
+        settings = random::with_rules(random, &settings);
         let (items, packer) = (random::items(random, &settings, 12), empty(settings));
         let stopped_at = |last: usize| {
             let mut reports = 0;
-            let plan = packer.plan_reorder(&items, &mut |_| {
+            let plan = packer.plan_reorder(&items, |_| {
                 reports += 1;
                 if reports == last { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
             });

@@ -9,16 +9,16 @@ use super::{
     Log, assert_valid, bins, empty, objective, pack, random, rotating, ruled, sides, strip, verdict,
 };
 use crate::packing::geometry::fits;
-use crate::packing::model::{Item, Packer, Settings};
-use crate::packing::rules::{MaxBins, RuleSet};
-use crate::packing::{Fraction, PlacedBy, Placement, Refusal, Rotate, Rules};
+use crate::packing::{
+    Fraction, Item, Packer, PackerSettings, PlacedBy, Placement, Refusal, Rotate, Rules,
+};
 
 #[test]
 fn random_rules_are_kept_and_survive_reopening() {
     for seed in 0..160 {
         let random = &mut Rng::with_seed(seed);
         let container = random::container(random, seed);
-        let settings = Settings { rules: random::rules(random, &container), ..container };
+        let settings = random::with_rules(random, &container);
         let (mut packer, mut log) = (empty(settings.clone()), Log::new());
         let (mut reopened, reopen_at) = (None, random.usize(..100));
         for (index, mut item) in random::items(random, &settings, 100).into_iter().enumerate() {
@@ -49,14 +49,14 @@ fn random_rules_are_kept_and_survive_reopening() {
 
 fn can_open_a_bin_for(packer: &Packer, item: &Item) -> bool {
     let Some(stock) = packer.inventory() else {
-        return packer.settings().rules.max_bins != Some(MaxBins(packer.stats().used));
+        return packer.settings().rules.max_bins != Some(packer.stats().used);
     };
     let item = packer.admission().admit(item).unwrap();
     stock.available().any(|(_, bin)| item.orientations().iter().any(|&size| fits(size, bin.size)))
 }
 
 /// Asks the checker about every orientation at every position of every open bin.
-pub fn fits_somewhere(settings: &Settings, log: &Log, item: Item) -> bool {
+pub fn fits_somewhere(settings: &PackerSettings, log: &Log, item: Item) -> bool {
     let (room, axes) = (settings.container.max_size(), item.size.len());
     let cells = room.iter().product::<u64>();
     let stocks: BTreeMap<_, _> = log.iter().map(|(_, placed)| (placed.bin, placed.stock)).collect();
@@ -83,10 +83,10 @@ fn no_room_means_that_the_item_fits_nowhere() {
     for seed in 0..60 {
         let random = &mut Rng::with_seed(seed);
         let size = [&[12][..], &[7, 6], &[6, 5, 4], &[6, 5, 4]][seed as usize % 4];
-        let container = Settings::from(bins(size));
-        let max_bins = Some(MaxBins(random.u64(1..=2)));
-        let rules = RuleSet { max_bins, ..random::rules(random, &container) };
-        let settings = Settings { rules, ..container };
+        let container = PackerSettings::from(bins(size));
+        let max_bins = random.u64(1..=2);
+        let mut settings = random::with_rules(random, &container);
+        settings.rules.max_bins = Some(max_bins);
         let (mut packer, mut log) = (empty(settings.clone()), Log::new());
         let mut refused = 0;
         while refused < 4 {
@@ -128,14 +128,14 @@ fn equal_items_tile_in_their_best_orientation() {
     for seed in 0..120 {
         let random = &mut Rng::with_seed(seed);
         let axes = 1 + seed as usize % 3;
-        let container = Settings::from(bins(&[(); 3].map(|()| random.u64(20..=40))[..axes]));
-        let any = random::rules(random, &container);
+        let container = PackerSettings::from(bins(&[(); 3].map(|()| random.u64(20..=40))[..axes]));
+        let any = random::with_rules(random, &container).rules;
         let (rotate, gap, support) = (any.rotate, any.gap, any.support);
-        let rules = RuleSet { rotate, gap, support, ..RuleSet::default() };
-        let settings = Settings { rules, ..container };
+        let rules = Rules { rotate, gap, support, ..Rules::default() };
+        let settings = PackerSettings { rules, ..container };
         let (room, size) = (settings.container.max_size(), [(); 3].map(|()| random.u64(7..=20)));
         let along = |axis: usize, side: u64| {
-            let gap = if axis < 2 { gap.0 } else { 0 };
+            let gap = if axis < 2 { gap } else { 0 };
             (room[axis] + gap) / (side + gap)
         };
         let grid =

@@ -3,24 +3,25 @@
 use fastrand::Rng;
 
 use super::reorder::{cart, list, random_cart, reorder};
-use super::{Log, bins, empty, pack, random, sides};
-use crate::packing::model::{Container, Item, Packer, Settings};
-use crate::packing::rules::{Stock, StockSize};
-use crate::packing::{MAX_COST, MAX_SIDE, PlacedBy, Placement, Refusal, Rotate};
+use super::{Log, empty, pack, random, sides};
+use crate::packing::{
+    Container, Item, MAX_COST, MAX_SIDE, Packer, PackerSettings, PlacedBy, Placement, Refusal,
+    Rotate, Stock,
+};
 
 /// Each size with its count and its cost.
-fn sizes(stock: &[(&[u64], Option<u64>, u64)]) -> Vec<StockSize> {
-    stock.iter().map(|&(size, count, cost)| StockSize { size: sides(size), count, cost }).collect()
+fn sizes(stock: &[(&[u64], Option<u64>, u64)]) -> Vec<Stock> {
+    stock
+        .iter()
+        .map(|&(size, count, cost)| Stock::new(sides(size)).recounted(count).with_cost(cost))
+        .collect()
 }
 
-fn stocked(stock: &[(&[u64], Option<u64>, u64)]) -> Settings {
-    let stock = Stock::new(sizes(stock)).unwrap();
-    let mut settings = Settings::from(bins(&stock.envelope()));
-    settings.rules.stock = Some(stock);
-    settings
+fn stocked(stock: &[(&[u64], Option<u64>, u64)]) -> PackerSettings {
+    PackerSettings::with_stock(&sizes(stock)).unwrap()
 }
 
-fn reordered(settings: Settings, items: &[Item]) -> Packer {
+fn reordered(settings: PackerSettings, items: &[Item]) -> Packer {
     let mut packer = empty(settings);
     assert!(reorder(&mut packer, &mut Log::new(), items).iter().all(Result::is_ok));
     packer
@@ -91,17 +92,17 @@ fn a_whole_list_is_fitted_into_a_stock_that_only_just_holds_it() {
 fn the_lower_bound_is_never_above_the_cost_of_the_bins_that_the_items_were_cut_from() {
     for seed in 0..90 {
         let random = &mut Rng::with_seed(seed);
-        let mut settings = Settings { m: 1, ..random::container(random, seed % 3) };
+        let mut settings = PackerSettings { m: 1, ..random::container(random, seed % 3) };
         let stock = random::stock(random, &settings);
         let (mut items, mut cost) = (Vec::new(), 0);
         for each in stock.sizes() {
-            let bins = each.count.unwrap_or(2).min(2);
+            let bins = each.count().unwrap_or(2).min(2);
             let of_one_size =
-                Settings { container: Container::Bins(each.size), ..settings.clone() };
+                PackerSettings { container: Container::Bins(each.size()), ..settings.clone() };
             items.extend(random::cut_up(random, &of_one_size, bins as usize));
-            cost += bins * each.cost;
+            cost += bins * each.cost();
         }
-        settings.rules.stock = Some(stock);
+        settings.stock = Some(stock);
         let mut packer = empty(settings);
         items.iter().take(300).for_each(|item| _ = packer.place(item));
         assert!(packer.stats().lower_bound <= cost, "seed {seed}");
@@ -144,8 +145,19 @@ fn a_stock_out_of_range_is_refused() {
         (vec![(&[1], None, MAX_COST + 1)], "a cost of"),
         (vec![(&[1], Some(u64::MAX), 1)], "a count of"),
     ] {
-        assert!(Stock::new(sizes(&stock)).unwrap_err().to_string().contains(words), "{words}");
+        assert!(
+            PackerSettings::with_stock(&sizes(&stock)).unwrap_err().to_string().contains(words),
+            "{words}"
+        );
     }
+}
+
+#[test]
+fn a_container_that_is_not_the_envelope_of_the_stock_is_refused() {
+    let mut settings = stocked(&[(&[9, 2], None, 1), (&[2, 9], None, 1)]);
+    settings.container = Container::Bins([9, 2].into());
+    let message = Packer::with_settings(settings).unwrap_err().to_string();
+    assert!(message.starts_with("container must be [9, 9]"), "{message}");
 }
 
 #[rustfmt::skip]

@@ -5,9 +5,10 @@ mod trial;
 
 pub use costs::LineWeights;
 
-use super::{Effort, Heuristic, Proposal};
-use crate::packing::admission::AdmittedItem;
-use crate::packing::geometry::{Spot, X};
+use super::Heuristic;
+use crate::packing::geometry::{Proposal, Spot, X};
+use crate::packing::item::AdmittedItem;
+use crate::packing::space::Effort;
 use crate::packing::work;
 use costs::Gaps;
 use trial::Trial;

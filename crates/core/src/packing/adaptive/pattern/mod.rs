@@ -10,8 +10,8 @@ mod pallet;
 use std::array::from_fn;
 use std::cmp::Reverse;
 
-use super::Cuboid;
 use crate::packing::geometry::{Triple, X, Y, Z, fits, with};
+use crate::packing::space::Cuboid;
 use crate::packing::work;
 use layer::Layer;
 

@@ -10,10 +10,10 @@ use std::ops::ControlFlow;
 pub use score::StackWeights;
 
 use super::chooser::{Choice, Chooser, Context};
-use super::space::{Cuboid, Effort, Query, SearchLimits, Space, stop_if};
 use super::supported::SupportedPlaces;
-use crate::packing::admission::AdmittedItem;
 use crate::packing::geometry::{Triple, Z, with};
+use crate::packing::item::AdmittedItem;
+use crate::packing::space::{Cuboid, Effort, Query, SearchLimits, Space, stop_if};
 use crate::packing::work;
 
 /// How many spaces are tested for support, for each orientation. Chosen.

@@ -3,9 +3,9 @@
 //! came from.
 
 use crate::packing::adaptive::chooser::Context;
-use crate::packing::adaptive::space::{CLASSES, Cuboid, Scale, Space, class};
 use crate::packing::adaptive::weights::weights;
 use crate::packing::geometry::{Triple, X, Y, Z, with};
+use crate::packing::space::{CLASSES, Cuboid, Scale, Space, class};
 use crate::packing::work;
 
 weights! {

@@ -5,14 +5,14 @@
 
 use std::collections::VecDeque;
 
-use crate::packing::adaptive::space::{Effort, Scale};
 use crate::packing::adaptive::weights::weights;
-use crate::packing::admission::{Admission, AdmittedItem};
+use crate::packing::admission::Admission;
 use crate::packing::geometry::{Triple, fits, with};
 use crate::packing::inventory::Supply;
-use crate::packing::model::Settings;
+use crate::packing::item::AdmittedItem;
 use crate::packing::rules::{MaxWeight, StockIndex};
-use crate::packing::work;
+use crate::packing::space::{Effort, Scale};
+use crate::packing::{PackerSettings, work};
 
 /// How many of the last items stand for the next. Chosen.
 const REMEMBERED: usize = 32;
@@ -46,12 +46,12 @@ pub struct Forecast {
 }
 
 impl Forecast {
-    pub fn new(settings: &Settings, weights: StockWeights) -> Self {
+    pub fn new(settings: &PackerSettings, weights: StockWeights) -> Self {
         Self {
             weights,
             axes: settings.container.axes(),
             scale: Scale::new(Admission::new(settings).grown_container().max_size()),
-            max_weight: settings.rules.max_weight,
+            max_weight: settings.rules.max_weight.map(MaxWeight),
             recent: VecDeque::new(),
             volume: 0.0,
             weight: 0.0,

@@ -8,13 +8,12 @@ pub use forecast::StockWeights;
 use super::Heuristic;
 use super::boxes::Boxes;
 use super::chooser::Chooser;
-use crate::packing::admission::AdmittedItem;
 use crate::packing::geometry::{Triple, fits};
 use crate::packing::inventory::{Inventory, Supply};
-use crate::packing::model::Settings;
-use crate::packing::rules::{Stock, StockIndex};
+use crate::packing::item::AdmittedItem;
+use crate::packing::rules::StockIndex;
 use crate::packing::strategy::{Decision, Hints, Strategy};
-use crate::packing::{Guarantee, Mismatch, PlacedBy};
+use crate::packing::{Guarantee, Mismatch, PackerSettings, PlacedBy};
 use forecast::Forecast;
 
 #[derive(Clone)]
@@ -27,14 +26,8 @@ pub struct Stocked<const D: usize, C> {
 }
 
 impl<const D: usize, C: Chooser<D>> Stocked<D, C> {
-    pub fn new(
-        settings: &Settings,
-        stock: &Stock,
-        weights: StockWeights,
-        boxes: Boxes<D, C>,
-    ) -> Self {
-        let (inventory, forecast) =
-            (Inventory::new(settings, stock), Forecast::new(settings, weights));
+    pub fn new(settings: &PackerSettings, weights: StockWeights, boxes: Boxes<D, C>) -> Self {
+        let (inventory, forecast) = (Inventory::new(settings), Forecast::new(settings, weights));
         Self { boxes, inventory, bins: Vec::new(), forecast }
     }
 

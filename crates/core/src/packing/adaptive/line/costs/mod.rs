@@ -11,9 +11,9 @@ mod check;
 
 use std::collections::BTreeSet;
 
-use crate::packing::adaptive::space::float;
 use crate::packing::adaptive::weights::weights;
 use crate::packing::geometry::MAX_GROWN_SIDE;
+use crate::packing::space::float;
 
 /// Lengths are sorted into this many equal *bands*, which bounds the work for one item. Chosen.
 const BANDS: usize = 256;

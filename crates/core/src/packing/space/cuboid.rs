@@ -2,9 +2,7 @@
 
 use std::array::from_fn;
 
-use crate::packing::adaptive::Proposal;
-use crate::packing::geometry::{Spot, Triple};
-use crate::packing::rules::Gap;
+use crate::packing::geometry::{Proposal, Spot, Triple};
 
 /// From `low` up to, but not including, `high`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,7 +64,7 @@ impl<const D: usize> Cuboid<D> {
     }
 
     /// The area that two boxes share when seen from above, less the gap by which both are grown.
-    pub fn shared_base(&self, other: &Self, Gap(gap): Gap) -> u128 {
+    pub fn shared_base(&self, other: &Self, gap: u64) -> u128 {
         (0..D - 1).map(|axis| u128::from(self.shared(other, axis).saturating_sub(gap))).product()
     }
 

@@ -3,14 +3,14 @@
 //! A bin is one [`Panel`], with no cut decided, until it has [`MAX_PANEL_ITEMS`] items. Then one cut
 //! is fixed, which makes two panels of it, and so on. That bounds the work for one item.
 //!
-//! [`MAX_PANEL_ITEMS`]: crate::packing::adaptive::MAX_PANEL_ITEMS
+//! [`MAX_PANEL_ITEMS`]: crate::packing::space::MAX_PANEL_ITEMS
 
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 
 use super::{Bin, Cuboid, Layout, Space};
-use crate::packing::adaptive::space::tree::Tree;
-use crate::packing::adaptive::space::{Effort, Panel, stop_if};
+use crate::packing::space::tree::Tree;
+use crate::packing::space::{Effort, Panel, stop_if};
 use crate::packing::work;
 
 /// The panels of the bins that have more than one.

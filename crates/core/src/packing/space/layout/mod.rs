@@ -12,10 +12,10 @@ use super::loads::Loads;
 use super::splitter::Splitter;
 use super::supportable::largest_supportable;
 use super::{Burdens, Cuboid, Effort, Footing, Scale, sides};
-use crate::packing::admission::AdmittedItem;
+use crate::packing::Container;
 use crate::packing::geometry::Triple;
-use crate::packing::model::Container;
-use crate::packing::rules::{Gap, MaxWeight, Support};
+use crate::packing::item::AdmittedItem;
+use crate::packing::rules::{MaxWeight, Support};
 use guillotine::Panels;
 
 /// The most new spaces that one item leaves beyond one of its faces. Chosen.
@@ -31,7 +31,7 @@ pub struct LayoutRules {
     pub keeps_every_space: bool,
     pub max_weight: Option<MaxWeight>,
     pub support: Option<Support>,
-    pub gap: Gap,
+    pub gap: u64,
     pub guillotine: bool,
 }
 

@@ -1,6 +1,5 @@
 //! The rules as the library's users give them.
 
-use crate::packing::rules::{Gap, Guillotine, MaxBins, MaxWeight, RuleSet, Support};
 use crate::packing::{Fraction, Rotate};
 
 /// Rules that every placement keeps. Only [`Algorithm::Adaptive`](crate::packing::Algorithm::Adaptive)
@@ -59,18 +58,9 @@ impl Rules {
     pub fn with_guillotine(self, guillotine: bool) -> Self {
         Self { guillotine, ..self }
     }
-}
 
-impl From<Rules> for RuleSet {
-    fn from(Rules { rotate, gap, max_weight, max_bins, support, guillotine }: Rules) -> Self {
-        Self {
-            rotate,
-            gap: Gap(gap),
-            max_weight: max_weight.map(MaxWeight),
-            max_bins: max_bins.map(MaxBins),
-            support: support.map(Support),
-            guillotine: guillotine.then_some(Guillotine),
-            ..Self::default()
-        }
+    /// Whether `max_bins` allows this many bins.
+    pub(in crate::packing) fn allow_bins(&self, bins: u64) -> bool {
+        self.max_bins.is_none_or(|max_bins| bins <= max_bins)
     }
 }

@@ -1,8 +1,8 @@
 //! The invariants of a layout, and tests that each can be seen to fail.
 
 use super::{Bin, Cuboid, Layout, LayoutRules, Space};
+use crate::packing::Container;
 use crate::packing::invariant::{Checked, ensure};
-use crate::packing::model::Container;
 use crate::packing::rules::MaxWeight;
 
 impl<const D: usize> Layout<D> {

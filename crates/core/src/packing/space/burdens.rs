@@ -7,8 +7,8 @@
 use std::collections::BTreeMap;
 
 use super::Cuboid;
-use crate::packing::admission::AdmittedItem;
-use crate::packing::rules::Gap;
+use crate::packing::item::AdmittedItem;
+
 use crate::packing::work;
 
 /// Loads are counted in this many parts of a unit of weight, which 1 to 16 all divide.
@@ -52,7 +52,7 @@ impl<const D: usize> Burdens<D> {
     }
 
     /// Adds `other` to the footing of a box at `place`, if that rests on it.
-    pub fn rest_on(&self, footing: &mut Footing, place: &Cuboid<D>, other: &Cuboid<D>, gap: Gap) {
+    pub fn rest_on(&self, footing: &mut Footing, place: &Cuboid<D>, other: &Cuboid<D>, gap: u64) {
         let area =
             if other.high[D - 1] == place.low[D - 1] { other.shared_base(place, gap) } else { 0 };
         if area > 0 {

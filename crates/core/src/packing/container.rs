@@ -5,18 +5,26 @@
 
 use std::fmt;
 
-use crate::packing::Sides;
-use crate::packing::geometry::{MAX_STRIP_HEIGHT, Spot, Triple, X, Y, Z, volume, with};
+use super::Sides;
+use super::geometry::{MAX_STRIP_HEIGHT, Spot, Triple, X, Y, Z, volume, with};
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// What items are packed into.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Container {
-    /// Equal bins of one, two or three sides.
+    /// Equal bins of one, two or three sides. The aim is few bins.
     Bins(Sides),
-    /// One container for boxes, open at the top. `max_height` limits each item, not the strip.
-    Strip { base: [u64; 2], max_height: u64 },
+    /// One container for boxes, open at the top. The aim is a low height.
+    Strip {
+        /// The sides of its floor.
+        base: [u64; 2],
+        /// The tallest item that it takes.
+        max_height: u64,
+    },
 }
 
 impl Container {
+    /// Whether this is a strip, and not bins.
     pub fn is_strip(&self) -> bool {
         matches!(self, Self::Strip { .. })
     }
@@ -30,7 +38,7 @@ impl Container {
     }
 
     /// How many axes have a wall at both ends. The `1/m` promise is about those.
-    pub fn bounded_axes(&self) -> usize {
+    pub(super) fn bounded_axes(&self) -> usize {
         self.bounded_sides().len()
     }
 
@@ -40,7 +48,7 @@ impl Container {
     }
 
     /// The sides of the largest item that fits.
-    pub fn max_sides(&self) -> Sides {
+    pub(super) fn max_sides(&self) -> Sides {
         match *self {
             Self::Bins(sides) => sides,
             Self::Strip { base: [x, y], max_height } => [x, y, max_height].into(),
@@ -48,7 +56,7 @@ impl Container {
     }
 
     /// [`max_sides`](Self::max_sides) on three axes.
-    pub fn max_size(&self) -> Triple {
+    pub(super) fn max_size(&self) -> Triple {
         self.max_sides().padded(1)
     }
 
@@ -58,7 +66,7 @@ impl Container {
     }
 
     /// The size of the region that items may occupy.
-    pub fn interior(&self) -> Triple {
+    pub(super) fn interior(&self) -> Triple {
         match self {
             Self::Bins(_) => self.max_size(),
             Self::Strip { .. } => with(self.max_size(), Z, MAX_STRIP_HEIGHT),
@@ -66,7 +74,7 @@ impl Container {
     }
 
     /// The same kind of container, with this [`max_size`](Self::max_size).
-    pub fn resized(&self, size: Triple) -> Self {
+    pub(super) fn resized(&self, size: Triple) -> Self {
         match self {
             Self::Bins(sides) => Self::Bins(Sides::first(sides.len(), size)),
             Self::Strip { .. } => Self::Strip { base: [size[X], size[Y]], max_height: size[Z] },
@@ -74,17 +82,17 @@ impl Container {
     }
 
     /// The volume of one unit of `used`.
-    pub fn unit_volume(&self) -> u128 {
+    pub(super) fn unit_volume(&self) -> u128 {
         volume(self.bounded_sides().padded(1))
     }
 
     /// `used` for a packing of one item of this size.
-    pub fn used_by(&self, size: Triple) -> u64 {
+    pub(super) fn used_by(&self, size: Triple) -> u64 {
         self.used_through(Spot::origin(0), size)
     }
 
     /// The least `used` of a packing that has an item of this size at `spot`.
-    pub fn used_through(&self, spot: Spot, size: Triple) -> u64 {
+    pub(super) fn used_through(&self, spot: Spot, size: Triple) -> u64 {
         match self {
             Self::Bins(_) => spot.bin as u64 + 1,
             Self::Strip { .. } => spot.at[Z] + size[Z],
@@ -92,7 +100,7 @@ impl Container {
     }
 
     /// Where the unused part begins: in the next new bin, or above everything in a strip.
-    pub fn first_unused(&self, used: u64) -> Spot {
+    pub(super) fn first_unused(&self, used: u64) -> Spot {
         match self {
             Self::Bins(_) => Spot::origin(used as usize),
             Self::Strip { .. } => Spot { bin: 0, at: [0, 0, used] },
@@ -100,7 +108,7 @@ impl Container {
     }
 
     /// Whether a bin can have this number. A strip is bin 0, and has no other.
-    pub fn has_bin(&self, bin: usize) -> bool {
+    pub(super) fn has_bin(&self, bin: usize) -> bool {
         bin == 0 || !self.is_strip()
     }
 }

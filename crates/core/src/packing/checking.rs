@@ -1,0 +1,55 @@
+//! Describes a packing to the independent checker, which has types of its own.
+//!
+//! This is for `packline verify`, the tests and the benchmarks, and is not part of the library.
+
+use super::{Item, PackerSettings, Placement, Rotate, Rules, Stock};
+use crate::check::{self, Checker, Placed};
+
+#[doc(hidden)]
+impl PackerSettings {
+    /// Returns a checker for this container and these rules.
+    #[deny(unused_variables)]
+    pub fn checker(&self) -> Checker {
+        let Rules { rotate, gap, max_weight, max_bins, support, guillotine } = self.rules;
+        let convert =
+            |stock: &Stock| check::Stock { size: stock.size().to_vec(), count: stock.count() };
+        let rules = check::Rules {
+            rotation: rotation(rotate),
+            gap,
+            max_weight,
+            max_bins,
+            support: support.map(|share| (share.numerator(), share.denominator())),
+            guillotine,
+            stock: self.stock().iter().map(convert).collect(),
+        };
+        Checker::new(&self.container.max_sides(), self.container.is_strip(), rules)
+    }
+}
+
+#[doc(hidden)]
+impl Item {
+    /// This item at `placement`, as the checker takes it.
+    pub fn for_checker<'a>(&'a self, placement: &'a Placement) -> Placed<'a> {
+        let Self { size: given, weight, rotate, max_load } = self;
+        let Placement { bin, position, size, placed_by: _, stock } = placement;
+        let rotation = rotate.map(rotation);
+        Placed {
+            given,
+            rotation,
+            weight: *weight,
+            max_load: *max_load,
+            bin: *bin,
+            stock: stock.map(usize::from),
+            position,
+            size,
+        }
+    }
+}
+
+fn rotation(rotate: Rotate) -> check::Rotation {
+    match rotate {
+        Rotate::None => check::Rotation::None,
+        Rotate::Upright => check::Rotation::Upright,
+        Rotate::Any => check::Rotation::Any,
+    }
+}

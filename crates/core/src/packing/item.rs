@@ -1,0 +1,82 @@
+//! An item to pack, as the caller gives it and as the algorithms see it.
+
+use super::geometry::Triple;
+use super::{Rotate, Sides};
+
+/// Something to pack.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Item {
+    /// As many sides as a bin has, or three in a strip.
+    pub size: Sides,
+    /// In whole units. Needed under [`Rules::max_weight`](super::Rules::max_weight).
+    pub weight: Option<u64>,
+    /// Overrides [`Rules::rotate`](super::Rules::rotate) for this item.
+    pub rotate: Option<Rotate>,
+    /// Under [`Rules::support`](super::Rules::support): the most weight that may bear on it, through
+    /// all the boxes above. With 0, nothing goes on top. It and every later item need a weight.
+    pub max_load: Option<u64>,
+}
+
+impl Item {
+    /// An item with no weight, which rotates as the packer's rules say.
+    pub fn new(size: impl Into<Sides>) -> Self {
+        Self { size: size.into(), weight: None, rotate: None, max_load: None }
+    }
+
+    /// Sets [`weight`](Self::weight).
+    #[must_use]
+    pub fn with_weight(self, weight: u64) -> Self {
+        Self { weight: Some(weight), ..self }
+    }
+
+    /// Sets [`rotate`](Self::rotate).
+    #[must_use]
+    pub fn with_rotate(self, rotate: Rotate) -> Self {
+        Self { rotate: Some(rotate), ..self }
+    }
+
+    /// Sets [`max_load`](Self::max_load).
+    #[must_use]
+    pub fn with_max_load(self, max_load: u64) -> Self {
+        Self { max_load: Some(max_load), ..self }
+    }
+}
+
+/// An item that the settings allow. Its sizes have three axes, and are grown by the gap.
+#[derive(Clone, Copy, Debug)]
+pub struct AdmittedItem {
+    orientations: [Triple; 6],
+    orientation_count: usize,
+    /// The item's own `rotate` if it has one, or else the packer's.
+    pub rotate: Rotate,
+    /// The item's weight, or 0 if it has none.
+    pub weight: u64,
+    pub max_load: Option<u64>,
+}
+
+impl AdmittedItem {
+    /// Returns `item` with `size` as its only orientation so far.
+    pub fn new(item: &Item, size: Triple, rotate: Rotate) -> Self {
+        let (weight, max_load) = (item.weight.unwrap_or(0), item.max_load);
+        Self { orientations: [size; 6], orientation_count: 1, rotate, weight, max_load }
+    }
+
+    /// Adds an orientation, unless the item already has an equal one.
+    pub fn add_orientation(&mut self, size: Triple) {
+        if !self.orientations().contains(&size) {
+            self.orientations[self.orientation_count] = size;
+            self.orientation_count += 1;
+        }
+    }
+
+    /// The item's size in each distinct orientation that is allowed and fits in the container.
+    pub fn orientations(&self) -> &[Triple] {
+        &self.orientations[..self.orientation_count]
+    }
+
+    /// The first orientation that keeps the `1/m` promise. The classic algorithms use no other.
+    pub fn size(&self) -> Triple {
+        self.orientations[0]
+    }
+}
