@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use fastrand::Rng;
-use packline_session::{Mode, Refusal, Session};
+use packline_session::{Mode, RequestRefusal, Session};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
@@ -84,10 +84,10 @@ async fn send(engine: &Arc<Engine>, id: &str, entries: Vec<Value>) -> Result<()>
     engine.run(id, intent, enter_all).await
 }
 
-fn enter(session: &mut Session, entry: &Value) -> std::result::Result<(), Refusal> {
+fn enter(session: &mut Session, entry: &Value) -> std::result::Result<(), RequestRefusal> {
     if session.packing().is_ok() {
         session.place(&request(entry.clone()), Mode::Apply)?;
-    } else if session.entries() < MAX_LIVE_JOBS {
+    } else if session.entry_count() < MAX_LIVE_JOBS {
         session.submit(&request(entry.clone()), Mode::Apply)?;
     }
     Ok(())

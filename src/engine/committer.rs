@@ -96,7 +96,7 @@ fn merge(submissions: impl Iterator<Item = (Delta, Receipt)>) -> (Vec<Delta>, Ve
                 receipts.push(vec![receipt]);
             }
             Entry::Occupied(place) if deltas[*place.get()].is_followed_by(&delta) => {
-                deltas[*place.get()].absorb(delta);
+                deltas[*place.get()].append(delta);
                 receipts[*place.get()].push(receipt);
             }
             Entry::Occupied(_) => drop(receipt.send(Outcome::Stale)),

@@ -3,7 +3,7 @@
 use std::time::{Duration, SystemTime};
 
 use packline_core::scheduling::Millis;
-use packline_session::{self as session, LastRewind, Refusal, Summary};
+use packline_session::{self as session, LastRewind, RequestRefusal, Summary};
 
 use super::error::Result;
 use super::health::Health;
@@ -22,7 +22,7 @@ pub fn system_clock() -> Clock {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
-    pub session: session::Limits,
+    pub session: session::SessionLimits,
     pub queued_writes: usize,
     pub live_sessions: usize,
     pub live_items: usize,
@@ -44,7 +44,7 @@ pub struct Context {
 
 impl Context {
     pub async fn stored_summary(&self, id: &str) -> Result<Summary> {
-        Ok(self.store.reader().session(id).await?.ok_or_else(|| Refusal::no_session(id))?)
+        Ok(self.store.reader().session(id).await?.ok_or_else(|| RequestRefusal::no_session(id))?)
     }
 
     /// Looks for a rewind of the database, and returns the last one.

@@ -1,6 +1,6 @@
 //! Why the engine did not do what was asked.
 
-use packline_session::Refusal;
+use packline_session::RequestRefusal;
 
 use crate::fairness::LimitReached;
 use crate::store;
@@ -8,7 +8,7 @@ use crate::store;
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum Error {
     #[error(transparent)]
-    Refused(#[from] Refusal),
+    Refused(#[from] RequestRefusal),
     /// Nothing has changed, and it may work in a moment.
     #[error("{0}")]
     Overloaded(String),

@@ -1,8 +1,8 @@
 //! Rebuilds a session from the store, by applying what was decided and deciding nothing.
 
 use packline_session::{
-    Contents, MeshSession, PackingSession, PlacedItem, Refusal, Session, SessionStats, Settings,
-    Summary, WriterId,
+    Contents, MeshSession, PackingSession, PlacedItem, RequestRefusal, Session, SessionSettings,
+    SessionStats, Summary, WriterId,
 };
 
 use super::context::Context;
@@ -23,7 +23,7 @@ pub fn new_writer() -> Result<WriterId> {
 
 /// To free the memory of millions of items takes too long for a thread that serves HTTP.
 pub fn discard(session: Session) {
-    if session.entries() > QUICKLY_FREED_ENTRIES {
+    if session.entry_count() > QUICKLY_FREED_ENTRIES {
         tokio::task::spawn_blocking(move || drop(session));
     }
 }
@@ -36,7 +36,7 @@ pub async fn load(
     behind: Option<Session>,
 ) -> Result<Session> {
     let (summary, holder) = (context.stored_summary(id).await?, caller.in_session(id));
-    let Settings::Packing(settings) = summary.settings.clone() else {
+    let SessionSettings::Packing(settings) = summary.settings.clone() else {
         behind.into_iter().for_each(discard);
         let _turn = context.lanes.loads.take(holder).await;
         return off_thread(load_mesh(context, id));
@@ -61,7 +61,7 @@ pub async fn load(
         }
         // Rows vanish under a reader when the session is deleted.
         Err(_) if context.store.reader().position(summary.key).await?.is_none() => {
-            Err(Refusal::no_session(id).into())
+            Err(RequestRefusal::no_session(id).into())
         }
         Err(error) => Err(error),
     }
@@ -97,8 +97,8 @@ async fn restore_items(
 
 async fn load_mesh(context: &Context, id: &str) -> Result<Session> {
     let mut snapshot = context.store.snapshot().await?;
-    let summary = snapshot.session(id).await?.ok_or_else(|| Refusal::no_session(id))?;
-    let (Settings::Mesh(settings), SessionStats::Mesh { now, totals, .. }) =
+    let summary = snapshot.session(id).await?.ok_or_else(|| RequestRefusal::no_session(id))?;
+    let (SessionSettings::Mesh(settings), SessionStats::Mesh { now, totals, .. }) =
         (summary.settings.clone(), summary.progress.stats)
     else {
         return Err(Error::Overloaded("the session was replaced while it was loading".into()));

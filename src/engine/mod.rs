@@ -29,7 +29,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use packline_api::{Actor, SessionRequest};
-use packline_session::{Accepted, Mode, Refusal, Session, Settings, Summary, check_session_id};
+use packline_session::{
+    Accepted, Mode, RequestRefusal, Session, SessionSettings, Summary, check_session_id,
+};
 use prometheus_client::metrics::gauge::ConstGauge;
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
@@ -116,7 +118,7 @@ impl Engine {
         let Context { store, health, clock, rewinds, .. } = &*self.context;
         let id = request.id.clone().unwrap_or_else(|| format!("{:016x}", fastrand::u64(..)));
         check_session_id(&id)?;
-        let settings = Settings::new(request)?;
+        let settings = SessionSettings::new(request)?;
         let empty = Summary::new(id.as_str().into(), settings, clock(), loader::new_writer()?)?;
         health.check()?;
         let stored = health.watch(store.create(empty).await)?;
@@ -132,14 +134,14 @@ impl Engine {
         health.check()?;
         let deleted = health.watch(store.delete(id, by, clock()).await)?;
         self.registry.evict(id);
-        notifiers.wake(deleted.ok_or_else(|| Refusal::no_session(id))?);
+        notifiers.wake(deleted.ok_or_else(|| RequestRefusal::no_session(id))?);
         Ok(())
     }
 
     /// A session as it is now. Only a mesh, whose clock may have moved, is loaded for that.
     pub async fn summary(&self, id: &str, caller: CallerId) -> Result<Summary> {
         let mut summary = self.context.stored_summary(id).await?;
-        if let Settings::Mesh(_) = summary.settings {
+        if let SessionSettings::Mesh(_) = summary.settings {
             let current =
                 self.run(id, Intent::read(caller), |session| Ok(session.summary())).await?;
             summary = Summary { last_rewind: summary.last_rewind, ..current };
@@ -177,7 +179,7 @@ impl Engine {
         &self,
         id: &str,
         intent: Intent,
-        work: impl FnMut(&mut Session) -> std::result::Result<T, Refusal> + Send + 'static,
+        work: impl FnMut(&mut Session) -> std::result::Result<T, RequestRefusal> + Send + 'static,
     ) -> Result<T> {
         let mut place = None;
         if intent.mode == Mode::Apply {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use packline_session::{Refusal, Session, SessionKey};
+use packline_session::{RequestRefusal, Session, SessionKey};
 use tokio_util::task::AbortOnDropHandle;
 
 use super::context::Context;
@@ -30,7 +30,7 @@ impl Engine {
         let turn = self.context.lanes.reorders.take(intent.caller.in_session(id)).await;
         let deleted =
             AbortOnDropHandle::new(tokio::spawn(until_deleted(self.context.clone(), key)));
-        let gone = Refusal::no_session(id);
+        let gone = RequestRefusal::no_session(id);
         let search = move |session: &mut Session| {
             let _held_until_the_answer = &turn;
             // A new session may have the id of the deleted one.

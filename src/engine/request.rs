@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use packline_api::{Actor, JobRef};
-use packline_session::{Mode, Refusal, Session};
+use packline_session::{Mode, RequestRefusal, Session};
 use tokio::sync::oneshot;
 
 use super::error::{Error, Result};
@@ -98,7 +98,7 @@ impl Request {
     pub fn new<T: Send + 'static>(
         intent: Intent,
         place_in_queue: Option<Portion>,
-        work: impl FnMut(&mut Session) -> std::result::Result<T, Refusal> + Send + 'static,
+        work: impl FnMut(&mut Session) -> std::result::Result<T, RequestRefusal> + Send + 'static,
     ) -> (Self, oneshot::Receiver<Result<T>>) {
         let (reply, answer) = oneshot::channel();
         let work = Box::new(Call { work, result: None, reply });
@@ -124,7 +124,7 @@ impl Request {
     pub fn run(&mut self, session: &mut Session) {
         self.attempts += 1;
         if self.writes() || self.work.is_awaited() {
-            session.act_as(&self.intent.actor);
+            session.set_actor(&self.intent.actor);
             self.work.run(session);
         }
     }
@@ -190,7 +190,7 @@ struct Call<F, T> {
 
 impl<F, T> Work for Call<F, T>
 where
-    F: FnMut(&mut Session) -> std::result::Result<T, Refusal> + Send,
+    F: FnMut(&mut Session) -> std::result::Result<T, RequestRefusal> + Send,
     T: Send,
 {
     fn is_awaited(&self) -> bool {

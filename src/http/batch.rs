@@ -8,7 +8,7 @@ use axum::http::{HeaderValue, header};
 use axum::response::{IntoResponse, Response};
 use packline_api::{BatchResult, ItemRequest, ItemView, JobRef, JobRequest, JobView};
 use packline_core::scheduling::JobIndex;
-use packline_session::{self as session, Accepted, Mode, Refusal, Session, SessionKey};
+use packline_session::{self as session, Accepted, Mode, RequestRefusal, Session, SessionKey};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::value::RawValue;
@@ -49,7 +49,7 @@ pub trait Entry: DeserializeOwned + Example + Send + Sync + 'static {
     fn result(status: u16, view: Self::View) -> BatchResult;
 }
 
-type Answered<T> = std::result::Result<T, Refusal>;
+type Answered<T> = std::result::Result<T, RequestRefusal>;
 type Entered<T> = Answered<Accepted<T>>;
 
 pub async fn enter_one<E: Entry>(
@@ -219,7 +219,8 @@ async fn enter_some<E: Entry>(
 ) -> Result<(SessionKey, ResultList)> {
     let (batch, slice) = (batch.clone(), batch.slice(first));
     let named = batch.entries[slice.clone()].iter().flatten().flat_map(E::named_jobs);
-    let (intent, gone) = (caller.writing().of(slice.len()).naming(named), Refusal::no_session(id));
+    let (intent, gone) =
+        (caller.writing().of(slice.len()).naming(named), RequestRefusal::no_session(id));
     let enter = move |session: &mut Session| -> Result<_> {
         if key.is_some_and(|key| key != session.key()) {
             return Err(gone.clone().into());
@@ -328,7 +329,7 @@ impl Entry for JobRequest {
     }
 
     fn named_jobs(&self) -> impl Iterator<Item = JobRef> {
-        session::named_by(self)
+        session::referenced_jobs(self)
     }
 
     fn enter(&self, session: &mut Session, mode: Mode) -> Entered<JobView> {

@@ -8,7 +8,7 @@ use axum::http::request::Parts;
 use axum::http::{HeaderMap, header};
 use encoding_rs::Encoding;
 use http_body_util::BodyExt;
-use packline_session::{Cause, Refusal};
+use packline_session::{Cause, RequestRefusal};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
@@ -199,20 +199,20 @@ pub fn parse<'a, T: Deserialize<'a> + Example>(json: &'a [u8]) -> Result<T> {
     }
 }
 
-fn describe(error: &serde_path_to_error::Error<serde_json::Error>) -> Refusal {
+fn describe(error: &serde_path_to_error::Error<serde_json::Error>) -> RequestRefusal {
     let (path, cause) = (error.path().to_string(), error.inner().to_string());
     let cause = cause.rsplit_once(" at line ").map_or(cause.as_str(), |(cause, _)| cause);
-    let invalid = |detail: String| Cause::Invalid.because(detail);
+    let invalid = |detail: String| Cause::Invalid.with_detail(detail);
     if let Some(name) = cause.strip_prefix("missing field ") {
         let name = name.trim_matches('`');
         let field = if path == "." { name.to_owned() } else { format!("{path}.{name}") };
-        return invalid(format!("{cause}: add it")).blaming(&field);
+        return invalid(format!("{cause}: add it")).with_field(&field);
     }
     match cause {
         _ if path == "." => invalid(cause.to_owned()),
-        _ if cause.starts_with("unknown field") => invalid(cause.to_owned()).blaming(&path),
+        _ if cause.starts_with("unknown field") => invalid(cause.to_owned()).with_field(&path),
         _ => invalid(format!("{path}: {}", cause.replace("a sequence", "an array")))
-            .naming_field(&path),
+            .with_mentioned_field(&path),
     }
 }
 

@@ -19,7 +19,7 @@ impl CurrentMesh {
             let summary = session.summary();
             let mesh = session.mesh()?;
             let settings = *mesh.settings();
-            let began = settings.first_time(summary.created_at);
+            let began = settings.initial_time(summary.created_at);
             Ok(Self { key: summary.key, settings, began, now: mesh.now() })
         });
         Ok(found.await?)

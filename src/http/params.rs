@@ -32,7 +32,7 @@ impl<T: DeserializeOwned + Send, S: Sync + Send> FromRequestParts<S> for Path<T>
 fn nothing_at(uri: &Uri) -> Problem {
     let way_out = "check the session's id, and give an index as a whole number. \
                    To find a job or an item by its id, filter their list by job_id or item_id";
-    Cause::NotFound.because(format!("there is nothing at {}: {way_out}", uri.path())).into()
+    Cause::NotFound.with_detail(format!("there is nothing at {}: {way_out}", uri.path())).into()
 }
 
 /// No id holds this character, and PostgreSQL refuses even to compare with it.
@@ -59,9 +59,11 @@ pub fn parse_query<T: DeserializeOwned>(uri: &Uri) -> Result<T> {
     extract::Query::try_from_uri(uri).map(|query| query.0).map_err(|rejection| {
         let text = rejection.body_text();
         let cause = text.split_once(": ").map_or(text.as_str(), |(_, cause)| cause);
-        let refusal = Cause::Invalid.because(format!("in the query {query:?}, {cause}"));
+        let refusal = Cause::Invalid.with_detail(format!("in the query {query:?}, {cause}"));
         match cause.split_once(": ") {
-            Some((parameter, _)) if !parameter.contains(' ') => refusal.blaming(parameter).into(),
+            Some((parameter, _)) if !parameter.contains(' ') => {
+                refusal.with_field(parameter).into()
+            }
             _ => refusal.into(),
         }
     })
@@ -140,8 +142,9 @@ pub fn first_index(after: Option<u64>) -> u64 {
 /// A time in a query, about a mesh whose clock shows `now`.
 pub fn time(field: &str, text: Option<&str>, now: Millis) -> Result<Option<Millis>> {
     let time = text.map(str::parse).transpose();
-    let time = time
-        .map_err(|error| Cause::Invalid.because(format!("{field}: {error}")).naming_field(field))?;
+    let time = time.map_err(|error| {
+        Cause::Invalid.with_detail(format!("{field}: {error}")).with_mentioned_field(field)
+    })?;
     Ok(session::fields::time(field, time, now)?)
 }
 

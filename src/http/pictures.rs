@@ -10,7 +10,7 @@ use packline_api::Time;
 use packline_api::exact::{Grid, GridError, Rounding};
 use packline_core::scheduling::Millis;
 use packline_picture::{self as picture, DEFAULT_WIDTH, View, WIDTHS};
-use packline_session::{Cause, PackingSession, PackingSettings, PlacedItem, Refusal};
+use packline_session::{Cause, PackingSession, PackingSettings, PlacedItem, RequestRefusal};
 use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_axum::routes;
@@ -65,7 +65,7 @@ async fn draw_bin(
     // This also loads the session, which is too slow to do with a turn.
     let count = app
         .engine
-        .run(&id, caller.reading(), move |session| Ok(session.packing()?.in_bin(n)?.len()));
+        .run(&id, caller.reading(), move |session| Ok(session.packing()?.items_in_bin(n)?.len()));
     let (intent, lanes) = (caller.reading().of(count.await?), app.engine.lanes());
     let _copy = lanes.bin_copies.take(holder).await;
     let read = app.engine.run(&id, intent, move |session| {
@@ -73,7 +73,7 @@ async fn draw_bin(
         Ok((
             packing.settings().clone(),
             packing.stock_of(n),
-            packing.in_bin(n)?.len(),
+            packing.items_in_bin(n)?.len(),
             items_in_view(packing, n, &query)?,
         ))
     });
@@ -94,9 +94,9 @@ fn items_in_view(
     packing: &PackingSession,
     bin: u64,
     query: &BinQuery,
-) -> std::result::Result<Vec<(u64, PlacedItem)>, Refusal> {
+) -> std::result::Result<Vec<(u64, PlacedItem)>, RequestRefusal> {
     let below = query.below.as_deref().map(|text| height(packing.settings(), text)).transpose()?;
-    let indexes = packing.in_bin(bin)?;
+    let indexes = packing.items_in_bin(bin)?;
     let indexes = query.first.and_then(|first| indexes.get(..first)).unwrap_or(indexes);
     let is_low = |index: &usize| {
         below.is_none_or(|height| packing.items().placement(*index).position[2] < height)
@@ -111,7 +111,7 @@ fn items_in_view(
 }
 
 /// Reads `below`, in grid steps.
-fn height(settings: &PackingSettings, text: &str) -> std::result::Result<u64, Refusal> {
+fn height(settings: &PackingSettings, text: &str) -> std::result::Result<u64, RequestRefusal> {
     let invalid = |complaint: String| Cause::Invalid.of_field("below", complaint);
     if settings.model.container.axes() < 3 {
         return Err(invalid("has no meaning for bins without a height: leave it out".into()));

@@ -4,7 +4,7 @@ use axum::Json;
 use axum::http::{HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use packline_api as api;
-use packline_session::{Cause, Particulars, Refusal};
+use packline_session::{Cause, RefusalData, RequestRefusal};
 
 use super::Code;
 use crate::engine;
@@ -23,12 +23,11 @@ pub struct Problem {
 
 impl Problem {
     pub fn new(code: Code, detail: impl Into<String>) -> Self {
-        Self::with(code, detail.into(), Particulars::default())
+        Self::with(code, detail.into(), RefusalData::default())
     }
 
-    fn with(code: Code, detail: String, particulars: Particulars) -> Self {
-        let Particulars { field, parts, earliest_end, longest_duration, jobs, outages } =
-            particulars;
+    fn with(code: Code, detail: String, data: RefusalData) -> Self {
+        let RefusalData { field, parts, earliest_end, longest_duration, jobs, outages } = data;
         let status = http_status(code);
         let is_whole = detail.len() <= 2 * DETAIL_END_BYTES;
         let document = api::Problem {
@@ -107,9 +106,9 @@ fn abridged(detail: &str) -> String {
     format!("{start}…{}", &detail[detail.ceil_char_boundary(detail.len() - DETAIL_END_BYTES)..])
 }
 
-impl From<Refusal> for Problem {
-    fn from(refusal: Refusal) -> Self {
-        Self::with(code_of(refusal.cause), refusal.detail, *refusal.particulars)
+impl From<RequestRefusal> for Problem {
+    fn from(refusal: RequestRefusal) -> Self {
+        Self::with(code_of(refusal.cause), refusal.detail, *refusal.data)
     }
 }
 

@@ -60,7 +60,7 @@ async fn create_token(
         TokenCreation::NameTaken(earlier) => (StatusCode::OK, earlier),
         TokenCreation::TooMany => {
             let detail = format!("there are {MAX_TOKENS} tokens already: delete some");
-            return Err(Cause::LimitReached.because(detail).into());
+            return Err(Cause::LimitReached.with_detail(detail).into());
         }
     };
     let name = &token.name;
@@ -117,7 +117,8 @@ async fn list_tokens(
 async fn delete_token(State(app): Shared, Path(name): Path<String>, _: Bare) -> Result<StatusCode> {
     check_enabled(&app)?;
     let deleted = app.engine.store().delete_token(&name).await?;
-    let missing = || Cause::NotFound.because(format!("there is no token {name:?}: check the name"));
+    let missing =
+        || Cause::NotFound.with_detail(format!("there is no token {name:?}: check the name"));
     app.tokens.revoke(&deleted.ok_or_else(missing)?);
     Ok(StatusCode::NO_CONTENT)
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use packline_api::Actor;
 use packline_core::scheduling::Millis;
-use packline_session::{Accepted, Position, SessionKey, Settings, Summary};
+use packline_session::{Accepted, Position, SessionKey, SessionSettings, Summary};
 
 use super::Store;
 use super::error::{Error, Result};
@@ -40,7 +40,7 @@ impl Store {
         let Position { event: first_event, writer } = summary.progress.position;
         transaction.insert(Rows::of([SessionRow::new(&summary)])).await?;
         transaction.insert(Rows::of([ProgressRow::new(key, &summary.progress)])).await?;
-        if let Settings::Mesh(mesh) = &summary.settings {
+        if let SessionSettings::Mesh(mesh) = &summary.settings {
             let row = MeshRow::new(key, summary.progress.stats, Some(mesh.scheduling));
             transaction.insert(Rows::of(row)).await?;
         }

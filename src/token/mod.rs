@@ -8,7 +8,7 @@ use std::sync::Arc;
 use packline_api::exact::Decimal;
 use packline_api::{Role, TokenRequest, TokenView};
 use packline_core::scheduling::Millis;
-use packline_session::{Cause, Refusal, fields};
+use packline_session::{Cause, RequestRefusal, fields};
 
 pub use secret::{Digest, Secret, random_hex};
 pub use sessions::SessionList;
@@ -39,7 +39,7 @@ impl Token {
         salt: &str,
         key: &str,
         now: Millis,
-    ) -> Result<Self, Refusal> {
+    ) -> Result<Self, RequestRefusal> {
         let TokenRequest { name, role, sessions, max_priority, retry_key: _, _non_exhaustive: () } =
             request;
         check_name(name)?;
@@ -82,27 +82,27 @@ impl Token {
 }
 
 /// A name goes in a path and in the log as it stands, and no two look alike.
-fn check_name(name: &str) -> Result<(), Refusal> {
+fn check_name(name: &str) -> Result<(), RequestRefusal> {
     let is_allowed = |c: char| c.is_ascii_alphanumeric() || "._@-".contains(c);
     let starts_well = name.starts_with(|c: char| c.is_ascii_alphanumeric());
     if starts_well && name.len() <= MAX_NAME_LENGTH && name.chars().all(is_allowed) {
         return Ok(());
     }
-    Err(Cause::Invalid.because(format!(
+    Err(Cause::Invalid.with_detail(format!(
         "name is {name:?}: give 1 to {MAX_NAME_LENGTH} letters, digits, '.', '_', '@' or '-', \
          starting with a letter or digit"
     )))
 }
 
 /// The key is never quoted, since a refusal is logged.
-fn check_retry_key(key: &str) -> Result<(), Refusal> {
+fn check_retry_key(key: &str) -> Result<(), RequestRefusal> {
     match key.chars().count() {
         16..=255 => Ok(()),
         count => Err(Cause::Invalid
-            .because(format!("retry_key has {count} characters: give 16 to 255 random ones"))),
+            .with_detail(format!("retry_key has {count} characters: give 16 to 255 random ones"))),
     }
 }
 
-fn priority(given: Decimal) -> Result<i32, Refusal> {
+fn priority(given: Decimal) -> Result<i32, RequestRefusal> {
     fields::priority("max_priority", given).map(i32::from)
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use packline_session::{Cause, Refusal, check_session_id};
+use packline_session::{Cause, RequestRefusal, check_session_id};
 
 const MAX_PATTERNS: usize = 64;
 
@@ -16,9 +16,9 @@ impl SessionList {
         Self("*".into())
     }
 
-    pub fn new(patterns: &[impl AsRef<str>]) -> Result<Self, Refusal> {
+    pub fn new(patterns: &[impl AsRef<str>]) -> Result<Self, RequestRefusal> {
         if !(1..=MAX_PATTERNS).contains(&patterns.len()) {
-            return Err(Cause::Invalid.because(format!(
+            return Err(Cause::Invalid.with_detail(format!(
                 "sessions has {} entries: give 1 to {MAX_PATTERNS}, or leave it out for all",
                 patterns.len()
             )));
@@ -26,7 +26,7 @@ impl SessionList {
         let patterns: Vec<&str> = patterns.iter().map(AsRef::as_ref).collect();
         for (index, pattern) in patterns.iter().enumerate() {
             check_session_id(&pattern.replace('*', "x")).map_err(|_| {
-                Cause::Invalid.because(format!(
+                Cause::Invalid.with_detail(format!(
                     "sessions[{index}] is {pattern:?}: give a session's id, with * for any \
                      characters, such as \"team-a-*\""
                 ))

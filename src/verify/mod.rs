@@ -3,13 +3,13 @@
 mod mesh;
 mod packing;
 
-use packline_session::{EventNumber, Limits, Settings, Summary};
+use packline_session::{EventNumber, SessionLimits, SessionSettings, Summary};
 
 use crate::store::{self, Executor, Extent, Store};
 
 const ROWS_PER_READ: usize = 10_000;
 const ONE_READ: Extent = Extent::rows(ROWS_PER_READ);
-const NO_LIMITS: Limits = Limits { items: usize::MAX, waiting_jobs: usize::MAX };
+const NO_LIMITS: SessionLimits = SessionLimits { items: usize::MAX, waiting_jobs: usize::MAX };
 
 #[derive(Debug)]
 pub enum Error {
@@ -49,8 +49,8 @@ pub async fn session(store: &Store, id: &str) -> Result<u64> {
     let has_history = !stored.has_lost(&[(summary.key, summary.progress.position)]).await?;
     require(has_history, || "its last event has another writer than it says".into())?;
     match summary.settings.clone() {
-        Settings::Packing(settings) => packing::check(stored, &summary, settings).await,
-        Settings::Mesh(settings) => mesh::check(stored, &summary, settings).await,
+        SessionSettings::Packing(settings) => packing::check(stored, &summary, settings).await,
+        SessionSettings::Mesh(settings) => mesh::check(stored, &summary, settings).await,
     }
 }
 

@@ -2,7 +2,7 @@
 
 use packline_core::packing::Container;
 
-use packline_session::{PackingSettings, PlacedItem, StockIndex, padded};
+use packline_session::{PackingSettings, PlacedItem, StockIndex, pad_to_3d};
 
 use crate::{Bin, Item, View, strip};
 
@@ -29,8 +29,8 @@ pub fn bin<'a>(
     let items = placed.iter().map(|(index, PlacedItem { id, item, placement })| Item {
         index: *index,
         id: id.as_deref(),
-        position: padded(&placement.position),
-        size: padded(&placement.size),
+        position: pad_to_3d(&placement.position),
+        size: pad_to_3d(&placement.size),
         is_fragile: item.max_load == Some(0),
     });
     Bin {

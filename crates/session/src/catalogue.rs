@@ -6,9 +6,9 @@ use packline_core::scheduling::Algorithm;
 use strum::VariantArray;
 
 use super::numbers::whole;
-use super::{Refusal, packing};
+use super::{RequestRefusal, packing};
 
-pub fn algorithms(m: Decimal) -> Result<Vec<AlgorithmView>, Refusal> {
+pub fn algorithms(m: Decimal) -> Result<Vec<AlgorithmView>, RequestRefusal> {
     let mut views = packing::algorithms(whole("m", m)?)?;
     views.extend(Algorithm::VARIANTS.iter().copied().map(for_meshes));
     Ok(views)

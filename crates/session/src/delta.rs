@@ -85,7 +85,7 @@ impl Delta {
     }
 
     /// Adds the delta that came next.
-    pub fn absorb(&mut self, next: Self) {
+    pub fn append(&mut self, next: Self) {
         debug_assert!(self.is_followed_by(&next));
         self.progress = next.progress;
         self.items.extend(next.items);

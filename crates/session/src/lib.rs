@@ -26,16 +26,17 @@ pub use delta::{Delta, StoredEvent};
 pub use ids::{EventNumber, Incarnation, LastRewind, Position, SessionKey, WriterId};
 pub use mention::Mention;
 pub use mesh::{
-    Booking, Ending, MeshSession, MeshSettings, NamedJob, event_type, fields, named_by, outage_view,
+    Ending, FirstBooking, MeshSession, MeshSettings, NamedJob, event_type, fields, outage_view,
+    referenced_jobs,
 };
 pub use numbers::{from_millionths, millionths};
 pub use packing::{
     ItemFilter, MAX_ITEMS_SEARCHED, PackingSession, PackingSettings, PlacedItem, StockIndex,
-    StockLabels, padded,
+    StockLabels, pad_to_3d,
 };
-pub use refusal::{Cause, Particulars, Refusal};
+pub use refusal::{Cause, RefusalData, RequestRefusal};
 pub use retry_keys::{MAX_RETRY_KEYS, RetryKey, RetryKeys};
-pub use settings::{Settings, check_session_id, session_id_from_key};
+pub use settings::{SessionSettings, check_session_id, session_id_from_key};
 pub use summary::{Progress, SessionStats, Summary};
 
 const FEW_ITEMS: usize = 512;
@@ -43,7 +44,7 @@ const FEW_JOBS: usize = 128;
 
 /// How large a session may grow.
 #[derive(Clone, Copy, Debug)]
-pub struct Limits {
+pub struct SessionLimits {
     pub items: usize,
     pub waiting_jobs: usize,
 }
@@ -107,7 +108,7 @@ impl Session {
     }
 
     /// Says whose requests follow, for the events that they cause.
-    pub fn act_as(&mut self, actor: &Actor) {
+    pub fn set_actor(&mut self, actor: &Actor) {
         self.note_senders();
         self.actor.clone_from(actor);
         if let Contents::Mesh(mesh) = &mut self.contents {
@@ -132,7 +133,7 @@ impl Session {
     }
 
     /// How many items or live jobs it holds in memory.
-    pub fn entries(&self) -> usize {
+    pub fn entry_count(&self) -> usize {
         match &self.contents {
             Contents::Packing(packing) => packing.items().len(),
             Contents::Mesh(mesh) => mesh.live_jobs(),
@@ -158,7 +159,7 @@ impl Session {
     pub fn summary(&self) -> Summary {
         let mut summary = Summary { progress: self.progress(), ..self.summary.clone() };
         if let Contents::Mesh(mesh) = &self.contents {
-            summary.settings = Settings::Mesh(*mesh.settings());
+            summary.settings = SessionSettings::Mesh(*mesh.settings());
         }
         summary
     }
@@ -179,24 +180,28 @@ impl Session {
         self.closed && !self.summary.progress.closed
     }
 
-    pub fn packing(&self) -> Result<&PackingSession, Refusal> {
+    pub fn packing(&self) -> Result<&PackingSession, RequestRefusal> {
         match &self.contents {
             Contents::Packing(packing) => Ok(packing),
-            Contents::Mesh(_) => Err(Refusal::not_a_packing()),
+            Contents::Mesh(_) => Err(RequestRefusal::not_a_packing()),
         }
     }
 
-    pub fn mesh(&mut self) -> Result<&mut MeshSession, Refusal> {
+    pub fn mesh(&mut self) -> Result<&mut MeshSession, RequestRefusal> {
         match &mut self.contents {
             Contents::Mesh(mesh) => Ok(mesh),
-            Contents::Packing(_) => Err(Refusal::not_a_mesh()),
+            Contents::Packing(_) => Err(RequestRefusal::not_a_mesh()),
         }
     }
 
-    pub fn place(&mut self, item: &ItemRequest, mode: Mode) -> Result<Accepted<ItemView>, Refusal> {
+    pub fn place(
+        &mut self,
+        item: &ItemRequest,
+        mode: Mode,
+    ) -> Result<Accepted<ItemView>, RequestRefusal> {
         match &mut self.contents {
             Contents::Packing(packing) => packing.place(item, mode, self.closed),
-            Contents::Mesh(_) => Err(Refusal::not_a_packing()),
+            Contents::Mesh(_) => Err(RequestRefusal::not_a_packing()),
         }
     }
 
@@ -206,16 +211,20 @@ impl Session {
         &mut self,
         items: &[&ItemRequest],
         must_stop: &dyn Fn() -> bool,
-    ) -> Option<Vec<Result<Accepted<ItemView>, Refusal>>> {
+    ) -> Option<Vec<Result<Accepted<ItemView>, RequestRefusal>>> {
         match &mut self.contents {
             Contents::Packing(packing) => packing.reorder(items, self.closed, must_stop),
             Contents::Mesh(_) => {
-                Some(items.iter().map(|_| Err(Refusal::not_a_packing())).collect())
+                Some(items.iter().map(|_| Err(RequestRefusal::not_a_packing())).collect())
             }
         }
     }
 
-    pub fn submit(&mut self, job: &JobRequest, mode: Mode) -> Result<Accepted<JobView>, Refusal> {
+    pub fn submit(
+        &mut self,
+        job: &JobRequest,
+        mode: Mode,
+    ) -> Result<Accepted<JobView>, RequestRefusal> {
         let closed = self.closed;
         self.mesh()?.submit(job, mode, closed)
     }
@@ -249,9 +258,9 @@ impl Session {
     }
 
     /// When [`tick`](Self::tick) will next change something.
-    pub fn due(&self) -> Option<Millis> {
+    pub fn next_due(&self) -> Option<Millis> {
         match &self.contents {
-            Contents::Mesh(mesh) => mesh.due(),
+            Contents::Mesh(mesh) => mesh.next_due(),
             Contents::Packing(_) => None,
         }
     }
@@ -284,8 +293,8 @@ impl Session {
         }
     }
 
-    /// Frees the memory of the past jobs that were [lent](MeshSession::lend) for some requests.
-    pub fn drop_borrowed_jobs(&mut self) {
+    /// Frees the memory of the past jobs that were [lent](MeshSession::cache_ended_job) for some requests.
+    pub fn drop_cached_jobs(&mut self) {
         self.drop_stored_jobs(EventNumber(0));
     }
 }

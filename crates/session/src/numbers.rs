@@ -7,13 +7,13 @@ use packline_api::exact::{Decimal, Grid, GridError};
 use packline_core::packing::Fraction;
 use packline_core::scheduling::Millis;
 
-use super::{Cause, Refusal};
+use super::{Cause, RequestRefusal};
 
 const MILLION: u64 = 1_000_000;
 pub const MAX_ID_CHARS: usize = 255;
 
 /// A count of steps, which may be 0.
-pub fn steps(field: impl Display, number: Decimal, grid: Grid) -> Result<u64, Refusal> {
+pub fn steps(field: impl Display, number: Decimal, grid: Grid) -> Result<u64, RequestRefusal> {
     grid.steps(number).map_err(|error| {
         let (cause, complaint) = match error {
             GridError::Negative => (Cause::Invalid, "it must not be negative".to_owned()),
@@ -26,7 +26,7 @@ pub fn steps(field: impl Display, number: Decimal, grid: Grid) -> Result<u64, Re
     })
 }
 
-pub fn positive(field: impl Display, number: Decimal) -> Result<Decimal, Refusal> {
+pub fn positive(field: impl Display, number: Decimal) -> Result<Decimal, RequestRefusal> {
     if number.is_zero() || number.is_negative() {
         return Err(
             Cause::Invalid.of_field(field, format_args!("is {number}: give a number above 0"))
@@ -36,7 +36,7 @@ pub fn positive(field: impl Display, number: Decimal) -> Result<Decimal, Refusal
 }
 
 /// A count of steps, at least one.
-pub fn length(field: impl Display, number: Decimal, grid: Grid) -> Result<u64, Refusal> {
+pub fn length(field: impl Display, number: Decimal, grid: Grid) -> Result<u64, RequestRefusal> {
     match steps(&field, positive(&field, number)?, grid)? {
         0 => Err(Cause::OffGrid.of_field(
             field,
@@ -46,7 +46,7 @@ pub fn length(field: impl Display, number: Decimal, grid: Grid) -> Result<u64, R
     }
 }
 
-pub fn whole<T: TryFrom<u64>>(field: impl Display, number: Decimal) -> Result<T, Refusal> {
+pub fn whole<T: TryFrom<u64>>(field: impl Display, number: Decimal) -> Result<T, RequestRefusal> {
     let complaint = match Grid::WHOLE.steps(number).map(T::try_from) {
         Ok(Ok(whole)) => return Ok(whole),
         Ok(Err(_)) | Err(GridError::TooLarge) => "that is far too large",
@@ -56,13 +56,13 @@ pub fn whole<T: TryFrom<u64>>(field: impl Display, number: Decimal) -> Result<T,
     Err(Cause::Invalid.of_field(field, format_args!("is {number}: {complaint}")))
 }
 
-pub fn wrong_length(field: &str, numbers: &[Decimal], expected: impl Display) -> Refusal {
+pub fn wrong_length(field: &str, numbers: &[Decimal], expected: impl Display) -> RequestRefusal {
     let plural = if numbers.len() == 1 { "" } else { "s" };
     Cause::Invalid.of_field(field, format!("has {} number{plural}: give {expected}", numbers.len()))
 }
 
 /// A share with at most six decimals.
-pub fn fraction(field: &str, number: Decimal) -> Result<Fraction, Refusal> {
+pub fn fraction(field: &str, number: Decimal) -> Result<Fraction, RequestRefusal> {
     from_millionths(steps(field, number, Grid::MILLIONTHS)?)
         .ok_or_else(|| Cause::Invalid.of_field(field, format_args!("is {number}: give a share")))
 }
@@ -81,7 +81,7 @@ pub fn share(fraction: Fraction) -> Decimal {
 }
 
 /// A time or a duration in seconds, rounded up to the millisecond.
-pub fn millis(field: &str, seconds: Decimal) -> Result<Millis, Refusal> {
+pub fn millis(field: &str, seconds: Decimal) -> Result<Millis, RequestRefusal> {
     steps(field, seconds, Grid::MILLISECONDS)
 }
 
@@ -89,12 +89,16 @@ pub fn seconds(millis: Millis) -> Decimal {
     Grid::MILLISECONDS.number(millis)
 }
 
-pub fn check_id(id: Option<&str>) -> Result<(), Refusal> {
+pub fn check_id(id: Option<&str>) -> Result<(), RequestRefusal> {
     id.map_or(Ok(()), |id| check_text("id", id, 1..=MAX_ID_CHARS))
 }
 
 /// `length` is how many characters it may have.
-pub fn check_text(field: &str, text: &str, length: RangeInclusive<usize>) -> Result<(), Refusal> {
+pub fn check_text(
+    field: &str,
+    text: &str,
+    length: RangeInclusive<usize>,
+) -> Result<(), RequestRefusal> {
     let complaint = match text.chars().count() {
         count if count < *length.start() => "is empty: give some text, or leave it out".to_owned(),
         count if count > *length.end() => {
@@ -108,7 +112,7 @@ pub fn check_text(field: &str, text: &str, length: RangeInclusive<usize>) -> Res
 }
 
 /// Refuses the first of the `settings` that is given.
-pub fn refuse_unused(kind: &str, settings: &[(&str, bool)]) -> Result<(), Refusal> {
+pub fn refuse_unused(kind: &str, settings: &[(&str, bool)]) -> Result<(), RequestRefusal> {
     settings.iter().find(|(_, given)| *given).map_or(Ok(()), |(setting, _)| {
         Err(Cause::Invalid
             .of_field(setting, format_args!("has no meaning for kind {kind}: leave it out")))

@@ -10,16 +10,16 @@ use super::mention::{self, Mention};
 /// A refusal. Nothing has changed.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{detail}")]
-pub struct Refusal {
+pub struct RequestRefusal {
     pub cause: Cause,
     /// Names the field, the value and the way out.
     pub detail: String,
-    pub particulars: Box<Particulars>,
+    pub data: Box<RefusalData>,
 }
 
 /// What a refusal says beside its words, for programs.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Particulars {
+pub struct RefusalData {
     /// The one at fault, as a path in the request.
     pub field: Option<String>,
     /// The words in parts, if they name anything.
@@ -55,57 +55,60 @@ pub enum Cause {
 }
 
 impl Cause {
-    pub fn because(self, detail: impl Into<String>) -> Refusal {
-        Refusal { cause: self, detail: detail.into(), particulars: Box::default() }
+    pub fn with_detail(self, detail: impl Into<String>) -> RequestRefusal {
+        RequestRefusal { cause: self, detail: detail.into(), data: Box::default() }
     }
 
     /// Its words are the field's name, followed by `complaint`.
-    pub fn of_field(self, field: impl Display, complaint: impl Display) -> Refusal {
-        self.because(format!("{field} {complaint}")).naming_field(&field.to_string())
+    pub fn of_field(self, field: impl Display, complaint: impl Display) -> RequestRefusal {
+        self.with_detail(format!("{field} {complaint}")).with_mentioned_field(&field.to_string())
     }
 }
 
-impl Refusal {
+impl RequestRefusal {
     /// Sets the field at fault.
-    pub fn blaming(mut self, field: &str) -> Self {
-        self.particulars.field = Some(field.to_owned());
+    pub fn with_field(mut self, field: &str) -> Self {
+        self.data.field = Some(field.to_owned());
         self
     }
 
     /// Sets all that its words name, in their order.
-    pub fn naming<'a>(mut self, mentions: impl IntoIterator<Item = Mention<'a>>) -> Self {
-        self.particulars.parts = mention::split(&self.detail, mentions);
+    pub fn with_mentions<'a>(mut self, mentions: impl IntoIterator<Item = Mention<'a>>) -> Self {
+        self.data.parts = mention::split(&self.detail, mentions);
         self
     }
 
     /// For words that name only the field at fault.
-    pub fn naming_field(self, field: &str) -> Self {
-        self.blaming(field).naming([Mention::Field(field)])
+    pub fn with_mentioned_field(self, field: &str) -> Self {
+        self.with_field(field).with_mentions([Mention::Field(field)])
     }
 
     pub fn no_session(id: &str) -> Self {
-        Cause::NotFound.because(format!("there is no session {id:?}: create it, or check the id"))
+        Cause::NotFound
+            .with_detail(format!("there is no session {id:?}: create it, or check the id"))
     }
 
     pub fn no_such(thing: &str, index: u64, count: u64) -> Self {
-        Cause::NotFound.because(format!(
+        Cause::NotFound.with_detail(format!(
             "there is no {thing} {index}: the session has {count}, counted from 0"
         ))
     }
 
     pub fn not_a_packing() -> Self {
-        Cause::WrongKind.because("the session is a mesh, which has no items or bins: use its /jobs")
+        Cause::WrongKind
+            .with_detail("the session is a mesh, which has no items or bins: use its /jobs")
     }
 
     pub fn not_a_mesh() -> Self {
-        Cause::WrongKind.because(
+        Cause::WrongKind.with_detail(
             "the session packs items and has no jobs, outages, clock or settings that change: \
              use its /items, or create a session of kind mesh",
         )
     }
 
     pub(super) fn closed() -> Self {
-        Cause::SessionClosed.because("the session is closed and takes nothing new: create another")
+        Cause::SessionClosed
+            .with_detail("the session is closed and takes nothing new: create another")
     }
 
     pub(super) fn id_reused(thing: &str, id: &str, index: u64) -> Self {

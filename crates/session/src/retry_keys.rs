@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use super::numbers::check_text;
-use super::{Cause, EventNumber, Refusal};
+use super::{Cause, EventNumber, RequestRefusal};
 
 /// A session remembers this many keys, the latest.
 pub const MAX_RETRY_KEYS: usize = 1000;
@@ -35,7 +35,7 @@ impl RetryKeys {
     }
 
     /// The index of the item or the job that was sent with this key.
-    pub fn entry(&self, key: &str) -> Result<Option<u64>, Refusal> {
+    pub fn entry(&self, key: &str) -> Result<Option<u64>, RequestRefusal> {
         check_text(FIELD, key, 1..=MAX_KEY_CHARS)?;
         Ok(self.latest.iter().rfind(|known| *known.key == *key).map(|known| known.entry))
     }
@@ -53,7 +53,7 @@ impl RetryKeys {
     }
 }
 
-pub(super) fn reused(thing: &str, index: u64) -> Refusal {
+pub(super) fn reused(thing: &str, index: u64) -> RequestRefusal {
     Cause::IdReused.of_field(
         FIELD,
         format_args!(

@@ -3,19 +3,19 @@
 use packline_api::{Kind, SessionRequest, SettingsView};
 use sha2::{Digest, Sha256};
 
-use super::{Cause, MeshSettings, PackingSettings, Refusal};
+use super::{Cause, MeshSettings, PackingSettings, RequestRefusal};
 
 const MAX_ID_LENGTH: usize = 64;
 
 /// Checked settings with every default filled in, so that two ways to say the same compare equal.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Settings {
+pub enum SessionSettings {
     Packing(PackingSettings),
     Mesh(MeshSettings),
 }
 
-impl Settings {
-    pub fn new(request: &SessionRequest) -> Result<Self, Refusal> {
+impl SessionSettings {
+    pub fn new(request: &SessionRequest) -> Result<Self, RequestRefusal> {
         if request.container.is_empty() && request.stock.is_none() {
             let complaint = "has 0 numbers or is missing: give 1, 2 or 3 sides, or a stock";
             return Err(Cause::Invalid.of_field("container", complaint));
@@ -34,7 +34,7 @@ impl Settings {
     }
 
     /// Refuses to take `request` for these settings, naming the first that differs.
-    pub fn check_same(&self, id: &str, request: &SessionRequest) -> Result<(), Refusal> {
+    pub fn check_same(&self, id: &str, request: &SessionRequest) -> Result<(), RequestRefusal> {
         let asked = &match (self, Self::new(request)?) {
             (Self::Mesh(ours), Self::Mesh(_)) => Self::Mesh(ours.asked_again(request)?),
             (_, asked) => asked,
@@ -51,7 +51,7 @@ impl Settings {
             "session {id:?} exists with {name} {}, not {}: choose another id, or delete it first",
             ours[name], theirs[name]
         );
-        Err(Cause::SessionExists.because(detail).blaming("id"))
+        Err(Cause::SessionExists.with_detail(detail).with_field("id"))
     }
 }
 
@@ -64,7 +64,7 @@ pub fn session_id_from_key(key: &str) -> String {
 }
 
 /// A session's id is safe as it stands in a URL, a header and a file name.
-pub fn check_session_id(id: &str) -> Result<(), Refusal> {
+pub fn check_session_id(id: &str) -> Result<(), RequestRefusal> {
     let allowed = |c: char| c.is_ascii_alphanumeric() || matches!(c, '.' | '_' | '-');
     if id.len() <= MAX_ID_LENGTH
         && id.starts_with(|c: char| c.is_ascii_alphanumeric())

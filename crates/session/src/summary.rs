@@ -9,7 +9,8 @@ use packline_core::scheduling::{Millis, Totals};
 
 use super::numbers::seconds;
 use super::{
-    EventNumber, Incarnation, LastRewind, Position, Refusal, SessionKey, Settings, WriterId,
+    EventNumber, Incarnation, LastRewind, Position, RequestRefusal, SessionKey, SessionSettings,
+    WriterId,
 };
 
 #[derive(Clone, Debug, PartialEq)]
@@ -18,7 +19,7 @@ pub struct Summary {
     pub key: SessionKey,
     pub last_rewind: LastRewind,
     pub created_at: Millis,
-    pub settings: Settings,
+    pub settings: SessionSettings,
     pub progress: Progress,
 }
 
@@ -54,14 +55,14 @@ impl Summary {
     /// An empty session. The store fills in its key and the last rewind.
     pub fn new(
         id: Arc<str>,
-        settings: Settings,
+        settings: SessionSettings,
         created_at: Millis,
         writer: WriterId,
-    ) -> Result<Self, Refusal> {
+    ) -> Result<Self, RequestRefusal> {
         let stats = match &settings {
-            Settings::Packing(packing) => SessionStats::of_packer(&packing.packer()?),
-            Settings::Mesh(mesh) => {
-                let now = mesh.first_time(created_at);
+            SessionSettings::Packing(packing) => SessionStats::of_packer(&packing.packer()?),
+            SessionSettings::Mesh(mesh) => {
+                let now = mesh.initial_time(created_at);
                 SessionStats::Mesh { now, due: None, totals: Totals::since(now) }
             }
         };
@@ -89,11 +90,11 @@ impl Summary {
 
     pub fn view(&self) -> SessionView {
         let (stats, guarantee) = match (&self.settings, self.progress.stats) {
-            (Settings::Packing(packing), SessionStats::Packing { stats, guarantee }) => (
+            (SessionSettings::Packing(packing), SessionStats::Packing { stats, guarantee }) => (
                 StatsView::Packing(packing.stats_view(stats)),
                 guarantee.map(|guarantee| packing.guarantee_view(guarantee)),
             ),
-            (Settings::Mesh(mesh), SessionStats::Mesh { now, totals, .. }) => {
+            (SessionSettings::Mesh(mesh), SessionStats::Mesh { now, totals, .. }) => {
                 (StatsView::Mesh(mesh_stats(mesh.topology.processors(), now, totals)), None)
             }
             _ => unreachable!("settings and stats are made together, of one kind"),

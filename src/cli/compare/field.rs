@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use packline_api::{ItemRequest, SessionRequest};
 use packline_core::packing::{Algorithm, Packer};
 use packline_formats::Row;
-use packline_session::{PackingSettings, Refusal};
+use packline_session::{PackingSettings, RequestRefusal};
 
 use super::score::Score;
 use crate::cli::Failure;
@@ -85,13 +85,13 @@ pub fn offer(row: &Row, candidates: &mut [Candidate], source: &mut Source) {
 }
 
 impl Candidate {
-    fn new(request: &SessionRequest) -> Result<Self, Refusal> {
+    fn new(request: &SessionRequest) -> Result<Self, RequestRefusal> {
         let settings = PackingSettings::new(request)?;
         Ok(Self { packer: settings.packer()?, settings, time: Duration::ZERO, refused: 0 })
     }
 
     /// Places a row's items until one is refused. The rest are equal, so they count as refused too.
-    fn place(&mut self, row: &Row) -> Option<Refusal> {
+    fn place(&mut self, row: &Row) -> Option<RequestRefusal> {
         let mut left = row.quantity;
         // A row's permission to rotate need not be used, and the classic algorithms cannot use it.
         let rotate =

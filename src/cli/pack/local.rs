@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use packline_api::{ItemRequest, SessionRequest};
 use packline_core::packing::Packer;
-use packline_session::{PackingSettings, PlacedItem, Refusal};
+use packline_session::{PackingSettings, PlacedItem, RequestRefusal};
 
 use super::pictures::Pictures;
 use super::{Listed, Origin, Outcome, Placer, Results};
@@ -30,7 +30,7 @@ impl Local {
         Ok(Self { settings, packer, placed: 0, pictures, stock: BTreeMap::new() })
     }
 
-    fn decide(&mut self, request: &ItemRequest) -> Result<PlacedItem, Refusal> {
+    fn decide(&mut self, request: &ItemRequest) -> Result<PlacedItem, RequestRefusal> {
         let item = self.settings.item(request)?;
         let placement = self
             .packer

@@ -97,7 +97,7 @@ impl ServerSettings {
 
     pub fn engine_limits(&self) -> engine::Limits {
         engine::Limits {
-            session: session::Limits {
+            session: session::SessionLimits {
                 items: self.max_items.get(),
                 waiting_jobs: self.max_waiting_jobs.get(),
             },

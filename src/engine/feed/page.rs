@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use bytes::Bytes;
 use packline_api::{Event, Subject};
-use packline_session::{EventNumber, Settings, StoredEvent, Summary};
+use packline_session::{EventNumber, SessionSettings, StoredEvent, Summary};
 
 use crate::engine::context::Context;
 use crate::engine::error::{Error, Result};
@@ -31,7 +31,7 @@ impl Page {
         context.metrics.stream_reads.inc();
         let (mut stored, mut events) = (context.store.reader(), Vec::new());
         let last = summary.last_event().min(after + EVENTS_PER_PAGE);
-        if let Settings::Packing(settings) = &summary.settings
+        if let SessionSettings::Packing(settings) = &summary.settings
             && after.0 < summary.items()
         {
             let indexes = after.0..summary.items().min(last.0);

@@ -4,7 +4,7 @@ use std::collections::{HashSet, VecDeque};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use packline_core::scheduling::Millis;
-use packline_session::{Cause, EventNumber, Incarnation, Refusal, Summary};
+use packline_session::{Cause, EventNumber, Incarnation, RequestRefusal, Summary};
 
 /// For this long after a rewind, a subscriber that names no incarnation may be from before it.
 const DOUBT_MILLIS: Millis = 7 * 86_400_000;
@@ -50,10 +50,15 @@ impl ShownPlaces {
         }
     }
 
-    pub fn check(&self, session: &Summary, resume: Resume, now: Millis) -> Result<(), Refusal> {
+    pub fn check(
+        &self,
+        session: &Summary,
+        resume: Resume,
+        now: Millis,
+    ) -> Result<(), RequestRefusal> {
         let (id, incarnation, last) = (&session.id, session.incarnation(), session.last_event());
         if resume.after > last || resume.incarnation.is_some_and(|asked| asked != incarnation) {
-            return Err(Cause::SessionReplaced.because(format!(
+            return Err(Cause::SessionReplaced.with_detail(format!(
                 "session {id:?} is incarnation {incarnation} and its last event is {last}, so it \
                  was replaced or restored since you followed it: begin again from event 0"
             )));
@@ -62,7 +67,7 @@ impl ShownPlaces {
             && resume.after > EventNumber(0)
             && is_recently_rewound(session, now);
         if is_doubtful && !self.lock().all.contains(&(incarnation, resume.after)) {
-            return Err(Cause::SessionReplaced.because(format!(
+            return Err(Cause::SessionReplaced.with_detail(format!(
                 "the database was restored lately, so your event {} may be one that was lost: \
                  pass the incarnation that you followed, or begin again from event 0",
                 resume.after

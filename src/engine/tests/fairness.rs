@@ -79,7 +79,8 @@ async fn slow_lists_of_one_session_hold_up_no_other_list() {
 #[tokio::test(flavor = "multi_thread")]
 async fn small_deltas_pass_large_ones_but_not_those_of_their_own_session() {
     let folder = tempfile::tempdir().unwrap();
-    let limits = Limits { session: session::Limits { items: 10_000, ..LIMITS.session }, ..LIMITS };
+    let limits =
+        Limits { session: session::SessionLimits { items: 10_000, ..LIMITS.session }, ..LIMITS };
     let engine = start(folder.path(), limits, &Seconds::at(0)).await;
     let (item, mut waiting) = (from_str(r#"{"size": [1]}"#).unwrap(), Vec::new());
     for (id, counts) in [("a", &[3000][..]), ("b", &[3001, 2]), ("c", &[1])] {

@@ -17,7 +17,7 @@ use super::*;
 use crate::store::{Access, Extent, Location};
 
 const LIMITS: Limits = Limits {
-    session: session::Limits { items: 1000, waiting_jobs: 1000 },
+    session: session::SessionLimits { items: 1000, waiting_jobs: 1000 },
     queued_writes: 100,
     live_sessions: 100,
     live_items: 1000,

@@ -17,7 +17,7 @@ pub fn tick(context: &Context, session: &mut Session, is_for_writes: bool) {
 /// How long until the wall clock starts or ends a job. If that clock jumps, or storage fails,
 /// housekeeping sends the tick instead.
 pub fn until_due(context: &Context, session: Option<&Session>) -> Option<Duration> {
-    let wait = Duration::from_millis(session?.due()?.saturating_sub((context.clock)()));
+    let wait = Duration::from_millis(session?.next_due()?.saturating_sub((context.clock)()));
     context.health.check().is_ok().then_some(wait)
 }
 

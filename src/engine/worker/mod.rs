@@ -172,7 +172,7 @@ impl Worker {
         };
         let (round, delta) = if effort == Effort::Light { work() } else { block_in_place(work) };
         self.last_effort = Effort::of_time(round.slowest);
-        self.activity.set_entries(session.entries());
+        self.activity.set_entries(session.entry_count());
         Ok((round, delta))
     }
 

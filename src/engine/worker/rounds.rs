@@ -72,9 +72,9 @@ pub async fn borrow_named_jobs(
     if !named.is_empty()
         && let Ok(mesh) = session.mesh()
     {
-        let missing: Vec<_> = named.into_iter().filter(|job| mesh.is_missing(job)).collect();
+        let missing: Vec<_> = named.into_iter().filter(|job| mesh.needs_lookup(job)).collect();
         let found = context.store.reader().jobs_named(key, missing).await?;
-        found.into_iter().for_each(|job| mesh.lend(job));
+        found.into_iter().for_each(|job| mesh.cache_ended_job(job));
     }
     Ok(())
 }
@@ -97,7 +97,7 @@ pub fn decide(
         let before = std::mem::replace(&mut spent, began.elapsed());
         slowest = slowest.max(spent - before);
     }
-    session.drop_borrowed_jobs();
+    session.drop_cached_jobs();
     let delta = session.take_delta();
     (Round { requests, last_event: session.position().event, slowest }, delta)
 }

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use axum::http::{HeaderMap, Method, header};
 use packline_api::Role;
-use packline_session::Refusal;
+use packline_session::RequestRefusal;
 
 use super::{Code, Origins, Problem, Result};
 use crate::token::Secret;
@@ -73,7 +73,7 @@ pub fn authorize(
     session: Option<&str>,
 ) -> Result<()> {
     if let Some(id) = session.filter(|id| !caller.sees(id)) {
-        return Err(Refusal::no_session(id).into());
+        return Err(RequestRefusal::no_session(id).into());
     }
     if caller.role() == Role::Reader && !method.is_safe() {
         let detail = "this token may only read: use a write token";

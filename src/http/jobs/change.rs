@@ -4,7 +4,7 @@ use axum::Json;
 use axum::extract::State;
 use packline_api::{ExtendRequest, JobRef, JobView, ReportRequest};
 use packline_core::scheduling::JobIndex;
-use packline_session::{Ending, MeshSession, Refusal};
+use packline_session::{Ending, MeshSession, RequestRefusal};
 use utoipa_axum::routes;
 
 use crate::engine::{Effort, Intent};
@@ -96,7 +96,9 @@ async fn change(
     caller: Caller,
     (id, index): (String, u64),
     effort: Effort,
-    work: impl Fn(&mut MeshSession, JobIndex) -> std::result::Result<JobView, Refusal> + Send + 'static,
+    work: impl Fn(&mut MeshSession, JobIndex) -> std::result::Result<JobView, RequestRefusal>
+    + Send
+    + 'static,
 ) -> Result<Json<JobView>> {
     let intent = Intent { effort, ..caller.writing() }.naming([JobRef::Index(index)]);
     let changed = app.engine.run(&id, intent, move |session| {

@@ -82,7 +82,7 @@ async fn get_job(
         let (job, session) = read(&app, &caller, &id, index).await?;
         if session.key != key {
             return Err(Cause::NotFound
-                .because(format!("session {id:?} was deleted, and job {index} with it"))
+                .with_detail(format!("session {id:?} was deleted, and job {index} with it"))
                 .into());
         }
         if !has_changed || wait.is_reached_by(&job) || Instant::now() >= deadline {
@@ -93,9 +93,9 @@ async fn get_job(
 
 async fn read(app: &App, caller: &Caller, id: &str, index: JobIndex) -> Result<(JobView, Summary)> {
     let intent = caller.reading().naming([JobRef::Index(index.0)]);
-    let read = app
-        .engine
-        .run(id, intent, move |session| Ok((session.mesh()?.explain(index)?, session.summary())));
+    let read = app.engine.run(id, intent, move |session| {
+        Ok((session.mesh()?.view_with_wait_reason(index)?, session.summary()))
+    });
     Ok(read.await?)
 }
 

@@ -7,7 +7,7 @@ use packline_core::scheduling::{
     FormerBooking, FormerBookings, Job, JobIndex, JobRequest, JobState, OnExpiry, OutageIndex,
     Outcome, Report, Terms,
 };
-use packline_session::{Booking, NamedJob, SessionKey};
+use packline_session::{FirstBooking, NamedJob, SessionKey};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -170,7 +170,7 @@ impl JobRow {
             outcome: self.outcome,
             report: Report { exit_code: self.exit_code, message: self.message },
         };
-        let first = Booking {
+        let first = FirstBooking {
             areas: areas(first_area, &self.first_more_areas, "jobs.first_more_areas")?,
             start: self.first_start_ms,
         };

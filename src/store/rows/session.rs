@@ -8,7 +8,7 @@ use packline_core::packing::{Container, Guarantee, PackerSettings, Rotate, Rules
 use packline_core::scheduling::topology::Topology;
 use packline_session::{
     EventNumber, LastRewind, MeshSettings, PackingSettings, Position, Progress, SessionKey,
-    SessionStats, Settings, Summary, WriterId, from_millionths, millionths,
+    SessionSettings, SessionStats, Summary, WriterId, from_millionths, millionths,
 };
 
 use super::mesh::MeshRow;
@@ -90,12 +90,14 @@ impl SessionRow {
     #[deny(unused_variables)]
     pub fn new(summary: &Summary) -> Self {
         let (packing, mesh) = match &summary.settings {
-            Settings::Packing(packing) => (Some(packing), None),
-            Settings::Mesh(mesh) => (None, Some(mesh)),
+            SessionSettings::Packing(packing) => (Some(packing), None),
+            SessionSettings::Mesh(mesh) => (None, Some(mesh)),
         };
         let (side_x, side_y, side_z) = match &summary.settings {
-            Settings::Packing(packing) => split(&packing.model.container.bounded_sides()),
-            Settings::Mesh(mesh) => split(mesh.topology.used(&mesh.topology.size().map(u64::from))),
+            SessionSettings::Packing(packing) => split(&packing.model.container.bounded_sides()),
+            SessionSettings::Mesh(mesh) => {
+                split(mesh.topology.used(&mesh.topology.size().map(u64::from)))
+            }
         };
         let view = summary.settings.view();
         let Rules { rotate, gap, max_weight, max_bins, support, guillotine, .. } =
@@ -147,9 +149,9 @@ impl SessionRow {
     ) -> Result<Summary> {
         let (settings, stats) = if self.kind == Kind::Mesh {
             let mesh = mesh.ok_or_else(|| Error::bad_value("meshes"))?;
-            (self.mesh_settings(&mesh).map(Settings::Mesh), mesh.stats())
+            (self.mesh_settings(&mesh).map(SessionSettings::Mesh), mesh.stats())
         } else {
-            (self.packing_settings().map(Settings::Packing), progress.stats())
+            (self.packing_settings().map(SessionSettings::Packing), progress.stats())
         };
         let settings = settings.ok_or_else(|| Error::bad_value("sessions"))?;
         Ok(Summary {

@@ -1,5 +1,6 @@
 use packline_session::{
-    Contents, Delta, Limits, Mode, PackingSession, Session, Settings, Summary, WriterId,
+    Contents, Delta, Mode, PackingSession, Session, SessionLimits, SessionSettings, Summary,
+    WriterId,
 };
 use tempfile::TempDir;
 
@@ -15,11 +16,13 @@ async fn new_store() -> (Store, TempDir) {
 }
 
 async fn new_session(store: &Store, id: &str) -> Session {
-    let settings = Settings::new(&serde_json::from_str(r#"{"container": [9]}"#).unwrap()).unwrap();
-    let Settings::Packing(packing) = settings.clone() else { panic!("not a packing") };
+    let settings =
+        SessionSettings::new(&serde_json::from_str(r#"{"container": [9]}"#).unwrap()).unwrap();
+    let SessionSettings::Packing(packing) = settings.clone() else { panic!("not a packing") };
     let empty = Summary::new(id.into(), settings, 0, WriterId(1)).unwrap();
     let summary = store.create(empty).await.unwrap().value;
-    let packing = PackingSession::new(packing, Limits { items: 999, waiting_jobs: 0 }).unwrap();
+    let packing =
+        PackingSession::new(packing, SessionLimits { items: 999, waiting_jobs: 0 }).unwrap();
     Session::new(summary, Contents::Packing(packing.into()), WriterId(2))
 }
 

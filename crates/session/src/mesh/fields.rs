@@ -8,7 +8,7 @@ use packline_api::{Duration, Time};
 use packline_core::scheduling::{MAX_PRIORITY, Millis};
 
 use crate::numbers::{check_text, millis, positive, whole};
-use crate::{Cause, Refusal};
+use crate::{Cause, RequestRefusal};
 
 pub const MAX_OWNER_CHARS: usize = 64;
 const MAX_KEY_CHARS: usize = 64;
@@ -16,16 +16,20 @@ const MAX_VALUE_CHARS: usize = 255;
 const MAX_REMARK_CHARS: usize = 1000;
 
 /// A size or a position, in whole processors.
-pub fn coordinates(field: &str, numbers: &[Decimal]) -> Result<Vec<u32>, Refusal> {
+pub fn coordinates(field: &str, numbers: &[Decimal]) -> Result<Vec<u32>, RequestRefusal> {
     let each = numbers.iter().enumerate();
     each.map(|(axis, &number)| whole(format_args!("{field}[{axis}]"), number)).collect()
 }
 
-pub fn duration(field: &str, Duration(seconds): Duration) -> Result<Millis, Refusal> {
+pub fn duration(field: &str, Duration(seconds): Duration) -> Result<Millis, RequestRefusal> {
     millis(field, positive(field, seconds)?)
 }
 
-pub fn time(field: &str, time: Option<Time>, now: Millis) -> Result<Option<Millis>, Refusal> {
+pub fn time(
+    field: &str,
+    time: Option<Time>,
+    now: Millis,
+) -> Result<Option<Millis>, RequestRefusal> {
     let read = |time| match time {
         Time::At(seconds) => millis(field, seconds),
         Time::FromNow(seconds) => Ok(now.saturating_add(millis(field, seconds)?)),
@@ -33,11 +37,11 @@ pub fn time(field: &str, time: Option<Time>, now: Millis) -> Result<Option<Milli
     time.map(read).transpose()
 }
 
-pub fn priority(field: &str, number: Decimal) -> Result<i8, Refusal> {
+pub fn priority(field: &str, number: Decimal) -> Result<i8, RequestRefusal> {
     integer(field, number, -MAX_PRIORITY, MAX_PRIORITY)
 }
 
-pub fn integer<T>(field: &str, number: Decimal, least: T, most: T) -> Result<T, Refusal>
+pub fn integer<T>(field: &str, number: Decimal, least: T, most: T) -> Result<T, RequestRefusal>
 where
     T: std::str::FromStr + std::fmt::Display + PartialOrd,
 {
@@ -50,25 +54,25 @@ where
     })
 }
 
-pub fn owner(owner: &Option<Arc<str>>) -> Result<Option<Arc<str>>, Refusal> {
+pub fn owner(owner: &Option<Arc<str>>) -> Result<Option<Arc<str>>, RequestRefusal> {
     owner.as_deref().map_or(Ok(()), |owner| check_text("owner", owner, 1..=MAX_OWNER_CHARS))?;
     Ok(owner.clone())
 }
 
 /// A job's `message`, or an outage's `reason`.
-pub fn remark(field: &str, text: &Option<Arc<str>>) -> Result<Option<Arc<str>>, Refusal> {
+pub fn remark(field: &str, text: &Option<Arc<str>>) -> Result<Option<Arc<str>>, RequestRefusal> {
     text.as_deref().map_or(Ok(()), |text| check_text(field, text, 0..=MAX_REMARK_CHARS))?;
     Ok(text.clone())
 }
 
 pub fn labels(
     labels: &Option<BTreeMap<String, String>>,
-) -> Result<BTreeMap<String, String>, Refusal> {
+) -> Result<BTreeMap<String, String>, RequestRefusal> {
     let check = |(key, value): (&String, &String)| {
         check_text("a key of labels", key, 1..=MAX_KEY_CHARS)?;
         check_text(&format!("the label {key:?}"), value, 0..=MAX_VALUE_CHARS)?;
         if key.contains('=') {
-            return Err(Cause::Invalid.because(format!(
+            return Err(Cause::Invalid.with_detail(format!(
                 "the key {key:?} of labels holds =, which ends a key in a filter: remove it"
             )));
         }
@@ -78,6 +82,6 @@ pub fn labels(
         .iter()
         .flatten()
         .try_for_each(check)
-        .map_err(|refusal| refusal.naming_field("labels"))?;
+        .map_err(|refusal| refusal.with_mentioned_field("labels"))?;
     Ok(labels.clone().unwrap_or_default())
 }

@@ -5,7 +5,7 @@ use packline_core::scheduling::{self, JobIndex, Report};
 
 use super::views::numbers;
 use super::{MeshSession, NamedJob, fields};
-use crate::{Cause, Mention, Refusal};
+use crate::{Cause, Mention, RequestRefusal};
 
 /// The ways in which a request can end a job.
 #[derive(Clone, Copy, Debug)]
@@ -16,13 +16,13 @@ pub enum Ending {
 }
 
 impl MeshSession {
-    pub fn job(&self, index: JobIndex) -> Result<&NamedJob, Refusal> {
-        let missing = || Refusal::no_such("job", index.0, self.scheduler.totals().jobs());
+    pub fn job(&self, index: JobIndex) -> Result<&NamedJob, RequestRefusal> {
+        let missing = || RequestRefusal::no_such("job", index.0, self.scheduler.totals().jobs());
         self.jobs.find(&JobRef::Index(index.0)).ok_or_else(missing)
     }
 
     /// The job as it is now, and why it has not started, if it has not.
-    pub fn explain(&self, index: JobIndex) -> Result<JobView, Refusal> {
+    pub fn view_with_wait_reason(&self, index: JobIndex) -> Result<JobView, RequestRefusal> {
         let waits_for = self.scheduler.waits_for(index).map(|waits_for| WaitsFor {
             reason: waits_for.reason.into(),
             jobs: numbers(&waits_for.jobs),
@@ -37,7 +37,7 @@ impl MeshSession {
         index: JobIndex,
         ending: Ending,
         report: &ReportRequest,
-    ) -> Result<JobView, Refusal> {
+    ) -> Result<JobView, RequestRefusal> {
         let exit_code = |code| fields::integer("exit_code", code, i32::MIN, i32::MAX);
         let report = Report {
             exit_code: report.exit_code.map(exit_code).transpose()?,
@@ -55,18 +55,20 @@ impl MeshSession {
         Ok(self.view(self.job(index)?))
     }
 
-    pub fn extend(&mut self, index: JobIndex, total: Duration) -> Result<JobView, Refusal> {
+    pub fn extend(&mut self, index: JobIndex, total: Duration) -> Result<JobView, RequestRefusal> {
         let state = self.job(index)?.job.state;
         if !state.is_live() {
             let detail = format!("job {index} is {state}: submit a new job instead");
-            return Err(
-                self.with_job_ids(Cause::WrongState.because(detail).naming([Mention::Job(index)]))
-            );
+            return Err(self.with_job_ids(
+                Cause::WrongState.with_detail(detail).with_mentions([Mention::Job(index)]),
+            ));
         }
         let extended = self.scheduler.extend(index, fields::duration("duration", total)?);
         extended.map_err(|refusal| match refusal {
             // The deadline is the job's, and no field of this request.
-            scheduling::Refusal::Deadline { .. } => Refusal::from(refusal).blaming("duration"),
+            scheduling::Refusal::Deadline { .. } => {
+                RequestRefusal::from(refusal).with_field("duration")
+            }
             _ => self.with_job_ids(refusal),
         })?;
         self.collect_changes();

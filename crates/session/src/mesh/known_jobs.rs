@@ -14,24 +14,24 @@ use crate::EventNumber;
 pub struct NamedJob {
     pub id: Option<Arc<str>>,
     pub job: Job,
-    pub first: Booking,
+    pub first: FirstBooking,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Booking {
+pub struct FirstBooking {
     pub areas: Areas,
     pub start: Millis,
 }
 
 impl NamedJob {
     pub(super) fn new(id: Option<Arc<str>>, job: Job) -> Self {
-        Self { id, first: Booking { areas: job.areas.clone(), start: job.start }, job }
+        Self { id, first: FirstBooking { areas: job.areas.clone(), start: job.start }, job }
     }
 
     /// The job as its submit was answered.
     pub(super) fn as_first_booked(&self) -> Self {
         let Job { index, request, terms, submitted, first_promised_start, .. } = self.job.clone();
-        let Booking { areas, start } = self.first.clone();
+        let FirstBooking { areas, start } = self.first.clone();
         let job = Job::booked(index, request, terms, submitted, areas, start);
         Self::new(self.id.clone(), job.promised(first_promised_start))
     }

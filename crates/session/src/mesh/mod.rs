@@ -1,8 +1,8 @@
 //! A session that schedules jobs on a mesh.
 //!
 //! It holds the live jobs only. A request about one that is over is answered from the store:
-//! whoever runs it first asks which jobs are [missing](MeshSession::is_missing), and
-//! [lends](MeshSession::lend) those that exist.
+//! whoever runs it first asks which jobs are [missing](MeshSession::needs_lookup), and
+//! [lends](MeshSession::cache_ended_job) those that exist.
 
 pub mod fields;
 mod jobs;
@@ -17,12 +17,12 @@ use packline_api::{Actor, ClockKind, Event, JobRef, JobView, SessionPatch, Subje
 use packline_core::scheduling::{self, ChangeKind, JobIndex, Millis, Outage, Scheduler, Totals};
 
 use super::numbers::seconds;
-use super::{Cause, Delta, EventNumber, Limits, Refusal, SessionStats};
+use super::{Cause, Delta, EventNumber, RequestRefusal, SessionLimits, SessionStats};
 pub use jobs::Ending;
 use known_jobs::KnownJobs;
-pub use known_jobs::{Booking, NamedJob};
+pub use known_jobs::{FirstBooking, NamedJob};
 pub use settings::MeshSettings;
-pub use submit::named_by;
+pub use submit::referenced_jobs;
 pub use views::{event_type, outage_view};
 
 pub struct MeshSession {
@@ -46,11 +46,11 @@ struct Unstored {
 impl MeshSession {
     pub fn restore(
         settings: MeshSettings,
-        limits: Limits,
+        limits: SessionLimits,
         (now, totals): (Millis, Totals),
         live_jobs: Vec<NamedJob>,
         outages: Vec<Outage>,
-    ) -> Result<Self, Refusal> {
+    ) -> Result<Self, RequestRefusal> {
         let jobs = live_jobs.iter().map(|named| named.job.clone());
         let mut scheduler =
             Scheduler::restore(settings.topology, settings.scheduling, now, totals, jobs, outages)?;
@@ -71,7 +71,7 @@ impl MeshSession {
     }
 
     /// Changes the settings for the jobs that are submitted from now on.
-    pub fn patch(&mut self, patch: &SessionPatch) -> Result<(), Refusal> {
+    pub fn patch(&mut self, patch: &SessionPatch) -> Result<(), RequestRefusal> {
         let patched = self.settings.patched(patch)?;
         if patched != self.settings {
             self.scheduler.set_settings(patched.scheduling)?;
@@ -81,9 +81,9 @@ impl MeshSession {
         Ok(())
     }
 
-    pub fn set_clock(&mut self, time: Time) -> Result<(), Refusal> {
+    pub fn set_clock(&mut self, time: Time) -> Result<(), RequestRefusal> {
         if self.settings.clock != ClockKind::Manual {
-            return Err(Cause::ClockNotManual.because(
+            return Err(Cause::ClockNotManual.with_detail(
                 "the session follows the wall clock, which cannot be set: \
                  create one with clock manual to simulate",
             ));
@@ -103,12 +103,12 @@ impl MeshSession {
         }
     }
 
-    pub(super) fn due(&self) -> Option<Millis> {
+    pub(super) fn next_due(&self) -> Option<Millis> {
         self.scheduler.next_due().filter(|_| self.settings.clock == ClockKind::Wall)
     }
 
     /// Whether the store may hold this job though the session does not.
-    pub fn is_missing(&self, name: &JobRef) -> bool {
+    pub fn needs_lookup(&self, name: &JobRef) -> bool {
         let count = self.scheduler.totals().jobs();
         let may_exist = match name {
             JobRef::Index(index) => *index < count,
@@ -118,9 +118,9 @@ impl MeshSession {
     }
 
     /// Holds a job that is over until ended jobs are next dropped.
-    pub fn lend(&mut self, named: NamedJob) {
+    pub fn cache_ended_job(&mut self, named: NamedJob) {
         // Anything else was written by another replica since this state was loaded.
-        if !named.job.state.is_live() && self.is_missing(&JobRef::Index(named.job.index.0)) {
+        if !named.job.state.is_live() && self.needs_lookup(&JobRef::Index(named.job.index.0)) {
             self.jobs.borrow(named);
         }
     }
@@ -176,7 +176,11 @@ impl MeshSession {
     }
 
     pub(super) fn stats(&self) -> SessionStats {
-        SessionStats::Mesh { now: self.now(), due: self.due(), totals: self.scheduler.totals() }
+        SessionStats::Mesh {
+            now: self.now(),
+            due: self.next_due(),
+            totals: self.scheduler.totals(),
+        }
     }
 
     pub(super) fn drain_into(&mut self, delta: &mut Delta) {

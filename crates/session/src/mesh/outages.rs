@@ -8,7 +8,7 @@ use packline_core::scheduling::{
 use super::views::outage_view;
 use super::{MeshSession, fields};
 use crate::numbers::seconds;
-use crate::{Accepted, Cause, Mode, Refusal};
+use crate::{Accepted, Cause, Mode, RequestRefusal};
 
 impl MeshSession {
     /// One that is already in force or to come is found again, which makes a retry safe.
@@ -16,7 +16,7 @@ impl MeshSession {
         &mut self,
         request: &OutageRequest,
         mode: Mode,
-    ) -> Result<Accepted<OutageView>, Refusal> {
+    ) -> Result<Accepted<OutageView>, RequestRefusal> {
         let asked = self.read_outage(request)?;
         let known = self.same_outage(&asked).cloned();
         let already_out = Some(known.is_some());
@@ -62,10 +62,10 @@ impl MeshSession {
     }
 
     /// An outage that is over stays as it ended.
-    pub fn remove_outage(&mut self, index: OutageIndex) -> Result<(), Refusal> {
+    pub fn remove_outage(&mut self, index: OutageIndex) -> Result<(), RequestRefusal> {
         let count = self.scheduler.totals().outages;
         if index.0 >= count {
-            return Err(Refusal::no_such("outage", index.0, count));
+            return Err(RequestRefusal::no_such("outage", index.0, count));
         }
         if self.scheduler.remove_outage(index).is_ok() {
             self.collect_changes();
@@ -73,7 +73,10 @@ impl MeshSession {
         Ok(())
     }
 
-    fn read_outage(&self, request: &OutageRequest) -> Result<scheduling::OutageRequest, Refusal> {
+    fn read_outage(
+        &self,
+        request: &OutageRequest,
+    ) -> Result<scheduling::OutageRequest, RequestRefusal> {
         let OutageRequest { position, size, start, end, force, drain, reason, _non_exhaustive: () } =
             request;
         let mode = match (force.unwrap_or(false), drain.unwrap_or(false)) {
@@ -81,7 +84,7 @@ impl MeshSession {
             (true, false) => OutageMode::Force,
             (false, true) => OutageMode::Drain,
             (true, true) => {
-                return Err(Cause::Invalid.because(
+                return Err(Cause::Invalid.with_detail(
                     "force stops running jobs, and drain lets them run on: set one of them",
                 ));
             }

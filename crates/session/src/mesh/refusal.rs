@@ -5,50 +5,49 @@ use packline_core::scheduling::{self, JobIndex, MAX_DURATION, MAX_TIME};
 
 use super::MeshSession;
 use crate::numbers::seconds;
-use crate::{Cause, Mention, Refusal};
+use crate::{Cause, Mention, RequestRefusal};
 
 impl MeshSession {
     /// Adds the ids of the jobs that it names, which the scheduler does not know.
-    pub(super) fn with_job_ids(&self, refusal: impl Into<Refusal>) -> Refusal {
+    pub(super) fn with_job_ids(&self, refusal: impl Into<RequestRefusal>) -> RequestRefusal {
         let mut refusal = refusal.into();
-        for part in &mut refusal.particulars.parts {
+        for part in &mut refusal.data.parts {
             part.id = part.job.and_then(|index| self.job(JobIndex(index)).ok()?.id.clone());
         }
         refusal
     }
 }
 
-impl From<TopologyError> for Refusal {
+impl From<TopologyError> for RequestRefusal {
     fn from(error: TopologyError) -> Self {
-        let refusal = Cause::Invalid.because(error.to_string());
+        let refusal = Cause::Invalid.with_detail(error.to_string());
         match error {
-            TopologyError::Mismatch { field, .. } => refusal.naming_field(field),
-            _ => refusal.blaming("container"),
+            TopologyError::Mismatch { field, .. } => refusal.with_mentioned_field(field),
+            _ => refusal.with_field("container"),
         }
     }
 }
 
-impl From<scheduling::Refusal> for Refusal {
+impl From<scheduling::Refusal> for RequestRefusal {
     fn from(refusal: scheduling::Refusal) -> Self {
         use scheduling::Refusal::*;
 
-        let mut worded = cause(&refusal).because(refusal.to_string()).naming(mentions(&refusal));
-        let particulars = &mut worded.particulars;
-        particulars.field = field_at_fault(&refusal).map(Into::into);
+        let mut worded =
+            cause(&refusal).with_detail(refusal.to_string()).with_mentions(mentions(&refusal));
+        let data = &mut worded.data;
+        data.field = field_at_fault(&refusal).map(Into::into);
         match refusal {
-            Deadline { earliest_end, .. } => particulars.earliest_end = Some(seconds(earliest_end)),
+            Deadline { earliest_end, .. } => data.earliest_end = Some(seconds(earliest_end)),
             ExtensionBlocked { jobs, outages, longest } => {
-                particulars.jobs = jobs.iter().map(|index| index.0).collect();
-                particulars.outages = outages.iter().map(|index| index.0).collect();
-                particulars.longest_duration = Some(seconds(longest));
+                data.jobs = jobs.iter().map(|index| index.0).collect();
+                data.outages = outages.iter().map(|index| index.0).collect();
+                data.longest_duration = Some(seconds(longest));
             }
             ExtensionOverLimit { longest, .. } => {
-                particulars.longest_duration = Some(seconds(longest));
+                data.longest_duration = Some(seconds(longest));
             }
-            OutageOverJobs { jobs } => {
-                particulars.jobs = jobs.iter().map(|index| index.0).collect()
-            }
-            OutOfService { outage, .. } => particulars.outages = vec![outage.0],
+            OutageOverJobs { jobs } => data.jobs = jobs.iter().map(|index| index.0).collect(),
+            OutOfService { outage, .. } => data.outages = vec![outage.0],
             _ => {}
         }
         worded

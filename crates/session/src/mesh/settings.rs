@@ -10,7 +10,7 @@ use packline_core::scheduling::{self, Algorithm, Limits, Millis};
 
 use super::fields::{coordinates, duration};
 use crate::numbers::{millis, refuse_unused, seconds, whole};
-use crate::{Cause, Refusal};
+use crate::{Cause, RequestRefusal};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct MeshSettings {
@@ -23,7 +23,7 @@ pub struct MeshSettings {
 }
 
 impl MeshSettings {
-    pub fn new(request: &SessionRequest) -> Result<Self, Refusal> {
+    pub fn new(request: &SessionRequest) -> Result<Self, RequestRefusal> {
         let one = Decimal::from(1);
         let unused = [
             ("m", request.m.is_some_and(|m| m != one)),
@@ -44,7 +44,7 @@ impl MeshSettings {
 
     /// What `request` asks for if this mesh exists already. Of the settings that may have been
     /// changed since, it asks only for those that it gives.
-    pub fn asked_again(&self, request: &SessionRequest) -> Result<Self, Refusal> {
+    pub fn asked_again(&self, request: &SessionRequest) -> Result<Self, RequestRefusal> {
         let asked = Self::new(request)?;
         if asked.scheduling.algorithm != self.scheduling.algorithm {
             return Ok(asked);
@@ -53,7 +53,7 @@ impl MeshSettings {
     }
 
     #[deny(unused_variables)]
-    pub fn patched(mut self, patch: &SessionPatch) -> Result<Self, Refusal> {
+    pub fn patched(mut self, patch: &SessionPatch) -> Result<Self, RequestRefusal> {
         let (SessionPatch { limits, slack, on_expiry, _non_exhaustive: () }, old) =
             (patch.clone(), self.scheduling);
         self.scheduling = scheduling::Settings {
@@ -67,7 +67,7 @@ impl MeshSettings {
     }
 
     /// The time on the clock of a mesh that is created at `wall_time`.
-    pub fn first_time(&self, wall_time: Millis) -> Millis {
+    pub fn initial_time(&self, wall_time: Millis) -> Millis {
         if self.clock == ClockKind::Wall { wall_time } else { 0 }
     }
 
@@ -93,7 +93,7 @@ impl MeshSettings {
     }
 }
 
-fn algorithm(name: &str) -> Result<Algorithm, Refusal> {
+fn algorithm(name: &str) -> Result<Algorithm, RequestRefusal> {
     name.parse().map_err(|_| {
         Cause::Invalid.of_field(
             "algorithm",
@@ -102,10 +102,10 @@ fn algorithm(name: &str) -> Result<Algorithm, Refusal> {
     })
 }
 
-fn topology(request: &SessionRequest) -> Result<Topology, Refusal> {
+fn topology(request: &SessionRequest) -> Result<Topology, RequestRefusal> {
     let sides = coordinates("container", &request.container)?;
     Topology::open(&sides).map_err(|error| {
-        Cause::Invalid.because(format!("container: {error}")).naming_field("container")
+        Cause::Invalid.with_detail(format!("container: {error}")).with_mentioned_field("container")
     })?;
     Ok(match &request.wrap {
         None => Topology::open(&sides),
@@ -124,7 +124,7 @@ fn changeable_part(request: &SessionRequest) -> SessionPatch {
 }
 
 #[deny(unused_variables)]
-fn edited_limits(old: Limits, edits: LimitsRequest) -> Result<Limits, Refusal> {
+fn edited_limits(old: Limits, edits: LimitsRequest) -> Result<Limits, RequestRefusal> {
     let LimitsRequest {
         max_duration,
         max_processors,
@@ -156,8 +156,8 @@ fn edited_limits(old: Limits, edits: LimitsRequest) -> Result<Limits, Refusal> {
 fn edited<Given, T: Default>(
     old: T,
     edit: Edit<Given>,
-    read: impl FnOnce(Given) -> Result<T, Refusal>,
-) -> Result<T, Refusal> {
+    read: impl FnOnce(Given) -> Result<T, RequestRefusal>,
+) -> Result<T, RequestRefusal> {
     match edit {
         None => Ok(old),
         Some(None) => Ok(T::default()),

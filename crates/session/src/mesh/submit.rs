@@ -8,10 +8,10 @@ use packline_core::scheduling::{self, JobIndex, JobState, Millis};
 
 use super::{MeshSession, NamedJob, fields};
 use crate::numbers::{check_id, whole};
-use crate::{Accepted, Cause, Mode, Refusal, retry_keys};
+use crate::{Accepted, Cause, Mode, RequestRefusal, retry_keys};
 
 /// The jobs that a request names: its own earlier try, and those that it is to follow.
-pub fn named_by(request: &JobRequest) -> impl Iterator<Item = JobRef> {
+pub fn referenced_jobs(request: &JobRequest) -> impl Iterator<Item = JobRef> {
     let predecessors = request.after.iter().chain(&request.after_any).flatten().cloned();
     // An id that no job can have is not one to look up.
     let is_possible =
@@ -25,18 +25,18 @@ impl MeshSession {
         request: &JobRequest,
         mode: Mode,
         closed: bool,
-    ) -> Result<Accepted<JobView>, Refusal> {
+    ) -> Result<Accepted<JobView>, RequestRefusal> {
         check_id(request.id.as_deref())?;
         if let Some(id) = &request.id
             && let Some(known) = self.jobs.find(&JobRef::Id(id.clone()))
         {
-            let reused = || Refusal::id_reused("job", id, known.job.index.0);
+            let reused = || RequestRefusal::id_reused("job", id, known.job.index.0);
             let value = self.answer_to_repeat(request, known)?.ok_or_else(reused)?;
             return Ok(Accepted { value, is_new: false });
         }
         let asked = self.read_job(request, self.now())?;
         if closed {
-            return Err(Refusal::closed());
+            return Err(RequestRefusal::closed());
         }
         let ended = self.ended_predecessors(&asked);
         let job = match mode {
@@ -54,7 +54,11 @@ impl MeshSession {
     }
 
     /// The answer that job `index` got, unless `request` differs from the one that submitted it.
-    pub fn first_answer(&self, request: &JobRequest, index: JobIndex) -> Result<JobView, Refusal> {
+    pub fn first_answer(
+        &self,
+        request: &JobRequest,
+        index: JobIndex,
+    ) -> Result<JobView, RequestRefusal> {
         let answer = self.answer_to_repeat(request, self.job(index)?)?;
         answer.ok_or_else(|| retry_keys::reused("job", index.0))
     }
@@ -64,16 +68,24 @@ impl MeshSession {
         &self,
         request: &JobRequest,
         known: &NamedJob,
-    ) -> Result<Option<JobView>, Refusal> {
+    ) -> Result<Option<JobView>, RequestRefusal> {
         let asked = self.read_job(request, known.job.submitted)?;
         let is_same = request.id == known.id && asked == *known.job.request;
         Ok(is_same.then(|| self.view(&known.as_first_booked())))
     }
 
-    fn explain_refusal(&self, request: &JobRequest, refusal: scheduling::Refusal) -> Refusal {
+    fn explain_refusal(
+        &self,
+        request: &JobRequest,
+        refusal: scheduling::Refusal,
+    ) -> RequestRefusal {
         let refusal = self.with_job_ids(refusal);
-        let blames_size = refusal.particulars.field.as_deref() == Some("size");
-        if blames_size && request.size.is_none() { refusal.blaming("processors") } else { refusal }
+        let blames_size = refusal.data.field.as_deref() == Some("size");
+        if blames_size && request.size.is_none() {
+            refusal.with_field("processors")
+        } else {
+            refusal
+        }
     }
 
     /// Times such as `+2h` count from `submitted`, so that a retry asks for the same as the first try.
@@ -82,7 +94,7 @@ impl MeshSession {
         &self,
         request: &JobRequest,
         submitted: Millis,
-    ) -> Result<scheduling::JobRequest, Refusal> {
+    ) -> Result<scheduling::JobRequest, RequestRefusal> {
         let JobRequest {
             id: _,
             size: _,
@@ -116,7 +128,7 @@ impl MeshSession {
         })
     }
 
-    fn read_demand(&self, request: &JobRequest) -> Result<Demand, Refusal> {
+    fn read_demand(&self, request: &JobRequest) -> Result<Demand, RequestRefusal> {
         let complaint = match (&request.size, request.processors) {
             (Some(_), None) if request.scattered == Some(true) => {
                 "a scattered job has no shape: give processors in place of size"
@@ -137,7 +149,7 @@ impl MeshSession {
             (Some(_), Some(_)) => "the job has both size and processors: give one of them",
             (None, None) => "the job has neither size nor processors: give one of them",
         };
-        Err(Cause::Invalid.because(complaint))
+        Err(Cause::Invalid.with_detail(complaint))
     }
 
     /// In order and each once, so that two ways to name the same jobs compare equal.
@@ -145,7 +157,7 @@ impl MeshSession {
         &self,
         field: &str,
         names: impl Iterator<Item = &'a JobRef>,
-    ) -> Result<Vec<JobIndex>, Refusal> {
+    ) -> Result<Vec<JobIndex>, RequestRefusal> {
         let index = |name: &JobRef| match name {
             JobRef::Index(index) => Ok(JobIndex(*index)),
             JobRef::Id(id) => self.jobs.find(name).map(|named| named.job.index).ok_or_else(|| {

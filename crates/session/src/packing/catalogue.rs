@@ -6,13 +6,13 @@ use packline_core::packing::{Algorithm, Config, Container, Guarantee, Item, Pack
 
 use super::container;
 use super::totals::guarantee_view;
-use crate::{Cause, Refusal};
+use crate::{Cause, RequestRefusal};
 
 /// Large enough for any `m`. The guarantees do not depend on it.
 const SIDE: u64 = 1_000_000;
 
 /// Every algorithm, with its guarantees under the promise `m`.
-pub fn algorithms(m: u32) -> Result<Vec<AlgorithmView>, Refusal> {
+pub fn algorithms(m: u32) -> Result<Vec<AlgorithmView>, RequestRefusal> {
     let containers = [
         Container::Bins([SIDE].into()),
         Container::Bins([SIDE; 2].into()),
@@ -34,7 +34,7 @@ pub fn algorithms(m: u32) -> Result<Vec<AlgorithmView>, Refusal> {
     Algorithm::ALL.iter().map(view).collect()
 }
 
-fn describe(config: Config) -> Result<AlgorithmUse, Refusal> {
+fn describe(config: Config) -> Result<AlgorithmUse, RequestRefusal> {
     let mut packer = Packer::new(config)?;
     let guarantee = listed_guarantee(&mut packer)?;
     let Config { container, algorithm, p, classes, .. } = packer.config();
@@ -57,14 +57,14 @@ fn describe(config: Config) -> Result<AlgorithmUse, Refusal> {
 }
 
 /// The guarantee of an empty packer. A strip's additive term is given per unit of its tallest item.
-fn listed_guarantee(packer: &mut Packer) -> Result<Option<Guarantee>, Refusal> {
+fn listed_guarantee(packer: &mut Packer) -> Result<Option<Guarantee>, RequestRefusal> {
     let settings = packer.settings();
     let Some(p) = settings.p.filter(|_| settings.container.is_strip()) else {
         return Ok(packer.guarantee());
     };
     // The term is a multiple of the tallest level in use. This item makes that 1.
     let placed = packer.place(&Item::new([1, 1, 1]));
-    placed.map_err(|refusal| Cause::Invalid.because(refusal.to_string()))?;
+    placed.map_err(|refusal| Cause::Invalid.with_detail(refusal.to_string()))?;
     // A level is less than 1/p times as tall as its items.
     let over_p = |term: f64| (term * p.denominator() as f64 / p.numerator() as f64).ceil();
     Ok(packer.guarantee().map(|found| Guarantee::new(found.ratio, over_p(found.additive))))

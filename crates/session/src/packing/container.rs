@@ -7,7 +7,7 @@ use packline_api::{Kind, SessionRequest};
 use packline_core::packing::{Container, MAX_SIDE, Sides};
 
 use crate::numbers::{length, positive, wrong_length};
-use crate::{Cause, Refusal};
+use crate::{Cause, RequestRefusal};
 
 const DEFAULT_MAX_HEIGHT: Decimal = Decimal::new(1, 6);
 
@@ -16,11 +16,11 @@ pub fn kind(container: &Container) -> Kind {
 }
 
 /// The container in grid steps, and the grid of those steps.
-pub fn read(request: &SessionRequest, kind: Kind) -> Result<(Container, Grid), Refusal> {
+pub fn read(request: &SessionRequest, kind: Kind) -> Result<(Container, Grid), RequestRefusal> {
     if kind == Kind::Strip { read_strip(request) } else { read_bins(request) }
 }
 
-fn read_bins(request: &SessionRequest) -> Result<(Container, Grid), Refusal> {
+fn read_bins(request: &SessionRequest) -> Result<(Container, Grid), RequestRefusal> {
     let wrong_sides = || wrong_length("container", &request.container, "1, 2 or 3 sides");
     if !(1..=3).contains(&request.container.len()) {
         return Err(wrong_sides());
@@ -30,7 +30,7 @@ fn read_bins(request: &SessionRequest) -> Result<(Container, Grid), Refusal> {
     Ok((Container::Bins(Sides::new(&sides).ok_or_else(wrong_sides)?), grid))
 }
 
-fn read_strip(request: &SessionRequest) -> Result<(Container, Grid), Refusal> {
+fn read_strip(request: &SessionRequest) -> Result<(Container, Grid), RequestRefusal> {
     let [x, y] = request.container[..] else {
         return Err(wrong_length("container", &request.container, "the 2 sides of the base"));
     };
@@ -45,7 +45,7 @@ pub fn to_steps(
     fields: &[impl Display],
     sides: &[Decimal],
     resolution: Option<Decimal>,
-) -> Result<(Vec<u64>, Grid), Refusal> {
+) -> Result<(Vec<u64>, Grid), RequestRefusal> {
     let finest = Grid::finest_for(sides, MAX_SIDE);
     let grid = match resolution {
         None => finest,

@@ -4,7 +4,7 @@ use packline_api::{Axis, CutView, PieceView};
 use packline_core::packing::{Cut, CuttingPlan, MAX_CUT_ITEMS, Placement};
 
 use super::{PackingSession, PackingSettings};
-use crate::{Cause, Refusal};
+use crate::{Cause, RequestRefusal};
 
 impl PackingSettings {
     /// How to cut a bin with these placements. Gives none without the rule `guillotine`, or for too
@@ -36,17 +36,17 @@ impl PackingSettings {
 
 impl PackingSession {
     /// The cuts that take a bin apart as it is now, in the order of cutting.
-    pub fn cuts(&self, bin: u64) -> Result<Vec<CutView>, Refusal> {
+    pub fn cuts(&self, bin: u64) -> Result<Vec<CutView>, RequestRefusal> {
         if !self.settings.model.rules.guillotine {
-            return Err(Cause::WrongKind.because(
+            return Err(Cause::WrongKind.with_detail(
                 "the session's bins need not have edge-to-edge cuts: create one of 2D bins with guillotine true",
             ));
         }
-        let indexes = self.in_bin(bin)?;
+        let indexes = self.items_in_bin(bin)?;
         let plan =
             self.settings.cutting_plan(indexes.iter().map(|&index| self.items().placement(index)));
         let plan = plan.ok_or_else(|| {
-            Cause::LimitReached.because(format!(
+            Cause::LimitReached.with_detail(format!(
                 "bin {bin} has {} items, and cuts are listed for at most {MAX_CUT_ITEMS}",
                 indexes.len()
             ))

@@ -84,13 +84,13 @@ impl<'a> Record<'a> {
         Self {
             id: id.as_deref(),
             axes: size.len(),
-            sent_size: padded(&size),
+            sent_size: pad_to_3d(&size),
             weight,
             rotate: Rotate::VARIANTS.iter().position(|&each| Some(each) == rotate),
             max_load,
             bin: placement.bin,
-            position: padded(&placement.position),
-            size: padded(&placement.size),
+            position: pad_to_3d(&placement.position),
+            size: pad_to_3d(&placement.size),
             is_classic: placement.placed_by == PlacedBy::Classic,
             stock: placement.stock,
         }
@@ -116,7 +116,7 @@ impl<'a> Record<'a> {
 }
 
 /// With 0 on the axes that `sides` lacks.
-pub fn padded(sides: &[u64]) -> [u64; 3] {
+pub fn pad_to_3d(sides: &[u64]) -> [u64; 3] {
     [0, 1, 2].map(|axis| sides.get(axis).copied().unwrap_or(0))
 }
 

@@ -6,11 +6,11 @@ use packline_core::packing::{self, Item, Rotate, Sides};
 
 use super::{PackingSettings, PlacedItem};
 use crate::numbers::{check_id, length, steps, wrong_length};
-use crate::{Cause, Mention, Refusal};
+use crate::{Cause, Mention, RequestRefusal};
 
 impl PackingSettings {
     /// The item in grid steps.
-    pub fn item(&self, request: &ItemRequest) -> Result<Item, Refusal> {
+    pub fn item(&self, request: &ItemRequest) -> Result<Item, RequestRefusal> {
         let ItemRequest { id, size: given, weight, rotate, max_load, _non_exhaustive: () } =
             request;
         check_id(id.as_deref())?;
@@ -45,7 +45,11 @@ impl PackingSettings {
     }
 
     /// Explains in the user's units why the packer refused `request`.
-    pub fn explain_refusal(&self, request: &ItemRequest, refusal: packing::Refusal) -> Refusal {
+    pub fn explain_refusal(
+        &self,
+        request: &ItemRequest,
+        refusal: packing::Refusal,
+    ) -> RequestRefusal {
         use packing::Refusal::*;
 
         let side = |axis: usize, limit: u64, bound: &str| {
@@ -58,12 +62,15 @@ impl PackingSettings {
         };
         let as_worded = |field| {
             let settings = ["max_weight", "max_load"].map(Mention::Field);
-            Cause::Invalid.because(refusal.to_string()).blaming(field).naming(settings)
+            Cause::Invalid
+                .with_detail(refusal.to_string())
+                .with_field(field)
+                .with_mentions(settings)
         };
         match refusal {
             TooLarge { axis, limit } if axis >= self.model.container.bounded_sides().len() => {
                 side(axis, limit, "over the strip's max_height")
-                    .naming([&format!("size[{axis}]"), "max_height"].map(Mention::Field))
+                    .with_mentions([&format!("size[{axis}]"), "max_height"].map(Mention::Field))
             }
             TooLarge { axis, limit } => side(axis, limit, "larger than the container"),
             BreaksPromise { axis, limit } => {
@@ -89,18 +96,18 @@ impl PackingSettings {
                         self.weights.number(limit)
                     ),
                 )
-                .naming(["weight", "max_weight"].map(Mention::Field)),
-            NoRoom if self.stock.is_some() => Cause::NoRoom.because(format!(
+                .with_mentions(["weight", "max_weight"].map(Mention::Field)),
+            NoRoom if self.stock.is_some() => Cause::NoRoom.with_detail(format!(
                 "there is no room for size {}, and no bin that holds it is left to open: \
                  a smaller item may still fit",
                 size_text(&request.size)
             )),
-            NoRoom => Cause::NoRoom.because(format!(
+            NoRoom => Cause::NoRoom.with_detail(format!(
                 "there is no room for size {} and no more may be opened: \
                  a smaller item may still fit",
                 size_text(&request.size)
             )),
-            OutOfWork => Cause::LimitReached.because(
+            OutOfWork => Cause::LimitReached.with_detail(
                 "the batch took too much work to search all the room for this item: send it again",
             ),
             FitsNoStock => Cause::TooLarge.of_field(

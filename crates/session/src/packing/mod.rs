@@ -17,10 +17,12 @@ use packline_api::exact::Decimal;
 use packline_api::{BinView, HistoryPoint, ItemRequest, ItemView};
 use packline_core::packing::{Algorithm, Item, Mismatch, Packer, PlacedBy, Stats};
 
-use super::{Accepted, Cause, Delta, Limits, Mode, Refusal, SessionStats, retry_keys};
+use super::{
+    Accepted, Cause, Delta, Mode, RequestRefusal, SessionLimits, SessionStats, retry_keys,
+};
 pub use catalogue::algorithms;
 use item_list::ItemList;
-pub use item_list::padded;
+pub use item_list::pad_to_3d;
 pub use placed_items::PlacedItem;
 use placed_items::{PlacedItems, volume};
 pub use search::{ItemFilter, MAX_ITEMS_SEARCHED};
@@ -43,7 +45,7 @@ pub struct PackingSession {
 }
 
 impl PackingSession {
-    pub fn new(settings: PackingSettings, limits: Limits) -> Result<Self, Refusal> {
+    pub fn new(settings: PackingSettings, limits: SessionLimits) -> Result<Self, RequestRefusal> {
         Ok(Self {
             packer: settings.packer()?,
             settings,
@@ -67,22 +69,22 @@ impl PackingSession {
         request: &ItemRequest,
         mode: Mode,
         closed: bool,
-    ) -> Result<Accepted<ItemView>, Refusal> {
+    ) -> Result<Accepted<ItemView>, RequestRefusal> {
         let item = self.settings.item(request)?;
         if let Some(id) = &request.id
             && let Some(index) = self.placed.index_of(id)
         {
             let (first, index) = (self.items().get(index), index as u64);
             if !self.is_same(&first.item, &item) {
-                return Err(Refusal::id_reused("item", id, index));
+                return Err(RequestRefusal::id_reused("item", id, index));
             }
             return Ok(Accepted { value: self.settings.item_view(index, &first), is_new: false });
         }
         if closed {
-            return Err(Refusal::closed());
+            return Err(RequestRefusal::closed());
         }
         if self.items().len() >= self.max_items {
-            return Err(Cause::LimitReached.because(format!(
+            return Err(Cause::LimitReached.with_detail(format!(
                 "the session has the {} items that max_items allows: go on in another session",
                 self.max_items
             )));
@@ -103,7 +105,11 @@ impl PackingSession {
     }
 
     /// The answer that item `index` got, unless `request` differs from the one that placed it.
-    pub fn first_answer(&self, request: &ItemRequest, index: u64) -> Result<ItemView, Refusal> {
+    pub fn first_answer(
+        &self,
+        request: &ItemRequest,
+        index: u64,
+    ) -> Result<ItemView, RequestRefusal> {
         let (item, answer) = (self.settings.item(request)?, self.item(index)?);
         let is_same =
             answer.id == request.id && self.is_same(&self.items().get(index as usize).item, &item);
@@ -172,11 +178,11 @@ impl PackingSession {
     }
 
     /// The indexes of a bin's items, in arrival order. A strip is bin 0, even while it is empty.
-    pub fn in_bin(&self, bin: u64) -> Result<&[usize], Refusal> {
+    pub fn items_in_bin(&self, bin: u64) -> Result<&[usize], RequestRefusal> {
         match self.placed.bins().get(bin as usize) {
             Some(bin) => Ok(&bin.items),
             None if bin == 0 && self.is_strip() => Ok(&[]),
-            None => Err(Refusal::no_such("bin", bin, self.placed.bins().len() as u64)),
+            None => Err(RequestRefusal::no_such("bin", bin, self.placed.bins().len() as u64)),
         }
     }
 
@@ -184,12 +190,12 @@ impl PackingSession {
         self.settings.item_view(index as u64, &self.items().get(index))
     }
 
-    pub fn item(&self, index: u64) -> Result<ItemView, Refusal> {
+    pub fn item(&self, index: u64) -> Result<ItemView, RequestRefusal> {
         let count = self.items().len() as u64;
         if index < count {
             Ok(self.view(index as usize))
         } else {
-            Err(Refusal::no_such("item", index, count))
+            Err(RequestRefusal::no_such("item", index, count))
         }
     }
 
@@ -200,11 +206,11 @@ impl PackingSession {
 
     /// The size of an open bin, if there is a stock.
     pub fn stock_of(&self, bin: u64) -> Option<StockIndex> {
-        self.items().placement(*self.in_bin(bin).ok()?.first()?).stock
+        self.items().placement(*self.items_in_bin(bin).ok()?.first()?).stock
     }
 
-    pub fn bin(&self, number: u64) -> Result<BinView, Refusal> {
-        let items = self.in_bin(number)?.len() as u64;
+    pub fn bin(&self, number: u64) -> Result<BinView, RequestRefusal> {
+        let items = self.items_in_bin(number)?.len() as u64;
         let bin = self.placed.bins().get(number as usize);
         let stock = self.stock_of(number);
         let size = self.settings.bin_size(stock);

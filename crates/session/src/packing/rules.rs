@@ -5,18 +5,22 @@ use packline_api::{SessionRequest, SettingsView};
 use packline_core::packing::{MAX_SIDE, MAX_WEIGHT, Rotate, Rules};
 
 use crate::numbers::{fraction, length, positive, share, steps, whole};
-use crate::{Cause, Refusal};
+use crate::{Cause, RequestRefusal};
 
 /// Without a `max_weight`, weights are kept to the millionth.
 const UNLIMITED_WEIGHTS: Grid = Grid { exponent: -6, rounding: Rounding::Down };
 
 /// The finest grid of weights that can hold the session's `max_weight`.
-pub fn weight_grid(request: &SessionRequest) -> Result<Grid, Refusal> {
+pub fn weight_grid(request: &SessionRequest) -> Result<Grid, RequestRefusal> {
     let Some(max_weight) = request.max_weight else { return Ok(UNLIMITED_WEIGHTS) };
     Ok(Grid::finest_for(&[positive("max_weight", max_weight)?], MAX_WEIGHT))
 }
 
-pub fn read(request: &SessionRequest, lengths: Grid, weights: Grid) -> Result<Rules, Refusal> {
+pub fn read(
+    request: &SessionRequest,
+    lengths: Grid,
+    weights: Grid,
+) -> Result<Rules, RequestRefusal> {
     let max_weight = |given| length("max_weight", given, weights);
     let mut rules = Rules::default();
     rules.rotate = request.rotate.map_or(Rotate::None, Rotate::from);
@@ -43,7 +47,7 @@ pub fn show(rules: &Rules, lengths: Grid, weights: Grid, view: SettingsView) -> 
 }
 
 /// Checks the limit here, where the message can give it in the user's units.
-fn gap(gap: Decimal, lengths: Grid) -> Result<u64, Refusal> {
+fn gap(gap: Decimal, lengths: Grid) -> Result<u64, RequestRefusal> {
     match steps("gap", gap, lengths)? {
         steps @ 0..=MAX_SIDE => Ok(steps),
         _ => Err(Cause::Invalid

@@ -74,7 +74,7 @@ impl PackingSession {
                     && bin.is_none_or(|bin| self.items().placement(*index).bin == bin)
             })),
             (None, Some(bin)) => {
-                let indexes = self.in_bin(bin).unwrap_or_default();
+                let indexes = self.items_in_bin(bin).unwrap_or_default();
                 let [first, end] = [range.start, range.end]
                     .map(|bound| indexes.partition_point(|&index| index < bound));
                 Box::new(indexes[first..end].iter().copied())

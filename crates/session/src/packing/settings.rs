@@ -6,7 +6,7 @@ use packline_core::packing::{Algorithm, ConfigError, Packer, PackerSettings};
 
 use super::{StockLabels, container, rules, stock};
 use crate::numbers::{fraction, refuse_unused, share, whole};
-use crate::{Cause, Refusal};
+use crate::{Cause, RequestRefusal};
 
 /// The packer's settings, and the grids that convert between its whole numbers and the user's units.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -19,7 +19,7 @@ pub struct PackingSettings {
 }
 
 impl PackingSettings {
-    pub fn new(request: &SessionRequest) -> Result<Self, Refusal> {
+    pub fn new(request: &SessionRequest) -> Result<Self, RequestRefusal> {
         let kind = request.kind.unwrap_or(Kind::Bins);
         refuse_unused(kind.name(), &request.settings_by_kind().mesh)?;
         let unused = match kind {
@@ -46,7 +46,7 @@ impl PackingSettings {
     }
 
     /// An empty packer.
-    pub fn packer(&self) -> Result<Packer, Refusal> {
+    pub fn packer(&self) -> Result<Packer, RequestRefusal> {
         Ok(Packer::with_settings(self.model.clone())?)
     }
 
@@ -71,8 +71,8 @@ impl PackingSettings {
     }
 }
 
-impl From<ConfigError> for Refusal {
+impl From<ConfigError> for RequestRefusal {
     fn from(error: ConfigError) -> Self {
-        Cause::Invalid.because(error.to_string()).naming_field(error.setting())
+        Cause::Invalid.with_detail(error.to_string()).with_mentioned_field(error.setting())
     }
 }

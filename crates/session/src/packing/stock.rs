@@ -10,7 +10,7 @@ use super::PackingSettings;
 use super::container::to_steps;
 use super::items::size_text;
 use crate::numbers::{MAX_ID_CHARS, check_text, steps, whole, wrong_length};
-use crate::{Cause, Mention, Refusal};
+use crate::{Cause, Mention, RequestRefusal};
 
 /// A size's position in its stock, as a placement gives it.
 pub type StockIndex = u8;
@@ -27,10 +27,10 @@ pub struct StockLabels {
 /// the grid of its lengths.
 pub fn read(
     request: &SessionRequest,
-) -> Result<Option<(PackerSettings, StockLabels, Grid)>, Refusal> {
+) -> Result<Option<(PackerSettings, StockLabels, Grid)>, RequestRefusal> {
     let Some(given) = &request.stock else { return Ok(None) };
     if !request.container.is_empty() {
-        return Err(Cause::Invalid.because("both stock and container are given: leave one out"));
+        return Err(Cause::Invalid.with_detail("both stock and container are given: leave one out"));
     }
     let (sizes, lengths) = read_sizes(given, request.resolution)?;
     let (each_cost, costs) = read_costs(given, &sizes, lengths)?;
@@ -40,14 +40,14 @@ pub fn read(
             let stock = Stock::new(size).with_cost(cost);
             Ok(count.transpose()?.into_iter().fold(stock, Stock::with_count))
         });
-    let settings = PackerSettings::with_stock(&sizes.collect::<Result<Vec<_>, Refusal>>()?)?;
+    let settings = PackerSettings::with_stock(&sizes.collect::<Result<Vec<_>, RequestRefusal>>()?)?;
     Ok(Some((settings, StockLabels { ids: read_ids(given)?.into(), costs }, lengths)))
 }
 
 fn read_sizes(
     given: &[StockRequest],
     resolution: Option<Decimal>,
-) -> Result<(Vec<Sides>, Grid), Refusal> {
+) -> Result<(Vec<Sides>, Grid), RequestRefusal> {
     let axes = given.first().map_or(1, |first| first.size.len());
     let mut sides = Vec::new();
     for (n, StockRequest { size, .. }) in given.iter().enumerate() {
@@ -73,7 +73,7 @@ fn read_costs(
     given: &[StockRequest],
     sizes: &[Sides],
     lengths: Grid,
-) -> Result<(Vec<u64>, Grid), Refusal> {
+) -> Result<(Vec<u64>, Grid), RequestRefusal> {
     let volume = |size: &Sides| {
         let steps = size.iter().copied().map(u128::from).product();
         Decimal::new(steps, lengths.exponent * size.len() as i32)
@@ -91,7 +91,7 @@ fn read_costs(
 }
 
 /// A size without an id is named by its sides, and numbered if that name is taken.
-fn read_ids(given: &[StockRequest]) -> Result<Vec<Arc<str>>, Refusal> {
+fn read_ids(given: &[StockRequest]) -> Result<Vec<Arc<str>>, RequestRefusal> {
     let mut ids: Vec<Arc<str>> = Vec::new();
     for (n, StockRequest { id, size, .. }) in given.iter().enumerate() {
         let Some(id) = id else {
@@ -109,9 +109,9 @@ fn read_ids(given: &[StockRequest]) -> Result<Vec<Arc<str>>, Refusal> {
         if let Some(first) = ids.iter().position(|earlier| earlier == id) {
             let other = format!("stock[{first}].id");
             return Err(Cause::Invalid
-                .because(format!("{field} is {id:?}, as is {other}: give each size its own"))
-                .blaming(&field)
-                .naming([&field, &other].map(|name| Mention::Field(name))));
+                .with_detail(format!("{field} is {id:?}, as is {other}: give each size its own"))
+                .with_field(&field)
+                .with_mentions([&field, &other].map(|name| Mention::Field(name))));
         }
         ids.push(id.clone());
     }

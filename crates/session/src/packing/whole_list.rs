@@ -7,7 +7,7 @@ use packline_api::{ItemRequest, ItemView};
 use packline_core::packing;
 
 use super::{PackingSession, PlacedItem};
-use crate::{Accepted, Mode, Refusal};
+use crate::{Accepted, Mode, RequestRefusal};
 
 /// An item that repeats the id of a refused one is tried alone, after the list. All such items
 /// together get this much [work](packing::Packer::work_done), which is about 0.3 s.
@@ -20,7 +20,7 @@ impl PackingSession {
         requests: &[&ItemRequest],
         closed: bool,
         must_stop: &dyn Fn() -> bool,
-    ) -> Option<Vec<Result<Accepted<ItemView>, Refusal>>> {
+    ) -> Option<Vec<Result<Accepted<ItemView>, RequestRefusal>>> {
         let room = if closed { 0 } else { self.max_items.saturating_sub(self.items().len()) };
         let mut ids = HashSet::new();
         let new = requests.iter().enumerate().filter_map(|(position, request)| {
