@@ -24,3 +24,35 @@ CREATE TABLE retry_keys (
     entry     INTEGER NOT NULL,
     PRIMARY KEY (session, event)
 ) STRICT, WITHOUT ROWID;
+
+-- recent_placements gets the constraints of sorted_placements. It keeps its rowid, so that new rows
+-- still go at its end.
+INSERT OR REPLACE INTO sorted_placements SELECT * FROM recent_placements;
+DROP TABLE recent_placements;
+CREATE TABLE recent_placements (
+    session   INTEGER NOT NULL,
+    item      INTEGER NOT NULL,
+    id        TEXT,
+    bin       INTEGER NOT NULL,
+    x         INTEGER NOT NULL,
+    y         INTEGER,
+    z         INTEGER,
+    size_x    INTEGER NOT NULL,
+    size_y    INTEGER,
+    size_z    INTEGER,
+    turn      TEXT,
+    rotate    TEXT,
+    weight    INTEGER,
+    placed_by TEXT NOT NULL,
+    sent_by   TEXT,
+    stock     INTEGER,
+    max_load  INTEGER,
+    PRIMARY KEY (session, item)
+) STRICT;
+
+-- A recent row may not have the key of a sorted row either. The insert then fails on that primary key.
+CREATE TRIGGER recent_placement_is_new BEFORE INSERT ON recent_placements
+WHEN EXISTS (SELECT 1 FROM sorted_placements WHERE session = new.session AND item = new.item)
+BEGIN
+    INSERT INTO sorted_placements SELECT * FROM sorted_placements WHERE session = new.session AND item = new.item;
+END;

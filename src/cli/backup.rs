@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use super::Failure;
 use super::server_settings::{DatabaseOnly, Flags};
+use super::{Failure, block_on};
 use crate::store::{self, Location};
 
 /// Copy a SQLite database to a new file, also while the server runs
@@ -27,7 +27,9 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     if args.destination.to_string_lossy().contains("://") {
         return Err(Failure::usage("DEST is a URL: give a file, or use packline copy"));
     }
-    let copied = store::backup(source, &args.destination);
-    copied.map_err(|error| Failure::of_database(&database, &error))?;
+    block_on(async {
+        let copied = store::backup(source, &args.destination).await;
+        copied.map_err(|error| Failure::of_database(&database, &error))
+    })?;
     Ok(writeln!(io::stderr(), "Copied {database} to {}.", args.destination.display())?)
 }

@@ -7,7 +7,7 @@ use indicatif::ProgressBar;
 use super::server_settings::{DatabaseOnly, Flags};
 use super::trust::limit_trust;
 use super::{Failure, block_on};
-use crate::store::{Access, Location, Store};
+use crate::store::{Location, OpenMode, Store};
 
 /// Copy every session and token into a new database, such as from SQLite into PostgreSQL
 #[derive(clap::Args)]
@@ -34,8 +34,8 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         Store::open(location, access).await.map_err(|error| Failure::of_database(location, &error))
     };
     block_on(async {
-        let from = open(&source, Access::ReadAlone).await?;
-        let to = open(&target, Access::Serve { max_wal_bytes: u64::MAX }).await?;
+        let from = open(&source, OpenMode::ReadExclusively).await?;
+        let to = open(&target, OpenMode::Serve { max_wal_bytes: u64::MAX }).await?;
         let rows = ProgressBar::new_spinner();
         let copied = from.copy_into(&to, |count| rows.inc(count)).await;
         rows.finish_and_clear();

@@ -11,7 +11,7 @@ use super::trust::limit_trust;
 use super::{Failure, block_on, demo};
 use crate::engine::{Engine, system_clock};
 use crate::http;
-use crate::store::{Access, Location, Store};
+use crate::store::{Location, OpenMode, Store};
 
 /// With the time that connections get to drain, a stop takes under the usual ten seconds.
 const CLOSING_TIME: Duration = Duration::from_secs(3);
@@ -62,7 +62,8 @@ pub fn run(args: &Args) -> Result<(), Failure> {
 
 async fn serve(settings: &ServerSettings, log: &Log, is_demo: bool) -> Result<(), Failure> {
     let (stop, address, database) = (stop_on_signal()?, settings.address(), &settings.database);
-    let opening = Store::open(database, Access::Serve { max_wal_bytes: settings.max_wal_bytes.0 });
+    let opening =
+        Store::open(database, OpenMode::Serve { max_wal_bytes: settings.max_wal_bytes.0 });
     let Some(store) = stop.run_until_cancelled(opening).await else { return Ok(()) };
     let store = store.map_err(|error| Failure::of_database(database, &error))?;
     let listener = http::listen(address, &settings.http_limits()).map_err(|error| {

@@ -7,7 +7,7 @@ use indicatif::ProgressBar;
 use super::server_settings::{DatabaseOnly, Flags};
 use super::trust::limit_trust;
 use super::{Failure, block_on};
-use crate::store::{self, Access, Store};
+use crate::store::{self, OpenMode, Store};
 use crate::verify;
 
 /// Check a database, also while the server runs: integrity, gapless order, no overlap, every rule
@@ -37,7 +37,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
             store::Error::Damaged(_) => Failure::Data(format!("database {database}: {error}")),
             _ => Failure::of_database(&database, &error),
         };
-        let store = Store::open(&database, Access::Read).await.map_err(failure)?;
+        let store = Store::open(&database, OpenMode::Read).await.map_err(failure)?;
         let findings = examine(&store).await;
         store.close().await;
         let Findings { sessions, entries, faults } = findings.map_err(failure)?;

@@ -25,13 +25,14 @@ pub struct Changes {
 }
 
 impl Changes {
-    pub fn of(deltas: &[Delta]) -> Self {
+    pub fn of<'a>(deltas: impl IntoIterator<Item = &'a Delta>) -> Self {
+        let deltas = Vec::from_iter(deltas);
         let mut fenced = Vec::new();
-        for delta in deltas {
+        for delta in &deltas {
             ProgressRow::new(delta.key, &delta.progress).write(&mut fenced);
             fenced.extend([delta.after.event.into_cell(), delta.after.writer.into_cell()]);
         }
-        let each = || deltas.iter().map(|delta| (delta.key, delta));
+        let each = || deltas.iter().map(|&delta| (delta.key, delta));
         let new_jobs = || {
             each().flat_map(|(session, delta)| {
                 delta

@@ -1,7 +1,9 @@
 //! What can go wrong with the database, sorted by who can do something about it.
 
-use rusqlite::ffi::SQLITE_CONSTRAINT_TRIGGER;
+use libsqlite3_sys as ffi;
 use sqlx::error::DatabaseError;
+use sqlx::migrate::MigrateError;
+use sqlx::sqlite::SqliteError;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -30,10 +32,6 @@ impl Error {
         Self::Damaged(format!("{column} holds a value that it cannot have"))
     }
 
-    pub(super) fn no_free_connection() -> Self {
-        Self::Busy("all connections to the database are in use".into())
-    }
-
     pub(super) fn corrupt(finding: &str) -> Self {
         Self::Damaged(format!("{}; restore a backup", finding.replace('\n', " ")))
     }
@@ -43,58 +41,64 @@ impl From<sqlx::Error> for Error {
     fn from(error: sqlx::Error) -> Self {
         use sqlx::Error::*;
 
-        let sorted = match &error {
-            Database(cause) => of_postgres(&**cause),
+        let classified = match &error {
+            Database(cause) => match sqlite_error(&error) {
+                Some(code) => Some(classify_sqlite(code, cause.message().into())),
+                None => classify_postgres(&**cause),
+            },
             ColumnDecode { .. } => Some(Self::Damaged(error.to_string())),
             Configuration(_) | Io(_) | Tls(_) | Protocol(_) | PoolClosed | WorkerCrashed => {
                 Some(Self::Unavailable(error.to_string()))
             }
-            PoolTimedOut => Some(Self::no_free_connection()),
+            PoolTimedOut => Some(Self::Busy("all connections to the database are in use".into())),
             _ => None,
         };
-        sorted.unwrap_or_else(|| Self::Statement(describe(&error)))
+        classified.unwrap_or_else(|| Self::Statement(describe(&error)))
     }
 }
 
-impl From<sqlx::migrate::MigrateError> for Error {
-    fn from(error: sqlx::migrate::MigrateError) -> Self {
-        Self::Refused(format!("it cannot be migrated: {error}"))
-    }
-}
-
-impl From<rusqlite::Error> for Error {
-    fn from(error: rusqlite::Error) -> Self {
-        use rusqlite::Error::*;
-        use rusqlite::ErrorCode::*;
-
-        let (cause, message) = match error {
-            SqliteFailure(cause, message) => (cause, message.unwrap_or_else(|| cause.to_string())),
-            SqlInputError { error, msg, .. } => (error, msg),
-            FromSqlConversionFailure(..) | InvalidColumnType(..) | Utf8Error(..) => {
-                return Self::Damaged(error.to_string());
-            }
-            _ => return Self::Statement(error.to_string()),
-        };
-        match cause.code {
-            DatabaseCorrupt | NotADatabase => Self::corrupt(&message),
-            PermissionDenied
-            | DatabaseBusy
-            | DatabaseLocked
-            | OutOfMemory
-            | ReadOnly
-            | SystemIoFailure
-            | DiskFull
-            | CannotOpen
-            | FileLockingProtocolFailed => Self::Unavailable(message),
-            // Someone has added a trigger to stop writes.
-            _ if cause.extended_code == SQLITE_CONSTRAINT_TRIGGER => Self::Unavailable(message),
-            _ => Self::Statement(format!("{message} (code {})", cause.extended_code)),
+impl From<MigrateError> for Error {
+    fn from(error: MigrateError) -> Self {
+        match error {
+            // The database failed outside any migration, for example on a full disk.
+            MigrateError::Execute(error) => error.into(),
+            MigrateError::ExecuteMigration(error, version) => Self::Refused(format!(
+                "it cannot be migrated to schema {version}: {}",
+                Self::from(error)
+            )),
+            _ => Self::Refused(format!("it cannot be migrated: {error}")),
         }
     }
 }
 
-/// By the SQLSTATE codes of appendix A of PostgreSQL's manual.
-fn of_postgres(error: &dyn DatabaseError) -> Option<Error> {
+/// Returns SQLite's result code, if the error comes from SQLite.
+pub fn sqlite_error(error: &sqlx::Error) -> Option<ffi::Error> {
+    let cause = error.as_database_error()?.try_downcast_ref::<SqliteError>()?;
+    Some(ffi::Error::new(cause.code()?.parse().ok()?))
+}
+
+fn classify_sqlite(ffi::Error { code, extended_code }: ffi::Error, message: String) -> Error {
+    use ffi::ErrorCode::*;
+
+    match code {
+        DatabaseCorrupt | NotADatabase => Error::corrupt(&message),
+        PermissionDenied
+        | DatabaseBusy
+        | DatabaseLocked
+        | OutOfMemory
+        | ReadOnly
+        | SystemIoFailure
+        | DiskFull
+        | CannotOpen
+        | FileLockingProtocolFailed => Error::Unavailable(message),
+        // Someone has added a trigger to stop writes.
+        _ if extended_code == ffi::SQLITE_CONSTRAINT_TRIGGER => Error::Unavailable(message),
+        _ => Error::Statement(format!("{message} (code {extended_code})")),
+    }
+}
+
+/// The codes are those of appendix A of PostgreSQL's manual.
+fn classify_postgres(error: &dyn DatabaseError) -> Option<Error> {
     let (code, message) = (error.code()?, error.message().to_owned());
     match (code.get(..2)?, &*code) {
         // A deadlock, or a lock that was not given in time.

@@ -1,17 +1,17 @@
 //! Runs statements on either database.
 
 use futures_util::future::BoxFuture;
+use sqlx::SqlitePool;
 
-use super::error::Result;
-use super::postgres::{bound, cut_at_max_bytes, decode};
+use super::error::{Error, Result};
 use super::sql::Sql;
 use super::table::{Cell, Field, Row, Rows, Table, Type, read_field};
 use super::{postgres, sqlite};
 
 /// A pool, in which each statement sees the newest commit, or one transaction.
 pub enum Executor<'a> {
-    SqlitePool(&'a sqlite::Pool),
-    Sqlite(sqlite::Lease),
+    SqlitePool(&'a SqlitePool),
+    Sqlite(sqlite::Transaction),
     PostgresPool(&'a postgres::Pool),
     Postgres(Box<postgres::Connection>),
 }
@@ -30,12 +30,17 @@ impl Executor<'_> {
         types: &'s [Type],
     ) -> BoxFuture<'s, Result<Vec<Cell>>> {
         Box::pin(async move {
-            let for_postgres = |sql| bound(cut_at_max_bytes(sql, types));
             match self {
-                Self::SqlitePool(pool) => pool.lease().await?.cells(sql, types).await,
-                Self::Sqlite(tx) => tx.cells(sql, types).await,
-                Self::PostgresPool(pool) => decode(pool.fetch(for_postgres(sql)).await?, types),
-                Self::Postgres(tx) => decode(tx.fetch(for_postgres(sql)).await?, types),
+                Self::SqlitePool(pool) => {
+                    sqlite::fetch(&mut *pool.acquire().await?, sql, types).await
+                }
+                Self::Sqlite(transaction) => sqlite::fetch(transaction, sql, types).await,
+                Self::PostgresPool(pool) => {
+                    postgres::decode(pool.fetch(postgres::query(sql, types)).await?, types)
+                }
+                Self::Postgres(transaction) => {
+                    postgres::decode(transaction.fetch(postgres::query(sql, types)).await?, types)
+                }
             }
         })
     }
@@ -63,27 +68,31 @@ impl Executor<'_> {
     }
 
     pub(super) async fn insert(&mut self, rows: Rows) -> Result<()> {
+        let sqlite_table = sqlite::placements::table_to_change(rows.table);
         match self {
-            Self::SqlitePool(pool) => pool.lease().await?.insert(rows).await,
-            Self::Sqlite(tx) => tx.insert(rows).await,
-            Self::PostgresPool(pool) => pool.fetch(postgres::insert(rows)?).await.map(drop),
-            Self::Postgres(tx) => tx.fetch(postgres::insert(rows)?).await.map(drop),
+            Self::Sqlite(transaction) => sqlite::insert(transaction, sqlite_table, &rows).await,
+            Self::Postgres(transaction) => {
+                transaction.fetch(postgres::insert(rows)?).await.map(drop)
+            }
+            Self::SqlitePool(_) | Self::PostgresPool(_) => {
+                Err(Error::Statement("an insert needs a transaction".into()))
+            }
         }
     }
 
-    /// The name under which this transaction can delete any of the table's rows.
+    /// Returns the name under which this transaction can delete any of the table's rows.
     pub(super) async fn prepare_to_delete(&mut self, table: &Table) -> Result<&'static str> {
-        let Self::Sqlite(tx) = self else { return Ok(table.name) };
+        let Self::Sqlite(transaction) = self else { return Ok(table.name) };
         if sqlite::placements::is_view(table) {
-            tx.sort_placements().await?;
+            sqlite::placements::move_recent(transaction).await?;
         }
         Ok(sqlite::placements::table_to_change(table))
     }
 
     pub(super) async fn commit(self) -> Result<()> {
         match self {
-            Self::Sqlite(tx) => tx.cells(Sql::new("COMMIT"), &[]).await.map(drop),
-            Self::Postgres(tx) => tx.commit().await,
+            Self::Sqlite(transaction) => Ok(transaction.commit().await?),
+            Self::Postgres(transaction) => transaction.commit().await,
             Self::SqlitePool(_) | Self::PostgresPool(_) => Ok(()),
         }
     }

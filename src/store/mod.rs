@@ -3,6 +3,7 @@
 //! A [`Delta`] is stored only while its session is still at the position on which it was decided.
 //! That condition, the fence, keeps several writers of one session apart.
 
+mod cells;
 mod changes;
 mod copy;
 mod error;
@@ -35,7 +36,7 @@ pub use part::{Extent, Part};
 use postgres::Postgres;
 pub use postgres_url::Trust;
 pub use queries::{MeshLoad, SessionFilter};
-pub use schema::Access;
+pub use schema::OpenMode;
 use sql::Sql;
 use sqlite::Sqlite;
 pub use sqlite::backup;
@@ -57,14 +58,14 @@ enum Backend {
 pub struct SessionLock(postgres::RowLock);
 
 impl Store {
-    pub async fn open(location: &Location, access: Access) -> Result<Self> {
+    pub async fn open(location: &Location, mode: OpenMode) -> Result<Self> {
         Ok(Self(match location {
             Location::Sqlite(path) => {
-                Backend::Sqlite(Sqlite::open(path, access, READERS).await?.into())
+                Backend::Sqlite(Sqlite::open(path, mode, READERS).await?.into())
             }
             Location::Postgres(url) => {
                 let options = url.connect_options().map_err(Error::Refused)?;
-                Backend::Postgres(Postgres::open(options, access, READERS).await?.into())
+                Backend::Postgres(Postgres::open(options, mode, READERS).await?.into())
             }
         }))
     }
@@ -104,10 +105,11 @@ impl Store {
         deltas: &[Delta],
         lock: Option<SessionLock>,
     ) -> Result<Vec<SessionKey>> {
-        let changes = Changes::of(deltas);
         match &self.0 {
-            Backend::Sqlite(sqlite) => sqlite.commit(changes).await,
-            Backend::Postgres(postgres) => postgres.commit(changes, lock.map(|lock| lock.0)).await,
+            Backend::Sqlite(sqlite) => sqlite.commit(deltas).await,
+            Backend::Postgres(postgres) => {
+                postgres.commit(Changes::of(deltas), lock.map(|lock| lock.0)).await
+            }
         }
     }
 

@@ -1,7 +1,7 @@
 //! The schema's version, and what may be done with a database of another version.
 
 use sqlx::SqlStr;
-use sqlx::migrate::{Migration, MigrationType};
+use sqlx::migrate::{Migration, MigrationType, Migrator};
 
 use super::error::{Error, Result};
 
@@ -25,18 +25,24 @@ pub const POSTGRES: Scripts = [
 
 /// What the database is opened for.
 #[derive(Clone, Copy, Debug)]
-pub enum Access {
-    /// Creates and migrates it.
+pub enum OpenMode {
+    /// Creates the database if it is missing, and migrates it.
     Serve { max_wal_bytes: u64 },
     /// Changes nothing, and works beside a server.
     Read,
     /// Changes nothing, and refuses a SQLite file that a server is using.
-    ReadAlone,
+    ReadExclusively,
 }
 
-/// Each has the checksum of its text, which must match that of a database that has run it.
-pub fn migrations(scripts: Scripts) -> Vec<Migration> {
-    let migration = |(version, (name, text)): (i64, (&'static str, _))| {
+impl OpenMode {
+    pub fn is_serving(self) -> bool {
+        matches!(self, Self::Serve { .. })
+    }
+}
+
+/// sqlx's `migrate!` would do the same, but its macros would build sqlx a second time.
+pub fn migrator(scripts: Scripts) -> Migrator {
+    let migrations = (1..).zip(scripts).map(|(version, (name, text))| {
         Migration::new(
             version,
             name.into(),
@@ -44,8 +50,10 @@ pub fn migrations(scripts: Scripts) -> Vec<Migration> {
             SqlStr::from_static(text),
             false,
         )
-    };
-    (1..).zip(scripts).map(migration).collect()
+    });
+    let mut migrator = Migrator::with_migrations(migrations.collect());
+    migrator.dangerous_set_table_name(MIGRATIONS_TABLE);
+    migrator
 }
 
 pub fn select_version() -> String {

@@ -14,7 +14,7 @@ use serde_json::{Value, from_str, json};
 
 use super::committer::Outcome;
 use super::*;
-use crate::store::{Access, Extent, Location};
+use crate::store::{Extent, Location, OpenMode};
 
 const LIMITS: Limits = Limits {
     session: session::SessionLimits { items: 1000, waiting_jobs: 1000 },
@@ -40,7 +40,7 @@ impl Seconds {
 }
 
 async fn start_at(location: &Location, limits: Limits, clock: &Seconds) -> Arc<Engine> {
-    let store = Store::open(location, Access::Serve { max_wal_bytes: u64::MAX }).await.unwrap();
+    let store = Store::open(location, OpenMode::Serve { max_wal_bytes: u64::MAX }).await.unwrap();
     let clock = clock.clone();
     Engine::start(store, limits, Box::new(move || clock.0.load(Relaxed) * 1000)).await.unwrap()
 }

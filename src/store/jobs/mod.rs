@@ -114,14 +114,14 @@ mod tests {
 
     use super::*;
     use crate::store::table::Type;
-    use crate::store::{Access, Location, Store};
+    use crate::store::{Location, OpenMode, Store};
 
     #[tokio::test]
     async fn sqlite_does_not_walk_the_history_for_a_few_jobs() {
         let folder = tempfile::tempdir().unwrap();
         let location = Location::Sqlite(folder.path().join("test.db"));
         let store =
-            Store::open(&location, Access::Serve { max_wal_bytes: u64::MAX }).await.unwrap();
+            Store::open(&location, OpenMode::Serve { max_wal_bytes: u64::MAX }).await.unwrap();
         let (session, ids) = (SessionKey(1), vec![Arc::<str>::from("id"); KEYS_PER_QUERY]);
         for (sql, index) in [
             (select_live(session), "jobs_by_state"),

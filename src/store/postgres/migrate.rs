@@ -1,22 +1,16 @@
 //! Checks a PostgreSQL database before it is used, and brings its schema up to date.
 
-use sqlx::migrate::{MigrateError, Migrator};
+use sqlx::migrate::MigrateError;
 use sqlx::postgres::PgConnectOptions;
 use sqlx::{AssertSqlSafe, ConnectOptions, Connection, Executor as _, PgConnection};
 
 use super::pool::{ANSWER_TIMEOUT, with_timeout};
 use crate::store::error::{Error, Result};
-use crate::store::schema::{self, Access, MIGRATIONS_TABLE};
+use crate::store::schema::{self, MIGRATIONS_TABLE, OpenMode};
 
 /// A migration can deadlock with the statements of older replicas that are still running.
 const TRIES: usize = 5;
 const DEADLOCK: &str = "40P01";
-
-fn migrator() -> Migrator {
-    let mut migrator = Migrator::with_migrations(schema::migrations(schema::POSTGRES));
-    migrator.dangerous_set_table_name(MIGRATIONS_TABLE);
-    migrator
-}
 
 /// Tells the database which schema this program writes. Triggers refuse its writes once a newer
 /// program has migrated.
@@ -25,7 +19,7 @@ pub fn declare_version() -> String {
 }
 
 /// sqlx holds a lock while it migrates, so replicas may start together.
-pub async fn prepare(options: &PgConnectOptions, access: Access) -> Result<()> {
+pub async fn prepare(options: &PgConnectOptions, mode: OpenMode) -> Result<()> {
     let mut tries = 1..TRIES;
     loop {
         let mut connection = with_timeout(ANSWER_TIMEOUT, options.connect()).await?;
@@ -34,9 +28,9 @@ pub async fn prepare(options: &PgConnectOptions, access: Access) -> Result<()> {
             check_is_suitable(&mut connection).await?;
         }
         schema::refuse_newer(version.unwrap_or(0))?;
-        if let Access::Serve { .. } = access {
+        if mode.is_serving() {
             connection.execute(AssertSqlSafe(declare_version())).await?;
-            match migrator().run(&mut connection).await {
+            match schema::migrator(schema::POSTGRES).run(&mut connection).await {
                 Err(error) if is_deadlock(&error) && tries.next().is_some() => continue,
                 migrated => migrated?,
             }

@@ -14,10 +14,10 @@ use sqlx::postgres::PgConnectOptions;
 
 use super::changes::Changes;
 use super::error::{Error, Result};
-use super::schema::Access;
+use super::schema::OpenMode;
 use hints::Hints;
 pub use pool::{Connection, Pool};
-pub use statements::{bound, cut_at_max_bytes, decode, insert};
+pub use statements::{decode, insert, query};
 
 const WRITERS: usize = 3;
 const LOCKERS: usize = 5;
@@ -60,9 +60,9 @@ pub struct RowLock {
 }
 
 impl Postgres {
-    pub async fn open(options: &PgConnectOptions, access: Access, readers: usize) -> Result<Self> {
+    pub async fn open(options: &PgConnectOptions, mode: OpenMode, readers: usize) -> Result<Self> {
         let options = options.clone();
-        migrate::prepare(&options, access).await?;
+        migrate::prepare(&options, mode).await?;
         let setup = format!("{CONNECTION_SETTINGS}; {}", migrate::declare_version());
         let pool = |size| Pool::new(options.clone(), setup.clone(), size);
         let (readers, writers, lockers) = (pool(readers), pool(WRITERS), pool(LOCKERS));

@@ -3,30 +3,25 @@
 use std::sync::Arc;
 
 use sqlx::postgres::{PgArguments, PgRow};
-use sqlx::query::Query;
-use sqlx::{Arguments, AssertSqlSafe, Postgres, Row as _};
+use sqlx::{Arguments, AssertSqlSafe, Postgres};
 
+use crate::store::cells;
 use crate::store::changes::{Changes, FENCE_COLUMNS, FENCE_HOLDS, FENCE_TYPES};
 use crate::store::error::Result;
 use crate::store::rows::ProgressRow;
 use crate::store::sql::Sql;
 use crate::store::table::{Cell, Field, Row, Rows, Type};
 
-pub type Statement = Query<'static, Postgres, PgArguments>;
+pub type Statement = cells::Statement<Postgres>;
 
-pub fn bound(sql: Sql) -> Statement {
-    let (text, values) = sql.into_parts();
-    values.into_iter().fold(sqlx::query(AssertSqlSafe(text)), |query, cell| match cell {
-        Cell::Null => query.bind(None::<i64>),
-        Cell::Int(int) => query.bind(int),
-        Cell::Real(real) => query.bind(real),
-        Cell::Flag(flag) => query.bind(flag),
-        Cell::Text(text) => query.bind(text),
-    })
+/// Makes a statement of `sql`, whose result has columns of these `types`.
+pub fn query(sql: Sql, types: &[Type]) -> Statement {
+    let (text, values) = cut_at_max_bytes(sql, types).into_parts();
+    cells::statement(text, values)
 }
 
 /// Has PostgreSQL end the result at the statement's limit of bytes, because it sends a result whole.
-pub fn cut_at_max_bytes(sql: Sql, types: &[Type]) -> Sql {
+fn cut_at_max_bytes(sql: Sql, types: &[Type]) -> Sql {
     let max_bytes = sql.max_bytes();
     if max_bytes == usize::MAX {
         return sql;
@@ -48,19 +43,8 @@ pub fn cut_at_max_bytes(sql: Sql, types: &[Type]) -> Sql {
 /// The cells of a result, row after row.
 pub fn decode(rows: Vec<PgRow>, types: &[Type]) -> Result<Vec<Cell>> {
     let mut cells = Vec::with_capacity(rows.len() * types.len());
-    for row in rows {
-        for (column, kind) in types.iter().enumerate() {
-            // The schema fixes each column's type, so sqlx need not check it for every cell.
-            let cell = match kind {
-                Type::Int => row.try_get_unchecked::<Option<i64>, _>(column)?.map(Cell::Int),
-                Type::Real => row.try_get_unchecked::<Option<f64>, _>(column)?.map(Cell::Real),
-                Type::Flag => row.try_get_unchecked::<Option<bool>, _>(column)?.map(Cell::Flag),
-                Type::Text => row
-                    .try_get_unchecked::<Option<&str>, _>(column)?
-                    .map(|text| Cell::Text(text.into())),
-            };
-            cells.push(cell.unwrap_or(Cell::Null));
-        }
+    for row in &rows {
+        cells::decode(row, types, &mut cells)?;
     }
     Ok(cells)
 }

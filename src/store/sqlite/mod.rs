@@ -1,179 +1,133 @@
-//! SQLite: one process, one writing connection, and a few that read.
+//! SQLite: one process, with one write at a time and a few reads beside it.
 
 mod backup;
 mod commit;
+mod connection;
 mod file;
-mod journal;
-mod migrate;
+mod inspect;
 mod permissions;
 pub mod placements;
-mod pool;
-mod reading;
 mod restore;
+mod source;
 mod statements;
 #[cfg(test)]
 mod tests;
-mod thread;
 mod wal;
+mod writer;
 
 use std::fs::File;
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::time::Duration;
+use std::path::Path;
 
-use packline_session::SessionKey;
-use rusqlite::Connection;
+use packline_session::{Delta, SessionKey};
+use sqlx::{AssertSqlSafe, Executor as _, SqlitePool};
 use tempfile::TempPath;
+use tokio::sync::Mutex;
 
-use super::changes::Changes;
-use super::error::Result;
-use super::schema::{self, Access};
-use super::sql::Sql;
-use super::table::{Cell, Rows, Type};
+use super::error::{Error, Result};
+use super::schema::{self, OpenMode};
 pub use backup::backup;
-use file::{APPLICATION_ID, inspect, keep_servers_away, lock, open_to_write, resolve};
-pub use pool::{Lease, Pool};
-use reading::Source;
+use connection::pool;
+use file::{lock_for_server, lock_out_servers, resolve};
+use inspect::{APPLICATION_ID, inspect};
 pub use restore::HOME;
-use thread::{Afterwards, Thread};
-use wal::Wal;
+use source::Source;
+pub use statements::{fetch, insert};
+use writer::Writer;
 
-const BUSY_TIMEOUT: Duration = Duration::from_secs(1);
-/// One commit of jobs on many meshes can touch more than the 2 MB that SQLite keeps by default.
-const WRITER_CACHE_KIB: i64 = 8 * 1024;
+pub type Transaction = sqlx::Transaction<'static, sqlx::Sqlite>;
 
 pub struct Sqlite {
-    writer: Pool,
-    pub readers: Pool,
-    wal: Arc<Wal>,
-    lock: Option<Arc<File>>,
-    is_serving: bool,
-    _migrated_copy: Option<TempPath>,
+    pub readers: SqlitePool,
+    role: Role,
+}
+
+/// What this process does with the file, and what it holds for that.
+enum Role {
+    Server { writer: Mutex<Writer>, lock: File },
+    Reader { _source: Source, _lock: Option<File>, _migrated_copy: Option<TempPath> },
 }
 
 impl Sqlite {
-    pub async fn open(path: &Path, access: Access, readers: usize) -> Result<Self> {
-        let path = path.to_owned();
-        let open = move || {
-            let path = resolve(&path, access)?;
-            Self::open_now(path.clone(), access, readers).map_err(|error| {
-                match (access, path.parent()) {
-                    (Access::Serve { .. }, Some(folder)) => {
-                        permissions::explain_failed_write(folder, error)
-                    }
-                    _ => error,
-                }
-            })
+    pub async fn open(path: &Path, mode: OpenMode, readers: usize) -> Result<Self> {
+        let path = resolve(path, mode)?;
+        let OpenMode::Serve { max_wal_bytes } = mode else {
+            return Self::open_to_read(&path, mode, readers).await;
         };
-        Thread::start()?.run(open).await
+        let opened = Self::open_to_serve(&path, max_wal_bytes, readers).await;
+        opened.map_err(|error| permissions::explain_failed_write(&path, error))
     }
 
-    fn open_now(path: PathBuf, access: Access, readers: usize) -> Result<Self> {
-        let (lock, max_wal_bytes) = match access {
-            Access::Serve { max_wal_bytes } => (Some(lock(&path)?), max_wal_bytes),
-            Access::ReadAlone => (keep_servers_away(&path)?, u64::MAX),
-            Access::Read => (None, u64::MAX),
-        };
-        let (source, version) = inspect(&path, access)?;
-        let is_serving = matches!(access, Access::Serve { .. });
-        let needs_copy = !is_serving && version < schema::VERSION;
-        let copy = needs_copy.then(|| backup::migrated_copy(&source)).transpose()?;
-        let read_from =
-            copy.as_ref().map_or(source.clone(), |copy| Source::Shared(copy.to_path_buf()));
-
-        let wal = Arc::new(Wal::of(&path, max_wal_bytes));
-        let writer = if let Some(lock) = lock.as_ref().filter(|_| is_serving) {
-            let connection = connect_writer(&path, &wal)?;
-            if version == 0 {
-                connection.pragma_update(None, "application_id", APPLICATION_ID)?;
-            }
-            migrate::migrate(&connection)?;
-            if version > 0 {
-                restore::compare_counts(&connection, lock)?;
-            }
-            restore::count_start_or_stop(&connection, lock);
-            let wal = wal.clone();
-            Pool::new(1, move || connect_writer(&path, &wal)).starting_with(connection)?
-        } else {
-            Pool::new(1, move || source.connect())
-        };
-        let readers = Pool::new(readers as u32, move || read_from.connect());
+    async fn open_to_serve(path: &Path, max_wal_bytes: u64, readers: usize) -> Result<Self> {
+        let lock = lock_for_server(path)?;
+        let (source, version) = inspect(path, OpenMode::Serve { max_wal_bytes }).await?;
+        let mut writer = Writer::new(path, max_wal_bytes);
+        if let Err(error) = prepare(&mut writer, version, &lock).await {
+            writer.close().await;
+            return Err(error);
+        }
         Ok(Self {
-            writer,
-            readers,
-            wal,
-            lock: lock.map(Arc::new),
-            is_serving,
-            _migrated_copy: copy,
+            readers: pool(source.options(), readers),
+            role: Role::Server { writer: writer.into(), lock },
         })
     }
 
-    pub async fn snapshot(&self) -> Result<Lease> {
-        let reader = self.readers.lease().await?;
-        reader.cells(Sql::new("BEGIN"), &[]).await?;
-        Ok(reader)
+    async fn open_to_read(path: &Path, mode: OpenMode, readers: usize) -> Result<Self> {
+        let is_exclusive = matches!(mode, OpenMode::ReadExclusively);
+        let lock = if is_exclusive { lock_out_servers(path)? } else { None };
+        let (source, version) = inspect(path, mode).await?;
+        let is_old = version < schema::VERSION;
+        let copy = if is_old { Some(backup::migrated_copy(&source).await?) } else { None };
+        let options = copy.as_deref().map_or_else(|| source.options(), connection::read_only);
+        let role = Role::Reader { _source: source, _lock: lock, _migrated_copy: copy };
+        Ok(Self { readers: pool(options, readers), role })
     }
 
-    pub async fn transaction(&self) -> Result<Lease> {
-        let (writer, wal) = (self.writer.lease().await?, self.wal.clone());
-        let begin = writer.call(move |connection| {
-            wal.make_room(connection)?;
-            Ok(connection.execute_batch(statements::BEGIN_WRITING)?)
-        });
-        begin.await?;
-        Ok(writer)
+    pub async fn snapshot(&self) -> Result<Transaction> {
+        Ok(self.readers.begin().await?)
     }
 
-    /// The whole transaction is one call, because each costs two threads a wake-up.
-    pub async fn commit(&self, changes: Changes) -> Result<Vec<SessionKey>> {
-        let (writer, wal) = (self.writer.lease().await?, self.wal.clone());
-        // A client that writes alone waits for every wake-up. Many clients need the core more.
-        let is_alone = changes.sessions.len() == 1;
-        let afterwards = if is_alone { Afterwards::Poll } else { Afterwards::Sleep };
-        let commit = writer.call_and(afterwards, move |connection| {
-            wal.make_room(connection)?;
-            commit::fenced_commit(connection, &changes)
-        });
-        commit.await
+    pub async fn transaction(&self) -> Result<Transaction> {
+        self.writer()?.lock().await.transaction().await
     }
 
-    /// The writer goes last, so that it folds the WAL into the file.
+    pub async fn commit(&self, deltas: &[Delta]) -> Result<Vec<SessionKey>> {
+        self.writer()?.lock().await.commit(deltas).await
+    }
+
+    fn writer(&self) -> Result<&Mutex<Writer>> {
+        match &self.role {
+            Role::Server { writer, .. } => Ok(writer),
+            Role::Reader { .. } => Err(Error::Refused("it is open only for reading".into())),
+        }
+    }
+
+    /// The readers close first, because only a writer can move the log into the file as it closes.
     pub async fn close(&self) {
         self.readers.close().await;
-        if let Some(lock) = self.lock.clone().filter(|_| self.is_serving)
-            && let Ok(writer) = self.writer.lease().await
-        {
-            let count = writer.call(move |connection| {
-                restore::count_start_or_stop(connection, &lock);
-                Ok(())
-            });
-            drop(count.await);
+        if let Role::Server { writer, lock } = &self.role {
+            let mut writer = writer.lock().await;
+            if let Ok(mut connection) = writer.connection().await {
+                // A commit that was cancelled may have left its transaction open.
+                drop(connection.execute("ROLLBACK").await);
+                restore::count_start_or_stop(&mut connection, lock).await;
+            }
+            writer.close().await;
         }
-        self.writer.close().await;
     }
 }
 
-impl Lease {
-    pub async fn cells(&self, sql: Sql, types: &[Type]) -> Result<Vec<Cell>> {
-        let types = types.to_vec();
-        self.call(move |connection| statements::cells(connection, sql, &types)).await
+/// Migrates a file of the schema `version`, and records that a server has started on it.
+async fn prepare(writer: &mut Writer, version: i64, lock: &File) -> Result<()> {
+    let connection = &mut *writer.connection().await?;
+    if version == 0 {
+        connection
+            .execute(AssertSqlSafe(format!("PRAGMA application_id = {APPLICATION_ID}")))
+            .await?;
     }
-
-    pub async fn insert(&self, rows: Rows) -> Result<()> {
-        let into = placements::table_to_change(rows.table);
-        self.call(move |connection| statements::insert(connection, into, &rows, &[])).await
+    schema::migrator(schema::SQLITE).run(&mut *connection).await?;
+    if version > 0 {
+        restore::mark_if_restored(connection, lock).await?;
     }
-
-    pub async fn sort_placements(&self) -> Result<()> {
-        self.call(placements::sort).await
-    }
-}
-
-fn connect_writer(path: &Path, wal: &Wal) -> Result<Connection> {
-    let connection = open_to_write(path)?;
-    connection.busy_timeout(BUSY_TIMEOUT)?;
-    connection.pragma_update(None, "temp_store", "MEMORY")?;
-    connection.pragma_update(None, "cache_size", -WRITER_CACHE_KIB)?;
-    wal.configure(&connection)?;
-    Ok(connection)
+    restore::count_start_or_stop(connection, lock).await;
+    Ok(())
 }

@@ -32,8 +32,9 @@ pub fn check(file: &Path, to_write: bool) -> Result<()> {
     Ok(())
 }
 
-/// Replaces SQLite's `error` by the system's, if nothing can be written in `folder`.
-pub fn explain_failed_write(folder: &Path, error: Error) -> Error {
+/// Replaces SQLite's `error` by the system's, if nothing can be written beside `database`.
+pub fn explain_failed_write(database: &Path, error: Error) -> Error {
+    let folder = database.parent().unwrap_or(database);
     let probe = || tempfile::tempfile_in(folder)?.write_all(&[0; PROBE_BYTES]);
     let Some(Err(cause)) = matches!(error, Error::Unavailable(_)).then(probe) else { return error };
     let folder = folder.display();

@@ -3,47 +3,78 @@
 //! `sorted_placements` is in the order of sessions, so each session in a commit would cost a page of
 //! the log. Such a commit appends to `recent_placements` instead, whose rows are moved over in bulk.
 
-use rusqlite::Connection;
+use sqlx::{Connection, Executor as _, SqliteConnection};
 
-use super::statements;
+use super::statements::BEGIN_WRITING;
+use crate::store::changes::Changes;
 use crate::store::error::Result;
 use crate::store::rows::PlacementRow;
-use crate::store::table::{Cell, Row, Rows, Table};
+use crate::store::table::{Row, Rows, Table};
 
-/// Each move rewrites a few pages for each session, so rare moves cost least. But the recent rows have
-/// no index, so every read walks them all, and moving this many holds up commits for some milliseconds.
-const MAX_RECENT_ROWS: i64 = 2048;
-/// Up to here, the pages saved are not worth writing each row twice.
+const SORTED: &str = "sorted_placements";
+const RECENT: &str = "recent_placements";
+/// Each move rewrites a few pages for each session, so rare moves cost least. But commits wait for a
+/// move, and moving this many rows takes some milliseconds.
+const MAX_RECENT_ROWS: usize = 2048;
+/// For a commit of up to this many sessions, the pages saved are not worth writing each row twice.
 const FEW_SESSIONS: usize = 3;
-/// About this many rows fill a page, so a session that brings as many wastes little of one.
+/// About this many rows fill a page. A session with as many new rows wastes little of its page.
 const ROWS_PER_PAGE: usize = 64;
 
 pub fn is_view(table: &Table) -> bool {
     table.name == PlacementRow::TABLE.name
 }
 
-/// The table's own name, or for the view that of the sorted rows.
+/// Returns the table's name, or the table of sorted rows in place of the view.
 pub fn table_to_change(table: &Table) -> &'static str {
-    if is_view(table) { "sorted_placements" } else { table.name }
+    if is_view(table) { SORTED } else { table.name }
 }
 
-/// Inserts a commit's placements, except those of some sessions.
-pub fn insert(connection: &Connection, rows: &Rows, except: &[Cell]) -> Result<()> {
-    let keys: Vec<_> = rows.cells.iter().step_by(rows.table.columns.len()).collect();
-    let sessions = keys.chunk_by(PartialEq::eq).count();
-    if sessions <= FEW_SESSIONS || keys.len() >= sessions * ROWS_PER_PAGE {
-        return statements::insert(connection, table_to_change(rows.table), rows, except);
+/// Returns the table into which a commit inserts these rows.
+pub fn table_for_commit(Rows { table, cells }: &Rows) -> &'static str {
+    if !is_view(table) {
+        return table.name;
     }
-    statements::insert(connection, "recent_placements", rows, except)?;
-    // The table is only ever emptied whole, so its rows are numbered from 1.
-    if connection.last_insert_rowid() >= MAX_RECENT_ROWS { sort(connection) } else { Ok(()) }
+    let keys: Vec<_> = cells.iter().step_by(table.columns.len()).collect();
+    let sessions = keys.chunk_by(PartialEq::eq).count();
+    if sessions <= FEW_SESSIONS || keys.len() >= sessions * ROWS_PER_PAGE { SORTED } else { RECENT }
 }
 
-/// Moves the recent rows to the sorted ones. It needs a transaction.
-pub fn sort(connection: &Connection) -> Result<()> {
-    // Only a row that was written by hand can have the same key, and it must not stop all commits.
-    Ok(connection.execute_batch(
-        "INSERT OR REPLACE INTO sorted_placements SELECT * FROM recent_placements;
-         DELETE FROM recent_placements",
-    )?)
+/// Moves the recent rows to the sorted table. The connection must be in a transaction.
+pub async fn move_recent(connection: &mut SqliteConnection) -> Result<()> {
+    let script = "INSERT INTO sorted_placements SELECT * FROM recent_placements; DELETE FROM recent_placements";
+    connection.execute(script).await?;
+    Ok(())
+}
+
+/// Counts the rows of `recent_placements`. The count may be too high, which only brings a move forward.
+pub struct RecentRows(usize);
+
+impl Default for RecentRows {
+    /// An earlier server may have left the table full.
+    fn default() -> Self {
+        Self(MAX_RECENT_ROWS)
+    }
+}
+
+impl RecentRows {
+    /// Counts the recent rows that `changes` will add, and first empties the table if it is full.
+    pub async fn make_room_for(
+        &mut self,
+        changes: &Changes,
+        connection: &mut SqliteConnection,
+    ) -> Result<()> {
+        let Some(rows) = changes.rows.iter().find(|rows| table_for_commit(rows) == RECENT) else {
+            return Ok(());
+        };
+        if self.0 >= MAX_RECENT_ROWS {
+            // A move that fails is not tried again at once, or it would fail every commit.
+            self.0 = 0;
+            let mut transaction = connection.begin_with(BEGIN_WRITING).await?;
+            move_recent(&mut transaction).await?;
+            transaction.commit().await?;
+        }
+        self.0 += rows.cells.len() / rows.table.columns.len();
+        Ok(())
+    }
 }

@@ -1,68 +1,64 @@
-//! Runs statements on a connection. Each is prepared once, and then kept.
+//! Runs statements through sqlx.
 
-use rusqlite::types::{FromSql, ToSqlOutput, ValueRef};
-use rusqlite::{Connection, ToSql, params_from_iter};
+use std::slice::Chunks;
 
+use futures_util::TryStreamExt;
+use sqlx::SqliteConnection;
+
+use crate::store::cells::{decode, statement};
 use crate::store::error::Result;
 use crate::store::sql::Sql;
 use crate::store::table::{Cell, Rows, Type};
 
 /// A deferred transaction would fail at once if it met a lock as it began to write.
 pub const BEGIN_WRITING: &str = "BEGIN IMMEDIATE";
+/// Each call wakes the connection's thread, so one statement writes many rows.
+const ROWS_PER_STATEMENT: usize = 64;
 
-/// Inserts the rows, except those of some sessions.
-pub fn insert(
-    connection: &Connection,
-    into: &str,
-    Rows { table, cells }: &Rows,
-    except: &[Cell],
-) -> Result<()> {
-    let width = table.columns.len();
-    let values = format!("VALUES ({}?)", "?, ".repeat(width - 1));
-    let mut insert = connection.prepare_cached(&table.insert_into(into, &values))?;
-    for row in cells.chunks(width).filter(|row| !except.contains(&row[0])) {
-        insert.execute(params_from_iter(row))?;
-    }
-    Ok(())
-}
-
-/// The cells of a statement's result, row after row.
-pub fn cells(connection: &Connection, sql: Sql, types: &[Type]) -> Result<Vec<Cell>> {
+/// Returns the cells of a statement's result, row after row.
+pub async fn fetch(
+    connection: &mut SqliteConnection,
+    sql: Sql,
+    types: &[Type],
+) -> Result<Vec<Cell>> {
     let (mut bytes_left, (text, values)) = (sql.max_bytes(), sql.into_parts());
-    // To SQLite `$2` is a name, and `?2` the second value.
-    let mut statement = connection.prepare_cached(&text.replace('$', "?"))?;
-    let (mut rows, mut cells) = (statement.query(params_from_iter(&values[..]))?, Vec::new());
+    let (mut rows, mut cells) = (statement(text, values).fetch(connection), Vec::new());
     while bytes_left > 0
-        && let Some(row) = rows.next()?
+        && let Some(row) = rows.try_next().await?
     {
-        for (column, kind) in types.iter().enumerate() {
-            let cell = match kind {
-                Type::Int => row.get::<_, Option<_>>(column)?.map(Cell::Int),
-                Type::Real => row.get::<_, Option<_>>(column)?.map(Cell::Real),
-                Type::Flag => row.get::<_, Option<_>>(column)?.map(Cell::Flag),
-                Type::Text => row.get::<_, Option<_>>(column)?.map(Cell::Text),
-            };
-            let cell = cell.unwrap_or(Cell::Null);
-            bytes_left = bytes_left.saturating_sub(cell.bytes());
-            cells.push(cell);
-        }
+        decode(&row, types, &mut cells)?;
+        let row_bytes = cells[cells.len() - types.len()..].iter().map(Cell::bytes).sum();
+        bytes_left = bytes_left.saturating_sub(row_bytes);
     }
     Ok(cells)
 }
 
-/// The first value of a query's result.
-pub fn value<T: FromSql>(connection: &Connection, query: &str) -> Result<T> {
-    Ok(connection.query_row(query, [], |row| row.get(0))?)
+/// Inserts the rows into `table_name`, which has the columns of their own table.
+pub async fn insert(
+    connection: &mut SqliteConnection,
+    table_name: &str,
+    rows: &Rows,
+) -> Result<()> {
+    for (text, values) in inserts(table_name, rows) {
+        statement(text, values.iter().cloned()).execute(&mut *connection).await?;
+    }
+    Ok(())
 }
 
-impl ToSql for Cell {
-    fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {
-        Ok(ToSqlOutput::Borrowed(match self {
-            Self::Null => ValueRef::Null,
-            Self::Int(int) => ValueRef::Integer(*int),
-            Self::Real(real) => ValueRef::Real(*real),
-            Self::Flag(flag) => ValueRef::Integer((*flag).into()),
-            Self::Text(text) => ValueRef::Text(text.as_bytes()),
-        }))
-    }
+/// Returns the statements that [`insert`] runs, each with its values.
+pub fn inserts<'a>(
+    table_name: &'a str,
+    rows: &'a Rows,
+) -> impl Iterator<Item = (String, &'a [Cell])> {
+    let width = rows.table.columns.len();
+    let row_text = format!("(?{})", ", ?".repeat(width - 1));
+    chunks(&rows.cells, width).map(move |values| {
+        let rows_text = vec![row_text.as_str(); values.len() / width].join(", ");
+        (rows.table.insert_into(table_name, &format!("VALUES {rows_text}")), values)
+    })
+}
+
+/// Splits rows of `width` cells into the groups that one statement writes.
+pub fn chunks(cells: &[Cell], width: usize) -> Chunks<'_, Cell> {
+    cells.chunks(ROWS_PER_STATEMENT * width)
 }

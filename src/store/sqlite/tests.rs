@@ -6,13 +6,13 @@ use tempfile::TempDir;
 
 use crate::store::sql::Sql;
 use crate::store::table::Type;
-use crate::store::{Access, Location, Store};
+use crate::store::{Location, OpenMode, Store};
 use crate::verify;
 
 async fn new_store() -> (Store, TempDir) {
     let folder = tempfile::tempdir().unwrap();
     let location = Location::Sqlite(folder.path().join("test.db"));
-    (Store::open(&location, Access::Serve { max_wal_bytes: u64::MAX }).await.unwrap(), folder)
+    (Store::open(&location, OpenMode::Serve { max_wal_bytes: u64::MAX }).await.unwrap(), folder)
 }
 
 async fn new_session(store: &Store, id: &str) -> Session {
@@ -81,10 +81,61 @@ async fn recent_and_sorted_placements_read_as_one_history() {
     assert_eq!(verify::session(&store, "a").await.unwrap(), 410);
 
     place_in_each(&store, &mut sessions).await;
-    assert_eq!(counts(&store).await, (2051, 0));
+    assert_eq!(counts(&store).await, (1, 2050));
     place_in_each(&store, &mut sessions).await;
     assert_eq!(counts(&store).await, (2051, 5));
     assert_eq!(verify::session(&store, "a").await.unwrap(), 412);
+}
+
+#[tokio::test]
+async fn a_placement_with_a_stored_key_is_refused_and_replaces_nothing() {
+    for table in ["sorted_placements", "recent_placements"] {
+        let (store, _folder) = new_store().await;
+        let mut sessions = five_sessions(&store).await;
+        place_in_each(&store, &mut sessions).await;
+        let mut transaction = store.transaction().await.unwrap();
+        let columns = "(session, item, bin, x, size_x, placed_by)";
+        let insert = format!("INSERT INTO {table} {columns} VALUES (1, 1, 7, 0, 1, 'classic')");
+        transaction.execute(Sql::new(insert)).await.unwrap();
+        transaction.commit().await.unwrap();
+
+        let (before, group) =
+            (counts(&store).await, Vec::from_iter(sessions.iter_mut().map(place)));
+        let error = store.commit(&group, None).await.unwrap_err().to_string();
+        assert!(error.contains("UNIQUE constraint failed"), "{table}: {error}");
+        assert_eq!(counts(&store).await, before);
+    }
+}
+
+#[tokio::test]
+async fn a_commit_of_more_sessions_than_one_statement_takes_leaves_out_a_deleted_session() {
+    let (store, _folder) = new_store().await;
+    let mut sessions = Vec::new();
+    for number in 0..70 {
+        sessions.push(new_session(&store, &format!("s{number}")).await);
+    }
+    store.delete("s69", None, 0).await.unwrap();
+    let group: Vec<_> = sessions.iter_mut().map(place).collect();
+    let keys: Vec<_> = sessions.iter().map(Session::key).collect();
+    assert_eq!(store.commit(&group, None).await.unwrap(), keys[..69]);
+    assert_eq!(counts(&store).await, (0, 69));
+    assert_eq!(store.reader().position(keys[69]).await.unwrap(), None);
+}
+
+#[tokio::test]
+async fn a_file_that_ran_another_text_of_a_migration_is_refused() {
+    let (store, folder) = new_store().await;
+    let mut transaction = store.transaction().await.unwrap();
+    let change = "UPDATE packline_migrations SET checksum = x'00' WHERE version = 2";
+    transaction.execute(Sql::new(change)).await.unwrap();
+    transaction.commit().await.unwrap();
+    store.close().await;
+    drop(store);
+
+    let location = Location::Sqlite(folder.path().join("test.db"));
+    let reopened = Store::open(&location, OpenMode::Serve { max_wal_bytes: u64::MAX }).await;
+    let error = reopened.err().unwrap().to_string();
+    assert!(error.contains("migration 2") && error.contains("modified"), "{error}");
 }
 
 #[tokio::test]
