@@ -47,22 +47,16 @@ impl FromRequest<Arc<App>> for RawBody {
     async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
         let (head, body) = request.into_parts();
         check_media_type(&head.headers)?;
-        Self::receive_after(head, body, app).await
+        Self::receive(head, body, app).await
     }
 }
 
 impl RawBody {
-    async fn receive_after(mut head: Parts, body: axum::body::Body, app: &App) -> Result<Self> {
+    async fn receive(mut head: Parts, body: axum::body::Body, app: &App) -> Result<Self> {
         let caller = Caller::from_request_parts(&mut head, &()).await?;
-        Self::receive(body, &caller, Holder::from_request_parts(&mut head, &()).await?, app).await
-    }
-
-    pub async fn receive(
-        body: axum::body::Body,
-        caller: &Caller,
-        holder: Holder,
-        app: &App,
-    ) -> Result<Self> {
+        let holder = Holder::from_request_parts(&mut head, &()).await?;
+        // While the head is held, hyper cannot reuse its read buffer.
+        drop(head);
         let time = app.limits.body_time;
         let received =
             tokio::time::timeout(time, collect(body, holder, app)).await.map_err(|_| {
@@ -113,7 +107,7 @@ impl<T: DeserializeOwned + Example + Default> FromRequest<Arc<App>> for Optional
     async fn from_request(request: Request, app: &Arc<App>) -> Result<Self> {
         let (mut head, body) = request.into_parts();
         Query::<NoParams>::from_request_parts(&mut head, app).await?;
-        let mut body = RawBody::receive_after(head, body, app).await?;
+        let mut body = RawBody::receive(head, body, app).await?;
         let value = body.read(app, |json, _| {
             if json.trim_ascii().is_empty() { Ok(T::default()) } else { parse(json) }
         });
@@ -121,7 +115,7 @@ impl<T: DeserializeOwned + Example + Default> FromRequest<Arc<App>> for Optional
     }
 }
 
-pub fn check_media_type(headers: &HeaderMap) -> Result<()> {
+fn check_media_type(headers: &HeaderMap) -> Result<()> {
     let is_usual = headers.get(header::CONTENT_TYPE).is_some_and(|given| given == JSON_TYPES[0]);
     if is_usual && !headers.contains_key(header::CONTENT_ENCODING) {
         return Ok(());

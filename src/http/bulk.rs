@@ -5,6 +5,7 @@
 
 use axum::body::{Bytes, HttpBody};
 use axum::response::{IntoResponse, Response};
+use futures_util::FutureExt;
 use http_body_util::BodyExt;
 
 use super::{Limits, Result};
@@ -62,12 +63,7 @@ impl LargeBodies {
 
     /// Makes a large answer hold a permit. If there is none, a read is refused. A write has happened and
     /// is answered all the same, so [`check_answers`](Self::check_answers) comes before a large write.
-    pub async fn limit_answer(
-        &self,
-        response: Response,
-        holder: Holder,
-        is_read: bool,
-    ) -> Response {
+    pub fn limit_answer(&self, response: Response, holder: Holder, is_read: bool) -> Response {
         let bytes = response.body().size_hint().exact().unwrap_or(0) as usize;
         if bytes <= LARGE_BYTES {
             return response;
@@ -81,7 +77,9 @@ impl LargeBodies {
             },
         };
         let (head, body) = response.into_parts();
-        let bytes = body.collect().await.unwrap_or_default().to_bytes();
+        // A body of known length is already in memory.
+        let bytes =
+            body.collect().now_or_never().and_then(|read| read.ok()).unwrap_or_default().to_bytes();
         Response::from_parts(head, Bytes::from_owner(BytesWithPermit(bytes, permit)).into())
     }
 

@@ -1,7 +1,5 @@
 //! The metrics of requests.
 
-use std::borrow::Cow;
-
 use axum::extract::{MatchedPath, Request};
 use axum::http::{Method, StatusCode};
 use prometheus_client::encoding::EncodeLabelSet;
@@ -15,17 +13,13 @@ use tracing_appender::non_blocking::ErrorCounter;
 #[derive(Clone, Debug, PartialEq, Eq, Hash, EncodeLabelSet)]
 pub struct Route {
     method: &'static str,
-    route: Cow<'static, str>,
+    route: String,
 }
 
 impl Route {
     pub fn of(request: &Request) -> Self {
         let route = request.extensions().get::<MatchedPath>().map_or("other", MatchedPath::as_str);
-        Self::new(request.method(), route.to_owned().into())
-    }
-
-    pub fn new(method: &Method, route: Cow<'static, str>) -> Self {
-        Self { method: method_name(method), route }
+        Self { method: method_name(request.method()), route: route.to_owned() }
     }
 }
 

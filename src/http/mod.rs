@@ -1,18 +1,15 @@
 //! The REST API. A handler reads the request, asks the engine and shapes the answer.
 
 mod access;
-mod around;
 mod batch;
 mod body;
 mod bulk;
-mod connection;
-mod cors;
 mod current_mesh;
 mod events;
 mod examples;
 mod items;
 mod jobs;
-mod log;
+mod layers;
 mod metrics;
 mod openapi;
 mod operations;
@@ -26,30 +23,24 @@ mod retries;
 mod routes;
 mod server;
 mod sessions;
-mod shortcut;
-mod socket;
 mod tokens;
-mod unread;
 
 use std::sync::Arc;
 use std::time::Duration;
 
-use axum::extract::{Request, State};
+use axum::Router;
+use axum::extract::State;
 use axum::http::{Method, Uri};
-use axum::middleware::Next;
-use axum::response::Response;
-use axum::{Router, middleware};
+use packline_api::ProblemCode as Code;
 use tracing_appender::non_blocking::ErrorCounter;
 
 use crate::engine::Engine;
 use crate::fairness::SharedLimit;
-pub use access::{Access, Tokens};
+pub use access::{Access, Origins, Tokens};
 use access::{Action, Caller, NamedTokens};
 use bulk::LargeBodies;
-pub use cors::Origins;
-use packline_api::ProblemCode as Code;
 use problem::Problem;
-use routes::{Needs, Routes};
+use routes::Routes;
 pub use server::{listen, serve};
 
 #[derive(Clone, Copy, Debug)]
@@ -99,7 +90,7 @@ type Shared = State<Arc<App>>;
 type Result<T> = std::result::Result<T, Problem>;
 
 fn router(app: Arc<App>) -> Router {
-    let (api, document, needs) = Routes::new()
+    let (api, document, actions) = Routes::new()
         .merge(sessions::routes())
         .merge(items::routes())
         .merge(jobs::routes())
@@ -109,25 +100,13 @@ fn router(app: Arc<App>) -> Router {
         .merge(operations::routes())
         .merge(tokens::routes())
         .into_parts();
-    let origins = app.access.allowed_origins.clone();
     let router = api
         .merge(openapi::routes(document))
         .merge(crate::web::router())
         .fallback(no_route)
         .method_not_allowed_fallback(wrong_method)
-        .layer(middleware::from_fn_with_state((app.clone(), Arc::new(needs)), around_routes))
-        .with_state(app);
-    cors::allow(origins, router)
-}
-
-/// It is one layer because each would cost a request several allocations.
-async fn around_routes(
-    State((app, needs)): State<(Arc<App>, Arc<Needs>)>,
-    request: Request,
-    next: Next,
-) -> Response {
-    let (route, action) = (metrics::Route::of(&request), needs.of(&request));
-    around::answer(&app, route, action, request, next).await
+        .with_state(app.clone());
+    layers::apply(router, app, actions)
 }
 
 async fn no_route(uri: Uri) -> Problem {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use axum::extract::{self, FromRequestParts};
 use axum::http::request::Parts;
-use axum::http::{HeaderMap, HeaderName, StatusCode, Uri};
+use axum::http::{HeaderName, StatusCode, Uri};
 use packline_api as api;
 use packline_core::scheduling::Millis;
 use packline_session::{self as session, Accepted, Cause, Mode};
@@ -103,7 +103,7 @@ impl DryRun {
 }
 
 /// For one item or job.
-#[derive(Default, Deserialize, IntoParams)]
+#[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 pub struct EntryQuery {
@@ -155,13 +155,7 @@ impl<S: Sync> FromRequestParts<S> for IdempotencyKey {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
-        Self::of(&parts.headers)
-    }
-}
-
-impl IdempotencyKey {
-    pub fn of(headers: &HeaderMap) -> Result<Self> {
-        let Some(value) = headers.get(IDEMPOTENCY_KEY) else { return Ok(Self(None)) };
+        let Some(value) = parts.headers.get(IDEMPOTENCY_KEY) else { return Ok(Self(None)) };
         let key = str::from_utf8(value.as_bytes())
             .map_err(|_| Problem::invalid("Idempotency-Key is not UTF-8: send plain text"))?;
         let unquoted = key.strip_prefix('"').and_then(|key| key.strip_suffix('"'));

@@ -18,12 +18,12 @@ type Handlers = UtoipaMethodRouter<Arc<App>>;
 #[derive(Default)]
 pub struct Routes {
     router: OpenApiRouter<Arc<App>>,
-    needs: Needs,
+    actions: RequiredActions,
 }
 
 /// For each path, the action that each of its methods needs.
 #[derive(Default)]
-pub struct Needs(HashMap<String, Vec<(Method, Action)>>);
+pub struct RequiredActions(HashMap<String, Vec<(Method, Action)>>);
 
 impl Routes {
     pub fn new() -> Self {
@@ -35,7 +35,7 @@ impl Routes {
         for (path, item) in &mut handlers.1.paths {
             assert!(needs_token(path), "no token is asked for on {path}");
             for (method, operation) in operations(item) {
-                self.needs.0.entry(path.clone()).or_default().push((method, action));
+                self.actions.0.entry(path.clone()).or_default().push((method, action));
                 let before = operation.description.take().map(|text| text + "\n\n");
                 let needs = format!("Needs {}.", action.requirement());
                 operation.description = Some(before.unwrap_or_default() + &needs);
@@ -51,20 +51,20 @@ impl Routes {
     }
 
     pub fn merge(mut self, other: Self) -> Self {
-        for (path, methods) in other.needs.0 {
-            self.needs.0.entry(path).or_default().extend(methods);
+        for (path, methods) in other.actions.0 {
+            self.actions.0.entry(path).or_default().extend(methods);
         }
         Self { router: self.router.merge(other.router), ..self }
     }
 
-    pub fn into_parts(self) -> (Router<Arc<App>>, OpenApi, Needs) {
+    pub fn into_parts(self) -> (Router<Arc<App>>, OpenApi, RequiredActions) {
         let (router, document) = self.router.split_for_parts();
-        (router, document, self.needs)
+        (router, document, self.actions)
     }
 }
 
-impl Needs {
-    /// Gives none if the request is for an open route, or for none at all.
+impl RequiredActions {
+    /// Returns `None` if the request is for an open route, or for none at all.
     pub fn of(&self, request: &Request) -> Option<Action> {
         let methods = self.0.get(request.extensions().get::<MatchedPath>()?.as_str())?;
         let method = if request.method() == Method::HEAD { &Method::GET } else { request.method() };

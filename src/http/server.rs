@@ -1,21 +1,14 @@
 //! Accepts connections and bounds each of them, which `axum::serve` does not.
 
-use std::convert::Infallible;
 use std::io;
 use std::net::SocketAddr;
 use std::pin::pin;
 use std::sync::Arc;
 use std::time::Duration;
 
-use axum::Router;
-use axum::body::Body;
-use axum::extract::Request;
-use axum::response::Response;
-use futures_util::FutureExt;
+use axum::{Extension, Router};
 use futures_util::future::{Either, select};
-use hyper::body::Incoming;
 use hyper::server::conn::http1;
-use hyper::service::{Service, service_fn};
 use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::service::TowerToHyperService;
 use tokio::io::AsyncWriteExt;
@@ -25,12 +18,11 @@ use tokio::time::timeout;
 use tokio_io_timeout::TimeoutStream;
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::{AbortOnDropHandle, TaskTracker};
+use tower::Layer;
 
-use super::connection::Connection;
-use super::log::new_request_id;
+use super::layers::{CountedConnection, new_request_id};
 use super::problem::MEDIA_TYPE;
-use super::socket::Socket;
-use super::{App, Limits, Problem, router, shortcut};
+use super::{App, Limits, Problem, router};
 
 const DRAIN_TIME: Duration = Duration::from_secs(6);
 const LINGER_TIME: Duration = Duration::from_secs(1);
@@ -50,8 +42,7 @@ pub fn listen(address: SocketAddr, limits: &Limits) -> io::Result<TcpListener> {
 
 /// Serves until `stop` is cancelled, and then gives the requests under way a few seconds.
 pub async fn serve(listener: TcpListener, app: Arc<App>, stop: CancellationToken) {
-    let router = TowerToHyperService::new(router(app.clone()));
-    let (api, limits) = (Arc::new(Api { app: app.clone(), router }), app.limits);
+    let (router, limits) = (router(app.clone()), app.limits);
     let _tokens = (!app.access.is_anonymous()).then(|| {
         let app = app.clone();
         AbortOnDropHandle::new(tokio::spawn(async move {
@@ -70,9 +61,9 @@ pub async fn serve(listener: TcpListener, app: Arc<App>, stop: CancellationToken
             }
         };
         if let Ok(permit) = permits.clone().try_acquire_owned() {
-            let (api, stop) = (api.clone(), stop.child_token());
+            let (router, stop) = (router.clone(), stop.child_token());
             connections.spawn(async move {
-                serve_connection(stream, &api, stop).await;
+                serve_connection(stream, router, limits, stop).await;
                 drop(permit);
             });
         } else if let Ok(permit) = refusals.clone().try_acquire_owned() {
@@ -90,32 +81,17 @@ pub async fn serve(listener: TcpListener, app: Arc<App>, stop: CancellationToken
     }
 }
 
-struct Api {
-    app: Arc<App>,
-    router: TowerToHyperService<Router>,
-}
-
-impl Api {
-    fn answer(&self, request: Request) -> impl Future<Output = Result<Response, Infallible>> {
-        if shortcut::takes(&request) {
-            Either::Left(shortcut::answer(&self.app, request).map(Ok))
-        } else {
-            Either::Right(self.router.call(request))
-        }
-    }
-}
-
-async fn serve_connection(mut stream: TcpStream, api: &Api, stop: CancellationToken) {
-    let counted = Connection::default();
-    let service = service_fn(move |mut request: Request<Incoming>| {
-        request.extensions_mut().insert(counted.clone());
-        api.answer(request.map(Body::new))
-    });
-    let limits = api.app.limits;
+async fn serve_connection(
+    mut stream: TcpStream,
+    router: Router,
+    limits: Limits,
+    stop: CancellationToken,
+) {
+    let service = TowerToHyperService::new(Extension(CountedConnection::default()).layer(router));
     drop(stream.set_nodelay(true));
     let ended = {
         // This is what drops a subscriber, or any client, that stops reading.
-        let mut io = TimeoutStream::new(Socket(&mut stream));
+        let mut io = TimeoutStream::new(&mut stream);
         io.set_write_timeout(Some(limits.send_time));
         let connection = http1::Builder::new()
             .timer(TokioTimer::new())

@@ -25,7 +25,6 @@ mod roles;
 mod rules;
 mod sessions;
 mod settings;
-mod shortcut;
 mod sql_errors;
 mod stock;
 mod subscribers;

@@ -31,7 +31,7 @@ pub enum Caller {
 }
 
 impl Caller {
-    pub fn missing() -> Problem {
+    fn missing() -> Problem {
         Problem::internal("this route is open to all, and so has no caller")
     }
 
@@ -51,6 +51,11 @@ impl Caller {
             Self::Anonymous | Self::Named(_) => None,
         };
         CallerId::of((discriminant(self), position, self.token().map(|token| &token.name)))
+    }
+
+    /// Whom a request for this session, or for none, is counted against.
+    pub fn holder(&self, session: Option<&str>) -> Holder {
+        session.map_or_else(|| self.id().without_session(), |id| self.id().in_session(id))
     }
 
     pub fn reading(&self) -> Intent {

@@ -4,20 +4,22 @@ mod caller;
 mod configured;
 mod jobs;
 mod named;
+mod origins;
 mod site;
 
 use std::sync::Arc;
 
 use axum::http::{HeaderMap, Method, header};
+pub use packline_api::Action;
 use packline_api::Role;
 use packline_session::RequestRefusal;
 
-use super::{Code, Origins, Problem, Result};
+use super::{Code, Problem, Result};
 use crate::token::Secret;
 pub use caller::Caller;
 pub use configured::Tokens;
 pub use named::NamedTokens;
-pub use packline_api::Action;
+pub use origins::Origins;
 
 /// The server's settings about access.
 pub struct Access {

@@ -1,0 +1,57 @@
+//! Finds out who is calling, and refuses what the caller may not do.
+
+use std::sync::Arc;
+
+use axum::RequestExt;
+use axum::extract::{RawPathParams, Request};
+use axum::response::IntoResponse;
+use futures_util::FutureExt;
+use tower::ServiceExt;
+
+use super::Context;
+use super::middleware::{Answer, Next};
+use crate::http::access::{Caller, authorize};
+
+/// Gives the request its [`Caller`] and its [`Holder`](crate::fairness::Holder) as extensions,
+/// unless its path is open to all.
+pub fn check<S: Next>(
+    context: &Arc<Context>,
+    request: Request,
+    next: &mut S,
+) -> impl Future<Output = Answer> + use<S> {
+    let (context, next, mut request) = (context.clone(), next.clone(), request);
+    async move {
+        let app = &context.app;
+        let caller =
+            match app.access.identify(request.uri().path(), request.headers(), &app.tokens).await {
+                Ok(Some(caller)) => caller,
+                Ok(None) => return next.oneshot(request).await,
+                Err(problem) => return Ok(problem.into_response()),
+            };
+        // The path is decoded as the handler decodes it, so both see the same session.
+        let parameters = request.extract_parts::<RawPathParams>().await.ok();
+        let session =
+            parameters.iter().flatten().find_map(|(name, id)| (name == "id").then_some(id));
+
+        let action = context.actions.of(&request);
+        let mut response = match authorize(&caller, action, request.method(), session) {
+            Ok(()) => {
+                request.extensions_mut().insert(caller.holder(session));
+                request.extensions_mut().insert(caller.clone());
+                if request.method().is_safe() {
+                    let answer = next.oneshot(request).map(IntoResponse::into_response);
+                    Box::pin(caller.clone().until_revoked(answer)).await
+                } else {
+                    // A write that has begun is answered, or its client could not know if it happened.
+                    next.oneshot(request).await?
+                }
+            }
+            Err(problem) => problem.into_response(),
+        };
+        // The log names the token.
+        if !matches!(caller, Caller::Anonymous) {
+            response.extensions_mut().insert(caller);
+        }
+        Ok(response)
+    }
+}

@@ -1,0 +1,91 @@
+//! Counts each request in the metrics, and writes its line in the log.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use axum::extract::Request;
+use axum::http::{HeaderValue, header};
+use axum::response::Response;
+use futures_util::TryFutureExt;
+use tracing::Level;
+
+use super::middleware::{Answer, Next};
+use super::{Context, request_id};
+use crate::http::metrics::{Route, method_name};
+use crate::http::{Action, Caller, Problem};
+
+/// This is longer than the path of any route. A client without a token can send a path of 64 KiB.
+const MAX_PATH_BYTES: usize = 256;
+
+/// The query and the headers stay out of the log, because a client may put a token there.
+pub fn logged_path(request: &Request) -> &str {
+    let path = request.uri().path();
+    &path[..path.floor_char_boundary(MAX_PATH_BYTES)]
+}
+
+pub fn count_and_log<S: Next>(
+    context: &Arc<Context>,
+    request: Request,
+    next: &mut S,
+) -> impl Future<Output = Answer> + use<S> {
+    let (context, began, route) = (context.clone(), Instant::now(), Route::of(&request));
+    let line = LogLine {
+        request_id: request_id::of(&request),
+        method: method_name(request.method()),
+        path: logged_path(&request).to_owned(),
+        is_audited: !request.method().is_safe()
+            && context.actions.of(&request).is_some_and(Action::is_audited),
+    };
+    next.call(request).inspect_ok(move |response| {
+        let seconds = began.elapsed().as_secs_f64();
+        context.app.metrics.count(route, response.status(), seconds);
+        line.write(response, seconds);
+    })
+}
+
+/// What the log needs to know about a request once it is answered.
+struct LogLine {
+    request_id: HeaderValue,
+    method: &'static str,
+    /// The path is copied, because holding the `Uri` would keep hyper from reusing its read buffer.
+    path: String,
+    is_audited: bool,
+}
+
+impl LogLine {
+    fn write(self, response: &Response, seconds: f64) {
+        let (Self { request_id, method, path, is_audited }, status) = (self, response.status());
+        // The line has all the fields itself, so it is not put in the request's span.
+        macro_rules! log_request {
+        ($level:expr, $($further_fields:tt)+) => {
+            tracing::event!(
+                parent: None,
+                $level,
+                request_id = request_id.to_str().unwrap_or_default(),
+                by = response.extensions().get().and_then(Caller::label),
+                method,
+                path,
+                status = status.as_u16(),
+                seconds,
+                $($further_fields)+
+            )
+        };
+    }
+        match response.extensions().get::<Problem>() {
+            Some(Problem { code, document }) if status.is_server_error() => {
+                log_request!(Level::WARN, code = code.name(), detail = document.detail, "failed");
+            }
+            Some(Problem { code, .. }) => log_request!(Level::INFO, code = code.name(), "refused"),
+            None if is_audited => {
+                // Only the location says what a request has created.
+                let location = response.headers().get(header::LOCATION);
+                log_request!(
+                    Level::INFO,
+                    location = location.and_then(|url| url.to_str().ok()),
+                    "answered"
+                );
+            }
+            None => log_request!(Level::DEBUG, "answered"),
+        }
+    }
+}
