@@ -5,7 +5,7 @@
 /** @type {Access} */
 let current;
 
-/** It is called before any view is built. @param {Access} latest */
+/** Stores the token's rights. Call it before any view is built. @param {Access} latest */
 export function setAccess(latest) {
   current = latest;
 }
@@ -16,8 +16,11 @@ export const access = () => current;
 export const may = (action) => current.may.includes(action);
 
 /** @param {Action} action @param {Job} job */
-export const mayOn = (action, job) =>
+export const mayOnJob = (action, job) =>
   may(action) && (!current.own_jobs_only || job.owner === current.name);
 
-/** The control, hidden unless the token may do this. @template {HTMLElement} Control @param {Action} action @param {Control} control */
+/**
+ * Hides `control` unless the token may do `action`, and returns it.
+ * @template {HTMLElement} Control @param {Action} action @param {Control} control
+ */
 export const ifAllowed = (action, control) => Object.assign(control, { hidden: !may(action) });

@@ -3,11 +3,11 @@
 
 import { visitId } from "./visit.js";
 
-/** No id or owner is longer. */
+/** This is the longest that an id or an owner can be. */
 export const MAX_FILTER_LENGTH = 255;
 
 /** The session, the job and the filters that the address names. */
-export function addressed() {
+export function currentAddress() {
   const [path, ...query] = location.hash.split("?");
   const [, session, job] = /^#\/sessions\/(\w[\w.-]*)(?:\/jobs\/(\d{1,15}))?$/.exec(path) ?? [];
   const filters = new URLSearchParams(query.join("?"));
@@ -20,32 +20,45 @@ function compose(session, job, filters) {
   return `#/${path}${filters.size > 0 ? `?${filters}` : ""}`;
 }
 
-/** An address within the session that is shown keeps its filters. @param {string} session @param {number | null} [job] */
+/**
+ * Returns the address of a session or a job. Within the current session, the filters are kept.
+ * @param {string} session @param {number | null} [job]
+ */
 export function addressOf(session, job = null) {
-  const shown = addressed();
+  const shown = currentAddress();
   return compose(session, job, shown.session === session ? shown.filters : new URLSearchParams());
 }
 
-/** A filter's value, or "". The server takes no U+0000. @param {string} name */
+/**
+ * Returns a filter's value, or "". U+0000 is removed, because the server refuses it.
+ * @param {string} name
+ */
 export const filterValue = (name) =>
-  (addressed().filters.get(name) ?? "").replaceAll("\0", "").slice(0, MAX_FILTER_LENGTH);
+  (currentAddress().filters.get(name) ?? "").replaceAll("\0", "").slice(0, MAX_FILTER_LENGTH);
 
-/** It adds no entry to the history, so Back does not undo a search letter by letter. @param {string} name @param {string} value */
+/**
+ * Sets a filter without adding a history entry, so that Back does not undo a search letter by
+ * letter.
+ * @param {string} name @param {string} value
+ */
 export function setFilter(name, value) {
-  const { session, job, filters } = addressed();
+  const { session, job, filters } = currentAddress();
   if (value === "") filters.delete(name);
   else filters.set(name, value);
   history.replaceState(history.state, "", compose(session, job, filters));
 }
 
-/** Makes this entry of the history anyone's, so that it outlasts the visit. */
+/**
+ * Removes the visit's mark from this history entry, so that the entry still works after the next
+ * sign-in.
+ */
 export const releaseAddress = () => history.replaceState(null, "");
 
 export const clearAddress = () => history.replaceState(null, "", "#/");
 
 /**
- * Marks this entry of the history as the visit's. A page cannot delete entries, so one that an
- * earlier visit has marked is cleared when Back or Forward reaches it.
+ * Marks this history entry as belonging to the current visit. A page cannot delete entries, so an
+ * entry with an earlier visit's mark is cleared when Back or Forward reaches it.
  */
 export function claimAddress() {
   const owner = history.state?.visit ?? null;

@@ -1,4 +1,4 @@
-// The HTTP API. The token travels in a header only, so pictures and streams use fetch too.
+// Calls to the HTTP API. The token is sent only in a header, so pictures and streams use fetch too.
 
 import { token, visitSignal } from "./visit.js";
 
@@ -32,7 +32,10 @@ function noAnswer() {
 /** @param {unknown} error @param {number} status */
 export const hasStatus = (error, status) => error instanceof Problem && error.status === status;
 
-/** Whether the server has judged the request, so that the same request would fail again. @param {unknown} error @returns {error is Problem} */
+/**
+ * Whether the server refused the request, so that repeating it would fail again.
+ * @param {unknown} error @returns {error is Problem}
+ */
 export const isRefusal = (error) =>
   error instanceof Problem && error.status >= 400 && error.status < 500;
 
@@ -52,8 +55,8 @@ export const sessionPath = (id) => `sessions/${encodeURIComponent(id)}`;
  * @property {string} [method]
  * @property {Query} [query]
  * @property {unknown} [body]
- * @property {AbortSignal} [signal] in place of the time limit
- * @property {string} [secret] a token to try, in place of the visit's
+ * @property {AbortSignal} [signal] replaces the default timeout
+ * @property {string} [secret] a token to send instead of the signed-in user's
  */
 
 /** @param {string} path below /v1/ @param {Options} options */
@@ -83,7 +86,10 @@ export async function request(path, { method = "GET", query = {}, body, signal, 
   throw new Problem(response.status, problem, retryMs || undefined);
 }
 
-/** Reads an answer as text, and waits its turn if the server is busy. @param {string} path @param {Query} [query] */
+/**
+ * Reads an answer as text, and retries while the server is busy.
+ * @param {string} path @param {Query} [query]
+ */
 export async function getText(path, query) {
   const visit = visitSignal();
   for (let tries = 1; ; tries++) {
@@ -100,13 +106,16 @@ export async function getText(path, query) {
 /** @template T @param {string} path @param {Query} [query] @returns {Promise<T>} */
 export const get = async (path, query) => JSON.parse(await getText(path, query));
 
-/** Gives null for a 404. @template T @param {string} path @returns {Promise<T | null>} */
+/**
+ * Like `get`, but returns null for a 404.
+ * @template T @param {string} path @returns {Promise<T | null>}
+ */
 export const find = (path) =>
   get(path).catch((error) => (hasStatus(error, 404) ? null : Promise.reject(error)));
 
 /**
- * Up to `limit` entries of a list. The server may end a page early, even an empty one, so this goes
- * on from its `next`. The result is short only if the list ends or the server has much to search.
+ * Reads up to `limit` entries of a list. The server may send a short or empty page, so this follows
+ * `next`. It returns fewer entries only at the end of the list, or after too many requests.
  * @template T @param {string} path @param {Query} query @param {number} limit
  * @returns {Promise<Page<T>>}
  */
@@ -124,7 +133,10 @@ export async function getPage(path, query, limit) {
   }
 }
 
-/** A list to its end. @template T @param {string} path @param {Query} [query] @returns {Promise<T[]>} */
+/**
+ * Reads all pages of a list.
+ * @template T @param {string} path @param {Query} [query] @returns {Promise<T[]>}
+ */
 export async function getAll(path, query = {}) {
   /** @type {Page<T>} */
   const { data, next } = await get(path, query);
@@ -132,7 +144,7 @@ export async function getAll(path, query = {}) {
 }
 
 /**
- * A write. `isNew` says whether it created something: a repeat gets the first answer again.
+ * Sends a write. `isNew` is false if the server repeated its answer to an earlier request.
  * @template T @param {"POST" | "PATCH"} method @param {string} path @param {unknown} [body] @param {Query} [query]
  * @returns {Promise<{value: T, isNew: boolean}>}
  */

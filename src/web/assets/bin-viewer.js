@@ -1,4 +1,4 @@
-// One bin, large, with sliders to see inside it.
+// A large picture of one bin, with sliders to see inside it.
 
 import { get, getAll, sessionPath } from "./api.js";
 import { h, patch } from "./dom.js";
@@ -9,11 +9,11 @@ import { button, slider, table } from "./widgets.js";
 
 /** @import { Bin, Cut, Item, PackingSession } from "../types.d.ts" */
 
-/** The slider that cuts off the top has this many stops. */
+/** The number of steps of the slider that hides the boxes above a height. */
 const LAYERS = 100;
-/** When a strip shows a chosen item, it also shows this many later ones. */
+/** When a strip shows a selected item, it also shows this many later items. */
 const NEIGHBOURS = 30;
-/** The cuts of a bin with more items are not listed. */
+/** Cuts are listed only for a bin with at most this many items. */
 const MAX_CUT_ITEMS = 200;
 
 /** @param {PackingSession} session @param {number} number the bin's @param {() => void} refresh */
@@ -35,7 +35,7 @@ export function binViewer(session, number, refresh) {
     select(index);
     facts.scrollIntoView({ block: "nearest" });
   }
-  // A strip's items are the session's, which have a list of their own.
+  // A strip needs no list of items here, because the session's own list shows the same items.
   const contents = strip ? undefined : binItems(session, number, choose, refresh);
   const facts = h("p", "muted");
   const details = h("p", "selection");
@@ -45,7 +45,11 @@ export function binViewer(session, number, refresh) {
   Object.assign(below.input, { min: 1, max: LAYERS, value: LAYERS });
   below.element.hidden = !strip && session.container.length < 3;
 
-  /** A slider at its end means everything, and stays at its end as items come. @param {number} items */
+  /**
+   * Returns how many items to draw, or null for all. A slider at its end stays there as items
+   * arrive.
+   * @param {number} items
+   */
   function itemsInView(items) {
     const all = first.input.value === first.input.max;
     first.input.max = String(items);
@@ -123,7 +127,11 @@ export function binViewer(session, number, refresh) {
       contents?.element,
     ),
     select,
-    /** A strip's picture shows only its top, so this goes back to when an item was near it. @param {number} index */
+    /**
+     * Shows the strip as it was soon after this item arrived, because the picture shows only the
+     * top of a strip.
+     * @param {number} index
+     */
     rewindTo(index) {
       first.input.value = String(index + NEIGHBOURS);
     },

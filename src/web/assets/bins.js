@@ -3,7 +3,7 @@
 import { getPage, sessionPath } from "./api.js";
 import { binViewer } from "./bin-viewer.js";
 import { createDialog, openDialog } from "./dialog.js";
-import { h, keyed, patch } from "./dom.js";
+import { h, keyedChildren, patch } from "./dom.js";
 import * as format from "./format.js";
 import { picture } from "./picture.js";
 import { button, card } from "./widgets.js";
@@ -32,7 +32,10 @@ export function stripCard(session, refresh) {
 export function binGallery(session, refresh) {
   const path = sessionPath(session.id);
   let used = 0;
-  /** One past the first bin shown, or null to follow the newest. @type {number | null} */
+  /**
+   * One more than the newest bin on this page, or null if the page follows the newest bins.
+   * @type {number | null}
+   */
   let end = null;
   /** @type {{dialog: HTMLDialogElement, viewer: ReturnType<typeof binViewer>} | undefined} */
   let opened;
@@ -58,7 +61,7 @@ export function binGallery(session, refresh) {
   const older = button("Older", () => movePage(-PAGE_SIZE), "small");
   const gallery = h("div", `gallery sides-${session.container.length}`);
   const none = h("p", "empty", "The first item opens the first bin.");
-  const thumbnailsFor = keyed(gallery, (/** @type {number} */ bin) =>
+  const thumbnailsFor = keyedChildren(gallery, (/** @type {number} */ bin) =>
     thumbnail(path, () => open(bin)),
   );
 

@@ -1,15 +1,16 @@
-// Says whether what is shown is current: in the header, and if it is not, above everything else.
+// Shows whether the page is up to date: with a badge in the header, and with a warning on top if it
+// is not.
 
 import { byId, patch } from "./dom.js";
 import * as format from "./format.js";
 
-/** Each reader that has fallen behind, with the reason. @type {Map<object, string>} */
-const behind = new Map();
+/** The reason for each reader whose data is out of date. @type {Map<object, string>} */
+const outdated = new Map();
 /** When the view was last known to be current, in Unix seconds. @type {number | null} */
 let currentAt = null;
 
 function show() {
-  const [badge, warning, [reason]] = [byId("connection"), byId("outdated"), behind.values()];
+  const [badge, warning, [reason]] = [byId("connection"), byId("outdated"), outdated.values()];
   const isCurrent = reason === undefined;
   const since = currentAt === null ? "" : ` What you see is as of ${format.date(currentAt)}.`;
   patch(badge, isCurrent ? currentAt !== null && "Live" : "Reconnecting…");
@@ -18,37 +19,37 @@ function show() {
   warning.togglePopover(!isCurrent);
 }
 
-/** The server has just shown that it has no news. */
-export function noteQuiet() {
-  if (behind.size === 0 && currentAt !== null) currentAt = Math.floor(Date.now() / 1000);
+/** Records that the server has just confirmed that nothing has changed. */
+export function reportNoChanges() {
+  if (outdated.size === 0 && currentAt !== null) currentAt = Math.floor(Date.now() / 1000);
 }
 
 /** @param {object} reader */
-export function noteCurrent(reader) {
-  behind.delete(reader);
-  if (behind.size === 0) currentAt = Math.floor(Date.now() / 1000);
+export function reportCurrent(reader) {
+  outdated.delete(reader);
+  if (outdated.size === 0) currentAt = Math.floor(Date.now() / 1000);
   show();
 }
 
 /** @param {object} reader @param {string} reason a sentence */
-export function noteBehind(reader, reason) {
-  behind.set(reader, reason);
+export function reportOutdated(reader, reason) {
+  outdated.set(reader, reason);
   show();
 }
 
-/** @param {object} reader one that has stopped */
+/** @param {object} reader a reader that has stopped */
 export function forgetReader(reader) {
-  if (behind.delete(reader)) show();
+  if (outdated.delete(reader)) show();
 }
 
 export function clearConnection() {
-  behind.clear();
+  outdated.clear();
   currentAt = null;
   show();
 }
 
-/** A dialog covers whatever was opened before it, so the warning is opened again. */
-export function raiseWarning() {
+/** Reopens the warning, because a dialog covers whatever was opened before it. */
+export function bringWarningToFront() {
   byId("outdated").togglePopover(false);
   show();
 }

@@ -1,6 +1,6 @@
-// Dialogs. Only one is open at a time, and none outlives its view.
+// Dialogs. Only one is open at a time, and it closes when the user leaves its view.
 
-import { raiseWarning } from "./connection.js";
+import { bringWarningToFront } from "./connection.js";
 import { byId, h } from "./dom.js";
 import { button } from "./widgets.js";
 
@@ -8,7 +8,7 @@ import { button } from "./widgets.js";
 
 let view = new AbortController();
 
-/** Aborts when the dialogs of the current view can no longer be opened. */
+/** Returns a signal that aborts when the user leaves the current view. */
 export const viewSignal = () => view.signal;
 
 /** Closes the dialogs of a view that is going away. */
@@ -21,7 +21,7 @@ export function closeDialogs() {
 /** @param {string} title @param {string} className @param {Child[]} content */
 export function createDialog(title, className, ...content) {
   const dialog = h("dialog", { className, ariaLabel: title }, h("h2", {}, title), ...content);
-  // It comes last, so that the first field has the focus when the dialog opens.
+  // This button comes last, so that the first field has the focus when the dialog opens.
   const dismiss = button("×", () => dialog.close(), "dismiss");
   dismiss.ariaLabel = "Dismiss";
   dialog.append(dismiss);
@@ -29,11 +29,14 @@ export function createDialog(title, className, ...content) {
   return dialog;
 }
 
-/** Does nothing while another is open, as after a double click. Says whether it opened. @param {HTMLDialogElement} dialog */
+/**
+ * Opens the dialog and returns true, unless another dialog is open, as after a double click.
+ * @param {HTMLDialogElement} dialog
+ */
 export function openDialog(dialog) {
   if (document.querySelector("dialog[open]")) return false;
   byId("main").append(dialog);
   dialog.showModal();
-  raiseWarning();
+  bringWarningToFront();
   return true;
 }

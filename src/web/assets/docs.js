@@ -1,10 +1,10 @@
-// Starts Swagger UI. It holds the token that is typed into it, and shows it in its curl commands,
-// so it starts afresh after a sign-out, and when Back returns to it.
+// Starts Swagger UI. The viewer keeps a token that is typed into it, and shows the token in its
+// curl commands. So the page reloads after a sign-out, and when Back returns to it.
 
 /* global SwaggerUIBundle */
 import { followSignOuts } from "./visit.js";
 
-// Without a validator the viewer asks nothing of another host.
+// With the validator off, the viewer contacts no other host.
 SwaggerUIBundle({
   url: "/openapi.json",
   dom_id: "#viewer",

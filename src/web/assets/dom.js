@@ -3,7 +3,7 @@
 /** @typedef {Node | string | false | null | undefined} Child */
 
 /** @param {Child[]} children */
-const present = (children) => children.filter((child) => child !== false && child != null);
+const withoutEmpty = (children) => children.filter((child) => child !== false && child != null);
 
 /**
  * @template {keyof HTMLElementTagNameMap} Tag
@@ -14,7 +14,7 @@ const present = (children) => children.filter((child) => child !== false && chil
 export function h(tag, properties = {}, ...children) {
   const element = document.createElement(tag);
   Object.assign(element, typeof properties === "string" ? { className: properties } : properties);
-  element.append(...present(children));
+  element.append(...withoutEmpty(children));
   return element;
 }
 
@@ -22,7 +22,7 @@ export function h(tag, properties = {}, ...children) {
 export function svg(tag, attributes, ...children) {
   const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
   for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, String(value));
-  element.append(...present(children));
+  element.append(...withoutEmpty(children));
   return element;
 }
 
@@ -30,30 +30,34 @@ export function svg(tag, attributes, ...children) {
 export const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
 
 /**
- * Gives `parent` these children, which must be newly made. Nodes that are there already are kept
- * where they can be, and so keep the focus and the selection while the page updates around them.
+ * Updates `parent` to have these children, which must be new nodes. Existing nodes are reused where
+ * possible, so they keep the focus and the selection.
  * @param {Element} parent @param {Child[]} children
  */
 export function patch(parent, ...children) {
-  const fresh = present(children).map((child) => (child instanceof Node ? child : new Text(child)));
+  const fresh = withoutEmpty(children).map((child) =>
+    child instanceof Node ? child : new Text(child),
+  );
   const old = [...parent.childNodes];
-  fresh.forEach((child, at) => (at < old.length ? renew(old[at], child) : parent.append(child)));
+  fresh.forEach((child, at) =>
+    at < old.length ? patchNode(old[at], child) : parent.append(child),
+  );
   for (const child of old.slice(fresh.length)) child.remove();
 }
 
 /** @param {ChildNode} old @param {Node} fresh */
-function renew(old, fresh) {
+function patchNode(old, fresh) {
   const areAlike = old.cloneNode().isEqualNode(fresh.cloneNode());
   if (!areAlike) old.replaceWith(fresh);
   else if (old instanceof HTMLElement && fresh instanceof HTMLElement) {
-    // Two buttons that look the same may act on different things.
+    // The handler is copied, because two buttons that look the same may do different things.
     old.onclick = fresh.onclick;
     patch(old, ...fresh.childNodes);
   }
 }
 
 /**
- * Puts `children` in `parent` in this order, and moves none that is already in its place.
+ * Puts `children` in `parent` in this order, without moving a child that is already in place.
  * @param {Element} parent @param {Element[]} children
  */
 function arrange(parent, children) {
@@ -70,7 +74,7 @@ function arrange(parent, children) {
  * @param {Element} parent @param {(key: Key) => Part} make
  * @returns {(keys: Key[]) => Part[]}
  */
-export function keyed(parent, make) {
+export function keyedChildren(parent, make) {
   /** @type {Map<Key, Part>} */
   let parts = new Map();
   return (keys) => {

@@ -5,7 +5,7 @@ import * as format from "./format.js";
 import { options } from "./widgets.js";
 
 /**
- * A member of a request's body.
+ * A form's field, which gives one member of a request's body.
  * @typedef {object} Field
  * @property {string} name its path in the body, such as `size` or `stock[0].cost`
  * @property {string} [alias] another name under which it may be sent
@@ -13,12 +13,12 @@ import { options } from "./widgets.js";
  * @property {HTMLElement} element
  * @property {HTMLInputElement | HTMLSelectElement} input
  * @property {HTMLElement} hint
- * @property {() => unknown} read gives undefined if it is left out, and may throw a `Mistake`
+ * @property {() => unknown} read returns undefined for an empty field, and may throw a `FormError`
  */
 
-/** What the page itself finds wrong with a form. */
-export class Mistake extends Error {
-  /** @param {string} message @param {Field["input"]} [input] the one at fault */
+/** An error that the page finds in a form, without asking the server. */
+export class FormError extends Error {
+  /** @param {string} message @param {Field["input"]} [input] the input that is wrong */
   constructor(message, input) {
     super(message);
     this.input = input;
@@ -37,17 +37,22 @@ function field(name, label, advice, input, read) {
   return { name, label, input, hint, read, element };
 }
 
-/** A kind of field to type into. @param {(text: string) => unknown} parse may throw a `Mistake` */
-export function typed(parse) {
+/**
+ * Returns a function that makes text fields whose value `parse` reads.
+ * @param {(text: string) => unknown} parse may throw a `FormError`
+ */
+export function parsedField(parse) {
   /** @param {string} name @param {string} label @param {string} [hint] @param {Partial<HTMLInputElement>} [properties] */
   return (name, label, hint = "", properties = {}) => {
     const input = h("input", { autocomplete: "off", spellcheck: false, ...properties });
     return field(name, label, hint, input, () => {
       try {
-        if (input.validity.badInput) throw new Mistake("it is not complete.");
+        if (input.validity.badInput) throw new FormError("it is not complete.");
         return input.value.trim() ? parse(input.value.trim()) : undefined;
       } catch (error) {
-        throw error instanceof Mistake ? new Mistake(`${label}: ${error.message}`, input) : error;
+        throw error instanceof FormError
+          ? new FormError(`${label}: ${error.message}`, input)
+          : error;
       }
     });
   };
@@ -59,7 +64,7 @@ const isNumber = (text) => /^[-+.\de]+$/i.test(text) && Number.isFinite(Number(t
 /** @param {string} text */
 function toNumber(text) {
   if (isNumber(text)) return Number(text);
-  throw new Mistake(`“${text}” is not a number. Write one like 1220.5, with no unit or space.`);
+  throw new FormError(`“${text}” is not a number. Write one like 1220.5, with no unit or space.`);
 }
 
 const BETWEEN_SIDES = /[x×*]|,\s/i;
@@ -76,7 +81,7 @@ export const splitSides = (text) =>
 /** @param {string} text */
 function toSides(text) {
   if (!BETWEEN_SIDES.test(text) && GROUPED_DIGITS.test(text))
-    throw new Mistake(`“${text}” can be read in two ways. Put an x between the sides.`);
+    throw new FormError(`“${text}” can be read in two ways. Put an x between the sides.`);
   return splitSides(text).map(toNumber);
 }
 
@@ -85,32 +90,32 @@ function toTime(text) {
   const seconds = new Date(text).getTime() / 1000;
   const typed = text.replace("T", " ");
   if (!(seconds >= 0) || typed.indexOf("-") !== 4)
-    throw new Mistake("give a year from 1970 to 9999.");
+    throw new FormError("give a year from 1970 to 9999.");
   if (!format.date(seconds).startsWith(typed))
-    throw new Mistake(`${typed} does not exist in ${format.ZONE}, since the clocks skip it.`);
+    throw new FormError(`${typed} does not exist in ${format.ZONE}, since the clocks skip it.`);
   return seconds;
 }
 
-export const textField = typed((text) => text);
-export const numberField = typed(toNumber);
-export const sidesField = typed(toSides);
-/** Whole numbers, so a comma or a space always separates two of them. */
-export const positionField = typed((text) =>
+export const textField = parsedField((text) => text);
+export const numberField = parsedField(toNumber);
+export const sidesField = parsedField(toSides);
+/** A position has only whole numbers, so a comma or a space always separates two of them. */
+export const positionField = parsedField((text) =>
   text
     .split(/[x×(),\s]/i)
     .filter(Boolean)
     .map(toNumber),
 );
-/** Seconds, or text that the server reads. */
-export const durationField = typed((text) => (isNumber(text) ? Number(text) : text));
+/** A duration is a number of seconds, or text such as "2h", which the server parses. */
+export const durationField = parsedField((text) => (isNumber(text) ? Number(text) : text));
 
 /**
- * A date and a time in the browser's zone. Its hint says how it is understood, which also settles
- * an hour that the clocks repeat.
+ * A field for a date and a time in the browser's zone. Its hint shows the time with its UTC offset,
+ * which matters in the hour that repeats when the clocks go back.
  * @param {string} name @param {string} label @param {string} hint
  */
 export function dateField(name, label, hint) {
-  const date = typed(toTime)(name, label, hint, { type: "datetime-local" });
+  const date = parsedField(toTime)(name, label, hint, { type: "datetime-local" });
   date.element.firstElementChild?.append(h("small", {}, ` in ${format.ZONE}`));
   date.input.oninput = () => {
     const seconds = /** @type {number | undefined} */ (readIfValid(date));
@@ -133,16 +138,16 @@ export function flagField(name, label, hint, checked = false) {
   return flag;
 }
 
-/** For a field that may be half typed. @param {Field} field */
+/** Returns the field's value, or undefined if its text is not valid yet. @param {Field} field */
 export function readIfValid({ read }) {
   try {
     return read();
   } catch (error) {
-    if (!(error instanceof Mistake)) throw error;
+    if (!(error instanceof FormError)) throw error;
   }
 }
 
-/** What the fields hold, but for those that are hidden. @param {Field[]} fields */
+/** Builds a request's body from the fields that are not hidden. @param {Field[]} fields */
 export function bodyOf(fields) {
   /** @type {Record<string, any>} */
   const body = {};

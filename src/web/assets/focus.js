@@ -1,5 +1,5 @@
-// Keeps the keyboard's place when the control that has the focus goes away, as a row's button does
-// once its job is cancelled. A browser would start again at the top of the page.
+// Moves the focus to a nearby control when the focused control disappears, as a row's button does
+// once its job is cancelled. Otherwise the browser would move the focus to the top of the page.
 
 const CONTROLS = "a[href], button, input, select";
 
@@ -13,24 +13,28 @@ const firstControl = (element) => [...(element?.querySelectorAll(CONTROLS) ?? []
 export function keepFocusWithin(root) {
   /** The control that had the focus last, outside any dialog. @type {Element | undefined} */
   let focused;
-  /** Its ancestors from the nearest on, and its place in each. @type {{parent: Element, at: number}[]} */
-  let trail = [];
+  /**
+   * The control's ancestors, nearest first, with the control's position in each.
+   * @type {{parent: Element, at: number}[]}
+   */
+  let ancestors = [];
 
   root.addEventListener("focusin", (event) => {
     const target = /** @type {Element} */ (event.target);
     if (target.closest("dialog")) return;
-    [focused, trail] = [target, []];
+    [focused, ancestors] = [target, []];
     for (let child = target; child !== root && child.parentElement; child = child.parentElement) {
       const parent = child.parentElement;
-      trail.push({ parent, at: [...parent.children].indexOf(child) });
+      ancestors.push({ parent, at: [...parent.children].indexOf(child) });
     }
   });
 
   function restore() {
     const isElsewhere = ![document.body, focused].includes(document.activeElement ?? undefined);
     if (!focused || isElsewhere || root.querySelector("dialog[open]") || isUsable(focused)) return;
-    for (const { parent, at } of trail) {
-      // What has taken its place, such as the next row, or else anything near.
+    for (const { parent, at } of ancestors) {
+      // The focus goes to whatever is now at that position, such as the next row, or else to any
+      // nearby control.
       const next = firstControl(parent.children[at]) ?? firstControl(parent);
       const card = parent.matches(".card") && isUsable(parent) && parent;
       const target = /** @type {HTMLElement | false} */ (next ?? card);

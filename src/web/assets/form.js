@@ -1,12 +1,12 @@
 // A form in a dialog. It says what the server did, and can always be sent again safely.
 
-import { addressed } from "./address.js";
+import { currentAddress } from "./address.js";
 import { createDialog, openDialog, viewSignal } from "./dialog.js";
 import { h, patch } from "./dom.js";
 import { bodyOf, grid } from "./fields.js";
 import { explain } from "./refusals.js";
 import { EarlierTryStored, mayBeStored, saveOnce } from "./saves.js";
-import { lastingToast, toast } from "./toasts.js";
+import { persistentToast, toast } from "./toasts.js";
 import { visitSignal } from "./visit.js";
 import { button } from "./widgets.js";
 
@@ -18,21 +18,21 @@ import { button } from "./widgets.js";
 /**
  * @typedef {object} Form
  * @property {string} title
- * @property {string} verb on the button that sends it
- * @property {Field[] | (() => Field[])} [fields] a function, if they come and go
- * @property {Child[]} [content] the fields in a grid, unless given
+ * @property {string} verb the label of the submit button
+ * @property {Field[] | (() => Field[])} [fields] a function, if the set of fields can change
+ * @property {Child[]} [content] the form's layout; by default, the fields in a grid
  * @property {boolean} [danger]
  * @property {string} [className] of the dialog
- * @property {MeshSession} [session] whose clock the times in a refusal are on
- * @property {(signal: AbortSignal, dialog: HTMLElement) => void} [whileOpen] starts what runs until the signal says that it is closed
- * @property {(error: unknown) => Child} [advise] gives what would help after a refusal
+ * @property {MeshSession} [session] the mesh whose clock is used for the times in an error
+ * @property {(signal: AbortSignal, dialog: HTMLElement) => void} [whileOpen] called on opening; the signal aborts when the dialog closes
+ * @property {(error: unknown) => Child} [advise] returns advice to show below an error
  * @property {(body: Record<string, any>, attempt: Attempt) => Promise<Result>} send
  */
 
 /** Opens a form. It stays open if the save fails or has no effect. @param {Form} form */
 export function openForm({ title, verb, fields = [], content, danger, className = "", ...form }) {
   const currentFields = () => (Array.isArray(fields) ? fields : fields());
-  const [subject, view] = [`${addressed().session} ${title}`, viewSignal()];
+  const [subject, view] = [`${currentAddress().session} ${title}`, viewSignal()];
   const message = h("div", { id: "form-message", className: "refusal", role: "alert" });
   const submit = h("button", danger ? "primary danger" : "primary", verb);
   const back = button("Back", () => dialog.close());
@@ -58,14 +58,17 @@ export function openForm({ title, verb, fields = [], content, danger, className 
     else input.removeAttribute("aria-describedby");
   }
 
-  /** Shows why the form is not done with, even if the user has closed it. @param {"refusal" | "notice"} kind @param {string} text @param {Child} [advice] */
-  function tell(kind, text, advice) {
+  /**
+   * Shows a message in the form. If the user has closed the form, a toast shows it too.
+   * @param {"refusal" | "notice"} kind @param {string} text @param {Child} [advice]
+   */
+  function showMessage(kind, text, advice) {
     message.className = kind;
     patch(message, h("p", {}, text), advice);
     if (dialog.open) return;
-    const reopen = button("Open the form", () => (lasting.remove(), open()), "small");
+    const reopen = button("Open the form", () => (reminder.remove(), open()), "small");
     const words = h("p", {}, h("strong", {}, title), h("br"), text);
-    const lasting = lastingToast(words, !view.aborted && reopen);
+    const reminder = persistentToast(words, !view.aborted && reopen);
     view.addEventListener("abort", () => reopen.remove());
   }
 
@@ -73,14 +76,14 @@ export function openForm({ title, verb, fields = [], content, danger, className 
   function showFailure(error) {
     if (error instanceof EarlierTryStored) {
       const text = `The earlier try, which got no answer, was saved with the values that it had then. Press “${verb}” again to save this as well.`;
-      return tell("notice", text);
+      return showMessage("notice", text);
     }
     const { text, input } = explain(error, currentFields(), form.session);
     if (mayBeStored(error)) {
       const advice = `This may or may not have been saved. Press “${verb}” again: it will not be saved twice.`;
-      return tell("notice", `${text} ${advice}`);
+      return showMessage("notice", `${text} ${advice}`);
     }
-    tell("refusal", text, form.advise?.(error));
+    showMessage("refusal", text, form.advise?.(error));
     if (!input) return;
     markAtFault(input, true);
     input.focus();
@@ -100,8 +103,8 @@ export function openForm({ title, verb, fields = [], content, danger, className 
         form.send(body, attempt),
       );
       if (visit.aborted) return;
-      // What the user has typed stays at hand if it was not used.
-      if (!hadEffect && !isRepeat && currentFields().length > 0) return tell("notice", text);
+      // If the save changed nothing, the form stays open, so that the typed values are not lost.
+      if (!hadEffect && !isRepeat && currentFields().length > 0) return showMessage("notice", text);
       toast(text);
       dialog.close();
     } catch (error) {
@@ -114,6 +117,9 @@ export function openForm({ title, verb, fields = [], content, danger, className 
   open();
 }
 
-/** Asks before a write that cannot be undone. @param {string} title @param {string} warning @param {string} verb @param {() => Promise<Result>} send */
+/**
+ * Asks for confirmation before a write that cannot be undone.
+ * @param {string} title @param {string} warning @param {string} verb @param {() => Promise<Result>} send
+ */
 export const confirmFirst = (title, warning, verb, send) =>
   openForm({ title, verb, content: [h("p", {}, warning)], danger: true, send });

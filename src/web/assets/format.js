@@ -8,7 +8,7 @@ const roughly = new Intl.NumberFormat("en", { maximumSignificantDigits: 3, notat
 /** @param {number} value */
 export const number = (value) => exactly.format(value);
 
-/** For an axis. @param {number} value */
+/** Formats a number briefly, for a chart's axis. @param {number} value */
 export const short = (value) => roughly.format(value);
 
 /** @param {number} share */
@@ -17,7 +17,10 @@ export const percent = (share) => `${(share * 100).toFixed(1)}%`;
 /** @param {number} amount @param {string} noun */
 export const count = (amount, noun) => `${number(amount)} ${noun}${amount === 1 ? "" : "s"}`;
 
-/** With a capital and a full stop. A single letter is the name of a setting. @param {string} text */
+/**
+ * Adds a capital letter and a full stop. The settings `m` and `p` stay in lower case.
+ * @param {string} text
+ */
 export const sentence = (text) =>
   text.replace(/^(?![mp] )./, (first) => first.toUpperCase()).replace(/(?<![.?!])$/, ".");
 
@@ -30,7 +33,7 @@ export const position = (coordinates) => `(${coordinates.join(", ")})`;
 /** @param {{id: string | null, index: number}} thing an item or a job */
 export const name = ({ id, index }) => id ?? `#${index}`;
 
-/** "a, b and 7 more". @param {{id: string | null, index: number}[]} things */
+/** Lists names, as in "a, b and 7 more". @param {{id: string | null, index: number}[]} things */
 export function names(things, most = 6) {
   const more = things.length > most ? ` and ${number(things.length - most)} more` : "";
   return things.slice(0, most).map(name).join(", ") + more;
@@ -43,7 +46,7 @@ export const indexIn = (text) => (/^#\d{1,15}$/.test(text) ? Number(text.slice(1
 export const kind = ({ kind, container }) =>
   ({ bins: `${container.length}D bins`, strip: "Strip", mesh: "Mesh" })[kind] ?? kind;
 
-/** Which sides of a mesh are rings. @param {boolean[]} wrap */
+/** Describes which sides of a mesh are rings. @param {boolean[]} wrap */
 export function rings(wrap) {
   const axes = ["x", "y", "z"].filter((_, axis) => wrap[axis]);
   if (axes.length === 0) return "no rings";
@@ -51,15 +54,19 @@ export function rings(wrap) {
   return axes.length === 1 ? `${axes[0]} is a ring` : `${axes.join(" and ")} are rings`;
 }
 
-/** What the lower bound is on: the cost of a stock, or else the bins or the height used. @param {{used: number, cost?: number | null}} stats */
-export const spent = ({ used, cost }) => cost ?? used;
+/**
+ * Returns the value that the lower bound applies to: the cost if there is a stock, or else the bins
+ * or the height used.
+ * @param {{used: number, cost?: number | null}} stats
+ */
+export const costOrUsed = ({ used, cost }) => cost ?? used;
 
 /** How far above the lower bound a packing is. @param {{used: number, cost?: number | null, lower_bound: number}} stats */
 export function excess(stats) {
-  if (spent(stats) <= stats.lower_bound) return "optimal";
+  if (costOrUsed(stats) <= stats.lower_bound) return "optimal";
   return stats.lower_bound > 0
-    ? `+${percent(spent(stats) / stats.lower_bound - 1)}`
-    : `+${number(spent(stats))}`;
+    ? `+${percent(costOrUsed(stats) / stats.lower_bound - 1)}`
+    : `+${number(costOrUsed(stats))}`;
 }
 
 /** The size of a session's bins, or how many sizes there are. @param {Session} session */
@@ -68,22 +75,25 @@ export const container = (session) =>
     ? `${count(session.stock.length, "size")} in stock`
     : size(session.container);
 
-/** In its two largest units. @param {number} seconds */
+/** Formats a duration in its two largest units. @param {number} seconds */
 export function duration(seconds) {
   if (seconds < 59.5)
     return `${seconds < 1 ? Number(seconds.toPrecision(1)) : Math.round(seconds)} s`;
-  const [whole, unit, parts, part] =
+  const [unitSeconds, unit, parts, part] =
     seconds < 3600
       ? [60, "min", 60, "s"]
       : seconds < 86400
         ? [3600, "h", 60, "min"]
         : [86400, "d", 24, "h"];
-  const rounded = Math.round((seconds / whole) * parts);
+  const rounded = Math.round((seconds / unitSeconds) * parts);
   const rest = rounded % parts;
   return `${number(Math.floor(rounded / parts))} ${unit}${rest ? ` ${rest} ${part}` : ""}`;
 }
 
-/** To the millisecond, and in a form that can be typed back. @param {number} seconds */
+/**
+ * Formats a duration to the millisecond, in a form that a duration field accepts.
+ * @param {number} seconds
+ */
 export function exactDuration(seconds) {
   const ms = Math.round(seconds * 1000);
   const units = {
@@ -102,7 +112,10 @@ export const ZONE = Intl.DateTimeFormat().resolvedOptions().timeZone ?? "UTC";
 /** @param {number} value */
 const twoDigits = (value) => String(value).padStart(2, "0");
 
-/** In the browser's zone, with the offset that holds at that time: "2027-01-31 09:00 UTC+1". @param {number} seconds */
+/**
+ * Formats a time in the browser's zone, with its offset: "2027-01-31 09:00 UTC+1".
+ * @param {number} seconds
+ */
 export function date(seconds) {
   const at = new Date(seconds * 1000);
   const day = [at.getFullYear(), at.getMonth() + 1, at.getDate()].map(twoDigits).join("-");
@@ -112,13 +125,16 @@ export function date(seconds) {
   return `${day} ${time.replace(/:00$/, "")} UTC${ahead ? offset.replace(/:00$/, "") : ""}`;
 }
 
-/** A time on a mesh's clock. @param {MeshSession} session @param {number} seconds */
+/** Formats a time on a mesh's clock. @param {MeshSession} session @param {number} seconds */
 export function moment(session, seconds) {
   const isDate = session.clock !== "manual" && !Number.isNaN(new Date(seconds * 1000).getTime());
   return isDate ? date(seconds) : `${number(seconds)} s`;
 }
 
-/** "in 5 min", "2 h ago". @param {number} seconds from now */
+/**
+ * Formats a time relative to now, as in "in 5 min" or "2 h ago".
+ * @param {number} seconds from now
+ */
 export const relative = (seconds) =>
   Math.abs(seconds) < 0.001
     ? "now"

@@ -24,7 +24,7 @@ export function historyChart(session) {
       const data = await getAll(`${sessionPath(session.id)}/history`);
       const points = [
         { items: 0, used: 0, lower_bound: 0 },
-        ...data.map((point) => ({ ...point, used: format.spent(point) })),
+        ...data.map((point) => ({ ...point, used: format.costOrUsed(point) })),
       ];
       holder.replaceChildren(
         chart(points, holder.clientWidth, session.kind === "bins" && !session.stock),
@@ -33,16 +33,16 @@ export function historyChart(session) {
   };
 }
 
-/** The least of 1, 2, 5, 10, 20… that is at least `least`. @param {number} least */
-function roundStep(least) {
-  const power = 10 ** Math.floor(Math.log10(least));
-  return power * ([1, 2, 5].find((factor) => factor * power >= least) ?? 10);
+/** Rounds an axis step up to 1, 2, 5, 10, 20 and so on. @param {number} minStep */
+function roundStep(minStep) {
+  const power = 10 ** Math.floor(Math.log10(minStep));
+  return power * ([1, 2, 5].find((factor) => factor * power >= minStep) ?? 10);
 }
 
-/** @param {HistoryPoint[]} points @param {number} width @param {boolean} whole whether `used` counts */
-function chart(points, width, whole) {
+/** @param {HistoryPoint[]} points @param {number} width @param {boolean} countsBins true if `used` is a number of bins, so the ticks are whole */
+function chart(points, width, countsBins) {
   const last = points[points.length - 1];
-  const step = roundStep(Math.max((last.used || 1) / 4, whole ? 1 : 0));
+  const step = roundStep(Math.max((last.used || 1) / 4, countsBins ? 1 : 0));
   const steps = Math.max(Math.ceil(last.used / step), 1);
   const [right, bottom] = [width - MARGIN.right, HEIGHT - MARGIN.bottom];
   /** @param {number} items */

@@ -15,7 +15,8 @@ const PAGE_SIZE = 10;
 
 /** @param {string} path @param {Query} query @returns {Promise<Page<Item>>} */
 async function readItems(path, query) {
-  // An item with no id goes by its index.
+  // A search for "#12" also finds the item with that index, since that is the name of an item with
+  // no id.
   const index = query.after === undefined && format.indexIn(String(query.search));
   /** @type {[Page<Item>, Item | null]} */
   const [page, item] = await Promise.all([
@@ -45,10 +46,10 @@ function itemTable(session, last, choose, refresh) {
   );
   return {
     element: h("div", {}, items.element, items.pager),
-    /** @param {Query} query @param {number} listed how many items the list is taken from @param {string} none */
-    update(query, listed, none) {
+    /** @param {Query} query @param {number} listed how many items the list is taken from @param {string} emptyText */
+    update(query, listed, emptyText) {
       count = listed;
-      return items.update(query, none);
+      return items.update(query, emptyText);
     },
   };
 }
@@ -70,8 +71,8 @@ export function itemsCard(session, refresh, reveal) {
     /** @param {PackingSession} latest */
     update({ stats }) {
       const search = wanted.value().trim();
-      const none = search ? "No item's id has this in it." : "No items yet.";
-      return items.update({ search, sort: "newest" }, stats.items, none);
+      const emptyText = search ? "No item's id has this in it." : "No items yet.";
+      return items.update({ search, sort: "newest" }, stats.items, emptyText);
     },
   };
 }

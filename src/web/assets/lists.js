@@ -9,19 +9,23 @@ import { button, options, table } from "./widgets.js";
 /** @import { Column } from "./widgets.js" */
 
 /**
- * A control whose value lives in the address.
+ * Makes a filter whose value is stored in the page's address.
  * @param {string} name in the address @param {HTMLInputElement | HTMLSelectElement} element
  * @param {() => void} refresh
  */
 function filter(name, element, refresh) {
-  // A text input also reports a change when it loses the focus, which may be at another address.
+  // A text input uses `oninput`, because it fires `change` when it loses the focus, which may be
+  // after the address has changed.
   element[element instanceof HTMLSelectElement ? "onchange" : "oninput"] = () => {
     setFilter(name, element.value);
     refresh();
   };
   return {
     element,
-    /** Also shows it, since Back and Forward change the address. */
+    /**
+     * Returns the value from the address. It also updates the control, since Back and Forward
+     * change the address.
+     */
     value() {
       if (element.value !== filterValue(name)) element.value = filterValue(name);
       // An address may have a value that is none of the choices.
@@ -48,7 +52,7 @@ export const choiceFilter = (name, label, choices, refresh) =>
  * @param {(query: Query) => Promise<Page<Row>>} read @param {() => void} refresh
  */
 export function pagedTable(key, columns, read, refresh) {
-  /** The cursor before each page so far, but for the first. @type {string[]} */
+  /** The cursor of each page after the first, up to the current page. @type {string[]} */
   let cursors = [];
   /** @type {string | null} */
   let next = null;
@@ -56,9 +60,9 @@ export function pagedTable(key, columns, read, refresh) {
   let withRows = cursors;
   let shownQuery = "";
 
-  /** @param {string[]} trail */
-  function goTo(trail) {
-    [cursors, next] = [trail, null];
+  /** @param {string[]} pageCursors */
+  function goTo(pageCursors) {
+    [cursors, next] = [pageCursors, null];
     refresh();
   }
 
@@ -69,31 +73,32 @@ export function pagedTable(key, columns, read, refresh) {
   const pager = h("div", { className: "pager", hidden: true }, number, back, forward);
 
   /**
-   * Says whether the list has no rows at all. Another query starts at the first page.
-   * @param {Query} query @param {string} none what to say if so
+   * Reads and shows the current page, and returns whether the whole list is empty. A new query
+   * starts at the first page.
+   * @param {Query} query @param {string} emptyText the text for an empty list
    * @returns {Promise<boolean>}
    */
-  async function update(query, none) {
+  async function update(query, emptyText) {
     if (JSON.stringify(query) !== shownQuery) [cursors, shownQuery] = [[], JSON.stringify(query)];
-    const trail = cursors;
-    const page = await read({ ...query, after: trail.at(-1) });
+    const pageCursors = cursors;
+    const page = await read({ ...query, after: pageCursors.at(-1) });
     // The user has turned the page meanwhile.
-    if (trail !== cursors) return false;
+    if (pageCursors !== cursors) return false;
     const isEmpty = page.data.length === 0 && page.next === null;
-    if (isEmpty && trail.length > 0 && trail === withRows) {
-      // The page's last row has gone.
-      withRows = cursors = trail.slice(0, -1);
-      return update(query, none);
+    if (isEmpty && pageCursors.length > 0 && pageCursors === withRows) {
+      // The page has lost its last row, so the table goes back one page.
+      withRows = cursors = pageCursors.slice(0, -1);
+      return update(query, emptyText);
     }
-    if (page.data.length > 0) withRows = trail;
+    if (page.data.length > 0) withRows = pageCursors;
     next = page.next;
-    const ending = trail.length > 0 ? "There are no more." : none;
+    const ending = pageCursors.length > 0 ? "There are no more." : emptyText;
     rows.show(page.data, isEmpty ? ending : "None so far. “Next” looks further.");
-    back.disabled = trail.length === 0;
+    back.disabled = pageCursors.length === 0;
     forward.disabled = next === null;
     pager.hidden = back.disabled && forward.disabled;
-    patch(number, `Page ${trail.length + 1}`);
-    return isEmpty && trail.length === 0;
+    patch(number, `Page ${pageCursors.length + 1}`);
+    return isEmpty && pageCursors.length === 0;
   }
 
   return { element: rows.element, pager, update };

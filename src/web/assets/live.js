@@ -4,16 +4,21 @@
 // most, so the page does the same work at ten events a second as at ten thousand.
 
 import { messageOf, Problem, request, sessionPath, sleep } from "./api.js";
-import { forgetReader, noteBehind, noteCurrent, noteQuiet } from "./connection.js";
+import { forgetReader, reportOutdated, reportCurrent, reportNoChanges } from "./connection.js";
 import * as format from "./format.js";
 
 /** @import { Session } from "../types.d.ts" */
 
 const PAUSE_MS = { least: 200, most: 2000 };
 const RETRY_MS = 1000;
-/** The server sends a comment every 2 s on a quiet stream, so after this silence the view is read. */
+/**
+ * The server sends a comment every 2 s, so a stream that is silent for this long counts as broken.
+ */
 const SILENCE_MS = 4500;
-/** A read that takes longer is reported. With the silence, a server that hangs is noticed in 8 s. */
+/**
+ * A read that takes longer shows a warning. Added to `SILENCE_MS`, a server that hangs is noticed
+ * in 8 s.
+ */
 const SLOW_MS = 3500;
 const ONLY_COMMENTS = /^(:\n\n)+$/;
 
@@ -21,24 +26,25 @@ const ONLY_COMMENTS = /^(:\n\n)+$/;
 const retryMs = (error) => (error instanceof Problem ? error.retryMs : RETRY_MS);
 
 /**
- * Runs `read` now, and again whenever the returned function is called. Runs never overlap, and none
- * starts in a hidden tab. Each is followed by a pause as long as itself. A failed run is repeated.
- * @param {() => Promise<unknown>} read @param {AbortSignal} signal ends it
+ * Runs `read` now, and again whenever the returned function is called. Runs never overlap, and no
+ * run starts in a hidden tab. After each run it pauses for as long as the run took. A failed run is
+ * repeated.
+ * @param {() => Promise<unknown>} read @param {AbortSignal} signal stops it for good
  */
-export function refresher(read, signal) {
+export function makeRefresher(read, signal) {
   let stale = false;
   let running = false;
 
   /** @param {string} reason */
-  const report = (reason) => signal.aborted || noteBehind(read, reason);
+  const report = (reason) => signal.aborted || reportOutdated(read, reason);
 
-  /** Gives the pause to make after it. */
+  /** Runs `read` once, and returns how long to pause afterwards. */
   async function readOnce() {
     const began = performance.now();
     const slow = setTimeout(() => report("The server has not answered yet."), SLOW_MS);
     try {
       await read();
-      if (!signal.aborted) noteCurrent(read);
+      if (!signal.aborted) reportCurrent(read);
       return Math.min(Math.max(performance.now() - began, PAUSE_MS.least), PAUSE_MS.most);
     } catch (error) {
       report(format.sentence(messageOf(error)));
@@ -71,7 +77,7 @@ export function refresher(read, signal) {
 }
 
 /**
- * Returns a function that reads again only when it is given another key.
+ * Returns a function that calls `read`, and reuses the last result while the key stays the same.
  * @template Key, Value
  * @param {(key: Key) => Promise<Value>} read
  * @returns {(key: Key) => Promise<Value>}
@@ -86,7 +92,7 @@ export function cached(read) {
   };
 }
 
-/** @param {number} ms @param {() => void} action @param {AbortSignal} signal ends it */
+/** @param {number} ms @param {() => void} action @param {AbortSignal} signal stops it for good */
 export function every(ms, action, signal) {
   const timer = setInterval(action, ms);
   signal.addEventListener("abort", () => clearInterval(timer));
@@ -95,16 +101,16 @@ export function every(ms, action, signal) {
 /**
  * Returns a function that opens the session's event stream unless it is open. `changed` is called
  * on each event, and when the stream breaks or is silent, so that the view is read and followed again.
- * @param {() => void} changed @param {AbortSignal} signal ends it
+ * @param {() => void} changed @param {AbortSignal} signal stops it for good
  * @returns {(session: Session) => void}
  */
-export function follower(changed, signal) {
+export function makeFollower(changed, signal) {
   let following = false;
   return async (session) => {
     if (following) return;
     following = true;
     await listen(session, changed, signal).catch(async (error) => {
-      // The view does not wait for the stream, however long the server asks to be left alone.
+      // While the stream waits to be retried, the view is kept current by polling.
       const timer = setInterval(changed, RETRY_MS);
       await sleep(retryMs(error));
       clearInterval(timer);
@@ -133,7 +139,7 @@ async function listen({ id, last_event, incarnation }, changed, outer) {
       if (done) return;
       clearTimeout(silence);
       silence = setTimeout(stop, SILENCE_MS);
-      if (ONLY_COMMENTS.test(value)) noteQuiet();
+      if (ONLY_COMMENTS.test(value)) reportNoChanges();
       else changed();
     }
   } catch (error) {

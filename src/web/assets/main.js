@@ -1,13 +1,13 @@
 // Chooses the view for the address, and for the user's access.
 
 import { setAccess } from "./access.js";
-import { addressed, claimAddress, clearAddress, releaseAddress } from "./address.js";
+import { currentAddress, claimAddress, clearAddress, releaseAddress } from "./address.js";
 import { get } from "./api.js";
 import { clearConnection } from "./connection.js";
 import { closeDialogs } from "./dialog.js";
 import { byId, h, patch } from "./dom.js";
 import { keepFocusWithin } from "./focus.js";
-import { refresher } from "./live.js";
+import { makeRefresher } from "./live.js";
 import { sessionView } from "./session.js";
 import { sessionsView } from "./sessions.js";
 import { signInView } from "./sign-in.js";
@@ -33,7 +33,7 @@ let current = new AbortController();
 /** The session that the current view shows. @type {string | null} */
 let sessionShown = null;
 
-/** Stops the current view, and gives the signal of the next. */
+/** Stops the current view, and returns the abort signal for the next view. */
 function leaveView() {
   current.abort();
   current = new AbortController();
@@ -44,12 +44,12 @@ function leaveView() {
 function route() {
   claimAddress();
   const waiting = leaveView();
-  refresher(async () => {
+  makeRefresher(async () => {
     /** @type {Access} */
     const access = await get("access");
     if (waiting.aborted) return;
     const signal = leaveView();
-    const id = (sessionShown = addressed().session);
+    const id = (sessionShown = currentAddress().session);
     setAccess(access);
     showAccess(access);
     show(id ?? "Sessions", id ? sessionView(id, signal) : sessionsView(signal));
@@ -63,7 +63,7 @@ function show(title, view) {
   closeDialogs();
   main.replaceChildren(view);
   scrollTo(0, 0);
-  // The link that had the focus is gone.
+  // The focus moves to the new view, because the link that had it is gone.
   /** @type {HTMLElement} */
   const start = view.querySelector("[autofocus]") ?? main;
   start.focus({ preventScroll: true });
@@ -106,16 +106,17 @@ function signOut() {
 // A session's view stays when only the job or a filter in the address changes.
 addEventListener("hashchange", () => {
   claimAddress();
-  if (sessionShown === null || addressed().session !== sessionShown) route();
+  if (sessionShown === null || currentAddress().session !== sessionShown) route();
 });
 addEventListener("unauthorized", () => {
-  // A new token leads back to the same view.
+  // The address is kept, so that signing in again returns to the same view.
   releaseAddress();
   askForToken(token() === null ? undefined : TOKEN_REFUSED);
 });
-// A tab that was duplicated has the same visit.
+// A duplicated tab has the same visit, so it signs out too.
 followSignOuts((visit) => visit === visitId() && signOut());
-// The browser may keep the page as it is for Back, when somebody else may have signed in.
+// The browser may cache the page for Back, and by then somebody else may have signed in. So the
+// page is cleared first.
 addEventListener("pagehide", () => {
   suspendVisit();
   clearPage();

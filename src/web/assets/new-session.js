@@ -23,14 +23,20 @@ const CONTAINER_HINTS = {
   mesh: "Processors along one, two or three sides.",
 };
 
-/** The API's default for a mesh is `backfill`, as it was released, but this one waits less. */
+/**
+ * The form's default for a mesh. The API's default is `backfill`, but jobs wait less under this
+ * algorithm.
+ */
 const MESH_ALGORITHM = "flexible";
 
-/** Offers every choice of the sides that close into rings. */
+/** Makes the field that selects which sides of a mesh are rings. */
 function wrapField() {
   const field = choiceField("wrap", "Rings", [], "On a ring, a job may pass the end of the side.");
   let offered = 0;
-  /** Bit n of a choice is side n. @param {number} choice */
+  /**
+   * Converts a choice to the setting `wrap`. Bit n of the choice says whether side n is a ring.
+   * @param {number} choice
+   */
   const toWrap = (choice) =>
     Array.from({ length: offered }, (_, axis) => (choice >> axis) % 2 === 1);
   return {
@@ -64,7 +70,7 @@ export async function openNewSession() {
 /** @param {Record<string, unknown>} body @param {Attempt} attempt */
 async function createSession(body, { key, isRepeat }) {
   const isNamed = body.id !== undefined;
-  // An id that the server made up would be another one on each try.
+  // The page makes up a missing id, because the server would choose a different id on each try.
   const id = body.id ?? `session-${key.slice(0, 6)}`;
   /** @type {{value: Session, isNew: boolean}} */
   const { value, isNew } = await write("POST", "sessions", { ...body, id }).catch((error) => {

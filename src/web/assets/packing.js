@@ -46,7 +46,7 @@ export function packingPanel(session, refresh) {
 function statTiles({ kind, stats, max_bins }) {
   const label = kind === "strip" ? "Height" : "Bins used";
   const limit = max_bins ? ` of ${format.number(max_bins)}` : "";
-  const isOver = format.spent(stats) > stats.lower_bound;
+  const isOver = format.costOrUsed(stats) > stats.lower_bound;
   const distance =
     stats.items > 0 && (isOver ? `${format.excess(stats)} over the bound` : "optimal");
   const used = format.number(stats.used) + limit;
@@ -74,13 +74,13 @@ function guarantee({ kind, m, stats, guarantee }) {
   const condition =
     m > 1 ? `Whatever arrives with sides up to 1/${m} of the container's` : "Whatever arrives";
   const best = strip ? "the least height possible" : "the fewest bins possible";
-  const always = guarantee
+  const worstCase = guarantee
     ? `${condition}, this session uses at most ${format.number(guarantee.ratio)} times ${best}, plus ${format.number(guarantee.additive)}.`
     : "No worst case is proved for this algorithm with these settings.";
-  if (stats.items === 0) return [always];
-  const spare = Number((format.spent(stats) - stats.lower_bound).toPrecision(12));
+  if (stats.items === 0) return [worstCase];
+  const spare = Number((format.costOrUsed(stats) - stats.lower_bound).toPrecision(12));
   const measure = strip ? "height" : stats.cost != null && "cost";
   const saving = measure ? `${format.number(spare)} of its ${measure}` : format.count(spare, "bin");
-  const hindsight = spare > 0 ? `could save at most ${saving}` : "could do no better";
-  return [always, `So far, a packer that knew every item in advance ${hindsight}.`];
+  const offlineResult = spare > 0 ? `could save at most ${saving}` : "could do no better";
+  return [worstCase, `So far, a packer that knew every item in advance ${offlineResult}.`];
 }

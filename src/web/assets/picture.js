@@ -10,7 +10,8 @@ export function picture(pick) {
   const element = h("div", pick ? "picture pickable" : "picture");
   let [shown, wanted] = ["", ""];
 
-  // Not on click: a live picture may be replaced between the press and the release.
+  // This uses `pointerup`, because no `click` fires if the picture is replaced between the press
+  // and the release.
   element.addEventListener("pointerup", ({ target, button }) => {
     const index = /** @type {Element} */ (target)
       .closest("[data-index]")
@@ -19,7 +20,7 @@ export function picture(pick) {
   });
 
   /**
-   * Fetches the picture at the width it is shown at, unless it is the one already there.
+   * Fetches the picture at the element's width, unless that picture is already shown.
    * @param {string} path @param {Query} query
    * @param {unknown} version changes whenever the same address would give another picture
    */

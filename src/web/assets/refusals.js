@@ -2,17 +2,20 @@
 // and a job by its id.
 
 import { messageOf, Problem } from "./api.js";
-import { Mistake } from "./fields.js";
+import { FormError } from "./fields.js";
 import * as format from "./format.js";
 import { labelOfSetting } from "./settings.js";
 
 /** @import { DetailPart, MeshSession } from "../types.d.ts" */
 /** @import { Field } from "./fields.js" */
 
-/** The field that a path names, and the axis if it names one side of it. @param {Field[]} fields @param {string} path */
+/**
+ * Finds the field that a path names, and the axis if the path names one side of a size.
+ * @param {Field[]} fields @param {string} path
+ */
 function locate(fields, path) {
   const [, name, entry] = /^(.*?)(?:\[(\d+)\])?$/s.exec(path) ?? [];
-  const field = fields.find((each) => each.name === name || each.alias === name);
+  const field = fields.find((candidate) => candidate.name === name || candidate.alias === name);
   const hasAxes = /(size|container|position)$/.test(name);
   return { field, axis: hasAxes && entry ? ["x", "y", "z"][Number(entry)] : undefined };
 }
@@ -34,11 +37,11 @@ function reword({ text, field, time, duration, job, id, outage }, isFirst, field
 }
 
 /**
- * What went wrong as a sentence, and the input that is at fault.
- * @param {unknown} error @param {Field[]} fields of the form @param {MeshSession} [session] whose clock the times are on
+ * Returns a sentence that says what went wrong, and the input that caused it.
+ * @param {unknown} error @param {Field[]} fields of the form @param {MeshSession} [session] the mesh whose clock is used for times
  */
 export function explain(error, fields, session) {
-  if (error instanceof Mistake) return { text: error.message, input: error.input };
+  if (error instanceof FormError) return { text: error.message, input: error.input };
   const { field, parts } = error instanceof Problem ? error.document : {};
   const words = parts?.map((part, at) => reword(part, at === 0, fields, session)).join("");
   return {

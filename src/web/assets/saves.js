@@ -30,7 +30,7 @@ export const mayBeStored = (error) =>
   (error.status === 0 || (error.status >= 500 && error.document.code !== "overloaded"));
 
 /** The keys of the saves whose outcome is not known, by visit and subject. @type {Map<string, string>} */
-const unsettled = new Map();
+const unansweredSaves = new Map();
 
 /**
  * @param {string} subject what is saved, such as a form's title
@@ -38,21 +38,24 @@ const unsettled = new Map();
  */
 export async function saveOnce(subject, send) {
   const name = `${visitId()} ${subject}`;
-  const attempt = { key: unsettled.get(name) ?? randomKey(), isRepeat: unsettled.has(name) };
+  const attempt = {
+    key: unansweredSaves.get(name) ?? randomKey(),
+    isRepeat: unansweredSaves.has(name),
+  };
   try {
     const result = await send(attempt);
-    unsettled.delete(name);
+    unansweredSaves.delete(name);
     return { ...result, isRepeat: attempt.isRepeat };
   } catch (error) {
-    if (mayBeStored(error)) unsettled.set(name, attempt.key);
-    if (error instanceof EarlierTryStored) unsettled.delete(name);
+    if (mayBeStored(error)) unansweredSaves.set(name, attempt.key);
+    if (error instanceof EarlierTryStored) unansweredSaves.delete(name);
     throw error;
   }
 }
 
 /**
- * An item or a job that is `"stored"` now, was stored by an `"earlier try"` of this save, or has an
- * id that was `"there before"`.
+ * The result of creating an item or a job. `how` says whether it was `"stored"` now, was stored by
+ * an `"earlier try"` of this save, or has an id that was `"there before"`.
  * @template T
  * @typedef {{value: T, how: "stored" | "earlier try" | "there before"}} Created
  */

@@ -6,7 +6,7 @@ import { closeDialogs } from "./dialog.js";
 import { h, patch } from "./dom.js";
 import { confirmFirst } from "./form.js";
 import * as format from "./format.js";
-import { every, follower, refresher } from "./live.js";
+import { every, makeFollower, makeRefresher } from "./live.js";
 import { meshPanel } from "./mesh/panel.js";
 import { packingPanel } from "./packing.js";
 import { done, noEffect } from "./saves.js";
@@ -21,8 +21,8 @@ const SETTINGS = ["p", "classes", "resolution", "clock", ...ruleFields().map(({ 
 /** @param {string} id @param {AbortSignal} signal */
 export function sessionView(id, signal) {
   const element = h("div", "view");
-  const refresh = refresher(read, signal);
-  const follow = follower(refresh, signal);
+  const refresh = makeRefresher(read, signal);
+  const follow = makeFollower(refresh, signal);
   /** @type {ReturnType<typeof frame> | undefined} */
   let shown;
 
@@ -30,7 +30,7 @@ export function sessionView(id, signal) {
     /** @type {Session | null} */
     const session = await find(sessionPath(id));
     if (signal.aborted) return;
-    // A form that was opened for one session must not be sent to another with the same id.
+    // Open forms are closed, so that they are not sent to a new session with the same id.
     if (shown && shown.incarnation !== session?.incarnation) closeDialogs();
     if (session === null) {
       if (shown || !element.hasChildNodes()) element.replaceChildren(missing(id));
@@ -46,7 +46,8 @@ export function sessionView(id, signal) {
     await shown.update(session);
   }
 
-  // No event reports that a wall clock has moved on, or that a missing session has been made.
+  // The view also polls, because no event reports that a wall clock has moved on, or that a missing
+  // session was created.
   every(1000, () => (!shown || shown.ticks) && refresh(), signal);
   addEventListener("hashchange", refresh, { signal });
   return element;
@@ -129,7 +130,10 @@ function meshChips({ wrap, movable, scattered, slack, on_expiry, limits }) {
   ].filter((chip) => typeof chip === "string");
 }
 
-/** The session as it is now, or null if it has been deleted, even if its id is in use again. @param {Session} session */
+/**
+ * Reads the session again. Returns null if it was deleted, even if a new session has its id.
+ * @param {Session} session
+ */
 async function reread({ id, created_at }) {
   /** @type {Session | null} */
   const latest = await find(sessionPath(id));

@@ -6,7 +6,7 @@ import { getPage } from "./api.js";
 import { h } from "./dom.js";
 import * as format from "./format.js";
 import { choiceFilter, pagedTable, searchFilter } from "./lists.js";
-import { every, refresher } from "./live.js";
+import { every, makeRefresher } from "./live.js";
 import { openNewSession } from "./new-session.js";
 import { badge, bar, button } from "./widgets.js";
 
@@ -14,7 +14,10 @@ import { badge, bar, button } from "./widgets.js";
 /** @import { Column } from "./widgets.js" */
 
 const PAGE_SIZE = 25;
-/** Event streams are per session, and a browser cannot hold one for each row. */
+/**
+ * The list polls, because each session has its own event stream and a browser cannot open one for
+ * each row.
+ */
 const POLL_MS = 1500;
 
 /** @type {Column<Session>[]} */
@@ -66,7 +69,7 @@ function excess({ kind, stats }) {
 
 /** @param {AbortSignal} signal */
 export function sessionsView(signal) {
-  const refresh = refresher(read, signal);
+  const refresh = makeRefresher(read, signal);
   const text = searchFilter("Search by id", refresh);
   const kinds = { "": "Any kind", bins: "Bins", strip: "Strip", mesh: "Mesh" };
   const kind = choiceFilter("kind", "Kind", kinds, refresh);

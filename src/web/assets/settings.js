@@ -39,7 +39,7 @@ export const fixedFields = () => [
   ),
 ];
 
-/** Like the limits, these can be changed later. */
+/** Returns the fields of the scheduling settings, which can be changed later, as the limits can. */
 export const schedulingFields = () => [
   choiceField(
     "on_expiry",

@@ -12,7 +12,7 @@ export function signInView(signedIn, reason = "") {
     type: "password",
     required: true,
     autofocus: true,
-    // Anything else could not be sent in a header.
+    // Other characters cannot be sent in a header.
     pattern: "\\s*[!-~]+\\s*",
     title: "A token has only ASCII letters, digits and punctuation.",
   });

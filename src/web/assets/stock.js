@@ -1,34 +1,37 @@
 // A session's stock: the fields that give one, and the card that shows it.
 
 import { h } from "./dom.js";
-import { grid, Mistake, numberField, sidesField, textField } from "./fields.js";
+import { grid, FormError, numberField, sidesField, textField } from "./fields.js";
 import * as format from "./format.js";
 import { button, card, table } from "./widgets.js";
 
 /** @import { PackingSession, Stock } from "../types.d.ts" */
 /** @import { Field } from "./fields.js" */
 
-/** The card, or none if there is no stock. @param {PackingSession} session */
+/**
+ * Returns a list with the stock's card, or an empty list if the session has no stock.
+ * @param {PackingSession} session
+ */
 export function stockCard({ stock }) {
   if (!stock) return [];
   const sizes = table(
-    (/** @type {Stock} */ each) => each.id,
+    (/** @type {Stock} */ entry) => entry.id,
     [
-      ["Name", (each) => each.id, "name wrapped"],
-      ["Size", (each) => format.size(each.size)],
+      ["Name", (entry) => entry.id, "name wrapped"],
+      ["Size", (entry) => format.size(entry.size)],
       [
         "At first",
-        (each) => (each.count === null ? "no limit" : format.number(each.count)),
+        (entry) => (entry.count === null ? "no limit" : format.number(entry.count)),
         "number",
       ],
-      ["Cost", (each) => format.number(each.cost), "number"],
+      ["Cost", (entry) => format.number(entry.cost), "number"],
     ],
   );
   sizes.show(stock, "");
   return [card("Stock", [], sizes.element)];
 }
 
-/** A list of sizes that starts empty. @param {() => void} onchange */
+/** Makes the fields for a list of stock sizes, which starts empty. @param {() => void} onchange */
 export function stockFields(onchange) {
   /** @type {Set<Field[]>} */
   const sizes = new Set();
@@ -83,17 +86,20 @@ export function stockFields(onchange) {
     element,
     /** @param {boolean} isOffered */
     offer(isOffered) {
-      // A disabled field is not validated, so a hidden one cannot stop the form.
+      // Hidden fields are also disabled, so that the browser's validation ignores them.
       element.hidden = element.disabled = !isOffered;
     },
     fields,
-    /** A size without a cost costs its volume, which is no amount of money. */
+    /**
+     * Refuses a list in which only some sizes have a cost. The default cost is a size's volume,
+     * which cannot be compared with prices.
+     */
     checkCosts() {
       const costs = fields().filter(({ name }) => name.endsWith(".cost"));
       const missing = costs.filter(({ read }) => read() === undefined);
       if (missing.length === 0 || missing.length === costs.length) return;
       const advice = "Give every size a cost, or none. An offcut that you have already may cost 0.";
-      throw new Mistake(advice, missing[0].input);
+      throw new FormError(advice, missing[0].input);
     },
   };
 }

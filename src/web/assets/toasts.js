@@ -14,8 +14,8 @@ export function toast(message) {
   setTimeout(() => element.remove(), TOAST_MS);
 }
 
-/** One that stays until it is dismissed. @param {Child[]} content */
-export function lastingToast(...content) {
+/** Shows a toast that stays until the user dismisses it. @param {Child[]} content */
+export function persistentToast(...content) {
   const dismiss = button("Dismiss", () => element.remove(), "small");
   const element = h("div", { className: "toast lasting", role: "alert" }, ...content, dismiss);
   byId("toasts").append(element);

@@ -4,13 +4,16 @@ const TOKEN = "packline-token";
 const VISIT = "packline-visit";
 const SIGN_OUTS = "packline-sign-outs";
 
-/** `crypto.randomUUID` exists only under HTTPS and on localhost. */
+/**
+ * Returns a random key. `crypto.randomUUID` would do, but it exists only under HTTPS and on
+ * localhost.
+ */
 export const randomKey = () =>
   [...crypto.getRandomValues(new Uint8Array(24))].map((byte) => (byte % 36).toString(36)).join("");
 
 export const token = () => sessionStorage.getItem(TOKEN);
 
-/** Tells this visit from the tab's earlier ones. It is null while nobody is signed in. */
+/** Returns the id of this visit, or null while nobody is signed in. */
 export const visitId = () => sessionStorage.getItem(VISIT);
 
 let current = new AbortController();
@@ -45,7 +48,8 @@ export function announceSignOut() {
 
 /** @param {(visit: string) => void} signedOut called with the id of the visit that has ended */
 export function followSignOuts(signedOut) {
-  // A message would evict a page that waits in the back cache, so such a page does not listen.
+  // The page listens only while it is shown, because a message would evict it from the browser's
+  // back cache.
   addEventListener("pageshow", () => {
     const channel = new BroadcastChannel(SIGN_OUTS);
     channel.onmessage = ({ data }) => signedOut(data);

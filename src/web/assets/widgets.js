@@ -1,6 +1,6 @@
 // The parts that the views are built from.
 
-import { h, keyed, patch } from "./dom.js";
+import { h, keyedChildren, patch } from "./dom.js";
 import * as format from "./format.js";
 
 /** @import { Child } from "./dom.js" */
@@ -72,18 +72,18 @@ export function table(key, columns) {
   const body = h("tbody");
   const grid = h("table", { hidden: true }, h("thead", {}, h("tr", {}, ...headings)), body);
   const note = h("p", "empty");
-  const rowsFor = keyed(body, () => ({ element: h("tr") }));
+  const rowsFor = keyedChildren(body, () => ({ element: h("tr") }));
   return {
     element: h("div", "table", grid, note),
-    /** @param {Row[]} rows @param {string} none what to say if there are none */
-    show(rows, none) {
+    /** @param {Row[]} rows @param {string} emptyText the text for an empty table */
+    show(rows, emptyText) {
       rowsFor(rows.map(key)).forEach(({ element }, at) => {
         const cells = columns.map(([, cell, className = ""]) => h("td", className, cell(rows[at])));
         patch(element, ...cells);
       });
       grid.hidden = rows.length === 0;
       note.hidden = rows.length > 0;
-      patch(note, none);
+      patch(note, emptyText);
     },
   };
 }

@@ -5,10 +5,10 @@ import { h, patch } from "../dom.js";
 import { grid, numberField, textField } from "../fields.js";
 import { openForm } from "../form.js";
 import * as format from "../format.js";
-import { refresher } from "../live.js";
+import { makeRefresher } from "../live.js";
 import { done, noEffect } from "../saves.js";
 import { isOver } from "./queue.js";
-import { outcomeOf } from "./words.js";
+import { describeOutcome } from "./words.js";
 
 /** @import { Job } from "../../types.d.ts" */
 /** @import { Mesh } from "./panel.js" */
@@ -18,7 +18,7 @@ const OUTCOMES = { Finish: "completed", Fail: "error", Cancel: "cancelled" };
 
 /** @param {Job} job */
 const alreadyOver = (job) =>
-  `${format.name(job)} is already over, and counts as ${job.state}. ${outcomeOf(job)}`;
+  `${format.name(job)} is already over, and counts as ${job.state}. ${describeOutcome(job)}`;
 
 /** @param {Mesh} mesh @param {Job} job @param {boolean} cancelsFollowers */
 function consequences({ queue }, job, cancelsFollowers) {
@@ -34,7 +34,7 @@ function consequences({ queue }, job, cancelsFollowers) {
         ` that cannot start unless it finishes: ${format.names(followers, 20)}.`,
       ),
     cancelsFollowers &&
-      !queue.isWhole() &&
+      !queue.isComplete() &&
       h("p", {}, "Any jobs far down the queue that need it to finish are cancelled too."),
   ];
 }
@@ -56,21 +56,23 @@ export function openEndForm(mesh, job, verb) {
     session: mesh.session,
     content: [effect, grid(fields)],
     whileOpen(signal) {
-      const refresh = refresher(async () => preview(await queue.find(job.index)), signal);
+      const refresh = makeRefresher(async () => preview(await queue.find(job.index)), signal);
       mesh.updates.addEventListener("update", refresh, { signal });
     },
     async send(report, { isRepeat }) {
-      // The server leaves a job that is over as it ended, and answers in the same way.
+      // The job is read first, because the server's answer is the same whether or not the job was
+      // already over.
       const wasOver = isOver(await queue.read(job.index));
       /** @type {Job} */
       const ended = await post(`${queue.pathOf(job.index)}/${verb.toLowerCase()}`, report);
       const { message = null, exit_code = null } = report;
-      const isAsAsked =
+      const endedAsRequested =
         ended.outcome === OUTCOMES[verb] &&
         ended.message === message &&
         ended.exit_code === exit_code;
-      if (isAsAsked && !wasOver) return done(`${format.name(job)} is ${ended.state}.`);
-      if (isAsAsked && isRepeat) return done(`${format.name(job)} was already ${ended.state}.`);
+      if (endedAsRequested && !wasOver) return done(`${format.name(job)} is ${ended.state}.`);
+      if (endedAsRequested && isRepeat)
+        return done(`${format.name(job)} was already ${ended.state}.`);
       const unsaved = [message !== null && "message", exit_code !== null && "exit code"];
       const lost = unsaved.filter(Boolean).join(" and ");
       const what = lost ? `Your ${lost} could not be saved.` : "Nothing was changed.";

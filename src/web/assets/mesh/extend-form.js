@@ -8,7 +8,7 @@ import { openForm } from "../form.js";
 import * as format from "../format.js";
 import { done, noEffect } from "../saves.js";
 import { button } from "../widgets.js";
-import { timing } from "./words.js";
+import { describeTiming } from "./words.js";
 
 /** @import { Job, ProblemDocument } from "../../types.d.ts" */
 /** @import { Mesh } from "./panel.js" */
@@ -37,20 +37,20 @@ export function openExtendForm(mesh, job) {
     advise(error) {
       if (!(error instanceof Problem)) return;
       const longest = error.document.longest_duration ?? 0;
-      const ways = remedies(mesh, error.document).map((way) => h("li", {}, way));
+      const remedyItems = remedies(mesh, error.document).map((remedy) => h("li", {}, remedy));
       const isLonger = longest > (queue.known(job.index) ?? job).duration;
       return h(
         "div",
         "advice",
         isLonger && offer(longest),
-        ways.length > 0 && h("ul", {}, ...ways),
+        remedyItems.length > 0 && h("ul", {}, ...remedyItems),
       );
     },
     async send(body) {
       const before = await queue.read(job.index);
       /** @type {Job} */
       const after = await post(`${queue.pathOf(job.index)}/extend`, body);
-      const has = `${format.exactDuration(after.duration)}, and ${timing(mesh.session, after)}`;
+      const has = `${format.exactDuration(after.duration)}, and ${describeTiming(mesh.session, after)}`;
       return after.duration === before.duration
         ? noEffect(`${format.name(job)} already has ${has}.`)
         : done(`${format.name(job)} has ${has}.`);
@@ -58,7 +58,10 @@ export function openExtendForm(mesh, job) {
   });
 }
 
-/** What would let a job have more time. @param {Mesh} mesh @param {Partial<ProblemDocument>} problem */
+/**
+ * Lists what the user could do so that the job can be extended.
+ * @param {Mesh} mesh @param {Partial<ProblemDocument>} problem
+ */
 function remedies({ session, queue }, { code, jobs = [], outages = [], earliest_end }) {
   const inTheWay = jobs.flatMap((index) => queue.known(index) ?? []);
   const promised = inTheWay.filter((job) => job.state === "waiting" && job.movable);
@@ -76,5 +79,5 @@ function remedies({ session, queue }, { code, jobs = [], outages = [], earliest_
     code === "limit-reached" &&
       `A job keeps the limits that held when it was sent. Once they are raised ${setting}, a new job can have more.`,
     earliest_end !== undefined && "A deadline cannot be changed. Send another job for the rest.",
-  ].filter((way) => typeof way === "string");
+  ].filter((remedy) => typeof remedy === "string");
 }

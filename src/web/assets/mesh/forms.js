@@ -14,7 +14,7 @@ import {
 import { openForm } from "../form.js";
 import * as format from "../format.js";
 import { create, done, noEffect } from "../saves.js";
-import { placeOfJob, timing } from "./words.js";
+import { placeOfJob, describeTiming } from "./words.js";
 
 /** @import { Job, MeshSession } from "../../types.d.ts" */
 /** @import { Field } from "../fields.js" */
@@ -30,7 +30,10 @@ export const timeField = (session, name, label, hint) =>
     ? numberField(name, `${label}, in seconds`, hint)
     : dateField(name, label, hint);
 
-/** A field of entries with commas between them. @param {Field} field @param {(entries: string[]) => unknown} parse @returns {Field} */
+/**
+ * Turns a text field into a field for a list separated by commas.
+ * @param {Field} field @param {(entries: string[]) => unknown} parse @returns {Field}
+ */
 function listOf(field, parse) {
   const entries = () =>
     field.input.value
@@ -81,10 +84,10 @@ export function openJobForm(mesh) {
     flagField("force", "Force", "Book it as if no job waited. This breaks promises."),
   ];
   for (const { element } of forAdmins) element.hidden = role !== "admin";
-  size.input.oninput = offerForShape;
-  offerForShape();
+  size.input.oninput = showOptionsForShape;
+  showOptionsForShape();
 
-  function offerForShape() {
+  function showOptionsForShape() {
     scattered.element.hidden = splitSides(size.input.value).length > 1;
     rotate.element.hidden = !scattered.element.hidden;
   }
@@ -127,11 +130,12 @@ export function openJobForm(mesh) {
       const { value: job, how } = await create(path, { ...shape, ...rest }, attempt);
       const name = format.name(job);
       if (how === "stored") return done(`${name} ${firstBooking(job)}.`);
-      // A repeat is answered as the first try was, and the job may have ended since.
+      // A repeated request gets the first answer again, so the job is read to learn its current
+      // state.
       const latest = await mesh.queue.read(job.index);
-      const standing = `Its state is ${latest.state}: ${timing(mesh.session, latest)}.`;
-      if (how === "earlier try") return done(`The earlier try was saved as ${name}. ${standing}`);
-      return noEffect(`${name} was already sent, so nothing new was booked. ${standing}`);
+      const stateText = `Its state is ${latest.state}: ${describeTiming(mesh.session, latest)}.`;
+      if (how === "earlier try") return done(`The earlier try was saved as ${name}. ${stateText}`);
+      return noEffect(`${name} was already sent, so nothing new was booked. ${stateText}`);
     },
   });
 }

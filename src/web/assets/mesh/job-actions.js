@@ -1,7 +1,7 @@
-// The buttons that extend and end a job. Each asks first, because rows move under the pointer as
-// jobs come and go.
+// The buttons that extend and end a job. Each opens a form first, because rows can move under the
+// pointer just before a click.
 
-import { mayOn } from "../access.js";
+import { mayOnJob } from "../access.js";
 import * as format from "../format.js";
 import { button } from "../widgets.js";
 import { openEndForm } from "./end-form.js";
@@ -16,7 +16,10 @@ import { isOver } from "./queue.js";
 /** @param {Job} job */
 const isRunning = (job) => job.state === "running";
 
-/** What each needs of the token and of the job. @type {Record<Verb, [Action, (job: Job) => boolean]>} */
+/**
+ * For each button: the action that the token needs, and a test of the job.
+ * @type {Record<Verb, [Action, (job: Job) => boolean]>}
+ */
 const NEEDS = {
   Extend: ["cancel-jobs", (job) => isRunning(job) || job.state === "waiting"],
   Finish: ["finish-jobs", isRunning],
@@ -24,9 +27,12 @@ const NEEDS = {
   Cancel: ["cancel-jobs", (job) => !isOver(job)],
 };
 
-/** A button for each of these that can be done to the job. @param {Mesh} mesh @param {Job} job @param {Verb[]} verbs */
+/**
+ * Returns a button for each of `verbs` that the user can apply to the job.
+ * @param {Mesh} mesh @param {Job} job @param {Verb[]} verbs
+ */
 export function jobActions(mesh, job, verbs) {
-  const possible = verbs.filter((verb) => mayOn(NEEDS[verb][0], job) && NEEDS[verb][1](job));
+  const possible = verbs.filter((verb) => mayOnJob(NEEDS[verb][0], job) && NEEDS[verb][1](job));
   return possible.map((verb) => {
     const ask = () =>
       verb === "Extend" ? openExtendForm(mesh, job) : openEndForm(mesh, job, verb);

@@ -3,7 +3,7 @@
 import { getAll, sessionPath } from "../api.js";
 import { h } from "../dom.js";
 import * as format from "../format.js";
-import { happening } from "./words.js";
+import { describeEvent } from "./words.js";
 
 /** @import { JobChanged, JobEvent, MeshSession } from "../../types.d.ts" */
 
@@ -15,14 +15,17 @@ export function historyReader(session, index) {
   return async () => {
     /** @type {JobEvent[]} */
     const later = await getAll(path, { after: entries.at(-1)?.number, limit: 1000 });
-    // A read that was given up may have added some of them meanwhile.
+    // An overlapping read may already have added some of these events.
     for (const entry of later)
       if (entry.number > (entries.at(-1)?.number ?? 0)) entries.push(entry);
     return entries.map((entry) => entry.event);
   };
 }
 
-/** A job may be moved hundreds of times, so moves in a row are one line. @param {MeshSession} session @param {JobChanged[]} events */
+/**
+ * Lists a job's events. Consecutive moves share one line, since there can be hundreds.
+ * @param {MeshSession} session @param {JobChanged[]} events
+ */
 export function historyList(session, events) {
   /** @param {JobChanged | undefined} event */
   const isMove = (event) => event?.type === "job.moved" && !event.promise_broken;
@@ -41,7 +44,7 @@ export function historyList(session, events) {
       h(
         "li",
         "stacked",
-        h("span", {}, `${happening(session, event)}.`, broken),
+        h("span", {}, `${describeEvent(session, event)}.`, broken),
         h("small", {}, notes.filter(Boolean).join(" · ")),
       ),
     );

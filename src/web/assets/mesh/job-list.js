@@ -1,6 +1,6 @@
 // The table of a mesh's jobs: the queue in order of start, or the jobs in one state.
 
-import { addressed, addressOf, filterValue, setFilter } from "../address.js";
+import { currentAddress, addressOf, filterValue, setFilter } from "../address.js";
 import { find, getPage, sessionPath } from "../api.js";
 import { h, patch } from "../dom.js";
 import * as format from "../format.js";
@@ -9,7 +9,7 @@ import { cached } from "../live.js";
 import { badge, card, options } from "../widgets.js";
 import { jobActions } from "./job-actions.js";
 import { LIVE_STATES } from "./queue.js";
-import { isCutShort, lateness, placeOfJob, timing } from "./words.js";
+import { isCutShort, lateness, placeOfJob, describeTiming } from "./words.js";
 
 /** @import { Query } from "../api.js" */
 /** @import { Job, MeshSession, Page } from "../../types.d.ts" */
@@ -37,7 +37,7 @@ function columns(mesh) {
   /** @param {Job} job */
   function name(job) {
     const link = jobLink(mesh.session, job);
-    if (job.index === addressed().job) link.ariaCurrent = "true";
+    if (job.index === currentAddress().job) link.ariaCurrent = "true";
     const owner = h("small", "cramped", mesh.owners.tag(job.owner));
     return h("div", "stacked", link, h("small", "roomy", placeOfJob(job)), owner);
   }
@@ -46,7 +46,7 @@ function columns(mesh) {
     h(
       "div",
       "stacked",
-      h("span", isCutShort(job) ? "broken" : "", timing(mesh.session, job)),
+      h("span", isCutShort(job) ? "broken" : "", describeTiming(mesh.session, job)),
       lateness(job) > 0 && h("small", "broken", `${format.duration(lateness(job))} late`),
       h("span", "cramped", badge(job.state)),
     );
@@ -64,7 +64,7 @@ function columns(mesh) {
 
 /** @param {string} path @param {Query} query @returns {Promise<Page<Job>>} */
 async function readJobs(path, query) {
-  // A job with no id goes by its index.
+  // A search for "#12" finds the job with that index, since that is the name of a job with no id.
   const index = format.indexIn(String(query.search));
   /** @type {Job | null} */
   const job = index === null ? null : await find(`${path}/${index}`);
@@ -72,7 +72,7 @@ async function readJobs(path, query) {
 }
 
 /** @param {MeshSession} session */
-function soFar({ stats: { finished, failed, cancelled, running, mean_wait } }) {
+function describeTotals({ stats: { finished, failed, cancelled, running, mean_wait } }) {
   const [a, b, c] = [finished, failed, cancelled].map(format.number);
   const waited =
     finished + running > 0
@@ -96,8 +96,11 @@ export function jobList(mesh) {
   );
   const totals = h("small");
 
-  /** The owner in the address is offered even if none of its jobs has been seen. */
-  function offerOwners() {
+  /**
+   * Updates the choice of owners, and returns the selected owner. The owner in the address is
+   * always a choice.
+   */
+  function updateOwnerChoices() {
     const names = [...new Set([...mesh.owners.names(), filterValue("owner")])].filter(Boolean);
     const choices = names.map((name) => /** @type {[string, string]} */ ([name, name]));
     patch(owner.element, ...options([["", "Any owner"], ...choices]));
@@ -113,7 +116,7 @@ export function jobList(mesh) {
       h("footer", {}, totals, jobs.pager),
     ),
     owner: () => filterValue("owner"),
-    /** Lists this owner's jobs, or everyone's again. @param {string} name */
+    /** Filters the list by this owner, or removes that filter if it is set. @param {string} name */
     toggleOwner(name) {
       setFilter("owner", name === filterValue("owner") ? "" : name);
       mesh.refresh();
@@ -122,14 +125,14 @@ export function jobList(mesh) {
       const state = list.value() || LIVE_STATES;
       const query = {
         search: wanted.value().trim(),
-        owner: offerOwners(),
+        owner: updateOwnerChoices(),
         state: state === "all" ? null : state,
         sort: LIVE_STATES.includes(state) ? "start" : null,
       };
       const isFiltered = query.search !== "" || query.owner !== "";
       await jobs.update(query, isFiltered ? "No job in this list matches." : "No jobs here.");
-      offerOwners();
-      patch(totals, soFar(mesh.session));
+      updateOwnerChoices();
+      patch(totals, describeTotals(mesh.session));
     },
   };
 }

@@ -1,6 +1,6 @@
-// The job that the address names: where it stands, what it asked for, and its history.
+// The view of the job in the page's address: its state, its request and its history.
 
-import { addressed, addressOf } from "../address.js";
+import { currentAddress, addressOf } from "../address.js";
 import { hasStatus, messageOf } from "../api.js";
 import { h, patch } from "../dom.js";
 import * as format from "../format.js";
@@ -9,13 +9,21 @@ import { badge } from "../widgets.js";
 import { jobActions } from "./job-actions.js";
 import { historyList, historyReader } from "./job-history.js";
 import { jobLink } from "./job-list.js";
-import { isCutShort, lateness, outcomeOf, place, placeOfJob, timing, waitOf } from "./words.js";
+import {
+  isCutShort,
+  lateness,
+  describeOutcome,
+  place,
+  placeOfJob,
+  describeTiming,
+  describeWait,
+} from "./words.js";
 
 /** @import { Child } from "../dom.js" */
 /** @import { Job } from "../../types.d.ts" */
 /** @import { Mesh } from "./panel.js" */
 
-/** Of the jobs in its way, of those that follow it, and of a scattered job's areas. */
+/** The most entries shown in a list of jobs or of areas. */
 const MAX_LISTED = 6;
 
 /** @param {Mesh} mesh */
@@ -47,11 +55,11 @@ export function jobView(mesh) {
     patch(status, h("p", {}, format.sentence(messageOf(error))));
   }
 
-  /** @param {Awaited<ReturnType<ReturnType<typeof reader>>>} story */
+  /** @param {Awaited<ReturnType<ReturnType<typeof reader>>>} jobData */
   function show({ job, events, ...others }) {
     patch(heading, h("h2", {}, format.name(job)), badge(job.state), mesh.owners.tag(job.owner));
     patch(actions, ...jobActions(mesh, job, ["Extend", "Finish", "Fail", "Cancel"]));
-    patch(status, ...standing(mesh, job, others.awaited));
+    patch(status, ...describeState(mesh, job, others.awaited));
     patch(booking, ...facts(bookingFacts(mesh, job)));
     patch(request, ...facts(requestFacts(mesh, job, others)));
     patch(history, historyList(mesh.session, events));
@@ -59,31 +67,31 @@ export function jobView(mesh) {
 
   return {
     element,
-    /** Gives the job, and the jobs that it waits for or follows. */
+    /** Updates the view. Returns the job, and the jobs that it waits for or follows. */
     async update() {
-      const index = addressed().job;
+      const index = currentAddress().job;
       dismiss.href = addressOf(mesh.session.id);
       if (index === null) shown = undefined;
       else if (shown?.index !== index) shown = { index, read: reader(mesh, index), isNew: true };
-      const story = await shown?.read(mesh.session.last_event).catch((error) => {
+      const jobData = await shown?.read(mesh.session.last_event).catch((error) => {
         if (!hasStatus(error, 404)) throw error;
         showMissing(error);
       });
       element.hidden = !shown;
-      details.hidden = !story;
-      const title = [story && format.name(story.job), mesh.session.id, "Packline"]
+      details.hidden = !jobData;
+      const title = [jobData && format.name(jobData.job), mesh.session.id, "Packline"]
         .filter(Boolean)
         .join(" · ");
       // The user may have left while the job was read.
       if (element.isConnected) document.title = title;
-      if (!story) return { related: [] };
-      show(story);
-      const { job } = story;
+      if (!jobData) return { related: [] };
+      show(jobData);
+      const { job } = jobData;
       return { job, related: [...(job.waits_for?.jobs ?? []), ...job.after, ...job.after_any] };
     },
     /**
      * Scrolls to a newly chosen job, with the pictures in view too if there is room.
-     * @param {HTMLElement} board which holds it and the pictures
+     * @param {HTMLElement} board the element that holds this view and the pictures
      */
     reveal(board) {
       if (!shown?.isNew) return;
@@ -103,7 +111,11 @@ function reader({ session, queue }, index) {
   const readHistory = historyReader(session, index);
   /** @param {number[]} indexes */
   const find = (indexes) => Promise.all(indexes.map((other) => queue.find(other)));
-  /** A few of these jobs. One that has not been read is far down the queue. @param {number[]} indexes */
+  /**
+   * Returns the few of these jobs that end last. A job that has not been read is far down the
+   * queue, so it counts as ending last.
+   * @param {number[]} indexes
+   */
   function lastToEnd(indexes) {
     /** @param {number} other */
     const end = (other) => queue.known(other)?.end ?? Number.MAX_VALUE;
@@ -121,7 +133,7 @@ function reader({ session, queue }, index) {
   });
 }
 
-/** @param {Mesh} mesh @param {Job[]} jobs @param {number} [total] how many they stand for */
+/** @param {Mesh} mesh @param {Job[]} jobs @param {number} [total] the length of the full list */
 function links({ session }, jobs, total = jobs.length) {
   const listed = jobs.map((job) => h("li", {}, jobLink(session, job), badge(job.state)));
   const others = total > jobs.length && h("li", "muted", "and others");
@@ -132,21 +144,24 @@ function links({ session }, jobs, total = jobs.length) {
 function when({ session }, job) {
   if (job.state === "held") return "It is held, with no start until room returns.";
   if (job.start === null || job.end === null) return "It has no start yet.";
-  if (!isCutShort(job)) return `It ${timing(session, job)}.`;
+  if (!isCutShort(job)) return `It ${describeTiming(session, job)}.`;
   const early = format.duration(job.start + job.duration - job.end);
   return `An outage stops it ${format.relative(job.end - session.stats.now)}, ${early} before its time is up. It then fails, unless it is finished first.`;
 }
 
-/** Why it waits, or how it ended. @param {Mesh} mesh @param {Job} job @param {Job[]} awaited */
-function standing(mesh, job, awaited) {
+/**
+ * Describes why the job waits, or how it ended.
+ * @param {Mesh} mesh @param {Job} job @param {Job[]} awaited
+ */
+function describeState(mesh, job, awaited) {
   const sentences = [
     when(mesh, job),
     lateness(job) > 0 && `Its start is ${format.duration(lateness(job))} after its first promise.`,
-    waitOf(job),
+    describeWait(job),
     job.waits_for?.reason === "room" &&
       awaited.length > 0 &&
       "These have its processors before it:",
-    outcomeOf(job),
+    describeOutcome(job),
     job.exit_code !== null && `Its exit code was ${job.exit_code}.`,
   ];
   return [
@@ -156,7 +171,7 @@ function standing(mesh, job, awaited) {
   ];
 }
 
-/** @typedef {[term: string, value: Child][]} Facts those with no value are left out */
+/** @typedef {[term: string, value: Child][]} Facts a term with no value is not shown */
 
 /** @param {Facts} all */
 const facts = (all) =>

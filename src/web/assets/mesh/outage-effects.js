@@ -8,11 +8,11 @@ import { dates } from "./words.js";
 /** @import { Job, Outage, OutageEffect } from "../../types.d.ts" */
 /** @import { Mesh } from "./panel.js" */
 
-/** Of the jobs with one fate. */
+/** The most jobs that are listed for each kind of effect. */
 const MAX_LISTED = 50;
 
-/** What may become of a job, the worst first. */
-const FATES = {
+/** The effects that an outage can have on a job, worst first. */
+const EFFECTS = {
   fails: "would fail",
   "cut short": "would be stopped when the outage starts, and fail unless finished by then",
   cancelled: "would be cancelled, for following a job that fails",
@@ -23,7 +23,7 @@ const FATES = {
   other: "would change",
 };
 
-/** @typedef {{job: Job | OutageEffect, fate: keyof typeof FATES, detail: string}} Change */
+/** @typedef {{job: Job | OutageEffect, effect: keyof typeof EFFECTS, detail: string}} Change */
 
 /** @param {Mesh} mesh @param {OutageEffect} job @param {number} start */
 function move({ session }, job, start) {
@@ -41,23 +41,23 @@ function changeOf(mesh, job) {
   const wasRunning = previous_start !== null && previous_start <= mesh.session.stats.now;
   if (state === "failed") {
     const detail = wasRunning ? "it is running, and is stopped at once" : "no room is left for it";
-    return { job, fate: "fails", detail };
+    return { job, effect: "fails", detail };
   }
-  if (state === "cancelled" || state === "held") return { job, fate: state, detail: "" };
+  if (state === "cancelled" || state === "held") return { job, effect: state, detail: "" };
   if (wasRunning && end !== null) {
     const time = format.moment(mesh.session, end);
-    if (!promise_broken) return { job, fate: "other", detail: `it runs until ${time}` };
+    if (!promise_broken) return { job, effect: "other", detail: `it runs until ${time}` };
     const endBefore = mesh.queue.known(job.index)?.end;
     const early = endBefore ? `, ${format.duration(endBefore - end)} early` : "";
-    return { job, fate: "cut short", detail: `at ${time}${early}` };
+    return { job, effect: "cut short", detail: `at ${time}${early}` };
   }
   if (start === null || (state !== "waiting" && state !== "running"))
-    return { job, fate: "other", detail: state };
-  return { job, fate: promise_broken ? "late" : "moves", detail: move(mesh, job, start) };
+    return { job, effect: "other", detail: state };
+  return { job, effect: promise_broken ? "late" : "moves", detail: move(mesh, job, start) };
 }
 
 /** The running jobs that a drain lets finish. @param {Mesh} mesh @param {Outage} outage @returns {Change[]} */
-function goingOn({ session, queue }, outage) {
+function jobsRunningThroughDrain({ session, queue }, outage) {
   /** @param {Job} job */
   const isUnder = (job) =>
     job.state === "running" &&
@@ -65,32 +65,35 @@ function goingOn({ session, queue }, outage) {
     job.areas.some((area) => overlap(session.container, area, outage));
   return (outage.drain ? queue.jobs().filter(isUnder) : []).map((job) => ({
     job,
-    fate: "goes on",
+    effect: "goes on",
     detail: `until ${format.moment(session, job.end ?? 0)}`,
   }));
 }
 
-/** The jobs that would be lost, which no later removal of the outage brings back. @param {Mesh} mesh @param {Outage} outage */
-export const victims = (mesh, { effects = [] }) =>
-  effects.filter((job) => ["fails", "cut short", "cancelled"].includes(changeOf(mesh, job).fate));
+/**
+ * Returns the jobs that the outage would end for good.
+ * @param {Mesh} mesh @param {Outage} outage
+ */
+export const lostJobs = (mesh, { effects = [] }) =>
+  effects.filter((job) => ["fails", "cut short", "cancelled"].includes(changeOf(mesh, job).effect));
 
-/** @param {Mesh} mesh @param {Outage} outage one that a request has found to be there already */
-export function alreadyOut({ session }, outage) {
+/** @param {Mesh} mesh @param {Outage} outage an outage that existed before the request */
+export function describeExistingOutage({ session }, outage) {
   const reason = outage.reason === null ? "" : `, for “${outage.reason}”`;
   return `Outage ${outage.index} already takes these processors out from ${dates(session, outage)}${reason}.`;
 }
 
 /** @param {Mesh} mesh @param {Outage} outage */
 export function describeEffects(mesh, outage) {
-  if (outage.already_out) return [h("p", "notice", alreadyOut(mesh, outage))];
+  if (outage.already_out) return [h("p", "notice", describeExistingOutage(mesh, outage))];
   const changed = (outage.effects ?? []).map((job) => changeOf(mesh, job));
-  const changes = [...changed, ...goingOn(mesh, outage)];
+  const changes = [...changed, ...jobsRunningThroughDrain(mesh, outage)];
   if (changes.length === 0) return [h("p", {}, "No job would be affected.")];
   /** @param {Change} change */
   const line = ({ job, detail }) =>
     h("li", {}, format.name(job), " ", mesh.owners.tag(job.owner), h("small", {}, detail));
-  return Object.entries(FATES).flatMap(([fate, words]) => {
-    const jobs = changes.filter((change) => change.fate === fate);
+  return Object.entries(EFFECTS).flatMap(([effect, words]) => {
+    const jobs = changes.filter((change) => change.effect === effect);
     const unlisted = jobs.length - MAX_LISTED;
     const more = unlisted > 0 && h("li", "muted", `and ${format.number(unlisted)} more`);
     const heading = h("p", {}, h("strong", {}, format.count(jobs.length, "job")), ` ${words}.`);

@@ -6,7 +6,7 @@ import {
   bodyOf,
   choiceField,
   grid,
-  Mistake,
+  FormError,
   positionField,
   readIfValid,
   sidesField,
@@ -14,11 +14,11 @@ import {
 } from "../fields.js";
 import { openForm } from "../form.js";
 import * as format from "../format.js";
-import { cached, refresher } from "../live.js";
+import { cached, makeRefresher } from "../live.js";
 import { explain } from "../refusals.js";
 import { done, noEffect } from "../saves.js";
 import { timeField } from "./forms.js";
-import { alreadyOut, describeEffects, victims } from "./outage-effects.js";
+import { describeExistingOutage, describeEffects, lostJobs } from "./outage-effects.js";
 import { processorPicker } from "./picker.js";
 import { dates } from "./words.js";
 
@@ -87,14 +87,17 @@ export function openOutageForm(mesh, added) {
 
   /** @param {Record<string, unknown>} body @returns {Promise<Outage>} */
   const dryRun = (body) => post(path, toRequest(body), { dry_run: "true" });
-  /** A dry run is made again when the form or the session has changed. */
-  const quote = cached((/** @type {[Record<string, unknown>, number]} */ [body]) =>
+  /**
+   * Returns the result of a dry run, which is repeated only when the form or the session has
+   * changed.
+   */
+  const cachedDryRun = cached((/** @type {[Record<string, unknown>, number]} */ [body]) =>
     dryRun(body).catch((error) => (isRefusal(error) ? error : Promise.reject(error))),
   );
 
   /** @param {Outage} outage */
   function showEffects(outage) {
-    warnedOf = new Set(victims(mesh, outage).map(({ index }) => index));
+    warnedOf = new Set(lostJobs(mesh, outage).map(({ index }) => index));
     patch(effect, ...describeEffects(mesh, outage));
   }
 
@@ -109,12 +112,12 @@ export function openOutageForm(mesh, added) {
     picker.mark(typedArea());
     try {
       const isFilled = [position, size].every(({ input }) => input.value.trim() !== "");
-      const answer = isFilled && (await quote([bodyOf(fields), mesh.session.last_event]));
+      const answer = isFilled && (await cachedDryRun([bodyOf(fields), mesh.session.last_event]));
       if (!answer) showInstead("muted", "Pick processors to see who would be affected.");
       else if (isRefusal(answer)) throw answer;
       else showEffects(answer);
     } catch (error) {
-      if (!isRefusal(error) && !(error instanceof Mistake)) throw error;
+      if (!isRefusal(error) && !(error instanceof FormError)) throw error;
       showInstead("refusal", explain(error, fields, session).text);
     }
     effect.ariaBusy = null;
@@ -124,11 +127,11 @@ export function openOutageForm(mesh, added) {
   async function checkPreview(body) {
     const shown = warnedOf;
     const outage = await dryRun(body);
-    const unnamed = victims(mesh, outage).filter(({ index }) => !shown.has(index));
-    if (unnamed.length === 0) return;
+    const notInPreview = lostJobs(mesh, outage).filter(({ index }) => !shown.has(index));
+    if (notInPreview.length === 0) return;
     showEffects(outage);
-    throw new Mistake(
-      `Not added yet: ${format.names(unnamed)} would be lost, which the preview had not shown. Press “Add” again to go ahead.`,
+    throw new FormError(
+      `Not added yet: ${format.names(notInPreview)} would be lost, which the preview had not shown. Press “Add” again to go ahead.`,
     );
   }
 
@@ -148,7 +151,7 @@ export function openOutageForm(mesh, added) {
       ),
     ],
     whileOpen(signal, dialog) {
-      refresh = refresher(preview, signal);
+      refresh = makeRefresher(preview, signal);
       mesh.updates.addEventListener("update", refresh, { signal });
       dialog.addEventListener("input", changed, { signal });
       dialog.addEventListener("change", changed, { signal });
@@ -157,7 +160,8 @@ export function openOutageForm(mesh, added) {
       await checkPreview(body);
       /** @type {Outage} */
       const outage = await post(path, toRequest(body));
-      if (outage.already_out) return noEffect(`${alreadyOut(mesh, outage)} Nothing was added.`);
+      if (outage.already_out)
+        return noEffect(`${describeExistingOutage(mesh, outage)} Nothing was added.`);
       added(outage);
       const jobs = format.count(outage.affected?.length ?? 0, "job");
       return done(

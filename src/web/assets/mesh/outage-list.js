@@ -1,4 +1,4 @@
-// The list of a mesh's outages: those in force or to come, and the latest of the others.
+// The list of a mesh's outages: the current and planned outages, and the latest past outages.
 
 import { may } from "../access.js";
 import { remove } from "../api.js";
@@ -35,7 +35,7 @@ function askToRemove({ outages }, { index }) {
   });
 }
 
-/** @param {Mesh} mesh @param {(outage: Outage) => void} reveal brings it into the schedule */
+/** @param {Mesh} mesh @param {(outage: Outage) => void} reveal scrolls the schedule to an outage */
 export function outageList(mesh, reveal) {
   const [note, list] = [h("p", "muted"), h("ul", "outages")];
 

@@ -18,7 +18,7 @@ export function liveOutages(session) {
   /** When the clock next changes an outage's state, which no event reports. */
   let nextChange = Infinity;
 
-  /** Those before the first live one never change, so they are not read again. */
+  /** Reads the outages from the first live one on. The earlier outages never change. */
   const readChanged = cached(async () => {
     const firstLive = outages.findIndex(isLive);
     const settled = outages.slice(0, firstLive < 0 ? undefined : firstLive).slice(-PAST_KEPT);
@@ -28,15 +28,15 @@ export function liveOutages(session) {
   const live = () => outages.filter(isLive);
   return {
     path,
-    /** Those in force or to come. */
+    /** Returns the current and planned outages. */
     live,
-    /** The latest of those that are over, newest first. */
+    /** Returns the latest past outages, newest first. */
     past: () =>
       outages
         .filter((outage) => !isLive(outage))
         .slice(-PAST_KEPT)
         .reverse(),
-    /** An outage as the server has it now. @param {number} index */
+    /** Reads an outage from the server. @param {number} index */
     async read(index) {
       /** @type {Page<Outage>} */
       const { data } = await getPage(path, { after: index > 0 ? index - 1 : null }, 1);

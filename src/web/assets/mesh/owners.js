@@ -3,11 +3,14 @@
 
 import { h } from "../dom.js";
 
-/** As many as mesh.css has. */
+/** The number of colours that mesh.css defines. */
 const COLOURS = 10;
 
 export function ownerColours() {
-  /** In the order in which they were first seen. @type {Map<string, number>} */
+  /**
+   * Each owner's number, in the order in which the owners were first seen.
+   * @type {Map<string, number>}
+   */
   const ranks = new Map();
 
   /** @param {{owner: string | null}[]} things */
@@ -28,7 +31,7 @@ export function ownerColours() {
     learn,
     classOf,
     names: () => [...ranks.keys()].sort(),
-    /** The name beside its colour. @param {string | null} owner */
+    /** Returns an element that shows the owner's name and colour. @param {string | null} owner */
     tag: (owner) =>
       owner !== null && h("span", { className: `owner ${classOf(owner)}`, title: owner }, owner),
     /** @param {Element} picture */

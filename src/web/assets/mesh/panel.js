@@ -1,7 +1,7 @@
 // A mesh session: its schedule, the mesh at a time, the chosen job, the queue and the outages.
 
 import { ifAllowed } from "../access.js";
-import { addressed, addressOf } from "../address.js";
+import { currentAddress, addressOf } from "../address.js";
 import { h, patch } from "../dom.js";
 import { button } from "../widgets.js";
 import { openClockForm, openJobForm } from "./forms.js";
@@ -44,7 +44,7 @@ export function meshPanel(session, refresh) {
   const [jobs, chosen] = [jobList(mesh), jobView(mesh)];
   const pictures = meshPictures(mesh, {
     job(index) {
-      location.hash = addressOf(session.id, index === addressed().job ? null : index);
+      location.hash = addressOf(session.id, index === currentAddress().job ? null : index);
     },
     owner: jobs.toggleOwner,
   });

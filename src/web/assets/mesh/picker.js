@@ -14,12 +14,19 @@ export function processorPicker(mesh, picked) {
   const image = zonedPicture();
   const { element } = image;
   element.classList.add("picker");
-  /** A corner that waits for its opposite. @type {number[] | undefined} */
+  /** The first corner that was clicked, until the second is. @type {number[] | undefined} */
   let corner;
-  /** Where a mouse or a pen was pressed. A finger that moves scrolls the page. @type {number[] | undefined} */
+  /**
+   * The processor on which the pointer went down. Only a mouse or a pen can drag, since a finger
+   * scrolls the page.
+   * @type {number[] | undefined}
+   */
   let pressed;
 
-  /** The picture has a grid for each z. A line is folded into the rows of one. */
+  /**
+   * Returns the picture's grids. There is one for each z, and a mesh of one side is folded into the
+   * rows of one grid.
+   */
   const grids = () =>
     [.../** @type {NodeListOf<SVGRectElement>} */ (element.querySelectorAll("[data-layer]"))].map(
       (rect, z) => {
@@ -63,7 +70,10 @@ export function processorPicker(mesh, picked) {
     pressed = undefined;
   };
 
-  /** A rectangle for each run of the area's processors in a row. @param {Area} area */
+  /**
+   * Returns an SVG path with a rectangle for each run of the area's processors in a row.
+   * @param {Area} area
+   */
   function outline(area) {
     let path = "";
     for (const { rect, columns, rows, processor } of grids()) {

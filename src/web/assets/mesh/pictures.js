@@ -7,7 +7,7 @@ import * as format from "../format.js";
 import { button, card } from "../widgets.js";
 import { openOutageForm } from "./outage-form.js";
 import { timeWindow } from "./time-window.js";
-import { placeOfJob, timing } from "./words.js";
+import { placeOfJob, describeTiming } from "./words.js";
 import { zonedPicture } from "./zoned-picture.js";
 
 /** @import { Job, Outage } from "../../types.d.ts" */
@@ -15,9 +15,9 @@ import { zonedPicture } from "./zoned-picture.js";
 
 /**
  * @typedef {object} Marks
- * @property {Job} [job] the chosen one
+ * @property {Job} [job] the selected job
  * @property {number[]} related the jobs that it waits for or follows
- * @property {string} owner whose jobs are listed, or "" for everyone's
+ * @property {string} owner the owner in the list's filter, or ""
  */
 
 /** @param {Mesh} mesh @param {{job: (index: number) => void, owner: (name: string) => void}} choose */
@@ -54,7 +54,7 @@ export function meshPictures(mesh, choose) {
       const width = schedule.element.clientWidth;
       const { from, to, at } = time.update(marks.job, width);
       const highlight = marks.job?.index;
-      patch(beyond, laterOn(mesh, to));
+      patch(beyond, describeWhatFollows(mesh, to));
       // With no event, the schedule changes only when the line for now moves by a pixel.
       const nowPixel = Math.round((stats.now / (to - from)) * width);
       await Promise.all([
@@ -73,10 +73,10 @@ export function meshPictures(mesh, choose) {
 }
 
 /** @param {Mesh} mesh @param {number} to */
-function laterOn({ session, queue, outages }, to) {
+function describeWhatFollows({ session, queue, outages }, to) {
   const waiting = queue.jobs().filter((job) => job.state === "waiting");
   const later = waiting.filter((job) => (job.start ?? 0) >= to).length;
-  // Those that were not read start after all that were.
+  // The jobs that were not read start after all the jobs that were.
   const unread = session.stats.waiting - waiting.length;
   const planned = outages.live().filter(({ start }) => start >= to).length;
   const counts = [
@@ -96,13 +96,13 @@ function mark({ session, queue, owners }, image, { job: chosen, related, owner }
     shape.classList.toggle("chosen", index === chosen?.index);
     const [job, title] = [queue.known(index), shape.querySelector("title")];
     if (job && title) {
-      const lines = [format.name(job), job.owner, placeOfJob(job), timing(session, job)];
+      const lines = [format.name(job), job.owner, placeOfJob(job), describeTiming(session, job)];
       patch(title, lines.filter(Boolean).join("\n"));
     }
   }
 }
 
-/** Marks the time at which the mesh is shown. @param {Element} image @param {number | null} share of the window */
+/** Marks the time at which the mesh is shown. @param {Element} image @param {number | null} share the time as a fraction of the schedule's width */
 function drawCursor(image, share) {
   image.querySelector(".cursor")?.remove();
   /** @type {SVGRectElement | null} */

@@ -5,7 +5,11 @@
 /** @param {number[]} sides */
 export const product = (sides) => sides.reduce((all, side) => all * side, 1);
 
-/** Whether `at` is one of `size` places from `start`, which may pass the end of the side. @param {number} at @param {number} start @param {number} size @param {number} side */
+/**
+ * Whether `at` lies in the `size` positions from `start`, which may wrap around the end of the
+ * side.
+ * @param {number} at @param {number} start @param {number} size @param {number} side
+ */
 const within = (at, start, size, side) => (at - start + side) % side < size;
 
 /** @param {number[]} sides @param {Area} area @param {number[]} processor */

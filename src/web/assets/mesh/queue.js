@@ -6,10 +6,13 @@ import { cached } from "../live.js";
 /** @import { Job, MeshSession, Page } from "../../types.d.ts" */
 
 export const LIVE_STATES = "running,waiting,held";
-/** Of a longer queue, only the jobs that start first are read. */
+/** The most jobs that are read. If the queue is longer, the jobs that start first are read. */
 const MAX_READ = 2000;
 
-/** A job in a state that the page does not know may still change. @param {{state: string}} job */
+/**
+ * Whether the job has ended. A state that the page does not know counts as not ended.
+ * @param {{state: string}} job
+ */
 export const isOver = (job) => ["finished", "failed", "cancelled"].includes(job.state);
 
 /** @param {MeshSession} session */
@@ -19,16 +22,16 @@ export function liveQueue(session) {
   const readQueue = cached(() => getPage(path, { state: LIVE_STATES, sort: "start" }, MAX_READ));
   /** @type {Map<number, Job>} */
   let live = new Map();
-  let isWhole = true;
-  /** A job that is over never changes. @type {Map<number, Job>} */
+  let isComplete = true;
+  /** A cache of the jobs that have ended, since they never change. @type {Map<number, Job>} */
   const over = new Map();
 
   /** @param {number} index */
   const pathOf = (index) => `${path}/${index}`;
-  /** A job that has been read already. @param {number} index */
+  /** Returns a job if it has been read already. @param {number} index */
   const known = (index) => live.get(index) ?? over.get(index);
 
-  /** A job as the server has it now. @param {number} index */
+  /** Reads a job from the server. @param {number} index */
   async function read(index) {
     /** @type {Job} */
     const job = await get(pathOf(index));
@@ -40,15 +43,18 @@ export function liveQueue(session) {
     pathOf,
     known,
     read,
-    /** Any job of the session. @param {number} index */
+    /** Returns any job of the session, and reads it if necessary. @param {number} index */
     find: async (index) => known(index) ?? read(index),
-    /** In order of start. */
+    /** Returns the live jobs in order of start. */
     jobs: () => [...live.values()],
-    isWhole: () => isWhole,
-    /** The jobs that need this one to finish, directly or through others. @param {number} index */
+    isComplete: () => isComplete,
+    /**
+     * Returns the jobs that depend on this job's finishing, directly or through other jobs.
+     * @param {number} index
+     */
     dependents(index) {
       const needed = new Set([index]);
-      // A job follows only earlier ones, so one pass finds them all.
+      // A job can depend only on earlier jobs, so one pass in order finds all dependents.
       const inOrder = [...live.values()].sort((a, b) => a.index - b.index);
       return inOrder.filter(
         (job) => job.after.some((other) => needed.has(other)) && needed.add(job.index),
@@ -58,7 +64,7 @@ export function liveQueue(session) {
     async update({ last_event }) {
       const { data, next } = await readQueue(last_event);
       live = new Map(data.map((job) => [job.index, job]));
-      isWhole = next === null;
+      isComplete = next === null;
     },
   };
 }

@@ -11,8 +11,11 @@ import { limitFields, schedulingFields } from "../settings.js";
 /** @import { MeshSession } from "../../types.d.ts" */
 /** @import { Mesh } from "./panel.js" */
 
-/** What each field holds at first. @param {MeshSession} session @returns {Record<string, string>} */
-function typedSettings({ on_expiry, slack, limits: { max_duration, ...counts } }) {
+/**
+ * Returns the initial text of each field.
+ * @param {MeshSession} session @returns {Record<string, string>}
+ */
+function initialTexts({ on_expiry, slack, limits: { max_duration, ...counts } }) {
   const typedCounts = Object.entries(counts).map(([name, most]) => [`limits.${name}`, most ?? ""]);
   return {
     ...Object.fromEntries(typedCounts),
@@ -24,7 +27,7 @@ function typedSettings({ on_expiry, slack, limits: { max_duration, ...counts } }
 
 /** @param {Mesh} mesh */
 export function openSettingsForm({ session }) {
-  const before = typedSettings(session);
+  const before = initialTexts(session);
   const [scheduling, limits] = [schedulingFields(), limitFields()];
   const fields = [...scheduling, ...limits];
   for (const { name, input, element } of fields) {
@@ -41,8 +44,8 @@ export function openSettingsForm({ session }) {
       h("fieldset", {}, h("legend", {}, "Limits"), grid(limits)),
     ],
     async send(_, { isRepeat }) {
-      // Only edits are sent, so that another admin's change to another setting stays. A try that
-      // got no answer may have changed any of them.
+      // Only the edited settings are sent, so that another admin's change to another setting is
+      // kept. A retry sends all settings, because the unanswered try may have changed any of them.
       const edited = fields.filter(
         ({ name, input }) => isRepeat || input.value !== `${before[name]}`,
       );

@@ -14,7 +14,7 @@ export function statTiles(mesh) {
   const held =
     stats.held > 0 ? `and ${format.number(stats.held)} held, with no start` : "none held";
   const late = mesh.queue.jobs().filter((job) => job.state === "waiting" && lateness(job) > 0);
-  const atLeast = mesh.queue.isWhole() ? "" : "at least ";
+  const atLeast = mesh.queue.isComplete() ? "" : "at least ";
   const troubles = late.length > 0 ? `${atLeast}${format.number(late.length)} late, ${held}` : held;
   return [
     tile("Running", format.number(stats.running), busy),

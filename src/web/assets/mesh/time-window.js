@@ -14,33 +14,40 @@ const SPANS = [
   ...[1, 2, 4, 7, 14, 30, 90, 365].map((days) => days * DAY),
 ];
 const SLIDER_STOPS = 300;
-/** The window follows the clock in this many steps for each span, because bars are stacked anew at each. */
+/**
+ * The window follows the clock in this many steps for each span, because every step rearranges the
+ * bars.
+ */
 const STEPS = 24;
-/** The pixels that a job of the median duration should have, for its label. */
+/** The width in pixels that a job of the median duration should have, so that its label fits. */
 const TYPICAL_BAR = 48;
 
-/** A later outage would leave the jobs too little room, so it is only counted. */
+/**
+ * The span grows to show outages only up to this far ahead. Showing later outages would make the
+ * jobs too narrow.
+ */
 const OUTAGE_HORIZON = 7 * DAY;
 
 /** @param {number} seconds */
 const toMillisecond = (seconds) => Math.round(seconds * 1000) / 1000;
 
-/** The position in `SPANS` of the shortest that is at least so long. @param {number} seconds */
-const covering = (seconds) =>
+/** Returns the index of the shortest span that is at least this long. @param {number} seconds */
+const shortestSpanOf = (seconds) =>
   Math.min(SPANS.filter((span) => span < seconds).length, SPANS.length - 1);
 
 /**
- * Which span shows the jobs to come, or as many as can be read; without any, the session's past.
+ * Chooses the span that shows the booked jobs, as far as their labels stay readable. With no booked
+ * jobs, it chooses the span of the session's past.
  * @param {Mesh} mesh @param {number} width in pixels
  */
 function spanForJobs({ session: { clock, created_at, stats }, queue }, width) {
   const booked = queue.jobs().filter((job) => job.end !== null);
   if (booked.length === 0)
-    return covering(stats.now - (clock === "wall" ? Date.parse(created_at) / 1000 : 0));
+    return shortestSpanOf(stats.now - (clock === "wall" ? Date.parse(created_at) / 1000 : 0));
   const ahead = Math.max(...booked.map((job) => job.end ?? 0)) - stats.now;
   const median = booked.map((job) => job.duration).sort((a, b) => a - b)[booked.length >> 1];
-  const readable = Math.max(covering((median * width) / TYPICAL_BAR) - 1, 0);
-  return Math.min(covering(1.2 * ahead), readable);
+  const readable = Math.max(shortestSpanOf((median * width) / TYPICAL_BAR) - 1, 0);
+  return Math.min(shortestSpanOf(1.2 * ahead), readable);
 }
 
 /** The shortest span that shows the planned outages, or the beginning of a long one. @param {Mesh} mesh */
@@ -51,14 +58,14 @@ function spanForOutages({ session: { stats }, queue, outages }) {
     .map(({ start, end }) => [start - stats.now, (end ?? Infinity) - stats.now])
     .filter(([start]) => start > 0 && start <= horizon)
     .map(([start, end]) => Math.min(end, 1.25 * start));
-  return covering(1.2 * Math.max(0, ...reaches));
+  return shortestSpanOf(1.2 * Math.max(0, ...reaches));
 }
 
 /** @param {Mesh} mesh */
 export function timeWindow(mesh) {
   /**
-   * A `from` of null follows the clock. The mesh is shown `at` a time, "now", or while the chosen
-   * "job" runs.
+   * What the user has chosen. If `from` is null, the window follows the clock. `at` is the time of
+   * the mesh's picture: a time, "now", or "job" for when the selected job runs.
    * @type {{from: number | null, at: number | "now" | "job"}}
    */
   const chosen = { from: null, at: "now" };
@@ -96,13 +103,17 @@ export function timeWindow(mesh) {
   time.input.max = String(SLIDER_STOPS);
   const nowButton = () => button("Now", () => choose({ from: null, at: "now" }), "small");
 
-  /** Changes the span only when it is well off, so that it does not flip between two. @param {number} width */
+  /**
+   * Fits the span to the jobs. It changes only if it is two or more steps off, so that it does not
+   * flip back and forth.
+   * @param {number} width
+   */
   function fitSpan(width) {
     if (spanSetBy === "user" || chosen.from !== null) return;
     const least = spanForOutages(mesh);
     const fitting = Math.max(spanForJobs(mesh, width), least);
-    const isOff = span.selectedIndex < least || Math.abs(fitting - span.selectedIndex) > 1;
-    if (spanSetBy === "nobody" || isOff) span.selectedIndex = fitting;
+    const needsChange = span.selectedIndex < least || Math.abs(fitting - span.selectedIndex) > 1;
+    if (spanSetBy === "nobody" || needsChange) span.selectedIndex = fitting;
     if (mesh.queue.jobs().length > 0) spanSetBy = "page";
   }
 
@@ -145,8 +156,8 @@ export function timeWindow(mesh) {
     nowButton,
     slider: time.element,
     /**
-     * Gives the times to draw. `at` is null for now.
-     * @param {Job | undefined} job the chosen one @param {number} width of the schedule, in pixels
+     * Returns the times to draw. `at` is null if the mesh is shown as it is now.
+     * @param {Job | undefined} job the selected job @param {number} width of the schedule, in pixels
      */
     update(job, width) {
       const { now } = mesh.session.stats;

@@ -1,4 +1,4 @@
-// Jobs, their events and their places in words.
+// Describes jobs, their events and their processors in words.
 
 import * as format from "../format.js";
 import { product } from "./processors.js";
@@ -24,20 +24,26 @@ export const dates = (session, { start, end }) =>
   `${format.moment(session, start)} until ${end === null ? "it is removed" : format.moment(session, end)}`;
 
 /** Times are whole milliseconds, so a smaller difference is a rounding error. */
-const NO_TIME = 0.0005;
+const ROUNDING_SECONDS = 0.0005;
 
-/** Whether a forced outage will stop it before its time is up. @param {Job} job */
+/** Whether a forced outage will stop the job before its time is up. @param {Job} job */
 export const isCutShort = ({ state, start, end, duration }) =>
-  state === "running" && start !== null && end !== null && start + duration - end > NO_TIME;
+  state === "running" &&
+  start !== null &&
+  end !== null &&
+  start + duration - end > ROUNDING_SECONDS;
 
-/** How many seconds after its first promise it starts, or started, or 0. @param {Job} job */
+/** Returns how many seconds after its first promise the job starts, or 0. @param {Job} job */
 export function lateness({ start, end, first_promised_start }) {
   const late = start === null || start === end ? 0 : start - (first_promised_start ?? start);
-  return late > NO_TIME ? late : 0;
+  return late > ROUNDING_SECONDS ? late : 0;
 }
 
-/** What happens to it next, or happened last. @param {MeshSession} session @param {Job} job */
-export function timing({ stats: { now } }, job) {
+/**
+ * Describes what happens to the job next, or what happened last.
+ * @param {MeshSession} session @param {Job} job
+ */
+export function describeTiming({ stats: { now } }, job) {
   const { state, start, end } = job;
   if (start === null || end === null) return "no start yet";
   if (isCutShort(job)) return `fails ${format.relative(end - now)}, by an outage`;
@@ -48,7 +54,10 @@ export function timing({ stats: { now } }, job) {
     : `ends ${format.relative(end - now)}`;
 }
 
-/** A later server may send a name for which the page has no words. @param {Record<string, string>} words @param {string} name */
+/**
+ * Returns the words for a name, or undefined for a name that only a later server knows.
+ * @param {Record<string, string>} words @param {string} name
+ */
 const lookUp = (words, name) => (Object.hasOwn(words, name) ? words[name] : undefined);
 
 /** @type {Record<NonNullable<Job["waits_for"]>["reason"], string>} */
@@ -71,18 +80,18 @@ const OUTCOMES = {
   outage: "An outage or a forced job took its processors.",
 };
 
-/** Why it waits, or "". @param {Job} job */
-export const waitOf = ({ waits_for }) =>
+/** Returns why the job waits, or "". @param {Job} job */
+export const describeWait = ({ waits_for }) =>
   waits_for
     ? (lookUp(WAIT_REASONS, waits_for.reason) ?? `It waits, with the reason “${waits_for.reason}”.`)
     : "";
 
-/** How it ended, or "". @param {Job} job */
-export const outcomeOf = ({ outcome }) =>
+/** Returns how the job ended, or "". @param {Job} job */
+export const describeOutcome = ({ outcome }) =>
   outcome ? (lookUp(OUTCOMES, outcome) ?? `Its outcome is “${outcome}”.`) : "";
 
 /** @param {MeshSession} session @param {JobChanged} event */
-export function happening(session, { type, job }) {
+export function describeEvent(session, { type, job }) {
   if (!job) return type;
   /** @param {number | null} time */
   const at = (time) => (time === null ? "no time" : format.moment(session, time));

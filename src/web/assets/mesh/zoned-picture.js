@@ -4,7 +4,11 @@ import { Problem } from "../api.js";
 import * as format from "../format.js";
 import { picture } from "../picture.js";
 
-/** It is dropped if the server does not know it. A picture then says that its times are in UTC. @type {string | null} */
+/**
+ * The zone to ask for. It becomes null if the server does not know the zone, and pictures then use
+ * UTC.
+ * @type {string | null}
+ */
 let zone = format.ZONE;
 
 /** @type {typeof picture} */
