@@ -18,7 +18,7 @@ Example:
   packline copy postgres://packline@db/packline --database packline.db")]
 pub struct Args {
     /// The database to fill, which must never have held a session
-    // Parsed below, because clap's error would quote a password.
+    // It is parsed in `run`, because clap's error would quote a password.
     #[arg(value_name = "URL|PATH")]
     target: String,
     #[command(flatten)]
@@ -30,8 +30,8 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let target: Location =
         args.target.parse().map_err(|cause| Failure::Usage(format!("the target: {cause}")))?;
     limit_trust(&[&source, &target], args.settings.file())?;
-    let open = async |location, access| {
-        Store::open(location, access).await.map_err(|error| Failure::of_database(location, &error))
+    let open = async |location, mode| {
+        Store::open(location, mode).await.map_err(|error| Failure::of_database(location, &error))
     };
     block_on(async {
         let from = open(&source, OpenMode::ReadExclusively).await?;

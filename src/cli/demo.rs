@@ -17,16 +17,17 @@ const PAUSE: Duration = Duration::from_millis(1500);
 const MAX_LIVE_JOBS: usize = 24;
 
 /// A session, and what arrives in it.
-struct Stream {
+struct DemoSession {
     settings: Value,
-    /// How many entries it has before the server answers its first request.
-    head_start: u64,
-    /// Makes up the entry with this number.
+    /// How many items or jobs the session has before the server answers its first request.
+    initial_entries: u64,
+    /// Generates the item or job with this number.
     entry: fn(&mut Rng, u64) -> Value,
 }
 
-fn streams() -> [Stream; 6] {
-    let stream = |head_start, entry, settings| Stream { settings, head_start, entry };
+fn demo_sessions() -> [DemoSession; 6] {
+    let session =
+        |initial_entries, entry, settings| DemoSession { settings, initial_entries, entry };
     let pallets = json!({
         "id": "pallets", "container": [1200, 800, 1200], "resolution": 1,
         "rotate": "upright", "support": 0.75, "max_weight": 600,
@@ -39,16 +40,16 @@ fn streams() -> [Stream; 6] {
         ],
     });
     [
-        stream(900, sprite, json!({"id": "atlas", "container": [512, 512], "resolution": 1})),
-        stream(
+        session(900, sprite, json!({"id": "atlas", "container": [512, 512], "resolution": 1})),
+        session(
             22,
             job,
             json!({"id": "cluster", "kind": "mesh", "container": [16, 6], "algorithm": "flexible"}),
         ),
-        stream(155, carton, pallets),
-        stream(150, panel, plywood),
-        stream(120, cut, json!({"id": "steel-bars", "container": [6000], "resolution": 1})),
-        stream(
+        session(155, carton, pallets),
+        session(150, panel, plywood),
+        session(120, cut, json!({"id": "steel-bars", "container": [6000], "resolution": 1})),
+        session(
             40,
             slab,
             json!({"id": "tower", "kind": "strip", "container": [24, 16], "resolution": 1}),
@@ -58,17 +59,17 @@ fn streams() -> [Stream; 6] {
 
 /// Creates the sessions, and feeds them until the engine stops.
 pub async fn start(engine: &Arc<Engine>) -> Result<()> {
-    for Stream { settings, head_start, entry } in streams() {
+    for DemoSession { settings, initial_entries, entry } in demo_sessions() {
         let id = engine.create(&request(settings)).await?.value.id;
         let mut random = Rng::with_seed(1);
-        let first = (0..head_start).map(|number| entry(&mut random, number)).collect();
+        let first = (0..initial_entries).map(|number| entry(&mut random, number)).collect();
         send(engine, &id, first).await?;
 
         let engine = engine.clone();
         tokio::spawn(async move {
-            for number in head_start.. {
+            for number in initial_entries.. {
                 tokio::time::sleep(PAUSE).await;
-                // The visitor may have closed or deleted it.
+                // The user may have closed or deleted the session.
                 if send(&engine, &id, vec![entry(&mut random, number)]).await.is_err() {
                     break;
                 }
@@ -79,12 +80,13 @@ pub async fn start(engine: &Arc<Engine>) -> Result<()> {
 }
 
 async fn send(engine: &Arc<Engine>, id: &str, entries: Vec<Value>) -> Result<()> {
-    let intent = Intent::write(CallerId::NOBODY).of(entries.len());
-    let enter_all = move |session: &mut Session| entries.iter().try_for_each(|e| enter(session, e));
-    engine.run(id, intent, enter_all).await
+    let intent = Intent::write(CallerId::NOBODY).with_entries(entries.len());
+    let submit_all =
+        move |session: &mut Session| entries.iter().try_for_each(|e| submit(session, e));
+    engine.run(id, intent, submit_all).await
 }
 
-fn enter(session: &mut Session, entry: &Value) -> std::result::Result<(), RequestRefusal> {
+fn submit(session: &mut Session, entry: &Value) -> std::result::Result<(), RequestRefusal> {
     if session.packing().is_ok() {
         session.place(&request(entry.clone()), Mode::Apply)?;
     } else if session.entry_count() < MAX_LIVE_JOBS {
@@ -93,7 +95,7 @@ fn enter(session: &mut Session, entry: &Value) -> std::result::Result<(), Reques
     Ok(())
 }
 
-/// Through text, which is what exact decimals are read from.
+/// Converts JSON to a request by way of text, because exact decimals can only be read from text.
 fn request<T: DeserializeOwned>(json: Value) -> T {
     serde_json::from_str(&json.to_string()).expect("the demo's requests are well formed")
 }
@@ -107,8 +109,8 @@ fn multiple(random: &mut Rng, of: u32, times: RangeInclusive<u32>) -> u32 {
 }
 
 fn sprite(random: &mut Rng, number: u64) -> Value {
-    let most = pick(random, &[6, 6, 10, 20]);
-    let size = [multiple(random, 8, 2..=most), multiple(random, 8, 2..=most)];
+    let max_multiple = pick(random, &[6, 6, 10, 20]);
+    let size = [multiple(random, 8, 2..=max_multiple), multiple(random, 8, 2..=max_multiple)];
     json!({"id": format!("sprite-{number}"), "size": size})
 }
 

@@ -10,8 +10,8 @@ use tracing_subscriber::prelude::*;
 
 use super::server_settings::LogFormat;
 
-/// Further lines are dropped. What a request puts in a line is cut to about 1 KiB, so the queue
-/// holds some 10 MB at worst.
+/// Lines beyond this number are dropped. A request can put about 1 KiB in a line, so the queue
+/// holds about 10 MB at most.
 const MAX_QUEUED_LINES: usize = 8192;
 /// How long the exit waits for the last lines to be written.
 const FLUSH_TIME: Duration = Duration::from_millis(500);
@@ -38,9 +38,10 @@ impl Log {
             LogFormat::Text => lines.with_ansi(io::stderr().is_terminal()).boxed(),
             LogFormat::Json => lines.json().flatten_event(true).boxed(),
         };
-        // Only our own lines: a library's may quote a connection's parameters.
-        let ours = Targets::new().with_target(env!("CARGO_CRATE_NAME"), level);
-        tracing_subscriber::registry().with(lines.with_filter(ours)).init();
+        // Only Packline's own lines are logged, because a library's lines may quote a connection's
+        // parameters.
+        let own_targets = Targets::new().with_target(env!("CARGO_CRATE_NAME"), level);
+        tracing_subscriber::registry().with(lines.with_filter(own_targets)).init();
         // The default hook writes to standard error itself, and so can block.
         std::panic::set_hook(Box::new(|panic| tracing::error!(%panic, "a thread panicked")));
         Self { dropped, writer }
@@ -48,16 +49,16 @@ impl Log {
 
     /// Writes the queued lines, unless that takes long.
     pub fn flush(self) {
-        // When the queue is full, the guard's `drop` prints to standard output, which can be the
-        // same blocked pipe.
+        // The guard is dropped on another thread. If the queue is full, dropping it prints to
+        // standard output, which can be the same blocked pipe.
         let (done, wait) = mpsc::channel::<()>();
         std::thread::spawn(move || drop((self.writer, done)));
         let _ = wait.recv_timeout(FLUSH_TIME);
     }
 }
 
-/// The thread flushes whenever its queue is empty. Pausing then lets a busy server's lines gather,
-/// where each would cost a wake-up and a system call.
+/// Standard error, with a pause after each flush. The log's thread flushes whenever its queue is
+/// empty, and without the pause each line of a busy server would cost a wake-up and a system call.
 struct Batched(BufWriter<Stderr>);
 
 impl Write for Batched {

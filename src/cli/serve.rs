@@ -13,8 +13,9 @@ use crate::engine::{Engine, system_clock};
 use crate::http;
 use crate::store::{Location, OpenMode, Store};
 
-/// With the time that connections get to drain, a stop takes under the usual ten seconds.
-const CLOSING_TIME: Duration = Duration::from_secs(3);
+/// How long the engine gets to stop. With the time that connections get to finish, a stop takes
+/// less than the ten seconds that container runtimes allow.
+const ENGINE_STOP_TIMEOUT: Duration = Duration::from_secs(3);
 
 /// Run the service
 #[derive(clap::Args)]
@@ -48,7 +49,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     if !args.demo {
         limit_trust(&[&settings.database], args.settings.file())?;
     }
-    // Many systems start a process with room for fewer files than max_connections.
+    // On many systems the default limit on open files is lower than max_connections.
     drop(rlimit::increase_nofile_limit(u64::from(settings.max_connections.0) + 256));
     let scratch = args.demo.then(tempfile::tempdir).transpose()?;
     if let Some(folder) = &scratch {
@@ -86,14 +87,14 @@ async fn serve(settings: &ServerSettings, log: &Log, is_demo: bool) -> Result<()
             "the named tokens have no effect, and everyone is an admin: set write_tokens"
         );
     }
-    // Standard output may be a pipe that is full already.
+    // Another thread writes this, because standard output may be a full pipe.
     tokio::task::spawn_blocking(move || {
         drop(writeln!(io::stdout(), "Packline is listening on http://{address}"));
     });
     let app = http::App::new(engine.clone(), access, limits, log.dropped.clone());
     http::serve(listener, app, stop).await;
 
-    match tokio::time::timeout(CLOSING_TIME, engine.stop()).await {
+    match tokio::time::timeout(ENGINE_STOP_TIMEOUT, engine.stop()).await {
         Ok(()) => tracing::info!("stopped"),
         Err(_) => tracing::warn!("stopped with work under way, none of it answered"),
     }
@@ -107,7 +108,8 @@ fn stop_on_signal() -> io::Result<CancellationToken> {
         use tokio::signal::unix::{SignalKind, signal};
         let (mut term, mut int) =
             (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
-        // A limit on file size is then a failed write, like a full disk, and not the end.
+        // With SIGXFSZ handled, a write past the limit on file size fails as on a full disk, and
+        // does not kill the server.
         drop(signal(SignalKind::from_raw(libc::SIGXFSZ))?);
         async move {
             tokio::select! { _ = term.recv() => {}, _ = int.recv() => {} }

@@ -38,25 +38,27 @@ pub fn run(args: &Args) -> Result<(), Failure> {
             _ => Failure::of_database(&database, &error),
         };
         let store = Store::open(&database, OpenMode::Read).await.map_err(failure)?;
-        let findings = examine(&store).await;
+        let findings = check_database(&store).await;
         store.close().await;
         let Findings { sessions, entries, faults } = findings.map_err(failure)?;
         if faults.is_empty() {
-            let sound = format!("{sessions} sessions, {entries} items and jobs");
-            return Ok(writeln!(io::stderr(), "{database} is sound: {sound}.")?);
+            let totals = format!("{sessions} sessions, {entries} items and jobs");
+            return Ok(writeln!(io::stderr(), "{database} is sound: {totals}.")?);
         }
-        // The exit code must tell of the faults even if nobody reads them.
+        // A failed write is ignored, because the exit code must report the faults even if nobody
+        // reads them.
         drop(writeln!(io::stdout(), "{}", faults.join("\n")));
         Err(Failure::Data(format!("database {database} is not sound: restore a backup")))
     })
 }
 
-async fn examine(store: &Store) -> store::Result<Findings> {
+async fn check_database(store: &Store) -> store::Result<Findings> {
     let mut findings = Findings { faults: store.check_integrity().await?, ..Findings::default() };
     if !findings.faults.is_empty() {
         return Ok(findings);
     }
-    // A token that cannot be read would keep every named token from working.
+    // The tokens are read too, because one unreadable token would stop all named tokens from
+    // working.
     store.reader().tokens_with_checksum().await?;
     let ids = store.reader().session_ids().await?;
     findings.sessions = ids.len();

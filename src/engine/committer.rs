@@ -1,4 +1,4 @@
-//! Group commit: whatever has gathered during one transaction goes into the next.
+//! Group commit: the deltas that arrive during one transaction are stored together in the next.
 
 use std::collections::hash_map::Entry;
 use std::collections::{HashMap, HashSet};
@@ -13,44 +13,47 @@ use super::error::Error;
 use super::lanes::off_thread;
 use crate::store::SessionLock;
 
-/// A group takes no further large delta once it has this many bytes of them. It takes every small
+/// A group stops taking large deltas once they add up to this many bytes. It takes every small
 /// delta, so a single item or job never waits for more than two groups of bounded size.
 const LARGE_BYTES_PER_GROUP: usize = 128 * 1024;
 const SMALL_DELTA_BYTES: usize = 16 * 1024;
-/// About what a placement takes in the database.
+/// The approximate size of a placement in the database.
 const ITEM_BYTES: usize = 64;
 
 #[derive(Clone, Debug)]
 pub enum Outcome {
     Stored,
-    /// It lost at the fence, and nothing of it is stored. Nor can any delta be that was decided
-    /// after it, because the position that it would have led to is never reached.
+    /// Another writer changed the session first, so nothing of the delta is stored. The deltas that
+    /// were decided after it will be stale too, because they build on it.
     Stale,
-    /// The error tells whether it may have been stored.
+    /// The error says whether the delta may have been stored all the same.
     Failed(Error),
 }
 
-type Receipt = oneshot::Sender<Outcome>;
+type OutcomeSender = oneshot::Sender<Outcome>;
 
-/// The way to the committer's task. The queue has no bound, because the write queue bounds what
-/// enters it.
+/// Sends deltas to the committer's task. The channel is unbounded, because the engine's write queue
+/// already limits the deltas.
 #[derive(Clone)]
-pub struct Committer(mpsc::UnboundedSender<(Delta, Receipt)>);
+pub struct Committer(mpsc::UnboundedSender<(Delta, OutcomeSender)>);
 
 impl Committer {
-    /// Also returns the task, for the caller to run.
+    /// Also returns the committer's task, which the caller must spawn.
     pub fn new(context: Arc<Context>) -> (Self, impl Future<Output = ()>) {
         let (sender, mut queue) = mpsc::unbounded_channel();
         let task = async move {
             let mut waiting = Vec::new();
             while !waiting.is_empty() || queue.recv_many(&mut waiting, usize::MAX).await > 0 {
-                // Requests that have arrived but are not yet decided can then share this flush.
+                // Yielding lets the workers decide the requests that have just arrived, so they
+                // share this flush.
                 tokio::task::yield_now().await;
                 waiting.extend(std::iter::from_fn(|| queue.try_recv().ok()));
-                let (deltas, receipts) = merge(next_group(&mut waiting));
+                let (deltas, senders) = merge(next_group(&mut waiting));
                 let outcomes = commit_group(&context, &deltas).await;
-                for (receipts, outcome) in receipts.into_iter().zip(outcomes) {
-                    receipts.into_iter().for_each(|receipt| drop(receipt.send(outcome.clone())));
+                for (senders, outcome) in senders.into_iter().zip(outcomes) {
+                    senders
+                        .into_iter()
+                        .for_each(|outcome_sender| drop(outcome_sender.send(outcome.clone())));
                 }
             }
         };
@@ -58,19 +61,23 @@ impl Committer {
     }
 
     pub fn submit(&self, delta: Delta) -> oneshot::Receiver<Outcome> {
-        let (receipt, outcome) = oneshot::channel();
-        drop(self.0.send((delta, receipt)));
+        let (outcome_sender, outcome) = oneshot::channel();
+        drop(self.0.send((delta, outcome_sender)));
         outcome
     }
 }
 
 /// Takes the next group out of `waiting`. A session's deltas stay in their order.
-pub fn next_group(waiting: &mut Vec<(Delta, Receipt)>) -> impl Iterator<Item = (Delta, Receipt)> {
-    let (mut large_bytes, mut put_off) = (0, HashSet::new());
+pub fn next_group(
+    waiting: &mut Vec<(Delta, OutcomeSender)>,
+) -> impl Iterator<Item = (Delta, OutcomeSender)> {
+    let (mut large_bytes, mut deferred_sessions) = (0, HashSet::new());
     waiting.extract_if(.., move |(delta, _)| {
         let bytes = Some(stored_bytes(delta)).filter(|&bytes| bytes > SMALL_DELTA_BYTES);
-        if put_off.contains(&delta.key) || bytes.is_some() && large_bytes >= LARGE_BYTES_PER_GROUP {
-            put_off.insert(delta.key);
+        if deferred_sessions.contains(&delta.key)
+            || bytes.is_some() && large_bytes >= LARGE_BYTES_PER_GROUP
+        {
+            deferred_sessions.insert(delta.key);
             return false;
         }
         large_bytes += bytes.unwrap_or(0);
@@ -78,31 +85,34 @@ pub fn next_group(waiting: &mut Vec<(Delta, Receipt)>) -> impl Iterator<Item = (
     })
 }
 
-/// An estimate. Every job that has changed is also in an event.
+/// Estimates the size of a delta in the database. Changed jobs are counted through their events.
 fn stored_bytes(delta: &Delta) -> usize {
     delta.items.len() * ITEM_BYTES
         + delta.events.iter().map(|event| event.data.len()).sum::<usize>()
 }
 
-/// One delta for each session, and who waits for it.
-fn merge(submissions: impl Iterator<Item = (Delta, Receipt)>) -> (Vec<Delta>, Vec<Vec<Receipt>>) {
-    let (mut deltas, mut receipts) = (Vec::<Delta>::new(), Vec::new());
-    let mut places = HashMap::new();
-    for (delta, receipt) in submissions {
-        match places.entry(delta.key) {
-            Entry::Vacant(place) => {
-                place.insert(deltas.len());
+/// Merges the submissions into one delta for each session, and lists the senders that wait for each
+/// delta.
+fn merge(
+    submissions: impl Iterator<Item = (Delta, OutcomeSender)>,
+) -> (Vec<Delta>, Vec<Vec<OutcomeSender>>) {
+    let (mut deltas, mut senders) = (Vec::<Delta>::new(), Vec::new());
+    let mut index_by_session = HashMap::new();
+    for (delta, outcome_sender) in submissions {
+        match index_by_session.entry(delta.key) {
+            Entry::Vacant(entry) => {
+                entry.insert(deltas.len());
                 deltas.push(delta);
-                receipts.push(vec![receipt]);
+                senders.push(vec![outcome_sender]);
             }
-            Entry::Occupied(place) if deltas[*place.get()].is_followed_by(&delta) => {
-                deltas[*place.get()].append(delta);
-                receipts[*place.get()].push(receipt);
+            Entry::Occupied(entry) if deltas[*entry.get()].is_followed_by(&delta) => {
+                deltas[*entry.get()].append(delta);
+                senders[*entry.get()].push(outcome_sender);
             }
-            Entry::Occupied(_) => drop(receipt.send(Outcome::Stale)),
+            Entry::Occupied(_) => drop(outcome_sender.send(Outcome::Stale)),
         }
     }
-    (deltas, receipts)
+    (deltas, senders)
 }
 
 /// If the database rejects a group, each of its deltas is tried alone, so that one session's
@@ -118,28 +128,28 @@ async fn commit_group(context: &Context, deltas: &[Delta]) -> Vec<Outcome> {
     outcomes
 }
 
-/// Commits the deltas together, and gives the outcome of each.
+/// Commits the deltas together, and returns the outcome of each.
 pub async fn commit(
     context: &Context,
     deltas: &[Delta],
     lock: Option<SessionLock>,
 ) -> Vec<Outcome> {
     let (began, metrics) = (Instant::now(), &context.metrics);
-    // It takes long to make the rows of a large group.
+    // Building the rows of a large group takes too long for a thread that serves HTTP.
     let is_large = deltas.iter().map(stored_bytes).sum::<usize>() > LARGE_BYTES_PER_GROUP;
     let commit = context.store.commit(deltas, lock);
     let committed = if is_large { off_thread(commit) } else { commit.await };
-    let mut passed = match context.health.watch(committed) {
-        Ok(passed) => passed,
+    let mut stored_sessions = match context.health.observe(committed) {
+        Ok(stored_sessions) => stored_sessions,
         Err(error) => {
             metrics.failed_commits.inc();
             return vec![Outcome::Failed(error); deltas.len()];
         }
     };
-    passed.sort_unstable();
+    stored_sessions.sort_unstable();
     let mut events = 0;
     let outcomes = deltas.iter().map(|delta| {
-        if passed.binary_search(&delta.key).is_err() {
+        if stored_sessions.binary_search(&delta.key).is_err() {
             metrics.conflicts.inc();
             return Outcome::Stale;
         }

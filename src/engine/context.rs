@@ -13,7 +13,7 @@ use super::notifiers::Notifiers;
 use super::rewinds::Rewinds;
 use crate::store::Store;
 
-/// Unix time in milliseconds. It may jump either way.
+/// Returns Unix time in milliseconds. The time may jump forwards or backwards.
 pub type Clock = Box<dyn Fn() -> Millis + Send + Sync>;
 
 pub fn system_clock() -> Clock {
@@ -21,7 +21,7 @@ pub fn system_clock() -> Clock {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Limits {
+pub struct EngineLimits {
     pub session: session::SessionLimits,
     pub queued_writes: usize,
     pub live_sessions: usize,
@@ -33,7 +33,7 @@ pub struct Limits {
 
 pub struct Context {
     pub store: Store,
-    pub limits: Limits,
+    pub limits: EngineLimits,
     pub clock: Clock,
     pub health: Health,
     pub metrics: Metrics,
@@ -47,8 +47,8 @@ impl Context {
         Ok(self.store.reader().session(id).await?.ok_or_else(|| RequestRefusal::no_session(id))?)
     }
 
-    /// Looks for a rewind of the database, and returns the last one.
+    /// Checks whether the database was rewound, and returns the time of its last rewind.
     pub async fn check_history(&self) -> Result<LastRewind> {
-        self.health.watch(self.rewinds.check(&self.store).await)
+        self.health.observe(self.rewinds.check(&self.store).await)
     }
 }

@@ -9,10 +9,10 @@ use crate::store;
 pub enum Error {
     #[error(transparent)]
     Refused(#[from] RequestRefusal),
-    /// Nothing has changed, and it may work in a moment.
+    /// Nothing has changed, and a retry may succeed in a moment.
     #[error("{0}")]
     Overloaded(String),
-    /// A write may or may not have been stored.
+    /// Storage is down. A write may or may not have been stored.
     #[error("{0}")]
     Storage(String),
     #[error("{0}")]

@@ -1,23 +1,23 @@
-//! Whether storage takes writes, as far as the last try showed.
+//! Tracks whether storage takes writes, going by the last attempt.
 
-use std::sync::{PoisonError, RwLock};
+use parking_lot::RwLock;
 
 use super::error::{Error, Result};
 use crate::store;
 
-/// Holds the cause while storage is down. Writes are then refused without a try, because each that
-/// failed would cost its session a reload.
+/// Holds the cause while storage is down. Writes are then refused without an attempt, because each
+/// failed write would force a reload of its session.
 #[derive(Default)]
 pub struct Health(RwLock<Option<String>>);
 
 impl Health {
     pub fn check(&self) -> Result<()> {
-        let cause = self.0.read().unwrap_or_else(PoisonError::into_inner).clone();
+        let cause = self.0.read().clone();
         cause.map_or(Ok(()), |cause| Err(Error::Storage(cause)))
     }
 
-    /// Passes a result on, and takes storage to be down if it says so.
-    pub fn watch<T>(&self, result: store::Result<T>) -> Result<T> {
+    /// Returns `result`, and marks storage as down if the error says that it is.
+    pub fn observe<T>(&self, result: store::Result<T>) -> Result<T> {
         if let Err(store::Error::Unavailable(cause)) = &result
             && self.replace(Some(cause.clone())).is_none()
         {
@@ -26,13 +26,13 @@ impl Health {
         Ok(result?)
     }
 
-    pub fn recover(&self) {
+    pub fn mark_recovered(&self) {
         if self.replace(None).is_some() {
             tracing::info!("storage takes writes again");
         }
     }
 
     fn replace(&self, cause: Option<String>) -> Option<String> {
-        std::mem::replace(&mut self.0.write().unwrap_or_else(PoisonError::into_inner), cause)
+        std::mem::replace(&mut self.0.write(), cause)
     }
 }

@@ -1,4 +1,4 @@
-//! What the engine does with no request arriving.
+//! The engine's background tasks: evicting sessions, checking storage and removing deleted rows.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -11,20 +11,20 @@ use super::request::Request;
 const INTERVAL: Duration = Duration::from_millis(500);
 /// A mesh is loaded this long before its next job starts or ends. Its worker then sets a timer.
 const LOOK_AHEAD_MILLIS: u64 = 1500;
-/// Long enough for the streams of a deleted session to read who deleted it.
+/// A deleted session's rows stay this long, so that its streams can still read who deleted it.
 const SWEEP_DELAY_MILLIS: u64 = 3000;
 const SWEEP_PAUSE: Duration = Duration::from_millis(20);
 
 pub async fn run(context: Arc<Context>, registry: Arc<Registry>) {
     tokio::join!(
         context.store.exchange_hints(|session| context.notifiers.wake(session)),
-        trim(&context, &registry),
+        evict_idle_sessions(&context, &registry),
         watch_storage(&context, &registry),
-        sweep(&context),
+        remove_deleted_rows(&context),
     );
 }
 
-async fn trim(context: &Context, registry: &Registry) {
+async fn evict_idle_sessions(context: &Context, registry: &Registry) {
     loop {
         tokio::time::sleep(INTERVAL).await;
         registry.trim();
@@ -32,19 +32,20 @@ async fn trim(context: &Context, registry: &Registry) {
     }
 }
 
-/// These queries are also what notices a database that has gone away.
+/// Checks for rewinds and wakes due meshes. A failure of these queries also shows that the database
+/// is down.
 async fn watch_storage(context: &Context, registry: &Registry) {
     let (health, mut last_rewind) = (&context.health, None);
     let mut errors = RepeatedErrors::new("the database could not be checked");
     loop {
-        if health.check().is_err() && health.watch(context.store.probe().await).is_ok() {
-            health.recover();
+        if health.check().is_err() && health.observe(context.store.probe().await).is_ok() {
+            health.mark_recovered();
         }
         errors.log(
             async {
                 health.check()?;
                 let rewind = context.check_history().await?;
-                // The sessions in memory still show their old incarnations.
+                // After a rewind, the sessions in memory would still show their old incarnations.
                 if last_rewind.replace(rewind).is_some_and(|before| before != rewind) {
                     registry.evict_all();
                 }
@@ -58,7 +59,7 @@ async fn watch_storage(context: &Context, registry: &Registry) {
 
 async fn wake_due_meshes(context: &Context, registry: &Registry) -> Result<()> {
     let due = context.store.reader().due_meshes((context.clock)() + LOOK_AHEAD_MILLIS).await;
-    for id in context.health.watch(due)? {
+    for id in context.health.observe(due)? {
         if let Err(error) = registry.dispatch(&id, Request::tick()).await {
             tracing::debug!(session = %id, %error, "a due mesh was not woken");
         }
@@ -66,7 +67,7 @@ async fn wake_due_meshes(context: &Context, registry: &Registry) -> Result<()> {
     Ok(())
 }
 
-async fn sweep(context: &Context) {
+async fn remove_deleted_rows(context: &Context) {
     let mut errors = RepeatedErrors::new("a deleted session's rows could not be removed");
     loop {
         let until = (context.clock)().saturating_sub(SWEEP_DELAY_MILLIS);
@@ -75,26 +76,26 @@ async fn sweep(context: &Context) {
     }
 }
 
-/// Logs the errors of a task that runs again and again: each cause once, until the task succeeds.
+/// Logs the errors of a repeated task. The same error is logged only once, until the task succeeds.
 struct RepeatedErrors {
-    consequence: &'static str,
+    message: &'static str,
     last_cause: Option<String>,
 }
 
 impl RepeatedErrors {
-    fn new(consequence: &'static str) -> Self {
-        Self { consequence, last_cause: None }
+    fn new(message: &'static str) -> Self {
+        Self { message, last_cause: None }
     }
 
     fn log<T>(&mut self, result: Result<T>) -> Option<T> {
         match &result {
             Ok(_) => self.last_cause = None,
             Err(Error::Internal(cause)) if self.last_cause.as_ref() != Some(cause) => {
-                tracing::error!(cause, "{}", self.consequence);
+                tracing::error!(cause, "{}", self.message);
                 self.last_cause = Some(cause.clone());
             }
-            // That storage is down has been logged already.
-            Err(error) => tracing::debug!(%error, "{}", self.consequence),
+            // `Health` has already logged that storage is down.
+            Err(error) => tracing::debug!(%error, "{}", self.message),
         }
         result.ok()
     }

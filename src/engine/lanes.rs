@@ -1,4 +1,5 @@
-//! Where costly work runs: off the threads that serve HTTP, and only so much of it at once.
+//! Costly work runs off the threads that serve HTTP. A *lane* limits how much of one kind runs at
+//! once, and a *turn* is the right to do one piece of work in a lane.
 //!
 //! Each kind of work has a lane of its own, so short work never waits behind long work.
 
@@ -17,13 +18,13 @@ pub struct Lanes {
     pub short: Turns,
     /// Slices of batches, and the requests of a session that has been slow.
     pub long: Turns,
-    /// Parsing all but the shortest bodies.
+    /// Parsing request bodies, except the shortest.
     pub bodies: Turns,
     /// Rebuilding sessions from the store.
     pub loads: Turns,
     /// Searches for the packing of a whole list, which take seconds.
     pub reorders: Turns,
-    /// Lists from the store, and drawing.
+    /// Reading lists from the store, and drawing pictures.
     pub reads: Turns,
     /// Copies of a bin's items that wait to be drawn.
     pub bin_copies: Turns,
@@ -34,13 +35,15 @@ impl Lanes {
         // One caller can use every core, and a turn is still left for the next caller.
         let at_once = available_parallelism().map_or(1, usize::from).max(2) + 1;
         let [short, long, bodies, loads, reorders] = [at_once; 5].map(Turns::new);
-        // A copy keeps its turn while it waits for a session, which may be busy with a reorder.
+        // There are more of these turns, because a copy keeps its turn while it waits for a session
+        // that is busy with a reorder.
         let bin_copies = Turns::new(at_once + READERS);
         Self { short, long, bodies, loads, reorders, reads: Turns::new(READERS), bin_copies }
     }
 }
 
-/// Runs work that both computes and awaits, while another thread serves HTTP. It cannot be cancelled.
+/// Runs a future that also computes for long, while another thread takes over serving HTTP. The
+/// future cannot be cancelled.
 pub fn off_thread<T>(work: impl Future<Output = T>) -> T {
     block_in_place(|| Handle::current().block_on(work))
 }

@@ -1,4 +1,4 @@
-//! Rebuilds a session from the store, by applying what was decided and deciding nothing.
+//! Rebuilds a session from the store. It applies the stored decisions and makes no new ones.
 
 use packline_session::{
     Contents, MeshSession, PackingSession, PlacedItem, RequestRefusal, Session, SessionSettings,
@@ -10,46 +10,49 @@ use super::error::{Error, Result};
 use super::lanes::off_thread;
 use crate::fairness::{CallerId, Holder};
 
-/// Short reads keep the WAL short and memory flat.
+/// Short reads let SQLite reuse its log, and need little memory.
 const PLACEMENTS_PER_READ: u64 = 2_000;
-const QUICKLY_FREED_ENTRIES: usize = 2_000;
+const MAX_ENTRIES_DROPPED_INLINE: usize = 2_000;
 
-/// From the system's generator, because replicas that start alike must not draw alike.
+/// Draws a writer id from the system's generator, so that replicas that start together get
+/// different ids.
 pub fn new_writer() -> Result<WriterId> {
     let random =
         getrandom::u64().map_err(|error| Error::Internal(format!("no random number: {error}")))?;
     Ok(WriterId(random >> 1))
 }
 
-/// To free the memory of millions of items takes too long for a thread that serves HTTP.
+/// Drops a session. A large session is dropped on another thread, because freeing millions of items
+/// takes too long for a thread that serves HTTP.
 pub fn discard(session: Session) {
-    if session.entry_count() > QUICKLY_FREED_ENTRIES {
+    if session.entry_count() > MAX_ENTRIES_DROPPED_INLINE {
         tokio::task::spawn_blocking(move || drop(session));
     }
 }
 
-/// The session as it is stored now. Of a packing that has fallen `behind`, only the rest is read.
+/// Loads the session as it is stored now. If `outdated` is an earlier state of the same packing,
+/// only the newer items are read.
 pub async fn load(
     context: &Context,
     id: &str,
     caller: CallerId,
-    behind: Option<Session>,
+    outdated: Option<Session>,
 ) -> Result<Session> {
     let (summary, holder) = (context.stored_summary(id).await?, caller.in_session(id));
     let SessionSettings::Packing(settings) = summary.settings.clone() else {
-        behind.into_iter().for_each(discard);
+        outdated.into_iter().for_each(discard);
         let _turn = context.lanes.loads.take(holder).await;
         return off_thread(load_mesh(context, id));
     };
 
-    let mut behind = behind.filter(|session| session.key() == summary.key);
-    if let Some(position) = behind.as_ref().map(Session::position)
+    let mut outdated = outdated.filter(|session| session.key() == summary.key);
+    if let Some(position) = outdated.as_ref().map(Session::position)
         && (position.event > summary.last_event()
             || context.store.reader().has_lost(&[(summary.key, position)]).await?)
     {
-        behind = None;
+        outdated = None;
     }
-    let packing = match behind.map(Session::into_contents) {
+    let packing = match outdated.map(Session::into_contents) {
         Some(Contents::Packing(packing)) => packing,
         _ => Box::new(PackingSession::new(settings, context.limits.session).map_err(damaged)?),
     };
@@ -59,7 +62,7 @@ pub async fn load(
             Ok(Session::new(summary, Contents::Packing(packing), new_writer()?)
                 .with_retry_keys(keys))
         }
-        // Rows vanish under a reader when the session is deleted.
+        // A read fails if the session is deleted meanwhile.
         Err(_) if context.store.reader().position(summary.key).await?.is_none() => {
             Err(RequestRefusal::no_session(id).into())
         }
@@ -67,7 +70,7 @@ pub async fn load(
     }
 }
 
-/// Reads each page while the one before it is applied.
+/// Applies the stored items. It reads the next page while another thread applies the current page.
 async fn restore_items(
     context: &Context,
     holder: Holder,
@@ -79,8 +82,8 @@ async fn restore_items(
         if items.is_empty() {
             return Ok(Vec::new());
         }
-        let sent = context.store.reader().placements(summary.key, items).await?;
-        Ok(sent.into_iter().map(|(placed, _)| placed).collect())
+        let rows = context.store.reader().placements(summary.key, items).await?;
+        Ok(rows.into_iter().map(|(placed, _)| placed).collect())
     };
     let mut page = Vec::new();
     while (packing.items().len() as u64) < summary.items() {

@@ -1,4 +1,4 @@
-//! What the engine counts.
+//! The engine's metrics.
 
 use std::time::Duration;
 
@@ -13,11 +13,11 @@ use strum::VariantArray;
 
 use crate::store::MeshLoad;
 
-/// From no wait at all to a week, in seconds.
+/// The buckets of a job's wait, in seconds: from no wait to a week.
 const WAIT_BUCKETS: [u32; 11] =
     [0, 10, 60, 300, 900, 3600, 10_800, 28_800, 86_400, 259_200, 604_800];
 
-/// A label's name and value. Both come from the program's own short lists.
+/// A label's name and value. Both are constants, so the number of series is bounded.
 type Label = [(&'static str, &'static str); 1];
 
 pub struct Metrics {
@@ -35,7 +35,7 @@ pub struct Metrics {
 impl Metrics {
     pub fn new() -> Self {
         let ended_jobs = Family::default();
-        // A series that starts at 0 shows its first increase.
+        // Each series starts at 0, or Prometheus would miss its first increase.
         for outcome in Outcome::VARIANTS {
             drop(ended_jobs.get_or_create(&[("outcome", outcome.into())]));
         }
@@ -92,7 +92,8 @@ impl Metrics {
     }
 }
 
-/// These come from the database, so every replica reports the same.
+/// Reports the load of all meshes. It comes from the database, so every replica reports the same
+/// values.
 pub fn report_load(load: &MeshLoad, registry: &mut Registry) {
     let jobs = Family::<Label, Gauge>::default();
     for (state, count) in [

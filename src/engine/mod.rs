@@ -5,7 +5,7 @@
 //! answer  ◀─ worker ◀──────────────────── stored, stale or failed
 //! ```
 //!
-//! No answer leaves before the state it was decided on is known to be stored.
+//! No answer is sent until the state on which it was decided is known to be stored.
 
 mod committer;
 mod context;
@@ -40,20 +40,20 @@ use crate::fairness::{CallerId, Holder, SharedLimit};
 use crate::store::{self, Executor, Store};
 use committer::Committer;
 use context::Context;
-pub use context::{Clock, Limits, system_clock};
+pub use context::{Clock, EngineLimits, system_clock};
 pub use error::{Error, Result};
 use feed::Feeds;
 pub use feed::{Delivery, Resume, Subscriber};
 pub use lanes::Lanes;
 use registry::Registry;
 use request::Request;
-pub use request::{Effort, Intent};
+pub use request::{Cost, Intent};
 use rewinds::Rewinds;
 
-// A write may need a read first, so some readers are always left to the workers.
+// A write may need a read first, so some of the store's readers are always left for the workers.
 const _: () = assert!(lanes::READERS + feed::READERS + 2 <= store::READERS);
 
-const LONGEST_SCRAPE_READ: Duration = Duration::from_secs(2);
+const SCRAPE_READ_TIMEOUT: Duration = Duration::from_secs(2);
 
 pub struct Engine {
     context: Arc<Context>,
@@ -67,8 +67,12 @@ pub struct Engine {
 }
 
 impl Engine {
-    /// Needs tokio's multi-threaded runtime.
-    pub async fn start(store: Store, limits: Limits, clock: Clock) -> store::Result<Arc<Self>> {
+    /// Starts the background tasks. It needs tokio's multi-threaded runtime.
+    pub async fn start(
+        store: Store,
+        limits: EngineLimits,
+        clock: Clock,
+    ) -> store::Result<Arc<Self>> {
         let rewinds = Rewinds::new(&store).await?;
         let (health, notifiers, metrics) =
             (Default::default(), Default::default(), metrics::Metrics::new());
@@ -98,7 +102,7 @@ impl Engine {
         }))
     }
 
-    /// Streams never end by themselves, so they would hold up a shutdown.
+    /// Ends all event streams. They never end by themselves, so they would delay a shutdown.
     pub fn end_streams(&self) {
         self.feeds.end();
     }
@@ -113,7 +117,7 @@ impl Engine {
         self.context.store.close().await;
     }
 
-    /// Creates a session, or finds the same one from an earlier try.
+    /// Creates a session. If an earlier try has created the same session, it returns that session.
     pub async fn create(&self, request: &SessionRequest) -> Result<Accepted<Summary>> {
         let Context { store, health, clock, rewinds, .. } = &*self.context;
         let id = request.id.clone().unwrap_or_else(|| format!("{:016x}", fastrand::u64(..)));
@@ -121,24 +125,25 @@ impl Engine {
         let settings = SessionSettings::new(request)?;
         let empty = Summary::new(id.as_str().into(), settings, clock(), loader::new_writer()?)?;
         health.check()?;
-        let stored = health.watch(store.create(empty).await)?;
-        if stored.is_new {
-            rewinds.note_commit(stored.value.key, stored.value.progress.position);
+        let created = health.observe(store.create(empty).await)?;
+        if created.is_new {
+            rewinds.note_commit(created.value.key, created.value.progress.position);
         }
-        stored.value.settings.check_same(&id, request)?;
-        Ok(stored)
+        created.value.settings.check_same(&id, request)?;
+        Ok(created)
     }
 
     pub async fn delete(&self, id: &str, by: Actor) -> Result<()> {
         let Context { store, health, clock, notifiers, .. } = &*self.context;
         health.check()?;
-        let deleted = health.watch(store.delete(id, by, clock()).await)?;
+        let deleted = health.observe(store.delete(id, by, clock()).await)?;
         self.registry.evict(id);
         notifiers.wake(deleted.ok_or_else(|| RequestRefusal::no_session(id))?);
         Ok(())
     }
 
-    /// A session as it is now. Only a mesh, whose clock may have moved, is loaded for that.
+    /// Returns a session's current summary. Only a mesh is loaded for this, because its clock may
+    /// have moved.
     pub async fn summary(&self, id: &str, caller: CallerId) -> Result<Summary> {
         let mut summary = self.context.stored_summary(id).await?;
         if let SessionSettings::Mesh(_) = summary.settings {
@@ -146,12 +151,12 @@ impl Engine {
                 self.run(id, Intent::read(caller), |session| Ok(session.summary())).await?;
             summary = Summary { last_rewind: summary.last_rewind, ..current };
         }
-        self.feeds.note_shown(&summary);
+        self.feeds.note_read(&summary);
         Ok(summary)
     }
 
-    /// Reads what is not held in memory: lists of sessions, and a mesh's history. `work` has a thread
-    /// of its own, so it should also make the answer.
+    /// Runs `work`, which reads what is not held in memory, such as a list of sessions or a mesh's
+    /// history. `work` has a thread of its own, so it should also serialize the answer.
     pub async fn read_stored<T>(
         &self,
         holder: Holder,
@@ -165,57 +170,60 @@ impl Engine {
         &self.context.lanes
     }
 
-    /// For what belongs to no session: the tokens.
+    /// Gives access to data that belongs to no session, such as the tokens.
     pub fn store(&self) -> &Store {
         &self.context.store
     }
 
-    /// Runs `work` on a session, in order with its other requests, and answers once all that it saw
-    /// and did is stored.
+    /// Runs `work` on a session, in order with the session's other requests. It returns once
+    /// everything that `work` read and changed is stored.
     ///
-    /// It runs again if it turns out to have seen stale state. A write is refused at once if storage is
-    /// down or the queue is full. Once queued, it is carried out even if the caller goes away.
+    /// `work` runs again if the session in memory turns out to have been stale. A write is refused
+    /// at once if storage is down or the queue is full. A queued write is carried out even if the
+    /// caller disconnects.
     pub async fn run<T: Send + 'static>(
         &self,
         id: &str,
         intent: Intent,
         work: impl FnMut(&mut Session) -> std::result::Result<T, RequestRefusal> + Send + 'static,
     ) -> Result<T> {
-        let mut place = None;
+        let mut queue_slots = None;
         if intent.mode == Mode::Apply {
             self.context.health.check()?;
-            place = Some(self.write_queue.try_take(intent.caller.in_session(id), intent.entries)?);
+            queue_slots =
+                Some(self.write_queue.try_take(intent.caller.in_session(id), intent.entries)?);
         }
-        let (request, answer) = Request::new(intent, place, work);
+        let (request, answer) = Request::new(intent, queue_slots, work);
         self.registry.dispatch(id, request).await?;
         answer.await.unwrap_or_else(|_| Err(Error::Internal("the session's worker failed".into())))
     }
 
-    /// A session's events, from a point on.
+    /// Subscribes to a session's events, from the point `resume` on.
     pub async fn follow(&self, id: &str, caller: CallerId, resume: Resume) -> Result<Subscriber> {
         self.feeds.follow(id, caller, resume).await
     }
 
-    /// The events after a session's `summary`, for a long poll.
+    /// Subscribes to the events that follow `summary`, for a long poll.
     pub fn watch(&self, summary: Summary, caller: CallerId) -> Result<Subscriber> {
         self.feeds.watch(summary, caller)
     }
 
-    /// Whether the database takes writes.
+    /// Succeeds if the database takes writes.
     pub fn readiness(&self) -> Result<()> {
         self.context.health.check()
     }
 
-    /// Adds the engine's metrics, as they are now, to a registry made for one scrape.
+    /// Adds the current values of the engine's metrics to a registry that was made for one scrape.
     pub async fn report(&self, registry: &mut prometheus_client::registry::Registry) {
         self.context.metrics.report(registry);
-        // The other metrics are needed most when storage is down or slow.
+        // The metrics from the database are optional, because the other metrics matter most when
+        // storage is down or slow.
         let read = async {
             let _turn = self.lanes().reads.take(CallerId::NOBODY.without_session()).await;
             self.store().reader().mesh_load().await
         };
         if self.readiness().is_ok()
-            && let Ok(Ok(load)) = tokio::time::timeout(LONGEST_SCRAPE_READ, read).await
+            && let Ok(Ok(load)) = tokio::time::timeout(SCRAPE_READ_TIMEOUT, read).await
         {
             metrics::report_load(&load, registry);
         }

@@ -1,12 +1,14 @@
-//! Which sessions are in memory.
+//! The sessions that are in memory, each with a channel to its worker.
 //!
-//! To evict one is only to drop the sender to its worker, which then finishes what it has and ends.
-//! Should a new worker start meanwhile, the two are like two replicas, and the fence keeps them apart.
+//! Evicting a session drops that channel, and the worker ends when it has answered its requests. If
+//! a new worker starts meanwhile, the two workers act like two replicas, and the fence keeps the
+//! stored data correct.
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 use std::time::Instant;
 
+use parking_lot::Mutex;
 use tokio::sync::mpsc;
 use tokio_util::task::TaskTracker;
 
@@ -16,7 +18,8 @@ use super::error::{Error, Result};
 use super::request::{Activity, Request};
 use super::worker::Worker;
 
-/// Bounds the reads that can gather behind a slow request, since their callers may hang up and ask again.
+/// Bounds the reads that queue behind a slow request, since their clients may disconnect and ask
+/// again.
 const MAX_REQUESTS_PER_SESSION: usize = 4096;
 
 pub struct Registry {
@@ -28,17 +31,17 @@ pub struct Registry {
 
 #[derive(Default)]
 struct State {
-    live: HashMap<Arc<str>, Entry>,
+    live: HashMap<Arc<str>, WorkerHandle>,
     is_closed: bool,
 }
 
-struct Entry {
+struct WorkerHandle {
     inbox: mpsc::UnboundedSender<Request>,
     activity: Arc<Activity>,
     last_used: Instant,
 }
 
-impl Entry {
+impl WorkerHandle {
     fn is_idle(&self) -> bool {
         self.activity.unanswered() == 0
     }
@@ -53,14 +56,14 @@ impl Entry {
             let cause = format!("{MAX_REQUESTS_PER_SESSION} requests wait for this session");
             return Err(Error::Overloaded(cause));
         }
-        request.count_in(&self.activity);
+        request.count_as_unanswered(&self.activity);
         self.inbox.send(request).map_err(|_| Error::Internal("the session's worker failed".into()))
     }
 }
 
 impl State {
-    fn running(&mut self, id: &str) -> Option<&mut Entry> {
-        self.live.get_mut(id).filter(|entry| !entry.inbox.is_closed())
+    fn running_worker(&mut self, id: &str) -> Option<&mut WorkerHandle> {
+        self.live.get_mut(id).filter(|worker| !worker.inbox.is_closed())
     }
 
     fn make_room(&mut self, limit: usize) -> Result<()> {
@@ -68,8 +71,8 @@ impl State {
             return Err(Error::Overloaded("the server is stopping".into()));
         }
         if self.live.len() >= limit {
-            let idle = self.live.iter().filter(|(_, entry)| entry.is_idle());
-            let oldest = idle.min_by_key(|(_, entry)| entry.last_used).map(|(id, _)| id.clone());
+            let idle = self.live.iter().filter(|(_, worker)| worker.is_idle());
+            let oldest = idle.min_by_key(|(_, worker)| worker.last_used).map(|(id, _)| id.clone());
             self.live.remove(&oldest.ok_or_else(|| {
                 Error::Overloaded(format!("all of the max_live_sessions ({limit}) are busy"))
             })?);
@@ -83,66 +86,64 @@ impl Registry {
         Self { context, committer, state: Mutex::default(), workers: TaskTracker::new() }
     }
 
-    fn lock(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     pub fn evict(&self, id: &str) {
-        self.lock().live.remove(id);
+        self.state.lock().live.remove(id);
     }
 
     pub fn evict_all(&self) {
-        self.lock().live.clear();
+        self.state.lock().live.clear();
     }
 
-    /// Takes no more requests, and waits until the workers have answered those that they have.
+    /// Refuses new requests, and waits until the workers have answered the queued ones.
     pub async fn close(&self) {
-        *self.lock() = State { live: HashMap::new(), is_closed: true };
+        *self.state.lock() = State { live: HashMap::new(), is_closed: true };
         self.workers.close();
         self.workers.wait().await;
     }
 
-    /// The sessions in memory, and their items and jobs.
+    /// Returns the number of sessions in memory, and the total number of their items and jobs.
     pub fn size(&self) -> (usize, usize) {
-        let state = self.lock();
-        (state.live.len(), state.live.values().map(Entry::entries).sum())
+        let state = self.state.lock();
+        (state.live.len(), state.live.values().map(WorkerHandle::entries).sum())
     }
 
-    /// Evicts sessions that have long been idle, and then the least recently used while too many
-    /// items are held.
+    /// Evicts the sessions that have been idle for long. While too many items are still in memory,
+    /// it also evicts the least recently used sessions.
     pub fn trim(&self) {
-        let (live, limits) = (&mut self.lock().live, &self.context.limits);
-        live.retain(|_, entry| !entry.is_idle() || entry.last_used.elapsed() < limits.idle_time);
-        let mut held: usize = live.values().map(Entry::entries).sum();
-        if held <= limits.live_items {
+        let (live, limits) = (&mut self.state.lock().live, &self.context.limits);
+        live.retain(|_, worker| !worker.is_idle() || worker.last_used.elapsed() < limits.idle_time);
+        let mut entries_in_memory: usize = live.values().map(WorkerHandle::entries).sum();
+        if entries_in_memory <= limits.live_items {
             return;
         }
-        let idle = live.iter().filter(|(_, entry)| entry.is_idle());
-        let mut idle: Vec<_> = idle.map(|(id, entry)| (entry.last_used, id.clone())).collect();
+        let idle = live.iter().filter(|(_, worker)| worker.is_idle());
+        let mut idle: Vec<_> = idle.map(|(id, worker)| (worker.last_used, id.clone())).collect();
         idle.sort_unstable();
         for (_, id) in idle {
-            if held > limits.live_items {
-                held = held.saturating_sub(live.remove(&id).map_or(0, |entry| entry.entries()));
+            if entries_in_memory > limits.live_items {
+                entries_in_memory = entries_in_memory
+                    .saturating_sub(live.remove(&id).map_or(0, |worker| worker.entries()));
             }
         }
     }
 
-    /// Queues a request with the session's worker, which is started if need be.
+    /// Queues a request with the session's worker, and starts the worker if there is none.
     pub async fn dispatch(&self, id: &str, request: Request) -> Result<()> {
-        if let Some(entry) = self.lock().running(id) {
-            return entry.send(request);
+        if let Some(worker) = self.state.lock().running_worker(id) {
+            return worker.send(request);
         }
-        // In a box, to keep the future of every other request small.
+        // The future is boxed, or it would enlarge the future of every request.
         Box::pin(self.start_worker(id, request)).await
     }
 
     async fn start_worker(&self, id: &str, request: Request) -> Result<()> {
-        // A session that does not exist must not push out one that does.
+        // The session is looked up first, so that a request for a missing session evicts no other
+        // session.
         let id = self.context.stored_summary(id).await?.id;
 
-        let mut state = self.lock();
-        if let Some(entry) = state.running(&id) {
-            return entry.send(request);
+        let mut state = self.state.lock();
+        if let Some(worker) = state.running_worker(&id) {
+            return worker.send(request);
         }
         state.make_room(self.context.limits.live_sessions)?;
         let (inbox, requests) = mpsc::unbounded_channel();
@@ -150,7 +151,7 @@ impl Registry {
         let (context, committer) = (self.context.clone(), self.committer.clone());
         self.workers
             .spawn(Worker::new(context, committer, id.clone(), activity.clone()).run(requests));
-        let entry = Entry { inbox, activity, last_used: Instant::now() };
-        state.live.entry(id).insert_entry(entry).get_mut().send(request)
+        let worker = WorkerHandle { inbox, activity, last_used: Instant::now() };
+        state.live.entry(id).insert_entry(worker).get_mut().send(request)
     }
 }

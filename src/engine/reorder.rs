@@ -7,18 +7,18 @@ use packline_session::{RequestRefusal, Session, SessionKey};
 use tokio_util::task::AbortOnDropHandle;
 
 use super::context::Context;
-use super::request::Effort;
+use super::request::Cost;
 use super::{Engine, Intent, Result};
 
-/// How late a delete on another replica is noticed at worst.
-const LONGEST_PAUSE: Duration = Duration::from_secs(1);
+/// How often a reorder checks whether another replica has deleted its session.
+const DELETE_CHECK_INTERVAL: Duration = Duration::from_secs(1);
 
 impl Engine {
-    /// Like [`run`](Self::run), for `work` that takes seconds. It is given a function that says whether
-    /// it must stop, and gives none if it did.
+    /// Like [`run`](Self::run), for `work` that takes seconds. `work` is given a function that says
+    /// whether it must stop, and returns `None` if it has stopped.
     ///
-    /// It waits for its turn before it is queued. Meanwhile the session serves its other requests, and
-    /// the work is dropped if the caller goes away.
+    /// The request waits for a turn before it is queued with the session. Meanwhile the session
+    /// serves its other requests, and the work is dropped if the caller disconnects.
     pub async fn reorder<T: Send + 'static>(
         &self,
         id: &str,
@@ -30,21 +30,22 @@ impl Engine {
         let turn = self.context.lanes.reorders.take(intent.caller.in_session(id)).await;
         let deleted =
             AbortOnDropHandle::new(tokio::spawn(until_deleted(self.context.clone(), key)));
-        let gone = RequestRefusal::no_session(id);
+        let no_session = RequestRefusal::no_session(id);
         let search = move |session: &mut Session| {
-            let _held_until_the_answer = &turn;
-            // A new session may have the id of the deleted one.
+            // The closure keeps the turn until the request is answered.
+            let _turn = &turn;
             let must_stop = || deleted.is_finished();
-            let done = if session.key() == key { work(session, &must_stop) } else { None };
-            done.ok_or_else(|| gone.clone())
+            // The session may be a new one with the id of a deleted one.
+            let result = if session.key() == key { work(session, &must_stop) } else { None };
+            result.ok_or_else(|| no_session.clone())
         };
-        self.run(id, Intent { effort: Effort::Reorder, ..intent }, search).await
+        self.run(id, Intent { cost: Cost::Reorder, ..intent }, search).await
     }
 }
 
 async fn until_deleted(context: Arc<Context>, session: SessionKey) {
     let mut written = context.notifiers.subscribe(session);
     while !matches!(context.store.reader().position(session).await, Ok(None)) {
-        drop(tokio::time::timeout(LONGEST_PAUSE, written.changed()).await);
+        drop(tokio::time::timeout(DELETE_CHECK_INTERVAL, written.changed()).await);
     }
 }

@@ -12,22 +12,23 @@ use tokio::sync::oneshot;
 use super::error::{Error, Result};
 use crate::fairness::{CallerId, Portion};
 
-/// A request with more entries is expected to be long.
-const FEW_ENTRIES: usize = 256;
+/// A request with more entries than this is expected to take long.
+const MAX_SHORT_ENTRIES: usize = 256;
 
 /// How long work is expected to take, which decides where it runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Effort {
-    /// It runs on the thread that serves HTTP, because a move to another would cost more than the work.
+pub enum Cost {
+    /// The work runs on the thread that serves HTTP, because moving it to another thread would cost
+    /// more than the work.
     Light,
     Short,
     Long,
-    /// It has taken its turn before it was queued.
+    /// The work is a reorder, which takes its turn before it is queued.
     Reorder,
 }
 
-impl Effort {
-    /// How long a round of this effort goes on taking requests.
+impl Cost {
+    /// How long a round of this cost keeps taking further requests.
     pub fn round_time(self) -> Duration {
         Duration::from_millis(match self {
             Self::Light => 1,
@@ -37,22 +38,22 @@ impl Effort {
         })
     }
 
-    /// The effort of work that took this long.
+    /// The class of work that took this long.
     pub fn of_time(time: Duration) -> Self {
-        let fits = |effort: &Self| time <= effort.round_time();
+        let fits = |cost: &Self| time <= cost.round_time();
         [Self::Light, Self::Short].into_iter().find(fits).unwrap_or(Self::Long)
     }
 }
 
-/// What the engine must know of a piece of work before it runs it.
+/// What the engine must know about a request before it runs the request.
 #[derive(Clone, Debug)]
 pub struct Intent {
     pub mode: Mode,
-    /// How many items or jobs it handles.
+    /// How many items or jobs the request handles.
     pub entries: usize,
-    /// The least that it takes, on a small session.
-    pub effort: Effort,
-    /// The jobs it names, which may have to be fetched from the store.
+    /// The cost on a small session. On a large session it may be higher.
+    pub cost: Cost,
+    /// The jobs that the request refers to. They may have to be fetched from the store.
     pub jobs: Vec<JobRef>,
     pub caller: CallerId,
     pub actor: Actor,
@@ -60,28 +61,28 @@ pub struct Intent {
 
 impl Intent {
     pub fn read(caller: CallerId) -> Self {
-        let (mode, effort) = (Mode::DryRun, Effort::Light);
-        Self { mode, entries: 1, effort, jobs: Vec::new(), caller, actor: None }
+        let (mode, cost) = (Mode::DryRun, Cost::Light);
+        Self { mode, entries: 1, cost, jobs: Vec::new(), caller, actor: None }
     }
 
     pub fn write(caller: CallerId) -> Self {
         Self { mode: Mode::Apply, ..Self::read(caller) }
     }
 
-    pub fn of(self, entries: usize) -> Self {
-        let effort = match entries {
-            0..=1 => Effort::Light,
-            2..=FEW_ENTRIES => Effort::Short,
-            _ => Effort::Long,
+    pub fn with_entries(self, entries: usize) -> Self {
+        let cost = match entries {
+            0..=1 => Cost::Light,
+            2..=MAX_SHORT_ENTRIES => Cost::Short,
+            _ => Cost::Long,
         };
-        Self { entries: entries.max(1), effort, ..self }
+        Self { entries: entries.max(1), cost, ..self }
     }
 
-    pub fn by(self, actor: Actor) -> Self {
+    pub fn with_actor(self, actor: Actor) -> Self {
         Self { actor, ..self }
     }
 
-    pub fn naming(self, jobs: impl IntoIterator<Item = JobRef>) -> Self {
+    pub fn with_jobs(self, jobs: impl IntoIterator<Item = JobRef>) -> Self {
         Self { jobs: jobs.into_iter().collect(), ..self }
     }
 }
@@ -91,27 +92,27 @@ pub struct Request {
     pub attempts: u32,
     unanswered: Option<Unanswered>,
     work: Box<dyn Work>,
-    place_in_queue: Option<Portion>,
+    queue_slots: Option<Portion>,
 }
 
 impl Request {
     pub fn new<T: Send + 'static>(
         intent: Intent,
-        place_in_queue: Option<Portion>,
+        queue_slots: Option<Portion>,
         work: impl FnMut(&mut Session) -> std::result::Result<T, RequestRefusal> + Send + 'static,
     ) -> (Self, oneshot::Receiver<Result<T>>) {
         let (reply, answer) = oneshot::channel();
         let work = Box::new(Call { work, result: None, reply });
-        (Self { intent, attempts: 0, unanswered: None, work, place_in_queue }, answer)
+        (Self { intent, attempts: 0, unanswered: None, work, queue_slots }, answer)
     }
 
-    /// Does nothing but have the session loaded and told the time.
+    /// An empty request. It makes the worker load the session and advance its clock.
     pub fn tick() -> Self {
         Self::new(Intent::read(CallerId::NOBODY), None, |_| Ok(())).0
     }
 
-    /// Marks the session as busy, and so not to be evicted, until the answer.
-    pub fn count_in(&mut self, activity: &Arc<Activity>) {
+    /// Counts this request as unanswered, which keeps its session from being evicted.
+    pub fn count_as_unanswered(&mut self, activity: &Arc<Activity>) {
         activity.unanswered.fetch_add(1, Relaxed);
         self.unanswered = Some(Unanswered(activity.clone()));
     }
@@ -120,7 +121,8 @@ impl Request {
         self.intent.mode == Mode::Apply
     }
 
-    /// Keeps the result, in place of any earlier one. A read whose caller has gone is left out.
+    /// Runs the work and keeps its result, replacing that of an earlier attempt. A read is skipped
+    /// if its client has disconnected.
     pub fn run(&mut self, session: &mut Session) {
         self.attempts += 1;
         if self.writes() || self.work.is_awaited() {
@@ -137,9 +139,10 @@ impl Request {
         self.end(Some(error.clone()));
     }
 
-    /// Gives up its places first, so that the client's next request finds them free.
+    /// Releases the request's share of the limits before it replies, so that the client's next
+    /// request is not refused.
     fn end(self, failure: Option<Error>) {
-        drop((self.unanswered, self.place_in_queue));
+        drop((self.unanswered, self.queue_slots));
         self.work.reply(failure);
     }
 }
@@ -175,7 +178,7 @@ impl Drop for Unanswered {
     }
 }
 
-/// Hides a call's result type, so that one queue holds calls of every kind.
+/// Hides a request's result type, so that one queue can hold requests of every kind.
 trait Work: Send {
     fn is_awaited(&self) -> bool;
     fn run(&mut self, session: &mut Session);
@@ -203,7 +206,7 @@ where
 
     fn reply(self: Box<Self>, failure: Option<Error>) {
         if let Some(result) = failure.map(Err).or(self.result) {
-            // The client may have hung up, which changes nothing.
+            // It does not matter if the client has disconnected.
             drop(self.reply.send(result));
         }
     }

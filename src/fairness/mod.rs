@@ -1,36 +1,36 @@
-//! Divides what the server has among callers and sessions, so that none of them can take all of it.
+//! Divides the server's resources among callers and sessions, so that none of them can take
+//! everything.
 //!
 //! | Type | Divides | When there is none left |
 //! |---|---|---|
 //! | [`SharedLimit`] | an amount, such as bytes | the request is refused |
 //! | [`Turns`] | the right to do costly work | the request waits |
-//! | [`Places`] | streams that a client can resume | whoever has the most loses one |
+//! | [`StreamSlots`] | streams that a client can resume | the holder with the most streams loses one |
 
-mod places;
 mod shared_limit;
+mod stream_slots;
 mod turns;
 
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
-pub use places::{Place, Places};
 pub use shared_limit::{LimitReached, Portion, SharedLimit};
+pub use stream_slots::{StreamSlot, StreamSlots};
 pub use turns::{Turn, Turns};
 
-/// Tells one token from another.
+/// Identifies the token that a request came with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct CallerId(u64);
 
-/// Whom something is counted against: a caller, and the session that its request is about.
+/// The account that a request's use of the server is counted against: its caller and its session.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Holder {
     caller: CallerId,
-    /// A hash of the id, so that a holder costs no allocation.
+    /// A hash of the session's id, so that a holder needs no allocation.
     session: u64,
 }
 
 impl CallerId {
-    /// For the server's own work, and for the routes that are open to all.
+    /// The caller of the server's own work, and of the routes that need no token.
     pub const NOBODY: Self = Self(0);
 
     pub fn of(identity: impl Hash) -> Self {
@@ -51,10 +51,6 @@ fn hash(value: impl Hash) -> u64 {
     let mut hasher = DefaultHasher::new();
     value.hash(&mut hasher);
     hasher.finish()
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 #[cfg(test)]

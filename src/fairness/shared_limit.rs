@@ -5,9 +5,11 @@
 //! among sessions. This is the dynamic threshold by which network switches share their buffers.
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
-use super::{CallerId, Holder, lock};
+use parking_lot::Mutex;
+
+use super::{CallerId, Holder};
 
 const HELD_PER_FREE: usize = 3;
 
@@ -48,7 +50,7 @@ impl SharedLimit {
     }
 
     pub fn held(&self) -> usize {
-        lock(&self.0.held).total
+        self.0.held.lock().total
     }
 
     pub fn try_take(&self, holder: Holder, amount: usize) -> Result<Portion, LimitReached> {
@@ -56,9 +58,10 @@ impl SharedLimit {
         portion.grow_to(amount).map(|()| portion)
     }
 
-    /// For what exists already and cannot be refused. It counts against later requests.
+    /// Counts an amount that is already in use and cannot be refused. Later requests have that much
+    /// less.
     pub fn take_anyway(&self, holder: Holder, amount: usize) -> Portion {
-        lock(&self.0.held).add(holder, amount);
+        self.0.held.lock().add(holder, amount);
         Portion { shared: self.0.clone(), holder, amount }
     }
 }
@@ -68,27 +71,29 @@ impl Portion {
         self.holder
     }
 
-    /// An amount over half of the limit counts as half, so that an idle server admits any request.
+    /// Raises this portion to `amount`. An amount over half of the limit counts as half, so that an
+    /// idle server admits any request.
     pub fn grow_to(&mut self, amount: usize) -> Result<(), LimitReached> {
         let Shared { name, limit, ref held } = *self.shared;
-        let more = amount.min((limit / 2).max(1)).saturating_sub(self.amount);
-        let mut held = lock(held);
+        let increase = amount.min((limit / 2).max(1)).saturating_sub(self.amount);
+        let mut held = held.lock();
         let free = limit.saturating_sub(held.total);
-        if more > free {
+        if increase > free {
             return Err(LimitReached::Whole(name, limit));
         }
-        let for_caller = room(free, held.by_caller.get(&self.holder.caller));
-        if more > room(for_caller, held.by_session.get(&self.holder.session)) {
+        let caller_allowance = allowance(free, held.by_caller.get(&self.holder.caller));
+        if increase > allowance(caller_allowance, held.by_session.get(&self.holder.session)) {
             return Err(LimitReached::Part(name, limit));
         }
-        held.add(self.holder, more);
-        self.amount += more;
+        held.add(self.holder, increase);
+        self.amount += increase;
         Ok(())
     }
 }
 
-/// How much more of `free` may go to someone who has `held`. Whoever has nothing may take the last unit.
-fn room(free: usize, held: Option<&usize>) -> usize {
+/// How much of `free` may go to a caller or session that already has `held`. Rounding favours one
+/// that holds nothing, so that it can take the last unit.
+fn allowance(free: usize, held: Option<&usize>) -> usize {
     let weighted = free.saturating_mul(HELD_PER_FREE);
     match held {
         Some(&held) if held > 0 => weighted.saturating_sub(held) / (HELD_PER_FREE + 1),
@@ -106,7 +111,7 @@ impl Held {
 
 impl Drop for Portion {
     fn drop(&mut self) {
-        let mut held = lock(&self.shared.held);
+        let mut held = self.shared.held.lock();
         held.total -= self.amount;
         subtract(&mut held.by_caller, self.holder.caller, self.amount);
         subtract(&mut held.by_session, self.holder.session, self.amount);
@@ -130,7 +135,7 @@ mod tests {
     }
 
     #[test]
-    fn a_session_leaves_room_for_its_callers_others_and_a_caller_for_other_callers() {
+    fn a_session_leaves_room_for_other_sessions_and_a_caller_for_other_callers() {
         let limit = SharedLimit::new("max_things", 1600);
         let mut held = take_all(&limit, holder("a", "0"));
         assert_eq!(held.len(), 900);
@@ -139,7 +144,7 @@ mod tests {
         assert_eq!(take_all(&limit, holder("b", "other")).len(), 225);
 
         drop(held);
-        let held = lock(&limit.0.held);
+        let held = limit.0.held.lock();
         assert_eq!((held.total, held.by_caller.len(), held.by_session.len()), (0, 0, 0));
     }
 

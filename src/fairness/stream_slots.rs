@@ -1,93 +1,101 @@
-//! Places for event streams and long polls.
+//! Slots for event streams and long polls.
 //!
-//! A client resumes these when they end. So one caller may use every place while nobody else needs
-//! one, and it loses a place for each that a caller with fewer then asks for.
+//! A client resumes a stream or a poll that ends. So one caller may use every slot while nobody
+//! else needs one. When a caller with fewer slots asks for one, a slot is taken from the first
+//! caller.
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
+use parking_lot::Mutex;
 use tokio_util::sync::CancellationToken;
 
-use super::{Holder, LimitReached, lock};
+use super::{Holder, LimitReached};
 
-pub struct Places {
+pub struct StreamSlots {
     /// The name of the setting.
     name: &'static str,
     limit: usize,
-    taken: Arc<Mutex<Taken>>,
+    table: Arc<Mutex<SlotTable>>,
     ended: CancellationToken,
 }
 
-/// A place's holder, and a number that is higher for a newer place.
+/// A slot's holder, and a number that is higher for a newer slot.
 type Key = (Holder, u64);
 
 #[derive(Default)]
-struct Taken {
-    places: BTreeMap<Key, CancellationToken>,
+struct SlotTable {
+    slots: BTreeMap<Key, CancellationToken>,
     last_number: u64,
 }
 
-pub struct Place {
-    taken: Arc<Mutex<Taken>>,
+pub struct StreamSlot {
+    table: Arc<Mutex<SlotTable>>,
     key: Key,
-    lost: CancellationToken,
+    revoked: CancellationToken,
 }
 
-impl Places {
-    /// Every place is lost when `ended` is cancelled.
+impl StreamSlots {
+    /// Every slot is revoked when `ended` is cancelled.
     pub fn new(name: &'static str, limit: usize, ended: &CancellationToken) -> Self {
-        Self { name, limit, taken: Arc::default(), ended: ended.clone() }
+        Self { name, limit, table: Arc::default(), ended: ended.clone() }
     }
 
     pub fn held(&self) -> usize {
-        lock(&self.taken).places.len()
+        self.table.lock().slots.len()
     }
 
-    pub fn try_take(&self, holder: Holder) -> Result<Place, LimitReached> {
-        let mut taken = lock(&self.taken);
-        if taken.places.len() >= self.limit {
-            let surplus = taken.surplus_over(holder).and_then(|key| taken.places.remove(&key));
-            surplus.ok_or(LimitReached::Whole(self.name, self.limit))?.cancel();
+    pub fn try_take(&self, holder: Holder) -> Result<StreamSlot, LimitReached> {
+        let mut table = self.table.lock();
+        if table.slots.len() >= self.limit {
+            let to_revoke = table.slot_to_revoke(holder).and_then(|key| table.slots.remove(&key));
+            to_revoke.ok_or(LimitReached::Whole(self.name, self.limit))?.cancel();
         }
-        taken.last_number += 1;
-        let (key, lost) = ((holder, taken.last_number), self.ended.child_token());
-        taken.places.insert(key, lost.clone());
-        Ok(Place { taken: self.taken.clone(), key, lost })
+        table.last_number += 1;
+        let (key, revoked) = ((holder, table.last_number), self.ended.child_token());
+        table.slots.insert(key, revoked.clone());
+        Ok(StreamSlot { table: self.table.clone(), key, revoked })
     }
 }
 
-impl Taken {
-    /// The place to take away for `asking`: from a caller that has at least two more, or else from a
-    /// session of the same caller that has at least two more. It is the newest of the largest holder.
-    fn surplus_over(&self, asking: Holder) -> Option<Key> {
-        let all: Vec<Key> = self.places.keys().copied().collect();
-        let by_caller = || all.chunk_by(|a, b| a.0.caller == b.0.caller);
-        let own = by_caller().find(|keys| keys[0].0.caller == asking.caller).unwrap_or_default();
-        let most = by_caller().max_by_key(|keys| keys.len())?;
-        let (keys, own_count) = if most.len() > own.len() + 1 {
-            (most, None)
+impl SlotTable {
+    /// Chooses the slot to revoke so that `requester` can have one. It comes from a caller with at
+    /// least two more slots than the requester's caller, or else from a session of the same caller
+    /// with at least two more slots than the requester. Of these, the holder with the most slots
+    /// loses its newest.
+    fn slot_to_revoke(&self, requester: Holder) -> Option<Key> {
+        let all_keys: Vec<Key> = self.slots.keys().copied().collect();
+        let by_caller = || all_keys.chunk_by(|a, b| a.0.caller == b.0.caller);
+        let own_keys =
+            by_caller().find(|keys| keys[0].0.caller == requester.caller).unwrap_or_default();
+        let largest_caller = by_caller().max_by_key(|keys| keys.len())?;
+        let (keys, own_count) = if largest_caller.len() > own_keys.len() + 1 {
+            (largest_caller, None)
         } else {
-            (own, Some(own.iter().filter(|key| key.0 == asking).count()))
+            (own_keys, Some(own_keys.iter().filter(|key| key.0 == requester).count()))
         };
-        let largest = keys.chunk_by(|a, b| a.0 == b.0).max_by_key(|keys| keys.len())?;
-        largest.last().copied().filter(|_| own_count.is_none_or(|own| largest.len() > own + 1))
+        let largest_holder = keys.chunk_by(|a, b| a.0 == b.0).max_by_key(|keys| keys.len())?;
+        largest_holder
+            .last()
+            .copied()
+            .filter(|_| own_count.is_none_or(|count| largest_holder.len() > count + 1))
     }
 }
 
-impl Place {
+impl StreamSlot {
     pub fn holder(&self) -> Holder {
         self.key.0
     }
 
-    /// Is cancelled when the stream or the poll must end.
-    pub fn lost(&self) -> CancellationToken {
-        self.lost.clone()
+    /// Returns a token that is cancelled when the stream or the poll must end.
+    pub fn revoked(&self) -> CancellationToken {
+        self.revoked.clone()
     }
 }
 
-impl Drop for Place {
+impl Drop for StreamSlot {
     fn drop(&mut self) {
-        lock(&self.taken).places.remove(&self.key);
+        self.table.lock().slots.remove(&self.key);
     }
 }
 
@@ -97,12 +105,14 @@ mod tests {
     use super::*;
 
     #[test]
-    fn places_are_evened_out_among_callers_and_then_among_a_callers_sessions() {
-        let places = Places::new("max_things", 12, &CancellationToken::new());
-        let take_all = |caller, session| -> Vec<Place> {
-            std::iter::from_fn(|| places.try_take(holder(caller, session)).ok()).collect()
+    fn slots_are_evened_out_among_callers_and_then_among_a_callers_sessions() {
+        let slots = StreamSlots::new("max_things", 12, &CancellationToken::new());
+        let take_all = |caller, session| -> Vec<StreamSlot> {
+            std::iter::from_fn(|| slots.try_take(holder(caller, session)).ok()).collect()
         };
-        let kept = |held: &[Place]| held.iter().take_while(|it| !it.lost.is_cancelled()).count();
+        let kept = |held: &[StreamSlot]| {
+            held.iter().take_while(|slot| !slot.revoked.is_cancelled()).count()
+        };
         let first = take_all("a", "s");
         assert_eq!(kept(&first), 12);
         let other_caller = take_all("b", "s");
@@ -110,6 +120,6 @@ mod tests {
         assert_eq!([kept(&first), kept(&other_caller), kept(&other_session)], [3, 6, 3]);
 
         drop(first);
-        assert_eq!(places.held(), 9);
+        assert_eq!(slots.held(), 9);
     }
 }

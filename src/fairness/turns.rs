@@ -1,21 +1,22 @@
-//! Bounds how much work of one kind runs at once, and serves those who wait in rotation.
+//! Limits how much work of one kind runs at once, and serves the waiting holders in rotation.
 //!
 //! A caller has one turn at a time for each session. Neither a caller nor a session gets all turns,
 //! unless there is only one. So one client's long work cannot make another client wait.
 
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
+use parking_lot::Mutex;
 use tokio::sync::oneshot;
 
-use super::{Holder, lock};
+use super::Holder;
 
 #[derive(Clone)]
 pub struct Turns(Arc<Mutex<State>>);
 
 struct State {
-    at_once: usize,
+    max_running: usize,
     running: Vec<Holder>,
-    /// None of these may run yet.
+    /// The holders that cannot have a turn yet, in the order in which they will be served.
     waiting: Vec<(Holder, oneshot::Sender<Turn>)>,
 }
 
@@ -26,14 +27,14 @@ pub struct Turn {
 }
 
 impl Turns {
-    pub fn new(at_once: usize) -> Self {
-        Self(Arc::new(Mutex::new(State { at_once, running: Vec::new(), waiting: Vec::new() })))
+    pub fn new(max_running: usize) -> Self {
+        Self(Arc::new(Mutex::new(State { max_running, running: Vec::new(), waiting: Vec::new() })))
     }
 
-    /// Safe to cancel.
+    /// Waits for a turn. The future is safe to cancel.
     pub async fn take(&self, holder: Holder) -> Turn {
         let granted = {
-            let mut state = lock(&self.0);
+            let mut state = self.0.lock();
             if let Some(turn) = self.start(&mut state, holder) {
                 return turn;
             }
@@ -52,7 +53,7 @@ impl Turns {
     }
 
     fn start_next(&self) -> Option<(Turn, oneshot::Sender<Turn>)> {
-        let mut state = lock(&self.0);
+        let mut state = self.0.lock();
         let position = state.waiting.iter().position(|&(holder, _)| state.may_run(holder))?;
         let (holder, grant) = state.waiting.remove(position);
         Some((self.start(&mut state, holder)?, grant))
@@ -61,15 +62,18 @@ impl Turns {
 
 impl State {
     fn may_run(&self, holder: Holder) -> bool {
-        let most = (self.at_once - 1).max(1);
+        let max_per_caller_or_session = (self.max_running - 1).max(1);
         let running = || self.running.iter();
-        self.running.len() < self.at_once
+        self.running.len() < self.max_running
             && !self.running.contains(&holder)
-            && running().filter(|other| other.caller == holder.caller).count() < most
-            && running().filter(|other| other.session == holder.session).count() < most
+            && running().filter(|other| other.caller == holder.caller).count()
+                < max_per_caller_or_session
+            && running().filter(|other| other.session == holder.session).count()
+                < max_per_caller_or_session
     }
 
-    /// The caller that has just been served goes to the back, and its served session goes last.
+    /// Ends a turn. The requests of the served caller move to the back of the queue, with those for
+    /// the served session last.
     fn end_turn(&mut self, served: Holder) {
         self.running.retain(|&holder| holder != served);
         self.waiting.retain(|(_, grant)| !grant.is_closed());
@@ -79,8 +83,9 @@ impl State {
 
 impl Drop for Turn {
     fn drop(&mut self) {
-        lock(&self.turns.0).end_turn(self.holder);
-        // A turn is sent without the lock, because it is dropped again if its receiver has just gone.
+        self.turns.0.lock().end_turn(self.holder);
+        // The lock is not held while a turn is sent. If the receiver is gone, the turn is dropped,
+        // and that takes the lock again.
         while let Some((turn, grant)) = self.turns.start_next() {
             drop(grant.send(turn));
         }

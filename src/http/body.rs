@@ -12,17 +12,19 @@ use packline_session::{Cause, RequestRefusal};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
-use super::bulk::{BodyPermit, LARGE_BYTES};
 use super::examples::Example;
+use super::large_bodies::{BodyPermit, LARGE_BYTES};
 use super::params::{NoParams, Query};
 use super::{App, Caller, Code, Problem, Result};
 use crate::fairness::Holder;
 
-/// Even as a batch of nothing but mistakes, a body of this size is parsed in a few milliseconds.
+/// A body of up to this size is parsed in a few milliseconds, even if it is a batch of invalid
+/// entries.
 const SHORT_BYTES: usize = 4096;
 const JSON_TYPES: [&str; 2] = ["application/json", "application/merge-patch+json"];
 
-/// A body that is a `T`. A large one keeps its permit until the handler ends.
+/// A body that was parsed as a `T`. A large body has a permit, which the handler keeps until it
+/// ends.
 pub struct Body<T>(pub T, pub Option<BodyPermit>);
 
 /// A body that has arrived, and is not yet parsed.
@@ -67,8 +69,9 @@ impl RawBody {
         Ok(received)
     }
 
-    /// Gives `parse` the body, in UTF-8 and not too deeply nested, and its permit. Unless the body is
-    /// short, this waits for a turn and runs off the threads that serve HTTP.
+    /// Converts the body to UTF-8, checks its depth, and calls `parse` with the body and its
+    /// permit. Unless the body is short, this waits for a turn and runs off the threads that serve
+    /// HTTP.
     pub async fn read<T>(
         &mut self,
         app: &App,
@@ -77,7 +80,8 @@ impl RawBody {
         let (mut bytes, depth) = (std::mem::take(&mut self.bytes), app.limits.json_depth);
         let length = bytes.len();
         let work = || {
-            // What Windows tools put into a file that is then sent with `curl --json @file`.
+            // Windows tools put a byte-order mark into files, which are then sent with `curl --json
+            // @file`.
             if let Some((encoding, _)) = Encoding::for_bom(&bytes) {
                 bytes = encoding.decode_with_bom_removal(&bytes).0.into_owned().into_bytes();
             }
@@ -95,11 +99,12 @@ impl RawBody {
     }
 }
 
-/// A write whose body may be left out, and then needs no `Content-Type`. It takes no query.
+/// A body that may be left out, and then needs no `Content-Type`. The request must have no query.
 pub struct OptionalBody<T>(pub T);
 
-/// A write that takes nothing, on which a `dry_run` in the query or the body must not pass unnoticed.
-pub type Bare = OptionalBody<NoParams>;
+/// The extractor for a write that takes no input. It refuses any parameter or field, so that a
+/// `dry_run` is not silently ignored.
+pub type NoInput = OptionalBody<NoParams>;
 
 impl<T: DeserializeOwned + Example + Default> FromRequest<Arc<App>> for OptionalBody<T> {
     type Rejection = Problem;
@@ -116,18 +121,19 @@ impl<T: DeserializeOwned + Example + Default> FromRequest<Arc<App>> for Optional
 }
 
 fn check_media_type(headers: &HeaderMap) -> Result<()> {
-    let is_usual = headers.get(header::CONTENT_TYPE).is_some_and(|given| given == JSON_TYPES[0]);
-    if is_usual && !headers.contains_key(header::CONTENT_ENCODING) {
+    let is_plain_json =
+        headers.get(header::CONTENT_TYPE).is_some_and(|given| given == JSON_TYPES[0]);
+    if is_plain_json && !headers.contains_key(header::CONTENT_ENCODING) {
         return Ok(());
     }
     let text = |name| headers.get(name).map(|value| String::from_utf8_lossy(value.as_bytes()));
     let given = text(header::CONTENT_TYPE).unwrap_or("missing".into());
-    let essence = given.split(';').next().unwrap_or_default().trim();
+    let media_type = given.split(';').next().unwrap_or_default().trim();
     let detail = match text(header::CONTENT_ENCODING) {
         Some(coding) if coding != "identity" => {
             format!("Content-Encoding is {coding}: send the body uncompressed")
         }
-        _ if JSON_TYPES.iter().any(|json| essence.eq_ignore_ascii_case(json)) => return Ok(()),
+        _ if JSON_TYPES.iter().any(|json| media_type.eq_ignore_ascii_case(json)) => return Ok(()),
         _ => format!("Content-Type is {given}: send application/json"),
     };
     Err(Problem::new(Code::NotJson, detail))
@@ -136,7 +142,8 @@ fn check_media_type(headers: &HeaderMap) -> Result<()> {
 async fn collect(mut body: axum::body::Body, holder: Holder, app: &App) -> Result<RawBody> {
     let (mut bytes, mut permit) = (Vec::new(), None);
     loop {
-        // Counts what is announced, so that a refusal need not wait for it to arrive.
+        // The announced length counts too, so that a body that is too large is refused before it
+        // arrives.
         let expected = bytes.len().saturating_add(body.size_hint().lower() as usize);
         if expected > app.limits.body_bytes {
             let limit = app.limits.body_bytes;
@@ -146,7 +153,8 @@ async fn collect(mut body: axum::body::Body, holder: Holder, app: &App) -> Resul
         if bytes.len() > LARGE_BYTES {
             app.large_bodies.admit_request(&mut permit, holder, bytes_once_parsed(expected))?;
         }
-        // To wait for the end of a body that is known to be whole would cost a timer and a task switch.
+        // A body that is known to be complete is not polled again, which saves a timer and a task
+        // switch.
         let frame = if body.is_end_stream() { None } else { body.frame().await };
         let Some(frame) = frame else { return Ok(RawBody { bytes, holder, permit }) };
         let frame = frame.map_err(|error| unreadable(format!("it broke off ({error})")))?;
@@ -154,8 +162,9 @@ async fn collect(mut body: axum::body::Body, holder: Holder, app: &App) -> Resul
     }
 }
 
-/// About what a batch of this length will take. To count it so from the start refuses it before it is
-/// received and parsed. Short entries take several times their text, but there are at most 10,000.
+/// Estimates the memory that a batch of this length takes once it is parsed, so that it can be
+/// refused before it is received. Short entries take several times their length, but a batch has at
+/// most 10,000.
 fn bytes_once_parsed(length: usize) -> usize {
     length.saturating_mul(2).saturating_add(length.saturating_mul(6).min(4 << 20))
 }
@@ -177,7 +186,8 @@ fn is_deeper_than(json: &[u8], limit: usize) -> bool {
 
 /// Parses one JSON object, and names the field at fault if it is not a `T`.
 pub fn parse<'a, T: Deserialize<'a> + Example>(json: &'a [u8]) -> Result<T> {
-    // serde would also take an array, as the fields in their order.
+    // The first character is checked, because serde would also accept an array of the fields in
+    // their order.
     let is_object = json.trim_ascii_start().starts_with(b"{");
     if is_object && let Ok(value) = serde_json::from_slice(json) {
         return Ok(value);

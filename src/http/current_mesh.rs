@@ -1,11 +1,11 @@
-//! What a route needs to know of a mesh before it reads the mesh's past from the store.
+//! The facts about a mesh that a route needs before it reads the mesh's history from the store.
 
 use packline_core::scheduling::Millis;
 use packline_session::{MeshSettings, SessionKey};
 
 use super::{App, Caller, Result};
 
-/// A mesh, once all that its clock has changed so far is stored.
+/// A mesh whose clock has just been advanced, with all the resulting changes stored.
 pub struct CurrentMesh {
     pub key: SessionKey,
     pub settings: MeshSettings,
@@ -15,7 +15,7 @@ pub struct CurrentMesh {
 
 impl CurrentMesh {
     pub async fn find(app: &App, caller: &Caller, id: &str) -> Result<Self> {
-        let found = app.engine.run(id, caller.reading(), |session| {
+        let found = app.engine.run(id, caller.read_intent(), |session| {
             let summary = session.summary();
             let mesh = session.mesh()?;
             let settings = *mesh.settings();

@@ -15,7 +15,7 @@ use utoipa::IntoParams;
 use utoipa_axum::routes;
 
 use super::params::{Path, Query};
-use super::{Action, Caller, Problem, Result, Routes, Shared};
+use super::{Action, AppState, Caller, Problem, Result, Routes};
 use crate::engine::{Delivery, Resume, Subscriber};
 
 /// A quiet stream sends a comment this often, so that proxies and clients know it is alive.
@@ -45,7 +45,7 @@ struct EventQuery {
     params(EventQuery, ("Last-Event-ID" = Option<u64>, Header, description = "Resumes after this event")),
     responses((status = 200, content_type = "text/event-stream", body = String, description = "The stream")))]
 async fn follow_events(
-    State(app): Shared,
+    State(app): AppState,
     caller: Caller,
     Path(id): Path<String>,
     Query(query): Query<EventQuery>,
@@ -56,7 +56,7 @@ async fn follow_events(
     let subscriber = app.engine.follow(&id, caller.id(), resume).await?;
     // The comment makes proxies pass the headers on before the first event.
     let text =
-        stream::iter([COMMENT]).chain(kept_alive(stream::unfold(Some(subscriber), next_text)));
+        stream::iter([COMMENT]).chain(with_keep_alive(stream::unfold(Some(subscriber), next_text)));
     let headers = [
         ("content-type", "text/event-stream"),
         ("cache-control", "no-cache"),
@@ -65,7 +65,7 @@ async fn follow_events(
     Ok((headers, Body::from_stream(text.map(Ok::<_, Infallible>))))
 }
 
-/// The next part of the stream, and the subscriber if the stream goes on.
+/// Returns the next part of the stream, together with the subscriber if the stream continues.
 async fn next_text(subscriber: Option<Subscriber>) -> Option<(Bytes, Option<Subscriber>)> {
     let mut subscriber = subscriber?;
     Some(match subscriber.next().await? {
@@ -77,8 +77,9 @@ async fn next_text(subscriber: Option<Subscriber>) -> Option<(Bytes, Option<Subs
     })
 }
 
-/// Fills each silence with comments. A slow read of events goes on meanwhile.
-fn kept_alive(text: impl Stream<Item = Bytes>) -> impl Stream<Item = Bytes> {
+/// Sends a comment whenever `text` yields nothing for a while. This does not interrupt a slow read
+/// of events.
+fn with_keep_alive(text: impl Stream<Item = Bytes>) -> impl Stream<Item = Bytes> {
     stream::unfold(Box::pin(text), |mut text| async {
         let next = tokio::time::timeout(KEEP_ALIVE, text.next()).await.unwrap_or(Some(COMMENT));
         Some((next?, text))
@@ -90,8 +91,8 @@ fn last_event_id(headers: &HeaderMap) -> Result<Option<u64>> {
         return Ok(None);
     };
     let number = value.to_str().ok().and_then(|text| text.parse().ok());
-    let way_out = "give the number of the last event you have";
+    let advice = "give the number of the last event you have";
     number
         .map(Some)
-        .ok_or_else(|| Problem::invalid(format!("Last-Event-ID is {value:?}: {way_out}")))
+        .ok_or_else(|| Problem::invalid(format!("Last-Event-ID is {value:?}: {advice}")))
 }

@@ -1,4 +1,4 @@
-//! What to suggest to a client whose body is not a JSON object, such as a bare list.
+//! Example bodies, for the error that a client gets when its body is not a JSON object.
 
 use packline_api::{
     ClockRequest, ExtendRequest, ItemRequest, JobRequest, OutageRequest, ReportRequest,

@@ -11,12 +11,13 @@ use packline_core::packing::MAX_CUT_ITEMS;
 use packline_session::{ItemFilter, MAX_ITEMS_SEARCHED};
 use utoipa_axum::routes;
 
-use super::batch::{enter_all, enter_one, read_batch, reorder_all};
+use super::batch::{read_batch, reorder_batch, submit_batch};
 use super::body::{Body, RawBody, parse};
 use super::examples::Example;
 use super::pages::{JsonText, PageSize};
 use super::params::{EntryQuery, IdempotencyKey, NoParams, Paging, Path, Query, first_index};
-use super::{Action, Caller, Result, Routes, Shared};
+use super::single::submit_one;
+use super::{Action, AppState, Caller, Result, Routes};
 
 pub fn routes() -> Routes {
     Routes::new()
@@ -41,14 +42,14 @@ pub fn routes() -> Routes {
     ),
 )]
 async fn place_item(
-    State(app): Shared,
+    State(app): AppState,
     caller: Caller,
     Path(id): Path<String>,
     Query(query): Query<EntryQuery>,
     key: IdempotencyKey,
     Body(item, _permit): Body<ItemRequest>,
 ) -> Result<Response> {
-    enter_one(&app, &caller, &id, item, key, query).await
+    submit_one(&app, &caller, &id, item, key, query).await
 }
 
 impl Example for ItemBatch<'_> {
@@ -57,12 +58,12 @@ impl Example for ItemBatch<'_> {
 
 /// Place many items
 ///
-/// Without `reorder`, each is treated in order, exactly as if it were sent alone.
+/// Without `reorder`, the items are placed in order, each exactly as if it were sent alone.
 #[utoipa::path(post, path = "/v1/sessions/{id}/items/batch", tag = "Items", request_body = ItemBatch,
     params(("Idempotency-Key" = Option<String>, Header, description = "`KEY/POSITION` serves as a missing `id`")),
     responses((status = 200, body = BatchResults, description = "Each item's answer")))]
 async fn place_items(
-    State(app): Shared,
+    State(app): AppState,
     caller: Caller,
     Path(id): Path<String>,
     _: Query<NoParams>,
@@ -75,8 +76,8 @@ async fn place_items(
         Ok((read_batch::<ItemRequest>(&app, sender, &items, key, permit)?, reorder))
     });
     match read.await? {
-        (batch, Some(true)) => reorder_all(&app, &caller, &id, batch).await,
-        (batch, _) => enter_all(&app, &caller, &id, batch).await,
+        (batch, Some(true)) => reorder_batch(&app, &caller, &id, batch).await,
+        (batch, _) => submit_batch(&app, &caller, &id, batch).await,
     }
 }
 
@@ -84,14 +85,14 @@ async fn place_items(
 #[utoipa::path(get, path = "/v1/sessions/{id}/items", tag = "Items", params(ItemQuery),
     responses((status = 200, body = Page<ItemView>, description = "A page of items")))]
 async fn list_items(
-    State(app): Shared,
+    State(app): AppState,
     caller: Caller,
     Path(id): Path<String>,
     Query(query): Query<ItemQuery>,
 ) -> Result<JsonText> {
     let size = PageSize::of(query.limit)?;
     let items_read = if query.search.is_some() { MAX_ITEMS_SEARCHED } else { size.0 };
-    let page = app.engine.run(&id, caller.reading().of(items_read), move |session| {
+    let page = app.engine.run(&id, caller.read_intent().with_entries(items_read), move |session| {
         let filter = ItemFilter {
             bin: query.bin,
             id: query.item_id.as_deref(),
@@ -100,7 +101,7 @@ async fn list_items(
             after: query.after,
         };
         let packing = session.packing()?;
-        // One more shows whether a page follows.
+        // One extra item shows whether another page follows.
         let found = packing.find_items(filter, size.0 + 1);
         let items = found.indexes.iter().map(|&index| (index, packing.view(index)));
         Ok(size.searched_page(items, found.stopped_at))
@@ -112,14 +113,14 @@ async fn list_items(
 #[utoipa::path(get, path = "/v1/sessions/{id}/items/{index}", tag = "Items",
     responses((status = 200, body = ItemView, description = "The item")))]
 async fn get_item(
-    State(app): Shared,
+    State(app): AppState,
     caller: Caller,
     Path((id, index)): Path<(String, u64)>,
     _: Query<NoParams>,
 ) -> Result<Json<ItemView>> {
     Ok(Json(
         app.engine
-            .run(&id, caller.reading(), move |session| session.packing()?.item(index))
+            .run(&id, caller.read_intent(), move |session| session.packing()?.item(index))
             .await?,
     ))
 }
@@ -128,13 +129,13 @@ async fn get_item(
 #[utoipa::path(get, path = "/v1/sessions/{id}/bins", tag = "Items", params(Paging),
     responses((status = 200, body = Page<BinView>, description = "A page of bins")))]
 async fn list_bins(
-    State(app): Shared,
+    State(app): AppState,
     caller: Caller,
     Path(id): Path<String>,
     Query(paging): Query<Paging>,
 ) -> Result<JsonText> {
     let (first, size) = (first_index(paging.after), PageSize::of(paging.limit)?);
-    let page = app.engine.run(&id, caller.reading().of(size.0), move |session| {
+    let page = app.engine.run(&id, caller.read_intent().with_entries(size.0), move |session| {
         Ok(size.page(session.packing()?.bins(first).map(|bin| (bin.bin, bin))))
     });
     page.await?
@@ -144,29 +145,32 @@ async fn list_bins(
 #[utoipa::path(get, path = "/v1/sessions/{id}/bins/{n}", tag = "Items",
     responses((status = 200, body = BinView, description = "The bin")))]
 async fn get_bin(
-    State(app): Shared,
+    State(app): AppState,
     caller: Caller,
     Path((id, n)): Path<(String, u64)>,
     _: Query<NoParams>,
 ) -> Result<Json<BinView>> {
-    Ok(Json(app.engine.run(&id, caller.reading(), move |session| session.packing()?.bin(n)).await?))
+    Ok(Json(
+        app.engine.run(&id, caller.read_intent(), move |session| session.packing()?.bin(n)).await?,
+    ))
 }
 
 /// List a bin's cuts
 ///
-/// For a session with `guillotine`. The list frees every item and trims it to size. It is for the
-/// bin as it is now: another item may change all of it.
+/// This needs a session with `guillotine`. The cuts free every item and trim it to size. They are
+/// for the bin as it is now, and another item may change all of them.
 #[utoipa::path(get, path = "/v1/sessions/{id}/bins/{n}/cuts", tag = "Items",
     responses((status = 200, body = Page<CutView>, description = "All cuts, in an order that a saw can follow")))]
 async fn list_cuts(
-    State(app): Shared,
+    State(app): AppState,
     caller: Caller,
     Path((id, n)): Path<(String, u64)>,
     _: Query<NoParams>,
 ) -> Result<JsonText> {
-    let cuts = app.engine.run(&id, caller.reading().of(MAX_CUT_ITEMS), move |session| {
-        Ok(JsonText::of(&Page::whole(session.packing()?.cuts(n)?)))
-    });
+    let cuts =
+        app.engine.run(&id, caller.read_intent().with_entries(MAX_CUT_ITEMS), move |session| {
+            Ok(JsonText::of(&Page::whole(session.packing()?.cuts(n)?)))
+        });
     cuts.await?
 }
 
@@ -174,11 +178,12 @@ async fn list_cuts(
 #[utoipa::path(get, path = "/v1/sessions/{id}/history", tag = "Items",
     responses((status = 200, body = Page<HistoryPoint>, description = "At most 256 points")))]
 async fn get_history(
-    State(app): Shared,
+    State(app): AppState,
     caller: Caller,
     Path(id): Path<String>,
     _: Query<NoParams>,
 ) -> Result<Json<Page<HistoryPoint>>> {
-    let points = app.engine.run(&id, caller.reading(), |session| Ok(session.packing()?.history()));
+    let points =
+        app.engine.run(&id, caller.read_intent(), |session| Ok(session.packing()?.history()));
     Ok(Json(Page::whole(points.await?)))
 }

@@ -1,14 +1,14 @@
 //! Limits how many large requests and answers are in memory at once, and their bytes.
 //!
-//! Requests and answers have a limit of bytes each. So clients that leave their answers unread cannot
-//! stop batches, and batches that wait for their turn cannot stop lists.
+//! Requests and answers have separate limits on their bytes. So clients that leave their answers
+//! unread cannot block batches, and batches that wait for their turn cannot block lists.
 
 use axum::body::{Bytes, HttpBody};
 use axum::response::{IntoResponse, Response};
 use futures_util::FutureExt;
 use http_body_util::BodyExt;
 
-use super::{Limits, Result};
+use super::{HttpLimits, Result};
 use crate::fairness::{Holder, Portion, SharedLimit};
 
 pub const LARGE_BYTES: usize = 64 * 1024;
@@ -25,7 +25,7 @@ pub struct BodyPermit {
     pub bytes: Portion,
 }
 
-/// Keeps its permit until the connection has sent the last byte.
+/// An answer's bytes, with a permit that is released when the connection has sent the last byte.
 struct BytesWithPermit(Bytes, #[expect(dead_code, reason = "it is only held")] BodyPermit);
 
 impl AsRef<[u8]> for BytesWithPermit {
@@ -35,13 +35,14 @@ impl AsRef<[u8]> for BytesWithPermit {
 }
 
 impl LargeBodies {
-    pub fn new(limits: &Limits) -> Self {
+    pub fn new(limits: &HttpLimits) -> Self {
         let bytes = || SharedLimit::new("max_buffered_bytes", limits.buffered_bytes);
         let count = SharedLimit::new("max_large_bodies", limits.large_bodies);
         Self { count, request_bytes: bytes(), answer_bytes: bytes() }
     }
 
-    /// Makes `permit` cover a request that takes this much memory. A small request needs none.
+    /// Takes or enlarges `permit`, so that it covers a request of this size in memory. A small
+    /// request needs no permit.
     pub fn admit_request(
         &self,
         permit: &mut Option<BodyPermit>,
@@ -61,8 +62,9 @@ impl LargeBodies {
         Ok(BodyPermit { _count, bytes: limit.try_take(holder, bytes)? })
     }
 
-    /// Makes a large answer hold a permit. If there is none, a read is refused. A write has happened and
-    /// is answered all the same, so [`check_answers`](Self::check_answers) comes before a large write.
+    /// Attaches a permit to a large answer. If no permit is left, the answer to a read is replaced
+    /// by a 503. The answer to a write is always sent, so call
+    /// [`check_answers`](Self::check_answers) before a large write.
     pub fn limit_answer(&self, response: Response, holder: Holder, is_read: bool) -> Response {
         let bytes = response.body().size_hint().exact().unwrap_or(0) as usize;
         if bytes <= LARGE_BYTES {
@@ -83,7 +85,7 @@ impl LargeBodies {
         Response::from_parts(head, Bytes::from_owner(BytesWithPermit(bytes, permit)).into())
     }
 
-    /// Refuses a holder that has left so much unread that there is no room for an answer of this size.
+    /// Fails if the holder's unread answers leave no room for another answer of this size.
     pub fn check_answers(&self, holder: Holder, bytes: usize) -> Result<()> {
         if bytes > LARGE_BYTES {
             self.answer_bytes.try_take(holder, bytes)?;

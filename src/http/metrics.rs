@@ -9,7 +9,8 @@ use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
 use prometheus_client::registry::Registry;
 use tracing_appender::non_blocking::ErrorCounter;
 
-/// Labels come from the program's own short lists, never from the request's text.
+/// The labels of a request. Their values come from fixed lists and never from the request's text,
+/// so the number of series is bounded.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, EncodeLabelSet)]
 pub struct Route {
     method: &'static str,
@@ -29,21 +30,21 @@ pub fn method_name(method: &Method) -> &'static str {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, EncodeLabelSet)]
-struct Answer {
+struct AnswerLabels {
     status: u16,
     #[prometheus(flatten)]
     route: Route,
 }
 
 pub struct Metrics {
-    requests: Family<Answer, Counter>,
+    requests: Family<AnswerLabels, Counter>,
     seconds: Family<Route, Histogram>,
     dropped_log_lines: ErrorCounter,
 }
 
 impl Metrics {
     pub fn new(dropped_log_lines: ErrorCounter) -> Self {
-        // From a quarter of a millisecond to 8 s.
+        // The buckets go from a quarter of a millisecond to 8 s.
         let histogram = || Histogram::new(exponential_buckets(0.000_25, 2.0, 16));
         let seconds: Family<_, _> = Family::new_with_constructor(histogram);
         Self { requests: Family::default(), seconds, dropped_log_lines }
@@ -51,7 +52,7 @@ impl Metrics {
 
     pub fn count(&self, route: Route, status: StatusCode, seconds: f64) {
         self.seconds.get_or_create(&route).observe(seconds);
-        self.requests.get_or_create(&Answer { status: status.as_u16(), route }).inc();
+        self.requests.get_or_create(&AnswerLabels { status: status.as_u16(), route }).inc();
     }
 
     pub fn report(&self, registry: &mut Registry) {

@@ -3,12 +3,13 @@
 mod access;
 mod batch;
 mod body;
-mod bulk;
 mod current_mesh;
+mod entry;
 mod events;
 mod examples;
 mod items;
 mod jobs;
+mod large_bodies;
 mod layers;
 mod metrics;
 mod openapi;
@@ -19,10 +20,10 @@ mod params;
 mod pictures;
 mod plain_text;
 mod problem;
-mod retries;
 mod routes;
 mod server;
 mod sessions;
+mod single;
 mod tokens;
 
 use std::sync::Arc;
@@ -38,13 +39,13 @@ use crate::engine::Engine;
 use crate::fairness::SharedLimit;
 pub use access::{Access, Origins, Tokens};
 use access::{Action, Caller, NamedTokens};
-use bulk::LargeBodies;
+use large_bodies::LargeBodies;
 use problem::Problem;
 use routes::Routes;
 pub use server::{listen, serve};
 
 #[derive(Clone, Copy, Debug)]
-pub struct Limits {
+pub struct HttpLimits {
     pub body_bytes: usize,
     pub large_bodies: usize,
     pub buffered_bytes: usize,
@@ -60,9 +61,9 @@ pub struct App {
     engine: Arc<Engine>,
     access: Access,
     tokens: Arc<NamedTokens>,
-    limits: Limits,
+    limits: HttpLimits,
     large_bodies: LargeBodies,
-    /// The connections whose caller is known.
+    /// Counts the connections on which a request has been authorized.
     connections: SharedLimit,
     metrics: metrics::Metrics,
 }
@@ -71,7 +72,7 @@ impl App {
     pub fn new(
         engine: Arc<Engine>,
         access: Access,
-        limits: Limits,
+        limits: HttpLimits,
         dropped_log_lines: ErrorCounter,
     ) -> Arc<Self> {
         Arc::new(Self {
@@ -86,7 +87,7 @@ impl App {
     }
 }
 
-type Shared = State<Arc<App>>;
+type AppState = State<Arc<App>>;
 type Result<T> = std::result::Result<T, Problem>;
 
 fn router(app: Arc<App>) -> Router {

@@ -12,7 +12,7 @@ use utoipa_axum::routes;
 
 use super::params::{NoParams, Query};
 use super::plain_text::PlainText;
-use super::{Action, Caller, Problem, Result, Routes, Shared};
+use super::{Action, AppState, Caller, Problem, Result, Routes};
 use crate::token::SessionList;
 
 const OPEN_METRICS: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
@@ -32,15 +32,15 @@ struct Status {
 
 /// Whether the process is alive
 #[utoipa::path(get, path = "/healthz", tag = "Operations",
-    responses((status = 200, body = Status, description = "It is")))]
+    responses((status = 200, body = Status, description = "The process is alive")))]
 async fn check_health() -> Json<Status> {
     Json(Status { status: "ok" })
 }
 
 /// Whether storage takes writes
 #[utoipa::path(get, path = "/readyz", tag = "Operations",
-    responses((status = 200, body = Status, description = "It does")))]
-async fn check_readiness(State(app): Shared) -> Result<Json<Status>> {
+    responses((status = 200, body = Status, description = "Storage takes writes")))]
+async fn check_readiness(State(app): AppState) -> Result<Json<Status>> {
     app.engine.readiness()?;
     Ok(Json(Status { status: "ok" }))
 }
@@ -50,13 +50,13 @@ async fn check_readiness(State(app): Shared) -> Result<Json<Status>> {
     (status = 200, content((String = "application/openmetrics-text"), (String = "text/plain")),
         description = "The metrics, as OpenMetrics"),
 ))]
-async fn get_metrics(State(app): Shared, plain_text: PlainText) -> Result<impl IntoResponse> {
+async fn get_metrics(State(app): AppState, plain_text: PlainText) -> Result<impl IntoResponse> {
     let (mut registry, mut text) = (Registry::with_prefix("packline"), String::new());
     app.metrics.report(&mut registry);
     app.engine.report(&mut registry).await;
     prometheus_client::encoding::text::encode(&mut text, &registry)
         .map_err(|error| Problem::internal(error.to_string()))?;
-    Ok((plain_text.or(OPEN_METRICS), text))
+    Ok((plain_text.headers(OPEN_METRICS), text))
 }
 
 /// Who the caller is, and what it may do

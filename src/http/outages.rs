@@ -8,12 +8,12 @@ use packline_core::scheduling::OutageIndex;
 use packline_session::outage_view;
 use utoipa_axum::routes;
 
-use super::body::{Bare, Body};
+use super::body::{Body, NoInput};
 use super::current_mesh::CurrentMesh;
 use super::pages::{JsonText, PageSize};
 use super::params::{DryRun, Paging, Path, Query, status_of};
-use super::{Action, Caller, Result, Routes, Shared};
-use crate::engine::{Effort, Intent};
+use super::{Action, AppState, Caller, Result, Routes};
+use crate::engine::{Cost, Intent};
 use crate::fairness::Holder;
 
 pub fn routes() -> Routes {
@@ -32,14 +32,14 @@ pub fn routes() -> Routes {
     ),
 )]
 async fn add_outage(
-    State(app): Shared,
+    State(app): AppState,
     caller: Caller,
     Path(id): Path<String>,
     Query(query): Query<DryRun>,
     Body(request, _permit): Body<OutageRequest>,
 ) -> Result<(StatusCode, Json<OutageView>)> {
     let mode = query.mode();
-    let intent = Intent { mode, effort: Effort::Long, ..caller.writing() };
+    let intent = Intent { mode, cost: Cost::Long, ..caller.write_intent() };
     let added =
         app.engine.run(&id, intent, move |session| session.mesh()?.add_outage(&request, mode));
     let accepted = added.await?;
@@ -50,35 +50,36 @@ async fn add_outage(
 #[utoipa::path(get, path = "/v1/sessions/{id}/outages", tag = "Outages", params(Paging),
     responses((status = 200, body = Page<OutageView>, description = "A page of outages")))]
 async fn list_outages(
-    State(app): Shared,
+    State(app): AppState,
     caller: Caller,
     holder: Holder,
     Path(id): Path<String>,
     Query(paging): Query<Paging>,
 ) -> Result<JsonText> {
     let (size, mesh) = (PageSize::of(paging.limit)?, CurrentMesh::find(&app, &caller, &id).await?);
-    let page = app.engine.read_stored(holder, async |mut stored| {
-        size.stored_page(stored.outages(mesh.key, paging.after, size.extent()).await?, |outage| {
-            (outage.index, outage_view(&outage, &mesh.settings.topology, mesh.now))
-        })
+    let page = app.engine.read_stored(holder, async |mut store| {
+        size.stored_page(
+            store.outages(mesh.key, paging.after, size.read_limit()).await?,
+            |outage| (outage.index, outage_view(&outage, &mesh.settings.topology, mesh.now)),
+        )
     });
     page.await
 }
 
 /// End an outage now
 ///
-/// The promises that it broke are restored where that breaks no other. It stays in the list as
-/// `removed`, with the end it really had. Safe to repeat.
+/// The promises that the outage broke are restored, where that breaks no other promise. The outage
+/// stays in the list as `removed`, with its actual end. The request is safe to repeat.
 #[utoipa::path(delete, path = "/v1/sessions/{id}/outages/{index}", tag = "Outages",
     responses((status = 204, description = "The outage is over")))]
 async fn remove_outage(
-    State(app): Shared,
+    State(app): AppState,
     caller: Caller,
     Path((id, index)): Path<(String, u64)>,
-    _: Bare,
+    _: NoInput,
 ) -> Result<StatusCode> {
     let index = OutageIndex(index);
-    let intent = Intent { effort: Effort::Long, ..caller.writing() };
+    let intent = Intent { cost: Cost::Long, ..caller.write_intent() };
     app.engine.run(&id, intent, move |session| session.mesh()?.remove_outage(index)).await?;
     Ok(StatusCode::NO_CONTENT)
 }

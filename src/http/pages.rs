@@ -1,4 +1,4 @@
-//! Writes the pages of lists as JSON, so that it can be done off the threads that serve HTTP.
+//! Serializes a page of a list, so that a handler can do that off the threads that serve HTTP.
 
 use std::fmt::Display;
 
@@ -7,16 +7,18 @@ use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 
 use super::{Problem, Result};
-use crate::store::{Extent, Part};
+use crate::store::{Part, ReadLimit};
 
 const DEFAULT_LIMIT: usize = 100;
 const MAX_LIMIT: usize = 10_000;
-/// A page ends with the entry that passes this size. It holds 10,000 usual items, or 4,000 usual jobs.
+/// A page ends with the entry that crosses this size. That is room for 10,000 typical items, or
+/// 4,000 typical jobs.
 const MAX_PAGE_BYTES: usize = 2 << 20;
-/// A row takes more bytes in memory than its entry does in JSON.
+/// The limit on a read is higher, because a row takes more bytes in memory than its entry does in
+/// JSON.
 const MAX_READ_BYTES: usize = 2 * MAX_PAGE_BYTES;
 
-/// An answer that is JSON already.
+/// An answer that is already serialized as JSON.
 #[derive(Default)]
 pub struct JsonText(Vec<u8>);
 
@@ -44,7 +46,7 @@ impl AsRef<[u8]> for JsonText {
 
 impl IntoResponse for JsonText {
     fn into_response(mut self) -> Response {
-        // An unread answer is counted by its length, so it must not hold more.
+        // The limits count an unread answer by its length, so it must not keep spare capacity.
         self.0.shrink_to_fit();
         let mut response = Response::new(self.0.into());
         let json = const { HeaderValue::from_static("application/json") };
@@ -53,8 +55,8 @@ impl IntoResponse for JsonText {
     }
 }
 
-/// Where a list goes on after a page.
-enum Rest<Cursor> {
+/// Where a list continues after a page.
+enum Continuation<Cursor> {
     Nothing,
     AfterLastEntry,
     After(Cursor),
@@ -76,48 +78,51 @@ impl PageSize {
     }
 
     /// How much to read from the store for the page.
-    pub fn extent(self) -> Extent {
-        Extent { rows: self.0, bytes: MAX_READ_BYTES }
+    pub fn read_limit(self) -> ReadLimit {
+        ReadLimit { rows: self.0, bytes: MAX_READ_BYTES }
     }
 
-    /// The first page of a list. Each entry comes after the cursor of the page that would follow it.
+    /// Serializes the first page of `entries`. Each entry is paired with the cursor that continues
+    /// after it.
     pub fn page(
         self,
         entries: impl Iterator<Item = (impl Display, impl Serialize)>,
     ) -> Result<JsonText> {
-        self.write(entries, Rest::Nothing)
+        self.write(entries, Continuation::Nothing)
     }
 
-    /// A page of what a search has found. `stopped_at` is its cursor, if it did not reach the end.
+    /// Serializes a page of a search's results. If the search stopped before the end of the list,
+    /// `stopped_at` is the cursor that continues it.
     pub fn searched_page<C: Display>(
         self,
         found: impl Iterator<Item = (C, impl Serialize)>,
         stopped_at: Option<C>,
     ) -> Result<JsonText> {
-        self.write(found, stopped_at.map_or(Rest::Nothing, Rest::After))
+        self.write(found, stopped_at.map_or(Continuation::Nothing, Continuation::After))
     }
 
-    /// A page of what was read from the store. `show` gives an entry's cursor and its view.
+    /// Serializes a page that was read from the store. `cursor_and_view` converts each entry.
     pub fn stored_page<T, V: Serialize, C: Display>(
         self,
         part: Part<T>,
-        show: impl Fn(T) -> (C, V),
+        cursor_and_view: impl Fn(T) -> (C, V),
     ) -> Result<JsonText> {
-        let rest = if part.has_more { Rest::AfterLastEntry } else { Rest::Nothing };
-        self.write(part.entries.into_iter().map(show), rest)
+        let continuation =
+            if part.has_more { Continuation::AfterLastEntry } else { Continuation::Nothing };
+        self.write(part.entries.into_iter().map(cursor_and_view), continuation)
     }
 
-    /// Writes what serializing a [`Page`](packline_api::Page) would.
+    /// Writes the same JSON as a serialized [`Page`](packline_api::Page).
     fn write<C: Display>(
         self,
         entries: impl Iterator<Item = (C, impl Serialize)>,
-        mut rest: Rest<C>,
+        mut continuation: Continuation<C>,
     ) -> Result<JsonText> {
         let (mut json, mut last_cursor) = (JsonText::default(), None);
         json.push_raw(r#"{"data":["#);
         for (count, (cursor, entry)) in entries.enumerate() {
             if count == self.0 || json.0.len() >= MAX_PAGE_BYTES {
-                rest = Rest::AfterLastEntry;
+                continuation = Continuation::AfterLastEntry;
                 break;
             }
             json.push_raw(if count == 0 { "" } else { "," });
@@ -125,10 +130,10 @@ impl PageSize {
             last_cursor = Some(cursor);
         }
         json.push_raw(r#"],"next":"#);
-        let next = match rest {
-            Rest::Nothing => None,
-            Rest::AfterLastEntry => last_cursor,
-            Rest::After(cursor) => Some(cursor),
+        let next = match continuation {
+            Continuation::Nothing => None,
+            Continuation::AfterLastEntry => last_cursor,
+            Continuation::After(cursor) => Some(cursor),
         };
         json.push_value(&next.map(|cursor| cursor.to_string()))?;
         json.push_raw("}");

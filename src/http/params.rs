@@ -24,23 +24,23 @@ impl<T: DeserializeOwned + Send, S: Sync + Send> FromRequestParts<S> for Path<T>
     async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self> {
         match extract::Path::from_request_parts(parts, state).await {
             Ok(extract::Path(value)) if !has_nul(parts.uri.path()) => Ok(Self(value)),
-            _ => Err(nothing_at(&parts.uri)),
+            _ => Err(bad_path(&parts.uri)),
         }
     }
 }
 
-fn nothing_at(uri: &Uri) -> Problem {
-    let way_out = "check the session's id, and give an index as a whole number. \
+fn bad_path(uri: &Uri) -> Problem {
+    let advice = "check the session's id, and give an index as a whole number. \
                    To find a job or an item by its id, filter their list by job_id or item_id";
-    Cause::NotFound.with_detail(format!("there is nothing at {}: {way_out}", uri.path())).into()
+    Cause::NotFound.with_detail(format!("there is nothing at {}: {advice}", uri.path())).into()
 }
 
-/// No id holds this character, and PostgreSQL refuses even to compare with it.
+/// No id holds U+0000, and PostgreSQL fails on any text that does.
 fn has_nul(encoded: &str) -> bool {
     encoded.contains("%00")
 }
 
-/// A query string. Its `T` denies unknown fields, so that a typo cannot pass.
+/// A query string. `T` must deny unknown fields, so that a mistyped parameter is refused.
 pub struct Query<T>(pub T);
 
 impl<T: DeserializeOwned, S: Sync> FromRequestParts<S> for Query<T> {
@@ -69,12 +69,12 @@ pub fn parse_query<T: DeserializeOwned>(uri: &Uri) -> Result<T> {
     })
 }
 
-/// For a route with no parameters, so that any is refused.
+/// The query of a route that has no parameters. Any parameter is refused.
 #[derive(Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct NoParams {}
 
-/// A boolean in a query. A `bool` there would refuse Python's `True`.
+/// A boolean in a query. A plain `bool` would refuse `True`, which Python clients send.
 #[derive(Clone, Copy, Deserialize, PartialEq)]
 #[serde(try_from = "String")]
 pub struct Switch(pub bool);
@@ -102,7 +102,7 @@ impl DryRun {
     }
 }
 
-/// For one item or job.
+/// The query of a request that sends one item or job.
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
@@ -134,12 +134,12 @@ pub struct Paging {
     pub after: Option<u64>,
 }
 
-/// The first index of the page that follows this cursor.
+/// Returns the first index of the page that follows the cursor `after`.
 pub fn first_index(after: Option<u64>) -> u64 {
     after.map_or(0, |after| after.saturating_add(1))
 }
 
-/// A time in a query, about a mesh whose clock shows `now`.
+/// Parses a time in a query. `now` is the mesh's current time.
 pub fn time(field: &str, text: Option<&str>, now: Millis) -> Result<Option<Millis>> {
     let time = text.map(str::parse).transpose();
     let time = time.map_err(|error| {

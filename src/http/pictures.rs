@@ -18,11 +18,11 @@ use utoipa_axum::routes;
 use super::current_mesh::CurrentMesh;
 use super::params::{Path, Query, time};
 use super::plain_text::PlainText;
-use super::{Action, Caller, Problem, Result, Routes, Shared};
+use super::{Action, AppState, Caller, Problem, Result, Routes};
 use crate::fairness::Holder;
 
 const MAX_ITEMS_READ: usize = 100_000;
-/// A picture that is opened as a page of its own may still load and run nothing.
+/// Even if a browser opens a picture as a page of its own, the picture may load and run nothing.
 const POLICY: &str = "default-src 'none'; sandbox";
 
 pub fn routes() -> Routes {
@@ -54,7 +54,7 @@ struct BinQuery {
 #[utoipa::path(get, path = "/v1/sessions/{id}/bins/{n}/picture.svg", tag = "Pictures", params(BinQuery),
     responses((status = 200, content((String = "image/svg+xml"), (String = "text/plain")), description = "The picture, as SVG")))]
 async fn draw_bin(
-    State(app): Shared,
+    State(app): AppState,
     caller: Caller,
     holder: Holder,
     Path((id, n)): Path<(String, u64)>,
@@ -62,11 +62,11 @@ async fn draw_bin(
     plain_text: PlainText,
 ) -> Result<Response> {
     let (width, highlight) = (width(query.width)?, query.highlight);
-    // This also loads the session, which is too slow to do with a turn.
-    let count = app
-        .engine
-        .run(&id, caller.reading(), move |session| Ok(session.packing()?.items_in_bin(n)?.len()));
-    let (intent, lanes) = (caller.reading().of(count.await?), app.engine.lanes());
+    // This first request also loads the session, which would take too long while a turn is held.
+    let count = app.engine.run(&id, caller.read_intent(), move |session| {
+        Ok(session.packing()?.items_in_bin(n)?.len())
+    });
+    let (intent, lanes) = (caller.read_intent().with_entries(count.await?), app.engine.lanes());
     let _copy = lanes.bin_copies.take(holder).await;
     let read = app.engine.run(&id, intent, move |session| {
         let packing = session.packing()?;
@@ -81,7 +81,7 @@ async fn draw_bin(
     let left_out = (in_bin - placed.len()) as u64;
     let view = View { width, highlight, left_out, ..View::new(settings.lengths.exponent) };
     let _turn = lanes.reads.take(holder).await;
-    Ok(answer(
+    Ok(svg_response(
         plain_text,
         tokio::task::block_in_place(move || {
             picture::placed::draw(&settings, stock, &placed, &view)
@@ -89,7 +89,8 @@ async fn draw_bin(
     ))
 }
 
-/// Copies the items that the query asks for: if they are too many, the latest and the highlighted.
+/// Copies the items that the query asks for. If there are too many, it keeps the latest items and
+/// the highlighted item.
 fn items_in_view(
     packing: &PackingSession,
     bin: u64,
@@ -98,19 +99,21 @@ fn items_in_view(
     let below = query.below.as_deref().map(|text| height(packing.settings(), text)).transpose()?;
     let indexes = packing.items_in_bin(bin)?;
     let indexes = query.first.and_then(|first| indexes.get(..first)).unwrap_or(indexes);
-    let is_low = |index: &usize| {
+    let starts_low_enough = |index: &usize| {
         below.is_none_or(|height| packing.items().placement(*index).position[2] < height)
     };
-    let latest = indexes.iter().rev().copied().filter(is_low).take(MAX_ITEMS_READ);
+    let latest = indexes.iter().rev().copied().filter(starts_low_enough).take(MAX_ITEMS_READ);
     let mut chosen: Vec<_> = latest.collect();
     let highlighted = query.highlight.and_then(|index| usize::try_from(index).ok());
     chosen.extend(highlighted.filter(|index| {
-        chosen.last() > Some(index) && indexes.binary_search(index).is_ok() && is_low(index)
+        chosen.last() > Some(index)
+            && indexes.binary_search(index).is_ok()
+            && starts_low_enough(index)
     }));
     Ok(chosen.iter().rev().map(|&index| (index as u64, packing.items().get(index))).collect())
 }
 
-/// Reads `below`, in grid steps.
+/// Parses the parameter `below`, and returns it in grid steps.
 fn height(settings: &PackingSettings, text: &str) -> std::result::Result<u64, RequestRefusal> {
     let invalid = |complaint: String| Cause::Invalid.of_field("below", complaint);
     if settings.model.container.axes() < 3 {
@@ -148,7 +151,7 @@ struct MeshQuery {
 #[utoipa::path(get, path = "/v1/sessions/{id}/picture.svg", tag = "Pictures", params(MeshQuery),
     responses((status = 200, content((String = "image/svg+xml"), (String = "text/plain")), description = "The picture, as SVG")))]
 async fn draw_mesh(
-    State(app): Shared,
+    State(app): AppState,
     caller: Caller,
     holder: Holder,
     Path(id): Path<String>,
@@ -158,11 +161,11 @@ async fn draw_mesh(
     let (width, mesh) = (width(query.width)?, CurrentMesh::find(&app, &caller, &id).await?);
     let zone = zone(query.tz.as_deref())?;
     let at = time("at", query.at.as_deref(), mesh.now)?.unwrap_or(mesh.now);
-    let svg = app.engine.read_stored(holder, async |mut stored| -> Result<_> {
-        let booked = mesh.booked(&mut stored, at, at + 1).await?;
-        Ok(booked.draw(&zone, query.highlight, |plain| picture::mesh(plain, at, width)))
+    let svg = app.engine.read_stored(holder, async |mut store| -> Result<_> {
+        let booked = mesh.booked(&mut store, at, at + 1).await?;
+        Ok(booked.draw(&zone, query.highlight, |drawing| picture::mesh(drawing, at, width)))
     });
-    Ok(answer(plain_text, svg.await?))
+    Ok(svg_response(plain_text, svg.await?))
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -191,7 +194,7 @@ struct ScheduleQuery {
 #[utoipa::path(get, path = "/v1/sessions/{id}/schedule.svg", tag = "Pictures", params(ScheduleQuery),
     responses((status = 200, content((String = "image/svg+xml"), (String = "text/plain")), description = "The picture, as SVG")))]
 async fn draw_schedule(
-    State(app): Shared,
+    State(app): AppState,
     caller: Caller,
     holder: Holder,
     Path(id): Path<String>,
@@ -206,18 +209,18 @@ async fn draw_schedule(
     if let Some(to) = query.to.filter(|_| to <= Some(from)) {
         return Err(Problem::invalid_field("to", format_args!("is {to}: give a time after from")));
     }
-    let svg = app.engine.read_stored(holder, async |mut stored| -> Result<_> {
-        let booked = mesh.booked(&mut stored, from, to.unwrap_or(Millis::MAX)).await?;
+    let svg = app.engine.read_stored(holder, async |mut store| -> Result<_> {
+        let booked = mesh.booked(&mut store, from, to.unwrap_or(Millis::MAX)).await?;
         let to = to.unwrap_or_else(|| booked.last_end().unwrap_or(from + 1000).max(now));
-        Ok(booked.draw(&zone, query.highlight, |plain| {
-            picture::schedule(plain, from..to, Some(now), width)
+        Ok(booked.draw(&zone, query.highlight, |drawing| {
+            picture::schedule(drawing, from..to, Some(now), width)
         }))
     });
-    Ok(answer(plain_text, svg.await?))
+    Ok(svg_response(plain_text, svg.await?))
 }
 
-fn width(asked: Option<u32>) -> Result<u32> {
-    match asked.unwrap_or(DEFAULT_WIDTH) {
+fn width(requested: Option<u32>) -> Result<u32> {
+    match requested.unwrap_or(DEFAULT_WIDTH) {
         width if WIDTHS.contains(&width) => Ok(width),
         width => {
             let (least, most) = WIDTHS.into_inner();
@@ -226,16 +229,16 @@ fn width(asked: Option<u32>) -> Result<u32> {
     }
 }
 
-/// The zones are those built into the program, since a container may have none.
+/// Looks the zone up in the program's own database of zones, since a container may have none.
 fn zone(name: Option<&str>) -> Result<TimeZone> {
     let Some(name) = name else { return Ok(TimeZone::UTC) };
     TimeZoneDatabase::bundled().get(name).map_err(|_| {
-        let way_out = "give the name of a time zone, such as Europe/Berlin";
-        Problem::invalid_field("tz", format_args!("is {name:?}: {way_out}"))
+        let advice = "give the name of a time zone, such as Europe/Berlin";
+        Problem::invalid_field("tz", format_args!("is {name:?}: {advice}"))
     })
 }
 
-fn answer(plain_text: PlainText, svg: String) -> Response {
+fn svg_response(plain_text: PlainText, svg: String) -> Response {
     let policy = [(header::CONTENT_SECURITY_POLICY, POLICY)];
-    (plain_text.or("image/svg+xml"), policy, svg).into_response()
+    (plain_text.headers("image/svg+xml"), policy, svg).into_response()
 }

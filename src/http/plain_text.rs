@@ -1,5 +1,5 @@
-//! Offers pictures and metrics as `text/plain` too. Some generators of clients know neither's own
-//! media type, and make a function that gives nothing unless the route also has one that they know.
+//! Offers pictures and metrics as `text/plain` too. Some client generators do not know the media
+//! types of SVG and OpenMetrics, and their functions would otherwise return nothing.
 
 use std::convert::Infallible;
 
@@ -20,9 +20,10 @@ impl<S: Sync> FromRequestParts<S> for PlainText {
 }
 
 impl PlainText {
-    /// The headers of a text whose own media type is `usual`.
-    pub fn or(self, usual: &'static str) -> [(HeaderName, &'static str); 2] {
-        let media_type = if self.0 { "text/plain; charset=utf-8" } else { usual };
+    /// Returns the headers for a text of the type `media_type`, or for plain text if the client
+    /// asked for that.
+    pub fn headers(self, media_type: &'static str) -> [(HeaderName, &'static str); 2] {
+        let media_type = if self.0 { "text/plain; charset=utf-8" } else { media_type };
         [(header::CONTENT_TYPE, media_type), (header::VARY, "accept")]
     }
 }

@@ -29,15 +29,16 @@ impl Problem {
     fn with(code: Code, detail: String, data: RefusalData) -> Self {
         let RefusalData { field, parts, earliest_end, longest_duration, jobs, outages } = data;
         let status = http_status(code);
-        let is_whole = detail.len() <= 2 * DETAIL_END_BYTES;
+        let is_short = detail.len() <= 2 * DETAIL_END_BYTES;
         let document = api::Problem {
             title: status.canonical_reason().unwrap_or_default().into(),
             status: status.as_u16(),
             code: code.into(),
-            detail: if is_whole { detail } else { abridged(&detail) },
-            // The name of an unknown field or of a label comes from the request, and can be as long.
+            detail: if is_short { detail } else { abridged(&detail) },
+            // The name of an unknown field or of a label comes from the request, so it can be very
+            // long.
             field: field.filter(|name| name.len() <= DETAIL_END_BYTES),
-            parts: if is_whole { parts } else { Vec::new() },
+            parts: if is_short { parts } else { Vec::new() },
             earliest_end,
             longest_duration,
             jobs,
@@ -47,7 +48,7 @@ impl Problem {
         Self { code, document: Box::new(document) }
     }
 
-    /// Its detail is the field's name, followed by `complaint`.
+    /// A problem whose detail is the field's name, followed by `complaint`.
     pub fn invalid_field(field: &str, complaint: impl std::fmt::Display) -> Self {
         Cause::Invalid.of_field(field, complaint).into()
     }
@@ -100,7 +101,8 @@ fn code_of(cause: Cause) -> Code {
     }
 }
 
-/// A detail may quote the request, which can be megabytes long. The way out is at its end.
+/// Cuts the middle out of a long detail. A detail may quote megabytes of the request, and its
+/// advice is at its end.
 fn abridged(detail: &str) -> String {
     let start = &detail[..detail.floor_char_boundary(DETAIL_END_BYTES)];
     format!("{start}…{}", &detail[detail.ceil_char_boundary(detail.len() - DETAIL_END_BYTES)..])
@@ -153,7 +155,7 @@ impl IntoResponse for Problem {
         response
             .headers_mut()
             .extend(advice.map(|(name, text)| (name, HeaderValue::from_static(text))));
-        // For the request's log line.
+        // The layer that logs the request reads this extension.
         response.extensions_mut().insert(self);
         response
     }

@@ -1,4 +1,4 @@
-//! The API's routes. There is no way to add one without saying what it needs.
+//! Collects the API's routes. A route cannot be added without saying who may call it.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -30,15 +30,16 @@ impl Routes {
         Self::default()
     }
 
-    /// Adds routes for callers that may do `action` and that see the path's `{id}`, if it has one.
+    /// Adds routes for the callers that may do `action`. If the path has an `{id}`, the caller must
+    /// also have access to that session.
     pub fn allow(mut self, action: Action, mut handlers: Handlers) -> Self {
         for (path, item) in &mut handlers.1.paths {
             assert!(needs_token(path), "no token is asked for on {path}");
             for (method, operation) in operations(item) {
                 self.actions.0.entry(path.clone()).or_default().push((method, action));
-                let before = operation.description.take().map(|text| text + "\n\n");
+                let earlier_text = operation.description.take().map(|text| text + "\n\n");
                 let needs = format!("Needs {}.", action.requirement());
-                operation.description = Some(before.unwrap_or_default() + &needs);
+                operation.description = Some(earlier_text.unwrap_or_default() + &needs);
             }
         }
         Self { router: self.router.routes(handlers), ..self }

@@ -1,4 +1,5 @@
-//! Accepts connections and bounds each of them, which `axum::serve` does not.
+//! Accepts connections, and limits their number, headers and idle time, which `axum::serve` cannot
+//! do.
 
 use std::io;
 use std::net::SocketAddr;
@@ -22,19 +23,21 @@ use tower::Layer;
 
 use super::layers::{CountedConnection, new_request_id};
 use super::problem::MEDIA_TYPE;
-use super::{App, Limits, Problem, router};
+use super::{App, HttpLimits, Problem, router};
 
-const DRAIN_TIME: Duration = Duration::from_secs(6);
+const SHUTDOWN_GRACE: Duration = Duration::from_secs(6);
 const LINGER_TIME: Duration = Duration::from_secs(1);
 const MAX_HEAD_BYTES: usize = 64 * 1024;
-/// Past the limit this many connections at a time are told why. Further ones are just closed.
+/// When the server is at `max_connections`, this many further connections at a time get a 503. The
+/// others are closed without an answer.
 const MAX_REFUSALS: usize = 64;
 
-/// `TcpListener::bind` queues only 128 new connections. When one client opens more at once, the kernel
-/// drops the attempts of other clients too, and they try again only after a second.
-pub fn listen(address: SocketAddr, limits: &Limits) -> io::Result<TcpListener> {
+/// Listens with a queue as long as `max_connections`. `TcpListener::bind` queues only 128 new
+/// connections. If one client opened more at once, the kernel would drop other clients' attempts
+/// too, and they would retry only after a second.
+pub fn listen(address: SocketAddr, limits: &HttpLimits) -> io::Result<TcpListener> {
     let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
-    // On Windows this would let another program take the port.
+    // On Windows, `SO_REUSEADDR` would let another program take the port.
     socket.set_reuseaddr(cfg!(unix))?;
     socket.bind(address)?;
     socket.listen(limits.connections.clamp(128, u16::MAX.into()) as u32)
@@ -76,7 +79,7 @@ pub async fn serve(listener: TcpListener, app: Arc<App>, stop: CancellationToken
     drop(listener);
     app.engine.end_streams();
     connections.close();
-    if timeout(DRAIN_TIME, connections.wait()).await.is_err() {
+    if timeout(SHUTDOWN_GRACE, connections.wait()).await.is_err() {
         tracing::warn!(connections = connections.len(), "gave up waiting for connections");
     }
 }
@@ -84,13 +87,13 @@ pub async fn serve(listener: TcpListener, app: Arc<App>, stop: CancellationToken
 async fn serve_connection(
     mut stream: TcpStream,
     router: Router,
-    limits: Limits,
+    limits: HttpLimits,
     stop: CancellationToken,
 ) {
     let service = TowerToHyperService::new(Extension(CountedConnection::default()).layer(router));
     drop(stream.set_nodelay(true));
     let ended = {
-        // This is what drops a subscriber, or any client, that stops reading.
+        // The write timeout disconnects a subscriber, or any other client, that stops reading.
         let mut io = TimeoutStream::new(&mut stream);
         io.set_write_timeout(Some(limits.send_time));
         let connection = http1::Builder::new()
@@ -98,7 +101,8 @@ async fn serve_connection(
             .header_read_timeout(limits.header_time)
             .max_buf_size(MAX_HEAD_BYTES)
             .serve_connection(TokioIo::new(Box::pin(io)), service);
-        // To poll the token itself would take two locks, three times for each request.
+        // A separate task waits for the stop, because polling the token here would take six locks
+        // for each request.
         let stopped = AbortOnDropHandle::new(tokio::spawn(stop.clone().cancelled_owned()));
         match select(pin!(connection), stopped).await {
             Either::Left((ended, _)) => ended,
@@ -119,14 +123,14 @@ async fn serve_connection(
 async fn linger(stream: TcpStream) {
     let discard_all = async {
         while stream.readable().await.is_ok() && discard_some(&stream) {
-            // Hundreds of refused uploads must not come before the other requests.
+            // Yielding stops hundreds of refused uploads from delaying other requests.
             tokio::task::yield_now().await;
         }
     };
     drop(timeout(LINGER_TIME, discard_all).await);
 }
 
-/// Says whether more may come.
+/// Discards the bytes that have arrived, and returns whether more may come.
 fn discard_some(stream: &TcpStream) -> bool {
     match stream.try_read(&mut [0; 64 * 1024]) {
         Ok(bytes) => bytes > 0,

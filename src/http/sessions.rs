@@ -12,10 +12,10 @@ use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_axum::routes;
 
-use super::body::{Bare, Body};
+use super::body::{Body, NoInput};
 use super::pages::{JsonText, PageSize};
 use super::params::{IdempotencyKey, NoParams, Path, Query, status_of};
-use super::{Action, Caller, Result, Routes, Shared};
+use super::{Action, AppState, Caller, Result, Routes};
 use crate::fairness::Holder;
 use crate::store::SessionFilter;
 
@@ -35,10 +35,10 @@ pub fn routes() -> Routes {
     params(("Idempotency-Key" = Option<String>, Header,
         description = "Serves as a missing `id`, hashed if it is not a valid one")), responses(
     (status = 201, body = SessionView, description = "Created", headers(("Location" = String))),
-    (status = 200, body = SessionView, description = "It exists, with the same settings"),
+    (status = 200, body = SessionView, description = "The session exists, with the same settings"),
 ))]
 async fn create_session(
-    State(app): Shared,
+    State(app): AppState,
     caller: Caller,
     _: Query<NoParams>,
     IdempotencyKey(key): IdempotencyKey,
@@ -54,11 +54,11 @@ async fn create_session(
 
 /// List sessions
 ///
-/// They come in the order of their ids. A mesh's stats are as of its last event.
+/// Sessions come in the order of their ids. A mesh's stats are as of its last event.
 #[utoipa::path(get, path = "/v1/sessions", tag = "Sessions", params(SessionQuery),
     responses((status = 200, body = Page<SessionView>, description = "A page of sessions")))]
 async fn list_sessions(
-    State(app): Shared,
+    State(app): AppState,
     caller: Caller,
     holder: Holder,
     Query(query): Query<SessionQuery>,
@@ -71,8 +71,8 @@ async fn list_sessions(
         search: query.search.filter(|search| !search.is_empty()),
         within: caller.sessions().cloned(),
     };
-    let page = app.engine.read_stored(holder, async |mut stored| {
-        let summaries = stored.sessions(filter, size.extent()).await?;
+    let page = app.engine.read_stored(holder, async |mut store| {
+        let summaries = store.sessions(filter, size.read_limit()).await?;
         size.stored_page(summaries, |summary| (summary.id.clone(), summary.view()))
     });
     page.await
@@ -82,7 +82,7 @@ async fn list_sessions(
 #[utoipa::path(get, path = "/v1/sessions/{id}", tag = "Sessions",
     responses((status = 200, body = SessionView, description = "The session")))]
 async fn get_session(
-    State(app): Shared,
+    State(app): AppState,
     caller: Caller,
     Path(id): Path<String>,
     _: Query<NoParams>,
@@ -96,13 +96,13 @@ async fn get_session(
 #[utoipa::path(patch, path = "/v1/sessions/{id}", tag = "Sessions", request_body = SessionPatch,
     responses((status = 200, body = SessionView, description = "The changed session")))]
 async fn change_session(
-    State(app): Shared,
+    State(app): AppState,
     caller: Caller,
     Path(id): Path<String>,
     _: Query<NoParams>,
     Body(patch, _permit): Body<SessionPatch>,
 ) -> Result<Json<SessionView>> {
-    let changed = app.engine.run(&id, caller.writing(), move |session| {
+    let changed = app.engine.run(&id, caller.write_intent(), move |session| {
         session.mesh()?.patch(&patch)?;
         Ok(session.summary())
     });
@@ -111,16 +111,17 @@ async fn change_session(
 
 /// Close a session
 ///
-/// It takes no more items or jobs. Reads and retries go on, and so do jobs that are booked.
+/// The session takes no more items or jobs. Reads and retries still work, and booked jobs still
+/// run.
 #[utoipa::path(post, path = "/v1/sessions/{id}/close", tag = "Sessions",
     responses((status = 200, body = SessionView, description = "The closed session")))]
 async fn close_session(
-    State(app): Shared,
+    State(app): AppState,
     caller: Caller,
     Path(id): Path<String>,
-    _: Bare,
+    _: NoInput,
 ) -> Result<Json<SessionView>> {
-    let closed = app.engine.run(&id, caller.writing(), |session| {
+    let closed = app.engine.run(&id, caller.write_intent(), |session| {
         session.close();
         Ok(session.summary())
     });
@@ -129,12 +130,12 @@ async fn close_session(
 
 /// Delete a session
 #[utoipa::path(delete, path = "/v1/sessions/{id}", tag = "Sessions",
-    responses((status = 204, description = "It is gone, with all it held")))]
+    responses((status = 204, description = "The session is deleted, with its items, jobs and events")))]
 async fn delete_session(
-    State(app): Shared,
+    State(app): AppState,
     caller: Caller,
     Path(id): Path<String>,
-    _: Bare,
+    _: NoInput,
 ) -> Result<StatusCode> {
     app.engine.delete(&id, caller.name()).await?;
     Ok(StatusCode::NO_CONTENT)

@@ -1,46 +1,96 @@
-//! Enters an item or a job that comes with a `retry_key`.
+//! Submits one item or job, and makes a retry with a `retry_key` safe.
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use axum::body::Bytes;
+use axum::http::{HeaderValue, header};
+use axum::response::{IntoResponse, Response};
 use packline_api::JobRef;
 use packline_session::{Accepted, Session};
 
-use super::batch::Entry;
-use super::{App, Result};
+use super::entry::Entry;
+use super::pages::JsonText;
+use super::params::{EntryQuery, IdempotencyKey, status_of};
+use super::{App, Caller, Problem, Result};
 use crate::engine::Intent;
 
-/// Enters it unless the session knows the key, and otherwise gives the first answer again.
-pub async fn enter_once<E: Entry>(
+pub async fn submit_one<E: Entry>(
+    app: &App,
+    caller: &Caller,
+    id: &str,
+    mut entry: E,
+    IdempotencyKey(key): IdempotencyKey,
+    query: EntryQuery,
+) -> Result<Response> {
+    if entry.id().is_none() {
+        *entry.id() = key;
+    }
+    entry.authorize(caller)?;
+    let mode = query.mode();
+    let intent = Intent { mode, ..caller.write_intent() };
+    let accepted = match query.retry_key {
+        // The future is boxed, or it would enlarge the future of every request.
+        Some(key) => Box::pin(submit_with_retry_key(app, id, intent, entry, key)).await?,
+        None => {
+            let intent = intent.with_jobs(entry.named_jobs());
+            app.engine.run(id, intent, move |session| entry.submit(session, mode)).await?
+        }
+    };
+    response_for::<E>(id, &accepted)
+}
+
+/// Builds the response directly, because this is the busiest route, and axum's tuples and `format!`
+/// are slower.
+fn response_for<E: Entry>(id: &str, accepted: &Accepted<E::View>) -> Result<Response> {
+    let mut response = JsonText::of(&accepted.value)?.into_response();
+    *response.status_mut() = status_of(accepted);
+    if accepted.is_new {
+        let mut index = itoa::Buffer::new();
+        let index = index.format(E::index(&accepted.value));
+        let location = ["/v1/sessions/", id, "/", E::PLURAL, "/", index].concat();
+        let location = HeaderValue::from_maybe_shared(Bytes::from(location));
+        response.headers_mut().insert(
+            header::LOCATION,
+            location.map_err(|error| Problem::internal(error.to_string()))?,
+        );
+    }
+    Ok(response)
+}
+
+/// Submits the entry, unless the session knows the key. For a known key it returns the first answer
+/// again.
+async fn submit_with_retry_key<E: Entry>(
     app: &App,
     id: &str,
     intent: Intent,
     entry: E,
     key: Arc<str>,
 ) -> Result<Accepted<E::View>> {
-    // A job that is over is fetched from the store only for a request that names it. So a request
-    // that finds its key is run again, and then names the key's job.
-    let (entry, mode, mut named) = (Arc::new(entry), intent.mode, None);
+    // A job that has ended is fetched from the store only for a request that refers to it. So if
+    // the key is known, the request runs a second time, and refers to the key's job.
+    let (entry, mode, mut known_index) = (Arc::new(entry), intent.mode, None);
     loop {
-        let intent = intent.clone().naming(entry.named_jobs().chain(named.map(JobRef::Index)));
+        let intent =
+            intent.clone().with_jobs(entry.named_jobs().chain(known_index.map(JobRef::Index)));
         let (entry, key) = (entry.clone(), key.clone());
-        let enter = move |session: &mut Session| match session.retry_keys().entry(&key)? {
+        let submit = move |session: &mut Session| match session.retry_keys().entry(&key)? {
             None => {
-                let accepted = entry.enter(session, mode)?;
+                let accepted = entry.submit(session, mode)?;
                 if accepted.is_new {
                     session.remember_retry_key(key.clone(), E::index(&accepted.value));
                 }
                 Ok(ControlFlow::Break(accepted))
             }
-            Some(index) if named == Some(index) => {
+            Some(index) if known_index == Some(index) => {
                 let value = entry.first_answer(session, index)?;
                 Ok(ControlFlow::Break(Accepted { value, is_new: false }))
             }
             Some(index) => Ok(ControlFlow::Continue(index)),
         };
-        match app.engine.run(id, intent, enter).await? {
+        match app.engine.run(id, intent, submit).await? {
             ControlFlow::Break(accepted) => return Ok(accepted),
-            ControlFlow::Continue(index) => named = Some(index),
+            ControlFlow::Continue(index) => known_index = Some(index),
         }
     }
 }

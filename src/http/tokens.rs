@@ -12,10 +12,10 @@ use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_axum::routes;
 
-use super::body::{Bare, Body};
+use super::body::{Body, NoInput};
 use super::pages::{JsonText, PageSize};
 use super::params::{NoParams, Path, Query};
-use super::{Action, App, Code, Problem, Result, Routes, Shared};
+use super::{Action, App, AppState, Code, Problem, Result, Routes};
 use crate::engine::system_clock;
 use crate::fairness::Holder;
 use crate::store::TokenCreation;
@@ -27,7 +27,8 @@ pub fn routes() -> Routes {
         .allow(Action::ManageTokens, routes!(delete_token))
 }
 
-/// On a server without tokens everyone is an admin, so a role would only seem to restrict.
+/// Named tokens need a write token in the settings. Without one everyone is an admin, and a role
+/// would restrict nothing.
 fn check_enabled(app: &App) -> Result<()> {
     if app.access.write_tokens.is_empty() {
         let detail = "this server has no write token: set PACKLINE_WRITE_TOKENS and restart it";
@@ -38,13 +39,13 @@ fn check_enabled(app: &App) -> Result<()> {
 
 /// Create a token
 ///
-/// It works at once, on every replica. Only its hash is stored.
+/// The token works at once, on every replica. Only its hash is stored.
 #[utoipa::path(post, path = "/v1/tokens", tag = "Tokens", request_body = TokenRequest, responses(
     (status = 201, body = NewToken, description = "Created", headers(("Location" = String))),
     (status = 200, body = NewToken, description = "A retry, with the same `retry_key`"),
 ))]
 async fn create_token(
-    State(app): Shared,
+    State(app): AppState,
     _: Query<NoParams>,
     Body(request, _permit): Body<TokenRequest>,
 ) -> Result<impl IntoResponse> {
@@ -54,9 +55,9 @@ async fn create_token(
             .map_err(|error| Problem::internal(format!("there are no random numbers: {error}")))
     };
     let key = request.retry_key.clone().map_or_else(random, Ok)?;
-    let asked = Token::new(&request, &random()?, &key, system_clock()())?;
-    let (status, token) = match app.engine.store().create_token(&asked).await? {
-        TokenCreation::Created => (StatusCode::CREATED, asked.clone()),
+    let requested = Token::new(&request, &random()?, &key, system_clock()())?;
+    let (status, token) = match app.engine.store().create_token(&requested).await? {
+        TokenCreation::Created => (StatusCode::CREATED, requested.clone()),
         TokenCreation::NameTaken(earlier) => (StatusCode::OK, earlier),
         TokenCreation::TooMany => {
             let detail = format!("there are {MAX_TOKENS} tokens already: delete some");
@@ -64,7 +65,7 @@ async fn create_token(
         }
     };
     let name = &token.name;
-    let Some(secret) = token.secret(&key).filter(|_| token.has_the_rights_of(&asked)) else {
+    let Some(secret) = token.secret(&key).filter(|_| token.has_same_rights_as(&requested)) else {
         let detail = format!("there is a token {name:?}: delete it first, or give another name");
         return Err(Problem::new(Code::TokenExists, detail));
     };
@@ -92,18 +93,18 @@ struct TokenQuery {
 
 /// List tokens
 ///
-/// They come in the order of their names. Those in the server's settings are not among them.
+/// Tokens come in the order of their names. The tokens in the server's settings are not listed.
 #[utoipa::path(get, path = "/v1/tokens", tag = "Tokens", params(TokenQuery),
     responses((status = 200, body = Page<TokenView>, description = "A page of tokens")))]
 async fn list_tokens(
-    State(app): Shared,
+    State(app): AppState,
     holder: Holder,
     Query(query): Query<TokenQuery>,
 ) -> Result<JsonText> {
     check_enabled(&app)?;
     let size = PageSize::of(query.limit)?;
-    let page = app.engine.read_stored(holder, async |mut stored| {
-        let tokens = stored.tokens(query.after, size.extent()).await?;
+    let page = app.engine.read_stored(holder, async |mut store| {
+        let tokens = store.tokens(query.after, size.read_limit()).await?;
         size.stored_page(tokens, |token| (token.name.clone(), token.view()))
     });
     page.await
@@ -111,10 +112,15 @@ async fn list_tokens(
 
 /// Delete a token
 ///
-/// Within 2 s it works on no replica, and its streams and long polls end. Its jobs stay.
+/// Within 2 s the token stops working on every replica, and its streams and long polls end. Its
+/// jobs stay.
 #[utoipa::path(delete, path = "/v1/tokens/{name}", tag = "Tokens",
-    responses((status = 204, description = "It is gone")))]
-async fn delete_token(State(app): Shared, Path(name): Path<String>, _: Bare) -> Result<StatusCode> {
+    responses((status = 204, description = "The token is deleted")))]
+async fn delete_token(
+    State(app): AppState,
+    Path(name): Path<String>,
+    _: NoInput,
+) -> Result<StatusCode> {
     check_enabled(&app)?;
     let deleted = app.engine.store().delete_token(&name).await?;
     let missing =

@@ -1,4 +1,4 @@
-//! A group of deltas as rows, ready to commit.
+//! A group of deltas, converted to the rows that a commit writes.
 
 use packline_session::{Delta, SessionKey};
 
@@ -11,14 +11,15 @@ use super::table::{Cell, Field, Row, Rows, Type};
 /// The columns that follow a row of `progress` in [`Changes::fenced`].
 pub const FENCE_COLUMNS: &str = "fence_event, fence_writer";
 pub const FENCE_TYPES: [Type; 2] = [Type::Int, Type::Int];
-/// The fence, between the table `progress` and a row of [`Changes::fenced`] named `new`.
-pub const FENCE_HOLDS: &str = "progress.session = new.session \
+/// The fence as an SQL condition. `new` is a row of [`Changes::fenced`].
+pub const FENCE_CONDITION: &str = "progress.session = new.session \
     AND progress.last_event = new.fence_event AND progress.writer = new.fence_writer";
 pub const FENCED_WIDTH: usize = ProgressRow::TABLE.columns.len() + FENCE_TYPES.len();
 
 pub struct Changes {
     pub sessions: Vec<SessionKey>,
-    /// For each session its new row of `progress`, and then the position that it must still have.
+    /// For each session: its new row of `progress`, followed by the position at which the stored
+    /// session must still be.
     pub fenced: Vec<Cell>,
     /// The rows of the other tables, each stored only if its session passes the fence.
     pub rows: Vec<Rows>,
@@ -32,9 +33,9 @@ impl Changes {
             ProgressRow::new(delta.key, &delta.progress).write(&mut fenced);
             fenced.extend([delta.after.event.into_cell(), delta.after.writer.into_cell()]);
         }
-        let each = || deltas.iter().map(|&delta| (delta.key, delta));
+        let by_session = || deltas.iter().map(|&delta| (delta.key, delta));
         let new_jobs = || {
-            each().flat_map(|(session, delta)| {
+            by_session().flat_map(|(session, delta)| {
                 delta
                     .submitted
                     .iter()
@@ -42,35 +43,35 @@ impl Changes {
             })
         };
         let mut rows = vec![
-            Rows::of(each().flat_map(|(session, delta)| {
+            Rows::of(by_session().flat_map(|(session, delta)| {
                 let items = (delta.after.event.0..).zip(&delta.items).zip(&delta.senders);
                 items.map(move |((index, item), by)| {
                     PlacementRow::new(session, index, item, by.clone())
                 })
             })),
-            Rows::of(each().filter_map(|(session, delta)| {
+            Rows::of(by_session().filter_map(|(session, delta)| {
                 MeshRow::new(session, delta.progress.stats, delta.scheduling)
             })),
-            Rows::of(each().flat_map(|(session, delta)| {
+            Rows::of(by_session().flat_map(|(session, delta)| {
                 delta.jobs.values().map(move |job| JobRow::new(session, job))
             })),
             Rows::of(new_jobs().flat_map(|(session, named)| TagRow::all_of(session, &named.job))),
             Rows::of(new_jobs().filter_map(|(session, named)| NameRow::of(session, named))),
-            Rows::of(each().flat_map(|(session, delta)| {
+            Rows::of(by_session().flat_map(|(session, delta)| {
                 delta.outages.values().map(move |outage| OutageRow::new(session, outage))
             })),
-            Rows::of(each().flat_map(|(session, delta)| {
+            Rows::of(by_session().flat_map(|(session, delta)| {
                 delta.events.iter().map(move |event| EventRow::new(session, event))
             })),
-            Rows::of(each().filter_map(|(session, delta)| {
+            Rows::of(by_session().filter_map(|(session, delta)| {
                 let (first_event, writer) = (delta.after.event + 1, delta.progress.position.writer);
                 (writer != delta.after.writer).then_some(WriterRow { session, first_event, writer })
             })),
-            Rows::of(each().flat_map(|(session, delta)| {
+            Rows::of(by_session().flat_map(|(session, delta)| {
                 delta.retry_keys.iter().map(move |key| RetryKeyRow::new(session, key))
             })),
         ];
         rows.retain(|rows| !rows.cells.is_empty());
-        Self { sessions: each().map(|(session, _)| session).collect(), fenced, rows }
+        Self { sessions: by_session().map(|(session, _)| session).collect(), fenced, rows }
     }
 }

@@ -3,7 +3,7 @@
 use super::Store;
 use super::error::{Error, Result};
 use super::executor::Executor;
-use super::rows::{CONTENTS, MeshRow, ProgressRow, SessionRow};
+use super::rows::{CONTENT_TABLES, MeshRow, ProgressRow, SessionRow};
 use super::sql::Sql;
 use super::table::{Cell, Row, Rows, Table, read_field};
 
@@ -16,24 +16,26 @@ impl Store {
         let last_rewind = self.last_rewind_for_copy().await?;
         let (mut from, mut to) = (self.snapshot().await?, target.transaction().await?);
         if !to.is_sqlite() {
-            // It is idle while the source is read, for longer than a replica's transaction may be.
+            // The target's transaction is idle while the source is read, so the usual timeout is
+            // too short.
             to.execute(Sql::new("SET LOCAL idle_in_transaction_session_timeout = '10min'")).await?;
         }
-        let last =
+        let last_incarnation =
             from.column::<u64>(Sql::new("SELECT last_incarnation FROM service")).await?.pop();
         let claim = Sql::new("UPDATE service")
             .with("SET rewound_at_us = ?,", last_rewind)
-            .with("last_incarnation = ? WHERE last_incarnation = 0", last.unwrap_or(0));
+            .with("last_incarnation = ? WHERE last_incarnation = 0", last_incarnation.unwrap_or(0));
         if to.column::<u64>(claim.then("RETURNING last_incarnation")).await?.is_empty() {
             return Err(Error::Refused("the target has held sessions: give a new database".into()));
         }
-        for table in [SessionRow::TABLE, ProgressRow::TABLE, MeshRow::TABLE].iter().chain(&CONTENTS)
+        for table in
+            [SessionRow::TABLE, ProgressRow::TABLE, MeshRow::TABLE].iter().chain(&CONTENT_TABLES)
         {
             let mut after = Vec::new();
             loop {
                 let rows = next_rows(&mut from, table, &after).await?;
-                let Some(last) = rows.cells.rchunks(table.columns.len()).next() else { break };
-                after = last[..table.key].to_vec();
+                let Some(last_row) = rows.cells.rchunks(table.columns.len()).next() else { break };
+                after = last_row[..table.key].to_vec();
                 progress((rows.cells.len() / table.columns.len()) as u64);
                 to.insert(rows).await?;
             }
@@ -43,7 +45,7 @@ impl Store {
     }
 }
 
-/// The rows whose keys follow `after`, without those of deleted sessions.
+/// Reads the next rows after the key `after`, and leaves out the rows of deleted sessions.
 async fn next_rows(
     source: &mut Executor<'_>,
     table: &'static Table,
@@ -56,6 +58,7 @@ async fn next_rows(
         let clause = if position == 0 { &format!("AND ({key}) > (?") } else { ", ?" };
         sql = sql.with(clause, read_field::<u64>(Some(cell.clone()), table.name)?);
     }
-    let sql = sql.then(if after.is_empty() { "" } else { ")" }).first_by(&key, ROWS_PER_STEP);
+    let sql =
+        sql.then(if after.is_empty() { "" } else { ")" }).order_and_limit(&key, ROWS_PER_STEP);
     Ok(Rows { table, cells: source.cells(sql, table.types).await? })
 }

@@ -1,4 +1,4 @@
-//! What can go wrong with the database, sorted by who can do something about it.
+//! The errors of the database, classified by what can be done about them.
 
 use libsqlite3_sys as ffi;
 use sqlx::error::DatabaseError;
@@ -7,16 +7,16 @@ use sqlx::sqlite::SqliteError;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
-    /// The database is away, or takes no writes. A write may or may not have been stored.
+    /// The database cannot be reached, or takes no writes. A write may or may not have been stored.
     #[error("{0}")]
     Unavailable(String),
-    /// The database works, but had no time for this. Nothing was stored.
+    /// The database works, but is too busy. Nothing was stored.
     #[error("{0}")]
     Busy(String),
     /// The stored data makes no sense.
     #[error("it is damaged: {0}")]
     Damaged(String),
-    /// The database is not one that this program may use, or not now.
+    /// This program must not use the database, for example because another server has it open.
     #[error("{0}")]
     Refused(String),
     /// The database works, and rejected a statement: a bug of ours, or a schema that someone has
@@ -104,7 +104,7 @@ fn classify_postgres(error: &dyn DatabaseError) -> Option<Error> {
         // A deadlock, or a lock that was not given in time.
         (_, "40001" | "40P01" | "55P03") => Some(Error::Busy(message)),
         (_, "XX001" | "XX002") => Some(Error::corrupt(&message)),
-        // The connection, the login, the database's name, the machine's resources, a shutdown, I/O.
+        // Errors of the connection, the login, the database's name, resources, a shutdown and I/O.
         ("08" | "28" | "3D" | "53" | "57" | "58", _)
         // A standby, a transaction that stalled, a missing right, a trigger that stops writes.
         | (_, "25006" | "25P03" | "42501" | "55000" | "P0001") => Some(Error::Unavailable(message)),

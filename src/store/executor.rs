@@ -8,7 +8,7 @@ use super::sql::Sql;
 use super::table::{Cell, Field, Row, Rows, Table, Type, read_field};
 use super::{postgres, sqlite};
 
-/// A pool, in which each statement sees the newest commit, or one transaction.
+/// Runs statements either on a pool, where each sees the newest commit, or in one transaction.
 pub enum Executor<'a> {
     SqlitePool(&'a SqlitePool),
     Sqlite(sqlite::Transaction),
@@ -21,9 +21,9 @@ impl Executor<'_> {
         matches!(self, Self::SqlitePool(_) | Self::Sqlite(_))
     }
 
-    /// The result's cells, row after row.
+    /// Runs a statement, and returns the cells of its result, row after row.
     ///
-    /// The future is boxed, or every request's would be some kilobytes larger for the chance of a read.
+    /// The future is boxed. Otherwise it would add some kilobytes to the future of every request.
     pub(super) fn cells<'s>(
         &'s mut self,
         sql: Sql,
@@ -50,13 +50,13 @@ impl Executor<'_> {
         (0..cells.len() / R::TABLE.types.len()).map(|_| R::read(&mut cells)).collect()
     }
 
-    /// The result of a query for one column.
+    /// Runs a query that selects one column, and returns its values.
     pub(super) async fn column<F: Field>(&mut self, sql: Sql) -> Result<Vec<F>> {
         let cells = self.cells(sql, &[F::TYPE]).await?;
         cells.into_iter().map(|cell| read_field(Some(cell), "a column")).collect()
     }
 
-    /// The first row of a query for two columns.
+    /// Runs a query that selects two columns, and returns its first row.
     pub(super) async fn pair<A: Field, B: Field>(&mut self, sql: Sql) -> Result<Option<(A, B)>> {
         let mut cells = self.cells(sql, &[A::TYPE, B::TYPE]).await?.into_iter();
         let Some(first) = cells.next() else { return Ok(None) };

@@ -1,7 +1,8 @@
-//! Notices a rewind: the database has lost its newest commits, in a restore or a failover.
+//! Detects a rewind: the database has lost its newest commits, in a restore or a failover.
 //!
-//! The numbers of the lost sessions and events will be given out again. So a rewind is recorded,
-//! and that gives every session a new incarnation, by which clients tell the two histories apart.
+//! The numbers of the lost sessions and events will be used again. So a rewind is recorded, which
+//! gives every session a new incarnation. Clients use the incarnation to tell the two histories
+//! apart.
 
 use std::sync::Arc;
 use std::time::SystemTime;
@@ -13,19 +14,19 @@ use super::error::{Error, Result};
 use super::executor::Executor;
 use super::sql::Sql;
 
-/// Three parameters each, which stays well under either database's limit.
+/// Each position takes three parameters, so a query stays well under either database's limit.
 const POSITIONS_PER_QUERY: usize = 256;
 
 impl Executor<'_> {
-    /// Where a session stands, unless it was deleted.
+    /// Returns a session's stored position, or `None` if the session was deleted.
     pub async fn position(&mut self, session: SessionKey) -> Result<Option<Position>> {
         let sql = Sql::new("SELECT last_event, writer FROM progress");
         let found = self.pair(sql.with("WHERE session = ?", session)).await?;
         Ok(found.map(|(event, writer)| Position { event, writer }))
     }
 
-    /// Whether any of these positions, all of which were once stored, is no longer part of its
-    /// session's history. Those of a deleted session do not count.
+    /// Checks whether any of these positions, which were all stored once, is missing from its
+    /// session's history. Positions of deleted sessions are ignored.
     pub async fn has_lost(&mut self, positions: &[(SessionKey, Position)]) -> Result<bool> {
         const LOST: &str = "SELECT count(*) FROM known LEFT JOIN progress USING (session) \
             WHERE known.session > (SELECT last_incarnation FROM service) \
@@ -47,23 +48,24 @@ impl Executor<'_> {
         Ok(false)
     }
 
-    /// The last rewind, and where the data was when it was last served, if it ever was.
-    async fn origin(&mut self) -> Result<(LastRewind, Option<Arc<str>>)> {
+    /// Returns the last rewind, and the [`home`](Store::home) that the last server recorded, if
+    /// there was a server.
+    async fn rewind_and_home(&mut self) -> Result<(LastRewind, Option<Arc<str>>)> {
         let row = self.pair(Sql::new("SELECT rewound_at_us, home FROM service")).await?;
         row.ok_or_else(|| Error::bad_value("service"))
     }
 }
 
 impl Store {
-    /// Looks for a rewind that is not yet recorded, records it, and returns the last one.
+    /// Records a rewind if it finds one that is not recorded yet. Returns the last rewind.
     ///
-    /// `known` are positions that the caller has seen stored since the rewind `seen`.
+    /// `known` are positions that the caller saw stored after the rewind `seen`.
     pub async fn check_history(
         &self,
         seen: LastRewind,
         known: &[(SessionKey, Position)],
     ) -> Result<LastRewind> {
-        let (stored, last_home) = self.reader().origin().await?;
+        let (stored, last_home) = self.reader().rewind_and_home().await?;
         let home = self.home().await?;
         let is_rewound = stored < seen
             || last_home.as_ref().is_some_and(|last_home| *last_home != home)
@@ -79,14 +81,15 @@ impl Store {
             .with("WHERE rewound_at_us = ?", stored);
         let mut transaction = self.transaction().await?;
         transaction.execute(record).await?;
-        let (recorded, _) = transaction.origin().await?;
+        let (recorded, _) = transaction.rewind_and_home().await?;
         transaction.commit().await?;
         Ok(recorded)
     }
 
-    /// The last rewind as a server would record it, found without writing.
+    /// Returns the last rewind as a server would record it, but writes nothing.
     pub(super) async fn last_rewind_for_copy(&self) -> Result<LastRewind> {
-        let ((stored, last_home), home) = (self.reader().origin().await?, self.home().await?);
+        let ((stored, last_home), home) =
+            (self.reader().rewind_and_home().await?, self.home().await?);
         let has_moved = last_home.is_some_and(|last_home| last_home != home);
         Ok(if has_moved { rewind_after(stored) } else { stored })
     }

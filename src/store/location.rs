@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use super::postgres_url::PostgresUrl;
 
-/// Neither its display nor its errors ever show a password.
+/// A SQLite file or a PostgreSQL URL. Neither its `Display` nor its parse errors show a password.
 #[derive(Clone)]
 pub enum Location {
     Sqlite(PathBuf),
@@ -17,18 +17,18 @@ impl FromStr for Location {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        const WAY_OUT: &str = "give the path of a SQLite file, or a postgres:// URL";
+        const ADVICE: &str = "give the path of a SQLite file, or a postgres:// URL";
         let path = match text.split_once("://") {
             Some(("postgres" | "postgresql", _)) => {
                 return Ok(Self::Postgres(Box::new(PostgresUrl::parse(text)?)));
             }
             Some(("sqlite", path)) => path,
-            Some(_) => return Err(format!("that kind of URL is not supported: {WAY_OUT}")),
+            Some(_) => return Err(format!("that kind of URL is not supported: {ADVICE}")),
             None => text.strip_prefix("sqlite:").unwrap_or(text),
         };
         let is_mistyped_url = path.starts_with("postgres:") || path.contains("password=");
         if path.is_empty() || path == ":memory:" || is_mistyped_url {
-            return Err(format!("it names no file: {WAY_OUT}"));
+            return Err(format!("it names no file: {ADVICE}"));
         }
         Ok(Self::Sqlite(path.into()))
     }

@@ -1,7 +1,8 @@
 //! The database: SQLite or PostgreSQL behind one interface. All SQL lives here.
 //!
-//! A [`Delta`] is stored only while its session is still at the position on which it was decided.
-//! That condition, the fence, keeps several writers of one session apart.
+//! A [`Delta`] is stored only if the stored session is still at the position on which the delta was
+//! decided. That condition is called the *fence*. It stops two writers of one session from
+//! overwriting each other.
 
 mod cells;
 mod changes;
@@ -32,7 +33,7 @@ pub use error::{Error, Result};
 pub use executor::Executor;
 pub use jobs::{Holding, JobFilter, StartCursor};
 pub use location::Location;
-pub use part::{Extent, Part};
+pub use part::{Part, ReadLimit};
 use postgres::Postgres;
 pub use postgres_url::Trust;
 pub use queries::{MeshLoad, SessionFilter};
@@ -53,8 +54,8 @@ enum Backend {
     Postgres(Box<Postgres>),
 }
 
-/// Keeps other replicas from writing a session, so that this one does not keep losing at the fence.
-/// It only saves wasted work: the fence holds without it.
+/// Blocks other replicas from writing a session, so that this replica's commits stop turning out
+/// stale. It only saves work: the fence keeps the data correct without it.
 pub struct SessionLock(postgres::RowLock);
 
 impl Store {
@@ -75,7 +76,7 @@ impl Store {
         matches!(self.0, Backend::Postgres(_))
     }
 
-    /// For reads that each see the newest commit.
+    /// Returns an executor on which each read sees the newest commit.
     pub fn reader(&self) -> Executor<'_> {
         match &self.0 {
             Backend::Sqlite(sqlite) => Executor::SqlitePool(&sqlite.readers),
@@ -83,7 +84,8 @@ impl Store {
         }
     }
 
-    /// For reads that all see the same commit. Keep it short: it holds back SQLite's checkpoints.
+    /// Returns an executor on which all reads see the same commit. Drop it soon, because it blocks
+    /// SQLite's checkpoints.
     pub async fn snapshot(&self) -> Result<Executor<'_>> {
         Ok(match &self.0 {
             Backend::Sqlite(sqlite) => Executor::Sqlite(sqlite.snapshot().await?),
@@ -98,8 +100,8 @@ impl Store {
         })
     }
 
-    /// Stores, in one transaction, those of the deltas whose fence holds, and returns their
-    /// sessions. No two may be of one session. This also releases the lock, if one is given.
+    /// Stores the deltas that pass the fence, in one transaction, and returns their sessions. Each
+    /// delta must be for a different session. The commit also releases `lock`.
     pub async fn commit(
         &self,
         deltas: &[Delta],
@@ -113,8 +115,8 @@ impl Store {
         }
     }
 
-    /// Waits until no other replica is writing the session, and keeps them out. Gives none if there
-    /// are no replicas, or if the lock cannot be had soon.
+    /// Waits until no other replica is writing the session, and locks it. Returns `None` if the
+    /// store has no replicas, or if the wait takes too long.
     pub async fn lock_session(&self, session: SessionKey) -> Result<Option<SessionLock>> {
         let Backend::Postgres(postgres) = &self.0 else { return Ok(None) };
         match postgres.lock(session).await {
@@ -123,8 +125,8 @@ impl Store {
         }
     }
 
-    /// Tells other replicas of our commits, and calls `wake` with the session of each of theirs.
-    /// Either may be missed. Never returns.
+    /// Notifies other replicas of our commits, and calls `wake` with each session that they commit.
+    /// A notification may be lost. This function never returns.
     pub async fn exchange_hints(&self, wake: impl Fn(SessionKey)) {
         match &self.0 {
             Backend::Sqlite(_) => std::future::pending().await,
@@ -132,7 +134,8 @@ impl Store {
         }
     }
 
-    /// Names the place where the data is. A restored copy is in another place than its original.
+    /// Returns a text that identifies this copy of the database. A restored copy has a different
+    /// text.
     async fn home(&self) -> Result<Arc<str>> {
         match &self.0 {
             Backend::Sqlite(_) => Ok(sqlite::HOME.into()),
@@ -140,7 +143,7 @@ impl Store {
         }
     }
 
-    /// The database's own check of its files, where it has one. Returns what is wrong.
+    /// Runs the database's own check of its files, if it has one, and returns the faults.
     pub async fn check_integrity(&self) -> Result<Vec<String>> {
         let Backend::Sqlite(_) = &self.0 else { return Ok(Vec::new()) };
         let findings = self.reader().column::<Arc<str>>(Sql::new("PRAGMA integrity_check")).await?;

@@ -1,33 +1,35 @@
-//! Reads a list in parts of bounded size. One row can hold 30 KB, so a count of rows is no bound.
+//! Reads a list in parts of bounded size. One row can hold 30 KB, so a limit on rows alone is not
+//! enough.
 
 use super::error::Result;
 use super::executor::Executor;
 use super::sql::Sql;
 use super::table::{Cell, Row, Type};
 
-/// How much one read may return. The row that passes `bytes` is still returned.
+/// How much one read may return. The row that crosses the limit on bytes is still returned.
 #[derive(Clone, Copy, Debug)]
-pub struct Extent {
+pub struct ReadLimit {
     pub rows: usize,
-    /// As [`Cell::bytes`] counts them.
+    /// The limit on the sum of [`Cell::bytes`].
     pub bytes: usize,
 }
 
 /// The first entries of a list.
 pub struct Part<T> {
     pub entries: Vec<T>,
-    /// It is also true if the last entry of the list happens to use up the bytes.
+    /// Whether more entries may follow. It is also true if the list's last entry reaches the limit
+    /// on bytes.
     pub has_more: bool,
     bytes: usize,
 }
 
-impl Extent {
+impl ReadLimit {
     pub const fn rows(rows: usize) -> Self {
         Self { rows, bytes: usize::MAX }
     }
 
-    /// What is left after `part`.
-    pub(super) fn after<T>(self, part: &Part<T>) -> Self {
+    /// Returns what is left of this limit after `part` was read.
+    pub(super) fn minus<T>(self, part: &Part<T>) -> Self {
         Self { rows: self.rows - part.entries.len(), bytes: self.bytes.saturating_sub(part.bytes) }
     }
 }
@@ -53,33 +55,36 @@ impl<T> Part<T> {
 }
 
 impl Executor<'_> {
-    /// The first rows of a query in the order of the columns `order`, each turned into an entry.
+    /// Reads the first rows of a query, sorted by the columns `order`, and turns each row into an
+    /// entry.
     pub(super) async fn part<R: Row, T>(
         &mut self,
         sql: Sql,
         order: &str,
-        extent: Extent,
+        read_limit: ReadLimit,
         into_entry: impl Fn(R) -> Result<T>,
     ) -> Result<Part<T>> {
         let read = |row: &[Cell]| into_entry(R::read(&mut row.iter().cloned())?);
-        self.part_of_cells(sql, R::TABLE.types, order, extent, read).await
+        self.part_of_cells(sql, R::TABLE.types, order, read_limit, read).await
     }
 
-    /// The same for a query that joins tables.
+    /// Like [`part`](Self::part), for a query that joins tables and so has no row type.
     pub(super) async fn part_of_cells<T>(
         &mut self,
         sql: Sql,
         types: &[Type],
         order: &str,
-        extent: Extent,
+        read_limit: ReadLimit,
         read: impl Fn(&[Cell]) -> Result<T>,
     ) -> Result<Part<T>> {
-        let sql = sql.first_by(order, extent.rows.saturating_add(1)).within_bytes(extent.bytes);
+        let sql = sql
+            .order_and_limit(order, read_limit.rows.saturating_add(1))
+            .limit_bytes(read_limit.bytes);
         let cells = self.cells(sql, types).await?;
         let (rows, bytes) = (cells.chunks(types.len()), cells.iter().map(Cell::bytes).sum());
-        let has_more = rows.len() > extent.rows || bytes >= extent.bytes;
+        let has_more = rows.len() > read_limit.rows || bytes >= read_limit.bytes;
         Ok(Part {
-            entries: rows.take(extent.rows).map(read).collect::<Result<_>>()?,
+            entries: rows.take(read_limit.rows).map(read).collect::<Result<_>>()?,
             has_more,
             bytes,
         })

@@ -11,7 +11,7 @@ use packline_session::{
 
 use super::error::{Error, Result};
 use super::executor::Executor;
-use super::part::{Extent, Part};
+use super::part::{Part, ReadLimit};
 use super::rows::{
     EventRow, MeshRow, OutageRow, PlacementRow, ProgressRow, RetryKeyRow, SessionRow,
 };
@@ -29,7 +29,7 @@ pub struct SessionFilter {
     pub within: Option<SessionList>,
 }
 
-/// Sums over all meshes, as of each one's last event.
+/// Sums over all meshes. Each mesh counts as it was at its last event.
 pub struct MeshLoad {
     pub waiting: u64,
     pub held: u64,
@@ -45,11 +45,11 @@ impl Executor<'_> {
         cells.chunks(types.len()).next().map(read_summary).transpose()
     }
 
-    /// Sessions in the order of their ids.
+    /// Lists sessions in the order of their ids.
     pub async fn sessions(
         &mut self,
         filter: SessionFilter,
-        extent: Extent,
+        read_limit: ReadLimit,
     ) -> Result<Part<Summary>> {
         let SessionFilter { after, kind, closed, search, within } = filter;
         let (mut sql, types) = select_summaries();
@@ -60,16 +60,18 @@ impl Executor<'_> {
             .with_some("AND id > ?", after)
             .with_some("AND kind = ?", kind)
             .with_some("AND closed = ?", closed)
-            // Unlike LIKE, this gives no character of the user's text a meaning.
+            // This is a search for a substring. LIKE would treat `%` and `_` in the user's text as
+            // wildcards.
             .with_some("AND replace(lower(id), lower(?), '') <> lower(id)", search);
-        self.part_of_cells(sql, &types, "id", extent, read_summary).await
+        self.part_of_cells(sql, &types, "id", read_limit, read_summary).await
     }
 
     pub async fn session_ids(&mut self) -> Result<Vec<Arc<str>>> {
         self.column(Sql::new("SELECT id FROM sessions ORDER BY id")).await
     }
 
-    /// The ids of the meshes in which the wall clock changes something by this time.
+    /// Returns the ids of the meshes in which a job starts or ends by the wall clock no later than
+    /// `by`.
     pub async fn due_meshes(&mut self, by: Millis) -> Result<Vec<Arc<str>>> {
         let sql = Sql::new("SELECT id FROM meshes JOIN sessions ON incarnation = session");
         self.column(sql.with("WHERE due_ms <= ? ORDER BY due_ms", by)).await
@@ -78,7 +80,7 @@ impl Executor<'_> {
     pub async fn mesh_load(&mut self) -> Result<MeshLoad> {
         let size = "side_x * coalesce(side_y, 1) * coalesce(side_z, 1)";
         let sums = ["waiting", "held", "running", "busy_processors", size]
-            .map(|each| format!("CAST(coalesce(sum({each}), 0) AS BIGINT)"));
+            .map(|column| format!("CAST(coalesce(sum({column}), 0) AS BIGINT)"));
         let sql = Sql::new(format!("SELECT {}", sums.join(", ")))
             .then("FROM meshes JOIN sessions ON incarnation = session");
         let mut cells = self.cells(sql, &[Type::Int; 5]).await?.into_iter();
@@ -92,13 +94,13 @@ impl Executor<'_> {
         })
     }
 
-    /// Who deleted a session. It is known until the session's rows have been swept.
+    /// Returns who deleted a session. This is known until the session's rows have been swept.
     pub async fn deleter(&mut self, session: SessionKey) -> Result<Actor> {
         let sql = Sql::new("SELECT deleted_by FROM deleted_sessions");
         Ok(self.column(sql.with("WHERE session = ?", session)).await?.pop().flatten())
     }
 
-    /// Exactly the items with these indexes, and who sent each.
+    /// Returns the items with these indexes, and who sent each item. A missing item is an error.
     pub async fn placements(
         &mut self,
         session: SessionKey,
@@ -115,40 +117,43 @@ impl Executor<'_> {
         rows.into_iter().map(PlacementRow::into_item).collect()
     }
 
-    /// The keys that the session remembered when `summary` was stored, with the oldest first.
+    /// Returns the retry keys that the session had when `summary` was stored, oldest first.
     pub async fn retry_keys(&mut self, summary: &Summary) -> Result<Vec<RetryKey>> {
         let sql =
             Sql::select::<RetryKeyRow>(summary.key).with("AND event <= ?", summary.last_event());
-        let rows = self.rows(sql.first_by("event DESC", MAX_RETRY_KEYS)).await?;
+        let rows = self.rows(sql.order_and_limit("event DESC", MAX_RETRY_KEYS)).await?;
         Ok(rows.into_iter().rev().map(RetryKeyRow::into_key).collect())
     }
 
-    /// How many placements are stored, whatever the session's progress says.
+    /// Counts the stored placements, without relying on the session's `progress`.
     pub async fn count_placements(&mut self, session: SessionKey) -> Result<u64> {
         let sql = Sql::new("SELECT count(*) FROM placements").with("WHERE session = ?", session);
         Ok(self.column(sql).await?.pop().unwrap_or(0))
     }
 
-    /// Events other than placements.
+    /// Returns the events after `after`. Placements are not in this table.
     pub async fn events(
         &mut self,
         session: SessionKey,
         after: EventNumber,
-        extent: Extent,
+        read_limit: ReadLimit,
     ) -> Result<Vec<StoredEvent>> {
         let sql = Sql::select::<EventRow>(session).with("AND number > ?", after);
-        Ok(self.part(sql, "number", extent, |row: EventRow| Ok(row.into_event())).await?.entries)
+        Ok(self
+            .part(sql, "number", read_limit, |row: EventRow| Ok(row.into_event()))
+            .await?
+            .entries)
     }
 
-    /// Outages in the order of their indexes.
+    /// Lists outages in the order of their indexes.
     pub async fn outages(
         &mut self,
         session: SessionKey,
         after: Option<u64>,
-        extent: Extent,
+        read_limit: ReadLimit,
     ) -> Result<Part<Outage>> {
         let sql = Sql::select::<OutageRow>(session).with_some("AND outage > ?", after);
-        self.part(sql, "outage", extent, |row: OutageRow| Ok(row.into_outage())).await
+        self.part(sql, "outage", read_limit, |row: OutageRow| Ok(row.into_outage())).await
     }
 
     /// The outages that hold processors at some time in `window`, in the order of their indexes.
@@ -161,7 +166,7 @@ impl Executor<'_> {
         let sql = Sql::select::<OutageRow>(session)
             .with("AND start_ms < ?", window.end)
             .with("AND (end_ms IS NULL OR end_ms > ?)", window.start);
-        let rows = self.rows(sql.first_by("outage", limit)).await?;
+        let rows = self.rows(sql.order_and_limit("outage", limit)).await?;
         Ok(rows.into_iter().map(OutageRow::into_outage).collect())
     }
 
@@ -171,9 +176,9 @@ impl Executor<'_> {
         session: SessionKey,
         time: Millis,
     ) -> Result<Vec<Outage>> {
-        let all = || Sql::select::<OutageRow>(session);
-        let mut rows: Vec<OutageRow> = self.rows(all().with("AND end_ms > ?", time)).await?;
-        rows.extend(self.rows(all().then("AND end_ms IS NULL")).await?);
+        let select = || Sql::select::<OutageRow>(session);
+        let mut rows: Vec<OutageRow> = self.rows(select().with("AND end_ms > ?", time)).await?;
+        rows.extend(self.rows(select().then("AND end_ms IS NULL")).await?);
         Ok(rows.into_iter().map(OutageRow::into_outage).collect())
     }
 }
@@ -199,8 +204,9 @@ fn read_summary(row: &[Cell]) -> Result<Summary> {
     session.into_summary(progress, mesh.transpose()?, last_rewind)
 }
 
-/// SQLite's `LIKE` ignores letter case, and PostgreSQL has no `GLOB`. Of the characters that a
-/// pattern can hold, only `*` and `_` mean anything to either.
+/// Adds the condition that the id matches a pattern of `list`. SQLite needs `GLOB`, because its
+/// `LIKE` ignores letter case, and PostgreSQL has only `LIKE`. The only special characters that a
+/// pattern can hold are `*` and, for `LIKE`, `_`.
 fn with_id_in(sql: Sql, list: &SessionList, is_sqlite: bool) -> Sql {
     let any = list.patterns().fold(sql.then("AND (false"), |sql, pattern| {
         if is_sqlite {

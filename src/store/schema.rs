@@ -62,18 +62,18 @@ pub fn select_version() -> String {
 
 pub fn refuse_newer(stored: i64) -> Result<()> {
     if stored > VERSION {
-        return Err(refusal(stored, "comes from a newer Packline: upgrade this program"));
+        return Err(wrong_version(stored, "comes from a newer Packline: upgrade this program"));
     }
     Ok(())
 }
 
 pub fn refuse_older(stored: i64) -> Result<()> {
     if stored < VERSION {
-        return Err(refusal(stored, "is not up to date: run packline serve on it once"));
+        return Err(wrong_version(stored, "is not up to date: run packline serve on it once"));
     }
     Ok(())
 }
 
-fn refusal(stored: i64, complaint: &str) -> Error {
+fn wrong_version(stored: i64, complaint: &str) -> Error {
     Error::Refused(format!("its schema {stored} (this program has {VERSION}) {complaint}"))
 }

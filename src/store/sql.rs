@@ -16,7 +16,7 @@ impl Sql {
         Self { text: text.into(), values: Vec::new(), max_bytes: usize::MAX }
     }
 
-    /// The rows of one session.
+    /// Selects the rows of one session.
     pub fn select<R: Row>(session: SessionKey) -> Self {
         let select = format!("SELECT {} FROM {}", R::TABLE.column_list(), R::TABLE.name);
         Self::new(select).with("WHERE session = ?", session)
@@ -42,12 +42,12 @@ impl Sql {
         }
     }
 
-    pub fn first_by(self, column: &str, limit: usize) -> Self {
+    pub fn order_and_limit(self, column: &str, limit: usize) -> Self {
         self.with(&format!("ORDER BY {column} LIMIT ?"), limit as u64)
     }
 
-    /// Ends the result with the row with which its cells reach this many bytes.
-    pub fn within_bytes(self, max_bytes: usize) -> Self {
+    /// Ends the result after the row with which its cells reach `max_bytes`.
+    pub fn limit_bytes(self, max_bytes: usize) -> Self {
         Self { max_bytes, ..self }
     }
 
@@ -55,12 +55,12 @@ impl Sql {
         self.max_bytes
     }
 
-    /// The text, and the values that `$1`, `$2` and so on stand for. It has no other `$`.
+    /// Returns the text, and the values of its parameters `$1`, `$2` and so on.
     pub fn into_parts(self) -> (String, Vec<Cell>) {
         (self.text, self.values)
     }
 
-    pub fn after(self, words: &str) -> Self {
+    pub fn prefixed(self, words: &str) -> Self {
         Self { text: format!("{words} {}", self.text), ..self }
     }
 }

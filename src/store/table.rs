@@ -16,7 +16,7 @@ pub enum Cell {
 }
 
 impl Cell {
-    /// The memory that it takes.
+    /// The memory that the cell takes, in bytes.
     pub fn bytes(&self) -> usize {
         size_of::<Self>() + if let Self::Text(text) = self { text.len() } else { 0 }
     }
@@ -32,14 +32,15 @@ pub enum Type {
 
 pub struct Table {
     pub name: &'static str,
-    /// In a table of sessions' data, the first is the session's key.
+    /// In a table that holds data of sessions, the first column is the session's key.
     pub columns: &'static [&'static str],
     pub types: &'static [Type],
     /// How many columns, from the first, make the primary key.
     pub key: usize,
-    /// Whether a row with a stored key replaces the stored row.
-    pub replaces: bool,
-    /// Further columns that never change. To set one to itself would rewrite a page of its index.
+    /// Whether inserting a row whose key exists updates the stored row.
+    pub upsert: bool,
+    /// The columns outside the key that never change. An update leaves them out, because assigning
+    /// a column rewrites its index even if the value is the same.
     pub fixed: &'static [&'static str],
 }
 
@@ -48,22 +49,22 @@ impl Table {
         self.columns.join(", ")
     }
 
-    /// `column = source.column` for every column that can change.
+    /// Returns `column = source.column` for every column that can change.
     pub fn assignments(&self, source: &str) -> String {
         let changing = self.columns[self.key..].iter().filter(|name| !self.fixed.contains(name));
         let set = changing.map(|name| format!("{name} = {source}.{name}"));
         set.collect::<Vec<_>>().join(", ")
     }
 
-    /// An `INSERT` of the rows that the query `source` yields.
+    /// Returns an `INSERT` of the rows that the query `source` yields.
     pub fn insert(&self, source: &str) -> String {
         self.insert_into(self.name, source)
     }
 
-    /// The same for another table with these columns.
+    /// Like [`insert`](Self::insert), for the table `name`, which has the same columns.
     pub fn insert_into(&self, name: &str, source: &str) -> String {
         let mut sql = format!("INSERT INTO {name} ({}) {source}", self.column_list());
-        if self.replaces {
+        if self.upsert {
             let (key, set) = (self.columns[..self.key].join(", "), self.assignments("excluded"));
             sql += &format!(" ON CONFLICT ({key}) DO UPDATE SET {set}");
         }
@@ -71,7 +72,7 @@ impl Table {
     }
 }
 
-/// Rows of one table, cell after cell.
+/// Rows of one table, as one flat list of cells.
 pub struct Rows {
     pub table: &'static Table,
     pub cells: Vec<Cell>,
@@ -119,7 +120,8 @@ macro_rules! field {
     };
 }
 
-// The core keeps every number within `i64`. Only a user's filter can be larger, and it saturates.
+// The core keeps every number within `i64`. Only a value in a user's filter can be larger, and it
+// is clamped.
 field!(u64, Int, |value| i64::try_from(value).unwrap_or(i64::MAX));
 field!(i64, Int, i64::from);
 field!(u32, Int, i64::from);
@@ -191,7 +193,7 @@ named_fields!(
 /// Declares a struct whose fields are the columns of a table.
 macro_rules! row {
     (
-        $row:ident in $table:literal, key $key:literal, replaces $replaces:literal $(, fixed $fixed:ident)*
+        $row:ident in $table:literal, key $key:literal, upsert $upsert:literal $(, fixed $fixed:ident)*
         { $($column:ident: $type:ty,)+ }
     ) => {
         pub struct $row {
@@ -204,7 +206,7 @@ macro_rules! row {
                 columns: &[$(stringify!($column)),+],
                 types: &[$(<$type as $crate::store::table::Field>::TYPE),+],
                 key: $key,
-                replaces: $replaces,
+                upsert: $upsert,
                 fixed: &[$(stringify!($fixed)),*],
             };
 

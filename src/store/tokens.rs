@@ -7,17 +7,18 @@ use packline_core::scheduling::Millis;
 use super::Store;
 use super::error::{Error, Result};
 use super::executor::Executor;
-use super::part::{Extent, Part};
+use super::part::{Part, ReadLimit};
 use super::sql::Sql;
 use super::table::{Row, Rows, row};
 use crate::token::{Digest, MAX_TOKENS, SessionList, Token};
 
-/// The sum of all tags must fit a signed 64-bit column.
+/// Each token has a random tag below this limit, and the sum of the tags is the checksum. The sum
+/// must fit a signed 64-bit column.
 const TAG_LIMIT: u64 = 1 << 48;
 const _: () = assert!(MAX_TOKENS * TAG_LIMIT < i64::MAX as u64);
 
 row! {
-    TokenRow in "tokens", key 1, replaces false {
+    TokenRow in "tokens", key 1, upsert false {
         name: Arc<str>,
         digest: Arc<str>,
         role: Arc<str>,
@@ -46,7 +47,7 @@ impl TokenRow {
 
 pub enum TokenCreation {
     Created,
-    /// By this token.
+    /// The name belongs to this earlier token.
     NameTaken(Token),
     TooMany,
 }
@@ -56,19 +57,24 @@ fn select() -> Sql {
 }
 
 impl Executor<'_> {
-    /// Tokens in the order of their names.
-    pub async fn tokens(&mut self, after: Option<Arc<str>>, extent: Extent) -> Result<Part<Token>> {
+    /// Lists tokens in the order of their names.
+    pub async fn tokens(
+        &mut self,
+        after: Option<Arc<str>>,
+        read_limit: ReadLimit,
+    ) -> Result<Part<Token>> {
         let sql = select().with_some("WHERE name > ?", after);
-        self.part(sql, "name", extent, TokenRow::into_token).await
+        self.part(sql, "name", read_limit, TokenRow::into_token).await
     }
 
-    /// It depends on the set of tokens alone. A counter would repeat itself after a restore.
+    /// Returns a number that changes whenever the set of tokens does. A counter would not do,
+    /// because it would repeat its values after a restore.
     pub async fn token_checksum(&mut self) -> Result<u64> {
         let sql = Sql::new("SELECT CAST(coalesce(sum(tag), 0) AS BIGINT) FROM tokens");
         self.column(sql).await?.pop().ok_or_else(|| Error::bad_value("tokens.tag"))
     }
 
-    /// Every token, and the checksum of exactly those.
+    /// Returns every token, and the checksum of exactly those tokens.
     pub async fn tokens_with_checksum(&mut self) -> Result<(Vec<Token>, u64)> {
         let rows: Vec<TokenRow> = self.rows(select()).await?;
         let checksum = rows.iter().map(|row| row.tag).fold(0, u64::wrapping_add);
@@ -79,7 +85,7 @@ impl Executor<'_> {
         Ok(self.column(Sql::new("SELECT count(*) FROM tokens")).await?.pop().unwrap_or(0))
     }
 
-    /// Returns how many it copied.
+    /// Returns how many tokens it copied.
     pub(super) async fn copy_tokens_into(&mut self, target: &mut Executor<'_>) -> Result<u64> {
         if target.count_tokens().await? > 0 {
             return Err(Error::Refused("the target has tokens: give a new database".into()));
@@ -126,8 +132,8 @@ impl Store {
         Ok(digest.map(Digest))
     }
 
-    /// Makes replicas change the tokens one at a time. Writing this row is also what stops a
-    /// replica that is older than the schema.
+    /// Begins a transaction that locks the row of `service`, so that replicas change the tokens one
+    /// at a time. The write to that row also fails on a replica that is older than the schema.
     async fn lock_tokens(&self) -> Result<Executor<'_>> {
         let mut transaction = self.transaction().await?;
         transaction

@@ -9,20 +9,20 @@ use packline_session::{Accepted, Position, SessionKey, SessionSettings, Summary}
 use super::Store;
 use super::error::{Error, Result};
 use super::rows::{
-    CONTENTS, DeletedRow, MeshRow, PlacementRow, ProgressRow, SessionRow, WriterRow,
+    CONTENT_TABLES, DeletedRow, MeshRow, PlacementRow, ProgressRow, SessionRow, WriterRow,
 };
 use super::sql::Sql;
 use super::table::{Row, Rows};
 
-/// These are few enough that a commit which waits behind the sweep is not held up for long. A row
-/// of any other table can be a hundred times as large as a placement.
+/// The most rows of a table that one sweep deletes, so that commits do not wait long behind it. The
+/// limit for placements is higher, because other rows can be a hundred times as large.
 const PLACEMENTS_PER_SWEEP: u64 = 5_000;
 const ROWS_PER_SWEEP: u64 = 200;
-/// More than a usual commit, so that a probe does not succeed where commits still fail.
+/// A probe writes more than a usual commit, so that it does not succeed while commits still fail.
 const PROBE_BYTES: usize = 256 * 1024;
 
 impl Store {
-    /// Stores an empty session, or returns the one that has its id.
+    /// Stores an empty session. If a session with its id exists, it returns that session instead.
     pub async fn create(&self, empty: Summary) -> Result<Accepted<Summary>> {
         if let Some(value) = self.reader().session(&empty.id).await? {
             return Ok(Accepted { value, is_new: false });
@@ -49,8 +49,8 @@ impl Store {
         Ok(Accepted { value: summary, is_new: true })
     }
 
-    /// Deletes a session at once, whatever its size, and returns its key. Its contents
-    /// are left to [`sweep`](Self::sweep).
+    /// Deletes a session quickly, whatever its size, and returns its key. [`sweep`](Self::sweep)
+    /// removes its items, jobs and events later.
     pub async fn delete(&self, id: &str, by: Actor, now: Millis) -> Result<Option<SessionKey>> {
         let mut transaction = self.transaction().await?;
         let sql = Sql::new("DELETE FROM sessions").with("WHERE id = ?", Arc::from(id));
@@ -69,22 +69,24 @@ impl Store {
         Ok(Some(session))
     }
 
-    /// Removes some rows of a session that was deleted up to this time. Returns whether there was any.
+    /// Removes some rows of a session that was deleted no later than `until`. Returns whether there
+    /// was such a session.
     pub async fn sweep(&self, until: Millis) -> Result<bool> {
         let oldest = || {
             let sql = Sql::new("SELECT session FROM deleted_sessions");
-            sql.with("WHERE deleted_at_ms <= ?", until).first_by("session", 1)
+            sql.with("WHERE deleted_at_ms <= ?", until).order_and_limit("session", 1)
         };
         if self.reader().column::<SessionKey>(oldest()).await?.is_empty() {
             return Ok(false);
         }
-        // Asks again, because after a rewind the same key could belong to a live session.
+        // The query is repeated in the transaction, because after a rewind the same key could
+        // belong to a live session.
         let mut transaction = self.transaction().await?;
         let Some(session) = transaction.column::<SessionKey>(oldest()).await?.pop() else {
             return Ok(false);
         };
         let mut is_empty = true;
-        for table in CONTENTS {
+        for table in CONTENT_TABLES {
             let (name, number) = (transaction.prepare_to_delete(table).await?, table.columns[1]);
             let newest = Sql::new(format!("SELECT max({number}) FROM {name}"));
             let newest =
@@ -105,8 +107,8 @@ impl Store {
         Ok(true)
     }
 
-    /// Moves a mesh's stored clock forward over a time in which nothing happened, unless the
-    /// mesh has left `position`.
+    /// Moves a mesh's stored clock forward to `now`, if the mesh is still at `position` and no job
+    /// starts or ends before then.
     pub async fn persist_clock(
         &self,
         session: SessionKey,
@@ -125,7 +127,7 @@ impl Store {
 
     /// Succeeds if the database takes writes.
     pub async fn probe(&self) -> Result<()> {
-        // Random, so that it is neither compressed nor found to be there already.
+        // The text is random, so that the database can neither compress it nor skip the write.
         let padding: String =
             std::iter::repeat_with(fastrand::alphanumeric).take(PROBE_BYTES).collect();
         for text in [padding.as_str(), ""] {

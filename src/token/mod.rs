@@ -13,18 +13,18 @@ use packline_session::{Cause, RequestRefusal, fields};
 pub use secret::{Digest, Secret, random_hex};
 pub use sessions::SessionList;
 
-/// Every replica holds them all in memory.
+/// The number is limited because every replica holds all tokens in memory.
 pub const MAX_TOKENS: u64 = 10_000;
 pub const MAX_PRIORITY: i32 = packline_core::scheduling::MAX_PRIORITY as i32;
-/// A name is the owner of its token's jobs.
+/// A token's name becomes the owner of its jobs, so it has the same limit.
 const MAX_NAME_LENGTH: usize = fields::MAX_OWNER_CHARS;
 
-/// It never changes. To change one is to delete it and create another of the same name.
+/// A token never changes. It can only be deleted, and created again under the same name.
 #[derive(Clone, Debug)]
 pub struct Token {
     pub name: Arc<str>,
     pub digest: Digest,
-    /// What its secret was derived from, with a key. Tokens from before schema 3 have none.
+    /// The secret was derived from this salt and a key. Tokens from before schema 3 have no salt.
     pub salt: Option<Arc<str>>,
     pub role: Role,
     pub sessions: SessionList,
@@ -33,7 +33,8 @@ pub struct Token {
 }
 
 impl Token {
-    /// `key` is the request's `retry_key`, or else random like `salt`.
+    /// `key` is the request's `retry_key`, or random text if the request has none. `salt` is
+    /// random.
     pub fn new(
         request: &TokenRequest,
         salt: &str,
@@ -57,13 +58,13 @@ impl Token {
         })
     }
 
-    /// Its secret, if it was created with this key.
+    /// Returns the token's secret, if the token was created with this key.
     pub fn secret(&self, key: &str) -> Option<Secret> {
         let secret = Secret::derive(self.salt.as_deref()?, key);
         (secret.digest() == self.digest).then_some(secret)
     }
 
-    pub fn has_the_rights_of(&self, other: &Self) -> bool {
+    pub fn has_same_rights_as(&self, other: &Self) -> bool {
         (self.role, self.max_priority) == (other.role, other.max_priority)
             && self.sessions.patterns().eq(other.sessions.patterns())
     }
@@ -81,11 +82,12 @@ impl Token {
     }
 }
 
-/// A name goes in a path and in the log as it stands, and no two look alike.
+/// Allows only names that need no escaping in a path or in the log, and that cannot be confused.
 fn check_name(name: &str) -> Result<(), RequestRefusal> {
     let is_allowed = |c: char| c.is_ascii_alphanumeric() || "._@-".contains(c);
-    let starts_well = name.starts_with(|c: char| c.is_ascii_alphanumeric());
-    if starts_well && name.len() <= MAX_NAME_LENGTH && name.chars().all(is_allowed) {
+    let starts_with_letter_or_digit = name.starts_with(|c: char| c.is_ascii_alphanumeric());
+    if starts_with_letter_or_digit && name.len() <= MAX_NAME_LENGTH && name.chars().all(is_allowed)
+    {
         return Ok(());
     }
     Err(Cause::Invalid.with_detail(format!(
@@ -94,7 +96,7 @@ fn check_name(name: &str) -> Result<(), RequestRefusal> {
     )))
 }
 
-/// The key is never quoted, since a refusal is logged.
+/// The error never quotes the key, because errors are logged.
 fn check_retry_key(key: &str) -> Result<(), RequestRefusal> {
     match key.chars().count() {
         16..=255 => Ok(()),

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use sha2::{Digest as _, Sha256};
 
-/// Lets people and secret scanners recognise a token.
+/// The prefix lets people and secret scanners recognise a token.
 const PREFIX: &str = "pkl_";
 const RANDOM_BYTES: usize = 32;
 
-/// It has no `Display` or `Debug`, so that it cannot reach a log.
+/// A token's secret. It has no `Display` or `Debug`, so that it cannot reach a log.
 pub struct Secret(String);
 
 /// The SHA-256 of a secret, in hex. A secret is too random to guess, so a slow hash would add
@@ -16,7 +16,7 @@ pub struct Secret(String);
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Digest(pub Arc<str>);
 
-/// As many random bytes as a secret has, in hex.
+/// Returns as many random bytes as a secret has, in hex.
 pub fn random_hex() -> Result<String, getrandom::Error> {
     let mut bytes = [0; RANDOM_BYTES];
     getrandom::fill(&mut bytes)?;
@@ -24,8 +24,8 @@ pub fn random_hex() -> Result<String, getrandom::Error> {
 }
 
 impl Secret {
-    /// The salt is stored, and the key is not. So the database alone does not give the secret, and
-    /// neither does a key that is easy to guess.
+    /// Derives a secret from a salt, which is stored, and a key, which is not. So neither the
+    /// database alone nor a guessed key alone reveals the secret.
     pub fn derive(salt: &str, key: &str) -> Self {
         Self(format!(
             "{PREFIX}{}",
@@ -33,7 +33,7 @@ impl Secret {
         ))
     }
 
-    /// Gives none for a text that cannot be one of ours.
+    /// Returns `None` if the text does not have the form of a secret.
     pub fn parse(text: &str) -> Option<Self> {
         let digits = text.strip_prefix(PREFIX)?;
         (digits.len() == 2 * RANDOM_BYTES).then(|| Self(text.to_owned()))
@@ -57,7 +57,8 @@ fn hex(bytes: &[u8]) -> String {
 mod tests {
     use super::*;
 
-    /// Stored tokens depend on it. The value is that of `printf pkl_000… | sha256sum`.
+    /// Stored tokens depend on this hash. The expected value comes from `printf pkl_000… |
+    /// sha256sum`.
     #[test]
     fn the_digest_is_the_sha_256_of_the_whole_secret() {
         let secret = Secret::parse(&format!("pkl_{}", "0".repeat(64))).unwrap();

@@ -6,8 +6,8 @@ use packline_session::{Cause, RequestRefusal, check_session_id};
 
 const MAX_PATTERNS: usize = 64;
 
-/// Ids of sessions, in which `*` stands for any run of characters, even an empty one. They are
-/// kept as they are stored, separated by spaces.
+/// Patterns for session ids, in which `*` stands for any run of characters, even an empty one. The
+/// patterns are held in their stored form, separated by spaces.
 #[derive(Clone, Debug)]
 pub struct SessionList(Arc<str>);
 
@@ -60,7 +60,7 @@ fn matches(pattern: &str, id: &str) -> bool {
     let Some((first, rest)) = pattern.split_once('*') else { return pattern == id };
     let (middle, last) = rest.rsplit_once('*').unwrap_or(("", rest));
     let inner = id.strip_prefix(first).and_then(|id| id.strip_suffix(last));
-    // Taking the first place where each part fits leaves the most room for the later parts.
+    // Matching each part as early as possible leaves the most room for the later parts.
     let after_part = |inner: &'_ str, part: &str| Some(inner.find(part)? + part.len());
     inner.is_some_and(|inner| {
         let mut parts = middle.split('*');

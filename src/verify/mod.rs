@@ -5,15 +5,15 @@ mod packing;
 
 use packline_session::{EventNumber, SessionLimits, SessionSettings, Summary};
 
-use crate::store::{self, Executor, Extent, Store};
+use crate::store::{self, Executor, ReadLimit, Store};
 
 const ROWS_PER_READ: usize = 10_000;
-const ONE_READ: Extent = Extent::rows(ROWS_PER_READ);
+const ONE_READ: ReadLimit = ReadLimit::rows(ROWS_PER_READ);
 const NO_LIMITS: SessionLimits = SessionLimits { items: usize::MAX, waiting_jobs: usize::MAX };
 
 #[derive(Debug)]
 pub enum Error {
-    /// What is wrong with the data.
+    /// The data is wrong, as the text says.
     Fault(String),
     /// The check itself could not be done.
     Store(store::Error),
@@ -34,35 +34,37 @@ fn fault(cause: impl ToString) -> Error {
     Error::Fault(cause.to_string())
 }
 
-fn require(holds: bool, complaint: impl FnOnce() -> String) -> Result<()> {
-    if holds { Ok(()) } else { Err(fault(complaint())) }
+fn require(is_true: bool, describe_fault: impl FnOnce() -> String) -> Result<()> {
+    if is_true { Ok(()) } else { Err(fault(describe_fault())) }
 }
 
 /// Checks one session as of one commit, and returns how many items or jobs it has.
 pub async fn session(store: &Store, id: &str) -> Result<u64> {
-    let stored = &mut store.snapshot().await?;
-    let Some(summary) = stored.session(id).await? else {
-        let was_deleted = !stored.session_ids().await?.iter().any(|other| **other == *id);
+    let snapshot = &mut store.snapshot().await?;
+    let Some(summary) = snapshot.session(id).await? else {
+        let was_deleted = !snapshot.session_ids().await?.iter().any(|other| **other == *id);
         return require(was_deleted, || "its progress is missing".into()).map(|()| 0);
     };
-    check_events(stored, &summary).await?;
-    let has_history = !stored.has_lost(&[(summary.key, summary.progress.position)]).await?;
-    require(has_history, || "its last event has another writer than it says".into())?;
+    check_events(snapshot, &summary).await?;
+    let is_writer_recorded =
+        !snapshot.has_lost(&[(summary.key, summary.progress.position)]).await?;
+    require(is_writer_recorded, || "its last event has another writer than it says".into())?;
     match summary.settings.clone() {
-        SessionSettings::Packing(settings) => packing::check(stored, &summary, settings).await,
-        SessionSettings::Mesh(settings) => mesh::check(stored, &summary, settings).await,
+        SessionSettings::Packing(settings) => packing::check(snapshot, &summary, settings).await,
+        SessionSettings::Mesh(settings) => mesh::check(snapshot, &summary, settings).await,
     }
 }
 
-/// The placements are the first events, and the rest must follow them without a gap.
-async fn check_events(stored: &mut Executor<'_>, summary: &Summary) -> Result<()> {
+/// Checks that no event is missing. A session's placements are its first events, and the table of
+/// events holds the rest.
+async fn check_events(snapshot: &mut Executor<'_>, summary: &Summary) -> Result<()> {
     let mut last = EventNumber(summary.items());
     loop {
-        let events = stored.events(summary.key, last, ONE_READ).await?;
+        let events = snapshot.events(summary.key, last, ONE_READ).await?;
         if events.is_empty() {
-            let counted = summary.last_event();
-            return require(last == counted, || {
-                format!("it has {last} events but counts {counted}")
+            let last_in_summary = summary.last_event();
+            return require(last == last_in_summary, || {
+                format!("it has {last} events but counts {last_in_summary}")
             });
         }
         for event in events {

@@ -33,24 +33,25 @@ pub async fn check(
         }
     }
     require(stored == count, || format!("it has {stored} items but counts {count}"))?;
-    // An overlap is reported first, because it says more than the mismatch that it causes.
+    // The checker's fault is reported first, because an overlap says more than the failed restore
+    // that it causes.
     checker.finish().map_err(fault)?;
     restored?;
     check_stats(summary.progress.stats, reopened.stats())?;
     Ok(count)
 }
 
-/// Stats that do not follow from the items were written for another session's. The lower bound is
-/// left out, because a later version may find a better one.
+/// Checks that the stored stats follow from the items. The lower bound is not compared, because a
+/// later version may compute a better bound.
 fn check_stats(stored: SessionStats, recomputed: SessionStats) -> Result<()> {
-    let described = |stats| match stats {
+    let describe = |stats| match stats {
         SessionStats::Packing { stats: Stats { used, cost, fill, .. }, .. } => {
             let cost = cost.map(|cost| format!(", a cost of {cost} steps")).unwrap_or_default();
             format!("{used} used{cost} and a fill of {fill:.9}")
         }
         SessionStats::Mesh { .. } => String::new(),
     };
-    let (stored, recomputed) = (described(stored), described(recomputed));
+    let (stored, recomputed) = (describe(stored), describe(recomputed));
     require(stored == recomputed, || {
         format!("its stats say {stored}, but its items give {recomputed}")
     })

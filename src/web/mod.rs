@@ -7,7 +7,7 @@ use axum::http::{HeaderName, header};
 use axum::routing::get;
 use include_dir::{Dir, include_dir};
 
-/// Nothing but the page's own files may load or run, and no other site may frame it.
+/// Only the page's own files may load or run, and no other site may put the page in a frame.
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \
     connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
@@ -16,7 +16,7 @@ pub const API_VIEWER: &str = include_str!("docs.html");
 
 static ASSETS: Dir = include_dir!("$CARGO_MANIFEST_DIR/src/web/assets");
 
-/// The page at `/` and its files. They hold no data, so they need no token.
+/// Serves the page at `/` and its files. They hold no data, so they need no token.
 pub fn router<S: Clone + Send + Sync + 'static>() -> Router<S> {
     let page = ("/".to_owned(), &include_bytes!("index.html")[..]);
     files(&ASSETS).into_iter().chain([page]).fold(Router::new(), |router, (path, content)| {
@@ -25,7 +25,7 @@ pub fn router<S: Clone + Send + Sync + 'static>() -> Router<S> {
     })
 }
 
-/// The path and the content of each, in this folder and those within it.
+/// Returns the URL path and the content of each file in this folder and its subfolders.
 fn files(folder: &'static Dir) -> Vec<(String, &'static [u8])> {
     let path = |file: &Path| format!("/assets/{}", file.display()).replace('\\', "/");
     let own = folder.files().map(|file| (path(file.path()), file.contents()));
@@ -42,13 +42,13 @@ pub fn content_type(path: &str) -> &'static str {
     }
 }
 
-fn headers(path: &str) -> [(HeaderName, &'static str); 5] {
+fn headers(path: &str) -> [(HeaderName, &'static str); 4] {
     [
         (header::CONTENT_TYPE, content_type(path)),
         (header::CONTENT_SECURITY_POLICY, POLICY),
-        (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
         (header::REFERRER_POLICY, "no-referrer"),
-        // The files keep their names from one release to the next.
+        // Browsers must check for a new version, because the files keep their names from one
+        // release to the next.
         (header::CACHE_CONTROL, "no-cache"),
     ]
 }

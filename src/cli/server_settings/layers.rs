@@ -1,5 +1,6 @@
-//! Finds a setting's text among flags, variables and the file, and says where a bad one came from.
-//! It is our own because the settings crates do not make flags, and quote secrets in their errors.
+//! Looks up a setting in the flags, the variables and the file, and says where a bad value came
+//! from. The common crates for settings do not generate flags, and they quote secrets in their
+//! errors.
 
 use std::collections::BTreeMap;
 use std::fmt::Display;
@@ -15,7 +16,7 @@ pub struct Setting {
     pub name: &'static str,
     pub help: &'static str,
     pub default: &'static str,
-    /// What `--help` calls its value.
+    /// The name of the setting's value in `--help`.
     pub value: &'static str,
 }
 
@@ -50,7 +51,7 @@ impl<S> Flags<S> {
 impl Layers<'_> {
     pub fn get<T: FromStr<Err: Display>>(&self, name: &str, default: &str) -> Result<T, Failure> {
         let variable = variable(name);
-        // An empty variable is how compose files and scripts say that they have no value.
+        // An empty variable counts as unset, since compose files and scripts use it that way.
         let from_variable = std::env::var_os(&variable).filter(|text| !text.is_empty());
         let from_file = self.file.as_ref().and_then(|(path, texts)| Some((path, texts.get(name)?)));
         let (text, source) = match (self.flags.get(name), from_variable, from_file) {
@@ -61,8 +62,8 @@ impl Layers<'_> {
             (.., Some((path, text))) => (text.clone(), format!("the file {}", path.display())),
             _ => (default.to_owned(), "the defaults".to_owned()),
         };
-        let complain = |cause| Failure::Usage(format!("setting {name}, from {source}: {cause}"));
-        text.trim().parse().map_err(complain)
+        let bad_value = |cause| Failure::Usage(format!("setting {name}, from {source}: {cause}"));
+        text.trim().parse().map_err(bad_value)
     }
 }
 
@@ -76,11 +77,11 @@ fn variable(name: &str) -> String {
 
 fn read_file(path: &Path) -> Result<Texts, String> {
     let bytes = std::fs::read(path).map_err(|error| error.to_string())?;
-    // Follows a byte-order mark, as Windows editors write one.
+    // The decoder honours a byte-order mark, which Windows editors write.
     read_toml(&encoding_rs::UTF_8.decode(&bytes).0)
 }
 
-/// Its errors never quote the file, which may hold tokens.
+/// Parses the file of settings. The errors never quote the file, because it may hold tokens.
 pub fn read_toml(text: &str) -> Result<Texts, String> {
     let table: toml::Table = text.parse().map_err(|error: toml::de::Error| {
         let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
@@ -97,7 +98,7 @@ pub fn read_toml(text: &str) -> Result<Texts, String> {
     table.iter().map(entry).collect()
 }
 
-/// A value as it would be written in a variable.
+/// Converts a TOML value to the text that a variable would hold.
 fn as_text(value: &toml::Value) -> Option<String> {
     match value {
         toml::Value::String(text) => Some(text.clone()),

@@ -95,8 +95,8 @@ impl ServerSettings {
         self.listen.0
     }
 
-    pub fn engine_limits(&self) -> engine::Limits {
-        engine::Limits {
+    pub fn engine_limits(&self) -> engine::EngineLimits {
+        engine::EngineLimits {
             session: session::SessionLimits {
                 items: self.max_items.get(),
                 waiting_jobs: self.max_waiting_jobs.get(),
@@ -110,8 +110,8 @@ impl ServerSettings {
         }
     }
 
-    pub fn http_limits(&self) -> http::Limits {
-        http::Limits {
+    pub fn http_limits(&self) -> http::HttpLimits {
+        http::HttpLimits {
             body_bytes: self.max_body_bytes.0.try_into().unwrap_or(usize::MAX),
             large_bodies: self.max_large_bodies.get(),
             buffered_bytes: self.max_buffered_bytes.0.try_into().unwrap_or(usize::MAX),
@@ -133,7 +133,8 @@ impl ServerSettings {
     }
 }
 
-/// Which settings a command has flags for. It reads the variables and the file all the same.
+/// Says which settings a command has flags for. Every command still reads all variables and the
+/// whole file.
 pub trait Scope {
     fn has(setting: &str) -> bool;
 }
@@ -143,7 +144,7 @@ pub struct DatabaseOnly;
 pub struct ListenOnly;
 
 impl Scope for Everything {
-    /// Any user of a machine can read a command line.
+    /// Tokens have no flags, because any user of a machine can read a command line.
     fn has(setting: &str) -> bool {
         !setting.ends_with("_tokens")
     }

@@ -1,4 +1,4 @@
-//! The kinds of value that settings have, each refusing bad text with what it expects.
+//! The types of the settings' values. The error for bad text says what the type expects.
 
 use std::net::{SocketAddr, ToSocketAddrs};
 use std::str::FromStr;

@@ -1,20 +1,20 @@
-//! Older events, for subscribers who are behind. They are served one page at a time, and the pages
-//! are shared, so that a crowd of them takes little from the rest of the server.
+//! Older events, for subscribers that are behind. One page is read at a time and the pages are
+//! cached, so that many such subscribers take little from the rest of the server.
 
 use std::collections::{BTreeMap, VecDeque};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use packline_session::{EventNumber, Incarnation, Summary};
+use parking_lot::Mutex;
 
 use super::page::Page;
 use crate::engine::context::Context;
 use crate::engine::error::Result;
 use crate::fairness::{Holder, Turns};
 
-/// Holds about 250,000 placements.
+/// This holds about 250,000 placements.
 const CACHE_BYTES: usize = 32 << 20;
 
-/// A session's history, and the event before the page's first.
+/// A session's incarnation, and the number of the event before the page's first event.
 type PageKey = (Incarnation, EventNumber);
 
 pub struct Backlog {
@@ -34,11 +34,8 @@ impl Backlog {
         Self { turns: Turns::new(1), cache: Mutex::default() }
     }
 
-    fn cache(&self) -> MutexGuard<'_, Cache> {
-        self.cache.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    /// A page with the event that follows `after`. `summary` must count that event.
+    /// Returns a page that holds the event after `after`. That event must exist according to
+    /// `summary`.
     pub async fn page(
         &self,
         context: &Context,
@@ -47,14 +44,14 @@ impl Backlog {
         after: EventNumber,
     ) -> Result<Page> {
         let _turn = self.turns.take(holder).await;
-        // Lets other requests run between two pages, even if this page is at hand.
+        // Yielding lets other requests run between two pages, even if this page is in the cache.
         tokio::task::yield_now().await;
         let key = (summary.incarnation(), after);
-        if let Some(page) = self.cache().find(key) {
+        if let Some(page) = self.cache.lock().find(key) {
             return Ok(page);
         }
         let page = Page::read(context, summary, after).await?;
-        self.cache().insert(key, page.clone());
+        self.cache.lock().insert(key, page.clone());
         Ok(page)
     }
 }

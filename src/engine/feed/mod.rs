@@ -1,5 +1,6 @@
-//! Event streams. They are fed from the store and only woken from memory, so they show nothing that
-//! is not stored, and lose nothing when a hint is lost. Nothing is buffered for a slow subscriber.
+//! Event streams. Events are always read from the store, and a notification only says when to read.
+//! So a stream shows nothing that is not stored, and misses nothing when a notification is lost.
+//! Nothing is buffered for a slow subscriber.
 
 mod backlog;
 mod page;
@@ -7,22 +8,23 @@ mod resume;
 mod tail;
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 use std::time::Duration;
 
 use bytes::Bytes;
 use packline_api::Actor;
 use packline_core::scheduling::JobIndex;
 use packline_session::{EventNumber, Incarnation, Summary};
+use parking_lot::Mutex;
 use tokio::sync::{Semaphore, watch};
 use tokio_util::sync::CancellationToken;
 
 use super::context::Context;
 use super::error::{Error, Result};
-use crate::fairness::{CallerId, Place, Places};
+use crate::fairness::{CallerId, StreamSlot, StreamSlots};
 use backlog::Backlog;
+use resume::IssuedResumePoints;
 pub use resume::Resume;
-use resume::ShownPlaces;
 use tail::{End, Tail};
 
 /// How many of the store's readers the streams use: one for all tails, and one for the backlog.
@@ -33,20 +35,20 @@ pub struct Feeds {
     context: Arc<Context>,
     tails: Mutex<HashMap<Incarnation, watch::Sender<Tail>>>,
     tail_reader: Semaphore,
-    /// Subscribers who are up to date pass through here one at a time. Otherwise each event would
-    /// put a thousand writes to sockets in front of every other request.
+    /// Subscribers that are up to date take this lock in turn. Otherwise each event would put a
+    /// thousand socket writes in front of every other request.
     delivery: tokio::sync::Mutex<()>,
     backlog: Backlog,
-    shown: ShownPlaces,
-    places: Places,
-    long_poll_places: Places,
+    issued: IssuedResumePoints,
+    stream_slots: StreamSlots,
+    long_poll_slots: StreamSlots,
     ended: CancellationToken,
 }
 
 pub enum Delivery {
     /// One or more events, as the text of a stream of server-sent events.
     Events(Bytes),
-    /// The last of a stream.
+    /// The session was deleted by this actor. Nothing follows this delivery.
     Deleted(Actor),
 }
 
@@ -54,42 +56,42 @@ pub struct Subscriber {
     feeds: Arc<Feeds>,
     tail: watch::Receiver<Tail>,
     after: EventNumber,
-    place: Place,
+    slot: StreamSlot,
 }
 
 impl Feeds {
     pub fn new(context: Arc<Context>) -> Self {
-        let (tails, delivery, shown, ended) = Default::default();
-        let places = Places::new("max_subscribers", context.limits.subscribers, &ended);
-        let long_poll_places = Places::new("max_long_polls", context.limits.long_polls, &ended);
+        let (tails, delivery, issued, ended) = Default::default();
+        let stream_slots = StreamSlots::new("max_subscribers", context.limits.subscribers, &ended);
+        let long_poll_slots = StreamSlots::new("max_long_polls", context.limits.long_polls, &ended);
         Self {
             context,
             tails,
             tail_reader: Semaphore::new(1),
             delivery,
             backlog: Backlog::new(),
-            shown,
-            places,
-            long_poll_places,
+            issued,
+            stream_slots,
+            long_poll_slots,
             ended,
         }
     }
 
     pub fn subscribers(&self) -> usize {
-        self.places.held()
+        self.stream_slots.held()
     }
 
     pub fn long_polls(&self) -> usize {
-        self.long_poll_places.held()
+        self.long_poll_slots.held()
     }
 
     pub fn end(&self) {
         self.ended.cancel();
     }
 
-    /// Notes that a client was shown the session, and so may follow it from its last event.
-    pub fn note_shown(&self, summary: &Summary) {
-        self.shown.note(summary, summary.last_event(), (self.context.clock)());
+    /// Records that a client has read the session, and so may resume from the session's last event.
+    pub fn note_read(&self, summary: &Summary) {
+        self.issued.note(summary, summary.last_event(), (self.context.clock)());
     }
 
     pub async fn follow(
@@ -104,31 +106,28 @@ impl Feeds {
         }
         let summary = self.context.stored_summary(id).await?;
         drop(reader);
-        self.shown.check(&summary, resume, (self.context.clock)())?;
-        // Only now, because the place may be taken from another subscriber.
-        let place = self.places.try_take(caller.in_session(id))?;
+        self.issued.check(&summary, resume, (self.context.clock)())?;
+        // The slot is taken after all checks, because taking it may end another subscriber's
+        // stream.
+        let slot = self.stream_slots.try_take(caller.in_session(id))?;
         Ok(Subscriber {
             feeds: self.clone(),
             tail: self.tail_of(summary),
             after: resume.after,
-            place,
+            slot,
         })
     }
 
-    /// The events that come after `summary`, for a long poll.
+    /// Subscribes to the events that follow `summary`, for a long poll.
     pub fn watch(self: &Arc<Self>, summary: Summary, caller: CallerId) -> Result<Subscriber> {
-        let place = self.long_poll_places.try_take(caller.in_session(&summary.id))?;
+        let slot = self.long_poll_slots.try_take(caller.in_session(&summary.id))?;
         let after = summary.last_event();
-        Ok(Subscriber { feeds: self.clone(), tail: self.tail_of(summary), after, place })
+        Ok(Subscriber { feeds: self.clone(), tail: self.tail_of(summary), after, slot })
     }
 
-    fn tails(&self) -> MutexGuard<'_, HashMap<Incarnation, watch::Sender<Tail>>> {
-        self.tails.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    /// Joins the session's tail, which is started if nobody follows the session yet.
+    /// Subscribes to the session's tail, and starts the tail if the session has no subscribers yet.
     fn tail_of(self: &Arc<Self>, summary: Summary) -> watch::Receiver<Tail> {
-        let (mut tails, incarnation) = (self.tails(), summary.incarnation());
+        let (mut tails, incarnation) = (self.tails.lock(), summary.incarnation());
         let is_running =
             |tail: &&watch::Sender<Tail>| !tail.is_closed() && tail.borrow().end.is_none();
         if let Some(tail) = tails.get(&incarnation).filter(is_running) {
@@ -147,8 +146,9 @@ impl Feeds {
                 () = self.ended.cancelled() => true,
                 () = tail.closed() => false,
             };
-            // Under the lock, because someone may have joined just as the last subscriber left.
-            let mut tails = self.tails();
+            // The tail is checked again under the lock, because a subscriber may have joined just
+            // as the last one left.
+            let mut tails = self.tails.lock();
             if is_over || tail.is_closed() {
                 if tails.get(&incarnation).is_some_and(|listed| listed.same_channel(&tail)) {
                     tails.remove(&incarnation);
@@ -160,17 +160,18 @@ impl Feeds {
 }
 
 impl Subscriber {
-    /// Waits for the next events. Gives none when the stream must end. Safe to cancel.
+    /// Waits for the next events. Returns `None` when the stream must end. The future is safe to
+    /// cancel.
     pub async fn next(&mut self) -> Option<Delivery> {
-        self.place.lost().run_until_cancelled(self.next_delivery()).await?
+        self.slot.revoked().run_until_cancelled(self.next_delivery()).await?
     }
 
-    /// Waits for an event about this job. Gives false if no more events will come.
+    /// Waits for an event about this job. Returns false if no more events will come.
     pub async fn next_change_of(&mut self, job: JobIndex) -> bool {
-        // In a user's text each quote is escaped, so only the event's own fields can look like this.
-        let mark = format!(r#""job":{{"index":{job},"#);
+        // Quotes in a user's text are escaped, so this pattern matches only the event's own fields.
+        let pattern = format!(r#""job":{{"index":{job},"#);
         while let Some(Delivery::Events(text)) = self.next().await {
-            if str::from_utf8(&text).is_ok_and(|text| text.contains(&mark)) {
+            if str::from_utf8(&text).is_ok_and(|text| text.contains(&pattern)) {
                 return true;
             }
         }
@@ -180,9 +181,10 @@ impl Subscriber {
     async fn next_delivery(&mut self) -> Option<Delivery> {
         loop {
             let after = self.after;
-            let has_news = |tail: &Tail| tail.end.is_some() || tail.summary.last_event() > after;
+            let has_events_or_ended =
+                |tail: &Tail| tail.end.is_some() || tail.summary.last_event() > after;
             let (end, is_recent) = {
-                let tail = self.tail.wait_for(has_news).await.ok()?;
+                let tail = self.tail.wait_for(has_events_or_ended).await.ok()?;
                 (tail.end.clone(), tail.pages_after(after).is_some())
             };
             let events = match end {
@@ -198,7 +200,8 @@ impl Subscriber {
         }
     }
 
-    /// All that the tail has for this subscriber, unless it has moved on meanwhile.
+    /// Returns the tail's events that this subscriber lacks, or `None` if the tail has dropped some
+    /// of them meanwhile.
     async fn recent_events(&self) -> Option<(Bytes, EventNumber)> {
         let _one_at_a_time = self.feeds.delivery.lock().await;
         tokio::task::yield_now().await;
@@ -212,18 +215,22 @@ impl Subscriber {
         Some((text, last_event))
     }
 
-    /// The next page of the backlog, or none if it is worth trying again.
+    /// Returns the next page of the backlog, or `None` if the caller should try again.
     async fn older_events(&self) -> Result<Option<(Bytes, EventNumber)>> {
         let (summary, context) = (self.tail.borrow().summary.clone(), &self.feeds.context);
-        let error =
-            match self.feeds.backlog.page(context, self.place.holder(), &summary, self.after).await
-            {
-                Ok(page) => {
-                    return Ok(page.text_after(self.after).map(|text| (text, page.last_event())));
-                }
-                Err(error) => error,
-            };
-        // Rows vanish under a reader when the session is deleted, and then the tail is about to end.
+        let error = match self
+            .feeds
+            .backlog
+            .page(context, self.slot.holder(), &summary, self.after)
+            .await
+        {
+            Ok(page) => {
+                return Ok(page.text_after(self.after).map(|text| (text, page.last_event())));
+            }
+            Err(error) => error,
+        };
+        // A read fails if the session is deleted meanwhile. That is no error, since the tail will
+        // report the deletion.
         if let Error::Internal(_) = error
             && let Ok(Some(_)) = context.store.reader().position(summary.key).await
         {
@@ -237,7 +244,7 @@ impl Subscriber {
 
 impl Drop for Subscriber {
     fn drop(&mut self) {
-        self.feeds.shown.note(
+        self.feeds.issued.note(
             &self.tail.borrow().summary,
             self.after,
             (self.feeds.context.clock)(),

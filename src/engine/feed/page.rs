@@ -1,4 +1,4 @@
-//! Pages of events. Each is read and put into text once, and then shared by all who follow it.
+//! Pages of events. A page is read and formatted once, and then shared by all subscribers.
 
 use std::fmt::Write;
 use std::sync::Arc;
@@ -9,16 +9,17 @@ use packline_session::{EventNumber, SessionSettings, StoredEvent, Summary};
 
 use crate::engine::context::Context;
 use crate::engine::error::{Error, Result};
-use crate::store::Extent;
+use crate::store::ReadLimit;
 
 pub const EVENTS_PER_PAGE: u64 = 500;
-/// A page ends sooner at this size. That is one write to a socket, and a millisecond or two to read.
+/// A page also ends at this size, which is one write to a socket and takes a millisecond or two to
+/// read.
 const BYTES_PER_PAGE: usize = 64 * 1024;
 
 /// Consecutive events, at least one, as the text of a stream of server-sent events.
 #[derive(Clone)]
 pub struct Page {
-    /// The event before the first.
+    /// The number of the event before the page's first event.
     after: EventNumber,
     text: Bytes,
     /// Where in the text each event starts.
@@ -26,7 +27,7 @@ pub struct Page {
 }
 
 impl Page {
-    /// The events that follow `after`: a whole page, or as many as `summary` counts.
+    /// Reads the events that follow `after`, up to a full page or to the last event of `summary`.
     pub async fn read(context: &Context, summary: &Summary, after: EventNumber) -> Result<Self> {
         context.metrics.stream_reads.inc();
         let (mut stored, mut events) = (context.store.reader(), Vec::new());
@@ -44,10 +45,10 @@ impl Page {
                 )
             }));
         }
-        let read = after + events.len() as u64;
-        if read < last {
-            let extent = Extent { rows: (last - read) as usize, bytes: BYTES_PER_PAGE };
-            events.extend(stored.events(summary.key, read, extent).await?);
+        let last_read = after + events.len() as u64;
+        if last_read < last {
+            let read_limit = ReadLimit { rows: (last - last_read) as usize, bytes: BYTES_PER_PAGE };
+            events.extend(stored.events(summary.key, last_read, read_limit).await?);
         }
         if events.last().is_none_or(|event| event.number != after + events.len() as u64) {
             return Err(Error::Internal(format!("an event between {after} and {last} is missing")));
@@ -75,7 +76,7 @@ impl Page {
         self.text.len()
     }
 
-    /// The text from the event that follows `after` on, if that event is on this page.
+    /// Returns the text of the events that follow `after`, if the first of them is on this page.
     pub fn text_after(&self, after: EventNumber) -> Option<Bytes> {
         let start = self.starts.get(usize::try_from(after.0.checked_sub(self.after.0)?).ok()?)?;
         Some(self.text.slice(start..))

@@ -1,52 +1,49 @@
-//! Whether a subscriber's place is in the history that the session has now.
+//! Checks that the point from which a subscriber resumes is in the session's current history.
 
 use std::collections::{HashSet, VecDeque};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use packline_core::scheduling::Millis;
 use packline_session::{Cause, EventNumber, Incarnation, RequestRefusal, Summary};
+use parking_lot::Mutex;
 
-/// For this long after a rewind, a subscriber that names no incarnation may be from before it.
-const DOUBT_MILLIS: Millis = 7 * 86_400_000;
-const PLACES_KEPT: usize = 100_000;
+/// For this long after a rewind, a subscriber that sends no incarnation may have followed the lost
+/// history.
+const REWIND_WINDOW_MILLIS: Millis = 7 * 86_400_000;
+const MAX_POINTS: usize = 100_000;
 
 /// Where a stream begins.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Resume {
     pub after: EventNumber,
-    /// The history in which `after` was counted, if the client knows it.
+    /// The incarnation to which `after` belongs, if the client knows it.
     pub incarnation: Option<Incarnation>,
 }
 
-/// The places to resume from that this server has given out since a recent rewind: the `last_event`
-/// of a session that was read, and the last event of a stream that ended. A bare event number could
-/// be one of the lost history, so only these are accepted.
+/// The resume points that this server has given out since a recent rewind: the `last_event` of a
+/// session that was read, and the last event of a stream that ended. Any other event number could
+/// belong to the lost history, so it is accepted only together with an incarnation.
 #[derive(Default)]
-pub struct ShownPlaces(Mutex<Places>);
+pub struct IssuedResumePoints(Mutex<Points>);
 
 #[derive(Default)]
-struct Places {
+struct Points {
     all: HashSet<(Incarnation, EventNumber)>,
     oldest_first: VecDeque<(Incarnation, EventNumber)>,
 }
 
-impl ShownPlaces {
-    fn lock(&self) -> MutexGuard<'_, Places> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
+impl IssuedResumePoints {
     pub fn note(&self, session: &Summary, event: EventNumber, now: Millis) {
         if !is_recently_rewound(session, now) {
             return;
         }
-        let (mut places, place) = (self.lock(), (session.incarnation(), event));
-        if places.all.insert(place) {
-            places.oldest_first.push_back(place);
+        let (mut points, point) = (self.0.lock(), (session.incarnation(), event));
+        if points.all.insert(point) {
+            points.oldest_first.push_back(point);
         }
-        if places.all.len() > PLACES_KEPT
-            && let Some(oldest) = places.oldest_first.pop_front()
+        if points.all.len() > MAX_POINTS
+            && let Some(oldest) = points.oldest_first.pop_front()
         {
-            places.all.remove(&oldest);
+            points.all.remove(&oldest);
         }
     }
 
@@ -63,10 +60,10 @@ impl ShownPlaces {
                  was replaced or restored since you followed it: begin again from event 0"
             )));
         }
-        let is_doubtful = resume.incarnation.is_none()
+        let may_be_from_lost_history = resume.incarnation.is_none()
             && resume.after > EventNumber(0)
             && is_recently_rewound(session, now);
-        if is_doubtful && !self.lock().all.contains(&(incarnation, resume.after)) {
+        if may_be_from_lost_history && !self.0.lock().all.contains(&(incarnation, resume.after)) {
             return Err(Cause::SessionReplaced.with_detail(format!(
                 "the database was restored lately, so your event {} may be one that was lost: \
                  pass the incarnation that you followed, or begin again from event 0",
@@ -79,5 +76,5 @@ impl ShownPlaces {
 
 fn is_recently_rewound(session: &Summary, now: Millis) -> bool {
     let rewind = session.last_rewind.time();
-    session.created_at < rewind && now < rewind + DOUBT_MILLIS
+    session.created_at < rewind && now < rewind + REWIND_WINDOW_MILLIS
 }

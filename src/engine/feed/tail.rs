@@ -1,4 +1,5 @@
-//! One task for each session that is followed reads its new events, however many follow it.
+//! A session's *tail* is its newest events. One task reads them, however many subscribers the
+//! session has.
 
 use std::collections::VecDeque;
 use std::time::Duration;
@@ -11,17 +12,18 @@ use super::page::{EVENTS_PER_PAGE, Page};
 use crate::engine::context::Context;
 use crate::engine::error::{Error, Result};
 
-/// Gathers a busy session's commits into fewer reads.
-const LEAST_PAUSE: Duration = Duration::from_millis(10);
-/// How late an event is at worst when its hint is lost.
-const LONGEST_PAUSE: Duration = Duration::from_secs(2);
+/// This pause gathers a busy session's commits into fewer reads.
+const MIN_READ_INTERVAL: Duration = Duration::from_millis(10);
+/// The store is read at least this often, in case a notification is lost.
+const MAX_READ_INTERVAL: Duration = Duration::from_secs(2);
 /// The newest events are kept up to this size. A subscriber who is further behind reads the backlog.
 const RECENT_BYTES: usize = 128 * 1024;
 
 /// What is known of a session's newest events.
 pub struct Tail {
     pub summary: Summary,
-    /// Consecutive pages of the newest events. The backlog has any events that follow them.
+    /// Consecutive pages of the newest events. Events that are not on them are read from the
+    /// backlog.
     recent: VecDeque<Page>,
     pub end: Option<End>,
 }
@@ -39,7 +41,8 @@ impl Tail {
         Self { summary, recent: VecDeque::new(), end: None }
     }
 
-    /// The kept pages that hold events after this one, if the very next event is among them.
+    /// Returns the pages that hold the events after `after`, or `None` if the first of those events
+    /// is not in the tail.
     pub fn pages_after(&self, after: EventNumber) -> Option<impl Iterator<Item = &Page>> {
         let first = self.recent.partition_point(|page| page.last_event() <= after);
         self.recent.get(first)?.text_after(after)?;
@@ -59,22 +62,23 @@ impl Tail {
     }
 }
 
-/// Keeps `tail` up to date until it ends. `reader` lets one tail at a time use the store.
+/// Keeps `tail` up to date until it ends. The semaphore `reader` lets only one tail use the store
+/// at a time.
 pub async fn follow(context: &Context, reader: &Semaphore, tail: &watch::Sender<Tail>) {
     let mut written = context.notifiers.subscribe(tail.borrow().summary.key);
     loop {
         let known = tail.borrow().summary.clone();
         let permit = reader.acquire().await;
-        let news = read_news(context, &known).await;
+        let update = read_update(context, &known).await;
         drop(permit);
-        let end = match news {
-            Ok(News::Events(summary, page)) => {
+        let end = match update {
+            Ok(Update::Events(summary, page)) => {
                 tail.send_modify(|tail| tail.extend(*summary, page));
                 None
             }
-            Ok(News::End(end)) => Some(end),
-            // While storage is away or busy, the streams wait for it.
-            Ok(News::None) | Err(Error::Storage(_) | Error::Overloaded(_)) => None,
+            Ok(Update::End(end)) => Some(end),
+            // While storage is down or busy, the streams stay open and wait.
+            Ok(Update::None) | Err(Error::Storage(_) | Error::Overloaded(_)) => None,
             Err(error) => {
                 tracing::error!(session = %known.id, %error, "the event streams cannot go on");
                 Some(End::Broken)
@@ -83,48 +87,48 @@ pub async fn follow(context: &Context, reader: &Semaphore, tail: &watch::Sender<
         if end.is_some() {
             return tail.send_modify(|tail| tail.end = end);
         }
-        tokio::time::sleep(LEAST_PAUSE).await;
-        drop(tokio::time::timeout(LONGEST_PAUSE, written.changed()).await);
+        tokio::time::sleep(MIN_READ_INTERVAL).await;
+        drop(tokio::time::timeout(MAX_READ_INTERVAL, written.changed()).await);
     }
 }
 
-enum News {
+enum Update {
     None,
     /// The session as it is now, and a page of its newest events.
     Events(Box<Summary>, Page),
     End(End),
 }
 
-async fn read_news(context: &Context, known: &Summary) -> Result<News> {
+async fn read_update(context: &Context, known: &Summary) -> Result<Update> {
     let stored = context.store.reader().session(&known.id).await?;
     let Some(summary) = stored.filter(|stored| stored.incarnation() == known.incarnation()) else {
         return find_end(context, known).await;
     };
     let (from, to) = (known.progress.position, summary.progress.position);
     if from == to {
-        return Ok(News::None);
+        return Ok(Update::None);
     }
-    // What one writer adds to its own events needs no check.
+    // If the same writer has only added events, no rewind can have happened in between.
     let needs_check = from.writer != to.writer || from.event >= to.event;
     if needs_check && context.store.reader().has_lost(&[(known.key, from)]).await? {
         return find_end(context, known).await;
     }
     let after = from.event.max(EventNumber(to.event.0.saturating_sub(EVENTS_PER_PAGE)));
     match Page::read(context, &summary, after).await {
-        Ok(page) => Ok(News::Events(Box::new(summary), page)),
-        // Rows vanish under a reader when the session is deleted.
-        Err(_) if context.store.reader().position(known.key).await?.is_none() => Ok(News::None),
+        Ok(page) => Ok(Update::Events(Box::new(summary), page)),
+        // A read fails if the session is deleted meanwhile. The next read reports the deletion.
+        Err(_) if context.store.reader().position(known.key).await?.is_none() => Ok(Update::None),
         Err(error) => Err(error),
     }
 }
 
-/// The session that was followed is no longer there. It was deleted, unless a rewind took it.
-async fn find_end(context: &Context, known: &Summary) -> Result<News> {
+/// Finds out why the session is gone: it was either deleted or lost in a rewind.
+async fn find_end(context: &Context, known: &Summary) -> Result<Update> {
     if context.check_history().await? == known.last_rewind {
         context.rewinds.note(known.key, known.progress.position);
     }
     if context.check_history().await? != known.last_rewind {
-        return Ok(News::End(End::Broken));
+        return Ok(Update::End(End::Broken));
     }
-    Ok(News::End(End::Deleted(context.store.reader().deleter(known.key).await?)))
+    Ok(Update::End(End::Deleted(context.store.reader().deleter(known.key).await?)))
 }

@@ -35,14 +35,14 @@ async fn a_request_passes_the_long_requests_of_another_caller_in_its_session() {
     let folder = tempfile::tempdir().unwrap();
     let engine = start(folder.path(), LIMITS, &Seconds::at(0)).await;
     create(&engine, json!({"id": "s", "container": [10]})).await;
-    let intent = |caller| Intent::read(CallerId::of(caller)).of(10_000);
+    let intent = |caller| Intent::read(CallerId::of(caller)).with_entries(10_000);
     let blocked = block(&engine, "s", intent("greedy")).await;
 
     let (order, mut answers) = (Arc::new(AtomicU64::new(0)), Vec::new());
     for caller in ["greedy", "greedy", "greedy", "modest"] {
         let order = order.clone();
         let (request, answer) = Request::new(intent(caller), None, move |_| {
-            std::thread::sleep(2 * request::Effort::Long.round_time());
+            std::thread::sleep(2 * request::Cost::Long.round_time());
             Ok(order.fetch_add(1, Relaxed))
         });
         engine.registry.dispatch("s", request).await.unwrap();
@@ -79,8 +79,10 @@ async fn slow_lists_of_one_session_hold_up_no_other_list() {
 #[tokio::test(flavor = "multi_thread")]
 async fn small_deltas_pass_large_ones_but_not_those_of_their_own_session() {
     let folder = tempfile::tempdir().unwrap();
-    let limits =
-        Limits { session: session::SessionLimits { items: 10_000, ..LIMITS.session }, ..LIMITS };
+    let limits = EngineLimits {
+        session: session::SessionLimits { items: 10_000, ..LIMITS.session },
+        ..LIMITS
+    };
     let engine = start(folder.path(), limits, &Seconds::at(0)).await;
     let (item, mut waiting) = (from_str(r#"{"size": [1]}"#).unwrap(), Vec::new());
     for (id, counts) in [("a", &[3000][..]), ("b", &[3001, 2]), ("c", &[1])] {

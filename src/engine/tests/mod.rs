@@ -14,9 +14,9 @@ use serde_json::{Value, from_str, json};
 
 use super::committer::Outcome;
 use super::*;
-use crate::store::{Extent, Location, OpenMode};
+use crate::store::{Location, OpenMode, ReadLimit};
 
-const LIMITS: Limits = Limits {
+const LIMITS: EngineLimits = EngineLimits {
     session: session::SessionLimits { items: 1000, waiting_jobs: 1000 },
     queued_writes: 100,
     live_sessions: 100,
@@ -39,13 +39,13 @@ impl Seconds {
     }
 }
 
-async fn start_at(location: &Location, limits: Limits, clock: &Seconds) -> Arc<Engine> {
+async fn start_at(location: &Location, limits: EngineLimits, clock: &Seconds) -> Arc<Engine> {
     let store = Store::open(location, OpenMode::Serve { max_wal_bytes: u64::MAX }).await.unwrap();
     let clock = clock.clone();
     Engine::start(store, limits, Box::new(move || clock.0.load(Relaxed) * 1000)).await.unwrap()
 }
 
-async fn start(folder: &Path, limits: Limits, clock: &Seconds) -> Arc<Engine> {
+async fn start(folder: &Path, limits: EngineLimits, clock: &Seconds) -> Arc<Engine> {
     start_at(&Location::Sqlite(folder.join("test.db")), limits, clock).await
 }
 
@@ -92,7 +92,7 @@ async fn place(engine: &Arc<Engine>, id: &str) -> Result<ItemView> {
 /// Waits for this many events, by reading the store alone, and returns their kinds and times.
 async fn events(engine: &Engine, mesh: SessionKey, count: usize) -> Vec<String> {
     let read = async || {
-        engine.store().reader().events(mesh, EventNumber(0), Extent::rows(100)).await.unwrap()
+        engine.store().reader().events(mesh, EventNumber(0), ReadLimit::rows(100)).await.unwrap()
     };
     eventually(async || read().await.len() >= count).await;
     let data = read().await.into_iter().map(|event| from_str::<Value>(&event.data).unwrap());
@@ -109,7 +109,7 @@ async fn now_of_mesh(engine: &Arc<Engine>) -> Millis {
 #[tokio::test(flavor = "multi_thread")]
 async fn jobs_start_and_end_on_their_own_after_idleness_and_after_a_restart() {
     let (folder, clock) = (tempfile::tempdir().unwrap(), Seconds::at(1000));
-    let limits = Limits { idle_time: Duration::ZERO, ..LIMITS };
+    let limits = EngineLimits { idle_time: Duration::ZERO, ..LIMITS };
     let engine = start(folder.path(), limits, &clock).await;
     let mesh = create_mesh(&engine).await;
     submit(&engine).await;
@@ -145,7 +145,7 @@ async fn a_sessions_time_stands_still_while_the_machines_is_behind_it() {
 #[tokio::test(flavor = "multi_thread")]
 async fn a_slow_session_holds_up_no_other_and_a_full_queue_refuses_at_once() {
     let folder = tempfile::tempdir().unwrap();
-    let limits = Limits { live_sessions: 2, ..LIMITS };
+    let limits = EngineLimits { live_sessions: 2, ..LIMITS };
     let engine = start(folder.path(), limits, &Seconds::at(0)).await;
     for id in ["slow", "slower", "quick"] {
         create(&engine, json!({"id": id, "container": [10]})).await;
@@ -153,7 +153,7 @@ async fn a_slow_session_holds_up_no_other_and_a_full_queue_refuses_at_once() {
     let stall = async |id, entries| {
         let (release, gate) = std::sync::mpsc::channel::<()>();
         let work = move |_: &mut Session| Ok(gate.recv().is_ok());
-        let intent = Intent::write(CallerId::NOBODY).of(entries);
+        let intent = Intent::write(CallerId::NOBODY).with_entries(entries);
         let place = engine.write_queue.take_anyway(intent.caller.in_session(id), entries);
         let (request, answer) = Request::new(intent, Some(place), work);
         engine.registry.dispatch(id, request).await.unwrap();

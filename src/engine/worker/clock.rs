@@ -6,16 +6,16 @@ use packline_session::Session;
 
 use crate::engine::context::Context;
 
-/// Tells the session the time. While nothing can be stored, the clock stands still for reads, so
-/// that they still work.
+/// Advances a mesh to the current time. While storage is down, the clock does not advance for
+/// reads, because the change could not be stored and the reads would fail.
 pub fn tick(context: &Context, session: &mut Session, is_for_writes: bool) {
     if session.is_mesh() && (is_for_writes || context.health.check().is_ok()) {
         session.tick((context.clock)());
     }
 }
 
-/// How long until the wall clock starts or ends a job. If that clock jumps, or storage fails,
-/// housekeeping sends the tick instead.
+/// The time until the next job starts or ends by the wall clock. If the clock jumps, or storage is
+/// down, housekeeping wakes the mesh instead.
 pub fn until_due(context: &Context, session: Option<&Session>) -> Option<Duration> {
     let wait = Duration::from_millis(session?.next_due()?.saturating_sub((context.clock)()));
     context.health.check().is_ok().then_some(wait)
@@ -26,7 +26,7 @@ pub async fn sleep_for(duration: Option<Duration>) -> Option<()> {
     Some(())
 }
 
-/// Stores the time that reads were shown, so that the clock goes on from there or later.
+/// Stores the latest time that a read has shown, so that the clock never goes back after a reload.
 pub async fn persist(context: &Context, session: &Session) {
     if let Some(now) = session.unstored_time()
         && let Err(error) =

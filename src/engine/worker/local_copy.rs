@@ -1,4 +1,5 @@
-//! Keeps a worker's copy of a session in step with the store, which other replicas may write too.
+//! Keeps a worker's copy of a session up to date with the store, which other replicas may write
+//! too.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -11,8 +12,8 @@ use crate::engine::loader::{discard, load};
 use crate::fairness::{CallerId, Holder};
 use crate::store::SessionLock;
 
-/// After this long with no answer from the store, ask before deciding: it is far cheaper to catch
-/// up on another replica's writes than to lose at the fence and load the whole session again.
+/// After this long without contact with the store, the copy is checked before a round. Catching up
+/// with another replica's writes is far cheaper than a stale commit, which forces a full reload.
 const TRUSTED_FOR: Duration = Duration::from_millis(250);
 /// For this long after another replica's write, the session is written under its lock.
 const CONTENDED_FOR: Duration = Duration::from_secs(2);
@@ -20,9 +21,9 @@ const CONTENDED_FOR: Duration = Duration::from_secs(2);
 pub struct LocalCopy {
     id: Arc<str>,
     session: Option<Session>,
-    /// Whom the session is loaded for.
+    /// The caller against whom a load of the session is counted.
     pub caller: CallerId,
-    /// Whether it was compared with the store after the last request arrived.
+    /// Whether the copy was compared with the store after the last request arrived.
     is_compared: bool,
     trusted_until: Instant,
     contended_until: Option<Instant>,
@@ -73,16 +74,16 @@ impl LocalCopy {
         self.session.is_none() || !self.is_compared && Instant::now() > self.trusted_until
     }
 
-    /// Whether the store has had exactly this state since the last request arrived. No round may be
-    /// committing.
+    /// Checks that the store has had exactly the copy's state at some time since the last request
+    /// arrived. Do not call it while a round is committing.
     pub async fn is_same_as_stored(&mut self, context: &Context) -> Result<bool> {
         Ok(self.session.is_some() && (self.is_compared || !self.catch_up(context).await?))
     }
 
-    /// No round may be committing.
+    /// Locks the session and catches up. Do not call it while a round is committing.
     pub async fn lock_and_catch_up(&mut self, context: &Context) -> Result<Option<SessionLock>> {
         if self.session.is_none() {
-            // A full load is too slow to keep other replicas waiting for.
+            // A full load comes before the lock, because other replicas should not wait that long.
             self.catch_up(context).await?;
         }
         let key = self.session().map(Session::key).unwrap_or_default();
@@ -91,17 +92,20 @@ impl LocalCopy {
         Ok(lock)
     }
 
-    /// Brings the copy up to the store, and says whether that changed it. No round may be committing.
+    /// Updates the copy from the store, and returns whether the copy changed. Do not call it while
+    /// a round is committing.
     pub async fn catch_up(&mut self, context: &Context) -> Result<bool> {
         let mut has_changed = true;
-        if let Some((key, position)) = self.session().map(|ours| (ours.key(), ours.position())) {
+        if let Some((key, position)) =
+            self.session().map(|session| (session.key(), session.position()))
+        {
             has_changed = context.store.reader().position(key).await? != Some(position);
         }
         if has_changed {
-            let behind = self.session.take();
-            let was_overtaken = behind.is_some() || self.is_contended();
-            self.session = Some(load(context, &self.id, self.caller, behind).await?);
-            if was_overtaken {
+            let outdated = self.session.take();
+            let has_other_writer = outdated.is_some() || self.is_contended();
+            self.session = Some(load(context, &self.id, self.caller, outdated).await?);
+            if has_other_writer {
                 self.note_contention();
             }
         }

@@ -15,7 +15,7 @@
 //! in memory is ahead of the store by the rounds that are committing.
 
 mod clock;
-mod replica;
+mod local_copy;
 mod rounds;
 
 use std::collections::VecDeque;
@@ -29,10 +29,10 @@ use tokio::task::block_in_place;
 use super::committer::{self, Committer, Outcome};
 use super::context::Context;
 use super::error::{Error, Result};
-use super::request::{Activity, Effort, Request};
+use super::request::{Activity, Cost, Request};
 use crate::fairness::{CallerId, Holder, Turn};
 use crate::store::SessionLock;
-use replica::LocalCopy;
+use local_copy::LocalCopy;
 use rounds::{Committing, Round};
 
 const MAX_ATTEMPTS: u32 = 8;
@@ -44,8 +44,9 @@ pub struct Worker {
     copy: LocalCopy,
     undecided: VecDeque<Request>,
     committing: Committing,
-    /// What the slowest request of the last round took. The next round is expected to take as much.
-    last_effort: Effort,
+    /// The cost of the slowest request of the last round. The next round is expected to cost as
+    /// much.
+    last_cost: Cost,
 }
 
 impl Worker {
@@ -56,15 +57,7 @@ impl Worker {
         activity: Arc<Activity>,
     ) -> Self {
         let (copy, (undecided, committing)) = (LocalCopy::new(id), Default::default());
-        Self {
-            context,
-            committer,
-            activity,
-            copy,
-            undecided,
-            committing,
-            last_effort: Effort::Short,
-        }
+        Self { context, committer, activity, copy, undecided, committing, last_cost: Cost::Short }
     }
 
     /// Runs until the inbox is closed and every request is answered.
@@ -85,8 +78,8 @@ impl Worker {
                 Some(()) = clock::sleep_for(due) => self.undecided.push_back(Request::tick()),
             }
             while let Some(first) = self.undecided.front() {
-                let (caller, effort) = (first.intent.caller, first.intent.effort);
-                if let Err(error) = self.start_round(caller, effort).await {
+                let (caller, cost) = (first.intent.caller, first.intent.cost);
+                if let Err(error) = self.start_round(caller, cost).await {
                     self.undecided.drain(..).for_each(|request| request.fail(&error));
                 }
                 while let Some(Some((round, outcome))) =
@@ -96,7 +89,7 @@ impl Worker {
                 }
                 if !self.undecided.is_empty() {
                     tokio::task::yield_now().await;
-                    self.let_others_pass(caller, &mut inbox);
+                    self.move_caller_to_back(caller, &mut inbox);
                 }
             }
         }
@@ -106,8 +99,13 @@ impl Worker {
         self.copy.discard();
     }
 
-    /// Puts the requests of the caller that has just had a round behind those of all other callers.
-    fn let_others_pass(&mut self, served: CallerId, inbox: &mut mpsc::UnboundedReceiver<Request>) {
+    /// Moves the requests of the caller that was just served behind the requests of all other
+    /// callers.
+    fn move_caller_to_back(
+        &mut self,
+        served: CallerId,
+        inbox: &mut mpsc::UnboundedReceiver<Request>,
+    ) {
         while let Ok(request) = inbox.try_recv() {
             self.copy.note_new_requests();
             self.undecided.push_back(request);
@@ -115,24 +113,25 @@ impl Worker {
         self.undecided.make_contiguous().sort_by_key(|request| request.intent.caller == served);
     }
 
-    /// Decides some requests, and answers them or submits their commit. On an error, all are still
-    /// undecided. `caller` and `least_effort` are those of the first request.
-    async fn start_round(&mut self, caller: CallerId, least_effort: Effort) -> Result<()> {
+    /// Decides some requests, and answers them or submits their commit. After an error they are all
+    /// still undecided. `caller` and `least_cost` come from the first request.
+    async fn start_round(&mut self, caller: CallerId, least_cost: Cost) -> Result<()> {
         self.copy.caller = caller;
         if self.copy.session().is_none() {
             self.copy.catch_up(&self.context).await?;
         }
         let is_small = self.copy.session().is_some_and(Session::is_small);
-        let of_session = if is_small { Effort::Light } else { Effort::Short };
-        let effort = least_effort.max(of_session).max(self.last_effort);
-        if effort >= Effort::Long && !self.committing.is_empty() {
-            // Their answers must not wait for this round. Their outcomes may change what comes first.
+        let session_cost = if is_small { Cost::Light } else { Cost::Short };
+        let cost = least_cost.max(session_cost).max(self.last_cost);
+        if cost >= Cost::Long && !self.committing.is_empty() {
+            // The earlier rounds are answered before a long round starts. Their outcomes may put
+            // other requests first, so the caller chooses again.
             self.finish_all_rounds().await;
             return Ok(());
         }
-        let turn = take_turn(&self.context, effort, self.copy.holder()).await;
+        let turn = take_turn(&self.context, cost, self.copy.holder()).await;
         let lock = self.prepare_session().await?;
-        let (round, delta) = self.decide(effort).await?;
+        let (round, delta) = self.decide(cost).await?;
         drop(turn);
         match delta {
             None => {
@@ -148,8 +147,8 @@ impl Worker {
         Ok(())
     }
 
-    /// Makes sure that the session is probably current. If other replicas are writing
-    /// it too, and this round will, returns the lock that keeps them out.
+    /// Catches up with the store if the session may be out of date. If this round writes, and other
+    /// replicas have been writing the session too, it also returns a lock that blocks them.
     async fn prepare_session(&mut self) -> Result<Option<SessionLock>> {
         if self.copy.is_contended() && self.undecided.iter().any(Request::writes) {
             self.finish_all_rounds().await;
@@ -161,23 +160,23 @@ impl Worker {
         Ok(None)
     }
 
-    async fn decide(&mut self, effort: Effort) -> Result<(Round, Option<Delta>)> {
+    async fn decide(&mut self, cost: Cost) -> Result<(Round, Option<Delta>)> {
         let not_loaded = || Error::Internal("the session is not loaded".into());
         let session = self.copy.session_mut().ok_or_else(not_loaded)?;
-        let (count, named) = rounds::candidates(&self.undecided, effort);
-        rounds::borrow_named_jobs(&self.context, session, named).await?;
+        let (count, named) = rounds::candidates(&self.undecided, cost);
+        rounds::fetch_named_jobs(&self.context, session, named).await?;
         let mut work = || {
             clock::tick(&self.context, session, self.undecided.iter().any(Request::writes));
-            rounds::decide(session, &mut self.undecided, count, effort.round_time())
+            rounds::decide(session, &mut self.undecided, count, cost.round_time())
         };
-        let (round, delta) = if effort == Effort::Light { work() } else { block_in_place(work) };
-        self.last_effort = Effort::of_time(round.slowest);
+        let (round, delta) = if cost == Cost::Light { work() } else { block_in_place(work) };
+        self.last_cost = Cost::of_time(round.slowest);
         self.activity.set_entries(session.entry_count());
         Ok((round, delta))
     }
 
-    /// Reads, retries and refusals pass no fence. Their answers hold only if the store has exactly
-    /// the state that they saw.
+    /// Answers requests that changed nothing: reads, retries and refusals. No commit checks them,
+    /// so they are answered only if the store has exactly the state that they saw.
     async fn answer_unchanged(&mut self, requests: Vec<Request>) {
         self.finish_all_rounds().await;
         match self.copy.is_same_as_stored(&self.context).await {
@@ -212,8 +211,8 @@ impl Worker {
         }
     }
 
-    /// Drops the session, which holds decisions that are not stored, and returns the requests of
-    /// this round and of all that were decided after it.
+    /// Drops the session, because it holds decisions that are not stored. Returns the requests of
+    /// this round and of all later rounds.
     fn abandon(&mut self, round: Round) -> impl Iterator<Item = Request> + use<> {
         self.copy.discard();
         [round].into_iter().chain(self.committing.take_all()).flat_map(|round| round.requests)
@@ -231,10 +230,10 @@ impl Worker {
     }
 }
 
-async fn take_turn(context: &Context, effort: Effort, holder: Holder) -> Option<Turn> {
-    match effort {
-        Effort::Short => Some(context.lanes.short.take(holder).await),
-        Effort::Long => Some(context.lanes.long.take(holder).await),
-        Effort::Light | Effort::Reorder => None,
+async fn take_turn(context: &Context, cost: Cost, holder: Holder) -> Option<Turn> {
+    match cost {
+        Cost::Short => Some(context.lanes.short.take(holder).await),
+        Cost::Long => Some(context.lanes.long.take(holder).await),
+        Cost::Light | Cost::Reorder => None,
     }
 }

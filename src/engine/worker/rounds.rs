@@ -10,15 +10,16 @@ use tokio::sync::oneshot;
 use crate::engine::committer::Outcome;
 use crate::engine::context::Context;
 use crate::engine::error::{Error, Result};
-use crate::engine::request::{Effort, Request};
+use crate::engine::request::{Cost, Request};
 
-/// The jobs that a round's requests name may all have to be read from the store.
+/// The most jobs that one round's requests may refer to, since each may have to be read from the
+/// store.
 const MAX_NAMED_JOBS: usize = 512;
 
 pub struct Round {
     pub requests: Vec<Request>,
     pub last_event: EventNumber,
-    /// The time that its slowest request took.
+    /// The time that the round's slowest request took.
     pub slowest: Duration,
 }
 
@@ -35,11 +36,12 @@ impl Committing {
         self.0.push_back((round, outcome));
     }
 
-    /// Waits for the oldest round's outcome. Safe to cancel.
+    /// Waits for the oldest round's outcome. The future is safe to cancel.
     pub async fn next_outcome(&mut self) -> Option<(Round, Outcome)> {
         let outcome = (&mut self.0.front_mut()?.1).await;
-        let lost = |_| Outcome::Failed(Error::Internal("the committer has stopped".into()));
-        Some((self.0.pop_front()?.0, outcome.unwrap_or_else(lost)))
+        let committer_stopped =
+            |_| Outcome::Failed(Error::Internal("the committer has stopped".into()));
+        Some((self.0.pop_front()?.0, outcome.unwrap_or_else(committer_stopped)))
     }
 
     pub fn take_all(&mut self) -> impl Iterator<Item = Round> + use<> {
@@ -47,12 +49,12 @@ impl Committing {
     }
 }
 
-/// How many requests from the front of the queue a round of this effort may take, and the jobs that
-/// they name.
-pub fn candidates(undecided: &VecDeque<Request>, effort: Effort) -> (usize, Vec<JobRef>) {
+/// Returns how many requests from the front of the queue a round of this cost may take, and the
+/// jobs that those requests refer to.
+pub fn candidates(undecided: &VecDeque<Request>, cost: Cost) -> (usize, Vec<JobRef>) {
     let (mut count, mut named) = (0, Vec::new());
     for Request { intent, .. } in undecided {
-        if intent.effort > effort || count > 0 && named.len() + intent.jobs.len() > MAX_NAMED_JOBS {
+        if intent.cost > cost || count > 0 && named.len() + intent.jobs.len() > MAX_NAMED_JOBS {
             break;
         }
         named.extend_from_slice(&intent.jobs);
@@ -61,14 +63,16 @@ pub fn candidates(undecided: &VecDeque<Request>, effort: Effort) -> (usize, Vec<
     (count, named)
 }
 
-/// A mesh holds only its live jobs. This lends it the past ones among those named.
-pub async fn borrow_named_jobs(
+/// Fetches the named jobs that have ended, since a mesh keeps only its live jobs in memory. The
+/// mesh holds them until the round ends.
+pub async fn fetch_named_jobs(
     context: &Context,
     session: &mut Session,
     named: Vec<JobRef>,
 ) -> Result<()> {
     let key = session.key();
-    // For a packing, `mesh` would build a refusal in every round.
+    // The list is checked first, because `session.mesh()` would build an error in every round of a
+    // packing.
     if !named.is_empty()
         && let Ok(mesh) = session.mesh()
     {
@@ -79,17 +83,18 @@ pub async fn borrow_named_jobs(
     Ok(())
 }
 
-/// Runs up to `count` requests from the front of the queue, and returns what they changed. It begins
-/// no request after `time` has passed, so that the first answers do not wait for slow later ones.
+/// Runs up to `count` requests from the front of the queue, and returns what they changed. It
+/// starts no request after `time_limit`, so that the first answers do not wait for slow later
+/// requests.
 pub fn decide(
     session: &mut Session,
     undecided: &mut VecDeque<Request>,
     count: usize,
-    time: Duration,
+    time_limit: Duration,
 ) -> (Round, Option<Delta>) {
     let (began, mut requests) = (Instant::now(), Vec::with_capacity(count));
     let (mut spent, mut slowest) = (Duration::ZERO, Duration::ZERO);
-    while spent <= time
+    while spent <= time_limit
         && let Some(mut request) = undecided.pop_front_if(|_| requests.len() < count)
     {
         request.run(session);

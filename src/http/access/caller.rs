@@ -18,14 +18,15 @@ use crate::fairness::{CallerId, Holder};
 use crate::http::{Problem, Result};
 use crate::token::{MAX_PRIORITY, SessionList, Token};
 
-/// A handler that takes one can rely on its route's action and its path's session being allowed.
+/// The sender of a request. A handler that receives a `Caller` can assume that it may do the
+/// route's action on the path's session.
 #[derive(Clone)]
 pub enum Caller {
-    /// On a server without tokens.
+    /// Anyone, on a server without tokens.
     Anonymous,
-    /// With its position in the setting `write_tokens`.
+    /// The token at this position in the setting `write_tokens`.
     WriteToken(usize),
-    /// With its position in the setting `read_tokens`.
+    /// The token at this position in the setting `read_tokens`.
     ReadToken(usize),
     Named(Grant),
 }
@@ -39,12 +40,13 @@ impl Caller {
         if let Self::Named(grant) = self { Some(grant.token()) } else { None }
     }
 
-    /// For a job's owner and an event's `by`. Only a named token has one.
+    /// The name that becomes a job's owner and an event's `by`. Only a named token has a name.
     pub fn name(&self) -> Option<Arc<str>> {
         self.token().map(|token| token.name.clone())
     }
 
-    /// What its use of the server is counted under. Without tokens, all clients are one caller.
+    /// The id under which the caller's use of the server is counted. Without tokens, all clients
+    /// are one caller.
     pub fn id(&self) -> CallerId {
         let position = match self {
             Self::WriteToken(position) | Self::ReadToken(position) => Some(position),
@@ -53,21 +55,21 @@ impl Caller {
         CallerId::of((discriminant(self), position, self.token().map(|token| &token.name)))
     }
 
-    /// Whom a request for this session, or for none, is counted against.
+    /// The holder of a request about this session, or about no session.
     pub fn holder(&self, session: Option<&str>) -> Holder {
         session.map_or_else(|| self.id().without_session(), |id| self.id().in_session(id))
     }
 
-    pub fn reading(&self) -> Intent {
+    pub fn read_intent(&self) -> Intent {
         Intent::read(self.id())
     }
 
-    /// For a write whose events are to name this caller.
-    pub fn writing(&self) -> Intent {
-        Intent::write(self.id()).by(self.name())
+    /// The intent of a write, whose events will name this caller.
+    pub fn write_intent(&self) -> Intent {
+        Intent::write(self.id()).with_actor(self.name())
     }
 
-    /// For the log and for refusals: the name, or the place in the settings.
+    /// Names the token in the log and in errors: by its name, or by its position in the settings.
     pub fn label(&self) -> Option<String> {
         match self {
             Self::Anonymous => None,
@@ -85,7 +87,7 @@ impl Caller {
         }
     }
 
-    /// Of the sessions that it sees.
+    /// Whether the caller is an admin of the sessions that it sees.
     pub fn is_admin(&self) -> bool {
         self.role() == Role::Admin
     }
@@ -95,17 +97,18 @@ impl Caller {
             && (self.sees_everything() || !action.is_server_wide())
     }
 
-    /// The owner that a job must have for this caller to end or extend it. None if any will do.
+    /// The owner that a job must have for this caller to end or extend it, or `None` if any owner
+    /// will do.
     pub fn required_owner(&self) -> Option<Arc<str>> {
         self.name().filter(|_| self.role() == Role::User)
     }
 
     pub fn max_priority(&self) -> i32 {
-        let unnamed = if self.is_admin() { MAX_PRIORITY } else { 0 };
-        self.token().map_or(unnamed, |token| token.max_priority)
+        let default_priority = if self.is_admin() { MAX_PRIORITY } else { 0 };
+        self.token().map_or(default_priority, |token| token.max_priority)
     }
 
-    /// Gives none if it sees them all.
+    /// The sessions that the caller sees, or `None` if it sees all sessions.
     pub fn sessions(&self) -> Option<&SessionList> {
         self.token().map(|token| &token.sessions).filter(|sessions| !sessions.is_all())
     }
@@ -118,7 +121,8 @@ impl Caller {
         self.sessions().is_none_or(|sessions| sessions.contains(session))
     }
 
-    /// Refuses an id outside the list alike whether or not a session has it.
+    /// Checks that the caller may create a session with this id. The error does not reveal whether
+    /// such a session exists.
     pub fn check_new_session(&self, id: Option<&str>) -> Result<()> {
         match self.sessions() {
             Some(sessions) if !id.is_some_and(|id| sessions.contains(id)) => {
@@ -131,18 +135,20 @@ impl Caller {
         }
     }
 
-    /// Checks that the token is still good, after a wait that the client could draw out.
+    /// Checks that the token is still valid. Call it after any wait whose length the client
+    /// controls.
     pub async fn confirm(&self) -> Result<()> {
         if let Self::Named(grant) = self { grant.confirm().await } else { Ok(()) }
     }
 
-    /// Completes when the token is deleted, or can no longer be known not to be.
+    /// Completes when the token is deleted, or when the server can no longer check that it still
+    /// exists.
     pub async fn revoked(&self) -> Problem {
         if let Self::Named(grant) = self { grant.revoked().await } else { pending().await }
     }
 
-    /// Answers a read. If the token is revoked first, as during a long poll, the answer is a
-    /// refusal; if it is revoked while the answer streams, the stream ends.
+    /// Waits for the answer to a read. If the token is revoked first, as during a long poll, the
+    /// answer is an error. If it is revoked while the answer streams, the stream ends.
     pub async fn until_revoked(self, answer: impl Future<Output = Response>) -> Response {
         if self.token().is_none() {
             return answer.await;

@@ -28,7 +28,8 @@ impl Tokens {
         self.0.is_empty()
     }
 
-    /// Its time shows neither which token matched, nor how much of one.
+    /// Finds the token in the list. The search takes constant time, so it reveals neither which
+    /// token matched nor how much of a token did.
     pub(super) fn position(&self, given: &str) -> Option<usize> {
         let mut number = 0;
         for (candidate, token) in (1..).zip(&self.0) {

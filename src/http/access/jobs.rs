@@ -8,8 +8,9 @@ use packline_session::{Cause, RequestRefusal, fields};
 use super::Caller;
 
 impl Caller {
-    /// Refuses what this caller may not ask for, and fills in what follows from its token.
-    pub fn sign(&self, job: &mut JobRequest) -> Result<(), RequestRefusal> {
+    /// Refuses a job that this caller may not submit, and fills in the owner and the priority that
+    /// follow from the token.
+    pub fn authorize_job(&self, job: &mut JobRequest) -> Result<(), RequestRefusal> {
         let forbidden = |what: String| {
             let token = self.label().unwrap_or_default();
             Err(Cause::Forbidden.with_detail(format!("the token {token} may not {what}")))
@@ -21,27 +22,32 @@ impl Caller {
         if !self.is_admin() && job.force == Some(true) {
             return forbidden("force a job: that needs the role admin".into());
         }
-        let most = self.max_priority();
+        let max_priority = self.max_priority();
         match job.priority.map(|number| fields::priority("priority", number)).transpose()? {
-            Some(priority) if i32::from(priority) > most => {
-                return forbidden(format!("ask for priority {priority}: give at most {most}"));
+            Some(priority) if i32::from(priority) > max_priority => {
+                return forbidden(format!(
+                    "ask for priority {priority}: give at most {max_priority}"
+                ));
             }
-            None if most < 0 => job.priority = Some(Decimal::from_float(most.into())),
+            None if max_priority < 0 => {
+                job.priority = Some(Decimal::from_float(max_priority.into()))
+            }
             _ => {}
         }
         Ok(())
     }
 
-    /// Refuses a user the jobs of others.
+    /// Checks that the caller may end or extend this job. The role `user` may change only its own
+    /// jobs.
     pub fn check_may_change(&self, job: &Job) -> Result<(), RequestRefusal> {
         match self.required_owner() {
             Some(name) if job.request.owner.as_ref() != Some(&name) => {
-                let whose = match &job.request.owner {
+                let ownership = match &job.request.owner {
                     Some(owner) => format!("belongs to {owner:?}"),
                     None => "has no owner".to_owned(),
                 };
                 Err(Cause::Forbidden.with_detail(format!(
-                    "job {} {whose}, and the token {name} may change only its own jobs: ask an admin",
+                    "job {} {ownership}, and the token {name} may change only its own jobs: ask an admin",
                     job.index
                 )))
             }

@@ -1,4 +1,4 @@
-//! Who is asking, and whether they may: the check that comes before every handler.
+//! Authentication and authorization: who is calling, and whether the caller may do what it asks.
 
 mod caller;
 mod configured;
@@ -36,7 +36,7 @@ impl Access {
         self.read_tokens.is_empty() && self.write_tokens.is_empty()
     }
 
-    /// Gives none on a path that is open to all.
+    /// Finds the caller from the request's token. Returns `None` on a path that needs no token.
     pub(super) async fn identify(
         &self,
         path: &str,
@@ -46,7 +46,8 @@ impl Access {
         if !needs_token(path) {
             return Ok(None);
         }
-        // A page cannot make a browser add a token, so with tokens it does not matter who asks.
+        // The calling site matters only without tokens, because another site's page cannot make a
+        // browser add a token.
         if self.is_anonymous() {
             site::check(headers, self)?;
             return Ok(Some(Caller::Anonymous));
@@ -67,7 +68,8 @@ impl Access {
     }
 }
 
-/// `session` is the one in the path.
+/// Checks that the caller may do `action` with this method. `session` is the id in the request's
+/// path.
 pub fn authorize(
     caller: &Caller,
     action: Option<Action>,

@@ -1,8 +1,9 @@
 //! This server's copy of the named tokens, so that a request needs no query.
 //!
 //! One task compares the copy with the database several times a second. Another replica may delete
-//! a token at any time, so a copy that could not be compared lately is not trusted: named tokens
-//! then get 503. That is what makes "within 2 s" hold on a replica that is cut off.
+//! a token at any time, so the copy is trusted only shortly after a comparison. After that, named
+//! tokens get 503. So a deleted token stops working within 2 s, even on a replica that has lost the
+//! database.
 
 use std::collections::HashMap;
 use std::future::pending;
@@ -20,22 +21,22 @@ use crate::token::{Digest, Token};
 
 /// How long the copy is trusted, from the start of the last comparison that succeeded.
 const TRUST_TIME: Duration = Duration::from_millis(1900);
-/// Leaves a comparison 1.6 s before it would hold up any request.
+/// With this pause, a comparison can take 1.6 s before the copy stops being trusted.
 const LONGEST_PAUSE: Duration = Duration::from_millis(250);
 /// However many unknown tokens arrive, they cause at most 20 comparisons a second.
 const SHORTEST_PAUSE: Duration = Duration::from_millis(50);
 /// How long a request waits for a comparison.
-const PATIENCE: Duration = Duration::from_secs(3);
+const COMPARISON_TIMEOUT: Duration = Duration::from_secs(3);
 
 pub struct NamedTokens {
-    copy: watch::Sender<Known>,
-    /// Asks for a comparison now.
-    wanted: Notify,
-    /// Whether other servers use the database. If not, only this one deletes tokens.
+    copy: watch::Sender<TokenCache>,
+    /// Notified to request a comparison at once.
+    comparison_requested: Notify,
+    /// Whether other servers use the database. If they do not, the copy is always trusted.
     is_shared: bool,
 }
 
-struct Known {
+struct TokenCache {
     entries: HashMap<Digest, Arc<Entry>>,
     checksum: Option<u64>,
     trusted_until: Instant,
@@ -48,21 +49,26 @@ struct Entry {
     deleted: CancellationToken,
 }
 
-/// A token that was good when its request began.
+/// A token that was valid when its request began.
 #[derive(Clone)]
 pub struct Grant {
     entry: Arc<Entry>,
-    all: Arc<NamedTokens>,
+    tokens: Arc<NamedTokens>,
 }
 
 impl NamedTokens {
     pub fn new(is_shared: bool) -> Arc<Self> {
         let trusted_until = Instant::now();
-        let copy = Known { entries: HashMap::new(), checksum: None, trusted_until, last_try: None };
-        Arc::new(Self { copy: watch::Sender::new(copy), wanted: Notify::new(), is_shared })
+        let copy =
+            TokenCache { entries: HashMap::new(), checksum: None, trusted_until, last_try: None };
+        Arc::new(Self {
+            copy: watch::Sender::new(copy),
+            comparison_requested: Notify::new(),
+            is_shared,
+        })
     }
 
-    /// Never returns.
+    /// Compares the copy with the database again and again. This function never returns.
     pub async fn keep_current(&self, store: &Store) {
         loop {
             let began = Instant::now();
@@ -74,7 +80,9 @@ impl NamedTokens {
                 copy.last_try = Some((began, outcome));
             });
             sleep(SHORTEST_PAUSE).await;
-            drop(timeout(LONGEST_PAUSE - SHORTEST_PAUSE, self.wanted.notified()).await);
+            drop(
+                timeout(LONGEST_PAUSE - SHORTEST_PAUSE, self.comparison_requested.notified()).await,
+            );
         }
     }
 
@@ -85,25 +93,28 @@ impl NamedTokens {
         }
         let (tokens, checksum) = store.reader().tokens_with_checksum().await?;
         self.copy.send_modify(|copy| {
-            let mut gone = std::mem::take(&mut copy.entries);
+            let mut deleted_entries = std::mem::take(&mut copy.entries);
             for token in tokens {
                 let digest = token.digest.clone();
                 let new = || Arc::new(Entry { token, deleted: CancellationToken::new() });
-                copy.entries.insert(digest.clone(), gone.remove(&digest).unwrap_or_else(new));
+                copy.entries
+                    .insert(digest.clone(), deleted_entries.remove(&digest).unwrap_or_else(new));
             }
-            gone.values().for_each(|entry| entry.deleted.cancel());
+            deleted_entries.values().for_each(|entry| entry.deleted.cancel());
             copy.checksum = Some(checksum);
         });
         Ok(())
     }
 
-    /// Waits for a comparison that begins after this call. All who wait share one.
+    /// Waits for a comparison that begins after this call. All waiting requests share that
+    /// comparison.
     async fn refresh(&self) -> Result<()> {
-        let (asked, mut copy) = (Instant::now(), self.copy.subscribe());
-        self.wanted.notify_one();
-        let is_done =
-            |copy: &Known| copy.last_try.as_ref().is_some_and(|(began, _)| *began >= asked);
-        let done = timeout(PATIENCE, copy.wait_for(is_done)).await;
+        let (requested_at, mut copy) = (Instant::now(), self.copy.subscribe());
+        self.comparison_requested.notify_one();
+        let is_done = |copy: &TokenCache| {
+            copy.last_try.as_ref().is_some_and(|(began, _)| *began >= requested_at)
+        };
+        let done = timeout(COMPARISON_TIMEOUT, copy.wait_for(is_done)).await;
         let last_try = done.ok().and_then(|copy| copy.ok()?.last_try.clone());
         last_try.map_or_else(|| Err(unconfirmed()), |(_, outcome)| outcome)
     }
@@ -121,10 +132,10 @@ impl NamedTokens {
             entry = look_up();
         }
         let entry = entry.filter(|entry| !entry.deleted.is_cancelled());
-        Ok(entry.map(|entry| Grant { entry, all: self.clone() }))
+        Ok(entry.map(|entry| Grant { entry, tokens: self.clone() }))
     }
 
-    /// Stops a token that this server has just deleted, without waiting for a comparison.
+    /// Revokes a token that this server has just deleted, without waiting for a comparison.
     pub fn revoke(&self, digest: &Digest) {
         if let Some(entry) = self.copy.borrow().entries.get(digest) {
             entry.deleted.cancel();
@@ -138,25 +149,25 @@ impl Grant {
     }
 
     pub(super) async fn confirm(&self) -> Result<()> {
-        if !self.all.is_trusted() {
-            Box::pin(self.all.refresh()).await?;
+        if !self.tokens.is_trusted() {
+            Box::pin(self.tokens.refresh()).await?;
         }
         if self.entry.deleted.is_cancelled() { Err(deleted()) } else { Ok(()) }
     }
 
     pub(super) async fn revoked(&self) -> Problem {
-        let distrusted = async {
-            if !self.all.is_shared {
+        let trust_expired = async {
+            if !self.tokens.is_shared {
                 pending::<()>().await;
             }
-            while self.all.is_trusted() {
-                let until = self.all.copy.borrow().trusted_until;
+            while self.tokens.is_trusted() {
+                let until = self.tokens.copy.borrow().trusted_until;
                 sleep_until(until).await;
             }
         };
         tokio::select! {
             () = self.entry.deleted.cancelled() => deleted(),
-            () = distrusted => unconfirmed(),
+            () = trust_expired => unconfirmed(),
         }
     }
 }

@@ -1,4 +1,5 @@
-//! Keeps other sites' web pages away from a server without tokens, unless they are listed.
+//! On a server without tokens, refuses requests from other sites' web pages, unless those sites are
+//! listed.
 
 use std::net::IpAddr;
 
@@ -18,8 +19,8 @@ pub fn check(headers: &HeaderMap, access: &Access) -> Result<()> {
     };
     let host = text(headers, header::HOST);
     if let Some(host) = host.filter(|host| !is_never_foreign(host) && !is_listed(host)) {
-        let way_out = "add its name to allowed_hosts, or set tokens";
-        return refuse(Code::ForeignHost, format!("Host is {host:?}: {way_out}"));
+        let advice = "add its name to allowed_hosts, or set tokens";
+        return refuse(Code::ForeignHost, format!("Host is {host:?}: {advice}"));
     }
     let Some(origin) = text(headers, header::ORIGIN) else { return Ok(()) };
     match origin.split_once("://") {
@@ -32,8 +33,8 @@ pub fn check(headers: &HeaderMap, access: &Access) -> Result<()> {
     }
 }
 
-/// Another site can point its own domain at this server, but not an address, or a name with no
-/// dot such as `localhost` or a container's.
+/// Another site can point its own domain at this server (DNS rebinding). It cannot do that with an
+/// IP address, or with a name that has no dot, such as `localhost` or a container's name.
 fn is_never_foreign(host: &str) -> bool {
     host.parse::<Authority>().is_ok_and(|authority| {
         let name = authority.host();
@@ -41,7 +42,7 @@ fn is_never_foreign(host: &str) -> bool {
     })
 }
 
-/// A header that is present but not text matches nothing.
+/// A header that is not valid text is returned as empty text, which matches nothing.
 fn text(headers: &HeaderMap, name: header::HeaderName) -> Option<&str> {
     headers.get(name).map(|value| value.to_str().unwrap_or_default())
 }

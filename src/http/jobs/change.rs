@@ -7,10 +7,10 @@ use packline_core::scheduling::JobIndex;
 use packline_session::{Ending, MeshSession, RequestRefusal};
 use utoipa_axum::routes;
 
-use crate::engine::{Effort, Intent};
+use crate::engine::{Cost, Intent};
 use crate::http::body::{Body, OptionalBody};
 use crate::http::params::{NoParams, Path, Query};
-use crate::http::{Action, App, Caller, Result, Routes, Shared};
+use crate::http::{Action, App, AppState, Caller, Result, Routes};
 
 pub fn routes() -> Routes {
     Routes::new()
@@ -22,17 +22,17 @@ pub fn routes() -> Routes {
 
 /// Finish a running job
 ///
-/// This frees the rest of its reservation. A job that is already over stays as it ended.
+/// This frees the rest of the job's reservation. A job that is already over does not change.
 #[utoipa::path(post, path = "/v1/sessions/{id}/jobs/{index}/finish", tag = "Jobs",
     request_body = Option<ReportRequest>,
     responses((status = 200, body = JobView, description = "The job, which is over")))]
 async fn finish_job(
-    State(app): Shared,
+    State(app): AppState,
     caller: Caller,
     Path(job): Path<(String, u64)>,
     OptionalBody(report): OptionalBody<ReportRequest>,
 ) -> Result<Json<JobView>> {
-    change(&app, caller, job, Effort::Light, move |mesh, index| {
+    change_job(&app, caller, job, Cost::Light, move |mesh, index| {
         mesh.end(index, Ending::Finish, &report)
     })
     .await
@@ -40,17 +40,18 @@ async fn finish_job(
 
 /// Report that a running job has failed
 ///
-/// The jobs that have it in their `after` are cancelled. A job that is already over stays as it ended.
+/// The jobs that name this job in their `after` are cancelled. A job that is already over does not
+/// change.
 #[utoipa::path(post, path = "/v1/sessions/{id}/jobs/{index}/fail", tag = "Jobs",
     request_body = Option<ReportRequest>,
     responses((status = 200, body = JobView, description = "The job, which is over")))]
 async fn fail_job(
-    State(app): Shared,
+    State(app): AppState,
     caller: Caller,
     Path(job): Path<(String, u64)>,
     OptionalBody(report): OptionalBody<ReportRequest>,
 ) -> Result<Json<JobView>> {
-    change(&app, caller, job, Effort::Light, move |mesh, index| {
+    change_job(&app, caller, job, Cost::Light, move |mesh, index| {
         mesh.end(index, Ending::Fail, &report)
     })
     .await
@@ -58,17 +59,18 @@ async fn fail_job(
 
 /// Cancel a job that is not over
 ///
-/// The jobs that have it in their `after` are cancelled too. A job that is over stays as it ended.
+/// The jobs that name this job in their `after` are cancelled too. A job that is already over does
+/// not change.
 #[utoipa::path(post, path = "/v1/sessions/{id}/jobs/{index}/cancel", tag = "Jobs",
     request_body = Option<ReportRequest>,
     responses((status = 200, body = JobView, description = "The job, which is over")))]
 async fn cancel_job(
-    State(app): Shared,
+    State(app): AppState,
     caller: Caller,
     Path(job): Path<(String, u64)>,
     OptionalBody(report): OptionalBody<ReportRequest>,
 ) -> Result<Json<JobView>> {
-    change(&app, caller, job, Effort::Light, move |mesh, index| {
+    change_job(&app, caller, job, Cost::Light, move |mesh, index| {
         mesh.end(index, Ending::Cancel, &report)
     })
     .await
@@ -79,28 +81,28 @@ async fn cancel_job(
     request_body = ExtendRequest,
     responses((status = 200, body = JobView, description = "The job with its new end")))]
 async fn extend_job(
-    State(app): Shared,
+    State(app): AppState,
     caller: Caller,
     Path(job): Path<(String, u64)>,
     _: Query<NoParams>,
     Body(request, _permit): Body<ExtendRequest>,
 ) -> Result<Json<JobView>> {
-    change(&app, caller, job, Effort::Short, move |mesh, index| {
+    change_job(&app, caller, job, Cost::Short, move |mesh, index| {
         mesh.extend(index, request.duration)
     })
     .await
 }
 
-async fn change(
+async fn change_job(
     app: &App,
     caller: Caller,
     (id, index): (String, u64),
-    effort: Effort,
+    cost: Cost,
     work: impl Fn(&mut MeshSession, JobIndex) -> std::result::Result<JobView, RequestRefusal>
     + Send
     + 'static,
 ) -> Result<Json<JobView>> {
-    let intent = Intent { effort, ..caller.writing() }.naming([JobRef::Index(index)]);
+    let intent = Intent { cost, ..caller.write_intent() }.with_jobs([JobRef::Index(index)]);
     let changed = app.engine.run(&id, intent, move |session| {
         let mesh = session.mesh()?;
         caller.check_may_change(&mesh.job(JobIndex(index))?.job)?;

@@ -15,7 +15,7 @@ use crate::fairness::Holder;
 use crate::http::current_mesh::CurrentMesh;
 use crate::http::pages::{JsonText, PageSize};
 use crate::http::params::{Path, first_index, parse_query, time};
-use crate::http::{Action, Caller, Problem, Result, Routes, Shared};
+use crate::http::{Action, AppState, Caller, Problem, Result, Routes};
 use crate::store::{JobFilter, StartCursor};
 
 pub fn routes() -> Routes {
@@ -58,7 +58,8 @@ struct JobQuery {
 }
 
 impl JobQuery {
-    /// The lists are taken out first, because the reader of queries takes each name only once.
+    /// Parses the query. The parameters that may be repeated are taken out first, because axum's
+    /// parser accepts each name only once.
     fn of(uri: &Uri) -> Result<Self> {
         let mut others: Vec<(String, String)> = parse_query(uri)?;
         let [state, label] = ["state", "label"].map(|list| {
@@ -91,7 +92,7 @@ impl JobQuery {
             states,
             id: self.job_id.clone(),
             owner: self.owner.clone(),
-            labels: self.label.iter().map(|text| label(text)).collect::<Result<_>>()?,
+            labels: self.label.iter().map(|text| parse_label(text)).collect::<Result<_>>()?,
             search: self.search.clone().filter(|search| !search.is_empty()),
             from: time("from", self.from.as_deref(), now)?,
             to: time("to", self.to.as_deref(), now)?,
@@ -105,7 +106,7 @@ impl JobQuery {
     }
 }
 
-fn label(text: &str) -> Result<(String, String)> {
+fn parse_label(text: &str) -> Result<(String, String)> {
     let pair = text.split_once('=').filter(|(key, _)| !key.is_empty());
     pair.map(|(key, value)| (key.to_owned(), value.to_owned()))
         .ok_or_else(|| Problem::invalid(format!("label is {text:?}: give key=value")))
@@ -115,7 +116,7 @@ fn label(text: &str) -> Result<(String, String)> {
 #[utoipa::path(get, path = "/v1/sessions/{id}/jobs", tag = "Jobs", params(JobQuery),
     responses((status = 200, body = Page<JobView>, description = "A page of jobs")))]
 async fn list_jobs(
-    State(app): Shared,
+    State(app): AppState,
     caller: Caller,
     holder: Holder,
     Path(id): Path<String>,
@@ -125,15 +126,15 @@ async fn list_jobs(
     let (size, sort) = (PageSize::of(query.limit)?, query.sort.unwrap_or_default());
     let mesh = CurrentMesh::find(&app, &caller, &id).await?;
     let filter = query.filter(mesh.now)?;
-    let page = app.engine.read_stored(holder, async |mut stored| {
+    let page = app.engine.read_stored(holder, async |mut store| {
         let jobs = match sort {
             JobOrder::Start => {
-                let after = query.cursor(start_cursor)?;
-                stored.jobs_by_start(mesh.key, &filter, after, size.extent()).await?
+                let after = query.cursor(parse_start_cursor)?;
+                store.jobs_by_start(mesh.key, &filter, after, size.read_limit()).await?
             }
             _ => {
                 let first = first_index(query.cursor(|text| text.parse().ok())?);
-                stored.jobs(mesh.key, &filter, first, size.extent()).await?
+                store.jobs(mesh.key, &filter, first, size.read_limit()).await?
             }
         };
         size.stored_page(jobs, |named| {
@@ -151,7 +152,7 @@ fn cursor_of(named: &NamedJob, sort: JobOrder) -> String {
     }
 }
 
-fn start_cursor(text: &str) -> Option<StartCursor> {
+fn parse_start_cursor(text: &str) -> Option<StartCursor> {
     let (start, job) = text.split_once('-')?;
     Some(StartCursor { start: start.parse().ok()?, job: JobIndex(job.parse().ok()?) })
 }

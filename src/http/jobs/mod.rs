@@ -10,12 +10,13 @@ use axum::response::Response;
 use packline_api::{BatchResults, ClockRequest, JobBatch, JobRequest, JobView, SessionView};
 use utoipa_axum::routes;
 
-use super::batch::{enter_all, enter_one, read_batch};
+use super::batch::{read_batch, submit_batch};
 use super::body::{Body, RawBody, parse};
 use super::examples::Example;
 use super::pages::JsonText;
 use super::params::{EntryQuery, IdempotencyKey, NoParams, Path, Query};
-use super::{Action, Caller, Result, Routes, Shared};
+use super::single::submit_one;
+use super::{Action, AppState, Caller, Result, Routes};
 
 pub fn routes() -> Routes {
     Routes::new()
@@ -29,7 +30,7 @@ pub fn routes() -> Routes {
 
 /// Submit a job
 ///
-/// It is booked at the earliest start at which it has room for its whole duration.
+/// The job is booked at the earliest start at which it has room for its whole duration.
 #[utoipa::path(post, path = "/v1/sessions/{id}/jobs", tag = "Jobs", request_body = JobRequest,
     params(EntryQuery, ("Idempotency-Key" = Option<String>, Header, description = "Serves as a missing `id`")),
     responses(
@@ -38,14 +39,14 @@ pub fn routes() -> Routes {
     ),
 )]
 async fn submit_job(
-    State(app): Shared,
+    State(app): AppState,
     caller: Caller,
     Path(id): Path<String>,
     Query(query): Query<EntryQuery>,
     key: IdempotencyKey,
     Body(job, _permit): Body<JobRequest>,
 ) -> Result<Response> {
-    enter_one(&app, &caller, &id, job, key, query).await
+    submit_one(&app, &caller, &id, job, key, query).await
 }
 
 impl Example for JobBatch<'_> {
@@ -54,12 +55,12 @@ impl Example for JobBatch<'_> {
 
 /// Submit many jobs
 ///
-/// Each is treated in order, exactly as if it were sent alone.
+/// The jobs are booked in order, each exactly as if it were sent alone.
 #[utoipa::path(post, path = "/v1/sessions/{id}/jobs/batch", tag = "Jobs", request_body = JobBatch,
     params(("Idempotency-Key" = Option<String>, Header, description = "`KEY/POSITION` serves as a missing `id`")),
     responses((status = 200, body = BatchResults, description = "Each job's answer")))]
 async fn submit_jobs(
-    State(app): Shared,
+    State(app): AppState,
     caller: Caller,
     Path(id): Path<String>,
     _: Query<NoParams>,
@@ -72,20 +73,20 @@ async fn submit_jobs(
         read_batch::<JobRequest>(&app, sender, &jobs, key, permit)
     });
     let batch = read.await?;
-    enter_all(&app, &caller, &id, batch).await
+    submit_batch(&app, &caller, &id, batch).await
 }
 
 /// Move a manual clock forward
 #[utoipa::path(post, path = "/v1/sessions/{id}/clock", tag = "Jobs", request_body = ClockRequest,
     responses((status = 200, body = SessionView, description = "The session at that time")))]
 async fn set_clock(
-    State(app): Shared,
+    State(app): AppState,
     caller: Caller,
     Path(id): Path<String>,
     _: Query<NoParams>,
     Body(request, _permit): Body<ClockRequest>,
 ) -> Result<Json<SessionView>> {
-    let summary = app.engine.run(&id, caller.writing(), move |session| {
+    let summary = app.engine.run(&id, caller.write_intent(), move |session| {
         session.mesh()?.set_clock(request.now)?;
         Ok(session.summary())
     });

@@ -1,4 +1,4 @@
-//! Reading one job: as it is now, once it has started or ended, or its whole history.
+//! Reading one job: its current state, its state once it has started or ended, or its events.
 
 use std::time::Duration;
 
@@ -17,7 +17,7 @@ use utoipa_axum::routes;
 use crate::fairness::Holder;
 use crate::http::pages::{JsonText, PageSize};
 use crate::http::params::{Paging, Path, Query};
-use crate::http::{Action, App, Caller, Problem, Result, Routes, Shared};
+use crate::http::{Action, App, AppState, Caller, Problem, Result, Routes};
 
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(30);
 const MAX_TIMEOUT: Duration = Duration::from_secs(300);
@@ -32,11 +32,12 @@ pub fn routes() -> Routes {
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 struct WaitQuery {
-    /// Answers as soon as the job has got this far. A job that is over is past both.
+    /// Answers as soon as the job has started, or has ended. A job that is over also counts as
+    /// started.
     #[param(inline)]
     wait: Option<WaitUntil>,
-    /// With `wait`: the seconds after which the job is answered as it stands. 30 unless set.
-    /// Nothing is sent meanwhile, so keep it below the client's read timeout, and ask again.
+    /// With `wait`: the seconds after which the server answers with the job as it is. 30 unless
+    /// set. Nothing is sent meanwhile, so keep this below the client's read timeout, and ask again.
     #[param(value_type = Option<f64>, minimum = 0, maximum = 300)]
     timeout: Option<String>,
 }
@@ -49,13 +50,13 @@ impl WaitQuery {
                 "timeout has no meaning alone: add wait, or leave it out",
             ));
         }
-        let in_words = || text.parse().ok().map(|api::Duration(seconds)| seconds);
-        let seconds = text.parse::<Decimal>().ok().or_else(in_words);
+        let with_units = || text.parse().ok().map(|api::Duration(seconds)| seconds);
+        let seconds = text.parse::<Decimal>().ok().or_else(with_units);
         let timeout =
             seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds.to_float()).ok());
         timeout.filter(|&timeout| timeout <= MAX_TIMEOUT).ok_or_else(|| {
-            let most = MAX_TIMEOUT.as_secs();
-            Problem::invalid(format!("timeout is {text:?}: give 0 to {most} seconds"))
+            let max_seconds = MAX_TIMEOUT.as_secs();
+            Problem::invalid(format!("timeout is {text:?}: give 0 to {max_seconds} seconds"))
         })
     }
 }
@@ -64,7 +65,7 @@ impl WaitQuery {
 #[utoipa::path(get, path = "/v1/sessions/{id}/jobs/{index}", tag = "Jobs", params(WaitQuery),
     responses((status = 200, body = JobView, description = "The job as it is now")))]
 async fn get_job(
-    State(app): Shared,
+    State(app): AppState,
     caller: Caller,
     Path((id, index)): Path<(String, u64)>,
     Query(query): Query<WaitQuery>,
@@ -92,7 +93,7 @@ async fn get_job(
 }
 
 async fn read(app: &App, caller: &Caller, id: &str, index: JobIndex) -> Result<(JobView, Summary)> {
-    let intent = caller.reading().naming([JobRef::Index(index.0)]);
+    let intent = caller.read_intent().with_jobs([JobRef::Index(index.0)]);
     let read = app.engine.run(id, intent, move |session| {
         Ok((session.mesh()?.view_with_wait_reason(index)?, session.summary()))
     });
@@ -103,21 +104,21 @@ async fn read(app: &App, caller: &Caller, id: &str, index: JobIndex) -> Result<(
 #[utoipa::path(get, path = "/v1/sessions/{id}/jobs/{index}/events", tag = "Jobs", params(Paging),
     responses((status = 200, body = Page<JobEvent>, description = "A page of its history")))]
 async fn list_job_events(
-    State(app): Shared,
+    State(app): AppState,
     caller: Caller,
     Path((id, index)): Path<(String, u64)>,
     holder: Holder,
     Query(paging): Query<Paging>,
 ) -> Result<JsonText> {
     let (size, index) = (PageSize::of(paging.limit)?, JobIndex(index));
-    let intent = caller.reading().naming([JobRef::Index(index.0)]);
+    let intent = caller.read_intent().with_jobs([JobRef::Index(index.0)]);
     let found = app.engine.run(&id, intent, move |session| {
         session.mesh()?.job(index)?;
         Ok(session.key())
     });
     let (key, after) = (found.await?, paging.after.unwrap_or(0));
-    let page = app.engine.read_stored(holder, async |mut stored| {
-        let events = stored.job_events(key, index, EventNumber(after), size.extent()).await?;
+    let page = app.engine.read_stored(holder, async |mut store| {
+        let events = store.job_events(key, index, EventNumber(after), size.read_limit()).await?;
         size.stored_page(events.try_map(job_event)?, |event| (event.number, event))
     });
     page.await

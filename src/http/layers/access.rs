@@ -8,20 +8,20 @@ use axum::response::IntoResponse;
 use futures_util::FutureExt;
 use tower::ServiceExt;
 
-use super::Context;
+use super::LayerState;
 use super::middleware::{Answer, Next};
 use crate::http::access::{Caller, authorize};
 
 /// Gives the request its [`Caller`] and its [`Holder`](crate::fairness::Holder) as extensions,
 /// unless its path is open to all.
 pub fn check<S: Next>(
-    context: &Arc<Context>,
+    state: &Arc<LayerState>,
     request: Request,
     next: &mut S,
 ) -> impl Future<Output = Answer> + use<S> {
-    let (context, next, mut request) = (context.clone(), next.clone(), request);
+    let (state, next, mut request) = (state.clone(), next.clone(), request);
     async move {
-        let app = &context.app;
+        let app = &state.app;
         let caller =
             match app.access.identify(request.uri().path(), request.headers(), &app.tokens).await {
                 Ok(Some(caller)) => caller,
@@ -33,7 +33,7 @@ pub fn check<S: Next>(
         let session =
             parameters.iter().flatten().find_map(|(name, id)| (name == "id").then_some(id));
 
-        let action = context.actions.of(&request);
+        let action = state.actions.of(&request);
         let mut response = match authorize(&caller, action, request.method(), session) {
             Ok(()) => {
                 request.extensions_mut().insert(caller.holder(session));

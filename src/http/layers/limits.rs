@@ -9,7 +9,7 @@ use futures_util::TryFutureExt;
 use futures_util::future::{Either, ready};
 use parking_lot::Mutex;
 
-use super::Context;
+use super::LayerState;
 use super::middleware::{Answer, Next};
 use crate::fairness::{CallerId, Holder, LimitReached, Portion, SharedLimit};
 use crate::http::Problem;
@@ -31,11 +31,11 @@ impl CountedConnection {
 }
 
 pub fn enforce<S: Next>(
-    context: &Arc<Context>,
+    state: &Arc<LayerState>,
     request: Request,
     next: &mut S,
 ) -> impl Future<Output = Answer> + use<S> {
-    let (app, holder) = (&context.app, request.extensions().get::<Holder>().copied());
+    let (app, holder) = (&state.app, request.extensions().get::<Holder>().copied());
     if let Some(holder) = holder
         && let Some(connection) = request.extensions().get::<CountedConnection>()
         && let Err(reached) = connection.count_against(holder, &app.connections)

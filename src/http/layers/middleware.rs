@@ -11,7 +11,7 @@ use axum::extract::Request;
 use axum::response::Response;
 use tower::{Layer, Service};
 
-use super::Context;
+use super::LayerState;
 
 /// What every layer returns. Errors have already become responses.
 pub type Answer = Result<Response, Infallible>;
@@ -33,30 +33,30 @@ impl<S> Next for S where
 {
 }
 
-/// Calls `function` with the shared [`Context`], each request and the next layer. Until it is applied to
+/// Calls `function` with the shared [`LayerState`], each request and the next layer. Until it is applied to
 /// a service, `next` is `()`.
 #[derive(Clone)]
 pub struct Middleware<Function, S = ()> {
-    context: Arc<Context>,
+    state: Arc<LayerState>,
     function: Function,
     next: S,
 }
 
-pub fn middleware<Function>(context: &Arc<Context>, function: Function) -> Middleware<Function> {
-    Middleware { context: context.clone(), function, next: () }
+pub fn middleware<Function>(state: &Arc<LayerState>, function: Function) -> Middleware<Function> {
+    Middleware { state: state.clone(), function, next: () }
 }
 
 impl<Function: Clone, S> Layer<S> for Middleware<Function> {
     type Service = Middleware<Function, S>;
 
     fn layer(&self, next: S) -> Self::Service {
-        Middleware { context: self.context.clone(), function: self.function.clone(), next }
+        Middleware { state: self.state.clone(), function: self.function.clone(), next }
     }
 }
 
 impl<Function, S: Next, F> Service<Request> for Middleware<Function, S>
 where
-    Function: Fn(&Arc<Context>, Request, &mut S) -> F,
+    Function: Fn(&Arc<LayerState>, Request, &mut S) -> F,
     F: Future<Output = Answer>,
 {
     type Response = Response;
@@ -68,6 +68,6 @@ where
     }
 
     fn call(&mut self, request: Request) -> F {
-        (self.function)(&self.context, request, &mut self.next)
+        (self.function)(&self.state, request, &mut self.next)
     }
 }

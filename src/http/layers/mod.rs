@@ -27,7 +27,7 @@ use middleware::middleware;
 pub use request_id::new_request_id;
 
 /// What the layers share.
-pub struct Context {
+pub struct LayerState {
     app: Arc<App>,
     actions: RequiredActions,
 }
@@ -35,7 +35,7 @@ pub struct Context {
 /// Puts the layers around every route. A request meets them from the first to the last.
 pub fn apply(router: Router, app: Arc<App>, actions: RequiredActions) -> Router {
     let cors = CorsPolicy::new(&app.access.allowed_origins);
-    let context = Arc::new(Context { app, actions });
+    let state = Arc::new(LayerState { app, actions });
     // `record` writes the request's one line in the log, so this layer only gives the span.
     let trace = TraceLayer::new_for_http().make_span_with(request_span);
     let trace = trace.on_request(()).on_response(()).on_failure(()).on_eos(());
@@ -52,10 +52,10 @@ pub fn apply(router: Router, app: Arc<App>, actions: RequiredActions) -> Router 
         )
         // CORS comes before access: a preflight has no token, and a page must be able to read a 401.
         .option_layer(cors.map(|policy| from_fn_with_state(policy, cors::allow_listed_origins)))
-        .layer(middleware(&context, record::count_and_log))
-        .layer(middleware(&context, unread_body::drain_or_close))
-        .layer(middleware(&context, access::check))
-        .layer(middleware(&context, limits::enforce));
+        .layer(middleware(&state, record::count_and_log))
+        .layer(middleware(&state, unread_body::drain_or_close))
+        .layer(middleware(&state, access::check))
+        .layer(middleware(&state, limits::enforce));
     router.layer(layers)
 }
 

@@ -10,7 +10,7 @@ use futures_util::TryFutureExt;
 use tracing::Level;
 
 use super::middleware::{Answer, Next};
-use super::{Context, request_id};
+use super::{LayerState, request_id};
 use crate::http::metrics::{Route, method_name};
 use crate::http::{Action, Caller, Problem};
 
@@ -24,21 +24,21 @@ pub fn logged_path(request: &Request) -> &str {
 }
 
 pub fn count_and_log<S: Next>(
-    context: &Arc<Context>,
+    state: &Arc<LayerState>,
     request: Request,
     next: &mut S,
 ) -> impl Future<Output = Answer> + use<S> {
-    let (context, began, route) = (context.clone(), Instant::now(), Route::of(&request));
+    let (state, began, route) = (state.clone(), Instant::now(), Route::of(&request));
     let line = LogLine {
         request_id: request_id::of(&request),
         method: method_name(request.method()),
         path: logged_path(&request).to_owned(),
         is_audited: !request.method().is_safe()
-            && context.actions.of(&request).is_some_and(Action::is_audited),
+            && state.actions.of(&request).is_some_and(Action::is_audited),
     };
     next.call(request).inspect_ok(move |response| {
         let seconds = began.elapsed().as_secs_f64();
-        context.app.metrics.count(route, response.status(), seconds);
+        state.app.metrics.count(route, response.status(), seconds);
         line.write(response, seconds);
     })
 }

@@ -16,7 +16,7 @@ use http_body_util::{BodyExt, Limited};
 use hyper::body::{Frame, SizeHint};
 use tokio::sync::oneshot;
 
-use super::Context;
+use super::LayerState;
 use super::middleware::{Answer, Next};
 
 /// Reading more, or waiting longer, would cost more than the client's new connection does.
@@ -26,7 +26,7 @@ const DRAIN_TIME: Duration = Duration::from_millis(500);
 /// Reads the rest of a small body that the handler has dropped. If that is not possible, the answer
 /// announces that the connection will close.
 pub fn drain_or_close<S: Next>(
-    _: &Arc<Context>,
+    _: &Arc<LayerState>,
     request: Request,
     next: &mut S,
 ) -> impl Future<Output = Answer> + use<S> {
@@ -67,9 +67,9 @@ impl HttpBody for WatchedBody {
 
     fn poll_frame(
         mut self: Pin<&mut Self>,
-        context: &mut task::Context<'_>,
+        state: &mut task::Context<'_>,
     ) -> Poll<Option<Result<Frame<Bytes>, axum::Error>>> {
-        let frame = ready!(Pin::new(&mut self.body).poll_frame(context));
+        let frame = ready!(Pin::new(&mut self.body).poll_frame(state));
         if frame.is_none() || self.body.is_end_stream() {
             self.unread = None;
         }

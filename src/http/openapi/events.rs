@@ -1,4 +1,5 @@
-//! A schema for each family of events. All are one Rust type, whose fields are chosen here.
+//! Adds a schema for each family of events. All events are one Rust type, so each family's fields
+//! are listed here.
 
 use packline_api::Event;
 use packline_core::scheduling::ChangeKind;
@@ -6,9 +7,10 @@ use packline_session::event_type;
 use serde_json::Value;
 use strum::VariantArray;
 
-use super::schemas::{Object, derived, reference, tagged_union, words};
+use super::schemas::{Object, derived, reference, string_enum, tagged_union};
 
-/// Events are stored as they were sent, and version 0.1.0 sent only these fields.
+/// The fields that every job in an event has. Events are stored as they were sent, and version
+/// 0.1.0 sent only these fields.
 const ALWAYS_IN_A_JOB: &[&str] = &[
     "index",
     "id",
@@ -24,8 +26,11 @@ const ALWAYS_IN_A_JOB: &[&str] = &[
 const ALWAYS_IN_AN_OUTAGE: &[&str] = &["index", "position", "size", "start", "end"];
 
 pub fn add(schemas: &mut Value) {
-    let (of_jobs, of_outages): (Vec<_>, Vec<_>) =
-        ChangeKind::VARIANTS.iter().copied().map(event_type).partition(|it| it.starts_with("job."));
+    let (job_types, outage_types): (Vec<_>, Vec<_>) = ChangeKind::VARIANTS
+        .iter()
+        .copied()
+        .map(event_type)
+        .partition(|entry| entry.starts_with("job."));
     let event = |types: Value, fields: &[&str]| {
         let is_kept = |name: &str| name == "by" || fields.contains(&name);
         Object::of(&derived::<Event>()).keeping(is_kept).with("type", types)
@@ -33,40 +38,40 @@ pub fn add(schemas: &mut Value) {
     let families = [
         (
             "ItemPlaced",
-            event(words(&["item.placed"]), &[])
+            event(string_enum(&["item.placed"]), &[])
                 .with("item", reference("Item"))
                 .described("An item was placed."),
         ),
         (
             "JobChanged",
-            event(words(&of_jobs), &["at", "promise_broken", "with_next"])
+            event(string_enum(&job_types), &["at", "promise_broken", "with_next"])
                 .requiring(&["at"])
                 .with("job", reference("JobSnapshot"))
                 .described("A job was submitted, or its state, its time or its place changed."),
         ),
         (
             "OutageChanged",
-            event(words(&of_outages), &["at", "with_next"])
+            event(string_enum(&outage_types), &["at", "with_next"])
                 .requiring(&["at"])
                 .with("outage", reference("OutageSnapshot"))
                 .described("An outage was added or removed."),
         ),
         (
             "ClockSet",
-            event(words(&["clock.set"]), &["at"])
+            event(string_enum(&["clock.set"]), &["at"])
                 .requiring(&["at"])
                 .described("A manual clock was moved."),
         ),
         (
             "SessionChanged",
-            event(words(&["session.changed"]), &["at"])
+            event(string_enum(&["session.changed"]), &["at"])
                 .requiring(&["at"])
                 .with("settings", reference("MeshSettings"))
                 .described("A mesh's settings were changed."),
         ),
         (
             "SessionEnded",
-            event(words(&["session.closed", "session.deleted"]), &[])
+            event(string_enum(&["session.closed", "session.deleted"]), &[])
                 .described("The session was closed, or deleted. Only the latter ends the stream."),
         ),
     ];
@@ -82,10 +87,10 @@ pub fn add(schemas: &mut Value) {
 
 /// Adds the schemas of a job and an outage as an event holds them.
 pub fn add_snapshots(schemas: &mut Value) {
-    for (name, always, never) in
+    for (name, always, omitted) in
         [("Job", ALWAYS_IN_A_JOB, "waits_for"), ("Outage", ALWAYS_IN_AN_OUTAGE, "affected")]
     {
-        let snapshot = Object::of(&schemas[name]).keeping(|field| field != never);
+        let snapshot = Object::of(&schemas[name]).keeping(|field| field != omitted);
         schemas[format!("{name}Snapshot")] = snapshot.requiring_only(always).described(&format!(
             "The `{name}` as it was after an event. All its fields are there, except in an event \
              that version 0.1.0 stored."

@@ -1,7 +1,7 @@
 //! The OpenAPI document and its viewer.
 //!
-//! The routes and the types of `wire` give most of it. The modules here add what their derived
-//! schemas cannot say, and what a generated client needs to be exact.
+//! Most of the document is derived from the routes and the types of `packline_api`. The modules
+//! here add what a derived schema cannot express, and what a generated client needs to be exact.
 
 mod events;
 mod operations;
@@ -41,9 +41,9 @@ fn document(mut derived: OpenApi) -> Value {
     let schemas = &mut document["components"]["schemas"];
     sessions::split_by_kind(schemas);
     events::add(schemas);
-    schemas::name_the_entries_of_pages(schemas);
+    schemas::reference_page_entries(schemas);
     schemas::remove_nulls_that_are_never_sent(schemas);
-    // After that, since a snapshot's fields can be both absent and null.
+    // The snapshots come last, because their fields can be both absent and null.
     events::add_snapshots(schemas);
     document
 }

@@ -56,14 +56,14 @@ fn add_path_parameters(path: &str, operation: &mut Operation) {
 }
 
 fn add_problems(path: &str, operation: &mut Operation, is_write: bool) {
-    let (is_guarded, has_body) = (needs_token(path), operation.request_body.is_some());
+    let (has_access_check, has_body) = (needs_token(path), operation.request_body.is_some());
     let can_conflict = path.starts_with("/v1/sessions") || path.starts_with("/v1/tokens");
     let problems = [
         (Code::Unreadable, is_write, "The body cannot be read"),
-        (Code::Unauthorized, is_guarded, "The token is missing or unknown"),
+        (Code::Unauthorized, has_access_check, "The token is missing or unknown"),
         (
             Code::Forbidden,
-            is_guarded,
+            has_access_check,
             "The token may not do this, or the request came from another site",
         ),
         (
@@ -72,22 +72,22 @@ fn add_problems(path: &str, operation: &mut Operation, is_write: bool) {
             "There is no such thing, or the token does not see it",
         ),
         (Code::BodyTooSlow, is_write, "The body came too slowly"),
-        (Code::WrongState, can_conflict, "It conflicts with what is stored"),
+        (Code::WrongState, can_conflict, "The request conflicts with what is stored"),
         (Code::BodyTooLarge, is_write, "The body is too large"),
         (Code::NotJson, has_body, "The body is not application/json"),
-        (Code::Invalid, path.starts_with("/v1/"), "It is not valid"),
-        (Code::Internal, is_guarded, "A fault of the server, or damaged data"),
+        (Code::Invalid, path.starts_with("/v1/"), "The request is not valid"),
+        (Code::Internal, has_access_check, "A fault of the server, or damaged data"),
         (Code::Overloaded, true, "Overloaded, or storage is down; see Retry-After"),
     ];
     for (code, _, description) in problems.into_iter().filter(|&(_, applies, _)| applies) {
         let mut content = Content::new(Some(Ref::from_schema_name(packline_api::Problem::name())));
-        // A viewer would make one up from the schema, with the status 0.
+        // Without an example, a viewer would generate one from the schema, with the status 0.
         content.example = Some(json!(Problem::new(code, description).document));
         let response = ResponseBuilder::new().description(description).content(MEDIA_TYPE, content);
         let status = code.status().to_string();
         operation.responses.responses.insert(status, response.build().into());
     }
-    if is_guarded {
+    if has_access_check {
         let token = SecurityRequirement::new("token", Vec::<String>::new());
         operation.security = Some(vec![token, SecurityRequirement::default()]);
     }

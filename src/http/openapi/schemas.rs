@@ -1,4 +1,5 @@
-//! Builds schemas from derived ones, and corrects what all of them have.
+//! Builds schemas from the derived schemas, and corrects the mistakes that all derived schemas
+//! share.
 
 use serde_json::{Map, Value, json};
 use utoipa::PartialSchema;
@@ -7,12 +8,12 @@ pub fn derived<T: PartialSchema>() -> Value {
     json!(T::schema())
 }
 
-fn address(name: &str) -> String {
+fn schema_path(name: &str) -> String {
     format!("#/components/schemas/{name}")
 }
 
 pub fn reference(name: &str) -> Value {
-    json!({"$ref": address(name)})
+    json!({"$ref": schema_path(name)})
 }
 
 /// The schema of an object.
@@ -23,7 +24,7 @@ pub struct Object {
 }
 
 impl Object {
-    /// With the fields of `schema`, and of the parts that are flattened into it.
+    /// Collects the fields of `schema`, and of the parts that are flattened into it.
     pub fn of(schema: &Value) -> Self {
         let mut object = Self::default();
         for part in schema["allOf"].as_array().into_iter().flatten().chain([schema]) {
@@ -33,7 +34,7 @@ impl Object {
         object
     }
 
-    /// Adds a field that is always there, or replaces it.
+    /// Adds or replaces a required field.
     pub fn with(mut self, name: &str, schema: Value) -> Self {
         self.properties.insert(name.into(), schema);
         self.requiring(&[name])
@@ -45,7 +46,7 @@ impl Object {
         self
     }
 
-    /// Says that these fields, which the Rust type may leave out, are always there.
+    /// Makes these fields required, although the Rust type may leave them out.
     pub fn requiring(mut self, names: &[&str]) -> Self {
         for &name in names {
             remove_null(&mut self.properties[name]);
@@ -56,7 +57,7 @@ impl Object {
         self
     }
 
-    /// Lets all other fields be absent.
+    /// Makes these fields required, and all other fields optional.
     pub fn requiring_only(self, names: &[&str]) -> Self {
         Self { required: names.iter().map(|&name| name.into()).collect(), ..self }
     }
@@ -67,18 +68,20 @@ impl Object {
     }
 }
 
-/// A text that is one of these.
-pub fn words(words: &[impl serde::Serialize]) -> Value {
-    json!({"type": "string", "enum": words})
+/// The schema of a string that has one of these values.
+pub fn string_enum(string_enum: &[impl serde::Serialize]) -> Value {
+    json!({"type": "string", "enum": string_enum})
 }
 
-/// One of the named schemas, which the words that each allows in the field `tag` tell apart.
+/// The schema of a union of the named schemas. The value of the field `tag` says which one applies.
 pub fn tagged_union(schemas: &Value, names: &[&str], tag: &str, description: &str) -> Value {
     let mut mapping = Map::new();
     for name in names {
-        let words = schemas[name]["properties"][tag]["enum"].as_array().into_iter().flatten();
+        let string_enum = schemas[name]["properties"][tag]["enum"].as_array().into_iter().flatten();
         mapping.extend(
-            words.filter_map(Value::as_str).map(|word| (word.into(), address(name).into())),
+            string_enum
+                .filter_map(Value::as_str)
+                .map(|value| (value.into(), schema_path(name).into())),
         );
     }
     json!({
@@ -88,8 +91,9 @@ pub fn tagged_union(schemas: &Value, names: &[&str], tag: &str, description: &st
     })
 }
 
-/// The derived `Page_Item` holds a copy of `Item`, of which a generator would make a second type.
-pub fn name_the_entries_of_pages(schemas: &mut Value) {
+/// Makes each page refer to its entries' schema. The derived `Page_Item` holds a copy of `Item`,
+/// from which a generator would make a second type.
+pub fn reference_page_entries(schemas: &mut Value) {
     for (name, schema) in fields(schemas) {
         if let Some(entry) = name.strip_prefix("Page_") {
             schema["properties"]["data"]["items"] = reference(entry);
@@ -97,8 +101,8 @@ pub fn name_the_entries_of_pages(schemas: &mut Value) {
     }
 }
 
-/// A field of an answer is either always sent, perhaps as null, or left out when it has no value.
-/// The derived schema of an `Option` allows both.
+/// Removes null from the optional fields of answers. Such a field is left out when it has no value,
+/// but the derived schema of an `Option` also allows null.
 pub fn remove_nulls_that_are_never_sent(schemas: &mut Value) {
     let is_request = |schema: &Value| schema["additionalProperties"] == false;
     for (_, schema) in fields(schemas).filter(|(_, schema)| !is_request(schema)) {
@@ -111,11 +115,12 @@ pub fn remove_nulls_that_are_never_sent(schemas: &mut Value) {
     }
 }
 
-/// A body that may be left out is derived as one that may be null, which the server refuses.
+/// Removes null from the schemas of optional bodies. They are derived as nullable, but the server
+/// refuses null.
 pub fn remove_null_bodies(paths: &mut Value) {
     let operations = fields(paths).flat_map(|(_, methods)| fields(methods));
     operations
-        .filter_map(|(_, it)| it.pointer_mut("/requestBody/content/application~1json/schema"))
+        .filter_map(|(_, entry)| entry.pointer_mut("/requestBody/content/application~1json/schema"))
         .for_each(remove_null);
 }
 

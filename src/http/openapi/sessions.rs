@@ -3,24 +3,24 @@
 use packline_api::{Kind, SessionRequest, SessionView, SettingsView};
 use serde_json::Value;
 
-use super::schemas::{Object, derived, reference, tagged_union, words};
+use super::schemas::{Object, derived, reference, string_enum, tagged_union};
 
 pub fn split_by_kind(schemas: &mut Value) {
     let settings = SessionRequest::default().settings_by_kind();
-    let [of_packing, of_mesh] = [settings.packing, settings.mesh]
+    let [packing_fields, mesh_fields] = [settings.packing, settings.mesh]
         .map(|settings| settings.into_iter().map(|(name, _)| name).collect::<Vec<_>>());
     let mesh = |whole: &Value| {
         Object::of(whole)
-            .keeping(|name| !of_packing.contains(&name) && name != "m")
-            .requiring(&of_mesh)
-            .with("kind", words(&[Kind::Mesh]))
+            .keeping(|name| !packing_fields.contains(&name) && name != "m")
+            .requiring(&mesh_fields)
+            .with("kind", string_enum(&[Kind::Mesh]))
     };
     let session = derived::<SessionView>();
 
     schemas["PackingSession"] = Object::of(&session)
-        .keeping(|name| !of_mesh.contains(&name))
+        .keeping(|name| !mesh_fields.contains(&name))
         .requiring(&["m"])
-        .with("kind", words(&[Kind::Bins, Kind::Strip]))
+        .with("kind", string_enum(&[Kind::Bins, Kind::Strip]))
         .with("stats", reference("PackingStats"))
         .described("A session of bins or a strip. Settings that play no part in it are left out.");
     schemas["MeshSession"] =

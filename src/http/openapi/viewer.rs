@@ -15,7 +15,7 @@ use zip::ZipArchive;
 use crate::http::Problem;
 use crate::web::{API_VIEWER, content_type};
 
-/// What the viewer's page loads from the archive.
+/// The files that the viewer's page loads from the archive.
 static FILES: [(&str, OnceLock<Option<Vec<u8>>>); 2] =
     [("swagger-ui.css", OnceLock::new()), ("swagger-ui-bundle.js", OnceLock::new())];
 

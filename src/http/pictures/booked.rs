@@ -1,4 +1,5 @@
-//! Reads what a picture of a mesh shows. A mesh's past is in the store, so the reading is bounded.
+//! Reads the jobs and outages for a picture of a mesh. They come from the store, so the read is
+//! bounded.
 
 use jiff::tz::TimeZone;
 use packline_api::ClockKind;
@@ -7,13 +8,13 @@ use packline_picture::{self as picture, Booking, Clock};
 use packline_session::MeshSettings;
 
 use crate::http::current_mesh::CurrentMesh;
-use crate::store::{Executor, Extent, Holding, Result};
+use crate::store::{Executor, Holding, ReadLimit, Result};
 
-/// As many as can run at one time on the largest mesh, unless their ids are very long.
-const MAX_JOBS: Extent = Extent { rows: 256 * 256, bytes: 32 << 20 };
+/// This allows as many jobs as can run at once on the largest mesh, unless their ids are very long.
+const MAX_JOBS: ReadLimit = ReadLimit { rows: 256 * 256, bytes: 32 << 20 };
 const MAX_OUTAGES: usize = 1000;
 
-/// What holds a mesh's processors during some time.
+/// The jobs and outages that hold a mesh's processors during some time.
 pub struct Booked {
     settings: MeshSettings,
     jobs: Vec<Holding>,
@@ -22,17 +23,17 @@ pub struct Booked {
 }
 
 impl CurrentMesh {
-    /// What ends after `from` and starts before `to`.
+    /// Reads the jobs and outages that end after `from` and start before `to`.
     pub async fn booked(
         &self,
-        stored: &mut Executor<'_>,
+        store: &mut Executor<'_>,
         from: Millis,
         to: Millis,
     ) -> Result<Booked> {
-        // The store holds no later time, and takes none in a query.
+        // The database's numbers are signed, so no later time can be stored or used in a query.
         let to = to.min(i64::MAX.cast_unsigned());
-        let jobs = stored.holdings_during(self.key, from..to, MAX_JOBS).await?;
-        let outages = stored.outages_during(self.key, from..to, MAX_OUTAGES).await?;
+        let jobs = store.holdings_during(self.key, from..to, MAX_JOBS).await?;
+        let outages = store.outages_during(self.key, from..to, MAX_OUTAGES).await?;
         Ok(Booked {
             settings: self.settings,
             jobs: jobs.entries,
@@ -47,7 +48,7 @@ impl Booked {
         self.jobs.iter().map(|job| job.end).max()
     }
 
-    /// Lends it to `draw` as plain data.
+    /// Converts the jobs and outages to the picture crate's types, and calls `draw` with them.
     pub fn draw(
         &self,
         zone: &TimeZone,

@@ -1,4 +1,4 @@
-//! The conditions on jobs for which the matching jobs can be listed without reading their rows.
+//! The conditions of a job filter whose matches can be listed without reading the rows of `jobs`.
 
 use std::sync::Arc;
 
@@ -8,10 +8,10 @@ use crate::store::sql::Sql;
 
 #[derive(Clone, Debug)]
 pub enum Condition {
-    /// Any of these states.
+    /// The job has any of these states.
     State(Vec<JobState>),
     Tag(Arc<str>),
-    /// A part of the id or the owner.
+    /// The id or the owner contains `part`.
     Search {
         part: Arc<str>,
         is_sqlite: bool,
@@ -19,8 +19,8 @@ pub enum Condition {
 }
 
 impl Condition {
-    /// Conditions whose matches are together this one's, and which each list them in order.
-    pub fn in_order(&self) -> Vec<Self> {
+    /// Splits this condition into conditions that each have an index in the order of jobs.
+    pub fn split_by_index(&self) -> Vec<Self> {
         match self {
             Self::State(states) => states.iter().map(|&state| Self::State(vec![state])).collect(),
             other => vec![other.clone()],
@@ -36,20 +36,22 @@ impl Condition {
         };
         let sql = sql.then(&format!("SELECT job FROM {table} AS found WHERE session = $1"));
         match self {
-            Self::State(states) => is_in(sql.then("AND state"), states),
+            Self::State(states) => in_list(sql.then("AND state"), states),
             Self::Tag(tag) => sql.with("AND tag = ?", tag.clone()),
             Self::Search { part, is_sqlite } => {
-                // Unlike LIKE, these give no character of the user's text a meaning.
+                // These functions search for a substring. LIKE would treat `%` and `_` in the
+                // user's text as wildcards.
                 let find = if *is_sqlite { "instr" } else { "strpos" };
                 sql.with(&format!("AND ({find}(id, ?) > 0 OR {find}(owner, ?) > 0)"), part.clone())
             }
         }
     }
 
-    /// Adds a test of one row of `jobs`, written so that no planner starts from it.
+    /// Adds a test of one row of `jobs`. It is written so that neither query planner can use an
+    /// index for it.
     pub fn test(&self, sql: Sql) -> Sql {
         match self {
-            Self::State(states) => is_in(sql.then("AND state || ''"), states),
+            Self::State(states) => in_list(sql.then("AND state || ''"), states),
             Self::Tag(_) | Self::Search { .. } => self
                 .select(sql.then("AND EXISTS ("))
                 .then("AND found.job = jobs.job LIMIT 1 OFFSET 0)"),
@@ -57,8 +59,9 @@ impl Condition {
     }
 }
 
-fn is_in(sql: Sql, states: &[JobState]) -> Sql {
-    let each = states.iter().enumerate();
-    each.fold(sql, |sql, (n, &state)| sql.with(if n == 0 { "IN (?" } else { ", ?" }, state))
+fn in_list(sql: Sql, states: &[JobState]) -> Sql {
+    let numbered = states.iter().enumerate();
+    numbered
+        .fold(sql, |sql, (n, &state)| sql.with(if n == 0 { "IN (?" } else { ", ?" }, state))
         .then(")")
 }

@@ -1,8 +1,9 @@
 //! Lists the jobs that pass a filter, without walking a long history.
 //!
-//! Neither database knows that one owner has a million jobs and another ten, so the plan is made
-//! here. Each condition is asked how far its next matches reach. The rarest one reaches furthest,
-//! and only its matches are read and tested against the others.
+//! Neither database knows that one owner has a million jobs and another has ten, so this module
+//! plans the query. For each condition it finds the *window*: the range of job indexes that holds
+//! the condition's next matches. The rarest condition has the widest window. Only its matches are
+//! read, and they are tested against the other conditions.
 
 use std::sync::Arc;
 
@@ -12,36 +13,37 @@ use packline_session::{NamedJob, SessionKey};
 use super::condition::Condition;
 use crate::store::error::Result;
 use crate::store::executor::Executor;
-use crate::store::part::{Extent, Part};
+use crate::store::part::{Part, ReadLimit};
 use crate::store::rows::{JobRow, NameRow, TagRow};
 use crate::store::sql::Sql;
 
-/// The most matches of one condition that a statement reads. A full queue is fewer.
+/// The most matches of one condition that a statement reads. It is more than a full queue of
+/// waiting jobs.
 const MAX_WINDOW: usize = 25_000;
 const _: () = assert!(DEFAULT_MAX_WAITING < MAX_WINDOW);
 
-/// Exactly as in the index `jobs_by_start`.
+/// This expression must be exactly the one in the index `jobs_by_start`.
 const START: &str = "(CASE state WHEN 'held' THEN 1000000000000000 ELSE start_ms END)";
 const HELD_START: Millis = 1_000_000_000_000_000;
 const _: () = assert!(MAX_TIME < HELD_START);
 
-/// A job must meet all that is set.
+/// A job must meet every condition that is set.
 #[derive(Clone, Debug, Default)]
 pub struct JobFilter {
-    /// Any of these, or any state if there are none.
+    /// The job has any of these states. An empty list allows every state.
     pub states: Vec<JobState>,
     pub id: Option<Arc<str>>,
     pub owner: Option<Arc<str>>,
     pub labels: Vec<(String, String)>,
-    /// A part of the id or the owner, with A to Z in either case.
+    /// A part of the id or the owner. The letters A to Z match in either case.
     pub search: Option<Arc<str>>,
-    /// Only jobs that end after this.
+    /// The job ends after this time.
     pub from: Option<Millis>,
-    /// Only jobs that start before this.
+    /// The job starts before this time.
     pub to: Option<Millis>,
 }
 
-/// A place in the order of starts.
+/// A position in the list of jobs sorted by start.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct StartCursor {
     pub start: Millis,
@@ -55,11 +57,11 @@ impl StartCursor {
     }
 }
 
-/// The next matches of a condition.
+/// The range of job indexes that holds the next matches of a condition.
 struct Window<'a> {
     condition: &'a Condition,
     first: u64,
-    /// The job before which it ends. None if it holds all the matches that are left.
+    /// The first index after the window, or `None` if the window holds all remaining matches.
     end: Option<u64>,
 }
 
@@ -69,15 +71,21 @@ impl JobFilter {
         let state = (!self.states.is_empty()).then(|| Condition::State(self.states.clone()));
         let labels = self.labels.iter().map(|(key, value)| TagRow::label_tag(key, value));
         let tags = self.owner.as_deref().map(TagRow::owner_tag).into_iter().chain(labels);
-        let part = self.search.as_deref().map(NameRow::folded);
+        let part = self.search.as_deref().map(NameRow::lowercased);
         let search = part.map(|part| Condition::Search { part, is_sqlite });
         state.into_iter().chain(tags.map(Condition::Tag)).chain(search).collect()
     }
 
-    /// The jobs that pass, among those of `window` if there is one.
-    fn select(&self, session: SessionKey, all: &[Condition], window: Option<&Window>) -> Sql {
+    /// Selects the jobs that pass the filter. With a `window`, only the matches in it are
+    /// considered.
+    fn select(
+        &self,
+        session: SessionKey,
+        conditions: &[Condition],
+        window: Option<&Window>,
+    ) -> Sql {
         let mut sql = Sql::select::<JobRow>(session);
-        for condition in all {
+        for condition in conditions {
             sql = match window.filter(|window| std::ptr::eq(window.condition, condition)) {
                 Some(window) => condition
                     .select(sql.then("AND job IN ("))
@@ -96,13 +104,13 @@ impl JobFilter {
 }
 
 impl Executor<'_> {
-    /// Jobs in the order of their indexes, from `first` on.
+    /// Lists jobs in the order of their indexes, from `first` on.
     pub async fn jobs(
         &mut self,
         session: SessionKey,
         filter: &JobFilter,
         mut first: u64,
-        extent: Extent,
+        read_limit: ReadLimit,
     ) -> Result<Part<NamedJob>> {
         let mut jobs = Part::whole(Vec::new());
         if let Some(id) = &filter.id {
@@ -117,12 +125,12 @@ impl Executor<'_> {
             first = earliest;
         }
         let conditions = filter.conditions(self.is_sqlite());
-        let mut size = MAX_WINDOW.min(extent.rows.saturating_add(1));
+        let mut size = MAX_WINDOW.min(read_limit.rows.saturating_add(1));
         loop {
             let window = self.widest_window(session, &conditions, first, size).await?;
             let sql = filter.select(session, &conditions, window.as_ref());
             let sql = sql.with_some("AND job >= ?", Some(first).filter(|_| window.is_none()));
-            jobs.append(self.part(sql, "job", extent.after(&jobs), JobRow::into_job).await?);
+            jobs.append(self.part(sql, "job", read_limit.minus(&jobs), JobRow::into_job).await?);
             match window.and_then(|window| window.end) {
                 Some(end) if !jobs.has_more => (first, size) = (end, MAX_WINDOW.min(8 * size)),
                 _ => return Ok(jobs),
@@ -130,13 +138,13 @@ impl Executor<'_> {
         }
     }
 
-    /// Jobs in the order of their starts, and then those that are held.
+    /// Lists jobs in the order of their starts, with the held jobs last.
     pub async fn jobs_by_start(
         &mut self,
         session: SessionKey,
         filter: &JobFilter,
         after: Option<StartCursor>,
-        extent: Extent,
+        read_limit: ReadLimit,
     ) -> Result<Part<NamedJob>> {
         if let Some(id) = &filter.id {
             let found = self.job_with_id(session, filter, id).await?;
@@ -145,7 +153,8 @@ impl Executor<'_> {
         }
         let conditions = filter.conditions(self.is_sqlite());
         let window = self.widest_window(session, &conditions, 0, MAX_WINDOW).await?;
-        // A few matches are read and sorted. If all conditions have many, the index on starts is walked.
+        // If some condition has few matches, they are read and sorted. Otherwise the query scans
+        // the index on starts.
         let all_matches = window.filter(|window| window.end.is_none());
         let start = if all_matches.is_some() { format!("{START} + 0") } else { START.to_owned() };
         let mut sql = filter.select(session, &conditions, all_matches.as_ref());
@@ -155,7 +164,7 @@ impl Executor<'_> {
                 .with("OR job + 0 > ?)", after.job);
         }
         let sql = sql.with_some(&format!("AND {start} < ?"), filter.to);
-        self.part(sql, &format!("{start}, job"), extent, JobRow::into_job).await
+        self.part(sql, &format!("{start}, job"), read_limit, JobRow::into_job).await
     }
 
     async fn job_with_id(
@@ -168,7 +177,8 @@ impl Executor<'_> {
         Ok(self.named_jobs(sql.with("AND id = ?", id.clone())).await?.pop())
     }
 
-    /// The window of the condition whose next `size` matches reach furthest. None without conditions.
+    /// Returns the widest of the windows that hold a condition's next `size` matches, or `None` if
+    /// there are no conditions.
     async fn widest_window<'a>(
         &mut self,
         session: SessionKey,
@@ -189,7 +199,7 @@ impl Executor<'_> {
         Ok(widest)
     }
 
-    /// The match that follows the next `size`, if there are that many.
+    /// Returns the first match after the next `size` matches, if there are that many.
     async fn window_end(
         &mut self,
         session: SessionKey,
@@ -198,9 +208,9 @@ impl Executor<'_> {
         size: usize,
     ) -> Result<Option<u64>> {
         let mut ends = Vec::new();
-        for part in condition.in_order() {
+        for part in condition.split_by_index() {
             let sql = part.select(Sql::new("").with("", session)).with("AND job >= ?", first);
-            let sql = sql.first_by("job", 1).with("OFFSET ?", size as u64);
+            let sql = sql.order_and_limit("job", 1).with("OFFSET ?", size as u64);
             ends.extend(self.column::<u64>(sql).await?);
         }
         Ok(ends.into_iter().min())

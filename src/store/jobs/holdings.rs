@@ -1,4 +1,5 @@
-//! What a picture shows of jobs. Their labels and messages, which can be far larger, are not read.
+//! Reads the columns of jobs that a picture needs. Labels and messages can be far larger, and are
+//! not read.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -9,7 +10,7 @@ use packline_session::SessionKey;
 
 use crate::store::error::Result;
 use crate::store::executor::Executor;
-use crate::store::part::{Extent, Part};
+use crate::store::part::{Part, ReadLimit};
 use crate::store::rows::areas;
 use crate::store::sql::Sql;
 use crate::store::table::row;
@@ -24,7 +25,7 @@ pub struct Holding {
     pub end: Millis,
 }
 
-row!(HoldingRow in "jobs", key 2, replaces false {
+row!(HoldingRow in "jobs", key 2, upsert false {
     job: JobIndex,
     id: Option<Arc<str>>,
     owner: Option<Arc<str>>,
@@ -54,7 +55,7 @@ impl Executor<'_> {
         &mut self,
         session: SessionKey,
         window: Range<Millis>,
-        extent: Extent,
+        read_limit: ReadLimit,
     ) -> Result<Part<Holding>> {
         let Some(first) = self.first_job_ending_after(session, window.start).await? else {
             return Ok(Part::whole(Vec::new()));
@@ -63,6 +64,6 @@ impl Executor<'_> {
             .with("AND job >= ? AND state <> 'held'", first)
             .with("AND end_ms + 0 > ?", window.start)
             .with("AND start_ms < ?", window.end);
-        self.part(sql, "job", extent, HoldingRow::into_holding).await
+        self.part(sql, "job", read_limit, HoldingRow::into_holding).await
     }
 }

@@ -1,7 +1,7 @@
 //! The reads of jobs.
 //!
-//! SQLite has no statistics here, and would rather walk a session's whole history than use an index
-//! that lacks some of the columns. So each query finds the keys in a subquery of its own.
+//! SQLite has no statistics here, so it prefers scanning a session's whole history to an index that
+//! lacks some of the selected columns. Each query therefore finds the keys in a subquery.
 
 mod condition;
 mod filter;
@@ -13,14 +13,14 @@ use packline_session::{EventNumber, NamedJob, SessionKey, StoredEvent};
 
 use super::error::Result;
 use super::executor::Executor;
-use super::part::{Extent, Part};
+use super::part::{Part, ReadLimit};
 use super::rows::{EventRow, JobRow};
 use super::sql::Sql;
 use super::table::Field;
 pub use filter::{JobFilter, StartCursor};
 pub use holdings::Holding;
 
-/// Well under either database's limit on a statement's parameters.
+/// This is well under either database's limit on a statement's parameters.
 const KEYS_PER_QUERY: usize = 256;
 
 impl Executor<'_> {
@@ -28,7 +28,7 @@ impl Executor<'_> {
         self.named_jobs(select_live(session)).await
     }
 
-    /// Those of the named jobs that exist.
+    /// Returns the jobs with these indexes or ids. A name that matches no job is ignored.
     pub async fn jobs_named(
         &mut self,
         session: SessionKey,
@@ -52,13 +52,14 @@ impl Executor<'_> {
         session: SessionKey,
         job: JobIndex,
         after: EventNumber,
-        extent: Extent,
+        read_limit: ReadLimit,
     ) -> Result<Part<StoredEvent>> {
         let sql = select_events(session, job, after);
-        self.part(sql, "number", extent, |row: EventRow| Ok(row.into_event())).await
+        self.part(sql, "number", read_limit, |row: EventRow| Ok(row.into_event())).await
     }
 
-    /// Uses the index on ends. The `+ 0` keeps the planner from preferring the primary key.
+    /// The query must use the index on ends. The `+ 0` stops the planner from using the primary key
+    /// instead.
     async fn first_job_ending_after(
         &mut self,
         session: SessionKey,
@@ -88,7 +89,7 @@ impl Executor<'_> {
     }
 }
 
-/// The caller adds the condition, and closes the bracket.
+/// Begins a query for jobs. The caller adds the subquery's condition, and closes its bracket.
 fn select_where(session: SessionKey) -> Sql {
     Sql::select::<JobRow>(session).then("AND job IN (SELECT job FROM jobs WHERE session = $1 AND")
 }
@@ -129,7 +130,7 @@ mod tests {
             (select_events(session, JobIndex(0), EventNumber(0)), "events_by_job"),
         ] {
             let types = [Type::Int, Type::Int, Type::Int, Type::Text];
-            let plan = store.reader().cells(sql.after("EXPLAIN QUERY PLAN"), &types).await;
+            let plan = store.reader().cells(sql.prefixed("EXPLAIN QUERY PLAN"), &types).await;
             let plan = format!("{:?}", plan.unwrap());
             assert!(plan.contains(index) && !plan.contains("(session=?)"), "{plan}");
         }

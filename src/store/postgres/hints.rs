@@ -1,11 +1,11 @@
 //! Tells the other replicas which sessions were written, so that their event streams need not wait
-//! for their next look at the database.
+//! until they next poll the database.
 
 use std::collections::BTreeSet;
-use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 use packline_session::SessionKey;
+use parking_lot::Mutex;
 use sqlx::Executor as _;
 use sqlx::postgres::{PgConnectOptions, PgListener, PgPoolOptions};
 use tokio::sync::Notify;
@@ -15,7 +15,7 @@ use super::pool::{CONNECT_TIMEOUT, Pool, SHORT_TIMEOUT, with_timeout};
 use crate::store::error::Result;
 
 const CHANNEL: &str = "packline";
-/// Gathers a busy replica's commits into fewer notifications.
+/// This pause gathers a busy replica's commits into fewer notifications.
 const ANNOUNCE_INTERVAL: Duration = Duration::from_millis(20);
 /// After this long without a hint, the listener asks whether its connection still works.
 const LONGEST_SILENCE: Duration = Duration::from_secs(5);
@@ -33,16 +33,16 @@ pub struct Hints {
 
 impl Hints {
     pub fn note_written(&self, sessions: &[SessionKey]) {
-        self.written.lock().unwrap_or_else(PoisonError::into_inner).extend(sessions);
+        self.written.lock().extend(sessions);
         self.has_written.notify_one();
     }
 
-    /// Not part of the commit, because transactions that notify commit one at a time.
+    /// Sends the notifications. They are not part of the commit, because PostgreSQL commits
+    /// transactions that notify one at a time.
     pub async fn announce(&self, pool: &Pool) {
         loop {
             self.has_written.notified().await;
-            let written =
-                std::mem::take(&mut *self.written.lock().unwrap_or_else(PoisonError::into_inner));
+            let written = std::mem::take(&mut *self.written.lock());
             let written: Vec<String> = written.iter().map(SessionKey::to_string).collect();
             for sessions in written.chunks(SESSIONS_PER_HINT) {
                 let notify = sqlx::query("SELECT pg_notify($1, $2)").bind(CHANNEL);
@@ -66,7 +66,8 @@ async fn listen_on_new_connection(
     options: &PgConnectOptions,
     wake: &impl Fn(SessionKey),
 ) -> Result<()> {
-    // A listener can only be made from one of sqlx's pools. This one ends with its connection.
+    // A listener can only be made from one of sqlx's pools, so each connection gets a pool of its
+    // own.
     let pool = PgPoolOptions::new().max_connections(1).connect_lazy_with(options.clone());
     let mut listener = with_timeout(CONNECT_TIMEOUT, PgListener::connect_with(&pool)).await?;
     listener.eager_reconnect(false);

@@ -18,7 +18,8 @@ pub fn declare_version() -> String {
     format!("SET packline.schema = {}", schema::VERSION)
 }
 
-/// sqlx holds a lock while it migrates, so replicas may start together.
+/// Checks the database, and migrates it for a server. sqlx holds a lock while it migrates, so
+/// replicas may start together.
 pub async fn prepare(options: &PgConnectOptions, mode: OpenMode) -> Result<()> {
     let mut tries = 1..TRIES;
     loop {
@@ -41,7 +42,7 @@ pub async fn prepare(options: &PgConnectOptions, mode: OpenMode) -> Result<()> {
     }
 }
 
-/// None if Packline has never used the database.
+/// Returns `None` if Packline has never used the database.
 async fn stored_version(connection: &mut PgConnection) -> sqlx::Result<Option<i64>> {
     let exists = sqlx::query_scalar("SELECT to_regclass($1) IS NOT NULL").bind(MIGRATIONS_TABLE);
     let exists: bool = exists.fetch_one(&mut *connection).await?;
@@ -58,9 +59,10 @@ fn is_deadlock(error: &MigrateError) -> bool {
     cause.code().is_some_and(|code| code == DEADLOCK)
 }
 
-/// Looks at a database that Packline has never used, before anything is written to it.
+/// Checks that a new database is empty and has a suitable encoding, before anything is written to
+/// it.
 async fn check_is_suitable(connection: &mut PgConnection) -> Result<()> {
-    // One statement, because another replica may be creating our tables this very moment.
+    // This is one statement, because another replica may be creating our tables at the same time.
     let (encoding, is_taken): (String, bool) = sqlx::query_as(
         "SELECT current_setting('server_encoding'), count(*) > 0 AND NOT bool_or(tablename = $1) \
          FROM pg_tables WHERE schemaname = current_schema()",

@@ -21,17 +21,20 @@ pub use statements::{decode, insert, query};
 
 const WRITERS: usize = 3;
 const LOCKERS: usize = 5;
-/// The connections beside the readers. The last one listens for hints.
+/// The number of connections other than the readers. The `+ 1` is the connection that listens for
+/// hints.
 pub const OTHER_CONNECTIONS: usize = WRITERS + LOCKERS + 1;
 
-/// A commit is always flushed, and a replica that stalls in a transaction loses its locks.
+/// With these settings every commit is flushed, and a replica that stalls in a transaction loses
+/// its locks.
 const CONNECTION_SETTINGS: &str = "\
     SET idle_in_transaction_session_timeout = '2s'; \
     SET lock_timeout = '5s'; \
     SET default_transaction_isolation = 'read committed'; \
     SELECT set_config('synchronous_commit', 'on', false) \
     WHERE current_setting('synchronous_commit') = 'off'";
-/// Safely within the timeout of an idle transaction.
+/// A row lock is used for at most this long, which is safely below the timeout of an idle
+/// transaction.
 const LONGEST_LOCK: Duration = Duration::from_millis(1500);
 
 /// A dump that is restored gets new object ids.
@@ -44,12 +47,14 @@ const TIMELINE: &str = "SELECT system_identifier || '/' || \
 pub struct Postgres {
     options: PgConnectOptions,
     pub readers: Pool,
-    /// A pool of their own, so that a write never waits for a read.
+    /// Writes have a pool of their own, so that a write never waits for a read.
     writers: Pool,
-    /// Another, so that a write never waits for those who wait for a session's lock.
+    /// Transactions that wait for a session's lock have another pool, so that a write never waits
+    /// for them.
     lockers: Pool,
-    /// Some hosted services do not offer the functions that tell it.
-    tells_timeline: bool,
+    /// Whether the functions that report the timeline can be called. Some hosted services do not
+    /// allow them.
+    can_read_timeline: bool,
     hints: Hints,
 }
 
@@ -66,12 +71,12 @@ impl Postgres {
         let setup = format!("{CONNECTION_SETTINGS}; {}", migrate::declare_version());
         let pool = |size| Pool::new(options.clone(), setup.clone(), size);
         let (readers, writers, lockers) = (pool(readers), pool(WRITERS), pool(LOCKERS));
-        let tells_timeline = tells_timeline(&readers).await?;
-        Ok(Self { options, readers, writers, lockers, tells_timeline, hints: Hints::default() })
+        let can_read_timeline = can_read_timeline(&readers).await?;
+        Ok(Self { options, readers, writers, lockers, can_read_timeline, hints: Hints::default() })
     }
 
     pub async fn snapshot(&self) -> Result<Connection> {
-        // It holds no lock that a writer waits for, so it may take its time.
+        // A snapshot may stay idle for longer, because it holds no lock that a writer waits for.
         let begin = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; \
                      SET LOCAL idle_in_transaction_session_timeout = '10min'";
         self.readers.begin(begin).await
@@ -97,7 +102,8 @@ impl Postgres {
                 passed
             }
             lock => {
-                // The database may have ended an old lock, and the fence decides as well without.
+                // The database may already have ended a lock this old. The commit goes ahead
+                // without it, since the fence is enough.
                 if let Some(RowLock { transaction, .. }) = lock {
                     transaction.roll_back().await;
                 }
@@ -116,7 +122,7 @@ impl Postgres {
     }
 
     pub async fn home(&self) -> Result<Arc<str>> {
-        let timeline = if self.tells_timeline { TIMELINE } else { "SELECT ''" };
+        let timeline = if self.can_read_timeline { TIMELINE } else { "SELECT ''" };
         let home = format!("SELECT ({OBJECT_IDS}) || '/' || ({timeline})");
         let rows = self.readers.fetch(sqlx::query(sqlx::AssertSqlSafe(home))).await?;
         let home: &str = rows.first().ok_or(sqlx::Error::RowNotFound)?.try_get(0)?;
@@ -128,17 +134,17 @@ impl Postgres {
     }
 }
 
-async fn tells_timeline(pool: &Pool) -> Result<bool> {
-    let may_ask = "SELECT WHERE NOT pg_is_in_recovery() \
+async fn can_read_timeline(pool: &Pool) -> Result<bool> {
+    let check_rights = "SELECT WHERE NOT pg_is_in_recovery() \
         AND has_function_privilege('pg_control_system()', 'EXECUTE') \
         AND has_function_privilege('pg_walfile_name(pg_lsn)', 'EXECUTE') \
         AND has_function_privilege('pg_current_wal_lsn()', 'EXECUTE')";
-    let ask = async {
-        let may_ask = !pool.fetch(sqlx::query(may_ask)).await?.is_empty();
-        Ok(may_ask && !pool.fetch(sqlx::query(TIMELINE)).await?.is_empty())
+    let try_reading = async {
+        let has_rights = !pool.fetch(sqlx::query(check_rights)).await?.is_empty();
+        Ok(has_rights && !pool.fetch(sqlx::query(TIMELINE)).await?.is_empty())
     };
-    match ask.await {
+    match try_reading.await {
         Err(Error::Statement(_)) => Ok(false),
-        told => told,
+        result => result,
     }
 }

@@ -1,12 +1,13 @@
 //! Connections to PostgreSQL, on which nothing is awaited without a time limit.
 //!
-//! The pool is ours because sqlx's waits without a limit for each connection that is given back. A
-//! connection that has gone silent, as after a failover, would keep its place in it for ever.
+//! sqlx's pool is not used, because it pings each returned connection without a time limit. A
+//! connection that has gone silent, as after a failover, would occupy that pool for ever.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use futures_util::future::join_all;
+use parking_lot::Mutex;
 use sqlx::postgres::{PgConnectOptions, PgRow};
 use sqlx::{AssertSqlSafe, ConnectOptions, Connection as _, Executor as _, PgConnection};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
@@ -15,14 +16,15 @@ use tokio::time::timeout;
 use super::statements::Statement;
 use crate::store::error::{Error, Result};
 
-/// Half of the 30 s within which a replica must write again after its connections go silent.
+/// A replica must write again within 30 s after its connections go silent, and this is half of
+/// that.
 pub const ANSWER_TIMEOUT: Duration = Duration::from_secs(15);
 /// TLS and a password take several round trips and much computing. If a busy machine could never
 /// finish them in time, the replica would never recover.
 pub const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
-/// For a ping, and for waiting until a connection is free.
+/// The timeout of a ping, and of the wait for a free connection.
 pub const SHORT_TIMEOUT: Duration = Duration::from_secs(3);
-/// A connection that was used this recently needs no round trip to show that it works.
+/// A connection that was used this recently is not pinged before its next use.
 const FRESH_FOR: Duration = Duration::from_millis(100);
 
 #[derive(Clone)]
@@ -30,42 +32,44 @@ pub struct Pool(Arc<Shared>);
 
 struct Shared {
     options: PgConnectOptions,
-    /// Runs on each new connection.
+    /// The script that runs on each new connection.
     setup: String,
-    places: Arc<Semaphore>,
+    permits: Arc<Semaphore>,
     idle: Mutex<Vec<(PgConnection, Instant)>>,
 }
 
-/// Goes back to its pool when it is dropped, unless it has failed. An open transaction is rolled back.
+/// A connection from the pool. Dropping it rolls back any open transaction and returns it to the
+/// pool, unless it has failed.
 pub struct Connection {
     pool: Pool,
-    /// None once it has failed.
+    /// `None` once the connection has failed.
     open: Option<(PgConnection, OwnedSemaphorePermit)>,
     is_in_transaction: bool,
-    /// Stays true if the caller stops waiting for an answer.
+    /// This stays true if the caller stops waiting for an answer.
     awaits_answer: bool,
 }
 
-/// A database that has vanished does not always close its connections.
+/// Limits the time of `work`, because a database that has gone down does not always close its
+/// connections.
 pub async fn with_timeout<T>(
     limit: Duration,
     work: impl Future<Output = sqlx::Result<T>>,
 ) -> Result<T> {
-    let late = |_| Error::Unavailable(format!("PostgreSQL gave no answer in {limit:?}"));
-    Ok(timeout(limit, work).await.map_err(late)??)
+    let timed_out = |_| Error::Unavailable(format!("PostgreSQL gave no answer in {limit:?}"));
+    Ok(timeout(limit, work).await.map_err(timed_out)??)
 }
 
 impl Pool {
     pub fn new(options: PgConnectOptions, setup: String, size: usize) -> Self {
-        let places = Arc::new(Semaphore::new(size));
-        Self(Arc::new(Shared { options, setup, places, idle: Mutex::default() }))
+        let permits = Arc::new(Semaphore::new(size));
+        Self(Arc::new(Shared { options, setup, permits, idle: Mutex::default() }))
     }
 
     pub async fn fetch(&self, statement: Statement) -> Result<Vec<PgRow>> {
         self.acquire().await?.fetch(statement).await
     }
 
-    /// A connection in the transaction that the script `begin` starts.
+    /// Returns a connection on which the script `begin` has started a transaction.
     pub async fn begin(&self, begin: &'static str) -> Result<Connection> {
         let mut connection = self.acquire().await?;
         connection.is_in_transaction = true;
@@ -74,19 +78,19 @@ impl Pool {
     }
 
     async fn acquire(&self) -> Result<Connection> {
-        let place = timeout(SHORT_TIMEOUT, self.0.places.clone().acquire_owned()).await;
-        let place = place.map_err(|_| sqlx::Error::PoolTimedOut)?;
-        let place = place.map_err(|_| sqlx::Error::PoolClosed)?;
-        let raw = match self.take_working().await {
+        let permit = timeout(SHORT_TIMEOUT, self.0.permits.clone().acquire_owned()).await;
+        let permit = permit.map_err(|_| sqlx::Error::PoolTimedOut)?;
+        let permit = permit.map_err(|_| sqlx::Error::PoolClosed)?;
+        let raw = match self.take_working_idle().await {
             Some(raw) => raw,
             None => with_timeout(CONNECT_TIMEOUT, self.connect()).await?,
         };
-        let (pool, open) = (self.clone(), Some((raw, place)));
+        let (pool, open) = (self.clone(), Some((raw, permit)));
         Ok(Connection { pool, open, is_in_transaction: false, awaits_answer: false })
     }
 
-    async fn take_working(&self) -> Option<PgConnection> {
-        let (mut raw, last_used) = self.idle().pop()?;
+    async fn take_working_idle(&self) -> Option<PgConnection> {
+        let (mut raw, last_used) = self.0.idle.lock().pop()?;
         if last_used.elapsed() < FRESH_FOR || with_timeout(SHORT_TIMEOUT, raw.ping()).await.is_ok()
         {
             return Some(raw);
@@ -101,26 +105,23 @@ impl Pool {
         Ok(raw)
     }
 
-    fn idle(&self) -> MutexGuard<'_, Vec<(PgConnection, Instant)>> {
-        self.0.idle.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    /// What broke one connection has most likely broken them all.
+    /// Closes the idle connections, because whatever broke one connection has most likely broken
+    /// them all.
     fn discard_idle(&self) {
-        self.idle().clear();
+        self.0.idle.lock().clear();
     }
 
     pub async fn close(&self) {
-        self.0.places.close();
-        let idle = std::mem::take(&mut *self.idle());
+        self.0.permits.close();
+        let idle = std::mem::take(&mut *self.0.idle.lock());
         join_all(idle.into_iter().map(|(raw, _)| timeout(SHORT_TIMEOUT, raw.close()))).await;
     }
 }
 
 impl Connection {
     pub async fn fetch(&mut self, statement: Statement) -> Result<Vec<PgRow>> {
-        let answer = with_timeout(ANSWER_TIMEOUT, statement.fetch_all(self.ask()?)).await;
-        self.answered(answer)
+        let answer = with_timeout(ANSWER_TIMEOUT, statement.fetch_all(self.start_request()?)).await;
+        self.finish_request(answer)
     }
 
     pub async fn commit(mut self) -> Result<()> {
@@ -129,23 +130,23 @@ impl Connection {
         Ok(())
     }
 
-    /// Ends the transaction before it returns, which dropping does not.
+    /// Rolls back, and waits until that is done. Dropping the connection would not wait.
     pub async fn roll_back(mut self) {
         self.is_in_transaction = self.run_script("ROLLBACK").await.is_err();
     }
 
     async fn run_script(&mut self, script: &'static str) -> Result<()> {
-        let answer = with_timeout(ANSWER_TIMEOUT, self.ask()?.execute(script)).await;
-        self.answered(answer).map(drop)
+        let answer = with_timeout(ANSWER_TIMEOUT, self.start_request()?.execute(script)).await;
+        self.finish_request(answer).map(drop)
     }
 
-    fn ask(&mut self) -> Result<&mut PgConnection> {
+    fn start_request(&mut self) -> Result<&mut PgConnection> {
         self.awaits_answer = true;
         let failed = || Error::Unavailable("the connection to PostgreSQL has failed".into());
         self.open.as_mut().map(|(raw, _)| raw).ok_or_else(failed)
     }
 
-    fn answered<T>(&mut self, answer: Result<T>) -> Result<T> {
+    fn finish_request<T>(&mut self, answer: Result<T>) -> Result<T> {
         self.awaits_answer = false;
         if let Err(Error::Unavailable(_)) = answer {
             self.open = None;
@@ -157,17 +158,17 @@ impl Connection {
 
 impl Drop for Connection {
     fn drop(&mut self) {
-        let Some((mut raw, place)) = self.open.take() else { return };
+        let Some((mut raw, permit)) = self.open.take() else { return };
         if !self.is_in_transaction && !self.awaits_answer {
-            return self.pool.idle().push((raw, Instant::now()));
+            return self.pool.0.idle.lock().push((raw, Instant::now()));
         }
         let pool = self.pool.clone();
         let script = if self.is_in_transaction { "ROLLBACK" } else { "SELECT" };
         tokio::spawn(async move {
             if with_timeout(SHORT_TIMEOUT, raw.execute(script)).await.is_ok() {
-                pool.idle().push((raw, Instant::now()));
+                pool.0.idle.lock().push((raw, Instant::now()));
             }
-            drop(place);
+            drop(permit);
         });
     }
 }

@@ -1,4 +1,5 @@
-//! Statements and their results. One that writes takes one round trip for any number of rows.
+//! Builds PostgreSQL's statements and decodes their results. A write takes one round trip for any
+//! number of rows.
 
 use std::sync::Arc;
 
@@ -6,7 +7,7 @@ use sqlx::postgres::{PgArguments, PgRow};
 use sqlx::{Arguments, AssertSqlSafe, Postgres};
 
 use crate::store::cells;
-use crate::store::changes::{Changes, FENCE_COLUMNS, FENCE_HOLDS, FENCE_TYPES};
+use crate::store::changes::{Changes, FENCE_COLUMNS, FENCE_CONDITION, FENCE_TYPES};
 use crate::store::error::Result;
 use crate::store::rows::ProgressRow;
 use crate::store::sql::Sql;
@@ -20,14 +21,16 @@ pub fn query(sql: Sql, types: &[Type]) -> Statement {
     cells::statement(text, values)
 }
 
-/// Has PostgreSQL end the result at the statement's limit of bytes, because it sends a result whole.
+/// Wraps the query so that its result ends at its limit of bytes. PostgreSQL must do the cutting,
+/// because it sends the whole result at once.
 fn cut_at_max_bytes(sql: Sql, types: &[Type]) -> Sql {
     let max_bytes = sql.max_bytes();
     if max_bytes == usize::MAX {
         return sql;
     }
     let columns: Vec<_> = (0..types.len()).map(|position| format!("c{position}")).collect();
-    let texts = columns.iter().zip(types).filter(|(_, kind)| matches!(kind, Type::Text));
+    let texts =
+        columns.iter().zip(types).filter(|(_, column_type)| matches!(column_type, Type::Text));
     let lengths = texts.map(|(column, _)| format!(" + coalesce(octet_length({column}), 0)"));
     let row_bytes = format!("{}{}", types.len() * size_of::<Cell>(), String::from_iter(lengths));
     let columns = columns.join(", ");
@@ -35,7 +38,7 @@ fn cut_at_max_bytes(sql: Sql, types: &[Type]) -> Sql {
         "SELECT {columns} FROM (SELECT *, sum({row_bytes}) \
          OVER (ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS bytes_before FROM ("
     );
-    sql.after(&head)
+    sql.prefixed(&head)
         .then(&format!(") AS listed ({columns})) AS measured"))
         .with("WHERE coalesce(bytes_before, 0) < ?", max_bytes as u64)
 }
@@ -52,7 +55,7 @@ pub fn decode(rows: Vec<PgRow>, types: &[Type]) -> Result<Vec<Cell>> {
 /// Stores the changes of the sessions that pass the fence, and selects those sessions.
 ///
 /// It is one statement, so a replica that stalls cannot leave it half done. A session that another
-/// replica has locked counts as having lost at the fence, so nobody waits or deadlocks.
+/// replica has locked is treated as stale, so no commit waits or deadlocks.
 pub fn fenced_commit(changes: Changes) -> Result<Statement> {
     let mut arguments = PgArguments::default();
     let progress = ProgressRow::TABLE;
@@ -60,7 +63,7 @@ pub fn fenced_commit(changes: Changes) -> Result<Statement> {
     let mut sql = format!(
         "WITH locked AS (SELECT session FROM progress WHERE session = ANY($1) FOR UPDATE SKIP LOCKED), \
          passed AS (UPDATE progress SET {} FROM {fenced} AS new ({}, {FENCE_COLUMNS}) \
-             WHERE {FENCE_HOLDS} AND progress.session = ANY(ARRAY(SELECT session FROM locked)) \
+             WHERE {FENCE_CONDITION} AND progress.session = ANY(ARRAY(SELECT session FROM locked)) \
              RETURNING progress.session)",
         progress.assignments("new"),
         progress.column_list(),
@@ -88,9 +91,9 @@ fn unnest(arguments: &mut PgArguments, cells: &[Cell], types: &[Type]) -> Result
     }
 
     let mut placeholders = Vec::new();
-    for (position, kind) in types.iter().enumerate() {
+    for (position, column_type) in types.iter().enumerate() {
         let column = cells.iter().skip(position).step_by(types.len()).cloned();
-        let added = match kind {
+        let added = match column_type {
             Type::Int => arguments.add(array::<i64>(column)),
             Type::Real => arguments.add(array::<f64>(column)),
             Type::Flag => arguments.add(array::<bool>(column)),

@@ -27,7 +27,7 @@ const SOCKET_FOLDERS: [&str; 4] =
     ["/var/run/postgresql", "/run/postgresql", "/private/tmp", "/tmp"];
 const DEFAULT_PORT: u16 = 5432;
 
-/// Neither its display nor its errors ever show a password.
+/// A parsed URL. Neither its `Display` nor its parse errors show a password.
 #[derive(Clone)]
 pub struct PostgresUrl {
     options: PgConnectOptions,
@@ -73,7 +73,8 @@ impl PostgresUrl {
         self.trust
     }
 
-    /// A sentence for each parameter that has no effect, or not libpq's.
+    /// Returns a warning for each parameter that has no effect, or a different effect than in
+    /// libpq.
     pub fn unused(&self) -> &[String] {
         &self.unused
     }
@@ -83,8 +84,8 @@ impl PostgresUrl {
         &self.misleading_variables
     }
 
-    /// Whether sqlx would trust more than the URL allows. It adds the system's authorities to
-    /// those of `sslrootcert`, and only `SSL_CERT_FILE` can keep it from finding any.
+    /// Whether sqlx would trust more authorities than the URL allows. sqlx adds the system's
+    /// authorities to those of `sslrootcert`, unless `SSL_CERT_FILE` hides them.
     pub fn would_trust_too_much(&self) -> bool {
         self.trust == Trust::RootCertificate
             && !rustls_native_certs::load_native_certs().certs.is_empty()
@@ -100,11 +101,12 @@ impl PostgresUrl {
     }
 }
 
-/// sqlx takes the text of `options` only from a URL, and adds it to that of `PGOPTIONS`.
+/// Applies the parameter `options`. sqlx accepts it only inside a URL, and appends it to
+/// `PGOPTIONS`.
 fn with_server_options(parts: &Parts, given: &Parameters) -> Result<PgConnectOptions, String> {
     let own = given.get("options").map(|given| &given.value);
     let own = own.filter(|&own| std::env::var("PGOPTIONS").as_ref() != Ok(own));
-    // With a password, sqlx does not read the password file.
+    // The empty password stops sqlx from reading the password file.
     let pairs = own.map(|own| ("options", own.as_str())).into_iter().chain([("password", "")]);
     let url = Url::parse_with_params("postgres://", pairs).map_err(|error| error.to_string())?;
     let mut options = PgConnectOptions::from_url(&url).map_err(|error| error.to_string())?;
@@ -132,7 +134,7 @@ fn with_address(mut options: PgConnectOptions, given: &Parameters) -> PgConnectO
     options.host(host.unwrap_or("localhost")).port(port).username(&user).database(database)
 }
 
-/// [`parameters::check`] has refused a value that cannot be parsed.
+/// Parses a parameter. [`parameters::check`] has already refused a value that cannot be parsed.
 fn parsed<T: FromStr>(given: &Parameters, name: &str) -> Option<T> {
     given.get(name)?.value.parse().ok()
 }

@@ -9,11 +9,13 @@ use Support::{Full, Only, Unused};
 
 #[derive(Clone, Copy)]
 enum Support {
-    /// It does what it does in libpq.
+    /// The parameter works as in libpq.
     Full,
-    /// These values ask for what happens anyway. Any other is refused, with this advice.
+    /// Only these values are accepted, since they ask for what Packline does anyway. Any other
+    /// value is refused with this advice.
     Only(&'static [&'static str], &'static str),
-    /// Neither security nor the choice of database depends on it. It is logged, with this reason.
+    /// The parameter is ignored, and this reason is logged. Neither security nor the choice of
+    /// database depends on it.
     Unused(&'static str),
 }
 
@@ -38,7 +40,7 @@ const PARAMETERS: &[(&str, &str, Support)] = &[
     ("sslrootcert", "PGSSLROOTCERT", Full),
     ("sslcert", "PGSSLCERT", Full),
     ("sslkey", "PGSSLKEY", Full),
-    // Not libpq's, but sqlx's.
+    // This parameter belongs to sqlx, and libpq does not have it.
     ("statement-cache-capacity", "", Full),
     ("passfile", "PGPASSFILE", Full),
     ("service", "PGSERVICE", Only(&[], "write the service's parameters in the URL")),
@@ -76,7 +78,7 @@ const PARAMETERS: &[(&str, &str, Support)] = &[
     ("gssdelegation", "PGGSSDELEGATION", NO_GSSAPI),
 ];
 
-/// A parameter's value, and how to name the place where it was given.
+/// A parameter's value, and a description of where it was given.
 pub struct Given {
     pub value: String,
     pub source: String,
@@ -95,8 +97,8 @@ pub fn read(url: &Parts) -> Result<Parameters, String> {
     Ok(given)
 }
 
-/// The variables that sqlx would read by itself, and should not. It has no way to take a value back,
-/// and it adds to `PGOPTIONS` what should replace it.
+/// Returns the variables that sqlx would read although the URL overrides them. sqlx cannot unset a
+/// value, and it appends `options` to `PGOPTIONS` where libpq replaces it.
 pub fn misleading_variables(given: &Parameters) -> Vec<&'static str> {
     let is_misleading = |name: &str, variable: &str| {
         let Some(set) = std::env::var_os(variable) else { return false };
@@ -147,7 +149,8 @@ fn from_query(query: &[(String, String)]) -> Result<Parameters, String> {
             other => other,
         };
         let Some(&(name, ..)) = PARAMETERS.iter().find(|(known, ..)| *known == name) else {
-            // It may be the rest of a password whose `?` or `&` was not encoded.
+            // An unknown key is quoted only if it looks like a word, because it may be the rest of
+            // a password whose `?` or `&` was not encoded.
             let is_word =
                 key.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_-".contains(&byte));
             let shown = if is_word && !given.contains_key("password") { key } else { "…" };

@@ -1,6 +1,6 @@
 //! Splits a URL into parameters, as libpq does.
 //!
-//! A reader of web URLs would refuse an empty host, end the text at `#` and take `+` for a space.
+//! A parser of web URLs would refuse an empty host, end the text at `#` and take `+` for a space.
 
 use percent_encoding::percent_decode_str;
 
@@ -11,7 +11,7 @@ pub const SEVERAL_HOSTS: &str = "lists several hosts: give one, which leads to t
 /// The parts of a URL, decoded.
 #[derive(Debug, PartialEq)]
 pub struct Parts {
-    /// What stands before the query and is not empty, each under the name of its parameter.
+    /// The parts before the query that are not empty, each with the name of its parameter.
     pub address: Vec<(&'static str, String)>,
     pub query: Vec<(String, String)>,
 }
@@ -32,7 +32,8 @@ pub fn split(url: &str) -> Result<Parts, String> {
         },
         None => split_at(server, ':'),
     };
-    // After a `/` in a password, the rest of that password would be shown as the database's name.
+    // An unencoded `/` in a password is refused, or the rest of the password would be shown as the
+    // database's name.
     if !port.is_empty() && port.parse::<u16>().is_err() {
         return Err(UNREADABLE.into());
     }
@@ -55,8 +56,8 @@ pub fn split(url: &str) -> Result<Parts, String> {
     })
 }
 
-/// The position of the `@` after the user and the password. Unlike libpq, this also takes an `@`
-/// within the password, or in a query that follows the host at once.
+/// Finds the `@` that follows the user and the password. Unlike libpq, this allows a further `@` in
+/// the password, or in a query that directly follows the host.
 fn end_of_login(rest: &str) -> Option<usize> {
     let (before_path, _) = split_at(rest, '/');
     let mut questions = before_path.match_indices('?').map(|(at, _)| at);

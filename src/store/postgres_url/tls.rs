@@ -41,7 +41,7 @@ pub fn configure(
         return Ok((options.ssl_mode(mode), Trust::Anyone));
     }
     let options = match (root, in_home("root.crt")) {
-        // sqlx takes the certificate itself in the variable, and has it already.
+        // The variable may hold the certificate itself, and sqlx has then already read it.
         (Some(root), _) if is_pem(&root.value) => options,
         (Some(root), _) if Path::new(&root.value).is_file() => options.ssl_root_cert(&root.value),
         (Some(root), _) => return Err(format!("{} names no file: check the path", root.source)),
@@ -65,7 +65,7 @@ pub fn configure(
 }
 
 fn with_client_certificate(mut options: PgConnectOptions, given: &Parameters) -> PgConnectOptions {
-    // sqlx takes the contents of either file in its variable, and has them already.
+    // A variable may hold the certificate or the key itself, and sqlx has then already read it.
     let path = |name: &str, default| match given.get(name) {
         Some(given) => (!is_pem(&given.value)).then(|| PathBuf::from(&given.value)),
         None => default,
@@ -86,7 +86,7 @@ fn is_pem(value: &str) -> bool {
     value.trim_start().starts_with("-----BEGIN")
 }
 
-/// A file that libpq uses unasked, if it exists.
+/// Returns the path of one of libpq's default files, if the file exists.
 fn in_home(name: &str) -> Option<PathBuf> {
     Some(std::env::home_dir()?.join(".postgresql").join(name)).filter(|path| path.is_file())
 }

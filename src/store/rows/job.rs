@@ -1,4 +1,4 @@
-//! Jobs, as rows of `jobs`, and of the two tables that the filters read.
+//! The rows of `jobs`, and of `job_tags` and `job_names`, which the filters read.
 
 use std::sync::Arc;
 
@@ -14,7 +14,7 @@ use serde::de::DeserializeOwned;
 use crate::store::error::{Error, Result};
 use crate::store::table::row;
 
-row!(JobRow in "jobs", key 2, replaces true, fixed id {
+row!(JobRow in "jobs", key 2, upsert true, fixed id {
     session: SessionKey,
     job: JobIndex,
     id: Option<Arc<str>>,
@@ -65,14 +65,14 @@ row!(JobRow in "jobs", key 2, replaces true, fixed id {
     former_bookings: Option<Arc<str>>,
 });
 
-row!(TagRow in "job_tags", key 3, replaces false {
+row!(TagRow in "job_tags", key 3, upsert false {
     session: SessionKey,
     job: JobIndex,
     number: u64,
     tag: Arc<str>,
 });
 
-row!(NameRow in "job_names", key 2, replaces false {
+row!(NameRow in "job_names", key 2, upsert false {
     session: SessionKey,
     job: JobIndex,
     id: Arc<str>,
@@ -265,7 +265,7 @@ impl TagRow {
         format!("{key}={value}").into()
     }
 
-    /// No label has an empty key.
+    /// The tag of an owner is a label with an empty key, which no real label has.
     pub fn owner_tag(owner: &str) -> Arc<str> {
         Self::label_tag("", owner)
     }
@@ -274,13 +274,14 @@ impl TagRow {
 impl NameRow {
     pub fn of(session: SessionKey, named: &NamedJob) -> Option<Self> {
         let names = [&named.id, &named.job.request.owner];
-        let [id, owner] = names.map(|name| Self::folded(name.as_deref().unwrap_or_default()));
+        let [id, owner] = names.map(|name| Self::lowercased(name.as_deref().unwrap_or_default()));
         let has_any = names.iter().any(|name| name.is_some());
         has_any.then_some(Self { session, job: named.job.index, id, owner })
     }
 
-    /// Only A to Z, because that is all that both databases' migrations can fold alike.
-    pub fn folded(text: &str) -> Arc<str> {
+    /// Lowers the case of A to Z only, because both databases' migrations must produce the same
+    /// text.
+    pub fn lowercased(text: &str) -> Arc<str> {
         text.to_ascii_lowercase().into()
     }
 }

@@ -1,11 +1,12 @@
-//! What changes of a mesh, as a row of `meshes`: its clock, its totals, and some of its settings.
+//! The row of `meshes`, which holds what can change in a mesh: its clock, its totals, and some of
+//! its settings.
 
 use packline_core::scheduling::{self, Algorithm, Limits, OnExpiry, Totals};
 use packline_session::{SessionKey, SessionStats};
 
 use crate::store::table::row;
 
-row!(MeshRow in "meshes", key 1, replaces true {
+row!(MeshRow in "meshes", key 1, upsert true {
     session: SessionKey,
     now_ms: u64,
     due_ms: Option<u64>,
@@ -31,7 +32,7 @@ row!(MeshRow in "meshes", key 1, replaces true {
 });
 
 impl MeshRow {
-    /// None for a session that packs.
+    /// Returns `None` for a packing session.
     pub fn new(
         session: SessionKey,
         stats: SessionStats,

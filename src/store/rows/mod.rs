@@ -1,4 +1,4 @@
-//! The tables' rows, and how the sessions' types become rows and rows become them again.
+//! The rows of each table, and the conversions between them and the sessions' types.
 
 mod job;
 mod mesh;
@@ -16,8 +16,9 @@ pub use placement::{EventRow, PlacementRow};
 pub use retry_key::RetryKeyRow;
 pub use session::{DeletedRow, ProgressRow, SessionRow, WriterRow};
 
-/// The tables that hold any number of rows for a session. Their second column numbers those rows.
-pub const CONTENTS: [&Table; 8] = [
+/// The tables that hold any number of rows for a session. In each, the second column numbers the
+/// session's rows.
+pub const CONTENT_TABLES: [&Table; 8] = [
     PlacementRow::TABLE,
     JobRow::TABLE,
     TagRow::TABLE,

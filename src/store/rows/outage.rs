@@ -8,7 +8,7 @@ use packline_session::SessionKey;
 
 use crate::store::table::row;
 
-row!(OutageRow in "outages", key 2, replaces true {
+row!(OutageRow in "outages", key 2, upsert true {
     session: SessionKey,
     outage: OutageIndex,
     x: u32,

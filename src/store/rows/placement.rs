@@ -14,7 +14,7 @@ use crate::store::table::{Cell, Field, Type, row};
 /// The values of the column `turn`.
 const ORIENTATIONS: [&str; 6] = ["yx", "yxz", "xzy", "yzx", "zxy", "zyx"];
 
-row!(PlacementRow in "placements", key 2, replaces false {
+row!(PlacementRow in "placements", key 2, upsert false {
     session: SessionKey,
     item: u64,
     id: Option<Arc<str>>,
@@ -34,7 +34,7 @@ row!(PlacementRow in "placements", key 2, replaces false {
     max_load: Option<u64>,
 });
 
-row!(EventRow in "events", key 2, replaces false {
+row!(EventRow in "events", key 2, upsert false {
     session: SessionKey,
     number: EventNumber,
     kind: Arc<str>,
@@ -89,7 +89,7 @@ impl PlacementRow {
     }
 }
 
-/// The sides that lie along the axes named by `axes`, in that order.
+/// Returns an item's size as it was sent, given its placed size and the column `turn` in `axes`.
 fn as_sent(placed: Sides, axes: &str) -> Option<Sides> {
     let sides = axes.chars().map(|axis| placed.get("xyz".find(axis)?).copied());
     Sides::new(&sides.collect::<Option<Vec<u64>>>()?)

@@ -6,7 +6,7 @@ use packline_session::{EventNumber, RetryKey, SessionKey};
 
 use crate::store::table::row;
 
-row!(RetryKeyRow in "retry_keys", key 2, replaces false {
+row!(RetryKeyRow in "retry_keys", key 2, upsert false {
     session: SessionKey,
     event: EventNumber,
     retry_key: Arc<str>,

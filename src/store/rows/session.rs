@@ -1,4 +1,5 @@
-//! A session's summary, as rows of `sessions`, `progress` and `writers`, and what is left of a deleted one.
+//! The rows of `sessions`, `progress` and `writers`, which hold a session's summary, and of
+//! `deleted_sessions`.
 
 use std::sync::Arc;
 
@@ -16,7 +17,7 @@ use super::stock;
 use crate::store::error::{Error, Result};
 use crate::store::table::row;
 
-row!(SessionRow in "sessions", key 1, replaces false {
+row!(SessionRow in "sessions", key 1, upsert false {
     incarnation: SessionKey,
     id: Arc<str>,
     created_at_ms: u64,
@@ -48,7 +49,7 @@ row!(SessionRow in "sessions", key 1, replaces false {
     cost_exponent: Option<i32>,
 });
 
-row!(ProgressRow in "progress", key 1, replaces false {
+row!(ProgressRow in "progress", key 1, upsert false {
     session: SessionKey,
     last_event: EventNumber,
     writer: WriterId,
@@ -62,13 +63,13 @@ row!(ProgressRow in "progress", key 1, replaces false {
     cost: Option<u64>,
 });
 
-row!(WriterRow in "writers", key 2, replaces false {
+row!(WriterRow in "writers", key 2, upsert false {
     session: SessionKey,
     first_event: EventNumber,
     writer: WriterId,
 });
 
-row!(DeletedRow in "deleted_sessions", key 1, replaces false {
+row!(DeletedRow in "deleted_sessions", key 1, upsert false {
     session: SessionKey,
     deleted_by: Actor,
     deleted_at_ms: u64,

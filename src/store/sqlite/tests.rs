@@ -1,3 +1,5 @@
+//! Commits, copies and sweeps on a SQLite file.
+
 use packline_session::{
     Contents, Delta, Mode, PackingSession, Session, SessionLimits, SessionSettings, Summary,
     WriterId,
@@ -59,10 +61,10 @@ async fn a_commit_stores_only_the_sessions_that_pass_the_fence() {
             sessions.push(new_session(&store, &format!("s{count}-{number}")).await);
         }
         let keys: Vec<_> = sessions.iter().map(Session::key).collect();
-        let held_back = [place(&mut sessions[0])];
+        let delayed = [place(&mut sessions[0])];
         let group: Vec<_> = sessions.iter_mut().map(place).collect();
         assert_eq!(store.commit(&group, None).await.unwrap(), keys[1..]);
-        assert_eq!(store.commit(&held_back, None).await.unwrap(), keys[..1]);
+        assert_eq!(store.commit(&delayed, None).await.unwrap(), keys[..1]);
         assert_eq!(store.commit(&group, None).await.unwrap(), keys[..1]);
         assert_eq!(verify::session(&store, &format!("s{count}-0")).await.unwrap(), 2);
         assert_eq!(verify::session(&store, &format!("s{count}-1")).await.unwrap(), 1);
@@ -161,7 +163,8 @@ async fn a_page_of_placements_is_found_by_the_key() {
         "SELECT x FROM placements JOIN sessions ON incarnation = session WHERE sessions.id = 'a'",
     ] {
         let types = [Type::Int, Type::Int, Type::Int, Type::Text];
-        let plan = store.reader().cells(Sql::new(query).after("EXPLAIN QUERY PLAN"), &types).await;
+        let plan =
+            store.reader().cells(Sql::new(query).prefixed("EXPLAIN QUERY PLAN"), &types).await;
         let plan = format!("{:?}", plan.unwrap());
         assert!(plan.contains("SEARCH sorted_placements USING PRIMARY KEY"), "{plan}");
         assert!(!plan.contains("CO-ROUTINE") && !plan.contains("MATERIALIZE"), "{plan}");

@@ -1,4 +1,4 @@
-//! Checks a schedule: no processor is given twice, or while it is out, and every promise is kept.
+//! Checks a schedule: no processor is booked twice or during an outage, and every promise is kept.
 
 mod promises;
 mod room;
@@ -8,37 +8,41 @@ use packline_core::scheduling::{Job, JobState};
 use packline_session::{MeshSession, MeshSettings, NamedJob, SessionStats, Summary};
 
 use super::{NO_LIMITS, ONE_READ, Result, fault, require};
-use crate::store::{Executor, Extent, JobFilter};
+use crate::store::{Executor, JobFilter, ReadLimit};
 use promises::Announcements;
 
 pub async fn check(
-    stored: &mut Executor<'_>,
+    snapshot: &mut Executor<'_>,
     summary: &Summary,
     settings: MeshSettings,
 ) -> Result<u64> {
     let SessionStats::Mesh { now, totals, .. } = summary.progress.stats else {
         return Err(fault("it has no clock"));
     };
-    let items = stored.count_placements(summary.key).await?;
+    let items = snapshot.count_placements(summary.key).await?;
     require(items == 0, || format!("it is a mesh, and has {items} items of another session"))?;
     let mut jobs: Vec<NamedJob> = Vec::new();
     loop {
         let first = jobs.last().map_or(0, |named| named.job.index.0 + 1);
-        let page = stored.jobs(summary.key, &JobFilter::default(), first, ONE_READ).await?;
+        let page = snapshot.jobs(summary.key, &JobFilter::default(), first, ONE_READ).await?;
         jobs.extend(page.entries);
         if !page.has_more {
             break;
         }
     }
-    let outages = stored.outages(summary.key, None, Extent::rows(usize::MAX)).await?.entries;
-    check_order("job", jobs.iter().map(|named| named.job.index.0), totals.jobs())?;
-    check_order("outage", outages.iter().map(|outage| outage.index.0), totals.outages)?;
+    let outages = snapshot.outages(summary.key, None, ReadLimit::rows(usize::MAX)).await?.entries;
+    check_numbered_without_gaps("job", jobs.iter().map(|named| named.job.index.0), totals.jobs())?;
+    check_numbered_without_gaps(
+        "outage",
+        outages.iter().map(|outage| outage.index.0),
+        totals.outages,
+    )?;
 
-    let announced = Announcements::read(stored, summary.key, &jobs, &outages).await?;
+    let announced = Announcements::read(snapshot, summary.key, &jobs, &outages).await?;
     let mut booked: Vec<&Job> =
         jobs.iter().map(|named| &named.job).filter(|job| is_booked(job)).collect();
     booked.sort_by_key(|job| job.start);
-    room::check_apart(&booked, &settings.topology)?;
+    room::check_no_overlap(&booked, &settings.topology)?;
     room::check_outages(&booked, &outages, &announced, &settings.topology)?;
     jobs.iter().try_for_each(|named| promises::check(named, &announced))?;
     jobs.iter().try_for_each(|named| terms::check_job(&named.job, &jobs))?;
@@ -54,10 +58,14 @@ fn is_booked(job: &Job) -> bool {
     job.end > job.start && job.state != JobState::Held
 }
 
-fn check_order(thing: &str, indexes: impl ExactSizeIterator<Item = u64>, count: u64) -> Result<()> {
+fn check_numbered_without_gaps(
+    noun: &str,
+    indexes: impl ExactSizeIterator<Item = u64>,
+    count: u64,
+) -> Result<()> {
     let stored = indexes.len() as u64;
     for (expected, index) in (0..).zip(indexes) {
-        require(index == expected, || format!("{thing} {expected} is missing"))?;
+        require(index == expected, || format!("{noun} {expected} is missing"))?;
     }
-    require(stored == count, || format!("it has {stored} {thing}s but counts {count}"))
+    require(stored == count, || format!("it has {stored} {noun}s but counts {count}"))
 }

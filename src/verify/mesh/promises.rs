@@ -1,4 +1,5 @@
-//! Every promise is kept, unless an admin's act broke it and an event said so.
+//! Checks that every promise is kept, unless an outage or a forced job broke it and an event
+//! announced that.
 
 use std::collections::{HashMap, HashSet};
 
@@ -25,28 +26,30 @@ struct EventData {
     at: Option<Decimal>,
     #[serde(default)]
     promise_broken: bool,
-    outage: Option<Indexed>,
+    outage: Option<OutageReference>,
 }
 
 #[derive(Deserialize)]
-struct Indexed {
+struct OutageReference {
     index: usize,
 }
 
 impl Announcements {
     pub async fn read(
-        stored: &mut Executor<'_>,
+        snapshot: &mut Executor<'_>,
         session: SessionKey,
         jobs: &[NamedJob],
         outages: &[Outage],
     ) -> Result<Self> {
-        // A forced job's own event may follow those of the jobs that it displaces.
+        // The times of forced jobs are collected first, because a forced job's event may come after
+        // the events of the jobs that it displaces.
         let forced = jobs.iter().filter(|named| named.job.request.force);
         let times_forced: HashSet<Millis> = forced.map(|named| named.job.submitted).collect();
-        let (mut this, mut last, mut has_outage_hit) = (Self::default(), EventNumber(0), false);
+        let (mut announcements, mut last, mut has_drain_or_force) =
+            (Self::default(), EventNumber(0), false);
         loop {
-            let events = stored.events(session, last, ONE_READ).await?;
-            let Some(newest) = events.last() else { return Ok(this) };
+            let events = snapshot.events(session, last, ONE_READ).await?;
+            let Some(newest) = events.last() else { return Ok(announcements) };
             last = newest.number;
             for StoredEvent { number, kind, data, job } in events {
                 let data: EventData = serde_json::from_str(&data)
@@ -54,16 +57,16 @@ impl Announcements {
                 let at = data.at.and_then(|at| Grid::MILLISECONDS.steps(at).ok()).unwrap_or(0);
                 let outage = data.outage.and_then(|outage| outages.get(outage.index));
                 if let Some(outage) = outage.filter(|_| &*kind == "outage.added") {
-                    this.outages_added.insert(outage.index, at);
-                    has_outage_hit |= outage.mode != OutageMode::Plain;
+                    announcements.outages_added.insert(outage.index, at);
+                    has_drain_or_force |= outage.mode != OutageMode::Plain;
                 }
                 if data.promise_broken {
-                    require(has_outage_hit || times_forced.contains(&at), || {
+                    require(has_drain_or_force || times_forced.contains(&at), || {
                         format!(
                             "event {number} breaks a promise, though nothing was forced or drained"
                         )
                     })?;
-                    this.broken.extend(job);
+                    announcements.broken.extend(job);
                 }
             }
         }

@@ -1,4 +1,4 @@
-//! No processor is given twice, or while it is out. Jobs come in the order of their starts.
+//! Checks that no processor is booked twice or during an outage. The jobs must be sorted by start.
 
 use packline_core::scheduling::topology::{Region, Topology};
 use packline_core::scheduling::{Job, Outage, OutageMode};
@@ -6,12 +6,12 @@ use packline_core::scheduling::{Job, Outage, OutageMode};
 use super::promises::Announcements;
 use crate::verify::{Result, fault, require};
 
-/// Goes through every processor of every job, which is slow but leaves no room for a mistake.
-pub fn check_apart(jobs: &[&Job], mesh: &Topology) -> Result<()> {
+/// Visits every processor of every job. That is slow, but simple enough to trust.
+pub fn check_no_overlap(jobs: &[&Job], mesh: &Topology) -> Result<()> {
     let mut last_holders: Vec<Option<&Job>> = vec![None; mesh.processors() as usize];
     for &job in jobs {
         for area in job.areas.iter() {
-            require(is_on(mesh, area), || format!("job {} is not within the mesh", job.index))?;
+            require(is_within(mesh, area), || format!("job {} is not within the mesh", job.index))?;
             for processor in processors(mesh, area) {
                 let before = last_holders[processor].replace(job);
                 if let Some(other) = before.filter(|other| other.end > job.start) {
@@ -33,13 +33,13 @@ pub fn check_outages(
     let longest = jobs.iter().map(|job| job.end - job.start).max().unwrap_or(0);
     for outage in outages.iter().filter(|outage| outage.end != Some(outage.start)) {
         let first = jobs.partition_point(|job| job.start + longest <= outage.start);
-        let begun =
+        let starting_before_end =
             jobs[first..].iter().take_while(|job| outage.end.is_none_or(|end| job.start < end));
-        for job in begun.filter(|job| job.end > outage.start) {
-            let may_run_on = outage.mode == OutageMode::Drain
+        for job in starting_before_end.filter(|job| job.end > outage.start) {
+            let started_before_drain = outage.mode == OutageMode::Drain
                 && announced.time_added(outage.index).is_some_and(|added| job.start <= added);
-            let is_under = job.areas.iter().any(|area| meet(mesh, area, &outage.area));
-            require(may_run_on || !is_under, || {
+            let is_in_outage_area = job.areas.iter().any(|area| overlap(mesh, area, &outage.area));
+            require(started_before_drain || !is_in_outage_area, || {
                 format!("job {} overlaps outage {}", job.index, outage.index)
             })?;
         }
@@ -47,7 +47,7 @@ pub fn check_outages(
     Ok(())
 }
 
-fn is_on(mesh: &Topology, area: &Region) -> bool {
+fn is_within(mesh: &Topology, area: &Region) -> bool {
     (0..3).all(|axis| {
         let (side, position, size) = (mesh.size()[axis], area.position[axis], area.size[axis]);
         let room = if mesh.is_ring(axis) { side } else { side.saturating_sub(position) };
@@ -64,12 +64,12 @@ fn processors(mesh: &Topology, area: &Region) -> impl Iterator<Item = usize> {
     rows.flat_map(move |row| along(0).map(move |x| (row * width + x) as usize))
 }
 
-/// Two stretches of a side meet if either begins within the other.
-fn meet(mesh: &Topology, a: &Region, b: &Region) -> bool {
+/// Two regions overlap if, along every axis, one of them begins within the other.
+fn overlap(mesh: &Topology, a: &Region, b: &Region) -> bool {
     (0..3).all(|axis| {
         let begins_within = |a: &Region, b: &Region| {
-            let ahead = i64::from(a.position[axis]) - i64::from(b.position[axis]);
-            ahead.rem_euclid(mesh.size()[axis].into()) < b.size[axis].into()
+            let offset = i64::from(a.position[axis]) - i64::from(b.position[axis]);
+            offset.rem_euclid(mesh.size()[axis].into()) < b.size[axis].into()
         };
         begins_within(a, b) || begins_within(b, a)
     })

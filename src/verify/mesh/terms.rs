@@ -1,4 +1,5 @@
-//! Each job has what it asked for, comes after its predecessors, and keeps within its limits.
+//! Checks that each job has what it asked for, starts after its predecessors, and keeps within its
+//! limits.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
@@ -9,31 +10,43 @@ use packline_session::NamedJob;
 use super::is_booked;
 use crate::verify::{Result, fault, require};
 
-/// `all` are the session's jobs, by index.
-pub fn check_job(job: &Job, all: &[NamedJob]) -> Result<()> {
+/// `all_jobs` are the session's jobs, in the order of their indexes.
+pub fn check_job(job: &Job, all_jobs: &[NamedJob]) -> Result<()> {
     let (index, request) = (job.index, &job.request);
-    let holds = |is_true, complaint| require(is_true, || format!("job {index} {complaint}"));
-    holds(
+    let require_of_job =
+        |is_true, complaint| require(is_true, || format!("job {index} {complaint}"));
+    require_of_job(
         job.state.is_live() == job.outcome.is_none(),
         "has an outcome that does not fit its state",
     )?;
-    holds(
-        job.terms.max_duration.is_none_or(|most| job.duration <= most),
+    require_of_job(
+        job.terms.max_duration.is_none_or(|limit| job.duration <= limit),
         "is over its max_duration",
     )?;
-    holds(has_its_demand(job), "does not have the processors that it asked for")?;
-    holds(request.predecessors().all(|first| first < index), "follows a job that came later")?;
+    require_of_job(has_its_demand(job), "does not have the processors that it asked for")?;
+    require_of_job(
+        request.predecessors().all(|predecessor| predecessor < index),
+        "follows a job that came later",
+    )?;
     if !is_booked(job) {
         return Ok(());
     }
-    holds(request.not_before.is_none_or(|time| job.start >= time), "starts before its not_before")?;
-    for first in request.predecessors().map(|first| &all[first.0 as usize].job) {
-        let has_failed = matches!(first.state, JobState::Failed | JobState::Cancelled);
-        if first.state == JobState::Held || first.end > job.start {
-            return Err(fault(format!("job {index} starts before job {} is over", first.index)));
+    require_of_job(
+        request.not_before.is_none_or(|time| job.start >= time),
+        "starts before its not_before",
+    )?;
+    for predecessor in
+        request.predecessors().map(|predecessor| &all_jobs[predecessor.0 as usize].job)
+    {
+        let has_failed = matches!(predecessor.state, JobState::Failed | JobState::Cancelled);
+        if predecessor.state == JobState::Held || predecessor.end > job.start {
+            return Err(fault(format!(
+                "job {index} starts before job {} is over",
+                predecessor.index
+            )));
         }
-        require(!(has_failed && request.after.contains(&first.index)), || {
-            format!("job {index} runs though job {} did not finish", first.index)
+        require(!(has_failed && request.after.contains(&predecessor.index)), || {
+            format!("job {index} runs though job {} did not finish", predecessor.index)
         })?;
     }
     Ok(())
@@ -62,8 +75,9 @@ struct Holdings<'a> {
     processors: u64,
 }
 
-/// Each job is booked under the limit of its own submit, so where the limit has changed, an owner
-/// may hold as much as the highest of its jobs' limits. Jobs come in the order of their starts.
+/// Checks `max_processors_per_owner`. Each job is booked under the limit at the time of its submit,
+/// so an owner may hold as much as the highest limit among its running jobs. The jobs must be
+/// sorted by start.
 pub fn check_owners(jobs: &[&Job]) -> Result<()> {
     let limit =
         |job: &Job| (job.terms.max_processors_per_owner.map_or(u64::MAX, u64::from), job.index);
@@ -71,12 +85,12 @@ pub fn check_owners(jobs: &[&Job]) -> Result<()> {
     for starting in jobs.chunk_by(|a, b| a.start == b.start) {
         for &job in starting {
             let held = owners.entry(&job.request.owner).or_default();
-            while let Some(over) =
-                held.by_end.first_entry().filter(|first| first.key().0 <= job.start)
+            while let Some(ended) =
+                held.by_end.first_entry().filter(|next| next.key().0 <= job.start)
             {
-                let over = over.remove();
-                held.limits.remove(&limit(over));
-                held.processors -= over.areas.processors();
+                let ended = ended.remove();
+                held.limits.remove(&limit(ended));
+                held.processors -= ended.areas.processors();
             }
             held.by_end.insert((job.end, job.index), job);
             held.limits.insert(limit(job));
@@ -84,9 +98,10 @@ pub fn check_owners(jobs: &[&Job]) -> Result<()> {
         }
         for job in starting {
             let held = &owners[&job.request.owner];
-            require(held.limits.last().is_some_and(|&(most, _)| held.processors <= most), || {
-                format!("job {} takes its owner over max_processors_per_owner", job.index)
-            })?;
+            require(
+                held.limits.last().is_some_and(|&(limit, _)| held.processors <= limit),
+                || format!("job {} takes its owner over max_processors_per_owner", job.index),
+            )?;
         }
     }
     Ok(())

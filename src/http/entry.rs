@@ -1,0 +1,105 @@
+//! What items and jobs have in common, so that one piece of code submits both.
+
+use std::sync::Arc;
+
+use packline_api::{BatchResult, ItemRequest, ItemView, JobRef, JobRequest, JobView};
+use packline_core::scheduling::JobIndex;
+use packline_session::{self as session, Accepted, Mode, RequestRefusal, Session};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::examples::Example;
+use super::{Caller, Result};
+
+/// An item or a job.
+pub trait Entry: DeserializeOwned + Example + Send + Sync + 'static {
+    type View: Serialize + Send + 'static;
+    /// The name of the collection in a path: `items` or `jobs`.
+    const PLURAL: &str;
+    /// The approximate length of the entry's result, without the texts that the result repeats from
+    /// the request.
+    const RESULT_BYTES: usize;
+
+    fn id(&mut self) -> &mut Option<Arc<str>>;
+    /// Refuses an entry that the caller may not submit, and fills in the fields that follow from
+    /// its token.
+    fn authorize(&mut self, caller: &Caller) -> Result<()>;
+    fn named_jobs(&self) -> impl Iterator<Item = JobRef>;
+    fn submit(&self, session: &mut Session, mode: Mode) -> Submitted<Self::View>;
+    /// Returns the first answer for the stored entry with this index. It fails if that entry had
+    /// different content.
+    fn first_answer(&self, session: &mut Session, index: u64) -> Refusable<Self::View>;
+    fn index(view: &Self::View) -> u64;
+    fn result(status: u16, view: Self::View) -> BatchResult;
+}
+
+type Refusable<T> = std::result::Result<T, RequestRefusal>;
+pub type Submitted<T> = Refusable<Accepted<T>>;
+
+impl Entry for ItemRequest {
+    type View = ItemView;
+    const PLURAL: &str = "items";
+    const RESULT_BYTES: usize = 96;
+
+    fn id(&mut self) -> &mut Option<Arc<str>> {
+        &mut self.id
+    }
+
+    fn authorize(&mut self, _: &Caller) -> Result<()> {
+        Ok(())
+    }
+
+    fn named_jobs(&self) -> impl Iterator<Item = JobRef> {
+        std::iter::empty()
+    }
+
+    fn submit(&self, session: &mut Session, mode: Mode) -> Submitted<ItemView> {
+        session.place(self, mode)
+    }
+
+    fn first_answer(&self, session: &mut Session, index: u64) -> Refusable<ItemView> {
+        session.packing()?.first_answer(self, index)
+    }
+
+    fn index(item: &ItemView) -> u64 {
+        item.index
+    }
+
+    fn result(status: u16, item: ItemView) -> BatchResult {
+        BatchResult { status, item: Some(item), ..BatchResult::default() }
+    }
+}
+
+impl Entry for JobRequest {
+    type View = JobView;
+    const PLURAL: &str = "jobs";
+    const RESULT_BYTES: usize = 512;
+
+    fn id(&mut self) -> &mut Option<Arc<str>> {
+        &mut self.id
+    }
+
+    fn authorize(&mut self, caller: &Caller) -> Result<()> {
+        Ok(caller.authorize_job(self)?)
+    }
+
+    fn named_jobs(&self) -> impl Iterator<Item = JobRef> {
+        session::referenced_jobs(self)
+    }
+
+    fn submit(&self, session: &mut Session, mode: Mode) -> Submitted<JobView> {
+        session.submit(self, mode)
+    }
+
+    fn first_answer(&self, session: &mut Session, index: u64) -> Refusable<JobView> {
+        session.mesh()?.first_answer(self, JobIndex(index))
+    }
+
+    fn index(job: &JobView) -> u64 {
+        job.index
+    }
+
+    fn result(status: u16, job: JobView) -> BatchResult {
+        BatchResult { status, job: Some(job), ..BatchResult::default() }
+    }
+}
