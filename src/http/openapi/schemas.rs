@@ -27,10 +27,12 @@ impl Object {
     /// Collects the fields of `schema`, and of the parts that are flattened into it.
     pub fn of(schema: &Value) -> Self {
         let mut object = Self::default();
-        for part in schema["allOf"].as_array().into_iter().flatten().chain([schema]) {
-            object.properties.extend(part["properties"].as_object().cloned().unwrap_or_default());
-            object.required.extend(part["required"].as_array().cloned().unwrap_or_default());
+        for part in schema["allOf"].as_array().into_iter().flatten().map(Self::of) {
+            object.properties.extend(part.properties);
+            object.required.extend(part.required);
         }
+        object.properties.extend(schema["properties"].as_object().cloned().unwrap_or_default());
+        object.required.extend(schema["required"].as_array().cloned().unwrap_or_default());
         object
     }
 
