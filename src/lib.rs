@@ -19,8 +19,15 @@
 //!
 //! The library is pure and exact: it has no I/O and no clock, and works in whole numbers. The
 //! default feature `service` adds the server and the command line; turn it off to depend on the
-//! algorithms alone.
+//! algorithms alone. The feature `client` adds only the modules `client` and `api`, with which a
+//! program talks to a server.
 
+#[cfg(feature = "client")]
+#[doc(inline)]
+pub use packline_api as api;
+#[cfg(feature = "client")]
+#[doc(inline)]
+pub use packline_client as client;
 #[doc(hidden)]
 pub use packline_core::scheduling;
 #[doc(inline)]

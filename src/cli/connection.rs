@@ -1,32 +1,31 @@
-//! The flags that say which server and session a command is for.
+//! The flags that name a command's server and session.
 
 use std::time::Duration;
 
 use packline_api as api;
+use packline_client::Client;
+use packline_remote::{Connection, Mesh};
 use packline_session::check_session_id;
-use serde::{Deserialize, Serialize};
 
 use super::Failure;
-use super::client::Client;
 
 pub const HEADING: &str = "Server";
 
-#[derive(Clone, clap::Args, Serialize, Deserialize)]
+#[derive(clap::Args)]
 pub struct ServerArgs {
     /// Where the server is
     #[arg(long, global = true, help_heading = HEADING, value_name = "URL")]
     #[arg(env = "PACKLINE_SERVER", default_value = "http://127.0.0.1:8080")]
-    pub server: String,
+    server: String,
     /// Your token, if the server asks for one
     #[arg(long, global = true, help_heading = HEADING)]
     #[arg(env = "PACKLINE_TOKEN", hide_env_values = true)]
     token: Option<String>,
     #[command(flatten)]
-    #[serde(flatten)]
     retry: RetryArgs,
 }
 
-#[derive(Clone, clap::Args, Serialize, Deserialize)]
+#[derive(clap::Args)]
 pub struct RetryArgs {
     /// How long to keep trying a server that is out of reach or busy
     #[arg(long, global = true, help_heading = HEADING, value_name = "DURATION")]
@@ -35,32 +34,47 @@ pub struct RetryArgs {
 }
 
 impl ServerArgs {
+    fn connection(&self) -> Connection {
+        Connection {
+            server: self.server.clone(),
+            token: self.token.clone(),
+            retry_for: self.retry.retry_for,
+        }
+    }
+
     pub fn client(&self) -> Result<Client, Failure> {
-        Client::new(&self.server, self.token.as_deref(), self.retry.retry_for)
+        Ok(self.connection().client()?)
     }
 }
 
 #[derive(clap::Args)]
 pub struct SessionArgs {
     #[command(flatten)]
-    pub server: ServerArgs,
+    server: ServerArgs,
     /// The session of the mesh
     #[arg(long, help_heading = HEADING, value_name = "ID", env = "PACKLINE_SESSION")]
-    pub session: Option<String>,
+    session: Option<String>,
 }
 
-/// The path of a session in the API.
-pub fn session_path(id: Option<&str>) -> Result<String, Failure> {
+impl SessionArgs {
+    pub fn open_mesh(&self) -> Result<Mesh, Failure> {
+        let client = self.server.client()?;
+        Ok(Mesh::open(self.server.connection(), client, session_id(self.session.as_deref())?)?)
+    }
+}
+
+/// Checks that the user has named a session, and that the name is a valid id.
+pub fn session_id(id: Option<&str>) -> Result<&str, Failure> {
     let id = id.filter(|id| !id.is_empty()).ok_or_else(|| {
         Failure::usage(
             "no session is named: set PACKLINE_SESSION to one that `packline session list` shows",
         )
     })?;
     check_session_id(id).map_err(|refusal| Failure::usage(format!("the session's {refusal}")))?;
-    Ok(format!("/v1/sessions/{id}"))
+    Ok(id)
 }
 
-/// Reads a flag such as `90s` or `1h30m`.
+/// Parses the value of a flag such as `90s` or `1h30m`.
 pub fn duration(text: &str) -> Result<Duration, String> {
     let api::Duration(seconds) = text.parse()?;
     Duration::try_from_secs_f64(seconds.to_float()).map_err(|error| error.to_string())

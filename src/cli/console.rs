@@ -1,16 +1,18 @@
-//! Standard output for data, and standard error for progress, errors and summaries.
+//! Writes data to standard output, and progress, errors and summaries to standard error.
 
 use std::fmt::Display;
 use std::io::{self, Write};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use packline_api::exact::Decimal;
+use packline_client::Deletion;
+pub use packline_remote::text::{count, note, printable};
 use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
 
 use super::Failure;
 
-/// How much output is gathered before it is written.
+/// How much output is buffered before it is written.
 const BUFFER_BYTES: usize = 1 << 15;
 
 /// A bar that is drawn only on a terminal, and is cleared when it is dropped.
@@ -24,7 +26,7 @@ pub fn progress_bar(length: Option<u64>) -> ProgressBar {
     bar.with_style(style).with_finish(ProgressFinish::AndClear)
 }
 
-/// Writes a line to standard error, above the bar. Work goes on if nobody reads it.
+/// Writes a line to standard error, above the progress bar, and ignores a failure to write it.
 pub fn tell(bar: &ProgressBar, line: impl Display) {
     let _ = bar.suspend(|| io::stderr().write_all(format!("{line}\n").as_bytes()));
 }
@@ -57,7 +59,7 @@ impl Write for Output {
     }
 }
 
-/// A table with its first column aligned left, and the others right.
+/// Formats a table with its first column aligned left, and the other columns aligned right.
 pub fn table<const N: usize>(rows: &[[String; N]]) -> String {
     let width =
         |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
@@ -71,7 +73,7 @@ pub fn table<const N: usize>(rows: &[[String; N]]) -> String {
     rows.iter().map(line).collect()
 }
 
-/// A table with headings, and every column aligned left.
+/// Formats a table with headings, and every column aligned left.
 pub fn columns<const N: usize>(
     headings: [&str; N],
     rows: impl Iterator<Item = [String; N]>,
@@ -89,20 +91,6 @@ pub fn columns<const N: usize>(
     rows.iter().map(line).collect()
 }
 
-/// Escapes the characters with which someone's text could start a line, or command a terminal.
-pub fn printable(text: &str) -> String {
-    let sets_direction = |c| matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    let mut shown = String::with_capacity(text.len());
-    for c in text.chars() {
-        if c.is_control() || sets_direction(c) {
-            shown.extend(c.escape_default());
-        } else {
-            shown.push(c);
-        }
-    }
-    shown
-}
-
 pub fn print(text: impl AsRef<[u8]>) -> Result<(), Failure> {
     Ok(io::stdout().write_all(text.as_ref())?)
 }
@@ -111,24 +99,26 @@ pub fn print_json(value: &impl Serialize) -> Result<(), Failure> {
     print(serde_json::to_string(value).map_err(Failure::failed)? + "\n")
 }
 
-/// Writes one line to standard error. Work goes on if nobody reads it.
-pub fn note(line: impl AsRef<str>) {
-    drop(io::stderr().write_all((printable(line.as_ref()) + "\n").as_bytes()));
-}
-
-/// Lines of a label and a text.
+/// Formats one line for each label and its text.
 pub fn facts(facts: &[(&str, String)]) -> String {
     let lines: Vec<_> = facts.iter().map(|(label, text)| format!("{label:<12} {text}")).collect();
     lines.join("\n")
 }
 
-pub fn count(count: u64, thing: &str) -> String {
-    format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
-}
-
-/// The sum of figures that are only reported, to 14 digits.
+/// Adds figures that are only reported, and rounds the sum to 14 digits.
 pub fn total(figures: impl Iterator<Item = Decimal>) -> Decimal {
     format!("{:.13e}", figures.map(Decimal::to_float).sum::<f64>()).parse().unwrap_or_default()
+}
+
+/// Reports the deletion of a thing such as `token ana`.
+pub fn describe_deletion(deletion: Deletion, thing: &str) -> String {
+    match deletion {
+        Deletion::Confirmed => format!("deleted the {thing}"),
+        Deletion::FoundGone => format!(
+            "there is no {thing} now: the answer to the first try was lost, so that try has \
+             deleted it, unless the name is wrong"
+        ),
+    }
 }
 
 pub fn percent(share: f64) -> String {

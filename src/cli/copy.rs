@@ -4,8 +4,8 @@ use std::io::{self, Write};
 
 use indicatif::ProgressBar;
 
+use super::postgres_environment::restart_with_clean_environment;
 use super::server_settings::{DatabaseOnly, Flags};
-use super::trust::limit_trust;
 use super::{Failure, block_on};
 use crate::store::{Location, OpenMode, Store};
 
@@ -29,7 +29,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let source = args.settings.resolve()?.database;
     let target: Location =
         args.target.parse().map_err(|cause| Failure::Usage(format!("the target: {cause}")))?;
-    limit_trust(&[&source, &target], args.settings.file())?;
+    restart_with_clean_environment(&[&source, &target], args.settings.file())?;
     let open = async |location, mode| {
         Store::open(location, mode).await.map_err(|error| Failure::of_database(location, &error))
     };

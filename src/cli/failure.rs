@@ -6,7 +6,7 @@ use std::process::ExitCode;
 
 use crate::store::{self, Location};
 
-/// Each holds one line for the user.
+/// Why a command failed. Each text is one line for the user.
 #[derive(Debug)]
 pub enum Failure {
     /// The work could not be done: exit code 1.
@@ -15,9 +15,9 @@ pub enum Failure {
     Usage(String),
     /// The data is wrong: exit code 3.
     Data(String),
-    /// All has been said, and this is the exit code.
+    /// The command has already printed its errors, and exits with this code.
     Exit(u8),
-    /// Whoever read the output has seen enough.
+    /// The reader of the output has closed the pipe, as `head` does. This counts as success.
     ClosedPipe,
 }
 
@@ -38,6 +38,13 @@ impl Failure {
         Self::Failed(format!("database {location}: {error}"))
     }
 
+    /// Converts the exit code of a command that has already printed its errors.
+    #[cfg(unix)]
+    pub fn unless_zero(code: u8) -> Result<(), Self> {
+        if code == 0 { Ok(()) } else { Err(Self::Exit(code)) }
+    }
+
+    /// Prints the message, and returns the exit code.
     pub fn report(self) -> ExitCode {
         let (code, message) = match self {
             Self::Failed(message) => (1, message),
@@ -48,6 +55,18 @@ impl Failure {
         };
         drop(writeln!(io::stderr(), "error: {message}"));
         ExitCode::from(code)
+    }
+}
+
+impl From<packline_remote::Error> for Failure {
+    fn from(error: packline_remote::Error) -> Self {
+        if error.is_usage() { Self::usage(error) } else { Self::failed(error) }
+    }
+}
+
+impl From<packline_client::Error> for Failure {
+    fn from(error: packline_client::Error) -> Self {
+        packline_remote::Error::from(error).into()
     }
 }
 

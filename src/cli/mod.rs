@@ -1,7 +1,6 @@
 //! The command line: one file a command.
 
 mod backup;
-mod client;
 mod compare;
 mod completions;
 mod connection;
@@ -16,26 +15,22 @@ mod jobs;
 mod list;
 mod logging;
 mod pack;
-mod proxy;
-mod received;
+mod postgres_environment;
 mod replay;
 mod serve;
 mod server_settings;
 mod source;
 mod supply;
 mod token;
-mod trust;
 mod verify;
-#[cfg(unix)]
-mod work;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
+use packline_remote::Verdict;
 use tokio::runtime::Builder;
 
 use failure::Failure;
-use jobs::report::Verdict;
 
 #[derive(Parser)]
 #[command(name = "packline", version, about = "On-line packing and job scheduling")]
@@ -52,7 +47,7 @@ enum Command {
     Session(jobs::session::Args),
     Submit(Box<jobs::submit::Args>),
     #[cfg(unix)]
-    Run(Box<work::run::Args>),
+    Run(Box<jobs::run::Args>),
     Queue(jobs::queue::Args),
     Wait(jobs::wait::Args),
     Cancel(jobs::end::CancelArgs),
@@ -66,10 +61,10 @@ enum Command {
     Fail(jobs::end::ReportArgs),
     Extend(jobs::extend::Args),
     #[cfg(unix)]
-    Launch(work::launch::Args),
+    Launch(jobs::launch::Args),
     #[cfg(unix)]
     #[command(hide = true)]
-    Supervise(work::supervisor::Args),
+    Supervise(jobs::supervise::Args),
     Drain(Box<jobs::drain::Args>),
     Resume(jobs::resume::Args),
     Replay(replay::Args),
@@ -90,7 +85,7 @@ pub fn main() -> ExitCode {
         Command::Session(args) => jobs::session::run(&args),
         Command::Submit(args) => jobs::submit::run(&args),
         #[cfg(unix)]
-        Command::Run(args) => work::run::run(&args),
+        Command::Run(args) => jobs::run::run(&args),
         Command::Queue(args) => jobs::queue::run(&args),
         Command::Wait(args) => jobs::wait::run(&args),
         Command::Cancel(args) => jobs::end::cancel(&args),
@@ -98,9 +93,9 @@ pub fn main() -> ExitCode {
         Command::Fail(args) => jobs::end::report(&args, Verdict::Fail),
         Command::Extend(args) => jobs::extend::run(&args),
         #[cfg(unix)]
-        Command::Launch(args) => work::launch::run(&args),
+        Command::Launch(args) => jobs::launch::run(&args),
         #[cfg(unix)]
-        Command::Supervise(args) => work::supervisor::run(&args),
+        Command::Supervise(args) => jobs::supervise::run(&args),
         Command::Drain(args) => jobs::drain::run(&args),
         Command::Resume(args) => jobs::resume::run(&args),
         Command::Replay(args) => replay::run(&args),

@@ -6,8 +6,8 @@ use std::time::Duration;
 use tokio_util::sync::CancellationToken;
 
 use super::logging::Log;
+use super::postgres_environment::restart_with_clean_environment;
 use super::server_settings::{Everything, Flags, ServerSettings};
-use super::trust::limit_trust;
 use super::{Failure, block_on, demo};
 use crate::engine::{Engine, system_clock};
 use crate::http;
@@ -47,7 +47,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         )));
     }
     if !args.demo {
-        limit_trust(&[&settings.database], args.settings.file())?;
+        restart_with_clean_environment(&[&settings.database], args.settings.file())?;
     }
     // On many systems the default limit on open files is lower than max_connections.
     drop(rlimit::increase_nofile_limit(u64::from(settings.max_connections.0) + 256));

@@ -4,8 +4,8 @@ use std::io::{self, Write};
 
 use indicatif::ProgressBar;
 
+use super::postgres_environment::restart_with_clean_environment;
 use super::server_settings::{DatabaseOnly, Flags};
-use super::trust::limit_trust;
 use super::{Failure, block_on};
 use crate::store::{self, OpenMode, Store};
 use crate::verify;
@@ -31,7 +31,7 @@ struct Findings {
 
 pub fn run(args: &Args) -> Result<(), Failure> {
     let database = args.settings.resolve()?.database;
-    limit_trust(&[&database], args.settings.file())?;
+    restart_with_clean_environment(&[&database], args.settings.file())?;
     block_on(async {
         let failure = |error| match error {
             store::Error::Damaged(_) => Failure::Data(format!("database {database}: {error}")),

@@ -53,6 +53,17 @@ pub struct OutageRequest {
     pub _non_exhaustive: (),
 }
 
+impl OutageRequest {
+    /// Creates a request for an outage of this block, from now until it is deleted.
+    pub fn new(
+        position: impl IntoIterator<Item: Into<Decimal>>,
+        size: impl IntoIterator<Item: Into<Decimal>>,
+    ) -> Self {
+        let position = position.into_iter().map(Into::into).collect();
+        Self { position, size: size.into_iter().map(Into::into).collect(), ..Self::default() }
+    }
+}
+
 /// A block of processors that is out of service for a time.
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 #[schema(as = Outage)]

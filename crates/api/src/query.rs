@@ -98,8 +98,9 @@ pub struct JobQuery {
 }
 
 /// The point in a job's life that a long poll waits for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema, strum::Display)]
 #[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
 #[non_exhaustive]
 pub enum WaitUntil {
     /// The job is running or over.

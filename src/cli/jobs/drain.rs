@@ -1,17 +1,15 @@
-//! `packline drain`
+//! The command `packline drain`.
 
 use packline_api::exact::Decimal;
-use packline_api::{JobState, OutageEffect, OutageRequest, OutageView, Time};
+use packline_api::{JobState, OutageEffect, OutageRequest, OutageView};
+use packline_remote::times::TimeFormat;
 
-use super::describe::{cell, indexes, joined, late_by};
-use super::mesh::Mesh;
-use super::times::{Times, sum};
-use super::when::When;
+use super::tables::{cell, late_by, list_indexes, outage_block};
+use super::time_arg::TimeArg;
 use crate::cli::Failure;
 use crate::cli::connection::SessionArgs;
 use crate::cli::console::{columns, count, note, print, print_json, printable};
 use crate::cli::item_args::Sides;
-use crate::cli::received::Received;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -37,13 +35,13 @@ pub struct Args {
     /// Shown with the outage
     #[arg(long, value_name = "TEXT")]
     reason: Option<String>,
-    /// When it begins, such as 22:00 or +2h [default: now]
+    /// When the outage begins, such as 22:00 or +2h [default: now]
     #[arg(long, value_name = "TIME")]
-    start: Option<When>,
-    /// When it ends [default: at `packline resume`]
+    start: Option<TimeArg>,
+    /// When the outage ends [default: at `packline resume`]
     #[arg(long, value_name = "TIME")]
-    end: Option<When>,
-    /// Fails the jobs that run there when it begins
+    end: Option<TimeArg>,
+    /// Fails the jobs that run on these processors when the outage begins
     #[arg(long)]
     force: bool,
     /// Says which jobs would be late, and changes nothing
@@ -57,51 +55,52 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<(), Failure> {
-    let mesh = Mesh::open(&args.session)?;
-    // A time from now would be another time in a retry, and so another outage.
-    let fixed = |when: &When, flag| {
-        when.on(&mesh.session, flag).map(|time| match time {
-            Time::FromNow(ahead) => Time::At(sum(mesh.session.stats.now, ahead)),
-            Time::At(_) => time,
-        })
+    let mesh = args.session.open_mesh()?;
+    let resolve = |time: &Option<TimeArg>, flag| {
+        time.as_ref().map(|time| time.resolve(&mesh.snapshot, flag)).transpose()
     };
-    let whole = &mesh.session.container;
+    let mesh_sides = &mesh.snapshot.container;
     let (position, size) = match &args.size {
-        _ if args.all => {
-            whole.iter().map(|&side| (Decimal::from(0), Decimal::from(u64::from(side)))).unzip()
-        }
+        _ if args.all => mesh_sides
+            .iter()
+            .map(|&side| (Decimal::from(0), Decimal::from(u64::from(side))))
+            .unzip(),
         Some(sides) => (args.at.clone(), sides.0.clone()),
         None => (args.at.clone(), vec![Decimal::from(1); args.at.len()]),
     };
     let request = OutageRequest {
         position,
         size,
-        start: args.start.as_ref().map(|when| fixed(when, "--start")).transpose()?,
-        end: args.end.as_ref().map(|when| fixed(when, "--end")).transpose()?,
+        start: resolve(&args.start, "--start")?,
+        end: resolve(&args.end, "--end")?,
         force: args.force.then_some(true),
         drain: (!args.force).then_some(true),
         reason: args.reason.as_deref().map(Into::into),
         _non_exhaustive: (),
     };
-    let route = format!("outages?dry_run={}", args.dry_run);
-    let outage: Received<OutageView> = mesh.post(&route, &request)?;
+    let client = mesh.client();
+    let outage =
+        if args.dry_run { client.dry_run_outage(&request) } else { client.add_outage(&request) };
+    let outage = outage.map_err(|error| mesh.localize(error))?;
     if args.json {
         return print_json(&outage);
     }
-    let times = mesh.session.times();
+    let times = mesh.snapshot.time_format();
     let until = outage.end.map_or("it is resumed".into(), |end| times.show(Some(end)));
     let period = format!("from {} until {until}", times.show(Some(outage.start)));
     let affected = match outage.affected.as_deref().unwrap_or_default() {
         [] => "no job".into(),
-        jobs => format!("{}: {}", count(jobs.len() as u64, "job"), indexes(jobs)),
+        jobs => format!("{}: {}", count(jobs.len() as u64, "job"), list_indexes(jobs)),
     };
-    let (index, block) = (outage.index, block(&outage));
+    let (index, block) = (outage.index, outage_block(&outage));
     let summary = match (outage.already_out, args.dry_run) {
-        (Some(true), _) => format!("{block} is already out {period}, {}", why(&outage, args)),
+        (Some(true), _) => {
+            format!("{block} is already out {period}, {}", name_earlier_outage(&outage, args))
+        }
         (_, true) => format!("it would take out {block} {period}, and change {affected}"),
         (_, false) => format!("outage {index} takes out {block} {period}, and changed {affected}"),
     };
-    let losses = losses(outage.effects.as_deref().unwrap_or_default(), &times);
+    let losses = loss_table(outage.effects.as_deref().unwrap_or_default(), &times);
     if args.dry_run {
         return print(format!("{}\n{losses}", printable(&summary)));
     }
@@ -109,50 +108,35 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     print(format!("{index}\n"))
 }
 
-/// Names the earlier outage that a drain has found.
-fn why(earlier: &OutageView, args: &Args) -> String {
+/// Names the earlier outage that already covers the block.
+fn name_earlier_outage(earlier: &OutageView, args: &Args) -> String {
     let reason = earlier.reason.as_ref().map(|reason| format!(" ({reason:?})"));
     let is_dropped = args.reason.is_some() && args.reason.as_deref() != earlier.reason.as_deref();
     let dropped = if is_dropped { "; the new reason is not stored" } else { "" };
     format!("by outage {}{}{dropped}", earlier.index, reason.unwrap_or_default())
 }
 
-/// A table of the jobs that lose something, or nothing if none does.
-fn losses(effects: &[OutageEffect], times: &Times) -> String {
+/// Returns a table of the jobs that lose their promise or are ended, or an empty text if there are
+/// none.
+fn loss_table(effects: &[OutageEffect], times: &TimeFormat) -> String {
     let has_lost = |job: &&OutageEffect| job.promise_broken || job.outcome.is_some();
     let row = |job: &OutageEffect| {
-        let first = Some(job.first_promised_start);
+        let first_promise = Some(job.first_promised_start);
         let loss = match job.state.known() {
-            Some(JobState::Waiting) => late_by(job.promised_start, first).unwrap_or_default(),
+            Some(JobState::Waiting) => {
+                late_by(job.promised_start, first_promise).unwrap_or_default()
+            }
             Some(JobState::Held) => "held, with no start".into(),
             Some(JobState::Running) => format!("cut short, and fails at {}", times.show(job.end)),
             _ => job.state.to_string(),
         };
         let promise = job.promised_start.filter(|_| job.outcome.is_none());
         let [id, owner] = [&job.id, &job.owner].map(|text| cell(text.as_deref()));
-        [format!("#{}", job.index), id, owner, times.show(first), times.show(promise), loss]
+        [format!("#{}", job.index), id, owner, times.show(first_promise), times.show(promise), loss]
     };
     if !effects.iter().any(|job| has_lost(&job)) {
         return String::new();
     }
     let headings = ["JOB", "ID", "OWNER", "FIRST PROMISED", "NOW PROMISED", "EFFECT"];
     columns(headings, effects.iter().filter(has_lost).map(row))
-}
-
-fn block(outage: &OutageView) -> String {
-    format!("{} at {}", joined(&outage.size, "x"), joined(&outage.position, ","))
-}
-
-pub fn table(outages: &[OutageView], times: &Times) -> String {
-    let rows = outages.iter().map(|outage| {
-        [
-            outage.index.to_string(),
-            outage.state.to_string(),
-            block(outage),
-            times.show(Some(outage.start)),
-            times.show(outage.end),
-            outage.reason.as_deref().unwrap_or_default().into(),
-        ]
-    });
-    columns(["OUTAGE", "STATE", "PROCESSORS", "START", "END", "REASON"], rows)
 }

@@ -1,12 +1,11 @@
-//! `packline cancel`, `packline finish` and `packline fail`
+//! The commands `packline cancel`, `packline finish` and `packline fail`.
 
-use packline_api::JobState;
+use packline_api::{JobQuery, JobState};
+use packline_remote::describe::{job_name, status_line};
+use packline_remote::{Error, Job, Mesh, Report, Verdict};
 
-use super::describe::{name, sentence};
-use super::mesh::{Job, JobName, LIVE_STATES, Mesh};
-use super::report::{Report, Verdict};
+use super::queue::LIVE_STATES;
 use crate::cli::Failure;
-use crate::cli::client::{Cause, Error};
 use crate::cli::connection::SessionArgs;
 use crate::cli::console::{note, print_json};
 
@@ -15,14 +14,14 @@ Examples:
   packline cancel train 7 '#8'
   packline cancel --owner ana --reason 'wrong input'";
 
-/// Cancel jobs, and those that need them to finish
+/// Cancel jobs, and the jobs that depend on them
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct CancelArgs {
     /// A job's id or index
     #[arg(value_name = "JOB", required_unless_present = "owner")]
-    jobs: Vec<JobName>,
-    /// Every job of this owner's that runs or waits
+    jobs: Vec<String>,
+    /// Cancels every job of this owner that runs or waits
     #[arg(long, short = 'u', value_name = "NAME", conflicts_with = "jobs")]
     owner: Option<String>,
     #[command(flatten)]
@@ -34,7 +33,7 @@ pub struct CancelArgs {
 pub struct ReportArgs {
     /// A job's id or index
     #[arg(value_name = "JOB", required = true)]
-    jobs: Vec<JobName>,
+    jobs: Vec<String>,
     /// Kept as each job's exit code
     #[arg(long, value_name = "N")]
     exit_code: Option<u8>,
@@ -55,59 +54,62 @@ struct CommonArgs {
 }
 
 pub fn cancel(CancelArgs { jobs, owner, common }: &CancelArgs) -> Result<(), Failure> {
-    let mut ending = Ending::open(common)?;
-    let mut jobs = ending.find(jobs)?;
+    let mut ender = JobEnder::open(common)?;
+    let mut jobs = ender.find_jobs(jobs)?;
     if let Some(owner) = owner {
-        jobs = ending.mesh.jobs(&[("owner", owner.clone()), ("state", LIVE_STATES.into())])?;
+        let (owner_filter, state) = (Some(owner.as_str().into()), LIVE_STATES.into());
+        jobs = ender.mesh.jobs(&JobQuery { owner: owner_filter, state, ..JobQuery::default() })?;
         if jobs.is_empty() {
             note(format!("no job of {owner:?} runs or waits"));
         }
     }
-    ending.end(jobs, Verdict::Cancel, None)
+    ender.end_jobs(jobs, Verdict::Cancel, None)
 }
 
 pub fn report(args: &ReportArgs, verdict: Verdict) -> Result<(), Failure> {
-    let mut ending = Ending::open(&args.common)?;
-    let jobs = ending.find(&args.jobs)?;
-    ending.end(jobs, verdict, args.exit_code)
+    let mut ender = JobEnder::open(&args.common)?;
+    let jobs = ender.find_jobs(&args.jobs)?;
+    ender.end_jobs(jobs, verdict, args.exit_code)
 }
 
-/// A job that is missing, or is refused, does not keep the rest from being ended.
-struct Ending<'a> {
+/// Ends several jobs. A job that is missing or is refused does not keep the others from being
+/// ended.
+struct JobEnder<'a> {
     args: &'a CommonArgs,
     mesh: Mesh,
     has_failed: bool,
 }
 
-impl<'a> Ending<'a> {
+impl<'a> JobEnder<'a> {
     fn open(args: &'a CommonArgs) -> Result<Self, Failure> {
-        Ok(Self { args, mesh: Mesh::open(&args.session)?, has_failed: false })
+        Ok(Self { args, mesh: args.session.open_mesh()?, has_failed: false })
     }
 
-    fn find(&mut self, names: &[JobName]) -> Result<Vec<Job>, Failure> {
+    fn find_jobs(&mut self, names: &[String]) -> Result<Vec<Job>, Failure> {
         let mut jobs = Vec::new();
         for name in names.chunks(1) {
-            jobs.extend(self.unless_refused(self.mesh.find_all(name))?.unwrap_or_default());
+            jobs.extend(self.print_refusal(self.mesh.find_jobs(name))?.unwrap_or_default());
         }
         Ok(jobs)
     }
 
-    fn end(
+    fn end_jobs(
         mut self,
         mut jobs: Vec<Job>,
         verdict: Verdict,
         exit_code: Option<u8>,
     ) -> Result<(), Failure> {
-        // The latest start first, so that none starts in the room that another has just left.
+        // End the job with the latest start first, so that no job starts in the room that another
+        // has just left.
         let start = |job: &Job| job.start.map_or(f64::INFINITY, |start| start.to_float());
         jobs.sort_by(|one, other| start(other).total_cmp(&start(one)));
 
         let report = Report { verdict, exit_code, message: self.args.reason.clone() };
         let mut ended = Vec::new();
         for job in jobs {
-            if let Some(now) = self.unless_refused(report.send(&self.mesh, job.index))? {
-                self.tell(&job, &now, verdict);
-                ended.push(now);
+            if let Some(updated) = self.print_refusal(report.send(&self.mesh, job.index))? {
+                self.print_result(&job, &updated, verdict);
+                ended.push(updated);
             }
         }
         if self.args.json {
@@ -116,31 +118,37 @@ impl<'a> Ending<'a> {
         if self.has_failed { Err(Failure::Exit(1)) } else { Ok(()) }
     }
 
-    fn tell(&mut self, before: &Job, now: &Job, verdict: Verdict) {
-        let state = match verdict {
+    fn print_result(&mut self, before: &Job, updated: &Job, verdict: Verdict) {
+        let wanted_state = match verdict {
             Verdict::Finish => JobState::Finished,
             Verdict::Fail => JobState::Failed,
             Verdict::Cancel => JobState::Cancelled,
         };
-        let is_otherwise = now.state.known().is_some_and(|now| now != state);
-        let standing = sentence(now, &self.mesh.session.times());
-        if before.is_over() || is_otherwise {
-            note(format!("it was over already: {standing}"));
-            // Whoever cancels only wants the job gone. A report also decides what follows the job.
-            self.has_failed |= is_otherwise && verdict != Verdict::Cancel;
+        let ended_differently = updated.state.known().is_some_and(|state| state != wanted_state);
+        let status = status_line(updated, &self.mesh.snapshot.time_format());
+        if before.is_over() || ended_differently {
+            note(format!("it was over already: {status}"));
+            // A user who cancels only wants the job gone. But whether a job finished or failed
+            // decides the fate of its dependents, so for those two a different ending is an error.
+            self.has_failed |= ended_differently && verdict != Verdict::Cancel;
         } else if !self.args.json {
-            note(if now.state == state { format!("{state} {}", name(now)) } else { standing });
+            note(if updated.state == wanted_state {
+                format!("{wanted_state} {}", job_name(updated))
+            } else {
+                status
+            });
         }
     }
 
-    fn unless_refused<T>(&mut self, outcome: Result<T, Error>) -> Result<Option<T>, Failure> {
-        match outcome {
-            Err(error @ Error { cause: Cause::Refused(403 | 404 | 409), .. }) => {
-                self.mesh.explain(error).report();
+    /// Prints a refusal that concerns only one job, and returns `None` for it.
+    fn print_refusal<T>(&mut self, result: Result<T, Error>) -> Result<Option<T>, Failure> {
+        match result {
+            Err(error) if matches!(error.refusal_status(), Some(403 | 404 | 409)) => {
+                Failure::from(self.mesh.localize(error)).report();
                 self.has_failed = true;
                 Ok(None)
             }
-            outcome => Ok(Some(outcome?)),
+            result => Ok(Some(result?)),
         }
     }
 }

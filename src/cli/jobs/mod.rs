@@ -1,16 +1,21 @@
-//! The commands that book and manage jobs on a server's mesh.
+//! The commands that book, manage and run the jobs of a mesh on a server.
 
-pub mod describe;
 pub mod drain;
 pub mod end;
 pub mod extend;
-pub mod mesh;
+mod job_args;
+#[cfg(unix)]
+pub mod launch;
 pub mod queue;
-pub mod report;
-pub mod request;
 pub mod resume;
+#[cfg(unix)]
+pub mod run;
 pub mod session;
 pub mod submit;
-pub mod times;
+#[cfg(unix)]
+pub mod supervise;
+mod tables;
+mod time_arg;
 pub mod wait;
-pub mod when;
+#[cfg(unix)]
+mod work_args;

@@ -1,16 +1,19 @@
-//! `packline queue`
+//! The command `packline queue`.
 
 use std::time::Duration;
 
-use clap::builder::PossibleValuesParser;
-use packline_api::JobState;
+use packline_api::{JobOrder, JobQuery, JobState, Time};
+use packline_remote::times::round_to_millis;
 use strum::VariantNames;
 
-use super::describe::print_jobs;
-use super::mesh::{JobName, LIVE_STATES, Mesh};
-use super::request::label;
+use super::job_args::parse_label;
+use super::tables::print_jobs;
 use crate::cli::Failure;
 use crate::cli::connection::{SessionArgs, duration};
+use crate::cli::item_args::one_of;
+
+/// The states of the jobs that are not over.
+pub const LIVE_STATES: [JobState; 3] = [JobState::Waiting, JobState::Held, JobState::Running];
 
 const EXAMPLES: &str = "\
 Examples:
@@ -24,24 +27,24 @@ Examples:
 pub struct Args {
     /// Only these jobs, in any state, and with the reason why each waits
     #[arg(value_name = "JOB", conflicts_with_all = ["owner", "state", "labels", "search", "since"])]
-    jobs: Vec<JobName>,
+    jobs: Vec<String>,
     /// Also the jobs that are over
     #[arg(long, short)]
     all: bool,
     /// Also the jobs that ended within this long, such as 2h
     #[arg(long, value_name = "DURATION", value_parser = duration)]
     since: Option<Duration>,
-    /// Only this owner's
+    /// Only this owner's jobs
     #[arg(long, short = 'u', value_name = "NAME")]
     owner: Option<String>,
-    /// Only those in these states
+    /// Only jobs in these states
     #[arg(long, value_name = "STATES", value_delimiter = ',')]
-    #[arg(value_parser = PossibleValuesParser::new(JobState::VARIANTS))]
-    state: Vec<String>,
-    /// Only those with this label; may be repeated
-    #[arg(long = "label", value_name = "KEY=VALUE", value_parser = label)]
+    #[arg(value_parser = one_of::<JobState>(JobState::VARIANTS))]
+    state: Vec<JobState>,
+    /// Only jobs with this label; may be repeated
+    #[arg(long = "label", value_name = "KEY=VALUE", value_parser = parse_label)]
     labels: Vec<(String, String)>,
-    /// Only those with this in their id or owner
+    /// Only jobs with this text in their id or owner
     #[arg(long, value_name = "TEXT")]
     search: Option<String>,
     /// Prints the jobs as a JSON list
@@ -52,31 +55,30 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<(), Failure> {
-    let mesh = Mesh::open(&args.session)?;
+    let mesh = args.session.open_mesh()?;
     let jobs = if args.jobs.is_empty() {
-        mesh.jobs(&filters(args, mesh.session.stats.now.to_float()))?
+        mesh.jobs(&query(args, mesh.snapshot.now().to_float()))?
     } else {
         // Only a job that is read by its index says what it waits for.
-        let found = mesh.find_all(&args.jobs)?;
-        found.iter().map(|job| mesh.job(job.index)).collect::<Result<_, _>>()?
+        let found = mesh.find_jobs(&args.jobs)?;
+        found.iter().map(|job| mesh.client().job(job.index)).collect::<Result<_, _>>()?
     };
-    print_jobs(&jobs, &mesh.session.times(), args.json)
+    print_jobs(&jobs, &mesh.snapshot.time_format(), args.json)
 }
 
-fn filters(args: &Args, now: f64) -> Vec<(&'static str, String)> {
+fn query(args: &Args, now: f64) -> JobQuery {
     let state = match &args.state[..] {
-        [] if args.all || args.since.is_some() => None,
-        [] => Some(LIVE_STATES.into()),
-        states => Some(states.join(",")),
+        [] if !args.all && args.since.is_none() => LIVE_STATES.into(),
+        states => states.into(),
     };
     let from = args.since.map(|since| now - since.as_secs_f64()).filter(|&from| from > 0.0);
-    let single = [
-        ("sort", Some("start".into())),
-        ("state", state),
-        ("from", from.map(|from| format!("{from:.3}"))),
-        ("owner", args.owner.clone()),
-        ("search", args.search.clone()),
-    ];
-    let labels = args.labels.iter().map(|(key, value)| ("label", format!("{key}={value}")));
-    single.into_iter().filter_map(|(name, value)| Some((name, value?))).chain(labels).collect()
+    JobQuery {
+        sort: Some(JobOrder::Start),
+        state,
+        from: from.map(|from| Time::At(round_to_millis(from))),
+        owner: args.owner.as_deref().map(Into::into),
+        search: args.search.as_deref().map(Into::into),
+        label: args.labels.iter().map(|(key, value)| format!("{key}={value}")).collect(),
+        ..JobQuery::default()
+    }
 }

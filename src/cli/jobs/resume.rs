@@ -1,7 +1,9 @@
-//! `packline resume`
+//! The command `packline resume`.
 
-use super::describe::{indexes, late_by};
-use super::mesh::{Job, Mesh};
+use packline_api::{JobQuery, JobState};
+use packline_remote::Job;
+
+use super::tables::{late_by, list_indexes};
 use crate::cli::Failure;
 use crate::cli::connection::SessionArgs;
 use crate::cli::console::note;
@@ -11,28 +13,32 @@ use crate::cli::console::note;
 #[command(after_help = "Example:\n  packline resume 0")]
 pub struct Args {
     /// The number that `drain` printed, and `session show` lists
-    #[arg(value_name = "OUTAGE", required = true, value_parser = number)]
+    #[arg(value_name = "OUTAGE", required = true, value_parser = parse_outage_index)]
     outages: Vec<u64>,
     #[command(flatten)]
     session: SessionArgs,
 }
 
-fn number(text: &str) -> Result<u64, &'static str> {
+fn parse_outage_index(text: &str) -> Result<u64, &'static str> {
     let digits = text.strip_prefix('#').unwrap_or(text);
     digits.parse().map_err(|_| "give an outage's number, as `packline session show` lists them")
 }
 
 pub fn run(args: &Args) -> Result<(), Failure> {
-    let mesh = Mesh::open(&args.session)?;
+    let mesh = args.session.open_mesh()?;
     for outage in &args.outages {
-        mesh.client.delete(&format!("{}/outages/{outage}", mesh.path))?;
+        mesh.client().remove_outage(*outage)?;
         note(format!("outage {outage} is over"));
     }
-    // The outages are over even if the queue cannot be read.
-    let queued = mesh.jobs(&[("state", "waiting,held".into())]).unwrap_or_default();
+    // The outages are over by now, so a failure to read the queue is not an error.
+    let state = vec![JobState::Waiting, JobState::Held];
+    let queued = mesh.jobs(&JobQuery { state, ..JobQuery::default() }).unwrap_or_default();
     let late: Vec<_> = queued.iter().filter(|job| is_late(job)).map(|job| job.index).collect();
     if !late.is_empty() {
-        note(format!("still late or held: {}; `packline queue` says by how much", indexes(&late)));
+        note(format!(
+            "still late or held: {}; `packline queue` says by how much",
+            list_indexes(&late)
+        ));
     }
     Ok(())
 }

@@ -1,23 +1,24 @@
-//! `packline session`
+//! The command `packline session`.
+
+use std::collections::BTreeMap;
 
 use packline_api::exact::Decimal;
 use packline_api::{
-    ClockKind, Duration, Kind, LimitsRequest, OnExpiry, OutageState, OutageView, SessionPatch,
-    SessionRequest, Wrap,
+    ClockKind, Duration, Kind, LimitsRequest, MeshStats, OnExpiry, OutageState, SessionPatch,
+    SessionQuery, SessionRequest, SessionView, Wrap,
 };
-use serde::Deserialize;
+use packline_client::{Client, Received};
+use packline_remote::MeshSnapshot;
+use packline_remote::text::joined;
+use packline_remote::times::format_duration;
 use serde_json::Value;
 use strum::VariantNames;
 
-use super::describe::joined;
-use super::mesh::{AnySession, Session};
-use super::{drain, times};
+use super::tables::outage_table;
 use crate::cli::Failure;
-use crate::cli::client::Client;
-use crate::cli::connection::{ServerArgs, session_path};
-use crate::cli::console::{columns, facts, note, print, print_json, printable};
+use crate::cli::connection::{ServerArgs, session_id};
+use crate::cli::console::{columns, describe_deletion, facts, note, print, print_json, printable};
 use crate::cli::item_args::{Sides, one_of};
-use crate::cli::received::Received;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -25,8 +26,6 @@ Examples:
   packline session create torus --mesh 8x8x8 --wrap --max-duration 2d
   packline session set pod --max-processors-per-owner 32
   packline session show pod";
-
-const SESSIONS: &str = "/v1/sessions";
 
 /// Create, show or change a mesh, and list or delete sessions
 #[derive(clap::Args)]
@@ -44,41 +43,41 @@ pub struct Args {
 #[derive(clap::Subcommand)]
 enum Action {
     /// Create a mesh; running it again changes nothing
-    Create(Box<Create>),
+    Create(Box<CreateArgs>),
     /// List the sessions that you may see
     List,
     /// Show a mesh's settings, load and outages
-    Show(Id),
+    Show(IdArg),
     /// Change a mesh's settings, for the jobs that are submitted from now on
     Set {
         #[command(flatten)]
-        id: Id,
+        id: IdArg,
         #[command(flatten)]
-        policy: Box<Policy>,
+        policy: Box<PolicyArgs>,
     },
     /// Delete a session for good, with all its jobs or items; their work is stopped
     Delete {
-        /// The session's id, which PACKLINE_SESSION does not stand in for
+        /// The session's id; it is never taken from PACKLINE_SESSION
         id: String,
     },
 }
 
 #[derive(clap::Args)]
-struct Id {
+struct IdArg {
     /// The session's id
     #[arg(env = "PACKLINE_SESSION")]
     id: Option<String>,
 }
 
 #[derive(clap::Args)]
-struct Create {
+struct CreateArgs {
     /// Letters, digits, '.', '_' or '-'
     #[arg(env = "PACKLINE_SESSION")]
     id: String,
     /// The 1, 2 or 3 sides, such as 64, 8x8 or 8x8x8
     #[arg(long, value_name = "SIDES")]
     mesh: Sides,
-    /// Closes every side into a ring, or those given as in --wrap=true,false
+    /// Wraps every side around, or the sides given as in --wrap=true,false
     #[arg(long, value_name = "BOOLS", value_delimiter = ',', hide_possible_values = true)]
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "true")]
     wrap: Vec<bool>,
@@ -92,34 +91,36 @@ struct Create {
     #[arg(long, value_parser = one_of::<ClockKind>(ClockKind::VARIANTS))]
     clock: Option<ClockKind>,
     #[command(flatten)]
-    policy: Policy,
+    policy: PolicyArgs,
 }
 
-// The settings that can be changed.
+// The settings that `set` can change.
 #[derive(clap::Args)]
-struct Policy {
+struct PolicyArgs {
     /// What becomes of a job that reaches its end unreported [default of create: fail]
     #[arg(long, value_name = "WHAT", value_parser = one_of::<OnExpiry>(OnExpiry::VARIANTS))]
     on_expiry: Option<OnExpiry>,
-    /// How much later than it is booked a waiting job is promised, which leaves room for priorities
+    /// How much later than its booked start a waiting job's promise is, which leaves room for
+    /// priorities
     #[arg(long, value_name = "DURATION")]
     slack: Option<Duration>,
     /// The longest job
-    #[arg(long, help_heading = LIMITS, value_name = "DURATION")]
+    #[arg(long, help_heading = LIMITS_HEADING, value_name = "DURATION")]
     max_duration: Option<Limit<Duration>>,
     /// The most processors of one job
-    #[arg(long, help_heading = LIMITS, value_name = "N")]
+    #[arg(long, help_heading = LIMITS_HEADING, value_name = "N")]
     max_processors: Option<Limit<Decimal>>,
     /// The most waiting jobs of one owner
-    #[arg(long, help_heading = LIMITS, value_name = "N")]
+    #[arg(long, help_heading = LIMITS_HEADING, value_name = "N")]
     max_waiting_per_owner: Option<Limit<Decimal>>,
     /// The most processors that one owner holds at a time
-    #[arg(long, help_heading = LIMITS, value_name = "N")]
+    #[arg(long, help_heading = LIMITS_HEADING, value_name = "N")]
     max_processors_per_owner: Option<Limit<Decimal>>,
 }
 
-const LIMITS: &str = "Limits (\"none\" lifts one)";
+const LIMITS_HEADING: &str = "Limits (\"none\" lifts one)";
 
+/// The value of a limit's flag, in which `none` removes the limit.
 #[derive(Clone, Copy)]
 struct Limit<T>(Option<T>);
 
@@ -131,7 +132,7 @@ impl<T: std::str::FromStr> std::str::FromStr for Limit<T> {
     }
 }
 
-impl Policy {
+impl PolicyArgs {
     fn limits(&self) -> LimitsRequest {
         LimitsRequest {
             max_duration: self.max_duration.map(|limit| limit.0),
@@ -152,7 +153,7 @@ impl Policy {
     }
 }
 
-impl Create {
+impl CreateArgs {
     fn request(&self) -> SessionRequest {
         SessionRequest {
             id: Some(self.id.clone()),
@@ -167,7 +168,8 @@ impl Create {
                 _ => Some(Wrap::Each(self.wrap.clone())),
             },
             slack: self.policy.slack,
-            // Work that nobody ran or reported must not count as done, and release what follows it.
+            // By default an unreported job fails, so that work which nobody ran does not start its
+            // dependents.
             on_expiry: self.policy.on_expiry.or(Some(OnExpiry::Fail)),
             limits: Some(self.policy.limits()),
             ..SessionRequest::default()
@@ -180,18 +182,20 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let session = match &args.action {
         Action::List => return list(&client, args.json),
         Action::Delete { id } => {
-            note(client.delete(&session_path(Some(id))?)?.describe(&format!("session {id}")));
+            let deletion = client.session(session_id(Some(id))?).delete()?;
+            note(describe_deletion(deletion, &format!("session {id}")));
             return Ok(());
         }
-        Action::Show(Id { id }) => client.get(&session_path(id.as_deref())?)?,
-        Action::Set { id: Id { id }, policy } => {
-            client.patch(&session_path(id.as_deref())?, &policy.patch())?
+        Action::Show(IdArg { id }) => client.session(session_id(id.as_deref())?).get()?,
+        Action::Set { id: IdArg { id }, policy } => {
+            client.session(session_id(id.as_deref())?).change(&policy.patch())?
         }
         Action::Create(create) => {
-            let (session, is_new) = client.create(SESSIONS, &create.request())?;
+            let session = client.create_session(&create.request())?;
             if !args.json {
-                let (id, what) = (&create.id, if is_new { "created" } else { "there is already" });
-                note(format!("{what} the mesh {id}; to use it: export PACKLINE_SESSION={id}"));
+                let (id, result) =
+                    (&create.id, if session.is_new() { "created" } else { "there is already" });
+                note(format!("{result} the mesh {id}; to use it: export PACKLINE_SESSION={id}"));
                 return Ok(());
             }
             session
@@ -201,79 +205,73 @@ pub fn run(args: &Args) -> Result<(), Failure> {
 }
 
 fn list(client: &Client, as_json: bool) -> Result<(), Failure> {
-    let sessions: Vec<Received<AnySession>> = client.list(SESSIONS, &[])?;
+    let sessions: Vec<_> = client.sessions(&SessionQuery::default()).collect::<Result<_, _>>()?;
     if as_json {
         return print_json(&sessions);
     }
     let rows = sessions.iter().map(|session| {
-        let jobs = Session::of(session).map(|mesh| jobs(&mesh)).unwrap_or_default();
-        [session.id.clone(), session.kind.to_string(), joined(&session.container, "x"), jobs]
+        let (settings, jobs) = (&session.settings, session.stats.mesh().map(job_counts));
+        [
+            session.id.to_string(),
+            settings.kind.to_string(),
+            joined(&settings.container, "x"),
+            jobs.unwrap_or_default(),
+        ]
     });
     print(columns(["SESSION", "KIND", "SIZE", "JOBS"], rows))
 }
 
-fn jobs(Session { stats, .. }: &Session) -> String {
+fn job_counts(stats: &MeshStats) -> String {
     let held = if stats.held > 0 { format!(", {} held", stats.held) } else { String::new() };
     format!("{} running, {} waiting{held}", stats.running, stats.waiting)
 }
 
-#[derive(Deserialize)]
-struct Settings {
-    state: String,
-    algorithm: String,
-    wrap: Vec<bool>,
-    slack: Option<Decimal>,
-    on_expiry: String,
-    limits: std::collections::BTreeMap<String, Value>,
+/// Lists the limits that are set. They are read from the JSON, so that a later server's are included.
+fn describe_limits(session: &Received<SessionView>) -> String {
+    let json: Value = serde_json::from_str(session.json()).unwrap_or_default();
+    let by_name: BTreeMap<_, _> = json["limits"].as_object().into_iter().flatten().collect();
+    let limits = by_name.into_iter().filter(|(_, limit)| !limit.is_null()).map(|(name, limit)| {
+        let seconds = limit.as_f64().filter(|_| name == "max_duration");
+        let limit = seconds.map_or_else(|| limit.to_string(), format_duration);
+        format!("{} {limit}", name.replace('_', "-"))
+    });
+    let limits: Vec<_> = limits.collect();
+    if limits.is_empty() { "none".into() } else { limits.join(", ") }
 }
 
-impl Settings {
-    fn limits(&self) -> String {
-        let set = self.limits.iter().filter(|(_, limit)| !limit.is_null());
-        let limits = set.map(|(name, limit)| {
-            let seconds = limit.as_f64().filter(|_| name == "max_duration");
-            let limit = seconds.map_or_else(|| limit.to_string(), times::duration);
-            format!("{} {limit}", name.replace('_', "-"))
-        });
-        let limits: Vec<_> = limits.collect();
-        if limits.is_empty() { "none".into() } else { limits.join(", ") }
-    }
-
-    fn rings(&self) -> String {
-        let axes = ['x', 'y', 'z'].into_iter().zip(&self.wrap).filter(|&(_, &wraps)| wraps);
-        let axes: Vec<_> = axes.map(|(axis, _)| axis).collect();
-        if axes.is_empty() {
-            String::new()
-        } else {
-            format!(", wrapped in {}", joined(&axes, ", "))
-        }
+/// Returns a text such as `8x8, wrapped in x`.
+fn describe_shape(sides: &[u32], wrap: &[bool]) -> String {
+    let wrapped = ['x', 'y', 'z'].into_iter().zip(wrap).filter(|&(_, &wraps)| wraps);
+    match &wrapped.map(|(axis, _)| axis).collect::<Vec<_>>()[..] {
+        [] => joined(sides, "x"),
+        axes => format!("{}, wrapped in {}", joined(sides, "x"), joined(axes, ", ")),
     }
 }
 
-fn show(client: &Client, session: &Received<AnySession>) -> Result<(), Failure> {
-    let mesh = Session::of(session)?;
-    let settings: Settings = serde_json::from_str(session.json()).map_err(Failure::failed)?;
+fn show(client: &Client, session: &Received<SessionView>) -> Result<(), Failure> {
+    let (mesh, settings) = (MeshSnapshot::of(session)?, &session.settings);
+    let (times, stats) = (mesh.time_format(), session.stats.mesh());
     let slack = settings.slack.filter(|slack| !slack.is_zero());
-    let slack = slack.map(|slack| format!(", with {} of slack", times::duration(slack.to_float())));
+    let slack = slack.map(|slack| format!(", with {} of slack", format_duration(slack.to_float())));
     let processors: u64 = mesh.container.iter().map(|&side| u64::from(side)).product();
     let lines = [
-        ("session", format!("{}, {}", mesh.id, settings.state)),
-        ("mesh", joined(&mesh.container, "x") + &settings.rings()),
+        ("session", format!("{}, {}", mesh.id, session.state)),
+        ("mesh", describe_shape(&mesh.container, settings.wrap.as_deref().unwrap_or_default())),
         ("algorithm", format!("{}{}", settings.algorithm, slack.unwrap_or_default())),
-        ("on expiry", settings.on_expiry.clone()),
-        ("limits", settings.limits()),
-        ("time", format!("{}, by a {} clock", mesh.times().show(Some(mesh.stats.now)), mesh.clock)),
-        ("processors", format!("{} of {processors} busy", mesh.stats.busy)),
-        ("jobs", jobs(&mesh)),
+        ("on expiry", settings.on_expiry.iter().map(ToString::to_string).collect()),
+        ("limits", describe_limits(session)),
+        ("time", format!("{}, by a {} clock", times.show(Some(mesh.now())), mesh.clock)),
+        ("processors", format!("{} of {processors} busy", stats.map_or(0, |stats| stats.busy))),
+        ("jobs", stats.map(job_counts).unwrap_or_default()),
     ];
     let mut text = facts(&lines.map(|(label, text)| (label, printable(&text)))) + "\n";
-    let mut outages: Vec<OutageView> =
-        client.list(&format!("{SESSIONS}/{}/outages", mesh.id), &[])?;
+    let outages = client.session(&mesh.id).outages().map(|outage| outage.map(Received::into_inner));
+    let mut outages: Vec<_> = outages.collect::<Result<_, _>>()?;
     outages.retain(|outage| {
         outage.state != OutageState::Ended && outage.state != OutageState::Removed
     });
     if !outages.is_empty() {
-        text += &format!("\n{}", drain::table(&outages, &mesh.times()));
+        text += &format!("\n{}", outage_table(&outages, &times));
     }
     print(text)
 }

@@ -1,12 +1,11 @@
-//! `packline submit`
+//! The command `packline submit`.
 
 use packline_api::{JobRequest, JobState};
+use packline_remote::Mesh;
+use packline_remote::describe::{placement, status_line};
 
-use super::describe::{place, sentence};
-use super::mesh::{Job, Mesh};
-use super::request::JobArgs;
+use super::job_args::JobArgs;
 use crate::cli::Failure;
-use crate::cli::client::{Cause, Error};
 use crate::cli::connection::SessionArgs;
 use crate::cli::console::{note, print, print_json, printable};
 
@@ -25,7 +24,7 @@ pub struct Args {
     /// Prints the job as JSON
     #[arg(long)]
     json: bool,
-    /// Taken only to tell those who know sbatch what to do with their script.
+    /// A command is accepted only so that the error can tell users of sbatch what to do instead.
     #[arg(hide = true)]
     command: Vec<std::ffi::OsString>,
     #[command(flatten)]
@@ -39,52 +38,31 @@ pub fn run(args: &Args) -> Result<(), Failure> {
              launcher what to run with --label",
         ));
     }
-    let mesh = Mesh::open(&args.session)?;
+    let mesh = args.session.open_mesh()?;
     let request = args.job.request(&mesh, "job")?;
     if args.job.dry_run {
         return dry_run(&mesh, &request, args.json);
     }
-    let (job, is_new) = submit(&mesh, &request)?;
+    let job = mesh.submit(&request)?;
     if args.json {
         return print_json(&job);
     }
-    let repeat = if is_new { "" } else { "this was submitted before: " };
-    note(format!("{repeat}{}", sentence(&job, &mesh.session.times())));
+    let repeat = if job.is_new() { "" } else { "this was submitted before: " };
+    note(format!("{repeat}{}", status_line(&job, &mesh.snapshot.time_format())));
     print(format!("{}\n", printable(job.id.as_deref().unwrap_or_default())))
 }
 
-/// The job as it is now, and whether this request was the one that booked it.
-pub fn submit(mesh: &Mesh, request: &JobRequest) -> Result<(Job, bool), Failure> {
-    let id = request.id.as_deref().unwrap_or_default();
-    let is_taken = || mesh.jobs(&[("id", id.into())]).is_ok_and(|jobs| !jobs.is_empty());
-    match mesh.client.create::<Job>(&format!("{}/jobs", mesh.path), request) {
-        Ok((job, true)) => Ok((job, true)),
-        Ok((first, false)) => Ok((mesh.job(first.index).unwrap_or(first), false)),
-        Err(error) if error.may_pass() => {
-            Err(Failure::failed(format!("{}; {}", error.message, may_be_booked(request))))
-        }
-        Err(Error { cause: Cause::Refused(422), .. }) if is_taken() => Err(Failure::usage(
-            format!("an earlier job has the id {id:?}: choose another --id, or leave it out"),
-        )),
-        Err(error) => Err(mesh.explain(error)),
-    }
-}
-
-pub fn may_be_booked(request: &JobRequest) -> String {
-    let id = request.id.as_deref().unwrap_or_default();
-    format!("the job may have been booked, so look for {id:?} in `packline queue`")
-}
-
+/// Prints when and where the job would start.
 pub fn dry_run(mesh: &Mesh, request: &JobRequest, as_json: bool) -> Result<(), Failure> {
-    let job: Job = mesh.post("jobs?dry_run=true", request)?;
+    let job = mesh.client().dry_run_job(request).map_err(|error| mesh.localize(error))?;
     if as_json {
         return print_json(&job);
     }
     print(match job.state.known() {
-        Some(JobState::Running) => format!("it would start now, on {}\n", place(&job)),
+        Some(JobState::Running) => format!("it would start now, on {}\n", placement(&job)),
         Some(JobState::Waiting) => {
-            let start = mesh.session.times().show_ahead(job.start);
-            format!("it would start at {start}, on {}\n", place(&job))
+            let start = mesh.snapshot.time_format().show_with_wait(job.start);
+            format!("it would start at {start}, on {}\n", placement(&job))
         }
         _ => format!("it would be {}\n", printable(&job.state.to_string())),
     })

@@ -1,16 +1,17 @@
-//! `packline wait`
+//! The command `packline wait`.
 
 use std::time::Duration;
 
 use packline_api::JobState;
+use packline_remote::describe::status_line;
+use packline_remote::retry_while_unavailable;
 
-use super::describe::sentence;
-use super::mesh::{JobName, Mesh, ride_out};
 use crate::cli::Failure;
 use crate::cli::connection::SessionArgs;
 use crate::cli::console::{note, print_json};
 
-const POLL: Duration = Duration::from_secs(15);
+const POLL_TIMEOUT: Duration = Duration::from_secs(15);
+/// The exit code if a job failed or was cancelled.
 const NOT_ALL_FINISHED: u8 = 4;
 
 /// Wait until jobs are over; the exit code is 0 only if all finished
@@ -19,7 +20,7 @@ const NOT_ALL_FINISHED: u8 = 4;
 pub struct Args {
     /// A job's id or index
     #[arg(value_name = "JOB", required = true)]
-    jobs: Vec<JobName>,
+    jobs: Vec<String>,
     /// Prints the jobs as a JSON list
     #[arg(long)]
     json: bool,
@@ -28,15 +29,15 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<(), Failure> {
-    let mesh = Mesh::open(&args.session)?;
-    let mut jobs = mesh.find_all(&args.jobs)?;
+    let mesh = args.session.open_mesh()?;
+    let mut jobs = mesh.find_jobs(&args.jobs)?;
     let mesh = mesh.without_retries();
     for job in &mut jobs {
         while !job.is_over() {
-            *job = ride_out(note, || mesh.next_state(job, POLL))?;
+            *job = retry_while_unavailable(note, || mesh.wait_for_next_state(job, POLL_TIMEOUT))?;
         }
         if !args.json {
-            note(sentence(job, &mesh.session.times()));
+            note(status_line(job, &mesh.snapshot.time_format()));
         }
     }
     let printed = if args.json { print_json(&jobs) } else { Ok(()) };

@@ -17,6 +17,7 @@ use clap::builder::PossibleValuesParser;
 use packline_api::{ItemRequest, Kind, SessionRequest};
 use packline_core::packing::Algorithm;
 use packline_formats::{Columns, OutputFormat};
+use packline_remote::Connection;
 
 use self::materials::{Destination, Materials};
 use self::results::Results;
@@ -24,7 +25,6 @@ use self::rows::{feed, read_all};
 use self::server::Server;
 use self::summary::Outcome;
 use super::Failure;
-use super::client::Client;
 use super::connection::{HEADING as SERVER, RetryArgs};
 use super::file_args::FileArgs;
 use super::item_args::SettingsArgs;
@@ -171,7 +171,8 @@ fn destination(args: &Args, supply: Supply) -> Result<(Destination, Supply, Fail
             List::needs_a_container(),
         ));
     };
-    let client = Client::new(url, args.token.as_deref(), args.retry.retry_for)?;
+    let (token, retry_for) = (args.token.clone(), args.retry.retry_for);
+    let client = Connection { server: url.into(), token, retry_for }.client()?;
     let mut server = Server::new(client, session, args.id_prefix.clone(), args.file.name())?;
     let as_json = |settings: &SessionRequest| serde_json::to_string(settings).ok();
     if supply.has_stock() || as_json(&supply.settings) != as_json(&SessionRequest::default()) {

@@ -2,15 +2,12 @@
 
 use std::sync::Arc;
 
-use packline_api::{GuaranteeView, ItemRequest, ItemView, Kind, PackingStats};
-use serde::de::DeserializeOwned;
-use serde::{Deserialize, Serialize};
+use packline_api::{BatchResult, ItemQuery, ItemRequest, ItemView, Kind, ProblemCode};
+use packline_client::SessionClient;
 
 use super::ids::Ids;
-use super::server::explain;
 use super::{Listed, Origin, Outcome, Placer, Results};
 use crate::cli::Failure;
-use crate::cli::client::{Client, Problem};
 use crate::cli::console::count;
 
 const BATCH_ITEMS: usize = 1_000;
@@ -18,74 +15,92 @@ const BATCH_ITEMS: usize = 1_000;
 const REORDERED_ITEMS: usize = 10_000;
 
 pub struct Remote {
-    client: Client,
-    session: String,
+    session: SessionClient,
     kind: Kind,
     ids: Ids,
-    batch: Batch,
-    /// For each item of the batch, where it is in the file and its id there.
+    batch: Vec<ItemRequest>,
+    /// For each item of the batch, its place in the file and the id that it has there.
     origins: Vec<(Origin, Option<Arc<str>>)>,
     already_placed: u64,
 }
 
-#[derive(Deserialize)]
-struct Bin {
-    stock: Option<Arc<str>>,
-}
-
-#[derive(Deserialize)]
-struct Totals {
-    stats: PackingStats,
-    guarantee: Option<GuaranteeView>,
-}
-
-#[derive(Default, Serialize)]
-struct Batch {
-    items: Vec<ItemRequest>,
-    /// Left out when false, so that a server that does not know it can be asked.
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
-    reorder: bool,
-}
-
-#[derive(Deserialize)]
-struct Answers {
-    results: Vec<Answer>,
-}
-
-#[derive(Deserialize)]
-struct Answer {
-    status: u16,
-    item: Option<ItemView>,
-    problem: Option<Problem>,
-}
-
 impl Remote {
     /// Reads the session's items first, so that none is placed twice.
-    pub fn open(
-        client: Client,
-        session: String,
-        kind: Kind,
-        mut ids: Ids,
-    ) -> Result<Self, Failure> {
-        for_each(&client, &session, "items", |item: ItemView| ids.note(item))?;
-        let (batch, origins) = Default::default();
-        Ok(Self { client, session, kind, ids, batch, origins, already_placed: 0 })
+    pub fn open(session: SessionClient, kind: Kind, mut ids: Ids) -> Result<Self, Failure> {
+        for item in session.items(&ItemQuery::default()) {
+            ids.note(item.map_err(with_pack_advice)?.into_inner());
+        }
+        Ok(Self { session, kind, ids, batch: Vec::new(), origins: Vec::new(), already_placed: 0 })
     }
 
     fn add_to_batch(&mut self, origin: Origin, item: &ItemRequest) {
-        self.batch.items.push(ItemRequest { id: Some(self.ids.next(item)), ..item.clone() });
+        self.batch.push(ItemRequest { id: Some(self.ids.next(item)), ..item.clone() });
         self.origins.push((origin, item.id.clone()));
+    }
+
+    /// Sends the items that have gathered, and passes their answers on to `results`.
+    fn send_batch(&mut self, reorder: bool, results: &mut Results) -> Result<(), Failure> {
+        let (batch, origins) = (std::mem::take(&mut self.batch), std::mem::take(&mut self.origins));
+        if batch.is_empty() {
+            return Ok(());
+        }
+        let answers = if reorder {
+            self.session.place_items_reordered(&batch)
+        } else {
+            self.session.place_items(&batch)
+        };
+        let mut answers = answers.map_err(with_pack_advice)?.into_iter();
+        let mut answered: Vec<_> = origins.into_iter().map(|sent| (sent, answers.next())).collect();
+        if reorder {
+            // Placed items come first, in the order of placing, because a refusal may end the run.
+            let index = |answer: &Option<BatchResult>| Some(answer.as_ref()?.item.as_ref()?.index);
+            answered.sort_by_key(|(_, answer)| index(answer).unwrap_or(u64::MAX));
+        }
+        for ((origin, id), answer) in answered {
+            let line = origin.line;
+            match answer {
+                Some(BatchResult { status, item: Some(item), .. }) => {
+                    self.already_placed += u64::from(status == 200);
+                    results.placed(origin, &ItemView { id, ..item })?;
+                }
+                // The row is not at fault, and every later row would get the same answer.
+                Some(BatchResult { status, problem: Some(problem), .. })
+                    if status >= 500
+                        || problem.code == ProblemCode::SessionClosed
+                        || problem.code == ProblemCode::LimitReached =>
+                {
+                    return Err(Failure::failed(format!(
+                        "stopped at line {line}: {}",
+                        problem.detail
+                    )));
+                }
+                Some(BatchResult { problem: Some(problem), .. }) => {
+                    results.refused(origin, &problem.detail)
+                }
+                _ => {
+                    return Err(Failure::failed(format!(
+                        "the server gave no answer for line {line}"
+                    )));
+                }
+            }
+        }
+        Ok(())
     }
 }
 
-/// Goes through all pages of one of a session's lists.
-fn for_each<T: DeserializeOwned>(
-    client: &Client,
-    session: &str,
-    list: &str,
-    take: impl FnMut(T),
-) -> Result<(), Failure> {
-    client.for_each(&format!("/v1/sessions/{session}/{list}"), &[], take).map_err(explain)
+/// Converts a failed request, and adds what a user of `pack` can do about it.
+pub fn with_pack_advice(error: packline_client::Error) -> Failure {
+    let error = packline_remote::Error::from(error);
+    match error.refusal_status() {
+        _ if error.is_transient() => {
+            Failure::failed(format!("{error}; run this again, and nothing is placed twice"))
+        }
+        Some(404) => {
+            Failure::failed(format!("{error} (with --container, a missing session is created)"))
+        }
+        Some(409 | 422) => Failure::usage(error),
+        _ => Failure::failed(error),
+    }
 }
 
 impl Placer for Remote {
@@ -108,64 +123,28 @@ impl Placer for Remote {
             for (origin, item) in list.iter().skip(first).step_by(batches) {
                 self.add_to_batch(*origin, item);
             }
-            self.batch.reorder = true;
-            self.flush(results)?;
+            self.send_batch(true, results)?;
         }
         Ok(())
     }
 
     fn flush(&mut self, results: &mut Results) -> Result<(), Failure> {
-        let (batch, origins) = (std::mem::take(&mut self.batch), std::mem::take(&mut self.origins));
-        if origins.is_empty() {
-            return Ok(());
-        }
-        let path = format!("/v1/sessions/{}/items/batch", self.session);
-        let answers: Answers = self.client.post(&path, &batch).map_err(explain)?;
-        let mut answers = answers.results.into_iter();
-        let mut answered: Vec<_> = origins.into_iter().map(|sent| (sent, answers.next())).collect();
-        if batch.reorder {
-            // The placed items in the order of placing, and then the refusals, which may end the run.
-            let index = |answer: &Option<Answer>| Some(answer.as_ref()?.item.as_ref()?.index);
-            answered.sort_by_key(|(_, answer)| index(answer).unwrap_or(u64::MAX));
-        }
-        for ((origin, id), answer) in answered {
-            match answer {
-                Some(Answer { status, item: Some(item), .. }) => {
-                    self.already_placed += u64::from(status == 200);
-                    results.placed(origin, &ItemView { id, ..item })?;
-                }
-                // The row is not at fault, and every later row would get the same answer.
-                Some(Answer { status, problem: Some(Problem { code, detail, .. }), .. })
-                    if status >= 500
-                        || matches!(code.as_str(), "session-closed" | "limit-reached") =>
-                {
-                    return Err(Failure::failed(format!(
-                        "stopped at line {}: {detail}",
-                        origin.line
-                    )));
-                }
-                Some(Answer { problem: Some(problem), .. }) => {
-                    results.refused(origin, &problem.detail)
-                }
-                _ => {
-                    return Err(Failure::failed(format!(
-                        "the server gave no answer for line {}",
-                        origin.line
-                    )));
-                }
-            }
-        }
-        Ok(())
+        self.send_batch(false, results)
     }
 
     fn finish(&mut self) -> Result<Outcome, Failure> {
-        let path = format!("/v1/sessions/{}", self.session);
-        let Totals { stats, guarantee } = self.client.get(&path).map_err(explain)?;
+        let view = self.session.get().map_err(with_pack_advice)?.into_inner();
+        let (id, guarantee) = (view.id, view.guarantee);
+        let stats = view.stats.packing().cloned();
+        let stats =
+            stats.ok_or_else(|| Failure::failed(format!("session {id:?} does not pack items")))?;
         let mut stock = Vec::new();
         if stats.cost.is_some() {
-            for_each(&self.client, &self.session, "bins", |bin: Bin| stock.extend(bin.stock))?;
+            for bin in self.session.bins() {
+                stock.extend(bin.map_err(with_pack_advice)?.into_inner().stock);
+            }
         }
-        let mut session = format!("{} holds {}", self.session, count(stats.items, "item"));
+        let mut session = format!("{id} holds {}", count(stats.items, "item"));
         if self.already_placed > 0 {
             let before = self.already_placed;
             session +=

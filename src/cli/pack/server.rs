@@ -1,83 +1,58 @@
 //! Finds or creates the sessions that `pack --server` sends its items to.
 
-use std::sync::Arc;
-
-use packline_api::exact::Decimal;
-use packline_api::{Kind, Rotate, SessionRequest, StockRequest};
+use packline_api::{
+    Decimal, Kind, Open, Rotate, SessionRequest, SettingsView, StockRequest, StockView,
+};
+use packline_client::Client;
 use packline_session::{PackingSettings, check_session_id};
-use serde::Deserialize;
-use serde::de::IgnoredAny;
 
 use super::ids::{Comparison, Ids};
-use super::remote::Remote;
+use super::remote::{Remote, with_pack_advice};
 use crate::cli::Failure;
-use crate::cli::client::{self, Cause, Client};
 
 pub struct Server {
     client: Client,
     session: String,
     id_prefix: Option<String>,
     file_name: String,
-    /// Whether the settings were taken from the session, which so need not be created.
+    /// Whether the settings were read from the session, so that it need not be created.
     exists: bool,
 }
 
-/// A session's settings, as it shows them.
-#[derive(Deserialize)]
-struct Settings {
-    kind: Kind,
-    container: Vec<Decimal>,
-    stock: Option<Vec<Stock>>,
-    algorithm: Option<String>,
-    m: Option<Decimal>,
-    p: Option<Decimal>,
-    classes: Option<Decimal>,
-    max_height: Option<Decimal>,
-    resolution: Option<Decimal>,
-    rotate: Option<Rotate>,
-    gap: Option<Decimal>,
-    max_weight: Option<Decimal>,
-    max_bins: Option<Decimal>,
-    support: Option<Decimal>,
-    guillotine: Option<bool>,
+/// Returns the request that would create a session with these settings.
+fn request_for(settings: SettingsView) -> Result<SessionRequest, Failure> {
+    let size_request = |StockView { id, size, count, cost, .. }| StockRequest {
+        id: Some(id),
+        size,
+        count: count.map(Decimal::from),
+        cost: Some(cost),
+        ..StockRequest::default()
+    };
+    Ok(SessionRequest {
+        kind: Some(known("kind", &settings.kind)?),
+        container: if settings.stock.is_some() { Vec::new() } else { settings.container },
+        stock: settings.stock.map(|stock| stock.into_iter().map(size_request).collect()),
+        algorithm: Some(settings.algorithm),
+        m: settings.m.map(|m| u64::from(m).into()),
+        p: settings.p,
+        classes: settings.classes.map(|classes| u64::from(classes).into()),
+        max_height: settings.max_height,
+        resolution: settings.resolution,
+        rotate: settings.rotate.map(|rotate| known("rotate", &rotate)).transpose()?,
+        gap: settings.gap,
+        max_weight: settings.max_weight,
+        max_bins: settings.max_bins.map(Decimal::from),
+        support: settings.support,
+        guillotine: settings.guillotine,
+        ..SessionRequest::default()
+    })
 }
 
-/// Unlike a request, it may have fields that this program does not know.
-#[derive(Deserialize)]
-struct Stock {
-    id: Option<Arc<str>>,
-    size: Vec<Decimal>,
-    count: Option<Decimal>,
-    cost: Option<Decimal>,
-}
-
-impl From<Stock> for StockRequest {
-    fn from(Stock { id, size, count, cost }: Stock) -> Self {
-        Self { id, size, count, cost, _non_exhaustive: () }
-    }
-}
-
-impl From<Settings> for SessionRequest {
-    fn from(shown: Settings) -> Self {
-        Self {
-            kind: Some(shown.kind),
-            container: if shown.stock.is_some() { Vec::new() } else { shown.container },
-            stock: shown.stock.map(|stock| stock.into_iter().map(StockRequest::from).collect()),
-            algorithm: shown.algorithm,
-            m: shown.m,
-            p: shown.p,
-            classes: shown.classes,
-            max_height: shown.max_height,
-            resolution: shown.resolution,
-            rotate: shown.rotate,
-            gap: shown.gap,
-            max_weight: shown.max_weight,
-            max_bins: shown.max_bins,
-            support: shown.support,
-            guillotine: shown.guillotine,
-            ..Self::default()
-        }
-    }
+fn known<T: Copy + std::fmt::Display>(setting: &str, value: &Open<T>) -> Result<T, Failure> {
+    value.known().ok_or_else(|| {
+        let value = value.to_string();
+        Failure::failed(format!("the session's {setting} is {value:?}: upgrade this program"))
+    })
 }
 
 impl Server {
@@ -92,23 +67,24 @@ impl Server {
         Ok(Self { client, session: session.to_owned(), id_prefix, file_name, exists: false })
     }
 
-    /// The session's settings. The inner failure says that there is no such session.
+    /// Reads the session's settings. The inner failure says that there is no such session.
     pub fn existing_settings(&mut self) -> Result<Result<SessionRequest, Failure>, Failure> {
-        match self.client.get::<Settings>(&format!("/v1/sessions/{}", self.session)) {
-            Ok(Settings { kind: Kind::Mesh, .. }) => Err(Failure::usage(format!(
+        match self.client.session(&self.session).get() {
+            Ok(session) if session.settings.kind == Kind::Mesh => Err(Failure::usage(format!(
                 "session {:?} is a mesh, which takes no items: name another",
                 self.session
             ))),
-            Ok(settings) => {
+            Ok(session) => {
                 self.exists = true;
-                Ok(Ok(settings.into()))
+                request_for(session.into_inner().settings).map(Ok)
             }
-            Err(error) if matches!(error.cause, Cause::Refused(404)) => Ok(Err(explain(error))),
-            Err(error) => Err(explain(error)),
+            Err(error) if error.is_not_found() => Ok(Err(with_pack_advice(error))),
+            Err(error) => Err(with_pack_advice(error)),
         }
     }
 
-    /// The session for a material, or for the whole list. It is created, or must have these settings.
+    /// Opens the session for a material, or for the whole list. The session is created, or must
+    /// already have these settings.
     pub fn open(
         &self,
         material: Option<&str>,
@@ -119,26 +95,13 @@ impl Server {
             Failure::usage(format!("--session is too long to take a material's name: {refusal}"))
         })?;
         let settings = SessionRequest { id: Some(id.clone()), ..settings };
-        let own = PackingSettings::new(&settings).map_err(Failure::usage)?;
+        let parsed = PackingSettings::new(&settings).map_err(Failure::usage)?;
         if material.is_some() || !self.exists {
-            self.client.post::<IgnoredAny>("/v1/sessions", &settings).map_err(explain)?;
+            self.client.create_session(&settings).map_err(with_pack_advice)?;
         }
         let rotate = settings.rotate.unwrap_or(Rotate::None);
-        let comparison = Comparison { lengths: own.lengths, weights: own.weights, rotate };
+        let comparison = Comparison { lengths: parsed.lengths, weights: parsed.weights, rotate };
         let ids = Ids::new(self.id_prefix.clone(), &self.file_name, comparison);
-        Remote::open(self.client.clone(), id, own.kind(), ids)
-    }
-}
-
-pub fn explain(client::Error { cause, message, .. }: client::Error) -> Failure {
-    match cause {
-        Cause::Unavailable { .. } => {
-            Failure::failed(format!("{message}; run this again, and nothing is placed twice"))
-        }
-        Cause::Refused(404) => {
-            Failure::failed(format!("{message} (with --container, a missing session is created)"))
-        }
-        Cause::Refused(409 | 422) => Failure::Usage(message),
-        Cause::Refused(_) | Cause::WrongServer => Failure::Failed(message),
+        Remote::open(self.client.session(&id), parsed.kind(), ids)
     }
 }

@@ -1,0 +1,140 @@
+//! The client of a server, and the requests that concern no single session.
+
+use std::time::Duration;
+
+use packline_api::{
+    AccessView, AlgorithmView, NewToken, SessionQuery, SessionRequest, SessionView, TokenRequest,
+    TokenView,
+};
+use ureq::http::{HeaderValue, StatusCode};
+
+use crate::error::{Error, Result};
+use crate::list::List;
+use crate::query::{Parameters, escape};
+use crate::received::Received;
+use crate::session::SessionClient;
+use crate::transport::{Deletion, Transport, id_or_random, random_hex};
+
+const SESSIONS: &str = "/v1/sessions";
+const TOKENS: &str = "/v1/tokens";
+
+/// A client of one server.
+///
+/// ```
+/// # use packline_client as client;
+/// use std::time::Duration;
+///
+/// let client = client::Client::new("http://127.0.0.1:8080")?
+///     .with_token("a-secret")?
+///     .with_retry_for(Duration::from_secs(60));
+/// assert_eq!(client.session("pod").id(), "pod");
+/// # Ok::<(), client::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Client {
+    transport: Transport,
+}
+
+impl Client {
+    /// Creates a client, and sends nothing yet. A URL without a scheme means `http`.
+    ///
+    /// The client trusts the system's certificate authorities. It takes its proxy from `http_proxy`,
+    /// `https_proxy`, `all_proxy` and `no_proxy`, as curl does.
+    pub fn new(url: &str) -> Result<Self> {
+        Ok(Self { transport: Transport::new(url, true)? })
+    }
+
+    /// Creates a client that uses no proxy, whatever the environment says.
+    pub fn without_proxy(url: &str) -> Result<Self> {
+        Ok(Self { transport: Transport::new(url, false)? })
+    }
+
+    /// Sends this token with every request.
+    pub fn with_token(mut self, token: &str) -> Result<Self> {
+        let header = HeaderValue::try_from(format!("Bearer {}", token.trim()));
+        self.transport.authorization = Some(header.map_err(|_| Error::InvalidToken)?);
+        Ok(self)
+    }
+
+    /// Sets the longest that one attempt of a request may take. The default is 60 s.
+    #[must_use]
+    pub fn with_timeout(mut self, timeout: Duration) -> Self {
+        self.transport.timeout = timeout;
+        self
+    }
+
+    /// Sets how long a request is retried after its first [transient](Error::is_transient) failure.
+    /// The default is 10 s, and zero turns retries off.
+    #[must_use]
+    pub fn with_retry_for(mut self, retry_for: Duration) -> Self {
+        self.transport.retry_for = retry_for;
+        self
+    }
+
+    /// Returns a client of the session with this id, and sends nothing.
+    pub fn session(&self, id: &str) -> SessionClient {
+        SessionClient::new(self.transport.clone(), id)
+    }
+
+    /// Creates a session. It is no error if the session exists with the same settings.
+    pub fn create_session(&self, request: &SessionRequest) -> Result<Received<SessionView>> {
+        let id = id_or_random(request.id.as_ref())?;
+        self.transport.post(SESSIONS, &SessionRequest { id, ..request.clone() })
+    }
+
+    /// Lists the sessions that the token may see, in the order of their ids.
+    pub fn sessions(&self, query: &SessionQuery) -> List<SessionView> {
+        List::new(&self.transport, SESSIONS.into(), Parameters::of(query))
+    }
+
+    /// Lists the algorithms, with their guarantees for items whose sides are at most `1/m` of the
+    /// container's. With an `m` of 1, the guarantees hold for all items.
+    pub fn algorithms(&self, m: u32) -> List<AlgorithmView> {
+        let mut query = Parameters::default();
+        query.add("m", m);
+        List::new(&self.transport, "/v1/algorithms".into(), query)
+    }
+
+    /// Creates a named token, and returns it with its secret.
+    ///
+    /// A request without a `retry_key` is given a random one, so that a retry gets the same secret.
+    /// A server of version 0.2.0 has no such key: there, a lost answer ends in `token-exists`.
+    pub fn create_token(&self, request: &TokenRequest) -> Result<Received<NewToken>> {
+        let retry_key = request.retry_key.clone().map_or_else(|| random_hex(32), Ok)?;
+        let send =
+            |retry_key| self.transport.post(TOKENS, &TokenRequest { retry_key, ..request.clone() });
+        match send(Some(retry_key)) {
+            Err(Error::Problem { status: StatusCode::UNPROCESSABLE_ENTITY, problem, .. })
+                if request.retry_key.is_none() && problem.detail.contains("`retry_key`") =>
+            {
+                send(None)
+            }
+            answer => answer,
+        }
+    }
+
+    /// Lists the named tokens, without their secrets.
+    pub fn tokens(&self) -> List<TokenView> {
+        List::new(&self.transport, TOKENS.into(), Parameters::default())
+    }
+
+    /// Deletes a named token. Its jobs stay.
+    pub fn delete_token(&self, name: &str) -> Result<Deletion> {
+        self.transport.delete(&format!("{TOKENS}/{}", escape(name)))
+    }
+
+    /// Returns who the caller is, and what it may do.
+    pub fn access(&self) -> Result<Received<AccessView>> {
+        self.transport.get("/v1/access")
+    }
+
+    /// Succeeds if the server is up and its storage takes writes.
+    pub fn check_ready(&self) -> Result<()> {
+        self.transport.get_text("/readyz").map(drop)
+    }
+
+    /// Returns the server's metrics, in the text format of OpenMetrics.
+    pub fn metrics(&self) -> Result<String> {
+        self.transport.get_text("/metrics")
+    }
+}

@@ -1,0 +1,108 @@
+//! When a job's command gets TERM, and when it gets KILL.
+
+use std::time::{Duration, Instant};
+
+use packline_api::{ClockKind, JobView};
+
+/// A reading of the server's clock is replaced after this long, even by one that is behind it.
+const MAX_READING_AGE: Duration = Duration::from_secs(30);
+
+/// A reading of the server's clock, which this machine's monotonic clock carries forward. This
+/// machine's time of day plays no part, so it may be wrong.
+#[derive(Clone, Copy)]
+pub struct ServerClock {
+    pub kind: ClockKind,
+    pub seconds: f64,
+    pub read_at: Instant,
+}
+
+impl ServerClock {
+    pub fn now(&self) -> f64 {
+        match self.kind {
+            ClockKind::Wall => self.seconds + self.read_at.elapsed().as_secs_f64(),
+            _ => self.seconds,
+        }
+    }
+
+    /// Returns the better of two readings. A reading lags by as long as its answer took, so the
+    /// reading that is further ahead is better. An old reading is dropped anyway, since the
+    /// server's clock may have been set back.
+    pub fn updated(self, new: Self) -> Self {
+        let age = new.read_at.saturating_duration_since(self.read_at);
+        let is_ahead = self.seconds + age.as_secs_f64() > new.seconds;
+        if self.kind == ClockKind::Wall && is_ahead && age < MAX_READING_AGE { self } else { new }
+    }
+
+    /// Converts a time on the server's clock. Returns `None` for a manual clock, which moves at
+    /// unknown times.
+    fn instant(&self, seconds: f64) -> Option<Instant> {
+        let ahead = Duration::try_from_secs_f64((seconds - self.seconds).max(0.0)).ok()?;
+        self.read_at.checked_add(ahead).filter(|_| self.kind == ClockKind::Wall)
+    }
+}
+
+/// The moments at which a job's command gets TERM and KILL, and at which the job ends.
+#[derive(Clone, Copy)]
+pub struct Deadlines {
+    /// The time from TERM to KILL if the command is stopped for another reason than its time limit.
+    pub grace: Duration,
+    pub term: Option<Instant>,
+    pub kill: Option<Instant>,
+    pub end: Option<Instant>,
+}
+
+impl Deadlines {
+    pub fn new(job: &JobView, clock: &ServerClock, grace: Option<Duration>) -> Self {
+        let (grace, kill_lead) =
+            lead_times(job.duration.to_float(), grace.map(|grace| grace.as_secs_f64()));
+        let before_end = |lead: f64| clock.instant(job.end?.to_float() - lead);
+        Self {
+            grace: Duration::try_from_secs_f64(grace).unwrap_or_default(),
+            term: before_end(grace.max(kill_lead)),
+            kill: before_end(kill_lead),
+            end: before_end(0.0),
+        }
+    }
+}
+
+pub fn has_passed(instant: Option<Instant>) -> bool {
+    instant.is_some_and(|instant| instant <= Instant::now())
+}
+
+/// Returns how many seconds before the job's end TERM and KILL are sent. KILL is a little early, so
+/// that the report of the failure arrives while the job still runs.
+fn lead_times(duration: f64, grace: Option<f64>) -> (f64, f64) {
+    let default_grace = (duration / 10.0).clamp(1.0, 10.0).min(duration / 4.0);
+    let grace = grace.unwrap_or(default_grace).min(duration / 2.0);
+    (grace, (grace / 2.0).clamp(0.5, 1.0).min(duration / 8.0))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_short_job_keeps_at_least_half_its_time() {
+        assert_eq!(lead_times(7200.0, None), (10.0, 1.0));
+        assert_eq!(lead_times(20.0, None), (2.0, 1.0));
+        assert_eq!(lead_times(8.0, None), (1.0, 0.5));
+        assert_eq!(lead_times(2.0, None), (0.5, 0.25));
+        assert_eq!(lead_times(7200.0, Some(300.0)), (300.0, 1.0));
+        assert_eq!(lead_times(60.0, Some(300.0)), (30.0, 1.0));
+        assert_eq!(lead_times(60.0, Some(0.0)), (0.0, 0.5));
+    }
+
+    #[test]
+    fn a_slow_answer_does_not_set_the_clock_back() {
+        let began = Instant::now();
+        let reading = |seconds, after| ServerClock {
+            kind: ClockKind::Wall,
+            seconds,
+            read_at: began + Duration::from_secs(after),
+        };
+        let first = reading(100.0, 0);
+        assert_eq!(first.updated(reading(104.0, 5)).seconds, 100.0);
+        assert_eq!(first.updated(reading(106.0, 5)).seconds, 106.0);
+        assert_eq!(first.updated(reading(104.0, 60)).seconds, 104.0);
+    }
+}

@@ -1,0 +1,151 @@
+//! Monitors a job's processes until they are gone, and stops them when the job must end.
+
+use std::time::{Duration, Instant};
+
+use nix::sys::signal::Signal::{SIGCONT, SIGINT, SIGKILL, SIGTERM};
+use packline_api::{Open, Outcome};
+use packline_remote::describe::job_name;
+
+use super::assignment::Starter;
+use super::deadlines::has_passed;
+use super::follow::JobReading;
+use super::inbox::{Inbox, Interruption, POLL_INTERVAL};
+use super::processes::{Exit, Processes};
+use super::terminal::Terminal;
+
+/// How often processes that are being stopped are checked.
+const STOPPING_POLL_INTERVAL: Duration = Duration::from_millis(25);
+/// The longest wait for killed processes to disappear before the job's end is reported.
+const WAIT_AFTER_KILL: Duration = Duration::from_millis(100);
+/// How long the supervisor waits for a signal of its own after the command has exited. A service
+/// manager sends TERM to one process after another, so the command may get its TERM first.
+const WAIT_FOR_OWN_SIGNAL: Duration = Duration::from_millis(150);
+
+/// Why the supervisor stops a job's command.
+#[derive(Clone, Copy)]
+pub enum StopReason {
+    /// The job is about to reach its end, or has expired.
+    TimeUp,
+    /// Someone else ended the job, or its session is gone.
+    JobOver,
+    Interrupted(Interruption),
+}
+
+impl StopReason {
+    /// Returns the reason why the job's command must not start or go on, if there is one.
+    pub fn current(inbox: &Inbox, reading: &JobReading) -> Option<Self> {
+        let is_session_gone = inbox.refusal.as_ref().is_some_and(|error| error.is_not_found());
+        if let Some(interruption) = inbox.interruption {
+            Some(Self::Interrupted(interruption))
+        } else if reading.job.outcome == Some(Open::Known(Outcome::Expired)) {
+            Some(Self::TimeUp)
+        } else if is_session_gone || !reading.allows_work() {
+            Some(Self::JobOver)
+        } else {
+            has_passed(reading.deadlines.term).then_some(Self::TimeUp)
+        }
+    }
+}
+
+/// Blocks until the processes have exited or have been killed, and returns why they were stopped.
+/// Processes that the command leaves behind when it exits are stopped too, but then the command
+/// still counts as having ended by itself.
+pub fn monitor(
+    processes: &mut Processes,
+    inbox: &mut Inbox,
+    mut reading: JobReading,
+    starter: &Starter,
+) -> Option<StopReason> {
+    let mut terminal = matches!(starter, Starter::Run { .. }).then(Terminal::open).flatten();
+    let (mut stop_reason, mut term_sent_at, mut kill_sent_at) =
+        (None, None::<Instant>, None::<Instant>);
+    let (mut deadlines, mut has_warned) = (reading.deadlines, false);
+    loop {
+        let (was_running, suspension) = (processes.exit.is_none(), processes.reap());
+        if was_running && processes.exit.is_some() && term_sent_at.is_none() {
+            stop_reason = inbox
+                .await_interruption(WAIT_FOR_OWN_SIGNAL, deadlines.kill)
+                .map(StopReason::Interrupted);
+        }
+        if processes.are_gone()
+            || kill_sent_at.is_some_and(|sent_at| sent_at.elapsed() > WAIT_AFTER_KILL)
+        {
+            break;
+        }
+        if let Some(terminal) = &mut terminal {
+            terminal
+                .lend_if_wanted(suspension.into_iter().chain(processes.suspended_descendants()));
+        }
+        let current_reason = StopReason::current(inbox, &reading);
+        if term_sent_at.is_none() && (current_reason.is_some() || processes.exit.is_some()) {
+            stop_reason = stop_reason.or(current_reason.filter(|_| processes.exit.is_none()));
+            term_sent_at = Some(Instant::now());
+            processes.signal(SIGTERM);
+            // A suspended process acts on no signal but KILL.
+            processes.signal(SIGCONT);
+        }
+        // A command that got TERM for its time limit is not killed until the job's end, which an
+        // extension may still move.
+        let may_run_until_end = matches!(
+            (stop_reason, current_reason),
+            (Some(StopReason::TimeUp), None | Some(StopReason::TimeUp))
+        ) && reading.allows_work();
+        let is_out_of_grace = term_sent_at
+            .is_some_and(|sent_at| !may_run_until_end && sent_at.elapsed() >= deadlines.grace);
+        if term_sent_at.is_some()
+            && (is_out_of_grace || has_passed(deadlines.kill) || inbox.must_kill_now)
+        {
+            processes.signal(SIGKILL);
+            kill_sent_at.get_or_insert_with(Instant::now);
+            // The server must get the report before the job's end, so stop waiting for the
+            // processes, unless the terminal has to be taken back from them.
+            if has_passed(deadlines.kill) && !terminal.as_ref().is_some_and(Terminal::was_lent) {
+                break;
+            }
+        }
+        // Ignore a request to kill early if the job is not being stopped. `launch` can send one by
+        // mistake, when its view of the job is out of date.
+        inbox.must_kill_now &= current_reason.is_some();
+
+        let until_term = deadlines.term.map(|term| term.saturating_duration_since(Instant::now()));
+        inbox.wait(
+            term_sent_at.map_or(until_term.unwrap_or(POLL_INTERVAL).min(POLL_INTERVAL), |_| {
+                STOPPING_POLL_INTERVAL
+            }),
+        );
+        reading = inbox.reading.clone().unwrap_or(reading);
+        // The `end` of a job that was ended early is in the past. Keep the old deadlines then, so
+        // that the command still gets its grace period.
+        if reading.allows_work() {
+            deadlines = reading.deadlines;
+        }
+        if let Some(error) = inbox.refusal.as_ref().filter(|error| !error.is_not_found())
+            && !std::mem::replace(&mut has_warned, true)
+        {
+            let job = job_name(&reading.job);
+            starter
+                .warn_in_background(format!("{error}; {job} runs on until its end as last seen"));
+        }
+    }
+    // While the command has the terminal, Ctrl-C reaches the command and not `run`.
+    if terminal.as_ref().is_some_and(Terminal::was_lent) && processes.exit == Some(Exit::by(SIGINT))
+    {
+        stop_reason.get_or_insert(StopReason::Interrupted(Interruption::Signal(SIGINT)));
+    }
+    if let Some(terminal) = terminal {
+        terminal.take_back(stop_reason.is_some());
+    }
+    stop_reason
+}
+
+/// Waits up to 30 s for killed processes to disappear. A process with much memory can take that
+/// long.
+pub fn wait_for_killed(mut processes: Processes) {
+    let began = Instant::now();
+    while !processes.are_gone() && began.elapsed() < Duration::from_secs(30) {
+        processes.signal(SIGKILL);
+        std::thread::sleep(STOPPING_POLL_INTERVAL);
+        processes.reap();
+    }
+    processes.dismiss_watchdog();
+}

@@ -1,0 +1,132 @@
+//! Books one job, and runs a command on this machine while the job runs.
+
+use std::io::Write;
+use std::path::Path;
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::time::Duration;
+
+use nix::sys::signal::Signal::{self, SIGCHLD, SIGINT, SIGTERM};
+use nix::sys::signal::kill;
+use packline_api::{JobRequest, JobState};
+use packline_remote::text::{note, random_word};
+use packline_remote::{Error, Job, JobKey, Mesh, Report, Result, Verdict, may_be_booked};
+
+use super::assignment::{Assignment, JobCommand, Starter};
+use super::processes::Exit;
+use super::program::program_of;
+use super::signals::{forward_signals, pid};
+
+/// The label of a job that `run` runs, which `launch` therefore leaves alone.
+pub const RUN_LABEL: &str = "packline.run";
+
+/// After a signal, how long to wait for the answer to the submit, so that the job can be cancelled.
+const WAIT_AFTER_SIGNAL: Duration = Duration::from_secs(3);
+
+pub struct RunOptions {
+    pub command: JobCommand,
+    /// Whether to print only warnings.
+    pub is_quiet: bool,
+    /// Whether to print the job's JSON on standard error at the end.
+    pub prints_json: bool,
+}
+
+impl RunOptions {
+    /// Returns the start of the program's file name, from which a job's default id is made.
+    pub fn id_prefix(&self) -> String {
+        let program = Path::new(program_of(&self.command.args)).file_name().unwrap_or_default();
+        program.to_string_lossy().chars().take(24).collect()
+    }
+}
+
+enum Event {
+    Signal(Signal),
+    Submitted(Box<Result<Job>>),
+}
+
+/// Marks a job as run by this process. The label's value is unique, so that two processes that
+/// submit the same id cannot both take the job for theirs.
+pub fn add_run_label(request: &mut JobRequest) {
+    let host = nix::unistd::gethostname().unwrap_or_default();
+    let runner = format!("{} {} {}", host.to_string_lossy(), std::process::id(), random_word());
+    request.labels.get_or_insert_default().insert(RUN_LABEL.into(), runner);
+}
+
+/// Submits the job, runs the command once the job starts, and returns the exit code of
+/// `packline run`. The request must have been through [`add_run_label`].
+pub fn run(mesh: &Mesh, request: &JobRequest, options: &RunOptions) -> Result<u8> {
+    let (sender, events) = mpsc::channel();
+    forward_signals(&[SIGINT, SIGTERM, SIGCHLD], sender.clone(), Event::Signal)?;
+    submit_in_background(mesh.clone(), request.clone(), sender);
+    let job = loop {
+        match events.recv().map_err(|error| Error::Failed(error.to_string()))? {
+            Event::Submitted(answer) => break (*answer)?,
+            Event::Signal(SIGCHLD) => {}
+            Event::Signal(signal) => return cancel_submit(mesh, request, signal, &events),
+        }
+    };
+    let exit_code = run_supervisor(mesh, &job, options, &events).or_else(|reason| {
+        let is_running =
+            mesh.client().job(job.index).is_ok_and(|job| job.state == JobState::Running);
+        let verdict = if is_running { Verdict::Fail } else { Verdict::Cancel };
+        Report::new(verdict, &reason).send(mesh, job.index)?;
+        Err(Error::Failed(reason))
+    });
+    if options.prints_json
+        && let Ok(job) = mesh.client().job(job.index)
+    {
+        drop(writeln!(std::io::stderr(), "{}", job.json()));
+    }
+    exit_code
+}
+
+/// Submits in a thread, so that a signal is handled even while the server is slow to answer.
+fn submit_in_background(mesh: Mesh, request: JobRequest, sender: Sender<Event>) {
+    std::thread::spawn(move || drop(sender.send(Event::Submitted(mesh.submit(&request).into()))));
+}
+
+/// Cancels the job of a submit that a signal has interrupted, and returns the exit code.
+fn cancel_submit(
+    mesh: &Mesh,
+    request: &JobRequest,
+    signal: Signal,
+    events: &Receiver<Event>,
+) -> Result<u8> {
+    if let Ok(Event::Submitted(answer)) = events.recv_timeout(WAIT_AFTER_SIGNAL) {
+        let report = Report::new(Verdict::Cancel, format!("packline run got {signal}"));
+        let mut mesh = mesh.clone().without_retries();
+        mesh.server = mesh.server.with_retry_for(WAIT_AFTER_SIGNAL);
+        report.send(&mesh, (*answer)?.index)?;
+    } else {
+        note(format!("packline: {}", may_be_booked(request)));
+    }
+    Ok(Exit::by(signal).code())
+}
+
+/// Starts the supervisor, passes signals on to it, and returns its exit code. An error means that
+/// the supervisor has not reported the job's end.
+fn run_supervisor(
+    mesh: &Mesh,
+    job: &Job,
+    options: &RunOptions,
+    events: &Receiver<Event>,
+) -> Result<u8, String> {
+    let assignment = Assignment {
+        server: mesh.connection.clone(),
+        session: mesh.snapshot.clone(),
+        job: JobKey::of(job),
+        grace: options.command.grace,
+        starter: Starter::Run { pid: std::process::id(), is_quiet: options.is_quiet },
+    };
+    let mut supervisor = assignment
+        .start_supervisor(&options.command.args)
+        .map_err(|error| format!("cannot start the job's supervisor: {error}"))?;
+    loop {
+        if let Some(status) = supervisor.try_wait().map_err(|error| error.to_string())? {
+            let code = status.code().map(|code| code as u8);
+            return code.ok_or_else(|| format!("the job's supervisor was ended by {status}"));
+        }
+        if let Ok(Event::Signal(signal @ (SIGINT | SIGTERM))) = events.recv() {
+            let _ = kill(pid(&supervisor), signal);
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! Describes a job in words.
+
+use packline_api::JobState::{Cancelled, Failed, Finished, Held, Running, Waiting};
+use packline_api::{DetailPart, JobView, Outcome};
+
+use crate::text::{joined, printable};
+use crate::times::TimeFormat;
+
+/// Returns a name such as `job #7 (train)`.
+pub fn job_name(job: &JobView) -> String {
+    format_name(job.index, job.id.as_deref())
+}
+
+fn format_name(index: u64, id: Option<&str>) -> String {
+    format!("job #{index}{}", id.map(|id| format!(" ({id})")).unwrap_or_default())
+}
+
+/// Joins the parts of a refusal, with local times and with the jobs' ids.
+pub(crate) fn localized_detail(parts: &[DetailPart], times: &TimeFormat) -> String {
+    let words = parts.iter().map(|part| match (part.job, part.time) {
+        (Some(index), _) => format_name(index, part.id.as_deref()),
+        (_, Some(time)) => times.show(Some(time)),
+        _ => part.text.clone(),
+    });
+    printable(&words.collect::<String>())
+}
+
+/// Returns a sentence such as `job #7 (train) runs on 4x2 at 0,0 until 14:30:00`.
+pub fn status_line(job: &JobView, times: &TimeFormat) -> String {
+    let reason = end_reason(job).map(|reason| format!(": {reason}")).unwrap_or_default();
+    let status = match job.state.known() {
+        Some(Running) => {
+            format!("runs on {} until {}", placement(job), times.show_with_wait(job.end))
+        }
+        Some(Waiting) if job.promised_start == job.start => {
+            format!("is promised a start by {}", times.show_with_wait(job.start))
+        }
+        Some(Waiting) => format!(
+            "is booked for {}, and promised a start by {}",
+            times.show_with_wait(job.start),
+            times.show(job.promised_start)
+        ),
+        Some(Held) => "is held until drained processors are back".into(),
+        Some(state @ (Finished | Failed)) => format!("{state}{reason}"),
+        Some(Cancelled) => format!("was cancelled{reason}"),
+        _ => format!("is {}{reason}", job.state),
+    };
+    format!("{} {status}", job_name(job))
+}
+
+/// Describes the job's processors, such as `4x2 at 0,0`.
+pub fn placement(job: &JobView) -> String {
+    match &job.areas[..] {
+        [area] => format!("{} at {}", joined(&area.size, "x"), joined(&area.position, ",")),
+        areas => format!("{} processors in {} blocks", job_size(job), areas.len()),
+    }
+}
+
+/// Returns the sides of the job's block or, if it has not exactly one, its number of processors.
+pub fn job_size(job: &JobView) -> String {
+    match job.processors {
+        Some(count) if job.areas.len() != 1 => count.to_string(),
+        _ => joined(&job.size, "x"),
+    }
+}
+
+/// Says why a job ended. Returns `None` if the job's state says all that is known.
+pub fn end_reason(job: &JobView) -> Option<String> {
+    if let Some(message) = &job.message {
+        return Some(message.to_string());
+    }
+    let outcome = job.outcome.as_ref()?;
+    match outcome.known() {
+        Some(Outcome::Expired) => Some("reached its end unreported".into()),
+        Some(Outcome::Dependency) => Some("a job that it was after did not finish".into()),
+        Some(Outcome::Outage) => Some("lost its processors to an outage".into()),
+        Some(Outcome::Completed | Outcome::Error | Outcome::Cancelled) => {
+            job.exit_code.filter(|&code| code != 0).map(|code| format!("exit code {code}"))
+        }
+        _ => Some(outcome.to_string()),
+    }
+}

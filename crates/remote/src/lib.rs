@@ -1,0 +1,20 @@
+//! What the job commands and the launcher share: a [`Mesh`] on a server, and the words in which
+//! they describe its jobs, its times and its errors to a user.
+
+#![allow(missing_docs, reason = "only the program uses this crate")]
+
+mod connection;
+pub mod describe;
+mod error;
+mod mesh;
+mod report;
+pub mod text;
+pub mod times;
+
+pub use connection::{Connection, retry_while_unavailable};
+pub use error::{Error, Result};
+pub use mesh::{JobKey, Mesh, MeshSnapshot, may_be_booked};
+pub use report::{Report, Verdict};
+
+/// A job as the server sent it.
+pub type Job = packline_client::Received<packline_api::JobView>;

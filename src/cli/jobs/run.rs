@@ -1,0 +1,52 @@
+//! The command `packline run`.
+
+use packline_launcher::{RunOptions, add_run_label, check_program};
+
+use super::job_args::JobArgs;
+use super::submit::dry_run;
+use super::work_args::WorkArgs;
+use crate::cli::Failure;
+use crate::cli::connection::SessionArgs;
+use crate::cli::console::note;
+
+const EXAMPLES: &str = "\
+Examples:
+  packline run --size 4x2 --duration 2h -- ./train --epochs 3
+  packline run -n 1 -t 30m -- bash";
+
+/// Book a job, run a command here while it runs, and exit with the command's code
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    #[command(flatten)]
+    job: JobArgs,
+    /// Says nothing unless something goes wrong
+    #[arg(long, short)]
+    quiet: bool,
+    /// Prints the job as JSON on standard error when it is over
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    work: WorkArgs,
+    #[command(flatten)]
+    session: SessionArgs,
+}
+
+pub fn run(args: &Args) -> Result<(), Failure> {
+    let options = RunOptions {
+        command: args.work.job_command(),
+        is_quiet: args.quiet,
+        prints_json: args.json,
+    };
+    if let Err((code, message)) = check_program(&options.command.args) {
+        note(format!("error: {message}"));
+        return Err(Failure::Exit(code));
+    }
+    let mesh = args.session.open_mesh()?;
+    let mut request = args.job.request(&mesh, &options.id_prefix())?;
+    add_run_label(&mut request);
+    if args.job.dry_run {
+        return dry_run(&mesh, &request, args.json);
+    }
+    Failure::unless_zero(packline_launcher::run(&mesh, &request, &options)?)
+}

@@ -1,0 +1,145 @@
+//! Tables of jobs and outages, and the notes in them.
+
+use packline_api::JobState::{Cancelled, Held, Running, Waiting};
+use packline_api::{Decimal, JobView, OutageView, WaitReason};
+use packline_remote::Job;
+use packline_remote::describe::{end_reason, job_size};
+use packline_remote::text::joined;
+use packline_remote::times::{TimeFormat, format_duration};
+
+use crate::cli::Failure;
+use crate::cli::console::{columns, print, print_json};
+
+/// How many jobs a sentence names before it only counts the others.
+const MAX_NAMED: usize = 4;
+/// A table cuts a user's text after this many characters. `--json` has the whole text.
+const MAX_CELL_CHARS: usize = 80;
+
+/// Returns a list such as `#1, #2, #3, #4 and 5 more`.
+pub fn list_indexes(indexes: &[u64]) -> String {
+    let named: Vec<_> = indexes.iter().take(MAX_NAMED).map(|index| format!("#{index}")).collect();
+    match indexes.len() - named.len() {
+        0 => named.join(", "),
+        more => format!("{} and {more} more", named.join(", ")),
+    }
+}
+
+/// Returns a text such as `2h late`, or `None` unless `start` is after the first promise.
+pub fn late_by(start: Option<Decimal>, first_promise: Option<Decimal>) -> Option<String> {
+    let seconds = start?.to_float() - first_promise?.to_float();
+    (seconds > 0.0).then(|| format!("{} late", format_duration(seconds)))
+}
+
+/// Says how far a job is behind its first promise, if it is behind.
+fn lateness(job: &JobView, times: &TimeFormat) -> Option<String> {
+    let first_promise = job.first_promised_start;
+    let promise = format!("first promised {}", times.show(Some(first_promise?)));
+    match job.state.known() {
+        Some(Waiting) => {
+            let bound = if job.start == job.promised_start { "" } else { "up to " };
+            Some(format!("{bound}{}, {promise}", late_by(job.promised_start, first_promise)?))
+        }
+        Some(Held) => Some(match late_by(Some(times.now()), first_promise) {
+            Some(late) => format!("over {late}, {promise}"),
+            None => promise,
+        }),
+        Some(_) if job.start != job.end => {
+            Some(format!("started {}", late_by(job.start, first_promise)?))
+        }
+        _ => None,
+    }
+}
+
+/// Says why a queued job waits. Jobs in a list have no `waits_for`, so for them this names their
+/// dependencies.
+fn wait_reason(job: &JobView) -> Option<String> {
+    let Some(waits_for) = &job.waits_for else {
+        let after = [&job.after[..], &job.after_any].concat();
+        return (!after.is_empty()).then(|| format!("after {}", list_indexes(&after)));
+    };
+    let reason = match waits_for.reason.known() {
+        Some(WaitReason::Room) => "waits for room",
+        Some(WaitReason::NotBefore) => "asked to start no earlier",
+        Some(WaitReason::Dependency) => "waits for its dependencies",
+        Some(WaitReason::Limit) => "waits for its owner's other jobs",
+        Some(WaitReason::Outage) => "waits for an outage to end",
+        Some(WaitReason::Fixed) => "would start earlier if it were movable",
+        _ => &waits_for.reason.to_string(),
+    };
+    Some(match &waits_for.jobs[..] {
+        [] => reason.into(),
+        jobs => format!("{reason}: {}", list_indexes(jobs)),
+    })
+}
+
+/// Returns the text of the column `NOTE`.
+fn remark(job: &JobView, times: &TimeFormat) -> String {
+    let remarks = match job.state.known() {
+        Some(Waiting | Held) => {
+            let has_later_promise = job.promised_start != job.start;
+            let promise = || format!("promised by {}", times.show(job.promised_start));
+            [wait_reason(job), has_later_promise.then(promise)]
+        }
+        Some(Running) => [times.until(job.end).map(|left| format!("{left} left")), None],
+        _ => [end_reason(job).map(|reason| shortened(&reason)), None],
+    };
+    [lateness(job, times)].into_iter().chain(remarks).flatten().collect::<Vec<_>>().join("; ")
+}
+
+/// Formats a user's text for a cell of a table.
+pub fn cell(text: Option<&str>) -> String {
+    shortened(text.unwrap_or("-"))
+}
+
+fn shortened(text: &str) -> String {
+    match text.char_indices().nth(MAX_CELL_CHARS) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.into(),
+    }
+}
+
+pub fn job_table(jobs: &[Job], times: &TimeFormat) -> String {
+    let rows = jobs.iter().map(|job| {
+        let never_ran = job.start == job.end && job.state == Cancelled;
+        let position = match &job.areas[..] {
+            [area] if !never_ran => joined(&area.position, ","),
+            areas @ [_, _, ..] if !never_ran => format!("{} blocks", areas.len()),
+            _ => "-".into(),
+        };
+        [
+            format!("#{}", job.index),
+            cell(job.id.as_deref()),
+            cell(job.owner.as_deref()),
+            job.state.to_string(),
+            job_size(job),
+            position,
+            times.show(job.start.filter(|_| !never_ran)),
+            times.show(job.end),
+            remark(job, times),
+        ]
+    });
+    columns(["JOB", "ID", "OWNER", "STATE", "SIZE", "AT", "START", "END", "NOTE"], rows)
+}
+
+pub fn print_jobs(jobs: &[Job], times: &TimeFormat, as_json: bool) -> Result<(), Failure> {
+    if as_json { print_json(&jobs) } else { print(job_table(jobs, times)) }
+}
+
+/// Describes an outage's processors, such as `2x2 at 0,0`.
+pub fn outage_block(outage: &OutageView) -> String {
+    format!("{} at {}", joined(&outage.size, "x"), joined(&outage.position, ","))
+}
+
+pub fn outage_table(outages: &[OutageView], times: &TimeFormat) -> String {
+    let rows = outages.iter().map(|outage| {
+        [
+            outage.index.to_string(),
+            outage.state.to_string(),
+            outage_block(outage),
+            times.show(Some(outage.start)),
+            times.show(outage.end),
+            outage.reason.as_deref().unwrap_or_default().into(),
+        ]
+    });
+    columns(["OUTAGE", "STATE", "PROCESSORS", "START", "END", "REASON"], rows)
+}
