@@ -1,46 +1,43 @@
-//! The heuristic for rectangles and boxes. It keeps the free spaces, and a [`Chooser`] picks one,
-//! unless the stream is regular enough for a [`Buddy`] allocator, a [`Tiling`] or [`Walls`].
+//! The heuristic for rectangles and boxes. It keeps the free spaces in a [`Layout`]. A [`Chooser`]
+//! picks a place among them, unless one of the [`Planners`] has a better place.
 
 use super::Heuristic;
-use super::buddy::Buddy;
-use super::chooser::{Chooser, Context};
-use super::recent::Recent;
-use super::tiling::{Style, Tiling};
-use super::walls::Walls;
+use super::choosers::{Chooser, Context};
+use super::planners::{LoadingStyle, Planners};
+use super::recent::RecentItems;
 use crate::packing::Container;
 use crate::packing::geometry::{Proposal, Spot, Triple};
 use crate::packing::item::AdmittedItem;
-use crate::packing::space::{Cuboid, Effort, Layout, LayoutRules};
+use crate::packing::space::{BinRules, Cuboid, Effort, Layout};
 
 #[derive(Clone)]
-pub struct Boxes<const D: usize, C> {
-    chooser: C,
-    /// Grown by the gap.
+pub struct Boxes<const D: usize> {
+    /// The container, grown by the gap.
     container: Container,
     layout: Layout<D>,
-    recent: Recent<D>,
-    style: Style,
-    /// `None` once an item has not suited it.
-    buddy: Option<Buddy<D>>,
-    tiling: Option<Tiling>,
-    /// `None` unless the bins are long.
-    walls: Option<Walls>,
+    recent: RecentItems<D>,
+    /// The style of the next new bin.
+    style: LoadingStyle,
+    chooser: Box<dyn Chooser<D>>,
+    planners: Planners<D>,
 }
 
-impl<const D: usize, C: Chooser<D>> Boxes<D, C> {
-    pub fn new(container: Container, rules: LayoutRules, chooser: C) -> Self {
-        let interior = container.interior();
+impl<const D: usize> Boxes<D> {
+    pub fn new(
+        container: Container,
+        rules: BinRules,
+        bins_can_run_out: bool,
+        chooser: Box<dyn Chooser<D>>,
+    ) -> Self {
         let in_columns = rules.support.is_some() || container.is_strip();
-        let style = Style::new::<D>(interior, in_columns, rules.guillotine);
+        let style = LoadingStyle::new::<D>(container.interior(), in_columns, rules.guillotine);
         Self {
-            chooser,
-            layout: Layout::new(&container, rules),
             container,
-            recent: Recent::new(),
+            layout: Layout::new(&container, rules, bins_can_run_out),
+            recent: RecentItems::new(),
             style,
-            buddy: (D > 1 && !in_columns).then(|| Buddy::new(interior)),
-            tiling: None,
-            walls: style.has_walls.then(|| Walls::new(style)),
+            chooser,
+            planners: Planners::new(style),
         }
     }
 
@@ -49,66 +46,52 @@ impl<const D: usize, C: Chooser<D>> Boxes<D, C> {
         if size != self.style.interior {
             self.style = self.style.resized::<D>(size);
             self.layout.resize(size);
-            self.buddy = None;
-            let before = self.walls.take();
-            self.walls = self.style.has_walls.then(|| Walls::after(self.style, before));
+            self.planners.resize(self.style);
         }
     }
 
-    /// A place in an open bin, or else in a new one of the size that `next_bin` gives, if it gives one.
+    /// Finds a place in an open bin, or else in a new bin. `next_bin` returns the size of that new
+    /// bin, or `None` if no bin may be opened.
     pub fn place_for(
         &self,
         item: &AdmittedItem,
         effort: Effort,
         next_bin: impl FnOnce() -> Option<Triple>,
     ) -> Option<Proposal> {
-        self.planned(item).or_else(|| self.chosen(item, effort)).or_else(|| match next_bin() {
+        let in_open_bin = self.planned_place(item).or_else(|| self.search(item, effort));
+        in_open_bin.or_else(|| match next_bin() {
             Some(interior) => {
-                let size =
-                    Style { interior, ..self.style }.problem([0; 3], item).first_orientation()?;
-                Some((Spot::origin(self.layout.bin_count()), size))
+                let problem = LoadingStyle { interior, ..self.style }.problem([0; 3], item);
+                Some((Spot::origin(self.layout.bin_count()), problem.first_orientation()?))
             }
-            None if self.layout.keeps_every_space() && effort != Effort::Hasty => {
-                self.chosen(item, Effort::Exhaustive)
+            None if self.layout.keeps_every_space() && effort != Effort::Quick => {
+                self.search(item, Effort::Exhaustive)
             }
             None => None,
         })
     }
 
-    /// The place that a regular stream has ready for `item`.
-    fn planned(&self, item: &AdmittedItem) -> Option<Proposal> {
-        let block = self.buddy.as_ref().and_then(|buddy| buddy.place_for(item.size()));
-        let place = block.or_else(|| self.tiling.as_ref()?.place_for(item));
+    fn planned_place(&self, item: &AdmittedItem) -> Option<Proposal> {
+        let place = self.planners.planned_place(item);
         place.filter(|&place| self.layout.allows(place.0.bin, &Cuboid::placed(place), item))
     }
 
-    /// The best place that a search of the open bins finds.
-    fn chosen(&self, item: &AdmittedItem, effort: Effort) -> Option<Proposal> {
+    /// Returns the best place that a search of the open bins finds.
+    fn search(&self, item: &AdmittedItem, effort: Effort) -> Option<Proposal> {
         let context = Context { layout: &self.layout, recent: &self.recent };
         let choice = self.chooser.choose(context, item, effort)?;
-        let is_newest = choice.bin + 1 == self.layout.bin_count();
-        let walls = self.walls.as_ref().filter(|_| is_newest && effort != Effort::Hasty);
-        let in_a_wall = walls.and_then(|walls| walls.place_for(context, &self.chooser, item));
-        in_a_wall.or(Some(choice.cuboid.proposal(choice.bin)))
-    }
-
-    /// Keeps the plans for a regular stream in step with a placement.
-    fn follow(&mut self, item: &AdmittedItem, placed: Proposal) {
-        let spot = placed.0;
-        let opens_bin = spot.bin == self.layout.bin_count();
-        self.buddy.take_if(|buddy| !buddy.record(placed));
-        let begins_wall = self.walls.as_ref().is_some_and(|walls| walls.begins_wall(spot));
-        let is_in_pattern = self.tiling.as_mut().is_some_and(|tiling| tiling.record(item, placed));
-        if opens_bin && spot.at == [0; 3] || begins_wall && !is_in_pattern {
-            self.tiling = Some(Tiling::new(self.style, item, placed, self.tiling.take()));
+        let is_in_newest_bin = choice.bin + 1 == self.layout.bin_count();
+        if is_in_newest_bin
+            && effort != Effort::Quick
+            && let Some(place) = self.planners.better_place(context, &*self.chooser, item)
+        {
+            return Some(place);
         }
-        if let Some(walls) = &mut self.walls {
-            walls.record(item, placed, opens_bin);
-        }
+        Some(choice.cuboid.proposal(choice.bin))
     }
 }
 
-impl<const D: usize, C: Chooser<D>> Heuristic for Boxes<D, C> {
+impl<const D: usize> Heuristic for Boxes<D> {
     fn propose(&self, item: &AdmittedItem, may_open: bool, effort: Effort) -> Option<Proposal> {
         let may_open = || may_open && self.container.has_bin(self.layout.bin_count());
         self.place_for(item, effort, || may_open().then_some(self.style.interior))
@@ -120,14 +103,14 @@ impl<const D: usize, C: Chooser<D>> Heuristic for Boxes<D, C> {
     }
 
     fn record(&mut self, item: &AdmittedItem, proposal: Proposal) {
-        let (scale, size) = (self.layout.scale(), Cuboid::placed(proposal).size());
-        self.recent.add(scale.classes(size), scale.volume(size), item.weight);
-        self.follow(item, proposal);
-        self.layout.add(proposal.0.bin, Cuboid::placed(proposal), item);
+        let (bin, place, scale) = (proposal.0.bin, Cuboid::placed(proposal), self.layout.scale());
+        self.recent.add(scale.classes(place.size()), scale.volume(place.size()), item.weight);
+        self.planners.record(item, proposal, bin == self.layout.bin_count());
+        self.layout.add(bin, place, item);
     }
 
     fn reserve(&mut self, region: Proposal) {
-        (self.buddy, self.tiling) = (None, None);
+        self.planners.drop_planned_places();
         self.layout.reserve(region.0.bin, Cuboid::placed(region));
     }
 

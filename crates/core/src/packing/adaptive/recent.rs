@@ -9,7 +9,7 @@ const _: () = assert!(CLASSES <= u8::MAX as usize, "the mark of an empty slot mu
 
 /// The last 64 items, one bit each.
 #[derive(Clone)]
-pub struct Recent<const D: usize> {
+pub struct RecentItems<const D: usize> {
     /// For each axis and size class, the items whose side is of that class or a lower one.
     no_longer_than: [[u64; CLASSES]; D],
     /// Each item's classes. A slot that is still empty holds `CLASSES`.
@@ -24,7 +24,7 @@ pub struct Recent<const D: usize> {
     share_of_one: f32,
 }
 
-impl<const D: usize> Recent<D> {
+impl<const D: usize> RecentItems<D> {
     pub fn new() -> Self {
         let no_longer_than = [[0; CLASSES]; D];
         Self {

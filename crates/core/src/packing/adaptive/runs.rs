@@ -21,7 +21,7 @@ impl Runs {
         self.last = size;
     }
 
-    pub fn are_usual(&self) -> bool {
+    pub fn is_mostly_repeats(&self) -> bool {
         8 * self.repeats.count_ones() > REPEATS_IN_EIGHT * self.remembered
     }
 }

@@ -8,11 +8,9 @@
 //! *chosen* was set by judgment, and no search for it is recorded. After changing one, run both
 //! `benches/density` and `benches/packing`.
 
+use super::choosers::{StackWeights, StripWeights, TightFitWeights};
 use super::line::LineWeights;
-use super::stack::StackWeights;
 use super::stock::StockWeights;
-use super::strip::StripWeights;
-use super::tight_fit::TightFitWeights;
 
 /// The weights of every score. Every packer but those of `benches/tune` uses the default.
 #[derive(Clone, Debug, Default)]

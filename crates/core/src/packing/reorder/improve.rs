@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::rc::Rc;
 
 use super::budget::search_work;
-use super::filler::Filler;
+
 use super::list::List;
 use super::refill::{Bin, Refiller};
 use super::search::Search;
@@ -85,14 +85,14 @@ fn search<const D: usize>(
         indexes.push(std::mem::replace(index, piece));
     }
     let items = indexes.iter().map(|&index| list.get(index)).collect::<Option<Vec<_>>>()?;
-    let rules = &packer.settings().rules;
+
     let mut bound = LowerBound::new(&list.admission, packer.inventory());
     for item in &items {
         list.budget.check()?;
         bound.add(item);
     }
-    let filler = Filler::<D>::new(list.admission.grown_container().interior(), rules);
-    let refiller = Refiller::new(&items, filler, list.budget, max_work(items.len()));
+    let scratch_bin = list.plain_bin(list.admission.grown_container().interior());
+    let refiller = Refiller::new(&items, scratch_bin, list.budget, max_work(items.len()));
 
     let listed = |stock, contents: &Bin<D>| {
         let contents = contents.iter().map(|&(piece, place)| (indexes[piece], place)).collect();

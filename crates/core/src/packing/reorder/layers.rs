@@ -3,12 +3,11 @@
 
 use std::cmp::Reverse;
 
-use super::filler::Filler;
 use super::list::List;
 use super::trial::Trial;
 use crate::packing::adaptive::one_layer;
 use crate::packing::geometry::{Triple, Z, volume, with};
-use crate::packing::space::Cuboid;
+use crate::packing::space::{Cuboid, PlainBin};
 use crate::packing::{Packer, PlacedBy, Placement, work};
 
 /// A layer covers at least this many fifths of the floor. Chosen.
@@ -24,7 +23,7 @@ type Boxes = Vec<(usize, Cuboid<3>)>;
 
 #[derive(Clone)]
 struct Load {
-    filler: Filler<3>,
+    bin: PlainBin<3>,
     top: u64,
     boxes: Boxes,
 }
@@ -46,8 +45,8 @@ pub fn layered(packer: &Packer, list: &List, order: &[usize]) -> Option<Trial> {
     });
 
     let first_bin = packer.stats().used;
-    let mut empty = Load { filler: Filler::new(room, rules), top: 0, boxes: Vec::new() };
-    empty.filler.clear(std::iter::empty());
+    let mut empty = Load { bin: list.plain_bin(room), top: 0, boxes: Vec::new() };
+    empty.bin.clear(std::iter::empty());
     let mut loads: Vec<Load> = Vec::new();
     for layer in &layers {
         let may_open = rules.allow_bins(first_bin + loads.len() as u64 + 1);
@@ -102,7 +101,7 @@ impl Load {
             list.budget.check()?;
             let (item, place) =
                 (list.get(index)?, Cuboid::at(with(place.low, Z, self.top), place.size()));
-            higher.filler.takes(&place, item).then(|| higher.filler.put(place, item))?;
+            higher.bin.allows(&place, item).then(|| higher.bin.add(place, item))?;
             higher.boxes.push((index, place));
             higher.top = place.high[Z];
         }

@@ -2,14 +2,16 @@
 
 use super::budget::Budget;
 use crate::packing::admission::Admission;
-use crate::packing::geometry::volume;
+use crate::packing::geometry::{Triple, volume};
 use crate::packing::item::AdmittedItem;
+use crate::packing::space::{BinRules, PlainBin, sides};
 use crate::packing::{Item, Packer, Refusal, work};
 
 pub struct List<'a> {
     pub items: &'a [Item],
     pub admission: Admission,
     pub budget: &'a Budget<'a>,
+    bin_rules: BinRules,
     admitted: Vec<Result<AdmittedItem, Refusal>>,
 }
 
@@ -23,7 +25,13 @@ impl<'a> List<'a> {
             .flat_map(|item| packer.admission().admit(item))
             .for_each(|item| admission.note(&item));
         let admitted = items.iter().map(|item| admission.admit(item)).collect();
-        Self { items, admission, budget, admitted }
+        Self {
+            items,
+            admission,
+            budget,
+            bin_rules: BinRules::new(&packer.settings().rules),
+            admitted,
+        }
     }
 
     /// The items that can be placed if there is room, with their positions in the list.
@@ -36,6 +44,11 @@ impl<'a> List<'a> {
 
     pub fn get(&self, index: usize) -> Option<&AdmittedItem> {
         self.admitted[index].as_ref().ok()
+    }
+
+    /// Returns a bin of `size` that keeps the packer's rules, for a search to fill.
+    pub fn plain_bin<const D: usize>(&self, size: Triple) -> PlainBin<D> {
+        PlainBin::new(sides(size), self.bin_rules)
     }
 
     /// Of an admitted item, without the gap.

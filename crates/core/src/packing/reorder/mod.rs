@@ -8,12 +8,12 @@
 mod alternatives;
 mod assortments;
 mod budget;
-mod filler;
 mod improve;
 mod knapsack;
 mod layers;
 mod list;
 mod orders;
+mod preference;
 mod refill;
 mod search;
 mod stock_search;

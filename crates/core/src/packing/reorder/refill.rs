@@ -14,11 +14,11 @@ use std::cmp::Reverse;
 use fastrand::Rng;
 
 use super::budget::Budget;
-use super::filler::{Filler, Preference};
 use super::knapsack;
+use super::preference::Preference;
 use crate::packing::geometry::X;
 use crate::packing::item::AdmittedItem;
-use crate::packing::space::Cuboid;
+use crate::packing::space::{Cuboid, PlainBin};
 use crate::packing::work;
 
 /// The most items of the pool that one step offers.
@@ -63,7 +63,7 @@ struct Piece<'a> {
 pub struct Refiller<'a, const D: usize> {
     pieces: Vec<Piece<'a>>,
     has_fragile: bool,
-    pub filler: Filler<D>,
+    pub scratch_bin: PlainBin<D>,
     budget: &'a Budget<'a>,
     /// The count of work at which it has to end.
     end: u64,
@@ -75,15 +75,16 @@ impl<'a, const D: usize> Refiller<'a, D> {
     /// A *piece* is a position in `items`. It does at most `max_work` from now on.
     pub fn new(
         items: &[&'a AdmittedItem],
-        filler: Filler<D>,
+        scratch_bin: PlainBin<D>,
         budget: &'a Budget<'a>,
         max_work: u64,
     ) -> Self {
-        let piece = |&item| Piece { item, share: filler.share(item), worth: filler.share(item) };
+        let piece =
+            |&item| Piece { item, share: scratch_bin.share(item), worth: scratch_bin.share(item) };
         Self {
             pieces: items.iter().map(piece).collect(),
             has_fragile: items.iter().any(|item| item.max_load == Some(0)),
-            filler,
+            scratch_bin,
             budget,
             end: work::done() + max_work,
             random: Rng::with_seed(0),
@@ -164,14 +165,14 @@ impl<'a, const D: usize> Refiller<'a, D> {
         mut order: Vec<usize>,
         mut may_lose: f32,
     ) -> Option<(Bin<D>, Vec<usize>)> {
-        self.filler.clear(order.iter().map(|&piece| self.pieces[piece].item));
+        self.scratch_bin.clear(order.iter().map(|&piece| self.pieces[piece].item));
         for &(piece, place) in kept {
-            self.filler.put(place, self.pieces[piece].item);
+            self.scratch_bin.add(place, self.pieces[piece].item);
             if !self.has_work_left() {
                 return None;
             }
         }
-        if let Some(room) = self.filler.free_length() {
+        if let Some(room) = self.scratch_bin.free_length() {
             let offer =
                 |piece: usize| (self.pieces[piece].item.size()[X], self.pieces[piece].worth);
             knapsack::put_best_first(&mut order, room, offer);
@@ -180,8 +181,8 @@ impl<'a, const D: usize> Refiller<'a, D> {
         let (mut bin, mut left_out) = (kept.to_vec(), Vec::new());
         for piece in order {
             let Piece { item, worth, .. } = self.pieces[piece];
-            if let Some(place) = self.filler.find(item, preference) {
-                self.filler.put(place, item);
+            if let Some(place) = preference.best_place(&self.scratch_bin, item) {
+                self.scratch_bin.add(place, item);
                 bin.push((piece, place));
             } else {
                 may_lose -= worth;

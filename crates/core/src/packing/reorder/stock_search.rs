@@ -258,7 +258,7 @@ impl<'a, const D: usize> StockSearch<'a, D> {
             refiller.in_trying_order(loose.chain(pool[..offered].iter().copied()).collect());
         let mut filled = Vec::new();
         for &stock in new {
-            refiller.filler.resize(supplies[usize::from(stock)].size);
+            refiller.scratch_bin.resize(sides(supplies[usize::from(stock)].size));
             let may_lose = if filled.len() + 1 == new.len() { may_lose } else { f32::MAX };
             let (contents, left_out) = refiller.refill(kept, rest, may_lose)?;
             filled.push((stock, Rc::new(contents)));

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use super::budget::search_work;
-use super::filler::Filler;
+
 use super::list::List;
 use super::refill::Refiller;
 use super::trial::Trial;
@@ -50,12 +50,12 @@ fn gather(packer: &Packer, list: &List, mut placed: Vec<&mut (usize, Placement)>
     let (along, rules) = (if room[X] >= room[Y] { X } else { Y }, &packer.settings().rules);
     let items: Vec<_> = placed.iter().filter_map(|(index, _)| list.get(*index)).collect();
     let mut refiller =
-        Refiller::<2>::new(&items, Filler::new(room, rules), list.budget, search_work(items.len()));
+        Refiller::<2>::new(&items, list.plain_bin(room), list.budget, search_work(items.len()));
     let mut failed = 0;
     while failed < MAX_FAILED_TRIES && refiller.has_work_left() {
         let ends = placed.iter().map(|(_, each)| each.position[along] + each.size[along]);
         room[along] = ends.max().unwrap_or(1) + rules.gap - 1;
-        refiller.filler.resize(room);
+        refiller.scratch_bin.resize([room[X], room[Y]]);
         let order = refiller.in_trying_order((0..items.len()).collect());
         let Some((bin, _)) = refiller.refill(&[], order, -1.0) else {
             failed += 1;

@@ -49,7 +49,7 @@ impl Trial {
         let mut trial = Self::copying(packer, list);
         for (index, _) in list.admitted() {
             list.budget.report()?;
-            let effort = if list.budget.is_low() { Effort::Hasty } else { Effort::Bounded };
+            let effort = if list.budget.is_low() { Effort::Quick } else { Effort::Bounded };
             if list.budget.is_overdrawn() {
                 trial.leave_out(list, index, effort);
             } else {
@@ -94,7 +94,7 @@ impl Trial {
 
     fn leave_out(&mut self, list: &List, index: usize, effort: Effort) {
         self.left_out.push(index);
-        self.left_out_in_haste.extend((effort == Effort::Hasty).then_some(index));
+        self.left_out_in_haste.extend((effort == Effort::Quick).then_some(index));
         self.volume_left_out = self.volume_left_out.saturating_add(list.volume(index));
     }
 

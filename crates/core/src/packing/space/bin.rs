@@ -3,6 +3,7 @@
 use std::array::from_fn;
 use std::ops::ControlFlow;
 
+use super::bin_rules::BinItems;
 use super::index::SpaceId;
 use super::tops::Tops;
 use super::tree::Tree;
@@ -22,6 +23,12 @@ pub struct Bin<const D: usize> {
     /// Where its far walls are.
     walls: [u64; D],
     pub(super) scale: Scale<D>,
+}
+
+impl<const D: usize> BinItems<D> for Bin<D> {
+    fn tops_under(&self, place: &Cuboid<D>) -> impl Iterator<Item = Cuboid<D>> {
+        self.tops_within(place, Effort::Exhaustive).into_iter()
+    }
 }
 
 impl<const D: usize> Bin<D> {
@@ -69,7 +76,7 @@ impl<const D: usize> Bin<D> {
     }
 
     /// Under `support`, the boxes on which one that fills the base of `region` would rest.
-    pub fn tops_under(&self, region: &Cuboid<D>, effort: Effort) -> Vec<Cuboid<D>> {
+    pub fn tops_within(&self, region: &Cuboid<D>, effort: Effort) -> Vec<Cuboid<D>> {
         let mut tops = Vec::new();
         let _ = self.tops.under(region, |top| {
             tops.push(*top);

@@ -76,14 +76,6 @@ impl<const D: usize> Cuboid<D> {
         })
     }
 
-    /// The room that a box at this place takes from later ones under the rule `support`. None can be
-    /// lowered into the room under it, and none may touch the top of one that bears nothing.
-    pub fn obstacle(mut self, max_load: Option<u64>) -> Self {
-        self.low[D - 1] = 0;
-        self.high[D - 1] += u64::from(max_load == Some(0));
-        self
-    }
-
     /// The smallest box that contains both.
     pub fn union(&self, other: &Self) -> Self {
         Self {

@@ -8,7 +8,7 @@ const HASTE: usize = 8;
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Effort {
     /// For a reorder whose work is used up. No exhaustive search follows it.
-    Hasty,
+    Quick,
     /// May miss room.
     #[default]
     Bounded,
@@ -20,7 +20,7 @@ impl Effort {
     /// The limit that stands for `bounded` at this effort.
     pub fn limit(self, bounded: usize) -> usize {
         match self {
-            Self::Hasty => bounded.div_ceil(HASTE),
+            Self::Quick => bounded.div_ceil(HASTE),
             Self::Bounded => bounded,
             Self::Exhaustive => usize::MAX,
         }

@@ -3,13 +3,15 @@
 //! when it fits in one of them.
 
 mod bin;
-mod burdens;
+mod bin_rules;
+mod bins_by_weight;
+mod box_loads;
 mod cuboid;
 mod effort;
 mod index;
 mod layout;
-mod loads;
 mod panel;
+mod plain_bin;
 mod scale;
 mod search;
 mod splitter;
@@ -17,13 +19,15 @@ mod supportable;
 mod tops;
 mod tree;
 
-pub use burdens::{Burdens, Footing};
+pub use bin_rules::{BaseSupport, BinRules};
 pub use cuboid::{Cuboid, sides};
 pub use effort::{Effort, SearchLimits, stop_if};
 pub use index::Space;
 use index::bits;
-pub use layout::{Layout, LayoutRules};
-pub use panel::{MAX_PANEL_ITEMS, Panel};
+pub use layout::Layout;
+pub use panel::MAX_PANEL_ITEMS;
+use panel::Panel;
+pub use plain_bin::PlainBin;
 pub use scale::{CLASSES, Classes, Scale, class, float};
 pub use search::Query;
-pub use splitter::Splitter;
+use splitter::Splitter;

@@ -3,23 +3,24 @@
 use std::ops::ControlFlow;
 
 use super::{CLASSES, Classes, Effort, Layout, Scale, SearchLimits, Space};
+use crate::packing::item::AdmittedItem;
 
 /// How many of the lightest bins are searched if the index offered only bins that are too heavy.
 /// Chosen.
 const LIGHT_BINS: usize = 8;
 
-/// Asks for spaces that hold `size`, in bins that accept an item of this `weight`.
-pub struct Query<const D: usize> {
+/// Asks for the spaces that hold `size`, in the bins that accept `item`.
+pub struct Query<'a, const D: usize> {
     pub size: [u64; D],
-    pub weight: u64,
+    pub item: &'a AdmittedItem,
     /// The search starts at spaces of these size classes.
     pub least: Classes<D>,
 }
 
-impl<const D: usize> Query<D> {
+impl<'a, const D: usize> Query<'a, D> {
     /// A query that starts at the item's own size classes.
-    pub fn new(scale: &Scale<D>, size: [u64; D], weight: u64) -> Self {
-        Self { size, weight, least: scale.classes(size) }
+    pub fn new(scale: &Scale<D>, size: [u64; D], item: &'a AdmittedItem) -> Self {
+        Self { size, item, least: scale.classes(size) }
     }
 }
 
@@ -27,19 +28,23 @@ impl<const D: usize> Layout<D> {
     /// Visits the spaces that `query` asks for, roughly the smallest first.
     pub fn search(
         &self,
-        &Query { size, weight, least }: &Query<D>,
+        &Query { size, item, least }: &Query<D>,
         limits: SearchLimits,
         mut visitor: impl FnMut(&Space<D>) -> ControlFlow<()>,
     ) {
-        if self.loads.as_ref().is_some_and(|loads| loads.is_too_much_for_all(weight)) {
+        let least_weight = self.bins_by_weight.as_ref().and_then(|bins| bins.least_weight());
+        if let Some((max_weight, least_weight)) = self.rules.max_weight.zip(least_weight)
+            && !max_weight.allows(least_weight + item.weight)
+        {
             return;
         }
-        let suits = |space: &Space<D>| space.cuboid.holds(size) && self.accepts(space.bin, weight);
+        let suits = |space: &Space<D>| space.cuboid.holds(size) && self.accepts(space.bin, item);
         let mut gives_up_from = |least| self.index.search(least, limits, suits, &mut visitor);
         // The first search gives up if too many spaces of the item's own classes are just too small.
         // Spaces of higher classes are large enough, so only weight makes the second give up.
-        if gives_up_from(least) && gives_up_from(least.map(|class| (class + 1).min(CLASSES - 1))) {
-            self.search_light_bins(size, weight, visitor);
+        let next_classes = least.map(|class| (class + 1).min(CLASSES - 1));
+        if gives_up_from(least) && gives_up_from(next_classes) && !self.rules.accepts_every_item() {
+            self.search_light_bins(size, item, visitor);
         }
     }
 
@@ -47,12 +52,12 @@ impl<const D: usize> Layout<D> {
     fn search_light_bins(
         &self,
         size: [u64; D],
-        weight: u64,
+        item: &AdmittedItem,
         visitor: impl FnMut(&Space<D>) -> ControlFlow<()>,
     ) {
-        let Some(loads) = &self.loads else { return };
-        let bins = loads.lightest_first().take(LIGHT_BINS).chain([self.bin_count() - 1]);
-        self.search_bins(bins, size, weight, Effort::Bounded, visitor);
+        let lightest = self.bins_by_weight.iter().flat_map(|bins| bins.lightest_first());
+        let bins = lightest.take(LIGHT_BINS).chain([self.bin_count() - 1]);
+        self.search_bins(bins, size, item, Effort::Bounded, visitor);
     }
 
     /// Visits the spaces of `bins` that hold `size`, without the index.
@@ -60,11 +65,11 @@ impl<const D: usize> Layout<D> {
         &self,
         bins: impl Iterator<Item = usize>,
         size: [u64; D],
-        weight: u64,
+        item: &AdmittedItem,
         effort: Effort,
         mut visitor: impl FnMut(&Space<D>) -> ControlFlow<()>,
     ) {
-        let _ = bins.filter(|&bin| self.accepts(bin, weight)).try_for_each(|bin| {
+        let _ = bins.filter(|&bin| self.accepts(bin, item)).try_for_each(|bin| {
             self.bin(bin).some_spaces(&self.bin(bin).interior(), effort, |&cuboid| {
                 match cuboid.holds(size) {
                     true => visitor(&Space { cuboid, bin }),

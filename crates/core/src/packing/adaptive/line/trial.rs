@@ -50,7 +50,7 @@ impl Trial {
     pub fn favours_costs(&self) -> bool {
         let leads = |gaps: &Gaps| gaps.bin_count() + LEAD <= self.best_fit.bins;
         self.items >= SHORT_LIST
-            && !self.runs.are_usual()
+            && !self.runs.is_mostly_repeats()
             && self.few_lengths.as_ref().is_none_or(|(_, gaps)| leads(gaps))
     }
 

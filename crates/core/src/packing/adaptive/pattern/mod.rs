@@ -28,7 +28,7 @@ pub struct Block {
 
 /// An empty box, to be filled with equal items.
 #[derive(Clone, Copy)]
-pub struct Problem<'a> {
+pub struct PatternProblem<'a> {
     pub room: Triple,
     pub orientations: &'a [Triple],
     /// Whether every item must stand on the floor or squarely on another.
@@ -42,7 +42,7 @@ struct Split {
     first_layers: u64,
 }
 
-impl Problem<'_> {
+impl PatternProblem<'_> {
     /// The orientation to begin with, if any fits: that of the larger block in the best layout of
     /// two, and the flattest of those. It is quick, since most items turn out to begin no run.
     pub fn first_orientation(&self) -> Option<Triple> {
@@ -127,8 +127,11 @@ pub fn one_layer(
 ) -> Option<Vec<Cuboid<3>>> {
     let orientations: Vec<_> =
         orientations.iter().copied().filter(|size| size[Z] == height).collect();
-    let problem =
-        Problem { room: with(room, Z, height), orientations: &orientations, in_columns: true };
+    let problem = PatternProblem {
+        room: with(room, Z, height),
+        orientations: &orientations,
+        in_columns: true,
+    };
     let cells = problem.pattern(problem.first_orientation()?, true).into_iter().flat_map(
         |Block { at, room, size }| {
             let steps = move |axis: usize| {

@@ -7,7 +7,7 @@ pub use forecast::StockWeights;
 
 use super::Heuristic;
 use super::boxes::Boxes;
-use super::chooser::Chooser;
+
 use crate::packing::geometry::{Triple, fits};
 use crate::packing::inventory::{Inventory, Supply};
 use crate::packing::item::AdmittedItem;
@@ -17,16 +17,16 @@ use crate::packing::{Guarantee, Mismatch, PackerSettings, PlacedBy};
 use forecast::Forecast;
 
 #[derive(Clone)]
-pub struct Stocked<const D: usize, C> {
-    boxes: Boxes<D, C>,
+pub struct Stocked<const D: usize> {
+    boxes: Boxes<D>,
     inventory: Inventory,
     /// The size of each open bin.
     bins: Vec<StockIndex>,
     forecast: Forecast,
 }
 
-impl<const D: usize, C: Chooser<D>> Stocked<D, C> {
-    pub fn new(settings: &PackerSettings, weights: StockWeights, boxes: Boxes<D, C>) -> Self {
+impl<const D: usize> Stocked<D> {
+    pub fn new(settings: &PackerSettings, weights: StockWeights, boxes: Boxes<D>) -> Self {
         let (inventory, forecast) = (Inventory::new(settings), Forecast::new(settings, weights));
         Self { boxes, inventory, bins: Vec::new(), forecast }
     }
@@ -49,7 +49,7 @@ impl<const D: usize, C: Chooser<D>> Stocked<D, C> {
     }
 }
 
-impl<const D: usize, C: Chooser<D>> Strategy for Stocked<D, C> {
+impl<const D: usize> Strategy for Stocked<D> {
     fn decide(&self, item: &AdmittedItem, hints: Hints) -> Option<Decision> {
         let mut new = None;
         let (spot, size) = self.boxes.place_for(item, hints.effort, || {

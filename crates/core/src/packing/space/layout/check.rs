@@ -1,18 +1,33 @@
 //! The invariants of a layout, and tests that each can be seen to fail.
 
-use super::{Bin, Cuboid, Layout, LayoutRules, Space};
-use crate::packing::Container;
+use super::{Bin, BinRules, BinsByWeight, Cuboid, Layout, Space};
 use crate::packing::invariant::{Checked, ensure};
+use crate::packing::item::AdmittedItem;
 use crate::packing::rules::MaxWeight;
+use crate::packing::{Container, Item, Rotate};
 
 impl<const D: usize> Layout<D> {
     /// Checks the index and every tree, and that they all describe the same spaces.
     pub fn check(&self) -> Checked {
         self.index.check()?;
-        self.loads.iter().try_for_each(|loads| loads.check(self.bins.len()))?;
+        self.check_weights()?;
         self.bins.iter().enumerate().try_for_each(|(number, bin)| self.check_bin(number, bin))?;
         let in_bins: usize = self.bins.iter().map(|bin| bin.spaces.entries().len()).sum();
         ensure(in_bins == self.index.len(), "the index has a space that no bin has")
+    }
+
+    fn check_weights(&self) -> Checked {
+        ensure(self.states.len() == self.bins.len(), "a bin has no state")?;
+        let Some(max_weight) = self.rules.max_weight else { return Ok(()) };
+        let mut expected = BinsByWeight::default();
+        for (bin, state) in self.states.iter().enumerate() {
+            ensure(max_weight.allows(state.weight()), "a bin is too heavy")?;
+            expected.update(bin, 0, state.weight());
+        }
+        ensure(
+            self.bins_by_weight == Some(expected),
+            "the order of the bins disagrees with their weights",
+        )
     }
 
     fn check_bin(&self, number: usize, bin: &Bin<D>) -> Checked {
@@ -36,10 +51,14 @@ impl<const D: usize> Layout<D> {
 
 #[test]
 fn the_check_notices_when_the_parts_of_a_layout_disagree() {
+    fn add_square(layout: &mut Layout<2>, corner: [u64; 2]) {
+        let item = AdmittedItem::new(&Item::new([4, 4]).with_weight(3), [4, 4, 1], Rotate::None);
+        layout.add(0, Cuboid::at(corner, [4, 4]), &item);
+    }
     let after = |damage: fn(&mut Layout<2>)| {
-        let rules = LayoutRules { max_weight: Some(MaxWeight(5)), ..LayoutRules::default() };
-        let mut layout = Layout::new(&Container::Bins([10, 10].into()), rules);
-        layout.occupy(0, Cuboid::at([0, 0], [4, 4]), 3, None);
+        let rules = BinRules { max_weight: Some(MaxWeight(5)), ..BinRules::default() };
+        let mut layout = Layout::new(&Container::Bins([10, 10].into()), rules, false);
+        add_square(&mut layout, [0, 0]);
         damage(&mut layout);
         layout.check()
     };
@@ -57,8 +76,9 @@ fn the_check_notices_when_the_parts_of_a_layout_disagree() {
         after(|layout| _ = layout.index.insert(Space::NONE, [0, 0])),
         Err("the index has a space that no bin has")
     );
+    assert_eq!(after(|layout| add_square(layout, [4, 0])), Err("a bin is too heavy"));
     assert_eq!(
-        after(|layout| layout.loads.iter_mut().for_each(|loads| loads.add(0, 3))),
-        Err("a bin is too heavy")
+        after(|layout| layout.bins_by_weight = Some(BinsByWeight::default())),
+        Err("the order of the bins disagrees with their weights")
     );
 }

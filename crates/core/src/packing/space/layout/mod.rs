@@ -4,18 +4,17 @@
 mod check;
 mod guillotine;
 
-use std::collections::BTreeMap;
-
 use super::bin::Bin;
+use super::bin_rules::{BinRules, BinState};
+use super::bins_by_weight::BinsByWeight;
 use super::index::{SizeIndex, Space};
-use super::loads::Loads;
 use super::splitter::Splitter;
 use super::supportable::largest_supportable;
-use super::{Burdens, Cuboid, Effort, Footing, Scale, sides};
+use super::{Cuboid, Scale, sides};
 use crate::packing::Container;
 use crate::packing::geometry::Triple;
 use crate::packing::item::AdmittedItem;
-use crate::packing::rules::{MaxWeight, Support};
+
 use guillotine::Panels;
 
 /// The most new spaces that one item leaves beyond one of its faces. Chosen.
@@ -23,17 +22,6 @@ const MAX_NEW_SPACES: usize = 256;
 /// Once boxes have a `max_load`, only this many of the newest bins keep their spaces. What is left in
 /// older ones can rarely bear a box, and would hide better spaces from a search. Chosen.
 const BINS_SEARCHED_UNDER_LOAD: usize = 512;
-
-/// What the rules ask of a layout.
-#[derive(Clone, Copy, Default)]
-pub struct LayoutRules {
-    /// Never drops a space to save time, so that "no room" is exact.
-    pub keeps_every_space: bool,
-    pub max_weight: Option<MaxWeight>,
-    pub support: Option<Support>,
-    pub gap: u64,
-    pub guillotine: bool,
-}
 
 #[derive(Clone)]
 pub struct Layout<const D: usize> {
@@ -43,13 +31,17 @@ pub struct Layout<const D: usize> {
     bin_scale: Scale<D>,
     pub(super) index: SizeIndex<D>,
     /// `None` without a `max_weight`.
-    pub(super) loads: Option<Loads>,
-    /// For the bins that have an item with a `max_load`.
-    burdens: BTreeMap<usize, Burdens<D>>,
+    pub(super) bins_by_weight: Option<BinsByWeight>,
+    pub(super) rules: BinRules,
+    /// What the rules remember about each bin.
+    states: Vec<BinState<D>>,
+    /// Whether any box has a `max_load`.
+    has_load_limits: bool,
+    /// Whether no space is ever dropped to save time. An item is then refused only if it fits nowhere.
+    keeps_every_space: bool,
     /// The bins before this one have lost their spaces to [`BINS_SEARCHED_UNDER_LOAD`].
     first_searched: usize,
     panels: Panels<D>,
-    rules: LayoutRules,
     /// Of the container.
     scale: Scale<D>,
     bins: Vec<Bin<D>>,
@@ -58,16 +50,18 @@ pub struct Layout<const D: usize> {
 }
 
 impl<const D: usize> Layout<D> {
-    pub fn new(container: &Container, rules: LayoutRules) -> Self {
+    pub fn new(container: &Container, rules: BinRules, keeps_every_space: bool) -> Self {
         Self {
             interior: Cuboid::at([0; D], sides(container.interior())),
             bin_scale: Scale::new(sides(container.max_size())),
             index: SizeIndex::default(),
-            loads: rules.max_weight.map(Loads::new),
-            burdens: BTreeMap::new(),
+            bins_by_weight: rules.max_weight.map(|_| BinsByWeight::default()),
+            rules,
+            states: Vec::new(),
+            has_load_limits: false,
+            keeps_every_space,
             first_searched: 0,
             panels: Panels::new(),
-            rules,
             scale: Scale::new(sides(container.max_size())),
             bins: Vec::new(),
             total_fill: 0.0,
@@ -99,65 +93,59 @@ impl<const D: usize> Layout<D> {
     }
 
     pub fn keeps_every_space(&self) -> bool {
-        self.rules.keeps_every_space
+        self.keeps_every_space
     }
 
-    /// Whether the rules on what a bin holds let `bin` take one more item, of this weight. Every
-    /// search asks here.
-    pub fn accepts(&self, bin: usize, weight: u64) -> bool {
-        self.loads.as_ref().is_none_or(|loads| loads.can_carry(bin, weight))
+    /// See [`BinRules::accepts`].
+    #[inline]
+    pub fn accepts(&self, bin: usize, item: &AdmittedItem) -> bool {
+        self.rules.accepts(&self.states[bin], item)
     }
 
-    /// Whether the rules let `item` go at `place` in an open bin, if that is free and has support.
-    /// Every place in a space can be cut, so the choice among those need only ask
-    /// [`can_bear`](Self::can_bear).
+    /// See [`BinRules::allows_place`]. Under `guillotine`, every place within a space can be cut, so
+    /// a search among the spaces needs no other test than this one.
+    #[inline]
+    pub fn allows_place(&self, bin: usize, place: &Cuboid<D>, item: &AdmittedItem) -> bool {
+        self.rules.allows_place(&self.states[bin], &self.bins[bin], place, item)
+    }
+
+    /// Whether the rules let `item` go at `place` in an open bin. The place must be free and have
+    /// support, but need not lie within a space.
     pub fn allows(&self, bin: usize, place: &Cuboid<D>, item: &AdmittedItem) -> bool {
-        self.accepts(bin, item.weight)
-            && self.can_bear(bin, place, item.weight)
+        self.accepts(bin, item)
+            && self.allows_place(bin, place, item)
             && (!self.rules.guillotine || self.can_be_cut_with(bin, place) == Some(true))
     }
 
     /// Whether a stored placement in an open bin can be recorded.
     pub fn can_record(&self, bin: usize, place: &Cuboid<D>, item: &AdmittedItem) -> bool {
-        self.accepts(bin, item.weight)
+        self.accepts(bin, item)
             && self.bins[bin].is_free(place)
             && (!self.rules.guillotine || self.can_be_cut_with(bin, place) != Some(false))
     }
 
     /// Whether any box has a `max_load`.
     pub fn has_load_limits(&self) -> bool {
-        !self.burdens.is_empty()
+        self.has_load_limits
     }
 
-    /// Whether every box under `place` stays within its `max_load`.
-    pub fn can_bear(&self, bin: usize, place: &Cuboid<D>, weight: u64) -> bool {
-        let burdens = self.burdens.get(&bin);
-        burdens.is_none_or(|burdens| burdens.can_bear(&self.footing(bin, place), weight))
-    }
-
-    /// Gives false only if a box of this weight crushes something wherever it rests on `tops`.
+    /// See [`BinState::may_bear`].
     pub fn may_bear(&self, bin: usize, tops: &[Cuboid<D>], weight: u64) -> bool {
-        self.burdens.get(&bin).is_none_or(|burdens| burdens.may_bear(tops, weight))
+        self.states[bin].may_bear(tops, weight)
     }
 
-    fn footing(&self, bin: usize, place: &Cuboid<D>) -> Footing {
-        let mut footing = Footing::default();
-        if let Some(burdens) = self.burdens.get(&bin) {
-            for top in self.bins[bin].tops_under(place, Effort::Exhaustive) {
-                burdens.rest_on(&mut footing, place, &top, self.rules.gap);
-            }
-        }
-        footing
-    }
-
-    /// Records `item` at `place`, in an open bin or the next one.
+    /// Records `item` at `place`, in an open bin or the next new bin.
     pub fn add(&mut self, bin: usize, place: Cuboid<D>, item: &AdmittedItem) {
-        if item.max_load.is_some() || self.burdens.contains_key(&bin) {
-            let footing = self.footing(bin, &place);
-            self.burdens.entry(bin).or_default().add(&place, footing, item);
+        let blocked = self.rules.blocked_room(place, item.max_load);
+        self.open_if_new(bin, &blocked);
+        let old_weight = self.states[bin].weight();
+        self.rules.record(&mut self.states[bin], &self.bins[bin], &place, item);
+        if let Some(bins_by_weight) = &mut self.bins_by_weight {
+            bins_by_weight.update(bin, old_weight, self.states[bin].weight());
         }
-        self.occupy(bin, place, item.weight, item.max_load);
-        if self.has_load_limits() && !self.keeps_every_space() {
+        self.has_load_limits |= item.max_load.is_some();
+        self.occupy(bin, place, blocked);
+        if self.has_load_limits && !self.keeps_every_space {
             while self.bins.len() - self.first_searched > BINS_SEARCHED_UNDER_LOAD {
                 self.drop_spaces(self.first_searched);
                 self.first_searched += 1;
@@ -170,7 +158,8 @@ impl<const D: usize> Layout<D> {
 
     /// Records a region that is taken as a whole, in an open bin or the next one.
     pub fn reserve(&mut self, bin: usize, region: Cuboid<D>) {
-        self.occupy(bin, region, 0, None);
+        self.open_if_new(bin, &region);
+        self.occupy(bin, region, region);
     }
 
     /// No search finds the bin any more, though a placement in it can still be recorded.
@@ -182,15 +171,19 @@ impl<const D: usize> Layout<D> {
         });
     }
 
-    /// Takes `item` out of the bin's spaces.
-    fn occupy(&mut self, bin: usize, item: Cuboid<D>, weight: u64, max_load: Option<u64>) {
+    /// Opens `bin` if it is the next new bin, and splits its interior around its first item.
+    fn open_if_new(&mut self, bin: usize, blocked: &Cuboid<D>) {
+        if bin == self.bins.len() {
+            self.bins.push(Bin::new(self.interior.high, self.bin_scale));
+            self.states.push(BinState::default());
+            self.splitter.split(&self.interior, blocked);
+        }
+    }
+
+    /// Adds `item` to the bin, and takes the room that it blocks out of the bin's spaces.
+    fn occupy(&mut self, bin: usize, item: Cuboid<D>, obstacle: Cuboid<D>) {
         let Self { bins, index, splitter, scale, .. } = self;
         let support = self.rules.support;
-        let obstacle = if support.is_some() { item.obstacle(max_load) } else { item };
-        if bin == bins.len() {
-            bins.push(Bin::new(self.interior.high, self.bin_scale));
-            splitter.split(&self.interior, &obstacle);
-        }
         let share = bins[bin].scale.volume(item.size());
         let Bin { items, spaces, tops, fill, .. } = &mut bins[bin];
         items.insert(item, ());
@@ -216,12 +209,9 @@ impl<const D: usize> Layout<D> {
             }
             is_overlapped
         });
-        let limit = if self.rules.keeps_every_space { usize::MAX } else { MAX_NEW_SPACES };
+        let limit = if self.keeps_every_space { usize::MAX } else { MAX_NEW_SPACES };
         splitter.finish(limit, scale, |cuboid| {
             spaces.insert(cuboid, index.insert(Space { cuboid, bin }, classes(&cuboid)));
         });
-        if let Some(loads) = &mut self.loads {
-            loads.add(bin, weight);
-        }
     }
 }

@@ -2,7 +2,7 @@
 //! is mostly about making and keeping those. See [`tuning`](crate::packing::adaptive::tuning) for where the numbers
 //! came from.
 
-use crate::packing::adaptive::chooser::Context;
+use crate::packing::adaptive::choosers::Context;
 use crate::packing::adaptive::weights::weights;
 use crate::packing::geometry::{Triple, X, Y, Z, with};
 use crate::packing::space::{CLASSES, Cuboid, Scale, Space, class};

@@ -1,8 +1,18 @@
-//! The choice among free spaces, and what every way of choosing shares.
+//! Choosers, which pick a place for one item among the free spaces of the open bins.
+
+mod stack;
+mod strip;
+mod tight_fit;
 
 use std::array::from_fn;
 
-use super::recent::Recent;
+use dyn_clone::DynClone;
+
+pub use stack::{Stack, StackWeights};
+pub use strip::{Strip, StripWeights};
+pub use tight_fit::{TightFit, TightFitWeights};
+
+use super::recent::RecentItems;
 use crate::packing::geometry::{MAX_STRIP_HEIGHT, Z};
 use crate::packing::item::AdmittedItem;
 use crate::packing::space::{Cuboid, Effort, Layout, Space};
@@ -14,7 +24,7 @@ const LARGE_SPACE_ITEMS: f32 = 50.0;
 const SCORE_TOLERANCE: f32 = 1e-4;
 
 /// A way to choose a place in the open bins.
-pub trait Chooser<const D: usize>: Clone + Send + Sync {
+pub trait Chooser<const D: usize>: DynClone + Send + Sync {
     fn choose(
         &self,
         context: Context<'_, D>,
@@ -28,11 +38,13 @@ pub trait Chooser<const D: usize>: Clone + Send + Sync {
     }
 }
 
+dyn_clone::clone_trait_object!(<const D: usize> Chooser<D>);
+
 /// What a chooser may look at.
 #[derive(Clone, Copy)]
 pub struct Context<'a, const D: usize> {
     pub layout: &'a Layout<D>,
-    pub recent: &'a Recent<D>,
+    pub recent: &'a RecentItems<D>,
 }
 
 impl<const D: usize> Context<'_, D> {
@@ -41,6 +53,7 @@ impl<const D: usize> Context<'_, D> {
     #[inline]
     pub fn try_corners(
         &self,
+        item: &AdmittedItem,
         space: &Space<D>,
         size: [u64; D],
         (space_score, weights): (f32, [f32; D]),
@@ -56,7 +69,9 @@ impl<const D: usize> Context<'_, D> {
         }
         for cuboid in self.corners(&space.cuboid, size) {
             let score = score(self.layout.bin(bin).contact(&cuboid));
-            Choice { score, bin, cuboid }.keep_if_better(best);
+            if Choice::is_beaten(best, score) && self.layout.allows_place(bin, &cuboid, item) {
+                *best = Some(Choice { score, bin, cuboid });
+            }
             if !Choice::is_beaten(best, ceiling) {
                 return;
             }
@@ -86,13 +101,7 @@ pub struct Choice<const D: usize> {
 }
 
 impl<const D: usize> Choice<D> {
-    /// Replaces `best` if this scores higher.
-    pub fn keep_if_better(self, best: &mut Option<Self>) {
-        if Self::is_beaten(best, self.score) {
-            *best = Some(self);
-        }
-    }
-
+    /// Whether a place with this `score` should replace `best`.
     pub fn is_beaten(best: &Option<Self>, score: f32) -> bool {
         best.as_ref().is_none_or(|best| score > best.score + SCORE_TOLERANCE)
     }

@@ -1,8 +1,8 @@
 //! The choice for a strip: a hole under the skyline if one holds the item, else a low place on the
-//! skyline. See [`tuning`](super::tuning) for where the numbers came from.
+//! skyline. See [`tuning`](crate::packing::adaptive::tuning) for where the numbers came from.
 
-use super::chooser::{Choice, Chooser, Context};
-use super::weights::weights;
+use super::{Choice, Chooser, Context};
+use crate::packing::adaptive::weights::weights;
 use crate::packing::geometry::{MAX_STRIP_HEIGHT, Triple, X, Y, Z};
 use crate::packing::item::AdmittedItem;
 use crate::packing::space::{CLASSES, Effort, Query, SearchLimits, Space, float, stop_if};
@@ -59,11 +59,11 @@ impl Strip {
         let (scale, mut best) = (context.layout.scale(), None);
         for &size in item.orientations() {
             let mut seen = 0;
-            context.layout.search(&Query::new(scale, size, 0), SearchLimits::SHORT, |space| {
+            context.layout.search(&Query::new(scale, size, item), SearchLimits::SHORT, |space| {
                 if !is_open_above(space) {
                     let in_items = scale.volume(space.cuboid.size()) / typical_volume(context);
                     let penalty = self.0.large_hole * in_items.sqrt();
-                    self.try_space(context, size, space, penalty, &mut best);
+                    self.try_space(context, item, size, space, penalty, &mut best);
                 }
                 seen += 1;
                 stop_if(seen == shortlist)
@@ -81,7 +81,7 @@ impl Strip {
         let scale = context.layout.scale();
         let mut places = Vec::new();
         for &size in item.orientations() {
-            let mut query = Query::new(scale, size, 0);
+            let mut query = Query::new(scale, size, item);
             query.least[Z] = CLASSES - 1;
             context.layout.search(&query, SKYLINE, |space| {
                 places.push((space.cuboid.low[Z] + size[Z], size, *space));
@@ -99,7 +99,7 @@ impl Strip {
         let mut best = None;
         for (top, size, space) in &places {
             let height = scale.share(Z, top - lowest_top) / typical_volume(context);
-            self.try_space(context, *size, space, self.0.high * height, &mut best);
+            self.try_space(context, item, *size, space, self.0.high * height, &mut best);
         }
         best
     }
@@ -108,6 +108,7 @@ impl Strip {
     fn try_space(
         &self,
         context: Context<'_, 3>,
+        item: &AdmittedItem,
         size: Triple,
         space: &Space<3>,
         penalty: f32,
@@ -120,7 +121,7 @@ impl Strip {
         let useful = context.recent.share_fitting(context.layout.scale().classes(room));
         let score = fills.iter().sum::<f32>() - weights.useful_space * useful - penalty;
         let contact = [weights.side_contact, weights.side_contact, weights.vertical_contact];
-        context.try_corners(space, size, (score, contact), best);
+        context.try_corners(item, space, size, (score, contact), best);
     }
 }
 

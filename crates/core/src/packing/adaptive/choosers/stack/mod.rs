@@ -4,17 +4,19 @@
 //! is lowered into one comes to rest on its floor or lower.
 
 mod score;
+mod supported;
 
 use std::ops::ControlFlow;
 
 pub use score::StackWeights;
 
-use super::chooser::{Choice, Chooser, Context};
-use super::supported::SupportedPlaces;
+use super::{Choice, Chooser, Context};
 use crate::packing::geometry::{Triple, Z, with};
 use crate::packing::item::AdmittedItem;
+use crate::packing::rules::Support;
 use crate::packing::space::{Cuboid, Effort, Query, SearchLimits, Space, stop_if};
 use crate::packing::work;
+use supported::SupportedPlaces;
 
 /// How many spaces are tested for support, for each orientation. Chosen.
 const MAX_TESTED: usize = 96;
@@ -26,8 +28,8 @@ const NEWEST_BINS: usize = 3;
 
 #[derive(Clone)]
 pub struct Stack {
-    pub places: SupportedPlaces,
-    pub weights: StackWeights,
+    places: SupportedPlaces,
+    weights: StackWeights,
 }
 
 impl Chooser<3> for Stack {
@@ -60,7 +62,7 @@ impl Chooser<3> for Stack {
                     if is_newest { &mut newest } else { &mut older }.push((size, *space));
                 };
                 let least = layout.scale().classes(least(size));
-                let (query, mut found) = (Query { size, weight: item.weight, least }, 0);
+                let (query, mut found) = (Query { size, item, least }, 0);
                 layout.search(&query, effort.limits(SearchLimits::SHORT), |space| {
                     keep(space);
                     found += 1;
@@ -70,7 +72,7 @@ impl Chooser<3> for Stack {
                     layout.search_bins(
                         first_direct..layout.bin_count(),
                         size,
-                        item.weight,
+                        item,
                         effort,
                         |space| {
                             keep(space);
@@ -90,6 +92,10 @@ impl Chooser<3> for Stack {
 }
 
 impl Stack {
+    pub fn new(support: Support, gap: u64, weights: StackWeights) -> Self {
+        Self { places: SupportedPlaces { support, gap }, weights }
+    }
+
     fn best_of(
         &self,
         context: Context<'_, 3>,
@@ -106,8 +112,8 @@ impl Stack {
         for (size, space) in &spaces {
             let mut is_usable = false;
             for cuboid in self.places.find(context, *size, item.weight, space, effort) {
-                let can_bear = || context.layout.can_bear(space.bin, &cuboid, item.weight);
-                if best.is_none() && !can_bear() {
+                let is_allowed = || context.layout.allows_place(space.bin, &cuboid, item);
+                if best.is_none() && !is_allowed() {
                     continue;
                 }
                 let score = self.weights.score(context, space, &cuboid, item.max_load);
@@ -115,7 +121,7 @@ impl Stack {
                 // once there is a place to beat.
                 if !Choice::is_beaten(&best, score) {
                     is_usable = true;
-                } else if best.is_none() || can_bear() {
+                } else if best.is_none() || is_allowed() {
                     (best, is_usable) = (Some(Choice { score, bin: space.bin, cuboid }), true);
                 }
             }

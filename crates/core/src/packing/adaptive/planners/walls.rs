@@ -2,15 +2,15 @@
 //! one end.
 //!
 //! The *front* is how far the load of the newest bin reaches. A run first takes the room that is left
-//! behind the front, and then begins a [`Tiling`](super::tiling::Tiling) of all that lies beyond it.
+//! behind the front, and then begins a [tiling](super::tiling) of all that lies beyond it.
 
 use std::cmp::Reverse;
 
-use super::chooser::{Chooser, Context};
-use super::pattern::grid;
-use super::runs::Runs;
-use super::tiling::{Order, Style};
-use crate::packing::geometry::{Proposal, Spot, Triple, X, Y, Z, volume, with};
+use super::{LoadingStyle, Placed, Planner};
+use crate::packing::adaptive::choosers::{Chooser, Context};
+use crate::packing::adaptive::pattern::grid;
+use crate::packing::adaptive::runs::Runs;
+use crate::packing::geometry::{Proposal, Spot, Triple, Z, volume, with};
 use crate::packing::item::AdmittedItem;
 use crate::packing::space::{Cuboid, Query, SearchLimits, Space, sides, stop_if};
 
@@ -22,7 +22,7 @@ type Rank = (Triple, Reverse<u32>);
 
 #[derive(Clone)]
 pub struct Walls {
-    style: Style,
+    style: LoadingStyle,
     /// The axis along which the bin is long.
     along: usize,
     front: u64,
@@ -31,47 +31,15 @@ pub struct Walls {
     runs: Runs,
 }
 
-impl Walls {
-    /// The order in which to fill a *long* bin, whose x or y is over 1.5 times its other sides.
-    pub fn order(interior: Triple) -> Option<Order> {
-        let is_long = |[up, across, along]: &Order| {
-            interior[*along] > interior[*up].max(interior[*across]).saturating_mul(3) / 2
-        };
-        [[Z, Y, X], [Z, X, Y]].into_iter().find(is_long)
-    }
-
-    pub fn new(style: Style) -> Self {
-        Self { style, along: style.order[2], front: 0, last: None, runs: Runs::default() }
-    }
-
-    /// For a bin of another size than the one `before`.
-    pub fn after(style: Style, before: Option<Self>) -> Self {
-        Self { runs: before.map(|before| before.runs).unwrap_or_default(), ..Self::new(style) }
-    }
-
-    /// Whether an item at `spot` is the first of a new wall.
-    pub fn begins_wall(&self, spot: Spot) -> bool {
-        self.runs.are_usual() && Some(spot) == self.next_wall()
-    }
-
-    pub fn record(&mut self, item: &AdmittedItem, (spot, size): Proposal, opens_bin: bool) {
-        self.runs.add(item.size());
-        if opens_bin || self.last.is_some_and(|(last, _)| last.bin == spot.bin) {
-            let end = spot.at[self.along] + size[self.along];
-            self.front = if opens_bin { end } else { self.front.max(end) };
-            self.last = Some((spot, size));
-        }
-    }
-
-    /// A place in the newest bin, if the stream comes in runs.
-    pub fn place_for<const D: usize>(
+impl<const D: usize> Planner<D> for Walls {
+    fn better_place(
         &self,
         context: Context<'_, D>,
-        chooser: &impl Chooser<D>,
+        chooser: &dyn Chooser<D>,
         item: &AdmittedItem,
     ) -> Option<Proposal> {
-        let wall = self.next_wall().filter(|_| self.runs.are_usual())?;
-        if !context.layout.accepts(wall.bin, item.weight) {
+        let wall = self.next_wall()?;
+        if !context.layout.accepts(wall.bin, item) {
             return None;
         }
         let is_allowed =
@@ -82,8 +50,40 @@ impl Walls {
             .or_else(|| new_wall().filter(is_allowed))
     }
 
+    fn begins_section(&self, spot: Spot) -> bool {
+        Some(spot) == self.next_wall()
+    }
+
+    fn record(&mut self, &Placed { item, place: (spot, size), opens_bin, .. }: &Placed) {
+        if !self.style.is_long {
+            return;
+        }
+        self.runs.add(item.size());
+        if opens_bin || self.last.is_some_and(|(last, _)| last.bin == spot.bin) {
+            let end = spot.at[self.along] + size[self.along];
+            self.front = if opens_bin { end } else { self.front.max(end) };
+            self.last = Some((spot, size));
+        }
+    }
+
+    fn resize(&mut self, style: LoadingStyle) {
+        let runs = if style.is_long { std::mem::take(&mut self.runs) } else { Runs::default() };
+        *self = Self { runs, ..Self::new(style) };
+    }
+
+    /// Walls have no places ready: they look at the layout each time.
+    fn drop_planned_places(&mut self) {}
+}
+
+impl Walls {
+    pub fn new(style: LoadingStyle) -> Self {
+        Self { style, along: style.order[2], front: 0, last: None, runs: Runs::default() }
+    }
+
+    /// Where the next wall would begin, if the bin is long and the stream comes in runs.
     fn next_wall(&self) -> Option<Spot> {
-        self.last.map(|(last, _)| Spot { bin: last.bin, at: with([0; 3], self.along, self.front) })
+        let (last, _) = self.last.filter(|_| self.runs.is_mostly_repeats())?;
+        Some(Spot { bin: last.bin, at: with([0; 3], self.along, self.front) })
     }
 
     fn on_the_last<const D: usize>(
@@ -103,19 +103,17 @@ impl Walls {
     fn behind_the_front<const D: usize>(
         &self,
         context: Context<'_, D>,
-        chooser: &impl Chooser<D>,
+        chooser: &dyn Chooser<D>,
         item: &AdmittedItem,
         bin: usize,
     ) -> Option<Proposal> {
         let mut places = Vec::new();
         for &size in item.orientations() {
-            let (query, mut tried) =
-                (Query::new(context.layout.scale(), sides(size), item.weight), 0);
+            let (query, mut tried) = (Query::new(context.layout.scale(), sides(size), item), 0);
             context.layout.search(&query, SearchLimits::SHORT, |space| {
                 if space.bin == bin {
                     let found = chooser.places(context, sides(size), space).into_iter();
-                    let found =
-                        found.filter(|place| context.layout.can_bear(bin, place, item.weight));
+                    let found = found.filter(|place| context.layout.allows_place(bin, place, item));
                     places.extend(found.filter_map(|place| self.ranked(space, &place)));
                 }
                 tried += 1;

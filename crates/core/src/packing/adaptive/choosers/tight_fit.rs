@@ -1,10 +1,10 @@
 //! The choice for bins: the corner with the most contact, among the smallest spaces that hold the item.
 //!
 //! A place scores the share of the item's surface that touches walls or items, plus the score of its
-//! space. See [`tuning`](super::tuning) for where the numbers came from.
+//! space. See [`tuning`](crate::packing::adaptive::tuning) for where the numbers came from.
 
-use super::chooser::{Choice, Chooser, Context};
-use super::weights::weights;
+use super::{Choice, Chooser, Context};
+use crate::packing::adaptive::weights::weights;
 use crate::packing::item::AdmittedItem;
 use crate::packing::space::{Effort, Query, SearchLimits, Space, class, sides, stop_if};
 use crate::packing::work;
@@ -54,7 +54,7 @@ impl<const D: usize> Chooser<D> for TightFit {
         for size in item.orientations().iter().map(|&size| sides(size)) {
             let mut shortlist = [Space::NONE; SHORTLIST];
             let mut count = 0;
-            let query = Query::new(context.layout.scale(), size, item.weight);
+            let query = Query::new(context.layout.scale(), size, item);
             context.layout.search(&query, effort.limits(SearchLimits::SHORT), |space| {
                 shortlist[count] = *space;
                 count += 1;
@@ -62,7 +62,11 @@ impl<const D: usize> Chooser<D> for TightFit {
             });
             work::add(30 * count);
             if count > 0 {
-                Scorer::new(context, &self.0, size).try_spaces(&shortlist[..count], &mut best);
+                Scorer::new(context, &self.0, size).try_spaces(
+                    item,
+                    &shortlist[..count],
+                    &mut best,
+                );
             }
         }
         best
@@ -101,7 +105,7 @@ impl<'a, const D: usize> Scorer<'a, D> {
         }
     }
 
-    fn try_spaces(&self, spaces: &[Space<D>], best: &mut Option<Choice<D>>) {
+    fn try_spaces(&self, item: &AdmittedItem, spaces: &[Space<D>], best: &mut Option<Choice<D>>) {
         let mut scores = [f32::MIN; SHORTLIST];
         scores.iter_mut().zip(spaces).for_each(|(score, space)| *score = self.space_score(space));
         let faces = self.shares.map(f32::recip);
@@ -110,7 +114,7 @@ impl<'a, const D: usize> Scorer<'a, D> {
         // The best space goes first. Most others then cannot win, and their corners are skipped.
         let first = (1..SHORTLIST).fold(0, |top, i| if scores[i] > scores[top] { i } else { top });
         for index in (first..spaces.len()).chain(0..first) {
-            self.context.try_corners(&spaces[index], self.size, (scores[index], faces), best);
+            self.context.try_corners(item, &spaces[index], self.size, (scores[index], faces), best);
         }
     }
 

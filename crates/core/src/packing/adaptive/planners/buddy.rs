@@ -7,7 +7,9 @@
 
 use std::collections::BTreeMap;
 
+use super::{LoadingStyle, Placed, Planner};
 use crate::packing::geometry::{Proposal, Triple, X};
+use crate::packing::item::AdmittedItem;
 use crate::packing::space::{Cuboid, sides};
 
 /// The side of a region's largest block, its bin, and its lowest corner with z first.
@@ -15,6 +17,8 @@ type Key<const D: usize> = (u64, usize, [u64; D]);
 
 #[derive(Clone)]
 pub struct Buddy<const D: usize> {
+    /// False once an item has not suited the allocator.
+    is_active: bool,
     interior: Cuboid<D>,
     bins: usize,
     /// Every side is this times a power of two. `None` before the first item.
@@ -23,20 +27,40 @@ pub struct Buddy<const D: usize> {
     free: BTreeMap<Key<D>, Cuboid<D>>,
 }
 
+impl<const D: usize> Planner<D> for Buddy<D> {
+    fn planned_place(&self, item: &AdmittedItem) -> Option<Proposal> {
+        if !self.is_active {
+            return None;
+        }
+        let ((_, bin, _), region) = self.smallest_holding(self.side_of(item.size())?)?;
+        Some(Cuboid::<D>::at(region.low, sides(item.size())).proposal(bin))
+    }
+
+    fn record(&mut self, placed: &Placed) {
+        if self.is_active && !self.allocate(placed.place) {
+            self.drop_planned_places();
+        }
+    }
+
+    fn resize(&mut self, _: LoadingStyle) {
+        self.drop_planned_places();
+    }
+
+    fn drop_planned_places(&mut self) {
+        self.is_active = false;
+        self.free.clear();
+    }
+}
+
 impl<const D: usize> Buddy<D> {
-    pub fn new(interior: Triple) -> Self {
-        let interior = Cuboid::at([0; D], sides(interior));
-        Self { interior, bins: 0, unit: None, free: BTreeMap::new() }
+    pub fn new(style: LoadingStyle) -> Self {
+        let (is_active, interior) =
+            (D > 1 && !style.in_columns, Cuboid::at([0; D], sides(style.interior)));
+        Self { is_active, interior, bins: 0, unit: None, free: BTreeMap::new() }
     }
 
-    /// The place in an open bin for an item of `size`.
-    pub fn place_for(&self, size: Triple) -> Option<Proposal> {
-        let ((_, bin, _), region) = self.smallest_holding(self.side_of(size)?)?;
-        Some(Cuboid::<D>::at(region.low, sides(size)).proposal(bin))
-    }
-
-    /// Returns whether the allocator would have made this placement. If not, it is of no further use.
-    pub fn record(&mut self, (spot, size): Proposal) -> bool {
+    /// Takes the next block for an item of `size`, and returns whether that block is at `spot`.
+    fn allocate(&mut self, (spot, size): Proposal) -> bool {
         let Some(side) = self.side_of(size) else { return false };
         self.unit = Some(odd_part(side));
         if spot.bin == self.bins {

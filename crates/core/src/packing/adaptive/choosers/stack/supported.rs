@@ -1,9 +1,9 @@
 //! Finds where in a space a box has enough support. No float is involved.
 
-use super::chooser::Context;
+use crate::packing::adaptive::choosers::Context;
 use crate::packing::geometry::{Triple, X, Y, Z};
 use crate::packing::rules::Support;
-use crate::packing::space::{Cuboid, Effort, Space};
+use crate::packing::space::{BaseSupport, Cuboid, Effort, Space};
 use crate::packing::work;
 
 /// A box is lined up with the edges of at most this many of the tops under a space. Chosen.
@@ -34,28 +34,25 @@ impl SupportedPlaces {
             floor.high[Z] = size[Z];
             return context.corners(&floor, size).collect();
         }
-        let tops = context.layout.bin(space.bin).tops_under(&floor, effort);
+        let mut tops = context.layout.bin(space.bin).tops_within(&floor, effort);
         if !context.layout.may_bear(space.bin, &tops, weight) {
             return Vec::new();
         }
-        let whole_floor = self.footprint(&floor);
-        let tops = tops.iter().map(|top| self.footprint(top));
-        let tops: Vec<_> = tops.filter(|top| top.overlaps(&whole_floor)).collect();
-        let base = self.footprint(&Cuboid::at([0; 3], size));
-        let needed = self.support.area_needed(shared_area(&base, &base));
-        let is_supported = |base: &Cuboid<2>| {
+        tops.retain(|top| top.shared_base(&floor, self.gap) > 0);
+        let base_support = BaseSupport::new(self.support, self.gap, size);
+        let is_supported = |place: &Cuboid<3>| {
             work::add(4 + tops.len());
-            tops.iter().map(|top| shared_area(top, base)).sum::<u128>() >= needed
+            base_support.is_given(place, &tops)
         };
-        if !is_supported(&whole_floor) {
+        if !is_supported(&floor) {
             return Vec::new();
         }
         work::add(100);
         let [xs, ys] = [X, Y].map(|axis| {
             let (first, last) = (floor.low[axis], floor.high[axis] - size[axis]);
             let aligned = tops.iter().take(effort.limit(MAX_TOPS_ALIGNED));
-            let flush = aligned
-                .flat_map(|top| [top.low[axis], top.high[axis].saturating_sub(base.high[axis])]);
+            let flush =
+                aligned.flat_map(|top| [top.low[axis], top.high[axis].saturating_sub(size[axis])]);
             let mut positions: Vec<_> = flush.map(|at| at.clamp(first, last)).collect();
             positions.extend([first, last]);
             positions.sort_unstable();
@@ -64,17 +61,8 @@ impl SupportedPlaces {
         });
         ys.iter()
             .flat_map(|&y| xs.iter().map(move |&x| Cuboid::at([x, y, level], size)))
-            .filter(|item| is_supported(&self.footprint(item)))
+            .filter(is_supported)
             .take(effort.results(MAX_PLACES))
             .collect()
     }
-
-    /// The real base of a box that was grown by the gap: the gap supports nothing.
-    fn footprint(&self, item: &Cuboid<3>) -> Cuboid<2> {
-        Cuboid { low: [item.low[X], item.low[Y]], high: [X, Y].map(|a| item.high[a] - self.gap) }
-    }
-}
-
-fn shared_area(a: &Cuboid<2>, b: &Cuboid<2>) -> u128 {
-    u128::from(a.shared(b, X)) * u128::from(a.shared(b, Y))
 }

@@ -21,7 +21,7 @@ const MIN_BETWEEN_UPDATES: usize = 16;
 
 /// Holds only the boxes that have a limit, or pass weight to one that has.
 #[derive(Clone, Default)]
-pub struct Burdens<const D: usize> {
+pub struct BoxLoads<const D: usize> {
     /// In the order of placing, so that each rests only on earlier ones.
     bearers: Vec<Bearer>,
     by_corner: BTreeMap<[u64; D], usize>,
@@ -46,19 +46,15 @@ pub struct Footing {
     bearers: Vec<(usize, u128)>,
 }
 
-impl<const D: usize> Burdens<D> {
-    pub fn is_empty(&self) -> bool {
-        self.bearers.is_empty()
-    }
-
-    /// Adds `other` to the footing of a box at `place`, if that rests on it.
-    pub fn rest_on(&self, footing: &mut Footing, place: &Cuboid<D>, other: &Cuboid<D>, gap: u64) {
-        let area =
-            if other.high[D - 1] == place.low[D - 1] { other.shared_base(place, gap) } else { 0 };
-        if area > 0 {
+impl<const D: usize> BoxLoads<D> {
+    /// Builds a footing from the boxes under a place, each given with its area of contact.
+    pub fn footing(&self, contacts: impl Iterator<Item = (Cuboid<D>, u128)>) -> Footing {
+        let mut footing = Footing::default();
+        for (top, area) in contacts.filter(|&(_, area)| area > 0) {
             footing.area += area;
-            footing.bearers.extend(self.bearer(other).map(|bearer| (bearer, area)));
+            footing.bearers.extend(self.bearer(&top).map(|bearer| (bearer, area)));
         }
+        footing
     }
 
     pub fn can_bear(&self, footing: &Footing, weight: u64) -> bool {

@@ -1,12 +1,13 @@
-//! Puts a run of equal items in a [pattern](super::pattern). Scoring them one at a time would not
+//! Puts a run of equal items in a [pattern](crate::packing::adaptive::pattern). Scoring them one at a time would not
 //! find that layout.
 
 use std::array::from_fn;
 use std::sync::OnceLock;
 
-use super::pattern::{Block, Problem, grid};
-use super::walls::Walls;
-use crate::packing::geometry::{Proposal, Spot, Triple, X, Y, Z};
+use super::style::{AxisOrder, LoadingStyle};
+use super::{Placed, Planner};
+use crate::packing::adaptive::pattern::{Block, grid};
+use crate::packing::geometry::{Proposal, Spot, Triple};
 use crate::packing::item::AdmittedItem;
 
 /// The search for a pattern takes up to some milliseconds, which its items must pay for. It adds their
@@ -15,44 +16,45 @@ const MAX_CHARGE: u64 = 1024;
 /// Over this debt, patterns have only two blocks.
 const MAX_DEBT: u64 = 4 * MAX_CHARGE;
 
-/// The axes in the order in which a pattern fills, the fastest first.
-pub type Order = [usize; 3];
-
-/// What the patterns in one container have in common.
-#[derive(Clone, Copy)]
-pub struct Style {
-    pub interior: Triple,
-    pub order: Order,
-    /// See [`Problem::in_columns`].
-    pub in_columns: bool,
-    /// Whether the bin is long enough for [`Walls`].
-    pub has_walls: bool,
-    /// Patterns then have only two blocks, since more may interlock.
-    pub guillotine: bool,
+/// The planner that begins a [`Tiling`] with each new bin or section.
+#[derive(Clone)]
+pub struct Tiler {
+    /// The style of the next new bin.
+    style: LoadingStyle,
+    tiling: Option<Tiling>,
 }
 
-impl Style {
-    pub fn new<const D: usize>(interior: Triple, in_columns: bool, guillotine: bool) -> Self {
-        let wall_order = Walls::order(interior).filter(|_| D > 1);
-        let (order, has_walls) = (wall_order.unwrap_or([X, Y, Z]), wall_order.is_some());
-        Self { interior, order, in_columns, has_walls, guillotine }
+impl Tiler {
+    pub fn new(style: LoadingStyle) -> Self {
+        Self { style, tiling: None }
+    }
+}
+
+impl<const D: usize> Planner<D> for Tiler {
+    fn planned_place(&self, item: &AdmittedItem) -> Option<Proposal> {
+        self.tiling.as_ref()?.next_for(item).map(|(_, place)| place)
     }
 
-    pub fn resized<const D: usize>(&self, interior: Triple) -> Self {
-        Self::new::<D>(interior, self.in_columns, self.guillotine)
+    fn record(&mut self, &Placed { item, place, opens_bin, begins_section }: &Placed) {
+        let is_in_pattern = self.tiling.as_mut().is_some_and(|tiling| tiling.record(item, place));
+        if opens_bin && place.0.at == [0; 3] || begins_section && !is_in_pattern {
+            self.tiling = Some(Tiling::new(self.style, item, place, self.tiling.take()));
+        }
     }
 
-    /// To fill a bin from `start` to its far corner with copies of `item`.
-    pub fn problem<'a>(&self, start: Triple, item: &'a AdmittedItem) -> Problem<'a> {
-        let room = from_fn(|axis| self.interior[axis] - start[axis]);
-        Problem { room, orientations: item.orientations(), in_columns: self.in_columns }
+    fn resize(&mut self, style: LoadingStyle) {
+        self.style = style;
+    }
+
+    fn drop_planned_places(&mut self) {
+        self.tiling = None;
     }
 }
 
 /// The end of a bin, which so far holds only equal items in a pattern.
 #[derive(Clone)]
-pub struct Tiling {
-    style: Style,
+struct Tiling {
+    style: LoadingStyle,
     item: AdmittedItem,
     first: Proposal,
     /// Worked out only when a second such item comes.
@@ -79,7 +81,12 @@ impl Clone for LazyPattern {
 
 impl Tiling {
     /// Begins with `item` at `first`. The pattern of the tiling `before` is reused if it is the same.
-    pub fn new(style: Style, item: &AdmittedItem, first: Proposal, before: Option<Self>) -> Self {
+    fn new(
+        style: LoadingStyle,
+        item: &AdmittedItem,
+        first: Proposal,
+        before: Option<Self>,
+    ) -> Self {
         let debt = before.as_ref().map_or(0, |before| before.debt);
         let is_thorough = debt <= MAX_DEBT && !style.guillotine;
         let same = before.filter(|before| {
@@ -93,13 +100,8 @@ impl Tiling {
         Self { style, item, first, pattern, filled, is_broken, is_thorough, is_charged, debt }
     }
 
-    /// The next place in the pattern, if `item` can take it.
-    pub fn place_for(&self, item: &AdmittedItem) -> Option<Proposal> {
-        self.next_for(item).map(|(_, place)| place)
-    }
-
     /// Returns whether `placed` is the next place in the pattern.
-    pub fn record(&mut self, item: &AdmittedItem, placed: Proposal) -> bool {
+    fn record(&mut self, item: &AdmittedItem, placed: Proposal) -> bool {
         self.debt = self.debt.saturating_sub(1);
         let (start, size) = self.first;
         if self.is_thorough && !self.is_charged && item.orientations().contains(&size) {
@@ -149,7 +151,7 @@ fn first_items(block: &Block) -> u64 {
 }
 
 /// Where the item with this number goes in `block`, if it holds so many.
-fn cell(block: &Block, order: Order, mut number: u64) -> Option<Triple> {
+fn cell(block: &Block, order: AxisOrder, mut number: u64) -> Option<Triple> {
     let mut at = block.at;
     for axis in order {
         let in_a_row = block.room[axis] / block.size[axis];

@@ -1,0 +1,109 @@
+//! Planners, which place the items of a regular stream.
+//!
+//! A [chooser](super::choosers) scores one place at a time, and so misses layouts that only pay off
+//! over many items. A *planner* watches every placement for one kind of regular stream, and proposes
+//! places while the stream stays so. It only proposes: the caller still checks the rules.
+
+mod buddy;
+mod style;
+mod tiling;
+mod walls;
+
+use dyn_clone::DynClone;
+
+pub use style::LoadingStyle;
+
+use super::choosers::{Chooser, Context};
+use crate::packing::geometry::{Proposal, Spot};
+use crate::packing::item::AdmittedItem;
+use buddy::Buddy;
+use tiling::Tiler;
+use walls::Walls;
+
+trait Planner<const D: usize>: DynClone + Send + Sync {
+    /// Returns the free place that the plan has ready for `item`. It spares a search.
+    fn planned_place(&self, _item: &AdmittedItem) -> Option<Proposal> {
+        None
+    }
+
+    /// Returns a place that the rules allow and that suits the plan better, after the chooser has
+    /// found room for `item` in the newest bin.
+    fn better_place(
+        &self,
+        _context: Context<'_, D>,
+        _chooser: &dyn Chooser<D>,
+        _item: &AdmittedItem,
+    ) -> Option<Proposal> {
+        None
+    }
+
+    /// Whether the plan regards all of the bin beyond `spot` as a new, empty section.
+    fn begins_section(&self, _spot: Spot) -> bool {
+        false
+    }
+
+    /// Follows a placement, whoever chose it.
+    fn record(&mut self, placed: &Placed);
+
+    /// Prepares for new bins of another size.
+    fn resize(&mut self, style: LoadingStyle);
+
+    /// Drops the places that the plan has ready, because the bins have changed in a way that
+    /// [`record`](Self::record) does not report.
+    fn drop_planned_places(&mut self);
+}
+
+dyn_clone::clone_trait_object!(<const D: usize> Planner<D>);
+
+/// A placement that is being recorded.
+struct Placed<'a> {
+    item: &'a AdmittedItem,
+    place: Proposal,
+    opens_bin: bool,
+    /// Whether any planner says that the item [begins a section](Planner::begins_section).
+    begins_section: bool,
+}
+
+/// Every planner. The first that proposes a place decides.
+#[derive(Clone)]
+pub struct Planners<const D: usize>([Box<dyn Planner<D>>; 3]);
+
+impl<const D: usize> Planners<D> {
+    pub fn new(style: LoadingStyle) -> Self {
+        Self([
+            Box::new(Buddy::new(style)),
+            Box::new(Tiler::new(style)),
+            Box::new(Walls::new(style)),
+        ])
+    }
+
+    /// See [`Planner::planned_place`].
+    pub fn planned_place(&self, item: &AdmittedItem) -> Option<Proposal> {
+        self.0.iter().find_map(|planner| planner.planned_place(item))
+    }
+
+    /// See [`Planner::better_place`].
+    pub fn better_place(
+        &self,
+        context: Context<'_, D>,
+        chooser: &dyn Chooser<D>,
+        item: &AdmittedItem,
+    ) -> Option<Proposal> {
+        self.0.iter().find_map(|planner| planner.better_place(context, chooser, item))
+    }
+
+    pub fn record(&mut self, item: &AdmittedItem, place: Proposal, opens_bin: bool) {
+        let begins_section = self.0.iter().any(|planner| planner.begins_section(place.0));
+        let placed = Placed { item, place, opens_bin, begins_section };
+        self.0.iter_mut().for_each(|planner| planner.record(&placed));
+    }
+
+    pub fn resize(&mut self, style: LoadingStyle) {
+        self.0.iter_mut().for_each(|planner| planner.resize(style));
+    }
+
+    /// See [`Planner::drop_planned_places`].
+    pub fn drop_planned_places(&mut self) {
+        self.0.iter_mut().for_each(|planner| planner.drop_planned_places());
+    }
+}

@@ -1,0 +1,167 @@
+//! The rules on what a bin holds, and on where an item goes in it.
+//!
+//! There are two ways to keep a bin: in a [`Layout`](super::Layout) for single items, and as a
+//! [`PlainBin`](super::PlainBin) for the search of a reorder. Both ask [`BinRules`] before they place
+//! an item and tell it afterwards, so a rule that is written here holds for both.
+
+use super::Cuboid;
+use super::box_loads::{BoxLoads, Footing};
+use crate::packing::Rules;
+use crate::packing::item::AdmittedItem;
+use crate::packing::rules::{MaxWeight, Support};
+
+/// The rules that apply within one bin. They are the same for every bin of a packing.
+#[derive(Clone, Copy, Default)]
+pub struct BinRules {
+    pub max_weight: Option<MaxWeight>,
+    pub support: Option<Support>,
+    pub gap: u64,
+    pub guillotine: bool,
+}
+
+/// What the rules remember about the items in one bin.
+#[derive(Clone, Default)]
+pub struct BinState<const D: usize> {
+    weight: u64,
+    /// `None` until the bin has a box with a `max_load`.
+    box_loads: Option<Box<BoxLoads<D>>>,
+}
+
+/// Lets the rules look up the items in one bin.
+pub trait BinItems<const D: usize> {
+    /// Returns the boxes whose tops are level with the base of `place`. Boxes that are not under
+    /// `place` may be left out.
+    fn tops_under(&self, place: &Cuboid<D>) -> impl Iterator<Item = Cuboid<D>>;
+}
+
+impl BinRules {
+    #[deny(unused_variables)]
+    pub fn new(rules: &Rules) -> Self {
+        // Admission applies `rotate`, and whoever opens bins keeps `max_bins`.
+        let Rules { rotate: _, gap, max_weight, max_bins: _, support, guillotine } = *rules;
+        Self {
+            max_weight: max_weight.map(MaxWeight),
+            support: support.map(Support),
+            gap,
+            guillotine,
+        }
+    }
+
+    /// Whether the bin may hold `item` in addition to its other items, wherever `item` goes.
+    #[inline]
+    pub fn accepts<const D: usize>(&self, bin: &BinState<D>, item: &AdmittedItem) -> bool {
+        self.max_weight.is_none_or(|max_weight| max_weight.allows(bin.weight + item.weight))
+    }
+
+    /// Whether `item` may go at `place`, which is free.
+    ///
+    /// This leaves out `support` and `guillotine`. They allow so few places that a search must not
+    /// propose others, and it tests its proposals with [`BaseSupport`] and [`Panel`](super::Panel).
+    #[inline]
+    pub fn allows_place<const D: usize>(
+        &self,
+        bin: &BinState<D>,
+        items: &impl BinItems<D>,
+        place: &Cuboid<D>,
+        item: &AdmittedItem,
+    ) -> bool {
+        let box_loads = bin.box_loads.as_ref();
+        box_loads
+            .is_none_or(|loads| loads.can_bear(&self.footing(loads, items, place), item.weight))
+    }
+
+    /// Records `item` at `place`. Call this before adding the item to `items`.
+    #[inline]
+    pub fn record<const D: usize>(
+        &self,
+        bin: &mut BinState<D>,
+        items: &impl BinItems<D>,
+        place: &Cuboid<D>,
+        item: &AdmittedItem,
+    ) {
+        // Without a `max_weight`, nothing limits the weights.
+        bin.weight = bin.weight.saturating_add(item.weight);
+        if let Some(loads) = &mut bin.box_loads {
+            loads.add(place, self.footing(loads, items, place), item);
+        } else if item.max_load.is_some() {
+            bin.box_loads.insert(Box::default()).add(place, Footing::default(), item);
+        }
+    }
+
+    /// The room that an item at `place` takes from later items. Under `support`, no box can be
+    /// lowered into the room under it, and none may touch the top of a box whose `max_load` is 0.
+    pub fn blocked_room<const D: usize>(
+        &self,
+        mut place: Cuboid<D>,
+        max_load: Option<u64>,
+    ) -> Cuboid<D> {
+        if self.support.is_some() {
+            place.low[D - 1] = 0;
+            place.high[D - 1] += u64::from(max_load == Some(0));
+        }
+        place
+    }
+
+    /// Whether [`accepts`](Self::accepts) is always true, so that only room limits a bin. The
+    /// algorithms that know nothing but lengths are used only then.
+    pub fn accepts_every_item(&self) -> bool {
+        self.max_weight.is_none()
+    }
+
+    /// The share of a bin's capacity that `item` takes under the rules of
+    /// [`accepts`](Self::accepts). It only guides a search.
+    pub fn share_of_capacity(&self, item: &AdmittedItem) -> f32 {
+        self.max_weight.map_or(0.0, |max_weight| item.weight as f32 / max_weight.0 as f32)
+    }
+
+    fn footing<const D: usize>(
+        &self,
+        loads: &BoxLoads<D>,
+        items: &impl BinItems<D>,
+        place: &Cuboid<D>,
+    ) -> Footing {
+        loads.footing(items.tops_under(place).map(|top| (top, top.shared_base(place, self.gap))))
+    }
+}
+
+impl<const D: usize> BinState<D> {
+    /// The total weight of the items.
+    pub fn weight(&self) -> u64 {
+        self.weight
+    }
+
+    /// Whether a box in the bin has a `max_load`.
+    pub fn has_load_limits(&self) -> bool {
+        self.box_loads.is_some()
+    }
+
+    /// Returns false only if a box of this weight would crush something wherever it rests on `tops`.
+    pub fn may_bear(&self, tops: &[Cuboid<D>], weight: u64) -> bool {
+        self.box_loads.as_ref().is_none_or(|loads| loads.may_bear(tops, weight))
+    }
+}
+
+/// Tests the rule `support` for boxes of one size.
+#[derive(Clone, Copy)]
+pub struct BaseSupport {
+    area_needed: u128,
+    gap: u64,
+}
+
+impl BaseSupport {
+    /// `size` is grown by the gap. The gap itself needs no support, and gives none.
+    pub fn new<const D: usize>(support: Support, gap: u64, size: [u64; D]) -> Self {
+        let shape = Cuboid::at([0; D], size);
+        Self { area_needed: support.area_needed(shape.shared_base(&shape, gap)), gap }
+    }
+
+    /// Whether `tops` cover enough of the base of `place`.
+    pub fn is_given<'a, const D: usize>(
+        &self,
+        place: &Cuboid<D>,
+        tops: impl IntoIterator<Item = &'a Cuboid<D>>,
+    ) -> bool {
+        let area: u128 = tops.into_iter().map(|top| top.shared_base(place, self.gap)).sum();
+        area >= self.area_needed
+    }
+}
