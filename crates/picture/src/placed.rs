@@ -1,7 +1,6 @@
 //! Draws the items that a packing session has placed.
 
 use packline_core::packing::Container;
-
 use packline_session::{PackingSettings, PlacedItem, StockIndex, pad_to_3d};
 
 use crate::{Bin, Item, View, strip};

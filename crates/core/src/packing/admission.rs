@@ -5,20 +5,20 @@ use super::item::AdmittedItem;
 use super::rules::{Padding, RuleSet, StockList};
 use super::{Algorithm, Container, Item, PackerSettings, Refusal, Rotate, Rules, Sides};
 
-/// What the settings ask of an item.
+/// Checks items against the settings of one packer.
 #[derive(Clone)]
 pub struct Admission {
     axes: usize,
     max_size: Triple,
     /// The largest item that keeps the `1/m` promise.
-    promised: Triple,
+    promised_size: Triple,
     padding: Padding,
     grown_container: Container,
     can_rotate: bool,
     rules: Rules,
     stock: Option<StockList>,
     rule_set: RuleSet,
-    /// Whether some item has a `max_load`, so that every later one must say what it weighs.
+    /// Whether some item has a `max_load`. Every later item then needs a weight.
     needs_weights: bool,
 }
 
@@ -26,13 +26,15 @@ impl Admission {
     pub fn new(settings: &PackerSettings) -> Self {
         let PackerSettings { container, rules, m, algorithm, stock, .. } = settings;
         let (axes, max_size) = (container.axes(), container.max_size());
-        let mut promised = max_size;
-        promised[..container.bounded_axes()].iter_mut().for_each(|side| *side /= u64::from(*m));
+        let mut promised_size = max_size;
+        promised_size[..container.bounded_axes()]
+            .iter_mut()
+            .for_each(|side| *side /= u64::from(*m));
         let padding = Padding::new(rules.gap, axes);
         Self {
             axes,
             max_size,
-            promised,
+            promised_size,
             padding,
             grown_container: container.resized(padding.grow(max_size)),
             can_rotate: *algorithm == Algorithm::Adaptive && axes > 1,
@@ -58,11 +60,11 @@ impl Admission {
 
     /// The largest item that keeps the promise, grown by the gap.
     pub fn grown_promise(&self) -> Triple {
-        self.padding.grow(self.promised)
+        self.padding.grow(self.promised_size)
     }
 
-    /// Takes note of an item that others may come to rest on.
-    pub fn note(&mut self, item: &AdmittedItem) {
+    /// Makes later items need a weight if this item has a `max_load`.
+    pub fn note_max_load(&mut self, item: &AdmittedItem) {
         self.needs_weights |= item.max_load.is_some();
     }
 
@@ -84,7 +86,7 @@ impl Admission {
         {
             return Err(Refusal::FitsNoStock);
         }
-        let Some(first) = sizes.clone().find(|&size| fits(size, self.promised)) else {
+        let Some(first) = sizes.clone().find(|&size| fits(size, self.promised_size)) else {
             return Err(self.explain_oversize(given, rotate));
         };
         self.rule_set.admit(item)?;
@@ -110,13 +112,15 @@ impl Admission {
     }
 
     fn explain_oversize(&self, size: Triple, rotate: Rotate) -> Refusal {
-        let over = |limit: Triple| (0..self.axes).find(|&axis| size[axis] > limit[axis]);
-        match (rotate, over(self.max_size), over(self.promised)) {
+        let first_axis_over = |limit: Triple| (0..self.axes).find(|&axis| size[axis] > limit[axis]);
+        match (rotate, first_axis_over(self.max_size), first_axis_over(self.promised_size)) {
             (Rotate::None, Some(axis), _) => Refusal::TooLarge { axis, limit: self.max_size[axis] },
             (Rotate::None, _, Some(axis)) => {
-                Refusal::BreaksPromise { axis, limit: self.promised[axis] }
+                Refusal::BreaksPromise { axis, limit: self.promised_size[axis] }
             }
-            _ => Refusal::FitsInNoTurn { rotate, limit: Sides::first(self.axes, self.promised) },
+            _ => {
+                Refusal::FitsInNoTurn { rotate, limit: Sides::first(self.axes, self.promised_size) }
+            }
         }
     }
 }

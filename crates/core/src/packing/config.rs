@@ -9,7 +9,7 @@ use super::{Algorithm, Container, Fraction, Rules};
 pub struct Config {
     /// What items are packed into.
     pub container: Container,
-    /// What packs them.
+    /// The algorithm that packs the items.
     pub algorithm: Algorithm,
     /// The promise, from 1 to 100, that no side of an item is over `1/m` of the container's (in a
     /// strip, of the base's). A larger `m` gives a better guarantee.

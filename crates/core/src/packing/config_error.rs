@@ -31,6 +31,6 @@ pub fn check_range<T: Ord + Display>(
     if range.contains(&value) {
         return Ok(());
     }
-    let (least, most) = range.into_inner();
-    Err(ConfigError::new(setting, format!("is {value}: give a value from {least} to {most}")))
+    let (min, max) = range.into_inner();
+    Err(ConfigError::new(setting, format!("is {value}: give a value from {min} to {max}")))
 }

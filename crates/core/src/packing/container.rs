@@ -1,12 +1,12 @@
 //! What items are packed into, and how bins differ from a strip.
 //!
-//! A packing is measured by `used`: a number of bins, or a strip's height in grid steps. The methods
-//! here answer for both, so that their callers need not ask which it is.
+//! A packing is measured by `used`: a number of bins, or a strip's height in grid steps. The
+//! methods here work for both, so that their callers need not tell bins from a strip.
 
 use std::fmt;
 
 use super::Sides;
-use super::geometry::{MAX_STRIP_HEIGHT, Spot, Triple, X, Y, Z, volume, with};
+use super::geometry::{MAX_STRIP_HEIGHT, Spot, Triple, X, Y, Z, volume, with_axis};
 
 /// What items are packed into.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -37,7 +37,7 @@ impl Container {
         }
     }
 
-    /// How many axes have a wall at both ends. The `1/m` promise is about those.
+    /// How many axes have a wall at both ends. The `1/m` promise applies only to these axes.
     pub(super) fn bounded_axes(&self) -> usize {
         self.bounded_sides().len()
     }
@@ -69,11 +69,11 @@ impl Container {
     pub(super) fn interior(&self) -> Triple {
         match self {
             Self::Bins(_) => self.max_size(),
-            Self::Strip { .. } => with(self.max_size(), Z, MAX_STRIP_HEIGHT),
+            Self::Strip { .. } => with_axis(self.max_size(), Z, MAX_STRIP_HEIGHT),
         }
     }
 
-    /// The same kind of container, with this [`max_size`](Self::max_size).
+    /// Returns the same kind of container with another [`max_size`](Self::max_size).
     pub(super) fn resized(&self, size: Triple) -> Self {
         match self {
             Self::Bins(sides) => Self::Bins(Sides::first(sides.len(), size)),
@@ -86,12 +86,12 @@ impl Container {
         volume(self.bounded_sides().padded(1))
     }
 
-    /// `used` for a packing of one item of this size.
+    /// Returns `used` for a packing of one item of this size.
     pub(super) fn used_by(&self, size: Triple) -> u64 {
         self.used_through(Spot::origin(0), size)
     }
 
-    /// The least `used` of a packing that has an item of this size at `spot`.
+    /// Returns the least `used` of a packing that has an item of this size at `spot`.
     pub(super) fn used_through(&self, spot: Spot, size: Triple) -> u64 {
         match self {
             Self::Bins(_) => spot.bin as u64 + 1,
@@ -99,7 +99,7 @@ impl Container {
         }
     }
 
-    /// Where the unused part begins: in the next new bin, or above everything in a strip.
+    /// Returns where the unused part begins: in the next new bin, or above everything in a strip.
     pub(super) fn first_unused(&self, used: u64) -> Spot {
         match self {
             Self::Bins(_) => Spot::origin(used as usize),
@@ -113,7 +113,7 @@ impl Container {
     }
 }
 
-/// Its kind, as messages name it.
+/// Writes the kind of container, such as "2D bins" or "a strip".
 impl fmt::Display for Container {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

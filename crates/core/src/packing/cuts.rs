@@ -8,7 +8,8 @@ use std::cmp::Reverse;
 use super::geometry::{X, Y};
 use super::{PackerSettings, Placement, Sides};
 
-/// The most items of a bin whose cuts are listed. The work can grow with their square.
+/// The most items of a bin whose cuts are listed. The work can grow with the square of their
+/// number.
 pub const MAX_CUT_ITEMS: usize = 10_000;
 
 /// A rectangle on a sheet, in grid steps.
@@ -136,7 +137,7 @@ impl Piece {
         u128::from(self.size[X]) * u128::from(self.size[Y])
     }
 
-    /// Its part from `start` to `end` along `axis`.
+    /// Returns the part of the piece from `start` to `end` along `axis`.
     fn between(mut self, axis: usize, start: u64, end: u64) -> Self {
         (self.position[axis], self.size[axis]) = (start, end - start);
         self
@@ -144,7 +145,7 @@ impl Piece {
 }
 
 impl Cut {
-    /// The two ends of the line at `at`.
+    /// The two ends of the line on which the kerf begins.
     pub fn ends(&self) -> [[u64; 2]; 2] {
         let far = [self.piece.end(X), self.piece.end(Y)];
         [self.piece.position, far].map(|mut corner| {
@@ -153,7 +154,7 @@ impl Cut {
         })
     }
 
-    /// What it leaves before the blade and after it. Either may have no area.
+    /// The two pieces that the cut leaves, before the blade and after it. Either may have no area.
     pub fn halves(&self) -> [Piece; 2] {
         let Self { piece, axis, at, width, .. } = *self;
         [
@@ -164,22 +165,23 @@ impl Cut {
 }
 
 impl CuttingPlan {
-    /// Begins in the direction that leaves the largest offcut, or else that needs fewer cuts.
-    /// Gives none if edge-to-edge cuts as wide as `gap` cannot separate the items.
+    /// Plans the cuts, starting in the direction that leaves the largest offcut, or else that needs
+    /// fewer cuts. Returns `None` if edge-to-edge cuts as wide as `gap` cannot separate the items.
     pub(super) fn new(sheet: [u64; 2], gap: u64, items: &[Piece]) -> Option<Self> {
         let sheet = Piece { position: [0; 2], size: sheet };
-        let plans = [Y, X].into_iter().filter_map(|axis| Self::beginning(axis, sheet, gap, items));
+        let plans =
+            [Y, X].into_iter().filter_map(|axis| Self::starting_across(axis, sheet, gap, items));
         plans.min_by_key(|plan| {
             (Reverse(plan.offcuts.iter().map(Piece::area).max()), plan.cuts.len())
         })
     }
 
-    fn beginning(axis: usize, sheet: Piece, gap: u64, items: &[Piece]) -> Option<Self> {
-        let (mut plan, mut waiting) = (Self::default(), vec![(sheet, items.to_vec(), axis, 1)]);
-        while let Some((piece, items, axis, stage)) = waiting.pop() {
+    fn starting_across(axis: usize, sheet: Piece, gap: u64, items: &[Piece]) -> Option<Self> {
+        let (mut plan, mut uncut) = (Self::default(), vec![(sheet, items.to_vec(), axis, 1)]);
+        while let Some((piece, items, axis, stage)) = uncut.pop() {
             if items != [piece] {
                 let strips = plan.cut_into_strips(piece, items, gap, (axis, stage))?;
-                waiting.extend(
+                uncut.extend(
                     strips
                         .into_iter()
                         .rev()
@@ -190,8 +192,8 @@ impl CuttingPlan {
         Some(plan)
     }
 
-    /// Makes every cut of `piece` across `axis`, and returns the strips that have items, each with
-    /// those. Gives none if there is no such cut.
+    /// Makes every cut of `piece` across `axis`, and returns each strip that has items together
+    /// with its items. Returns `None` if no cut is possible.
     fn cut_into_strips(
         &mut self,
         piece: Piece,
@@ -202,10 +204,10 @@ impl CuttingPlan {
         let (strips, earlier_cuts) = (strips(piece, items, gap, axis), self.cuts.len());
         let (mut start, end) = (piece.position[axis], piece.end(axis));
         for (strip, _) in &strips {
-            let mut cut = |start: u64, at: u64, until: u64| {
+            let mut cut = |start: u64, at: u64, kerf_end: u64| {
                 let piece = piece.between(axis, start, end);
-                self.cuts.push(Cut { piece, axis, at, width: until - at, stage });
-                until
+                self.cuts.push(Cut { piece, axis, at, width: kerf_end - at, stage });
+                kerf_end
             };
             if strip.position[axis] > start {
                 let at = strip.position[axis].saturating_sub(gap).max(start);
@@ -222,16 +224,19 @@ impl CuttingPlan {
     }
 }
 
-/// The narrowest strips of `piece` that are at least `gap` apart along `axis`, each with its items.
+/// Returns the narrowest strips of `piece` that are at least `gap` apart along `axis`, each with
+/// its items.
 fn strips(piece: Piece, mut items: Vec<Piece>, gap: u64, axis: usize) -> Vec<(Piece, Vec<Piece>)> {
     items.sort_unstable_by_key(|item| item.position[axis]);
     let mut strips: Vec<(Piece, Vec<Piece>)> = Vec::new();
     for item in items {
         match strips.last_mut() {
-            Some((strip, within)) if item.position[axis] < strip.end(axis).saturating_add(gap) => {
+            Some((strip, strip_items))
+                if item.position[axis] < strip.end(axis).saturating_add(gap) =>
+            {
                 *strip =
                     strip.between(axis, strip.position[axis], strip.end(axis).max(item.end(axis)));
-                within.push(item);
+                strip_items.push(item);
             }
             _ => {
                 strips.push((piece.between(axis, item.position[axis], item.end(axis)), vec![item]))

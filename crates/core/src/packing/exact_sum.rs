@@ -5,29 +5,29 @@
 pub struct ExactSum {
     unit: u128,
     whole: u64,
-    rest: u128,
+    remainder: u128,
 }
 
 impl ExactSum {
     pub fn new(unit: u128) -> Self {
-        Self { unit, whole: 0, rest: 0 }
+        Self { unit, whole: 0, remainder: 0 }
     }
 
     pub fn add(&mut self, amount: u128) {
-        self.rest += amount;
-        if self.rest >= self.unit {
-            self.whole += (self.rest / self.unit) as u64;
-            self.rest %= self.unit;
+        self.remainder += amount;
+        if self.remainder >= self.unit {
+            self.whole += (self.remainder / self.unit) as u64;
+            self.remainder %= self.unit;
         }
     }
 
     /// The sum in units, rounded up.
     pub fn ceil(&self) -> u64 {
-        self.whole + u64::from(self.rest > 0)
+        self.whole + u64::from(self.remainder > 0)
     }
 
     /// The sum in units.
     pub fn to_f64(self) -> f64 {
-        self.whole as f64 + self.rest as f64 / self.unit as f64
+        self.whole as f64 + self.remainder as f64 / self.unit as f64
     }
 }

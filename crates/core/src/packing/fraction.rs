@@ -11,16 +11,16 @@ pub struct Fraction {
 }
 
 impl Fraction {
-    /// `numerator / denominator`, unless the denominator is 0.
+    /// Returns `numerator / denominator`, or `None` if the denominator is 0.
     pub const fn new(numerator: u64, denominator: u64) -> Option<Self> {
         if denominator == 0 { None } else { Some(Self::of(numerator, denominator)) }
     }
 
     /// As [`new`](Self::new), for a denominator that is known not to be 0.
     pub(super) const fn of(numerator: u64, denominator: u64) -> Self {
-        let (mut divisor, mut rest) = (denominator, numerator);
-        while rest != 0 {
-            (divisor, rest) = (rest, divisor % rest);
+        let (mut divisor, mut remainder) = (denominator, numerator);
+        while remainder != 0 {
+            (divisor, remainder) = (remainder, divisor % remainder);
         }
         Self { numerator: numerator / divisor, denominator: denominator / divisor }
     }
@@ -40,12 +40,12 @@ impl Fraction {
         self.numerator as f64 / self.denominator as f64
     }
 
-    /// This share of `whole`, rounded down. The fraction must be at most 1.
+    /// Returns this share of `whole`, rounded down. The fraction must be at most 1.
     pub(super) fn floor_of(self, whole: u64) -> u64 {
         (u128::from(whole) * u128::from(self.numerator) / u128::from(self.denominator)) as u64
     }
 
-    /// This share of `whole`, rounded up. The fraction must be at most 1.
+    /// Returns this share of `whole`, rounded up. The fraction must be at most 1.
     pub(super) fn ceil_of(self, whole: u128) -> u128 {
         let (numerator, denominator) = (u128::from(self.numerator), u128::from(self.denominator));
         whole / denominator * numerator + (whole % denominator * numerator).div_ceil(denominator)

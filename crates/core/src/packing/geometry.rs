@@ -10,7 +10,7 @@ pub const X: usize = 0;
 pub const Y: usize = 1;
 pub const Z: usize = 2;
 
-/// A strip ends where signed 64-bit coordinates do, so that any database can hold them.
+/// The greatest height of a strip. Coordinates must fit the signed 64-bit numbers of a database.
 pub const MAX_STRIP_HEIGHT: u64 = i64::MAX as u64;
 
 /// The longest side that the algorithms meet: the longest allowed, grown by the widest gap.
@@ -40,7 +40,7 @@ impl Spot {
 pub type Proposal = (Spot, Triple);
 
 /// Returns `triple` with `value` on `axis`.
-pub fn with(mut triple: Triple, axis: usize, value: u64) -> Triple {
+pub fn with_axis(mut triple: Triple, axis: usize, value: u64) -> Triple {
     triple[axis] = value;
     triple
 }

@@ -9,7 +9,7 @@ use super::Fraction;
 pub struct Guarantee {
     /// The asymptotic ratio, rounded up to four places.
     pub ratio: f64,
-    /// In bins, or in steps of a strip's height; rounded up to four places.
+    /// The additive term, in bins or in steps of a strip's height, rounded up to four places.
     pub additive: f64,
 }
 
@@ -69,7 +69,8 @@ impl Guarantee {
     }
 
     pub(super) fn rounded_up(self) -> Self {
-        // The allowance is for the float error of the formulas, which would make 1.7 into 1.7001.
+        // The factor just under 1 cancels the float error of the formulas, which would turn 1.7
+        // into 1.7001.
         let round_up = |value: f64| {
             if value < 1e6 { (value * 1e4 * (1.0 - 1e-14)).ceil() / 1e4 } else { value.ceil() }
         };

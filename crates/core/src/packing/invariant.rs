@@ -1,8 +1,8 @@
-//! What the `check()` methods share. Each walks a whole data structure, and only tests call them.
+//! Helpers for the `check()` methods, which verify a whole data structure. Only tests call them.
 
-/// The first invariant that does not hold, if there is one.
-pub type Checked = Result<(), &'static str>;
+/// The result of a check. An error describes the first invariant that does not hold.
+pub type CheckResult = Result<(), &'static str>;
 
-pub fn ensure(holds: bool, otherwise: &'static str) -> Checked {
-    if holds { Ok(()) } else { Err(otherwise) }
+pub fn ensure(holds: bool, message: &'static str) -> CheckResult {
+    if holds { Ok(()) } else { Err(message) }
 }

@@ -6,18 +6,18 @@ use super::exact_sum::ExactSum;
 use super::geometry::{Triple, volume};
 use super::rules::StockIndex;
 
-/// The total cost ends where signed 64-bit numbers do, so that any database can hold it.
+/// The highest total cost. It must fit the signed 64-bit numbers of a database.
 const MAX_TOTAL_COST: u64 = i64::MAX as u64;
 
-/// One size of the stock, in the algorithms' terms.
+/// One size of the stock, and how many bins of that size are left.
 #[derive(Clone, Copy, Debug)]
 pub struct Supply {
-    /// Grown by the gap.
+    /// The sides of a bin, grown by the gap.
     pub size: Triple,
     pub cost: u64,
-    /// How many more there are. `u64::MAX` is never used up.
+    /// How many more bins there are. Without a limit, this starts at `u64::MAX`.
     pub left: u64,
-    /// Without the gap.
+    /// The volume of a bin, without the gap.
     volume: u128,
 }
 
@@ -27,7 +27,7 @@ pub struct Inventory {
     /// How many more bins `max_bins` allows.
     bins_left: u64,
     cost: u64,
-    /// Of the bins that are taken, in envelopes.
+    /// The volume of the opened bins, as a multiple of the envelope's volume.
     volume: ExactSum,
 }
 
@@ -60,7 +60,7 @@ impl Inventory {
         self.bins_left
     }
 
-    /// The sizes of which a bin can be opened.
+    /// The sizes in which a new bin can still be opened.
     pub fn available(&self) -> impl Iterator<Item = (StockIndex, &Supply)> {
         (0..).zip(&self.supplies).filter(|(_, supply)| {
             self.bins_left > 0 && supply.left > 0 && supply.cost <= MAX_TOTAL_COST - self.cost
@@ -80,7 +80,7 @@ impl Inventory {
         self.cost
     }
 
-    /// The volume of the bins that are taken, in envelopes.
+    /// The volume of the opened bins, as a multiple of the envelope's volume.
     pub fn volume(&self) -> f64 {
         self.volume.to_f64()
     }

@@ -7,14 +7,16 @@ use super::{Rotate, Sides};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Item {
-    /// As many sides as a bin has, or three in a strip.
+    /// The item's sides: as many as a bin has, or three in a strip.
     pub size: Sides,
-    /// In whole units. Needed under [`Rules::max_weight`](super::Rules::max_weight).
+    /// The item's weight in whole units. It is required under
+    /// [`Rules::max_weight`](super::Rules::max_weight).
     pub weight: Option<u64>,
     /// Overrides [`Rules::rotate`](super::Rules::rotate) for this item.
     pub rotate: Option<Rotate>,
-    /// Under [`Rules::support`](super::Rules::support): the most weight that may bear on it, through
-    /// all the boxes above. With 0, nothing goes on top. It and every later item need a weight.
+    /// The most weight that may bear on the item through all the boxes above it, where 0 means that
+    /// nothing goes on top. It requires [`Rules::support`](super::Rules::support). An item with a
+    /// `max_load` needs a weight, and so does every later item.
     pub max_load: Option<u64>,
 }
 

@@ -110,7 +110,7 @@ impl Packer {
             return Err(Mismatch::new("its size is not an allowed orientation of the item"));
         }
         let at = placement.position.padded(0);
-        if placement.position.len() != axes || !self.contains(at, size) {
+        if placement.position.len() != axes || !self.is_within_container(at, size) {
             return Err(Mismatch::new("it is not within the container"));
         }
         if placement.bin > self.settings.container.first_unused(self.totals.used).bin as u64 {
@@ -198,17 +198,18 @@ impl Packer {
 
     /// Checks the invariants of every index and tree that the heuristic keeps.
     #[cfg(test)]
-    pub(super) fn check(&self) -> crate::packing::invariant::Checked {
+    pub(super) fn check(&self) -> crate::packing::invariant::CheckResult {
         self.strategy.check()
     }
 
     fn decision(&self, item: &AdmittedItem, hints: Hints) -> Result<Decision, Refusal> {
         work::add(100);
-        let is_low_enough = |found: &Decision| found.spot.at[Z] <= MAX_STRIP_HEIGHT - found.size[Z];
+        let is_low_enough =
+            |decision: &Decision| decision.spot.at[Z] <= MAX_STRIP_HEIGHT - decision.size[Z];
         self.strategy.decide(item, hints).filter(is_low_enough).ok_or(Refusal::NoRoom)
     }
 
-    fn contains(&self, at: Triple, size: Triple) -> bool {
+    fn is_within_container(&self, at: Triple, size: Triple) -> bool {
         let interior = self.admission.grown_container().interior();
         (0..3).all(|axis| at[axis] <= interior[axis] - size[axis])
     }
@@ -216,7 +217,7 @@ impl Packer {
     fn record(&mut self, item: &AdmittedItem, decision: &Decision) {
         work::add(200);
         self.strategy.record(item, decision);
-        self.admission.note(item);
+        self.admission.note_max_load(item);
         let size = self.admission.padding().shrink(decision.size);
         self.totals.add(item, decision.spot, size);
     }

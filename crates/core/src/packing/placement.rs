@@ -12,9 +12,11 @@ pub struct Placement {
     pub position: Sides,
     /// The item's sides as placed, which differ from those given if it was rotated.
     pub size: Sides,
-    /// Store this with the rest: [`Packer::apply`](super::Packer::apply) needs it.
+    /// Which algorithm chose the place. Store it too, since [`Packer::apply`](super::Packer::apply)
+    /// needs it.
     pub placed_by: PlacedBy,
-    /// If the packer [has a stock](super::Packer::with_stock), the position in it of the bin's size.
+    /// The index of the bin's size in the [stock](super::PackerSettings::stock), if there is a
+    /// stock.
     pub stock: Option<u8>,
 }
 

@@ -9,37 +9,37 @@ pub enum Refusal {
     /// The item has the wrong number of sides.
     #[error("the item has {given} sides: give {expected}")]
     WrongSides {
-        /// How many it has.
+        /// How many sides the item has.
         given: usize,
-        /// How many it needs.
+        /// How many sides the item needs.
         expected: usize,
     },
     /// A side is 0.
     #[error("the item's {} is 0: give at least 1", axis_name(*axis))]
     ZeroSide {
-        /// Which side.
+        /// The axis of that side.
         axis: usize,
     },
     /// A side is over the container's, or over a strip's `max_height`.
     #[error("the item's {} is over the container's {limit}", axis_name(*axis))]
     TooLarge {
-        /// Which side.
+        /// The axis of that side.
         axis: usize,
-        /// The most that it may be.
+        /// The longest that the side may be.
         limit: u64,
     },
     /// A side is over `1/m` of the container's.
     #[error("the item's {} is over {limit}, which is 1/m of the container's", axis_name(*axis))]
     BreaksPromise {
-        /// Which side.
+        /// The axis of that side.
         axis: usize,
-        /// The most that it may be.
+        /// The longest that the side may be.
         limit: u64,
     },
     /// The item may rotate, but is too large, or breaks the `1/m` promise, in every orientation.
     #[error("the item is over {limit:?} in every orientation that rotate {rotate} allows")]
     FitsInNoTurn {
-        /// How it may rotate.
+        /// How the item may rotate.
         rotate: Rotate,
         /// The largest item that is taken.
         limit: Sides,
@@ -50,7 +50,7 @@ pub enum Refusal {
     /// The item alone is over `max_weight`.
     #[error("the item weighs more than the max_weight of {limit}")]
     TooHeavy {
-        /// The most that it may weigh.
+        /// The most that the item may weigh.
         limit: u64,
     },
     /// The item asks to rotate, but the algorithm is a classic one or the bins have one side.
@@ -65,11 +65,11 @@ pub enum Refusal {
     /// The item has a `max_load`, but there is no rule `support`.
     #[error("the item has a max_load, which needs the rule support: set that, or leave it out")]
     MaxLoadWithoutSupport,
-    /// The item has no weight, though it or another has a `max_load`.
+    /// The item has no weight, although it or another item has a `max_load`.
     #[error("the item has no weight: give one, since it or another item has a max_load")]
     MaxLoadWithoutWeight,
-    /// A [reorder](super::Packer::reorder) used up its work before it had searched all the room for
-    /// the item. Alone, or in another list, the item may still fit.
+    /// A [reorder](super::Packer::reorder) reached its limit on work before it had searched
+    /// everywhere for room. The item may still fit if it is sent alone or in another list.
     #[error("the list took too much work to search all the room for the item: try it again")]
     OutOfWork,
 }

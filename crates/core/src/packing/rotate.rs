@@ -23,12 +23,12 @@ use super::UnknownName;
 #[strum(serialize_all = "kebab-case")]
 #[strum(parse_err_ty = UnknownName, parse_err_fn = UnknownName::among::<Rotate>)]
 pub enum Rotate {
-    /// It stays as given.
+    /// The item stays as given.
     #[default]
     None,
-    /// Its x and y may swap.
+    /// The item's x and y may swap.
     Upright,
-    /// Its sides may be in any order.
+    /// The item's sides may be in any order.
     Any,
 }
 
@@ -41,7 +41,8 @@ impl Rotate {
         self.into()
     }
 
-    /// The orders that the sides of an item with `axes` sides may take, the given one first.
+    /// Returns the orders that the sides of an item with `axes` sides may take, starting with the
+    /// given order.
     pub(super) fn orders(self, axes: usize) -> &'static [[usize; 3]] {
         const ORDERS: [[usize; 3]; 6] =
             [[0, 1, 2], [1, 0, 2], [0, 2, 1], [2, 0, 1], [1, 2, 0], [2, 1, 0]];

@@ -7,7 +7,7 @@ use super::{Algorithm, Config, ConfigError, Container, Fraction, MAX_SIDE, Rules
 const MAX_M: u32 = 100;
 const MAX_CLASSES: u32 = 1000;
 const DEFAULT_P: Fraction = Fraction::of(4, 5);
-/// It gives Harmonic a ratio of 1.6926, and no number of classes gives less than 1.6910.
+/// Twelve classes give Harmonic a ratio of 1.6926, and no number of classes gives less than 1.6910.
 const DEFAULT_CLASSES: u32 = 12;
 
 const _: () = assert!(MAX_M + 2 <= MAX_CLASSES, "every m must leave a choice of classes");
@@ -35,7 +35,7 @@ const _: () = assert!(MAX_M + 2 <= MAX_CLASSES, "every m must leave a choice of 
 pub struct PackerSettings {
     /// What items are packed into.
     pub container: Container,
-    /// What packs them.
+    /// The algorithm that packs the items.
     pub algorithm: Algorithm,
     /// The promise, from 1 to 100, that no side of an item is over `1/m` of the container's (in a
     /// strip, of the base's). A larger `m` gives a better guarantee.
@@ -147,14 +147,14 @@ impl PackerSettings {
         for (axis, &side) in self.container.max_sides().iter().enumerate() {
             let is_bounded = axis < self.container.bounded_axes();
             if !(1..=MAX_SIDE).contains(&side) {
-                let (setting, is) =
+                let (setting, verb) =
                     if is_bounded { ("container", "has a side of") } else { ("max_height", "is") };
-                let complaint = format!("{is} {side} grid steps: give 1 to {MAX_SIDE}");
+                let complaint = format!("{verb} {side} grid steps: give 1 to {MAX_SIDE}");
                 return Err(ConfigError::new(setting, complaint));
             }
             if is_bounded && side < u64::from(m) {
-                let why = format!("no item can be 1/{m} of a side of {side} grid steps");
-                let complaint = format!("is {m}, but {why}: lower m, or use a finer grid");
+                let reason = format!("no item can be 1/{m} of a side of {side} grid steps");
+                let complaint = format!("is {m}, but {reason}: lower m, or use a finer grid");
                 return Err(ConfigError::new("m", complaint));
             }
         }
@@ -169,15 +169,15 @@ impl PackerSettings {
             let complaint = format!("{algorithm} does not pack {container}: use one of {names}");
             return Err(ConfigError::new("algorithm", complaint));
         }
-        let unused = |setting, value| {
-            let why = format!("{algorithm} does not use it for {container}");
-            Err(ConfigError::new(setting, format!("is {value}, but {why}: leave it out")))
+        let refuse_unused = |setting, value| {
+            let reason = format!("{algorithm} does not use it for {container}");
+            Err(ConfigError::new(setting, format!("is {value}, but {reason}: leave it out")))
         };
         if let Some(p) = self.p.filter(|_| !algorithm.uses_p(container)) {
-            return unused("p", p.to_string());
+            return refuse_unused("p", p.to_string());
         }
         if let Some(classes) = self.classes.filter(|_| !algorithm.uses_classes()) {
-            return unused("classes", classes.to_string());
+            return refuse_unused("classes", classes.to_string());
         }
         check_range("p", self.p_or_default(), Fraction::of(1, 10)..=Fraction::of(99, 100))?;
         check_range("classes", self.classes_or_default(), self.m + 2..=MAX_CLASSES)

@@ -13,7 +13,7 @@ pub struct Sides {
 }
 
 impl Sides {
-    /// Copies `values`, if there are one to three of them.
+    /// Copies `values`. Returns `None` unless there are one to three values.
     pub fn new(values: &[u64]) -> Option<Self> {
         match *values {
             [x] => Some([x].into()),
@@ -32,7 +32,7 @@ impl Sides {
         }
     }
 
-    /// These values, with `filler` on the axes that they lack.
+    /// Returns three values, with `filler` on the missing axes.
     pub(super) fn padded(&self, filler: u64) -> Triple {
         std::array::from_fn(|axis| self.get(axis).copied().unwrap_or(filler))
     }

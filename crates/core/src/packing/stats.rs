@@ -8,11 +8,12 @@ pub struct Stats {
     pub items: u64,
     /// How many bins are open, or the top of a strip's highest item.
     pub used: u64,
-    /// What the open bins cost, if the packer [has a stock](super::Packer::with_stock).
+    /// What the open bins cost, if there is a [stock](super::PackerSettings::stock).
     pub cost: Option<u64>,
-    /// No packing of these items under the same rules uses less or, with a stock, costs less.
+    /// No packing of these items under the same rules has a lower `used` or, with a stock, a lower
+    /// `cost`.
     pub lower_bound: u64,
-    /// The items' volume over the volume used; 0 while there are no items.
+    /// The items' volume divided by the volume used, or 0 while there are no items.
     pub fill: f64,
 }
 

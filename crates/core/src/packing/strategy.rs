@@ -1,4 +1,4 @@
-//! What a [`Packer`](super::Packer) asks of its algorithm.
+//! The interface between a [`Packer`](super::Packer) and its algorithm.
 
 use dyn_clone::DynClone;
 
@@ -6,7 +6,7 @@ use super::geometry::{Spot, Triple};
 use super::inventory::Inventory;
 use super::item::AdmittedItem;
 use super::rules::StockIndex;
-use super::space::Effort;
+use super::space::SearchEffort;
 use super::{Guarantee, Mismatch, PlacedBy};
 
 /// A placement in the algorithms' own terms: on three axes, and grown by the gap.
@@ -15,36 +15,36 @@ pub struct Decision {
     pub spot: Spot,
     pub size: Triple,
     pub by: PlacedBy,
-    /// The size of the bin, under the rule `stock`.
+    /// The index of the bin's size, if there is a stock.
     pub stock: Option<StockIndex>,
 }
 
 impl Decision {
-    /// Among bins of one size, or in a strip.
+    /// Creates a decision for a packer that has no stock.
     pub fn new(spot: Spot, size: Triple, by: PlacedBy) -> Self {
         Self { spot, size, by, stock: None }
     }
 }
 
-/// What a reorder asks of one decision. An item that comes alone gets the default.
+/// Options that a reorder sets for one decision. A single item gets the default.
 #[derive(Clone, Copy, Default)]
 pub struct Hints {
-    /// A new bin is of this size, if one is left that holds the item.
+    /// The preferred size for a new bin. It is used if one is left and holds the item.
     pub stock: Option<StockIndex>,
-    pub effort: Effort,
+    pub effort: SearchEffort,
 }
 
 pub trait Strategy: DynClone + Send + Sync {
-    /// Where `item` goes now, if there is room.
+    /// Returns where `item` goes now, or `None` if there is no room.
     fn decide(&self, item: &AdmittedItem, hints: Hints) -> Option<Decision>;
 
-    /// What has been taken from the stock, if there is one.
+    /// What has been taken from the stock, if there is a stock.
     fn inventory(&self) -> Option<&Inventory> {
         None
     }
 
-    /// Whether a stored decision may be recorded. The caller has checked that its size is an allowed
-    /// orientation of `item`, and that it lies within the container.
+    /// Checks that a stored decision may be recorded. The caller has checked that its size is an
+    /// allowed orientation of `item`, and that it lies within the container.
     fn validate(&self, item: &AdmittedItem, stored: &Decision) -> Result<(), Mismatch>;
 
     /// Records a decision that was just made or validated.
@@ -55,7 +55,7 @@ pub trait Strategy: DynClone + Send + Sync {
 
     /// Checks the invariants of its data structures.
     #[cfg(test)]
-    fn check(&self) -> super::invariant::Checked;
+    fn check(&self) -> super::invariant::CheckResult;
 }
 
 dyn_clone::clone_trait_object!(Strategy);

@@ -29,7 +29,7 @@ impl Totals {
         }
     }
 
-    /// `size` is that of the item as it is placed, without the gap.
+    /// Counts a placed item. `size` is in the placed orientation, without the gap.
     pub fn add(&mut self, item: &AdmittedItem, spot: Spot, size: Triple) {
         self.lower_bound.add(item);
         self.volume.add(volume(size));
@@ -38,13 +38,13 @@ impl Totals {
     }
 
     pub fn stats(&self, stock: Option<&Inventory>) -> Stats {
-        let room = stock.map_or(self.used as f64, Inventory::volume);
+        let volume_used = stock.map_or(self.used as f64, Inventory::volume);
         Stats {
             items: self.items,
             used: self.used,
             cost: stock.map(Inventory::cost),
             lower_bound: self.lower_bound.value(),
-            fill: if self.used == 0 { 0.0 } else { self.volume.to_f64() / room },
+            fill: if self.used == 0 { 0.0 } else { self.volume.to_f64() / volume_used },
         }
     }
 }

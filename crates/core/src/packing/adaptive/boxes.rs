@@ -8,7 +8,7 @@ use super::recent::RecentItems;
 use crate::packing::Container;
 use crate::packing::geometry::{Proposal, Spot, Triple};
 use crate::packing::item::AdmittedItem;
-use crate::packing::space::{BinRules, Cuboid, Effort, Layout};
+use crate::packing::space::{BinRules, Cuboid, Layout, SearchEffort};
 
 #[derive(Clone)]
 pub struct Boxes<const D: usize> {
@@ -55,7 +55,7 @@ impl<const D: usize> Boxes<D> {
     pub fn place_for(
         &self,
         item: &AdmittedItem,
-        effort: Effort,
+        effort: SearchEffort,
         next_bin: impl FnOnce() -> Option<Triple>,
     ) -> Option<Proposal> {
         let in_open_bin = self.planned_place(item).or_else(|| self.search(item, effort));
@@ -64,8 +64,8 @@ impl<const D: usize> Boxes<D> {
                 let problem = LoadingStyle { interior, ..self.style }.problem([0; 3], item);
                 Some((Spot::origin(self.layout.bin_count()), problem.first_orientation()?))
             }
-            None if self.layout.keeps_every_space() && effort != Effort::Quick => {
-                self.search(item, Effort::Exhaustive)
+            None if self.layout.keeps_every_space() && effort != SearchEffort::Quick => {
+                self.search(item, SearchEffort::Exhaustive)
             }
             None => None,
         })
@@ -77,12 +77,12 @@ impl<const D: usize> Boxes<D> {
     }
 
     /// Returns the best place that a search of the open bins finds.
-    fn search(&self, item: &AdmittedItem, effort: Effort) -> Option<Proposal> {
+    fn search(&self, item: &AdmittedItem, effort: SearchEffort) -> Option<Proposal> {
         let context = Context { layout: &self.layout, recent: &self.recent };
         let choice = self.chooser.choose(context, item, effort)?;
         let is_in_newest_bin = choice.bin + 1 == self.layout.bin_count();
         if is_in_newest_bin
-            && effort != Effort::Quick
+            && effort != SearchEffort::Quick
             && let Some(place) = self.planners.better_place(context, &*self.chooser, item)
         {
             return Some(place);
@@ -92,7 +92,12 @@ impl<const D: usize> Boxes<D> {
 }
 
 impl<const D: usize> Heuristic for Boxes<D> {
-    fn propose(&self, item: &AdmittedItem, may_open: bool, effort: Effort) -> Option<Proposal> {
+    fn propose(
+        &self,
+        item: &AdmittedItem,
+        may_open: bool,
+        effort: SearchEffort,
+    ) -> Option<Proposal> {
         let may_open = || may_open && self.container.has_bin(self.layout.bin_count());
         self.place_for(item, effort, || may_open().then_some(self.style.interior))
     }
@@ -115,7 +120,7 @@ impl<const D: usize> Heuristic for Boxes<D> {
     }
 
     #[cfg(test)]
-    fn check(&self) -> crate::packing::invariant::Checked {
+    fn check(&self) -> crate::packing::invariant::CheckResult {
         self.layout.check()
     }
 }

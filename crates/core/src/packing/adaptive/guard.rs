@@ -9,7 +9,7 @@ use super::Heuristic;
 use super::proof_weights::ProofWeights;
 use crate::packing::admission::Admission;
 use crate::packing::classic::{AnyClassic, LevelHeights, catalogue};
-use crate::packing::geometry::{MAX_STRIP_HEIGHT, Spot, Triple, X, Z, with};
+use crate::packing::geometry::{MAX_STRIP_HEIGHT, Spot, Triple, X, Z, with_axis};
 use crate::packing::item::AdmittedItem;
 use crate::packing::rules::Proof;
 use crate::packing::strategy::{Decision, Hints, Strategy};
@@ -18,28 +18,28 @@ use crate::packing::{Container, Guarantee, Mismatch, PackerSettings, PlacedBy, R
 #[derive(Clone)]
 pub struct Guard {
     heuristic: Box<dyn Heuristic>,
-    /// Grown by the gap.
+    /// The container, grown by the gap.
     container: Container,
-    /// The rules, with `rotate` raised to the freest that any item has had.
+    /// The rules, with `rotate` raised to the freest value that any item has had.
     rules: Rules,
     /// What `rules` leave of the guarantee.
     proof: Proof,
 
     /// The heights of the classic algorithm's levels in a strip, or `None` for bins.
     level_heights: Option<LevelHeights>,
-    /// The bins that are open, or the top of a strip's highest item or classic level.
+    /// The number of open bins, or the top of a strip's highest item or classic level.
     used: u64,
     /// The part of `used` that the heuristic has added.
     used_by_heuristic: u64,
     weights: ProofWeights,
     /// The sum of the proof weights of the heuristic's items.
     heuristic_weight: u128,
-    /// The classic additive term β. In a strip, it is that of packing one level.
+    /// The classic additive term β. In a strip, this is the term for packing one level.
     additive: u64,
     classic: AnyClassic,
     /// Where each of the classic algorithm's bins or levels begins.
     classic_origins: Vec<Spot>,
-    tallest: u64,
+    tallest_item: u64,
 }
 
 impl Guard {
@@ -69,7 +69,7 @@ impl Guard {
             additive: weights.classic_guarantee().additive as u64,
             classic,
             classic_origins: Vec::new(),
-            tallest: 0,
+            tallest_item: 0,
         }
     }
 
@@ -78,7 +78,7 @@ impl Guard {
         self.proof != Proof::NoFallback
     }
 
-    /// How much a box of this size at `spot` adds to `used`.
+    /// Returns how much a box of this size at `spot` adds to `used`.
     fn growth(&self, spot: Spot, size: Triple) -> u64 {
         self.container.used_through(spot, size).saturating_sub(self.used)
     }
@@ -88,16 +88,17 @@ impl Guard {
         if !self.has_fallback() {
             return self.rules.allow_bins(self.used + growth);
         }
-        let tallest = self.tallest.max(item.size()[Z]);
-        let per_level = self.level_heights.as_ref().map_or(1, |heights| heights.sum_up_to(tallest));
-        let is_within = |weight| {
-            let budget = per_level * u128::from(self.additive) + self.weights.in_used(weight);
+        let tallest_item = self.tallest_item.max(item.size()[Z]);
+        let per_level =
+            self.level_heights.as_ref().map_or(1, |heights| heights.sum_up_to(tallest_item));
+        let is_within_budget = |weight| {
+            let budget = per_level * u128::from(self.additive) + self.weights.convert_to_used(weight);
             u128::from(self.used_by_heuristic + growth) <= budget
         };
-        // The first two tests only save the time of weighing the item.
+        // The first two tests are shortcuts that avoid computing the item's proof weight.
         growth == 0
-            || is_within(self.heuristic_weight)
-            || is_within(self.heuristic_weight + self.weights.of(item.size()))
+            || is_within_budget(self.heuristic_weight)
+            || is_within_budget(self.heuristic_weight + self.weights.of_item(item.size()))
     }
 
     fn classic_decision(&self, item: &AdmittedItem) -> Option<Decision> {
@@ -105,7 +106,7 @@ impl Guard {
         let spot = match self.classic.find(size) {
             Some(Spot { bin, at }) => {
                 let origin = self.classic_origins[bin];
-                Spot { bin: origin.bin, at: with(at, Z, origin.at[Z] + at[Z]) }
+                Spot { bin: origin.bin, at: with_axis(at, Z, origin.at[Z] + at[Z]) }
             }
             None => self.container.first_unused(self.used),
         };
@@ -114,9 +115,12 @@ impl Guard {
 
     /// Records the new bin or level that the classic algorithm has opened for an item of `size`.
     fn open_for_classic(&mut self, origin: Spot, size: Triple) {
-        let whole = self.container.max_size();
-        let height = self.level_heights.as_ref().map_or(whole[Z], |all| all.round_up(size[Z]));
-        let region = with(whole, Z, height.min(MAX_STRIP_HEIGHT - origin.at[Z]));
+        let container_size = self.container.max_size();
+        let height = self
+            .level_heights
+            .as_ref()
+            .map_or(container_size[Z], |heights| heights.round_up(size[Z]));
+        let region = with_axis(container_size, Z, height.min(MAX_STRIP_HEIGHT - origin.at[Z]));
         self.used += self.growth(origin, region);
         self.classic_origins.push(origin);
         self.heuristic.reserve((origin, region));
@@ -139,7 +143,7 @@ impl Strategy for Guard {
 
     fn validate(&self, item: &AdmittedItem, stored: &Decision) -> Result<(), Mismatch> {
         let Decision { spot, size, by, .. } = *stored;
-        let fault = match by {
+        let reason = match by {
             PlacedBy::Classic if self.classic_decision(item) != Some(*stored) => {
                 "the classic algorithm does not place the item there"
             }
@@ -151,11 +155,11 @@ impl Strategy for Guard {
             }
             _ => return Ok(()),
         };
-        Err(Mismatch::new(fault))
+        Err(Mismatch::new(reason))
     }
 
     fn record(&mut self, item: &AdmittedItem, &Decision { spot, size, by, .. }: &Decision) {
-        self.tallest = self.tallest.max(item.size()[Z]);
+        self.tallest_item = self.tallest_item.max(item.size()[Z]);
         if item.rotate > self.rules.rotate {
             self.rules.rotate = item.rotate;
             self.proof = self.rules.proof(&self.container);
@@ -164,7 +168,7 @@ impl Strategy for Guard {
             let growth = self.growth(spot, size);
             self.used += growth;
             self.used_by_heuristic += growth;
-            self.heuristic_weight += self.weights.of(item.size());
+            self.heuristic_weight += self.weights.of_item(item.size());
             self.heuristic.record(item, (spot, size));
         } else if self.classic.put(size).bin == self.classic_origins.len() {
             self.open_for_classic(spot, size);
@@ -178,16 +182,16 @@ impl Strategy for Guard {
             Proof::VolumeRatio => self.weights.ratio_by_volume(),
             Proof::NoRatio | Proof::NoFallback => return None,
         };
-        let both = Guarantee { ratio, additive: 2.0 * classic.additive };
+        let combined = Guarantee { ratio, additive: 2.0 * classic.additive };
         Some(
             self.level_heights
                 .as_ref()
-                .map_or(both, |heights| heights.strip_guarantee(both, self.tallest)),
+                .map_or(combined, |heights| heights.strip_guarantee(combined, self.tallest_item)),
         )
     }
 
     #[cfg(test)]
-    fn check(&self) -> crate::packing::invariant::Checked {
+    fn check(&self) -> crate::packing::invariant::CheckResult {
         self.heuristic.check()
     }
 }

@@ -16,7 +16,7 @@ mod weights;
 use dyn_clone::DynClone;
 
 pub use guard::Guard;
-pub use pattern::one_layer;
+pub use pattern::best_floor_layer;
 pub use tuning::Tuning;
 
 use super::PackerSettings;
@@ -24,20 +24,25 @@ use super::admission::Admission;
 use super::geometry::{Proposal, X};
 use super::item::AdmittedItem;
 use super::rules::StockList;
-use super::space::{BinRules, Effort};
+use super::space::{BinRules, SearchEffort};
 use super::strategy::Strategy;
 use boxes::Boxes;
-use choosers::{Chooser, Stack, Strip, TightFit};
+use choosers::{Chooser, StackChooser, StripChooser, TightFitChooser};
 use line::Line;
 use stock::Stocked;
 
-/// A packer that promises nothing but valid placements. Its state depends only on what it is told
-/// to record, so it can carry on from the decisions of any other heuristic.
+/// A packer that guarantees nothing but valid placements. Its state depends only on what it is told
+/// to record, so it can continue from the decisions of any other heuristic.
 pub trait Heuristic: DynClone + Send + Sync {
-    /// Where to put `item`: in an open bin or, if `may_open`, in the next new one.
-    fn propose(&self, item: &AdmittedItem, may_open: bool, effort: Effort) -> Option<Proposal>;
+    /// Proposes a place for `item` in an open bin or, if `may_open`, in the next new bin.
+    fn propose(
+        &self,
+        item: &AdmittedItem,
+        may_open: bool,
+        effort: SearchEffort,
+    ) -> Option<Proposal>;
 
-    /// Whether that room is free, and the rules let the bin take the item.
+    /// Whether the proposed place is free, and the rules let the bin take the item.
     fn has_room(&self, item: &AdmittedItem, proposal: Proposal) -> bool;
 
     fn record(&mut self, item: &AdmittedItem, proposal: Proposal);
@@ -47,18 +52,20 @@ pub trait Heuristic: DynClone + Send + Sync {
 
     /// Checks the invariants of its data structures.
     #[cfg(test)]
-    fn check(&self) -> super::invariant::Checked;
+    fn check(&self) -> super::invariant::CheckResult;
 }
 
 dyn_clone::clone_trait_object!(Heuristic);
 
 /// Builds the heuristic that suits the settings, inside the guard or with a stock.
 pub fn strategy(settings: &PackerSettings, tuning: &Tuning) -> Box<dyn Strategy> {
-    let (rules, tight_fit) = (BinRules::new(&settings.rules), TightFit(tuning.tight_fit));
+    let (rules, tight_fit) = (BinRules::new(&settings.rules), TightFitChooser(tuning.tight_fit));
     match (settings.container.axes(), rules.support) {
-        _ if settings.container.is_strip() => with_chooser(settings, tuning, Strip(tuning.strip)),
+        _ if settings.container.is_strip() => {
+            with_chooser(settings, tuning, StripChooser(tuning.strip))
+        }
         (_, Some(support)) => {
-            with_chooser(settings, tuning, Stack::new(support, rules.gap, tuning.stack))
+            with_chooser(settings, tuning, StackChooser::new(support, rules.gap, tuning.stack))
         }
         // `Line` knows only lengths in equal bins. Anything more needs `Boxes`, even in 1D.
         (1, _) if rules.accepts_every_item() && settings.stock.is_none() => {

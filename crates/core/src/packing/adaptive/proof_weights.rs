@@ -5,8 +5,8 @@ use crate::packing::classic::type_of;
 use crate::packing::geometry::{MAX_GROWN_SIDE, Triple, X, Z};
 use crate::packing::{Fraction, Guarantee, PackerSettings};
 
-/// Shares of a side have this many binary places, the most that fit an `i64`. They round down, so the
-/// heuristic's budget is never too large.
+/// Shares of a side have this many binary places, the most that fit an `i64`. Shares round down, so
+/// the heuristic's budget is never too large.
 const PLACES: u32 = 22;
 
 const _: () = assert!(MAX_GROWN_SIDE <= i64::MAX as u64 >> PLACES, "a shifted side must fit");
@@ -27,13 +27,13 @@ pub struct ProofWeights {
 
 impl ProofWeights {
     pub fn new(settings: &PackerSettings, admission: &Admission) -> Self {
-        let (container, promised) = (admission.grown_container(), admission.grown_promise());
+        let (container, promised_size) = (admission.grown_container(), admission.grown_promise());
         let (size, bounded_axes) = (container.max_size(), container.bounded_axes());
-        let kept = (0..bounded_axes).map(|axis| type_of(promised[axis], size[axis]));
+        let m_by_axis = (0..bounded_axes).map(|axis| type_of(promised_size[axis], size[axis]));
         Self {
             container: size,
             bounded_axes,
-            m: kept.fold(settings.m.into(), u64::min),
+            m: m_by_axis.fold(settings.m.into(), u64::min),
             classes: settings.classes_or_default().into(),
             level_ratio: container.is_strip().then(|| settings.p_or_default()),
         }
@@ -44,35 +44,36 @@ impl ProofWeights {
         1 << (PLACES * self.bounded_axes as u32)
     }
 
-    /// The weight of an item. In a strip, it is not yet divided by `p`.
-    pub fn of(&self, size: Triple) -> u128 {
+    /// Returns the weight of an item. In a strip, the weight is not yet divided by `p`.
+    pub fn of_item(&self, size: Triple) -> u128 {
         let (m, axes) = (self.m, 0..self.bounded_axes);
         let share = |axis: usize| u128::from((size[axis] << PLACES) / self.container[axis]);
-        let stretched = |above: u64, below: u64| {
-            axes.clone().map(share).product::<u128>() * u128::from(above) / u128::from(below)
+        let volume_times = |numerator: u64, denominator: u64| {
+            axes.clone().map(share).product::<u128>() * u128::from(numerator)
+                / u128::from(denominator)
         };
-        let large = axes.clone().all(|axis| size[axis] * (m + 1) > self.container[axis]);
+        let is_large = axes.clone().all(|axis| size[axis] * (m + 1) > self.container[axis]);
         let weight = match self.bounded_axes {
             1 => match type_of(size[X], self.container[X]) {
                 k if k < self.classes => self.unit() / u128::from(k),
-                _ => stretched(self.classes, self.classes - 1),
+                _ => volume_times(self.classes, self.classes - 1),
             },
-            count if large => self.unit() / u128::from(m).pow(count as u32),
-            2 => stretched(m + 2, m),
-            _ => stretched((m + 1) * (m + 2), m * m),
+            count if is_large => self.unit() / u128::from(m).pow(count as u32),
+            2 => volume_times(m + 2, m),
+            _ => volume_times((m + 1) * (m + 2), m * m),
         };
         if self.level_ratio.is_some() { weight * u128::from(size[Z]) } else { weight }
     }
 
     /// Converts a sum of weights to whole bins, or to steps of a strip's height.
-    pub fn in_used(&self, weights: u128) -> u128 {
+    pub fn convert_to_used(&self, weights: u128) -> u128 {
         let whole = weights / self.unit();
-        let over_p =
+        let divide_by_p =
             |p: Fraction| whole.saturating_mul(p.denominator().into()) / u128::from(p.numerator());
-        self.level_ratio.map_or(whole, over_p)
+        self.level_ratio.map_or(whole, divide_by_p)
     }
 
-    /// The classic algorithm's guarantee. In a strip, it is that of packing one level.
+    /// The classic algorithm's guarantee. In a strip, this is the guarantee for packing one level.
     pub fn classic_guarantee(&self) -> Guarantee {
         match self.bounded_axes {
             1 => Guarantee::harmonic_line(self.m, self.classes),

@@ -1,24 +1,25 @@
-//! The sizes of the last items, which are the best guess at the sizes of the next.
+//! The sizes of the most recent items, which are the best guess at the sizes of the next items.
 
 use crate::packing::space::{CLASSES, Classes};
 
-/// One item for each bit of a mask.
+/// How many items are remembered. Each has one bit in a mask.
 const REMEMBERED: usize = u64::BITS as usize;
 
 const _: () = assert!(CLASSES <= u8::MAX as usize, "the mark of an empty slot must fit a u8");
 
-/// The last 64 items, one bit each.
+/// The last 64 items.
 #[derive(Clone)]
 pub struct RecentItems<const D: usize> {
-    /// For each axis and size class, the items whose side is of that class or a lower one.
+    /// For each axis and size class, a mask of the items whose side is in that class or a lower
+    /// class.
     no_longer_than: [[u64; CLASSES]; D],
     /// Each item's classes. A slot that is still empty holds `CLASSES`.
     classes: [[u8; D]; REMEMBERED],
     /// Each item's share of a bin.
     volumes: [f32; REMEMBERED],
     total_volume: f64,
-    /// The weight and the volume of all items so far.
-    ever: (f64, f64),
+    /// The total weight and the total volume of all items so far.
+    lifetime_totals: (f64, f64),
     seen: usize,
     /// 1 over the number of items that are remembered.
     share_of_one: f32,
@@ -32,7 +33,7 @@ impl<const D: usize> RecentItems<D> {
             classes: [[CLASSES as u8; D]; REMEMBERED],
             volumes: [0.0; REMEMBERED],
             total_volume: 0.0,
-            ever: (0.0, 0.0),
+            lifetime_totals: (0.0, 0.0),
             seen: 0,
             share_of_one: 0.0,
         }
@@ -47,7 +48,8 @@ impl<const D: usize> RecentItems<D> {
         }
         self.total_volume += f64::from(volume) - f64::from(self.volumes[slot]);
         self.volumes[slot] = volume;
-        self.ever = (self.ever.0 + weight as f64, self.ever.1 + f64::from(volume));
+        self.lifetime_totals =
+            (self.lifetime_totals.0 + weight as f64, self.lifetime_totals.1 + f64::from(volume));
         self.seen += 1;
         self.share_of_one = 1.0 / self.seen.min(REMEMBERED) as f32;
     }
@@ -59,14 +61,15 @@ impl<const D: usize> RecentItems<D> {
         fitting.count_ones() as f32 * self.share_of_one
     }
 
-    /// The mean volume of the recent items, as a share of a bin's. Such an item is called *typical*.
+    /// The mean volume of the recent items, as a share of a bin's volume. An item of this volume is
+    /// called *typical*.
     pub fn mean_volume(&self) -> f32 {
         self.total_volume as f32 * self.share_of_one
     }
 
-    /// What a bin would weigh if it were all filled with items like those so far.
+    /// What a bin would weigh if it were completely filled with items like those so far.
     pub fn density(&self) -> f32 {
-        (self.ever.0 / self.ever.1.max(f64::MIN_POSITIVE)) as f32
+        (self.lifetime_totals.0 / self.lifetime_totals.1.max(f64::MIN_POSITIVE)) as f32
     }
 
     /// How many items there have been in all.

@@ -2,14 +2,14 @@
 
 use crate::packing::geometry::Triple;
 
-/// The share of the recent items that must equal the one before. It is over a half, which two
-/// shuffled sizes reach.
+/// A stream comes in runs if more than this many of every eight items equal the item before. The
+/// value is over four, which two shuffled sizes reach.
 const REPEATS_IN_EIGHT: u32 = 5;
 
 #[derive(Clone, Default)]
 pub struct Runs {
     last: Triple,
-    /// For each of the last 64 items, whether it equalled the one before.
+    /// For each of the last 64 items, a bit that says whether it equalled the item before.
     repeats: u64,
     remembered: u32,
 }

@@ -1,18 +1,16 @@
 //! The weights of every score, and where the heuristic's numbers came from.
 //!
 //! The *weights* were found by searches, and then rounded. `docs/figures.md` says on which inputs.
-//! Those searches were not kept. `benches/tune` is one like them, and reports on inputs that it has
-//! not seen.
+//! `benches/tune` runs a similar search, and reports on inputs that it has not seen.
 //!
-//! The other numbers, such as the length of a shortlist, trade time against density. One marked
-//! *chosen* was set by judgment, and no search for it is recorded. After changing one, run both
-//! `benches/density` and `benches/packing`.
+//! The other numbers, such as the length of a shortlist, trade time against density, and are not
+//! tuned. After changing one, run both `benches/density` and `benches/packing`.
 
 use super::choosers::{StackWeights, StripWeights, TightFitWeights};
 use super::line::LineWeights;
 use super::stock::StockWeights;
 
-/// The weights of every score. Every packer but those of `benches/tune` uses the default.
+/// The weights of every score. Only the benchmarks use others than the default.
 #[derive(Clone, Debug, Default)]
 pub struct Tuning {
     pub(super) line: LineWeights,
@@ -23,7 +21,7 @@ pub struct Tuning {
 }
 
 impl Tuning {
-    /// The weights of the score in the module `adaptive::{score}`, each with its name.
+    /// Returns the named weights of the score in the module called `score`.
     pub fn weights(&mut self, score: &str) -> Option<Vec<(&'static str, &mut f32)>> {
         match score {
             "line" => Some(self.line.by_name()),

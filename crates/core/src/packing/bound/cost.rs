@@ -1,10 +1,13 @@
-//! A lower bound on the cost of bins from a stock. It is the highest of four:
+//! A lower bound on the cost of bins from a stock. It is the highest of four bounds:
 //!
-//! - the items' volume, poured into the sizes that cost least for their volume, as far as they last;
-//! - the sum of what the items cost where they cost least, if each pays for the share of a bin that
-//!   a [dual feasible](super::dual_feasible) function gives it;
-//! - the cheapest bin that holds the item for which that is dearest;
-//! - as many of the cheapest bins as the rules call for.
+//! - the cost of the items' volume, if it could be spread freely over the bins that cost least per
+//!   unit of volume;
+//! - the sum of the items' least costs, where an item pays for the share of a bin that a [dual
+//!   feasible](super::dual_feasible) function gives it;
+//! - the highest price of the cheapest bin for any one item;
+//! - the cost of the cheapest bin, times the number of bins that the rules require.
+//!
+//! The constants in this file are not tuned.
 
 use super::dual_feasible::{ONE, transform};
 use crate::packing::geometry::{Triple, fits, volume};
@@ -13,22 +16,25 @@ use crate::packing::item::AdmittedItem;
 use crate::packing::rules::{ItemTotals, MAX_COST, RuleSet};
 use crate::packing::{Container, work};
 
-/// How many functions are used, each on all axes at once. Chosen.
+/// How many dual feasible functions are used. Each is applied on all axes at once.
 const FUNCTIONS: usize = 6;
 
-const _: () = assert!(MAX_COST <= 1 << 40, "a cost times a shortened volume must fit a u128");
+const _: () = assert!(MAX_COST <= 1 << 40, "a cost times a shifted volume must fit a u128");
 
 #[derive(Clone)]
 pub struct CostBound {
     axes: usize,
-    /// Volumes are shortened by this many bits, to at most 64. Those of items round down, and those
-    /// of bins up.
+    /// Volumes are shifted right by this many bits, so that they fit in 64. The volumes of items
+    /// round down, and those of bins round up.
     dropped_bits: u32,
-    /// Each with its shortened volume, the cheapest for its volume first.
+    /// Each size with its shifted volume, in order of cost per unit of volume.
     supplies: Vec<(Supply, u128)>,
+    /// The items' shifted volume.
     volume: u128,
+    /// For each function, the sum of the items' least costs.
     paid: [u128; FUNCTIONS],
-    dearest_item: u64,
+    /// The highest price of the cheapest bin for any one item.
+    costliest_item: u64,
     rules: RuleSet,
     totals: ItemTotals,
 }
@@ -37,9 +43,10 @@ impl CostBound {
     /// `envelope` is grown by the gap.
     pub fn new(envelope: &Container, rules: RuleSet, supplies: &[Supply]) -> Self {
         let dropped_bits = u64::BITS.saturating_sub(envelope.unit_volume().leading_zeros());
-        let shortened =
+        let with_volume =
             |supply: &Supply| (*supply, volume(supply.size).div_ceil(1 << dropped_bits));
-        let mut supplies: Vec<_> = supplies.iter().filter(|s| s.left > 0).map(shortened).collect();
+        let mut supplies: Vec<_> =
+            supplies.iter().filter(|s| s.left > 0).map(with_volume).collect();
         supplies.sort_by(|(a, a_volume), (b, b_volume)| {
             (u128::from(a.cost) * b_volume).cmp(&(u128::from(b.cost) * a_volume))
         });
@@ -49,7 +56,7 @@ impl CostBound {
             supplies,
             volume: 0,
             paid: [0; FUNCTIONS],
-            dearest_item: 0,
+            costliest_item: 0,
             rules,
             totals: ItemTotals::default(),
         }
@@ -70,10 +77,10 @@ impl CostBound {
                 }
             }
         }
-        // No packing has an item that no bin holds.
+        // An item that no bin holds is in no packing, so it adds nothing more.
         let Some(cheapest) = cheapest else { return };
-        self.dearest_item = self.dearest_item.max(cheapest);
-        self.paid.iter_mut().zip(least_paid).for_each(|(paid, more)| *paid += more);
+        self.costliest_item = self.costliest_item.max(cheapest);
+        self.paid.iter_mut().zip(least_paid).for_each(|(paid, item_cost)| *paid += item_cost);
     }
 
     pub fn value(&self) -> u64 {
@@ -81,24 +88,24 @@ impl CostBound {
         let by_shares = self.paid.iter().max().map_or(0, |paid| paid.div_ceil(unit));
         let cheapest = self.supplies.iter().map(|(supply, _)| supply.cost).min().unwrap_or(0);
         let by_rules = u128::from(self.rules.lower_bound(&self.totals)) * u128::from(cheapest);
-        let highest = self.by_volume().max(by_shares).max(by_rules).max(self.dearest_item.into());
+        let highest = self.by_volume().max(by_shares).max(by_rules).max(self.costliest_item.into());
         u64::try_from(highest).unwrap_or(u64::MAX)
     }
 
     fn by_volume(&self) -> u128 {
-        let (mut rest, mut total) = (self.volume, 0);
-        for &(Supply { cost, left, .. }, holds) in &self.supplies {
-            let (cost, full) = (u128::from(cost), (rest / holds).min(left.into()));
-            total += full * cost;
-            rest -= full * holds;
-            if full < left.into() {
-                return total + (rest * cost).div_ceil(holds);
+        let (mut volume_left, mut total) = (self.volume, 0);
+        for &(Supply { cost, left, .. }, bin_volume) in &self.supplies {
+            let (cost, full_bins) = (u128::from(cost), (volume_left / bin_volume).min(left.into()));
+            total += full_bins * cost;
+            volume_left -= full_bins * bin_volume;
+            if full_bins < left.into() {
+                return total + (volume_left * cost).div_ceil(bin_volume);
             }
         }
         total
     }
 
-    /// The share of `bin` that `size` has under each function.
+    /// Returns the share of `bin` that `size` takes under each function.
     fn shares(&self, size: Triple, bin: Triple) -> [u64; FUNCTIONS] {
         (0..self.axes).fold([1; FUNCTIONS], |shares, axis| {
             let along = transform::<FUNCTIONS>(size[axis], bin[axis]);

@@ -10,33 +10,37 @@ use std::hint::select_unpredictable;
 
 use crate::packing::geometry::MAX_GROWN_SIDE;
 
-/// A whole side in fixed point. It is the least number that 1 to 16 all divide.
+/// The value 1.0 in fixed point, which stands for the full side of a bin. It is the least common
+/// multiple of 1 to 16.
 pub const ONE: u64 = 720_720;
 
 #[derive(Clone, Copy)]
 enum DualFeasible {
     Identity,
-    /// Their u^(k): rounds down to a multiple of `1/(k+1)`, and stretches that to one of `1/k`.
-    /// `Steps(1)` on every axis counts the items that are too large to share a bin.
+    /// Fekete and Schepers' u^(k). It rounds down to a multiple of `1/(k+1)`, and stretches the
+    /// result to a multiple of `1/k`. `Steps(1)` on every axis counts the items that are too large
+    /// to share a bin.
     Steps(u64),
-    /// Their U^(ε), for ε in hundredths: a size under ε becomes 0, and one over 1 − ε becomes 1.
+    /// Fekete and Schepers' U^(ε), for ε in hundredths. A size under ε becomes 0, and a size over 1
+    /// − ε becomes 1.
     Extremes(u64),
 }
 use DualFeasible::{Extremes, Identity, Steps};
 
-/// Containers with more axes use fewer of these, counted from the first. Any choice of them gives a
-/// valid bound, and how this one was made is not recorded.
+/// The functions that are used. Containers with more axes use only the first few. Any list of
+/// functions gives a valid bound, and this list is not tuned.
 #[rustfmt::skip]
-const FAMILY: [DualFeasible; 20] = [
+const FUNCTIONS: [DualFeasible; 20] = [
     Identity, Steps(1), Steps(2), Extremes(30), Extremes(40), Extremes(20),
     Steps(3), Steps(4), Extremes(10), Extremes(25), Extremes(35), Extremes(45),
     Steps(5), Steps(6), Steps(7), Steps(8), Steps(9), Steps(10), Extremes(5), Extremes(15),
 ];
 
 impl DualFeasible {
-    /// The value at `size / side`, rounded down. `share` is that ratio itself in fixed point.
+    /// Returns the function's value at `size / side`, rounded down. `share` is `size / side` in
+    /// fixed point.
     #[inline(always)]
-    fn at(self, size: u64, side: u64, share: u64) -> u64 {
+    fn value_at(self, size: u64, side: u64, share: u64) -> u64 {
         match self {
             Identity => share,
             Steps(k) => {
@@ -51,25 +55,27 @@ impl DualFeasible {
     }
 }
 
-/// The first `N` functions at `size / side`.
+/// Returns the values of the first `N` functions at `size / side`.
 #[inline(always)]
 pub fn transform<const N: usize>(size: u64, side: u64) -> [u32; N] {
-    const { assert!(N <= FAMILY.len()) };
+    const { assert!(N <= FUNCTIONS.len()) };
     let share = size * ONE / side;
-    // Written out, so that each division is by a constant at every level of optimisation.
-    macro_rules! at {
-        ($($index:literal)+) => { [$(FAMILY[$index].at(size, side, share) as u32),+] };
+    // The calls are unrolled, so that each division is by a constant at every level of
+    // optimisation.
+    macro_rules! value_at {
+        ($($index:literal)+) => { [$(FUNCTIONS[$index].value_at(size, side, share) as u32),+] };
     }
-    let all: [u32; FAMILY.len()] = at!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19);
-    std::array::from_fn(|index| all[index])
+    let values: [u32; FUNCTIONS.len()] =
+        value_at!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19);
+    std::array::from_fn(|index| values[index])
 }
 
 const _: () = {
     assert!(ONE <= u32::MAX as u64, "a transformed side must fit a u32");
     assert!(MAX_GROWN_SIDE.checked_mul(ONE).is_some(), "a side times ONE must fit a u64");
     let mut index = 0;
-    while index < FAMILY.len() {
-        if let Steps(k) = FAMILY[index] {
+    while index < FUNCTIONS.len() {
+        if let Steps(k) = FUNCTIONS[index] {
             assert!(ONE.is_multiple_of(k * (k + 1)), "every step must be exact");
         }
         index += 1;

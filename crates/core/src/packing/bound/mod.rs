@@ -11,7 +11,7 @@ use super::admission::Admission;
 use super::inventory::Inventory;
 use super::item::AdmittedItem;
 
-/// The bound on what a packing aims to keep low.
+/// A lower bound on what the packer minimises: the cost with a stock, and otherwise `used`.
 #[derive(Clone)]
 pub enum LowerBound {
     Used(UsedBound),
@@ -19,7 +19,7 @@ pub enum LowerBound {
 }
 
 impl LowerBound {
-    /// `stock` is what there is to open bins from, if they are not all alike.
+    /// `stock` is `None` if all bins have the same size.
     pub fn new(admission: &Admission, stock: Option<&Inventory>) -> Self {
         let (container, rules) = (admission.grown_container(), admission.rule_set().clone());
         match stock {

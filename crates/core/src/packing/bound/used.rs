@@ -8,23 +8,23 @@ use crate::packing::item::AdmittedItem;
 use crate::packing::rules::{ItemTotals, RuleSet};
 
 /// How many functions are used on each axis, with one, two and three bounded axes. The work for an
-/// item is the number of their combinations, which these keep near 200.
-const IN_1D: usize = 20;
-const IN_2D: usize = 12;
-const IN_3D: usize = 6;
-const COMBINATIONS: [usize; 3] = [IN_1D, IN_2D.pow(2), IN_3D.pow(3)];
+/// item grows with the number of combinations, which is at most 216.
+const FUNCTIONS_IN_1D: usize = 20;
+const FUNCTIONS_IN_2D: usize = 12;
+const FUNCTIONS_IN_3D: usize = 6;
+const COMBINATIONS: [usize; 3] = [FUNCTIONS_IN_1D, FUNCTIONS_IN_2D.pow(2), FUNCTIONS_IN_3D.pow(3)];
 const MAX_COMBINATIONS: usize = COMBINATIONS[2];
 /// How many items are summed in `u64`s before those are added to the `u128`s.
-const BATCH: u32 = 32;
+const BATCH_SIZE: u32 = 32;
 
 const _: () = {
     assert!(COMBINATIONS[0] <= MAX_COMBINATIONS && COMBINATIONS[1] <= MAX_COMBINATIONS);
-    assert!(ONE.pow(3).checked_mul(BATCH as u64).is_some(), "a batch's sum must fit a u64");
+    assert!(ONE.pow(3).checked_mul(BATCH_SIZE as u64).is_some(), "a batch's sum must fit a u64");
 };
 
 #[derive(Clone)]
 pub struct UsedBound {
-    /// Grown by the gap.
+    /// The container, grown by the gap.
     container: Container,
     /// The plain volume bound, which unlike the others loses nothing to rounding.
     volume: ExactSum,
@@ -32,11 +32,13 @@ pub struct UsedBound {
     totals: ItemTotals,
     /// The most that any one item uses: 1 bin, or its height in a strip.
     largest_item: u64,
-    /// The transformed volume under each combination of functions; empty until the first item.
+    /// The items' transformed volume under each combination of functions. It is empty before the
+    /// first item.
     sums: Vec<u128>,
-    /// What the last few items add to `sums`. The processor adds several `u64`s at once.
+    /// The last few items' part of `sums`. It is kept in `u64`s, which the processor adds several
+    /// at a time.
     batch: Vec<u64>,
-    batched: u32,
+    items_in_batch: u32,
 }
 
 impl UsedBound {
@@ -50,7 +52,7 @@ impl UsedBound {
             largest_item: 0,
             sums: Vec::new(),
             batch: Vec::new(),
-            batched: 0,
+            items_in_batch: 0,
         }
     }
 
@@ -67,19 +69,22 @@ impl UsedBound {
         self.batch.resize(combinations, 0);
         // A batch can neither scale a volume by a height nor choose among orientations.
         if used > 1 || sizes.len() > 1 {
-            return self.add_least(sizes, &walls);
+            return self.add_least_orientation(sizes, &walls);
         }
         add_transformed(item.size(), &walls, &mut self.batch);
-        self.batched += 1;
-        if self.batched == BATCH {
-            self.batched = 0;
+        self.items_in_batch += 1;
+        if self.items_in_batch == BATCH_SIZE {
+            self.items_in_batch = 0;
             let batch = self.batch.iter_mut().map(std::mem::take);
-            self.sums.iter_mut().zip(batch).for_each(|(sum, more)| *sum += u128::from(more));
+            self.sums
+                .iter_mut()
+                .zip(batch)
+                .for_each(|(sum, in_batch)| *sum += u128::from(in_batch));
         }
     }
 
     /// Adds, for each combination of functions, the least transformed volume among `sizes`.
-    fn add_least(&mut self, sizes: &[Triple], walls: &[u64]) {
+    fn add_least_orientation(&mut self, sizes: &[Triple], walls: &[u64]) {
         let mut least = [u128::MAX; MAX_COMBINATIONS];
         for &size in sizes {
             let (mut shares, used) = ([0; MAX_COMBINATIONS], self.container.used_by(size));
@@ -91,10 +96,11 @@ impl UsedBound {
         self.sums.iter_mut().zip(&least).for_each(|(sum, least)| *sum += least);
     }
 
-    /// In bins, or in steps of a strip's height.
+    /// Returns the bound in bins, or in steps of a strip's height.
     pub fn value(&self) -> u64 {
         let unit = u128::from(ONE).pow(self.container.bounded_axes() as u32);
-        let sums = self.sums.iter().zip(&self.batch).map(|(sum, &more)| sum + u128::from(more));
+        let sums =
+            self.sums.iter().zip(&self.batch).map(|(sum, &in_batch)| sum + u128::from(in_batch));
         let transformed = sums.max().map_or(0, |sum| sum.div_ceil(unit) as u64);
         let by_size = transformed.max(self.volume.ceil()).max(self.largest_item);
         by_size.max(self.rules.lower_bound(&self.totals))
@@ -111,12 +117,16 @@ fn add_transformed(size: Triple, walls: &[u64], sums: &mut [u64]) {
         }
     }
     match *walls {
-        [x] => add_products(transform::<IN_1D>(size[X], x), &[1], 1, sums),
-        [x, y] => {
-            add_products(transform::<IN_2D>(size[X], x), &transform::<IN_2D>(size[Y], y), 1, sums)
-        }
+        [x] => add_products(transform::<FUNCTIONS_IN_1D>(size[X], x), &[1], 1, sums),
+        [x, y] => add_products(
+            transform::<FUNCTIONS_IN_2D>(size[X], x),
+            &transform::<FUNCTIONS_IN_2D>(size[Y], y),
+            1,
+            sums,
+        ),
         _ => {
-            let [xs, ys, zs] = [X, Y, Z].map(|axis| transform::<IN_3D>(size[axis], walls[axis]));
+            let [xs, ys, zs] =
+                [X, Y, Z].map(|axis| transform::<FUNCTIONS_IN_3D>(size[axis], walls[axis]));
             let layers = sums.chunks_exact_mut(xs.len() * ys.len());
             layers.zip(zs).for_each(|(layer, z)| add_products(xs, &ys, z, layer));
         }

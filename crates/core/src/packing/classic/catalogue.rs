@@ -1,14 +1,14 @@
-//! Every classic algorithm, written as the report composes it.
+//! Every classic algorithm, composed from its parts as in Miyazawa and Wakabayashi's report.
 
 use std::sync::Arc;
 
-use super::combine::{Classes, Levels, Swapped};
+use super::combine::{ByClass, Levels, Swapped};
 use super::line::{BestFit, FirstFit, NextFit};
 use super::{AnyClassic, LevelHeights, type_of};
 use crate::packing::Fraction;
 use crate::packing::geometry::{Triple, X, Y, Z};
 
-/// Makes empty packers of one kind, which share their level heights.
+/// A function that creates empty packers of one kind, which share their level heights.
 pub type Factory = Arc<dyn Fn() -> AnyClassic + Send + Sync>;
 
 pub fn next_fit(axis: usize, container: Triple) -> AnyClassic {
@@ -26,11 +26,11 @@ pub fn best_fit(axis: usize, container: Triple) -> AnyClassic {
 /// Lee and Lee's Harmonic along one axis. With `m + 2` classes it is the report's MNF.
 pub fn harmonic_line(axis: usize, container: Triple, classes: u64) -> AnyClassic {
     let classify = move |size: Triple| type_of(size[axis], container[axis]).min(classes);
-    Classes::boxed(classify, move |_| next_fit(axis, container))
+    ByClass::boxed(classify, move |_| next_fit(axis, container))
 }
 
-/// Harmonic on each of the first `axes` axes, after Li and Cheng, and Csirik and van Vliet: the
-/// best bounds that the report's introduction cites.
+/// Harmonic on each of the first `axes` axes, after Li and Cheng, and Csirik and van Vliet. It has
+/// the best bounds that the report's introduction cites.
 pub fn harmonic(axes: usize, container: Triple, classes: u64, p: Fraction) -> Factory {
     let axis = axes - 1;
     if axis == X {
@@ -66,23 +66,23 @@ pub fn o2d(container: Triple, m: u64) -> Factory {
         move |container, count| Swapped::boxed(container, |container| rows(container, count));
     Arc::new(move || {
         let heights = heights.clone();
-        let make = move |class| match class {
+        let new_packer = move |class| match class {
             1..=3 => rows(container, m),
             4 | 5 => columns(container, m),
             6 => rows(container, m + 1),
             7 => columns(container, m + 1),
             _ => shelves(container, rounding_to(heights.clone())),
         };
-        Classes::boxed(move |size| o2d_class(size, container, m), make)
+        ByClass::boxed(move |size| o2d_class(size, container, m), new_packer)
     })
 }
 
-/// Which of O2D's sublists L1 to L8 holds `size`.
+/// Returns which of O2D's sublists L1 to L8 holds `size`.
 fn o2d_class(size: Triple, container: Triple, m: u64) -> u64 {
     const LARGE: u64 = 0;
     const MEDIUM: u64 = 1;
     let [x, y] = [X, Y].map(|axis| type_of(size[axis], container[axis]) - m);
-    let tall = u128::from(size[X]) * u128::from(container[Y])
+    let is_tall = u128::from(size[X]) * u128::from(container[Y])
         < u128::from(size[Y]) * u128::from(container[X]);
     match (x, y) {
         (LARGE, LARGE) => 1,
@@ -90,23 +90,24 @@ fn o2d_class(size: Triple, container: Triple, m: u64) -> u64 {
         (_, LARGE) => 3,
         (LARGE, MEDIUM) => 4,
         (LARGE, _) => 5,
-        (_, MEDIUM) if tall => 6,
+        (_, MEDIUM) if is_tall => 6,
         (MEDIUM, _) => 7,
         _ => 8,
     }
 }
 
-/// Levels of these `heights`, each on top of all before it. With [`o2d`] as `level` it is the report's
-/// OTP_m,p.
+/// A strip of levels with these `heights`, each on top of all earlier levels. With [`o2d`] as
+/// `level`, this is the report's OTP_m,p.
 pub fn strip(heights: &LevelHeights, level: &Factory) -> AnyClassic {
     let stack = Box::new(NextFit::new(Z, u64::MAX));
     levels(Z, rounding_to(heights.clone()), level, stack)
 }
 
-/// The same levels, but each as a bin of its own. The guard stacks them in the strip.
+/// The levels of [`strip`], but with each level as a bin of its own. The guard stacks them in the
+/// strip.
 pub fn unstacked_levels(heights: &LevelHeights, level: Factory) -> AnyClassic {
     let heights = heights.clone();
-    Classes::boxed(move |size: Triple| heights.round_up(size[Z]), move |_| level())
+    ByClass::boxed(move |size: Triple| heights.round_up(size[Z]), move |_| level())
 }
 
 /// The report's H3D.
@@ -130,7 +131,7 @@ pub fn o3d(container: Triple, m: u64) -> AnyClassic {
     };
     let (level, depth) = (o2d(container, m), container[Z]);
     let heights = LevelHeights::new(depth, Fraction::of((m + 1) * (m + 3), (m + 2) * (m + 2)));
-    Classes::boxed(classify, move |class| {
+    ByClass::boxed(classify, move |class| {
         let heights = heights.clone();
         let round = move |height| match class {
             1 | 2 => depth / m,
@@ -142,19 +143,19 @@ pub fn o3d(container: Triple, m: u64) -> AnyClassic {
     })
 }
 
-trait Round: Fn(u64) -> u64 + Clone + Send + Sync + 'static {}
-impl<F: Fn(u64) -> u64 + Clone + Send + Sync + 'static> Round for F {}
+trait RoundHeight: Fn(u64) -> u64 + Clone + Send + Sync + 'static {}
+impl<F: Fn(u64) -> u64 + Clone + Send + Sync + 'static> RoundHeight for F {}
 
-fn rounding_to(heights: LevelHeights) -> impl Round {
+fn rounding_to(heights: LevelHeights) -> impl RoundHeight {
     move |height| heights.round_up(height)
 }
 
-fn levels(axis: usize, round: impl Round, inner: &Factory, outer: AnyClassic) -> AnyClassic {
+fn levels(axis: usize, round: impl RoundHeight, inner: &Factory, outer: AnyClassic) -> AnyClassic {
     let inner = Arc::clone(inner);
     Levels::boxed(axis, round, move || inner(), outer)
 }
 
 /// Levels along y, with first fit both within them and among them.
-fn shelves(container: Triple, round: impl Round) -> AnyClassic {
+fn shelves(container: Triple, round: impl RoundHeight) -> AnyClassic {
     Levels::boxed(Y, round, move || first_fit(X, container), first_fit(Y, container))
 }

@@ -3,16 +3,16 @@
 use std::collections::BTreeMap;
 
 use super::{AnyClassic, Classic};
-use crate::packing::geometry::{Spot, Triple, with};
+use crate::packing::geometry::{Spot, Triple, with_axis};
 
 /// A packer that is part of another, and where each of its bins lies in the whole.
 #[derive(Clone)]
-struct Part<Origin> {
+struct InnerPacker<Origin> {
     packer: AnyClassic,
     origins: Vec<Origin>,
 }
 
-impl<Origin: Copy> Part<Origin> {
+impl<Origin: Copy> InnerPacker<Origin> {
     fn new(packer: AnyClassic) -> Self {
         Self { packer, origins: Vec::new() }
     }
@@ -30,16 +30,16 @@ impl<Origin: Copy> Part<Origin> {
     }
 }
 
-/// Each class of item goes to its own packer, which has its own bins.
+/// A packer that sends each class of item to a separate packer with separate bins.
 #[derive(Clone)]
-pub struct Classes<Classify, Make> {
+pub struct ByClass<Classify, Make> {
     classify: Classify,
     make: Make,
-    parts: BTreeMap<u64, Part<usize>>,
+    parts: BTreeMap<u64, InnerPacker<usize>>,
     bins: usize,
 }
 
-impl<Classify, Make> Classes<Classify, Make>
+impl<Classify, Make> ByClass<Classify, Make>
 where
     Classify: Fn(Triple) -> u64 + Clone + Send + Sync + 'static,
     Make: Fn(u64) -> AnyClassic + Clone + Send + Sync + 'static,
@@ -49,7 +49,7 @@ where
     }
 }
 
-impl<Classify, Make> Classic for Classes<Classify, Make>
+impl<Classify, Make> Classic for ByClass<Classify, Make>
 where
     Classify: Fn(Triple) -> u64 + Clone + Send + Sync,
     Make: Fn(u64) -> AnyClassic + Clone + Send + Sync,
@@ -61,23 +61,24 @@ where
 
     fn put(&mut self, size: Triple) -> Spot {
         let class = (self.classify)(size);
-        let part = self.parts.entry(class).or_insert_with(|| Part::new((self.make)(class)));
+        let part = self.parts.entry(class).or_insert_with(|| InnerPacker::new((self.make)(class)));
         let (bin, at) = part.put(size, || self.bins);
         self.bins = self.bins.max(bin + 1);
         Spot { bin, at }
     }
 }
 
-/// An item's side along `axis` is rounded up to a level height. Each height has its own `inner`
-/// packer for the other sides, whose bins are levels; `outer` places those along `axis`.
+/// A packer that rounds an item's side along `axis` up to a level height. Each height has its own
+/// `inner` packer for the other sides, whose bins are levels. `outer` places the levels along
+/// `axis`.
 #[derive(Clone)]
 pub struct Levels<Round, Inner> {
     axis: usize,
     round: Round,
     inner: Inner,
     outer: AnyClassic,
-    /// By height. A level's origin is the bin that it lies in, and its position along `axis`.
-    parts: BTreeMap<u64, Part<(usize, u64)>>,
+    /// The packer for each height. A level's origin is its bin and its position along `axis`.
+    parts: BTreeMap<u64, InnerPacker<(usize, u64)>>,
 }
 
 impl<Round, Inner> Levels<Round, Inner>
@@ -98,44 +99,44 @@ where
     fn find(&self, size: Triple) -> Option<Spot> {
         let height = (self.round)(size[self.axis]);
         match self.parts.get(&height).and_then(|part| part.find(size)) {
-            Some(((bin, floor), at)) => Some(Spot { bin, at: with(at, self.axis, floor) }),
-            None => self.outer.find(with(size, self.axis, height)),
+            Some(((bin, floor), at)) => Some(Spot { bin, at: with_axis(at, self.axis, floor) }),
+            None => self.outer.find(with_axis(size, self.axis, height)),
         }
     }
 
     fn put(&mut self, size: Triple) -> Spot {
         let height = (self.round)(size[self.axis]);
-        let part = self.parts.entry(height).or_insert_with(|| Part::new((self.inner)()));
+        let part = self.parts.entry(height).or_insert_with(|| InnerPacker::new((self.inner)()));
         let ((bin, floor), at) = part.put(size, || {
-            let level = self.outer.put(with(size, self.axis, height));
+            let level = self.outer.put(with_axis(size, self.axis, height));
             (level.bin, level.at[self.axis])
         });
-        Spot { bin, at: with(at, self.axis, floor) }
+        Spot { bin, at: with_axis(at, self.axis, floor) }
     }
 }
 
-/// The same packer with x and y exchanged.
+/// Another packer, with x and y exchanged.
 #[derive(Clone)]
 pub struct Swapped(AnyClassic);
 
 impl Swapped {
     /// `make` is given the container with x and y exchanged.
     pub fn boxed(container: Triple, make: impl FnOnce(Triple) -> AnyClassic) -> AnyClassic {
-        Box::new(Self(make(swap(container))))
+        Box::new(Self(make(swap_xy(container))))
     }
 }
 
-fn swap([x, y, z]: Triple) -> Triple {
+fn swap_xy([x, y, z]: Triple) -> Triple {
     [y, x, z]
 }
 
 impl Classic for Swapped {
     fn find(&self, size: Triple) -> Option<Spot> {
-        self.0.find(swap(size)).map(|spot| Spot { at: swap(spot.at), ..spot })
+        self.0.find(swap_xy(size)).map(|spot| Spot { at: swap_xy(spot.at), ..spot })
     }
 
     fn put(&mut self, size: Triple) -> Spot {
-        let spot = self.0.put(swap(size));
-        Spot { at: swap(spot.at), ..spot }
+        let spot = self.0.put(swap_xy(size));
+        Spot { at: swap_xy(spot.at), ..spot }
     }
 }

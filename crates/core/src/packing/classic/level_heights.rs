@@ -10,7 +10,7 @@ use crate::packing::{Fraction, Guarantee, PackerSettings};
 pub struct LevelHeights {
     top: u64,
     p: Fraction,
-    /// Made on first use: with `p` near 1 and a fine grid there are very many.
+    /// The list is built on first use, because it is very long with `p` near 1 and a fine grid.
     heights: Arc<OnceLock<Vec<u64>>>,
 }
 
@@ -20,7 +20,7 @@ impl LevelHeights {
         Self { top, p, heights: Arc::default() }
     }
 
-    /// Those of a strip's levels, or `None` for bins.
+    /// Returns the heights of a strip's levels, or `None` for bins.
     pub fn of_strip(settings: &PackerSettings) -> Option<Self> {
         let PackerSettings { container, .. } = settings;
         container.is_strip().then(|| Self::new(container.max_size()[Z], settings.p_or_default()))
@@ -38,15 +38,15 @@ impl LevelHeights {
         }
     }
 
-    /// About the sum of the level height that holds `height` and of all lower ones. It is that
-    /// level height over `1 − p`, rounded down.
+    /// Estimates the sum of the level height that holds `height` and all lower level heights. The
+    /// estimate is that level height divided by `1 − p`, rounded down.
     pub fn sum_up_to(&self, height: u64) -> u128 {
         let (numerator, denominator) = (self.p.numerator(), self.p.denominator());
         u128::from(self.round_up(height)) * u128::from(denominator)
             / u128::from(denominator - numerator)
     }
 
-    /// The least level height that holds `height`, which must be from 1 to `top`.
+    /// Returns the least level height that holds `height`, which must be from 1 to `top`.
     pub fn round_up(&self, height: u64) -> u64 {
         let heights = self.heights.get_or_init(|| {
             let below = |&level: &u64| Some(self.p.floor_of(level)).filter(|&next| next > 0);

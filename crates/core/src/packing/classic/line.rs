@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 
 use super::Classic;
-use crate::packing::geometry::{Spot, Triple, with};
+use crate::packing::geometry::{Spot, Triple, with_axis};
 
-fn along(axis: usize, bin: usize, position: u64) -> Spot {
-    Spot { bin, at: with([0; 3], axis, position) }
+fn spot_along(axis: usize, bin: usize, position: u64) -> Spot {
+    Spot { bin, at: with_axis([0; 3], axis, position) }
 }
 
 /// The report's NF: the newest bin, else a new one.
@@ -27,7 +27,7 @@ impl NextFit {
 impl Classic for NextFit {
     fn find(&self, size: Triple) -> Option<Spot> {
         (size[self.axis] <= self.free)
-            .then(|| along(self.axis, self.bins - 1, self.side - self.free))
+            .then(|| spot_along(self.axis, self.bins - 1, self.side - self.free))
     }
 
     fn put(&mut self, size: Triple) -> Spot {
@@ -44,8 +44,8 @@ pub struct FirstFit {
     axis: usize,
     side: u64,
     bins: usize,
-    /// A binary tree with its root at 1. The second half holds each bin's free length, and every
-    /// other node the larger of its children.
+    /// A binary tree in an array, with its root at index 1. The leaves hold each bin's free length,
+    /// and every other node holds the larger value of its children.
     free: Vec<u64>,
 }
 
@@ -54,15 +54,15 @@ impl FirstFit {
         Self { axis, side, bins: 0, free: vec![0; 2] }
     }
 
-    fn leaves(&self) -> usize {
+    fn leaf_count(&self) -> usize {
         self.free.len() / 2
     }
 
-    fn double(&mut self) {
-        let leaves = self.leaves();
-        let mut free = vec![0; 4 * leaves];
-        free[2 * leaves..3 * leaves].copy_from_slice(&self.free[leaves..]);
-        for node in (1..2 * leaves).rev() {
+    fn double_capacity(&mut self) {
+        let leaf_count = self.leaf_count();
+        let mut free = vec![0; 4 * leaf_count];
+        free[2 * leaf_count..3 * leaf_count].copy_from_slice(&self.free[leaf_count..]);
+        for node in (1..2 * leaf_count).rev() {
             free[node] = free[2 * node].max(free[2 * node + 1]);
         }
         self.free = free;
@@ -76,19 +76,19 @@ impl Classic for FirstFit {
             return None;
         }
         let mut node = 1;
-        while node < self.leaves() {
+        while node < self.leaf_count() {
             node = 2 * node + usize::from(self.free[2 * node] < length);
         }
-        Some(along(self.axis, node - self.leaves(), self.side - self.free[node]))
+        Some(spot_along(self.axis, node - self.leaf_count(), self.side - self.free[node]))
     }
 
     fn put(&mut self, size: Triple) -> Spot {
         let spot = self.find(size).unwrap_or(Spot::origin(self.bins));
         self.bins = self.bins.max(spot.bin + 1);
-        if self.bins > self.leaves() {
-            self.double();
+        if self.bins > self.leaf_count() {
+            self.double_capacity();
         }
-        let mut node = self.leaves() + spot.bin;
+        let mut node = self.leaf_count() + spot.bin;
         self.free[node] = self.side - spot.at[self.axis] - size[self.axis];
         while node > 1 {
             node /= 2;
@@ -117,7 +117,7 @@ impl BestFit {
 impl Classic for BestFit {
     fn find(&self, size: Triple) -> Option<Spot> {
         let &(free, bin) = self.free.range((size[self.axis], 0)..).next()?;
-        Some(along(self.axis, bin, self.side - free))
+        Some(spot_along(self.axis, bin, self.side - free))
     }
 
     fn put(&mut self, size: Triple) -> Spot {

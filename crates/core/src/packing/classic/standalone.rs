@@ -10,15 +10,15 @@ use crate::packing::{Algorithm, Guarantee, Mismatch, PackerSettings, PlacedBy};
 pub struct Standalone {
     packer: AnyClassic,
     bins: usize,
-    /// In a strip, the guarantee for packing one level.
+    /// The algorithm's guarantee. In a strip, this is the guarantee for packing one level.
     guarantee: Option<Guarantee>,
-    /// `None` for bins.
+    /// The heights of a strip's levels, or `None` for bins.
     level_heights: Option<LevelHeights>,
-    tallest: u64,
+    tallest_item: u64,
 }
 
 impl Standalone {
-    /// `None` if the algorithm is not a classic one.
+    /// Returns `None` if the algorithm is not a classic one.
     pub fn new(settings: &PackerSettings) -> Option<Self> {
         let (size, axes) = (settings.container.max_size(), settings.container.bounded_axes());
         let (m, classes) = (u64::from(settings.m), u64::from(settings.classes_or_default()));
@@ -50,7 +50,7 @@ impl Standalone {
             Algorithm::H3d => (catalogue::h3d(size, m, p), None),
             Algorithm::O3d => (catalogue::o3d(size, m), Some(Guarantee::o3d(m))),
         };
-        Some(Self { packer, bins: 0, guarantee, level_heights, tallest: 0 })
+        Some(Self { packer, bins: 0, guarantee, level_heights, tallest_item: 0 })
     }
 }
 
@@ -70,7 +70,7 @@ impl Strategy for Standalone {
 
     fn record(&mut self, _: &AdmittedItem, decision: &Decision) {
         self.bins = self.bins.max(self.packer.put(decision.size).bin + 1);
-        self.tallest = self.tallest.max(decision.size[Z]);
+        self.tallest_item = self.tallest_item.max(decision.size[Z]);
     }
 
     fn guarantee(&self) -> Option<Guarantee> {
@@ -78,13 +78,13 @@ impl Strategy for Standalone {
         Some(
             self.level_heights
                 .as_ref()
-                .map_or(level, |heights| heights.strip_guarantee(level, self.tallest)),
+                .map_or(level, |heights| heights.strip_guarantee(level, self.tallest_item)),
         )
     }
 
     /// The classic algorithms are checked against reference placements instead.
     #[cfg(test)]
-    fn check(&self) -> crate::packing::invariant::Checked {
+    fn check(&self) -> crate::packing::invariant::CheckResult {
         Ok(())
     }
 }

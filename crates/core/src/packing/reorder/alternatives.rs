@@ -1,27 +1,30 @@
-//! Packs the items of the new bins again under other settings, whose packings are valid too.
+//! Packs the items of the new bins again under other settings, and keeps the result if it is also
+//! valid and better under the real settings.
 //!
-//! A search that has more to keep or more to choose from can miss what a simpler one finds. So
-//! neither a limit on bins nor a longer stock is left to that search alone.
+//! A search with more limits or more choices can miss a packing that a simpler search finds. So a
+//! list is also tried without its limit on bins, and with fewer sizes of its stock.
 
 use super::assortments::{self, Assortment};
 use super::budget::search_work;
 use super::list::List;
 use super::trial::Trial;
-use super::{best_from, improve, orders};
+use super::{best_trial, improve, orders};
 use crate::packing::bound::LowerBound;
 use crate::packing::inventory::Inventory;
 use crate::packing::rules::{Stock, StockIndex, StockList};
 use crate::packing::{Container, Item, Packer, PackerSettings, PlacedBy, Placement};
 
-/// The search in one assortment may take this much work, or the usual amount if that is more. This
-/// is about 20 ms.
+/// The search in one assortment may take this much work, about 20 ms, or the usual work of a search
+/// if that is more.
 const WORK_PER_ASSORTMENT: u64 = 6_000_000;
-/// No further assortment is tried once they have taken this much work, and that of a few searches.
+/// All assortments together may take `WORK_OF_ASSORTMENTS`, plus the work of
+/// `SEARCHES_OF_ASSORTMENTS` usual searches.
 const WORK_OF_ASSORTMENTS: u64 = 100_000_000;
 const SEARCHES_OF_ASSORTMENTS: u64 = 2;
 
-/// What a reorder finds without `max_bins`, or else without the counts of the stock. Gives none
-/// unless `best` has met that limit, and the new packing keeps it and is at least as good.
+/// Reorders the list without `max_bins` or, if that is not set, without the counts of the stock.
+/// Returns `None` unless `best` has reached that limit, and the new packing keeps the limit and is
+/// at least as good as `best`.
 pub fn without_limit(before: &Packer, list: &List, best: &Trial) -> Option<Trial> {
     let mut settings = before.settings().clone();
     let rules = settings.rules;
@@ -34,35 +37,37 @@ pub fn without_limit(before: &Packer, list: &List, best: &Trial) -> Option<Trial
     if let Some(stock) = before.inventory() {
         let count = |left| (max_bins.is_some() && left < u64::MAX / 2).then_some(left);
         sizes.extend(stock.available().map(|(size, supply)| (size, count(supply.left))));
-        // Only a count or the total cost can have run out.
-        max_bins.map(drop).or(settings.stock.as_ref()?.can_run_out().then_some(()))?;
+        // There is a limit to remove only if `max_bins` or a count is set.
+        if max_bins.is_none() && !settings.stock.as_ref()?.can_run_out() {
+            return None;
+        }
     }
-    let rest = Rest::of(before, list, best);
+    let repackable = Repackable::of(before, list, best);
     let mut bound = LowerBound::new(&list.admission, None);
-    rest.indexes.iter().filter_map(|&index| list.get(index)).for_each(|item| bound.add(item));
+    repackable.indexes.iter().filter_map(|&index| list.get(index)).for_each(|item| bound.add(item));
     let least_used = before.stats().used + bound.value();
     if !rules.allow_bins(least_used) {
         return None;
     }
-    let found =
-        rest.pack(settings, &sizes, |packer, list, given| Some(best_from(packer, list, given)))?;
-    rest.record(&found, &sizes).filter(|trial| trial.cost() <= best.cost())
+    let found = repackable
+        .pack(settings, &sizes, |packer, list, given| Some(best_trial(packer, list, given)))?;
+    repackable.record(&found, &sizes).filter(|trial| trial.cost() <= best.cost())
 }
 
-/// `best`, or a better packing into one of the [`assortments`] that cost less.
+/// Returns a better packing into one of the cheaper [`assortments`], or else `best`.
 pub fn with_fewer_sizes(before: &Packer, list: &List, mut best: Trial) -> Trial {
     let Some(stock) = before.inventory().filter(|_| !best.is_optimal()) else { return best };
-    let rest = Rest::of(before, list, &best);
+    let repackable = Repackable::of(before, list, &best);
     let cost_to_beat = |best: &Trial| match best.packer.inventory().map(Inventory::cost) {
         Some(cost) if best.left_out.is_empty() => u128::from(cost - stock.cost()),
         _ => u128::MAX,
     };
-    let items: Vec<_> = rest.indexes.iter().filter_map(|&index| list.get(index)).collect();
+    let items: Vec<_> = repackable.indexes.iter().filter_map(|&index| list.get(index)).collect();
     let searches = SEARCHES_OF_ASSORTMENTS * search_work(items.len());
     let end = list.budget.spent() + WORK_OF_ASSORTMENTS + searches;
     let rules = list.admission.rule_set();
     for Assortment { sizes, cost, .. } in
-        assortments::promising(stock, rules, &items, cost_to_beat(&best))
+        assortments::promising_assortments(stock, rules, &items, cost_to_beat(&best))
     {
         if list.budget.spent() >= end || list.budget.left() < 2 * best.work {
             break;
@@ -77,31 +82,31 @@ pub fn with_fewer_sizes(before: &Packer, list: &List, mut best: Trial) -> Trial 
                 bound.add(item);
             }
             (u128::from(bound.value()) <= cost).then(|| {
-                let best = orders::best(packer, list, given, false);
-                improve::improved(packer, list, best, WORK_PER_ASSORTMENT)
+                let best = orders::best_order(packer, list, given, false);
+                improve::improve_bins(packer, list, best, WORK_PER_ASSORTMENT)
             })
         };
         let sizes: Vec<_> = sizes.into_iter().map(|(size, count)| (size, Some(count))).collect();
-        let found = rest.pack(before.settings().clone(), &sizes, search);
-        let found = found.and_then(|found| rest.record(&found, &sizes));
+        let found = repackable.pack(before.settings().clone(), &sizes, search);
+        let found = found.and_then(|found| repackable.record(&found, &sizes));
         best = found.filter(|found| found.cost() < best.cost()).unwrap_or(best);
     }
     best
 }
 
-/// Some sizes of the session's stock, each with a count.
-type Sizes = [(StockIndex, Option<u64>)];
+/// Some sizes of the packer's stock, each with a count.
+type CountedSizes = [(StockIndex, Option<u64>)];
 
-/// The items of a trial that are not in the bins which were open before it.
-struct Rest<'a> {
+/// The items of a trial that are left out or in new bins, and so can be packed again.
+struct Repackable<'a> {
     before: &'a Packer,
     list: &'a List<'a>,
     in_old_bins: Vec<(usize, Placement)>,
-    /// Positions in `list`, in its order.
+    /// The items' indexes in `list`, in ascending order.
     indexes: Vec<usize>,
 }
 
-impl<'a> Rest<'a> {
+impl<'a> Repackable<'a> {
     fn of(before: &'a Packer, list: &'a List<'a>, trial: &Trial) -> Self {
         let first_new = before.stats().used;
         let (in_old_bins, in_new_bins): (Vec<_>, Vec<_>) =
@@ -112,12 +117,13 @@ impl<'a> Rest<'a> {
         Self { before, list, in_old_bins, indexes }
     }
 
-    /// Has `search` pack the items into an empty packer, beginning with a trial of their own order.
-    /// Gives none unless it places them all. Any stock of `settings` is reduced to `sizes`.
+    /// Calls `search` to pack the items into an empty packer, starting from a trial of their given
+    /// order. If `settings` has a stock, it is reduced to `sizes`. Returns `None` unless every item
+    /// is placed.
     fn pack(
         &self,
         mut settings: PackerSettings,
-        sizes: &Sizes,
+        sizes: &CountedSizes,
         search: impl FnOnce(&Packer, &List, Trial) -> Option<Trial>,
     ) -> Option<Vec<(usize, Placement)>> {
         if let Some(stock) = &mut settings.stock {
@@ -134,8 +140,9 @@ impl<'a> Rest<'a> {
         found.left_out.is_empty().then_some(found.placed)
     }
 
-    /// Records what [`pack`](Self::pack) has found. Gives none if the session's rules do not allow it.
-    fn record(&self, found: &[(usize, Placement)], sizes: &Sizes) -> Option<Trial> {
+    /// Makes a trial of what [`pack`](Self::pack) has found. Returns `None` if the real settings do
+    /// not allow it.
+    fn record(&self, found: &[(usize, Placement)], sizes: &CountedSizes) -> Option<Trial> {
         let first_new = self.before.stats().used;
         let in_new_bins = found.iter().map(|&(index, placement)| {
             let stock = placement.stock.map(|size| sizes[usize::from(size)].0);

@@ -1,4 +1,5 @@
-//! An *assortment* is a choice of bins from a stock: so many of this size, and so many of that.
+//! An *assortment* is a choice of bins from a stock, such as two large cartons and one small
+//! carton.
 
 use crate::packing::geometry::{fits, volume};
 use crate::packing::inventory::Inventory;
@@ -6,19 +7,20 @@ use crate::packing::item::AdmittedItem;
 use crate::packing::rules::{ItemTotals, RuleSet, StockIndex};
 use crate::packing::work;
 
-/// Assortments of several sizes have at most this many bins. Those of one size may have any number.
+/// An assortment of several sizes has at most this many bins. An assortment of one size may have
+/// any number.
 const MAX_MIXED_BINS: usize = 3;
 
 pub struct Assortment {
-    /// Each with its count.
+    /// Each size with its number of bins.
     pub sizes: Vec<(StockIndex, u64)>,
     pub cost: u128,
     volume: u128,
 }
 
-/// The assortments that cost less than `cost_to_beat` and may hold `items`. The roomiest come first,
-/// since they are the likeliest to do so.
-pub fn promising(
+/// Returns the assortments that cost less than `cost_to_beat` and might hold `items`. The largest
+/// come first, since they are the likeliest to hold the items.
+pub fn promising_assortments(
     stock: &Inventory,
     rules: &RuleSet,
     items: &[&AdmittedItem],
@@ -26,7 +28,7 @@ pub fn promising(
 ) -> Vec<Assortment> {
     let (mut totals, mut least_volume) = (ItemTotals::default(), 0_u128);
     // For each item, a bit for each size that holds it.
-    let mut holders = Vec::new();
+    let mut size_masks = Vec::new();
     for item in items {
         work::add(4 * stock.supplies().len());
         totals.add(item);
@@ -35,10 +37,10 @@ pub fn promising(
             least_volume.saturating_add(sizes.iter().map(|&size| volume(size)).min().unwrap_or(0));
         let holding =
             stock.available().filter(|(_, bin)| sizes.iter().any(|&size| fits(size, bin.size)));
-        holders.push(holding.fold(0_u64, |bits, (size, _)| bits | 1 << size));
+        size_masks.push(holding.fold(0_u64, |bits, (size, _)| bits | 1 << size));
     }
-    holders.sort_unstable();
-    holders.dedup();
+    size_masks.sort_unstable();
+    size_masks.dedup();
 
     let may_hold = |Assortment { sizes, cost, volume }: &Assortment| {
         let bins: u64 = sizes.iter().map(|&(_, count)| count).sum();
@@ -48,22 +50,23 @@ pub fn promising(
             && *volume >= least_volume
             && (rules.lower_bound(&totals)..=stock.bins_left()).contains(&bins)
             && sizes.iter().all(|&(size, count)| count <= stock.supply(size).left)
-            && holders.iter().inspect(|_| work::add(1)).all(|holders| holders & bits != 0)
+            && size_masks.iter().inspect(|_| work::add(1)).all(|mask| mask & bits != 0)
     };
     let of_one_size = stock.available().filter_map(|(size, supply)| {
         let affordable = cost_to_beat.saturating_sub(1).checked_div(supply.cost.into());
-        let most = supply.left.min(stock.bins_left()).min(items.len() as u64);
-        let count = affordable.map_or(most, |count| count.min(most.into()) as u64);
+        let max_count = supply.left.min(stock.bins_left()).min(items.len() as u64);
+        let count = affordable.map_or(max_count, |count| count.min(max_count.into()) as u64);
         (count > MAX_MIXED_BINS as u64).then(|| vec![(size, count)])
     });
-    let all = mixed(stock).into_iter().chain(of_one_size);
-    let mut all: Vec<_> = all.map(|sizes| Assortment::of(stock, sizes)).filter(may_hold).collect();
-    all.sort_by_key(|each| (std::cmp::Reverse(each.volume), each.cost));
-    all
+    let assortments = small_assortments(stock).into_iter().chain(of_one_size);
+    let mut assortments: Vec<_> =
+        assortments.map(|sizes| Assortment::of(stock, sizes)).filter(may_hold).collect();
+    assortments.sort_by_key(|assortment| (std::cmp::Reverse(assortment.volume), assortment.cost));
+    assortments
 }
 
-/// Every choice of 1 to [`MAX_MIXED_BINS`] bins.
-fn mixed(stock: &Inventory) -> Vec<Vec<(StockIndex, u64)>> {
+/// Returns every choice of 1 to [`MAX_MIXED_BINS`] bins.
+fn small_assortments(stock: &Inventory) -> Vec<Vec<(StockIndex, u64)>> {
     let mut choices: Vec<Vec<(StockIndex, u64)>> = vec![Vec::new()];
     for (size, _) in stock.available() {
         for earlier in 0..choices.len() {

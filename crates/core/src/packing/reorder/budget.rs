@@ -1,21 +1,22 @@
-//! Limits the [work] of one reorder, tells the caller how far it is, and lets the caller stop it.
+//! Limits the [work] of one reorder, reports its progress, and lets the caller cancel it.
 
 use std::cell::Cell;
 use std::ops::ControlFlow;
 
 use crate::packing::{Packer, work};
 
-/// The most work for each item, in all. This is about 0.75 ms.
+/// The most work for each item, over all steps. This is about 0.75 ms.
 const WORK_PER_ITEM: u64 = 250_000;
-/// A shorter list has the budget of this many items, since its session may be large.
+/// A shorter list still gets the budget of this many items, since the packer may already hold many
+/// items.
 const MIN_ITEMS_COUNTED: usize = 10_000;
-/// A search may take this much of the work for each item.
+/// How much of the work for each item a search may take.
 const SEARCH_WORK_PER_ITEM: u64 = 150_000;
-/// The search of a longer list gets no more work, which ends it after about half a minute.
+/// A search among more items than this gets no further work, so it ends after about half a minute.
 const MAX_ITEMS_SEARCHED: usize = 50_000;
-/// About as many orders are tried for most lists. It only serves to report progress.
+/// About how many orders are tried for most lists. It is used only to estimate progress.
 const USUAL_ORDERS: u64 = 7;
-/// For each item of a packer, by its number of axes.
+/// The work of copying one item of a packer, in 1D, 2D and 3D.
 const WORK_OF_COPYING: [u64; 3] = [20, 250, 800];
 const WORK_BETWEEN_REPORTS: u64 = 100_000;
 
@@ -34,23 +35,23 @@ pub struct Budget<'a> {
     /// The thread's count of work at the start.
     start: u64,
     total: u64,
-    /// What the work is expected to come to.
+    /// The estimated total work, against which progress is reported.
     expected: Cell<u64>,
     on_progress: &'a dyn Fn(f32) -> ControlFlow<()>,
-    /// In work spent.
+    /// The amount of spent work at which progress is reported next.
     next_report: Cell<u64>,
-    is_stopped: Cell<bool>,
+    is_cancelled: Cell<bool>,
 }
 
 impl<'a> Budget<'a> {
     pub fn new(items: usize, total: u64, on_progress: &'a dyn Fn(f32) -> ControlFlow<()>) -> Self {
-        let (next_report, is_stopped) = Default::default();
+        let (next_report, is_cancelled) = Default::default();
         let (start, expected) = (work::done(), Cell::new(total));
-        Self { items, start, total, expected, on_progress, next_report, is_stopped }
+        Self { items, start, total, expected, on_progress, next_report, is_cancelled }
     }
 
-    /// Estimates the whole work from that of one order.
-    pub fn expect(&self, work_of_an_order: u64) {
+    /// Estimates the total work from the work of trying one order.
+    pub fn estimate_total(&self, work_of_an_order: u64) {
         let estimate = USUAL_ORDERS * work_of_an_order + search_work(self.items);
         self.expected.set(estimate.clamp(1, self.total));
     }
@@ -59,46 +60,47 @@ impl<'a> Budget<'a> {
         work::done() - self.start
     }
 
-    /// It is 0 once the caller has stopped the work.
+    /// The work that is left, which is 0 once the caller has cancelled.
     pub fn left(&self) -> u64 {
-        if self.is_stopped.get() { 0 } else { self.total.saturating_sub(self.spent()) }
+        if self.is_cancelled.get() { 0 } else { self.total.saturating_sub(self.spent()) }
     }
 
-    /// Whether no more is left than a hasty search needs for the rest of a list.
+    /// Whether only enough work is left to place the rest of a list with quick searches.
     pub fn is_low(&self) -> bool {
         self.left() < self.total / 4
     }
 
-    /// Whether even a hasty search has to end.
+    /// Whether the budget is so far exceeded that even quick searches must stop.
     pub fn is_overdrawn(&self) -> bool {
         self.spent() > self.total + self.total / 8
     }
 
-    /// The work of copying a packer and of dropping the copy. One copy is always needed, so it
+    /// The work of copying a packer and dropping the copy. One copy is always needed, so a copy
     /// counts for at most half of the budget.
     pub fn work_of_copying(&self, packer: &Packer) -> u64 {
         let per_item = WORK_OF_COPYING[packer.settings().container.axes() - 1];
         per_item.saturating_mul(packer.stats().items).min(self.total / 2)
     }
 
-    /// Gives none if no work is left, or the caller has stopped it.
+    /// Reports progress if that is due. Returns `None` if no work is left or the caller has
+    /// cancelled.
     pub fn check(&self) -> Option<()> {
         self.report().filter(|()| self.left() > 0)
     }
 
-    /// Reports if that is due. Gives none if the caller has stopped the work.
+    /// Reports progress if that is due. Returns `None` if the caller has cancelled.
     #[inline]
     pub fn report(&self) -> Option<()> {
         if self.spent() < self.next_report.get() { Some(()) } else { self.report_now() }
     }
 
     pub fn report_now(&self) -> Option<()> {
-        if !self.is_stopped.get() {
+        if !self.is_cancelled.get() {
             let done = (self.spent() as f32 / self.expected.get() as f32).min(1.0);
-            self.is_stopped.set(work::uncounted(|| (self.on_progress)(done)).is_break());
+            self.is_cancelled.set(work::uncounted(|| (self.on_progress)(done)).is_break());
         }
-        let is_stopped = self.is_stopped.get();
-        self.next_report.set(if is_stopped { 0 } else { self.spent() + WORK_BETWEEN_REPORTS });
-        (!is_stopped).then_some(())
+        let is_cancelled = self.is_cancelled.get();
+        self.next_report.set(if is_cancelled { 0 } else { self.spent() + WORK_BETWEEN_REPORTS });
+        (!is_cancelled).then_some(())
     }
 }

@@ -1,46 +1,47 @@
-//! Hands the new bins of a trial to a search, and makes a trial of its result.
+//! Runs a search on the new bins of a trial, and turns the result into a trial again.
 
 use std::cmp::Reverse;
 use std::rc::Rc;
 
+use super::bin_search::BinSearch;
 use super::budget::search_work;
-
 use super::list::List;
-use super::refill::{Bin, Refiller};
-use super::search::Search;
+use super::refill::{Contents, Refiller};
 use super::stock_search::StockSearch;
 use super::trial::Trial;
 use crate::packing::bound::LowerBound;
 use crate::packing::rules::StockIndex;
-use crate::packing::space::{Cuboid, MAX_PANEL_ITEMS, sides};
+use crate::packing::space::{Cuboid, MAX_PANEL_ITEMS, first_axes};
 use crate::packing::{Packer, PlacedBy, Placement, Sides};
 
 /// A bin that the list has opened.
 #[derive(Clone, Default)]
 struct NewBin<const D: usize> {
     stock: Option<StockIndex>,
-    /// By positions in the list, or by the search's numbers for them.
-    contents: Bin<D>,
+    /// The items and their places. An item is given by its index in the list, except within
+    /// [`search`], which numbers the items itself.
+    contents: Contents<D>,
 }
 
-/// Packs the bins that `best` has opened into fewer or cheaper ones, or with less left out. `before`
-/// is the packer without the list. However short the list is, the search may take `least_work`.
-pub fn improved(before: &Packer, list: &List, best: Trial, least_work: u64) -> Trial {
+/// Repacks the bins that `best` has opened. It aims at fewer or cheaper bins, and at leaving out
+/// fewer items. `before` is the packer without the list. The search may take the usual work for a
+/// list of this length, or `min_allowance` if that is more.
+pub fn improve_bins(before: &Packer, list: &List, best: Trial, min_allowance: u64) -> Trial {
     let improved = match before.settings().container.axes() {
         _ if best.is_optimal() || list.budget.left() < best.work => None,
-        1 => improve_in::<1>(before, list, &best, least_work),
-        2 => improve_in::<2>(before, list, &best, least_work),
-        _ => improve_in::<3>(before, list, &best, least_work),
+        1 => improve_in::<1>(before, list, &best, min_allowance),
+        2 => improve_in::<2>(before, list, &best, min_allowance),
+        _ => improve_in::<3>(before, list, &best, min_allowance),
     };
     improved.filter(|improved| improved.cost() <= best.cost()).unwrap_or(best)
 }
 
-/// Gives none if the guard does not accept the result, or the budget is used up.
+/// Returns `None` if the guard does not accept the result, or the budget is used up.
 fn improve_in<const D: usize>(
     before: &Packer,
     list: &List,
     best: &Trial,
-    least_work: u64,
+    min_allowance: u64,
 ) -> Option<Trial> {
     let (first_bin, padding) = (before.stats().used, list.admission.padding());
     let mut trial = Trial::new(before, list)?;
@@ -51,27 +52,32 @@ fn improve_in<const D: usize>(
             continue;
         };
         let size = padding.grow(placement.size.padded(1));
-        let place = Cuboid::at(sides(placement.position.padded(0)), sides(size));
+        let place = Cuboid::at(first_axes(placement.position.padded(0)), first_axes(size));
         bins[bin as usize].stock = placement.stock;
         bins[bin as usize].contents.push((index, place));
     }
-    // The search fixes no cuts, so it can fill only bins that are one panel.
-    let has_cuts = before.settings().rules.guillotine;
-    let (fixed, bins) =
-        bins.into_iter().partition(|bin| has_cuts && bin.contents.len() > MAX_PANEL_ITEMS);
-    record(&mut trial, list, fixed)?;
-    // Recording the result costs no more than the best trial did, and tidying it as much again.
-    let reserve = best.work * (1 + u64::from(has_cuts));
-    let max_work =
-        |items| search_work(items).max(least_work).min(list.budget.left().saturating_sub(reserve));
+    // The search does not commit guillotine cuts, so it can repack only bins that are a single
+    // panel.
+    let is_guillotine = before.settings().rules.guillotine;
+    let (unchanged, bins) =
+        bins.into_iter().partition(|bin| is_guillotine && bin.contents.len() > MAX_PANEL_ITEMS);
+    record_bins(&mut trial, list, unchanged)?;
+    // Keep some work in reserve. Recording the result costs no more than the best trial did, and
+    // tidying it costs as much again.
+    let reserve = best.work * (1 + u64::from(is_guillotine));
+    let max_work = |items| {
+        search_work(items).max(min_allowance).min(list.budget.left().saturating_sub(reserve))
+    };
     let (bins, mut left_out) = search(&trial.packer, list, bins, &best.left_out, max_work)?;
-    record(&mut trial, list, bins)?;
-    // The on-line packer gets a last try at these, so that "no room" stays exact.
+    record_bins(&mut trial, list, bins)?;
+    // Only the on-line packer searches exhaustively, so it must try each left-out item before that
+    // item is refused with `NoRoom`.
     left_out.sort_by_key(|&index| (Reverse(list.volume(index)), index));
     trial.place(list, &left_out)
 }
 
-/// Searches for better bins than `bins` to follow those of `packer`. Returns them, and what they leave out.
+/// Searches for better bins than `bins`, to be added after the bins of `packer`. Returns the bins
+/// found, and the items that they leave out.
 fn search<const D: usize>(
     packer: &Packer,
     list: &List,
@@ -94,7 +100,7 @@ fn search<const D: usize>(
     let scratch_bin = list.plain_bin(list.admission.grown_container().interior());
     let refiller = Refiller::new(&items, scratch_bin, list.budget, max_work(items.len()));
 
-    let listed = |stock, contents: &Bin<D>| {
+    let with_list_indexes = |stock, contents: &Contents<D>| {
         let contents = contents.iter().map(|&(piece, place)| (indexes[piece], place)).collect();
         NewBin { stock, contents }
     };
@@ -102,23 +108,28 @@ fn search<const D: usize>(
         let bins = bins.into_iter().filter_map(|bin| Some((bin.stock?, Rc::new(bin.contents))));
         let search = StockSearch::new(refiller, stock, bins.collect(), pool);
         let (bins, left_out) = search.run(bound.value());
-        (bins.iter().map(|(stock, contents)| listed(Some(*stock), contents)).collect(), left_out)
+        (
+            bins.iter()
+                .map(|(stock, contents)| with_list_indexes(Some(*stock), contents))
+                .collect(),
+            left_out,
+        )
     } else {
         let search =
-            Search::new(refiller, bins.into_iter().map(|bin| bin.contents).collect(), pool);
+            BinSearch::new(refiller, bins.into_iter().map(|bin| bin.contents).collect(), pool);
         let (bins, left_out) = search.run(bound.value() as usize);
-        (bins.iter().map(|contents| listed(None, contents)).collect(), left_out)
+        (bins.iter().map(|contents| with_list_indexes(None, contents)).collect(), left_out)
     };
     Some((bins, left_out.into_iter().map(|piece| indexes[piece]).collect()))
 }
 
-/// Records `bins` as the trial's next ones. Gives none if the guard does not accept them.
-fn record<const D: usize>(trial: &mut Trial, list: &List, bins: Vec<NewBin<D>>) -> Option<()> {
+/// Records `bins` as the trial's next bins. Returns `None` if the guard does not accept them.
+fn record_bins<const D: usize>(trial: &mut Trial, list: &List, bins: Vec<NewBin<D>>) -> Option<()> {
     for (bin, NewBin { stock, contents }) in (trial.packer.stats().used..).zip(bins) {
         for (index, place) in contents {
             let (spot, size) = place.proposal(0);
             let size = list.admission.padding().shrink(size);
-            let [position, size] = [spot.at, size].map(|all| Sides::first(D, all));
+            let [position, size] = [spot.at, size].map(|triple| Sides::first(D, triple));
             let placement = Placement::new(bin, position, size, PlacedBy::Heuristic);
             trial.apply(list, index, placement.with_stock(stock))?;
         }

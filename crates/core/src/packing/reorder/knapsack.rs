@@ -1,8 +1,9 @@
-//! The most worth that fits in one length. Lengths alone need no geometry, so this can be exact.
+//! Solves a small knapsack problem exactly: which lengths have the most worth within one bar.
 
 use crate::packing::work;
 
-/// Only the first this many items are chosen among, which bounds the subsets to look at.
+/// Only this many items, from the front of the list, are considered. That bounds the number of
+/// subsets.
 const MAX_ITEMS: usize = 12;
 const _: () = assert!(MAX_ITEMS <= u32::BITS as usize, "a subset has a bit for each item");
 
@@ -12,27 +13,32 @@ struct Subset {
     worth: f32,
 }
 
-/// Moves the best subset of `items` to the front. `offer` gives an item's length and worth.
-/// Of equal subsets it takes the one with the earlier items.
-pub fn put_best_first(items: &mut [usize], room: u64, offer: impl Fn(usize) -> (u64, f32)) {
-    let offers: Vec<_> = items.iter().take(MAX_ITEMS).map(|&item| offer(item)).collect();
+/// Moves the best subset of `items` to the front. `length_and_worth` describes an item. Of equally
+/// good subsets, it takes the subset with the earlier items.
+pub fn put_best_first(
+    items: &mut [usize],
+    room: u64,
+    length_and_worth: impl Fn(usize) -> (u64, f32),
+) {
+    let candidates: Vec<_> =
+        items.iter().take(MAX_ITEMS).map(|&item| length_and_worth(item)).collect();
     let mut best = Subset::default();
-    extend(Subset::default(), &offers, 0, room, &mut best);
-    let members = (0..offers.len()).filter(|member| best.members >> member & 1 == 1);
+    extend(Subset::default(), &candidates, 0, room, &mut best);
+    let members = (0..candidates.len()).filter(|member| best.members >> member & 1 == 1);
     members.enumerate().for_each(|(front, member)| items[front..=member].rotate_right(1));
 }
 
-/// Tries `chosen`, and all that the offers from `first` on can add to it.
-fn extend(chosen: Subset, offers: &[(u64, f32)], first: usize, room: u64, best: &mut Subset) {
+/// Tries `chosen`, and every way to extend it with the candidates from index `first` on.
+fn extend(chosen: Subset, candidates: &[(u64, f32)], first: usize, room: u64, best: &mut Subset) {
     if chosen.worth > best.worth {
         *best = chosen;
     }
-    work::add(3 + offers.len() - first);
-    for (next, &(length, worth)) in offers.iter().enumerate().skip(first) {
+    work::add(3 + candidates.len() - first);
+    for (next, &(length, worth)) in candidates.iter().enumerate().skip(first) {
         if length <= room {
             let larger =
                 Subset { members: chosen.members | 1 << next, worth: chosen.worth + worth };
-            extend(larger, offers, next + 1, room - length, best);
+            extend(larger, candidates, next + 1, room - length, best);
         }
     }
 }

@@ -4,7 +4,7 @@ use super::budget::Budget;
 use crate::packing::admission::Admission;
 use crate::packing::geometry::{Triple, volume};
 use crate::packing::item::AdmittedItem;
-use crate::packing::space::{BinRules, PlainBin, sides};
+use crate::packing::space::{BinRules, PlainBin, first_axes};
 use crate::packing::{Item, Packer, Refusal, work};
 
 pub struct List<'a> {
@@ -19,11 +19,12 @@ impl<'a> List<'a> {
     pub fn new(packer: &Packer, items: &'a [Item], budget: &'a Budget<'a>) -> Self {
         work::add(100 * items.len());
         let mut admission = packer.admission().clone();
-        // Any item may come to rest on any other.
-        let limited = items.iter().filter(|item| item.max_load.is_some());
-        limited
+        // Any item of the list may come to rest on any other, so one `max_load` makes them all need
+        // a weight.
+        let with_max_load = items.iter().filter(|item| item.max_load.is_some());
+        with_max_load
             .flat_map(|item| packer.admission().admit(item))
-            .for_each(|item| admission.note(&item));
+            .for_each(|item| admission.note_max_load(&item));
         let admitted = items.iter().map(|item| admission.admit(item)).collect();
         Self {
             items,
@@ -34,7 +35,7 @@ impl<'a> List<'a> {
         }
     }
 
-    /// The items that can be placed if there is room, with their positions in the list.
+    /// The items that can be placed if there is room, with their indexes in the list.
     pub fn admitted(&self) -> impl Iterator<Item = (usize, &AdmittedItem)> {
         self.admitted
             .iter()
@@ -48,15 +49,15 @@ impl<'a> List<'a> {
 
     /// Returns a bin of `size` that keeps the packer's rules, for a search to fill.
     pub fn plain_bin<const D: usize>(&self, size: Triple) -> PlainBin<D> {
-        PlainBin::new(sides(size), self.bin_rules)
+        PlainBin::new(first_axes(size), self.bin_rules)
     }
 
-    /// Of an admitted item, without the gap.
+    /// The volume of an admitted item, without the gap.
     pub fn volume(&self, index: usize) -> u128 {
         volume(self.items[index].size.padded(1))
     }
 
-    /// For each item, why it is refused if it is not placed.
+    /// For each item, the refusal to report if the item ends up unplaced.
     pub fn refusals(&self) -> impl Iterator<Item = Refusal> {
         self.admitted.iter().map(|item| item.err().unwrap_or(Refusal::NoRoom))
     }

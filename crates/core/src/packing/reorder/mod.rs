@@ -1,12 +1,14 @@
 //! Packs a whole list at once.
 //!
-//! First the on-line packer is tried on the list in several [`orders`], the given one among them.
-//! Then the bins that the best of those has opened are [improved](search), and some
-//! [`alternatives`] to the settings are tried. The result is recorded as stored placements are, so the
-//! guard checks it, and the guarantee holds as for any order. All of this shares one [`budget`].
+//! First the on-line packer is tried on the list in several [`orders`], including the given order.
+//! Each attempt is a [`Trial`]. Then a search [improves](improve) the bins that the best trial has
+//! opened, and some [`alternatives`] to the settings are tried. The result is recorded in the same
+//! way as stored placements, so the guard checks it, and the guarantee holds as for any order. All
+//! these steps share one [`budget`].
 
 mod alternatives;
 mod assortments;
+mod bin_search;
 mod budget;
 mod improve;
 mod knapsack;
@@ -15,7 +17,6 @@ mod list;
 mod orders;
 mod preference;
 mod refill;
-mod search;
 mod stock_search;
 mod tidy;
 mod trial;
@@ -28,7 +29,7 @@ use budget::Budget;
 use list::List;
 use trial::Trial;
 
-/// What became of a list that was [placed as a whole](super::Packer::reorder).
+/// The result of [placing a list as a whole](Packer::reorder).
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Reordered {
     results: Vec<Result<Placement, Refusal>>,
@@ -41,13 +42,13 @@ impl Reordered {
         &self.results
     }
 
-    /// The placed items' positions in the list, in the order of placing. Under `support` this is the
-    /// order of loading. Store them in this order for [`Packer::apply`](super::Packer::apply).
+    /// The placed items' indexes in the list, in the order of placing. Under `support` this is the
+    /// order of loading. Store the placements in this order for [`Packer::apply`].
     pub fn order(&self) -> &[usize] {
         &self.order
     }
 
-    /// The same positions, each with its placement.
+    /// The indexes of [`order`](Self::order), each with its placement.
     pub fn placed(&self) -> impl Iterator<Item = (usize, Placement)> {
         self.order.iter().filter_map(|&index| Some((index, self.results[index].ok()?)))
     }
@@ -85,9 +86,9 @@ impl ReorderPlan<'_> {
 impl Packer {
     /// Places a whole list, choosing the order and the places together. What was placed before stays.
     ///
-    /// It never takes more bins, height or cost than the list's own order would, and the guarantee
-    /// holds as before. Under `max_bins` it leaves out no more volume than that order would. Its
-    /// work is counted and not timed, so the same list always gives the same placements.
+    /// The result never takes more bins, height or cost than the list's own order would, and the
+    /// guarantee holds as before. Under `max_bins` it leaves out no more volume than that order
+    /// would. The work is counted and not timed, so the same list always gives the same placements.
     ///
     /// ```
     /// # use packline_core as packline;
@@ -154,38 +155,40 @@ impl Packer {
         let list = List::new(self, items, &budget);
 
         let given = Trial::of_given_order(self, &list)?;
-        budget.expect(given.work);
-        let mut best = best_from(self, &list, given);
+        budget.estimate_total(given.work);
+        let mut best = best_trial(self, &list, given);
         if can_search(self) && self.settings().rules.guillotine {
-            best = tidy::tidied(self, &list, &best).unwrap_or(best);
+            best = tidy::tidy_sheets(self, &list, &best).unwrap_or(best);
         }
         budget.report_now()?;
 
-        let Trial { packer: mut after, placed, left_out_in_haste, .. } = best;
+        let Trial { packer: mut after, placed, not_fully_searched, .. } = best;
         after.set_work_done(self.work_done() + budget.spent());
         let mut results: Vec<_> = list.refusals().map(Err).collect();
-        left_out_in_haste.into_iter().for_each(|index| results[index] = Err(Refusal::OutOfWork));
+        not_fully_searched.into_iter().for_each(|index| results[index] = Err(Refusal::OutOfWork));
         placed.iter().for_each(|&(index, placement)| results[index] = Ok(placement));
         let order = placed.into_iter().map(|(index, _)| index).collect();
         Some(ReorderPlan { before: self, items, after, reordered: Reordered { results, order } })
     }
 }
 
-/// A classic algorithm's places follow from the order, and a strip has no bins to empty.
+/// Whether a search can repack bins. A classic algorithm's places follow from the order, and a
+/// strip has no bins to empty.
 fn can_search(packer: &Packer) -> bool {
     let settings = packer.settings();
     settings.algorithm == Algorithm::Adaptive && !settings.container.is_strip()
 }
 
-/// The best trial that the budget allows, which is no worse than that of the `given` order.
-fn best_from(packer: &Packer, list: &List, given: Trial) -> Trial {
-    let best = orders::best(packer, list, given, !can_search(packer));
+/// Returns the best trial that the budget allows. It is no worse than `given`, the trial of the
+/// given order.
+fn best_trial(packer: &Packer, list: &List, given: Trial) -> Trial {
+    let best = orders::best_order(packer, list, given, !can_search(packer));
     if !can_search(packer) || best.is_optimal() {
         return best;
     }
     let best = match alternatives::without_limit(packer, list, &best) {
         Some(unlimited) => unlimited,
-        None => improve::improved(packer, list, best, 0),
+        None => improve::improve_bins(packer, list, best, 0),
     };
     alternatives::with_fewer_sizes(packer, list, best)
 }

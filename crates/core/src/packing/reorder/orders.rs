@@ -1,10 +1,12 @@
 //! Tries the on-line packer on the list in several orders.
+//!
+//! The constants in this file are not tuned.
 
 use std::cmp::Reverse;
 
 use fastrand::Rng;
 
-use super::layers::layered;
+use super::layers::stack_in_layers;
 use super::list::List;
 use super::trial::Trial;
 use crate::packing::geometry::{Triple, X, Y, Z, volume};
@@ -13,107 +15,116 @@ use crate::packing::item::AdmittedItem;
 use crate::packing::rules::StockIndex;
 use crate::packing::{Packer, work};
 
-/// What a person would sort by, the largest first. Each takes an item and one of its sizes.
-type Key = fn(&AdmittedItem, Triple) -> u128;
+/// A sort key, computed from an item and one of its orientations. The highest value goes first.
+type SortKey = fn(&AdmittedItem, Triple) -> u128;
 
-const BY_VOLUME: Key = |_, size| volume(size);
+const BY_VOLUME: SortKey = |_, size| volume(size);
 
-/// A costly list has work for only the first one or two.
-const KEYS: [Key; 5] = [
-    // If any order lets some boxes stand in one column, this one does.
-    |item, _| item.max_load.map_or(u128::MAX, |most| u128::from(most) + u128::from(item.weight)),
+/// The keys to sort by. A costly list has enough work for only the first one or two.
+const SORT_KEYS: [SortKey; 5] = [
+    // By strength. If any order lets some boxes stand in one column, this order does.
+    |item, _| {
+        item.max_load.map_or(u128::MAX, |max_load| u128::from(max_load) + u128::from(item.weight))
+    },
     BY_VOLUME,
     |_, size| size[Z].into(),
     |_, size| u128::from(size[X]) * u128::from(size[Y]),
     |_, size| size[Y].into(),
 ];
 
-/// Where only the order can be chosen, the best one is varied this many times. With the others, that
-/// takes about as long as the search does elsewhere.
+/// Where only the order can be chosen, the best order is varied this many times. That takes about
+/// as long as a search does for bins.
 const VARIATIONS: usize = 24;
-/// A longer list gets fewer variations, so that they place no more items than this together.
+/// A long list gets fewer variations, so that all variations together place at most this many
+/// items.
 const MAX_VARIED_ITEMS: usize = 240_000;
 /// A variation moves an item by up to this share of the list.
-const REACH: f32 = 0.15;
+const MAX_SHIFT: f32 = 0.15;
 
-/// Beyond the first two, sizes of a stock are tried only until this many items are placed. Chosen.
+/// After the first two sizes of a stock, further sizes are tried only until the trials have placed
+/// this many items.
 const MAX_PREFERRED_ITEMS: usize = 4000;
-/// The fills of a bin for which [`in_loads`] is tried. Chosen.
-const LOAD_FILLS: [f32; 4] = [0.5, 0.6, 0.7, 0.8];
+/// The expected fills of a bin with which [`fragile_last_in_each_bin`] is tried.
+const BIN_FILLS: [f32; 4] = [0.5, 0.6, 0.7, 0.8];
 
-/// The best trial that the budget allows. Of equal ones it is the first, and the first is `best`,
-/// which is of the given order.
-pub fn best(packer: &Packer, list: &List, mut best: Trial, with_variations: bool) -> Trial {
+/// Returns the best trial that the budget allows. `best` is the trial of the given order. Of equal
+/// trials, the earliest wins.
+pub fn best_order(packer: &Packer, list: &List, mut best: Trial, with_variations: bool) -> Trial {
     let given: Vec<usize> = list.admitted().map(|(index, _)| index).collect();
     // Copying the packer costs about as much as placing a tenth of its items.
-    let work_of_one = given.len() + packer.stats().items as usize / 10;
+    let items_per_trial = given.len() + packer.stats().items as usize / 10;
     let variations =
-        if with_variations { VARIATIONS.min(MAX_VARIED_ITEMS / work_of_one.max(1)) } else { 0 };
+        if with_variations { VARIATIONS.min(MAX_VARIED_ITEMS / items_per_trial.max(1)) } else { 0 };
 
     let is_done = |best: &Trial| best.is_optimal() || list.budget.left() == 0;
-    let better = |best: &Trial, order: &[usize], stock| {
+    let try_order = |best: &Trial, order: &[usize], stock| {
         let trial = Trial::new(packer, list)?.place_preferring(list, order, stock)?;
         (trial.cost() < best.cost()).then_some(trial)
     };
-    let (mut best_order, mut sorted_before) = (given.clone(), vec![given]);
+    let (mut order_of_best, mut tried_orders) = (given.clone(), vec![given]);
     let mut random = Rng::with_seed(0);
-    for round in 0..KEYS.len() + variations {
+    for round in 0..SORT_KEYS.len() + variations {
         if is_done(&best) {
             break;
         }
-        let order = match KEYS.get(round) {
+        let order = match SORT_KEYS.get(round) {
             Some(&key) => sorted(list, key),
-            None => varied(&best_order, &mut random),
+            None => varied(&order_of_best, &mut random),
         };
-        if sorted_before.contains(&order) {
+        if tried_orders.contains(&order) {
             continue;
         }
-        if let Some(trial) = better(&best, &order, None) {
-            (best, best_order) = (trial, order.clone());
+        if let Some(trial) = try_order(&best, &order, None) {
+            (best, order_of_best) = (trial, order.clone());
         }
-        sorted_before.extend((round < KEYS.len()).then_some(order));
+        tried_orders.extend((round < SORT_KEYS.len()).then_some(order));
     }
     let by_volume = sorted(list, BY_VOLUME);
-    let topped =
-        LOAD_FILLS.into_iter().filter_map(|fill| Some((in_loads(list, &by_volume, fill)?, None)));
+    let with_fragile_on_top = BIN_FILLS
+        .into_iter()
+        .filter_map(|fill| Some((fragile_last_in_each_bin(list, &by_volume, fill)?, None)));
     let preferred = sizes_to_prefer(packer, list)
         .into_iter()
-        .take((MAX_PREFERRED_ITEMS / work_of_one.max(1)).max(2));
-    for (order, stock) in topped.chain(preferred.map(|stock| (by_volume.clone(), Some(stock)))) {
+        .take((MAX_PREFERRED_ITEMS / items_per_trial.max(1)).max(2));
+    for (order, stock) in
+        with_fragile_on_top.chain(preferred.map(|stock| (by_volume.clone(), Some(stock))))
+    {
         if is_done(&best) {
             break;
         }
-        best = better(&best, &order, stock).unwrap_or(best);
+        best = try_order(&best, &order, stock).unwrap_or(best);
     }
-    let layered = (!is_done(&best)).then(|| layered(packer, list, &by_volume)).flatten();
+    let layered = (!is_done(&best)).then(|| stack_in_layers(packer, list, &by_volume)).flatten();
     // Whole layers are easier to stack, so they also win a tie.
     layered.filter(|layered| layered.cost() <= best.cost()).unwrap_or(best)
 }
 
-/// If the boxes that bear nothing all came last, they would find the bins full and cover only floors.
-/// So this deals `order` into loads that each take `fill` of a bin, and end with their share of those.
-/// Gives none if there are none.
-fn in_loads(list: &List, order: &[usize], fill: f32) -> Option<Vec<usize>> {
+/// Rearranges `order` so that each bin's part of the list ends with its share of the *fragile*
+/// boxes, whose `max_load` is 0. If those all came last, they would find the bins full and would
+/// cover only floors. A bin's part is taken to be `fill` of its volume. Returns `None` if no box is
+/// fragile.
+fn fragile_last_in_each_bin(list: &List, order: &[usize], fill: f32) -> Option<Vec<usize>> {
     let is_fragile = |index: usize| list.items[index].max_load == Some(0);
+    // Index 0 is for the sturdy boxes, and index 1 for the fragile boxes.
     let mut totals = [0.0; 2];
-    order
-        .iter()
-        .for_each(|&index| totals[usize::from(is_fragile(index))] += list.volume(index) as f64);
-    let load = f64::from(fill) * list.admission.grown_container().unit_volume() as f64;
-    let (loads, mut dealt) = (((totals[0] + totals[1]) / load).ceil(), [0.0; 2]);
-    let deal = |&index: &usize| {
+    for &index in order {
+        totals[usize::from(is_fragile(index))] += list.volume(index) as f64;
+    }
+    let volume_per_bin = f64::from(fill) * list.admission.grown_container().unit_volume() as f64;
+    let (bins, mut volume_assigned) = (((totals[0] + totals[1]) / volume_per_bin).ceil(), [0.0; 2]);
+    let assign_bin = |&index: &usize| {
         let kind = usize::from(is_fragile(index));
-        let load = (loads * dealt[kind] / totals[kind]) as u64;
-        dealt[kind] += list.volume(index) as f64;
-        ((load, kind), index)
+        let bin = (bins * volume_assigned[kind] / totals[kind]) as u64;
+        volume_assigned[kind] += list.volume(index) as f64;
+        ((bin, kind), index)
     };
-    let mut ranked: Vec<_> = (totals[1] > 0.0).then(|| order.iter().map(deal).collect())?;
+    let mut ranked: Vec<_> = (totals[1] > 0.0).then(|| order.iter().map(assign_bin).collect())?;
     ranked.sort_by_key(|&(rank, _)| rank);
     Some(ranked.into_iter().map(|(_, index)| index).collect())
 }
 
-/// The on-line packer does not know how much is coming, so each size of a stock is also tried as the
-/// first choice. Those come first that would cost least if the list's volume could be poured into them.
+/// Returns the sizes of the stock to try as the first choice, since the on-line packer does not
+/// know how much is coming. They are sorted by what enough bins for the list's volume would cost.
 fn sizes_to_prefer(packer: &Packer, list: &List) -> Vec<StockIndex> {
     let total: f64 = list.admitted().map(|(_, item)| volume(item.size()) as f64).sum();
     let mut sizes: Vec<_> = packer.inventory().into_iter().flat_map(Inventory::available).collect();
@@ -123,12 +134,20 @@ fn sizes_to_prefer(packer: &Packer, list: &List) -> Vec<StockIndex> {
     sizes.into_iter().map(|(stock, _)| stock).collect()
 }
 
-/// Equal items come together, so that the packer sees them as a run. Those that bear nothing come last.
-fn sorted(list: &List, key: Key) -> Vec<usize> {
+/// Sorts the list by `key`. Equal items end up adjacent, so that the packer sees them as a run.
+/// Boxes whose `max_load` is 0 come last.
+fn sorted(list: &List, key: SortKey) -> Vec<usize> {
     let rank = |item: &AdmittedItem| {
         let least = item.orientations().iter().map(|&size| key(item, size)).min();
-        let bears = item.max_load != Some(0);
-        Reverse((bears, least, volume(item.size()), item.size(), item.weight, item.max_load))
+        let can_bear_weight = item.max_load != Some(0);
+        Reverse((
+            can_bear_weight,
+            least,
+            volume(item.size()),
+            item.size(),
+            item.weight,
+            item.max_load,
+        ))
     };
     let mut items: Vec<_> = list.admitted().collect();
     work::add(100 * items.len());
@@ -136,10 +155,11 @@ fn sorted(list: &List, key: Key) -> Vec<usize> {
     items.into_iter().map(|(index, _)| index).collect()
 }
 
+/// Returns `order` with each item shifted by a random distance.
 fn varied(order: &[usize], random: &mut Rng) -> Vec<usize> {
-    let reach = 2 + (order.len() as f32 * REACH * random.f32()) as u64;
+    let max_shift = 2 + (order.len() as f32 * MAX_SHIFT * random.f32()) as u64;
     let mut ranked: Vec<_> =
-        (0..).zip(order).map(|(rank, &index)| (rank + random.u64(..=reach), index)).collect();
+        (0..).zip(order).map(|(rank, &index)| (rank + random.u64(..=max_shift), index)).collect();
     ranked.sort_by_key(|&(rank, _)| rank);
     ranked.into_iter().map(|(_, index)| index).collect()
 }

@@ -5,10 +5,11 @@ use std::array::from_fn;
 use fastrand::Rng;
 
 use crate::packing::item::AdmittedItem;
-use crate::packing::space::{Cuboid, PlainBin, Scale, sides};
+use crate::packing::space::{Cuboid, PlainBin, Scale, first_axes};
 use crate::packing::work;
 
-/// How a space is chosen among those that hold an item. The search draws one for each attempt.
+/// How a space is chosen among those that hold an item. The search picks a preference at random
+/// each time that it fills a bin.
 #[derive(Clone, Copy)]
 pub enum Preference {
     /// The space that the item comes closest to spanning along some axis.
@@ -41,7 +42,7 @@ impl Preference {
             return None;
         }
         let mut best: Option<(f32, Cuboid<D>)> = None;
-        for size in item.orientations().iter().map(|&size| sides(size)) {
+        for size in item.orientations().iter().map(|&size| first_axes(size)) {
             for space in bin.spaces().iter().filter(|space| space.holds(size)) {
                 let cost = self.cost(bin.scale(), space, &Cuboid::at(space.low, size));
                 work::add(2);

@@ -1,12 +1,14 @@
 //! Under `guillotine`, makes the new bins easier to cut, and their offcuts larger.
 //!
-//! The items of the last bin are gathered at one end. Then the strips of every bin are pushed toward
-//! the origin: waste between two strips needs a cut on each side, and at the far edge only one.
+//! The items of the last bin are gathered at one end. Then the strips of every bin are pushed
+//! toward the origin. Waste between two strips needs a cut on each side, but waste at the far edge
+//! needs only one cut.
+//!
+//! The constants in this file are not tuned.
 
 use std::collections::BTreeMap;
 
 use super::budget::search_work;
-
 use super::list::List;
 use super::refill::Refiller;
 use super::trial::Trial;
@@ -14,24 +16,29 @@ use crate::packing::geometry::{X, Y};
 use crate::packing::space::MAX_PANEL_ITEMS;
 use crate::packing::{Packer, Placement};
 
-/// Gathering ends after this many tries in a row that are no shorter. Chosen.
+/// Gathering ends after this many tries in a row that fail to shorten the packing.
 const MAX_FAILED_TRIES: usize = 300;
 
-/// `best`, with the same items in the same bins. `before` is the packer without the list. Gives none
-/// if the guard does not accept the result.
-pub fn tidied(before: &Packer, list: &List, best: &Trial) -> Option<Trial> {
+/// Returns a tidier trial that has the same items in the same bins as `best`. `before` is the
+/// packer without the list. Returns `None` if the guard does not accept the result.
+pub fn tidy_sheets(before: &Packer, list: &List, best: &Trial) -> Option<Trial> {
     let (mut placed, gap) = (best.placed.clone(), before.settings().rules.gap);
     let new_bins = before.stats().used..best.packer.stats().used;
-    let in_last = placed.iter_mut().filter(|(_, each)| Some(each.bin) == new_bins.clone().last());
-    gather(before, list, in_last.collect());
+    let in_last_bin =
+        placed.iter_mut().filter(|(_, placement)| Some(placement.bin) == new_bins.clone().last());
+    gather_at_one_end(before, list, in_last_bin.collect());
 
     let mut bins = BTreeMap::<u64, Vec<&mut Placement>>::new();
-    placed.iter_mut().for_each(|(_, each)| bins.entry(each.bin).or_default().push(each));
+    placed
+        .iter_mut()
+        .for_each(|(_, placement)| bins.entry(placement.bin).or_default().push(placement));
     for (_, items) in bins.range_mut(new_bins) {
         list.budget.check()?;
-        // A bin with more items has fixed cuts.
+        // A bin with more items has committed cuts, so its items must stay where they are.
         if items.len() <= MAX_PANEL_ITEMS {
-            [X, Y].into_iter().try_for_each(|first| push(items, [0; 2], gap, first, false))?;
+            [X, Y]
+                .into_iter()
+                .try_for_each(|first| push_together(items, [0; 2], gap, first, false))?;
         }
     }
     let mut trial = Trial::new(before, list)?;
@@ -39,21 +46,22 @@ pub fn tidied(before: &Packer, list: &List, best: &Trial) -> Option<Trial> {
     trial.place(list, &best.left_out)
 }
 
-/// Fills a bin again and again, each time within less of its longer side.
-fn gather(packer: &Packer, list: &List, mut placed: Vec<&mut (usize, Placement)>) {
+/// Refills one bin repeatedly, each time within a shorter part of its longer side.
+fn gather_at_one_end(packer: &Packer, list: &List, mut placed: Vec<&mut (usize, Placement)>) {
     let Some((_, first)) = placed.first().filter(|_| placed.len() <= MAX_PANEL_ITEMS) else {
         return;
     };
-    let of_stock =
+    let stock_size =
         packer.inventory().zip(first.stock).map(|(stock, index)| stock.supply(index).size);
-    let mut room = of_stock.unwrap_or(list.admission.grown_container().interior());
+    let mut room = stock_size.unwrap_or(list.admission.grown_container().interior());
     let (along, rules) = (if room[X] >= room[Y] { X } else { Y }, &packer.settings().rules);
     let items: Vec<_> = placed.iter().filter_map(|(index, _)| list.get(*index)).collect();
     let mut refiller =
         Refiller::<2>::new(&items, list.plain_bin(room), list.budget, search_work(items.len()));
     let mut failed = 0;
     while failed < MAX_FAILED_TRIES && refiller.has_work_left() {
-        let ends = placed.iter().map(|(_, each)| each.position[along] + each.size[along]);
+        let ends =
+            placed.iter().map(|(_, placement)| placement.position[along] + placement.size[along]);
         room[along] = ends.max().unwrap_or(1) + rules.gap - 1;
         refiller.scratch_bin.resize([room[X], room[Y]]);
         let order = refiller.in_trying_order((0..items.len()).collect());
@@ -70,9 +78,10 @@ fn gather(packer: &Packer, list: &List, mut placed: Vec<&mut (usize, Placement)>
     }
 }
 
-/// Moves the strips across `axis` together from `corner` on, and then the items within each strip.
-/// Gives none if the items `are_one_strip` on the other axis, and on this one too.
-fn push(
+/// Pushes the strips across `axis` together, starting at `corner`, and then does the same within
+/// each strip. `are_one_strip` says that no cut divides the items on the other axis. Returns `None`
+/// if no cut divides them on this axis either.
+fn push_together(
     items: &mut [&mut Placement],
     mut corner: [u64; 2],
     gap: u64,
@@ -84,18 +93,18 @@ fn push(
         return Some(());
     }
     items.sort_by_key(|item| item.position[axis]);
-    let (count, mut rest) = (items.len(), items);
+    let (count, mut remaining) = (items.len(), items);
     let end = |item: &&mut Placement| item.position[axis] + item.size[axis] + gap;
-    while let Some(first) = rest.first() {
+    while let Some(first) = remaining.first() {
         let (mut length, mut reach) = (1, end(first));
-        while let Some(next) = rest.get(length).filter(|next| next.position[axis] < reach) {
+        while let Some(next) = remaining.get(length).filter(|next| next.position[axis] < reach) {
             (length, reach) = (length + 1, reach.max(end(next)));
         }
         if length == count && are_one_strip {
             return None;
         }
-        let strip = rest.split_off_mut(..length)?;
-        push(strip, corner, gap, 1 - axis, length == count)?;
+        let strip = remaining.split_off_mut(..length)?;
+        push_together(strip, corner, gap, 1 - axis, length == count)?;
         corner[axis] = strip.iter().map(end).max()?;
     }
     Some(())

@@ -2,23 +2,24 @@
 
 use super::list::List;
 use crate::packing::rules::StockIndex;
-use crate::packing::space::Effort;
+use crate::packing::space::SearchEffort;
 use crate::packing::strategy::Hints;
 use crate::packing::{Packer, Placement, work};
 
-/// Its methods give none when the [budget](super::budget) is used up, or the caller stops the work.
+/// A packing of the list on a copy of the packer. The methods return `None` when the
+/// [budget](super::budget) is used up, or the caller cancels.
 pub struct Trial {
     pub packer: Packer,
-    /// Positions in the list, in the order of placing.
+    /// The items' indexes in the list and their placements, in the order of placing.
     pub placed: Vec<(usize, Placement)>,
     /// The items for which no room was found.
     pub left_out: Vec<usize>,
-    /// Those of `left_out` for which the search was hasty, or was not made.
-    pub left_out_in_haste: Vec<usize>,
+    /// The items of `left_out` that got only a quick search, or no search.
+    pub not_fully_searched: Vec<usize>,
     volume_left_out: u128,
     /// The last item, if it was left out.
     just_refused: Option<usize>,
-    /// What it took to make this trial.
+    /// The work that this trial has taken.
     pub work: u64,
 }
 
@@ -26,30 +27,32 @@ impl Trial {
     pub fn new(packer: &Packer, list: &List) -> Option<Self> {
         list.budget.check()?;
         (list.budget.work_of_copying(packer) < list.budget.left())
-            .then(|| Self::copying(packer, list))
+            .then(|| Self::on_copy_of(packer, list))
     }
 
-    fn copying(packer: &Packer, list: &List) -> Self {
-        let copying = list.budget.work_of_copying(packer);
-        work::add(copying as usize);
+    fn on_copy_of(packer: &Packer, list: &List) -> Self {
+        let work_of_copying = list.budget.work_of_copying(packer);
+        work::add(work_of_copying as usize);
         Self {
             packer: packer.clone(),
             placed: Vec::new(),
             left_out: Vec::new(),
-            left_out_in_haste: Vec::new(),
+            not_fully_searched: Vec::new(),
             volume_left_out: 0,
             just_refused: None,
-            work: copying,
+            work: work_of_copying,
         }
     }
 
-    /// The trial that every reorder needs. It goes on in haste when the budget runs low, and at last
-    /// leaves out the rest. So it gives none only if the caller stops the work.
+    /// Places the list in its given order. When the budget runs low it switches to quick searches,
+    /// and in the end it leaves out the remaining items. So it returns `None` only if the caller
+    /// cancels.
     pub fn of_given_order(packer: &Packer, list: &List) -> Option<Self> {
-        let mut trial = Self::copying(packer, list);
+        let mut trial = Self::on_copy_of(packer, list);
         for (index, _) in list.admitted() {
             list.budget.report()?;
-            let effort = if list.budget.is_low() { Effort::Quick } else { Effort::Bounded };
+            let effort =
+                if list.budget.is_low() { SearchEffort::Quick } else { SearchEffort::Bounded };
             if list.budget.is_overdrawn() {
                 trial.leave_out(list, index, effort);
             } else {
@@ -64,7 +67,8 @@ impl Trial {
         self.place_preferring(list, order, None)
     }
 
-    /// The same, with new bins of the size `stock` as far as they last and fit.
+    /// Like [`place`](Self::place), but new bins are of the size `stock` whenever one is left and
+    /// holds the item.
     pub fn place_preferring(
         mut self,
         list: &List,
@@ -73,14 +77,14 @@ impl Trial {
     ) -> Option<Self> {
         for &index in order {
             list.budget.check()?;
-            self.place_one(list, index, Hints { stock, effort: Effort::Bounded });
+            self.place_one(list, index, Hints { stock, effort: SearchEffort::Bounded });
         }
         Some(self)
     }
 
     fn place_one(&mut self, list: &List, index: usize, hints: Hints) {
-        let (item, began) = (&list.items[index], work::done());
-        // A refusal takes an exhaustive search, and a sorted list has long runs of equal items.
+        let (item, work_before) = (&list.items[index], work::done());
+        // A refusal takes an exhaustive search, so do not repeat the search for an equal item.
         let is_refused_again = self.just_refused.is_some_and(|last| list.items[last] == *item);
         let placement =
             if is_refused_again { None } else { self.packer.place_with(item, hints).ok() };
@@ -89,28 +93,28 @@ impl Trial {
             Some(placement) => self.placed.push((index, placement)),
             None => self.leave_out(list, index, hints.effort),
         }
-        self.work += work::done() - began;
+        self.work += work::done() - work_before;
     }
 
-    fn leave_out(&mut self, list: &List, index: usize, effort: Effort) {
+    fn leave_out(&mut self, list: &List, index: usize, effort: SearchEffort) {
         self.left_out.push(index);
-        self.left_out_in_haste.extend((effort == Effort::Quick).then_some(index));
+        self.not_fully_searched.extend((effort == SearchEffort::Quick).then_some(index));
         self.volume_left_out = self.volume_left_out.saturating_add(list.volume(index));
     }
 
-    /// Also gives none if the packer does not accept the placement.
+    /// Records a given placement. Also returns `None` if the packer does not accept the placement.
     pub fn apply(&mut self, list: &List, index: usize, placement: Placement) -> Option<()> {
         list.budget.check()?;
-        let began = work::done();
+        let work_before = work::done();
         self.packer.apply(&list.items[index], &placement).ok()?;
         self.placed.push((index, placement));
         self.just_refused = None;
-        self.work += work::done() - began;
+        self.work += work::done() - work_before;
         Some(())
     }
 
-    /// Less is better: first the volume that is left out, then the cost of the stock, and then the
-    /// bins or the height used.
+    /// Ranks the trial, where less is better: first by the volume that is left out, then by the
+    /// cost of the stock, and then by the bins or the height used.
     pub fn cost(&self) -> (u128, Option<u64>, u64) {
         let stats = self.packer.stats();
         (self.volume_left_out, stats.cost, stats.used)

@@ -8,7 +8,7 @@ use super::{ItemTotals, Proof, Rule, Rules};
 use crate::packing::geometry::Triple;
 use crate::packing::{ConfigError, Container, Item, MAX_SIDE, Refusal, Rotate};
 
-/// In grid steps. A gap of 0 is no rule.
+/// The gap in grid steps.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Gap(pub u64);
 
@@ -56,7 +56,7 @@ impl Rule for Gap {
 pub struct Padding(Triple);
 
 impl Padding {
-    /// For items with `axes` sides.
+    /// Returns the padding for items with `axes` sides.
     pub fn new(gap: u64, axes: usize) -> Self {
         Self([gap, if axes > 1 { gap } else { 0 }, 0])
     }

@@ -17,7 +17,7 @@ impl Rule for Guillotine {
         container.axes() == 2
     }
 
-    /// They all put rectangles on shelves.
+    /// Every classic algorithm puts rectangles on shelves, which edge-to-edge cuts can separate.
     fn is_kept_by_classics() -> bool {
         true
     }

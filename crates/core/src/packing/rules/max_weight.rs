@@ -9,13 +9,13 @@ pub const MAX_WEIGHT: u64 = 1_000_000_000_000;
 
 const _: () = assert!(MAX_WEIGHT <= u64::MAX / 2, "a load plus an item's weight must fit a u64");
 
-/// In whole units.
+/// The limit in whole units of weight.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct MaxWeight(pub u64);
 
 impl MaxWeight {
-    pub fn allows(self, load: u64) -> bool {
-        load <= self.0
+    pub fn allows(self, weight: u64) -> bool {
+        weight <= self.0
     }
 }
 

@@ -1,7 +1,10 @@
-//! The rules that placements keep, one in each file.
+//! The rules that placements keep. Each rule's file says where the rule applies, and what it does
+//! to the guarantee and the lower bound. [`BinRules`](super::space::BinRules) enforces the rules
+//! within a bin.
 //!
-//! No method of `Rule` has a default, and no pattern over [`Rules`] uses `..`. So the compiler
-//! lists every place that must know of a new rule. `docs/design.md` goes through them.
+//! No method of `Rule` has a default, and no pattern over [`Rules`] in this crate uses `..`. So the
+//! compiler lists every place here that must know of a new rule. `docs/design.md` goes through
+//! them.
 
 mod gap;
 mod guillotine;
@@ -26,19 +29,19 @@ use gap::Gap;
 use guillotine::Guillotine;
 use max_bins::MaxBins;
 
-/// What every rule must say about itself. How to keep it is up to the heuristic.
+/// The facts that every rule must state about itself.
 trait Rule: Send + Sync {
-    /// Its name in the API and in messages.
+    /// The rule's name in the API and in messages.
     fn name() -> &'static str
     where
         Self: Sized;
 
-    /// Whether it has a meaning for this kind of container.
+    /// Whether the rule has a meaning for this kind of container.
     fn applies_to(container: &Container) -> bool
     where
         Self: Sized;
 
-    /// Whether the classic algorithms keep it when they run alone.
+    /// Whether the classic algorithms keep the rule when they run alone.
     fn is_kept_by_classics() -> bool
     where
         Self: Sized;
@@ -49,14 +52,14 @@ trait Rule: Send + Sync {
     /// Refuses an item that breaks the rule wherever it goes.
     fn admit(&self, item: &Item) -> Result<(), Refusal>;
 
-    /// What remains of the guarantee under this rule. `rules` are all that are in force.
+    /// What remains of the guarantee under this rule. `rules` are all the rules of the packing.
     fn proof(&self, container: &Container, rules: &Rules) -> Proof;
 
     /// The least `used` that this rule alone forces on these items, or 0 if it forces none.
     fn lower_bound(&self, totals: &ItemTotals) -> u64;
 }
 
-/// What remains of the guarantee, from the most to the least.
+/// What remains of the guarantee. The variants go from the strongest to the weakest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Proof {
     /// The classic algorithm's ratio holds.

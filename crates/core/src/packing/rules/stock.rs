@@ -1,6 +1,6 @@
 //! `stock`: the bins come in several sizes, each with a count and a cost. The aim is a low cost.
 //!
-//! The packing's container is then the *envelope*: the least box that holds every size.
+//! The packing's container is then the *envelope*: the smallest box that holds every size.
 
 use std::sync::Arc;
 
@@ -27,20 +27,20 @@ pub struct Stock {
 }
 
 impl Stock {
-    /// As many bins of this size as are needed, each of which costs its volume.
+    /// An unlimited number of bins of this size, each of which costs its volume.
     pub fn new(size: impl Into<Sides>) -> Self {
         let size: Sides = size.into();
         let cost = size.iter().copied().fold(1, u64::saturating_mul);
         Self { size, count: None, cost }
     }
 
-    /// There are only so many.
+    /// Limits the number of bins of this size.
     #[must_use]
     pub fn with_count(self, count: u64) -> Self {
         Self { count: Some(count), ..self }
     }
 
-    /// Each costs this much, which is at most [`MAX_COST`](crate::packing::MAX_COST).
+    /// Sets the cost of one bin, which may be at most [`MAX_COST`].
     #[must_use]
     pub fn with_cost(self, cost: u64) -> Self {
         Self { cost, ..self }
@@ -56,7 +56,7 @@ impl Stock {
         self.size
     }
 
-    /// How many there are, or `None` if there is no limit.
+    /// How many bins of this size there are, or `None` if there is no limit.
     pub fn count(&self) -> Option<u64> {
         self.count
     }
@@ -106,7 +106,7 @@ impl StockList {
         Sides::first(self.0[0].size.len(), [0, 1, 2].map(longest))
     }
 
-    /// Whether some size holds `item`, even if none of that size is left.
+    /// Whether some size holds `item`, even if no bin of that size is left.
     pub fn holds(&self, item: Triple) -> bool {
         self.0.iter().any(|stock| fits(item, stock.size.padded(1)))
     }
@@ -129,18 +129,18 @@ impl Rule for StockList {
         false
     }
 
-    /// [`StockList::new`] has checked it.
+    /// [`StockList::new`] has already checked the sizes.
     fn validate(&self) -> Result<(), ConfigError> {
         Ok(())
     }
 
-    /// Admission asks [`holds`](Self::holds) of each orientation.
+    /// Admission checks each orientation with [`holds`](Self::holds).
     fn admit(&self, _: &Item) -> Result<(), Refusal> {
         Ok(())
     }
 
     fn proof(&self, _: &Container, _: &Rules) -> Proof {
-        // The classic algorithm has bins of one size, and no end of them.
+        // The classic algorithm assumes an unlimited number of equal bins.
         Proof::NoFallback
     }
 

@@ -9,7 +9,8 @@ use crate::packing::{ConfigError, Container, Fraction, Item, Refusal};
 pub struct Support(pub Fraction);
 
 impl Support {
-    /// How much of a base must rest on something. Even with a share of 0, a box does not float.
+    /// Returns how much of a base must rest on something. Even with a share of 0, a box must not
+    /// float.
     pub fn area_needed(self, base_area: u128) -> u128 {
         self.0.ceil_of(base_area).max(1)
     }

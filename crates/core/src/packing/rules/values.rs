@@ -1,15 +1,17 @@
-//! The rules as the library's users give them.
+//! The values of the rules, as a caller sets them.
 
 use crate::packing::{Fraction, Rotate};
 
-/// Rules that every placement keeps. Only [`Algorithm::Adaptive`](crate::packing::Algorithm::Adaptive)
-/// takes any but `guillotine`; the default is none.
+/// Rules that every placement keeps. The default is no rule.
+/// [`Algorithm::Adaptive`](crate::packing::Algorithm::Adaptive) takes them in any combination, and
+/// the other algorithms take only `guillotine`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Rules {
     /// How items may rotate, unless an item says otherwise.
     pub rotate: Rotate,
-    /// The least distance between two items along x or y. It is not kept from walls, nor along z.
+    /// The least distance between two items along x or y. Items may still touch the walls, and may
+    /// touch each other along z.
     pub gap: u64,
     /// The most that the items of one bin may weigh. Every item then needs a weight.
     pub max_weight: Option<u64>,

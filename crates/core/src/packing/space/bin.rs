@@ -1,4 +1,6 @@
-//! One open bin: its items and its spaces, each in a tree.
+//! One open bin of a [`Layout`](super::Layout), with its items and its spaces each in a tree.
+//!
+//! The constants in this file are not tuned.
 
 use std::array::from_fn;
 use std::ops::ControlFlow;
@@ -7,32 +9,32 @@ use super::bin_rules::BinItems;
 use super::index::SpaceId;
 use super::tops::Tops;
 use super::tree::Tree;
-use super::{Cuboid, Effort, Scale, float, stop_if};
+use super::{Cuboid, Scale, SearchEffort, stop_if, to_f32};
 use crate::packing::work;
 
-/// The most items, or spaces, of one bin that a bounded query looks at. Chosen.
+/// The most items, or spaces, of one bin that a bounded query looks at.
 const MAX_VISITS: usize = 256;
 
 #[derive(Clone)]
 pub struct Bin<const D: usize> {
     pub(super) items: Tree<D, ()>,
     pub(super) spaces: Tree<D, SpaceId>,
-    /// Empty without the rule `support`.
+    /// The items by the level of their tops. It is empty without the rule `support`.
     pub(super) tops: Tops<D>,
     pub(super) fill: f32,
-    /// Where its far walls are.
+    /// The positions of the far walls.
     walls: [u64; D],
     pub(super) scale: Scale<D>,
 }
 
 impl<const D: usize> BinItems<D> for Bin<D> {
     fn tops_under(&self, place: &Cuboid<D>) -> impl Iterator<Item = Cuboid<D>> {
-        self.tops_within(place, Effort::Exhaustive).into_iter()
+        self.tops_within(place, SearchEffort::Exhaustive).into_iter()
     }
 }
 
 impl<const D: usize> Bin<D> {
-    /// With capacity for one item in a corner, since many bins never get a second.
+    /// Reserves capacity for only one item, since many bins never get a second item.
     pub(super) fn new(walls: [u64; D], scale: Scale<D>) -> Self {
         Self {
             items: Tree::with_capacity(1),
@@ -49,7 +51,7 @@ impl<const D: usize> Bin<D> {
         Cuboid { low: [0; D], high: self.walls }
     }
 
-    /// The share of its volume that is taken.
+    /// The share of the bin's volume that items take.
     pub fn fill(&self) -> f32 {
         self.fill
     }
@@ -60,10 +62,10 @@ impl<const D: usize> Bin<D> {
     }
 
     /// Visits the items that overlap or touch `region`.
-    pub fn neighbours(
+    pub fn visit_neighbours(
         &self,
         region: &Cuboid<D>,
-        effort: Effort,
+        effort: SearchEffort,
         mut visitor: impl FnMut(&Cuboid<D>),
     ) {
         let mut visits = 0;
@@ -75,8 +77,9 @@ impl<const D: usize> Bin<D> {
         });
     }
 
-    /// Under `support`, the boxes on which one that fills the base of `region` would rest.
-    pub fn tops_within(&self, region: &Cuboid<D>, effort: Effort) -> Vec<Cuboid<D>> {
+    /// Under `support`, returns the boxes on which a box that fills the base of `region` would
+    /// rest.
+    pub fn tops_within(&self, region: &Cuboid<D>, effort: SearchEffort) -> Vec<Cuboid<D>> {
         let mut tops = Vec::new();
         let _ = self.tops.under(region, |top| {
             tops.push(*top);
@@ -86,10 +89,10 @@ impl<const D: usize> Bin<D> {
     }
 
     /// Visits a bounded number of the spaces in `region`. Breaks only if `visitor` does.
-    pub(super) fn some_spaces(
+    pub(super) fn visit_spaces(
         &self,
         region: &Cuboid<D>,
-        effort: Effort,
+        effort: SearchEffort,
         mut visitor: impl FnMut(&Cuboid<D>) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
         let (mut visits, mut flow) = (0, ControlFlow::Continue(()));
@@ -101,26 +104,28 @@ impl<const D: usize> Bin<D> {
         flow
     }
 
-    /// For each axis, how much of the item's two faces across that axis would touch walls or other
-    /// items, from 0 to 2.
+    /// Returns, for each axis, how much of the item's two faces across that axis would touch walls
+    /// or other items, from 0 to 2.
     pub fn contact(&self, item: &Cuboid<D>) -> [f32; D] {
         self.contact_visiting(item, |_| {})
     }
 
-    /// The same. It also visits the neighbours, which saves the caller a second search for them.
+    /// Returns the [`contact`](Self::contact), and also visits the neighbours, which saves the
+    /// caller a second search.
     pub fn contact_visiting(
         &self,
         item: &Cuboid<D>,
         mut visitor: impl FnMut(&Cuboid<D>),
     ) -> [f32; D] {
-        let own = Scale::new(item.size());
+        let item_scale = Scale::new(item.size());
         let mut contact: [f32; D] = from_fn(|axis| {
-            float(u64::from(item.low[axis] == 0) + u64::from(item.high[axis] == self.walls[axis]))
+            to_f32(u64::from(item.low[axis] == 0) + u64::from(item.high[axis] == self.walls[axis]))
         });
-        self.neighbours(item, Effort::Bounded, |other| {
+        self.visit_neighbours(item, SearchEffort::Bounded, |other| {
             visitor(other);
-            let shared = own.shares(from_fn(|axis| item.shared(other, axis)));
-            // They share no length along some axis, so only that axis gets a product above 0.
+            let shared = item_scale.shares(from_fn(|axis| item.shared(other, axis)));
+            // Touching boxes share no length along one axis, so only that axis gets a product above
+            // 0.
             for (axis, contact) in contact.iter_mut().enumerate() {
                 *contact += (0..D).filter(|&a| a != axis).map(|a| shared[a]).product::<f32>();
             }

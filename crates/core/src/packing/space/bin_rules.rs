@@ -65,7 +65,8 @@ impl BinRules {
         place: &Cuboid<D>,
         item: &AdmittedItem,
     ) -> bool {
-        let box_loads = bin.box_loads.as_ref();
+        let is_on_floor = place.low[D - 1] == 0;
+        let box_loads = bin.box_loads.as_ref().filter(|_| !is_on_floor);
         box_loads
             .is_none_or(|loads| loads.can_bear(&self.footing(loads, items, place), item.weight))
     }

@@ -4,23 +4,23 @@ use std::array::from_fn;
 
 use crate::packing::geometry::{Proposal, Spot, Triple};
 
-/// From `low` up to, but not including, `high`.
+/// A box that reaches from `low` up to, but not including, `high`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Cuboid<const D: usize> {
     pub low: [u64; D],
     pub high: [u64; D],
 }
 
-/// The first `D` values of `triple`.
-pub fn sides<const D: usize>(triple: Triple) -> [u64; D] {
+/// Returns the first `D` values of `triple`.
+pub fn first_axes<const D: usize>(triple: Triple) -> [u64; D] {
     from_fn(|axis| triple[axis])
 }
 
-/// Whether `a ≤ b` in both pairs on every axis. It combines the sign bits of the differences, since
-/// the processor cannot predict which comparison fails. No coordinate is over `i64::MAX`.
+/// Whether `a ≤ b` in both pairs on every axis. It combines the sign bits of the differences, to
+/// avoid branches that the processor cannot predict. No coordinate is over `i64::MAX`.
 fn all_ordered<const D: usize>(pairs: impl Fn(usize) -> [(u64, u64); 2]) -> bool {
     let signs = |[(a, b), (c, d)]: [(u64, u64); 2]| b.wrapping_sub(a) | d.wrapping_sub(c);
-    (0..D).fold(0, |all, axis| all | signs(pairs(axis))) as i64 >= 0
+    (0..D).fold(0, |signs_so_far, axis| signs_so_far | signs(pairs(axis))) as i64 >= 0
 }
 
 impl<const D: usize> Cuboid<D> {
@@ -29,7 +29,7 @@ impl<const D: usize> Cuboid<D> {
     }
 
     pub fn placed((spot, size): Proposal) -> Self {
-        Self::at(sides(spot.at), sides(size))
+        Self::at(first_axes(spot.at), first_axes(size))
     }
 
     pub fn proposal(&self, bin: usize) -> Proposal {
@@ -53,12 +53,12 @@ impl<const D: usize> Cuboid<D> {
         all_ordered::<D>(|a| [(self.low[a] + 1, other.high[a]), (other.low[a] + 1, self.high[a])])
     }
 
-    /// Whether they overlap or touch, even if only at a corner.
+    /// Whether the two boxes overlap or touch, even if only at a corner.
     pub fn touches(&self, other: &Self) -> bool {
         all_ordered::<D>(|a| [(self.low[a], other.high[a]), (other.low[a], self.high[a])])
     }
 
-    /// The length that they have in common along `axis`.
+    /// The length that the two boxes have in common along `axis`.
     pub fn shared(&self, other: &Self, axis: usize) -> u64 {
         self.high[axis].min(other.high[axis]).saturating_sub(self.low[axis].max(other.low[axis]))
     }
@@ -68,7 +68,7 @@ impl<const D: usize> Cuboid<D> {
         (0..D - 1).map(|axis| u128::from(self.shared(other, axis).saturating_sub(gap))).product()
     }
 
-    /// Its part within `region`, if it has one.
+    /// Returns the part of this box that lies within `region`, if any does.
     pub fn within(&self, region: &Self) -> Option<Self> {
         self.overlaps(region).then(|| Self {
             low: from_fn(|axis| self.low[axis].max(region.low[axis])),
@@ -84,10 +84,11 @@ impl<const D: usize> Cuboid<D> {
         }
     }
 
-    /// A box of `size` in each corner of this one, without repeats, the lowest first.
+    /// Returns a box of `size` in each corner of this box, without repeats, starting with the
+    /// lowest corner.
     pub fn corners(&self, size: [u64; D]) -> impl Iterator<Item = Self> + use<D> {
         let (low, spare): (_, [u64; D]) = (self.low, from_fn(|a| self.size()[a] - size[a]));
-        // A corner is the set of axes along which it is at the far end.
+        // A corner is a bit mask of the axes along which the box is at the far end.
         let movable = (0..D).fold(0, |axes, axis| axes | u32::from(spare[axis] > 0) << axis);
         let next = move |&far: &u32| (far != movable).then(|| far.wrapping_sub(movable) & movable);
         std::iter::successors(Some(0), next).map(move |far| {

@@ -1,33 +1,36 @@
 //! Bounds on the work of a search.
+//!
+//! The constants in this file are not tuned.
 
 use std::ops::ControlFlow;
 
-/// A hasty search has this many times lower limits than a bounded one.
-const HASTE: usize = 8;
+/// A quick search has this many times lower limits than a bounded search.
+const QUICK_DIVISOR: usize = 8;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub enum Effort {
-    /// For a reorder whose work is used up. No exhaustive search follows it.
+pub enum SearchEffort {
+    /// For a reorder that is running out of work. No exhaustive search follows a quick search.
     Quick,
-    /// May miss room.
+    /// The usual search, which may miss room.
     #[default]
     Bounded,
-    /// Finds room if there is any.
+    /// A search that finds room if there is any.
     Exhaustive,
 }
 
-impl Effort {
-    /// The limit that stands for `bounded` at this effort.
+impl SearchEffort {
+    /// Scales a limit of the bounded search to this effort.
     pub fn limit(self, bounded: usize) -> usize {
         match self {
-            Self::Quick => bounded.div_ceil(HASTE),
+            Self::Quick => bounded.div_ceil(QUICK_DIVISOR),
             Self::Bounded => bounded,
             Self::Exhaustive => usize::MAX,
         }
     }
 
-    /// The same for a number of results, of which an exhaustive search needs no more.
-    pub fn results(self, bounded: usize) -> usize {
+    /// Scales a number of results to this effort. An exhaustive search needs no more results than a
+    /// bounded search.
+    pub fn result_limit(self, bounded: usize) -> usize {
         self.limit(bounded).min(bounded)
     }
 
@@ -39,14 +42,14 @@ impl Effort {
 /// How far a search of the size index goes.
 #[derive(Clone, Copy)]
 pub struct SearchLimits {
-    /// The most spaces that it looks at in one cell.
+    /// The most spaces that the search looks at in one cell.
     pub per_cell: usize,
-    /// The most unsuitable spaces that it looks at before it gives up.
+    /// The most unsuitable spaces that the search looks at before it gives up.
     pub misses: usize,
 }
 
 impl SearchLimits {
-    /// For a search that stops at its first few results. Chosen.
+    /// The limits for a search that stops at its first few results.
     pub const SHORT: Self = Self { per_cell: 32, misses: 128 };
 }
 

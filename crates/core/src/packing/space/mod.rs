@@ -1,6 +1,6 @@
 //! The free room of bins, kept as *spaces*: empty boxes that cannot grow in any direction, known in
-//! the field as maximal spaces. They overlap each other, and an item fits somewhere in a bin exactly
-//! when it fits in one of them.
+//! the field as maximal spaces. Spaces overlap each other, and an item fits somewhere in a bin
+//! exactly when it fits in one of the bin's spaces.
 
 mod bin;
 mod bin_rules;
@@ -20,14 +20,14 @@ mod tops;
 mod tree;
 
 pub use bin_rules::{BaseSupport, BinRules};
-pub use cuboid::{Cuboid, sides};
-pub use effort::{Effort, SearchLimits, stop_if};
+pub use cuboid::{Cuboid, first_axes};
+pub use effort::{SearchEffort, SearchLimits, stop_if};
 pub use index::Space;
 use index::bits;
 pub use layout::Layout;
 pub use panel::MAX_PANEL_ITEMS;
 use panel::Panel;
 pub use plain_bin::PlainBin;
-pub use scale::{CLASSES, Classes, Scale, class, float};
+pub use scale::{CLASSES, Classes, Scale, class, to_f32};
 pub use search::Query;
 use splitter::Splitter;

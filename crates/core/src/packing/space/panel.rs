@@ -1,29 +1,31 @@
 //! Finds where an item can go so that edge-to-edge cuts still separate all items.
 //!
-//! No cut is chosen here. If items can be separated, so can any of them, so it is never a mistake to
-//! make a cut that is possible. To test a place, then, cut away whatever can be cut away from it.
-//! The place is allowed if nothing is left.
+//! No cut is chosen here. If a set of items can be separated, so can every subset, so it is never a
+//! mistake to make a cut that is possible. To test a place, then, cut away from it whatever can be
+//! cut away. The place is allowed if no item is left with it.
+//!
+//! The constants in this file are not tuned.
 
 use std::array::from_fn;
 
-use super::{Cuboid, Effort, bits};
+use super::{Cuboid, SearchEffort, bits};
 use crate::packing::work;
 
-/// The most parts of one space that a bounded search looks at. Chosen.
+/// The most parts of one space that a bounded search looks at.
 const MAX_PARTS_TRIED: usize = 256;
 
-/// Items of a panel, one bit for each.
-type Group = u64;
+/// A set of a panel's items, with one bit for each item.
+type ItemSet = u64;
 
 /// The most items of one panel.
-pub const MAX_PANEL_ITEMS: usize = Group::BITS as usize;
+pub const MAX_PANEL_ITEMS: usize = ItemSet::BITS as usize;
 
-/// A bin, or a part of one, with items that edge-to-edge cuts can separate.
+/// A bin, or a part of a bin, with items that edge-to-edge cuts can separate.
 #[derive(Clone, Default)]
 pub struct Panel<const D: usize> {
     items: Vec<Cuboid<D>>,
     /// For each item and axis, the items that share some length with it along that axis.
-    in_line: Vec<[Group; D]>,
+    in_line: Vec<[ItemSet; D]>,
 }
 
 /// A stretch of one axis that no item reaches into, with items on both sides.
@@ -50,22 +52,23 @@ impl<const D: usize> Panel<D> {
 
     /// Adds an item to a panel that is not full.
     pub fn push(&mut self, item: Cuboid<D>) {
-        let (in_line, own) = (self.in_line_with(&item), 1 << self.items.len());
+        let (in_line, own_bit) = (self.in_line_with(&item), 1 << self.items.len());
         for (axis, others) in in_line.into_iter().enumerate() {
-            bits(others).for_each(|other| self.in_line[other][axis] |= own);
+            bits(others).for_each(|other| self.in_line[other][axis] |= own_bit);
         }
         self.items.push(item);
         self.in_line.push(in_line);
     }
 
-    /// Whether cuts can separate the items and one more at `place`, which is free.
+    /// Whether cuts can still separate all items with one more item at `place`, which is free.
     pub fn allows(&self, place: &Cuboid<D>) -> bool {
-        self.inseparable(place, self.everything()) == 0
+        self.inseparable(place, self.all_items()) == 0
     }
 
-    /// The largest parts of `space` that the panel allows. Some may lie within others.
-    pub fn allowed_parts(&self, space: Cuboid<D>, effort: Effort) -> Vec<Cuboid<D>> {
-        let (mut parts, mut allowed) = (vec![(space, self.everything())], Vec::new());
+    /// Returns the largest parts of `space` that the panel allows. Some parts may lie within
+    /// others.
+    pub fn allowed_parts(&self, space: Cuboid<D>, effort: SearchEffort) -> Vec<Cuboid<D>> {
+        let (mut parts, mut allowed) = (vec![(space, self.all_items())], Vec::new());
         let mut tried = 0;
         while let Some(&(part, group)) = parts.get(tried) {
             tried += 1;
@@ -77,7 +80,9 @@ impl<const D: usize> Panel<D> {
                 0 => allowed.push(part),
                 _ if parts.len() >= effort.limit(MAX_PARTS_TRIED) => {}
                 group => {
-                    for smaller in (0..D).flat_map(|axis| self.beside_a_cut(part, group, axis)) {
+                    for smaller in
+                        (0..D).flat_map(|axis| self.parts_beside_a_cut(part, group, axis))
+                    {
                         if parts[tried..].iter().all(|(waiting, _)| !waiting.contains(&smaller)) {
                             parts.push((smaller, group));
                         }
@@ -88,26 +93,27 @@ impl<const D: usize> Panel<D> {
         allowed
     }
 
-    /// Where a cut across `axis` would separate some items from the others.
+    /// Returns where a cut across `axis` would separate some items from the others.
     pub fn openings(&self, axis: usize) -> Vec<Opening> {
         let extents = self.items.iter().map(|item| (item.low[axis], item.high[axis]));
         openings(extents.collect()).0
     }
 
-    fn everything(&self) -> Group {
-        Group::MAX.checked_shr((MAX_PANEL_ITEMS - self.items.len()) as u32).unwrap_or(0)
+    fn all_items(&self) -> ItemSet {
+        ItemSet::MAX.checked_shr((MAX_PANEL_ITEMS - self.items.len()) as u32).unwrap_or(0)
     }
 
-    fn in_line_with(&self, place: &Cuboid<D>) -> [Group; D] {
+    fn in_line_with(&self, place: &Cuboid<D>) -> [ItemSet; D] {
         work::add(4 + 2 * self.items.len());
         from_fn(|axis| {
-            let shares = |item: &Cuboid<D>| Group::from(item.shared(place, axis) > 0);
+            let shares = |item: &Cuboid<D>| ItemSet::from(item.shared(place, axis) > 0);
             self.items.iter().rev().fold(0, |group, item| group << 1 | shares(item))
         })
     }
 
-    /// The items of `group` that are still with `place` when no more cuts are possible.
-    fn inseparable(&self, place: &Cuboid<D>, mut group: Group) -> Group {
+    /// Returns the items of `group` that remain in one piece with `place` when no more cuts are
+    /// possible.
+    fn inseparable(&self, place: &Cuboid<D>, mut group: ItemSet) -> ItemSet {
         let in_line = self.in_line_with(place);
         loop {
             let before = group;
@@ -126,12 +132,13 @@ impl<const D: usize> Panel<D> {
         }
     }
 
-    /// `part` is in the way of every cut through `group`. These are the two largest pieces of it that
-    /// are clear of some cut across `axis`: before the last such cut, and after the first.
-    fn beside_a_cut(
+    /// `part` blocks every cut through `group`. Returns the two largest pieces of `part` that leave
+    /// some cut across `axis` free: the piece before the last cut, and the piece after the first
+    /// cut.
+    fn parts_beside_a_cut(
         &self,
         part: Cuboid<D>,
-        group: Group,
+        group: ItemSet,
         axis: usize,
     ) -> impl Iterator<Item = Cuboid<D>> {
         let extents =
@@ -144,7 +151,7 @@ impl<const D: usize> Panel<D> {
     }
 }
 
-/// The openings between `extents`, and the extent of them all.
+/// Returns the openings between `extents`, and the range that all the extents span.
 fn openings(mut extents: Vec<(u64, u64)>) -> (Vec<Opening>, (u64, u64)) {
     work::add(20 + 5 * extents.len());
     extents.sort_unstable();

@@ -56,7 +56,7 @@ impl<const D: usize> PlainBin<D> {
 
     /// The share of the container that `item` takes, by volume or under a rule, whichever is more.
     pub fn share(&self, item: &AdmittedItem) -> f32 {
-        self.scale.volume(super::sides(item.size())).max(self.rules.share_of_capacity(item))
+        self.scale.volume(super::first_axes(item.size())).max(self.rules.share_of_capacity(item))
     }
 
     /// The free length of a 1D bin, or `None` if the bin has more sides or other limits.
@@ -125,7 +125,7 @@ impl<const D: usize> PlainBin<D> {
             if is_overlapped {
                 splitter.split(space, &blocked);
             } else if space.touches(&blocked) {
-                splitter.note_touching(space, &blocked);
+                splitter.record_touching(space, &blocked);
             }
             !is_overlapped
         });

@@ -1,17 +1,19 @@
 //! Lengths as shares of the container, so that no choice depends on the unit or the grid.
 //!
 //! Floats rank places and sort spaces into classes. They never decide whether an item fits.
+//!
+//! The constants in this file are not tuned.
 
 use std::array::from_fn;
 
-/// The number of size classes on an axis: one for each bit of a mask.
+/// The number of size classes on an axis. Each class has one bit in a mask.
 pub const CLASSES: usize = 64;
 
-/// A size class on each axis. A longer side is never of a lower class.
+/// A size class on each axis. A longer side is never in a lower class.
 pub type Classes<const D: usize> = [usize; D];
 
-/// The signed conversion is a single instruction, and no length here is over `i64::MAX`.
-pub fn float(length: u64) -> f32 {
+/// Converts through `i64`, which takes a single instruction. No length here is over `i64::MAX`.
+pub fn to_f32(length: u64) -> f32 {
     length as i64 as f32
 }
 
@@ -22,11 +24,11 @@ pub struct Scale<const D: usize> {
 
 impl<const D: usize> Scale<D> {
     pub fn new(whole: [u64; D]) -> Self {
-        Self { per_step: whole.map(|side| 1.0 / float(side)) }
+        Self { per_step: whole.map(|side| 1.0 / to_f32(side)) }
     }
 
     pub fn share(&self, axis: usize, length: u64) -> f32 {
-        float(length) * self.per_step[axis]
+        to_f32(length) * self.per_step[axis]
     }
 
     pub fn shares(&self, size: [u64; D]) -> [f32; D] {
@@ -42,7 +44,7 @@ impl<const D: usize> Scale<D> {
     }
 }
 
-/// The size class of a share of a side.
+/// Returns the size class of a share of a side.
 pub fn class(share: f32) -> usize {
     let step =
         (share.to_bits() >> (f32::MANTISSA_DIGITS - 1 - STEP_BITS)).saturating_sub(FIRST_STEP);
@@ -56,12 +58,13 @@ const DOUBLINGS: usize = 20;
 const STEPS: usize = DOUBLINGS << STEP_BITS;
 const FIRST_STEP: u32 = (f32::MAX_EXP as u32 - 1 - DOUBLINGS as u32) << STEP_BITS;
 
-/// Shares under 2⁻⁶ have coarse classes, two to each doubling. Chosen.
+/// Shares under 2⁻⁶ have coarse classes, two to each doubling.
 const FINE_DOUBLINGS: usize = 6;
 const COARSE_CLASSES: usize = 2 * (DOUBLINGS - FINE_DOUBLINGS);
 
-/// The larger shares, where a close fit matters most, have the other 36 classes. Those are evenly
-/// spaced in the share's square root: 35 intervals from 1/8 to 1, so each is 1/40.
+/// The size class of each step. The larger shares, where a close fit matters most, have the 36
+/// classes that are not coarse. These are evenly spaced in the share's square root: 35 intervals
+/// from 1/8 to 1, so each interval is 1/40.
 const CLASS_OF_STEP: [u8; STEPS] = {
     // Shares are in units of 2⁻²⁶ here, so their square roots are in units of 2⁻¹³.
     const ROOT_OF_ONE: usize = 1 << 13;

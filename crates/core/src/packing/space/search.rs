@@ -1,13 +1,14 @@
 //! Finds spaces for an item among all the open bins.
+//!
+//! The constants in this file are not tuned.
 
 use std::ops::ControlFlow;
 
-use super::{CLASSES, Classes, Effort, Layout, Scale, SearchLimits, Space};
+use super::{CLASSES, Classes, Layout, Scale, SearchEffort, SearchLimits, Space};
 use crate::packing::item::AdmittedItem;
 
 /// How many of the lightest bins are searched if the index offered only bins that are too heavy.
-/// Chosen.
-const LIGHT_BINS: usize = 8;
+const LIGHT_BINS_SEARCHED: usize = 8;
 
 /// Asks for the spaces that hold `size`, in the bins that accept `item`.
 pub struct Query<'a, const D: usize> {
@@ -40,8 +41,9 @@ impl<const D: usize> Layout<D> {
         }
         let suits = |space: &Space<D>| space.cuboid.holds(size) && self.accepts(space.bin, item);
         let mut gives_up_from = |least| self.index.search(least, limits, suits, &mut visitor);
-        // The first search gives up if too many spaces of the item's own classes are just too small.
-        // Spaces of higher classes are large enough, so only weight makes the second give up.
+        // The first search gives up if too many spaces of the item's own classes are slightly too
+        // small. Spaces of higher classes are large enough, so the second search gives up only on
+        // bins that do not accept the item.
         let next_classes = least.map(|class| (class + 1).min(CLASSES - 1));
         if gives_up_from(least) && gives_up_from(next_classes) && !self.rules.accepts_every_item() {
             self.search_light_bins(size, item, visitor);
@@ -56,8 +58,8 @@ impl<const D: usize> Layout<D> {
         visitor: impl FnMut(&Space<D>) -> ControlFlow<()>,
     ) {
         let lightest = self.bins_by_weight.iter().flat_map(|bins| bins.lightest_first());
-        let bins = lightest.take(LIGHT_BINS).chain([self.bin_count() - 1]);
-        self.search_bins(bins, size, item, Effort::Bounded, visitor);
+        let bins = lightest.take(LIGHT_BINS_SEARCHED).chain([self.bin_count() - 1]);
+        self.search_bins(bins, size, item, SearchEffort::Bounded, visitor);
     }
 
     /// Visits the spaces of `bins` that hold `size`, without the index.
@@ -66,11 +68,11 @@ impl<const D: usize> Layout<D> {
         bins: impl Iterator<Item = usize>,
         size: [u64; D],
         item: &AdmittedItem,
-        effort: Effort,
+        effort: SearchEffort,
         mut visitor: impl FnMut(&Space<D>) -> ControlFlow<()>,
     ) {
         let _ = bins.filter(|&bin| self.accepts(bin, item)).try_for_each(|bin| {
-            self.bin(bin).some_spaces(&self.bin(bin).interior(), effort, |&cuboid| {
+            self.bin(bin).visit_spaces(&self.bin(bin).interior(), effort, |&cuboid| {
                 match cuboid.holds(size) {
                     true => visitor(&Space { cuboid, bin }),
                     false => ControlFlow::Continue(()),

@@ -9,18 +9,18 @@ use std::cmp::Reverse;
 use super::{Cuboid, Scale};
 use crate::packing::work;
 
-/// What lies beyond one face.
+/// The new parts and the old spaces that lie beyond one face of the item.
 #[derive(Clone, Default)]
-struct Beyond<const D: usize> {
+struct BeyondFace<const D: usize> {
     parts: Vec<Cuboid<D>>,
     spaces: Vec<Cuboid<D>>,
 }
 
-/// It holds nothing between items, and is kept only to reuse its buffers.
+/// The buffers for splitting. They are empty between items, and are kept only to avoid allocations.
 #[derive(Clone)]
 pub struct Splitter<const D: usize> {
-    /// For each axis, the low face and the high one.
-    faces: [[Beyond<D>; 2]; D],
+    /// For each axis, the low face and the high face.
+    faces: [[BeyondFace<D>; 2]; D],
 }
 
 impl<const D: usize> Splitter<D> {
@@ -39,18 +39,20 @@ impl<const D: usize> Splitter<D> {
         }
     }
 
-    /// Takes note of a space that `obstacle` only touches.
-    pub fn note_touching(&mut self, space: &Cuboid<D>, obstacle: &Cuboid<D>) {
+    /// Records a space that `obstacle` only touches, since it may contain a new part.
+    pub fn record_touching(&mut self, space: &Cuboid<D>, obstacle: &Cuboid<D>) {
         for (axis, [below, above]) in self.faces.iter_mut().enumerate() {
             push_if(&mut below.spaces, *space, space.high[axis] == obstacle.low[axis]);
             push_if(&mut above.spaces, *space, space.low[axis] == obstacle.high[axis]);
         }
     }
 
-    /// Gives `keep` the new spaces, at most the `limit` largest beyond each face. Then clears itself.
+    /// Calls `keep` with each new space, at most the `limit` largest beyond each face. Then it
+    /// clears the buffers.
     pub fn finish(&mut self, limit: usize, scale: &Scale<D>, mut keep: impl FnMut(Cuboid<D>)) {
-        // The spaces above come first, so that those beside are newer and a search meets them sooner.
-        for Beyond { parts, spaces } in self.faces.as_flattened_mut().iter_mut().rev() {
+        // The spaces above the item come first, so that the spaces beside it are newer and a search
+        // meets them sooner.
+        for BeyondFace { parts, spaces } in self.faces.as_flattened_mut().iter_mut().rev() {
             for list in [&mut *parts, spaces] {
                 if list.len() > limit {
                     work::add(30 * list.len());

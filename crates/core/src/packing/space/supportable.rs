@@ -1,15 +1,17 @@
 //! Under the rule `support`, most spaces are far larger than any box that their floor can support.
 //! So a space is indexed by the largest box that it might support, and larger boxes never find it.
+//!
+//! The constants in this file are not tuned.
 
 use super::tops::Tops;
 use super::{Cuboid, stop_if};
 use crate::packing::rules::Support;
 
-/// A space with more boxes than this under it is assumed to support whatever fits. Chosen.
+/// A space with more boxes than this under it is assumed to support any box that fits.
 const MAX_TOPS: usize = 32;
 
-/// An upper limit on the size of a box that the items under `space` can support. Along each axis,
-/// at least `share` of the box's side must overlap their tops.
+/// Returns an upper limit on the size of a box that the items under `space` can support. Along each
+/// axis, at least `share` of the box's side must overlap the tops of those items.
 pub fn largest_supportable<const D: usize>(
     space: &Cuboid<D>,
     items: &Tops<D>,

@@ -6,9 +6,9 @@ use super::proofs::place_within_the_weights;
 use super::{Log, assert_valid, bins, pack, random, rotating, ruled, sides, strip};
 use crate::packing::adaptive::{Guard, Heuristic};
 use crate::packing::geometry::Proposal;
-use crate::packing::invariant::Checked;
+use crate::packing::invariant::CheckResult;
 use crate::packing::item::AdmittedItem;
-use crate::packing::space::Effort;
+use crate::packing::space::SearchEffort;
 use crate::packing::{
     Algorithm, Config, Container, Fraction, Item, Packer, PackerSettings, PlacedBy, Rotate, Rules,
 };
@@ -21,7 +21,7 @@ struct Wasteful {
 }
 
 impl Heuristic for Wasteful {
-    fn propose(&self, item: &AdmittedItem, may_open: bool, _: Effort) -> Option<Proposal> {
+    fn propose(&self, item: &AdmittedItem, may_open: bool, _: SearchEffort) -> Option<Proposal> {
         may_open.then_some((self.container.first_unused(self.used), item.size()))
     }
 
@@ -37,7 +37,7 @@ impl Heuristic for Wasteful {
         self.used = self.container.used_through(spot, size);
     }
 
-    fn check(&self) -> Checked {
+    fn check(&self) -> CheckResult {
         Ok(())
     }
 }

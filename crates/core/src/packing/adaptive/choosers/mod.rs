@@ -1,4 +1,6 @@
 //! Choosers, which pick a place for one item among the free spaces of the open bins.
+//!
+//! The constants in this file are not tuned.
 
 mod stack;
 mod strip;
@@ -8,19 +10,19 @@ use std::array::from_fn;
 
 use dyn_clone::DynClone;
 
-pub use stack::{Stack, StackWeights};
-pub use strip::{Strip, StripWeights};
-pub use tight_fit::{TightFit, TightFitWeights};
+pub use stack::{StackChooser, StackWeights};
+pub use strip::{StripChooser, StripWeights};
+pub use tight_fit::{TightFitChooser, TightFitWeights};
 
 use super::recent::RecentItems;
 use crate::packing::geometry::{MAX_STRIP_HEIGHT, Z};
 use crate::packing::item::AdmittedItem;
-use crate::packing::space::{Cuboid, Effort, Layout, Space};
+use crate::packing::space::{Cuboid, Layout, SearchEffort, Space};
 
-/// A space is *large* if its volume is over this many typical items. Chosen.
+/// A space is *large* if its volume is over this many typical items.
 const LARGE_SPACE_ITEMS: f32 = 50.0;
-/// Scores this close count as equal. They are sums of a few `f32`s near 1, whose rounding errors are
-/// about a hundred times smaller.
+/// Scores this close count as equal. A score is a sum of a few `f32`s near 1, whose rounding error
+/// is about a hundred times smaller.
 const SCORE_TOLERANCE: f32 = 1e-4;
 
 /// A way to choose a place in the open bins.
@@ -29,10 +31,10 @@ pub trait Chooser<const D: usize>: DynClone + Send + Sync {
         &self,
         context: Context<'_, D>,
         item: &AdmittedItem,
-        effort: Effort,
+        effort: SearchEffort,
     ) -> Option<Choice<D>>;
 
-    /// Places in `space`, which holds `size`, for a caller that makes its own choice.
+    /// Lists the candidate places for `size` in `space`, for a planner that makes its own choice.
     fn places(&self, _: Context<'_, D>, size: [u64; D], space: &Space<D>) -> Vec<Cuboid<D>> {
         vec![Cuboid::at(space.cuboid.low, size)]
     }
@@ -59,12 +61,14 @@ impl<const D: usize> Context<'_, D> {
         (space_score, weights): (f32, [f32; D]),
         best: &mut Option<Choice<D>>,
     ) {
-        let score =
-            |contact: [f32; D]| space_score + (0..D).map(|a| contact[a] * weights[a]).sum::<f32>();
+        let score = |contact: [f32; D]| {
+            space_score + (0..D).map(|axis| contact[axis] * weights[axis]).sum::<f32>()
+        };
         let (bin, room) = (space.bin, space.cuboid.size());
         // Both faces can touch only where the item spans the space.
-        let ceiling = score(from_fn(|axis| f32::from(1 + u8::from(size[axis] == room[axis]))));
-        if !Choice::is_beaten(best, ceiling) {
+        let highest_possible =
+            score(from_fn(|axis| f32::from(1 + u8::from(size[axis] == room[axis]))));
+        if !Choice::is_beaten(best, highest_possible) {
             return;
         }
         for cuboid in self.corners(&space.cuboid, size) {
@@ -72,15 +76,15 @@ impl<const D: usize> Context<'_, D> {
             if Choice::is_beaten(best, score) && self.layout.allows_place(bin, &cuboid, item) {
                 *best = Some(Choice { score, bin, cuboid });
             }
-            if !Choice::is_beaten(best, ceiling) {
+            if !Choice::is_beaten(best, highest_possible) {
                 return;
             }
         }
     }
 
-    /// The corners of `space` that are worth trying. A large space is filled from its lowest corner
-    /// only. If groups of items grew from opposite corners, there would be a space for every pair of
-    /// recesses in the two groups.
+    /// Returns the corners of `space` that are worth trying. A large space is filled from its
+    /// lowest corner only. If groups of items grew from opposite corners, there would be a space
+    /// for every pair of recesses in the two groups.
     pub fn corners(&self, space: &Cuboid<D>, size: [u64; D]) -> impl Iterator<Item = Cuboid<D>> {
         let mut usable = *space;
         if let Some(top) = usable.high.get_mut(Z).filter(|top| **top == MAX_STRIP_HEIGHT) {

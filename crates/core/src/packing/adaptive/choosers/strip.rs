@@ -1,17 +1,20 @@
-//! The choice for a strip: a hole under the skyline if one holds the item, else a low place on the
-//! skyline. See [`tuning`](crate::packing::adaptive::tuning) for where the numbers came from.
+//! The chooser for a strip. It takes a hole under the skyline if one holds the item, and otherwise
+//! a low place on the skyline. See [`tuning`](crate::packing::adaptive::tuning) for where the
+//! weights came from.
+//!
+//! Apart from the weights, the constants in this file are not tuned.
 
 use super::{Choice, Chooser, Context};
 use crate::packing::adaptive::weights::weights;
 use crate::packing::geometry::{MAX_STRIP_HEIGHT, Triple, X, Y, Z};
 use crate::packing::item::AdmittedItem;
-use crate::packing::space::{CLASSES, Effort, Query, SearchLimits, Space, float, stop_if};
+use crate::packing::space::{CLASSES, Query, SearchEffort, SearchLimits, Space, stop_if, to_f32};
 use crate::packing::work;
 
-/// How many holes, and how many places on the skyline, are scored for each orientation. Chosen.
+/// How many holes, and how many places on the skyline, are scored for each orientation.
 const SHORTLIST: usize = 6;
-/// The lowest spaces on the skyline may be of any size, so a few of every size are sampled. Chosen.
-const SKYLINE: SearchLimits = SearchLimits { per_cell: 4, misses: 512 };
+/// The lowest spaces on the skyline may be of any size, so a few of every size are sampled.
+const SKYLINE_LIMITS: SearchLimits = SearchLimits { per_cell: 4, misses: 512 };
 
 weights! {
     StripWeights {
@@ -25,7 +28,8 @@ weights! {
         fills_height: 0.6,
         /// Penalty for using a space that many recent items would fit.
         useful_space: 1.5,
-        /// Penalty for a large hole. It applies to the square root of its volume in typical items.
+        /// Penalty for a large hole. It multiplies the square root of the hole's volume in typical
+        /// items.
         large_hole: 0.4,
         /// Penalty for height on the skyline. Its unit is the height that a typical item adds to a
         /// strip that has no holes.
@@ -34,23 +38,23 @@ weights! {
 }
 
 #[derive(Clone)]
-pub struct Strip(pub StripWeights);
+pub struct StripChooser(pub StripWeights);
 
-impl Chooser<3> for Strip {
+impl Chooser<3> for StripChooser {
     fn choose(
         &self,
         context: Context<'_, 3>,
         item: &AdmittedItem,
-        effort: Effort,
+        effort: SearchEffort,
     ) -> Option<Choice<3>> {
-        let shortlist = effort.results(SHORTLIST);
-        self.in_a_hole(context, item, shortlist)
-            .or_else(|| self.on_the_skyline(context, item, shortlist))
+        let shortlist = effort.result_limit(SHORTLIST);
+        self.best_in_a_hole(context, item, shortlist)
+            .or_else(|| self.best_on_the_skyline(context, item, shortlist))
     }
 }
 
-impl Strip {
-    fn in_a_hole(
+impl StripChooser {
+    fn best_in_a_hole(
         &self,
         context: Context<'_, 3>,
         item: &AdmittedItem,
@@ -61,8 +65,9 @@ impl Strip {
             let mut seen = 0;
             context.layout.search(&Query::new(scale, size, item), SearchLimits::SHORT, |space| {
                 if !is_open_above(space) {
-                    let in_items = scale.volume(space.cuboid.size()) / typical_volume(context);
-                    let penalty = self.0.large_hole * in_items.sqrt();
+                    let volume_in_items =
+                        scale.volume(space.cuboid.size()) / typical_volume(context);
+                    let penalty = self.0.large_hole * volume_in_items.sqrt();
                     self.try_space(context, item, size, space, penalty, &mut best);
                 }
                 seen += 1;
@@ -72,7 +77,7 @@ impl Strip {
         best
     }
 
-    fn on_the_skyline(
+    fn best_on_the_skyline(
         &self,
         context: Context<'_, 3>,
         item: &AdmittedItem,
@@ -83,7 +88,7 @@ impl Strip {
         for &size in item.orientations() {
             let mut query = Query::new(scale, size, item);
             query.least[Z] = CLASSES - 1;
-            context.layout.search(&query, SKYLINE, |space| {
+            context.layout.search(&query, SKYLINE_LIMITS, |space| {
                 places.push((space.cuboid.low[Z] + size[Z], size, *space));
                 stop_if(false)
             });
@@ -104,7 +109,8 @@ impl Strip {
         best
     }
 
-    /// Scores the corners of `space` less `penalty`, and keeps the best so far in `best`.
+    /// Scores the corners of `space`, subtracts `penalty`, and keeps the best place so far in
+    /// `best`.
     fn try_space(
         &self,
         context: Context<'_, 3>,
@@ -117,9 +123,11 @@ impl Strip {
         work::add(30);
         let (weights, room) = (&self.0, space.cuboid.size());
         let fill_weights = [weights.fills_width, weights.fills_width, weights.fills_height];
-        let fills = [X, Y, Z].map(|a| fill_weights[a] * float(size[a]) / float(room[a]));
-        let useful = context.recent.share_fitting(context.layout.scale().classes(room));
-        let score = fills.iter().sum::<f32>() - weights.useful_space * useful - penalty;
+        let fills = [X, Y, Z].map(|a| fill_weights[a] * to_f32(size[a]) / to_f32(room[a]));
+        let share_fitting_space =
+            context.recent.share_fitting(context.layout.scale().classes(room));
+        let score =
+            fills.iter().sum::<f32>() - weights.useful_space * share_fitting_space - penalty;
         let contact = [weights.side_contact, weights.side_contact, weights.vertical_contact];
         context.try_corners(item, space, size, (score, contact), best);
     }

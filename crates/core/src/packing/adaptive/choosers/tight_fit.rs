@@ -1,22 +1,26 @@
-//! The choice for bins: the corner with the most contact, among the smallest spaces that hold the item.
+//! The chooser for bins. It takes the corner with the most contact, among the smallest spaces that
+//! hold the item.
 //!
 //! A place scores the share of the item's surface that touches walls or items, plus the score of its
 //! space. See [`tuning`](crate::packing::adaptive::tuning) for where the numbers came from.
+//!
+//! Apart from the weights, the constants in this file are not tuned.
 
 use super::{Choice, Chooser, Context};
 use crate::packing::adaptive::weights::weights;
 use crate::packing::item::AdmittedItem;
-use crate::packing::space::{Effort, Query, SearchLimits, Space, class, sides, stop_if};
+use crate::packing::space::{Query, SearchEffort, SearchLimits, Space, class, first_axes, stop_if};
 use crate::packing::work;
 
-/// How many spaces are scored for each orientation of an item. Chosen.
+/// How many spaces are scored for each orientation of an item.
 const SHORTLIST: usize = 6;
-/// An item counts as at most this many typical items, also before any has been seen. Chosen.
+/// An item's volume counts as at most this many typical items, even before any item has been seen.
 const MAX_TYPICAL_ITEMS: f32 = 64.0;
-/// Tightness is the bins' fill, squared this many times. It is then near 0 at a fill of 0.8, and a
-/// half at 0.96. Chosen.
+/// *Tightness* is the bins' mean fill, squared this many times. It is near 0 at a fill of 0.8, and
+/// 0.5 at a fill of 0.96.
 const TIGHTNESS_SQUARINGS: usize = 4;
-/// A leftover is useless if none of the next 2³ items would fit in it. Chosen.
+/// The chance that one item does not fit a leftover is squared this many times. That gives the
+/// chance that none of the next 2³ items fits.
 const LOOKAHEAD_SQUARINGS: usize = 3;
 
 weights! {
@@ -27,38 +31,39 @@ weights! {
         large_space: 0.7,
         /// Reward for filling much of the space.
         fills_space: 0.3,
-        /// Penalty for room to spare along an axis. It applies to the square root, so that a close
-        /// fit on one axis beats a fair fit on two.
+        /// Penalty for room to spare along an axis. It multiplies the square root of that room, so
+        /// that a close fit on one axis beats a fair fit on two.
         slack: 0.25,
         /// Penalty, while bins fill loosely, for using a space that many recent items would fit.
         useful_space: 1.0,
         /// Penalty, once bins fill tightly, for leaving a sliver that no recent item fits. It applies
         /// to the sliver's volume and to its thickness.
         sliver: 4.0,
-        /// The number of items after which slivers count half of `sliver`. Later they count more.
+        /// The number of items after which `sliver` applies at half strength. It applies more fully
+        /// as the stream grows.
         long_stream: 500.0,
     }
 }
 
 #[derive(Clone)]
-pub struct TightFit(pub TightFitWeights);
+pub struct TightFitChooser(pub TightFitWeights);
 
-impl<const D: usize> Chooser<D> for TightFit {
+impl<const D: usize> Chooser<D> for TightFitChooser {
     fn choose(
         &self,
         context: Context<'_, D>,
         item: &AdmittedItem,
-        effort: Effort,
+        effort: SearchEffort,
     ) -> Option<Choice<D>> {
         let mut best = None;
-        for size in item.orientations().iter().map(|&size| sides(size)) {
+        for size in item.orientations().iter().map(|&size| first_axes(size)) {
             let mut shortlist = [Space::NONE; SHORTLIST];
             let mut count = 0;
             let query = Query::new(context.layout.scale(), size, item);
             context.layout.search(&query, effort.limits(SearchLimits::SHORT), |space| {
                 shortlist[count] = *space;
                 count += 1;
-                stop_if(count == effort.results(SHORTLIST))
+                stop_if(count == effort.result_limit(SHORTLIST))
             });
             work::add(30 * count);
             if count > 0 {
@@ -81,7 +86,7 @@ struct Scorer<'a, const D: usize> {
     shares: [f32; D],
     /// For each axis, the volume of a bar with the item's cross-section that runs through the whole
     /// bin, counted in typical items.
-    bars: [f32; D],
+    bar_volumes: [f32; D],
     /// The two weights that depend on how tightly the bins fill.
     useful_space: f32,
     sliver: f32,
@@ -99,7 +104,7 @@ impl<'a, const D: usize> Scorer<'a, D> {
             weights,
             size,
             shares,
-            bars: shares.map(|share| in_typical_items / share),
+            bar_volumes: shares.map(|share| in_typical_items / share),
             useful_space: weights.useful_space * (1.0 - tightness),
             sliver: weights.sliver * tightness * seen / (seen + weights.long_stream),
         }
@@ -111,14 +116,16 @@ impl<'a, const D: usize> Scorer<'a, D> {
         let faces = self.shares.map(f32::recip);
         let per_surface = 0.5 / faces.iter().sum::<f32>();
         let faces = faces.map(|face| face * per_surface);
-        // The best space goes first. Most others then cannot win, and their corners are skipped.
-        let first = (1..SHORTLIST).fold(0, |top, i| if scores[i] > scores[top] { i } else { top });
-        for index in (first..spaces.len()).chain(0..first) {
+        // The best space is tried first. Most other spaces then cannot win, and their corners are
+        // skipped.
+        let best_index =
+            (1..SHORTLIST).fold(0, |top, i| if scores[i] > scores[top] { i } else { top });
+        for index in (best_index..spaces.len()).chain(0..best_index) {
             self.context.try_corners(item, &spaces[index], self.size, (scores[index], faces), best);
         }
     }
 
-    /// The part of the score that is the same in every corner of `space`.
+    /// Returns the part of the score that is the same in every corner of `space`.
     fn space_score(&self, space: &Space<D>) -> f32 {
         let (Context { layout, recent }, room) = (self.context, space.cuboid.size());
         let shares = layout.scale().shares(room);
@@ -126,18 +133,19 @@ impl<'a, const D: usize> Scorer<'a, D> {
         let mut score = self.weights.full_bin * layout.bin(space.bin).fill()
             - self.weights.large_space * shares.iter().product::<f32>()
             - self.useful_space * recent.share_fitting(classes);
-        let mut fills = 1.0;
+        let mut share_filled = 1.0;
         for axis in 0..D {
             let spare = layout.scale().share(axis, room[axis] - self.size[axis]);
             let slack = spare / shares[axis];
             let mut leftover = classes;
             leftover[axis] = class(spare);
-            let useless = squared::<LOOKAHEAD_SQUARINGS>(1.0 - recent.share_fitting(leftover));
-            let sliver = (spare * self.bars[axis]).sqrt() + slack;
-            score -= self.weights.slack * slack.sqrt() + self.sliver * useless * sliver;
-            fills *= 1.0 - slack;
+            let chance_unused =
+                squared::<LOOKAHEAD_SQUARINGS>(1.0 - recent.share_fitting(leftover));
+            let sliver = (spare * self.bar_volumes[axis]).sqrt() + slack;
+            score -= self.weights.slack * slack.sqrt() + self.sliver * chance_unused * sliver;
+            share_filled *= 1.0 - slack;
         }
-        score + self.weights.fills_space * fills
+        score + self.weights.fills_space * share_filled
     }
 }
 

@@ -1,42 +1,47 @@
-//! The heuristic for one dimension: best fit, or the rule of [`costs`] while a [`Trial`] favours it.
+//! The heuristic for one dimension. It uses best fit, or the [cost method](costs) while a
+//! [`MethodComparison`] favours that method.
 
+mod comparison;
 mod costs;
-mod trial;
 
 pub use costs::LineWeights;
 
 use super::Heuristic;
 use crate::packing::geometry::{Proposal, Spot, X};
 use crate::packing::item::AdmittedItem;
-use crate::packing::space::Effort;
+use crate::packing::space::SearchEffort;
 use crate::packing::work;
+use comparison::MethodComparison;
 use costs::Gaps;
-use trial::Trial;
 
 #[derive(Clone)]
 pub struct Line {
     side: u64,
     gaps: Gaps,
-    trial: Trial,
+    comparison: MethodComparison,
 }
 
 impl Line {
     pub fn new(side: u64, weights: LineWeights) -> Self {
-        Self { side, gaps: Gaps::new(side, weights), trial: Trial::new(side, weights) }
+        Self {
+            side,
+            gaps: Gaps::new(side, weights),
+            comparison: MethodComparison::new(side, weights),
+        }
     }
 
-    /// Where the gap of `bin` begins.
+    /// Returns where the gap of `bin` begins.
     fn end_of_items(&self, bin: usize) -> u64 {
         self.side - self.gaps.free(bin)
     }
 }
 
 impl Heuristic for Line {
-    fn propose(&self, item: &AdmittedItem, may_open: bool, _: Effort) -> Option<Proposal> {
+    fn propose(&self, item: &AdmittedItem, may_open: bool, _: SearchEffort) -> Option<Proposal> {
         work::add(400);
         let (length, bins) = (item.size()[X], self.gaps.bin_count());
-        let chosen = if self.trial.favours_costs() {
-            self.gaps.cheapest(length, may_open && self.trial.allows_early_bin(bins))
+        let chosen = if self.comparison.favours_costs() {
+            self.gaps.cheapest(length, may_open && self.comparison.allows_early_bin(bins))
         } else {
             self.gaps.tightest(length)
         };
@@ -50,7 +55,7 @@ impl Heuristic for Line {
 
     fn record(&mut self, _: &AdmittedItem, (spot, size): Proposal) {
         self.gaps.add(size[X], spot.bin, self.side - spot.at[X] - size[X]);
-        self.trial.add(size[X]);
+        self.comparison.add(size[X]);
     }
 
     fn reserve(&mut self, (spot, _): Proposal) {
@@ -58,7 +63,7 @@ impl Heuristic for Line {
     }
 
     #[cfg(test)]
-    fn check(&self) -> crate::packing::invariant::Checked {
+    fn check(&self) -> crate::packing::invariant::CheckResult {
         self.gaps.check_bands()
     }
 }

@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use super::pallet::{self, Pair};
-use super::{Block, grid};
-use crate::packing::geometry::{Triple, X, Y, Z, with};
+use super::{Block, items_in_grid};
+use crate::packing::geometry::{Triple, X, Y, Z, with_axis};
 
-/// Blocks that are all one item thick along `axis`. There is at least one.
+/// One or more blocks that are all one item thick along `axis`.
 #[derive(Clone)]
 pub struct Layer {
     axis: usize,
@@ -15,21 +15,23 @@ pub struct Layer {
 }
 
 impl Layer {
-    pub fn grid(room: Triple, axis: usize, size: Triple) -> Self {
-        let room = with(room, axis, size[axis]);
+    pub fn of_grid(room: Triple, axis: usize, size: Triple) -> Self {
+        let room = with_axis(room, axis, size[axis]);
         Self { axis, room, blocks: vec![Block { at: [0; 3], room, size }] }
     }
 
-    /// The best layer that is found of two orientations, which are equally thick and both fit.
-    pub fn of_both(room: Triple, axis: usize, sizes: [Triple; 2]) -> Self {
-        let grid = Self::grid(room, axis, sizes[0]);
+    /// Finds the best layer that mixes two orientations. They must be equally thick, and both must
+    /// fit.
+    pub fn of_two_orientations(room: Triple, axis: usize, sizes: [Triple; 2]) -> Self {
+        let grid = Self::of_grid(room, axis, sizes[0]);
         let [u, v] = other_axes(axis);
-        let flat = |triple: Triple| [triple[u], triple[v]];
-        let solid = |pair: Pair, rest: Triple| with(with(rest, u, pair[0]), v, pair[1]);
-        let Some(parts) = pallet::solve(flat(room), sizes.map(flat)) else { return grid };
+        let to_pair = |triple: Triple| [triple[u], triple[v]];
+        let to_triple =
+            |pair: Pair, base: Triple| with_axis(with_axis(base, u, pair[0]), v, pair[1]);
+        let Some(parts) = pallet::solve(to_pair(room), sizes.map(to_pair)) else { return grid };
         let block = |part: pallet::Part| Block {
-            at: solid(part.at, [0; 3]),
-            room: solid(part.room, grid.room),
+            at: to_triple(part.at, [0; 3]),
+            room: to_triple(part.room, grid.room),
             size: sizes[part.tile],
         };
         Self { blocks: parts.into_iter().map(block).collect(), ..grid }
@@ -40,22 +42,23 @@ impl Layer {
     }
 
     pub fn items(&self) -> u128 {
-        self.blocks.iter().map(|block| grid(block.room, block.size)).sum()
+        self.blocks.iter().map(|block| items_in_grid(block.room, block.size)).sum()
     }
 
-    /// The layer or a mirror image of it, with an item of `size` in its lowest corner.
+    /// Returns the layer, or a mirror image of it, that has an item of `size` in its lowest corner.
     pub fn beginning_with(&self, size: Triple) -> Option<Self> {
         let [u, v] = other_axes(self.axis);
         let mirrors = [&[][..], &[u], &[v], &[u, v]];
         let mut images = mirrors.into_iter().map(|axes| self.mirrored(axes));
-        images.find(|image| image.blocks.iter().any(|each| each.at == [0; 3] && each.size == size))
+        images
+            .find(|image| image.blocks.iter().any(|block| block.at == [0; 3] && block.size == size))
     }
 
-    /// The blocks of as many such layers as fit in `span`.
+    /// Returns the blocks of as many copies of the layer as fit in `span`.
     pub fn repeated(&self, span: Range<u64>) -> impl Iterator<Item = Block> {
         self.blocks.iter().map(move |block| Block {
-            at: with(block.at, self.axis, span.start),
-            room: with(block.room, self.axis, span.end - span.start),
+            at: with_axis(block.at, self.axis, span.start),
+            room: with_axis(block.room, self.axis, span.end - span.start),
             size: block.size,
         })
     }

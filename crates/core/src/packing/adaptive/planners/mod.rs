@@ -9,8 +9,6 @@ mod style;
 mod tiling;
 mod walls;
 
-use dyn_clone::DynClone;
-
 pub use style::LoadingStyle;
 
 use super::choosers::{Chooser, Context};
@@ -20,7 +18,7 @@ use buddy::Buddy;
 use tiling::Tiler;
 use walls::Walls;
 
-trait Planner<const D: usize>: DynClone + Send + Sync {
+trait Planner<const D: usize> {
     /// Returns the free place that the plan has ready for `item`. It spares a search.
     fn planned_place(&self, _item: &AdmittedItem) -> Option<Proposal> {
         None
@@ -53,8 +51,6 @@ trait Planner<const D: usize>: DynClone + Send + Sync {
     fn drop_planned_places(&mut self);
 }
 
-dyn_clone::clone_trait_object!(<const D: usize> Planner<D>);
-
 /// A placement that is being recorded.
 struct Placed<'a> {
     item: &'a AdmittedItem,
@@ -64,22 +60,33 @@ struct Placed<'a> {
     begins_section: bool,
 }
 
-/// Every planner. The first that proposes a place decides.
+/// Every planner, behind the same methods as one planner.
 #[derive(Clone)]
-pub struct Planners<const D: usize>([Box<dyn Planner<D>>; 3]);
+pub struct Planners<const D: usize> {
+    buddy: Buddy<D>,
+    tiler: Tiler,
+    walls: Walls,
+}
 
 impl<const D: usize> Planners<D> {
     pub fn new(style: LoadingStyle) -> Self {
-        Self([
-            Box::new(Buddy::new(style)),
-            Box::new(Tiler::new(style)),
-            Box::new(Walls::new(style)),
-        ])
+        Self { buddy: Buddy::new(style), tiler: Tiler::new(style), walls: Walls::new(style) }
+    }
+
+    /// The planners in the order in which they are asked. The first that proposes a place decides.
+    fn all(&self) -> [&dyn Planner<D>; 3] {
+        let Self { buddy, tiler, walls } = self;
+        [buddy, tiler, walls]
+    }
+
+    fn all_mut(&mut self) -> [&mut dyn Planner<D>; 3] {
+        let Self { buddy, tiler, walls } = self;
+        [buddy, tiler, walls]
     }
 
     /// See [`Planner::planned_place`].
     pub fn planned_place(&self, item: &AdmittedItem) -> Option<Proposal> {
-        self.0.iter().find_map(|planner| planner.planned_place(item))
+        self.all().iter().find_map(|planner| planner.planned_place(item))
     }
 
     /// See [`Planner::better_place`].
@@ -89,21 +96,21 @@ impl<const D: usize> Planners<D> {
         chooser: &dyn Chooser<D>,
         item: &AdmittedItem,
     ) -> Option<Proposal> {
-        self.0.iter().find_map(|planner| planner.better_place(context, chooser, item))
+        self.all().iter().find_map(|planner| planner.better_place(context, chooser, item))
     }
 
     pub fn record(&mut self, item: &AdmittedItem, place: Proposal, opens_bin: bool) {
-        let begins_section = self.0.iter().any(|planner| planner.begins_section(place.0));
+        let begins_section = self.all().iter().any(|planner| planner.begins_section(place.0));
         let placed = Placed { item, place, opens_bin, begins_section };
-        self.0.iter_mut().for_each(|planner| planner.record(&placed));
+        self.all_mut().iter_mut().for_each(|planner| planner.record(&placed));
     }
 
     pub fn resize(&mut self, style: LoadingStyle) {
-        self.0.iter_mut().for_each(|planner| planner.resize(style));
+        self.all_mut().iter_mut().for_each(|planner| planner.resize(style));
     }
 
     /// See [`Planner::drop_planned_places`].
     pub fn drop_planned_places(&mut self) {
-        self.0.iter_mut().for_each(|planner| planner.drop_planned_places());
+        self.all_mut().iter_mut().for_each(|planner| planner.drop_planned_places());
     }
 }

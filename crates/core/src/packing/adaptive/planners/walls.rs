@@ -1,23 +1,26 @@
-//! Loads runs into a long bin as a person loads a shipping container: in walls of full height, from
-//! one end.
+//! Loads runs of equal items into a long bin as a person loads a shipping container: in walls of
+//! full height, from one end.
 //!
 //! The *front* is how far the load of the newest bin reaches. A run first takes the room that is left
 //! behind the front, and then begins a [tiling](super::tiling) of all that lies beyond it.
+//!
+//! The constants in this file are not tuned.
 
 use std::cmp::Reverse;
 
 use super::{LoadingStyle, Placed, Planner};
 use crate::packing::adaptive::choosers::{Chooser, Context};
-use crate::packing::adaptive::pattern::grid;
+use crate::packing::adaptive::pattern::items_in_grid;
 use crate::packing::adaptive::runs::Runs;
-use crate::packing::geometry::{Proposal, Spot, Triple, Z, volume, with};
+use crate::packing::geometry::{Proposal, Spot, Triple, Z, volume, with_axis};
 use crate::packing::item::AdmittedItem;
-use crate::packing::space::{Cuboid, Query, SearchLimits, Space, sides, stop_if};
+use crate::packing::space::{Cuboid, Query, SearchLimits, Space, first_axes, stop_if};
 
-/// How many spaces behind the front are tried, for each orientation. Chosen.
-const MAX_TRIED: usize = 96;
+/// How many spaces behind the front are tried, for each orientation.
+const MAX_SPACES_TRIED: usize = 96;
 
-/// A position, along the bin first and up last, and then how well such items fill the room there.
+/// Ranks a place, where less is better: by its position along the bin, across it and up, and then
+/// by how well equal items would fill the room there.
 type Rank = (Triple, Reverse<u32>);
 
 #[derive(Clone)]
@@ -45,8 +48,8 @@ impl<const D: usize> Planner<D> for Walls {
         let is_allowed =
             |&place: &Proposal| context.layout.allows(wall.bin, &Cuboid::placed(place), item);
         let new_wall = || Some((wall, self.style.problem(wall.at, item).first_orientation()?));
-        (self.on_the_last(context, item).filter(is_allowed))
-            .or_else(|| self.behind_the_front(context, chooser, item, wall.bin))
+        (self.on_top_of_last_item(context, item).filter(is_allowed))
+            .or_else(|| self.best_behind_front(context, chooser, item, wall.bin))
             .or_else(|| new_wall().filter(is_allowed))
     }
 
@@ -83,24 +86,24 @@ impl Walls {
     /// Where the next wall would begin, if the bin is long and the stream comes in runs.
     fn next_wall(&self) -> Option<Spot> {
         let (last, _) = self.last.filter(|_| self.runs.is_mostly_repeats())?;
-        Some(Spot { bin: last.bin, at: with([0; 3], self.along, self.front) })
+        Some(Spot { bin: last.bin, at: with_axis([0; 3], self.along, self.front) })
     }
 
-    fn on_the_last<const D: usize>(
+    fn on_top_of_last_item<const D: usize>(
         &self,
         context: Context<'_, D>,
         item: &AdmittedItem,
     ) -> Option<Proposal> {
         let (Spot { bin, at }, size) = self.last?;
-        let above = (Spot { bin, at: with(at, Z, at[Z] + size[Z]) }, size);
+        let above = (Spot { bin, at: with_axis(at, Z, at[Z] + size[Z]) }, size);
         let suits = item.orientations().contains(&size)
             && size[Z] <= self.style.interior[Z] - above.0.at[Z]
             && context.layout.bin(bin).is_free(&Cuboid::placed(above));
         suits.then_some(above)
     }
 
-    /// The place farthest back, in the orientation that fills its space best.
-    fn behind_the_front<const D: usize>(
+    /// Returns the place farthest behind the front, in the orientation that fills its space best.
+    fn best_behind_front<const D: usize>(
         &self,
         context: Context<'_, D>,
         chooser: &dyn Chooser<D>,
@@ -109,21 +112,24 @@ impl Walls {
     ) -> Option<Proposal> {
         let mut places = Vec::new();
         for &size in item.orientations() {
-            let (query, mut tried) = (Query::new(context.layout.scale(), sides(size), item), 0);
+            let (query, mut tried) =
+                (Query::new(context.layout.scale(), first_axes(size), item), 0);
             context.layout.search(&query, SearchLimits::SHORT, |space| {
                 if space.bin == bin {
-                    let found = chooser.places(context, sides(size), space).into_iter();
-                    let found = found.filter(|place| context.layout.allows_place(bin, place, item));
-                    places.extend(found.filter_map(|place| self.ranked(space, &place)));
+                    let candidates = chooser.places(context, first_axes(size), space).into_iter();
+                    let candidates =
+                        candidates.filter(|place| context.layout.allows_place(bin, place, item));
+                    places.extend(candidates.filter_map(|place| self.ranked(space, &place)));
                 }
                 tried += 1;
-                stop_if(tried == MAX_TRIED)
+                stop_if(tried == MAX_SPACES_TRIED)
             });
         }
         places.into_iter().min_by_key(|&(rank, _)| rank).map(|(_, place)| place)
     }
 
-    /// A place with its rank, the lowest first, unless it reaches too far past the front.
+    /// Returns a place with its rank, or `None` if it would move the front too far for what it
+    /// adds.
     fn ranked<const D: usize>(
         &self,
         space: &Space<D>,
@@ -132,12 +138,14 @@ impl Walls {
         let (along, (spot, size)) = (self.along, place.proposal(space.bin));
         let (_, room) = Cuboid { low: place.low, high: space.cuboid.high }.proposal(space.bin);
         let end = spot.at[along] + size[along];
-        // A row that moves the front must hold more than a wall of the depth that it takes.
-        let row = grid(with(room, along, size[along]), size) * volume(size);
-        let taken = volume(with(self.style.interior, along, end.saturating_sub(self.front)));
-        let behind = with(room, along, room[along].min(self.front.max(end) - spot.at[along]));
-        let fill = (grid(behind, size) * volume(size)) as f32 / volume(behind) as f32;
+        // A row that moves the front must have more volume than the slice of the bin that it opens.
+        let row_volume = items_in_grid(with_axis(room, along, size[along]), size) * volume(size);
+        let opened_volume =
+            volume(with_axis(self.style.interior, along, end.saturating_sub(self.front)));
+        let behind = with_axis(room, along, room[along].min(self.front.max(end) - spot.at[along]));
+        let fill = (items_in_grid(behind, size) * volume(size)) as f32 / volume(behind) as f32;
         let [up, across, back] = self.style.order.map(|axis| spot.at[axis]);
-        (row > taken).then_some((([back, across, up], Reverse(fill.to_bits())), (spot, size)))
+        (row_volume > opened_volume)
+            .then_some((([back, across, up], Reverse(fill.to_bits())), (spot, size)))
     }
 }

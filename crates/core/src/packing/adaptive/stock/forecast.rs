@@ -1,33 +1,38 @@
-//! Chooses the size of a new bin: the one that costs least for the volume that it is likely to get.
+//! Chooses the size of a new bin. It takes the size that costs least per unit of the volume that
+//! the bin is likely to hold.
 //!
-//! That is the item's own volume, and the room beside it as far as items like the last ones would use
-//! it. A short stream is not expected to go on for long, so the first bins are the cheapest that fit.
+//! That volume is the item's own, plus as much of the room beside the item as items like the recent
+//! ones would use. A short stream is not expected to go on for long, so the first bins are the
+//! cheapest that fit.
+//!
+//! Apart from the weights, the constants in this file are not tuned.
 
 use std::collections::VecDeque;
 
 use crate::packing::adaptive::weights::weights;
 use crate::packing::admission::Admission;
-use crate::packing::geometry::{Triple, fits, with};
+use crate::packing::geometry::{Triple, fits, with_axis};
 use crate::packing::inventory::Supply;
 use crate::packing::item::AdmittedItem;
 use crate::packing::rules::{MaxWeight, StockIndex};
-use crate::packing::space::{Effort, Scale};
+use crate::packing::space::{Scale, SearchEffort};
 use crate::packing::{PackerSettings, work};
 
-/// How many of the last items stand for the next. Chosen.
+/// How many recent items serve as a sample of the next items.
 const REMEMBERED: usize = 32;
 
 weights! {
     StockWeights {
         /// The volume that is still to come, as a multiple of all that has come so far.
         horizon: 2.0,
-        /// The number of bins after which half of `horizon` is expected. Later, more of it is.
+        /// The number of bins after which half of `horizon` is expected. The share grows with the
+        /// number of bins.
         long_stream: 20.0,
         /// The share of the room that is used if every item fits it.
         usable: 0.9,
-        /// How much less is used of room that only some items fit.
+        /// The penalty for room that only some of the items fit.
         picky: 0.5,
-        /// How much of what a grid of one item leaves over is used by others.
+        /// The share of the room left over by a grid of one item that other items use.
         rest: 0.9,
     }
 }
@@ -36,11 +41,11 @@ weights! {
 pub struct Forecast {
     weights: StockWeights,
     axes: usize,
-    /// Of the envelope.
+    /// The scale of the envelope.
     scale: Scale<3>,
     max_weight: Option<MaxWeight>,
     recent: VecDeque<AdmittedItem>,
-    /// Of all items so far.
+    /// The total volume of all items so far, as a share of the envelope.
     volume: f64,
     weight: f64,
 }
@@ -67,67 +72,72 @@ impl Forecast {
         self.weight += item.weight as f64;
     }
 
-    /// Of sizes that cost the same for what they get, it takes the one that gets fullest.
+    /// Returns the size with the least cost per unit of expected volume. On a tie, it takes the
+    /// size that would be fullest.
     pub fn cheapest<'a>(
         &self,
         item: &AdmittedItem,
         open_bins: usize,
         suitable: impl Iterator<Item = (StockIndex, &'a Supply)>,
-        effort: Effort,
+        effort: SearchEffort,
     ) -> Option<(StockIndex, &'a Supply)> {
-        let own = self.scale.volume(item.size());
+        let item_volume = self.scale.volume(item.size());
         let (bins, StockWeights { horizon, long_stream, .. }) = (open_bins as f32, self.weights);
-        let to_come = self.volume as f32 * horizon * bins / (bins + long_stream);
-        let most_by_weight = self.most_by_weight(item);
+        let volume_to_come = self.volume as f32 * horizon * bins / (bins + long_stream);
+        let volume_allowed_by_weight = self.volume_allowed_by_weight(item);
         suitable.min_by_key(|(_, supply)| {
             let sizes = item.orientations().iter().filter(|&&size| fits(size, supply.size));
             let beside =
                 sizes.map(|&size| self.used_beside(size, supply.size, effort)).fold(0.0, f32::max);
-            let beside = beside.min(most_by_weight);
+            let beside = beside.min(volume_allowed_by_weight);
             // The stream may end at any time, so a larger bin is less likely to fill.
-            let gets = own + beside * to_come / (to_come + beside).max(f32::MIN_POSITIVE);
-            [supply.cost as f32, self.scale.volume(supply.size)].map(|each| (each / gets).to_bits())
+            let expected_volume = item_volume
+                + beside * volume_to_come / (volume_to_come + beside).max(f32::MIN_POSITIVE);
+            [supply.cost as f32, self.scale.volume(supply.size)]
+                .map(|amount| (amount / expected_volume).to_bits())
         })
     }
 
-    /// The volume of the usual density that `max_weight` lets join `item`.
-    fn most_by_weight(&self, item: &AdmittedItem) -> f32 {
+    /// Returns the volume of items of the mean density that `max_weight` lets join `item`.
+    fn volume_allowed_by_weight(&self, item: &AdmittedItem) -> f32 {
         let limit = self.max_weight.filter(|_| self.weight > 0.0);
-        limit.map_or(f32::MAX, |most| {
-            ((most.0 - item.weight) as f64 * self.volume / self.weight) as f32
+        limit.map_or(f32::MAX, |max_weight| {
+            ((max_weight.0 - item.weight) as f64 * self.volume / self.weight) as f32
         })
     }
 
-    /// The room beside an item in a corner is cut into one slab for each axis, in the best order.
-    fn used_beside(&self, size: Triple, bin: Triple, effort: Effort) -> f32 {
-        let from = |first: usize| {
+    /// Estimates the volume that later items would use beside an item in a corner. The room is cut
+    /// into one slab for each axis, in the best order.
+    fn used_beside(&self, size: Triple, bin: Triple, effort: SearchEffort) -> f32 {
+        let used_cutting_first = |first: usize| {
             let (mut uncut, mut used) = (bin, 0.0);
             for axis in (first..self.axes).chain(0..first) {
-                used += self.used_of(with(uncut, axis, bin[axis] - size[axis]), effort);
+                used += self.used_volume(with_axis(uncut, axis, bin[axis] - size[axis]), effort);
                 uncut[axis] = size[axis];
             }
             used
         };
-        (0..self.axes).map(from).fold(0.0, f32::max)
+        (0..self.axes).map(used_cutting_first).fold(0.0, f32::max)
     }
 
-    /// The volume that items like the last ones would take of `room`.
-    fn used_of(&self, room: Triple, effort: Effort) -> f32 {
-        let (mut all, mut fitting, mut filled) = (f32::MIN_POSITIVE, f32::MIN_POSITIVE, 0.0);
+    /// Estimates the volume of `room` that items like the recent ones would use.
+    fn used_volume(&self, room: Triple, effort: SearchEffort) -> f32 {
+        let (mut total_volume, mut fitting_volume, mut filled) =
+            (f32::MIN_POSITIVE, f32::MIN_POSITIVE, 0.0);
         for item in self.recent.iter().take(effort.limit(REMEMBERED)) {
             work::add(4);
             let volume = self.scale.volume(item.size());
-            all += volume;
+            total_volume += volume;
             if let Some(&size) = item.orientations().iter().find(|&&size| fits(size, room)) {
                 let in_rows =
                     |axis: usize| 1.0 - (room[axis] % size[axis]) as f32 / room[axis] as f32;
                 let by_grid: f32 = (0..self.axes).map(in_rows).product();
-                fitting += volume;
+                fitting_volume += volume;
                 filled += volume * (by_grid + self.weights.rest * (1.0 - by_grid));
             }
         }
-        let share = fitting / all;
+        let share = fitting_volume / total_volume;
         let demand = share / (share + self.weights.picky * (1.0 - share));
-        self.scale.volume(room) * self.weights.usable * demand * filled / fitting
+        self.scale.volume(room) * self.weights.usable * demand * filled / fitting_volume
     }
 }

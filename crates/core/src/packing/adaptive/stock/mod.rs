@@ -1,5 +1,5 @@
-//! Packs into bins from a stock. The open bins are filled as any others are, and a [`Forecast`]
-//! chooses the size of each new one.
+//! Packs into bins from a stock. The open bins are filled in the usual way, and a [`Forecast`]
+//! chooses the size of each new bin.
 
 mod forecast;
 
@@ -7,7 +7,6 @@ pub use forecast::StockWeights;
 
 use super::Heuristic;
 use super::boxes::Boxes;
-
 use crate::packing::geometry::{Triple, fits};
 use crate::packing::inventory::{Inventory, Supply};
 use crate::packing::item::AdmittedItem;
@@ -31,14 +30,15 @@ impl<const D: usize> Stocked<D> {
         Self { boxes, inventory, bins: Vec::new(), forecast }
     }
 
-    /// The sizes that are left and hold `item`.
-    fn suitable(&self, item: &AdmittedItem) -> impl Iterator<Item = (StockIndex, &Supply)> {
+    /// Returns the sizes that are still available and hold `item`.
+    fn suitable_sizes(&self, item: &AdmittedItem) -> impl Iterator<Item = (StockIndex, &Supply)> {
         let holds =
             |supply: &Supply| item.orientations().iter().any(|&size| fits(size, supply.size));
         self.inventory.available().filter(move |(_, supply)| holds(supply))
     }
 
-    /// The size of the bin of a stored decision, if it is what the bin has or a new one can have.
+    /// Returns the size of a stored decision's bin. Returns `None` if the bin is open with another
+    /// size, or no more bins of that size may be opened.
     fn size_of_bin(&self, stored: &Decision) -> Option<Triple> {
         let stock = stored.stock?;
         let is_possible = match self.bins.get(stored.spot.bin) {
@@ -51,15 +51,21 @@ impl<const D: usize> Stocked<D> {
 
 impl<const D: usize> Strategy for Stocked<D> {
     fn decide(&self, item: &AdmittedItem, hints: Hints) -> Option<Decision> {
-        let mut new = None;
+        let mut new_bin = None;
         let (spot, size) = self.boxes.place_for(item, hints.effort, || {
-            let preferred = self.suitable(item).find(|&(stock, _)| Some(stock) == hints.stock);
-            new = preferred.or_else(|| {
-                self.forecast.cheapest(item, self.bins.len(), self.suitable(item), hints.effort)
+            let preferred =
+                self.suitable_sizes(item).find(|&(stock, _)| Some(stock) == hints.stock);
+            new_bin = preferred.or_else(|| {
+                self.forecast.cheapest(
+                    item,
+                    self.bins.len(),
+                    self.suitable_sizes(item),
+                    hints.effort,
+                )
             });
-            new.map(|(_, supply)| supply.size)
+            new_bin.map(|(_, supply)| supply.size)
         })?;
-        let stock = self.bins.get(spot.bin).copied().or(new.map(|(stock, _)| stock));
+        let stock = self.bins.get(spot.bin).copied().or(new_bin.map(|(stock, _)| stock));
         Some(Decision { spot, size, by: PlacedBy::Heuristic, stock })
     }
 
@@ -70,7 +76,7 @@ impl<const D: usize> Strategy for Stocked<D> {
     fn validate(&self, item: &AdmittedItem, stored: &Decision) -> Result<(), Mismatch> {
         let Decision { spot, size, by, .. } = *stored;
         let end = [0, 1, 2].map(|axis| spot.at[axis] + size[axis]);
-        let fault = match self.size_of_bin(stored) {
+        let reason = match self.size_of_bin(stored) {
             _ if by == PlacedBy::Classic => "no classic algorithm packs from a stock",
             None => "its bin is of another size, or no more of that size may be opened",
             Some(bin) if !fits(end, bin) => "it is not within its bin",
@@ -79,7 +85,7 @@ impl<const D: usize> Strategy for Stocked<D> {
             }
             Some(_) => return Ok(()),
         };
-        Err(Mismatch::new(fault))
+        Err(Mismatch::new(reason))
     }
 
     fn record(&mut self, item: &AdmittedItem, &Decision { spot, size, stock, .. }: &Decision) {
@@ -97,7 +103,7 @@ impl<const D: usize> Strategy for Stocked<D> {
     }
 
     #[cfg(test)]
-    fn check(&self) -> crate::packing::invariant::Checked {
+    fn check(&self) -> crate::packing::invariant::CheckResult {
         self.boxes.check()
     }
 }

@@ -25,14 +25,14 @@ pub struct Space<const D: usize> {
 }
 
 impl<const D: usize> Space<D> {
-    /// A filler for arrays.
+    /// A placeholder for the unused entries of an array.
     pub const NONE: Self = Self { cuboid: Cuboid { low: [0; D], high: [0; D] }, bin: 0 };
 }
 
 #[derive(Clone)]
 struct Node<const D: usize> {
     cuboid: Cuboid<D>,
-    /// Memory runs out long before there are 2³² bins.
+    /// A `u32` is enough, since memory runs out long before there are 2³² bins.
     bin: u32,
     classes: [u8; D],
     previous: SpaceId,
@@ -49,12 +49,13 @@ impl<const D: usize> Node<D> {
 pub struct SizeIndex<const D: usize> {
     nodes: Vec<Node<D>>,
     vacant: Vec<SpaceId>,
-    /// For each diagonal, the x classes that have an occupied cell.
+    /// For each diagonal, a mask of the x classes that have an occupied cell.
     diagonals: Vec<u64>,
-    /// The cells of one diagonal and x class form a *row*. In 3D it is made when first needed, and
-    /// this holds its number, counted from 1, or 0 if it is not made yet.
+    /// The cells of one diagonal and x class form a *row*. In 3D a row is created when it is first
+    /// needed. This holds each row's number, counted from 1, or 0 for a row that does not exist
+    /// yet.
     row_numbers: Vec<u16>,
-    /// In 3D, for each row, the z classes whose cell is occupied.
+    /// In 3D, for each row, a mask of the z classes whose cell is occupied.
     rows: Vec<u64>,
     /// For each row and z class, the first space of that cell.
     heads: Vec<SpaceId>,
@@ -65,12 +66,12 @@ const _: () = {
     assert!(SizeIndex::<3>::DIAGONALS * CLASSES <= u16::MAX as usize, "a row's number is a u16");
 };
 
-/// The bits from `first` to `last`, as far as a `u64` has them.
+/// Returns a mask with the bits from `first` to `last`, as far as a `u64` has them.
 fn bit_range(first: usize, last: usize) -> u64 {
     (u64::MAX << first) & (u64::MAX >> 63_usize.saturating_sub(last))
 }
 
-/// The positions of the bits that are set, the lowest first.
+/// Returns the positions of the bits that are set, the lowest first.
 pub fn bits(mut mask: u64) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let bit = (mask != 0).then(|| mask.trailing_zeros() as usize)?;
@@ -88,8 +89,9 @@ impl<const D: usize> SizeIndex<D> {
         (classes.iter().sum(), classes[X], classes.get(Z).copied().unwrap_or(0))
     }
 
-    /// Below 3D a row is one cell and has a fixed place, which saves two cache misses. Diagonals that
-    /// are `CLASSES` apart have no x class in common.
+    /// Returns a row's index. In 1D and 2D a row is one cell and has a fixed index, which saves two
+    /// cache misses. The indexes do not collide, because diagonals that are `CLASSES` apart have no
+    /// x class in common.
     fn row(&self, diagonal: usize, x: usize) -> usize {
         if D > Z {
             usize::from(self.row_numbers[diagonal * CLASSES + x]) - 1
@@ -102,7 +104,7 @@ impl<const D: usize> SizeIndex<D> {
         !self.heads.is_empty() && (D <= Z || self.row_numbers[diagonal * CLASSES + x] != 0)
     }
 
-    /// The z classes whose cell is occupied.
+    /// Returns a mask of the row's z classes whose cell is occupied.
     fn occupied(&self, row: usize) -> u64 {
         if D > Z { self.rows[row] } else { u64::from(self.heads[row] != NONE) }
     }
@@ -145,7 +147,8 @@ impl<const D: usize> SizeIndex<D> {
         id
     }
 
-    /// Moves a space to the cell of `classes`. It keeps its id, since the last id freed is reused.
+    /// Moves a space to the cell of `classes`. The space keeps its id, since the last id freed is
+    /// reused.
     pub fn reclassify(&mut self, id: SpaceId, classes: Classes<D>) {
         self.remove(id);
         self.insert(self.nodes[id as usize].space(), classes);
@@ -170,8 +173,8 @@ impl<const D: usize> SizeIndex<D> {
         self.diagonals[diagonal] &= !(u64::from(self.occupied(row) == 0) << x);
     }
 
-    /// Visits the spaces that are of `least` classes or higher and pass `suits`, the smaller
-    /// first. Returns whether it gave up.
+    /// Visits the spaces that are of `least` classes or higher and pass `suits`, the smaller spaces
+    /// first. Returns true if it gave up after too many unsuitable spaces.
     pub fn search(
         &self,
         least: Classes<D>,
@@ -179,12 +182,12 @@ impl<const D: usize> SizeIndex<D> {
         suits: impl Fn(&Space<D>) -> bool,
         mut visitor: impl FnMut(&Space<D>) -> ControlFlow<()>,
     ) -> bool {
-        let (first, least_x, least_z) = Self::address(least);
-        for (spare, &occupied) in self.diagonals.iter().skip(first).enumerate() {
-            for x in bits(occupied & bit_range(least_x, least_x + spare)) {
+        let (first_diagonal, least_x, least_z) = Self::address(least);
+        for (classes_above, &occupied) in self.diagonals.iter().skip(first_diagonal).enumerate() {
+            for x in bits(occupied & bit_range(least_x, least_x + classes_above)) {
                 work::add(4);
-                let row = self.row(first + spare, x);
-                let z_classes = bit_range(least_z, least_z + spare - (x - least_x));
+                let row = self.row(first_diagonal + classes_above, x);
+                let z_classes = bit_range(least_z, least_z + classes_above - (x - least_x));
                 for z in bits(if D > Z { self.rows[row] & z_classes } else { 1 }) {
                     for space in self.cell(self.heads[row * Self::Z_CLASSES + z]).take(per_cell) {
                         work::add(6);

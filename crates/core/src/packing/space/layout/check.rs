@@ -1,14 +1,14 @@
 //! The invariants of a layout, and tests that each can be seen to fail.
 
 use super::{Bin, BinRules, BinsByWeight, Cuboid, Layout, Space};
-use crate::packing::invariant::{Checked, ensure};
+use crate::packing::invariant::{CheckResult, ensure};
 use crate::packing::item::AdmittedItem;
 use crate::packing::rules::MaxWeight;
 use crate::packing::{Container, Item, Rotate};
 
 impl<const D: usize> Layout<D> {
     /// Checks the index and every tree, and that they all describe the same spaces.
-    pub fn check(&self) -> Checked {
+    pub fn check(&self) -> CheckResult {
         self.index.check()?;
         self.check_weights()?;
         self.bins.iter().enumerate().try_for_each(|(number, bin)| self.check_bin(number, bin))?;
@@ -16,7 +16,7 @@ impl<const D: usize> Layout<D> {
         ensure(in_bins == self.index.len(), "the index has a space that no bin has")
     }
 
-    fn check_weights(&self) -> Checked {
+    fn check_weights(&self) -> CheckResult {
         ensure(self.states.len() == self.bins.len(), "a bin has no state")?;
         let Some(max_weight) = self.rules.max_weight else { return Ok(()) };
         let mut expected = BinsByWeight::default();
@@ -30,7 +30,7 @@ impl<const D: usize> Layout<D> {
         )
     }
 
-    fn check_bin(&self, number: usize, bin: &Bin<D>) -> Checked {
+    fn check_bin(&self, number: usize, bin: &Bin<D>) -> CheckResult {
         bin.items.check()?;
         bin.spaces.check()?;
         bin.spaces.entries().into_iter().try_for_each(|&(cuboid, id)| {
@@ -38,13 +38,14 @@ impl<const D: usize> Layout<D> {
             ensure(indexed == Space { cuboid, bin: number }, "a space differs in the index")?;
             ensure(bin.interior().contains(&cuboid), "a space is outside its bin")?;
             ensure(bin.is_free(&cuboid), "a space overlaps an item")?;
-            // Under `support` a space is filed by what it can support, which may be less.
+            // Under `support` a space is indexed by the size that it can support, which may be less
+            // than its own size.
             let by_size = self.scale.classes(cuboid.size());
-            let is_filed_right = match self.rules.support {
+            let has_right_classes = match self.rules.support {
                 None => classes == by_size,
                 Some(_) => (0..D).all(|axis| classes[axis] <= by_size[axis]),
             };
-            ensure(is_filed_right, "a space is filed under the wrong size")
+            ensure(has_right_classes, "a space is filed under the wrong size")
         })
     }
 }
@@ -55,30 +56,30 @@ fn the_check_notices_when_the_parts_of_a_layout_disagree() {
         let item = AdmittedItem::new(&Item::new([4, 4]).with_weight(3), [4, 4, 1], Rotate::None);
         layout.add(0, Cuboid::at(corner, [4, 4]), &item);
     }
-    let after = |damage: fn(&mut Layout<2>)| {
+    let check_after = |damage: fn(&mut Layout<2>)| {
         let rules = BinRules { max_weight: Some(MaxWeight(5)), ..BinRules::default() };
         let mut layout = Layout::new(&Container::Bins([10, 10].into()), rules, false);
         add_square(&mut layout, [0, 0]);
         damage(&mut layout);
         layout.check()
     };
-    assert_eq!(after(|_| ()), Ok(()));
-    assert_eq!(after(|layout| layout.index.remove(0)), Err("a space is not in the index"));
+    assert_eq!(check_after(|_| ()), Ok(()));
+    assert_eq!(check_after(|layout| layout.index.remove(0)), Err("a space is not in the index"));
     assert_eq!(
-        after(|layout| layout.bins[0].items.insert(Cuboid::at([8, 8], [1, 1]), ())),
+        check_after(|layout| layout.bins[0].items.insert(Cuboid::at([8, 8], [1, 1]), ())),
         Err("a space overlaps an item")
     );
     assert_eq!(
-        after(|layout| layout.index.reclassify(0, [1, 1])),
+        check_after(|layout| layout.index.reclassify(0, [1, 1])),
         Err("a space is filed under the wrong size")
     );
     assert_eq!(
-        after(|layout| _ = layout.index.insert(Space::NONE, [0, 0])),
+        check_after(|layout| _ = layout.index.insert(Space::NONE, [0, 0])),
         Err("the index has a space that no bin has")
     );
-    assert_eq!(after(|layout| add_square(layout, [4, 0])), Err("a bin is too heavy"));
+    assert_eq!(check_after(|layout| add_square(layout, [4, 0])), Err("a bin is too heavy"));
     assert_eq!(
-        after(|layout| layout.bins_by_weight = Some(BinsByWeight::default())),
+        check_after(|layout| layout.bins_by_weight = Some(BinsByWeight::default())),
         Err("the order of the bins disagrees with their weights")
     );
 }

@@ -1,7 +1,9 @@
-//! Keeps only the spaces, or the parts of them, in which an item leaves its bin fit for the saw.
+//! Under `guillotine`, trims the spaces so that a bin can still be cut after an item goes anywhere
+//! in any space.
 //!
-//! A bin is one [`Panel`], with no cut decided, until it has [`MAX_PANEL_ITEMS`] items. Then one cut
-//! is fixed, which makes two panels of it, and so on. That bounds the work for one item.
+//! A bin is one [`Panel`], with no cut decided, until it has [`MAX_PANEL_ITEMS`] items. Then one
+//! cut is committed, which divides it into two panels, and so on. That bounds the work for one
+//! item.
 //!
 //! [`MAX_PANEL_ITEMS`]: crate::packing::space::MAX_PANEL_ITEMS
 
@@ -10,26 +12,29 @@ use std::ops::ControlFlow;
 
 use super::{Bin, Cuboid, Layout, Space};
 use crate::packing::space::tree::Tree;
-use crate::packing::space::{Effort, Panel, stop_if};
+use crate::packing::space::{Panel, SearchEffort, stop_if};
 use crate::packing::work;
 
-/// The panels of the bins that have more than one.
+/// The panels of each bin that has more than one panel.
 pub type Panels<const D: usize> = BTreeMap<usize, Tree<D, ()>>;
 
 impl<const D: usize> Layout<D> {
-    /// Whether the bin can still be cut with an item at `place`. `None` if that crosses a fixed cut.
+    /// Whether the bin can still be cut with an item at `place`, or `None` if the item would cross
+    /// a committed cut.
     pub(super) fn can_be_cut_with(&self, bin: usize, place: &Cuboid<D>) -> Option<bool> {
         Some(self.bins[bin].panel(&self.panel_around(bin, place)?).allows(place))
     }
 
     /// Brings the spaces up to date with `item`, which has just been recorded.
-    pub(super) fn keep_fit_for_the_saw(&mut self, bin: usize, item: &Cuboid<D>) {
-        let Some(region) = self.panel_around(bin, item) else { return self.close(bin) };
+    pub(super) fn keep_spaces_cuttable(&mut self, bin: usize, item: &Cuboid<D>) {
+        let Some(region) = self.panel_around(bin, item) else { return self.stop_placing_in(bin) };
         let panel = self.bins[bin].panel(&region);
         if !panel.is_full() {
             return self.trim_spaces(bin, &region, &[(region, panel)]);
         }
-        let Some(halves) = self.halves(bin, &region, &panel) else { return self.close(bin) };
+        let Some(halves) = self.choose_cut(bin, &region, &panel) else {
+            return self.stop_placing_in(bin);
+        };
         let panels = self.panels.entry(bin).or_insert_with(|| Tree::with_capacity(2));
         panels.remove_if(&region, &mut |other, ()| *other == region);
         halves.into_iter().for_each(|half| panels.insert(half, ()));
@@ -46,17 +51,24 @@ impl<const D: usize> Layout<D> {
         found
     }
 
-    /// Another version may have fixed other cuts. Its placements are taken, but none is added to them.
-    fn close(&mut self, bin: usize) {
+    /// Stops placing items in the bin. This happens when a stored placement crosses a committed
+    /// cut, since another version of Packline may have committed other cuts.
+    fn stop_placing_in(&mut self, bin: usize) {
         self.panels.insert(bin, Tree::with_capacity(0));
         self.drop_spaces(bin);
     }
 
-    /// The two sides of the cut that takes least from the spaces, and then is nearest the middle.
-    fn halves(&self, bin: usize, region: &Cuboid<D>, panel: &Panel<D>) -> Option<[Cuboid<D>; 2]> {
+    /// Chooses a cut to commit, and returns its two sides. It takes the cut that removes least from
+    /// the spaces, and on a tie the cut nearest the middle.
+    fn choose_cut(
+        &self,
+        bin: usize,
+        region: &Cuboid<D>,
+        panel: &Panel<D>,
+    ) -> Option<[Cuboid<D>; 2]> {
         let spaces = self.bins[bin].spaces_in(region);
-        let openings =
-            (0..D).flat_map(|axis| panel.openings(axis).into_iter().map(move |o| (axis, o)));
+        let openings = (0..D)
+            .flat_map(|axis| panel.openings(axis).into_iter().map(move |opening| (axis, opening)));
         let cuts = openings.map(|(axis, opening)| {
             let mut halves = [*region; 2];
             (halves[0].high[axis], halves[1].low[axis]) = (opening.from, opening.from);
@@ -73,21 +85,22 @@ impl<const D: usize> Layout<D> {
 
     /// Replaces each space in `region` by those of its parts that one of `panels` allows.
     fn trim_spaces(&mut self, bin: usize, region: &Cuboid<D>, panels: &[(Cuboid<D>, Panel<D>)]) {
-        let effort = if self.keeps_every_space() { Effort::Exhaustive } else { Effort::Bounded };
+        let effort =
+            if self.keeps_every_space() { SearchEffort::Exhaustive } else { SearchEffort::Bounded };
         let Self { bins, index, scale, .. } = self;
         let (mut kept, mut parts) = (Vec::new(), Vec::new());
         bins[bin].spaces.remove_if(region, &mut |space, &id| {
             if !space.overlaps(region) {
                 return false;
             }
-            if panels.iter().any(|(within, panel)| within.contains(space) && panel.allows(space)) {
+            if panels.iter().any(|(bounds, panel)| bounds.contains(space) && panel.allows(space)) {
                 kept.push(*space);
                 return false;
             }
-            for (within, panel) in panels {
+            for (bounds, panel) in panels {
                 parts.extend(
                     space
-                        .within(within)
+                        .within(bounds)
                         .into_iter()
                         .flat_map(|part| panel.allowed_parts(part, effort)),
                 );
@@ -107,10 +120,10 @@ impl<const D: usize> Layout<D> {
 }
 
 impl<const D: usize> Bin<D> {
-    /// The items in `region`, which is one of the bin's panels.
+    /// Collects the items in `region`, which is one of the bin's panels.
     fn panel(&self, region: &Cuboid<D>) -> Panel<D> {
         let mut panel = Panel::default();
-        self.neighbours(region, Effort::Exhaustive, |item| {
+        self.visit_neighbours(region, SearchEffort::Exhaustive, |item| {
             if item.overlaps(region) {
                 panel.push(*item);
             }

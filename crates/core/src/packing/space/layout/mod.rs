@@ -1,4 +1,6 @@
 //! The open bins, and an index of all their spaces that is kept in step with them.
+//!
+//! The constants in this file are not tuned.
 
 #[cfg(test)]
 mod check;
@@ -10,27 +12,28 @@ use super::bins_by_weight::BinsByWeight;
 use super::index::{SizeIndex, Space};
 use super::splitter::Splitter;
 use super::supportable::largest_supportable;
-use super::{Cuboid, Scale, sides};
-use crate::packing::Container;
+use super::{Cuboid, Scale, first_axes};
 use crate::packing::geometry::Triple;
 use crate::packing::item::AdmittedItem;
-
+use crate::packing::{Container, work};
 use guillotine::Panels;
 
-/// The most new spaces that one item leaves beyond one of its faces. Chosen.
+/// The most new spaces that one item leaves beyond any one of its faces.
 const MAX_NEW_SPACES: usize = 256;
-/// Once boxes have a `max_load`, only this many of the newest bins keep their spaces. What is left in
-/// older ones can rarely bear a box, and would hide better spaces from a search. Chosen.
+/// Once boxes have a `max_load`, only this many of the newest bins keep their spaces. The spaces of
+/// older bins can rarely bear a box, and would hide better spaces from a search.
 const BINS_SEARCHED_UNDER_LOAD: usize = 512;
+/// The work that is counted for checking a place on the floor of a bin that has load limits.
+const WORK_OF_FLOOR_CHECK: usize = 35;
 
 #[derive(Clone)]
 pub struct Layout<const D: usize> {
     /// The region that items may occupy in the next new bin.
     interior: Cuboid<D>,
-    /// Of that bin. A strip has that of its largest item.
+    /// The scale of the next new bin. A strip uses the scale of the largest item that it takes.
     bin_scale: Scale<D>,
     pub(super) index: SizeIndex<D>,
-    /// `None` without a `max_weight`.
+    /// The bins in order of weight, or `None` without a `max_weight`.
     pub(super) bins_by_weight: Option<BinsByWeight>,
     pub(super) rules: BinRules,
     /// What the rules remember about each bin.
@@ -42,7 +45,7 @@ pub struct Layout<const D: usize> {
     /// The bins before this one have lost their spaces to [`BINS_SEARCHED_UNDER_LOAD`].
     first_searched: usize,
     panels: Panels<D>,
-    /// Of the container.
+    /// The scale of the container.
     scale: Scale<D>,
     bins: Vec<Bin<D>>,
     total_fill: f64,
@@ -52,8 +55,8 @@ pub struct Layout<const D: usize> {
 impl<const D: usize> Layout<D> {
     pub fn new(container: &Container, rules: BinRules, keeps_every_space: bool) -> Self {
         Self {
-            interior: Cuboid::at([0; D], sides(container.interior())),
-            bin_scale: Scale::new(sides(container.max_size())),
+            interior: Cuboid::at([0; D], first_axes(container.interior())),
+            bin_scale: Scale::new(first_axes(container.max_size())),
             index: SizeIndex::default(),
             bins_by_weight: rules.max_weight.map(|_| BinsByWeight::default()),
             rules,
@@ -62,7 +65,7 @@ impl<const D: usize> Layout<D> {
             keeps_every_space,
             first_searched: 0,
             panels: Panels::new(),
-            scale: Scale::new(sides(container.max_size())),
+            scale: Scale::new(first_axes(container.max_size())),
             bins: Vec::new(),
             total_fill: 0.0,
             splitter: Splitter::new(),
@@ -79,14 +82,14 @@ impl<const D: usize> Layout<D> {
 
     /// Sets the size of the bins that are opened from now on.
     pub fn resize(&mut self, size: Triple) {
-        (self.interior.high, self.bin_scale) = (sides(size), Scale::new(sides(size)));
+        (self.interior.high, self.bin_scale) = (first_axes(size), Scale::new(first_axes(size)));
     }
 
     pub fn scale(&self) -> &Scale<D> {
         &self.scale
     }
 
-    /// The mean fill of the bins. The newest counts as full, since it has had no time to fill.
+    /// The mean fill of the bins. The newest bin counts as full, since it has had no time to fill.
     pub fn settled_fill(&self) -> f32 {
         let newest = self.bins.last().map_or(1.0, Bin::fill);
         (self.total_fill as f32 - newest + 1.0) / self.bins.len().max(1) as f32
@@ -106,6 +109,9 @@ impl<const D: usize> Layout<D> {
     /// a search among the spaces needs no other test than this one.
     #[inline]
     pub fn allows_place(&self, bin: usize, place: &Cuboid<D>, item: &AdmittedItem) -> bool {
+        if self.has_load_limits && place.low[D - 1] == 0 && self.states[bin].has_load_limits() {
+            work::add(WORK_OF_FLOOR_CHECK);
+        }
         self.rules.allows_place(&self.states[bin], &self.bins[bin], place, item)
     }
 
@@ -152,17 +158,17 @@ impl<const D: usize> Layout<D> {
             }
         }
         if self.rules.guillotine {
-            self.keep_fit_for_the_saw(bin, &place);
+            self.keep_spaces_cuttable(bin, &place);
         }
     }
 
-    /// Records a region that is taken as a whole, in an open bin or the next one.
+    /// Marks a region as taken, in an open bin or the next new bin.
     pub fn reserve(&mut self, bin: usize, region: Cuboid<D>) {
         self.open_if_new(bin, &region);
         self.occupy(bin, region, region);
     }
 
-    /// No search finds the bin any more, though a placement in it can still be recorded.
+    /// Hides the bin from every search. A placement in it can still be recorded.
     fn drop_spaces(&mut self, bin: usize) {
         let interior = self.bins[bin].interior();
         self.bins[bin].spaces.remove_if(&interior, &mut |_, &id| {
@@ -181,7 +187,7 @@ impl<const D: usize> Layout<D> {
     }
 
     /// Adds `item` to the bin, and takes the room that it blocks out of the bin's spaces.
-    fn occupy(&mut self, bin: usize, item: Cuboid<D>, obstacle: Cuboid<D>) {
+    fn occupy(&mut self, bin: usize, item: Cuboid<D>, blocked: Cuboid<D>) {
         let Self { bins, index, splitter, scale, .. } = self;
         let support = self.rules.support;
         let share = bins[bin].scale.volume(item.size());
@@ -196,13 +202,13 @@ impl<const D: usize> Layout<D> {
             let usable = support.map(|support| largest_supportable(space, tops, support));
             scale.classes(usable.unwrap_or(space.size()))
         };
-        spaces.remove_if(&obstacle, &mut |space, &id| {
-            let is_overlapped = space.overlaps(&obstacle);
+        spaces.remove_if(&blocked, &mut |space, &id| {
+            let is_overlapped = space.overlaps(&blocked);
             if is_overlapped {
                 index.remove(id);
-                splitter.split(space, &obstacle);
+                splitter.split(space, &blocked);
             } else {
-                splitter.note_touching(space, &obstacle);
+                splitter.record_touching(space, &blocked);
                 if support.is_some() && space.low[D - 1] == item.high[D - 1] {
                     index.reclassify(id, classes(space));
                 }

@@ -1,7 +1,7 @@
 //! The invariants of the R-tree, and tests that each can be seen to fail.
 
-use super::{BRANCH, Cuboid, LEAF, Tree};
-use crate::packing::invariant::{Checked, ensure};
+use super::{BRANCH_CAPACITY, Cuboid, LEAF_CAPACITY, Tree};
+use crate::packing::invariant::{CheckResult, ensure};
 
 impl<const D: usize, T> Tree<D, T> {
     /// Every entry, found without the help of the bounding boxes.
@@ -15,12 +15,12 @@ impl<const D: usize, T> Tree<D, T> {
     }
 
     /// Checks that no node is overfull or needlessly empty, and that each bounding box is exact.
-    pub fn check(&self) -> Checked {
+    pub fn check(&self) -> CheckResult {
         match self {
-            Self::Leaf(entries) => ensure(entries.len() < LEAF, "a leaf was not split"),
+            Self::Leaf(entries) => ensure(entries.len() < LEAF_CAPACITY, "a leaf was not split"),
             Self::Branch(children) => {
                 ensure(
-                    (1..BRANCH).contains(&children.len()),
+                    (1..BRANCH_CAPACITY).contains(&children.len()),
                     "a branch is empty or was not split",
                 )?;
                 children.iter().try_for_each(|(bounds, child)| {
@@ -35,18 +35,18 @@ impl<const D: usize, T> Tree<D, T> {
 #[test]
 fn the_check_notices_a_damaged_tree() {
     const UNIT: Cuboid<1> = Cuboid { low: [0], high: [1] };
-    let after = |damage: fn(&mut Vec<(Cuboid<1>, Tree<1, ()>)>)| {
+    let check_after = |damage: fn(&mut Vec<(Cuboid<1>, Tree<1, ()>)>)| {
         let mut tree = Tree::with_capacity(0);
         (0..200).for_each(|x| tree.insert(Cuboid::at([x], [1]), ()));
         let Tree::Branch(children) = &mut tree else { panic!("200 boxes are in one leaf") };
         damage(children);
         tree.check()
     };
-    assert_eq!(after(|_| ()), Ok(()));
-    assert_eq!(after(|children| children[0].0.high[0] += 1), Err("a bounding box is wrong"));
-    assert_eq!(after(Vec::clear), Err("a branch is empty or was not split"));
+    assert_eq!(check_after(|_| ()), Ok(()));
+    assert_eq!(check_after(|children| children[0].0.high[0] += 1), Err("a bounding box is wrong"));
+    assert_eq!(check_after(Vec::clear), Err("a branch is empty or was not split"));
     assert_eq!(
-        after(|children| children[0] = (UNIT, Tree::Leaf(vec![(UNIT, ()); LEAF]))),
+        check_after(|children| children[0] = (UNIT, Tree::Leaf(vec![(UNIT, ()); LEAF_CAPACITY]))),
         Err("a leaf was not split")
     );
 }

@@ -1,29 +1,35 @@
-//! An R-tree, which finds the boxes near a position without looking at the others of the bin.
+//! An R-tree, which finds the boxes near a position without looking at all the boxes of a bin.
 //!
-//! It is our own because placements depend on its order of visits, which no upgrade may change, and
-//! because most bins hold so few boxes that the tree must cost no more than a plain list.
+//! It is written here, and not taken from a library, for two reasons. Placements depend on its
+//! order of visits, which no upgrade may change. And most bins hold so few boxes that the tree must
+//! cost no more than a plain list.
+//!
+//! The constants in this file are not tuned.
 
 #[cfg(test)]
 mod check;
 
 use std::ops::ControlFlow;
 
-use super::{Cuboid, float};
+use super::{Cuboid, to_f32};
 use crate::packing::work;
 
-/// A leaf and a branch split when they have this many entries. Chosen.
-const LEAF: usize = 64;
-const BRANCH: usize = 12;
+/// A leaf and a branch split when they have this many entries.
+const LEAF_CAPACITY: usize = 64;
+const BRANCH_CAPACITY: usize = 12;
 
 const _: () = {
-    assert!(LEAF <= u64::BITS as usize, "`touching` has one bit for each entry of a leaf");
-    assert!(BRANCH <= u64::BITS as usize, "`touching` has one bit for each child of a branch");
+    assert!(LEAF_CAPACITY <= u64::BITS as usize, "`touching` has one bit for each entry of a leaf");
+    assert!(
+        BRANCH_CAPACITY <= u64::BITS as usize,
+        "`touching` has one bit for each child of a branch"
+    );
 };
 
 #[derive(Clone)]
 pub enum Tree<const D: usize, T> {
     Leaf(Vec<(Cuboid<D>, T)>),
-    /// Each subtree, with the bounding box of its contents. None is empty.
+    /// Each subtree, with the bounding box of its contents. No subtree is empty.
     Branch(Vec<(Cuboid<D>, Self)>),
 }
 
@@ -44,11 +50,12 @@ impl<const D: usize, T> Tree<D, T> {
         match self {
             Self::Leaf(entries) => {
                 entries.push((cuboid, value));
-                split(entries, LEAF).map(Self::Leaf)
+                split_if_full(entries, LEAF_CAPACITY).map(Self::Leaf)
             }
             Self::Branch(children) => {
                 work::add(6 * children.len());
-                // Picks the child that grows least. Floats of 0 or more are ordered as their bits are.
+                // Pick the child that grows least. Non-negative floats sort in the same order as
+                // their bits.
                 let (bounds, child) = children.iter_mut().min_by_key(|(bounds, _)| {
                     let before = volume(bounds);
                     ((volume(&bounds.union(&cuboid)) - before).to_bits(), before.to_bits())
@@ -57,7 +64,7 @@ impl<const D: usize, T> Tree<D, T> {
                 let sibling = child.insert_below(cuboid, value)?;
                 *bounds = child.bounds()?;
                 children.extend(sibling.with_bounds());
-                split(children, BRANCH).map(Self::Branch)
+                split_if_full(children, BRANCH_CAPACITY).map(Self::Branch)
             }
         }
     }
@@ -76,18 +83,18 @@ impl<const D: usize, T> Tree<D, T> {
         }
     }
 
-    /// Visits the boxes that touch `region`, and removes those for which `take` is true.
+    /// Visits the boxes that touch `region`, and removes those for which `should_remove` is true.
     /// Returns whether it removed any.
     pub fn remove_if(
         &mut self,
         region: &Cuboid<D>,
-        take: &mut impl FnMut(&Cuboid<D>, &T) -> bool,
+        should_remove: &mut impl FnMut(&Cuboid<D>, &T) -> bool,
     ) -> bool {
         let mut changed = false;
         match self {
             Self::Leaf(entries) => {
                 for index in touching(entries, region) {
-                    if take(&entries[index].0, &entries[index].1) {
+                    if should_remove(&entries[index].0, &entries[index].1) {
                         entries.swap_remove(index);
                         changed = true;
                     }
@@ -95,7 +102,7 @@ impl<const D: usize, T> Tree<D, T> {
             }
             Self::Branch(children) => {
                 for index in touching(children, region) {
-                    if children[index].1.remove_if(region, take) {
+                    if children[index].1.remove_if(region, should_remove) {
                         match children[index].1.bounds() {
                             Some(bounds) => children[index].0 = bounds,
                             None => drop(children.swap_remove(index)),
@@ -123,8 +130,9 @@ impl<const D: usize, T> Tree<D, T> {
     }
 }
 
-/// The indexes of the entries that touch `region`, the highest first, so that `swap_remove` of one
-/// does not disturb the rest. All are tested at once, without a branch to mispredict.
+/// Returns the indexes of the entries that touch `region`. The highest comes first, so that
+/// `swap_remove` does not disturb the remaining indexes. All entries are tested at once, without a
+/// branch to mispredict.
 fn touching<const D: usize, T>(
     entries: &[(Cuboid<D>, T)],
     region: &Cuboid<D>,
@@ -151,28 +159,28 @@ fn volume<const D: usize>(cuboid: &Cuboid<D>) -> f64 {
     cuboid.size().iter().map(|&side| side as i64 as f64).product()
 }
 
-/// Halves a full node. The entries are sorted by the face whose position varies most among them,
-/// relative to the size of the node.
-fn split<const D: usize, T>(
+/// Splits a full node in half, and returns the second half. The entries are sorted by the face
+/// whose position varies most among them, relative to the size of the node.
+fn split_if_full<const D: usize, T>(
     entries: &mut Vec<(Cuboid<D>, T)>,
-    full: usize,
+    capacity: usize,
 ) -> Option<Vec<(Cuboid<D>, T)>> {
-    if entries.len() < full {
+    if entries.len() < capacity {
         return None;
     }
-    work::add(20 * full);
+    work::add(20 * capacity);
     let bounds = bounds_of(entries)?;
     let position = |cuboid: &Cuboid<D>, face: usize| [cuboid.low, cuboid.high][face / D][face % D];
     let spread = |face: usize| {
-        let (start, per_step) = (bounds.low[face % D], float(bounds.size()[face % D]).recip());
+        let (start, per_step) = (bounds.low[face % D], to_f32(bounds.size()[face % D]).recip());
         let shares =
-            entries.iter().map(|(cuboid, _)| float(position(cuboid, face) - start) * per_step);
+            entries.iter().map(|(cuboid, _)| to_f32(position(cuboid, face) - start) * per_step);
         let (sum, squares) =
             shares.fold((0.0, 0.0), |(sum, squares), x| (sum + x, squares + x * x));
-        squares - sum * sum / full as f32
+        squares - sum * sum / capacity as f32
     };
     let (_, face) =
         (0..2 * D).map(|face| (spread(face), face)).max_by(|a, b| a.0.total_cmp(&b.0))?;
     entries.sort_by_key(|(cuboid, _)| position(cuboid, face));
-    Some(entries.split_off(full / 2))
+    Some(entries.split_off(capacity / 2))
 }

@@ -1,7 +1,10 @@
-//! The choice under the rule `support`: boxes come down from above, and rest on what is there.
+//! The chooser under the rule `support`, where boxes come down from above and rest on earlier
+//! boxes.
 //!
-//! Every item blocks the room beneath it, so every space reaches the top of the bin, and a box that
-//! is lowered into one comes to rest on its floor or lower.
+//! Every item blocks the room beneath it, so every space reaches the top of the bin. A box that is
+//! lowered into a space comes to rest on the space's floor or lower.
+//!
+//! The constants in this file are not tuned.
 
 mod score;
 mod supported;
@@ -11,33 +14,33 @@ use std::ops::ControlFlow;
 pub use score::StackWeights;
 
 use super::{Choice, Chooser, Context};
-use crate::packing::geometry::{Triple, Z, with};
+use crate::packing::geometry::{Triple, Z, with_axis};
 use crate::packing::item::AdmittedItem;
 use crate::packing::rules::Support;
-use crate::packing::space::{Cuboid, Effort, Query, SearchLimits, Space, stop_if};
+use crate::packing::space::{Cuboid, Query, SearchEffort, SearchLimits, Space, stop_if};
 use crate::packing::work;
 use supported::SupportedPlaces;
 
-/// How many spaces are tested for support, for each orientation. Chosen.
-const MAX_TESTED: usize = 96;
-/// How many of the lowest spaces with enough support are scored. Chosen.
-const MAX_SCORED: usize = 24;
+/// How many spaces are tested for support, for each orientation.
+const MAX_SPACES_TESTED: usize = 96;
+/// How many of the lowest spaces with enough support are scored.
+const MAX_SPACES_SCORED: usize = 24;
 /// Once boxes have a `max_load`, the index fills with spaces that can bear little. This many of the
-/// newest bins are then searched without it. Chosen.
+/// newest bins are then also searched directly, without the index.
 const NEWEST_BINS: usize = 3;
 
 #[derive(Clone)]
-pub struct Stack {
+pub struct StackChooser {
     places: SupportedPlaces,
     weights: StackWeights,
 }
 
-impl Chooser<3> for Stack {
+impl Chooser<3> for StackChooser {
     fn choose(
         &self,
         context: Context<'_, 3>,
         item: &AdmittedItem,
-        effort: Effort,
+        effort: SearchEffort,
     ) -> Option<Choice<3>> {
         let layout = context.layout;
         // A space that only just holds a box often cannot support it, and a bounded search may see
@@ -46,52 +49,53 @@ impl Chooser<3> for Stack {
         let rounds: [fn(Triple) -> Triple; 3] = [
             |size| size,
             |[x, y, z]| [x + x / 2, y + y / 2, z],
-            |size| with(size, Z, i64::MAX as u64),
+            |size| with_axis(size, Z, i64::MAX as u64),
         ];
         // An exhaustive search sees every space in its first round.
-        let is_exhaustive = effort == Effort::Exhaustive;
+        let is_exhaustive = effort == SearchEffort::Exhaustive;
         let rounds = rounds.into_iter().take(if is_exhaustive { 1 } else { usize::MAX });
         let has_limits = layout.has_load_limits() && !is_exhaustive;
-        let first_direct =
+        let first_searched_directly =
             layout.bin_count().saturating_sub(if has_limits { NEWEST_BINS } else { 0 });
-        rounds.enumerate().find_map(|(round, least)| {
-            let (mut older, mut newest) = (Vec::new(), Vec::new());
+        rounds.enumerate().find_map(|(round, least_size)| {
+            let (mut in_older_bins, mut in_newest_bin) = (Vec::new(), Vec::new());
             for &size in item.orientations() {
-                let mut keep = |space: &Space<3>| {
+                let mut add_candidate = |space: &Space<3>| {
                     let is_newest = space.bin + 1 == layout.bin_count();
-                    if is_newest { &mut newest } else { &mut older }.push((size, *space));
+                    if is_newest { &mut in_newest_bin } else { &mut in_older_bins }
+                        .push((size, *space));
                 };
-                let least = layout.scale().classes(least(size));
+                let least = layout.scale().classes(least_size(size));
                 let (query, mut found) = (Query { size, item, least }, 0);
                 layout.search(&query, effort.limits(SearchLimits::SHORT), |space| {
-                    keep(space);
+                    add_candidate(space);
                     found += 1;
-                    stop_if(found == effort.limit(MAX_TESTED))
+                    stop_if(found == effort.limit(MAX_SPACES_TESTED))
                 });
                 if round == 0 {
                     layout.search_bins(
-                        first_direct..layout.bin_count(),
+                        first_searched_directly..layout.bin_count(),
                         size,
                         item,
                         effort,
                         |space| {
-                            keep(space);
+                            add_candidate(space);
                             ControlFlow::Continue(())
                         },
                     );
                 }
             }
             let best_of = |spaces| self.best_of(context, item, spaces, effort);
-            best_of(older).or_else(|| best_of(newest))
+            best_of(in_older_bins).or_else(|| best_of(in_newest_bin))
         })
     }
 
     fn places(&self, context: Context<'_, 3>, size: Triple, space: &Space<3>) -> Vec<Cuboid<3>> {
-        self.places.find(context, size, 0, space, Effort::Bounded)
+        self.places.find(context, size, 0, space, SearchEffort::Bounded)
     }
 }
 
-impl Stack {
+impl StackChooser {
     pub fn new(support: Support, gap: u64, weights: StackWeights) -> Self {
         Self { places: SupportedPlaces { support, gap }, weights }
     }
@@ -101,7 +105,7 @@ impl Stack {
         context: Context<'_, 3>,
         item: &AdmittedItem,
         mut spaces: Vec<(Triple, Space<3>)>,
-        effort: Effort,
+        effort: SearchEffort,
     ) -> Option<Choice<3>> {
         work::add(20 * spaces.len());
         spaces.sort_by_cached_key(|(_, space)| space.cuboid.low[Z]);
@@ -117,8 +121,8 @@ impl Stack {
                     continue;
                 }
                 let score = self.weights.score(context, space, &cuboid, item.max_load);
-                // Following the weight down costs more than the score, so it comes second
-                // once there is a place to beat.
+                // Checking the load limits costs more than scoring. So once there is a place to
+                // beat, only a place with a higher score is checked.
                 if !Choice::is_beaten(&best, score) {
                     is_usable = true;
                 } else if best.is_none() || is_allowed() {
@@ -126,7 +130,7 @@ impl Stack {
                 }
             }
             scored += usize::from(is_usable);
-            if scored == effort.results(MAX_SCORED) {
+            if scored == effort.result_limit(MAX_SPACES_SCORED) {
                 break;
             }
         }

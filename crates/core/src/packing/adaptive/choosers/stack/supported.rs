@@ -1,14 +1,16 @@
 //! Finds where in a space a box has enough support. No float is involved.
+//!
+//! The constants in this file are not tuned.
 
 use crate::packing::adaptive::choosers::Context;
 use crate::packing::geometry::{Triple, X, Y, Z};
 use crate::packing::rules::Support;
-use crate::packing::space::{BaseSupport, Cuboid, Effort, Space};
+use crate::packing::space::{BaseSupport, Cuboid, SearchEffort, Space};
 use crate::packing::work;
 
-/// A box is lined up with the edges of at most this many of the tops under a space. Chosen.
+/// A box is lined up with the edges of at most this many of the tops under a space.
 const MAX_TOPS_ALIGNED: usize = 6;
-/// The most places that one space offers. Chosen.
+/// The most places that one space offers.
 const MAX_PLACES: usize = 32;
 
 #[derive(Clone)]
@@ -18,16 +20,19 @@ pub struct SupportedPlaces {
 }
 
 impl SupportedPlaces {
-    /// Places with enough support on the floor of `space`, unless it is plain that none bears `weight`. An exhaustive search finds one if there
-    /// is any: along either axis the supported area is piecewise linear, and peaks only at the ends
-    /// of the space or where an edge of the box is flush with the same edge of a top.
+    /// Lists the places on the floor of `space` that have enough support. It returns no place if
+    /// the tops beneath clearly cannot bear `weight`.
+    ///
+    /// An exhaustive search finds a place if there is any. Along either axis the supported area is
+    /// piecewise linear, and peaks only at the ends of the space or where an edge of the box is
+    /// flush with the same edge of a top.
     pub fn find(
         &self,
         context: Context<'_, 3>,
         size: Triple,
         weight: u64,
         space: &Space<3>,
-        effort: Effort,
+        effort: SearchEffort,
     ) -> Vec<Cuboid<3>> {
         let (mut floor, level) = (space.cuboid, space.cuboid.low[Z]);
         if level == 0 {
@@ -62,7 +67,7 @@ impl SupportedPlaces {
         ys.iter()
             .flat_map(|&y| xs.iter().map(move |&x| Cuboid::at([x, y, level], size)))
             .filter(is_supported)
-            .take(effort.results(MAX_PLACES))
+            .take(effort.result_limit(MAX_PLACES))
             .collect()
     }
 }

@@ -1,10 +1,13 @@
-//! The rule of costs, for long streams in one dimension.
+//! The cost method, for long streams in one dimension.
 //!
-//! Best fit leaves slivers that nothing fills. Here the *gap* at the end of each bin has a cost, and
-//! an item goes where it adds the least cost, which may be in a new bin. One part of the cost is for
-//! the length that no mix of the sizes seen so far could fill. The other is for the similar gaps that
-//! are already waiting for an item, as in the Sum-of-Squares rule of Csirik et al. That part shrinks
-//! as the stream grows. See [`tuning`](crate::packing::adaptive::tuning) for where the numbers came from.
+//! Best fit leaves slivers that nothing fills. Here the *gap* at the end of each bin has a cost,
+//! and an item goes where it adds the least cost, which may be in a new bin. One part of the cost
+//! is for the length that no mix of the sizes seen so far could fill. The other part is for the
+//! similar gaps that are already waiting for an item, as in the Sum-of-Squares rule of Csirik et
+//! al., and shrinks as the stream grows. See [`tuning`](crate::packing::adaptive::tuning) for where
+//! the weights came from.
+//!
+//! Apart from the weights, the constants in this file are not tuned.
 
 #[cfg(test)]
 mod check;
@@ -13,12 +16,12 @@ use std::collections::BTreeSet;
 
 use crate::packing::adaptive::weights::weights;
 use crate::packing::geometry::MAX_GROWN_SIDE;
-use crate::packing::space::float;
+use crate::packing::space::to_f32;
 
-/// Lengths are sorted into this many equal *bands*, which bounds the work for one item. Chosen.
+/// Lengths are sorted into this many equal *bands*, which bounds the work for one item.
 const BANDS: usize = 256;
-/// Gaps up to this many bands away from each other count as similar. Chosen.
-const NEAR: usize = 3;
+/// Gaps up to this many bands away from each other count as similar.
+const NEAR_BANDS: usize = 3;
 
 const _: () = assert!(
     3 * MAX_GROWN_SIDE * BANDS as u64 <= i64::MAX as u64,
@@ -26,14 +29,14 @@ const _: () = assert!(
 );
 
 weights! {
-    /// Costs are in bins.
+    /// The weights of a gap's cost. Costs are measured in bins.
     LineWeights {
-        /// The cost of waste, for each bin's length of it.
+        /// The cost of wasting one whole bin's length.
         waste: 2.25,
         /// The cost of leaving any waste at all, which favours an exact fit.
         inexact: 0.0025,
-        /// The share of those costs that applies to the unfillable part of a gap that is still in
-        /// use. It is under 1 because an item of a new size may yet fill that part.
+        /// The share of `waste` and `inexact` that applies to the unfillable part of a gap that is
+        /// still in use. It is under 1 because an item of a new size may yet fill that part.
         expected_waste: 0.45,
         /// A gap's *crowd* is the number of gaps in its band, plus this share of the similar gaps.
         near_crowd: 0.15,
@@ -46,7 +49,8 @@ weights! {
         wait: 30.0,
         /// See `wait`.
         head_start: 350.0,
-        /// More items fit a long gap, so its wait costs less: this much less for a whole bin.
+        /// More items fit a long gap, so its waiting cost is lower. This is the discount for a gap
+        /// as long as a bin.
         long_gap_discount: 0.6,
     }
 }
@@ -62,7 +66,7 @@ struct Band {
     near: u32,
     /// The shortest length in this band that is known to be a sum of sizes seen so far.
     sum: Option<u64>,
-    /// The `sum` of the nearest lower band that has one.
+    /// The `sum` of the nearest lower band that has a `sum`.
     sum_below: u64,
 }
 
@@ -73,7 +77,7 @@ pub struct Gaps {
     weights: LineWeights,
     /// Each bin's free length, which is at its far end.
     free: Vec<u64>,
-    /// Empty until the first item.
+    /// The bands, from the shortest lengths to the longest. It is empty before the first item.
     bands: Vec<Band>,
     items: u64,
 }
@@ -87,28 +91,30 @@ impl Gaps {
         self.free.len()
     }
 
-    /// The length that is free in an open bin or in the next one.
+    /// Returns the free length of an open bin or of the next new bin.
     pub fn free(&self, bin: usize) -> u64 {
         self.free.get(bin).copied().unwrap_or(self.side)
     }
 
-    /// The open bin with the shortest gap that holds `length`.
+    /// Returns the open bin with the shortest gap that holds `length`.
     pub fn tightest(&self, length: u64) -> Option<usize> {
-        self.holding(length).next().map(|(_, bin)| bin)
+        self.gaps_holding(length).next().map(|(_, bin)| bin)
     }
 
-    /// The bin in which `length` adds the least cost. If `may_open`, that may be the next one.
+    /// Returns the bin in which `length` adds the least cost. If `may_open`, the next new bin is a
+    /// candidate too.
     pub fn cheapest(&self, length: u64, may_open: bool) -> Option<usize> {
         if self.bands.is_empty() {
             return may_open.then_some(0);
         }
-        let added = |gap| {
+        let added_cost = |gap| {
             let saved = if gap < self.side { self.cost(gap, 1) } else { 0.0 };
             self.cost(gap - length, 0) - saved
         };
         let new_bin = may_open.then_some((self.side, self.free.len()));
-        let costed = self.holding(length).chain(new_bin).map(|(gap, bin)| (added(gap), bin));
-        costed.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, bin)| bin)
+        let costs =
+            self.gaps_holding(length).chain(new_bin).map(|(gap, bin)| (added_cost(gap), bin));
+        costs.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, bin)| bin)
     }
 
     /// Records an item of `length` that leaves `gap` in `bin`.
@@ -118,10 +124,10 @@ impl Gaps {
         self.add_sums_with(length);
     }
 
-    /// The shortest gap of each band that holds `length`, and its bin.
-    fn holding(&self, length: u64) -> impl Iterator<Item = (u64, usize)> {
+    /// Returns each band's shortest gap that holds `length`, with its bin.
+    fn gaps_holding(&self, length: u64) -> impl Iterator<Item = (u64, usize)> {
         let mut bands = self.bands.iter().skip(self.band(length));
-        let tightest = bands.next().and_then(|own| own.gaps.range((length, 0)..).next().copied());
+        let tightest = bands.next().and_then(|band| band.gaps.range((length, 0)..).next().copied());
         tightest.into_iter().chain(bands.filter_map(|band| band.shortest))
     }
 
@@ -129,28 +135,30 @@ impl Gaps {
         (length * BANDS as u64 / self.side) as usize
     }
 
-    /// What a gap costs, in bins. `own` is 1 if its band already lists the gap itself, and else 0.
-    fn cost(&self, gap: u64, own: u64) -> f32 {
+    /// Returns what a gap costs, in bins. `times_listed` is 1 if the gap is already in its band,
+    /// and 0 otherwise.
+    fn cost(&self, gap: u64, times_listed: u64) -> f32 {
         let (band, weights) = (&self.bands[self.band(gap)], &self.weights);
-        let share = |length| float(length) / float(self.side);
-        let as_waste = |length| {
+        let share = |length| to_f32(length) / to_f32(self.side);
+        let cost_as_waste = |length| {
             weights.waste * share(length) + weights.inexact * share(length * BANDS as u64).min(1.0)
         };
         let fillable = band.sum.filter(|&sum| sum <= gap).unwrap_or(band.sum_below);
         if fillable == 0 {
-            return as_waste(gap);
+            return cost_as_waste(gap);
         }
-        let alike = float(band.gaps.len() as u64 - own);
-        let crowd = alike
-            + weights.pile_up * alike * alike
+        let others_in_band = to_f32(band.gaps.len() as u64 - times_listed);
+        let crowd = others_in_band
+            + weights.pile_up * others_in_band * others_in_band
             + weights.near_crowd * band.near as f32
             + weights.own_crowd;
-        let wait = weights.wait / (float(self.items) + weights.head_start)
+        let wait = weights.wait / (to_f32(self.items) + weights.head_start)
             * (1.0 - weights.long_gap_discount * share(gap));
-        (weights.expected_waste * as_waste(gap - fillable) + crowd * wait).min(as_waste(gap))
+        (weights.expected_waste * cost_as_waste(gap - fillable) + crowd * wait)
+            .min(cost_as_waste(gap))
     }
 
-    /// Sets the gap of an open bin or of the next one.
+    /// Sets the gap of an open bin or of the next new bin.
     pub fn set_free(&mut self, bin: usize, gap: u64) {
         if bin == self.free.len() {
             self.free.push(0);
@@ -166,15 +174,17 @@ impl Gaps {
                 band.gaps.remove(&(gap, bin));
             }
             band.shortest = band.gaps.first().copied();
-            for band in &mut self.bands[index.saturating_sub(NEAR)..=BANDS.min(index + NEAR)] {
+            for band in
+                &mut self.bands[index.saturating_sub(NEAR_BANDS)..=BANDS.min(index + NEAR_BANDS)]
+            {
                 band.near = band.near.wrapping_add_signed(change);
             }
         }
     }
 
-    /// Adds the sums that any number of copies of `length` make with those known.
+    /// Adds any number of copies of `length` to each known sum, and records the results.
     fn add_sums_with(&mut self, length: u64) {
-        if !self.note_sum(length) {
+        if !self.record_sum(length) {
             return;
         }
         let mut below = 0;
@@ -183,13 +193,13 @@ impl Gaps {
             if let Some(sum) = self.bands[index].sum {
                 below = sum;
                 // A length under one band's width needs several copies to reach the next.
-                self.note_sum(sum + length * self.side.div_ceil(length * BANDS as u64));
+                self.record_sum(sum + length * self.side.div_ceil(length * BANDS as u64));
             }
         }
     }
 
-    /// Returns whether `sum` is the shortest known in its band.
-    fn note_sum(&mut self, sum: u64) -> bool {
+    /// Records `sum` if it is the shortest known sum in its band, and returns whether it is.
+    fn record_sum(&mut self, sum: u64) -> bool {
         let index = self.band(sum);
         let is_shortest = sum <= self.side && self.bands[index].sum.is_none_or(|known| sum < known);
         if is_shortest {

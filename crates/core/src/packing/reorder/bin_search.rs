@@ -1,38 +1,45 @@
-//! Empties equal bins, one after the other: the emptiest goes into the [pool](super::refill), and
-//! when the pool is empty again, a bin is saved.
+//! The search for fewer bins of one size. The emptiest bin's items go into the
+//! [pool](super::refill). When the pool is empty again, one bin has been saved, and the next bin is
+//! tried.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::mem::{replace, take};
 
-use super::refill::{Bin, MAX_REFILLED_WHOLE, Refiller, STEPS_PER_ROUND, pieces_of};
+use super::refill::{Contents, MAX_REFILLED_WHOLE, Refiller, STEPS_PER_ROUND, pieces_of};
 use crate::packing::work;
 
-pub struct Search<'a, const D: usize> {
+pub struct BinSearch<'a, const D: usize> {
     refiller: Refiller<'a, D>,
-    bins: Vec<Bin<D>>,
+    bins: Vec<Contents<D>>,
     pool: Vec<usize>,
-    best: Best<D>,
+    best: BestPacking<D>,
 }
 
-/// The best packing so far, as its difference from the present one.
+/// The best packing so far, stored as its difference from the current packing.
 #[derive(Default)]
-struct Best<const D: usize> {
-    /// What each bin that has changed since held then.
-    changed_bins: BTreeMap<usize, Bin<D>>,
+struct BestPacking<const D: usize> {
+    /// The earlier contents of each bin that has changed since the best packing.
+    changed_bins: BTreeMap<usize, Contents<D>>,
     pool: Vec<usize>,
-    /// Holds all of `pool`. It is empty if no further bin may be opened, and `pool` is left out.
-    last_bin: Bin<D>,
+    /// A bin that holds all of `pool`. It is empty if no further bin may be opened, and `pool` is
+    /// then left out.
+    last_bin: Contents<D>,
 }
 
-impl<'a, const D: usize> Search<'a, D> {
-    /// `pool` are the pieces for which there is no room, and no bin may be opened.
-    pub fn new(refiller: Refiller<'a, D>, bins: Vec<Bin<D>>, pool: Vec<usize>) -> Self {
-        Self { best: Best { pool: pool.clone(), ..Best::default() }, refiller, bins, pool }
+impl<'a, const D: usize> BinSearch<'a, D> {
+    /// `pool` holds the pieces that fit in none of `bins`, and for which no bin may be opened.
+    pub fn new(refiller: Refiller<'a, D>, bins: Vec<Contents<D>>, pool: Vec<usize>) -> Self {
+        Self {
+            best: BestPacking { pool: pool.clone(), ..BestPacking::default() },
+            refiller,
+            bins,
+            pool,
+        }
     }
 
-    /// Returns the best bins that it finds, the fullest first, and the pieces that they leave out.
-    pub fn run(mut self, fewest_bins: usize) -> (Vec<Bin<D>>, Vec<usize>) {
+    /// Returns the best bins found, the fullest first, and the pieces that they leave out.
+    pub fn run(mut self, fewest_bins: usize) -> (Vec<Contents<D>>, Vec<usize>) {
         while self.refiller.has_work_left() && !self.bins.is_empty() {
             if self.pool.is_empty() {
                 if self.bins.len() <= fewest_bins.max(1) {
@@ -40,32 +47,32 @@ impl<'a, const D: usize> Search<'a, D> {
                 }
                 self.take_emptiest_bin();
             }
-            self.round();
+            self.run_round();
         }
-        let (Best { changed_bins, pool, last_bin }, mut bins) =
+        let (BestPacking { changed_bins, pool, last_bin }, mut bins) =
             (take(&mut self.best), take(&mut self.bins));
         changed_bins.into_iter().for_each(|(bin, contents)| bins[bin] = contents);
         let left_out = if last_bin.is_empty() { pool } else { Vec::new() };
         bins.push(last_bin);
         bins.retain(|bin| !bin.is_empty());
-        bins.sort_by_cached_key(|bin| Reverse(self.fill(bin)));
+        bins.sort_by_cached_key(|bin| Reverse(self.fill_rank(bin)));
         (bins, left_out)
     }
 
     /// A number that orders bins by how full they are.
-    fn fill(&self, bin: &Bin<D>) -> u32 {
+    fn fill_rank(&self, bin: &Contents<D>) -> u32 {
         self.refiller.share(pieces_of(bin)).to_bits()
     }
 
     fn take_emptiest_bin(&mut self) {
-        let emptiest = (0..self.bins.len()).min_by_key(|&bin| self.fill(&self.bins[bin]));
+        let emptiest = (0..self.bins.len()).min_by_key(|&bin| self.fill_rank(&self.bins[bin]));
         self.best.last_bin = self.bins.swap_remove(emptiest.unwrap_or(0));
         self.pool = pieces_of(&self.best.last_bin).collect();
         self.best.pool.clone_from(&self.pool);
         self.refiller.reset_worth();
     }
 
-    fn round(&mut self) {
+    fn run_round(&mut self) {
         for _ in 0..self.bins.len().min(STEPS_PER_ROUND) {
             if !self.pool.is_empty() && self.step().is_some() {
                 self.keep_if_best();
@@ -74,7 +81,8 @@ impl<'a, const D: usize> Search<'a, D> {
         self.refiller.raise_worth(&self.pool);
     }
 
-    /// A smaller pool is better even if it needs the same one bin, since more of that bin is left.
+    /// Saves the current packing if its pool is smaller. That is better even if the pool still
+    /// needs one bin, since more of that bin stays free.
     fn keep_if_best(&mut self) {
         let Self { refiller, pool, best, .. } = self;
         work::add(pool.len() + best.pool.len());
@@ -91,30 +99,30 @@ impl<'a, const D: usize> Search<'a, D> {
         best.changed_bins.clear();
     }
 
-    /// Gives none if it changed nothing.
+    /// Refills one or two random bins. Returns `None` if nothing changed.
     fn step(&mut self) -> Option<()> {
         let Self { refiller, bins, pool, best } = self;
-        let offered = refiller.offer(pool);
-        let may_lose = refiller.worth(pool[..offered].iter().copied());
+        let offered = refiller.offer_from_pool(pool);
+        let allowed_loss = refiller.worth(pool[..offered].iter().copied());
 
-        let (bin, other) = (refiller.below(bins.len()), refiller.below(bins.len()));
+        let (bin, other) = (refiller.random_index(bins.len()), refiller.random_index(bins.len()));
         let is_small = |bin: usize| bins[bin].len() <= MAX_REFILLED_WHOLE;
         let can_pair = bin != other && is_small(bin) && is_small(other);
-        let kept = if is_small(bin) { 0 } else { refiller.below(bins[bin].len()) };
-        let other = (can_pair && refiller.takes_a_pair()).then_some(other);
+        let kept = if is_small(bin) { 0 } else { refiller.random_index(bins[bin].len()) };
+        let other = (can_pair && refiller.should_refill_two_bins()).then_some(other);
         let (kept, loose) = bins[bin].split_at(kept);
         let loose = pieces_of(loose).chain(other.iter().flat_map(|&other| pieces_of(&bins[other])));
 
-        let mut rest =
+        let mut unplaced =
             refiller.in_trying_order(loose.chain(pool[..offered].iter().copied()).collect());
-        let mut first = None;
+        let mut refilled_other = None;
         if let Some(other) = other {
-            let (contents, left_out) = refiller.refill(&[], rest, f32::MAX)?;
-            (first, rest) = (Some((other, contents)), left_out);
+            let (contents, left_out) = refiller.refill(&[], unplaced, f32::MAX)?;
+            (refilled_other, unplaced) = (Some((other, contents)), left_out);
         }
-        let (contents, left_out) = refiller.refill(kept, rest, may_lose)?;
+        let (contents, left_out) = refiller.refill(kept, unplaced, allowed_loss)?;
         pool.splice(..offered, left_out);
-        for (bin, contents) in first.into_iter().chain([(bin, contents)]) {
+        for (bin, contents) in refilled_other.into_iter().chain([(bin, contents)]) {
             let before = replace(&mut bins[bin], contents);
             best.changed_bins.entry(bin).or_insert(before);
         }

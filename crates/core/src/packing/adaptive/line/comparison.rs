@@ -1,38 +1,47 @@
-//! Decides when to leave best fit, by packing the stream on the side with each rule.
+//! Decides between best fit and the cost method, by simulating both on the stream so far.
 //!
-//! The rule of costs keeps room for items like those seen so far. That pays on a long stream that
-//! stays alike. It does not on a short one or on runs, and on a few lengths it depends on the lengths.
+//! The cost method keeps room for items like those seen so far. That pays on a long stream whose
+//! mix of lengths stays the same. It does not pay on a short stream or on runs of equal items. With
+//! only a few distinct lengths, it depends on the lengths.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::costs::{Gaps, LineWeights};
 use crate::packing::adaptive::runs::Runs;
 
-/// This many items go by best fit.
+/// The first this many items always go by best fit.
 const SHORT_LIST: usize = 50;
-/// Up to this many items, a bin is opened only for one that fits in no other.
+/// Up to this many items, a bin is opened only for an item that fits in no open bin.
 const LONG_STREAM: usize = 128;
-/// With more lengths than this a stream is *varied*, and the rule of costs need not prove itself.
+/// With more distinct lengths than this, the cost method is used without being simulated.
 const FEW_LENGTHS: usize = 24;
-/// On few lengths, the rule of costs must be this many bins ahead of best fit.
-const LEAD: usize = 2;
-/// Opening bins early may put the packing behind best fit by one bin in this many, or by one bin.
-const BINS_FOR_EACH_EARLY_ONE: usize = 50;
+/// With few distinct lengths, the cost method must have saved this many bins over best fit.
+const MIN_BINS_SAVED: usize = 2;
+/// Opening bins early may use one more bin than best fit for every this many bins, and always one
+/// more.
+const BINS_PER_EARLY_BIN: usize = 50;
 
 #[derive(Clone)]
-pub struct Trial {
+pub struct MethodComparison {
     side: u64,
     items: usize,
     runs: Runs,
-    best_fit: BestFit,
-    /// The lengths so far, and the gaps that the rule of costs would have. `None` once it is varied.
+    best_fit: BestFitCount,
+    /// The distinct lengths so far, and the gaps that the cost method would have left. `None` once
+    /// there are more than [`FEW_LENGTHS`] lengths.
     few_lengths: Option<(BTreeSet<u64>, Gaps)>,
 }
 
-impl Trial {
+impl MethodComparison {
     pub fn new(side: u64, weights: LineWeights) -> Self {
         let few_lengths = Some((BTreeSet::new(), Gaps::new(side, weights)));
-        Self { side, items: 0, runs: Runs::default(), best_fit: BestFit::default(), few_lengths }
+        Self {
+            side,
+            items: 0,
+            runs: Runs::default(),
+            best_fit: BestFitCount::default(),
+            few_lengths,
+        }
     }
 
     pub fn add(&mut self, length: u64) {
@@ -48,28 +57,28 @@ impl Trial {
     }
 
     pub fn favours_costs(&self) -> bool {
-        let leads = |gaps: &Gaps| gaps.bin_count() + LEAD <= self.best_fit.bins;
+        let saves_bins = |gaps: &Gaps| gaps.bin_count() + MIN_BINS_SAVED <= self.best_fit.bins;
         self.items >= SHORT_LIST
             && !self.runs.is_mostly_repeats()
-            && self.few_lengths.as_ref().is_none_or(|(_, gaps)| leads(gaps))
+            && self.few_lengths.as_ref().is_none_or(|(_, gaps)| saves_bins(gaps))
     }
 
-    /// Whether a packing of this many bins may open another although one of them has room.
+    /// Whether a packing of this many bins may open a new bin although an open bin has room.
     pub fn allows_early_bin(&self, bins: usize) -> bool {
         let best_fit = self.best_fit.bins;
-        self.items >= LONG_STREAM && bins < best_fit + (best_fit / BINS_FOR_EACH_EARLY_ONE).max(1)
+        self.items >= LONG_STREAM && bins < best_fit + (best_fit / BINS_PER_EARLY_BIN).max(1)
     }
 }
 
 /// Counts the bins that best fit would take.
 #[derive(Clone, Default)]
-struct BestFit {
+struct BestFitCount {
     bins: usize,
     /// How many bins have a gap of each length.
     gaps: BTreeMap<u64, usize>,
 }
 
-impl BestFit {
+impl BestFitCount {
     fn add(&mut self, side: u64, length: u64) {
         let gap = match self.gaps.range_mut(length..).next() {
             Some((&gap, 1)) => {
