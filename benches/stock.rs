@@ -1,11 +1,12 @@
-//! Saw cuts, several sizes of bin and load limits, beside the simple rules that a person would use.
+//! Packs with saw cuts, several sizes of bin and load limits, and compares that with the simple
+//! rules that a person would use.
 //!
 //! ```sh
 //! cargo bench --no-default-features --bench stock -- FOLDER [--hold]
 //! ```
 //!
 //! FOLDER holds `2d-classes.jsonl` and `stock/2d-stock.jsonl`. Every placement is checked. With
-//! `--hold` it fails if a result is over its limit.
+//! `--hold` the benchmark fails if a result is over its limit.
 
 #[path = "packing_common/mod.rs"]
 #[allow(dead_code, reason = "the other benchmarks use the rest")]
@@ -16,17 +17,18 @@ mod instances;
 use std::cmp::Reverse;
 use std::path::Path;
 
-use common::{Outcome, by_volume, grouped, peers, table};
+use common::{BenchResult, by_volume, peers, start_table, with_commas};
 use fastrand::Rng;
 use instances::{Instance, read_folder, stacked};
 use packline::packing::{Algorithm, Config, Container, Item, Rotate, Rules, Stats, Tuning};
 
-/// The most sheets, and the most cost over the best known: one at a time, and with `reorder`.
+/// The limits on the number of sheets, and on the cost above the best known. Each has a limit for
+/// single items and a limit for `reorder`.
 const MAX_SHEETS: [u64; 2] = [7_890, 7_480];
 const MAX_EXCESS: [f64; 2] = [0.20, 0.07];
 const PALLET_ORDERS: usize = 20;
 
-fn main() -> Outcome<()> {
+fn main() -> BenchResult<()> {
     let (folder, hold) = match common::arguments().as_deref() {
         None | Some([]) => return Ok(()),
         Some([folder]) => (Path::new(folder).to_owned(), false),
@@ -36,7 +38,11 @@ fn main() -> Outcome<()> {
     let sheets = saw_cuts(set(&folder, "2d-classes")?)?;
     let excess = sizes(&set(&folder.join("stock"), "2d-stock")?)?;
     load_limits()?;
-    if hold && (0..2).any(|way| sheets[way] > MAX_SHEETS[way] || excess[way] > MAX_EXCESS[way]) {
+    if hold
+        && (0..2).any(|method| {
+            sheets[method] > MAX_SHEETS[method] || excess[method] > MAX_EXCESS[method]
+        })
+    {
         return Err(format!(
             "the limits are {MAX_SHEETS:?} sheets and {MAX_EXCESS:?} over the best cost"
         )
@@ -45,88 +51,98 @@ fn main() -> Outcome<()> {
     Ok(())
 }
 
-fn set(folder: &Path, name: &str) -> Outcome<Vec<Instance>> {
+fn set(folder: &Path, name: &str) -> BenchResult<Vec<Instance>> {
     let found = read_folder(folder)?.into_iter().find(|set| set.name == name);
     Ok(found.ok_or_else(|| format!("{} has no {name}", folder.display()))?.instances)
 }
 
-fn on_line(instance: &Instance) -> Outcome<Stats> {
+fn on_line(instance: &Instance) -> BenchResult<Stats> {
     instance.pack_with(&Tuning::default(), instance.config)
 }
 
-fn largest_first(instance: &Instance) -> Outcome<Stats> {
+fn largest_first(instance: &Instance) -> BenchResult<Stats> {
     on_line(&Instance { items: by_volume(&instance.items), ..instance.clone() })
 }
 
-fn bins(instances: &[Instance], pack: impl Fn(&Instance) -> Outcome<Stats>) -> Outcome<u64> {
+fn bins(
+    instances: &[Instance],
+    pack: impl Fn(&Instance) -> BenchResult<Stats>,
+) -> BenchResult<u64> {
     instances.iter().map(|instance| Ok(pack(instance)?.used)).sum()
 }
 
-/// Returns the sheets one at a time, and with `reorder`.
-fn saw_cuts(mut instances: Vec<Instance>) -> Outcome<[u64; 2]> {
+/// Prints the table for `guillotine`, and returns the number of sheets for single items and for
+/// `reorder`.
+fn saw_cuts(mut instances: Vec<Instance>) -> BenchResult<[u64; 2]> {
     instances.iter_mut().for_each(|instance| instance.config.rules.guillotine = true);
-    let shelves = |each: &Instance| {
-        each.pack_with(&Tuning::default(), each.config.with_algorithm(Algorithm::LevelsX))
+    let shelves = |instance: &Instance| {
+        instance.pack_with(&Tuning::default(), instance.config.with_algorithm(Algorithm::LevelsX))
     };
-    let peer = instances.iter().map(|each| match each.config.container {
-        Container::Bins(sides) => peers::guillotiere(&sides, &each.items),
+    let peer = instances.iter().map(|instance| match instance.config.container {
+        Container::Bins(sides) => peers::guillotiere(&sides, &instance.items),
         _ => 0,
     });
-    let own = [bins(&instances, on_line)?, bins(&instances, Instance::reorder)?];
-    let row =
-        [bins(&instances, shelves)?, peer.sum(), own[0], bins(&instances, largest_first)?, own[1]];
-    table(
+    let adaptive = [bins(&instances, on_line)?, bins(&instances, Instance::reorder)?];
+    let row = [
+        bins(&instances, shelves)?,
+        peer.sum(),
+        adaptive[0],
+        bins(&instances, largest_first)?,
+        adaptive[1],
+    ];
+    start_table(
         "Sheets with edge-to-edge cuts",
         "Set | Shelves | guillotiere | One at a time | Sorted by area | `reorder`",
     );
-    println!("| `2d-classes` | {} |", row.map(grouped).join(" | "));
-    Ok(own)
+    println!("| `2d-classes` | {} |", row.map(with_commas).join(" | "));
+    Ok(adaptive)
 }
 
-/// Returns the mean cost over the best known one at a time, and with `reorder`.
-fn sizes(instances: &[Instance]) -> Outcome<[f64; 2]> {
-    let mut short_sighted = Tuning::default();
-    let weights = short_sighted.weights("stock").into_iter().flatten();
+/// Prints the table for `stock`, and returns the mean cost above the best known, for single items
+/// and for `reorder`.
+fn sizes(instances: &[Instance]) -> BenchResult<[f64; 2]> {
+    let mut without_forecast = Tuning::default();
+    let weights = without_forecast.weights("stock").into_iter().flatten();
     weights.filter(|(name, _)| *name == "horizon").for_each(|(_, horizon)| *horizon = 0.0);
-    let largest_only = |each: &Instance| {
-        let largest = each.stock.iter().max_by_key(|size| size.size().iter().product::<u64>());
+    let largest_only = |instance: &Instance| {
+        let largest = instance.stock.iter().max_by_key(|size| size.size().iter().product::<u64>());
         on_line(&Instance {
             stock: largest.into_iter().cloned().collect(),
             best_known: None,
-            ..each.clone()
+            ..instance.clone()
         })
     };
-    let excesses = |each: &Instance| -> Outcome<[f64; 5]> {
-        let cheapest_fit = each.pack_with(&short_sighted, each.config)?;
-        let all = [
-            largest_only(each)?,
+    let excesses = |instance: &Instance| -> BenchResult<[f64; 5]> {
+        let cheapest_fit = instance.pack_with(&without_forecast, instance.config)?;
+        let results = [
+            largest_only(instance)?,
             cheapest_fit,
-            on_line(each)?,
-            largest_first(each)?,
-            each.reorder()?,
+            on_line(instance)?,
+            largest_first(instance)?,
+            instance.reorder()?,
         ];
-        let best = each.best_known.ok_or("an instance has no best_known")? as f64;
-        Ok(all.map(|stats| stats.cost.unwrap_or_default() as f64 / best - 1.0))
+        let best = instance.best_known.ok_or("an instance has no best_known")? as f64;
+        Ok(results.map(|stats| stats.cost.unwrap_or_default() as f64 / best - 1.0))
     };
-    let each = instances.iter().map(excesses).collect::<Outcome<Vec<_>>>()?;
+    let rows = instances.iter().map(excesses).collect::<BenchResult<Vec<_>>>()?;
     let print_means = |name: &str, rows: Vec<&[f64; 5]>| {
-        let means: [f64; 5] = std::array::from_fn(|way| {
-            rows.iter().map(|row| row[way]).sum::<f64>() / rows.len() as f64
+        let means: [f64; 5] = std::array::from_fn(|method| {
+            rows.iter().map(|row| row[method]).sum::<f64>() / rows.len() as f64
         });
         println!("| {name} | {} |", means.map(|mean| format!("{:.1}%", 100.0 * mean)).join(" | "));
         means
     };
-    table(
+    start_table(
         "Cost over the best known",
         "Set | The largest size only | The cheapest that fits | One at a time | Sorted by area | `reorder`",
     );
-    let [_, _, one_at_a_time, _, reordered] = print_means("`2d-stock`", each.iter().collect());
-    print_means("… the half not tuned on", each.iter().skip(1).step_by(2).collect());
+    let [_, _, one_at_a_time, _, reordered] = print_means("`2d-stock`", rows.iter().collect());
+    print_means("… the half not tuned on", rows.iter().skip(1).step_by(2).collect());
     Ok([one_at_a_time, reordered])
 }
 
-/// Orders of 300 cases of 25 kinds, on pallets of 120 × 80 × 140.
-fn load_limits() -> Outcome<()> {
+/// Prints the table for orders of 300 cases of 25 kinds, on pallets of 120 × 80 × 140.
+fn load_limits() -> BenchResult<()> {
     type Limit = fn(&mut Rng, u64) -> Option<u64>;
     let limits: [(&str, Limit); 3] = [
         ("none", |_, _| None),
@@ -135,12 +151,15 @@ fn load_limits() -> Outcome<()> {
     ];
     let rules = stacked(Rules::default().with_rotate(Rotate::Upright));
     let config = Config::new(Container::Bins([120, 80, 140].into())).with_rules(rules);
-    let strongest_first = |each: &Instance| {
-        let mut items = by_volume(&each.items);
+    let strongest_first = |instance: &Instance| {
+        let mut items = by_volume(&instance.items);
         items.sort_by_key(|item| Reverse(item.max_load.unwrap_or(u64::MAX)));
-        on_line(&Instance { items, ..each.clone() })
+        on_line(&Instance { items, ..instance.clone() })
     };
-    table("Pallets with load limits", "Limits | One at a time | The strongest first | `reorder`");
+    start_table(
+        "Pallets with load limits",
+        "Limits | One at a time | The strongest first | `reorder`",
+    );
     for (name, limit) in limits {
         let (mut cases, mut strengths) = (Rng::with_seed(7), Rng::with_seed(8));
         let order = |_| {
@@ -163,7 +182,7 @@ fn load_limits() -> Outcome<()> {
             bins(&orders, strongest_first)?,
             bins(&orders, Instance::reorder)?,
         ];
-        println!("| {name} | {} |", row.map(grouped).join(" | "));
+        println!("| {name} | {} |", row.map(with_commas).join(" | "));
     }
     Ok(())
 }

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use common::Server;
 
-/// Sends each instance of a file to a session of its own, and sums what they used.
+/// Sends each instance of a file to a separate session, and returns the sum of their `used`.
 fn total_used(file: &str, kind: &str, algorithm: &str) -> u64 {
     let folder = std::env::var("PACKLINE_DATA").expect("set PACKLINE_DATA to the data's folder");
     let server = Server::start();

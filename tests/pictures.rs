@@ -1,4 +1,4 @@
-//! The picture routes, the page's files, and the demo that feeds them.
+//! Tests of the picture routes, the page's files, and the demo server.
 #![allow(clippy::unwrap_used, reason = "a panic is how a test fails")]
 
 mod common;
@@ -10,7 +10,7 @@ use serde_json::json;
 
 use common::{Client, Server, eventually, packline};
 
-/// The text of each element with this tag, in a picture that must be XML.
+/// Fetches a picture, which must be XML, and returns the text of each element with this tag.
 #[track_caller]
 fn texts(client: &Client, path: &str, tag: &str) -> Vec<String> {
     let reply = client.get(path);
@@ -55,7 +55,7 @@ fn every_picture_is_xml_whatever_an_id_holds() {
 }
 
 #[test]
-fn a_picture_looks_inside_and_says_what_it_left_out() {
+fn a_picture_can_hide_later_or_higher_items_and_says_how_many() {
     let server = Server::start();
     server.create(json!({"id": "tower", "kind": "strip", "container": [1, 1]}));
     assert!(titles(&server, "tower/bins/0/picture.svg").is_empty());
@@ -72,7 +72,7 @@ fn a_picture_looks_inside_and_says_what_it_left_out() {
 }
 
 #[test]
-fn a_bin_too_full_to_read_whole_still_shows_the_item_asked_for() {
+fn a_bin_with_too_many_items_to_read_still_shows_the_highlighted_item() {
     let server = Server::start();
     server.create(json!({"id": "reel", "container": [200_000], "algorithm": "next-fit"}));
     server.post("reel/items", json!({"id": "oldest", "size": [1]})).expect(201);
@@ -135,7 +135,7 @@ fn a_torus_is_drawn_with_its_owners_and_drains_but_not_its_held_jobs() {
 }
 
 #[test]
-fn a_bad_request_for_a_picture_is_refused_by_name() {
+fn a_bad_request_for_a_picture_is_refused_with_the_parameter_named() {
     let server = Server::start();
     server.create(json!({"id": "sheet", "container": [4, 4]}));
     server.post("sheet/items", json!({"size": [1, 1]})).expect(201);
@@ -192,7 +192,7 @@ fn the_demo_keeps_filling_and_leaves_the_real_database_alone() {
 }
 
 #[test]
-fn a_schedule_has_its_ticks_on_the_hours_of_a_zone_across_a_change_of_its_clocks() {
+fn a_schedule_has_ticks_on_local_hours_across_a_daylight_saving_change() {
     // The server must not need the machine's zones.
     let server = Server::start_with(&["TZDIR=/nonexistent"]);
     server.create(json!({"id": "pod", "kind": "mesh", "container": [2]}));

@@ -1,4 +1,5 @@
-//! The classic algorithms against reference placements and the report's own table.
+//! Compares the classic algorithms with reference placements, and their ratios with the table in
+//! Miyazawa and Wakabayashi's report.
 //!
 //! The placements in `vectors.jsonl` come from an independent model of the report's algorithms, which
 //! shares no code with this crate. Never regenerate them from the packers that they test.
@@ -72,7 +73,7 @@ fn harmonic_approaches_its_known_limits() {
 }
 
 #[test]
-fn guarantees_round_up_but_exact_ones_stay() {
+fn guarantees_are_rounded_up_unless_they_are_exact() {
     assert_eq!(guarantee(Algorithm::O2d, &[512, 512], 2, None), (2.1112, 16.0));
     assert_eq!(guarantee(Algorithm::O2d, &[512, 512], 4, None), (1.54, 32.0));
     assert_eq!(guarantee(Algorithm::FirstFit, &[512], 1, None), (1.7, 2.0));

@@ -4,25 +4,26 @@
 //! cargo bench --no-default-features --bench density -- [FOLDER] [--hold] [--plot FILE]
 //! ```
 //!
-//! FOLDER, or else `PACKLINE_DATA`, holds `.jsonl` files of instances; without one only generated
-//! streams are packed. It fails if a placement is invalid or a lower bound is above a `best_known`,
-//! and with `--hold` also if a standard set is missing or packs worse than its limit.
+//! FOLDER, or else `PACKLINE_DATA`, holds `.jsonl` files of instances. Without a folder, only
+//! generated streams are packed. The benchmark fails if a placement is invalid or a lower bound is
+//! above a `best_known`. With `--hold` it also fails if a standard set is missing or packs worse
+//! than its limit.
 
 #[path = "../packing_common/mod.rs"]
 mod common;
 #[path = "../packing_common/generated.rs"]
 mod generated;
+mod generated_streams;
 #[path = "../packing_common/instances.rs"]
 mod instances;
-mod plain;
+mod max_rects;
 mod plot;
 mod standard;
-mod unlike;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use common::Outcome;
+use common::BenchResult;
 
 fn main() -> ExitCode {
     let Some(Err(error)) = common::arguments().map(run) else { return ExitCode::SUCCESS };
@@ -30,7 +31,7 @@ fn main() -> ExitCode {
     ExitCode::FAILURE
 }
 
-fn run(arguments: Vec<String>) -> Outcome<()> {
+fn run(arguments: Vec<String>) -> BenchResult<()> {
     let mut folder = std::env::var_os("PACKLINE_DATA").map(PathBuf::from);
     let (mut hold, mut plot_file) = (false, None);
     let mut arguments = arguments.into_iter();
@@ -47,17 +48,17 @@ fn run(arguments: Vec<String>) -> Outcome<()> {
     if let Some(folder) = folder {
         let sets = instances::read_folder(&folder)?;
         let results = standard::without_rules(&sets)?;
-        let mut misses = standard::misses(&sets, &results);
-        misses.extend(standard::with_rotation(&sets)?);
-        misses.extend(standard::with_support(&sets)?);
+        let mut failures = standard::failures(&sets, &results);
+        failures.extend(standard::with_rotation(&sets)?);
+        failures.extend(standard::with_support(&sets)?);
         if let Some(file) = plot_file {
             std::fs::write(file, plot::svg(&results))?;
         }
-        if hold && !misses.is_empty() {
-            return Err(misses.join("; ").into());
+        if hold && !failures.is_empty() {
+            return Err(failures.join("; ").into());
         }
     } else if hold || plot_file.is_some() {
         return Err("give a folder of instances, as an argument or in PACKLINE_DATA".into());
     }
-    unlike::compare()
+    generated_streams::compare()
 }

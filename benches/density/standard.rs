@@ -1,15 +1,16 @@
-//! The sets of a folder, and the limits that the standard ones are held to.
+//! Packs the sets of a folder, and compares the standard sets with their limits.
 
 use packline::packing::{Algorithm, Config, Container, Rotate, Rules, Stats, Tuning};
 
-use crate::common::{Outcome, grouped, peers, table};
+use crate::common::{BenchResult, peers, start_table, with_commas};
 use crate::instances::Set;
 
-/// A published or separately measured on-line result, and who has it.
+/// A published or separately measured on-line result, and the name of its packer.
 type Peer = Option<(u64, &'static str)>;
 
-/// Each standard set, the most that it may take, and its best known on-line peer. No limit is
-/// above what the classic algorithm takes, which in 1D is plain best fit.
+/// Each standard set, the most bins or height that it may take, and the best known result of
+/// another on-line packer. No limit is above what the classic algorithm takes, which in 1D is plain
+/// best fit.
 const LIMITS: [(&str, u64, Peer); 11] = [
     ("1d-falkenauer u120", 1038, Some((1033, "FunSearch"))),
     ("1d-falkenauer u250", 2140, Some((2116, "FunSearch"))),
@@ -37,9 +38,12 @@ pub struct Totals {
     pub adaptive: u64,
 }
 
-fn pack(set: &Set, settings: impl Fn(Config) -> Config) -> Outcome<Vec<Stats>> {
+fn pack(set: &Set, settings: impl Fn(Config) -> Config) -> BenchResult<Vec<Stats>> {
     let tuning = Tuning::default();
-    set.instances.iter().map(|each| each.pack_with(&tuning, settings(each.config))).collect()
+    set.instances
+        .iter()
+        .map(|instance| instance.pack_with(&tuning, settings(instance.config)))
+        .collect()
 }
 
 fn used(results: &[Stats]) -> u64 {
@@ -52,12 +56,12 @@ fn classic(config: Config) -> Config {
     config.with_algorithm(suitable.unwrap_or(Algorithm::Otp))
 }
 
-pub fn without_rules(sets: &[Set]) -> Outcome<Vec<Totals>> {
-    table(
+pub fn without_rules(sets: &[Set]) -> BenchResult<Vec<Totals>> {
+    start_table(
         "Without rules",
         "set | volume bound | lower bound | classic | binpack2d | guillotiere | best peer | adaptive",
     );
-    let mut all = Vec::new();
+    let mut all_totals = Vec::new();
     for set in sets.iter().filter(|set| STACKED.iter().all(|stacked| stacked.0 != set.name)) {
         let results = pack(set, |config| config)?;
         let volume_bound = |stats: &Stats| (stats.fill * stats.used as f64 - 1e-7).ceil() as u64;
@@ -76,69 +80,71 @@ pub fn without_rules(sets: &[Set]) -> Outcome<Vec<Totals>> {
                 }
                 _ => None,
             });
-            bins.sum::<Option<u64>>().map(grouped).unwrap_or_default()
+            bins.sum::<Option<u64>>().map(with_commas).unwrap_or_default()
         });
-        let peer = totals.peer.map(|(bins, name)| format!("{} {name}", grouped(bins)));
+        let peer = totals.peer.map(|(bins, name)| format!("{} {name}", with_commas(bins)));
         println!(
             "| {} | {} | {} | {} | {binpack2d} | {guillotiere} | {} | **{}** |",
             set.name,
-            grouped(totals.volume_bound),
-            grouped(totals.lower_bound),
-            grouped(totals.classic),
+            with_commas(totals.volume_bound),
+            with_commas(totals.lower_bound),
+            with_commas(totals.classic),
             peer.unwrap_or_default(),
-            grouped(totals.adaptive),
+            with_commas(totals.adaptive),
         );
-        all.push(totals);
+        all_totals.push(totals);
     }
-    Ok(all)
+    Ok(all_totals)
 }
 
-/// What is missing or over its limit.
-pub fn misses(sets: &[Set], results: &[Totals]) -> Vec<String> {
+/// Describes each set that is missing or over its limit.
+pub fn failures(sets: &[Set], results: &[Totals]) -> Vec<String> {
     let standard = LIMITS.iter().map(|limit| limit.0).chain(STACKED.map(|stacked| stacked.0));
     let missing = standard.filter(|name| sets.iter().all(|set| set.name != *name));
-    let mut misses: Vec<_> = missing.map(|name| format!("{name} is missing")).collect();
+    let mut failures: Vec<_> = missing.map(|name| format!("{name} is missing")).collect();
     for Totals { name, adaptive, lower_bound, volume_bound, .. } in results {
-        if let Some((_, most, _)) = LIMITS.iter().find(|l| l.0 == name && *adaptive > l.1) {
-            misses.push(format!("{name} takes {adaptive}, over its limit of {most}"));
+        if let Some((_, limit, _)) =
+            LIMITS.iter().find(|entry| entry.0 == name && *adaptive > entry.1)
+        {
+            failures.push(format!("{name} takes {adaptive}, over its limit of {limit}"));
         }
         if name == "2d-classes" && lower_bound <= volume_bound {
-            misses.push(format!("the lower bound of {name} is no better than the volume bound"));
+            failures.push(format!("the lower bound of {name} is no better than the volume bound"));
         }
     }
-    misses
+    failures
 }
 
-/// Returns the misses: sets that rotation does not help.
-pub fn with_rotation(sets: &[Set]) -> Outcome<Vec<String>> {
-    table("With rotation", "set | none | upright | any");
-    let mut misses = Vec::new();
+/// Prints the table for rotation, and describes each set that rotation does not help.
+pub fn with_rotation(sets: &[Set]) -> BenchResult<Vec<String>> {
+    start_table("With rotation", "set | none | upright | any");
+    let mut failures = Vec::new();
     for set in sets.iter().filter(|set| ROTATED.contains(&set.name.as_str())) {
         let [none, upright, any] = [Rotate::None, Rotate::Upright, Rotate::Any].map(|rotate| {
             let rules = Rules::default().with_rotate(rotate);
             pack(set, |config| config.with_rules(rules)).map(|results| used(&results))
         });
         let (none, upright, any) = (none?, upright?, any?);
-        println!("| {} | {} |", set.name, [none, upright, any].map(grouped).join(" | "));
+        println!("| {} | {} |", set.name, [none, upright, any].map(with_commas).join(" | "));
         if upright.max(any) >= none {
-            misses.push(format!("{} takes no fewer bins with rotation", set.name));
+            failures.push(format!("{} takes no fewer bins with rotation", set.name));
         }
     }
-    Ok(misses)
+    Ok(failures)
 }
 
-/// Returns the misses: sets that fill too little.
-pub fn with_support(sets: &[Set]) -> Outcome<Vec<String>> {
-    table("With support 0.75", "set | instances | rotate | bins | mean fill");
-    let mut misses = Vec::new();
+/// Prints the table for `support`, and describes each set that fills too little.
+pub fn with_support(sets: &[Set]) -> BenchResult<Vec<String>> {
+    start_table("With support 0.75", "set | instances | rotate | bins | mean fill");
+    let mut failures = Vec::new();
     for (name, least_fill) in STACKED {
         let Some(set) = sets.iter().find(|set| set.name == name) else { continue };
         let (rotate, results) = (set.instances[0].config.rules.rotate, pack(set, |config| config)?);
         let fill = results.iter().map(|stats| stats.fill).sum::<f64>() / results.len() as f64;
         println!("| {name} | {} | {rotate} | {} | {fill:.3} |", results.len(), used(&results));
         if fill < least_fill {
-            misses.push(format!("{name} fills {fill:.3}, under its limit of {least_fill}"));
+            failures.push(format!("{name} fills {fill:.3}, under its limit of {least_fill}"));
         }
     }
-    Ok(misses)
+    Ok(failures)
 }

@@ -1,21 +1,22 @@
-//! Runs of a few carton types in one shipping container, beside building walls. Each stream ends at
-//! its first refusal.
+//! Loads runs of a few carton types into one shipping container, and compares that with building
+//! walls. Each stream ends at its first refusal.
 
 use std::iter::repeat_n;
 
 use fastrand::Rng;
 use packline::packing::{Fraction, Rotate, Rules};
 
-use crate::common::{Outcome, table};
+use crate::common::{BenchResult, start_table};
 use crate::{carton, orientations, pack};
 
 const STREAMS: usize = 40;
-/// Too short to be told from a pallet, so it is loaded in layers. It is shown, and has no limit.
+/// This container is too short to count as a long bin, so it is loaded in layers. Its result is
+/// shown but has no limit.
 const TEN_FEET: [u64; 3] = [2831, 2352, 2393];
 const TWENTY_FEET: [u64; 3] = [5898, 2352, 2393];
 const FORTY_FEET_ALONG_Y: [u64; 3] = [2352, 12_032, 2698];
 
-/// A carton, and how many of it come in a row.
+/// A carton's size, and how many such cartons come in a row.
 type Run = ([u64; 3], u64);
 
 /// A name, a container and rotation, `support` in quarters, and the most runs that it takes to fill
@@ -33,12 +34,12 @@ const FAMILIES: [Family; 8] = [
     ("40 ft along y, `support` 1", FORTY_FEET_ALONG_Y, Rotate::Upright, Some(4), 6),
 ];
 
-pub fn compare(random: &mut Rng) -> Outcome<Vec<String>> {
-    table(
+pub fn compare(random: &mut Rng) -> BenchResult<Vec<String>> {
+    start_table(
         "Runs of cartons in one container",
         "40 streams in | fill of walls | adaptive's | streams ahead | streams behind",
     );
-    let mut misses = Vec::new();
+    let mut failures = Vec::new();
     for (name, container, rotate, quarters, most_runs) in FAMILIES {
         let mut rules = Rules::default().with_rotate(rotate).with_max_bins(1);
         rules.support = quarters.and_then(|quarters| Fraction::new(quarters, 4));
@@ -47,28 +48,28 @@ pub fn compare(random: &mut Rng) -> Outcome<Vec<String>> {
             let runs = runs(random, container, most_runs);
             let sizes: Vec<_> =
                 runs.iter().flat_map(|&(size, count)| repeat_n(size, count as usize)).collect();
-            let (simple, ours) =
-                (walls(container, rotate, &runs), pack(container, rules, &sizes)?.items);
-            for (fill, count) in fills.iter_mut().zip([simple, ours]) {
+            let (baseline, adaptive) =
+                (count_in_walls(container, rotate, &runs), pack(container, rules, &sizes)?.items);
+            for (fill, count) in fills.iter_mut().zip([baseline, adaptive]) {
                 let loaded: u64 = sizes[..count as usize].iter().copied().map(volume).sum();
                 *fill += loaded as f64 / volume(container) as f64 / STREAMS as f64;
             }
-            ahead += usize::from(ours > simple);
-            behind += usize::from(ours < simple);
+            ahead += usize::from(adaptive > baseline);
+            behind += usize::from(adaptive < baseline);
         }
         println!("| {name} | {:.3} | {:.3} | {ahead} | {behind} |", fills[0], fills[1]);
         if fills[1] <= fills[0] && container != TEN_FEET {
-            misses.push(format!("{name}: fills {:.3}, and walls {:.3}", fills[1], fills[0]));
+            failures.push(format!("{name}: fills {:.3}, and walls {:.3}", fills[1], fills[0]));
         }
     }
-    Ok(misses)
+    Ok(failures)
 }
 
 fn volume(size: [u64; 3]) -> u64 {
     size.iter().product()
 }
 
-/// Runs with more volume than the container has.
+/// Returns random runs whose total volume is more than the container's.
 fn runs(random: &mut Rng, container: [u64; 3], most_runs: u64) -> Vec<Run> {
     let mean = volume(container) / random.u64(most_runs / 2..=most_runs);
     let (mut runs, mut total) = (Vec::new(), 0);
@@ -81,10 +82,10 @@ fn runs(random: &mut Rng, container: [u64; 3], most_runs: u64) -> Vec<Run> {
     runs
 }
 
-/// How many cartons fit, if each run is built into walls of its own, across the whole width and up
-/// to the roof. Each wall is in the orientation that covers the most of the cross-section, among
-/// those for which there is still room.
-fn walls([x, y, height]: [u64; 3], rotate: Rotate, runs: &[Run]) -> u64 {
+/// Returns how many cartons fit if each run is built into separate walls, across the whole width
+/// and up to the roof. Each wall uses the orientation that covers the most of the cross-section,
+/// among the orientations that still fit.
+fn count_in_walls([x, y, height]: [u64; 3], rotate: Rotate, runs: &[Run]) -> u64 {
     let (mut length, width, mut loaded) = (x.max(y), x.min(y), 0);
     let allowed = match rotate {
         Rotate::None => 1,

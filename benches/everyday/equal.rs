@@ -1,10 +1,10 @@
-//! Equal items that may rotate, beside the best layout of two blocks. A *block* is a grid of items
-//! in one orientation.
+//! Packs equal items that may rotate, and compares that with the best layout of two blocks. A
+//! *block* is a grid of items in one orientation.
 
 use fastrand::Rng;
 use packline::packing::{Fraction, Rotate, Rules};
 
-use crate::common::{Outcome, grouped, table};
+use crate::common::{BenchResult, start_table, with_commas};
 use crate::{carton, orientations, pack, pick};
 
 const STREAMS: usize = 200;
@@ -13,24 +13,27 @@ const FLOORS: [[u64; 2]; 6] =
 const BOXES: [[u64; 3]; 4] = [[1200, 800, 1500], [1200, 1000, 1800], [1140, 1140, 1000], VAN];
 const VAN: [u64; 3] = [3200, 1700, 1800];
 
-/// The most that a bin takes in the simple layout, and what it takes here.
+/// How many items a bin holds in two blocks, and how many with `adaptive`.
 type Counts = (u64, u64);
 
-pub fn compare(random: &mut Rng) -> Outcome<Vec<String>> {
-    table(
+pub fn compare(random: &mut Rng) -> BenchResult<Vec<String>> {
+    start_table(
         "Equal items in one bin",
         "200 sizes of | two blocks | adaptive | change | sizes ahead | sizes behind",
     );
-    let mut misses = Vec::new();
-    let mut family = |name: &str, one: &dyn Fn(&mut Rng) -> Outcome<Counts>| -> Outcome<()> {
-        let results = (0..STREAMS).map(|_| one(random)).collect::<Outcome<Vec<_>>>()?;
-        let total = results.iter().fold((0, 0), |sum, each| (sum.0 + each.0, sum.1 + each.1));
-        let ahead = results.iter().filter(|(simple, ours)| ours > simple).count();
-        let behind = results.iter().filter(|(simple, ours)| ours < simple).count();
+    let mut failures = Vec::new();
+    let mut family = |name: &str,
+                      pack_one_size: &dyn Fn(&mut Rng) -> BenchResult<Counts>|
+     -> BenchResult<()> {
+        let results =
+            (0..STREAMS).map(|_| pack_one_size(random)).collect::<BenchResult<Vec<_>>>()?;
+        let total = results.iter().fold((0, 0), |sum, counts| (sum.0 + counts.0, sum.1 + counts.1));
+        let ahead = results.iter().filter(|(baseline, adaptive)| adaptive > baseline).count();
+        let behind = results.iter().filter(|(baseline, adaptive)| adaptive < baseline).count();
         let change = 100.0 * (total.1 as f64 / total.0 as f64 - 1.0);
-        let (simple, ours) = (grouped(total.0), grouped(total.1));
-        println!("| {name} | {simple} | {ours} | {change:+.2}% | {ahead} | {behind} |");
-        misses.extend((behind > 0).then(|| format!("{name}: {behind} are behind two blocks")));
+        let (baseline, adaptive) = (with_commas(total.0), with_commas(total.1));
+        println!("| {name} | {baseline} | {adaptive} | {change:+.2}% | {ahead} | {behind} |");
+        failures.extend((behind > 0).then(|| format!("{name}: {behind} are behind two blocks")));
         Ok(())
     };
     family("rectangles", &|random| rectangles(random, 0))?;
@@ -43,30 +46,30 @@ pub fn compare(random: &mut Rng) -> Outcome<Vec<String>> {
     family("boxes, any side up, `support` 1", &|random| {
         boxes(random, Rotate::Any, Fraction::new(1, 1))
     })?;
-    Ok(misses)
+    Ok(failures)
 }
 
-fn rectangles(random: &mut Rng, gap: u64) -> Outcome<Counts> {
+fn rectangles(random: &mut Rng, gap: u64) -> BenchResult<Counts> {
     let floor = pick(random, &FLOORS);
     let short_side = floor[0].min(floor[1]);
     let size = [(); 2].map(|()| random.u64(short_side / 10..=short_side * 3 / 5));
     let grown = |[x, y]: [u64; 2]| [x + gap, y + gap, 1];
-    let simple = two_blocks(grown(floor), &orientations(grown(size))[..2], 2);
+    let baseline = two_blocks(grown(floor), &orientations(grown(size))[..2], 2);
     let rules = Rules::default().with_rotate(Rotate::Any).with_gap(gap).with_max_bins(1);
-    Ok((simple, pack(floor, rules, &vec![size; 2 * simple as usize])?.items))
+    Ok((baseline, pack(floor, rules, &vec![size; 2 * baseline as usize])?.items))
 }
 
-fn boxes(random: &mut Rng, rotate: Rotate, support: Option<Fraction>) -> Outcome<Counts> {
+fn boxes(random: &mut Rng, rotate: Rotate, support: Option<Fraction>) -> BenchResult<Counts> {
     let (container, size) = (pick(random, &BOXES), carton(random));
     let sizes = &orientations(size)[..if rotate == Rotate::Any { 6 } else { 2 }];
     // One block on top of another may not be supported.
-    let simple = two_blocks(container, sizes, if support.is_some() { 2 } else { 3 });
+    let baseline = two_blocks(container, sizes, if support.is_some() { 2 } else { 3 });
     let mut rules = Rules::default().with_rotate(rotate).with_max_bins(1);
     rules.support = support;
-    Ok((simple, pack(container, rules, &vec![size; 2 * simple as usize])?.items))
+    Ok((baseline, pack(container, rules, &vec![size; 2 * baseline as usize])?.items))
 }
 
-/// The most items in two blocks that meet across one of the first `axes` axes.
+/// Returns the most items in two blocks that meet across one of the first `axes` axes.
 fn two_blocks(room: [u64; 3], sizes: &[[u64; 3]], axes: usize) -> u64 {
     let block = |axis: usize, length: u64| {
         let mut part = room;

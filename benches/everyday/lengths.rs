@@ -1,4 +1,4 @@
-//! Cut lists, beside best fit.
+//! Packs cut lists, and compares that with best fit.
 
 use std::iter::repeat_n;
 use std::ops::RangeInclusive;
@@ -6,17 +6,17 @@ use std::ops::RangeInclusive;
 use fastrand::Rng;
 use packline::packing::Rules;
 
-use crate::common::{Outcome, grouped, table};
+use crate::common::{BenchResult, start_table, with_commas};
 use crate::{pack, pick};
 
 const STREAMS: usize = 200;
 const BARS: [u64; 5] = [2400, 3000, 4800, 6000, 12_000];
 /// A family may take this share more than best fit.
-const FAMILY_EXCESS: f64 = 0.005;
+const MAX_FAMILY_EXCESS: f64 = 0.005;
 /// A stream may take one bin or this share more than best fit.
-const STREAM_EXCESS: f64 = 0.03;
+const MAX_STREAM_EXCESS: f64 = 0.03;
 
-/// Makes a stream from some lengths.
+/// A function that makes a stream from some lengths.
 type Order = fn(&mut Rng, &[u64]) -> Vec<u64>;
 
 /// Each family, the number of lengths in one of its streams, and their order.
@@ -33,12 +33,12 @@ const FAMILIES: [(&str, RangeInclusive<usize>, Order); 10] = [
     ("5 to 40 lengths, shuffled", 5..=40, shuffled),
 ];
 
-pub fn compare(random: &mut Rng) -> Outcome<Vec<String>> {
-    table(
+pub fn compare(random: &mut Rng) -> BenchResult<Vec<String>> {
+    start_table(
         "Lengths",
         "200 streams of | best fit | adaptive | change | streams behind | worst stream",
     );
-    let mut misses = Vec::new();
+    let mut failures = Vec::new();
     for (name, kinds, order) in FAMILIES {
         let mut results = Vec::new();
         for _ in 0..STREAMS {
@@ -51,38 +51,45 @@ pub fn compare(random: &mut Rng) -> Outcome<Vec<String>> {
             let sizes: Vec<_> = stream.iter().map(|&length| [length]).collect();
             results.push((best_fit(bar, &stream), pack([bar], Rules::default(), &sizes)?.used));
         }
-        let total = results.iter().fold((0, 0), |sum, each| (sum.0 + each.0, sum.1 + each.1));
-        let behind = results.iter().filter(|(simple, ours)| ours > simple);
-        let worst = behind.clone().max_by(|a, b| lateness(**a).total_cmp(&lateness(**b)));
+        let total = results.iter().fold((0, 0), |sum, other| (sum.0 + other.0, sum.1 + other.1));
+        let behind = results.iter().filter(|(baseline, adaptive)| adaptive > baseline);
+        let worst = behind
+            .clone()
+            .max_by(|a, b| share_of_allowed_excess(**a).total_cmp(&share_of_allowed_excess(**b)));
         println!(
             "| {name} | {} | {} | {:+.2}% | {} | {} |",
-            grouped(total.0),
-            grouped(total.1),
+            with_commas(total.0),
+            with_commas(total.1),
             100.0 * excess(total),
             behind.count(),
-            worst.map(|(simple, ours)| format!("{ours} for {simple}")).unwrap_or_default(),
+            worst
+                .map(|(baseline, adaptive)| format!("{adaptive} for {baseline}"))
+                .unwrap_or_default(),
         );
-        if excess(total) > FAMILY_EXCESS {
-            misses.push(format!("{name}: {} bins where best fit takes {}", total.1, total.0));
+        if excess(total) > MAX_FAMILY_EXCESS {
+            failures.push(format!("{name}: {} bins where best fit takes {}", total.1, total.0));
         }
-        if let Some((simple, ours)) = worst.filter(|worst| lateness(**worst) > 1.0) {
-            misses
-                .push(format!("{name}: a stream takes {ours} bins where best fit takes {simple}"));
+        if let Some((baseline, adaptive)) =
+            worst.filter(|worst| share_of_allowed_excess(**worst) > 1.0)
+        {
+            failures.push(format!(
+                "{name}: a stream takes {adaptive} bins where best fit takes {baseline}"
+            ));
         }
     }
-    Ok(misses)
+    Ok(failures)
 }
 
-fn excess((simple, ours): (u64, u64)) -> f64 {
-    ours as f64 / simple as f64 - 1.0
+fn excess((baseline, adaptive): (u64, u64)) -> f64 {
+    adaptive as f64 / baseline as f64 - 1.0
 }
 
-/// How far a stream is behind best fit, where 1 is its limit.
-fn lateness((simple, ours): (u64, u64)) -> f64 {
-    (ours - simple) as f64 / (STREAM_EXCESS * simple as f64).max(1.0)
+/// Returns a stream's excess over best fit, as a share of the excess that is allowed.
+fn share_of_allowed_excess((baseline, adaptive): (u64, u64)) -> f64 {
+    (adaptive - baseline) as f64 / (MAX_STREAM_EXCESS * baseline as f64).max(1.0)
 }
 
-/// How many bars it takes to cut each length from the shortest remnant that holds it.
+/// Returns how many bars it takes to cut each length from the shortest remnant that holds it.
 fn best_fit(bar: u64, stream: &[u64]) -> u64 {
     let mut remnants = Vec::new();
     for &length in stream {
@@ -109,11 +116,11 @@ fn many_runs(random: &mut Rng, lengths: &[u64]) -> Vec<u64> {
     (0..count).flat_map(run).take(count).collect()
 }
 
-/// The parts of one product, again and again. It may need several of a length.
+/// Repeats the parts of one product. A product may need several parts of one length.
 fn cycle(random: &mut Rng, lengths: &[u64]) -> Vec<u64> {
-    let most = pick(random, &[1, 1, 4]);
+    let max_copies = pick(random, &[1, 1, 4]);
     let parts: Vec<_> =
-        lengths.iter().flat_map(|&length| repeat_n(length, random.usize(1..=most))).collect();
+        lengths.iter().flat_map(|&length| repeat_n(length, random.usize(1..=max_copies))).collect();
     parts.into_iter().cycle().take(stream_length(random)).collect()
 }
 
@@ -126,7 +133,7 @@ fn shuffled(random: &mut Rng, lengths: &[u64]) -> Vec<u64> {
 fn short_list(random: &mut Rng, lengths: &[u64]) -> Vec<u64> {
     let mut stream: Vec<_> = (0..random.usize(10..=50)).map(|_| pick(random, lengths)).collect();
     if random.bool() {
-        stream.sort_by_key(|length| lengths.iter().position(|each| each == length));
+        stream.sort_by_key(|length| lengths.iter().position(|other| other == length));
     }
     stream
 }

@@ -1,12 +1,14 @@
-//! Everyday input, each family beside the simple rule that a person would use.
+//! Packs everyday input, and compares each family of streams with the simple rule that a person
+//! would use.
 //!
 //! ```sh
 //! cargo bench --no-default-features --bench everyday -- [FAMILY]... [--hold] [--seed N]
 //! ```
 //!
-//! FAMILY is `lengths`, `equal`, `squares`, `cartons` or `stacks`; with none it runs all. The streams
-//! come from seeds, and every placement is checked. With `--hold` it fails if a family misses its
-//! limit. The heuristic was tuned with `--seed 0`, and the default is another.
+//! FAMILY is `lengths`, `equal`, `squares`, `cartons` or `stacks`, and the default is all of them.
+//! The streams come from seeds, and every placement is checked. With `--hold` the benchmark fails
+//! if a family misses its limit. The heuristic was tuned with `--seed 0`, so the default seed is a
+//! different one.
 
 mod cartons;
 #[path = "../packing_common/mod.rs"]
@@ -25,13 +27,13 @@ mod stacks;
 
 use std::process::ExitCode;
 
-use common::Outcome;
+use common::BenchResult;
 use fastrand::Rng;
 use instances::Instance;
 use packline::packing::{Config, Container, Item, Rules, Sides, Stats, Tuning};
 
-/// Prints a family's table, and returns the limits that it misses.
-type Compare = fn(&mut Rng) -> Outcome<Vec<String>>;
+/// A function that prints a family's table, and describes each limit that the family misses.
+type Compare = fn(&mut Rng) -> BenchResult<Vec<String>>;
 
 const FAMILIES: [(&str, Compare); 5] = [
     ("lengths", lengths::compare),
@@ -48,7 +50,7 @@ fn main() -> ExitCode {
     ExitCode::FAILURE
 }
 
-fn run(arguments: Vec<String>) -> Outcome<()> {
+fn run(arguments: Vec<String>) -> BenchResult<()> {
     let (mut hold, mut seed, mut families) = (false, REPORTED_SEED, Vec::new());
     let mut arguments = arguments.into_iter();
     while let Some(argument) = arguments.next() {
@@ -70,15 +72,15 @@ fn run(arguments: Vec<String>) -> Outcome<()> {
     if families.is_empty() {
         families.extend(FAMILIES);
     }
-    let mut misses = Vec::new();
+    let mut failures = Vec::new();
     for (_, compare) in families {
-        misses.extend(compare(&mut Rng::with_seed(seed))?);
+        failures.extend(compare(&mut Rng::with_seed(seed))?);
     }
-    if hold && !misses.is_empty() { Err(misses.join("; ").into()) } else { Ok(()) }
+    if hold && !failures.is_empty() { Err(failures.join("; ").into()) } else { Ok(()) }
 }
 
 /// Packs items of these sizes up to the first that finds no room, and checks the placements.
-fn pack<const N: usize>(container: [u64; N], rules: Rules, sizes: &[[u64; N]]) -> Outcome<Stats>
+fn pack<const N: usize>(container: [u64; N], rules: Rules, sizes: &[[u64; N]]) -> BenchResult<Stats>
 where
     Sides: From<[u64; N]>,
 {
@@ -88,17 +90,17 @@ where
     instance.pack_with(&Tuning::default(), config)
 }
 
-/// One of `choices`, which is not empty.
+/// Picks one of `choices`, which must not be empty.
 fn pick<T: Copy>(random: &mut Rng, choices: &[T]) -> T {
     choices[random.usize(..choices.len())]
 }
 
-/// The orders of its sides in which a box may be placed: the first two keep it upright.
+/// Returns every orientation of a box. The first two keep the box upright.
 fn orientations([x, y, z]: [u64; 3]) -> [[u64; 3]; 6] {
     [[x, y, z], [y, x, z], [x, z, y], [z, x, y], [y, z, x], [z, y, x]]
 }
 
-/// A carton, in steps of 10 mm.
+/// Returns a random carton, with sides that are multiples of 10 mm.
 fn carton(random: &mut Rng) -> [u64; 3] {
     [random.u64(25..=70), random.u64(20..=50), random.u64(15..=50)].map(|side| 10 * side)
 }

@@ -1,14 +1,15 @@
-//! Textures on one page, beside a buddy allocator. Each stream ends at its first refusal.
+//! Packs textures on one page, and compares that with a buddy allocator. Each stream ends at its
+//! first refusal.
 
 use fastrand::Rng;
 use packline::packing::Rules;
 
-use crate::common::{Outcome, table};
+use crate::common::{BenchResult, start_table};
 use crate::{pack, pick};
 
 const STREAMS: usize = 200;
 /// The share of streams that may end earlier than with the buddy allocator.
-const EARLIER: f64 = 0.05;
+const MAX_SHARE_EARLIER: f64 = 0.05;
 /// Each family, its page, and the side of the allocator's largest blocks.
 const FAMILIES: [(&str, [u64; 2], u64); 4] = [
     ("1024×1024", [1024, 1024], 1024),
@@ -17,12 +18,12 @@ const FAMILIES: [(&str, [u64; 2], u64); 4] = [
     ("1536×2560", [1536, 2560], 512),
 ];
 
-pub fn compare(random: &mut Rng) -> Outcome<Vec<String>> {
-    table(
+pub fn compare(random: &mut Rng) -> BenchResult<Vec<String>> {
+    start_table(
         "Power-of-two squares on one page",
         "200 streams on | buddy allocator's fill | adaptive's | refused earlier | refused later",
     );
-    let mut misses = Vec::new();
+    let mut failures = Vec::new();
     for (name, page, block) in FAMILIES {
         let (mut fills, mut earlier, mut later) = ([0.0; 2], 0, 0);
         for _ in 0..STREAMS {
@@ -34,27 +35,30 @@ pub fn compare(random: &mut Rng) -> Outcome<Vec<String>> {
                 sizes.push([side, side]);
                 area += side * side;
             }
-            let simple = buddy(vec![block; (page[0] / block * page[1] / block) as usize], &sizes);
-            let ours = pack(page, Rules::default().with_max_bins(1), &sizes)?.items as usize;
-            for (fill, count) in fills.iter_mut().zip([simple, ours]) {
+            let baseline = buddy(vec![block; (page[0] / block * page[1] / block) as usize], &sizes);
+            let adaptive = pack(page, Rules::default().with_max_bins(1), &sizes)?.items as usize;
+            for (fill, count) in fills.iter_mut().zip([baseline, adaptive]) {
                 let area: u64 = sizes[..count].iter().map(|[x, y]| x * y).sum();
                 *fill += area as f64 / (page[0] * page[1]) as f64 / STREAMS as f64;
             }
-            earlier += usize::from(ours < simple);
-            later += usize::from(ours > simple);
+            earlier += usize::from(adaptive < baseline);
+            later += usize::from(adaptive > baseline);
         }
         println!("| {name} | {:.3} | {:.3} | {earlier} | {later} |", fills[0], fills[1]);
-        if earlier as f64 > EARLIER * STREAMS as f64 {
-            misses.push(format!("{name}: {earlier} streams end before the buddy allocator's"));
+        if earlier as f64 > MAX_SHARE_EARLIER * STREAMS as f64 {
+            failures.push(format!("{name}: {earlier} streams end before the buddy allocator's"));
         }
     }
-    Ok(misses)
+    Ok(failures)
 }
 
-/// How many squares fit, if each takes the smallest free block, quartered down to its size.
+/// Returns how many squares fit if each takes the smallest free block, quartered down to the
+/// square's size.
 fn buddy(mut free: Vec<u64>, sizes: &[[u64; 2]]) -> usize {
     let mut allocate = |side: u64| {
-        let smallest = (0..free.len()).filter(|&at| free[at] >= side).min_by_key(|&at| free[at])?;
+        let smallest = (0..free.len())
+            .filter(|&index| free[index] >= side)
+            .min_by_key(|&index| free[index])?;
         let mut block = free.swap_remove(smallest);
         while block > side {
             block /= 2;

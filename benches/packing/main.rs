@@ -18,13 +18,13 @@ use std::hint::black_box;
 use std::process::ExitCode;
 use std::time::Instant;
 
-use common::{Outcome, grouped, peers, table, uniform};
+use common::{BenchResult, peers, start_table, uniform, with_commas};
 use packline::packing::{Algorithm, Config, Container, Item, Packer, Sides, Stats};
 
-type Section = (&'static str, fn() -> Outcome<()>);
+type Section = (&'static str, fn() -> BenchResult<()>);
 
 const SECTIONS: [Section; 6] = [
-    ("peers", beside_peers),
+    ("peers", compare_with_peers),
     ("scaling", scaling),
     ("session", session::measure),
     ("hostile", stress::hostile),
@@ -38,11 +38,11 @@ fn main() -> ExitCode {
     ExitCode::FAILURE
 }
 
-fn run(names: Vec<String>) -> Outcome<()> {
+fn run(names: Vec<String>) -> BenchResult<()> {
     if let [flag, stream] = &names[..]
-        && flag == session::ALONE
+        && flag == session::ONE_STREAM_FLAG
     {
-        return session::alone(stream.parse()?);
+        return session::measure_one_stream(stream.parse()?);
     }
     let known = SECTIONS.map(|(name, _)| name);
     if let Some(unknown) = names.iter().find(|name| !known.contains(&name.as_str())) {
@@ -52,15 +52,15 @@ fn run(names: Vec<String>) -> Outcome<()> {
     SECTIONS.iter().filter(|(name, _)| is_wanted(name)).try_for_each(|(_, section)| section())
 }
 
-/// Microseconds for each of `count` items, and what `work` returns.
+/// Runs `work`, and returns the microseconds for each of `count` items together with its result.
 fn timed<T>(count: usize, work: impl FnOnce() -> T) -> (f64, T) {
     let start = Instant::now();
     let result = black_box(work());
     (start.elapsed().as_secs_f64() * 1e6 / count as f64, result)
 }
 
-/// Microseconds an item, refused ones included.
-fn time_packer(config: Config, items: &[Item]) -> Outcome<(f64, Stats)> {
+/// Returns the microseconds for each item, refused items included, and the final stats.
+fn time_packer(config: Config, items: &[Item]) -> BenchResult<(f64, Stats)> {
     Ok(time_items(Packer::new(config)?, items))
 }
 
@@ -70,11 +70,11 @@ fn time_items(mut packer: Packer, items: &[Item]) -> (f64, Stats) {
     (micros, packer.stats())
 }
 
-fn beside_peers() -> Outcome<()> {
-    table("Beside the peers", "20,000 rectangles | bins | µs an item | times adaptive's");
+fn compare_with_peers() -> BenchResult<()> {
+    start_table("Beside the peers", "20,000 rectangles | bins | µs an item | times adaptive's");
     let (container, items) = ([1000, 1000], uniform(20_000, [500, 500]));
     let mut best = [(f64::MAX, 0); 3];
-    // They alternate, so that a busy moment of the machine does not slow only one of them.
+    // The packers take turns, so that a busy moment of the machine does not slow only one of them.
     for _ in 0..7 {
         let (micros, stats) = time_packer(bins(container), &items)?;
         let [first, second] = [peers::binpack2d, peers::guillotiere]
@@ -84,7 +84,7 @@ fn beside_peers() -> Outcome<()> {
         }
     }
     for (name, (micros, used)) in ["adaptive", "binpack2d", "guillotiere"].iter().zip(best) {
-        println!("| {name} | {} | {micros:.2} | {:.1} |", grouped(used), micros / best[0].0);
+        println!("| {name} | {} | {micros:.2} | {:.1} |", with_commas(used), micros / best[0].0);
     }
     Ok(())
 }
@@ -97,22 +97,30 @@ fn strip() -> Config {
     Config::new(Container::Strip { base: [32, 32], max_height: 1000 })
 }
 
-fn scaling() -> Outcome<()> {
-    const MANY: usize = 1_000_000;
-    table("As a session grows", "algorithm | µs an item, 100,000 | µs an item, 1,000,000 | ratio");
+fn scaling() -> BenchResult<()> {
+    const LONG_RUN_ITEMS: usize = 1_000_000;
+    start_table(
+        "As a session grows",
+        "algorithm | µs an item, 100,000 | µs an item, 1,000,000 | ratio",
+    );
     for (kind, config, items) in [
-        ("1D", bins([1000]), uniform(MANY, [500])),
-        ("2D", bins([1000; 2]), uniform(MANY, [500; 2])),
-        ("3D", bins([100; 3]), uniform(MANY, [50; 3])),
-        ("strip", strip(), uniform(MANY, [16, 16, 1000])),
+        ("1D", bins([1000]), uniform(LONG_RUN_ITEMS, [500])),
+        ("2D", bins([1000; 2]), uniform(LONG_RUN_ITEMS, [500; 2])),
+        ("3D", bins([100; 3]), uniform(LONG_RUN_ITEMS, [50; 3])),
+        ("strip", strip(), uniform(LONG_RUN_ITEMS, [16, 16, 1000])),
     ] {
-        for &algorithm in Algorithm::ALL.iter().filter(|each| each.suits(&config.container)) {
+        for &algorithm in
+            Algorithm::ALL.iter().filter(|algorithm| algorithm.suits(&config.container))
+        {
             let config = config.with_algorithm(algorithm);
             // The short run comes both before and after, to even out a machine whose load drifts.
-            let (before, _) = time_packer(config, &items[..MANY / 10])?;
-            let (many, _) = time_packer(config, &items)?;
-            let few = before.midpoint(time_packer(config, &items[..MANY / 10])?.0);
-            println!("| {kind} {algorithm} | {few:.2} | {many:.2} | {:.2} |", many / few);
+            let (before, _) = time_packer(config, &items[..LONG_RUN_ITEMS / 10])?;
+            let (long_run, _) = time_packer(config, &items)?;
+            let short_run = before.midpoint(time_packer(config, &items[..LONG_RUN_ITEMS / 10])?.0);
+            println!(
+                "| {kind} {algorithm} | {short_run:.2} | {long_run:.2} | {:.2} |",
+                long_run / short_run
+            );
         }
     }
     Ok(())

@@ -4,12 +4,13 @@ use std::process::Command;
 
 use packline::packing::Packer;
 
-use crate::common::{Outcome, stream, table, verify};
+use crate::common::{BenchResult, start_table, stream, verify};
 use crate::memory::peak_megabytes;
 use crate::{bins, timed};
 
-/// Runs one row in a process of its own, whose memory no earlier row has touched.
-pub const ALONE: &str = "--session";
+/// The flag that measures one stream in a separate process, whose memory no earlier stream has
+/// touched.
+pub const ONE_STREAM_FLAG: &str = "--session";
 const ITEMS: usize = 1_000_000;
 /// Each stream's name, the side of its bins, and its least and greatest side.
 const STREAMS: [(&str, u64, u64, u64); 3] = [
@@ -18,23 +19,24 @@ const STREAMS: [(&str, u64, u64, u64); 3] = [
     ("tiny, in one bin", 1_000_000, 1, 100),
 ];
 
-pub fn measure() -> Outcome<()> {
-    table("A 2D session of 1,000,000 items", "stream | MB | s to reopen | s to verify");
+pub fn measure() -> BenchResult<()> {
+    start_table("A 2D session of 1,000,000 items", "stream | MB | s to reopen | s to verify");
     for row in 0..STREAMS.len() {
-        let mut alone = Command::new(std::env::current_exe()?);
-        if !alone.args(["--bench", ALONE, &row.to_string()]).status()?.success() {
+        let mut child = Command::new(std::env::current_exe()?);
+        if !child.args(["--bench", ONE_STREAM_FLAG, &row.to_string()]).status()?.success() {
             return Err("a session could not be measured".into());
         }
     }
     Ok(())
 }
 
-pub fn alone(row: usize) -> Outcome<()> {
-    let &(name, side, least, most) = STREAMS.get(row).ok_or("there is no such stream")?;
+pub fn measure_one_stream(row: usize) -> BenchResult<()> {
+    let &(name, side, min_side, max_side) = STREAMS.get(row).ok_or("there is no such stream")?;
     let config = bins([side; 2]);
-    let items = stream(ITEMS, |random| [random.u64(least..=most), random.u64(least..=most)]);
+    let items =
+        stream(ITEMS, |random| [random.u64(min_side..=max_side), random.u64(min_side..=max_side)]);
     let mut packer = Packer::new(config)?;
-    // Filled now, so that its pages are not counted as the packer's.
+    // The log is filled now, so that its pages are not counted as the packer's.
     let mut log = vec![(items[0], packer.decide(&items[0])?); ITEMS];
     let before = peak_megabytes();
     for (entry, item) in log.iter_mut().zip(&items) {

@@ -3,41 +3,41 @@
 use fastrand::Rng;
 use packline::packing::{Fraction, Item, Packer, Rotate, Rules, Sides, Stock};
 
-use crate::common::{Outcome, stream, table, uniform};
+use crate::common::{BenchResult, start_table, stream, uniform};
 use crate::{bins, time_items};
 
-const MANY: usize = 1_000_000;
+const LONG_RUN_ITEMS: usize = 1_000_000;
 
-pub fn measure() -> Outcome<()> {
-    let (none, share) = (Rules::default(), Fraction::new(3, 4).expect("a share"));
-    let (sawn, stacked) = (none.with_guillotine(true), none.with_support(share));
-    let turning = none.with_rotate(Rotate::Any);
-    let (sheets, rooms) = (uniform(MANY, [500; 2]), uniform(MANY, [50; 3]));
-    let (labels, equal) = (uniform(MANY, [100; 2]), stream(MANY, |_| [70, 30]));
+pub fn measure() -> BenchResult<()> {
+    let (no_rules, share) = (Rules::default(), Fraction::new(3, 4).expect("a share"));
+    let (guillotine, stacked) = (no_rules.with_guillotine(true), no_rules.with_support(share));
+    let rotating = no_rules.with_rotate(Rotate::Any);
+    let (rectangles, boxes) = (uniform(LONG_RUN_ITEMS, [500; 2]), uniform(LONG_RUN_ITEMS, [50; 3]));
+    let (labels, equal) = (uniform(LONG_RUN_ITEMS, [100; 2]), stream(LONG_RUN_ITEMS, |_| [70, 30]));
     let mut random = Rng::with_seed(3);
     let limited: Vec<_> =
-        rooms.iter().map(|item| item.with_max_load(100 * random.u64(..6))).collect();
-    let stable = vec![Item::new([10; 3]).with_weight(1).with_max_load(1000); MANY];
+        boxes.iter().map(|item| item.with_max_load(100 * random.u64(..6))).collect();
+    let stable = vec![Item::new([10; 3]).with_weight(1).with_max_load(1000); LONG_RUN_ITEMS];
     let rows: [(&str, Vec<Stock>, Rules, &[Item]); 12] = [
-        ("2D none", sizes([1000; 2], 1), none, &sheets),
-        ("2D guillotine", sizes([1000; 2], 1), sawn, &sheets),
-        ("2D guillotine, 400 items a bin", sizes([1000; 2], 1), sawn, &labels),
-        ("2D guillotine, all in one bin", sizes([60_000; 2], 1), sawn, &labels),
-        ("2D guillotine, all equal", sizes([1000; 2], 1), sawn, &equal),
-        ("2D stock of 5", sizes([1000; 2], 5), none, &sheets),
+        ("2D none", sizes([1000; 2], 1), no_rules, &rectangles),
+        ("2D guillotine", sizes([1000; 2], 1), guillotine, &rectangles),
+        ("2D guillotine, 400 items a bin", sizes([1000; 2], 1), guillotine, &labels),
+        ("2D guillotine, all in one bin", sizes([60_000; 2], 1), guillotine, &labels),
+        ("2D guillotine, all equal", sizes([1000; 2], 1), guillotine, &equal),
+        ("2D stock of 5", sizes([1000; 2], 5), no_rules, &rectangles),
         (
             "2D stock of 64, guillotine, rotate any",
             sizes([1000; 2], 64),
-            turning.with_guillotine(true),
-            &sheets,
+            rotating.with_guillotine(true),
+            &rectangles,
         ),
-        ("3D stock of 5", sizes([100; 3], 5), none, &rooms),
-        ("3D stock of 64, rotate any", sizes([100; 3], 64), turning, &rooms),
-        ("3D support", sizes([100; 3], 1), stacked, &rooms),
+        ("3D stock of 5", sizes([100; 3], 5), no_rules, &boxes),
+        ("3D stock of 64, rotate any", sizes([100; 3], 64), rotating, &boxes),
+        ("3D support", sizes([100; 3], 1), stacked, &boxes),
         ("3D support, max_load", sizes([100; 3], 1), stacked, &limited),
         ("3D support, max_load, 100 equal layers", sizes([100, 100, 1000], 1), stacked, &stable),
     ];
-    table(
+    start_table(
         "Cuts, stock and loads",
         "rules | µs an item, 100,000 | µs an item, 1,000,000 | ratio | fill",
     );
@@ -46,14 +46,18 @@ pub fn measure() -> Outcome<()> {
             [only] => Packer::new(bins(only.size()).with_rules(rules)),
             several => Packer::with_stock(several, rules),
         };
-        let (few, _) = time_items(packer()?, &items[..MANY / 10]);
-        let (many, stats) = time_items(packer()?, items);
-        println!("| {name} | {few:.1} | {many:.1} | {:.2} | {:.3} |", many / few, stats.fill);
+        let (short_run, _) = time_items(packer()?, &items[..LONG_RUN_ITEMS / 10]);
+        let (long_run, stats) = time_items(packer()?, items);
+        println!(
+            "| {name} | {short_run:.1} | {long_run:.1} | {:.2} | {:.3} |",
+            long_run / short_run,
+            stats.fill
+        );
     }
     Ok(())
 }
 
-/// `largest`, and others with sides of at least half of its.
+/// Returns a stock of `largest` and of random sizes whose sides are at least half as long.
 fn sizes<const N: usize>(largest: [u64; N], count: usize) -> Vec<Stock>
 where
     Sides: From<[u64; N]>,

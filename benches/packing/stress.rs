@@ -3,13 +3,13 @@
 use fastrand::Rng;
 use packline::packing::{Config, Container, Fraction, Item, MAX_SIDE, Rotate, Rules};
 
-use crate::common::{Outcome, grouped, stream, table, uniform};
+use crate::common::{BenchResult, start_table, stream, uniform, with_commas};
 use crate::{bins, strip, time_packer};
 
 const ITEMS: usize = 100_000;
 
-/// A quadratic cost would show as a ratio of 10.
-pub fn hostile() -> Outcome<()> {
+/// Times each stream at two lengths. A quadratic cost would show as a ratio of 10.
+pub fn hostile() -> BenchResult<()> {
     fn sliver<const N: usize>(random: &mut Rng) -> [u64; N] {
         let long = random.usize(..N);
         std::array::from_fn(|axis| random.u64(1..=if axis == long { 1_000_000 } else { 100 }))
@@ -21,13 +21,16 @@ pub fn hostile() -> Outcome<()> {
         [step, ITEMS as u64 + 1 - step]
     });
     let near_miss = |random: &mut Rng| random.u64(500_001..=500_100);
-    // Each pair is as heavy as a bin may be, and would need a pattern of its own.
+    // Each pair is as heavy as a bin may be, and would need a separate pattern.
     let mut pairs = uniform(ITEMS, [150; 3]);
     for pair in pairs.chunks_mut(2) {
         pair.fill(Item::new([0, 1, 2].map(|axis| 80 + pair[0].size[axis])).with_weight(1));
     }
     let two_each = Rules::default().with_rotate(Rotate::Any).with_max_weight(2);
-    table("Hostile streams", "stream | µs an item, 10,000 | µs an item, 100,000 | ratio | used");
+    start_table(
+        "Hostile streams",
+        "stream | µs an item, 10,000 | µs an item, 100,000 | ratio | used",
+    );
     for (name, config, items) in [
         ("1D tiny, in one bin", bins([MAX_SIDE]), uniform(ITEMS, [1000])),
         ("1D each needs a new bin", bins([1_000_000]), stream(ITEMS, |r| [near_miss(r)])),
@@ -46,44 +49,49 @@ pub fn hostile() -> Outcome<()> {
         ("strip, tiny on a wide base", huge_strip, uniform(ITEMS, [100, 100, 1000])),
         ("strip, each needs a new level", strip(), stream(ITEMS, |r| [17, 17, r.u64(1..=1000)])),
     ] {
-        let (few, _) = time_packer(config, &items[..ITEMS / 10])?;
-        let (many, stats) = time_packer(config, &items)?;
-        println!("| {name} | {few:.1} | {many:.1} | {:.1} | {} |", many / few, grouped(stats.used));
+        let (short_run, _) = time_packer(config, &items[..ITEMS / 10])?;
+        let (long_run, stats) = time_packer(config, &items)?;
+        println!(
+            "| {name} | {short_run:.1} | {long_run:.1} | {:.1} | {} |",
+            long_run / short_run,
+            with_commas(stats.used)
+        );
     }
     Ok(())
 }
 
-/// Each `max_bins` is reached about halfway, so that many of the items are refused.
-pub fn rules() -> Outcome<()> {
-    let none = Rules::default();
+/// Times each rule. Each `max_bins` is reached about halfway, so that many of the items are
+/// refused.
+pub fn rules() -> BenchResult<()> {
+    let no_rules = Rules::default();
     let (support, max_weight) = (Fraction::new(3, 4).expect("a share"), 2000);
-    let all = none.with_rotate(Rotate::Any).with_gap(1).with_max_bins(1300);
-    let all = all.with_max_weight(max_weight).with_support(support);
+    let all_rules = no_rules.with_rotate(Rotate::Any).with_gap(1).with_max_bins(1300);
+    let all_rules = all_rules.with_max_weight(max_weight).with_support(support);
     let sheets = (bins([1000; 2]), uniform(ITEMS, [500; 2]));
     let atlas = (bins([12_000; 2]), uniform(ITEMS, [100; 2]));
-    let rooms = (bins([100; 3]), uniform(ITEMS, [50; 3]));
-    let hold = (bins([2000; 3]), uniform(ITEMS, [100; 3]));
+    let boxes = (bins([100; 3]), uniform(ITEMS, [50; 3]));
+    let small_boxes = (bins([2000; 3]), uniform(ITEMS, [100; 3]));
     let rows = [
-        ("2D none", &sheets, none),
-        ("2D rotate any", &sheets, none.with_rotate(Rotate::Any)),
-        ("2D gap", &sheets, none.with_gap(3)),
-        ("2D max_weight", &sheets, none.with_max_weight(700)),
-        ("2D max_bins", &sheets, none.with_max_bins(3000)),
-        ("2D max_bins 1, small items", &atlas, none.with_max_bins(1)),
-        ("3D none", &rooms, none),
-        ("3D rotate any", &rooms, none.with_rotate(Rotate::Any)),
-        ("3D gap", &rooms, none.with_gap(1)),
-        ("3D max_weight", &rooms, none.with_max_weight(max_weight)),
-        ("3D max_bins", &rooms, none.with_max_bins(900)),
-        ("3D max_bins 1, small items", &hold, none.with_max_bins(1)),
-        ("3D support", &rooms, none.with_support(support)),
-        ("3D support, small items", &hold, none.with_support(support)),
-        ("3D all five", &rooms, all),
+        ("2D none", &sheets, no_rules),
+        ("2D rotate any", &sheets, no_rules.with_rotate(Rotate::Any)),
+        ("2D gap", &sheets, no_rules.with_gap(3)),
+        ("2D max_weight", &sheets, no_rules.with_max_weight(700)),
+        ("2D max_bins", &sheets, no_rules.with_max_bins(3000)),
+        ("2D max_bins 1, small items", &atlas, no_rules.with_max_bins(1)),
+        ("3D none", &boxes, no_rules),
+        ("3D rotate any", &boxes, no_rules.with_rotate(Rotate::Any)),
+        ("3D gap", &boxes, no_rules.with_gap(1)),
+        ("3D max_weight", &boxes, no_rules.with_max_weight(max_weight)),
+        ("3D max_bins", &boxes, no_rules.with_max_bins(900)),
+        ("3D max_bins 1, small items", &small_boxes, no_rules.with_max_bins(1)),
+        ("3D support", &boxes, no_rules.with_support(support)),
+        ("3D support, small items", &small_boxes, no_rules.with_support(support)),
+        ("3D all five", &boxes, all_rules),
     ];
-    table("Rules", "100,000 items | µs an item | placed | bins | fill");
+    start_table("Rules", "100,000 items | µs an item | placed | bins | fill");
     for (name, (config, items), rules) in rows {
         let (micros, stats) = time_packer(config.with_rules(rules), items)?;
-        let (placed, used) = (grouped(stats.items), grouped(stats.used));
+        let (placed, used) = (with_commas(stats.items), with_commas(stats.used));
         println!("| {name} | {micros:.1} | {placed} | {used} | {:.3} |", stats.fill);
     }
     Ok(())

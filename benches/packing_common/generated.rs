@@ -8,11 +8,11 @@ use packline::packing::{Config, Container, Fraction, Item, MAX_SIDE, Rotate, Rul
 use crate::common::{stream, uniform};
 use crate::instances::{Instance, Set};
 
-/// Each kind is five streams of 2,000 items.
+/// The length of a stream. Each kind of stream has five streams.
 const LENGTH: usize = 2000;
 const ITEMS: usize = 5 * LENGTH;
 
-/// One set of each kind, for bins of `N` sides.
+/// Returns one set of each kind, for bins of `N` sides.
 pub fn sets<const N: usize>() -> Vec<Set>
 where
     Sides: From<[u64; N]>,
@@ -22,7 +22,7 @@ where
         let of_items = |items: &[Item]| Instance::new(name, config, items.to_vec());
         Set { name: name.to_owned(), instances: items.chunks(LENGTH).map(of_items).collect() }
     };
-    // Each stream draws its own sizes, since a single draw of so few would not be typical.
+    // Each stream draws its own sizes, since a single draw of so few sizes would not be typical.
     let repeated = |kinds| {
         let (mut sizes, mut drawn) = (Vec::<[u64; N]>::new(), 0);
         stream(ITEMS, |random| {
@@ -60,11 +60,11 @@ where
     ]
 }
 
-/// Upright boxes for one cube, each with over half of its base supported. These are the two settings
-/// with stability of Zhao, Yu and Xu (ICLR 2022).
+/// Returns streams of upright boxes for one cube, where over half of each base must be supported.
+/// These are the two settings with stability of Zhao, Yu and Xu (ICLR 2022).
 #[allow(dead_code, reason = "benches/density does not pack these")]
 pub fn stable_stacks(random: &mut Rng, streams: usize) -> [Set; 2] {
-    /// More than ever fit.
+    /// More boxes than ever fit in the cube.
     const BOXES: usize = 150;
     let mut rules = Rules::default().with_rotate(Rotate::Upright).with_max_bins(1);
     rules.support = Fraction::new(51, 100);

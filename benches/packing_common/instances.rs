@@ -9,7 +9,7 @@ use packline::packing::{
 };
 use serde_json::Value;
 
-use crate::common::{Outcome, verify};
+use crate::common::{BenchResult, verify};
 
 /// Families of 1D instances that are reported separately, by how their names begin.
 const FAMILIES: [&str; 4] = ["u120_", "u250_", "u500_", "u1000_"];
@@ -19,10 +19,10 @@ pub struct Instance {
     pub name: String,
     /// The container, and the rules that its set is packed under.
     pub config: Config,
-    /// Empty if the bins are all alike.
+    /// The sizes of bin. It is empty if all bins have the container's size.
     pub stock: Vec<Stock>,
     pub items: Vec<Item>,
-    /// The fewest bins or the least height, or with a stock the least cost.
+    /// The best known result: the fewest bins, the least height or, with a stock, the least cost.
     pub best_known: Option<u64>,
 }
 
@@ -37,7 +37,7 @@ impl Instance {
     }
 
     /// Packs the items up to the first that finds no room, and checks the placements.
-    pub fn pack_with(&self, tuning: &Tuning, config: Config) -> Outcome<Stats> {
+    pub fn pack_with(&self, tuning: &Tuning, config: Config) -> BenchResult<Stats> {
         let (mut packer, mut log) = (self.packer(tuning, config)?, Vec::new());
         for item in &self.items {
             match packer.place(item) {
@@ -51,17 +51,18 @@ impl Instance {
 
     /// Packs the items as a whole list, and checks the placements.
     #[allow(dead_code, reason = "not every benchmark packs whole lists")]
-    pub fn reorder(&self) -> Outcome<Stats> {
+    pub fn reorder(&self) -> BenchResult<Stats> {
         let mut packer = self.packer(&Tuning::default(), self.config)?;
         let reordered = packer.reorder(&self.items);
         if let Some(refusal) = reordered.results().iter().find_map(|result| result.err()) {
             return Err(format!("{}: {refusal}", self.name).into());
         }
-        let log: Vec<_> = reordered.placed().map(|(index, at)| (self.items[index], at)).collect();
+        let log: Vec<_> =
+            reordered.placed().map(|(index, placement)| (self.items[index], placement)).collect();
         self.checked(&packer, &log)
     }
 
-    fn packer(&self, tuning: &Tuning, config: Config) -> Outcome<Packer> {
+    fn packer(&self, tuning: &Tuning, config: Config) -> BenchResult<Packer> {
         let settings = match self.stock[..] {
             [] => config.into(),
             _ => PackerSettings::with_stock(&self.stock)?.with_rules(config.rules),
@@ -69,11 +70,11 @@ impl Instance {
         Ok(Packer::with_tuning(settings, tuning)?)
     }
 
-    fn checked(&self, packer: &Packer, log: &[(Item, Placement)]) -> Outcome<Stats> {
+    fn checked(&self, packer: &Packer, log: &[(Item, Placement)]) -> BenchResult<Stats> {
         let (name, stats) = (&self.name, packer.stats());
         verify(packer, log).map_err(|violation| format!("{name}: {violation}"))?;
-        let (bound, own) = (stats.lower_bound, stats.cost.unwrap_or(stats.used));
-        let known = self.best_known.map_or(own, |best| best.min(own));
+        let (bound, achieved) = (stats.lower_bound, stats.cost.unwrap_or(stats.used));
+        let known = self.best_known.map_or(achieved, |best| best.min(achieved));
         if bound > known {
             return Err(format!(
                 "{name}: the lower bound {bound} is above a known packing in {known}"
@@ -84,7 +85,7 @@ impl Instance {
     }
 }
 
-/// `rules`, and that three quarters of each box's base must be supported.
+/// Returns `rules` with a `support` of three quarters.
 pub fn stacked(mut rules: Rules) -> Rules {
     rules.support = Fraction::new(3, 4);
     rules
@@ -99,9 +100,9 @@ fn rules_of(file_stem: &str) -> Rules {
     }
 }
 
-pub fn read_folder(folder: &Path) -> Outcome<Vec<Set>> {
+pub fn read_folder(folder: &Path) -> BenchResult<Vec<Set>> {
     let entries = folder.read_dir().map_err(|error| format!("{}: {error}", folder.display()))?;
-    let mut files = entries.map(|entry| Ok(entry?.path())).collect::<Outcome<Vec<_>>>()?;
+    let mut files = entries.map(|entry| Ok(entry?.path())).collect::<BenchResult<Vec<_>>>()?;
     files.retain(|file| file.extension().is_some_and(|extension| extension == "jsonl"));
     files.sort();
     let mut sets: Vec<Set> = Vec::new();
@@ -128,21 +129,26 @@ pub fn read_folder(folder: &Path) -> Outcome<Vec<Set>> {
     Ok(sets)
 }
 
-fn parse(line: &str, rules: Rules) -> Outcome<Instance> {
-    let sides = |list: &Value| -> Outcome<Sides> {
+fn parse(line: &str, rules: Rules) -> BenchResult<Instance> {
+    let sides = |list: &Value| -> BenchResult<Sides> {
         let values = serde_json::from_value::<Vec<u64>>(list.clone()).ok();
         let complaint = || format!("{list} is not a list of 1 to 3 whole numbers").into();
         values.and_then(|values| Sides::new(&values)).ok_or_else(complaint)
     };
     let line: Value = serde_json::from_str(line)?;
     let items = line["items"].as_array().ok_or("there is no list of items")?;
-    let items = items.iter().map(|size| sides(size).map(Item::new)).collect::<Outcome<Vec<_>>>()?;
-    let size = |entry: &Value| -> Outcome<Stock> {
+    let items =
+        items.iter().map(|size| sides(size).map(Item::new)).collect::<BenchResult<Vec<_>>>()?;
+    let size = |entry: &Value| -> BenchResult<Stock> {
         let size = Stock::new(sides(&entry["size"])?);
         Ok(entry["cost"].as_u64().into_iter().fold(size, Stock::with_cost))
     };
-    let stock =
-        line["stock"].as_array().into_iter().flatten().map(size).collect::<Outcome<Vec<_>>>()?;
+    let stock = line["stock"]
+        .as_array()
+        .into_iter()
+        .flatten()
+        .map(size)
+        .collect::<BenchResult<Vec<_>>>()?;
     let container =
         stock.first().map_or_else(|| sides(&line["container"]), |first| Ok(first.size()))?;
     let tallest = items.iter().filter_map(|item| item.size.get(2).copied()).max();

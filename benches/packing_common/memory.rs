@@ -1,6 +1,6 @@
 //! The memory of this process.
 
-/// The most resident memory so far, where Linux's `/proc` tells it.
+/// The peak resident memory so far, or `None` without Linux's `/proc`.
 pub fn peak_megabytes() -> Option<f64> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
     let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;

@@ -7,15 +7,17 @@ use std::cmp::Reverse;
 use fastrand::Rng;
 use packline::packing::{Item, Packer, Placement, Sides};
 
-pub type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
+pub type BenchResult<T> = Result<T, Box<dyn std::error::Error>>;
 
 /// The arguments after `--`, or `None` if this is `cargo test` and not `cargo bench`.
 pub fn arguments() -> Option<Vec<String>> {
-    let (marks, rest): (Vec<_>, _) = std::env::args().skip(1).partition(|word| word == "--bench");
-    (!marks.is_empty()).then_some(rest)
+    let (bench_flags, arguments): (Vec<_>, _) =
+        std::env::args().skip(1).partition(|word| word == "--bench");
+    (!bench_flags.is_empty()).then_some(arguments)
 }
 
-/// `count` items with the sizes that `size` draws, and weights from 1 to 100. Always the same ones.
+/// Returns `count` items with the sizes that `size` draws, and weights from 1 to 100. The seeds are
+/// fixed.
 pub fn stream<const N: usize>(count: usize, mut size: impl FnMut(&mut Rng) -> [u64; N]) -> Vec<Item>
 where
     Sides: From<[u64; N]>,
@@ -25,15 +27,15 @@ where
     (0..count).map(item).collect()
 }
 
-/// Items with each side uniform from 1 to that of `most`.
-pub fn uniform<const N: usize>(count: usize, most: [u64; N]) -> Vec<Item>
+/// Returns items whose sides are each uniform from 1 to the matching side of `max_size`.
+pub fn uniform<const N: usize>(count: usize, max_size: [u64; N]) -> Vec<Item>
 where
     Sides: From<[u64; N]>,
 {
-    stream(count, |random| most.map(|most| random.u64(1..=most)))
+    stream(count, |random| max_size.map(|max_side| random.u64(1..=max_side)))
 }
 
-/// The largest first, as a person would sort them.
+/// Sorts the items by volume, the largest first, as a person would.
 #[allow(dead_code, reason = "not every benchmark sorts")]
 pub fn by_volume(items: &[Item]) -> Vec<Item> {
     let mut sorted = items.to_vec();
@@ -44,7 +46,7 @@ pub fn by_volume(items: &[Item]) -> Vec<Item> {
 }
 
 /// Checks the placements of `packer` with the independent checker.
-pub fn verify(packer: &Packer, log: &[(Item, Placement)]) -> Outcome<()> {
+pub fn verify(packer: &Packer, log: &[(Item, Placement)]) -> BenchResult<()> {
     let mut checker = packer.settings().checker();
     for (item, placement) in log {
         checker.add(&item.for_checker(placement))?;
@@ -53,17 +55,17 @@ pub fn verify(packer: &Packer, log: &[(Item, Placement)]) -> Outcome<()> {
 }
 
 /// Starts a Markdown table. `columns` are separated by ` | `.
-pub fn table(title: &str, columns: &str) {
+pub fn start_table(title: &str, columns: &str) {
     println!(
         "\n### {title}\n\n| {columns} |\n|---|{}",
         "--:|".repeat(columns.matches('|').count())
     );
 }
 
-/// With commas between the thousands.
-pub fn grouped(number: u64) -> String {
+/// Formats a number with commas between the thousands.
+pub fn with_commas(number: u64) -> String {
     match number / 1000 {
         0 => number.to_string(),
-        thousands => format!("{},{:03}", grouped(thousands), number % 1000),
+        thousands => format!("{},{:03}", with_commas(thousands), number % 1000),
     }
 }

@@ -1,5 +1,5 @@
-//! Other libraries, as their users pack many bins: each item goes to the first bin that takes it.
-//! Both return how many bins that takes, and need sides that fit an `i32`.
+//! Other packing libraries, used for many bins as their users do: each item goes to the first bin
+//! that takes it. Each function returns the number of bins, and needs sides that fit an `i32`.
 
 use binpack2d::Dimension;
 use binpack2d::maxrects::{Heuristic, MaxRectsBin};

@@ -1,15 +1,15 @@
-//! Random orders of a shop, to see that neither more sizes of carton nor a limit on their number
-//! loses a packing.
+//! Packs a shop's random orders, to see whether offering more sizes of carton, or limiting the
+//! number of cartons, makes a reorder miss a packing.
 
 use fastrand::Rng;
 use packline::packing::{Config, Container, Item, Packer, Rotate, Rules, Stock};
 
-use crate::common::{Outcome, table};
+use crate::common::{BenchResult, start_table};
 
 pub const FLAG: &str = "--carts";
-/// How many carts there are with how many items.
+/// Each group's number of carts, and the least and the most items in a cart.
 const CARTS: [(u64, [usize; 2]); 3] = [(400, [3, 14]), (60, [15, 40]), (20, [60, 200])];
-/// Each with its cost.
+/// Each size of carton with its cost.
 #[rustfmt::skip]
 const CARTONS: [([u64; 3], u64); 12] = [
     ([16, 12, 6], 25), ([20, 15, 10], 30), ([25, 18, 10], 35), ([30, 20, 10], 42),
@@ -17,8 +17,8 @@ const CARTONS: [([u64; 3], u64); 12] = [
     ([45, 35, 25], 95), ([60, 30, 20], 105), ([50, 40, 40], 150), ([60, 40, 40], 170),
 ];
 
-pub fn report() -> Outcome<()> {
-    table("Carts", "Items | Carts | Cheaper with fewer sizes | Refused under `max_bins`");
+pub fn report() -> BenchResult<()> {
+    start_table("Carts", "Items | Carts | Cheaper with fewer sizes | Refused under `max_bins`");
     for (count, [least, most]) in CARTS {
         let (mut cheaper, mut refused) = (0, 0);
         for seed in 0..count {
@@ -34,33 +34,37 @@ pub fn report() -> Outcome<()> {
     Ok(())
 }
 
-/// Tries each carton alone, and six choices of two to four.
-fn is_cheaper_with_fewer_sizes(items: &[Item], random: &mut Rng) -> Outcome<bool> {
-    let cost = |cartons: &[([u64; 3], u64)]| -> Outcome<u64> {
+/// Whether a smaller stock costs less. It tries each carton alone, and six choices of two to four
+/// cartons.
+fn is_cheaper_with_fewer_sizes(items: &[Item], random: &mut Rng) -> BenchResult<bool> {
+    let cost = |cartons: &[([u64; 3], u64)]| -> BenchResult<u64> {
         let stock = cartons.iter().map(|&(size, cost)| Stock::new(size).with_cost(cost));
-        let packer = Packer::with_stock(&stock.collect::<Vec<_>>(), turning())?;
+        let packer = Packer::with_stock(&stock.collect::<Vec<_>>(), rotating())?;
         Ok(objective(packer, items).unwrap_or(u64::MAX))
     };
-    let some = [2, 2, 3, 3, 4, 4].map(|count| random.choose_multiple(CARTONS, count));
-    let choices = CARTONS.chunks(1).chain(some.iter().map(Vec::as_slice));
-    let (of_all, of_fewer) = (cost(&CARTONS)?, choices.map(cost).collect::<Outcome<Vec<_>>>()?);
-    Ok(of_fewer.into_iter().any(|cost| cost < of_all))
+    let subsets = [2, 2, 3, 3, 4, 4].map(|count| random.choose_multiple(CARTONS, count));
+    let choices = CARTONS.chunks(1).chain(subsets.iter().map(Vec::as_slice));
+    let (cost_with_all, costs_with_fewer) =
+        (cost(&CARTONS)?, choices.map(cost).collect::<BenchResult<Vec<_>>>()?);
+    Ok(costs_with_fewer.into_iter().any(|cost| cost < cost_with_all))
 }
 
-/// The limit is the number of cartons that are used without it.
-fn is_refused_under_a_limit(items: &[Item], random: &mut Rng) -> Outcome<bool> {
+/// Whether an item is refused when `max_bins` is the number of cartons that are used without that
+/// limit.
+fn is_refused_under_a_limit(items: &[Item], random: &mut Rng) -> BenchResult<bool> {
     let (carton, _) = CARTONS[random.u8(4..8) as usize];
     let packer = |rules| Packer::new(Config::new(Container::Bins(carton.into())).with_rules(rules));
-    let needed = objective(packer(turning())?, items).ok_or("an item fits no carton")?;
-    Ok(objective(packer(turning().with_max_bins(needed))?, items).is_none())
+    let needed = objective(packer(rotating())?, items).ok_or("an item fits no carton")?;
+    Ok(objective(packer(rotating().with_max_bins(needed))?, items).is_none())
 }
 
-fn turning() -> Rules {
+fn rotating() -> Rules {
     Rules::default().with_rotate(Rotate::Any)
 }
 
-/// The cost, or else the bins. Gives none if an item is refused.
+/// Reorders the items, and returns the cost or else the number of bins. Returns `None` if an item
+/// is refused.
 fn objective(mut packer: Packer, items: &[Item]) -> Option<u64> {
-    let is_whole = packer.reorder(items).order().len() == items.len();
-    is_whole.then(|| packer.stats().cost.unwrap_or(packer.stats().used))
+    let placed_all = packer.reorder(items).order().len() == items.len();
+    placed_all.then(|| packer.stats().cost.unwrap_or(packer.stats().used))
 }

@@ -3,7 +3,7 @@
 use cpu_time::ProcessTime;
 use packline::packing::{Config, Container, Item, Packer, Rotate, Rules};
 
-use crate::common::{Outcome, grouped, stream, table, uniform};
+use crate::common::{BenchResult, start_table, stream, uniform, with_commas};
 use crate::instances::stacked;
 use crate::{by_volume, on_line};
 
@@ -32,8 +32,8 @@ fn cases() -> [Case; 7] {
     ]
 }
 
-pub fn report() -> Outcome<()> {
-    table(
+pub fn report() -> BenchResult<()> {
+    start_table(
         "The cost of `reorder`",
         "List | Items | Sorted by volume | `reorder` | Sorted, s | `reorder`, s | Peak, MB",
     );
@@ -45,7 +45,7 @@ pub fn report() -> Outcome<()> {
     Ok(())
 }
 
-pub fn run(case: usize, count: usize) -> Outcome<()> {
+pub fn run(case: usize, count: usize) -> BenchResult<()> {
     let (name, config, list) = *cases().get(case).ok_or("there is no such case")?;
     let (items, began) = (list(count), ProcessTime::now());
     let sorted = on_line(config, &by_volume(&items))?;
@@ -53,7 +53,7 @@ pub fn run(case: usize, count: usize) -> Outcome<()> {
     let mut packer = Packer::new(config)?;
     packer.reorder(&items);
     let reordering = began.elapsed().as_secs_f64();
-    let [count, sorted, used] = [count as u64, sorted, packer.stats().used].map(grouped);
+    let [count, sorted, used] = [count as u64, sorted, packer.stats().used].map(with_commas);
     let peak = crate::peak_text();
     println!("| {name} | {count} | {sorted} | {used} | {sorting:.3} | {reordering:.2} | {peak} |");
     Ok(())

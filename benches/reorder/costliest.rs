@@ -4,13 +4,13 @@ use cpu_time::ProcessTime;
 use fastrand::Rng;
 use packline::packing::{Config, Container, Fraction, Item, Packer, Refusal, Rotate, Rules, Stock};
 
-use crate::common::{Outcome, grouped, table, verify};
+use crate::common::{BenchResult, start_table, verify, with_commas};
 
 pub const FLAG: &str = "--costliest";
 const ITEMS: usize = 10_000;
 const MAX_SECONDS: f64 = 15.0;
 const PALLET: [u64; 3] = [1200, 800, 1600];
-const HALL: u64 = 100_000;
+const HUGE_SIDE: u64 = 100_000;
 
 struct Case {
     name: &'static str,
@@ -18,7 +18,7 @@ struct Case {
     stock: Vec<Stock>,
     /// How many items the session holds before the list.
     earlier: usize,
-    /// Draws the item with this number.
+    /// Creates the item with this number.
     item: fn(&mut Rng, usize) -> Item,
 }
 
@@ -40,18 +40,19 @@ fn large(random: &mut Rng, _: usize) -> Item {
 }
 
 fn of_every_scale(random: &mut Rng, _: usize) -> Item {
-    Item::new([0; 3].map(|_| (random.u64(1..=HALL / 3) >> random.u32(..15)).max(1)))
+    Item::new([0; 3].map(|_| (random.u64(1..=HUGE_SIDE / 3) >> random.u32(..15)).max(1)))
 }
 
 fn rod(random: &mut Rng, _: usize) -> Item {
     let mut size = [0; 3].map(|_| random.u64(1..=300));
-    size[random.usize(..3)] = random.u64(HALL / 4..=HALL * 3 / 4);
+    size[random.usize(..3)] = random.u64(HUGE_SIDE / 4..=HUGE_SIDE * 3 / 4);
     Item::new(size)
 }
 
 fn cases() -> Vec<Case> {
-    let turning = Rules::default().with_rotate(Rotate::Any);
-    let stacked = |share| Fraction::new(share, 2).map_or(turning, |it| turning.with_support(it));
+    let rotating = Rules::default().with_rotate(Rotate::Any);
+    let stacked =
+        |share| Fraction::new(share, 2).map_or(rotating, |share| rotating.with_support(share));
     let bins =
         |sides: [u64; 3], rules| Config::new(Container::Bins(sides.into())).with_rules(rules);
     let case = |name, config, item| Case { name, config, stock: Vec::new(), earlier: 0, item };
@@ -66,27 +67,27 @@ fn cases() -> Vec<Case> {
             earlier: 7000,
             ..case("… heavy ones for the full bin", one_pallet, heavy_after_weak)
         },
-        case("Small boxes in a strip", strip.with_rules(turning), small),
+        case("Small boxes in a strip", strip.with_rules(rotating), small),
         Case {
             stock: (0..64).map(size).collect(),
-            ..case("A `stock` of 64 counted sizes", bins(PALLET, turning), large)
+            ..case("A `stock` of 64 counted sizes", bins(PALLET, rotating), large)
         },
-        case("Boxes of every scale, `support` 0", bins([HALL; 3], stacked(0)), of_every_scale),
-        case("Thin rods under `max_bins` 1", bins([HALL; 3], turning.with_max_bins(1)), rod),
-        Case { earlier: 200_000, ..case("After 200,000 boxes", bins(PALLET, turning), large) },
+        case("Boxes of every scale, `support` 0", bins([HUGE_SIDE; 3], stacked(0)), of_every_scale),
+        case("Thin rods under `max_bins` 1", bins([HUGE_SIDE; 3], rotating.with_max_bins(1)), rod),
+        Case { earlier: 200_000, ..case("After 200,000 boxes", bins(PALLET, rotating), large) },
     ]
 }
 
 /// Fails if a list takes too long.
-pub fn report() -> Outcome<()> {
-    table(
+pub fn report() -> BenchResult<()> {
+    start_table(
         "The costliest lists",
         "List | CPU, s | ns for a unit of work | Used | `no-room` | Out of work | Peak, MB",
     );
     (0..cases().len()).try_for_each(|case| crate::in_own_process(&[FLAG, &case.to_string()]))
 }
 
-pub fn run(case: usize) -> Outcome<()> {
+pub fn run(case: usize) -> BenchResult<()> {
     let Case { name, config, stock, earlier, item } =
         cases().into_iter().nth(case).ok_or("there is no such case")?;
     let mut packer = match stock[..] {
@@ -99,16 +100,18 @@ pub fn run(case: usize) -> Outcome<()> {
     let mut log: Vec<_> =
         earlier.iter().filter_map(|item| Some((*item, packer.place(item).ok()?))).collect();
 
-    let (began, work_before) = (ProcessTime::now(), packer.work_done());
+    let (start, work_before) = (ProcessTime::now(), packer.work_done());
     let reordered = packer.reorder(items);
-    let seconds = began.elapsed().as_secs_f64();
+    let seconds = start.elapsed().as_secs_f64();
     let unit = 1e9 * seconds / (packer.work_done() - work_before) as f64;
     let peak = crate::peak_text();
-    let refused = |why| reordered.results().iter().filter(|&&each| each == Err(why)).count() as u64;
+    let refused = |refusal| {
+        reordered.results().iter().filter(|&&result| result == Err(refusal)).count() as u64
+    };
     let counts = [packer.stats().used, refused(Refusal::NoRoom), refused(Refusal::OutOfWork)];
     println!(
         "| {name} | {seconds:.1} | {unit:.1} | {} | {peak} |",
-        counts.map(grouped).join(" | ")
+        counts.map(with_commas).join(" | ")
     );
 
     log.extend(reordered.placed().map(|(index, placement)| (items[index], placement)));

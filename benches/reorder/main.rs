@@ -1,4 +1,4 @@
-//! What `reorder` saves, beside the given order and a list sorted by volume, and what it costs.
+//! What `reorder` saves over the given order and over a list sorted by volume, and what it costs.
 //!
 //! ```sh
 //! cargo bench --no-default-features --bench reorder -- FOLDER [--hold]   # bins
@@ -7,8 +7,8 @@
 //! cargo bench --no-default-features --bench reorder -- --carts           # choices of carton
 //! ```
 //!
-//! FOLDER holds the `.jsonl` files of instances. Every placement is checked. With `--hold` it fails
-//! if a set is missing or takes more than its limit.
+//! FOLDER holds the `.jsonl` files of instances. Every placement is checked. With `--hold` the
+//! benchmark fails if a set is missing or takes more than its limit.
 
 mod carts;
 #[path = "../packing_common/mod.rs"]
@@ -25,11 +25,11 @@ mod memory;
 use std::path::Path;
 use std::process::Command;
 
-use common::{Outcome, by_volume, grouped, table};
+use common::{BenchResult, by_volume, start_table, with_commas};
 use instances::Instance;
 use packline::packing::{Config, Item, Packer, Stats};
 
-/// The sets, each with the most bins that it may take, if it is held to a limit.
+/// The sets, each with the most bins that it may take, if it has a limit.
 const SETS: [(&str, Option<u64>); 7] = [
     ("1d-falkenauer", Some(15_170)),
     ("2d-classes", Some(7_310)),
@@ -39,10 +39,10 @@ const SETS: [(&str, Option<u64>); 7] = [
     ("3d-uniform", None),
     ("strip-paragon", None),
 ];
-/// The search's numbers were chosen on every fourth instance of the sets that have a limit.
+/// The search's constants were tuned on every fourth instance of the sets that have a limit.
 const TUNED_ON_EVERY: usize = 4;
 
-fn main() -> Outcome<()> {
+fn main() -> BenchResult<()> {
     match common::arguments().as_deref() {
         None => Ok(()),
         Some([]) => cost::report(),
@@ -61,8 +61,8 @@ fn main() -> Outcome<()> {
     }
 }
 
-/// Runs this program again, so that the peak of memory is that of one list alone.
-fn in_own_process(arguments: &[&str]) -> Outcome<()> {
+/// Runs this program again, so that the peak memory is measured for one list alone.
+fn in_own_process(arguments: &[&str]) -> BenchResult<()> {
     let status = Command::new(std::env::current_exe()?).arg("--bench").args(arguments).status()?;
     if status.success() { Ok(()) } else { Err("a run failed".into()) }
 }
@@ -71,34 +71,36 @@ fn peak_text() -> String {
     memory::peak_megabytes().map_or("?".to_owned(), |peak| format!("{peak:.0}"))
 }
 
-fn report_bins(folder: &Path, hold: bool) -> Outcome<()> {
+fn report_bins(folder: &Path, hold: bool) -> BenchResult<()> {
     let sets = instances::read_folder(folder)?;
-    table(
+    start_table(
         "Bins for a whole list",
         "Set | Given order | Sorted by volume | `reorder` | Lower bound",
     );
     for (name, limit) in SETS.into_iter().filter(|(_, limit)| limit.is_some() || !hold) {
         let members = sets.iter().filter(|set| set.name.starts_with(name));
-        let each = members.flat_map(|set| &set.instances).map(bins).collect::<Outcome<Vec<_>>>()?;
-        let [.., reordered, _] = print_row(&format!("`{name}`"), each.iter());
+        let rows =
+            members.flat_map(|set| &set.instances).map(bins).collect::<BenchResult<Vec<_>>>()?;
+        let [.., reordered, _] = print_row(&format!("`{name}`"), rows.iter());
         let Some(limit) = limit else { continue };
-        let unseen = each.iter().enumerate().filter(|(number, _)| number % TUNED_ON_EVERY != 0);
+        let unseen = rows.iter().enumerate().filter(|(number, _)| number % TUNED_ON_EVERY != 0);
         print_row("… the three quarters not tuned on", unseen.map(|(_, bins)| bins));
-        if hold && (each.is_empty() || reordered > limit) {
+        if hold && (rows.is_empty() || reordered > limit) {
             return Err(format!("{name} is missing, or takes more than {limit} bins").into());
         }
     }
     Ok(())
 }
 
-fn print_row<'a>(name: &str, each: impl Iterator<Item = &'a [u64; 4]>) -> [u64; 4] {
-    let sums = each.fold([0; 4], |sums, bins| std::array::from_fn(|at| sums[at] + bins[at]));
-    println!("| {name} | {} |", sums.map(grouped).join(" | "));
+fn print_row<'a>(name: &str, rows: impl Iterator<Item = &'a [u64; 4]>) -> [u64; 4] {
+    let sums =
+        rows.fold([0; 4], |sums, bins| std::array::from_fn(|column| sums[column] + bins[column]));
+    println!("| {name} | {} |", sums.map(with_commas).join(" | "));
     sums
 }
 
-/// The four columns of the table.
-fn bins(instance: &Instance) -> Outcome<[u64; 4]> {
+/// Returns the four columns of the table for one instance.
+fn bins(instance: &Instance) -> BenchResult<[u64; 4]> {
     let (Instance { config, items, .. }, Stats { used, lower_bound, .. }) =
         (instance, instance.reorder()?);
     let given = on_line(*config, items)?;
@@ -108,7 +110,7 @@ fn bins(instance: &Instance) -> Outcome<[u64; 4]> {
     Ok([given, on_line(*config, &by_volume(items))?, used, lower_bound])
 }
 
-fn on_line(config: Config, items: &[Item]) -> Outcome<u64> {
+fn on_line(config: Config, items: &[Item]) -> BenchResult<u64> {
     let mut packer = Packer::new(config)?;
     items.iter().try_for_each(|item| packer.place(item).map(drop))?;
     Ok(packer.stats().used)

@@ -5,33 +5,34 @@ use std::path::Path;
 use fastrand::Rng;
 use packline::packing::{Container, Rotate, Rules, Stats, Tuning};
 
-use crate::common::Outcome;
+use crate::common::BenchResult;
 use crate::generated;
 use crate::instances::{Instance, Set, read_folder, stacked};
 
 /// Stacking is slow, so generated streams are cut to this many boxes for it.
 const STACKED_ITEMS: usize = 300;
-/// One container's fill varies widely, so it takes this many to tell two weights apart.
+/// One container's fill varies widely, so it takes this many streams to tell two weights apart.
 const STACKS: usize = 2000;
 
 pub struct Inputs(Vec<Set>);
 
 impl Inputs {
     /// The generated streams and the sets of `folder` whose placements `score` decides.
-    pub fn for_score(score: &str, folder: Option<&Path>) -> Outcome<Self> {
+    pub fn for_score(score: &str, folder: Option<&Path>) -> BenchResult<Self> {
         let mut sets = folder.map(read_folder).transpose()?.unwrap_or_default();
         sets.extend(generated_sets());
         sets.retain(|set| set.instances.iter().all(|instance| score_of(instance) == score));
         Ok(Self(sets))
     }
 
-    /// Deals each set's instances into two halves. A lone instance is first cut in two.
+    /// Splits each set's instances alternately into two halves. A set's only instance is first cut
+    /// in two.
     pub fn split(self) -> (Self, Self) {
         let halves = self.0.into_iter().map(|Set { name, mut instances }| {
-            if let [lone] = &mut instances[..] {
-                lone.best_known = None;
-                let items = lone.items.split_off(lone.items.len() / 2);
-                let second = Instance { items, ..lone.clone() };
+            if let [only] = &mut instances[..] {
+                only.best_known = None;
+                let items = only.items.split_off(only.items.len() / 2);
+                let second = Instance { items, ..only.clone() };
                 instances.push(second);
             }
             let half = |first| Set {
@@ -48,8 +49,8 @@ impl Inputs {
         self.0.iter().map(|set| set.name.as_str())
     }
 
-    /// For each set, the volume of its items over the volume that they used.
-    pub fn fills(&self, tuning: &Tuning) -> Outcome<Vec<f64>> {
+    /// Returns, for each set, the volume of its items divided by the volume that they used.
+    pub fn fills(&self, tuning: &Tuning) -> BenchResult<Vec<f64>> {
         let fill = |set: &Set| {
             let (mut volume, mut used) = (0.0, 0.0);
             for instance in &set.instances {
@@ -73,7 +74,8 @@ fn score_of(Instance { config, stock, .. }: &Instance) -> &'static str {
     }
 }
 
-/// The generated streams in bins of each dimension, and those of boxes also stacked and in a strip.
+/// Returns the generated streams for bins of each dimension. The streams of boxes also come stacked
+/// and in a strip.
 fn generated_sets() -> Vec<Set> {
     let variant = |label: &str, mut sets: Vec<Set>, change: fn(&mut Instance)| {
         for set in &mut sets {

@@ -4,9 +4,10 @@
 //! cargo bench --no-default-features --bench tune -- SCORE [FOLDER] [--rounds N] [--seed N]
 //! ```
 //!
-//! SCORE is `line`, `tight_fit`, `strip`, `stack` or `stock`, after its module in `packing/adaptive`.
-//! The inputs are generated streams and the sets in FOLDER. The search sees every second instance of
-//! each, and the report shows what its weights do on the others. It prints weights and changes none.
+//! SCORE is `line`, `tight_fit`, `strip`, `stack` or `stock`, after its module under
+//! `packing/adaptive`. The inputs are generated streams and the sets in FOLDER. The search sees
+//! every second instance of each set, and the report shows what the weights found do on the other
+//! instances. The weights are only printed.
 
 #[path = "../packing_common/mod.rs"]
 #[allow(dead_code, reason = "the peers are not run here")]
@@ -20,7 +21,7 @@ mod instances;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use common::{Outcome, table};
+use common::{BenchResult, start_table};
 use fastrand::Rng;
 use inputs::Inputs;
 use packline::packing::Tuning;
@@ -37,10 +38,11 @@ fn main() -> ExitCode {
     ExitCode::FAILURE
 }
 
-fn run(arguments: Vec<String>) -> Outcome<()> {
+fn run(arguments: Vec<String>) -> BenchResult<()> {
     let mut arguments = arguments.into_iter();
     let Some(score) = arguments.next() else {
-        // A plain `cargo bench` runs every benchmark, and this one is too slow to start unasked.
+        // A plain `cargo bench` runs every benchmark, and this search is too slow to run by
+        // default.
         println!("tune: {USAGE}");
         return Ok(());
     };
@@ -66,12 +68,15 @@ fn run(arguments: Vec<String>) -> Outcome<()> {
     report(&score, found, [&seen, &unseen])
 }
 
-fn weights<'a>(tuning: &'a mut Tuning, score: &str) -> Outcome<Vec<(&'static str, &'a mut f32)>> {
+fn weights<'a>(
+    tuning: &'a mut Tuning,
+    score: &str,
+) -> BenchResult<Vec<(&'static str, &'a mut f32)>> {
     Ok(tuning.weights(score).ok_or_else(|| format!("{score} is not a score: {USAGE}"))?)
 }
 
 /// Hill climbing. Each round scales two random weights, and keeps the change if the fill rises.
-fn search(score: &str, inputs: &Inputs, rounds: u32, random: &mut Rng) -> Outcome<Tuning> {
+fn search(score: &str, inputs: &Inputs, rounds: u32, random: &mut Rng) -> BenchResult<Tuning> {
     let mut best = Tuning::default();
     if rounds == 0 {
         return Ok(best);
@@ -93,15 +98,15 @@ fn search(score: &str, inputs: &Inputs, rounds: u32, random: &mut Rng) -> Outcom
     Ok(best)
 }
 
-fn report(score: &str, mut found: Tuning, [seen, unseen]: [&Inputs; 2]) -> Outcome<()> {
+fn report(score: &str, mut found: Tuning, [seen, unseen]: [&Inputs; 2]) -> BenchResult<()> {
     let mut current = Tuning::default();
-    table("Weights", "weight | current | found");
+    start_table("Weights", "weight | current | found");
     let pairs = weights(&mut current, score)?.into_iter().zip(weights(&mut found, score)?);
     for ((name, current), (_, found)) in pairs {
         println!("| {name} | {current} | {found:.4} |");
     }
     for (title, inputs) in [("that the search saw", seen), ("that it did not see", unseen)] {
-        table(&format!("Fill of the instances {title}"), "set | current | found");
+        start_table(&format!("Fill of the instances {title}"), "set | current | found");
         let (before, after) = (inputs.fills(&current)?, inputs.fills(&found)?);
         for ((name, before), after) in inputs.names().zip(&before).zip(&after) {
             println!("| {name} | {before:.4} | {after:.4} |");

@@ -4,32 +4,32 @@
 use maud::html;
 use packline_core::packing::{Cut, CuttingPlan, Piece};
 
-use super::canvas::{Canvas, FONT, Rect, label_in, label_size, shares};
+use super::canvas::{Canvas, FONT_SIZE, Rect, label_in, label_size, shares};
 use super::palette::CUT;
 use super::text::{self, Px};
 use super::{Item, View};
 
-/// Past this, the numbers would cover the picture.
+/// With more cuts than this, the numbers would cover the picture.
 const MAX_NUMBERED: usize = 200;
 /// A narrower picture is a thumbnail, and has only the lines.
 const MIN_NUMBERED_WIDTH: f64 = 400.0;
-/// In pixels.
+/// The radius in pixels of the circle around a cut's number.
 const BADGE_RADIUS: f64 = 7.5;
 const SIZE_FONT: f64 = 10.0;
-/// Where along its cut a number is tried. The first that is clear of the others is taken. The middle
-/// is often beside a name.
+/// The places along a cut that are tried for its number, in order. The middle is not first because
+/// it is often beside a name.
 const BADGE_PLACES: [f64; 7] = [0.25, 0.75, 0.5, 0.12, 0.88, 0.38, 0.62];
 
-pub struct Sheet<'a> {
+pub struct CutOverlay<'a> {
     pub frame: Rect,
     pub sides: [u64; 2],
     pub view: &'a View,
 }
 
-impl Sheet<'_> {
+impl CutOverlay<'_> {
     pub fn draw(&self, canvas: &mut Canvas, plan: &CuttingPlan, items: &[Item]) {
         if items.len() > canvas.item_limit() {
-            return canvas.note("The cuts are too many to draw.".to_owned());
+            return canvas.add_caption("The cuts are too many to draw.".to_owned());
         }
         let line = |cut: &Cut| {
             let [[x, y], [to_x, to_y]] = self.line(cut).map(|end| end.map(Px));
@@ -53,7 +53,7 @@ impl Sheet<'_> {
         self.frame.part(across, down)
     }
 
-    /// The middle of the blade, from end to end.
+    /// Returns the two ends of a cut's centre line.
     fn line(&self, cut: &Cut) -> [[f64; 2]; 2] {
         cut.ends().map(|position| {
             let mut size = [0; 2];
@@ -63,7 +63,7 @@ impl Sheet<'_> {
         })
     }
 
-    /// Under the item's name, if there is room for both.
+    /// Writes an item's size under its name, if there is room for both.
     fn write_size(&self, canvas: &mut Canvas, item: &Item) {
         let piece = item.piece();
         let (mut rect, words) = (self.rect(&piece), self.view.sides(&piece.size));
@@ -71,7 +71,7 @@ impl Sheet<'_> {
             label_size(&text::name(item.id, item.index), rect.width, rect.height).is_none();
         let (length, height) =
             if is_turned { (rect.height, rect.width) } else { (rect.width, rect.height) };
-        if height >= 4.0 * SIZE_FONT && text::ems(&words) * SIZE_FONT + 4.0 <= length {
+        if height >= 4.0 * SIZE_FONT && text::width_in_ems(&words) * SIZE_FONT + 4.0 <= length {
             *if is_turned { &mut rect.x } else { &mut rect.y } += SIZE_FONT + 2.0;
             canvas.add(html! { g pointer-events="none" { (label_in(&rect, &words, SIZE_FONT, is_turned)) } });
         }
@@ -79,7 +79,8 @@ impl Sheet<'_> {
 
     fn write_offcut(&self, canvas: &mut Canvas, offcut: &Piece) {
         let (rect, words) = (self.rect(offcut), self.view.sides(&offcut.size));
-        if rect.height >= 3.0 * FONT && text::ems(&words) * FONT + 2.0 * BADGE_RADIUS <= rect.width
+        if rect.height >= 3.0 * FONT_SIZE
+            && text::width_in_ems(&words) * FONT_SIZE + 2.0 * BADGE_RADIUS <= rect.width
         {
             canvas.write(
                 [rect.x + rect.width / 2.0, rect.y + rect.height / 2.0 + 4.0],
@@ -110,7 +111,7 @@ impl Sheet<'_> {
         }
         if taken.len() < cuts.len() {
             let unnumbered = text::count((cuts.len() - taken.len()) as u64, "cut");
-            canvas.note(format!("There is no room for the number of {unnumbered}."));
+            canvas.add_caption(format!("There is no room for the number of {unnumbered}."));
         }
     }
 }

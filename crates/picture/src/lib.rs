@@ -1,8 +1,9 @@
 //! SVG pictures of bins, strips, meshes and schedules, drawn from plain data.
 //!
-//! A picture has no background, style sheet or script. Its text and lines are a grey that is legible
-//! on light and on dark. A page that inlines it may override that with `color`. Whatever it is given, it
-//! holds a bounded number of shapes, and its caption says what it left out.
+//! A picture has no background, style sheet or script. Its text and lines are a grey that is
+//! legible on light and dark pages, and a page that inlines it may override that grey with `color`.
+//! A picture holds a bounded number of shapes whatever its input, and its caption says what was
+//! left out.
 
 #![allow(missing_docs, reason = "only the program uses this crate")]
 
@@ -25,31 +26,32 @@ mod time;
 use packline_api::exact::Decimal;
 use packline_core::packing::{CuttingPlan, Piece};
 
-use canvas::{Canvas, FONT, Rect};
+use canvas::{Canvas, FONT_SIZE, Rect};
 pub use mesh::{Booking, Mesh, mesh, schedule};
 use shade::Shade;
 pub use solid::strip;
 pub use time::Clock;
 
-/// The width of a picture in pixels, unless another is asked for.
+/// The default width of a picture in pixels.
 pub const DEFAULT_WIDTH: u32 = 640;
-/// The widths a picture can have. Any other is taken as the nearest of these.
+/// The widths that a picture can have. Any other width is clamped to this range.
 pub const WIDTHS: std::ops::RangeInclusive<u32> = 160..=1600;
 
 /// A placed item, in grid steps. Axes that its container lacks are ignored.
 #[derive(Debug, Clone, Copy)]
 pub struct Item<'a> {
-    /// Its place in the arrival order, which picks its colour and names it if it has no id.
+    /// The item's place in the order of arrival. It picks the colour, and names an item that has no
+    /// id.
     pub index: u64,
     pub id: Option<&'a str>,
     pub position: [u64; 3],
     pub size: [u64; 3],
-    /// Whether nothing may rest on it.
+    /// Whether nothing may rest on the item.
     pub is_fragile: bool,
 }
 
 impl Item<'_> {
-    /// As a part of a sheet.
+    /// The item as a rectangle on a sheet.
     fn piece(&self) -> Piece {
         Piece::new([self.position[0], self.position[1]], [self.size[0], self.size[1]])
     }
@@ -59,23 +61,24 @@ impl Item<'_> {
     }
 }
 
-/// How to look at a bin or a strip.
+/// The options for a picture of a bin or a strip.
 #[derive(Debug, Clone, Copy)]
 pub struct View {
     /// One grid step is ten to this power in the user's units.
     pub exponent: i32,
-    /// In pixels. A wider picture has room for more labels and more items.
+    /// The width in pixels. A wider picture has room for more labels and more items.
     pub width: u32,
-    /// The index of an item to stand out from the rest.
+    /// The index of an item to highlight.
     pub highlight: Option<u64>,
     /// How many items the caller has left out. The caption says so.
     pub left_out: u64,
-    /// Writes a length, if that is not to be a plain decimal.
+    /// Formats a length. Without it, lengths are plain decimals.
     pub notation: Option<fn(Decimal) -> String>,
 }
 
 impl View {
-    /// Everything, at the default width, on a grid whose step is ten to the power `exponent`.
+    /// A view of all items at the default width, on a grid whose step is ten to the power
+    /// `exponent`.
     pub fn new(exponent: i32) -> Self {
         Self { exponent, width: DEFAULT_WIDTH, highlight: None, left_out: 0, notation: None }
     }
@@ -84,7 +87,10 @@ impl View {
     fn canvas(&self) -> Canvas {
         let mut canvas = Canvas::new(self.width);
         if self.left_out > 0 {
-            canvas.note(format!("{} left out of this view.", text::count(self.left_out, "item")));
+            canvas.add_caption(format!(
+                "{} left out of this view.",
+                text::count(self.left_out, "item")
+            ));
         }
         canvas
     }
@@ -100,7 +106,8 @@ impl View {
         sides.iter().map(|&side| self.length(side)).collect::<Vec<_>>().join(" × ")
     }
 
-    /// Removes and returns the items that are not among the `limit` largest. The highlighted one stays.
+    /// Removes and returns the items that are not among the `limit` largest. The highlighted item
+    /// always stays.
     fn split_off_smallest<'a>(
         &self,
         items: &mut Vec<&'a Item<'a>>,
@@ -112,7 +119,8 @@ impl View {
         })
     }
 
-    /// Draws each item over the shares of the frame that it `spans`, across and down.
+    /// Draws each item as a rectangle. `spans` returns the shares of the frame that an item covers,
+    /// across and down.
     fn draw_flat(
         &self,
         canvas: &mut Canvas,
@@ -135,7 +143,7 @@ impl View {
         items.sort_by_key(|item| self.highlight == Some(item.index));
         for item in items {
             let [across, down] = spans(item);
-            canvas.tile(item.index, item.id, &frame.part(across, down), self.highlight);
+            canvas.draw_item(item.index, item.id, &frame.part(across, down), self.highlight);
         }
     }
 }
@@ -143,15 +151,15 @@ impl View {
 /// One bin and its contents, in grid steps.
 pub struct Bin<'a> {
     pub sides: Vec<u64>,
-    /// The id of its size, if that is from a stock.
+    /// The id of the bin's size, if there is a stock.
     pub stock: Option<&'a str>,
     pub items: Vec<Item<'a>>,
-    /// How it is cut, if it is a sheet for a saw.
+    /// The cuts, if the bin is a sheet for a saw.
     pub cutting: Option<CuttingPlan>,
 }
 
 impl Bin<'_> {
-    /// A bar, a sheet or a box, as it has one, two or three sides.
+    /// Draws the bin as a bar, a sheet or a box, for one, two or three sides.
     pub fn draw(&self, view: &View) -> String {
         let (mut canvas, items) = (view.canvas(), &self.items[..]);
         let height = match self.sides[..] {
@@ -161,9 +169,9 @@ impl Bin<'_> {
             [x, y, z, ..] => solid::draw(&mut canvas, [x, y, z], items, view),
         };
         if let Some(stock) = self.stock {
-            canvas.note(format!(
+            canvas.add_caption(format!(
                 "Stock: {}",
-                text::shortened(&text::legal(stock), canvas.width / FONT - 4.0)
+                text::shortened(&text::xml_safe(stock), canvas.width / FONT_SIZE - 4.0)
             ));
         }
         let count = text::count(items.len() as u64, "item");

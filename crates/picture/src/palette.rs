@@ -1,5 +1,5 @@
-//! Colours. The fills are from Paul Tol's "light" scheme, made to be told apart by the colour-blind
-//! and to carry dark labels.
+//! The colours of the pictures. The fills are from Paul Tol's "light" scheme, which colour-blind
+//! people can tell apart and on which dark labels are legible.
 
 /// Axes and captions: over 4:1 in contrast against both white and a near-black page.
 pub const INK: &str = "#747c88";
@@ -7,7 +7,7 @@ pub const INK: &str = "#747c88";
 pub const DARK: &str = "#1b2330";
 /// The line that marks now, and the outline of a highlighted item.
 pub const ACCENT: &str = "#e0492f";
-/// Cuts, and the cross on a fragile box. It carries white labels.
+/// Cuts, and the cross on a fragile box. White labels are legible on it.
 pub const CUT: &str = "#b3261e";
 
 const FILLS: [[u8; 3]; 7] = [
@@ -20,7 +20,7 @@ const FILLS: [[u8; 3]; 7] = [
     [0xbb, 0xcc, 0x33],
 ];
 
-/// For the owners after the seventh. These are harder to tell from the others.
+/// The fills for owners after the seventh. They are harder to tell from the other fills.
 const MORE_FILLS: [[u8; 3]; 3] = [[0xc5, 0xa3, 0xe0], [0xd2, 0xa6, 0x79], [0xaa, 0xaa, 0x00]];
 
 #[derive(Clone, Copy)]
@@ -29,7 +29,8 @@ pub struct Colour([u8; 3]);
 impl Colour {
     pub const MUTED: Self = Self([0xb4, 0xba, 0xc4]);
 
-    /// An index keeps its colour in every picture, unless another one is highlighted.
+    /// Returns the colour of an index. It is the same in every picture, unless another index is
+    /// highlighted.
     pub fn of(index: u64, highlight: Option<u64>) -> Self {
         if highlight.is_some_and(|chosen| chosen != index) {
             Self::MUTED
@@ -38,18 +39,18 @@ impl Colour {
         }
     }
 
-    /// The colour of the owner that is at this place in a legend.
+    /// Returns the colour of the owner at this place in a legend.
     pub fn of_owner(rank: usize) -> Self {
-        let at = rank % (FILLS.len() + MORE_FILLS.len());
-        Self(FILLS.get(at).copied().unwrap_or_else(|| MORE_FILLS[at - FILLS.len()]))
+        let index = rank % (FILLS.len() + MORE_FILLS.len());
+        Self(FILLS.get(index).copied().unwrap_or_else(|| MORE_FILLS[index - FILLS.len()]))
     }
 
     pub fn hex(self) -> String {
-        self.lit(1.0)
+        self.hex_lit_by(1.0)
     }
 
     /// The colour on a face that gets this share of the light.
-    pub fn lit(self, light: f64) -> String {
+    pub fn hex_lit_by(self, light: f64) -> String {
         let [red, green, blue] = self.0.map(|channel| (f64::from(channel) * light) as u8);
         format!("#{red:02x}{green:02x}{blue:02x}")
     }

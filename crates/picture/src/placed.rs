@@ -5,7 +5,7 @@ use packline_session::{PackingSettings, PlacedItem, StockIndex, pad_to_3d};
 
 use crate::{Bin, Item, View, strip};
 
-/// A picture of a bin, or of the strip, with these items, each given with its index.
+/// Draws a bin or the strip with these items, each given with its index.
 pub fn draw(
     settings: &PackingSettings,
     stock: Option<StockIndex>,
@@ -19,7 +19,7 @@ pub fn draw(
     }
 }
 
-/// A bin of the size `stock` with these items, each given with its index.
+/// Describes a bin of the size `stock` with these items, each given with its index.
 pub fn bin<'a>(
     settings: &'a PackingSettings,
     stock: Option<StockIndex>,

@@ -9,9 +9,9 @@ use packline_core::packing::{Cut, CuttingPlan, Piece};
 use super::{Bin, Item, View, text};
 
 const STYLE: &str = include_str!("plan.css");
-/// The width of a picture in pixels. It is a little more than a page's, so that more labels fit.
+/// The width of a picture in pixels. It is a little wider than a page, so that more labels fit.
 const WIDTH: u32 = 760;
-/// A bin with more items has only its picture.
+/// A bin with more items than this gets a picture but no list of steps.
 const MAX_LISTED: usize = 1000;
 
 /// The bins of one material, numbered from 0 in this order.
@@ -22,7 +22,7 @@ pub struct Chapter<'a> {
     pub view: View,
 }
 
-/// `warnings` say what the plan lacks.
+/// Returns the HTML document. `warnings` are shown at the top, and say what the plan lacks.
 pub fn document(title: &str, chapters: &[Chapter], warnings: &[String]) -> String {
     let has_materials = chapters.iter().any(|chapter| chapter.material.is_some());
     let document = html! {
@@ -64,7 +64,8 @@ impl Chapter<'_> {
         }
     }
 
-    /// Its size, after its id unless that says the same.
+    /// Names a bin's stock by its id and size, or by the size alone if the id only repeats the
+    /// size.
     fn stock_name(&self, bin: &Bin) -> String {
         let size = self.view.sides(&bin.sides);
         let is_only_a_size = |id: &str| {
@@ -98,18 +99,18 @@ impl Chapter<'_> {
                 (PreEscaped(bin.draw(&view)))
                 @match &bin.cutting {
                     _ if bin.items.len() > MAX_LISTED => p.warning { "The items are too many to list." },
-                    Some(plan) => (self.cuts(plan, &bin.items)),
-                    None => (self.places(bin)),
+                    Some(plan) => (self.table_of_cuts(plan, &bin.items)),
+                    None => (self.table_of_places(bin)),
                 }
             }
         }
     }
 
-    fn cuts(&self, plan: &CuttingPlan, items: &[Item]) -> Markup {
+    fn table_of_cuts(&self, plan: &CuttingPlan, items: &[Item]) -> Markup {
         let offcuts = plan.offcuts.iter().map(|&offcut| (offcut, None));
         let finished: BTreeMap<_, _> =
             offcuts.chain(items.iter().map(|item| (item.piece(), Some(item)))).collect();
-        let result = |piece: &Piece| {
+        let describe_if_finished = |piece: &Piece| {
             let size = self.view.sides(&piece.size);
             Some(match finished.get(piece)? {
                 Some(item) => html! { div { b { (text::name(item.id, item.index)) } ": " (size) } },
@@ -124,8 +125,8 @@ impl Chapter<'_> {
                         tr {
                             td.number { (number) }
                             td { (self.view.sides(&cut.piece.size)) }
-                            td { (self.measure(cut)) }
-                            td { @for piece in cut.halves().iter().filter_map(result) { (piece) } }
+                            td { (self.fence_setting(cut)) }
+                            td { @for piece in cut.halves().iter().filter_map(describe_if_finished) { (piece) } }
                         }
                     }
                 }
@@ -133,8 +134,9 @@ impl Chapter<'_> {
         }
     }
 
-    /// What to set the fence to, as the sheet lies in the picture.
-    fn measure(&self, cut: &Cut) -> Markup {
+    /// Says what to set the saw's fence to, and from which edge of the piece as it lies in the
+    /// picture.
+    fn fence_setting(&self, cut: &Cut) -> Markup {
         let ([near_edge, far_edge], [before, after]) =
             ([["left", "right"], ["top", "bottom"]][cut.axis], cut.halves());
         // A cut that only trims the near edge leaves nothing there to measure.
@@ -142,8 +144,9 @@ impl Chapter<'_> {
         html! { b { (self.view.length(kept.size[cut.axis])) } " from the " (edge) }
     }
 
-    /// A bar's items from its start, and any others in the order of placing.
-    fn places(&self, bin: &Bin) -> Markup {
+    /// Lists the items of a bin: a bar's from left to right, and any other bin's in the order of
+    /// placing.
+    fn table_of_places(&self, bin: &Bin) -> Markup {
         let (axes, mut items) = (bin.sides.len(), Vec::from_iter(&bin.items));
         if axes == 1 {
             items.sort_by_key(|item| item.position);

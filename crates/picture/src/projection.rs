@@ -1,6 +1,6 @@
 //! Boxes seen from above the corner opposite the origin, and the order in which to paint them.
 //!
-//! Packers fill a container from its origin, so from here the newest boxes are in front.
+//! Packers fill a container from its origin, so from this viewpoint the newest boxes are in front.
 
 use std::array;
 
@@ -10,7 +10,7 @@ use super::text::Px;
 /// The view is rotated 30° from the y axis and looks down by 25°.
 pub const AXES: [[f64; 2]; 3] = [[-0.866, 0.211], [0.5, 0.366], [0.0, -0.906]];
 
-/// The direction towards the viewer: the one that projects onto a single point.
+/// The direction towards the viewer, which projects onto a single point.
 pub const TOWARDS_VIEWER: [f64; 3] = [
     AXES[1][0] * -AXES[2][1],
     AXES[0][0] * AXES[2][1],
@@ -29,13 +29,13 @@ impl Block {
         self.high[axis] - self.low[axis]
     }
 
-    /// The corners of the face that looks along `axis`, towards the viewer.
+    /// The corners of the face across `axis` that is turned towards the viewer.
     pub fn face(&self, axis: usize) -> [[f64; 3]; 4] {
         let (a, b) = ((axis + 1) % 3, (axis + 2) % 3);
         [self.high, self.corner(&[a]), self.corner(&[a, b]), self.corner(&[b])]
     }
 
-    /// The corners of its silhouette.
+    /// The corners of the block's silhouette.
     pub fn outline(&self) -> [[f64; 3]; 6] {
         [&[0][..], &[0, 1], &[1], &[1, 2], &[2], &[2, 0]].map(|axes| self.corner(axes))
     }
@@ -45,7 +45,8 @@ impl Block {
         array::from_fn(|axis| if low.contains(&axis) { self.low[axis] } else { self.high[axis] })
     }
 
-    /// The silhouette is a hexagon: the intersection of three bands, each along one axis.
+    /// Returns three bands, one along each axis. Their intersection is the block's hexagonal
+    /// silhouette.
     fn bands(&self) -> [[f64; 2]; 3] {
         array::from_fn(|a| {
             let b = (a + 1) % 3;
@@ -57,7 +58,7 @@ impl Block {
     }
 }
 
-/// Takes points in space to the screen.
+/// Projects points in space onto the screen.
 #[derive(Clone, Copy)]
 pub struct Camera {
     /// Where the origin appears.
@@ -82,27 +83,29 @@ impl Camera {
 /// One step of the painting: the block to paint next.
 pub struct PaintStep {
     pub block: usize,
-    /// Blocks that hide part of it but were painted earlier. It must not be painted over them.
+    /// The blocks that hide part of this block but were painted earlier. This block must not be
+    /// painted over them.
     pub hidden_by: Vec<usize>,
 }
 
 /// Orders disjoint blocks from back to front.
 ///
-/// Three blocks can hide one another in a cycle, and then no order is right. One of them is then
-/// painted early, and is listed in the `hidden_by` of those behind it.
+/// Three blocks can hide one another in a cycle, and then no order is right. One of the blocks is
+/// then painted early, and is listed in the `hidden_by` of the blocks behind it.
 pub fn painting_order(blocks: &[Block]) -> Vec<PaintStep> {
     let in_front = blocks_in_front(blocks);
-    let mut waits_for = vec![0_usize; blocks.len()];
+    let mut unpainted_behind = vec![0_usize; blocks.len()];
     for &front in in_front.iter().flatten() {
-        waits_for[front] += 1;
+        unpainted_behind[front] += 1;
     }
     let mut painted = vec![false; blocks.len()];
     let mut order = Vec::with_capacity(blocks.len());
-    while let Some(block) = (0..blocks.len()).filter(|&b| !painted[b]).min_by_key(|&b| waits_for[b])
+    while let Some(block) =
+        (0..blocks.len()).filter(|&b| !painted[b]).min_by_key(|&b| unpainted_behind[b])
     {
         painted[block] = true;
         for &front in &in_front[block] {
-            waits_for[front] -= 1;
+            unpainted_behind[front] -= 1;
         }
         let hidden_by = in_front[block].iter().copied().filter(|&front| painted[front]).collect();
         order.push(PaintStep { block, hidden_by });
@@ -110,7 +113,7 @@ pub fn painting_order(blocks: &[Block]) -> Vec<PaintStep> {
     order
 }
 
-/// For each block, those that hide some of it.
+/// Returns, for each block, the blocks that hide some of it.
 fn blocks_in_front(blocks: &[Block]) -> Vec<Vec<usize>> {
     // Silhouettes that only touch, or overlap by less than can be seen, need no order.
     const SLACK: f64 = 0.01;
@@ -120,8 +123,9 @@ fn blocks_in_front(blocks: &[Block]) -> Vec<Vec<usize>> {
     };
     let behind =
         |a: usize, b: usize| (0..3).any(|axis| blocks[a].high[axis] <= blocks[b].low[axis]);
-    let all = 0..blocks.len();
-    all.clone()
-        .map(|a| all.clone().filter(|&b| a != b && overlap(a, b) && behind(a, b)).collect())
+    let indexes = 0..blocks.len();
+    indexes
+        .clone()
+        .map(|a| indexes.clone().filter(|&b| a != b && overlap(a, b) && behind(a, b)).collect())
         .collect()
 }

@@ -9,7 +9,8 @@ use super::text::Px;
 
 const TONES: u8 = 6;
 
-/// Keeps the `limit` largest of `things`, the later on a tie, and returns the rest.
+/// Keeps the `limit` largest of `things`, preferring later entries on a tie, and returns the
+/// others.
 pub fn split_off_smallest<T: Copy>(
     things: &mut Vec<T>,
     limit: usize,
@@ -23,7 +24,8 @@ pub fn split_off_smallest<T: Copy>(
     things.split_off(limit)
 }
 
-/// The cells, of `count` along an axis, that an interval of shares reaches into.
+/// Returns the cells that an interval reaches into, on an axis of `count` cells. The interval is
+/// given in shares of the axis.
 pub fn cells([start, end]: [f64; 2], count: usize) -> Range<usize> {
     let scale = count as f64;
     (start * scale) as usize..((end * scale).ceil() as usize).min(count)
@@ -56,7 +58,7 @@ impl Shade {
         }
     }
 
-    /// The cells, row by row.
+    /// The coverage of each cell, row by row.
     pub fn cover(&self) -> &[f64] {
         &self.cover
     }

@@ -1,3 +1,5 @@
+//! Tests of the pictures of bins and strips.
+
 use roxmltree::Document;
 
 use super::projection::{Block, painting_order};
@@ -11,7 +13,8 @@ fn bin(sides: &[u64], items: &[Item], view: &View) -> String {
     Bin { sides: sides.to_vec(), stock: None, items: items.to_vec(), cutting: None }.draw(view)
 }
 
-/// The text of every element with this tag. Fails unless the picture is XML with finite numbers.
+/// Returns the text of every element with this tag. Fails unless the picture is XML with finite
+/// numbers.
 pub fn texts(svg: &str, tag: &str) -> Vec<String> {
     let document = Document::parse(svg).unwrap();
     for attribute in document.descendants().flat_map(|node| node.attributes()) {
@@ -25,7 +28,7 @@ pub fn caption(svg: &str) -> String {
     texts(svg, "text").join(" ")
 }
 
-/// Every kind of picture of one item.
+/// Returns every kind of picture of one item.
 fn every_picture(item: Item, side: u64) -> [String; 4] {
     let (view, items) = (View::new(0), [item]);
     [
@@ -106,7 +109,7 @@ fn a_tall_strip_shows_its_top() {
 }
 
 #[test]
-fn a_shortened_name_keeps_its_number_longest() {
+fn a_shortened_name_loses_its_number_last() {
     let widths = [9.0, 5.0, 2.0, 1.0, 0.2];
     let shortened = |name| widths.map(|width| text::shortened(name, width));
     assert_eq!(shortened("render-142"), ["render-142", "ren…142", "142", "r", ""]);
@@ -114,12 +117,12 @@ fn a_shortened_name_keeps_its_number_longest() {
     assert_eq!(shortened("#142"), ["#142", "#142", "142", "", ""]);
 }
 
-/// Follows a line of sight through each of many points: the block it meets first must be the last
-/// one painted there.
+/// Follows a line of sight through each of many points. The first block on the line must be the
+/// last block painted there.
 #[test]
 fn the_nearest_block_is_painted_last_even_in_a_cycle() {
     let mut random = fastrand::Rng::with_seed(7);
-    let mut rings = 0;
+    let mut cycles = 0;
     for _ in 0..40 {
         let mut blocks: Vec<Block> = Vec::new();
         for _ in 0..80 {
@@ -132,7 +135,7 @@ fn the_nearest_block_is_painted_last_even_in_a_cycle() {
             }
         }
         let order = painting_order(&blocks);
-        rings += order.iter().filter(|step| !step.hidden_by.is_empty()).count();
+        cycles += order.iter().filter(|step| !step.hidden_by.is_empty()).count();
         for _ in 0..300 {
             let through = [(); 3].map(|()| random.f64() * 12.0);
             let depth = |block: usize| nearness(&blocks[block], through);
@@ -144,10 +147,11 @@ fn the_nearest_block_is_painted_last_even_in_a_cycle() {
             assert_eq!(painted.map(|step| step.block), nearest);
         }
     }
-    assert!(rings > 0, "no ring was tried");
+    assert!(cycles > 0, "no cycle was tried");
 }
 
-/// How far towards the viewer the line of sight through a point leaves the block, if it meets it.
+/// Returns how far towards the viewer the line of sight through a point leaves the block, or `None`
+/// if the line misses the block.
 fn nearness(block: &Block, through: [f64; 3]) -> Option<f64> {
     let reach = |corner: [f64; 3]| {
         [0, 1, 2].map(|a| (corner[a] - through[a]) / projection::TOWARDS_VIEWER[a])

@@ -2,23 +2,23 @@
 
 use std::fmt;
 
-/// What an item or a job is called: its id, else its index.
+/// Returns the name of an item or a job: its id, or else its index.
 pub fn name(id: Option<&str>, index: u64) -> String {
-    id.map_or_else(|| format!("#{index}"), legal)
+    id.map_or_else(|| format!("#{index}"), xml_safe)
 }
 
-/// XML cannot hold most control characters, even escaped, so they become U+FFFD.
-pub fn legal(text: &str) -> String {
+/// Replaces the characters that XML cannot hold, even escaped, with U+FFFD.
+pub fn xml_safe(text: &str) -> String {
     let is_legal = |c| matches!(c, '\t' | '\n' | '\r' | ' '..='\u{fffd}' | '\u{10000}'..);
     text.replace(|c| !is_legal(c), "\u{fffd}")
 }
 
-/// A generous guess at the width of `text`, in multiples of the font size.
-pub fn ems(text: &str) -> f64 {
-    text.chars().map(em).sum()
+/// Estimates the width of `text` generously, in multiples of the font size.
+pub fn width_in_ems(text: &str) -> f64 {
+    text.chars().map(char_width).sum()
 }
 
-fn em(character: char) -> f64 {
+fn char_width(character: char) -> f64 {
     match character {
         'i' | 'j' | 'l' | ' ' | '.' | ',' | ':' => 0.32,
         'f' | 'r' | 't' | '-' => 0.42,
@@ -29,22 +29,22 @@ fn em(character: char) -> f64 {
     }
 }
 
-/// As much of `name` as fits in `width` ems. A number at its end is kept longest, because that is
-/// what tells the jobs of a series apart.
+/// Shortens `name` to fit in `width` ems. A number at its end is dropped last, because the number
+/// tells the jobs of a series apart.
 pub fn shortened(name: &str, width: f64) -> String {
-    if ems(name) <= width {
+    if width_in_ems(name) <= width {
         return name.to_owned();
     }
     let (stem, number) = name.split_at(name.trim_end_matches(|c: char| c.is_ascii_digit()).len());
-    let (stem, number) = if ems(number) <= width { (stem, number) } else { (name, "") };
+    let (stem, number) = if width_in_ems(number) <= width { (stem, number) } else { (name, "") };
     let start = |mut room: f64| -> String {
         let fits = |&character: &char| {
-            room -= em(character);
+            room -= char_width(character);
             room >= 0.0
         };
         stem.chars().take_while(fits).collect()
     };
-    match start(width - em('…') - ems(number)) {
+    match start(width - char_width('…') - width_in_ems(number)) {
         kept if !kept.is_empty() => format!("{kept}…{number}"),
         _ if !number.is_empty() => number.to_owned(),
         // A part of a number would read as another number.
@@ -57,14 +57,16 @@ pub fn wrap(text: &str, width: f64) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for word in text.split(' ') {
         match lines.last_mut() {
-            Some(line) if ems(line) + ems(" ") + ems(word) <= width => line.extend([" ", word]),
+            Some(line) if width_in_ems(line) + width_in_ems(" ") + width_in_ems(word) <= width => {
+                line.extend([" ", word])
+            }
             _ => lines.push(word.to_owned()),
         }
     }
     lines
 }
 
-/// `steps` times ten to the power `exponent`, exactly.
+/// Formats `steps` times ten to the power `exponent`, exactly.
 pub fn decimal(steps: u64, exponent: i32) -> String {
     let places = exponent.unsigned_abs() as usize;
     if steps == 0 || exponent == 0 {
@@ -80,7 +82,7 @@ pub fn decimal(steps: u64, exponent: i32) -> String {
     }
 }
 
-/// "1 item", "50,000 items".
+/// Formats a count with its noun, such as "1 item" or "50,000 items".
 pub fn count(number: u64, noun: &str) -> String {
     let mut digits = number.to_string();
     for at in (1..digits.len()).rev().skip(2).step_by(3) {

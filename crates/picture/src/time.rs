@@ -1,4 +1,4 @@
-//! Times on an axis and in a caption. They come in milliseconds.
+//! Formats times for an axis or a caption. All times are in milliseconds.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -12,7 +12,8 @@ const SECOND: u64 = 1000;
 const MINUTE: u64 = 60 * SECOND;
 const HOUR: u64 = 60 * MINUTE;
 const DAY: u64 = 24 * HOUR;
-/// A zone has few offsets, so its first changes in a long window show them all.
+/// Only this many changes of a zone's offset are looked at. A zone has few distinct offsets, so the
+/// first changes in a long window show them all.
 const MAX_OFFSET_CHANGES: usize = 200;
 
 /// What a time counts from.
@@ -25,10 +26,12 @@ pub enum Clock<'a> {
 }
 
 impl Clock<'_> {
-    /// A time in full.
-    pub(super) fn moment(self, time: u64) -> String {
+    /// Formats a time in full.
+    pub(super) fn format_time(self, time: u64) -> String {
         match self.zoned(time) {
-            Some(date) => format!("{} {}", date.strftime("%Y-%m-%d %H:%M:%S"), utc(date.offset())),
+            Some(date) => {
+                format!("{} {}", date.strftime("%Y-%m-%d %H:%M:%S"), format_offset(date.offset()))
+            }
             None => format!("{} s", text::decimal(time, -3)),
         }
     }
@@ -38,12 +41,15 @@ impl Clock<'_> {
         let Self::Wall(zone) = self else { return None };
         let name = zone.iana_name().filter(|&name| name != "UTC")?;
         Some(match self.offset_changes(window)[..] {
-            [time] => format!("Times are in {name}, whose clocks go to {}.", self.moment(time)),
+            [time] => {
+                format!("Times are in {name}, whose clocks go to {}.", self.format_time(time))
+            }
             _ => format!("Times are in {name}."),
         })
     }
 
-    /// The times in `window`, its end included, at which this clock shows a multiple of `step`.
+    /// Returns the times in `window`, including its end, at which this clock shows a multiple of
+    /// `step`.
     pub(super) fn ticks(self, window: &Range<u64>, step: u64) -> BTreeSet<u64> {
         let changes = self.offset_changes(window).into_iter().chain([window.start]);
         let offsets: BTreeSet<_> = changes.map(|time| self.offset(time)).collect();
@@ -58,8 +64,8 @@ impl Clock<'_> {
         offsets.into_iter().flat_map(with_offset).collect()
     }
 
-    /// A time as short as it can be on an axis with a tick every `step`.
-    pub(super) fn tick(self, time: u64, step: u64) -> String {
+    /// Formats a time as briefly as an axis with a tick every `step` allows.
+    pub(super) fn format_tick(self, time: u64, step: u64) -> String {
         let is_midnight = time.wrapping_add_signed(self.offset(time)).is_multiple_of(DAY);
         let format = match step {
             ..SECOND => "%M:%S%.3f",
@@ -101,8 +107,9 @@ impl Clock<'_> {
     }
 }
 
-/// Such as `UTC+1` or `UTC-3:30`. An abbreviation such as `CST` stands for several zones.
-fn utc(offset: Offset) -> String {
+/// Formats an offset, such as `UTC+1` or `UTC-3:30`. Abbreviations are not used, since one such as
+/// `CST` stands for several zones.
+fn format_offset(offset: Offset) -> String {
     let (sign, minutes) =
         (if offset.is_negative() { '-' } else { '+' }, offset.seconds().abs() / 60);
     match (minutes / 60, minutes % 60) {
@@ -112,12 +119,13 @@ fn utc(offset: Offset) -> String {
     }
 }
 
-/// The shortest round step that is no shorter than `least`.
-pub fn round_step(least: u64) -> u64 {
+/// Returns the shortest round interval between ticks that is at least `min_step`.
+pub fn round_step(min_step: u64) -> u64 {
     let fractions = [1, 2, 5, 10, 20, 50, 100, 200, 500].into_iter();
-    let sixtieths = [SECOND, MINUTE].into_iter().flat_map(|u| [1, 2, 5, 10, 15, 30].map(|n| n * u));
+    let seconds_and_minutes =
+        [SECOND, MINUTE].into_iter().flat_map(|u| [1, 2, 5, 10, 15, 30].map(|n| n * u));
     let hours = [1, 2, 3, 6, 12].map(|n| n * HOUR);
     let days = (0..11).flat_map(|power| [1, 2, 5].map(|n| n * 10_u64.pow(power) * DAY));
-    let mut steps = fractions.chain(sixtieths).chain(hours).chain(days);
-    steps.find(|&step| step >= least).unwrap_or(least)
+    let mut steps = fractions.chain(seconds_and_minutes).chain(hours).chain(days);
+    steps.find(|&step| step >= min_step).unwrap_or(min_step)
 }

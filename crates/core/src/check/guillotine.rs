@@ -1,24 +1,27 @@
 //! Checks that edge-to-edge cuts separate the items of a bin.
 //!
-//! It looks for a cut from all four edges at once, and so finds one in a time that depends only on the
-//! smaller of the two parts. That makes O(n log² n) in all.
+//! The check looks for a cut from all four edges at once, and so finds a cut in a time that depends
+//! only on the smaller of the two parts. That makes O(n log² n) in all.
 
 use std::collections::BTreeSet;
 
 use super::hierarchy::Block;
 
-/// Some blocks, in the order in which they are met from each edge: by start, end and position.
-type Piece = [BTreeSet<(i128, i128, usize)>; 4];
+/// The blocks of one piece, sorted as seen from each of the four edges. An entry is a block's
+/// start, its end, and its position in the list of blocks.
+type SortedBlocks = [BTreeSet<(i128, i128, usize)>; 4];
 
-/// The last item of some that no cut as wide as `gap` separates, if there are any.
-pub fn inseparable(blocks: &[Block], gap: u64) -> Option<usize> {
+/// Looks for a group of items that no cut as wide as `gap` separates, and returns the index of its
+/// last item.
+pub fn find_inseparable(blocks: &[Block], gap: u64) -> Option<usize> {
     let seen_from = |edge: usize, position: usize| {
         let block = &blocks[position];
         let [low, high] = [block.low, block.high].map(|corner| i128::from(corner[edge / 2]));
         if edge.is_multiple_of(2) { (low, high, position) } else { (-high, -low, position) }
     };
-    let piece_of = |positions: &[usize]| -> Piece {
-        [0, 1, 2, 3].map(|edge| positions.iter().map(|&each| seen_from(edge, each)).collect())
+    let piece_of = |positions: &[usize]| -> SortedBlocks {
+        [0, 1, 2, 3]
+            .map(|edge| positions.iter().map(|&position| seen_from(edge, position)).collect())
     };
     let mut pieces = vec![piece_of(&Vec::from_iter(0..blocks.len()))];
     while let Some(mut piece) = pieces.pop() {
@@ -36,8 +39,8 @@ pub fn inseparable(blocks: &[Block], gap: u64) -> Option<usize> {
     None
 }
 
-/// The positions of the fewest blocks that one cut takes off `piece`.
-fn smallest_cut_off(piece: &Piece, gap: u64) -> Option<Vec<usize>> {
+/// Returns the positions of the fewest blocks that one cut takes off `piece`.
+fn smallest_cut_off(piece: &SortedBlocks, gap: u64) -> Option<Vec<usize>> {
     let mut walks = piece.each_ref().map(|order| (order.iter(), i128::MIN));
     for count in 0..piece[0].len() {
         for (edge, (order, reach)) in walks.iter_mut().enumerate() {

@@ -1,7 +1,7 @@
 //! A bounding volume hierarchy over the items of one bin, built once.
 
 /// The most blocks in a leaf. It affects only speed.
-const LEAF: usize = 8;
+const LEAF_CAPACITY: usize = 8;
 
 /// An item's extent, half-open on each axis, and its place in the order of arrival.
 #[derive(Clone, Copy)]
@@ -13,26 +13,26 @@ pub struct Block {
 
 impl Block {
     pub fn overlaps(&self, other: &Self) -> bool {
-        (0..3).all(|axis| self.common(other, axis) > 0)
+        (0..3).all(|axis| self.shared_length(other, axis) > 0)
     }
 
-    /// The area that they have in common, seen from above.
+    /// The area that the two blocks have in common, seen from above.
     pub fn shared_base(&self, other: &Self) -> u128 {
-        u128::from(self.common(other, 0)) * u128::from(self.common(other, 1))
+        u128::from(self.shared_length(other, 0)) * u128::from(self.shared_length(other, 1))
     }
 
-    /// The layer of one step under it, unless it is on the floor.
+    /// Returns the layer one step thick under the block, or `None` if the block is on the floor.
     pub fn beneath(mut self) -> Option<Self> {
         (self.low[2], self.high[2]) = (self.low[2].checked_sub(1)?, self.low[2]);
         Some(self)
     }
 
-    fn common(&self, other: &Self, axis: usize) -> u64 {
+    fn shared_length(&self, other: &Self, axis: usize) -> u64 {
         self.high[axis].min(other.high[axis]).saturating_sub(self.low[axis].max(other.low[axis]))
     }
 
     /// The smallest block that encloses both, with the lower of their indexes.
-    fn join(self, other: Self) -> Self {
+    fn union(self, other: Self) -> Self {
         Self {
             low: [0, 1, 2].map(|axis| self.low[axis].min(other.low[axis])),
             high: [0, 1, 2].map(|axis| self.high[axis].max(other.high[axis])),
@@ -43,15 +43,15 @@ impl Block {
 
 struct Node {
     bounds: Block,
-    /// The blocks of a leaf; none for a node whose children follow it.
+    /// The range of a leaf's blocks. It is empty for an inner node, whose children follow it.
     blocks: std::ops::Range<usize>,
-    /// The first node that is not below this one.
-    after: usize,
+    /// The index of the first node after this node's subtree.
+    subtree_end: usize,
 }
 
 pub struct Hierarchy {
     blocks: Vec<Block>,
-    /// In depth-first order.
+    /// The nodes in depth-first order.
     nodes: Vec<Node>,
 }
 
@@ -66,28 +66,30 @@ impl Hierarchy {
         &self.blocks
     }
 
-    /// The blocks that overlap `region` and have a lower index than it.
+    /// Returns the blocks that overlap `region` and have a lower index than `region`.
     pub fn earlier_in(&self, region: Block) -> impl Iterator<Item = &Block> {
-        let matters = move |block: &Block| block.index < region.index && block.overlaps(&region);
+        let is_earlier_overlap =
+            move |block: &Block| block.index < region.index && block.overlaps(&region);
         let mut next = 0;
         let runs = std::iter::from_fn(move || {
             let node = self.nodes.get(next)?;
-            let descend = matters(&node.bounds);
-            next = if descend { next + 1 } else { node.after };
+            let descend = is_earlier_overlap(&node.bounds);
+            next = if descend { next + 1 } else { node.subtree_end };
             Some(if descend { &self.blocks[node.blocks.clone()] } else { &[] })
         });
-        runs.flatten().filter(move |block| matters(block))
+        runs.flatten().filter(move |block| is_earlier_overlap(block))
     }
 }
 
 fn build(blocks: &mut [Block], offset: usize, nodes: &mut Vec<Node>) {
-    let Some(bounds) = blocks.iter().copied().reduce(Block::join) else { return };
+    let Some(bounds) = blocks.iter().copied().reduce(Block::union) else { return };
     let node = nodes.len();
-    nodes.push(Node { bounds, blocks: offset..offset, after: 0 });
-    if blocks.len() <= LEAF {
+    nodes.push(Node { bounds, blocks: offset..offset, subtree_end: 0 });
+    if blocks.len() <= LEAF_CAPACITY {
         nodes[node].blocks.end += blocks.len();
     } else {
-        // Splits the axis along which the most blocks fit in a row, which also suits long thin ones.
+        // Split the axis along which the most blocks would fit in a row. That also suits long, thin
+        // blocks.
         let in_a_row = |axis: usize| {
             let lengths = blocks.iter().map(|block| (block.high[axis] - block.low[axis]) as f64);
             (bounds.high[axis] - bounds.low[axis]) as f64 / lengths.sum::<f64>()
@@ -100,5 +102,5 @@ fn build(blocks: &mut [Block], offset: usize, nodes: &mut Vec<Node>) {
         build(first, offset, nodes);
         build(second, offset + half, nodes);
     }
-    nodes[node].after = nodes.len();
+    nodes[node].subtree_end = nodes.len();
 }

@@ -9,15 +9,15 @@ use super::hierarchy::Hierarchy;
 /// A load may be over its limit by this share, which allows for the rounding of floats.
 const TOLERANCE: f64 = 1e-12;
 
-pub struct Burden {
-    /// Infinite if it is not known.
+pub struct BoxLoad {
+    /// The box's own weight, or infinity if that is not known.
     weight: f64,
     max_load: Option<u64>,
     load: f64,
     is_covered: bool,
 }
 
-impl Burden {
+impl BoxLoad {
     pub fn new(weight: Option<u64>, max_load: Option<u64>) -> Self {
         let weight = weight.map_or(f64::INFINITY, |weight| weight as f64);
         Self { weight, max_load, load: 0.0, is_covered: false }
@@ -26,34 +26,35 @@ impl Burden {
     fn is_crushed(&self) -> bool {
         match self.max_load {
             Some(0) => self.is_covered,
-            Some(most) => self.load > most as f64 * (1.0 + TOLERANCE),
+            Some(max_load) => self.load > max_load as f64 * (1.0 + TOLERANCE),
             None => false,
         }
     }
 }
 
-/// The last item of `bin` that bears too much. `burdens` has every item by its index, or none.
-pub fn crushed(bin: &Hierarchy, burdens: &mut [Burden]) -> Option<usize> {
+/// Returns the last item of `bin` that bears too much. `loads` has an entry for every item, or is
+/// empty.
+pub fn find_crushed(bin: &Hierarchy, loads: &mut [BoxLoad]) -> Option<usize> {
     let has_limit =
-        |index: usize| burdens.get(index).is_some_and(|burden| burden.max_load.is_some());
+        |index: usize| loads.get(index).is_some_and(|box_load| box_load.max_load.is_some());
     if !bin.blocks().iter().any(|block| has_limit(block.index)) {
         return None;
     }
     let mut blocks = bin.blocks().to_vec();
     blocks.sort_by_key(|block| Reverse(block.index));
     for block in blocks {
-        let burden = &burdens[block.index];
-        if burden.is_crushed() {
+        let box_load = &loads[block.index];
+        if box_load.is_crushed() {
             return Some(block.index);
         }
-        let passed_on = burden.weight + burden.load;
+        let passed_on = box_load.weight + box_load.load;
         let under = block.beneath().into_iter().flat_map(|layer| bin.earlier_in(layer));
         let contacts: Vec<_> =
             under.map(|other| (other.index, other.shared_base(&block) as f64)).collect();
-        let whole: f64 = contacts.iter().map(|(_, area)| area).sum();
+        let total_area: f64 = contacts.iter().map(|(_, area)| area).sum();
         for (index, area) in contacts {
-            burdens[index].load += passed_on * area / whole;
-            burdens[index].is_covered = true;
+            loads[index].load += passed_on * area / total_area;
+            loads[index].is_covered = true;
         }
     }
     None

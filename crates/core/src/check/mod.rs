@@ -1,7 +1,7 @@
 //! Checks a finished packing against the container and every rule.
 //!
-//! It shares no code and no types with the packers, so that one mistake cannot be in both. It
-//! takes about O(n log n) time.
+//! The checker shares no code and no types with the packers, so that one mistake cannot be in both.
+//! It takes about O(n log n) time.
 
 mod guillotine;
 mod hierarchy;
@@ -10,25 +10,25 @@ mod loads;
 mod tests;
 
 use hierarchy::{Block, Hierarchy};
-use loads::Burden;
+use loads::BoxLoad;
 
 /// The rules, in grid steps and whole units of weight.
 #[derive(Clone, Debug, Default)]
-pub struct Rules {
+pub struct CheckedRules {
     pub rotation: Rotation,
     pub gap: u64,
     pub max_weight: Option<u64>,
     pub max_bins: Option<u64>,
-    /// A numerator and a denominator.
+    /// The share of a base that must be supported, as a numerator and a denominator.
     pub support: Option<(u64, u64)>,
     pub guillotine: bool,
-    /// Empty if every bin is the container.
-    pub stock: Vec<Stock>,
+    /// The sizes of bin. It is empty if every bin has the container's size.
+    pub stock: Vec<CheckedStock>,
 }
 
-/// A size of bin, and how many there are of it.
+/// A size of bin, and how many bins of that size there are.
 #[derive(Clone, Debug)]
-pub struct Stock {
+pub struct CheckedStock {
     pub size: Vec<u64>,
     pub count: Option<u64>,
 }
@@ -44,32 +44,32 @@ pub enum Rotation {
 
 /// An item, and where it was put.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Placed<'a> {
-    /// Its sides as sent.
+pub struct CheckedItem<'a> {
+    /// The item's sides as sent.
     pub given: &'a [u64],
     /// Overrides the rule for this item.
     pub rotation: Option<Rotation>,
     pub weight: Option<u64>,
     pub max_load: Option<u64>,
     pub bin: u64,
-    /// The position of its bin's size in the stock.
+    /// The index of its bin's size in the stock.
     pub stock: Option<usize>,
     pub position: &'a [u64],
-    /// Its sides as placed.
+    /// The item's sides as placed.
     pub size: &'a [u64],
 }
 
-/// The first thing found wrong.
+/// The first violation that the checker found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("item {index} {reason}")]
 pub struct Violation {
-    /// Counts items from 0, in the order in which they were added.
+    /// The item's index, counted from 0 in the order in which the items were added.
     pub index: usize,
-    pub reason: Reason,
+    pub reason: ViolationKind,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum Reason {
+pub enum ViolationKind {
     #[error("has a side of 0, or the wrong number of sides")]
     Malformed,
     #[error("is placed with a size that is not an allowed orientation of it")]
@@ -105,38 +105,39 @@ struct Bin {
     stock: Option<usize>,
 }
 
-/// Give it every item in order of arrival, then call [`finish`](Self::finish).
+/// Checks one packing. Call [`add`](Self::add) for every item in order of arrival, and then
+/// [`finish`](Self::finish).
 pub struct Checker {
     container: Vec<u64>,
     is_strip: bool,
-    rules: Rules,
+    rules: CheckedRules,
     bins: Vec<Bin>,
     items: usize,
-    /// Of every item, under the rule `support`.
-    burdens: Vec<Burden>,
+    /// The load on every item. It is empty without the rule `support`.
+    box_loads: Vec<BoxLoad>,
 }
 
 impl Checker {
     /// `container` is a bin's sides, or a strip's base and then its `max_height`.
-    pub fn new(container: &[u64], is_strip: bool, rules: Rules) -> Self {
+    pub fn new(container: &[u64], is_strip: bool, rules: CheckedRules) -> Self {
         Self {
             container: container.to_vec(),
             is_strip,
             rules,
             bins: Vec::new(),
             items: 0,
-            burdens: Vec::new(),
+            box_loads: Vec::new(),
         }
     }
 
     /// Checks the item on its own and against its bin's limits, and keeps it for `finish`.
-    pub fn add(&mut self, placed: &Placed<'_>) -> Result<(), Violation> {
+    pub fn add(&mut self, placed: &CheckedItem<'_>) -> Result<(), Violation> {
         let index = self.items;
         self.items += 1;
         if self.rules.support.is_some() {
-            self.burdens.push(Burden::new(placed.weight, placed.max_load));
+            self.box_loads.push(BoxLoad::new(placed.weight, placed.max_load));
         } else if placed.max_load.is_some() {
-            return Err(Violation { index, reason: Reason::LimitWithoutSupport });
+            return Err(Violation { index, reason: ViolationKind::LimitWithoutSupport });
         }
         let added = self.block(index, placed).and_then(|block| self.add_to_bin(block, placed));
         added.map_err(|reason| Violation { index, reason })
@@ -151,24 +152,27 @@ impl Checker {
                 Some(Violation { index: block.index, reason })
             });
             violations.min_by_key(|violation| violation.index).map_or(Ok(()), Err)?;
-            let fails = |reason, index: Option<usize>| {
+            let fail_if_found = |reason, index: Option<usize>| {
                 index.map_or(Ok(()), |index| Err(Violation { index, reason }))
             };
             if self.rules.guillotine {
-                fails(
-                    Reason::Inseparable,
-                    guillotine::inseparable(hierarchy.blocks(), self.rules.gap),
+                fail_if_found(
+                    ViolationKind::Inseparable,
+                    guillotine::find_inseparable(hierarchy.blocks(), self.rules.gap),
                 )?;
             }
-            fails(Reason::Crushed, loads::crushed(&hierarchy, &mut self.burdens))
+            fail_if_found(
+                ViolationKind::Crushed,
+                loads::find_crushed(&hierarchy, &mut self.box_loads),
+            )
         })
     }
 
-    fn block(&self, index: usize, placed: &Placed<'_>) -> Result<Block, Reason> {
-        let Placed { given, position, size, .. } = *placed;
+    fn block(&self, index: usize, placed: &CheckedItem<'_>) -> Result<Block, ViolationKind> {
+        let CheckedItem { given, position, size, .. } = *placed;
         let axes = self.container.len();
         if axes > 3 || [given.len(), position.len(), size.len()] != [axes; 3] || size.contains(&0) {
-            return Err(Reason::Malformed);
+            return Err(ViolationKind::Malformed);
         }
         let free_axes = match placed.rotation.unwrap_or(self.rules.rotation) {
             Rotation::None => 0,
@@ -182,69 +186,77 @@ impl Checker {
             sorted
         };
         if canonical(given) != canonical(size) {
-            return Err(Reason::WrongOrientation);
+            return Err(ViolationKind::WrongOrientation);
         }
         let mut block = Block { low: [0; 3], high: [1; 3], index };
         let bin = match placed.stock {
             None if self.rules.stock.is_empty() => &self.container,
             stock => {
-                &stock.and_then(|stock| self.rules.stock.get(stock)).ok_or(Reason::WrongStock)?.size
+                &stock
+                    .and_then(|stock| self.rules.stock.get(stock))
+                    .ok_or(ViolationKind::WrongStock)?
+                    .size
             }
         };
         for (axis, &side) in bin.iter().enumerate().take(axes) {
             let wall = if self.is_strip && axis == 2 { i64::MAX as u64 } else { side };
             let end = position[axis].checked_add(size[axis]);
             block.low[axis] = position[axis];
-            block.high[axis] =
-                end.filter(|&end| end <= wall && size[axis] <= side).ok_or(Reason::Outside)?;
+            block.high[axis] = end
+                .filter(|&end| end <= wall && size[axis] <= side)
+                .ok_or(ViolationKind::Outside)?;
         }
         Ok(block)
     }
 
-    fn add_to_bin(&mut self, block: Block, placed: &Placed<'_>) -> Result<(), Reason> {
-        let most = if self.is_strip { Some(1) } else { self.rules.max_bins };
-        if placed.bin > self.bins.len() as u64 || most.is_some_and(|most| placed.bin >= most) {
-            return Err(Reason::WrongBin);
+    fn add_to_bin(&mut self, block: Block, placed: &CheckedItem<'_>) -> Result<(), ViolationKind> {
+        let limit = if self.is_strip { Some(1) } else { self.rules.max_bins };
+        if placed.bin > self.bins.len() as u64 || limit.is_some_and(|limit| placed.bin >= limit) {
+            return Err(ViolationKind::WrongBin);
         }
         if placed.bin == self.bins.len() as u64 {
             if let Some(left) =
                 placed.stock.and_then(|stock| self.rules.stock[stock].count.as_mut())
             {
-                *left = left.checked_sub(1).ok_or(Reason::WrongStock)?;
+                *left = left.checked_sub(1).ok_or(ViolationKind::WrongStock)?;
             }
             self.bins.push(Bin { stock: placed.stock, ..Bin::default() });
         }
         let bin = &mut self.bins[placed.bin as usize];
         if bin.stock != placed.stock {
-            return Err(Reason::WrongStock);
+            return Err(ViolationKind::WrongStock);
         }
-        if let Some(most) = self.rules.max_weight {
+        if let Some(limit) = self.rules.max_weight {
             let load = placed.weight.and_then(|weight| bin.load.checked_add(weight));
-            bin.load = load.filter(|&load| load <= most).ok_or(Reason::Overweight)?;
+            bin.load = load.filter(|&load| load <= limit).ok_or(ViolationKind::Overweight)?;
         }
         bin.blocks.push(block);
         Ok(())
     }
 }
 
-/// What is wrong with `block`, given the items that came to its bin before it.
-fn conflict_with_earlier(rules: &Rules, block: &Block, bin: &Hierarchy) -> Option<Reason> {
-    let mut clear = *block;
+/// Returns what is wrong with `block`, given the items that came to its bin before it.
+fn conflict_with_earlier(
+    rules: &CheckedRules,
+    block: &Block,
+    bin: &Hierarchy,
+) -> Option<ViolationKind> {
+    let mut with_gap = *block;
     for axis in 0..2 {
-        clear.low[axis] = block.low[axis].saturating_sub(rules.gap);
-        clear.high[axis] = block.high[axis].saturating_add(rules.gap);
+        with_gap.low[axis] = block.low[axis].saturating_sub(rules.gap);
+        with_gap.high[axis] = block.high[axis].saturating_add(rules.gap);
     }
-    let mut path_down = clear;
+    let mut path_down = with_gap;
     if rules.support.is_some() {
         path_down.high[2] = u64::MAX;
     }
     if let Some(other) = bin.earlier_in(path_down).next() {
         return Some(if other.overlaps(block) {
-            Reason::Overlaps(other.index)
-        } else if other.overlaps(&clear) {
-            Reason::TooClose(other.index)
+            ViolationKind::Overlaps(other.index)
+        } else if other.overlaps(&with_gap) {
+            ViolationKind::TooClose(other.index)
         } else {
-            Reason::Obstructed(other.index)
+            ViolationKind::Obstructed(other.index)
         });
     }
     let (numerator, denominator) = rules.support?;
@@ -252,7 +264,7 @@ fn conflict_with_earlier(rules: &Rules, block: &Block, bin: &Hierarchy) -> Optio
     let resting = resting.fold(0, u128::saturating_add);
     let share = (numerator.into(), denominator.into());
     (resting == 0 || is_less((resting, block.shared_base(block)), share))
-        .then_some(Reason::Unsupported)
+        .then_some(ViolationKind::Unsupported)
 }
 
 /// Compares fractions by their continued fractions, as cross products could overflow.

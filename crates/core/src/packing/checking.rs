@@ -3,7 +3,7 @@
 //! This is for `packline verify`, the tests and the benchmarks, and is not part of the library.
 
 use super::{Item, PackerSettings, Placement, Rotate, Rules, Stock};
-use crate::check::{self, Checker, Placed};
+use crate::check::{self, CheckedItem, Checker};
 
 #[doc(hidden)]
 impl PackerSettings {
@@ -11,9 +11,11 @@ impl PackerSettings {
     #[deny(unused_variables)]
     pub fn checker(&self) -> Checker {
         let Rules { rotate, gap, max_weight, max_bins, support, guillotine } = self.rules;
-        let convert =
-            |stock: &Stock| check::Stock { size: stock.size().to_vec(), count: stock.count() };
-        let rules = check::Rules {
+        let convert = |stock: &Stock| check::CheckedStock {
+            size: stock.size().to_vec(),
+            count: stock.count(),
+        };
+        let rules = check::CheckedRules {
             rotation: rotation(rotate),
             gap,
             max_weight,
@@ -29,11 +31,11 @@ impl PackerSettings {
 #[doc(hidden)]
 impl Item {
     /// This item at `placement`, as the checker takes it.
-    pub fn for_checker<'a>(&'a self, placement: &'a Placement) -> Placed<'a> {
+    pub fn for_checker<'a>(&'a self, placement: &'a Placement) -> CheckedItem<'a> {
         let Self { size: given, weight, rotate, max_load } = self;
         let Placement { bin, position, size, placed_by: _, stock } = placement;
         let rotation = rotate.map(rotation);
-        Placed {
+        CheckedItem {
             given,
             rotation,
             weight: *weight,

@@ -1,26 +1,26 @@
-//! Where each processor is drawn. A plane is one grid, a box is a grid for each z, and a line is
-//! folded into the rows of one grid.
+//! Where each processor is drawn. A 2D mesh is one grid, a 3D mesh is one grid or *layer* for each
+//! z, and a 1D mesh is folded into the rows of one grid.
 
 use std::fmt::Write;
 
 use maud::html;
 use packline_core::scheduling::topology::{Region, Topology};
 
-use crate::canvas::{Canvas, FONT, LINE, Rect};
+use crate::canvas::{Canvas, FONT_SIZE, LINE_HEIGHT, Rect};
 use crate::text::{self, Px};
 
-/// Between two layers, side by side.
-const GAP: f64 = 14.0;
-/// Below a layer of a box, for its z.
-const FOOT: f64 = 28.0;
-/// A layer of a box is given this much width at least, for its z.
-const LEAST_LAYER_WIDTH: f64 = 44.0;
-/// A very thin grid would vanish if it were kept to scale.
-const LEAST_SIDE: f64 = 16.0;
+/// The distance between two layers that are side by side.
+const LAYER_GAP: f64 = 14.0;
+/// The room below a layer of a 3D mesh, where its z is written.
+const LAYER_FOOTER: f64 = 28.0;
+/// The least width of a layer, so that its z can be written under it.
+const MIN_LAYER_WIDTH: f64 = 44.0;
+/// The least side of a grid. A very thin grid would vanish if it were kept to scale.
+const MIN_GRID_SIDE: f64 = 16.0;
 /// How far outside a grid the edges of a ring are marked.
 const RING_OFFSET: f64 = 3.0;
 
-pub struct Layout {
+pub struct MeshLayout {
     topology: Topology,
     columns: u32,
     rows: u32,
@@ -32,35 +32,35 @@ pub struct Layout {
     across: usize,
 }
 
-impl Layout {
+impl MeshLayout {
     pub fn new(topology: Topology, width: f64) -> Self {
         let [x, y, depth] = topology.size();
-        let is_line = topology.sides().len() == 1;
-        let columns = if is_line { x.isqrt().next_power_of_two().max(16).min(x) } else { x };
-        let rows = if is_line { x.div_ceil(columns) } else { y };
-        let margin = number_width(if is_line { x } else { y }) + 2.0 * RING_OFFSET;
+        let is_1d = topology.sides().len() == 1;
+        let columns = if is_1d { x.isqrt().next_power_of_two().max(16).min(x) } else { x };
+        let rows = if is_1d { x.div_ceil(columns) } else { y };
+        let margin = number_width(if is_1d { x } else { y }) + 2.0 * RING_OFFSET;
         let room = width - margin - 2.0 * RING_OFFSET;
 
         // The layers are arranged so that a processor is largest, in about a square.
         let pitch_with = |across: u32| {
-            let layer_width = (room + GAP) / f64::from(across) - GAP;
+            let layer_width = (room + LAYER_GAP) / f64::from(across) - LAYER_GAP;
             (layer_width / f64::from(columns)).min(room / f64::from(depth.div_ceil(across) * rows))
         };
-        let most_across = depth.min(((room + GAP) / (LEAST_LAYER_WIDTH + GAP)) as u32);
+        let most_across = depth.min(((room + LAYER_GAP) / (MIN_LAYER_WIDTH + LAYER_GAP)) as u32);
         let across = (1..=most_across).max_by(|&a, &b| pitch_with(a).total_cmp(&pitch_with(b)));
         let across = across.unwrap_or(1);
         let pitch = [columns, rows].map(|side| {
-            let pitch = pitch_with(across).max(LEAST_SIDE / f64::from(side));
+            let pitch = pitch_with(across).max(MIN_GRID_SIDE / f64::from(side));
             // Whole pixels give sharp edges.
             if pitch >= 8.0 { pitch.floor() } else { pitch }
         });
 
         let (width, height) = (pitch[0] * f64::from(columns), pitch[1] * f64::from(rows));
-        let step = width.max(LEAST_LAYER_WIDTH) + GAP;
-        let left = (margin + (room + GAP - step * f64::from(across)) / 2.0).round();
+        let step = width.max(MIN_LAYER_WIDTH) + LAYER_GAP;
+        let left = (margin + (room + LAYER_GAP - step * f64::from(across)) / 2.0).round();
         let layer = |z: u32| Rect {
             x: left + step * f64::from(z % across),
-            y: LINE + RING_OFFSET + (height + FOOT) * f64::from(z / across),
+            y: LINE_HEIGHT + RING_OFFSET + (height + LAYER_FOOTER) * f64::from(z / across),
             width,
             height,
         };
@@ -68,9 +68,9 @@ impl Layout {
         Self { topology, columns, rows, pitch, layers, across: across as usize }
     }
 
-    /// The y below all that it draws.
+    /// The y coordinate just below the drawn mesh.
     pub fn bottom(&self) -> f64 {
-        let foot = if self.is_box() { LINE + 6.0 } else { 6.0 };
+        let foot = if self.is_3d() { LINE_HEIGHT + 6.0 } else { 6.0 };
         self.layers.last().map_or(0.0, Rect::bottom) + foot
     }
 
@@ -80,7 +80,7 @@ impl Layout {
         let mut parts = Vec::new();
         for area in on_mesh.flat_map(|area| self.topology.unwrapped(area)) {
             let ([x, y, z], [width, height, depth]) = (area.position, area.size);
-            if self.is_line() {
+            if self.is_1d() {
                 self.fold(x, x + width, &mut parts);
             } else {
                 parts.extend((z..z + depth).map(|z| self.cells([x, y, z], [width, height])));
@@ -89,7 +89,8 @@ impl Layout {
         parts
     }
 
-    /// Adds a run of a line: the rest of its first row, its whole rows, and the start of its last.
+    /// Adds the rectangles for a range of a 1D mesh: the end of its first row, its whole rows, and
+    /// the start of its last row.
     fn fold(&self, mut start: u32, end: u32, parts: &mut Vec<Rect>) {
         while start < end {
             let (column, row) = (start % self.columns, start / self.columns);
@@ -110,23 +111,25 @@ impl Layout {
         }
     }
 
-    fn is_line(&self) -> bool {
+    fn is_1d(&self) -> bool {
         self.topology.sides().len() == 1
     }
 
-    fn is_box(&self) -> bool {
+    fn is_3d(&self) -> bool {
         self.topology.sides().len() == 3
     }
 
     /// Draws the empty mesh with its coordinates, and says in the caption how to read them.
     pub fn draw(&self, canvas: &mut Canvas) {
         let whole = self.parts(&[Region { position: [0; 3], size: self.topology.size() }]);
-        canvas.room(&whole.iter().map(Rect::path).collect::<String>());
+        canvas.draw_container(&whole.iter().map(Rect::path).collect::<String>());
         if self.pitch.iter().all(|&pitch| pitch >= 5.0) {
-            canvas.rule(&whole.iter().map(|part| self.grid_lines(part)).collect::<String>());
+            canvas.draw_grid_lines(
+                &whole.iter().map(|part| self.grid_lines(part)).collect::<String>(),
+            );
         }
         for (z, layer) in self.layers.iter().enumerate() {
-            // From these a page can tell which processor is under the pointer.
+            // A page uses these rectangles to tell which processor is under the pointer.
             canvas.add(html! {
                 rect data-layer=(z) data-columns=(self.columns) data-rows=(self.rows) fill="none"
                     x=(Px(layer.x)) y=(Px(layer.y)) width=(Px(layer.width))
@@ -134,10 +137,10 @@ impl Layout {
             });
             self.write_coordinates(canvas, z, layer);
         }
-        if !self.is_line() {
-            canvas.note("x runs across and y down.".to_owned());
+        if !self.is_1d() {
+            canvas.add_caption("x runs across and y down.".to_owned());
         } else if self.rows > 1 {
-            canvas.note(format!("The line is folded into rows of {}.", self.columns));
+            canvas.add_caption(format!("The line is folded into rows of {}.", self.columns));
         }
         self.mark_rings(canvas);
     }
@@ -156,7 +159,7 @@ impl Layout {
         lines
     }
 
-    /// x above the first row of layers, y beside the first column, and z below each.
+    /// Writes x above the first row of layers, y beside the first column, and z below each layer.
     fn write_coordinates(&self, canvas: &mut Canvas, z: usize, layer: &Rect) {
         let marked = |count: u32, pitch: f64, room: f64| {
             let every = ((room / pitch).ceil() as usize).next_power_of_two();
@@ -165,34 +168,34 @@ impl Layout {
         if z < self.across {
             let room = number_width(self.columns - 1) + 6.0;
             for (x, offset) in marked(self.columns, self.pitch[0], room) {
-                canvas.write([layer.x + offset, FONT + 1.0], "middle", &x.to_string());
+                canvas.write([layer.x + offset, FONT_SIZE + 1.0], "middle", &x.to_string());
             }
         }
         if z.is_multiple_of(self.across) {
-            let per_row = if self.is_line() { self.columns } else { 1 };
-            for (row, offset) in marked(self.rows, self.pitch[1], LINE) {
+            let per_row = if self.is_1d() { self.columns } else { 1 };
+            for (row, offset) in marked(self.rows, self.pitch[1], LINE_HEIGHT) {
                 let at = [layer.x - 2.0 * RING_OFFSET, layer.y + offset + 4.0];
                 canvas.write(at, "end", &(row * per_row).to_string());
             }
         }
-        if self.is_box() {
-            let below = [layer.x + layer.width / 2.0, layer.bottom() + LINE];
+        if self.is_3d() {
+            let below = [layer.x + layer.width / 2.0, layer.bottom() + LINE_HEIGHT];
             canvas.write(below, "middle", &format!("z = {z}"));
         }
     }
 
-    /// Dashes the edges at which a ring closes.
+    /// Draws dashed lines along the edges at which an axis wraps around.
     fn mark_rings(&self, canvas: &mut Canvas) {
         let rings: Vec<_> = (0..3).filter(|&axis| self.topology.is_ring(axis)).collect();
         let names: Vec<_> = rings.iter().map(|&axis| ["x", "y", "z"][axis]).collect();
         let subject = match names.split_last() {
             None => return,
-            Some(_) if self.is_line() => "The line is a ring".to_owned(),
+            Some(_) if self.is_1d() => "The line is a ring".to_owned(),
             Some((only, [])) => format!("{only} is a ring"),
             Some((last, others)) => format!("{} and {last} are rings", others.join(", ")),
         };
-        canvas.note(format!("{subject}: jobs wrap around."));
-        if self.is_line() {
+        canvas.add_caption(format!("{subject}: jobs wrap around."));
+        if self.is_1d() {
             return;
         }
         let mut edges = String::new();
@@ -213,5 +216,5 @@ impl Layout {
 }
 
 fn number_width(number: u32) -> f64 {
-    text::ems(&number.to_string()) * FONT
+    text::width_in_ems(&number.to_string()) * FONT_SIZE
 }

@@ -1,4 +1,4 @@
-//! Pictures of a processor mesh: what holds it at one time, and its schedule.
+//! Pictures of a processor mesh: its jobs at one time, and its schedule.
 
 mod layout;
 mod painter;
@@ -22,21 +22,21 @@ pub struct Mesh<'a> {
     pub clock: Clock<'a>,
     pub jobs: &'a [Booking<'a>],
     pub outages: &'a [Booking<'a>],
-    /// The index of a job to stand out from the rest.
+    /// The index of a job to highlight.
     pub highlight: Option<u64>,
-    /// Whether the caller has more jobs for the time shown than it passes. The caption says so.
+    /// Whether the caller left out some jobs of the time shown. The caption says so.
     pub incomplete: bool,
 }
 
 /// Processors held during `[start, end)`, by a job or an outage.
 #[derive(Debug, Clone, Copy)]
 pub struct Booking<'a> {
-    /// Names it if it has no id, and picks a job's colour if no job has an owner.
+    /// The index names a booking that has no id, and picks a job's colour if no job has an owner.
     pub index: u64,
     /// A job's id, or an outage's reason.
     pub id: Option<&'a str>,
     pub owner: Option<&'a str>,
-    /// Any that do not lie on the mesh are not drawn on it.
+    /// The processors that are held. An area that does not lie on the mesh is not drawn.
     pub areas: &'a [Region],
     pub start: u64,
     /// `u64::MAX` for an outage without end.
@@ -51,11 +51,12 @@ impl Booking<'_> {
 
 impl Mesh<'_> {
     /// The share of the processors that a booking holds.
-    fn share(&self, held: &Booking) -> f64 {
-        (held.processors() as f64 / f64::from(self.topology.processors())).min(1.0)
+    fn share(&self, booking: &Booking) -> f64 {
+        (booking.processors() as f64 / f64::from(self.topology.processors())).min(1.0)
     }
 
-    /// Ranks a job for being drawn one by one: by its `size`, but the highlighted one first.
+    /// Returns a job's priority for being drawn individually: its `size`, or infinity if it is
+    /// highlighted.
     fn rank(&self, job: &Booking, size: f64) -> f64 {
         if self.highlight == Some(job.index) { f64::INFINITY } else { size }
     }
@@ -63,7 +64,8 @@ impl Mesh<'_> {
     fn note_incomplete(&self, canvas: &mut Canvas) {
         if self.incomplete {
             let read = text::count(self.jobs.len() as u64, "job");
-            canvas.note(format!("Only {read} of this time were read; the rest are left out."));
+            canvas
+                .add_caption(format!("Only {read} of this time were read; the rest are left out."));
         }
     }
 }

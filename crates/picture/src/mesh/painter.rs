@@ -6,24 +6,25 @@ use std::ops::RangeInclusive;
 use maud::{Markup, html};
 
 use super::{Booking, Mesh};
-use crate::canvas::{self, Canvas, FONT, LINE, Rect};
+use crate::canvas::{self, Canvas, FONT_SIZE, LINE_HEIGHT, Rect};
 use crate::palette::{ACCENT, Colour, DARK};
 use crate::text::{self, Px};
 
 const MAX_OUTAGES: usize = 300;
-/// Of one job, which may be in many parts.
+/// The most labels on one job, which may be drawn in many parts.
 const MAX_LABELS: usize = 16;
 const MAX_OWNERS_LISTED: usize = 20;
 const OWNER_EMS: f64 = 12.0;
 const SWATCH: f64 = 10.0;
-/// The font sizes of a whole name. Many labels are easier to scan if they are nearly of one size.
-const WHOLE_LABEL: RangeInclusive<f64> = 9.0..=FONT;
+/// The font sizes of a name that is not shortened. Many labels are easier to scan if they have
+/// nearly the same size.
+const WHOLE_LABEL: RangeInclusive<f64> = 9.0..=FONT_SIZE;
 /// The font size of a name that had to be shortened, where the height allows it.
 const SHORT_LABEL: f64 = 10.0;
 
 /// A job or an outage, and the rectangles that it is drawn as.
 pub struct Shape<'a> {
-    pub held: &'a Booking<'a>,
+    pub booking: &'a Booking<'a>,
     pub parts: Vec<Rect>,
 }
 
@@ -32,7 +33,8 @@ impl Shape<'_> {
         self.parts.iter().map(Rect::path).collect()
     }
 
-    /// Its name in its largest part, and in each other part that does not touch a labelled one.
+    /// Labels the largest part with `name`, and each other part that does not touch a labelled
+    /// part.
     fn labels(&self, name: &str) -> Markup {
         let mut by_size: Vec<_> = self.parts.iter().collect();
         by_size.sort_by(|a, b| (b.width * b.height).total_cmp(&(a.width * a.height)));
@@ -46,16 +48,17 @@ impl Shape<'_> {
     }
 }
 
-/// Draws the jobs in their owners' colours with a legend at `top`, and gives the y below that.
+/// Draws the jobs in their owners' colours, with a legend at `top`. Returns the y coordinate below
+/// the legend.
 pub fn draw_jobs(canvas: &mut Canvas, mesh: &Mesh, mut jobs: Vec<Shape>, top: f64) -> f64 {
-    let owners: BTreeSet<_> = jobs.iter().filter_map(|job| job.held.owner).collect();
+    let owners: BTreeSet<_> = jobs.iter().filter_map(|job| job.booking.owner).collect();
     let owners: Vec<_> = owners.into_iter().collect();
-    let is_chosen = |job: &Shape| mesh.highlight == Some(job.held.index);
+    let is_highlighted = |job: &Shape| mesh.highlight == Some(job.booking.index);
     // The highlighted job comes last, so that no neighbour covers its outline.
-    jobs.sort_by_key(is_chosen);
-    let any_chosen = jobs.last().is_some_and(is_chosen);
+    jobs.sort_by_key(is_highlighted);
+    let has_highlight = jobs.last().is_some_and(is_highlighted);
     for job in &jobs {
-        let Booking { index, id, owner, .. } = *job.held;
+        let Booking { index, id, owner, .. } = *job.booking;
         let colour = match owner.and_then(|owner| owners.binary_search(&owner).ok()) {
             Some(rank) => Colour::of_owner(rank),
             None if owners.is_empty() => Colour::of(index, None),
@@ -64,12 +67,15 @@ pub fn draw_jobs(canvas: &mut Canvas, mesh: &Mesh, mut jobs: Vec<Shape>, top: f6
         let name = text::name(id, index);
         let thinnest =
             job.parts.iter().map(|part| part.width.min(part.height)).fold(f64::MAX, f64::min);
-        let (stroke, width) =
-            if is_chosen(job) { (ACCENT, 6.0) } else { (DARK, (thinnest / 5.0).clamp(0.2, 1.6)) };
+        let (stroke, width) = if is_highlighted(job) {
+            (ACCENT, 6.0)
+        } else {
+            (DARK, (thinnest / 5.0).clamp(0.2, 1.6))
+        };
         // The fill is painted over the stroke, which hides the lines between a job's own parts.
         canvas.add(html! {
-            g data-index=(index) data-owner=[owner.map(text::legal)] fill=(colour.hex())
-                opacity=[(any_chosen && !is_chosen(job)).then_some("0.45")] {
+            g data-index=(index) data-owner=[owner.map(text::xml_safe)] fill=(colour.hex())
+                opacity=[(has_highlight && !is_highlighted(job)).then_some("0.45")] {
                 title { (name) }
                 path d=(job.outline()) stroke=(stroke) stroke-width=(Px(width)) paint-order="stroke" {}
                 (job.labels(&name))
@@ -82,11 +88,11 @@ pub fn draw_jobs(canvas: &mut Canvas, mesh: &Mesh, mut jobs: Vec<Shape>, top: f6
 fn draw_legend(canvas: &mut Canvas, owners: &[&str], top: f64) -> f64 {
     let (mut x, mut y) = (2.0, top + 4.0);
     for (rank, owner) in owners.iter().enumerate().take(MAX_OWNERS_LISTED) {
-        let owner = text::legal(owner);
+        let owner = text::xml_safe(owner);
         let words = text::shortened(&owner, OWNER_EMS);
-        let width = SWATCH + 4.0 + text::ems(&words) * FONT;
+        let width = SWATCH + 4.0 + text::width_in_ems(&words) * FONT_SIZE;
         if x + width > canvas.width {
-            (x, y) = (2.0, y + LINE + 2.0);
+            (x, y) = (2.0, y + LINE_HEIGHT + 2.0);
         }
         canvas.add(html! {
             g data-owner=(owner) fill=(Colour::of_owner(rank).hex()) {
@@ -97,25 +103,25 @@ fn draw_legend(canvas: &mut Canvas, owners: &[&str], top: f64) -> f64 {
         x += width + 10.0;
     }
     if owners.len() > MAX_OWNERS_LISTED {
-        let all = text::count(owners.len() as u64, "owner");
-        canvas.note(format!("The legend lists {MAX_OWNERS_LISTED} of {all}."));
+        let total = text::count(owners.len() as u64, "owner");
+        canvas.add_caption(format!("The legend lists {MAX_OWNERS_LISTED} of {total}."));
     }
-    if owners.is_empty() { top } else { y + LINE + 2.0 }
+    if owners.is_empty() { top } else { y + LINE_HEIGHT + 2.0 }
 }
 
-/// The first of the outages, as many as a picture shows.
+/// Returns as many of the outages as a picture shows, and notes in the caption if there are more.
 pub fn first_outages<'a>(
     canvas: &mut Canvas,
     mut outages: impl Iterator<Item = &'a Booking<'a>>,
 ) -> Vec<&'a Booking<'a>> {
     let first = outages.by_ref().take(MAX_OUTAGES).collect();
     if outages.next().is_some() {
-        canvas.note(format!("Outages after the first {MAX_OUTAGES} are left out."));
+        canvas.add_caption(format!("Outages after the first {MAX_OUTAGES} are left out."));
     }
     first
 }
 
-/// Hatches the outages. A job that runs on under a drain shows through.
+/// Draws the outages hatched, so that a job that keeps running under a drain stays visible.
 pub fn draw_outages(canvas: &mut Canvas, outages: &[Shape]) {
     canvas.add(html! {
         pattern id="outage" width="6" height="6" patternUnits="userSpaceOnUse"
@@ -125,16 +131,17 @@ pub fn draw_outages(canvas: &mut Canvas, outages: &[Shape]) {
         }
     });
     for outage in outages {
-        let Booking { index, id: reason, .. } = *outage.held;
+        let Booking { index, id: reason, .. } = *outage.booking;
         canvas.add(html! {
             path d=(outage.outline()) fill="url(#outage)" stroke="currentColor" stroke-width="0.7" {
-                title { "Outage " (index) @if let Some(reason) = reason { ": " (text::legal(reason)) } }
+                title { "Outage " (index) @if let Some(reason) = reason { ": " (text::xml_safe(reason)) } }
             }
         });
     }
 }
 
-/// The whole name if it fits either way, and otherwise as much of it as does.
+/// A label with the whole name if that fits in either direction, and otherwise with a shortened
+/// name.
 fn label(name: &str, rect: &Rect) -> Markup {
     for (length, height, turned) in
         [(rect.width, rect.height, false), (rect.height, rect.width, true)]
@@ -145,7 +152,7 @@ fn label(name: &str, rect: &Rect) -> Markup {
             return canvas::label_in(rect, name, size, turned);
         }
     }
-    let along = |length: f64, height: f64| {
+    let shortened_to_fit = |length: f64, height: f64| {
         let size = SHORT_LABEL.min(height / 1.1).floor();
         let is_legible = canvas::LABEL_SIZES.contains(&size);
         (
@@ -153,9 +160,10 @@ fn label(name: &str, rect: &Rect) -> Markup {
             size,
         )
     };
-    let (level, upright) = (along(rect.width, rect.height), along(rect.height, rect.width));
-    // Text on its side is harder to read, so it must show clearly more.
-    let turned = upright.0.chars().count() > 2 * level.0.chars().count();
-    let (words, size) = if turned { upright } else { level };
+    let (horizontal, vertical) =
+        (shortened_to_fit(rect.width, rect.height), shortened_to_fit(rect.height, rect.width));
+    // Rotated text is harder to read, so it is used only if it shows over twice as many characters.
+    let turned = vertical.0.chars().count() > 2 * horizontal.0.chars().count();
+    let (words, size) = if turned { vertical } else { horizontal };
     if words.is_empty() { Markup::default() } else { canvas::label_in(rect, &words, size, turned) }
 }

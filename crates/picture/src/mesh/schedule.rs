@@ -1,8 +1,9 @@
 //! A schedule: one bar for each job, with time from left to right. A band above it shows the share
 //! of the processors that are busy.
 //!
-//! A bar's height shows how many processors its job holds, but its place does not show which. On
-//! an axis of processors, a job on a plane would be a thin stripe for each of its rows.
+//! A bar's height shows how many processors its job holds, but its position does not show which
+//! processors. On an axis of processors, a job on a 2D mesh would be a thin stripe for each of its
+//! rows.
 
 use std::fmt::Write;
 use std::ops::Range;
@@ -12,33 +13,35 @@ use maud::html;
 use super::painter::{self, Shape};
 use super::stack::{Bar, stack};
 use super::{Booking, Mesh};
-use crate::canvas::{Canvas, FONT, LINE, Rect};
+use crate::canvas::{Canvas, FONT_SIZE, LINE_HEIGHT, Rect};
 use crate::palette::ACCENT;
 use crate::shade::{Shade, split_off_smallest};
 use crate::text::{self, Px};
 use crate::time::round_step;
 
-const BAND: f64 = 36.0;
+const BAND_HEIGHT: f64 = 36.0;
 /// The height of a bar that holds the whole mesh, unless the mesh has few processors.
-const WHOLE_MESH: f64 = 320.0;
-/// No bar is lower, so that each can carry a label.
-const LEAST_BAR: f64 = 14.0;
-/// Bars that would reach further down are all made lower.
+const WHOLE_MESH_HEIGHT: f64 = 320.0;
+/// The least height of a bar, which leaves room for a label.
+const MIN_BAR_HEIGHT: f64 = 14.0;
+/// The greatest height of the chart. If the bars need more, they are all scaled down.
 const MAX_HEIGHT: f64 = 1200.0;
-/// The chart's height is a multiple of this, so that a live one seldom changes it.
+/// The chart's height is a multiple of this, so that a live chart seldom changes its height.
 const HEIGHT_STEP: f64 = 40.0;
 
-/// The bookings during `window`, `width` pixels wide, with `now` marked if it falls inside.
+/// Draws the bookings during `window`, `width` pixels wide. `now` is marked if it falls inside the
+/// window.
 pub fn schedule(mesh: &Mesh, window: Range<u64>, now: Option<u64>, width: u32) -> String {
     let mut canvas = Canvas::new(width);
-    let band = Rect { x: 3.0, y: LINE, width: canvas.width - 6.0, height: BAND };
+    let band = Rect { x: 3.0, y: LINE_HEIGHT, width: canvas.width - 6.0, height: BAND_HEIGHT };
     let chart = Chart { mesh, window, band };
-    let [from, to] = [chart.window.start, chart.window.end].map(|time| mesh.clock.moment(time));
-    canvas.note(format!("From {from}."));
+    let [from, to] =
+        [chart.window.start, chart.window.end].map(|time| mesh.clock.format_time(time));
+    canvas.add_caption(format!("From {from}."));
     if let Some(note) = mesh.clock.zone_note(&chart.window) {
-        canvas.note(note);
+        canvas.add_caption(note);
     }
-    canvas.note("A taller bar holds more processors.".to_owned());
+    canvas.add_caption("A taller bar holds more processors.".to_owned());
 
     let mut jobs: Vec<_> = mesh.jobs.iter().filter(|job| chart.shows(job)).collect();
     let count = text::count(jobs.len() as u64, "job");
@@ -48,7 +51,7 @@ pub fn schedule(mesh: &Mesh, window: Range<u64>, now: Option<u64>, width: u32) -
         mesh.rank(job, (end - start) * mesh.share(job))
     });
     if !smallest.is_empty() {
-        canvas.add(html! { path d=(chart.load(&smallest)) fill-opacity="0.7" {} });
+        canvas.add(html! { path d=(chart.busy_outline(&smallest)) fill-opacity="0.7" {} });
     }
     canvas.note_shaded(smallest.len() as u64, "job");
 
@@ -56,9 +59,10 @@ pub fn schedule(mesh: &Mesh, window: Range<u64>, now: Option<u64>, width: u32) -
     let outages = painter::first_outages(&mut canvas, outages);
     let (frame, mut outage_bars) = chart.bars(&outages, &jobs);
     let job_bars = outage_bars.split_off(outages.len());
-    canvas.room(&frame.path());
+    canvas.draw_container(&frame.path());
     chart.draw_times(&mut canvas, &frame);
-    let bottom = painter::draw_jobs(&mut canvas, mesh, job_bars, frame.bottom() + LINE + 4.0);
+    let bottom =
+        painter::draw_jobs(&mut canvas, mesh, job_bars, frame.bottom() + LINE_HEIGHT + 4.0);
     painter::draw_outages(&mut canvas, &outage_bars);
     if let Some(now) = now.filter(|now| (chart.window.start..=chart.window.end).contains(now)) {
         chart.draw_now(&mut canvas, &frame, now);
@@ -74,8 +78,8 @@ struct Chart<'a> {
 }
 
 impl<'a> Chart<'a> {
-    fn shows(&self, held: &Booking) -> bool {
-        held.start.max(self.window.start) < held.end.min(self.window.end)
+    fn shows(&self, booking: &Booking) -> bool {
+        booking.start.max(self.window.start) < booking.end.min(self.window.end)
     }
 
     fn length(&self) -> u64 {
@@ -91,39 +95,42 @@ impl<'a> Chart<'a> {
         self.band.x + self.share(time) * self.band.width
     }
 
-    fn during(&self, held: &Booking) -> [f64; 2] {
-        [held.start, held.end].map(|time| self.share(time))
+    fn during(&self, booking: &Booking) -> [f64; 2] {
+        [booking.start, booking.end].map(|time| self.share(time))
     }
 
-    /// The frame that holds the bars, and the bars: first the outages', and then the jobs'.
+    /// Returns the frame that holds the bars, and the bars of the outages followed by those of the
+    /// jobs.
     fn bars(&self, outages: &[&'a Booking], jobs: &[&'a Booking]) -> (Rect, Vec<Shape<'a>>) {
-        let whole_mesh = WHOLE_MESH.min(f64::from(self.mesh.topology.processors()) * HEIGHT_STEP);
-        let all = || outages.iter().chain(jobs);
-        let bar = |(at, held): (usize, &&Booking)| Bar {
-            during: held.start..held.end,
-            height: (self.mesh.share(held) * whole_mesh).max(LEAST_BAR) as u32,
-            on_top: at < outages.len(),
+        let whole_mesh =
+            WHOLE_MESH_HEIGHT.min(f64::from(self.mesh.topology.processors()) * HEIGHT_STEP);
+        let bookings = || outages.iter().chain(jobs);
+        let bar = |(index, booking): (usize, &&Booking)| Bar {
+            during: booking.start..booking.end,
+            height: (self.mesh.share(booking) * whole_mesh).max(MIN_BAR_HEIGHT) as u32,
+            on_top: index < outages.len(),
         };
-        let bars: Vec<_> = all().enumerate().map(bar).collect();
+        let bars: Vec<_> = bookings().enumerate().map(bar).collect();
         let tops = stack(&bars);
         let bottoms = bars.iter().zip(&tops).map(|(bar, top)| f64::from(top + bar.height));
         let needed = (bottoms.fold(whole_mesh, f64::max) / HEIGHT_STEP).ceil() * HEIGHT_STEP;
         let frame = Rect {
-            y: self.band.bottom() + LINE + 6.0,
+            y: self.band.bottom() + LINE_HEIGHT + 6.0,
             height: needed.min(MAX_HEIGHT),
             ..self.band
         };
-        let shapes = all().zip(bars.iter().zip(tops)).map(|(&held, (bar, top))| {
+        let shapes = bookings().zip(bars.iter().zip(tops)).map(|(&booking, (bar, top))| {
             let down = [top, top + bar.height].map(|y| f64::from(y) / needed);
-            let part = frame.part(self.during(held), down);
-            // However short a job is, it can be seen and pointed at.
-            Shape { held, parts: vec![Rect { width: part.width.max(1.0), ..part }] }
+            let part = frame.part(self.during(booking), down);
+            // A bar is at least a pixel wide, so that any job can be seen and pointed at.
+            Shape { booking, parts: vec![Rect { width: part.width.max(1.0), ..part }] }
         });
         (frame, shapes.collect())
     }
 
-    /// The outline, in the band, of the share of the processors that these jobs hold.
-    fn load(&self, jobs: &[&Booking]) -> String {
+    /// Returns the outline of a graph in the band, which shows the share of the processors that
+    /// these jobs hold.
+    fn busy_outline(&self, jobs: &[&Booking]) -> String {
         let band = &self.band;
         let columns = band.width as usize / 2;
         let mut busy = Shade::new(columns, 1);
@@ -140,15 +147,15 @@ impl<'a> Chart<'a> {
     }
 
     fn draw_band(&self, canvas: &mut Canvas, jobs: &[&Booking]) {
-        canvas.room(&self.band.path());
+        canvas.draw_container(&self.band.path());
         canvas.add(html! {
-            path d=(self.load(jobs)) fill-opacity="0.28" {
+            path d=(self.busy_outline(jobs)) fill-opacity="0.28" {
                 title { "The share of the processors that are busy" }
             }
         });
-        let all = text::count(self.mesh.topology.processors().into(), "processor");
+        let processors = text::count(self.mesh.topology.processors().into(), "processor");
         let corner = [self.band.right() - 5.0, self.band.bottom() - 5.0];
-        canvas.write(corner, "end", &format!("Busy, of {all}"));
+        canvas.write(corner, "end", &format!("Busy, of {processors}"));
     }
 
     /// Writes the times above the frame and below it.
@@ -156,17 +163,17 @@ impl<'a> Chart<'a> {
         let step = round_step(self.length() / (frame.width as u64 / 70).max(1));
         let mut lines = String::new();
         for time in self.mesh.clock.ticks(&self.window, step) {
-            let (x, words) = (self.x(time), self.mesh.clock.tick(time, step));
+            let (x, words) = (self.x(time), self.mesh.clock.format_tick(time, step));
             let _ = write!(lines, "M{} {}v{}", Px(x), Px(frame.y - 4.0), Px(frame.height + 8.0));
-            let half = text::ems(&words) * FONT / 2.0;
+            let half = text::width_in_ems(&words) * FONT_SIZE / 2.0;
             if (half..=canvas.width - half).contains(&x) {
-                for y in [frame.y - 6.0, frame.bottom() + FONT + 5.0] {
+                for y in [frame.y - 6.0, frame.bottom() + FONT_SIZE + 5.0] {
                     canvas.write([x, y], "middle", &words);
                 }
             }
         }
-        canvas.rule(&lines);
-        // From this a page can tell where a time is.
+        canvas.draw_grid_lines(&lines);
+        // A page uses this rectangle to convert between times and positions.
         canvas.add(html! {
             rect data-chart="" fill="none" x=(Px(frame.x)) y=(Px(frame.y)) width=(Px(frame.width))
                 height=(Px(frame.height)) {}
@@ -178,7 +185,7 @@ impl<'a> Chart<'a> {
         let line = |rect: &Rect| format!("M{} {}v{}", Px(x), Px(rect.y), Px(rect.height));
         canvas.add(html! {
             path d={ (line(&self.band)) (line(frame)) } stroke=(ACCENT) stroke-width="2" {}
-            text x=(Px(x.clamp(14.0, canvas.width - 14.0))) y=(FONT) text-anchor="middle"
+            text x=(Px(x.clamp(14.0, canvas.width - 14.0))) y=(FONT_SIZE) text-anchor="middle"
                 fill=(ACCENT) font-weight="bold" { "now" }
         });
     }

@@ -1,22 +1,22 @@
 //! A mesh at one time.
 
-use super::layout::Layout;
+use super::layout::MeshLayout;
 use super::painter::{self, Shape};
 use super::{Booking, Mesh};
 use crate::canvas::{Canvas, Rect};
 use crate::shade::{Shade, split_off_smallest};
 use crate::text;
 
-/// A job is a rectangle for each of its areas and layers. This many for the jobs, and as many for
-/// the outages, bound the picture's size.
+/// The most rectangles for all jobs, and likewise for all outages, which bounds the picture's size.
+/// A job takes one rectangle for each of its areas in each layer.
 const MAX_PARTS: usize = 10_000;
 
-/// The mesh at the time `at`, `width` pixels wide.
+/// Draws the mesh at the time `at`, `width` pixels wide.
 pub fn mesh(mesh: &Mesh, at: u64, width: u32) -> String {
     let mut canvas = Canvas::new(width);
-    let layout = Layout::new(mesh.topology, canvas.width);
-    let current = |held: &&Booking| (held.start..held.end).contains(&at);
-    let shape = |held| Shape { held, parts: layout.parts(held.areas) };
+    let layout = MeshLayout::new(mesh.topology, canvas.width);
+    let current = |booking: &&Booking| (booking.start..booking.end).contains(&at);
+    let shape = |booking| Shape { booking, parts: layout.parts(booking.areas) };
 
     let mut jobs: Vec<_> = mesh.jobs.iter().filter(current).collect();
     let busy = jobs.iter().map(|job| job.processors()).fold(0, u64::saturating_add);
@@ -24,9 +24,9 @@ pub fn mesh(mesh: &Mesh, at: u64, width: u32) -> String {
         "{} on {} at {}.",
         text::count(jobs.len() as u64, "job"),
         text::count(busy, "processor"),
-        mesh.clock.moment(at)
+        mesh.clock.format_time(at)
     );
-    canvas.note(summary.clone());
+    canvas.add_caption(summary.clone());
     layout.draw(&mut canvas);
 
     let rank = |job: &Booking| mesh.rank(job, mesh.share(job));
@@ -49,7 +49,7 @@ pub fn mesh(mesh: &Mesh, at: u64, width: u32) -> String {
     };
     let drawn: Vec<_> = outages.iter().copied().map(shape).take_while(within_limit).collect();
     if drawn.len() < outages.len() {
-        canvas.note(format!(
+        canvas.add_caption(format!(
             "Only the first {} are drawn.",
             text::count(drawn.len() as u64, "outage")
         ));
@@ -60,7 +60,7 @@ pub fn mesh(mesh: &Mesh, at: u64, width: u32) -> String {
 }
 
 /// Draws jobs together, in grey.
-fn shade(canvas: &mut Canvas, layout: &Layout, jobs: &[&Booking]) {
+fn shade(canvas: &mut Canvas, layout: &MeshLayout, jobs: &[&Booking]) {
     let frame = Rect { x: 0.0, y: 0.0, width: canvas.width, height: layout.bottom() };
     let mut shade = Shade::new(96, 96);
     for part in jobs.iter().flat_map(|job| layout.parts(job.areas)) {

@@ -1,4 +1,4 @@
-//! Gives the bars of a schedule their places from top to bottom, so that none covers another.
+//! Stacks the bars of a schedule from top to bottom, so that no bar covers another.
 
 use std::cmp::Reverse;
 use std::ops::Range;
@@ -7,19 +7,21 @@ use std::ops::Range;
 pub struct Bar {
     pub during: Range<u64>,
     pub height: u32,
-    /// Whether it is placed before the others, and so above them.
+    /// Whether the bar is placed before the other bars, and so above them.
     pub on_top: bool,
 }
 
-/// The top of each bar. The tallest go first, each as high as it fits, which leaves few gaps.
-/// The time is quadratic in the number of bars, which a picture bounds.
+/// Returns the top of each bar. The tallest bars go first, each as high as it fits, which leaves
+/// few gaps. The time is quadratic in the number of bars, but a picture has a bounded number.
 pub fn stack(bars: &[Bar]) -> Vec<u32> {
     let mut order: Vec<_> = (0..bars.len()).collect();
-    order.sort_by_key(|&at| (Reverse((bars[at].on_top, bars[at].height)), bars[at].during.start));
+    order.sort_by_key(|&index| {
+        (Reverse((bars[index].on_top, bars[index].height)), bars[index].during.start)
+    });
     let mut tops = vec![0; bars.len()];
     let mut placed_by_top: Vec<(u32, &Bar)> = Vec::with_capacity(bars.len());
-    for at in order {
-        let (bar, mut top) = (&bars[at], 0);
+    for index in order {
+        let (bar, mut top) = (&bars[index], 0);
         for &(other_top, other) in &placed_by_top {
             if other_top >= top + bar.height {
                 break;
@@ -29,7 +31,7 @@ pub fn stack(bars: &[Bar]) -> Vec<u32> {
             }
         }
         placed_by_top.insert(placed_by_top.partition_point(|&(other, _)| other <= top), (top, bar));
-        tops[at] = top;
+        tops[index] = top;
     }
     tops
 }

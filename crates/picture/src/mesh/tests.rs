@@ -1,3 +1,5 @@
+//! Tests of the pictures of a mesh.
+
 use std::collections::BTreeSet;
 
 use roxmltree::{Document, Node};
@@ -22,7 +24,10 @@ fn both_pictures(pod: &Mesh) -> [String; 2] {
     [mesh(pod, 0, 640), schedule(pod, 0..100, Some(0), 640)]
 }
 
-fn with<'a>(document: &'a Document, attribute: &'a str) -> impl Iterator<Item = Node<'a, 'a>> {
+fn nodes_with<'a>(
+    document: &'a Document,
+    attribute: &'a str,
+) -> impl Iterator<Item = Node<'a, 'a>> {
     document.descendants().filter(move |node| node.has_attribute(attribute))
 }
 
@@ -36,11 +41,12 @@ fn rectangles(job: Node) -> Vec<[f64; 4]> {
     path.split_terminator('z').map(rectangle).collect()
 }
 
-/// The numbers of the processors whose centres the first job covers, x first and z last.
-fn covered(svg: &str) -> BTreeSet<u32> {
+/// Returns the numbers of the processors whose centres the first job covers. Processors are
+/// numbered along x first and z last.
+fn covered_processors(svg: &str) -> BTreeSet<u32> {
     let document = Document::parse(svg).unwrap();
-    let parts = rectangles(with(&document, "data-index").next().unwrap());
-    let centres = with(&document, "data-layer").flat_map(|layer| {
+    let parts = rectangles(nodes_with(&document, "data-index").next().unwrap());
+    let centres = nodes_with(&document, "data-layer").flat_map(|layer| {
         let [x, y, width, height, columns, rows] =
             ["x", "y", "width", "height", "data-columns", "data-rows"]
                 .map(|name| layer.attribute(name).unwrap().parse::<f64>().unwrap());
@@ -77,7 +83,7 @@ fn a_job_covers_exactly_its_processors_on_rings_of_one_to_three_sides() {
         };
         let held: BTreeSet<_> = (0..sides.iter().product()).filter(is_held).collect();
         let svg = mesh(&pod(&sides, &[job(0, &areas, 0, 1)], &[]), 0, random.u32(160..=1600));
-        assert_eq!(covered(&svg), held, "{sides:?} {areas:?}");
+        assert_eq!(covered_processors(&svg), held, "{sides:?} {areas:?}");
     }
 }
 
@@ -92,7 +98,7 @@ fn a_mesh_has_coordinates_and_names_its_rings() {
 }
 
 #[test]
-fn the_mesh_shows_what_holds_it_at_that_time() {
+fn a_mesh_shows_the_jobs_and_outages_of_the_given_time() {
     let (corner, far) = ([area([0; 3], [2, 2, 1])], [area([3, 3, 0], [1; 3])]);
     let jobs = [job(0, &corner, 0, 10), job(1, &corner, 10, 20)];
     let outages = [Booking { id: Some("fan"), ..job(0, &far, 5, u64::MAX) }];
@@ -122,7 +128,7 @@ fn each_job_of_a_long_queue_is_one_labelled_bar_that_covers_no_other() {
     let svg = schedule(&pod(&[32, 32], &jobs, &[]), 0..1100, None, 1200);
     let document = Document::parse(&svg).unwrap();
     let mut bars: Vec<[f64; 4]> = Vec::new();
-    for job in with(&document, "data-index") {
+    for job in nodes_with(&document, "data-index") {
         let label = job.children().find(|child| child.has_tag_name("text")).unwrap();
         assert!(label.text().unwrap().ends_with(job.attribute("data-index").unwrap()));
         let [bar] = rectangles(job)[..] else { panic!("several bars for {job:?}") };
@@ -150,13 +156,13 @@ fn jobs_have_their_owners_colours_and_the_highlighted_one_stands_out() {
         .map(|(at, owner)| Booking { owner: Some(owner), ..job(at, &areas[at as usize], 0, 50) });
     for svg in both_pictures(&Mesh { highlight: Some(1), ..pod(&[3], &jobs, &[]) }) {
         let document = Document::parse(&svg).unwrap();
-        let colours: BTreeSet<_> = with(&document, "data-owner")
+        let colours: BTreeSet<_> = nodes_with(&document, "data-owner")
             .map(|node| [node.attribute("data-owner"), node.attribute("fill")])
             .collect();
         let expected = [["ana", "#77aadd"], ["bo", "#ee8866"]].map(|pair| pair.map(Some));
         assert_eq!(colours, expected.into());
         let faded: Vec<_> =
-            with(&document, "opacity").map(|job| job.attribute("data-index")).collect();
+            nodes_with(&document, "opacity").map(|job| job.attribute("data-index")).collect();
         assert_eq!(faded, [Some("0"), Some("2")]);
         assert!(caption(&svg).contains("ana bo"));
     }
@@ -171,7 +177,7 @@ fn ids_owners_and_reasons_stay_text() {
         assert!(texts(&svg, "title").ends_with(&[shown.to_owned(), format!("Outage 0: {shown}")]));
         let document = Document::parse(&svg).unwrap();
         let owners: Vec<_> =
-            with(&document, "data-owner").map(|g| g.attribute("data-owner")).collect();
+            nodes_with(&document, "data-owner").map(|g| g.attribute("data-owner")).collect();
         assert_eq!(owners, [Some(shown); 2]);
         assert!(texts(&svg, "script").is_empty());
     }

@@ -82,10 +82,10 @@ impl BinRules {
     ) {
         // Without a `max_weight`, nothing limits the weights.
         bin.weight = bin.weight.saturating_add(item.weight);
+        let footing = bin.box_loads.as_ref().map(|loads| self.footing(loads, items, place));
+        bin.track_loads_for(item);
         if let Some(loads) = &mut bin.box_loads {
-            loads.add(place, self.footing(loads, items, place), item);
-        } else if item.max_load.is_some() {
-            bin.box_loads.insert(Box::default()).add(place, Footing::default(), item);
+            loads.add(place, footing.unwrap_or_default(), item);
         }
     }
 
@@ -129,6 +129,13 @@ impl<const D: usize> BinState<D> {
     /// The total weight of the items.
     pub fn weight(&self) -> u64 {
         self.weight
+    }
+
+    /// Begins to track the loads on the bin's boxes, if `item` has a `max_load`.
+    pub fn track_loads_for(&mut self, item: &AdmittedItem) {
+        if item.max_load.is_some() {
+            self.box_loads.get_or_insert_default();
+        }
     }
 
     /// Whether a box in the bin has a `max_load`.

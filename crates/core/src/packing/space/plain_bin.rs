@@ -110,9 +110,9 @@ impl<const D: usize> PlainBin<D> {
     }
 
     pub fn add(&mut self, place: Cuboid<D>, item: &AdmittedItem) {
-        let is_first_limit = item.max_load.is_some() && !self.state.has_load_limits();
-        let work_of_first_limit = if is_first_limit { self.items.0.len() } else { 0 };
-        work::add(12 * D + 3 * self.spaces.len() + work_of_first_limit);
+        work::add(12 * D + 3 * self.spaces.len());
+        // `record` would skip the lookup under a bin's first limit, which a search counts as work.
+        self.state.track_loads_for(item);
         self.rules.record(&mut self.state, &self.items, &place, item);
         if self.rules.guillotine {
             self.panel.push(place);

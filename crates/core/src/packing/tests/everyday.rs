@@ -5,7 +5,7 @@ use std::iter::repeat_n;
 use fastrand::Rng;
 
 use super::reopening::reopen;
-use super::{Log, assert_valid, bins, empty, pack, random, rotating, ruled, sides};
+use super::{Log, assert_valid, bins, new_packer, pack, random, sides, with_rotate, with_rules};
 use crate::packing::{Algorithm, Config, Fraction, Item, PackerSettings, Rotate, Rules};
 
 fn in_runs<const N: usize>(runs: &[(usize, [u64; N])]) -> Vec<Item> {
@@ -16,14 +16,15 @@ fn used(config: Config, items: impl IntoIterator<Item = Item>) -> u64 {
     pack(config, items).0.stats().used
 }
 
-fn stacking(container: [u64; 3], quarters: u64) -> Config {
+fn stacking_config(container: [u64; 3], quarters: u64) -> Config {
     let support = Fraction::new(quarters, 4);
-    ruled(bins(&container), Rules { rotate: Rotate::Upright, support, ..Rules::default() })
+    with_rules(bins(&container), Rules { rotate: Rotate::Upright, support, ..Rules::default() })
 }
 
-/// How many of `item` go in the first bin.
-fn in_one_bin(config: Config, item: Item) -> usize {
-    let (mut packer, mut log) = (empty(ruled(config, config.rules.with_max_bins(1))), Log::new());
+/// Returns how many copies of `item` go in the first bin.
+fn count_in_one_bin(config: Config, item: Item) -> usize {
+    let (mut packer, mut log) =
+        (new_packer(with_rules(config, config.rules.with_max_bins(1))), Log::new());
     while let Ok(placement) = packer.place(&item) {
         log.push((item, placement));
     }
@@ -59,7 +60,8 @@ fn short_lists_and_long_runs_go_by_best_fit() {
 
 #[test]
 fn a_mix_that_best_fit_packs_badly_is_packed_better() {
-    // A bin is full only with two long ones or three short ones, and best fit mixes them.
+    // A bin is full only with two long lengths or three short lengths, and best fit mixes the two
+    // kinds.
     let items = || [[34], [33], [33], [50], [50]].map(Item::new).into_iter().cycle().take(1000);
     let mut shuffled: Vec<_> = items().collect();
     Rng::with_seed(0).shuffle(&mut shuffled);
@@ -70,7 +72,7 @@ fn a_mix_that_best_fit_packs_badly_is_packed_better() {
 
 #[test]
 fn equal_rectangles_mix_their_orientations() {
-    for (floor, size, most) in [
+    for (floor, size, expected) in [
         ([1200, 1000], [400, 300], 10),
         ([114, 120], [24, 18], 31),
         ([12_032, 2352], [1200, 800], 25),
@@ -79,36 +81,44 @@ fn equal_rectangles_mix_their_orientations() {
         for (floor, size) in
             [(floor, size), ([floor[1], floor[0]], size), (floor, [size[1], size[0]])]
         {
-            let config = rotating(bins(&floor), Rotate::Any);
-            assert_eq!(used(config, in_runs(&[(3 * most, size)])), 3, "{size:?} in {floor:?}");
-            assert_eq!(in_one_bin(config, Item::new(size)), most, "{size:?} in {floor:?}");
+            let config = with_rotate(bins(&floor), Rotate::Any);
+            assert_eq!(used(config, in_runs(&[(3 * expected, size)])), 3, "{size:?} in {floor:?}");
+            assert_eq!(
+                count_in_one_bin(config, Item::new(size)),
+                expected,
+                "{size:?} in {floor:?}"
+            );
         }
     }
 }
 
 #[test]
 fn pallet_patterns_that_no_cut_divides_are_found() {
-    // Each count is the pallet's area over the item's, so no layout holds more.
-    for (floor, size, most) in [
+    // Each count is the pallet's area divided by the item's area, so no layout holds more.
+    for (floor, size, expected) in [
         ([22, 16], [5, 3], 23),
         ([14, 11], [4, 3], 12),
         ([19, 13], [4, 3], 20),
         ([86, 82], [15, 11], 42),
     ] {
-        assert_eq!(floor[0] * floor[1] / (size[0] * size[1]), most as u64);
-        assert_eq!(in_one_bin(rotating(bins(&floor), Rotate::Any), Item::new(size)), most);
+        assert_eq!(floor[0] * floor[1] / (size[0] * size[1]), expected as u64);
+        assert_eq!(
+            count_in_one_bin(with_rotate(bins(&floor), Rotate::Any), Item::new(size)),
+            expected
+        );
     }
 }
 
 #[test]
 fn equal_cases_fill_each_layer_of_a_pallet_before_the_next() {
-    let (packer, log) = pack(stacking([1200, 1000, 1500], 3), in_runs(&[(100, [600, 400, 300])]));
+    let (packer, log) =
+        pack(stacking_config([1200, 1000, 1500], 3), in_runs(&[(100, [600, 400, 300])]));
     assert_eq!(packer.stats().used, 4);
     assert!(log.is_sorted_by_key(|(_, placed)| (placed.bin, placed.position[2])));
 }
 
 #[test]
-fn equal_boxes_are_never_behind_two_blocks() {
+fn a_bin_holds_at_least_as_many_equal_boxes_as_any_two_blocks() {
     for seed in 0..100 {
         let random = &mut Rng::with_seed(seed);
         let room = [(); 3].map(|()| random.u64(20..=45));
@@ -122,8 +132,8 @@ fn equal_boxes_are_never_behind_two_blocks() {
             let sizes = rotate.orders(3).iter().map(|order| grown(order.map(|a| size[a])));
             sizes.map(|size| (0..3).map(|a| part[a] / size[a]).product::<u64>()).max().unwrap()
         };
-        let config = ruled(bins(&room), Rules { rotate, gap, support, ..Rules::default() });
-        let count = in_one_bin(config, Item::new(size)) as u64;
+        let config = with_rules(bins(&room), Rules { rotate, gap, support, ..Rules::default() });
+        let count = count_in_one_bin(config, Item::new(size)) as u64;
         for (axis, length) in (0..if support.is_some() { 2 } else { 3 }).zip(grown(room)) {
             let holds = |cut| block(axis, cut) + block(axis, length - cut);
             assert!((0..=length).all(|cut| count >= holds(cut)), "seed {seed}");
@@ -153,7 +163,11 @@ fn runs_of_cartons_are_built_into_walls() {
     let runs = [(145, [360, 410, 260]), (104, [340, 320, 220]), (190, [690, 330, 460])];
     for container in [[5898, 2352, 2393], [2352, 5898, 2393]] {
         for quarters in [3, 4] {
-            assert_eq!(used(stacking(container, quarters), in_runs(&runs)), 1, "{container:?}");
+            assert_eq!(
+                used(stacking_config(container, quarters), in_runs(&runs)),
+                1,
+                "{container:?}"
+            );
         }
     }
 }
@@ -167,7 +181,7 @@ fn runs_keep_random_rules_and_survive_reopening() {
         room[random.usize(..2)] = random.u64(32..100);
         let container = PackerSettings::from(bins(&room.map(|side| side * scale)[..axes]));
         let settings = random::with_rules(random, &container);
-        let (mut packer, mut log, mut twin) = (empty(settings), Log::new(), None);
+        let (mut packer, mut log, mut reopened) = (new_packer(settings), Log::new(), None);
         for run in 0..8 {
             let square = [2 << random.u32(..4); 3];
             let size = if seed % 5 == 0 { square } else { [(); 3].map(|()| random.u64(4..=16)) };
@@ -176,11 +190,11 @@ fn runs_keep_random_rules_and_survive_reopening() {
                 let rotate = random.choice(Rotate::ALL).copied().filter(|_| random.u8(..30) == 0);
                 let item = Item { weight: Some(random.u64(..3)), rotate, ..Item::new(size) };
                 if run % 4 == 0 && index == 2 {
-                    twin = Some(reopen(&packer, &log));
+                    reopened = Some(reopen(&packer, &log));
                 }
                 let outcome = packer.place(&item);
                 assert!(
-                    twin.as_mut().is_none_or(|twin| twin.place(&item) == outcome),
+                    reopened.as_mut().is_none_or(|reopened| reopened.place(&item) == outcome),
                     "seed {seed}"
                 );
                 log.extend(outcome.map(|placement| (item, placement)));

@@ -1,9 +1,9 @@
-//! The guard, around a heuristic bad enough to need it.
+//! Tests the guard around a heuristic that is bad enough to need it.
 
 use fastrand::Rng;
 
 use super::proofs::place_within_the_weights;
-use super::{Log, assert_valid, bins, pack, random, rotating, ruled, sides, strip};
+use super::{Log, assert_valid, bins, pack, random, sides, strip, with_rotate, with_rules};
 use crate::packing::adaptive::{Guard, Heuristic};
 use crate::packing::geometry::Proposal;
 use crate::packing::invariant::CheckResult;
@@ -13,7 +13,7 @@ use crate::packing::{
     Algorithm, Config, Container, Fraction, Item, Packer, PackerSettings, PlacedBy, Rotate, Rules,
 };
 
-/// Gives every item a new bin, or a strip's whole base.
+/// A heuristic that gives every item a new bin, or a strip's whole base.
 #[derive(Clone)]
 struct Wasteful {
     container: Container,
@@ -42,7 +42,7 @@ impl Heuristic for Wasteful {
     }
 }
 
-pub fn wasteful(settings: PackerSettings) -> Packer {
+pub fn wasteful_packer(settings: PackerSettings) -> Packer {
     let heuristic = Wasteful { container: settings.container, used: 0 };
     let guard = Guard::new(&settings, Box::new(heuristic));
     Packer::with_strategy(settings, Box::new(guard))
@@ -61,7 +61,7 @@ pub fn many_small_items(seed: u64) -> (PackerSettings, Vec<Item>) {
 fn the_guarantee_survives_a_wasteful_heuristic() {
     for seed in 0..24 {
         let (settings, items) = many_small_items(seed);
-        let log = place_within_the_weights(&mut wasteful(settings), &items, seed);
+        let log = place_within_the_weights(&mut wasteful_packer(settings), &items, seed);
         let by_classic = log.iter().filter(|(_, placed)| placed.placed_by == PlacedBy::Classic);
         assert!(by_classic.count() > 100, "seed {seed}: the classic algorithm was hardly used");
     }
@@ -71,8 +71,8 @@ fn the_guarantee_survives_a_wasteful_heuristic() {
 fn the_fallback_keeps_rotation_and_gaps() {
     let rules = Rules { rotate: Rotate::Upright, gap: 3, ..Rules::default() };
     // The items fit only when rotated, and the gap makes them break the promise.
-    let config = Config { m: 4, ..ruled(bins(&[40, 400]), rules) };
-    let mut packer = wasteful(config.into());
+    let config = Config { m: 4, ..with_rules(bins(&[40, 400]), rules) };
+    let mut packer = wasteful_packer(config.into());
     let log: Log = (0..200)
         .map(|index| Item::new([60 + index % 40, 10]))
         .map(|item| (item, packer.place(&item).unwrap()))
@@ -106,19 +106,22 @@ fn adaptive_has_the_classic_ratio_and_twice_its_additive() {
 fn each_rule_keeps_weakens_or_voids_the_guarantee() {
     let ratio = |config| guarantee(config).map(|(ratio, _)| ratio);
     let (square, oblong, cube) = (bins(&[40, 40]), bins(&[40, 50]), bins(&[40; 3]));
-    let none = Rules::default();
-    assert_eq!(ratio(rotating(square, Rotate::Any)), Some(3.25));
-    assert_eq!(ratio(rotating(oblong, Rotate::Any)), Some(4.0));
-    assert_eq!(ratio(rotating(cube, Rotate::Any)), Some(6.25));
-    assert_eq!(ratio(rotating(bins(&[40, 40, 50]), Rotate::Upright)), Some(6.25));
-    assert_eq!(ratio(rotating(bins(&[40, 40, 50]), Rotate::Any)), Some(8.0));
-    assert_eq!(ratio(rotating(strip([40, 40], 40), Rotate::Any)), Some(5.0));
-    assert_eq!(ratio(ruled(square, Rules { gap: 1, ..none })), Some(3.25));
-    assert_eq!(ratio(Config { m: 3, ..ruled(square, Rules { gap: 1, ..none }) }), Some(2.1112));
-    assert_eq!(ratio(ruled(cube, Rules { gap: 1, rotate: Rotate::Any, ..none })), None);
-    assert_eq!(ratio(ruled(cube, Rules { max_weight: Some(5), ..none })), None);
-    assert_eq!(ratio(ruled(cube, Rules { max_bins: Some(5), ..none })), None);
-    assert_eq!(ratio(ruled(cube, Rules { support: Fraction::new(1, 2), ..none })), None);
+    let no_rules = Rules::default();
+    assert_eq!(ratio(with_rotate(square, Rotate::Any)), Some(3.25));
+    assert_eq!(ratio(with_rotate(oblong, Rotate::Any)), Some(4.0));
+    assert_eq!(ratio(with_rotate(cube, Rotate::Any)), Some(6.25));
+    assert_eq!(ratio(with_rotate(bins(&[40, 40, 50]), Rotate::Upright)), Some(6.25));
+    assert_eq!(ratio(with_rotate(bins(&[40, 40, 50]), Rotate::Any)), Some(8.0));
+    assert_eq!(ratio(with_rotate(strip([40, 40], 40), Rotate::Any)), Some(5.0));
+    assert_eq!(ratio(with_rules(square, Rules { gap: 1, ..no_rules })), Some(3.25));
+    assert_eq!(
+        ratio(Config { m: 3, ..with_rules(square, Rules { gap: 1, ..no_rules }) }),
+        Some(2.1112)
+    );
+    assert_eq!(ratio(with_rules(cube, Rules { gap: 1, rotate: Rotate::Any, ..no_rules })), None);
+    assert_eq!(ratio(with_rules(cube, Rules { max_weight: Some(5), ..no_rules })), None);
+    assert_eq!(ratio(with_rules(cube, Rules { max_bins: Some(5), ..no_rules })), None);
+    assert_eq!(ratio(with_rules(cube, Rules { support: Fraction::new(1, 2), ..no_rules })), None);
 
     let (packer, _) = pack(oblong, [Item { rotate: Some(Rotate::Any), ..Item::new([5, 6]) }]);
     assert_eq!(packer.guarantee().unwrap().ratio, 4.0);

@@ -4,16 +4,16 @@ use fastrand::Rng;
 
 use super::reopening::reopen;
 use super::reorder::reorder;
-use super::{Log, bins, empty, pack, rotating, ruled};
+use super::{Log, bins, new_packer, pack, with_rotate, with_rules};
 use crate::packing::{
     Config, Fraction, Item, MAX_SIDE, PlacedBy, Placement, Refusal, Rotate, Rules,
 };
 
-fn stacked(bin: [u64; 3]) -> Config {
-    ruled(bins(&bin), Rules { support: Fraction::new(3, 4), ..Rules::default() })
+fn stacking_config(bin: [u64; 3]) -> Config {
+    with_rules(bins(&bin), Rules { support: Fraction::new(3, 4), ..Rules::default() })
 }
 
-fn case(size: [u64; 3], weight: u64, max_load: Option<u64>) -> Item {
+fn carton(size: [u64; 3], weight: u64, max_load: Option<u64>) -> Item {
     Item { weight: Some(weight), max_load, ..Item::new(size) }
 }
 
@@ -24,49 +24,54 @@ fn stored(item: Item, position: [u64; 3]) -> (Item, Placement) {
 #[test]
 fn a_limit_counts_every_box_above() {
     let bins_for = |max_load| {
-        let items = [case([1; 3], 9, Some(max_load)), case([1; 3], 4, None), case([1; 3], 6, None)];
-        pack(stacked([1, 1, 9]), items).1.iter().map(|(_, placed)| placed.bin).collect::<Vec<_>>()
+        let items =
+            [carton([1; 3], 9, Some(max_load)), carton([1; 3], 4, None), carton([1; 3], 6, None)];
+        pack(stacking_config([1, 1, 9]), items)
+            .1
+            .iter()
+            .map(|(_, placed)| placed.bin)
+            .collect::<Vec<_>>()
     };
     assert_eq!([10, 9, 3].map(bins_for), [[0, 0, 0], [0, 0, 1], [0, 1, 1]]);
 }
 
 #[test]
 fn nothing_touches_the_top_of_a_box_that_bears_nothing() {
-    let items = [case([1; 3], 1, Some(0)), case([1; 3], 0, None)];
-    assert_eq!(pack(stacked([1, 1, 9]), items).0.stats().used, 2);
+    let items = [carton([1; 3], 1, Some(0)), carton([1; 3], 0, None)];
+    assert_eq!(pack(stacking_config([1, 1, 9]), items).0.stats().used, 2);
 }
 
 #[test]
 fn a_bridge_shares_its_weight_by_contact_area_exactly() {
     for step in [1, MAX_SIDE / 37] {
-        let holds = |weight| {
-            let pillar = |x, width, most| {
-                stored(case([width * step, step, 1], 1, Some(most)), [x * step, 0, 0])
+        let can_bridge_carry = |weight| {
+            let pillar = |x, width, max_load| {
+                stored(carton([width * step, step, 1], 1, Some(max_load)), [x * step, 0, 0])
             };
             let pillars = [pillar(0, 17, 17_000_000), pillar(17, 20, 30_000_000)];
-            let packer = reopen(&empty(stacked([37 * step, step, 2])), &pillars);
-            packer.decide(&case([37 * step, step, 1], weight, None)).unwrap().bin == 0
+            let packer = reopen(&new_packer(stacking_config([37 * step, step, 2])), &pillars);
+            packer.decide(&carton([37 * step, step, 1], weight, None)).unwrap().bin == 0
         };
-        assert_eq!([37_000_000, 37_000_001].map(holds), [true, false]);
+        assert_eq!([37_000_000, 37_000_001].map(can_bridge_carry), [true, false]);
     }
 }
 
 #[test]
 fn weight_that_spreads_and_meets_again_is_counted_once() {
-    let mut log = vec![stored(case([17, 1, 1], 1, Some(1)), [0; 3])];
-    log.extend((0..17).map(|x| stored(case([1; 3], 0, None), [x, 0, 1])));
-    let packer = reopen(&empty(stacked([17, 1, 3])), &log);
+    let mut log = vec![stored(carton([17, 1, 1], 1, Some(1)), [0; 3])];
+    log.extend((0..17).map(|x| stored(carton([1; 3], 0, None), [x, 0, 1])));
+    let packer = reopen(&new_packer(stacking_config([17, 1, 3])), &log);
     assert_eq!(
-        [1, 2].map(|weight| packer.decide(&case([17, 1, 1], weight, None)).unwrap().bin),
+        [1, 2].map(|weight| packer.decide(&carton([17, 1, 1], weight, None)).unwrap().bin),
         [0, 1]
     );
 }
 
 #[test]
-fn it_needs_support_and_from_then_on_weights() {
-    let (limited, unweighed) = (case([1; 3], 1, Some(5)), Item::new([1; 3]));
-    assert_eq!(empty(bins(&[9; 3])).decide(&limited), Err(Refusal::MaxLoadWithoutSupport));
-    let (mut packer, mut log) = pack(stacked([9; 3]), [unweighed]);
+fn a_max_load_needs_support_and_makes_every_later_item_need_a_weight() {
+    let (limited, unweighed) = (carton([1; 3], 1, Some(5)), Item::new([1; 3]));
+    assert_eq!(new_packer(bins(&[9; 3])).decide(&limited), Err(Refusal::MaxLoadWithoutSupport));
+    let (mut packer, mut log) = pack(stacking_config([9; 3]), [unweighed]);
     assert_eq!(
         packer.decide(&Item { weight: None, ..limited }),
         Err(Refusal::MaxLoadWithoutWeight)
@@ -79,16 +84,16 @@ fn it_needs_support_and_from_then_on_weights() {
 #[test]
 fn equal_cases_are_stacked_as_high_as_they_bear_in_a_pallet_and_in_a_container() {
     for (bin, in_a_layer) in [([12, 8, 20], 8), ([60, 8, 20], 40)] {
-        let items = vec![case([3, 4, 2], 10, Some(30)); 2 * 4 * in_a_layer];
-        assert_eq!(pack(stacked(bin), items).0.stats().used, 2, "{bin:?}");
+        let items = vec![carton([3, 4, 2], 10, Some(30)); 2 * 4 * in_a_layer];
+        assert_eq!(pack(stacking_config(bin), items).0.stats().used, 2, "{bin:?}");
     }
 }
 
 #[test]
 fn a_whole_list_has_the_strong_boxes_at_the_bottom() {
-    let items = [0, 10, 20, 30].map(|most| case([4, 4, 1], 10, Some(most)));
-    assert_eq!(pack(stacked([4; 3]), items).0.stats().used, 3);
-    let (mut packer, mut log) = (empty(stacked([4; 3])), Log::new());
+    let items = [0, 10, 20, 30].map(|max_load| carton([4, 4, 1], 10, Some(max_load)));
+    assert_eq!(pack(stacking_config([4; 3]), items).0.stats().used, 3);
+    let (mut packer, mut log) = (new_packer(stacking_config([4; 3])), Log::new());
     reorder(&mut packer, &mut log, &items);
     assert_eq!(
         log.iter().map(|(item, _)| item.max_load.unwrap()).collect::<Vec<_>>(),
@@ -98,7 +103,7 @@ fn a_whole_list_has_the_strong_boxes_at_the_bottom() {
 }
 
 #[test]
-fn a_whole_list_goes_on_one_pallet_where_whole_layers_do() {
+fn a_list_that_fits_one_pallet_in_whole_layers_takes_one_pallet() {
     let kinds = [
         (9, [80, 53, 60], 184, 1200),
         (8, [80, 60, 40], 152, 900),
@@ -108,9 +113,9 @@ fn a_whole_list_goes_on_one_pallet_where_whole_layers_do() {
         (2, [120, 60, 40], 75, 0),
         (3, [80, 60, 50], 16, 0),
     ];
-    let items =
-        kinds.map(|(count, size, weight, most)| vec![case(size, weight, Some(most)); count]);
-    let mut packer = empty(rotating(stacked([240, 160, 280]), Rotate::Upright));
+    let items = kinds
+        .map(|(count, size, weight, max_load)| vec![carton(size, weight, Some(max_load)); count]);
+    let mut packer = new_packer(with_rotate(stacking_config([240, 160, 280]), Rotate::Upright));
     reorder(&mut packer, &mut Log::new(), &items.concat());
     assert_eq!(packer.stats().used, 1);
 }
@@ -118,31 +123,31 @@ fn a_whole_list_goes_on_one_pallet_where_whole_layers_do() {
 #[test]
 fn tops_that_bear_too_little_do_not_hide_those_that_bear_enough() {
     let random = &mut Rng::with_seed(0);
-    let weak = (0..300).map(|_| case([10, 10, random.u64(1..=5)], 50, Some(1)));
+    let weak = (0..300).map(|_| carton([10, 10, random.u64(1..=5)], 50, Some(1)));
     let items: Vec<_> =
-        weak.chain([case([10, 10, 1], 50, None), case([9, 9, 1], 50, None)]).collect();
-    assert_eq!(pack(stacked([10; 3]), items).0.stats().used, 301);
+        weak.chain([carton([10, 10, 1], 50, None), carton([9, 9, 1], 50, None)]).collect();
+    assert_eq!(pack(stacking_config([10; 3]), items).0.stats().used, 301);
 }
 
 #[test]
 fn only_the_newest_512_bins_are_searched_unless_the_bins_are_limited() {
-    let (half, whole) = (case([10, 10, 5], 1, Some(9)), case([10; 3], 1, Some(9)));
+    let (half, whole) = (carton([10, 10, 5], 1, Some(9)), carton([10; 3], 1, Some(9)));
     let bin_of_last = |config: Config, later_bins: usize| {
         let (_, log) = pack(config, [vec![half], vec![whole; later_bins], vec![half]].concat());
         log[later_bins + 1].1.bin
     };
-    let config = stacked([10; 3]);
+    let config = stacking_config([10; 3]);
     assert_eq!(bin_of_last(config, 511), 0);
     assert_eq!(bin_of_last(config, 512), 513);
-    assert_eq!(bin_of_last(ruled(config, config.rules.with_max_bins(513)), 512), 0);
+    assert_eq!(bin_of_last(with_rules(config, config.rules.with_max_bins(513)), 512), 0);
 }
 
 #[test]
 fn a_late_first_limit_also_leaves_only_the_newest_512_bins() {
-    let (half, whole) = (case([10, 10, 5], 1, None), case([10; 3], 1, None));
+    let (half, whole) = (carton([10, 10, 5], 1, None), carton([10; 3], 1, None));
     let bin_of_last = |max_load| {
         let items = [vec![half], vec![whole; 600], vec![Item { max_load, ..whole }, half]];
-        pack(stacked([10; 3]), items.concat()).1[602].1.bin
+        pack(stacking_config([10; 3]), items.concat()).1[602].1.bin
     };
     assert_eq!([None, Some(9)].map(bin_of_last), [0, 602]);
 }

@@ -1,4 +1,4 @@
-//! Tests of the packers as a whole. Every random one is seeded.
+//! Tests of the packers as a whole. Every random test is seeded.
 //!
 //! Examples are written with `Config`, which is `Copy` and so shorter to write. Random settings are
 //! `PackerSettings`, so that they can have a stock.
@@ -20,6 +20,7 @@ mod stock;
 use super::{Config, Container, Item, Packer, PackerSettings, Placement, Rotate, Rules, Sides};
 use crate::check::Violation;
 
+/// The placed items with their placements, in the order of placing.
 type Log = Vec<(Item, Placement)>;
 
 fn sides(values: &[u64]) -> Sides {
@@ -34,15 +35,15 @@ fn strip(base: [u64; 2], max_height: u64) -> Config {
     Config::new(Container::Strip { base, max_height })
 }
 
-fn ruled(config: Config, rules: Rules) -> Config {
+fn with_rules(config: Config, rules: Rules) -> Config {
     config.with_rules(rules)
 }
 
-fn rotating(config: Config, rotate: Rotate) -> Config {
+fn with_rotate(config: Config, rotate: Rotate) -> Config {
     config.with_rules(config.rules.with_rotate(rotate))
 }
 
-fn empty(settings: impl Into<PackerSettings>) -> Packer {
+fn new_packer(settings: impl Into<PackerSettings>) -> Packer {
     Packer::with_settings(settings.into()).unwrap()
 }
 
@@ -51,24 +52,25 @@ fn pack(
     settings: impl Into<PackerSettings>,
     items: impl IntoIterator<Item = Item>,
 ) -> (Packer, Log) {
-    let mut packer = empty(settings);
+    let mut packer = new_packer(settings);
     let log: Log = items.into_iter().map(|item| (item, packer.place(&item).unwrap())).collect();
     assert_valid(&packer, &log);
     (packer, log)
 }
 
-/// The independent checker accepts the placements, and the packer's own structures are sound.
+/// Asserts that the independent checker accepts the placements, and that the packer's own data
+/// structures are consistent.
 fn assert_valid(packer: &Packer, log: &[(Item, Placement)]) {
     let settings = packer.settings();
-    assert_eq!((verdict(settings, log), packer.check()), (Ok(()), Ok(())), "{settings:?}");
+    assert_eq!((run_checker(settings, log), packer.check()), (Ok(()), Ok(())), "{settings:?}");
 }
 
-/// What the packing aims to keep low, and what its lower bound is on.
+/// What the packer minimises: the cost with a stock, and otherwise `used`.
 fn objective(packer: &Packer) -> u64 {
     packer.stats().cost.unwrap_or(packer.stats().used)
 }
 
-fn verdict(settings: &PackerSettings, log: &[(Item, Placement)]) -> Result<(), Violation> {
+fn run_checker(settings: &PackerSettings, log: &[(Item, Placement)]) -> Result<(), Violation> {
     let mut checker = settings.checker();
     log.iter().try_for_each(|(item, placement)| checker.add(&item.for_checker(placement)))?;
     checker.finish()

@@ -1,8 +1,9 @@
-//! Every algorithm places validly, and keeps what its proof and the lower bound promise.
+//! Every algorithm places items validly and keeps its proved bounds, and the lower bound is never
+//! too high.
 
 use fastrand::Rng;
 
-use super::{Log, assert_valid, bins, empty, pack, random, rotating, ruled, strip};
+use super::{Log, assert_valid, bins, new_packer, pack, random, strip, with_rotate, with_rules};
 use crate::packing::{Algorithm, Item, MAX_SIDE, Packer, PackerSettings, Rotate, Rules};
 
 /// The weight that the proof gives an item, for the algorithms whose proof is by weights.
@@ -11,7 +12,7 @@ fn proof_weight(settings: &PackerSettings, item: &Item) -> Option<f64> {
     let m = f64::from(settings.m);
     let volume: f64 = (0..axes).map(|axis| item.size[axis] as f64 / whole[axis] as f64).product();
     let large = (0..axes).all(|axis| whole[axis] / item.size[axis] == u64::from(settings.m));
-    let of_base = match (settings.algorithm, axes) {
+    let weight_of_base = match (settings.algorithm, axes) {
         (Algorithm::Harmonic | Algorithm::Adaptive, 1) => {
             let (k, classes) =
                 ((whole[0] / item.size[0]) as f64, settings.classes_or_default().into());
@@ -25,7 +26,11 @@ fn proof_weight(settings: &PackerSettings, item: &Item) -> Option<f64> {
         _ => return None,
     };
     let p = settings.p_or_default().to_f64();
-    Some(if settings.container.is_strip() { of_base * item.size[2] as f64 / p } else { of_base })
+    Some(if settings.container.is_strip() {
+        weight_of_base * item.size[2] as f64 / p
+    } else {
+        weight_of_base
+    })
 }
 
 /// Places the items, and asserts after each that `used` is within the proof weights so far plus the
@@ -51,14 +56,14 @@ fn placements_are_valid_and_within_the_weights_after_every_item() {
         let container = random::container(random, seed);
         let items = random::items(random, &container, 400);
         for settings in random::algorithms(random, &container) {
-            let mut packer = empty(settings);
+            let mut packer = new_packer(settings);
             place_within_the_weights(&mut packer, &items, seed);
             assert!(packer.stats().lower_bound <= packer.stats().used, "seed {seed}");
         }
     }
 }
 
-/// `used` for this many whole containers.
+/// Returns `used` for this many completely filled containers.
 fn optimum(settings: &PackerSettings, containers: usize) -> u64 {
     containers as u64 * settings.container.used_by(settings.container.max_size())
 }
@@ -77,7 +82,8 @@ fn on_cut_up_containers_the_bound_is_exact() {
     }
 }
 
-/// The additive terms are large, so it takes many containers in many pieces for this to mean much.
+/// The additive terms are large, so this test needs many containers, each cut into many pieces, to
+/// be able to fail.
 #[test]
 fn on_cut_up_containers_the_guarantee_holds_where_one_bin_for_each_item_would_break_it() {
     const CONTAINERS: usize = 40;
@@ -85,8 +91,8 @@ fn on_cut_up_containers_the_guarantee_holds_where_one_bin_for_each_item_would_br
         let random = &mut Rng::with_seed(seed);
         let container = PackerSettings { m: 2, ..random::container(random, seed) };
         let items = random::cut_up(random, &container, CONTAINERS);
-        let alone = |item: &Item| container.container.used_by(item.size.padded(1));
-        let one_bin_each = items.iter().map(alone).sum::<u64>() as f64;
+        let used_alone = |item: &Item| container.container.used_by(item.size.padded(1));
+        let one_bin_each = items.iter().map(used_alone).sum::<u64>() as f64;
         for settings in random::algorithms(random, &container) {
             // A small `p` would make the ratio too large to break.
             let settings =
@@ -106,8 +112,9 @@ fn the_bound_never_passes_the_optimum_with_rotation_and_gaps() {
     for seed in 0..200 {
         let random = &mut Rng::with_seed(seed);
         let container = PackerSettings { m: 1, ..random::container(random, seed) };
-        let any = random::with_rules(random, &container).rules;
-        let rules = Rules { rotate: any.rotate, gap: any.gap, ..Rules::default() };
+        let random_rules = random::with_rules(random, &container).rules;
+        let rules =
+            Rules { rotate: random_rules.rotate, gap: random_rules.gap, ..Rules::default() };
         let settings = PackerSettings { rules, ..container };
         let (packer, _) = pack(settings.clone(), random::cut_up(random, &settings, 6));
         assert!(packer.stats().lower_bound <= optimum(&settings, 6), "seed {seed}: {settings:?}");
@@ -115,7 +122,7 @@ fn the_bound_never_passes_the_optimum_with_rotation_and_gaps() {
 }
 
 #[test]
-fn the_bound_sees_what_volume_does_not() {
+fn the_bound_is_higher_than_the_volume_bound_where_items_cannot_share_a_bin() {
     let bound = |config, item: Item, count| pack(config, vec![item; count]).0.stats().lower_bound;
     assert_eq!(bound(bins(&[100]), Item::new([34]), 10), 5);
     assert_eq!(bound(bins(&[100, 100]), Item::new([51, 51]), 10), 10);
@@ -123,17 +130,17 @@ fn the_bound_sees_what_volume_does_not() {
     assert_eq!(bound(bins(&[100; 3]), Item::new([34; 3]), 16), 2);
     assert_eq!(bound(strip([10, 10], 100), Item::new([1, 1, 70]), 3), 70);
     assert_eq!(bound(strip([10, 10], 100), Item::new([6, 6, 7]), 3), 21);
-    let heavy = ruled(bins(&[100]), Rules { max_weight: Some(10), ..Rules::default() });
+    let heavy = with_rules(bins(&[100]), Rules { max_weight: Some(10), ..Rules::default() });
     assert_eq!(bound(heavy, Item { weight: Some(4), ..Item::new([1]) }, 10), 4);
     // As given no two share a bin, but rotated they do.
     assert_eq!(bound(bins(&[100, 60]), Item::new([60, 31]), 6), 6);
-    assert_eq!(bound(rotating(bins(&[100, 60]), Rotate::Any), Item::new([60, 31]), 6), 2);
+    assert_eq!(bound(with_rotate(bins(&[100, 60]), Rotate::Any), Item::new([60, 31]), 6), 2);
 }
 
 #[test]
 fn the_largest_volumes_do_not_overflow() {
     let gapped = Rules { gap: MAX_SIDE, ..Rules::default() };
-    for config in [bins(&[MAX_SIDE; 3]), ruled(bins(&[MAX_SIDE; 3]), gapped)] {
+    for config in [bins(&[MAX_SIDE; 3]), with_rules(bins(&[MAX_SIDE; 3]), gapped)] {
         let stats = pack(config, vec![Item::new([MAX_SIDE; 3]); 1000]).0.stats();
         assert_eq!((stats.used, stats.lower_bound, stats.fill), (1000, 1000, 1.0));
     }

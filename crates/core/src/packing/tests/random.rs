@@ -6,12 +6,13 @@ use super::{bins, sides, strip};
 use crate::packing::rules::StockList;
 use crate::packing::{Algorithm, Fraction, Item, MAX_SIDE, PackerSettings, Rotate, Rules, Stock};
 
-/// 1D, 2D or 3D bins or a strip, as `kind` says, with sides from a few steps to the longest.
+/// Returns settings for 1D, 2D or 3D bins or a strip, as `kind % 4` says, with sides from a few
+/// steps to [`MAX_SIDE`].
 pub fn container(random: &mut Rng, kind: u64) -> PackerSettings {
-    let most = *random.choice(&[12, 120, 5000, MAX_SIDE]).unwrap();
-    let mut size = [(); 3].map(|()| random.u64(most / 2..=most));
+    let longest = *random.choice(&[12, 120, 5000, MAX_SIDE]).unwrap();
+    let mut size = [(); 3].map(|()| random.u64(longest / 2..=longest));
     if random.bool() {
-        size = [most; 3];
+        size = [longest; 3];
     }
     let config = match kind % 4 {
         3 => strip([size[0], size[1]], size[2]),
@@ -35,8 +36,8 @@ pub fn algorithms(random: &mut Rng, settings: &PackerSettings) -> Vec<PackerSett
 
 /// Returns `settings` with about half of the rules that suit its container, with random values.
 pub fn with_rules(random: &mut Rng, settings: &PackerSettings) -> PackerSettings {
-    let taken = settings.algorithm.rule_names(&settings.container);
-    let chosen: Vec<_> = taken.into_iter().filter(|_| random.bool()).collect();
+    let suitable_rules = settings.algorithm.rule_names(&settings.container);
+    let chosen: Vec<_> = suitable_rules.into_iter().filter(|_| random.bool()).collect();
     let has = |name| chosen.contains(&name);
     let widest_gap = settings.container.max_size()[0] / 5;
     let rules = Rules {
@@ -51,7 +52,8 @@ pub fn with_rules(random: &mut Rng, settings: &PackerSettings) -> PackerSettings
     PackerSettings { rules, stock, ..settings.clone() }
 }
 
-/// The container itself, and some smaller sizes. Any of them may be free, or few.
+/// Returns a stock of the container's size and some smaller sizes. Any size may cost nothing, or
+/// have a small count.
 pub fn stock(random: &mut Rng, settings: &PackerSettings) -> StockList {
     let whole = settings.container.max_sides();
     let sizes = (0..random.usize(1..6)).map(|number| {
@@ -63,7 +65,8 @@ pub fn stock(random: &mut Rng, settings: &PackerSettings) -> StockList {
     StockList::new(&sizes.collect::<Vec<_>>()).unwrap()
 }
 
-/// Items that keep the promise. Some repeat the one before. Under `support`, some have a `max_load`.
+/// Returns items that keep the `1/m` promise. Some items repeat the item before. Under `support`,
+/// some have a `max_load`.
 pub fn items(random: &mut Rng, settings: &PackerSettings, count: usize) -> Vec<Item> {
     let (container, whole) = (&settings.container, settings.container.max_size());
     let types = random.u64(1..15);
@@ -71,12 +74,12 @@ pub fn items(random: &mut Rng, settings: &PackerSettings, count: usize) -> Vec<I
     while items.len() < count {
         let size = [0, 1, 2].map(|axis| {
             let m = if axis < container.bounded_axes() { settings.m.into() } else { 1 };
-            let (most, boundary) = (whole[axis] / m, whole[axis] / (m + random.u64(0..=types)));
+            let (longest, boundary) = (whole[axis] / m, whole[axis] / (m + random.u64(0..=types)));
             let side = match random.u8(..4) {
-                0 => random.u64(0..=most),
-                near => (boundary + u64::from(near)).saturating_sub(2),
+                0 => random.u64(0..=longest),
+                offset => (boundary + u64::from(offset)).saturating_sub(2),
             };
-            side.clamp(1, most.max(1))
+            side.clamp(1, longest.max(1))
         });
         let weight = Some(random.u64(0..=20));
         let has_limit = settings.rules.support.is_some() && random.u8(..3) == 0;
@@ -87,8 +90,9 @@ pub fn items(random: &mut Rng, settings: &PackerSettings, count: usize) -> Vec<I
     items
 }
 
-/// Whole containers cut into pieces that keep the promise, and shuffled. The cuts are as wide as the
-/// gap. The pieces fit in `containers` bins, or in a strip of that many times `max_height`.
+/// Cuts whole containers into pieces that keep the `1/m` promise, and shuffles the pieces. The cuts
+/// are as wide as the gap. The pieces fit in `containers` bins, or in a strip of that many times
+/// `max_height`.
 pub fn cut_up(random: &mut Rng, settings: &PackerSettings, containers: usize) -> Vec<Item> {
     let PackerSettings { container, rules, m, .. } = settings;
     let whole = container.max_size();

@@ -1,14 +1,14 @@
-//! Bad settings and bad items are named, never ignored.
+//! Bad settings and bad items are refused with an error that names the cause.
 
-use super::{bins, rotating, ruled, sides, strip};
+use super::{bins, sides, strip, with_rotate, with_rules};
 use crate::packing::{Algorithm, Config, Fraction, Item, MAX_SIDE, Packer, Refusal, Rotate, Rules};
 
 #[test]
-fn a_bad_setting_is_named_with_its_value_or_the_way_out() {
+fn the_error_for_a_bad_setting_names_it_with_its_value_or_a_remedy() {
     let (line, sheet, tower) = (bins(&[10]), bins(&[10, 10]), strip([10, 10], 10));
-    let (o2d, none) = (Config { algorithm: Algorithm::O2d, ..sheet }, Rules::default());
+    let (o2d, no_rules) = (Config { algorithm: Algorithm::O2d, ..sheet }, Rules::default());
     let harmonic = Config { algorithm: Algorithm::Harmonic, ..sheet };
-    for (config, start) in [
+    for (config, message_start) in [
         (bins(&[10, 0]), "container has a side of 0"),
         (bins(&[MAX_SIDE + 1]), "container has a side of 1000000000001"),
         (strip([10, 10], 0), "max_height is 0"),
@@ -20,20 +20,26 @@ fn a_bad_setting_is_named_with_its_value_or_the_way_out() {
         (Config { p: Fraction::new(1, 1), ..tower }, "p is 1: give a value from 0.1 to 0.99"),
         (Config { classes: Some(12), ..line }, "classes is 12, but adaptive does not use it"),
         (Config { classes: Some(2), ..harmonic }, "classes is 2: give a value from 3 to 1000"),
-        (rotating(line, Rotate::Any), "rotate has no meaning for 1D bins"),
-        (rotating(o2d, Rotate::Any), "rotate is not honoured by o2d"),
-        (ruled(o2d, Rules { gap: 1, ..none }), "gap is not honoured by o2d"),
-        (ruled(sheet, Rules { gap: u64::MAX, ..none }), "gap is 18446744073709551615"),
-        (ruled(sheet, Rules { max_weight: Some(0), ..none }), "max_weight is 0"),
-        (ruled(tower, Rules { max_weight: Some(1), ..none }), "max_weight has no meaning"),
-        (ruled(sheet, Rules { max_bins: Some(0), ..none }), "max_bins is 0"),
-        (ruled(tower, Rules { max_bins: Some(1), ..none }), "max_bins has no meaning"),
-        (ruled(sheet, Rules { support: Fraction::new(1, 2), ..none }), "support has no meaning"),
-        (ruled(bins(&[9; 3]), Rules { support: Fraction::new(3, 2), ..none }), "support is 1.5"),
+        (with_rotate(line, Rotate::Any), "rotate has no meaning for 1D bins"),
+        (with_rotate(o2d, Rotate::Any), "rotate is not honoured by o2d"),
+        (with_rules(o2d, Rules { gap: 1, ..no_rules }), "gap is not honoured by o2d"),
+        (with_rules(sheet, Rules { gap: u64::MAX, ..no_rules }), "gap is 18446744073709551615"),
+        (with_rules(sheet, Rules { max_weight: Some(0), ..no_rules }), "max_weight is 0"),
+        (with_rules(tower, Rules { max_weight: Some(1), ..no_rules }), "max_weight has no meaning"),
+        (with_rules(sheet, Rules { max_bins: Some(0), ..no_rules }), "max_bins is 0"),
+        (with_rules(tower, Rules { max_bins: Some(1), ..no_rules }), "max_bins has no meaning"),
+        (
+            with_rules(sheet, Rules { support: Fraction::new(1, 2), ..no_rules }),
+            "support has no meaning",
+        ),
+        (
+            with_rules(bins(&[9; 3]), Rules { support: Fraction::new(3, 2), ..no_rules }),
+            "support is 1.5",
+        ),
     ] {
         let error = Packer::new(config).unwrap_err();
-        assert!(error.to_string().starts_with(start), "{error}");
-        assert_eq!(start.split(' ').next(), Some(error.setting()));
+        assert!(error.to_string().starts_with(message_start), "{error}");
+        assert_eq!(message_start.split(' ').next(), Some(error.setting()));
     }
 }
 
@@ -57,12 +63,15 @@ fn a_bad_item_is_refused_for_its_cause() {
     let broken = refusal(Config { m: 3, ..sheet }, Item::new([3, 7]));
     assert_eq!(broken, Refusal::BreaksPromise { axis: 1, limit: 6 });
     assert_eq!(
-        refusal(rotating(sheet, Rotate::Any), Item::new([11, 11])),
+        refusal(with_rotate(sheet, Rotate::Any), Item::new([11, 11])),
         Refusal::FitsInNoTurn { rotate: Rotate::Any, limit: sides(&[10, 20]) }
     );
-    let free = Item { rotate: Some(Rotate::Any), ..Item::new([1, 2]) };
-    assert_eq!(refusal(Config { algorithm: Algorithm::O2d, ..sheet }, free), Refusal::CannotRotate);
-    let limited = ruled(sheet, Rules { max_weight: Some(5), ..Rules::default() });
+    let freely_rotating = Item { rotate: Some(Rotate::Any), ..Item::new([1, 2]) };
+    assert_eq!(
+        refusal(Config { algorithm: Algorithm::O2d, ..sheet }, freely_rotating),
+        Refusal::CannotRotate
+    );
+    let limited = with_rules(sheet, Rules { max_weight: Some(5), ..Rules::default() });
     assert_eq!(refusal(limited, Item::new([1, 1])), Refusal::MissingWeight);
     let heavy = Item { weight: Some(6), ..Item::new([1, 1]) };
     assert_eq!(refusal(limited, heavy), Refusal::TooHeavy { limit: 5 });

@@ -1,19 +1,23 @@
-//! Whole lists.
+//! Tests of `reorder`, which packs a whole list at once.
 
 use std::ops::ControlFlow;
 
 use fastrand::Rng;
 
-use super::{Log, assert_valid, bins, empty, objective, random, rotating, ruled, sides, strip};
+use super::{
+    Log, assert_valid, bins, new_packer, objective, random, sides, strip, with_rotate, with_rules,
+};
 use crate::packing::geometry::volume;
 use crate::packing::{Item, Packer, PackerSettings, Refusal, Rotate, Rules};
 
+/// Returns a list that has each size as many times as its count says.
 pub fn list(runs: &[(usize, &[u64])]) -> Vec<Item> {
     let run = |&(count, size): &(usize, &[u64])| vec![Item::new(sides(size)); count];
     runs.iter().flat_map(run).collect()
 }
 
-/// Adds what was placed to `log`, checks it all, and returns the results.
+/// Reorders `items`, adds the placements to `log`, checks the whole log, and returns each item's
+/// result.
 pub fn reorder(packer: &mut Packer, log: &mut Log, items: &[Item]) -> Vec<Result<(), Refusal>> {
     let mut before = packer.clone();
     let plan = packer
@@ -22,14 +26,14 @@ pub fn reorder(packer: &mut Packer, log: &mut Log, items: &[Item]) -> Vec<Result
             ControlFlow::Continue(())
         })
         .unwrap();
-    let foreseen: Vec<_> = plan.stats_after_each().collect();
+    let planned_stats: Vec<_> = plan.stats_after_each().collect();
     let reordered;
     (*packer, reordered) = plan.into_parts();
     let placed = || reordered.placed().map(|(index, placement)| (items[index], placement));
 
     let stats =
         placed().map(|(item, placement)| before.apply(&item, &placement).map(|()| before.stats()));
-    assert_eq!(stats.collect::<Result<Vec<_>, _>>().unwrap(), foreseen);
+    assert_eq!(stats.collect::<Result<Vec<_>, _>>().unwrap(), planned_stats);
     log.extend(placed());
     assert_valid(packer, log);
     assert_eq!(reordered.results().iter().flatten().count(), reordered.order().len());
@@ -37,7 +41,7 @@ pub fn reorder(packer: &mut Packer, log: &mut Log, items: &[Item]) -> Vec<Result
 }
 
 fn used(settings: impl Into<PackerSettings>, items: &[Item]) -> u64 {
-    let mut packer = empty(settings);
+    let mut packer = new_packer(settings);
     assert!(reorder(&mut packer, &mut Log::new(), items).iter().all(Result::is_ok));
     packer.stats().used
 }
@@ -49,23 +53,23 @@ fn small_items_that_come_first_are_kept_for_the_large_ones() {
 }
 
 #[test]
-fn it_finds_what_no_sorting_does() {
+fn reorder_finds_a_packing_that_sorting_misses() {
     // Johnson's list, which first fit decreasing packs into 11 bins.
     let lengths = list(&[(6, &[51]), (6, &[27]), (6, &[26]), (12, &[23])]);
     assert_eq!(used(bins(&[100]), &lengths), 9);
     let strips: Vec<_> = lengths.iter().map(|item| Item::new([item.size[0], 100])).collect();
-    assert_eq!(used(rotating(bins(&[100, 100]), Rotate::Any), &strips), 9);
+    assert_eq!(used(with_rotate(bins(&[100, 100]), Rotate::Any), &strips), 9);
 }
 
 #[test]
 fn one_bin_gets_the_items_that_fill_it_best_and_the_rest_is_refused() {
-    let mut packer = empty(ruled(bins(&[10]), Rules::default().with_max_bins(1)));
+    let mut packer = new_packer(with_rules(bins(&[10]), Rules::default().with_max_bins(1)));
     let results = reorder(&mut packer, &mut Log::new(), &list(&[(1, &[7]), (2, &[5]), (1, &[0])]));
     assert_eq!(results, [Err(Refusal::NoRoom), Ok(()), Ok(()), Err(Refusal::ZeroSide { axis: 0 })]);
 }
 
 #[test]
-fn under_any_settings_it_is_valid_never_worse_than_the_given_order_and_reopens() {
+fn a_reorder_is_valid_never_worse_than_the_given_order_and_reopens_under_any_settings() {
     let mut improved = 0;
     for seed in 0..96 {
         let random = &mut Rng::with_seed(seed);
@@ -76,12 +80,12 @@ fn under_any_settings_it_is_valid_never_worse_than_the_given_order_and_reopens()
             let algorithms = random::algorithms(random, &settings);
             settings = random.choice(algorithms).unwrap();
         }
-        let (mut packer, mut log) = (empty(settings.clone()), Log::new());
+        let (mut packer, mut log) = (new_packer(settings.clone()), Log::new());
         let earlier = if random.bool() { 8 } else { 0 };
         for item in random::items(random, &settings, earlier) {
             log.extend(packer.place(&item).map(|placement| (item, placement)));
         }
-        let (mut in_order, mut again) = (packer.clone(), packer.clone());
+        let (mut in_order, mut repeated) = (packer.clone(), packer.clone());
         let items = [0; 3].map(|_| random::items(random, &settings, 8)).concat();
         let given: Vec<_> = items.iter().map(|item| in_order.place(item).map(drop)).collect();
 
@@ -95,11 +99,11 @@ fn under_any_settings_it_is_valid_never_worse_than_the_given_order_and_reopens()
         assert!(packer.stats().lower_bound <= objective(&packer), "seed {seed}");
         improved += u32::from(cost(&packer, &results) < cost(&in_order, &given));
         if seed % 5 == 0 {
-            reorder(&mut again, &mut same_log, &items);
+            reorder(&mut repeated, &mut same_log, &items);
             assert_eq!(same_log, log, "seed {seed}");
         }
 
-        let mut reopened = empty(settings.clone());
+        let mut reopened = new_packer(settings.clone());
         log.iter().for_each(|(item, placement)| reopened.apply(item, placement).unwrap());
         for item in random::items(random, &settings, 5) {
             assert_eq!(reopened.place(&item), packer.place(&item), "seed {seed}");
@@ -109,12 +113,12 @@ fn under_any_settings_it_is_valid_never_worse_than_the_given_order_and_reopens()
 }
 
 #[test]
-fn it_can_be_stopped_at_any_report_and_then_reports_no_more() {
+fn a_reorder_can_be_cancelled_at_any_report_and_then_reports_no_more() {
     for seed in 0..12 {
         let random = &mut Rng::with_seed(seed);
         let mut settings = random::container(random, seed);
         settings = random::with_rules(random, &settings);
-        let (items, packer) = (random::items(random, &settings, 12), empty(settings));
+        let (items, packer) = (random::items(random, &settings, 12), new_packer(settings));
         let stopped_at = |last: usize| {
             let mut reports = 0;
             let plan = packer.plan_reorder(&items, |_| {
@@ -123,9 +127,9 @@ fn it_can_be_stopped_at_any_report_and_then_reports_no_more() {
             });
             (plan.is_none(), reports)
         };
-        let (was_stopped, all) = stopped_at(usize::MAX);
+        let (was_stopped, total) = stopped_at(usize::MAX);
         assert!(!was_stopped, "seed {seed}");
-        for last in [1, random.usize(1..=all), random.usize(1..=all), all] {
+        for last in [1, random.usize(1..=total), random.usize(1..=total), total] {
             assert_eq!(stopped_at(last), (true, last), "seed {seed}");
         }
     }
@@ -148,10 +152,10 @@ fn a_limit_on_bins_loses_no_packing_that_is_found_without_it() {
         [10, 10, 6], [14, 7, 3], [18, 14, 9], [25, 6, 12], [12, 16, 7],
         [19, 10, 9], [24, 6, 4], [26, 11, 10], [26, 8, 6], [16, 20, 6],
     ]);
-    let cartons = rotating(bins(&[40, 30, 15]), Rotate::Any);
+    let cartons = with_rotate(bins(&[40, 30, 15]), Rotate::Any);
     assert_eq!(used(cartons, &tight), 1);
     for items in (0..20).map(|seed| random_cart(&mut Rng::with_seed(seed))).chain([tight]) {
         let needed = used(cartons, &items);
-        assert_eq!(used(ruled(cartons, cartons.rules.with_max_bins(needed)), &items), needed);
+        assert_eq!(used(with_rules(cartons, cartons.rules.with_max_bins(needed)), &items), needed);
     }
 }

@@ -6,7 +6,8 @@ use fastrand::Rng;
 
 use super::reopening::reopen;
 use super::{
-    Log, assert_valid, bins, empty, objective, pack, random, rotating, ruled, sides, strip, verdict,
+    Log, assert_valid, bins, new_packer, objective, pack, random, run_checker, sides, strip,
+    with_rotate, with_rules,
 };
 use crate::packing::geometry::fits;
 use crate::packing::{
@@ -19,7 +20,7 @@ fn random_rules_are_kept_and_survive_reopening() {
         let random = &mut Rng::with_seed(seed);
         let container = random::container(random, seed);
         let settings = random::with_rules(random, &container);
-        let (mut packer, mut log) = (empty(settings.clone()), Log::new());
+        let (mut packer, mut log) = (new_packer(settings.clone()), Log::new());
         let (mut reopened, reopen_at) = (None, random.usize(..100));
         for (index, mut item) in random::items(random, &settings, 100).into_iter().enumerate() {
             if item.size.len() > 1 && random.u8(..8) == 0 {
@@ -30,8 +31,8 @@ fn random_rules_are_kept_and_survive_reopening() {
             }
             let outcome = packer.place(&item);
             assert_eq!(packer.check(), Ok(()), "seed {seed}");
-            if let Some(twin) = &mut reopened {
-                assert_eq!(twin.place(&item), outcome, "seed {seed}");
+            if let Some(reopened_packer) = &mut reopened {
+                assert_eq!(reopened_packer.place(&item), outcome, "seed {seed}");
             }
             match outcome {
                 Ok(placement) => log.push((item, placement)),
@@ -55,7 +56,7 @@ fn can_open_a_bin_for(packer: &Packer, item: &Item) -> bool {
     stock.available().any(|(_, bin)| item.orientations().iter().any(|&size| fits(size, bin.size)))
 }
 
-/// Asks the checker about every orientation at every position of every open bin.
+/// Whether the checker accepts `item` in any orientation at any position of any open bin.
 pub fn fits_somewhere(settings: &PackerSettings, log: &Log, item: Item) -> bool {
     let (room, axes) = (settings.container.max_size(), item.size.len());
     let cells = room.iter().product::<u64>();
@@ -71,7 +72,7 @@ pub fn fits_somewhere(settings: &PackerSettings, log: &Log, item: Item) -> bool 
             let (position, size) = (sides(&at[..axes]), sides(&size[..axes]));
             let (bin, placed_by) = (n / cells, PlacedBy::Heuristic);
             log.push((item, Placement { bin, position, size, placed_by, stock: stocks[&bin] }));
-            let is_valid = verdict(settings, &log).is_ok();
+            let is_valid = run_checker(settings, &log).is_ok();
             log.pop();
             is_valid
         })
@@ -87,7 +88,7 @@ fn no_room_means_that_the_item_fits_nowhere() {
         let max_bins = random.u64(1..=2);
         let mut settings = random::with_rules(random, &container);
         settings.rules.max_bins = Some(max_bins);
-        let (mut packer, mut log) = (empty(settings.clone()), Log::new());
+        let (mut packer, mut log) = (new_packer(settings.clone()), Log::new());
         let mut refused = 0;
         while refused < 4 {
             let size = [(); 3].map(|()| random.u64(1..=4));
@@ -109,7 +110,7 @@ fn the_last_room_is_found_behind_any_number_of_near_misses() {
         let rules = Rules { max_bins: Some(1000), max_weight: Some(10), ..Rules::default() };
         let item = |x| Item { weight: Some(1), ..Item::new(sides(&[x, 10_000, 10_000][..axes])) };
         let items = (0..1000).map(|index| item(if index == 0 { 6000 } else { 6001 }));
-        let (mut packer, _) = pack(ruled(bins(&[10_000; 3][..axes]), rules), items);
+        let (mut packer, _) = pack(with_rules(bins(&[10_000; 3][..axes]), rules), items);
         assert_eq!(packer.place(&item(4000)).map(|placement| placement.bin), Ok(0));
         assert_eq!(packer.place(&item(4000)), Err(Refusal::NoRoom));
     }
@@ -118,7 +119,7 @@ fn the_last_room_is_found_behind_any_number_of_near_misses() {
 #[test]
 fn bins_that_are_heavy_but_roomy_do_not_hide_a_light_one() {
     let random = &mut Rng::with_seed(0);
-    let config = ruled(bins(&[1000, 1000]), Rules { max_weight: Some(4), ..Rules::default() });
+    let config = with_rules(bins(&[1000, 1000]), Rules { max_weight: Some(4), ..Rules::default() });
     let item = |_| Item { weight: Some(1), ..Item::new([random.u64(1..300), random.u64(1..300)]) };
     assert_eq!(pack(config, (0..2000).map(item)).0.stats().used, 500);
 }
@@ -129,24 +130,24 @@ fn equal_items_tile_in_their_best_orientation() {
         let random = &mut Rng::with_seed(seed);
         let axes = 1 + seed as usize % 3;
         let container = PackerSettings::from(bins(&[(); 3].map(|()| random.u64(20..=40))[..axes]));
-        let any = random::with_rules(random, &container).rules;
-        let (rotate, gap, support) = (any.rotate, any.gap, any.support);
+        let random_rules = random::with_rules(random, &container).rules;
+        let (rotate, gap, support) = (random_rules.rotate, random_rules.gap, random_rules.support);
         let rules = Rules { rotate, gap, support, ..Rules::default() };
         let settings = PackerSettings { rules, ..container };
         let (room, size) = (settings.container.max_size(), [(); 3].map(|()| random.u64(7..=20)));
-        let along = |axis: usize, side: u64| {
+        let count_along = |axis: usize, side: u64| {
             let gap = if axis < 2 { gap } else { 0 };
             (room[axis] + gap) / (side + gap)
         };
         let grid =
-            |order: &[usize; 3]| (0..axes).map(|a| along(a, size[order[a]])).product::<u64>();
+            |order: &[usize; 3]| (0..axes).map(|a| count_along(a, size[order[a]])).product::<u64>();
         let in_a_bin = rotate.orders(axes).iter().map(grid).max().unwrap();
         let full_bins = if axes == 1 { 40 } else { 3 };
         let items = vec![Item::new(sides(&size[..axes])); (full_bins * in_a_bin) as usize];
         assert!(pack(settings, items).0.stats().used <= full_bins, "seed {seed}");
     }
     let (packer, _) =
-        pack(rotating(strip([9, 4], 10), Rotate::Upright), vec![Item::new([4, 3, 5]); 30]);
+        pack(with_rotate(strip([9, 4], 10), Rotate::Upright), vec![Item::new([4, 3, 5]); 30]);
     assert_eq!(packer.stats().used, 50);
 }
 
@@ -155,7 +156,7 @@ fn an_item_overrides_the_rule_on_rotation() {
     let plank = Item::new([9, 2]);
     let free = Item { rotate: Some(Rotate::Upright), ..plank };
     assert_eq!(pack(bins(&[2, 9]), [free]).1[0].1.size, sides(&[2, 9]));
-    let packer = empty(rotating(bins(&[2, 9]), Rotate::Any));
+    let packer = new_packer(with_rotate(bins(&[2, 9]), Rotate::Any));
     let fixed = Item { rotate: Some(Rotate::None), ..plank };
     assert_eq!(packer.decide(&fixed), Err(Refusal::TooLarge { axis: 0, limit: 2 }));
 }
@@ -165,7 +166,7 @@ fn the_gap_supports_nothing() {
     let stacked = |numerator| {
         let rules = Rules { gap: 2, support: Fraction::new(numerator, 10), ..Rules::default() };
         let items = [[4, 10, 5], [4, 10, 5], [10, 10, 5]].map(Item::new);
-        pack(ruled(bins(&[10; 3]), rules), items).0.stats().used
+        pack(with_rules(bins(&[10; 3]), rules), items).0.stats().used
     };
     assert_eq!((stacked(8), stacked(9)), (1, 2));
 }
@@ -174,7 +175,7 @@ fn the_gap_supports_nothing() {
 fn spaces_that_support_too_little_do_not_hide_the_floor() {
     let random = &mut Rng::with_seed(0);
     let config =
-        ruled(bins(&[2000; 3]), Rules { support: Fraction::new(3, 4), ..Rules::default() });
+        with_rules(bins(&[2000; 3]), Rules { support: Fraction::new(3, 4), ..Rules::default() });
     let items = (0..600).map(|_| Item::new([(); 3].map(|()| random.u64(1..=100))));
     assert_eq!(pack(config, items).0.stats().used, 1);
 }

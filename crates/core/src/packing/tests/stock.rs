@@ -3,13 +3,13 @@
 use fastrand::Rng;
 
 use super::reorder::{cart, list, random_cart, reorder};
-use super::{Log, empty, pack, random, sides};
+use super::{Log, new_packer, pack, random, sides};
 use crate::packing::{
     Container, Item, MAX_COST, MAX_SIDE, Packer, PackerSettings, PlacedBy, Placement, Refusal,
     Rotate, Stock,
 };
 
-/// Each size with its count and its cost.
+/// Builds a stock from each size's sides, count and cost.
 fn sizes(stock: &[(&[u64], Option<u64>, u64)]) -> Vec<Stock> {
     stock
         .iter()
@@ -22,14 +22,14 @@ fn stocked(stock: &[(&[u64], Option<u64>, u64)]) -> PackerSettings {
 }
 
 fn reordered(settings: PackerSettings, items: &[Item]) -> Packer {
-    let mut packer = empty(settings);
+    let mut packer = new_packer(settings);
     assert!(reorder(&mut packer, &mut Log::new(), items).iter().all(Result::is_ok));
     packer
 }
 
 fn sizes_opened(log: &Log) -> Vec<u8> {
     let bins: std::collections::BTreeMap<_, _> =
-        log.iter().map(|(_, at)| (at.bin, at.stock.unwrap())).collect();
+        log.iter().map(|(_, placed)| (placed.bin, placed.stock.unwrap())).collect();
     bins.into_values().collect()
 }
 
@@ -62,7 +62,7 @@ fn an_item_is_turned_to_suit_the_size_that_is_left() {
     let (packer, log) = pack(settings, [Item::new([9, 2]); 2]);
     assert_eq!(log[1].1.size, sides(&[2, 9]));
     assert_eq!(packer.decide(&Item::new([1, 1])), Err(Refusal::NoRoom));
-    // This one would fit the envelope.
+    // This item would fit the envelope, but fits neither size.
     assert_eq!(packer.decide(&Item::new([3, 3])), Err(Refusal::FitsNoStock));
 }
 
@@ -75,7 +75,7 @@ fn an_order_gets_its_cheapest_cartons() {
 }
 
 #[test]
-fn a_whole_list_finds_the_bars_that_leave_nothing() {
+fn a_whole_list_finds_the_bars_that_leave_no_waste() {
     let bars = stocked(&[(&[6000], None, 6000), (&[4000], None, 4000), (&[2500], Some(1), 2500)]);
     let stats =
         reordered(bars, &list(&[(3, &[2000]), (2, &[1250]), (1, &[2300]), (1, &[1700])])).stats();
@@ -95,15 +95,17 @@ fn the_lower_bound_is_never_above_the_cost_of_the_bins_that_the_items_were_cut_f
         let mut settings = PackerSettings { m: 1, ..random::container(random, seed % 3) };
         let stock = random::stock(random, &settings);
         let (mut items, mut cost) = (Vec::new(), 0);
-        for each in stock.sizes() {
-            let bins = each.count().unwrap_or(2).min(2);
-            let of_one_size =
-                PackerSettings { container: Container::Bins(each.size()), ..settings.clone() };
+        for stock_size in stock.sizes() {
+            let bins = stock_size.count().unwrap_or(2).min(2);
+            let of_one_size = PackerSettings {
+                container: Container::Bins(stock_size.size()),
+                ..settings.clone()
+            };
             items.extend(random::cut_up(random, &of_one_size, bins as usize));
-            cost += bins * each.cost();
+            cost += bins * stock_size.cost();
         }
         settings.stock = Some(stock);
-        let mut packer = empty(settings);
+        let mut packer = new_packer(settings);
         items.iter().take(300).for_each(|item| _ = packer.place(item));
         assert!(packer.stats().lower_bound <= cost, "seed {seed}");
     }
@@ -121,7 +123,7 @@ fn a_stored_placement_cannot_take_what_the_stock_lacks() {
     let item = Item::new([2]);
     let (mut packer, log) = pack(stocked(&[(&[9], None, 9), (&[4], Some(1), 4)]), [item]);
     let next = Placement { position: sides(&[2]), ..log[0].1 };
-    for nonsense in [
+    for impossible in [
         Placement { position: sides(&[3]), ..next },
         Placement { bin: 1, ..next },
         Placement { placed_by: PlacedBy::Classic, ..next },
@@ -129,7 +131,7 @@ fn a_stored_placement_cannot_take_what_the_stock_lacks() {
         next.with_stock(Some(0)),
         Placement { bin: 1, ..next.with_stock(Some(2)) },
     ] {
-        assert!(packer.apply(&item, &nonsense).is_err(), "{nonsense:?}");
+        assert!(packer.apply(&item, &impossible).is_err(), "{impossible:?}");
     }
     assert_eq!(packer.apply(&item, &next), Ok(()));
 }
@@ -167,12 +169,12 @@ const CARTONS: [([u64; 3], u64); 12] = [
     ([45, 35, 25], 95), ([60, 30, 20], 105), ([50, 40, 40], 150), ([60, 40, 40], 170),
 ];
 
-/// Gives none if an item is refused.
+/// Returns the cost of packing `items` into these cartons, or `None` if an item is refused.
 fn cost_in(cartons: &[([u64; 3], u64)], items: &[Item]) -> Option<u64> {
     let stock: Vec<_> = cartons.iter().map(|(size, cost)| (&size[..], None, *cost)).collect();
     let mut settings = stocked(&stock);
     settings.rules.rotate = Rotate::Any;
-    let mut packer = empty(settings);
+    let mut packer = new_packer(settings);
     let results = reorder(&mut packer, &mut Log::new(), items);
     packer.stats().cost.filter(|_| results.iter().all(Result::is_ok))
 }
@@ -187,9 +189,9 @@ fn more_choice_of_cartons_costs_no_more() {
     assert_eq!(cost_in(&CARTONS, &tight), Some(60));
     for seed in 0..3 {
         let items = random_cart(&mut Rng::with_seed(seed));
-        let of_all = cost_in(&CARTONS, &items).unwrap();
+        let cost_with_all = cost_in(&CARTONS, &items).unwrap();
         for fewer in CARTONS[2..8].chunks(2) {
-            assert!(cost_in(fewer, &items).is_none_or(|cost| of_all <= cost), "seed {seed}");
+            assert!(cost_in(fewer, &items).is_none_or(|cost| cost_with_all <= cost), "seed {seed}");
         }
     }
 }

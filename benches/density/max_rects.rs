@@ -6,7 +6,7 @@ use packline::packing::Item;
 /// Where an empty box begins and ends on each axis.
 type Space = [(u64, u64); 3];
 
-/// How many bins it takes.
+/// Returns how many bins the items take.
 pub fn max_rects(container: &[u64], items: &[Item]) -> u64 {
     let axes = container.len();
     let whole: Space = std::array::from_fn(|axis| (0, container.get(axis).copied().unwrap_or(1)));
@@ -20,7 +20,8 @@ pub fn max_rects(container: &[u64], items: &[Item]) -> u64 {
             spare.sort_unstable();
             Some(spare)
         };
-        let spaces = (0..).zip(&bins).flat_map(|(bin, all)| all.iter().map(move |s| (bin, *s)));
+        let spaces =
+            (0..).zip(&bins).flat_map(|(bin, spaces)| spaces.iter().map(move |s| (bin, *s)));
         let fitting = spaces.filter_map(|(bin, space)| Some((leftovers(&space)?, bin, space)));
         let (_, bin, mut taken) = fitting.min().unwrap_or(([0; 3], bins.len(), whole));
         if bin == bins.len() {
