@@ -9,6 +9,7 @@ use super::hierarchy::Hierarchy;
 /// A load may be over its limit by this share, which allows for the rounding of floats.
 const TOLERANCE: f64 = 1e-12;
 
+/// A box's weight and limit, and the load found on it so far.
 pub struct BoxLoad {
     /// The box's own weight, or infinity if that is not known.
     weight: f64,

@@ -68,6 +68,7 @@ pub struct Violation {
     pub reason: ViolationKind,
 }
 
+/// What is wrong with an item.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum ViolationKind {
     #[error("has a side of 0, or the wrong number of sides")]

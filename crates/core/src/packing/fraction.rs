@@ -16,7 +16,7 @@ impl Fraction {
         if denominator == 0 { None } else { Some(Self::of(numerator, denominator)) }
     }
 
-    /// As [`new`](Self::new), for a denominator that is known not to be 0.
+    /// Like [`new`](Self::new), but the denominator must not be 0.
     pub(super) const fn of(numerator: u64, denominator: u64) -> Self {
         let (mut divisor, mut remainder) = (denominator, numerator);
         while remainder != 0 {

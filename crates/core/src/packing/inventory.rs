@@ -21,6 +21,7 @@ pub struct Supply {
     volume: u128,
 }
 
+/// What is left of a stock, and what the opened bins have cost.
 #[derive(Clone)]
 pub struct Inventory {
     supplies: Vec<Supply>,

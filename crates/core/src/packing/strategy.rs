@@ -34,6 +34,8 @@ pub struct Hints {
     pub effort: SearchEffort,
 }
 
+/// A packing algorithm. Deciding is separate from recording, so that a dry run changes nothing and
+/// a stored placement need not be decided again.
 pub trait Strategy: DynClone + Send + Sync {
     /// Returns where `item` goes now, or `None` if there is no room.
     fn decide(&self, item: &AdmittedItem, hints: Hints) -> Option<Decision>;

@@ -10,6 +10,7 @@ use crate::packing::geometry::{Proposal, Spot, Triple};
 use crate::packing::item::AdmittedItem;
 use crate::packing::space::{BinRules, Cuboid, Layout, SearchEffort};
 
+/// The heuristic for items of `D` sides.
 #[derive(Clone)]
 pub struct Boxes<const D: usize> {
     /// The container, grown by the gap.

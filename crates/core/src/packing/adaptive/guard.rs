@@ -92,7 +92,8 @@ impl Guard {
         let per_level =
             self.level_heights.as_ref().map_or(1, |heights| heights.sum_up_to(tallest_item));
         let is_within_budget = |weight| {
-            let budget = per_level * u128::from(self.additive) + self.weights.convert_to_used(weight);
+            let budget =
+                per_level * u128::from(self.additive) + self.weights.convert_to_used(weight);
             u128::from(self.used_by_heuristic + growth) <= budget
         };
         // The first two tests are shortcuts that avoid computing the item's proof weight.

@@ -6,6 +6,7 @@ use crate::packing::geometry::Triple;
 /// value is over four, which two shuffled sizes reach.
 const REPEATS_IN_EIGHT: u32 = 5;
 
+/// Tracks how often an item equals the item before it.
 #[derive(Clone, Default)]
 pub struct Runs {
     last: Triple,

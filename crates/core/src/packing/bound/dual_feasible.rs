@@ -14,6 +14,7 @@ use crate::packing::geometry::MAX_GROWN_SIDE;
 /// multiple of 1 to 16.
 pub const ONE: u64 = 720_720;
 
+/// A dual feasible function.
 #[derive(Clone, Copy)]
 enum DualFeasible {
     Identity,

@@ -30,7 +30,9 @@ pub fn search_work(items: usize) -> u64 {
     SEARCH_WORK_PER_ITEM * items.min(MAX_ITEMS_SEARCHED) as u64
 }
 
+/// The work that one reorder may do.
 pub struct Budget<'a> {
+    /// The length of the list.
     items: usize,
     /// The thread's count of work at the start.
     start: u64,

@@ -23,9 +23,11 @@ const OPEN_BINS: usize = 8;
 /// Indexes in the list, each with its place.
 type PlacedBoxes = Vec<(usize, Cuboid<3>)>;
 
+/// A bin that holds only whole layers so far.
 #[derive(Clone)]
 struct Pallet {
     bin: PlainBin<3>,
+    /// The height of the highest layer's top.
     top: u64,
     boxes: PlacedBoxes,
 }

@@ -7,6 +7,7 @@ use crate::packing::item::AdmittedItem;
 use crate::packing::space::{BinRules, PlainBin, first_axes};
 use crate::packing::{Item, Packer, Refusal, work};
 
+/// The list that a reorder places, with what every step of the reorder needs.
 pub struct List<'a> {
     pub items: &'a [Item],
     pub admission: Admission,

@@ -57,6 +57,7 @@ pub type PlacedPiece<const D: usize> = (usize, Cuboid<D>);
 /// The pieces in one bin, in the order of placing.
 pub type Contents<const D: usize> = Vec<PlacedPiece<D>>;
 
+/// An item, with its worth to the search.
 struct SearchItem<'a> {
     item: &'a AdmittedItem,
     /// The share of a bin that the item takes.
@@ -64,6 +65,7 @@ struct SearchItem<'a> {
     worth: f32,
 }
 
+/// Fills one bin at a time, and keeps each item's worth.
 pub struct Refiller<'a, const D: usize> {
     pieces: Vec<SearchItem<'a>>,
     has_fragile: bool,

@@ -31,6 +31,7 @@ const WORK_OF_CHOOSING_A_TRADE: usize = 60;
 /// A bin's size and contents. The best packing shares most contents with the current packing.
 pub type StockedBin<const D: usize> = (StockIndex, Rc<Contents<D>>);
 
+/// Filled bins and their cost, and the pool of pieces that are in no bin.
 #[derive(Clone)]
 struct Packing<const D: usize> {
     bins: Vec<StockedBin<D>>,

@@ -55,8 +55,9 @@ impl BinRules {
 
     /// Whether `item` may go at `place`, which is free.
     ///
-    /// This leaves out `support` and `guillotine`. They allow so few places that a search must not
-    /// propose others, and it tests its proposals with [`BaseSupport`] and [`Panel`](super::Panel).
+    /// The rules `support` and `guillotine` are not tested here. They allow so few places that each
+    /// search generates its candidates for them, and tests those with [`BaseSupport`] and
+    /// [`Panel`](super::Panel).
     #[inline]
     pub fn allows_place<const D: usize>(
         &self,

@@ -31,6 +31,7 @@ pub struct BoxLoads<const D: usize> {
     by_corner: BTreeMap<[u64; D], usize>,
 }
 
+/// A box whose load is tracked.
 #[derive(Clone)]
 struct Bearer {
     /// How much more load this box may bear, or `None` if nothing may touch its top.

@@ -7,6 +7,7 @@ use std::ops::ControlFlow;
 /// A quick search has this many times lower limits than a bounded search.
 const QUICK_DIVISOR: usize = 8;
 
+/// How thoroughly a search looks for room.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum SearchEffort {
     /// For a reorder that is running out of work. No exhaustive search follows a quick search.

@@ -31,7 +31,7 @@ pub struct PlainBin<const D: usize> {
 struct ItemList<const D: usize>(Vec<Cuboid<D>>);
 
 impl<const D: usize> PlainBin<D> {
-    /// Call [`clear`](Self::clear) before the first item.
+    /// Creates a bin of this size. Call [`clear`](Self::clear) before adding the first item.
     pub fn new(size: [u64; D], rules: BinRules) -> Self {
         Self {
             rules,

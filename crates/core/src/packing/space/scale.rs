@@ -17,6 +17,7 @@ pub fn to_f32(length: u64) -> f32 {
     length as i64 as f32
 }
 
+/// Converts lengths to shares of the sides of one box.
 #[derive(Clone, Copy)]
 pub struct Scale<const D: usize> {
     per_step: [f32; D],

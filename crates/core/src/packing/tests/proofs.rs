@@ -132,7 +132,7 @@ fn the_bound_is_higher_than_the_volume_bound_where_items_cannot_share_a_bin() {
     assert_eq!(bound(strip([10, 10], 100), Item::new([6, 6, 7]), 3), 21);
     let heavy = with_rules(bins(&[100]), Rules { max_weight: Some(10), ..Rules::default() });
     assert_eq!(bound(heavy, Item { weight: Some(4), ..Item::new([1]) }, 10), 4);
-    // As given no two share a bin, but rotated they do.
+    // Without rotation no two of these items share a bin, but with rotation they do.
     assert_eq!(bound(bins(&[100, 60]), Item::new([60, 31]), 6), 6);
     assert_eq!(bound(with_rotate(bins(&[100, 60]), Rotate::Any), Item::new([60, 31]), 6), 2);
 }

@@ -94,6 +94,7 @@ fn last_within(values: &[u64], limit: u64) -> usize {
     values.partition_point(|&value| value <= limit) - 1
 }
 
+/// How a rectangle is filled: with one grid, or by dividing it into smaller rectangles.
 #[derive(Clone, Copy)]
 enum Division {
     Grid {
@@ -129,6 +130,7 @@ fn pinwheel([x, y]: PointIndexes, [x1, y1]: PointIndexes, [x2, y2]: PointIndexes
     ]
 }
 
+/// The best division of every rectangle that has been solved so far.
 struct Table {
     tiles: [Pair; 2],
     rasters: [Raster; 2],

@@ -20,6 +20,7 @@ pub struct Buddy<const D: usize> {
     /// False once an item has not suited the allocator.
     is_active: bool,
     interior: Cuboid<D>,
+    /// How many bins are open.
     bins: usize,
     /// Every item's side is this length times a power of two. `None` before the first item.
     unit: Option<u64>,

@@ -18,6 +18,7 @@ use buddy::Buddy;
 use tiling::Tiler;
 use walls::Walls;
 
+/// A plan for one kind of regular stream.
 trait Planner<const D: usize> {
     /// Returns the free place that the plan has ready for `item`. It spares a search.
     fn planned_place(&self, _item: &AdmittedItem) -> Option<Proposal> {

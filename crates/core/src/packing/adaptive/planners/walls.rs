@@ -23,11 +23,13 @@ const MAX_SPACES_TRIED: usize = 96;
 /// by how well equal items would fill the room there.
 type Rank = (Triple, Reverse<u32>);
 
+/// The planner that builds walls in the newest bin.
 #[derive(Clone)]
 pub struct Walls {
     style: LoadingStyle,
     /// The axis along which the bin is long.
     along: usize,
+    /// How far the load of the newest bin reaches along that axis.
     front: u64,
     /// The last item of the newest bin.
     last: Option<Proposal>,

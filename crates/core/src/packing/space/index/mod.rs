@@ -18,6 +18,7 @@ use crate::packing::work;
 pub type SpaceId = u32;
 const NONE: u32 = u32::MAX;
 
+/// A maximal empty box, and the bin that it is in.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Space<const D: usize> {
     pub cuboid: Cuboid<D>,
@@ -29,6 +30,7 @@ impl<const D: usize> Space<D> {
     pub const NONE: Self = Self { cuboid: Cuboid { low: [0; D], high: [0; D] }, bin: 0 };
 }
 
+/// A space in the linked list of its cell.
 #[derive(Clone)]
 struct Node<const D: usize> {
     cuboid: Cuboid<D>,
@@ -48,6 +50,7 @@ impl<const D: usize> Node<D> {
 #[derive(Clone, Default)]
 pub struct SizeIndex<const D: usize> {
     nodes: Vec<Node<D>>,
+    /// The ids of removed nodes, which are reused.
     vacant: Vec<SpaceId>,
     /// For each diagonal, a mask of the x classes that have an occupied cell.
     diagonals: Vec<u64>,

@@ -26,6 +26,7 @@ const BINS_SEARCHED_UNDER_LOAD: usize = 512;
 /// The work that is counted for checking a place on the floor of a bin that has load limits.
 const WORK_OF_FLOOR_CHECK: usize = 35;
 
+/// The open bins of an on-line packer, with their items and spaces.
 #[derive(Clone)]
 pub struct Layout<const D: usize> {
     /// The region that items may occupy in the next new bin.

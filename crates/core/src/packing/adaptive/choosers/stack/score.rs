@@ -59,7 +59,7 @@ impl StackWeights {
             + self.room_score(context, room, item)
             - self.far * (x + y)
             - (self.high + self.high_and_wide * base_area(scale, item.size())) * z
-            - max_load.map_or(0.0, |most| self.kept_empty * kept_empty(context, room, item, most))
+            - max_load.map_or(0.0, |limit| self.kept_empty * kept_empty(context, room, item, limit))
     }
 
     /// Returns the part of the score for `other`, a box that `item` touches.

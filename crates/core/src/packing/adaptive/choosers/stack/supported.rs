@@ -13,6 +13,7 @@ const MAX_TOPS_ALIGNED: usize = 6;
 /// The most places that one space offers.
 const MAX_PLACES: usize = 32;
 
+/// Lists the supported places in a space, under these rules.
 #[derive(Clone)]
 pub struct SupportedPlaces {
     pub support: Support,
