@@ -1,4 +1,4 @@
-//! The loads. Each needs only valid requests of one token with the role `user`.
+//! The costly loads. Each sends only valid requests, with one token of the role `user`.
 
 use std::thread::{scope, sleep};
 use std::time::{Duration, Instant};
@@ -10,9 +10,9 @@ use crate::common::costly::{begin, boxes, long_jobs, pallets, reorder_of_boxes};
 
 pub struct Load {
     pub name: &'static str,
-    /// Is given an admin.
+    /// Creates the load's sessions, with an admin's client.
     pub prepare: fn(&Client),
-    /// Goes on until the given time.
+    /// Sends the load's requests until the given time.
     pub run: fn(&Client, Instant),
 }
 
@@ -136,7 +136,7 @@ fn sessions_of_pallets(admin: &Client, count: usize) {
     (0..count).for_each(|n| drop(admin.create(pallets(&format!("load-{n}")))));
 }
 
-/// One bin with 6,000 boxes, all of which are looked at before an item is refused.
+/// Fills one bin with 6,000 boxes. The packer looks at all of them before it refuses an item.
 fn full_pallet(admin: &Client) {
     let mut settings = pallets("load-0");
     settings["max_bins"] = 1.into();
@@ -157,7 +157,8 @@ fn leave_unread(client: &Client, until: Instant, count: usize, path: impl Fn(usi
     sleep(until.saturating_duration_since(Instant::now()));
 }
 
-/// Each sender repeats its request. After a 503 it waits for a second, as `Retry-After` asks.
+/// Has several senders repeat a request. After a 503 a sender waits for a second, as `Retry-After`
+/// asks.
 fn repeat(
     client: &Client,
     until: Instant,
@@ -168,7 +169,7 @@ fn repeat(
 ) {
     let send = |sender| {
         while Instant::now() < until {
-            match client.discarding(method, &path(sender), body) {
+            match client.send_and_discard(method, &path(sender), body) {
                 Ok(200) => {}
                 Ok(503) | Err(_) => sleep(Duration::from_secs(1)),
                 Ok(status) => panic!("{} is answered with {status}", path(sender)),

@@ -82,7 +82,7 @@ fn measure(load: &Load) -> Outcome {
         ["greedy", "modest"].map(|name| admin.create_token(json!({"name": name, "role": "user"})));
     others::prepare(&admin);
     (load.prepare)(&admin);
-    // The peak of memory is to be that of the load.
+    // The recorded peak of memory is reset, so that it does not include the preparation.
     server.restart();
     let clients: [Client; 2] = tokens.map(|token| server.with_token(&token));
 

@@ -8,7 +8,7 @@ use serde_json::json;
 use crate::common::Client;
 
 const PAUSE: Duration = Duration::from_millis(10);
-/// Enough that the mesh's requests do not run on the thread that serves HTTP.
+/// With this many jobs, the mesh's requests no longer run on the thread that serves HTTP.
 const LIVE_JOBS: usize = 300;
 
 #[derive(Default)]

@@ -1,3 +1,5 @@
+//! The tokens in the settings, and the protection of a server that has no tokens.
+
 use serde_json::json;
 
 use crate::common::{Database, Server, packline, stderr};
@@ -44,7 +46,7 @@ fn a_server_without_tokens_does_not_listen_beyond_loopback() {
 }
 
 #[test]
-fn a_page_from_elsewhere_cannot_drive_an_open_server() {
+fn another_sites_page_cannot_use_a_server_without_tokens() {
     let server = Server::start_with(&["--allowed-hosts=packline.example"]);
     server.create(json!({"id": "s", "container": [10]}));
     for origin in ["https://evil.example", "null", "http://127.0.0.1:1"] {

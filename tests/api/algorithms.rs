@@ -1,9 +1,11 @@
+//! The list of algorithms and their guarantees.
+
 use serde_json::json;
 
 use crate::common::Server;
 
 #[test]
-fn a_strips_listed_additive_term_times_the_tallest_item_covers_the_proved_one() {
+fn the_listed_additive_term_for_a_strip_is_at_least_the_proved_term() {
     let server = Server::start();
     let mut checked = 0;
     for algorithm in server.list("/v1/algorithms") {

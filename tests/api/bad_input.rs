@@ -1,3 +1,5 @@
+//! Bad requests are refused with their cause, and change nothing.
+
 use serde_json::json;
 
 use crate::common::Server;

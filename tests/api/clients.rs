@@ -1,4 +1,4 @@
-//! What clients send as their languages and libraries write it.
+//! Requests in the forms that common languages and HTTP libraries produce.
 
 use serde_json::{Value, json};
 
@@ -48,7 +48,7 @@ fn a_list_in_a_query_may_repeat_its_name() {
 }
 
 #[test]
-fn a_bare_list_is_answered_with_a_body_that_the_route_takes() {
+fn the_refusal_of_a_bare_list_shows_a_valid_example() {
     let server = with_bins_and_a_mesh(&["PACKLINE_WRITE_TOKENS=admin"]);
     let admin = server.with_token("admin");
     for (method, path) in [
@@ -104,7 +104,7 @@ fn operations(server: &Server) -> Vec<(String, String, Vec<Value>)> {
 }
 
 #[test]
-fn every_boolean_parameter_is_read_in_that_one_way() {
+fn every_boolean_parameter_accepts_the_same_spellings() {
     let (server, mut count) = (Server::start(), 0);
     for (method, path, parameters) in operations(&server) {
         let path: Vec<_> =

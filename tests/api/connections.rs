@@ -1,4 +1,4 @@
-//! What becomes of a connection after a refusal that did not read the request's body.
+//! What happens to a connection after a refusal that did not read the request's body.
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
@@ -24,7 +24,7 @@ fn send(connection: &mut BufReader<TcpStream>, text: &str) {
 }
 
 #[test]
-fn the_connection_outlives_a_refusal_or_says_that_it_closes() {
+fn after_a_refusal_the_connection_still_works_or_the_answer_says_that_it_closes() {
     let server = Server::start_with(&[
         "PACKLINE_WRITE_TOKENS=secret",
         "PACKLINE_READ_TOKENS=reader",
@@ -62,7 +62,7 @@ fn the_connection_outlives_a_refusal_or_says_that_it_closes() {
             }
         }
     }
-    // On a busy machine a body can come too late to be waited for.
+    // On a busy machine the body may arrive after the server has stopped waiting for it.
     assert!(kept >= 12, "only {kept} of 16 connections were kept");
 }
 

@@ -1,9 +1,11 @@
+//! A session's stream of events.
+
 use serde_json::json;
 
 use crate::common::Server;
 
 #[test]
-fn a_stream_tells_the_past_then_the_present_and_ends_with_the_session() {
+fn a_stream_sends_stored_events_then_new_events_and_ends_with_the_session() {
     let server = Server::start();
     server.create(json!({"id": "s", "container": [10]}));
     let past = server.post("s/items", json!({"id": "a\n\ndata: forged", "size": [4]})).expect(201);

@@ -38,10 +38,10 @@ fn a_search_and_the_order_combine_with_the_other_filters_and_with_paging() {
 }
 
 #[test]
-fn a_long_search_stops_early_and_goes_on_from_its_next() {
+fn a_long_search_stops_early_and_continues_from_its_cursor() {
     let server = Server::start();
     server.create(json!({"id": "s", "container": [1]}));
-    // Long ids make few items much to search.
+    // With long ids, a few items are enough to reach the limit of a search.
     let item = |index: usize| json!({"id": format!("<{index}>{}", "𝑥".repeat(245)), "size": [1]});
     for first in (0..5000).step_by(500) {
         let items: Vec<_> = (first..first + 500).map(item).collect();

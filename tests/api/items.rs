@@ -1,3 +1,5 @@
+//! Placing items, alone and in batches, and reading them back.
+
 use std::io::Write;
 
 use serde_json::{Value, json};
@@ -122,7 +124,7 @@ fn a_batch_with_a_key_is_safe_to_repeat() {
 }
 
 #[test]
-fn the_history_is_evenly_spaced_and_ends_in_the_present() {
+fn the_history_is_evenly_spaced_and_ends_with_the_latest_item() {
     let server = Server::start();
     server.create(json!({"id": "s", "container": [10], "algorithm": "next-fit"}));
     server.post("s/items/batch", json!({"items": vec![json!({"size": [5]}); 1001]})).expect(200);
@@ -199,7 +201,7 @@ fn a_client_that_hangs_up_and_retries_gets_one_placement() {
         let head = "POST /v1/sessions/s/items HTTP/1.1\r\ncontent-type: application/json";
         let request = format!("{head}\r\ncontent-length: {}\r\n\r\n{item}", item.len());
         impatient.write_all(request.as_bytes()).unwrap();
-        // From before the request is read to after it is answered.
+        // The pauses range from before the request is read to after it is answered.
         std::thread::sleep(std::time::Duration::from_micros(n * 40));
         drop(impatient);
         let retry = server.post("s/items", &item);

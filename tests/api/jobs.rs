@@ -1,3 +1,5 @@
+//! Booking, running and ending jobs on a flat mesh.
+
 use serde_json::{Value, json};
 
 use crate::common::{Server, assert_gapless_and_apart};
@@ -60,7 +62,7 @@ fn a_job_is_booked_runs_and_finishes_with_an_event_for_each_change() {
 }
 
 #[test]
-fn no_room_is_held_by_nobody_after_a_crash() {
+fn freed_processors_are_still_free_after_a_crash() {
     let mut server = mesh([2, 2]);
     submit(&server, [2, 2], 100);
     server.restart();
@@ -219,7 +221,7 @@ fn the_wall_clock_starts_and_ends_jobs_by_itself_after_a_restart() {
     let job = json!({"size": [1, 1], "duration": 0.4});
     let results = server.post("pod/jobs/batch", json!({"jobs": [job, job]})).expect(200);
     server.restart();
-    // A stream only reads the database, so it is not what wakes the session.
+    // A stream only reads the database, so following it does not wake the session.
     let last = server.events("pod/events").nth(5).unwrap();
     assert_eq!(
         (last.kind.as_str(), &last.data["at"]),

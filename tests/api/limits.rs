@@ -1,3 +1,5 @@
+//! The server's limits on bodies, connections, subscribers and memory.
+
 use std::io::{Read, Write};
 use std::net::TcpStream;
 
@@ -5,7 +7,7 @@ use serde_json::json;
 
 use crate::common::{Server, eventually};
 
-/// Everything that the server says until it closes the connection.
+/// Sends the request, and returns all that the server writes until it closes the connection.
 fn answer_to(request: &str, mut stream: TcpStream) -> String {
     let mut answer = String::new();
     stream.write_all(request.as_bytes()).unwrap();
@@ -34,7 +36,7 @@ fn a_large_body_is_refused_whether_it_is_announced_or_not() {
 }
 
 #[test]
-fn only_so_many_large_bodies_are_held_at_once() {
+fn the_number_of_large_bodies_in_memory_is_limited() {
     let server = Server::start_with(&["--max-large-bodies=1"]);
     server.create(json!({"id": "s", "container": [10], "algorithm": "next-fit"}));
     let batch = json!({"items": vec![json!({"size": [1]}); 2000]});
@@ -55,7 +57,7 @@ fn only_so_many_large_bodies_are_held_at_once() {
 }
 
 #[test]
-fn a_connection_past_the_limit_is_told_so() {
+fn a_connection_past_the_limit_gets_a_503() {
     let server = Server::start_with(&["--max-connections=2"]);
     let held = [server.connect(), server.connect()];
     let refused = server.get("/healthz");
@@ -71,11 +73,11 @@ fn subscribers_are_limited_and_one_that_stops_reading_is_dropped() {
     server.create(json!({"id": "s", "container": [10], "algorithm": "next-fit"}));
     let mut subscriber = server.connect();
     subscriber.write_all(b"GET /v1/sessions/s/events HTTP/1.1\r\n\r\n").unwrap();
-    eventually("it has subscribed", || server.metric("subscribers") == 1.0);
+    eventually("the client has subscribed", || server.metric("subscribers") == 1.0);
     server.get("s/events").refused(503, "overloaded", "max_subscribers (1)");
 
     let mut ids = (0..).map(|n| format!("{n:0>250}"));
-    eventually("the socket's buffers fill and it is dropped", || {
+    eventually("the socket's buffers fill and the subscriber is dropped", || {
         let items: Vec<_> =
             ids.by_ref().take(2000).map(|id| json!({"id": id, "size": [1]})).collect();
         server.post("s/items/batch", json!({"items": items})).expect(200);

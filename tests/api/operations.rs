@@ -1,9 +1,11 @@
+//! The OpenAPI document, the metrics, the log and the health check.
+
 use serde_json::{Value, json};
 
 use crate::common::{Server, packline};
 
 #[test]
-fn the_openapi_document_is_as_reviewed() {
+fn the_openapi_document_matches_its_snapshot() {
     let mut document = Server::start().get("/openapi.json").expect(200);
     document["info"]["version"].take();
     insta::assert_snapshot!("openapi", serde_json::to_string_pretty(&document).unwrap());
@@ -61,7 +63,7 @@ fn an_answer_and_its_log_line_share_a_request_id() {
 }
 
 #[test]
-fn healthcheck_tells_a_running_server_from_none() {
+fn healthcheck_succeeds_only_while_a_server_runs() {
     let mut server = Server::start();
     let address = server.url.replace("http://", "");
     let check = || packline(&["healthcheck", "--listen", &address]).output().unwrap().status.code();

@@ -1,10 +1,10 @@
-//! What a problem document says for programs, beside its `detail`.
+//! The fields of a problem document that programs read, other than `detail`.
 
 use serde_json::{Value, json};
 
 use crate::common::{Client, Server};
 
-/// The field at fault, and the detail with each part that stands for something as `{kind=value}`.
+/// Returns the problem's `field`, and its detail with each marked part written as `{kind=value}`.
 #[track_caller]
 fn refusal(api: &Client, path: &str, body: Value) -> (Value, String) {
     let problem: Value = serde_json::from_str(&api.post(path, body).text).unwrap();

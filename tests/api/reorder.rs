@@ -1,3 +1,5 @@
+//! Batches with `reorder`.
+
 use serde_json::{Value, json};
 
 use crate::common::{Server, assert_gapless_and_apart};

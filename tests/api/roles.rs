@@ -6,10 +6,11 @@ use serde_json::{Value, json};
 
 use crate::common::{Client, Server};
 
-/// A row has the method, the path, who may use it, the session that it needs, and a body.
+/// Each row has the method, the path, the roles that may use the route, the session that it needs,
+/// and a body.
 ///
-/// Who may is `open`, or the initials of reader, user, launcher and admin. With `!` the token must
-/// also see all sessions. A path that starts with `~` is under `/v1/sessions/{id}`.
+/// The roles are `open`, or the initials of reader, user, launcher and admin. With `!` the token
+/// must also see all sessions. A path that starts with `~` is under `/v1/sessions/{id}`.
 const ROUTES: &str = r#"
     GET    /healthz                open  -
     GET    /readyz                 open  -
@@ -69,22 +70,22 @@ fn routes() -> impl Iterator<Item = Route> {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Sees {
+enum VisibleSessions {
     All,
     ThisSession,
     OtherSessions,
 }
 
 impl Route {
-    /// The code of the refusal, or none if the request must succeed.
-    fn refusal(&self, role: &str, sees: Sees) -> Option<&'static str> {
-        let has_role =
-            self.who.contains(&role[..1]) && (sees == Sees::All || !self.who.contains('!'));
+    /// Returns the code of the expected refusal, or `None` if the request must succeed.
+    fn refusal(&self, role: &str, sees: VisibleSessions) -> Option<&'static str> {
+        let has_role = self.who.contains(&role[..1])
+            && (sees == VisibleSessions::All || !self.who.contains('!'));
         match sees {
             _ if self.who == "open" => None,
-            Sees::OtherSessions if self.path.contains("{id}") => Some("not-found"),
+            VisibleSessions::OtherSessions if self.path.contains("{id}") => Some("not-found"),
             _ if role == "reader" && self.method != "GET" => Some("read-only"),
-            Sees::OtherSessions if self.session == "new" => Some("forbidden"),
+            VisibleSessions::OtherSessions if self.session == "new" => Some("forbidden"),
             _ => (!has_role).then_some("forbidden"),
         }
     }
@@ -133,14 +134,14 @@ fn every_route_obeys_the_role_and_the_list_of_sessions() {
     let server = Server::start_with(&["PACKLINE_WRITE_TOKENS=root", "PACKLINE_READ_TOKENS=guest"]);
     let admin = server.with_token("root");
     let mut callers = vec![
-        ("admin", Sees::All, admin.clone()),
-        ("reader", Sees::All, server.with_token("guest")),
+        ("admin", VisibleSessions::All, admin.clone()),
+        ("reader", VisibleSessions::All, server.with_token("guest")),
     ];
     for role in ["reader", "user", "launcher", "admin"] {
         for (sees, sessions) in [
-            (Sees::All, Value::Null),
-            (Sees::ThisSession, json!(["pod", "ours-*"])),
-            (Sees::OtherSessions, json!(["ours", "Ours-*", "theirs-*"])),
+            (VisibleSessions::All, Value::Null),
+            (VisibleSessions::ThisSession, json!(["pod", "ours-*"])),
+            (VisibleSessions::OtherSessions, json!(["ours", "Ours-*", "theirs-*"])),
         ] {
             let token =
                 json!({"name": format!("{role}-{sees:?}"), "role": role, "sessions": sessions});
@@ -154,7 +155,7 @@ fn every_route_obeys_the_role_and_the_list_of_sessions() {
             let is_read = route.method == "GET";
             let id = format!("ours-{row}-{}", if is_read { 0 } else { column });
             if !is_read || column == 0 {
-                let can_submit = *role == "user" && *sees != Sees::OtherSessions;
+                let can_submit = *role == "user" && *sees != VisibleSessions::OtherSessions;
                 route.prepare(&admin, if can_submit { caller } else { &admin }, &id);
             }
             let (path, body) = route.filled_in(&id);

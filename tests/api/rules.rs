@@ -1,3 +1,5 @@
+//! Rotation, gaps, and limits on weight and bins.
+
 use serde_json::json;
 
 use crate::common::Server;

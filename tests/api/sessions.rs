@@ -1,3 +1,5 @@
+//! Creating, listing, closing and deleting sessions.
+
 use serde_json::{Value, json};
 
 use crate::common::{Server, eventually};
@@ -84,7 +86,7 @@ fn a_closed_session_takes_nothing_new_but_answers_reads_and_retries() {
 }
 
 #[test]
-fn a_deleted_session_leaves_no_row_and_its_id_begins_afresh() {
+fn a_deleted_session_leaves_no_row_and_its_id_can_be_used_again() {
     let server = Server::start();
     let old = server.create(json!({"id": "s", "container": [10], "algorithm": "next-fit"}));
     server.post("s/items/batch", json!({"items": vec![json!({"size": [1]}); 6000]})).expect(200);
@@ -100,7 +102,7 @@ fn a_deleted_session_leaves_no_row_and_its_id_begins_afresh() {
 }
 
 #[test]
-fn the_listed_ratios_are_those_of_the_reports_table() {
+fn the_listed_ratios_match_the_table_in_the_paper() {
     let server = Server::start();
     let o2d = [3.25, 2.112, 1.73, 1.54, 1.428, 1.354, 1.302];
     let o3d = [6.25, 3.112, 2.285, 1.915, 1.708, 1.576, 1.486];

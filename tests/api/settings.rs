@@ -1,3 +1,5 @@
+//! Where the server's settings come from.
+
 use serde_json::json;
 
 use crate::common::{Database, Server, packline, stderr};

@@ -1,9 +1,11 @@
+//! Statements that the database rejects.
+
 use serde_json::json;
 
 use crate::common::Server;
 
 #[test]
-fn a_statement_that_the_database_rejects_is_our_fault_and_not_an_outage() {
+fn a_rejected_statement_is_a_500_and_does_not_mark_storage_as_down() {
     let server = Server::start();
     server.create(json!({"id": "bins", "container": [10]}));
     server.create(json!({"id": "pod", "kind": "mesh", "container": [2, 2], "clock": "manual"}));
@@ -25,7 +27,7 @@ fn a_session_whose_commits_are_rejected_fails_no_other_in_its_group() {
     for id in ["broken", "sound"] {
         server.create(json!({"id": id, "container": [10]}));
     }
-    // Takes the key of the first item that is yet to come.
+    // This row has the key that the session's first item will need.
     let table = if server.database.is_sqlite() { "sorted_placements" } else { "placements" };
     server.database.execute(&format!(
         "INSERT INTO {table} (session, item, bin, x, size_x, placed_by) VALUES (1, 0, 0, 0, 1, 'classic')",

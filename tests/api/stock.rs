@@ -1,4 +1,4 @@
-//! Saw cuts, several sizes of bin, and boxes that bear only so much.
+//! Saw cuts, several sizes of bin, and boxes with a load limit.
 
 use serde_json::{Value, json};
 
@@ -92,7 +92,7 @@ fn the_cuts_of_a_bin_are_listed_in_order_and_drawn() {
 }
 
 #[test]
-fn a_box_bears_no_more_after_a_restart_than_before() {
+fn a_load_limit_still_holds_after_a_restart() {
     let mut server = Server::start();
     server.create(json!({"id": "s", "container": [1, 1, 9], "support": 1, "max_bins": 1}));
     let case = |weight: f64| json!({"size": [1, 1, 1], "weight": weight});

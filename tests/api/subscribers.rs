@@ -1,4 +1,4 @@
-//! Many subscribers at once. How long a write takes beside them is for `benches/service.sh`.
+//! Many subscribers at once. `benches/service.sh` measures how they affect the time of a write.
 
 use std::io::{Read, Write};
 use std::net::TcpStream;
@@ -26,7 +26,7 @@ fn subscribers_who_are_up_to_date_share_one_read_of_each_event() {
 }
 
 #[test]
-fn a_crowd_that_reads_a_long_history_shares_its_pages_and_stops_no_write() {
+fn many_subscribers_share_the_pages_of_a_long_history_and_block_no_write() {
     const ITEMS: usize = 20_000;
     let server = Server::start();
     server.create(json!({"id": "long", "container": [10], "algorithm": "next-fit"}));

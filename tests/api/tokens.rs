@@ -1,3 +1,5 @@
+//! Named tokens.
+
 use std::io::{Read, Write};
 
 use serde_json::{Value, json};
@@ -107,9 +109,9 @@ fn there_are_at_most_ten_thousand_tokens() {
     let last = admin.create_token(json!({"name": "last", "role": "user"}));
     let one_more = admin.post("/v1/tokens", json!({"name": "more", "role": "user"}));
     one_more.refused(409, "limit-reached", "10000 tokens");
-    // On a busy machine the first reading of them all can outlast a request's patience.
+    // On a busy machine a request may time out while the server first reads all the tokens.
     let last = server.with_token(&last);
-    eventually("the last one works", || last.get("/v1/access").status == 200);
+    eventually("the last token works", || last.get("/v1/access").status == 200);
 }
 
 #[test]
@@ -131,7 +133,7 @@ fn a_server_without_a_write_token_has_no_named_ones_and_warns_of_those_stored() 
 }
 
 #[test]
-fn the_list_of_sessions_holds_only_the_tokens_and_its_pages_are_full() {
+fn a_token_lists_only_its_own_sessions_and_gets_full_pages() {
     let (server, admin) = start();
     let seen = ["a_1", "a_2", "b-x-dev", "pod", "z-dev"];
     for id in seen.iter().chain(&["A_1", "a-1", "a", "b", "b-dev2", "pod2", "x-pod", "zz"]) {

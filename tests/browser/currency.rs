@@ -1,4 +1,4 @@
-//! What is shown is current, or says that it is not.
+//! The page is up to date, or says that it is not.
 
 use rustix::process::Signal;
 use serde_json::json;
@@ -17,7 +17,7 @@ fn preview(page: &Browser, position: &str, mode: &str) {
 
 #[test]
 #[ignore = "needs Chromium"]
-fn a_preview_follows_the_session_and_nothing_is_lost_that_it_has_not_named() {
+fn a_preview_stays_current_and_no_job_is_lost_unless_the_preview_named_it() {
     let server = Server::start();
     create_pod(&server, &[2], json!([]));
     let page = visit(&server, "pod");
@@ -35,7 +35,7 @@ fn a_preview_follows_the_session_and_nothing_is_lost_that_it_has_not_named() {
     assert!(server.list("pod/outages").is_empty());
     page.click("Add");
     page.sees(".toast", "It changed 2 jobs");
-    page.leave();
+    page.close();
 }
 
 #[test]
@@ -68,7 +68,7 @@ fn a_preview_says_what_becomes_of_each_job_and_the_queue_says_who_is_late() {
         ".status",
         "An outage stops it in 30 min, 30 min before its time is up. It then fails",
     );
-    page.leave();
+    page.close();
 }
 
 #[test]
@@ -87,7 +87,7 @@ fn cancelling_names_the_jobs_that_are_cancelled_too() {
     page.click("Cancel job");
     page.sees(".toast", "a is cancelled");
     assert_eq!(fields(&server, "pod/jobs/3", ["state"]), json!(["cancelled"]));
-    page.leave();
+    page.close();
 }
 
 #[test]
@@ -100,7 +100,7 @@ fn a_server_that_hangs_is_noticed_wherever_the_page_is_scrolled() {
     page.sees("#connection", "Live");
     page.run("scrollTo(0, 10000)");
     server.signal(Signal::STOP);
-    // A read that is given up would give another reason.
+    // The check comes before the read times out, which would show another message.
     page.sees("#outdated", "has not answered yet. What you see is as of 20");
     page.until(
         "const { top, height } = document.getElementById('outdated').getBoundingClientRect();
@@ -109,5 +109,5 @@ fn a_server_that_hangs_is_noticed_wherever_the_page_is_scrolled() {
     server.signal(Signal::CONT);
     page.sees("#connection", "Live");
     page.until("return !document.getElementById('outdated').checkVisibility()");
-    page.leave();
+    page.close();
 }

@@ -1,4 +1,4 @@
-//! Chromium, driven as a person would: by what the page says.
+//! Drives Chromium as a person would, by the text on the page.
 
 use std::io::{BufRead, BufReader};
 use std::os::unix::process::CommandExt;
@@ -17,12 +17,13 @@ use serde_json::{Value, json};
 use tempfile::TempDir;
 use tokio::runtime::Runtime;
 
-const PATIENCE: Duration = Duration::from_secs(60);
+const TIMEOUT: Duration = Duration::from_secs(60);
 
 /// While a dialog is open, only what is in it can be used.
 const REACHABLE: &str = "ancestor::dialog or not(//dialog)";
 
-/// Collects what the page must never do. The policy's reports are kept from its first moment.
+/// A script that collects uncaught errors and violations of the page's security policy, including
+/// those from before the script ran.
 const WATCH: &str = "
     window.faults = [];
     addEventListener('error', (event) => faults.push(event.message));
@@ -30,7 +31,7 @@ const WATCH: &str = "
     const report = (reports) => faults.push(...reports.map(({ body }) => JSON.stringify(body)));
     new ReportingObserver(report, { types: ['csp-violation'], buffered: true }).observe();";
 
-/// Several browsers at once would starve a small machine.
+/// Only one browser runs at a time, because several would overload a small machine.
 static TURN: Mutex<()> = Mutex::new(());
 
 pub struct Browser {
@@ -47,7 +48,7 @@ struct Driver {
 }
 
 impl Driver {
-    /// Also gives its address. The browser takes its time zone from it.
+    /// Starts chromedriver in this time zone, which its browser inherits, and also returns its URL.
     fn start(zone: &str) -> (Self, String) {
         let turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
         let files = TempDir::new().unwrap();
@@ -84,7 +85,7 @@ impl Browser {
         Self::start(url, zone, json!({}))
     }
 
-    /// With a screen that is 360 pixels wide.
+    /// Opens the page on a screen that is 360 pixels wide.
     pub fn open_on_phone(url: &str) -> Self {
         Self::start(
             url,
@@ -133,8 +134,8 @@ impl Browser {
         self.runtime.block_on(self.client.set_window_size(width, height)).unwrap();
     }
 
-    /// Stands between the page and the server. `handler` is the body of an async function of the
-    /// request's `url` and `method`, which can `send()` it, and returns the answer or throws.
+    /// Intercepts the page's requests. `handler` is the body of an async function of `url` and
+    /// `method`. It can call `send()` to pass the request on, and it returns the answer or throws.
     pub fn intercept(&self, handler: &str) {
         self.run(&format!(
             "window.directFetch ??= fetch;
@@ -159,7 +160,7 @@ impl Browser {
     /// Waits until a script returns true.
     #[track_caller]
     pub fn until(&self, script: &str) {
-        self.persist(script, || Ok(self.run(script) == true));
+        self.retry(script, || Ok(self.run(script) == true));
     }
 
     /// Runs a script in the page, and gives what it returns.
@@ -167,9 +168,10 @@ impl Browser {
         self.runtime.block_on(self.client.execute(script, Vec::new())).unwrap()
     }
 
-    /// Tries until it works, because the page may not be there yet, or may have just changed.
+    /// Retries `attempt` until it succeeds, because the page may still be loading or may have just
+    /// changed.
     #[track_caller]
-    fn persist(&self, what: &str, attempt: impl Fn() -> Result<bool, CmdError>) {
+    fn retry(&self, what: &str, attempt: impl Fn() -> Result<bool, CmdError>) {
         let began = Instant::now();
         loop {
             let outcome = attempt();
@@ -177,7 +179,7 @@ impl Browser {
                 return;
             }
             assert!(
-                began.elapsed() < PATIENCE,
+                began.elapsed() < TIMEOUT,
                 "could not {what}: {outcome:?}\n{}",
                 self.text("body")
             );
@@ -188,7 +190,7 @@ impl Browser {
     #[track_caller]
     fn act(&self, path: &str, action: impl AsyncFn(Element) -> Result<(), CmdError>) {
         let attempt = async || action(self.client.find(Locator::XPath(path)).await?).await;
-        self.persist(&format!("use {path}"), || self.runtime.block_on(attempt()).map(|()| true));
+        self.retry(&format!("use {path}"), || self.runtime.block_on(attempt()).map(|()| true));
     }
 
     /// Clicks the button or link with this text or label; in the dialog, if one is open.
@@ -210,7 +212,7 @@ impl Browser {
         self.runtime.block_on(self.client.perform_actions(actions)).unwrap();
     }
 
-    /// The point at these shares of the width and the height of what the selector finds.
+    /// Returns the point at these fractions of the width and the height of the selected element.
     #[track_caller]
     pub fn point(&self, selector: &str, [across, down]: [f64; 2]) -> [f64; 2] {
         self.sees(selector, "|");
@@ -238,7 +240,8 @@ impl Browser {
         self.press(label, text);
     }
 
-    /// What keys a date field takes depends on the browser's language, so this sets its value.
+    /// Sets a date field's value directly, because the keys that it takes depend on the browser's
+    /// language.
     #[track_caller]
     pub fn fill_date(&self, name: &str, date: &str) {
         self.until(&format!(
@@ -264,7 +267,7 @@ impl Browser {
         self.fill("Token", &format!("{token}{}", Key::Enter));
     }
 
-    /// The text of all that the selector finds and the page shows, with `|` after each.
+    /// Returns the text of every visible element that matches, each followed by `|`.
     pub fn text(&self, selector: &str) -> String {
         let script = format!(
             "return [...document.querySelectorAll({})]
@@ -277,17 +280,17 @@ impl Browser {
 
     #[track_caller]
     pub fn sees(&self, selector: &str, words: &str) {
-        self.persist(&format!("see {words:?}"), || Ok(self.text(selector).contains(words)));
+        self.retry(&format!("see {words:?}"), || Ok(self.text(selector).contains(words)));
     }
 
     #[track_caller]
     pub fn no_longer_sees(&self, selector: &str, words: &str) {
-        self.persist(&format!("lose {words:?}"), || Ok(!self.text(selector).contains(words)));
+        self.retry(&format!("lose {words:?}"), || Ok(!self.text(selector).contains(words)));
     }
 
     /// Fails if the page has thrown, broken its policy, or been loaded again.
     #[track_caller]
-    pub fn leave(self) {
+    pub fn close(self) {
         assert_eq!(self.run("return window.faults ?? 'reloaded'"), json!([]));
         self.runtime.block_on(self.client.close()).unwrap();
     }

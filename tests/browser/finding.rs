@@ -1,4 +1,4 @@
-//! Things can be found, and a search is not lost.
+//! Searches, filters and pages.
 
 use serde_json::json;
 
@@ -30,7 +30,7 @@ fn items_are_paged_searched_and_listed_for_each_bin() {
     page.sees("dialog td .link", "Part-2|Part-3|");
     page.click("Part-3");
     page.sees("dialog .selection", "Part-3");
-    page.leave();
+    page.close();
 }
 
 #[test]
@@ -59,7 +59,7 @@ fn searches_and_filters_survive_back_and_a_reload() {
     page.sees(".row-link", "pod");
     let filters = "return [...document.querySelector('.filters').children].map((it) => it.value)";
     assert_eq!(page.run(filters), json!(["po", "mesh", ""]));
-    page.leave();
+    page.close();
 }
 
 #[test]
@@ -72,5 +72,5 @@ fn the_page_before_is_shown_when_the_last_row_of_the_last_page_goes() {
     page.click("Cancel #15");
     page.click("Cancel job");
     page.sees(LISTED, "#0|#1|");
-    page.leave();
+    page.close();
 }

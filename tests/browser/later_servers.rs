@@ -32,7 +32,7 @@ fn a_state_an_outcome_and_an_event_that_are_not_known_are_shown_as_they_are() {
     page.run("location.hash = '#/sessions/pod/jobs/0'");
     page.sees(".status", "Its outcome is “superseded”");
     page.sees("#connection", "Live");
-    page.leave();
+    page.close();
 }
 
 #[test]
@@ -46,7 +46,8 @@ fn short_and_empty_pages_are_followed_and_a_busy_server_is_asked_again() {
         server.post("pod/outages", outage).expect(201);
     }
     let page = Browser::open(&server.url);
-    // Each address is refused once. A list begins with an empty page, and then has one entry a page.
+    // The first request to each URL gets a 503. A list begins with an empty page, and then has one
+    // entry on each page.
     page.intercept(
         "window.refused ??= new Set();
         if (!refused.has(url.pathname) && refused.add(url.pathname))
@@ -64,5 +65,5 @@ fn short_and_empty_pages_are_followed_and_a_busy_server_is_asked_again() {
     page.click("b");
     page.sees(".history span", "Submitted, and booked for 0 s.|Started.|");
     page.sees("#connection", "Live");
-    page.leave();
+    page.close();
 }

@@ -71,7 +71,7 @@ fn a_session_is_created_with_rules_filled_closed_and_deleted() {
     page.click("Delete session");
     page.sees("main", "No sessions yet");
     server.get("pallet").expect(404);
-    page.leave();
+    page.close();
 }
 
 #[test]
@@ -95,7 +95,7 @@ fn a_stock_is_entered_and_its_sheets_show_their_cuts() {
     page.sees(".tile", "9.5");
     page.click_on(".thumbnail");
     page.sees("dialog td", "(700, 600)");
-    page.leave();
+    page.close();
 }
 
 #[test]
@@ -127,7 +127,7 @@ fn items_appear_without_a_reload_even_after_a_restart_or_a_flood() {
     page.sees("h1", "No such session");
     server.create(json!({"id": "atlas", "kind": "mesh", "container": [2, 2]}));
     page.sees("h2", "Schedule");
-    page.leave();
+    page.close();
 }
 
 #[test]
@@ -156,7 +156,7 @@ fn a_read_token_may_look_but_not_write() {
     page.click("Sign out");
     page.sees("h1", "Sign in");
     assert_eq!(page.run("return sessionStorage.length"), 0);
-    page.leave();
+    page.close();
 }
 
 #[test]
@@ -182,7 +182,7 @@ fn an_id_made_of_markup_stays_text() {
         page.click("Dismiss");
         page.click("Sessions");
     }
-    page.leave();
+    page.close();
 }
 
 #[test]
@@ -207,5 +207,5 @@ fn sessions_are_paged_and_searched_and_a_bin_is_looked_into() {
     page.press("Up to item", &Key::Left.to_string());
     page.no_longer_sees("dialog g > title", "upper");
     page.sees("dialog g > title", "lower");
-    page.leave();
+    page.close();
 }

@@ -51,7 +51,7 @@ fn a_new_mesh_is_flexible_unless_changed_and_may_be_a_torus_or_a_line() {
     page.click("Create");
     page.sees(".snapshot-card text", "folded into rows of 16");
     assert_eq!(fields(&server, "line", settings), json!([[64], "backfill", [false], false]));
-    page.leave();
+    page.close();
 }
 
 #[test]
@@ -88,12 +88,12 @@ fn jobs_are_sent_finished_and_cancelled() {
     page.no_longer_sees(LISTED, "eval");
     page.choose("Jobs shown", "cancelled");
     page.sees(LISTED, "eval");
-    page.leave();
+    page.close();
 }
 
 #[test]
 #[ignore = "needs Chromium"]
-fn the_queue_is_in_order_of_start_and_says_what_waiting_jobs_face() {
+fn the_queue_is_in_order_of_start_and_shows_the_waits() {
     let server = Server::start();
     let jobs = json!([
         {"id": "first", "owner": "ana", "size": [2, 2], "duration": "2h"},
@@ -122,7 +122,7 @@ fn the_queue_is_in_order_of_start_and_says_what_waiting_jobs_face() {
     page.fill("Search by id or owner", "morr");
     page.no_longer_sees(LISTED, "next");
     assert_eq!(page.text(LISTED), "tomorrow|");
-    page.leave();
+    page.close();
 }
 
 #[test]
@@ -161,7 +161,7 @@ fn a_job_has_an_address_and_is_marked_explained_extended_and_failed() {
     page.sees(".job-card", "No such job");
     page.click("Close job view");
     page.no_longer_sees(".job-card", "|");
-    page.leave();
+    page.close();
 }
 
 #[test]
@@ -210,7 +210,7 @@ fn processors_are_picked_on_the_mesh_and_drained_after_a_look_at_who_is_affected
     page.sees(".outages .badge", "removed");
     assert_eq!(page.text(".outages button"), "");
     page.sees(".status", "It starts in 1 h");
-    page.leave();
+    page.close();
 }
 
 #[test]
@@ -241,10 +241,10 @@ fn each_role_is_offered_only_what_it_may_do() {
         assert_eq!(acting, offered, "{role}");
         page.click("Sign out");
     }
-    page.leave();
+    page.close();
 }
 
-/// A job of which every text is `text`, and a drain with that reason.
+/// Creates a mesh with a job and a drain, in which every text field is `text`.
 fn create_pod_with_text(server: &Server, container: &[u32], text: &str) {
     let job = json!({"id": text, "owner": text, "labels": {"note": text}, "size": container, "duration": "1h"});
     let follower = json!({"owner": text, "processors": 1, "duration": "1h", "after": [text]});
@@ -272,13 +272,14 @@ fn owners_labels_messages_and_reasons_stay_text() {
     server.post("pod/jobs/0/fail", json!({"message": MARKUP})).expect(200);
     page.sees("blockquote", MARKUP);
     assert_eq!(page.text("blink, img[onerror]"), "");
-    page.leave();
+    page.close();
 }
 
 #[test]
 #[ignore = "needs Chromium"]
 fn nothing_is_clipped_on_a_phone() {
-    /// What reaches past the screen or scrolls sideways. A name that ends in an ellipsis does neither.
+    /// A script that lists the elements that reach past the screen or scroll sideways. It ignores
+    /// names that are cut with an ellipsis.
     const CLIPPED: &str = "
         const isWide = (element) => element.getBoundingClientRect().right > 360.5;
         const style = (element) => getComputedStyle(element);
@@ -299,5 +300,5 @@ fn nothing_is_clipped_on_a_phone() {
         assert_eq!(page.run(CLIPPED), json!([]), "{button}");
         page.click("Dismiss");
     }
-    page.leave();
+    page.close();
 }

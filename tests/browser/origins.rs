@@ -7,7 +7,8 @@ use crate::driver::Browser;
 
 const MANUAL: &str = include_str!("../../docs/clients.md");
 
-/// Gives a request's status, two of its headers and its problem's code, or why it failed.
+/// A script that sends a request. It returns the status, two headers and the problem's code, or the
+/// reason why the request failed.
 const CALL: &str = "
     window.call = async (method, path, token, body) => {
         const headers = { authorization: `Bearer ${token}`, 'content-type': 'application/json' };
@@ -20,7 +21,8 @@ const CALL: &str = "
         }
     };";
 
-/// Any document gives a script its origin. This one has no policy against calling another.
+/// Opens a document from `site`, so that scripts run with its origin. That document has no policy
+/// against calls to other origins.
 fn open_app(site: &Server, api: &Server) -> Browser {
     let page = Browser::open(&format!("{}/healthz", site.url));
     page.run(&format!("window.api = '{}/v1/sessions'; {CALL}", api.url));
@@ -57,7 +59,7 @@ fn a_listed_page_writes_reads_refusals_and_follows_events_with_a_token() {
     assert_eq!(call(&page, "'DELETE', '/s', 'admin'"), json!([204, null, true]));
     page.run("return following");
     page.sees("body", "session.deleted;");
-    page.leave();
+    page.close();
 }
 
 #[test]
@@ -68,8 +70,8 @@ fn any_other_page_gets_nothing_and_changes_nothing() {
     api.create(json!({"id": "s", "container": [9]}));
     let page = open_app(&site, &api);
     assert_eq!(call(&page, "'GET', '/s', 'none'"), "TypeError");
-    // A browser sends this one without a preflight.
+    // A browser sends this request without a preflight.
     page.run("return fetch(`${api}/s/close`, { method: 'POST', mode: 'no-cors' }).then(() => {})");
     assert_eq!(api.get("s").expect(200)["state"], "open");
-    page.leave();
+    page.close();
 }

@@ -40,7 +40,7 @@ fn a_field_is_named_by_its_label_and_marked() {
     assert_refused(&page, "Place", "size", "Size (y) is 1300, larger than the container");
     page.fill("Size", "600 x 300");
     assert_refused(&page, "Place", "weight", "Weight is 31, over the session's “Weight limit”");
-    page.leave();
+    page.close();
 }
 
 #[test]
@@ -67,7 +67,7 @@ fn a_stock_needs_a_cost_for_every_size_or_for_none() {
     let overflows = "return [...document.querySelectorAll('td')]
         .some((cell) => cell.scrollWidth > cell.clientWidth)";
     assert_eq!(page.run(overflows), false);
-    page.leave();
+    page.close();
 }
 
 #[test]
@@ -105,5 +105,5 @@ fn a_refused_extension_says_what_would_help_and_the_settings_can_be_changed() {
         "max_waiting_per_owner": 9, "max_processors_per_owner": null,
     });
     assert_eq!(fields(&server, "pod", ["slack", "limits"]), json!([7200, limits]));
-    page.leave();
+    page.close();
 }

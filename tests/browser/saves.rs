@@ -34,7 +34,7 @@ fn what_has_no_id_is_stored_once_when_its_answer_is_lost() {
     page.fill("Size", "10 x 20");
     send_twice(&page, "Place");
     page.sees(".toast", "The earlier try was saved: #0 is in bin 0");
-    // The same size again is another item.
+    // Sending the same size again must add another item.
     page.click("Send item");
     page.fill("Size", &format!("10 x 20{}", Key::Enter));
     page.sees(".toast", "#1 is in bin 0");
@@ -53,7 +53,7 @@ fn what_has_no_id_is_stored_once_when_its_answer_is_lost() {
     page.click("Cancel #0");
     send_twice(&page, "Cancel job");
     page.sees(".toast", "#0 was already cancelled");
-    page.leave();
+    page.close();
 }
 
 #[test]
@@ -75,7 +75,7 @@ fn a_form_that_is_closed_and_changed_after_a_lost_answer_says_that_the_first_try
     assert_eq!(server.list("bars/items").len(), 1);
     page.click("Place");
     page.sees(".toast", "#1 is in bin 0 at (4)");
-    page.leave();
+    page.close();
 }
 
 #[test]
@@ -109,7 +109,7 @@ fn a_repeated_id_is_said_to_have_had_no_effect() {
     let job = [("Processors", "2"), ("Duration", "60"), ("Id", "sim")];
     repeat("Send job", &job, "Book", "nothing new was booked. Its state is failed");
     repeat("Drain", &[("Position", "3"), ("Size", "1")], "Add", "for “fan”. Nothing was added");
-    page.leave();
+    page.close();
 }
 
 #[test]
@@ -125,7 +125,7 @@ fn failing_a_job_that_has_just_expired_says_that_the_report_is_not_saved() {
     page.sees(".effect", "sim is already over");
     page.click("Fail job");
     page.sees(MESSAGE, "no report. Your message and exit code could not be saved");
-    page.leave();
+    page.close();
 }
 
 #[test]
@@ -147,7 +147,7 @@ fn a_refusal_is_shown_though_its_form_was_closed_while_it_saved() {
     page.sees(".toast", "Size (x) is 11, larger than the container");
     page.click("Open the form");
     assert_eq!(page.run("return document.forms[0].size.value"), "11");
-    page.leave();
+    page.close();
 }
 
 #[test]
@@ -164,7 +164,7 @@ fn a_button_acts_on_its_own_job_though_another_has_the_same_name() {
     page.click("Cancel job");
     page.sees(".job-card .badge", "cancelled");
     assert_eq!(fields(&server, "pod/jobs/0", ["state"]), json!(["running"]));
-    page.leave();
+    page.close();
 }
 
 #[test]
@@ -191,5 +191,5 @@ fn a_double_click_opens_one_form_and_the_focus_stays_in_a_list_whose_row_goes() 
     page.click("Cancel job");
     page.no_longer_sees(LISTED, "first");
     page.until("return document.activeElement.textContent === 'second'");
-    page.leave();
+    page.close();
 }

@@ -64,8 +64,8 @@ fn back_shows_nothing_of_the_last_user_even_from_the_back_cache() {
     page.sees(".who", "bo");
     page.sees("td", "his");
     assert_nothing_of(&page, &["hers", "ana"]);
-    // This fails unless the page is the one that was opened first, and so came from the cache.
-    page.leave();
+    // This check passes only if the page came back from the browser's cache.
+    page.close();
 }
 
 #[test]
@@ -81,5 +81,5 @@ fn a_token_that_stops_working_is_explained() {
     page.sees("main [role=alert]", "no longer takes your token");
     page.sign_in("maker");
     page.sees("h1", "hers");
-    page.leave();
+    page.close();
 }

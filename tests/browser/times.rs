@@ -38,7 +38,7 @@ fn an_outage_is_planned_across_the_change_to_summer_time() {
     assert_eq!(server.list("pod/outages")[0]["start"], start.as_second());
     page.sees(".schedule-card text", "22:00|");
     page.sees(".schedule-card text", "Times are in Europe/Berlin");
-    page.leave();
+    page.close();
 }
 
 #[test]
@@ -56,5 +56,5 @@ fn the_schedule_includes_tomorrows_outage_and_can_show_a_later_one() {
     page.sees(".beyond", "1 outage later on");
     page.click("Show outage 1");
     page.sees(".schedule-card title", "next year");
-    page.leave();
+    page.close();
 }

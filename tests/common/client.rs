@@ -9,9 +9,9 @@ use serde_json::Value;
 use ureq::http::{HeaderMap, Request, Response};
 use ureq::{Agent, Body, BodyReader};
 
-const PATIENCE: Duration = Duration::from_secs(120);
+const TIMEOUT: Duration = Duration::from_secs(120);
 
-/// A path that does not start with `/` is taken under `/v1/sessions/`.
+/// A client of one server. A path that does not start with `/` is relative to `/v1/sessions/`.
 #[derive(Clone)]
 pub struct Client {
     pub url: String,
@@ -29,7 +29,7 @@ pub struct Reply {
 impl Client {
     pub fn new(url: &str) -> Self {
         let config = Agent::config_builder().http_status_as_error(false).proxy(None);
-        let agent = config.timeout_global(Some(PATIENCE)).build().into();
+        let agent = config.timeout_global(Some(TIMEOUT)).build().into();
         Self { url: url.to_owned(), agent, headers: Vec::new() }
     }
 
@@ -43,14 +43,14 @@ impl Client {
         self.with_header("authorization", &format!("Bearer {token}"))
     }
 
-    /// A bare connection, for what an HTTP library would not send.
+    /// Opens a plain TCP connection, for requests that an HTTP library would not send.
     pub fn connect(&self) -> TcpStream {
         let stream = TcpStream::connect(self.url.trim_start_matches("http://")).unwrap();
-        stream.set_read_timeout(Some(PATIENCE)).unwrap();
+        stream.set_read_timeout(Some(TIMEOUT)).unwrap();
         stream
     }
 
-    /// The start of a request with a JSON body, for a bare connection. The empty line is still to come.
+    /// Returns the request line and the headers for a JSON body, without the final empty line.
     pub fn head(&self, method: &str, path: &str, body_bytes: usize) -> String {
         let headers = self.headers.iter().map(|(name, value)| format!("{name}: {value}\r\n"));
         format!(
@@ -82,8 +82,13 @@ impl Client {
         Ok(Reply { status: parts.status.as_u16(), headers: parts.headers, text })
     }
 
-    /// The status of an answer that is read to its end, and not kept.
-    pub fn discarding(&self, method: &str, path: &str, body: &str) -> Result<u16, ureq::Error> {
+    /// Sends a request, discards the answer's body, and returns its status.
+    pub fn send_and_discard(
+        &self,
+        method: &str,
+        path: &str,
+        body: &str,
+    ) -> Result<u16, ureq::Error> {
         let (parts, body) = self.open(method, path, body.as_bytes())?.into_parts();
         std::io::copy(&mut body.into_reader(), &mut std::io::sink())?;
         Ok(parts.status.as_u16())
@@ -117,7 +122,7 @@ impl Client {
         self.post("/v1/tokens", token).expect(201)["token"].as_str().unwrap().to_owned()
     }
 
-    /// The status alone, so that it serves for a stream too.
+    /// Returns an answer's status without reading its body, so it also works for a stream.
     pub fn status(&self, method: &str, path: &str, body: &str) -> u16 {
         self.open(method, path, body.as_bytes()).unwrap().status().as_u16()
     }
@@ -218,7 +223,7 @@ pub struct Event {
     pub data: Value,
 }
 
-/// Ends when the stream does.
+/// The events of a stream. The iterator ends when the stream does.
 pub struct Events(Lines<BufReader<BodyReader<'static>>>);
 
 impl Iterator for Events {

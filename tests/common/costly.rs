@@ -1,4 +1,5 @@
-//! Valid requests that cost the server much, and ways to send them that no HTTP library offers.
+//! Valid requests that are expensive for the server, and a way to send them without reading the
+//! answer.
 
 use std::io::Write;
 use std::net::TcpStream;
@@ -8,12 +9,12 @@ use serde_json::{Map, Value, json};
 
 use super::Client;
 
-/// A session in which the search for the packing of many [`boxes`] takes long.
+/// The settings of a session in which a reorder of many [`boxes`] takes long.
 pub fn pallets(id: &str) -> Value {
     json!({"id": id, "container": [1200, 800, 1600], "support": 0.5, "rotate": "any"})
 }
 
-/// Boxes that each bear only so much.
+/// Random boxes, each with a load limit.
 pub fn boxes(count: usize, seed: u64) -> Vec<Value> {
     let mut random = fastrand::Rng::with_seed(seed);
     let one = |_| {
@@ -27,7 +28,7 @@ pub fn reorder_of_boxes(count: usize) -> String {
     json!({"items": boxes(count, 1), "reorder": true}).to_string()
 }
 
-/// A batch of jobs of about 5 KB each, which have as many and as long labels as a job may have.
+/// A batch of jobs of about 5 KB each, with the most and the longest labels that are allowed.
 pub fn long_jobs(numbers: Range<usize>) -> Value {
     let job = |number: usize| {
         let label = |key: usize| (format!("{key:0>64}"), format!("{number:0>255}").into());

@@ -11,13 +11,14 @@ const POSTGRES: &str = "PACKLINE_TEST_POSTGRES";
 
 #[derive(Clone)]
 pub struct Database {
-    /// What `--database` takes.
+    /// The value for `--database`.
     pub location: String,
     folder: Arc<TempDir>,
 }
 
 impl Database {
-    /// Of the kind that this run tests.
+    /// Creates a database on PostgreSQL if `PACKLINE_TEST_POSTGRES` is set, and otherwise on
+    /// SQLite.
     pub fn fresh() -> Self {
         if std::env::var_os(POSTGRES).is_some() { Self::postgres() } else { Self::sqlite() }
     }
@@ -40,7 +41,7 @@ impl Database {
         Self { location: format!("{}/{name}", url.rsplit_once('/').unwrap().0), ..server }
     }
 
-    /// For the test's other files.
+    /// A temporary folder, which the test may use for other files.
     pub fn folder(&self) -> &Path {
         self.folder.path()
     }

@@ -1,4 +1,4 @@
-//! Clients that write while servers fail under them, and remember what they were answered.
+//! Clients that keep writing while servers fail, and remember their answers.
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, RwLock};
@@ -8,11 +8,11 @@ use serde_json::{Value, json};
 
 use super::{Client, assert_gapless_and_apart, eventually};
 
-/// Each is also where its entries are sent.
+/// The paths to which entries are sent, and from which they are listed.
 const LISTS: [&str; 4] = ["sheets/items", "shelf/items", "sim/jobs", "pod/jobs"];
 
 pub struct Load {
-    /// Each try goes to any one of them.
+    /// Each attempt goes to a random server.
     servers: RwLock<Vec<Client>>,
     answers: Mutex<Vec<(&'static str, Value)>>,
     answered: AtomicUsize,
@@ -47,7 +47,7 @@ impl Load {
         self.servers.write().unwrap()[position] = server.clone();
     }
 
-    /// Runs `clients` for as long as `faults` does, and until each has had its last answer.
+    /// Runs this many clients while `faults` runs, and then waits for each client's last answer.
     pub fn during(&self, clients: u64, faults: impl FnOnce()) {
         std::thread::scope(|scope| {
             let _stop = StopOnDrop(&self.is_over);
@@ -75,7 +75,7 @@ impl Load {
             let answer = self.retry_until_answered(list, entry.to_string().as_bytes(), &mut random);
             self.answers.lock().unwrap().push((list, answer));
             self.answered.fetch_add(1, Relaxed);
-            // Keeps the sessions small enough to reload quickly in a debug build.
+            // The pause keeps the sessions small enough to reload quickly in a debug build.
             std::thread::sleep(Duration::from_millis(random.u64(..8)));
         }
     }
@@ -95,7 +95,7 @@ impl Load {
         }
     }
 
-    /// Every answered write is stored once and unchanged, with no gap and no overlap.
+    /// Checks that every answered write is stored once and unchanged, with no gap and no overlap.
     pub fn assert_all_is_stored(&self, server: &Client) {
         let answers = self.answers.lock().unwrap();
         let lasting = |entry: &Value| {

@@ -1,4 +1,4 @@
-//! A harness around the real binary, so that a test reads as a story.
+//! Helpers for tests that run the real binary.
 //!
 //! With `PACKLINE_TEST_POSTGRES` set to the URL of a server, `Server::start` gives each test a
 //! database of its own there instead of a SQLite file. With `PACKLINE_TEST_BINARY` set to a path,

@@ -1,4 +1,4 @@
-//! Brings about the rows that SQLite holds apart after a commit of many sessions.
+//! Fills SQLite's table `recent_placements`, which only a commit of many sessions writes.
 
 use serde_json::{Value, json};
 

@@ -10,7 +10,7 @@ use rustix::process::{Pid, Signal, kill_process};
 
 use super::{Client, Database, eventually, packline};
 
-/// Killed when it is dropped. It is also a [`Client`] of itself.
+/// A server process, which is killed when this value is dropped. It dereferences to a [`Client`].
 pub struct Server {
     pub database: Database,
     /// Flags, and variables as `NAME=value`.
@@ -34,7 +34,7 @@ impl Server {
         Self::start_by(packline(&["serve"]), database, settings)
     }
 
-    /// `serve` is a command whose process becomes the server.
+    /// Starts the server with the command `serve`, which must end by executing the program.
     pub fn start_by(mut serve: Command, database: &Database, settings: &[&str]) -> Self {
         let log = database.folder().join(format!("{:x}.log", fastrand::u64(..)));
         let (variables, flags): (Vec<&str>, Vec<&str>) =
@@ -65,7 +65,7 @@ impl Server {
         kill_process(self.pid(), signal).unwrap();
     }
 
-    /// `kill -9`
+    /// Sends SIGKILL.
     pub fn kill(&mut self) {
         drop(self.process.kill());
         drop(self.process.wait());
@@ -92,7 +92,8 @@ impl Server {
         fs::read_to_string(&self.log).unwrap()
     }
 
-    /// The first whole line with these words. A line may be written after its request is answered.
+    /// Waits for a complete log line with these words, since a line may be written after its
+    /// request is answered.
     #[track_caller]
     pub fn wait_for_log(&self, words: &str) -> String {
         let find = || {

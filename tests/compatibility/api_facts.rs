@@ -99,7 +99,8 @@ fn add_problem(facts: &mut Facts, request: &str, problem: &Value) {
 
 fn add_contents(facts: &mut Facts, server: &Client) {
     for session in elements(&server.contents()) {
-        // OpenAPI cannot say that only a state that is new may lack these.
+        // OpenAPI cannot say that a job has times and a place in every released state, so that is
+        // recorded here.
         for job in elements(&session["jobs"]) {
             add_shape(facts, &format!("{} {}", session["id"], job["id"]), &times_and_place(job));
         }

@@ -8,7 +8,8 @@ use tempfile::TempDir;
 use crate::common::{packline, stderr};
 use crate::surface::{Facts, add_shape};
 
-/// The ends of the settings' ranges, and each kind of word that one takes.
+/// Values to try for each setting: the ends of the ranges, and each kind of word that a setting
+/// takes.
 const VALUES: &str = "0 1 0.001 1024 100000000 500000000 18446744073709551615 true no ON \
     error warn info debug text json 127.0.0.1:0 [::1]:80 a.example,b.example sqlite://a.db";
 
@@ -20,7 +21,7 @@ pub fn collect() -> Facts {
     facts
 }
 
-/// Adds the command with these words, and those under it.
+/// Adds the facts of the command that `words` names, and of its subcommands.
 fn add_command(facts: &mut Facts, words: &[&str]) {
     let help = stdout(&[words, &["-h"]].concat());
     facts.extend(of_help(&words.join(" "), &help));
@@ -104,7 +105,7 @@ pub fn of_help(command: &str, help: &str) -> Facts {
 
 fn add_settings(facts: &mut Facts) {
     let folder = TempDir::new().unwrap();
-    // With good settings it goes on to find no database, and exits with 1.
+    // With valid settings, the command goes on to find no database, and exits with 1.
     let verify = |file: &str, variable: Option<(String, &str)>| {
         fs::write(folder.path().join("settings.toml"), file).unwrap();
         let mut verify = packline(&["verify", "--config", "settings.toml"]);
@@ -124,7 +125,7 @@ fn add_settings(facts: &mut Facts) {
     }
 }
 
-/// What programs read of the commands' output.
+/// Adds the facts about the output that other programs parse.
 fn add_outputs(facts: &mut Facts) {
     let pack = "pack examples/parcels.csv --container 120x80x100";
     let words = |line: &str| line.split(' ').map(str::to_owned).collect::<Vec<_>>();

@@ -1,20 +1,24 @@
-//! What a migration works out from the sample's mesh `ends`, where a release did not store it.
+//! Checks the fields that a migration derives because an earlier release did not store them. It
+//! uses the sample's session named `ends`.
 
 use serde_json::{Value, json};
 
 use crate::common::Client;
 
-pub fn assert_ends_are_told_truly(server: &Client) {
+pub fn assert_migrated_outcomes(server: &Client) {
     let jobs = server.list("ends/jobs");
     for job in &jobs {
         let id = job["id"].as_str().unwrap();
-        let words = [
+        let outcome_by_id_part = [
             ("finished", "completed"),
             ("reached-its-end", "expired"),
             ("cancelled", "cancelled"),
             ("failed", "outage"),
         ];
-        let outcome = words.iter().find(|(word, _)| id.contains(word)).map(|(_, outcome)| outcome);
+        let outcome = outcome_by_id_part
+            .iter()
+            .find(|(part, _)| id.contains(part))
+            .map(|(_, outcome)| outcome);
         assert_eq!(job["outcome"], json!(outcome), "{id}");
         let history = server.list(&format!("ends/jobs/{}/events", job["index"]));
         assert_eq!(history[0]["event"]["type"], "job.submitted", "{id}");

@@ -1,5 +1,5 @@
-//! Today's OpenAPI document describes every session and event, also those that a release stored.
-//! A generated client fails on one that it does not.
+//! Today's OpenAPI document must describe every session and event, including those that a release
+//! stored. A generated client fails on any that it does not describe.
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -9,7 +9,8 @@ use serde_json::{Value, json};
 use crate::common::{Database, Server};
 use crate::{elements, fields, releases, sample};
 
-/// Where the value is not as the schema says. A field that the schema lacks counts too.
+/// Lists the places where the value does not match the schema. A field that the schema lacks is a
+/// mismatch too.
 fn faults(document: &Value, schema: &Value, value: &Value, path: &str) -> Vec<String> {
     if let Some(reference) = schema["$ref"].as_str() {
         return faults(document, document.pointer(&reference[1..]).unwrap(), value, path);
@@ -54,7 +55,8 @@ fn has_type(value: &Value, name: &Value) -> bool {
     }
 }
 
-/// Deletes every session, and gives the types of the events that it has checked.
+/// Checks every session and its events, deletes the sessions, and returns the types of the events
+/// that it checked.
 fn check_sessions_and_events(server: &Server, document: &Value) -> BTreeSet<String> {
     let check = |name: &str, value: &Value| {
         let faults = faults(document, &document["components"]["schemas"][name], value, name);
@@ -94,7 +96,7 @@ fn every_type_of_event_is_as_its_schema_says() {
 }
 
 #[test]
-fn so_are_the_events_that_a_release_stored() {
+fn every_event_that_a_release_stored_is_as_its_schema_says() {
     for release in releases() {
         let database = Database::sqlite();
         fs::copy(release.join("on-sqlite.sqlite"), database.path()).unwrap();

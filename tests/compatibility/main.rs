@@ -9,8 +9,8 @@
 //!     .ci/with-postgres cargo test --test compatibility -- --include-ignored
 //! ```
 //!
-//! The library's Rust interface is held by `.ci/semver-check`, and a release's commands are run
-//! against today's server by `.ci/commands-check`. Both take the releases from `.ci/releases`.
+//! `.ci/semver-check` checks the library's Rust interface, and `.ci/commands-check` runs a
+//! release's commands against today's server. Both take the releases from `.ci/releases`.
 #![cfg(feature = "service")]
 #![allow(clippy::unwrap_used, reason = "a panic is how a test fails")]
 
@@ -45,7 +45,7 @@ fn releases() -> Vec<PathBuf> {
     releases
 }
 
-/// Where to write a fixture, if this run is to make them and that one does not exist yet.
+/// Returns the path for a new fixture, if this run makes fixtures and that file does not exist yet.
 fn new_fixture(name: &str) -> Option<PathBuf> {
     let folder = fixtures().join(std::env::var_os("PACKLINE_NEW_FIXTURE")?);
     fs::create_dir_all(&folder).unwrap();
@@ -56,12 +56,12 @@ fn read_json(path: &Path) -> Value {
     serde_json::from_str(&fs::read_to_string(path).unwrap()).unwrap()
 }
 
-/// The elements of an array. Anything else has none.
+/// Returns the elements of an array, and nothing for any other value.
 fn elements(value: &Value) -> &[Value] {
     value.as_array().map_or(&[], Vec::as_slice)
 }
 
-/// The fields of an object. Anything else has none.
+/// Returns the fields of an object, and nothing for any other value.
 fn fields(value: &Value) -> impl Iterator<Item = (&String, &Value)> {
     value.as_object().into_iter().flatten()
 }

@@ -9,11 +9,12 @@ use crate::common::{Database, Server};
 use crate::schema::{Direction, Schemas};
 use crate::{elements, fields, fixtures, new_fixture, read_json, releases};
 
-/// The operation, the released name of a query parameter, and the name that the document now gives
-/// it. The server takes both, which `a_renamed_parameter_works_under_both_names` holds it to.
+/// Renamed query parameters: the operation, the released name, and today's name.
+/// `a_renamed_parameter_works_under_both_names` checks that the server takes both.
 const RENAMED: [[&str; 3]; 2] = [["list_items", "id", "item_id"], ["list_jobs", "id", "job_id"]];
 
-/// The commands of version 0.2.0 cannot read an answer with any other value of these.
+/// These enums must gain no value, because the commands of version 0.2.0 cannot read an unknown
+/// value.
 const CLOSED_ENUMS: [&str; 9] = [
     "ClockKind",
     "JobState",
@@ -56,7 +57,7 @@ fn breaks(then: &Value, now: &Value) -> Vec<String> {
     for (path, methods) in fields(&then["paths"]) {
         for (method, old) in fields(methods) {
             let found = match now["paths"][path].get(method) {
-                Some(new) => of_operation(Schemas { then, now }, old, new),
+                Some(new) => operation_breaks(Schemas { then, now }, old, new),
                 None => vec!["the route is gone".into()],
             };
             breaks.extend(found.iter().map(|found| format!("{method} {path}: {found}")));
@@ -65,7 +66,7 @@ fn breaks(then: &Value, now: &Value) -> Vec<String> {
     breaks
 }
 
-fn of_operation(schemas: Schemas, old: &Value, new: &Value) -> Vec<String> {
+fn operation_breaks(schemas: Schemas, old: &Value, new: &Value) -> Vec<String> {
     let mut breaks = Vec::new();
     if old["operationId"] != new["operationId"] {
         breaks.push(format!("the operation id {} is gone", old["operationId"]));
@@ -94,7 +95,7 @@ fn of_operation(schemas: Schemas, old: &Value, new: &Value) -> Vec<String> {
     if now["required"] == true && then["required"] != true {
         breaks.push("a body is now required".into());
     }
-    breaks.extend(of_content(schemas, then, now, "request", Direction::Request));
+    breaks.extend(content_breaks(schemas, then, now, "request", Direction::Request));
 
     for (status, then) in fields(&old["responses"]) {
         let Some(now) = new["responses"].get(status) else {
@@ -103,20 +104,20 @@ fn of_operation(schemas: Schemas, old: &Value, new: &Value) -> Vec<String> {
         };
         let gone = fields(&then["headers"]).filter(|(name, _)| now["headers"][name].is_null());
         breaks.extend(gone.map(|(name, _)| format!("the header {name} is gone")));
-        breaks.extend(of_content(schemas, then, now, status, Direction::Response));
+        breaks.extend(content_breaks(schemas, then, now, status, Direction::Response));
     }
     breaks
 }
 
-fn of_content(
+fn content_breaks(
     schemas: Schemas,
     old: &Value,
     new: &Value,
     name: &str,
-    way: Direction,
+    direction: Direction,
 ) -> Vec<String> {
     let of_type = |(media_type, then): (&String, &Value)| match new["content"].get(media_type) {
-        Some(now) => schemas.breaks(&then["schema"], &now["schema"], name, way),
+        Some(now) => schemas.breaks(&then["schema"], &now["schema"], name, direction),
         None => vec![format!("{name} is no longer {media_type}")],
     };
     fields(&old["content"]).flat_map(of_type).collect()
@@ -135,7 +136,7 @@ fn every_released_route_parameter_and_field_is_still_there() {
 }
 
 #[test]
-fn no_answer_gains_a_name_at_which_the_commands_of_the_second_release_stop() {
+fn no_closed_enum_gains_a_value() {
     let now = Server::start_on(&Database::sqlite(), &[]).get("/openapi.json").expect(200);
     let then = read_json(&fixtures().join("0.2.0/openapi.json"));
     for name in CLOSED_ENUMS {
@@ -163,8 +164,9 @@ fn a_renamed_parameter_works_under_both_names() {
     }
 }
 
-/// The breaks after some edits to the first release's document. An edit is a place, written as
-/// `Schema/…` or `jobs/…`, and its new value, where null removes it.
+/// Applies some edits to the first release's document, and returns the breaks that they cause. An
+/// edit is a location, written as `Schema/…` or `jobs/…`, and its new value. Null removes the
+/// value.
 fn breaks_after(edits: &[(&str, Value)]) -> String {
     let then = released_document(&fixtures().join("0.1.0"));
     let mut now = then.clone();
@@ -242,7 +244,7 @@ fn whatever_is_added_or_only_written_differently_passes() {
 }
 
 #[test]
-fn a_schema_that_is_split_by_a_tag_is_held_as_a_whole() {
+fn a_schema_that_is_split_by_a_tag_is_compared_as_a_whole() {
     let job = &released_document(&fixtures().join("0.1.0"))["components"]["schemas"]["Job"];
     let split = |parts: [&Value; 2]| {
         breaks_after(&[(

@@ -29,8 +29,8 @@ pub fn create(server: &Client) -> Vec<Value> {
     server.create(json!({"id": "wall", "kind": "mesh", "container": [8, 8]}));
     sent.push(send(server, "wall/jobs", json!({"id": "long", "size": [2, 2], "duration": 3.15e8})));
     sent.push(send(server, "line/items", json!({"id": "'é\"\\; --<b>", "size": [0.1]})));
-    sent.extend(every_end(server));
-    sent.extend(every_move(server));
+    sent.extend(mesh_with_every_outcome(server));
+    sent.extend(mesh_with_moved_jobs(server));
     server.create(json!({"id": "empty", "container": [1, 1]}));
     server.post("harmonic/close", "").expect(200);
     server.post("closed/close", "").expect(200);
@@ -56,7 +56,8 @@ pub fn fill(server: &Client, prefix: &str) -> Vec<Value> {
             let list = if session["kind"] == "mesh" { "jobs" } else { "items" };
             entry[if list == "jobs" { "duration" } else { "weight" }] = 4.5.into();
             if session["clock"] == "wall" {
-                // So far off that the stored jobs still wait whenever a test opens them.
+                // This time is so far ahead that the stored jobs are still waiting whenever a test
+                // opens them.
                 entry["not_before"] = 9e9.into();
             }
             sent.push(send(server, &format!("{}/{list}", session["id"].as_str().unwrap()), entry));
@@ -118,7 +119,7 @@ impl<'a> Mesh<'a> {
 }
 
 /// The mesh `ends`, left at 50 s. Each job's id says what has become of it.
-fn every_end(server: &Client) -> Vec<Value> {
+fn mesh_with_every_outcome(server: &Client) -> Vec<Value> {
     let mut mesh = Mesh::create(server, "ends", 12);
     let jobs = [
         ("finished-early", 100, "finished"),
@@ -149,7 +150,8 @@ fn every_end(server: &Client) -> Vec<Value> {
     mesh.act("extended-and-running", "extend", r#"{"duration": 300}"#);
 
     mesh.set_clock(5);
-    // In this order they end up active, ended, ended, planned, removed after and before the start.
+    // The outages end up, in this order: active, ended, ended, planned, removed after the start,
+    // and removed before the start.
     mesh.outage_on("failed-at-once", 5, None);
     mesh.outage_on("failed-when-cut-short", 30, Some(40));
     mesh.outage_on("cut-short-and-finished-early", 30, Some(45));
@@ -180,7 +182,7 @@ fn every_end(server: &Client) -> Vec<Value> {
 }
 
 /// The mesh `moves`, whose waiting jobs are no longer where they were first booked.
-fn every_move(server: &Client) -> Vec<Value> {
+fn mesh_with_moved_jobs(server: &Client) -> Vec<Value> {
     let mut mesh = Mesh::create(server, "moves", 2);
     mesh.submit(json!({"id": "finished-early", "size": [2, 2], "duration": 100}));
     mesh.submit(json!({"id": "pulled-forward", "size": [2, 2], "duration": 50, "movable": true}));

@@ -4,21 +4,21 @@ use serde_json::{Value, json};
 
 use crate::{elements, fields};
 
-/// What a job in the state `held`, which no released client can bring about, has none of.
+/// The fields that are null for a `held` job. No client of the first release can cause that state.
 const NULL_WHEN_HELD: [&str; 4] = ["start", "end", "promised_start", "position"];
 
-/// Keywords that restrict nothing, or that are compared in a way of their own.
+/// The keywords that restrict nothing, or that are compared separately.
 const NOT_BOUNDS: &str = "description title example examples deprecated default format \
     type const properties required items additionalProperties";
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Direction {
-    /// All that could be sent must still be taken.
+    /// A request: everything that could be sent must still be accepted.
     Request,
-    /// As a request, where one value is also a list of one.
+    /// A query parameter: like a request, but a single value also counts as a list of one.
     Parameter,
-    /// All that was there must still be, and with no other type. New enum values and lengths
-    /// are allowed: only new requests bring them about.
+    /// An answer: every field must still be there, with the same type. New enum values and lengths
+    /// are allowed, because only new kinds of request cause them.
     Response,
 }
 
@@ -30,8 +30,14 @@ pub struct Schemas<'a> {
 }
 
 impl Schemas<'_> {
-    pub fn breaks(self, then: &Value, now: &Value, path: &str, way: Direction) -> Vec<String> {
-        self.breaks_among(&cases(self.then, then), cases(self.now, now), path, way)
+    pub fn breaks(
+        self,
+        then: &Value,
+        now: &Value,
+        path: &str,
+        direction: Direction,
+    ) -> Vec<String> {
+        self.breaks_among(&cases(self.then, then), cases(self.now, now), path, direction)
     }
 
     fn breaks_among(
@@ -39,39 +45,46 @@ impl Schemas<'_> {
         then: &[Value],
         mut now: Vec<Value>,
         path: &str,
-        way: Direction,
+        direction: Direction,
     ) -> Vec<String> {
-        if way == Direction::Parameter {
+        if direction == Direction::Parameter {
             let lists = now.iter().filter(|case| case["type"] == "array");
             let items: Vec<_> = lists.flat_map(|list| cases(self.now, &list["items"])).collect();
             now.extend(items);
         }
         let mut breaks = Vec::new();
         for old in then {
-            // An answer that is never null any more hurts nobody.
-            if way == Direction::Response && old["type"] == "null" {
+            // It is no break if a field of an answer can no longer be null.
+            if direction == Direction::Response && old["type"] == "null" {
                 continue;
             }
-            let candidates = now.iter().filter(|new| covers(new, old, way));
-            let closest =
-                candidates.map(|new| self.of_case(old, new, path, way)).min_by_key(Vec::len);
+            let candidates = now.iter().filter(|new| covers(new, old, direction));
+            let closest = candidates
+                .map(|new| self.case_breaks(old, new, path, direction))
+                .min_by_key(Vec::len);
             let what = old.get("const").unwrap_or(&old["type"]);
             breaks
                 .extend(closest.unwrap_or_else(|| vec![format!("{path} can no longer be {what}")]));
         }
-        for new in now.iter().filter(|_| way == Direction::Response) {
+        for new in now.iter().filter(|_| direction == Direction::Response) {
             let mut same_type = then.iter().filter(|old| old["type"] == new["type"]).peekable();
             if same_type.peek().is_none() {
                 breaks.push(format!("{path} can now be {}", new["type"]));
             } else if breaks.is_empty() && new["type"] == "object" {
-                let all = same_type.map(|old| self.of_case(old, new, path, way));
+                let all = same_type.map(|old| self.case_breaks(old, new, path, direction));
                 breaks.extend(all.min_by_key(Vec::len).unwrap_or_default());
             }
         }
         breaks
     }
 
-    fn of_case(self, old: &Value, new: &Value, path: &str, way: Direction) -> Vec<String> {
+    fn case_breaks(
+        self,
+        old: &Value,
+        new: &Value,
+        path: &str,
+        direction: Direction,
+    ) -> Vec<String> {
         let mut breaks = Vec::new();
         let is_required =
             |case: &Value, name: &str| elements(&case["required"]).contains(&name.into());
@@ -84,7 +97,7 @@ impl Schemas<'_> {
                 continue;
             };
             let mut now = cases(self.now, now);
-            if way == Direction::Response {
+            if direction == Direction::Response {
                 if is_required(old, name) && !is_required(new, name) {
                     breaks.push(format!("{path} can now be absent"));
                 }
@@ -92,19 +105,24 @@ impl Schemas<'_> {
                     now.retain(|case| case["type"] != "null");
                 }
             }
-            breaks.extend(self.breaks_among(&cases(self.then, then), now, &path, way));
+            breaks.extend(self.breaks_among(&cases(self.then, then), now, &path, direction));
         }
         if old["type"] == "array" {
-            breaks.extend(self.breaks(&old["items"], &new["items"], &format!("{path}[]"), way));
+            breaks.extend(self.breaks(
+                &old["items"],
+                &new["items"],
+                &format!("{path}[]"),
+                direction,
+            ));
         }
         if old.get("default").is_some_and(|default| *default != new["default"]) {
             breaks.push(format!("{path} has another default"));
         }
-        let (wide, narrow) = if way == Direction::Response { (new, old) } else { (old, new) };
+        let (wide, narrow) = if direction == Direction::Response { (new, old) } else { (old, new) };
         if wide["format"] == "int64" && narrow["format"] == "int32" {
             breaks.push(format!("{path} has another width"));
         }
-        if way != Direction::Response {
+        if direction != Direction::Response {
             let required = elements(&new["required"]).iter().filter_map(Value::as_str);
             let required = required.filter(|name| !is_required(old, name));
             breaks.extend(required.map(|name| format!("{path}.{name} is now required")));
@@ -115,14 +133,15 @@ impl Schemas<'_> {
     }
 }
 
-/// Whether the new case is of a type and a value that hold the old one.
-fn covers(new: &Value, old: &Value, way: Direction) -> bool {
+/// Whether the new case allows every type and value that the old case allowed.
+fn covers(new: &Value, old: &Value, direction: Direction) -> bool {
     let is_wider = new["type"].is_null() || (old["type"] == "integer" && new["type"] == "number");
-    (new["type"] == old["type"] || (is_wider && way != Direction::Response))
+    (new["type"] == old["type"] || (is_wider && direction != Direction::Response))
         && new.get("const").is_none_or(|value| *value == old["const"])
 }
 
-/// A keyword that is not known here counts as tighter unless it is unchanged.
+/// Whether a keyword's bound is tighter than before. Any change to an unknown keyword counts as
+/// tighter.
 fn is_tighter(keyword: &str, bound: &Value, old: &Value) -> bool {
     let (now, then) = (bound.as_f64(), old[keyword].as_f64());
     match keyword {
@@ -162,8 +181,8 @@ fn cases(document: &Value, schema: &Value) -> Vec<Value> {
     })
 }
 
-/// Objects that a tag tells apart, as one schema for them all would describe them: a field has
-/// each type that it has in any, and is required only if all require it.
+/// Merges the variants of a tagged union into one object. A field has every type that it has in any
+/// variant, and is required only if all variants require it.
 fn as_one_object(objects: Vec<Value>) -> Value {
     let mut properties = json!({});
     for (name, _) in objects.iter().flat_map(|object| fields(&object["properties"])) {

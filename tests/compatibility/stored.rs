@@ -11,11 +11,11 @@ use crate::{
     derived, elements, fields, fixtures, new_fixture, read_json, releases, sample, second_sample,
 };
 
-/// A database with named tokens is open only to those who have a token.
+/// The server needs a write token, or the fixture's named tokens would have no effect.
 const ROOT: &str = "PACKLINE_WRITE_TOKENS=root";
 
 #[test]
-fn every_sqlite_fixture_opens_shows_what_it_showed_and_goes_on() {
+fn every_sqlite_fixture_opens_unchanged_and_takes_new_writes() {
     if let Some(file) = new_fixture("on-sqlite.sqlite") {
         let server = record(&Database::sqlite(), &file);
         assert!(server.database.run(&["backup", file.to_str().unwrap()]).status.success());
@@ -30,7 +30,7 @@ fn every_sqlite_fixture_opens_shows_what_it_showed_and_goes_on() {
     }
 }
 
-/// Otherwise a later migration could forget that table, and still pass the test above.
+/// Without such rows, a later migration could forget that table and still pass the test above.
 #[test]
 fn the_fixture_of_schema_2_has_placements_that_are_not_yet_sorted() {
     let database = copy_of(&fixtures().join("0.2.0/on-sqlite.sqlite"));
@@ -39,7 +39,7 @@ fn the_fixture_of_schema_2_has_placements_that_are_not_yet_sorted() {
 
 #[test]
 #[ignore = "needs PostgreSQL"]
-fn every_postgresql_fixture_opens_shows_what_it_showed_and_goes_on() {
+fn every_postgresql_fixture_opens_unchanged_and_takes_new_writes() {
     if let Some(file) = new_fixture("on-postgres.sql") {
         let mut server = record(&Database::postgres(), &file);
         server.stop();
@@ -70,7 +70,8 @@ fn record(database: &Database, file: &Path) -> Server {
     }
     let mut sessions = admin.contents();
     for session in sessions.as_array_mut().unwrap() {
-        // A restore changes this, and the time changes a wall clock's utilization.
+        // A restore changes the incarnation, and the passing time changes the utilization of a mesh
+        // on the wall clock.
         session.as_object_mut().unwrap().remove("incarnation");
         if session["clock"] == "wall" {
             session["stats"].as_object_mut().unwrap().remove("utilization");
@@ -102,7 +103,7 @@ fn check(database: &Database, then: &Value) {
         let now = server.with_token("root").contents();
         assert_eq!(elements(&now).len(), elements(&then["sessions"]).len());
         for (now, then) in elements(&now).iter().zip(elements(&then["sessions"])) {
-            if !has_moved_on(then) {
+            if !has_a_job_expired_since(then) {
                 assert_still_shows(now, then, then["id"].as_str().unwrap());
             }
         }
@@ -118,7 +119,7 @@ fn check(database: &Database, then: &Value) {
     }
     let server = server.with_token("root");
     if elements(&then["sessions"]).iter().any(|session| session["id"] == "ends") {
-        derived::assert_ends_are_told_truly(&server);
+        derived::assert_migrated_outcomes(&server);
     }
     for sent in elements(&then["sent"]) {
         let path = sent["path"].as_str().unwrap();
@@ -140,13 +141,13 @@ fn check(database: &Database, then: &Value) {
 }
 
 /// Whether the wall clock has by now passed the end of a job that was running.
-fn has_moved_on(session: &Value) -> bool {
+fn has_a_job_expired_since(session: &Value) -> bool {
     let now = std::time::UNIX_EPOCH.elapsed().unwrap().as_secs_f64();
     let has_ended = |job: &Value| job["state"] == "running" && job["end"].as_f64() < Some(now);
     session["clock"] == "wall" && elements(&session["jobs"]).iter().any(has_ended)
 }
 
-/// A job, and each of its events, shows the promise of the event of its submit.
+/// Checks that a job and all its events show the promise that its first event had.
 fn assert_first_promises_are_known(server: &Client, id: &str) {
     for job in server.list(&format!("{id}/jobs")) {
         let history = server.list(&format!("{id}/jobs/{}/events", job["index"]));

@@ -29,7 +29,7 @@ pub fn add_shape(facts: &mut Facts, path: &str, value: &Value) {
     facts.insert(format!("{path} can be {kind}"));
 }
 
-/// A fact that is gone is a break. With what a command requires it is the other way round.
+/// Lists the breaks. A fact that is gone is a break, and so is a new required argument.
 fn breaks(then: &Facts, now: &Facts) -> Vec<String> {
     let gone = then.difference(now).filter(|fact| !fact.contains(" requires "));
     let is_required_of_released = |fact: &&String| {

@@ -1,3 +1,5 @@
+//! Kills and stops of a server that is in use.
+
 use std::io::{Read, Write};
 
 use rustix::process::Signal;
@@ -39,7 +41,7 @@ fn a_stop_ends_streams_answers_the_request_under_way_and_does_not_wait_for_a_sta
 
         server.signal(signal);
         assert_eq!(events.count(), 0);
-        eventually("it is stopping", || server.log().contains("stopping"));
+        eventually("the server is stopping", || server.log().contains("stopping"));
         let mut answer = String::new();
         under_way.write_all(br#"{"size":[4]}"#).unwrap();
         under_way.read_to_string(&mut answer).unwrap();

@@ -1,3 +1,5 @@
+//! Files that the server must refuse and leave unchanged.
+
 use std::fs;
 
 use serde_json::json;

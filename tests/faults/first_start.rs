@@ -6,7 +6,8 @@ use serde_json::{Value, json};
 
 use crate::common::{Database, Server, stderr};
 
-/// What a server may start on for the first time: nothing, a backup, and a backup by version 0.1.0.
+/// The files on which a server may start for the first time: none, a backup, and a backup by
+/// version 0.1.0.
 pub fn first_files() -> [Option<Vec<u8>>; 3] {
     let (server, backup) = (Server::start_on(&Database::sqlite(), &[]), Database::sqlite());
     server.create(json!({"id": "s", "container": [10]}));

@@ -34,7 +34,8 @@ fn an_unread_log_stops_neither_requests_nor_the_exit_and_its_lost_lines_are_coun
         client.get(&format!("/{}", "x".repeat(40_000))).expect(404);
     }
     assert_eq!(client.metric("dropped_log_lines_total"), 0.0);
-    // More than the pipe and the queue hold. Pipelining only makes it quick.
+    // These requests log more lines than the pipe and the queue can hold. They are pipelined only
+    // for speed.
     let mut connection = client.connect();
     let mut answers = BufReader::new(connection.try_clone().unwrap()).split(b'}');
     for _ in 0..100 {

@@ -1,4 +1,4 @@
-//! What goes wrong in production, done to the real binary on a SQLite file.
+//! Faults that happen in production, applied to the real binary on a SQLite file.
 #![allow(clippy::unwrap_used, reason = "a panic is how a test fails")]
 
 #[path = "../common/mod.rs"]

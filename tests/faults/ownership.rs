@@ -17,8 +17,8 @@ fn is_root() -> bool {
     rustix::process::geteuid().is_root()
 }
 
-/// Leaves the server's user only these rights, an octal digit. Root gives the file to another
-/// user, and anyone else takes the rights from their own.
+/// Gives the server's user only these rights, an octal digit. As root, it gives the file to another
+/// user. As any other user, it changes the owner's own rights.
 fn restrict(path: &Path, rights: u32) {
     let mode = if is_root() { 0o700 | rights } else { rights << 6 };
     if is_root() {
@@ -27,15 +27,15 @@ fn restrict(path: &Path, rights: u32) {
     fs::set_permissions(path, Permissions::from_mode(mode)).unwrap();
 }
 
-fn hand_over(path: &Path) {
+fn give_to_server(path: &Path) {
     if is_root() {
         chown(path, Some(NOBODY), Some(NOBODY)).unwrap();
     }
     fs::set_permissions(path, Permissions::from_mode(0o755)).unwrap();
 }
 
-/// What the command says as it fails, or `None` if it succeeds or starts to serve.
-fn complaint(mut command: Command) -> Option<String> {
+/// Returns the command's error, or `None` if the command succeeds or starts to serve.
+fn error_of(mut command: Command) -> Option<String> {
     if is_root() {
         command.uid(NOBODY).gid(NOBODY);
     }
@@ -49,10 +49,10 @@ fn complaint(mut command: Command) -> Option<String> {
 }
 
 #[test]
-fn the_file_or_folder_that_the_server_may_not_use_is_named_with_the_way_out() {
+fn the_error_names_the_file_or_folder_that_the_server_may_not_use_and_the_fix() {
     let scratch = TempDir::new().unwrap();
     let root = scratch.path().canonicalize().unwrap();
-    hand_over(&root);
+    give_to_server(&root);
     // The build folder may be closed to other users.
     let program = root.join("packline");
     assert!(Command::new("cp").arg(binary()).arg(&program).status().unwrap().success());
@@ -79,18 +79,18 @@ fn the_file_or_folder_that_the_server_may_not_use_is_named_with_the_way_out() {
         if !closed.exists() {
             fs::write(&closed, "").unwrap();
         }
-        [&home, &home.join("data"), &database].into_iter().for_each(|path| hand_over(path));
+        [&home, &home.join("data"), &database].into_iter().for_each(|path| give_to_server(path));
         restrict(&closed, rights);
         let run = |command| {
             let mut command = command_of(&program, &[command]);
             command.env("PACKLINE_LISTEN", "127.0.0.1:0").env("PACKLINE_DATABASE", &database);
-            complaint(command)
+            error_of(command)
         };
 
         let said = run(command).unwrap_or_else(|| panic!("{command} took {name} at {rights}"));
         assert!(said.contains(&format!("{}, which belongs to user", closed.display())), "{said}");
         assert!(said.contains("chown") && said.lines().count() == 1, "{said}");
-        hand_over(&closed);
+        give_to_server(&closed);
         assert_eq!(run("serve"), None);
     }
 }

@@ -1,4 +1,4 @@
-//! A SQLite file that is put back from a backup, and the subscribers of what was lost.
+//! A SQLite file is restored from a backup, and subscribers had already seen events that it lacks.
 
 use std::fs;
 

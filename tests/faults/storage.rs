@@ -1,3 +1,5 @@
+//! Storage that fails, and then works again.
+
 use serde_json::{Value, json};
 
 use crate::common::{Database, Server, eventually};
@@ -8,7 +10,8 @@ fn server_with_session(settings: &[&str]) -> Server {
     server
 }
 
-/// Sends items until storage fails. Returns those that were answered, and the one that was not.
+/// Sends items until storage fails. Returns the items that were placed, and the item that was
+/// refused.
 fn write_until_refused(server: &Server, words: &str) -> (Vec<Value>, Value) {
     let mut placed = Vec::new();
     for n in 0..20_000 {
@@ -25,7 +28,7 @@ fn write_until_refused(server: &Server, words: &str) -> (Vec<Value>, Value) {
 }
 
 fn assert_recovers(server: &Server, mut placed: Vec<Value>, refused: &Value) {
-    eventually("it is ready again", || server.get("/readyz").status == 200);
+    eventually("the server is ready again", || server.get("/readyz").status == 200);
     placed.push(server.post("s/items", refused).expect(201));
     assert_eq!(server.list("s/items"), placed);
     server.database.assert_sound();
@@ -33,7 +36,7 @@ fn assert_recovers(server: &Server, mut placed: Vec<Value>, refused: &Value) {
 
 #[cfg(target_os = "linux")]
 #[test]
-fn a_full_disk_refuses_writes_shows_nothing_unstored_and_heals_by_itself() {
+fn a_full_disk_refuses_writes_shows_nothing_unstored_and_recovers_by_itself() {
     use rustix::process::{Resource, Rlimit, prlimit};
 
     let server = server_with_session(&[]);

@@ -1,3 +1,5 @@
+//! The commands `backup` and `verify`.
+
 use serde_json::json;
 
 use crate::common::{Database, Load, Server, stderr};

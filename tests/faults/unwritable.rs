@@ -11,7 +11,8 @@ use crate::common::{Database, Server, binary, command_of, stderr};
 const FILL: &str = "! cat /dev/zero > filler 2> /dev/null";
 const MAKE_READ_ONLY: &str = "mount -o remount,ro,bind .";
 
-/// Copies the database's files to a new disk, runs the shell command `fault` there, and then ours.
+/// Copies the database's files to a new disk, runs the shell command `fault` there, and then runs
+/// `packline` with `args`.
 fn run_after(fault: &str, database: &Database, args: &[&str]) -> Output {
     let disk = TempDir::with_prefix("a disk?#%41").unwrap();
     let script = format!(

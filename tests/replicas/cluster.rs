@@ -1,5 +1,5 @@
-//! A PostgreSQL server of the test's own, which it may stop. It always asks for a password, and
-//! takes TLS or the socket in its folder.
+//! A PostgreSQL server that belongs to one test, so the test may stop it. It always asks for a
+//! password, and accepts only TLS or its Unix socket.
 
 use std::os::unix::process::CommandExt;
 use std::path::Path;
@@ -46,12 +46,12 @@ impl Cluster {
         database
     }
 
-    /// It holds the files of [`certificates::MAKE`].
+    /// The folder with the server's socket and the files of [`certificates::MAKE`].
     pub fn folder(&self) -> &Path {
         self.folder.path()
     }
 
-    /// With no checkpoint, so that the next start is a crash recovery.
+    /// Stops the server without a checkpoint, so that the next start is a crash recovery.
     pub fn crash(&self) {
         self.shell("pg_ctl stop --pgdata data --mode immediate");
     }
@@ -66,7 +66,7 @@ impl Cluster {
         self.resume();
     }
 
-    /// Puts the copy back, which PostgreSQL itself cannot tell from a restart.
+    /// Restores the copy. To PostgreSQL itself, this looks like a restart.
     pub fn restore_snapshot(&self) {
         self.crash();
         self.shell("rm -r data; mv snapshot data");

@@ -1,3 +1,5 @@
+//! Replicas and databases that crash, stall or cannot be used.
+
 use rustix::process::Signal;
 use serde_json::json;
 
@@ -21,7 +23,7 @@ fn nothing_is_lost_while_replicas_die_and_stall_and_the_database_crashes() {
             load.wait_for_answers(100);
 
             servers[paused].signal(Signal::STOP);
-            // Whatever locks the paused replica holds, the others go on.
+            // The other replicas must go on, whichever locks the paused replica holds.
             for list in ["sheets/items", "shelf/items"] {
                 let refused_late = json!({"size": [999, 999]});
                 eventually("the others answer", || {
@@ -40,7 +42,7 @@ fn nothing_is_lost_while_replicas_die_and_stall_and_the_database_crashes() {
         load.wait_for_answers(100);
     });
     for server in &servers {
-        eventually("it is ready", || server.get("/readyz").status == 200);
+        eventually("the replica is ready", || server.get("/readyz").status == 200);
         load.assert_all_is_stored(server);
     }
     database.assert_sound();
@@ -55,13 +57,15 @@ fn a_replica_says_that_the_database_is_away_and_recovers_by_itself() {
     let mut events = server.events("s/events");
 
     cluster.crash();
-    eventually("it notices with no write arriving", || server.get("/readyz").status == 503);
+    eventually("the replica notices with no write arriving", || {
+        server.get("/readyz").status == 503
+    });
     let refused = server.post("s/items", json!({"size": [1]}));
     refused.refused(503, "storage-down", "try again");
     assert_eq!(refused.header("retry-after"), "1");
 
     cluster.resume();
-    eventually("it is ready again", || server.get("/readyz").status == 200);
+    eventually("the replica is ready again", || server.get("/readyz").status == 200);
     let item = server.post("s/items", json!({"size": [1]})).expect(201);
     assert_eq!((&item["index"], &events.next().unwrap().data["item"]), (&json!(0), &item));
     server.wait_for_log("status=503");

@@ -21,7 +21,7 @@ mod upgrades;
 
 use common::{Database, Server};
 
-/// They start together, and so race to migrate.
+/// Starts several replicas at once, so that they race to migrate.
 fn replicas<const N: usize>(database: &Database) -> [Server; N] {
     std::thread::scope(|scope| {
         let starting = [(); N].map(|()| scope.spawn(|| Server::start_on(database, &[])));

@@ -1,3 +1,5 @@
+//! Moving from SQLite to PostgreSQL.
+
 use serde_json::json;
 
 use crate::common::{Database, Server, eventually, stderr};
@@ -49,7 +51,8 @@ fn a_sqlite_database_is_copied_whole_into_postgresql() {
     assert!(stderr(&target.run(&["backup", "copy.db"])).contains("pg_dump"));
 }
 
-/// A replica's transaction is ended after 2 s of silence, and that of a copy must not be.
+/// PostgreSQL ends a replica's transaction after it is idle for 2 s. It must not end the
+/// transaction of a copy.
 #[test]
 #[ignore = "needs PostgreSQL"]
 fn a_copy_outlasts_a_source_that_is_slow_to_answer() {

@@ -1,3 +1,5 @@
+//! Replicas behind nginx, with the configuration in `deploy`.
+
 use std::fs;
 use std::net::TcpStream;
 use std::process::Command;

@@ -1,3 +1,5 @@
+//! Replicas that reach PostgreSQL through PgBouncer.
+
 use std::fs;
 use std::net::TcpStream;
 use std::process::{Command, Stdio};
@@ -22,7 +24,7 @@ fn pool(database: &Database) -> (Daemon, Database) {
     fs::write(database.folder().join("pgbouncer.ini"), config).unwrap();
     let mut pgbouncer = Command::new("pgbouncer");
     if rustix::process::geteuid().is_root() {
-        // It refuses to run as root.
+        // PgBouncer refuses to run as root.
         std::os::unix::fs::chown(database.folder(), Some(crate::cluster::NOBODY), None).unwrap();
         pgbouncer.args(["--user", "nobody"]);
     }

@@ -1,4 +1,4 @@
-//! A URL, the `PG*` variables and the password file lead where they lead psql.
+//! With the same URL, `PG*` variables and password file, Packline connects exactly when psql does.
 
 use std::fs::{self, Permissions};
 use std::os::unix::fs::PermissionsExt;
@@ -7,8 +7,8 @@ use std::process::Command;
 use crate::cluster::Cluster;
 use crate::common::{Server, packline};
 
-/// Each is a URL, variables, a line of `~/.pgpass`, and whether it connects. The user `me` has the
-/// password `a+b#c`, and a database of the same name.
+/// Each case is a URL, variables, a line of `~/.pgpass`, and whether the connection succeeds. The
+/// user `me` has the password `a+b#c`, and a database named `me`.
 #[rustfmt::skip]
 const CASES: &[(&str, &[&str], &str, bool)] = &[
     ("me:a+b#c@127.0.0.1:PORT/me", &[], "", true),

@@ -1,4 +1,5 @@
-//! A database that comes back a little behind. What was lost stays lost, but nothing stale commits.
+//! A database that comes back without its newest commits. Those commits stay lost, but no stale
+//! write may be stored.
 
 use serde_json::{Value, json};
 
@@ -69,7 +70,7 @@ fn running_replicas_notice_a_rewind_end_their_streams_and_refuse_to_resume_them(
     cluster.take_snapshot();
     place(&writer, "lost", 1);
     let lost = writer.get("s").expect(200);
-    eventually("it is ready", || other.get("/readyz").status == 200);
+    eventually("the replica is ready", || other.get("/readyz").status == 200);
     let mut open = other.events("s/events");
     assert_eq!(open.nth(1).unwrap().data["item"]["id"], "lost");
     cluster.restore_snapshot();
@@ -83,7 +84,8 @@ fn running_replicas_notice_a_rewind_end_their_streams_and_refuse_to_resume_them(
     }
 }
 
-/// Has `rewind` bring back the cluster's snapshot while no replica runs.
+/// Calls `rewind` to restore the cluster's snapshot while no replica runs, and checks that the next
+/// replica notices.
 fn assert_is_noticed_at_the_next_start(rewind: impl Fn(&Cluster, &Database)) {
     let cluster = Cluster::start();
     let mut server = Server::start_on(&cluster.database(), &[]);
@@ -108,7 +110,7 @@ fn a_failover_is_noticed_though_no_replica_remembers_what_was_lost() {
     assert_is_noticed_at_the_next_start(|cluster, _| cluster.fail_over_to_snapshot());
 }
 
-/// The manual's step for a restore that neither PostgreSQL nor a replica can notice.
+/// This follows the manual's step for a restore that neither PostgreSQL nor a replica can detect.
 #[test]
 #[ignore = "needs PostgreSQL's programs"]
 fn an_operator_can_declare_a_rewind() {
@@ -134,7 +136,7 @@ fn a_crash_that_loses_nothing_is_no_rewind() {
 /// `lost` is the session at its event 2, which the server no longer has.
 #[track_caller]
 fn assert_refuses_to_resume(server: &Server, lost: &Value) {
-    eventually("it is ready", || server.get("/readyz").status == 200);
+    eventually("the replica is ready", || server.get("/readyz").status == 200);
     let pinned = format!("s/events?after=2&incarnation={}", lost["incarnation"]);
     server.get(&pinned).refused(409, "session-replaced", "begin again");
     let ids = server.events("s/events").take(3).map(|event| event.data["item"]["id"].clone());

@@ -1,3 +1,5 @@
+//! Several replicas that serve the same sessions.
+
 use serde_json::json;
 
 use crate::common::{Database, Load};
@@ -49,7 +51,7 @@ fn a_stream_loses_no_event_when_its_notifications_are_lost() {
     let mut events = other.events("s/events");
     one.post("s/items", json!({"size": [1]})).expect(201);
     assert_eq!(events.next().unwrap().id, Some(1));
-    // An event of which no replica is told.
+    // This event is inserted directly, so no replica is notified of it.
     database.execute(
         "INSERT INTO events VALUES (1, 2, 'session.closed', '{}');
          UPDATE progress SET last_event = 2, closed = true",
@@ -59,7 +61,7 @@ fn a_stream_loses_no_event_when_its_notifications_are_lost() {
 
 #[test]
 #[ignore = "needs PostgreSQL"]
-fn replicas_that_fight_over_sessions_start_each_job_once() {
+fn replicas_that_write_the_same_sessions_start_each_job_once() {
     let servers = replicas::<3>(&Database::postgres());
     let load = Load::new(servers.iter().map(|server| (**server).clone()).collect());
     load.during(9, || load.wait_for_answers(600));

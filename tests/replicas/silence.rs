@@ -11,10 +11,11 @@ use serde_json::json;
 
 use crate::common::{Database, Server, eventually};
 
-/// Passes connections on to PostgreSQL, and can make those that are open drop all that is sent.
+/// A proxy in front of PostgreSQL. It can make the open connections discard all data.
 #[derive(Default)]
 struct Relay {
-    /// A connection works only while this is what it was when the connection was made.
+    /// A connection works only while this number has the value that it had when the connection was
+    /// made.
     failovers: AtomicUsize,
     /// How often a working connection has carried the command `LISTEN`.
     listens: AtomicUsize,
@@ -70,9 +71,9 @@ fn a_busy_replica_writes_and_listens_again_after_its_connections_go_silent() {
     server.create(json!({"id": "s", "container": [10]}));
     let mut events = server.events("s/events");
     let answered = AtomicUsize::new(0);
-    eventually("it listens", || relay.listens.load(SeqCst) == 1);
+    eventually("the replica listens", || relay.listens.load(SeqCst) == 1);
 
-    // Enough clients that every connection is in use when they all go silent.
+    // There are enough clients that every connection is in use when they all go silent.
     let done = AtomicBool::new(false);
     thread::scope(|scope| {
         for _ in 0..24 {
@@ -87,10 +88,10 @@ fn a_busy_replica_writes_and_listens_again_after_its_connections_go_silent() {
         eventually("the clients are under way", || answered.load(SeqCst) > 48);
         relay.failovers.store(1, SeqCst);
         let (item, silent_since) = (json!({"id": "a", "size": [1]}), Instant::now());
-        eventually("it writes again", || server.post("s/items", &item).status < 300);
+        eventually("the replica writes again", || server.post("s/items", &item).status < 300);
         println!("it writes again after {:.1?}", silent_since.elapsed());
         assert_eq!(events.next().unwrap().data["item"]["id"], "a");
-        eventually("it listens again", || relay.listens.load(SeqCst) > 1);
+        eventually("the replica listens again", || relay.listens.load(SeqCst) > 1);
         println!("it listens again within {:.1?}", silent_since.elapsed());
         server.get("/readyz").expect(200);
         done.store(true, SeqCst);

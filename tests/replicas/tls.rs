@@ -31,7 +31,8 @@ fn check(url: &str, folder: &Path, cases: &[(&str, &str, &str)]) {
     }
 }
 
-/// This mode alone has rustls pick its provider, which panics if two are built in.
+/// Only this mode makes rustls choose its provider, and rustls panics if two providers are built
+/// in.
 #[test]
 #[ignore = "needs PostgreSQL's programs"]
 fn a_server_works_with_verify_ca() {
@@ -46,7 +47,7 @@ fn a_server_works_with_verify_ca() {
 fn the_certificate_is_checked_as_libpq_checks_it() {
     let cluster = Cluster::start();
     let (database, folder) = (cluster.database(), cluster.folder());
-    // The system trusts the other authority, so the server has to start again without it.
+    // The system trusts the other authority, so the program must restart itself without that trust.
     let system = format!("SSL_CERT_FILE={}/stranger.crt", folder.display());
     let mut server = Server::start_on(&database, &[&system]);
     server.create(json!({"id": "s", "container": [10]}));

@@ -1,3 +1,5 @@
+//! Named tokens on several replicas.
+
 use std::thread::{scope, sleep};
 use std::time::{Duration, Instant};
 
@@ -27,7 +29,8 @@ fn a_token_works_on_another_replica_at_once_and_not_two_seconds_after_its_deleti
     });
     let mut events = users[0].events("s/events");
 
-    // As many tokens as before, with the same names.
+    // Afterwards there are as many tokens as before, with the same names, so only their secrets
+    // differ.
     admin.delete("/v1/tokens/t0").expect(204);
     admin.create_token(json!({"name": "t0", "role": "user"}));
     sleep(PROMISED);
@@ -83,7 +86,7 @@ fn neither_known_nor_unknown_tokens_cause_a_query_each() {
     // A connection reports its counts as it ends.
     let others = "SELECT count(*) FROM pg_stat_activity \
                   WHERE datname = current_database() AND application_name = 'packline'";
-    eventually("its connections are gone", || database.number(others) == 0);
+    eventually("the replica's connections are gone", || database.number(others) == 0);
     let scans = "SELECT seq_scan + idx_scan FROM pg_stat_user_tables WHERE relname = 'tokens'";
     let scans = database.number(scans);
     assert!(scans >= 20 && (scans as f64) < allowed, "{scans} scans for 2,000 requests");

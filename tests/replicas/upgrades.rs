@@ -23,13 +23,14 @@ fn a_replica_stops_writing_once_a_newer_one_has_migrated() {
         "upgrade it",
     );
     server.delete("s").refused(503, "storage-down", "upgrade it");
-    eventually("it says why it is not ready", || {
+    eventually("the replica says why it is not ready", || {
         server.get("/readyz").text.contains("newer Packline")
     });
     assert_eq!(server.database.number("SELECT count(*) FROM placements"), 1);
 }
 
-/// The replicas of schema 1 know nothing of later ones, so it is the database that must stop them.
+/// A replica of schema 1 does not check for later schemas, so the database itself must refuse its
+/// writes.
 #[test]
 #[ignore = "needs PostgreSQL"]
 fn each_kind_of_write_that_a_replica_of_schema_1_makes_is_refused() {

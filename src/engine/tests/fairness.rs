@@ -1,4 +1,4 @@
-//! Slow work of one caller or session holds up no other.
+//! The slow work of one caller or session must not delay other callers and sessions.
 
 use std::sync::mpsc;
 
@@ -19,7 +19,7 @@ async fn block(engine: &Arc<Engine>, id: &'static str, intent: Intent) -> mpsc::
 #[tokio::test(flavor = "multi_thread", worker_threads = 1)]
 async fn one_item_in_a_large_session_does_not_run_on_the_thread_that_serves_others() {
     let folder = tempfile::tempdir().unwrap();
-    let engine = start(folder.path(), LIMITS, &Seconds::at(0)).await;
+    let engine = start(folder.path(), LIMITS, &FakeClock::at(0)).await;
     create(&engine, json!({"id": "full", "container": [1], "max_bins": 1000})).await;
     create(&engine, json!({"id": "other", "container": [10]})).await;
     for _ in 0..600 {
@@ -33,7 +33,7 @@ async fn one_item_in_a_large_session_does_not_run_on_the_thread_that_serves_othe
 #[tokio::test(flavor = "multi_thread")]
 async fn a_request_passes_the_long_requests_of_another_caller_in_its_session() {
     let folder = tempfile::tempdir().unwrap();
-    let engine = start(folder.path(), LIMITS, &Seconds::at(0)).await;
+    let engine = start(folder.path(), LIMITS, &FakeClock::at(0)).await;
     create(&engine, json!({"id": "s", "container": [10]})).await;
     let intent = |caller| Intent::read(CallerId::of(caller)).with_entries(10_000);
     let blocked = block(&engine, "s", intent("greedy")).await;
@@ -55,7 +55,7 @@ async fn a_request_passes_the_long_requests_of_another_caller_in_its_session() {
 #[tokio::test(flavor = "multi_thread")]
 async fn slow_lists_of_one_session_hold_up_no_other_list() {
     let folder = tempfile::tempdir().unwrap();
-    let engine = start(folder.path(), LIMITS, &Seconds::at(0)).await;
+    let engine = start(folder.path(), LIMITS, &FakeClock::at(0)).await;
     let (holder, end) =
         (|caller, id| CallerId::of(caller).in_session(id), CancellationToken::new());
     let (began, mut beginnings) = unbounded_channel();
@@ -83,7 +83,7 @@ async fn small_deltas_pass_large_ones_but_not_those_of_their_own_session() {
         session: session::SessionLimits { items: 10_000, ..LIMITS.session },
         ..LIMITS
     };
-    let engine = start(folder.path(), limits, &Seconds::at(0)).await;
+    let engine = start(folder.path(), limits, &FakeClock::at(0)).await;
     let (item, mut waiting) = (from_str(r#"{"size": [1]}"#).unwrap(), Vec::new());
     for (id, counts) in [("a", &[3000][..]), ("b", &[3001, 2]), ("c", &[1])] {
         create(&engine, json!({"id": id, "container": [10], "algorithm": "next-fit"})).await;

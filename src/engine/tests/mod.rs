@@ -1,4 +1,4 @@
-//! What needs an injected clock, or a hand on the engine's insides.
+//! Tests that need a fake clock, or access to the engine's private parts.
 
 mod fairness;
 
@@ -27,9 +27,9 @@ const LIMITS: EngineLimits = EngineLimits {
 };
 
 #[derive(Clone)]
-struct Seconds(Arc<AtomicU64>);
+struct FakeClock(Arc<AtomicU64>);
 
-impl Seconds {
+impl FakeClock {
     fn at(time: u64) -> Self {
         Self(Arc::new(time.into()))
     }
@@ -39,17 +39,17 @@ impl Seconds {
     }
 }
 
-async fn start_at(location: &Location, limits: EngineLimits, clock: &Seconds) -> Arc<Engine> {
+async fn start_at(location: &Location, limits: EngineLimits, clock: &FakeClock) -> Arc<Engine> {
     let store = Store::open(location, OpenMode::Serve { max_wal_bytes: u64::MAX }).await.unwrap();
     let clock = clock.clone();
     Engine::start(store, limits, Box::new(move || clock.0.load(Relaxed) * 1000)).await.unwrap()
 }
 
-async fn start(folder: &Path, limits: EngineLimits, clock: &Seconds) -> Arc<Engine> {
+async fn start(folder: &Path, limits: EngineLimits, clock: &FakeClock) -> Arc<Engine> {
     start_at(&Location::Sqlite(folder.join("test.db")), limits, clock).await
 }
 
-/// Stops the engine and waits until it has let go of the file.
+/// Stops the engine, and waits until it has released the database's lock.
 async fn stop(engine: Arc<Engine>) {
     engine.stop().await;
     let context = Arc::downgrade(&engine.context);
@@ -108,7 +108,7 @@ async fn now_of_mesh(engine: &Arc<Engine>) -> Millis {
 
 #[tokio::test(flavor = "multi_thread")]
 async fn jobs_start_and_end_on_their_own_after_idleness_and_after_a_restart() {
-    let (folder, clock) = (tempfile::tempdir().unwrap(), Seconds::at(1000));
+    let (folder, clock) = (tempfile::tempdir().unwrap(), FakeClock::at(1000));
     let limits = EngineLimits { idle_time: Duration::ZERO, ..LIMITS };
     let engine = start(folder.path(), limits, &clock).await;
     let mesh = create_mesh(&engine).await;
@@ -126,8 +126,8 @@ async fn jobs_start_and_end_on_their_own_after_idleness_and_after_a_restart() {
 }
 
 #[tokio::test(flavor = "multi_thread")]
-async fn a_sessions_time_stands_still_while_the_machines_is_behind_it() {
-    let (folder, clock) = (tempfile::tempdir().unwrap(), Seconds::at(1000));
+async fn a_sessions_clock_stands_still_while_the_system_clock_is_behind_it() {
+    let (folder, clock) = (tempfile::tempdir().unwrap(), FakeClock::at(1000));
     let engine = start(folder.path(), LIMITS, &clock).await;
     create_mesh(&engine).await;
     clock.set(2000);
@@ -146,7 +146,7 @@ async fn a_sessions_time_stands_still_while_the_machines_is_behind_it() {
 async fn a_slow_session_holds_up_no_other_and_a_full_queue_refuses_at_once() {
     let folder = tempfile::tempdir().unwrap();
     let limits = EngineLimits { live_sessions: 2, ..LIMITS };
-    let engine = start(folder.path(), limits, &Seconds::at(0)).await;
+    let engine = start(folder.path(), limits, &FakeClock::at(0)).await;
     for id in ["slow", "slower", "quick"] {
         create(&engine, json!({"id": id, "container": [10]})).await;
     }
@@ -172,15 +172,15 @@ async fn a_slow_session_holds_up_no_other_and_a_full_queue_refuses_at_once() {
     assert_eq!(place(&engine, "quick").await.unwrap().index, 1);
 }
 
-/// On the database that `PACKLINE_TEST_POSTGRES` names, if it is set.
+/// This runs on PostgreSQL if `PACKLINE_TEST_POSTGRES` is set.
 #[tokio::test(flavor = "multi_thread")]
-async fn a_stale_session_fails_neither_its_group_nor_stores_what_was_decided_after() {
+async fn a_stale_delta_and_its_successors_are_dropped_and_the_rest_of_the_group_is_stored() {
     let folder = tempfile::tempdir().unwrap();
     let location = match std::env::var("PACKLINE_TEST_POSTGRES") {
         Ok(_) => fresh_postgres().await,
         Err(_) => Location::Sqlite(folder.path().join("test.db")),
     };
-    let engine = start_at(&location, LIMITS, &Seconds::at(0)).await;
+    let engine = start_at(&location, LIMITS, &FakeClock::at(0)).await;
     let mut copies = Vec::new();
     for id in ["stale", "sound"] {
         create(&engine, json!({"id": id, "container": [10]})).await;
@@ -197,7 +197,7 @@ async fn a_stale_session_fails_neither_its_group_nor_stores_what_was_decided_aft
     let outcomes = committer::commit(&engine.context, &group, None).await;
     assert!(matches!(outcomes[..], [Outcome::Stale, Outcome::Stored]));
 
-    // The second delta follows an event 1, and the store has one, but of another writer.
+    // The second delta builds on an event 1. The store has an event 1 too, but from another writer.
     let outcomes = committer::commit(&engine.context, &[second], None).await;
     assert!(matches!(outcomes[..], [Outcome::Stale]));
     for id in ["stale", "sound"] {
@@ -216,7 +216,7 @@ async fn fresh_postgres() -> Location {
 #[tokio::test(flavor = "multi_thread")]
 #[ignore = "needs PostgreSQL"]
 async fn replicas_whose_clocks_differ_start_a_job_once_and_book_nothing_in_the_past() {
-    let (location, early, late) = (fresh_postgres().await, Seconds::at(1001), Seconds::at(999));
+    let (location, early, late) = (fresh_postgres().await, FakeClock::at(1001), FakeClock::at(999));
     let (ahead, behind) =
         (start_at(&location, LIMITS, &early).await, start_at(&location, LIMITS, &late).await);
     let mesh = create_mesh(&ahead).await;

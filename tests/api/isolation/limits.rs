@@ -24,7 +24,7 @@ fn a_caller_with_many_large_bodies_leaves_room_for_those_of_others() {
         let [_, greedy, modest] = admin_and_users(&server);
         let batch = json!({"items": vec![json!({"size": [1]}); 3000]});
         let mut unfinished = Vec::new();
-        eventually("the caller has all that it gets", || {
+        eventually("the caller has used up its share", || {
             unfinished.push(unfinished_batch(&greedy));
             greedy.post("shared/items/batch", &batch).status == 503
         });
@@ -62,7 +62,7 @@ fn a_burst_of_new_connections_is_queued_and_none_is_dropped() {
 }
 
 #[test]
-fn a_caller_that_has_every_stream_gives_one_up_for_another_caller() {
+fn a_stream_is_ended_to_free_a_slot_for_another_caller() {
     let server = Server::start_with(&[ADMIN, "--max-subscribers=4"]);
     let [_, greedy, modest] = admin_and_users(&server);
     let mut streams: Vec<_> = (0..4).map(|_| greedy.events("shared/events")).collect();
@@ -77,7 +77,7 @@ fn a_caller_that_has_every_stream_gives_one_up_for_another_caller() {
 }
 
 #[test]
-fn a_caller_that_has_every_long_poll_gets_one_answered_early_for_another_caller() {
+fn a_long_poll_is_answered_early_to_free_a_slot_for_another_caller() {
     let server = Server::start_with(&[ADMIN, "--max-long-polls=2"]);
     let [admin, greedy, modest] = admin_and_users(&server);
     admin.create(json!({"id": "pod", "kind": "mesh", "container": [1], "clock": "manual"}));
@@ -85,7 +85,7 @@ fn a_caller_that_has_every_long_poll_gets_one_answered_early_for_another_caller(
     let wait = "pod/jobs/0?wait=ended&timeout=";
     let [_older, mut newer] = [1.0, 2.0].map(|count| {
         let poll = begin(&greedy, "GET", &format!("{wait}300"), "");
-        eventually("it waits", || admin.metric("long_polls") == count);
+        eventually("the long poll is waiting", || admin.metric("long_polls") == count);
         poll
     });
 

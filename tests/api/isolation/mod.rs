@@ -1,5 +1,5 @@
-//! One client must not hurt the others. These tests hold who is answered, and in which order. How long
-//! the answers take is for `benches/isolation`.
+//! One client must not hurt the others. These tests check who is answered, and in which order.
+//! `benches/isolation` measures how long the answers take.
 
 mod limits;
 mod pages;
@@ -11,7 +11,8 @@ use crate::common::{Client, Server};
 
 const ADMIN: &str = "PACKLINE_WRITE_TOKENS=secret";
 
-/// An admin, and two users. There are the sessions `shared` and `other`, which are bins.
+/// Returns clients for an admin and two users, and creates the packing sessions `shared` and
+/// `other`.
 fn admin_and_users(server: &Server) -> [Client; 3] {
     let admin = server.with_token("secret");
     for id in ["shared", "other"] {

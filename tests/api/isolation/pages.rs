@@ -1,4 +1,4 @@
-//! What is read at once is bounded in bytes, however long each entry is.
+//! Pages are limited in bytes, however long their entries are.
 
 use serde_json::{Value, json};
 
@@ -29,7 +29,7 @@ fn assert_short_pages(server: &Server, list: &str, count: usize) {
 }
 
 #[test]
-fn a_page_of_long_jobs_ends_early_and_the_next_goes_on() {
+fn a_page_of_long_jobs_ends_early_and_the_next_page_continues() {
     let server = mesh_of_long_jobs();
     for query in ["sort=index", "sort=start", "state=waiting,running"] {
         assert_short_pages(&server, &format!("pod/jobs?{query}"), JOBS);
@@ -37,7 +37,7 @@ fn a_page_of_long_jobs_ends_early_and_the_next_goes_on() {
 }
 
 #[test]
-fn a_page_of_long_items_ends_early_and_the_next_goes_on() {
+fn a_page_of_long_items_ends_early_and_the_next_page_continues() {
     let server = Server::start();
     server.create(json!({"id": "s", "container": [10_000], "algorithm": "next-fit"}));
     let item = |number| json!({"id": format!("{}{number}", "😀".repeat(250)), "size": [1]});

@@ -1,4 +1,4 @@
-//! Whole lists, which take seconds each. No test here waits for one to be packed.
+//! Reorders that take seconds each. No test here waits for a reorder to finish.
 
 use std::io::Read;
 use std::net::TcpStream;
@@ -32,7 +32,8 @@ fn lists_whose_caller_has_hung_up_do_not_fill_the_write_queue() {
     let (first, list) = (begin_reorder(&admin, &greedy, "pallets"), reorder_of_boxes(10_000));
     let send = |_| {
         let stream = begin(&greedy, "POST", "pallets/items/batch", &list);
-        // A later list is parsed before it is refused, and by then the earlier list has been read too.
+        // A second list is refused only after it is parsed. By then the server has read the first
+        // list too.
         greedy.post("missing/items/batch", &list).expect(404);
         stream
     };
@@ -46,7 +47,7 @@ fn lists_whose_caller_has_hung_up_do_not_fill_the_write_queue() {
 }
 
 #[test]
-fn the_work_for_a_deleted_session_stops_and_none_of_it_goes_to_its_successor() {
+fn a_reorder_stops_when_its_session_is_deleted_and_never_reaches_a_new_session_with_that_id() {
     let server = Server::start_with(&[ADMIN]);
     let [admin, greedy, _] = admin_and_users(&server);
     let mut running = begin_reorder(&admin, &greedy, "pallets");
@@ -71,7 +72,7 @@ fn pictures_that_wait_for_a_busy_session_hold_up_no_other_picture() {
         admin.create(pallets(id));
         admin.post(&format!("{id}/items/batch"), json!({"items": boxes(300, 2)})).expect(200);
         let picture = format!("{id}/bins/0/picture.svg");
-        // Most of these still wait to be drawn when the session becomes busy.
+        // Most of these pictures are still waiting to be drawn when the session becomes busy.
         pictures.extend((0..200).map(|_| begin(&greedy, "GET", &picture, "")));
         running.push(begin_reorder(&admin, &greedy, id));
     }
@@ -83,7 +84,7 @@ fn pictures_that_wait_for_a_busy_session_hold_up_no_other_picture() {
 
 #[test]
 fn a_caller_that_reorders_in_many_sessions_holds_up_nobody() {
-    // These leave room for a long list on each core of a large machine.
+    // These limits allow a long list on each core of a large machine.
     let limits = ["--max-queued-writes=100000000", "--max-buffered-bytes=10000000000"];
     let server = Server::start_with(&[ADMIN, limits[0], limits[1]]);
     let [admin, greedy, modest] = admin_and_users(&server);

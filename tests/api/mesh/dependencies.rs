@@ -1,14 +1,16 @@
+//! Jobs that start after other jobs.
+
 use serde_json::{Value, json};
 
-use super::{Pod, small};
+use super::{Pod, small_job};
 
 #[test]
-fn a_pipeline_is_promised_at_submit_and_follows_its_first_job_forward() {
+fn a_pipeline_gets_its_promises_at_submit_and_moves_up_when_its_first_job_ends_early() {
     let mut pod = Pod::new(json!({"movable": true}));
     let jobs = [
-        small(100, json!({"id": "fetch"})),
-        small(50, json!({"id": "train", "after": ["fetch"]})),
-        small(10, json!({"id": "report", "after": [1, "train"], "after_any": ["fetch"]})),
+        small_job(100, json!({"id": "fetch"})),
+        small_job(50, json!({"id": "train", "after": ["fetch"]})),
+        small_job(10, json!({"id": "report", "after": [1, "train"], "after_any": ["fetch"]})),
     ];
     pod.post("pod/jobs/batch", json!({"jobs": jobs})).expect(200);
     assert_eq!(
@@ -23,16 +25,16 @@ fn a_pipeline_is_promised_at_submit_and_follows_its_first_job_forward() {
     assert_eq!(pod.jobs("start promised_start"), json!([[0, 0], [20, 100], [70, 150]]));
     pod.restart();
     assert_eq!(pod.post("pod/jobs", &jobs[2]).expect(200)["start"], 150);
-    assert_eq!(pod.submit(small(1, json!({"after": ["fetch"]})))["state"], "running");
+    assert_eq!(pod.submit(small_job(1, json!({"after": ["fetch"]})))["state"], "running");
 }
 
 #[test]
-fn a_failure_cancels_what_needed_it_and_frees_what_only_followed_it() {
+fn a_failure_cancels_the_jobs_with_after_and_releases_those_with_after_any() {
     let mut pod = Pod::new(json!({"movable": true}));
-    pod.submit(small(100, json!({"id": "build"})));
-    pod.submit(small(10, json!({"after": [0]})));
-    pod.submit(small(10, json!({"after": [1]})));
-    pod.submit(small(10, json!({"after_any": [2]})));
+    pod.submit(small_job(100, json!({"id": "build"})));
+    pod.submit(small_job(10, json!({"after": [0]})));
+    pod.submit(small_job(10, json!({"after": [1]})));
+    pod.submit(small_job(10, json!({"after_any": [2]})));
     pod.post("pod/jobs/0/fail", "").expect(200);
     assert_eq!(
         pod.jobs("state outcome"),
@@ -50,33 +52,38 @@ fn a_failure_cancels_what_needed_it_and_frees_what_only_followed_it() {
         "pod/jobs",
         &[
             (
-                small(1, json!({"after": ["build"]})),
+                small_job(1, json!({"after": ["build"]})),
                 409,
                 "wrong-state",
                 "job 0, whose state is failed",
             ),
-            (small(1, json!({"after": [2]})), 409, "wrong-state", "after_any"),
-            (small(1, json!({"after": [4]})), 422, "invalid", "after names job 4"),
-            (small(1, json!({"after": [u64::MAX]})), 422, "invalid", "does not exist"),
+            (small_job(1, json!({"after": [2]})), 409, "wrong-state", "after_any"),
+            (small_job(1, json!({"after": [4]})), 422, "invalid", "after names job 4"),
+            (small_job(1, json!({"after": [u64::MAX]})), 422, "invalid", "does not exist"),
             (
-                small(1, json!({"id": "me", "after_any": ["me"]})),
+                small_job(1, json!({"id": "me", "after_any": ["me"]})),
                 422,
                 "invalid",
                 "after_any names job \"me\"",
             ),
-            (small(1, json!({"after": ["\0"]})), 422, "invalid", "does not exist"),
-            (small(1, json!({"after": [-1]})), 422, "invalid", "after[0]: give a job's id as text"),
-            (small(1, json!({"after": "build"})), 422, "invalid", "expected an array"),
-            (small(1, json!({"after": too_many})), 422, "invalid", "after: it has over 64"),
+            (small_job(1, json!({"after": ["\0"]})), 422, "invalid", "does not exist"),
+            (
+                small_job(1, json!({"after": [-1]})),
+                422,
+                "invalid",
+                "after[0]: give a job's id as text",
+            ),
+            (small_job(1, json!({"after": "build"})), 422, "invalid", "expected an array"),
+            (small_job(1, json!({"after": too_many})), 422, "invalid", "after: it has over 64"),
         ],
     );
-    assert_eq!(pod.submit(small(1, json!({"after_any": ["build"]})))["state"], "running");
+    assert_eq!(pod.submit(small_job(1, json!({"after_any": ["build"]})))["state"], "running");
 }
 
 #[test]
 fn a_chain_of_ten_thousand_jobs_is_cancelled_whole() {
     let pod = Pod::new(json!({"container": [1]}));
-    let link = |n: u64| small(1, json!({"after": Vec::from_iter(n.checked_sub(1))}));
+    let link = |n: u64| small_job(1, json!({"after": Vec::from_iter(n.checked_sub(1))}));
     pod.post("pod/jobs/batch", json!({"jobs": (0..10_000).map(link).collect::<Value>()}))
         .expect(200);
     assert_eq!(pod.job(9_999)["promised_start"], 9_999);

@@ -1,15 +1,17 @@
+//! The ways in which a job ends, its history, and the metrics of jobs.
+
 use serde_json::{Value, json};
 
-use super::{Pod, fields, small, whole};
+use super::{Pod, fields, small_job, whole_mesh_job};
 
 #[test]
 fn every_end_has_its_own_outcome_and_keeps_its_report() {
     let mut pod = Pod::new(json!({}));
     for _ in 0..4 {
-        pod.submit(small(10, json!({})));
+        pod.submit(small_job(10, json!({})));
     }
     pod.patch("pod", json!({"on_expiry": "fail"})).expect(200);
-    pod.submit(small(10, json!({})));
+    pod.submit(small_job(10, json!({})));
     pod.set_clock(5);
     pod.post("pod/jobs/0/finish", json!({"exit_code": 0})).expect(200);
     let failed =
@@ -34,8 +36,8 @@ fn every_end_has_its_own_outcome_and_keeps_its_report() {
 #[test]
 fn bad_reports_are_refused_by_name() {
     let pod = Pod::new(json!({}));
-    pod.submit(whole(10, json!({})));
-    pod.submit(whole(10, json!({})));
+    pod.submit(whole_mesh_job(10, json!({})));
+    pod.submit(whole_mesh_job(10, json!({})));
     pod.refuses(
         "pod/jobs/0/fail",
         &[
@@ -51,8 +53,8 @@ fn bad_reports_are_refused_by_name() {
 #[test]
 fn a_job_has_a_history_of_its_own() {
     let pod = Pod::new(json!({"movable": true}));
-    pod.submit(whole(10, json!({})));
-    pod.submit(whole(10, json!({})));
+    pod.submit(whole_mesh_job(10, json!({})));
+    pod.submit(whole_mesh_job(10, json!({})));
     pod.post("pod/jobs/0/cancel", "").expect(200);
     pod.set_clock(20);
 
@@ -75,7 +77,7 @@ fn the_metrics_count_jobs_processors_waits_and_outcomes() {
         || pod.get("/metrics").text.lines().filter(|line| !line.contains("request")).count();
     let series_when_empty = series();
     for owner in ["ana", "ben", "cem", "dana"] {
-        pod.submit(whole(100, json!({"owner": owner})));
+        pod.submit(whole_mesh_job(100, json!({"owner": owner})));
     }
     pod.set_clock(100);
     pod.post("pod/jobs/3/cancel", "").expect(200);
@@ -101,7 +103,7 @@ fn the_metrics_count_jobs_processors_waits_and_outcomes() {
 fn several_jobs_shift_within_their_promises_for_an_extension() {
     let pod = Pod::new(json!({"algorithm": "flexible", "slack": "4h"}));
     for _ in 0..3 {
-        pod.submit(whole(8 * 3600, json!({})));
+        pod.submit(whole_mesh_job(8 * 3600, json!({})));
     }
     pod.post("pod/jobs/0/extend", json!({"duration": "8h1m"})).expect(200);
     assert_eq!(

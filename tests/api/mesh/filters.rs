@@ -1,9 +1,11 @@
+//! The filters of the list of jobs.
+
 use fastrand::Rng;
 use serde_json::{Value, json};
 
-use super::{Pod, small, whole};
+use super::{Pod, small_job, whole_mesh_job};
 
-/// Has jobs in every state, with owners and labels from common to rare.
+/// Creates a mesh with jobs in every state, and with both common and rare owners and labels.
 fn busy_pod(random: &mut Rng) -> Pod {
     let pod = Pod::new(json!({}));
     let job = |n: u64| {
@@ -12,7 +14,7 @@ fn busy_pod(random: &mut Rng) -> Pod {
             json!({"kind": format!("k{}", random.u8(..2)), "run": format!("r{}", random.u8(..40))});
         let more = json!({"id": format!("Job-{n}"), "owner": owner, "labels": labels,
                           "not_before": random.u64(..100)});
-        if n % 50 == 49 { whole(5, more) } else { small(random.u64(1..9), more) }
+        if n % 50 == 49 { whole_mesh_job(5, more) } else { small_job(random.u64(1..9), more) }
     };
     pod.post("pod/jobs/batch", json!({"jobs": (0..300).map(job).collect::<Value>()})).expect(200);
     pod.set_clock(50);
@@ -40,7 +42,7 @@ fn passes(job: &Value, condition: &str) -> bool {
 }
 
 #[test]
-fn every_mix_of_filters_gives_what_reading_all_jobs_gives() {
+fn every_mix_of_filters_agrees_with_filtering_the_whole_list() {
     let random = &mut Rng::with_seed(7);
     let pod = busy_pod(random);
     let all = pod.list("pod/jobs");

@@ -1,6 +1,8 @@
+//! A mesh's limits, and changes to its settings.
+
 use serde_json::json;
 
-use super::{Pod, fields, merged, small, whole};
+use super::{Pod, fields, merged, small_job, whole_mesh_job};
 
 #[test]
 fn a_job_past_a_limit_is_refused_and_an_owner_past_its_share_waits() {
@@ -16,8 +18,8 @@ fn a_job_past_a_limit_is_refused_and_an_owner_past_its_share_waits() {
     pod.refuses(
         "pod/jobs",
         &[
-            (small(3601, json!({})), 409, "limit-reached", "max_duration of 3600 s"),
-            (whole(1, json!({})), 409, "limit-reached", "max_processors of 8"),
+            (small_job(3601, json!({})), 409, "limit-reached", "max_duration of 3600 s"),
+            (whole_mesh_job(1, json!({})), 409, "limit-reached", "max_processors of 8"),
             (half("ana"), 409, "limit-reached", "max_waiting_per_owner of 1"),
         ],
     );
@@ -28,9 +30,9 @@ fn a_job_past_a_limit_is_refused_and_an_owner_past_its_share_waits() {
 }
 
 #[test]
-fn a_change_is_an_event_keeps_what_it_leaves_out_and_spares_earlier_jobs() {
+fn a_patch_is_an_event_and_changes_neither_omitted_settings_nor_earlier_jobs() {
     let mut pod = Pod::new(json!({"algorithm": "flexible", "limits": {"max_processors": 8}}));
-    pod.submit(small(100, json!({})));
+    pod.submit(small_job(100, json!({})));
     let change = json!({"limits": {"max_duration": 10}, "slack": "1m"});
     for _ in 0..2 {
         pod.patch("pod", &change).expect(200);
@@ -45,13 +47,13 @@ fn a_change_is_an_event_keeps_what_it_leaves_out_and_spares_earlier_jobs() {
     assert_eq!(fields(&event["settings"], "limits slack on_expiry"), expected);
 
     pod.post("pod/jobs/0/extend", json!({"duration": 200})).expect(200);
-    pod.post("pod/jobs", small(11, json!({}))).refused(409, "limit-reached", "max_duration");
+    pod.post("pod/jobs", small_job(11, json!({}))).refused(409, "limit-reached", "max_duration");
     let merging = pod.with_header("content-type", "application/merge-patch+json");
     let limits =
         &merging.patch("pod", json!({"limits": {"max_duration": null}})).expect(200)["limits"];
     assert_eq!(fields(limits, "max_duration max_processors"), json!([null, 8]));
     pod.patch("pod", json!({"limits": null})).expect(200);
-    pod.submit(whole(11, json!({})));
+    pod.submit(whole_mesh_job(11, json!({})));
 }
 
 #[test]

@@ -17,7 +17,8 @@ use serde_json::{Value, json};
 
 use crate::common::{Client, Server};
 
-/// The mesh `pod`, with a manual clock. It is also a client with the admin token `root`.
+/// A server with the mesh `pod`, which has a manual clock. It dereferences to a client with the
+/// admin token `root`.
 struct Pod {
     server: Server,
     admin: Client,
@@ -41,7 +42,7 @@ impl Pod {
         self.admin = self.server.with_token("root");
     }
 
-    fn member(&self, name: &str, role: &str) -> Client {
+    fn client_with_role(&self, name: &str, role: &str) -> Client {
         self.server.with_token(&self.create_token(json!({"name": name, "role": role})))
     }
 
@@ -60,7 +61,7 @@ impl Pod {
         self.post("pod/clock", json!({"now": now})).expect(200);
     }
 
-    /// These fields of every job.
+    /// Returns these fields of every job.
     fn jobs(&self, names: &str) -> Value {
         self.list("pod/jobs").iter().map(|job| fields(job, names)).collect()
     }
@@ -90,7 +91,7 @@ impl Deref for Pod {
     }
 }
 
-/// Every test ends with `verify`.
+/// Runs `verify`, so that every test ends with a check of the database.
 impl Drop for Pod {
     fn drop(&mut self) {
         if !std::thread::panicking() {
@@ -100,12 +101,12 @@ impl Drop for Pod {
 }
 
 /// A job that takes all of the 4 × 4 mesh, with `more` fields.
-fn whole(duration: u64, more: Value) -> Value {
+fn whole_mesh_job(duration: u64, more: Value) -> Value {
     merged(json!({"size": [4, 4], "duration": duration}), more)
 }
 
 /// A job of one processor, with `more` fields.
-fn small(duration: u64, more: Value) -> Value {
+fn small_job(duration: u64, more: Value) -> Value {
     merged(json!({"processors": 1, "duration": duration}), more)
 }
 

@@ -1,19 +1,21 @@
+//! Outages, drains and forced jobs.
+
 use serde_json::{Value, json};
 
-use super::{Pod, fields, merged, small, whole};
+use super::{Pod, fields, merged, small_job, whole_mesh_job};
 
-fn corner(more: Value) -> Value {
+fn corner_outage(more: Value) -> Value {
     merged(json!({"position": [3, 3], "size": [1, 1]}), more)
 }
 
 #[test]
 fn a_drain_lets_running_jobs_end_and_holds_those_that_no_longer_fit() {
     let mut pod = Pod::new(json!({}));
-    pod.submit(whole(100, json!({})));
-    pod.submit(whole(10, json!({})));
-    pod.submit(whole(10, json!({"deadline": 150})));
+    pod.submit(whole_mesh_job(100, json!({})));
+    pod.submit(whole_mesh_job(10, json!({})));
+    pod.submit(whole_mesh_job(10, json!({"deadline": 150})));
     let (drain, before) =
-        (corner(json!({"drain": true, "reason": "bad fan"})), pod.get("pod").text);
+        (corner_outage(json!({"drain": true, "reason": "bad fan"})), pod.get("pod").text);
     let foreseen = pod.post("pod/outages?dry_run=true", &drain).expect(200);
     assert_eq!(pod.get("pod").text, before);
     assert_eq!(pod.post("pod/outages", &drain).expect(201), foreseen);
@@ -43,11 +45,11 @@ fn a_drain_lets_running_jobs_end_and_holds_those_that_no_longer_fit() {
 }
 
 #[test]
-fn force_names_the_waiting_job_that_it_fails_and_goes_further_than_a_drain() {
+fn a_forced_outage_fails_and_names_the_waiting_job_that_a_drain_would_hold() {
     let pod = Pod::new(json!({}));
     pod.submit(json!({"size": [1, 1], "duration": 100}));
-    pod.submit(whole(10, json!({})));
-    let force = corner(json!({"force": true}));
+    pod.submit(whole_mesh_job(10, json!({})));
+    let force = corner_outage(json!({"force": true}));
     assert_eq!(pod.post("pod/outages?dry_run=true", &force).expect(200)["affected"], json!([1]));
     assert_eq!(pod.post("pod/outages", &force).expect(201)["affected"], json!([1]));
     assert_eq!(fields(&pod.job(1), "state outcome"), json!(["failed", "outage"]));
@@ -63,7 +65,7 @@ fn force_names_the_waiting_job_that_it_fails_and_goes_further_than_a_drain() {
 fn an_outage_shows_whether_it_is_planned_active_ended_or_removed() {
     let pod = Pod::new(json!({}));
     for (start, end) in [(50, 60), (5, 60), (0, 5), (70, 80)] {
-        pod.post("pod/outages", corner(json!({"start": start, "end": end}))).expect(201);
+        pod.post("pod/outages", corner_outage(json!({"start": start, "end": end}))).expect(201);
     }
     pod.set_clock(10);
     pod.delete("pod/outages/3").expect(204);
@@ -77,9 +79,10 @@ fn an_outage_shows_whether_it_is_planned_active_ended_or_removed() {
 fn a_job_that_a_deleted_outage_had_cut_short_gets_its_time_back() {
     for movable in [true, false] {
         let pod = Pod::new(json!({}));
-        pod.submit(whole(100, json!({})));
-        pod.post("pod/outages", corner(json!({"start": 50, "end": 60, "force": true}))).expect(201);
-        assert_eq!(pod.submit(whole(10, json!({"movable": movable})))["start"], 60);
+        pod.submit(whole_mesh_job(100, json!({})));
+        pod.post("pod/outages", corner_outage(json!({"start": 50, "end": 60, "force": true})))
+            .expect(201);
+        assert_eq!(pod.submit(whole_mesh_job(10, json!({"movable": movable})))["start"], 60);
         pod.delete("pod/outages/0").expect(204);
         assert_eq!(pod.job(0)["end"], 60);
         pod.post("pod/jobs/1/cancel", "").expect(200);
@@ -87,15 +90,16 @@ fn a_job_that_a_deleted_outage_had_cut_short_gets_its_time_back() {
     }
 
     let pod = Pod::new(json!({}));
-    pod.submit(whole(100, json!({})));
-    pod.submit(whole(10, json!({"movable": true})));
-    pod.post("pod/outages", corner(json!({"start": 50, "end": 60, "force": true}))).expect(201);
+    pod.submit(whole_mesh_job(100, json!({})));
+    pod.submit(whole_mesh_job(10, json!({"movable": true})));
+    pod.post("pod/outages", corner_outage(json!({"start": 50, "end": 60, "force": true})))
+        .expect(201);
     pod.delete("pod/outages/0").expect(204);
     assert_eq!(pod.jobs("start end"), json!([[0, 100], [100, 110]]));
 }
 
 #[test]
-fn a_movable_job_steps_aside_for_an_extension() {
+fn a_movable_job_is_moved_to_make_room_for_an_extension() {
     let pod = Pod::new(json!({"container": [8, 8]}));
     for duration in [3600, 3000, 3000, 3000] {
         pod.submit(json!({"size": [4, 4], "duration": duration}));
@@ -108,9 +112,9 @@ fn a_movable_job_steps_aside_for_an_extension() {
 #[test]
 fn a_forced_job_goes_first_and_the_broken_promise_is_announced() {
     let pod = Pod::new(json!({}));
-    pod.submit(whole(100, json!({})));
-    pod.submit(whole(10, json!({})));
-    assert_eq!(pod.submit(whole(50, json!({"force": true})))["start"], 100);
+    pod.submit(whole_mesh_job(100, json!({})));
+    pod.submit(whole_mesh_job(10, json!({})));
+    assert_eq!(pod.submit(whole_mesh_job(50, json!({"force": true})))["start"], 100);
     let event = pod.history().into_iter().find(|event| event["type"] == "job.rebooked").unwrap();
     assert_eq!(
         json!([event["promise_broken"], event["job"]["promised_start"]]),
@@ -121,14 +125,19 @@ fn a_forced_job_goes_first_and_the_broken_promise_is_announced() {
 #[test]
 fn bad_outages_are_refused_by_name() {
     let pod = Pod::new(json!({}));
-    pod.submit(small(1, json!({})));
+    pod.submit(small_job(1, json!({})));
     pod.refuses(
         "pod/outages",
         &[
-            (corner(json!({"force": true, "drain": true})), 422, "invalid", "set one of them"),
-            (corner(json!({"reason": "x".repeat(1001)})), 422, "invalid", "reason has 1001"),
-            (corner(json!({"end": "2027-01-31T09:00:00"})), 422, "invalid", "has no offset"),
-            (corner(json!({"position": [1]})), 422, "invalid", "position has a length of 1"),
+            (
+                corner_outage(json!({"force": true, "drain": true})),
+                422,
+                "invalid",
+                "set one of them",
+            ),
+            (corner_outage(json!({"reason": "x".repeat(1001)})), 422, "invalid", "reason has 1001"),
+            (corner_outage(json!({"end": "2027-01-31T09:00:00"})), 422, "invalid", "has no offset"),
+            (corner_outage(json!({"position": [1]})), 422, "invalid", "position has a length of 1"),
         ],
     );
 }
@@ -157,10 +166,10 @@ fn a_removed_drain_restores_the_promises_that_it_broke_even_after_a_restart() {
 #[test]
 fn the_answer_to_an_outage_says_what_becomes_of_each_job() {
     let pod = Pod::new(json!({}));
-    pod.submit(whole(100, json!({})));
-    pod.submit(whole(10, json!({"id": "late"})));
-    pod.submit(whole(10, json!({"deadline": 150})));
-    let force = corner(json!({"force": true, "start": 50, "end": 200}));
+    pod.submit(whole_mesh_job(100, json!({})));
+    pod.submit(whole_mesh_job(10, json!({"id": "late"})));
+    pod.submit(whole_mesh_job(10, json!({"deadline": 150})));
+    let force = corner_outage(json!({"force": true, "start": 50, "end": 200}));
     let foreseen = pod.post("pod/outages?dry_run=true", &force).expect(200);
     assert_eq!(pod.post("pod/outages", &force).expect(201), foreseen);
     let names = "id state outcome previous_start start end first_promised_start promise_broken";
@@ -180,10 +189,10 @@ fn the_answer_to_an_outage_says_what_becomes_of_each_job() {
 #[test]
 fn a_refusal_and_a_second_drain_name_the_outage_and_its_reason() {
     let pod = Pod::new(json!({}));
-    let drain = |reason| corner(json!({"drain": true, "reason": reason}));
+    let drain = |reason| corner_outage(json!({"drain": true, "reason": reason}));
     assert_eq!(pod.post("pod/outages", drain("bad fan")).expect(201)["already_out"], false);
     let second = pod.post("pod/outages", drain("bad disk")).expect(200);
     assert_eq!(fields(&second, "index reason already_out"), json!([0, "bad fan", true]));
     let words = r#"outage 0 ("bad fan") has no end"#;
-    pod.refuses("pod/jobs", &[(whole(10, json!({})), 409, "no-room", words)]);
+    pod.refuses("pod/jobs", &[(whole_mesh_job(10, json!({})), 409, "no-room", words)]);
 }

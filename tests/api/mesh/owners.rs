@@ -1,14 +1,16 @@
+//! Owners, labels and priorities, and who may change whose jobs.
+
 use serde_json::{Value, json};
 
-use super::{Pod, fields, small, whole};
+use super::{Pod, fields, small_job, whole_mesh_job};
 
 #[test]
 fn a_user_changes_only_its_own_jobs_and_a_launcher_ends_any() {
     let pod = Pod::new(json!({}));
-    let [ana, ben] = ["ana", "ben"].map(|name| pod.member(name, "user"));
-    assert_eq!(ana.post("pod/jobs", small(10, json!({}))).expect(201)["owner"], "ana");
-    assert_eq!(pod.submit(small(10, json!({"owner": "ben"})))["owner"], "ben");
-    assert_eq!(pod.submit(small(10, json!({})))["owner"], Value::Null);
+    let [ana, ben] = ["ana", "ben"].map(|name| pod.client_with_role(name, "user"));
+    assert_eq!(ana.post("pod/jobs", small_job(10, json!({}))).expect(201)["owner"], "ana");
+    assert_eq!(pod.submit(small_job(10, json!({"owner": "ben"})))["owner"], "ben");
+    assert_eq!(pod.submit(small_job(10, json!({})))["owner"], Value::Null);
 
     for (call, body) in
         [("finish", "{}"), ("fail", ""), ("cancel", ""), ("extend", r#"{"duration": 20}"#)]
@@ -22,14 +24,14 @@ fn a_user_changes_only_its_own_jobs_and_a_launcher_ends_any() {
     }
     assert_eq!(ben.post("pod/jobs/1/cancel", "").expect(200)["state"], "cancelled");
     assert_eq!(
-        pod.member("runner", "launcher").post("pod/jobs/0/fail", "").expect(200)["state"],
+        pod.client_with_role("runner", "launcher").post("pod/jobs/0/fail", "").expect(200)["state"],
         "failed"
     );
     ben.post("pod/jobs/0/cancel", "").refused(403, "forbidden", "belongs to");
 }
 
 #[test]
-fn only_an_admin_names_another_owner_or_forces_and_nobody_passes_its_priority() {
+fn only_an_admin_sets_another_owner_or_forces_and_no_token_exceeds_its_max_priority() {
     let pod = Pod::new(json!({}));
     let with_priority = |name: &str, most: i32| {
         let token = pod.create_token(json!({"name": name, "role": "user", "max_priority": most}));
@@ -42,31 +44,31 @@ fn only_an_admin_names_another_owner_or_forces_and_nobody_passes_its_priority() 
         (json!({"priority": 6}), "at most 5"),
     ];
     for (more, words) in refused {
-        let job = small(1, more);
+        let job = small_job(1, more);
         ana.post("pod/jobs", &job).refused(403, "forbidden", words);
         ana.post("pod/jobs?dry_run=true", &job).refused(403, "forbidden", words);
         let batch = ana.post("pod/jobs/batch", json!({"jobs": [job]})).expect(200);
         assert_eq!(batch["results"][0]["status"], 403);
     }
-    ana.post("pod/jobs", small(1, json!({"owner": "ana", "priority": 5}))).expect(201);
-    with_priority("guest", -10).post("pod/jobs", small(1, json!({}))).expect(201);
+    ana.post("pod/jobs", small_job(1, json!({"owner": "ana", "priority": 5}))).expect(201);
+    with_priority("guest", -10).post("pod/jobs", small_job(1, json!({}))).expect(201);
     assert_eq!(pod.jobs("owner priority"), json!([["ana", 5], ["guest", -10]]));
 }
 
 #[test]
-fn another_owner_cannot_pass_for_a_retry() {
+fn the_same_id_from_another_owner_is_not_a_retry() {
     let pod = Pod::new(json!({}));
-    let job = small(10, json!({"id": "train"}));
-    pod.member("ana", "user").post("pod/jobs", &job).expect(201);
-    pod.member("ben", "user").post("pod/jobs", &job).refused(422, "id-reused", "job 0");
+    let job = small_job(10, json!({"id": "train"}));
+    pod.client_with_role("ana", "user").post("pod/jobs", &job).expect(201);
+    pod.client_with_role("ben", "user").post("pod/jobs", &job).refused(422, "id-reused", "job 0");
 }
 
 #[test]
 fn events_say_who_acted_and_name_nobody_for_the_clock() {
     let mut pod = Pod::new(json!({}));
-    let (ana, olga) = (pod.member("ana", "user"), pod.member("olga", "admin"));
-    ana.post("pod/jobs", whole(10, json!({}))).expect(201);
-    pod.submit(whole(10, json!({})));
+    let (ana, olga) = (pod.client_with_role("ana", "user"), pod.client_with_role("olga", "admin"));
+    ana.post("pod/jobs", whole_mesh_job(10, json!({}))).expect(201);
+    pod.submit(whole_mesh_job(10, json!({})));
     olga.post("pod/clock", json!({"now": 10})).expect(200);
     olga.patch("pod", json!({"on_expiry": "fail"})).expect(200);
     olga.post("pod/jobs/1/cancel", "").expect(200);
@@ -104,7 +106,7 @@ fn owners_labels_messages_and_reasons_stay_text() {
     let mut pod = Pod::new(json!({}));
     let text = "<b>\"';--%_\\\r\n\ndata: é\u{1F4E6}";
     let labels = json!({text: text, "empty": ""});
-    pod.submit(small(10, json!({"owner": text, "labels": labels})));
+    pod.submit(small_job(10, json!({"owner": text, "labels": labels})));
     pod.post("pod/jobs/0/fail", json!({"message": text})).expect(200);
     pod.post("pod/outages", json!({"position": [0, 0], "size": [1, 1], "reason": text}))
         .expect(201);
@@ -123,7 +125,7 @@ fn owners_labels_messages_and_reasons_stay_text() {
 #[test]
 fn bad_owners_labels_and_priorities_are_refused_by_name() {
     let many: serde_json::Map<_, _> = (0..17).map(|n| (n.to_string(), json!(""))).collect();
-    let invalid = |more, words| (small(1, more), 422, "invalid", words);
+    let invalid = |more, words| (small_job(1, more), 422, "invalid", words);
     let pod = Pod::new(json!({}));
     pod.refuses(
         "pod/jobs",

@@ -1,9 +1,11 @@
+//! Rings, tori, scattered jobs and slack.
+
 use serde_json::{Value, json};
 
-use super::{Pod, fields, merged, whole};
+use super::{Pod, fields, merged, whole_mesh_job};
 
 #[test]
-fn a_job_passes_the_end_of_a_ring_but_not_of_an_open_side() {
+fn a_job_wraps_around_a_ring_but_not_around_an_open_side() {
     for (wrap, start) in [(json!([true]), 0), (json!(false), 50)] {
         let mut pod = Pod::new(json!({"container": [6], "wrap": wrap}));
         pod.post("pod/outages", json!({"position": [2], "size": [2], "end": 50})).expect(201);
@@ -17,7 +19,7 @@ fn a_job_passes_the_end_of_a_ring_but_not_of_an_open_side() {
 }
 
 #[test]
-fn a_torus_takes_rotated_boxes_and_gives_a_count_a_cube() {
+fn a_torus_takes_rotated_boxes_and_books_a_count_of_processors_as_a_cube() {
     let mut pod = Pod::new(json!({"container": [8, 4, 2], "wrap": true}));
     let cube = pod.submit(json!({"id": "cube", "processors": 8, "duration": 10}));
     assert_eq!(fields(&cube, "size processors"), json!([[2, 2, 2], 8]));
@@ -54,11 +56,11 @@ fn a_scattered_job_takes_the_fragments_that_no_block_could() {
 #[test]
 fn with_slack_an_urgent_job_goes_first_and_no_promise_is_broken() {
     let mut pod = Pod::new(json!({"algorithm": "flexible", "slack": "1m"}));
-    pod.submit(whole(100, json!({})));
-    let ordinary = whole(30, json!({"id": "ordinary"}));
+    pod.submit(whole_mesh_job(100, json!({})));
+    let ordinary = whole_mesh_job(30, json!({"id": "ordinary"}));
     let first = pod.submit(ordinary.clone());
     assert_eq!(fields(&first, "movable start promised_start"), json!([true, 100, 160]));
-    pod.submit(whole(50, json!({"priority": 10})));
+    pod.submit(whole_mesh_job(50, json!({"priority": 10})));
     pod.restart();
     pod.set_clock(1000);
     assert_eq!(pod.jobs("start"), json!([[0], [150], [100]]));
@@ -87,9 +89,14 @@ fn sides_that_do_not_fit_together_are_refused_by_name() {
     pod.refuses(
         "pod/jobs",
         &[
-            (whole(1, json!({"size": [1, 1, 1]})), 422, "invalid", "but the mesh has 2 sides"),
             (
-                whole(1, json!({"scattered": true})),
+                whole_mesh_job(1, json!({"size": [1, 1, 1]})),
+                422,
+                "invalid",
+                "but the mesh has 2 sides",
+            ),
+            (
+                whole_mesh_job(1, json!({"scattered": true})),
                 422,
                 "invalid",
                 "give processors in place of size",

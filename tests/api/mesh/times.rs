@@ -1,6 +1,8 @@
+//! Times and durations that are given as text.
+
 use serde_json::json;
 
-use super::{Pod, fields, small};
+use super::{Pod, fields, small_job};
 
 #[test]
 fn times_may_be_text_and_a_retry_counts_from_the_first_try() {
@@ -26,7 +28,7 @@ fn times_may_be_text_and_a_retry_counts_from_the_first_try() {
 
 #[test]
 fn a_time_that_could_be_misread_is_refused() {
-    let invalid = |more, words| (small(1, more), 422, "invalid", words);
+    let invalid = |more, words| (small_job(1, more), 422, "invalid", words);
     let pod = Pod::new(json!({}));
     pod.refuses(
         "pod/jobs",

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use serde_json::{Value, json};
 
-use super::{Pod, merged, small, whole};
+use super::{Pod, merged, small_job, whole_mesh_job};
 use crate::common::stderr;
 
 fn random_job(random: &mut Rng, jobs: u64) -> Value {
@@ -90,8 +90,8 @@ fn each_kind_of_damage_is_found() {
     );
     pod.submit(json!({"size": [1, 1], "duration": 10}));
     pod.submit(json!({"size": [2, 1], "duration": 10}));
-    pod.submit(small(10, json!({"after": [0]})));
-    pod.submit(whole(10, json!({})));
+    pod.submit(small_job(10, json!({"after": [0]})));
+    pod.submit(whole_mesh_job(10, json!({})));
     pod.post("pod/outages", json!({"position": [3, 3], "size": [1, 1], "drain": true, "end": 50}))
         .expect(201);
     pod.set_clock(100);

@@ -1,8 +1,10 @@
+//! Long polls that wait for a job to start or end.
+
 use std::thread::{JoinHandle, spawn};
 
 use serde_json::json;
 
-use super::{Pod, whole};
+use super::{Pod, whole_mesh_job};
 use crate::common::{Client, Reply, Server, eventually};
 
 /// Starts a long poll, and returns once the server has it waiting.
@@ -17,13 +19,13 @@ fn poll(pod: &Pod, client: &Client, query: &str) -> JoinHandle<Reply> {
 fn with_two_jobs(settings: &[&str]) -> Pod {
     let server = Server::start_with(&[&["PACKLINE_WRITE_TOKENS=root"], settings].concat());
     let pod = Pod::on(server, json!({}));
-    pod.submit(whole(10, json!({})));
-    pod.submit(whole(10, json!({})));
+    pod.submit(whole_mesh_job(10, json!({})));
+    pod.submit(whole_mesh_job(10, json!({})));
     pod
 }
 
 #[test]
-fn a_long_poll_answers_when_the_job_has_got_that_far() {
+fn a_long_poll_answers_when_the_job_starts_or_ends() {
     let pod = with_two_jobs(&[]);
     let (started, ended) = (poll(&pod, &pod, "1?wait=started"), poll(&pod, &pod, "1?wait=ended"));
     pod.post("pod/jobs/1/extend", json!({"duration": 20})).expect(200);
@@ -37,12 +39,12 @@ fn a_long_poll_answers_when_the_job_has_got_that_far() {
 #[test]
 fn the_wall_clock_ends_a_long_poll_by_itself() {
     let pod = Pod::new(json!({"clock": "wall"}));
-    pod.submit(whole(1, json!({"not_before": "+0.2s"})));
+    pod.submit(whole_mesh_job(1, json!({"not_before": "+0.2s"})));
     assert_eq!(pod.get("pod/jobs/0?wait=ended&timeout=100").expect(200)["outcome"], "expired");
 }
 
 #[test]
-fn a_long_poll_gives_the_job_as_it_stands_at_its_timeout_or_a_shutdown() {
+fn a_long_poll_returns_the_unchanged_job_at_its_timeout_or_a_shutdown() {
     let mut pod = with_two_jobs(&[]);
     let standing = pod.get("pod/jobs/1?wait=started&timeout=0.05").expect(200);
     assert_eq!(standing["waits_for"], json!({"reason": "room", "jobs": [0]}));
@@ -54,7 +56,7 @@ fn a_long_poll_gives_the_job_as_it_stands_at_its_timeout_or_a_shutdown() {
 #[test]
 fn a_long_poll_ends_with_its_token_or_its_session() {
     let pod = with_two_jobs(&[]);
-    let revoked = poll(&pod, &pod.member("ana", "reader"), "1?wait=ended");
+    let revoked = poll(&pod, &pod.client_with_role("ana", "reader"), "1?wait=ended");
     let orphaned = poll(&pod, &pod, "1?wait=ended");
     pod.delete("/v1/tokens/ana").expect(204);
     revoked.join().unwrap().refused(401, "unauthorized", "");

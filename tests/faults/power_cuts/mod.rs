@@ -66,8 +66,8 @@ fn first_loss(events: &[Event], moments: &BTreeSet<usize>) -> Option<(usize, Vec
     })
 }
 
-/// Half of them follow an answer at once, which is when a missing sync would show. The others are
-/// anywhere, and include the first start.
+/// Chooses the moments of the power cuts. Half come right after an answer, when a missing sync
+/// would show. The others are random, and include the first start.
 fn moments(events: &[Event]) -> BTreeSet<usize> {
     let mut random = Rng::with_seed(1);
     let answers = (0..events.len()).filter(|&moment| matches!(events[moment], Event::Answer(_)));
@@ -89,7 +89,7 @@ fn two_hundred_power_cuts_lose_nothing_that_was_answered() {
     assert!(checkpoints.count() > 3);
 }
 
-/// This is what `synchronous = NORMAL` comes to.
+/// Leaving out the syncs of the log is what `synchronous = NORMAL` would do.
 #[test]
 #[ignore = "needs strace"]
 fn a_server_that_did_not_sync_its_log_would_be_caught() {

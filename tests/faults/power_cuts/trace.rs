@@ -12,7 +12,7 @@ const CALLS: &str =
 
 /// A system call that succeeded. Files are named within the database's folder.
 pub enum Event {
-    /// Does nothing if the file exists.
+    /// Creates the file, unless it exists.
     Create(String),
     Remove(String),
     Change(String, Change),
@@ -72,7 +72,8 @@ fn event(line: &str, folder: &Path) -> Option<Event> {
     let written = || bytes(arguments[1])[..number(result)].to_vec();
     Some(match call {
         "fsync" | "fdatasync" if name.is_empty() => Event::SyncFolder,
-        // SQLite writes its index of the log through memory, and makes it again after a crash.
+        // The `-shm` file is ignored. SQLite writes it through mapped memory, and rebuilds it after
+        // a crash.
         _ if !name.starts_with("packline.db") || name.ends_with("-shm") => return None,
         "openat" => arguments[2].contains("O_CREAT").then_some(Event::Create(name))?,
         "unlink" | "unlinkat" => Event::Remove(name),
@@ -86,7 +87,7 @@ fn event(line: &str, folder: &Path) -> Option<Event> {
     })
 }
 
-/// All that strace has written as `\xNN`.
+/// Decodes the bytes that strace has written as `\xNN`.
 fn bytes(text: &str) -> Vec<u8> {
     text.split("\\x").skip(1).map(|digits| u8::from_str_radix(&digits[..2], 16).unwrap()).collect()
 }
