@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use packline_api::exact::Decimal;
+
 use packline_client::Deletion;
 pub use packline_remote::text::{count, note, printable};
 use serde::Serialize;
@@ -99,15 +99,13 @@ pub fn print_json(value: &impl Serialize) -> Result<(), Failure> {
     print(serde_json::to_string(value).map_err(Failure::failed)? + "\n")
 }
 
+/// The lines of a summary, each a label and a text.
+pub type Facts = Vec<(&'static str, String)>;
+
 /// Formats one line for each label and its text.
 pub fn facts(facts: &[(&str, String)]) -> String {
     let lines: Vec<_> = facts.iter().map(|(label, text)| format!("{label:<12} {text}")).collect();
     lines.join("\n")
-}
-
-/// Adds figures that are only reported, and rounds the sum to 14 digits.
-pub fn total(figures: impl Iterator<Item = Decimal>) -> Decimal {
-    format!("{:.13e}", figures.map(Decimal::to_float).sum::<f64>()).parse().unwrap_or_default()
 }
 
 /// Reports the deletion of a thing such as `token ana`.

@@ -5,63 +5,84 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use encoding_rs::Encoding;
-use packline_formats::{Axis, ColumnChoice, DecimalMark, Format, Grouping, Purpose, Reading, Unit};
+use packline_formats::{
+    Axis, ColumnChoice, DecimalMark, Grouping, ListFormat, Purpose, ReadOptions, Unit,
+};
 
 use super::Failure;
+use super::value_parsers::Choices;
 
 #[derive(Args)]
 pub struct FileArgs {
     /// The items, as CSV, TSV, xlsx, ods, JSON or a benchmark file; standard input if it is - or left out
     file: Option<PathBuf>,
     /// What each column is, by position (id,x,y,-,qty) or by name (x=Breedte,y=Hoogte)
-    #[arg(long, help_heading = READING, value_name = "ROLES", value_parser = columns, allow_hyphen_values = true)]
-    columns: Vec<Columns>,
+    #[arg(long, help_heading = HEADING, value_name = "ROLES", value_parser = parse_columns, allow_hyphen_values = true)]
+    columns: Vec<ColumnsArg>,
     /// Leaves out a column that would be used, or would stop the command; may be repeated
-    #[arg(long, help_heading = READING, value_name = "NAME")]
+    #[arg(long, help_heading = HEADING, value_name = "NAME")]
     ignore_column: Vec<String>,
     /// Whether materials and thicknesses share bins [default: apart, but together in 3D]
-    #[arg(long, help_heading = READING, value_name = "HOW")]
+    #[arg(long, help_heading = HEADING, value_name = "HOW", value_parser = GROUPINGS.parser())]
     materials: Option<Grouping>,
     /// The side of a sheet along which its grain runs [default: x]
-    #[arg(long, help_heading = READING, value_name = "AXIS")]
+    #[arg(long, help_heading = HEADING, value_name = "AXIS", value_parser = AXES.parser())]
     sheet_grain: Option<Axis>,
     /// How decimals are written, which settles a number such as 1,234
-    #[arg(long, help_heading = READING, value_name = "MARK")]
+    #[arg(long, help_heading = HEADING, value_name = "MARK", value_parser = DECIMAL_MARKS.parser())]
     decimal: Option<DecimalMark>,
     /// The unit of --container and --gap; lengths that name another are converted
-    #[arg(long, help_heading = READING, value_parser = Unit::of_length)]
+    #[arg(long, help_heading = HEADING, value_parser = Unit::parse_length)]
     pub unit: Option<Unit>,
     /// The unit of --max-weight; weights that name another are converted
-    #[arg(long, help_heading = READING, value_name = "UNIT", value_parser = Unit::of_weight)]
+    #[arg(long, help_heading = HEADING, value_name = "UNIT", value_parser = Unit::parse_weight)]
     weight_unit: Option<Unit>,
     /// The character between cells, or "tab"
-    #[arg(long, help_heading = READING, value_name = "CHARACTER", value_parser = separator)]
+    #[arg(long, help_heading = HEADING, value_name = "CHARACTER", value_parser = parse_separator)]
     separator: Option<char>,
     /// The encoding of a file that is not UTF-8, UTF-16 or Windows-1252, such as gbk or cp1251
-    #[arg(long, help_heading = READING, value_name = "NAME", value_parser = encoding)]
+    #[arg(long, help_heading = HEADING, value_name = "NAME", value_parser = parse_encoding)]
     pub encoding: Option<&'static Encoding>,
     /// A workbook's sheet, by its name or its number
-    #[arg(long, help_heading = READING, value_name = "NAME", allow_hyphen_values = true)]
+    #[arg(long, help_heading = HEADING, value_name = "NAME", allow_hyphen_values = true)]
     sheet: Option<String>,
     /// A benchmark file's instance, by its name or its number
-    #[arg(long, help_heading = READING, value_name = "NAME")]
+    #[arg(long, help_heading = HEADING, value_name = "NAME")]
     instance: Option<String>,
     /// What a column of numbers is, where it may be either
-    #[arg(long, help_heading = READING)]
-    format: Option<Format>,
+    #[arg(long, help_heading = HEADING, value_parser = LIST_FORMATS.parser())]
+    format: Option<ListFormat>,
     /// As --columns, for the file that --stock names
-    #[arg(long, help_heading = READING, requires = "stock", value_name = "ROLES", value_parser = columns, allow_hyphen_values = true)]
-    stock_columns: Vec<Columns>,
+    #[arg(long, help_heading = HEADING, requires = "stock", value_name = "ROLES", value_parser = parse_columns, allow_hyphen_values = true)]
+    stock_columns: Vec<ColumnsArg>,
     /// As --sheet, for the file that --stock names
-    #[arg(long, help_heading = READING, requires = "stock", value_name = "NAME", allow_hyphen_values = true)]
+    #[arg(long, help_heading = HEADING, requires = "stock", value_name = "NAME", allow_hyphen_values = true)]
     stock_sheet: Option<String>,
 }
 
-const READING: &str = "Reading the file (only where it is ambiguous)";
+const HEADING: &str = "Reading the file (only where it is ambiguous)";
+
+pub const GROUPINGS: Choices<Grouping> = Choices(&[
+    ("apart", Grouping::Apart, Some("Each material and thickness gets bins of its own")),
+    ("together", Grouping::Together, Some("All share the bins")),
+]);
+pub const AXES: Choices<Axis> = Choices(&[("x", Axis::X, None), ("y", Axis::Y, None)]);
+pub const DECIMAL_MARKS: Choices<DecimalMark> = Choices(&[
+    ("point", DecimalMark::Point, Some("1,234.5")),
+    ("comma", DecimalMark::Comma, Some("1.234,5")),
+]);
+pub const LIST_FORMATS: Choices<ListFormat> = Choices(&[
+    ("list", ListFormat::List, Some("Every line is an item")),
+    (
+        "bpplib",
+        ListFormat::Bpplib,
+        Some("The first two lines are the number of sizes and the capacity"),
+    ),
+]);
 
 /// The entries of one `--columns`.
 #[derive(Clone)]
-struct Columns(Vec<ColumnChoice>);
+struct ColumnsArg(Vec<ColumnChoice>);
 
 impl FileArgs {
     pub fn path(&self) -> Result<&Path, Failure> {
@@ -78,11 +99,11 @@ impl FileArgs {
         name.map_or("stdin".into(), |name| name.to_string_lossy().into_owned())
     }
 
-    /// What these flags say of the file of items, or of the file of stock.
-    pub fn reading(&self, purpose: Purpose) -> Result<Reading, Failure> {
+    /// The options that these flags give for the file of items, or for a file of stock.
+    pub fn read_options(&self, purpose: Purpose) -> Result<ReadOptions, Failure> {
         let &Self { decimal, unit, weight_unit, materials, sheet_grain, .. } = self;
         let ignored_columns = self.ignore_column.clone();
-        let common = Reading {
+        let common = ReadOptions {
             purpose,
             ignored_columns,
             decimal,
@@ -90,19 +111,19 @@ impl FileArgs {
             weight_unit,
             materials,
             sheet_grain,
-            ..Reading::default()
+            ..ReadOptions::default()
         };
         Ok(match purpose {
-            Purpose::Items => Reading {
-                columns: joined("--columns", &self.columns)?,
+            Purpose::Items => ReadOptions {
+                columns: join_columns("--columns", &self.columns)?,
                 separator: self.separator,
                 sheet: self.sheet.clone(),
                 instance: self.instance.clone(),
                 format: self.format,
                 ..common
             },
-            Purpose::Stock => Reading {
-                columns: joined("--stock-columns", &self.stock_columns)?,
+            Purpose::Stock => ReadOptions {
+                columns: join_columns("--stock-columns", &self.stock_columns)?,
                 sheet: self.stock_sheet.clone(),
                 ..common
             },
@@ -110,11 +131,11 @@ impl FileArgs {
     }
 }
 
-fn columns(text: &str) -> Result<Columns, String> {
-    ColumnChoice::list(text).map(Columns)
+fn parse_columns(text: &str) -> Result<ColumnsArg, String> {
+    ColumnChoice::parse_list(text).map(ColumnsArg)
 }
 
-fn joined(flag: &str, given: &[Columns]) -> Result<Vec<ColumnChoice>, Failure> {
+fn join_columns(flag: &str, given: &[ColumnsArg]) -> Result<Vec<ColumnChoice>, Failure> {
     let choices: Vec<_> = given.iter().flat_map(|columns| columns.0.clone()).collect();
     let by_name = |choice: &ColumnChoice| matches!(choice, ColumnChoice::Named(..));
     if choices.iter().any(by_name) && !choices.iter().all(by_name) {
@@ -125,7 +146,7 @@ fn joined(flag: &str, given: &[Columns]) -> Result<Vec<ColumnChoice>, Failure> {
     Ok(choices)
 }
 
-fn separator(text: &str) -> Result<char, &'static str> {
+fn parse_separator(text: &str) -> Result<char, &'static str> {
     match text {
         "tab" | "\\t" => Ok('\t'),
         _ => text
@@ -136,7 +157,7 @@ fn separator(text: &str) -> Result<char, &'static str> {
     }
 }
 
-fn encoding(name: &str) -> Result<&'static Encoding, &'static str> {
+fn parse_encoding(name: &str) -> Result<&'static Encoding, &'static str> {
     let label = match name.to_lowercase().as_str() {
         "cp932" => "shift_jis",
         "cp936" => "gbk",

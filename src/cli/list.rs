@@ -1,67 +1,41 @@
-//! The list of items that `pack` or `compare` works on, and the bins that it has for them.
+//! Opens the files that `pack` and `compare` name: the list of items, and any files of stock.
 
-use packline_api::SessionRequest;
-use packline_formats::{Content, Grouping, Items, Material, Unit};
+use std::path::PathBuf;
+
+use packline_formats::{Purpose, ReadOptions};
+use packline_lists::{List, ListError, StockFile, Supply};
 
 use super::Failure;
 use super::file_args::FileArgs;
-use super::source::Source;
-use super::supply::Supply;
+use super::input_file::InputFile;
+use super::list_messages::read_failure;
+use super::settings_args::SettingsArgs;
 
-pub struct List {
-    pub items: Items,
-    pub supply: Supply,
-    /// Whether the output names each item's material. This is decided before the first is placed.
-    pub names_materials: bool,
+pub fn open_supply(
+    settings: &SettingsArgs,
+    file: &FileArgs,
+    algorithm: Option<String>,
+) -> Result<Supply, Failure> {
+    let read_stock = |path: &PathBuf, unit| {
+        let (input, bytes, _) = InputFile::open(path)?;
+        let options = ReadOptions { unit, ..file.read_options(Purpose::Stock)? };
+        StockFile::read(bytes, file.encoding, &options)
+            .map_err(|error| read_failure(&input.name, error, Purpose::Stock))
+    };
+    Supply::new(settings.supply_request(algorithm, file.unit), read_stock)
 }
 
-impl List {
-    /// `without_bins` is the failure if neither `supply` nor the file has a container.
-    pub fn open(
-        file: &FileArgs,
-        mut supply: Supply,
-        without_bins: Failure,
-    ) -> Result<(Source, Self), Failure> {
-        let reading = supply.reading(file)?;
-        let (source, bytes, arrival) = Source::open(file.path()?)?;
-        let content = Content::detect(bytes, arrival, file.encoding, &reading, &supply.sizes());
-        let content = content.map_err(|fault| source.failure(fault))?;
-        if supply.sizes().is_empty() {
-            supply.settings.container = content.container().ok_or(without_bins)?.to_vec();
-        }
-        let items =
-            Items::open(content, supply.reading(file)?).map_err(|fault| source.failure(fault))?;
-        let names_materials =
-            items.materials().len() > 1 || reading.materials == Some(Grouping::Apart);
-        Ok((source, Self { items, supply, names_materials }))
-    }
-
-    pub fn needs_a_container() -> Failure {
-        Failure::usage("the file does not say what to pack it into: give --container or --stock")
-    }
-
-    /// The settings for the material at this position, or None if there is no stock for it.
-    pub fn settings_for(&self, material: usize) -> Result<Option<SessionRequest>, Failure> {
-        let unnamed = [Material::default()];
-        self.supply.settings_for(self.items.materials().get(..=material).unwrap_or(&unnamed))
-    }
-
-    pub fn material(&self, material: usize) -> String {
-        self.items.materials().get(material).cloned().unwrap_or_default().to_string()
-    }
-
-    /// Whether lengths are shown to people as `23 1/2"`.
-    pub fn shows_inches(&self) -> bool {
-        (self.items.has_written_inches() || self.supply.has_written_inches)
-            && self.items.unit().is_none_or(|unit| unit == Unit::INCH)
-    }
-
-    /// How the file was read, as labels and texts for a summary.
-    pub fn notes(&self) -> Vec<(&'static str, String)> {
-        let mut notes = self.items.notes();
-        notes.extend(self.shows_inches().then(|| ("unit", "inches, for the bins too".to_owned())));
-        let mixed = "some stock has no cost, and so costs its length, area or volume: give each size a cost";
-        notes.extend(self.supply.mixes_prices_and_volumes().then(|| ("warning", mixed.to_owned())));
-        notes
+/// `missing_session` is the failure to report if neither `supply` nor the file has a container.
+pub fn open_list(
+    file: &FileArgs,
+    supply: Supply,
+    missing_session: Option<Failure>,
+) -> Result<(InputFile, List), Failure> {
+    let options = file.read_options(Purpose::Items)?;
+    let (input, bytes, input_kind) = InputFile::open(file.path()?)?;
+    let list = List::open(input.name.clone(), (bytes, input_kind), file.encoding, options, supply);
+    match (list, missing_session) {
+        (Err(ListError::NoContainer), Some(failure)) => Err(failure),
+        (list, _) => Ok((input, list?)),
     }
 }

@@ -7,7 +7,7 @@ use strum::VariantNames;
 use super::Failure;
 use super::connection::ServerArgs;
 use super::console::{columns, describe_deletion, note, print, print_json};
-use super::item_args::one_of;
+use super::value_parsers::one_of;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -1,11 +1,11 @@
-//! Placements as CSV or JSON Lines.
+//! Writes placements as CSV or JSON Lines.
 
 use std::io::{self, Write};
 
 use packline_api::ItemView;
 use serde::Serialize;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum OutputFormat {
     /// A header, then a row for each item.
     Csv,
@@ -13,9 +13,9 @@ pub enum OutputFormat {
     Jsonl,
 }
 
-/// What a CSV has besides an item's index, id and bin.
+/// The columns that a CSV has besides an item's index, id and bin.
 #[derive(Clone, Copy)]
-pub struct Columns {
+pub struct OutputColumns {
     pub axes: usize,
     pub weight: bool,
     pub material: bool,
@@ -24,7 +24,7 @@ pub struct Columns {
 
 /// A placed item, with what its bin is made of.
 #[derive(Serialize)]
-pub struct Placed<'a> {
+pub struct PlacementRow<'a> {
     #[serde(flatten)]
     pub item: &'a ItemView,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -34,11 +34,11 @@ pub struct Placed<'a> {
 pub struct PlacementWriter<W> {
     out: W,
     format: OutputFormat,
-    columns: Columns,
+    columns: OutputColumns,
 }
 
 impl<W: Write> PlacementWriter<W> {
-    pub fn new(mut out: W, format: OutputFormat, columns: Columns) -> io::Result<Self> {
+    pub fn new(mut out: W, format: OutputFormat, columns: OutputColumns) -> io::Result<Self> {
         if format == OutputFormat::Csv {
             let mut names = vec!["index", "id", "bin"];
             names.extend(&["x", "y", "z"][..columns.axes]);
@@ -51,20 +51,20 @@ impl<W: Write> PlacementWriter<W> {
         Ok(Self { out, format, columns })
     }
 
-    pub fn write(&mut self, placed: &Placed) -> io::Result<()> {
-        let &Placed { item, material } = placed;
+    pub fn write(&mut self, placed: &PlacementRow) -> io::Result<()> {
+        let &PlacementRow { item, material } = placed;
         match self.format {
             OutputFormat::Jsonl => serde_json::to_writer(&mut self.out, placed)?,
             OutputFormat::Csv => {
-                self.write_whole(item.index)?;
+                self.write_integer(item.index)?;
                 self.write_text(item.id.as_deref().unwrap_or_default())?;
                 self.out.write_all(b",")?;
-                self.write_whole(item.bin)?;
+                self.write_integer(item.bin)?;
                 let weight = item.weight.as_ref().filter(|_| self.columns.weight);
                 for number in item.position.iter().chain(&item.size).chain(weight) {
                     self.out.write_all(b",")?;
                     match number.whole() {
-                        Some(whole) => self.write_whole(whole)?,
+                        Some(whole) => self.write_integer(whole)?,
                         None => write!(self.out, "{number}")?,
                     }
                 }
@@ -76,8 +76,8 @@ impl<W: Write> PlacementWriter<W> {
         self.out.write_all(b"\n")
     }
 
-    /// Without the formatting machinery, which took a tenth of the time of a long list.
-    fn write_whole(&mut self, number: u64) -> io::Result<()> {
+    /// Avoids `write!`, which took a tenth of the time of a long list.
+    fn write_integer(&mut self, number: u64) -> io::Result<()> {
         self.out.write_all(itoa::Buffer::new().format(number).as_bytes())
     }
 
@@ -87,7 +87,7 @@ impl<W: Write> PlacementWriter<W> {
         if text.bytes().all(|byte| byte.is_ascii_alphanumeric()) {
             return self.out.write_all(text.as_bytes());
         }
-        self.out.write_all(text_cell(text).as_bytes())
+        self.out.write_all(escape_for_spreadsheet(text).as_bytes())
     }
 
     pub fn flush(&mut self) -> io::Result<()> {
@@ -95,9 +95,9 @@ impl<W: Write> PlacementWriter<W> {
     }
 }
 
-/// A cell that a spreadsheet shows as text and never runs as a formula, whichever separator it
-/// assumes. If it assumes `;` or a tab, a new cell starts after each of those.
-fn text_cell(text: &str) -> String {
+/// Makes a cell that a spreadsheet shows as text and never runs as a formula. A spreadsheet may
+/// assume `;` or a tab as the separator, so the text after each of those is escaped too.
+fn escape_for_spreadsheet(text: &str) -> String {
     let mut cell = String::with_capacity(text.len());
     let mut at_start = true;
     for c in text.chars() {

@@ -6,80 +6,84 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
 
-use super::Fault;
+use crate::ReadError;
 
 /// The longest line, or JSON value, that can be one item or job.
 pub const MAX_RECORD_BYTES: usize = 1 << 16;
 const CHUNK_BYTES: usize = 1 << 16;
 const BYTE_ORDER_MARK: char = '\u{feff}';
 
-/// Whether a read may have to wait for whoever writes the bytes.
+/// Where the bytes come from. A read from a pipe may have to wait for the writer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Arrival {
-    Stored,
-    Piped,
+pub enum InputKind {
+    File,
+    Pipe,
 }
 
-/// It never waits for more input than it is asked for, so rows from a pipe are read as they arrive.
-pub struct Text {
+/// A buffered reader of decoded text. It never waits for more input than it is asked for, so rows
+/// from a pipe are read as they arrive.
+pub struct TextReader {
     bytes: Box<dyn Read>,
-    arrival: Arrival,
+    input_kind: InputKind,
     has_ended: bool,
     /// Bytes that are read but not decoded: the start of a character, at the end of a chunk.
     undecoded: Vec<u8>,
     decoded: String,
     position: usize,
-    after_return: bool,
+    after_carriage_return: bool,
     line: u64,
     /// The first line that was not UTF-8.
-    legacy_line: Option<u64>,
+    first_non_utf8_line: Option<u64>,
 }
 
-impl Text {
+impl TextReader {
     /// A byte-order mark overrides `encoding`. Without either, bytes that are not UTF-8 are read as
     /// Windows-1252.
     pub fn new(
         bytes: impl Read + 'static,
-        arrival: Arrival,
+        input_kind: InputKind,
         encoding: Option<&'static Encoding>,
-    ) -> Result<Self, Fault> {
-        let (mut start, mut bytes) = peek(bytes)?;
+    ) -> Result<Self, ReadError> {
+        let (mut start, mut bytes) = peek_signature(bytes)?;
         if start.starts_with(&[0x1f, 0x8b]) {
-            (start, bytes) = peek(MultiGzDecoder::new(bytes))?;
+            (start, bytes) = peek_signature(MultiGzDecoder::new(bytes))?;
         }
-        let marked = match start[..] {
+        let detected = match start[..] {
             [b'P', b'K', 3, 4] | [0xd0, 0xcf, 0x11, 0xe0] => {
-                return Err(Fault::File("this is an archive, or a workbook that is old or has a password: save it as CSV".into()));
+                return Err(ReadError::fatal(
+                    "this is an archive, or a workbook that is old or has a password: save it as CSV",
+                ));
             }
             [0xef, 0xbb, 0xbf, ..] => Some(UTF_8),
             [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => Some(UTF_16LE),
             [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => Some(UTF_16BE),
             _ => None,
         };
-        if let Some(encoding) = marked.or(encoding).filter(|&encoding| encoding != UTF_8) {
+        if let Some(encoding) = detected.or(encoding).filter(|&encoding| encoding != UTF_8) {
             bytes = Box::new(DecodeReaderBytesBuilder::new().encoding(Some(encoding)).build(bytes));
         }
         let (undecoded, decoded) = Default::default();
         Ok(Self {
             bytes,
-            arrival,
+            input_kind,
             has_ended: false,
             undecoded,
             decoded,
             position: 0,
-            after_return: false,
+            after_carriage_return: false,
             line: 1,
-            legacy_line: None,
+            first_non_utf8_line: None,
         })
     }
 
     /// The number of the line that the next character is on.
-    pub(super) fn line(&self) -> u64 {
+    pub(crate) fn line(&self) -> u64 {
         self.line
     }
 
-    /// The buffered text. It waits for more if there is none. It is empty at the end.
-    pub(super) fn fill(&mut self) -> Result<&str, Fault> {
+    /// Returns the buffered text, and first waits for more if there is none. The text is empty at
+    /// the end of the input.
+    pub(crate) fn fill(&mut self) -> Result<&str, ReadError> {
         while self.position == self.decoded.len() && !self.has_ended {
             self.decoded.clear();
             self.position = 0;
@@ -88,35 +92,36 @@ impl Text {
         Ok(self.buffered())
     }
 
-    pub(super) fn buffered(&self) -> &str {
+    pub(crate) fn buffered(&self) -> &str {
         &self.decoded[self.position..]
     }
 
-    /// Buffers the rest of the text, or about `max_bytes` of it. Returns whether that is all.
-    pub(super) fn buffer_all(&mut self, max_bytes: usize) -> Result<bool, Fault> {
+    /// Buffers the rest of the text, or about `max_bytes` of it. Returns whether the input has
+    /// ended.
+    pub(crate) fn buffer_all(&mut self, max_bytes: usize) -> Result<bool, ReadError> {
         while !self.has_ended && self.decoded.len() <= max_bytes {
             self.decode_chunk()?;
         }
         Ok(self.has_ended)
     }
 
-    pub(super) fn may_block(&self) -> bool {
-        self.arrival == Arrival::Piped && !self.has_ended
+    pub(crate) fn is_open_pipe(&self) -> bool {
+        self.input_kind == InputKind::Pipe && !self.has_ended
     }
 
-    pub(super) fn peek(&mut self) -> Result<Option<char>, Fault> {
+    pub(crate) fn peek(&mut self) -> Result<Option<char>, ReadError> {
         Ok(self.fill()?.chars().next())
     }
 
-    pub(super) fn next_char(&mut self) -> Result<Option<char>, Fault> {
+    pub(crate) fn next_char(&mut self) -> Result<Option<char>, ReadError> {
         let next = self.peek()?;
         self.position += next.map_or(0, char::len_utf8);
         self.line += u64::from(next == Some('\n'));
         Ok(next)
     }
 
-    /// The next line and its number, without its end.
-    pub(super) fn next_line(&mut self) -> Result<Option<(u64, String)>, Fault> {
+    /// Returns the next line's number, and its text without the line end.
+    pub(crate) fn next_line(&mut self) -> Result<Option<(u64, String)>, ReadError> {
         let (number, mut line) = (self.line, String::new());
         while self.line == number {
             let text = self.fill()?;
@@ -129,33 +134,29 @@ impl Text {
             self.line += u64::from(end.is_some());
             if line.len() > MAX_RECORD_BYTES {
                 let detail = format!("over {MAX_RECORD_BYTES} bytes long: give one row a line");
-                return Err(Fault::file_at(number, detail));
+                return Err(ReadError::fatal_at(number, detail));
             }
         }
         Ok(Some((number, line)))
     }
 
-    /// Whether a pipe has sent no further whole line with a number, so that the next read may wait.
-    pub(super) fn is_drained(&self) -> bool {
+    /// Whether the next row may have to be waited for: the input is an open pipe, and no whole line
+    /// with a number is buffered.
+    pub(crate) fn would_block(&self) -> bool {
         let rest = self.buffered();
         let has_row = || {
             rest.find(|c: char| c.is_ascii_digit())
                 .is_some_and(|at| rest[at..].contains(['\n', '}', ']']))
         };
-        self.may_block() && !has_row()
+        self.is_open_pipe() && !has_row()
     }
 
-    /// What had to be assumed about the encoding, if anything.
-    pub(super) fn note(&self) -> Option<String> {
-        self.legacy_line.map(|line| {
-            format!(
-                "line {line} is not UTF-8, so it was read as Windows-1252; --encoding sets another"
-            )
-        })
+    pub(crate) fn first_non_utf8_line(&self) -> Option<u64> {
+        self.first_non_utf8_line
     }
 
-    /// Adds the next piece to the decoded text.
-    fn decode_chunk(&mut self) -> Result<(), Fault> {
+    /// Reads one chunk of bytes, and appends it to the decoded text.
+    fn decode_chunk(&mut self) -> Result<(), ReadError> {
         let mut bytes = std::mem::take(&mut self.undecoded);
         self.has_ended = read_some(&mut self.bytes, &mut bytes, CHUNK_BYTES)? == 0;
         let mut pieces = bytes.utf8_chunks().peekable();
@@ -165,7 +166,7 @@ impl Text {
                 self.undecoded = piece.invalid().to_vec();
             } else if !piece.invalid().is_empty() {
                 let line = || self.line + self.buffered().matches('\n').count() as u64;
-                self.legacy_line = self.legacy_line.or_else(|| Some(line()));
+                self.first_non_utf8_line = self.first_non_utf8_line.or_else(|| Some(line()));
                 self.push(&WINDOWS_1252.decode_without_bom_handling(piece.invalid()).0);
             }
         }
@@ -173,24 +174,29 @@ impl Text {
     }
 
     fn push(&mut self, text: &str) {
-        if !self.after_return && !['\r', '\0', BYTE_ORDER_MARK].iter().any(|&c| text.contains(c)) {
+        if !self.after_carriage_return
+            && !['\r', '\0', BYTE_ORDER_MARK].iter().any(|&c| text.contains(c))
+        {
             return self.decoded.push_str(text);
         }
         for c in text.chars() {
             match c {
                 '\r' => self.decoded.push('\n'),
-                '\n' if self.after_return => {}
-                // Files that were joined have a mark in the middle, and fixed-width exports pad with NUL.
+                '\n' if self.after_carriage_return => {}
+                // Concatenated files have a byte-order mark in the middle, and fixed-width exports
+                // pad with NUL.
                 BYTE_ORDER_MARK | '\0' => {}
                 _ => self.decoded.push(c),
             }
-            self.after_return = c == '\r';
+            self.after_carriage_return = c == '\r';
         }
     }
 }
 
-/// Up to four bytes from the start, and a reader that gives them again.
-pub(super) fn peek(mut bytes: impl Read + 'static) -> Result<(Vec<u8>, Box<dyn Read>), Fault> {
+/// Returns up to four bytes from the start, and a reader that still begins with them.
+pub(crate) fn peek_signature(
+    mut bytes: impl Read + 'static,
+) -> Result<(Vec<u8>, Box<dyn Read>), ReadError> {
     let mut start = Vec::new();
     while start.len() < 4
         && !start.ends_with(b"\n")
@@ -199,9 +205,9 @@ pub(super) fn peek(mut bytes: impl Read + 'static) -> Result<(Vec<u8>, Box<dyn R
     Ok((start.iter().copied().take(4).collect(), Box::new(Cursor::new(start).chain(bytes))))
 }
 
-/// Appends what one read gives.
-fn read_some(from: &mut impl Read, to: &mut Vec<u8>, most: usize) -> Result<usize, Fault> {
-    let mut chunk = vec![0; most];
+/// Reads once, and appends the bytes to `to`. Returns their number.
+fn read_some(from: &mut impl Read, to: &mut Vec<u8>, max_bytes: usize) -> Result<usize, ReadError> {
+    let mut chunk = vec![0; max_bytes];
     let read = loop {
         match from.read(&mut chunk) {
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
@@ -213,11 +219,11 @@ fn read_some(from: &mut impl Read, to: &mut Vec<u8>, most: usize) -> Result<usiz
     Ok(count)
 }
 
-/// The system's errors have a code. The others are the decompressor's.
-fn classify_error(error: io::Error) -> Fault {
+/// An error with an OS code comes from the system. Any other comes from the decompressor.
+fn classify_error(error: io::Error) -> ReadError {
     match error.raw_os_error() {
-        Some(_) => Fault::Io(error),
-        None => Fault::File(format!(
+        Some(_) => ReadError::Io(error),
+        None => ReadError::fatal(format!(
             "the gzip data is damaged or cut short ({error}): copy the file again"
         )),
     }
@@ -239,7 +245,8 @@ mod tests {
     fn a_read_may_end_inside_a_character_or_a_line_end() {
         let utf16 = "\u{feff}é€\r\n\rz€".encode_utf16().flat_map(u16::to_be_bytes).collect();
         for bytes in ["\u{feff}é€\r\n\rz€".into(), b"\xe9\x80\r\n\rz\x80".to_vec(), utf16] {
-            let mut text = Text::new(ByteByByte(bytes.into_iter()), Arrival::Piped, None).unwrap();
+            let mut text =
+                TextReader::new(ByteByByte(bytes.into_iter()), InputKind::Pipe, None).unwrap();
             let lines: Vec<_> = std::iter::from_fn(|| text.next_line().unwrap()).collect();
             assert_eq!(lines, [(1, "é€".into()), (2, String::new()), (3, "z€".into())]);
         }

@@ -9,7 +9,7 @@ use super::time_arg::TimeArg;
 use crate::cli::Failure;
 use crate::cli::connection::SessionArgs;
 use crate::cli::console::{columns, count, note, print, print_json, printable};
-use crate::cli::item_args::Sides;
+use crate::cli::value_parsers::Sides;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -8,7 +8,7 @@ use packline_remote::text::random_word;
 
 use super::time_arg::TimeArg;
 use crate::cli::Failure;
-use crate::cli::item_args::Sides;
+use crate::cli::value_parsers::Sides;
 
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("extent").required(true).args(["size", "processors"]))]

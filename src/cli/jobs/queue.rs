@@ -10,7 +10,7 @@ use super::job_args::parse_label;
 use super::tables::print_jobs;
 use crate::cli::Failure;
 use crate::cli::connection::{SessionArgs, duration};
-use crate::cli::item_args::one_of;
+use crate::cli::value_parsers::one_of;
 
 /// The states of the jobs that are not over.
 pub const LIVE_STATES: [JobState; 3] = [JobState::Waiting, JobState::Held, JobState::Running];

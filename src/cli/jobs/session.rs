@@ -18,7 +18,7 @@ use super::tables::outage_table;
 use crate::cli::Failure;
 use crate::cli::connection::{ServerArgs, session_id};
 use crate::cli::console::{columns, describe_deletion, facts, note, print, print_json, printable};
-use crate::cli::item_args::{Sides, one_of};
+use crate::cli::value_parsers::{Sides, one_of};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -1,35 +1,37 @@
-//! `packline pack`: a file's items, placed here or by a server.
+//! `packline pack`: places a file's items, in this process or on a server.
 
-mod ids;
-mod local;
-mod materials;
 mod pictures;
+mod printer;
 mod remote;
-mod results;
-mod rows;
 mod server;
 mod summary;
 
 use std::path::PathBuf;
-use std::rc::Rc;
 
 use clap::builder::PossibleValuesParser;
-use packline_api::{ItemRequest, Kind, SessionRequest};
+use packline_api::{Kind, SessionRequest};
 use packline_core::packing::Algorithm;
-use packline_formats::{Columns, OutputFormat};
+use packline_formats::{OutputColumns, OutputFormat};
+use packline_lists::{List, LocalPlacer, Order, Supply, pack_list, short_name};
 use packline_remote::Connection;
 
-use self::materials::{Destination, Materials};
-use self::results::Results;
-use self::rows::{feed, read_all};
+use self::pictures::{MAX_DRAWN_BINS, Pictures, write_plan};
+use self::printer::Printer;
 use self::server::Server;
-use self::summary::Outcome;
+use self::summary::{Part, summary_text};
 use super::Failure;
 use super::connection::{HEADING as SERVER, RetryArgs};
+use super::console::tell;
 use super::file_args::FileArgs;
-use super::item_args::SettingsArgs;
-use super::list::List;
-use super::supply::Supply;
+use super::list::{open_list, open_supply};
+use super::list_messages::reading_facts;
+use super::settings_args::SettingsArgs;
+use super::value_parsers::Choices;
+
+const OUTPUT_FORMATS: Choices<OutputFormat> = Choices(&[
+    ("csv", OutputFormat::Csv, Some("A header, then a row for each item")),
+    ("jsonl", OutputFormat::Jsonl, Some("A line for each item, as the server would answer")),
+]);
 
 const EXAMPLES: &str = "\
 Examples:
@@ -55,7 +57,7 @@ pub struct Args {
     #[arg(long)]
     reorder: bool,
     /// How placements are written to standard output
-    #[arg(long, value_name = "FORMAT", default_value = "csv")]
+    #[arg(long, value_name = "FORMAT", default_value = "csv", value_parser = OUTPUT_FORMATS.parser())]
     output: OutputFormat,
     /// Draws each bin into this folder
     #[arg(long, value_name = "DIR", conflicts_with = "server")]
@@ -80,107 +82,94 @@ pub struct Args {
     id_prefix: Option<String>,
 }
 
-/// Where an item is in the file.
-#[derive(Clone, Copy, PartialEq, Eq)]
-struct Origin {
-    /// Counts rows, since one line of JSON may hold many.
-    row: u64,
-    line: u64,
-    /// A position in the file's materials.
-    material: usize,
-}
-
-/// An item of a whole list. Those of one row share their request.
-type Listed = (Origin, Rc<ItemRequest>);
-
-/// What places the items of one material.
-trait Placer {
-    /// Reports the result to `results`, either now or at the next `flush`.
-    fn place(
-        &mut self,
-        origin: Origin,
-        item: &ItemRequest,
-        results: &mut Results,
-    ) -> Result<(), Failure>;
-    /// Places a whole list, and reports it in the order of placing.
-    fn reorder(&mut self, list: &[Listed], results: &mut Results) -> Result<(), Failure>;
-    fn flush(&mut self, _results: &mut Results) -> Result<(), Failure> {
-        Ok(())
+impl Args {
+    fn order(&self) -> Order {
+        if self.reorder { Order::Reordered } else { Order::AsListed }
     }
-    fn finish(&mut self) -> Result<Outcome, Failure>;
+
+    fn server(&self) -> Result<Option<Server>, Failure> {
+        let (Some(url), Some(session)) = (&self.server, &self.session) else { return Ok(None) };
+        let (token, retry_for) = (self.token.clone(), self.retry.retry_for);
+        let client = Connection { server: url.into(), token, retry_for }.client()?;
+        Server::new(client, session, self.id_prefix.clone(), self.file.name()).map(Some)
+    }
 }
 
 pub fn run(args: &Args) -> Result<(), Failure> {
-    let supply = Supply::of_flags(&args.settings, &args.file, args.algorithm.clone())?;
+    let mut supply = open_supply(&args.settings, &args.file, args.algorithm.clone())?;
     if args.plan.is_some() && supply.settings.kind == Some(Kind::Strip) {
         return Err(Failure::usage("--plan is for bins: draw a strip with --svg"));
     }
-    // So that a bad folder is known before any work is done.
+    // Create the folder first, so that a bad path is reported before any work is done.
     if let Some(folder) = &args.svg {
         std::fs::create_dir_all(folder).map_err(|error| Failure::writing(folder, &error))?;
     }
-    let (destination, supply, without_bins) = destination(args, supply)?;
-    let (source, mut list) = List::open(&args.file, supply, without_bins)?;
-    // Here a spare column costs nothing, while on a server it would give the session another name.
-    list.names_materials |= args.server.is_none() && list.items.may_have_more_materials();
-    let mut materials = Materials::open(destination, &list)?;
-    let columns = Columns {
+    let (mut server, mut missing_session) = (args.server()?, None);
+    if let Some(server) = server.as_mut().filter(|_| has_no_settings(&supply)) {
+        match server.existing_settings()? {
+            Ok(settings) => supply = supply.with_session_settings(settings),
+            Err(failure) => missing_session = Some(failure),
+        }
+    }
+    let (input, mut list) = open_list(&args.file, supply, missing_session)?;
+    // Locally, naming a material that may turn out to be the only one just adds a column. On a
+    // server it would change the session's id.
+    list.names_materials |= server.is_none() && list.reader.may_have_more_materials();
+    let columns = OutputColumns {
         axes: list.supply.axes(),
         weight: list.supply.settings.max_weight.is_some(),
         material: list.names_materials,
         stock: list.supply.has_stock(),
     };
-    let mut results = Results::new(source, args.output, columns)?;
-    let fed = if args.reorder {
-        read_all(&mut list, &mut materials, &mut results)
-            .and_then(|lists| materials.reorder(&lists, &mut results))
-    } else {
-        feed(&mut list, &mut materials, &mut results)
+    let mut printer = Printer::new(input, args.output, columns)?;
+    let parts = match &server {
+        Some(server) => pack_on_server(server, &mut list, args.order(), &mut printer)?,
+        None => pack_locally(args, &mut list, &mut printer)?,
     };
-    // Items that were placed before a failure stay placed, so they are written out.
-    let flushed = materials.flush(&mut results).and(results.flush());
-    fed.and(flushed)?;
-    let mut outcomes = materials.finish()?;
-    draw(args, &list, &mut outcomes, results.source.bad_rows)?;
-    results.finish(&list, outcomes, args.reorder)
+    printer.input.bar.finish_and_clear();
+    tell(&printer.input.bar, summary_text(reading_facts(&list), &parts, args.order()));
+    printer.input.fail_if_bad_rows()
 }
 
-fn draw(
-    args: &Args,
-    list: &List,
-    outcomes: &mut [Option<Outcome>],
-    bad_rows: u64,
-) -> Result<(), Failure> {
-    for Outcome { pictures, notes, .. } in outcomes.iter_mut().flatten() {
-        if let Some((pictures, folder)) = pictures.as_ref().zip(args.svg.as_ref()) {
-            notes.push(("pictures", pictures.write(folder, list)?));
-        }
-    }
-    let Some(path) = &args.plan else { return Ok(()) };
-    let all: Vec<_> =
-        outcomes.iter().flatten().filter_map(|outcome| outcome.pictures.as_ref()).collect();
-    pictures::write_plan(path, &args.file.name(), &all, list, bad_rows)
-}
-
-/// Where the items go, the bins that they have there, and the failure if no bins turn up.
-fn destination(args: &Args, supply: Supply) -> Result<(Destination, Supply, Failure), Failure> {
-    let (Some(url), Some(session)) = (&args.server, &args.session) else {
-        return Ok((
-            Destination::Here { draws: args.svg.is_some() || args.plan.is_some() },
-            supply,
-            List::needs_a_container(),
-        ));
-    };
-    let (token, retry_for) = (args.token.clone(), args.retry.retry_for);
-    let client = Connection { server: url.into(), token, retry_for }.client()?;
-    let mut server = Server::new(client, session, args.id_prefix.clone(), args.file.name())?;
+fn has_no_settings(supply: &Supply) -> bool {
     let as_json = |settings: &SessionRequest| serde_json::to_string(settings).ok();
-    if supply.has_stock() || as_json(&supply.settings) != as_json(&SessionRequest::default()) {
-        return Ok((Destination::Server(Box::new(server)), supply, List::needs_a_container()));
+    !supply.has_stock() && as_json(&supply.settings) == as_json(&SessionRequest::default())
+}
+
+fn pack_locally(args: &Args, list: &mut List, printer: &mut Printer) -> Result<Vec<Part>, Failure> {
+    let bins_to_keep = if args.svg.is_some() || args.plan.is_some() { MAX_DRAWN_BINS } else { 0 };
+    let mut open_placer =
+        |settings, _: Option<&str>| Ok(LocalPlacer::new(&settings, bins_to_keep)?);
+    let packed = pack_list(list, args.order(), &mut open_placer, printer)?;
+    let (summaries, placers): (Vec<_>, Vec<_>) = packed.into_iter().unzip();
+    let (mut parts, mut all_pictures) = (Vec::new(), Vec::new());
+    for (summary, placer) in summaries.into_iter().zip(&placers) {
+        let pictures = placer.as_ref().map(|placer| Pictures::new(placer, &summary.name, list));
+        let files = pictures.as_ref().zip(args.svg.as_ref());
+        let files = files.map(|(pictures, folder)| pictures.write_files(folder)).transpose()?;
+        parts.push((summary, files.map(|files| ("pictures", files))));
+        all_pictures.extend(pictures);
     }
-    let (supply, without_bins) = match server.existing_settings()? {
-        Ok(settings) => (supply.of_session(settings), List::needs_a_container()),
-        Err(missing) => (supply, missing),
+    if let Some(path) = &args.plan {
+        write_plan(path, &args.file.name(), &all_pictures, printer.input.bad_rows)?;
+    }
+    Ok(parts)
+}
+
+fn pack_on_server(
+    server: &Server,
+    list: &mut List,
+    order: Order,
+    printer: &mut Printer,
+) -> Result<Vec<Part>, Failure> {
+    let mut open_placer = |settings, material: Option<&str>| {
+        server.open(material.map(short_name).as_deref(), settings)
     };
-    Ok((Destination::Server(Box::new(server)), supply, without_bins))
+    let mut parts = Vec::new();
+    for (summary, placer) in pack_list(list, order, &mut open_placer, printer)? {
+        let packing = placer.zip(summary.totals.as_ref());
+        let session = packing.map(|(placer, totals)| ("session", placer.describe_session(totals)));
+        parts.push((summary, session));
+    }
+    Ok(parts)
 }

@@ -1,45 +1,69 @@
-//! Packing in a session on a server, in batches.
+//! Places items in a session on a server, in batches.
 
 use std::sync::Arc;
 
 use packline_api::{BatchResult, ItemQuery, ItemRequest, ItemView, Kind, ProblemCode};
 use packline_client::SessionClient;
+use packline_lists::{ListedItem, Origin, Placer, Rejection, Results, RetryIds, Totals};
 
-use super::ids::Ids;
-use super::{Listed, Origin, Outcome, Placer, Results};
 use crate::cli::Failure;
 use crate::cli::console::count;
 
 const BATCH_ITEMS: usize = 1_000;
 /// The most that a server takes in one batch.
-const REORDERED_ITEMS: usize = 10_000;
+const MAX_REORDERED_BATCH_ITEMS: usize = 10_000;
 
-pub struct Remote {
+pub struct RemotePlacer {
     session: SessionClient,
+    session_id: String,
     kind: Kind,
-    ids: Ids,
+    ids: RetryIds,
     batch: Vec<ItemRequest>,
     /// For each item of the batch, its place in the file and the id that it has there.
     origins: Vec<(Origin, Option<Arc<str>>)>,
     already_placed: u64,
 }
 
-impl Remote {
+impl RemotePlacer {
     /// Reads the session's items first, so that none is placed twice.
-    pub fn open(session: SessionClient, kind: Kind, mut ids: Ids) -> Result<Self, Failure> {
+    pub fn open(
+        session: SessionClient,
+        session_id: String,
+        kind: Kind,
+        mut ids: RetryIds,
+    ) -> Result<Self, Failure> {
         for item in session.items(&ItemQuery::default()) {
-            ids.note(item.map_err(with_pack_advice)?.into_inner());
+            ids.add_earlier_item(item.map_err(with_pack_advice)?.into_inner());
         }
-        Ok(Self { session, kind, ids, batch: Vec::new(), origins: Vec::new(), already_placed: 0 })
+        Ok(Self {
+            session,
+            session_id,
+            kind,
+            ids,
+            batch: Vec::new(),
+            origins: Vec::new(),
+            already_placed: 0,
+        })
+    }
+
+    /// The summary's line about the session.
+    pub fn describe_session(&self, totals: &Totals) -> String {
+        let contents = format!("{} holds {}", self.session_id, count(totals.stats.items, "item"));
+        match self.already_placed {
+            0 => contents,
+            repeats => format!(
+                "{contents}; it had {repeats} of these already (--id-prefix sends them as new)"
+            ),
+        }
     }
 
     fn add_to_batch(&mut self, origin: Origin, item: &ItemRequest) {
-        self.batch.push(ItemRequest { id: Some(self.ids.next(item)), ..item.clone() });
+        self.batch.push(ItemRequest { id: Some(self.ids.id_for(item)), ..item.clone() });
         self.origins.push((origin, item.id.clone()));
     }
 
     /// Sends the items that have gathered, and passes their answers on to `results`.
-    fn send_batch(&mut self, reorder: bool, results: &mut Results) -> Result<(), Failure> {
+    fn send_batch(&mut self, reorder: bool, results: &mut Results<Failure>) -> Result<(), Failure> {
         let (batch, origins) = (std::mem::take(&mut self.batch), std::mem::take(&mut self.origins));
         if batch.is_empty() {
             return Ok(());
@@ -75,7 +99,7 @@ impl Remote {
                     )));
                 }
                 Some(BatchResult { problem: Some(problem), .. }) => {
-                    results.refused(origin, &problem.detail)
+                    results.rejected(origin, Rejection::RefusedByServer(problem.detail))
                 }
                 _ => {
                     return Err(Failure::failed(format!(
@@ -103,23 +127,28 @@ pub fn with_pack_advice(error: packline_client::Error) -> Failure {
     }
 }
 
-impl Placer for Remote {
+impl Placer<Failure> for RemotePlacer {
     fn place(
         &mut self,
         origin: Origin,
         item: &ItemRequest,
-        results: &mut Results,
+        results: &mut Results<Failure>,
     ) -> Result<(), Failure> {
         self.add_to_batch(origin, item);
         if self.origins.len() < BATCH_ITEMS { Ok(()) } else { self.flush(results) }
     }
 
-    /// A long list is dealt out to its batches in turn, so that each has the same mix of sizes.
-    fn reorder(&mut self, list: &[Listed], results: &mut Results) -> Result<(), Failure> {
-        let batches = list.len().div_ceil(REORDERED_ITEMS);
-        let mut progress = results.search_progress(list.len());
+    /// A long list is spread over several batches round-robin, so that each has the same mix of
+    /// sizes.
+    fn reorder(
+        &mut self,
+        list: &[ListedItem],
+        results: &mut Results<Failure>,
+    ) -> Result<(), Failure> {
+        let batches = list.len().div_ceil(MAX_REORDERED_BATCH_ITEMS);
+        results.observer.search_started(list.len());
         for first in 0..batches {
-            progress(first as f32 / batches as f32);
+            results.observer.search_progress(first as f32 / batches as f32);
             for (origin, item) in list.iter().skip(first).step_by(batches) {
                 self.add_to_batch(*origin, item);
             }
@@ -128,35 +157,22 @@ impl Placer for Remote {
         Ok(())
     }
 
-    fn flush(&mut self, results: &mut Results) -> Result<(), Failure> {
+    fn flush(&mut self, results: &mut Results<Failure>) -> Result<(), Failure> {
         self.send_batch(false, results)
     }
 
-    fn finish(&mut self) -> Result<Outcome, Failure> {
+    fn totals(&self) -> Result<Totals, Failure> {
         let view = self.session.get().map_err(with_pack_advice)?.into_inner();
         let (id, guarantee) = (view.id, view.guarantee);
         let stats = view.stats.packing().cloned();
         let stats =
             stats.ok_or_else(|| Failure::failed(format!("session {id:?} does not pack items")))?;
-        let mut stock = Vec::new();
+        let mut stock_of_bins = Vec::new();
         if stats.cost.is_some() {
             for bin in self.session.bins() {
-                stock.extend(bin.map_err(with_pack_advice)?.into_inner().stock);
+                stock_of_bins.extend(bin.map_err(with_pack_advice)?.into_inner().stock);
             }
         }
-        let mut session = format!("{id} holds {}", count(stats.items, "item"));
-        if self.already_placed > 0 {
-            let before = self.already_placed;
-            session +=
-                &format!("; it had {before} of these already (--id-prefix sends them as new)");
-        }
-        Ok(Outcome {
-            kind: self.kind,
-            stock,
-            pictures: None,
-            stats,
-            guarantee,
-            notes: vec![("session", session)],
-        })
+        Ok(Totals { kind: self.kind, stats, guarantee, stock_of_bins })
     }
 }

@@ -4,10 +4,10 @@ use packline_api::{
     Decimal, Kind, Open, Rotate, SessionRequest, SettingsView, StockRequest, StockView,
 };
 use packline_client::Client;
+use packline_lists::{ItemEquality, RetryIds};
 use packline_session::{PackingSettings, check_session_id};
 
-use super::ids::{Comparison, Ids};
-use super::remote::{Remote, with_pack_advice};
+use super::remote::{RemotePlacer, with_pack_advice};
 use crate::cli::Failure;
 
 pub struct Server {
@@ -89,7 +89,7 @@ impl Server {
         &self,
         material: Option<&str>,
         settings: SessionRequest,
-    ) -> Result<Remote, Failure> {
+    ) -> Result<RemotePlacer, Failure> {
         let id = material.map_or(self.session.clone(), |name| format!("{}-{name}", self.session));
         check_session_id(&id).map_err(|refusal| {
             Failure::usage(format!("--session is too long to take a material's name: {refusal}"))
@@ -100,8 +100,8 @@ impl Server {
             self.client.create_session(&settings).map_err(with_pack_advice)?;
         }
         let rotate = settings.rotate.unwrap_or(Rotate::None);
-        let comparison = Comparison { lengths: parsed.lengths, weights: parsed.weights, rotate };
-        let ids = Ids::new(self.id_prefix.clone(), &self.file_name, comparison);
-        Remote::open(self.client.session(&id), parsed.kind(), ids)
+        let equality = ItemEquality { lengths: parsed.lengths, weights: parsed.weights, rotate };
+        let ids = RetryIds::new(self.id_prefix.clone(), &self.file_name, equality);
+        RemotePlacer::open(self.client.session(&id), id, parsed.kind(), ids)
     }
 }

@@ -12,7 +12,7 @@ use packline_api::Duration;
 use packline_api::exact::Grid;
 use packline_core::scheduling::topology::{Demand, Topology};
 use packline_core::scheduling::{Algorithm, Millis, Settings};
-use packline_formats::{JobLog, Processors, Skip, Text};
+use packline_formats::{JobLog, ProcessorUnit, SkipReason, TextReader};
 use packline_picture::{self as picture, Booking, Clock, Mesh};
 use strum::VariantArray;
 
@@ -20,12 +20,14 @@ use self::report::Report;
 use self::simulation::{JobKind, Simulation};
 use super::Failure;
 use super::console::{count, facts, note, progress_bar};
-use super::item_args::Sides;
-use super::source::Source;
+use super::input_file::InputFile;
+use super::value_parsers::{Choices, Sides};
 
 /// The most jobs that are kept for `--svg`.
 const MAX_DRAWN_JOBS: usize = 100_000;
 const PICTURE_WIDTH: u32 = 1_200;
+const PROCESSOR_UNITS: Choices<ProcessorUnit> =
+    Choices(&[("nodes", ProcessorUnit::Nodes, None), ("cpus", ProcessorUnit::Cpus, None)]);
 
 const EXAMPLES: &str = "\
 Examples:
@@ -62,8 +64,8 @@ pub struct Args {
     #[arg(long, conflicts_with = "movable")]
     fixed: bool,
     /// What a processor of the mesh stands for in sacct's output [default: nodes]
-    #[arg(long, value_name = "WHAT")]
-    processors: Option<Processors>,
+    #[arg(long, value_name = "WHAT", value_parser = PROCESSOR_UNITS.parser())]
+    processors: Option<ProcessorUnit>,
     /// Prints JSON in place of the table
     #[arg(long)]
     json: bool,
@@ -109,18 +111,19 @@ impl Args {
 pub fn run(args: &Args) -> Result<(), Failure> {
     // So that a wrong setting is known before standard input is waited for.
     args.simulation(false)?;
-    let (mut source, bytes, arrival) = Source::open(&args.log)?;
-    let log = Text::new(bytes, arrival, None).and_then(|text| JobLog::open(text, args.processors));
-    let log = log.map_err(|fault| source.failure(fault))?;
+    let (mut input, bytes, input_kind) = InputFile::open(&args.log)?;
+    let log = TextReader::new(bytes, input_kind, None)
+        .and_then(|text| JobLog::open(text, args.processors));
+    let log = log.map_err(|error| input.failure(error))?;
     let mut simulation = args.simulation(log.is_from_slurm())?;
     let movable =
         if log.is_from_slurm() && !args.fixed { "; jobs are movable, as in Slurm" } else { "" };
     let reading = log.note().map(|note| facts(&[("read as", format!("{note}{movable}"))]));
-    let skipped = play(log, &mut simulation, &mut source)?;
+    let skipped = play(log, &mut simulation, &mut input)?;
 
     let report = Report::new(&simulation, &skipped);
     if report.jobs_in_the_log() == 0 {
-        return Err(source.failure(JobLog::nothing_found()));
+        return Err(input.failure(JobLog::no_jobs_error()));
     }
     reading.into_iter().for_each(note);
     if let Some(path) = &args.svg {
@@ -131,36 +134,37 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         false => report.text(),
     };
     io::stdout().write_all(text.as_bytes())?;
-    source.result()
+    input.fail_if_bad_rows()
 }
 
 /// Plays the log to its end, and counts the jobs that were skipped.
 fn play(
     mut log: JobLog,
     simulation: &mut Simulation,
-    source: &mut Source,
-) -> Result<BTreeMap<Skip, u64>, Failure> {
+    input: &mut InputFile,
+) -> Result<BTreeMap<SkipReason, u64>, Failure> {
     // The log is read far ahead of the play, so its bytes say little about progress.
-    source.bar.finish_and_clear();
-    source.bar = progress_bar(Some(1));
+    input.bar.finish_and_clear();
+    input.bar = progress_bar(Some(1));
     let mut skipped = BTreeMap::new();
     let mut submitted = 0;
     while let Some(entry) = log.next_entry().transpose() {
-        let entry = entry.or_else(|fault| source.report(fault).map(|()| Err(Skip::Unreadable)))?;
+        let entry = entry
+            .or_else(|error| input.report_or_fail(error).map(|()| Err(SkipReason::Unreadable)))?;
         match entry.and_then(|job| simulation.submit(job)) {
             Ok(()) => submitted += 1,
             Err(skip) => *skipped.entry(skip).or_default() += 1,
         }
         if submitted % 64 == 1 {
-            source.bar.set_length(submitted + log.held() as u64);
-            source.bar.set_message(count(submitted, "job"));
-            source.bar.set_position(simulation.replayed.jobs);
+            input.bar.set_length(submitted + log.buffered() as u64);
+            input.bar.set_message(count(submitted, "job"));
+            input.bar.set_position(simulation.replayed.jobs);
         }
     }
     while simulation.step().map_err(Failure::failed)? {
-        source.bar.set_position(simulation.replayed.jobs);
+        input.bar.set_position(simulation.replayed.jobs);
     }
-    source.bar.finish_and_clear();
+    input.bar.finish_and_clear();
     Ok(skipped)
 }
 

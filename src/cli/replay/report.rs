@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use packline_api::exact::Decimal;
-use packline_formats::Skip;
+use packline_formats::SkipReason;
 use serde::Serialize;
 
 use super::simulation::{Simulation, Waits};
@@ -45,7 +45,7 @@ impl From<&Waits> for WaitReport {
 }
 
 impl Report {
-    pub fn new(simulation: &Simulation, skipped: &BTreeMap<Skip, u64>) -> Self {
+    pub fn new(simulation: &Simulation, skipped: &BTreeMap<SkipReason, u64>) -> Self {
         let [utilization, useful_utilization] = simulation.utilization().map(Decimal::from_share);
         Self {
             replayed: (&simulation.replayed).into(),

@@ -7,7 +7,7 @@ use packline_core::scheduling::topology::{Demand, Topology};
 use packline_core::scheduling::{
     ChangeKind, Job, JobIndex, JobRequest, Millis, Refusal, Report, Scheduler, Settings, Subject,
 };
-use packline_formats::{LoggedJob, Skip};
+use packline_formats::{LoggedJob, SkipReason};
 
 /// Jobs that run for less than this count as this long in a slowdown, lest they swamp the mean.
 const SLOWDOWN_BOUND: Millis = 10_000;
@@ -88,7 +88,7 @@ impl Simulation {
         })
     }
 
-    pub fn submit(&mut self, job: LoggedJob) -> Result<(), Skip> {
+    pub fn submit(&mut self, job: LoggedJob) -> Result<(), SkipReason> {
         let request = JobRequest {
             movable: self.kind.movable,
             ..JobRequest::new((self.kind.demand)(job.processors), job.requested)
@@ -101,9 +101,9 @@ impl Simulation {
             .and_then(|()| self.scheduler.submit(&request, &[]));
         let index = submitted
             .map_err(|refusal| match refusal {
-                Refusal::TooLarge { .. } => Skip::WiderThanTheMesh,
-                Refusal::ClockBackwards { .. } => Skip::TooFarOutOfOrder,
-                _ => Skip::TimeOutOfRange,
+                Refusal::TooLarge { .. } => SkipReason::WiderThanTheMesh,
+                Refusal::ClockBackwards { .. } => SkipReason::TooFarOutOfOrder,
+                _ => SkipReason::TimeOutOfRange,
             })?
             .index;
         self.first_submit.get_or_insert(job.submitted);

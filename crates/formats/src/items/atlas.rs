@@ -7,11 +7,10 @@ use packline_api::exact::Decimal;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::content::Whole;
-use super::json::cell;
-use super::role::Role;
-use super::{Fault, Reading, Text};
-use crate::document::{self, LineCounter};
+use super::fixed_format::FixedFormatFile;
+use super::json::cell_text;
+use crate::json_document::{self, LineCounter};
+use crate::{FileFormat, ReadError, ReadOptions, Role, TextReader};
 
 const MAX_BYTES: usize = 64 << 20;
 const FIELDS: [(&str, Role); 3] =
@@ -51,31 +50,38 @@ struct Sprite<'a> {
     frame: Size<'a>,
 }
 
-/// None if the text is some other JSON.
-pub fn read(text: &mut Text, reading: &Reading) -> Result<Option<Whole>, Fault> {
+/// Reads a texture atlas. Returns `None` if the text is some other JSON.
+pub fn read(
+    text: &mut TextReader,
+    options: &ReadOptions,
+) -> Result<Option<FixedFormatFile>, ReadError> {
     let start = text.fill()?;
-    let opens = |key: &str, brackets: &[char]| {
+    let has_key_with_bracket = |key: &str, brackets: &[char]| {
         let mut after_keys =
             start.split(key).skip(1).filter_map(|rest| rest.trim_start().strip_prefix(':'));
         after_keys.any(|value| value.trim_start().starts_with(brackets))
     };
-    if !opens("\"frames\"", &['{', '[']) || !opens("\"frame\"", &['{']) {
+    if !has_key_with_bracket("\"frames\"", &['{', '['])
+        || !has_key_with_bracket("\"frame\"", &['{'])
+    {
         return Ok(None);
     }
-    let json = document::read(text, MAX_BYTES)?;
-    let atlas: Page = document::parse(json)?;
+    let json = json_document::read_all(text, MAX_BYTES)?;
+    let atlas: Page = json_document::parse(json)?;
 
     let (mut rows, mut lines) = (Vec::new(), LineCounter::new(json));
     for frames in std::iter::once(&atlas).chain(&atlas.textures).filter_map(|page| page.frames) {
-        for (key, value) in
-            entries(frames).map_err(|error| document::fault(lines.line_of(frames), &error))?
+        for (key, value) in entries(frames)
+            .map_err(|error| json_document::syntax_error(lines.line_of(frames), &error))?
         {
             let line = lines.line_of(value);
             // A damaged sprite gets empty sides, and so is reported like any bad row.
             let sprite = serde_json::from_str::<Sprite>(value.get()).ok();
-            let name = key.or_else(|| Some(cell(sprite.as_ref()?.filename?, &Reading::default())));
-            let sides = sprite
-                .map(|Sprite { frame, .. }| [frame.w, frame.h].map(|side| cell(side, reading)));
+            let name = key
+                .or_else(|| Some(cell_text(sprite.as_ref()?.filename?, &ReadOptions::default())));
+            let sides = sprite.map(|Sprite { frame, .. }| {
+                [frame.w, frame.h].map(|side| cell_text(side, options))
+            });
             rows.push((
                 line,
                 [name.unwrap_or_default()].into_iter().chain(sides.unwrap_or_default()).collect(),
@@ -85,8 +91,8 @@ pub fn read(text: &mut Text, reading: &Reading) -> Result<Option<Whole>, Fault> 
     let size = atlas.meta.and_then(|meta| meta.size).or_else(|| atlas.textures.first()?.size);
     let side = |side: &RawValue| side.get().trim_matches('"').parse::<Decimal>().ok();
     let container = size.and_then(|size| Some(vec![side(size.w)?, side(size.h)?]));
-    let description = "a texture atlas".to_owned();
-    Ok(Some(Whole { description, axes: 2, container, fields: &FIELDS, rows }))
+    let format = FileFormat { name: "a texture atlas", container, ..FileFormat::default() };
+    Ok(Some(FixedFormatFile { format, axes: 2, fields: &FIELDS, rows }))
 }
 
 /// The values of an object or a list in the order of the file, with their keys if they have any.

@@ -8,19 +8,20 @@ use std::rc::Rc;
 
 use serde_json::value::RawValue;
 
+use super::guess;
 use super::layout::Layout;
-use super::role::Role;
-use super::{DecimalMark, Fault, Reading, Record, Text, advice};
-use crate::document;
+use super::record::Record;
 use crate::text::MAX_RECORD_BYTES;
+use crate::{DecimalMark, Problem, ReadError, ReadOptions, Role, TextReader, json_document};
 
 /// Bounds the memory for the layouts of earlier objects.
 const MAX_LAYOUTS: usize = 64;
 
+/// What surrounds the next item.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-enum Within {
+enum Enclosure {
     #[default]
-    Nothing,
+    TopLevel,
     /// `[ … ]`
     List,
     /// `{"items": [ … ]}`
@@ -28,9 +29,9 @@ enum Within {
 }
 
 #[derive(Default)]
-pub struct Json {
-    within: Within,
-    /// By an object's keys. A value that is no object has none.
+pub struct JsonItems {
+    enclosure: Enclosure,
+    /// The layout for each set of keys. A value that is not an object has the key `None`.
     layouts: HashMap<Option<Vec<String>>, Rc<Layout>>,
 }
 
@@ -47,31 +48,31 @@ fn is_comment(line: &str) -> bool {
     line.starts_with("//") || line.starts_with("```")
 }
 
-impl Json {
+impl JsonItems {
     pub fn next_record(
         &mut self,
-        text: &mut Text,
-        reading: &Reading,
-    ) -> Result<Option<Record>, Fault> {
-        let Some((line, value)) = self.next_value(text, reading.axes)? else { return Ok(None) };
-        let not_json = |error: serde_json::Error| {
-            let cause = document::cause(&error);
-            Fault::row(
+        text: &mut TextReader,
+        options: &ReadOptions,
+    ) -> Result<Option<Record>, ReadError> {
+        let Some((line, value)) = self.next_value(text, options.axes)? else { return Ok(None) };
+        let invalid_json = |error: serde_json::Error| {
+            let cause = json_document::message(&error);
+            ReadError::row(
                 line + error.line().saturating_sub(1) as u64,
                 format!("this is not valid JSON: {cause}"),
             )
         };
-        let value: &RawValue = serde_json::from_str(&value).map_err(not_json)?;
+        let value: &RawValue = serde_json::from_str(&value).map_err(invalid_json)?;
         let (keys, cells) = if value.get().starts_with('{') {
             let fields: BTreeMap<String, &RawValue> =
-                serde_json::from_str(value.get()).map_err(not_json)?;
-            let cells = fields.values().map(|value| cell(value, reading)).collect();
+                serde_json::from_str(value.get()).map_err(invalid_json)?;
+            let cells = fields.values().map(|value| cell_text(value, options)).collect();
             (Some(fields.into_keys().collect()), cells)
         } else {
-            (None, vec![cell(value, reading)])
+            (None, vec![cell_text(value, options)])
         };
         let layout =
-            self.layout(keys, &cells, reading).map_err(|detail| Fault::row(line, detail))?;
+            self.layout(keys, &cells, options).map_err(|problem| ReadError::row(line, problem))?;
         Ok(Some(Record { line, cells, layout }))
     }
 
@@ -79,16 +80,16 @@ impl Json {
         &mut self,
         keys: Option<Vec<String>>,
         cells: &[String],
-        reading: &Reading,
-    ) -> Result<Rc<Layout>, String> {
+        options: &ReadOptions,
+    ) -> Result<Rc<Layout>, Problem> {
         if let Some(layout) = self.layouts.get(&keys) {
             return Ok(layout.clone());
         }
         let layout = Rc::new(match &keys {
-            Some(keys) => Layout::named(keys, reading).map_err(|complaint| {
-                format!("{complaint}. {}", advice::for_header(keys, &[cells.to_vec()], reading))
+            Some(keys) => Layout::from_names(keys, options).map_err(|problem| {
+                guess::unclear_header(problem, keys, &[cells.to_vec()], options)
             })?,
-            None => Layout::fixed(&[("the value", Role::Size)], reading)?,
+            None => Layout::of_fields(&[("the value", Role::Size)], options)?,
         });
         if self.layouts.len() == MAX_LAYOUTS {
             self.layouts.clear();
@@ -98,15 +99,19 @@ impl Json {
     }
 
     /// The text of the next item, and the line on which it starts.
-    fn next_value(&mut self, text: &mut Text, axes: usize) -> Result<Option<(u64, String)>, Fault> {
+    fn next_value(
+        &mut self,
+        text: &mut TextReader,
+        axes: usize,
+    ) -> Result<Option<(u64, String)>, ReadError> {
         loop {
-            let next = skip(text, |c| c.is_whitespace() || c == ',')?;
+            let next = skip_while(text, |c| c.is_whitespace() || c == ',')?;
             let (line, mut value) = (text.line(), String::new());
-            match (next, self.within) {
-                (None, Within::Nothing) => return Ok(None),
+            match (next, self.enclosure) {
+                (None, Enclosure::TopLevel) => return Ok(None),
                 (None, _) => {
-                    self.within = Within::Nothing;
-                    return Err(Fault::row(
+                    self.enclosure = Enclosure::TopLevel;
+                    return Err(ReadError::row(
                         line,
                         "the list has no closing ]: the file may be cut short",
                     ));
@@ -115,40 +120,48 @@ impl Json {
                     Some((_, other)) if !is_comment(&other) => return Ok(Some((line, other))),
                     _ => continue,
                 },
-                (Some(']'), Within::List | Within::ListInObject) => {
+                (Some(']'), Enclosure::List | Enclosure::ListInObject) => {
                     text.next_char()?;
-                    if std::mem::take(&mut self.within) == Within::ListInObject {
-                        self.scan(text, &mut value, 1)?;
+                    if std::mem::take(&mut self.enclosure) == Enclosure::ListInObject {
+                        self.scan_value(text, &mut value, 1)?;
                     }
                     continue;
                 }
-                (Some('['), Within::Nothing) => {
+                (Some('['), Enclosure::TopLevel) => {
                     text.next_char()?;
                     // A list of bare numbers is one item, unless an item is one number.
                     if axes == 1
-                        || matches!(skip(text, char::is_whitespace)?, Some('{' | '[' | ']' | '/'))
+                        || matches!(
+                            skip_while(text, char::is_whitespace)?,
+                            Some('{' | '[' | ']' | '/')
+                        )
                     {
-                        self.within = Within::List;
+                        self.enclosure = Enclosure::List;
                         continue;
                     }
                     value.push('[');
                 }
                 _ => {}
             }
-            let (before, depth) = (self.within, value.len());
-            self.scan(text, &mut value, depth)?;
-            if self.within == before {
+            let (before, depth) = (self.enclosure, value.len());
+            self.scan_value(text, &mut value, depth)?;
+            if self.enclosure == before {
                 return Ok(Some((line, value)));
             }
         }
     }
 
     /// Reads to the end of a value, or to the start of the list in `{"items": [`.
-    fn scan(&mut self, text: &mut Text, value: &mut String, mut depth: usize) -> Result<(), Fault> {
+    fn scan_value(
+        &mut self,
+        text: &mut TextReader,
+        value: &mut String,
+        mut depth: usize,
+    ) -> Result<(), ReadError> {
         let (line, mut in_string, mut escaped) = (text.line(), false, false);
         while let Some(c) = text.peek()? {
-            let at_top = self.within == Within::Nothing;
-            // In JSON Lines, a line that was cut short must not take in the next one.
+            let at_top = self.enclosure == Enclosure::TopLevel;
+            // In JSON Lines, a line that was cut short must not swallow the next line.
             let starts_next_item = at_top && value.ends_with('\n') && value.starts_with(c);
             let ends_word =
                 depth == 0 && !in_string && !value.is_empty() && !at_top && matches!(c, ',' | ']');
@@ -157,7 +170,7 @@ impl Json {
             }
             text.next_char()?;
             if c == '[' && at_top && depth == 1 && !in_string && ends_with_items_key(value) {
-                self.within = Within::ListInObject;
+                self.enclosure = Enclosure::ListInObject;
                 break;
             }
             value.push(c);
@@ -174,7 +187,7 @@ impl Json {
                 let detail = format!(
                     "a value of over {MAX_RECORD_BYTES} bytes is not an item: give a list, or an object with \"items\" first"
                 );
-                return Err(Fault::file_at(line, detail));
+                return Err(ReadError::fatal_at(line, detail));
             }
         }
         value.truncate(value.trim_end().len());
@@ -186,15 +199,18 @@ fn ends_with_items_key(object: &str) -> bool {
     object.trim_end().strip_suffix(':').is_some_and(|key| key.trim_end().ends_with("\"items\""))
 }
 
-fn skip(text: &mut Text, is_skipped: impl Fn(char) -> bool) -> Result<Option<char>, Fault> {
+fn skip_while(
+    text: &mut TextReader,
+    is_skipped: impl Fn(char) -> bool,
+) -> Result<Option<char>, ReadError> {
     while text.peek()?.is_some_and(&is_skipped) {
         text.next_char()?;
     }
     text.peek()
 }
 
-/// A value as a table would hold it.
-pub fn cell(value: &RawValue, reading: &Reading) -> String {
+/// Returns a JSON value as the text that a table's cell would have.
+pub fn cell_text(value: &RawValue, options: &ReadOptions) -> String {
     let text = value.get();
     match text.as_bytes().first() {
         Some(b'"') => serde_json::from_str::<String>(text)
@@ -202,9 +218,9 @@ pub fn cell(value: &RawValue, reading: &Reading) -> String {
         Some(b'n') => String::new(),
         Some(b'[') if !text[1..].contains('[') => {
             let sides: Vec<&RawValue> = serde_json::from_str(text).unwrap_or_default();
-            sides.into_iter().map(|side| cell(side, reading)).collect::<Vec<_>>().join(" x ")
+            sides.into_iter().map(|side| cell_text(side, options)).collect::<Vec<_>>().join(" x ")
         }
-        _ if reading.decimal == Some(DecimalMark::Comma) => text.replace('.', ","),
+        _ if options.decimal == Some(DecimalMark::Comma) => text.replace('.', ","),
         _ => text.to_owned(),
     }
 }

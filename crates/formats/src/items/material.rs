@@ -1,17 +1,15 @@
-//! What a row is cut from. Spellings of one material, such as `Birch, 18` and `birch, 18.0 mm`, are
-//! the same material.
+//! The material that a row is cut from. Different spellings, such as `Birch, 18` and `birch, 18.0
+//! mm`, give the same material.
 
 use std::collections::HashMap;
 use std::fmt;
 
 use packline_api::exact::Decimal;
 
-use super::advice::flag;
-use super::inches::Inches;
-use super::number::WrittenNumber;
 use super::record::Record;
-use super::vocabulary::folded;
-use super::{DecimalMark, Fault, Unit};
+use crate::columns::vocabulary::fold_for_comparison;
+use crate::numbers::WrittenNumber;
+use crate::{DecimalMark, Doubt, Inches, ReadError, Unit};
 
 const MAX_MATERIALS: usize = 1_000;
 /// Bounds the memory for cells that were seen before.
@@ -19,7 +17,7 @@ const MAX_SPELLINGS: usize = 4 * MAX_MATERIALS;
 
 #[derive(Clone, Debug, Default)]
 pub struct Material {
-    /// Empty if the file gives none.
+    /// The name is empty if the file gives none.
     name: String,
     thickness: Option<Thickness>,
 }
@@ -31,27 +29,31 @@ enum Thickness {
 }
 
 impl Material {
-    fn of(record: &Record, mark: Option<DecimalMark>) -> Self {
-        let words =
-            record.layout.material.iter().flat_map(|&at| record.cell(at).split_whitespace());
-        let thickness = record.filled(record.layout.thickness).map(|(column, cell)| {
+    fn from_record(record: &Record, mark: Option<DecimalMark>) -> Self {
+        let words = record
+            .layout
+            .material
+            .iter()
+            .flat_map(|&column| record.cell(column).split_whitespace());
+        let thickness = record.nonempty_cell(record.layout.thickness).map(|(column, cell)| {
             let number = WrittenNumber::new(cell).and_then(|written| {
-                // No sheet is a thousand units thick, so a mark in doubt is a decimal mark.
+                // No sheet is a thousand units thick, so an ambiguous mark is a decimal mark.
                 let mark = mark.unwrap_or(if cell.contains(',') {
                     DecimalMark::Comma
                 } else {
                     DecimalMark::Point
                 });
                 let unit = written.unit.or(record.layout.headings[column].unit);
-                Some(Thickness::Number(written.under(mark)?, unit))
+                Some(Thickness::Number(written.with_mark(mark)?, unit))
             });
             number.unwrap_or_else(|| Thickness::Text(cell.to_owned()))
         });
         Self { name: words.collect::<Vec<_>>().join(" "), thickness }
     }
 
-    /// Whether parts of `other` can be cut from this stock. What either leaves unsaid is no obstacle.
-    pub fn suits(&self, other: &Self) -> bool {
+    /// Whether parts of `other` can be cut from this material. A missing name or thickness matches
+    /// any.
+    pub fn matches(&self, other: &Self) -> bool {
         let thicknesses = self.thickness.as_ref().zip(other.thickness.as_ref());
         thicknesses.is_none_or(|(own, other)| own.equals(other))
             && (self.name.is_empty() || other.name.is_empty() || same_text(&self.name, &other.name))
@@ -62,8 +64,9 @@ impl Material {
     }
 
     fn equals(&self, other: &Self) -> bool {
-        let says = |material: &Self| (material.name.is_empty(), material.thickness.is_none());
-        says(self) == says(other) && self.suits(other)
+        let missing_parts =
+            |material: &Self| (material.name.is_empty(), material.thickness.is_none());
+        missing_parts(self) == missing_parts(other) && self.matches(other)
     }
 }
 
@@ -80,8 +83,8 @@ impl Thickness {
     }
 }
 
-fn same_text(one: &str, other: &str) -> bool {
-    folded(one).eq(folded(other))
+fn same_text(first: &str, other: &str) -> bool {
+    fold_for_comparison(first).eq(fold_for_comparison(other))
 }
 
 impl fmt::Display for Material {
@@ -101,45 +104,41 @@ impl fmt::Display for Material {
 /// The materials of a file, in the order in which they first appear.
 #[derive(Default)]
 pub struct Materials {
-    pub all: Vec<Material>,
-    spellings: HashMap<String, usize>,
+    pub list: Vec<Material>,
+    position_by_spelling: HashMap<String, usize>,
+    /// A buffer for the current row's spelling, which saves an allocation for each row.
     spelling: String,
 }
 
 impl Materials {
-    /// The position of the row's material in `all`.
-    pub fn of(&mut self, record: &Record, mark: Option<DecimalMark>) -> Result<usize, Fault> {
+    /// Returns the position of the row's material in `list`, where a new material is added.
+    pub fn find_or_add(
+        &mut self,
+        record: &Record,
+        mark: Option<DecimalMark>,
+    ) -> Result<usize, ReadError> {
         let layout = &record.layout;
-        if !layout.has_materials() && self.all.first().is_some_and(Material::is_unnamed) {
+        if !layout.has_materials() && self.list.first().is_some_and(Material::is_unnamed) {
             return Ok(0);
         }
         self.spelling.clear();
         for &column in layout.material.iter().chain(&layout.thickness) {
-            self.spelling.extend([
-                &layout.headings[column].handle,
-                "\0",
-                record.cell(column),
-                "\0",
-            ]);
+            self.spelling.extend([&layout.headings[column].key, "\0", record.cell(column), "\0"]);
         }
-        if let Some(&known) = self.spellings.get(&self.spelling) {
+        if let Some(&known) = self.position_by_spelling.get(&self.spelling) {
             return Ok(known);
         }
-        let material = Material::of(record, mark);
-        let position = self.all.iter().position(|known| known.equals(&material));
-        let position = position.unwrap_or(self.all.len());
+        let material = Material::from_record(record, mark);
+        let position = self.list.iter().position(|known| known.equals(&material));
+        let position = position.unwrap_or(self.list.len());
         if position == MAX_MATERIALS {
-            let together = flag("--materials", "together");
-            let detail = format!(
-                "there are over {MAX_MATERIALS} materials: split the list, or give {together}"
-            );
-            return Err(Fault::file_at(record.line, detail));
+            return Err(record.fatal_error(Doubt::TooManyMaterials { limit: MAX_MATERIALS }));
         }
-        if position == self.all.len() {
-            self.all.push(material);
+        if position == self.list.len() {
+            self.list.push(material);
         }
-        if self.spellings.len() < MAX_SPELLINGS {
-            self.spellings.insert(self.spelling.clone(), position);
+        if self.position_by_spelling.len() < MAX_SPELLINGS {
+            self.position_by_spelling.insert(self.spelling.clone(), position);
         }
         Ok(position)
     }

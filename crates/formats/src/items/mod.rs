@@ -1,36 +1,28 @@
 //! Lists of items: tables, workbooks, JSON, and the formats of benchmarks and texture atlases.
 //!
-//! [`content`] tells the formats apart. Each yields records of text cells with a [`layout`], and
-//! [`values`] makes an item of each, so every format has the same names, numbers and units. A column
-//! that is not used and may change the answer is one of the [`doubts`], and stops the reading.
+//! [`detect`] tells the formats apart. Each format yields [records](record) of text cells with a
+//! [`layout`], and [`row_parser`] makes an item of each record. So every format has the same column
+//! names, numbers and units. [`unused_columns`] stops the reading if a column that is not used may
+//! change the answer.
 
-mod advice;
 mod atlas;
 mod benchmark;
-mod cells;
-mod choice;
-mod content;
-mod doubts;
-mod header;
-mod heading;
-mod inches;
+mod decimal_marks;
+mod detect;
+mod fixed_format;
+mod guess;
 mod json;
 mod layout;
-mod marks;
 mod material;
-mod number;
-mod reading;
 mod record;
-mod role;
-mod rules;
+mod row_parser;
+mod rule_columns;
 mod source;
 mod table;
 #[cfg(test)]
 mod tests;
-mod top;
-mod unit;
-mod values;
-mod vocabulary;
+mod unit_converter;
+mod unused_columns;
 mod workbook;
 
 use std::collections::{BTreeMap, VecDeque};
@@ -39,25 +31,18 @@ use std::rc::Rc;
 use packline_api::ItemRequest;
 use packline_api::exact::Decimal;
 
-use self::doubts::{Doubts, check_unknown_columns};
 use self::layout::Layout;
 use self::material::Materials;
 use self::record::Record;
-use self::rules::LeftOut;
+use self::row_parser::RowParser;
 use self::source::Source;
-use self::values::Values;
-use super::{Fault, Text, quoted};
-pub use advice::flag;
-pub(super) use cells::split as split_cells;
-pub use choice::ColumnChoice;
-pub use content::Content;
-pub use inches::Inches;
+use self::unused_columns::{SuspectChecker, check_unknown_columns};
+use crate::{LeftOutReason, Note, ReadError, ReadOptions, Unit};
+pub use detect::DetectedFile;
 pub use material::Material;
-pub use number::{DecimalMark, Length, TIMES};
-pub use reading::{Axis, Format, Grouping, Loads, Purpose, Reading};
-pub use unit::Unit;
 
-/// How many rows are read ahead: at the start, and for a number that shows how decimals are written.
+/// The most rows that are read ahead, at the start or in search of a number that shows the decimal
+/// mark.
 const MAX_ROWS_AHEAD: usize = 10_000;
 
 /// One row of a file: `quantity` equal items.
@@ -67,134 +52,140 @@ pub struct Row {
     pub item: ItemRequest,
     pub quantity: u64,
     /// Whether the file gave the quantity.
-    pub is_counted: bool,
-    /// Only stock has one.
+    pub has_quantity: bool,
+    /// The price of a size of stock. Items have none.
     pub cost: Option<Decimal>,
-    /// A position in [`Items::materials`].
+    /// A position in [`ItemReader::materials`].
     pub material: usize,
 }
 
-pub struct Items {
-    reading: Reading,
+/// Reads the rows of a list, one at a time.
+pub struct ItemReader {
+    options: ReadOptions,
     source: Source,
-    values: Values,
+    parser: RowParser,
     materials: Materials,
-    doubts: Doubts,
+    suspects: SuspectChecker,
     /// The rows that were read ahead at the start.
-    surveyed: VecDeque<Result<Record, Fault>>,
-    /// Whether they filled the room for that, in a file with a column for the material.
+    first_rows: VecDeque<Result<Record, ReadError>>,
+    /// Whether the read-ahead reached its limit, in a file with a column for the material.
     may_have_more_materials: bool,
-    /// The rows whose decimal marks are known. They come before the surveyed ones.
-    ahead: VecDeque<Result<Record, Fault>>,
+    /// The rows that were searched for a decimal mark. They come before `first_rows`.
+    lookahead: VecDeque<Result<Record, ReadError>>,
     first_layout: Option<Rc<Layout>>,
-    left_out: BTreeMap<LeftOut, u64>,
+    left_out: BTreeMap<LeftOutReason, u64>,
 }
 
-impl Items {
-    pub fn open(content: Content, reading: Reading) -> Result<Self, Fault> {
-        let source = content.into_source(&reading)?;
+impl ItemReader {
+    pub fn open(file: DetectedFile, options: ReadOptions) -> Result<Self, ReadError> {
+        let source = file.into_source(&options)?;
         let mut items = Self {
-            values: Values::new(&reading, source.trusts_points()),
-            reading,
+            parser: RowParser::new(&options, source.assumes_decimal_point()),
+            options,
             source,
             materials: Materials::default(),
-            doubts: Doubts::default(),
-            surveyed: VecDeque::new(),
+            suspects: SuspectChecker::default(),
+            first_rows: VecDeque::new(),
             may_have_more_materials: false,
-            ahead: VecDeque::new(),
+            lookahead: VecDeque::new(),
             first_layout: None,
             left_out: BTreeMap::new(),
         };
-        items.read_start();
-        items.survey().map(|()| items)
+        items.buffer_first_rows();
+        items.check_first_rows().map(|()| items)
     }
 
-    /// Reads as many rows as have arrived. Where they may decide the form of the output, or stop the
-    /// command, it waits for a first row and for the rest of a row.
-    fn read_start(&mut self) {
-        let (axes, mut last) = (self.reading.axes, None::<Rc<Layout>>);
-        while self.surveyed.len() < MAX_ROWS_AHEAD {
-            if self.source.may_wait() {
-                let is_due = self.surveyed.is_empty() || self.source.has_part_of_a_row();
-                if !is_due || !self.source.needs_first_rows(last.as_deref(), axes) {
+    /// Reads ahead as many rows as have arrived. If the first rows may decide the output's columns
+    /// or raise a doubt, it also waits for one row, and for the rest of a row that has begun.
+    fn buffer_first_rows(&mut self) {
+        let (axes, mut last_layout) = (self.options.axes, None::<Rc<Layout>>);
+        while self.first_rows.len() < MAX_ROWS_AHEAD {
+            if self.source.would_block() {
+                let must_wait = self.first_rows.is_empty() || self.source.has_part_of_a_row();
+                if !must_wait || !self.source.needs_first_rows(last_layout.as_deref(), axes) {
                     return;
                 }
             }
-            let Some(record) = self.source.next_record(&self.reading).transpose() else { return };
-            let is_last = matches!(record, Err(Fault::File(_) | Fault::Io(_)));
+            let Some(record) = self.source.next_record(&self.options).transpose() else { return };
+            let is_fatal = matches!(record, Err(ReadError::Fatal { .. } | ReadError::Io(_)));
             if let Ok(record) = &record {
-                last = Some(record.layout.clone());
-                self.values.observe(record, axes);
+                last_layout = Some(record.layout.clone());
+                self.parser.observe(record, axes);
             }
-            self.surveyed.push_back(record);
-            if is_last {
+            self.first_rows.push_back(record);
+            if is_fatal {
                 return;
             }
         }
-        self.may_have_more_materials = last.is_some_and(|layout| layout.has_materials());
+        self.may_have_more_materials = last_layout.is_some_and(|layout| layout.has_materials());
     }
 
     /// Finds the materials and the doubts of the first rows, before anything is placed.
-    fn survey(&mut self) -> Result<(), Fault> {
-        let Self { reading, values, materials, doubts, .. } = self;
+    fn check_first_rows(&mut self) -> Result<(), ReadError> {
+        let Self { options, parser, materials, suspects, .. } = self;
         let is_item = |record: &&Record| {
-            record.has_a_side(reading.axes) && matches!(values.rules.left_out(record), Ok(None))
+            record.has_numeric_side(options.axes)
+                && matches!(parser.rules.left_out_reason(record), Ok(None))
         };
-        let records: Vec<_> = self.surveyed.iter().flatten().filter(is_item).collect();
+        let records: Vec<_> = self.first_rows.iter().flatten().filter(is_item).collect();
         if self.source.has_header() {
-            check_unknown_columns(&records, reading)?;
+            check_unknown_columns(&records, options)?;
         }
         for record in records {
-            doubts.check(record, materials.of(record, reading.decimal)?, reading)?;
-            values.check_rules(record, reading)?;
+            suspects.check(record, materials.find_or_add(record, options.decimal)?, options)?;
+            parser.check_rules(record, options)?;
         }
         Ok(())
     }
 
-    /// The next row. One that is left out has a quantity of 0. After a [`Fault::Row`], reading can go on.
-    pub fn next_row(&mut self) -> Result<Option<Row>, Fault> {
-        let Some(record) = self.ahead.pop_front().or_else(|| self.read_record()).transpose()?
+    /// Returns the next row. A row that is left out has a quantity of 0. After a
+    /// [`ReadError::Row`], reading can go on.
+    pub fn next_row(&mut self) -> Result<Option<Row>, ReadError> {
+        let Some(record) = self.lookahead.pop_front().or_else(|| self.read_record()).transpose()?
         else {
             return Ok(None);
         };
         self.first_layout.get_or_insert_with(|| record.layout.clone());
-        if let Some(reason) = self.values.rules.left_out(&record)? {
+        if let Some(reason) = self.parser.rules.left_out_reason(&record)? {
             *self.left_out.entry(reason).or_default() += 1;
-            return Ok(Some(Row::of_nothing(record.line)));
+            return Ok(Some(Row::left_out(record.line)));
         }
-        while self.ahead.len() < MAX_ROWS_AHEAD
-            && record.numbers(self.reading.axes).any(|cell| self.values.marks.needs_proof(cell))
+        while self.lookahead.len() < MAX_ROWS_AHEAD
+            && record
+                .numbers_with_marks(self.options.axes)
+                .any(|cell| self.parser.decimal_marks.needs_more_rows(cell))
             && let Some(next) = self.read_record()
         {
-            self.ahead.push_back(next);
+            self.lookahead.push_back(next);
         }
-        let row = self.values.row(&record, &self.reading)?;
-        let material = self.materials.of(&record, self.reading.decimal)?;
-        self.doubts.check(&record, material, &self.reading)?;
+        let row = self.parser.parse(&record, &self.options)?;
+        let material = self.materials.find_or_add(&record, self.options.decimal)?;
+        self.suspects.check(&record, material, &self.options)?;
         Ok(Some(Row { material, ..row }))
     }
 
-    fn read_record(&mut self) -> Option<Result<Record, Fault>> {
+    fn read_record(&mut self) -> Option<Result<Record, ReadError>> {
         let record = self
-            .surveyed
+            .first_rows
             .pop_front()
-            .or_else(|| self.source.next_record(&self.reading).transpose());
+            .or_else(|| self.source.next_record(&self.options).transpose());
         if let Some(Ok(record)) = &record {
             record
-                .numbers(self.reading.axes)
-                .for_each(|cell| self.values.marks.observe(record.line, cell));
+                .numbers_with_marks(self.options.axes)
+                .for_each(|cell| self.parser.decimal_marks.observe(record.line, cell));
         }
         record
     }
 
-    /// Whether the next row may have to be waited for. The earlier rows should then be answered now.
-    pub fn may_wait(&self) -> bool {
-        self.ahead.is_empty() && self.surveyed.is_empty() && self.source.may_wait()
+    /// Whether the next row may have to be waited for. The caller should then flush its output
+    /// first.
+    pub fn would_block(&self) -> bool {
+        self.lookahead.is_empty() && self.first_rows.is_empty() && self.source.would_block()
     }
 
-    /// Those of the rows so far, and of the rows that were read ahead at the start.
+    /// The materials of the rows so far, and of the rows that were read ahead at the start.
     pub fn materials(&self) -> &[Material] {
-        &self.materials.all
+        &self.materials.list
     }
 
     /// Whether the file has a column for the material, and was too long to be read ahead.
@@ -202,32 +193,31 @@ impl Items {
         self.may_have_more_materials
     }
 
-    /// The unit of the sides that it gives, if the file or the reading names one.
+    /// The unit of the rows' sides, if the file or the options name one.
     pub fn unit(&self) -> Option<Unit> {
-        self.values.lengths.unit()
+        self.parser.lengths.unit()
     }
 
-    pub fn has_written_inches(&self) -> bool {
-        self.values.has_written_inches
+    pub fn has_inch_notation(&self) -> bool {
+        self.parser.has_inch_notation
     }
 
-    /// How the file was read, as labels and texts for a summary.
-    pub fn notes(&self) -> Vec<(&'static str, String)> {
-        let columns = self.first_layout.as_ref().filter(|_| self.source.has_columns());
-        let columns = columns.map(|layout| ("columns", layout.describe(self.reading.axes)));
-        let left_out =
-            self.left_out.iter().map(|(reason, &rows)| ("left out", reason.describe(rows)));
+    /// How the file has been read so far.
+    pub fn notes(&self) -> Vec<Note> {
+        let layout = self.first_layout.as_ref().filter(|_| self.source.has_user_columns());
+        let columns = layout.map(|layout| layout.note(self.options.axes));
+        let left_out = self.left_out.iter().map(|(&reason, &rows)| Note::LeftOut { reason, rows });
         columns.into_iter().chain(self.source.notes()).chain(left_out).collect()
     }
 }
 
 impl Row {
-    fn of_nothing(line: u64) -> Self {
+    fn left_out(line: u64) -> Self {
         Self {
             line,
             item: ItemRequest::default(),
             quantity: 0,
-            is_counted: true,
+            has_quantity: true,
             cost: None,
             material: 0,
         }

@@ -1,10 +1,10 @@
-//! One row of any format, as cells of text.
+//! A record: one row of any format, as cells of text.
 
 use std::rc::Rc;
 
 use super::layout::Layout;
-use super::number::{TIMES, is_number};
-use super::{Fault, advice, quoted};
+use crate::numbers::{TIMES, is_number};
+use crate::{Cell, Doubt, ReadError, quoted};
 
 pub struct Record {
     pub line: u64,
@@ -17,7 +17,7 @@ impl Record {
         self.cells.get(column).map_or("", String::as_str)
     }
 
-    pub fn filled(&self, column: Option<usize>) -> Option<(usize, &str)> {
+    pub fn nonempty_cell(&self, column: Option<usize>) -> Option<(usize, &str)> {
         column.map(|column| (column, self.cell(column))).filter(|(_, cell)| !cell.is_empty())
     }
 
@@ -30,30 +30,44 @@ impl Record {
         })
     }
 
-    /// Whether it is meant as an item, even if a damaged one, and not as a title or a remark.
-    pub fn has_a_side(&self, axes: usize) -> bool {
+    /// Whether the row is meant as an item, even a damaged one, and not as a title or a remark.
+    pub fn has_numeric_side(&self, axes: usize) -> bool {
         self.sides(axes).any(|(_, side)| is_number(side))
     }
 
-    /// The text of every number that could have a decimal mark.
-    pub fn numbers(&self, axes: usize) -> impl Iterator<Item = &str> {
+    /// The cells of numbers that contain a point or a comma.
+    pub fn numbers_with_marks(&self, axes: usize) -> impl Iterator<Item = &str> {
         let others = [self.layout.weight, self.layout.quantity, self.layout.cost]
             .into_iter()
-            .filter_map(|column| self.filled(column));
+            .filter_map(|column| self.nonempty_cell(column));
         self.sides(axes)
             .chain(others)
             .map(|(_, cell)| cell)
             .filter(|cell| cell.contains(['.', ',']))
     }
 
-    pub fn bad_cell(&self, column: usize, advice: &str) -> Fault {
-        let cell = self.filled(Some(column)).map_or("empty".to_owned(), |(_, cell)| quoted(cell));
-        Fault::row(self.line, format!("{} is {cell}: {advice}", self.layout.headings[column].shown))
+    pub fn bad_cell_error(&self, column: usize, advice: &str) -> ReadError {
+        let cell =
+            self.nonempty_cell(Some(column)).map_or("empty".to_owned(), |(_, cell)| quoted(cell));
+        ReadError::row(
+            self.line,
+            format!("{} is {cell}: {advice}", self.layout.headings[column].label),
+        )
     }
 
-    /// A bad cell in a column that an item can do without.
-    pub fn bad_rule(&self, column: usize, expected: &str) -> Fault {
-        let ignore = advice::ignore(&self.layout.headings[column]);
-        self.bad_cell(column, &format!("write {expected}, or give {ignore}"))
+    /// The error for a bad cell in a column that an item can do without.
+    pub fn bad_rule_error(&self, column: usize, expected: &'static str) -> ReadError {
+        ReadError::row(
+            self.line,
+            Doubt::BadRuleCell { cell: self.cell_for_doubt(column), expected },
+        )
+    }
+
+    pub fn fatal_error(&self, doubt: Doubt) -> ReadError {
+        ReadError::fatal_at(self.line, doubt)
+    }
+
+    pub fn cell_for_doubt(&self, column: usize) -> Cell {
+        Cell { column: self.layout.column(column), text: self.cell(column).to_owned() }
     }
 }

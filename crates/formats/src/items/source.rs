@@ -1,30 +1,30 @@
 //! Where the records come from, once the format is known.
 
-use super::json::Json;
+use super::json::JsonItems;
 use super::layout::Layout;
 use super::record::Record;
 use super::table::Table;
-use super::{Fault, Reading, Text};
+use crate::{Note, ReadError, ReadOptions, TextReader};
 
 pub struct Source {
     pub records: Records,
-    /// What was chosen or assumed on the way here, for the summary.
-    pub notes: Vec<(&'static str, String)>,
+    /// The sheet or the fixed format that is being read, if any.
+    pub note: Option<Note>,
 }
 
 pub enum Records {
-    Table(Table, Text),
-    Json(Json, Text),
-    /// From a format that is read whole.
-    Listed(Box<dyn Iterator<Item = Result<Record, Fault>>>),
+    Table(Table, TextReader),
+    Json(JsonItems, TextReader),
+    /// The records of a format that is read whole.
+    InMemory(Box<dyn Iterator<Item = Result<Record, ReadError>>>),
 }
 
 impl Source {
-    pub fn next_record(&mut self, reading: &Reading) -> Result<Option<Record>, Fault> {
+    pub fn next_record(&mut self, options: &ReadOptions) -> Result<Option<Record>, ReadError> {
         match &mut self.records {
-            Records::Table(table, text) => table.next_record(text, reading),
-            Records::Json(json, text) => json.next_record(text, reading),
-            Records::Listed(records) => records.next().transpose(),
+            Records::Table(table, text) => table.next_record(text, options),
+            Records::Json(json, text) => json.next_record(text, options),
+            Records::InMemory(records) => records.next().transpose(),
         }
     }
 
@@ -32,15 +32,15 @@ impl Source {
         if let Records::Table(table, _) = &self.records { Some(table) } else { None }
     }
 
-    fn text(&self) -> Option<&Text> {
+    fn text(&self) -> Option<&TextReader> {
         match &self.records {
             Records::Table(_, text) | Records::Json(_, text) => Some(text),
-            Records::Listed(_) => None,
+            Records::InMemory(_) => None,
         }
     }
 
     /// Files with semicolons tend to come from countries where a point separates thousands.
-    pub fn trusts_points(&self) -> bool {
+    pub fn assumes_decimal_point(&self) -> bool {
         self.table().is_none_or(|table| table.separator != ';')
     }
 
@@ -49,12 +49,12 @@ impl Source {
     }
 
     /// Whether the columns are the user's, and not fixed by the format.
-    pub fn has_columns(&self) -> bool {
+    pub fn has_user_columns(&self) -> bool {
         self.text().is_some()
     }
 
-    /// Whether the first rows may show something that the columns' names do not. The rows of JSON
-    /// bring their own names, so that is known only from the `last` one.
+    /// Whether the first rows may show materials or doubts that the header does not. JSON has no
+    /// header, so there the `last` row's layout decides.
     pub fn needs_first_rows(&self, last: Option<&Layout>, axes: usize) -> bool {
         match self.table() {
             Some(Table { layout, .. }) => {
@@ -64,25 +64,20 @@ impl Source {
         }
     }
 
-    pub fn may_wait(&self) -> bool {
+    pub fn would_block(&self) -> bool {
         !self.table().is_some_and(Table::has_pending_lines)
-            && self.text().is_some_and(Text::is_drained)
+            && self.text().is_some_and(TextReader::would_block)
     }
 
     pub fn has_part_of_a_row(&self) -> bool {
         self.text().is_some_and(|text| text.buffered().contains(char::is_alphanumeric))
     }
 
-    pub fn notes(&self) -> Vec<(&'static str, String)> {
-        let title = self.table().and_then(|table| table.title).map(|(first, last)| {
-            let lines = if first == last {
-                format!("line {first}")
-            } else {
-                format!("lines {first} to {last}")
-            };
-            ("title", format!("{lines}, above the table, held no items"))
-        });
-        let encoding = self.text().and_then(Text::note).map(|note| ("encoding", note));
-        self.notes.iter().cloned().chain(title).chain(encoding).collect()
+    pub fn notes(&self) -> Vec<Note> {
+        let title = self.table().and_then(|table| table.title);
+        let title = title.map(|(first_line, last_line)| Note::Title { first_line, last_line });
+        let non_utf8 = self.text().and_then(TextReader::first_non_utf8_line);
+        let encoding = non_utf8.map(|line| Note::Windows1252 { line });
+        [self.note.clone(), title, encoding].into_iter().flatten().collect()
     }
 }

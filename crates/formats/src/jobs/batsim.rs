@@ -1,4 +1,4 @@
-//! The workloads of the simulator Batsim: jobs that each name a profile of what they do.
+//! The workloads of the simulator Batsim. Each job names a profile, which says what the job does.
 
 use std::collections::HashMap;
 
@@ -7,12 +7,12 @@ use packline_core::scheduling::Millis;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::{Facts, LogEntry, count, millis};
-use crate::document::{self, LineCounter};
-use crate::{Fault, Text, quoted};
+use super::{JobFields, LogEntry, to_count, to_millis};
+use crate::json_document::{self, LineCounter};
+use crate::{ReadError, TextReader, quoted};
 
 const MAX_BYTES: usize = 256 << 20;
-/// How deep sequences of profiles are followed. They may form a circle.
+/// How deep nested sequences of profiles are followed. The limit also ends a circle of them.
 const MAX_DEPTH: usize = 16;
 
 #[derive(Deserialize)]
@@ -48,14 +48,15 @@ struct Profiles<'a> {
 }
 
 impl Profiles<'_> {
-    /// Only a delay, or a sequence of delays, takes the same time on every platform.
+    /// Returns `None` unless the profile is a delay or a sequence of delays, since only those take
+    /// the same time on every platform.
     fn run_time(&mut self, name: &str, depth: usize) -> Option<Millis> {
         if let Some(&known) = self.run_times.get(name) {
             return known;
         }
         let text = self.texts.get(name).filter(|_| depth < MAX_DEPTH)?;
         let run_time = match serde_json::from_str(text.get()).ok() {
-            Some(Profile { delay: Some(delay), .. }) => millis(delay),
+            Some(Profile { delay: Some(delay), .. }) => to_millis(delay),
             Some(Profile { seq: Some(parts), repeat, .. }) => parts
                 .iter()
                 .try_fold(0, |sum: Millis, part| {
@@ -69,48 +70,51 @@ impl Profiles<'_> {
     }
 }
 
-pub struct Batsim {
-    entries: std::vec::IntoIter<Result<LogEntry, Fault>>,
-    /// The jobs that run for their whole walltime, because their profile gives no time.
+pub struct BatsimReader {
+    entries: std::vec::IntoIter<Result<LogEntry, ReadError>>,
+    /// How many jobs run for their whole walltime, because their profile gives no time.
     estimated: u64,
 }
 
-impl Batsim {
-    pub fn read(text: &mut Text) -> Result<Self, Fault> {
-        let json = document::read(text, MAX_BYTES)?;
-        let Workload { jobs, profiles } = document::parse(json)?;
+impl BatsimReader {
+    pub fn read(text: &mut TextReader) -> Result<Self, ReadError> {
+        let json = json_document::read_all(text, MAX_BYTES)?;
+        let Workload { jobs, profiles } = json_document::parse(json)?;
         let mut profiles = Profiles { texts: profiles, run_times: HashMap::new() };
         let (mut lines, mut estimated) = (LineCounter::new(json), 0);
         let entry = |text: &RawValue| {
             let line = lines.line_of(text);
             let job: Job = serde_json::from_str(text.get())
-                .map_err(|error| Fault::row(line, document::cause(&error)))?;
-            let profile = job.profile.map(name);
+                .map_err(|error| ReadError::row(line, json_document::message(&error)))?;
+            let profile = job.profile.map(text_or_number);
             if let Some(missing) =
                 profile.as_ref().filter(|&name| !profiles.texts.contains_key(name))
             {
-                return Err(Fault::row(line, format!("there is no profile {}", quoted(missing))));
+                return Err(ReadError::row(
+                    line,
+                    format!("there is no profile {}", quoted(missing)),
+                ));
             }
             let delay = profile.and_then(|name| profiles.run_time(&name, 0));
-            let walltime = job.walltime.and_then(millis).filter(|&walltime| walltime > 0);
+            let walltime = job.walltime.and_then(to_millis).filter(|&walltime| walltime > 0);
             estimated += u64::from(delay.is_none() && walltime.is_some());
-            let facts = Facts {
+            let job_fields = JobFields {
                 line,
-                number: job.id.and_then(|id| name(id).parse().ok()),
-                submitted: job.subtime.and_then(millis),
-                processors: job.res.and_then(count),
+                number: job.id.and_then(|id| text_or_number(id).parse().ok()),
+                submitted: job.subtime.and_then(to_millis),
+                processors: job.res.and_then(to_count),
                 // Batsim kills a job at its walltime.
                 run: delay.into_iter().chain(walltime).min(),
                 requested: walltime,
                 recorded_wait: None,
             };
-            Ok(facts.entry())
+            Ok(job_fields.into_entry())
         };
         let entries: Vec<_> = jobs.into_iter().map(entry).collect();
         Ok(Self { entries: entries.into_iter(), estimated })
     }
 
-    pub fn next_entry(&mut self) -> Result<Option<LogEntry>, Fault> {
+    pub fn next_entry(&mut self) -> Result<Option<LogEntry>, ReadError> {
         self.entries.next().transpose()
     }
 
@@ -121,7 +125,7 @@ impl Batsim {
     }
 }
 
-/// Ids and the names of profiles are texts or numbers.
-fn name(value: &RawValue) -> String {
+/// Reads an id or the name of a profile, which may be a string or a number.
+fn text_or_number(value: &RawValue) -> String {
     serde_json::from_str(value.get()).unwrap_or_else(|_| value.get().to_owned())
 }

@@ -12,13 +12,13 @@ use std::collections::BinaryHeap;
 use packline_api::exact::{Decimal, Grid};
 use packline_core::scheduling::Millis;
 
-use self::batsim::Batsim;
-use self::sacct::Sacct;
-use self::swf::Swf;
-use super::{Fault, Text};
-pub use sacct::Processors;
+use self::batsim::BatsimReader;
+use self::sacct::SacctReader;
+use self::swf::SwfReader;
+use crate::{ReadError, TextReader};
+pub use sacct::ProcessorUnit;
 
-/// How many jobs are held back to put them in order, which bounds the memory.
+/// How many jobs are buffered in order to sort them by submit time. It bounds the memory.
 const SORTING_WINDOW: usize = 250_000;
 
 /// A job that can be replayed. Jobs order by their submit time, and then as in the file.
@@ -36,7 +36,7 @@ pub struct LoggedJob {
 
 /// Why a line of the log is not replayed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Skip {
+pub enum SkipReason {
     PartOfAJob,
     JobStep,
     NotEnded,
@@ -49,7 +49,7 @@ pub enum Skip {
     Unreadable,
 }
 
-impl Skip {
+impl SkipReason {
     pub fn name(self) -> &'static str {
         match self {
             Self::PartOfAJob => "part of a job",
@@ -66,10 +66,10 @@ impl Skip {
     }
 }
 
-pub type LogEntry = Result<LoggedJob, Skip>;
+pub type LogEntry = Result<LoggedJob, SkipReason>;
 
-/// What a log says of a job. Any of it may be unknown.
-struct Facts {
+/// What a log says about a job. Any field may be unknown.
+struct JobFields {
     line: u64,
     number: Option<u64>,
     submitted: Option<Millis>,
@@ -79,11 +79,12 @@ struct Facts {
     recorded_wait: Option<Millis>,
 }
 
-impl Facts {
-    fn entry(self) -> LogEntry {
-        let submitted = self.submitted.ok_or(Skip::NoSubmitTime)?;
-        let run = self.run.filter(|&run| run > 0).ok_or(Skip::NoRunTime)?;
-        let processors = self.processors.filter(|&count| count > 0).ok_or(Skip::NoProcessors)?;
+impl JobFields {
+    fn into_entry(self) -> LogEntry {
+        let submitted = self.submitted.ok_or(SkipReason::NoSubmitTime)?;
+        let run = self.run.filter(|&run| run > 0).ok_or(SkipReason::NoRunTime)?;
+        let processors =
+            self.processors.filter(|&count| count > 0).ok_or(SkipReason::NoProcessors)?;
         Ok(LoggedJob {
             submitted,
             line: self.line,
@@ -96,51 +97,55 @@ impl Facts {
     }
 }
 
-/// A negative time is unknown.
-fn millis(seconds: Decimal) -> Option<Millis> {
+/// Converts seconds. Logs write an unknown time as a negative number, which gives `None`.
+fn to_millis(seconds: Decimal) -> Option<Millis> {
     (!seconds.is_negative()).then(|| Grid::MILLISECONDS.steps(seconds).unwrap_or(Millis::MAX))
 }
 
-/// A count rounded up. A negative one is unknown.
-fn count(number: Decimal) -> Option<u64> {
+/// Rounds a count up. Logs write an unknown count as a negative number, which gives `None`.
+fn to_count(number: Decimal) -> Option<u64> {
     let whole = Grid { exponent: 0, ..Grid::MILLISECONDS };
     (!number.is_negative()).then(|| whole.steps(number).unwrap_or(u64::MAX))
 }
 
 enum Format {
-    Swf(Swf),
-    Sacct(Box<Sacct>),
-    Batsim(Batsim),
+    Swf(SwfReader),
+    Sacct(Box<SacctReader>),
+    Batsim(BatsimReader),
 }
 
-/// Gives one entry or one bad row for each job in the file, the entries by submit time.
+/// Reads a job log. It returns one entry or one error for each job in the file, and the jobs in the
+/// order of their submit times.
 pub struct JobLog {
-    text: Text,
+    text: TextReader,
     format: Format,
     at_end: bool,
-    held: BinaryHeap<Reverse<LoggedJob>>,
-    /// The first submit time of a log that has dates. Its times are given from then.
+    buffered: BinaryHeap<Reverse<LoggedJob>>,
+    /// The first submit time of a log that has dates. The jobs' times are counted from it.
     origin: Option<Millis>,
 }
 
 impl JobLog {
-    /// The format is detected from the content.
-    pub fn open(mut text: Text, processors: Option<Processors>) -> Result<Self, Fault> {
+    /// Detects the format from the content.
+    pub fn open(
+        mut text: TextReader,
+        processors: Option<ProcessorUnit>,
+    ) -> Result<Self, ReadError> {
         let format = if text.fill()?.trim_start().starts_with('{') {
-            Format::Batsim(Batsim::read(&mut text)?)
-        } else if let Some(sacct) = Sacct::open(&mut text, processors)? {
+            Format::Batsim(BatsimReader::read(&mut text)?)
+        } else if let Some(sacct) = SacctReader::open(&mut text, processors)? {
             Format::Sacct(Box::new(sacct))
         } else {
-            Format::Swf(Swf::default())
+            Format::Swf(SwfReader::default())
         };
-        Ok(Self { text, format, at_end: false, held: BinaryHeap::new(), origin: None })
+        Ok(Self { text, format, at_end: false, buffered: BinaryHeap::new(), origin: None })
     }
 
     pub fn is_from_slurm(&self) -> bool {
         matches!(self.format, Format::Sacct(_))
     }
 
-    /// What was assumed in reading it, if anything.
+    /// A sentence on what was assumed in reading the log, if anything.
     pub fn note(&self) -> Option<String> {
         match &self.format {
             Format::Swf(_) => None,
@@ -149,36 +154,36 @@ impl JobLog {
         }
     }
 
-    /// Why a file may have given no jobs.
-    pub fn nothing_found() -> Fault {
-        Fault::File(format!(
+    /// The error for a file in which no jobs were found.
+    pub fn no_jobs_error() -> ReadError {
+        ReadError::fatal(format!(
             "no jobs were found: give a log in the Standard Workload Format, a Batsim workload, or the output of {} with its header",
             sacct::COMMAND
         ))
     }
 
-    /// How many jobs have been read and not yet given out.
-    pub fn held(&self) -> usize {
-        self.held.len()
+    /// How many jobs have been read and not yet returned.
+    pub fn buffered(&self) -> usize {
+        self.buffered.len()
     }
 
-    pub fn next_entry(&mut self) -> Result<Option<LogEntry>, Fault> {
-        while !self.at_end && self.held.len() < SORTING_WINDOW {
+    pub fn next_entry(&mut self) -> Result<Option<LogEntry>, ReadError> {
+        while !self.at_end && self.buffered.len() < SORTING_WINDOW {
             let entry = match &mut self.format {
                 Format::Swf(swf) => swf.next_entry(&mut self.text),
                 Format::Sacct(sacct) => sacct.next_entry(&mut self.text),
                 Format::Batsim(batsim) => batsim.next_entry(),
             };
             match entry? {
-                Some(Ok(job)) => self.held.push(Reverse(job)),
+                Some(Ok(job)) => self.buffered.push(Reverse(job)),
                 None => self.at_end = true,
                 skipped => return Ok(skipped),
             }
         }
-        let Some(Reverse(job)) = self.held.pop() else { return Ok(None) };
+        let Some(Reverse(job)) = self.buffered.pop() else { return Ok(None) };
         let origin =
             if self.is_from_slurm() { *self.origin.get_or_insert(job.submitted) } else { 0 };
-        let submitted = job.submitted.checked_sub(origin).ok_or(Skip::TooFarOutOfOrder);
+        let submitted = job.submitted.checked_sub(origin).ok_or(SkipReason::TooFarOutOfOrder);
         Ok(Some(submitted.map(|submitted| LoggedJob { submitted, ..job })))
     }
 }

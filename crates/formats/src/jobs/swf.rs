@@ -2,25 +2,25 @@
 
 use packline_api::exact::Decimal;
 
-use super::{Facts, LogEntry, Skip, count, millis};
-use crate::{Fault, Text, quoted};
+use super::{JobFields, LogEntry, SkipReason, to_count, to_millis};
+use crate::{ReadError, TextReader, quoted};
 
-/// Of a line's 18 fields, so many must be there.
+/// How many of a line's 18 fields must be present.
 const FIELDS_NEEDED: usize = 9;
-/// The last field that is read. It is 2, 3 or 4 for one stretch of a job that was swapped out, and
-/// such a job has a line of its own for the whole.
-const STATUS: usize = 11;
+/// The number of the status field, which is the last that is read. A status of 2, 3 or 4 marks one
+/// part of a job that was swapped out. Such a job has another line for its whole run.
+const STATUS_FIELD: usize = 11;
 
 #[derive(Default)]
-pub struct Swf {
+pub struct SwfReader {
     is_past_header: bool,
 }
 
-impl Swf {
-    pub fn next_entry(&mut self, text: &mut Text) -> Result<Option<LogEntry>, Fault> {
+impl SwfReader {
+    pub fn next_entry(&mut self, text: &mut TextReader) -> Result<Option<LogEntry>, ReadError> {
         while let Some((line, text)) = text.next_line()? {
             let text = text.split([';', '#']).next().unwrap_or_default().replace('−', "-");
-            let fields: Vec<_> = text.split_whitespace().take(STATUS).collect();
+            let fields: Vec<_> = text.split_whitespace().take(STATUS_FIELD).collect();
             // Until the first job, a line that is mostly words is part of the header.
             let numbers = || fields.iter().filter(|field| field.parse::<Decimal>().is_ok()).count();
             self.is_past_header = self.is_past_header || 2 * numbers() > fields.len();
@@ -32,38 +32,39 @@ impl Swf {
     }
 }
 
-fn parse(line: u64, fields: &[&str]) -> Result<LogEntry, Fault> {
+fn parse(line: u64, fields: &[&str]) -> Result<LogEntry, ReadError> {
     if fields.len() < FIELDS_NEEDED {
         let detail = format!(
             "a job needs at least {FIELDS_NEEDED} fields, with -1 for unknown, and this has {}",
             fields.len()
         );
-        return Err(Fault::row(line, detail));
+        return Err(ReadError::row(line, detail));
     }
     // Fields count from 1, as in the format's description.
-    let status = fields.get(STATUS - 1).and_then(|status| status.parse::<Decimal>().ok()?.whole());
+    let status =
+        fields.get(STATUS_FIELD - 1).and_then(|status| status.parse::<Decimal>().ok()?.whole());
     if matches!(status, Some(2..=4)) {
-        return Ok(Err(Skip::PartOfAJob));
+        return Ok(Err(SkipReason::PartOfAJob));
     }
     let field = |number: usize, name: &str| {
         fields[number - 1].parse::<Decimal>().map_err(|_| {
             let text = quoted(fields[number - 1]);
-            Fault::row(
+            ReadError::row(
                 line,
                 format!("field {number} ({name}) is {text}: give a number, or -1 for unknown"),
             )
         })
     };
-    let facts = Facts {
+    let job_fields = JobFields {
         line,
         number: fields[0].parse().ok(),
-        submitted: millis(field(2, "submit time")?),
-        recorded_wait: millis(field(3, "wait")?),
-        run: millis(field(4, "run time")?),
-        requested: millis(field(9, "time requested")?),
-        processors: count(field(8, "processors requested")?)
+        submitted: to_millis(field(2, "submit time")?),
+        recorded_wait: to_millis(field(3, "wait")?),
+        run: to_millis(field(4, "run time")?),
+        requested: to_millis(field(9, "time requested")?),
+        processors: to_count(field(8, "processors requested")?)
             .filter(|&count| count > 0)
-            .or(count(field(5, "processors used")?)),
+            .or(to_count(field(5, "processors used")?)),
     };
-    Ok(facts.entry())
+    Ok(job_fields.into_entry())
 }

@@ -1,9 +1,9 @@
-//! Each form of a log gives the same jobs.
+//! Tests that each form of a log gives the same jobs.
 
 use std::io::Cursor;
 
 use super::*;
-use crate::Arrival;
+use crate::InputKind;
 
 const PARSABLE: &str = "\
 JobID|JobName|Submit|Start|End|NNodes|NCPUS|Timelimit|State
@@ -40,13 +40,13 @@ const BATSIM: &str = r#"{"nb_res": 4, "jobs": [
   "profiles": {"short": {"type": "delay", "delay": 5}, "twice": {"type": "composed", "repeat": 2, "seq": ["short", "short"]},
     "work": {"type": "parallel_homogeneous", "cpu": 1e10, "com": 0}, "circle": {"type": "composed", "seq": ["circle", "circle"]}}}"#;
 
-fn read_with(log: impl Into<Vec<u8>>, processors: Option<Processors>) -> Vec<String> {
-    let text = Text::new(Cursor::new(log.into()), Arrival::Stored, None);
+fn read_with(log: impl Into<Vec<u8>>, processors: Option<ProcessorUnit>) -> Vec<String> {
+    let text = TextReader::new(Cursor::new(log.into()), InputKind::File, None);
     let mut log = match text.and_then(|text| JobLog::open(text, processors)) {
         Ok(log) => log,
-        Err(fault) => return vec![format!("stop: {fault}")],
+        Err(error) => return vec![format!("stop: {error}")],
     };
-    let words = |entry: Result<LogEntry, Fault>| match entry {
+    let describe = |entry: Result<LogEntry, ReadError>| match entry {
         Ok(Ok(job)) => {
             let [at, run, limit] = [job.submitted, job.run, job.requested].map(|time| time / 1000);
             let wait = job.recorded_wait.map(|wait| format!(", waited {}", wait / 1000));
@@ -58,9 +58,9 @@ fn read_with(log: impl Into<Vec<u8>>, processors: Option<Processors>) -> Vec<Str
             )
         }
         Ok(Err(skip)) => skip.name().to_owned(),
-        Err(fault) => fault.to_string(),
+        Err(error) => error.to_string(),
     };
-    std::iter::from_fn(|| log.next_entry().transpose()).map(words).collect()
+    std::iter::from_fn(|| log.next_entry().transpose()).map(describe).collect()
 }
 
 fn read(log: impl Into<Vec<u8>>) -> Vec<String> {
@@ -83,7 +83,7 @@ fn the_forms_of_sacct_make_no_difference() {
     }
     let raw = "JobIDRaw|Submit|Start|ElapsedRaw|AllocTRES|TimelimitRaw\n7|1740816000|1740816005|60|cpu=1.50K,mem=4G,node=3|2";
     assert_eq!(read(raw), ["7 at 0: 3 for 60 of 120, waited 5"]);
-    assert_eq!(read_with(raw, Some(Processors::Cpus)), ["7 at 0: 1536 for 60 of 120, waited 5"]);
+    assert_eq!(read_with(raw, Some(ProcessorUnit::Cpus)), ["7 at 0: 1536 for 60 of 120, waited 5"]);
 }
 
 #[test]
@@ -101,10 +101,11 @@ fn a_duration_that_aligned_output_has_cut_is_read() {
 
 #[test]
 fn missing_columns_are_named_with_a_command_whose_output_has_them() {
-    let usual = "JobID JobName Partition Account AllocCPUS State ExitCode\n----- ------- ---\n1 a b c 4 FAILED 1:0";
-    let told = read(usual).concat();
-    assert!(told.contains("no column Submit and no Start and no End: run `sacct "), "{told}");
-    let header = told.rsplit_once("--format ").unwrap().1.trim_end_matches('`').replace(',', "|");
+    let default_output = "JobID JobName Partition Account AllocCPUS State ExitCode\n----- ------- ---\n1 a b c 4 FAILED 1:0";
+    let message = read(default_output).concat();
+    assert!(message.contains("no column Submit and no Start and no End: run `sacct "), "{message}");
+    let header =
+        message.rsplit_once("--format ").unwrap().1.trim_end_matches('`').replace(',', "|");
     let row =
         "1|2025-03-01T08:00:00|2025-03-01T08:00:01|2025-03-01T08:01:01|00:01:00|2|8|05:00|FAILED";
     assert_eq!(read(format!("{header}\n{row}")), ["1 at 0: 2 for 60 of 300, waited 1"]);

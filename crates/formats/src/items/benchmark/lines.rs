@@ -2,25 +2,27 @@
 
 use packline_api::exact::Decimal;
 
-use super::Form;
-use crate::Fault;
+use crate::ReadError;
 
-/// Where a file departs from a form.
+/// The place where a file does not match a format.
 pub struct Mismatch {
-    /// `None` at the end of the file.
+    /// The line's number, or `None` at the end of the file.
     pub line: Option<u64>,
     expected: &'static str,
-    /// Whether what came before it can hardly be anything but this form.
+    /// Whether enough of the file matched to be sure of its format, so that the mismatch means
+    /// damage.
     pub is_recognised: bool,
 }
 
 impl Mismatch {
-    pub fn fault(&self, form: &Form) -> Fault {
-        let (name, expected) = (form.name, self.expected);
+    pub fn to_error(&self, format_name: &str) -> ReadError {
+        let expected = self.expected;
         match self.line {
-            Some(line) => Fault::file_at(line, format!("in {name}, this should be {expected}")),
-            None => Fault::File(format!(
-                "it ends where {name} should have {expected}: it may be cut short"
+            Some(line) => {
+                ReadError::fatal_at(line, format!("in {format_name}, this should be {expected}"))
+            }
+            None => ReadError::fatal(format!(
+                "it ends where {format_name} should have {expected}: it may be cut short"
             )),
         }
     }
@@ -31,6 +33,7 @@ pub struct Lines<'a> {
     rest: std::str::Lines<'a>,
     /// The number of the last line that was taken.
     pub number: u64,
+    /// See [`Mismatch::is_recognised`].
     pub is_recognised: bool,
 }
 
@@ -53,16 +56,17 @@ impl<'a> Lines<'a> {
         self.clone().next()
     }
 
-    /// What `read` makes of the words of the next line. If it makes nothing, the line is not taken.
+    /// Takes the next line, and returns what `parse` makes of its words. If `parse` returns `None`,
+    /// the line is not taken.
     pub fn take<T>(
         &mut self,
         expected: &'static str,
-        read: impl FnOnce(&[&'a str]) -> Option<T>,
+        parse: impl FnOnce(&[&'a str]) -> Option<T>,
     ) -> Result<T, Mismatch> {
         let mut after = self.clone();
         let words = after.next().map(|line| line.split_whitespace().collect::<Vec<_>>());
         let line = words.is_some().then_some(after.number);
-        let value = words.and_then(|words| read(&words));
+        let value = words.and_then(|words| parse(&words));
         let value = value.ok_or(Mismatch { line, expected, is_recognised: self.is_recognised })?;
         *self = after;
         Ok(value)
@@ -79,7 +83,7 @@ impl<'a> Lines<'a> {
         self.take("the container's size", |words| Some(numbers::<N>(words)?.to_vec()))
     }
 
-    pub fn end(&mut self) -> Result<(), Mismatch> {
+    pub fn expect_end(&mut self) -> Result<(), Mismatch> {
         match self.take("the end of the file", |_| None::<()>) {
             Err(mismatch) if mismatch.line.is_some() => Err(mismatch),
             _ => Ok(()),

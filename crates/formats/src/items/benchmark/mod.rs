@@ -1,132 +1,137 @@
-//! The files in which the field publishes its instances. They bring their own container.
+//! Benchmark files: the formats in which researchers publish packing instances. Each includes its
+//! container.
 //!
-//! They have no names in them, so one is recognised only if every count in it is right. Even then a
-//! BPPLIB file looks like a plain list of lengths, and is taken for one only if its capacity is the
-//! user's container, or the user has given none.
+//! These files have no header, so a format is recognised only if every count in the file is right.
+//! Even then a BPPLIB file looks like a plain list of lengths. It is read as BPPLIB only if its
+//! capacity is the user's container, or the user has given none.
 
-mod forms;
+mod formats;
 mod lines;
 
 use packline_api::exact::Decimal;
 
-use self::forms::{FORMS, Form, Instance};
+use self::formats::{BenchmarkFormat, FORMATS, Instance};
 use self::lines::{Lines, Mismatch};
-use super::advice::flag;
-use super::content::Whole;
-use super::{Fault, Format, Reading, Text, choice};
+use super::fixed_format::FixedFormatFile;
+use crate::columns::find_by_name_or_number;
+use crate::{Doubt, FileFormat, ListFormat, ReadError, ReadOptions, TextReader};
 
 const MAX_BYTES: usize = 16 << 20;
 
-/// None if the text is not such a file. It is then still unread.
+/// Reads a benchmark file. Returns `None`, and leaves the text unread, if it is not one.
 pub fn read(
-    text: &mut Text,
-    reading: &Reading,
-    bins: &[Vec<Decimal>],
-) -> Result<Option<Whole>, Fault> {
-    if reading.format == Some(Format::Bpplib) {
+    text: &mut TextReader,
+    options: &ReadOptions,
+    bin_sizes: &[Vec<Decimal>],
+) -> Result<Option<FixedFormatFile>, ReadError> {
+    if options.format == Some(ListFormat::Bpplib) {
         if !text.buffer_all(MAX_BYTES)? {
-            return Err(Fault::File(format!(
+            return Err(ReadError::fatal(format!(
                 "a benchmark file may have at most {} MiB",
                 MAX_BYTES >> 20
             )));
         }
-        let instances = forms::BPPLIB
+        let instances = formats::BPPLIB
             .read(text.buffered())
-            .map_err(|mismatch| mismatch.fault(&forms::BPPLIB))?;
-        return choose(&forms::BPPLIB, instances, reading).map(Some);
+            .map_err(|mismatch| mismatch.to_error(formats::BPPLIB.name))?;
+        return choose_instance(&formats::BPPLIB, instances, options).map(Some);
     }
-    if !may_be_one(text, bins)? || !text.buffer_all(MAX_BYTES)? {
+    if !may_be_benchmark(text, bin_sizes)? || !text.buffer_all(MAX_BYTES)? {
         return Ok(None);
     }
-    let mut damaged = None;
-    for form in FORMS {
-        match form.read(text.buffered()) {
-            Ok(instances) if form.looks_like_a_list => {
-                return as_list_or_not(form, instances, reading, bins);
+    let mut damage_error = None;
+    for format in FORMATS {
+        match format.read(text.buffered()) {
+            Ok(instances) if format.looks_like_a_list => {
+                return unless_plain_list(format, instances, options, bin_sizes);
             }
-            Ok(instances) => return choose(form, instances, reading).map(Some),
+            Ok(instances) => return choose_instance(format, instances, options).map(Some),
             Err(mismatch) if mismatch.is_recognised => {
-                _ = damaged.get_or_insert(mismatch.fault(form))
+                _ = damage_error.get_or_insert(mismatch.to_error(format.name))
             }
             Err(_) => {}
         }
     }
-    damaged.map_or(Ok(None), Err)
+    damage_error.map_or(Ok(None), Err)
 }
 
-/// Whether to read to the end in order to find out. Items from a pipe must be answered as they
-/// arrive, so it is waited for only if what has arrived cannot be the start of a list.
-fn may_be_one(text: &mut Text, bins: &[Vec<Decimal>]) -> Result<bool, Fault> {
-    let is_live = text.may_block() && !bins.is_empty();
+/// Whether the start of the text could be a benchmark file, so that all of it must be read to find
+/// out. Items from a pipe must be answered as they arrive, so a pipe is read to its end only if its
+/// start cannot be a plain list.
+fn may_be_benchmark(text: &mut TextReader, bin_sizes: &[Vec<Decimal>]) -> Result<bool, ReadError> {
+    let must_stream = text.is_open_pipe() && !bin_sizes.is_empty();
     let start = text.fill()?;
-    if FORMS.iter().any(|form| form.read(start).is_ok()) {
+    if FORMATS.iter().any(|format| format.read(start).is_ok()) {
         return Ok(true);
     }
-    // The last line may be only part of one.
+    // The last buffered line may be incomplete.
     let start = start.rsplit_once('\n').map_or(start, |(whole_lines, _)| whole_lines);
     let has_the_capacity = || {
         let mut lines = Lines::new(start);
         lines
             .count()
             .and_then(|_| lines.sides::<1>())
-            .is_ok_and(|capacity| bins.contains(&capacity))
+            .is_ok_and(|capacity| bin_sizes.contains(&capacity))
     };
-    Ok(FORMS.iter().any(|form| match form.read(start) {
+    Ok(FORMATS.iter().any(|format| match format.read(start) {
         Ok(_) => true,
         Err(Mismatch { is_recognised: true, .. }) => true,
-        Err(Mismatch { line: None, .. }) => !is_live || has_the_capacity(),
+        Err(Mismatch { line: None, .. }) => !must_stream || has_the_capacity(),
         Err(_) => false,
     }))
 }
 
-fn as_list_or_not(
-    form: &Form,
+fn unless_plain_list(
+    format: &BenchmarkFormat,
     instances: Vec<Instance>,
-    reading: &Reading,
-    bins: &[Vec<Decimal>],
-) -> Result<Option<Whole>, Fault> {
-    let mut whole = choose(form, instances, reading)?;
-    let as_list = flag("--format", "list");
-    // Lines of two numbers under lines of one are no list.
-    if whole.rows.iter().any(|(_, cells)| cells.len() > 1) {
-        return Ok(Some(whole));
+    options: &ReadOptions,
+    bin_sizes: &[Vec<Decimal>],
+) -> Result<Option<FixedFormatFile>, ReadError> {
+    let mut file = choose_instance(format, instances, options)?;
+
+    // A plain list cannot have lines of two numbers under lines of one.
+    if file.rows.iter().any(|(_, cells)| cells.len() > 1) {
+        return Ok(Some(file));
     }
-    if bins.is_empty() || whole.container.as_ref().is_some_and(|capacity| bins.contains(capacity)) {
-        whole.description +=
-            &format!(", with a count and a capacity above the items ({as_list} packs those too)");
-        return Ok(Some(whole));
+    if bin_sizes.is_empty()
+        || file.format.container.as_ref().is_some_and(|capacity| bin_sizes.contains(capacity))
+    {
+        file.format.may_be_plain_list = true;
+        return Ok(Some(file));
     }
-    Err(Fault::File(format!(
-        "the first two numbers may be items, or the count and the capacity of a BPPLIB file: say which, with {as_list} or {}",
-        flag("--format", "bpplib")
-    )))
+    Err(ReadError::fatal(Doubt::ListOrBpplib))
 }
 
-fn choose(form: &Form, mut instances: Vec<Instance>, reading: &Reading) -> Result<Whole, Fault> {
+fn choose_instance(
+    format: &BenchmarkFormat,
+    mut instances: Vec<Instance>,
+    options: &ReadOptions,
+) -> Result<FixedFormatFile, ReadError> {
     let names: Vec<_> = instances.iter().map(|instance| instance.name.clone()).collect();
-    let position = match &reading.instance {
-        Some(wanted) => choice::find(&names, wanted),
+    let position = match &options.instance {
+        Some(wanted) => find_by_name_or_number(&names, wanted),
         None => (names.len() == 1).then_some(0),
     };
     let Some(position) = position else {
-        let (first, last) = (&names[0], &names[names.len() - 1]);
-        return Err(Fault::File(format!(
-            "this is {} with {} instance(s), from {first:?} to {last:?}: choose one by its name or its number, as in {}",
-            form.name,
-            names.len(),
-            flag("--instance", first),
-        )));
+        let (count, first, last) = (names.len(), names[0].clone(), names[names.len() - 1].clone());
+        return Err(ReadError::fatal(Doubt::NoInstanceChosen {
+            format: format.name,
+            count,
+            first,
+            last,
+        }));
     };
-    let Instance { name, container, rows, remark } = instances.swap_remove(position);
-    let mut description = form.name.to_owned();
-    description
-        .extend((names.len() > 1).then(|| format!(", instance {name:?} of {}", names.len())));
-    description.extend(remark.map(|remark| format!(", {remark}")));
-    Ok(Whole {
-        description,
+    let Instance { name, container, rows, restricted_box_types } = instances.swap_remove(position);
+    Ok(FixedFormatFile {
         axes: container.len(),
-        container: Some(container),
-        fields: form.fields,
+        fields: format.fields,
         rows,
+        format: FileFormat {
+            name: format.name,
+            instance: (names.len() > 1).then_some((name, names.len())),
+            restricted_box_types,
+            may_be_plain_list: false,
+            container: Some(container),
+        },
     })
 }

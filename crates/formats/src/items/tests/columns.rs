@@ -1,11 +1,11 @@
-//! The columns of real cut lists and parcel lists.
+//! Tests with the columns of real cut lists and parcel lists.
 
 use packline_api::Rotate;
 
 use super::*;
 
-fn turning(rotate: Rotate) -> Reading {
-    Reading { rotate: Some(rotate), ..axes(2) }
+fn with_rotate(rotate: Rotate) -> ReadOptions {
+    ReadOptions { rotate: Some(rotate), ..axes(2) }
 }
 
 #[test]
@@ -19,7 +19,7 @@ fn a_quantity_is_found_under_the_names_that_people_use() {
     for cell in ["3 pcs", "3x", "x3", "3 ×", "3 Stk.", "3.0"] {
         assert_eq!(read(format!("w;h;qty\n1;2;{cell}")), ["1x2 times 3"], "{cell}");
     }
-    assert_starts(read("w;h;qty\n1;2;3 sets"), ["line 2"]);
+    assert_prefixes(read("w;h;qty\n1;2;3 sets"), ["line 2"]);
 }
 
 #[test]
@@ -28,7 +28,7 @@ fn harmless_columns_stop_nothing() {
         Edge Length 1,Edging Thickness,Edge material,Material description,Board Feet,Order,Room,Colour,Area - final";
     for name in names.split(',') {
         assert_eq!(
-            read_with(format!("w;h;{name}\n1;2;7\n1;2;3"), turning(Rotate::Any)),
+            read_with(format!("w;h;{name}\n1;2;7\n1;2;3"), with_rotate(Rotate::Any)),
             ["1x2", "1x2"],
             "{name}"
         );
@@ -55,10 +55,10 @@ fn a_column_that_may_change_the_answer_stops_before_the_first_row() {
         ("Lungh,Width,Thickness,Qty\n700,400,18,2", "may be a side"),
         ("length,width,height,material\n700,18,400,oak", "too large for the thickness"),
     ] {
-        let told = read_with(file, turning(Rotate::Any));
+        let results = read_with(file, with_rotate(Rotate::Any));
         assert!(
-            told.len() == 1 && told[0].starts_with("stop") && told[0].contains(cause),
-            "{told:?}"
+            results.len() == 1 && results[0].starts_with("stop") && results[0].contains(cause),
+            "{results:?}"
         );
     }
 }
@@ -67,10 +67,10 @@ fn a_column_that_may_change_the_answer_stops_before_the_first_row() {
 fn a_number_past_the_last_column_is_refused_in_any_separator() {
     for separator in [",", ";", "\t", "|", " "] {
         for file in ["6,4\n8,3,2", "w,h\n6,4\n8,3,2"] {
-            assert_starts(read(file.replace(',', separator)), ["6x4", "line "]);
+            assert_prefixes(read(file.replace(',', separator)), ["6x4", "line "]);
         }
     }
-    assert_starts(read("6;4;\n8;3;2"), ["6x4", "line 2: cell 3"]);
+    assert_prefixes(read("6;4;\n8;3;2"), ["6x4", "line 2: cell 3"]);
     assert_eq!(read_with("6\t4\n8\t3\t2", columns("x,y", axes(2))), ["6x4", "8x3"]);
 }
 
@@ -84,9 +84,9 @@ fn spellings_of_one_material_are_one_material() {
         ["1x2 of 3/4\"", "1x2 of 3/4\"", "1x2 of 0.5"]
     );
     assert_eq!(read_with("l,w,h,material\n1,2,3,wood\n1,2,3,card", axes(3)), ["1x2x3"; 2]);
-    let endless: String = (0..2_000).map(|number| format!("1,2,m{number}\n")).collect();
-    assert_starts(
-        read(format!("w,h,material\n{endless}")),
+    let many_materials: String = (0..2_000).map(|number| format!("1,2,m{number}\n")).collect();
+    assert_prefixes(
+        read(format!("w,h,material\n{many_materials}")),
         ["stop: line 1002: there are over 1000"],
     );
 }
@@ -117,19 +117,19 @@ fn the_exports_of_other_programs_are_read() {
 }
 
 #[test]
-fn grain_and_permissions_decide_rotation_within_the_flag() {
+fn grain_and_rotation_columns_restrict_the_rule_for_rotation() {
     let file = "length,width,grain\n9,2,length\n9,2,Width\n9,2,none\n9,2,\n9,2,yes\n9,2,diagonal";
     let (along, across) = ("9x2 rotates none", "2x9 rotates none");
-    assert_starts(read(file), [along, across, "9x2", "9x2", along, "line 7"]);
-    assert_starts(read("l,w,grain direction\n9,2,v\n9,2,h"), ["stop: line 3"]);
-    let reading = Reading { sheet_grain: Some(Axis::Y), ..axes(2) };
-    assert_eq!(read_with("l,w,grain direction\n9,2,v\n9,2,h", reading), [along, across]);
+    assert_prefixes(read(file), [along, across, "9x2", "9x2", along, "line 7"]);
+    assert_prefixes(read("l,w,grain direction\n9,2,v\n9,2,h"), ["stop: line 3"]);
+    let options = ReadOptions { sheet_grain: Some(Axis::Y), ..axes(2) };
+    assert_eq!(read_with("l,w,grain direction\n9,2,v\n9,2,h", options), [along, across]);
 
     let file = "l,w,Can Rotate,Grain\n9,2,Yes,\n9,2,Nein,\n9,2,Yes,L";
     assert_eq!(read(file), ["9x2 rotates any", along, along]);
-    assert_eq!(read_with(file, turning(Rotate::None)), [along; 3]);
-    assert_eq!(read_with("l,w,rotate\n9,2,yes", turning(Rotate::None)), ["9x2 rotates any"]);
-    let boxes = Reading { rotate: Some(Rotate::Any), ..axes(3) };
+    assert_eq!(read_with(file, with_rotate(Rotate::None)), [along; 3]);
+    assert_eq!(read_with("l,w,rotate\n9,2,yes", with_rotate(Rotate::None)), ["9x2 rotates any"]);
+    let boxes = ReadOptions { rotate: Some(Rotate::Any), ..axes(3) };
     assert_eq!(
         read_with("l,w,h,This side up\n1,2,3,x\n1,2,3,", boxes),
         ["1x2x3 rotates upright", "1x2x3"]
@@ -137,26 +137,26 @@ fn grain_and_permissions_decide_rotation_within_the_flag() {
 }
 
 #[test]
-fn rows_that_are_not_enabled_are_left_out_unread() {
+fn rows_that_are_not_enabled_are_left_out_without_being_parsed() {
     assert_eq!(read("w,h,Enabled\n1,2,TRUE\n?,?,false\n1,2,"), ["1x2", "left out", "1x2"]);
     assert_eq!(read("w,h,Include\n1,2,\n1,2,x"), ["left out", "1x2"]);
     assert_eq!(read("w,h,material,Skip\n1,2,oak,1\n1,2,ash,0"), ["left out", "1x2"]);
 }
 
 #[test]
-fn fragile_and_stackable_set_the_most_load() {
-    let supported = || Reading { loads: Loads::Kept, ..axes(3) };
+fn fragile_and_stackable_columns_limit_the_load() {
+    let supported = || ReadOptions { load_limits: LoadLimits::Enforced, ..axes(3) };
     let file = "l,w,h,weight,max_load_kg,fragile,stackable\n1,1,1,5,20,no,yes\n1,1,1,5,20,yes,yes\n1,1,1,5,,no,no\n1,1,1,5,-,,";
-    let nothing = "1x1x1 weighs 5 bears 0";
+    let bears_nothing = "1x1x1 weighs 5 bears 0";
     assert_eq!(
         read_with(file, supported()),
-        ["1x1x1 weighs 5 bears 20", nothing, nothing, "1x1x1 weighs 5"]
+        ["1x1x1 weighs 5 bears 20", bears_nothing, bears_nothing, "1x1x1 weighs 5"]
     );
     assert_eq!(
         read_with("l,w,h,fragile\n1,1,1,1\n1,1,1,0", supported()),
         ["1x1x1 weighs 0 bears 0", "1x1x1 weighs 0"]
     );
-    assert_starts(read_with(file, axes(3)), ["stop: line 2: \"max_load_kg\""]);
+    assert_prefixes(read_with(file, axes(3)), ["stop: line 2: \"max_load_kg\""]);
     assert_eq!(read_with("l,w,h,fragile\n1,1,1,no", axes(3)), ["1x1x1"]);
 }
 
@@ -209,6 +209,6 @@ fn a_random_list_is_read_whole_whatever_its_columns_and_their_order() {
             });
         }
         assert_eq!(read(&*file), expected, "{file}");
-        read(damaged(file.as_bytes(), &mut rng));
+        read(randomly_damaged(file.as_bytes(), &mut rng));
     }
 }

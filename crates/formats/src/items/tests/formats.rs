@@ -1,4 +1,4 @@
-//! Benchmark files and texture atlases.
+//! Tests of benchmark files and texture atlases.
 
 use super::*;
 
@@ -7,18 +7,19 @@ const THPACK: &str = " 2\n 1 2502505\n 587 233 220\n 4\n 1 108 0 76 0 30 1 40\n 
     4 20 0 20 1 9 1 2\n 2\n 10 10 10\n 1\n 1 3 1 4 0 5 0 2\n";
 const CLASS: &str = "    1        PROBLEM CLASS\n    2        N. OF ITEMS\n    1   11   RELATIVE AND ABSOLUTE N. OF INSTANCE\n   \
     10   12   HBIN,WBIN\n    5    9   H(I),W(I),I=1,...,N\n    4    2\n\n";
-const HASH: &str = r#"{"frames": {
+const ATLAS: &str = r#"{"frames": {
     "z.png": {"frame": {"x":2,"y":2,"w":40,"h":60}, "rotated": true, "trimmed": true, "sourceSize": {"w":48,"h":64}},
     "a.png": {"frame": {"x":64,"y":2,"w":16,"h":8}, "rotated": false}},
     "meta": {"size": {"w":128,"h":64}, "scale": "1"}}"#;
 
-fn instance(name: &str, sides: usize) -> Reading {
-    Reading { instance: Some(name.to_owned()), ..axes(sides) }
+fn instance(name: &str, sides: usize) -> ReadOptions {
+    ReadOptions { instance: Some(name.to_owned()), ..axes(sides) }
 }
 
-fn container(file: &str, reading: &Reading) -> Option<String> {
+fn container(file: &str, options: &ReadOptions) -> Option<String> {
     let content =
-        Content::detect(Cursor::new(file.to_owned()), Arrival::Piped, None, reading, &[]).unwrap();
+        DetectedFile::detect(Cursor::new(file.to_owned()), InputKind::Pipe, None, options, &[])
+            .unwrap();
     Some(content.container()?.iter().map(Decimal::to_string).collect::<Vec<_>>().join("x"))
 }
 
@@ -31,7 +32,7 @@ fn each_benchmark_file_gives_its_items_and_its_container() {
         "3 92x81x55 rotates any times 39",
         "4 20x20x9 rotates any times 2",
     ];
-    for (file, reading, size, rows) in [
+    for (file, options, size, rows) in [
         ("2\r\n100\r\n60\r\n40\r\n\r\n", axes(1), "100", &["60", "40"][..]),
         ("2\n90\n60 2\n40\t3", axes(1), "90", &["60 times 2", "40 times 3"]),
         (BINPACK, instance("U2_00", 1), "150", &["42", "69"]),
@@ -43,23 +44,23 @@ fn each_benchmark_file_gives_its_items_and_its_container() {
         (&classes, instance("12", 2), "12x10", &["7x5", "2x4"]),
         ("2\n10 12\n1 5 9 3 3 0\n2 4 2 1 1 0", axes(2), "10x12", &["1 5x9 times 3", "2 4x2"]),
     ] {
-        assert_eq!(container(file, &reading).as_deref(), Some(size), "{file}");
-        assert_eq!(read_with(file, reading), rows, "{file}");
+        assert_eq!(container(file, &options).as_deref(), Some(size), "{file}");
+        assert_eq!(read_with(file, options), rows, "{file}");
     }
 }
 
 #[test]
 fn a_benchmark_file_that_is_cut_short_or_has_several_instances_stops() {
-    assert_starts(
+    assert_prefixes(
         read_with(BINPACK, axes(1)),
         ["stop: this is an OR-Library bin packing file with 2"],
     );
-    assert_starts(
+    assert_prefixes(
         read_with(&BINPACK[..BINPACK.len() - 5], instance("1", 1)),
         ["stop: it ends where"],
     );
-    assert_starts(read_with(THPACK.replace("55 1", "55"), instance("1", 3)), ["stop: line 7"]);
-    assert_starts(
+    assert_prefixes(read_with(THPACK.replace("55 1", "55"), instance("1", 3)), ["stop: line 7"]);
+    assert_prefixes(
         read_with(CLASS, axes(3)),
         ["stop: this is a file of the 2D classes, whose items have 2"],
     );
@@ -70,13 +71,17 @@ fn a_plain_list_of_lengths_is_never_taken_for_a_benchmark_file() {
     let mut rng = fastrand::Rng::with_seed(2);
     let mut doubts = 0;
     for _ in 0..3_000 {
-        // Only a list that has the container's length in second place is the same text as one.
+        // None of these lists has the container's length as its second number, so none may be read
+        // as BPPLIB.
         let list: Vec<_> = (0..rng.usize(1..8)).map(|_| rng.u8(1..7).to_string()).collect();
-        let told = read_with(list.join("\n"), axes(1));
-        if told != list {
-            assert_starts(told, ["stop: the first two numbers may be items"]);
+        let results = read_with(list.join("\n"), axes(1));
+        if results != list {
+            assert_prefixes(results, ["stop: the first two numbers may be items"]);
             assert_eq!(
-                read_with(list.join("\n"), Reading { format: Some(Format::List), ..axes(1) }),
+                read_with(
+                    list.join("\n"),
+                    ReadOptions { format: Some(ListFormat::List), ..axes(1) }
+                ),
                 list
             );
             doubts += 1;
@@ -92,8 +97,8 @@ fn an_atlas_gives_its_trimmed_frames_in_the_order_of_the_file() {
     let frames = r#"[{"filename": "z.png", "rotated": true, "frame": {"x":2,"y":2,"w":40,"h":60}},
         {"filename": "a.png", "frame": {"x":64,"y":2,"w":16,"h":8}}]"#;
     for file in [
-        HASH.to_owned(),
-        HASH.replace(['\n', ' '], ""),
+        ATLAS.to_owned(),
+        ATLAS.replace(['\n', ' '], ""),
         format!(r#"{{"meta": {{"size": {{"w":128,"h":64}}}}, "frames": {frames}}}"#),
         format!(
             r#"{{"textures": [{{"size": {{"w":128,"h":64}}, "frames": {frames}}}], "meta": {{}}}}"#
@@ -102,24 +107,24 @@ fn an_atlas_gives_its_trimmed_frames_in_the_order_of_the_file() {
         assert_eq!(container(&file, &axes(2)).as_deref(), Some("128x64"), "{file}");
         assert_eq!(read(&*file), ["z.png 40x60", "a.png 16x8"], "{file}");
     }
-    assert_starts(read(HASH.replace("\"w\":16,", "")), ["z.png", "line 3: "]);
-    assert_starts(read(&HASH[..200]), ["stop: line 3"]);
+    assert_prefixes(read(ATLAS.replace("\"w\":16,", "")), ["z.png", "line 3: "]);
+    assert_prefixes(read(&ATLAS[..200]), ["stop: line 3"]);
     assert_eq!(read(r#"{"id": "walk", "frames": [1, 2], "w": 4, "h": 5}"#), ["walk 4x5"]);
 }
 
 #[test]
-fn no_damage_to_them_causes_a_panic_or_makes_up_rows() {
+fn no_damage_to_a_file_causes_a_panic_or_makes_up_rows() {
     let mut rng = fastrand::Rng::with_seed(3);
-    for (file, reading) in [
+    for (file, options) in [
         ("3\n100\n60 2\n40 2\n25 4", axes(1)),
         (BINPACK, instance("1", 1)),
         (THPACK, instance("1", 3)),
         (CLASS, axes(2)),
-        (HASH, axes(2)),
+        (ATLAS, axes(2)),
     ] {
         for _ in 0..500 {
-            let bytes = damaged(file.as_bytes(), &mut rng);
-            assert!(read_with(&*bytes, reading.clone()).len() <= bytes.len());
+            let bytes = randomly_damaged(file.as_bytes(), &mut rng);
+            assert!(read_with(&*bytes, options.clone()).len() <= bytes.len());
         }
     }
 }

@@ -1,4 +1,5 @@
-//! Each way to save a list gives the items of the clean file, or a message that names the line.
+//! Tests that each way to save a list gives the items of the clean file, or an error that names the
+//! line.
 
 mod columns;
 mod formats;
@@ -7,40 +8,59 @@ mod workbooks;
 use std::io::{Cursor, Write};
 
 use super::*;
-use crate::Arrival;
+use crate::{
+    Axis, ColumnChoice, DecimalMark, Doubt, Inches, InputKind, ListFormat, LoadLimits, Remedy, Role,
+};
 
 const CLEAN: &str = "name,width,height\nCôté,1720,560.5\nshelf,764,540\n";
 const ITEMS: [&str; 2] = ["Côté 1720x560.5", "shelf 764x540"];
 
-fn axes(axes: usize) -> Reading {
-    Reading { axes, ..Reading::default() }
+fn axes(axes: usize) -> ReadOptions {
+    ReadOptions { axes, ..ReadOptions::default() }
 }
 
-fn columns(choices: &str, reading: Reading) -> Reading {
-    Reading { columns: ColumnChoice::list(choices).unwrap(), ..reading }
+fn columns(choices: &str, options: ReadOptions) -> ReadOptions {
+    ReadOptions { columns: ColumnChoice::parse_list(choices).unwrap(), ..options }
 }
 
-/// Every row and fault of a file, in words.
-fn read_with(bytes: impl Into<Vec<u8>>, reading: Reading) -> Vec<String> {
-    let bins = [vec![Decimal::from(100); reading.axes]];
-    let content =
-        Content::detect(Cursor::new(bytes.into()), Arrival::Stored, None, &reading, &bins);
-    let opened = content.and_then(|content| Items::open(content, reading));
-    let mut items = match opened {
+fn open(bytes: impl Into<Vec<u8>>, options: ReadOptions) -> Result<ItemReader, ReadError> {
+    let bin_sizes = [vec![Decimal::from(100); options.axes]];
+    let file = DetectedFile::detect(
+        Cursor::new(bytes.into()),
+        InputKind::File,
+        None,
+        &options,
+        &bin_sizes,
+    )?;
+    ItemReader::open(file, options)
+}
+
+/// The error with which a file of items with two sides stops before its first row.
+fn error_on_opening(bytes: impl Into<Vec<u8>>) -> ReadError {
+    open(bytes, axes(2)).err().expect("the file is refused")
+}
+
+/// Describes each row and each error of a file. A fatal error begins with `stop: `.
+fn read_with(bytes: impl Into<Vec<u8>>, options: ReadOptions) -> Vec<String> {
+    let mut items = match open(bytes, options) {
         Ok(items) => items,
-        Err(fault) => return vec![format!("stop: {fault}")],
+        Err(error) => return vec![format!("stop: {error}")],
     };
-    let mut told = Vec::new();
+    let mut results = Vec::new();
     loop {
         match items.next_row() {
-            Ok(Some(row)) if row.item.size.is_empty() => told.push("left out".to_owned()),
+            Ok(Some(row)) if row.item.size.is_empty() => results.push("left out".to_owned()),
             Ok(Some(row)) if items.materials().len() > 1 => {
-                told.push(format!("{} of {}", words(&row), items.materials()[row.material]));
+                results.push(format!(
+                    "{} of {}",
+                    describe_row(&row),
+                    items.materials()[row.material]
+                ));
             }
-            Ok(Some(row)) => told.push(words(&row)),
-            Ok(None) => return told,
-            Err(fault @ Fault::Row { .. }) => told.push(fault.to_string()),
-            Err(fault) => return [told, vec![format!("stop: {fault}")]].concat(),
+            Ok(Some(row)) => results.push(describe_row(&row)),
+            Ok(None) => return results,
+            Err(error @ ReadError::Row { .. }) => results.push(error.to_string()),
+            Err(error) => return [results, vec![format!("stop: {error}")]].concat(),
         }
     }
 }
@@ -49,7 +69,7 @@ fn read(bytes: impl Into<Vec<u8>>) -> Vec<String> {
     read_with(bytes, axes(2))
 }
 
-fn words(Row { item, quantity, .. }: &Row) -> String {
+fn describe_row(Row { item, quantity, .. }: &Row) -> String {
     let size: Vec<_> = item.size.iter().map(ToString::to_string).collect();
     let parts = [
         item.id.as_deref().map(str::to_owned),
@@ -63,14 +83,14 @@ fn words(Row { item, quantity, .. }: &Row) -> String {
 }
 
 #[track_caller]
-fn assert_starts<const N: usize>(told: Vec<String>, starts: [&str; N]) {
-    let matches =
-        told.len() == N && told.iter().zip(starts).all(|(told, start)| told.starts_with(start));
-    assert!(matches, "{told:#?} should start with {starts:#?}");
+fn assert_prefixes<const N: usize>(results: Vec<String>, starts: [&str; N]) {
+    let matches = results.len() == N
+        && results.iter().zip(starts).all(|(result, start)| result.starts_with(start));
+    assert!(matches, "{results:#?} should start with {starts:#?}");
 }
 
 /// The file with a few bytes changed, dropped or repeated, or with its end cut off.
-fn damaged(file: &[u8], rng: &mut fastrand::Rng) -> Vec<u8> {
+fn randomly_damaged(file: &[u8], rng: &mut fastrand::Rng) -> Vec<u8> {
     let mut bytes = file.to_vec();
     for _ in 0..rng.usize(1..4) {
         let at = rng.usize(..bytes.len());
@@ -177,69 +197,104 @@ fn quantity_weight_and_rotate_are_read() {
         "w,h,Qty,Weight (kg),rotate\n1,2,3,0.5,no\n1,2,,,\n1,2,0,1,Upright\n1,2,1.5,1,\n1,2,1e9,1,";
     let rows =
         ["1x2 weighs 0.5 rotates none times 3", "1x2", "1x2 weighs 1 rotates upright times 0"];
-    assert_starts(read(file), [rows[0], rows[1], rows[2], "line 5: \"Qty\" is \"1.5\"", "line 6"]);
+    assert_prefixes(
+        read(file),
+        [rows[0], rows[1], rows[2], "line 5: \"Qty\" is \"1.5\"", "line 6"],
+    );
 }
 
 #[test]
-fn a_number_with_two_readings_needs_proof_or_a_flag() {
+fn an_ambiguous_number_needs_another_number_or_an_option_to_show_its_mark() {
     let doubtful = "w;h\n5;6\n1,234;7";
-    assert_starts(read(doubtful), ["5x6", "stop: line 3: \"1,234\" is ambiguous"]);
+    assert_prefixes(read(doubtful), ["5x6", "stop: line 3: \"1,234\" is ambiguous"]);
     for (decimal, row) in [(DecimalMark::Point, "1234x7"), (DecimalMark::Comma, "1.234x7")] {
         assert_eq!(
-            read_with(doubtful, Reading { decimal: Some(decimal), ..axes(2) }),
+            read_with(doubtful, ReadOptions { decimal: Some(decimal), ..axes(2) }),
             ["5x6", row]
         );
     }
     assert_eq!(read("w;h\n1,234;7\n2,5;7"), ["1.234x7", "2.5x7"]);
     assert_eq!(read("w;h\n1.234;7\n1.000,5;7"), ["1234x7", "1000.5x7"]);
-    assert_starts(read("w;h\n1.234;7"), ["stop: line 2"]);
-    assert_starts(
+    assert_prefixes(read("w;h\n1.234;7"), ["stop: line 2"]);
+    assert_prefixes(
         read("w\th\n1.234\t7\n2,5\t7"),
         ["1.234x7", "stop: line 2: \"1.234\" was read as a decimal"],
     );
-    assert_starts(read_with("12,5", axes(1)), ["stop: line 1"]);
+    assert_prefixes(read_with("12,5", axes(1)), ["stop: line 1"]);
     assert_eq!(
-        read_with("12,5", Reading { decimal: Some(DecimalMark::Comma), ..axes(1) }),
+        read_with("12,5", ReadOptions { decimal: Some(DecimalMark::Comma), ..axes(1) }),
         ["12.5"]
     );
 }
 
 #[test]
-fn different_units_need_a_flag() {
+fn different_units_need_an_option() {
     let file = "Width (cm),Height (in),weight\n1.5,2,500 g\n1 m,1,1 lb";
-    assert_starts(read(file), ["stop: line 2: \"Height (in)\" is in in and others are in cm"]);
-    let reading = Reading { unit: Unit::named("mm"), weight_unit: Unit::named("kg"), ..axes(2) };
-    assert_eq!(read_with(file, reading), ["15x50.8 weighs 0.5", "1000x25.4 weighs 0.45359237"]);
+    assert_prefixes(read(file), ["stop: line 2: \"Height (in)\" is in in and others are in cm"]);
+    let options =
+        ReadOptions { unit: Unit::named("mm"), weight_unit: Unit::named("kg"), ..axes(2) };
+    assert_eq!(read_with(file, options), ["15x50.8 weighs 0.5", "1000x25.4 weighs 0.45359237"]);
 }
 
 #[test]
-fn columns_that_are_in_doubt_need_a_flag() {
+fn unclear_columns_need_an_option() {
     for (file, cause, choices) in [
         ("7,1,2", "3 numbers", "-,x,y"),
-        ("a;b;c\n2;7;1", "are \"a\", \"b\", \"c\"", "y,-,x"),
+        ("a;b;c\n2;7;1", "no column has the name of a side", "y,-,x"),
         ("length,width,height\n7,1,2", "give 3", "x=width,y=Height"),
         ("breedte,qty\n1,2", "give none", "x=breedte,y=qty"),
         ("width,hoogte\n1,2", "give 1", "x=width,y=hoogte"),
         ("w (mm),w (in),h\n1,7,2", "give 3", "x=w (mm),y=h"),
     ] {
-        let told = read(file).concat();
+        let error = error_on_opening(file);
+        let message = error.to_string();
+        assert!(message.starts_with("line") && message.contains(cause), "{message}");
         assert!(
-            told.starts_with("stop: line") && told.contains(cause) && told.contains("--columns"),
-            "{told}"
+            matches!(error.doubt(), Some(Doubt::UnclearHeader { .. } | Doubt::NoHeader { .. })),
+            "{message}"
         );
         assert_eq!(read_with(file, columns(choices, axes(2))), ["1x2"], "{file}");
     }
 }
 
 #[test]
+fn a_doubt_says_where_it_arose_and_each_of_its_remedies_can_be_tried() {
+    let file = "w,h,Darab\n1,2,1\n1,2,4";
+    let error = error_on_opening(file);
+    assert!(matches!(error, ReadError::Fatal { line: Some(3), .. }));
+    let Some(doubt @ Doubt::MayBeQuantity(cell)) = error.doubt() else { panic!("{error}") };
+    assert_eq!((cell.column.position, &*cell.text), (2, "4"));
+    let [Remedy::Columns(columns), Remedy::IgnoreColumn(ignored)] = &doubt.remedies()[..] else {
+        panic!("{doubt:?}")
+    };
+    assert_eq!(*columns, [ColumnChoice::Named(Role::Quantity, "Darab".into())]);
+    let as_quantity = ReadOptions { columns: columns.clone(), ..axes(2) };
+    assert_eq!(read_with(file, as_quantity), ["1x2", "1x2 times 4"]);
+    let without = ReadOptions { ignored_columns: vec![ignored.clone()], ..axes(2) };
+    assert_eq!(read_with(file, without), ["1x2", "1x2"]);
+}
+
+#[test]
+fn an_unclear_header_lists_its_columns_and_guesses_their_roles() {
+    let file = "a;b;c\n2;7;9";
+    let error = error_on_opening(file);
+    let Some(Doubt::UnclearHeader { columns, guesses, .. }) = error.doubt() else {
+        panic!("{error}")
+    };
+    assert!(columns.iter().map(|column| &column.key).eq(["a", "b", "c"]));
+    let guessed = ReadOptions { columns: guesses[0].clone(), ..axes(2) };
+    assert_eq!(read_with(file, guessed), ["7x9 times 2"]);
+}
+
+#[test]
 fn a_bad_row_is_reported_by_line_and_its_neighbours_are_read() {
     for bad in ["b,n/a,2", "b,,2", "b,1", "b,1,5,2", "\"b,1,2", "Total,4,6", "name,w,h"] {
-        assert_starts(
+        assert_prefixes(
             read(format!("name,w,h\r\na,1,2\r\n\r\n{bad}\r\n\"c\",3,4")),
             ["a 1x2", "line 4: ", "c 3x4"],
         );
     }
-    assert_starts(read("1,x\n3,4"), ["line 1: ", "3x4"]);
+    assert_prefixes(read("1,x\n3,4"), ["line 1: ", "3x4"]);
     for bad in [
         "{\"size\": [1,",
         "{\"id\": \"b",
@@ -249,25 +304,25 @@ fn a_bad_row_is_reported_by_line_and_its_neighbours_are_read() {
         "oops",
         "}",
     ] {
-        assert_starts(
+        assert_prefixes(
             read(format!("[1,2]\n{bad}\n{{\"size\": [3,4]}}")),
             ["1x2", "line 2: ", "3x4"],
         );
     }
-    assert_starts(read("[[1,2],\n[3,4]"), ["1x2", "3x4", "line 2: the list has no closing ]"]);
+    assert_prefixes(read("[[1,2],\n[3,4]"), ["1x2", "3x4", "line 2: the list has no closing ]"]);
 }
 
 #[test]
-fn what_is_no_list_is_refused() {
-    assert_starts(read(""), ["stop: no items"]);
-    assert_starts(read("Dear all,\nsee you"), ["stop: no items"]);
-    assert_starts(
+fn a_file_that_is_not_a_list_is_refused() {
+    assert_prefixes(read(""), ["stop: no items"]);
+    assert_prefixes(read("Dear all,\nsee you"), ["stop: no items"]);
+    assert_prefixes(
         read(b"\xd0\xcf\x11\xe0...".to_vec()),
         ["stop: this is an archive, or a workbook"],
     );
-    assert_starts(read(b"\x1f\x8b\x08\0\0".to_vec()), ["stop: the gzip data"]);
-    assert_starts(read("1,".repeat(100_000)), ["stop: line 1: over 65536 bytes"]);
-    assert_starts(read("[".repeat(100_000)), ["stop: line 1: a value of over"]);
+    assert_prefixes(read(b"\x1f\x8b\x08\0\0".to_vec()), ["stop: the gzip data"]);
+    assert_prefixes(read("1,".repeat(100_000)), ["stop: line 1: over 65536 bytes"]);
+    assert_prefixes(read("[".repeat(100_000)), ["stop: line 1: a value of over"]);
 }
 
 #[test]
@@ -278,7 +333,8 @@ fn no_text_causes_a_panic_or_a_hang() {
     for _ in 0..5_000 {
         let file: String =
             (0..rng.usize(..30)).map(|_| pieces[rng.usize(..pieces.len())]).collect();
-        let told = read_with(&*file, Reading { unit: Unit::named("ft"), ..axes(rng.usize(1..=3)) });
-        assert!(told.len() <= file.len() + 1, "{file:?}");
+        let results =
+            read_with(&*file, ReadOptions { unit: Unit::named("ft"), ..axes(rng.usize(1..=3)) });
+        assert!(results.len() <= file.len() + 1, "{file:?}");
     }
 }

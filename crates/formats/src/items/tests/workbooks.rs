@@ -1,18 +1,18 @@
-//! Workbooks, written here with the least that their formats need.
+//! Tests of workbooks, which are built here with only the parts that their formats need.
 
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
 use super::*;
 
-const PARTS: &str = "Kitchen\n\n|Name|Length|Width|Qty\n|\"A\" side|720|1.125|2\n|shelf|23 1/2|0.30000000000000004|1";
+const CUT_LIST: &str = "Kitchen\n\n|Name|Length|Width|Qty\n|\"A\" side|720|1.125|2\n|shelf|23 1/2|0.30000000000000004|1";
 const ROWS: [&str; 2] = ["\"A\" side 720x1.125 times 2", "shelf 23.5x0.3"];
 
-type Parts = Vec<(String, String)>;
+type ZipEntries = Vec<(String, String)>;
 
-fn zipped(parts: &[(String, impl AsRef<[u8]>)]) -> Vec<u8> {
+fn zipped(entries: &[(String, impl AsRef<[u8]>)]) -> Vec<u8> {
     let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
-    for (name, content) in parts {
+    for (name, content) in entries {
         zip.start_file(
             name,
             SimpleFileOptions::default().compression_method(CompressionMethod::Stored),
@@ -23,8 +23,14 @@ fn zipped(parts: &[(String, impl AsRef<[u8]>)]) -> Vec<u8> {
     zip.finish().unwrap().into_inner()
 }
 
-/// A sheet is written with `|` between cells. A cell that starts with `<` is taken as XML.
-fn rows(sheet: &str, row: &str, number: fn(&str) -> String, text: fn(&str) -> String) -> String {
+/// Converts a sheet that is written with `|` between cells. A cell that starts with `<` is taken as
+/// XML.
+fn rows_as_xml(
+    sheet: &str,
+    row_tag: &str,
+    number: fn(&str) -> String,
+    text: fn(&str) -> String,
+) -> String {
     let cell = |cell: &str| match cell.parse::<f64>() {
         _ if cell.starts_with('<') => cell.to_owned(),
         Ok(_) => number(cell),
@@ -32,32 +38,34 @@ fn rows(sheet: &str, row: &str, number: fn(&str) -> String, text: fn(&str) -> St
     };
     sheet
         .lines()
-        .map(|line| format!("<{row}>{}</{row}>", line.split('|').map(cell).collect::<String>()))
+        .map(|line| {
+            format!("<{row_tag}>{}</{row_tag}>", line.split('|').map(cell).collect::<String>())
+        })
         .collect()
 }
 
-fn xlsx(sheets: &[(&str, &str)]) -> Parts {
+fn xlsx(sheets: &[(&str, &str)]) -> ZipEntries {
     let kind = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
-    let (mut parts, mut names, mut links) = (Parts::new(), String::new(), String::new());
+    let (mut entries, mut names, mut links) = (ZipEntries::new(), String::new(), String::new());
     for (n, (name, sheet)) in sheets.iter().enumerate() {
         names += &format!(r#"<sheet name="{name}" sheetId="{n}" r:id="r{n}"/>"#);
         links += &format!(
             r#"<Relationship Id="r{n}" Type="{kind}/worksheet" Target="worksheets/{n}.xml"/>"#
         );
-        let rows = rows(
+        let rows = rows_as_xml(
             sheet,
             "row",
             |cell| format!("<c><v>{cell}</v></c>"),
             |cell| format!(r#"<c t="inlineStr"><is><t>{cell}</t></is></c>"#),
         );
-        parts.push((
+        entries.push((
             format!("xl/worksheets/{n}.xml"),
             format!("<worksheet><sheetData>{rows}</sheetData></worksheet>"),
         ));
     }
     let root =
         format!(r#"<Relationship Id="r" Type="{kind}/officeDocument" Target="xl/workbook.xml"/>"#);
-    parts.extend([
+    entries.extend([
         ("[Content_Types].xml".into(), "<Types/>".into()),
         ("_rels/.rels".into(), format!("<Relationships>{root}</Relationships>")),
         (
@@ -66,12 +74,12 @@ fn xlsx(sheets: &[(&str, &str)]) -> Parts {
         ),
         ("xl/_rels/workbook.xml.rels".into(), format!("<Relationships>{links}</Relationships>")),
     ]);
-    parts
+    entries
 }
 
-fn ods(sheets: &[(&str, &str)]) -> Parts {
+fn ods(sheets: &[(&str, &str)]) -> ZipEntries {
     let table = |(name, sheet): &(&str, &str)| {
-        let rows = rows(
+        let rows = rows_as_xml(
             sheet,
             "table:table-row",
             |cell| {
@@ -84,8 +92,8 @@ fn ods(sheets: &[(&str, &str)]) -> Parts {
             },
         );
         // LibreOffice ends a formatted sheet like this.
-        let rest = r#"<table:table-row table:number-rows-repeated="1048000"><table:table-cell table:number-columns-repeated="1024"/></table:table-row>"#;
-        format!(r#"<table:table table:name="{name}">{rows}{rest}</table:table>"#)
+        let empty_rows = r#"<table:table-row table:number-rows-repeated="1048000"><table:table-cell table:number-columns-repeated="1024"/></table:table-row>"#;
+        format!(r#"<table:table table:name="{name}">{rows}{empty_rows}</table:table>"#)
     };
     vec![
         (
@@ -104,31 +112,32 @@ fn ods(sheets: &[(&str, &str)]) -> Parts {
 fn a_workbook_is_read_like_a_table_with_rows_for_lines() {
     for book in [xlsx, ods] {
         assert_eq!(
-            read(zipped(&book(&[("Notes", "Ask Sam"), ("Parts", PARTS), ("Empty", "")]))),
+            read(zipped(&book(&[("Notes", "Ask Sam"), ("Parts", CUT_LIST), ("Empty", "")]))),
             ROWS
         );
-        assert_starts(
-            read(zipped(&book(&[("Parts", &PARTS.replace("720", "n/a"))]))),
+        assert_prefixes(
+            read(zipped(&book(&[("Parts", &CUT_LIST.replace("720", "n/a"))]))),
             ["line 4: ", "shelf"],
         );
-        let comma = Reading { decimal: Some(DecimalMark::Comma), ..axes(2) };
+        let comma = ReadOptions { decimal: Some(DecimalMark::Comma), ..axes(2) };
         assert_eq!(read_with(zipped(&book(&[("Parts", "w|h\n1.125|2,5")])), comma), ["1.125x2.5"]);
     }
     let unsaved =
         xlsx(&[("Parts", "w|h|qty\n1|2|<c><f>2*3</f></c>\n1|2|<c><f>2*3</f><v>6</v></c>")]);
-    assert_starts(read(zipped(&unsaved)), ["line 2: \"qty\" is \"a formula", "1x2 times 6"]);
+    assert_prefixes(read(zipped(&unsaved)), ["line 2: \"qty\" is \"a formula", "1x2 times 6"]);
 }
 
 #[test]
 fn of_several_lists_one_must_be_chosen() {
     for book in [xlsx, ods] {
-        let file = zipped(&book(&[("Old parts", "w|h\n1|2"), ("New", PARTS)]));
+        let file = zipped(&book(&[("Old parts", "w|h\n1|2"), ("New", CUT_LIST)]));
         let sheet =
-            |name: &str| read_with(&*file, Reading { sheet: Some(name.to_owned()), ..axes(2) });
-        assert!(read(&*file)[0].ends_with("`--sheet 'Old parts'`"));
+            |name: &str| read_with(&*file, ReadOptions { sheet: Some(name.to_owned()), ..axes(2) });
+        let remedies = error_on_opening(&*file).doubt().unwrap().remedies();
+        assert_eq!(remedies, [Remedy::Sheet("Old parts".into())]);
         assert_eq!(sheet("Old parts"), ["1x2"]);
         assert_eq!([sheet("new"), sheet("2")], [ROWS; 2]);
-        assert_starts(
+        assert_prefixes(
             sheet("3"),
             ["stop: no sheet is called \"3\": there are \"Old parts\", \"New\""],
         );
@@ -139,9 +148,9 @@ fn of_several_lists_one_must_be_chosen() {
 fn a_small_workbook_cannot_claim_much_memory() {
     let far =
         xlsx(&[("Parts", "w|h\n1|2\n<c r=\"XFD1048576\" t=\"inlineStr\"><is><t>end</t></is></c>")]);
-    assert_starts(read(zipped(&far)), ["1x2", "line 1048576"]);
+    assert_prefixes(read(zipped(&far)), ["1x2", "line 1048576"]);
     let beyond = xlsx(&[("Parts", "w|h\n<c r=\"A999999999\"><v>1</v></c>")]);
-    assert_starts(read(zipped(&beyond)), ["stop: the workbook is damaged"]);
+    assert_prefixes(read(zipped(&beyond)), ["stop: the workbook is damaged"]);
 
     let repeated = |rows: u32, columns: u32, text: &str| {
         let cell = format!(
@@ -153,8 +162,8 @@ fn a_small_workbook_cannot_claim_much_memory() {
         read(zipped(&book))
     };
     assert_eq!(repeated(3, 2, "7"), ["7x7"; 3]);
-    assert_starts(repeated(10_000, 10_000, "7"), ["stop: the workbook spans over"]);
-    assert_starts(
+    assert_prefixes(repeated(10_000, 10_000, "7"), ["stop: the workbook spans over"]);
+    assert_prefixes(
         repeated(1_000, 100, "<text:s text:c=\"30000\"/>"),
         ["stop: the workbook repeats"],
     );
@@ -168,25 +177,26 @@ fn a_small_workbook_cannot_claim_much_memory() {
         .unwrap();
     filler.write_all(&[b' '; 1 << 20]).unwrap();
     (1..200).for_each(|copy| filler.deep_copy_file("0", &copy.to_string()).unwrap());
-    assert_starts(
+    assert_prefixes(
         read(filler.finish().unwrap().into_inner()),
         ["stop: the workbook unpacks to over 128 MiB"],
     );
-    assert_starts(read(zipped(&[("parts.csv".to_owned(), "1,2")])), ["stop: this is an archive"]);
+    assert_prefixes(read(zipped(&[("parts.csv".to_owned(), "1,2")])), ["stop: this is an archive"]);
 }
 
 #[test]
 fn no_damage_to_a_workbook_causes_a_panic() {
     let mut rng = fastrand::Rng::with_seed(4);
-    for book in [xlsx, ods].map(|book| book(&[("Parts", PARTS)])) {
+    for book in [xlsx, ods].map(|book| book(&[("Parts", CUT_LIST)])) {
         for _ in 0..300 {
-            assert!(read(damaged(&zipped(&book), &mut rng)).len() < 10);
-            // The archive's checksums would stop most of those before the XML is read.
-            let mut parts: Vec<_> =
+            assert!(read(randomly_damaged(&zipped(&book), &mut rng)).len() < 10);
+            // The archive's checksums catch most such damage, so also damage the XML before it is
+            // zipped.
+            let mut entries: Vec<_> =
                 book.iter().map(|(name, xml)| (name.clone(), xml.clone().into_bytes())).collect();
-            let part = &mut parts[rng.usize(..book.len())].1;
-            *part = damaged(part, &mut rng);
-            assert!(read(zipped(&parts)).len() < 10);
+            let entry = &mut entries[rng.usize(..book.len())].1;
+            *entry = randomly_damaged(entry, &mut rng);
+            assert!(read(zipped(&entries)).len() < 10);
         }
     }
 }

@@ -5,7 +5,7 @@ use std::io::{self, BufRead, BufReader, Cursor, Read};
 use quick_xml::events::{BytesStart, Event};
 use zip::ZipArchive;
 
-use super::{Fault, damaged};
+use super::{ReadError, damaged_error};
 
 pub const MAX_FILE_BYTES: u64 = 64 << 20;
 pub const MAX_UNPACKED_BYTES: u64 = 128 << 20;
@@ -13,59 +13,65 @@ pub const MAX_SHEETS: usize = 256;
 /// The size of a sheet in Excel and in LibreOffice.
 pub const MAX_ROWS: u32 = 1 << 20;
 pub const MAX_COLUMNS: u32 = 1 << 14;
-/// For OpenDocument, which is held in memory from each sheet's first cell to its last.
+/// The most cells of an OpenDocument file, whose sheets are held in memory from their first cell to
+/// their last.
 const MAX_CELLS: u64 = 2_000_000;
 
-pub enum Package {
+pub enum WorkbookFormat {
     Excel,
     OpenDocument,
 }
 
-pub fn too_large(how: &str) -> Fault {
-    Fault::File(format!("the workbook {how}, which is more than is read: save the list as CSV"))
+pub fn too_large_error(excess: &str) -> ReadError {
+    ReadError::fatal(format!(
+        "the workbook {excess}, which is more than is read: save the list as CSV"
+    ))
 }
 
-pub fn check(file: &[u8]) -> Result<Package, Fault> {
-    let mut archive = ZipArchive::new(Cursor::new(file)).map_err(damaged)?;
+pub fn check(file: &[u8]) -> Result<WorkbookFormat, ReadError> {
+    let mut archive = ZipArchive::new(Cursor::new(file)).map_err(damaged_error)?;
     // The sizes that an archive states may be false, so its parts are unpacked and counted.
-    let mut room = MAX_UNPACKED_BYTES;
+    let mut bytes_left = MAX_UNPACKED_BYTES;
     for index in 0..archive.len() {
-        let part = archive.by_index(index).map_err(damaged)?;
-        let bytes = io::copy(&mut part.take(room + 1), &mut io::sink()).map_err(damaged)?;
-        room = room.checked_sub(bytes).ok_or_else(|| {
-            too_large(&format!("unpacks to over {} MiB", MAX_UNPACKED_BYTES >> 20))
+        let part = archive.by_index(index).map_err(damaged_error)?;
+        let bytes =
+            io::copy(&mut part.take(bytes_left + 1), &mut io::sink()).map_err(damaged_error)?;
+        bytes_left = bytes_left.checked_sub(bytes).ok_or_else(|| {
+            too_large_error(&format!("unpacks to over {} MiB", MAX_UNPACKED_BYTES >> 20))
         })?;
     }
     if archive.index_for_name("[Content_Types].xml").is_some() {
-        return Ok(Package::Excel);
+        return Ok(WorkbookFormat::Excel);
     }
     let content = archive.by_name("content.xml").map_err(|_| {
-        Fault::File(
-            "this is an archive, and not an xlsx or ods workbook: unpack the list from it".into(),
+        ReadError::fatal(
+            "this is an archive, and not an xlsx or ods workbook: unpack the list from it",
         )
     })?;
-    check_repeats(BufReader::new(content)).map(|()| Package::OpenDocument)
+    check_repeats(BufReader::new(content)).map(|()| WorkbookFormat::OpenDocument)
 }
 
-/// How far the cells of OpenDocument reach. One cell may say that it is repeated a billion times.
+/// How much memory the cells of an OpenDocument file will take. One cell may say that it is
+/// repeated a billion times.
 #[derive(Default)]
 struct Extent {
-    /// Of the earlier sheets.
+    /// The number of cells in the earlier sheets.
     cells: u64,
+    /// The size of all cells so far, with their repeats.
     bytes: u64,
-    /// Up to the end of this row and of this cell.
+    /// The numbers of rows and columns up to the current cell, with their repeats.
     rows: u64,
     columns: u64,
-    /// Up to the last cell of this sheet that has something in it.
+    /// The numbers of rows and columns up to this sheet's last cell that is not empty.
     used_rows: u64,
     used_columns: u64,
     row_repeats: u64,
-    /// How often this cell stands in the sheet, or 0 if it is empty.
+    /// How many times the current cell is repeated, or 0 if it is empty.
     copies: u64,
 }
 
 impl Extent {
-    fn open(&mut self, element: &BytesStart) {
+    fn enter_element(&mut self, element: &BytesStart) {
         let number = |name: &str| {
             let value = element.try_get_attribute(name).ok().flatten();
             value.map_or(1, |value| value.value.parse::<u32>().map_or(u32::MAX.into(), u64::from))
@@ -86,41 +92,44 @@ impl Extent {
                     (self.used_rows, self.used_columns) =
                         (self.rows, self.used_columns.max(self.columns));
                 }
-                self.hold(element.len() as u64);
+                self.count_bytes(element.len() as u64);
             }
-            "text:s" => self.hold(number("text:c")),
-            _ => self.hold(1),
+            "text:s" => self.count_bytes(number("text:c")),
+            _ => self.count_bytes(1),
         }
     }
 
-    fn hold(&mut self, bytes: u64) {
+    fn count_bytes(&mut self, bytes: u64) {
         self.bytes = self.bytes.saturating_add(bytes.saturating_mul(self.copies));
     }
 
-    fn all_cells(&self) -> u64 {
+    fn total_cells(&self) -> u64 {
         self.cells.saturating_add(self.used_rows.saturating_mul(self.used_columns))
     }
 }
 
-fn check_repeats(content: impl BufRead) -> Result<(), Fault> {
+fn check_repeats(content: impl BufRead) -> Result<(), ReadError> {
     let mut reader = quick_xml::Reader::from_reader(content);
     let (mut buffer, mut extent) = (Vec::new(), Extent::default());
     loop {
-        match reader.read_event_into(&mut buffer).map_err(damaged)? {
-            Event::Start(element) | Event::Empty(element) => extent.open(&element),
+        match reader.read_event_into(&mut buffer).map_err(damaged_error)? {
+            Event::Start(element) | Event::Empty(element) => extent.enter_element(&element),
             Event::End(element) if element.name().as_ref() == "table:table" => {
-                extent =
-                    Extent { cells: extent.all_cells(), bytes: extent.bytes, ..Extent::default() };
+                extent = Extent {
+                    cells: extent.total_cells(),
+                    bytes: extent.bytes,
+                    ..Extent::default()
+                };
             }
             Event::End(_) => {}
             Event::Eof => return Ok(()),
-            text => extent.hold(text.len() as u64),
+            text => extent.count_bytes(text.len() as u64),
         }
-        if extent.all_cells() > MAX_CELLS {
-            return Err(too_large(&format!("spans over {MAX_CELLS} cells")));
+        if extent.total_cells() > MAX_CELLS {
+            return Err(too_large_error(&format!("spans over {MAX_CELLS} cells")));
         }
         if extent.bytes > MAX_UNPACKED_BYTES {
-            return Err(too_large(&format!(
+            return Err(too_large_error(&format!(
                 "repeats its cells to over {} MiB",
                 MAX_UNPACKED_BYTES >> 20
             )));

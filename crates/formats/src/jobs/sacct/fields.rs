@@ -1,13 +1,14 @@
 //! Finds the header of `sacct`'s output, and splits its lines into fields.
 
-use crate::items::split_cells;
-use crate::{Fault, Text};
+use crate::csv;
+use crate::{ReadError, TextReader};
 
 /// How far down the header is looked for. A pasted prompt or a warning may stand above it.
 const MAX_LINES_ABOVE: usize = 20;
-/// So much is read at once, since a pipe may send the header and its dashes apart.
+/// How much is read before the header is looked for. A pipe may send the header and its dashes
+/// separately.
 const TOP_BYTES: usize = 1 << 14;
-/// Any two of these make a line a header.
+/// A line with any two of these names is a header.
 const NAMES: [&str; 14] = [
     "JobID",
     "JobIDRaw",
@@ -31,12 +32,14 @@ pub enum Splitter {
     Aligned(Vec<usize>),
 }
 
-/// The header's line, how to split the others, and the names.
-pub fn read_header(text: &mut Text) -> Result<Option<(u64, Splitter, Vec<String>)>, Fault> {
+/// Returns the header's line number, the splitter for the lines below it, and the columns' names.
+pub fn read_header(
+    text: &mut TextReader,
+) -> Result<Option<(u64, Splitter, Vec<String>)>, ReadError> {
     let is_name = |field: &&String| NAMES.iter().any(|name| name.eq_ignore_ascii_case(field));
     let delimiter_of = |line: &str| {
         let splits_names = |&delimiter: &char| {
-            let fields = split_cells(line, delimiter).unwrap_or_default();
+            let fields = csv::split(line, delimiter).unwrap_or_default();
             fields.iter().filter(is_name).count() > 1 && !fields[0].contains("sacct")
         };
         // A comment of the Standard Workload Format may name its fields.
@@ -47,25 +50,28 @@ pub fn read_header(text: &mut Text) -> Result<Option<(u64, Splitter, Vec<String>
     };
     let is_job = |line: &str| line.trim_start().starts_with(|c: char| c.is_ascii_digit());
     text.buffer_all(TOP_BYTES)?;
-    let mut top =
+    let mut first_lines =
         text.buffered().lines().take(MAX_LINES_ABOVE).take_while(|line| !is_job(line)).enumerate();
-    let Some((above, delimiter)) = top.find_map(|(above, line)| Some((above, delimiter_of(line)?)))
+    let Some((lines_above, delimiter)) =
+        first_lines.find_map(|(lines_above, line)| Some((lines_above, delimiter_of(line)?)))
     else {
         return Ok(None);
     };
-    let below = text
+    let next_line = text
         .buffered()
         .lines()
-        .skip(above + 1)
+        .skip(lines_above + 1)
         .find(|line| !line.trim().is_empty())
         .unwrap_or_default();
     let splitter = match delimiter {
-        ' ' if below.trim_start().starts_with('-') => Splitter::Aligned(ends_of_dashes(below)),
+        ' ' if next_line.trim_start().starts_with('-') => {
+            Splitter::Aligned(ends_of_dashes(next_line))
+        }
         // Words above lines of numbers are the title of another format.
-        ' ' if !below.contains(':') => return Ok(None),
+        ' ' if !next_line.contains(':') => return Ok(None),
         delimiter => Splitter::Delimiter(delimiter),
     };
-    for _ in 0..above {
+    for _ in 0..lines_above {
         text.next_line()?;
     }
     Ok(text.next_line()?.map(|(line, header)| {
@@ -87,9 +93,9 @@ impl Splitter {
                 line.split('|').map(|field| field.trim().trim_matches('"').to_owned()).collect()
             }
             Self::Delimiter(delimiter) => {
-                split_cells(line.trim_end_matches(' '), *delimiter).unwrap_or_default()
+                csv::split(line.trim_end_matches(' '), *delimiter).unwrap_or_default()
             }
-            // sacct pads by bytes, so a name with accents moves nothing.
+            // sacct pads by bytes, not characters, so the columns are found by byte offsets.
             Self::Aligned(ends) => {
                 let (bytes, starts) =
                     (line.as_bytes(), [0].into_iter().chain(ends.iter().copied()));

@@ -4,55 +4,55 @@ mod fields;
 mod values;
 
 use self::fields::Splitter;
-use super::{Facts, LogEntry, Skip};
-use crate::{Fault, Text, quoted};
+use super::{JobFields, LogEntry, SkipReason};
+use crate::{ReadError, TextReader, quoted};
 
-/// It gives every column that is read.
+/// A command whose output has every column that is read.
 pub const COMMAND: &str = "`sacct --allusers --allocations --duplicates --parsable2 \
     --starttime now-30days --format JobID,Submit,Start,End,Elapsed,NNodes,NCPUS,Timelimit,State`";
 
 /// What stands for one processor of the mesh.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub enum Processors {
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ProcessorUnit {
     Nodes,
     Cpus,
 }
 
-/// Reads a field. The outer `None` is a field that makes no sense, and the inner one is unknown.
-type Reader = fn(&str) -> Option<Option<u64>>;
+/// Parses a field. It returns `None` for an invalid field, and `Some(None)` for an unknown value.
+type FieldParser = fn(&str) -> Option<Option<u64>>;
 
 /// Columns that give the same thing, in order of preference.
-type Names = &'static [(&'static str, Reader)];
+type Alternatives = &'static [(&'static str, FieldParser)];
 
-const SUBMIT: Names = &[("Submit", values::date)];
-const START: Names = &[("Start", values::date)];
-const END: Names = &[("End", values::date)];
-const ELAPSED: Names = &[("ElapsedRaw", values::seconds), ("Elapsed", values::duration)];
-const LIMIT: Names = &[("TimelimitRaw", values::minutes), ("Timelimit", values::duration)];
-const NODES: Names = &[
+const SUBMIT: Alternatives = &[("Submit", values::date)];
+const START: Alternatives = &[("Start", values::date)];
+const END: Alternatives = &[("End", values::date)];
+const ELAPSED: Alternatives = &[("ElapsedRaw", values::seconds), ("Elapsed", values::duration)];
+const LIMIT: Alternatives = &[("TimelimitRaw", values::minutes), ("Timelimit", values::duration)];
+const NODES: Alternatives = &[
     ("NNodes", values::count),
     ("AllocNodes", values::count),
     ("ReqNodes", values::count),
     ("AllocTRES", values::nodes_in_list),
     ("ReqTRES", values::nodes_in_list),
 ];
-const CPUS: Names = &[
+const CPUS: Alternatives = &[
     ("NCPUS", values::count),
     ("AllocCPUS", values::count),
     ("ReqCPUS", values::count),
     ("AllocTRES", values::cpus_in_list),
     ("ReqTRES", values::cpus_in_list),
 ];
-const UNENDED_STATES: [&str; 3] = ["RUNNING", "PENDING", "SUSPENDED"];
+const UNFINISHED_STATES: [&str; 3] = ["RUNNING", "PENDING", "SUSPENDED"];
 
 #[derive(Clone, Copy)]
 struct Column {
     position: usize,
     name: &'static str,
-    read: Reader,
+    read: FieldParser,
 }
 
-pub struct Sacct {
+pub struct SacctReader {
     splitter: Splitter,
     header: Vec<String>,
     id: Option<usize>,
@@ -65,33 +65,37 @@ pub struct Sacct {
     limit: Option<Column>,
 }
 
-impl Sacct {
-    /// None if the text does not start with a header of `sacct`. It is then still unread.
-    pub fn open(text: &mut Text, unit: Option<Processors>) -> Result<Option<Self>, Fault> {
+impl SacctReader {
+    /// Reads the header. Returns `None`, and leaves the text unread, if it does not start with a
+    /// header of `sacct`.
+    pub fn open(
+        text: &mut TextReader,
+        unit: Option<ProcessorUnit>,
+    ) -> Result<Option<Self>, ReadError> {
         let Some((line, splitter, header)) = fields::read_header(text)? else { return Ok(None) };
         let position =
             |name: &str| header.iter().position(|other| other.eq_ignore_ascii_case(name));
-        let find = |names: Names| {
+        let find = |names: Alternatives| {
             names
                 .iter()
                 .find_map(|&(name, read)| Some(Column { position: position(name)?, name, read }))
         };
         let processors = match unit {
-            Some(Processors::Nodes) => find(NODES),
-            Some(Processors::Cpus) => find(CPUS),
+            Some(ProcessorUnit::Nodes) => find(NODES),
+            Some(ProcessorUnit::Cpus) => find(CPUS),
             None => find(NODES).or(find(CPUS)),
         };
         let [submit, start, end, elapsed, limit] = [SUBMIT, START, END, ELAPSED, LIMIT].map(find);
-        // `JobIDRaw` has no array's suffix, and so is not cut short as often.
+        // `JobIDRaw` lacks the suffix of array jobs, so aligned output cuts it short less often.
         let (id, state) = (position("JobIDRaw").or(position("JobID")), position("State"));
-        let has_run = elapsed.is_some() || start.and(end).is_some();
-        let (Some(submit), Some(processors), true) = (submit, processors, has_run) else {
+        let has_run_time = elapsed.is_some() || start.and(end).is_some();
+        let (Some(submit), Some(processors), true) = (submit, processors, has_run_time) else {
             let missing = [
                 ("Submit", submit.is_none()),
-                ("Start", !has_run && start.is_none()),
-                ("End", !has_run && end.is_none()),
+                ("Start", !has_run_time && start.is_none()),
+                ("End", !has_run_time && end.is_none()),
                 (
-                    if unit == Some(Processors::Cpus) { "NCPUS" } else { "NNodes" },
+                    if unit == Some(ProcessorUnit::Cpus) { "NCPUS" } else { "NNodes" },
                     processors.is_none(),
                 ),
             ];
@@ -104,7 +108,7 @@ impl Sacct {
                 "this output of sacct has no column {}: run {COMMAND}",
                 missing.join(" and no ")
             );
-            return Err(Fault::file_at(line, detail));
+            return Err(ReadError::fatal_at(line, detail));
         };
         Ok(Some(Self {
             splitter,
@@ -129,7 +133,7 @@ impl Sacct {
         format!("sacct, with {} as the processors{limits}", self.processors.name)
     }
 
-    pub fn next_entry(&mut self, text: &mut Text) -> Result<Option<LogEntry>, Fault> {
+    pub fn next_entry(&mut self, text: &mut TextReader) -> Result<Option<LogEntry>, ReadError> {
         while let Some((line, row)) = text.next_line()? {
             let fields = self.splitter.split(&row, &self.header);
             // The output of several runs may have been joined.
@@ -140,22 +144,24 @@ impl Sacct {
         Ok(None)
     }
 
-    fn parse(&self, line: u64, fields: &[String]) -> Result<LogEntry, Fault> {
+    fn parse(&self, line: u64, fields: &[String]) -> Result<LogEntry, ReadError> {
         if fields.len() != self.header.len() {
             let detail =
                 format!("it has {} fields, and the header has {}", fields.len(), self.header.len());
-            return Err(Fault::row(line, detail));
+            return Err(ReadError::row(line, detail));
         }
-        // Aligned output may cut an id short before its dot. Only a step has no time limit at all.
+        // A step has a dot in its id. Aligned output may cut the id short before the dot, but a
+        // step also has an empty time limit.
         let id = self.id.map(|position| fields[position].as_str());
         let has_no_limit = self.limit.is_some_and(|limit| fields[limit.position].is_empty());
         if id.is_some_and(|id| id.contains('.'))
             || (has_no_limit && id.is_none_or(|id| id.ends_with('+')))
         {
-            return Ok(Err(Skip::JobStep));
+            return Ok(Err(SkipReason::JobStep));
         }
-        if self.state.is_some_and(|position| UNENDED_STATES.contains(&fields[position].as_str())) {
-            return Ok(Err(Skip::NotEnded));
+        if self.state.is_some_and(|position| UNFINISHED_STATES.contains(&fields[position].as_str()))
+        {
+            return Ok(Err(SkipReason::NotEnded));
         }
         let value = |column: Option<Column>| {
             let Some(Column { position, name, read }) = column else { return Ok(None) };
@@ -164,18 +170,19 @@ impl Sacct {
                     "{name} is {}, which is not as sacct writes it: run {COMMAND}",
                     quoted(&fields[position])
                 );
-                Fault::row(line, detail)
+                ReadError::row(line, detail)
             })
         };
         let (submitted, start, end) =
             (value(Some(self.submit))?, value(self.start)?, value(self.end)?);
         if self.end.is_some() && start.is_some() && end.is_none() {
-            return Ok(Err(Skip::NotEnded));
+            return Ok(Err(SkipReason::NotEnded));
         }
-        // Dates are local, so only `Elapsed` is right across a change of the clocks.
+        // Dates are in local time, so only `Elapsed` is right across a change to or from summer
+        // time.
         let run = value(self.elapsed)?.or_else(|| end?.checked_sub(start?));
         let start = start.or_else(|| end?.checked_sub(run?));
-        let facts = Facts {
+        let job_fields = JobFields {
             line,
             number: id.and_then(|id| id.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok()),
             submitted,
@@ -186,6 +193,6 @@ impl Sacct {
                 .zip(submitted)
                 .and_then(|(start, submitted)| start.checked_sub(submitted)),
         };
-        Ok(facts.entry())
+        Ok(job_fields.into_entry())
     }
 }

@@ -1,16 +1,16 @@
-//! The values in `sacct`'s fields. Times are given in milliseconds.
+//! Parses the values in `sacct`'s fields. Times are returned in milliseconds.
 //!
-//! Each reader gives `None` for a field that makes no sense, and `Some(None)` for an unknown value.
+//! Each parser returns `None` for an invalid field, and `Some(None)` for an unknown value.
 
 use jiff::civil::DateTime;
 use jiff::tz::Offset;
 use packline_api::exact::Decimal;
 
-use crate::jobs::{self, millis};
+use crate::jobs::{self, to_millis};
 
-/// In 1973. A smaller number is a spreadsheet's count of days.
-const EARLIEST: u64 = 100_000_000_000;
-/// Aligned output cuts `Partition_Limit` short.
+/// A time in 1973. A smaller number is not a Unix time, but a spreadsheet's count of days.
+const EARLIEST_DATE: u64 = 100_000_000_000;
+/// The words for an unknown value. Aligned output cuts `Partition_Limit` short.
 const UNKNOWN: [&str; 7] =
     ["", "Unknown", "None", "UNLIMITED", "INVALID", "Partition_Limit", "Partition+"];
 
@@ -19,7 +19,7 @@ fn unless_unknown(field: &str, read: impl FnOnce() -> Option<u64>) -> Option<Opt
     if is_unknown { Some(None) } else { read().map(Some) }
 }
 
-/// `2025-03-01T08:00:00`, or the seconds that `SLURM_TIME_FORMAT=%s` gives.
+/// Parses `2025-03-01T08:00:00`, or the seconds that `SLURM_TIME_FORMAT=%s` gives.
 pub fn date(field: &str) -> Option<Option<u64>> {
     unless_unknown(field, || {
         let instant = || {
@@ -29,17 +29,17 @@ pub fn date(field: &str) -> Option<Option<u64>> {
                 .or_else(|| Offset::UTC.to_timestamp(field.parse::<DateTime>().ok()?).ok())
         };
         match field.parse::<Decimal>() {
-            Ok(seconds) => millis(seconds).filter(|&time| time >= EARLIEST),
+            Ok(seconds) => to_millis(seconds).filter(|&time| time >= EARLIEST_DATE),
             Err(_) if field.contains(':') => instant()?.as_millisecond().try_into().ok(),
             Err(_) => None,
         }
     })
 }
 
-/// `[days-][hours:]minutes:seconds`.
+/// Parses `[days-][hours:]minutes:seconds`.
 pub fn duration(field: &str) -> Option<Option<u64>> {
     unless_unknown(field, || {
-        let field = &*completed(field)?;
+        let field = &*complete_truncated(field)?;
         let (days, time) = field.split_once('-').unwrap_or(("0", field));
         let (hours, minutes, seconds) = match time.split(':').collect::<Vec<_>>()[..] {
             [hours, minutes, seconds] => (hours, minutes, seconds),
@@ -48,13 +48,13 @@ pub fn duration(field: &str) -> Option<Option<u64>> {
         };
         let whole = |text: &str| text.parse::<u32>().ok().map(u64::from);
         let minutes = (whole(days)? * 24 + whole(hours)?) * 60 + whole(minutes)?;
-        Some((minutes * 60_000).saturating_add(millis(seconds.parse().ok()?)?))
+        Some((minutes * 60_000).saturating_add(to_millis(seconds.parse().ok()?)?))
     })
 }
 
-/// Aligned output cuts a duration of ten days or more, as in `14-00:00:+`. The lost digits count as
-/// zeros, if that is less than ten minutes out.
-fn completed(field: &str) -> Option<String> {
+/// Aligned output cuts a duration of ten days or more short, as in `14-00:00:+`. This fills in
+/// zeros for the lost digits, if the error is then under ten minutes.
+fn complete_truncated(field: &str) -> Option<String> {
     let Some(kept) = field.strip_suffix('+') else { return Some(field.into()) };
     let (_, time) = kept.split_once('-')?;
     let lost = "00:00:00".get(time.len()..).filter(|_| time.len() >= "00:0".len())?;
@@ -62,31 +62,32 @@ fn completed(field: &str) -> Option<String> {
 }
 
 pub fn seconds(field: &str) -> Option<Option<u64>> {
-    unless_unknown(field, || millis(field.parse().ok()?))
+    unless_unknown(field, || to_millis(field.parse().ok()?))
 }
 
 pub fn minutes(field: &str) -> Option<Option<u64>> {
     Some(seconds(field)?.map(|millis| millis.saturating_mul(60)))
 }
 
-/// `1.50K` is 1,536.
+/// Parses a count, in which `1.50K` is 1,536.
 pub fn count(field: &str) -> Option<Option<u64>> {
     unless_unknown(field, || {
         let (number, factor) = field.strip_suffix('K').map_or((field, 1), |number| (number, 1024));
-        jobs::count(number.parse::<Decimal>().ok()?.scaled(factor, 1))
+        jobs::to_count(number.parse::<Decimal>().ok()?.scaled(factor, 1))
     })
 }
 
 pub fn nodes_in_list(field: &str) -> Option<Option<u64>> {
-    in_list(field, "node=")
+    count_in_list(field, "node=")
 }
 
 pub fn cpus_in_list(field: &str) -> Option<Option<u64>> {
-    in_list(field, "cpu=")
+    count_in_list(field, "cpu=")
 }
 
-/// From a list such as `cpu=8,mem=16G,node=2`, unless aligned output has cut it short.
-fn in_list(field: &str, key: &str) -> Option<Option<u64>> {
+/// Finds a count in a list such as `cpu=8,mem=16G,node=2`. If aligned output has cut the list short
+/// before the key, the field is invalid.
+fn count_in_list(field: &str, key: &str) -> Option<Option<u64>> {
     let value = field.split(',').find_map(|entry| entry.strip_prefix(key));
     value.map_or((!field.ends_with('+')).then_some(None), count)
 }

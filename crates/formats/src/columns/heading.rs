@@ -1,0 +1,166 @@
+//! What a column's name says: `Width - raw (mm)` is a width before trimming, in millimetres.
+
+use std::fmt;
+
+use super::role::Role;
+use super::vocabulary::{
+    ABOUT_QUANTITY, COUNTED_THINGS, FINISHED, OTHER_SUBJECTS, RAW, SUBJECTS, Words, role_by_name,
+    split_words,
+};
+use crate::numbers::Unit;
+use crate::quoted;
+
+/// The stage of manufacture at which a part has this size. If a file has several stages, the one
+/// listed first is used.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum SizeStage {
+    /// The size that is cut, before trimming.
+    Raw,
+    Plain,
+    /// The finished size, or one with some other word beside its name.
+    Other,
+}
+
+/// A column of the user's file, as doubts and notes refer to it.
+#[derive(Clone, Debug)]
+pub struct Column {
+    /// Counts from 0.
+    pub position: usize,
+    /// The column's name in quotes, or words such as `column 3`.
+    pub label: String,
+    /// The text by which an option chooses the column: its name, or its number from 1.
+    pub key: String,
+}
+
+impl fmt::Display for Column {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.label)
+    }
+}
+
+/// A column's name, and what the name means.
+#[derive(Clone, Debug)]
+pub struct Heading {
+    /// How messages name the column.
+    pub label: String,
+    /// How an option names the column: by its name, or by its number if the name is empty, repeated
+    /// or awkward to type.
+    pub key: String,
+    /// The words of the name, without a unit or a remark in brackets.
+    pub words: Vec<String>,
+    pub role: Option<Role>,
+    pub stage: SizeStage,
+    pub unit: Option<Unit>,
+    /// Whether the role is final, because the options chose it or another column replaces this one.
+    pub is_chosen: bool,
+}
+
+impl Heading {
+    pub fn new(text: &str) -> Self {
+        let (name, remark) = text.split_once(['(', '[', '（']).unwrap_or((text, ""));
+        let (mut words, remark) = (split_words(name), split_words(remark));
+        let mut unit = remark.iter().rev().find_map(|word| Unit::named(word));
+        if let [_, .., last] = &words[..]
+            && let Some(named) = Unit::named(last)
+        {
+            unit = Some(named);
+            words.pop();
+            words.pop_if(|word| word == "in");
+        }
+        let (role, stage) = role_and_stage(&words).unzip();
+        let remark_has = |marks: Words| remark.iter().any(|word| marks.contains(word));
+        let stage = match stage {
+            _ if remark_has(RAW) => SizeStage::Raw,
+            _ if remark_has(FINISHED) => SizeStage::Other,
+            stage => stage.unwrap_or(SizeStage::Plain),
+        };
+        // The T of `Thickness (T)` is not tonnes.
+        unit.take_if(|unit| unit.is_weight() && role.is_some_and(Role::is_side));
+        let (label, key) = (quoted(text), text.to_owned());
+        Self { label, key, words, role, stage, unit, is_chosen: false }
+    }
+
+    /// A column that is known by its position, counted from 0.
+    pub fn unnamed(position: usize, role: Option<Role>) -> Self {
+        let key = (position + 1).to_string();
+        Self { label: format!("column {key}"), key, role, ..Self::new("") }
+    }
+
+    /// The headings of a row of names.
+    pub fn from_names(names: &[String]) -> Vec<Self> {
+        let mut seen = std::collections::HashSet::new();
+        let mut heading = |(position, name): (usize, &String)| {
+            if name.is_empty() {
+                return Self::unnamed(position, None);
+            }
+            let mut heading = Self::new(name);
+            if !seen.insert(name.to_lowercase())
+                || name.contains(|c: char| c.is_control() || c == '=')
+                || name.starts_with('-')
+            {
+                heading.key = (position + 1).to_string();
+            }
+            heading
+        };
+        names.iter().enumerate().map(&mut heading).collect()
+    }
+
+    pub fn column(&self, position: usize) -> Column {
+        Column { position, label: self.label.clone(), key: self.key.clone() }
+    }
+
+    /// Whether the file gives the column a name.
+    pub fn is_named(&self) -> bool {
+        self.label.starts_with('"')
+    }
+
+    pub fn has_any_word(&self, words: Words) -> bool {
+        self.words.iter().any(|word| words.contains(word))
+    }
+}
+
+fn role_and_stage(words: &[String]) -> Option<(Role, SizeStage)> {
+    let joined_without = |dropped: &[Words]| -> String {
+        let kept =
+            words.iter().filter(|word| !dropped.iter().any(|dropped| dropped.contains(word)));
+        kept.map(String::as_str).collect()
+    };
+    let role_after_subject = match words {
+        [subject, name] if SUBJECTS.contains(subject) => role_by_name(name),
+        _ => None,
+    };
+    if let Some(role) = role_after_subject.or_else(|| role_by_name(&words.concat())) {
+        return Some((role, SizeStage::Plain));
+    }
+
+    let name = joined_without(&[SUBJECTS, OTHER_SUBJECTS]);
+    let side_marked_by = |marks: Words| {
+        let remainders =
+            marks.iter().flat_map(|mark| [name.strip_prefix(mark), name.strip_suffix(mark)]);
+        remainders
+            .flatten()
+            .filter(|remainder| remainder.len() > 1)
+            .filter_map(role_by_name)
+            .find(|role| role.is_side())
+    };
+    if let Some(side) = side_marked_by(RAW) {
+        return Some((side, SizeStage::Raw));
+    }
+    let is_quantity = match joined_without(&[SUBJECTS, OTHER_SUBJECTS, ABOUT_QUANTITY]) {
+        remainder if COUNTED_THINGS.contains(&remainder) || remainder == "units" => words.len() > 1,
+        remainder => role_by_name(&remainder)
+            .is_some_and(|role| role.kind() == Role::Quantity && role != Role::Amount),
+    };
+    let role = match role_by_name(&name) {
+        _ if is_quantity => Some(Role::OtherQuantity),
+        Some(Role::Weight) => Some(Role::OtherWeight),
+        Some(role) if role.kind() == Role::Id => {
+            (words[0] != "material").then_some(Role::Reference)
+        }
+        None if joined_without(&[SUBJECTS, Words("board sheet stock")]) == "material" => {
+            Some(Role::Material)
+        }
+        role => role.or_else(|| side_marked_by(FINISHED)),
+    };
+    role.map(|role| (role, SizeStage::Other))
+}

@@ -1,0 +1,66 @@
+//! Splits a row of a table into cells.
+//!
+//! The CSV reader is our own because a library would lose users' rows: it must know the separator
+//! beforehand, reads a quote after a space as text, and after one stray quote reads the rest of the
+//! file as one cell.
+
+/// The separators that a table may have. A space stands for any run of white space.
+pub const SEPARATORS: [char; 5] = ['\t', ';', ',', '|', ' '];
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum BadQuote {
+    /// The quote is still open, and a later line may close it.
+    Unclosed,
+    /// The quote was still open at a line's end, and the next quote belongs to another cell.
+    Stray,
+}
+
+/// Returns the cells, without their quotes and the spaces around them.
+pub fn split(mut row: &str, separator: char) -> Result<Vec<String>, BadQuote> {
+    let is_padding = |c: char| c.is_whitespace() && (c != separator || separator == ' ');
+    let mut cells = Vec::new();
+    loop {
+        row = row.trim_start_matches(is_padding);
+        let (inside, after) = match row.strip_prefix('"') {
+            Some(quoted) => quoted.split_at(closing_quote(quoted).ok_or(BadQuote::Unclosed)?),
+            None => ("", row),
+        };
+        let (tail, rest) =
+            after.split_once(separator).map_or((after, None), |(tail, rest)| (tail, Some(rest)));
+        cells.push(match tail.trim() {
+            "\"" => inside.trim().replace("\"\"", "\""),
+            _ if inside.contains('\n') => return Err(BadQuote::Stray),
+            _ => row[..row.len() - after.len() + tail.len()].trim().to_owned(),
+        });
+        match rest {
+            Some(rest) => row = rest,
+            None => return Ok(cells),
+        }
+    }
+}
+
+fn closing_quote(text: &str) -> Option<usize> {
+    let mut offset = 0;
+    loop {
+        offset += text[offset..].find('"')?;
+        if !text[offset + 1..].starts_with('"') {
+            return Some(offset);
+        }
+        offset += 2;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn quotes_are_read_as_spreadsheets_and_people_write_them() {
+        let row = r#" a , "b, ""c""" ,,12", "5" nail,"""#;
+        assert_eq!(split(row, ',').unwrap(), ["a", "b, \"c\"", "", "12\"", "\"5\" nail", ""]);
+        assert_eq!(split("\t\"a\nb\"\t", '\t').unwrap(), ["", "a\nb", ""]);
+        assert_eq!(split("  1   2", ' ').unwrap(), ["1", "2"]);
+        assert_eq!(split("\"a,1", ','), Err(BadQuote::Unclosed));
+        assert_eq!(split("\"a,1\n\"b\",2", ','), Err(BadQuote::Stray));
+    }
+}

@@ -1,0 +1,224 @@
+//! Doubts: the places where a reader would have to guess, and the options that would settle each.
+
+use std::fmt;
+
+use packline_api::exact::Decimal;
+
+use crate::columns::{Column, ColumnChoice, Role};
+use crate::note::FileFormat;
+use crate::numbers::{DecimalMark, Measure, Unit};
+use crate::options::{Axis, Grouping, ListFormat};
+use crate::quoted;
+
+/// The share of a box's base that is suggested where a limit on loads needs the rule `support`.
+const SUGGESTED_SUPPORT: Decimal = Decimal::new(75, -2);
+/// The most names of sheets that a message lists.
+const MAX_NAMES_SHOWN: usize = 20;
+
+/// Something in a file that the reader will not guess at.
+///
+/// `Display` says only what was seen. [`Doubt::remedies`] lists the ways out, and the caller puts
+/// them into the words of its own interface.
+#[derive(Debug, thiserror::Error)]
+pub enum Doubt {
+    #[error("{0}, which may be the quantity")]
+    MayBeQuantity(Cell),
+    /// An unused column differs between two rows of one material.
+    #[error("{0}, which differs from an earlier row")]
+    MayBeMaterial(Cell),
+    #[error("{cell}, which may restrict rotation")]
+    MayRestrictRotation { cell: Cell, is_yes_or_no: bool },
+    #[error("{0}, which limits what may rest on the box")]
+    LoadLimitWithoutWeights(Cell),
+    #[error("{0}, which limits what may rest on the box")]
+    LoadLimitWithoutSupport(Cell),
+    #[error("{0}, which may be a limit on loads that cannot be kept here")]
+    UnusableLoadLimit(Cell),
+    /// A column that an item can do without has a value other than the `expected` ones.
+    #[error("{cell}")]
+    BadRuleCell { cell: Cell, expected: &'static str },
+
+    /// The header does not say which columns are the sides.
+    #[error("{problem}")]
+    UnclearHeader {
+        problem: ColumnsProblem,
+        columns: Vec<Column>,
+        /// The likeliest roles, if any were found. If they make a spare side part of the material,
+        /// a second guess leaves that side unused.
+        guesses: Vec<Vec<ColumnChoice>>,
+    },
+    #[error("there is no header that names the sides, and {problem}")]
+    NoHeader {
+        problem: ColumnsProblem,
+        guess: Option<Vec<ColumnChoice>>,
+        /// Whether a row such as `12,5` may be one length.
+        may_have_decimal_comma: bool,
+    },
+    /// A row has a number at a position, counted from 0, for which the table has no column.
+    #[error("cell {} is {}, and the table has no such column", position + 1, quoted(text))]
+    ExtraNumber {
+        position: usize,
+        text: String,
+        separator: char,
+        guess: Vec<ColumnChoice>,
+        /// Whether another column is the quantity. If not, the guess takes this number for it.
+        has_quantity: bool,
+    },
+
+    #[error("{} is ambiguous, and may be {with_point} or {with_comma}", quoted(text))]
+    AmbiguousNumber { text: String, with_point: Decimal, with_comma: Decimal },
+    #[error("{} was read as a decimal, but line {comma_line} has a decimal comma", quoted(text))]
+    MixedDecimalMarks { text: String, comma_line: u64 },
+    /// The cell is a number only with the decimal mark that was not chosen.
+    #[error("{0}")]
+    WrongDecimalMark(Cell),
+    #[error("{column} is in {unit} and others are in {earlier}")]
+    MixedUnits { column: Column, measure: Measure, unit: Unit, earlier: Unit },
+    #[error("{column} is in {unit}, which cannot be converted to {target}")]
+    InconvertibleUnit { column: Column, measure: Measure, unit: Unit, target: Unit },
+
+    #[error("{0} has both horizontal and vertical parts")]
+    MixedGrain(Column),
+    #[error("there are over {limit} materials")]
+    TooManyMaterials { limit: usize },
+    #[error("a second material, {0:?}, comes after the output has begun without one")]
+    LateMaterial(String),
+
+    /// The options choose a sheet.
+    #[error("this is not a workbook")]
+    NotAWorkbook,
+    #[error("the sheets {} all hold lists", quoted_names(names))]
+    SeveralSheets { names: Vec<String>, suggested: String },
+    /// The options choose an instance.
+    #[error("this is not a file of benchmark instances")]
+    NotABenchmark,
+    /// The options choose none of the file's instances.
+    #[error("this is {format} with {count} instance(s), from {first:?} to {last:?}")]
+    NoInstanceChosen { format: &'static str, count: usize, first: String, last: String },
+    #[error("the first two numbers may be items, or the count and the capacity of a BPPLIB file")]
+    ListOrBpplib,
+    /// The container has another number of sides than the format's items.
+    #[error("this is {format}, whose items have {axes} sides")]
+    WrongAxes { format: FileFormat, axes: usize },
+}
+
+/// Why the columns of a table do not make an item.
+#[derive(Debug, thiserror::Error)]
+pub enum ColumnsProblem {
+    #[error(
+        "an item needs {needed} side{} here, and the columns give {}",
+        if *needed == 1 { "" } else { "s" },
+        count_and_list(found)
+    )]
+    WrongSides { needed: usize, found: Vec<Column> },
+    #[error("{0} and {1} name the same thing")]
+    Duplicate(Column, Column),
+    /// The options give a role to a column that the table lacks.
+    #[error("no column is called {0:?}")]
+    NoSuchColumn(String),
+    #[error("no column has the name of a side")]
+    NoKnownName,
+    #[error("this row has {found} numbers where an item has {needed}")]
+    TooManyNumbers { needed: usize, found: usize },
+    /// The thickness stands in for a missing side, though this unknown column has numbers.
+    #[error("{0} may be a side")]
+    MayBeASide(Column),
+    /// A height or a depth was taken for the thickness, and is larger than a side.
+    #[error("{0}, which is too large for the thickness")]
+    TooThick(Cell),
+}
+
+/// The cell that raised a doubt.
+#[derive(Debug)]
+pub struct Cell {
+    pub column: Column,
+    pub text: String,
+}
+
+/// A change that may settle a doubt: to the [`ReadOptions`](crate::ReadOptions), or to the
+/// packing's settings from which some of those options come.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Remedy {
+    Columns(Vec<ColumnChoice>),
+    /// Holds the column's [`key`](Column::key).
+    IgnoreColumn(String),
+    Decimal(DecimalMark),
+    Unit(Measure, Unit),
+    SheetGrain(Axis),
+    Materials(Grouping),
+    Sheet(String),
+    Instance(String),
+    Format(ListFormat),
+    Support(Decimal),
+    Container(Vec<Decimal>),
+}
+
+impl Doubt {
+    /// The alternatives to offer the user. Their order is fixed, so that a message can say what
+    /// each one means. There are none if the user must drop an option or edit the file.
+    pub fn remedies(&self) -> Vec<Remedy> {
+        let ignore = |cell: &Cell| Remedy::IgnoreColumn(cell.column.key.clone());
+        let use_as = |role, cell: &Cell| {
+            Remedy::Columns(vec![ColumnChoice::Named(role, cell.column.key.clone())])
+        };
+        match self {
+            Self::MayBeQuantity(cell) => vec![use_as(Role::Quantity, cell), ignore(cell)],
+            Self::MayBeMaterial(cell) => vec![use_as(Role::Material, cell), ignore(cell)],
+            Self::MayRestrictRotation { cell, is_yes_or_no: true } => {
+                vec![use_as(Role::CanRotate, cell), use_as(Role::Fixed, cell), ignore(cell)]
+            }
+            Self::LoadLimitWithoutSupport(cell) => {
+                vec![Remedy::Support(SUGGESTED_SUPPORT), ignore(cell)]
+            }
+            Self::MayRestrictRotation { cell, is_yes_or_no: false }
+            | Self::LoadLimitWithoutWeights(cell)
+            | Self::UnusableLoadLimit(cell)
+            | Self::BadRuleCell { cell, .. } => vec![ignore(cell)],
+            Self::UnclearHeader { guesses, .. } => {
+                guesses.iter().cloned().map(Remedy::Columns).collect()
+            }
+            Self::NoHeader { guess, may_have_decimal_comma, .. } => {
+                let comma = may_have_decimal_comma.then_some(Remedy::Decimal(DecimalMark::Comma));
+                guess.iter().cloned().map(Remedy::Columns).chain(comma).collect()
+            }
+            Self::ExtraNumber { guess, .. } => vec![Remedy::Columns(guess.clone())],
+            Self::AmbiguousNumber { .. } | Self::MixedDecimalMarks { .. } => {
+                [DecimalMark::Point, DecimalMark::Comma].map(Remedy::Decimal).into()
+            }
+            Self::MixedUnits { measure, earlier, .. } => vec![Remedy::Unit(*measure, *earlier)],
+            Self::MixedGrain(_) => [Axis::X, Axis::Y].map(Remedy::SheetGrain).into(),
+            Self::TooManyMaterials { .. } => vec![Remedy::Materials(Grouping::Together)],
+            Self::LateMaterial(_) => {
+                [Grouping::Apart, Grouping::Together].map(Remedy::Materials).into()
+            }
+            Self::SeveralSheets { suggested, .. } => vec![Remedy::Sheet(suggested.clone())],
+            Self::NoInstanceChosen { first, .. } => vec![Remedy::Instance(first.clone())],
+            Self::ListOrBpplib => [ListFormat::List, ListFormat::Bpplib].map(Remedy::Format).into(),
+            Self::WrongAxes { format, .. } => {
+                format.container.iter().cloned().map(Remedy::Container).collect()
+            }
+            Self::WrongDecimalMark(_)
+            | Self::InconvertibleUnit { .. }
+            | Self::NotAWorkbook
+            | Self::NotABenchmark => Vec::new(),
+        }
+    }
+}
+
+impl fmt::Display for Cell {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} is {}", self.column, quoted(&self.text))
+    }
+}
+
+pub(crate) fn quoted_names(names: &[String]) -> String {
+    names.iter().take(MAX_NAMES_SHOWN).map(|name| quoted(name)).collect::<Vec<_>>().join(", ")
+}
+
+fn count_and_list(columns: &[Column]) -> String {
+    let labels: Vec<_> = columns.iter().map(Column::to_string).collect();
+    match labels.len() {
+        0 => "none".to_owned(),
+        count => format!("{count} ({})", labels.join(", ")),
+    }
+}

@@ -1,0 +1,283 @@
+//! The layout of a table: which column gives which part of an item.
+
+mod suspects;
+
+use crate::columns::{Heading, SizeStage, find_by_name_or_number};
+use crate::{Column, ColumnChoice, ColumnsProblem, Note, Purpose, ReadOptions, Role};
+pub use suspects::Suspicion;
+
+// The three ways to name sides: `size_x`, `length` and `x`.
+pub const AXIS_SIZES: [Role; 3] = [Role::Along(0), Role::Along(1), Role::Along(2)];
+const SIDE_WORDS: [Role; 4] = [Role::Length, Role::Width, Role::Depth, Role::Height];
+pub const AXIS_LETTERS: [Role; 3] = [Role::X, Role::Y, Role::Z];
+
+/// Each column is given as its position in `headings`.
+#[derive(Clone, Debug, Default)]
+pub struct Layout {
+    pub headings: Vec<Heading>,
+    /// One column for each axis, or a single column that holds all the sides.
+    pub sides: Vec<usize>,
+    pub id: Option<usize>,
+    pub quantity: Option<usize>,
+    pub weight: Option<usize>,
+    pub rotate: Option<usize>,
+    pub cost: Option<usize>,
+    /// The columns that together name the material.
+    pub material: Vec<usize>,
+    pub thickness: Option<usize>,
+    /// The column that says which rows are hardware or edge banding.
+    pub row_type: Option<usize>,
+    /// The columns that restrict an item or leave it out.
+    pub rules: Vec<(Role, usize)>,
+    /// The columns whose cells may show that this layout is wrong.
+    pub suspects: Vec<(Suspicion, usize)>,
+}
+
+impl Layout {
+    /// The layout that these column names give, after the user's choices by name.
+    pub fn from_names(names: &[String], options: &ReadOptions) -> Result<Self, ColumnsProblem> {
+        let mut headings = chosen_headings(names, options)?;
+        keep_one_size_stage(&mut headings, options.axes);
+        find_thickness(&mut headings, options);
+        let mut layout = Self::new(headings, options)?;
+        layout.suspects = suspects::find(&layout, options);
+        Ok(layout)
+    }
+
+    pub fn new(headings: Vec<Heading>, options: &ReadOptions) -> Result<Self, ColumnsProblem> {
+        let with_roles = |roles: &[Role]| with_roles(&headings, roles);
+        let first = |roles: &[Role]| with_roles(roles).first().copied();
+        let sides = find_sides(&headings, options)?;
+        let is_stock = options.purpose == Purpose::Stock;
+        let cost = first(&[Role::Cost]);
+        let amount =
+            first(&[Role::Amount]).filter(|&column| cost.is_none() || headings[column].is_chosen);
+        // Raw sizes mark an export of OpenCutList, whose types, such as "Sheet Goods", are not part
+        // of the material.
+        let has_raw_sizes = headings[sides[0]].stage == SizeStage::Raw;
+        let row_type = first(&[Role::MaterialType, Role::Type]).filter(|_| has_raw_sizes);
+        let mut material = with_roles(&[Role::Material, Role::MaterialType]);
+        material.retain(|&column| options.keeps_materials_apart() && Some(column) != row_type);
+        let rule = |(column, heading): (usize, &Heading)| {
+            Some((heading.role.filter(|role| is_rule(*role, options))?, column))
+        };
+        let layout = Self {
+            id: first(&[Role::Id, Role::Name, Role::Label, Role::Reference]),
+            quantity: first(&[Role::Quantity, Role::Count, Role::OtherQuantity]).or(amount),
+            weight: first(&[Role::Weight, Role::OtherWeight]).filter(|_| !is_stock),
+            rotate: first(&[Role::Rotate]).filter(|_| !is_stock),
+            cost: cost.filter(|_| is_stock),
+            thickness: first(&[Role::Thickness])
+                .filter(|column| options.keeps_materials_apart() && !sides.contains(column)),
+            rules: headings.iter().enumerate().filter_map(rule).collect(),
+            suspects: Vec::new(),
+            material,
+            row_type,
+            sides,
+            headings,
+        };
+        layout.check_no_duplicates().map(|()| layout)
+    }
+
+    /// The layout of a format whose fields have fixed roles.
+    pub fn of_fields(fields: &[(&str, Role)], options: &ReadOptions) -> Result<Self, String> {
+        let heading = |&(label, role): &(&str, Role)| Heading {
+            label: label.to_owned(),
+            ..Heading::unnamed(0, Some(role))
+        };
+        Self::new(fields.iter().map(heading).collect(), options)
+            .map_err(|problem| problem.to_string())
+    }
+
+    /// Two columns for one number are ambiguous. Of two columns for the id, the first is used.
+    fn check_no_duplicates(&self) -> Result<(), ColumnsProblem> {
+        for &column in self.sides.iter().chain(&self.quantity).chain(&self.weight) {
+            let heading = &self.headings[column];
+            let is_exact = !matches!(heading.role, Some(Role::OtherQuantity | Role::OtherWeight));
+            let is_duplicate =
+                |&other: &usize| is_exact && self.headings[other].role == heading.role;
+            if let Some(duplicate) = (column + 1..self.headings.len()).find(is_duplicate) {
+                return Err(ColumnsProblem::Duplicate(self.column(column), self.column(duplicate)));
+            }
+        }
+        Ok(())
+    }
+
+    pub fn column(&self, position: usize) -> Column {
+        self.headings[position].column(position)
+    }
+
+    pub fn numeric_columns(&self) -> impl Iterator<Item = usize> {
+        self.sides.iter().copied().chain(self.quantity).chain(self.weight)
+    }
+
+    pub fn has_materials(&self) -> bool {
+        !self.material.is_empty() || self.thickness.is_some()
+    }
+
+    /// Each column that is used, with what it gives.
+    pub fn used(&self, axes: usize) -> Vec<(Role, usize)> {
+        let side_roles = if self.sides.len() == axes { &AXIS_LETTERS[..] } else { &[Role::Size] };
+        let mut used: Vec<_> = side_roles.iter().copied().zip(self.sides.iter().copied()).collect();
+        let mut add =
+            |role, columns: &[usize]| used.extend(columns.iter().map(|&column| (role, column)));
+        add(Role::Id, self.id.as_slice());
+        add(Role::Quantity, self.quantity.as_slice());
+        add(Role::Weight, self.weight.as_slice());
+        add(Role::Rotate, self.rotate.as_slice());
+        add(Role::Cost, self.cost.as_slice());
+        add(Role::Material, &self.material);
+        add(Role::Thickness, self.thickness.as_slice());
+        add(Role::Type, self.row_type.as_slice());
+        used.extend(&self.rules);
+        used
+    }
+
+    pub fn unused(&self, axes: usize) -> impl Iterator<Item = (usize, &Heading)> {
+        let used = self.used(axes);
+        let columns = self.headings.iter().enumerate();
+        columns.filter(move |(column, _)| used.iter().all(|(_, other)| other != column))
+    }
+
+    pub fn note(&self, axes: usize) -> Note {
+        let used = self.used(axes).into_iter().map(|(role, column)| (role, self.column(column)));
+        let has_names = self.headings.iter().any(|heading| !heading.words.is_empty());
+        let unused = self.unused(axes).filter(|(_, heading)| !has_names || heading.is_named());
+        let unused = unused.map(|(column, _)| self.column(column));
+        Note::Columns { used: used.collect(), unused: unused.collect() }
+    }
+}
+
+/// Reads the headings of these names, and applies the roles that the options give or take away.
+fn chosen_headings(
+    names: &[String],
+    options: &ReadOptions,
+) -> Result<Vec<Heading>, ColumnsProblem> {
+    let mut headings = Heading::from_names(names);
+    let choices = || {
+        options.columns.iter().filter_map(|choice| match choice {
+            ColumnChoice::Named(role, name) => Some((*role, name)),
+            ColumnChoice::Next(_) => None,
+        })
+    };
+    // Several columns may make up a material, so choosing one leaves the others in use.
+    let is_replaced = |role: Role| {
+        role != Role::Material && choices().any(|(chosen, _)| chosen.kind() == role.kind())
+    };
+    for (column, heading) in headings.iter_mut().enumerate() {
+        let is_this_column = |name: &String| find_by_name_or_number(names, name) == Some(column);
+        if options.ignored_columns.iter().any(is_this_column)
+            || heading.role.is_some_and(is_replaced)
+        {
+            (heading.role, heading.is_chosen) = (None, true);
+        }
+    }
+    for (role, name) in choices() {
+        let column = find_by_name_or_number(names, name)
+            .ok_or_else(|| ColumnsProblem::NoSuchColumn(name.trim().to_owned()))?;
+        let heading = &mut headings[column];
+        (heading.role, heading.stage, heading.is_chosen) = (Some(role), SizeStage::Plain, true);
+    }
+    Ok(headings)
+}
+
+/// Whether a column with this role restricts items or leaves them out.
+fn is_rule(role: Role, options: &ReadOptions) -> bool {
+    match (role, options.purpose) {
+        (Role::Enabled | Role::Disabled, _) => true,
+        (_, Purpose::Stock) => false,
+        (Role::CanRotate | Role::Fixed, _) => options.axes > 1,
+        (Role::Grain, _) => options.axes == 2,
+        (Role::Upright | Role::CanTip, _) => options.axes == 3,
+        (Role::Fragile | Role::Stackable | Role::MaxLoad, _) => options.axes == 3,
+        _ => false,
+    }
+}
+
+/// The columns with these roles, in the order of the roles.
+fn with_roles(headings: &[Heading], roles: &[Role]) -> Vec<usize> {
+    let mut columns: Vec<_> = (0..headings.len()).collect();
+    columns.retain(|&column| headings[column].role.is_some_and(|role| roles.contains(&role)));
+    columns.sort_by_key(|&column| headings[column].role);
+    columns
+}
+
+/// Takes the role away from every side but those of one stage: the raw sizes if the file has them
+/// all, and otherwise the plainest name of each side.
+pub fn keep_one_size_stage(headings: &mut [Heading], axes: usize) {
+    let is_side = |heading: &Heading| heading.role.is_some_and(|role| role.kind() == Role::Size);
+    let count = |stage| headings.iter().filter(|side| is_side(side) && side.stage == stage).count();
+    let complete_stage =
+        [SizeStage::Raw, SizeStage::Plain].into_iter().find(|&stage| count(stage) >= axes);
+    let rank = |heading: &Heading| {
+        (Some(heading.stage) != complete_stage, heading.stage != SizeStage::Plain)
+    };
+    let mut best_ranks = std::collections::HashMap::new();
+    for heading in &*headings {
+        best_ranks
+            .entry(heading.role)
+            .and_modify(|best_ranks| *best_ranks = rank(heading).min(*best_ranks))
+            .or_insert(rank(heading));
+    }
+    for heading in headings.iter_mut().filter(|heading| heading.role.is_some_and(Role::is_side)) {
+        let is_spare =
+            is_side(heading) && complete_stage.is_some_and(|stage| stage != heading.stage);
+        if is_spare || rank(heading) > best_ranks[&heading.role] {
+            (heading.role, heading.is_chosen) = (None, true);
+        }
+    }
+}
+
+/// Finds a thickness under another name: the T of `L, W, T`, or the last of a flat part's three
+/// sides in a list with materials. The second case is a [`Suspicion::Side`], which is checked in
+/// every row.
+fn find_thickness(headings: &mut [Heading], options: &ReadOptions) {
+    let has_role = |role| !with_roles(headings, &[role]).is_empty();
+    let is_t = |heading: &Heading| heading.words == ["t"] && !heading.is_chosen;
+    let column = match with_roles(headings, &SIDE_WORDS)[..] {
+        _ if has_role(Role::Thickness) => None,
+        [_, _, _]
+            if options.axes == 2
+                && options.purpose == Purpose::Items
+                && has_role(Role::Material) =>
+        {
+            let last = if has_role(Role::Depth) { Role::Depth } else { Role::Height };
+            with_roles(headings, &[last]).pop().filter(|&column| !headings[column].is_chosen)
+        }
+        _ => headings.iter().position(is_t).filter(|_| has_role(Role::Length)),
+    };
+    if let Some(column) = column {
+        headings[column].role = Some(Role::Thickness);
+    }
+}
+
+/// Returns the columns of the first family of names that gives as many sides as are needed. Words
+/// are preferred to letters, because in a file that has a width and a height, `x` and `y` are a
+/// position.
+fn find_sides(headings: &[Heading], options: &ReadOptions) -> Result<Vec<usize>, ColumnsProblem> {
+    let (axes, with_roles) = (options.axes, |roles: &[Role]| with_roles(headings, roles));
+    let named_by_word = with_roles(&SIDE_WORDS);
+    if named_by_word.len() > axes && with_roles(&AXIS_SIZES).is_empty() {
+        return Err(wrong_sides(headings, &named_by_word, axes));
+    }
+    let any_name = [&SIDE_WORDS[..], &AXIS_LETTERS, &AXIS_SIZES].concat();
+    let user_chose = |kind| {
+        let mut choices = options.columns.iter();
+        choices.any(|choice| matches!(choice, ColumnChoice::Named(role, _) if role.kind() == kind))
+    };
+    let mut with_fallback = [&any_name[..], &[Role::Duration]].concat();
+    if options.purpose == Purpose::Items && (!user_chose(Role::Size) || user_chose(Role::Thickness))
+    {
+        with_fallback.push(Role::Thickness);
+    }
+    let families = [&AXIS_SIZES[..], &SIDE_WORDS, &AXIS_LETTERS, &any_name, &with_fallback];
+    let found = families.into_iter().map(with_roles).find(|columns| columns.len() == axes);
+    found
+        .or_else(|| Some(vec![*with_roles(&[Role::Size]).first()?]))
+        .ok_or_else(|| wrong_sides(headings, &with_roles(&any_name), axes))
+}
+
+fn wrong_sides(headings: &[Heading], found: &[usize], needed: usize) -> ColumnsProblem {
+    let found = found.iter().map(|&column| headings[column].column(column)).collect();
+    ColumnsProblem::WrongSides { needed, found }
+}

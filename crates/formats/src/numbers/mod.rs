@@ -1,0 +1,9 @@
+//! Numbers, fractions and units as people write them.
+
+pub mod inches;
+mod unit;
+mod written;
+
+pub use inches::Inches;
+pub use unit::{Measure, Unit};
+pub use written::{DecimalMark, Length, TIMES, WrittenNumber, is_inch_notation, is_number};

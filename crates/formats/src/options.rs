@@ -1,0 +1,90 @@
+//! The options for reading a list.
+
+use packline_api::Rotate;
+
+use crate::columns::ColumnChoice;
+use crate::numbers::{DecimalMark, Unit};
+
+/// How to read a list. The first group of fields comes from the packing's settings, and the second
+/// holds the user's answers to what a file may leave ambiguous.
+#[derive(Clone, Debug, Default)]
+pub struct ReadOptions {
+    /// The number of sides of an item: 1, 2 or 3.
+    pub axes: usize,
+    pub purpose: Purpose,
+    /// The packing's rule for rotation, if the user gave one.
+    pub rotate: Option<Rotate>,
+    pub load_limits: LoadLimits,
+    pub has_max_weight: bool,
+    /// Without `unit`, lengths that name a unit must name this one, because a setting is in it.
+    pub expected_unit: Option<Unit>,
+
+    pub format: Option<ListFormat>,
+    /// The name or the number of a workbook's sheet.
+    pub sheet: Option<String>,
+    /// The name or the number of a benchmark file's instance.
+    pub instance: Option<String>,
+    pub columns: Vec<ColumnChoice>,
+    pub ignored_columns: Vec<String>,
+    pub separator: Option<char>,
+    pub decimal: Option<DecimalMark>,
+    /// The unit to which lengths are converted.
+    pub unit: Option<Unit>,
+    pub weight_unit: Option<Unit>,
+    pub materials: Option<Grouping>,
+    /// The side of a sheet along which its grain runs.
+    pub sheet_grain: Option<Axis>,
+}
+
+/// What the rows of a file are.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Purpose {
+    #[default]
+    Items,
+    Stock,
+}
+
+/// Whether the packing can enforce a limit on the weight that rests on a box.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum LoadLimits {
+    Enforced,
+    /// The user can add the rule `support`, which enforces such limits.
+    #[default]
+    NeedSupport,
+    /// The rule `support` cannot be added to these settings.
+    Impossible,
+}
+
+/// What a single column of numbers is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ListFormat {
+    /// Every line is an item.
+    List,
+    /// The first two lines are the number of sizes and the capacity.
+    Bpplib,
+}
+
+/// Whether items of different materials share bins.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Grouping {
+    Apart,
+    Together,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Axis {
+    X,
+    Y,
+}
+
+impl ReadOptions {
+    /// By default, boxes share a container whatever they are made of, while flat parts and bars are
+    /// cut from one material each.
+    pub(crate) fn keeps_materials_apart(&self) -> bool {
+        self.materials.map_or(self.axes < 3, |grouping| grouping == Grouping::Apart)
+    }
+
+    pub(crate) fn has_columns_by_position(&self) -> bool {
+        self.columns.iter().any(|choice| matches!(choice, ColumnChoice::Next(_)))
+    }
+}

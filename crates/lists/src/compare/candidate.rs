@@ -1,0 +1,41 @@
+//! One algorithm's packing of one material in a comparison.
+
+use std::time::{Duration, Instant};
+
+use packline_api::{ItemRequest, SessionRequest};
+use packline_core::packing::{Algorithm, Packer};
+use packline_formats::Row;
+use packline_session::{PackingSettings, RequestRefusal};
+
+pub struct Candidate {
+    pub settings: PackingSettings,
+    pub packer: Packer,
+    /// The time spent in the packer.
+    pub time: Duration,
+    pub refused: u64,
+}
+
+impl Candidate {
+    pub fn new(request: &SessionRequest) -> Result<Self, RequestRefusal> {
+        let settings = PackingSettings::new(request)?;
+        Ok(Self { packer: settings.packer()?, settings, time: Duration::ZERO, refused: 0 })
+    }
+
+    /// Places a row's items until one is refused. The rest are equal, so they count as refused too.
+    pub fn place(&mut self, row: &Row) -> Result<(), RequestRefusal> {
+        let mut unplaced = row.quantity;
+        // A row's permission to rotate need not be used, and the classic algorithms cannot use it.
+        let rotate =
+            row.item.rotate.filter(|_| self.settings.model.algorithm == Algorithm::Adaptive);
+        let result =
+            self.settings.item(&ItemRequest { rotate, ..row.item.clone() }).and_then(|item| {
+                let start = Instant::now();
+                let result = (0..row.quantity)
+                    .try_for_each(|_| self.packer.place(&item).map(|_| unplaced -= 1));
+                self.time += start.elapsed();
+                result.map_err(|refusal| self.settings.explain_refusal(&row.item, refusal))
+            });
+        self.refused += unplaced;
+        result
+    }
+}

@@ -1,0 +1,56 @@
+//! Why a whole list cannot be packed, and why one item is not placed.
+
+use packline_api::exact::Decimal;
+use packline_formats::{Grouping, Material, ReadError, Remedy, Unit};
+use packline_session::RequestRefusal;
+
+/// An error that stops the packing of a list.
+#[derive(Debug, thiserror::Error)]
+pub enum ListError {
+    #[error("{file}: {error}")]
+    Read { file: String, error: ReadError },
+    #[error(transparent)]
+    Settings(#[from] RequestRefusal),
+    #[error("the file does not say what to pack it into")]
+    NoContainer,
+    #[error("{length} {from} cannot be converted to {to}: give lengths of one kind")]
+    InconvertibleLength { length: Decimal, from: Unit, to: Unit },
+    #[error(
+        "the stock has both {} and {}, and the items do not say which they are cut from",
+        .0[0], .0[1]
+    )]
+    AmbiguousStock(Box<[Material; 2]>),
+    /// Each material is packed on its own, so two cannot draw on the same limited stock.
+    #[error("the stock {stock} has a count, and may be {} or {}", materials[0], materials[1])]
+    SharedStock { stock: String, materials: Box<[Material; 2]> },
+    #[error("at line {line} the list passes {limit} items")]
+    TooLongToReorder { line: u64, limit: u64 },
+}
+
+impl ListError {
+    /// The changes of options that may let the list be packed as it is.
+    pub fn remedies(&self) -> Vec<Remedy> {
+        match self {
+            Self::Read { error, .. } => {
+                error.doubt().map(|doubt| doubt.remedies()).unwrap_or_default()
+            }
+            Self::AmbiguousStock(_) | Self::SharedStock { .. } => {
+                vec![Remedy::Materials(Grouping::Together)]
+            }
+            _ => Vec::new(),
+        }
+    }
+}
+
+/// Why an item is not placed. The rest of the list is still packed.
+#[derive(Debug, thiserror::Error)]
+pub enum Rejection {
+    #[error(transparent)]
+    Refused(#[from] RequestRefusal),
+    /// A server refused the item with this message.
+    #[error("{0}")]
+    RefusedByServer(String),
+    /// No stock matches the material with this name.
+    #[error("there is no stock of {0}")]
+    NoStock(String),
+}

@@ -1,0 +1,48 @@
+//! A file of items that is being read, together with the bins for those items.
+
+use std::io::Read;
+
+use encoding_rs::Encoding;
+use packline_formats::{DetectedFile, Grouping, InputKind, ItemReader, ReadOptions, Unit};
+
+use crate::error::ListError;
+use crate::supply::Supply;
+
+pub struct List {
+    /// How errors name the file.
+    pub(crate) name: String,
+    pub reader: ItemReader,
+    pub supply: Supply,
+    /// Whether the output names each item's material. This must be final before an item is placed.
+    pub names_materials: bool,
+}
+
+impl List {
+    /// Reads the start of the file. If `supply` has no bins, the file's own container is used.
+    pub fn open(
+        name: String,
+        (bytes, input_kind): (impl Read + 'static, InputKind),
+        encoding: Option<&'static Encoding>,
+        user_options: ReadOptions,
+        mut supply: Supply,
+    ) -> Result<Self, ListError> {
+        let read_error = |error| ListError::Read { file: name.clone(), error };
+        let (options, bin_sizes) = (supply.read_options(user_options.clone()), supply.bin_sizes());
+        let file = DetectedFile::detect(bytes, input_kind, encoding, &options, &bin_sizes);
+        let file = file.map_err(read_error)?;
+        if bin_sizes.is_empty() {
+            supply.settings.container = file.container().ok_or(ListError::NoContainer)?.to_vec();
+        }
+        let reader =
+            ItemReader::open(file, supply.read_options(user_options)).map_err(read_error)?;
+        let names_materials =
+            reader.materials().len() > 1 || options.materials == Some(Grouping::Apart);
+        Ok(Self { name, reader, supply, names_materials })
+    }
+
+    /// Whether lengths are shown to people as `23 1/2"`.
+    pub fn shows_inches(&self) -> bool {
+        (self.reader.has_inch_notation() || self.supply.has_inch_notation)
+            && self.reader.unit().is_none_or(|unit| unit == Unit::INCH)
+    }
+}

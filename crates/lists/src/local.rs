@@ -1,0 +1,138 @@
+//! Places items in this process. The steps are those of a session, but no list of the items is kept.
+
+use std::collections::BTreeMap;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use packline_api::{ItemRequest, ItemView, SessionRequest};
+use packline_core::packing::{Item, Packer, Reordered};
+use packline_session::{PackingSettings, PlacedItem, RequestRefusal};
+
+use crate::error::ListError;
+use crate::placer::{ListedItem, Origin, Placer, Results};
+use crate::totals::Totals;
+
+pub struct LocalPlacer {
+    settings: PackingSettings,
+    packer: Packer,
+    placed_count: u64,
+    /// The id of each bin's size, if there is a stock.
+    stock_by_bin: BTreeMap<u64, Arc<str>>,
+    kept: KeptBins,
+}
+
+/// The items of a packing's first bins, which are kept for pictures.
+pub struct KeptBins {
+    limit: u64,
+    /// The items of each bin, with their indexes.
+    pub items_by_bin: BTreeMap<u64, Vec<(u64, PlacedItem)>>,
+    /// Whether every bin was kept.
+    pub is_complete: bool,
+}
+
+impl LocalPlacer {
+    /// The placer keeps the items of the first `bins_to_keep` bins in memory.
+    pub fn new(request: &SessionRequest, bins_to_keep: u64) -> Result<Self, ListError> {
+        let settings = PackingSettings::new(request)?;
+        Ok(Self {
+            packer: settings.packer()?,
+            settings,
+            placed_count: 0,
+            stock_by_bin: BTreeMap::new(),
+            kept: KeptBins {
+                limit: bins_to_keep,
+                items_by_bin: BTreeMap::new(),
+                is_complete: true,
+            },
+        })
+    }
+
+    pub fn settings(&self) -> &PackingSettings {
+        &self.settings
+    }
+
+    pub fn kept_bins(&self) -> &KeptBins {
+        &self.kept
+    }
+
+    fn place_one(&mut self, request: &ItemRequest) -> Result<ItemView, RequestRefusal> {
+        let item = self.settings.item(request)?;
+        let placement = self.packer.place(&item);
+        let placement =
+            placement.map_err(|refusal| self.settings.explain_refusal(request, refusal))?;
+        Ok(self.record(PlacedItem { id: request.id.clone(), item, placement }))
+    }
+
+    fn place_together(&mut self, items: &[Item], on_progress: &mut dyn FnMut(f32)) -> Reordered {
+        let plan = self.packer.plan_reorder(items, |done| {
+            on_progress(done);
+            ControlFlow::Continue(())
+        });
+        let reordered;
+        (self.packer, reordered) = plan.expect("the callback never cancels").into_parts();
+        reordered
+    }
+
+    fn record(&mut self, placed: PlacedItem) -> ItemView {
+        let view = self.settings.item_view(self.placed_count, &placed);
+        self.placed_count += 1;
+        self.stock_by_bin.extend(view.stock.clone().map(|stock| (view.bin, stock)));
+        if view.bin < self.kept.limit {
+            self.kept.items_by_bin.entry(view.bin).or_default().push((view.index, placed));
+        } else {
+            self.kept.is_complete = false;
+        }
+        view
+    }
+}
+
+impl<E> Placer<E> for LocalPlacer {
+    fn place(
+        &mut self,
+        origin: Origin,
+        item: &ItemRequest,
+        results: &mut Results<E>,
+    ) -> Result<(), E> {
+        match self.place_one(item) {
+            Ok(view) => results.placed(origin, &view)?,
+            Err(refusal) => results.rejected(origin, refusal),
+        }
+        Ok(())
+    }
+
+    fn reorder(&mut self, list: &[ListedItem], results: &mut Results<E>) -> Result<(), E> {
+        let (mut valid, mut items) = (Vec::new(), Vec::new());
+        for listed @ (origin, request) in list {
+            match self.settings.item(request) {
+                Ok(item) => {
+                    valid.push(listed);
+                    items.push(item);
+                }
+                Err(refusal) => results.rejected(*origin, refusal),
+            }
+        }
+        results.observer.search_started(items.len());
+        let reordered =
+            self.place_together(&items, &mut |done| results.observer.search_progress(done));
+        for ((origin, request), result) in valid.iter().zip(reordered.results()) {
+            if let Err(refusal) = *result {
+                results.rejected(*origin, self.settings.explain_refusal(request, refusal));
+            }
+        }
+        reordered.placed().try_for_each(|(index, placement)| {
+            let (origin, request) = valid[index];
+            let placed = PlacedItem { id: request.id.clone(), item: items[index], placement };
+            results.placed(*origin, &self.record(placed))
+        })
+    }
+
+    fn totals(&self) -> Result<Totals, E> {
+        let Self { settings, packer, .. } = self;
+        Ok(Totals {
+            kind: settings.kind(),
+            stats: settings.stats_view(packer.stats()),
+            guarantee: packer.guarantee().map(|guarantee| settings.guarantee_view(guarantee)),
+            stock_of_bins: self.stock_by_bin.values().cloned().collect(),
+        })
+    }
+}

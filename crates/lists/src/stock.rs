@@ -1,0 +1,125 @@
+//! Stock: sizes of bins with their counts, costs and materials, given one by one or in a file.
+
+use std::collections::HashSet;
+use std::io::{Cursor, Read};
+
+use encoding_rs::Encoding;
+use packline_api::StockRequest;
+use packline_api::exact::Decimal;
+use packline_formats::{
+    DetectedFile, InputKind, ItemReader, Length, Material, ReadError, ReadOptions, Row, Unit,
+};
+
+const MAX_FILE_BYTES: u64 = 16 << 20;
+const MAX_ROWS: usize = 10_000;
+
+/// One size of bin, or a file of them. `F` is how the caller names a file.
+#[derive(Clone)]
+pub enum StockSource<F> {
+    Size { sides: Vec<Length>, count: Option<u64>, cost: Option<Decimal> },
+    File(F),
+}
+
+impl<F> StockSource<F> {
+    pub(crate) fn sides(&self) -> &[Length] {
+        match self {
+            Self::Size { sides, .. } => sides,
+            Self::File(_) => &[],
+        }
+    }
+}
+
+pub(crate) struct StockSize {
+    pub request: StockRequest,
+    pub material: Material,
+}
+
+impl StockSize {
+    /// A size that parts of any material can be cut from.
+    pub fn of_any_material(request: StockRequest) -> Self {
+        Self { request, material: Material::default() }
+    }
+
+    /// The size's id, or else its sides.
+    pub fn name(&self) -> String {
+        let sides =
+            || self.request.size.iter().map(Decimal::to_string).collect::<Vec<_>>().join("x");
+        self.request.id.as_deref().map_or_else(sides, str::to_owned)
+    }
+}
+
+/// The contents of a file of stock.
+pub struct StockFile {
+    pub(crate) sizes: Vec<StockSize>,
+    pub(crate) unit: Option<Unit>,
+    pub(crate) has_inch_notation: bool,
+}
+
+impl StockFile {
+    /// Any bad row is an error, since a plan without that row would use other stock.
+    pub fn read(
+        bytes: impl Read,
+        encoding: Option<&'static Encoding>,
+        options: &ReadOptions,
+    ) -> Result<Self, ReadError> {
+        let mut content = Vec::new();
+        if bytes.take(MAX_FILE_BYTES + 1).read_to_end(&mut content)? as u64 > MAX_FILE_BYTES {
+            let mebibytes = MAX_FILE_BYTES >> 20;
+            return Err(ReadError::fatal(format!(
+                "a file of stock may have at most {mebibytes} MiB"
+            )));
+        }
+        let mut reader = open_with_most_sides(&content, encoding, options)?;
+        let mut sizes = Vec::new();
+        while let Some(Row { item, quantity, has_quantity, cost, material, .. }) =
+            reader.next_row()?
+        {
+            if sizes.len() == MAX_ROWS {
+                return Err(ReadError::fatal(format!(
+                    "a file of stock may have at most {MAX_ROWS} rows"
+                )));
+            }
+            if quantity > 0 {
+                let count = has_quantity.then_some(quantity.into());
+                let request =
+                    StockRequest { id: item.id, size: item.size, count, cost, _non_exhaustive: () };
+                sizes.push(StockSize { request, material: reader.materials()[material].clone() });
+            }
+        }
+        if sizes.is_empty() {
+            return Err(ReadError::fatal(
+                "it has no stock: give a row with a size, and a count above 0 or none",
+            ));
+        }
+        Ok(Self { sizes, unit: reader.unit(), has_inch_notation: reader.has_inch_notation() })
+    }
+}
+
+/// Nothing says beforehand how many sides the bins have, so this tries 3, then 2, then 1.
+fn open_with_most_sides(
+    content: &[u8],
+    encoding: Option<&'static Encoding>,
+    options: &ReadOptions,
+) -> Result<ItemReader, ReadError> {
+    let detect = || {
+        DetectedFile::detect(Cursor::new(content.to_vec()), InputKind::File, encoding, options, &[])
+    };
+    let with_axes = |axes| ReadOptions { axes, ..options.clone() };
+    let has_axes =
+        |&axes: &usize| detect().is_ok_and(|file| file.first_item_matches_axes(&with_axes(axes)));
+    ItemReader::open(detect()?, with_axes([3, 2, 1].into_iter().find(has_axes).unwrap_or(2)))
+}
+
+/// Several rows of a file may be called `offcut`. The later ones become `offcut#2` and so on.
+pub(crate) fn with_unique_ids(sizes: &[&StockSize]) -> Vec<StockRequest> {
+    let mut taken = HashSet::new();
+    let mut make_unique = |id: &str| {
+        let numbered = (2..).map(|number| format!("{id}#{number}"));
+        std::iter::once(id.to_owned()).chain(numbered).find(|name| taken.insert(name.clone()))
+    };
+    let renamed = |StockSize { request, .. }: &StockSize| StockRequest {
+        id: request.id.as_deref().and_then(&mut make_unique).map(Into::into),
+        ..request.clone()
+    };
+    sizes.iter().copied().map(renamed).collect()
+}

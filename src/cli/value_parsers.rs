@@ -1,0 +1,66 @@
+//! Parsers for the values of flags that several commands share.
+
+use std::str::FromStr;
+
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use packline_api::exact::Decimal;
+use packline_formats::{Length, TIMES};
+
+/// Lengths with an `x` between them. A unit after the last length applies to all, as in `96x48in`.
+#[derive(Clone)]
+pub struct Lengths(pub Vec<Length>);
+
+impl FromStr for Lengths {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let lengths = text.split(TIMES).map(str::parse).collect::<Result<Vec<Length>, _>>();
+        let mut lengths =
+            lengths.map_err(|_| "give numbers with an x between them, as in 25x16")?;
+        let last = lengths.last().and_then(|last| last.unit);
+        lengths.iter_mut().for_each(|length| length.unit = length.unit.or(last));
+        Ok(Self(lengths))
+    }
+}
+
+/// Numbers with an `x` between them.
+#[derive(Clone)]
+pub struct Sides(pub Vec<Decimal>);
+
+impl FromStr for Sides {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let sides = text.split(TIMES).map(|side| side.trim().parse());
+        sides
+            .collect::<Result<_, _>>()
+            .map(Self)
+            .map_err(|_| "give numbers with an x between them, as in 25x16")
+    }
+}
+
+/// A parser that accepts only these names, and lists them in the help.
+pub fn one_of<T>(names: &[&'static str]) -> impl TypedValueParser<Value = T>
+where
+    T: FromStr<Err = String> + Clone + Send + Sync + 'static,
+{
+    PossibleValuesParser::new(names).try_map(|name| name.parse())
+}
+
+/// The name, the value and the help of each choice of a flag, for a type that does not know clap.
+#[derive(Clone, Copy)]
+pub struct Choices<T: 'static>(pub &'static [(&'static str, T, Option<&'static str>)]);
+
+impl<T: Copy + PartialEq + Send + Sync> Choices<T> {
+    pub fn parser(self) -> impl TypedValueParser<Value = T> {
+        let names = self.0.iter().map(|&(name, _, help)| PossibleValue::new(name).help(help));
+        PossibleValuesParser::new(names).try_map(move |given| {
+            let choice = self.0.iter().find(|(name, ..)| *name == given);
+            choice.map(|&(_, value, _)| value).ok_or("there is no such choice")
+        })
+    }
+
+    pub fn name_of(self, wanted: T) -> &'static str {
+        self.0.iter().find(|(_, value, _)| *value == wanted).map_or("", |(name, ..)| name)
+    }
+}
