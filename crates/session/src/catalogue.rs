@@ -1,4 +1,4 @@
-//! The algorithms of every kind of session.
+//! Describes the algorithms of every kind of session.
 
 use packline_api::exact::Decimal;
 use packline_api::{AlgorithmUse, AlgorithmView, Kind};
@@ -10,11 +10,11 @@ use super::{RequestRefusal, packing};
 
 pub fn algorithms(m: Decimal) -> Result<Vec<AlgorithmView>, RequestRefusal> {
     let mut views = packing::algorithms(whole("m", m)?)?;
-    views.extend(Algorithm::VARIANTS.iter().copied().map(for_meshes));
+    views.extend(Algorithm::VARIANTS.iter().copied().map(describe_mesh_algorithm));
     Ok(views)
 }
 
-fn for_meshes(algorithm: Algorithm) -> AlgorithmView {
+fn describe_mesh_algorithm(algorithm: Algorithm) -> AlgorithmView {
     let mut settings = vec!["clock", "movable", "scattered", "wrap", "on_expiry", "limits"];
     let summary = match algorithm {
         Algorithm::Backfill => {

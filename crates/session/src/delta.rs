@@ -6,6 +6,7 @@ use std::sync::Arc;
 use packline_api::{Actor, Event, Subject};
 use packline_core::scheduling::{self, JobIndex, Millis, Outage, OutageIndex};
 
+use super::mesh::MeshChanges;
 use super::{EventNumber, NamedJob, PlacedItem, Position, Progress, RetryKey, SessionKey};
 
 /// An event as it is streamed.
@@ -13,9 +14,9 @@ use super::{EventNumber, NamedJob, PlacedItem, Position, Progress, RetryKey, Ses
 pub struct StoredEvent {
     pub number: EventNumber,
     pub kind: Arc<str>,
-    /// JSON on one line.
+    /// The event as JSON on one line.
     pub data: Arc<str>,
-    /// The job that it is about, if any.
+    /// The job that the event is about, if any.
     pub job: Option<JobIndex>,
 }
 
@@ -33,25 +34,27 @@ impl StoredEvent {
 #[derive(Debug)]
 pub struct Delta {
     pub key: SessionKey,
-    /// The fence: this may be stored only while the session is at this position.
+    /// The delta may be stored only while the stored session is at this position. This condition is
+    /// called the fence.
     pub after: Position,
     pub progress: Progress,
-    /// Item `i` is event `i + 1`, so these start at index `after.event` and need no entry in `events`.
+    /// The newly placed items. Item `i` is event `i + 1`, so the first has the index `after.event`,
+    /// and they need no entries in `events`.
     pub items: Vec<PlacedItem>,
-    /// Who sent each of them.
+    /// The sender of each of the `items`.
     pub senders: Vec<Actor>,
-    /// How many of them the guard of `adaptive` sent to the classic algorithm.
+    /// How many of the `items` the guard of `adaptive` sent to the classic algorithm.
     pub guarded_items: u64,
     pub retry_keys: Vec<RetryKey>,
     pub events: Vec<StoredEvent>,
-    /// The newest version of each that changed, by index.
+    /// The newest version of each job that changed.
     pub jobs: BTreeMap<JobIndex, NamedJob>,
     pub outages: BTreeMap<OutageIndex, Outage>,
-    /// Those of the jobs that are new.
+    /// The indexes of the `jobs` that are new.
     pub submitted: Vec<JobIndex>,
     /// How long each job that started had waited.
     pub waits: Vec<Millis>,
-    /// A mesh's settings that can change, as they are now.
+    /// The current values of those settings of a mesh that can change.
     pub scheduling: Option<scheduling::Settings>,
 }
 
@@ -79,7 +82,15 @@ impl Delta {
         self.events.push(StoredEvent::new(number, event));
     }
 
-    /// Whether `next` was decided straight after this one, on the same copy of the session.
+    pub(super) fn add_mesh_changes(&mut self, changes: MeshChanges) {
+        let MeshChanges { events, jobs, outages, submitted, waits } = changes;
+        events.iter().for_each(|event| self.push_event(event));
+        self.jobs.extend(jobs.into_iter().map(|named| (named.job.index, named)));
+        self.outages.extend(outages.into_iter().map(|outage| (outage.index, outage)));
+        (self.submitted, self.waits) = (submitted, waits);
+    }
+
+    /// Whether `next` was decided straight after this delta, on the same copy of the session.
     pub fn is_followed_by(&self, next: &Self) -> bool {
         next.after == self.progress.position && next.after.writer == next.progress.position.writer
     }

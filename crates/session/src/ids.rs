@@ -1,19 +1,21 @@
-//! The numbers that name a session, its events and its history, each with a type of its own.
+//! The numbers that identify a session, its events and its history, each with a type of its own.
+//!
+//! A *rewind* is a loss of the database's newest commits, in a restore or a failover.
 
 use std::fmt;
 use std::ops::{Add, Sub};
 
 use packline_core::scheduling::Millis;
 
-/// What the database knows a session by. Unlike an id, it is not used again after a delete.
+/// The database's number for a session. Unlike an id, it is not used again after a delete.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct SessionKey(pub u64);
 
-/// What clients know a session's history by. It changes with each rewind.
+/// The number by which clients identify a session's history. It changes with each rewind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Incarnation(pub u64);
 
-/// When the database was last found to have lost commits, in Unix microseconds; 0 if it never was.
+/// When a rewind was last detected, in Unix microseconds, or 0 if there has been none.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct LastRewind(pub u64);
 
@@ -25,16 +27,17 @@ pub struct EventNumber(pub u64);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct WriterId(pub u64);
 
-/// A point in a session's history. A rewind gives out event numbers again, but never a position.
+/// A point in a session's history. After a rewind, event numbers are used again, but positions are
+/// not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Position {
     pub event: EventNumber,
-    /// Who wrote that event.
+    /// The copy of the session that wrote `event`.
     pub writer: WriterId,
 }
 
 impl Incarnation {
-    /// Two rewinds are more microseconds apart than there are sessions, so no sum comes twice.
+    /// The sum is unique, because two rewinds are more microseconds apart than there are sessions.
     pub fn of(key: SessionKey, last_rewind: LastRewind) -> Self {
         Self(key.0.saturating_add(last_rewind.0))
     }
@@ -57,7 +60,7 @@ impl Add<u64> for EventNumber {
 impl Sub for EventNumber {
     type Output = u64;
 
-    /// How many events follow `earlier`, up to and including this one.
+    /// The number of events after `earlier`, up to and including `self`.
     fn sub(self, earlier: Self) -> u64 {
         self.0.saturating_sub(earlier.0)
     }

@@ -14,6 +14,7 @@ mod packing;
 mod refusal;
 mod retry_keys;
 mod settings;
+mod stats;
 mod summary;
 
 use std::sync::Arc;
@@ -37,10 +38,12 @@ pub use packing::{
 pub use refusal::{Cause, RefusalData, RequestRefusal};
 pub use retry_keys::{MAX_RETRY_KEYS, RetryKey, RetryKeys};
 pub use settings::{SessionSettings, check_session_id, session_id_from_key};
-pub use summary::{Progress, SessionStats, Summary};
+pub use stats::SessionStats;
+pub use summary::{Progress, Summary};
 
-const FEW_ITEMS: usize = 512;
-const FEW_JOBS: usize = 128;
+/// The limits of [`Session::is_small`].
+const MAX_ITEMS_IF_SMALL: usize = 512;
+const MAX_JOBS_IF_SMALL: usize = 128;
 
 /// How large a session may grow.
 #[derive(Clone, Copy, Debug)]
@@ -49,7 +52,7 @@ pub struct SessionLimits {
     pub waiting_jobs: usize,
 }
 
-/// The answer to a request that carries an id.
+/// The answer to a request that may be a retry.
 #[derive(Debug)]
 pub struct Accepted<T> {
     pub value: T,
@@ -70,22 +73,23 @@ pub enum Contents {
 }
 
 pub struct Session {
-    /// As of the last delta taken.
+    /// The summary as it was when the last delta was taken.
     summary: Summary,
     contents: Contents,
     closed: bool,
     /// Marks the events that this copy of the session writes.
     writer: WriterId,
-    /// Whose request is being run.
+    /// The sender of the request that is being run.
     actor: Actor,
-    /// Who has sent each item, and who has closed the session, since the last delta.
+    /// The sender of each item that was placed since the last delta.
     senders: Vec<Actor>,
+    /// Who closed the session, if that happened since the last delta.
     closed_by: Actor,
     retry_keys: RetryKeys,
 }
 
 impl Session {
-    /// `contents` must be what was stored when `summary` was, and `writer` must be new.
+    /// `contents` and `summary` must come from the same stored state, and `writer` must be new.
     pub fn new(summary: Summary, contents: Contents, writer: WriterId) -> Self {
         let (actor, senders, closed_by, retry_keys) = Default::default();
         let closed = summary.progress.closed;
@@ -101,25 +105,25 @@ impl Session {
         &self.retry_keys
     }
 
-    /// For the item or the job with the index `entry`, which has just been entered.
+    /// Remembers the key of the item or job with the index `entry`, which has just been added.
     pub fn remember_retry_key(&mut self, key: Arc<str>, entry: u64) {
         let event = self.progress().position.event;
         self.retry_keys.remember(RetryKey { key, entry, event });
     }
 
-    /// Says whose requests follow, for the events that they cause.
+    /// Sets the sender of the following requests, whom their events will name.
     pub fn set_actor(&mut self, actor: &Actor) {
-        self.note_senders();
+        self.record_senders();
         self.actor.clone_from(actor);
         if let Contents::Mesh(mesh) = &mut self.contents {
             mesh.actor.clone_from(actor);
         }
     }
 
-    /// The items that have no sender yet were placed by the present actor.
-    fn note_senders(&mut self) {
+    /// Records the current actor as the sender of each item that has no sender yet.
+    fn record_senders(&mut self) {
         if let Contents::Packing(packing) = &self.contents {
-            self.senders.resize(packing.unstored_events() as usize, self.actor.clone());
+            self.senders.resize(packing.unstored_event_count() as usize, self.actor.clone());
         }
     }
 
@@ -127,12 +131,12 @@ impl Session {
         self.summary.key
     }
 
-    /// Where the last delta that was taken ends.
+    /// The position at which the last delta ended.
     pub fn position(&self) -> Position {
         self.summary.progress.position
     }
 
-    /// How many items or live jobs it holds in memory.
+    /// How many items or live jobs the session holds in memory.
     pub fn entry_count(&self) -> usize {
         match &self.contents {
             Contents::Packing(packing) => packing.items().len(),
@@ -140,11 +144,11 @@ impl Session {
         }
     }
 
-    /// Whether it is so small that no single item or job can take long to decide.
+    /// Whether the session is so small that no single item or job can take long to decide.
     pub fn is_small(&self) -> bool {
         match &self.contents {
-            Contents::Packing(packing) => packing.items_in_reach() <= FEW_ITEMS,
-            Contents::Mesh(mesh) => mesh.live_jobs() <= FEW_JOBS,
+            Contents::Packing(packing) => packing.items_to_search() <= MAX_ITEMS_IF_SMALL,
+            Contents::Mesh(mesh) => mesh.live_jobs() <= MAX_JOBS_IF_SMALL,
         }
     }
 
@@ -166,8 +170,8 @@ impl Session {
 
     fn progress(&self) -> Progress {
         let (new_events, stats) = match &self.contents {
-            Contents::Packing(packing) => (packing.unstored_events(), packing.stats()),
-            Contents::Mesh(mesh) => (mesh.unstored_events(), mesh.stats()),
+            Contents::Packing(packing) => (packing.unstored_event_count(), packing.stats()),
+            Contents::Mesh(mesh) => (mesh.unstored_event_count(), mesh.stats()),
         };
         let position = match new_events + u64::from(self.is_newly_closed()) {
             0 => self.position(),
@@ -205,8 +209,8 @@ impl Session {
         }
     }
 
-    /// Places the items together. The answers keep the order of the requests. If `must_stop` becomes
-    /// true during the search, nothing is placed and there are no answers.
+    /// Places the items together, and returns the answers in the order of the requests. If
+    /// `must_stop` becomes true during the search, it places nothing and returns `None`.
     pub fn reorder(
         &mut self,
         items: &[&ItemRequest],
@@ -229,23 +233,23 @@ impl Session {
         self.mesh()?.submit(job, mode, closed)
     }
 
-    /// Refuses further items and jobs. Jobs already booked run on.
+    /// Makes the session refuse further items and jobs. Jobs that are already booked still run.
     pub fn close(&mut self) {
         if !self.closed {
             (self.closed, self.closed_by) = (true, self.actor.clone());
         }
     }
 
-    /// Tells a mesh with a wall clock the time. A time in its past changes nothing.
+    /// Advances the wall clock of a mesh. A time in the past changes nothing.
     pub fn tick(&mut self, now: Millis) {
         if let Contents::Mesh(mesh) = &mut self.contents
             && mesh.settings().clock == ClockKind::Wall
         {
-            mesh.catch_up(now);
+            mesh.advance_wall_clock(now);
         }
     }
 
-    /// The time on its wall clock, if that has moved since the last delta.
+    /// The mesh's time, if its clock has moved since the last delta.
     pub fn unstored_time(&self) -> Option<Millis> {
         match (self.summary.progress.stats, self.progress().stats) {
             (SessionStats::Mesh { now: stored, .. }, SessionStats::Mesh { now, .. })
@@ -265,17 +269,22 @@ impl Session {
         }
     }
 
-    /// Everything that has changed since the last call.
+    /// Returns everything that has changed since the last call.
     pub fn take_delta(&mut self) -> Option<Delta> {
         let progress = self.progress();
         if progress.position == self.position() {
             return None;
         }
-        self.note_senders();
+        self.record_senders();
         let mut delta = Delta::new(self.key(), self.position(), progress);
         match &mut self.contents {
-            Contents::Packing(packing) => packing.drain_into(&mut delta),
-            Contents::Mesh(mesh) => mesh.drain_into(&mut delta),
+            Contents::Packing(packing) => {
+                (delta.items, delta.guarded_items) = packing.take_unstored()
+            }
+            Contents::Mesh(mesh) => {
+                delta.add_mesh_changes(mesh.take_unstored(progress.position.event));
+                delta.scheduling = Some(mesh.settings().scheduling);
+            }
         }
         delta.senders = std::mem::take(&mut self.senders);
         delta.retry_keys = self.retry_keys.take_unstored();
@@ -286,14 +295,15 @@ impl Session {
         Some(delta)
     }
 
-    /// Frees the memory of jobs that are over, as far as the events up to `stored` have stored that.
+    /// Drops from memory the jobs that ended in events up to `stored`, which are in the database.
     pub fn drop_stored_jobs(&mut self, stored: EventNumber) {
         if let Contents::Mesh(mesh) = &mut self.contents {
             mesh.drop_ended_jobs(stored);
         }
     }
 
-    /// Frees the memory of the past jobs that were [lent](MeshSession::cache_ended_job) for some requests.
+    /// Drops from memory the ended jobs that were [cached](MeshSession::cache_ended_job) for
+    /// requests.
     pub fn drop_cached_jobs(&mut self) {
         self.drop_stored_jobs(EventNumber(0));
     }

@@ -1,14 +1,14 @@
-//! The fields, times, jobs and outages that the words of a refusal name.
+//! Finds the fields, times, jobs and outages that a refusal's message mentions, so that a client
+//! can show them in its own way.
 
 use packline_api::DetailPart;
+use packline_api::exact::Grid;
 use packline_core::scheduling::{JobIndex, Millis, OutageIndex};
-
-use super::numbers::seconds;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Mention<'a> {
     Field(&'a str),
-    /// A setting that is written without the name of the object that holds it.
+    /// A field of `limits`, which the message writes without that prefix.
     Limit(&'a str),
     Time(Millis),
     Duration(Millis),
@@ -17,41 +17,43 @@ pub enum Mention<'a> {
 }
 
 impl Mention<'_> {
-    /// With the words that every refusal has for it.
+    /// The part of a message that mentions this, with the text that every message uses for it.
     fn part(self) -> DetailPart {
-        let in_seconds = |millis| plain(&format!("{} s", seconds(millis)));
+        let seconds = |millis: Millis| Grid::MILLISECONDS.number(millis);
+        let in_seconds = |millis| plain_part(&format!("{} s", seconds(millis)));
         match self {
-            Self::Field(name) => DetailPart { field: Some(name.into()), ..plain(name) },
+            Self::Field(name) => DetailPart { field: Some(name.into()), ..plain_part(name) },
             Self::Limit(name) => {
-                DetailPart { field: Some(format!("limits.{name}")), ..plain(name) }
+                DetailPart { field: Some(format!("limits.{name}")), ..plain_part(name) }
             }
             Self::Time(time) => DetailPart { time: Some(seconds(time)), ..in_seconds(time) },
             Self::Duration(span) => {
                 DetailPart { duration: Some(seconds(span)), ..in_seconds(span) }
             }
-            Self::Job(job) => DetailPart { job: Some(job.0), ..plain(&format!("job {job}")) },
+            Self::Job(job) => DetailPart { job: Some(job.0), ..plain_part(&format!("job {job}")) },
             Self::Outage(outage) => {
-                DetailPart { outage: Some(outage.0), ..plain(&format!("outage {outage}")) }
+                DetailPart { outage: Some(outage.0), ..plain_part(&format!("outage {outage}")) }
             }
         }
     }
 }
 
-fn plain(text: &str) -> DetailPart {
+fn plain_part(text: &str) -> DetailPart {
     DetailPart { text: text.to_owned(), ..DetailPart::default() }
 }
 
-/// Splits `detail` at the mentions, which must come in its order. One that it lacks is skipped, as
-/// when it names only the first few of many jobs. There are no parts if it has none of them.
+/// Splits `detail` at the mentions, which must be given in the order of the text. A mention that is
+/// not in the text is skipped, as when a message names only the first few of many jobs. Returns no
+/// parts if the text has none of the mentions.
 pub fn split<'a>(detail: &str, mentions: impl IntoIterator<Item = Mention<'a>>) -> Vec<DetailPart> {
     let (mut parts, mut rest) = (Vec::new(), detail);
     for part in mentions.into_iter().map(Mention::part) {
         let Some((before, after)) = split_at_words(rest, &part.text) else { continue };
-        parts.extend([plain(before), part]);
+        parts.extend([plain_part(before), part]);
         rest = after;
     }
     if !parts.is_empty() {
-        parts.push(plain(rest));
+        parts.push(plain_part(rest));
     }
     parts.retain(|part| !part.text.is_empty());
     parts
@@ -61,7 +63,7 @@ pub fn split<'a>(detail: &str, mentions: impl IntoIterator<Item = Mention<'a>>) 
 fn split_at_words<'a>(text: &'a str, words: &str) -> Option<(&'a str, &'a str)> {
     let is_in_a_word = |character: char| character.is_alphanumeric() || character == '_';
     text.match_indices(words)
-        .map(|(at, _)| (&text[..at], &text[at + words.len()..]))
+        .map(|(start, _)| (&text[..start], &text[start + words.len()..]))
         .find(|(before, after)| !before.ends_with(is_in_a_word) && !after.starts_with(is_in_a_word))
 }
 

@@ -1,4 +1,4 @@
-//! Reads one field of a request, or refuses it by name.
+//! Converts the numbers and checks the texts of a request. Each refusal names the field at fault.
 
 use std::fmt::Display;
 use std::ops::RangeInclusive;
@@ -12,7 +12,7 @@ use super::{Cause, RequestRefusal};
 const MILLION: u64 = 1_000_000;
 pub const MAX_ID_CHARS: usize = 255;
 
-/// A count of steps, which may be 0.
+/// Converts a number to grid steps. The result may be 0.
 pub fn steps(field: impl Display, number: Decimal, grid: Grid) -> Result<u64, RequestRefusal> {
     grid.steps(number).map_err(|error| {
         let (cause, complaint) = match error {
@@ -35,7 +35,7 @@ pub fn positive(field: impl Display, number: Decimal) -> Result<Decimal, Request
     Ok(number)
 }
 
-/// A count of steps, at least one.
+/// Converts a length to grid steps, of which there must be at least one.
 pub fn length(field: impl Display, number: Decimal, grid: Grid) -> Result<u64, RequestRefusal> {
     match steps(&field, positive(&field, number)?, grid)? {
         0 => Err(Cause::OffGrid.of_field(
@@ -56,12 +56,16 @@ pub fn whole<T: TryFrom<u64>>(field: impl Display, number: Decimal) -> Result<T,
     Err(Cause::Invalid.of_field(field, format_args!("is {number}: {complaint}")))
 }
 
-pub fn wrong_length(field: &str, numbers: &[Decimal], expected: impl Display) -> RequestRefusal {
+pub fn wrong_length_error(
+    field: &str,
+    numbers: &[Decimal],
+    expected: impl Display,
+) -> RequestRefusal {
     let plural = if numbers.len() == 1 { "" } else { "s" };
     Cause::Invalid.of_field(field, format!("has {} number{plural}: give {expected}", numbers.len()))
 }
 
-/// A share with at most six decimals.
+/// Converts a share that has at most six decimals.
 pub fn fraction(field: &str, number: Decimal) -> Result<Fraction, RequestRefusal> {
     from_millionths(steps(field, number, Grid::MILLIONTHS)?)
         .ok_or_else(|| Cause::Invalid.of_field(field, format_args!("is {number}: give a share")))
@@ -76,11 +80,11 @@ pub fn millionths(fraction: Fraction) -> u64 {
 }
 
 /// The reverse of [`fraction`].
-pub fn share(fraction: Fraction) -> Decimal {
+pub fn fraction_to_decimal(fraction: Fraction) -> Decimal {
     Grid::MILLIONTHS.number(millionths(fraction))
 }
 
-/// A time or a duration in seconds, rounded up to the millisecond.
+/// Converts seconds to milliseconds, rounding up.
 pub fn millis(field: &str, seconds: Decimal) -> Result<Millis, RequestRefusal> {
     steps(field, seconds, Grid::MILLISECONDS)
 }
@@ -89,11 +93,16 @@ pub fn seconds(millis: Millis) -> Decimal {
     Grid::MILLISECONDS.number(millis)
 }
 
+/// Formats sides as in `40x30`.
+pub fn size_text(sides: &[Decimal]) -> String {
+    sides.iter().map(Decimal::to_string).collect::<Vec<_>>().join("x")
+}
+
 pub fn check_id(id: Option<&str>) -> Result<(), RequestRefusal> {
     id.map_or(Ok(()), |id| check_text("id", id, 1..=MAX_ID_CHARS))
 }
 
-/// `length` is how many characters it may have.
+/// Checks a text. `length` is how many characters it may have.
 pub fn check_text(
     field: &str,
     text: &str,
@@ -104,15 +113,16 @@ pub fn check_text(
         count if count > *length.end() => {
             format!("has {count} characters: give at most {}", length.end())
         }
-        // PostgreSQL cannot store it, and both databases must take the same texts.
+        // PostgreSQL cannot store this character, and both databases must accept the same texts.
         _ if text.contains('\0') => "holds the character U+0000: remove it".to_owned(),
         _ => return Ok(()),
     };
     Err(Cause::Invalid.of_field(field, complaint))
 }
 
-/// Refuses the first of the `settings` that is given.
-pub fn refuse_unused(kind: &str, settings: &[(&str, bool)]) -> Result<(), RequestRefusal> {
+/// `settings` lists those that have no meaning for this kind of session, each with whether it was
+/// given. Refuses the first that was.
+pub fn reject_unused_settings(kind: &str, settings: &[(&str, bool)]) -> Result<(), RequestRefusal> {
     settings.iter().find(|(_, given)| *given).map_or(Ok(()), |(setting, _)| {
         Err(Cause::Invalid
             .of_field(setting, format_args!("has no meaning for kind {kind}: leave it out")))

@@ -7,26 +7,26 @@ use packline_api::exact::Decimal;
 
 use super::mention::{self, Mention};
 
-/// A refusal. Nothing has changed.
+/// The refusal of a request. A refused request changes nothing.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{detail}")]
 pub struct RequestRefusal {
     pub cause: Cause,
-    /// Names the field, the value and the way out.
+    /// The message, which names the field, its value and what to do about it.
     pub detail: String,
     pub data: Box<RefusalData>,
 }
 
-/// What a refusal says beside its words, for programs.
+/// The facts of a refusal that programs can read without parsing its message.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct RefusalData {
-    /// The one at fault, as a path in the request.
+    /// The field at fault, as a path in the request.
     pub field: Option<String>,
-    /// The words in parts, if they name anything.
+    /// The message split at what it [mentions](Mention). The list is empty if it mentions nothing.
     pub parts: Vec<DetailPart>,
-    /// For a deadline that cannot be met.
+    /// The earliest possible end, if a deadline cannot be met.
     pub earliest_end: Option<Decimal>,
-    /// For an extension that is too long.
+    /// The longest possible duration, if an extension is too long.
     pub longest_duration: Option<Decimal>,
     /// The jobs and the outages in the way.
     pub jobs: Vec<u64>,
@@ -59,7 +59,7 @@ impl Cause {
         RequestRefusal { cause: self, detail: detail.into(), data: Box::default() }
     }
 
-    /// Its words are the field's name, followed by `complaint`.
+    /// Builds a refusal whose message is the field's name, followed by `complaint`.
     pub fn of_field(self, field: impl Display, complaint: impl Display) -> RequestRefusal {
         self.with_detail(format!("{field} {complaint}")).with_mentioned_field(&field.to_string())
     }
@@ -72,13 +72,13 @@ impl RequestRefusal {
         self
     }
 
-    /// Sets all that its words name, in their order.
+    /// Marks what the message mentions. The mentions must be in the order of the text.
     pub fn with_mentions<'a>(mut self, mentions: impl IntoIterator<Item = Mention<'a>>) -> Self {
         self.data.parts = mention::split(&self.detail, mentions);
         self
     }
 
-    /// For words that name only the field at fault.
+    /// Sets the field at fault, and marks it as the only thing that the message mentions.
     pub fn with_mentioned_field(self, field: &str) -> Self {
         self.with_field(field).with_mentions([Mention::Field(field)])
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::numbers::check_text;
 use super::{Cause, EventNumber, RequestRefusal};
 
-/// A session remembers this many keys, the latest.
+/// How many of the latest keys a session remembers.
 pub const MAX_RETRY_KEYS: usize = 1000;
 const MAX_KEY_CHARS: usize = 64;
 const FIELD: &str = "retry_key";
@@ -14,17 +14,17 @@ const FIELD: &str = "retry_key";
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct RetryKey {
     pub key: Arc<str>,
-    /// The index of the item or the job that was sent with it.
+    /// The index of the item or the job that was sent with the key.
     pub entry: u64,
-    /// The last event of that request.
+    /// The last event that the request with this key caused.
     pub event: EventNumber,
 }
 
 #[derive(Debug, Default)]
 pub struct RetryKeys {
-    /// Oldest first.
+    /// The remembered keys, with the oldest first.
     latest: VecDeque<RetryKey>,
-    /// Those that have not yet gone to the database in a delta.
+    /// The keys that have not yet gone into a delta.
     unstored: Vec<RetryKey>,
 }
 
@@ -53,7 +53,7 @@ impl RetryKeys {
     }
 }
 
-pub(super) fn reused(thing: &str, index: u64) -> RequestRefusal {
+pub(super) fn reused_key_error(thing: &str, index: u64) -> RequestRefusal {
     Cause::IdReused.of_field(
         FIELD,
         format_args!(

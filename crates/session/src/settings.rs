@@ -7,7 +7,7 @@ use super::{Cause, MeshSettings, PackingSettings, RequestRefusal};
 
 const MAX_ID_LENGTH: usize = 64;
 
-/// Checked settings with every default filled in, so that two ways to say the same compare equal.
+/// Checked settings with every default filled in, so that equivalent requests give equal settings.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum SessionSettings {
     Packing(PackingSettings),
@@ -33,23 +33,27 @@ impl SessionSettings {
         }
     }
 
-    /// Refuses to take `request` for these settings, naming the first that differs.
+    /// Checks that `request` asks for these settings. The refusal names the first setting that
+    /// differs.
     pub fn check_same(&self, id: &str, request: &SessionRequest) -> Result<(), RequestRefusal> {
-        let asked = &match (self, Self::new(request)?) {
-            (Self::Mesh(ours), Self::Mesh(_)) => Self::Mesh(ours.asked_again(request)?),
-            (_, asked) => asked,
+        let requested = &match (self, Self::new(request)?) {
+            (Self::Mesh(existing), Self::Mesh(_)) => {
+                Self::Mesh(existing.requested_by_repeat(request)?)
+            }
+            (_, requested) => requested,
         };
-        if self == asked {
+        if self == requested {
             return Ok(());
         }
-        let [ours, theirs] = [self, asked].map(|settings| serde_json::json!(settings.view()));
-        let names = [&ours, &theirs].into_iter().filter_map(|view| view.as_object());
-        let differing = names.flat_map(|view| view.keys()).map(String::as_str);
-        let name = ["kind"].into_iter().chain(differing).find(|&name| ours[name] != theirs[name]);
+        let [existing, wanted] =
+            [self, requested].map(|settings| serde_json::json!(settings.view()));
+        let views = [&existing, &wanted].into_iter().filter_map(|view| view.as_object());
+        let keys = views.flat_map(|view| view.keys()).map(String::as_str);
+        let name = ["kind"].into_iter().chain(keys).find(|&name| existing[name] != wanted[name]);
         let name = name.unwrap_or("container");
         let detail = format!(
             "session {id:?} exists with {name} {}, not {}: choose another id, or delete it first",
-            ours[name], theirs[name]
+            existing[name], wanted[name]
         );
         Err(Cause::SessionExists.with_detail(detail).with_field("id"))
     }
@@ -63,7 +67,7 @@ pub fn session_id_from_key(key: &str) -> String {
     Sha256::digest(key)[..16].iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
-/// A session's id is safe as it stands in a URL, a header and a file name.
+/// Checks that an id needs no escaping in a URL, a header or a file name.
 pub fn check_session_id(id: &str) -> Result<(), RequestRefusal> {
     let allowed = |c: char| c.is_ascii_alphanumeric() || matches!(c, '.' | '_' | '-');
     if id.len() <= MAX_ID_LENGTH

@@ -1,16 +1,15 @@
-//! A session without its contents: what one row of a list shows.
+//! The summary of a session: everything but its items and jobs.
 
 use std::sync::Arc;
 
 use packline_api::exact::Decimal;
 use packline_api::{MeshStats, SessionState, SessionView, StatsView};
-use packline_core::packing::{Guarantee, Packer, Stats};
 use packline_core::scheduling::{Millis, Totals};
 
 use super::numbers::seconds;
 use super::{
     EventNumber, Incarnation, LastRewind, Position, RequestRefusal, SessionKey, SessionSettings,
-    WriterId,
+    SessionStats, WriterId,
 };
 
 #[derive(Clone, Debug, PartialEq)]
@@ -31,28 +30,8 @@ pub struct Progress {
     pub stats: SessionStats,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum SessionStats {
-    Packing {
-        stats: Stats,
-        guarantee: Option<Guarantee>,
-    },
-    Mesh {
-        now: Millis,
-        /// When the wall clock next starts or ends a job.
-        due: Option<Millis>,
-        totals: Totals,
-    },
-}
-
-impl SessionStats {
-    pub(super) fn of_packer(packer: &Packer) -> Self {
-        Self::Packing { stats: packer.stats(), guarantee: packer.guarantee() }
-    }
-}
-
 impl Summary {
-    /// An empty session. The store fills in its key and the last rewind.
+    /// The summary of an empty session. The store fills in its key and the last rewind.
     pub fn new(
         id: Arc<str>,
         settings: SessionSettings,
@@ -80,7 +59,7 @@ impl Summary {
         self.progress.position.event
     }
 
-    /// How many items are placed; none on a mesh.
+    /// The number of placed items, which is 0 for a mesh.
     pub fn items(&self) -> u64 {
         match self.progress.stats {
             SessionStats::Packing { stats, .. } => stats.items,

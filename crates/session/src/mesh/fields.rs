@@ -1,4 +1,5 @@
-//! Reads the fields that jobs, outages and a mesh's settings have, or refuses them by name.
+//! Converts and checks the fields of jobs, outages and a mesh's settings. Each refusal names the
+//! field at fault.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -15,10 +16,10 @@ const MAX_KEY_CHARS: usize = 64;
 const MAX_VALUE_CHARS: usize = 255;
 const MAX_REMARK_CHARS: usize = 1000;
 
-/// A size or a position, in whole processors.
+/// Converts a size or a position to whole processors.
 pub fn coordinates(field: &str, numbers: &[Decimal]) -> Result<Vec<u32>, RequestRefusal> {
-    let each = numbers.iter().enumerate();
-    each.map(|(axis, &number)| whole(format_args!("{field}[{axis}]"), number)).collect()
+    let indexed = numbers.iter().enumerate();
+    indexed.map(|(axis, &number)| whole(format_args!("{field}[{axis}]"), number)).collect()
 }
 
 pub fn duration(field: &str, Duration(seconds): Duration) -> Result<Millis, RequestRefusal> {
@@ -41,16 +42,14 @@ pub fn priority(field: &str, number: Decimal) -> Result<i8, RequestRefusal> {
     integer(field, number, -MAX_PRIORITY, MAX_PRIORITY)
 }
 
-pub fn integer<T>(field: &str, number: Decimal, least: T, most: T) -> Result<T, RequestRefusal>
+pub fn integer<T>(field: &str, number: Decimal, min: T, max: T) -> Result<T, RequestRefusal>
 where
     T: std::str::FromStr + std::fmt::Display + PartialOrd,
 {
-    let read = number.to_string().parse().ok().filter(|value| (&least..=&most).contains(&value));
-    read.ok_or_else(|| {
-        Cause::Invalid.of_field(
-            field,
-            format_args!("is {number}: give a whole number from {least} to {most}"),
-        )
+    let value = number.to_string().parse().ok().filter(|value| (&min..=&max).contains(&value));
+    value.ok_or_else(|| {
+        Cause::Invalid
+            .of_field(field, format_args!("is {number}: give a whole number from {min} to {max}"))
     })
 }
 
@@ -59,7 +58,7 @@ pub fn owner(owner: &Option<Arc<str>>) -> Result<Option<Arc<str>>, RequestRefusa
     Ok(owner.clone())
 }
 
-/// A job's `message`, or an outage's `reason`.
+/// Checks a job's `message`, or an outage's `reason`.
 pub fn remark(field: &str, text: &Option<Arc<str>>) -> Result<Option<Arc<str>>, RequestRefusal> {
     text.as_deref().map_or(Ok(()), |text| check_text(field, text, 0..=MAX_REMARK_CHARS))?;
     Ok(text.clone())

@@ -3,7 +3,7 @@
 use packline_api::{Duration, JobRef, JobView, ReportRequest, WaitsFor};
 use packline_core::scheduling::{self, JobIndex, Report};
 
-use super::views::numbers;
+use super::views::index_numbers;
 use super::{MeshSession, NamedJob, fields};
 use crate::{Cause, Mention, RequestRefusal};
 
@@ -21,17 +21,17 @@ impl MeshSession {
         self.jobs.find(&JobRef::Index(index.0)).ok_or_else(missing)
     }
 
-    /// The job as it is now, and why it has not started, if it has not.
+    /// Shows the job as it is now. If it has not started, the view says why.
     pub fn view_with_wait_reason(&self, index: JobIndex) -> Result<JobView, RequestRefusal> {
         let waits_for = self.scheduler.waits_for(index).map(|waits_for| WaitsFor {
             reason: waits_for.reason.into(),
-            jobs: numbers(&waits_for.jobs),
+            jobs: index_numbers(&waits_for.jobs),
             _non_exhaustive: (),
         });
         Ok(JobView { waits_for, ..self.view(self.job(index)?) })
     }
 
-    /// A job that is over stays as it ended, which makes the request safe to repeat.
+    /// Ends a job. A job that has already ended is unchanged, so the request is safe to repeat.
     pub fn end(
         &mut self,
         index: JobIndex,
@@ -49,7 +49,7 @@ impl MeshSession {
                 Ending::Fail => self.scheduler.fail(index, report),
                 Ending::Cancel => self.scheduler.cancel(index, report),
             }
-            .map_err(|refusal| self.with_job_ids(refusal))?;
+            .map_err(|refusal| self.add_job_ids(refusal))?;
             self.collect_changes();
         }
         Ok(self.view(self.job(index)?))
@@ -59,17 +59,17 @@ impl MeshSession {
         let state = self.job(index)?.job.state;
         if !state.is_live() {
             let detail = format!("job {index} is {state}: submit a new job instead");
-            return Err(self.with_job_ids(
+            return Err(self.add_job_ids(
                 Cause::WrongState.with_detail(detail).with_mentions([Mention::Job(index)]),
             ));
         }
         let extended = self.scheduler.extend(index, fields::duration("duration", total)?);
         extended.map_err(|refusal| match refusal {
-            // The deadline is the job's, and no field of this request.
+            // This request has no field `deadline`, so the field at fault is its `duration`.
             scheduling::Refusal::Deadline { .. } => {
                 RequestRefusal::from(refusal).with_field("duration")
             }
-            _ => self.with_job_ids(refusal),
+            _ => self.add_job_ids(refusal),
         })?;
         self.collect_changes();
         Ok(self.view(self.job(index)?))

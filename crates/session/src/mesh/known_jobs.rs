@@ -1,4 +1,4 @@
-//! The jobs that a session has in memory: the live ones, and a few that are over.
+//! The jobs that a session has in memory: the live jobs, and a few that have ended.
 
 use std::collections::{HashMap, VecDeque};
 use std::sync::Arc;
@@ -9,7 +9,7 @@ use packline_core::scheduling::{Job, JobIndex, Millis};
 
 use crate::EventNumber;
 
-/// A job with what a retry needs: its id and its first answer.
+/// A job with the facts that a retry needs: its id, and its booking when it was submitted.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct NamedJob {
     pub id: Option<Arc<str>>,
@@ -28,7 +28,7 @@ impl NamedJob {
         Self { id, first: FirstBooking { areas: job.areas.clone(), start: job.start }, job }
     }
 
-    /// The job as its submit was answered.
+    /// The job as it was in the answer to its submission.
     pub(super) fn as_first_booked(&self) -> Self {
         let Job { index, request, terms, submitted, first_promised_start, .. } = self.job.clone();
         let FirstBooking { areas, start } = self.first.clone();
@@ -41,7 +41,7 @@ impl NamedJob {
 pub struct KnownJobs {
     jobs: HashMap<JobIndex, NamedJob>,
     ids: HashMap<Arc<str>, JobIndex>,
-    /// Jobs that are over, each with the event that must be stored before it may be dropped.
+    /// The ended jobs, each with the event that must be stored before the job may be dropped.
     ended: VecDeque<(EventNumber, JobIndex)>,
 }
 
@@ -70,14 +70,14 @@ impl KnownJobs {
         named
     }
 
-    /// Keeps a job that is over until ended jobs are next dropped.
-    pub fn borrow(&mut self, named: NamedJob) {
+    /// Keeps an ended job until ended jobs are next dropped.
+    pub fn insert_ended(&mut self, named: NamedJob) {
         self.ended.push_front((EventNumber(0), named.job.index));
         self.insert(named);
     }
 
     /// Notes that a job may be dropped once `event` is stored.
-    pub fn note_ended(&mut self, index: JobIndex, event: EventNumber) {
+    pub fn mark_ended(&mut self, index: JobIndex, event: EventNumber) {
         self.ended.push_back((event, index));
     }
 

@@ -1,8 +1,8 @@
 //! A session that schedules jobs on a mesh.
 //!
-//! It holds the live jobs only. A request about one that is over is answered from the store:
-//! whoever runs it first asks which jobs are [missing](MeshSession::needs_lookup), and
-//! [lends](MeshSession::cache_ended_job) those that exist.
+//! The session holds only its live jobs in memory. Before a request is run, the caller asks which
+//! of the jobs that it names [need a lookup](MeshSession::needs_lookup), reads those from the
+//! store, and [caches](MeshSession::cache_ended_job) them.
 
 pub mod fields;
 mod jobs;
@@ -17,7 +17,7 @@ use packline_api::{Actor, ClockKind, Event, JobRef, JobView, SessionPatch, Subje
 use packline_core::scheduling::{self, ChangeKind, JobIndex, Millis, Outage, Scheduler, Totals};
 
 use super::numbers::seconds;
-use super::{Cause, Delta, EventNumber, RequestRefusal, SessionLimits, SessionStats};
+use super::{Cause, EventNumber, RequestRefusal, SessionLimits, SessionStats};
 pub use jobs::Ending;
 use known_jobs::KnownJobs;
 pub use known_jobs::{FirstBooking, NamedJob};
@@ -29,18 +29,20 @@ pub struct MeshSession {
     settings: MeshSettings,
     scheduler: Scheduler,
     jobs: KnownJobs,
-    /// Whose request is being run.
+    /// The sender of the request that is being run.
     pub(super) actor: Actor,
-    unstored: Unstored,
+    unstored: MeshChanges,
 }
 
+/// What has changed since the last delta.
 #[derive(Default)]
-struct Unstored {
-    events: Vec<Event>,
-    jobs: Vec<NamedJob>,
-    outages: Vec<Outage>,
-    submitted: Vec<JobIndex>,
-    waits: Vec<Millis>,
+pub struct MeshChanges {
+    pub events: Vec<Event>,
+    pub jobs: Vec<NamedJob>,
+    pub outages: Vec<Outage>,
+    pub submitted: Vec<JobIndex>,
+    /// How long each job that started had waited.
+    pub waits: Vec<Millis>,
 }
 
 impl MeshSession {
@@ -56,10 +58,10 @@ impl MeshSession {
             Scheduler::restore(settings.topology, settings.scheduling, now, totals, jobs, outages)?;
         scheduler.set_max_waiting(limits.waiting_jobs);
         let (jobs, actor, unstored) = Default::default();
-        let mut this = Self { settings, scheduler, jobs, actor, unstored };
-        live_jobs.into_iter().for_each(|job| this.jobs.insert(job));
-        this.collect_changes();
-        Ok(this)
+        let mut session = Self { settings, scheduler, jobs, actor, unstored };
+        live_jobs.into_iter().for_each(|job| session.jobs.insert(job));
+        session.collect_changes();
+        Ok(session)
     }
 
     pub fn settings(&self) -> &MeshSettings {
@@ -76,7 +78,7 @@ impl MeshSession {
         if patched != self.settings {
             self.scheduler.set_settings(patched.scheduling)?;
             self.settings = patched;
-            self.announce("session.changed", Some(Subject::Settings(patched.view().into())));
+            self.push_event("session.changed", Some(Subject::Settings(patched.view().into())));
         }
         Ok(())
     }
@@ -92,12 +94,12 @@ impl MeshSession {
         self.scheduler.advance(fields::time("now", Some(time), before)?.unwrap_or(before))?;
         self.collect_changes_by(None);
         if self.now() > before {
-            self.announce("clock.set", None);
+            self.push_event("clock.set", None);
         }
         Ok(())
     }
 
-    pub(super) fn catch_up(&mut self, now: Millis) {
+    pub(super) fn advance_wall_clock(&mut self, now: Millis) {
         if self.scheduler.advance(now).is_ok() {
             self.collect_changes_by(None);
         }
@@ -117,11 +119,11 @@ impl MeshSession {
         may_exist && self.jobs.find(name).is_none()
     }
 
-    /// Holds a job that is over until ended jobs are next dropped.
+    /// Keeps an ended job from the store in memory until ended jobs are next dropped.
     pub fn cache_ended_job(&mut self, named: NamedJob) {
-        // Anything else was written by another replica since this state was loaded.
+        // A job that is live or unknown was written by another replica after this copy was loaded.
         if !named.job.state.is_live() && self.needs_lookup(&JobRef::Index(named.job.index.0)) {
-            self.jobs.borrow(named);
+            self.jobs.insert_ended(named);
         }
     }
 
@@ -133,11 +135,12 @@ impl MeshSession {
         named.view(&self.settings.topology)
     }
 
-    fn announce(&mut self, kind: &str, subject: Option<Subject>) {
+    fn push_event(&mut self, kind: &str, subject: Option<Subject>) {
         let at = Some(seconds(self.now()));
         self.unstored.events.push(Event { at, subject, ..Event::new(kind, self.actor.clone()) });
     }
 
+    /// Turns the scheduler's changes into events that the current actor caused.
     fn collect_changes(&mut self) {
         self.collect_changes_by(self.actor.clone());
     }
@@ -171,7 +174,7 @@ impl MeshSession {
         self.jobs.len()
     }
 
-    pub(super) fn unstored_events(&self) -> u64 {
+    pub(super) fn unstored_event_count(&self) -> u64 {
         self.unstored.events.len() as u64
     }
 
@@ -183,16 +186,11 @@ impl MeshSession {
         }
     }
 
-    pub(super) fn drain_into(&mut self, delta: &mut Delta) {
-        let Unstored { events, jobs, outages, submitted, waits } =
-            std::mem::take(&mut self.unstored);
-        events.iter().for_each(|event| delta.push_event(event));
-        for named in jobs.iter().filter(|named| !named.job.state.is_live()) {
-            self.jobs.note_ended(named.job.index, delta.progress.position.event);
+    /// Returns the changes since the last call. `last_event` is the number of their last event.
+    pub(super) fn take_unstored(&mut self, last_event: EventNumber) -> MeshChanges {
+        for named in self.unstored.jobs.iter().filter(|named| !named.job.state.is_live()) {
+            self.jobs.mark_ended(named.job.index, last_event);
         }
-        delta.jobs.extend(jobs.into_iter().map(|named| (named.job.index, named)));
-        delta.outages.extend(outages.into_iter().map(|outage| (outage.index, outage)));
-        (delta.submitted, delta.waits) = (submitted, waits);
-        delta.scheduling = Some(self.settings.scheduling);
+        std::mem::take(&mut self.unstored)
     }
 }

@@ -11,28 +11,31 @@ use crate::numbers::seconds;
 use crate::{Accepted, Cause, Mode, RequestRefusal};
 
 impl MeshSession {
-    /// One that is already in force or to come is found again, which makes a retry safe.
+    /// Adds an outage. If an equal outage is in force or still to come, that outage is returned, so
+    /// a retry is safe.
     pub fn add_outage(
         &mut self,
         request: &OutageRequest,
         mode: Mode,
     ) -> Result<Accepted<OutageView>, RequestRefusal> {
-        let asked = self.read_outage(request)?;
-        let known = self.same_outage(&asked).cloned();
-        let already_out = Some(known.is_some());
-        let is_new = known.is_none() && mode == Mode::Apply;
-        let AddedOutage { outage, affected } = match (known, mode) {
+        let requested = self.read_outage(request)?;
+        let existing = self.find_same_outage(&requested).cloned();
+        let already_out = Some(existing.is_some());
+        let is_new = existing.is_none() && mode == Mode::Apply;
+        let AddedOutage { outage, affected } = match (existing, mode) {
             (Some(outage), _) => AddedOutage { outage, affected: Vec::new() },
-            (None, Mode::Apply) => {
-                self.scheduler.add_outage(&asked).map_err(|refusal| self.with_job_ids(refusal))?
-            }
-            (None, Mode::DryRun) => {
-                self.scheduler.quote_outage(&asked).map_err(|refusal| self.with_job_ids(refusal))?
-            }
+            (None, Mode::Apply) => self
+                .scheduler
+                .add_outage(&requested)
+                .map_err(|refusal| self.add_job_ids(refusal))?,
+            (None, Mode::DryRun) => self
+                .scheduler
+                .quote_outage(&requested)
+                .map_err(|refusal| self.add_job_ids(refusal))?,
         };
         let value = OutageView {
-            affected: Some(affected.iter().map(|it| it.job.index.0).collect()),
-            effects: Some(affected.iter().map(|it| self.effect(it)).collect()),
+            affected: Some(affected.iter().map(|affected_job| affected_job.job.index.0).collect()),
+            effects: Some(affected.iter().map(|affected_job| self.effect(affected_job)).collect()),
             already_out,
             ..outage_view(&outage, &self.settings.topology, self.now())
         };
@@ -40,7 +43,8 @@ impl MeshSession {
         Ok(Accepted { value, is_new })
     }
 
-    /// Call it before the changes are collected, while the session still has the job as it was.
+    /// Shows what the outage does to a job. This must be called before `collect_changes`, while the
+    /// session still has the job's earlier booking.
     fn effect(&self, Affected { job, promise_broken }: &Affected) -> OutageEffect {
         let booked_time = |time| (job.state != JobState::Held).then(|| seconds(time));
         let before = self.job(job.index).ok();
@@ -61,7 +65,7 @@ impl MeshSession {
         }
     }
 
-    /// An outage that is over stays as it ended.
+    /// Removes an outage. An outage that has already ended is unchanged.
     pub fn remove_outage(&mut self, index: OutageIndex) -> Result<(), RequestRefusal> {
         let count = self.scheduler.totals().outages;
         if index.0 >= count {
@@ -99,15 +103,15 @@ impl MeshSession {
         })
     }
 
-    fn same_outage(&self, asked: &scheduling::OutageRequest) -> Option<&Outage> {
+    fn find_same_outage(&self, requested: &scheduling::OutageRequest) -> Option<&Outage> {
         let now = self.now();
         self.scheduler.outages().find(|live| {
-            // Force has more to do where a drain has left jobs running.
-            let does_more = asked.mode == OutageMode::Force && live.mode == OutageMode::Drain;
-            live.area == asked.area
-                && live.start.max(now) == asked.start.unwrap_or(0).max(now)
-                && live.end == asked.end
-                && !does_more
+            // A forced outage is not a repeat of a drain, because it also stops the running jobs.
+            let is_stronger = requested.mode == OutageMode::Force && live.mode == OutageMode::Drain;
+            live.area == requested.area
+                && live.start.max(now) == requested.start.unwrap_or(0).max(now)
+                && live.end == requested.end
+                && !is_stronger
         })
     }
 }

@@ -8,8 +8,8 @@ use crate::numbers::seconds;
 use crate::{Cause, Mention, RequestRefusal};
 
 impl MeshSession {
-    /// Adds the ids of the jobs that it names, which the scheduler does not know.
-    pub(super) fn with_job_ids(&self, refusal: impl Into<RequestRefusal>) -> RequestRefusal {
+    /// Adds the ids of the jobs that the refusal mentions, which the scheduler does not know.
+    pub(super) fn add_job_ids(&self, refusal: impl Into<RequestRefusal>) -> RequestRefusal {
         let mut refusal = refusal.into();
         for part in &mut refusal.data.parts {
             part.id = part.job.and_then(|index| self.job(JobIndex(index)).ok()?.id.clone());
@@ -32,9 +32,9 @@ impl From<scheduling::Refusal> for RequestRefusal {
     fn from(refusal: scheduling::Refusal) -> Self {
         use scheduling::Refusal::*;
 
-        let mut worded =
+        let mut converted =
             cause(&refusal).with_detail(refusal.to_string()).with_mentions(mentions(&refusal));
-        let data = &mut worded.data;
+        let data = &mut converted.data;
         data.field = field_at_fault(&refusal).map(Into::into);
         match refusal {
             Deadline { earliest_end, .. } => data.earliest_end = Some(seconds(earliest_end)),
@@ -50,7 +50,7 @@ impl From<scheduling::Refusal> for RequestRefusal {
             OutOfService { outage, .. } => data.outages = vec![outage.0],
             _ => {}
         }
-        worded
+        converted
     }
 }
 
@@ -92,7 +92,7 @@ fn cause(refusal: &scheduling::Refusal) -> Cause {
     }
 }
 
-/// A job's processors are `size` here, though the request may give them as `processors`.
+/// Returns `size` for a job's processors, even if the request gave them as `processors`.
 fn field_at_fault(refusal: &scheduling::Refusal) -> Option<&'static str> {
     use scheduling::Refusal::*;
 
@@ -109,7 +109,7 @@ fn field_at_fault(refusal: &scheduling::Refusal) -> Option<&'static str> {
         | ExtensionBlocked { .. }
         | ExtensionOverLimit { .. } => "duration",
         OutageOffMesh { area, ref mesh }
-            if area.position.iter().zip(mesh).any(|(at, side)| at >= side) =>
+            if area.position.iter().zip(mesh).any(|(position, side)| position >= side) =>
         {
             "position"
         }
@@ -127,7 +127,7 @@ fn field_at_fault(refusal: &scheduling::Refusal) -> Option<&'static str> {
     })
 }
 
-/// In the order in which its message names them.
+/// What the refusal's message mentions, in the order of the text.
 fn mentions(refusal: &scheduling::Refusal) -> Vec<Mention<'static>> {
     use Mention::{Duration, Field, Job, Limit, Outage, Time};
     use scheduling::Refusal as R;

@@ -9,7 +9,7 @@ use packline_core::scheduling::topology::Topology;
 use packline_core::scheduling::{self, Algorithm, Limits, Millis};
 
 use super::fields::{coordinates, duration};
-use crate::numbers::{millis, refuse_unused, seconds, whole};
+use crate::numbers::{millis, reject_unused_settings, seconds, whole};
 use crate::{Cause, RequestRefusal};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,7 +18,7 @@ pub struct MeshSettings {
     pub clock: ClockKind,
     pub movable: bool,
     pub scattered: bool,
-    /// All of these but the algorithm can be [changed](Self::patched).
+    /// The scheduler's settings, of which all but the algorithm can be [changed](Self::patched).
     pub scheduling: scheduling::Settings,
 }
 
@@ -29,8 +29,8 @@ impl MeshSettings {
             ("m", request.m.is_some_and(|m| m != one)),
             ("resolution", request.resolution.is_some_and(|step| step != one)),
         ];
-        refuse_unused(Kind::Mesh.name(), &unused)?;
-        refuse_unused(Kind::Mesh.name(), &request.settings_by_kind().packing)?;
+        reject_unused_settings(Kind::Mesh.name(), &unused)?;
+        reject_unused_settings(Kind::Mesh.name(), &request.settings_by_kind().packing)?;
         let algorithm = request.algorithm.as_deref().map_or(Ok(Algorithm::default()), algorithm)?;
         let defaults = Self {
             topology: topology(request)?,
@@ -42,14 +42,14 @@ impl MeshSettings {
         defaults.patched(&changeable_part(request))
     }
 
-    /// What `request` asks for if this mesh exists already. Of the settings that may have been
-    /// changed since, it asks only for those that it gives.
-    pub fn asked_again(&self, request: &SessionRequest) -> Result<Self, RequestRefusal> {
-        let asked = Self::new(request)?;
-        if asked.scheduling.algorithm != self.scheduling.algorithm {
-            return Ok(asked);
+    /// The settings that `request` asks for if this mesh already exists. A changeable setting that
+    /// the request leaves out keeps its current value.
+    pub fn requested_by_repeat(&self, request: &SessionRequest) -> Result<Self, RequestRefusal> {
+        let requested = Self::new(request)?;
+        if requested.scheduling.algorithm != self.scheduling.algorithm {
+            return Ok(requested);
         }
-        Self { scheduling: self.scheduling, ..asked }.patched(&changeable_part(request))
+        Self { scheduling: self.scheduling, ..requested }.patched(&changeable_part(request))
     }
 
     #[deny(unused_variables)]
@@ -58,9 +58,9 @@ impl MeshSettings {
             (patch.clone(), self.scheduling);
         self.scheduling = scheduling::Settings {
             algorithm: old.algorithm,
-            slack: edited(old.slack, slack, |slack| millis("slack", slack.0))?,
-            on_expiry: edited(old.on_expiry, on_expiry, |choice| Ok(choice.into()))?,
-            limits: edited(old.limits, limits, |limits| edited_limits(old.limits, limits))?,
+            slack: apply_edit(old.slack, slack, |slack| millis("slack", slack.0))?,
+            on_expiry: apply_edit(old.on_expiry, on_expiry, |choice| Ok(choice.into()))?,
+            limits: apply_edit(old.limits, limits, |limits| edited_limits(old.limits, limits))?,
         };
         self.scheduling.validate()?;
         Ok(self)
@@ -133,10 +133,10 @@ fn edited_limits(old: Limits, edits: LimitsRequest) -> Result<Limits, RequestRef
         _non_exhaustive: (),
     } = edits;
     let count = |name: &str, old, edit| {
-        edited(old, edit, |count| whole(format_args!("limits.{name}"), count).map(Some))
+        apply_edit(old, edit, |count| whole(format_args!("limits.{name}"), count).map(Some))
     };
     Ok(Limits {
-        max_duration: edited(old.max_duration, max_duration, |longest| {
+        max_duration: apply_edit(old.max_duration, max_duration, |longest| {
             duration("limits.max_duration", longest).map(Some)
         })?,
         max_processors: count("max_processors", old.max_processors, max_processors)?,
@@ -153,7 +153,7 @@ fn edited_limits(old: Limits, edits: LimitsRequest) -> Result<Limits, RequestRef
     })
 }
 
-fn edited<Given, T: Default>(
+fn apply_edit<Given, T: Default>(
     old: T,
     edit: Edit<Given>,
     read: impl FnOnce(Given) -> Result<T, RequestRefusal>,

@@ -10,10 +10,10 @@ use super::{MeshSession, NamedJob, fields};
 use crate::numbers::{check_id, whole};
 use crate::{Accepted, Cause, Mode, RequestRefusal, retry_keys};
 
-/// The jobs that a request names: its own earlier try, and those that it is to follow.
+/// The jobs that a request refers to: an earlier job with the same id, and its predecessors.
 pub fn referenced_jobs(request: &JobRequest) -> impl Iterator<Item = JobRef> {
     let predecessors = request.after.iter().chain(&request.after_any).flatten().cloned();
-    // An id that no job can have is not one to look up.
+    // An invalid id cannot belong to any job, so it needs no lookup.
     let is_possible =
         |name: &JobRef| !matches!(name, JobRef::Id(id) if check_id(Some(id)).is_err());
     request.id.clone().map(JobRef::Id).into_iter().chain(predecessors).filter(is_possible)
@@ -34,14 +34,14 @@ impl MeshSession {
             let value = self.answer_to_repeat(request, known)?.ok_or_else(reused)?;
             return Ok(Accepted { value, is_new: false });
         }
-        let asked = self.read_job(request, self.now())?;
+        let requested = self.read_job(request, self.now())?;
         if closed {
             return Err(RequestRefusal::closed());
         }
-        let ended = self.ended_predecessors(&asked);
+        let ended = self.ended_predecessors(&requested);
         let job = match mode {
-            Mode::Apply => self.scheduler.submit(&asked, &ended),
-            Mode::DryRun => self.scheduler.quote(&asked, &ended),
+            Mode::Apply => self.scheduler.submit(&requested, &ended),
+            Mode::DryRun => self.scheduler.quote(&requested, &ended),
         };
         let job = job.map_err(|refusal| self.explain_refusal(request, refusal))?;
         let named = NamedJob::new(request.id.clone(), job);
@@ -53,24 +53,26 @@ impl MeshSession {
         Ok(Accepted { value, is_new: mode == Mode::Apply })
     }
 
-    /// The answer that job `index` got, unless `request` differs from the one that submitted it.
+    /// Returns the answer that job `index` got. Refuses a `request` that differs from the one that
+    /// submitted the job.
     pub fn first_answer(
         &self,
         request: &JobRequest,
         index: JobIndex,
     ) -> Result<JobView, RequestRefusal> {
         let answer = self.answer_to_repeat(request, self.job(index)?)?;
-        answer.ok_or_else(|| retry_keys::reused("job", index.0))
+        answer.ok_or_else(|| retry_keys::reused_key_error("job", index.0))
     }
 
-    /// None if `request` is no repeat of the known job's.
+    /// Returns the known job's first answer, or `None` if `request` differs from the job's own
+    /// request.
     fn answer_to_repeat(
         &self,
         request: &JobRequest,
         known: &NamedJob,
     ) -> Result<Option<JobView>, RequestRefusal> {
-        let asked = self.read_job(request, known.job.submitted)?;
-        let is_same = request.id == known.id && asked == *known.job.request;
+        let requested = self.read_job(request, known.job.submitted)?;
+        let is_same = request.id == known.id && requested == *known.job.request;
         Ok(is_same.then(|| self.view(&known.as_first_booked())))
     }
 
@@ -79,16 +81,17 @@ impl MeshSession {
         request: &JobRequest,
         refusal: scheduling::Refusal,
     ) -> RequestRefusal {
-        let refusal = self.with_job_ids(refusal);
-        let blames_size = refusal.data.field.as_deref() == Some("size");
-        if blames_size && request.size.is_none() {
+        let refusal = self.add_job_ids(refusal);
+        let is_about_size = refusal.data.field.as_deref() == Some("size");
+        if is_about_size && request.size.is_none() {
             refusal.with_field("processors")
         } else {
             refusal
         }
     }
 
-    /// Times such as `+2h` count from `submitted`, so that a retry asks for the same as the first try.
+    /// Converts a request. Times such as `+2h` count from `submitted`, so that a retry gives the
+    /// same result as the first try.
     #[deny(unused_variables)]
     fn read_job(
         &self,
@@ -152,7 +155,8 @@ impl MeshSession {
         Err(Cause::Invalid.with_detail(complaint))
     }
 
-    /// In order and each once, so that two ways to name the same jobs compare equal.
+    /// Returns the indexes sorted and without repeats, so that two ways to name the same jobs
+    /// compare equal.
     fn read_predecessors<'a>(
         &self,
         field: &str,

@@ -11,7 +11,8 @@ use super::NamedJob;
 use crate::numbers::seconds;
 
 impl NamedJob {
-    /// The patterns have no `..`, so that a new field cannot be left out of the answers unnoticed.
+    /// Shows the job. The patterns have no `..`, so that the compiler reports a new field that is
+    /// not shown.
     #[deny(unused_variables)]
     pub fn view(&self, mesh: &Topology) -> JobView {
         let Job {
@@ -45,14 +46,18 @@ impl NamedJob {
         } = &**request;
         let is_booked = *state != JobState::Held;
         let booked_time = |time: &Millis| is_booked.then(|| seconds(*time));
-        let Area { position, size, _non_exhaustive: () } = area(&areas.first(), mesh);
+        let Area { position, size, _non_exhaustive: () } = area_view(&areas.first(), mesh);
         JobView {
             index: index.0,
             id: self.id.clone(),
             state: (*state).into(),
             size,
             position: is_booked.then_some(position),
-            areas: areas.iter().filter(|_| is_booked).map(|region| area(region, mesh)).collect(),
+            areas: areas
+                .iter()
+                .filter(|_| is_booked)
+                .map(|region| area_view(region, mesh))
+                .collect(),
             submitted: seconds(*submitted),
             start: booked_time(start),
             end: booked_time(end),
@@ -70,8 +75,8 @@ impl NamedJob {
             deadline: deadline.map(seconds),
             owner: owner.clone(),
             labels: labels.clone(),
-            after: numbers(after),
-            after_any: numbers(after_any),
+            after: index_numbers(after),
+            after_any: index_numbers(after_any),
             priority: *priority,
             force: *force,
             outcome: outcome.map(Into::into),
@@ -83,7 +88,7 @@ impl NamedJob {
     }
 }
 
-fn area(region: &Region, mesh: &Topology) -> Area {
+fn area_view(region: &Region, mesh: &Topology) -> Area {
     Area {
         position: mesh.used(&region.position).into(),
         size: mesh.used(&region.size).into(),
@@ -91,12 +96,12 @@ fn area(region: &Region, mesh: &Topology) -> Area {
     }
 }
 
-pub(super) fn numbers(jobs: &[JobIndex]) -> Vec<u64> {
+pub(super) fn index_numbers(jobs: &[JobIndex]) -> Vec<u64> {
     jobs.iter().map(|index| index.0).collect()
 }
 
 pub fn outage_view(outage: &Outage, mesh: &Topology, now: Millis) -> OutageView {
-    let Area { position, size, _non_exhaustive: () } = area(&outage.area, mesh);
+    let Area { position, size, _non_exhaustive: () } = area_view(&outage.area, mesh);
     OutageView {
         index: outage.index.0,
         position,
@@ -114,7 +119,7 @@ pub fn outage_view(outage: &Outage, mesh: &Topology, now: Millis) -> OutageView 
     }
 }
 
-/// The `type` of the event that tells of such a change.
+/// The `type` of the event for this kind of change.
 pub fn event_type(kind: ChangeKind) -> String {
     match kind {
         ChangeKind::OutageAdded => "outage.added".to_owned(),
@@ -128,12 +133,12 @@ pub(super) fn event(change: &Change, subject: Subject, by: Actor) -> Event {
 
     let is_broken = change.promise_broken
         || matches!(&change.subject, scheduling::Subject::Job(job) if job.outcome == Some(Outcome::Outage));
-    let may_break = matches!(change.kind, Rebooked | Held | CutShort | Failed);
+    let may_break_promise = matches!(change.kind, Rebooked | Held | CutShort | Failed);
     Event {
         kind: event_type(change.kind),
         at: Some(seconds(change.at)),
         subject: Some(subject),
-        promise_broken: (is_broken || may_break).then_some(is_broken),
+        promise_broken: (is_broken || may_break_promise).then_some(is_broken),
         with_next: change.with_next,
         by,
         _non_exhaustive: (),

@@ -1,4 +1,4 @@
-//! The packing algorithms, with the settings that each takes. The packer itself is asked for those.
+//! Describes the packing algorithms. The packer itself says which settings each algorithm takes.
 
 use packline_api::exact::Grid;
 use packline_api::{AlgorithmUse, AlgorithmView};
@@ -8,10 +8,11 @@ use super::container;
 use super::totals::guarantee_view;
 use crate::{Cause, RequestRefusal};
 
-/// Large enough for any `m`. The guarantees do not depend on it.
+/// The side of the sample containers. It is large enough for any `m`, and the guarantees do not
+/// depend on it.
 const SIDE: u64 = 1_000_000;
 
-/// Every algorithm, with its guarantees under the promise `m`.
+/// Describes every algorithm, with its guarantees if no side is over 1/`m` of the container's.
 pub fn algorithms(m: u32) -> Result<Vec<AlgorithmView>, RequestRefusal> {
     let containers = [
         Container::Bins([SIDE].into()),
@@ -20,9 +21,9 @@ pub fn algorithms(m: u32) -> Result<Vec<AlgorithmView>, RequestRefusal> {
         Container::Strip { base: [SIDE; 2], max_height: 1 },
     ];
     let view = |&algorithm: &Algorithm| {
-        let packed = containers.iter().filter(|container| algorithm.suits(container)).copied();
-        let uses =
-            packed.map(|each| describe(Config::new(each).with_algorithm(algorithm).with_m(m)));
+        let suited = containers.iter().filter(|container| algorithm.suits(container)).copied();
+        let uses = suited
+            .map(|container| describe(Config::new(container).with_algorithm(algorithm).with_m(m)));
         let sessions = uses.collect::<Result<_, _>>()?;
         Ok(AlgorithmView {
             name: algorithm.name().into(),
@@ -45,7 +46,7 @@ fn describe(config: Config) -> Result<AlgorithmUse, RequestRefusal> {
         ("classes", classes.is_some()),
         ("max_height", container.max_height().is_some()),
     ];
-    let general = general.into_iter().filter_map(|(name, is_taken)| is_taken.then_some(name));
+    let general = general.into_iter().filter_map(|(name, is_accepted)| is_accepted.then_some(name));
     Ok(AlgorithmUse {
         kind: container::kind(container).into(),
         sides: container.bounded_sides().len(),
@@ -62,7 +63,7 @@ fn listed_guarantee(packer: &mut Packer) -> Result<Option<Guarantee>, RequestRef
     let Some(p) = settings.p.filter(|_| settings.container.is_strip()) else {
         return Ok(packer.guarantee());
     };
-    // The term is a multiple of the tallest level in use. This item makes that 1.
+    // The additive term is a multiple of the tallest level in use, so place an item of height 1.
     let placed = packer.place(&Item::new([1, 1, 1]));
     placed.map_err(|refusal| Cause::Invalid.with_detail(refusal.to_string()))?;
     // A level is less than 1/p times as tall as its items.

@@ -6,7 +6,7 @@ use packline_api::exact::{Decimal, Grid};
 use packline_api::{Kind, SessionRequest};
 use packline_core::packing::{Container, MAX_SIDE, Sides};
 
-use crate::numbers::{length, positive, wrong_length};
+use crate::numbers::{length, positive, wrong_length_error};
 use crate::{Cause, RequestRefusal};
 
 const DEFAULT_MAX_HEIGHT: Decimal = Decimal::new(1, 6);
@@ -15,13 +15,13 @@ pub fn kind(container: &Container) -> Kind {
     if container.is_strip() { Kind::Strip } else { Kind::Bins }
 }
 
-/// The container in grid steps, and the grid of those steps.
+/// Returns the container in grid steps, and the grid of those steps.
 pub fn read(request: &SessionRequest, kind: Kind) -> Result<(Container, Grid), RequestRefusal> {
     if kind == Kind::Strip { read_strip(request) } else { read_bins(request) }
 }
 
 fn read_bins(request: &SessionRequest) -> Result<(Container, Grid), RequestRefusal> {
-    let wrong_sides = || wrong_length("container", &request.container, "1, 2 or 3 sides");
+    let wrong_sides = || wrong_length_error("container", &request.container, "1, 2 or 3 sides");
     if !(1..=3).contains(&request.container.len()) {
         return Err(wrong_sides());
     }
@@ -32,7 +32,7 @@ fn read_bins(request: &SessionRequest) -> Result<(Container, Grid), RequestRefus
 
 fn read_strip(request: &SessionRequest) -> Result<(Container, Grid), RequestRefusal> {
     let [x, y] = request.container[..] else {
-        return Err(wrong_length("container", &request.container, "the 2 sides of the base"));
+        return Err(wrong_length_error("container", &request.container, "the 2 sides of the base"));
     };
     let given = [x, y, request.max_height.unwrap_or(DEFAULT_MAX_HEIGHT)];
     let fields = ["container[0]", "container[1]", "max_height"];

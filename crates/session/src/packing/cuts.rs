@@ -7,8 +7,8 @@ use super::{PackingSession, PackingSettings};
 use crate::{Cause, RequestRefusal};
 
 impl PackingSettings {
-    /// How to cut a bin with these placements. Gives none without the rule `guillotine`, or for too
-    /// many items.
+    /// Plans the cuts of a bin with these placements. Returns `None` without the rule `guillotine`,
+    /// or if there are too many items.
     pub fn cutting_plan(&self, placements: impl Iterator<Item = Placement>) -> Option<CuttingPlan> {
         self.model.cutting_plan(placements).ok()
     }

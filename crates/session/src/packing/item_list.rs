@@ -1,16 +1,24 @@
 //! Placed items in arrival order, encoded as bytes.
 //!
-//! A `PlacedItem` has room for every axis and option, and takes 168 bytes. Encoded, a usual one takes
-//! about 25 and its id.
+//! A `PlacedItem` has room for every axis and option, and takes 168 bytes. A typical encoded item
+//! takes about 25 bytes plus its id.
+
+use std::sync::Arc;
 
 use packline_core::packing::{Item, PlacedBy, Placement, Rotate, Sides};
 use serde::{Deserialize, Serialize};
 use strum::VariantArray;
 
-use super::PlacedItem;
-
-/// One buffer for all items would be copied whole each time that it grew.
+/// The items are kept in chunks, because a single buffer would be copied whole each time it grew.
 const ITEMS_PER_CHUNK: usize = 1024;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct PlacedItem {
+    pub id: Option<Arc<str>>,
+    /// The item as it was sent, before any rotation.
+    pub item: Item,
+    pub placement: Placement,
+}
 
 #[derive(Debug, Default)]
 pub struct ItemList {
@@ -43,7 +51,7 @@ impl ItemList {
     }
 
     pub fn id(&self, index: usize) -> Option<&str> {
-        // A search reads many, so the rest of the record is not decoded.
+        // A search reads many ids, so the rest of the record is not decoded.
         postcard::from_bytes(self.bytes(index)).expect("a record begins with its id")
     }
 
@@ -55,13 +63,14 @@ impl ItemList {
         postcard::from_bytes(self.bytes(index)).expect("`push` wrote a record")
     }
 
-    /// From the start of an item's record to the end of its chunk.
+    /// The bytes from the start of an item's record to the end of its chunk.
     fn bytes(&self, index: usize) -> &[u8] {
         &self.chunks[index / ITEMS_PER_CHUNK][self.starts[index] as usize..]
     }
 }
 
-/// It is never stored, so it may change freely, but `id` must stay first.
+/// The encoded form of an item. It is never stored on disk, so it may change freely, but `id` must
+/// stay first.
 #[derive(Serialize, Deserialize)]
 struct Record<'a> {
     id: Option<&'a str>,
@@ -86,7 +95,7 @@ impl<'a> Record<'a> {
             axes: size.len(),
             sent_size: pad_to_3d(&size),
             weight,
-            rotate: Rotate::VARIANTS.iter().position(|&each| Some(each) == rotate),
+            rotate: Rotate::VARIANTS.iter().position(|&variant| Some(variant) == rotate),
             max_load,
             bin: placement.bin,
             position: pad_to_3d(&placement.position),
@@ -115,7 +124,7 @@ impl<'a> Record<'a> {
     }
 }
 
-/// With 0 on the axes that `sides` lacks.
+/// Returns three sides, with 0 on the axes that `sides` lacks.
 pub fn pad_to_3d(sides: &[u64]) -> [u64; 3] {
     [0, 1, 2].map(|axis| sides.get(axis).copied().unwrap_or(0))
 }
@@ -148,7 +157,7 @@ mod tests {
     }
 
     #[test]
-    fn every_item_comes_back_as_it_went_in() {
+    fn every_item_is_decoded_unchanged() {
         let (mut random, mut list) = (Rng::with_seed(1), ItemList::default());
         let items: Vec<_> = (0..3 * ITEMS_PER_CHUNK).map(|_| random_item(&mut random)).collect();
         items.iter().for_each(|placed| list.push(placed));

@@ -1,21 +1,20 @@
 //! Converts an item from the user's units to the packer's, and the packer's answer back.
 
-use packline_api::exact::Decimal;
 use packline_api::{ItemRequest, ItemView};
 use packline_core::packing::{self, Item, Rotate, Sides};
 
 use super::{PackingSettings, PlacedItem};
-use crate::numbers::{check_id, length, steps, wrong_length};
+use crate::numbers::{check_id, length, size_text, steps, wrong_length_error};
 use crate::{Cause, Mention, RequestRefusal};
 
 impl PackingSettings {
-    /// The item in grid steps.
+    /// Converts an item to grid steps.
     pub fn item(&self, request: &ItemRequest) -> Result<Item, RequestRefusal> {
         let ItemRequest { id, size: given, weight, rotate, max_load, _non_exhaustive: () } =
             request;
         check_id(id.as_deref())?;
         let axes = self.model.container.axes();
-        let wrong_sides = || wrong_length("size", given, format!("{axes} in this session"));
+        let wrong_sides = || wrong_length_error("size", given, format!("{axes} in this session"));
         if given.len() != axes {
             return Err(wrong_sides());
         }
@@ -26,7 +25,7 @@ impl PackingSettings {
         let mut item = Item::new(Sides::new(&size[..axes]).ok_or_else(wrong_sides)?);
         item.weight = weight.map(|weight| steps("weight", weight, self.weights)).transpose()?;
         item.rotate = rotate.map(Rotate::from);
-        item.max_load = max_load.map(|most| steps("max_load", most, self.weights)).transpose()?;
+        item.max_load = max_load.map(|limit| steps("max_load", limit, self.weights)).transpose()?;
         Ok(item)
     }
 
@@ -39,7 +38,7 @@ impl PackingSettings {
             stock: self.stock_id(placed.placement.stock).cloned(),
             position: self.lengths.numbers(&placed.placement.position),
             weight: placed.item.weight.map(|weight| self.weights.number(weight)),
-            max_load: placed.item.max_load.map(|most| self.weights.number(most)),
+            max_load: placed.item.max_load.map(|limit| self.weights.number(limit)),
             _non_exhaustive: (),
         }
     }
@@ -52,7 +51,7 @@ impl PackingSettings {
     ) -> RequestRefusal {
         use packing::Refusal::*;
 
-        let side = |axis: usize, limit: u64, bound: &str| {
+        let side_too_large = |axis: usize, limit: u64, bound: &str| {
             let given = request.size.get(axis).copied().unwrap_or_default();
             let limit = self.lengths.number(limit);
             Cause::TooLarge.of_field(
@@ -60,7 +59,7 @@ impl PackingSettings {
                 format_args!("is {given}, {bound}: give at most {limit}"),
             )
         };
-        let as_worded = |field| {
+        let with_packers_message = |field| {
             let settings = ["max_weight", "max_load"].map(Mention::Field);
             Cause::Invalid
                 .with_detail(refusal.to_string())
@@ -69,14 +68,14 @@ impl PackingSettings {
         };
         match refusal {
             TooLarge { axis, limit } if axis >= self.model.container.bounded_sides().len() => {
-                side(axis, limit, "over the strip's max_height")
+                side_too_large(axis, limit, "over the strip's max_height")
                     .with_mentions([&format!("size[{axis}]"), "max_height"].map(Mention::Field))
             }
-            TooLarge { axis, limit } => side(axis, limit, "larger than the container"),
+            TooLarge { axis, limit } => side_too_large(axis, limit, "larger than the container"),
             BreaksPromise { axis, limit } => {
                 let promise =
                     format!("over the 1/{} of the container that m promised", self.model.m);
-                side(axis, limit, &promise)
+                side_too_large(axis, limit, &promise)
             }
             FitsInNoTurn { rotate, limit } => Cause::TooLarge.of_field(
                 "size",
@@ -117,16 +116,11 @@ impl PackingSettings {
                     size_text(&request.size)
                 ),
             ),
-            // The others name no length or weight.
-            MissingWeight | MaxLoadWithoutWeight => as_worded("weight"),
-            MaxLoadWithoutSupport => as_worded("max_load"),
-            CannotRotate => as_worded("rotate"),
-            _ => as_worded("size"),
+            // The other refusals mention no length or weight, so their messages need no conversion.
+            MissingWeight | MaxLoadWithoutWeight => with_packers_message("weight"),
+            MaxLoadWithoutSupport => with_packers_message("max_load"),
+            CannotRotate => with_packers_message("rotate"),
+            _ => with_packers_message("size"),
         }
     }
-}
-
-/// As in `40x30`.
-pub fn size_text(sides: &[Decimal]) -> String {
-    sides.iter().map(Decimal::to_string).collect::<Vec<_>>().join("x")
 }

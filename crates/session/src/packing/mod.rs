@@ -1,4 +1,4 @@
-//! A session of bins, or a strip.
+//! A session that packs items into bins or a strip.
 
 mod catalogue;
 mod container;
@@ -6,24 +6,21 @@ mod cuts;
 mod item_list;
 mod items;
 mod placed_items;
+mod reorder;
 mod rules;
 mod search;
 mod settings;
 mod stock;
 mod totals;
-mod whole_list;
 
 use packline_api::exact::Decimal;
 use packline_api::{BinView, HistoryPoint, ItemRequest, ItemView};
 use packline_core::packing::{Algorithm, Item, Mismatch, Packer, PlacedBy, Stats};
 
-use super::{
-    Accepted, Cause, Delta, Mode, RequestRefusal, SessionLimits, SessionStats, retry_keys,
-};
+use super::{Accepted, Cause, Mode, RequestRefusal, SessionLimits, SessionStats, retry_keys};
 pub use catalogue::algorithms;
 use item_list::ItemList;
-pub use item_list::pad_to_3d;
-pub use placed_items::PlacedItem;
+pub use item_list::{PlacedItem, pad_to_3d};
 use placed_items::{PlacedItems, volume};
 pub use search::{ItemFilter, MAX_ITEMS_SEARCHED};
 pub use settings::PackingSettings;
@@ -39,7 +36,7 @@ pub struct PackingSession {
     /// The stats after every `stride` items.
     history: Vec<Stats>,
     stride: usize,
-    /// The newest items, which have not yet gone to the database in a delta.
+    /// The newest items, which have not yet gone into a delta.
     unstored: Vec<PlacedItem>,
     max_items: usize,
 }
@@ -60,7 +57,7 @@ impl PackingSession {
     /// Records the next stored placement, without deciding it again.
     pub fn restore(&mut self, placed: &PlacedItem) -> Result<(), Mismatch> {
         self.packer.apply(&placed.item, &placed.placement)?;
-        self.remember(placed, None);
+        self.add_to_indexes(placed, None);
         Ok(())
     }
 
@@ -104,7 +101,8 @@ impl PackingSession {
         Ok(Accepted { value, is_new: mode == Mode::Apply })
     }
 
-    /// The answer that item `index` got, unless `request` differs from the one that placed it.
+    /// Returns the answer that item `index` got. Refuses a `request` that differs from the one that
+    /// placed the item.
     pub fn first_answer(
         &self,
         request: &ItemRequest,
@@ -113,7 +111,7 @@ impl PackingSession {
         let (item, answer) = (self.settings.item(request)?, self.item(index)?);
         let is_same =
             answer.id == request.id && self.is_same(&self.items().get(index as usize).item, &item);
-        is_same.then_some(answer).ok_or_else(|| retry_keys::reused("item", index))
+        is_same.then_some(answer).ok_or_else(|| retry_keys::reused_key_error("item", index))
     }
 
     /// Whether a retry has the same content as the item that was first sent.
@@ -123,14 +121,14 @@ impl PackingSession {
         content(first) == content(again)
     }
 
-    /// Records a new placement, which the packer has already taken. If the packer has also taken later
-    /// ones, `stats` are those that it had after this one.
+    /// Records a new placement, which the packer has already made. If the packer has made later
+    /// placements too, `stats` must be its totals just after this placement.
     fn record(&mut self, placed: PlacedItem, stats: Option<Stats>) {
-        self.remember(&placed, stats);
+        self.add_to_indexes(&placed, stats);
         self.unstored.push(placed);
     }
 
-    fn remember(&mut self, placed: &PlacedItem, stats: Option<Stats>) {
+    fn add_to_indexes(&mut self, placed: &PlacedItem, stats: Option<Stats>) {
         self.placed.push(placed);
         if self.items().len().is_multiple_of(self.stride) {
             self.history.push(stats.unwrap_or_else(|| self.packer.stats()));
@@ -141,7 +139,7 @@ impl PackingSession {
         }
     }
 
-    pub(super) fn unstored_events(&self) -> u64 {
+    pub(super) fn unstored_event_count(&self) -> u64 {
         self.unstored.len() as u64
     }
 
@@ -149,12 +147,15 @@ impl PackingSession {
         SessionStats::of_packer(&self.packer)
     }
 
-    pub(super) fn drain_into(&mut self, delta: &mut Delta) {
-        delta.items = std::mem::take(&mut self.unstored);
-        if self.settings.model.algorithm == Algorithm::Adaptive {
-            let is_guarded = |item: &&PlacedItem| item.placement.placed_by == PlacedBy::Classic;
-            delta.guarded_items = delta.items.iter().filter(is_guarded).count() as u64;
-        }
+    /// Returns the items that were placed since the last call, and how many of them the guard of
+    /// `adaptive` sent to the classic algorithm.
+    pub(super) fn take_unstored(&mut self) -> (Vec<PlacedItem>, u64) {
+        let items = std::mem::take(&mut self.unstored);
+        let is_adaptive = self.settings.model.algorithm == Algorithm::Adaptive;
+        let is_guarded =
+            |item: &&PlacedItem| is_adaptive && item.placement.placed_by == PlacedBy::Classic;
+        let guarded = items.iter().filter(is_guarded).count() as u64;
+        (items, guarded)
     }
 
     pub fn settings(&self) -> &PackingSettings {
@@ -169,12 +170,12 @@ impl PackingSession {
         self.placed.items()
     }
 
-    /// The number of placed items with which the work for a new item grows. Where bins can run out,
-    /// all of them are searched before an item is refused.
-    pub(super) fn items_in_reach(&self) -> usize {
+    /// How many placed items the packer may have to look at for a new item. Usually that is one
+    /// bin's items. If bins can run out, it searches every bin before it refuses an item.
+    pub(super) fn items_to_search(&self) -> usize {
         let model = &self.settings.model;
         let can_run_out = model.rules.max_bins.is_some() || !model.stock().is_empty();
-        if can_run_out { self.items().len() } else { self.placed.most_in_a_bin() }
+        if can_run_out { self.items().len() } else { self.placed.max_items_in_a_bin() }
     }
 
     /// The indexes of a bin's items, in arrival order. A strip is bin 0, even while it is empty.
@@ -204,7 +205,7 @@ impl PackingSession {
         (first..self.placed.bins().len() as u64).filter_map(|bin| self.bin(bin).ok())
     }
 
-    /// The size of an open bin, if there is a stock.
+    /// The stock size of an open bin, if the session has a stock.
     pub fn stock_of(&self, bin: u64) -> Option<StockIndex> {
         self.items().placement(*self.items_in_bin(bin).ok()?.first()?).stock
     }
@@ -232,15 +233,15 @@ impl PackingSession {
 
     /// The totals after evenly spaced numbers of items, and then as they are now.
     pub fn history(&self) -> Vec<HistoryPoint> {
-        let present = self.packer.stats();
-        let past = self.history.iter().copied().filter(|stats| stats.items < present.items);
-        let views = past.chain([present]).map(|stats| self.settings.stats_view(stats));
+        let current = self.packer.stats();
+        let past = self.history.iter().copied().filter(|stats| stats.items < current.items);
+        let views = past.chain([current]).map(|stats| self.settings.stats_view(stats));
         views
-            .map(|at| HistoryPoint {
-                items: at.items,
-                used: at.used,
-                cost: at.cost,
-                lower_bound: at.lower_bound,
+            .map(|stats| HistoryPoint {
+                items: stats.items,
+                used: stats.used,
+                cost: stats.cost,
+                lower_bound: stats.lower_bound,
                 _non_exhaustive: (),
             })
             .collect()

@@ -1,24 +1,14 @@
 //! The placed items of a session, found by index, id or bin.
 
 use std::hash::{BuildHasher, RandomState};
-use std::sync::Arc;
+
+use super::item_list::{ItemList, PlacedItem};
 
 use hashbrown::HashTable;
-use packline_core::packing::{Item, Placement};
-
-use super::item_list::ItemList;
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct PlacedItem {
-    pub id: Option<Arc<str>>,
-    /// The item as it was sent, before any rotation.
-    pub item: Item,
-    pub placement: Placement,
-}
 
 #[derive(Debug, Default)]
 pub struct Bin {
-    /// Indexes, in arrival order.
+    /// The indexes of the bin's items, in arrival order.
     pub items: Vec<usize>,
     pub volume: u128,
     pub weight: Option<u128>,
@@ -32,7 +22,7 @@ pub struct PlacedItems {
     ids: HashTable<(u64, usize)>,
     hasher: RandomState,
     bins: Vec<Bin>,
-    most_in_a_bin: usize,
+    max_items_in_a_bin: usize,
 }
 
 impl PlacedItems {
@@ -44,8 +34,8 @@ impl PlacedItems {
         &self.bins
     }
 
-    pub fn most_in_a_bin(&self) -> usize {
-        self.most_in_a_bin
+    pub fn max_items_in_a_bin(&self) -> usize {
+        self.max_items_in_a_bin
     }
 
     pub fn index_of(&self, id: &str) -> Option<usize> {
@@ -55,7 +45,8 @@ impl PlacedItems {
         self.ids.find(hash, has_id).map(|&(_, index)| index)
     }
 
-    /// Records an item that the packer has taken, so its bin is an open one or the next.
+    /// Records an item that the packer has placed, so its bin is either open or the next to be
+    /// opened.
     pub fn push(&mut self, placed: &PlacedItem) {
         let (index, bin) = (self.items.len(), placed.placement.bin as usize);
         if let Some(id) = &placed.id {
@@ -65,7 +56,7 @@ impl PlacedItems {
         self.bins.resize_with(self.bins.len().max(bin + 1), Bin::default);
         let bin = &mut self.bins[bin];
         bin.items.push(index);
-        self.most_in_a_bin = self.most_in_a_bin.max(bin.items.len());
+        self.max_items_in_a_bin = self.max_items_in_a_bin.max(bin.items.len());
         bin.volume = bin.volume.saturating_add(volume(&placed.item.size));
         if let Some(weight) = placed.item.weight {
             *bin.weight.get_or_insert(0) += u128::from(weight);

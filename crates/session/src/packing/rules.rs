@@ -4,7 +4,7 @@ use packline_api::exact::{Decimal, Grid, Rounding};
 use packline_api::{SessionRequest, SettingsView};
 use packline_core::packing::{MAX_SIDE, MAX_WEIGHT, Rotate, Rules};
 
-use crate::numbers::{fraction, length, positive, share, steps, whole};
+use crate::numbers::{fraction, fraction_to_decimal, length, positive, steps, whole};
 use crate::{Cause, RequestRefusal};
 
 /// Without a `max_weight`, weights are kept to the millionth.
@@ -33,20 +33,25 @@ pub fn read(
 }
 
 /// Adds the rules that are set to `view`.
-pub fn show(rules: &Rules, lengths: Grid, weights: Grid, view: SettingsView) -> SettingsView {
+pub fn add_to_view(
+    rules: &Rules,
+    lengths: Grid,
+    weights: Grid,
+    view: SettingsView,
+) -> SettingsView {
     let Rules { rotate, gap, max_weight, max_bins, support, guillotine, .. } = *rules;
     SettingsView {
         rotate: (rotate != Rotate::None).then(|| rotate.into()),
         gap: (gap > 0).then(|| lengths.number(gap)),
-        max_weight: max_weight.map(|most| weights.number(most)),
+        max_weight: max_weight.map(|limit| weights.number(limit)),
         max_bins,
-        support: support.map(share),
+        support: support.map(fraction_to_decimal),
         guillotine: guillotine.then_some(true),
         ..view
     }
 }
 
-/// Checks the limit here, where the message can give it in the user's units.
+/// Converts the gap. Its limit is checked here, so that the message can use the user's units.
 fn gap(gap: Decimal, lengths: Grid) -> Result<u64, RequestRefusal> {
     match steps("gap", gap, lengths)? {
         steps @ 0..=MAX_SIDE => Ok(steps),

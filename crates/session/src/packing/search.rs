@@ -2,10 +2,10 @@
 
 use super::PackingSession;
 
-/// One search compares about this many bytes of ids, so that the session's other requests do not
-/// wait for it long.
+/// One search compares at most about this many bytes of ids, so that the session's other requests
+/// do not wait long.
 const MAX_BYTES_SEARCHED: usize = 4 << 20;
-/// What an item counts for beside its id.
+/// The cost of looking at an item, in bytes, apart from its id.
 const BYTES_PER_ITEM: usize = 32;
 pub const MAX_ITEMS_SEARCHED: usize = MAX_BYTES_SEARCHED / BYTES_PER_ITEM;
 
@@ -14,7 +14,7 @@ pub const MAX_ITEMS_SEARCHED: usize = MAX_BYTES_SEARCHED / BYTES_PER_ITEM;
 pub struct ItemFilter<'a> {
     pub bin: Option<u64>,
     pub id: Option<&'a str>,
-    /// A part of the id. A to Z match in either case.
+    /// A part of the id. The letters A to Z match in either case.
     pub search: Option<&'a str>,
     pub newest_first: bool,
     /// The items up to this index, in the order asked for, are left out.
@@ -33,15 +33,15 @@ impl PackingSession {
         self.placed.index_of(id)
     }
 
-    /// The first items that pass, up to `most` of them.
-    pub fn find_items(&self, filter: ItemFilter, most: usize) -> Found {
+    /// Returns the first items that pass the filter, up to `limit` of them.
+    pub fn find_items(&self, filter: ItemFilter, limit: usize) -> Found {
         let wanted = filter.search.map(str::to_ascii_lowercase);
         let mut candidates = self.candidates(filter).peekable();
         let Some(wanted) = wanted.filter(|text| !text.is_empty()) else {
-            return Found { indexes: candidates.take(most).collect(), stopped_at: None };
+            return Found { indexes: candidates.take(limit).collect(), stopped_at: None };
         };
         let (mut found, mut bytes, mut id) = (Found::default(), 0, String::new());
-        while found.indexes.len() < most
+        while found.indexes.len() < limit
             && let Some(index) = candidates.next()
         {
             id.clear();
@@ -59,7 +59,7 @@ impl PackingSession {
         found
     }
 
-    /// The indexes that pass all but the search, in the order asked for.
+    /// The indexes that pass every condition except `search`, in the requested order.
     fn candidates(&self, filter: ItemFilter) -> Box<dyn Iterator<Item = usize> + '_> {
         let count = self.items().len();
         let after = filter.after.map(|index| usize::try_from(index).unwrap_or(usize::MAX));

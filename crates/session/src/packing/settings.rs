@@ -1,11 +1,13 @@
 //! The settings of bins and strips, read from a request and shown in an answer.
 
-use packline_api::exact::{Grid, Rounding};
-use packline_api::{Kind, SessionRequest, SettingsView};
-use packline_core::packing::{Algorithm, ConfigError, Packer, PackerSettings};
+use std::sync::Arc;
 
-use super::{StockLabels, container, rules, stock};
-use crate::numbers::{fraction, refuse_unused, share, whole};
+use packline_api::exact::{Grid, Rounding};
+use packline_api::{Kind, SessionRequest, SettingsView, StockView};
+use packline_core::packing::{Algorithm, ConfigError, Packer, PackerSettings, Sides, Stock};
+
+use super::{StockIndex, StockLabels, container, rules, stock};
+use crate::numbers::{fraction, fraction_to_decimal, reject_unused_settings, whole};
 use crate::{Cause, RequestRefusal};
 
 /// The packer's settings, and the grids that convert between its whole numbers and the user's units.
@@ -14,19 +16,19 @@ pub struct PackingSettings {
     pub model: PackerSettings,
     pub lengths: Grid,
     pub weights: Grid,
-    /// Present if the model has a stock.
+    /// The ids and the grid of costs of the stock, if there is a stock.
     pub stock: Option<StockLabels>,
 }
 
 impl PackingSettings {
     pub fn new(request: &SessionRequest) -> Result<Self, RequestRefusal> {
         let kind = request.kind.unwrap_or(Kind::Bins);
-        refuse_unused(kind.name(), &request.settings_by_kind().mesh)?;
+        reject_unused_settings(kind.name(), &request.settings_by_kind().mesh)?;
         let unused = match kind {
             Kind::Strip => ("stock", request.stock.is_some()),
             _ => ("max_height", request.max_height.is_some()),
         };
-        refuse_unused(kind.name(), &[unused])?;
+        reject_unused_settings(kind.name(), &[unused])?;
         let (mut model, lengths, labels) = match stock::read(request)? {
             Some((model, labels, lengths)) => (model, lengths, Some(labels)),
             None => {
@@ -45,7 +47,7 @@ impl PackingSettings {
         Ok(Self { model: model.validated()?, lengths, weights, stock: labels })
     }
 
-    /// An empty packer.
+    /// Makes an empty packer with these settings.
     pub fn packer(&self) -> Result<Packer, RequestRefusal> {
         Ok(Packer::with_settings(self.model.clone())?)
     }
@@ -54,20 +56,44 @@ impl PackingSettings {
         container::kind(&self.model.container)
     }
 
+    /// The id of the size that a placement names.
+    pub fn stock_id(&self, stock: Option<StockIndex>) -> Option<&Arc<str>> {
+        self.stock.as_ref()?.ids.get(usize::from(stock?))
+    }
+
+    /// The sides of a bin of this stock size. Without a stock, they are the container's or a
+    /// strip's base.
+    pub fn bin_size(&self, stock: Option<StockIndex>) -> Sides {
+        let of_stock = || Some(self.model.stock().get(usize::from(stock?))?.size());
+        of_stock().unwrap_or_else(|| self.model.container.bounded_sides())
+    }
+
+    pub fn stock_view(&self) -> Option<Vec<StockView>> {
+        let StockLabels { ids, costs } = self.stock.as_ref()?;
+        let view = |(size, id): (&Stock, &Arc<str>)| StockView {
+            id: id.clone(),
+            size: self.lengths.numbers(&size.size()),
+            count: size.count(),
+            cost: costs.number(size.cost()),
+            _non_exhaustive: (),
+        };
+        Some(self.model.stock().iter().zip(ids.iter()).map(view).collect())
+    }
+
     pub fn view(&self) -> SettingsView {
         let (PackerSettings { container, algorithm, m, p, classes, rules, .. }, lengths) =
             (&self.model, self.lengths);
         let sides = lengths.numbers(&container.bounded_sides());
         let without_rules = SettingsView {
             m: Some(*m),
-            p: p.map(share),
+            p: p.map(fraction_to_decimal),
             classes: *classes,
             max_height: container.max_height().map(|max| lengths.number(max)),
             resolution: (lengths.rounding == Rounding::Refuse).then(|| lengths.step()),
             stock: self.stock_view(),
             ..SettingsView::new(self.kind(), sides, algorithm.name())
         };
-        rules::show(rules, lengths, self.weights, without_rules)
+        rules::add_to_view(rules, lengths, self.weights, without_rules)
     }
 }
 

@@ -1,4 +1,4 @@
-//! Shows a packing's totals and its guarantee in the user's units.
+//! Converts a packing's totals and its guarantee to the user's units.
 
 use packline_api::exact::{Decimal, Grid};
 use packline_api::{GuaranteeView, PackingStats};

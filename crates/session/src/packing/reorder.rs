@@ -9,26 +9,26 @@ use packline_core::packing;
 use super::{PackingSession, PlacedItem};
 use crate::{Accepted, Mode, RequestRefusal};
 
-/// An item that repeats the id of a refused one is tried alone, after the list. All such items
-/// together get this much [work](packing::Packer::work_done), which is about 0.3 s.
-const MAX_WORK_ALONE: u64 = 100_000_000;
+/// An item that repeats the id of a refused item is tried on its own, after the rest. All such
+/// items together get this much [work](packing::Packer::work_done), which is about 0.3 s.
+const MAX_WORK_FOR_REPEATED_IDS: u64 = 100_000_000;
 
 impl PackingSession {
-    /// Answers each request. Retries and refusals get the answers that they would get alone.
+    /// Answers each request. A retry or an invalid item gets the same answer as outside a batch.
     pub(crate) fn reorder(
         &mut self,
         requests: &[&ItemRequest],
         closed: bool,
         must_stop: &dyn Fn() -> bool,
     ) -> Option<Vec<Result<Accepted<ItemView>, RequestRefusal>>> {
-        let room = if closed { 0 } else { self.max_items.saturating_sub(self.items().len()) };
+        let free_slots = if closed { 0 } else { self.max_items.saturating_sub(self.items().len()) };
         let mut ids = HashSet::new();
-        let new = requests.iter().enumerate().filter_map(|(position, request)| {
+        let new_items = requests.iter().enumerate().filter_map(|(position, request)| {
             let item = self.settings.item(request).ok()?;
             let is_new = |id| self.placed.index_of(id).is_none() && ids.insert(id);
             request.id.as_deref().is_none_or(is_new).then_some((position, item))
         });
-        let (positions, items): (Vec<usize>, Vec<_>) = new.take(room).unzip();
+        let (positions, items): (Vec<usize>, Vec<_>) = new_items.take(free_slots).unzip();
 
         let on_progress =
             |_| if must_stop() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
@@ -50,16 +50,16 @@ impl PackingSession {
             self.record(placed, Some(stats));
             answers[position] = Some(Ok(Accepted { value, is_new: true }));
         }
-        let end_of_work = self.packer.work_done() + MAX_WORK_ALONE;
-        let alone = |(answer, request): (Option<_>, &&ItemRequest)| {
+        let work_limit = self.packer.work_done() + MAX_WORK_FOR_REPEATED_IDS;
+        let answer_singly = |(answer, request): (Option<_>, &&ItemRequest)| {
             let is_placed = |id| self.placed.index_of(id).is_some();
             let needs_search =
                 request.id.as_deref().is_some_and(|id| ids.contains(id) && !is_placed(id));
-            answer.unwrap_or_else(|| match needs_search && self.packer.work_done() > end_of_work {
+            answer.unwrap_or_else(|| match needs_search && self.packer.work_done() > work_limit {
                 true => Err(self.settings.explain_refusal(request, packing::Refusal::OutOfWork)),
                 false => self.place(request, Mode::Apply, closed),
             })
         };
-        Some(answers.into_iter().zip(requests).map(alone).collect())
+        Some(answers.into_iter().zip(requests).map(answer_singly).collect())
     }
 }

@@ -1,0 +1,24 @@
+//! The running totals of a session, in the core's units.
+
+use packline_core::packing::{Guarantee, Packer, Stats};
+use packline_core::scheduling::{Millis, Totals};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum SessionStats {
+    Packing {
+        stats: Stats,
+        guarantee: Option<Guarantee>,
+    },
+    Mesh {
+        now: Millis,
+        /// When the wall clock next starts or ends a job.
+        due: Option<Millis>,
+        totals: Totals,
+    },
+}
+
+impl SessionStats {
+    pub(super) fn of_packer(packer: &Packer) -> Self {
+        Self::Packing { stats: packer.stats(), guarantee: packer.guarantee() }
+    }
+}
