@@ -1,11 +1,11 @@
-//! `compare`.
+//! Tests of `packline compare`.
 
 use crate::run::run;
 
 const FILE: &str = "examples/cut-list.csv --container 2440x1220";
 
 #[test]
-fn every_suited_algorithm_does_as_it_does_in_pack() {
+fn every_suitable_algorithm_gets_the_same_result_as_in_pack() {
     let scores = run(&format!("compare {FILE} --json"), "", 0).json();
     let mut names = Vec::new();
     for score in scores.as_array().unwrap() {
@@ -27,7 +27,7 @@ fn every_suited_algorithm_does_as_it_does_in_pack() {
 }
 
 #[test]
-fn a_rule_leaves_out_those_that_cannot_honour_it_and_a_setting_goes_to_those_that_have_it() {
+fn a_rule_excludes_algorithms_that_cannot_keep_it_but_a_tuning_setting_excludes_none() {
     let ran = run(&format!("compare {FILE} --json --gap 3"), "", 0);
     assert_eq!(ran.says("left out").says("o2d").json().as_array().unwrap().len(), 1);
     let tuned = run(&format!("compare {FILE} --json --p 0.9 --classes 5"), "", 0);

@@ -1,4 +1,5 @@
-//! Lists in the forms in which people keep them, and the flags that messages offer for them.
+//! Tests of lists in the forms in which people keep them, and of the flags that error messages
+//! offer.
 
 use std::collections::BTreeMap;
 
@@ -12,8 +13,9 @@ fn pack(file: &str, flags: &str, code: i32) -> Ran {
     run(&format!("pack tests/lists/{file} --output jsonl {flags}"), "", code)
 }
 
-/// As in `2 side 700x400, 1 top 900x400`. Sides are given longest first, since parts may be turned.
-fn placed(ran: &Ran) -> String {
+/// Counts the placed items, as in `2 side 700x400, 1 top 900x400`. The longest side comes first,
+/// since parts may be rotated.
+fn describe_items(ran: &Ran) -> String {
     let mut counts = BTreeMap::<_, u32>::new();
     for item in ran.json_lines() {
         let mut sides: Vec<_> =
@@ -61,15 +63,15 @@ fn each_kind_of_list_gives_its_right_items() {
             "thickness = \"height (in)\"",
         ),
     ] {
-        assert_eq!(placed(pack(file, flags, 0).says(summary)), items, "{file}");
+        assert_eq!(describe_items(pack(file, flags, 0).says(summary)), items, "{file}");
     }
 }
 
 #[test]
-fn a_grained_door_is_not_turned() {
+fn a_part_that_its_row_forbids_to_rotate_is_not_rotated() {
     let ran = pack("can-rotate.csv", "--container 2440x1220 --rotate any", 3);
     assert_eq!(
-        placed(ran.says("line 2: size[1] is 2000, larger than the container")),
+        describe_items(ran.says("line 2: size[1] is 2000, larger than the container")),
         "1 rail 500x100"
     );
     let ran = pack("can-rotate.csv", "--container 2440x2440 --algorithm o2d", 0);
@@ -88,13 +90,13 @@ fn the_flag_that_is_offered_gives_the_right_items() {
     ] {
         let refused = pack(file, SHEET, 3);
         let [offer] = refused.says(cause).offers()[..] else { panic!("{}", refused.err) };
-        assert_eq!(placed(&pack(file, &format!("{SHEET} {offer}"), 0)), items, "{offer}");
+        assert_eq!(describe_items(&pack(file, &format!("{SHEET} {offer}"), 0)), items, "{offer}");
     }
 }
 
 #[test]
 fn every_flag_that_a_message_offers_works_on_that_file() {
-    let many: String = (0..1_001).map(|number| format!("\n1,2,m{number}")).collect();
+    let many_materials: String = (0..1_001).map(|number| format!("\n1,2,m{number}")).collect();
     // The file, the container and other flags, and how many items each offer places.
     let cases: &[(&str, &str, &[usize])] = &[
         ("w,h,Qty,Total Qty\n1,2,2,6", "9x9", &[6, 2]),
@@ -115,7 +117,7 @@ fn every_flag_that_a_message_offers_works_on_that_file() {
         ("Lungh,Width,Thickness,Qty\n8,7,1,3", "9x9", &[3]),
         ("{\"a\": 8, \"b\": 7}", "9x9", &[1]),
         ("w,h,Core material\n1,2,mdf\n1,2,ply", "9x9", &[2, 2]),
-        (&format!("w,h,material{many}"), "9x9", &[1_001]),
+        (&format!("w,h,material{many_materials}"), "9x9", &[1_001]),
         ("w,h,Rotation rule\n1,2,no", "9x9 --rotate any", &[1, 1, 1]),
         ("w,h,Grain code\n1,2,G7", "9x9 --rotate any", &[1]),
         ("w,h,Rotation\n1,2,\"L,L\"", "9x9", &[1]),
@@ -146,10 +148,10 @@ fn every_flag_that_a_message_offers_works_on_that_file() {
 }
 
 #[test]
-fn flags_that_say_how_to_read_a_file_keep_their_meaning() {
+fn the_columns_flag_overrides_what_would_be_detected() {
     let finished =
         pack("opencutlist-en.csv", "--container 2440x1220 --columns x=Length,y=Width", 0);
-    assert_eq!(placed(&finished), "2 gable 720x400, 3 shelf 564x380");
+    assert_eq!(describe_items(&finished), "2 gable 720x400, 3 shelf 564x380");
     pack("two-materials.csv", "--container 2440x1220 --columns id,x,y,-,-,qty", 0)
         .says("bins used    1");
     pack("ragged-tabs.tsv", "--container 2440x1220 --columns x,y", 0).says("3 placed");
@@ -175,7 +177,7 @@ fn inches_are_exact_in_flags_too() {
 }
 
 #[test]
-fn a_pipe_of_lengths_or_with_a_material_is_still_answered_row_by_row() {
+fn a_pipe_of_lengths_or_with_a_material_column_is_answered_row_by_row() {
     for (container, lines) in
         [("10", ["3", "6"]), ("10x10", ["w,h,material\n3,10,oak", "6,10,oak"])]
     {

@@ -1,4 +1,4 @@
-//! The commands, run as a user would.
+//! Tests that run the commands as a user would.
 #![cfg(feature = "service")]
 #![allow(clippy::unwrap_used, reason = "a panic is how a test fails")]
 

@@ -1,4 +1,4 @@
-//! Lists that mix materials.
+//! Tests of lists that mix materials.
 
 use std::fs;
 use std::io::Write;
@@ -36,13 +36,13 @@ fn each_material_has_its_own_bins_summary_and_pictures() {
 }
 
 #[test]
-fn a_material_stays_text_in_the_output_and_the_summary() {
+fn formulas_and_control_characters_in_a_material_are_escaped() {
     let ran = run("pack - --container 9x9", "w,h,material\n1,1,=cmd()\n1,1,\u{1b}[2J", 0);
     assert!(ran.out.contains(",'=cmd()\n") && !ran.err.contains('\u{1b}'));
 }
 
 #[test]
-fn on_a_server_each_has_a_session_and_a_second_run_places_nothing_twice() {
+fn on_a_server_each_material_has_a_session_and_a_second_run_places_nothing_twice() {
     let server = Server::start();
     let line = format!("pack {LIST} --server {} --session kitchen", server.url);
     for _ in 0..2 {
@@ -63,21 +63,24 @@ fn on_a_server_each_has_a_session_and_a_second_run_places_nothing_twice() {
 
 #[test]
 fn a_material_that_comes_late_is_never_mixed_in() {
-    let late = |flags: &str| {
+    let pack_late_material = |flags: &str| {
         let mut child = spawn(&format!("pack - --container 9x9 --output jsonl {flags}"));
         exchange_line(&mut child, "w,h,material\n1,1,oak");
         writeln!(child.stdin.take().unwrap(), "1,1,ash").unwrap();
         child.wait_with_output().unwrap()
     };
-    let refused = late("");
+    let refused = pack_late_material("");
     assert_eq!(refused.status.code(), Some(3));
     assert!(stderr(&refused).contains("`--materials apart` or `--materials together`"));
-    assert!(stderr(&late("--materials apart")).contains("bins used    2"));
-    assert!(stderr(&late("--materials together")).contains("bins used    1"));
+    assert!(stderr(&pack_late_material("--materials apart")).contains("bins used    2"));
+    assert!(stderr(&pack_late_material("--materials together")).contains("bins used    1"));
 
-    let long = tempfile::NamedTempFile::new().unwrap();
-    fs::write(&long, format!("length,material\n{}1,ash", "1,oak\n".repeat(10_001))).unwrap();
-    let ran =
-        run(&format!("pack {} --container 9 --algorithm next-fit", long.path().display()), "", 0);
+    let long_file = tempfile::NamedTempFile::new().unwrap();
+    fs::write(&long_file, format!("length,material\n{}1,ash", "1,oak\n".repeat(10_001))).unwrap();
+    let ran = run(
+        &format!("pack {} --container 9 --algorithm next-fit", long_file.path().display()),
+        "",
+        0,
+    );
     assert!(ran.out.ends_with("\n0,,0,0,1,ash\n"));
 }

@@ -1,4 +1,5 @@
-//! `pack` with no server. The forms of a file are tested beside its reader.
+//! Tests of `packline pack` without a server. The crate `packline-formats` tests the forms of a
+//! file.
 
 use std::fs;
 use std::io::Write;
@@ -75,22 +76,22 @@ fn flags_settle_what_is_ambiguous() {
 
 #[test]
 fn every_rule_is_a_flag() {
-    let last = |flags: &str, file: &str, code| {
+    let last_placement = |flags: &str, file: &str, code| {
         run(&format!("pack - --output jsonl --container {flags}"), file, code)
             .json_lines()
             .pop()
             .unwrap()
     };
-    assert_eq!(last("200x900 --rotate any", "210,70", 0)["size"], json!([70, 210]));
-    assert_eq!(last("21x10 --gap 1", "10,10\n10,10", 0)["position"], json!([11, 0]));
-    assert_eq!(last("10x10 --max-weight 10", "w,h,weight,qty\n1,1,6,2", 0)["bin"], 1);
-    assert_eq!(last("10x10x10 --support 0.75", "2,2,5\n10,10,2", 0)["bin"], 1);
-    assert_eq!(last("10x10 --max-bins 1", "10,9\n5,5\n10,1", 3)["index"], 1);
+    assert_eq!(last_placement("200x900 --rotate any", "210,70", 0)["size"], json!([70, 210]));
+    assert_eq!(last_placement("21x10 --gap 1", "10,10\n10,10", 0)["position"], json!([11, 0]));
+    assert_eq!(last_placement("10x10 --max-weight 10", "w,h,weight,qty\n1,1,6,2", 0)["bin"], 1);
+    assert_eq!(last_placement("10x10x10 --support 0.75", "2,2,5\n10,10,2", 0)["bin"], 1);
+    assert_eq!(last_placement("10x10 --max-bins 1", "10,9\n5,5\n10,1", 3)["index"], 1);
     run("pack - --container 10x10 --max-weight 10", "1,1", 3).says("line 1: ").says("weight");
 }
 
 #[test]
-fn an_id_stays_text_in_a_spreadsheet_and_unchanged_in_json() {
+fn an_id_like_a_formula_is_escaped_in_csv_and_unchanged_in_json() {
     let ids = ["=1+1", "+1", "-1", "@a", "a,\"b\"", "a;=1"];
     let file = json!(ids.map(|id| json!({"id": id, "size": 1}))).to_string();
     let csv = run("pack - --container 1", &file, 0).out;
@@ -102,7 +103,7 @@ fn an_id_stays_text_in_a_spreadsheet_and_unchanged_in_json() {
 }
 
 #[test]
-fn a_closed_pipe_ends_it_quietly() {
+fn a_closed_output_pipe_ends_the_command_without_an_error() {
     let mut child = spawn("pack - --container 1 --algorithm next-fit");
     drop(child.stdout.take());
     writeln!(child.stdin.take().unwrap(), "length,qty\n1,1000000").unwrap();
@@ -156,7 +157,7 @@ fn help_has_examples_and_completions_know_the_flags() {
 }
 
 #[test]
-fn reorder_uses_the_whole_list_and_without_it_the_summary_says_what_it_might_save() {
+fn reorder_saves_bins_and_is_suggested_when_it_was_not_used() {
     let list = "name,length,qty\nshort,100,3\nlong,200,3\nhuge,400,2";
     run("pack - --container 300", list, 3)
         .says("bins used    4")
@@ -166,6 +167,6 @@ fn reorder_uses_the_whole_list_and_without_it_the_summary_says_what_it_might_sav
     assert!(!ran.err.contains("--reorder"));
     assert_gapless_and_apart(&ran.json_lines());
 
-    let endless = "length,qty\n1,600000\n1,600000";
-    run("pack - --container 300 --reorder", endless, 2).says("at line 3 the list passes 1000000");
+    let too_long = "length,qty\n1,600000\n1,600000";
+    run("pack - --container 300 --reorder", too_long, 2).says("at line 3 the list passes 1000000");
 }

@@ -1,18 +1,18 @@
-//! `pack --server`.
+//! Tests of `packline pack --server`.
 
 use serde_json::json;
 
 use crate::common::Server;
 use crate::run::{exchange_line, run, spawn};
 
-fn to(server: &Server, session: &str) -> String {
+fn server_flags(server: &Server, session: &str) -> String {
     format!("--server {} --session {session} --output jsonl", server.url)
 }
 
 #[test]
 fn pack_and_the_server_give_the_same_placements() {
     let server = Server::start();
-    for (session, job) in [
+    for (session, arguments) in [
         "examples/cut-list.csv --container 2440x1220 --rotate any --gap 3.2",
         "examples/cut-list.csv --container 2440x1220 --algorithm o2d",
         "examples/parcels.csv --container 120x80x100 --rotate upright --support 0.75 --max-weight 300",
@@ -23,10 +23,10 @@ fn pack_and_the_server_give_the_same_placements() {
     .into_iter()
     .enumerate()
     {
-        let here = run(&format!("pack {job} --output jsonl"), "", 0);
-        let there = run(&format!("pack {job} {}", to(&server, &session.to_string())), "", 0);
-        assert_eq!(here.out, there.out, "{job}");
-        assert!(here.err.lines().all(|line| there.err.contains(line)), "{}{}", here.err, there.err);
+        let local = run(&format!("pack {arguments} --output jsonl"), "", 0);
+        let remote = run(&format!("pack {arguments} {}", server_flags(&server, &session.to_string())), "", 0);
+        assert_eq!(local.out, remote.out, "{arguments}");
+        assert!(local.err.lines().all(|line| remote.err.contains(line)), "{}{}", local.err, remote.err);
     }
     let sprites =
         run("pack examples/sprites.jsonl --container 256x256 --resolution 1 --output jsonl", "", 0);
@@ -37,7 +37,7 @@ fn pack_and_the_server_give_the_same_placements() {
 fn a_second_run_after_an_interruption_places_nothing_twice() {
     let mut server = Server::start();
     server.create(json!({"id": "s", "container": [10, 10]}));
-    let mut interrupted = spawn(&format!("pack - {}", to(&server, "s")));
+    let mut interrupted = spawn(&format!("pack - {}", server_flags(&server, "s")));
     exchange_line(&mut interrupted, "name,w,h,qty\n,2,2,1");
     exchange_line(&mut interrupted, "a,2,2,1");
     interrupted.kill().unwrap();
@@ -45,21 +45,23 @@ fn a_second_run_after_an_interruption_places_nothing_twice() {
     server.restart();
 
     let file = "name,w,h,qty\n,2,2,1\na,2,2,1\n,2,2,1200\na,3,3,2\n";
-    let whole = run(&format!("pack - {}", to(&server, "s")), file, 0);
-    whole.says("holds 1204 items; it had 2 of these already");
-    assert_eq!(whole.out, run("pack - --container 10x10 --output jsonl", file, 0).out);
+    let complete_run = run(&format!("pack - {}", server_flags(&server, "s")), file, 0);
+    complete_run.says("holds 1204 items; it had 2 of these already");
+    assert_eq!(complete_run.out, run("pack - --container 10x10 --output jsonl", file, 0).out);
     assert_eq!(
-        run(&format!("pack - {}", to(&server, "s")), file, 0).says("holds 1204 items").out,
-        whole.out
+        run(&format!("pack - {}", server_flags(&server, "s")), file, 0)
+            .says("holds 1204 items")
+            .out,
+        complete_run.out
     );
-    run(&format!("pack - {} --id-prefix again/", to(&server, "s")), file, 0)
+    run(&format!("pack - {} --id-prefix again/", server_flags(&server, "s")), file, 0)
         .says("holds 2408 items\n");
 }
 
 #[test]
 fn a_corrected_file_adds_only_the_row_that_was_bad() {
     let server = Server::start();
-    let line = format!("pack - --container 10x10 {}", to(&server, "s"));
+    let line = format!("pack - --container 10x10 {}", server_flags(&server, "s"));
     run(&line, "w,h\n1,1\n11,1\n2,2", 3).says("line 3: size[0] is 11").says("holds 2 items");
     run(&line, "w,h\n\n1,1\n10,1\n2,2", 0).says("holds 3 items");
 }
@@ -67,7 +69,7 @@ fn a_corrected_file_adds_only_the_row_that_was_bad() {
 #[test]
 fn rows_of_one_name_are_placed_once_however_the_file_is_corrected() {
     let server = Server::start();
-    let line = format!("pack - --container 10x10 {}", to(&server, "s"));
+    let line = format!("pack - --container 10x10 {}", server_flags(&server, "s"));
     let sixth = "0.16666666666666666";
     run(&line, format!("id,w,h\nb,x,3\nb,11,1\nb,3,{sixth}\nb#2,5,5"), 3).says("holds 2 items");
     run(&line, format!("id,w,h\nb,{sixth},3\nb#2,5,5\nb,3,{sixth}"), 0).says("holds 3 items");
@@ -75,19 +77,22 @@ fn rows_of_one_name_are_placed_once_however_the_file_is_corrected() {
 }
 
 #[test]
-fn what_stands_in_the_way_is_named() {
+fn each_failure_on_a_server_names_its_cause() {
     let server = Server::start_with(&["PACKLINE_WRITE_TOKENS=a-token-for-this-test"]);
     let client = server.with_token("a-token-for-this-test");
     client.create(json!({"id": "mesh", "kind": "mesh", "container": [2, 2]}));
     client.create(json!({"id": "s", "container": [5, 5]}));
     let pack = |session, flags, code| {
         run(
-            &format!("pack - {} --token a-token-for-this-test {flags}", to(&server, session)),
+            &format!(
+                "pack - {} --token a-token-for-this-test {flags}",
+                server_flags(&server, session)
+            ),
             "1,1",
             code,
         )
     };
-    run(&format!("pack - {}", to(&server, "s")), "1,1", 1).says("--token");
+    run(&format!("pack - {}", server_flags(&server, "s")), "1,1", 1).says("--token");
     pack("missing", "", 1).says("no session");
     pack("mesh", "", 2).says("takes no items");
     pack("../s", "", 2).says("--session");

@@ -1,10 +1,11 @@
-//! `replay`.
+//! Tests of `packline replay`.
 
 use serde_json::{Value, json};
 
 use crate::run::run;
 
-/// A line of a log. The fields are: submit time, wait, run time, processors, time requested.
+/// Makes a line of a log from these fields: submit time, wait, run time, processors, time
+/// requested.
 fn job(fields: &str) -> String {
     let [submit, wait, run, processors, requested] = fields.split(' ').collect::<Vec<_>>()[..]
     else {
@@ -18,7 +19,7 @@ fn replay(flags: &str, log: impl AsRef<[u8]>) -> Value {
 }
 
 #[test]
-fn waits_slowdown_and_utilization_are_as_worked_out_on_paper() {
+fn waits_slowdown_and_utilization_match_a_small_worked_example() {
     let log = ["1000 4 20 2 100", "1000 -1 5 1 -1"].map(job).concat();
     let fixed = json!({
         "jobs": 2, "skipped": 0, "skipped_by_reason": {},
@@ -90,7 +91,7 @@ fn the_forms_of_a_log_make_no_difference() {
 }
 
 #[test]
-fn the_example_is_told_and_drawn() {
+fn the_example_log_is_reported_and_drawn() {
     let picture = tempfile::NamedTempFile::new().unwrap();
     let ran = run(
         &format!("replay examples/jobs.swf --mesh 8x8 --svg {}", picture.path().display()),
@@ -115,7 +116,7 @@ fn a_bad_mesh_or_a_file_with_no_jobs_is_refused() {
 
 #[test]
 #[ignore = "needs the job logs in the folder PACKLINE_DATA"]
-fn the_real_logs_wait_no_longer_than_they_must() {
+fn the_mean_waits_of_the_real_logs_stay_under_their_limits() {
     let folder =
         std::path::PathBuf::from(std::env::var_os("PACKLINE_DATA").expect("PACKLINE_DATA is set"));
     for (log, flags, jobs, recorded, limit) in [

@@ -1,4 +1,4 @@
-//! Runs the program from the crate's root.
+//! Helpers that run the program in the crate's root folder, and check what it prints.
 
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, Stdio};
@@ -7,13 +7,14 @@ use serde_json::Value;
 
 use crate::common::{packline, stderr};
 
+/// The standard output and the standard error of a finished command.
 pub struct Ran {
     pub out: String,
     pub err: String,
 }
 
 /// Splits a line as a shell does, as far as single quotes and `\'` go.
-fn words(line: &str) -> Vec<String> {
+fn split_arguments(line: &str) -> Vec<String> {
     let (mut words, mut is_quoted) = (vec![String::new()], false);
     for c in line.replace(r"\'", "\0").chars() {
         match c {
@@ -26,19 +27,20 @@ fn words(line: &str) -> Vec<String> {
     words
 }
 
-/// `line` is the arguments, with spaces between them.
+/// Starts the program. `line` holds its arguments, with spaces between them.
 pub fn spawn(line: &str) -> Child {
-    let mut command = packline(&words(line).iter().map(String::as_str).collect::<Vec<_>>());
+    let mut command =
+        packline(&split_arguments(line).iter().map(String::as_str).collect::<Vec<_>>());
     command.current_dir(env!("CARGO_MANIFEST_DIR")).env("NO_PROXY", "127.0.0.1");
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
 }
 
-/// Runs a command on this standard input. It must end with this exit code.
+/// Runs a command with this standard input, and asserts that it ends with this exit code.
 #[track_caller]
 pub fn run(line: &str, input: impl AsRef<[u8]>, code: i32) -> Ran {
     let mut child = spawn(line);
     let (mut stdin, input) = (child.stdin.take().unwrap(), input.as_ref().to_vec());
-    // A command that fails early does not read it all.
+    // A command that fails early does not read all of its input, so a failed write is ignored.
     std::thread::spawn(move || drop(stdin.write_all(&input)));
     let output = child.wait_with_output().unwrap();
     let ran = Ran { err: stderr(&output), out: String::from_utf8(output.stdout).unwrap() };
@@ -46,7 +48,7 @@ pub fn run(line: &str, input: impl AsRef<[u8]>, code: i32) -> Ran {
     ran
 }
 
-/// Writes one line to a running command, and waits for one in answer.
+/// Writes one line to a running command, and returns the line of JSON that it answers with.
 pub fn exchange_line(child: &mut Child, line: &str) -> Value {
     writeln!(child.stdin.as_mut().unwrap(), "{line}").unwrap();
     let mut answer = String::new();
@@ -55,9 +57,10 @@ pub fn exchange_line(child: &mut Child, line: &str) -> Value {
 }
 
 impl Ran {
+    /// Asserts that standard error contains this text.
     #[track_caller]
-    pub fn says(&self, words: &str) -> &Self {
-        assert!(self.err.contains(words), "no {words:?} in {}", self.err);
+    pub fn says(&self, text: &str) -> &Self {
+        assert!(self.err.contains(text), "no {text:?} in {}", self.err);
         self
     }
 

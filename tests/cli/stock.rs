@@ -1,4 +1,4 @@
-//! `--stock`, `--guillotine`, and columns that limit loads.
+//! Tests of `--stock`, `--guillotine`, and the columns that limit loads.
 
 use serde_json::json;
 use tempfile::NamedTempFile;
@@ -8,7 +8,8 @@ use crate::run::run;
 
 const PARTS: &str = "tests/lists/two-materials.csv";
 
-fn file(content: &str) -> (NamedTempFile, String) {
+/// Writes a temporary file, and returns it with the `--stock` flag that names it.
+fn stock_file(content: &str) -> (NamedTempFile, String) {
     let file = NamedTempFile::new().unwrap();
     std::fs::write(&file, content).unwrap();
     let flag = format!("--stock {}", file.path().display());
@@ -43,43 +44,43 @@ fn a_file_of_stock_is_read_like_any_list() {
         ("name,length,width,height,material,price\nfull,9,8,7,card,45.5", "9,8,7"),
         ("name,length (m),price\nfull,6,45.5", "5900 mm"),
     ] {
-        let (_file, flag) = file(stock);
+        let (_file, flag) = stock_file(stock);
         run(&format!("pack - {flag}"), item, 0).says("stock used   1 × full\ncost         45.5");
     }
-    let (_file, flag) = file("name,l,w,qty\noffcut,5,5,1\noffcut,6,6,1");
+    let (_file, flag) = stock_file("name,l,w,qty\noffcut,5,5,1\noffcut,6,6,1");
     run(&format!("pack - {flag}"), "5,5\n6,6", 0).says("1 × offcut, 1 × offcut#2");
 }
 
 #[test]
-fn each_material_gets_its_own_stock_here_and_on_a_server() {
+fn each_material_gets_its_own_stock_locally_and_on_a_server() {
     let stock = "name,length,width,material,thickness,qty,price\n\
         ply,2440,1220,Birch,18 mm,,60\nthin ply,2440,1220,birch,6,,1\nboard,800,800,hardboard,,1,9.5";
-    let (_file, flag) = file(stock);
+    let (_file, flag) = stock_file(stock);
     let server = Server::start();
     let line = format!("pack {PARTS} {flag} --gap 3 --guillotine --reorder");
-    let here = run(&line, "", 0);
-    here.says("bins used    2\ncost         69.5").says("1 × ply\n").says("1 × board\n");
-    let there = run(&format!("{line} --server {} --session s", server.url), "", 0);
-    assert_eq!(here.out, there.out);
-    assert!(here.err.lines().all(|line| there.err.contains(line)), "{}{}", here.err, there.err);
+    let local = run(&line, "", 0);
+    local.says("bins used    2\ncost         69.5").says("1 × ply\n").says("1 × board\n");
+    let remote = run(&format!("{line} --server {} --session s", server.url), "", 0);
+    assert_eq!(local.out, remote.out);
+    assert!(local.err.lines().all(|line| remote.err.contains(line)), "{}{}", local.err, remote.err);
     assert_eq!(server.get("s-birch-18/bins/0/cuts").expect(200)["data"][0]["width"], 3);
     run(&format!("pack - --server {} --session s-birch-18", server.url), "9,9", 0).says("1 × ply");
 
-    let (_file, flag) = file("length,width,material\n2440,1220,birch");
+    let (_file, flag) = stock_file("length,width,material\n2440,1220,birch");
     run(&format!("pack {PARTS} {flag}"), "", 3)
         .says("line 3: there is no stock of hardboard 6")
         .says("2 placed, 1 refused");
 }
 
 #[test]
-fn stock_that_is_in_doubt_stops_with_flags_that_work() {
+fn ambiguous_stock_is_refused_with_flags_that_work() {
     for (stock, items, code) in [
         ("l,w,qty\n2440,1220,1", PARTS, 2),
         ("l,w,material\n2440,1220,oak\n2440,1220,ash", "-", 2),
         ("Lengte,Breedte,Aantal\n2440,1220,3", "-", 3),
         ("l,w,Boards left\n2440,1220,3", "-", 3),
     ] {
-        let (_file, flag) = file(stock);
+        let (_file, flag) = stock_file(stock);
         let line = format!("pack {items} {flag}");
         let refused = run(&line, "5,5", code);
         assert!(!refused.offers().is_empty(), "{}", refused.err);
@@ -88,8 +89,8 @@ fn stock_that_is_in_doubt_stops_with_flags_that_work() {
 }
 
 #[test]
-fn bad_stock_is_refused_by_its_cause() {
-    let (_file, damaged) = file("l,w\n9,9\n9,wide");
+fn bad_stock_is_refused_with_its_cause() {
+    let (_file, damaged) = stock_file("l,w\n9,9\n9,wide");
     for (flags, code, cause) in [
         ("--stock 9x9 --container 9x9", 2, "cannot be used with"),
         ("--stock 9x9:-1", 2, "count"),
@@ -115,8 +116,8 @@ fn nothing_is_put_on_a_fragile_box() {
 }
 
 #[test]
-fn the_plan_has_each_material_in_inches_and_says_what_it_lacks() {
-    let (plan, _) = file("");
+fn the_plan_shows_each_material_in_inches_and_warns_of_unplaced_rows() {
+    let plan = NamedTempFile::new().unwrap();
     let line =
         format!("pack - --container 96x48 --gap 1/8 --guillotine --plan {}", plan.path().display());
     run(&line, "name,l,w,material\n<b>rail,23 1/2,4,oak\nback,30,15 1/4,ply\nbeam,200,4,oak", 3);
