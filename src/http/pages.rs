@@ -18,14 +18,16 @@ const MAX_PAGE_BYTES: usize = 2 << 20;
 /// JSON.
 const MAX_READ_BYTES: usize = 2 * MAX_PAGE_BYTES;
 
+/// An answer may keep this much capacity, which saves a small answer a reallocation.
+const SMALL_BYTES: usize = 1024;
+
 /// An answer that is already serialized as JSON.
 #[derive(Default)]
 pub struct JsonText(Vec<u8>);
 
 impl JsonText {
     pub fn of(value: &impl Serialize) -> Result<Self> {
-        let mut json = Self::default();
-        json.push_value(value).map(|()| json)
+        serde_json::to_vec(value).map(Self).map_err(|error| Problem::internal(error.to_string()))
     }
 
     pub fn push_value(&mut self, value: &impl Serialize) -> Result<()> {
@@ -47,7 +49,7 @@ impl AsRef<[u8]> for JsonText {
 impl IntoResponse for JsonText {
     fn into_response(mut self) -> Response {
         // The limits count an unread answer by its length, so it must not keep spare capacity.
-        self.0.shrink_to_fit();
+        self.0.shrink_to(SMALL_BYTES);
         let mut response = Response::new(self.0.into());
         let json = const { HeaderValue::from_static("application/json") };
         response.headers_mut().insert(header::CONTENT_TYPE, json);

@@ -16,6 +16,7 @@ use super::rows::{
     EventRow, MeshRow, OutageRow, PlacementRow, ProgressRow, RetryKeyRow, SessionRow,
 };
 use super::sql::Sql;
+use super::sqlite;
 use super::table::{Cell, Row, Type, read_field};
 use crate::token::SessionList;
 
@@ -106,10 +107,13 @@ impl Executor<'_> {
         session: SessionKey,
         items: Range<u64>,
     ) -> Result<Vec<(PlacedItem, Actor)>> {
-        let sql = Sql::select::<PlacementRow>(session)
-            .with("AND item >= ?", items.start)
-            .with("AND item < ? ORDER BY item", items.end);
-        let rows: Vec<PlacementRow> = self.rows(sql).await?;
+        let rows: Vec<PlacementRow> = if self.is_sqlite() {
+            let texts = self.column(sqlite::placements::select_as_json(session, &items)).await?;
+            sqlite::placements::parse(&texts)?
+        } else {
+            let sql = Sql::select::<PlacementRow>(session).with("AND item >= ?", items.start);
+            self.rows(sql.with("AND item < ? ORDER BY item", items.end)).await?
+        };
         let mut stored = rows.iter().map(|row| row.item);
         if let Some(missing) = items.into_iter().find(|&index| stored.next() != Some(index)) {
             return Err(Error::Damaged(format!("item {missing} is missing")));

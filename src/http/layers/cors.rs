@@ -1,5 +1,6 @@
 //! Lets the pages of listed origins call the API from a browser (CORS).
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use axum::extract::{Request, State};
@@ -11,7 +12,6 @@ use tower_http::cors::{AllowHeaders, AllowOrigin, CorsLayer};
 
 use crate::http::Origins;
 
-#[derive(Clone)]
 pub struct CorsPolicy {
     origins: Origins,
     layer: CorsLayer,
@@ -19,7 +19,7 @@ pub struct CorsPolicy {
 
 impl CorsPolicy {
     /// Returns `None` if no origin is listed.
-    pub fn new(origins: &Origins) -> Option<Self> {
+    pub fn new(origins: &Origins) -> Option<Arc<Self>> {
         let listed = origins.clone();
         let layer = CorsLayer::new()
             .allow_origin(AllowOrigin::predicate(move |origin, _| {
@@ -37,7 +37,7 @@ impl CorsPolicy {
             ])
             .max_age(Duration::from_secs(600))
             .vary([header::ORIGIN]);
-        (!origins.is_empty()).then(|| Self { origins: origins.clone(), layer })
+        (!origins.is_empty()).then(|| Arc::new(Self { origins: origins.clone(), layer }))
     }
 
     fn is_listed_preflight(&self, request: &Request) -> bool {
@@ -50,7 +50,7 @@ impl CorsPolicy {
 /// tower-http answers every `OPTIONS` with 200. The API answers a listed page's preflight with 204,
 /// and refuses any other `OPTIONS` with a problem that names the cause.
 pub async fn allow_listed_origins(
-    State(policy): State<CorsPolicy>,
+    State(policy): State<Arc<CorsPolicy>>,
     request: Request,
     next: Next,
 ) -> Response {

@@ -57,20 +57,20 @@ impl LogLine {
         let (Self { request_id, method, path, is_audited }, status) = (self, response.status());
         // The line has all the fields itself, so it is not put in the request's span.
         macro_rules! log_request {
-        ($level:expr, $($further_fields:tt)+) => {
-            tracing::event!(
-                parent: None,
-                $level,
-                request_id = request_id.to_str().unwrap_or_default(),
-                by = response.extensions().get().and_then(Caller::label),
-                method,
-                path,
-                status = status.as_u16(),
-                seconds,
-                $($further_fields)+
-            )
-        };
-    }
+            ($level:expr, $($further_fields:tt)+) => {
+                tracing::event!(
+                    parent: None,
+                    $level,
+                    request_id = request_id.to_str().unwrap_or_default(),
+                    by = response.extensions().get().and_then(Caller::label),
+                    method,
+                    path,
+                    status = status.as_u16(),
+                    seconds,
+                    $($further_fields)+
+                )
+            };
+        }
         match response.extensions().get::<Problem>() {
             Some(Problem { code, document }) if status.is_server_error() => {
                 log_request!(Level::WARN, code = code.name(), detail = document.detail, "failed");

@@ -5,6 +5,7 @@ mod commit;
 mod connection;
 mod file;
 mod inspect;
+mod json_rows;
 mod permissions;
 pub mod placements;
 mod restore;

@@ -3,12 +3,18 @@
 //! `sorted_placements` is in the order of sessions, so each session in a commit would cost a page of
 //! the log. Such a commit appends to `recent_placements` instead, whose rows are moved over in bulk.
 
+use std::ops::Range;
+use std::sync::Arc;
+
+use packline_session::SessionKey;
 use sqlx::{Connection, Executor as _, SqliteConnection};
 
+use super::json_rows;
 use super::statements::BEGIN_WRITING;
 use crate::store::changes::Changes;
 use crate::store::error::Result;
 use crate::store::rows::PlacementRow;
+use crate::store::sql::Sql;
 use crate::store::table::{Row, Rows, Table};
 
 const SORTED: &str = "sorted_placements";
@@ -38,6 +44,28 @@ pub fn table_for_commit(Rows { table, cells }: &Rows) -> &'static str {
     let keys: Vec<_> = cells.iter().step_by(table.columns.len()).collect();
     let sessions = keys.chunk_by(PartialEq::eq).count();
     if sessions <= FEW_SESSIONS || keys.len() >= sessions * ROWS_PER_PAGE { SORTED } else { RECENT }
+}
+
+/// Returns a query for a session's placements with these indexes. Its result is a JSON text for each
+/// of the two tables, which [`parse`] reads. A query of the view would have to merge them row by row.
+pub fn select_as_json(session: SessionKey, indexes: &Range<u64>) -> Sql {
+    let rows = json_rows::aggregate(PlacementRow::TABLE);
+    let select = |sql: Sql, table_name| {
+        sql.with(&format!("SELECT {rows} FROM {table_name} WHERE session = ?"), session)
+            .with("AND item >= ?", indexes.start)
+            .with("AND item < ?", indexes.end)
+    };
+    select(select(Sql::new(""), SORTED).then("UNION ALL"), RECENT)
+}
+
+/// Parses the result of [`select_as_json`], and sorts the rows by their indexes.
+pub fn parse(texts: &[Arc<str>]) -> Result<Vec<PlacementRow>> {
+    let mut rows = Vec::new();
+    for text in texts {
+        rows.extend(json_rows::parse::<PlacementRow, { PlacementRow::TABLE.columns.len() }>(text)?);
+    }
+    rows.sort_by_key(|row| row.item);
+    Ok(rows)
 }
 
 /// Moves the recent rows to the sorted table. The connection must be in a transaction.

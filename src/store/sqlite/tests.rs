@@ -141,6 +141,20 @@ async fn a_file_that_ran_another_text_of_a_migration_is_refused() {
 }
 
 #[tokio::test]
+async fn any_id_is_read_back_as_the_same_text() {
+    let (store, _folder) = new_store().await;
+    let mut session = new_session(&store, "s").await;
+    let ids = ["12", "null", "[1]", "\"a\", \\", "é 🙂 \u{2028}"];
+    for id in ids {
+        let item = serde_json::json!({"id": id, "size": [1]}).to_string();
+        session.place(&serde_json::from_str(&item).unwrap(), Mode::Apply).unwrap();
+    }
+    store.commit(&[session.take_delta().unwrap()], None).await.unwrap();
+    let stored = store.reader().placements(session.key(), 0..5).await.unwrap();
+    assert_eq!(Vec::from_iter(stored.iter().filter_map(|(item, _)| item.id.as_deref())), ids);
+}
+
+#[tokio::test]
 async fn recent_placements_are_copied_and_swept() {
     let ((store, _folder), (copy, _copy_folder)) = (new_store().await, new_store().await);
     place_in_each(&store, &mut five_sessions(&store).await).await;
