@@ -16,7 +16,7 @@ use fastrand::Rng;
 use packline::scheduling::topology::{Demand, Region, Topology};
 use packline::scheduling::{
     Algorithm, Job, JobRequest, JobState, Millis, OutageMode, OutageRequest, Report, Scheduler,
-    Settings,
+    SchedulerSettings,
 };
 
 /// How long the brute-force search is sampled for, in each row.
@@ -25,15 +25,17 @@ const HOUR: Millis = 3_600_000;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Jobs {
-    /// Sides up to half the mesh's.
+    /// Jobs ask for sides of up to half the mesh's.
     Sizes,
-    /// As many processors, asked for as a count, which has many shapes to try.
+    /// Jobs ask for the same numbers of processors as counts, for which there are many shapes to
+    /// try.
     Counts,
-    /// As many processors, anywhere.
+    /// Jobs ask for the same numbers of processors, scattered.
     Scattered,
-    /// Sizes with priorities from 0 to 3, and an hour of slack.
+    /// Jobs ask for sizes, with priorities from 0 to 3 and an hour of slack.
     Priorities,
-    /// Sides up to a sixteenth of the mesh's, or up to 2, so that very many run at once.
+    /// Jobs ask for sides of up to a sixteenth of the mesh's, or up to 2, so that very many run at
+    /// once.
     Small,
 }
 
@@ -90,21 +92,32 @@ fn millis(time: Duration) -> String {
     format!("{millis:.*}", if millis < 10.0 { 2 } else { 0 })
 }
 
-fn fill(mesh: &mut Scheduler, waiting: u64, mut draw: impl FnMut() -> JobRequest) {
+fn submit_until_waiting(mesh: &mut Scheduler, waiting: u64, mut draw: impl FnMut() -> JobRequest) {
     while mesh.totals().waiting < waiting {
-        mesh.submit(&draw(), &[]).expect("room");
+        mesh.submit(&draw()).expect("room");
     }
     mesh.take_changes();
 }
 
-fn reopened(mesh: &Scheduler, settings: Settings, jobs: impl Iterator<Item = Job>) -> Scheduler {
-    Scheduler::restore(*mesh.topology(), settings, mesh.now(), mesh.totals(), jobs, [])
-        .expect("no damage")
+fn reopened(
+    mesh: &Scheduler,
+    settings: &SchedulerSettings,
+    jobs: impl Iterator<Item = Job>,
+) -> Scheduler {
+    Scheduler::restore(
+        mesh.topology().clone(),
+        settings.clone(),
+        mesh.now(),
+        mesh.totals(),
+        jobs,
+        [],
+    )
+    .expect("no damage")
 }
 
 /// Times the brute-force search, which must find the same starts as a search that moves no job.
-fn peer(mesh: &Scheduler, mut draw: impl FnMut() -> JobRequest) -> Times {
-    let mesh = reopened(mesh, Settings::default(), mesh.jobs().cloned());
+fn time_brute_force(mesh: &Scheduler, mut draw: impl FnMut() -> JobRequest) -> Times {
+    let mesh = reopened(mesh, &SchedulerSettings::default(), mesh.jobs().cloned());
     let parts = |&Job { ref areas, start, end, .. }| {
         areas.iter().map(|&area| Taken { area, start, end }).collect::<Vec<_>>()
     };
@@ -115,50 +128,58 @@ fn peer(mesh: &Scheduler, mut draw: impl FnMut() -> JobRequest) -> Times {
         let start = times.of(|| {
             brute_force::earliest_start(mesh.topology(), &taken, demand, duration, mesh.now())
         });
-        assert_eq!(start, mesh.quote(&request, &[]).ok().map(|job| job.start));
+        assert_eq!(start, mesh.dry_run(&request).ok().map(|job| job.start));
     }
     times
 }
 
-/// A mesh on which so many jobs wait.
-fn busy(topology: Topology, settings: Settings, waiting: u64, jobs: Jobs) -> Scheduler {
+/// Returns a scheduler with this many waiting jobs.
+fn with_queue(
+    topology: &Topology,
+    settings: &SchedulerSettings,
+    waiting: u64,
+    jobs: Jobs,
+) -> Scheduler {
     let (mut mesh, mut rng) =
-        (Scheduler::new(topology, settings, 0).expect("a mesh"), Rng::with_seed(1));
+        (Scheduler::new(topology.clone(), settings.clone(), 0).expect("a mesh"), Rng::with_seed(1));
     if jobs != Jobs::Counts || waiting <= 1_000 {
-        fill(&mut mesh, waiting, || jobs.draw(&mut rng, &topology));
+        submit_until_waiting(&mut mesh, waiting, || jobs.draw(&mut rng, topology));
         return mesh;
     }
-    // Submitting so many counts one by one would take longer than all the other rows.
+    // Skip long queues of counts, which would take longer to submit than all the other rows
+    // together.
     let by_count = |job: &Job| {
         let demand = Demand::Count(job.request.demand.processors());
         Job { request: Arc::new(JobRequest { demand, ..(*job.request).clone() }), ..job.clone() }
     };
-    let sizes = busy(topology, settings, waiting, Jobs::Sizes);
+    let sizes = with_queue(topology, settings, waiting, Jobs::Sizes);
     reopened(&sizes, settings, sizes.jobs().map(by_count))
 }
 
-fn row(topology: Topology, algorithm: Algorithm, waiting: u64, jobs: Jobs) {
+fn row(topology: &Topology, algorithm: Algorithm, waiting: u64, jobs: Jobs) {
     let slack = if jobs == Jobs::Priorities { HOUR } else { 0 };
-    let settings = Settings { algorithm, slack, ..Settings::default() };
-    let mut mesh = busy(topology, settings, waiting, jobs);
+    let settings = &SchedulerSettings { algorithm, slack, ..SchedulerSettings::default() };
+    let mut mesh = with_queue(topology, settings, waiting, jobs);
     let mut rng = Rng::with_seed(2);
-    let mut draw = || jobs.draw(&mut rng, &topology);
+    let mut draw = || jobs.draw(&mut rng, topology);
     let [mut submit, mut finish, mut force, mut reopen] = <[Times; 4]>::default();
 
-    // Otherwise one brute-force search may outlast the whole benchmark.
+    // Skip the brute-force search on large cases, where one search could outlast the whole
+    // benchmark.
     let has_peer = jobs == Jobs::Sizes && waiting <= 1_000;
-    let peer = if has_peer { peer(&mesh, &mut draw).mean() } else { String::new() };
+    let time_brute_force =
+        if has_peer { time_brute_force(&mesh, &mut draw).mean() } else { String::new() };
     for _ in 0..30 {
         mesh.advance(mesh.now() + 30_000).expect("a later time");
-        fill(&mut mesh, waiting, &mut draw);
+        submit_until_waiting(&mut mesh, waiting, &mut draw);
         let running = mesh.jobs().filter(|job| job.state == JobState::Running);
         let freeing_most =
             running.max_by_key(|job| job.areas.processors() * (job.end - mesh.now()));
-        let index = freeing_most.expect("a busy mesh").index;
+        let index = freeing_most.expect("a with_queue mesh").index;
         finish.of(|| mesh.finish(index, Report::default())).expect("a running job");
     }
     for request in std::iter::repeat_with(&mut draw).take(100) {
-        submit.of(|| mesh.submit(&request, &[])).expect("room");
+        submit.of(|| mesh.submit(&request)).expect("room");
     }
     reopen.of(|| reopened(&mesh, settings, mesh.jobs().cloned()));
     let mut half = Region { position: [0; 3], size: topology.size() };
@@ -168,27 +189,35 @@ fn row(topology: Topology, algorithm: Algorithm, waiting: u64, jobs: Jobs) {
     let (submit, finish) = (submit.mean_and_worst(), finish.mean_and_worst());
     let (jobs, force, reopen) = (jobs.name(), force.mean(), reopen.mean());
     println!(
-        "| {topology} | {waiting} | {algorithm} | {jobs} | {submit} | {peer} | {finish} | {force} | {reopen} |"
+        "| {topology} | {waiting} | {algorithm} | {jobs} | {submit} | {time_brute_force} | {finish} | {force} | {reopen} |"
     );
 }
 
-/// One move of the clock past the end of a long queue.
-fn whole_queue(topology: Topology, algorithm: Algorithm) {
-    let mut mesh =
-        busy(topology, Settings { algorithm, ..Settings::default() }, 5_000, Jobs::Sizes);
+/// Times one move of the clock past the end of a long queue.
+fn whole_queue(topology: &Topology, algorithm: Algorithm) {
+    let mut mesh = with_queue(
+        topology,
+        &SchedulerSettings { algorithm, ..SchedulerSettings::default() },
+        5_000,
+        Jobs::Sizes,
+    );
     let (waiting, mut time) = (mesh.totals().waiting, Times::default());
     time.of(|| mesh.advance(waiting * HOUR)).expect("a later time");
     assert_eq!(mesh.jobs().len(), 0);
     println!("{algorithm} runs {waiting} jobs on {topology} to their ends in {} ms.", time.mean());
 }
 
-/// The calls that may book a whole queue again, on a queue as long as a server allows.
-fn longest_queue(topology: Topology, waiting: u64) {
-    let settings = Settings { algorithm: Algorithm::Flexible, slack: HOUR, ..Settings::default() };
-    let mut mesh = busy(topology, settings, waiting, Jobs::Sizes);
+/// Times the calls that may book a whole queue again, on the longest queue that a server allows.
+fn longest_queue(topology: &Topology, waiting: u64) {
+    let settings = &SchedulerSettings {
+        algorithm: Algorithm::Flexible,
+        slack: HOUR,
+        ..SchedulerSettings::default()
+    };
+    let mut mesh = with_queue(topology, settings, waiting, Jobs::Sizes);
     let [mut extend, mut refuse, mut drain, mut resume] = <[Times; 4]>::default();
     let running = mesh.jobs().filter(|job| job.state == JobState::Running);
-    let job = running.max_by_key(|job| job.areas.processors()).expect("a busy mesh").clone();
+    let job = running.max_by_key(|job| job.areas.processors()).expect("a with_queue mesh").clone();
     let mut copy = mesh.clone();
     extend.of(|| copy.extend(job.index, job.duration + HOUR / 4)).expect("enough slack");
     refuse.of(|| copy.extend(job.index, job.duration + 9 * HOUR)).expect_err("too little slack");
@@ -215,8 +244,8 @@ fn main() {
         "| mesh | waiting | algorithm | jobs | submit | brute-force search | early finish | half the mesh forced out | reopen |"
     );
     println!("|---|---|---|---|---|---|---|---|---|");
-    let torus = Topology::new(&[16; 3], &[true; 3]).expect("a mesh");
-    let [small, large] = [32, 256].map(|side| Topology::open(&[side; 2]).expect("a mesh"));
+    let torus = &Topology::new(&[16; 3], &[true; 3]).expect("a mesh");
+    let [small, large] = &[32, 256].map(|side| Topology::open(&[side; 2]).expect("a mesh"));
     let groups: [(_, _, _, &[Jobs]); 5] = [
         (torus, 1_000, Flexible, &[Sizes, Counts, Scattered, Priorities, Small]),
         (torus, 1_000, Backfill, &[Sizes, Counts]),

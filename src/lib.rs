@@ -28,10 +28,8 @@ pub use packline_api as api;
 #[cfg(feature = "client")]
 #[doc(inline)]
 pub use packline_client as client;
-#[doc(hidden)]
-pub use packline_core::scheduling;
 #[doc(inline)]
-pub use packline_core::{mesh, packing};
+pub use packline_core::{mesh, packing, scheduling};
 
 #[cfg(feature = "service")]
 mod cli;

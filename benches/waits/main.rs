@@ -100,19 +100,21 @@ fn compare(machine: &Machine, folder: &Path, only_limited: bool) -> Outcome<Vec<
     };
     let flexible = |mesh, demand| play::starts(&jobs, mesh, Algorithm::Flexible, demand);
 
-    let blocks = row("`flexible`", &|| flexible(open, Demand::Count))?;
+    let blocks = row("`flexible`", &|| flexible(open.clone(), Demand::Count))?;
     let mut limited = vec![
         ("the mean wait", blocks.mean, machine.limit),
         ("the wait of large jobs", blocks.mean_of_large_jobs, machine.limit_of_large_jobs),
     ];
     if machine.limit_if_scattered.is_some() || !only_limited {
         let Waits { mean, .. } =
-            row("`flexible`, scattered", &|| flexible(open, Demand::Scattered))?;
+            row("`flexible`, scattered", &|| flexible(open.clone(), Demand::Scattered))?;
         limited.extend(machine.limit_if_scattered.map(|limit| ("the scattered wait", mean, limit)));
     }
     if !only_limited {
-        row("`flexible`, `wrap`", &|| flexible(torus, Demand::Count))?;
-        row("`backfill`", &|| play::starts(&jobs, open, Algorithm::Backfill, Demand::Count))?;
+        row("`flexible`, `wrap`", &|| flexible(torus.clone(), Demand::Count))?;
+        row("`backfill`", &|| {
+            play::starts(&jobs, open.clone(), Algorithm::Backfill, Demand::Count)
+        })?;
         row("counting processors", &|| Ok(counting::starts(&jobs, open.processors())))?;
     }
     let passed = limited.into_iter().filter(|(_, wait, limit)| wait > limit);

@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 
 use packline::scheduling::topology::{Demand, Topology};
 use packline::scheduling::{
-    Algorithm, ChangeKind, JobIndex, JobRequest, Millis, Report, Scheduler, Settings, Subject,
+    Algorithm, ChangeKind, JobIndex, JobRequest, Millis, Report, Scheduler, SchedulerSettings,
+    Subject,
 };
 
 use crate::Outcome;
@@ -17,7 +18,8 @@ pub fn starts(
     algorithm: Algorithm,
     demand: fn(u32) -> Demand,
 ) -> Outcome<Vec<Millis>> {
-    let mut scheduler = Scheduler::new(mesh, Settings { algorithm, ..Settings::default() }, 0)?;
+    let mut scheduler =
+        Scheduler::new(mesh, SchedulerSettings { algorithm, ..SchedulerSettings::default() }, 0)?;
     let mut early_ends: BTreeSet<(Millis, JobIndex)> = BTreeSet::new();
     let (mut promises, mut starts) = (Vec::new(), vec![Millis::MAX; jobs.len()]);
     loop {
@@ -26,7 +28,7 @@ pub fn starts(
         if let Some(job) = next.filter(|job| due.is_none_or(|at| job.submitted < at)) {
             scheduler.advance(job.submitted)?;
             let request = JobRequest::new(demand(job.processors), job.requested);
-            let booked = scheduler.submit(&JobRequest { movable: true, ..request }, &[])?;
+            let booked = scheduler.submit(&JobRequest { movable: true, ..request })?;
             promises.push(booked.promised_start);
         } else if let Some(at) = due {
             scheduler.advance(at)?;

@@ -18,7 +18,7 @@ impl CurrentMesh {
         let found = app.engine.run(id, caller.read_intent(), |session| {
             let summary = session.summary();
             let mesh = session.mesh()?;
-            let settings = *mesh.settings();
+            let settings = mesh.settings().clone();
             let began = settings.initial_time(summary.created_at);
             Ok(Self { key: summary.key, settings, began, now: mesh.now() })
         });

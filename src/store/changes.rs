@@ -50,7 +50,7 @@ impl Changes {
                 })
             })),
             Rows::of(by_session().filter_map(|(session, delta)| {
-                MeshRow::new(session, delta.progress.stats, delta.scheduling)
+                MeshRow::new(session, delta.progress.stats, delta.scheduling.clone())
             })),
             Rows::of(by_session().flat_map(|(session, delta)| {
                 delta.jobs.values().map(move |job| JobRow::new(session, job))

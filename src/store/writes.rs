@@ -41,7 +41,7 @@ impl Store {
         transaction.insert(Rows::of([SessionRow::new(&summary)])).await?;
         transaction.insert(Rows::of([ProgressRow::new(key, &summary.progress)])).await?;
         if let SessionSettings::Mesh(mesh) = &summary.settings {
-            let row = MeshRow::new(key, summary.progress.stats, Some(mesh.scheduling));
+            let row = MeshRow::new(key, summary.progress.stats, Some(mesh.scheduling.clone()));
             transaction.insert(Rows::of(row)).await?;
         }
         transaction.insert(Rows::of([WriterRow { session: key, first_event, writer }])).await?;

@@ -7,5 +7,4 @@
 pub mod check;
 pub mod mesh;
 pub mod packing;
-#[doc(hidden)]
 pub mod scheduling;

@@ -244,6 +244,7 @@ mod tests {
         let area = |position: [u32; 2], size: [u32; 2]| Area {
             position: position.into(),
             size: size.into(),
+            _non_exhaustive: (),
         };
         let across = area([7, 0], [2, 2]);
         for (other, expected) in [

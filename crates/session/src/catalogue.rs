@@ -14,6 +14,7 @@ pub fn algorithms(m: Decimal) -> Result<Vec<AlgorithmView>, RequestRefusal> {
     Ok(views)
 }
 
+#[deny(clippy::wildcard_enum_match_arm)]
 fn describe_mesh_algorithm(algorithm: Algorithm) -> AlgorithmView {
     let mut settings = vec!["clock", "movable", "scattered", "wrap", "on_expiry", "limits"];
     let summary = match algorithm {
@@ -25,6 +26,7 @@ fn describe_mesh_algorithm(algorithm: Algorithm) -> AlgorithmView {
             "Books as backfill does, and then rearranges waiting jobs within their promises, \
              for shorter waits and for priorities."
         }
+        _ => "",
     };
     let with_sides = |sides| AlgorithmUse {
         kind: Kind::Mesh.into(),

@@ -55,7 +55,7 @@ pub struct Delta {
     /// How long each job that started had waited.
     pub waits: Vec<Millis>,
     /// The current values of those settings of a mesh that can change.
-    pub scheduling: Option<scheduling::Settings>,
+    pub scheduling: Option<scheduling::SchedulerSettings>,
 }
 
 impl Delta {

@@ -163,7 +163,7 @@ impl Session {
     pub fn summary(&self) -> Summary {
         let mut summary = Summary { progress: self.progress(), ..self.summary.clone() };
         if let Contents::Mesh(mesh) = &self.contents {
-            summary.settings = SessionSettings::Mesh(*mesh.settings());
+            summary.settings = SessionSettings::Mesh(mesh.settings().clone());
         }
         summary
     }
@@ -283,7 +283,7 @@ impl Session {
             }
             Contents::Mesh(mesh) => {
                 delta.add_mesh_changes(mesh.take_unstored(progress.position.event));
-                delta.scheduling = Some(mesh.settings().scheduling);
+                delta.scheduling = Some(mesh.settings().scheduling.clone());
             }
         }
         delta.senders = std::mem::take(&mut self.senders);

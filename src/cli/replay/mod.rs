@@ -11,7 +11,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use packline_api::Duration;
 use packline_api::exact::Grid;
 use packline_core::scheduling::topology::{Demand, Topology};
-use packline_core::scheduling::{Algorithm, Millis, Settings};
+use packline_core::scheduling::{Algorithm, Millis, SchedulerSettings};
 use packline_formats::{JobLog, ProcessorUnit, SkipReason, TextReader};
 use packline_picture::{self as picture, Booking, Clock, Mesh};
 use strum::VariantArray;
@@ -96,7 +96,7 @@ impl Args {
         let sides = self.mesh.sides();
         let mesh = Topology::new(sides, &vec![self.wrap; sides.len()]).map_err(Failure::usage)?;
         let (algorithm, slack) = (self.algorithm, self.slack.unwrap_or(0));
-        let settings = Settings { algorithm, slack, ..Settings::default() };
+        let settings = SchedulerSettings { algorithm, slack, ..SchedulerSettings::default() };
         let jobs = JobKind {
             movable: self.movable
                 || (is_from_slurm && !self.fixed)

@@ -5,7 +5,8 @@ use std::collections::{BTreeSet, HashMap};
 
 use packline_core::scheduling::topology::{Demand, Topology};
 use packline_core::scheduling::{
-    ChangeKind, Job, JobIndex, JobRequest, Millis, Refusal, Report, Scheduler, Settings, Subject,
+    ChangeKind, Job, JobIndex, JobRequest, Millis, Report, Scheduler, SchedulerRefusal,
+    SchedulerSettings, Subject,
 };
 use packline_formats::{LoggedJob, SkipReason};
 
@@ -67,10 +68,10 @@ pub struct Simulation {
 impl Simulation {
     pub fn new(
         mesh: Topology,
-        settings: Settings,
+        settings: SchedulerSettings,
         kind: JobKind,
         keep: usize,
-    ) -> Result<Self, Refusal> {
+    ) -> Result<Self, SchedulerRefusal> {
         let mut scheduler = Scheduler::new(mesh, settings, 0)?;
         scheduler.set_max_waiting(usize::MAX);
         let (live, early_ends, replayed, recorded, finished) = Default::default();
@@ -94,15 +95,15 @@ impl Simulation {
             ..JobRequest::new((self.kind.demand)(job.processors), job.requested)
         };
         // A job that no mesh of this size could ever run must not move the clock.
-        let possible = Scheduler::new(self.mesh(), Settings::default(), job.submitted)
-            .and_then(|empty| empty.quote(&request, &[]));
+        let possible = Scheduler::new(self.mesh(), SchedulerSettings::default(), job.submitted)
+            .and_then(|empty| empty.dry_run(&request));
         let submitted = possible
             .and_then(|_| self.run_until(job.submitted))
-            .and_then(|()| self.scheduler.submit(&request, &[]));
+            .and_then(|()| self.scheduler.submit(&request));
         let index = submitted
             .map_err(|refusal| match refusal {
-                Refusal::TooLarge { .. } => SkipReason::WiderThanTheMesh,
-                Refusal::ClockBackwards { .. } => SkipReason::TooFarOutOfOrder,
+                SchedulerRefusal::TooLarge { .. } => SkipReason::WiderThanTheMesh,
+                SchedulerRefusal::ClockBackwards { .. } => SkipReason::TooFarOutOfOrder,
                 _ => SkipReason::TimeOutOfRange,
             })?
             .index;
@@ -113,7 +114,7 @@ impl Simulation {
     }
 
     /// Runs until the next job starts or ends. Says whether there was one.
-    pub fn step(&mut self) -> Result<bool, Refusal> {
+    pub fn step(&mut self) -> Result<bool, SchedulerRefusal> {
         self.next_event().map_or(Ok(false), |at| self.run_until(at).map(|()| true))
     }
 
@@ -126,7 +127,7 @@ impl Simulation {
             .min()
     }
 
-    fn run_until(&mut self, now: Millis) -> Result<(), Refusal> {
+    fn run_until(&mut self, now: Millis) -> Result<(), SchedulerRefusal> {
         while let Some(at) = self.next_event().filter(|&at| at <= now) {
             self.scheduler.advance(at)?;
             if let Some(&(end, index)) = self.early_ends.first().filter(|&&(end, _)| end == at) {
@@ -163,7 +164,7 @@ impl Simulation {
     }
 
     pub fn mesh(&self) -> Topology {
-        *self.scheduler.topology()
+        self.scheduler.topology().clone()
     }
 
     /// From the first submit to the last finish.

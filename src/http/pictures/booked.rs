@@ -35,7 +35,7 @@ impl CurrentMesh {
         let jobs = store.holdings_during(self.key, from..to, MAX_JOBS).await?;
         let outages = store.outages_during(self.key, from..to, MAX_OUTAGES).await?;
         Ok(Booked {
-            settings: self.settings,
+            settings: self.settings.clone(),
             jobs: jobs.entries,
             outages,
             incomplete: jobs.has_more,
@@ -72,7 +72,7 @@ impl Booked {
             end: outage.end.unwrap_or(Millis::MAX),
         });
         draw(&picture::Mesh {
-            topology: self.settings.topology,
+            topology: self.settings.topology.clone(),
             clock: if self.settings.clock == ClockKind::Wall {
                 Clock::Wall(zone)
             } else {

@@ -83,9 +83,11 @@ impl JobRow {
     pub fn new(session: SessionKey, named: &NamedJob) -> Self {
         let NamedJob { id, job, first } = named;
         let request = &*job.request;
+        #[deny(clippy::wildcard_enum_match_arm)]
         let (asked_size, asked_processors) = match request.demand {
             Demand::Size { size, .. } => (Some(size), None),
             Demand::Count(count) | Demand::Scattered(count) => (None, Some(count)),
+            _ => (None, Some(request.demand.processors())),
         };
         let Region { position: [x, y, z], size: [size_x, size_y, size_z] } = job.areas.first();
         let first_area = first.areas.first();
@@ -157,6 +159,7 @@ impl JobRow {
                 on_expiry: self.on_expiry,
                 max_duration: self.max_duration_ms,
                 max_processors_per_owner: self.max_processors_per_owner,
+                _non_exhaustive: (),
             },
             state: self.state,
             areas: areas(area, &self.more_areas, "jobs.more_areas")?,
@@ -168,7 +171,12 @@ impl JobRow {
             first_promised_start: self.first_start_ms + self.first_slack_ms,
             former_bookings: former_bookings(&self.former_bookings)?,
             outcome: self.outcome,
-            report: Report { exit_code: self.exit_code, message: self.message },
+            report: Report {
+                exit_code: self.exit_code,
+                message: self.message,
+                _non_exhaustive: (),
+            },
+            _non_exhaustive: (),
         };
         let first = FirstBooking {
             areas: areas(first_area, &self.first_more_areas, "jobs.first_more_areas")?,
@@ -201,6 +209,7 @@ impl JobRow {
             after_any: jobs(&self.after_any_jobs, "jobs.after_any_jobs")?,
             priority: self.priority,
             force: self.forced,
+            _non_exhaustive: (),
         })
     }
 }

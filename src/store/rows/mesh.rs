@@ -1,7 +1,7 @@
 //! The row of `meshes`, which holds what can change in a mesh: its clock, its totals, and some of
 //! its settings.
 
-use packline_core::scheduling::{self, Algorithm, Limits, OnExpiry, Totals};
+use packline_core::scheduling::{self, Algorithm, JobLimits, OnExpiry, Totals};
 use packline_session::{SessionKey, SessionStats};
 
 use crate::store::table::row;
@@ -36,10 +36,16 @@ impl MeshRow {
     pub fn new(
         session: SessionKey,
         stats: SessionStats,
-        scheduling: Option<scheduling::Settings>,
+        scheduling: Option<scheduling::SchedulerSettings>,
     ) -> Option<Self> {
         let SessionStats::Mesh { now, due, totals } = stats else { return None };
-        let scheduling::Settings { algorithm: _, slack, on_expiry, limits } = scheduling?;
+        let scheduling::SchedulerSettings {
+            algorithm: _,
+            slack,
+            on_expiry,
+            limits,
+            _non_exhaustive: (),
+        } = scheduling?;
         Some(Self {
             session,
             now_ms: now,
@@ -81,17 +87,25 @@ impl MeshRow {
             as_of: self.work_as_of_ms,
             work: self.work_processor_ms,
             busy: self.busy_processors,
+            _non_exhaustive: (),
         };
         SessionStats::Mesh { now: self.now_ms, due: self.due_ms, totals }
     }
 
-    pub(super) fn scheduling(&self, algorithm: Algorithm) -> scheduling::Settings {
-        let limits = Limits {
+    pub(super) fn scheduling(&self, algorithm: Algorithm) -> scheduling::SchedulerSettings {
+        let limits = JobLimits {
             max_duration: self.max_duration_ms,
             max_processors: self.max_processors,
             max_waiting_per_owner: self.max_waiting_per_owner,
             max_processors_per_owner: self.max_processors_per_owner,
+            _non_exhaustive: (),
         };
-        scheduling::Settings { algorithm, slack: self.slack_ms, on_expiry: self.on_expiry, limits }
+        scheduling::SchedulerSettings {
+            algorithm,
+            slack: self.slack_ms,
+            on_expiry: self.on_expiry,
+            limits,
+            _non_exhaustive: (),
+        }
     }
 }

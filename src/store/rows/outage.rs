@@ -26,8 +26,16 @@ row!(OutageRow in "outages", key 2, upsert true {
 
 impl OutageRow {
     pub fn new(session: SessionKey, outage: &Outage) -> Self {
-        let Outage { index: outage, area, start: start_ms, end: end_ms, mode, reason, removed } =
-            outage.clone();
+        let Outage {
+            index: outage,
+            area,
+            start: start_ms,
+            end: end_ms,
+            mode,
+            reason,
+            removed,
+            _non_exhaustive: (),
+        } = outage.clone();
         let Region { position: [x, y, z], size: [size_x, size_y, size_z] } = area;
         Self {
             session,
@@ -58,6 +66,7 @@ impl OutageRow {
             mode: self.mode,
             reason: self.reason,
             removed: self.removed,
+            _non_exhaustive: (),
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Tokens, and what is said when the server refuses or is not there.
+//! Tokens, and the errors that are printed when the server refuses a request or is out of reach.
 
 use std::net::TcpListener;
 use std::sync::atomic::Ordering;
@@ -25,7 +25,7 @@ const EVERY_COMMAND: [&str; 11] = [
     "session list",
 ];
 
-fn guarded_site() -> Site {
+fn site_with_tokens() -> Site {
     let site = Site::on(Server::start_with(&[&format!("PACKLINE_WRITE_TOKENS={ADMIN}")]));
     with(&site, ADMIN, "session create --mesh 2x2", 0);
     site
@@ -47,7 +47,7 @@ fn assert_one_line(ran: &Ran, words: &str) {
 
 #[test]
 fn tokens_are_created_listed_and_deleted() {
-    let site = guarded_site();
+    let site = site_with_tokens();
     let line = "token create ana --role user --sessions pod,team-* --max-priority -5";
     let ana = with(&site, ADMIN, line, 0).out;
     with(&site, &ana, "queue", 0);
@@ -64,7 +64,7 @@ fn tokens_are_created_listed_and_deleted() {
 
 #[test]
 fn a_token_is_created_and_deleted_though_the_first_answer_is_lost() {
-    let site = guarded_site();
+    let site = site_with_tokens();
     let through_a_loss = |line| {
         let (proxy, has_lost) = lossy_proxy(&site.server);
         let ran = with(&site, ADMIN, &format!("{line} --server {proxy}"), 0);
@@ -79,7 +79,7 @@ fn a_token_is_created_and_deleted_though_the_first_answer_is_lost() {
 
 #[test]
 fn a_missing_or_wrong_token_is_one_line_that_says_what_to_do() {
-    let site = guarded_site();
+    let site = site_with_tokens();
     for line in EVERY_COMMAND {
         assert_one_line(&site.run(line, 1), "needs a token: give yours in PACKLINE_TOKEN");
         assert_one_line(
@@ -91,7 +91,7 @@ fn a_missing_or_wrong_token_is_one_line_that_says_what_to_do() {
 
 #[test]
 fn what_a_role_may_not_do_is_one_line() {
-    let site = guarded_site();
+    let site = site_with_tokens();
     let [ana, ben, reader] = [("ana", "user"), ("ben", "user"), ("guest", "reader")]
         .map(|(name, role)| create(&site, name, role));
     with(&site, &ana, "submit -n 1 -t 1h", 0);
@@ -112,7 +112,7 @@ fn what_a_role_may_not_do_is_one_line() {
 
 #[test]
 fn a_launcher_runs_the_jobs_that_its_token_may_report() {
-    let site = guarded_site();
+    let site = site_with_tokens();
     let [ana, ben, launcher] = [("ana", "user"), ("ben", "user"), ("pod", "launcher")]
         .map(|(name, role)| create(&site, name, role));
     with(&site, &ben, "submit -n 1 -t 1h", 0);

@@ -93,7 +93,7 @@ fn a_lost_answer_books_nothing_twice() {
 }
 
 #[test]
-fn the_queue_is_in_order_of_start_and_shows_text_as_text() {
+fn the_queue_is_in_order_of_start_and_escapes_control_characters() {
     let site = Site::with_clock("manual");
     site.run("submit --id first --size 2x1 -t 100s --owner ana", 0);
     site.run("submit --id big --size 2x2 -t 50s --owner ben --after first", 0);

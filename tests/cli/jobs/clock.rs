@@ -11,8 +11,8 @@ use super::site::{Site, finish};
 
 const DURATION: f64 = 4.0;
 
-/// Shows a job that started when it was submitted, at `start` by this server's wall clock. Gives
-/// the seconds from then until the job is failed.
+/// Acts as a server whose job started at `start` by its own wall clock. Returns the seconds from
+/// then until the job is reported as failed.
 fn serve(listener: &TcpListener, mut session: Value, mut job: Value, start: f64) -> f64 {
     (job["start"], job["end"]) = (json!(start), json!(start + DURATION));
     session["clock"] = json!("wall");
@@ -47,7 +47,8 @@ fn the_end_of_a_job_goes_by_the_servers_clock() {
         let address = listener.local_addr().unwrap();
         let (session, job) = (site.server.get("pod").expect(200), job.clone());
         let server = std::thread::spawn(move || serve(&listener, session, job, start));
-        // By this machine's clock it would be stopped at once, or run to its own end.
+        // By this machine's clock, the command would either be stopped at once or run to its own
+        // end.
         let line = format!("run --server {address} --size 1x1 --duration 4s --grace 2s sleep 30");
         finish(&mut site.command(&line), 124);
         assert!(server.join().unwrap() >= DURATION - 2.0);

@@ -24,7 +24,7 @@ fn a_drain_holds_jobs_until_it_is_resumed() {
 }
 
 #[test]
-fn it_is_said_who_is_late_and_by_how_much() {
+fn drain_and_queue_show_which_jobs_are_late() {
     let site = Site::with_clock("manual");
     site.run("submit --size 2x2 -t 100s", 0);
     site.run("submit --size 2x2 -t 100s --id train --owner ana", 0);

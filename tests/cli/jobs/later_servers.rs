@@ -6,12 +6,12 @@ use std::sync::Mutex;
 use serde_json::{Value, json};
 
 use super::relay::relay;
-use super::site::{PATIENT, Site, finish};
+use super::site::{Site, WAITS_FOR_GO, finish};
 use crate::common::Client;
 use crate::run::Ran;
 
 /// A server that shows other values for some fields, and has one more field in every object.
-fn renaming(site: &Site, names: &'static [(&str, &str, &str)]) -> String {
+fn renaming_server(site: &Site, names: &'static [(&str, &str, &str)]) -> String {
     fn rename(value: &mut Value, names: &[(&str, &str, &str)]) {
         match value {
             Value::Array(entries) => entries.iter_mut().for_each(|entry| rename(entry, names)),
@@ -37,7 +37,7 @@ fn renaming(site: &Site, names: &'static [(&str, &str, &str)]) -> String {
 }
 
 #[track_caller]
-fn at(site: &Site, url: &str, line: &str, code: i32) -> Ran {
+fn run_against(site: &Site, url: &str, line: &str, code: i32) -> Ran {
     finish(&mut site.command(&format!("{line} --server {url}")), code)
 }
 
@@ -53,8 +53,8 @@ fn values_that_a_command_does_not_know_are_shown_as_they_are() {
         ("clock", "manual", "lunar"),
         ("on_expiry", "finish", "requeue"),
     ];
-    let url = renaming(&site, names);
-    let run = |line, code| at(&site, &url, line, code);
+    let url = renaming_server(&site, names);
+    let run = |line, code| run_against(&site, &url, line, code);
     run("submit --size 2x2 -t 1h", 0);
     assert_eq!(run("submit --size 2x2 -t 1h --dry-run", 0).out, "it would be parked\n");
     run("submit --size 2x2 -t 1h --id next", 0).says("job #1 (next) is parked");
@@ -66,19 +66,19 @@ fn values_that_a_command_does_not_know_are_shown_as_they_are() {
     run("cancel next", 0).says("is evicted: preempted");
     run("wait next", 4).says("is evicted: preempted");
 
-    let url = renaming(&site, &[("reason", "room", "licence"), ("kind", "mesh", "cloud")]);
-    assert!(at(&site, &url, "session list", 0).out.contains("cloud"));
-    let url = renaming(&site, &[("reason", "room", "licence")]);
+    let url = renaming_server(&site, &[("reason", "room", "licence"), ("kind", "mesh", "cloud")]);
+    assert!(run_against(&site, &url, "session list", 0).out.contains("cloud"));
+    let url = renaming_server(&site, &[("reason", "room", "licence")]);
     site.run("submit --size 2x2 -t 1h --id last", 0);
-    assert!(at(&site, &url, "queue last", 0).out.contains("licence: #0"));
+    assert!(run_against(&site, &url, "queue last", 0).out.contains("licence: #0"));
 }
 
 #[test]
 fn work_neither_starts_nor_is_over_in_an_unknown_state() {
     let site = Site::new();
-    let url = renaming(&site, &[("state", "waiting", "parked")]);
+    let url = renaming_server(&site, &[("state", "waiting", "parked")]);
     site.run("submit --size 2x2 -t 1h", 0);
-    let mut run = site.start(&format!("run --server {url} --id a --size 2x2 -t 1h"), PATIENT);
+    let mut run = site.start(&format!("run --server {url} --id a --size 2x2 -t 1h"), WAITS_FOR_GO);
     run.says("job #1 (a) is parked");
     let mut wait = site.spawn(&mut site.command(&format!("wait a --server {url}")));
     assert_eq!(site.read("log"), "");
@@ -107,7 +107,7 @@ fn work_that_has_begun_goes_on_in_an_unknown_state() {
         (status, body)
     });
     site.run("submit --size 2x2 -t 1h", 0);
-    let _launch = site.start(&format!("launch --server {url}"), PATIENT);
+    let _launch = site.start(&format!("launch --server {url}"), WAITS_FOR_GO);
     assert_eq!(site.ending(0), json!(["finished", 0, null]));
 }
 
@@ -116,7 +116,7 @@ fn pack_takes_fields_that_it_does_not_know() {
     let site = Site::new();
     site.server.create(json!({"id": "shop", "stock": [{"size": [10, 10]}]}));
     std::fs::write(site.path("parts.csv"), "width,height\n3,4\n").unwrap();
-    at(&site, &renaming(&site, &[]), "pack parts.csv --session shop", 0);
+    run_against(&site, &renaming_server(&site, &[]), "pack parts.csv --session shop", 0);
     assert_eq!(site.server.list("shop/items").len(), 1);
 }
 
@@ -131,12 +131,12 @@ fn a_list_goes_on_after_an_empty_page() {
         None => request.send_to(&server),
     });
     for line in ["queue", "queue train", "session list"] {
-        assert_eq!(at(&site, &url, line, 0).out.lines().count(), 2, "{line}");
+        assert_eq!(run_against(&site, &url, line, 0).out.lines().count(), 2, "{line}");
     }
     std::fs::write(site.path("parts.csv"), "width,height\n3,4\n").unwrap();
     let pack = "pack parts.csv --container 9x9 --session shop";
-    at(&site, &url, pack, 0);
-    at(&site, &url, pack, 0).says("it had 1 of these already");
+    run_against(&site, &url, pack, 0);
+    run_against(&site, &url, pack, 0).says("it had 1 of these already");
 }
 
 #[test]
@@ -151,7 +151,7 @@ fn a_write_that_a_busy_server_refuses_is_sent_again() {
     });
     finish(&mut site.script(&format!("run -n 1 -t 1h --server {url}"), "true"), 0);
     assert_eq!(site.ending(0)[0], "finished");
-    at(&site, &url, "drain --all --retry-for 0s", 1).says("your share is used up");
+    run_against(&site, &url, "drain --all --retry-for 0s", 1).says("your share is used up");
     // The refusal shows that the first try has deleted nothing.
-    at(&site, &url, "session delete nothing", 1).says("there is no session");
+    run_against(&site, &url, "session delete nothing", 1).says("there is no session");
 }

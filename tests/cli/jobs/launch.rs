@@ -6,7 +6,7 @@ use std::os::unix::fs::PermissionsExt;
 use rustix::process::{Signal, kill_process};
 use serde_json::{Value, json};
 
-use super::site::{PATIENT, STUBBORN, Site, finish};
+use super::site::{IGNORES_TERM, Site, WAITS_FOR_GO, finish};
 use crate::common::eventually;
 
 fn submit(site: &Site, id: &str, size: &str) {
@@ -77,7 +77,7 @@ fn a_program_that_cannot_start_harms_no_job() {
     assert_eq!(site.server.list("pod/jobs"), before);
 
     site.touch("go");
-    let _launch = site.start("launch", PATIENT);
+    let _launch = site.start("launch", WAITS_FOR_GO);
     site.run("wait a b c", 0);
     assert_eq!(sorted_log(&site), ["a began", "b began", "c began"]);
 }
@@ -88,9 +88,11 @@ fn the_next_command_waits_until_a_cancelled_jobs_work_is_gone() {
     submit(&site, "a", "2x2");
     submit(&site, "b", "1x1");
     let second = r#"for pid in $(cat pids-a); do ! kill -0 $pid || exit 1; done; exit 0"#;
-    let _launch = site
-        .start("launch --grace 2s", &format!("if [ $JOB_ID = b ]; then {second}; fi\n{STUBBORN}"));
-    site.work_of("a");
+    let _launch = site.start(
+        "launch --grace 2s",
+        &format!("if [ $JOB_ID = b ]; then {second}; fi\n{IGNORES_TERM}"),
+    );
+    site.processes_of("a");
     site.run("cancel a", 0);
     site.run("wait b", 0);
     assert_eq!(site.read("log"), "a began\na term\n");
@@ -101,27 +103,28 @@ fn a_long_grace_does_not_use_up_the_next_job() {
     let site = Site::new();
     submit(&site, "a", "2x2");
     site.run("submit --id b --size 1x1 --duration 10s", 0);
-    let _launch = site.start("launch --grace 20m", &format!("[ $JOB_ID = b ] && exit\n{STUBBORN}"));
-    let work = site.work_of("a");
+    let _launch =
+        site.start("launch --grace 20m", &format!("[ $JOB_ID = b ] && exit\n{IGNORES_TERM}"));
+    let work = site.processes_of("a");
     site.run("cancel a", 0);
     assert_eq!(site.ending(1), json!(["finished", 0, null]));
     assert_eq!(work.alive(), [false; 3]);
 }
 
 #[test]
-fn stopping_it_stops_the_work_and_leaves_the_queue() {
+fn stopping_the_launcher_stops_running_commands_and_leaves_the_queue() {
     let site = Site::new();
     submit(&site, "a", "2x2");
     submit(&site, "b", "2x2");
-    let mut launch = site.start("launch --grace 1s", STUBBORN);
-    let work = site.work_of("a");
+    let mut launch = site.start("launch --grace 1s", IGNORES_TERM);
+    let work = site.processes_of("a");
     launch.signal(Signal::TERM);
     launch.exits_with(0);
     assert_eq!(work.alive(), [false; 3]);
     assert_eq!(site.ending(0), json!(["failed", 137, "packline launch got SIGTERM"]));
 
     site.touch("go");
-    let _launch = site.start("launch", PATIENT);
+    let _launch = site.start("launch", WAITS_FOR_GO);
     site.run("wait b", 0);
     assert_eq!(site.read("log"), "a began\na term\nb began\n");
 }
@@ -133,7 +136,8 @@ fn work_that_exits_cleanly_on_a_term_to_every_process_has_failed() {
     for round in 0..3 {
         submit(&site, &format!("job{round}"), "2x2");
         site.run(&format!("submit -n 1 -t 1h --after job{round}"), 0);
-        // The supervisor is held up until the command has gone, as on a busy machine.
+        // The script suspends the supervisor until the command has exited, as may happen on a busy
+        // machine.
         let script = r#"trap 'exit 0' TERM
             (while [ "$(cut -d' ' -f3 /proc/$$/stat)" != Z ]; do sleep 0.01; done
              kill -CONT $PPID) &
@@ -166,11 +170,11 @@ fn a_session_that_is_made_again_has_output_files_of_its_own() {
 fn after_a_crash_work_goes_on_and_nothing_runs_twice() {
     let site = Site::new();
     submit(&site, "a", "1x1");
-    let mut launch = site.start("launch", PATIENT);
+    let mut launch = site.start("launch", WAITS_FOR_GO);
     site.await_log("a began");
     launch.crash();
     submit(&site, "b", "1x1");
-    let mut launch = site.start("launch", PATIENT);
+    let mut launch = site.start("launch", WAITS_FOR_GO);
     site.await_log("b began");
     site.touch("go");
     site.run("wait a b", 0);
@@ -186,14 +190,14 @@ fn work_of_a_crashed_launcher_still_ends_with_its_job_or_with_the_next_launcher(
     let site = Site::new();
     submit(&site, "a", "1x1");
     submit(&site, "b", "1x1");
-    let mut launch = site.start("launch --grace 1s", STUBBORN);
-    let (a, b) = (site.work_of("a"), site.work_of("b"));
+    let mut launch = site.start("launch --grace 1s", IGNORES_TERM);
+    let (a, b) = (site.processes_of("a"), site.processes_of("b"));
     launch.crash();
     site.run("cancel a", 0);
     eventually("the cancelled work is gone", || a.alive() == [false; 3]);
     assert_eq!(b.alive(), [true; 3]);
 
-    let mut launch = site.start("launch", STUBBORN);
+    let mut launch = site.start("launch", IGNORES_TERM);
     launch.says("job #1 still has its supervisor");
     launch.signal(Signal::TERM);
     launch.exits_with(0);
@@ -206,8 +210,8 @@ fn a_job_whose_supervisor_died_fails_and_is_not_run_again() {
     let site = Site::new();
     submit(&site, "a", "1x1");
     submit(&site, "b", "1x1");
-    let mut launch = site.start("launch", STUBBORN);
-    let (a, b) = (site.work_of("a"), site.work_of("b"));
+    let mut launch = site.start("launch", IGNORES_TERM);
+    let (a, b) = (site.processes_of("a"), site.processes_of("b"));
     let died =
         json!(["failed", null, "its supervisor died, and its command is not run a second time"]);
     kill_process(a.supervisor(), Signal::KILL).unwrap();
@@ -219,7 +223,7 @@ fn a_job_whose_supervisor_died_fails_and_is_not_run_again() {
         eventually("the group is gone", || work.alive()[..2] == [false; 2]);
         work.kill_stray();
     }
-    let _launch = site.start("launch", STUBBORN);
+    let _launch = site.start("launch", IGNORES_TERM);
     assert_eq!(site.ending(1), died);
     assert_eq!(sorted_log(&site), ["a began", "b began"]);
 }
@@ -230,7 +234,7 @@ fn a_second_launcher_is_refused_and_the_jobs_of_run_are_left_alone() {
     let launch = site.start("launch", r#"echo "$JOB_ID launched" >> log"#);
     launch.says("launching");
     finish(&mut site.script("launch", "true"), 1).says("another launcher serves session \"pod\"");
-    let mut run = site.start("run --id mine --size 1x1 --duration 1h", PATIENT);
+    let mut run = site.start("run --id mine --size 1x1 --duration 1h", WAITS_FOR_GO);
     site.await_log("mine began");
     submit(&site, "other", "1x1");
     site.run("wait other", 0);
@@ -240,16 +244,16 @@ fn a_second_launcher_is_refused_and_the_jobs_of_run_are_left_alone() {
 }
 
 #[test]
-fn it_rides_out_a_server_restart() {
+fn launch_survives_a_server_restart() {
     let mut site = Site::new();
     submit(&site, "a", "2x2");
     submit(&site, "b", "2x2");
-    let launch = site.start("launch", PATIENT);
+    let launch = site.start("launch", WAITS_FOR_GO);
     site.await_log("a began");
     site.server.stop();
     launch.says("still trying");
     site.touch("go");
-    site.revive_server();
+    site.restart_server();
     site.run("wait a b", 0);
     assert_eq!(site.read("log"), "a began\nb began\n");
 }
@@ -260,8 +264,8 @@ fn work_ends_with_a_manual_clock_an_outage_and_a_deleted_session() {
     site.run("submit --id expires --size 2x1 --duration 10s", 0);
     submit(&site, "hit", "1x1");
     submit(&site, "last", "1x1");
-    let mut launch = site.start("launch --grace 0.5s", STUBBORN);
-    let [expires, hit, last] = ["expires", "hit", "last"].map(|id| site.work_of(id));
+    let mut launch = site.start("launch --grace 0.5s", IGNORES_TERM);
+    let [expires, hit, last] = ["expires", "hit", "last"].map(|id| site.processes_of(id));
     site.server.post("pod/clock", json!({"now": 10})).expect(200);
     eventually("the expired work is gone", || expires.alive() == [false; 3]);
     let at = &site.job(1)["position"];

@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use rustix::process::{Signal, kill_process};
 use serde_json::json;
 
-use super::site::{PATIENT, STUBBORN, Site, finish};
+use super::site::{IGNORES_TERM, Site, WAITS_FOR_GO, finish};
 use crate::common::eventually;
 
 const WHOLE: &str = "--size 2x2 --duration 1h";
@@ -43,14 +43,14 @@ fn a_program_that_is_missing_books_nothing() {
 }
 
 #[test]
-fn it_shows_its_promise_and_waits_for_its_start() {
+fn run_prints_its_promise_and_waits_for_its_start() {
     let site = Site::with_clock("manual");
     site.run(&format!("submit {WHOLE}"), 0);
     site.touch("go");
-    let mut run = site.start(&format!("run {WHOLE} --id mine"), PATIENT);
+    let mut run = site.start(&format!("run {WHOLE} --id mine"), WAITS_FOR_GO);
     run.says("job #1 (mine) is promised a start by 3600 (in 1h)");
     assert_eq!(site.read("log"), "");
-    finish(&mut site.script(&format!("run {WHOLE} --id mine"), PATIENT), 2).says("mine");
+    finish(&mut site.script(&format!("run {WHOLE} --id mine"), WAITS_FOR_GO), 2).says("mine");
     site.run("cancel 0", 0);
     run.exits_with(0);
     assert_eq!(site.read("log"), "mine began\n");
@@ -59,8 +59,8 @@ fn it_shows_its_promise_and_waits_for_its_start() {
 #[test]
 fn work_gets_term_before_the_end_and_is_killed_by_it() {
     let site = Site::new();
-    let mut run = site.start("run --size 2x2 --duration 8s --grace 4s --id a", STUBBORN);
-    let work = site.work_of("a");
+    let mut run = site.start("run --size 2x2 --duration 8s --grace 4s --id a", IGNORES_TERM);
+    let work = site.processes_of("a");
     site.await_log("a term");
     assert_eq!(work.alive(), [true; 3]);
     assert_eq!(site.job(0)["state"], "running");
@@ -80,7 +80,7 @@ fn work_that_exits_cleanly_on_term_has_still_failed() {
 #[test]
 fn an_extension_is_followed() {
     let site = Site::new();
-    let mut run = site.start("run --size 1x1 --duration 5s --id a", PATIENT);
+    let mut run = site.start("run --size 1x1 --duration 5s --id a", WAITS_FOR_GO);
     site.await_log("a began");
     let first_end = site.job(0)["end"].as_f64();
     site.run("extend a --by 1h", 0).says("has 1h in all");
@@ -95,8 +95,8 @@ fn an_extension_is_followed() {
 #[test]
 fn a_cancel_stops_the_work() {
     let site = Site::new();
-    let mut run = site.start(&format!("run {WHOLE} --grace 1s --id a"), STUBBORN);
-    let work = site.work_of("a");
+    let mut run = site.start(&format!("run {WHOLE} --grace 1s --id a"), IGNORES_TERM);
+    let work = site.processes_of("a");
     site.run("cancel a --reason mistake", 0);
     run.exits_with(1);
     run.says("job #0 (a) was cancelled: mistake");
@@ -107,9 +107,9 @@ fn a_cancel_stops_the_work() {
 #[test]
 fn a_signal_stops_the_work_and_then_cancels_the_job() {
     let site = Site::new();
-    let mut run = site.start(&format!("run {WHOLE} --grace 1s --id a"), STUBBORN);
-    let work = site.work_of("a");
-    let mut waiting = site.start(&format!("run {WHOLE} --id b"), STUBBORN);
+    let mut run = site.start(&format!("run {WHOLE} --grace 1s --id a"), IGNORES_TERM);
+    let work = site.processes_of("a");
+    let mut waiting = site.start(&format!("run {WHOLE} --id b"), IGNORES_TERM);
     waiting.says("promised");
     waiting.signal(Signal::INT);
     waiting.exits_with(130);
@@ -125,8 +125,8 @@ fn a_signal_stops_the_work_and_then_cancels_the_job() {
 #[test]
 fn a_second_interrupt_kills_at_once() {
     let site = Site::new();
-    let mut run = site.start(&format!("run {WHOLE} --grace 20m --id a"), STUBBORN);
-    let work = site.work_of("a");
+    let mut run = site.start(&format!("run {WHOLE} --grace 20m --id a"), IGNORES_TERM);
+    let work = site.processes_of("a");
     run.signal(Signal::INT);
     site.await_log("a term");
     assert_eq!((work.alive(), &site.job(0)["state"]), ([true; 3], &json!("running")));
@@ -138,18 +138,18 @@ fn a_second_interrupt_kills_at_once() {
 #[test]
 fn what_a_command_leaves_behind_is_stopped() {
     let site = Site::new();
-    let leaves = STUBBORN.rsplit_once('\n').unwrap().0;
+    let leaves = IGNORES_TERM.rsplit_once('\n').unwrap().0;
     site.start(&format!("run {WHOLE} --grace 1s --id a"), leaves).exits_with(0);
-    assert_eq!(site.work_of("a").alive(), [false; 3]);
+    assert_eq!(site.processes_of("a").alive(), [false; 3]);
     assert_eq!(site.ending(0), json!(["finished", 0, null]));
 }
 
 #[test]
 fn no_work_or_job_outlives_a_killed_run() {
     let site = Site::new();
-    let mut run = site.start(&format!("run {WHOLE} --grace 1s --id a"), STUBBORN);
-    let work = site.work_of("a");
-    let mut waiting = site.start(&format!("run {WHOLE} --id b"), STUBBORN);
+    let mut run = site.start(&format!("run {WHOLE} --grace 1s --id a"), IGNORES_TERM);
+    let work = site.processes_of("a");
+    let mut waiting = site.start(&format!("run {WHOLE} --id b"), IGNORES_TERM);
     waiting.says("promised");
     waiting.crash();
     assert_eq!(site.ending(1), json!(["cancelled", null, "packline run was killed"]));
@@ -161,8 +161,8 @@ fn no_work_or_job_outlives_a_killed_run() {
 #[test]
 fn the_process_group_does_not_outlive_a_killed_supervisor() {
     let site = Site::new();
-    let mut run = site.start(&format!("run {WHOLE} --id a"), STUBBORN);
-    let work = site.work_of("a");
+    let mut run = site.start(&format!("run {WHOLE} --id a"), IGNORES_TERM);
+    let work = site.processes_of("a");
     kill_process(work.supervisor(), Signal::KILL).unwrap();
     run.exits_with(1);
     assert_eq!(site.ending(0)[0], "failed");
@@ -171,12 +171,14 @@ fn the_process_group_does_not_outlive_a_killed_supervisor() {
 }
 
 #[test]
-fn run_and_wait_ride_out_a_server_restart() {
+fn run_and_wait_survive_a_server_restart() {
     let mut site = Site::new();
-    let mut first = site
-        .start(&format!("run {WHOLE} --id a"), &format!("trap 'echo done >> log' EXIT; {PATIENT}"));
+    let mut first = site.start(
+        &format!("run {WHOLE} --id a"),
+        &format!("trap 'echo done >> log' EXIT; {WAITS_FOR_GO}"),
+    );
     site.await_log("a began");
-    let mut second = site.start(&format!("run {WHOLE} --id b"), PATIENT);
+    let mut second = site.start(&format!("run {WHOLE} --id b"), WAITS_FOR_GO);
     second.says("promised");
     site.server.kill();
     let mut wait = site.spawn(&mut site.command("wait a b --retry-for 1m"));
@@ -185,7 +187,7 @@ fn run_and_wait_ride_out_a_server_restart() {
     second.says("still trying");
     site.touch("go");
     site.await_log("done");
-    site.revive_server();
+    site.restart_server();
     for command in [&mut first, &mut second, &mut wait, &mut submit] {
         command.exits_with(0);
     }
@@ -196,8 +198,8 @@ fn run_and_wait_ride_out_a_server_restart() {
 #[test]
 fn work_ends_in_time_while_the_server_is_silent() {
     let site = Site::new();
-    let mut run = site.start("run --size 1x1 --duration 4s --id a", STUBBORN);
-    let work = site.work_of("a");
+    let mut run = site.start("run --size 1x1 --duration 4s --id a", IGNORES_TERM);
+    let work = site.processes_of("a");
     site.server.signal(Signal::STOP);
     run.exits_with(124);
     run.says("cannot report the end of job #0 (a)");

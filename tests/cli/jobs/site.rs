@@ -1,4 +1,4 @@
-//! A server with the mesh `pod`, and a folder in which commands are run.
+//! The test site: a server with the mesh `pod`, and a folder in which commands are run.
 
 use std::fs::{self, File};
 use std::os::unix::process::CommandExt;
@@ -12,9 +12,9 @@ use tempfile::TempDir;
 use crate::common::{Server, eventually, packline, stderr};
 use crate::run::Ran;
 
-/// Work that goes on after TERM. It has a grandchild that ignores TERM, and another that does too
-/// and has left both its parent and its process group. `pids-ID` lists the three.
-pub const STUBBORN: &str = r#"
+/// A script that keeps running after TERM. It starts one grandchild that ignores TERM, and another
+/// that also leaves its parent and its process group. The file `pids-ID` lists the three processes.
+pub const IGNORES_TERM: &str = r#"
     trap '' TERM
     sleep 100 & near=$!
     trap 'echo "$JOB_ID term" >> log' TERM
@@ -24,8 +24,8 @@ pub const STUBBORN: &str = r#"
     echo "$JOB_ID began" >> log
     while kill -0 $near; do wait $near; done"#;
 
-/// Work that succeeds when the file `go` is there.
-pub const PATIENT: &str = r#"
+/// A script that succeeds once the file `go` exists.
+pub const WAITS_FOR_GO: &str = r#"
     echo "$JOB_ID began" >> log
     for _ in $(seq 1000); do [ -e go ] && exit 0; sleep 0.1; done; exit 9"#;
 
@@ -35,7 +35,7 @@ pub struct Site {
 }
 
 impl Site {
-    /// A mesh of 2 × 2 with a wall clock, on which a job that nobody reports counts as finished.
+    /// Creates a mesh of 2 × 2 with a wall clock, on which an unreported job counts as finished.
     pub fn new() -> Self {
         Self::with_clock("wall")
     }
@@ -66,14 +66,14 @@ impl Site {
         ]);
     }
 
-    /// `line` is the arguments, with spaces between them.
+    /// Builds a `packline` command. `line` holds its arguments, separated by spaces.
     pub fn command(&self, line: &str) -> Command {
         let mut command = packline(&line.split_whitespace().collect::<Vec<_>>());
         self.configure(&mut command);
         command
     }
 
-    /// `run` or `launch`, with a shell script for its command.
+    /// Builds a `run` or `launch` whose command is a shell script.
     pub fn script(&self, line: &str, script: &str) -> Command {
         let mut command = self.command(line);
         command.args(["--", "sh", "-c", script]);
@@ -108,20 +108,20 @@ impl Site {
         eventually(&format!("the work logs {words:?}"), || self.read("log").contains(words));
     }
 
-    /// The processes of [`STUBBORN`] work, once it has begun.
+    /// Waits until a job's [`IGNORES_TERM`] script has begun, and returns its processes.
     #[track_caller]
-    pub fn work_of(&self, id: &str) -> Work {
+    pub fn processes_of(&self, id: &str) -> JobProcesses {
         self.await_log(&format!("{id} began"));
         let pids = self.read(&format!("pids-{id}"));
         let pids: Vec<i32> = pids.split_whitespace().map(|pid| pid.parse().unwrap()).collect();
-        Work(pids.try_into().unwrap())
+        JobProcesses(pids.try_into().unwrap())
     }
 
     pub fn job(&self, index: u64) -> Value {
         self.server.get(&format!("pod/jobs/{index}")).expect(200)
     }
 
-    /// A job's state, exit code and message, once it is over.
+    /// Waits until a job is over, and returns its state, exit code and message.
     #[track_caller]
     pub fn ending(&self, index: u64) -> Value {
         eventually(&format!("job {index} is over"), || !self.job(index)["outcome"].is_null());
@@ -129,8 +129,8 @@ impl Site {
         json!([job["state"], job["exit_code"], job["message"]])
     }
 
-    /// Starts the server again where its clients look for it.
-    pub fn revive_server(&mut self) {
+    /// Starts the server again at its old address.
+    pub fn restart_server(&mut self) {
         let listen = format!("PACKLINE_LISTEN={}", self.server.url.trim_start_matches("http://"));
         self.server = Server::start_on(&self.server.database, &[&listen]);
     }
@@ -145,15 +145,15 @@ pub fn finish(command: &mut Command, code: i32) -> Ran {
     ran
 }
 
-/// The command, a grandchild in its group, and one outside it.
-pub struct Work(pub [i32; 3]);
+/// The process ids of a command, of a grandchild in its group, and of a grandchild outside it.
+pub struct JobProcesses(pub [i32; 3]);
 
-impl Work {
+impl JobProcesses {
     pub fn alive(&self) -> [bool; 3] {
         self.0.map(|pid| stat(pid).is_some_and(|fields| fields[0] != "Z"))
     }
 
-    /// Clears up after a supervisor that was killed.
+    /// Kills the process outside the group, which a killed supervisor leaves behind.
     pub fn kill_stray(&self) {
         kill_process(Pid::from_raw(self.0[2]).unwrap(), Signal::KILL).unwrap();
     }
@@ -163,13 +163,13 @@ impl Work {
     }
 }
 
-/// A process's state, its parent, and more.
+/// Returns the fields of `/proc/PID/stat`, from the process's state on.
 fn stat(pid: i32) -> Option<Vec<String>> {
     let stat = fs::read_to_string(format!("/proc/{pid}/stat")).ok()?;
     Some(stat.rsplit_once(')')?.1.split_whitespace().map(String::from).collect())
 }
 
-/// Stopped when it is dropped.
+/// A command that runs in the background, and is stopped when this is dropped.
 pub struct Background {
     process: Child,
     said: PathBuf,
@@ -180,7 +180,7 @@ impl Background {
         kill_process(Pid::from_child(&self.process), signal).unwrap();
     }
 
-    /// `kill -9` of its whole process group.
+    /// Sends KILL to the command's whole process group.
     pub fn crash(&mut self) {
         rustix::process::kill_process_group(Pid::from_child(&self.process), Signal::KILL).unwrap();
         self.process.wait().unwrap();

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex};
 
 use serde_json::json;
 
-use super::site::{STUBBORN, Site};
+use super::site::{IGNORES_TERM, Site};
 use crate::common::{binary, command_of, eventually};
 
 /// A shell script with a terminal of its own. `$0` is the program, and `$1` is `work`.
@@ -90,8 +90,8 @@ fn ctrl_c_cancels_a_job_whose_command_has_the_terminal() {
 #[test]
 fn ctrl_c_stops_work_that_ignores_it() {
     let site = Site::new();
-    let mut terminal = Terminal::open(&site, RUN_AND_READ, &format!("trap '' INT; {STUBBORN}"));
-    let work = site.work_of("a");
+    let mut terminal = Terminal::open(&site, RUN_AND_READ, &format!("trap '' INT; {IGNORES_TERM}"));
+    let work = site.processes_of("a");
     terminal.press("\x03");
     terminal.shows("code 130");
     assert_eq!(work.alive(), [false; 3]);
@@ -100,7 +100,8 @@ fn ctrl_c_stops_work_that_ignores_it() {
 
 #[test]
 fn a_descendant_of_the_command_gets_the_terminal_too() {
-    // `timeout` is never suspended itself, and it makes a process group unless it leads one.
+    // `timeout` is never suspended itself, and it creates a process group unless it already leads
+    // one.
     let (one, two) = ("sed -n 's/^/got /p;q'", "sed -n 's/^/and /p;q'");
     let in_its_group = format!("exec timeout 100 sh -c \"{one}; {two}\"");
     for work in [in_its_group, format!("timeout 100 {one}; timeout 100 {two}; true")] {

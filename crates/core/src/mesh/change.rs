@@ -9,11 +9,11 @@ use crate::scheduling::{self, Millis};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Change {
-    /// When it happened.
+    /// When the change happened.
     pub at: Millis,
     /// What happened.
     pub kind: ChangeKind,
-    /// To what, as it is after the change.
+    /// The job or the outage, as it is after the change.
     pub what: Subject,
 }
 
@@ -42,21 +42,21 @@ pub enum Subject {
 #[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
 pub enum ChangeKind {
-    /// A job was accepted, as waiting. If it can start at once, `Started` follows.
+    /// A job was accepted, and is waiting. If it can start at once, `Started` follows.
     Submitted,
     /// A job began to run.
     Started,
     /// A job reached its end, or was reported finished.
     Finished,
-    /// A job was withdrawn.
+    /// A job was cancelled.
     Cancelled,
-    /// A job's end was put off: on request, or because it got back time that an outage had taken.
+    /// A job's end was moved later: on request, or to give back time that an outage had taken.
     Extended,
     /// A movable job was pulled to an earlier start.
     Moved,
     /// A forced outage or an extension displaced a waiting job, which still starts by its promise.
     Rebooked,
-    /// A forced outage displaced a waiting job past its promise, and it has a new one.
+    /// A forced outage displaced a waiting job past its promise, and the job has a new promise.
     PromiseBroken,
     /// A forced outage will stop a running job: it now ends, and fails, when the outage starts.
     CutShort,

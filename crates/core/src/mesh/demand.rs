@@ -3,18 +3,19 @@ use std::fmt;
 use super::rect::pair;
 use crate::scheduling::{self, topology};
 
-/// The room that a job needs.
+/// The processors that a job needs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Demand {
-    /// This very rectangle.
+    /// A rectangle of exactly this size.
     Size {
-        /// Its width and height.
+        /// The rectangle's width and height.
         size: [u32; 2],
-        /// Whether they may swap.
+        /// Whether width and height may swap.
         rotate: bool,
     },
-    /// Any rectangle of at most 15% more processors, or else the smallest that holds this many.
+    /// A rectangle of at least this many processors: one with at most 15% more, or else the
+    /// smallest.
     Processors(u32),
 }
 
@@ -37,8 +38,8 @@ impl Demand {
         }
     }
 
-    pub(super) fn asked(self) -> scheduling::Asked {
-        scheduling::Asked { demand: self.to_model(), sides: 2 }
+    pub(super) fn asked(self) -> scheduling::DemandOnMesh {
+        scheduling::DemandOnMesh { demand: self.to_model(), sides: 2 }
     }
 }
 

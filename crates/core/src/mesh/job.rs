@@ -5,24 +5,24 @@ use strum::{IntoStaticStr, VariantArray};
 use super::{Demand, Rect, UnknownName};
 use crate::scheduling::{self, JobIndex, Millis, Terms};
 
-/// What a job asks for.
+/// What a job asks for. [`scheduling::JobRequest`] also has owners, dependencies and priorities.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct JobRequest {
-    /// The room it needs.
+    /// The processors that the job needs.
     pub demand: Demand,
-    /// For how long, from 1 to [`MAX_DURATION`](crate::mesh::MAX_DURATION).
+    /// How long the job may run, from 1 to [`MAX_DURATION`](crate::mesh::MAX_DURATION).
     pub duration: Millis,
-    /// The earliest it may start.
+    /// The earliest that the job may start.
     pub not_before: Option<Millis>,
-    /// The latest it may end.
+    /// The latest that the job may end.
     pub deadline: Option<Millis>,
-    /// Whether it may be pulled to an earlier start, perhaps elsewhere, while it waits.
+    /// Whether the job may move to an earlier start, perhaps on other processors, while it waits.
     pub movable: bool,
 }
 
 impl JobRequest {
-    /// A job that starts as soon as it can and is never moved.
+    /// Creates a request for a job that starts as soon as it can and is never moved.
     pub fn new(demand: Demand, duration: Millis) -> Self {
         Self { demand, duration, not_before: None, deadline: None, movable: false }
     }
@@ -44,28 +44,28 @@ impl JobRequest {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Job {
-    /// Counts accepted jobs from 0.
+    /// The job's number, which counts accepted jobs from 0.
     pub index: u64,
     /// The request as it was submitted.
     pub request: JobRequest,
-    /// Where it is in its life.
+    /// The job's state.
     pub state: JobState,
-    /// Its processors.
+    /// The job's processors.
     pub area: Rect,
-    /// The requested duration, or the total of its last extension.
+    /// The requested duration, or the total that the job was last extended to.
     pub duration: Millis,
-    /// When it was accepted.
+    /// When the job was accepted.
     pub submitted: Millis,
-    /// When it starts or started. For a job that never ran, this equals `end`.
+    /// When the job starts or started. For a job that never ran, this equals `end`.
     pub start: Millis,
-    /// When it will end or, once it is over, when it really did.
+    /// When the job will end or, once it is over, when it really ended.
     pub end: Millis,
-    /// The latest it will start. Only a forced outage changes this.
+    /// The latest that the job will start. Only a forced outage changes this.
     pub promised_start: Millis,
 }
 
 impl Job {
-    /// A job as it is first booked. To rebuild a stored one for
+    /// Creates a job as it is first booked. To rebuild a stored job for
     /// [`Scheduler::restore`](super::Scheduler::restore), set the fields that have changed since.
     pub fn booked(
         index: u64,
@@ -85,8 +85,8 @@ impl Job {
         ))
     }
 
-    /// Whether a forced outage ends its reservation before its duration is up, so that it will
-    /// fail at `end` unless it is finished first.
+    /// Whether a forced outage ends the job's reservation early. The job then fails at `end`,
+    /// unless it is finished first.
     pub fn is_cut_short(&self) -> bool {
         self.to_model().is_cut_short()
     }
@@ -121,20 +121,20 @@ impl Job {
     }
 }
 
-/// Where a job is in its life.
+/// The state of a job.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
 pub enum JobState {
-    /// Booked for a later start.
+    /// The job is booked for a later start.
     Waiting,
-    /// Holding its processors.
+    /// The job holds its processors.
     Running,
-    /// It ran to its end, or was reported finished.
+    /// The job ran to its end, or was reported finished.
     Finished,
-    /// It was withdrawn, before or after its start.
+    /// The job was cancelled, before or after its start.
     Cancelled,
-    /// A forced outage stopped it, or left it no room.
+    /// A forced outage stopped the job, or left it no room.
     Failed,
 }
 
@@ -161,7 +161,7 @@ impl JobState {
 
     fn from_model(state: scheduling::JobState) -> Self {
         match state {
-            // Only a drain holds a job, and this interface has none.
+            // Only a drain can hold a job, and the flat scheduler has no drains.
             scheduling::JobState::Waiting | scheduling::JobState::Held => Self::Waiting,
             scheduling::JobState::Running => Self::Running,
             scheduling::JobState::Finished => Self::Finished,

@@ -5,19 +5,19 @@ use crate::scheduling::{self, Millis, OutageIndex, OutageMode};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct OutageRequest {
-    /// Which processors.
+    /// The processors to take out of service.
     pub area: Rect,
-    /// From when. `None`, or a time in the past, means now.
+    /// When the outage begins. `None`, or a time in the past, means now.
     pub start: Option<Millis>,
-    /// Until when. `None` means until it is removed.
+    /// When the outage ends. `None` means that it lasts until it is removed.
     pub end: Option<Millis>,
-    /// Whether to go ahead over reservations: running jobs then fail when the outage starts, and
-    /// waiting ones are booked again.
+    /// Whether to add the outage even if jobs are booked there. Running jobs then fail when it
+    /// begins, and waiting jobs are booked again.
     pub force: bool,
 }
 
 impl OutageRequest {
-    /// From now until it is removed, and not over reservations.
+    /// Creates a request for an outage from now until it is removed, without `force`.
     pub fn new(area: Rect) -> Self {
         Self { area, start: None, end: None, force: false }
     }
@@ -37,13 +37,14 @@ impl OutageRequest {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Outage {
-    /// Counts accepted outages from 0.
+    /// The outage's number, which counts accepted outages from 0.
     pub index: u64,
-    /// Which processors.
+    /// The processors that are out of service.
     pub area: Rect,
-    /// From when.
+    /// When the outage begins.
     pub start: Millis,
-    /// Until when, if that is known. It equals `start` if the outage was removed before it began.
+    /// When the outage ends, if that is known. It equals `start` if the outage was removed before
+    /// it began.
     pub end: Option<Millis>,
 }
 
@@ -64,6 +65,7 @@ impl Outage {
             mode: OutageMode::Plain,
             reason: None,
             removed: false,
+            _non_exhaustive: (),
         }
     }
 

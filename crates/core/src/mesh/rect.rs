@@ -5,14 +5,14 @@ use crate::scheduling::topology::Region;
 /// A rectangle of processors.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Rect {
-    /// Its lowest x and y.
+    /// The rectangle's lowest x and y.
     pub position: [u32; 2],
-    /// Its width and height.
+    /// The rectangle's width and height.
     pub size: [u32; 2],
 }
 
 impl Rect {
-    /// How many processors it holds.
+    /// Returns the number of processors in the rectangle.
     pub fn processors(&self) -> u64 {
         u64::from(self.size[0]) * u64::from(self.size[1])
     }

@@ -7,7 +7,7 @@ use crate::scheduling::{self, JobIndex, MAX_SIDE, Millis, OutageIndex};
 
 /// Why a call was refused. A refused call changes nothing.
 ///
-/// Fields hold milliseconds; messages speak in seconds.
+/// Fields hold milliseconds, and messages give seconds.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message says what its fields are")]
@@ -36,13 +36,13 @@ pub enum Refusal {
     /// Outages with no end, or [`MAX_TIME`](crate::mesh::MAX_TIME), leave the job no room at any time.
     NeverFits { demand: Demand },
 
-    /// As many jobs wait as may.
+    /// The limit on waiting jobs is reached.
     TooManyWaiting { limit: usize },
 
-    /// [`MAX_OUTAGES`](crate::mesh::MAX_OUTAGES) are live.
+    /// [`MAX_OUTAGES`](crate::mesh::MAX_OUTAGES) outages are active or planned.
     TooManyOutages,
 
-    /// The job or outage is over, or never was.
+    /// The job or outage is over, or never existed.
     NotLive { index: u64 },
 
     /// A job that has not started cannot finish.
@@ -63,13 +63,13 @@ pub enum Refusal {
     /// The outage covers these jobs' reservations, and is not forced.
     OutageOverJobs { jobs: Vec<u64> },
 
-    /// What was given to [`Scheduler::restore`](super::Scheduler::restore) is not a schedule.
+    /// The arguments of [`Scheduler::restore`](super::Scheduler::restore) are not a valid schedule.
     Damaged { reason: String },
 }
 
 impl Refusal {
-    pub(super) fn from_model(refusal: scheduling::Refusal) -> Self {
-        use scheduling::Refusal as Model;
+    pub(super) fn from_model(refusal: scheduling::SchedulerRefusal) -> Self {
+        use scheduling::SchedulerRefusal as Model;
         let numbers = |jobs: Vec<JobIndex>| jobs.iter().map(|index| index.0).collect();
         match refusal {
             Model::TimeTooLate { field, time } => Self::TimeTooLate { field, time },
@@ -99,16 +99,17 @@ impl Refusal {
                 Self::OutageOffMesh { area: Rect::from_model(area), mesh: pair(&mesh) }
             }
             Model::OutageOverJobs { jobs } => Self::OutageOverJobs { jobs: numbers(jobs) },
-            // The rest are about settings and fields that this interface does not have.
+            // The other refusals concern settings and fields that the flat scheduler does not have.
             other => Self::Damaged { reason: other.to_string() },
         }
     }
 }
 
-/// The words are those of the scheduler's own refusals, so each message is written once.
+/// Converts back to the inner scheduler's refusal and displays that, so that each message is
+/// written once.
 impl fmt::Display for Refusal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        use scheduling::Refusal as Model;
+        use scheduling::SchedulerRefusal as Model;
         let indexes = |jobs: Vec<u64>| jobs.into_iter().map(JobIndex).collect();
         let refusal = match self.clone() {
             Self::MeshSize { size } => {

@@ -3,12 +3,12 @@ use std::collections::BTreeMap;
 use super::rect::pair;
 use super::{Change, Job, JobRequest, Outage, OutageRequest, Refusal, Subject, Totals};
 use crate::scheduling::topology::Topology;
-use crate::scheduling::{self, JobIndex, Millis, OutageIndex, Report, Settings};
+use crate::scheduling::{self, JobIndex, Millis, OutageIndex, Report, SchedulerSettings};
 
-/// The schedule of one mesh.
+/// The schedule of one flat mesh. [`scheduling::Scheduler`] does all of this, and more.
 ///
-/// It holds only live jobs and outages, so its cost does not grow with its history. The history is
-/// handed out by [`take_changes`](Self::take_changes), and piles up until that is called.
+/// The scheduler holds only live jobs and outages, so its cost does not grow with its history. Call
+/// [`take_changes`](Self::take_changes) regularly, because changes accumulate until then.
 #[derive(Clone, Debug)]
 pub struct Scheduler {
     inner: scheduling::Scheduler,
@@ -19,14 +19,14 @@ pub struct Scheduler {
 }
 
 impl Scheduler {
-    /// An empty mesh of this width and height, whose clock shows `now`.
+    /// Creates an empty mesh of this width and height, whose clock shows `now`.
     pub fn new(size: [u32; 2], now: Millis) -> Result<Self, Refusal> {
-        let inner = scheduling::Scheduler::new(topology(size)?, Settings::default(), now);
+        let inner = scheduling::Scheduler::new(topology(size)?, SchedulerSettings::default(), now);
         inner.map(Self::around).map_err(Refusal::from_model)
     }
 
-    /// Goes on exactly as the scheduler would that had this time, these totals, and these live
-    /// jobs and outages, in any order. Outages that are over are ignored.
+    /// Reopens a schedule from its time, its totals, and its live jobs and outages in any order.
+    /// The result behaves exactly as the original would. Outages that are over are ignored.
     pub fn restore(
         size: [u32; 2],
         now: Millis,
@@ -38,7 +38,7 @@ impl Scheduler {
         let outages = outages.into_iter().map(Outage::to_model);
         let inner = scheduling::Scheduler::restore(
             topology(size)?,
-            Settings::default(),
+            SchedulerSettings::default(),
             now,
             totals.to_model(),
             jobs,
@@ -47,7 +47,7 @@ impl Scheduler {
         inner.map(Self::around).map_err(Refusal::from_model)
     }
 
-    /// Sets how many jobs may wait. With that many waiting, every submit is refused at once.
+    /// Sets how many jobs may wait. Once that many are waiting, every submit is refused.
     pub fn set_max_waiting(&mut self, limit: usize) {
         self.inner.set_max_waiting(limit);
     }
@@ -62,17 +62,17 @@ impl Scheduler {
         self.inner.now()
     }
 
-    /// A job that waits or runs.
+    /// Returns a job that is waiting or running.
     pub fn job(&self, index: u64) -> Option<&Job> {
         self.jobs.get(&index)
     }
 
-    /// The jobs that wait or run, by index.
+    /// Returns the jobs that are waiting or running, in order of index.
     pub fn jobs(&self) -> impl Iterator<Item = &Job> {
         self.jobs.values()
     }
 
-    /// The outages that are under way or still to come, by index.
+    /// Returns the outages that are active or planned, in order of index.
     pub fn outages(&self) -> impl Iterator<Item = &Outage> {
         self.outages.values()
     }
@@ -97,15 +97,15 @@ impl Scheduler {
         self.call(|inner| inner.advance(now))
     }
 
-    /// What [`submit`](Self::submit) would answer now. Nothing is booked.
+    /// Returns what [`submit`](Self::submit) would return now, and books nothing.
     pub fn quote(&self, request: &JobRequest) -> Result<Job, Refusal> {
-        let job = self.inner.quote(&request.to_model(), &[]).map_err(Refusal::from_model)?;
+        let job = self.inner.dry_run(&request.to_model()).map_err(Refusal::from_model)?;
         Ok(Job::from_model(&job))
     }
 
     /// Books a job at the earliest start at which a rectangle is free for its whole duration.
     pub fn submit(&mut self, request: &JobRequest) -> Result<Job, Refusal> {
-        let job = self.call(|inner| inner.submit(&request.to_model(), &[]))?;
+        let job = self.call(|inner| inner.submit(&request.to_model()))?;
         Ok(Job::from_model(&job))
     }
 
@@ -115,15 +115,16 @@ impl Scheduler {
         Ok(Job::from_model(&job))
     }
 
-    /// Withdraws a waiting or running job, and offers its reservation to movable jobs.
+    /// Cancels a waiting or running job, and offers its reservation to movable jobs.
     pub fn cancel(&mut self, index: u64) -> Result<Job, Refusal> {
         let job = self.call(|inner| inner.cancel(JobIndex(index), Report::default()))?;
         Ok(Job::from_model(&job))
     }
 
-    /// Lengthens a job, where it is, to a new total duration. Its present total changes nothing.
+    /// Lengthens a job on its processors to a new total duration. Asking for the duration that the
+    /// job already has changes nothing.
     ///
-    /// Movable jobs that are in the way step aside, if they can keep their promises.
+    /// Movable jobs that are in the way are booked elsewhere, if they can keep their promises.
     pub fn extend(&mut self, index: u64, duration: Millis) -> Result<Job, Refusal> {
         let job = self.call(|inner| inner.extend(JobIndex(index), duration))?;
         Ok(Job::from_model(&job))
@@ -131,20 +132,23 @@ impl Scheduler {
 
     /// Takes processors out of service.
     ///
-    /// Over reservations it is refused, unless forced. Running jobs then fail when the outage
-    /// starts. Waiting ones are booked again in the order of their starts, a fixed job no earlier
-    /// than it was, and fail if nothing can hold them by their deadline.
+    /// If jobs are booked there, the outage is refused unless it is forced. Running jobs then fail
+    /// when the outage begins. Waiting jobs are booked again in the order of their starts, a fixed
+    /// job no earlier than before, and fail if they cannot end by their deadlines.
     pub fn add_outage(&mut self, request: &OutageRequest) -> Result<Outage, Refusal> {
         let added = self.call(|inner| inner.add_outage(&request.to_model()))?;
         Ok(Outage::from_model(&added.outage))
     }
 
-    /// Puts an outage's processors back in service, and returns it with the end it really had.
+    /// Puts an outage's processors back in service, and returns the outage with the end it really
+    /// had.
     ///
-    /// A job that it would have stopped gets its time back, now or as soon as that is possible.
+    /// A job that the outage would have stopped gets its time back, now or as soon as that is
+    /// possible.
     pub fn remove_outage(&mut self, index: u64) -> Result<Outage, Refusal> {
         let outage = self.call(|inner| {
-            // A caller cannot store first promises, so a restored scheduler would not know them.
+            // The flat types have no first promise, so a restored scheduler could not restore one.
+            // Forget them, so that both behave alike.
             inner.forget_first_promises();
             inner.remove_outage(OutageIndex(index))
         })?;
@@ -161,7 +165,7 @@ impl Scheduler {
 
     fn around(inner: scheduling::Scheduler) -> Self {
         let jobs = inner.jobs().map(|job| (job.index.0, Job::from_model(job))).collect();
-        let outages = inner.outages().map(|it| (it.index.0, Outage::from_model(it))).collect();
+        let outages = inner.outages().map(|job| (job.index.0, Outage::from_model(job))).collect();
         let mut this = Self { inner, jobs, outages, changes: Vec::new() };
         this.follow_changes();
         this
@@ -169,14 +173,14 @@ impl Scheduler {
 
     fn call<T>(
         &mut self,
-        call: impl FnOnce(&mut scheduling::Scheduler) -> Result<T, scheduling::Refusal>,
+        call: impl FnOnce(&mut scheduling::Scheduler) -> Result<T, scheduling::SchedulerRefusal>,
     ) -> Result<T, Refusal> {
         let answer = call(&mut self.inner).map_err(Refusal::from_model)?;
         self.follow_changes();
         Ok(answer)
     }
 
-    /// Brings the copies up to date.
+    /// Applies the inner scheduler's changes to the copies of the jobs and outages.
     fn follow_changes(&mut self) {
         for change in self.inner.take_changes().iter().map(Change::from_model) {
             match change.what {
@@ -186,7 +190,7 @@ impl Scheduler {
             }
             self.changes.push(change);
         }
-        // An outage that reaches its end makes no change.
+        // No change is reported when an outage reaches its end, so drop ended outages here.
         if self.outages.len() > self.inner.outages().len() {
             self.outages.retain(|&index, _| self.inner.outage(OutageIndex(index)).is_some());
         }

@@ -5,21 +5,21 @@ use crate::scheduling::{self, Millis};
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Totals {
-    /// Jobs that wait.
+    /// The number of waiting jobs.
     pub waiting: u64,
-    /// Jobs that run.
+    /// The number of running jobs.
     pub running: u64,
-    /// Jobs that finished.
+    /// The number of finished jobs.
     pub finished: u64,
-    /// Jobs that were cancelled.
+    /// The number of cancelled jobs.
     pub cancelled: u64,
-    /// Jobs that failed.
+    /// The number of failed jobs.
     pub failed: u64,
-    /// Outages ever accepted, which is the next one's index.
+    /// The number of outages ever accepted, which is the next outage's index.
     pub outages: u64,
-    /// Jobs that ever started.
+    /// The number of jobs that ever started.
     pub started: u64,
-    /// The milliseconds from submission to start, summed over those jobs.
+    /// The milliseconds from submit to start, summed over the jobs that started.
     pub waited: f64,
     /// When the schedule began.
     pub since: Millis,
@@ -32,12 +32,12 @@ pub struct Totals {
 }
 
 impl Totals {
-    /// Jobs ever accepted, which is the next one's index.
+    /// Returns the number of jobs ever accepted, which is the next job's index.
     pub fn jobs(&self) -> u64 {
         self.to_model().jobs()
     }
 
-    /// The share of a mesh of this size that jobs held, from its beginning until `now`.
+    /// Returns the share of processor time that jobs have held until `now`, on a mesh of this size.
     pub fn utilization(&self, size: [u32; 2], now: Millis) -> f64 {
         self.to_model().utilization(u64::from(size[0]) * u64::from(size[1]), now)
     }
@@ -76,6 +76,7 @@ impl Totals {
             as_of,
             work,
             busy,
+            _non_exhaustive: (),
         }
     }
 
@@ -94,6 +95,7 @@ impl Totals {
             as_of,
             work,
             busy,
+            _non_exhaustive: (),
         } = totals;
         Self {
             waiting,

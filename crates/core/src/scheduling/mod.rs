@@ -1,4 +1,55 @@
-//! The scheduler, with every topology, algorithm and limit.
+//! Scheduling jobs on a line, a mesh or a torus of processors, with everything that the service does.
+//!
+//! A [`Scheduler`] tells each job at once where it will run, and promises it a latest start. It
+//! reads no clock: time passes only through [`Scheduler::advance`], so the same calls always give the
+//! same schedule. Times and durations are in milliseconds.
+//!
+//! ```
+//! # use packline_core as packline;
+//! use packline::scheduling::topology::{Demand, Topology};
+//! use packline::scheduling::{Algorithm, JobRequest, JobState, Report, Scheduler, SchedulerSettings};
+//!
+//! let torus = Topology::new(&[4, 4, 4], &[true; 3])?;
+//! let settings = SchedulerSettings { algorithm: Algorithm::Flexible, ..Default::default() };
+//! let mut scheduler = Scheduler::new(torus, settings, 0)?;
+//!
+//! let train = scheduler.submit(&JobRequest::new(Demand::block([4, 4, 2]), 60_000))?;
+//! let evaluate = scheduler.submit(&JobRequest {
+//!     after: vec![train.index],
+//!     movable: true,
+//!     ..JobRequest::new(Demand::Count(8), 5_000)
+//! })?;
+//! assert_eq!(evaluate.promised_start, 60_000);
+//!
+//! // The first job ends early, so the movable job that follows it starts early.
+//! scheduler.advance(20_000)?;
+//! scheduler.finish(train.index, Report::default())?;
+//! let evaluate = scheduler.job(evaluate.index).expect("it has not ended");
+//! assert_eq!((evaluate.state, evaluate.start), (JobState::Running, 20_000));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! | To | See |
+//! |---|---|
+//! | limit jobs and owners | [`JobLimits`] |
+//! | let urgent jobs go first | [`SchedulerSettings::slack`] |
+//! | ask without booking | [`Scheduler::dry_run`], [`Scheduler::waits_for`] |
+//! | give a job more time | [`Scheduler::extend`] |
+//! | take processors out of service | [`Scheduler::add_outage`] |
+//! | store a schedule and reopen it | [`Scheduler::take_changes`], [`Scheduler::restore`] |
+//!
+//! # Terms
+//!
+//! A job's *reservation*, or booking, is its processors from its start to its end. Its *promise* is
+//! the latest start that it was told. A *movable* job may be given another reservation within its
+//! promise, and a *fixed* job may not. A job or an outage is *live* until it is over. The jobs in a
+//! job's `after` and `after_any` are its *predecessors*, and it is their *successor*.
+//!
+//! # How these types grow
+//!
+//! Structs gain fields. A struct that you can build has a hidden marker field, which only Packline's
+//! own crates may name: start from its constructor or from `Default`, and end a pattern with `..`.
+//! Enums that may gain variants are `#[non_exhaustive]`.
 
 mod model;
 mod scheduler;
@@ -33,5 +84,5 @@ const _: () = assert!(MAX_DURATION <= MAX_TIME);
 /// How many jobs may wait, unless [`Scheduler::set_max_waiting`] says otherwise.
 pub const DEFAULT_MAX_WAITING: usize = 20_000;
 
-/// How many outages may be under way or still to come.
+/// How many outages may be active or planned at a time.
 pub const MAX_OUTAGES: usize = 10_000;

@@ -16,7 +16,7 @@ pub use schedule::schedule;
 pub use snapshot::mesh;
 
 /// A mesh and what is booked on it. Times are in milliseconds.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub struct Mesh<'a> {
     pub topology: Topology,
     pub clock: Clock<'a>,

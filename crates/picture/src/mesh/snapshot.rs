@@ -14,7 +14,7 @@ const MAX_PARTS: usize = 10_000;
 /// Draws the mesh at the time `at`, `width` pixels wide.
 pub fn mesh(mesh: &Mesh, at: u64, width: u32) -> String {
     let mut canvas = Canvas::new(width);
-    let layout = MeshLayout::new(mesh.topology, canvas.width);
+    let layout = MeshLayout::new(mesh.topology.clone(), canvas.width);
     let current = |booking: &&Booking| (booking.start..booking.end).contains(&at);
     let shape = |booking| Shape { booking, parts: layout.parts(booking.areas) };
 

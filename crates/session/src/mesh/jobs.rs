@@ -42,6 +42,7 @@ impl MeshSession {
         let report = Report {
             exit_code: report.exit_code.map(exit_code).transpose()?,
             message: fields::remark("message", &report.message)?,
+            _non_exhaustive: (),
         };
         if self.job(index)?.job.state.is_live() {
             match ending {
@@ -66,7 +67,7 @@ impl MeshSession {
         let extended = self.scheduler.extend(index, fields::duration("duration", total)?);
         extended.map_err(|refusal| match refusal {
             // This request has no field `deadline`, so the field at fault is its `duration`.
-            scheduling::Refusal::Deadline { .. } => {
+            scheduling::SchedulerRefusal::Deadline { .. } => {
                 RequestRefusal::from(refusal).with_field("duration")
             }
             _ => self.add_job_ids(refusal),

@@ -54,8 +54,14 @@ impl MeshSession {
         outages: Vec<Outage>,
     ) -> Result<Self, RequestRefusal> {
         let jobs = live_jobs.iter().map(|named| named.job.clone());
-        let mut scheduler =
-            Scheduler::restore(settings.topology, settings.scheduling, now, totals, jobs, outages)?;
+        let mut scheduler = Scheduler::restore(
+            settings.topology.clone(),
+            settings.scheduling.clone(),
+            now,
+            totals,
+            jobs,
+            outages,
+        )?;
         scheduler.set_max_waiting(limits.waiting_jobs);
         let (jobs, actor, unstored) = Default::default();
         let mut session = Self { settings, scheduler, jobs, actor, unstored };
@@ -74,10 +80,10 @@ impl MeshSession {
 
     /// Changes the settings for the jobs that are submitted from now on.
     pub fn patch(&mut self, patch: &SessionPatch) -> Result<(), RequestRefusal> {
-        let patched = self.settings.patched(patch)?;
+        let patched = self.settings.clone().patched(patch)?;
         if patched != self.settings {
-            self.scheduler.set_settings(patched.scheduling)?;
-            self.settings = patched;
+            self.scheduler.set_settings(patched.scheduling.clone())?;
+            self.settings = patched.clone();
             self.push_event("session.changed", Some(Subject::Settings(patched.view().into())));
         }
         Ok(())
@@ -145,6 +151,7 @@ impl MeshSession {
         self.collect_changes_by(self.actor.clone());
     }
 
+    #[deny(clippy::wildcard_enum_match_arm)]
     fn collect_changes_by(&mut self, actor: Actor) {
         let (mesh, unstored) = (&self.settings.topology, &mut self.unstored);
         for change in self.scheduler.take_changes() {
@@ -165,6 +172,7 @@ impl MeshSession {
                     unstored.outages.push(outage.clone());
                     Subject::Outage(outage_view(outage, mesh, change.at))
                 }
+                _ => continue,
             };
             unstored.events.push(views::event(&change, subject, actor.clone()));
         }

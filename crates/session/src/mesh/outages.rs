@@ -2,7 +2,7 @@
 
 use packline_api::{OutageEffect, OutageRequest, OutageView};
 use packline_core::scheduling::{
-    self, AddedOutage, Affected, JobState, Outage, OutageIndex, OutageMode,
+    self, AddedOutage, AffectedJob, JobState, Outage, OutageIndex, OutageMode,
 };
 
 use super::views::outage_view;
@@ -22,15 +22,15 @@ impl MeshSession {
         let existing = self.find_same_outage(&requested).cloned();
         let already_out = Some(existing.is_some());
         let is_new = existing.is_none() && mode == Mode::Apply;
-        let AddedOutage { outage, affected } = match (existing, mode) {
-            (Some(outage), _) => AddedOutage { outage, affected: Vec::new() },
+        let AddedOutage { outage, affected, .. } = match (existing, mode) {
+            (Some(outage), _) => AddedOutage { outage, affected: Vec::new(), _non_exhaustive: () },
             (None, Mode::Apply) => self
                 .scheduler
                 .add_outage(&requested)
                 .map_err(|refusal| self.add_job_ids(refusal))?,
             (None, Mode::DryRun) => self
                 .scheduler
-                .quote_outage(&requested)
+                .dry_run_outage(&requested)
                 .map_err(|refusal| self.add_job_ids(refusal))?,
         };
         let value = OutageView {
@@ -45,7 +45,7 @@ impl MeshSession {
 
     /// Shows what the outage does to a job. This must be called before `collect_changes`, while the
     /// session still has the job's earlier booking.
-    fn effect(&self, Affected { job, promise_broken }: &Affected) -> OutageEffect {
+    fn effect(&self, AffectedJob { job, promise_broken, .. }: &AffectedJob) -> OutageEffect {
         let booked_time = |time| (job.state != JobState::Held).then(|| seconds(time));
         let before = self.job(job.index).ok();
         let booked_before = before.filter(|named| named.job.state != JobState::Held);
@@ -100,6 +100,7 @@ impl MeshSession {
             end: fields::time("end", *end, self.now())?,
             mode,
             reason: fields::remark("reason", reason)?,
+            _non_exhaustive: (),
         })
     }
 

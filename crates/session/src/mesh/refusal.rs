@@ -28,9 +28,9 @@ impl From<TopologyError> for RequestRefusal {
     }
 }
 
-impl From<scheduling::Refusal> for RequestRefusal {
-    fn from(refusal: scheduling::Refusal) -> Self {
-        use scheduling::Refusal::*;
+impl From<scheduling::SchedulerRefusal> for RequestRefusal {
+    fn from(refusal: scheduling::SchedulerRefusal) -> Self {
+        use scheduling::SchedulerRefusal::*;
 
         let mut converted =
             cause(&refusal).with_detail(refusal.to_string()).with_mentions(mentions(&refusal));
@@ -54,8 +54,9 @@ impl From<scheduling::Refusal> for RequestRefusal {
     }
 }
 
-fn cause(refusal: &scheduling::Refusal) -> Cause {
-    use scheduling::Refusal::*;
+#[deny(clippy::wildcard_enum_match_arm)]
+fn cause(refusal: &scheduling::SchedulerRefusal) -> Cause {
+    use scheduling::SchedulerRefusal::*;
 
     match refusal {
         TooLarge { .. } => Cause::TooLarge,
@@ -89,12 +90,13 @@ fn cause(refusal: &scheduling::Refusal) -> Cause {
         | OutageOffMesh { .. }
         | OutageEndsFirst { .. }
         | Damaged { .. } => Cause::Invalid,
+        _ => Cause::Invalid,
     }
 }
 
 /// Returns `size` for a job's processors, even if the request gave them as `processors`.
-fn field_at_fault(refusal: &scheduling::Refusal) -> Option<&'static str> {
-    use scheduling::Refusal::*;
+fn field_at_fault(refusal: &scheduling::SchedulerRefusal) -> Option<&'static str> {
+    use scheduling::SchedulerRefusal::*;
 
     Some(match *refusal {
         TimeTooLate { field, .. }
@@ -128,9 +130,9 @@ fn field_at_fault(refusal: &scheduling::Refusal) -> Option<&'static str> {
 }
 
 /// What the refusal's message mentions, in the order of the text.
-fn mentions(refusal: &scheduling::Refusal) -> Vec<Mention<'static>> {
+fn mentions(refusal: &scheduling::SchedulerRefusal) -> Vec<Mention<'static>> {
     use Mention::{Duration, Field, Job, Limit, Outage, Time};
-    use scheduling::Refusal as R;
+    use scheduling::SchedulerRefusal as R;
 
     let per_owner = Limit("max_processors_per_owner");
     match *refusal {

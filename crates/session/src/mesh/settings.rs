@@ -6,20 +6,20 @@ use packline_api::{
     Wrap,
 };
 use packline_core::scheduling::topology::Topology;
-use packline_core::scheduling::{self, Algorithm, Limits, Millis};
+use packline_core::scheduling::{self, Algorithm, JobLimits, Millis};
 
 use super::fields::{coordinates, duration};
 use crate::numbers::{millis, reject_unused_settings, seconds, whole};
 use crate::{Cause, RequestRefusal};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct MeshSettings {
     pub topology: Topology,
     pub clock: ClockKind,
     pub movable: bool,
     pub scattered: bool,
     /// The scheduler's settings, of which all but the algorithm can be [changed](Self::patched).
-    pub scheduling: scheduling::Settings,
+    pub scheduling: scheduling::SchedulerSettings,
 }
 
 impl MeshSettings {
@@ -37,7 +37,7 @@ impl MeshSettings {
             clock: request.clock.unwrap_or(ClockKind::Wall),
             movable: request.movable.unwrap_or(algorithm == Algorithm::Flexible),
             scattered: request.scattered.unwrap_or(false),
-            scheduling: scheduling::Settings { algorithm, ..Default::default() },
+            scheduling: scheduling::SchedulerSettings { algorithm, ..Default::default() },
         };
         defaults.patched(&changeable_part(request))
     }
@@ -49,18 +49,21 @@ impl MeshSettings {
         if requested.scheduling.algorithm != self.scheduling.algorithm {
             return Ok(requested);
         }
-        Self { scheduling: self.scheduling, ..requested }.patched(&changeable_part(request))
+        Self { scheduling: self.scheduling.clone(), ..requested }.patched(&changeable_part(request))
     }
 
     #[deny(unused_variables)]
     pub fn patched(mut self, patch: &SessionPatch) -> Result<Self, RequestRefusal> {
         let (SessionPatch { limits, slack, on_expiry, _non_exhaustive: () }, old) =
             (patch.clone(), self.scheduling);
-        self.scheduling = scheduling::Settings {
+        self.scheduling = scheduling::SchedulerSettings {
             algorithm: old.algorithm,
             slack: apply_edit(old.slack, slack, |slack| millis("slack", slack.0))?,
             on_expiry: apply_edit(old.on_expiry, on_expiry, |choice| Ok(choice.into()))?,
-            limits: apply_edit(old.limits, limits, |limits| edited_limits(old.limits, limits))?,
+            limits: apply_edit(old.limits.clone(), limits, |limits| {
+                edited_limits(old.limits, limits)
+            })?,
+            _non_exhaustive: (),
         };
         self.scheduling.validate()?;
         Ok(self)
@@ -72,7 +75,13 @@ impl MeshSettings {
     }
 
     pub fn view(&self) -> SettingsView {
-        let scheduling::Settings { algorithm, slack, on_expiry, limits } = self.scheduling;
+        let scheduling::SchedulerSettings {
+            algorithm,
+            slack,
+            on_expiry,
+            limits,
+            _non_exhaustive: (),
+        } = self.scheduling.clone();
         let container = self.topology.sides().iter().map(|&side| u64::from(side).into());
         SettingsView {
             clock: Some(self.clock.into()),
@@ -124,7 +133,7 @@ fn changeable_part(request: &SessionRequest) -> SessionPatch {
 }
 
 #[deny(unused_variables)]
-fn edited_limits(old: Limits, edits: LimitsRequest) -> Result<Limits, RequestRefusal> {
+fn edited_limits(old: JobLimits, edits: LimitsRequest) -> Result<JobLimits, RequestRefusal> {
     let LimitsRequest {
         max_duration,
         max_processors,
@@ -135,7 +144,7 @@ fn edited_limits(old: Limits, edits: LimitsRequest) -> Result<Limits, RequestRef
     let count = |name: &str, old, edit| {
         apply_edit(old, edit, |count| whole(format_args!("limits.{name}"), count).map(Some))
     };
-    Ok(Limits {
+    Ok(JobLimits {
         max_duration: apply_edit(old.max_duration, max_duration, |longest| {
             duration("limits.max_duration", longest).map(Some)
         })?,
@@ -150,6 +159,7 @@ fn edited_limits(old: Limits, edits: LimitsRequest) -> Result<Limits, RequestRef
             old.max_processors_per_owner,
             max_processors_per_owner,
         )?,
+        _non_exhaustive: (),
     })
 }
 

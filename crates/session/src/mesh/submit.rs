@@ -40,8 +40,8 @@ impl MeshSession {
         }
         let ended = self.ended_predecessors(&requested);
         let job = match mode {
-            Mode::Apply => self.scheduler.submit(&requested, &ended),
-            Mode::DryRun => self.scheduler.quote(&requested, &ended),
+            Mode::Apply => self.scheduler.submit_with_ended(&requested, &ended),
+            Mode::DryRun => self.scheduler.dry_run_with_ended(&requested, &ended),
         };
         let job = job.map_err(|refusal| self.explain_refusal(request, refusal))?;
         let named = NamedJob::new(request.id.clone(), job);
@@ -79,7 +79,7 @@ impl MeshSession {
     fn explain_refusal(
         &self,
         request: &JobRequest,
-        refusal: scheduling::Refusal,
+        refusal: scheduling::SchedulerRefusal,
     ) -> RequestRefusal {
         let refusal = self.add_job_ids(refusal);
         let is_about_size = refusal.data.field.as_deref() == Some("size");
@@ -128,6 +128,7 @@ impl MeshSession {
             after_any: self.read_predecessors("after_any", after_any.iter().flatten())?,
             priority: fields::priority("priority", priority.unwrap_or_default())?,
             force: force.unwrap_or(false),
+            _non_exhaustive: (),
         })
     }
 

@@ -29,7 +29,8 @@ impl NamedJob {
             first_promised_start,
             former_bookings: _,
             outcome,
-            report: Report { exit_code, message },
+            report: Report { exit_code, message, _non_exhaustive: () },
+            _non_exhaustive: (),
         } = &self.job;
         let JobRequest {
             demand,
@@ -43,6 +44,7 @@ impl NamedJob {
             after_any,
             priority,
             force,
+            _non_exhaustive: (),
         } = &**request;
         let is_booked = *state != JobState::Held;
         let booked_time = |time: &Millis| is_booked.then(|| seconds(*time));
@@ -67,7 +69,7 @@ impl NamedJob {
             duration: seconds(*duration),
             processors: match *demand {
                 Demand::Count(count) | Demand::Scattered(count) => Some(count),
-                Demand::Size { .. } => None,
+                _ => None,
             },
             rotate: matches!(demand, Demand::Size { rotate: true, .. }),
             scattered: matches!(demand, Demand::Scattered(_)),

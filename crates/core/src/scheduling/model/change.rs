@@ -1,4 +1,4 @@
-//! What the scheduler reports. Together, the changes tell a schedule's whole history.
+//! The changes that the scheduler reports. Together they are a schedule's whole history.
 
 use strum::{Display, EnumString, IntoStaticStr, VariantArray};
 
@@ -7,22 +7,24 @@ use crate::scheduling::Millis;
 
 /// One change to a job or an outage.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Change {
-    /// When it happened.
+    /// When the change happened.
     pub at: Millis,
     /// What happened.
     pub kind: ChangeKind,
-    /// To what, as it is after the change.
+    /// The job or the outage, as it is after the change.
     pub subject: Subject,
     /// Whether the job lost the start or the running time that it had been promised.
     pub promise_broken: bool,
-    /// Whether it must be applied together with the next change. Changes come in an order that
-    /// never shows two jobs on one processor, but jobs that swap places have no such order.
+    /// Whether this change must be applied together with the next. Changes come in an order that
+    /// never shows two jobs on one processor, but for jobs that swap places there is no such order.
     pub with_next: bool,
 }
 
 /// The thing that changed.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Subject {
     /// A job.
     Job(Job),
@@ -35,23 +37,24 @@ pub enum Subject {
     Clone, Copy, Debug, PartialEq, Eq, Hash, Display, EnumString, IntoStaticStr, VariantArray,
 )]
 #[strum(serialize_all = "kebab-case")]
+#[non_exhaustive]
 pub enum ChangeKind {
-    /// A job was accepted, as waiting. If it can start at once, `Started` follows.
+    /// A job was accepted, and is waiting. If it can start at once, `Started` follows.
     Submitted,
     /// A job began to run.
     Started,
     /// A job reached its end, or was reported finished.
     Finished,
-    /// A job was withdrawn, or a job that it needed did not finish.
+    /// A job was cancelled, or a job in its `after` did not finish.
     Cancelled,
-    /// A job's end was put off: on request, or because it got back time that it had lost.
+    /// A job's end was moved later: on request, or to give back time that an outage had taken.
     Extended,
     /// A movable job has an earlier start, or under `flexible` any other start or place.
     Moved,
-    /// A waiting job had to give up its reservation and has another, a held job has one again, or
-    /// a broken promise is restored.
+    /// A waiting job lost its reservation and got another, a held job got a reservation again, or a
+    /// broken promise was restored.
     Rebooked,
-    /// A drain left no room for a waiting job, or for a job that it follows.
+    /// A drain left no room for a waiting job, or for one of its predecessors.
     Held,
     /// A forced outage will stop a running job: it now ends, and fails, when the outage starts.
     CutShort,

@@ -1,14 +1,15 @@
 //! The bookings that a job had before outages were added.
 //!
-//! Promises are tight, so the schedule that kept them before an outage is often the only one that
-//! does. No search finds that schedule again, and so each job that moves remembers its part of it.
+//! Promises are tight, so the schedule from before an outage is often the only one that keeps them
+//! all. No search would find that schedule again, so each job that moves remembers its own booking
+//! in it.
 
 use super::OutageIndex;
 use crate::scheduling::Millis;
 use crate::scheduling::topology::Areas;
 
-/// How many bookings a job remembers, and how many regions in all. These bound the size of its
-/// record. A scattered job may have 256 regions in one booking.
+/// The most bookings that a job remembers, and the most regions in all of them. These limits bound
+/// the size of a job's record, since one booking of a scattered job may have 256 regions.
 const MAX_BOOKINGS: usize = 8;
 const MAX_REGIONS: usize = 512;
 
@@ -17,9 +18,9 @@ const MAX_REGIONS: usize = 512;
 pub struct FormerBooking {
     /// The newest outage at the time that the job lost the booking.
     pub outage: OutageIndex,
-    /// The processors that it had.
+    /// The processors that the job had.
     pub areas: Areas,
-    /// The start that it had.
+    /// The start that the job had.
     pub start: Millis,
 }
 
@@ -28,18 +29,22 @@ pub struct FormerBooking {
 pub struct FormerBookings(pub Vec<FormerBooking>);
 
 impl FormerBookings {
-    /// The booking that the job had when this outage was added, unless it has not moved since.
+    /// Returns the booking that the job had when `outage` was added, or `None` if the job has not
+    /// moved since.
+    #[doc(hidden)]
     pub fn before(&self, outage: OutageIndex) -> Option<&FormerBooking> {
         self.0.iter().find(|former| former.outage >= outage)
     }
 
-    /// Adds a booking that the job is losing, unless it has moved since that outage already.
+    /// Adds a booking that the job is losing. If the job has already moved since that outage, the
+    /// earlier booking stays.
     pub(in crate::scheduling) fn remember(&mut self, lost: FormerBooking) {
         if self.before(lost.outage).is_some() {
             return;
         }
         self.0.push(lost);
-        // Undoing a series of outages needs the oldest, and undoing the last one needs the newest.
+        // Drop from the middle: undoing a series of outages needs the oldest booking, and undoing
+        // the last outage needs the newest.
         while self.0.len() > MAX_BOOKINGS || self.regions() > MAX_REGIONS {
             self.0.remove(self.0.len() / 2);
         }
@@ -55,7 +60,7 @@ mod tests {
     use super::*;
     use crate::scheduling::topology::Region;
 
-    fn outages_remembered_of_twenty(regions: usize) -> Vec<u64> {
+    fn remembered_after_twenty_outages(regions: usize) -> Vec<u64> {
         let areas = Areas::new(&vec![Region { position: [0; 3], size: [1; 3] }; regions]).unwrap();
         let mut bookings = FormerBookings::default();
         for outage in (0..20).map(OutageIndex) {
@@ -66,7 +71,7 @@ mod tests {
 
     #[test]
     fn a_long_series_of_outages_leaves_the_oldest_and_the_newest_bookings() {
-        assert_eq!(outages_remembered_of_twenty(1), [0, 1, 2, 3, 16, 17, 18, 19]);
-        assert_eq!(outages_remembered_of_twenty(256), [0, 19]);
+        assert_eq!(remembered_after_twenty_outages(1), [0, 1, 2, 3, 16, 17, 18, 19]);
+        assert_eq!(remembered_after_twenty_outages(256), [0, 19]);
     }
 }

@@ -2,11 +2,11 @@
 
 use std::fmt;
 
-/// Counts a schedule's accepted jobs from 0.
+/// A job's number, which counts accepted jobs from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct JobIndex(pub u64);
 
-/// Counts a schedule's accepted outages from 0.
+/// An outage's number, which counts accepted outages from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct OutageIndex(pub u64);
 

@@ -10,41 +10,46 @@ use crate::scheduling::topology::Areas;
 
 /// A job and its reservation, which holds `areas` from `start` until just before `end`.
 ///
-/// A held job has no reservation. Its `areas` and times are those of the one that it lost.
+/// A held job has no reservation. Its `areas` and times are those of the reservation that it lost.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Job {
-    /// Its place in the order of submission.
+    /// The job's number.
     pub index: JobIndex,
     /// The request as it was submitted.
     pub request: Arc<JobRequest>,
-    /// The settings that it was submitted under.
+    /// The settings that the job was submitted under.
     pub terms: Terms,
-    /// Where it is in its life.
+    /// The job's state.
     pub state: JobState,
-    /// Its processors.
+    /// The job's processors.
     pub areas: Areas,
-    /// The requested duration, or the total of its last extension.
+    /// The requested duration, or the total that the job was last extended to.
     pub duration: Millis,
-    /// When it was accepted.
+    /// When the job was accepted.
     pub submitted: Millis,
-    /// When it starts or started. For a job that never ran, this equals `end`.
+    /// When the job starts or started. For a job that never ran, this equals `end`.
     pub start: Millis,
-    /// When it will end or, once it is over, when it really did.
+    /// When the job will end or, once it is over, when it really ended.
     pub end: Millis,
-    /// The latest it will start. Only force or a drain makes this later.
+    /// The latest that the job will start. Only a forced job, a forced outage or a drain makes this
+    /// later.
     pub promised_start: Millis,
-    /// The promise that its submit was answered with.
+    /// The promise that the job got when it was submitted.
     pub first_promised_start: Millis,
-    /// Where it was booked before recent outages, while it is yet to start.
+    /// The bookings that the job had before recent outages. They are kept only until it starts.
     pub former_bookings: FormerBookings,
-    /// How it ended, once it is over.
+    /// How the job ended, once it is over.
     pub outcome: Option<Outcome>,
-    /// What was said by whoever ended it.
+    /// The report that the job was finished, failed or cancelled with.
     pub report: Report,
+    #[doc(hidden)]
+    pub _non_exhaustive: (),
 }
 
 impl Job {
-    /// A job as it is first booked.
+    /// Creates a job as it is first booked. To rebuild a stored job for
+    /// [`Scheduler::restore`](crate::scheduling::Scheduler::restore), start from this and set the
+    /// other fields.
     pub fn booked(
         index: JobIndex,
         request: Arc<JobRequest>,
@@ -68,37 +73,39 @@ impl Job {
             outcome: None,
             report: Report::default(),
             request,
+            _non_exhaustive: (),
         }
     }
 
-    /// A new job with its promise.
+    /// Sets the first promise of a new job.
+    #[doc(hidden)]
     pub fn promised(self, start: Millis) -> Self {
         Self { promised_start: start, first_promised_start: start, ..self }
     }
 
-    /// Whether it is yet to start, and is no longer sure to start by its first promise.
+    /// Whether the job has not started, and may start later than its first promise.
     pub fn is_late(&self) -> bool {
         self.state == JobState::Held
             || self.state == JobState::Waiting && self.promised_start > self.first_promised_start
     }
 
-    /// Whether a forced outage ends its reservation before its duration is up, so that it will
-    /// fail at `end` unless it is finished first.
+    /// Whether a forced outage ends the job's reservation early. The job then fails at `end`,
+    /// unless it is finished first.
     pub fn is_cut_short(&self) -> bool {
         self.state == JobState::Running && self.end < self.full_end()
     }
 
-    /// Whether it is movable, and has a reservation that it has not begun to use.
+    /// Whether the job is movable and waiting.
     pub fn can_move(&self) -> bool {
         self.state == JobState::Waiting && self.request.movable
     }
 
-    /// When it ends if it has its whole duration.
+    /// Returns when the job ends if it gets its whole duration.
     pub fn full_end(&self) -> Millis {
         self.start.saturating_add(self.duration)
     }
 
-    /// The latest that a live job will end, unless it is extended.
+    /// Returns the latest that a live job will end, unless it is extended.
     pub fn promised_end(&self) -> Millis {
         match self.state {
             JobState::Running => self.full_end(),
@@ -106,7 +113,7 @@ impl Job {
         }
     }
 
-    /// The job as it is when it ends at `now`.
+    /// Returns the job as it is after ending at `now`.
     pub(in crate::scheduling) fn ended(self, outcome: Outcome, now: Millis) -> Self {
         let state = match (outcome, self.terms.on_expiry) {
             (Outcome::Completed, _) | (Outcome::Expired, OnExpiry::Finish) => JobState::Finished,
@@ -120,13 +127,15 @@ impl Job {
     }
 }
 
-/// What is said about a job when it is finished, failed or cancelled.
+/// The details that are kept with a job when it is finished, failed or cancelled.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Report {
-    /// The exit code of its command.
+    /// The exit code of the job's command.
     pub exit_code: Option<i32>,
-    /// Any text.
+    /// A message for people.
     pub message: Option<Arc<str>>,
+    #[doc(hidden)]
+    pub _non_exhaustive: (),
 }
 
 /// How a job ended.
@@ -135,37 +144,37 @@ pub struct Report {
 )]
 #[strum(serialize_all = "kebab-case")]
 pub enum Outcome {
-    /// It was reported finished.
+    /// The job was reported finished.
     Completed,
-    /// It reached its end unreported.
+    /// The job reached its end unreported.
     Expired,
-    /// It was reported failed.
+    /// The job was reported failed.
     Error,
-    /// It was withdrawn.
+    /// The job was cancelled.
     Cancelled,
-    /// A job in its `after` failed or was cancelled.
+    /// A job in the job's `after` failed or was cancelled.
     Dependency,
-    /// An outage stopped it, or an outage or a forced job left it no room.
+    /// An outage stopped the job, or an outage or a forced job left it no room.
     Outage,
 }
 
-/// Where a job is in its life.
+/// The state of a job.
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, Hash, Display, EnumString, IntoStaticStr, VariantArray,
 )]
 #[strum(serialize_all = "kebab-case")]
 pub enum JobState {
-    /// Booked for a later start.
+    /// The job is booked for a later start.
     Waiting,
-    /// A drain left it no room, and it has no start until room returns.
+    /// A drain left the job no room, and it has no start until room returns.
     Held,
-    /// Holding its processors.
+    /// The job holds its processors.
     Running,
-    /// It ran to its end, or was reported finished.
+    /// The job ran to its end, or was reported finished.
     Finished,
-    /// It was withdrawn, or a job that it needed did not finish.
+    /// The job was cancelled, or a job in its `after` did not finish.
     Cancelled,
-    /// It ended badly. The outcome says how.
+    /// The job failed. Its outcome says how.
     Failed,
 }
 
@@ -183,7 +192,7 @@ impl JobState {
         matches!(self, Self::Waiting | Self::Running)
     }
 
-    /// Whether the job is yet to start.
+    /// Whether the job is waiting or held.
     pub fn is_queued(self) -> bool {
         matches!(self, Self::Waiting | Self::Held)
     }

@@ -11,26 +11,28 @@ use crate::scheduling::topology::Region;
 /// A request to take processors out of service.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct OutageRequest {
-    /// Which processors.
+    /// The processors to take out of service.
     pub area: Region,
-    /// From when. `None`, or a time in the past, means now.
+    /// When the outage begins. `None`, or a time in the past, means now.
     pub start: Option<Millis>,
-    /// Until when. `None` means until it is removed.
+    /// When the outage ends. `None` means that it lasts until it is removed.
     pub end: Option<Millis>,
-    /// What it does to the jobs under it.
+    /// What happens to the jobs on these processors.
     pub mode: OutageMode,
-    /// Any text.
+    /// A text that is kept with the outage.
     pub reason: Option<Arc<str>>,
+    #[doc(hidden)]
+    pub _non_exhaustive: (),
 }
 
 impl OutageRequest {
-    /// From now until it is removed.
+    /// Creates a request for an outage from now until it is removed.
     pub fn new(area: Region, mode: OutageMode) -> Self {
-        Self { area, start: None, end: None, mode, reason: None }
+        Self { area, start: None, end: None, mode, reason: None, _non_exhaustive: () }
     }
 }
 
-/// What an outage does to the jobs under it.
+/// What an outage does to the jobs that are booked on its processors.
 #[derive(
     Clone,
     Copy,
@@ -45,42 +47,61 @@ impl OutageRequest {
     VariantArray,
 )]
 #[strum(serialize_all = "kebab-case")]
+#[non_exhaustive]
 pub enum OutageMode {
-    /// Nothing: if there are any, it is refused.
+    /// The outage is refused if any job is booked there.
     #[default]
     Plain,
-    /// Running jobs fail when it starts. Waiting ones are booked again, or fail.
+    /// Running jobs fail when the outage begins. Waiting jobs are booked again, or fail.
     Force,
-    /// Running jobs go on to their ends. Waiting ones are booked again, or are held.
+    /// Running jobs run to their ends. Waiting jobs are booked again, or are held.
     Drain,
 }
 
 /// Processors that are out of service from `start` until just before `end`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Outage {
-    /// Its place in the order of acceptance.
+    /// The outage's number.
     pub index: OutageIndex,
-    /// Which processors.
+    /// The processors that are out of service.
     pub area: Region,
-    /// From when.
+    /// When the outage begins.
     pub start: Millis,
-    /// Until when, if that is known. It equals `start` if the outage was removed before it began.
+    /// When the outage ends, if that is known. It equals `start` if the outage was removed before
+    /// it began.
     pub end: Option<Millis>,
-    /// What it does to the jobs under it.
+    /// What happens to the jobs on these processors.
     pub mode: OutageMode,
-    /// As it was given.
+    /// The text that the outage was added with.
     pub reason: Option<Arc<str>>,
-    /// Whether it was removed before it reached its end.
+    /// Whether the outage was removed before it reached its end.
     pub removed: bool,
+    #[doc(hidden)]
+    pub _non_exhaustive: (),
 }
 
 impl Outage {
-    /// Whether it is under way or still to come.
+    /// Creates an outage without an end. To rebuild a stored outage for
+    /// [`Scheduler::restore`](crate::scheduling::Scheduler::restore), start from this and set the other fields.
+    pub fn new(index: OutageIndex, area: Region, start: Millis, mode: OutageMode) -> Self {
+        Self {
+            index,
+            area,
+            start,
+            end: None,
+            mode,
+            reason: None,
+            removed: false,
+            _non_exhaustive: (),
+        }
+    }
+
+    /// Whether the outage is active or planned at `now`.
     pub fn is_live(&self, now: Millis) -> bool {
         matches!(self.state(now), OutageState::Planned | OutageState::Active)
     }
 
-    /// Where it is in its life at `now`.
+    /// Returns the outage's state at `now`.
     pub fn state(&self, now: Millis) -> OutageState {
         if self.removed {
             OutageState::Removed
@@ -94,36 +115,39 @@ impl Outage {
     }
 }
 
-/// Where an outage is in its life.
+/// The state of an outage.
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, Hash, Display, EnumString, IntoStaticStr, VariantArray,
 )]
 #[strum(serialize_all = "kebab-case")]
 pub enum OutageState {
-    /// It is still to come.
+    /// The outage has not begun.
     Planned,
-    /// It is under way.
+    /// The outage is in force.
     Active,
-    /// It reached its end.
+    /// The outage has reached its end.
     Ended,
-    /// It was removed before that.
+    /// The outage was removed before its end.
     Removed,
 }
 
-/// An outage that was accepted, or would be.
+/// An outage that was added, or would be in a dry run, and its effect on jobs.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct AddedOutage {
     /// The outage.
     pub outage: Outage,
-    /// The jobs that it changed, by index.
-    pub affected: Vec<Affected>,
+    /// The jobs that the outage changed, in order of index.
+    pub affected: Vec<AffectedJob>,
+    #[doc(hidden)]
+    pub _non_exhaustive: (),
 }
 
 /// A job that an outage changed.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Affected {
-    /// The job as the outage leaves it.
+#[non_exhaustive]
+pub struct AffectedJob {
+    /// The job as it is after the outage was added.
     pub job: Job,
-    /// Whether it lost the start or the running time that it had been promised.
+    /// Whether the job lost the start or the running time that it had been promised.
     pub promise_broken: bool,
 }

@@ -1,4 +1,4 @@
-//! Why a call is refused, in words for the user.
+//! Why the scheduler refuses a call, with a message for the user.
 
 use std::fmt;
 use std::sync::Arc;
@@ -7,12 +7,13 @@ use super::{JobIndex, JobState, MAX_PREDECESSORS, MAX_PRIORITY, OutageIndex, Own
 use crate::scheduling::topology::{Demand, Region, Sides};
 use crate::scheduling::{MAX_DURATION, MAX_OUTAGES, MAX_TIME, Millis};
 
-/// Why a call was refused. A refused call changes nothing.
+/// Why the scheduler refused a call. A refused call changes nothing.
 ///
-/// Fields hold milliseconds; messages speak in seconds.
+/// Fields hold milliseconds, and messages give seconds.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[allow(missing_docs, reason = "each message says what its fields are")]
-pub enum Refusal {
+#[non_exhaustive]
+pub enum SchedulerRefusal {
     /// A time is above [`MAX_TIME`].
     #[error("{field} is {} s, past the latest time of {} s: give it in seconds", Seconds(*time), Seconds(MAX_TIME))]
     TimeTooLate { field: &'static str, time: Millis },
@@ -34,7 +35,7 @@ pub enum Refusal {
         "a job of {asked} is larger than the {} mesh: {}",
         Sides(mesh), if *fits_rotated { "set rotate, since it fits when turned" } else { "ask for less" }
     )]
-    TooLarge { asked: Asked, mesh: Vec<u32>, fits_rotated: bool },
+    TooLarge { asked: DemandOnMesh, mesh: Vec<u32>, fits_rotated: bool },
 
     /// The job cannot end by its deadline.
     #[error(
@@ -46,16 +47,21 @@ pub enum Refusal {
     /// Outages with no end leave the job no room. `outage` is the largest of them.
     #[error(
         "a job of {asked} has no room at any time, because {}: ask for less, or wait until the processors are back in service",
-        endless(*outage, reason.as_deref(), *others)
+        describe_endless_outages(*outage, reason.as_deref(), *others)
     )]
-    OutOfService { asked: Asked, outage: OutageIndex, reason: Option<Arc<str>>, others: usize },
+    OutOfService {
+        asked: DemandOnMesh,
+        outage: OutageIndex,
+        reason: Option<Arc<str>>,
+        others: usize,
+    },
 
     /// The job has no room before [`MAX_TIME`].
     #[error(
         "a job of {asked} has no room at any time up to {} s: ask for less or for an earlier time, or remove an outage that has no end",
         Seconds(MAX_TIME)
     )]
-    NeverFits { asked: Asked },
+    NeverFits { asked: DemandOnMesh },
 
     /// A priority is out of range.
     #[error("a priority of {priority} is not possible: give -{MAX_PRIORITY} to {MAX_PRIORITY}")]
@@ -102,10 +108,10 @@ pub enum Refusal {
     )]
     OwnerProcessorLimit { processors: u32, limit: u32 },
 
-    /// The job would wait, and `max_waiting_per_owner` of its owner's jobs already do.
+    /// The job would have to wait, and its owner already has `max_waiting_per_owner` waiting jobs.
     #[error(
         "the max_waiting_per_owner of {limit} is reached for {}: submit again when some have started, or cancel some",
-        jobs_of(owner)
+        describe_jobs_of(owner)
     )]
     OwnerWaitingLimit { owner: Owner, limit: u32 },
 
@@ -117,28 +123,28 @@ pub enum Refusal {
     #[error("{field} is {} s: give at most {} s", Seconds(*duration), Seconds(MAX_DURATION))]
     SettingTooLong { field: &'static str, duration: Millis },
 
-    /// Slack is set, but no job would use it.
+    /// `slack` is set, but only the algorithm `flexible` uses it.
     #[error("slack needs the algorithm flexible: choose that, or leave slack out")]
     SlackWithoutFlexible,
 
-    /// As many jobs wait as may.
+    /// The limit on waiting jobs is reached.
     #[error(
         "the limit of {limit} waiting jobs is reached: submit again when some have started, or cancel some"
     )]
     TooManyWaiting { limit: usize },
 
-    /// [`MAX_OUTAGES`] are live.
+    /// [`MAX_OUTAGES`] outages are active or planned.
     #[error(
         "the limit of {MAX_OUTAGES} outages under way or to come is reached: remove some, or join them into larger ones"
     )]
     TooManyOutages,
 
-    /// The job is over, or never was.
-    #[error("{}", not_live(index.0))]
+    /// The job is over, or never existed.
+    #[error("{}", describe_not_live(index.0))]
     JobNotLive { index: JobIndex },
 
-    /// The outage is over, or never was.
-    #[error("{}", not_live(index.0))]
+    /// The outage is over, or never existed.
+    #[error("{}", describe_not_live(index.0))]
     OutageNotLive { index: OutageIndex },
 
     /// A job that has not started cannot finish.
@@ -161,11 +167,11 @@ pub enum Refusal {
     /// An extension would run into these jobs and outages.
     #[error(
         "the extension would run into {}: the longest duration possible is {} s",
-        InTheWay(jobs, outages), Seconds(*longest)
+        ObstacleList(jobs, outages), Seconds(*longest)
     )]
     ExtensionBlocked { jobs: Vec<JobIndex>, outages: Vec<OutageIndex>, longest: Millis },
 
-    /// An extension would have the job's owner hold more than `max_processors_per_owner`.
+    /// With the extension, the job's owner would hold more than `max_processors_per_owner`.
     #[error(
         "the extension would go over the max_processors_per_owner of {limit}: the longest duration possible is {} s",
         Seconds(*longest)
@@ -175,7 +181,7 @@ pub enum Refusal {
     /// The outage is empty, or reaches past the edge.
     #[error(
         "an outage of {} is not on the {} mesh: give a size of at least {} that stays inside it",
-        placed(area, mesh.len()), Sides(mesh), Sides(&vec![1; mesh.len()])
+        describe_region(area, mesh.len()), Sides(mesh), Sides(&vec![1; mesh.len()])
     )]
     OutageOffMesh { area: Region, mesh: Vec<u32> },
 
@@ -186,43 +192,45 @@ pub enum Refusal {
     /// The outage covers these jobs' reservations, and is neither forced nor a drain.
     #[error(
         "the outage covers {}: choose another time, set drain to let running jobs end first, or set force to fail them",
-        InTheWay(jobs, &[])
+        ObstacleList(jobs, &[])
     )]
     OutageOverJobs { jobs: Vec<JobIndex> },
 
-    /// What was given to [`Scheduler::restore`](super::Scheduler::restore) is not a schedule.
+    /// The arguments of [`Scheduler::restore`](crate::scheduling::Scheduler::restore) are not a
+    /// valid schedule.
     #[error("the stored schedule is damaged: {reason}")]
     Damaged { reason: String },
 }
 
-/// A demand, written with as many sides as its mesh has.
+/// A demand that is displayed with as many sides as its mesh has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Asked {
+#[non_exhaustive]
+pub struct DemandOnMesh {
     /// What the job asked for.
     pub demand: Demand,
     /// How many sides the mesh has.
     pub sides: usize,
 }
 
-impl fmt::Display for Asked {
+impl fmt::Display for DemandOnMesh {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.demand {
-            Demand::Size { size, .. } => write!(f, "size {}", Sides(first(&size, self.sides))),
+            Demand::Size { size, .. } => write!(f, "size {}", Sides(used_sides(&size, self.sides))),
             Demand::Count(count) | Demand::Scattered(count) => write!(f, "{count} processors"),
         }
     }
 }
 
-fn first(values: &[u32; 3], count: usize) -> &[u32] {
+fn used_sides(values: &[u32; 3], count: usize) -> &[u32] {
     values.get(..count).unwrap_or(values)
 }
 
-fn placed(area: &Region, sides: usize) -> String {
-    let position: Vec<_> = first(&area.position, sides).iter().map(u32::to_string).collect();
-    format!("{} at {}", Sides(first(&area.size, sides)), position.join(","))
+fn describe_region(area: &Region, sides: usize) -> String {
+    let position: Vec<_> = used_sides(&area.position, sides).iter().map(u32::to_string).collect();
+    format!("{} at {}", Sides(used_sides(&area.size, sides)), position.join(","))
 }
 
-fn endless(outage: OutageIndex, reason: Option<&str>, others: usize) -> String {
+fn describe_endless_outages(outage: OutageIndex, reason: Option<&str>, others: usize) -> String {
     let reason = reason.map(|reason| format!(" ({reason:?})")).unwrap_or_default();
     match others {
         0 => format!("outage {outage}{reason} has no end"),
@@ -230,15 +238,15 @@ fn endless(outage: OutageIndex, reason: Option<&str>, others: usize) -> String {
     }
 }
 
-fn jobs_of(owner: &Owner) -> String {
+fn describe_jobs_of(owner: &Owner) -> String {
     owner.as_ref().map_or("jobs with no owner".to_owned(), |owner| format!("the jobs of {owner:?}"))
 }
 
-fn not_live(index: u64) -> String {
+fn describe_not_live(index: u64) -> String {
     format!("index {index} is over or was never given out: use that of a live job or outage")
 }
 
-/// Milliseconds, written as exact seconds.
+/// Milliseconds that are displayed as exact seconds.
 struct Seconds(Millis);
 
 impl fmt::Display for Seconds {
@@ -248,17 +256,17 @@ impl fmt::Display for Seconds {
     }
 }
 
-/// The first few of some jobs and outages, by index.
-struct InTheWay<'a>(&'a [JobIndex], &'a [OutageIndex]);
+/// Displays the indexes of the first few jobs and outages that are in the way.
+struct ObstacleList<'a>(&'a [JobIndex], &'a [OutageIndex]);
 
-impl fmt::Display for InTheWay<'_> {
+impl fmt::Display for ObstacleList<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        /// About as many as fit on a line. The fields have them all.
-        const NAMED: usize = 10;
+        /// About as many as fit on a line. The refusal's fields have them all.
+        const MAX_NAMED: usize = 10;
         let jobs = self.0.iter().map(|index| format!("job {index}"));
         let outages = self.1.iter().map(|index| format!("outage {index}"));
-        f.write_str(&jobs.chain(outages).take(NAMED).collect::<Vec<_>>().join(", "))?;
-        match (self.0.len() + self.1.len()).saturating_sub(NAMED) {
+        f.write_str(&jobs.chain(outages).take(MAX_NAMED).collect::<Vec<_>>().join(", "))?;
+        match (self.0.len() + self.1.len()).saturating_sub(MAX_NAMED) {
             0 => Ok(()),
             more => write!(f, " and {more} more"),
         }

@@ -7,44 +7,47 @@ use super::JobIndex;
 use crate::scheduling::Millis;
 use crate::scheduling::topology::Demand;
 
-/// The most jobs in `after`, and in `after_any`. The figure is part of the HTTP interface.
+/// The most jobs in `after`, and the most in `after_any`.
 pub const MAX_PREDECESSORS: usize = 64;
 
-/// The highest priority, and the lowest with a minus. The figure is part of the HTTP interface.
+/// The highest priority. The lowest is its negative.
 pub const MAX_PRIORITY: i8 = 100;
 
-/// Whose a job is. For the limits, all jobs that have no owner count as one owner's.
+/// The owner of a job. For the limits, all jobs without an owner count as one owner's.
 pub type Owner = Option<Arc<str>>;
 
 /// A job as it is submitted.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct JobRequest {
-    /// The room it needs.
+    /// The processors that the job needs.
     pub demand: Demand,
-    /// For how long, from 1 to [`MAX_DURATION`](crate::scheduling::MAX_DURATION).
+    /// How long the job may run, from 1 to [`MAX_DURATION`](crate::scheduling::MAX_DURATION).
     pub duration: Millis,
-    /// The earliest it may start.
+    /// The earliest that the job may start.
     pub not_before: Option<Millis>,
-    /// The latest it may end.
+    /// The latest that the job may end.
     pub deadline: Option<Millis>,
-    /// Whether its start and place may change while it waits.
+    /// Whether the job's start and place may change while it waits.
     pub movable: bool,
-    /// Whose limits it counts against.
+    /// The owner whose limits the job counts against.
     pub owner: Owner,
-    /// For the user's own purposes. The scheduler does not read them.
+    /// Keys and values for the caller's own use. The scheduler does not read them.
     pub labels: BTreeMap<String, String>,
     /// Earlier jobs that must finish first. If one fails or is cancelled, this job is cancelled.
     pub after: Vec<JobIndex>,
     /// Earlier jobs that must be over first, however they end.
     pub after_any: Vec<JobIndex>,
-    /// A job with a higher one is offered freed room first.
+    /// A job with a higher priority is offered freed room first.
     pub priority: i8,
-    /// Whether to book it as if no job waited, and those in its way again.
+    /// Whether to book the job as if no job were waiting. Waiting jobs in its way are then booked
+    /// again.
     pub force: bool,
+    #[doc(hidden)]
+    pub _non_exhaustive: (),
 }
 
 impl JobRequest {
-    /// A job that starts as soon as it can and is never moved.
+    /// Creates a request for a job that starts as soon as it can and is never moved.
     pub fn new(demand: Demand, duration: Millis) -> Self {
         Self {
             demand,
@@ -58,10 +61,11 @@ impl JobRequest {
             after_any: Vec::new(),
             priority: 0,
             force: false,
+            _non_exhaustive: (),
         }
     }
 
-    /// The jobs in `after` and `after_any`.
+    /// Returns the jobs in `after` and `after_any`.
     pub fn predecessors(&self) -> impl Iterator<Item = JobIndex> {
         self.after.iter().chain(&self.after_any).copied()
     }

@@ -2,20 +2,41 @@
 
 use strum::{Display, EnumString, IntoStaticStr, VariantArray};
 
-use super::Refusal;
+use super::SchedulerRefusal;
 use crate::scheduling::{MAX_DURATION, Millis};
 
 /// How a mesh is scheduled.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Settings {
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct SchedulerSettings {
     /// How far waiting jobs are rearranged.
     pub algorithm: Algorithm,
-    /// How much later than its booking a movable job that must wait is promised.
+    /// Under [`Algorithm::Flexible`]: how much later than its booked start a waiting, movable job's
+    /// promise is. Slack lets a job of a higher priority go first without breaking that promise.
+    ///
+    /// ```
+    /// # use packline_core as packline;
+    /// # use packline::scheduling::{topology::*, *};
+    /// let settings =
+    ///     SchedulerSettings { algorithm: Algorithm::Flexible, slack: 5_000, ..Default::default() };
+    /// let mut scheduler = Scheduler::new(Topology::open(&[8])?, settings, 0)?;
+    /// let job = JobRequest { movable: true, ..JobRequest::new(Demand::Count(8), 1_000) };
+    ///
+    /// scheduler.submit(&job)?;
+    /// let ordinary = scheduler.submit(&job)?;
+    /// assert_eq!((ordinary.start, ordinary.promised_start), (1_000, 6_000));
+    ///
+    /// let urgent = scheduler.submit(&JobRequest { priority: 10, ..job })?;
+    /// assert_eq!(urgent.start, 1_000);
+    /// assert_eq!(scheduler.job(ordinary.index).map(|job| job.start), Some(2_000));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub slack: Millis,
     /// What becomes of a job that reaches its end unreported.
     pub on_expiry: OnExpiry,
-    /// What one job or one owner may have.
-    pub limits: Limits,
+    /// The limits on one job and on one owner.
+    pub limits: JobLimits,
+    #[doc(hidden)]
+    pub _non_exhaustive: (),
 }
 
 /// How far waiting jobs are rearranged.
@@ -23,6 +44,7 @@ pub struct Settings {
     Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, IntoStaticStr, VariantArray,
 )]
 #[strum(serialize_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Algorithm {
     /// Movable jobs are pulled forward into freed room.
     #[default]
@@ -36,17 +58,37 @@ pub enum Algorithm {
     Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, IntoStaticStr, VariantArray,
 )]
 #[strum(serialize_all = "kebab-case")]
+#[non_exhaustive]
 pub enum OnExpiry {
-    /// It has finished.
+    /// The job counts as finished.
     #[default]
     Finish,
-    /// It has failed.
+    /// The job counts as failed.
     Fail,
 }
 
-/// What one job or one owner may have. `None` is no limit.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Limits {
+/// Limits on one job and on one owner. `None` means no limit.
+///
+/// ```
+/// # use packline_core as packline;
+/// # use packline::scheduling::{topology::*, *};
+/// let limits = JobLimits { max_processors_per_owner: Some(8), ..Default::default() };
+/// let settings = SchedulerSettings { limits, ..Default::default() };
+/// let mut scheduler = Scheduler::new(Topology::open(&[64])?, settings, 0)?;
+/// let job_of = |owner: &str| JobRequest {
+///     owner: Some(owner.into()),
+///     ..JobRequest::new(Demand::Count(8), 1_000)
+/// };
+///
+/// scheduler.submit(&job_of("ana"))?;
+/// assert_eq!(scheduler.submit(&job_of("ben"))?.start, 0);
+/// let second = scheduler.submit(&job_of("ana"))?;
+/// assert_eq!(second.start, 1_000);
+/// assert_eq!(scheduler.waits_for(second.index).map(|wait| wait.reason), Some(WaitReason::Limit));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct JobLimits {
     /// The longest job, extensions included.
     pub max_duration: Option<Millis>,
     /// The most processors that one job may ask for.
@@ -55,35 +97,41 @@ pub struct Limits {
     pub max_waiting_per_owner: Option<u32>,
     /// The most processors that one owner's jobs may hold at a time.
     pub max_processors_per_owner: Option<u32>,
+    #[doc(hidden)]
+    pub _non_exhaustive: (),
 }
 
-/// The settings that matter after a job's submit, as they were at that time.
+/// The settings that still apply to a job after its submit, with the values that they had then.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Terms {
-    /// As in [`Settings`].
+    /// What becomes of the job if it reaches its end unreported.
     pub on_expiry: OnExpiry,
-    /// As in [`Limits`].
+    /// The longest duration that the job may be extended to.
     pub max_duration: Option<Millis>,
-    /// As in [`Limits`]. It is checked whenever this job is booked, moved or extended.
+    /// The limit on the job's owner, which is checked whenever this job is booked, moved or
+    /// extended.
     pub max_processors_per_owner: Option<u32>,
+    #[doc(hidden)]
+    pub _non_exhaustive: (),
 }
 
-impl Settings {
-    /// Refuses settings that make no sense.
-    pub fn validate(&self) -> Result<(), Refusal> {
-        let &Self { algorithm, slack, on_expiry: _, limits } = self;
-        let Limits {
+impl SchedulerSettings {
+    /// Checks that the settings are in range and fit together.
+    pub fn validate(&self) -> Result<(), SchedulerRefusal> {
+        let &Self { algorithm, slack, on_expiry: _, ref limits, _non_exhaustive: () } = self;
+        let &JobLimits {
             max_duration,
             max_processors,
             max_waiting_per_owner,
             max_processors_per_owner,
+            _non_exhaustive: (),
         } = limits;
         if slack > 0 && algorithm != Algorithm::Flexible {
-            return Err(Refusal::SlackWithoutFlexible);
+            return Err(SchedulerRefusal::SlackWithoutFlexible);
         }
         for (field, duration) in [("slack", Some(slack)), ("limits.max_duration", max_duration)] {
             if let Some(duration) = duration.filter(|&duration| duration > MAX_DURATION) {
-                return Err(Refusal::SettingTooLong { field, duration });
+                return Err(SchedulerRefusal::SettingTooLong { field, duration });
             }
         }
         let zeros = [
@@ -93,17 +141,18 @@ impl Settings {
             ("limits.max_processors_per_owner", max_processors_per_owner == Some(0)),
         ];
         match zeros.into_iter().find(|&(_, is_zero)| is_zero) {
-            Some((field, _)) => Err(Refusal::ZeroLimit { field }),
+            Some((field, _)) => Err(SchedulerRefusal::ZeroLimit { field }),
             None => Ok(()),
         }
     }
 
-    /// The terms of a job that is submitted under these settings.
+    /// Returns the terms of a job that is submitted under these settings.
     pub fn terms(&self) -> Terms {
         Terms {
             on_expiry: self.on_expiry,
             max_duration: self.limits.max_duration,
             max_processors_per_owner: self.limits.max_processors_per_owner,
+            _non_exhaustive: (),
         }
     }
 }

@@ -3,27 +3,27 @@
 use super::{Job, JobState};
 use crate::scheduling::Millis;
 
-/// Running sums over a schedule's whole history. They change only with a [`Change`](super::Change),
-/// and every integer fits an `i64`.
+/// Counts and sums over a schedule's whole history. They change only with a
+/// [`Change`](super::Change), and every integer fits an `i64`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Totals {
-    /// Jobs that wait.
+    /// The number of waiting jobs.
     pub waiting: u64,
-    /// Jobs that are held.
+    /// The number of held jobs.
     pub held: u64,
-    /// Jobs that run.
+    /// The number of running jobs.
     pub running: u64,
-    /// Jobs that finished.
+    /// The number of finished jobs.
     pub finished: u64,
-    /// Jobs that were cancelled.
+    /// The number of cancelled jobs.
     pub cancelled: u64,
-    /// Jobs that failed.
+    /// The number of failed jobs.
     pub failed: u64,
-    /// Outages ever accepted, which is the next one's index.
+    /// The number of outages ever accepted, which is the next outage's index.
     pub outages: u64,
-    /// Jobs that ever started.
+    /// The number of jobs that ever started.
     pub started: u64,
-    /// The milliseconds from submission to start, summed over those jobs.
+    /// The milliseconds from submit to start, summed over the jobs that started.
     pub waited: f64,
     /// When the schedule began.
     pub since: Millis,
@@ -33,37 +33,41 @@ pub struct Totals {
     pub work: u64,
     /// The processors that running jobs hold.
     pub busy: u64,
+    #[doc(hidden)]
+    pub _non_exhaustive: (),
 }
 
 impl Totals {
-    /// Those of an empty schedule that begins at `now`.
+    /// Returns the totals of an empty schedule that begins at `now`.
     pub fn since(now: Millis) -> Self {
         Self { since: now, as_of: now, ..Self::default() }
     }
 
-    /// Jobs ever accepted, which is the next one's index.
+    /// Returns the number of jobs ever accepted, which is the next job's index.
     pub fn jobs(&self) -> u64 {
         [self.waiting, self.held, self.running, self.finished, self.cancelled, self.failed]
             .into_iter()
             .fold(0, u64::saturating_add)
     }
 
-    /// The share of a mesh of this many processors that jobs held, from its beginning until `now`.
+    /// Returns the share of processor time that jobs have held until `now`, on a mesh of this many
+    /// processors.
     pub fn utilization(&self, processors: u64, now: Millis) -> f64 {
         let now = now.max(self.as_of);
         let offered = now.saturating_sub(self.since) as f64 * processors as f64;
         if offered == 0.0 { 0.0 } else { (self.work_until(now) as f64 / offered).min(1.0) }
     }
 
-    /// The mean milliseconds from submission to start over the jobs that started, or 0 if none has.
+    /// Returns the mean milliseconds from submit to start over the jobs that started, or 0 if none
+    /// has.
     pub fn mean_wait(&self) -> f64 {
         if self.started == 0 { 0.0 } else { self.waited / self.started as f64 }
     }
 
-    /// Counts a job's change, at `now`, from the state it has to another.
-    pub(in crate::scheduling) fn count(&mut self, job: &Job, to: JobState, now: Millis) {
-        *self.of(job.state) -= 1;
-        *self.of(to) += 1;
+    /// Updates the totals for a job that changes from its current state to `to` at `now`.
+    pub(in crate::scheduling) fn count_transition(&mut self, job: &Job, to: JobState, now: Millis) {
+        *self.counter_of(job.state) -= 1;
+        *self.counter_of(to) += 1;
         if job.state == JobState::Running || to == JobState::Running {
             (self.work, self.as_of) = (self.work_until(now), now);
         }
@@ -80,7 +84,7 @@ impl Totals {
         self.work.saturating_add(self.busy.saturating_mul(now.saturating_sub(self.as_of)))
     }
 
-    fn of(&mut self, state: JobState) -> &mut u64 {
+    fn counter_of(&mut self, state: JobState) -> &mut u64 {
         match state {
             JobState::Waiting => &mut self.waiting,
             JobState::Held => &mut self.held,

@@ -6,10 +6,12 @@ use super::JobIndex;
 
 /// What a job waits for.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct WaitsFor {
-    /// The kind of thing.
+    /// The kind of obstacle.
     pub reason: WaitReason,
-    /// The jobs that it waits for, by index, if the reason is other jobs.
+    /// The jobs that are the obstacle, in order of index. It is empty if the reason is not other
+    /// jobs.
     pub jobs: Vec<JobIndex>,
 }
 
@@ -18,17 +20,18 @@ pub struct WaitsFor {
     Clone, Copy, Debug, PartialEq, Eq, Hash, Display, EnumString, IntoStaticStr, VariantArray,
 )]
 #[strum(serialize_all = "kebab-case")]
+#[non_exhaustive]
 pub enum WaitReason {
     /// Other jobs hold the processors.
     Room,
-    /// It asked to start no earlier.
+    /// The job asked to start no earlier.
     NotBefore,
-    /// Some of its predecessors are not over.
+    /// Some of the job's predecessors are not over.
     Dependency,
-    /// Its owner's other jobs hold as many processors as they may.
+    /// The owner's other jobs hold as many processors as the owner may.
     Limit,
     /// Processors are out of service.
     Outage,
-    /// It could start earlier if it were movable.
+    /// The job could start earlier if it were movable.
     Fixed,
 }

@@ -7,7 +7,7 @@ use crate::scheduling::{JobState, Millis, OutageMode};
 impl Scheduler {
     /// Panics unless the jobs agree with the totals and with all that is derived from them.
     pub(crate) fn check(&self) {
-        assert_eq!(self.damage(), None);
+        assert_eq!(self.find_inconsistency(), None);
         for (&index, live) in &self.jobs {
             assert_eq!((live.job.index, live.is_placed), (index, live.job.state.has_reservation()));
         }
@@ -18,7 +18,8 @@ impl Scheduler {
     }
 
     fn check_indexes(&self) {
-        let empty = Self::new(*self.topology(), self.settings, self.now).expect("sound settings");
+        let empty = Self::new(self.topology().clone(), self.settings.clone(), self.now)
+            .expect("sound settings");
         let mut rebuilt = Self { jobs: self.jobs.clone(), outages: self.outages.clone(), ..empty };
         rebuilt.rebuild_indexes();
         if self.owners.tracks_loads() {
@@ -31,7 +32,8 @@ impl Scheduler {
         assert!(self.timeline.during(0..Millis::MAX).eq(rebuilt.timeline.during(0..Millis::MAX)));
     }
 
-    /// A job shares its processors with nothing, unless it runs on under a drain.
+    /// Checks that no job shares processors with another job or an outage, unless it runs on under
+    /// a drain.
     fn check_reservations(&self) {
         self.timeline.check();
         for job in self.jobs().filter(|job| job.state.has_reservation()) {

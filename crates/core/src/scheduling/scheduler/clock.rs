@@ -2,35 +2,38 @@
 
 use super::draft::Draft;
 use super::{Scheduler, check_time};
-use crate::scheduling::{ChangeKind, Job, JobIndex, JobState, Millis, Outcome, Refusal};
+use crate::scheduling::{ChangeKind, Job, JobIndex, JobState, Millis, Outcome, SchedulerRefusal};
 
-/// An entry of the agenda. At one time, jobs end before others start on their processors.
+/// The next start or end of a job. The order puts all ends at one time before the starts at that
+/// time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Due {
     at: Millis,
-    starts: bool,
+    is_start: bool,
     index: JobIndex,
 }
 
 impl Due {
-    /// What happens next to a live job. Nothing does to a held job that has no deadline.
+    /// Returns what happens next to a live job, or `None` for a held job without a deadline.
     pub fn of(job: &Job) -> Option<Self> {
         let at = match job.state {
             JobState::Waiting => job.start,
             JobState::Held => job.request.deadline?,
             _ => job.end,
         };
-        Some(Self { at, starts: job.state == JobState::Waiting, index: job.index })
+        Some(Self { at, is_start: job.state == JobState::Waiting, index: job.index })
     }
 }
 
 impl Scheduler {
-    /// When the next job starts or ends, or may start because an outage ends.
+    /// Returns when [`advance`](Self::advance) next has something to do: a job starts or ends, or
+    /// an outage ends and may let a job start.
     pub fn next_due(&self) -> Option<Millis> {
         self.agenda.first().map(|due| due.at).into_iter().chain(self.next_outage_end()).min()
     }
 
-    /// Under `flexible` a job may be booked later than it has room, so it must be offered that room.
+    /// Returns the next end of an outage, if waiting jobs must be offered its processors. That is
+    /// so only under `flexible`, where a job may be booked later than its earliest room.
     fn next_outage_end(&self) -> Option<Millis> {
         if !self.is_flexible() || self.totals.waiting == 0 {
             return None;
@@ -39,10 +42,10 @@ impl Scheduler {
     }
 
     /// Moves the clock forward, starting and ending each job on the way at its own time.
-    pub fn advance(&mut self, now: Millis) -> Result<(), Refusal> {
+    pub fn advance(&mut self, now: Millis) -> Result<(), SchedulerRefusal> {
         check_time("now", Some(now))?;
         if now < self.now {
-            return Err(Refusal::ClockBackwards { now: self.now, asked: now });
+            return Err(SchedulerRefusal::ClockBackwards { now: self.now, asked: now });
         }
         if now > self.now {
             self.run_until(now);
@@ -50,7 +53,7 @@ impl Scheduler {
         Ok(())
     }
 
-    /// Starts and ends the jobs that a call has made due at this very time.
+    /// Starts and ends the jobs that the current call has made due now.
     pub(super) fn run_due(&mut self) {
         if self.next_due().is_some_and(|at| at <= self.now) {
             self.run_until(self.now);
@@ -62,18 +65,22 @@ impl Scheduler {
             let has_outage_ended = self.next_outage_end() == Some(at);
             let mut has_freed_room = has_outage_ended;
             self.now = at;
-            let is_next = |this: &Self, starts| {
-                this.agenda.first().copied().filter(|due| (due.at, due.starts) == (at, starts))
+            let next_at_this_time = |scheduler: &Self, is_start| {
+                scheduler
+                    .agenda
+                    .first()
+                    .copied()
+                    .filter(|due| (due.at, due.is_start) == (at, is_start))
             };
             // Freed room is offered only after the last end at this time.
-            while let Some(end) = is_next(self, false) {
-                has_freed_room |= self.run(end);
+            while let Some(end) = next_at_this_time(self, false) {
+                has_freed_room |= self.start_or_end(end);
             }
-            while !has_freed_room && let Some(start) = is_next(self, true) {
-                has_freed_room |= self.run(start);
+            while !has_freed_room && let Some(start) = next_at_this_time(self, true) {
+                has_freed_room |= self.start_or_end(start);
             }
             if has_freed_room {
-                self.forget_the_past();
+                self.drop_ended();
                 match self.is_flexible() && !has_outage_ended {
                     true => self.offer_room(Self::rearrange_after_an_expiry),
                     false => self.offer_freed_room(),
@@ -81,30 +88,32 @@ impl Scheduler {
             }
         }
         self.now = now;
-        self.forget_the_past();
+        self.drop_ended();
     }
 
-    /// Starts or ends a job. Says whether that may let other jobs start earlier than they would.
-    fn run(&mut self, due: Due) -> bool {
-        let job = self.record_of(due.index).clone();
+    /// Starts or ends a job. Returns whether other jobs may be able to start earlier as a result.
+    fn start_or_end(&mut self, due: Due) -> bool {
+        let job = self.live_record(due.index).clone();
         let mut draft = Draft::default();
-        let may_help_others = if due.starts {
-            // Its promised end is now its real one, which may be in time for a held successor.
+        let may_help_others = if due.is_start {
+            // An early start makes the job's promised end earlier, which may let a held successor
+            // be booked.
             let is_early = job.start < job.promised_start;
             self.edit(&mut draft, ChangeKind::Started, Job { state: JobState::Running, ..job });
-            is_early && self.successors.of(due.index).any(|next| self.held.contains(&next))
+            is_early
+                && self.successors.of(due.index).any(|successor| self.held.contains(&successor))
         } else {
             let lost_its_room = job.state == JobState::Held || job.is_cut_short();
             let outcome = if lost_its_room { Outcome::Outage } else { Outcome::Expired };
-            let is_followed = self.successors.of(due.index).next().is_some();
+            let has_successors = self.successors.of(due.index).next().is_some();
             let has_failed = self.end(&mut draft, job, outcome).state == JobState::Failed;
-            self.is_flexible() || has_failed && is_followed
+            self.is_flexible() || has_failed && has_successors
         };
         self.commit(draft);
         may_help_others
     }
 
-    fn forget_the_past(&mut self) {
+    fn drop_ended(&mut self) {
         let now = self.now;
         self.outages.retain(|_, outage| outage.is_live(now));
         self.timeline.drop_ended(now);

@@ -1,31 +1,34 @@
-//! Which jobs follow which.
+//! The dependencies between jobs.
 //!
-//! A predecessor has a lower index than its successor, so there are no circles. Between jobs that
-//! have reservations, a successor starts no earlier than its predecessor ends, and is promised no
+//! A predecessor has a lower index than its successor, so there are no cycles. Among jobs with
+//! reservations, a successor starts no earlier than its predecessor ends, and its promise is no
 //! earlier than its predecessor's promised end. All successors of a held job are held.
 
 use std::collections::BTreeSet;
 
 use super::Scheduler;
-use crate::scheduling::{Job, JobIndex, JobRequest, JobState, MAX_PREDECESSORS, Refusal};
+use crate::scheduling::{Job, JobIndex, JobRequest, JobState, MAX_PREDECESSORS, SchedulerRefusal};
 
-/// The pairs of a live job and a live job that follows it directly.
+/// Every pair of a live job and a live direct successor.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Successors(BTreeSet<(JobIndex, JobIndex)>);
 
 impl Successors {
-    pub fn of(&self, first: JobIndex) -> impl Iterator<Item = JobIndex> {
-        self.0.range((first, first)..=(first, JobIndex(u64::MAX))).map(|&(_, next)| next)
+    pub fn of(&self, predecessor: JobIndex) -> impl Iterator<Item = JobIndex> {
+        self.0
+            .range((predecessor, predecessor)..=(predecessor, JobIndex(u64::MAX)))
+            .map(|&(_, successor)| successor)
     }
 
-    pub fn link(&mut self, first: JobIndex, next: JobIndex) {
-        self.0.insert((first, next));
+    pub fn link(&mut self, predecessor: JobIndex, successor: JobIndex) {
+        self.0.insert((predecessor, successor));
     }
 
     /// Removes the pairs of a job that is over.
     pub fn forget(&mut self, job: &Job) {
-        let mut pairs: Vec<_> = self.of(job.index).map(|next| (job.index, next)).collect();
-        pairs.extend(job.request.predecessors().map(|first| (first, job.index)));
+        let mut pairs: Vec<_> =
+            self.of(job.index).map(|successor| (job.index, successor)).collect();
+        pairs.extend(job.request.predecessors().map(|predecessor| (predecessor, job.index)));
         for pair in &pairs {
             self.0.remove(pair);
         }
@@ -40,8 +43,9 @@ impl Scheduler {
         request.predecessors().filter_map(|index| self.job(index))
     }
 
-    /// The jobs that follow these, directly or not, by links that `follow` accepts. It is asked
-    /// about a job and its successor. Jobs in `seen` are passed over, and those found are added.
+    /// Returns the direct and indirect successors of `roots`, along the links for which
+    /// `follow(predecessor, successor)` is true. Jobs in `seen` are skipped, and the jobs found are
+    /// added to it.
     pub(super) fn descendants(
         &self,
         roots: &[JobIndex],
@@ -49,11 +53,11 @@ impl Scheduler {
         follow: impl Fn(JobIndex, &Job) -> bool,
     ) -> Vec<JobIndex> {
         let (mut unvisited, mut found) = (roots.to_vec(), Vec::new());
-        while let Some(first) = unvisited.pop() {
-            for next in self.successors.of(first) {
-                if follow(first, self.record_of(next)) && seen.insert(next) {
-                    unvisited.push(next);
-                    found.push(next);
+        while let Some(predecessor) = unvisited.pop() {
+            for successor in self.successors.of(predecessor) {
+                if follow(predecessor, self.live_record(successor)) && seen.insert(successor) {
+                    unvisited.push(successor);
+                    found.push(successor);
                 }
             }
         }
@@ -61,22 +65,23 @@ impl Scheduler {
         found
     }
 
-    /// The live jobs that a request follows, directly or not.
+    /// Returns the live direct and indirect predecessors of a request.
     pub(super) fn ancestors(&self, request: &JobRequest) -> BTreeSet<JobIndex> {
         let (mut unvisited, mut found) = (vec![request], BTreeSet::new());
         while let Some(request) = unvisited.pop() {
-            let new = self.live_predecessors(request).filter(|job| found.insert(job.index));
-            unvisited.extend(new.map(|job| &*job.request));
+            let unseen = self.live_predecessors(request).filter(|job| found.insert(job.index));
+            unvisited.extend(unseen.map(|job| &*job.request));
         }
         found
     }
 
-    /// Refuses a request unless each predecessor has a reservation, or has ended as it must.
+    /// Refuses a request unless each predecessor has a reservation, or has ended in a way that lets
+    /// the request run.
     pub(super) fn check_predecessors(
         &self,
         request: &JobRequest,
         ended: &[(JobIndex, JobState)],
-    ) -> Result<(), Refusal> {
+    ) -> Result<(), SchedulerRefusal> {
         let state_of = |index| {
             let ended = || ended.iter().find(|(other, state)| *other == index && !state.is_live());
             let state = self.job(index).map(|job| job.state).or_else(|| Some(ended()?.1));
@@ -86,13 +91,15 @@ impl Scheduler {
             [("after", &request.after, true), ("after_any", &request.after_any, false)]
         {
             if indexes.len() > MAX_PREDECESSORS {
-                return Err(Refusal::TooManyPredecessors { field, count: indexes.len() });
+                return Err(SchedulerRefusal::TooManyPredecessors { field, count: indexes.len() });
             }
             for &index in indexes {
-                match state_of(index).ok_or(Refusal::UnknownPredecessor { field, index })? {
-                    JobState::Held => return Err(Refusal::PredecessorHeld { index }),
+                match state_of(index)
+                    .ok_or(SchedulerRefusal::UnknownPredecessor { field, index })?
+                {
+                    JobState::Held => return Err(SchedulerRefusal::PredecessorHeld { index }),
                     state @ (JobState::Failed | JobState::Cancelled) if must_finish => {
-                        return Err(Refusal::PredecessorFailed { index, state });
+                        return Err(SchedulerRefusal::PredecessorFailed { index, state });
                     }
                     _ => {}
                 }

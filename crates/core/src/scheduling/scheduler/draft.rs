@@ -1,26 +1,27 @@
-//! Edits to jobs that take effect at once, and are then either reported together or undone.
+//! Drafts: edits to jobs that take effect at once, and are then either reported together or undone.
 
 use std::collections::BTreeMap;
 
 use super::Scheduler;
 use super::order::{Revision, in_safe_order};
-use super::work::Work;
+use super::work::WorkBudget;
 use crate::scheduling::timeline::Slot;
 use crate::scheduling::{Change, ChangeKind, Job, JobIndex, JobState, Millis, Outcome, Subject};
 
-/// The jobs that were edited or lifted. A job is reported once, however often it was edited.
+/// The jobs that have been edited or lifted. Each job is reported once, however often it was
+/// edited.
 #[derive(Default)]
 #[must_use = "commit it or undo it"]
 pub(super) struct Draft {
-    /// Each job as it was when the draft first touched it. A new job was nothing.
+    /// Each job as it was when the draft first touched it, or `None` for a new job.
     before: BTreeMap<JobIndex, Option<Job>>,
-    /// Each job's last edit, and how many edits came before that.
+    /// Each job's last edit, with the edit's sequence number.
     after: BTreeMap<JobIndex, (usize, ChangeKind, Job)>,
     edits: usize,
 }
 
 impl Draft {
-    /// The jobs that were edited or lifted, as they were.
+    /// Returns the edited and lifted jobs as they were before the draft.
     pub fn originals(&self) -> impl Iterator<Item = &Job> {
         self.before.values().flatten()
     }
@@ -30,7 +31,7 @@ impl Draft {
         self.before.len()
     }
 
-    /// Takes over the edits of a draft that was begun after the last of its own.
+    /// Adds the edits of a draft that was begun after this draft's last edit.
     pub fn append(&mut self, later: Draft) {
         for (index, job) in later.before {
             self.before.entry(index).or_insert(job);
@@ -51,27 +52,28 @@ impl Scheduler {
         draft.edits += 1;
     }
 
-    /// Frees the reservations of live jobs. Each must be edited before the draft is committed.
+    /// Takes live jobs' reservations off the timeline. Each job must be edited before the draft is
+    /// committed.
     pub(super) fn lift(&mut self, draft: &mut Draft, indexes: &[JobIndex]) {
         for &index in indexes {
-            draft.before.entry(index).or_insert_with(|| Some(self.record_of(index).clone()));
+            draft.before.entry(index).or_insert_with(|| Some(self.live_record(index).clone()));
         }
         self.unplace(indexes);
     }
 
-    /// The same, and counts the work.
+    /// Calls [`lift`](Self::lift), and charges its cost to `work`.
     pub(super) fn lift_counted(
         &mut self,
         draft: &mut Draft,
         indexes: &[JobIndex],
-        work: &mut Work,
+        work: &mut WorkBudget,
     ) {
         self.lift(draft, indexes);
         work.steps += self.timeline.steps_per_change() * indexes.len() as u64;
     }
 
-    /// Books a waiting or held job, lifted or not, in a slot that [`booking`](super::booking)
-    /// found for it. If that is past its promise, it gets a new one.
+    /// Books a waiting or held job, lifted or not, in a slot that [`booking`](super::booking) found
+    /// for it. If the slot is later than the job's promise, the job gets a new promise.
     pub(super) fn place(
         &mut self,
         draft: &mut Draft,
@@ -79,13 +81,13 @@ impl Scheduler {
         index: JobIndex,
         slot: Slot,
     ) {
-        let (job, Slot { areas, start }) = (self.record_of(index).clone(), slot);
+        let (job, Slot { areas, start }) = (self.live_record(index).clone(), slot);
         let promised_start = job.promised_start.max(self.earliest_promise(&job.request, start));
         let (state, end) = (JobState::Waiting, start + job.duration);
         self.edit(draft, kind, Job { state, areas, start, end, promised_start, ..job });
     }
 
-    /// Puts every job back as it was. The draft has only added, lifted, placed and extended jobs.
+    /// Puts every job back as it was. The draft must not have started or ended any job.
     pub(super) fn undo(&mut self, draft: Draft) {
         for (index, before) in draft.before {
             match before {
@@ -95,11 +97,11 @@ impl Scheduler {
         }
     }
 
-    /// Reports the jobs that differ from what they were, and returns how many they are.
+    /// Reports a change for each job that differs from before, and returns the number of changes.
     pub(super) fn commit(&mut self, mut draft: Draft) -> usize {
         debug_assert_eq!(draft.before.len(), draft.after.len(), "a job is still lifted");
         let mut edits: Vec<_> = draft.after.into_values().collect();
-        edits.sort_unstable_by_key(|(number, kind, job)| natural_order(*number, *kind, job));
+        edits.sort_unstable_by_key(|(number, kind, job)| report_order(*number, *kind, job));
         let revisions = edits.into_iter().filter_map(|(_, kind, after)| {
             let before = draft.before.remove(&after.index).flatten();
             (before.as_ref() != Some(&after)).then_some(Revision { kind, before, after })
@@ -119,12 +121,9 @@ impl Scheduler {
     }
 }
 
-/// Changes come as they were made, except that moves come last, from the front of the queue.
-fn natural_order(
-    number: usize,
-    kind: ChangeKind,
-    job: &Job,
-) -> (Option<(Millis, JobIndex)>, usize) {
+/// Returns a sort key that keeps edits in the order in which they were made, except that moves come
+/// last, in order of start.
+fn report_order(number: usize, kind: ChangeKind, job: &Job) -> (Option<(Millis, JobIndex)>, usize) {
     ((kind == ChangeKind::Moved).then_some((job.start, job.index)), number)
 }
 

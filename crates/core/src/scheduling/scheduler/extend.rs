@@ -1,46 +1,45 @@
-//! Putting off a job's end: on request, or to give back time that a forced outage took.
+//! Moving a job's end later: on request, or to give back time that a forced outage took.
 //!
-//! The job stays where it is. Movable jobs that are in the way step aside, and so do the jobs in
-//! their way, if all of them can keep their promises.
+//! The job stays on its processors. Movable jobs in its way are booked elsewhere, and so are the
+//! jobs in their way, provided that all of them can keep their promises.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::draft::Draft;
 use super::owners::{Allowance, Load};
-use super::work::{STEPS_FOR_A_WHOLE_QUEUE, Work};
+use super::work::{STEPS_FOR_A_WHOLE_QUEUE, WorkBudget};
 use super::{Scheduler, check_deadline, check_duration, check_max_duration, check_time};
 use crate::scheduling::timeline::Holder;
 use crate::scheduling::{
-    ChangeKind, Job, JobIndex, JobState, Millis, OutageIndex, OutageMode, Refusal,
+    ChangeKind, Job, JobIndex, JobState, Millis, OutageIndex, OutageMode, SchedulerRefusal,
 };
 
-/// The work after which one attempt to make jobs step aside gives up. It is that of one stage of
-/// pulling forward.
+/// The steps after which one attempt to move jobs aside gives up.
 const STEPS_PER_ATTEMPT: u64 = 4_000_000;
 
-/// The work after which one call makes no further attempt, and settles for the best end so far.
+/// The steps after which one call makes no further attempt, and takes the latest end found so far.
 const STEPS_FOR_ALL_ATTEMPTS: u64 = 4 * STEPS_PER_ATTEMPT;
 
 /// A way to make room for a later end.
 #[derive(Clone, Copy)]
 enum Method {
-    /// The jobs in the way take free room, or else the place of others. This disturbs the fewest.
+    /// The jobs in the way move to free room, or else displace others. This moves the fewest jobs.
     StepAside,
-    /// The whole queue shifts back.
+    /// All later movable jobs are delayed on their own processors.
     Shift,
 }
 
 /// What is in the way of a later end.
 struct Obstacles {
-    /// Jobs on its processors, and its successors.
+    /// The jobs on the extended job's processors, and its successors.
     jobs: Vec<JobIndex>,
     outages: Vec<OutageIndex>,
-    /// The jobs that would have to be booked again, its owner's included.
+    /// The jobs that would have to be booked again, including the owner's other jobs.
     to_move: BTreeSet<JobIndex>,
-    /// The job can go on until then without moving anything.
+    /// The latest end that the job can have without moving any other job.
     free_until: Millis,
-    /// It cannot go on after then, whatever moves.
+    /// The latest end that the job can have even if other jobs move.
     at_most_until: Millis,
 }
 
@@ -61,20 +60,38 @@ impl Obstacles {
 }
 
 impl Scheduler {
-    /// Lengthens a job, where it is, to a new total duration. The time that it has changes nothing.
+    /// Lengthens a job on its processors to a new total duration. Asking for the duration that the job
+    /// already has changes nothing.
     ///
-    /// If it is refused for what is in the way, the longest duration that the refusal names would
-    /// be accepted.
-    pub fn extend(&mut self, index: JobIndex, duration: Millis) -> Result<Job, Refusal> {
+    /// If other jobs or outages are in the way, the refusal names a duration that would be accepted.
+    ///
+    /// ```
+    /// # use packline_core as packline;
+    /// # use packline::scheduling::{topology::*, *};
+    /// let mut scheduler = Scheduler::new(Topology::open(&[4])?, SchedulerSettings::default(), 0)?;
+    /// let request = JobRequest::new(Demand::Count(4), 1_000);
+    /// let job = scheduler.submit(&request)?;
+    /// scheduler.submit(&JobRequest { not_before: Some(3_000), ..request })?;
+    ///
+    /// let refusal = scheduler.extend(job.index, 5_000);
+    /// assert!(matches!(refusal, Err(SchedulerRefusal::ExtensionBlocked { longest: 3_000, .. })));
+    /// assert_eq!(scheduler.extend(job.index, 3_000)?.end, 3_000);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn extend(&mut self, index: JobIndex, duration: Millis) -> Result<Job, SchedulerRefusal> {
         check_duration(duration)?;
         let job = self.live_job(index)?.clone();
         if job.state == JobState::Held {
-            return Err(Refusal::Held { index });
+            return Err(SchedulerRefusal::Held { index });
         }
-        // A job that is cut short has less than its duration.
+        // Compare ends and not durations, because a job that is cut short has less than its
+        // duration.
         let end = job.start + duration;
         if end < job.end {
-            return Err(Refusal::NotLonger { duration: job.end - job.start, asked: duration });
+            return Err(SchedulerRefusal::NotLonger {
+                duration: job.end - job.start,
+                asked: duration,
+            });
         }
         if end == job.end {
             return Ok(job);
@@ -93,11 +110,12 @@ impl Scheduler {
         self.live_job(index).cloned()
     }
 
-    /// Gives each job that is cut short as much of its time as it can have. Says whether any gained.
+    /// Gives each job that is cut short as much of its time back as possible. Returns whether any
+    /// job gained time.
     pub(super) fn give_time_back(&mut self) -> bool {
         let (mut has_given, mut steps) = (false, 0);
         for index in self.cut_short.clone() {
-            let job = self.record_of(index).clone();
+            let job = self.live_record(index).clone();
             if self.is_stopped_by_an_outage(&job) {
                 continue;
             }
@@ -111,7 +129,8 @@ impl Scheduler {
         has_given
     }
 
-    /// The usual case, which needs no look at the timeline.
+    /// Whether an outage still begins at the job's end. This usual case needs no search of the
+    /// timeline.
     fn is_stopped_by_an_outage(&self, job: &Job) -> bool {
         self.outages().any(|outage| {
             outage.start == job.end
@@ -120,21 +139,21 @@ impl Scheduler {
         })
     }
 
-    fn explain_refusal(&mut self, job: &Job, end: Millis) -> Refusal {
+    fn explain_refusal(&mut self, job: &Job, end: Millis) -> SchedulerRefusal {
         let longest = self.latest_end(job, end, &mut 0) - job.start;
         let Obstacles { jobs, outages, .. } = self.obstacles(job, end);
         match job.terms.max_processors_per_owner {
             Some(limit) if jobs.is_empty() && outages.is_empty() => {
-                Refusal::ExtensionOverLimit { limit, longest }
+                SchedulerRefusal::ExtensionOverLimit { limit, longest }
             }
-            _ => Refusal::ExtensionBlocked { jobs, outages, longest },
+            _ => SchedulerRefusal::ExtensionBlocked { jobs, outages, longest },
         }
     }
 
-    /// The latest end up to `wanted` for which an attempt is known to succeed.
+    /// Returns the latest end up to `wanted` that an attempt has shown to be possible.
     fn latest_end(&mut self, job: &Job, wanted: Millis, steps: &mut u64) -> Millis {
         let Obstacles { free_until, at_most_until, .. } = self.obstacles(job, wanted);
-        // A shift is the cheaper attempt, so it narrows the range first.
+        // Shifting is the cheaper method, so it narrows the range first.
         [Method::Shift, Method::StepAside]
             .into_iter()
             .fold(free_until.max(job.end), |end, method| {
@@ -142,7 +161,8 @@ impl Scheduler {
             })
     }
 
-    /// The latest of `ends` that is found to be possible. The first is known to be.
+    /// Returns the latest of `ends` that a binary search finds possible. The first of `ends` must
+    /// be possible.
     fn bisect_ends(
         &mut self,
         job: &Job,
@@ -151,7 +171,8 @@ impl Scheduler {
         steps: &mut u64,
     ) -> Millis {
         let Range { start: mut possible, end: mut impossible } = ends;
-        // Mostly all of the time can be had, or the slack that every job has, or none of it.
+        // Try the likeliest answers first: the whole extension, the least slack of the later jobs,
+        // or nothing more.
         let movable = self.jobs().filter(|other| other.can_move() && other.start >= job.end);
         let slack = movable
             .map(|other| other.promised_start.saturating_sub(other.start))
@@ -173,7 +194,8 @@ impl Scheduler {
         possible
     }
 
-    /// Gives a job a later end and books those in its way again, or else changes nothing.
+    /// Gives a job a later end, and books the jobs in its way again. If that fails, this changes
+    /// nothing and returns `None`.
     fn attempt_end(&mut self, job: &Job, end: Millis, steps: &mut u64) -> Option<Draft> {
         let mut methods = [Method::StepAside, Method::Shift].into_iter();
         methods.find_map(|method| self.attempt_end_by(method, job, end, steps))
@@ -187,9 +209,9 @@ impl Scheduler {
         steps: &mut u64,
     ) -> Option<Draft> {
         let obstacles = self.obstacles(job, end);
-        // This saves lifting the whole queue in the usual case of a refusal.
+        // This check avoids lifting the whole queue for the usual kind of refusal.
         let cannot_shift = matches!(method, Method::Shift)
-            && obstacles.jobs.iter().any(|&index| self.record_of(index).promised_start < end);
+            && obstacles.jobs.iter().any(|&index| self.live_record(index).promised_start < end);
         if obstacles.at_most_until < end || cannot_shift {
             return None;
         }
@@ -197,7 +219,7 @@ impl Scheduler {
         let mut draft = Draft::default();
         let duration = job.duration.max(end - job.start);
         self.edit(&mut draft, ChangeKind::Extended, Job { duration, end, ..job.clone() });
-        let mut work = Work::up_to(match method {
+        let mut work = WorkBudget::up_to(match method {
             Method::StepAside => STEPS_PER_ATTEMPT,
             Method::Shift => STEPS_FOR_A_WHOLE_QUEUE,
         });
@@ -227,10 +249,10 @@ impl Scheduler {
             match block.holder {
                 Holder::Job(index) => {
                     found.jobs.push(index);
-                    found.add(self.record_of(index), block.start);
+                    found.add(self.live_record(index), block.start);
                 }
                 Holder::Outage(index) => {
-                    // A drain lets a job have the whole duration that it had.
+                    // A drain lets a running job use its whole duration, but not an extension.
                     let is_drain = self.outages[&index].mode == OutageMode::Drain;
                     let from = block.start.max(if is_drain { job.full_end() } else { 0 });
                     if from < end.min(block.end) {
@@ -243,17 +265,18 @@ impl Scheduler {
     }
 
     fn find_successors(&self, found: &mut Obstacles, job: &Job, end: Millis) {
-        // The job's promised end must stay within their promises, and lies this far after its end.
+        // The job's promised end must not be later than its successors' promises. `lead` is how far
+        // the promised end lies after the booked end.
         let lead = job.promised_end().saturating_sub(job.full_end());
         let listed = BTreeSet::from_iter(found.jobs.iter().copied());
-        for next in self.successors.of(job.index).filter_map(|index| self.placed_job(index)) {
-            let last_end = next.promised_start.saturating_sub(lead);
+        for successor in self.successors.of(job.index).filter_map(|index| self.placed_job(index)) {
+            let last_end = successor.promised_start.saturating_sub(lead);
             found.stop_at(last_end);
-            if next.start < end {
-                found.add(next, next.start);
+            if successor.start < end {
+                found.add(successor, successor.start);
             }
-            if next.start.min(last_end) < end && !listed.contains(&next.index) {
-                found.jobs.push(next.index);
+            if successor.start.min(last_end) < end && !listed.contains(&successor.index) {
+                found.jobs.push(successor.index);
             }
         }
     }
@@ -265,15 +288,17 @@ impl Scheduler {
             allowance.during(job.end..end).find(is_over).map(|(at, _)| at)
         };
         let Some(from) = first_excess(allowance) else { return };
-        let mut firm = Load::default();
+        let mut immovable_load = Load::default();
         for other in self.jobs_of_owner(&job.request, from..end) {
             if other.can_move() {
                 found.add(other, from);
             } else {
-                firm.add(other);
+                immovable_load.add(other);
             }
         }
-        if let Some(time) = first_excess(Allowance { load: &firm, ignoring: None, ..allowance }) {
+        if let Some(time) =
+            first_excess(Allowance { load: &immovable_load, ignoring: None, ..allowance })
+        {
             found.stop_at(time);
         }
     }

@@ -1,47 +1,49 @@
-//! Which jobs `flexible` moves, and in what order. [`make_way`](super::make_way) moves them.
+//! Which jobs `flexible` moves, and in what order. [`make_way`](super::make_way) does the moving.
 //!
 //! A long queue is not pulled forward. Its reservations stay late, where they only prove that each
-//! promise can be kept, and a job leaves its own when it can start now. That keeps the near future
-//! open for whatever fits, leaves holes for the jobs that make way, and is far less work.
+//! promise can be kept, and a job gives up its reservation when it can start now. That keeps the
+//! near future open for whatever fits, leaves gaps for displaced jobs, and is far less work.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Scheduler;
 use super::draft::Draft;
-use super::work::Work;
+use super::work::WorkBudget;
 use crate::scheduling::topology::Demand;
 use crate::scheduling::{ChangeKind, Job, JobIndex, Millis};
 
-/// Up to this many movable jobs are all pulled forward, so that their starts are good forecasts.
+/// A queue of up to this many movable jobs is pulled forward in full, so that its starts are good
+/// forecasts.
 pub(in crate::scheduling) const SHORT_QUEUE: usize = 8;
 
-/// How far one call looks.
+/// The limits on the work of one call.
 #[derive(Clone, Copy)]
-struct Reach {
-    /// How many jobs, by priority and then by start.
+struct SearchLimits {
+    /// How many jobs are considered, chosen by priority and then by start.
     jobs: usize,
-    /// The work of each stage: starting jobs, overtaking, and filling.
+    /// The steps for each stage: starting jobs, overtaking, and filling free room.
     steps: u64,
 }
 
-const AFTER_FREED_ROOM: Reach = Reach { jobs: 2_000, steps: 2_000_000 };
-const AFTER_A_SUBMIT: Reach = Reach { jobs: 2_000, steps: 300_000 };
+const AFTER_FREED_ROOM: SearchLimits = SearchLimits { jobs: 2_000, steps: 2_000_000 };
+const AFTER_A_SUBMIT: SearchLimits = SearchLimits { jobs: 2_000, steps: 300_000 };
 
-/// One move of the clock may pass the ends of all jobs, so with more than `DEEP_QUEUE` waiting each
-/// of those ends gets little work.
-const AFTER_AN_EXPIRY: Reach = Reach { jobs: 100, steps: 50_000 };
+/// One move of the clock may pass the ends of all jobs. So if more than `DEEP_QUEUE` jobs wait,
+/// each of those ends gets little work.
+const AFTER_AN_EXPIRY: SearchLimits = SearchLimits { jobs: 100, steps: 50_000 };
 const DEEP_QUEUE: u64 = 1_000;
 
-/// Every job that fits may try to displace others, until that has taken this much work.
-const STEPS_FOR_EVERY_TRY: u64 = 75_000;
+/// Until this many steps are spent, every job that fits may try to displace others.
+const STEPS_FOR_UNLIMITED_TRIES: u64 = 75_000;
 
-/// From then on, when so many jobs of one demand have failed, the longer ones displace nobody. That
-/// saves work for the smaller jobs, which come last.
+/// After those steps, once this many jobs with one demand have failed to start, the other jobs with
+/// that demand displace nobody. That saves work for the smaller jobs, which come last.
 const MAX_FAILURES_PER_DEMAND: u32 = 2;
 
-/// A waiting movable job. The order is that in which jobs are offered a start: by priority, then
-/// the largest, since small jobs fit in what it leaves, then the shortest.
+/// A waiting movable job. Candidates sort in the order in which they are offered a start: the
+/// highest priority first, then the largest, since small jobs fit in the room left over, then the
+/// shortest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Candidate {
     priority: Reverse<i8>,
@@ -65,34 +67,37 @@ impl From<&Job> for Candidate {
     }
 }
 
-/// What is known of the processors that are idle now. They only get fewer while jobs are moved.
+/// What is known about the processors that are idle now. Their number only falls while jobs are
+/// moved.
 struct Idle {
+    /// An upper bound on the number of idle processors.
     at_most: u64,
+    /// The demands that are known not to fit on the idle processors.
     too_few_for: BTreeSet<Demand>,
 }
 
 impl Scheduler {
-    /// Offers the free room to each priority in turn. Says whether any job moved.
+    /// Offers the free room to each priority in turn. Returns whether any job moved.
     pub(super) fn rearrange(&mut self) -> bool {
         self.rearrange_within(AFTER_FREED_ROOM)
     }
 
-    /// The same, when jobs have ended as planned.
+    /// Rearranges after jobs have ended as planned, with less work if the queue is deep.
     pub(super) fn rearrange_after_an_expiry(&mut self) -> bool {
         let is_deep = self.totals.waiting > DEEP_QUEUE;
         self.rearrange_within(if is_deep { AFTER_AN_EXPIRY } else { AFTER_FREED_ROOM })
     }
 
-    fn rearrange_within(&mut self, reach: Reach) -> bool {
+    fn rearrange_within(&mut self, limits: SearchLimits) -> bool {
         let (mut draft, mut idle) = (Draft::default(), self.idle());
-        let [mut starting, mut overtaking, mut filling] = [reach.steps; 3].map(Work::up_to);
-        let queue = self.candidates(reach.jobs);
-        let lowest = queue.last().map(|job| job.priority);
+        let [mut starting, mut overtaking, mut filling] = [limits.steps; 3].map(WorkBudget::up_to);
+        let queue = self.candidates(limits.jobs);
+        let lowest_priority = queue.last().map(|job| job.priority);
         for peers in queue.chunk_by(|a, b| a.priority == b.priority) {
             self.start_what_fits(&mut draft, peers, &mut idle, &mut starting);
-            if Some(peers[0].priority) != lowest {
+            if Some(peers[0].priority) != lowest_priority {
                 for index in by_start(peers) {
-                    if overtaking.is_left() {
+                    if overtaking.has_steps_left() {
                         self.overtake(&mut draft, index, &mut overtaking);
                     }
                 }
@@ -102,30 +107,33 @@ impl Scheduler {
         self.commit(draft) > 0
     }
 
-    /// Gives a new job an earlier start than free room alone gave it, if others can make way.
+    /// Moves a new job to an earlier start than free room alone allows, if other jobs can make way.
     pub(super) fn improve_booking(&mut self, draft: &mut Draft, index: JobIndex) {
-        let mut work = Work::up_to(AFTER_A_SUBMIT.steps);
-        let priority = self.record_of(index).request.priority;
+        let mut work = WorkBudget::up_to(AFTER_A_SUBMIT.steps);
+        let priority = self.live_record(index).request.priority;
         if !self.start_now(draft, index, &mut work)
-            && self.jobs().any(|other| other.request.priority < priority && self.can_yield(other))
+            && self
+                .jobs()
+                .any(|other| other.request.priority < priority && self.can_be_displaced(other))
         {
             self.overtake(draft, index, &mut work);
         }
     }
 
-    /// Fills the room that jobs left when they made way for a new one. Says whether any job moved.
+    /// Fills the room that jobs left when they made way for a new job. Returns whether any job
+    /// moved.
     pub(super) fn fill_after_a_submit(&mut self) -> bool {
-        let (mut draft, mut work) = (Draft::default(), Work::up_to(AFTER_A_SUBMIT.steps));
+        let (mut draft, mut work) = (Draft::default(), WorkBudget::up_to(AFTER_A_SUBMIT.steps));
         self.fill(&mut draft, &self.candidates(AFTER_A_SUBMIT.jobs), &mut self.idle(), &mut work);
         self.commit(draft) > 0
     }
 
-    fn candidates(&self, most: usize) -> Vec<Candidate> {
+    fn candidates(&self, max_jobs: usize) -> Vec<Candidate> {
         let mut queue: Vec<_> =
-            self.jobs().filter(|job| self.can_yield(job)).map(Candidate::from).collect();
-        if queue.len() > most {
-            queue.select_nth_unstable_by_key(most, Candidate::place_in_the_queue);
-            queue.truncate(most);
+            self.jobs().filter(|job| self.can_be_displaced(job)).map(Candidate::from).collect();
+        if queue.len() > max_jobs {
+            queue.select_nth_unstable_by_key(max_jobs, Candidate::place_in_the_queue);
+            queue.truncate(max_jobs);
         }
         queue.sort_unstable();
         queue
@@ -136,16 +144,16 @@ impl Scheduler {
         draft: &mut Draft,
         jobs: &[Candidate],
         idle: &mut Idle,
-        work: &mut Work,
+        work: &mut WorkBudget,
     ) {
         let mut failures: BTreeMap<Demand, u32> = BTreeMap::new();
         for job in jobs {
-            if !work.is_left() || !self.may_start_now(job, idle, work) {
+            if !work.has_steps_left() || !self.may_start_now(job, idle, work) {
                 continue;
             }
             let failures = failures.entry(job.demand).or_default();
             let may_displace =
-                work.steps < STEPS_FOR_EVERY_TRY || *failures < MAX_FAILURES_PER_DEMAND;
+                work.steps < STEPS_FOR_UNLIMITED_TRIES || *failures < MAX_FAILURES_PER_DEMAND;
             let has_started = match may_displace {
                 true => self.start_now(draft, job.index, work),
                 false => self.pull(draft, job.index, self.now + 1, work),
@@ -158,51 +166,63 @@ impl Scheduler {
         }
     }
 
-    /// Moves jobs into free room until none can move: to any earlier start if the queue is short or
-    /// the job cannot start yet, and otherwise only to now.
-    fn fill(&mut self, draft: &mut Draft, queue: &[Candidate], idle: &mut Idle, work: &mut Work) {
+    /// Moves jobs into free room until none can move. A job moves to any earlier start if the queue
+    /// is short or the job is not ready yet. Otherwise it moves only if it can start now.
+    fn fill(
+        &mut self,
+        draft: &mut Draft,
+        queue: &[Candidate],
+        idle: &mut Idle,
+        work: &mut WorkBudget,
+    ) {
         let is_short = queue.len() <= SHORT_QUEUE;
         let is_pulled = |job: &&Candidate| {
-            is_short || self.ready(&self.record_of(job.index).request) > self.now
+            is_short || self.earliest_start(&self.live_record(job.index).request) > self.now
         };
         let (pulled, others): (Vec<_>, Vec<_>) = queue.iter().partition(is_pulled);
         let pulled = by_start(&pulled);
         let mut has_moved = true;
         while std::mem::take(&mut has_moved) {
             for job in &others {
-                has_moved |= work.is_left()
+                has_moved |= work.has_steps_left()
                     && self.may_start_now(job, idle, work)
                     && self.pull(draft, job.index, self.now + 1, work);
             }
             for &index in &pulled {
-                has_moved |= work.is_left() && self.pull(draft, index, Millis::MAX, work);
+                has_moved |= work.has_steps_left() && self.pull(draft, index, Millis::MAX, work);
             }
         }
     }
 
-    /// Moves a job into the earliest free room before `until`. Says whether it moved.
-    fn pull(&mut self, draft: &mut Draft, index: JobIndex, until: Millis, work: &mut Work) -> bool {
-        let starts = 0..until.min(self.record_of(index).start);
+    /// Moves a job into the earliest free room before `until`. Returns whether the job moved.
+    fn pull(
+        &mut self,
+        draft: &mut Draft,
+        index: JobIndex,
+        until: Millis,
+        work: &mut WorkBudget,
+    ) -> bool {
+        let starts = 0..until.min(self.live_record(index).start);
         let slot = self.find_slot(index, starts, &mut work.steps);
         slot.map(|slot| self.move_to(draft, ChangeKind::Moved, index, slot, work)).is_some()
     }
 
     fn idle(&self) -> Idle {
         let blocks = self.timeline.during(self.now..self.now + 1);
-        // Outages may overlap, so they are left to the search.
+        // Outages are not counted, because they may overlap each other. The search allows for them.
         let jobs = blocks.filter(|block| block.holder.job().is_some());
         let busy: u64 = jobs.map(|block| block.areas.processors()).sum();
         let at_most = u64::from(self.topology().processors()).saturating_sub(busy);
         Idle { at_most, too_few_for: BTreeSet::new() }
     }
 
-    /// Whether a job is ready and fits on the idle processors, whoever has them next.
-    fn may_start_now(&self, job: &Candidate, idle: &mut Idle, work: &mut Work) -> bool {
+    /// Whether a job is ready and fits on the idle processors, ignoring later reservations of them.
+    fn may_start_now(&self, job: &Candidate, idle: &mut Idle, work: &mut WorkBudget) -> bool {
         if u64::from(job.processors.0) > idle.at_most || idle.too_few_for.contains(&job.demand) {
             return false;
         }
-        let record = self.record_of(job.index);
-        if record.start == self.now || self.ready(&record.request) > self.now {
+        let record = self.live_record(job.index);
+        if record.start == self.now || self.earliest_start(&record.request) > self.now {
             return false;
         }
         let fits = self.timeline.may_fit_at(self.shapes_of(job.index), self.now, &mut work.steps);

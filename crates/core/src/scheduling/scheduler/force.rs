@@ -1,39 +1,40 @@
-//! Booking a forced job, as if no job waited but those that it follows.
+//! Booking a forced job as if no job were waiting but its own predecessors.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::Scheduler;
-use super::booking::Need;
+use super::booking::SlotSearch;
 use super::owners::{Allowance, Load};
 use crate::scheduling::timeline::{Block, Slot, Timeline};
 use crate::scheduling::{Job, JobIndex, JobRequest, JobState, Millis};
 
 impl Scheduler {
-    /// `need` is the search as it would be without force.
+    /// Finds a forced job's slot. `search` is the search as it would be without force.
     pub(super) fn forced_slot(
         &self,
         request: &JobRequest,
-        need: Need,
+        search: SlotSearch,
         starts: Range<Millis>,
     ) -> Option<Slot> {
         let ancestors = self.ancestors(request);
-        let staying = || self.jobs().filter(|job| stays(job, &ancestors));
+        let staying = || self.jobs().filter(|job| keeps_its_booking(job, &ancestors));
         let blocks = staying().map(Block::from).chain(self.outages().map(Block::from));
-        let timeline = Timeline::new(*self.topology(), blocks.collect());
+        let timeline = Timeline::new(self.topology().clone(), blocks.collect());
         let mut load = Load::default();
-        if need.allowance.is_some() {
+        if search.allowance.is_some() {
             staying()
                 .filter(|job| job.request.owner == request.owner)
                 .for_each(|job| load.add(job));
         }
-        let allowance = need.allowance.map(|allowance| Allowance { load: &load, ..allowance });
-        let forced = Need { timeline: &timeline, allowance, ..need }.earliest(starts, &mut 0)?;
-        // Nobody is displaced if there is free room at the same start.
-        need.earliest(forced.start..forced.start + 1, &mut 0).or(Some(forced))
+        let allowance = search.allowance.map(|allowance| Allowance { load: &load, ..allowance });
+        let forced =
+            SlotSearch { timeline: &timeline, allowance, ..search }.earliest(starts, &mut 0)?;
+        // Prefer free room at the same start, so that nobody is displaced without search.
+        search.earliest(forced.start..forced.start + 1, &mut 0).or(Some(forced))
     }
 
-    /// The waiting jobs that make way for a forced job, which is not stored yet.
+    /// Returns the waiting jobs that must make way for a forced job, which is not stored yet.
     pub(super) fn displaced_by(&self, job: &Job) -> Vec<JobIndex> {
         let time = job.start..job.end;
         let clashes = self.timeline.clashes(&job.areas, time.clone());
@@ -44,10 +45,14 @@ impl Scheduler {
             displaced.extend(self.jobs_of_owner(&job.request, time));
         }
         let ancestors = self.ancestors(&job.request);
-        displaced.iter().filter(|job| !stays(job, &ancestors)).map(|job| job.index).collect()
+        displaced
+            .iter()
+            .filter(|job| !keeps_its_booking(job, &ancestors))
+            .map(|job| job.index)
+            .collect()
     }
 }
 
-fn stays(job: &Job, ancestors: &BTreeSet<JobIndex>) -> bool {
+fn keeps_its_booking(job: &Job, ancestors: &BTreeSet<JobIndex>) -> bool {
     job.state == JobState::Running || ancestors.contains(&job.index)
 }

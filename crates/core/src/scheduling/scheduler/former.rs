@@ -1,15 +1,16 @@
-//! Going back to the schedule that there was before an outage.
+//! Returning to the schedule from before an outage.
 //!
-//! All waiting jobs are lifted, and each takes the booking that it had, the oldest job first. If no
-//! job has started or been submitted since, all of them can. The others look for room by their
-//! promises. A job that finds none keeps its present booking, and the rest try again around it.
+//! All waiting jobs are lifted, and each takes its former booking, the oldest job first. If no job
+//! has started or been submitted since the outage, they all can. Jobs that cannot search for room,
+//! in order of promise. A job that finds no room keeps its current booking, and the others try
+//! again around it.
 
 use std::collections::BTreeSet;
 
 use super::Scheduler;
 use super::draft::Draft;
 use super::order::Revision;
-use super::work::Work;
+use super::work::WorkBudget;
 use crate::scheduling::timeline::Slot;
 use crate::scheduling::{ChangeKind, FormerBooking, Job, JobIndex, JobState, Millis, OutageIndex};
 
@@ -30,7 +31,8 @@ impl Scheduler {
             let (areas, start) = (lost.areas.clone(), lost.start);
             after.former_bookings.remember(FormerBooking { outage, areas, start });
         } else if *kind != ChangeKind::Rebooked {
-            // The removal of the last outage books jobs again, and may still need the older ones.
+            // Keep the list on `Rebooked`, because removing the last outage books jobs again and
+            // may still search the older bookings.
             after.former_bookings.0.clear();
         }
         if let Some(live) = self.jobs.get_mut(&after.index) {
@@ -38,10 +40,11 @@ impl Scheduler {
         }
     }
 
-    /// Changes nothing unless a late job gains by it, and every job keeps the promise that it has.
-    pub(super) fn return_to_schedule_before(&mut self, outage: OutageIndex, work: &mut Work) {
+    /// Returns to the schedule from before `outage`, but only if a late job gains by it and every
+    /// job keeps its current promise.
+    pub(super) fn return_to_schedule_before(&mut self, outage: OutageIndex, work: &mut WorkBudget) {
         let mut staying = BTreeSet::new();
-        while work.is_left() {
+        while work.has_steps_left() {
             let may_move = |job: &&Job| match job.state {
                 JobState::Waiting if staying.contains(&job.index) => false,
                 JobState::Waiting => job.can_move() || job.former_bookings.before(outage).is_some(),
@@ -51,7 +54,7 @@ impl Scheduler {
             let mut draft = Draft::default();
             let others = self.take_former_bookings(&mut draft, &jobs, outage, work);
             let has_gained = |before: &Job| {
-                let after = self.record_of(before.index);
+                let after = self.live_record(before.index);
                 after.state != before.state || after.promised_start < before.promised_start
             };
             if !draft.originals().any(has_gained) {
@@ -67,61 +70,65 @@ impl Scheduler {
         }
     }
 
-    /// Returns the waiting jobs that are left lifted. `jobs` are by index, so each comes after its
-    /// predecessors.
+    /// Gives each job its former booking if possible, and returns the waiting jobs that are still
+    /// lifted. `jobs` must be in order of index, so that each comes after its predecessors.
     fn take_former_bookings(
         &mut self,
         draft: &mut Draft,
         jobs: &[JobIndex],
         outage: OutageIndex,
-        work: &mut Work,
+        work: &mut WorkBudget,
     ) -> Vec<JobIndex> {
         let mut waiting = jobs.to_vec();
-        waiting.retain(|&index| self.record_of(index).state == JobState::Waiting);
+        waiting.retain(|&index| self.live_record(index).state == JobState::Waiting);
         self.lift_counted(draft, &waiting, work);
         for &index in jobs {
-            if let Some(slot) = self.former_slot(self.record_of(index), outage, work) {
+            if let Some(slot) = self.former_slot(self.live_record(index), outage, work) {
                 self.move_to(draft, ChangeKind::Rebooked, index, slot, work);
-                self.advance_promise(draft, index);
+                self.restore_promise(draft, index);
             }
         }
         waiting.retain(|&index| self.placed_job(index).is_none());
         waiting
     }
 
-    /// The booking that a job had before an outage, if it may have that booking again.
-    fn former_slot(&self, job: &Job, outage: OutageIndex, work: &mut Work) -> Option<Slot> {
+    /// Returns the booking that a job had before an outage, if the job can have it again.
+    fn former_slot(&self, job: &Job, outage: OutageIndex, work: &mut WorkBudget) -> Option<Slot> {
         let slot = match job.former_bookings.before(outage) {
             Some(former) => Slot { areas: former.areas.clone(), start: former.start },
             None => Slot { areas: job.areas.clone(), start: job.start },
         };
-        let is_booked = |first: &Job| self.placed_job(first.index).is_some();
-        let starts = self.ready(&job.request)..self.allowed_starts(job, &mut work.steps).end;
-        let is_allowed = work.is_left()
+        let is_booked = |predecessor: &Job| self.placed_job(predecessor.index).is_some();
+        let starts =
+            self.earliest_start(&job.request)..self.allowed_starts(job, &mut work.steps).end;
+        let is_allowed = work.has_steps_left()
             && starts.contains(&slot.start)
             && self.live_predecessors(&job.request).all(is_booked)
             && self.is_free_for(job.index, &slot, &mut work.steps);
         is_allowed.then_some(slot)
     }
 
-    /// Books lifted jobs where they are now, or else in free room. Returns those that find none.
+    /// Books lifted jobs in their current slots, or else in free room. Returns the jobs that find
+    /// no room.
     fn book_by_promise(
         &mut self,
         draft: &mut Draft,
         mut jobs: Vec<JobIndex>,
-        work: &mut Work,
+        work: &mut WorkBudget,
     ) -> Vec<JobIndex> {
-        jobs.sort_by_key(|&index| self.record_of(index).promised_start);
+        jobs.sort_by_key(|&index| self.live_record(index).promised_start);
         jobs.retain(|&index| {
-            let slot =
-                work.is_left().then(|| self.slot_by_promise(index, &mut work.steps)).flatten();
+            let slot = work
+                .has_steps_left()
+                .then(|| self.slot_by_promise(index, &mut work.steps))
+                .flatten();
             slot.map(|slot| self.move_to(draft, ChangeKind::Rebooked, index, slot, work)).is_none()
         });
         jobs
     }
 
     fn slot_by_promise(&self, index: JobIndex, steps: &mut u64) -> Option<Slot> {
-        let job = self.record_of(index);
+        let job = self.live_record(index);
         let same = self.same_slot(index, &self.allowed_starts(job, steps), steps);
         same.or_else(|| job.can_move().then(|| self.find_slot(index, 0..Millis::MAX, steps))?)
     }

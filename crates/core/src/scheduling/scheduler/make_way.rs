@@ -1,29 +1,28 @@
-//! Giving one job an earlier start or a later end, for which waiting jobs make way within their
-//! promises.
+//! Giving one job an earlier start or a later end, by moving waiting jobs within their promises.
 //!
-//! The job takes a place, and those that had it are booked again, the earliest promise first. One
-//! that finds no free room by its promise takes the place of others in turn. If any job is left
-//! without room, everything is put back.
+//! The job takes a place, and the jobs that had it are booked again, the earliest promise first. A
+//! displaced job that finds no free room by its promise displaces others in turn. If any job is
+//! left without room, all moves are undone.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::Scheduler;
-use super::booking::Need;
+use super::booking::SlotSearch;
 use super::draft::Draft;
-use super::rebook::{Backlog, Rule};
-use super::work::Work;
+use super::rebook::{Backlog, RebookRule};
+use super::work::WorkBudget;
 use crate::scheduling::timeline::{Block, Holder, Search, Slot};
 use crate::scheduling::{ChangeKind, Job, JobIndex, Millis};
 
-/// How many of the jobs that make way may displace others in turn, when none has a lower priority
-/// than the job that they make way for. More cost time and gain nothing on the logs.
-const MAX_KNOCK_ONS: usize = 12;
+/// How many displaced jobs may displace others in turn, unless they have a lower priority than the
+/// job that began the chain. On the benchmark logs, a higher limit costs time and gains nothing.
+const MAX_CHAINED_DISPLACEMENTS: usize = 12;
 
-/// After so many starts that were tried one by one, each try passes over more of them.
+/// After this many tries, starts are skipped: one more between tries for each further this many.
 const STARTS_TRIED_IN_A_ROW: usize = 8;
 
-/// Why jobs make way, which decides who must and how far.
+/// Why jobs are displaced, which decides which jobs may be and how far.
 #[derive(Clone, Copy)]
 pub(super) enum Claim {
     /// A job of this priority starts now. Jobs of the same or a lower priority make way.
@@ -31,90 +30,99 @@ pub(super) enum Claim {
     /// A job of this priority goes ahead of lower ones.
     Overtake(i8),
     /// A job is extended, or gets its first promise back. Jobs of any priority make way.
-    Outright,
+    AnyPriority,
 }
 
 impl Claim {
-    /// The highest priority that may be delayed.
-    fn highest(self) -> i8 {
+    /// Returns the highest priority that may be delayed.
+    fn max_delayed_priority(self) -> i8 {
         match self {
             Self::StartNow(priority) => priority,
             Self::Overtake(priority) => priority.saturating_sub(1),
-            Self::Outright => i8::MAX,
+            Self::AnyPriority => i8::MAX,
         }
     }
 
     fn outranks(self, other: i8) -> bool {
         match self {
             Self::StartNow(priority) | Self::Overtake(priority) => priority > other,
-            Self::Outright => true,
+            Self::AnyPriority => true,
         }
     }
 
-    /// The highest priority that a displaced job of this priority may displace in turn.
-    fn passed_on_to(self, displaced: i8) -> i8 {
+    /// Returns the highest priority that a displaced job of this priority may displace in turn.
+    fn max_priority_displaced_by(self, displaced: i8) -> i8 {
         match self {
             Self::StartNow(_) | Self::Overtake(_) => displaced,
-            Self::Outright => i8::MAX,
+            Self::AnyPriority => i8::MAX,
         }
     }
 
     fn change(self) -> ChangeKind {
         match self {
             Self::StartNow(_) | Self::Overtake(_) => ChangeKind::Moved,
-            Self::Outright => ChangeKind::Rebooked,
+            Self::AnyPriority => ChangeKind::Rebooked,
         }
     }
 }
 
-/// One try at making way.
+/// One attempt at making way.
 struct Attempt {
     claim: Claim,
     draft: Draft,
     backlog: Backlog,
-    /// The jobs that have displaced others. They stay, so no two jobs displace each other for ever.
+    /// The jobs that have displaced others. They may not be displaced again, so that two jobs
+    /// cannot displace each other for ever.
     settled: BTreeSet<JobIndex>,
 }
 
 impl Attempt {
     fn new(claim: Claim) -> Self {
-        let backlog = Backlog::new(Rule::KeepPromise);
+        let backlog = Backlog::new(RebookRule::KeepPromise);
         Self { claim, draft: Draft::default(), backlog, settled: BTreeSet::new() }
     }
 }
 
 impl Scheduler {
-    /// Moves a waiting job ahead of jobs of a lower priority. Says whether it moved.
-    pub(super) fn overtake(&mut self, draft: &mut Draft, index: JobIndex, work: &mut Work) -> bool {
-        let job = self.record_of(index);
+    /// Moves a waiting job ahead of jobs of a lower priority. Returns whether the job moved.
+    pub(super) fn overtake(
+        &mut self,
+        draft: &mut Draft,
+        index: JobIndex,
+        work: &mut WorkBudget,
+    ) -> bool {
+        let job = self.live_record(index);
         let (starts, claim) =
             (self.earlier_starts(job, work), Claim::Overtake(job.request.priority));
         self.claim_earliest(draft, index, starts, claim, work)
     }
 
-    /// Moves a waiting job to the first of `starts` at which others are found to make way for it.
-    /// Says whether it moved.
+    /// Moves a waiting job to the first of `starts` at which other jobs are found to make way.
+    /// Returns whether the job moved.
     pub(super) fn claim_earliest(
         &mut self,
         draft: &mut Draft,
         index: JobIndex,
         starts: Range<Millis>,
         claim: Claim,
-        work: &mut Work,
+        work: &mut WorkBudget,
     ) -> bool {
-        let job = self.record_of(index);
+        let job = self.live_record(index);
         let yields = |other: &Job| {
-            other.index == index || claim.outranks(other.request.priority) && self.can_yield(other)
+            other.index == index
+                || claim.outranks(other.request.priority) && self.can_be_displaced(other)
         };
         let Some(first) = self.first_start_without(job, yields, starts.clone(), work) else {
             return false;
         };
         let ends = self.timeline.during(first..starts.end).map(|block| block.end);
-        let later: BTreeSet<_> = ends.filter(|end| starts.contains(end)).chain([first]).collect();
-        work.steps += later.len() as u64;
-        let mut later = later.into_iter();
+        let candidate_starts: BTreeSet<_> =
+            ends.filter(|end| starts.contains(end)).chain([first]).collect();
+        work.steps += candidate_starts.len() as u64;
+        let mut candidate_starts = candidate_starts.into_iter();
         let mut tries = 0;
-        while let Some(start) = later.nth(tries / STARTS_TRIED_IN_A_ROW).filter(|_| work.is_left())
+        while let Some(start) =
+            candidate_starts.nth(tries / STARTS_TRIED_IN_A_ROW).filter(|_| work.has_steps_left())
         {
             if self.make_way(draft, index, start, claim, work) {
                 return true;
@@ -124,62 +132,67 @@ impl Scheduler {
         false
     }
 
-    /// Moves a waiting job to now, if the jobs in its way have no higher priority and can all keep
-    /// their promises. Says whether it moved.
+    /// Starts a waiting job now, if the jobs in its way have no higher priority and can all keep
+    /// their promises. Returns whether the job moved.
     pub(super) fn start_now(
         &mut self,
         draft: &mut Draft,
         index: JobIndex,
-        work: &mut Work,
+        work: &mut WorkBudget,
     ) -> bool {
-        let job = self.record_of(index);
+        let job = self.live_record(index);
         self.earlier_starts(job, work).contains(&self.now)
             && self.make_way(draft, index, self.now, Claim::StartNow(job.request.priority), work)
     }
 
-    /// Books the jobs that are in the way of an extended job again. Says whether all found room.
-    /// If not, undo the draft.
+    /// Books the jobs in the way of an extended job again. Returns whether all found room. If not,
+    /// the caller must undo the draft.
     pub(super) fn step_aside(
         &mut self,
         draft: &mut Draft,
         extended: JobIndex,
         in_the_way: &[JobIndex],
-        work: &mut Work,
+        work: &mut WorkBudget,
     ) -> bool {
-        let mut attempt = Attempt::new(Claim::Outright);
+        let mut attempt = Attempt::new(Claim::AnyPriority);
         attempt.settled.insert(extended);
         self.lift_into(&mut attempt.draft, &mut attempt.backlog, in_the_way);
-        // An extended job that waits could be delayed together with its predecessor.
+        // Fail if the extended job itself has moved. If it is waiting, a displaced predecessor can
+        // delay it.
         let succeeds = self.book_displaced(&mut attempt, work)
             && attempt.draft.originals().all(|job| job.index != extended);
         draft.append(attempt.draft);
         succeeds
     }
 
-    /// For a job whose present start nobody counts on.
-    pub(super) fn earlier_starts(&self, job: &Job, work: &mut Work) -> Range<Millis> {
-        self.ready(&job.request)..self.allowed_starts(job, &mut work.steps).end.min(job.start)
+    /// Returns the allowed starts before a job's current start, even if the job is fixed.
+    pub(super) fn earlier_starts(&self, job: &Job, work: &mut WorkBudget) -> Range<Millis> {
+        self.earliest_start(&job.request)
+            ..self.allowed_starts(job, &mut work.steps).end.min(job.start)
     }
 
-    /// `start` is one that the job may have.
+    /// Moves a job to `start`, which its constraints must allow, and books the displaced jobs
+    /// again. Returns whether that succeeded.
     fn make_way(
         &mut self,
         draft: &mut Draft,
         index: JobIndex,
         start: Millis,
         claim: Claim,
-        work: &mut Work,
+        work: &mut WorkBudget,
     ) -> bool {
-        let (mut attempt, highest) = (Attempt::new(claim), claim.highest());
-        let has_room = self.take_place(&mut attempt, index, start, highest, work)
+        let (mut attempt, max_priority) = (Attempt::new(claim), claim.max_delayed_priority());
+        let has_room = self.take_place(&mut attempt, index, start, max_priority, work)
             && self.book_displaced(&mut attempt, work);
-        // A job is also delayed with its predecessor, whatever its own priority.
-        let is_wronged = |before: &Job| {
-            before.request.priority > highest && self.record_of(before.index).start > before.start
+        // Delaying a predecessor also delays its successors, so check that no job of too high a
+        // priority was delayed.
+        let is_wrongly_delayed = |before: &Job| {
+            before.request.priority > max_priority
+                && self.live_record(before.index).start > before.start
         };
         let succeeds = has_room
-            && self.record_of(index).start == start
-            && !attempt.draft.originals().any(is_wronged);
+            && self.live_record(index).start == start
+            && !attempt.draft.originals().any(is_wrongly_delayed);
         match succeeds {
             true => draft.append(attempt.draft),
             false => self.undo(attempt.draft),
@@ -187,54 +200,60 @@ impl Scheduler {
         succeeds
     }
 
-    /// Says whether all found room.
-    fn book_displaced(&mut self, attempt: &mut Attempt, work: &mut Work) -> bool {
+    /// Books the jobs in the attempt's backlog. Returns whether all found room.
+    fn book_displaced(&mut self, attempt: &mut Attempt, work: &mut WorkBudget) -> bool {
         while let Some((_, index)) = attempt.backlog.jobs.pop_first() {
-            if !work.is_left() {
+            if !work.has_steps_left() {
                 return false;
             }
             let Attempt { claim, draft, backlog, .. } = attempt;
             if let Some(slot) = self.next_slot(draft, backlog, index, &mut work.steps) {
                 self.move_to(draft, claim.change(), index, slot, work);
-            } else if !self.knock_on(attempt, index, work) {
+            } else if !self.displace_in_turn(attempt, index, work) {
                 return false;
             }
         }
         true
     }
 
-    /// Books a displaced job in the place of others. It keeps its start, unless the claim outranks
-    /// it: then a whole queue may shift back.
-    fn knock_on(&mut self, attempt: &mut Attempt, index: JobIndex, work: &mut Work) -> bool {
-        let job = self.record_of(index);
+    /// Books a displaced job in the place of others. The job keeps its start, unless the claim
+    /// outranks it. In that case it may start later, and a whole queue may be delayed.
+    fn displace_in_turn(
+        &mut self,
+        attempt: &mut Attempt,
+        index: JobIndex,
+        work: &mut WorkBudget,
+    ) -> bool {
+        let job = self.live_record(index);
         let (allowed, priority) = (self.allowed_starts(job, &mut work.steps), job.request.priority);
-        let highest = attempt.claim.passed_on_to(priority);
+        let max_priority = attempt.claim.max_priority_displaced_by(priority);
         let start = if attempt.claim.outranks(priority) {
-            let yields = |other: &Job| self.yields(attempt, other, highest);
+            let yields = |other: &Job| self.yields(attempt, other, max_priority);
             self.first_start_without(job, yields, allowed.start.max(job.start)..allowed.end, work)
         } else {
-            let is_allowed = attempt.settled.len() <= MAX_KNOCK_ONS && allowed.contains(&job.start);
+            let is_allowed =
+                attempt.settled.len() <= MAX_CHAINED_DISPLACEMENTS && allowed.contains(&job.start);
             is_allowed.then_some(job.start)
         };
-        start.is_some_and(|start| self.take_place(attempt, index, start, highest, work))
+        start.is_some_and(|start| self.take_place(attempt, index, start, max_priority, work))
     }
 
-    /// Books a job at `start`, and adds the jobs that must leave for it to the backlog. None of
-    /// them has a priority above `highest`. Says whether there was such a place.
+    /// Books a job at `start`, and adds the jobs that it displaces to the backlog. Returns false if
+    /// there is no place that displaces only priorities up to `max_priority`.
     fn take_place(
         &mut self,
         attempt: &mut Attempt,
         index: JobIndex,
         start: Millis,
-        highest: i8,
-        work: &mut Work,
+        max_priority: i8,
+        work: &mut WorkBudget,
     ) -> bool {
-        let (job, shapes) = (self.record_of(index).clone(), self.shapes_within_limit(index));
+        let (job, shapes) = (self.live_record(index).clone(), self.shapes_within_limit(index));
         let ignoring = Some(Holder::Job(index));
         let search = Search { ignoring, ..Search::new(&shapes, job.duration, start) };
-        // The jobs that start last are the first to leave, since most of them can wait.
+        // The jobs that start last are displaced first, since most of them can wait.
         let rank = |block: &Block| {
-            self.job_of(block).filter(|other| self.yields(attempt, other, highest))?;
+            self.job_of(block).filter(|other| self.yields(attempt, other, max_priority))?;
             Some(block.start)
         };
         let Some((slot, holders)) = self.timeline.displacing(&search, rank, &mut work.steps) else {
@@ -242,15 +261,15 @@ impl Scheduler {
         };
         let leaving: Vec<_> = holders.into_iter().filter_map(Holder::job).collect();
         self.lift_into(&mut attempt.draft, &mut attempt.backlog, &leaving);
-        if !self.need_of(index).allows(&slot, &mut work.steps) {
-            let own = self.jobs_of_owner(&job.request, start..start + job.duration);
-            let own =
-                own.filter(|other| other.index != index && self.yields(attempt, other, highest));
-            let leaving: Vec<_> = own.map(|other| other.index).collect();
+        if !self.slot_search_for(index).allows(&slot, &mut work.steps) {
+            let owners_jobs = self.jobs_of_owner(&job.request, start..start + job.duration);
+            let owners_jobs = owners_jobs
+                .filter(|other| other.index != index && self.yields(attempt, other, max_priority));
+            let leaving: Vec<_> = owners_jobs.map(|other| other.index).collect();
             self.lift_into(&mut attempt.draft, &mut attempt.backlog, &leaving);
         }
         work.steps += self.timeline.steps_per_change() * attempt.backlog.jobs.len() as u64;
-        let is_allowed = self.need_of(index).allows(&slot, &mut work.steps);
+        let is_allowed = self.slot_search_for(index).allows(&slot, &mut work.steps);
         if is_allowed {
             self.move_to(&mut attempt.draft, attempt.claim.change(), index, slot, work);
             attempt.settled.insert(index);
@@ -258,31 +277,33 @@ impl Scheduler {
         is_allowed
     }
 
-    /// The first of `starts` at which a job would have room if those that yield were gone.
+    /// Returns the first of `starts` at which a job would have room without the jobs for which
+    /// `yields` is true.
     fn first_start_without(
         &self,
         job: &Job,
         yields: impl Fn(&Job) -> bool,
         starts: Range<Millis>,
-        work: &mut Work,
+        work: &mut WorkBudget,
     ) -> Option<Millis> {
         if starts.is_empty() {
             return None;
         }
         let stays = |block: &Block| !self.job_of(block).is_some_and(&yields);
-        let Need { shapes, duration, .. } = self.need_of(job.index);
+        let SlotSearch { shapes, duration, .. } = self.slot_search_for(job.index);
         let search = Search { starts, ..Search::new(shapes, duration, 0) };
         self.timeline.first_start_among(&search, stays, &mut work.steps)
     }
 
-    fn yields(&self, attempt: &Attempt, job: &Job, highest: i8) -> bool {
-        self.can_yield(job)
-            && job.request.priority <= highest
+    fn yields(&self, attempt: &Attempt, job: &Job, max_priority: i8) -> bool {
+        self.can_be_displaced(job)
+            && job.request.priority <= max_priority
             && !attempt.settled.contains(&job.index)
     }
 
-    /// A job that is due has been given its room.
-    pub(super) fn can_yield(&self, job: &Job) -> bool {
+    /// Whether a job may be displaced. A job that starts now may not, since it has been given its
+    /// processors.
+    pub(super) fn can_be_displaced(&self, job: &Job) -> bool {
         job.can_move() && job.start > self.now
     }
 
@@ -292,7 +313,7 @@ impl Scheduler {
         kind: ChangeKind,
         index: JobIndex,
         slot: Slot,
-        work: &mut Work,
+        work: &mut WorkBudget,
     ) {
         work.steps += self.timeline.steps_per_change();
         self.place(draft, kind, index, slot);

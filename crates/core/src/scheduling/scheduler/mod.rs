@@ -1,9 +1,14 @@
 //! The scheduler: conservative backfilling with firm promises.
 //!
 //! Each public call checks its input, edits jobs through a [draft](draft::Draft), and commits the
-//! draft as changes. [`booking`] knows where and when a job may go, and [`records`] keeps the
-//! parts of the state in step. Movable jobs are moved by [`pull`] under `backfill`, and otherwise by
+//! draft as changes. [`booking`] knows where and when a job may go, and [`records`] keeps the parts
+//! of the state consistent. Movable jobs are moved by [`pull`] under `backfill`, and otherwise by
 //! [`flexible`].
+//!
+//! A *slot* is a set of processors and a start. To *lift* a job is to take its reservation off the
+//! timeline until it is booked again. To *pull* a job is to move it earlier into free room, and to
+//! *displace* a job is to take its slot for another. *Steps* count the work of searches. JobLimits on
+//! steps bound the time of a call; those without a stated measurement are not tuned.
 
 mod booking;
 #[cfg(test)]
@@ -42,27 +47,28 @@ pub(super) use self::flexible::SHORT_QUEUE;
 use self::owners::Owners;
 use self::records::LiveJob;
 use super::model::{
-    Algorithm, Change, Job, JobIndex, Outage, OutageIndex, Refusal, Settings, Totals,
+    Algorithm, Change, Job, JobIndex, Outage, OutageIndex, SchedulerRefusal, SchedulerSettings,
+    Totals,
 };
 use super::timeline::Timeline;
 use super::topology::Topology;
 use super::{DEFAULT_MAX_WAITING, MAX_DURATION, MAX_TIME, Millis};
 
-/// The schedule of one mesh.
+/// The schedule of one mesh. See the [module's documentation](crate::scheduling) for an example.
 ///
-/// It holds only live jobs and outages, so its cost does not grow with its history. The history is
-/// handed out by [`take_changes`](Self::take_changes), and piles up until that is called.
+/// The scheduler holds only live jobs and outages, so its cost does not grow with its history. Call
+/// [`take_changes`](Self::take_changes) regularly, because changes accumulate until then.
 #[derive(Clone, Debug)]
 pub struct Scheduler {
     now: Millis,
-    settings: Settings,
+    settings: SchedulerSettings,
     max_waiting: usize,
     totals: Totals,
     jobs: BTreeMap<JobIndex, LiveJob>,
     outages: BTreeMap<OutageIndex, Outage>,
     changes: Vec<Change>,
 
-    // The rest follows from the jobs and outages, so none of it is stored.
+    // The fields below are derived from the jobs and outages, so they are not stored.
     timeline: Timeline,
     /// What happens next to each job.
     agenda: BTreeSet<Due>,
@@ -73,12 +79,16 @@ pub struct Scheduler {
 }
 
 impl Scheduler {
-    /// An empty mesh whose clock shows `now`.
-    pub fn new(topology: Topology, settings: Settings, now: Millis) -> Result<Self, Refusal> {
+    /// Creates an empty schedule whose clock shows `now`.
+    pub fn new(
+        topology: Topology,
+        settings: SchedulerSettings,
+        now: Millis,
+    ) -> Result<Self, SchedulerRefusal> {
         check_time("now", Some(now))?;
-        let mut this = Self {
+        let mut scheduler = Self {
             now,
-            settings,
+            settings: settings.clone(),
             max_waiting: DEFAULT_MAX_WAITING,
             totals: Totals::since(now),
             jobs: BTreeMap::new(),
@@ -91,26 +101,27 @@ impl Scheduler {
             held: BTreeSet::new(),
             cut_short: BTreeSet::new(),
         };
-        this.set_settings(settings)?;
-        Ok(this)
+        scheduler.set_settings(settings)?;
+        Ok(scheduler)
     }
 
-    /// The settings that a job would now be submitted under.
-    pub fn settings(&self) -> Settings {
-        self.settings
+    /// Returns the settings that a new job would be submitted under.
+    pub fn settings(&self) -> &SchedulerSettings {
+        &self.settings
     }
 
     /// Changes the settings. Live jobs keep their bookings, their promises and their terms.
-    pub fn set_settings(&mut self, settings: Settings) -> Result<(), Refusal> {
+    pub fn set_settings(&mut self, settings: SchedulerSettings) -> Result<(), SchedulerRefusal> {
         settings.validate()?;
         self.settings = settings;
-        if settings.limits.max_processors_per_owner.is_some() {
+        if self.settings.limits.max_processors_per_owner.is_some() {
             self.owners.start_tracking_loads(self.jobs.values().map(|live| &live.job));
         }
         Ok(())
     }
 
-    /// Sets how many jobs may wait or be held. With that many, every submit is refused at once.
+    /// Sets how many jobs may be waiting or held. Once there are that many, every submit is
+    /// refused.
     pub fn set_max_waiting(&mut self, limit: usize) {
         self.max_waiting = limit;
     }
@@ -125,22 +136,22 @@ impl Scheduler {
         self.now
     }
 
-    /// A job that is not over.
+    /// Returns a live job. The scheduler forgets a job once it is over.
     pub fn job(&self, index: JobIndex) -> Option<&Job> {
         self.jobs.get(&index).map(|live| &live.job)
     }
 
-    /// The jobs that are not over, by index.
+    /// Returns the live jobs, in order of index.
     pub fn jobs(&self) -> impl ExactSizeIterator<Item = &Job> {
         self.jobs.values().map(|live| &live.job)
     }
 
-    /// An outage that is under way or still to come.
+    /// Returns an outage that is active or planned.
     pub fn outage(&self, index: OutageIndex) -> Option<&Outage> {
         self.outages.get(&index)
     }
 
-    /// The outages that are under way or still to come, by index.
+    /// Returns the outages that are active or planned, in order of index.
     pub fn outages(&self) -> impl ExactSizeIterator<Item = &Outage> {
         self.outages.values()
     }
@@ -150,7 +161,7 @@ impl Scheduler {
         self.totals
     }
 
-    /// The changes since the last call, in the order they happened.
+    /// Returns the changes since the last call, in the order in which they happened.
     pub fn take_changes(&mut self) -> Vec<Change> {
         std::mem::take(&mut self.changes)
     }
@@ -159,36 +170,38 @@ impl Scheduler {
         self.settings.algorithm == Algorithm::Flexible
     }
 
-    fn live_job(&self, index: JobIndex) -> Result<&Job, Refusal> {
-        self.job(index).ok_or(Refusal::JobNotLive { index })
+    fn live_job(&self, index: JobIndex) -> Result<&Job, SchedulerRefusal> {
+        self.job(index).ok_or(SchedulerRefusal::JobNotLive { index })
     }
 }
 
-fn check_time(field: &'static str, time: Option<Millis>) -> Result<(), Refusal> {
+fn check_time(field: &'static str, time: Option<Millis>) -> Result<(), SchedulerRefusal> {
     match time {
-        Some(time) if time > MAX_TIME => Err(Refusal::TimeTooLate { field, time }),
+        Some(time) if time > MAX_TIME => Err(SchedulerRefusal::TimeTooLate { field, time }),
         _ => Ok(()),
     }
 }
 
-fn check_duration(duration: Millis) -> Result<(), Refusal> {
+fn check_duration(duration: Millis) -> Result<(), SchedulerRefusal> {
     if (1..=MAX_DURATION).contains(&duration) {
         Ok(())
     } else {
-        Err(Refusal::Duration { duration })
+        Err(SchedulerRefusal::Duration { duration })
     }
 }
 
-fn check_max_duration(duration: Millis, limit: Option<Millis>) -> Result<(), Refusal> {
+fn check_max_duration(duration: Millis, limit: Option<Millis>) -> Result<(), SchedulerRefusal> {
     match limit {
-        Some(limit) if duration > limit => Err(Refusal::DurationLimit { duration, limit }),
+        Some(limit) if duration > limit => Err(SchedulerRefusal::DurationLimit { duration, limit }),
         _ => Ok(()),
     }
 }
 
-fn check_deadline(deadline: Option<Millis>, end: Millis) -> Result<(), Refusal> {
+fn check_deadline(deadline: Option<Millis>, end: Millis) -> Result<(), SchedulerRefusal> {
     match deadline {
-        Some(deadline) if end > deadline => Err(Refusal::Deadline { deadline, earliest_end: end }),
+        Some(deadline) if end > deadline => {
+            Err(SchedulerRefusal::Deadline { deadline, earliest_end: end })
+        }
         _ => Ok(()),
     }
 }

@@ -1,4 +1,4 @@
-//! An order for changes in which no job is shown on processors that another has not left yet.
+//! Orders changes so that no job is shown on processors that another job has not left yet.
 
 use std::collections::BTreeSet;
 
@@ -16,25 +16,26 @@ pub(super) struct Revision {
     pub after: Job,
 }
 
-/// Keeps the given order as far as that is safe. The revisions that wait on each other in a circle,
-/// and those that wait on them, come last as one group: all but its last are paired with `true`.
+/// Orders revisions, and pairs each with its `with_next`. The given order is kept as far as it is
+/// safe. Revisions that wait for each other in a cycle, and the revisions that wait for those, come
+/// last as one group.
 pub(super) fn in_safe_order(revisions: Vec<Revision>, mesh: &Topology) -> Vec<(Revision, bool)> {
     let order = match revisions.len() {
         0 | 1 => return revisions.into_iter().map(|revision| (revision, false)).collect(),
         _ => takers(&revisions, mesh).map_or_else(Vec::new, |takers| leavers_first(&takers)),
     };
-    let mut left: Vec<_> = revisions.into_iter().map(Some).collect();
-    let alone = order.into_iter().filter_map(|position| left[position].take());
-    let mut ordered: Vec<_> = alone.map(|revision| (revision, false)).collect();
-    ordered.extend(left.into_iter().flatten().map(|revision| (revision, true)));
+    let mut remaining: Vec<_> = revisions.into_iter().map(Some).collect();
+    let independent = order.into_iter().filter_map(|position| remaining[position].take());
+    let mut ordered: Vec<_> = independent.map(|revision| (revision, false)).collect();
+    ordered.extend(remaining.into_iter().flatten().map(|revision| (revision, true)));
     if let Some((_, with_next)) = ordered.last_mut() {
         *with_next = false;
     }
     ordered
 }
 
-/// For each revision, the others that take some of the room that it had. `None` if that is too much
-/// work to find out.
+/// Returns for each revision the other revisions that take some of its old room, or `None` if
+/// finding them is too much work.
 fn takers(revisions: &[Revision], mesh: &Topology) -> Option<Vec<Vec<usize>>> {
     let mut reservations: Vec<(&Job, usize, bool)> = Vec::new();
     for (position, Revision { before, after, .. }) in revisions.iter().enumerate() {
@@ -45,7 +46,7 @@ fn takers(revisions: &[Revision], mesh: &Topology) -> Option<Vec<Vec<usize>>> {
     reservations.sort_by_key(|(job, ..)| job.start);
 
     let mut takers = vec![Vec::new(); revisions.len()];
-    // The old and the new reservations that have begun.
+    // The old reservations and the new reservations that have begun by the sweep's current time.
     let mut begun: [Vec<(&Job, usize)>; 2] = Default::default();
     let mut comparisons = 0;
     for (job, position, is_new) in reservations {
@@ -67,7 +68,8 @@ fn takers(revisions: &[Revision], mesh: &Topology) -> Option<Vec<Vec<usize>>> {
     Some(takers)
 }
 
-/// A topological sort that takes the lowest position that it can, and stops when it can take none.
+/// Sorts topologically, always taking the lowest position that is ready. Positions in or after a
+/// cycle are left out.
 fn leavers_first(takers: &[Vec<usize>]) -> Vec<usize> {
     let mut awaited = vec![0_usize; takers.len()];
     takers.iter().flatten().for_each(|&taker| awaited[taker] += 1);

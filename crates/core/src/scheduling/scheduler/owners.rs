@@ -1,4 +1,4 @@
-//! What each owner has queued, and how many processors it holds at each time.
+//! How many jobs each owner has queued, and how many processors it holds at each time.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -8,7 +8,8 @@ use crate::scheduling::{Job, Millis, Owner};
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Owners {
     queued: BTreeMap<Owner, u32>,
-    /// Tracked only once a limit needs them, since every move of a job updates them.
+    /// Each owner's load. It is tracked only once a limit needs it, because every move of a job has
+    /// to update it.
     loads: Option<BTreeMap<Owner, Load>>,
 }
 
@@ -69,8 +70,8 @@ impl Owners {
     }
 }
 
-/// The processors that an owner holds from each time until the next. Neighbours differ, so the
-/// same jobs give the same map in whatever order they came.
+/// The processors that an owner holds from each time until the next. Neighbouring entries always
+/// differ, so the same jobs give the same map in any order.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Load(BTreeMap<Millis, u64>);
 
@@ -79,12 +80,14 @@ impl Load {
         self.adjust(job, u64::saturating_add);
     }
 
-    fn adjust(&mut self, job: &Job, by: fn(u64, u64) -> u64) {
+    fn adjust(&mut self, job: &Job, operation: fn(u64, u64) -> u64) {
         for time in [job.start, job.end] {
             self.0.insert(time, self.at(time));
         }
         let processors = job.areas.processors();
-        self.0.range_mut(job.start..job.end).for_each(|(_, held)| *held = by(*held, processors));
+        self.0
+            .range_mut(job.start..job.end)
+            .for_each(|(_, held)| *held = operation(*held, processors));
         for time in [job.start, job.end] {
             if self.at(time) == time.checked_sub(1).map_or(0, |before| self.at(before)) {
                 self.0.remove(&time);
@@ -96,7 +99,7 @@ impl Load {
         self.0.range(..=time).next_back().map_or(0, |(_, &held)| held)
     }
 
-    /// What is held at the start of a time, and from each change within it.
+    /// Returns the processors held at the start of `time`, and after each change within it.
     fn during(&self, time: Range<Millis>) -> impl Iterator<Item = (Millis, u64)> {
         (!time.is_empty()).then_some(time).into_iter().flat_map(|Range { start, end }| {
             let later = self.0.range(start + 1..end).map(|(&at, &held)| (at, held));
@@ -105,7 +108,7 @@ impl Load {
     }
 }
 
-/// What a job's owner may hold beside its other jobs.
+/// How many processors a job may hold, given its owner's limit and the owner's other jobs.
 #[derive(Clone, Copy)]
 pub(super) struct Allowance<'a> {
     pub limit: u32,
@@ -115,27 +118,29 @@ pub(super) struct Allowance<'a> {
 }
 
 impl Allowance<'_> {
-    /// The processors that the job may hold at the start of a time, and from each change within it.
+    /// Returns the processors that the job may hold at the start of `time`, and after each change
+    /// within it.
     pub fn during(&self, time: Range<Millis>) -> impl Iterator<Item = (Millis, u32)> {
-        let (start, end, own) =
+        let (start, end, own_processors) =
             self.ignoring.map_or((0, 0, 0), |job| (job.start, job.end, job.areas.processors()));
-        let parts = [(0..start, 0), (start..end, own), (end..Millis::MAX, 0)];
-        parts.into_iter().flat_map(move |(part, own)| {
+        let parts = [(0..start, 0), (start..end, own_processors), (end..Millis::MAX, 0)];
+        parts.into_iter().flat_map(move |(part, own_processors)| {
             let part = part.start.max(time.start)..part.end.min(time.end);
             self.load.during(part).map(move |(at, held)| {
-                let others = u32::try_from(held.saturating_sub(own)).unwrap_or(u32::MAX);
+                let others = u32::try_from(held.saturating_sub(own_processors)).unwrap_or(u32::MAX);
                 (at, self.limit.saturating_sub(others))
             })
         })
     }
 
-    /// The most processors that the job may hold throughout a time.
+    /// Returns the most processors that the job may hold throughout `time`.
     pub fn throughout(&self, time: Range<Millis>, steps: &mut u64) -> u32 {
         let spare = self.during(time).map(|(_, spare)| spare).inspect(|_| *steps += 1);
         spare.min().unwrap_or(self.limit)
     }
 
-    /// The first start from `from` on at which the job may hold so many processors for so long.
+    /// Returns the first start from `from` on at which the job may hold `processors` for
+    /// `duration`.
     pub fn first_start(
         &self,
         processors: u32,

@@ -1,4 +1,4 @@
-//! Pulling movable jobs forward when room frees up.
+//! Moving movable jobs earlier when room frees up.
 
 use std::cmp::Reverse;
 
@@ -12,9 +12,9 @@ use crate::scheduling::{ChangeKind, Job, Millis};
 const STEPS_PER_STAGE: u64 = 4_000_000;
 
 impl Scheduler {
-    /// Offers the free room by priority, and within one to the shortest jobs first, which shortens
-    /// the mean wait the most. Then closes the gaps that this leaves, from the front of the queue,
-    /// until no job can move. Says whether any moved.
+    /// Offers the free room by priority, and within a priority to the shortest jobs first, which
+    /// shortens the mean wait the most. Then closes the remaining gaps from the front of the queue,
+    /// until no job can move. Returns whether any job moved.
     pub(super) fn pull_forward(&mut self) -> bool {
         let mut draft = Draft::default();
         let mut moved = self.pull_each(&mut draft, |job| job.duration, &mut 0);
@@ -25,23 +25,24 @@ impl Scheduler {
         self.commit(draft) > 0
     }
 
-    /// Moves each job to its earliest start, by priority and then `rank`. Says whether any may yet move.
+    /// Moves each job to its earliest start, by priority and then by `rank`. Returns whether
+    /// another pass might move more.
     fn pull_each(&mut self, draft: &mut Draft, rank: fn(&Job) -> Millis, steps: &mut u64) -> bool {
         let movable = self.jobs().filter(|job| job.can_move());
         let mut queue: Vec<_> = movable
             .map(|job| (Reverse(job.request.priority), rank(job), job.index, job.start))
             .collect();
         queue.sort_unstable();
-        let mut unsettled = false;
+        let mut has_moved = false;
         for (_, _, index, start) in queue {
             if *steps >= STEPS_PER_STAGE {
                 return true;
             }
             if let Some(slot) = self.find_slot(index, 0..start, steps) {
                 self.place(draft, ChangeKind::Moved, index, slot);
-                unsettled = true;
+                has_moved = true;
             }
         }
-        unsettled
+        has_moved
     }
 }

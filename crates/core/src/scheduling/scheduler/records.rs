@@ -1,4 +1,4 @@
-//! The one place where a job's record changes, and with it all that is derived from the jobs.
+//! The one place where a job's record changes, together with everything that is derived from it.
 
 use std::collections::BTreeSet;
 use std::sync::OnceLock;
@@ -9,17 +9,17 @@ use crate::scheduling::timeline::{Block, Holder};
 use crate::scheduling::topology::Shapes;
 use crate::scheduling::{Job, JobIndex, JobState, Millis, Outage, Outcome, Totals};
 
-/// Up to this many blocks are removed from the timeline one by one. Each removal shifts the rest,
-/// which is some tens of times quicker than a pass that looks each of them up.
+/// Up to this many blocks are removed from the timeline one by one. Each removal shifts the later
+/// blocks, which is some tens of times faster than a pass that looks up every block.
 const FEW_BLOCKS: usize = 32;
 
 #[derive(Clone, Debug)]
 pub(super) struct LiveJob {
     pub job: Job,
-    /// Whether its reservation is in the timeline and in its owner's load. It is not for a held
-    /// job, nor for one that a draft has lifted.
+    /// Whether the job's reservation is in the timeline and in its owner's load. It is false for a
+    /// held job and for a lifted job.
     pub is_placed: bool,
-    /// Worked out when they are first needed, since most jobs are never booked again.
+    /// Computed when first needed, since most jobs are never booked again.
     shapes: OnceLock<Shapes>,
 }
 
@@ -44,12 +44,12 @@ impl From<&Outage> for Block {
 }
 
 impl Scheduler {
-    /// A job that is known to be live.
-    pub(super) fn record_of(&self, index: JobIndex) -> &Job {
+    /// Returns a job that must be live.
+    pub(super) fn live_record(&self, index: JobIndex) -> &Job {
         &self.jobs[&index].job
     }
 
-    /// The job that holds a block, unless an outage does.
+    /// Returns the job that holds a block, or `None` if an outage holds it.
     pub(super) fn job_of(&self, block: &Block) -> Option<&Job> {
         self.job(block.holder.job()?)
     }
@@ -62,12 +62,15 @@ impl Scheduler {
     /// The shapes that a live job may take.
     pub(super) fn shapes_of(&self, index: JobIndex) -> &Shapes {
         let LiveJob { job, shapes, .. } = &self.jobs[&index];
-        // A job that was accepted has shapes, unless it was restored from damaged data.
-        let its_own = |_| Shapes::Boxes([job.areas.first().size].into());
-        shapes.get_or_init(|| job.request.demand.shapes(self.topology()).unwrap_or_else(its_own))
+        // Every accepted job has shapes. If damaged data gives none, the job keeps its current
+        // shape.
+        let current_shape = |_| Shapes::Boxes([job.areas.first().size].into());
+        shapes.get_or_init(|| {
+            job.request.demand.shapes(self.topology()).unwrap_or_else(current_shape)
+        })
     }
 
-    /// Replaces a job's record, and returns the one before. It reports no change.
+    /// Replaces a job's record, and returns the previous record. This reports no change.
     pub(super) fn store(&mut self, job: Job) -> Option<Job> {
         let (before, was_placed, shapes) = match self.jobs.remove(&job.index) {
             Some(live) => (Some(live.job), live.is_placed, live.shapes),
@@ -75,7 +78,7 @@ impl Scheduler {
         };
         match &before {
             Some(before) if before.state == job.state => {}
-            Some(before) => self.totals.count(before, job.state, self.now),
+            Some(before) => self.totals.count_transition(before, job.state, self.now),
             None => self.totals.waiting += 1,
         }
         let placed = before.as_ref().filter(|_| was_placed);
@@ -83,7 +86,8 @@ impl Scheduler {
         if !(is_placed && placed.is_some_and(|placed| Block::from(placed) == Block::from(&job))) {
             if let Some(placed) = placed {
                 self.owners.release(placed);
-                // The clock drops all blocks that have ended in one pass.
+                // A block that has ended stays for now, because the clock drops all such blocks in
+                // one pass.
                 if placed.end > self.now {
                     self.timeline.remove(Holder::Job(placed.index), placed.start);
                 }
@@ -100,10 +104,10 @@ impl Scheduler {
         before
     }
 
-    /// Removes a job that has only just been stored, as if it had never been.
+    /// Removes a job that has only just been stored, and restores the totals.
     pub(super) fn forget_new_job(&mut self, index: JobIndex) {
         let totals = Totals { waiting: self.totals.waiting - 1, ..self.totals };
-        self.store(self.record_of(index).clone().ended(Outcome::Cancelled, self.now));
+        self.store(self.live_record(index).clone().ended(Outcome::Cancelled, self.now));
         self.totals = totals;
     }
 
@@ -137,8 +141,11 @@ impl Scheduler {
             self.successors.forget(job);
         }
         if before.is_none() {
-            let live = job.request.predecessors().filter(|first| self.jobs.contains_key(first));
-            live.for_each(|first| self.successors.link(first, job.index));
+            let live = job
+                .request
+                .predecessors()
+                .filter(|predecessor| self.jobs.contains_key(predecessor));
+            live.for_each(|predecessor| self.successors.link(predecessor, job.index));
         }
         self.owners.count_queued(before, job);
         set_membership(&mut self.held, job.index, job.state == JobState::Held);

@@ -1,41 +1,64 @@
-//! Going on from a stored schedule.
+//! Reopening a stored schedule.
 
 use super::records::LiveJob;
 use super::{Scheduler, check_duration};
 use crate::scheduling::timeline::{Block, Timeline};
 use crate::scheduling::topology::Topology;
-use crate::scheduling::{Job, JobState, MAX_TIME, Millis, Outage, Refusal, Settings, Totals};
+use crate::scheduling::{
+    Job, JobState, MAX_TIME, Millis, Outage, SchedulerRefusal, SchedulerSettings, Totals,
+};
 
 impl Scheduler {
-    /// Goes on exactly as the scheduler would that had these settings, this time, these totals, and
-    /// these live jobs and outages, in any order. Outages that are over are ignored.
+    /// Reopens a schedule from its settings, its time, its totals, and its live jobs and outages in
+    /// any order. The result behaves exactly as the original would. Outages that are over are ignored.
+    ///
+    /// To store a schedule as it runs, save the subject of each [change](Self::take_changes).
+    ///
+    /// ```
+    /// # use packline_core as packline;
+    /// # use packline::scheduling::{topology::*, *};
+    /// let mut original = Scheduler::new(Topology::open(&[4])?, SchedulerSettings::default(), 0)?;
+    /// let request = JobRequest::new(Demand::Count(3), 1_000);
+    /// original.submit(&request)?;
+    ///
+    /// let mut reopened = Scheduler::restore(
+    ///     original.topology().clone(),
+    ///     original.settings().clone(),
+    ///     original.now(),
+    ///     original.totals(),
+    ///     original.jobs().cloned(),
+    ///     original.outages().cloned(),
+    /// )?;
+    /// assert_eq!(reopened.submit(&request)?, original.dry_run(&request)?);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn restore(
         topology: Topology,
-        settings: Settings,
+        settings: SchedulerSettings,
         now: Millis,
         totals: Totals,
         jobs: impl IntoIterator<Item = Job>,
         outages: impl IntoIterator<Item = Outage>,
-    ) -> Result<Self, Refusal> {
-        let mut this = Self { totals, ..Self::new(topology, settings, now)? };
-        this.jobs = jobs.into_iter().map(|job| (job.index, LiveJob::new(job))).collect();
+    ) -> Result<Self, SchedulerRefusal> {
+        let mut scheduler = Self { totals, ..Self::new(topology, settings, now)? };
+        scheduler.jobs = jobs.into_iter().map(|job| (job.index, LiveJob::new(job))).collect();
         let outages = outages.into_iter().filter(|outage| outage.is_live(now));
-        this.outages = outages.map(|outage| (outage.index, outage)).collect();
-        if let Some(reason) = this.damage() {
-            return Err(Refusal::Damaged { reason });
+        scheduler.outages = outages.map(|outage| (outage.index, outage)).collect();
+        if let Some(reason) = scheduler.find_inconsistency() {
+            return Err(SchedulerRefusal::Damaged { reason });
         }
-        this.rebuild_indexes();
-        this.run_due();
-        Ok(this)
+        scheduler.rebuild_indexes();
+        scheduler.run_due();
+        Ok(scheduler)
     }
 
-    /// Works out all that follows from the jobs and outages.
+    /// Recomputes everything that is derived from the jobs and outages.
     pub(super) fn rebuild_indexes(&mut self) {
         let jobs: Vec<Job> = self.jobs().cloned().collect();
         jobs.iter().for_each(|job| self.reindex(None, job));
         let booked = jobs.iter().filter(|job| job.state.has_reservation());
         let blocks = booked.map(Block::from).chain(self.outages().map(Block::from));
-        self.timeline = Timeline::new(*self.topology(), blocks.collect());
+        self.timeline = Timeline::new(self.topology().clone(), blocks.collect());
         self.owners.stop_tracking_loads();
         let mut terms = jobs.iter().map(|job| job.terms).chain([self.settings.terms()]);
         if terms.any(|terms| terms.max_processors_per_owner.is_some()) {
@@ -43,36 +66,39 @@ impl Scheduler {
         }
     }
 
-    pub(super) fn damage(&self) -> Option<String> {
-        if let Some(job) = self.jobs().find(|job| !self.is_sound(job)) {
+    /// Describes the first inconsistency among the jobs, the outages and the totals, if there is
+    /// one.
+    pub(super) fn find_inconsistency(&self) -> Option<String> {
+        if let Some(job) = self.jobs().find(|job| !self.is_valid_live_job(job)) {
             return Some(format!("job {} is not a live job of this mesh", job.index));
         }
         if let Some(job) = self.jobs().find(|job| !self.follows_its_predecessors(job)) {
             return Some(format!("job {} does not come after its predecessors", job.index));
         }
         let totals = &self.totals;
-        let sound = |outage: &Outage| {
+        let is_valid = |outage: &Outage| {
             outage.index.0 < totals.outages && self.topology().contains(&outage.area)
         };
-        if let Some(outage) = self.outages().find(|outage| !sound(outage)) {
+        if let Some(outage) = self.outages().find(|outage| !is_valid(outage)) {
             return Some(format!("outage {} is not an outage of this mesh", outage.index));
         }
         let running = || self.jobs().filter(|job| job.state == JobState::Running);
-        let agree = totals.jobs().max(totals.outages) < i64::MAX as u64
+        let totals_agree = totals.jobs().max(totals.outages) < i64::MAX as u64
             && totals.running == running().count() as u64
             && totals.held == self.jobs().filter(|job| job.state == JobState::Held).count() as u64
             && totals.waiting + totals.held + totals.running == self.jobs.len() as u64
             && totals.busy == running().map(|job| job.areas.processors()).sum::<u64>();
-        (!agree).then(|| "the totals do not agree with the live jobs".to_owned())
+        (!totals_agree).then(|| "the totals do not agree with the live jobs".to_owned())
     }
 
     fn follows_its_predecessors(&self, job: &Job) -> bool {
-        let is_in_time = |first: &Job| first.state.has_reservation() && first.end <= job.start;
-        job.request.predecessors().all(|first| first < job.index)
+        let is_in_time =
+            |predecessor: &Job| predecessor.state.has_reservation() && predecessor.end <= job.start;
+        job.request.predecessors().all(|predecessor| predecessor < job.index)
             && (job.state == JobState::Held || self.live_predecessors(&job.request).all(is_in_time))
     }
 
-    fn is_sound(&self, job: &Job) -> bool {
+    fn is_valid_live_job(&self, job: &Job) -> bool {
         let formers = job.former_bookings.0.iter().flat_map(|former| former.areas.iter());
         job.state.is_live()
             && job.outcome.is_none()

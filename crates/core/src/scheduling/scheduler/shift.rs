@@ -1,43 +1,44 @@
-//! Making room for an extension by shifting the queue back, with every job on its own processors.
+//! Making room for an extension by delaying the queue, with every job staying on its processors.
 //!
-//! The jobs keep their order, so this succeeds whenever each has the slack for its delay. A search
-//! that also chooses new places cannot promise that.
+//! The jobs keep their order, so this succeeds whenever each has enough slack for its delay. A
+//! search that also chooses new places cannot guarantee that.
 
 use std::collections::BTreeSet;
 
 use super::Scheduler;
 use super::draft::Draft;
-use super::work::Work;
+use super::work::WorkBudget;
 use crate::scheduling::timeline::Slot;
 use crate::scheduling::{ChangeKind, Job, JobIndex, Millis};
 
 impl Scheduler {
-    /// Delays the jobs in the way, and the movable jobs that start from `from` on, as little as
-    /// possible. Says whether all keep their promises. If not, undo the draft.
+    /// Delays the jobs in the way, and the movable jobs that start at `from` or later, as little as
+    /// possible. Returns whether all keep their promises. If not, the caller must undo the draft.
     pub(super) fn shift_back(
         &mut self,
         draft: &mut Draft,
         in_the_way: &[JobIndex],
         from: Millis,
-        work: &mut Work,
+        work: &mut WorkBudget,
     ) -> bool {
         let later = self.jobs().filter(|job| job.can_move() && job.start >= from);
-        let jobs = later.chain(in_the_way.iter().map(|&index| self.record_of(index)));
+        let jobs = later.chain(in_the_way.iter().map(|&index| self.live_record(index)));
         let by_start: BTreeSet<_> = jobs.map(|job| (job.start, job.index)).collect();
         let queue: Vec<_> = by_start.into_iter().map(|(_, index)| index).collect();
         self.lift_counted(draft, &queue, work);
         queue.into_iter().all(|index| {
-            let slot = self.delayed_slot(self.record_of(index), work);
+            let slot = self.delayed_slot(self.live_record(index), work);
             slot.map(|slot| self.move_to(draft, ChangeKind::Rebooked, index, slot, work)).is_some()
         })
     }
 
-    /// The first time from its start on at which a lifted job's processors are free for it.
-    fn delayed_slot(&self, job: &Job, work: &mut Work) -> Option<Slot> {
+    /// Returns a lifted job's own processors at the first time, from its start on, at which they
+    /// are free.
+    fn delayed_slot(&self, job: &Job, work: &mut WorkBudget) -> Option<Slot> {
         let allowed = self.allowed_starts(job, &mut work.steps);
         let processors = u32::try_from(job.areas.processors()).ok()?;
         let mut start = job.start.max(allowed.start);
-        while work.is_left() {
+        while work.has_steps_left() {
             if let Some(allowance) = self.allowance_of(job) {
                 start = allowance.first_start(processors, job.duration, start, &mut work.steps)?;
             }
@@ -46,7 +47,8 @@ impl Scheduler {
             }
             let others = self.timeline.during(start..start + job.duration);
             let others = others.inspect(|_| work.steps += 1);
-            let clashes = others.filter(|it| self.topology().any_overlap(&it.areas, &job.areas));
+            let clashes =
+                others.filter(|block| self.topology().any_overlap(&block.areas, &job.areas));
             match clashes.map(|block| block.end).max() {
                 Some(end) => start = end.min(allowed.end),
                 None => return Some(Slot { areas: job.areas.clone(), start }),

@@ -1,24 +1,31 @@
 //! Accepting a job.
 
-use super::booking::Need;
+use super::booking::SlotSearch;
 use super::draft::Draft;
 use super::owners::Allowance;
 use super::{Scheduler, check_deadline, check_duration, check_max_duration, check_time};
 use crate::scheduling::timeline::Slot;
 use crate::scheduling::topology::{DemandError, Shapes};
 use crate::scheduling::{
-    Asked, ChangeKind, Job, JobIndex, JobRequest, JobState, Limits, MAX_PRIORITY, MAX_TIME, Refusal,
+    ChangeKind, DemandOnMesh, Job, JobIndex, JobLimits, JobRequest, JobState, MAX_PRIORITY,
+    MAX_TIME, SchedulerRefusal,
 };
 
 impl Scheduler {
-    /// What [`submit`](Self::submit) would answer now. Nothing is booked.
-    pub fn quote(
+    /// Returns what [`submit`](Self::submit) would return now, and books nothing.
+    pub fn dry_run(&self, request: &JobRequest) -> Result<Job, SchedulerRefusal> {
+        self.dry_run_with_ended(request, &[])
+    }
+
+    /// Returns what [`submit_with_ended`](Self::submit_with_ended) would return now, and books nothing.
+    pub fn dry_run_with_ended(
         &self,
         request: &JobRequest,
         ended: &[(JobIndex, JobState)],
-    ) -> Result<Job, Refusal> {
+    ) -> Result<Job, SchedulerRefusal> {
         let job = self.first_booking(request, ended)?;
-        // What becomes of a job that moves others is known only when they have moved.
+        // If the job can move others, its booking is known only after they have moved, so book it
+        // in a copy.
         if request.force || self.may_improve(&job) {
             self.clone().book(job)
         } else {
@@ -26,25 +33,32 @@ impl Scheduler {
         }
     }
 
-    /// Books a job at the earliest start at which it has room for its whole duration, or under
-    /// `flexible` at an earlier one if others can make way. Returns it as it is after the call.
+    /// Books a job at the earliest start at which it has room for its whole duration, and returns it.
+    /// Under `flexible` the start is earlier still if other jobs can make way.
     ///
-    /// The scheduler forgets jobs that are over, so `ended` gives the state of each predecessor
-    /// that is.
-    pub fn submit(
+    /// The job's predecessors must be live. If some may be over, use
+    /// [`submit_with_ended`](Self::submit_with_ended).
+    pub fn submit(&mut self, request: &JobRequest) -> Result<Job, SchedulerRefusal> {
+        self.submit_with_ended(request, &[])
+    }
+
+    /// Books a job as [`submit`](Self::submit) does. The scheduler forgets jobs that are over, so
+    /// `ended` must give the final state of each such predecessor.
+    pub fn submit_with_ended(
         &mut self,
         request: &JobRequest,
         ended: &[(JobIndex, JobState)],
-    ) -> Result<Job, Refusal> {
+    ) -> Result<Job, SchedulerRefusal> {
         self.book(self.first_booking(request, ended)?)
     }
 
-    /// The job in its earliest room, with the earliest promise that it could have there.
+    /// Returns the job in its earliest free room, with the earliest promise that it could have
+    /// there.
     fn first_booking(
         &self,
         request: &JobRequest,
         ended: &[(JobIndex, JobState)],
-    ) -> Result<Job, Refusal> {
+    ) -> Result<Job, SchedulerRefusal> {
         let shapes = self.validate(request)?;
         self.check_predecessors(request, ended)?;
         self.check_limits(request, &shapes)?;
@@ -52,7 +66,7 @@ impl Scheduler {
             self.first_slot(request, &shapes).ok_or_else(|| self.no_room(request))?;
         let promised_start = self.earliest_promise(request, start);
         if promised_start > MAX_TIME - request.duration {
-            return Err(Refusal::NeverFits { asked: self.asked(request) });
+            return Err(SchedulerRefusal::NeverFits { asked: self.demand_on_mesh(request) });
         }
         let (index, terms) = (JobIndex(self.totals.jobs()), self.settings.terms());
         let job = Job::booked(index, request.clone().into(), terms, self.now, areas, start);
@@ -60,17 +74,17 @@ impl Scheduler {
     }
 
     fn may_improve(&self, job: &Job) -> bool {
-        self.is_flexible() && !job.request.force && job.start > self.ready(&job.request)
+        self.is_flexible() && !job.request.force && job.start > self.earliest_start(&job.request)
     }
 
-    fn book(&mut self, job: Job) -> Result<Job, Refusal> {
+    fn book(&mut self, job: Job) -> Result<Job, SchedulerRefusal> {
         let (index, queued) = (job.index, self.owners.queued(&job.request.owner));
         let mut job = Job { state: JobState::Waiting, ..job };
         let mut draft = Draft::default();
         if self.may_improve(&job) {
             self.edit(&mut draft, ChangeKind::Submitted, job);
             self.improve_booking(&mut draft, index);
-            job = self.record_of(index).clone();
+            job = self.live_record(index).clone();
         }
         let job = match self.with_promise(job, queued) {
             Ok(job) => job,
@@ -79,22 +93,23 @@ impl Scheduler {
                 return Err(refusal);
             }
         };
-        let have_made_way = draft.len() > 1;
+        let has_moved_others = draft.len() > 1;
         let displaced = if job.request.force { self.displaced_by(&job) } else { Vec::new() };
         self.edit(&mut draft, ChangeKind::Submitted, job);
         self.displace_or_fail(&mut draft, &displaced);
         self.commit(draft);
         if !displaced.is_empty() {
             self.offer_freed_room();
-        } else if have_made_way {
+        } else if has_moved_others {
             self.offer_room(Self::fill_after_a_submit);
         }
         self.run_due();
         self.live_job(index).cloned()
     }
 
-    /// Refuses what no schedule on this mesh could accept, and returns the job's shapes.
-    fn validate(&self, request: &JobRequest) -> Result<Shapes, Refusal> {
+    /// Refuses a request that no schedule on this mesh could accept, and otherwise returns its
+    /// shapes.
+    fn validate(&self, request: &JobRequest) -> Result<Shapes, SchedulerRefusal> {
         // Every field is named, so that a new one does not compile until it is considered here.
         let &JobRequest {
             demand,
@@ -108,41 +123,47 @@ impl Scheduler {
             after: _,
             after_any: _,
             force: _,
+            _non_exhaustive: (),
         } = request;
         check_duration(duration)?;
         check_time("not_before", not_before)?;
         check_time("deadline", deadline)?;
         if !(-MAX_PRIORITY..=MAX_PRIORITY).contains(&priority) {
-            return Err(Refusal::Priority { priority });
+            return Err(SchedulerRefusal::Priority { priority });
         }
         demand.shapes(self.topology()).map_err(|error| match error {
-            DemandError::Empty => Refusal::EmptyJob,
+            DemandError::Empty => SchedulerRefusal::EmptyJob,
             DemandError::TooLarge { fits_rotated } => {
                 let mesh = self.topology().sides().into();
-                Refusal::TooLarge { asked: self.asked(request), mesh, fits_rotated }
+                SchedulerRefusal::TooLarge {
+                    asked: self.demand_on_mesh(request),
+                    mesh,
+                    fits_rotated,
+                }
             }
         })
     }
 
-    /// The limits that do not depend on when the job would start.
-    fn check_limits(&self, request: &JobRequest, shapes: &Shapes) -> Result<(), Refusal> {
-        let Limits {
+    /// Checks the limits that do not depend on when the job would start.
+    fn check_limits(&self, request: &JobRequest, shapes: &Shapes) -> Result<(), SchedulerRefusal> {
+        let JobLimits {
             max_duration,
             max_processors,
             max_processors_per_owner,
             max_waiting_per_owner: _,
+            _non_exhaustive: (),
         } = self.settings.limits;
         check_max_duration(request.duration, max_duration)?;
         let fewest = shapes.fewest_processors();
         let processors = request.demand.processors();
         if let Some(limit) = max_processors.filter(|&limit| processors > limit) {
-            return Err(Refusal::ProcessorLimit { processors, limit });
+            return Err(SchedulerRefusal::ProcessorLimit { processors, limit });
         }
         if let Some(limit) = max_processors_per_owner.filter(|&limit| fewest > limit) {
-            return Err(Refusal::OwnerProcessorLimit { processors: fewest, limit });
+            return Err(SchedulerRefusal::OwnerProcessorLimit { processors: fewest, limit });
         }
         if self.totals.waiting + self.totals.held >= self.max_waiting as u64 {
-            return Err(Refusal::TooManyWaiting { limit: self.max_waiting });
+            return Err(SchedulerRefusal::TooManyWaiting { limit: self.max_waiting });
         }
         Ok(())
     }
@@ -151,18 +172,19 @@ impl Scheduler {
         let (duration, load) = (request.duration, self.owners.load(&request.owner));
         let limit = self.settings.limits.max_processors_per_owner;
         let allowance = limit.map(|limit| Allowance { limit, load, ignoring: None });
-        let need = Need { timeline: &self.timeline, shapes, duration, ignoring: None, allowance };
-        let starts = self.ready(request)..MAX_TIME - duration + 1;
+        let search =
+            SlotSearch { timeline: &self.timeline, shapes, duration, ignoring: None, allowance };
+        let starts = self.earliest_start(request)..MAX_TIME - duration + 1;
         if request.force {
-            self.forced_slot(request, need, starts)
+            self.forced_slot(request, search, starts)
         } else {
-            need.earliest(starts, &mut 0)
+            search.earliest(starts, &mut 0)
         }
     }
 
-    /// A new job with its promise, unless its start is too late for its deadline, or it must wait
-    /// and its owner has `queued` too many.
-    fn with_promise(&self, job: Job, queued: u32) -> Result<Job, Refusal> {
+    /// Gives a new job its promise. Refuses the job if it would miss its deadline, or if it must
+    /// wait and `queued`, its owner's number of waiting jobs, is at the limit.
+    fn with_promise(&self, job: Job, queued: u32) -> Result<Job, SchedulerRefusal> {
         let (request, must_wait) = (&job.request, job.start > self.now);
         let earliest = self.earliest_promise(request, job.start);
         check_deadline(request.deadline, earliest + request.duration)?;
@@ -170,9 +192,12 @@ impl Scheduler {
             && must_wait
             && queued >= limit
         {
-            return Err(Refusal::OwnerWaitingLimit { owner: request.owner.clone(), limit });
+            return Err(SchedulerRefusal::OwnerWaitingLimit {
+                owner: request.owner.clone(),
+                limit,
+            });
         }
-        // Slack lets others go first, which is not what a forced job is for.
+        // A forced job gets no slack, because slack would let other jobs go first.
         let gets_slack = request.movable && must_wait && !request.force;
         let slack = if gets_slack { self.settings.slack } else { 0 };
         let latest = request.deadline.unwrap_or(MAX_TIME) - request.duration;
@@ -180,23 +205,23 @@ impl Scheduler {
         Ok(job.promised(promised_start))
     }
 
-    /// Why a request has no room at any time.
-    fn no_room(&self, request: &JobRequest) -> Refusal {
-        let asked = self.asked(request);
+    /// Explains why a request has no room at any time.
+    fn no_room(&self, request: &JobRequest) -> SchedulerRefusal {
+        let asked = self.demand_on_mesh(request);
         let endless = || self.outages().filter(|outage| outage.end.is_none());
-        let is_too_late = self.ready(request) > MAX_TIME - request.duration;
+        let is_too_late = self.earliest_start(request) > MAX_TIME - request.duration;
         match endless().max_by_key(|outage| outage.area.processors()) {
-            Some(largest) if !is_too_late => Refusal::OutOfService {
+            Some(largest) if !is_too_late => SchedulerRefusal::OutOfService {
                 asked,
                 outage: largest.index,
                 reason: largest.reason.clone(),
                 others: endless().count() - 1,
             },
-            _ => Refusal::NeverFits { asked },
+            _ => SchedulerRefusal::NeverFits { asked },
         }
     }
 
-    fn asked(&self, request: &JobRequest) -> Asked {
-        Asked { demand: request.demand, sides: self.topology().sides().len() }
+    fn demand_on_mesh(&self, request: &JobRequest) -> DemandOnMesh {
+        DemandOnMesh { demand: request.demand, sides: self.topology().sides().len() }
     }
 }

@@ -1,17 +1,18 @@
-//! Why a job has not started: found by searching again with one constraint left out at a time.
+//! Finds why a job has not started, by searching again with one constraint left out at a time.
 
 use std::collections::BTreeSet;
 
 use super::Scheduler;
-use super::booking::Need;
+use super::booking::SlotSearch;
 use crate::scheduling::timeline::Holder;
 use crate::scheduling::{Job, JobIndex, JobState, MAX_PREDECESSORS, WaitReason, WaitsFor};
 
-/// The most jobs that an answer lists, which leaves room for every predecessor.
+/// The most jobs that an answer lists. It is enough for all predecessors.
 const MAX_LISTED: usize = 2 * MAX_PREDECESSORS;
 
 impl Scheduler {
-    /// What keeps a waiting or held job from starting earlier. It takes up to three searches.
+    /// Returns what keeps a waiting or held job from starting earlier, or `None` for any other job.
+    /// This costs up to three searches.
     pub fn waits_for(&self, index: JobIndex) -> Option<WaitsFor> {
         let job = self.job(index).filter(|job| job.state.is_queued())?;
         let reason = self.wait_reason(job);
@@ -22,7 +23,7 @@ impl Scheduler {
             WaitReason::Room => self.jobs_in_the_way(job),
             WaitReason::NotBefore | WaitReason::Outage | WaitReason::Fixed => Vec::new(),
         };
-        // Of a long queue, those that start last.
+        // If there are too many, list the jobs that start last.
         let listed: BTreeSet<_> = jobs.iter().rev().take(MAX_LISTED).map(|job| job.index).collect();
         Some(WaitsFor { reason, jobs: listed.into_iter().collect() })
     }
@@ -30,7 +31,7 @@ impl Scheduler {
     fn wait_reason(&self, job: &Job) -> WaitReason {
         let mut predecessors = self.live_predecessors(&job.request);
         if job.state == JobState::Held {
-            let follows_held = predecessors.any(|first| first.state == JobState::Held);
+            let follows_held = predecessors.any(|predecessor| predecessor.state == JobState::Held);
             return if follows_held { WaitReason::Dependency } else { WaitReason::Outage };
         }
         if predecessors.next().is_some() {
@@ -39,20 +40,22 @@ impl Scheduler {
         if job.request.not_before == Some(job.start) {
             return WaitReason::NotBefore;
         }
-        let need = self.need_of(job.index);
-        let is_earlier =
-            |need: Need| need.earliest(self.ready(&job.request)..job.start, &mut 0).is_some();
-        if is_earlier(need) {
+        let search = self.slot_search_for(job.index);
+        let has_earlier_room = |search: SlotSearch| {
+            search.earliest(self.earliest_start(&job.request)..job.start, &mut 0).is_some()
+        };
+        if has_earlier_room(search) {
             // A movable job has earlier room only if the queue is too long to be pulled forward.
             return if job.request.movable { WaitReason::Room } else { WaitReason::Fixed };
         }
-        if need.allowance.is_some() && is_earlier(Need { allowance: None, ..need }) {
+        if search.allowance.is_some() && has_earlier_room(SlotSearch { allowance: None, ..search })
+        {
             return WaitReason::Limit;
         }
         if !self.outages.is_empty() {
             let mut timeline = self.timeline.clone();
             timeline.retain(|block| matches!(block.holder, Holder::Job(_)));
-            if is_earlier(Need { timeline: &timeline, ..need }) {
+            if has_earlier_room(SlotSearch { timeline: &timeline, ..search }) {
                 return WaitReason::Outage;
             }
         }

@@ -1,4 +1,4 @@
-//! Small schedules with known answers. Most are faults that other schedulers have had.
+//! Small schedules with known answers. Most cases reproduce faults that other schedulers have had.
 
 use crate::mesh::{
     ChangeKind, Demand, Job, JobRequest, JobState, Millis, OutageRequest, Rect, Refusal, Scheduler,
@@ -29,7 +29,7 @@ fn starts(mesh: &Scheduler) -> Vec<Millis> {
     mesh.jobs().map(|job| job.start).collect()
 }
 
-fn story(mesh: &mut Scheduler) -> Vec<(Millis, ChangeKind)> {
+fn schedule(mesh: &mut Scheduler) -> Vec<(Millis, ChangeKind)> {
     mesh.take_changes().iter().map(|change| (change.at, change.kind)).collect()
 }
 
@@ -101,14 +101,15 @@ fn only_movable_jobs_are_pulled_forward() {
 }
 
 #[test]
-fn the_shortest_job_is_pulled_first_and_each_move_is_told_once() {
+fn the_shortest_job_is_pulled_first_and_each_move_is_reported_once() {
     let mut mesh = mesh(1, 1);
     submit(&mut mesh, [job(1, 1, 100), movable(1, 1, 20), movable(1, 1, 5)]);
     mesh.take_changes();
     mesh.cancel(0).unwrap();
     assert_eq!(starts(&mesh), [5, 0]);
-    let told = [ChangeKind::Cancelled, ChangeKind::Moved, ChangeKind::Moved, ChangeKind::Started];
-    assert_eq!(story(&mut mesh), told.map(|kind| (0, kind)));
+    let take_job_changes =
+        [ChangeKind::Cancelled, ChangeKind::Moved, ChangeKind::Moved, ChangeKind::Started];
+    assert_eq!(schedule(&mut mesh), take_job_changes.map(|kind| (0, kind)));
 }
 
 #[test]
@@ -137,7 +138,7 @@ fn force_stops_a_running_job_when_the_outage_starts() {
     mesh.advance(103).unwrap();
     use ChangeKind::{CutShort, Failed, OutageAdded, PromiseBroken, Started};
     assert_eq!(
-        story(&mut mesh),
+        schedule(&mut mesh),
         [(0, OutageAdded), (0, CutShort), (0, PromiseBroken), (50, Failed), (102, Started)]
     );
 }
@@ -149,8 +150,8 @@ fn force_keeps_a_promise_where_there_is_other_room_and_fails_a_job_where_there_i
     submit(&mut mesh, [later(job(1, 1, 5), 10), later(job(2, 1, 5), 20)]);
     mesh.take_changes();
     mesh.add_outage(&outage(None, None, true)).unwrap();
-    let told = [ChangeKind::OutageAdded, ChangeKind::Rebooked, ChangeKind::Failed];
-    assert_eq!(story(&mut mesh), told.map(|kind| (0, kind)));
+    let take_job_changes = [ChangeKind::OutageAdded, ChangeKind::Rebooked, ChangeKind::Failed];
+    assert_eq!(schedule(&mut mesh), take_job_changes.map(|kind| (0, kind)));
     assert_eq!(mesh.job(0).map(|job| (job.start, job.area.position)), Some((10, [1, 0])));
 }
 

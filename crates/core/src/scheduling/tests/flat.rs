@@ -1,4 +1,5 @@
-//! The library's interface shows what the scheduler behind it has, and reopens from its own types.
+//! The flat scheduler of `mesh` agrees with the scheduler that it wraps, and reopens from its own
+//! types.
 
 use std::collections::{BTreeMap, HashSet};
 

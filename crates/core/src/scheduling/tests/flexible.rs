@@ -2,158 +2,167 @@
 
 use fastrand::Rng;
 
-use super::story::{Story, job};
+use super::builders::{TestScheduler, job};
 use crate::scheduling::scheduler::SHORT_QUEUE;
 use crate::scheduling::{
-    Algorithm, ChangeKind, JobIndex, Millis, OutageMode, Report, Scheduler, Settings,
+    Algorithm, ChangeKind, JobIndex, Millis, OutageMode, Report, Scheduler, SchedulerSettings,
 };
 
-fn flexible(width: u32, slack: Millis) -> Story {
-    let mut story = Story::on(width, 1);
-    story.set(Settings { algorithm: Algorithm::Flexible, slack, ..Settings::default() });
-    story
+fn flexible(width: u32, slack: Millis) -> TestScheduler {
+    let mut schedule = TestScheduler::on(width, 1);
+    schedule.set(SchedulerSettings {
+        algorithm: Algorithm::Flexible,
+        slack,
+        ..SchedulerSettings::default()
+    });
+    schedule
 }
 
 #[test]
 fn a_job_starts_now_if_the_one_in_its_way_can_still_keep_its_promise() {
     for (duration, expected) in [(90, [10, 100]), (91, [60, 50])] {
-        let mut story = flexible(2, 0);
-        story.submit(job(1, 1, 50));
-        let early = story.submit(job(1, 1, 100));
-        let wide = story.submit(job(2, 1, 10).movable());
-        story.advance(10);
-        story.finish(early);
-        assert_eq!((story.starts([wide]), story.promises([wide])), ([50], [100]));
-        let new = story.submit(job(1, 1, duration).movable());
-        assert_eq!(story.starts([new, wide]), expected);
-        assert_eq!(story.promises([new, wide]), [expected[0], 100]);
+        let mut schedule = flexible(2, 0);
+        schedule.submit(job(1, 1, 50));
+        let early = schedule.submit(job(1, 1, 100));
+        let wide = schedule.submit(job(2, 1, 10).movable());
+        schedule.advance(10);
+        schedule.finish(early);
+        assert_eq!((schedule.starts([wide]), schedule.promises([wide])), ([50], [100]));
+        let new = schedule.submit(job(1, 1, duration).movable());
+        assert_eq!(schedule.starts([new, wide]), expected);
+        assert_eq!(schedule.promises([new, wide]), [expected[0], 100]);
     }
 }
 
 #[test]
 fn a_job_whose_promise_is_tight_makes_way_by_taking_another_place() {
-    let mut story = flexible(2, 0);
-    let brief = story.submit(job(1, 1, 10));
-    story.submit(job(1, 1, 20));
-    let waiting = story.submit(job(1, 1, 50).movable().not_before(20));
-    story.advance(10);
-    let idle = story.job(brief).areas.clone();
-    assert_eq!(story.job(waiting).areas, idle);
-    let new = story.submit(job(1, 1, 50));
-    assert_eq!(story.starts([new, waiting]), [10, 20]);
-    assert_eq!(story.job(new).areas, idle);
+    let mut schedule = flexible(2, 0);
+    let brief = schedule.submit(job(1, 1, 10));
+    schedule.submit(job(1, 1, 20));
+    let waiting = schedule.submit(job(1, 1, 50).movable().not_before(20));
+    schedule.advance(10);
+    let idle = schedule.job(brief).areas.clone();
+    assert_eq!(schedule.job(waiting).areas, idle);
+    let new = schedule.submit(job(1, 1, 50));
+    assert_eq!(schedule.starts([new, waiting]), [10, 20]);
+    assert_eq!(schedule.job(new).areas, idle);
 }
 
 #[test]
 fn an_urgent_job_shifts_a_whole_queue_back_as_far_as_its_slack_allows() {
     for (duration, start) in [(60, 100), (61, 3_100)] {
-        let mut story = flexible(1, 60);
-        story.submit(job(1, 1, 100));
-        let queue = [(); 30].map(|()| story.submit(job(1, 1, 100).movable()));
-        let promises = story.promises(queue);
-        story.told();
-        let urgent = story.submit(job(1, 1, duration).movable().priority(1));
-        assert_eq!((story.starts([urgent]), story.promises([urgent])), ([start], [start + 60]));
-        assert_eq!(story.promises(queue), promises);
-        assert_eq!(story.starts(queue) == promises, start == 100);
-        assert!(story.told().iter().all(|&(.., is_broken)| !is_broken));
+        let mut schedule = flexible(1, 60);
+        schedule.submit(job(1, 1, 100));
+        let queue = [(); 30].map(|()| schedule.submit(job(1, 1, 100).movable()));
+        let promises = schedule.promises(queue);
+        schedule.take_job_changes();
+        let urgent = schedule.submit(job(1, 1, duration).movable().priority(1));
+        assert_eq!(
+            (schedule.starts([urgent]), schedule.promises([urgent])),
+            ([start], [start + 60])
+        );
+        assert_eq!(schedule.promises(queue), promises);
+        assert_eq!(schedule.starts(queue) == promises, start == 100);
+        assert!(schedule.take_job_changes().iter().all(|&(.., is_broken)| !is_broken));
     }
 }
 
 #[test]
 fn an_urgent_job_goes_behind_the_jobs_that_cannot_wait() {
-    let mut story = flexible(1, 50);
-    story.submit(job(1, 1, 100));
-    let fixed = story.submit(job(1, 1, 100));
-    let due = story.submit(job(1, 1, 100).movable().by(300));
-    let peer = story.submit(job(1, 1, 100).movable().priority(5));
-    let last = story.submit(job(1, 1, 100).movable());
-    let urgent = story.submit(job(1, 1, 10).priority(5));
-    assert_eq!(story.starts([fixed, due, peer, urgent, last]), [100, 200, 300, 400, 410]);
+    let mut schedule = flexible(1, 50);
+    schedule.submit(job(1, 1, 100));
+    let fixed = schedule.submit(job(1, 1, 100));
+    let due = schedule.submit(job(1, 1, 100).movable().by(300));
+    let peer = schedule.submit(job(1, 1, 100).movable().priority(5));
+    let last = schedule.submit(job(1, 1, 100).movable());
+    let urgent = schedule.submit(job(1, 1, 10).priority(5));
+    assert_eq!(schedule.starts([fixed, due, peer, urgent, last]), [100, 200, 300, 400, 410]);
 }
 
 #[test]
 fn a_deadline_is_judged_after_others_have_made_way() {
-    let mut story = flexible(1, 50);
-    story.submit(job(1, 1, 100));
-    let waiting = story.submit(job(1, 1, 100).movable());
-    story.told();
-    assert!(story.refusal(job(1, 1, 10).by(110)).contains("deadline"));
-    assert_eq!((story.told(), story.mesh.totals().jobs()), (vec![], 2));
-    let urgent = story.submit(job(1, 1, 10).by(110).priority(1));
-    assert_eq!(story.starts([urgent, waiting]), [100, 110]);
-    let told = [(ChangeKind::Moved, waiting, false), (ChangeKind::Submitted, urgent, false)];
-    assert_eq!(story.told(), told);
+    let mut schedule = flexible(1, 50);
+    schedule.submit(job(1, 1, 100));
+    let waiting = schedule.submit(job(1, 1, 100).movable());
+    schedule.take_job_changes();
+    assert!(schedule.refusal(job(1, 1, 10).by(110)).contains("deadline"));
+    assert_eq!((schedule.take_job_changes(), schedule.mesh.totals().jobs()), (vec![], 2));
+    let urgent = schedule.submit(job(1, 1, 10).by(110).priority(1));
+    assert_eq!(schedule.starts([urgent, waiting]), [100, 110]);
+    let take_job_changes =
+        [(ChangeKind::Moved, waiting, false), (ChangeKind::Submitted, urgent, false)];
+    assert_eq!(schedule.take_job_changes(), take_job_changes);
 }
 
 #[test]
 fn freed_room_is_kept_for_a_higher_priority_that_cannot_start_yet() {
     for (priority, expected) in [(0, [110, 10]), (1, [50, 60])] {
-        let mut story = flexible(2, 0);
-        story.submit(job(1, 1, 50));
-        let early = story.submit(job(1, 1, 500));
-        let wide = story.submit(job(2, 1, 10).movable().priority(priority).not_before(20));
-        let narrow = story.submit(job(1, 1, 100).movable().after_any(early));
-        story.advance(10);
-        story.finish(early);
-        assert_eq!(story.starts([wide, narrow]), expected);
+        let mut schedule = flexible(2, 0);
+        schedule.submit(job(1, 1, 50));
+        let early = schedule.submit(job(1, 1, 500));
+        let wide = schedule.submit(job(2, 1, 10).movable().priority(priority).not_before(20));
+        let narrow = schedule.submit(job(1, 1, 100).movable().after_any(early));
+        schedule.advance(10);
+        schedule.finish(early);
+        assert_eq!(schedule.starts([wide, narrow]), expected);
     }
 }
 
 #[test]
 fn a_pipeline_makes_way_as_a_whole() {
-    let mut story = flexible(1, 50);
-    story.submit(job(1, 1, 100));
-    let first = story.submit(job(1, 1, 10).movable());
-    let next = story.submit(job(1, 1, 10).movable().after(first));
-    let urgent = story.submit(job(1, 1, 30).priority(1));
-    assert_eq!(story.starts([urgent, first, next]), [100, 130, 140]);
+    let mut schedule = flexible(1, 50);
+    schedule.submit(job(1, 1, 100));
+    let first = schedule.submit(job(1, 1, 10).movable());
+    let next = schedule.submit(job(1, 1, 10).movable().after(first));
+    let urgent = schedule.submit(job(1, 1, 30).priority(1));
+    assert_eq!(schedule.starts([urgent, first, next]), [100, 130, 140]);
 }
 
 #[test]
 fn an_urgent_job_overtakes_the_jobs_that_fill_its_owners_limit() {
-    let mut story = flexible(4, 50);
-    story.limit(|limits| limits.max_processors_per_owner = Some(1));
-    story.submit(job(1, 1, 100).of("ada"));
-    let waiting = story.submit(job(1, 1, 100).movable().of("ada"));
-    let urgent = story.submit(job(1, 1, 10).of("ada").priority(1));
-    assert_eq!(story.starts([urgent, waiting]), [100, 110]);
+    let mut schedule = flexible(4, 50);
+    schedule.limit(|limits| limits.max_processors_per_owner = Some(1));
+    schedule.submit(job(1, 1, 100).of("ada"));
+    let waiting = schedule.submit(job(1, 1, 100).movable().of("ada"));
+    let urgent = schedule.submit(job(1, 1, 10).of("ada").priority(1));
+    assert_eq!(schedule.starts([urgent, waiting]), [100, 110]);
 }
 
-/// One processor, a job that runs until 1,000, and a queue too long to be pulled forward.
-fn long_queue() -> (Story, JobIndex, Vec<JobIndex>) {
-    let mut story = flexible(1, 0);
-    let running = story.submit(job(1, 1, 1_000));
-    let queue = (0..SHORT_QUEUE + 4).map(|_| story.submit(job(1, 1, 10).movable())).collect();
-    (story, running, queue)
+/// Builds one processor with a job that runs until 1,000, and a queue too long to be pulled
+/// forward.
+fn long_queue() -> (TestScheduler, JobIndex, Vec<JobIndex>) {
+    let mut schedule = flexible(1, 0);
+    let running = schedule.submit(job(1, 1, 1_000));
+    let queue = (0..SHORT_QUEUE + 4).map(|_| schedule.submit(job(1, 1, 10).movable())).collect();
+    (schedule, running, queue)
 }
 
 #[test]
 fn a_long_queue_leaves_no_processor_idle() {
-    let (mut story, running, queue) = long_queue();
-    story.finish(running);
-    assert_eq!(story.starts([queue[0], queue[1]]), [0, 1_010]);
-    story.advance(1_000);
+    let (mut schedule, running, queue) = long_queue();
+    schedule.finish(running);
+    assert_eq!(schedule.starts([queue[0], queue[1]]), [0, 1_010]);
+    schedule.advance(1_000);
     for (&index, start) in queue.iter().zip((0..).step_by(10)) {
-        assert_eq!(story.starts([index]), [start]);
+        assert_eq!(schedule.starts([index]), [start]);
     }
 }
 
 #[test]
 fn a_long_queue_is_offered_the_room_that_an_outage_leaves() {
-    let (mut story, _, queue) = long_queue();
-    story.take_out(OutageMode::Force, 0, Some(30));
-    assert_eq!(story.mesh.next_due(), Some(30));
-    story.advance(35);
-    assert_eq!(story.starts([queue[0]]), [30]);
+    let (mut schedule, _, queue) = long_queue();
+    schedule.add_outage(OutageMode::Force, 0, Some(30));
+    assert_eq!(schedule.mesh.next_due(), Some(30));
+    schedule.advance(35);
+    assert_eq!(schedule.starts([queue[0]]), [30]);
 }
 
 #[test]
 fn in_a_long_queue_a_job_follows_its_predecessor_forward() {
-    let (mut story, running, queue) = long_queue();
-    let next = story.submit(job(1, 1, 10).movable().after(queue[0]));
-    story.finish(running);
-    assert_eq!(story.starts([queue[0], next]), [0, 10]);
+    let (mut schedule, running, queue) = long_queue();
+    let next = schedule.submit(job(1, 1, 10).movable().after(queue[0]));
+    schedule.finish(running);
+    assert_eq!(schedule.starts([queue[0], next]), [0, 10]);
 }
 
 /// The queue is deep enough for the bounds on work to apply.
@@ -162,24 +171,34 @@ fn a_restart_changes_no_schedule_where_work_is_bounded() {
     let mut rng = Rng::with_seed(0);
     let mut draw =
         || job(rng.u32(1..=4), rng.u32(1..=4), rng.u64(1..200)).movable().priority(rng.i8(0..2));
-    let mut story = Story::on(8, 8);
+    let mut schedule = TestScheduler::on(8, 8);
     // Each `not_before` keeps a search short.
-    (0..1_100).for_each(|number| _ = story.submit(draw().not_before(number / 20 * 100)));
-    story.set(Settings { algorithm: Algorithm::Flexible, slack: 500, ..Settings::default() });
-    let mut mesh = story.mesh;
+    (0..1_100).for_each(|number| _ = schedule.submit(draw().not_before(number / 20 * 100)));
+    schedule.set(SchedulerSettings {
+        algorithm: Algorithm::Flexible,
+        slack: 500,
+        ..SchedulerSettings::default()
+    });
+    let mut mesh = schedule.mesh;
     mesh.take_changes();
     for now in [150, 300, 450] {
-        let (topology, jobs) = (*mesh.topology(), mesh.jobs().cloned());
-        let mut twin =
-            Scheduler::restore(topology, mesh.settings(), mesh.now(), mesh.totals(), jobs, [])
-                .unwrap();
+        let (topology, jobs) = (mesh.topology().clone(), mesh.jobs().cloned());
+        let mut twin = Scheduler::restore(
+            topology,
+            mesh.settings().clone(),
+            mesh.now(),
+            mesh.totals(),
+            jobs,
+            [],
+        )
+        .unwrap();
         let request = draw();
         let [changes, of_the_twin] = [&mut mesh, &mut twin].map(|mesh| {
             mesh.advance(now).unwrap();
             let running = mesh.jobs().filter(|job| job.start <= now);
             let freeing_most = running.max_by_key(|job| job.areas.processors() * (job.end - now));
             mesh.cancel(freeing_most.unwrap().index, Report::default()).unwrap();
-            mesh.submit(&request, &[]).unwrap();
+            mesh.submit(&request).unwrap();
             mesh.take_changes()
         });
         assert_eq!(changes, of_the_twin);

@@ -1,6 +1,7 @@
-//! The scheduler, through its calls. `cases`, `refusals` and `flat` use the library's interface,
-//! and the rest the model that the service uses.
+//! Tests of the scheduler through its public calls. `cases`, `refusals` and `flat` use the flat
+//! types of `mesh`, and the other modules use those of `scheduling`.
 
+mod builders;
 mod cases;
 mod dependencies;
 mod drains;
@@ -13,5 +14,4 @@ mod histories;
 mod limits;
 mod promises;
 mod refusals;
-mod story;
 mod waits;

@@ -66,7 +66,7 @@ fn waiting_jobs_and_outages_are_limited() {
     submit(&mut mesh, [job(1, 1, 10)]);
 
     let at = |start| outage(Some(start), Some(start + 1), false);
-    // The latest first, which is the quickest to check against the others.
+    // Add the latest outage first, because that order is the fastest to check against the others.
     for start in (100..).take(MAX_OUTAGES).collect::<Vec<_>>().into_iter().rev() {
         mesh.add_outage(&at(start)).unwrap();
     }

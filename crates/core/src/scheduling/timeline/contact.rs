@@ -1,8 +1,8 @@
-//! The choice among places that are free at the same start.
+//! Chooses among the places that are free at the same start.
 //!
-//! A job's border is exposed where it lies against neither a wall nor another reservation. The less
-//! is exposed, summed over the job's time, the less the job breaks up the room that is left. This
-//! favours corners, neighbours that stay as long as the job does, and compact shapes.
+//! A job's border is *exposed* where it touches neither a wall nor another reservation. The less
+//! border is exposed, summed over the job's duration, the less the job fragments the remaining
+//! room. This favours corners, neighbours that stay as long as the job does, and compact shapes.
 
 use std::ops::Range;
 
@@ -12,9 +12,9 @@ use super::{Block, steps};
 use crate::scheduling::topology::{MAX_PROCESSORS, Region, Topology};
 use crate::scheduling::{MAX_DURATION, Millis};
 
-/// What a processor costs, in units of exposed border: a job takes spare ones only for a much
-/// better fit. Replaying the logs of `docs/figures.md`, anything from 8 to 32 does equally well,
-/// and 4 or less does worse.
+/// The cost of one processor, in units of exposed border, so that a job takes spare processors only
+/// for a much better fit. On the logs of `docs/figures.md`, anything from 8 to 32 does equally
+/// well, and 4 or less does worse.
 const BORDER_PER_PROCESSOR: i64 = 8;
 
 /// The most pairs of a place and a neighbour that one choice compares: under a millisecond's work.
@@ -26,8 +26,8 @@ const _: () = assert!(
     "the cost of a place must fit an `i64`, with all six faces of every processor exposed"
 );
 
-/// The first of the places that cost the least, if any of the boxes fits. `neighbours` are the
-/// blocks that meet `time`.
+/// Returns the first of the cheapest places, or `None` if no box fits. `neighbours` are the blocks
+/// that overlap `time`.
 pub fn best_place<R: Row>(
     free: &Grid<R>,
     boxes: &[[u32; 3]],
@@ -40,16 +40,17 @@ pub fn best_place<R: Row>(
     let mut places_left = 1 + MAX_PAIRS / (1 + pairs_per_place);
     let mut best: Option<(i64, Region)> = None;
     for &size in boxes {
-        let processors = BORDER_PER_PROCESSOR * i64::from(size.iter().product::<u32>());
-        // The boxes only grow, so none is better from here on even with no border exposed.
-        if places_left == 0 || best.is_some_and(|(cost, _)| cost <= processors * duration) {
+        let processor_cost = BORDER_PER_PROCESSOR * i64::from(size.iter().product::<u32>());
+        // The remaining boxes are at least this large, so they cannot be cheaper even with no
+        // border exposed.
+        if places_left == 0 || best.is_some_and(|(cost, _)| cost <= processor_cost * duration) {
             break;
         }
         for place in free.corners(size, steps).into_iter().take(places_left) {
             places_left -= 1;
             *steps += steps::PAIR * pairs_per_place as u64;
             let covered = neighbours.iter().map(|block| contact(&place, time, block, mesh));
-            let cost = (processors + border_off_walls(&place, mesh)) * duration
+            let cost = (processor_cost + border_off_walls(&place, mesh)) * duration
                 - covered.fold(0, i64::saturating_add);
             if best.is_none_or(|(least, _)| cost < least) {
                 best = Some((cost, place));
@@ -71,17 +72,18 @@ fn border_off_walls(place: &Region, mesh: &Topology) -> i64 {
     (0..3).map(across).sum()
 }
 
-/// The border that a place shares with a block, times how long they share it.
+/// Returns the border that a place shares with a block, multiplied by how long they share it.
 fn contact(place: &Region, time: &Range<Millis>, block: &Block, mesh: &Topology) -> i64 {
     let border: u32 = block.areas.iter().map(|area| shared_border(place, area, mesh)).sum();
     i64::from(border) * (block.end.min(time.end) - block.start.max(time.start)) as i64
 }
 
-/// Two regions that do not overlap share a border if they touch on one axis and overlap on the rest.
+/// Returns the border between two regions that do not overlap. They have one if they touch on one
+/// axis and overlap on the other two.
 fn shared_border(a: &Region, b: &Region, mesh: &Topology) -> u32 {
     let (mut border, mut touched) = (1, false);
     for axis in 0..3 {
-        let shared = mesh.shared(a, b, axis);
+        let shared = mesh.shared_length(a, b, axis);
         if shared > 0 {
             border *= shared;
             continue;

@@ -1,4 +1,4 @@
-//! Whether one job still fits, while processors are taken away.
+//! Tracks whether one job still fits while processors are taken away.
 
 use super::grid::Grid;
 use super::row::Row;
@@ -13,15 +13,16 @@ pub struct Fit<'a, R> {
 
 #[derive(Clone, Copy)]
 enum Evidence<'a> {
-    /// The first place where the first of the boxes that may still fit does. Room is only ever
-    /// taken away, so nothing is searched until that place is hit, and then only what follows it.
+    /// The first box that may still fit, and its first possible place. Room is only ever taken
+    /// away, so no search is needed until that place is hit, and then only later places are
+    /// searched.
     Place { boxes: &'a [[u32; 3]], position: [u32; 3] },
     /// How many more processors are free than a scattered job needs.
     Surplus(u32),
 }
 
 impl<'a, R: Row> Fit<'a, R> {
-    /// A job on an empty mesh, which its shapes fit.
+    /// Starts with an empty mesh, which the shapes must fit.
     pub fn new(mesh: &'a Topology, shapes: &'a Shapes) -> Self {
         let evidence = match shapes {
             Shapes::Boxes(boxes) => Evidence::Place { boxes, position: [0; 3] },
@@ -30,13 +31,14 @@ impl<'a, R: Row> Fit<'a, R> {
         Self { free: Grid::new(mesh), evidence }
     }
 
-    /// Like `clone_from`, which when derived would allocate.
+    /// Copies `other` without allocating, which a derived `clone_from` would do.
     pub fn reset_to(&mut self, other: &Self) {
         self.free.reset_to(&other.free);
         self.evidence = other.evidence;
     }
 
-    /// Takes regions away, and says whether the job still fits. If not, only a reset may follow.
+    /// Takes regions away, and returns whether the job still fits. After `false`, the value must be
+    /// reset before it is used again.
     pub fn take(&mut self, areas: &[Region], steps: &mut u64) -> bool {
         match &mut self.evidence {
             Evidence::Place { boxes, position } => {

@@ -10,7 +10,7 @@ use crate::scheduling::topology::{Region, Topology};
 #[derive(Clone)]
 pub struct Grid<'a, R> {
     mesh: &'a Topology,
-    /// By z, and then by y.
+    /// The rows, ordered by z and then by y.
     rows: Vec<R>,
 }
 
@@ -25,12 +25,12 @@ impl<'a, R: Row> Grid<'a, R> {
         self.mesh
     }
 
-    /// Like `clone_from`, which when derived would allocate.
+    /// Copies `other` without allocating, which a derived `clone_from` would do.
     pub fn reset_to(&mut self, other: &Self) {
         self.rows.clone_from(&other.rows);
     }
 
-    /// Makes those processors free whose bits are set. They are counted along x, then y, then z.
+    /// Makes exactly those processors free whose bits are set. Bits count along x, then y, then z.
     pub fn reset_to_bits(&mut self, free: &[u64], steps: &mut u64) {
         let width = self.mesh.size()[0];
         for (row, index) in self.rows.iter_mut().zip(0..) {
@@ -45,7 +45,7 @@ impl<'a, R: Row> Grid<'a, R> {
         *steps += u64::from(area.size[1] * area.size[2]) / steps::ROWS_WRITTEN_PER_STEP;
     }
 
-    /// Marks a region as taken, and says how many of its processors were free.
+    /// Marks a region as taken, and returns how many of its processors were free.
     pub fn take_and_count(&mut self, area: &Region, steps: &mut u64) -> u32 {
         let mut taken = 0;
         self.change_rows(area, |row, columns| {
@@ -68,30 +68,32 @@ impl<'a, R: Row> Grid<'a, R> {
         });
     }
 
-    /// The side on an axis, if a box of this size can pass its end. One that fills a ring is the
-    /// same wherever it starts, so it starts at 0.
-    fn ring(&self, size: [u32; 3], axis: usize) -> Option<u32> {
+    /// Returns the length of the ring on an axis, if a box of this size can wrap around it. A box
+    /// that fills a ring is the same wherever it starts, so it starts at 0 and does not wrap.
+    fn ring_length(&self, size: [u32; 3], axis: usize) -> Option<u32> {
         let side = self.mesh.size()[axis];
         (self.mesh.is_ring(axis) && size[axis] < side).then_some(side)
     }
 
     /// How many positions a box of this size can have along an axis.
     fn positions(&self, size: [u32; 3], axis: usize) -> u32 {
-        self.ring(size, axis).unwrap_or(self.mesh.size()[axis] - size[axis] + 1)
+        self.ring_length(size, axis).unwrap_or(self.mesh.size()[axis] - size[axis] + 1)
     }
 
-    /// The rows at a z, which may be past the end of a ring.
+    /// Returns the rows at `z`, which may be past the end of a ring.
     fn plane(&self, z: u32) -> &[R] {
         let [_, height, depth] = self.mesh.size();
         &self.rows[(wrapped(z, depth) * height) as usize..][..height as usize]
     }
 
-    /// The first position, by z, y and x, where a box fits. None before `from` does.
+    /// Returns the first position, by z, y and x, at which a box fits. The caller knows that the
+    /// box fits at no position before `from`.
     ///
-    /// It reads a box's planes from the far side, so that one with no room is jumped over.
+    /// A box's planes are read from the far side, so that a plane with no room can be skipped.
     pub fn first_place(&self, size: [u32; 3], from: [u32; 3], steps: &mut u64) -> Option<[u32; 3]> {
         let depth = size[2];
-        // A jump over several planes is right only if all their rows were tried.
+        // Skipping several planes is correct only if all their rows were tried, so a deep box
+        // starts at row 0.
         let (mut y, mut z) = (if depth == 1 { from[1] } else { 0 }, from[2]);
         while z < self.positions(size, 2) {
             let mut nearest = z + depth - 1;
@@ -111,7 +113,8 @@ impl<'a, R: Row> Grid<'a, R> {
         None
     }
 
-    /// The same in one plane, where a row with no room is jumped over.
+    /// Returns the first x and y, from row `y` on, at which a box fits in one plane. Rows are read
+    /// from the far side, so that a row with no room can be skipped.
     fn first_in_plane(
         &self,
         plane: &[R],
@@ -119,7 +122,7 @@ impl<'a, R: Row> Grid<'a, R> {
         mut y: u32,
         steps: &mut u64,
     ) -> Option<[u32; 2]> {
-        let ([width, height, _], ring) = (size, self.ring(size, 0));
+        let ([width, height, _], ring) = (size, self.ring_length(size, 0));
         let row = |y| &plane[wrapped(y, plane.len() as u32) as usize];
         let positions = self.positions(size, 1);
         while y < positions {
@@ -133,7 +136,8 @@ impl<'a, R: Row> Grid<'a, R> {
                 }
                 nearest -= 1;
                 *steps += 1;
-                // Rows come in stretches of equal ones, so most take nothing more away.
+                // Neighbouring rows are often equal, so recompute the starts only if this row
+                // removes something.
                 let narrowed = common.and(row(nearest));
                 if narrowed != common {
                     *steps += steps::RUN_TEST;
@@ -145,8 +149,9 @@ impl<'a, R: Row> Grid<'a, R> {
         None
     }
 
-    /// The places, by z, y and x, where a box fits and on each axis cannot slide one way or the
-    /// other. The ends of a ring's numbering count as stops, so an empty ring has corners too.
+    /// Returns the places, by z, y and x, at which a box fits and on each axis is blocked in at
+    /// least one direction. The ends of a ring's numbering count as blocking, so an empty ring has
+    /// corners too.
     pub fn corners(&self, size: [u32; 3], steps: &mut u64) -> Vec<Region> {
         let mut corners = Vec::new();
         if self.first_place(size, [0; 3], steps).is_none() {
@@ -156,34 +161,35 @@ impl<'a, R: Row> Grid<'a, R> {
         let [height, depth] = [1, 2].map(|axis| self.positions(size, axis));
         let row = |y: u32, z: u32| &places[(z * self.mesh.size()[1] + y) as usize];
         for (y, z) in (0..depth).flat_map(|z| (0..height).map(move |y| (y, z))) {
-            let mut stopped = row(y, z).run_ends();
-            if stopped.is_empty() {
+            let mut blocked = row(y, z).run_ends();
+            if blocked.is_empty() {
                 continue;
             }
             if 0 < y && y + 1 < height {
-                stopped.remove(&row(y - 1, z).and(row(y + 1, z)));
+                blocked.remove(&row(y - 1, z).and(row(y + 1, z)));
             }
             if 0 < z && z + 1 < depth {
-                stopped.remove(&row(y, z - 1).and(row(y, z + 1)));
+                blocked.remove(&row(y, z - 1).and(row(y, z + 1)));
             }
-            let xs = stopped.into_runs().flatten();
+            let xs = blocked.into_runs().flatten();
             corners.extend(xs.map(|x| Region { position: [x, y, z], size }));
         }
         corners
     }
 
-    /// For each row, the x at which a box fits if it starts in that row. Rows at which it would
-    /// pass an open end hold nothing of use.
+    /// Returns for each row the x at which a box fits if it starts in that row. The result is
+    /// meaningless for rows in which the box would cross an open edge.
     fn places(&self, size: [u32; 3], steps: &mut u64) -> Vec<R> {
         let height = self.mesh.size()[1] as usize;
         let mut places = self.rows.clone();
         let mut ahead = Vec::new();
-        // Within a plane a step in y is one row, and within the whole a step in z is one plane.
-        for (axis, whole, stride) in [(1, height, 1), (2, places.len(), height)] {
+        // A step in y moves one row within a plane, and a step in z moves one plane within the
+        // mesh.
+        for (axis, period, stride) in [(1, height, 1), (2, places.len(), height)] {
             for step in doublings(size[axis]).map(|step| step as usize * stride) {
                 ahead.clone_from(&places);
-                for (rows, ahead) in places.chunks_mut(whole).zip(ahead.chunks(whole)) {
-                    let (before, after) = rows.split_at_mut(whole - step);
+                for (rows, ahead) in places.chunks_mut(period).zip(ahead.chunks(period)) {
+                    let (before, after) = rows.split_at_mut(period - step);
                     for (rows, ahead) in [(before, &ahead[step..]), (after, ahead)] {
                         rows.iter_mut().zip(ahead).for_each(|(row, next)| *row = row.and(next));
                     }
@@ -191,7 +197,7 @@ impl<'a, R: Row> Grid<'a, R> {
                 *steps += places.len() as u64 / steps::ROWS_WRITTEN_PER_STEP;
             }
         }
-        let ring = self.ring(size, 0);
+        let ring = self.ring_length(size, 0);
         for row in places.iter_mut().filter(|row| !row.is_empty()) {
             *row = row.run_starts(size[0], ring);
         }
@@ -199,7 +205,8 @@ impl<'a, R: Row> Grid<'a, R> {
         places
     }
 
-    /// The free processors as boxes that do not overlap, each grown along x, then y, then z.
+    /// Splits the free processors into boxes that do not overlap, each grown along x, then y, then
+    /// z.
     pub fn into_fragments(mut self, steps: &mut u64) -> Vec<Region> {
         let [_, height, depth] = self.mesh.size();
         let mut fragments = Vec::new();
@@ -224,7 +231,7 @@ impl<'a, R: Row> Grid<'a, R> {
     }
 }
 
-/// A position below twice the side, modulo the side, without dividing.
+/// Returns a position modulo the side, without dividing. The position must be below twice the side.
 fn wrapped(position: u32, side: u32) -> u32 {
     if position < side { position } else { position - side }
 }

@@ -1,4 +1,4 @@
-//! Who holds which processors when, and the search for room among them.
+//! The timeline: which job or outage holds which processors when, and the search for free room.
 //!
 //! [`search`] finds the earliest start with the [`profile`] or the [`sweep`], and then chooses the
 //! processors: a box by its [`contact`] with its neighbours, or any that [`scatter`] picks.
@@ -24,6 +24,7 @@ use super::Millis;
 use super::model::{JobIndex, OutageIndex};
 use super::topology::{Areas, Region, Topology};
 
+/// The job or the outage that a block belongs to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Holder {
     Job(JobIndex),
@@ -49,17 +50,18 @@ pub struct Block {
 }
 
 impl Block {
-    /// A total order, so that a search does not depend on the order in which blocks were added.
+    /// Returns the sort key. It is unique, so that a search does not depend on the order in which
+    /// blocks were added.
     fn key(&self) -> (Millis, Holder) {
         (self.start, self.holder)
     }
 }
 
-/// The blocks that have not ended. A holder has at most one.
+/// The blocks that have not ended. Each holder has at most one block.
 #[derive(Clone, Debug)]
 pub struct Timeline {
     topology: Topology,
-    /// By start.
+    /// The blocks, sorted by start.
     blocks: Vec<Block>,
     starts: BTreeMap<Holder, Millis>,
     profile: Option<Profile>,
@@ -69,7 +71,7 @@ impl Timeline {
     pub fn new(topology: Topology, mut blocks: Vec<Block>) -> Self {
         blocks.sort_unstable_by_key(Block::key);
         let starts = blocks.iter().map(|block| (block.holder, block.start)).collect();
-        Self { topology, profile: Profile::new(topology, &blocks), starts, blocks }
+        Self { profile: Profile::new(&topology, &blocks), topology, starts, blocks }
     }
 
     pub fn topology(&self) -> &Topology {
@@ -92,7 +94,7 @@ impl Timeline {
         }
     }
 
-    /// Removes the blocks that `keep` refuses, in one pass.
+    /// Removes the blocks for which `keep` is false, in one pass.
     pub fn retain(&mut self, mut keep: impl FnMut(&Block) -> bool) {
         self.remove_among(0..self.blocks.len(), |block| !keep(block));
     }
@@ -102,8 +104,12 @@ impl Timeline {
         self.remove_among(0..self.begun_before(now + 1).len(), |block| block.end <= now);
     }
 
-    fn remove_among(&mut self, indexes: Range<usize>, mut goes: impl FnMut(&Block) -> bool) {
-        for block in self.blocks.extract_if(indexes, |block| goes(block)) {
+    fn remove_among(
+        &mut self,
+        indexes: Range<usize>,
+        mut should_remove: impl FnMut(&Block) -> bool,
+    ) {
+        for block in self.blocks.extract_if(indexes, |block| should_remove(block)) {
             self.starts.remove(&block.holder);
             if let Some(profile) = &mut self.profile {
                 profile.flip(&block);
@@ -111,7 +117,7 @@ impl Timeline {
         }
     }
 
-    /// The work of moving one job, which shifts the blocks that follow its own.
+    /// Returns the cost of moving one job, which shifts the later blocks in the list.
     pub fn steps_per_change(&self) -> u64 {
         steps::MOVE + self.blocks.len() as u64 / steps::BLOCKS_PASSED_PER_STEP
     }
@@ -121,12 +127,12 @@ impl Timeline {
         self.blocks.get(self.blocks.binary_search_by_key(&key, Block::key).ok()?)
     }
 
-    /// The blocks that hold some of these regions during some of a time, by start.
+    /// Returns the blocks that overlap both these regions and `time`, in order of start.
     pub fn clashes(&self, areas: &[Region], time: Range<Millis>) -> impl Iterator<Item = &Block> {
         self.during(time).filter(move |block| self.topology.any_overlap(&block.areas, areas))
     }
 
-    /// The blocks that hold anything during some of a time, by start.
+    /// Returns the blocks that overlap `time`, in order of start.
     pub fn during(&self, time: Range<Millis>) -> impl Iterator<Item = &Block> {
         self.begun_before(time.end).iter().filter(move |block| block.end > time.start)
     }
@@ -149,7 +155,7 @@ impl Timeline {
             let clashes = self.clashes(&block.areas, block.start..block.end);
             assert_eq!(clashes.filter(is_job).count(), 1, "{block:?}");
         }
-        let rebuilt = Self::new(self.topology, self.blocks.clone());
+        let rebuilt = Self::new(self.topology.clone(), self.blocks.clone());
         assert_eq!((&self.starts, self.starts.len()), (&rebuilt.starts, self.blocks.len()));
         assert_eq!(self.profile, rebuilt.profile);
     }

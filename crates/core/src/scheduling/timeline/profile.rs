@@ -1,12 +1,12 @@
 //! The availability profile: for each interval of time, a bitmap of the processors that are free.
 //!
-//! It only saves time. Passing over starts that have no room costs a few instructions an interval
-//! here, where the sweep handles every block row by row. A large mesh has no profile, since a
-//! bitmap for each of a long queue's intervals would take hundreds of megabytes.
+//! The profile only makes searches faster. With it, skipping an interval that has no room takes a
+//! few instructions, whereas the sweep handles every block row by row. A large mesh has no profile,
+//! since a bitmap for each interval of a long queue would take hundreds of megabytes.
 //!
-//! A block flips its processors' bits, and flips them back when it is removed. So the profile
-//! depends on the blocks alone, and not on their order. Where blocks overlap, as outages may, a
-//! processor can show as free that is not: a start that the profile finds is checked afterwards.
+//! A block flips its processors' bits, and flips them back when it is removed. So the profile does
+//! not depend on the order of the blocks. Where blocks overlap, as outages may, a taken processor
+//! can show as free, so every start that the profile finds is checked afterwards.
 
 use std::collections::BTreeMap;
 
@@ -14,11 +14,12 @@ use super::{Block, Search, steps};
 use crate::scheduling::Millis;
 use crate::scheduling::topology::{Region, Topology};
 
-/// With this many, an interval takes 512 bytes, and 20,000 waiting jobs take at most 20 MB.
+/// The largest mesh that has a profile. At this size an interval takes 512 bytes, and 20,000
+/// waiting jobs take at most 20 MB.
 const MAX_PROCESSORS: u32 = 4_096;
 
-/// A search gives up, and leaves the rest to the sweep, when it has read each interval this many
-/// times over. Only contrived schedules come near it: the logs of `docs/figures.md` need 1 to 3.
+/// A search hands over to the sweep when it has read this many times as many intervals as there
+/// are. Only contrived schedules come near that: the logs of `docs/figures.md` need 1 to 3.
 const MAX_REREADS: usize = 32;
 
 /// Bitmaps are handled in pieces of a fixed size, for which the compiler uses vector instructions.
@@ -28,7 +29,7 @@ const CHUNK_BITS: u32 = 8 * u64::BITS;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Profile {
     mesh: Topology,
-    /// The first starts at 0, each lasts until the next, and no two neighbours are the same.
+    /// The first interval starts at 0, each lasts until the next, and neighbouring bitmaps differ.
     intervals: Vec<Interval>,
 }
 
@@ -39,17 +40,17 @@ struct Interval {
 }
 
 impl Profile {
-    /// The profile of these blocks, unless the mesh is too large to have one.
-    pub fn new(mesh: Topology, blocks: &[Block]) -> Option<Self> {
+    /// Builds the profile of these blocks. Returns `None` if the mesh is too large.
+    pub fn new(mesh: &Topology, blocks: &[Block]) -> Option<Self> {
         if mesh.processors() > MAX_PROCESSORS {
             return None;
         }
-        let whole = bitmap(&mesh, &[Region { position: [0; 3], size: mesh.size() }]);
+        let whole = bitmap(mesh, &[Region { position: [0; 3], size: mesh.size() }]);
         let mut flips = BTreeMap::from([(0, whole)]);
         for block in blocks {
-            let held = bitmap(&mesh, &block.areas);
+            let held = bitmap(mesh, &block.areas);
             for time in [block.start, block.end] {
-                flip(flips.entry(time).or_insert_with(|| bitmap(&mesh, &[])), &held);
+                flip(flips.entry(time).or_insert_with(|| bitmap(mesh, &[])), &held);
             }
         }
         let mut intervals: Vec<Interval> = Vec::new();
@@ -60,7 +61,7 @@ impl Profile {
             intervals.push(Interval { start, free });
         }
         intervals.dedup_by(|later, earlier| later.free == earlier.free);
-        Some(Self { mesh, intervals })
+        Some(Self { mesh: mesh.clone(), intervals })
     }
 
     /// Adds a block, or removes one that was added.
@@ -93,11 +94,13 @@ impl Profile {
         index + 1
     }
 
-    /// A start of the search before which none has room, or `None` if none has.
+    /// Returns a lower bound on the first start that has room, or `None` if no start of the search
+    /// has room.
     ///
-    /// For a start, it intersects the intervals that the job would cross, the last first. If one
-    /// leaves too little, no start in or before it can do, and it jumps past that one. `fits` is
-    /// asked about a bitmap only when the whole intersection has enough processors.
+    /// For each candidate start, this intersects the bitmaps of the intervals that the job would
+    /// cover, from the last to the first. If an interval leaves too few processors, no start up to
+    /// that interval's end can work, so the search skips past it. `fits` is called only when the
+    /// whole intersection has enough processors.
     pub fn first_possible(
         &self,
         search: &Search,
@@ -112,7 +115,7 @@ impl Profile {
         let mut start = search.starts.start;
         let (mut first, mut end) = (self.index_at(start), 0);
         let mut common = vec![Chunk::default(); chunks];
-        // Each different intersection so far, and the interval that made it.
+        // Each distinct intersection so far, and the index of the interval that produced it.
         let (mut bitmaps, mut made_by) = (Vec::with_capacity(16 * chunks), Vec::with_capacity(16));
         while start < search.starts.end {
             let crossed = |interval: &&Interval| interval.start < start + search.duration;
@@ -124,22 +127,23 @@ impl Profile {
             common.fill([u64::MAX; 8]);
             bitmaps.clear();
             made_by.clear();
-            let too_few = (first..end).rev().find(|&index| {
+            let too_full_interval = (first..end).rev().find(|&index| {
                 let Interval { start: from, free } = &self.intervals[index];
-                let own = ignored.as_ref().filter(|(time, _)| time.contains(&start.max(*from)));
-                if !narrow(&mut common, free, own.map(|(_, held)| &**held)) {
+                let ignored_part =
+                    ignored.as_ref().filter(|(time, _)| time.contains(&start.max(*from)));
+                if !narrow(&mut common, free, ignored_part.map(|(_, held)| &**held)) {
                     return false;
                 }
                 bitmaps.extend_from_slice(&common);
                 made_by.push(index);
                 common.as_flattened().iter().map(|word| word.count_ones()).sum::<u32>() < needed
             });
-            let read = end - too_few.unwrap_or(first);
+            let read = end - too_full_interval.unwrap_or(first);
             reads_left = reads_left.saturating_sub(read);
             *steps +=
                 steps::BLOCK + steps::PROFILE_CHUNK * ((read + made_by.len()) * chunks) as u64;
 
-            let blocking = match too_few {
+            let blocking = match too_full_interval {
                 Some(index) => index,
                 None if made_by.is_empty() || fits(common.as_flattened(), steps) => {
                     return Some(start);
@@ -160,8 +164,10 @@ impl Profile {
             let (from, until) =
                 (self.intervals[blocking].start, self.intervals.get(blocking + 1)?.start);
             (first, start) = match &ignored {
-                Some((own, _)) if start.max(from) < own.start && own.start < until => {
-                    (blocking, own.start)
+                Some((ignored_part, _))
+                    if start.max(from) < ignored_part.start && ignored_part.start < until =>
+                {
+                    (blocking, ignored_part.start)
                 }
                 _ => (blocking + 1, until),
             };
@@ -170,7 +176,8 @@ impl Profile {
     }
 }
 
-/// Bit x + width × (y + height × z) is set for each processor of these regions.
+/// Returns a bitmap in which bit x + width × (y + height × z) is set for each processor of these
+/// regions.
 fn bitmap(mesh: &Topology, areas: &[Region]) -> Box<[Chunk]> {
     let [width, height, _] = mesh.size();
     let mut chunks = vec![Chunk::default(); mesh.processors().div_ceil(CHUNK_BITS) as usize];
@@ -199,7 +206,8 @@ fn flip(bitmap: &mut [Chunk], bits: &[Chunk]) {
     }
 }
 
-/// Keeps in `common` what is in `free` or in `also_free`, and says whether that lost any.
+/// Keeps in `common` only the bits that are in `free` or in `also_free`. Returns whether any bit
+/// was cleared.
 fn narrow(common: &mut [Chunk], free: &[Chunk], also_free: Option<&[Chunk]>) -> bool {
     let mut lost = 0;
     for (index, (chunk, free)) in common.iter_mut().zip(free).enumerate() {

@@ -1,14 +1,15 @@
-//! The choice of processors for a scattered job.
+//! Chooses the processors of a scattered job.
 
 use std::cmp::Reverse;
 
 use crate::scheduling::topology::{Areas, MAX_AREAS, Region, Topology};
 
-/// Exactly `count` processors of these free boxes, unless they have too few or it would take more
-/// than [`MAX_AREAS`] regions.
+/// Chooses exactly `count` processors from these free boxes. Returns `None` if the boxes have too
+/// few, or if the job would need more than [`MAX_AREAS`] regions.
 ///
-/// The job goes into the smallest box that holds all of it, which leaves large ones for jobs that
-/// need them. If none does, it takes the largest and then those nearest to that one.
+/// The job goes into the smallest box that holds all of it, which leaves large boxes for jobs that
+/// need them. If no box is large enough, the job takes the largest box and then the boxes nearest
+/// to it.
 pub fn choose(mut fragments: Vec<Region>, count: u32, mesh: &Topology) -> Option<Areas> {
     let count = u64::from(count);
     let holding = fragments.iter().filter(|fragment| fragment.processors() >= count);
@@ -22,7 +23,7 @@ pub fn choose(mut fragments: Vec<Region>, count: u32, mesh: &Topology) -> Option
     fill(&by_distance, count).or_else(|| fill(&fragments, count))
 }
 
-/// Takes the fragments in order, and of the last only what is needed.
+/// Takes the fragments in order, and only as much of the last fragment as is needed.
 fn fill(fragments: &[Region], mut count: u64) -> Option<Areas> {
     let mut regions = Vec::new();
     for &fragment in fragments.iter().take(MAX_AREAS) {
@@ -36,8 +37,8 @@ fn fill(fragments: &[Region], mut count: u64) -> Option<Areas> {
     None
 }
 
-/// Adds `count` processors from the first corner of a box that has them, as at most three regions:
-/// a box that is as near a cube as there is room for, and part of one more layer on it.
+/// Takes `count` processors from the first corner of the box `within`, as at most three regions: a
+/// box that is as near a cube as there is room for, and part of one more layer on that box.
 fn take_corner(within: Region, count: u64, regions: &mut Vec<Region>) {
     let mut taken = Region { size: [1; 3], ..within };
     let can_grow = |taken: Region| (0..3).filter(move |&axis| taken.size[axis] < within.size[axis]);

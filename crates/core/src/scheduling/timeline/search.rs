@@ -10,7 +10,7 @@ use super::{Block, Holder, Timeline, contact, scatter, steps};
 use crate::scheduling::topology::{Areas, Region, Shapes};
 use crate::scheduling::{MAX_SIDE, MAX_TIME, Millis};
 
-/// The room that is looked for.
+/// The room that a search looks for.
 #[derive(Clone)]
 pub struct Search<'a> {
     pub shapes: &'a Shapes,
@@ -21,7 +21,7 @@ pub struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    /// Room at any start from `from` on.
+    /// Creates a search for room at any start from `from` on.
     pub fn new(shapes: &'a Shapes, duration: Millis, from: Millis) -> Self {
         Self { shapes, duration, starts: from..MAX_TIME - duration + 1, ignoring: None }
     }
@@ -31,14 +31,15 @@ impl<'a> Search<'a> {
     }
 }
 
-/// Room that was found.
+/// The processors and the start that a search has found.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Slot {
     pub areas: Areas,
     pub start: Millis,
 }
 
-/// Calls a method that is generic over [`Row`] with the quickest row for the timeline's mesh.
+/// Calls a method that is generic over [`Row`], with the fastest type of row for the timeline's
+/// mesh.
 macro_rules! with_row {
     ($timeline:ident.$method:ident($($argument:expr),*)) => {
         match $timeline.topology.size()[0] {
@@ -50,18 +51,19 @@ macro_rules! with_row {
 }
 
 impl Timeline {
-    /// The best place at the earliest start. Adds the work it took to `steps`.
+    /// Returns the best place at the earliest start, and adds the work done to `steps`.
     pub fn earliest(&self, search: &Search, steps: &mut u64) -> Option<Slot> {
         with_row!(self.earliest_with(search, steps))
     }
 
-    /// Room for several jobs side by side, at the earliest start that has room for the first: one
-    /// search serves as many of `others` as fit, in order. They get the first place that fits.
+    /// Finds the earliest start with room for the job of `search`, and places as many of `others`
+    /// beside it as fit, in order. Each job gets the first place that fits.
     pub fn earliest_level(&self, search: &Search, others: &[Shapes], steps: &mut u64) -> Vec<Slot> {
         with_row!(self.earliest_level_with(search, others, steps))
     }
 
-    /// Whether a job may fit on the processors that are free at one moment. If not, it does not.
+    /// Whether a job may fit on the processors that are free at one moment. `false` is certain, but
+    /// `true` is not.
     pub fn may_fit_at(&self, shapes: &Shapes, at: Millis, steps: &mut u64) -> bool {
         let search = Search { shapes, duration: 1, starts: at..at + 1, ignoring: None };
         match self.profile {
@@ -70,7 +72,7 @@ impl Timeline {
         }
     }
 
-    /// The earliest start if only the blocks that `stays` accepts were there.
+    /// Returns the earliest start, counting only the blocks for which `stays` is true.
     pub fn first_start_among(
         &self,
         search: &Search,
@@ -102,8 +104,8 @@ impl Timeline {
                 return Some(slot);
             }
         }
-        // Only a scattered job goes round again, when the room is in too many pieces. Passing twice
-        // as many ends each time bounds the work.
+        // The loop repeats only for a scattered job whose room is in too many pieces. Skipping
+        // twice as many block ends each time bounds the work.
         let mut ends_to_pass = 1;
         loop {
             let start = Sweep::first_start::<R>(&self.topology, &self.blocks, search, from, steps)?;
@@ -147,7 +149,7 @@ impl Timeline {
         start: Millis,
         steps: &mut u64,
     ) -> Option<Slot> {
-        let free = self.free_of::<R>(neighbours, steps);
+        let free = self.free_without::<R>(neighbours, steps);
         let areas = match search.shapes {
             Shapes::Boxes(boxes) => {
                 let time = search.time_from(start);
@@ -160,14 +162,14 @@ impl Timeline {
         Some(Slot { areas, start })
     }
 
-    /// The blocks that meet the job's time if it has this start.
+    /// Returns the blocks that overlap the job's time if it has this start.
     fn neighbours(&self, search: &Search, start: Millis, steps: &mut u64) -> Vec<&Block> {
         let time = search.time_from(start);
         *steps += self.begun_before(time.end).len() as u64 / steps::BLOCKS_PASSED_PER_STEP;
         self.during(time).filter(|block| Some(block.holder) != search.ignoring).collect()
     }
 
-    fn free_of<R: Row>(&self, blocks: &[&Block], steps: &mut u64) -> Grid<'_, R> {
+    fn free_without<R: Row>(&self, blocks: &[&Block], steps: &mut u64) -> Grid<'_, R> {
         let mut free = Grid::new(&self.topology);
         for area in blocks.iter().flat_map(|block| block.areas.iter()) {
             *steps += steps::BLOCK;
@@ -182,13 +184,14 @@ impl Timeline {
         others: &[Shapes],
         steps: &mut u64,
     ) -> Vec<Slot> {
-        // Weighing places would cost far more than all the rest.
+        // Find only the start, because choosing the best place would cost far more than everything
+        // else.
         let start = match search.shapes {
             Shapes::Boxes(_) => self.first_start_with::<R>(&self.blocks, search, steps),
             Shapes::Scattered(_) => self.earliest_with::<R>(search, steps).map(|slot| slot.start),
         };
         let Some(start) = start else { return Vec::new() };
-        let mut free = self.free_of::<R>(&self.neighbours(search, start, steps), steps);
+        let mut free = self.free_without::<R>(&self.neighbours(search, start, steps), steps);
         let place = |shapes: &Shapes| {
             let areas: Areas = match shapes {
                 Shapes::Boxes(boxes) => boxes.iter().find_map(|&size| {
@@ -204,10 +207,11 @@ impl Timeline {
         [search.shapes].into_iter().chain(others).map_while(place).collect()
     }
 
-    /// A place at the search's first start, and the blocks that must make way for it.
+    /// Returns a place at the search's first start, and the holders of the blocks that it
+    /// displaces.
     ///
-    /// `rank` is `None` for a block that stays. The others are kept, the lowest rank first, as long
-    /// as the job still fits.
+    /// `rank` returns `None` for a block that must stay. The other blocks are kept too, the lowest
+    /// rank first, as long as the job still fits.
     pub fn displacing<K: Ord>(
         &self,
         search: &Search,

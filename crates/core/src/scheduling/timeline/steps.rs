@@ -1,11 +1,11 @@
 //! What the parts of a search cost, in steps.
 //!
-//! Work is counted and never timed, so that the same calls give the same schedule on any machine.
-//! A step is the reading of one row, a few nanoseconds. The weights below are rough ratios of
-//! instruction counts. They are right if the calls in `benches/mesh.rs` that reach a bound on work
-//! take about equally long in all its rows.
+//! Work is counted and never timed, so that the same calls give the same schedule on any machine. A
+//! step is the reading of one row, which takes a few nanoseconds. The weights below are rough
+//! ratios of instruction counts. To check them, run `benches/mesh.rs`: the calls that reach a limit
+//! on steps should take about equally long on every mesh.
 
-/// Writing consecutive rows, or passing over blocks, is a tight loop.
+/// Writing consecutive rows and skipping blocks are tight loops, so several count as one step.
 pub const ROWS_WRITTEN_PER_STEP: u64 = 4;
 pub const BLOCKS_PASSED_PER_STEP: u64 = 4;
 

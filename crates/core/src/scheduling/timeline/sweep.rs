@@ -1,9 +1,9 @@
-//! The earliest start at which a job has room, found from the blocks themselves.
+//! Finds the earliest start at which a job has room, from the blocks themselves.
 //!
-//! For a start, the blocks that meet the job's time are its *window*. Their processors are taken
-//! from an empty mesh, the block that ends last first. If the job still fits after all of them,
-//! that is the start. If one of them leaves it no room, no start before that block's end can do,
-//! since all that were taken last at least as long: the sweep jumps there.
+//! The *window* of a start is the blocks that overlap the job's time. Their processors are taken
+//! from an empty mesh, beginning with the block that ends last. If the job still fits after all of
+//! them, that start has room. If a block leaves the job no room, the sweep skips to that block's
+//! end: no earlier start can work, since all the blocks taken so far last at least as long.
 
 use std::cmp::Reverse;
 
@@ -13,17 +13,18 @@ use super::{Block, Search, steps};
 use crate::scheduling::Millis;
 use crate::scheduling::topology::Topology;
 
-/// The most blocks that are taken afresh for each start. Of a larger window, the half that ends
-/// last is taken once for all the starts that it outlasts, so a crowd of long jobs beside a queue
-/// of short ones does not cost their product. It changes the work and never the result. At about
-/// this size, taking the blocks costs as much as copying the grid of a 256 × 256 mesh.
+/// The largest window whose blocks are all taken again for each start. In a larger window, the half
+/// that ends last is taken only once for all the starts that it outlasts. So many long jobs beside
+/// a queue of short ones do not cost the product of their numbers. The limit changes the work, and
+/// never the result. At about this size, taking the blocks costs as much as copying the grid of a
+/// 256 × 256 mesh.
 const SMALL_WINDOW: usize = 48;
 
 pub struct Sweep<'a> {
     search: &'a Search<'a>,
-    /// The blocks that have been in no window yet, by start.
+    /// The blocks that have not been in a window yet, sorted by start.
     ahead: &'a [Block],
-    /// No earlier start has room.
+    /// The current candidate. No earlier start has room.
     start: Millis,
     steps: u64,
 }
@@ -44,10 +45,10 @@ impl<'a> Sweep<'a> {
         found.then_some(sweep.start)
     }
 
-    /// Moves to the first start before `until` that has room, and says whether there is one.
+    /// Advances to the first start before `until` that has room, and returns whether there is one.
     ///
-    /// Each block passed so far has ended, or is in `window`, or is taken from `base` and lasts to
-    /// `until`.
+    /// Each block before `ahead` has ended, or is in `window`, or is already taken from `base` and
+    /// lasts until `until`.
     fn run<R: Row>(&mut self, base: &Fit<R>, mut window: Vec<&'a Block>, until: Millis) -> bool {
         let mut fit = base.clone();
         while self.start < until {
@@ -64,7 +65,8 @@ impl<'a> Sweep<'a> {
                 if self.run(&fit, brief.to_vec(), last.end.min(until)) {
                     return true;
                 }
-                // The inner sweep kept the blocks that it passed to itself.
+                // The inner sweep added blocks only to its own window, so this sweep must visit
+                // them again.
                 self.ahead = ahead;
             } else {
                 return true;
@@ -73,15 +75,16 @@ impl<'a> Sweep<'a> {
         false
     }
 
-    /// Brings a window up to the present start, the last to end first.
+    /// Updates a window for the current start, and sorts it so that the block that ends last comes
+    /// first.
     fn slide(&mut self, window: &mut Vec<&'a Block>) {
         while window.pop_if(|block| block.end <= self.start).is_some() {}
         let end = self.start + self.search.duration;
         let entering = self.ahead.iter().take_while(|block| block.start < end).count();
         let (entering, ahead) = self.ahead.split_at(entering);
-        let counts =
+        let is_obstacle =
             |block: &&Block| block.end > self.start && Some(block.holder) != self.search.ignoring;
-        window.extend(entering.iter().filter(counts));
+        window.extend(entering.iter().filter(is_obstacle));
         window.sort_by_key(|block| Reverse(block.end));
         self.ahead = ahead;
         self.steps += entering.len() as u64 + 2 * steps::BLOCK * window.len() as u64;

@@ -4,21 +4,22 @@ use std::sync::Arc;
 
 use super::Topology;
 
-/// How many more processors than it asked for a job may be given, to make a box. The figure is
-/// part of the released interface.
+/// How many percent more processors than it asked for a job may be given, to make a box. The API
+/// promises this figure.
 const SPARE_PERCENT: u32 = 15;
 
-/// The room that a job needs.
+/// The processors that a job needs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum Demand {
     /// A box of this size.
     Size {
-        /// Its sides, which are 1 on the axes that the mesh does not use.
+        /// The box's sides, which are 1 on the axes that the mesh does not use.
         size: [u32; 3],
         /// Whether the sides may be taken in any order.
         rotate: bool,
     },
-    /// Any box of at most 15% more processors, or else the smallest that holds this many.
+    /// A box of at least this many processors: one with at most 15% more, or else the smallest.
     Count(u32),
     /// Exactly this many processors, anywhere.
     Scattered(u32),
@@ -26,21 +27,21 @@ pub enum Demand {
 
 /// Why a demand has no shape on a mesh.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum DemandError {
-    /// It asks for no processors.
+pub(crate) enum DemandError {
+    /// The demand is for no processors.
     Empty,
-    /// It would not fit even if the mesh were empty.
+    /// The demand would not fit even an empty mesh.
     TooLarge {
-        /// Whether it would fit with `rotate`.
+        /// Whether the box would fit with `rotate`.
         fits_rotated: bool,
     },
 }
 
-/// The ways in which a demand can be met on one mesh. It is cheap to clone.
+/// The shapes that can meet a demand on one mesh. The value is cheap to clone.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Shapes {
-    /// Any one of these boxes: at least one, each fitting the mesh, and none containing another.
-    /// The smallest come first, and of those the most compact.
+pub(crate) enum Shapes {
+    /// Any one of these boxes. The list is not empty, each box fits the mesh, and no box contains
+    /// another. The smallest come first, and among equals the most compact.
     Boxes(Arc<[[u32; 3]]>),
     /// Any set of this many processors.
     Scattered(u32),
@@ -55,7 +56,7 @@ impl Shapes {
         }
     }
 
-    /// Those of at most this many processors, unless there are none.
+    /// Returns the shapes of at most this many processors, or `None` if there are none.
     pub fn up_to(&self, processors: u32) -> Option<Self> {
         match self {
             _ if self.most_processors() <= processors => Some(self.clone()),
@@ -76,7 +77,13 @@ impl Shapes {
 }
 
 impl Demand {
-    /// How many processors it asks for.
+    /// Creates the demand for a box with these one, two or three sides, without rotation.
+    pub fn block<const N: usize>(sides: [u32; N]) -> Self {
+        const { assert!(N >= 1 && N <= 3, "a box has one, two or three sides") };
+        Self::Size { size: super::padded(&sides, 1), rotate: false }
+    }
+
+    /// Returns how many processors the demand asks for.
     pub fn processors(self) -> u32 {
         match self {
             Demand::Size { size, .. } => size.into_iter().fold(1, u32::saturating_mul),
@@ -84,8 +91,8 @@ impl Demand {
         }
     }
 
-    /// The shapes that are allowed and fit the mesh.
-    pub fn shapes(self, mesh: &Topology) -> Result<Shapes, DemandError> {
+    /// Returns the shapes that meet the demand and fit the mesh.
+    pub(crate) fn shapes(self, mesh: &Topology) -> Result<Shapes, DemandError> {
         let boxes = match self {
             Demand::Count(0) | Demand::Scattered(0) => return Err(DemandError::Empty),
             Demand::Size { size, .. } if size.contains(&0) => return Err(DemandError::Empty),
@@ -108,7 +115,7 @@ impl Demand {
     }
 }
 
-/// The different orders of a size's sides that fit the mesh, the given order first.
+/// Returns the distinct orders of a size's sides that fit the mesh, with the given order first.
 fn rotations([a, b, c]: [u32; 3], mesh: &Topology) -> Vec<[u32; 3]> {
     let mut fitting = Vec::new();
     for size in [[a, b, c], [b, a, c], [a, c, b], [c, a, b], [b, c, a], [c, b, a]] {
@@ -131,8 +138,8 @@ fn boxes_holding(count: u32, mesh: [u32; 3]) -> Vec<[u32; 3]> {
         }
     }
     boxes.sort_unstable_by_key(|&size @ [x, y, z]| (volume(&size), x * y + y * z + z * x, size));
-    let most = boxes.first().map_or(0, volume).max(count + count * SPARE_PERCENT / 100);
-    boxes.retain(|size| volume(size) <= most);
+    let max_volume = boxes.first().map_or(0, volume).max(count + count * SPARE_PERCENT / 100);
+    boxes.retain(|size| volume(size) <= max_volume);
     boxes
 }
 

@@ -1,14 +1,15 @@
-//! The shape of a machine, the parts of it that jobs hold, and the shapes that a job may take.
+//! The shape of a machine, the parts of it that jobs hold, and the shapes that jobs ask for.
 //!
-//! Everything here has three axes. On a line or a plane, the axes that are not used have a
-//! position of 0 and a size of 1, so one piece of code serves all three.
+//! Positions and sizes always have three axes. On a line or a plane, the unused axes have a
+//! position of 0 and a size of 1.
 
 mod demand;
 mod region;
 
 use std::fmt;
 
-pub use self::demand::{Demand, DemandError, Shapes};
+pub use self::demand::Demand;
+pub(crate) use self::demand::{DemandError, Shapes};
 pub use self::region::{Areas, Region};
 use super::MAX_SIDE;
 
@@ -16,11 +17,12 @@ use super::MAX_SIDE;
 pub const MAX_PROCESSORS: u32 = 65_536;
 
 /// The most regions that a scattered job holds, which keeps its answers and events to a few
-/// kilobytes. No job of up to this many processors is ever delayed by it.
+/// kilobytes. The limit never delays a job of up to this many processors.
 pub const MAX_AREAS: usize = 256;
 
-/// A line, plane or box of processors. Each side is open, or closes into a ring.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// A line, plane or box of processors. Each side is either open, or wraps around as a ring. With
+/// rings on all sides it is a torus.
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Topology {
     size: [u32; 3],
     wrap: [bool; 3],
@@ -28,8 +30,9 @@ pub struct Topology {
     axes: usize,
 }
 
-/// Why some sides do not make a mesh, or do not match one.
+/// Why some sides do not make a mesh, or do not match a mesh.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
 pub enum TopologyError {
     /// There are no sides, or more than three.
     #[error("a mesh of {0} sides is not possible: give 1, 2 or 3")]
@@ -44,7 +47,7 @@ pub enum TopologyError {
         longest: u32,
     },
 
-    /// There are more than [`MAX_PROCESSORS`].
+    /// The mesh would have more than [`MAX_PROCESSORS`] processors.
     #[error("a mesh of {} is not possible: give at most {MAX_PROCESSORS} processors in all", Sides(.0))]
     TooManyProcessors(Vec<u32>),
 
@@ -53,7 +56,7 @@ pub enum TopologyError {
     Mismatch {
         /// The list's name.
         field: &'static str,
-        /// Its length.
+        /// The list's length.
         given: usize,
         /// How many sides the mesh has.
         sides: usize,
@@ -61,7 +64,7 @@ pub enum TopologyError {
 }
 
 impl Topology {
-    /// A mesh whose sides are all open.
+    /// Creates a mesh with one, two or three sides, none of which wraps around.
     pub fn open(sides: &[u32]) -> Result<Self, TopologyError> {
         let longest = match sides.len() {
             1 => MAX_PROCESSORS,
@@ -77,10 +80,10 @@ impl Topology {
         Ok(Self { size: padded(sides, 1), wrap: [false; 3], axes: sides.len() })
     }
 
-    /// A mesh with one entry in `wrap` for each side, which says whether that side is a ring.
+    /// Creates a mesh. `wrap` says for each side whether it is a ring.
     pub fn new(sides: &[u32], wrap: &[bool]) -> Result<Self, TopologyError> {
         let open = Self::open(sides)?;
-        Ok(Self { wrap: open.for_each_side("wrap", wrap, false)?, ..open })
+        Ok(Self { wrap: open.to_three_axes("wrap", wrap, false)?, ..open })
     }
 
     /// The one, two or three sides.
@@ -108,23 +111,24 @@ impl Topology {
         self.size.iter().product()
     }
 
-    /// A position or a size without the axes that this mesh does not use.
+    /// Returns a position or a size without the axes that this mesh does not use.
     pub fn used<'a, T>(&self, values: &'a [T; 3]) -> &'a [T] {
         &values[..self.axes]
     }
 
-    /// A size with one value for each side, on all three axes.
+    /// Pads a size with one value for each side of this mesh to three axes.
     pub fn size_of(&self, size: &[u32]) -> Result<[u32; 3], TopologyError> {
-        self.for_each_side("size", size, 1)
+        self.to_three_axes("size", size, 1)
     }
 
-    /// A region from one value for each side. It need not [lie on the mesh](Self::contains).
+    /// Creates a region from one value for each side. The region need not [lie on the
+    /// mesh](Self::contains).
     pub fn region(&self, position: &[u32], size: &[u32]) -> Result<Region, TopologyError> {
-        let position = self.for_each_side("position", position, 0)?;
+        let position = self.to_three_axes("position", position, 0)?;
         Ok(Region { position, size: self.size_of(size)? })
     }
 
-    fn for_each_side<T: Copy>(
+    fn to_three_axes<T: Copy>(
         &self,
         field: &'static str,
         values: &[T],
@@ -137,7 +141,7 @@ impl Topology {
         }
     }
 
-    /// Whether a region is a non-empty part of this mesh. The methods below expect that it is.
+    /// Whether a region is a non-empty part of this mesh.
     pub fn contains(&self, region: &Region) -> bool {
         (0..3).all(|axis| {
             let side = self.size[axis];
@@ -147,18 +151,19 @@ impl Topology {
         })
     }
 
-    /// Whether two regions have a processor in common.
+    /// Whether two regions of this mesh have a processor in common.
     pub fn overlap(&self, a: &Region, b: &Region) -> bool {
-        (0..3).all(|axis| self.shared(a, b, axis) > 0)
+        (0..3).all(|axis| self.shared_length(a, b, axis) > 0)
     }
 
     /// Whether two sets of regions have a processor in common.
+    #[doc(hidden)]
     pub fn any_overlap(&self, a: &[Region], b: &[Region]) -> bool {
         a.iter().any(|a| b.iter().any(|b| self.overlap(a, b)))
     }
 
-    /// How many positions along an axis both regions cover.
-    pub(super) fn shared(&self, a: &Region, b: &Region, axis: usize) -> u32 {
+    /// Returns how many positions along an axis both regions cover.
+    pub(super) fn shared_length(&self, a: &Region, b: &Region, axis: usize) -> u32 {
         let (a, b) = if a.position[axis] <= b.position[axis] { (a, b) } else { (b, a) };
         let direct = a.end(axis).min(b.end(axis)).saturating_sub(b.position[axis]);
         // The region that starts later may reach the other by passing the end of a ring.
@@ -166,28 +171,30 @@ impl Topology {
         direct + a.end(axis).min(wrapped_end).saturating_sub(a.position[axis])
     }
 
-    /// A region cut at the ends of the rings that it passes, into at most eight that pass none.
+    /// Splits a region where it wraps around, into at most eight regions that do not wrap.
     pub fn unwrapped(&self, region: &Region) -> impl Iterator<Item = Region> + use<> {
         let mut parts = Vec::new();
         self.for_each_unwrapped(region, |part| parts.push(*part));
         parts.into_iter()
     }
 
-    /// The same without allocating, for the search's inner loops.
+    /// Visits the regions of [`unwrapped`](Self::unwrapped) without allocating, for the search's
+    /// inner loops.
     #[inline]
     pub(super) fn for_each_unwrapped(&self, region: &Region, mut visit: impl FnMut(&Region)) {
-        let past = [0, 1, 2].map(|axis| region.end(axis).saturating_sub(self.size[axis]));
-        if past == [0; 3] {
+        let overhang = [0, 1, 2].map(|axis| region.end(axis).saturating_sub(self.size[axis]));
+        if overhang == [0; 3] {
             return visit(region);
         }
-        // Bit `axis` of a choice picks the part that is past the end of that axis.
+        // If bit `axis` of a choice is set, the choice takes the part that overhangs the end of
+        // that axis.
         for choice in 0..8 {
             let mut part = *region;
-            for (axis, past) in past.into_iter().enumerate() {
+            for (axis, overhang) in overhang.into_iter().enumerate() {
                 if choice >> axis & 1 == 1 {
-                    (part.position[axis], part.size[axis]) = (0, past);
+                    (part.position[axis], part.size[axis]) = (0, overhang);
                 } else {
-                    part.size[axis] = part.size[axis].saturating_sub(past);
+                    part.size[axis] = part.size[axis].saturating_sub(overhang);
                 }
             }
             if !part.size.contains(&0) {
@@ -207,7 +214,8 @@ impl fmt::Display for Topology {
     }
 }
 
-/// Writes sides as in `8x8x4`.
+/// Displays sides as in `8x8x4`.
+#[doc(hidden)]
 pub struct Sides<'a>(pub &'a [u32]);
 
 impl fmt::Display for Sides<'_> {

@@ -3,23 +3,24 @@
 use std::ops::Deref;
 use std::sync::Arc;
 
-/// A run, rectangle or box of processors. On a ring it may pass the end of the side, and then
-/// holds `position + k` modulo the side.
+/// A run, rectangle or box of processors. On a ring it may continue past the end of the side, at
+/// position 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Region {
-    /// Its first x, y and z.
+    /// The region's first x, y and z.
     pub position: [u32; 3],
-    /// Its width, height and depth.
+    /// The region's width, height and depth.
     pub size: [u32; 3],
 }
 
 impl Region {
-    /// How many processors it holds.
+    /// Returns the number of processors in the region.
     pub fn processors(&self) -> u64 {
         self.size.iter().fold(1, |product, &side| product.saturating_mul(side.into()))
     }
 
-    /// One past its last position along an axis, not taken modulo the side.
+    /// Returns one past the region's last position along an axis, without wrapping around.
+    #[doc(hidden)]
     pub fn end(&self, axis: usize) -> u32 {
         self.position[axis].saturating_add(self.size[axis])
     }
@@ -32,12 +33,12 @@ pub struct Areas(Regions);
 #[derive(Clone, Debug, PartialEq, Eq)]
 enum Regions {
     One(Region),
-    /// At least two, so that equal lists are equal values.
+    /// Holds at least two regions, so that each list has only one representation.
     Several(Arc<[Region]>),
 }
 
 impl Areas {
-    /// These regions, unless there are none.
+    /// Returns `None` if `regions` is empty.
     pub fn new(regions: &[Region]) -> Option<Self> {
         match regions {
             [] => None,
@@ -46,12 +47,12 @@ impl Areas {
         }
     }
 
-    /// The region that stands for the job where only one can be shown.
+    /// Returns the first region, which stands for the job where only one can be shown.
     pub fn first(&self) -> Region {
         self[0]
     }
 
-    /// How many processors they hold.
+    /// Returns the number of processors in all regions.
     pub fn processors(&self) -> u64 {
         self.iter().map(Region::processors).fold(0, u64::saturating_add)
     }

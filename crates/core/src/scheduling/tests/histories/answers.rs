@@ -1,4 +1,4 @@
-//! Which calls must be accepted, and what a submit must be offered.
+//! Predicts which calls the scheduler must accept, and which start and promise a new job must get.
 
 use super::calls::Call;
 use super::cells::boxes;
@@ -10,7 +10,8 @@ use crate::scheduling::{
 };
 
 impl Ledger {
-    /// Whether a call is accepted. `None` if that depends on whether other jobs can step aside.
+    /// Whether a call must be accepted, or `None` if that depends on whether other jobs can be
+    /// moved.
     pub fn accepts(&self, call: &Call) -> Option<bool> {
         let live = |index| self.jobs.get(index).filter(|job| job.outcome.is_none());
         Some(match call {
@@ -38,6 +39,7 @@ impl Ledger {
                     mode,
                     reason: None,
                     removed: false,
+                    _non_exhaustive: (),
                 });
                 let is_free = !self.booked.values().any(|taken| taken.clashes(&out));
                 start < out.end && (is_free || mode != OutageMode::Plain)
@@ -63,9 +65,10 @@ impl Ledger {
         self.settings.algorithm == Algorithm::Flexible && !request.force
     }
 
-    /// The start of a request's earliest room, unless it must be refused whatever its start.
+    /// Returns the start of a request's earliest free room, or `None` if it must be refused
+    /// whatever its start.
     pub fn earliest_start(&self, request: &JobRequest) -> Option<Millis> {
-        let limits = self.settings.limits;
+        let limits = &self.settings.limits;
         let processors = match request.demand {
             Demand::Count(count) | Demand::Scattered(count) => count,
             demand => boxes(demand, &self.mesh).first()?.iter().product(),
@@ -89,9 +92,10 @@ impl Ledger {
         self.earliest(request, limits.max_processors_per_owner, &taken, 0)
     }
 
-    /// The promise for a request that is booked at `start`, unless it must then be refused.
+    /// Returns the promise for a request that is booked at `start`, or `None` if it must then be
+    /// refused.
     pub fn promise(&self, request: &JobRequest, start: Millis) -> Option<Millis> {
-        let limits = self.settings.limits;
+        let limits = &self.settings.limits;
         let queued = self
             .live_jobs()
             .filter(|job| job.state != Running && job.request.owner == request.owner);

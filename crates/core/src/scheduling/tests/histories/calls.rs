@@ -1,12 +1,13 @@
-//! The calls that change a schedule, and random ones.
+//! The calls that change a schedule, and a generator of random calls.
 
 use fastrand::Rng;
 
 use super::ledger::Ledger;
 use crate::scheduling::topology::{Demand, Region, Topology};
 use crate::scheduling::{
-    AddedOutage, Algorithm, Job, JobIndex, JobRequest, JobState, Limits, Millis, OnExpiry, Outage,
-    OutageIndex, OutageMode, OutageRequest, Refusal, Report, Scheduler, Settings,
+    AddedOutage, Algorithm, Job, JobIndex, JobLimits, JobRequest, JobState, Millis, OnExpiry,
+    Outage, OutageIndex, OutageMode, OutageRequest, Report, Scheduler, SchedulerRefusal,
+    SchedulerSettings,
 };
 
 #[derive(Clone, Debug)]
@@ -18,7 +19,7 @@ pub enum Call {
     Extend(JobIndex, Millis),
     AddOutage(OutageRequest),
     RemoveOutage(OutageIndex),
-    SetSettings(Settings),
+    SetSettings(SchedulerSettings),
     Advance(Millis),
 }
 
@@ -31,10 +32,14 @@ pub enum Answer {
 }
 
 impl Call {
-    pub fn on(&self, scheduler: &mut Scheduler, ledger: &Ledger) -> Result<Answer, Refusal> {
+    pub fn on(
+        &self,
+        scheduler: &mut Scheduler,
+        ledger: &Ledger,
+    ) -> Result<Answer, SchedulerRefusal> {
         match self.clone() {
             Call::Submit(request) => {
-                scheduler.submit(&request, &ledger.ended(&request)).map(Answer::Job)
+                scheduler.submit_with_ended(&request, &ledger.ended(&request)).map(Answer::Job)
             }
             Call::Finish(index, report) => scheduler.finish(index, report).map(Answer::Job),
             Call::Fail(index, report) => scheduler.fail(index, report).map(Answer::Job),
@@ -67,7 +72,8 @@ impl Call {
             rng.choice(running).filter(|_| rng.u32(..5) > 0).map_or(any, |job| job.index);
         let report = Report {
             exit_code: maybe(rng, 2, |rng| rng.i32(..)),
-            message: maybe(rng, 2, |_| "why".into()),
+            message: maybe(rng, 2, |_| "wait_reason".into()),
+            _non_exhaustive: (),
         };
         match rng.u32(..40) {
             0..18 => Call::Submit(random_job(rng, ledger)),
@@ -81,6 +87,7 @@ impl Call {
                 end: (rng.u32(..3) > 0).then(|| now + rng.u64(..60)),
                 mode: [OutageMode::Plain, OutageMode::Force, OutageMode::Drain][rng.usize(..3)],
                 reason: None,
+                _non_exhaustive: (),
             }),
             30..33 => {
                 let live = Vec::from_iter(ledger.live_outages().map(|outage| outage.index));
@@ -96,19 +103,21 @@ fn maybe<T>(rng: &mut Rng, one_in: u32, value: impl FnOnce(&mut Rng) -> T) -> Op
     (rng.u32(..one_in) == 0).then(|| value(rng))
 }
 
-pub fn random_settings(rng: &mut Rng, mesh: &Topology, algorithm: Algorithm) -> Settings {
+pub fn random_settings(rng: &mut Rng, mesh: &Topology, algorithm: Algorithm) -> SchedulerSettings {
     let most_of_the_mesh =
         |rng: &mut Rng| rng.u32(mesh.processors().div_ceil(2)..=mesh.processors());
-    Settings {
+    SchedulerSettings {
         algorithm,
         slack: if algorithm == Algorithm::Flexible && rng.bool() { rng.u64(..30) } else { 0 },
         on_expiry: if rng.u32(..4) == 0 { OnExpiry::Fail } else { OnExpiry::Finish },
-        limits: Limits {
+        limits: JobLimits {
             max_duration: maybe(rng, 4, |rng| rng.u64(25..40)),
             max_processors: maybe(rng, 4, most_of_the_mesh),
             max_waiting_per_owner: maybe(rng, 4, |rng| rng.u32(1..8)),
             max_processors_per_owner: maybe(rng, 2, most_of_the_mesh),
+            _non_exhaustive: (),
         },
+        _non_exhaustive: (),
     }
 }
 
@@ -129,7 +138,7 @@ pub fn random_job(rng: &mut Rng, ledger: &Ledger) -> JobRequest {
         2..4 => Demand::Count(rng.u32(1..=most)),
         _ => Demand::Scattered(rng.u32(1..=most)),
     };
-    // One of the last few jobs, or now and then the job itself.
+    // A predecessor is one of the last few jobs or, now and then, the new job itself.
     let next = ledger.jobs.len() as u64;
     let predecessors = |rng: &mut Rng| {
         let recent = |rng: &mut Rng| JobIndex(next.saturating_sub(rng.u64(..40).div_ceil(10)));
@@ -147,5 +156,6 @@ pub fn random_job(rng: &mut Rng, ledger: &Ledger) -> JobRequest {
         after_any: predecessors(rng),
         priority: maybe(rng, 3, |rng| rng.i8(-2..=2)).unwrap_or(0),
         force: rng.u32(..15) == 0,
+        _non_exhaustive: (),
     }
 }

@@ -1,8 +1,8 @@
-//! Sets of processors, and every set that would satisfy a demand, found by trying them all.
+//! Sets of processors, and a brute-force list of every set that satisfies a demand.
 
 use crate::scheduling::topology::{Demand, Region, Topology};
 
-/// A set of the processors of a mesh that has at most 256.
+/// A set of processors, on a mesh of at most 256.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Cells(u128, u128);
 
@@ -42,7 +42,7 @@ fn points([width, height, depth]: [u32; 3]) -> impl Iterator<Item = [u32; 3]> {
     (0..width * height * depth).map(move |n| [n % width, n / width % height, n / width / height])
 }
 
-/// The boxes that a demand allows. A scattered one has none.
+/// Returns the boxes that a demand allows, and none for a scattered demand.
 pub fn boxes(demand: Demand, mesh: &Topology) -> Vec<[u32; 3]> {
     let all = points(mesh.size()).map(|size| size.map(|side| side + 1));
     let volume = |size: &[u32; 3]| size.iter().product::<u32>();
@@ -51,9 +51,9 @@ pub fn boxes(demand: Demand, mesh: &Topology) -> Vec<[u32; 3]> {
         size
     };
     match demand {
-        Demand::Size { size, rotate } => {
-            all.filter(|&it| it == size || (rotate && sorted(it) == sorted(size))).collect()
-        }
+        Demand::Size { size, rotate } => all
+            .filter(|&other| other == size || (rotate && sorted(other) == sorted(size)))
+            .collect(),
         Demand::Count(count) => {
             let mut holding: Vec<_> = all.filter(|size| volume(size) >= count).collect();
             let smallest = holding.iter().map(volume).min();
@@ -65,7 +65,7 @@ pub fn boxes(demand: Demand, mesh: &Topology) -> Vec<[u32; 3]> {
     }
 }
 
-/// Each allowed box at each position.
+/// Returns the processors of each allowed box at each position.
 pub fn places(demand: Demand, mesh: &Topology) -> Vec<Cells> {
     let at_each_position = |size: [u32; 3]| {
         let positions =

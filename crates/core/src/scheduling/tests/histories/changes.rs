@@ -1,4 +1,4 @@
-//! Which changes a call may make, and what each may change.
+//! Checks which changes a call may make, and which fields each change may alter.
 
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
@@ -11,7 +11,7 @@ use crate::scheduling::{
 };
 
 impl Ledger {
-    /// Takes in the changes of one call, in order and as a client would.
+    /// Applies the changes of one call in order, as a client would.
     pub fn apply(&mut self, call: &Call, changes: &[Change]) {
         let has_extension = changes.iter().any(|change| change.kind == ChangeKind::Extended);
         let may_delay = has_extension || self.settings.algorithm == Algorithm::Flexible;
@@ -34,7 +34,8 @@ impl Ledger {
         assert!(changes.last().is_none_or(|change| !change.with_next));
     }
 
-    /// A job is moved later only for one of at least its own priority, which is new or gains.
+    /// Checks that a job is delayed only for a job of at least its own priority that is new or
+    /// starts earlier.
     pub fn check_priorities(&self, call: &Call, changes: &[Change]) {
         let is_plain =
             |change: &Change| !matches!(change.kind, ChangeKind::Rebooked | ChangeKind::Extended);
@@ -103,8 +104,8 @@ impl Ledger {
         assert_eq!((job.terms, job.duration), (self.settings.terms(), job.request.duration));
     }
 
-    /// The job after a change, if the change is allowed. What the scheduler may choose is taken
-    /// from `new`.
+    /// Returns the job as it must be after a change, if the change is allowed. Fields that the
+    /// scheduler is free to choose are copied from `new`.
     fn expected(
         &self,
         call: &Call,
@@ -146,7 +147,7 @@ impl Ledger {
                 (movable && start >= at && (start < old.start || is_flexible)).then_some(moved)
             }
             (Waiting | Held, ChangeKind::Rebooked) if matches!(call, Call::RemoveOutage(_)) => {
-                // Only a held job may come out with a later promise, and none starts too early.
+                // Only a held job may get a later promise, and no job may start too early.
                 let latest = if old.state == Held { u64::MAX } else { old.promised_start };
                 let (first, promised_start) = (old.first_promised_start, new.promised_start);
                 let is_sound = (first.max(start)..=latest).contains(&promised_start);
@@ -220,7 +221,7 @@ impl Ledger {
         })
     }
 
-    /// The start of the outage that this call forces on a job's reservation, if it does.
+    /// Returns the start of the outage, if this call forces one onto the job's reservation.
     fn forced_out_at(&self, call: &Call, job: &Job) -> Option<u64> {
         let outage =
             self.outages.values().next_back().filter(|_| matches!(call, Call::AddOutage(_)))?;

@@ -1,4 +1,4 @@
-//! What holds of a schedule between any two calls.
+//! The invariants that hold for a schedule between any two calls.
 
 use super::cells::boxes;
 use super::ledger::{Ledger, Taken, peak};
@@ -7,7 +7,7 @@ use crate::scheduling::topology::Demand;
 use crate::scheduling::{Algorithm, Job, JobRequest, OutageMode, Scheduler, Totals};
 
 impl Ledger {
-    /// The schedule is sound, and is the one that the scheduler has.
+    /// Checks that the ledger's schedule is valid, and equals the scheduler's.
     pub fn check(&self, scheduler: &Scheduler) {
         scheduler.check();
         assert!(scheduler.jobs().eq(self.live_jobs()));
@@ -56,7 +56,8 @@ impl Ledger {
         }
     }
 
-    /// Each job kept its own limit when it was last booked, so the loosest of them holds.
+    /// Checks the owner's limit. Each job kept its own limit when it was last booked, so only the
+    /// loosest limit must hold.
     fn check_owners_limit(&self, job: &Job) {
         if job.terms.max_processors_per_owner.is_none() {
             return;
@@ -78,8 +79,9 @@ impl Ledger {
         }
     }
 
-    /// No job is kept from room that is free for it. A schedule this small reaches no bound on work.
-    /// Under `flexible`, a job of a long queue need only be given room that lets it start now.
+    /// Checks that no job waits although there is free room for it. A schedule this small reaches
+    /// no limit on steps. Under `flexible`, a job in a long queue need only be given room that lets
+    /// it start now.
     pub fn check_nothing_is_wasted(&self) {
         for job in self.live_jobs() {
             let others = || self.taken(|other| other.index != job.index);
@@ -115,12 +117,18 @@ impl Ledger {
         let lead = if job.state == Waiting { job.promised_start - job.start } else { 0 };
         let follows = |next: &&Job| {
             next.state == Waiting
-                && self.predecessors(&next.request).any(|it| it.index == job.index)
+                && self
+                    .predecessors(&next.request)
+                    .any(|predecessor| predecessor.index == job.index)
         };
         let held = more.cells.count() + peak(&others, &job.request.owner, job.end, end);
         !others.iter().any(|other| other.clashes(&more))
-            && !self.live_outages().any(|it| {
-                self.out(it).clashes(if it.mode == OutageMode::Drain { &beyond } else { &more })
+            && !self.live_outages().any(|outage| {
+                self.out(outage).clashes(if outage.mode == OutageMode::Drain {
+                    &beyond
+                } else {
+                    &more
+                })
             })
             && self
                 .live_jobs()

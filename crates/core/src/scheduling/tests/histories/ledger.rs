@@ -1,4 +1,5 @@
-//! A schedule as a store sees it, built from changes alone, and a brute-force search in it.
+//! The ledger: a schedule that is built from changes alone, as a store would, with a brute-force
+//! search for room.
 
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
@@ -7,13 +8,13 @@ use super::cells::{Cells, places};
 use crate::scheduling::scheduler::SHORT_QUEUE;
 use crate::scheduling::topology::{Demand, Topology};
 use crate::scheduling::{
-    Job, JobIndex, JobRequest, JobState, Millis, Outage, OutageIndex, Owner, Scheduler, Settings,
-    Totals,
+    Job, JobIndex, JobRequest, JobState, Millis, Outage, OutageIndex, Owner, Scheduler,
+    SchedulerSettings, Totals,
 };
 
 pub struct Ledger {
     pub mesh: Topology,
-    pub settings: Settings,
+    pub settings: SchedulerSettings,
     pub now: Millis,
     pub jobs: BTreeMap<JobIndex, Job>,
     pub outages: BTreeMap<OutageIndex, Outage>,
@@ -33,7 +34,7 @@ pub struct Taken {
     pub cells: Cells,
     pub start: Millis,
     pub end: Millis,
-    /// `None` for an outage.
+    /// The owner of the job that takes the processors, or `None` for an outage.
     pub owner: Option<Owner>,
 }
 
@@ -43,22 +44,27 @@ impl Taken {
     }
 }
 
-/// The processors that an owner holds at the busiest moment of a time.
+/// Returns the most processors that an owner holds at any moment from `start` to `end`.
 pub fn peak(taken: &[Taken], owner: &Owner, start: Millis, end: Millis) -> u32 {
     let own = || {
-        taken
-            .iter()
-            .filter(|it| it.start < end && start < it.end && it.owner.as_ref() == Some(owner))
+        taken.iter().filter(|entry| {
+            entry.start < end && start < entry.end && entry.owner.as_ref() == Some(owner)
+        })
     };
-    let held_at =
-        |at| own().filter(|it| (it.start..it.end).contains(&at)).map(|it| it.cells.count()).sum();
-    own().map(|it| held_at(it.start.max(start))).max().unwrap_or(0)
+    let held_at = |at| {
+        own()
+            .filter(|entry| (entry.start..entry.end).contains(&at))
+            .map(|entry| entry.cells.count())
+            .sum()
+    };
+    own().map(|entry| held_at(entry.start.max(start))).max().unwrap_or(0)
 }
 
 impl Ledger {
     pub fn of(empty: &Scheduler) -> Self {
         let (jobs, outages, booked, waits, places) = Default::default();
-        let (mesh, settings, now) = (*empty.topology(), empty.settings(), empty.now());
+        let (mesh, settings, now) =
+            (empty.topology().clone(), empty.settings().clone(), empty.now());
         Self {
             mesh,
             settings,
@@ -76,7 +82,8 @@ impl Ledger {
     pub fn reopen(&self) -> Scheduler {
         let (now, totals) = self.saved;
         let (jobs, outages) = (self.live_jobs().rev().cloned(), self.outages.values().cloned());
-        Scheduler::restore(self.mesh, self.settings, now, totals, jobs, outages).expect("no damage")
+        Scheduler::restore(self.mesh.clone(), self.settings.clone(), now, totals, jobs, outages)
+            .expect("no damage")
     }
 
     pub fn live_jobs(&self) -> impl DoubleEndedIterator<Item = &Job> {
@@ -87,8 +94,9 @@ impl Ledger {
         self.live_jobs().filter(|job| job.state == JobState::Waiting && job.request.movable).count()
     }
 
-    pub fn note_the_queues_length(&mut self) {
-        // A held job may be booked, and the queue be longer, in the middle of a call.
+    pub fn update_has_been_long(&mut self) {
+        // Count held jobs too, since they may be booked in the middle of a call and so lengthen the
+        // queue.
         let queued = self.live_jobs().filter(|job| job.state.is_queued() && job.request.movable);
         self.has_been_long |= queued.count() >= SHORT_QUEUE;
     }
@@ -145,7 +153,7 @@ impl Ledger {
         Taken { cells, start: outage.start, end, owner: None }
     }
 
-    /// What the outages take, and the jobs that `counts` accepts.
+    /// Returns the processors taken by the outages, and by the jobs for which `counts` is true.
     pub fn taken(&self, counts: impl Fn(&Job) -> bool) -> Vec<Taken> {
         let jobs = self.booked.iter().filter(|(index, _)| counts(&self.jobs[index]));
         jobs.map(|(_, taken)| taken.clone())
@@ -153,7 +161,8 @@ impl Ledger {
             .collect()
     }
 
-    /// The earliest start from `from` on, found by trying every place at the end of everything.
+    /// Returns the earliest start from `from` on, by trying every place at the end of every
+    /// reservation.
     pub fn earliest(
         &self,
         request: &JobRequest,

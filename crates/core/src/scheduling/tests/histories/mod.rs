@@ -1,7 +1,8 @@
-//! The model test: seeded random histories, beside a twin that is reopened from what was stored.
+//! The model test: seeded random sequences of calls, each also made on a twin scheduler that is
+//! reopened from stored data.
 //!
-//! The [`Ledger`] judges them. It knows only the calls and the changes, and shares no code with the
-//! scheduler.
+//! The [`Ledger`] checks the results. It knows only the calls and the changes, and shares no code
+//! with the scheduler.
 
 mod answers;
 mod calls;
@@ -17,24 +18,24 @@ use strum::VariantArray;
 
 use self::calls::{Answer, Call, random_job, random_settings};
 use self::ledger::Ledger;
-use super::story::{area, job};
+use super::builders::{area, job};
 use crate::scheduling::scheduler::SHORT_QUEUE;
 use crate::scheduling::topology::Topology;
 use crate::scheduling::{
-    Algorithm, Change, ChangeKind, Job, JobIndex, JobRequest, JobState, Limits, OutageIndex,
-    OutageMode, OutageRequest, Outcome, Refusal, Scheduler, Settings, Subject,
+    Algorithm, Change, ChangeKind, Job, JobIndex, JobLimits, JobRequest, JobState, OutageIndex,
+    OutageMode, OutageRequest, Outcome, Scheduler, SchedulerRefusal, SchedulerSettings, Subject,
 };
 
 struct History {
     scheduler: Scheduler,
     twin: Scheduler,
     ledger: Ledger,
-    /// The kinds of change and the outcomes that were met, and whether changes were grouped.
+    /// The kinds of change and the outcomes that have occurred, and whether changes were grouped.
     seen: BTreeSet<String>,
 }
 
 impl History {
-    fn new(mesh: Topology, settings: Settings) -> Self {
+    fn new(mesh: Topology, settings: SchedulerSettings) -> Self {
         let scheduler = Scheduler::new(mesh, settings, 100).expect("a mesh");
         Self {
             twin: scheduler.clone(),
@@ -52,11 +53,13 @@ impl History {
     fn play(&mut self, call: &Call) {
         let accepts = self.ledger.accepts(call);
         let dry_run = match call {
-            Call::Submit(request) => {
-                Some(self.scheduler.quote(request, &self.ledger.ended(request)).map(Answer::Job))
-            }
+            Call::Submit(request) => Some(
+                self.scheduler
+                    .dry_run_with_ended(request, &self.ledger.ended(request))
+                    .map(Answer::Job),
+            ),
             Call::AddOutage(request) => {
-                Some(self.scheduler.quote_outage(request).map(Answer::Added))
+                Some(self.scheduler.dry_run_outage(request).map(Answer::Added))
             }
             _ => None,
         };
@@ -75,7 +78,12 @@ impl History {
         self.record(call, &changes);
     }
 
-    fn check_answer(&self, call: &Call, answer: &Result<Answer, Refusal>, changes: &[Change]) {
+    fn check_answer(
+        &self,
+        call: &Call,
+        answer: &Result<Answer, SchedulerRefusal>,
+        changes: &[Change],
+    ) {
         let jobs = || {
             changes.iter().filter_map(|change| match &change.subject {
                 Subject::Job(job) => Some(job),
@@ -96,9 +104,9 @@ impl History {
             (
                 &Call::Extend(index, _),
                 &Err(
-                    Refusal::ExtensionBlocked { longest, .. }
-                    | Refusal::ExtensionOverLimit { longest, .. }
-                    | Refusal::NotLonger { duration: longest, .. },
+                    SchedulerRefusal::ExtensionBlocked { longest, .. }
+                    | SchedulerRefusal::ExtensionOverLimit { longest, .. }
+                    | SchedulerRefusal::NotLonger { duration: longest, .. },
                 ),
             ) => {
                 let job = self
@@ -108,7 +116,7 @@ impl History {
                     .expect("the duration that was named");
                 assert!(job.end >= job.start + longest);
                 let before = &self.ledger.jobs[&index];
-                let is_blocked = !matches!(answer, Err(Refusal::NotLonger { .. }));
+                let is_blocked = !matches!(answer, Err(SchedulerRefusal::NotLonger { .. }));
                 assert!(
                     !is_blocked || !self.ledger.is_free_until(before, before.start + longest + 1)
                 );
@@ -128,9 +136,9 @@ impl History {
         self.ledger.apply(call, changes);
         assert!(self.ledger.now <= self.scheduler.now());
         self.ledger.now = self.scheduler.now();
-        self.ledger.note_the_queues_length();
+        self.ledger.update_has_been_long();
         if let Call::SetSettings(settings) = call {
-            self.ledger.settings = *settings;
+            self.ledger.settings = settings.clone();
         }
         if !changes.is_empty() {
             self.ledger.saved = (self.scheduler.now(), self.scheduler.totals());
@@ -161,19 +169,20 @@ impl History {
     }
 }
 
-/// How many histories a test plays. `PACKLINE_TEST_SEEDS` asks for more.
+/// Returns how many histories a test plays. `PACKLINE_TEST_SEEDS` can ask for more.
 fn seeds() -> u64 {
     std::env::var("PACKLINE_TEST_SEEDS").map_or(40, |count| count.parse().expect("a count"))
 }
 
-/// Plays histories on meshes that `mesh` draws, and requires that together they met everything.
+/// Plays histories on random meshes from `mesh`, and checks that together they cover every kind of
+/// change and outcome.
 fn play_histories(algorithm: Algorithm, mesh: fn(&mut Rng) -> Topology) {
     let mut seen = BTreeSet::new();
     for seed in 0..seeds() {
         println!("seed {seed}");
         let mut rng = Rng::with_seed(seed);
         let mesh = mesh(&mut rng);
-        let mut history = History::new(mesh, random_settings(&mut rng, &mesh, algorithm));
+        let mut history = History::new(mesh.clone(), random_settings(&mut rng, &mesh, algorithm));
         history.play_at_random(&mut rng, 150);
         seen.extend(history.seen);
     }
@@ -188,7 +197,7 @@ fn small_plane(rng: &mut Rng) -> Topology {
     open(&[rng.u32(1..=6), rng.u32(1..=6)])
 }
 
-/// A line, a plane or a box of up to about 30 processors, each side a ring or not.
+/// Returns a line, a plane or a box of up to about 30 processors, with rings at random.
 fn any_small_mesh(rng: &mut Rng) -> Topology {
     let (count, longest) = [(1, 12), (2, 5), (3, 3)][rng.usize(..3)];
     let (sides, wrap): (Vec<_>, Vec<_>) =
@@ -218,7 +227,8 @@ fn flexible_with_a_long_queue_is_sound() {
         println!("seed {seed}");
         let mut rng = Rng::with_seed(seed);
         let mesh = any_small_mesh(&mut rng);
-        let mut history = History::new(mesh, random_settings(&mut rng, &mesh, Algorithm::Flexible));
+        let mut history =
+            History::new(mesh.clone(), random_settings(&mut rng, &mesh, Algorithm::Flexible));
         for _ in 0..150 {
             let call = match history.ledger.movable_jobs() < SHORT_QUEUE + 8 && rng.u32(..4) > 0 {
                 true => Call::Submit(random_job(&mut rng, &history.ledger).movable()),
@@ -233,7 +243,8 @@ fn flexible_with_a_long_queue_is_sound() {
 fn rows_of_every_width_are_sound() {
     for sides in [[63, 2], [64, 2], [65, 2], [128, 1], [129, 1], [256, 1], [1, 256]] {
         println!("{sides:?}");
-        History::new(open(&sides), Settings::default()).play_at_random(&mut Rng::with_seed(0), 60);
+        History::new(open(&sides), SchedulerSettings::default())
+            .play_at_random(&mut Rng::with_seed(0), 60);
     }
 }
 
@@ -241,7 +252,7 @@ fn rows_of_every_width_are_sound() {
 #[test]
 fn crowded_meshes_are_sound() {
     let mut rng = Rng::with_seed(0);
-    let mut history = History::new(open(&[16, 14]), Settings::default());
+    let mut history = History::new(open(&[16, 14]), SchedulerSettings::default());
     for count in 0..300 {
         let longest = if count % 12 == 11 { 7 } else { 1 + count / 200 };
         let request = job(rng.u32(1..=longest), rng.u32(1..=longest), rng.u64(1..60));
@@ -254,15 +265,18 @@ fn crowded_meshes_are_sound() {
     history.play_at_random(&mut rng, 10);
 }
 
-/// A queue that is longer than one call searches for exactly, so that the rest is booked in levels.
+/// Builds a queue that is too long for exact searches, so that part of it is booked in levels.
 /// Every seventh job follows another, and the last hundred have an owner's limit.
 fn long_queue() -> History {
     let mut rng = Rng::with_seed(0);
-    let mut history = History::new(open(&[4, 4]), Settings::default());
+    let mut history = History::new(open(&[4, 4]), SchedulerSettings::default());
     for index in 0..3_000 {
         if index == 2_900 {
-            let limits = Limits { max_processors_per_owner: Some(8), ..Limits::default() };
-            history.run(&Call::SetSettings(Settings { limits, ..Settings::default() }));
+            let limits = JobLimits { max_processors_per_owner: Some(8), ..JobLimits::default() };
+            history.run(&Call::SetSettings(SchedulerSettings {
+                limits,
+                ..SchedulerSettings::default()
+            }));
         }
         history.run(&Call::Submit(JobRequest {
             // This keeps each submit's search short.

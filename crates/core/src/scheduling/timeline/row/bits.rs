@@ -1,5 +1,5 @@
-//! A row as bits, bit x for the processor at x: one word up to 64 wide, which makes a search
-//! several times faster, and [`Wide`] beyond.
+//! A row as a bit set, with bit x for the processor at x. Rows of up to 64 processors are one word,
+//! which makes a search several times faster, and wider rows are [`Wide`].
 
 use std::ops::{BitAnd, BitOr, Not, Range};
 
@@ -12,7 +12,7 @@ const _: () = assert!(MAX_SIDE <= Wide::BITS, "the widest row of a plane must fi
 trait Bits: Copy + Eq + BitAnd<Output = Self> + BitOr<Output = Self> + Not<Output = Self> {
     const ZERO: Self;
 
-    /// From its 64-bit words, the lowest first.
+    /// Builds the integer from its 64-bit words, the lowest first.
     fn from_words(word: impl Fn(u32) -> u64) -> Self;
     fn shl(self, count: u32) -> Self;
     fn shr(self, count: u32) -> Self;

@@ -12,9 +12,9 @@ pub use self::bits::Wide;
 pub use self::runs::Runs;
 
 pub trait Row: Clone + Eq {
-    /// The positions in a range that is not empty.
+    /// Creates a row with the positions of a range, which must not be empty.
     fn span(range: Range<u32>) -> Self;
-    /// The bits of `words` in a range, counted from the range's start.
+    /// Creates a row from the bits of `words` in a range. Position 0 is the range's start.
     fn from_bits(words: &[u64], range: Range<u32>) -> Self;
     fn is_empty(&self) -> bool;
     fn count(&self) -> u32;
@@ -22,8 +22,8 @@ pub trait Row: Clone + Eq {
     fn remove(&mut self, other: &Self);
     /// The lowest run of consecutive positions.
     fn first_run(&self) -> Option<Range<u32>>;
-    /// The positions at which a run of `length` starts. On a ring, whose side is given, a run may
-    /// pass the end.
+    /// Returns the positions at which a run of `length` starts. If the row is a ring, `ring` is its
+    /// length, and a run may wrap around.
     fn run_starts(&self, length: u32, ring: Option<u32>) -> Self;
     /// The positions that are the first or the last of their run.
     fn run_ends(&self) -> Self;
@@ -38,7 +38,7 @@ pub trait Row: Clone + Eq {
     }
 }
 
-/// The steps that grow a length of 1 to `length`, each at most doubling it.
+/// Returns the increments that grow a length of 1 to `length`, each at most doubling it.
 pub fn doublings(length: u32) -> impl Iterator<Item = u32> {
     let mut reached = 1;
     std::iter::from_fn(move || {
@@ -48,7 +48,7 @@ pub fn doublings(length: u32) -> impl Iterator<Item = u32> {
     })
 }
 
-/// The 64 bits of `words` from bit `start` on, as far as they are before bit `end`.
+/// Returns the 64 bits of `words` from bit `start` on, with zeros from bit `end` on.
 fn word_at(words: &[u64], start: u32, end: u32) -> u64 {
     let word = |index: u32| u128::from(words.get(index as usize).copied().unwrap_or(0));
     let bits = (word(start / 64) | word(start / 64 + 1) << 64) >> (start % 64);

@@ -1,4 +1,5 @@
-//! A row as a list of runs, for a long line: its cost follows the number of jobs, not its length.
+//! A row as a list of runs, for a long line. Its cost grows with the number of jobs, and not with
+//! the line's length.
 
 use std::ops::Range;
 
@@ -10,13 +11,13 @@ pub struct Runs(Vec<Range<u32>>);
 
 impl Runs {
     /// The indexes of the runs that share a position with a range.
-    fn meeting(&self, range: &Range<u32>) -> Range<usize> {
+    fn overlapping(&self, range: &Range<u32>) -> Range<usize> {
         let first = self.0.partition_point(|run| run.end <= range.start);
         first..self.0.partition_point(|run| run.start < range.end)
     }
 }
 
-/// From ranges in the order of their starts, which may be empty, touch or overlap.
+/// Collects ranges that come in the order of their starts. They may be empty, touch or overlap.
 impl FromIterator<Range<u32>> for Runs {
     fn from_iter<I: IntoIterator<Item = Range<u32>>>(ranges: I) -> Self {
         let mut runs: Vec<Range<u32>> = Vec::new();
@@ -53,19 +54,21 @@ impl Row for Runs {
 
     fn and(&self, other: &Self) -> Self {
         let common = other.0.iter().flat_map(|range| {
-            let met = &self.0[self.meeting(range)];
-            met.iter().map(|run| run.start.max(range.start)..run.end.min(range.end))
+            let overlapping = &self.0[self.overlapping(range)];
+            overlapping.iter().map(|run| run.start.max(range.start)..run.end.min(range.end))
         });
         common.collect()
     }
 
     fn remove(&mut self, other: &Self) {
         for range in &other.0 {
-            let met = self.meeting(range);
-            if !met.is_empty() {
-                let left =
-                    [self.0[met.start].start..range.start, range.end..self.0[met.end - 1].end];
-                self.0.splice(met, left.into_iter().filter(|run| !run.is_empty()));
+            let overlapping = self.overlapping(range);
+            if !overlapping.is_empty() {
+                let remainders = [
+                    self.0[overlapping.start].start..range.start,
+                    range.end..self.0[overlapping.end - 1].end,
+                ];
+                self.0.splice(overlapping, remainders.into_iter().filter(|run| !run.is_empty()));
             }
         }
     }
@@ -75,7 +78,7 @@ impl Row for Runs {
     }
 
     fn run_starts(&self, length: u32, ring: Option<u32>) -> Self {
-        // On a ring, a run that reaches the end goes on with the run that starts at 0.
+        // On a ring, a run that reaches the end continues with the run that starts at 0.
         let from_zero = self.0.first().filter(|run| run.start == 0).map_or(0, |run| run.end);
         let starts = self.0.iter().map(|run| {
             let reach = run.end + if ring == Some(run.end) { from_zero } else { 0 };

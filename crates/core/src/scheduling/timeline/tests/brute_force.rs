@@ -1,7 +1,7 @@
 //! The earliest start, found by trying every time, shape and position. It shares no code with the
 //! search.
 
-// Through `super`, because the benchmark includes this file too.
+// These come through `super` because `benches/mesh.rs` includes this file too.
 use super::{Demand, Millis, Region, Topology};
 
 /// A region that is taken from `start` until just before `end`.
@@ -24,7 +24,8 @@ pub fn processors(mesh: &Topology, area: Region) -> impl Iterator<Item = [u32; 3
         .map(move |k| [0, 1, 2].map(|axis| (area.position[axis] + k[axis]) % sides[axis]))
 }
 
-/// Two arcs of a circle meet if one holds the other's first point.
+/// Whether two regions overlap. On each axis, two arcs of a circle overlap if one holds the other's
+/// first point.
 pub fn overlap(mesh: &Topology, a: &Region, b: &Region) -> bool {
     (0..3).all(|axis| {
         let side = mesh.size()[axis];
@@ -35,25 +36,25 @@ pub fn overlap(mesh: &Topology, a: &Region, b: &Region) -> bool {
     })
 }
 
-/// Every box that a demand allows. A scattered one has none.
+/// Returns every box that a demand allows, and none for a scattered demand.
 pub fn allowed_shapes(mesh: &Topology, demand: Demand) -> Vec<[u32; 3]> {
-    let all = triples(mesh.size()).map(|last| last.map(|side| side + 1));
+    let all_sizes = triples(mesh.size()).map(|last| last.map(|side| side + 1));
     let sorted = |mut size: [u32; 3]| {
         size.sort_unstable();
         size
     };
     let volume = |[x, y, z]: [u32; 3]| x * y * z;
     match demand {
-        Demand::Size { size, rotate } => all
+        Demand::Size { size, rotate } => all_sizes
             .filter(|&other| other == size || (rotate && sorted(other) == sorted(size)))
             .collect(),
         Demand::Count(count) => {
-            let holding = all.filter(|&size| volume(size) >= count);
+            let holding = all_sizes.filter(|&size| volume(size) >= count);
             let smallest = holding.clone().map(volume).min();
             let allowed = |volume| volume * 100 <= count * 115 || Some(volume) == smallest;
             holding.filter(|&size| allowed(volume(size))).collect()
         }
-        Demand::Scattered(_) => Vec::new(),
+        _ => Vec::new(),
     }
 }
 

@@ -4,13 +4,16 @@ use super::{Demand, Millis, Region, Topology, outage};
 use crate::scheduling::timeline::{Search, Slot, Timeline};
 use crate::scheduling::topology::{DemandError, MAX_AREAS, TopologyError};
 
-/// Where a job of 10 ms goes, when these positions and sizes are taken for the first 100.
+/// Returns the slot of a job of 10 ms, when these positions and sizes are taken for the first 100
+/// ms.
 fn slot(mesh: Topology, taken: &[(&[u32], &[u32])], demand: Demand) -> Slot {
     let blocks = taken.iter().enumerate().map(|(index, (position, size))| {
         outage(index, mesh.region(position, size).unwrap(), 0, 100)
     });
     let shapes = demand.shapes(&mesh).unwrap();
-    Timeline::new(mesh, blocks.collect()).earliest(&Search::new(&shapes, 10, 0), &mut 0).unwrap()
+    Timeline::new(mesh.clone(), blocks.collect())
+        .earliest(&Search::new(&shapes, 10, 0), &mut 0)
+        .unwrap()
 }
 
 fn open(sides: &[u32]) -> Topology {
@@ -84,7 +87,7 @@ fn a_scattered_job_waits_while_its_room_is_in_too_many_pieces() {
     let mesh = open(&[2_000]);
     let every_other = |end: Millis| {
         let taken = |x: u32| outage(x as usize, mesh.region(&[2 * x], &[1]).unwrap(), 0, end);
-        Timeline::new(mesh, (0..1_000).map(taken).collect())
+        Timeline::new(mesh.clone(), (0..1_000).map(taken).collect())
     };
     let find = |end, count| {
         let shapes = Demand::Scattered(count as u32).shapes(&mesh).unwrap();

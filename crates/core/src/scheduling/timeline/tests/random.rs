@@ -31,15 +31,15 @@ fn demand(rng: &mut Rng, mesh: &Topology) -> Demand {
     }
 }
 
-fn taken_but(timeline: &Timeline, but: &[Holder]) -> Vec<Taken> {
-    let others = timeline.blocks.iter().filter(|block| !but.contains(&block.holder));
+fn taken_except(timeline: &Timeline, excluded: &[Holder]) -> Vec<Taken> {
+    let others = timeline.blocks.iter().filter(|block| !excluded.contains(&block.holder));
     let parts = |&Block { ref areas, start, end, .. }: &Block| {
         areas.iter().map(|&area| Taken { area, start, end }).collect::<Vec<_>>()
     };
     others.flat_map(parts).collect()
 }
 
-/// The slot has the room that was asked for, and nobody else holds any of it.
+/// Checks that the slot meets the demand, and that no other block holds any of it.
 fn check_slot(mesh: &Topology, taken: &[Taken], demand: Demand, duration: Millis, slot: &Slot) {
     let Slot { areas, start } = slot;
     assert!(areas.iter().all(|area| mesh.contains(area)), "{slot:?}");
@@ -54,7 +54,8 @@ fn check_slot(mesh: &Topology, taken: &[Taken], demand: Demand, duration: Millis
     }
 }
 
-/// The job fits once the blocks that are named have gone, each of which is in its way and may go.
+/// Checks that the job fits once the displaced blocks are gone, and that each of them was in its
+/// way and allowed to go.
 fn check_displacing(timeline: &Timeline, demand: Demand, search: &Search) {
     let (mesh, start) = (timeline.topology(), search.starts.start);
     let yields = |block: &Block| block.start > start && matches!(block.holder, Holder::Job(_));
@@ -62,7 +63,7 @@ fn check_displacing(timeline: &Timeline, demand: Demand, search: &Search) {
         timeline.blocks.iter().filter(|block| yields(block)).map(|block| block.holder).collect();
     gone.extend(search.ignoring);
     let earliest =
-        earliest_start(mesh, &taken_but(timeline, &gone), demand, search.duration, start);
+        earliest_start(mesh, &taken_except(timeline, &gone), demand, search.duration, start);
     let found = timeline.displacing(search, |block| yields(block).then_some(block.start), &mut 0);
     assert_eq!(found.is_some(), earliest == Some(start));
     let Some((slot, mut displaced)) = found else { return };
@@ -70,11 +71,11 @@ fn check_displacing(timeline: &Timeline, demand: Demand, search: &Search) {
         assert!(yields(block) && mesh.any_overlap(&block.areas, &slot.areas));
     }
     displaced.extend(search.ignoring);
-    check_slot(mesh, &taken_but(timeline, &displaced), demand, search.duration, &slot);
+    check_slot(mesh, &taken_except(timeline, &displaced), demand, search.duration, &slot);
 }
 
-fn play(rng: &mut Rng, mesh: Topology, calls: usize) {
-    let (mut timeline, mut now) = (Timeline::new(mesh, Vec::new()), 0);
+fn check_random_calls(rng: &mut Rng, mesh: Topology, calls: usize) {
+    let (mut timeline, mut now) = (Timeline::new(mesh.clone(), Vec::new()), 0);
     for index in 0..calls {
         let some_block = rng.choice(&timeline.blocks).cloned();
         match rng.u8(..12) {
@@ -98,7 +99,7 @@ fn play(rng: &mut Rng, mesh: Topology, calls: usize) {
                 if let Some(block) = &moved {
                     (search.ignoring, search.starts.end) = (Some(block.holder), block.start + 1);
                 }
-                let taken = taken_but(&timeline, search.ignoring.as_slice());
+                let taken = taken_except(&timeline, search.ignoring.as_slice());
                 let expected = earliest_start(&mesh, &taken, demand, duration, search.starts.start)
                     .filter(|start| search.starts.contains(start));
                 let slot = timeline.earliest(&search, &mut 0);
@@ -128,7 +129,7 @@ fn small_lines_planes_and_boxes_agree_with_brute_force() {
         let (axes, longest) = [(1, 20), (2, 7), (3, 5)][seed as usize % 3];
         let sides: Vec<_> = (0..axes).map(|_| rng.u32(1..=longest)).collect();
         let mesh = with_random_rings(&mut rng, &sides);
-        play(&mut rng, mesh, 60);
+        check_random_calls(&mut rng, mesh, 60);
     }
 }
 
@@ -139,7 +140,7 @@ fn rows_of_every_kind_agree_with_brute_force() {
     for (seed, sides) in (0..).zip(meshes) {
         for wrap in [false, true] {
             let mesh = Topology::new(sides, &vec![wrap; sides.len()]).unwrap();
-            play(&mut Rng::with_seed(seed), mesh, 25);
+            check_random_calls(&mut Rng::with_seed(seed), mesh, 25);
         }
     }
 }
@@ -148,13 +149,13 @@ fn rows_of_every_kind_agree_with_brute_force() {
 fn a_crowd_of_long_jobs_beside_short_ones_agrees_with_brute_force() {
     let mut rng = Rng::with_seed(0);
     let mesh = Topology::new(&[6, 5, 4], &[true, false, true]).unwrap();
-    let mut timeline = Timeline { profile: None, ..Timeline::new(mesh, Vec::new()) };
+    let mut timeline = Timeline { profile: None, ..Timeline::new(mesh.clone(), Vec::new()) };
     for index in 0..200 {
         let (count, longest) = if index < 100 { (1, 2_000) } else { (rng.u32(1..12), 40) };
         let demand = if rng.bool() { Demand::Count(count) } else { Demand::Scattered(count) };
         let (shapes, duration) = (demand.shapes(&mesh).unwrap(), rng.u64(1..longest));
         let slot = timeline.earliest(&Search::new(&shapes, duration, 0), &mut 0).unwrap();
-        let expected = earliest_start(&mesh, &taken_but(&timeline, &[]), demand, duration, 0);
+        let expected = earliest_start(&mesh, &taken_except(&timeline, &[]), demand, duration, 0);
         assert_eq!(Some(slot.start), expected);
         timeline.insert(job(index, slot.areas, slot.start, slot.start + duration));
     }
@@ -162,29 +163,30 @@ fn a_crowd_of_long_jobs_beside_short_ones_agrees_with_brute_force() {
 
 #[test]
 fn the_jobs_of_a_level_start_together_on_processors_of_their_own() {
-    let mut most = 0;
+    let mut largest_level = 0;
     for seed in 0..60 {
         let mut rng = Rng::with_seed(seed);
         let mesh = with_random_rings(&mut rng, &[7, 5, 4][..1 + seed as usize % 3]);
-        let mut timeline = Timeline::new(mesh, vec![outage(0, region(&mut rng, &mesh), 0, 5)]);
+        let mut timeline =
+            Timeline::new(mesh.clone(), vec![outage(0, region(&mut rng, &mesh), 0, 5)]);
         let demands: Vec<_> = (0..8).map(|_| demand(&mut rng, &mesh)).collect();
         let shapes: Vec<_> = demands.iter().map(|demand| demand.shapes(&mesh).unwrap()).collect();
         let level = timeline.earliest_level(&Search::new(&shapes[0], 9, 0), &shapes[1..], &mut 0);
         let (start, count) = (level[0].start, level.len());
         for (index, slot) in level.into_iter().enumerate() {
             assert_eq!(slot.start, start);
-            check_slot(&mesh, &taken_but(&timeline, &[]), demands[index], 9, &slot);
+            check_slot(&mesh, &taken_except(&timeline, &[]), demands[index], 9, &slot);
             timeline.insert(job(index, slot.areas, start, start + 9));
         }
         if let Some(&next) = demands.get(count) {
             assert_ne!(
-                earliest_start(&mesh, &taken_but(&timeline, &[]), next, 9, start),
+                earliest_start(&mesh, &taken_except(&timeline, &[]), next, 9, start),
                 Some(start)
             );
         }
-        most = most.max(count);
+        largest_level = largest_level.max(count);
     }
-    assert!(most > 3);
+    assert!(largest_level > 3);
 }
 
 #[test]
@@ -193,12 +195,16 @@ fn overlapping_and_unwrapping_agree_with_the_processors_of_a_region() {
     for _ in 0..1_000 {
         let mesh = with_random_rings(&mut rng, &[5, 4, 3]);
         let [a, b] = [(); 2].map(|()| region(&mut rng, &mesh));
-        let [of_a, of_b] = [a, b].map(|area| processors(&mesh, area).collect::<HashSet<_>>());
-        assert_eq!(mesh.overlap(&a, &b), !of_a.is_disjoint(&of_b));
+        let [processors_of_a, processors_of_b] =
+            [a, b].map(|area| processors(&mesh, area).collect::<HashSet<_>>());
+        assert_eq!(mesh.overlap(&a, &b), !processors_of_a.is_disjoint(&processors_of_b));
 
         let open = Topology::open(mesh.sides()).unwrap();
         assert!(mesh.unwrapped(&a).all(|part| open.contains(&part)));
         let parts: Vec<_> = mesh.unwrapped(&a).flat_map(|part| processors(&open, part)).collect();
-        assert_eq!((parts.len(), HashSet::from_iter(parts)), (of_a.len(), of_a));
+        assert_eq!(
+            (parts.len(), HashSet::from_iter(parts)),
+            (processors_of_a.len(), processors_of_a)
+        );
     }
 }

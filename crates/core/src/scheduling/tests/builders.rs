@@ -1,9 +1,9 @@
-//! Builders that let a test of the scheduler read as a story.
+//! Builders that keep the scheduler's tests short.
 
 use crate::scheduling::topology::{Demand, Region, Topology};
 use crate::scheduling::{
-    AddedOutage, ChangeKind, Job, JobIndex, JobRequest, JobState, Limits, Millis, OutageMode,
-    OutageRequest, Outcome, Refusal, Report, Scheduler, Settings, Subject,
+    AddedOutage, ChangeKind, Job, JobIndex, JobLimits, JobRequest, JobState, Millis, OutageMode,
+    OutageRequest, Outcome, Report, Scheduler, SchedulerRefusal, SchedulerSettings, Subject,
 };
 
 pub fn job(width: u32, height: u32, duration: Millis) -> JobRequest {
@@ -54,42 +54,42 @@ impl AddedOutage {
     }
 }
 
-/// A scheduler that remembers its jobs when they are over.
-pub struct Story {
+/// A scheduler that also remembers the jobs that are over.
+pub struct TestScheduler {
     pub mesh: Scheduler,
     jobs: Vec<Job>,
-    told: Vec<(ChangeKind, JobIndex, bool)>,
+    take_job_changes: Vec<(ChangeKind, JobIndex, bool)>,
 }
 
-impl Story {
+impl TestScheduler {
     pub fn on(width: u32, height: u32) -> Self {
         let topology = Topology::open(&[width, height]).expect("a mesh");
-        let mesh = Scheduler::new(topology, Settings::default(), 0).expect("a time");
-        Self { mesh, jobs: Vec::new(), told: Vec::new() }
+        let mesh = Scheduler::new(topology, SchedulerSettings::default(), 0).expect("a time");
+        Self { mesh, jobs: Vec::new(), take_job_changes: Vec::new() }
     }
 
-    pub fn set(&mut self, settings: Settings) {
+    pub fn set(&mut self, settings: SchedulerSettings) {
         self.mesh.set_settings(settings).expect("sound settings");
     }
 
-    pub fn limit(&mut self, set: impl FnOnce(&mut Limits)) {
-        let mut settings = self.mesh.settings();
+    pub fn limit(&mut self, set: impl FnOnce(&mut JobLimits)) {
+        let mut settings = self.mesh.settings().clone();
         set(&mut settings.limits);
         self.set(settings);
     }
 
-    pub fn try_submit(&mut self, request: &JobRequest) -> Result<JobIndex, Refusal> {
-        self.catch_up();
+    pub fn try_submit(&mut self, request: &JobRequest) -> Result<JobIndex, SchedulerRefusal> {
+        self.record_changes();
         let known = request.predecessors().filter_map(|first| self.jobs.get(first.0 as usize));
         let ended: Vec<_> = known.map(|job| (job.index, job.state)).collect();
-        self.mesh.submit(request, &ended).map(|job| job.index)
+        self.mesh.submit_with_ended(request, &ended).map(|job| job.index)
     }
 
     pub fn submit(&mut self, request: JobRequest) -> JobIndex {
         self.try_submit(&request).expect("room")
     }
 
-    /// The message that a request is refused with.
+    /// Submits a request that must be refused, and returns the message.
     pub fn refusal(&mut self, request: JobRequest) -> String {
         self.try_submit(&request).expect_err("a refusal").to_string()
     }
@@ -106,8 +106,8 @@ impl Story {
         self.mesh.cancel(index, Report::default()).expect("a live job");
     }
 
-    /// Takes out the processor at 0,0.
-    pub fn take_out(
+    /// Adds an outage of the processor at 0,0.
+    pub fn add_outage(
         &mut self,
         mode: OutageMode,
         start: Millis,
@@ -125,7 +125,7 @@ impl Story {
 
     pub fn job(&mut self, index: JobIndex) -> &Job {
         self.mesh.check();
-        self.catch_up();
+        self.record_changes();
         &self.jobs[index.0 as usize]
     }
 
@@ -137,22 +137,22 @@ impl Story {
         jobs.map(|index| self.job(index).promised_start)
     }
 
-    /// How and when a job ended.
+    /// Returns how and when a job ended.
     pub fn end(&mut self, index: JobIndex) -> (JobState, Outcome, Millis) {
         let job = self.job(index);
         (job.state, job.outcome.expect("a job that is over"), job.end)
     }
 
-    /// The changes to jobs since this was last asked, each with whether it broke a promise.
-    pub fn told(&mut self) -> Vec<(ChangeKind, JobIndex, bool)> {
-        self.catch_up();
-        std::mem::take(&mut self.told)
+    /// Returns the changes to jobs since the last call, each with whether it broke a promise.
+    pub fn take_job_changes(&mut self) -> Vec<(ChangeKind, JobIndex, bool)> {
+        self.record_changes();
+        std::mem::take(&mut self.take_job_changes)
     }
 
-    fn catch_up(&mut self) {
+    fn record_changes(&mut self) {
         for change in self.mesh.take_changes() {
             if let Subject::Job(job) = change.subject {
-                self.told.push((change.kind, job.index, change.promise_broken));
+                self.take_job_changes.push((change.kind, job.index, change.promise_broken));
                 match self.jobs.get_mut(job.index.0 as usize) {
                     Some(known) => *known = job,
                     None => self.jobs.push(job),
