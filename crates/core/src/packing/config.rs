@@ -7,18 +7,17 @@ use super::{Algorithm, Container, Fraction, Rules};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Config {
-    /// What items are packed into.
+    /// See [`PackerSettings::container`](super::PackerSettings::container).
     pub container: Container,
-    /// The algorithm that packs the items.
+    /// See [`PackerSettings::algorithm`](super::PackerSettings::algorithm).
     pub algorithm: Algorithm,
-    /// The promise, from 1 to 100, that no side of an item is over `1/m` of the container's (in a
-    /// strip, of the base's). A larger `m` gives a better guarantee.
+    /// See [`PackerSettings::m`](super::PackerSettings::m).
     pub m: u32,
-    /// The ratio of one level height to the next, from 0.1 to 0.99. The default is 0.8.
+    /// See [`PackerSettings::p`](super::PackerSettings::p).
     pub p: Option<Fraction>,
-    /// Harmonic's number of classes, from `m + 2` to 1000. The default is 12, or `m + 2` if more.
+    /// See [`PackerSettings::classes`](super::PackerSettings::classes).
     pub classes: Option<u32>,
-    /// The rules that every placement keeps.
+    /// See [`PackerSettings::rules`](super::PackerSettings::rules).
     pub rules: Rules,
 }
 
