@@ -1,17 +1,17 @@
 #!/usr/bin/env bash
 # Durable placements and jobs through HTTP, beside Redis with `appendfsync always`, all on loopback.
 #
-#   benches/service.sh [PART...]    parts: redis jobs full postgres readers memory (default: all)
+#   benches/service.sh [PART...]    parts: redis jobs full postgres readers memory (the default), and release
 #
-# A shared machine's speed drifts by more than the servers differ. So they stay up and take short
-# turns, and a ratio is the median of the turns' own ratios.
+# A shared machine's speed drifts by more than the servers differ. So all servers stay up and are
+# measured in short turns, and a ratio is the median of the turns' own ratios.
 #
 # Needs wrk, curl, redis-server, redis-benchmark and psql. The parts postgres and readers need
 # PACKLINE_TEST_POSTGRES, the URL of a server on this machine that ends in a database's name.
 # The files go under TMPDIR, which should be on the disk to be measured. Other variables:
 #
 #   PACKLINE       a binary to use instead of building one
-#   BASELINE       another binary, such as the last release, on which each part is run first
+#   BASELINE       for the part release: the binary to compare with, such as the last release
 #   TURNS          how often each row is measured: 25
 #   SECONDS_EACH   the length of a turn: 1
 #   SUBSCRIBERS    for the part readers: 1000
@@ -26,8 +26,6 @@ if [[ -z ${PACKLINE:-} ]]; then
 fi
 work=$(mktemp -d)
 servers=()
-# Follows a row's name while the baseline is measured.
-label=
 trap 'stop_servers; rm -rf "$work"' EXIT
 
 awk 'BEGIN {
@@ -44,13 +42,13 @@ stop_servers() {
 
 # Starts a server on the database $1, with any further flags, and sets $url.
 serve() {
-    local said
-    said=$(mktemp -p "$work")
-    "$program" serve --listen 127.0.0.1:0 --database "$@" >"$said" 2>"$said.log" &
+    local output
+    output=$(mktemp -p "$work")
+    "$PACKLINE" serve --listen 127.0.0.1:0 --database "$@" >"$output" 2>"$output.log" &
     servers+=($!)
-    until url=$(grep -o 'http://.*' "$said"); do
-        kill -0 $! || { cat "$said.log" >&2 && return 1; }
-        sleep 0.05
+    until url=$(grep -o 'http://.*' "$output"); do
+        kill -0 $! || { cat "$output.log" >&2 && return 1; }
+        sleep 0.01
     done
 }
 
@@ -58,7 +56,7 @@ post() {
     call "/v1/sessions$1" "$2" >/dev/null
 }
 
-# PATH JSON
+# Posts the JSON $2 to the path $1.
 call() {
     curl --silent --show-error --fail ${TOKEN:+--oauth2-bearer "$TOKEN"} --json "$2" "$url$1"
 }
@@ -67,6 +65,14 @@ create_sessions() {
     local n
     for ((n = 0; n < $1; n++)); do
         post "" "{\"id\": \"s$n\", \"container\": [1000, 1000], \"resolution\": 1}"
+    done
+}
+
+# Creates 16 meshes, numbered from $1.
+create_meshes() {
+    local n
+    for ((n = $1; n < $1 + 16; n++)); do
+        post "" "{\"id\": \"s$n\", \"kind\": \"mesh\", \"container\": [16, 16]}"
     done
 }
 
@@ -84,13 +90,14 @@ load() {
         --script benches/service/writes.lua "$1" -- "$SRANDOM" "${@:3}" | sed -n 's/^RESULT //p'
 }
 
-# Starts a table with these columns, unless it is the one that is being printed.
+# Starts a table with these columns, unless that table is already being printed.
 heading() {
     [[ $1 == "${columns:-}" ]] || printf '\n| %s |\n|%s---|\n' "$1" "$(tr -cd '|' <<<"$1" | sed 's/|/---|/g')"
     columns=$1
 }
 
-# COUNTER PROCESS... rchar includes what is read from sockets, and write_bytes only what goes to disk.
+# Sums an I/O counter of some processes: COUNTER PROCESS...
+# rchar includes what is read from sockets, and write_bytes only what goes to disk.
 io_count() {
     local process
     for process in "${@:2}"; do cat "/proc/$process/io"; done |
@@ -113,7 +120,7 @@ take_turn() {
         $rate / ${rates[${2:-$name}]} }" >>"$data/$name"
 }
 
-# Of one column of a row's turns: NAME COLUMN SHARE DECIMALS
+# Prints a quantile of one column of a row's turns: NAME COLUMN SHARE DECIMALS
 quantile() {
     cut -d ' ' -f "$2" "$data/$1" | sort -g |
         awk "{ sorted[NR] = \$1 } END { printf \"%.$4f\", sorted[int(1.5 + $3 * (NR - 1))] }"
@@ -128,12 +135,12 @@ report_turns() {
         # On PostgreSQL, other processes write.
         [[ $name != PostgreSQL* ]] || kilobytes=
         ratio="$(quantile "$name" 4 0.5 2) ($(quantile "$name" 4 0.25 2) to $(quantile "$name" 4 0.75 2))"
-        echo "| $name$label | $(quantile "$name" 1 0.5 0) | $(quantile "$name" 2 0.5 1) | $kilobytes" \
+        echo "| $name | $(quantile "$name" 1 0.5 0) | $(quantile "$name" 2 0.5 1) | $kilobytes" \
             "| ${failed[$name]} | ${against[$name]:+$ratio of ${against[$name]}} |"
     done
 }
 
-# PORT CONNECTIONS
+# Like load, for Redis: PORT CONNECTIONS
 load_redis() {
     redis-benchmark -p "$1" -c "$2" -n $((seconds * ($2 == 1 ? 4000 : 50000))) -r 16 --csv \
         rpush 's:__rand_int__' 'id=1234567890-123456;size=250,250;bin=1234;position=500,500' |
@@ -153,15 +160,14 @@ serve_redis() {
 }
 
 measure_redis() {
-    local port open_url write_token=$SRANDOM$SRANDOM named_token='' connections turn redis
+    local port open_url write_token=$SRANDOM$SRANDOM named_token connections turn redis
     serve_redis
     serve "$data/open.db"
     create_sessions 16
     open_url=$url
     PACKLINE_WRITE_TOKENS=$write_token serve "$data/tokens.db"
     TOKEN=$write_token create_sessions 32
-    # Version 0.1.0 has no named tokens.
-    [[ $label ]] || named_token=$(TOKEN=$write_token call /v1/tokens \
+    named_token=$(TOKEN=$write_token call /v1/tokens \
         '{"name": "bench", "role": "user", "sessions": ["s*"]}' | grep -o 'pkl_[0-9a-f]*')
     for connections in 64 1; do
         redis="Redis, $connections"
@@ -170,7 +176,7 @@ measure_redis() {
             take_turn "SQLite, $connections" "$redis" load "$open_url" $connections 0 16
             TOKEN=$write_token take_turn "SQLite with a write token, $connections" "$redis" \
                 load "$url" $connections 0 16
-            [[ $label ]] || TOKEN=$named_token take_turn "SQLite with a named token, $connections" "$redis" \
+            TOKEN=$named_token take_turn "SQLite with a named token, $connections" "$redis" \
                 load "$url" $connections 16 16
         done
     done
@@ -179,13 +185,11 @@ measure_redis() {
 
 # About 35 of these jobs fit on a mesh at once. A turn first fills new meshes, so turns are fewer and longer.
 measure_jobs() {
-    local seconds=$((seconds * 4)) first=0 turn live n
+    local seconds=$((seconds * 4)) first=0 turn live
     serve "$data/jobs.db"
     for ((turn = 0; turn < turns; turn += 5)); do
         for live in 24 48; do
-            for ((n = first; n < first + 16; n++)); do
-                post "" "{\"id\": \"s$n\", \"kind\": \"mesh\", \"container\": [16, 16]}"
-            done
+            create_meshes $first
             take_turn "Jobs on SQLite, $live live on each mesh, 64" "" load "$url" 64 $first 16 $live
             first=$((first + 16))
         done
@@ -257,7 +261,7 @@ measure_readers() {
 
 # Times writes to one session while subscribers read another's 50,000 events: NAME DATABASE
 write_beside_subscribers() {
-    local count=${SUBSCRIBERS:-1000} seconds=$((seconds * 4)) crowd began bytes=0
+    local count=${SUBSCRIBERS:-1000} seconds=$((seconds * 4)) subscribers began bytes=0
     # An event has over 100 bytes, so the subscribers are still behind until they have read this much.
     local history=$((count * 50000 * 100))
     serve "$2"
@@ -267,17 +271,17 @@ write_beside_subscribers() {
     ulimit -Sn "$(ulimit -Hn)"
     wrk --threads 1 --connections "$count" --duration $((seconds + 60))s \
         "$url/v1/sessions/s0/events" >/dev/null &
-    crowd=$! began=$SECONDS
-    servers+=("$crowd")
+    subscribers=$! began=$SECONDS
+    servers+=("$subscribers")
     while ((bytes < history && SECONDS - began < seconds)); do
         # The writes begin with the first events.
         ((bytes < 1000000)) || curl --silent --max-time 30 --output /dev/null --json '{"size": [1, 1]}' \
             --write-out '%{time_total} %{http_code}\n' "$url/v1/sessions/s1/items" || true
         sleep 0.02
-        bytes=$(io_count rchar "$crowd")
+        bytes=$(io_count rchar "$subscribers")
     done >"$work/writes"
     heading "Beside $count subscribers | Writes | Failed | Median, ms | Slowest, ms | Streamed, MB"
-    sort -n "$work/writes" | awk -v name="$1$label" -v streamed=$((bytes / 1000000)) '
+    sort -n "$work/writes" | awk -v name="$1" -v streamed=$((bytes / 1000000)) '
         { ms[NR] = $1 * 1000; failed += $2 != 201 }
         END {
             if (!NR) { print "no write was timed" > "/dev/stderr"; exit 1 }
@@ -289,19 +293,60 @@ megabytes() {
     awk -v field="$1:" '$1 == field { printf "%d MB", $2 * 1024 / 1e6 }' "/proc/${servers[-1]}/status"
 }
 
+# Prints the seconds from a server's start on the database $1 to its next placement in s0.
+time_reopening() {
+    local began=$EPOCHREALTIME
+    serve "$1"
+    post /s0/items '{"size": [1, 1]}'
+    awk "BEGIN { printf \"%.2f\", $EPOCHREALTIME - $began }"
+    stop_servers
+}
+
+# Compares with BASELINE.
+measure_release() {
+    local old=${BASELINE:?names the binary to compare with} old_url connections turn first=16
+    PACKLINE=$old serve "$data/old.db"
+    create_sessions 16
+    old_url=$url
+    serve "$data/new.db"
+    create_sessions 16
+    for connections in 64 1; do
+        for ((turn = 0; turn < turns; turn++)); do
+            take_turn "Baseline, $connections" "" load "$old_url" $connections 0 16
+            take_turn "SQLite, $connections" "Baseline, $connections" load "$url" $connections 0 16
+        done
+    done
+    for ((turn = 0; turn < turns; turn += 3, first += 16)); do
+        url=$old_url create_meshes $first
+        create_meshes $first
+        take_turn "Baseline jobs, 64" "" load "$old_url" 64 $first 16 24
+        take_turn "Jobs, 64" "Baseline jobs, 64" load "$url" 64 $first 16 24
+    done
+    report_turns
+    stop_servers
+
+    PACKLINE=$old serve "$data/old-million.db"
+    create_sessions 1
+    fill 100 1
+    stop_servers
+    cp "$data/old-million.db" "$data/million.db"
+    # The first start migrates the copy.
+    time_reopening "$data/million.db" >/dev/null
+    heading 'Reopening 1,000,000 items: baseline, s | This binary, s'
+    for ((turn = 0; turn < turns; turn += 5)); do
+        echo "| $(PACKLINE=$old time_reopening "$data/old-million.db") | $(time_reopening "$data/million.db") |"
+    done
+}
+
 measure_memory() {
-    local began first sizes=()
+    local first sizes=()
     serve "$data/million.db"
     create_sessions 1
     fill 100 1
-    heading "Memory$label | "
+    heading "Memory | "
     echo "| Peak, with a 2D session of 1,000,000 items | $(megabytes VmHWM) |"
     stop_servers
-    began=$EPOCHREALTIME
-    serve "$data/million.db"
-    post /s0/items '{"size": [1, 1]}'
-    awk "BEGIN { printf \"| From a start to its next placement | %.1f s |\n\", $EPOCHREALTIME - $began }"
-    stop_servers
+    echo "| From a start to its next placement | $(time_reopening "$data/million.db") s |"
 
     serve "$data/many.db" --idle-timeout 2
     create_sessions 1600
@@ -312,15 +357,14 @@ measure_memory() {
     echo "| Under full load, after each 200 of 1,600 sessions | $(printf '%s, ' "${sizes[@]}" | sed 's/, $//') |"
 }
 
-# PART PROGRAM LABEL
+# Runs the part $1 in a folder of its own.
 measure() {
-    program=$2 label=$3 data=$(mktemp -d -p "$work") rows=()
+    data=$(mktemp -d -p "$work") rows=()
     "measure_$1"
     stop_servers
     rm -r "$data"
 }
 
 for part in $parts; do
-    if [[ ${BASELINE:-} ]]; then measure "$part" "$BASELINE" " (baseline)"; fi
-    measure "$part" "$PACKLINE" ""
+    measure "$part"
 done
