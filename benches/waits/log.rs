@@ -1,4 +1,5 @@
-//! The jobs of a clean, gzipped log, chosen as `packline replay` chooses them.
+//! Reads a clean, gzipped log in the Standard Workload Format, and selects the same jobs as
+//! `packline replay`. It cannot use that command's reader, which needs the feature `service`.
 
 use std::fs::File;
 use std::io::{BufRead, BufReader};
@@ -6,32 +7,39 @@ use std::path::Path;
 
 use flate2::read::GzDecoder;
 use packline::scheduling::Millis;
+use packline_core::replay::LoggedJob;
 
-use crate::Outcome;
+use crate::BenchResult;
 
-pub struct LoggedJob {
-    pub submitted: Millis,
-    pub processors: u32,
-    pub requested: Millis,
-    pub run: Millis,
-}
-
-/// The jobs that fit a machine of so many processors, by submit time.
-pub fn read(path: &Path, most_processors: u32) -> Outcome<Vec<LoggedJob>> {
+/// Returns the jobs that fit a machine of `max_processors`, sorted by submit time.
+pub fn read(path: &Path, max_processors: u32) -> BenchResult<Vec<LoggedJob>> {
     let file = File::open(path).map_err(|error| format!("{}: {error}", path.display()))?;
     let mut jobs = Vec::new();
-    for line in BufReader::new(GzDecoder::new(file)).lines() {
-        let line = line?;
-        let fields = line.split(';').next().unwrap_or_default().split_whitespace();
+    for (line, text) in (1..).zip(BufReader::new(GzDecoder::new(file)).lines()) {
+        let text = text?;
+        let fields = text.split(';').next().unwrap_or_default().split_whitespace();
         let fields = fields.map(str::parse).collect::<Result<Vec<f64>, _>>()?;
-        let [_, submitted, _, run, used, _, _, asked, requested, ..] = fields[..] else { continue };
-        let processors = if asked > 0.0 { asked } else { used } as u32;
-        if submitted >= 0.0 && run > 0.0 && (1..=most_processors).contains(&processors) {
+        let [number, submitted, _, run, used_processors, _, _, requested_processors, requested, ..] =
+            fields[..]
+        else {
+            continue;
+        };
+        let processors =
+            if requested_processors > 0.0 { requested_processors } else { used_processors } as u32;
+        if submitted >= 0.0 && run > 0.0 && (1..=max_processors).contains(&processors) {
             let [submitted, requested, run] =
                 [submitted, requested.max(run), run].map(|seconds| (seconds * 1e3) as Millis);
-            jobs.push(LoggedJob { submitted, processors, requested, run });
+            jobs.push(LoggedJob {
+                submitted,
+                line,
+                number: number as u64,
+                processors,
+                run,
+                requested,
+                recorded_wait: None,
+            });
         }
     }
-    jobs.sort_by_key(|job| job.submitted);
+    jobs.sort_unstable();
     Ok(jobs)
 }

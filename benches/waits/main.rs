@@ -1,34 +1,36 @@
-//! How long the jobs of real logs wait, beside backfilling that only counts processors.
+//! Measures how long the jobs of real logs wait, and compares that with backfilling that only
+//! counts processors.
 //!
 //! ```sh
 //! cargo bench --no-default-features --bench waits -- [FOLDER] [--hold]
 //! ```
 //!
-//! FOLDER, or else `PACKLINE_DATA`, holds the logs. With `--hold` only the rows that have limits are
-//! played, and it fails if one is passed. A broken promise always fails it.
+//! FOLDER, or else `PACKLINE_DATA`, holds the logs. With `--hold` the benchmark measures only the
+//! rows that have limits, and fails if a limit is exceeded. It always fails if a job starts after
+//! its promise.
 
-mod counting;
+mod baseline;
 mod log;
-mod play;
 
 use std::error::Error;
 use std::path::{Path, PathBuf};
 
 use cpu_time::ThreadTime;
-use log::LoggedJob;
 use packline::scheduling::topology::{Demand, Topology};
-use packline::scheduling::{Algorithm, Millis};
+use packline::scheduling::{Algorithm, Millis, SchedulerSettings};
+use packline_core::replay::{LoggedJob, Replay, ReplayOptions};
 
-type Outcome<T> = Result<T, Box<dyn Error>>;
+type BenchResult<T> = Result<T, Box<dyn Error>>;
 
-/// The limits are mean waits under `flexible`, in seconds.
+/// A machine whose log is replayed. Its limits are on mean waits under `flexible`, in seconds.
 struct Machine {
     name: &'static str,
     file: &'static str,
     sides: [u32; 2],
     limit: u64,
-    /// For jobs over half the mesh: 1.2 times their wait under `backfill` in version 0.1.0.
-    limit_of_large_jobs: u64,
+    /// The limit for jobs over half the mesh, which is 1.2 times their wait under `backfill` in
+    /// version 0.1.0.
+    limit_for_large_jobs: u64,
     limit_if_scattered: Option<u64>,
 }
 
@@ -38,7 +40,7 @@ const MACHINES: [Machine; 3] = [
         file: "SDSC-Par-1996-3.1-cln.swf.gz",
         sides: [25, 16],
         limit: 9_400,
-        limit_of_large_jobs: 42_478,
+        limit_for_large_jobs: 42_478,
         limit_if_scattered: None,
     },
     Machine {
@@ -46,7 +48,7 @@ const MACHINES: [Machine; 3] = [
         file: "KTH-SP2-1996-2.1-cln.swf.gz",
         sides: [10, 10],
         limit: 8_700,
-        limit_of_large_jobs: 107_071,
+        limit_for_large_jobs: 107_071,
         limit_if_scattered: Some(6_500),
     },
     Machine {
@@ -54,12 +56,12 @@ const MACHINES: [Machine; 3] = [
         file: "CTC-SP2-1996-3.1-cln.swf.gz",
         sides: [26, 13],
         limit: 155_000,
-        limit_of_large_jobs: 1_166_910,
+        limit_for_large_jobs: 1_166_910,
         limit_if_scattered: Some(30_000),
     },
 ];
 
-fn main() -> Outcome<()> {
+fn main() -> BenchResult<()> {
     let mut folder = std::env::var_os("PACKLINE_DATA").map(PathBuf::from);
     let (mut is_bench, mut hold) = (false, false);
     for argument in std::env::args().skip(1) {
@@ -78,73 +80,105 @@ fn main() -> Outcome<()> {
         "| log | scheduler | mean wait | 99th percentile | jobs over half the mesh | CPU time |"
     );
     println!("|---|---|--:|--:|--:|--:|");
-    let mut misses = Vec::new();
+    let mut violations = Vec::new();
     for machine in &MACHINES {
-        misses.extend(compare(machine, &folder, hold)?);
+        violations.extend(measure_machine(machine, &folder, hold)?);
     }
-    if hold && !misses.is_empty() { Err(misses.join("; ").into()) } else { Ok(()) }
+    if hold && !violations.is_empty() { Err(violations.join("; ").into()) } else { Ok(()) }
 }
 
-/// Prints a machine's rows, and returns the limits that were passed.
-fn compare(machine: &Machine, folder: &Path, only_limited: bool) -> Outcome<Vec<String>> {
+/// Prints a machine's rows, and returns a message for each limit that is exceeded.
+fn measure_machine(
+    machine: &Machine,
+    folder: &Path,
+    only_limited: bool,
+) -> BenchResult<Vec<String>> {
     let open = Topology::open(&machine.sides)?;
     let torus = Topology::new(&machine.sides, &[true; 2])?;
     let jobs = log::read(&folder.join(machine.file), open.processors())?;
-    let row = |scheduler: &str, starts: &dyn Fn() -> Outcome<Vec<Millis>>| -> Outcome<Waits> {
-        let began = ThreadTime::now();
-        let waits = Waits::of(&jobs, &starts()?, open.processors());
-        let (name, time) = (machine.name, began.elapsed().as_secs_f64());
-        let Waits { mean, percentile_99, mean_of_large_jobs: large } = waits;
+    let measure = |scheduler: &str,
+                   start_times: &dyn Fn() -> BenchResult<Vec<Millis>>|
+     -> BenchResult<WaitSummary> {
+        let cpu_start = ThreadTime::now();
+        let waits = WaitSummary::of(&jobs, &start_times()?, open.processors());
+        let (name, time) = (machine.name, cpu_start.elapsed().as_secs_f64());
+        let WaitSummary { mean, percentile_99, mean_of_large_jobs: large } = waits;
         println!("| {name} | {scheduler} | {mean} | {percentile_99} | {large} | {time:.1} |");
         Ok(waits)
     };
-    let flexible = |mesh, demand| play::starts(&jobs, mesh, Algorithm::Flexible, demand);
+    let flexible = |mesh, demand| replayed_start_times(&jobs, mesh, Algorithm::Flexible, demand);
 
-    let blocks = row("`flexible`", &|| flexible(open.clone(), Demand::Count))?;
-    let mut limited = vec![
+    let blocks = measure("`flexible`", &|| flexible(open.clone(), Demand::Count))?;
+    let mut waits_with_limits = vec![
         ("the mean wait", blocks.mean, machine.limit),
-        ("the wait of large jobs", blocks.mean_of_large_jobs, machine.limit_of_large_jobs),
+        ("the wait of large jobs", blocks.mean_of_large_jobs, machine.limit_for_large_jobs),
     ];
     if machine.limit_if_scattered.is_some() || !only_limited {
-        let Waits { mean, .. } =
-            row("`flexible`, scattered", &|| flexible(open.clone(), Demand::Scattered))?;
-        limited.extend(machine.limit_if_scattered.map(|limit| ("the scattered wait", mean, limit)));
+        let WaitSummary { mean, .. } =
+            measure("`flexible`, scattered", &|| flexible(open.clone(), Demand::Scattered))?;
+        waits_with_limits
+            .extend(machine.limit_if_scattered.map(|limit| ("the scattered wait", mean, limit)));
     }
     if !only_limited {
-        row("`flexible`, `wrap`", &|| flexible(torus.clone(), Demand::Count))?;
-        row("`backfill`", &|| {
-            play::starts(&jobs, open.clone(), Algorithm::Backfill, Demand::Count)
+        measure("`flexible`, `wrap`", &|| flexible(torus.clone(), Demand::Count))?;
+        measure("`backfill`", &|| {
+            replayed_start_times(&jobs, open.clone(), Algorithm::Backfill, Demand::Count)
         })?;
-        row("counting processors", &|| Ok(counting::starts(&jobs, open.processors())))?;
+        measure("counting processors", &|| Ok(baseline::start_times(&jobs, open.processors())))?;
     }
-    let passed = limited.into_iter().filter(|(_, wait, limit)| wait > limit);
-    let miss =
-        |(what, wait, limit)| format!("{}: {what} is {wait} s, over {limit} s", machine.name);
-    Ok(passed.map(miss).collect())
+    let exceeded = waits_with_limits.into_iter().filter(|(_, wait, limit)| wait > limit);
+    let describe =
+        |(figure, wait, limit)| format!("{}: {figure} is {wait} s, over {limit} s", machine.name);
+    Ok(exceeded.map(describe).collect())
 }
 
-/// In seconds.
+/// Replays the jobs as movable, and returns the time at which each starts. It is an error if a job
+/// starts later than it was promised when it was submitted.
+fn replayed_start_times(
+    jobs: &[LoggedJob],
+    mesh: Topology,
+    algorithm: Algorithm,
+    demand: fn(u32) -> Demand,
+) -> BenchResult<Vec<Millis>> {
+    let settings = SchedulerSettings { algorithm, ..SchedulerSettings::default() };
+    let options = ReplayOptions { movable: true, demand, jobs_to_keep: jobs.len() };
+    let mut replay = Replay::new(mesh, settings, options)?;
+    jobs.iter().try_for_each(|&job| replay.submit(job))?;
+    while replay.step()? {}
+    let mut finished = replay.finished;
+    if finished.len() < jobs.len() {
+        return Err(format!("only {} of {} jobs finished", finished.len(), jobs.len()).into());
+    }
+    finished.sort_unstable_by_key(|(_, job)| job.index);
+    match finished.iter().find(|(_, job)| job.start > job.first_promised_start) {
+        Some((number, _)) => Err(format!("job {number} started after its promise").into()),
+        None => Ok(finished.iter().map(|(_, job)| job.start).collect()),
+    }
+}
+
+/// Statistics of waits, in seconds.
 #[derive(Clone, Copy)]
-struct Waits {
+struct WaitSummary {
     mean: u64,
     percentile_99: u64,
     mean_of_large_jobs: u64,
 }
 
-impl Waits {
-    fn of(jobs: &[LoggedJob], starts: &[Millis], processors: u32) -> Self {
-        let waits = |fewest: u32| -> Vec<Millis> {
-            let counted = jobs.iter().zip(starts).filter(|(job, _)| job.processors >= fewest);
+impl WaitSummary {
+    fn of(jobs: &[LoggedJob], start_times: &[Millis], processors: u32) -> Self {
+        let waits = |min_processors: u32| -> Vec<Millis> {
+            let counted =
+                jobs.iter().zip(start_times).filter(|(job, _)| job.processors >= min_processors);
             counted.map(|(job, start)| start - job.submitted).collect()
         };
         let mean = |waits: &[Millis]| {
             (waits.iter().sum::<Millis>() / waits.len().max(1) as u64 + 500) / 1_000
         };
-        let mut all = waits(1);
-        all.sort_unstable();
+        let mut all_waits = waits(1);
+        all_waits.sort_unstable();
         Self {
-            mean: mean(&all),
-            percentile_99: all.get(all.len() * 99 / 100).map_or(0, |wait| wait / 1_000),
+            mean: mean(&all_waits),
+            percentile_99: all_waits.get(all_waits.len() * 99 / 100).map_or(0, |wait| wait / 1_000),
             mean_of_large_jobs: mean(&waits(processors / 2 + 1)),
         }
     }

@@ -7,4 +7,6 @@
 pub mod check;
 pub mod mesh;
 pub mod packing;
+#[doc(hidden)]
+pub mod replay;
 pub mod scheduling;

@@ -24,7 +24,7 @@ pub use columns::{Column, ColumnChoice, Role};
 pub use doubt::{Cell, ColumnsProblem, Doubt, Remedy};
 pub use error::{Problem, ReadError};
 pub use items::{DetectedFile, ItemReader, Material, Row};
-pub use jobs::{JobLog, LoggedJob, ProcessorUnit, SkipReason};
+pub use jobs::{JobLog, ProcessorUnit, SkipReason};
 pub use note::{FileFormat, LeftOutReason, Note};
 pub use numbers::{DecimalMark, Inches, Length, Measure, TIMES, Unit};
 pub use options::{Axis, Grouping, ListFormat, LoadLimits, Purpose, ReadOptions};

@@ -1,15 +1,14 @@
-//! `packline replay`: a job log, played through the mesh scheduler.
+//! `packline replay`: replays a job log through the mesh scheduler, and reports the waits.
 
 mod report;
-mod simulation;
 
 use std::collections::BTreeMap;
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use packline_api::Duration;
 use packline_api::exact::Grid;
+use packline_core::replay::{Replay, ReplayOptions};
 use packline_core::scheduling::topology::{Demand, Topology};
 use packline_core::scheduling::{Algorithm, Millis, SchedulerSettings};
 use packline_formats::{JobLog, ProcessorUnit, SkipReason, TextReader};
@@ -17,9 +16,8 @@ use packline_picture::{self as picture, Booking, Clock, Mesh};
 use strum::VariantArray;
 
 use self::report::Report;
-use self::simulation::{JobKind, Simulation};
 use super::Failure;
-use super::console::{count, facts, note, progress_bar};
+use super::console::{count, facts, note, print, progress_bar};
 use super::input_file::InputFile;
 use super::value_parsers::{Choices, Sides};
 
@@ -43,7 +41,7 @@ pub struct Args {
     /// A log in the Standard Workload Format, the output of sacct, or a Batsim workload; - for standard input
     log: PathBuf,
     /// The mesh's one, two or three sides, such as 25x16 or 8x8x8
-    #[arg(long, value_name = "SIDES", value_parser = mesh)]
+    #[arg(long, value_name = "SIDES", value_parser = parse_mesh)]
     mesh: Topology,
     /// Closes every side into a ring
     #[arg(long)]
@@ -52,10 +50,10 @@ pub struct Args {
     #[arg(long)]
     scattered: bool,
     /// With flexible, jobs are movable and make way for each other within their promises
-    #[arg(long, value_name = "NAME", default_value_t, value_parser = algorithm())]
+    #[arg(long, value_name = "NAME", default_value_t, value_parser = algorithm_parser())]
     algorithm: Algorithm,
     /// With flexible, how much later than its booking a waiting job is promised: seconds, or 1h30m
-    #[arg(long, value_name = "DURATION", value_parser = slack)]
+    #[arg(long, value_name = "DURATION", value_parser = parse_slack)]
     slack: Option<Millis>,
     /// Pulls waiting jobs forward when others end before the time they requested
     #[arg(long)]
@@ -74,76 +72,76 @@ pub struct Args {
     svg: Option<PathBuf>,
 }
 
-fn mesh(text: &str) -> Result<Topology, String> {
+fn parse_mesh(text: &str) -> Result<Topology, String> {
     let sides = text.parse::<Sides>()?.0.into_iter().map(|side| side.whole()?.try_into().ok());
     let sides = sides.collect::<Option<Vec<u32>>>().ok_or("give whole numbers, as in 25x16")?;
     Topology::open(&sides).map_err(|error| error.to_string())
 }
 
-fn algorithm() -> impl TypedValueParser<Value = Algorithm> {
+fn algorithm_parser() -> impl TypedValueParser<Value = Algorithm> {
     let names = Algorithm::VARIANTS.iter().map(<&str>::from);
     PossibleValuesParser::new(names).try_map(|name| name.parse::<Algorithm>())
 }
 
-fn slack(text: &str) -> Result<Millis, String> {
+fn parse_slack(text: &str) -> Result<Millis, String> {
     let Duration(seconds) = text.parse().map(Duration).or_else(|_| text.parse())?;
     let millis = Grid::MILLISECONDS.steps(seconds);
     millis.map_err(|_| "give a duration from 0 to ten years".to_owned())
 }
 
 impl Args {
-    fn simulation(&self, is_from_slurm: bool) -> Result<Simulation, Failure> {
+    fn new_replay(&self, is_from_slurm: bool) -> Result<Replay, Failure> {
         let sides = self.mesh.sides();
         let mesh = Topology::new(sides, &vec![self.wrap; sides.len()]).map_err(Failure::usage)?;
         let (algorithm, slack) = (self.algorithm, self.slack.unwrap_or(0));
         let settings = SchedulerSettings { algorithm, slack, ..SchedulerSettings::default() };
-        let jobs = JobKind {
+        let options = ReplayOptions {
             movable: self.movable
                 || (is_from_slurm && !self.fixed)
                 || algorithm == Algorithm::Flexible,
             demand: if self.scattered { Demand::Scattered } else { Demand::Count },
+            jobs_to_keep: if self.svg.is_some() { MAX_DRAWN_JOBS } else { 0 },
         };
-        let keep = if self.svg.is_some() { MAX_DRAWN_JOBS } else { 0 };
-        Simulation::new(mesh, settings, jobs, keep).map_err(Failure::usage)
+        Replay::new(mesh, settings, options).map_err(Failure::usage)
     }
 }
 
 pub fn run(args: &Args) -> Result<(), Failure> {
-    // So that a wrong setting is known before standard input is waited for.
-    args.simulation(false)?;
+    // Report a wrong setting before any input is waited for.
+    args.new_replay(false)?;
     let (mut input, bytes, input_kind) = InputFile::open(&args.log)?;
     let log = TextReader::new(bytes, input_kind, None)
         .and_then(|text| JobLog::open(text, args.processors));
     let log = log.map_err(|error| input.failure(error))?;
-    let mut simulation = args.simulation(log.is_from_slurm())?;
+    let mut replay = args.new_replay(log.is_from_slurm())?;
     let movable =
         if log.is_from_slurm() && !args.fixed { "; jobs are movable, as in Slurm" } else { "" };
-    let reading = log.note().map(|note| facts(&[("read as", format!("{note}{movable}"))]));
-    let skipped = play(log, &mut simulation, &mut input)?;
+    let assumptions = log.note().map(|note| facts(&[("read as", format!("{note}{movable}"))]));
+    let skipped = play_log(log, &mut replay, &mut input)?;
 
-    let report = Report::new(&simulation, &skipped);
-    if report.jobs_in_the_log() == 0 {
+    let report = Report::new(&replay, &skipped);
+    if report.total_jobs() == 0 {
         return Err(input.failure(JobLog::no_jobs_error()));
     }
-    reading.into_iter().for_each(note);
+    assumptions.into_iter().for_each(note);
     if let Some(path) = &args.svg {
-        draw(&simulation, path)?;
+        draw_schedule(&replay, path)?;
     }
     let text = match args.json {
         true => serde_json::to_string_pretty(&report).map_err(Failure::failed)? + "\n",
         false => report.text(),
     };
-    io::stdout().write_all(text.as_bytes())?;
+    print(text)?;
     input.fail_if_bad_rows()
 }
 
 /// Plays the log to its end, and counts the jobs that were skipped.
-fn play(
+fn play_log(
     mut log: JobLog,
-    simulation: &mut Simulation,
+    replay: &mut Replay,
     input: &mut InputFile,
 ) -> Result<BTreeMap<SkipReason, u64>, Failure> {
-    // The log is read far ahead of the play, so its bytes say little about progress.
+    // The log is read far ahead of the replay, so the bar counts jobs and not bytes.
     input.bar.finish_and_clear();
     input.bar = progress_bar(Some(1));
     let mut skipped = BTreeMap::new();
@@ -151,26 +149,26 @@ fn play(
     while let Some(entry) = log.next_entry().transpose() {
         let entry = entry
             .or_else(|error| input.report_or_fail(error).map(|()| Err(SkipReason::Unreadable)))?;
-        match entry.and_then(|job| simulation.submit(job)) {
+        match entry.and_then(|job| Ok(replay.submit(job)?)) {
             Ok(()) => submitted += 1,
-            Err(skip) => *skipped.entry(skip).or_default() += 1,
+            Err(reason) => *skipped.entry(reason).or_default() += 1,
         }
         if submitted % 64 == 1 {
             input.bar.set_length(submitted + log.buffered() as u64);
             input.bar.set_message(count(submitted, "job"));
-            input.bar.set_position(simulation.replayed.jobs);
+            input.bar.set_position(replay.replayed_waits.jobs);
         }
     }
-    while simulation.step().map_err(Failure::failed)? {
-        input.bar.set_position(simulation.replayed.jobs);
+    while replay.step().map_err(Failure::failed)? {
+        input.bar.set_position(replay.replayed_waits.jobs);
     }
     input.bar.finish_and_clear();
     Ok(skipped)
 }
 
-fn draw(simulation: &Simulation, path: &Path) -> Result<(), Failure> {
-    let names: Vec<_> = simulation.finished.iter().map(|(number, _)| number.to_string()).collect();
-    let jobs = simulation.finished.iter().zip(&names).map(|((_, job), name)| Booking {
+fn draw_schedule(replay: &Replay, path: &Path) -> Result<(), Failure> {
+    let names: Vec<_> = replay.finished.iter().map(|(number, _)| number.to_string()).collect();
+    let jobs = replay.finished.iter().zip(&names).map(|((_, job), name)| Booking {
         index: job.index.0,
         id: Some(name),
         owner: None,
@@ -179,15 +177,15 @@ fn draw(simulation: &Simulation, path: &Path) -> Result<(), Failure> {
         end: job.end,
     });
     let jobs: Vec<_> = jobs.collect();
-    let incomplete = (jobs.len() as u64) < simulation.replayed.jobs;
+    let incomplete = (jobs.len() as u64) < replay.replayed_waits.jobs;
     let mesh = Mesh {
-        topology: simulation.mesh(),
+        topology: replay.mesh().clone(),
         clock: Clock::Manual,
         jobs: &jobs,
         outages: &[],
         highlight: None,
         incomplete,
     };
-    let svg = picture::schedule(&mesh, simulation.span(), None, PICTURE_WIDTH);
+    let svg = picture::schedule(&mesh, replay.span(), None, PICTURE_WIDTH);
     std::fs::write(path, svg).map_err(|error| Failure::writing(path, &error))
 }

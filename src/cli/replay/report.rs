@@ -1,12 +1,12 @@
-//! What `replay` tells.
+//! The report that `replay` prints, as a table or as JSON.
 
 use std::collections::BTreeMap;
 
 use packline_api::exact::Decimal;
+use packline_core::replay::{Replay, WaitStats};
 use packline_formats::SkipReason;
 use serde::Serialize;
 
-use super::simulation::{Simulation, Waits};
 use crate::cli::console::{facts, percent, table};
 
 #[derive(Serialize)]
@@ -17,13 +17,13 @@ pub struct Report {
     skipped_by_reason: BTreeMap<String, u64>,
     /// The share of the mesh that jobs held, from the first submit to the last finish.
     utilization: Decimal,
-    /// The same without the spare processors that made up their rectangles.
+    /// The utilization without the spare processors that jobs held to complete their blocks.
     useful_utilization: Decimal,
     /// The log's own waits, over the replayed jobs that have one.
     recorded: Option<WaitReport>,
 }
 
-/// Times are in seconds.
+/// Statistics of waits, with times in seconds.
 #[derive(Serialize)]
 struct WaitReport {
     jobs: u64,
@@ -32,8 +32,8 @@ struct WaitReport {
     mean_bounded_slowdown: Decimal,
 }
 
-impl From<&Waits> for WaitReport {
-    fn from(waits: &Waits) -> Self {
+impl From<&WaitStats> for WaitReport {
+    fn from(waits: &WaitStats) -> Self {
         let seconds = |millis: u64| Decimal::from(millis).times_ten_to(-3);
         Self {
             jobs: waits.jobs,
@@ -45,22 +45,21 @@ impl From<&Waits> for WaitReport {
 }
 
 impl Report {
-    pub fn new(simulation: &Simulation, skipped: &BTreeMap<SkipReason, u64>) -> Self {
-        let [utilization, useful_utilization] = simulation.utilization().map(Decimal::from_share);
+    pub fn new(replay: &Replay, skipped: &BTreeMap<SkipReason, u64>) -> Self {
         Self {
-            replayed: (&simulation.replayed).into(),
+            replayed: (&replay.replayed_waits).into(),
             skipped: skipped.values().sum(),
             skipped_by_reason: skipped
                 .iter()
-                .map(|(skip, &jobs)| (skip.name().replace(' ', "_"), jobs))
+                .map(|(reason, &jobs)| (reason.name().replace(' ', "_"), jobs))
                 .collect(),
-            utilization,
-            useful_utilization,
-            recorded: (simulation.recorded.jobs > 0).then(|| (&simulation.recorded).into()),
+            utilization: Decimal::from_share(replay.utilization()),
+            useful_utilization: Decimal::from_share(replay.useful_utilization()),
+            recorded: (replay.recorded_waits.jobs > 0).then(|| (&replay.recorded_waits).into()),
         }
     }
 
-    pub fn jobs_in_the_log(&self) -> u64 {
+    pub fn total_jobs(&self) -> u64 {
         self.replayed.jobs + self.skipped
     }
 
@@ -72,7 +71,7 @@ impl Report {
         let [held, useful] =
             [self.utilization, self.useful_utilization].map(|share| percent(share.to_float()));
         let overview = facts(&[
-            ("jobs", format!("{} replayed of {}", self.replayed.jobs, self.jobs_in_the_log())),
+            ("jobs", format!("{} replayed of {}", self.replayed.jobs, self.total_jobs())),
             (
                 "skipped",
                 format!("{}{}", self.skipped, reasons.collect::<String>().replacen(',', ":", 1)),
@@ -90,9 +89,9 @@ impl Report {
                 format!("{:.2}", waits.mean_bounded_slowdown.to_float()),
             ]
         };
-        let head =
+        let header =
             ["", "jobs", "mean wait", "longest wait", "mean bounded slowdown"].map(str::to_owned);
-        let mut rows = vec![head, row("replayed", &self.replayed)];
+        let mut rows = vec![header, row("replayed", &self.replayed)];
         rows.extend(self.recorded.as_ref().map(|recorded| row("recorded in the log", recorded)));
         format!("{overview}\n\n{}", table(&rows))
     }

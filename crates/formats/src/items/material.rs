@@ -1,5 +1,6 @@
-//! The material that a row is cut from. Different spellings, such as `Birch, 18` and `birch, 18.0
-//! mm`, give the same material.
+//! The material that a row is cut from.
+//!
+//! Different spellings, such as `Birch, 18` and `birch, 18.0 mm`, give the same material.
 
 use std::collections::HashMap;
 use std::fmt;

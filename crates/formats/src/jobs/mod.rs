@@ -10,7 +10,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use packline_api::exact::{Decimal, Grid};
-use packline_core::scheduling::Millis;
+use packline_core::replay::LoggedJob;
+use packline_core::scheduling::{Millis, SchedulerRefusal};
 
 use self::batsim::BatsimReader;
 use self::sacct::SacctReader;
@@ -20,19 +21,6 @@ pub use sacct::ProcessorUnit;
 
 /// How many jobs are buffered in order to sort them by submit time. It bounds the memory.
 const SORTING_WINDOW: usize = 250_000;
-
-/// A job that can be replayed. Jobs order by their submit time, and then as in the file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct LoggedJob {
-    pub submitted: Millis,
-    line: u64,
-    pub number: u64,
-    pub processors: u32,
-    pub run: Millis,
-    /// The longer of the time requested and the run time.
-    pub requested: Millis,
-    pub recorded_wait: Option<Millis>,
-}
 
 /// Why a line of the log is not replayed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -62,6 +50,16 @@ impl SkipReason {
             Self::TimeOutOfRange => "time out of range",
             Self::TooFarOutOfOrder => "too far out of order",
             Self::Unreadable => "unreadable",
+        }
+    }
+}
+
+impl From<SchedulerRefusal> for SkipReason {
+    fn from(refusal: SchedulerRefusal) -> Self {
+        match refusal {
+            SchedulerRefusal::TooLarge { .. } => Self::WiderThanTheMesh,
+            SchedulerRefusal::ClockBackwards { .. } => Self::TooFarOutOfOrder,
+            _ => Self::TimeOutOfRange,
         }
     }
 }

@@ -1,17 +1,17 @@
-//! Conservative backfilling that only counts processors, as on a cluster with no topology. After an
-//! early end, each waiting job moves to its earliest start, the shortest first.
+//! The baseline: conservative backfilling that only counts processors, as on a cluster with no
+//! topology. After an early end, each waiting job moves to its earliest start, the shortest first.
 
 use std::collections::BTreeSet;
 
 use packline::scheduling::Millis;
-
-use crate::log::LoggedJob;
+use packline_core::replay::LoggedJob;
 
 /// How many processors are free from each time until the next.
 struct Profile(Vec<(Millis, i64)>);
 
 impl Profile {
-    /// The index of the step that starts at this time, which is made if need be.
+    /// Returns the index of the step that starts at this time, and inserts that step if it is
+    /// missing.
     fn step_at(&mut self, time: Millis) -> usize {
         self.0.binary_search_by_key(&time, |&(from, _)| from).unwrap_or_else(|index| {
             self.0.insert(index, (time, self.0[index - 1].1));
@@ -25,7 +25,7 @@ impl Profile {
         self.0.dedup_by_key(|(_, free)| *free);
     }
 
-    /// Books a job at its earliest start, and returns that.
+    /// Books a job at its earliest start, and returns that start.
     fn book(&mut self, job: &LoggedJob, now: Millis) -> Millis {
         let first = self.step_at(now);
         self.0.drain(..first);
@@ -43,11 +43,11 @@ impl Profile {
     }
 }
 
-/// When each job starts.
-pub fn starts(jobs: &[LoggedJob], processors: u32) -> Vec<Millis> {
+/// Returns the time at which each job starts.
+pub fn start_times(jobs: &[LoggedJob], processors: u32) -> Vec<Millis> {
     let mut profile = Profile(vec![(0, processors.into())]);
-    let mut starts: Vec<Millis> = Vec::new();
-    // When each job that is not over will really end.
+    let mut start_times: Vec<Millis> = Vec::new();
+    // The real end of each job that has not yet ended, with the job's index.
     let mut ends: BTreeSet<(Millis, usize)> = BTreeSet::new();
     for next in jobs.iter().map(Some).chain([None]) {
         let until = next.map_or(Millis::MAX, |job| job.submitted);
@@ -56,21 +56,26 @@ pub fn starts(jobs: &[LoggedJob], processors: u32) -> Vec<Millis> {
             if jobs[ended].run == jobs[ended].requested {
                 continue;
             }
-            profile.add(now, starts[ended] + jobs[ended].requested, jobs[ended].processors.into());
-            let live = ends.iter().map(|&(_, index)| (jobs[index].requested, index, starts[index]));
+            profile.add(
+                now,
+                start_times[ended] + jobs[ended].requested,
+                jobs[ended].processors.into(),
+            );
+            let live =
+                ends.iter().map(|&(_, index)| (jobs[index].requested, index, start_times[index]));
             for (_, index, start) in BTreeSet::from_iter(live.filter(|&(.., start)| start > now)) {
                 let job = &jobs[index];
                 profile.add(start, start + job.requested, job.processors.into());
-                starts[index] = profile.book(job, now);
+                start_times[index] = profile.book(job, now);
                 ends.remove(&(start + job.run, index));
-                ends.insert((starts[index] + job.run, index));
+                ends.insert((start_times[index] + job.run, index));
             }
         }
         if let Some(job) = next {
             let start = profile.book(job, job.submitted);
-            ends.insert((start + job.run, starts.len()));
-            starts.push(start);
+            ends.insert((start + job.run, start_times.len()));
+            start_times.push(start);
         }
     }
-    starts
+    start_times
 }
