@@ -157,12 +157,10 @@ impl MeshSession {
         for change in self.scheduler.take_changes() {
             let subject = match &change.subject {
                 scheduling::Subject::Job(job) => {
-                    match change.kind {
-                        ChangeKind::Submitted => unstored.submitted.push(job.index),
-                        ChangeKind::Started => {
-                            unstored.waits.push(job.start.saturating_sub(job.submitted));
-                        }
-                        _ => {}
+                    if change.kind == ChangeKind::Submitted {
+                        unstored.submitted.push(job.index);
+                    } else if change.kind == ChangeKind::Started {
+                        unstored.waits.push(job.start.saturating_sub(job.submitted));
                     }
                     let named = self.jobs.update(job.clone());
                     unstored.jobs.push(named.clone());
