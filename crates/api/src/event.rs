@@ -105,3 +105,23 @@ impl<'de> Deserialize<'de> for Event {
         Ok(Self { kind, at, subject, promise_broken, with_next, by, _non_exhaustive: () })
     }
 }
+
+/// One event of a job's history.
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+pub struct JobEvent {
+    /// The event's number in the session's stream.
+    pub number: u64,
+    /// The event's data, as it is streamed.
+    #[schema(value_type = Object)]
+    pub event: Box<RawValue>,
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub _non_exhaustive: (),
+}
+
+impl JobEvent {
+    /// Parses the event's data.
+    pub fn parse(&self) -> serde_json::Result<Event> {
+        serde_json::from_str(self.event.get())
+    }
+}

@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use packline_core::scheduling::MAX_PREDECESSORS;
 use serde::{Deserialize, Serialize};
-use serde_json::value::RawValue;
 use utoipa::ToSchema;
 
 use super::bounded::Labels;
@@ -274,26 +273,6 @@ pub struct WaitsFor {
     #[doc(hidden)]
     #[serde(skip)]
     pub _non_exhaustive: (),
-}
-
-/// One event of a job's history.
-#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
-pub struct JobEvent {
-    /// The event's number in the session's stream.
-    pub number: u64,
-    /// The event's data, as it is streamed.
-    #[schema(value_type = Object)]
-    pub event: Box<RawValue>,
-    #[doc(hidden)]
-    #[serde(skip)]
-    pub _non_exhaustive: (),
-}
-
-impl JobEvent {
-    /// Parses the event's data.
-    pub fn parse(&self) -> serde_json::Result<crate::Event> {
-        serde_json::from_str(self.event.get())
-    }
 }
 
 /// How a job's work ended.

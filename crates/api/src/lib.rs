@@ -24,11 +24,6 @@
 //! # Ok::<(), serde_json::Error>(())
 //! ```
 
-#![expect(
-    clippy::manual_non_exhaustive,
-    reason = "the server builds these structs in other crates"
-)]
-
 mod access;
 mod batch;
 mod bounded;
@@ -56,12 +51,12 @@ pub use batch::{BatchResult, BatchResults};
 pub use batch::{ItemBatch, JobBatch};
 #[doc(hidden)]
 pub use bounded::MAX_LABELS;
-pub use event::{Actor, Event, Subject};
+pub use event::{Actor, Event, JobEvent, Subject};
 #[doc(inline)]
 pub use exact::{Decimal, DecimalError};
 pub use item::{BinView, HistoryPoint, ItemOrder, ItemRequest, ItemView};
 pub use job::{
-    Area, ClockRequest, ExtendRequest, JobEvent, JobRef, JobRequest, JobState, JobView, Outcome,
+    Area, ClockRequest, ExtendRequest, JobRef, JobRequest, JobState, JobView, Outcome,
     ReportRequest, WaitReason, WaitsFor,
 };
 pub use mesh::{

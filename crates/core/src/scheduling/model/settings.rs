@@ -2,7 +2,7 @@
 
 use strum::{Display, EnumString, IntoStaticStr, VariantArray};
 
-use super::SchedulerRefusal;
+use super::{OnExpiry, SchedulerRefusal, Terms};
 use crate::scheduling::{MAX_DURATION, Millis};
 
 /// How a mesh is scheduled.
@@ -53,20 +53,6 @@ pub enum Algorithm {
     Flexible,
 }
 
-/// What becomes of a job that reaches its end unreported.
-#[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, IntoStaticStr, VariantArray,
-)]
-#[strum(serialize_all = "kebab-case")]
-#[non_exhaustive]
-pub enum OnExpiry {
-    /// The job counts as finished.
-    #[default]
-    Finish,
-    /// The job counts as failed.
-    Fail,
-}
-
 /// Limits on one job and on one owner. `None` means no limit.
 ///
 /// ```
@@ -96,20 +82,6 @@ pub struct JobLimits {
     /// The most jobs of one owner that may be waiting or held.
     pub max_waiting_per_owner: Option<u32>,
     /// The most processors that one owner's jobs may hold at a time.
-    pub max_processors_per_owner: Option<u32>,
-    #[doc(hidden)]
-    pub _non_exhaustive: (),
-}
-
-/// The settings that still apply to a job after its submit, with the values that they had then.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Terms {
-    /// What becomes of the job if it reaches its end unreported.
-    pub on_expiry: OnExpiry,
-    /// The longest duration that the job may be extended to.
-    pub max_duration: Option<Millis>,
-    /// The limit on the job's owner, which is checked whenever this job is booked, moved or
-    /// extended.
     pub max_processors_per_owner: Option<u32>,
     #[doc(hidden)]
     pub _non_exhaustive: (),

@@ -19,10 +19,9 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use self::profile::Profile;
-pub use self::search::{Search, Slot};
-use super::Millis;
 use super::model::{JobIndex, OutageIndex};
-use super::topology::{Areas, Region, Topology};
+use super::topology::{Areas, Region, Shapes, Topology};
+use super::{MAX_TIME, Millis};
 
 /// The job or the outage that a block belongs to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -55,6 +54,34 @@ impl Block {
     fn key(&self) -> (Millis, Holder) {
         (self.start, self.holder)
     }
+}
+
+/// The room that a search looks for.
+#[derive(Clone)]
+pub struct Search<'a> {
+    pub shapes: &'a Shapes,
+    pub duration: Millis,
+    pub starts: Range<Millis>,
+    /// A holder whose block counts as free: the job that is being moved.
+    pub ignoring: Option<Holder>,
+}
+
+impl<'a> Search<'a> {
+    /// Creates a search for room at any start from `from` on.
+    pub fn new(shapes: &'a Shapes, duration: Millis, from: Millis) -> Self {
+        Self { shapes, duration, starts: from..MAX_TIME - duration + 1, ignoring: None }
+    }
+
+    fn time_from(&self, start: Millis) -> Range<Millis> {
+        start..start + self.duration
+    }
+}
+
+/// The processors and the start that a search has found.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Slot {
+    pub areas: Areas,
+    pub start: Millis,
 }
 
 /// The blocks that have not ended. Each holder has at most one block.

@@ -6,37 +6,9 @@ use super::fit::Fit;
 use super::grid::Grid;
 use super::row::{Row, Runs, Wide};
 use super::sweep::Sweep;
-use super::{Block, Holder, Timeline, contact, scatter, steps};
+use super::{Block, Holder, Search, Slot, Timeline, contact, scatter, steps};
 use crate::scheduling::topology::{Areas, Region, Shapes};
-use crate::scheduling::{MAX_SIDE, MAX_TIME, Millis};
-
-/// The room that a search looks for.
-#[derive(Clone)]
-pub struct Search<'a> {
-    pub shapes: &'a Shapes,
-    pub duration: Millis,
-    pub starts: Range<Millis>,
-    /// A holder whose block counts as free: the job that is being moved.
-    pub ignoring: Option<Holder>,
-}
-
-impl<'a> Search<'a> {
-    /// Creates a search for room at any start from `from` on.
-    pub fn new(shapes: &'a Shapes, duration: Millis, from: Millis) -> Self {
-        Self { shapes, duration, starts: from..MAX_TIME - duration + 1, ignoring: None }
-    }
-
-    fn time_from(&self, start: Millis) -> Range<Millis> {
-        start..start + self.duration
-    }
-}
-
-/// The processors and the start that a search has found.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Slot {
-    pub areas: Areas,
-    pub start: Millis,
-}
+use crate::scheduling::{MAX_SIDE, Millis};
 
 /// Calls a method that is generic over [`Row`], with the fastest type of row for the timeline's
 /// mesh.

@@ -1,0 +1,33 @@
+//! The settings that each job keeps from the time of its submit.
+
+use strum::{Display, EnumString, IntoStaticStr, VariantArray};
+
+use crate::scheduling::Millis;
+
+/// What becomes of a job that reaches its end unreported.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, IntoStaticStr, VariantArray,
+)]
+#[strum(serialize_all = "kebab-case")]
+#[non_exhaustive]
+pub enum OnExpiry {
+    /// The job counts as finished.
+    #[default]
+    Finish,
+    /// The job counts as failed.
+    Fail,
+}
+
+/// The settings that still apply to a job after its submit, with the values that they had then.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Terms {
+    /// What becomes of the job if it reaches its end unreported.
+    pub on_expiry: OnExpiry,
+    /// The longest duration that the job may be extended to.
+    pub max_duration: Option<Millis>,
+    /// The limit on the job's owner, which is checked whenever this job is booked, moved or
+    /// extended.
+    pub max_processors_per_owner: Option<u32>,
+    #[doc(hidden)]
+    pub _non_exhaustive: (),
+}
