@@ -192,10 +192,15 @@ fn cancel_takes_ids_and_indexes_and_goes_on_past_a_wrong_one() {
     site.run("cancel a", 0).says("it was over already");
     assert_eq!(site.run("cancel --owner ana --json", 0).json().as_array().unwrap().len(), 2);
     assert_eq!(site.run("queue --json", 0).json(), json!([]));
-    let events = site.server.events("pod/events").take_while(|it| it.kind != "session.closed");
+    let events =
+        site.server.events("pod/events").take_while(|event| event.kind != "session.closed");
     site.server.post("pod/close", "").expect(200);
-    let started: Vec<_> = events.filter(|it| it.kind == "job.started").collect();
-    assert!(started.iter().all(|it| it.data["job"]["id"] != "c" && it.data["job"]["id"] != "e"));
+    let started: Vec<_> = events.filter(|event| event.kind == "job.started").collect();
+    assert!(
+        started
+            .iter()
+            .all(|event| event.data["job"]["id"] != "c" && event.data["job"]["id"] != "e")
+    );
     assert_eq!(site.run("wait a --json", 4).json()[0]["state"], "cancelled");
 }
 

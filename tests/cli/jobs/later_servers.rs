@@ -62,7 +62,9 @@ fn values_that_a_command_does_not_know_are_shown_as_they_are() {
     assert!(run("drain --all --start 3600 --end 4000 --dry-run", 0).out.ends_with("parked\n"));
     run("drain --all --start 9000", 0);
     let shown = run("session show", 0).out;
-    assert!(["lunar", "requeue", "pencilled", "added-later"].iter().all(|it| shown.contains(it)));
+    assert!(
+        ["lunar", "requeue", "pencilled", "added-later"].iter().all(|word| shown.contains(word))
+    );
     run("cancel next", 0).says("is evicted: preempted");
     run("wait next", 4).says("is evicted: preempted");
 

@@ -50,7 +50,8 @@ fn a_job_reaches_its_command_only_as_variables() {
 
     let env = site.read("env-1");
     assert!(!env.contains("secret") && !site.path("hit").exists());
-    let mut variables: Vec<_> = env.split('\0').filter(|it| it.starts_with("JOB_")).collect();
+    let mut variables: Vec<_> =
+        env.split('\0').filter(|variable| variable.starts_with("JOB_")).collect();
     variables.sort_unstable();
     assert_eq!(
         variables.join("|"),
@@ -59,7 +60,7 @@ fn a_job_reaches_its_command_only_as_variables() {
              JOB_OWNER=$USER|JOB_WIDTH=2|JOB_X=0|JOB_Y=1|JOB_Z=0"
         )
     );
-    let whole = env.split('\0').find_map(|it| it.strip_prefix("JOB=")).unwrap();
+    let whole = env.split('\0').find_map(|variable| variable.strip_prefix("JOB=")).unwrap();
     assert_eq!(serde_json::from_str::<Value>(whole).unwrap(), job);
 }
 
@@ -161,7 +162,7 @@ fn a_session_that_is_made_again_has_output_files_of_its_own() {
     }
     let files = ["job-0.out.1", "job-0.out.2", "job-0.out"];
     assert_eq!(
-        files.map(|it| site.read(&format!("logs/{it}"))),
+        files.map(|file| site.read(&format!("logs/{file}"))),
         ["first\n", "second\n", "third\n"]
     );
 }

@@ -35,8 +35,9 @@ fn a_schedule_that_is_reopened_from_its_changes_goes_on_the_same() {
         let stored = (jobs.values().copied(), outages.values().copied());
         let mut twin =
             Scheduler::restore(mesh.size(), mesh.now(), mesh.totals(), stored.0, stored.1).unwrap();
-        let [answer, twins] = [&mut mesh, &mut twin]
-            .map(|it| (random_call(&mut Rng::with_seed(seed), it), it.take_changes()));
+        let [answer, twins] = [&mut mesh, &mut twin].map(|scheduler| {
+            (random_call(&mut Rng::with_seed(seed), scheduler), scheduler.take_changes())
+        });
         assert_eq!(answer, twins);
         mesh.check();
         for change in answer.1 {

@@ -43,7 +43,7 @@ fn an_owner_at_the_waiting_limit_may_still_start_a_job_at_once() {
     schedule.submit(job(2, 1, 10).of("ada"));
     assert!(schedule.refusal(job(2, 1, 10).of("ada")).contains(r#"reached for the jobs of "ada""#));
     let [other, at_once] =
-        [job(2, 1, 10).of("bo"), job(1, 1, 10).of("ada")].map(|it| schedule.submit(it));
+        [job(2, 1, 10).of("bo"), job(1, 1, 10).of("ada")].map(|request| schedule.submit(request));
     assert_eq!(schedule.starts([other, at_once]), [110, 0]);
 }
 
@@ -76,8 +76,8 @@ fn slack_is_given_to_movable_jobs_that_wait_as_far_as_their_deadlines_allow() {
         ..SchedulerSettings::default()
     });
     let movable = || job(1, 1, 10).movable();
-    let jobs =
-        [movable(), movable(), movable().by(45), job(1, 1, 10)].map(|it| schedule.submit(it));
+    let jobs = [movable(), movable(), movable().by(45), job(1, 1, 10)]
+        .map(|request| schedule.submit(request));
     assert_eq!(schedule.promises(jobs), [0, 60, 35, 30]);
 }
 

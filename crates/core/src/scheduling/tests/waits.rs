@@ -11,7 +11,7 @@ fn wait_reason(schedule: &TestScheduler, index: JobIndex) -> (WaitReason, Vec<Jo
 #[test]
 fn a_job_waits_for_room_and_a_fixed_one_then_for_its_start() {
     let mut schedule = TestScheduler::on(2, 1);
-    let [left, right] = [job(1, 1, 10), job(1, 1, 20)].map(|it| schedule.submit(it));
+    let [left, right] = [job(1, 1, 10), job(1, 1, 20)].map(|request| schedule.submit(request));
     let whole = schedule.submit(job(2, 1, 10));
     assert_eq!(wait_reason(&schedule, whole), (Room, vec![left, right]));
     assert_eq!(schedule.mesh.waits_for(left), None);

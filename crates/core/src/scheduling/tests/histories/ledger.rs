@@ -102,7 +102,8 @@ impl Ledger {
     }
 
     pub fn live_outages(&self) -> impl Iterator<Item = &Outage> {
-        let is_live = |it: &&Outage| !it.removed && it.end.is_none_or(|end| end > self.now);
+        let is_live =
+            |outage: &&Outage| !outage.removed && outage.end.is_none_or(|end| end > self.now);
         self.outages.values().filter(is_live)
     }
 
@@ -157,7 +158,7 @@ impl Ledger {
     pub fn taken(&self, counts: impl Fn(&Job) -> bool) -> Vec<Taken> {
         let jobs = self.booked.iter().filter(|(index, _)| counts(&self.jobs[index]));
         jobs.map(|(_, taken)| taken.clone())
-            .chain(self.live_outages().map(|it| self.out(it)))
+            .chain(self.live_outages().map(|outage| self.out(outage)))
             .collect()
     }
 

@@ -125,7 +125,7 @@ impl History {
                 assert!(
                     BTreeSet::from_iter(jobs().map(|job| &job.index))
                         .into_iter()
-                        .eq(added.affected.iter().map(|it| &it.job.index))
+                        .eq(added.affected.iter().map(|affected| &affected.job.index))
                 );
             }
             _ => {}
