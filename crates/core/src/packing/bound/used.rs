@@ -101,7 +101,7 @@ impl UsedBound {
         let unit = u128::from(ONE).pow(self.container.bounded_axes() as u32);
         let sums =
             self.sums.iter().zip(&self.batch).map(|(sum, &in_batch)| sum + u128::from(in_batch));
-        let transformed = sums.max().map_or(0, |sum| sum.div_ceil(unit) as u64);
+        let transformed = sums.fold(0, u128::max).div_ceil(unit) as u64;
         let by_size = transformed.max(self.volume.ceil()).max(self.largest_item);
         by_size.max(self.rules.lower_bound(&self.totals))
     }
