@@ -21,8 +21,8 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<(), Failure> {
     let database = args.settings.resolve()?.database;
     let Location::Sqlite(source) = &database else {
-        let way_out = "back it up with pg_dump --format=custom";
-        return Err(Failure::Usage(format!("database {database} is PostgreSQL: {way_out}")));
+        let advice = "back it up with pg_dump --format=custom";
+        return Err(Failure::Usage(format!("database {database} is PostgreSQL: {advice}")));
     };
     if args.destination.to_string_lossy().contains("://") {
         return Err(Failure::usage("DEST is a URL: give a file, or use packline copy"));

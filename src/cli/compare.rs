@@ -1,4 +1,4 @@
-//! `packline compare`: every algorithm that suits, on the same items.
+//! `packline compare`: runs every suitable algorithm on the same items.
 
 use packline_lists::{Comparison, Score};
 
@@ -63,10 +63,11 @@ pub fn run(args: &Args) -> Result<(), Failure> {
 }
 
 fn score_table(scores: &[Score]) -> String {
-    let used = if scores.iter().any(|score| score.stats.cost.is_some()) { "cost" } else { "used" };
+    let used_heading =
+        if scores.iter().any(|score| score.stats.cost.is_some()) { "cost" } else { "used" };
     let header =
-        ["algorithm", "items", used, "fill", "lower bound", "over it", "guarantee", "time"];
-    let row = |Score { algorithm, stats, over_lower_bound, guarantee, seconds, .. }: &Score| {
+        ["algorithm", "items", used_heading, "fill", "lower bound", "over it", "guarantee", "time"];
+    let to_row = |Score { algorithm, stats, over_lower_bound, guarantee, seconds, .. }: &Score| {
         [
             (*algorithm).to_owned(),
             stats.items.to_string(),
@@ -81,6 +82,9 @@ fn score_table(scores: &[Score]) -> String {
         ]
     };
     table(
-        &[header.map(str::to_owned)].into_iter().chain(scores.iter().map(row)).collect::<Vec<_>>(),
+        &[header.map(str::to_owned)]
+            .into_iter()
+            .chain(scores.iter().map(to_row))
+            .collect::<Vec<_>>(),
     )
 }

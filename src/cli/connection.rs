@@ -74,7 +74,7 @@ pub fn session_id(id: Option<&str>) -> Result<&str, Failure> {
     Ok(id)
 }
 
-/// Parses the value of a flag such as `90s` or `1h30m`.
+/// Parses a duration such as `90s` or `1h30m`.
 pub fn duration(text: &str) -> Result<Duration, String> {
     let api::Duration(seconds) = text.parse()?;
     Duration::try_from_secs_f64(seconds.to_float()).map_err(|error| error.to_string())

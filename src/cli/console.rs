@@ -61,16 +61,16 @@ impl Write for Output {
 
 /// Formats a table with its first column aligned left, and the other columns aligned right.
 pub fn table<const N: usize>(rows: &[[String; N]]) -> String {
-    let width =
+    let column_width =
         |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
-    let widths: [usize; N] = std::array::from_fn(width);
-    let line = |row: &[String; N]| {
+    let widths: [usize; N] = std::array::from_fn(column_width);
+    let format_row = |row: &[String; N]| {
         let others =
             row.iter().zip(widths).skip(1).map(|(cell, width)| format!("  {cell:>width$}"));
         let line = format!("{:1$}{2}", row[0], widths[0], others.collect::<String>());
         format!("{}\n", line.trim_end())
     };
-    rows.iter().map(line).collect()
+    rows.iter().map(format_row).collect()
 }
 
 /// Formats a table with headings, and every column aligned left.
@@ -82,13 +82,13 @@ pub fn columns<const N: usize>(
     let rows: Vec<_> = std::iter::once(headings.map(String::from)).chain(cells).collect();
     let widths: [usize; N] =
         std::array::from_fn(|column| rows.iter().map(|row| row[column].width()).max().unwrap_or(0));
-    let line = |row: &[String; N]| {
-        let padded = |(cell, width): (&String, usize)| {
+    let format_row = |row: &[String; N]| {
+        let pad = |(cell, width): (&String, usize)| {
             format!("{cell}{}", " ".repeat(width + 2 - cell.width()))
         };
-        format!("{}\n", row.iter().zip(widths).map(padded).collect::<String>().trim_end())
+        format!("{}\n", row.iter().zip(widths).map(pad).collect::<String>().trim_end())
     };
-    rows.iter().map(line).collect()
+    rows.iter().map(format_row).collect()
 }
 
 pub fn print(text: impl AsRef<[u8]>) -> Result<(), Failure> {
@@ -108,7 +108,7 @@ pub fn facts(facts: &[(&str, String)]) -> String {
     lines.join("\n")
 }
 
-/// Reports the deletion of a thing such as `token ana`.
+/// Describes the result of deleting `thing`, which is a text such as `token ana`.
 pub fn describe_deletion(deletion: Deletion, thing: &str) -> String {
     match deletion {
         Deletion::Confirmed => format!("deleted the {thing}"),

@@ -18,7 +18,7 @@ Example:
   packline copy postgres://packline@db/packline --database packline.db")]
 pub struct Args {
     /// The database to fill, which must never have held a session
-    // It is parsed in `run`, because clap's error would quote a password.
+    // The target is parsed in `run`, because clap's error would quote a password.
     #[arg(value_name = "URL|PATH")]
     target: String,
     #[command(flatten)]
@@ -36,12 +36,16 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     block_on(async {
         let from = open(&source, OpenMode::ReadExclusively).await?;
         let to = open(&target, OpenMode::Serve { max_wal_bytes: u64::MAX }).await?;
-        let rows = ProgressBar::new_spinner();
-        let copied = from.copy_into(&to, |count| rows.inc(count)).await;
-        rows.finish_and_clear();
+        let progress = ProgressBar::new_spinner();
+        let copied = from.copy_into(&to, |count| progress.inc(count)).await;
+        progress.finish_and_clear();
         tokio::join!(from.close(), to.close());
         copied
             .map_err(|error| Failure::Failed(format!("nothing was copied to {target}: {error}")))?;
-        Ok(writeln!(io::stderr(), "Copied {} rows from {source} to {target}.", rows.position())?)
+        Ok(writeln!(
+            io::stderr(),
+            "Copied {} rows from {source} to {target}.",
+            progress.position()
+        )?)
     })
 }

@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 use crate::engine::{Engine, Intent, Result};
 use crate::fairness::CallerId;
 
-const PAUSE: Duration = Duration::from_millis(1500);
+const PAUSE_BETWEEN_ENTRIES: Duration = Duration::from_millis(1500);
 /// The mesh gets no more jobs while it has this many, so that its queue stays short.
 const MAX_LIVE_JOBS: usize = 24;
 
@@ -22,12 +22,12 @@ struct DemoSession {
     /// How many items or jobs the session has before the server answers its first request.
     initial_entries: u64,
     /// Generates the item or job with this number.
-    entry: fn(&mut Rng, u64) -> Value,
+    new_entry: fn(&mut Rng, u64) -> Value,
 }
 
 fn demo_sessions() -> [DemoSession; 6] {
     let session =
-        |initial_entries, entry, settings| DemoSession { settings, initial_entries, entry };
+        |initial_entries, new_entry, settings| DemoSession { settings, initial_entries, new_entry };
     let pallets = json!({
         "id": "pallets", "container": [1200, 800, 1200], "resolution": 1,
         "rotate": "upright", "support": 0.75, "max_weight": 600,
@@ -59,18 +59,19 @@ fn demo_sessions() -> [DemoSession; 6] {
 
 /// Creates the sessions, and feeds them until the engine stops.
 pub async fn start(engine: &Arc<Engine>) -> Result<()> {
-    for DemoSession { settings, initial_entries, entry } in demo_sessions() {
-        let id = engine.create(&request(settings)).await?.value.id;
+    for DemoSession { settings, initial_entries, new_entry } in demo_sessions() {
+        let id = engine.create(&to_request(settings)).await?.value.id;
         let mut random = Rng::with_seed(1);
-        let first = (0..initial_entries).map(|number| entry(&mut random, number)).collect();
-        send(engine, &id, first).await?;
+        let first_entries =
+            (0..initial_entries).map(|number| new_entry(&mut random, number)).collect();
+        send(engine, &id, first_entries).await?;
 
         let engine = engine.clone();
         tokio::spawn(async move {
             for number in initial_entries.. {
-                tokio::time::sleep(PAUSE).await;
+                tokio::time::sleep(PAUSE_BETWEEN_ENTRIES).await;
                 // The user may have closed or deleted the session.
-                if send(&engine, &id, vec![entry(&mut random, number)]).await.is_err() {
+                if send(&engine, &id, vec![new_entry(&mut random, number)]).await.is_err() {
                     break;
                 }
             }
@@ -82,21 +83,21 @@ pub async fn start(engine: &Arc<Engine>) -> Result<()> {
 async fn send(engine: &Arc<Engine>, id: &str, entries: Vec<Value>) -> Result<()> {
     let intent = Intent::write(CallerId::NOBODY).with_entries(entries.len());
     let submit_all =
-        move |session: &mut Session| entries.iter().try_for_each(|e| submit(session, e));
+        move |session: &mut Session| entries.iter().try_for_each(|entry| submit(session, entry));
     engine.run(id, intent, submit_all).await
 }
 
 fn submit(session: &mut Session, entry: &Value) -> std::result::Result<(), RequestRefusal> {
     if session.packing().is_ok() {
-        session.place(&request(entry.clone()), Mode::Apply)?;
+        session.place(&to_request(entry.clone()), Mode::Apply)?;
     } else if session.entry_count() < MAX_LIVE_JOBS {
-        session.submit(&request(entry.clone()), Mode::Apply)?;
+        session.submit(&to_request(entry.clone()), Mode::Apply)?;
     }
     Ok(())
 }
 
 /// Converts JSON to a request by way of text, because exact decimals can only be read from text.
-fn request<T: DeserializeOwned>(json: Value) -> T {
+fn to_request<T: DeserializeOwned>(json: Value) -> T {
     serde_json::from_str(&json.to_string()).expect("the demo's requests are well formed")
 }
 
@@ -104,13 +105,16 @@ fn pick<T: Copy>(random: &mut Rng, choices: &[T]) -> T {
     choices[random.usize(..choices.len())]
 }
 
-fn multiple(random: &mut Rng, of: u32, times: RangeInclusive<u32>) -> u32 {
+fn random_multiple(random: &mut Rng, of: u32, times: RangeInclusive<u32>) -> u32 {
     of * random.u32(times)
 }
 
 fn sprite(random: &mut Rng, number: u64) -> Value {
     let max_multiple = pick(random, &[6, 6, 10, 20]);
-    let size = [multiple(random, 8, 2..=max_multiple), multiple(random, 8, 2..=max_multiple)];
+    let size = [
+        random_multiple(random, 8, 2..=max_multiple),
+        random_multiple(random, 8, 2..=max_multiple),
+    ];
     json!({"id": format!("sprite-{number}"), "size": size})
 }
 
@@ -133,15 +137,16 @@ fn carton(random: &mut Rng, number: u64) -> Value {
 
 fn panel(random: &mut Rng, number: u64) -> Value {
     let part = pick(random, &["door", "shelf", "side", "back", "top"]);
-    let size = [multiple(random, 50, 5..=18), multiple(random, 50, 3..=12)];
+    let size = [random_multiple(random, 50, 5..=18), random_multiple(random, 50, 3..=12)];
     json!({"id": format!("{part}-{number}"), "size": size})
 }
 
 fn cut(random: &mut Rng, number: u64) -> Value {
-    json!({"id": format!("cut-{number}"), "size": [multiple(random, 50, 8..=50)]})
+    json!({"id": format!("cut-{number}"), "size": [random_multiple(random, 50, 8..=50)]})
 }
 
 fn slab(random: &mut Rng, number: u64) -> Value {
-    let size = [multiple(random, 4, 1..=3), multiple(random, 4, 1..=3), random.u32(2..=7)];
+    let size =
+        [random_multiple(random, 4, 1..=3), random_multiple(random, 4, 1..=3), random.u32(2..=7)];
     json!({"id": format!("part-{number}"), "size": size})
 }

@@ -137,8 +137,8 @@ fn parse_columns(text: &str) -> Result<ColumnsArg, String> {
 
 fn join_columns(flag: &str, given: &[ColumnsArg]) -> Result<Vec<ColumnChoice>, Failure> {
     let choices: Vec<_> = given.iter().flat_map(|columns| columns.0.clone()).collect();
-    let by_name = |choice: &ColumnChoice| matches!(choice, ColumnChoice::Named(..));
-    if choices.iter().any(by_name) && !choices.iter().all(by_name) {
+    let is_by_name = |choice: &ColumnChoice| matches!(choice, ColumnChoice::Named(..));
+    if choices.iter().any(is_by_name) && !choices.iter().all(is_by_name) {
         return Err(Failure::usage(format!(
             "{flag} goes by position or by name: use = in every entry, or in none"
         )));

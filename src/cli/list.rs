@@ -25,7 +25,8 @@ pub fn open_supply(
     Supply::new(settings.supply_request(algorithm, file.unit), read_stock)
 }
 
-/// `missing_session` is the failure to report if neither `supply` nor the file has a container.
+/// Opens the list of items. `missing_session` is the failure to report if neither `supply` nor the
+/// file has a container.
 pub fn open_list(
     file: &FileArgs,
     supply: Supply,

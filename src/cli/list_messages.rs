@@ -19,7 +19,7 @@ const MAX_COLUMNS_SHOWN: usize = 20;
 
 impl From<ListError> for Failure {
     fn from(error: ListError) -> Self {
-        let [offer, ..] = offers(&error.remedies(), Purpose::Items);
+        let [flag, ..] = remedy_flags(&error.remedies(), Purpose::Items);
         let advice = match error {
             ListError::Read { file, error } => return read_failure(&file, error, Purpose::Items),
             ListError::Settings(_) | ListError::InconvertibleLength { .. } => {
@@ -27,10 +27,10 @@ impl From<ListError> for Failure {
             }
             ListError::NoContainer => ": give --container or --stock".to_owned(),
             ListError::AmbiguousStock(_) => {
-                format!(": give them a material and a thickness, or give {offer}")
+                format!(": give them a material and a thickness, or give {flag}")
             }
             ListError::SharedStock { .. } => {
-                format!(": give it a material and a thickness in a file of stock, or give {offer}")
+                format!(": give it a material and a thickness in a file of stock, or give {flag}")
             }
             ListError::TooLongToReorder { .. } => {
                 ", the most that --reorder takes: split it, or leave --reorder out".to_owned()
@@ -68,7 +68,7 @@ pub fn describe_rejection(rejection: &Rejection) -> String {
 
 fn describe_doubt(doubt: &Doubt, purpose: Purpose) -> String {
     let remedies = doubt.remedies();
-    let [first, second, third] = offers(&remedies, purpose);
+    let [first, second, third] = remedy_flags(&remedies, purpose);
     let advice = match doubt {
         Doubt::MayBeQuantity(_) => format!(": use it with {first}, or give {second}"),
         Doubt::MayBeMaterial(_) => format!(": pack these apart with {first}, or give {second}"),
@@ -86,14 +86,15 @@ fn describe_doubt(doubt: &Doubt, purpose: Purpose) -> String {
             header_advice(problem, columns, &remedies, purpose)
         }
         Doubt::NoHeader { .. } => {
-            let advice = |remedy| match (remedy, offer(remedy, purpose)) {
+            let advice_for = |remedy| match (remedy, remedy_flag(remedy, purpose)) {
                 (&Remedy::Decimal(_), flag) => format!(", or {flag} if it is one number"),
                 (_, flag) => format!(". Say what each column is: a guess is {flag}"),
             };
-            remedies.iter().map(advice).collect()
+            remedies.iter().map(advice_for).collect()
         }
         Doubt::ExtraNumber { separator, has_quantity, .. } => {
-            // A quantity that is already in use is spelled as in the summary.
+            // If the table already has a quantity, the guess spells that role `quantity`, as the
+            // summary does.
             let guess = if *has_quantity { first.replace("qty", "quantity") } else { first };
             format!(
                 ": say what each column is, as in {guess}, \
@@ -145,7 +146,7 @@ fn header_advice(
         ColumnsProblem::NoSuchColumn(_) => format!(", as {flag} says"),
         _ => String::new(),
     };
-    let [first, second, _] = offers(guesses, purpose);
+    let [first, second, _] = remedy_flags(guesses, purpose);
     let advice = match (guesses.len(), purpose) {
         (0, Purpose::Stock) => format!("Add the missing side, or name its column with {flag}"),
         (0, Purpose::Items) => format!(
@@ -161,14 +162,15 @@ fn header_advice(
     format!("{named_by}. The columns are {}. {advice}", join_labels(shown))
 }
 
-/// The first three remedies as flags. The missing ones are empty.
-fn offers(remedies: &[Remedy], purpose: Purpose) -> [String; 3] {
-    [0, 1, 2]
-        .map(|index| remedies.get(index).map(|remedy| offer(remedy, purpose)).unwrap_or_default())
+/// The first three remedies as flags. If there are fewer, the remaining strings are empty.
+fn remedy_flags(remedies: &[Remedy], purpose: Purpose) -> [String; 3] {
+    [0, 1, 2].map(|index| {
+        remedies.get(index).map(|remedy| remedy_flag(remedy, purpose)).unwrap_or_default()
+    })
 }
 
 /// The flag that applies a remedy, with its value, between backticks.
-fn offer(remedy: &Remedy, purpose: Purpose) -> String {
+fn remedy_flag(remedy: &Remedy, purpose: Purpose) -> String {
     let (flag, value) = match remedy {
         Remedy::Columns(choices) => {
             let choices: Vec<_> = choices.iter().map(ColumnChoice::to_string).collect();
@@ -275,7 +277,7 @@ fn describe_format(format: &FileFormat) -> String {
     }
     format!(
         "{format} ({} packs those too)",
-        offer(&Remedy::Format(ListFormat::List), Purpose::Items)
+        remedy_flag(&Remedy::Format(ListFormat::List), Purpose::Items)
     )
 }
 

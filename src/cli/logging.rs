@@ -1,4 +1,5 @@
-//! The server's log. A thread of its own writes it, so a log that nobody reads blocks nothing else.
+//! The server's log. A separate thread writes it, so the server does not block when nobody reads
+//! standard error.
 
 use std::io::{self, BufWriter, IsTerminal, Stderr, Write};
 use std::sync::mpsc;
@@ -14,7 +15,7 @@ use super::server_settings::LogFormat;
 /// holds about 10 MB at most.
 const MAX_QUEUED_LINES: usize = 8192;
 /// How long the exit waits for the last lines to be written.
-const FLUSH_TIME: Duration = Duration::from_millis(500);
+const FLUSH_TIMEOUT: Duration = Duration::from_millis(500);
 const PAUSE_AFTER_WRITING: Duration = Duration::from_millis(2);
 
 pub struct Log {
@@ -30,18 +31,18 @@ impl Log {
             .thread_name("log")
             .finish(Batched(BufWriter::new(io::stderr())));
         let dropped = queue.error_counter();
-        let lines = tracing_subscriber::fmt::layer()
+        let layer = tracing_subscriber::fmt::layer()
             .with_writer(queue)
             .with_target(false)
             .log_internal_errors(false);
-        let lines = match format {
-            LogFormat::Text => lines.with_ansi(io::stderr().is_terminal()).boxed(),
-            LogFormat::Json => lines.json().flatten_event(true).boxed(),
+        let layer = match format {
+            LogFormat::Text => layer.with_ansi(io::stderr().is_terminal()).boxed(),
+            LogFormat::Json => layer.json().flatten_event(true).boxed(),
         };
         // Only Packline's own lines are logged, because a library's lines may quote a connection's
         // parameters.
         let own_targets = Targets::new().with_target(env!("CARGO_CRATE_NAME"), level);
-        tracing_subscriber::registry().with(lines.with_filter(own_targets)).init();
+        tracing_subscriber::registry().with(layer.with_filter(own_targets)).init();
         // The default hook writes to standard error itself, and so can block.
         std::panic::set_hook(Box::new(|panic| tracing::error!(%panic, "a thread panicked")));
         Self { dropped, writer }
@@ -49,11 +50,11 @@ impl Log {
 
     /// Writes the queued lines, unless that takes long.
     pub fn flush(self) {
-        // The guard is dropped on another thread. If the queue is full, dropping it prints to
-        // standard output, which can be the same blocked pipe.
+        // Dropping `writer` flushes the queue. That is done on another thread, because with a full
+        // queue it prints to standard output, which can be the same blocked pipe.
         let (done, wait) = mpsc::channel::<()>();
         std::thread::spawn(move || drop((self.writer, done)));
-        let _ = wait.recv_timeout(FLUSH_TIME);
+        let _ = wait.recv_timeout(FLUSH_TIMEOUT);
     }
 }
 

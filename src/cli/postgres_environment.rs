@@ -1,8 +1,9 @@
 //! Hides from sqlx the environment variables that it would use although libpq would not.
 //!
-//! sqlx adds the system's authorities to `sslrootcert`, unless `SSL_CERT_FILE` names an empty file.
-//! It also reads some `PG*` variables that the URL overrides. Changing a variable of a running
-//! process is `unsafe`, so the program replaces itself with a process that has the right variables.
+//! sqlx trusts the system's certificate authorities as well as `sslrootcert`, unless
+//! `SSL_CERT_FILE` names an empty file. It also reads some `PG*` variables that the URL overrides.
+//! Changing a variable of a running process is `unsafe`, so the program replaces itself with a
+//! process that has the right variables.
 
 use std::path::Path;
 

@@ -51,8 +51,8 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     }
     // On many systems the default limit on open files is lower than max_connections.
     drop(rlimit::increase_nofile_limit(u64::from(settings.max_connections.0) + 256));
-    let scratch = args.demo.then(tempfile::tempdir).transpose()?;
-    if let Some(folder) = &scratch {
+    let demo_folder = args.demo.then(tempfile::tempdir).transpose()?;
+    if let Some(folder) = &demo_folder {
         settings.database = Location::Sqlite(folder.path().join("demo.db"));
     }
     let log = Log::start(settings.log_level.0, &settings.log_format);

@@ -92,7 +92,8 @@ impl SettingsArgs {
             max_bins: self.max_bins,
             support: self.support,
             guillotine: self.guillotine.then_some(true),
-            // No `..` here, so that a new rule cannot be left without a flag.
+            // Every field is listed, so that a new setting does not compile until someone decides
+            // on its flag.
             container: Vec::new(),
             stock: None,
             max_height: None,

@@ -62,8 +62,9 @@ pub fn run(args: &Args) -> Result<(), Failure> {
                 max_priority: max_priority.map(|priority| Decimal::from_signed(priority.into())),
                 ..TokenRequest::new(name, *role)
             };
-            let created =
-                client.create_token(&request).map_err(|error| not_created(name, error.into()))?;
+            let created = client
+                .create_token(&request)
+                .map_err(|error| creation_failure(name, error.into()))?;
             if args.json {
                 return print_json(&created);
             }
@@ -92,7 +93,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     }
 }
 
-fn not_created(name: &str, error: Error) -> Failure {
+fn creation_failure(name: &str, error: Error) -> Failure {
     if !error.is_transient() {
         return error.into();
     }

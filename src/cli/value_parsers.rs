@@ -17,8 +17,8 @@ impl FromStr for Lengths {
         let lengths = text.split(TIMES).map(str::parse).collect::<Result<Vec<Length>, _>>();
         let mut lengths =
             lengths.map_err(|_| "give numbers with an x between them, as in 25x16")?;
-        let last = lengths.last().and_then(|last| last.unit);
-        lengths.iter_mut().for_each(|length| length.unit = length.unit.or(last));
+        let last_unit = lengths.last().and_then(|last| last.unit);
+        lengths.iter_mut().for_each(|length| length.unit = length.unit.or(last_unit));
         Ok(Self(lengths))
     }
 }
@@ -47,7 +47,8 @@ where
     PossibleValuesParser::new(names).try_map(|name| name.parse())
 }
 
-/// The name, the value and the help of each choice of a flag, for a type that does not know clap.
+/// The name, the value and the help of each choice of a flag. It is for types that do not implement
+/// clap's `ValueEnum`.
 #[derive(Clone, Copy)]
 pub struct Choices<T: 'static>(pub &'static [(&'static str, T, Option<&'static str>)]);
 

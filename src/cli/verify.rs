@@ -33,14 +33,14 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let database = args.settings.resolve()?.database;
     restart_with_clean_environment(&[&database], args.settings.file())?;
     block_on(async {
-        let failure = |error| match error {
+        let to_failure = |error| match error {
             store::Error::Damaged(_) => Failure::Data(format!("database {database}: {error}")),
             _ => Failure::of_database(&database, &error),
         };
-        let store = Store::open(&database, OpenMode::Read).await.map_err(failure)?;
+        let store = Store::open(&database, OpenMode::Read).await.map_err(to_failure)?;
         let findings = check_database(&store).await;
         store.close().await;
-        let Findings { sessions, entries, faults } = findings.map_err(failure)?;
+        let Findings { sessions, entries, faults } = findings.map_err(to_failure)?;
         if faults.is_empty() {
             let totals = format!("{sessions} sessions, {entries} items and jobs");
             return Ok(writeln!(io::stderr(), "{database} is sound: {totals}.")?);

@@ -47,7 +47,8 @@ impl Context {
         Ok(self.store.reader().session(id).await?.ok_or_else(|| RequestRefusal::no_session(id))?)
     }
 
-    /// Checks whether the database was rewound, and returns the time of its last rewind.
+    /// Checks whether the database was rewound, that is, has lost commits. Returns the time of its
+    /// last rewind.
     pub async fn check_history(&self) -> Result<LastRewind> {
         self.health.observe(self.rewinds.check(&self.store).await)
     }

@@ -1,4 +1,4 @@
-//! Tracks whether storage takes writes, going by the last attempt.
+//! Tracks whether storage accepts writes, judging by the last attempt.
 
 use parking_lot::RwLock;
 
@@ -19,7 +19,7 @@ impl Health {
     /// Returns `result`, and marks storage as down if the error says that it is.
     pub fn observe<T>(&self, result: store::Result<T>) -> Result<T> {
         if let Err(store::Error::Unavailable(cause)) = &result
-            && self.replace(Some(cause.clone())).is_none()
+            && self.replace_cause(Some(cause.clone())).is_none()
         {
             tracing::error!(cause, "storage is down; writes are refused until it is back");
         }
@@ -27,12 +27,12 @@ impl Health {
     }
 
     pub fn mark_recovered(&self) {
-        if self.replace(None).is_some() {
+        if self.replace_cause(None).is_some() {
             tracing::info!("storage takes writes again");
         }
     }
 
-    fn replace(&self, cause: Option<String>) -> Option<String> {
+    fn replace_cause(&self, cause: Option<String>) -> Option<String> {
         std::mem::replace(&mut self.0.write(), cause)
     }
 }

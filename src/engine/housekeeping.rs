@@ -32,8 +32,8 @@ async fn evict_idle_sessions(context: &Context, registry: &Registry) {
     }
 }
 
-/// Checks for rewinds and wakes due meshes. A failure of these queries also shows that the database
-/// is down.
+/// Checks for rewinds, and wakes the meshes in which a job is about to start or end. A failure of
+/// these queries also shows that the database is down.
 async fn watch_storage(context: &Context, registry: &Registry) {
     let (health, mut last_rewind) = (&context.health, None);
     let mut errors = RepeatedErrors::new("the database could not be checked");
@@ -70,8 +70,8 @@ async fn wake_due_meshes(context: &Context, registry: &Registry) -> Result<()> {
 async fn remove_deleted_rows(context: &Context) {
     let mut errors = RepeatedErrors::new("a deleted session's rows could not be removed");
     loop {
-        let until = (context.clock)().saturating_sub(SWEEP_DELAY_MILLIS);
-        let has_more = errors.log(context.store.sweep(until).await.map_err(Error::from));
+        let cutoff = (context.clock)().saturating_sub(SWEEP_DELAY_MILLIS);
+        let has_more = errors.log(context.store.sweep(cutoff).await.map_err(Error::from));
         tokio::time::sleep(if has_more == Some(true) { SWEEP_PAUSE } else { 2 * INTERVAL }).await;
     }
 }

@@ -10,7 +10,7 @@ use tokio::task::block_in_place;
 
 use crate::fairness::Turns;
 
-/// How many of the store's readers the clients' lists and pictures may use at once.
+/// How many of the store's read connections may be used at once for clients' lists and pictures.
 pub const READERS: usize = 3;
 
 pub struct Lanes {
@@ -32,18 +32,19 @@ pub struct Lanes {
 
 impl Lanes {
     pub fn new() -> Self {
-        // One caller can use every core, and a turn is still left for the next caller.
+        // There is one more turn than there are cores, so that one caller can use every core and
+        // still leave a turn for the next caller.
         let at_once = available_parallelism().map_or(1, usize::from).max(2) + 1;
         let [short, long, bodies, loads, reorders] = [at_once; 5].map(Turns::new);
-        // There are more of these turns, because a copy keeps its turn while it waits for a session
-        // that is busy with a reorder.
+        // This lane has more turns, because a copy holds its turn while it waits for a session that
+        // is busy with a reorder.
         let bin_copies = Turns::new(at_once + READERS);
         Self { short, long, bodies, loads, reorders, reads: Turns::new(READERS), bin_copies }
     }
 }
 
-/// Runs a future that also computes for long, while another thread takes over serving HTTP. The
-/// future cannot be cancelled.
+/// Runs a future that computes for a long time. It blocks this thread, and another thread takes
+/// over serving HTTP. The future cannot be cancelled.
 pub fn off_thread<T>(work: impl Future<Output = T>) -> T {
     block_in_place(|| Handle::current().block_on(work))
 }

@@ -10,7 +10,7 @@ use super::error::{Error, Result};
 use super::lanes::off_thread;
 use crate::fairness::{CallerId, Holder};
 
-/// Short reads let SQLite reuse its log, and need little memory.
+/// Short reads let SQLite reuse its write-ahead log, and need little memory.
 const PLACEMENTS_PER_READ: u64 = 2_000;
 const MAX_ENTRIES_DROPPED_INLINE: usize = 2_000;
 
@@ -56,12 +56,10 @@ pub async fn load(
         Some(Contents::Packing(packing)) => packing,
         _ => Box::new(PackingSession::new(settings, context.limits.session).map_err(damaged)?),
     };
-    let keys = context.store.reader().retry_keys(&summary).await?;
+    let retry_keys = context.store.reader().retry_keys(&summary).await?;
     match restore_items(context, holder, &summary, packing).await {
-        Ok(packing) => {
-            Ok(Session::new(summary, Contents::Packing(packing), new_writer()?)
-                .with_retry_keys(keys))
-        }
+        Ok(packing) => Ok(Session::new(summary, Contents::Packing(packing), new_writer()?)
+            .with_retry_keys(retry_keys)),
         // A read fails if the session is deleted meanwhile.
         Err(_) if context.store.reader().position(summary.key).await?.is_none() => {
             Err(RequestRefusal::no_session(id).into())
@@ -77,7 +75,7 @@ async fn restore_items(
     summary: &Summary,
     mut packing: Box<PackingSession>,
 ) -> Result<Box<PackingSession>> {
-    let read = async |first: u64| -> Result<Vec<PlacedItem>> {
+    let read_page = async |first: u64| -> Result<Vec<PlacedItem>> {
         let items = first..summary.items().min(first + PLACEMENTS_PER_READ);
         if items.is_empty() {
             return Ok(Vec::new());
@@ -88,11 +86,11 @@ async fn restore_items(
     let mut page = Vec::new();
     while (packing.items().len() as u64) < summary.items() {
         let _turn = context.lanes.loads.take(holder).await;
-        let next = (packing.items().len() + page.len()) as u64;
+        let next_index = (packing.items().len() + page.len()) as u64;
         let applied = tokio::task::spawn_blocking(move || {
             page.iter().try_for_each(|placed| packing.restore(placed)).map(|()| packing)
         });
-        page = read(next).await?;
+        page = read_page(next_index).await?;
         packing = applied.await.map_err(damaged)?.map_err(damaged)?;
     }
     Ok(packing)
@@ -108,11 +106,11 @@ async fn load_mesh(context: &Context, id: &str) -> Result<Session> {
     };
     let jobs = snapshot.live_jobs(summary.key).await?;
     let outages = snapshot.outages_after(summary.key, now).await?;
-    let keys = snapshot.retry_keys(&summary).await?;
+    let retry_keys = snapshot.retry_keys(&summary).await?;
     drop(snapshot);
     let mesh = MeshSession::restore(settings, context.limits.session, (now, totals), jobs, outages);
     let contents = Contents::Mesh(Box::new(mesh.map_err(damaged)?));
-    Ok(Session::new(summary, contents, new_writer()?).with_retry_keys(keys))
+    Ok(Session::new(summary, contents, new_writer()?).with_retry_keys(retry_keys))
 }
 
 fn damaged(cause: impl std::fmt::Display) -> Error {

@@ -92,8 +92,8 @@ impl Metrics {
     }
 }
 
-/// Reports the load of all meshes. It comes from the database, so every replica reports the same
-/// values.
+/// Reports the load of all meshes. The load is read from the database, so every replica reports the
+/// same values.
 pub fn report_load(load: &MeshLoad, registry: &mut Registry) {
     let jobs = Family::<Label, Gauge>::default();
     for (state, count) in [

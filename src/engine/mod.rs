@@ -1,11 +1,11 @@
-//! Runs the sessions: one worker task for each that is in memory, and one committer for all.
+//! Runs the sessions. Each session in memory has a worker task, and all share one committer.
 //!
 //! ```text
 //! request ─▶ worker: decide in memory ─▶ committer: one transaction for all that waits
 //! answer  ◀─ worker ◀──────────────────── stored, stale or failed
 //! ```
 //!
-//! No answer is sent until the state on which it was decided is known to be stored.
+//! No answer is sent until the session's state that produced it is known to be stored.
 
 mod committer;
 mod context;
@@ -50,7 +50,8 @@ use request::Request;
 pub use request::{Cost, Intent};
 use rewinds::Rewinds;
 
-// A write may need a read first, so some of the store's readers are always left for the workers.
+// A write may need a read first, so some of the store's read connections are always left for the
+// workers.
 const _: () = assert!(lanes::READERS + feed::READERS + 2 <= store::READERS);
 
 const SCRAPE_READ_TIMEOUT: Duration = Duration::from_secs(2);
@@ -123,9 +124,10 @@ impl Engine {
         let id = request.id.clone().unwrap_or_else(|| format!("{:016x}", fastrand::u64(..)));
         check_session_id(&id)?;
         let settings = SessionSettings::new(request)?;
-        let empty = Summary::new(id.as_str().into(), settings, clock(), loader::new_writer()?)?;
+        let empty_session =
+            Summary::new(id.as_str().into(), settings, clock(), loader::new_writer()?)?;
         health.check()?;
-        let created = health.observe(store.create(empty).await)?;
+        let created = health.observe(store.create(empty_session).await)?;
         if created.is_new {
             rewinds.note_commit(created.value.key, created.value.progress.position);
         }
@@ -218,12 +220,12 @@ impl Engine {
         self.context.metrics.report(registry);
         // The metrics from the database are optional, because the other metrics matter most when
         // storage is down or slow.
-        let read = async {
+        let read_load = async {
             let _turn = self.lanes().reads.take(CallerId::NOBODY.without_session()).await;
             self.store().reader().mesh_load().await
         };
         if self.readiness().is_ok()
-            && let Ok(Ok(load)) = tokio::time::timeout(SCRAPE_READ_TIMEOUT, read).await
+            && let Ok(Ok(load)) = tokio::time::timeout(SCRAPE_READ_TIMEOUT, read_load).await
         {
             metrics::report_load(&load, registry);
         }

@@ -1,8 +1,8 @@
 //! The sessions that are in memory, each with a channel to its worker.
 //!
 //! Evicting a session drops that channel, and the worker ends when it has answered its requests. If
-//! a new worker starts meanwhile, the two workers act like two replicas, and the fence keeps the
-//! stored data correct.
+//! a new worker starts meanwhile, the two workers act like two replicas: the store refuses a commit
+//! that was decided on a stale state, so the data stays correct.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -18,8 +18,8 @@ use super::error::{Error, Result};
 use super::request::{Activity, Request};
 use super::worker::Worker;
 
-/// Bounds the reads that queue behind a slow request, since their clients may disconnect and ask
-/// again.
+/// Bounds the reads that queue behind a slow request. They could otherwise pile up, since their
+/// clients may disconnect and ask again.
 const MAX_REQUESTS_PER_SESSION: usize = 4096;
 
 pub struct Registry {

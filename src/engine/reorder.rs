@@ -28,14 +28,14 @@ impl Engine {
         self.context.health.check()?;
         let key = self.context.stored_summary(id).await?.key;
         let turn = self.context.lanes.reorders.take(intent.caller.in_session(id)).await;
-        let deleted =
+        let deletion_watcher =
             AbortOnDropHandle::new(tokio::spawn(until_deleted(self.context.clone(), key)));
         let no_session = RequestRefusal::no_session(id);
         let search = move |session: &mut Session| {
             // The closure keeps the turn until the request is answered.
             let _turn = &turn;
-            let must_stop = || deleted.is_finished();
-            // The session may be a new one with the id of a deleted one.
+            let must_stop = || deletion_watcher.is_finished();
+            // The session may have been deleted and created again under the same id.
             let result = if session.key() == key { work(session, &must_stop) } else { None };
             result.ok_or_else(|| no_session.clone())
         };

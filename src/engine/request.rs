@@ -23,12 +23,14 @@ pub enum Cost {
     Light,
     Short,
     Long,
-    /// The work is a reorder, which takes its turn before it is queued.
+    /// The work is a reorder. It has waited for a turn in its lane before it is queued, so the
+    /// worker takes no turn for it.
     Reorder,
 }
 
 impl Cost {
-    /// How long a round of this cost keeps taking further requests.
+    /// How long a worker keeps adding requests to a round of this cost. A round is a group of
+    /// requests that share a commit.
     pub fn round_time(self) -> Duration {
         Duration::from_millis(match self {
             Self::Light => 1,
@@ -38,7 +40,7 @@ impl Cost {
         })
     }
 
-    /// The class of work that took this long.
+    /// The cost of work that took this long.
     pub fn of_time(time: Duration) -> Self {
         let fits = |cost: &Self| time <= cost.round_time();
         [Self::Light, Self::Short].into_iter().find(fits).unwrap_or(Self::Long)

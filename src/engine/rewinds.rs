@@ -1,8 +1,8 @@
 //! Detects a *rewind*: the database has lost commits that this replica saw stored, as after a
 //! restore or a failover.
 //!
-//! Writes are safe without this, because the fence refuses a stale write. Subscribers need it: they
-//! can tell the new history from the lost history only once the rewind is recorded.
+//! Writes are safe without this detection, because the store refuses a stale write. Subscribers
+//! need it: they can tell the new history from the lost history only once the rewind is recorded.
 
 use std::collections::{HashMap, VecDeque};
 
@@ -58,17 +58,16 @@ impl Rewinds {
         }
     }
 
-    /// Returns the last rewind. If it finds a rewind that no replica has recorded yet, it records
-    /// it.
+    /// Returns the last rewind, and records it first if no replica has done so yet.
     pub async fn check(&self, store: &Store) -> store::Result<LastRewind> {
         let mut last = self.last.lock().await;
         if !self.can_happen {
             return Ok(*last);
         }
-        let known = self.seen.lock().positions();
-        let found = store.check_history(*last, &known).await?;
+        let positions = self.seen.lock().positions();
+        let found = store.check_history(*last, &positions).await?;
         if found == *last {
-            self.seen.lock().forget(&known);
+            self.seen.lock().forget(&positions);
         } else {
             tracing::warn!(
                 "the database was restored or has failed over, and may have lost its newest \

@@ -41,7 +41,8 @@ impl CallerId {
         Holder { caller: self, session: hash(id) }
     }
 
-    /// All requests that are about no session count as requests about the same session.
+    /// The holder of requests that concern no session. They all count as if they shared one
+    /// session.
     pub fn without_session(self) -> Holder {
         self.in_session("")
     }

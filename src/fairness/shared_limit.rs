@@ -16,7 +16,7 @@ const HELD_PER_FREE: usize = 3;
 pub struct SharedLimit(Arc<Shared>);
 
 struct Shared {
-    /// The name of the setting.
+    /// The name of the setting that gives the limit, for error messages.
     name: &'static str,
     limit: usize,
     held: Mutex<Held>,
@@ -58,8 +58,8 @@ impl SharedLimit {
         portion.grow_to(amount).map(|()| portion)
     }
 
-    /// Counts an amount that is already in use and cannot be refused. Later requests have that much
-    /// less.
+    /// Counts an amount that is already in use and cannot be refused. That much less is left for
+    /// later requests.
     pub fn take_anyway(&self, holder: Holder, amount: usize) -> Portion {
         self.0.held.lock().add(holder, amount);
         Portion { shared: self.0.clone(), holder, amount }
@@ -91,8 +91,8 @@ impl Portion {
     }
 }
 
-/// How much of `free` may go to a caller or session that already has `held`. Rounding favours one
-/// that holds nothing, so that it can take the last unit.
+/// How much of `free` may go to a caller or session that already has `held`. The result is rounded
+/// up if it holds nothing, so that it can take the last unit.
 fn allowance(free: usize, held: Option<&usize>) -> usize {
     let weighted = free.saturating_mul(HELD_PER_FREE);
     match held {

@@ -1,8 +1,8 @@
 //! Slots for event streams and long polls.
 //!
-//! A client resumes a stream or a poll that ends. So one caller may use every slot while nobody
-//! else needs one. When a caller with fewer slots asks for one, a slot is taken from the first
-//! caller.
+//! Ending a stream or a poll does little harm, because its client resumes it. So one caller may use
+//! every slot while nobody else needs one, and loses a slot when a caller with fewer slots asks for
+//! one.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -13,7 +13,7 @@ use tokio_util::sync::CancellationToken;
 use super::{Holder, LimitReached};
 
 pub struct StreamSlots {
-    /// The name of the setting.
+    /// The name of the setting that gives the limit, for error messages.
     name: &'static str,
     limit: usize,
     table: Arc<Mutex<SlotTable>>,
@@ -59,17 +59,17 @@ impl StreamSlots {
 }
 
 impl SlotTable {
-    /// Chooses the slot to revoke so that `requester` can have one. It comes from a caller with at
-    /// least two more slots than the requester's caller, or else from a session of the same caller
-    /// with at least two more slots than the requester. Of these, the holder with the most slots
-    /// loses its newest.
+    /// Chooses the slot to revoke so that `requester` can have one. If the caller with the most
+    /// slots has at least two more than the requester's caller, its busiest session loses its
+    /// newest slot. Otherwise the busiest session of the requester's own caller does, if that
+    /// session has at least two more slots than the requester.
     fn slot_to_revoke(&self, requester: Holder) -> Option<Key> {
         let all_keys: Vec<Key> = self.slots.keys().copied().collect();
         let by_caller = || all_keys.chunk_by(|a, b| a.0.caller == b.0.caller);
         let own_keys =
             by_caller().find(|keys| keys[0].0.caller == requester.caller).unwrap_or_default();
         let largest_caller = by_caller().max_by_key(|keys| keys.len())?;
-        let (keys, own_count) = if largest_caller.len() > own_keys.len() + 1 {
+        let (keys, requester_count) = if largest_caller.len() > own_keys.len() + 1 {
             (largest_caller, None)
         } else {
             (own_keys, Some(own_keys.iter().filter(|key| key.0 == requester).count()))
@@ -78,7 +78,7 @@ impl SlotTable {
         largest_holder
             .last()
             .copied()
-            .filter(|_| own_count.is_none_or(|count| largest_holder.len() > count + 1))
+            .filter(|_| requester_count.is_none_or(|count| largest_holder.len() > count + 1))
     }
 }
 

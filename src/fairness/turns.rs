@@ -1,7 +1,8 @@
 //! Limits how much work of one kind runs at once, and serves the waiting holders in rotation.
 //!
-//! A caller has one turn at a time for each session. Neither a caller nor a session gets all turns,
-//! unless there is only one. So one client's long work cannot make another client wait.
+//! A caller has at most one turn at a time for each session. Neither a caller nor a session gets
+//! all turns, unless there is only one turn. So one client's long work cannot make another client
+//! wait.
 
 use std::sync::Arc;
 
@@ -35,7 +36,7 @@ impl Turns {
     pub async fn take(&self, holder: Holder) -> Turn {
         let granted = {
             let mut state = self.0.lock();
-            if let Some(turn) = self.start(&mut state, holder) {
+            if let Some(turn) = self.try_start(&mut state, holder) {
                 return turn;
             }
             let (grant, granted) = oneshot::channel();
@@ -45,7 +46,7 @@ impl Turns {
         granted.await.expect("a sender is dropped only after its receiver")
     }
 
-    fn start(&self, state: &mut State, holder: Holder) -> Option<Turn> {
+    fn try_start(&self, state: &mut State, holder: Holder) -> Option<Turn> {
         state.may_run(holder).then(|| {
             state.running.push(holder);
             Turn { turns: self.clone(), holder }
@@ -56,7 +57,7 @@ impl Turns {
         let mut state = self.0.lock();
         let position = state.waiting.iter().position(|&(holder, _)| state.may_run(holder))?;
         let (holder, grant) = state.waiting.remove(position);
-        Some((self.start(&mut state, holder)?, grant))
+        Some((self.try_start(&mut state, holder)?, grant))
     }
 }
 
@@ -84,8 +85,8 @@ impl State {
 impl Drop for Turn {
     fn drop(&mut self) {
         self.turns.0.lock().end_turn(self.holder);
-        // The lock is not held while a turn is sent. If the receiver is gone, the turn is dropped,
-        // and that takes the lock again.
+        // The lock must not be held while a turn is sent: if the receiver is gone, the turn is
+        // dropped, and that takes the lock again.
         while let Some((turn, grant)) = self.turns.start_next() {
             drop(grant.send(turn));
         }

@@ -16,12 +16,12 @@ use super::{App, Caller, Problem, Result};
 use crate::fairness::Holder;
 
 const MAX_BATCH: usize = 10_000;
-const LONGEST_SLICE: Duration = Duration::from_millis(50);
-/// A batch is submitted in *slices*. This bounds the commit of one slice, for which other sessions'
-/// writes may have to wait.
+const MAX_SLICE_TIME: Duration = Duration::from_millis(50);
+/// A batch is submitted in parts, called *slices*. This limit keeps the commit of one slice short,
+/// since other sessions' writes may have to wait for it.
 const BYTES_PER_SLICE: usize = 512 * 1024;
-/// How much each job that an entry refers to adds to a slice, since that job may have to be read
-/// from the store.
+/// Each job that an entry refers to counts as this many bytes of its slice, since that job may have
+/// to be read from the store.
 const BYTES_PER_NAMED_JOB: usize = 1024;
 
 /// The entries of a batch. An entry that could not be parsed is kept as its error.
@@ -54,7 +54,7 @@ pub fn read_batch<E: Entry>(
     app.large_bodies.admit_request(permit, holder, bytes.iter().sum())?;
     app.large_bodies.check_answers(holder, entries.iter().copied().map(result_bytes).sum())?;
 
-    let read = |(position, json): (usize, &&RawValue)| {
+    let parse_entry = |(position, json): (usize, &&RawValue)| {
         let mut entry: E = parse(json.get().as_bytes())?;
         if entry.id().is_none() {
             *entry.id() = key.as_ref().map(|key| format!("{key}/{position}").into());
@@ -63,7 +63,7 @@ pub fn read_batch<E: Entry>(
         Ok(entry)
     };
     Ok(Batch {
-        entries: entries.iter().enumerate().map(read).collect(),
+        entries: entries.iter().enumerate().map(parse_entry).collect(),
         bytes,
         permit: permit.take(),
     })
@@ -75,9 +75,9 @@ impl<E: Entry> Batch<E> {
         let mut total = 0;
         let fitting = (first..self.entries.len()).take_while(|&position| {
             let named = self.entries[position].iter().flat_map(E::named_jobs).count();
-            let before = total;
+            let total_before = total;
             total += self.bytes[position] + named * BYTES_PER_NAMED_JOB;
-            before < BYTES_PER_SLICE
+            total_before < BYTES_PER_SLICE
         });
         first..first + fitting.count()
     }
@@ -93,16 +93,16 @@ struct ResultList {
 
 impl ResultList {
     fn push(&mut self, result: &BatchResult) -> Result<()> {
-        self.separate(1);
+        self.prepare_to_add(1);
         self.json.push_value(result)
     }
 
     fn append(&mut self, more: &Self) {
-        self.separate(more.count);
+        self.prepare_to_add(more.count);
         self.json.push_raw(&more.json);
     }
 
-    fn separate(&mut self, added: usize) {
+    fn prepare_to_add(&mut self, added: usize) {
         self.json.push_raw(if self.count > 0 { "," } else { "" });
         self.count += added;
     }
@@ -164,7 +164,7 @@ async fn submit_slice<E: Entry>(
                 Ok(entry) => result_of::<E>(entry.submit(session, Mode::Apply)),
                 Err(problem) => problem.clone().into(),
             })?;
-            if began.elapsed() > LONGEST_SLICE {
+            if began.elapsed() > MAX_SLICE_TIME {
                 break;
             }
         }
@@ -186,8 +186,8 @@ pub async fn reorder_batch(
     let intent = caller.write_intent().with_entries(entries.len());
     let results = app.engine.reorder(id, intent, move |session, must_stop| {
         let _bytes = &bytes;
-        let readable: Vec<&ItemRequest> = entries.iter().flatten().collect();
-        let mut answers = session.reorder(&readable, must_stop)?.into_iter();
+        let valid_items: Vec<&ItemRequest> = entries.iter().flatten().collect();
+        let mut answers = session.reorder(&valid_items, must_stop)?.into_iter();
         let mut results = entries.iter().filter_map(|entry| match entry {
             Ok(_) => answers.next().map(result_of::<ItemRequest>),
             Err(problem) => Some(problem.clone().into()),

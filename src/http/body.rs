@@ -20,7 +20,7 @@ use crate::fairness::Holder;
 
 /// A body of up to this size is parsed in a few milliseconds, even if it is a batch of invalid
 /// entries.
-const SHORT_BYTES: usize = 4096;
+const MAX_INLINE_PARSE_BYTES: usize = 4096;
 const JSON_TYPES: [&str; 2] = ["application/json", "application/merge-patch+json"];
 
 /// A body that was parsed as a `T`. A large body has a permit, which the handler keeps until it
@@ -57,12 +57,15 @@ impl RawBody {
     async fn receive(mut head: Parts, body: axum::body::Body, app: &App) -> Result<Self> {
         let caller = Caller::from_request_parts(&mut head, &()).await?;
         let holder = Holder::from_request_parts(&mut head, &()).await?;
-        // While the head is held, hyper cannot reuse its read buffer.
+        // The head is dropped early, because hyper cannot reuse its read buffer while the head
+        // exists.
         drop(head);
-        let time = app.limits.body_time;
-        let received =
-            tokio::time::timeout(time, collect(body, holder, app)).await.map_err(|_| {
-                let detail = format!("the body did not arrive within {time:?}: send it sooner");
+        let time_limit = app.limits.body_time;
+        let received = tokio::time::timeout(time_limit, collect(body, holder, app))
+            .await
+            .map_err(|_| {
+                let detail =
+                    format!("the body did not arrive within {time_limit:?}: send it sooner");
                 Problem::new(Code::BodyTooSlow, detail)
             })??;
         caller.confirm().await?;
@@ -77,7 +80,7 @@ impl RawBody {
         app: &App,
         parse: impl FnOnce(&[u8], &mut Option<BodyPermit>) -> Result<T>,
     ) -> Result<T> {
-        let (mut bytes, depth) = (std::mem::take(&mut self.bytes), app.limits.json_depth);
+        let (mut bytes, max_depth) = (std::mem::take(&mut self.bytes), app.limits.json_depth);
         let length = bytes.len();
         let work = || {
             // Windows tools put a byte-order mark into files, which are then sent with `curl --json
@@ -85,13 +88,13 @@ impl RawBody {
             if let Some((encoding, _)) = Encoding::for_bom(&bytes) {
                 bytes = encoding.decode_with_bom_removal(&bytes).0.into_owned().into_bytes();
             }
-            if is_deeper_than(&bytes, depth) {
-                let cause = format!("it is nested over {depth} deep, which no request needs");
+            if is_deeper_than(&bytes, max_depth) {
+                let cause = format!("it is nested over {max_depth} deep, which no request needs");
                 return Err(unreadable(cause));
             }
             parse(&bytes, &mut self.permit)
         };
-        if length <= SHORT_BYTES {
+        if length <= MAX_INLINE_PARSE_BYTES {
             return work();
         }
         let _turn = app.engine.lanes().bodies.take(self.holder).await;
@@ -126,10 +129,11 @@ fn check_media_type(headers: &HeaderMap) -> Result<()> {
     if is_plain_json && !headers.contains_key(header::CONTENT_ENCODING) {
         return Ok(());
     }
-    let text = |name| headers.get(name).map(|value| String::from_utf8_lossy(value.as_bytes()));
-    let given = text(header::CONTENT_TYPE).unwrap_or("missing".into());
+    let header_text =
+        |name| headers.get(name).map(|value| String::from_utf8_lossy(value.as_bytes()));
+    let given = header_text(header::CONTENT_TYPE).unwrap_or("missing".into());
     let media_type = given.split(';').next().unwrap_or_default().trim();
-    let detail = match text(header::CONTENT_ENCODING) {
+    let detail = match header_text(header::CONTENT_ENCODING) {
         Some(coding) if coding != "identity" => {
             format!("Content-Encoding is {coding}: send the body uncompressed")
         }
@@ -163,8 +167,8 @@ async fn collect(mut body: axum::body::Body, holder: Holder, app: &App) -> Resul
 }
 
 /// Estimates the memory that a batch of this length takes once it is parsed, so that it can be
-/// refused before it is received. Short entries take several times their length, but a batch has at
-/// most 10,000.
+/// refused before it is received. Short entries take several times their length, but that extra is
+/// capped, because a batch has at most 10,000 entries.
 fn bytes_once_parsed(length: usize) -> usize {
     length.saturating_mul(2).saturating_add(length.saturating_mul(6).min(4 << 20))
 }
@@ -195,7 +199,7 @@ pub fn parse<'a, T: Deserialize<'a> + Example>(json: &'a [u8]) -> Result<T> {
     serde_json::from_slice::<&serde_json::value::RawValue>(json).map_err(unreadable)?;
     let deserializer = &mut serde_json::Deserializer::from_slice(json);
     match serde_path_to_error::deserialize::<_, T>(deserializer) {
-        Err(error) if is_object => Err(describe(&error).into()),
+        Err(error) if is_object => Err(refusal_for(&error).into()),
         _ => Err(Problem::invalid(format!(
             "this is not a JSON object: send one, such as {}",
             T::JSON
@@ -203,7 +207,7 @@ pub fn parse<'a, T: Deserialize<'a> + Example>(json: &'a [u8]) -> Result<T> {
     }
 }
 
-fn describe(error: &serde_path_to_error::Error<serde_json::Error>) -> RequestRefusal {
+fn refusal_for(error: &serde_path_to_error::Error<serde_json::Error>) -> RequestRefusal {
     let (path, cause) = (error.path().to_string(), error.inner().to_string());
     let cause = cause.rsplit_once(" at line ").map_or(cause.as_str(), |(cause, _)| cause);
     let invalid = |detail: String| Cause::Invalid.with_detail(detail);

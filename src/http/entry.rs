@@ -26,8 +26,8 @@ pub trait Entry: DeserializeOwned + Example + Send + Sync + 'static {
     fn authorize(&mut self, caller: &Caller) -> Result<()>;
     fn named_jobs(&self) -> impl Iterator<Item = JobRef>;
     fn submit(&self, session: &mut Session, mode: Mode) -> Submitted<Self::View>;
-    /// Returns the first answer for the stored entry with this index. It fails if that entry had
-    /// different content.
+    /// Returns the answer that was given when the entry with this index was first submitted. It
+    /// fails if that entry differs from `self`.
     fn first_answer(&self, session: &mut Session, index: u64) -> Refusable<Self::View>;
     fn index(view: &Self::View) -> u64;
     fn result(status: u16, view: Self::View) -> BatchResult;

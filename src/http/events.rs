@@ -20,8 +20,8 @@ use crate::engine::{Delivery, Resume, Subscriber};
 
 /// A quiet stream sends a comment this often, so that proxies and clients know it is alive.
 /// Some clients give up after 5 s of silence.
-const KEEP_ALIVE: Duration = Duration::from_secs(2);
-const COMMENT: Bytes = Bytes::from_static(b":\n\n");
+const KEEP_ALIVE_INTERVAL: Duration = Duration::from_secs(2);
+const SSE_COMMENT: Bytes = Bytes::from_static(b":\n\n");
 
 pub fn routes() -> Routes {
     Routes::new().allow(Action::Read, routes!(follow_events))
@@ -54,9 +54,10 @@ async fn follow_events(
     let after = EventNumber(last_event_id(&headers)?.or(query.after).unwrap_or(0));
     let resume = Resume { after, incarnation: query.incarnation.map(Incarnation) };
     let subscriber = app.engine.follow(&id, caller.id(), resume).await?;
-    // The comment makes proxies pass the headers on before the first event.
-    let text =
-        stream::iter([COMMENT]).chain(with_keep_alive(stream::unfold(Some(subscriber), next_text)));
+    // The stream opens with an SSE comment, which makes proxies pass the headers on before the
+    // first event.
+    let text = stream::iter([SSE_COMMENT])
+        .chain(with_keep_alive(stream::unfold(Some(subscriber), next_text)));
     let headers = [
         ("content-type", "text/event-stream"),
         ("cache-control", "no-cache"),
@@ -81,7 +82,9 @@ async fn next_text(subscriber: Option<Subscriber>) -> Option<(Bytes, Option<Subs
 /// of events.
 fn with_keep_alive(text: impl Stream<Item = Bytes>) -> impl Stream<Item = Bytes> {
     stream::unfold(Box::pin(text), |mut text| async {
-        let next = tokio::time::timeout(KEEP_ALIVE, text.next()).await.unwrap_or(Some(COMMENT));
+        let next = tokio::time::timeout(KEEP_ALIVE_INTERVAL, text.next())
+            .await
+            .unwrap_or(Some(SSE_COMMENT));
         Some((next?, text))
     })
 }

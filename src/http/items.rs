@@ -71,11 +71,11 @@ async fn place_items(
     mut body: RawBody,
 ) -> Result<JsonText> {
     let sender = (&caller, body.holder);
-    let read = body.read(&app, |json, permit| {
+    let parsing = body.read(&app, |json, permit| {
         let ItemBatch { items, reorder } = parse(json)?;
         Ok((read_batch::<ItemRequest>(&app, sender, &items, key, permit)?, reorder))
     });
-    match read.await? {
+    match parsing.await? {
         (batch, Some(true)) => reorder_batch(&app, &caller, &id, batch).await,
         (batch, _) => submit_batch(&app, &caller, &id, batch).await,
     }
@@ -91,21 +91,22 @@ async fn list_items(
     Query(query): Query<ItemQuery>,
 ) -> Result<JsonText> {
     let size = PageSize::of(query.limit)?;
-    let items_read = if query.search.is_some() { MAX_ITEMS_SEARCHED } else { size.0 };
-    let page = app.engine.run(&id, caller.read_intent().with_entries(items_read), move |session| {
-        let filter = ItemFilter {
-            bin: query.bin,
-            id: query.item_id.as_deref(),
-            search: query.search.as_deref(),
-            newest_first: query.sort == Some(ItemOrder::Newest),
-            after: query.after,
-        };
-        let packing = session.packing()?;
-        // One extra item shows whether another page follows.
-        let found = packing.find_items(filter, size.0 + 1);
-        let items = found.indexes.iter().map(|&index| (index, packing.view(index)));
-        Ok(size.searched_page(items, found.stopped_at))
-    });
+    let max_items_read = if query.search.is_some() { MAX_ITEMS_SEARCHED } else { size.0 };
+    let page =
+        app.engine.run(&id, caller.read_intent().with_entries(max_items_read), move |session| {
+            let filter = ItemFilter {
+                bin: query.bin,
+                id: query.item_id.as_deref(),
+                search: query.search.as_deref(),
+                newest_first: query.sort == Some(ItemOrder::Newest),
+                after: query.after,
+            };
+            let packing = session.packing()?;
+            // One extra item shows whether another page follows.
+            let found = packing.find_items(filter, size.0 + 1);
+            let items = found.indexes.iter().map(|&index| (index, packing.view(index)));
+            Ok(size.searched_page(items, found.stopped_at))
+        });
     page.await?
 }
 

@@ -1,4 +1,5 @@
-//! Limits how many large requests and answers are in memory at once, and their bytes.
+//! Limits the number and the total size of the large requests and answers that are in memory at
+//! once.
 //!
 //! Requests and answers have separate limits on their bytes. So clients that leave their answers
 //! unread cannot block batches, and batches that wait for their turn cannot block lists.
@@ -36,9 +37,9 @@ impl AsRef<[u8]> for BytesWithPermit {
 
 impl LargeBodies {
     pub fn new(limits: &HttpLimits) -> Self {
-        let bytes = || SharedLimit::new("max_buffered_bytes", limits.buffered_bytes);
+        let new_byte_limit = || SharedLimit::new("max_buffered_bytes", limits.buffered_bytes);
         let count = SharedLimit::new("max_large_bodies", limits.large_bodies);
-        Self { count, request_bytes: bytes(), answer_bytes: bytes() }
+        Self { count, request_bytes: new_byte_limit(), answer_bytes: new_byte_limit() }
     }
 
     /// Takes or enlarges `permit`, so that it covers a request of this size in memory. A small
@@ -66,16 +67,16 @@ impl LargeBodies {
     /// by a 503. The answer to a write is always sent, so call
     /// [`check_answers`](Self::check_answers) before a large write.
     pub fn limit_answer(&self, response: Response, holder: Holder, is_read: bool) -> Response {
-        let bytes = response.body().size_hint().exact().unwrap_or(0) as usize;
-        if bytes <= LARGE_BYTES {
+        let length = response.body().size_hint().exact().unwrap_or(0) as usize;
+        if length <= LARGE_BYTES {
             return response;
         }
-        let permit = match self.try_permit(&self.answer_bytes, holder, bytes) {
+        let permit = match self.try_permit(&self.answer_bytes, holder, length) {
             Ok(permit) => permit,
             Err(problem) if is_read => return problem.into_response(),
             Err(_) => BodyPermit {
                 _count: self.count.take_anyway(holder, 1),
-                bytes: self.answer_bytes.take_anyway(holder, bytes),
+                bytes: self.answer_bytes.take_anyway(holder, length),
             },
         };
         let (head, body) = response.into_parts();

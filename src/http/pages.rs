@@ -11,15 +11,16 @@ use crate::store::{Part, ReadLimit};
 
 const DEFAULT_LIMIT: usize = 100;
 const MAX_LIMIT: usize = 10_000;
-/// A page ends with the entry that crosses this size. That is room for 10,000 typical items, or
-/// 4,000 typical jobs.
+/// A page ends with the entry that takes it past this size. That is room for 10,000 typical items,
+/// or 4,000 typical jobs.
 const MAX_PAGE_BYTES: usize = 2 << 20;
 /// The limit on a read is higher, because a row takes more bytes in memory than its entry does in
 /// JSON.
 const MAX_READ_BYTES: usize = 2 * MAX_PAGE_BYTES;
 
-/// An answer may keep this much capacity, which saves a small answer a reallocation.
-const SMALL_BYTES: usize = 1024;
+/// An answer's buffer is not shrunk below this capacity, so that a small answer needs no
+/// reallocation.
+const MAX_UNSHRUNK_CAPACITY: usize = 1024;
 
 /// An answer that is already serialized as JSON.
 #[derive(Default)]
@@ -49,7 +50,7 @@ impl AsRef<[u8]> for JsonText {
 impl IntoResponse for JsonText {
     fn into_response(mut self) -> Response {
         // The limits count an unread answer by its length, so it must not keep spare capacity.
-        self.0.shrink_to(SMALL_BYTES);
+        self.0.shrink_to(MAX_UNSHRUNK_CAPACITY);
         let mut response = Response::new(self.0.into());
         let json = const { HeaderValue::from_static("application/json") };
         response.headers_mut().insert(header::CONTENT_TYPE, json);

@@ -35,7 +35,8 @@ fn bad_path(uri: &Uri) -> Problem {
     Cause::NotFound.with_detail(format!("there is nothing at {}: {advice}", uri.path())).into()
 }
 
-/// No id holds U+0000, and PostgreSQL fails on any text that does.
+/// Whether URL-encoded text holds U+0000. No id holds that character, and PostgreSQL fails on any
+/// text that does.
 fn has_nul(encoded: &str) -> bool {
     encoded.contains("%00")
 }

@@ -23,7 +23,7 @@ use crate::fairness::Holder;
 
 const MAX_ITEMS_READ: usize = 100_000;
 /// Even if a browser opens a picture as a page of its own, the picture may load and run nothing.
-const POLICY: &str = "default-src 'none'; sandbox";
+const CONTENT_POLICY: &str = "default-src 'none'; sandbox";
 
 pub fn routes() -> Routes {
     Routes::new()
@@ -61,13 +61,14 @@ async fn draw_bin(
     Query(query): Query<BinQuery>,
     plain_text: PlainText,
 ) -> Result<Response> {
-    let (width, highlight) = (width(query.width)?, query.highlight);
-    // This first request also loads the session, which would take too long while a turn is held.
+    let (width, highlight) = (parse_width(query.width)?, query.highlight);
+    // The items are counted before a turn is taken, because this request may have to load the
+    // session, and would hold the turn too long.
     let count = app.engine.run(&id, caller.read_intent(), move |session| {
         Ok(session.packing()?.items_in_bin(n)?.len())
     });
     let (intent, lanes) = (caller.read_intent().with_entries(count.await?), app.engine.lanes());
-    let _copy = lanes.bin_copies.take(holder).await;
+    let _copy_turn = lanes.bin_copies.take(holder).await;
     let read = app.engine.run(&id, intent, move |session| {
         let packing = session.packing()?;
         Ok((
@@ -77,8 +78,8 @@ async fn draw_bin(
             items_in_view(packing, n, &query)?,
         ))
     });
-    let (settings, stock, in_bin, placed) = read.await?;
-    let left_out = (in_bin - placed.len()) as u64;
+    let (settings, stock, count_in_bin, placed) = read.await?;
+    let left_out = (count_in_bin - placed.len()) as u64;
     let view = View { width, highlight, left_out, ..View::new(settings.lengths.exponent) };
     let _turn = lanes.reads.take(holder).await;
     Ok(svg_response(
@@ -96,7 +97,8 @@ fn items_in_view(
     bin: u64,
     query: &BinQuery,
 ) -> std::result::Result<Vec<(u64, PlacedItem)>, RequestRefusal> {
-    let below = query.below.as_deref().map(|text| height(packing.settings(), text)).transpose()?;
+    let below =
+        query.below.as_deref().map(|text| parse_height(packing.settings(), text)).transpose()?;
     let indexes = packing.items_in_bin(bin)?;
     let indexes = query.first.and_then(|first| indexes.get(..first)).unwrap_or(indexes);
     let starts_low_enough = |index: &usize| {
@@ -114,7 +116,10 @@ fn items_in_view(
 }
 
 /// Parses the parameter `below`, and returns it in grid steps.
-fn height(settings: &PackingSettings, text: &str) -> std::result::Result<u64, RequestRefusal> {
+fn parse_height(
+    settings: &PackingSettings,
+    text: &str,
+) -> std::result::Result<u64, RequestRefusal> {
     let invalid = |complaint: String| Cause::Invalid.of_field("below", complaint);
     if settings.model.container.axes() < 3 {
         return Err(invalid("has no meaning for bins without a height: leave it out".into()));
@@ -158,8 +163,8 @@ async fn draw_mesh(
     Query(query): Query<MeshQuery>,
     plain_text: PlainText,
 ) -> Result<Response> {
-    let (width, mesh) = (width(query.width)?, CurrentMesh::find(&app, &caller, &id).await?);
-    let zone = zone(query.tz.as_deref())?;
+    let (width, mesh) = (parse_width(query.width)?, CurrentMesh::find(&app, &caller, &id).await?);
+    let zone = parse_zone(query.tz.as_deref())?;
     let at = time("at", query.at.as_deref(), mesh.now)?.unwrap_or(mesh.now);
     let svg = app.engine.read_stored(holder, async |mut store| -> Result<_> {
         let booked = mesh.booked(&mut store, at, at + 1).await?;
@@ -201,7 +206,7 @@ async fn draw_schedule(
     Query(query): Query<ScheduleQuery>,
     plain_text: PlainText,
 ) -> Result<Response> {
-    let (width, zone) = (width(query.width)?, zone(query.tz.as_deref())?);
+    let (width, zone) = (parse_width(query.width)?, parse_zone(query.tz.as_deref())?);
     let mesh = CurrentMesh::find(&app, &caller, &id).await?;
     let from = time("from", query.from.as_deref(), mesh.now)?;
     let to = time("to", query.to.as_deref(), mesh.now)?;
@@ -219,7 +224,7 @@ async fn draw_schedule(
     Ok(svg_response(plain_text, svg.await?))
 }
 
-fn width(requested: Option<u32>) -> Result<u32> {
+fn parse_width(requested: Option<u32>) -> Result<u32> {
     match requested.unwrap_or(DEFAULT_WIDTH) {
         width if WIDTHS.contains(&width) => Ok(width),
         width => {
@@ -230,7 +235,7 @@ fn width(requested: Option<u32>) -> Result<u32> {
 }
 
 /// Looks the zone up in the program's own database of zones, since a container may have none.
-fn zone(name: Option<&str>) -> Result<TimeZone> {
+fn parse_zone(name: Option<&str>) -> Result<TimeZone> {
     let Some(name) = name else { return Ok(TimeZone::UTC) };
     TimeZoneDatabase::bundled().get(name).map_err(|_| {
         let advice = "give the name of a time zone, such as Europe/Berlin";
@@ -239,6 +244,6 @@ fn zone(name: Option<&str>) -> Result<TimeZone> {
 }
 
 fn svg_response(plain_text: PlainText, svg: String) -> Response {
-    let policy = [(header::CONTENT_SECURITY_POLICY, POLICY)];
+    let policy = [(header::CONTENT_SECURITY_POLICY, CONTENT_POLICY)];
     (plain_text.headers("image/svg+xml"), policy, svg).into_response()
 }

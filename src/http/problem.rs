@@ -11,7 +11,9 @@ use crate::engine;
 use crate::fairness::LimitReached;
 
 pub const MEDIA_TYPE: &str = "application/problem+json";
-const DETAIL_END_BYTES: usize = 400;
+/// How much of its start and of its end a long detail keeps.
+const BYTES_KEPT_AT_EACH_END: usize = 400;
+const MAX_FIELD_NAME_BYTES: usize = 400;
 
 /// The error of every handler, which is answered as a problem document.
 #[derive(Clone, Debug)]
@@ -23,13 +25,13 @@ pub struct Problem {
 
 impl Problem {
     pub fn new(code: Code, detail: impl Into<String>) -> Self {
-        Self::with(code, detail.into(), RefusalData::default())
+        Self::with_data(code, detail.into(), RefusalData::default())
     }
 
-    fn with(code: Code, detail: String, data: RefusalData) -> Self {
+    fn with_data(code: Code, detail: String, data: RefusalData) -> Self {
         let RefusalData { field, parts, earliest_end, longest_duration, jobs, outages } = data;
         let status = http_status(code);
-        let is_short = detail.len() <= 2 * DETAIL_END_BYTES;
+        let is_short = detail.len() <= 2 * BYTES_KEPT_AT_EACH_END;
         let document = api::Problem {
             title: status.canonical_reason().unwrap_or_default().into(),
             status: status.as_u16(),
@@ -37,7 +39,7 @@ impl Problem {
             detail: if is_short { detail } else { abridged(&detail) },
             // The name of an unknown field or of a label comes from the request, so it can be very
             // long.
-            field: field.filter(|name| name.len() <= DETAIL_END_BYTES),
+            field: field.filter(|name| name.len() <= MAX_FIELD_NAME_BYTES),
             parts: if is_short { parts } else { Vec::new() },
             earliest_end,
             longest_duration,
@@ -104,13 +106,16 @@ fn code_of(cause: Cause) -> Code {
 /// Cuts the middle out of a long detail. A detail may quote megabytes of the request, and its
 /// advice is at its end.
 fn abridged(detail: &str) -> String {
-    let start = &detail[..detail.floor_char_boundary(DETAIL_END_BYTES)];
-    format!("{start}…{}", &detail[detail.ceil_char_boundary(detail.len() - DETAIL_END_BYTES)..])
+    let start = &detail[..detail.floor_char_boundary(BYTES_KEPT_AT_EACH_END)];
+    format!(
+        "{start}…{}",
+        &detail[detail.ceil_char_boundary(detail.len() - BYTES_KEPT_AT_EACH_END)..]
+    )
 }
 
 impl From<RequestRefusal> for Problem {
     fn from(refusal: RequestRefusal) -> Self {
-        Self::with(code_of(refusal.cause), refusal.detail, *refusal.data)
+        Self::with_data(code_of(refusal.cause), refusal.detail, *refusal.data)
     }
 }
 
@@ -147,14 +152,14 @@ impl IntoResponse for Problem {
         let status = http_status(self.code);
         let mut response =
             (status, [(header::CONTENT_TYPE, MEDIA_TYPE)], Json(&self.document)).into_response();
-        let advice = match status {
+        let extra_header = match status {
             StatusCode::SERVICE_UNAVAILABLE => Some((header::RETRY_AFTER, "1")),
             StatusCode::UNAUTHORIZED => Some((header::WWW_AUTHENTICATE, "Bearer")),
             _ => None,
         };
         response
             .headers_mut()
-            .extend(advice.map(|(name, text)| (name, HeaderValue::from_static(text))));
+            .extend(extra_header.map(|(name, text)| (name, HeaderValue::from_static(text))));
         // The layer that logs the request reads this extension.
         response.extensions_mut().insert(self);
         response

@@ -67,8 +67,9 @@ async fn submit_with_retry_key<E: Entry>(
     entry: E,
     key: Arc<str>,
 ) -> Result<Accepted<E::View>> {
-    // A job that has ended is fetched from the store only for a request that refers to it. So if
-    // the key is known, the request runs a second time, and refers to the key's job.
+    // An ended job is fetched from the store only if the request's intent refers to it. So if the
+    // session knows the key, the request runs a second time, with an intent that refers to the
+    // key's job.
     let (entry, mode, mut known_index) = (Arc::new(entry), intent.mode, None);
     loop {
         let intent =

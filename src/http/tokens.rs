@@ -50,12 +50,12 @@ async fn create_token(
     Body(request, _permit): Body<TokenRequest>,
 ) -> Result<impl IntoResponse> {
     check_enabled(&app)?;
-    let random = || {
+    let new_random_hex = || {
         random_hex()
             .map_err(|error| Problem::internal(format!("there are no random numbers: {error}")))
     };
-    let key = request.retry_key.clone().map_or_else(random, Ok)?;
-    let requested = Token::new(&request, &random()?, &key, system_clock()())?;
+    let key = request.retry_key.clone().map_or_else(new_random_hex, Ok)?;
+    let requested = Token::new(&request, &new_random_hex()?, &key, system_clock()())?;
     let (status, token) = match app.engine.store().create_token(&requested).await? {
         TokenCreation::Created => (StatusCode::CREATED, requested.clone()),
         TokenCreation::NameTaken(earlier) => (StatusCode::OK, earlier),
@@ -123,8 +123,8 @@ async fn delete_token(
 ) -> Result<StatusCode> {
     check_enabled(&app)?;
     let deleted = app.engine.store().delete_token(&name).await?;
-    let missing =
+    let no_such_token =
         || Cause::NotFound.with_detail(format!("there is no token {name:?}: check the name"));
-    app.tokens.revoke(&deleted.ok_or_else(missing)?);
+    app.tokens.revoke(&deleted.ok_or_else(no_such_token)?);
     Ok(StatusCode::NO_CONTENT)
 }

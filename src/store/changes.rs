@@ -11,7 +11,8 @@ use super::table::{Cell, Field, Row, Rows, Type};
 /// The columns that follow a row of `progress` in [`Changes::fenced`].
 pub const FENCE_COLUMNS: &str = "fence_event, fence_writer";
 pub const FENCE_TYPES: [Type; 2] = [Type::Int, Type::Int];
-/// The fence as an SQL condition. `new` is a row of [`Changes::fenced`].
+/// The fence as an SQL condition: the stored session is still at the position on which the delta
+/// was decided. `new` is a row of [`Changes::fenced`].
 pub const FENCE_CONDITION: &str = "progress.session = new.session \
     AND progress.last_event = new.fence_event AND progress.writer = new.fence_writer";
 pub const FENCED_WIDTH: usize = ProgressRow::TABLE.columns.len() + FENCE_TYPES.len();

@@ -10,8 +10,9 @@ use super::table::{Cell, Row, Rows, Table, read_field};
 const ROWS_PER_STEP: usize = 10_000;
 
 impl Store {
-    /// Copies every session and token into `target`, which must have none, in one transaction: all or
-    /// nothing arrives. Calls `progress` with each number of rows copied.
+    /// Copies every session and token into `target`, which must have none. It uses one transaction,
+    /// so all or nothing arrives. After each step it calls `progress` with the number of rows in
+    /// that step.
     pub async fn copy_into(&self, target: &Self, mut progress: impl FnMut(u64)) -> Result<()> {
         let last_rewind = self.last_rewind_for_copy().await?;
         let (mut from, mut to) = (self.snapshot().await?, target.transaction().await?);
@@ -31,11 +32,11 @@ impl Store {
         for table in
             [SessionRow::TABLE, ProgressRow::TABLE, MeshRow::TABLE].iter().chain(&CONTENT_TABLES)
         {
-            let mut after = Vec::new();
+            let mut last_key = Vec::new();
             loop {
-                let rows = next_rows(&mut from, table, &after).await?;
+                let rows = next_rows(&mut from, table, &last_key).await?;
                 let Some(last_row) = rows.cells.rchunks(table.columns.len()).next() else { break };
-                after = last_row[..table.key].to_vec();
+                last_key = last_row[..table.key].to_vec();
                 progress((rows.cells.len() / table.columns.len()) as u64);
                 to.insert(rows).await?;
             }
@@ -45,20 +46,20 @@ impl Store {
     }
 }
 
-/// Reads the next rows after the key `after`, and leaves out the rows of deleted sessions.
+/// Reads the rows that follow `last_key`, and leaves out the rows of deleted sessions.
 async fn next_rows(
     source: &mut Executor<'_>,
     table: &'static Table,
-    after: &[Cell],
+    last_key: &[Cell],
 ) -> Result<Rows> {
     let key = table.columns[..table.key].join(", ");
     let mut sql = Sql::new(format!("SELECT {} FROM {}", table.column_list(), table.name))
         .then(&format!("WHERE {} NOT IN (SELECT session FROM deleted_sessions)", table.columns[0]));
-    for (position, cell) in after.iter().enumerate() {
+    for (position, cell) in last_key.iter().enumerate() {
         let clause = if position == 0 { &format!("AND ({key}) > (?") } else { ", ?" };
         sql = sql.with(clause, read_field::<u64>(Some(cell.clone()), table.name)?);
     }
     let sql =
-        sql.then(if after.is_empty() { "" } else { ")" }).order_and_limit(&key, ROWS_PER_STEP);
+        sql.then(if last_key.is_empty() { "" } else { ")" }).order_and_limit(&key, ROWS_PER_STEP);
     Ok(Rows { table, cells: source.cells(sql, table.types).await? })
 }

@@ -80,7 +80,8 @@ impl Executor<'_> {
         }
     }
 
-    /// Returns the name under which this transaction can delete any of the table's rows.
+    /// Prepares this transaction to delete any of the table's rows, and returns the table name to
+    /// use in the `DELETE`.
     pub(super) async fn prepare_to_delete(&mut self, table: &Table) -> Result<&'static str> {
         let Self::Sqlite(transaction) = self else { return Ok(table.name) };
         if sqlite::placements::is_view(table) {

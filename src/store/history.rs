@@ -48,8 +48,8 @@ impl Executor<'_> {
         Ok(false)
     }
 
-    /// Returns the last rewind, and the [`home`](Store::home) that the last server recorded, if
-    /// there was a server.
+    /// Returns the last rewind, and the [`home`](Store::home) (the identity of this copy of the
+    /// database) that the last server recorded, if there was a server.
     async fn rewind_and_home(&mut self) -> Result<(LastRewind, Option<Arc<str>>)> {
         let row = self.pair(Sql::new("SELECT rewound_at_us, home FROM service")).await?;
         row.ok_or_else(|| Error::bad_value("service"))
@@ -59,7 +59,8 @@ impl Executor<'_> {
 impl Store {
     /// Records a rewind if it finds one that is not recorded yet. Returns the last rewind.
     ///
-    /// `known` are positions that the caller saw stored after the rewind `seen`.
+    /// `seen` is the last rewind that the caller knows of, and `known` are positions that the
+    /// caller has seen stored since then.
     pub async fn check_history(
         &self,
         seen: LastRewind,
@@ -73,10 +74,10 @@ impl Store {
         if !is_rewound && last_home.is_some() {
             return Ok(stored);
         }
-        let last = if is_rewound { rewind_after(stored.max(seen)) } else { stored };
+        let last_rewind = if is_rewound { rewind_after(stored.max(seen)) } else { stored };
         // Of several replicas that notice the same rewind, only the first records it.
         let record = Sql::new("UPDATE service")
-            .with("SET rewound_at_us = ?,", last)
+            .with("SET rewound_at_us = ?,", last_rewind)
             .with("home = ?", home)
             .with("WHERE rewound_at_us = ?", stored);
         let mut transaction = self.transaction().await?;

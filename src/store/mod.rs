@@ -54,8 +54,8 @@ enum Backend {
     Postgres(Box<Postgres>),
 }
 
-/// Blocks other replicas from writing a session, so that this replica's commits stop turning out
-/// stale. It only saves work: the fence keeps the data correct without it.
+/// Blocks other replicas from writing a session, so that this replica's commits are no longer
+/// refused as stale. It only saves work: the fence keeps the data correct without it.
 pub struct SessionLock(postgres::RowLock);
 
 impl Store {

@@ -17,8 +17,8 @@ pub struct ReadLimit {
 /// The first entries of a list.
 pub struct Part<T> {
     pub entries: Vec<T>,
-    /// Whether more entries may follow. It is also true if the list's last entry reaches the limit
-    /// on bytes.
+    /// Whether more entries may follow. It can be true although none do, if the list's last entry
+    /// reaches the limit on bytes.
     pub has_more: bool,
     bytes: usize,
 }

@@ -72,10 +72,10 @@ impl Executor<'_> {
     }
 
     /// Returns the ids of the meshes in which a job starts or ends by the wall clock no later than
-    /// `by`.
-    pub async fn due_meshes(&mut self, by: Millis) -> Result<Vec<Arc<str>>> {
+    /// `deadline`.
+    pub async fn due_meshes(&mut self, deadline: Millis) -> Result<Vec<Arc<str>>> {
         let sql = Sql::new("SELECT id FROM meshes JOIN sessions ON incarnation = session");
-        self.column(sql.with("WHERE due_ms <= ? ORDER BY due_ms", by)).await
+        self.column(sql.with("WHERE due_ms <= ? ORDER BY due_ms", deadline)).await
     }
 
     pub async fn mesh_load(&mut self) -> Result<MeshLoad> {
@@ -95,7 +95,8 @@ impl Executor<'_> {
         })
     }
 
-    /// Returns who deleted a session. This is known until the session's rows have been swept.
+    /// Returns who deleted a session. This is known until [`Store::sweep`](super::Store::sweep) has
+    /// removed the session's rows.
     pub async fn deleter(&mut self, session: SessionKey) -> Result<Actor> {
         let sql = Sql::new("SELECT deleted_by FROM deleted_sessions");
         Ok(self.column(sql.with("WHERE session = ?", session)).await?.pop().flatten())

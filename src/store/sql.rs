@@ -46,7 +46,8 @@ impl Sql {
         self.with(&format!("ORDER BY {column} LIMIT ?"), limit as u64)
     }
 
-    /// Ends the result after the row with which its cells reach `max_bytes`.
+    /// Limits the result to about `max_bytes` of cells. The row that reaches the limit is the last
+    /// one returned.
     pub fn limit_bytes(self, max_bytes: usize) -> Self {
         Self { max_bytes, ..self }
     }

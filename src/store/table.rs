@@ -52,8 +52,8 @@ impl Table {
     /// Returns `column = source.column` for every column that can change.
     pub fn assignments(&self, source: &str) -> String {
         let changing = self.columns[self.key..].iter().filter(|name| !self.fixed.contains(name));
-        let set = changing.map(|name| format!("{name} = {source}.{name}"));
-        set.collect::<Vec<_>>().join(", ")
+        let assignments = changing.map(|name| format!("{name} = {source}.{name}"));
+        assignments.collect::<Vec<_>>().join(", ")
     }
 
     /// Returns an `INSERT` of the rows that the query `source` yields.
@@ -65,8 +65,9 @@ impl Table {
     pub fn insert_into(&self, name: &str, source: &str) -> String {
         let mut sql = format!("INSERT INTO {name} ({}) {source}", self.column_list());
         if self.upsert {
-            let (key, set) = (self.columns[..self.key].join(", "), self.assignments("excluded"));
-            sql += &format!(" ON CONFLICT ({key}) DO UPDATE SET {set}");
+            let (key, assignments) =
+                (self.columns[..self.key].join(", "), self.assignments("excluded"));
+            sql += &format!(" ON CONFLICT ({key}) DO UPDATE SET {assignments}");
         }
         sql
     }

@@ -12,8 +12,8 @@ use super::sql::Sql;
 use super::table::{Row, Rows, row};
 use crate::token::{Digest, MAX_TOKENS, SessionList, Token};
 
-/// Each token has a random tag below this limit, and the sum of the tags is the checksum. The sum
-/// must fit a signed 64-bit column.
+/// Each token has a random tag below this limit, and the sum of the tags is the checksum of all
+/// tokens. The sum must fit a signed 64-bit column.
 const TAG_LIMIT: u64 = 1 << 48;
 const _: () = assert!(MAX_TOKENS * TAG_LIMIT < i64::MAX as u64);
 

@@ -18,7 +18,8 @@ use super::table::{Row, Rows};
 /// limit for placements is higher, because other rows can be a hundred times as large.
 const PLACEMENTS_PER_SWEEP: u64 = 5_000;
 const ROWS_PER_SWEEP: u64 = 200;
-/// A probe writes more than a usual commit, so that it does not succeed while commits still fail.
+/// A probe is a test write. It is larger than a usual commit, so that it does not succeed while
+/// commits still fail.
 const PROBE_BYTES: usize = 256 * 1024;
 
 impl Store {
@@ -72,34 +73,35 @@ impl Store {
     /// Removes some rows of a session that was deleted no later than `until`. Returns whether there
     /// was such a session.
     pub async fn sweep(&self, until: Millis) -> Result<bool> {
-        let oldest = || {
+        let select_oldest = || {
             let sql = Sql::new("SELECT session FROM deleted_sessions");
             sql.with("WHERE deleted_at_ms <= ?", until).order_and_limit("session", 1)
         };
-        if self.reader().column::<SessionKey>(oldest()).await?.is_empty() {
+        if self.reader().column::<SessionKey>(select_oldest()).await?.is_empty() {
             return Ok(false);
         }
         // The query is repeated in the transaction, because after a rewind the same key could
         // belong to a live session.
         let mut transaction = self.transaction().await?;
-        let Some(session) = transaction.column::<SessionKey>(oldest()).await?.pop() else {
+        let Some(session) = transaction.column::<SessionKey>(select_oldest()).await?.pop() else {
             return Ok(false);
         };
-        let mut is_empty = true;
+        let mut removes_all_rows = true;
         for table in CONTENT_TABLES {
-            let (name, number) = (transaction.prepare_to_delete(table).await?, table.columns[1]);
-            let newest = Sql::new(format!("SELECT max({number}) FROM {name}"));
+            let (name, number_column) =
+                (transaction.prepare_to_delete(table).await?, table.columns[1]);
+            let newest = Sql::new(format!("SELECT max({number_column}) FROM {name}"));
             let newest =
                 transaction.column::<Option<u64>>(newest.with("WHERE session = ?", session));
             let Some(newest) = newest.await?.pop().flatten() else { continue };
             let is_placements = table.name == PlacementRow::TABLE.name;
-            let rows = if is_placements { PLACEMENTS_PER_SWEEP } else { ROWS_PER_SWEEP };
-            let first = newest.saturating_sub(rows);
-            is_empty &= first == 0;
+            let max_rows = if is_placements { PLACEMENTS_PER_SWEEP } else { ROWS_PER_SWEEP };
+            let first = newest.saturating_sub(max_rows);
+            removes_all_rows &= first == 0;
             let delete = Sql::new(format!("DELETE FROM {name}")).with("WHERE session = ?", session);
-            transaction.execute(delete.with(&format!("AND {number} >= ?"), first)).await?;
+            transaction.execute(delete.with(&format!("AND {number_column} >= ?"), first)).await?;
         }
-        if is_empty {
+        if removes_all_rows {
             let done = Sql::new("DELETE FROM deleted_sessions").with("WHERE session = ?", session);
             transaction.execute(done).await?;
         }

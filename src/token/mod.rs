@@ -16,7 +16,7 @@ pub use sessions::SessionList;
 /// The number is limited because every replica holds all tokens in memory.
 pub const MAX_TOKENS: u64 = 10_000;
 pub const MAX_PRIORITY: i32 = packline_core::scheduling::MAX_PRIORITY as i32;
-/// A token's name becomes the owner of its jobs, so it has the same limit.
+/// A token's name becomes the owner of its jobs, so it has the same limit as an owner.
 const MAX_NAME_LENGTH: usize = fields::MAX_OWNER_CHARS;
 
 /// A token never changes. It can only be deleted, and created again under the same name.
@@ -53,7 +53,7 @@ impl Token {
             salt: Some(salt.into()),
             role: *role,
             sessions: sessions.unwrap_or_else(SessionList::all),
-            max_priority: max_priority.map_or(Ok(default_priority), priority)?,
+            max_priority: max_priority.map_or(Ok(default_priority), parse_max_priority)?,
             created_at: now,
         })
     }
@@ -105,6 +105,6 @@ fn check_retry_key(key: &str) -> Result<(), RequestRefusal> {
     }
 }
 
-fn priority(given: Decimal) -> Result<i32, RequestRefusal> {
+fn parse_max_priority(given: Decimal) -> Result<i32, RequestRefusal> {
     fields::priority("max_priority", given).map(i32::from)
 }

@@ -61,10 +61,10 @@ fn matches(pattern: &str, id: &str) -> bool {
     let (middle, last) = rest.rsplit_once('*').unwrap_or(("", rest));
     let inner = id.strip_prefix(first).and_then(|id| id.strip_suffix(last));
     // Matching each part as early as possible leaves the most room for the later parts.
-    let after_part = |inner: &'_ str, part: &str| Some(inner.find(part)? + part.len());
+    let end_of_match = |inner: &'_ str, part: &str| Some(inner.find(part)? + part.len());
     inner.is_some_and(|inner| {
         let mut parts = middle.split('*');
-        parts.try_fold(0, |at, part| Some(at + after_part(&inner[at..], part)?)).is_some()
+        parts.try_fold(0, |at, part| Some(at + end_of_match(&inner[at..], part)?)).is_some()
     })
 }
 

@@ -13,7 +13,7 @@ pub async fn check(
 ) -> Result<u64> {
     let (count, stored) = (summary.items(), snapshot.count_placements(summary.key).await?);
     let mut checker = settings.model.checker();
-    let (mut reopened, mut restored) =
+    let (mut reopened, mut restore_result) =
         (PackingSession::new(settings, NO_LIMITS).map_err(fault)?, Ok(()));
 
     for first in (0..count).step_by(ROWS_PER_READ) {
@@ -22,10 +22,10 @@ pub async fn check(
         {
             checker.add(&placed.item.for_checker(&placed.placement)).map_err(fault)?;
             if let Some(id) = &placed.id {
-                let is_taken = reopened.index_of(id).is_some();
-                require(!is_taken, || format!("item {index} has an earlier item's id"))?;
+                let is_id_taken = reopened.index_of(id).is_some();
+                require(!is_id_taken, || format!("item {index} has an earlier item's id"))?;
             }
-            restored = restored.and_then(|()| {
+            restore_result = restore_result.and_then(|()| {
                 reopened
                     .restore(&placed)
                     .map_err(|mismatch| fault(format!("item {index}: {mismatch}")))
@@ -36,7 +36,7 @@ pub async fn check(
     // The checker's fault is reported first, because an overlap says more than the failed restore
     // that it causes.
     checker.finish().map_err(fault)?;
-    restored?;
+    restore_result?;
     check_stats(summary.progress.stats, reopened.stats())?;
     Ok(count)
 }

@@ -1,8 +1,8 @@
 //! Splits a row of a table into cells.
 //!
-//! The CSV reader is our own because a library would lose users' rows: it must know the separator
-//! beforehand, reads a quote after a space as text, and after one stray quote reads the rest of the
-//! file as one cell.
+//! The CSV reader is our own because a library would lose users' rows. A library must know the
+//! separator beforehand, reads a quote after a space as text, and after one stray quote reads the
+//! rest of the file as one cell.
 
 /// The separators that a table may have. A space stands for any run of white space.
 pub const SEPARATORS: [char; 5] = ['\t', ';', ',', '|', ' '];
@@ -21,16 +21,17 @@ pub fn split(mut row: &str, separator: char) -> Result<Vec<String>, BadQuote> {
     let mut cells = Vec::new();
     loop {
         row = row.trim_start_matches(is_padding);
-        let (inside, after) = match row.strip_prefix('"') {
+        let (in_quotes, unquoted) = match row.strip_prefix('"') {
             Some(quoted) => quoted.split_at(closing_quote(quoted).ok_or(BadQuote::Unclosed)?),
             None => ("", row),
         };
-        let (tail, rest) =
-            after.split_once(separator).map_or((after, None), |(tail, rest)| (tail, Some(rest)));
+        let (tail, rest) = unquoted
+            .split_once(separator)
+            .map_or((unquoted, None), |(tail, rest)| (tail, Some(rest)));
         cells.push(match tail.trim() {
-            "\"" => inside.trim().replace("\"\"", "\""),
-            _ if inside.contains('\n') => return Err(BadQuote::Stray),
-            _ => row[..row.len() - after.len() + tail.len()].trim().to_owned(),
+            "\"" => in_quotes.trim().replace("\"\"", "\""),
+            _ if in_quotes.contains('\n') => return Err(BadQuote::Stray),
+            _ => row[..row.len() - unquoted.len() + tail.len()].trim().to_owned(),
         });
         match rest {
             Some(rest) => row = rest,

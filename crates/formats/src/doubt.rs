@@ -10,7 +10,8 @@ use crate::numbers::{DecimalMark, Measure, Unit};
 use crate::options::{Axis, Grouping, ListFormat};
 use crate::quoted;
 
-/// The share of a box's base that is suggested where a limit on loads needs the rule `support`.
+/// The value that is suggested for the rule `support`, which a limit on loads needs. It is the
+/// share of a box's base that must be supported.
 const SUGGESTED_SUPPORT: Decimal = Decimal::new(75, -2);
 /// The most names of sheets that a message lists.
 const MAX_NAMES_SHOWN: usize = 20;
@@ -34,7 +35,7 @@ pub enum Doubt {
     LoadLimitWithoutSupport(Cell),
     #[error("{0}, which may be a limit on loads that cannot be kept here")]
     UnusableLoadLimit(Cell),
-    /// A column that an item can do without has a value other than the `expected` ones.
+    /// A cell in an optional column has a value other than the `expected` ones.
     #[error("{cell}")]
     BadRuleCell { cell: Cell, expected: &'static str },
 
@@ -43,8 +44,8 @@ pub enum Doubt {
     UnclearHeader {
         problem: ColumnsProblem,
         columns: Vec<Column>,
-        /// The likeliest roles, if any were found. If they make a spare side part of the material,
-        /// a second guess leaves that side unused.
+        /// The likeliest roles, if any were found. If the first guess treats a surplus side as part
+        /// of the material, a second guess leaves that side unused.
         guesses: Vec<Vec<ColumnChoice>>,
     },
     #[error("there is no header that names the sides, and {problem}")]
@@ -84,12 +85,12 @@ pub enum Doubt {
     #[error("a second material, {0:?}, comes after the output has begun without one")]
     LateMaterial(String),
 
-    /// The options choose a sheet.
+    /// The options name a sheet, but the file has no sheets.
     #[error("this is not a workbook")]
     NotAWorkbook,
     #[error("the sheets {} all hold lists", quoted_names(names))]
     SeveralSheets { names: Vec<String>, suggested: String },
-    /// The options choose an instance.
+    /// The options name an instance, but the file has no instances.
     #[error("this is not a file of benchmark instances")]
     NotABenchmark,
     /// The options choose none of the file's instances.

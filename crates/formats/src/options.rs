@@ -16,7 +16,8 @@ pub struct ReadOptions {
     pub rotate: Option<Rotate>,
     pub load_limits: LoadLimits,
     pub has_max_weight: bool,
-    /// Without `unit`, lengths that name a unit must name this one, because a setting is in it.
+    /// The unit in which a setting was given. Unless `unit` is set, a length that names a unit must
+    /// name this one.
     pub expected_unit: Option<Unit>,
 
     pub format: Option<ListFormat>,

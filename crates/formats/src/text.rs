@@ -26,7 +26,7 @@ pub struct TextReader {
     bytes: Box<dyn Read>,
     input_kind: InputKind,
     has_ended: bool,
-    /// Bytes that are read but not decoded: the start of a character, at the end of a chunk.
+    /// Bytes that are read but not yet decoded, because a chunk ended in the middle of a character.
     undecoded: Vec<u8>,
     decoded: String,
     position: usize,
@@ -165,8 +165,9 @@ impl TextReader {
             if !self.has_ended && pieces.peek().is_none() {
                 self.undecoded = piece.invalid().to_vec();
             } else if !piece.invalid().is_empty() {
-                let line = || self.line + self.buffered().matches('\n').count() as u64;
-                self.first_non_utf8_line = self.first_non_utf8_line.or_else(|| Some(line()));
+                let current_line = || self.line + self.buffered().matches('\n').count() as u64;
+                self.first_non_utf8_line =
+                    self.first_non_utf8_line.or_else(|| Some(current_line()));
                 self.push(&WINDOWS_1252.decode_without_bom_handling(piece.invalid()).0);
             }
         }

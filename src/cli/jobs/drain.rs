@@ -56,7 +56,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<(), Failure> {
     let mesh = args.session.open_mesh()?;
-    let resolve = |time: &Option<TimeArg>, flag| {
+    let resolve_time = |time: &Option<TimeArg>, flag| {
         time.as_ref().map(|time| time.resolve(&mesh.snapshot, flag)).transpose()
     };
     let mesh_sides = &mesh.snapshot.container;
@@ -71,8 +71,8 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let request = OutageRequest {
         position,
         size,
-        start: resolve(&args.start, "--start")?,
-        end: resolve(&args.end, "--end")?,
+        start: resolve_time(&args.start, "--start")?,
+        end: resolve_time(&args.end, "--end")?,
         force: args.force.then_some(true),
         drain: (!args.force).then_some(true),
         reason: args.reason.as_deref().map(Into::into),
@@ -111,16 +111,17 @@ pub fn run(args: &Args) -> Result<(), Failure> {
 /// Names the earlier outage that already covers the block.
 fn name_earlier_outage(earlier: &OutageView, args: &Args) -> String {
     let reason = earlier.reason.as_ref().map(|reason| format!(" ({reason:?})"));
-    let is_dropped = args.reason.is_some() && args.reason.as_deref() != earlier.reason.as_deref();
-    let dropped = if is_dropped { "; the new reason is not stored" } else { "" };
+    let is_new_reason_dropped =
+        args.reason.is_some() && args.reason.as_deref() != earlier.reason.as_deref();
+    let dropped = if is_new_reason_dropped { "; the new reason is not stored" } else { "" };
     format!("by outage {}{}{dropped}", earlier.index, reason.unwrap_or_default())
 }
 
-/// Returns a table of the jobs that lose their promise or are ended, or an empty text if there are
-/// none.
+/// Returns a table of the jobs that the outage ends or delays past their promised start, or an
+/// empty text if there are none.
 fn loss_table(effects: &[OutageEffect], times: &TimeFormat) -> String {
-    let has_lost = |job: &&OutageEffect| job.promise_broken || job.outcome.is_some();
-    let row = |job: &OutageEffect| {
+    let is_harmed = |job: &&OutageEffect| job.promise_broken || job.outcome.is_some();
+    let to_row = |job: &OutageEffect| {
         let first_promise = Some(job.first_promised_start);
         let loss = match job.state.known() {
             Some(JobState::Waiting) => {
@@ -134,9 +135,9 @@ fn loss_table(effects: &[OutageEffect], times: &TimeFormat) -> String {
         let [id, owner] = [&job.id, &job.owner].map(|text| cell(text.as_deref()));
         [format!("#{}", job.index), id, owner, times.show(first_promise), times.show(promise), loss]
     };
-    if !effects.iter().any(|job| has_lost(&job)) {
+    if !effects.iter().any(|job| is_harmed(&job)) {
         return String::new();
     }
     let headings = ["JOB", "ID", "OWNER", "FIRST PROMISED", "NOW PROMISED", "EFFECT"];
-    columns(headings, effects.iter().filter(has_lost).map(row))
+    columns(headings, effects.iter().filter(is_harmed).map(to_row))
 }

@@ -72,7 +72,7 @@ pub fn report(args: &ReportArgs, verdict: Verdict) -> Result<(), Failure> {
     ender.end_jobs(jobs, verdict, args.exit_code)
 }
 
-/// Ends several jobs. A job that is missing or is refused does not keep the others from being
+/// Ends several jobs. If one job is missing, or the server refuses to end it, the others are still
 /// ended.
 struct JobEnder<'a> {
     args: &'a CommonArgs,
@@ -88,7 +88,7 @@ impl<'a> JobEnder<'a> {
     fn find_jobs(&mut self, names: &[String]) -> Result<Vec<Job>, Failure> {
         let mut jobs = Vec::new();
         for name in names.chunks(1) {
-            jobs.extend(self.print_refusal(self.mesh.find_jobs(name))?.unwrap_or_default());
+            jobs.extend(self.ok_or_print_refusal(self.mesh.find_jobs(name))?.unwrap_or_default());
         }
         Ok(jobs)
     }
@@ -99,15 +99,15 @@ impl<'a> JobEnder<'a> {
         verdict: Verdict,
         exit_code: Option<u8>,
     ) -> Result<(), Failure> {
-        // End the job with the latest start first, so that no job starts in the room that another
-        // has just left.
-        let start = |job: &Job| job.start.map_or(f64::INFINITY, |start| start.to_float());
-        jobs.sort_by(|one, other| start(other).total_cmp(&start(one)));
+        // End the job with the latest start first. Otherwise a waiting job of this list could start
+        // on the processors that another has just freed.
+        let start_of = |job: &Job| job.start.map_or(f64::INFINITY, |start| start.to_float());
+        jobs.sort_by(|one, other| start_of(other).total_cmp(&start_of(one)));
 
         let report = Report { verdict, exit_code, message: self.args.reason.clone() };
         let mut ended = Vec::new();
         for job in jobs {
-            if let Some(updated) = self.print_refusal(report.send(&self.mesh, job.index))? {
+            if let Some(updated) = self.ok_or_print_refusal(report.send(&self.mesh, job.index))? {
                 self.print_result(&job, &updated, verdict);
                 ended.push(updated);
             }
@@ -141,7 +141,7 @@ impl<'a> JobEnder<'a> {
     }
 
     /// Prints a refusal that concerns only one job, and returns `None` for it.
-    fn print_refusal<T>(&mut self, result: Result<T, Error>) -> Result<Option<T>, Failure> {
+    fn ok_or_print_refusal<T>(&mut self, result: Result<T, Error>) -> Result<Option<T>, Failure> {
         match result {
             Err(error) if matches!(error.refusal_status(), Some(403 | 404 | 409)) => {
                 Failure::from(self.mesh.localize(error)).report();

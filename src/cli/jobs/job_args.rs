@@ -69,11 +69,11 @@ pub struct JobArgs {
 impl JobArgs {
     /// Builds the request. A job without `--id` gets `id_prefix` and a random suffix as its id.
     pub fn request(&self, mesh: &Mesh, id_prefix: &str) -> Result<JobRequest, Failure> {
-        let references = |names: &[String]| -> Result<_, Failure> {
+        let find_references = |names: &[String]| -> Result<_, Failure> {
             let jobs = mesh.find_jobs(names)?;
             Ok(Some(jobs.iter().map(|job| JobRef::Index(job.index)).collect()))
         };
-        let time = |time: &Option<TimeArg>, flag| {
+        let resolve_time = |time: &Option<TimeArg>, flag| {
             time.as_ref().map(|time| time.resolve(&mesh.snapshot, flag)).transpose()
         };
         let mut labels = BTreeMap::new();
@@ -90,13 +90,13 @@ impl JobArgs {
             duration: self.duration,
             rotate: self.rotate.then_some(true),
             scattered: self.scattered,
-            not_before: time(&self.not_before, "--not-before or --begin")?,
-            deadline: time(&self.deadline, "--deadline")?,
+            not_before: resolve_time(&self.not_before, "--not-before or --begin")?,
+            deadline: resolve_time(&self.deadline, "--deadline")?,
             movable: self.movable,
             owner: self.owner.as_deref().map(Into::into),
             labels: Some(labels),
-            after: references(&self.after)?,
-            after_any: references(&self.after_any)?,
+            after: find_references(&self.after)?,
+            after_any: find_references(&self.after_any)?,
             priority: self.priority.map(|priority| Decimal::from_signed(priority.into())),
             force: self.force.then_some(true),
             _non_exhaustive: (),

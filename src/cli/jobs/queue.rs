@@ -59,7 +59,8 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let jobs = if args.jobs.is_empty() {
         mesh.jobs(&query(args, mesh.snapshot.now().to_float()))?
     } else {
-        // Only a job that is read by its index says what it waits for.
+        // Each job is fetched again by its index, because only that answer says what the job waits
+        // for.
         let found = mesh.find_jobs(&args.jobs)?;
         found.iter().map(|job| mesh.client().job(job.index)).collect::<Result<_, _>>()?
     };

@@ -168,8 +168,8 @@ impl CreateArgs {
                 _ => Some(Wrap::Each(self.wrap.clone())),
             },
             slack: self.policy.slack,
-            // By default an unreported job fails, so that work which nobody ran does not start its
-            // dependents.
+            // By default a job fails if nobody reports its end, so that work which nobody ran does
+            // not start its dependents.
             on_expiry: self.policy.on_expiry.or(Some(OnExpiry::Fail)),
             limits: Some(self.policy.limits()),
             ..SessionRequest::default()
@@ -193,9 +193,11 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         Action::Create(create) => {
             let session = client.create_session(&create.request())?;
             if !args.json {
-                let (id, result) =
+                let (id, opening_words) =
                     (&create.id, if session.is_new() { "created" } else { "there is already" });
-                note(format!("{result} the mesh {id}; to use it: export PACKLINE_SESSION={id}"));
+                note(format!(
+                    "{opening_words} the mesh {id}; to use it: export PACKLINE_SESSION={id}"
+                ));
                 return Ok(());
             }
             session
@@ -226,7 +228,8 @@ fn job_counts(stats: &MeshStats) -> String {
     format!("{} running, {} waiting{held}", stats.running, stats.waiting)
 }
 
-/// Lists the limits that are set. They are read from the JSON, so that a later server's are included.
+/// Lists the limits that are set. They are read from the JSON, so that limits which only a newer
+/// server knows are listed too.
 fn describe_limits(session: &Received<SessionView>) -> String {
     let json: Value = serde_json::from_str(session.json()).unwrap_or_default();
     let by_name: BTreeMap<_, _> = json["limits"].as_object().into_iter().flatten().collect();

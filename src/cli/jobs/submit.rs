@@ -47,8 +47,8 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     if args.json {
         return print_json(&job);
     }
-    let repeat = if job.is_new() { "" } else { "this was submitted before: " };
-    note(format!("{repeat}{}", status_line(&job, &mesh.snapshot.time_format())));
+    let repeat_prefix = if job.is_new() { "" } else { "this was submitted before: " };
+    note(format!("{repeat_prefix}{}", status_line(&job, &mesh.snapshot.time_format())));
     print(format!("{}\n", printable(job.id.as_deref().unwrap_or_default())))
 }
 

@@ -24,20 +24,21 @@ pub fn list_indexes(indexes: &[u64]) -> String {
     }
 }
 
-/// Returns a text such as `2h late`, or `None` unless `start` is after the first promise.
+/// Returns a text such as `2h late`, or `None` unless `start` is later than the start that was
+/// first promised.
 pub fn late_by(start: Option<Decimal>, first_promise: Option<Decimal>) -> Option<String> {
     let seconds = start?.to_float() - first_promise?.to_float();
     (seconds > 0.0).then(|| format!("{} late", format_duration(seconds)))
 }
 
-/// Says how far a job is behind its first promise, if it is behind.
+/// Says how much later a job starts than was first promised, if it is late.
 fn lateness(job: &JobView, times: &TimeFormat) -> Option<String> {
     let first_promise = job.first_promised_start;
     let promise = format!("first promised {}", times.show(Some(first_promise?)));
     match job.state.known() {
         Some(Waiting) => {
-            let bound = if job.start == job.promised_start { "" } else { "up to " };
-            Some(format!("{bound}{}, {promise}", late_by(job.promised_start, first_promise)?))
+            let qualifier = if job.start == job.promised_start { "" } else { "up to " };
+            Some(format!("{qualifier}{}, {promise}", late_by(job.promised_start, first_promise)?))
         }
         Some(Held) => Some(match late_by(Some(times.now()), first_promise) {
             Some(late) => format!("over {late}, {promise}"),
@@ -50,8 +51,8 @@ fn lateness(job: &JobView, times: &TimeFormat) -> Option<String> {
     }
 }
 
-/// Says why a queued job waits. Jobs in a list have no `waits_for`, so for them this names their
-/// dependencies.
+/// Says why a queued job waits. The server omits `waits_for` in lists of jobs, and then this names
+/// the job's dependencies instead.
 fn wait_reason(job: &JobView) -> Option<String> {
     let Some(waits_for) = &job.waits_for else {
         let after = [&job.after[..], &job.after_any].concat();
@@ -77,8 +78,8 @@ fn remark(job: &JobView, times: &TimeFormat) -> String {
     let remarks = match job.state.known() {
         Some(Waiting | Held) => {
             let has_later_promise = job.promised_start != job.start;
-            let promise = || format!("promised by {}", times.show(job.promised_start));
-            [wait_reason(job), has_later_promise.then(promise)]
+            let describe_promise = || format!("promised by {}", times.show(job.promised_start));
+            [wait_reason(job), has_later_promise.then(describe_promise)]
         }
         Some(Running) => [times.until(job.end).map(|left| format!("{left} left")), None],
         _ => [end_reason(job).map(|reason| shortened(&reason)), None],

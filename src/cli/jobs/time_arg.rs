@@ -48,10 +48,10 @@ impl TimeArg {
     /// Converts the value to a time on the mesh's clock. An error names `flag`.
     pub fn resolve(&self, mesh: &MeshSnapshot, flag: &str) -> Result<Time, Failure> {
         let refusal = |reason: &str| Failure::usage(format!("{flag} is {:?}, {reason}", self.text));
-        let is_wall = mesh.clock == ClockKind::Wall;
+        let has_wall_clock = mesh.clock == ClockKind::Wall;
         match self.form {
             Form::Exact(Time::At(seconds))
-                if is_wall
+                if has_wall_clock
                     && !seconds.is_zero()
                     && self.text.parse::<f64>().is_ok_and(|number| number < EARLIEST_UNIX_TIME) =>
             {
@@ -66,7 +66,7 @@ impl TimeArg {
                     ))
                 })?;
                 let server_time = Timestamp::from_second(mesh.now().to_float() as i64).ok();
-                let now = server_time.filter(|_| is_wall).unwrap_or_else(Timestamp::now);
+                let now = server_time.filter(|_| has_wall_clock).unwrap_or_else(Timestamp::now);
                 let time = local.in_zone_of(&now.to_zoned_datetime(zone));
                 time.ok_or_else(|| refusal(&format!("which is out of range: {ADVICE}")))
             }

@@ -112,8 +112,8 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         }
     }
     let (input, mut list) = open_list(&args.file, supply, missing_session)?;
-    // Locally, naming a material that may turn out to be the only one just adds a column. On a
-    // server it would change the session's id.
+    // If more materials may follow, a local run names the materials from the start, which at worst
+    // adds a needless column. On a server that would change the session's id.
     list.names_materials |= server.is_none() && list.reader.may_have_more_materials();
     let columns = OutputColumns {
         axes: list.supply.axes(),
@@ -145,8 +145,8 @@ fn pack_locally(args: &Args, list: &mut List, printer: &mut Printer) -> Result<V
     let (mut parts, mut all_pictures) = (Vec::new(), Vec::new());
     for (summary, placer) in summaries.into_iter().zip(&placers) {
         let pictures = placer.as_ref().map(|placer| Pictures::new(placer, &summary.name, list));
-        let files = pictures.as_ref().zip(args.svg.as_ref());
-        let files = files.map(|(pictures, folder)| pictures.write_files(folder)).transpose()?;
+        let to_write = pictures.as_ref().zip(args.svg.as_ref());
+        let files = to_write.map(|(pictures, folder)| pictures.write_files(folder)).transpose()?;
         parts.push((summary, files.map(|files| ("pictures", files))));
         all_pictures.extend(pictures);
     }

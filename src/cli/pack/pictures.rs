@@ -36,9 +36,9 @@ impl<'a> Pictures<'a> {
     }
 
     fn view(&self) -> View {
-        let inches: fn(_) -> _ = |length| Inches(length).to_string();
+        let format_inches: fn(_) -> _ = |length| Inches(length).to_string();
         View {
-            notation: self.shows_inches.then_some(inches),
+            notation: self.shows_inches.then_some(format_inches),
             ..View::new(self.settings.lengths.exponent)
         }
     }

@@ -10,7 +10,7 @@ use crate::cli::Failure;
 use crate::cli::console::count;
 
 const BATCH_ITEMS: usize = 1_000;
-/// The most that a server takes in one batch.
+/// The most items that a server accepts in one batch.
 const MAX_REORDERED_BATCH_ITEMS: usize = 10_000;
 
 pub struct RemotePlacer {
@@ -19,7 +19,7 @@ pub struct RemotePlacer {
     kind: Kind,
     ids: RetryIds,
     batch: Vec<ItemRequest>,
-    /// For each item of the batch, its place in the file and the id that it has there.
+    /// For each item of the batch, its origin in the file and the id that it has there.
     origins: Vec<(Origin, Option<Arc<str>>)>,
     already_placed: u64,
 }
@@ -77,8 +77,9 @@ impl RemotePlacer {
         let mut answered: Vec<_> = origins.into_iter().map(|sent| (sent, answers.next())).collect();
         if reorder {
             // Placed items come first, in the order of placing, because a refusal may end the run.
-            let index = |answer: &Option<BatchResult>| Some(answer.as_ref()?.item.as_ref()?.index);
-            answered.sort_by_key(|(_, answer)| index(answer).unwrap_or(u64::MAX));
+            let item_index =
+                |answer: &Option<BatchResult>| Some(answer.as_ref()?.item.as_ref()?.index);
+            answered.sort_by_key(|(_, answer)| item_index(answer).unwrap_or(u64::MAX));
         }
         for ((origin, id), answer) in answered {
             let line = origin.line;
@@ -145,11 +146,11 @@ impl Placer<Failure> for RemotePlacer {
         list: &[ListedItem],
         results: &mut Results<Failure>,
     ) -> Result<(), Failure> {
-        let batches = list.len().div_ceil(MAX_REORDERED_BATCH_ITEMS);
+        let batch_count = list.len().div_ceil(MAX_REORDERED_BATCH_ITEMS);
         results.observer.search_started(list.len());
-        for first in 0..batches {
-            results.observer.search_progress(first as f32 / batches as f32);
-            for (origin, item) in list.iter().skip(first).step_by(batches) {
+        for batch_number in 0..batch_count {
+            results.observer.search_progress(batch_number as f32 / batch_count as f32);
+            for (origin, item) in list.iter().skip(batch_number).step_by(batch_count) {
                 self.add_to_batch(*origin, item);
             }
             self.send_batch(true, results)?;

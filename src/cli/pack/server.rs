@@ -16,7 +16,7 @@ pub struct Server {
     id_prefix: Option<String>,
     file_name: String,
     /// Whether the settings were read from the session, so that it need not be created.
-    exists: bool,
+    session_exists: bool,
 }
 
 /// Returns the request that would create a session with these settings.
@@ -29,7 +29,7 @@ fn request_for(settings: SettingsView) -> Result<SessionRequest, Failure> {
         ..StockRequest::default()
     };
     Ok(SessionRequest {
-        kind: Some(known("kind", &settings.kind)?),
+        kind: Some(require_known("kind", &settings.kind)?),
         container: if settings.stock.is_some() { Vec::new() } else { settings.container },
         stock: settings.stock.map(|stock| stock.into_iter().map(size_request).collect()),
         algorithm: Some(settings.algorithm),
@@ -38,7 +38,7 @@ fn request_for(settings: SettingsView) -> Result<SessionRequest, Failure> {
         classes: settings.classes.map(|classes| u64::from(classes).into()),
         max_height: settings.max_height,
         resolution: settings.resolution,
-        rotate: settings.rotate.map(|rotate| known("rotate", &rotate)).transpose()?,
+        rotate: settings.rotate.map(|rotate| require_known("rotate", &rotate)).transpose()?,
         gap: settings.gap,
         max_weight: settings.max_weight,
         max_bins: settings.max_bins.map(Decimal::from),
@@ -48,7 +48,10 @@ fn request_for(settings: SettingsView) -> Result<SessionRequest, Failure> {
     })
 }
 
-fn known<T: Copy + std::fmt::Display>(setting: &str, value: &Open<T>) -> Result<T, Failure> {
+fn require_known<T: Copy + std::fmt::Display>(
+    setting: &str,
+    value: &Open<T>,
+) -> Result<T, Failure> {
     value.known().ok_or_else(|| {
         let value = value.to_string();
         Failure::failed(format!("the session's {setting} is {value:?}: upgrade this program"))
@@ -64,7 +67,13 @@ impl Server {
     ) -> Result<Self, Failure> {
         check_session_id(session)
             .map_err(|refusal| Failure::usage(format!("--session: {refusal}")))?;
-        Ok(Self { client, session: session.to_owned(), id_prefix, file_name, exists: false })
+        Ok(Self {
+            client,
+            session: session.to_owned(),
+            id_prefix,
+            file_name,
+            session_exists: false,
+        })
     }
 
     /// Reads the session's settings. The inner failure says that there is no such session.
@@ -75,7 +84,7 @@ impl Server {
                 self.session
             ))),
             Ok(session) => {
-                self.exists = true;
+                self.session_exists = true;
                 request_for(session.into_inner().settings).map(Ok)
             }
             Err(error) if error.is_not_found() => Ok(Err(with_pack_advice(error))),
@@ -96,7 +105,7 @@ impl Server {
         })?;
         let settings = SessionRequest { id: Some(id.clone()), ..settings };
         let parsed = PackingSettings::new(&settings).map_err(Failure::usage)?;
-        if material.is_some() || !self.exists {
+        if material.is_some() || !self.session_exists {
             self.client.create_session(&settings).map_err(with_pack_advice)?;
         }
         let rotate = settings.rotate.unwrap_or(Rotate::None);

@@ -8,7 +8,7 @@ use crate::cli::console::{Facts, count, facts, percent, printable};
 /// One material's results, and a fact about where they went: its pictures or its session.
 pub type Part = (MaterialSummary, Option<(&'static str, String)>);
 
-/// `lines` come first, and say how the list was read.
+/// Formats the summary. It begins with `lines`, which say how the list was read.
 pub fn summary_text(mut lines: Facts, parts: &[Part], order: Order) -> String {
     if let [only] = parts {
         lines.extend(material_facts(only, order));
@@ -26,11 +26,15 @@ pub fn summary_text(mut lines: Facts, parts: &[Part], order: Order) -> String {
         lines.push((used_label(first.kind), sums.used.to_string()));
         lines.extend(sums.cost.map(|cost| ("cost", cost.to_string())));
     }
-    let section = |part: &Part| {
+    let format_section = |part: &Part| {
         let heading = vec![("material", printable(&part.0.name))];
         facts(&[heading, material_facts(part, order)].concat())
     };
-    [facts(&lines)].into_iter().chain(parts.iter().map(section)).collect::<Vec<_>>().join("\n\n")
+    [facts(&lines)]
+        .into_iter()
+        .chain(parts.iter().map(format_section))
+        .collect::<Vec<_>>()
+        .join("\n\n")
 }
 
 fn material_facts((summary, destination): &Part, order: Order) -> Facts {
@@ -45,13 +49,13 @@ fn material_facts((summary, destination): &Part, order: Order) -> Facts {
     let stock: Vec<_> = totals.stock_counts().into_iter().map(describe_stock).collect();
     lines.extend((!stock.is_empty()).then(|| ("stock used", stock.join(", "))));
     lines.extend(stats.cost.map(|cost| ("cost", cost.to_string())));
-    let bounded = if stats.cost.is_some() { ", on the cost" } else { "" };
+    let bound_suffix = if stats.cost.is_some() { ", on the cost" } else { "" };
     let guarantee = guarantee
         .as_ref()
         .map(|bound| format!("used ≤ {} × optimum + {}", bound.ratio, bound.additive));
     lines.extend([
         ("fill", percent(stats.fill.to_float())),
-        ("lower bound", format!("{}{bounded}", stats.lower_bound)),
+        ("lower bound", format!("{}{bound_suffix}", stats.lower_bound)),
         ("guarantee", guarantee.unwrap_or_else(|| "none is proved for these settings".to_owned())),
     ]);
     // The hint would be wrong for a session that also holds other items.

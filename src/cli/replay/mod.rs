@@ -107,16 +107,18 @@ impl Args {
 }
 
 pub fn run(args: &Args) -> Result<(), Failure> {
-    // Report a wrong setting before any input is waited for.
+    // This replay is discarded. Building it reports a wrong setting before the command waits for
+    // input.
     args.new_replay(false)?;
     let (mut input, bytes, input_kind) = InputFile::open(&args.log)?;
     let log = TextReader::new(bytes, input_kind, None)
         .and_then(|text| JobLog::open(text, args.processors));
     let log = log.map_err(|error| input.failure(error))?;
     let mut replay = args.new_replay(log.is_from_slurm())?;
-    let movable =
+    let movable_remark =
         if log.is_from_slurm() && !args.fixed { "; jobs are movable, as in Slurm" } else { "" };
-    let assumptions = log.note().map(|note| facts(&[("read as", format!("{note}{movable}"))]));
+    let assumptions =
+        log.note().map(|note| facts(&[("read as", format!("{note}{movable_remark}"))]));
     let skipped = play_log(log, &mut replay, &mut input)?;
 
     let report = Report::new(&replay, &skipped);

@@ -19,7 +19,7 @@ pub struct Report {
     utilization: Decimal,
     /// The utilization without the spare processors that jobs held to complete their blocks.
     useful_utilization: Decimal,
-    /// The log's own waits, over the replayed jobs that have one.
+    /// The waits that the log itself recorded. Only replayed jobs with a recorded wait are counted.
     recorded: Option<WaitReport>,
 }
 
@@ -34,11 +34,11 @@ struct WaitReport {
 
 impl From<&WaitStats> for WaitReport {
     fn from(waits: &WaitStats) -> Self {
-        let seconds = |millis: u64| Decimal::from(millis).times_ten_to(-3);
+        let to_seconds = |millis: u64| Decimal::from(millis).times_ten_to(-3);
         Self {
             jobs: waits.jobs,
-            mean_wait: seconds(waits.mean().round() as u64),
-            max_wait: seconds(waits.longest),
+            mean_wait: to_seconds(waits.mean().round() as u64),
+            max_wait: to_seconds(waits.longest),
             mean_bounded_slowdown: Decimal::from_share(waits.mean_bounded_slowdown()),
         }
     }

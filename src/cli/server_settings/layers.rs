@@ -17,21 +17,21 @@ pub struct Setting {
     pub help: &'static str,
     pub default: &'static str,
     /// The name of the setting's value in `--help`.
-    pub value: &'static str,
+    pub value_name: &'static str,
 }
 
-type Texts = BTreeMap<&'static str, String>;
+type TextsBySetting = BTreeMap<&'static str, String>;
 
 /// The flags of the settings in the scope `S`, and `--config`.
 pub struct Flags<S> {
-    given: Texts,
+    given: TextsBySetting,
     config: Option<PathBuf>,
     scope: PhantomData<S>,
 }
 
 pub struct Layers<'a> {
-    flags: &'a Texts,
-    file: Option<(&'a Path, Texts)>,
+    flags: &'a TextsBySetting,
+    file: Option<(&'a Path, TextsBySetting)>,
 }
 
 impl<S> Flags<S> {
@@ -50,12 +50,12 @@ impl<S> Flags<S> {
 
 impl Layers<'_> {
     pub fn get<T: FromStr<Err: Display>>(&self, name: &str, default: &str) -> Result<T, Failure> {
-        let variable = variable(name);
+        let variable = variable_name(name);
         // An empty variable counts as unset, since compose files and scripts use it that way.
         let from_variable = std::env::var_os(&variable).filter(|text| !text.is_empty());
         let from_file = self.file.as_ref().and_then(|(path, texts)| Some((path, texts.get(name)?)));
         let (text, source) = match (self.flags.get(name), from_variable, from_file) {
-            (Some(text), ..) => (text.clone(), format!("the flag --{}", flag(name))),
+            (Some(text), ..) => (text.clone(), format!("the flag --{}", flag_name(name))),
             (_, Some(text), _) => {
                 (text.to_string_lossy().into(), format!("the variable {variable}"))
             }
@@ -67,27 +67,27 @@ impl Layers<'_> {
     }
 }
 
-fn flag(name: &str) -> String {
+fn flag_name(name: &str) -> String {
     name.replace('_', "-")
 }
 
-fn variable(name: &str) -> String {
+fn variable_name(name: &str) -> String {
     format!("PACKLINE_{}", name.to_uppercase())
 }
 
-fn read_file(path: &Path) -> Result<Texts, String> {
+fn read_file(path: &Path) -> Result<TextsBySetting, String> {
     let bytes = std::fs::read(path).map_err(|error| error.to_string())?;
     // The decoder honours a byte-order mark, which Windows editors write.
     read_toml(&encoding_rs::UTF_8.decode(&bytes).0)
 }
 
 /// Parses the file of settings. The errors never quote the file, because it may hold tokens.
-pub fn read_toml(text: &str) -> Result<Texts, String> {
+pub fn read_toml(text: &str) -> Result<TextsBySetting, String> {
     let table: toml::Table = text.parse().map_err(|error: toml::de::Error| {
         let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
         format!("line {} is not TOML: {}", before.matches('\n').count() + 1, error.message())
     })?;
-    let entry = |(key, value): (&String, &toml::Value)| {
+    let parse_entry = |(key, value): (&String, &toml::Value)| {
         let setting = SETTINGS.iter().find(|setting| setting.name == key).ok_or_else(|| {
             let names: Vec<_> = SETTINGS.iter().map(|setting| setting.name).collect();
             format!("there is no setting {key:?}: use one of {}", names.join(", "))
@@ -95,7 +95,7 @@ pub fn read_toml(text: &str) -> Result<Texts, String> {
         let text = as_text(value).ok_or_else(|| format!("setting {key} takes a plain value"))?;
         Ok((setting.name, text))
     };
-    table.iter().map(entry).collect()
+    table.iter().map(parse_entry).collect()
 }
 
 /// Converts a TOML value to the text that a variable would hold.
@@ -119,14 +119,14 @@ impl<S: Scope> clap::Args for Flags<S> {
             .value_parser(clap::value_parser!(PathBuf))
             .help("A TOML file of settings");
         let flags = SETTINGS.iter().filter(|setting| S::has(setting.name)).map(|setting| {
-            let Setting { name, help, default, value } = *setting;
+            let Setting { name, help, default, value_name } = *setting;
             let default = if default.is_empty() { "none" } else { default };
             let arg = Arg::new(name)
-                .long(flag(name))
-                .value_name(value)
+                .long(flag_name(name))
+                .value_name(value_name)
                 .allow_negative_numbers(true)
                 .help(format!("{} [default: {default}]", help.trim()));
-            match value {
+            match value_name {
                 "BOOL" => arg.num_args(0..=1).require_equals(true).default_missing_value("true"),
                 _ => arg,
             }

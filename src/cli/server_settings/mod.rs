@@ -1,5 +1,5 @@
 //! The server's settings. Each is declared once here, and is then a flag, a `PACKLINE_*` variable
-//! and a key of the TOML file, which override each other in that order.
+//! and a key of the TOML file. A flag overrides a variable, which overrides the file.
 
 mod layers;
 mod values;
@@ -24,7 +24,7 @@ macro_rules! settings {
         }
 
         const SETTINGS: &[Setting] = &[$(
-            Setting { name: stringify!($name), help: $help, default: $default, value: $value },
+            Setting { name: stringify!($name), help: $help, default: $default, value_name: $value },
         )+];
 
         impl ServerSettings {

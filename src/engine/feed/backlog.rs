@@ -1,5 +1,5 @@
 //! Older events, for subscribers that are behind. One page is read at a time and the pages are
-//! cached, so that many such subscribers take little from the rest of the server.
+//! cached, so that many such subscribers put little load on the server.
 
 use std::collections::{BTreeMap, VecDeque};
 
@@ -11,7 +11,7 @@ use crate::engine::context::Context;
 use crate::engine::error::Result;
 use crate::fairness::{Holder, Turns};
 
-/// This holds about 250,000 placements.
+/// The cache holds about 250,000 placements.
 const CACHE_BYTES: usize = 32 << 20;
 
 /// A session's incarnation, and the number of the event before the page's first event.

@@ -27,7 +27,8 @@ use resume::IssuedResumePoints;
 pub use resume::Resume;
 use tail::{End, Tail};
 
-/// How many of the store's readers the streams use: one for all tails, and one for the backlog.
+/// How many of the store's read connections the streams use: one for all [tails](tail), and one for
+/// the [backlog].
 pub const READERS: usize = 2;
 const RETRY_PAUSE: Duration = Duration::from_millis(500);
 
@@ -35,11 +36,11 @@ pub struct Feeds {
     context: Arc<Context>,
     tails: Mutex<HashMap<Incarnation, watch::Sender<Tail>>>,
     tail_reader: Semaphore,
-    /// Subscribers that are up to date take this lock in turn. Otherwise each event would put a
-    /// thousand socket writes in front of every other request.
-    delivery: tokio::sync::Mutex<()>,
+    /// Subscribers that are up to date take this lock in turn. Otherwise, with a thousand
+    /// subscribers, each event would queue a thousand socket writes ahead of every other request.
+    delivery_lock: tokio::sync::Mutex<()>,
     backlog: Backlog,
-    issued: IssuedResumePoints,
+    resume_points: IssuedResumePoints,
     stream_slots: StreamSlots,
     long_poll_slots: StreamSlots,
     ended: CancellationToken,
@@ -61,16 +62,16 @@ pub struct Subscriber {
 
 impl Feeds {
     pub fn new(context: Arc<Context>) -> Self {
-        let (tails, delivery, issued, ended) = Default::default();
+        let (tails, delivery_lock, resume_points, ended) = Default::default();
         let stream_slots = StreamSlots::new("max_subscribers", context.limits.subscribers, &ended);
         let long_poll_slots = StreamSlots::new("max_long_polls", context.limits.long_polls, &ended);
         Self {
             context,
             tails,
             tail_reader: Semaphore::new(1),
-            delivery,
+            delivery_lock,
             backlog: Backlog::new(),
-            issued,
+            resume_points,
             stream_slots,
             long_poll_slots,
             ended,
@@ -91,7 +92,7 @@ impl Feeds {
 
     /// Records that a client has read the session, and so may resume from the session's last event.
     pub fn note_read(&self, summary: &Summary) {
-        self.issued.note(summary, summary.last_event(), (self.context.clock)());
+        self.resume_points.note(summary, summary.last_event(), (self.context.clock)());
     }
 
     pub async fn follow(
@@ -100,13 +101,13 @@ impl Feeds {
         caller: CallerId,
         resume: Resume,
     ) -> Result<Subscriber> {
-        let reader = self.tail_reader.acquire().await;
+        let permit = self.tail_reader.acquire().await;
         if resume.after > EventNumber(0) {
             self.context.check_history().await?;
         }
         let summary = self.context.stored_summary(id).await?;
-        drop(reader);
-        self.issued.check(&summary, resume, (self.context.clock)())?;
+        drop(permit);
+        self.resume_points.check(&summary, resume, (self.context.clock)())?;
         // The slot is taken after all checks, because taking it may end another subscriber's
         // stream.
         let slot = self.stream_slots.try_take(caller.in_session(id))?;
@@ -203,7 +204,7 @@ impl Subscriber {
     /// Returns the tail's events that this subscriber lacks, or `None` if the tail has dropped some
     /// of them meanwhile.
     async fn recent_events(&self) -> Option<(Bytes, EventNumber)> {
-        let _one_at_a_time = self.feeds.delivery.lock().await;
+        let _one_at_a_time = self.feeds.delivery_lock.lock().await;
         tokio::task::yield_now().await;
         let tail = self.tail.borrow();
         let (mut texts, mut last_event) = (Vec::new(), self.after);
@@ -215,7 +216,7 @@ impl Subscriber {
         Some((text, last_event))
     }
 
-    /// Returns the next page of the backlog, or `None` if the caller should try again.
+    /// Returns the next page of the backlog, or `None` if the read should be tried again.
     async fn older_events(&self) -> Result<Option<(Bytes, EventNumber)>> {
         let (summary, context) = (self.tail.borrow().summary.clone(), &self.feeds.context);
         let error = match self
@@ -229,8 +230,8 @@ impl Subscriber {
             }
             Err(error) => error,
         };
-        // A read fails if the session is deleted meanwhile. That is no error, since the tail will
-        // report the deletion.
+        // A read also fails if the session is deleted meanwhile. That case does not end the stream
+        // here, since the tail will report the deletion.
         if let Error::Internal(_) = error
             && let Ok(Some(_)) = context.store.reader().position(summary.key).await
         {
@@ -244,7 +245,7 @@ impl Subscriber {
 
 impl Drop for Subscriber {
     fn drop(&mut self) {
-        self.feeds.issued.note(
+        self.feeds.resume_points.note(
             &self.tail.borrow().summary,
             self.after,
             (self.feeds.context.clock)(),

@@ -12,8 +12,8 @@ use crate::engine::error::{Error, Result};
 use crate::store::ReadLimit;
 
 pub const EVENTS_PER_PAGE: u64 = 500;
-/// A page also ends at this size, which is one write to a socket and takes a millisecond or two to
-/// read.
+/// A page also ends at this size. Such a page needs one write to a socket, and takes a millisecond
+/// or two to read from the store.
 const BYTES_PER_PAGE: usize = 64 * 1024;
 
 /// Consecutive events, at least one, as the text of a stream of server-sent events.
@@ -30,13 +30,13 @@ impl Page {
     /// Reads the events that follow `after`, up to a full page or to the last event of `summary`.
     pub async fn read(context: &Context, summary: &Summary, after: EventNumber) -> Result<Self> {
         context.metrics.stream_reads.inc();
-        let (mut stored, mut events) = (context.store.reader(), Vec::new());
+        let (mut reader, mut events) = (context.store.reader(), Vec::new());
         let last = summary.last_event().min(after + EVENTS_PER_PAGE);
         if let SessionSettings::Packing(settings) = &summary.settings
             && after.0 < summary.items()
         {
             let indexes = after.0..summary.items().min(last.0);
-            let items = stored.placements(summary.key, indexes.clone()).await?;
+            let items = reader.placements(summary.key, indexes.clone()).await?;
             events.extend(indexes.zip(&items).map(|(index, (item, by))| {
                 let subject = Some(Subject::Item(settings.item_view(index, item)));
                 StoredEvent::new(
@@ -48,7 +48,7 @@ impl Page {
         let last_read = after + events.len() as u64;
         if last_read < last {
             let read_limit = ReadLimit { rows: (last - last_read) as usize, bytes: BYTES_PER_PAGE };
-            events.extend(stored.events(summary.key, last_read, read_limit).await?);
+            events.extend(reader.events(summary.key, last_read, read_limit).await?);
         }
         if events.last().is_none_or(|event| event.number != after + events.len() as u64) {
             return Err(Error::Internal(format!("an event between {after} and {last} is missing")));

@@ -108,9 +108,10 @@ async fn read_update(context: &Context, known: &Summary) -> Result<Update> {
     if from == to {
         return Ok(Update::None);
     }
-    // If the same writer has only added events, no rewind can have happened in between.
-    let needs_check = from.writer != to.writer || from.event >= to.event;
-    if needs_check && context.store.reader().has_lost(&[(known.key, from)]).await? {
+    // The check for a rewind is skipped if the same writer has only added events, because then none
+    // can have happened in between.
+    let may_be_rewound = from.writer != to.writer || from.event >= to.event;
+    if may_be_rewound && context.store.reader().has_lost(&[(known.key, from)]).await? {
         return find_end(context, known).await;
     }
     let after = from.event.max(EventNumber(to.event.0.saturating_sub(EVENTS_PER_PAGE)));

@@ -26,7 +26,8 @@ pub async fn sleep_for(duration: Option<Duration>) -> Option<()> {
     Some(())
 }
 
-/// Stores the latest time that a read has shown, so that the clock never goes back after a reload.
+/// Stores the latest mesh time that a client has seen, so that the clock never goes back after a
+/// reload.
 pub async fn persist(context: &Context, session: &Session) {
     if let Some(now) = session.unstored_time()
         && let Err(error) =

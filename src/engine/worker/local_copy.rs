@@ -24,7 +24,7 @@ pub struct LocalCopy {
     /// The caller against whom a load of the session is counted.
     pub caller: CallerId,
     /// Whether the copy was compared with the store after the last request arrived.
-    is_compared: bool,
+    is_compared_since_last_request: bool,
     trusted_until: Instant,
     contended_until: Option<Instant>,
 }
@@ -32,7 +32,14 @@ pub struct LocalCopy {
 impl LocalCopy {
     pub fn new(id: Arc<str>) -> Self {
         let (caller, trusted_until) = (CallerId::NOBODY, Instant::now());
-        Self { id, session: None, caller, is_compared: false, trusted_until, contended_until: None }
+        Self {
+            id,
+            session: None,
+            caller,
+            is_compared_since_last_request: false,
+            trusted_until,
+            contended_until: None,
+        }
     }
 
     pub fn session(&self) -> Option<&Session> {
@@ -52,7 +59,7 @@ impl LocalCopy {
     }
 
     pub fn note_new_requests(&mut self) {
-        self.is_compared = false;
+        self.is_compared_since_last_request = false;
     }
 
     pub fn note_stored(&mut self, last_event: EventNumber) {
@@ -71,19 +78,22 @@ impl LocalCopy {
     }
 
     pub fn needs_catching_up(&self) -> bool {
-        self.session.is_none() || !self.is_compared && Instant::now() > self.trusted_until
+        self.session.is_none()
+            || !self.is_compared_since_last_request && Instant::now() > self.trusted_until
     }
 
-    /// Checks that the store has had exactly the copy's state at some time since the last request
-    /// arrived. Do not call it while a round is committing.
+    /// Returns whether the stored state equalled the copy at some moment since the last request
+    /// arrived. If it did not, the copy is updated. Do not call this while a round is committing.
     pub async fn is_same_as_stored(&mut self, context: &Context) -> Result<bool> {
-        Ok(self.session.is_some() && (self.is_compared || !self.catch_up(context).await?))
+        Ok(self.session.is_some()
+            && (self.is_compared_since_last_request || !self.catch_up(context).await?))
     }
 
     /// Locks the session and catches up. Do not call it while a round is committing.
     pub async fn lock_and_catch_up(&mut self, context: &Context) -> Result<Option<SessionLock>> {
         if self.session.is_none() {
-            // A full load comes before the lock, because other replicas should not wait that long.
+            // The session is loaded before it is locked, because a full load would keep other
+            // replicas waiting too long.
             self.catch_up(context).await?;
         }
         let key = self.session().map(Session::key).unwrap_or_default();
@@ -109,7 +119,8 @@ impl LocalCopy {
                 self.note_contention();
             }
         }
-        (self.is_compared, self.trusted_until) = (true, Instant::now() + TRUSTED_FOR);
+        (self.is_compared_since_last_request, self.trusted_until) =
+            (true, Instant::now() + TRUSTED_FOR);
         Ok(has_changed)
     }
 }

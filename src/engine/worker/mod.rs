@@ -64,7 +64,7 @@ impl Worker {
     pub async fn run(mut self, mut inbox: mpsc::UnboundedReceiver<Request>) {
         let (mut arrived, mut is_open) = (Vec::new(), true);
         while is_open || !self.committing.is_empty() {
-            let due = clock::until_due(&self.context, self.copy.session());
+            let until_due = clock::until_due(&self.context, self.copy.session());
             tokio::select! {
                 biased;
                 Some((round, outcome)) = self.committing.next_outcome() => {
@@ -75,7 +75,7 @@ impl Worker {
                     self.copy.note_new_requests();
                     self.undecided.extend(arrived.drain(..));
                 }
-                Some(()) = clock::sleep_for(due) => self.undecided.push_back(Request::tick()),
+                Some(()) = clock::sleep_for(until_due) => self.undecided.push_back(Request::tick()),
             }
             while let Some(first) = self.undecided.front() {
                 let (caller, cost) = (first.intent.caller, first.intent.cost);
@@ -99,8 +99,7 @@ impl Worker {
         self.copy.discard();
     }
 
-    /// Moves the requests of the caller that was just served behind the requests of all other
-    /// callers.
+    /// Moves the requests of the caller that was just served to the back of the queue.
     fn move_caller_to_back(
         &mut self,
         served: CallerId,
@@ -114,7 +113,7 @@ impl Worker {
     }
 
     /// Decides some requests, and answers them or submits their commit. After an error they are all
-    /// still undecided. `caller` and `least_cost` come from the first request.
+    /// still undecided. `caller` and `least_cost` are those of the first request in the queue.
     async fn start_round(&mut self, caller: CallerId, least_cost: Cost) -> Result<()> {
         self.copy.caller = caller;
         if self.copy.session().is_none() {
@@ -125,7 +124,7 @@ impl Worker {
         let cost = least_cost.max(session_cost).max(self.last_cost);
         if cost >= Cost::Long && !self.committing.is_empty() {
             // The earlier rounds are answered before a long round starts. Their outcomes may put
-            // other requests first, so the caller chooses again.
+            // other requests at the front of the queue, so return and let `run` choose again.
             self.finish_all_rounds().await;
             return Ok(());
         }
@@ -163,8 +162,8 @@ impl Worker {
     async fn decide(&mut self, cost: Cost) -> Result<(Round, Option<Delta>)> {
         let not_loaded = || Error::Internal("the session is not loaded".into());
         let session = self.copy.session_mut().ok_or_else(not_loaded)?;
-        let (count, named) = rounds::candidates(&self.undecided, cost);
-        rounds::fetch_named_jobs(&self.context, session, named).await?;
+        let (count, named_jobs) = rounds::candidates(&self.undecided, cost);
+        rounds::fetch_named_jobs(&self.context, session, named_jobs).await?;
         let mut work = || {
             clock::tick(&self.context, session, self.undecided.iter().any(Request::writes));
             rounds::decide(session, &mut self.undecided, count, cost.round_time())
@@ -175,8 +174,9 @@ impl Worker {
         Ok((round, delta))
     }
 
-    /// Answers requests that changed nothing: reads, retries and refusals. No commit checks them,
-    /// so they are answered only if the store has exactly the state that they saw.
+    /// Answers requests that changed nothing: reads, retries and refusals. They have no commit that
+    /// would detect a stale copy, so they are answered only if the store has exactly the state that
+    /// they saw.
     async fn answer_unchanged(&mut self, requests: Vec<Request>) {
         self.finish_all_rounds().await;
         match self.copy.is_same_as_stored(&self.context).await {

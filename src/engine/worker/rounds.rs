@@ -63,16 +63,16 @@ pub fn candidates(undecided: &VecDeque<Request>, cost: Cost) -> (usize, Vec<JobR
     (count, named)
 }
 
-/// Fetches the named jobs that have ended, since a mesh keeps only its live jobs in memory. The
-/// mesh holds them until the round ends.
+/// Fetches the ended jobs that the requests refer to, since a mesh keeps only its live jobs in
+/// memory. The mesh caches them until the round ends.
 pub async fn fetch_named_jobs(
     context: &Context,
     session: &mut Session,
     named: Vec<JobRef>,
 ) -> Result<()> {
     let key = session.key();
-    // The list is checked first, because `session.mesh()` would build an error in every round of a
-    // packing.
+    // `named` is checked first, because on a packing `session.mesh()` would build an error in every
+    // round.
     if !named.is_empty()
         && let Ok(mesh) = session.mesh()
     {
@@ -99,8 +99,8 @@ pub fn decide(
     {
         request.run(session);
         requests.push(request);
-        let before = std::mem::replace(&mut spent, began.elapsed());
-        slowest = slowest.max(spent - before);
+        let spent_before = std::mem::replace(&mut spent, began.elapsed());
+        slowest = slowest.max(spent - spent_before);
     }
     session.drop_cached_jobs();
     let delta = session.take_delta();

@@ -18,8 +18,8 @@ use crate::fairness::{CallerId, Holder};
 use crate::http::{Problem, Result};
 use crate::token::{MAX_PRIORITY, SessionList, Token};
 
-/// The sender of a request. A handler that receives a `Caller` can assume that it may do the
-/// route's action on the path's session.
+/// The sender of a request. A handler that receives a `Caller` can assume that the caller is
+/// allowed to perform the route's action on the session in the path.
 #[derive(Clone)]
 pub enum Caller {
     /// Anyone, on a server without tokens.
@@ -32,7 +32,7 @@ pub enum Caller {
 }
 
 impl Caller {
-    fn missing() -> Problem {
+    fn missing_error() -> Problem {
         Problem::internal("this route is open to all, and so has no caller")
     }
 
@@ -55,7 +55,7 @@ impl Caller {
         CallerId::of((discriminant(self), position, self.token().map(|token| &token.name)))
     }
 
-    /// The holder of a request about this session, or about no session.
+    /// The account against which a request about this session, or about no session, is counted.
     pub fn holder(&self, session: Option<&str>) -> Holder {
         session.map_or_else(|| self.id().without_session(), |id| self.id().in_session(id))
     }
@@ -170,7 +170,7 @@ impl<S: Sync> FromRequestParts<S> for Caller {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
-        parts.extensions.get().cloned().ok_or_else(Self::missing)
+        parts.extensions.get().cloned().ok_or_else(Self::missing_error)
     }
 }
 
@@ -179,6 +179,6 @@ impl<S: Sync> FromRequestParts<S> for Holder {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
-        parts.extensions.get().copied().ok_or_else(Caller::missing)
+        parts.extensions.get().copied().ok_or_else(Caller::missing_error)
     }
 }

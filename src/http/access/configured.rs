@@ -31,14 +31,14 @@ impl Tokens {
     /// Finds the token in the list. The search takes constant time, so it reveals neither which
     /// token matched nor how much of a token did.
     pub(super) fn position(&self, given: &str) -> Option<usize> {
-        let mut number = 0;
-        for (candidate, token) in (1..).zip(&self.0) {
+        let mut matched_number = 0;
+        for (number, token) in (1..).zip(&self.0) {
             u64::conditional_assign(
-                &mut number,
-                &candidate,
+                &mut matched_number,
+                &number,
                 token.as_bytes().ct_eq(given.as_bytes()),
             );
         }
-        (number as usize).checked_sub(1)
+        (matched_number as usize).checked_sub(1)
     }
 }

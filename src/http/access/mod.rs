@@ -46,8 +46,8 @@ impl Access {
         if !needs_token(path) {
             return Ok(None);
         }
-        // The calling site matters only without tokens, because another site's page cannot make a
-        // browser add a token.
+        // The request's origin is checked only on a server without tokens, because another site's
+        // page cannot make a browser add a token.
         if self.is_anonymous() {
             site::check(headers, self)?;
             return Ok(Some(Caller::Anonymous));
@@ -63,8 +63,8 @@ impl Access {
                 None => None,
             },
         };
-        let unknown = "the token is not known: ask the server's operator for one";
-        caller.map(Some).ok_or_else(|| Problem::unauthorized(unknown))
+        let unknown_token_detail = "the token is not known: ask the server's operator for one";
+        caller.map(Some).ok_or_else(|| Problem::unauthorized(unknown_token_detail))
     }
 }
 

@@ -1,9 +1,9 @@
 //! This server's copy of the named tokens, so that a request needs no query.
 //!
 //! One task compares the copy with the database several times a second. Another replica may delete
-//! a token at any time, so the copy is trusted only shortly after a comparison. After that, named
-//! tokens get 503. So a deleted token stops working within 2 s, even on a replica that has lost the
-//! database.
+//! a token at any time, so the copy is trusted only for a short time after a comparison. Once that
+//! time has passed, a request with a named token gets 503. So a deleted token stops working within
+//! 2 s, even on a replica that cannot reach the database.
 
 use std::collections::HashMap;
 use std::future::pending;
@@ -93,14 +93,16 @@ impl NamedTokens {
         }
         let (tokens, checksum) = store.reader().tokens_with_checksum().await?;
         self.copy.send_modify(|copy| {
-            let mut deleted_entries = std::mem::take(&mut copy.entries);
+            let mut remaining_entries = std::mem::take(&mut copy.entries);
             for token in tokens {
                 let digest = token.digest.clone();
-                let new = || Arc::new(Entry { token, deleted: CancellationToken::new() });
-                copy.entries
-                    .insert(digest.clone(), deleted_entries.remove(&digest).unwrap_or_else(new));
+                let new_entry = || Arc::new(Entry { token, deleted: CancellationToken::new() });
+                copy.entries.insert(
+                    digest.clone(),
+                    remaining_entries.remove(&digest).unwrap_or_else(new_entry),
+                );
             }
-            deleted_entries.values().for_each(|entry| entry.deleted.cancel());
+            remaining_entries.values().for_each(|entry| entry.deleted.cancel());
             copy.checksum = Some(checksum);
         });
         Ok(())
@@ -116,7 +118,7 @@ impl NamedTokens {
         };
         let done = timeout(COMPARISON_TIMEOUT, copy.wait_for(is_done)).await;
         let last_try = done.ok().and_then(|copy| copy.ok()?.last_try.clone());
-        last_try.map_or_else(|| Err(unconfirmed()), |(_, outcome)| outcome)
+        last_try.map_or_else(|| Err(unconfirmed_error()), |(_, outcome)| outcome)
     }
 
     fn is_trusted(&self) -> bool {
@@ -126,7 +128,8 @@ impl NamedTokens {
     pub(super) async fn find(self: &Arc<Self>, digest: &Digest) -> Result<Option<Grant>> {
         let look_up = || self.copy.borrow().entries.get(digest).cloned();
         let mut entry = look_up();
-        // An unknown token may have been created a moment ago.
+        // An unknown token may have been created a moment ago, so the copy is refreshed before the
+        // token is refused.
         if entry.is_none() || !self.is_trusted() {
             Box::pin(self.refresh()).await?;
             entry = look_up();
@@ -152,7 +155,7 @@ impl Grant {
         if !self.tokens.is_trusted() {
             Box::pin(self.tokens.refresh()).await?;
         }
-        if self.entry.deleted.is_cancelled() { Err(deleted()) } else { Ok(()) }
+        if self.entry.deleted.is_cancelled() { Err(deleted_error()) } else { Ok(()) }
     }
 
     pub(super) async fn revoked(&self) -> Problem {
@@ -166,16 +169,16 @@ impl Grant {
             }
         };
         tokio::select! {
-            () = self.entry.deleted.cancelled() => deleted(),
-            () = trust_expired => unconfirmed(),
+            () = self.entry.deleted.cancelled() => deleted_error(),
+            () = trust_expired => unconfirmed_error(),
         }
     }
 }
 
-fn deleted() -> Problem {
+fn deleted_error() -> Problem {
     Problem::unauthorized("the token has been deleted: ask the server's operator for another")
 }
 
-fn unconfirmed() -> Problem {
+fn unconfirmed_error() -> Problem {
     engine::Error::Storage("the token could not be checked in time".into()).into()
 }

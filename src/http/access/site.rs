@@ -17,12 +17,12 @@ pub fn check(headers: &HeaderMap, access: &Access) -> Result<()> {
             allowed_hosts.iter().any(|allowed| allowed.eq_ignore_ascii_case(site.host()))
         })
     };
-    let host = text(headers, header::HOST);
-    if let Some(host) = host.filter(|host| !is_never_foreign(host) && !is_listed(host)) {
+    let host = header_text(headers, header::HOST);
+    if let Some(host) = host.filter(|host| !is_safe_from_rebinding(host) && !is_listed(host)) {
         let advice = "add its name to allowed_hosts, or set tokens";
         return refuse(Code::ForeignHost, format!("Host is {host:?}: {advice}"));
     }
-    let Some(origin) = text(headers, header::ORIGIN) else { return Ok(()) };
+    let Some(origin) = header_text(headers, header::ORIGIN) else { return Ok(()) };
     match origin.split_once("://") {
         Some((_, site)) if Some(site) == host || is_listed(site) => Ok(()),
         _ if allowed_origins.contains(origin.as_bytes()) => Ok(()),
@@ -33,9 +33,10 @@ pub fn check(headers: &HeaderMap, access: &Access) -> Result<()> {
     }
 }
 
-/// Another site can point its own domain at this server (DNS rebinding). It cannot do that with an
-/// IP address, or with a name that has no dot, such as `localhost` or a container's name.
-fn is_never_foreign(host: &str) -> bool {
+/// Whether this host name is safe from DNS rebinding, in which another site points its own domain
+/// at this server. That is impossible with an IP address, or with a name that has no dot, such as
+/// `localhost` or a container's name.
+fn is_safe_from_rebinding(host: &str) -> bool {
     host.parse::<Authority>().is_ok_and(|authority| {
         let name = authority.host();
         !name.contains('.') || name.trim_matches(['[', ']']).parse::<IpAddr>().is_ok()
@@ -43,6 +44,6 @@ fn is_never_foreign(host: &str) -> bool {
 }
 
 /// A header that is not valid text is returned as empty text, which matches nothing.
-fn text(headers: &HeaderMap, name: header::HeaderName) -> Option<&str> {
+fn header_text(headers: &HeaderMap, name: header::HeaderName) -> Option<&str> {
     headers.get(name).map(|value| value.to_str().unwrap_or_default())
 }

@@ -62,8 +62,11 @@ impl JobQuery {
     /// parser accepts each name only once.
     fn of(uri: &Uri) -> Result<Self> {
         let mut others: Vec<(String, String)> = parse_query(uri)?;
-        let [state, label] = ["state", "label"].map(|list| {
-            others.extract_if(.., |(name, _)| name == list).map(|(_, value)| value).collect()
+        let [state, label] = ["state", "label"].map(|repeated_name| {
+            others
+                .extract_if(.., |(name, _)| name == repeated_name)
+                .map(|(_, value)| value)
+                .collect()
         });
         let others =
             url::form_urlencoded::Serializer::new(String::new()).extend_pairs(others).finish();
@@ -99,10 +102,10 @@ impl JobQuery {
         })
     }
 
-    fn cursor<T>(&self, read: impl Fn(&str) -> Option<T>) -> Result<Option<T>> {
+    fn cursor<T>(&self, parse: impl Fn(&str) -> Option<T>) -> Result<Option<T>> {
         let refuse =
             |text| Problem::invalid(format!("after is {text:?}: give the next of the page before"));
-        self.after.as_deref().map(|text| read(text).ok_or_else(|| refuse(text))).transpose()
+        self.after.as_deref().map(|text| parse(text).ok_or_else(|| refuse(text))).transpose()
     }
 }
 

@@ -68,11 +68,11 @@ async fn submit_jobs(
     mut body: RawBody,
 ) -> Result<JsonText> {
     let sender = (&caller, body.holder);
-    let read = body.read(&app, |json, permit| {
+    let parsing = body.read(&app, |json, permit| {
         let JobBatch { jobs } = parse(json)?;
         read_batch::<JobRequest>(&app, sender, &jobs, key, permit)
     });
-    let batch = read.await?;
+    let batch = parsing.await?;
     submit_batch(&app, &caller, &id, batch).await
 }
 

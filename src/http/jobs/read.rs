@@ -50,8 +50,8 @@ impl WaitQuery {
                 "timeout has no meaning alone: add wait, or leave it out",
             ));
         }
-        let with_units = || text.parse().ok().map(|api::Duration(seconds)| seconds);
-        let seconds = text.parse::<Decimal>().ok().or_else(with_units);
+        let parse_with_units = || text.parse().ok().map(|api::Duration(seconds)| seconds);
+        let seconds = text.parse::<Decimal>().ok().or_else(parse_with_units);
         let timeout =
             seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds.to_float()).ok());
         timeout.filter(|&timeout| timeout <= MAX_TIMEOUT).ok_or_else(|| {
@@ -71,7 +71,7 @@ async fn get_job(
     Query(query): Query<WaitQuery>,
 ) -> Result<Json<JobView>> {
     let (deadline, index) = (Instant::now() + query.timeout()?, JobIndex(index));
-    let (job, session) = read(&app, &caller, &id, index).await?;
+    let (job, session) = read_job(&app, &caller, &id, index).await?;
     let Some(wait) =
         query.wait.filter(|wait| !wait.is_reached_by(&job) && Instant::now() < deadline)
     else {
@@ -80,7 +80,7 @@ async fn get_job(
     let (key, mut events) = (session.key, app.engine.watch(session, caller.id())?);
     loop {
         let has_changed = timeout_at(deadline, events.next_change_of(index)).await == Ok(true);
-        let (job, session) = read(&app, &caller, &id, index).await?;
+        let (job, session) = read_job(&app, &caller, &id, index).await?;
         if session.key != key {
             return Err(Cause::NotFound
                 .with_detail(format!("session {id:?} was deleted, and job {index} with it"))
@@ -92,7 +92,12 @@ async fn get_job(
     }
 }
 
-async fn read(app: &App, caller: &Caller, id: &str, index: JobIndex) -> Result<(JobView, Summary)> {
+async fn read_job(
+    app: &App,
+    caller: &Caller,
+    id: &str,
+    index: JobIndex,
+) -> Result<(JobView, Summary)> {
     let intent = caller.read_intent().with_jobs([JobRef::Index(index.0)]);
     let read = app.engine.run(id, intent, move |session| {
         Ok((session.mesh()?.view_with_wait_reason(index)?, session.summary()))

@@ -31,47 +31,47 @@ pub fn add(schemas: &mut Value) {
         .copied()
         .map(event_type)
         .partition(|entry| entry.starts_with("job."));
-    let event = |types: Value, fields: &[&str]| {
+    let event_schema = |types: Value, fields: &[&str]| {
         let is_kept = |name: &str| name == "by" || fields.contains(&name);
         Object::of(&derived::<Event>()).keeping(is_kept).with("type", types)
     };
     let families = [
         (
             "ItemPlaced",
-            event(string_enum(&["item.placed"]), &[])
+            event_schema(string_enum(&["item.placed"]), &[])
                 .with("item", reference("Item"))
                 .described("An item was placed."),
         ),
         (
             "JobChanged",
-            event(string_enum(&job_types), &["at", "promise_broken", "with_next"])
+            event_schema(string_enum(&job_types), &["at", "promise_broken", "with_next"])
                 .requiring(&["at"])
                 .with("job", reference("JobSnapshot"))
                 .described("A job was submitted, or its state, its time or its place changed."),
         ),
         (
             "OutageChanged",
-            event(string_enum(&outage_types), &["at", "with_next"])
+            event_schema(string_enum(&outage_types), &["at", "with_next"])
                 .requiring(&["at"])
                 .with("outage", reference("OutageSnapshot"))
                 .described("An outage was added or removed."),
         ),
         (
             "ClockSet",
-            event(string_enum(&["clock.set"]), &["at"])
+            event_schema(string_enum(&["clock.set"]), &["at"])
                 .requiring(&["at"])
                 .described("A manual clock was moved."),
         ),
         (
             "SessionChanged",
-            event(string_enum(&["session.changed"]), &["at"])
+            event_schema(string_enum(&["session.changed"]), &["at"])
                 .requiring(&["at"])
                 .with("settings", reference("MeshSettings"))
                 .described("A mesh's settings were changed."),
         ),
         (
             "SessionEnded",
-            event(string_enum(&["session.closed", "session.deleted"]), &[])
+            event_schema(string_enum(&["session.closed", "session.deleted"]), &[])
                 .described("The session was closed, or deleted. Only the latter ends the stream."),
         ),
     ];
@@ -87,11 +87,11 @@ pub fn add(schemas: &mut Value) {
 
 /// Adds the schemas of a job and an outage as an event holds them.
 pub fn add_snapshots(schemas: &mut Value) {
-    for (name, always, omitted) in
+    for (name, always_present, omitted) in
         [("Job", ALWAYS_IN_A_JOB, "waits_for"), ("Outage", ALWAYS_IN_AN_OUTAGE, "affected")]
     {
         let snapshot = Object::of(&schemas[name]).keeping(|field| field != omitted);
-        schemas[format!("{name}Snapshot")] = snapshot.requiring_only(always).described(&format!(
+        schemas[format!("{name}Snapshot")] = snapshot.requiring_only(always_present).described(&format!(
             "The `{name}` as it was after an event. All its fields are there, except in an event \
              that version 0.1.0 stored."
         ));

@@ -1,5 +1,5 @@
-//! Builds schemas from the derived schemas, and corrects the mistakes that all derived schemas
-//! share.
+//! Helpers that build new schemas out of the ones that utoipa derives, and that correct the
+//! mistakes which all derived schemas share.
 
 use serde_json::{Map, Value, json};
 use utoipa::PartialSchema;
@@ -71,17 +71,17 @@ impl Object {
 }
 
 /// The schema of a string that has one of these values.
-pub fn string_enum(string_enum: &[impl serde::Serialize]) -> Value {
-    json!({"type": "string", "enum": string_enum})
+pub fn string_enum(values: &[impl serde::Serialize]) -> Value {
+    json!({"type": "string", "enum": values})
 }
 
 /// The schema of a union of the named schemas. The value of the field `tag` says which one applies.
 pub fn tagged_union(schemas: &Value, names: &[&str], tag: &str, description: &str) -> Value {
     let mut mapping = Map::new();
     for name in names {
-        let string_enum = schemas[name]["properties"][tag]["enum"].as_array().into_iter().flatten();
+        let tag_values = schemas[name]["properties"][tag]["enum"].as_array().into_iter().flatten();
         mapping.extend(
-            string_enum
+            tag_values
                 .filter_map(Value::as_str)
                 .map(|value| (value.into(), schema_path(name).into())),
         );

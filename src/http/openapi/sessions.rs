@@ -9,7 +9,7 @@ pub fn split_by_kind(schemas: &mut Value) {
     let settings = SessionRequest::default().settings_by_kind();
     let [packing_fields, mesh_fields] = [settings.packing, settings.mesh]
         .map(|settings| settings.into_iter().map(|(name, _)| name).collect::<Vec<_>>());
-    let mesh = |whole: &Value| {
+    let mesh_schema = |whole: &Value| {
         Object::of(whole)
             .keeping(|name| !packing_fields.contains(&name) && name != "m")
             .requiring(&mesh_fields)
@@ -23,9 +23,11 @@ pub fn split_by_kind(schemas: &mut Value) {
         .with("kind", string_enum(&[Kind::Bins, Kind::Strip]))
         .with("stats", reference("PackingStats"))
         .described("A session of bins or a strip. Settings that play no part in it are left out.");
-    schemas["MeshSession"] =
-        mesh(&session).with("stats", reference("MeshStats")).described("A session that runs jobs.");
-    schemas["MeshSettings"] = mesh(&derived::<SettingsView>()).described("The settings of a mesh.");
+    schemas["MeshSession"] = mesh_schema(&session)
+        .with("stats", reference("MeshStats"))
+        .described("A session that runs jobs.");
+    schemas["MeshSettings"] =
+        mesh_schema(&derived::<SettingsView>()).described("The settings of a mesh.");
     schemas["Session"] = tagged_union(
         schemas,
         &["PackingSession", "MeshSession"],

@@ -1,4 +1,4 @@
-//! Swagger UI at `/docs`, served from its release's archive, which is part of the program.
+//! Serves Swagger UI at `/docs`, from a release archive that is embedded in the program.
 //!
 //! utoipa-swagger-ui would unpack it during the build, and compiles some twenty crates to do so.
 

@@ -1,5 +1,5 @@
-//! Reads the jobs and outages for a picture of a mesh. They come from the store, so the read is
-//! bounded.
+//! Reads the jobs and outages for a picture of a mesh. The store holds the mesh's whole history, so
+//! the read has limits.
 
 use jiff::tz::TimeZone;
 use packline_api::ClockKind;
@@ -11,7 +11,7 @@ use crate::http::current_mesh::CurrentMesh;
 use crate::store::{Executor, Holding, ReadLimit, Result};
 
 /// This allows as many jobs as can run at once on the largest mesh, unless their ids are very long.
-const MAX_JOBS: ReadLimit = ReadLimit { rows: 256 * 256, bytes: 32 << 20 };
+const JOB_READ_LIMIT: ReadLimit = ReadLimit { rows: 256 * 256, bytes: 32 << 20 };
 const MAX_OUTAGES: usize = 1000;
 
 /// The jobs and outages that hold a mesh's processors during some time.
@@ -32,7 +32,7 @@ impl CurrentMesh {
     ) -> Result<Booked> {
         // The database's numbers are signed, so no later time can be stored or used in a query.
         let to = to.min(i64::MAX.cast_unsigned());
-        let jobs = store.holdings_during(self.key, from..to, MAX_JOBS).await?;
+        let jobs = store.holdings_during(self.key, from..to, JOB_READ_LIMIT).await?;
         let outages = store.outages_during(self.key, from..to, MAX_OUTAGES).await?;
         Ok(Booked {
             settings: self.settings.clone(),

@@ -19,7 +19,8 @@ pub enum Condition {
 }
 
 impl Condition {
-    /// Splits this condition into conditions that each have an index in the order of jobs.
+    /// Splits this condition into parts. For each part, a database index lists the matches in the
+    /// order of the jobs.
     pub fn split_by_index(&self) -> Vec<Self> {
         match self {
             Self::State(states) => states.iter().map(|&state| Self::State(vec![state])).collect(),
@@ -27,7 +28,7 @@ impl Condition {
         }
     }
 
-    /// Adds a query for the indexes of the matching jobs. `$1` must be the session.
+    /// Adds a query that selects the column `job` of the matching jobs. `$1` must be the session.
     pub fn select(&self, sql: Sql) -> Sql {
         let table = match self {
             Self::State(_) => "jobs",
@@ -41,8 +42,13 @@ impl Condition {
             Self::Search { part, is_sqlite } => {
                 // These functions search for a substring. LIKE would treat `%` and `_` in the
                 // user's text as wildcards.
-                let find = if *is_sqlite { "instr" } else { "strpos" };
-                sql.with(&format!("AND ({find}(id, ?) > 0 OR {find}(owner, ?) > 0)"), part.clone())
+                let search_function = if *is_sqlite { "instr" } else { "strpos" };
+                sql.with(
+                    &format!(
+                        "AND ({search_function}(id, ?) > 0 OR {search_function}(owner, ?) > 0)"
+                    ),
+                    part.clone(),
+                )
             }
         }
     }

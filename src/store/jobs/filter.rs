@@ -2,8 +2,8 @@
 //!
 //! Neither database knows that one owner has a million jobs and another has ten, so this module
 //! plans the query. For each condition it finds the *window*: the range of job indexes that holds
-//! the condition's next matches. The rarest condition has the widest window. Only its matches are
-//! read, and they are tested against the other conditions.
+//! the condition's next so many matches. The rarest condition has the widest window. Only that
+//! condition's matches are read, and they are tested against the other conditions.
 
 use std::sync::Arc;
 
@@ -23,7 +23,7 @@ const MAX_WINDOW: usize = 25_000;
 const _: () = assert!(DEFAULT_MAX_WAITING < MAX_WINDOW);
 
 /// This expression must be exactly the one in the index `jobs_by_start`.
-const START: &str = "(CASE state WHEN 'held' THEN 1000000000000000 ELSE start_ms END)";
+const START_EXPRESSION: &str = "(CASE state WHEN 'held' THEN 1000000000000000 ELSE start_ms END)";
 const HELD_START: Millis = 1_000_000_000_000_000;
 const _: () = assert!(MAX_TIME < HELD_START);
 
@@ -66,7 +66,8 @@ struct Window<'a> {
 }
 
 impl JobFilter {
-    /// The search comes last, because it alone has no index.
+    /// Returns the filter's conditions. The search comes last, because it alone has no database
+    /// index.
     fn conditions(&self, is_sqlite: bool) -> Vec<Condition> {
         let state = (!self.states.is_empty()).then(|| Condition::State(self.states.clone()));
         let labels = self.labels.iter().map(|(key, value)| TagRow::label_tag(key, value));
@@ -95,9 +96,9 @@ impl JobFilter {
                 None => condition.test(sql),
             };
         }
-        // A held job has no times.
-        let is_timed = self.from.or(self.to).is_some();
-        sql.then(if is_timed { "AND state <> 'held'" } else { "" })
+        // A held job has no times, so it fails any filter on time.
+        let filters_by_time = self.from.or(self.to).is_some();
+        sql.then(if filters_by_time { "AND state <> 'held'" } else { "" })
             .with_some("AND end_ms + 0 > ?", self.from)
             .with_some("AND start_ms < ?", self.to)
     }
@@ -125,14 +126,16 @@ impl Executor<'_> {
             first = earliest;
         }
         let conditions = filter.conditions(self.is_sqlite());
-        let mut size = MAX_WINDOW.min(read_limit.rows.saturating_add(1));
+        let mut match_count = MAX_WINDOW.min(read_limit.rows.saturating_add(1));
         loop {
-            let window = self.widest_window(session, &conditions, first, size).await?;
+            let window = self.widest_window(session, &conditions, first, match_count).await?;
             let sql = filter.select(session, &conditions, window.as_ref());
             let sql = sql.with_some("AND job >= ?", Some(first).filter(|_| window.is_none()));
             jobs.append(self.part(sql, "job", read_limit.minus(&jobs), JobRow::into_job).await?);
             match window.and_then(|window| window.end) {
-                Some(end) if !jobs.has_more => (first, size) = (end, MAX_WINDOW.min(8 * size)),
+                Some(end) if !jobs.has_more => {
+                    (first, match_count) = (end, MAX_WINDOW.min(8 * match_count))
+                }
                 _ => return Ok(jobs),
             }
         }
@@ -156,7 +159,11 @@ impl Executor<'_> {
         // If some condition has few matches, they are read and sorted. Otherwise the query scans
         // the index on starts.
         let all_matches = window.filter(|window| window.end.is_none());
-        let start = if all_matches.is_some() { format!("{START} + 0") } else { START.to_owned() };
+        let start = if all_matches.is_some() {
+            format!("{START_EXPRESSION} + 0")
+        } else {
+            START_EXPRESSION.to_owned()
+        };
         let mut sql = filter.select(session, &conditions, all_matches.as_ref());
         if let Some(after) = after {
             sql = sql
@@ -177,18 +184,18 @@ impl Executor<'_> {
         Ok(self.named_jobs(sql.with("AND id = ?", id.clone())).await?.pop())
     }
 
-    /// Returns the widest of the windows that hold a condition's next `size` matches, or `None` if
-    /// there are no conditions.
+    /// Returns the widest of the windows that hold a condition's next `match_count` matches, or
+    /// `None` if there are no conditions.
     async fn widest_window<'a>(
         &mut self,
         session: SessionKey,
         conditions: &'a [Condition],
         first: u64,
-        size: usize,
+        match_count: usize,
     ) -> Result<Option<Window<'a>>> {
         let mut widest: Option<Window> = None;
         for condition in conditions {
-            let end = self.window_end(session, condition, first, size).await?;
+            let end = self.window_end(session, condition, first, match_count).await?;
             if end.is_none() {
                 return Ok(Some(Window { condition, first, end }));
             }
@@ -199,18 +206,18 @@ impl Executor<'_> {
         Ok(widest)
     }
 
-    /// Returns the first match after the next `size` matches, if there are that many.
+    /// Returns the first match after the next `match_count` matches, if there are that many.
     async fn window_end(
         &mut self,
         session: SessionKey,
         condition: &Condition,
         first: u64,
-        size: usize,
+        match_count: usize,
     ) -> Result<Option<u64>> {
         let mut ends = Vec::new();
         for part in condition.split_by_index() {
             let sql = part.select(Sql::new("").with("", session)).with("AND job >= ?", first);
-            let sql = sql.order_and_limit("job", 1).with("OFFSET ?", size as u64);
+            let sql = sql.order_and_limit("job", 1).with("OFFSET ?", match_count as u64);
             ends.extend(self.column::<u64>(sql).await?);
         }
         Ok(ends.into_iter().min())

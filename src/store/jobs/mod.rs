@@ -1,7 +1,8 @@
 //! The reads of jobs.
 //!
-//! SQLite has no statistics here, so it prefers scanning a session's whole history to an index that
-//! lacks some of the selected columns. Each query therefore finds the keys in a subquery.
+//! SQLite has no statistics on these tables, so it would rather scan a session's whole history than
+//! use an index that lacks some of the selected columns. Each query therefore finds the keys in a
+//! subquery.
 
 mod condition;
 mod filter;
@@ -58,8 +59,8 @@ impl Executor<'_> {
         self.part(sql, "number", read_limit, |row: EventRow| Ok(row.into_event())).await
     }
 
-    /// The query must use the index on ends. The `+ 0` stops the planner from using the primary key
-    /// instead.
+    /// The query must use the index on the jobs' end times. The `+ 0` stops the planner from using
+    /// the primary key instead.
     async fn first_job_ending_after(
         &mut self,
         session: SessionKey,

@@ -17,7 +17,7 @@ use crate::store::error::Result;
 const CHANNEL: &str = "packline";
 /// This pause gathers a busy replica's commits into fewer notifications.
 const ANNOUNCE_INTERVAL: Duration = Duration::from_millis(20);
-/// After this long without a hint, the listener asks whether its connection still works.
+/// After this long without a notification, the listener checks whether its connection still works.
 const LONGEST_SILENCE: Duration = Duration::from_secs(5);
 const RECONNECT_PAUSE: Duration = Duration::from_secs(1);
 const SESSIONS_PER_HINT: usize = 300;
@@ -37,8 +37,8 @@ impl Hints {
         self.has_written.notify_one();
     }
 
-    /// Sends the notifications. They are not part of the commit, because PostgreSQL commits
-    /// transactions that notify one at a time.
+    /// Sends the notifications. They are not part of the commit, because PostgreSQL serializes the
+    /// commits of all transactions that send a notification.
     pub async fn announce(&self, pool: &Pool) {
         loop {
             self.has_written.notified().await;

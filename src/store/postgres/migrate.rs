@@ -8,12 +8,13 @@ use super::pool::{ANSWER_TIMEOUT, with_timeout};
 use crate::store::error::{Error, Result};
 use crate::store::schema::{self, MIGRATIONS_TABLE, OpenMode};
 
-/// A migration can deadlock with the statements of older replicas that are still running.
+/// A migration is tried several times, because it can deadlock with the statements of older
+/// replicas that are still running.
 const TRIES: usize = 5;
 const DEADLOCK: &str = "40P01";
 
-/// Tells the database which schema this program writes. Triggers refuse its writes once a newer
-/// program has migrated.
+/// Returns a statement that tells the database which schema this program writes. Triggers refuse
+/// this program's writes once a newer program has migrated the database.
 pub fn declare_version() -> String {
     format!("SET packline.schema = {}", schema::VERSION)
 }
@@ -21,7 +22,7 @@ pub fn declare_version() -> String {
 /// Checks the database, and migrates it for a server. sqlx holds a lock while it migrates, so
 /// replicas may start together.
 pub async fn prepare(options: &PgConnectOptions, mode: OpenMode) -> Result<()> {
-    let mut tries = 1..TRIES;
+    let mut retries_left = 1..TRIES;
     loop {
         let mut connection = with_timeout(ANSWER_TIMEOUT, options.connect()).await?;
         let version = with_timeout(ANSWER_TIMEOUT, stored_version(&mut connection)).await?;
@@ -32,7 +33,7 @@ pub async fn prepare(options: &PgConnectOptions, mode: OpenMode) -> Result<()> {
         if mode.is_serving() {
             connection.execute(AssertSqlSafe(declare_version())).await?;
             match schema::migrator(schema::POSTGRES).run(&mut connection).await {
-                Err(error) if is_deadlock(&error) && tries.next().is_some() => continue,
+                Err(error) if is_deadlock(&error) && retries_left.next().is_some() => continue,
                 migrated => migrated?,
             }
         } else {
@@ -63,7 +64,7 @@ fn is_deadlock(error: &MigrateError) -> bool {
 /// it.
 async fn check_is_suitable(connection: &mut PgConnection) -> Result<()> {
     // This is one statement, because another replica may be creating our tables at the same time.
-    let (encoding, is_taken): (String, bool) = sqlx::query_as(
+    let (encoding, has_foreign_tables): (String, bool) = sqlx::query_as(
         "SELECT current_setting('server_encoding'), count(*) > 0 AND NOT bool_or(tablename = $1) \
          FROM pg_tables WHERE schemaname = current_schema()",
     )
@@ -71,7 +72,9 @@ async fn check_is_suitable(connection: &mut PgConnection) -> Result<()> {
     .fetch_one(connection)
     .await?;
     let complaint = match encoding.as_str() {
-        _ if is_taken => "it holds another program's tables: give a database of its own".into(),
+        _ if has_foreign_tables => {
+            "it holds another program's tables: give a database of its own".into()
+        }
         "UTF8" | "SQL_ASCII" => return Ok(()),
         _ => {
             format!("its encoding {encoding} cannot hold every id: create one with ENCODING 'UTF8'")

@@ -1,4 +1,5 @@
-//! PostgreSQL: any number of replicas, each committing a group in one statement.
+//! The PostgreSQL backend. Any number of replicas may share it, and each commits a group of deltas
+//! in one statement.
 
 mod hints;
 mod migrate;
@@ -35,12 +36,13 @@ const CONNECTION_SETTINGS: &str = "\
     WHERE current_setting('synchronous_commit') = 'off'";
 /// A row lock is used for at most this long, which is safely below the timeout of an idle
 /// transaction.
-const LONGEST_LOCK: Duration = Duration::from_millis(1500);
+const MAX_LOCK_AGE: Duration = Duration::from_millis(1500);
 
-/// A dump that is restored gets new object ids.
+/// Selects object ids that identify this database. They change when a dump is restored.
 const OBJECT_IDS: &str = "SELECT oid || '/' || 'service'::regclass::oid \
     FROM pg_database WHERE datname = current_database()";
-/// A standby that is promoted, or a base backup that is recovered, begins a new timeline.
+/// Selects the cluster's id and its timeline. The timeline changes when a standby is promoted, or a
+/// base backup is recovered.
 const TIMELINE: &str = "SELECT system_identifier || '/' || \
     left(pg_walfile_name(pg_current_wal_lsn()), 8) FROM pg_control_system()";
 
@@ -69,8 +71,8 @@ impl Postgres {
         let options = options.clone();
         migrate::prepare(&options, mode).await?;
         let setup = format!("{CONNECTION_SETTINGS}; {}", migrate::declare_version());
-        let pool = |size| Pool::new(options.clone(), setup.clone(), size);
-        let (readers, writers, lockers) = (pool(readers), pool(WRITERS), pool(LOCKERS));
+        let new_pool = |size| Pool::new(options.clone(), setup.clone(), size);
+        let (readers, writers, lockers) = (new_pool(readers), new_pool(WRITERS), new_pool(LOCKERS));
         let can_read_timeline = can_read_timeline(&readers).await?;
         Ok(Self { options, readers, writers, lockers, can_read_timeline, hints: Hints::default() })
     }
@@ -95,23 +97,24 @@ impl Postgres {
 
     pub async fn commit(&self, changes: Changes, lock: Option<RowLock>) -> Result<Vec<SessionKey>> {
         let statement = statements::fenced_commit(changes)?;
-        let passed = match lock {
-            Some(RowLock { mut transaction, began }) if began.elapsed() < LONGEST_LOCK => {
-                let passed = transaction.fetch(statement).await?;
+        let stored_sessions = match lock {
+            Some(RowLock { mut transaction, began }) if began.elapsed() < MAX_LOCK_AGE => {
+                let stored_sessions = transaction.fetch(statement).await?;
                 transaction.commit().await?;
-                passed
+                stored_sessions
             }
             lock => {
-                // The database may already have ended a lock this old. The commit goes ahead
-                // without it, since the fence is enough.
+                // There is no lock, or it is so old that the database may already have released it.
+                // The commit goes ahead without a lock, since the fence is enough.
                 if let Some(RowLock { transaction, .. }) = lock {
                     transaction.roll_back().await;
                 }
                 self.writers.fetch(statement).await?
             }
         };
-        let keys =
-            passed.iter().map(|row| Ok(SessionKey(row.try_get::<i64, _>(0)?.cast_unsigned())));
+        let keys = stored_sessions
+            .iter()
+            .map(|row| Ok(SessionKey(row.try_get::<i64, _>(0)?.cast_unsigned())));
         let keys = keys.collect::<Result<Vec<_>>>()?;
         self.hints.note_written(&keys);
         Ok(keys)

@@ -16,11 +16,11 @@ use tokio::time::timeout;
 use super::statements::Statement;
 use crate::store::error::{Error, Result};
 
-/// A replica must write again within 30 s after its connections go silent, and this is half of
-/// that.
+/// A replica must be able to write again within 30 s after its connections go silent. This timeout
+/// is half of that.
 pub const ANSWER_TIMEOUT: Duration = Duration::from_secs(15);
-/// TLS and a password take several round trips and much computing. If a busy machine could never
-/// finish them in time, the replica would never recover.
+/// This is generous, because TLS and a password take several round trips and much computing. If a
+/// busy machine could never finish them in time, the replica would never recover.
 pub const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 /// The timeout of a ping, and of the wait for a free connection.
 pub const SHORT_TIMEOUT: Duration = Duration::from_secs(3);
@@ -45,7 +45,7 @@ pub struct Connection {
     /// `None` once the connection has failed.
     open: Option<(PgConnection, OwnedSemaphorePermit)>,
     is_in_transaction: bool,
-    /// This stays true if the caller stops waiting for an answer.
+    /// Whether a request is under way. It stays true if the caller stops waiting for the answer.
     awaits_answer: bool,
 }
 

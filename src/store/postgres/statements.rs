@@ -33,13 +33,13 @@ fn cut_at_max_bytes(sql: Sql, types: &[Type]) -> Sql {
         columns.iter().zip(types).filter(|(_, column_type)| matches!(column_type, Type::Text));
     let lengths = texts.map(|(column, _)| format!(" + coalesce(octet_length({column}), 0)"));
     let row_bytes = format!("{}{}", types.len() * size_of::<Cell>(), String::from_iter(lengths));
-    let columns = columns.join(", ");
+    let column_list = columns.join(", ");
     let head = format!(
-        "SELECT {columns} FROM (SELECT *, sum({row_bytes}) \
+        "SELECT {column_list} FROM (SELECT *, sum({row_bytes}) \
          OVER (ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS bytes_before FROM ("
     );
     sql.prefixed(&head)
-        .then(&format!(") AS listed ({columns})) AS measured"))
+        .then(&format!(") AS listed ({column_list})) AS measured"))
         .with("WHERE coalesce(bytes_before, 0) < ?", max_bytes as u64)
 }
 
@@ -84,7 +84,8 @@ pub fn insert(Rows { table, cells }: Rows) -> Result<Statement> {
     Ok(sqlx::query_with(AssertSqlSafe(table.insert(&source)), arguments))
 }
 
-/// Binds each column as one array, so that a statement serves any number of rows.
+/// Binds each column as one array, so that a statement serves any number of rows. Returns the SQL
+/// that turns those arrays back into rows.
 fn unnest(arguments: &mut PgArguments, cells: &[Cell], types: &[Type]) -> Result<String> {
     fn array<F: Field>(column: impl Iterator<Item = Cell>) -> Vec<Option<F>> {
         column.map(F::from_cell).collect()

@@ -32,7 +32,7 @@ const DEFAULT_PORT: u16 = 5432;
 pub struct PostgresUrl {
     options: PgConnectOptions,
     trust: Trust,
-    unused: Vec<String>,
+    warnings: Vec<String>,
     misleading_variables: Vec<&'static str>,
 }
 
@@ -40,33 +40,37 @@ impl PostgresUrl {
     pub fn parse(text: &str) -> Result<Self, String> {
         let parts = syntax::split(text)?;
         let given = parameters::read(&parts)?;
-        let mut unused = parameters::check(&given)?;
-        let value = |name| given.get(name).map(|given| given.value.as_str());
+        let mut warnings = parameters::check(&given)?;
+        let value_of = |name| given.get(name).map(|parameter| parameter.value.as_str());
 
-        let name = value("application_name").or(value("fallback_application_name"));
+        let application_name =
+            value_of("application_name").or(value_of("fallback_application_name"));
         let mut options = with_address(with_server_options(&parts, &given)?, &given)
-            .application_name(name.unwrap_or("packline"))
-            // PgBouncer refuses this at start-up, and floats are sent in binary anyway.
+            .application_name(application_name.unwrap_or("packline"))
+            // PgBouncer refuses this parameter at start-up, and floats are sent in binary anyway.
             .extra_float_digits(None)
             .disable_statement_logging();
         if let Some(capacity) = parsed(&given, "statement-cache-capacity") {
             options = options.statement_cache_capacity(capacity);
         }
-        let password = value("password").map(str::to_owned).or_else(|| {
-            let file = value("passfile").map(PathBuf::from).or_else(password_file::default_path)?;
-            password_file::look_up(&file, &options).map_err(|warning| unused.push(warning)).ok()?
+        let password = value_of("password").map(str::to_owned).or_else(|| {
+            let file =
+                value_of("passfile").map(PathBuf::from).or_else(password_file::default_path)?;
+            password_file::look_up(&file, &options)
+                .map_err(|warning| warnings.push(warning))
+                .ok()?
         });
         let options = options.password(&password.unwrap_or_default());
         let (options, trust) = tls::configure(options, &given)?;
         if let (Some(root), Trust::Anyone) = (given.get("sslrootcert"), trust) {
             let reason = "it needs TCP, and sslmode=require, verify-ca or verify-full";
-            unused.push(format!("{} has no effect: {reason}", root.source));
+            warnings.push(format!("{} has no effect: {reason}", root.source));
         }
         let misleading_variables = parameters::misleading_variables(&given);
         let warning =
             |name| format!("the variable {name} is used, though libpq would not: unset it");
-        unused.extend(misleading_variables.iter().map(warning));
-        Ok(Self { options, trust, unused, misleading_variables })
+        warnings.extend(misleading_variables.iter().map(warning));
+        Ok(Self { options, trust, warnings, misleading_variables })
     }
 
     pub fn trust(&self) -> Trust {
@@ -76,7 +80,7 @@ impl PostgresUrl {
     /// Returns a warning for each parameter that has no effect, or a different effect than in
     /// libpq.
     pub fn unused(&self) -> &[String] {
-        &self.unused
+        &self.warnings
     }
 
     /// The variables that must be unset for the URL to mean what it does in libpq.
@@ -104,10 +108,14 @@ impl PostgresUrl {
 /// Applies the parameter `options`. sqlx accepts it only inside a URL, and appends it to
 /// `PGOPTIONS`.
 fn with_server_options(parts: &Parts, given: &Parameters) -> Result<PgConnectOptions, String> {
-    let own = given.get("options").map(|given| &given.value);
-    let own = own.filter(|&own| std::env::var("PGOPTIONS").as_ref() != Ok(own));
+    let server_options = given.get("options").map(|parameter| &parameter.value);
+    let server_options = server_options
+        .filter(|&server_options| std::env::var("PGOPTIONS").as_ref() != Ok(server_options));
     // The empty password stops sqlx from reading the password file.
-    let pairs = own.map(|own| ("options", own.as_str())).into_iter().chain([("password", "")]);
+    let pairs = server_options
+        .map(|server_options| ("options", server_options.as_str()))
+        .into_iter()
+        .chain([("password", "")]);
     let url = Url::parse_with_params("postgres://", pairs).map_err(|error| error.to_string())?;
     let mut options = PgConnectOptions::from_url(&url).map_err(|error| error.to_string())?;
     for (key, value) in &parts.query {
@@ -120,17 +128,18 @@ fn with_server_options(parts: &Parts, given: &Parameters) -> Result<PgConnectOpt
 
 /// Sets the server, the user and the database, with libpq's defaults.
 fn with_address(mut options: PgConnectOptions, given: &Parameters) -> PgConnectOptions {
-    let value = |name| given.get(name).map(|given| given.value.as_str());
+    let value_of = |name| given.get(name).map(|parameter| parameter.value.as_str());
     let port = parsed(given, "port").unwrap_or(DEFAULT_PORT);
     let address: Option<IpAddr> = parsed(given, "hostaddr");
     if let Some(address) = address {
         options = options.hostaddr(address);
     }
     let has_socket = |folder: &&str| Path::new(folder).join(format!(".s.PGSQL.{port}")).exists();
-    let host = value("host").filter(|host| address.is_none() || !host.starts_with('/'));
-    let host = host.or(value("hostaddr")).or_else(|| SOCKET_FOLDERS.into_iter().find(has_socket));
-    let user = value("user").unwrap_or(options.get_username()).to_owned();
-    let database = value("dbname").unwrap_or(&user);
+    let host = value_of("host").filter(|host| address.is_none() || !host.starts_with('/'));
+    let host =
+        host.or(value_of("hostaddr")).or_else(|| SOCKET_FOLDERS.into_iter().find(has_socket));
+    let user = value_of("user").unwrap_or(options.get_username()).to_owned();
+    let database = value_of("dbname").unwrap_or(&user);
     options.host(host.unwrap_or("localhost")).port(port).username(&user).database(database)
 }
 

@@ -93,7 +93,7 @@ pub fn read(url: &Parts) -> Result<Parameters, String> {
         given.insert(name, Given { value: value.clone(), source: format!("the URL's {name}") });
     }
     given.extend(from_query(&url.query)?);
-    given.retain(|_, given| !given.value.is_empty());
+    given.retain(|_, parameter| !parameter.value.is_empty());
     Ok(given)
 }
 
@@ -101,9 +101,9 @@ pub fn read(url: &Parts) -> Result<Parameters, String> {
 /// value, and it appends `options` to `PGOPTIONS` where libpq replaces it.
 pub fn misleading_variables(given: &Parameters) -> Vec<&'static str> {
     let is_misleading = |name: &str, variable: &str| {
-        let Some(set) = std::env::var_os(variable) else { return false };
+        let Some(variable_value) = std::env::var_os(variable) else { return false };
         match (name, given.get(name)) {
-            ("options", given) => given.is_none_or(|given| set != *given.value),
+            ("options", given) => given.is_none_or(|given| variable_value != *given.value),
             ("user" | "hostaddr" | "sslcert" | "sslkey", None) => true,
             _ => false,
         }
@@ -120,15 +120,16 @@ pub fn setting_in(key: &str) -> Option<&str> {
 }
 
 fn from_variables() -> Parameters {
-    let read = |variable: &str| {
+    let read_variable = |variable: &str| {
         let value = std::env::var_os(variable).filter(|value| !value.is_empty())?;
         let source = format!("the variable {variable}");
         Some(Given { value: value.to_string_lossy().into(), source })
     };
     let with_variables = PARAMETERS.iter().filter(|(_, variable, _)| !variable.is_empty());
-    let mut given: Parameters =
-        with_variables.filter_map(|&(name, variable, _)| Some((name, read(variable)?))).collect();
-    if let Some(old) = read("PGREQUIRESSL").filter(|old| old.value.starts_with('1')) {
+    let mut given: Parameters = with_variables
+        .filter_map(|&(name, variable, _)| Some((name, read_variable(variable)?)))
+        .collect();
+    if let Some(old) = read_variable("PGREQUIRESSL").filter(|old| old.value.starts_with('1')) {
         given.entry("sslmode").or_insert(Given { value: "require".into(), ..old });
     }
     given

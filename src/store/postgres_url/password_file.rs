@@ -16,7 +16,8 @@ pub fn default_path() -> Option<PathBuf> {
     }
 }
 
-/// Returns the password for these options. An error is only a warning that the file is not used.
+/// Returns the password for these options. An `Err` is not fatal: it holds a warning that the file
+/// was ignored.
 pub fn look_up(path: &Path, options: &PgConnectOptions) -> Result<Option<String>, String> {
     #[cfg(unix)]
     if fs::metadata(path).is_ok_and(|file| std::os::unix::fs::MetadataExt::mode(&file) & 0o77 != 0)

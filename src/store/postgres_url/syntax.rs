@@ -32,8 +32,8 @@ pub fn split(url: &str) -> Result<Parts, String> {
         },
         None => split_at(server, ':'),
     };
-    // An unencoded `/` in a password is refused, or the rest of the password would be shown as the
-    // database's name.
+    // A bad port is refused here, because it may be the start of a password with an unencoded `/`.
+    // The rest of that password would then be shown as the database's name.
     if !port.is_empty() && port.parse::<u16>().is_err() {
         return Err(UNREADABLE.into());
     }
@@ -60,8 +60,8 @@ pub fn split(url: &str) -> Result<Parts, String> {
 /// the password, or in a query that directly follows the host.
 fn end_of_login(rest: &str) -> Option<usize> {
     let (before_path, _) = split_at(rest, '/');
-    let mut questions = before_path.match_indices('?').map(|(at, _)| at);
-    let query = questions.find(|&at| split_at(&before_path[at..], '@').0.contains('='));
+    let mut question_marks = before_path.match_indices('?').map(|(at, _)| at);
+    let query = question_marks.find(|&at| split_at(&before_path[at..], '@').0.contains('='));
     before_path[..query.unwrap_or(before_path.len())].rfind('@')
 }
 

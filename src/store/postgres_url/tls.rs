@@ -40,7 +40,7 @@ pub fn configure(
     if matches!(mode, PgSslMode::Disable | PgSslMode::Allow | PgSslMode::Prefer) {
         return Ok((options.ssl_mode(mode), Trust::Anyone));
     }
-    let options = match (root, in_home("root.crt")) {
+    let options = match (root, existing_default_file("root.crt")) {
         // The variable may hold the certificate itself, and sqlx has then already read it.
         (Some(root), _) if is_pem(&root.value) => options,
         (Some(root), _) if Path::new(&root.value).is_file() => options.ssl_root_cert(&root.value),
@@ -53,7 +53,7 @@ pub fn configure(
             return Ok((options.ssl_mode(mode).ssl_root_cert_from_pem(Vec::new()), Trust::System));
         }
     };
-    if let Some(list) = in_home("root.crl") {
+    if let Some(list) = existing_default_file("root.crl") {
         return Err(format!(
             "{} is not supported: revocation lists are not checked",
             list.display()
@@ -66,17 +66,17 @@ pub fn configure(
 
 fn with_client_certificate(mut options: PgConnectOptions, given: &Parameters) -> PgConnectOptions {
     // A variable may hold the certificate or the key itself, and sqlx has then already read it.
-    let path = |name: &str, default| match given.get(name) {
+    let path_of = |name: &str, default| match given.get(name) {
         Some(given) => (!is_pem(&given.value)).then(|| PathBuf::from(&given.value)),
         None => default,
     };
-    let default = in_home("postgresql.crt");
-    let default_key =
-        in_home("postgresql.key").filter(|_| default.is_some() || given.contains_key("sslcert"));
-    if let Some(certificate) = path("sslcert", default) {
+    let default_certificate = existing_default_file("postgresql.crt");
+    let default_key = existing_default_file("postgresql.key")
+        .filter(|_| default_certificate.is_some() || given.contains_key("sslcert"));
+    if let Some(certificate) = path_of("sslcert", default_certificate) {
         options = options.ssl_client_cert(certificate);
     }
-    if let Some(key) = path("sslkey", default_key) {
+    if let Some(key) = path_of("sslkey", default_key) {
         options = options.ssl_client_key(key);
     }
     options
@@ -87,6 +87,6 @@ fn is_pem(value: &str) -> bool {
 }
 
 /// Returns the path of one of libpq's default files, if the file exists.
-fn in_home(name: &str) -> Option<PathBuf> {
+fn existing_default_file(name: &str) -> Option<PathBuf> {
     Some(std::env::home_dir()?.join(".postgresql").join(name)).filter(|path| path.is_file())
 }

@@ -102,7 +102,7 @@ impl JobRow {
             size_x,
             size_y,
             size_z,
-            more_areas: more_areas(&job.areas),
+            more_areas: more_areas_json(&job.areas),
             duration_ms: job.duration,
             submitted_ms: job.submitted,
             start_ms: job.start,
@@ -123,8 +123,8 @@ impl JobRow {
             movable: request.movable,
             owner: request.owner.clone(),
             labels: json_unless_empty(&request.labels),
-            after_jobs: job_list(&request.after),
-            after_any_jobs: job_list(&request.after_any),
+            after_jobs: job_list_json(&request.after),
+            after_any_jobs: job_list_json(&request.after_any),
             priority: request.priority,
             forced: request.force,
             on_expiry: job.terms.on_expiry,
@@ -136,7 +136,7 @@ impl JobRow {
             first_size_x: first_area.size[0],
             first_size_y: first_area.size[1],
             first_size_z: first_area.size[2],
-            first_more_areas: more_areas(&first.areas),
+            first_more_areas: more_areas_json(&first.areas),
             first_start_ms: first.start,
             first_slack_ms: job.first_promised_start.saturating_sub(first.start),
             former_bookings: former_bookings_json(&job.former_bookings),
@@ -169,7 +169,7 @@ impl JobRow {
             end: self.end_ms,
             promised_start: self.promised_start_ms,
             first_promised_start: self.first_start_ms + self.first_slack_ms,
-            former_bookings: former_bookings(&self.former_bookings)?,
+            former_bookings: parse_former_bookings(&self.former_bookings)?,
             outcome: self.outcome,
             report: Report {
                 exit_code: self.exit_code,
@@ -194,7 +194,7 @@ impl JobRow {
             (None, None, Some(count)) => Demand::Count(count),
             _ => return Err(Error::bad_value("jobs.asked_processors")),
         };
-        let jobs = |json, column| -> Result<Vec<JobIndex>> {
+        let parse_jobs = |json, column| -> Result<Vec<JobIndex>> {
             Ok(from_json::<Vec<u64>>(json, column)?.into_iter().map(JobIndex).collect())
         };
         Ok(JobRequest {
@@ -205,8 +205,8 @@ impl JobRow {
             movable: self.movable,
             owner: self.owner.clone(),
             labels: from_json(&self.labels, "jobs.labels")?,
-            after: jobs(&self.after_jobs, "jobs.after_jobs")?,
-            after_any: jobs(&self.after_any_jobs, "jobs.after_any_jobs")?,
+            after: parse_jobs(&self.after_jobs, "jobs.after_jobs")?,
+            after_any: parse_jobs(&self.after_any_jobs, "jobs.after_any_jobs")?,
             priority: self.priority,
             force: self.forced,
             _non_exhaustive: (),
@@ -217,39 +217,39 @@ impl JobRow {
 /// A position and a size, as they are stored in JSON.
 type StoredRegion = ([u32; 3], [u32; 3]);
 
-fn stored(regions: &[Region]) -> Vec<StoredRegion> {
+fn to_stored(regions: &[Region]) -> Vec<StoredRegion> {
     regions.iter().map(|region| (region.position, region.size)).collect()
 }
 
-fn regions(stored: Vec<StoredRegion>) -> Vec<Region> {
+fn from_stored(stored: Vec<StoredRegion>) -> Vec<Region> {
     stored.into_iter().map(|(position, size)| Region { position, size }).collect()
 }
 
-fn more_areas(areas: &Areas) -> Option<Arc<str>> {
-    json_unless_empty(&stored(&areas[1..]))
+fn more_areas_json(areas: &Areas) -> Option<Arc<str>> {
+    json_unless_empty(&to_stored(&areas[1..]))
 }
 
 pub fn areas(first: Region, more: &Option<Arc<str>>, column: &str) -> Result<Areas> {
-    let all = [vec![first], regions(from_json(more, column)?)].concat();
+    let all = [vec![first], from_stored(from_json(more, column)?)].concat();
     Ok(Areas::new(&all).unwrap_or(first.into()))
 }
 
 fn former_bookings_json(bookings: &FormerBookings) -> Option<Arc<str>> {
-    let entry = |former: &FormerBooking| (former.outage.0, former.start, stored(&former.areas));
+    let entry = |former: &FormerBooking| (former.outage.0, former.start, to_stored(&former.areas));
     json_unless_empty(&bookings.0.iter().map(entry).collect::<Vec<_>>())
 }
 
-fn former_bookings(json: &Option<Arc<str>>) -> Result<FormerBookings> {
+fn parse_former_bookings(json: &Option<Arc<str>>) -> Result<FormerBookings> {
     const COLUMN: &str = "jobs.former_bookings";
     let booking = |(outage, start, areas)| {
-        let areas = Areas::new(&regions(areas)).ok_or_else(|| Error::bad_value(COLUMN))?;
+        let areas = Areas::new(&from_stored(areas)).ok_or_else(|| Error::bad_value(COLUMN))?;
         Ok(FormerBooking { outage: OutageIndex(outage), areas, start })
     };
     let entries: Vec<(u64, u64, Vec<StoredRegion>)> = from_json(json, COLUMN)?;
     entries.into_iter().map(booking).collect::<Result<_>>().map(FormerBookings)
 }
 
-fn job_list(jobs: &[JobIndex]) -> Option<Arc<str>> {
+fn job_list_json(jobs: &[JobIndex]) -> Option<Arc<str>> {
     json_unless_empty(&jobs.iter().map(|index| index.0).collect::<Vec<_>>())
 }
 
@@ -288,8 +288,8 @@ impl NameRow {
         has_any.then_some(Self { session, job: named.job.index, id, owner })
     }
 
-    /// Lowers the case of A to Z only, because both databases' migrations must produce the same
-    /// text.
+    /// Converts only A to Z to lower case, because the migrations of both databases must be able to
+    /// produce the same text.
     pub fn lowercased(text: &str) -> Arc<str> {
         text.to_ascii_lowercase().into()
     }

@@ -45,11 +45,12 @@ row!(EventRow in "events", key 2, upsert false {
 impl PlacementRow {
     pub fn new(session: SessionKey, index: u64, placed: &PlacedItem, sent_by: Actor) -> Self {
         let PlacedItem { id, item, placement } = placed;
-        let Item { size: sent, weight, rotate, max_load, .. } = *item;
+        let Item { size: sent_size, weight, rotate, max_load, .. } = *item;
         let ((x, y, z), (size_x, size_y, size_z)) =
             (split(&placement.position), split(&placement.size));
-        let matches = |axes: &&str| as_sent(placement.size, axes) == Some(sent);
-        let turn = (sent != placement.size).then(|| ORIENTATIONS.into_iter().find(matches));
+        let gives_sent_size = |axes: &&str| as_sent(placement.size, axes) == Some(sent_size);
+        let turn =
+            (sent_size != placement.size).then(|| ORIENTATIONS.into_iter().find(gives_sent_size));
         Self {
             session,
             item: index,
@@ -74,11 +75,11 @@ impl PlacementRow {
     pub fn into_item(self) -> Result<(PlacedItem, Actor)> {
         let (position, size) =
             (join(self.x, self.y, self.z), join(self.size_x, self.size_y, self.size_z));
-        let sent = self.turn.map_or(Some(size), |axes| as_sent(size, &axes));
-        let sent = sent.ok_or_else(|| Error::bad_value("placements.turn"))?;
+        let sent_size = self.turn.map_or(Some(size), |axes| as_sent(size, &axes));
+        let sent_size = sent_size.ok_or_else(|| Error::bad_value("placements.turn"))?;
         let stock = self.stock.map(u8::try_from).transpose();
         let stock = stock.map_err(|_| Error::bad_value("placements.stock"))?;
-        let mut item = Item::new(sent);
+        let mut item = Item::new(sent_size);
         (item.weight, item.rotate, item.max_load) = (self.weight, self.rotate, self.max_load);
         let placed = PlacedItem {
             id: self.id,
@@ -89,7 +90,8 @@ impl PlacementRow {
     }
 }
 
-/// Returns an item's size as it was sent, given its placed size and the column `turn` in `axes`.
+/// Returns an item's size as it was sent, given its placed size. `axes` is the value of the column
+/// `turn`.
 fn as_sent(placed: Sides, axes: &str) -> Option<Sides> {
     let sides = axes.chars().map(|axis| placed.get("xyz".find(axis)?).copied());
     Sides::new(&sides.collect::<Option<Vec<u64>>>()?)

@@ -103,7 +103,7 @@ impl SessionRow {
         let view = summary.settings.view();
         let Rules { rotate, gap, max_weight, max_bins, support, guillotine, .. } =
             packing.map(|packing| packing.model.rules).unwrap_or_default();
-        let labels = packing.and_then(|packing| packing.stock.as_ref());
+        let stock_labels = packing.and_then(|packing| packing.stock.as_ref());
         let lengths = packing.map_or(Grid::WHOLE, |packing| packing.lengths);
         let [wrap_x, wrap_y, wrap_z] =
             [0, 1, 2].map(|axis| mesh.is_some_and(|mesh| mesh.topology.is_ring(axis)));
@@ -136,9 +136,9 @@ impl SessionRow {
             wrap_z,
             guillotine,
             stock: packing
-                .zip(labels)
-                .map(|(packing, labels)| stock::to_json(packing.model.stock(), labels)),
-            cost_exponent: labels.map(|labels| labels.costs.exponent),
+                .zip(stock_labels)
+                .map(|(packing, stock_labels)| stock::to_json(packing.model.stock(), stock_labels)),
+            cost_exponent: stock_labels.map(|stock_labels| stock_labels.costs.exponent),
         }
     }
 
@@ -191,10 +191,10 @@ impl SessionRow {
             }
             _ => return None,
         };
-        let (mut model, labels) = match &self.stock {
+        let (mut model, stock_labels) = match &self.stock {
             Some(json) => {
-                let (stock, labels) = stock::from_json(json, self.cost_exponent?)?;
-                (PackerSettings::with_stock(&stock).ok()?, Some(labels))
+                let (stock, stock_labels) = stock::from_json(json, self.cost_exponent?)?;
+                (PackerSettings::with_stock(&stock).ok()?, Some(stock_labels))
             }
             None => (PackerSettings::new(container), None),
         };
@@ -214,7 +214,7 @@ impl SessionRow {
             model,
             lengths: Grid { exponent: self.step_exponent, rounding },
             weights: Grid { exponent: self.weight_exponent, rounding: Rounding::Down },
-            stock: labels,
+            stock: stock_labels,
         })
     }
 }

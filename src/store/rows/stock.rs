@@ -16,23 +16,23 @@ struct Entry {
 }
 
 pub fn to_json(stock: &[Stock], labels: &StockLabels) -> Arc<str> {
-    let entry = |(stock, id): (&Stock, &Arc<str>)| Entry {
+    let to_entry = |(stock, id): (&Stock, &Arc<str>)| Entry {
         id: id.clone(),
         size: stock.size().to_vec(),
         count: stock.count(),
         cost: stock.cost(),
     };
-    let entries: Vec<_> = stock.iter().zip(labels.ids.iter()).map(entry).collect();
+    let entries: Vec<_> = stock.iter().zip(labels.ids.iter()).map(to_entry).collect();
     serde_json::json!(entries).to_string().into()
 }
 
 pub fn from_json(json: &str, cost_exponent: i32) -> Option<(Vec<Stock>, StockLabels)> {
     let entries: Vec<Entry> = serde_json::from_str(json).ok()?;
-    let size = |&Entry { ref size, count, cost, .. }| {
+    let to_stock = |&Entry { ref size, count, cost, .. }| {
         let stock = Stock::new(Sides::new(size)?).with_cost(cost);
         Some(count.into_iter().fold(stock, Stock::with_count))
     };
-    let stock = entries.iter().map(size).collect::<Option<_>>()?;
+    let stock = entries.iter().map(to_stock).collect::<Option<_>>()?;
     let ids = entries.into_iter().map(|entry| entry.id).collect();
     Some((
         stock,

@@ -1,4 +1,5 @@
-//! Checks a schedule: no processor is booked twice or during an outage, and every promise is kept.
+//! Checks a schedule: no processor is booked twice or during an outage, and every job starts no
+//! later than its promised start.
 
 mod promises;
 mod room;

@@ -1,5 +1,5 @@
-//! Checks that every promise is kept, unless an outage or a forced job broke it and an event
-//! announced that.
+//! Checks that every job keeps its promised start and its duration, unless an outage or a forced
+//! job took them away and an event announced that.
 
 use std::collections::{HashMap, HashSet};
 
@@ -17,7 +17,7 @@ use crate::verify::{ONE_READ, Result, fault, require};
 /// What the events say of broken promises and of outages.
 #[derive(Default)]
 pub struct Announcements {
-    broken: HashSet<JobIndex>,
+    jobs_with_broken_promises: HashSet<JobIndex>,
     outages_added: HashMap<OutageIndex, Millis>,
 }
 
@@ -66,7 +66,7 @@ impl Announcements {
                             "event {number} breaks a promise, though nothing was forced or drained"
                         )
                     })?;
-                    announcements.broken.extend(job);
+                    announcements.jobs_with_broken_promises.extend(job);
                 }
             }
         }
@@ -90,7 +90,7 @@ pub fn check(named: &NamedJob, announced: &Announcements) -> Result<()> {
         || job.state == JobState::Held
         || job.state == JobState::Running && job.end < start + job.duration
         || job.outcome == Some(Outcome::Outage);
-    require(!has_lost_its_promise || announced.broken.contains(index), || {
+    require(!has_lost_its_promise || announced.jobs_with_broken_promises.contains(index), || {
         format!("job {index} has lost what it was promised, and no event says so")
     })
 }

@@ -13,8 +13,8 @@ pub fn check_no_overlap(jobs: &[&Job], mesh: &Topology) -> Result<()> {
         for area in job.areas.iter() {
             require(is_within(mesh, area), || format!("job {} is not within the mesh", job.index))?;
             for processor in processors(mesh, area) {
-                let before = last_holders[processor].replace(job);
-                if let Some(other) = before.filter(|other| other.end > job.start) {
+                let previous_holder = last_holders[processor].replace(job);
+                if let Some(other) = previous_holder.filter(|other| other.end > job.start) {
                     let (later, earlier) = (job.index.max(other.index), job.index.min(other.index));
                     return Err(fault(format!("job {later} overlaps job {earlier}")));
                 }
@@ -30,9 +30,9 @@ pub fn check_outages(
     announced: &Announcements,
     mesh: &Topology,
 ) -> Result<()> {
-    let longest = jobs.iter().map(|job| job.end - job.start).max().unwrap_or(0);
+    let longest_duration = jobs.iter().map(|job| job.end - job.start).max().unwrap_or(0);
     for outage in outages.iter().filter(|outage| outage.end != Some(outage.start)) {
-        let first = jobs.partition_point(|job| job.start + longest <= outage.start);
+        let first = jobs.partition_point(|job| job.start + longest_duration <= outage.start);
         let starting_before_end =
             jobs[first..].iter().take_while(|job| outage.end.is_none_or(|end| job.start < end));
         for job in starting_before_end.filter(|job| job.end > outage.start) {

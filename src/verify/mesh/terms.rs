@@ -75,11 +75,11 @@ struct Holdings<'a> {
     processors: u64,
 }
 
-/// Checks `max_processors_per_owner`. Each job is booked under the limit at the time of its submit,
-/// so an owner may hold as much as the highest limit among its running jobs. The jobs must be
-/// sorted by start.
+/// Checks `max_processors_per_owner`. Each job is booked under the limit that applied when it was
+/// submitted, so an owner may hold as much as the highest limit among its running jobs. The jobs
+/// must be sorted by start.
 pub fn check_owners(jobs: &[&Job]) -> Result<()> {
-    let limit =
+    let limit_entry =
         |job: &Job| (job.terms.max_processors_per_owner.map_or(u64::MAX, u64::from), job.index);
     let mut owners: HashMap<&Owner, Holdings> = HashMap::new();
     for starting in jobs.chunk_by(|a, b| a.start == b.start) {
@@ -89,11 +89,11 @@ pub fn check_owners(jobs: &[&Job]) -> Result<()> {
                 held.by_end.first_entry().filter(|next| next.key().0 <= job.start)
             {
                 let ended = ended.remove();
-                held.limits.remove(&limit(ended));
+                held.limits.remove(&limit_entry(ended));
                 held.processors -= ended.areas.processors();
             }
             held.by_end.insert((job.end, job.index), job);
-            held.limits.insert(limit(job));
+            held.limits.insert(limit_entry(job));
             held.processors += job.areas.processors();
         }
         for job in starting {

@@ -31,16 +31,16 @@ impl ColumnChoice {
     }
 
     fn parse(text: &str) -> Result<Self, String> {
-        let role = |name| {
+        let parse_role = |name| {
             Heading::new(name).role.ok_or(
                 "use x, y, z, size, id, qty, weight, rotate, can-rotate, grain, material, thickness, \
                  enabled, fragile, stackable, max-load or cost, or - to skip a column",
             )
         };
         match text.split_once('=') {
-            Some((name, column)) => Ok(Self::Named(role(name)?, column.to_owned())),
+            Some((name, column)) => Ok(Self::Named(parse_role(name)?, column.to_owned())),
             None if matches!(text.trim(), "" | "-" | "_") => Ok(Self::Next(None)),
-            None => Ok(Self::Next(Some(role(text)?))),
+            None => Ok(Self::Next(Some(parse_role(text)?))),
         }
     }
 }
@@ -58,7 +58,7 @@ impl fmt::Display for ColumnChoice {
 /// from 1.
 pub fn find_by_name_or_number(names: &[String], wanted: &str) -> Option<usize> {
     let wanted = wanted.trim().to_lowercase();
-    let numbered =
+    let find_by_number =
         || wanted.parse::<usize>().ok()?.checked_sub(1).filter(|&position| position < names.len());
-    names.iter().position(|name| name.trim().to_lowercase() == wanted).or_else(numbered)
+    names.iter().position(|name| name.trim().to_lowercase() == wanted).or_else(find_by_number)
 }

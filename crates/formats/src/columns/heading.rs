@@ -51,7 +51,8 @@ pub struct Heading {
     pub role: Option<Role>,
     pub stage: SizeStage,
     pub unit: Option<Unit>,
-    /// Whether the role is final, because the options chose it or another column replaces this one.
+    /// Whether the role is final, because the options set or removed it, or another column replaces
+    /// this one.
     pub is_chosen: bool,
 }
 
@@ -89,7 +90,7 @@ impl Heading {
     /// The headings of a row of names.
     pub fn from_names(names: &[String]) -> Vec<Self> {
         let mut seen = std::collections::HashSet::new();
-        let mut heading = |(position, name): (usize, &String)| {
+        let mut to_heading = |(position, name): (usize, &String)| {
             if name.is_empty() {
                 return Self::unnamed(position, None);
             }
@@ -102,7 +103,7 @@ impl Heading {
             }
             heading
         };
-        names.iter().enumerate().map(&mut heading).collect()
+        names.iter().enumerate().map(&mut to_heading).collect()
     }
 
     pub fn column(&self, position: usize) -> Column {
@@ -121,8 +122,7 @@ impl Heading {
 
 fn role_and_stage(words: &[String]) -> Option<(Role, SizeStage)> {
     let joined_without = |dropped: &[Words]| -> String {
-        let kept =
-            words.iter().filter(|word| !dropped.iter().any(|dropped| dropped.contains(word)));
+        let kept = words.iter().filter(|word| !dropped.iter().any(|set| set.contains(word)));
         kept.map(String::as_str).collect()
     };
     let role_after_subject = match words {

@@ -13,9 +13,9 @@ pub enum Role {
     Depth,
     Height,
     Z,
-    /// The last side where one is missing, and otherwise part of the material.
+    /// Gives the last side if the other columns give too few. Otherwise it is part of the material.
     Thickness,
-    /// The last side where one is missing.
+    /// Gives the last side if the other columns give too few.
     Duration,
     /// `size_x`, `size_y` or `size_z`, as in our own output.
     Along(u8),
@@ -63,7 +63,8 @@ impl Role {
         self <= Self::Size
     }
 
-    /// The role that stands for all the roles that compete for the same part of an item.
+    /// Groups the roles that compete for the same part of an item, and returns one role that stands
+    /// for the group. For example, `Name` and `Label` both give `Id`.
     pub fn kind(self) -> Self {
         match self {
             Self::Id | Self::Name | Self::Label | Self::Reference => Self::Id,

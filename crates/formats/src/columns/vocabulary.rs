@@ -1,6 +1,6 @@
 //! The words that people use in column names and in cells.
 //!
-//! All are in lower case and without accents. A name of several words is written as one.
+//! All are in lower case and without accents. A name of several words is written without spaces.
 
 use std::collections::HashMap;
 use std::sync::LazyLock;
@@ -187,11 +187,12 @@ pub fn normalize(cell: &str) -> String {
     split_words(cell).concat()
 }
 
-/// A text's characters without the differences of letter case, accents, width and a final period.
+/// Returns a text's characters in a form that ignores letter case, accents, full-width letters and
+/// a final period.
 pub fn fold_for_comparison(text: &str) -> impl Iterator<Item = char> {
-    let narrow = |c| if matches!(c, '！'..='～') { char::from(c as u8 + 0x20) } else { c };
+    let to_half_width = |c| if matches!(c, '！'..='～') { char::from(c as u8 + 0x20) } else { c };
     let letters = text.trim_end_matches('.').chars().filter(|&c| !is_accent(c));
-    letters.map(narrow).flat_map(char::to_lowercase).map(without_accent)
+    letters.map(to_half_width).flat_map(char::to_lowercase).map(without_accent)
 }
 
 fn is_accent(c: char) -> bool {

@@ -89,8 +89,8 @@ pub fn read(
         }
     }
     let size = atlas.meta.and_then(|meta| meta.size).or_else(|| atlas.textures.first()?.size);
-    let side = |side: &RawValue| side.get().trim_matches('"').parse::<Decimal>().ok();
-    let container = size.and_then(|size| Some(vec![side(size.w)?, side(size.h)?]));
+    let parse_side = |side: &RawValue| side.get().trim_matches('"').parse::<Decimal>().ok();
+    let container = size.and_then(|size| Some(vec![parse_side(size.w)?, parse_side(size.h)?]));
     let format = FileFormat { name: "a texture atlas", container, ..FileFormat::default() };
     Ok(Some(FixedFormatFile { format, axes: 2, fields: &FIELDS, rows }))
 }

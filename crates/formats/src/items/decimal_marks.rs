@@ -17,7 +17,7 @@ pub struct DecimalMarks {
     /// Whether such a number also had a thousands separator, as in `1,234.5`.
     separates_thousands: bool,
     /// The line and the text of the first number whose point was assumed to be a decimal point.
-    assumed: Option<(u64, String)>,
+    first_assumed: Option<(u64, String)>,
 }
 
 impl DecimalMarks {
@@ -28,19 +28,19 @@ impl DecimalMarks {
             point_line: None,
             comma_line: None,
             separates_thousands: false,
-            assumed: None,
+            first_assumed: None,
         }
     }
 
     pub fn observe(&mut self, line: u64, cell: &str) {
-        let (first_line, thousands) =
+        let (first_line, thousands_mark) =
             match WrittenNumber::new(cell).and_then(|number| number.proven_mark()) {
                 Some(DecimalMark::Point) => (&mut self.point_line, ','),
                 Some(DecimalMark::Comma) => (&mut self.comma_line, '.'),
                 None => return,
             };
         first_line.get_or_insert(line);
-        self.separates_thousands |= cell.contains(thousands);
+        self.separates_thousands |= cell.contains(thousands_mark);
     }
 
     /// Whether more of the file should be observed before this cell is read.
@@ -67,10 +67,10 @@ impl DecimalMarks {
         if let Some(mark) = self.chosen {
             return Ok(number.with_mark(mark));
         }
-        if let (Some((assumed_line, assumed)), Some(comma_line), None) =
-            (&self.assumed, self.comma_line, self.point_line)
+        if let (Some((assumed_line, assumed_text)), Some(comma_line), None) =
+            (&self.first_assumed, self.comma_line, self.point_line)
         {
-            let doubt = Doubt::MixedDecimalMarks { text: assumed.clone(), comma_line };
+            let doubt = Doubt::MixedDecimalMarks { text: assumed_text.clone(), comma_line };
             return Err(ReadError::fatal_at(*assumed_line, doubt));
         }
         match (number.unambiguous(), self.point_line, self.comma_line) {
@@ -82,7 +82,7 @@ impl DecimalMarks {
                 Ok(number.with_comma)
             }
             _ if self.is_assumed_decimal(cell) => {
-                self.assumed.get_or_insert_with(|| (line, cell.to_owned()));
+                self.first_assumed.get_or_insert_with(|| (line, cell.to_owned()));
                 Ok(number.with_point)
             }
             _ => {

@@ -43,12 +43,12 @@ impl DetectedFile {
         let mut text = TextReader::new(bytes, input_kind, encoding)?;
         let is_json = options.separator.is_none() && json::is_json(text.fill()?);
         // An option that says how to read the columns implies that the file is a plain list.
-        let is_list = options.format == Some(ListFormat::List)
+        let is_plain_list = options.format == Some(ListFormat::List)
             || options.purpose == Purpose::Stock
             || (options.format.is_none()
                 && (options.separator.is_some() || !options.columns.is_empty()));
         let fixed = match is_json {
-            _ if is_list => None,
+            _ if is_plain_list => None,
             true => atlas::read(&mut text, options)?,
             false => benchmark::read(&mut text, options, bin_sizes)?,
         };

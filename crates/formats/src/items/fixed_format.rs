@@ -12,7 +12,7 @@ pub type Rows = Vec<(u64, Vec<String>)>;
 /// For each cell of a row: how messages name it, and its role.
 pub type Fields = &'static [(&'static str, Role)];
 
-/// Such a file is read whole.
+/// A benchmark file or a texture atlas, which is read whole.
 pub struct FixedFormatFile {
     pub format: FileFormat,
     pub axes: usize,
@@ -27,8 +27,8 @@ impl FixedFormatFile {
             return Err(ReadError::fatal(Doubt::WrongAxes { format, axes }));
         }
         let layout = Rc::new(Layout::of_fields(fields, options).map_err(ReadError::fatal)?);
-        let record = move |(line, cells)| Ok(Record { line, cells, layout: layout.clone() });
-        let records = Records::InMemory(Box::new(rows.into_iter().map(record)));
+        let to_record = move |(line, cells)| Ok(Record { line, cells, layout: layout.clone() });
+        let records = Records::InMemory(Box::new(rows.into_iter().map(to_record)));
         Ok(Source { records, note: Some(Note::Format(format)) })
     }
 }

@@ -15,16 +15,18 @@ pub fn unclear_header(
 ) -> Doubt {
     let mut headings = Heading::from_names(names);
     keep_one_size_stage(&mut headings, options.axes);
-    let by_name =
+    let choice_by_name =
         |&(role, column): &(Role, usize)| ColumnChoice::Named(role, headings[column].key.clone());
     let is_spare_side = |&(role, column): &(Role, usize)| {
         role.kind() != Role::Size && headings[column].role.map(Role::kind) == Some(Role::Size)
     };
     let mut guesses = Vec::new();
     if let Some(roles) = likeliest_roles(&headings, rows, options) {
-        guesses.push(roles.iter().map(by_name).collect());
+        guesses.push(roles.iter().map(choice_by_name).collect());
         if roles.iter().any(is_spare_side) && options.keeps_materials_apart() {
-            guesses.push(roles.iter().filter(|entry| !is_spare_side(entry)).map(by_name).collect());
+            guesses.push(
+                roles.iter().filter(|entry| !is_spare_side(entry)).map(choice_by_name).collect(),
+            );
         }
     }
     let columns = headings.iter().enumerate().map(|(position, heading)| heading.column(position));
@@ -38,7 +40,7 @@ pub fn columns_without_header(
 ) -> Option<Vec<ColumnChoice>> {
     let width = rows.iter().map(Vec::len).max()?;
     let headings: Vec<_> = (0..width).map(|position| Heading::unnamed(position, None)).collect();
-    Some(by_position(likeliest_roles(&headings, rows, options)?, width))
+    Some(choices_by_position(likeliest_roles(&headings, rows, options)?, width))
 }
 
 /// Extends the layout to rows of `width` cells. The `extra` column is the quantity, unless the
@@ -51,10 +53,10 @@ pub fn columns_of_wider_rows(
 ) -> Vec<ColumnChoice> {
     let mut roles = layout.used(axes);
     roles.extend(layout.quantity.is_none().then_some((Role::Quantity, extra)));
-    by_position(roles, width)
+    choices_by_position(roles, width)
 }
 
-fn by_position(roles: Vec<(Role, usize)>, width: usize) -> Vec<ColumnChoice> {
+fn choices_by_position(roles: Vec<(Role, usize)>, width: usize) -> Vec<ColumnChoice> {
     let mut choices = vec![ColumnChoice::Next(None); width];
     for (role, column) in roles {
         choices.resize(choices.len().max(column + 1), ColumnChoice::Next(None));
@@ -70,7 +72,7 @@ struct NumericColumn {
 }
 
 impl NumericColumn {
-    /// Returns `None` if the column is mostly text, or only numbers the rows.
+    /// Returns `None` if the column is mostly text, or holds only the row numbers.
     fn new(position: usize, rows: &[Vec<String>]) -> Option<Self> {
         let cells = rows.iter().filter_map(|row| row.get(position)).filter(|cell| !cell.is_empty());
         let numbers = cells.clone().filter_map(|cell| WrittenNumber::new(cell)?.any_value());
@@ -95,7 +97,7 @@ fn likeliest_roles(
     options: &ReadOptions,
 ) -> Option<Vec<(Role, usize)>> {
     let role_of = |column: &NumericColumn| headings[column.position].role;
-    let find_kind =
+    let column_of_kind =
         |kind| headings.iter().position(|heading| heading.role.map(Role::kind) == Some(kind));
     let is_candidate = |column: &NumericColumn| match role_of(column) {
         Some(role) => role.kind() == Role::Size,
@@ -114,14 +116,15 @@ fn likeliest_roles(
         spare_sides.push(sides.remove(smallest).position);
     }
     // The missing sides are the neighbouring unknown columns with the largest numbers.
-    let missing = options.axes - sides.len();
-    if missing > 0 {
-        let sum = |start: usize| {
-            unknown[start..start + missing].iter().map(|column| column.mean).sum::<f64>()
+    let missing_sides = options.axes - sides.len();
+    if missing_sides > 0 {
+        let sum_of_means_from = |start: usize| {
+            unknown[start..start + missing_sides].iter().map(|column| column.mean).sum::<f64>()
         };
-        let starts = (0..=unknown.len().checked_sub(missing)?).rev();
-        let start = starts.max_by(|&a, &b| sum(a).total_cmp(&sum(b)))?;
-        sides.extend(unknown.drain(start..start + missing));
+        let starts = (0..=unknown.len().checked_sub(missing_sides)?).rev();
+        let start =
+            starts.max_by(|&a, &b| sum_of_means_from(a).total_cmp(&sum_of_means_from(b)))?;
+        sides.extend(unknown.drain(start..start + missing_sides));
         sides.sort_by_key(|column| column.position);
     }
 
@@ -132,14 +135,17 @@ fn likeliest_roles(
         headings[position].role.is_none()
             && rows.first().and_then(|row| row.get(position)).is_some_and(is_text)
     };
-    let id = (0..headings.len()).find(is_unknown_text).filter(|_| find_kind(Role::Id).is_none());
+    let id =
+        (0..headings.len()).find(is_unknown_text).filter(|_| column_of_kind(Role::Id).is_none());
     let counts = unknown.iter().filter(|column| column.has_only_integers);
     let smallest = counts.min_by(|a, b| a.mean.total_cmp(&b.mean)).map(|column| column.position);
     roles.extend(id.map(|column| (Role::Id, column)));
-    roles.extend(find_kind(Role::Quantity).or(smallest).map(|column| (Role::Quantity, column)));
-    roles.extend(find_kind(Role::Weight).map(|column| (Role::Weight, column)));
-    // The spare side of a flat part is its thickness, and the spare sides of a bar are its section.
-    let mut thickness = find_kind(Role::Thickness).is_none().then_some(Role::Thickness);
+    roles
+        .extend(column_of_kind(Role::Quantity).or(smallest).map(|column| (Role::Quantity, column)));
+    roles.extend(column_of_kind(Role::Weight).map(|column| (Role::Weight, column)));
+    // A spare side is one more than the packing has axes. For a flat part it is the thickness, and
+    // for a bar the spare sides are the cross-section.
+    let mut thickness = column_of_kind(Role::Thickness).is_none().then_some(Role::Thickness);
     let spare_sides = spare_sides.into_iter().filter(|_| options.axes < 3);
     roles.extend(spare_sides.map(|column| (thickness.take().unwrap_or(Role::Material), column)));
     Some(roles)

@@ -1,7 +1,7 @@
 //! The items of a JSON or JSON Lines file, one at a time.
 //!
-//! This only finds where each item begins and ends, so that a file of any size streams and a bad
-//! item has a line. `serde_json` reads the item.
+//! This module only finds where each item begins and ends, so that a file of any size can be
+//! streamed and a bad item can be reported with its line number. `serde_json` parses the item.
 
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
@@ -143,9 +143,9 @@ impl JsonItems {
                 }
                 _ => {}
             }
-            let (before, depth) = (self.enclosure, value.len());
+            let (enclosure_before, depth) = (self.enclosure, value.len());
             self.scan_value(text, &mut value, depth)?;
-            if self.enclosure == before {
+            if self.enclosure == enclosure_before {
                 return Ok(Some((line, value)));
             }
         }
@@ -160,16 +160,19 @@ impl JsonItems {
     ) -> Result<(), ReadError> {
         let (line, mut in_string, mut escaped) = (text.line(), false, false);
         while let Some(c) = text.peek()? {
-            let at_top = self.enclosure == Enclosure::TopLevel;
+            let at_top_level = self.enclosure == Enclosure::TopLevel;
             // In JSON Lines, a line that was cut short must not swallow the next line.
-            let starts_next_item = at_top && value.ends_with('\n') && value.starts_with(c);
-            let ends_word =
-                depth == 0 && !in_string && !value.is_empty() && !at_top && matches!(c, ',' | ']');
-            if starts_next_item || ends_word || (c == '\n' && (in_string || depth == 0)) {
+            let starts_next_item = at_top_level && value.ends_with('\n') && value.starts_with(c);
+            let ends_scalar = depth == 0
+                && !in_string
+                && !value.is_empty()
+                && !at_top_level
+                && matches!(c, ',' | ']');
+            if starts_next_item || ends_scalar || (c == '\n' && (in_string || depth == 0)) {
                 break;
             }
             text.next_char()?;
-            if c == '[' && at_top && depth == 1 && !in_string && ends_with_items_key(value) {
+            if c == '[' && at_top_level && depth == 1 && !in_string && ends_with_items_key(value) {
                 self.enclosure = Enclosure::ListInObject;
                 break;
             }

@@ -112,7 +112,8 @@ pub struct Materials {
 }
 
 impl Materials {
-    /// Returns the position of the row's material in `list`, where a new material is added.
+    /// Returns the position of the row's material in `list`, and first adds the material if it is
+    /// new.
     pub fn find_or_add(
         &mut self,
         record: &Record,

@@ -68,9 +68,10 @@ pub struct ItemReader {
     suspects: SuspectChecker,
     /// The rows that were read ahead at the start.
     first_rows: VecDeque<Result<Record, ReadError>>,
-    /// Whether the read-ahead reached its limit, in a file with a column for the material.
+    /// Whether the file has a column for the material, and reading ahead stopped at its limit.
     may_have_more_materials: bool,
-    /// The rows that were searched for a decimal mark. They come before `first_rows`.
+    /// The rows that were read ahead in search of a decimal mark. They are returned before what
+    /// remains of `first_rows`.
     lookahead: VecDeque<Result<Record, ReadError>>,
     first_layout: Option<Rc<Layout>>,
     left_out: BTreeMap<LeftOutReason, u64>,
@@ -79,7 +80,7 @@ pub struct ItemReader {
 impl ItemReader {
     pub fn open(file: DetectedFile, options: ReadOptions) -> Result<Self, ReadError> {
         let source = file.into_source(&options)?;
-        let mut items = Self {
+        let mut reader = Self {
             parser: RowParser::new(&options, source.assumes_decimal_point()),
             options,
             source,
@@ -91,8 +92,8 @@ impl ItemReader {
             first_layout: None,
             left_out: BTreeMap::new(),
         };
-        items.buffer_first_rows();
-        items.check_first_rows().map(|()| items)
+        reader.buffer_first_rows();
+        reader.check_first_rows().map(|()| reader)
     }
 
     /// Reads ahead as many rows as have arrived. If the first rows may decide the output's columns

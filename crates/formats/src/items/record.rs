@@ -23,9 +23,9 @@ impl Record {
 
     /// The text of each side, with its column.
     pub fn sides(&self, axes: usize) -> impl Iterator<Item = (usize, &str)> {
-        let parts = if self.layout.sides.len() == axes { 1 } else { usize::MAX };
+        let max_sides_per_cell = if self.layout.sides.len() == axes { 1 } else { usize::MAX };
         self.layout.sides.iter().flat_map(move |&column| {
-            let cell = self.cell(column).splitn(parts, TIMES);
+            let cell = self.cell(column).splitn(max_sides_per_cell, TIMES);
             cell.map(move |side| (column, side.trim()))
         })
     }
@@ -35,7 +35,7 @@ impl Record {
         self.sides(axes).any(|(_, side)| is_number(side))
     }
 
-    /// The cells of numbers that contain a point or a comma.
+    /// The numeric cells that contain a point or a comma.
     pub fn numbers_with_marks(&self, axes: usize) -> impl Iterator<Item = &str> {
         let others = [self.layout.weight, self.layout.quantity, self.layout.cost]
             .into_iter()
@@ -55,7 +55,7 @@ impl Record {
         )
     }
 
-    /// The error for a bad cell in a column that an item can do without.
+    /// The error for a bad cell in an optional column, which the user may choose to ignore.
     pub fn bad_rule_error(&self, column: usize, expected: &'static str) -> ReadError {
         ReadError::row(
             self.line,

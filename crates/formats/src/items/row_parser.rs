@@ -57,8 +57,8 @@ impl RowParser {
         }
     }
 
-    /// Returns the fatal error that this row's rule columns would cause later, so that it comes
-    /// before anything is placed.
+    /// Returns now any fatal error that this row's rule columns would cause later, so that the
+    /// error is reported before anything is placed.
     pub fn check_rules(&mut self, record: &Record, options: &ReadOptions) -> Result<(), ReadError> {
         let mut checked = self.rules.apply_rotation(
             record,
@@ -66,7 +66,7 @@ impl RowParser {
             options,
         );
         if options.load_limits != LoadLimits::Enforced {
-            checked = checked.and(self.max_load(record, options).map(drop));
+            checked = checked.and(self.parse_max_load(record, options).map(drop));
         }
         checked.or_else(
             |error| if matches!(error, ReadError::Row { .. }) { Ok(()) } else { Err(error) },
@@ -84,15 +84,15 @@ impl RowParser {
             return Err(record.bad_cell_error(layout.sides[0], &format!("give {axes} sides")));
         }
         for (column, cell) in record.sides(axes) {
-            let side = self.number(record, column, cell)?;
+            let side = self.parse_number(record, column, cell)?;
             item.size.push(self.lengths.convert(side, record, column)?);
         }
         item.weight =
-            layout.weight.map(|column| self.weight(record, column)).transpose()?.flatten();
+            layout.weight.map(|column| self.parse_weight(record, column)).transpose()?.flatten();
         self.rules.apply_rotation(record, &mut item, options)?;
-        item.max_load = self.max_load(record, options)?;
-        // The packer needs weights beside limits on loads. If every limit is 0, any weights give
-        // the same packing, so missing weights become 0.
+        item.max_load = self.parse_max_load(record, options)?;
+        // The packer needs weights whenever items limit their loads. If every limit is 0, any
+        // weights give the same packing, so missing weights become 0.
         self.has_weights |= layout.weight.is_some();
         self.has_load_limits |= item.max_load.is_some();
         if self.has_load_limits
@@ -102,26 +102,30 @@ impl RowParser {
         {
             item.weight = Some(Decimal::default());
         }
-        let quantity = self.quantity(record, options)?;
+        let quantity = self.parse_quantity(record, options)?;
         Ok(Row {
             line: record.line,
             item,
             quantity: quantity.unwrap_or(1),
             has_quantity: quantity.is_some(),
-            cost: self.cost(record)?,
+            cost: self.parse_cost(record)?,
             material: 0,
         })
     }
 
-    fn weight(&mut self, record: &Record, column: usize) -> Result<Option<Decimal>, ReadError> {
+    fn parse_weight(
+        &mut self,
+        record: &Record,
+        column: usize,
+    ) -> Result<Option<Decimal>, ReadError> {
         let Some((_, cell)) = record.nonempty_cell(Some(column)) else { return Ok(None) };
-        let weight = self.number(record, column, cell)?;
+        let weight = self.parse_number(record, column, cell)?;
         self.weights.convert(weight, record, column).map(Some)
     }
 
     /// Returns the most weight that may rest on the box. It is 0 for a box that is fragile or not
     /// stackable, whatever its column of loads says.
-    fn max_load(
+    fn parse_max_load(
         &mut self,
         record: &Record,
         options: &ReadOptions,
@@ -134,7 +138,7 @@ impl RowParser {
                     (answer == Some(role == Role::Fragile)).then(Decimal::default)
                 }
                 Role::MaxLoad if !means_no_limit(record.cell(column)) => {
-                    self.weight(record, column)?
+                    self.parse_weight(record, column)?
                 }
                 _ => None,
             };
@@ -149,7 +153,7 @@ impl RowParser {
         Ok(max_load)
     }
 
-    fn quantity(
+    fn parse_quantity(
         &mut self,
         record: &Record,
         options: &ReadOptions,
@@ -162,25 +166,26 @@ impl RowParser {
         }
         let is_letter_or_times = |c: char| c.is_alphabetic() || matches!(c, ' ' | '×');
         let digits = cell.trim_end_matches('.').trim_matches(is_letter_or_times);
-        let has_word = digits.len() < cell.len()
+        let has_word_for_pieces = digits.len() < cell.len()
             && PIECES.contains(&normalize(&cell.replace('×', "x").replacen(digits, "", 1)));
-        let count = self.number(record, column, if has_word { digits } else { cell })?.0;
+        let count =
+            self.parse_number(record, column, if has_word_for_pieces { digits } else { cell })?.0;
         count.whole().filter(|&count| count <= MAX_QUANTITY).map(Some).ok_or_else(|| {
             record.bad_cell_error(column, &format!("give a whole number from 0 to {MAX_QUANTITY}"))
         })
     }
 
     /// A price may have a currency before or after it.
-    fn cost(&mut self, record: &Record) -> Result<Option<Decimal>, ReadError> {
+    fn parse_cost(&mut self, record: &Record) -> Result<Option<Decimal>, ReadError> {
         let Some((column, cell)) = record.nonempty_cell(record.layout.cost) else {
             return Ok(None);
         };
         let digits = cell
             .trim_matches(|c: char| c.is_alphabetic() || c.is_whitespace() || "$€£¥₹".contains(c));
-        Ok(Some(self.number(record, column, digits)?.0))
+        Ok(Some(self.parse_number(record, column, digits)?.0))
     }
 
-    fn number(
+    fn parse_number(
         &mut self,
         record: &Record,
         column: usize,

@@ -11,12 +11,14 @@ const ALONG: Words = Words("along with lengthwise lengthways long parallel langs
 const ACROSS: Words = Words("across cross crosswise widthwise short quer travers");
 const HORIZONTAL: Words = Words("horizontal horiz h horizontale waagerecht");
 const VERTICAL: Words = Words("vertical vert v verticale vertikal senkrecht");
-/// MaxCut's third choice, which leaves rotation to the material.
+/// The words for a third answer besides yes and no, which the program MaxCut offers: the material
+/// decides whether the part may rotate.
 const AS_MATERIAL: Words = Words("2 sameasmaterial sameassheet default auto");
 
 #[derive(Default)]
 pub struct RuleColumns {
-    /// The roles of the columns in which an empty cell means no.
+    /// The roles of the columns that have ticks, such as `x`. In those columns an empty cell means
+    /// no.
     ticked_roles: Vec<Role>,
     /// The first grain that was given as horizontal or vertical.
     first_direction: Option<Axis>,
@@ -75,38 +77,39 @@ impl RuleColumns {
                 .ok_or_else(|| record.bad_cell_error(column, "give none, upright or any"));
             item.rotate = Some(rotate?);
         }
-        let mut limits = Vec::new();
+        let mut rotation_limits = Vec::new();
         for &(role, column) in &record.layout.rules {
             let cell = record.cell(column);
             let cell_is =
                 |answer| Ok::<_, ReadError>(self.yes_or_no(record, role, column)? == Some(answer));
             match role {
                 Role::CanRotate if cell.is_empty() => {
-                    limits.extend(cell_is(false)?.then_some(Rotate::None))
+                    rotation_limits.extend(cell_is(false)?.then_some(Rotate::None))
                 }
                 Role::CanRotate if AS_MATERIAL.contains(&normalize(cell)) => {}
                 Role::CanRotate => {
                     let permitted = parse_rotation(cell)
                         .ok_or_else(|| record.bad_rule_error(column, "yes, no or upright"))?;
                     item.rotate.get_or_insert(options.rotate.unwrap_or(Rotate::Any));
-                    limits.push(permitted);
+                    rotation_limits.push(permitted);
                 }
-                Role::Fixed if cell_is(true)? => limits.push(Rotate::None),
-                Role::Upright if cell_is(true)? => limits.push(Rotate::Upright),
-                Role::CanTip if cell_is(false)? => limits.push(Rotate::Upright),
+                Role::Fixed if cell_is(true)? => rotation_limits.push(Rotate::None),
+                Role::Upright if cell_is(true)? => rotation_limits.push(Rotate::Upright),
+                Role::CanTip if cell_is(false)? => rotation_limits.push(Rotate::Upright),
                 Role::Grain => {
                     if let Some(is_across) = self.grain_is_across(record, column, options)? {
-                        limits.push(Rotate::None);
+                        rotation_limits.push(Rotate::None);
                         item.size.rotate_left(usize::from(is_across));
                     }
                 }
                 _ => {}
             }
         }
-        if !limits.is_empty() {
-            limits.push(item.rotate.or(options.rotate).unwrap_or(Rotate::None));
-            item.rotate =
-                limits.into_iter().min_by_key(|&limit| packline_core::packing::Rotate::from(limit));
+        if !rotation_limits.is_empty() {
+            rotation_limits.push(item.rotate.or(options.rotate).unwrap_or(Rotate::None));
+            item.rotate = rotation_limits
+                .into_iter()
+                .min_by_key(|&limit| packline_core::packing::Rotate::from(limit));
         }
         Ok(())
     }

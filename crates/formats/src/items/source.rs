@@ -54,13 +54,13 @@ impl Source {
     }
 
     /// Whether the first rows may show materials or doubts that the header does not. JSON has no
-    /// header, so there the `last` row's layout decides.
-    pub fn needs_first_rows(&self, last: Option<&Layout>, axes: usize) -> bool {
+    /// header, so for JSON the layout of the last row read decides.
+    pub fn needs_first_rows(&self, last_layout: Option<&Layout>, axes: usize) -> bool {
         match self.table() {
             Some(Table { layout, .. }) => {
                 layout.has_materials() || layout.unused(axes).next().is_some()
             }
-            None => last.is_none_or(Layout::has_materials),
+            None => last_layout.is_none_or(Layout::has_materials),
         }
     }
 

@@ -12,7 +12,7 @@ use crate::columns::vocabulary::{ABOUT_SOMETHING_ELSE, HARMLESS, yes_or_no};
 use crate::numbers::WrittenNumber;
 use crate::{ColumnChoice, ColumnsProblem, Doubt, ReadError, ReadOptions, Role};
 
-/// The largest number in a column of unknown meaning that is taken for a possible quantity.
+/// In a column of unknown meaning, a larger number than this is not suspected of being a quantity.
 const MAX_LIKELY_QUANTITY: u64 = 999;
 /// Bounds the memory for comparing the rows of each material.
 const MAX_REMEMBERED_CELLS: usize = 10_000;
@@ -42,7 +42,8 @@ impl SuspectChecker {
                 }
                 // A cell such as `#c08040` is only a colour for a picture.
                 Suspicion::Material
-                    if !text.starts_with('#') && self.differs(record, column, material) =>
+                    if !text.starts_with('#')
+                        && self.differs_from_first_cell(record, column, material) =>
                 {
                     Doubt::MayBeMaterial(cell())
                 }
@@ -62,7 +63,7 @@ impl SuspectChecker {
     }
 
     /// Whether the cell differs from the first one that this material had in this column.
-    fn differs(&mut self, record: &Record, column: usize, material: usize) -> bool {
+    fn differs_from_first_cell(&mut self, record: &Record, column: usize, material: usize) -> bool {
         let key = (record.layout.headings[column].key.clone(), material);
         let cell = record.cell(column).to_lowercase();
         if let Some(first) = self.first_cells.get(&key) {
@@ -93,7 +94,7 @@ fn exceeds_a_side(cell: &str, record: &Record, axes: usize) -> bool {
     length(cell).is_some_and(|thickness| sides.any(|side| thickness > side))
 }
 
-/// `records` must not be empty.
+/// Builds the doubt about the header of `records`, which must not be empty.
 fn unclear_header(problem: ColumnsProblem, records: &[&Record], options: &ReadOptions) -> Doubt {
     let names: Vec<_> =
         records[0].layout.headings.iter().map(|heading| heading.key.clone()).collect();

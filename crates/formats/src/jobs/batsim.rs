@@ -12,7 +12,8 @@ use crate::json_document::{self, LineCounter};
 use crate::{ReadError, TextReader, quoted};
 
 const MAX_BYTES: usize = 256 << 20;
-/// How deep nested sequences of profiles are followed. The limit also ends a circle of them.
+/// How deep nested sequences of profiles are followed. The limit also stops a profile that refers
+/// to itself.
 const MAX_DEPTH: usize = 16;
 
 #[derive(Deserialize)]
@@ -73,7 +74,7 @@ impl Profiles<'_> {
 pub struct BatsimReader {
     entries: std::vec::IntoIter<Result<LogEntry, ReadError>>,
     /// How many jobs run for their whole walltime, because their profile gives no time.
-    estimated: u64,
+    estimated_jobs: u64,
 }
 
 impl BatsimReader {
@@ -81,8 +82,8 @@ impl BatsimReader {
         let json = json_document::read_all(text, MAX_BYTES)?;
         let Workload { jobs, profiles } = json_document::parse(json)?;
         let mut profiles = Profiles { texts: profiles, run_times: HashMap::new() };
-        let (mut lines, mut estimated) = (LineCounter::new(json), 0);
-        let entry = |text: &RawValue| {
+        let (mut lines, mut estimated_jobs) = (LineCounter::new(json), 0);
+        let parse_entry = |text: &RawValue| {
             let line = lines.line_of(text);
             let job: Job = serde_json::from_str(text.get())
                 .map_err(|error| ReadError::row(line, json_document::message(&error)))?;
@@ -97,7 +98,7 @@ impl BatsimReader {
             }
             let delay = profile.and_then(|name| profiles.run_time(&name, 0));
             let walltime = job.walltime.and_then(to_millis).filter(|&walltime| walltime > 0);
-            estimated += u64::from(delay.is_none() && walltime.is_some());
+            estimated_jobs += u64::from(delay.is_none() && walltime.is_some());
             let job_fields = JobFields {
                 line,
                 number: job.id.and_then(|id| text_or_number(id).parse().ok()),
@@ -110,8 +111,8 @@ impl BatsimReader {
             };
             Ok(job_fields.into_entry())
         };
-        let entries: Vec<_> = jobs.into_iter().map(entry).collect();
-        Ok(Self { entries: entries.into_iter(), estimated })
+        let entries: Vec<_> = jobs.into_iter().map(parse_entry).collect();
+        Ok(Self { entries: entries.into_iter(), estimated_jobs })
     }
 
     pub fn next_entry(&mut self) -> Result<Option<LogEntry>, ReadError> {
@@ -119,8 +120,8 @@ impl BatsimReader {
     }
 
     pub fn note(&self) -> Option<String> {
-        (self.estimated > 0).then(|| {
-            format!("Batsim; the walltime is taken as the run time where a profile has no delay, which is so for {} of the jobs", self.estimated)
+        (self.estimated_jobs > 0).then(|| {
+            format!("Batsim; the walltime is taken as the run time where a profile has no delay, which is so for {} of the jobs", self.estimated_jobs)
         })
     }
 }

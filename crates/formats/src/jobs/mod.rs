@@ -112,8 +112,8 @@ enum Format {
     Batsim(BatsimReader),
 }
 
-/// Reads a job log. It returns one entry or one error for each job in the file, and the jobs in the
-/// order of their submit times.
+/// Reads a job log. It returns one entry or one error for each job in the file. Valid jobs come in
+/// the order of their submit times.
 pub struct JobLog {
     text: TextReader,
     format: Format,

@@ -18,12 +18,13 @@ pub struct SwfReader {
 
 impl SwfReader {
     pub fn next_entry(&mut self, text: &mut TextReader) -> Result<Option<LogEntry>, ReadError> {
-        while let Some((line, text)) = text.next_line()? {
-            let text = text.split([';', '#']).next().unwrap_or_default().replace('−', "-");
-            let fields: Vec<_> = text.split_whitespace().take(STATUS_FIELD).collect();
+        while let Some((line, row)) = text.next_line()? {
+            let row = row.split([';', '#']).next().unwrap_or_default().replace('−', "-");
+            let fields: Vec<_> = row.split_whitespace().take(STATUS_FIELD).collect();
             // Until the first job, a line that is mostly words is part of the header.
-            let numbers = || fields.iter().filter(|field| field.parse::<Decimal>().is_ok()).count();
-            self.is_past_header = self.is_past_header || 2 * numbers() > fields.len();
+            let count_numbers =
+                || fields.iter().filter(|field| field.parse::<Decimal>().is_ok()).count();
+            self.is_past_header = self.is_past_header || 2 * count_numbers() > fields.len();
             if self.is_past_header && !fields.is_empty() && fields != ["```"] {
                 return parse(line, &fields).map(Some);
             }

@@ -64,24 +64,24 @@ fn parse_integer(text: &str) -> Option<u64> {
 /// which are more likely mistakes, but accepts `5/4` or `8/4`, as sawn timber is sold.
 fn parse_fraction(text: &str) -> Option<(u64, u64)> {
     let (before, denominator) = text.split_once('/')?;
-    let (units, numerator) = before.trim().rsplit_once(is_part_separator).unwrap_or(("0", before));
-    let units = parse_integer(units.trim_end_matches(is_part_separator))?;
+    let (whole, numerator) = before.trim().rsplit_once(is_part_separator).unwrap_or(("0", before));
+    let whole = parse_integer(whole.trim_end_matches(is_part_separator))?;
     let (numerator, denominator) = (parse_integer(numerator)?, parse_integer(denominator)?);
     let is_common_denominator =
         denominator == 3 || (denominator.is_power_of_two() && denominator <= MAX_DENOMINATOR);
-    let is_quarters = units == 0 && denominator == 4 && numerator <= 16;
+    let is_quarters = whole == 0 && denominator == 4 && numerator <= 16;
     (is_common_denominator && (numerator < denominator || is_quarters))
-        .then(|| (units * denominator + numerator, denominator))
+        .then(|| (whole * denominator + numerator, denominator))
 }
 
 fn parse_decimals(text: &str) -> Option<(u64, u64)> {
-    let (units, decimals) = text.split_once(['.', ',']).unwrap_or((text, "0"));
-    let (units, numerator) = (parse_integer(units)?, parse_integer(decimals)?);
+    let (whole, decimals) = text.split_once(['.', ',']).unwrap_or((text, "0"));
+    let (whole, numerator) = (parse_integer(whole)?, parse_integer(decimals)?);
     let denominator = 10u64.pow(decimals.trim().len() as u32);
-    Some((units * denominator + numerator, denominator))
+    Some((whole * denominator + numerator, denominator))
 }
 
-/// Joins the cells into which spaces have split one length, as in `23 1/2` and `2' 6"`.
+/// Rejoins a length that was split into several cells at its spaces, such as `23 1/2` or `2' 6"`.
 pub fn join_parts(cells: &mut Vec<String>) {
     cells.dedup_by(|next, first| {
         let joined = format!("{first} {next}");
@@ -97,12 +97,12 @@ impl fmt::Display for Inches {
         let Some(parts) = self.0.scaled(MAX_DENOMINATOR, 1).whole() else {
             return write!(f, "{}\"", self.0);
         };
-        let (units, numerator) = (parts / MAX_DENOMINATOR, parts % MAX_DENOMINATOR);
-        let common = 1 << (numerator | MAX_DENOMINATOR).trailing_zeros();
-        match (units, numerator / common, MAX_DENOMINATOR / common) {
-            (units, 0, _) => write!(f, "{units}\""),
+        let (whole, numerator) = (parts / MAX_DENOMINATOR, parts % MAX_DENOMINATOR);
+        let common_divisor = 1 << (numerator | MAX_DENOMINATOR).trailing_zeros();
+        match (whole, numerator / common_divisor, MAX_DENOMINATOR / common_divisor) {
+            (whole, 0, _) => write!(f, "{whole}\""),
             (0, numerator, denominator) => write!(f, "{numerator}/{denominator}\""),
-            (units, numerator, denominator) => write!(f, "{units} {numerator}/{denominator}\""),
+            (whole, numerator, denominator) => write!(f, "{whole} {numerator}/{denominator}\""),
         }
     }
 }

@@ -26,8 +26,8 @@ impl DecimalMark {
     }
 }
 
-/// A cell's value with a decimal point, and with a decimal comma. At least one of the two is a
-/// number.
+/// The two values that a cell may have: one if the decimal mark is a point, and one if it is a
+/// comma. At least one of them is `Some`.
 #[derive(Clone, Copy, Debug)]
 pub struct WrittenNumber {
     pub with_point: Option<Decimal>,
@@ -94,7 +94,7 @@ impl WrittenNumber {
         self.with_point.or(self.with_comma)
     }
 
-    /// The decimal mark, if the cell is a number with only one of the two.
+    /// The decimal mark, if only one of the two marks makes the cell a number.
     pub fn proven_mark(&self) -> Option<DecimalMark> {
         match (self.with_point, self.with_comma) {
             (Some(_), None) => Some(DecimalMark::Point),

@@ -91,7 +91,7 @@ impl BenchmarkFormat {
         // The count of instances is not checked, because people keep one instance and delete the
         // rest.
         let mut after_count = lines.clone();
-        let first = match after_count.count().and_then(|_| parse_instance(&mut after_count)) {
+        let first = match after_count.take_count().and_then(|_| parse_instance(&mut after_count)) {
             Ok(first) => {
                 lines = after_count;
                 first
@@ -113,15 +113,15 @@ impl Instance {
     }
 }
 
-/// Takes `count` lines, and turns the words of each into a row with `cells`.
+/// Takes `count` lines, and turns the words of each into a row with `parse_row`.
 fn take_rows(
     lines: &mut Lines,
     count: u64,
     expected: &'static str,
-    mut cells: impl FnMut(&[&str]) -> Option<Vec<String>>,
+    mut parse_row: impl FnMut(&[&str]) -> Option<Vec<String>>,
 ) -> Result<Rows, Mismatch> {
     (0..count)
-        .map(|_| lines.take(expected, &mut cells).map(|cells| (lines.number, cells)))
+        .map(|_| lines.take(expected, &mut parse_row).map(|cells| (lines.number, cells)))
         .collect()
 }
 
@@ -132,8 +132,8 @@ fn to_cells(numbers: &[Decimal]) -> Vec<String> {
 /// The lines are: the count, the capacity, and each size, alone or with its demand. All numbers are
 /// whole.
 fn parse_bpplib(lines: &mut Lines) -> Result<Instance, Mismatch> {
-    let (count, capacity) = (lines.count()?, lines.count()?);
-    let mut width = None;
+    let (count, capacity) = (lines.take_count()?, lines.take_count()?);
+    let mut numbers_per_line = None;
     let rows = take_rows(
         lines,
         count,
@@ -141,8 +141,8 @@ fn parse_bpplib(lines: &mut Lines) -> Result<Instance, Mismatch> {
         |words| {
             let numbers: Vec<u64> =
                 words.iter().map(|word| word.parse().ok()).collect::<Option<_>>()?;
-            let is_item =
-                numbers.len() <= 2 && *width.get_or_insert(numbers.len()) == numbers.len();
+            let is_item = numbers.len() <= 2
+                && *numbers_per_line.get_or_insert(numbers.len()) == numbers.len();
             (is_item && numbers[0] <= capacity)
                 .then(|| numbers.iter().map(u64::to_string).collect())
         },
@@ -164,11 +164,15 @@ fn parse_binpack(lines: &mut Lines) -> Result<Instance, Mismatch> {
                 count.whole().filter(|&count| best.whole().is_some_and(|best| best <= count))?,
             ))
         })?;
-    let size = |words: &[&str]| Some(to_cells(&numbers::<1>(words)?));
+    let parse_size = |words: &[&str]| Some(to_cells(&numbers::<1>(words)?));
     // The lines so far could be rows of a table. A line with a single number rules that out.
-    lines.clone().take("a size", size)?;
+    lines.clone().take("a size", parse_size)?;
     lines.is_recognised = true;
-    Ok(Instance::new(name.unwrap_or("1"), vec![capacity], take_rows(lines, count, "a size", size)?))
+    Ok(Instance::new(
+        name.unwrap_or("1"),
+        vec![capacity],
+        take_rows(lines, count, "a size", parse_size)?,
+    ))
 }
 
 /// The lines are: the problem's number and perhaps a seed; the container; the count of types; and
@@ -178,7 +182,7 @@ fn parse_thpack(lines: &mut Lines) -> Result<Instance, Mismatch> {
     let name = lines.take("the problem's number", |words| {
         (numbers::<1>(words).is_some() || numbers::<2>(words).is_some()).then_some(words[0])
     })?;
-    let (container, count) = (lines.sides::<3>()?, lines.count()?);
+    let (container, count) = (lines.take_sides::<3>()?, lines.take_count()?);
     let expected = "a type, three sides with 0 or 1 after each, and a count";
     lines.clone().take(expected, parse_box_type)?;
     lines.is_recognised = true;
@@ -193,23 +197,24 @@ fn parse_thpack(lines: &mut Lines) -> Result<Instance, Mismatch> {
 }
 
 /// Returns the row's cells, and whether they allow fewer orientations than the file does. Our boxes
-/// rotate either freely or about the vertical. So if just two sides may be vertical, the last of
-/// them always is.
+/// rotate either freely or only about the vertical axis. So if the file lets just two sides be
+/// vertical, the box always stands with the last of them vertical.
 fn parse_box_type(words: &[&str]) -> Option<(Vec<String>, bool)> {
     let [id, length, on_length, width, on_width, height, on_height, count] = numbers(words)?;
     let mut sides = [length, width, height];
     let flags = [on_length, on_width, on_height].map(Decimal::whole);
-    let vertical: Vec<_> =
+    let vertical_sides: Vec<_> =
         (0..3).filter(|&axis| flags[axis] == Some(1)).map(|axis| sides[axis]).collect();
-    let last = *vertical.last().filter(|_| flags.iter().all(|flag| matches!(flag, Some(0 | 1))))?;
-    let is_free = sides.iter().all(|side| vertical.contains(side));
-    if !is_free {
+    let last =
+        *vertical_sides.last().filter(|_| flags.iter().all(|flag| matches!(flag, Some(0 | 1))))?;
+    let rotates_freely = sides.iter().all(|side| vertical_sides.contains(side));
+    if !rotates_freely {
         let axis = sides.iter().rposition(|&side| side == last)?;
         sides[axis..].rotate_left(1);
     }
     let mut cells = to_cells(&[sides[0], sides[1], sides[2], id, count]);
-    cells.push(if is_free { "any" } else { "upright" }.to_owned());
-    Some((cells, !is_free && vertical.iter().any(|&side| side != last)))
+    cells.push(if rotates_freely { "any" } else { "upright" }.to_owned());
+    Some((cells, !rotates_freely && vertical_sides.iter().any(|&side| side != last)))
 }
 
 /// Parses Berkey and Wang's and Martello and Vigo's classes. Each line's numbers may be followed by
@@ -218,22 +223,21 @@ fn parse_2d_class(lines: &mut Lines) -> Result<Instance, Mismatch> {
     lines
         .take("the problem class", |words| words.ends_with(&["PROBLEM", "CLASS"]).then_some(()))?;
     lines.is_recognised = true;
-    let pair =
+    let parse_swapped_pair =
         |words: &[&str]| numbers::<2>(words.get(..2)?).map(|[first, second]| [second, first]);
     let count = lines.take("the number of items", |words| words[0].parse().ok())?;
-    let [absolute, _] = lines.take("the instance's two numbers", pair)?;
-    let container = lines.take("the bin's height and width", pair)?;
+    let [instance_number, _] = lines.take("the instance's two numbers", parse_swapped_pair)?;
+    let container = lines.take("the bin's height and width", parse_swapped_pair)?;
     let rows = take_rows(lines, count, "an item's height and width", |words| {
-        Some(to_cells(&pair(words)?))
+        Some(to_cells(&parse_swapped_pair(words)?))
     })?;
-    Ok(Instance::new(&absolute.to_string(), container.to_vec(), rows))
+    Ok(Instance::new(&instance_number.to_string(), container.to_vec(), rows))
 }
 
-/// The lines are: the count, the bin, and each item. An item has its width and height, perhaps with
-/// its number before them, and then perhaps with its demand, its most copies and its profit after
-/// them.
+/// The lines are: the count, the bin, and each item. An item's line is `width height`, `number
+/// width height`, or `number width height demand max_copies profit`.
 fn parse_2dpacklib(lines: &mut Lines) -> Result<Instance, Mismatch> {
-    let (count, container) = (lines.count()?, lines.sides::<2>()?);
+    let (count, container) = (lines.take_count()?, lines.take_sides::<2>()?);
     let mut row = 0;
     let rows = take_rows(lines, count, "an item's width and height", |words| {
         row += 1;

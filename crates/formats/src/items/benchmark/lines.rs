@@ -72,14 +72,14 @@ impl<'a> Lines<'a> {
         Ok(value)
     }
 
-    pub fn count(&mut self) -> Result<u64, Mismatch> {
+    pub fn take_count(&mut self) -> Result<u64, Mismatch> {
         self.take("a count", |words| match words {
             [count] => count.parse().ok().filter(|&count| count > 0),
             _ => None,
         })
     }
 
-    pub fn sides<const N: usize>(&mut self) -> Result<Vec<Decimal>, Mismatch> {
+    pub fn take_sides<const N: usize>(&mut self) -> Result<Vec<Decimal>, Mismatch> {
         self.take("the container's size", |words| Some(numbers::<N>(words)?.to_vec()))
     }
 

@@ -43,7 +43,7 @@ pub fn read(
     for format in FORMATS {
         match format.read(text.buffered()) {
             Ok(instances) if format.looks_like_a_list => {
-                return unless_plain_list(format, instances, options, bin_sizes);
+                return accept_unless_plain_list(format, instances, options, bin_sizes);
             }
             Ok(instances) => return choose_instance(format, instances, options).map(Some),
             Err(mismatch) if mismatch.is_recognised => {
@@ -66,22 +66,22 @@ fn may_be_benchmark(text: &mut TextReader, bin_sizes: &[Vec<Decimal>]) -> Result
     }
     // The last buffered line may be incomplete.
     let start = start.rsplit_once('\n').map_or(start, |(whole_lines, _)| whole_lines);
-    let has_the_capacity = || {
+    let capacity_is_a_bin_size = || {
         let mut lines = Lines::new(start);
         lines
-            .count()
-            .and_then(|_| lines.sides::<1>())
+            .take_count()
+            .and_then(|_| lines.take_sides::<1>())
             .is_ok_and(|capacity| bin_sizes.contains(&capacity))
     };
     Ok(FORMATS.iter().any(|format| match format.read(start) {
         Ok(_) => true,
         Err(Mismatch { is_recognised: true, .. }) => true,
-        Err(Mismatch { line: None, .. }) => !must_stream || has_the_capacity(),
+        Err(Mismatch { line: None, .. }) => !must_stream || capacity_is_a_bin_size(),
         Err(_) => false,
     }))
 }
 
-fn unless_plain_list(
+fn accept_unless_plain_list(
     format: &BenchmarkFormat,
     instances: Vec<Instance>,
     options: &ReadOptions,

@@ -11,7 +11,7 @@ pub const AXIS_SIZES: [Role; 3] = [Role::Along(0), Role::Along(1), Role::Along(2
 const SIDE_WORDS: [Role; 4] = [Role::Length, Role::Width, Role::Depth, Role::Height];
 pub const AXIS_LETTERS: [Role; 3] = [Role::X, Role::Y, Role::Z];
 
-/// Each column is given as its position in `headings`.
+/// The columns that give each part of an item. A column is given as its position in `headings`.
 #[derive(Clone, Debug, Default)]
 pub struct Layout {
     pub headings: Vec<Heading>,
@@ -46,30 +46,31 @@ impl Layout {
 
     pub fn new(headings: Vec<Heading>, options: &ReadOptions) -> Result<Self, ColumnsProblem> {
         let with_roles = |roles: &[Role]| with_roles(&headings, roles);
-        let first = |roles: &[Role]| with_roles(roles).first().copied();
+        let first_with_role = |roles: &[Role]| with_roles(roles).first().copied();
         let sides = find_sides(&headings, options)?;
         let is_stock = options.purpose == Purpose::Stock;
-        let cost = first(&[Role::Cost]);
-        let amount =
-            first(&[Role::Amount]).filter(|&column| cost.is_none() || headings[column].is_chosen);
-        // Raw sizes mark an export of OpenCutList, whose types, such as "Sheet Goods", are not part
-        // of the material.
+        let cost = first_with_role(&[Role::Cost]);
+        let amount = first_with_role(&[Role::Amount])
+            .filter(|&column| cost.is_none() || headings[column].is_chosen);
+        // Raw sizes show that OpenCutList exported the file. Its types, such as "Sheet Goods", are
+        // not part of the material.
         let has_raw_sizes = headings[sides[0]].stage == SizeStage::Raw;
-        let row_type = first(&[Role::MaterialType, Role::Type]).filter(|_| has_raw_sizes);
+        let row_type = first_with_role(&[Role::MaterialType, Role::Type]).filter(|_| has_raw_sizes);
         let mut material = with_roles(&[Role::Material, Role::MaterialType]);
         material.retain(|&column| options.keeps_materials_apart() && Some(column) != row_type);
-        let rule = |(column, heading): (usize, &Heading)| {
+        let as_rule = |(column, heading): (usize, &Heading)| {
             Some((heading.role.filter(|role| is_rule(*role, options))?, column))
         };
         let layout = Self {
-            id: first(&[Role::Id, Role::Name, Role::Label, Role::Reference]),
-            quantity: first(&[Role::Quantity, Role::Count, Role::OtherQuantity]).or(amount),
-            weight: first(&[Role::Weight, Role::OtherWeight]).filter(|_| !is_stock),
-            rotate: first(&[Role::Rotate]).filter(|_| !is_stock),
+            id: first_with_role(&[Role::Id, Role::Name, Role::Label, Role::Reference]),
+            quantity: first_with_role(&[Role::Quantity, Role::Count, Role::OtherQuantity])
+                .or(amount),
+            weight: first_with_role(&[Role::Weight, Role::OtherWeight]).filter(|_| !is_stock),
+            rotate: first_with_role(&[Role::Rotate]).filter(|_| !is_stock),
             cost: cost.filter(|_| is_stock),
-            thickness: first(&[Role::Thickness])
+            thickness: first_with_role(&[Role::Thickness])
                 .filter(|column| options.keeps_materials_apart() && !sides.contains(column)),
-            rules: headings.iter().enumerate().filter_map(rule).collect(),
+            rules: headings.iter().enumerate().filter_map(as_rule).collect(),
             suspects: Vec::new(),
             material,
             row_type,
@@ -202,13 +203,15 @@ fn with_roles(headings: &[Heading], roles: &[Role]) -> Vec<usize> {
     columns
 }
 
-/// Takes the role away from every side but those of one stage: the raw sizes if the file has them
-/// all, and otherwise the plainest name of each side.
+/// Keeps one column for each side, and takes the role away from the side's other
+/// [stages](SizeStage). The raw sizes are kept if the file has them all, and otherwise the plainest
+/// name of each side.
 pub fn keep_one_size_stage(headings: &mut [Heading], axes: usize) {
     let is_side = |heading: &Heading| heading.role.is_some_and(|role| role.kind() == Role::Size);
-    let count = |stage| headings.iter().filter(|side| is_side(side) && side.stage == stage).count();
+    let sides_at_stage =
+        |stage| headings.iter().filter(|side| is_side(side) && side.stage == stage).count();
     let complete_stage =
-        [SizeStage::Raw, SizeStage::Plain].into_iter().find(|&stage| count(stage) >= axes);
+        [SizeStage::Raw, SizeStage::Plain].into_iter().find(|&stage| sides_at_stage(stage) >= axes);
     let rank = |heading: &Heading| {
         (Some(heading.stage) != complete_stage, heading.stage != SizeStage::Plain)
     };
@@ -216,7 +219,7 @@ pub fn keep_one_size_stage(headings: &mut [Heading], axes: usize) {
     for heading in &*headings {
         best_ranks
             .entry(heading.role)
-            .and_modify(|best_ranks| *best_ranks = rank(heading).min(*best_ranks))
+            .and_modify(|best| *best = rank(heading).min(*best))
             .or_insert(rank(heading));
     }
     for heading in headings.iter_mut().filter(|heading| heading.role.is_some_and(Role::is_side)) {

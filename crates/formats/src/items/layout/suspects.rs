@@ -34,7 +34,7 @@ pub enum Suspicion {
 pub fn find(layout: &Layout, options: &ReadOptions) -> Vec<(Suspicion, usize)> {
     let unused = layout.unused(options.axes).filter(|(_, heading)| !heading.is_chosen);
     let mut suspects: Vec<_> = unused
-        .filter_map(|(column, heading)| Some((suspicion(heading, layout, options)?, column)))
+        .filter_map(|(column, heading)| Some((suspicion_of(heading, layout, options)?, column)))
         .collect();
     let is_assumed_thickness = |heading: &Heading| {
         let role_by_name = Heading::new(&heading.words.join(" ")).role;
@@ -47,7 +47,7 @@ pub fn find(layout: &Layout, options: &ReadOptions) -> Vec<(Suspicion, usize)> {
     suspects
 }
 
-fn suspicion(unused: &Heading, layout: &Layout, options: &ReadOptions) -> Option<Suspicion> {
+fn suspicion_of(unused: &Heading, layout: &Layout, options: &ReadOptions) -> Option<Suspicion> {
     let is_stock = options.purpose == Purpose::Stock;
     let mentions = |words| unused.has_any_word(words);
     match unused.role {
@@ -57,12 +57,12 @@ fn suspicion(unused: &Heading, layout: &Layout, options: &ReadOptions) -> Option
         None if mentions(ABOUT_SOMETHING_ELSE) => return None,
         None => {}
     }
-    let may_count = layout.quantity.is_none() && mentions(QUANTITY);
+    let may_be_quantity = layout.quantity.is_none() && mentions(QUANTITY);
     let may_be_material = mentions(MATERIAL) || (mentions(APPEARANCE) && layout.has_materials());
     let items_may_rotate = options.rotate.is_some_and(|rotate| rotate != Rotate::None) && !is_stock;
     let limits_weight = mentions(Words("max maximum limit")) && mentions(Words("weight load"));
     [
-        (may_count || mentions(MULTIPLIER), Suspicion::Quantity),
+        (may_be_quantity || mentions(MULTIPLIER), Suspicion::Quantity),
         (may_be_material && options.keeps_materials_apart(), Suspicion::Material),
         (items_may_rotate && mentions(ROTATION), Suspicion::Rotation),
         (options.axes == 3 && (limits_weight || mentions(LOAD)), Suspicion::LoadLimit),

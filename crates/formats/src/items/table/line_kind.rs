@@ -102,14 +102,14 @@ fn classify_as_data(separator: char, cells: &[String], options: &ReadOptions) ->
             let problem = ColumnsProblem::TooManyNumbers { needed: axes, found: number_count };
             return LineKind::Data(separator, Err(problem));
         }
-        let (mut sides, mut id) = (AXIS_SIZES.into_iter(), Some(Role::Id));
-        let role = |cell: &String| match cell.as_str() {
+        let (mut unused_sides, mut unused_id) = (AXIS_SIZES.into_iter(), Some(Role::Id));
+        let next_role = |cell: &String| match cell.as_str() {
             "" => None,
-            _ if is_number(cell) => sides.next(),
+            _ if is_number(cell) => unused_sides.next(),
             _ if number_count == 0 && holds_all_sides(cell, axes) => Some(Role::Size),
-            _ => id.take(),
+            _ => unused_id.take(),
         };
-        roles = cells.iter().map(role).collect();
+        roles = cells.iter().map(next_role).collect();
     }
     roles.resize(roles.len().max(cells.len()), None);
     let headings =

@@ -64,11 +64,11 @@ impl Table {
             if is_blank(&row) {
                 continue;
             }
-            let mut cells = self.cells(line, row, text)?;
+            let mut cells = self.split_row(line, row, text)?;
             if self.separator == ' ' && cells.len() > self.layout.headings.len() {
                 inches::join_parts(&mut cells);
             }
-            if std::mem::take(&mut self.is_first_row) && self.take_row_of_units(&cells) {
+            if std::mem::take(&mut self.is_first_row) && self.apply_row_of_units(&cells) {
                 continue;
             }
             self.check_row(&cells, options).map_err(|problem| ReadError::row(line, problem))?;
@@ -83,7 +83,7 @@ impl Table {
 
     /// Splits a row into cells, and adds further lines to it while a quote is open. If the quote
     /// never closes, those lines are put back as rows of their own.
-    fn cells(
+    fn split_row(
         &mut self,
         line: u64,
         mut row: String,
@@ -106,7 +106,7 @@ impl Table {
     }
 
     /// If the row holds only units, such as `mm;mm;kg`, adds them to the header and returns true.
-    fn take_row_of_units(&mut self, cells: &[String]) -> bool {
+    fn apply_row_of_units(&mut self, cells: &[String]) -> bool {
         let unit =
             |column: usize| Unit::named(cells.get(column)?.trim_matches(['(', ')', '[', ']']));
         let is_units = self.layout.sides.iter().all(|&column| unit(column).is_some());
@@ -136,19 +136,21 @@ impl Table {
     /// Refuses a row that is wider than the table. An extra number may be a quantity. Extra cells
     /// may also mean that an unquoted comma or space in a value has shifted the cells after it.
     fn check_width(&self, cells: &[String], options: &ReadOptions) -> Result<(), Problem> {
-        let (columns, separator) = (self.layout.headings.len(), self.separator);
-        let often_in_text = matches!(separator, ',' | ' ');
-        if options.has_columns_by_position() && !often_in_text {
+        let (column_count, separator) = (self.layout.headings.len(), self.separator);
+        let separator_is_common_in_text = matches!(separator, ',' | ' ');
+        if options.has_columns_by_position() && !separator_is_common_in_text {
             return Ok(());
         }
-        let mut without_role = self.empty_in_first_row.iter().copied().chain(columns..cells.len());
-        let number =
+        let mut without_role =
+            self.empty_in_first_row.iter().copied().chain(column_count..cells.len());
+        let extra_number_position =
             without_role.find(|&column| cells.get(column).is_some_and(|cell| is_number(cell)));
         let is_shifted = || {
-            let ends_in_number = self.layout.numeric_columns().any(|column| column + 1 == columns);
-            !ends_in_number && cells.iter().skip(columns).any(|cell| !cell.is_empty())
+            let ends_in_number =
+                self.layout.numeric_columns().any(|column| column + 1 == column_count);
+            !ends_in_number && cells.iter().skip(column_count).any(|cell| !cell.is_empty())
         };
-        match number {
+        match extra_number_position {
             Some(position) => Err(Doubt::ExtraNumber {
                 position,
                 text: cells[position].clone(),
@@ -162,8 +164,8 @@ impl Table {
                 has_quantity: self.layout.quantity.is_some(),
             }
             .into()),
-            None if often_in_text && is_shifted() => Err(format!(
-                "the row has {} cells and the table {columns} columns: \
+            None if separator_is_common_in_text && is_shifted() => Err(format!(
+                "the row has {} cells and the table {column_count} columns: \
                  put quotes around a value with {separator:?} in it",
                 cells.len()
             )

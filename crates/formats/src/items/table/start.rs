@@ -35,15 +35,15 @@ pub fn read(text: &mut TextReader, options: &ReadOptions) -> Result<TableStart, 
     // A header cannot come after a row that holds only numbers.
     let mut may_be_header = true;
     while lines.len() < MAX_TITLE_LINES {
-        // If the layout is bad, wait for a last row that lacks its line end, because it may improve
-        // the guess.
+        // If the layout is bad, wait for the rest of a partly received row, because that row may
+        // improve the guess at the columns.
         let can_decide =
             |layout: &Result<_, _>| layout.is_ok() || text.buffered().trim().is_empty();
         if text.would_block() && first_row.as_ref().is_some_and(|(_, _, layout)| can_decide(layout))
         {
             break;
         }
-        let Some((number, line)) = text.next_line()? else { break };
+        let Some((line_number, line)) = text.next_line()? else { break };
         if let Some(declared) = declared_separator(&line).filter(|_| lines.is_empty()) {
             separator = separator.or(Some(declared));
         } else if !is_blank(&line) {
@@ -69,7 +69,7 @@ pub fn read(text: &mut TextReader, options: &ReadOptions) -> Result<TableStart, 
                 _ => {}
             }
             may_be_header &= !is_all_numbers(&line);
-            lines.push_back((number, line));
+            lines.push_back((line_number, line));
         }
     }
 
@@ -80,13 +80,14 @@ pub fn read(text: &mut TextReader, options: &ReadOptions) -> Result<TableStart, 
     let layout =
         layout.map_err(|problem| no_header_error(&lines, index, separator, problem, options))?;
     // A line with a number in it may be a damaged item, which must be reported.
-    let title = lines.range(..index).take_while(|(_, line)| !has_number(line, separator)).count();
-    let rows = lines.split_off(title);
+    let title_length =
+        lines.range(..index).take_while(|(_, line)| !has_number(line, separator)).count();
+    let rows = lines.split_off(title_length);
     Ok(TableStart { separator, layout, has_header: false, title: line_span(lines.iter()), rows })
 }
 
 /// Looks for a header that began on an earlier line and ends on `last`. Returns the number of lines
-/// above it too.
+/// above the header, and the header.
 fn wrapped_header(
     lines: &Lines,
     last: &str,
@@ -127,10 +128,10 @@ fn header_error(
     problem: ColumnsProblem,
     options: &ReadOptions,
 ) -> ReadError {
-    let (number, header) = &lines[index];
+    let (line_number, header) = &lines[index];
     let names = split_line(header, separator).unwrap_or_default();
     let rows = rows_from(lines, index + 1, separator);
-    ReadError::fatal_at(*number, guess::unclear_header(problem, &names, &rows, options))
+    ReadError::fatal_at(*line_number, guess::unclear_header(problem, &names, &rows, options))
 }
 
 /// The error for rows whose sides are unclear. The line above them counts as their header if it has
@@ -166,11 +167,11 @@ fn has_number(line: &str, separator: char) -> bool {
 
 /// Whether the line has only separators and empty quotes, or is a Markdown fence or rule.
 pub fn is_blank(line: &str) -> bool {
-    let is_rule =
+    let is_horizontal_rule =
         || line.contains("---") && line.chars().all(|c| matches!(c, '|' | '-' | ':' | ' '));
     line.starts_with("```")
         || line.chars().all(|c| c.is_whitespace() || matches!(c, ',' | ';' | '|' | '"' | '\u{1a}'))
-        || (line.starts_with(['|', '-']) && is_rule())
+        || (line.starts_with(['|', '-']) && is_horizontal_rule())
 }
 
 /// Whether the line has several numbers and nothing else. A single number may be an order's number

@@ -13,8 +13,8 @@ pub const MAX_SHEETS: usize = 256;
 /// The size of a sheet in Excel and in LibreOffice.
 pub const MAX_ROWS: u32 = 1 << 20;
 pub const MAX_COLUMNS: u32 = 1 << 14;
-/// The most cells of an OpenDocument file, whose sheets are held in memory from their first cell to
-/// their last.
+/// The most cells that an OpenDocument file may span. Empty cells count, because each sheet is held
+/// in memory from its first cell to its last.
 const MAX_CELLS: u64 = 2_000_000;
 
 pub enum WorkbookFormat {
@@ -56,7 +56,7 @@ pub fn check(file: &[u8]) -> Result<WorkbookFormat, ReadError> {
 #[derive(Default)]
 struct Extent {
     /// The number of cells in the earlier sheets.
-    cells: u64,
+    earlier_cells: u64,
     /// The size of all cells so far, with their repeats.
     bytes: u64,
     /// The numbers of rows and columns up to the current cell, with their repeats.
@@ -72,17 +72,17 @@ struct Extent {
 
 impl Extent {
     fn enter_element(&mut self, element: &BytesStart) {
-        let number = |name: &str| {
+        let count_in_attribute = |name: &str| {
             let value = element.try_get_attribute(name).ok().flatten();
             value.map_or(1, |value| value.value.parse::<u32>().map_or(u32::MAX.into(), u64::from))
         };
         match element.name().as_ref() {
             "table:table-row" => {
-                self.row_repeats = number("table:number-rows-repeated").max(1);
+                self.row_repeats = count_in_attribute("table:number-rows-repeated").max(1);
                 (self.rows, self.columns) = (self.rows + self.row_repeats, 0);
             }
             "table:table-cell" | "table:covered-table-cell" => {
-                let repeats = number("table:number-columns-repeated");
+                let repeats = count_in_attribute("table:number-columns-repeated");
                 self.columns += repeats;
                 let has_content = ["office:", "calcext:", "table:formula"]
                     .iter()
@@ -94,7 +94,7 @@ impl Extent {
                 }
                 self.count_bytes(element.len() as u64);
             }
-            "text:s" => self.count_bytes(number("text:c")),
+            "text:s" => self.count_bytes(count_in_attribute("text:c")),
             _ => self.count_bytes(1),
         }
     }
@@ -104,7 +104,7 @@ impl Extent {
     }
 
     fn total_cells(&self) -> u64 {
-        self.cells.saturating_add(self.used_rows.saturating_mul(self.used_columns))
+        self.earlier_cells.saturating_add(self.used_rows.saturating_mul(self.used_columns))
     }
 }
 
@@ -116,7 +116,7 @@ fn check_repeats(content: impl BufRead) -> Result<(), ReadError> {
             Event::Start(element) | Event::Empty(element) => extent.enter_element(&element),
             Event::End(element) if element.name().as_ref() == "table:table" => {
                 extent = Extent {
-                    cells: extent.total_cells(),
+                    earlier_cells: extent.total_cells(),
                     bytes: extent.bytes,
                     ..Extent::default()
                 };

@@ -77,8 +77,8 @@ impl Workbook {
         Ok(Self { sheets })
     }
 
-    /// Opens the only sheet that holds a list. A sheet of notes is not a list, but a sheet whose
-    /// header is not understood is.
+    /// Opens the only sheet that holds a list. A sheet of notes does not count as a list, but a
+    /// sheet with an unclear header does.
     pub fn into_source(self, options: &ReadOptions) -> Result<Source, ReadError> {
         let with_tabs = ReadOptions { separator: Some('\t'), ..options.clone() };
         let mut lists = Vec::new();

@@ -11,8 +11,8 @@ pub struct SheetText {
     text: String,
     /// The row and the column at which the text ends.
     end: (u32, u32),
-    /// The length of the earlier sheets' text. It is limited because one shared string may fill any
-    /// number of cells.
+    /// The length of the earlier sheets' text. The total length is limited, because a small file
+    /// can repeat one shared string in any number of cells.
     earlier_bytes: usize,
     mark: Option<DecimalMark>,
 }

@@ -38,14 +38,14 @@ pub fn read_header(
 ) -> Result<Option<(u64, Splitter, Vec<String>)>, ReadError> {
     let is_name = |field: &&String| NAMES.iter().any(|name| name.eq_ignore_ascii_case(field));
     let delimiter_of = |line: &str| {
-        let splits_names = |&delimiter: &char| {
+        let splits_into_known_names = |&delimiter: &char| {
             let fields = csv::split(line, delimiter).unwrap_or_default();
             fields.iter().filter(is_name).count() > 1 && !fields[0].contains("sacct")
         };
-        // A comment of the Standard Workload Format may name its fields.
+        // A comment in the Standard Workload Format may list such names too, but is not a header.
         ['|', '\t', ';', ',', ' ']
             .into_iter()
-            .find(splits_names)
+            .find(splits_into_known_names)
             .filter(|_| !line.trim_start().starts_with([';', '#']))
     };
     let is_job = |line: &str| line.trim_start().starts_with(|c: char| c.is_ascii_digit());
@@ -88,7 +88,7 @@ fn ends_of_dashes(line: &str) -> Vec<usize> {
 impl Splitter {
     pub fn split(&self, line: &str, header: &[String]) -> Vec<String> {
         let mut fields = match self {
-            // sacct quotes nothing, but a spreadsheet that saved its output may have.
+            // sacct quotes nothing, but a spreadsheet that saved its output may have added quotes.
             Self::Delimiter('|') => {
                 line.split('|').map(|field| field.trim().trim_matches('"').to_owned()).collect()
             }
@@ -116,9 +116,9 @@ impl Splitter {
             fields.pop_if(|field| field.is_empty());
         }
         // A job's name may have the delimiter in it, and is not quoted.
-        let name = header.iter().position(|name| name.eq_ignore_ascii_case("JobName"));
-        if let Some((name, extra)) = name.zip(fields.len().checked_sub(header.len())) {
-            fields.drain(name..name + extra);
+        let name_column = header.iter().position(|name| name.eq_ignore_ascii_case("JobName"));
+        if let Some((start, extra)) = name_column.zip(fields.len().checked_sub(header.len())) {
+            fields.drain(start..start + extra);
         }
         fields
     }

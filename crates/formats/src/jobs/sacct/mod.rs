@@ -62,7 +62,7 @@ pub struct SacctReader {
     start: Option<Column>,
     end: Option<Column>,
     elapsed: Option<Column>,
-    limit: Option<Column>,
+    time_limit: Option<Column>,
 }
 
 impl SacctReader {
@@ -85,7 +85,8 @@ impl SacctReader {
             Some(ProcessorUnit::Cpus) => find(CPUS),
             None => find(NODES).or(find(CPUS)),
         };
-        let [submit, start, end, elapsed, limit] = [SUBMIT, START, END, ELAPSED, LIMIT].map(find);
+        let [submit, start, end, elapsed, time_limit] =
+            [SUBMIT, START, END, ELAPSED, LIMIT].map(find);
         // `JobIDRaw` lacks the suffix of array jobs, so aligned output cuts it short less often.
         let (id, state) = (position("JobIDRaw").or(position("JobID")), position("State"));
         let has_run_time = elapsed.is_some() || start.and(end).is_some();
@@ -120,23 +121,24 @@ impl SacctReader {
             start,
             end,
             elapsed,
-            limit,
+            time_limit,
         }))
     }
 
     pub fn note(&self) -> String {
-        let limits = if self.limit.is_some() {
+        let time_limit_remark = if self.time_limit.is_some() {
             ""
         } else {
             "; with no Timelimit, each job asks for just its run time"
         };
-        format!("sacct, with {} as the processors{limits}", self.processors.name)
+        format!("sacct, with {} as the processors{time_limit_remark}", self.processors.name)
     }
 
     pub fn next_entry(&mut self, text: &mut TextReader) -> Result<Option<LogEntry>, ReadError> {
         while let Some((line, row)) = text.next_line()? {
             let fields = self.splitter.split(&row, &self.header);
-            // The output of several runs may have been joined.
+            // A repeated header is skipped, because the output of several runs may have been
+            // joined.
             if row.contains(char::is_alphanumeric) && fields != self.header {
                 return self.parse(line, &fields).map(Some);
             }
@@ -153,7 +155,8 @@ impl SacctReader {
         // A step has a dot in its id. Aligned output may cut the id short before the dot, but a
         // step also has an empty time limit.
         let id = self.id.map(|position| fields[position].as_str());
-        let has_no_limit = self.limit.is_some_and(|limit| fields[limit.position].is_empty());
+        let has_no_limit =
+            self.time_limit.is_some_and(|time_limit| fields[time_limit.position].is_empty());
         if id.is_some_and(|id| id.contains('.'))
             || (has_no_limit && id.is_none_or(|id| id.ends_with('+')))
         {
@@ -163,7 +166,7 @@ impl SacctReader {
         {
             return Ok(Err(SkipReason::NotEnded));
         }
-        let value = |column: Option<Column>| {
+        let parse_column = |column: Option<Column>| {
             let Some(Column { position, name, read }) = column else { return Ok(None) };
             read(&fields[position]).ok_or_else(|| {
                 let detail = format!(
@@ -174,21 +177,21 @@ impl SacctReader {
             })
         };
         let (submitted, start, end) =
-            (value(Some(self.submit))?, value(self.start)?, value(self.end)?);
+            (parse_column(Some(self.submit))?, parse_column(self.start)?, parse_column(self.end)?);
         if self.end.is_some() && start.is_some() && end.is_none() {
             return Ok(Err(SkipReason::NotEnded));
         }
         // Dates are in local time, so only `Elapsed` is right across a change to or from summer
         // time.
-        let run = value(self.elapsed)?.or_else(|| end?.checked_sub(start?));
+        let run = parse_column(self.elapsed)?.or_else(|| end?.checked_sub(start?));
         let start = start.or_else(|| end?.checked_sub(run?));
         let job_fields = JobFields {
             line,
             number: id.and_then(|id| id.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok()),
             submitted,
-            processors: value(Some(self.processors))?,
+            processors: parse_column(Some(self.processors))?,
             run,
-            requested: value(self.limit)?,
+            requested: parse_column(self.time_limit)?,
             recorded_wait: start
                 .zip(submitted)
                 .and_then(|(start, submitted)| start.checked_sub(submitted)),

@@ -52,8 +52,8 @@ pub fn duration(field: &str) -> Option<Option<u64>> {
     })
 }
 
-/// Aligned output cuts a duration of ten days or more short, as in `14-00:00:+`. This fills in
-/// zeros for the lost digits, if the error is then under ten minutes.
+/// Aligned output truncates a duration of ten days or more, as in `14-00:00:+`. This fills in zeros
+/// for the lost digits, if the error is then under ten minutes.
 fn complete_truncated(field: &str) -> Option<String> {
     let Some(kept) = field.strip_suffix('+') else { return Some(field.into()) };
     let (_, time) = kept.split_once('-')?;
