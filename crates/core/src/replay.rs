@@ -10,8 +10,8 @@ use crate::scheduling::{
     SchedulerSettings, Subject,
 };
 
-/// In a bounded slowdown, a shorter job counts as this long, so that tiny jobs do not dominate the
-/// mean.
+/// A job's slowdown is its wait plus its run time, divided by its run time. The bounded slowdown
+/// divides by at least this time, so that tiny jobs do not dominate the mean.
 const SLOWDOWN_BOUND: Millis = 10_000;
 
 /// A job from a log. Jobs sort by their submit time, and then by their line.

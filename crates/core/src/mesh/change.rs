@@ -13,15 +13,15 @@ pub struct Change {
     pub at: Millis,
     /// What happened.
     pub kind: ChangeKind,
-    /// The job or the outage, as it is after the change.
+    /// The job or the outage that changed, as it is after the change.
     pub what: Subject,
 }
 
 impl Change {
-    pub(super) fn from_model(change: &scheduling::Change) -> Self {
+    pub(super) fn from_scheduling(change: &scheduling::Change) -> Self {
         let what = match &change.subject {
-            scheduling::Subject::Job(job) => Subject::Job(Job::from_model(job)),
-            scheduling::Subject::Outage(outage) => Subject::Outage(Outage::from_model(outage)),
+            scheduling::Subject::Job(job) => Subject::Job(Job::from_scheduling(job)),
+            scheduling::Subject::Outage(outage) => Subject::Outage(Outage::from_scheduling(outage)),
         };
         Self { at: change.at, kind: ChangeKind::of(change), what }
     }
@@ -54,9 +54,11 @@ pub enum ChangeKind {
     Extended,
     /// A movable job was pulled to an earlier start.
     Moved,
-    /// A forced outage or an extension displaced a waiting job, which still starts by its promise.
+    /// A forced outage or an extension displaced a waiting job, which still starts no later than
+    /// its promised start.
     Rebooked,
-    /// A forced outage displaced a waiting job past its promise, and the job has a new promise.
+    /// A forced outage delayed a waiting job past its promised start, and the job was promised a
+    /// later one.
     PromiseBroken,
     /// A forced outage will stop a running job: it now ends, and fails, when the outage starts.
     CutShort,

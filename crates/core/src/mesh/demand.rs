@@ -14,13 +14,13 @@ pub enum Demand {
         /// Whether width and height may swap.
         rotate: bool,
     },
-    /// A rectangle of at least this many processors: one with at most 15% more, or else the
-    /// smallest.
+    /// A rectangle of at least this many processors. It has at most 15% more, or if there is no
+    /// such rectangle, as few more as possible.
     Processors(u32),
 }
 
 impl Demand {
-    pub(super) fn to_model(self) -> topology::Demand {
+    pub(super) fn to_scheduling(self) -> topology::Demand {
         match self {
             Self::Size { size: [x, y], rotate } => {
                 topology::Demand::Size { size: [x, y, 1], rotate }
@@ -29,7 +29,7 @@ impl Demand {
         }
     }
 
-    pub(super) fn from_model(demand: topology::Demand) -> Self {
+    pub(super) fn from_scheduling(demand: topology::Demand) -> Self {
         match demand {
             topology::Demand::Size { size, rotate } => Self::Size { size: pair(&size), rotate },
             topology::Demand::Count(count) | topology::Demand::Scattered(count) => {
@@ -38,13 +38,13 @@ impl Demand {
         }
     }
 
-    pub(super) fn asked(self) -> scheduling::DemandOnMesh {
-        scheduling::DemandOnMesh { demand: self.to_model(), sides: 2 }
+    pub(super) fn on_flat_mesh(self) -> scheduling::DemandOnMesh {
+        scheduling::DemandOnMesh { demand: self.to_scheduling(), sides: 2 }
     }
 }
 
 impl fmt::Display for Demand {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.asked().fmt(f)
+        self.on_flat_mesh().fmt(f)
     }
 }

@@ -27,16 +27,16 @@ impl JobRequest {
         Self { demand, duration, not_before: None, deadline: None, movable: false }
     }
 
-    pub(super) fn to_model(self) -> scheduling::JobRequest {
+    pub(super) fn to_scheduling(self) -> scheduling::JobRequest {
         let Self { demand, duration, not_before, deadline, movable } = self;
-        let plain = scheduling::JobRequest::new(demand.to_model(), duration);
+        let plain = scheduling::JobRequest::new(demand.to_scheduling(), duration);
         scheduling::JobRequest { not_before, deadline, movable, ..plain }
     }
 
-    fn from_model(request: &scheduling::JobRequest) -> Self {
+    fn from_scheduling(request: &scheduling::JobRequest) -> Self {
         let &scheduling::JobRequest { demand, duration, not_before, deadline, movable, .. } =
             request;
-        Self { demand: Demand::from_model(demand), duration, not_before, deadline, movable }
+        Self { demand: Demand::from_scheduling(demand), duration, not_before, deadline, movable }
     }
 }
 
@@ -74,8 +74,8 @@ impl Job {
         area: Rect,
         start: Millis,
     ) -> Self {
-        let (request, areas) = (request.to_model().into(), area.to_model().into());
-        Self::from_model(&scheduling::Job::booked(
+        let (request, areas) = (request.to_scheduling().into(), area.to_scheduling().into());
+        Self::from_scheduling(&scheduling::Job::booked(
             JobIndex(index),
             request,
             Terms::default(),
@@ -88,13 +88,13 @@ impl Job {
     /// Whether a forced outage ends the job's reservation early. The job then fails at `end`,
     /// unless it is finished first.
     pub fn is_cut_short(&self) -> bool {
-        self.to_model().is_cut_short()
+        self.to_scheduling().is_cut_short()
     }
 
-    pub(super) fn to_model(self) -> scheduling::Job {
+    pub(super) fn to_scheduling(self) -> scheduling::Job {
         let Self { index, request, state, area, duration, submitted, start, end, promised_start } =
             self;
-        let (request, areas) = (request.to_model().into(), area.to_model().into());
+        let (request, areas) = (request.to_scheduling().into(), area.to_scheduling().into());
         let booked = scheduling::Job::booked(
             JobIndex(index),
             request,
@@ -103,15 +103,15 @@ impl Job {
             areas,
             start,
         );
-        scheduling::Job { state: state.to_model(), duration, end, promised_start, ..booked }
+        scheduling::Job { state: state.to_scheduling(), duration, end, promised_start, ..booked }
     }
 
-    pub(super) fn from_model(job: &scheduling::Job) -> Self {
+    pub(super) fn from_scheduling(job: &scheduling::Job) -> Self {
         Self {
             index: job.index.0,
-            request: JobRequest::from_model(&job.request),
-            state: JobState::from_model(job.state),
-            area: Rect::from_model(job.areas.first()),
+            request: JobRequest::from_scheduling(&job.request),
+            state: JobState::from_scheduling(job.state),
+            area: Rect::from_scheduling(job.areas.first()),
             duration: job.duration,
             submitted: job.submitted,
             start: job.start,
@@ -146,10 +146,10 @@ impl JobState {
 
     /// Whether the job still holds a reservation.
     pub fn is_live(self) -> bool {
-        self.to_model().is_live()
+        self.to_scheduling().is_live()
     }
 
-    fn to_model(self) -> scheduling::JobState {
+    fn to_scheduling(self) -> scheduling::JobState {
         match self {
             Self::Waiting => scheduling::JobState::Waiting,
             Self::Running => scheduling::JobState::Running,
@@ -159,7 +159,7 @@ impl JobState {
         }
     }
 
-    fn from_model(state: scheduling::JobState) -> Self {
+    fn from_scheduling(state: scheduling::JobState) -> Self {
         match state {
             // Only a drain can hold a job, and the flat scheduler has no drains.
             scheduling::JobState::Waiting | scheduling::JobState::Held => Self::Waiting,

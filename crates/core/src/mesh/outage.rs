@@ -22,13 +22,13 @@ impl OutageRequest {
         Self { area, start: None, end: None, force: false }
     }
 
-    pub(super) fn to_model(self) -> scheduling::OutageRequest {
+    pub(super) fn to_scheduling(self) -> scheduling::OutageRequest {
         let Self { area, start, end, force } = self;
         let mode = if force { OutageMode::Force } else { OutageMode::Plain };
         scheduling::OutageRequest {
             start,
             end,
-            ..scheduling::OutageRequest::new(area.to_model(), mode)
+            ..scheduling::OutageRequest::new(area.to_scheduling(), mode)
         }
     }
 }
@@ -54,9 +54,9 @@ impl Outage {
         Self { index, area, start, end }
     }
 
-    pub(super) fn to_model(self) -> scheduling::Outage {
+    pub(super) fn to_scheduling(self) -> scheduling::Outage {
         let Self { index, area, start, end } = self;
-        let (index, area) = (OutageIndex(index), area.to_model());
+        let (index, area) = (OutageIndex(index), area.to_scheduling());
         scheduling::Outage {
             index,
             area,
@@ -69,7 +69,7 @@ impl Outage {
         }
     }
 
-    pub(super) fn from_model(outage: &scheduling::Outage) -> Self {
-        Self::new(outage.index.0, Rect::from_model(outage.area), outage.start, outage.end)
+    pub(super) fn from_scheduling(outage: &scheduling::Outage) -> Self {
+        Self::new(outage.index.0, Rect::from_scheduling(outage.area), outage.start, outage.end)
     }
 }

@@ -17,12 +17,12 @@ impl Rect {
         u64::from(self.size[0]) * u64::from(self.size[1])
     }
 
-    pub(super) fn to_model(self) -> Region {
+    pub(super) fn to_scheduling(self) -> Region {
         let Self { position: [x, y], size: [width, height] } = self;
         Region { position: [x, y, 0], size: [width, height, 1] }
     }
 
-    pub(super) fn from_model(region: Region) -> Self {
+    pub(super) fn from_scheduling(region: Region) -> Self {
         Self { position: pair(&region.position), size: pair(&region.size) }
     }
 }

@@ -48,7 +48,7 @@ pub enum Refusal {
     /// A job that has not started cannot finish.
     NotStarted { index: u64, start: Millis },
 
-    /// An extension is shorter than the job already is.
+    /// The new total duration is shorter than the job's current one.
     NotLonger { duration: Millis, asked: Millis },
 
     /// An extension would run into these jobs and outages.
@@ -68,37 +68,37 @@ pub enum Refusal {
 }
 
 impl Refusal {
-    pub(super) fn from_model(refusal: scheduling::SchedulerRefusal) -> Self {
-        use scheduling::SchedulerRefusal as Model;
-        let numbers = |jobs: Vec<JobIndex>| jobs.iter().map(|index| index.0).collect();
+    pub(super) fn from_scheduling(refusal: scheduling::SchedulerRefusal) -> Self {
+        use scheduling::SchedulerRefusal as Inner;
+        let to_numbers = |jobs: Vec<JobIndex>| jobs.iter().map(|index| index.0).collect();
         match refusal {
-            Model::TimeTooLate { field, time } => Self::TimeTooLate { field, time },
-            Model::ClockBackwards { now, asked } => Self::ClockBackwards { now, asked },
-            Model::Duration { duration } => Self::Duration { duration },
-            Model::EmptyJob => Self::EmptyJob,
-            Model::Deadline { deadline, earliest_end } => Self::Deadline { deadline, earliest_end },
-            Model::TooManyWaiting { limit } => Self::TooManyWaiting { limit },
-            Model::TooManyOutages => Self::TooManyOutages,
-            Model::NotLonger { duration, asked } => Self::NotLonger { duration, asked },
-            Model::OutageEndsFirst { start, end } => Self::OutageEndsFirst { start, end },
-            Model::Damaged { reason } => Self::Damaged { reason },
-            Model::TooLarge { asked, mesh, .. } => {
-                Self::TooLarge { demand: Demand::from_model(asked.demand), mesh: pair(&mesh) }
+            Inner::TimeTooLate { field, time } => Self::TimeTooLate { field, time },
+            Inner::ClockBackwards { now, asked } => Self::ClockBackwards { now, asked },
+            Inner::Duration { duration } => Self::Duration { duration },
+            Inner::EmptyJob => Self::EmptyJob,
+            Inner::Deadline { deadline, earliest_end } => Self::Deadline { deadline, earliest_end },
+            Inner::TooManyWaiting { limit } => Self::TooManyWaiting { limit },
+            Inner::TooManyOutages => Self::TooManyOutages,
+            Inner::NotLonger { duration, asked } => Self::NotLonger { duration, asked },
+            Inner::OutageEndsFirst { start, end } => Self::OutageEndsFirst { start, end },
+            Inner::Damaged { reason } => Self::Damaged { reason },
+            Inner::TooLarge { asked, mesh, .. } => {
+                Self::TooLarge { demand: Demand::from_scheduling(asked.demand), mesh: pair(&mesh) }
             }
-            Model::NeverFits { asked } | Model::OutOfService { asked, .. } => {
-                Self::NeverFits { demand: Demand::from_model(asked.demand) }
+            Inner::NeverFits { asked } | Inner::OutOfService { asked, .. } => {
+                Self::NeverFits { demand: Demand::from_scheduling(asked.demand) }
             }
-            Model::JobNotLive { index } => Self::NotLive { index: index.0 },
-            Model::OutageNotLive { index } => Self::NotLive { index: index.0 },
-            Model::NotStarted { index, start } => Self::NotStarted { index: index.0, start },
-            Model::ExtensionBlocked { jobs, outages, longest } => {
+            Inner::JobNotLive { index } => Self::NotLive { index: index.0 },
+            Inner::OutageNotLive { index } => Self::NotLive { index: index.0 },
+            Inner::NotStarted { index, start } => Self::NotStarted { index: index.0, start },
+            Inner::ExtensionBlocked { jobs, outages, longest } => {
                 let outages = outages.iter().map(|index| index.0).collect();
-                Self::ExtensionBlocked { jobs: numbers(jobs), outages, longest }
+                Self::ExtensionBlocked { jobs: to_numbers(jobs), outages, longest }
             }
-            Model::OutageOffMesh { area, mesh } => {
-                Self::OutageOffMesh { area: Rect::from_model(area), mesh: pair(&mesh) }
+            Inner::OutageOffMesh { area, mesh } => {
+                Self::OutageOffMesh { area: Rect::from_scheduling(area), mesh: pair(&mesh) }
             }
-            Model::OutageOverJobs { jobs } => Self::OutageOverJobs { jobs: numbers(jobs) },
+            Inner::OutageOverJobs { jobs } => Self::OutageOverJobs { jobs: to_numbers(jobs) },
             // The other refusals concern settings and fields that the flat scheduler does not have.
             other => Self::Damaged { reason: other.to_string() },
         }
@@ -109,39 +109,39 @@ impl Refusal {
 /// written once.
 impl fmt::Display for Refusal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        use scheduling::SchedulerRefusal as Model;
-        let indexes = |jobs: Vec<u64>| jobs.into_iter().map(JobIndex).collect();
+        use scheduling::SchedulerRefusal as Inner;
+        let to_indexes = |jobs: Vec<u64>| jobs.into_iter().map(JobIndex).collect();
         let refusal = match self.clone() {
             Self::MeshSize { size } => {
                 return TopologyError::SideLength { sides: size.into(), longest: MAX_SIDE }.fmt(f);
             }
-            Self::TimeTooLate { field, time } => Model::TimeTooLate { field, time },
-            Self::ClockBackwards { now, asked } => Model::ClockBackwards { now, asked },
-            Self::Duration { duration } => Model::Duration { duration },
-            Self::EmptyJob => Model::EmptyJob,
-            Self::Deadline { deadline, earliest_end } => Model::Deadline { deadline, earliest_end },
-            Self::TooManyWaiting { limit } => Model::TooManyWaiting { limit },
-            Self::TooManyOutages => Model::TooManyOutages,
-            Self::NotLonger { duration, asked } => Model::NotLonger { duration, asked },
-            Self::OutageEndsFirst { start, end } => Model::OutageEndsFirst { start, end },
-            Self::Damaged { reason } => Model::Damaged { reason },
+            Self::TimeTooLate { field, time } => Inner::TimeTooLate { field, time },
+            Self::ClockBackwards { now, asked } => Inner::ClockBackwards { now, asked },
+            Self::Duration { duration } => Inner::Duration { duration },
+            Self::EmptyJob => Inner::EmptyJob,
+            Self::Deadline { deadline, earliest_end } => Inner::Deadline { deadline, earliest_end },
+            Self::TooManyWaiting { limit } => Inner::TooManyWaiting { limit },
+            Self::TooManyOutages => Inner::TooManyOutages,
+            Self::NotLonger { duration, asked } => Inner::NotLonger { duration, asked },
+            Self::OutageEndsFirst { start, end } => Inner::OutageEndsFirst { start, end },
+            Self::Damaged { reason } => Inner::Damaged { reason },
             Self::TooLarge { demand, mesh } => {
                 let fits_rotated = matches!(demand, Demand::Size { size: [x, y], .. } if y <= mesh[0] && x <= mesh[1]);
-                Model::TooLarge { asked: demand.asked(), mesh: mesh.into(), fits_rotated }
+                Inner::TooLarge { asked: demand.on_flat_mesh(), mesh: mesh.into(), fits_rotated }
             }
-            Self::NeverFits { demand } => Model::NeverFits { asked: demand.asked() },
-            Self::NotLive { index } => Model::JobNotLive { index: JobIndex(index) },
+            Self::NeverFits { demand } => Inner::NeverFits { asked: demand.on_flat_mesh() },
+            Self::NotLive { index } => Inner::JobNotLive { index: JobIndex(index) },
             Self::NotStarted { index, start } => {
-                Model::NotStarted { index: JobIndex(index), start }
+                Inner::NotStarted { index: JobIndex(index), start }
             }
             Self::ExtensionBlocked { jobs, outages, longest } => {
                 let outages = outages.into_iter().map(OutageIndex).collect();
-                Model::ExtensionBlocked { jobs: indexes(jobs), outages, longest }
+                Inner::ExtensionBlocked { jobs: to_indexes(jobs), outages, longest }
             }
             Self::OutageOffMesh { area, mesh } => {
-                Model::OutageOffMesh { area: area.to_model(), mesh: mesh.into() }
+                Inner::OutageOffMesh { area: area.to_scheduling(), mesh: mesh.into() }
             }
-            Self::OutageOverJobs { jobs } => Model::OutageOverJobs { jobs: indexes(jobs) },
+            Self::OutageOverJobs { jobs } => Inner::OutageOverJobs { jobs: to_indexes(jobs) },
         };
         refusal.fmt(f)
     }

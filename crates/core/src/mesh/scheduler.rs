@@ -12,7 +12,8 @@ use crate::scheduling::{self, JobIndex, Millis, OutageIndex, Report, SchedulerSe
 #[derive(Clone, Debug)]
 pub struct Scheduler {
     inner: scheduling::Scheduler,
-    /// Converted copies of the live jobs and outages, since callers borrow them.
+    /// The live jobs and outages, converted to this module's types. They are stored because callers
+    /// borrow them.
     jobs: BTreeMap<u64, Job>,
     outages: BTreeMap<u64, Outage>,
     changes: Vec<Change>,
@@ -22,7 +23,7 @@ impl Scheduler {
     /// Creates an empty mesh of this width and height, whose clock shows `now`.
     pub fn new(size: [u32; 2], now: Millis) -> Result<Self, Refusal> {
         let inner = scheduling::Scheduler::new(topology(size)?, SchedulerSettings::default(), now);
-        inner.map(Self::around).map_err(Refusal::from_model)
+        inner.map(Self::from_inner).map_err(Refusal::from_scheduling)
     }
 
     /// Reopens a schedule from its time, its totals, and its live jobs and outages in any order.
@@ -34,17 +35,17 @@ impl Scheduler {
         jobs: impl IntoIterator<Item = Job>,
         outages: impl IntoIterator<Item = Outage>,
     ) -> Result<Self, Refusal> {
-        let jobs = jobs.into_iter().map(Job::to_model);
-        let outages = outages.into_iter().map(Outage::to_model);
+        let jobs = jobs.into_iter().map(Job::to_scheduling);
+        let outages = outages.into_iter().map(Outage::to_scheduling);
         let inner = scheduling::Scheduler::restore(
             topology(size)?,
             SchedulerSettings::default(),
             now,
-            totals.to_model(),
+            totals.to_scheduling(),
             jobs,
             outages,
         );
-        inner.map(Self::around).map_err(Refusal::from_model)
+        inner.map(Self::from_inner).map_err(Refusal::from_scheduling)
     }
 
     /// Sets how many jobs may wait. Once that many are waiting, every submit is refused.
@@ -79,7 +80,7 @@ impl Scheduler {
 
     /// Sums over the whole history.
     pub fn totals(&self) -> Totals {
-        Totals::from_model(self.inner.totals())
+        Totals::from_scheduling(self.inner.totals())
     }
 
     /// When the next job starts or ends.
@@ -99,26 +100,26 @@ impl Scheduler {
 
     /// Returns what [`submit`](Self::submit) would return now, and books nothing.
     pub fn quote(&self, request: &JobRequest) -> Result<Job, Refusal> {
-        let job = self.inner.dry_run(&request.to_model()).map_err(Refusal::from_model)?;
-        Ok(Job::from_model(&job))
+        let job = self.inner.dry_run(&request.to_scheduling()).map_err(Refusal::from_scheduling)?;
+        Ok(Job::from_scheduling(&job))
     }
 
     /// Books a job at the earliest start at which a rectangle is free for its whole duration.
     pub fn submit(&mut self, request: &JobRequest) -> Result<Job, Refusal> {
-        let job = self.call(|inner| inner.submit(&request.to_model()))?;
-        Ok(Job::from_model(&job))
+        let job = self.call(|inner| inner.submit(&request.to_scheduling()))?;
+        Ok(Job::from_scheduling(&job))
     }
 
     /// Ends a running job now, and offers the rest of its reservation to movable jobs.
     pub fn finish(&mut self, index: u64) -> Result<Job, Refusal> {
         let job = self.call(|inner| inner.finish(JobIndex(index), Report::default()))?;
-        Ok(Job::from_model(&job))
+        Ok(Job::from_scheduling(&job))
     }
 
     /// Cancels a waiting or running job, and offers its reservation to movable jobs.
     pub fn cancel(&mut self, index: u64) -> Result<Job, Refusal> {
         let job = self.call(|inner| inner.cancel(JobIndex(index), Report::default()))?;
-        Ok(Job::from_model(&job))
+        Ok(Job::from_scheduling(&job))
     }
 
     /// Lengthens a job on its processors to a new total duration. Asking for the duration that the
@@ -127,17 +128,18 @@ impl Scheduler {
     /// Movable jobs that are in the way are booked elsewhere, if they can keep their promises.
     pub fn extend(&mut self, index: u64, duration: Millis) -> Result<Job, Refusal> {
         let job = self.call(|inner| inner.extend(JobIndex(index), duration))?;
-        Ok(Job::from_model(&job))
+        Ok(Job::from_scheduling(&job))
     }
 
     /// Takes processors out of service.
     ///
     /// If jobs are booked there, the outage is refused unless it is forced. Running jobs then fail
-    /// when the outage begins. Waiting jobs are booked again in the order of their starts, a fixed
-    /// job no earlier than before, and fail if they cannot end by their deadlines.
+    /// when the outage begins. Waiting jobs are booked again in the order of their starts, and fail
+    /// if they cannot end by their deadlines. A job that is not movable never gets an earlier
+    /// start.
     pub fn add_outage(&mut self, request: &OutageRequest) -> Result<Outage, Refusal> {
-        let added = self.call(|inner| inner.add_outage(&request.to_model()))?;
-        Ok(Outage::from_model(&added.outage))
+        let added = self.call(|inner| inner.add_outage(&request.to_scheduling()))?;
+        Ok(Outage::from_scheduling(&added.outage))
     }
 
     /// Puts an outage's processors back in service, and returns the outage with the end it really
@@ -147,27 +149,30 @@ impl Scheduler {
     /// possible.
     pub fn remove_outage(&mut self, index: u64) -> Result<Outage, Refusal> {
         let outage = self.call(|inner| {
-            // The flat types have no first promise, so a restored scheduler could not restore one.
-            // Forget them, so that both behave alike.
+            // This module's `Job` does not store the first promised start, so a reopened scheduler
+            // could not return to it. Forget it here too, so that reopening changes nothing.
             inner.forget_first_promises();
             inner.remove_outage(OutageIndex(index))
         })?;
-        Ok(Outage::from_model(&outage))
+        Ok(Outage::from_scheduling(&outage))
     }
 
     /// Panics unless the scheduler's parts agree with each other and with the copies.
     #[cfg(test)]
     pub(crate) fn check(&self) {
         self.inner.check();
-        assert!(self.inner.jobs().map(Job::from_model).eq(self.jobs().copied()));
-        assert!(self.inner.outages().map(Outage::from_model).eq(self.outages().copied()));
+        assert!(self.inner.jobs().map(Job::from_scheduling).eq(self.jobs().copied()));
+        assert!(self.inner.outages().map(Outage::from_scheduling).eq(self.outages().copied()));
     }
 
-    fn around(inner: scheduling::Scheduler) -> Self {
-        let jobs = inner.jobs().map(|job| (job.index.0, Job::from_model(job))).collect();
-        let outages = inner.outages().map(|job| (job.index.0, Outage::from_model(job))).collect();
+    fn from_inner(inner: scheduling::Scheduler) -> Self {
+        let jobs = inner.jobs().map(|job| (job.index.0, Job::from_scheduling(job))).collect();
+        let outages = inner
+            .outages()
+            .map(|outage| (outage.index.0, Outage::from_scheduling(outage)))
+            .collect();
         let mut this = Self { inner, jobs, outages, changes: Vec::new() };
-        this.follow_changes();
+        this.apply_inner_changes();
         this
     }
 
@@ -175,14 +180,14 @@ impl Scheduler {
         &mut self,
         call: impl FnOnce(&mut scheduling::Scheduler) -> Result<T, scheduling::SchedulerRefusal>,
     ) -> Result<T, Refusal> {
-        let answer = call(&mut self.inner).map_err(Refusal::from_model)?;
-        self.follow_changes();
+        let answer = call(&mut self.inner).map_err(Refusal::from_scheduling)?;
+        self.apply_inner_changes();
         Ok(answer)
     }
 
     /// Applies the inner scheduler's changes to the copies of the jobs and outages.
-    fn follow_changes(&mut self) {
-        for change in self.inner.take_changes().iter().map(Change::from_model) {
+    fn apply_inner_changes(&mut self) {
+        for change in self.inner.take_changes().iter().map(Change::from_scheduling) {
             match change.what {
                 Subject::Job(job) if job.state.is_live() => _ = self.jobs.insert(job.index, job),
                 Subject::Job(job) => _ = self.jobs.remove(&job.index),

@@ -34,20 +34,20 @@ pub struct Totals {
 impl Totals {
     /// Returns the number of jobs ever accepted, which is the next job's index.
     pub fn jobs(&self) -> u64 {
-        self.to_model().jobs()
+        self.to_scheduling().jobs()
     }
 
     /// Returns the share of processor time that jobs have held until `now`, on a mesh of this size.
     pub fn utilization(&self, size: [u32; 2], now: Millis) -> f64 {
-        self.to_model().utilization(u64::from(size[0]) * u64::from(size[1]), now)
+        self.to_scheduling().utilization(u64::from(size[0]) * u64::from(size[1]), now)
     }
 
     /// The mean milliseconds from submission to start over the jobs that started, or 0 if none has.
     pub fn mean_wait(&self) -> f64 {
-        self.to_model().mean_wait()
+        self.to_scheduling().mean_wait()
     }
 
-    pub(super) fn to_model(self) -> scheduling::Totals {
+    pub(super) fn to_scheduling(self) -> scheduling::Totals {
         let Self {
             waiting,
             running,
@@ -80,7 +80,7 @@ impl Totals {
         }
     }
 
-    pub(super) fn from_model(totals: scheduling::Totals) -> Self {
+    pub(super) fn from_scheduling(totals: scheduling::Totals) -> Self {
         let scheduling::Totals {
             held: _,
             waiting,

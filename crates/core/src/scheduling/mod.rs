@@ -1,4 +1,5 @@
-//! Scheduling jobs on a line, a mesh or a torus of processors, with everything that the service does.
+//! Scheduling jobs on a line, a mesh or a torus of processors, with all the scheduling features of
+//! the service.
 //!
 //! A [`Scheduler`] tells each job at once where it will run, and promises it a latest start. It
 //! reads no clock: time passes only through [`Scheduler::advance`], so the same calls always give the
@@ -45,11 +46,11 @@
 //! promise, and a *fixed* job may not. A job or an outage is *live* until it is over. The jobs in a
 //! job's `after` and `after_any` are its *predecessors*, and it is their *successor*.
 //!
-//! # How these types grow
+//! # Compatibility with later versions
 //!
-//! Structs gain fields. A struct that you can build has a hidden marker field, which only Packline's
-//! own crates may name: start from its constructor or from `Default`, and end a pattern with `..`.
-//! Enums that may gain variants are `#[non_exhaustive]`.
+//! Later versions may add fields to structs. A struct that you can build has a hidden marker field,
+//! which only Packline's own crates may name: start from its constructor or from `Default`, and end
+//! a pattern with `..`. Enums that may gain variants are `#[non_exhaustive]`.
 
 mod model;
 mod scheduler;
@@ -69,8 +70,8 @@ pub const MAX_SIDE: u32 = 256;
 
 /// The latest time: 10¹¹ seconds, over 3,000 years after 1970.
 ///
-/// Up to here a time in seconds has at most 15 digits, which any JSON reader keeps exactly, and
-/// the largest mesh's processor-milliseconds fit an `i64`.
+/// Up to this limit, a time in seconds has at most 15 digits, which any JSON reader keeps exactly,
+/// and the largest mesh's processor-milliseconds fit an `i64`.
 pub const MAX_TIME: Millis = 100_000_000_000_000;
 
 const _: () = assert!(MAX_TIME * topology::MAX_PROCESSORS as u64 <= i64::MAX as u64);

@@ -17,8 +17,9 @@ pub struct Change {
     pub subject: Subject,
     /// Whether the job lost the start or the running time that it had been promised.
     pub promise_broken: bool,
-    /// Whether this change must be applied together with the next. Changes come in an order that
-    /// never shows two jobs on one processor, but for jobs that swap places there is no such order.
+    /// Whether this change must be applied together with the next. Changes are ordered so that
+    /// applying them one by one never puts two jobs on one processor. Jobs that swap places have no
+    /// such order, so their changes form a group.
     pub with_next: bool,
 }
 
@@ -49,7 +50,8 @@ pub enum ChangeKind {
     Cancelled,
     /// A job's end was moved later: on request, or to give back time that an outage had taken.
     Extended,
-    /// A movable job has an earlier start, or under `flexible` any other start or place.
+    /// A movable job got an earlier start. Under `flexible` it may instead have got a later start
+    /// or other processors.
     Moved,
     /// A waiting job lost its reservation and got another, a held job got a reservation again, or a
     /// broken promise was restored.

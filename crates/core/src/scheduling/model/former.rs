@@ -1,8 +1,8 @@
 //! The bookings that a job had before outages were added.
 //!
-//! Promises are tight, so the schedule from before an outage is often the only one that keeps them
-//! all. No search would find that schedule again, so each job that moves remembers its own booking
-//! in it.
+//! Promised starts leave little slack, so the schedule from before an outage is often the only one
+//! that meets them all. A search would not find that schedule again, so each job that moves
+//! remembers the booking that it had there.
 
 use super::OutageIndex;
 use crate::scheduling::Millis;
@@ -36,8 +36,8 @@ impl FormerBookings {
         self.0.iter().find(|former| former.outage >= outage)
     }
 
-    /// Adds a booking that the job is losing. If the job has already moved since that outage, the
-    /// earlier booking stays.
+    /// Adds a booking that the job is losing. If the job has already moved since `lost.outage` was
+    /// added, only the earlier booking is kept.
     pub(in crate::scheduling) fn remember(&mut self, lost: FormerBooking) {
         if self.before(lost.outage).is_some() {
             return;
@@ -45,12 +45,12 @@ impl FormerBookings {
         self.0.push(lost);
         // Drop from the middle: undoing a series of outages needs the oldest booking, and undoing
         // the last outage needs the newest.
-        while self.0.len() > MAX_BOOKINGS || self.regions() > MAX_REGIONS {
+        while self.0.len() > MAX_BOOKINGS || self.region_count() > MAX_REGIONS {
             self.0.remove(self.0.len() / 2);
         }
     }
 
-    fn regions(&self) -> usize {
+    fn region_count(&self) -> usize {
         self.0.iter().map(|former| former.areas.len()).sum()
     }
 }

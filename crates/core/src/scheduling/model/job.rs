@@ -34,7 +34,7 @@ pub struct Job {
     /// The latest that the job will start. Only a forced job, a forced outage or a drain makes this
     /// later.
     pub promised_start: Millis,
-    /// The promise that the job got when it was submitted.
+    /// The start that was promised when the job was submitted.
     pub first_promised_start: Millis,
     /// The bookings that the job had before recent outages. They are kept only until it starts.
     pub former_bookings: FormerBookings,
@@ -77,13 +77,13 @@ impl Job {
         }
     }
 
-    /// Sets the first promise of a new job.
+    /// Sets both the current and the first promised start of a new job.
     #[doc(hidden)]
     pub fn promised(self, start: Millis) -> Self {
         Self { promised_start: start, first_promised_start: start, ..self }
     }
 
-    /// Whether the job has not started, and may start later than its first promise.
+    /// Whether the job has not started, and may start later than it was first promised.
     pub fn is_late(&self) -> bool {
         self.state == JobState::Held
             || self.state == JobState::Waiting && self.promised_start > self.first_promised_start
@@ -146,7 +146,7 @@ pub struct Report {
 pub enum Outcome {
     /// The job was reported finished.
     Completed,
-    /// The job reached its end unreported.
+    /// The job reached its end without being reported finished or failed.
     Expired,
     /// The job was reported failed.
     Error,
@@ -166,7 +166,7 @@ pub enum Outcome {
 pub enum JobState {
     /// The job is booked for a later start.
     Waiting,
-    /// A drain left the job no room, and it has no start until room returns.
+    /// A draining outage left the job no room. The job has no start until there is room again.
     Held,
     /// The job holds its processors.
     Running,

@@ -123,7 +123,7 @@ impl Outage {
 pub enum OutageState {
     /// The outage has not begun.
     Planned,
-    /// The outage is in force.
+    /// The outage has begun and has not ended.
     Active,
     /// The outage has reached its end.
     Ended,
@@ -131,7 +131,7 @@ pub enum OutageState {
     Removed,
 }
 
-/// An outage that was added, or would be in a dry run, and its effect on jobs.
+/// The result of adding an outage, or of a dry run: the outage and its effect on jobs.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct AddedOutage {
     /// The outage.

@@ -83,7 +83,7 @@ pub enum SchedulerRefusal {
     )]
     PredecessorFailed { index: JobIndex, state: JobState },
 
-    /// A predecessor has no end to be booked after.
+    /// A predecessor is held, so it has no end after which the job could be booked.
     #[error(
         "job {index} is held, so no start after it can be promised: submit again when it has been booked"
     )]
@@ -157,7 +157,7 @@ pub enum SchedulerRefusal {
     )]
     Held { index: JobIndex },
 
-    /// An extension is shorter than the job already is.
+    /// The new total duration is shorter than the job's current one.
     #[error(
         "a duration of {} s is less than the job's {} s: give the new total, or finish the job to end it early",
         Seconds(*asked), Seconds(*duration)
@@ -202,7 +202,8 @@ pub enum SchedulerRefusal {
     Damaged { reason: String },
 }
 
-/// A demand that is displayed with as many sides as its mesh has.
+/// A demand together with its mesh's number of sides, so that a size is displayed without unused
+/// axes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct DemandOnMesh {
@@ -261,7 +262,7 @@ struct ObstacleList<'a>(&'a [JobIndex], &'a [OutageIndex]);
 
 impl fmt::Display for ObstacleList<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        /// About as many as fit on a line. The refusal's fields have them all.
+        /// About as many names as fit on a line. The refusal's fields list every obstacle.
         const MAX_NAMED: usize = 10;
         let jobs = self.0.iter().map(|index| format!("job {index}"));
         let outages = self.1.iter().map(|index| format!("outage {index}"));

@@ -13,7 +13,7 @@ pub const MAX_PREDECESSORS: usize = 64;
 /// The highest priority. The lowest is its negative.
 pub const MAX_PRIORITY: i8 = 100;
 
-/// The owner of a job. For the limits, all jobs without an owner count as one owner's.
+/// The owner of a job. The limits treat all jobs without an owner as if they shared one owner.
 pub type Owner = Option<Arc<str>>;
 
 /// A job as it is submitted.

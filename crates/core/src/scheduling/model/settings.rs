@@ -8,10 +8,11 @@ use crate::scheduling::{MAX_DURATION, Millis};
 /// How a mesh is scheduled.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct SchedulerSettings {
-    /// How far waiting jobs are rearranged.
+    /// How freely waiting jobs are rearranged.
     pub algorithm: Algorithm,
-    /// Under [`Algorithm::Flexible`]: how much later than its booked start a waiting, movable job's
-    /// promise is. Slack lets a job of a higher priority go first without breaking that promise.
+    /// The time that is added to a waiting, movable job's booked start to give its promised start.
+    /// It needs [`Algorithm::Flexible`]. Slack lets a job of a higher priority go first without
+    /// breaking that promise.
     ///
     /// ```
     /// # use packline_core as packline;
@@ -31,7 +32,7 @@ pub struct SchedulerSettings {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub slack: Millis,
-    /// What becomes of a job that reaches its end unreported.
+    /// What becomes of a job that reaches its end without being reported finished or failed.
     pub on_expiry: OnExpiry,
     /// The limits on one job and on one owner.
     pub limits: JobLimits,
@@ -39,7 +40,7 @@ pub struct SchedulerSettings {
     pub _non_exhaustive: (),
 }
 
-/// How far waiting jobs are rearranged.
+/// How freely waiting jobs are rearranged.
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, IntoStaticStr, VariantArray,
 )]
@@ -49,7 +50,8 @@ pub enum Algorithm {
     /// Movable jobs are pulled forward into freed room.
     #[default]
     Backfill,
-    /// Movable jobs may also be moved later for others, but never past their promises.
+    /// Movable jobs may also be delayed to make room for others, but never past their promised
+    /// starts.
     Flexible,
 }
 

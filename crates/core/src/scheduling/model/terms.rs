@@ -1,10 +1,10 @@
-//! The settings that each job keeps from the time of its submit.
+//! The settings that are fixed for a job when it is submitted.
 
 use strum::{Display, EnumString, IntoStaticStr, VariantArray};
 
 use crate::scheduling::Millis;
 
-/// What becomes of a job that reaches its end unreported.
+/// What becomes of a job that reaches its end without being reported finished or failed.
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, IntoStaticStr, VariantArray,
 )]
@@ -18,7 +18,8 @@ pub enum OnExpiry {
     Fail,
 }
 
-/// The settings that still apply to a job after its submit, with the values that they had then.
+/// The settings that apply to a job for its whole life, with the values that they had when it was
+/// submitted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Terms {
     /// What becomes of the job if it reaches its end unreported.

@@ -54,8 +54,8 @@ impl Totals {
     /// processors.
     pub fn utilization(&self, processors: u64, now: Millis) -> f64 {
         let now = now.max(self.as_of);
-        let offered = now.saturating_sub(self.since) as f64 * processors as f64;
-        if offered == 0.0 { 0.0 } else { (self.work_until(now) as f64 / offered).min(1.0) }
+        let capacity = now.saturating_sub(self.since) as f64 * processors as f64;
+        if capacity == 0.0 { 0.0 } else { (self.work_until(now) as f64 / capacity).min(1.0) }
     }
 
     /// Returns the mean milliseconds from submit to start over the jobs that started, or 0 if none

@@ -10,8 +10,7 @@ use super::JobIndex;
 pub struct WaitsFor {
     /// The kind of obstacle.
     pub reason: WaitReason,
-    /// The jobs that are the obstacle, in order of index. It is empty if the reason is not other
-    /// jobs.
+    /// The jobs that cause the wait, in order of index. The list is empty if no job causes it.
     pub jobs: Vec<JobIndex>,
 }
 
@@ -24,7 +23,7 @@ pub struct WaitsFor {
 pub enum WaitReason {
     /// Other jobs hold the processors.
     Room,
-    /// The job asked to start no earlier.
+    /// The job's `not_before` allows no earlier start.
     NotBefore,
     /// Some of the job's predecessors are not over.
     Dependency,

@@ -1,5 +1,5 @@
 //! Where and when a job may be booked. All of a job's constraints are checked here, so code that
-//! moves jobs through [`find_slot`](Scheduler::find_slot) keeps them without knowing them.
+//! moves jobs through [`find_slot`](Scheduler::find_slot) obeys them without knowing them.
 //!
 //! | constraint | bounds |
 //! |---|---|
@@ -16,8 +16,8 @@ use crate::scheduling::timeline::{Holder, Search, Slot, Timeline};
 use crate::scheduling::topology::Shapes;
 use crate::scheduling::{Job, JobIndex, JobRequest, JobState, MAX_TIME, Millis};
 
-/// The steps after which a search under an owner's limit skips to the end of that owner's last job.
-/// Reaching it takes some hundreds of rounds.
+/// After this many steps, a search under an owner's limit skips to the end of that owner's last
+/// job. It takes some hundreds of rounds of the search to spend them.
 const STEPS_UNDER_A_LIMIT: u64 = 4_000_000;
 
 /// A search for one job's slot, with every constraint but the range of starts.
@@ -28,6 +28,7 @@ pub(super) struct SlotSearch<'a> {
     pub duration: Millis,
     /// The job itself, whose reservation counts as free.
     pub ignoring: Option<Holder>,
+    /// What the owner's limit leaves for the job, or `None` if there is no limit.
     pub allowance: Option<Allowance<'a>>,
 }
 
@@ -39,11 +40,11 @@ impl SlotSearch<'_> {
             return self.in_timeline(self.shapes, starts, steps);
         };
         let shapes = self.shapes.up_to(allowance.limit)?;
-        let last_step = *steps + STEPS_UNDER_A_LIMIT;
+        let step_limit = *steps + STEPS_UNDER_A_LIMIT;
         // The owner's allowance and the timeline take turns at ruling out starts, until both accept
         // one.
         loop {
-            if *steps > last_step {
+            if *steps > step_limit {
                 starts.start = starts.start.max(allowance.last_change());
             }
             let fewest = shapes.fewest_processors();
@@ -87,7 +88,7 @@ impl SlotSearch<'_> {
 
 impl Scheduler {
     /// Returns the earliest slot for a waiting job, lifted or not, that starts in `within` and
-    /// keeps all the job's constraints. Adds the work done to `steps`.
+    /// meets all the job's constraints. Adds the work done to `steps`.
     pub(super) fn find_slot(
         &self,
         index: JobIndex,
@@ -99,7 +100,8 @@ impl Scheduler {
         self.slot_search_for(index).earliest(starts, steps)
     }
 
-    /// Returns the starts at which a job keeps its promise, and ends before its successors start.
+    /// Returns the starts that are no later than a job's promised start, and at which it ends
+    /// before its successors start.
     pub(super) fn allowed_starts(&self, job: &Job, steps: &mut u64) -> Range<Millis> {
         let starts = self.starts_before_successors(job, steps);
         starts.start..starts.end.min(job.promised_start.saturating_add(1))
@@ -124,18 +126,19 @@ impl Scheduler {
     pub(super) fn earliest_start(&self, request: &JobRequest) -> Millis {
         // A fixed job's start is also its promise, so it must allow for each predecessor's latest
         // end.
-        let end = |predecessor: &Job| match predecessor.state {
+        let end_of = |predecessor: &Job| match predecessor.state {
             JobState::Held => Millis::MAX,
             _ if request.movable => predecessor.end,
             _ => predecessor.promised_end(),
         };
         self.live_predecessors(request)
-            .map(end)
+            .map(end_of)
             .chain(request.not_before)
             .fold(self.now, Millis::max)
     }
 
-    /// Returns the earliest promise that can be made to a request that is booked at `start`.
+    /// Returns the earliest start that can be promised to a request that is booked at `start`. It
+    /// is later than `start` if a predecessor may end later.
     pub(super) fn earliest_promise(&self, request: &JobRequest, start: Millis) -> Millis {
         self.live_predecessors(request).map(Job::promised_end).fold(start, Millis::max)
     }

@@ -32,8 +32,8 @@ impl Scheduler {
         assert!(self.timeline.during(0..Millis::MAX).eq(rebuilt.timeline.during(0..Millis::MAX)));
     }
 
-    /// Checks that no job shares processors with another job or an outage, unless it runs on under
-    /// a drain.
+    /// Checks that no job shares processors with another job or an outage. The exception is a
+    /// running job, which may overlap a drain.
     fn check_reservations(&self) {
         self.timeline.check();
         for job in self.jobs().filter(|job| job.state.has_reservation()) {

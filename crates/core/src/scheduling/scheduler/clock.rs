@@ -32,8 +32,8 @@ impl Scheduler {
         self.agenda.first().map(|due| due.at).into_iter().chain(self.next_outage_end()).min()
     }
 
-    /// Returns the next end of an outage, if waiting jobs must be offered its processors. That is
-    /// so only under `flexible`, where a job may be booked later than its earliest room.
+    /// Returns the next end of an outage, if waiting jobs must then be offered its processors. Only
+    /// `flexible` needs that, because it may book a job later than the earliest start with room.
     fn next_outage_end(&self) -> Option<Millis> {
         if !self.is_flexible() || self.totals.waiting == 0 {
             return None;
@@ -53,7 +53,7 @@ impl Scheduler {
         Ok(())
     }
 
-    /// Starts and ends the jobs that the current call has made due now.
+    /// Starts and ends the jobs whose start or end the current call has moved to now.
     pub(super) fn run_due(&mut self) {
         if self.next_due().is_some_and(|at| at <= self.now) {
             self.run_until(self.now);

@@ -44,18 +44,19 @@ impl Scheduler {
     }
 
     /// Returns the direct and indirect successors of `roots`, along the links for which
-    /// `follow(predecessor, successor)` is true. Jobs in `seen` are skipped, and the jobs found are
+    /// `should_follow(predecessor, successor)` is true. Jobs in `seen` are skipped, and the jobs found are
     /// added to it.
     pub(super) fn descendants(
         &self,
         roots: &[JobIndex],
         seen: &mut BTreeSet<JobIndex>,
-        follow: impl Fn(JobIndex, &Job) -> bool,
+        should_follow: impl Fn(JobIndex, &Job) -> bool,
     ) -> Vec<JobIndex> {
         let (mut unvisited, mut found) = (roots.to_vec(), Vec::new());
         while let Some(predecessor) = unvisited.pop() {
             for successor in self.successors.of(predecessor) {
-                if follow(predecessor, self.live_record(successor)) && seen.insert(successor) {
+                if should_follow(predecessor, self.live_record(successor)) && seen.insert(successor)
+                {
                     unvisited.push(successor);
                     found.push(successor);
                 }
@@ -83,8 +84,9 @@ impl Scheduler {
         ended: &[(JobIndex, JobState)],
     ) -> Result<(), SchedulerRefusal> {
         let state_of = |index| {
-            let ended = || ended.iter().find(|(other, state)| *other == index && !state.is_live());
-            let state = self.job(index).map(|job| job.state).or_else(|| Some(ended()?.1));
+            let find_ended =
+                || ended.iter().find(|(other, state)| *other == index && !state.is_live());
+            let state = self.job(index).map(|job| job.state).or_else(|| Some(find_ended()?.1));
             state.filter(|_| index.0 < self.totals.jobs())
         };
         for (field, indexes, must_finish) in

@@ -17,7 +17,7 @@ pub(super) struct Draft {
     before: BTreeMap<JobIndex, Option<Job>>,
     /// Each job's last edit, with the edit's sequence number.
     after: BTreeMap<JobIndex, (usize, ChangeKind, Job)>,
-    edits: usize,
+    edit_count: usize,
 }
 
 impl Draft {
@@ -37,9 +37,9 @@ impl Draft {
             self.before.entry(index).or_insert(job);
         }
         for (index, (number, kind, job)) in later.after {
-            self.after.insert(index, (self.edits + number, kind, job));
+            self.after.insert(index, (self.edit_count + number, kind, job));
         }
-        self.edits += later.edits;
+        self.edit_count += later.edit_count;
     }
 }
 
@@ -48,8 +48,8 @@ impl Scheduler {
     pub(super) fn edit(&mut self, draft: &mut Draft, kind: ChangeKind, job: Job) {
         let before = self.store(job.clone());
         draft.before.entry(job.index).or_insert(before);
-        draft.after.insert(job.index, (draft.edits, kind, job));
-        draft.edits += 1;
+        draft.after.insert(job.index, (draft.edit_count, kind, job));
+        draft.edit_count += 1;
     }
 
     /// Takes live jobs' reservations off the timeline. Each job must be edited before the draft is
@@ -73,7 +73,8 @@ impl Scheduler {
     }
 
     /// Books a waiting or held job, lifted or not, in a slot that [`booking`](super::booking) found
-    /// for it. If the slot is later than the job's promise, the job gets a new promise.
+    /// for it. If the slot starts after the job's promised start, the promised start becomes later
+    /// too.
     pub(super) fn place(
         &mut self,
         draft: &mut Draft,

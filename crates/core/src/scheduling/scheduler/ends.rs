@@ -43,8 +43,8 @@ impl Scheduler {
         job
     }
 
-    /// Ends a live job now. Unless it has finished, this also cancels the jobs that search it to
-    /// finish.
+    /// Ends a live job now. If it fails or is cancelled, the jobs that have it in their `after` are
+    /// cancelled too, and so on in turn.
     pub(super) fn end(&mut self, draft: &mut Draft, job: Job, outcome: Outcome) -> Job {
         let job = job.ended(outcome, self.now);
         let (kind, cancels_dependents) = match job.state {
@@ -52,9 +52,10 @@ impl Scheduler {
             JobState::Cancelled => (ChangeKind::Cancelled, true),
             _ => (ChangeKind::Failed, true),
         };
-        let follow = |predecessor, successor: &Job| successor.request.after.contains(&predecessor);
+        let needs_it_to_finish =
+            |predecessor, successor: &Job| successor.request.after.contains(&predecessor);
         let dependents = if cancels_dependents {
-            self.descendants(&[job.index], &mut BTreeSet::new(), follow)
+            self.descendants(&[job.index], &mut BTreeSet::new(), needs_it_to_finish)
         } else {
             Vec::new()
         };

@@ -44,6 +44,7 @@ struct Obstacles {
 }
 
 impl Obstacles {
+    /// Records a job that is in the way from the time `from` on.
     fn add(&mut self, job: &Job, from: Millis) {
         self.free_until = self.free_until.min(from);
         if job.can_move() {
@@ -53,6 +54,7 @@ impl Obstacles {
         }
     }
 
+    /// Records that the extension cannot go past `time`, whichever jobs move.
     fn stop_at(&mut self, time: Millis) {
         self.free_until = self.free_until.min(time);
         self.at_most_until = self.at_most_until.min(time);
@@ -84,8 +86,8 @@ impl Scheduler {
         if job.state == JobState::Held {
             return Err(SchedulerRefusal::Held { index });
         }
-        // Compare ends and not durations, because a job that is cut short has less than its
-        // duration.
+        // Compare ends and not durations, because the reservation of a job that is cut short is
+        // shorter than its duration.
         let end = job.start + duration;
         if end < job.end {
             return Err(SchedulerRefusal::NotLonger {
@@ -113,7 +115,7 @@ impl Scheduler {
     /// Gives each job that is cut short as much of its time back as possible. Returns whether any
     /// job gained time.
     pub(super) fn give_time_back(&mut self) -> bool {
-        let (mut has_given, mut steps) = (false, 0);
+        let (mut has_extended, mut steps) = (false, 0);
         for index in self.cut_short.clone() {
             let job = self.live_record(index).clone();
             if self.is_stopped_by_an_outage(&job) {
@@ -123,14 +125,14 @@ impl Scheduler {
             if end > job.end
                 && let Some(draft) = self.attempt_end(&job, end, &mut steps)
             {
-                has_given |= self.commit(draft) > 0;
+                has_extended |= self.commit(draft) > 0;
             }
         }
-        has_given
+        has_extended
     }
 
-    /// Whether an outage still begins at the job's end. This usual case needs no search of the
-    /// timeline.
+    /// Whether an outage on the job's processors still begins at the job's end. That is the usual
+    /// case, and checking it needs no search of the timeline.
     fn is_stopped_by_an_outage(&self, job: &Job) -> bool {
         self.outages().any(|outage| {
             outage.start == job.end
@@ -153,7 +155,7 @@ impl Scheduler {
     /// Returns the latest end up to `wanted` that an attempt has shown to be possible.
     fn latest_end(&mut self, job: &Job, wanted: Millis, steps: &mut u64) -> Millis {
         let Obstacles { free_until, at_most_until, .. } = self.obstacles(job, wanted);
-        // Shifting is the cheaper method, so it narrows the range first.
+        // Shifting is the cheaper method, so it is used first to narrow the range of ends.
         [Method::Shift, Method::StepAside]
             .into_iter()
             .fold(free_until.max(job.end), |end, method| {
@@ -171,8 +173,9 @@ impl Scheduler {
         steps: &mut u64,
     ) -> Millis {
         let Range { start: mut possible, end: mut impossible } = ends;
-        // Try the likeliest answers first: the whole extension, the least slack of the later jobs,
-        // or nothing more.
+        // Try the likeliest answers first: the whole extension, then an extension by the least
+        // slack of the later jobs, and then one millisecond more, which probably fails and ends the
+        // search.
         let movable = self.jobs().filter(|other| other.can_move() && other.start >= job.end);
         let slack = movable
             .map(|other| other.promised_start.saturating_sub(other.start))
@@ -209,7 +212,8 @@ impl Scheduler {
         steps: &mut u64,
     ) -> Option<Draft> {
         let obstacles = self.obstacles(job, end);
-        // This check avoids lifting the whole queue for the usual kind of refusal.
+        // A shift must fail if a job in the way is promised a start before `end`. That is the usual
+        // refusal, and checking it here avoids lifting the whole queue.
         let cannot_shift = matches!(method, Method::Shift)
             && obstacles.jobs.iter().any(|&index| self.live_record(index).promised_start < end);
         if obstacles.at_most_until < end || cannot_shift {
@@ -225,7 +229,7 @@ impl Scheduler {
         });
         let has_room = match method {
             Method::StepAside => self.step_aside(&mut draft, job.index, &to_move, &mut work),
-            Method::Shift => self.shift_back(&mut draft, &to_move, job.end, &mut work),
+            Method::Shift => self.delay_queue(&mut draft, &to_move, job.end, &mut work),
         };
         *steps += work.steps + to_move.len() as u64;
         if has_room {
@@ -265,12 +269,12 @@ impl Scheduler {
     }
 
     fn find_successors(&self, found: &mut Obstacles, job: &Job, end: Millis) {
-        // The job's promised end must not be later than its successors' promises. `lead` is how far
-        // the promised end lies after the booked end.
-        let lead = job.promised_end().saturating_sub(job.full_end());
+        // The job's promised end must not be later than its successors' promised starts. `slack` is
+        // how far the promised end lies after the booked end.
+        let slack = job.promised_end().saturating_sub(job.full_end());
         let listed = BTreeSet::from_iter(found.jobs.iter().copied());
         for successor in self.successors.of(job.index).filter_map(|index| self.placed_job(index)) {
-            let last_end = successor.promised_start.saturating_sub(lead);
+            let last_end = successor.promised_start.saturating_sub(slack);
             found.stop_at(last_end);
             if successor.start < end {
                 found.add(successor, successor.start);

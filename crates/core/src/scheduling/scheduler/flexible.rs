@@ -1,8 +1,9 @@
 //! Which jobs `flexible` moves, and in what order. [`make_way`](super::make_way) does the moving.
 //!
-//! A long queue is not pulled forward. Its reservations stay late, where they only prove that each
-//! promise can be kept, and a job gives up its reservation when it can start now. That keeps the
-//! near future open for whatever fits, leaves gaps for displaced jobs, and is far less work.
+//! The jobs of a long queue are not pulled forward. Their reservations stay late, and serve only to
+//! prove that each promise can be kept. A job gives up its reservation when it can start now. This
+//! keeps the near future open for whatever fits, leaves gaps for displaced jobs, and is far less
+//! work.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
@@ -29,16 +30,17 @@ struct SearchLimits {
 const AFTER_FREED_ROOM: SearchLimits = SearchLimits { jobs: 2_000, steps: 2_000_000 };
 const AFTER_A_SUBMIT: SearchLimits = SearchLimits { jobs: 2_000, steps: 300_000 };
 
-/// One move of the clock may pass the ends of all jobs. So if more than `DEEP_QUEUE` jobs wait,
-/// each of those ends gets little work.
+/// One move of the clock may pass the ends of all jobs, and each end causes a rearrangement. These
+/// lower limits therefore apply if more than `DEEP_QUEUE` jobs wait.
 const AFTER_AN_EXPIRY: SearchLimits = SearchLimits { jobs: 100, steps: 50_000 };
 const DEEP_QUEUE: u64 = 1_000;
 
 /// Until this many steps are spent, every job that fits may try to displace others.
 const STEPS_FOR_UNLIMITED_TRIES: u64 = 75_000;
 
-/// After those steps, once this many jobs with one demand have failed to start, the other jobs with
-/// that demand displace nobody. That saves work for the smaller jobs, which come last.
+/// After `STEPS_FOR_UNLIMITED_TRIES`, once this many jobs with the same demand have failed to
+/// start, the other jobs with that demand may use only free room. That saves steps for the smaller
+/// jobs, which come last.
 const MAX_FAILURES_PER_DEMAND: u32 = 2;
 
 /// A waiting movable job. Candidates sort in the order in which they are offered a start: the
@@ -67,8 +69,8 @@ impl From<&Job> for Candidate {
     }
 }
 
-/// What is known about the processors that are idle now. Their number only falls while jobs are
-/// moved.
+/// What is known about the processors that are idle now. It stays true while jobs are moved,
+/// because the number of idle processors can only fall.
 struct Idle {
     /// An upper bound on the number of idle processors.
     at_most: u64,
@@ -77,7 +79,8 @@ struct Idle {
 }
 
 impl Scheduler {
-    /// Offers the free room to each priority in turn. Returns whether any job moved.
+    /// Offers the free room to the jobs of each priority in turn, the highest first. Returns
+    /// whether any job moved.
     pub(super) fn rearrange(&mut self) -> bool {
         self.rearrange_within(AFTER_FREED_ROOM)
     }
@@ -90,20 +93,21 @@ impl Scheduler {
 
     fn rearrange_within(&mut self, limits: SearchLimits) -> bool {
         let (mut draft, mut idle) = (Draft::default(), self.idle());
-        let [mut starting, mut overtaking, mut filling] = [limits.steps; 3].map(WorkBudget::up_to);
+        let [mut start_budget, mut overtake_budget, mut fill_budget] =
+            [limits.steps; 3].map(WorkBudget::up_to);
         let queue = self.candidates(limits.jobs);
         let lowest_priority = queue.last().map(|job| job.priority);
         for peers in queue.chunk_by(|a, b| a.priority == b.priority) {
-            self.start_what_fits(&mut draft, peers, &mut idle, &mut starting);
+            self.start_what_fits(&mut draft, peers, &mut idle, &mut start_budget);
             if Some(peers[0].priority) != lowest_priority {
-                for index in by_start(peers) {
-                    if overtaking.has_steps_left() {
-                        self.overtake(&mut draft, index, &mut overtaking);
+                for index in indexes_by_start(peers) {
+                    if overtake_budget.has_steps_left() {
+                        self.overtake(&mut draft, index, &mut overtake_budget);
                     }
                 }
             }
         }
-        self.fill(&mut draft, &queue, &mut idle, &mut filling);
+        self.fill(&mut draft, &queue, &mut idle, &mut fill_budget);
         self.commit(draft) > 0
     }
 
@@ -146,12 +150,12 @@ impl Scheduler {
         idle: &mut Idle,
         work: &mut WorkBudget,
     ) {
-        let mut failures: BTreeMap<Demand, u32> = BTreeMap::new();
+        let mut failures_by_demand: BTreeMap<Demand, u32> = BTreeMap::new();
         for job in jobs {
             if !work.has_steps_left() || !self.may_start_now(job, idle, work) {
                 continue;
             }
-            let failures = failures.entry(job.demand).or_default();
+            let failures = failures_by_demand.entry(job.demand).or_default();
             let may_displace =
                 work.steps < STEPS_FOR_UNLIMITED_TRIES || *failures < MAX_FAILURES_PER_DEMAND;
             let has_started = match may_displace {
@@ -167,7 +171,8 @@ impl Scheduler {
     }
 
     /// Moves jobs into free room until none can move. A job moves to any earlier start if the queue
-    /// is short or the job is not ready yet. Otherwise it moves only if it can start now.
+    /// is short, or if its `not_before` or its predecessors keep it from starting now. Any other
+    /// job moves only if it can start now.
     fn fill(
         &mut self,
         draft: &mut Draft,
@@ -176,11 +181,11 @@ impl Scheduler {
         work: &mut WorkBudget,
     ) {
         let is_short = queue.len() <= SHORT_QUEUE;
-        let is_pulled = |job: &&Candidate| {
+        let may_take_any_start = |job: &&Candidate| {
             is_short || self.earliest_start(&self.live_record(job.index).request) > self.now
         };
-        let (pulled, others): (Vec<_>, Vec<_>) = queue.iter().partition(is_pulled);
-        let pulled = by_start(&pulled);
+        let (pulled, others): (Vec<_>, Vec<_>) = queue.iter().partition(may_take_any_start);
+        let pulled = indexes_by_start(&pulled);
         let mut has_moved = true;
         while std::mem::take(&mut has_moved) {
             for job in &others {
@@ -239,7 +244,7 @@ impl Candidate {
     }
 }
 
-fn by_start(jobs: &[Candidate]) -> Vec<JobIndex> {
+fn indexes_by_start(jobs: &[Candidate]) -> Vec<JobIndex> {
     let mut places: Vec<_> = jobs.iter().map(Candidate::place_in_the_queue).collect();
     places.sort_unstable();
     places.into_iter().map(|(.., index)| index).collect()

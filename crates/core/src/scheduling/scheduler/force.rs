@@ -1,4 +1,4 @@
-//! Booking a forced job as if no job were waiting but its own predecessors.
+//! Booking a forced job, which ignores all waiting jobs except its own predecessors.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -18,19 +18,19 @@ impl Scheduler {
         starts: Range<Millis>,
     ) -> Option<Slot> {
         let ancestors = self.ancestors(request);
-        let staying = || self.jobs().filter(|job| keeps_its_booking(job, &ancestors));
-        let blocks = staying().map(Block::from).chain(self.outages().map(Block::from));
+        let staying_jobs = || self.jobs().filter(|job| keeps_its_booking(job, &ancestors));
+        let blocks = staying_jobs().map(Block::from).chain(self.outages().map(Block::from));
         let timeline = Timeline::new(self.topology().clone(), blocks.collect());
         let mut load = Load::default();
         if search.allowance.is_some() {
-            staying()
+            staying_jobs()
                 .filter(|job| job.request.owner == request.owner)
                 .for_each(|job| load.add(job));
         }
         let allowance = search.allowance.map(|allowance| Allowance { load: &load, ..allowance });
         let forced =
             SlotSearch { timeline: &timeline, allowance, ..search }.earliest(starts, &mut 0)?;
-        // Prefer free room at the same start, so that nobody is displaced without search.
+        // Prefer free room at the same start, so that no job is displaced needlessly.
         search.earliest(forced.start..forced.start + 1, &mut 0).or(Some(forced))
     }
 

@@ -1,9 +1,9 @@
 //! Returning to the schedule from before an outage.
 //!
-//! All waiting jobs are lifted, and each takes its former booking, the oldest job first. If no job
-//! has started or been submitted since the outage, they all can. Jobs that cannot search for room,
-//! in order of promise. A job that finds no room keeps its current booking, and the others try
-//! again around it.
+//! The waiting jobs are lifted, and each takes its former booking, the oldest job first. If no job
+//! has started or been submitted since the outage, this succeeds for all of them. The jobs for
+//! which it fails then look for other room, in order of promised start. A job that finds none keeps
+//! its current booking, and the whole attempt is repeated with that job left in place.
 
 use std::collections::BTreeSet;
 
@@ -20,19 +20,19 @@ impl Scheduler {
         &mut self,
         Revision { kind, before, after }: &mut Revision,
     ) {
-        let has_lost = |before: &&Job| {
+        let has_lost_booking = |before: &&Job| {
             let booking = (after.state, after.start, &after.areas);
             before.state == JobState::Waiting
                 && booking != (before.state, before.start, &before.areas)
         };
-        let Some(lost) = before.as_ref().filter(has_lost) else { return };
+        let Some(lost) = before.as_ref().filter(has_lost_booking) else { return };
         if after.state.is_queued() && self.outages().any(|outage| outage.is_live(self.now)) {
             let outage = OutageIndex(self.totals.outages - 1);
             let (areas, start) = (lost.areas.clone(), lost.start);
             after.former_bookings.remember(FormerBooking { outage, areas, start });
         } else if *kind != ChangeKind::Rebooked {
-            // Keep the list on `Rebooked`, because removing the last outage books jobs again and
-            // may still search the older bookings.
+            // A `Rebooked` change must not clear the list: removing the last outage books jobs
+            // again, and may still need the older bookings afterwards.
             after.former_bookings.0.clear();
         }
         if let Some(live) = self.jobs.get_mut(&after.index) {
@@ -52,7 +52,7 @@ impl Scheduler {
             };
             let jobs: Vec<_> = self.jobs().filter(may_move).map(|job| job.index).collect();
             let mut draft = Draft::default();
-            let others = self.take_former_bookings(&mut draft, &jobs, outage, work);
+            let still_lifted = self.take_former_bookings(&mut draft, &jobs, outage, work);
             let has_gained = |before: &Job| {
                 let after = self.live_record(before.index);
                 after.state != before.state || after.promised_start < before.promised_start
@@ -60,13 +60,13 @@ impl Scheduler {
             if !draft.originals().any(has_gained) {
                 return self.undo(draft);
             }
-            let stranded = self.book_by_promise(&mut draft, others, work);
-            if stranded.is_empty() {
+            let without_room = self.book_in_order_of_promise(&mut draft, still_lifted, work);
+            if without_room.is_empty() {
                 self.commit(draft);
                 return;
             }
             self.undo(draft);
-            staying.extend(stranded);
+            staying.extend(without_room);
         }
     }
 
@@ -110,7 +110,7 @@ impl Scheduler {
 
     /// Books lifted jobs in their current slots, or else in free room. Returns the jobs that find
     /// no room.
-    fn book_by_promise(
+    fn book_in_order_of_promise(
         &mut self,
         draft: &mut Draft,
         mut jobs: Vec<JobIndex>,
@@ -120,14 +120,14 @@ impl Scheduler {
         jobs.retain(|&index| {
             let slot = work
                 .has_steps_left()
-                .then(|| self.slot_by_promise(index, &mut work.steps))
+                .then(|| self.slot_within_promise(index, &mut work.steps))
                 .flatten();
             slot.map(|slot| self.move_to(draft, ChangeKind::Rebooked, index, slot, work)).is_none()
         });
         jobs
     }
 
-    fn slot_by_promise(&self, index: JobIndex, steps: &mut u64) -> Option<Slot> {
+    fn slot_within_promise(&self, index: JobIndex, steps: &mut u64) -> Option<Slot> {
         let job = self.live_record(index);
         let same = self.same_slot(index, &self.allowed_starts(job, steps), steps);
         same.or_else(|| job.can_move().then(|| self.find_slot(index, 0..Millis::MAX, steps))?)

@@ -3,7 +3,8 @@
 use super::Scheduler;
 
 /// Moving jobs frees other room, which is offered in another round. A second round is needed only
-/// if a job is cut short or held, and 5,000 random histories needed no more rounds than this.
+/// if a job is cut short or held. In 5,000 random test histories, no call needed more rounds than
+/// this.
 const MAX_ROUNDS: usize = 4;
 
 impl Scheduler {

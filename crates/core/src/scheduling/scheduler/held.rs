@@ -9,7 +9,8 @@ use super::rebook::{Backlog, RebookRule};
 use crate::scheduling::timeline::Timeline;
 use crate::scheduling::{Job, JobIndex, JobState, MAX_TIME};
 
-/// The steps for searches that often find nothing, and are repeated whenever a job ends early.
+/// The limit on steps for retrying held jobs. It is low, because these searches often find nothing
+/// and are repeated whenever a job ends early.
 const STEPS_FOR_RETRIES: u64 = 4_000_000;
 
 impl Scheduler {
@@ -29,8 +30,8 @@ impl Scheduler {
         if self.held.is_empty() {
             return false;
         }
-        // A held job can gain from other jobs only if it follows them, or must end before a
-        // deadline or a coming outage.
+        // A held job can gain from other jobs only if it has predecessors, or must end before a
+        // deadline or before a planned outage with no end.
         let is_outage_ahead =
             self.outages().any(|outage| outage.end.is_none() && outage.start > self.now);
         let may_gain = |job: &Job| {
@@ -38,15 +39,21 @@ impl Scheduler {
                 || job.request.deadline.is_some()
                 || job.request.predecessors().next().is_some()
         };
-        let outages = self.endless_outages();
-        let (mut draft, mut backlog) = (Draft::default(), self.held_backlog(&outages, may_gain));
+        let endless_outages = self.endless_outages();
+        let (mut draft, mut backlog) =
+            (Draft::default(), self.held_backlog(&endless_outages, may_gain));
         self.book_exactly(&mut draft, &mut backlog, STEPS_FOR_RETRIES);
-        // The steps are used up, so keep only the jobs that are sure to find room. Their search
-        // will not be repeated.
+        // If jobs remain, the steps are used up. Go on only with the jobs that are sure to find
+        // room, because their search will never have to be repeated.
         backlog.jobs.retain(|&(_, index)| {
             let job = self.live_record(index);
             job.request.deadline.is_none()
-                && has_room(&outages, self.shapes_of(index), job.duration, MAX_TIME - job.duration)
+                && has_room(
+                    &endless_outages,
+                    self.shapes_of(index),
+                    job.duration,
+                    MAX_TIME - job.duration,
+                )
         });
         self.book_backlog(&mut draft, backlog);
         self.commit(draft) > 0

@@ -1,8 +1,9 @@
-//! Giving one job an earlier start or a later end, by moving waiting jobs within their promises.
+//! Giving one job an earlier start or a later end, by moving waiting jobs no later than their
+//! promised starts.
 //!
-//! The job takes a place, and the jobs that had it are booked again, the earliest promise first. A
-//! displaced job that finds no free room by its promise displaces others in turn. If any job is
-//! left without room, all moves are undone.
+//! The job takes a place, and the jobs that had it are booked again, in order of promised start. A
+//! displaced job that finds no free room up to its promised start displaces others in turn. If any
+//! job is left without room, all moves are undone.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -15,21 +16,24 @@ use super::work::WorkBudget;
 use crate::scheduling::timeline::{Block, Holder, Search, Slot};
 use crate::scheduling::{ChangeKind, Job, JobIndex, Millis};
 
-/// How many displaced jobs may displace others in turn, unless they have a lower priority than the
-/// job that began the chain. On the benchmark logs, a higher limit costs time and gains nothing.
+/// How many displaced jobs may displace others in turn. The limit does not stop a job with a lower
+/// priority than the job that began the chain. On the benchmark logs, a higher limit costs time and
+/// gains nothing.
 const MAX_CHAINED_DISPLACEMENTS: usize = 12;
 
-/// After this many tries, starts are skipped: one more between tries for each further this many.
+/// This many candidate starts are tried in a row. The next this many tries each skip one start, the
+/// next each skip two, and so on.
 const STARTS_TRIED_IN_A_ROW: usize = 8;
 
-/// Why jobs are displaced, which decides which jobs may be and how far.
+/// The reason for displacing jobs. It decides which jobs may be displaced, and how far.
 #[derive(Clone, Copy)]
 pub(super) enum Claim {
     /// A job of this priority starts now. Jobs of the same or a lower priority make way.
     StartNow(i8),
-    /// A job of this priority goes ahead of lower ones.
+    /// A job of this priority goes ahead of jobs of a lower priority.
     Overtake(i8),
-    /// A job is extended, or gets its first promise back. Jobs of any priority make way.
+    /// A job is extended, or moves back towards its first promised start. Jobs of any priority make
+    /// way.
     AnyPriority,
 }
 
@@ -58,7 +62,7 @@ impl Claim {
         }
     }
 
-    fn change(self) -> ChangeKind {
+    fn change_kind(self) -> ChangeKind {
         match self {
             Self::StartNow(_) | Self::Overtake(_) => ChangeKind::Moved,
             Self::AnyPriority => ChangeKind::Rebooked,
@@ -97,8 +101,8 @@ impl Scheduler {
         self.claim_earliest(draft, index, starts, claim, work)
     }
 
-    /// Moves a waiting job to the first of `starts` at which other jobs are found to make way.
-    /// Returns whether the job moved.
+    /// Moves a waiting job to the first of `starts` for which the search can move the other jobs
+    /// out of the way. Returns whether the job moved.
     pub(super) fn claim_earliest(
         &mut self,
         draft: &mut Draft,
@@ -108,11 +112,11 @@ impl Scheduler {
         work: &mut WorkBudget,
     ) -> bool {
         let job = self.live_record(index);
-        let yields = |other: &Job| {
+        let can_make_way = |other: &Job| {
             other.index == index
                 || claim.outranks(other.request.priority) && self.can_be_displaced(other)
         };
-        let Some(first) = self.first_start_without(job, yields, starts.clone(), work) else {
+        let Some(first) = self.first_start_without(job, can_make_way, starts.clone(), work) else {
             return false;
         };
         let ends = self.timeline.during(first..starts.end).map(|block| block.end);
@@ -208,7 +212,7 @@ impl Scheduler {
             }
             let Attempt { claim, draft, backlog, .. } = attempt;
             if let Some(slot) = self.next_slot(draft, backlog, index, &mut work.steps) {
-                self.move_to(draft, claim.change(), index, slot, work);
+                self.move_to(draft, claim.change_kind(), index, slot, work);
             } else if !self.displace_in_turn(attempt, index, work) {
                 return false;
             }
@@ -216,8 +220,9 @@ impl Scheduler {
         true
     }
 
-    /// Books a displaced job in the place of others. The job keeps its start, unless the claim
-    /// outranks it. In that case it may start later, and a whole queue may be delayed.
+    /// Books a displaced job in the place of others. The job keeps its start, unless the claim has
+    /// a higher priority than the job. In that case the job may start later, and a whole queue may
+    /// be delayed.
     fn displace_in_turn(
         &mut self,
         attempt: &mut Attempt,
@@ -228,8 +233,13 @@ impl Scheduler {
         let (allowed, priority) = (self.allowed_starts(job, &mut work.steps), job.request.priority);
         let max_priority = attempt.claim.max_priority_displaced_by(priority);
         let start = if attempt.claim.outranks(priority) {
-            let yields = |other: &Job| self.yields(attempt, other, max_priority);
-            self.first_start_without(job, yields, allowed.start.max(job.start)..allowed.end, work)
+            let can_make_way = |other: &Job| self.can_make_way(attempt, other, max_priority);
+            self.first_start_without(
+                job,
+                can_make_way,
+                allowed.start.max(job.start)..allowed.end,
+                work,
+            )
         } else {
             let is_allowed =
                 attempt.settled.len() <= MAX_CHAINED_DISPLACEMENTS && allowed.contains(&job.start);
@@ -239,7 +249,7 @@ impl Scheduler {
     }
 
     /// Books a job at `start`, and adds the jobs that it displaces to the backlog. Returns false if
-    /// there is no place that displaces only priorities up to `max_priority`.
+    /// every place would displace a job that cannot move or has a priority above `max_priority`.
     fn take_place(
         &mut self,
         attempt: &mut Attempt,
@@ -253,7 +263,7 @@ impl Scheduler {
         let search = Search { ignoring, ..Search::new(&shapes, job.duration, start) };
         // The jobs that start last are displaced first, since most of them can wait.
         let rank = |block: &Block| {
-            self.job_of(block).filter(|other| self.yields(attempt, other, max_priority))?;
+            self.job_of(block).filter(|other| self.can_make_way(attempt, other, max_priority))?;
             Some(block.start)
         };
         let Some((slot, holders)) = self.timeline.displacing(&search, rank, &mut work.steps) else {
@@ -263,39 +273,40 @@ impl Scheduler {
         self.lift_into(&mut attempt.draft, &mut attempt.backlog, &leaving);
         if !self.slot_search_for(index).allows(&slot, &mut work.steps) {
             let owners_jobs = self.jobs_of_owner(&job.request, start..start + job.duration);
-            let owners_jobs = owners_jobs
-                .filter(|other| other.index != index && self.yields(attempt, other, max_priority));
+            let owners_jobs = owners_jobs.filter(|other| {
+                other.index != index && self.can_make_way(attempt, other, max_priority)
+            });
             let leaving: Vec<_> = owners_jobs.map(|other| other.index).collect();
             self.lift_into(&mut attempt.draft, &mut attempt.backlog, &leaving);
         }
         work.steps += self.timeline.steps_per_change() * attempt.backlog.jobs.len() as u64;
         let is_allowed = self.slot_search_for(index).allows(&slot, &mut work.steps);
         if is_allowed {
-            self.move_to(&mut attempt.draft, attempt.claim.change(), index, slot, work);
+            self.move_to(&mut attempt.draft, attempt.claim.change_kind(), index, slot, work);
             attempt.settled.insert(index);
         }
         is_allowed
     }
 
     /// Returns the first of `starts` at which a job would have room without the jobs for which
-    /// `yields` is true.
+    /// `can_make_way` is true.
     fn first_start_without(
         &self,
         job: &Job,
-        yields: impl Fn(&Job) -> bool,
+        can_make_way: impl Fn(&Job) -> bool,
         starts: Range<Millis>,
         work: &mut WorkBudget,
     ) -> Option<Millis> {
         if starts.is_empty() {
             return None;
         }
-        let stays = |block: &Block| !self.job_of(block).is_some_and(&yields);
+        let stays = |block: &Block| !self.job_of(block).is_some_and(&can_make_way);
         let SlotSearch { shapes, duration, .. } = self.slot_search_for(job.index);
         let search = Search { starts, ..Search::new(shapes, duration, 0) };
         self.timeline.first_start_among(&search, stays, &mut work.steps)
     }
 
-    fn yields(&self, attempt: &Attempt, job: &Job, max_priority: i8) -> bool {
+    fn can_make_way(&self, attempt: &Attempt, job: &Job, max_priority: i8) -> bool {
         self.can_be_displaced(job)
             && job.request.priority <= max_priority
             && !attempt.settled.contains(&job.index)
@@ -307,6 +318,7 @@ impl Scheduler {
         job.can_move() && job.start > self.now
     }
 
+    /// Calls [`place`](Self::place), and charges its cost to `work`.
     pub(super) fn move_to(
         &mut self,
         draft: &mut Draft,

@@ -7,8 +7,9 @@
 //!
 //! A *slot* is a set of processors and a start. To *lift* a job is to take its reservation off the
 //! timeline until it is booked again. To *pull* a job is to move it earlier into free room, and to
-//! *displace* a job is to take its slot for another. *Steps* count the work of searches. JobLimits on
-//! steps bound the time of a call; those without a stated measurement are not tuned.
+//! *displace* a job is to give its slot to another job. *Steps* measure the work of searches, and
+//! limits on steps bound the time of a call. A limit whose comment gives no measurement has not
+//! been tuned.
 
 mod booking;
 #[cfg(test)]
@@ -70,7 +71,7 @@ pub struct Scheduler {
 
     // The fields below are derived from the jobs and outages, so they are not stored.
     timeline: Timeline,
-    /// What happens next to each job.
+    /// The next start or end of each job, in order of time.
     agenda: BTreeSet<Due>,
     successors: Successors,
     owners: Owners,

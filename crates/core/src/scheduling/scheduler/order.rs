@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use crate::scheduling::topology::Topology;
 use crate::scheduling::{ChangeKind, Job};
 
-/// The most pairs of regions that are compared. A comparison costs about as much as a step of the
-/// timeline, so this is less work than the rebooking that could make so many changes.
+/// The most pairs of regions that are compared. A comparison costs about one step of the timeline,
+/// so ordering the changes costs less than the rebooking that made them.
 const MAX_COMPARISONS: usize = 10_000_000;
 
 /// A job before and after a draft.
@@ -16,13 +16,13 @@ pub(super) struct Revision {
     pub after: Job,
 }
 
-/// Orders revisions, and pairs each with its `with_next`. The given order is kept as far as it is
-/// safe. Revisions that wait for each other in a cycle, and the revisions that wait for those, come
-/// last as one group.
+/// Orders revisions, and pairs each with the value for `Change::with_next`. A revision must come
+/// after those that free the room it takes, and otherwise the given order is kept. Revisions that
+/// depend on each other in a cycle, and the revisions that depend on those, come last as one group.
 pub(super) fn in_safe_order(revisions: Vec<Revision>, mesh: &Topology) -> Vec<(Revision, bool)> {
     let order = match revisions.len() {
         0 | 1 => return revisions.into_iter().map(|revision| (revision, false)).collect(),
-        _ => takers(&revisions, mesh).map_or_else(Vec::new, |takers| leavers_first(&takers)),
+        _ => find_takers(&revisions, mesh).map_or_else(Vec::new, |takers| leavers_first(&takers)),
     };
     let mut remaining: Vec<_> = revisions.into_iter().map(Some).collect();
     let independent = order.into_iter().filter_map(|position| remaining[position].take());
@@ -36,7 +36,7 @@ pub(super) fn in_safe_order(revisions: Vec<Revision>, mesh: &Topology) -> Vec<(R
 
 /// Returns for each revision the other revisions that take some of its old room, or `None` if
 /// finding them is too much work.
-fn takers(revisions: &[Revision], mesh: &Topology) -> Option<Vec<Vec<usize>>> {
+fn find_takers(revisions: &[Revision], mesh: &Topology) -> Option<Vec<Vec<usize>>> {
     let mut reservations: Vec<(&Job, usize, bool)> = Vec::new();
     for (position, Revision { before, after, .. }) in revisions.iter().enumerate() {
         reservations.extend(before.iter().map(|before| (before, position, false)));
@@ -71,16 +71,16 @@ fn takers(revisions: &[Revision], mesh: &Topology) -> Option<Vec<Vec<usize>>> {
 /// Sorts topologically, always taking the lowest position that is ready. Positions in or after a
 /// cycle are left out.
 fn leavers_first(takers: &[Vec<usize>]) -> Vec<usize> {
-    let mut awaited = vec![0_usize; takers.len()];
-    takers.iter().flatten().for_each(|&taker| awaited[taker] += 1);
+    let mut leavers_awaited = vec![0_usize; takers.len()];
+    takers.iter().flatten().for_each(|&taker| leavers_awaited[taker] += 1);
     let mut ready: BTreeSet<_> =
-        (0..takers.len()).filter(|&position| awaited[position] == 0).collect();
+        (0..takers.len()).filter(|&position| leavers_awaited[position] == 0).collect();
     let mut order = Vec::new();
     while let Some(position) = ready.pop_first() {
         order.push(position);
         for &taker in &takers[position] {
-            awaited[taker] -= 1;
-            if awaited[taker] == 0 {
+            leavers_awaited[taker] -= 1;
+            if leavers_awaited[taker] == 0 {
                 ready.insert(taker);
             }
         }

@@ -18,8 +18,8 @@ impl Scheduler {
 
     /// Takes processors out of service. The [mode](OutageMode) says what becomes of the jobs on them.
     ///
-    /// Waiting jobs are booked again in the order of their starts, and a fixed job no earlier than
-    /// before. The successors of a delayed job are delayed as far as necessary.
+    /// Waiting jobs are booked again in the order of their starts. A fixed job never gets an
+    /// earlier start than it had. The successors of a delayed job are delayed as far as necessary.
     ///
     /// ```
     /// # use packline_core as packline;

@@ -19,7 +19,7 @@ impl Owners {
         self.queued.get(owner).copied().unwrap_or(0)
     }
 
-    pub fn count_queued(&mut self, before: Option<&Job>, job: &Job) {
+    pub fn update_queued_count(&mut self, before: Option<&Job>, job: &Job) {
         let (owner, was_queued) =
             (&job.request.owner, before.is_some_and(|job| job.state.is_queued()));
         if was_queued != job.state.is_queued() {
@@ -31,8 +31,8 @@ impl Owners {
     }
 
     pub fn load(&self, owner: &Owner) -> &Load {
-        static NONE: Load = Load(BTreeMap::new());
-        self.loads.as_ref().and_then(|loads| loads.get(owner)).unwrap_or(&NONE)
+        static NO_LOAD: Load = Load(BTreeMap::new());
+        self.loads.as_ref().and_then(|loads| loads.get(owner)).unwrap_or(&NO_LOAD)
     }
 
     pub fn start_tracking_loads<'a>(&mut self, jobs: impl Iterator<Item = &'a Job>) {
@@ -70,8 +70,9 @@ impl Owners {
     }
 }
 
-/// The processors that an owner holds from each time until the next. Neighbouring entries always
-/// differ, so the same jobs give the same map in any order.
+/// The number of processors that an owner holds, as a step function: each entry applies from its
+/// time until the next entry. Neighbouring entries always differ, so the same jobs give the same
+/// map in any order.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Load(BTreeMap<Millis, u64>);
 

@@ -11,7 +11,7 @@ use super::make_way::Claim;
 use super::work::{STEPS_FOR_A_WHOLE_QUEUE, WorkBudget};
 use crate::scheduling::{ChangeKind, Job, JobIndex, JobState, OutageIndex};
 
-/// The steps for late jobs that cannot return to their former bookings.
+/// The limit on steps for moving the late jobs that cannot return to their former bookings.
 const STEPS_FOR_LATE_JOBS: u64 = 4_000_000;
 
 impl Scheduler {
@@ -22,15 +22,16 @@ impl Scheduler {
         }
     }
 
-    /// Tries the schedule from before the removed outage. Since outages may be removed in any
-    /// order, it then tries the schedules from before the other outages that made jobs late.
+    /// Tries to return to the schedule from before the removed outage. Since outages may be removed
+    /// in any order, it then tries the schedules from before the other outages that made jobs late.
     pub(super) fn return_to_former_schedules(&mut self, removed: OutageIndex) {
         let late = self.jobs().filter(|job| job.is_late());
-        let formers = late.flat_map(|job| &job.former_bookings.0);
-        let usable = formers.filter(|former| former.start >= self.now && former.outage != removed);
-        let others: BTreeSet<_> = usable.map(|former| former.outage).collect();
+        let former_bookings = late.flat_map(|job| &job.former_bookings.0);
+        let usable =
+            former_bookings.filter(|former| former.start >= self.now && former.outage != removed);
+        let other_outages: BTreeSet<_> = usable.map(|former| former.outage).collect();
         let mut work = WorkBudget::up_to(STEPS_FOR_A_WHOLE_QUEUE);
-        for outage in [removed].into_iter().chain(others) {
+        for outage in [removed].into_iter().chain(other_outages) {
             if work.has_steps_left() && self.jobs().any(Job::is_late) {
                 self.return_to_schedule_before(outage, &mut work);
             }
@@ -49,8 +50,8 @@ impl Scheduler {
             }
             let job = self.live_record(index);
             let mut starts = self.earlier_starts(job, &mut work);
-            // A fixed job's owner relies on its start, so the job may return only to its first
-            // promise.
+            // A fixed job's owner relies on its start, so the job may return only to the start that
+            // it was first promised.
             if !job.request.movable {
                 starts = starts.start.max(first_promise)..starts.end.min(first_promise + 1);
             }
@@ -60,7 +61,7 @@ impl Scheduler {
         self.commit(draft);
     }
 
-    /// Makes every broken promise as early as its job's booking allows.
+    /// Makes every late job's promised start as early as its booking allows.
     pub(super) fn restore_promises(&mut self) {
         let late: Vec<_> = self.late_waiting_jobs().map(|job| job.index).collect();
         let mut draft = Draft::default();

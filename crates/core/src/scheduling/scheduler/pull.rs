@@ -6,9 +6,9 @@ use super::Scheduler;
 use super::draft::Draft;
 use crate::scheduling::{ChangeKind, Job, Millis};
 
-/// The work after which a stage stops, in the timeline's steps. It is counted and not timed, so
-/// that the same calls give the same schedule on any machine. In `benches/mesh.rs` the two stages
-/// together then take about 25 ms.
+/// The steps after which each of the two stages of `pull_forward` stops. Work is counted and not
+/// timed, so that the same calls give the same schedule on any machine. In `benches/mesh.rs` the
+/// two stages together take about 25 ms at this limit.
 const STEPS_PER_STAGE: u64 = 4_000_000;
 
 impl Scheduler {
@@ -17,10 +17,10 @@ impl Scheduler {
     /// until no job can move. Returns whether any job moved.
     pub(super) fn pull_forward(&mut self) -> bool {
         let mut draft = Draft::default();
-        let mut moved = self.pull_each(&mut draft, |job| job.duration, &mut 0);
+        let mut may_move_more = self.pull_each(&mut draft, |job| job.duration, &mut 0);
         let mut steps = 0;
-        while moved && steps < STEPS_PER_STAGE {
-            moved = self.pull_each(&mut draft, |job| job.start, &mut steps);
+        while may_move_more && steps < STEPS_PER_STAGE {
+            may_move_more = self.pull_each(&mut draft, |job| job.start, &mut steps);
         }
         self.commit(draft) > 0
     }

@@ -9,13 +9,14 @@ use crate::scheduling::timeline::Slot;
 use crate::scheduling::{ChangeKind, Job, JobIndex, JobState, Millis, Outcome};
 
 /// The steps after which the remaining jobs are booked in [levels](super::levels). In
-/// `benches/mesh.rs` they take about 50 ms, which is as long as a call may hold up its session.
+/// `benches/mesh.rs` these steps take about 50 ms, which is the longest that a call should block
+/// its session.
 pub(super) const STEPS_FOR_EXACT_SEARCHES: u64 = 15_000_000;
 
 /// What may happen to a job that is booked again.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum RebookRule {
-    /// The job must start by its promise.
+    /// The job must start no later than its promised start.
     KeepPromise,
     /// The job may start later, and fails if it has no room at all.
     DelayOrFail,
@@ -36,8 +37,8 @@ impl Backlog {
         Self { rule, jobs: BTreeSet::new(), descendants: BTreeSet::new() }
     }
 
-    /// Adds a job. If promises must be kept, jobs are ranked by promise, and otherwise by start.
-    /// Either rank puts a job before its successors.
+    /// Adds a job. If promises must be kept, jobs are ranked by promised start, and otherwise by
+    /// booked start. Either rank puts a job before its successors.
     fn add(&mut self, job: &Job) {
         let rank =
             if self.rule == RebookRule::KeepPromise { job.promised_start } else { job.start };
@@ -46,12 +47,12 @@ impl Backlog {
 }
 
 impl Scheduler {
-    /// Books waiting jobs again, after their promises if necessary. A job that has no room fails.
+    /// Books waiting jobs again, later than promised if necessary. A job that has no room fails.
     pub(super) fn displace_or_fail(&mut self, draft: &mut Draft, jobs: &[JobIndex]) {
         self.displace(draft, RebookRule::DelayOrFail, jobs);
     }
 
-    /// Books waiting jobs again, after their promises if necessary. A job that has no room is held.
+    /// Books waiting jobs again, later than promised if necessary. A job that has no room is held.
     pub(super) fn displace_or_hold(&mut self, draft: &mut Draft, jobs: &[JobIndex]) {
         self.displace(draft, RebookRule::DelayOrHold, jobs);
     }
@@ -119,9 +120,9 @@ impl Scheduler {
         index: JobIndex,
         steps: &mut u64,
     ) -> Option<Slot> {
-        let mut starts = self.starts_under(backlog.rule, index, steps);
-        // Lifted successors count too. Otherwise the job could be booked after the jobs that follow
-        // them.
+        let mut starts = self.starts_allowed_by(backlog.rule, index, steps);
+        // The job must also end before its lifted successors start. Otherwise it could be booked
+        // later than their own successors, which are still on the timeline.
         let successors = self.successors.of(index).map(|successor| self.live_record(successor));
         let first_successor_start = successors
             .filter(|successor| successor.state == JobState::Waiting)
@@ -136,11 +137,16 @@ impl Scheduler {
             return slot;
         }
         self.lift_descendants(draft, backlog, &[index]);
-        let starts = self.starts_under(backlog.rule, index, steps);
+        let starts = self.starts_allowed_by(backlog.rule, index, steps);
         self.slot_search_for(index).earliest(starts, steps)
     }
 
-    fn starts_under(&self, rule: RebookRule, index: JobIndex, steps: &mut u64) -> Range<Millis> {
+    fn starts_allowed_by(
+        &self,
+        rule: RebookRule,
+        index: JobIndex,
+        steps: &mut u64,
+    ) -> Range<Millis> {
         match rule {
             RebookRule::KeepPromise => self.allowed_starts(self.live_record(index), steps),
             _ => self.starts_before_successors(self.live_record(index), steps),
@@ -171,10 +177,10 @@ impl Scheduler {
     /// Adds the successors of `roots` to the backlog, as far as the rule lets them move.
     fn lift_descendants(&mut self, draft: &mut Draft, backlog: &mut Backlog, roots: &[JobIndex]) {
         let may_move_fixed = backlog.rule != RebookRule::KeepPromise;
-        let follow = |_, successor: &Job| {
+        let may_move = |_, successor: &Job| {
             successor.state == JobState::Waiting && (successor.request.movable || may_move_fixed)
         };
-        let mut found = self.descendants(roots, &mut backlog.descendants, follow);
+        let mut found = self.descendants(roots, &mut backlog.descendants, may_move);
         found.retain(|&index| self.placed_job(index).is_some());
         self.lift_into(draft, backlog, &found);
     }

@@ -9,8 +9,9 @@ use crate::scheduling::timeline::{Block, Holder};
 use crate::scheduling::topology::Shapes;
 use crate::scheduling::{Job, JobIndex, JobState, Millis, Outage, Outcome, Totals};
 
-/// Up to this many blocks are removed from the timeline one by one. Each removal shifts the later
-/// blocks, which is some tens of times faster than a pass that looks up every block.
+/// Up to this many blocks are removed from the timeline one by one, and more are removed in a
+/// single pass. One removal only shifts the later blocks, which is some tens of times faster than
+/// that pass, since the pass looks up every block.
 const FEW_BLOCKS: usize = 32;
 
 #[derive(Clone, Debug)]
@@ -19,7 +20,8 @@ pub(super) struct LiveJob {
     /// Whether the job's reservation is in the timeline and in its owner's load. It is false for a
     /// held job and for a lifted job.
     pub is_placed: bool,
-    /// Computed when first needed, since most jobs are never booked again.
+    /// The shapes that the job may take. They are computed when first needed, since most jobs are
+    /// never booked again.
     shapes: OnceLock<Shapes>,
 }
 
@@ -147,7 +149,7 @@ impl Scheduler {
                 .filter(|predecessor| self.jobs.contains_key(predecessor));
             live.for_each(|predecessor| self.successors.link(predecessor, job.index));
         }
-        self.owners.count_queued(before, job);
+        self.owners.update_queued_count(before, job);
         set_membership(&mut self.held, job.index, job.state == JobState::Held);
         set_membership(&mut self.cut_short, job.index, job.is_cut_short());
     }

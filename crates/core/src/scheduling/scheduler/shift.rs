@@ -14,7 +14,7 @@ use crate::scheduling::{ChangeKind, Job, JobIndex, Millis};
 impl Scheduler {
     /// Delays the jobs in the way, and the movable jobs that start at `from` or later, as little as
     /// possible. Returns whether all keep their promises. If not, the caller must undo the draft.
-    pub(super) fn shift_back(
+    pub(super) fn delay_queue(
         &mut self,
         draft: &mut Draft,
         in_the_way: &[JobIndex],
@@ -32,8 +32,8 @@ impl Scheduler {
         })
     }
 
-    /// Returns a lifted job's own processors at the first time, from its start on, at which they
-    /// are free.
+    /// Returns a slot on a lifted job's own processors, at the first time at or after its old start
+    /// at which they are free.
     fn delayed_slot(&self, job: &Job, work: &mut WorkBudget) -> Option<Slot> {
         let allowed = self.allowed_starts(job, &mut work.steps);
         let processors = u32::try_from(job.areas.processors()).ok()?;

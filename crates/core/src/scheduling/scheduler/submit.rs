@@ -26,7 +26,7 @@ impl Scheduler {
         let job = self.first_booking(request, ended)?;
         // If the job can move others, its booking is known only after they have moved, so book it
         // in a copy.
-        if request.force || self.may_improve(&job) {
+        if request.force || self.may_improve_booking(&job) {
             self.clone().book(job)
         } else {
             self.with_promise(job, self.owners.queued(&request.owner))
@@ -52,8 +52,8 @@ impl Scheduler {
         self.book(self.first_booking(request, ended)?)
     }
 
-    /// Returns the job in its earliest free room, with the earliest promise that it could have
-    /// there.
+    /// Returns the new job booked in the earliest free slot, with the earliest start that could be
+    /// promised there. The job is not stored yet.
     fn first_booking(
         &self,
         request: &JobRequest,
@@ -63,7 +63,7 @@ impl Scheduler {
         self.check_predecessors(request, ended)?;
         self.check_limits(request, &shapes)?;
         let Slot { areas, start } =
-            self.first_slot(request, &shapes).ok_or_else(|| self.no_room(request))?;
+            self.first_slot(request, &shapes).ok_or_else(|| self.explain_no_room(request))?;
         let promised_start = self.earliest_promise(request, start);
         if promised_start > MAX_TIME - request.duration {
             return Err(SchedulerRefusal::NeverFits { asked: self.demand_on_mesh(request) });
@@ -73,7 +73,7 @@ impl Scheduler {
         Ok(job.promised(promised_start))
     }
 
-    fn may_improve(&self, job: &Job) -> bool {
+    fn may_improve_booking(&self, job: &Job) -> bool {
         self.is_flexible() && !job.request.force && job.start > self.earliest_start(&job.request)
     }
 
@@ -81,7 +81,7 @@ impl Scheduler {
         let (index, queued) = (job.index, self.owners.queued(&job.request.owner));
         let mut job = Job { state: JobState::Waiting, ..job };
         let mut draft = Draft::default();
-        if self.may_improve(&job) {
+        if self.may_improve_booking(&job) {
             self.edit(&mut draft, ChangeKind::Submitted, job);
             self.improve_booking(&mut draft, index);
             job = self.live_record(index).clone();
@@ -182,8 +182,8 @@ impl Scheduler {
         }
     }
 
-    /// Gives a new job its promise. Refuses the job if it would miss its deadline, or if it must
-    /// wait and `queued`, its owner's number of waiting jobs, is at the limit.
+    /// Sets a new job's promised start. Refuses the job if it would miss its deadline, or if it
+    /// must wait and its owner's number of waiting jobs, `queued`, is at the limit.
     fn with_promise(&self, job: Job, queued: u32) -> Result<Job, SchedulerRefusal> {
         let (request, must_wait) = (&job.request, job.start > self.now);
         let earliest = self.earliest_promise(request, job.start);
@@ -206,16 +206,16 @@ impl Scheduler {
     }
 
     /// Explains why a request has no room at any time.
-    fn no_room(&self, request: &JobRequest) -> SchedulerRefusal {
+    fn explain_no_room(&self, request: &JobRequest) -> SchedulerRefusal {
         let asked = self.demand_on_mesh(request);
-        let endless = || self.outages().filter(|outage| outage.end.is_none());
+        let endless_outages = || self.outages().filter(|outage| outage.end.is_none());
         let is_too_late = self.earliest_start(request) > MAX_TIME - request.duration;
-        match endless().max_by_key(|outage| outage.area.processors()) {
+        match endless_outages().max_by_key(|outage| outage.area.processors()) {
             Some(largest) if !is_too_late => SchedulerRefusal::OutOfService {
                 asked,
                 outage: largest.index,
                 reason: largest.reason.clone(),
-                others: endless().count() - 1,
+                others: endless_outages().count() - 1,
             },
             _ => SchedulerRefusal::NeverFits { asked },
         }

@@ -4,9 +4,9 @@
 /// 20,000 jobs that may wait by default.
 pub(super) const STEPS_FOR_A_WHOLE_QUEUE: u64 = 100_000_000;
 
-/// Work in the timeline's steps. It is counted and not timed, so that the same calls give the same
-/// schedule on any machine. A search that has begun is always finished, so `steps` may exceed the
-/// bound.
+/// The steps spent so far, and a limit on them. Work is counted and not timed, so that the same
+/// calls give the same schedule on any machine. A search that has begun is always finished, so
+/// `steps` may exceed the bound.
 pub(super) struct WorkBudget {
     pub steps: u64,
     bound: u64,

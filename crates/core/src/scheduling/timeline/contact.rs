@@ -26,8 +26,8 @@ const _: () = assert!(
     "the cost of a place must fit an `i64`, with all six faces of every processor exposed"
 );
 
-/// Returns the first of the cheapest places, or `None` if no box fits. `neighbours` are the blocks
-/// that overlap `time`.
+/// Returns the cheapest place, the first one if several tie, or `None` if no box fits. `neighbours`
+/// are the blocks that overlap `time`.
 pub fn best_place<R: Row>(
     free: &Grid<R>,
     boxes: &[[u32; 3]],
@@ -49,9 +49,9 @@ pub fn best_place<R: Row>(
         for place in free.corners(size, steps).into_iter().take(places_left) {
             places_left -= 1;
             *steps += steps::PAIR * pairs_per_place as u64;
-            let covered = neighbours.iter().map(|block| contact(&place, time, block, mesh));
+            let contacts = neighbours.iter().map(|block| contact(&place, time, block, mesh));
             let cost = (processor_cost + border_off_walls(&place, mesh)) * duration
-                - covered.fold(0, i64::saturating_add);
+                - contacts.fold(0, i64::saturating_add);
             if best.is_none_or(|(least, _)| cost < least) {
                 best = Some((cost, place));
             }
@@ -61,7 +61,7 @@ pub fn best_place<R: Row>(
 }
 
 fn border_off_walls(place: &Region, mesh: &Topology) -> i64 {
-    let across = |axis: usize| {
+    let border_across = |axis: usize| {
         let side = mesh.size()[axis];
         let faces = match mesh.is_ring(axis) {
             true => 2 * u32::from(place.size[axis] < side),
@@ -69,7 +69,7 @@ fn border_off_walls(place: &Region, mesh: &Topology) -> i64 {
         };
         i64::from(faces * place.size[(axis + 1) % 3] * place.size[(axis + 2) % 3])
     };
-    (0..3).map(across).sum()
+    (0..3).map(border_across).sum()
 }
 
 /// Returns the border that a place shares with a block, multiplied by how long they share it.
@@ -88,9 +88,11 @@ fn shared_border(a: &Region, b: &Region, mesh: &Topology) -> u32 {
             border *= shared;
             continue;
         }
-        let ring = if mesh.is_ring(axis) { mesh.size()[axis] } else { 0 };
+        let ring_length = if mesh.is_ring(axis) { mesh.size()[axis] } else { 0 };
         let follows = |a: &Region, b: &Region| {
-            u32::from(a.end(axis) == b.position[axis] || a.end(axis) == b.position[axis] + ring)
+            u32::from(
+                a.end(axis) == b.position[axis] || a.end(axis) == b.position[axis] + ring_length,
+            )
         };
         let faces = follows(a, b) + follows(b, a);
         if touched || faces == 0 {

@@ -13,9 +13,9 @@ pub struct Fit<'a, R> {
 
 #[derive(Clone, Copy)]
 enum Evidence<'a> {
-    /// The first box that may still fit, and its first possible place. Room is only ever taken
-    /// away, so no search is needed until that place is hit, and then only later places are
-    /// searched.
+    /// The boxes that may still fit, and the first possible position of the first box. Room is only
+    /// ever taken away, so no search is needed until a taken region overlaps that place, and then
+    /// only later places are searched.
     Place { boxes: &'a [[u32; 3]], position: [u32; 3] },
     /// How many more processors are free than a scattered job needs.
     Surplus(u32),
@@ -31,7 +31,7 @@ impl<'a, R: Row> Fit<'a, R> {
         Self { free: Grid::new(mesh), evidence }
     }
 
-    /// Copies `other` without allocating, which a derived `clone_from` would do.
+    /// Copies `other` into the existing memory. A derived `clone_from` would allocate.
     pub fn reset_to(&mut self, other: &Self) {
         self.free.reset_to(&other.free);
         self.evidence = other.evidence;

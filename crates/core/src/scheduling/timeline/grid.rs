@@ -25,7 +25,7 @@ impl<'a, R: Row> Grid<'a, R> {
         self.mesh
     }
 
-    /// Copies `other` without allocating, which a derived `clone_from` would do.
+    /// Copies `other` into the existing memory. A derived `clone_from` would allocate.
     pub fn reset_to(&mut self, other: &Self) {
         self.rows.clone_from(&other.rows);
     }
@@ -76,7 +76,7 @@ impl<'a, R: Row> Grid<'a, R> {
     }
 
     /// How many positions a box of this size can have along an axis.
-    fn positions(&self, size: [u32; 3], axis: usize) -> u32 {
+    fn position_count(&self, size: [u32; 3], axis: usize) -> u32 {
         self.ring_length(size, axis).unwrap_or(self.mesh.size()[axis] - size[axis] + 1)
     }
 
@@ -89,13 +89,14 @@ impl<'a, R: Row> Grid<'a, R> {
     /// Returns the first position, by z, y and x, at which a box fits. The caller knows that the
     /// box fits at no position before `from`.
     ///
-    /// A box's planes are read from the far side, so that a plane with no room can be skipped.
+    /// The planes that a box would cover are read from the last to the first. If one leaves no
+    /// room, the search skips every position that includes that plane.
     pub fn first_place(&self, size: [u32; 3], from: [u32; 3], steps: &mut u64) -> Option<[u32; 3]> {
         let depth = size[2];
         // Skipping several planes is correct only if all their rows were tried, so a deep box
         // starts at row 0.
         let (mut y, mut z) = (if depth == 1 { from[1] } else { 0 }, from[2]);
-        while z < self.positions(size, 2) {
+        while z < self.position_count(size, 2) {
             let mut nearest = z + depth - 1;
             let mut common = Cow::Borrowed(self.plane(nearest));
             while let Some([x, first_y]) = self.first_in_plane(&common, size, y, steps) {
@@ -113,8 +114,9 @@ impl<'a, R: Row> Grid<'a, R> {
         None
     }
 
-    /// Returns the first x and y, from row `y` on, at which a box fits in one plane. Rows are read
-    /// from the far side, so that a row with no room can be skipped.
+    /// Returns the first x and y, from row `y` on, at which a box fits in one plane. The rows that
+    /// the box would cover are read from the last to the first, so that the search can skip past a
+    /// row that leaves no room.
     fn first_in_plane(
         &self,
         plane: &[R],
@@ -124,8 +126,8 @@ impl<'a, R: Row> Grid<'a, R> {
     ) -> Option<[u32; 2]> {
         let ([width, height, _], ring) = (size, self.ring_length(size, 0));
         let row = |y| &plane[wrapped(y, plane.len() as u32) as usize];
-        let positions = self.positions(size, 1);
-        while y < positions {
+        let position_count = self.position_count(size, 1);
+        while y < position_count {
             let mut nearest = y + height - 1;
             let mut common = row(nearest).clone();
             let mut starts = common.run_starts(width, ring);
@@ -149,29 +151,29 @@ impl<'a, R: Row> Grid<'a, R> {
         None
     }
 
-    /// Returns the places, by z, y and x, at which a box fits and on each axis is blocked in at
-    /// least one direction. The ends of a ring's numbering count as blocking, so an empty ring has
-    /// corners too.
+    /// Returns the corner places of a box, ordered by z, y and x. In a corner place the box fits,
+    /// and on each axis it cannot slide in at least one direction. The point where a ring wraps
+    /// around counts as a wall, so an empty ring has corners too.
     pub fn corners(&self, size: [u32; 3], steps: &mut u64) -> Vec<Region> {
         let mut corners = Vec::new();
         if self.first_place(size, [0; 3], steps).is_none() {
             return corners;
         }
         let places = self.places(size, steps);
-        let [height, depth] = [1, 2].map(|axis| self.positions(size, axis));
+        let [height, depth] = [1, 2].map(|axis| self.position_count(size, axis));
         let row = |y: u32, z: u32| &places[(z * self.mesh.size()[1] + y) as usize];
         for (y, z) in (0..depth).flat_map(|z| (0..height).map(move |y| (y, z))) {
-            let mut blocked = row(y, z).run_ends();
-            if blocked.is_empty() {
+            let mut corner_xs = row(y, z).run_ends();
+            if corner_xs.is_empty() {
                 continue;
             }
             if 0 < y && y + 1 < height {
-                blocked.remove(&row(y - 1, z).and(row(y + 1, z)));
+                corner_xs.remove(&row(y - 1, z).and(row(y + 1, z)));
             }
             if 0 < z && z + 1 < depth {
-                blocked.remove(&row(y, z - 1).and(row(y, z + 1)));
+                corner_xs.remove(&row(y, z - 1).and(row(y, z + 1)));
             }
-            let xs = blocked.into_runs().flatten();
+            let xs = corner_xs.into_runs().flatten();
             corners.extend(xs.map(|x| Region { position: [x, y, z], size }));
         }
         corners

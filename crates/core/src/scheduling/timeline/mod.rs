@@ -1,7 +1,8 @@
 //! The timeline: which job or outage holds which processors when, and the search for free room.
 //!
 //! [`search`] finds the earliest start with the [`profile`] or the [`sweep`], and then chooses the
-//! processors: a box by its [`contact`] with its neighbours, or any that [`scatter`] picks.
+//! processors. A box is placed by its [`contact`] with its neighbours, and [`scatter`] chooses the
+//! processors of a scattered job.
 
 mod contact;
 mod fit;
@@ -144,7 +145,8 @@ impl Timeline {
         }
     }
 
-    /// Returns the cost of moving one job, which shifts the later blocks in the list.
+    /// Returns the steps that it costs to move one job. They grow with the list, because the later
+    /// blocks must be shifted.
     pub fn steps_per_change(&self) -> u64 {
         steps::MOVE + self.blocks.len() as u64 / steps::BLOCKS_PASSED_PER_STEP
     }

@@ -18,8 +18,8 @@ use crate::scheduling::topology::{Region, Topology};
 /// waiting jobs take at most 20 MB.
 const MAX_PROCESSORS: u32 = 4_096;
 
-/// A search hands over to the sweep when it has read this many times as many intervals as there
-/// are. Only contrived schedules come near that: the logs of `docs/figures.md` need 1 to 3.
+/// A search hands over to the sweep once it has read each interval this many times on average. Only
+/// contrived schedules come near that: the logs of `docs/figures.md` need 1 to 3.
 const MAX_REREADS: usize = 32;
 
 /// Bitmaps are handled in pieces of a fixed size, for which the compiler uses vector instructions.
@@ -118,9 +118,9 @@ impl Profile {
         // Each distinct intersection so far, and the index of the interval that produced it.
         let (mut bitmaps, mut made_by) = (Vec::with_capacity(16 * chunks), Vec::with_capacity(16));
         while start < search.starts.end {
-            let crossed = |interval: &&Interval| interval.start < start + search.duration;
+            let is_covered = |interval: &&Interval| interval.start < start + search.duration;
             end = end.max(first);
-            end += self.intervals[end..].iter().take_while(crossed).count();
+            end += self.intervals[end..].iter().take_while(is_covered).count();
             if reads_left == 0 {
                 return Some(start);
             }
@@ -149,6 +149,7 @@ impl Profile {
                     return Some(start);
                 }
                 None => {
+                    // Bisect for the first intersection in which the job no longer fits.
                     let (mut fitting, mut failing) = (0, made_by.len() - 1);
                     while fitting < failing {
                         let middle = fitting.midpoint(failing);
@@ -160,14 +161,15 @@ impl Profile {
                     made_by[failing]
                 }
             };
-            // The ignored block may start inside an interval, where it follows another block.
+            // The ignored block may start inside the blocking interval, if it follows another block
+            // on the same processors. Its start is then the next candidate.
             let (from, until) =
                 (self.intervals[blocking].start, self.intervals.get(blocking + 1)?.start);
             (first, start) = match &ignored {
-                Some((ignored_part, _))
-                    if start.max(from) < ignored_part.start && ignored_part.start < until =>
+                Some((ignored_time, _))
+                    if start.max(from) < ignored_time.start && ignored_time.start < until =>
                 {
-                    (blocking, ignored_part.start)
+                    (blocking, ignored_time.start)
                 }
                 _ => (blocking + 1, until),
             };

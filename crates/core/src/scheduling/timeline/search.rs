@@ -28,8 +28,8 @@ impl Timeline {
         with_row!(self.earliest_with(search, steps))
     }
 
-    /// Finds the earliest start with room for the job of `search`, and places as many of `others`
-    /// beside it as fit, in order. Each job gets the first place that fits.
+    /// Finds the earliest start with room for the job of `search`, and places the jobs of `others`
+    /// beside it, in order, until one does not fit. Each job gets the first place that fits.
     pub fn earliest_level(&self, search: &Search, others: &[Shapes], steps: &mut u64) -> Vec<Slot> {
         with_row!(self.earliest_level_with(search, others, steps))
     }
@@ -76,8 +76,8 @@ impl Timeline {
                 return Some(slot);
             }
         }
-        // The loop repeats only for a scattered job whose room is in too many pieces. Skipping
-        // twice as many block ends each time bounds the work.
+        // The loop repeats only for a scattered job whose free room is in too many pieces. Each
+        // round skips the ends of twice as many blocks as the last, which bounds the work.
         let mut ends_to_pass = 1;
         loop {
             let start = Sweep::first_start::<R>(&self.topology, &self.blocks, search, from, steps)?;
@@ -164,7 +164,7 @@ impl Timeline {
         };
         let Some(start) = start else { return Vec::new() };
         let mut free = self.free_without::<R>(&self.neighbours(search, start, steps), steps);
-        let place = |shapes: &Shapes| {
+        let place_next = |shapes: &Shapes| {
             let areas: Areas = match shapes {
                 Shapes::Boxes(boxes) => boxes.iter().find_map(|&size| {
                     Some(Region { position: free.first_place(size, [0; 3], steps)?, size }.into())
@@ -176,14 +176,14 @@ impl Timeline {
             areas.iter().for_each(|area| free.take(area, steps));
             Some(Slot { areas, start })
         };
-        [search.shapes].into_iter().chain(others).map_while(place).collect()
+        [search.shapes].into_iter().chain(others).map_while(place_next).collect()
     }
 
     /// Returns a place at the search's first start, and the holders of the blocks that it
     /// displaces.
     ///
-    /// `rank` returns `None` for a block that must stay. The other blocks are kept too, the lowest
-    /// rank first, as long as the job still fits.
+    /// `rank` returns `None` for a block that must stay. Each other block, the lowest rank first,
+    /// also stays if the job still fits beside it.
     pub fn displacing<K: Ord>(
         &self,
         search: &Search,
@@ -195,9 +195,9 @@ impl Timeline {
         let mut ranked: Vec<_> = neighbours.map(|block| (rank(block), block)).collect();
         ranked.sort_by(|a, b| a.0.cmp(&b.0));
         *steps += 4 * steps::BLOCK * ranked.len() as u64;
-        let staying = ranked.partition_point(|(rank, _)| rank.is_none());
+        let staying_count = ranked.partition_point(|(rank, _)| rank.is_none());
         let blocks: Vec<_> = ranked.into_iter().map(|(_, block)| block).collect();
-        with_row!(self.displacing_with(search, blocks.split_at(staying), steps))
+        with_row!(self.displacing_with(search, blocks.split_at(staying_count), steps))
     }
 
     fn displacing_with<R: Row>(

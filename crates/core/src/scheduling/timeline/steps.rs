@@ -21,5 +21,5 @@ pub const MOVE: u64 = 200;
 /// Comparing a place with one neighbour.
 pub const PAIR: u64 = 2;
 
-/// Adding 512 processors of one interval of the profile to a union.
+/// Intersecting 512 processors of one interval of the profile with those of other intervals.
 pub const PROFILE_CHUNK: u64 = 2;

@@ -13,11 +13,11 @@ use super::{Block, Search, steps};
 use crate::scheduling::Millis;
 use crate::scheduling::topology::Topology;
 
-/// The largest window whose blocks are all taken again for each start. In a larger window, the half
-/// that ends last is taken only once for all the starts that it outlasts. So many long jobs beside
-/// a queue of short ones do not cost the product of their numbers. The limit changes the work, and
-/// never the result. At about this size, taking the blocks costs as much as copying the grid of a
-/// 256 × 256 mesh.
+/// Up to this size, all blocks of a window are taken from the mesh again for each start. In a
+/// larger window, the half that ends last is taken only once, for all the starts before the first
+/// of those blocks ends. Otherwise, with many long jobs beside a queue of short ones, the work
+/// would be the product of their numbers. The limit changes the work, and never the result. At
+/// about this size, taking the blocks costs as much as copying the grid of a 256 × 256 mesh.
 const SMALL_WINDOW: usize = 48;
 
 pub struct Sweep<'a> {
@@ -47,14 +47,15 @@ impl<'a> Sweep<'a> {
 
     /// Advances to the first start before `until` that has room, and returns whether there is one.
     ///
-    /// Each block before `ahead` has ended, or is in `window`, or is already taken from `base` and
-    /// lasts until `until`.
+    /// Every block that is no longer in `ahead` is one of three kinds: it has ended, it is in
+    /// `window`, or it lasts until `until` and is already taken from `base`.
     fn run<R: Row>(&mut self, base: &Fit<R>, mut window: Vec<&'a Block>, until: Millis) -> bool {
         let mut fit = base.clone();
         while self.start < until {
             self.slide(&mut window);
-            let taken = if window.len() > SMALL_WINDOW { window.len() / 2 } else { window.len() };
-            let (lasting, brief) = window.split_at(taken);
+            let lasting_count =
+                if window.len() > SMALL_WINDOW { window.len() / 2 } else { window.len() };
+            let (lasting, brief) = window.split_at(lasting_count);
             fit.reset_to(base);
             if let Some(block) =
                 lasting.iter().find(|block| !fit.take(&block.areas, &mut self.steps))
@@ -80,8 +81,8 @@ impl<'a> Sweep<'a> {
     fn slide(&mut self, window: &mut Vec<&'a Block>) {
         while window.pop_if(|block| block.end <= self.start).is_some() {}
         let end = self.start + self.search.duration;
-        let entering = self.ahead.iter().take_while(|block| block.start < end).count();
-        let (entering, ahead) = self.ahead.split_at(entering);
+        let entering_count = self.ahead.iter().take_while(|block| block.start < end).count();
+        let (entering, ahead) = self.ahead.split_at(entering_count);
         let is_obstacle =
             |block: &&Block| block.end > self.start && Some(block.holder) != self.search.ignoring;
         window.extend(entering.iter().filter(is_obstacle));

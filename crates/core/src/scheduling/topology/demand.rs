@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::Topology;
 
-/// How many percent more processors than it asked for a job may be given, to make a box. The API
-/// promises this figure.
+/// To complete a box, a job may be given this many percent more processors than it asked for. The
+/// API documents this figure.
 const SPARE_PERCENT: u32 = 15;
 
 /// The processors that a job needs.
@@ -19,7 +19,8 @@ pub enum Demand {
         /// Whether the sides may be taken in any order.
         rotate: bool,
     },
-    /// A box of at least this many processors: one with at most 15% more, or else the smallest.
+    /// A box of at least this many processors. It has at most 15% more, or if there is no such box,
+    /// as few more as possible.
     Count(u32),
     /// Exactly this many processors, anywhere.
     Scattered(u32),

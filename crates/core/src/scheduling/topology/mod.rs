@@ -16,8 +16,8 @@ use super::MAX_SIDE;
 /// The most processors in a mesh, which is also the longest line.
 pub const MAX_PROCESSORS: u32 = 65_536;
 
-/// The most regions that a scattered job holds, which keeps its answers and events to a few
-/// kilobytes. The limit never delays a job of up to this many processors.
+/// The most regions that a scattered job holds. The limit keeps the responses and events about a
+/// job to a few kilobytes, and never delays a job of up to this many processors.
 pub const MAX_AREAS: usize = 256;
 
 /// A line, plane or box of processors. Each side is either open, or wraps around as a ring. With
@@ -116,7 +116,7 @@ impl Topology {
         &values[..self.axes]
     }
 
-    /// Pads a size with one value for each side of this mesh to three axes.
+    /// Pads a size to three axes. `size` must have one value for each side of this mesh.
     pub fn size_of(&self, size: &[u32]) -> Result<[u32; 3], TopologyError> {
         self.to_three_axes("size", size, 1)
     }
@@ -186,8 +186,8 @@ impl Topology {
         if overhang == [0; 3] {
             return visit(region);
         }
-        // If bit `axis` of a choice is set, the choice takes the part that overhangs the end of
-        // that axis.
+        // Each `choice` selects one part. If its bit `axis` is set, the part lies in the overhang
+        // past the end of that axis.
         for choice in 0..8 {
             let mut part = *region;
             for (axis, overhang) in overhang.into_iter().enumerate() {

@@ -16,8 +16,8 @@ trait Bits: Copy + Eq + BitAnd<Output = Self> + BitOr<Output = Self> + Not<Outpu
     fn from_words(word: impl Fn(u32) -> u64) -> Self;
     fn shl(self, count: u32) -> Self;
     fn shr(self, count: u32) -> Self;
-    fn ones(self) -> u32;
-    fn low_zeros(self) -> u32;
+    fn count_set_bits(self) -> u32;
+    fn count_trailing_zeros(self) -> u32;
 }
 
 impl<B: Bits> Row for B {
@@ -34,7 +34,7 @@ impl<B: Bits> Row for B {
     }
 
     fn count(&self) -> u32 {
-        self.ones()
+        self.count_set_bits()
     }
 
     fn and(&self, other: &Self) -> Self {
@@ -46,8 +46,8 @@ impl<B: Bits> Row for B {
     }
 
     fn first_run(&self) -> Option<Range<u32>> {
-        let start = self.low_zeros();
-        (*self != B::ZERO).then(|| start..start + (!self.shr(start)).low_zeros())
+        let start = self.count_trailing_zeros();
+        (*self != B::ZERO).then(|| start..start + (!self.shr(start)).count_trailing_zeros())
     }
 
     fn run_starts(&self, length: u32, ring: Option<u32>) -> Self {
@@ -77,11 +77,11 @@ impl Bits for u64 {
         self.unbounded_shr(count)
     }
 
-    fn ones(self) -> u32 {
+    fn count_set_bits(self) -> u32 {
         self.count_ones()
     }
 
-    fn low_zeros(self) -> u32 {
+    fn count_trailing_zeros(self) -> u32 {
         self.trailing_zeros()
     }
 }
@@ -123,11 +123,11 @@ impl Bits for Wide {
         }
     }
 
-    fn ones(self) -> u32 {
+    fn count_set_bits(self) -> u32 {
         self.low.count_ones() + self.high.count_ones()
     }
 
-    fn low_zeros(self) -> u32 {
+    fn count_trailing_zeros(self) -> u32 {
         if self.low == 0 { 128 + self.high.trailing_zeros() } else { self.low.trailing_zeros() }
     }
 }

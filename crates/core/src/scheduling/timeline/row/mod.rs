@@ -1,7 +1,7 @@
 //! One row of the mesh, as a set of positions along x.
 //!
-//! The search is written once, for any [`Row`]. Planes and boxes keep a row as bits, and a line,
-//! which is one long row, keeps it as a list of runs.
+//! The search is written once, for any [`Row`]. A mesh of two or three sides stores each row as
+//! bits. A long line is a single row, which is stored as a list of runs.
 
 mod bits;
 mod runs;
