@@ -14,7 +14,7 @@ use super::Role::{self, Admin, Launcher, Reader, User};
 pub struct AccessView {
     /// Whether the caller may change anything at all.
     pub write: bool,
-    /// Whether the server has no tokens.
+    /// Whether the server runs without tokens, so that callers are not identified.
     pub anonymous: bool,
     /// The name of the caller's token. Null unless the token is a named one.
     #[schema(required)]
@@ -36,10 +36,10 @@ pub struct AccessView {
     pub _non_exhaustive: (),
 }
 
-/// Something that a token may be allowed to do.
-/// `submit` is to send items and jobs. `finish-jobs` includes failing them, and `cancel-jobs`
-/// extending them. `manage-sessions` is to create, change, close and delete sessions, to set
-/// their clocks, and to add and remove outages.
+/// Something that a token may be allowed to do. `submit` allows sending items and jobs.
+/// `finish-jobs` allows finishing and failing jobs, and `cancel-jobs` allows cancelling and
+/// extending them. `manage-sessions` allows creating, changing, closing and deleting sessions,
+/// setting their clocks, and adding and removing outages.
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema, strum::VariantArray,
 )]
@@ -73,7 +73,8 @@ impl Action {
         }
     }
 
-    /// Whether the action concerns every session, so that a token limited to some may not do it.
+    /// Whether the action concerns the whole server. A token that is limited to some sessions may
+    /// not do such an action.
     pub fn is_server_wide(self) -> bool {
         match self {
             Self::ReadMetrics | Self::ManageTokens => true,
@@ -85,7 +86,8 @@ impl Action {
         }
     }
 
-    /// Whether the action is logged at the level `info`. Items and jobs are too many for that.
+    /// Whether the action is logged at the level `info`. Reads and submissions are too frequent for
+    /// that.
     pub fn is_audited(self) -> bool {
         match self {
             Self::FinishJobs | Self::CancelJobs | Self::ManageSessions | Self::ManageTokens => true,

@@ -15,8 +15,9 @@ pub struct ItemBatch<'a> {
     #[serde(borrow)]
     #[schema(value_type = Vec<ItemRequest>, max_items = 10000)]
     pub items: Vec<&'a RawValue>,
-    /// Lets the packer choose the order and the places of these items together, which mostly takes
-    /// fewer bins. `results` keep the order of `items`, and indexes follow the order of placing.
+    /// Lets the packer plan these items together and place them in any order, which usually takes
+    /// fewer bins. `results` is still in the order of `items`, but the items' indexes follow the
+    /// order in which they were placed.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reorder: Option<bool>,
 }

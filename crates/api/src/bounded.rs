@@ -1,5 +1,5 @@
-//! Deserializers for lists and labels of limited length. They refuse a long list before reading it
-//! has cost time or memory.
+//! Deserializers for lists and labels of limited length. They stop at the first entry over the
+//! limit, so that a long list costs neither time nor memory.
 
 use std::collections::BTreeMap;
 use std::fmt;

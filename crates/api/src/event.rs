@@ -20,7 +20,7 @@ pub struct Event {
     /// The type of the event, such as `item.placed` or `job.started`. Later versions may add types.
     #[serde(rename = "type")]
     pub kind: String,
-    /// The time on a mesh's clock.
+    /// When the change happened, on the mesh's clock. Only the events of a mesh have this field.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub at: Option<Decimal>,
     /// What changed. It is `None` for an event that has no subject, and for a subject that this
@@ -32,7 +32,8 @@ pub struct Event {
     /// can break a promise have this field.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub promise_broken: Option<bool>,
-    /// Whether the next event must be applied too before the schedule is free of overlaps.
+    /// Whether this event must be applied together with the next one. Until then, the schedule may
+    /// show two jobs on the same processors.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub with_next: bool,
     /// The name of the token whose request caused the event.

@@ -34,7 +34,8 @@ same_variants! {
     packing::Rotate: None, Upright, Any;
 }
 
-// The enums below may grow, so they cannot be matched exhaustively here. They are converted by name.
+// The core's enums below are `#[non_exhaustive]`, so they cannot be matched exhaustively here. They
+// are converted by name.
 
 fn by_name<T: std::str::FromStr>(name: &str) -> Open<T> {
     name.parse().map_or_else(|_| Open::Unknown(name.into()), Open::Known)

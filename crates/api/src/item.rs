@@ -34,8 +34,9 @@ pub struct ItemRequest {
     pub weight: Option<Decimal>,
     /// Overrides the session's `rotate`.
     pub rotate: Option<Rotate>,
-    /// Under `support`: the most weight that may rest on this item, directly or through other
-    /// items. With 0, nothing goes on top. This item and every later one then need a `weight`.
+    /// The most weight that may rest on this item, directly or through other items. With 0, nothing
+    /// goes on top. It needs a session with `support`, and this item and every later one must then
+    /// have a `weight`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_load: Option<Decimal>,
     #[doc(hidden)]
@@ -63,7 +64,7 @@ pub struct ItemView {
     pub size: Vec<Decimal>,
     /// The number of the item's bin. It is always 0 in a strip.
     pub bin: u64,
-    /// The id of the bin's size, if the session has a `stock`.
+    /// The id of the bin's entry in the session's `stock`, if there is a `stock`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stock: Option<Arc<str>>,
     /// The item's lowest corner.
@@ -85,7 +86,7 @@ pub struct ItemView {
 pub struct BinView {
     /// The bin's number, from 0.
     pub bin: u64,
-    /// The id of the bin's size, if the session has a `stock`.
+    /// The id of the bin's entry in the session's `stock`, if there is a `stock`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stock: Option<Arc<str>>,
     /// The bin's sides, if the session has a `stock`.

@@ -12,11 +12,12 @@ use super::{Duration, Open, Time, named};
 use crate::exact::Decimal;
 
 named! {
-    /// The state of a job. A `held` job has no start, because a drain has left no room for it.
+    /// The state of a job. A `held` job has no start, because an outage with `drain` has left no
+    /// room for it.
     JobState {
         /// The job is booked for a later start.
         Waiting = "waiting",
-        /// The job has no start, because a drain has left no room for it.
+        /// The job has no start, because an outage with `drain` has left no room for it.
         Held = "held",
         /// The job holds its processors.
         Running = "running",
@@ -31,12 +32,12 @@ named! {
 
 named! {
     /// Why a job ended. `completed` and `error` were reported by a client. `expired` means that the
-    /// job reached its end unreported, `dependency` that a job in its `after` did not finish, and
-    /// `outage` that it lost its processors.
+    /// job reached its end with no such report, `dependency` that a job in its `after` did not
+    /// finish, and `outage` that it lost its processors.
     Outcome {
         /// A client reported that the job finished.
         Completed = "completed",
-        /// The job reached its end unreported.
+        /// The job reached its end without being reported finished or failed.
         Expired = "expired",
         /// A client reported that the job failed.
         Error = "error",
@@ -55,7 +56,7 @@ named! {
     WaitReason {
         /// Other jobs hold the processors.
         Room = "room",
-        /// The job asked to start no earlier.
+        /// The job's `not_before` allows no earlier start.
         NotBefore = "not-before",
         /// The job must follow other jobs.
         Dependency = "dependency",
@@ -80,8 +81,8 @@ pub struct JobRequest {
     #[schema(value_type = Option<Vec<u32>>, min_items = 1, max_items = 3)]
     #[serde(default, deserialize_with = "super::bounded::optional_numbers")]
     pub size: Option<Vec<Decimal>>,
-    /// A number of processors. The scheduler picks a block with at most 15% more, or else the
-    /// smallest block that has enough.
+    /// A number of processors. The scheduler picks a block that has at most 15% more or, if there
+    /// is none, the smallest block that has enough.
     #[schema(value_type = Option<u32>, minimum = 1)]
     pub processors: Option<Decimal>,
     /// How long the job may run.
@@ -95,8 +96,8 @@ pub struct JobRequest {
     pub not_before: Option<Time>,
     /// The job is refused if it cannot end by this time.
     pub deadline: Option<Time>,
-    /// Lets the waiting job's start and place change, within its promise. It defaults to the
-    /// session's `movable`.
+    /// Lets the job's start and place change while it waits. It still starts no later than its
+    /// `promised_start`. This defaults to the session's `movable`.
     pub movable: Option<bool>,
     /// Whose job it is. It defaults to the token's name, and only an admin may name another owner.
     #[schema(min_length = 1, max_length = 64)]
@@ -113,12 +114,12 @@ pub struct JobRequest {
     #[schema(max_items = 64)]
     #[serde(default, deserialize_with = "super::bounded::optional_list::<_, _, MAX_PREDECESSORS>")]
     pub after_any: Option<Vec<JobRef>>,
-    /// A job with a higher priority gets freed room first, but never breaks another job's promise.
-    /// 0 unless set.
+    /// A job with a higher priority gets freed room first, but never delays another job past its
+    /// `promised_start`. 0 unless set.
     #[schema(value_type = Option<i32>, minimum = -100, maximum = 100)]
     pub priority: Option<Decimal>,
-    /// For admins: books the job as if no job were waiting, and books the waiting jobs in its way
-    /// again.
+    /// For admins: books the job as if no job were waiting. The waiting jobs in its way are booked
+    /// again, perhaps later than they were promised.
     pub force: Option<bool>,
     #[doc(hidden)]
     #[serde(skip)]
@@ -147,7 +148,7 @@ pub enum JobRef {
     Id(Arc<str>),
 }
 
-/// A job, which holds its `areas` from `start` up to, but not at, `end`.
+/// A job, which holds its `areas` from `start` until just before `end`.
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 #[schema(as = Job)]
 pub struct JobView {
@@ -177,12 +178,12 @@ pub struct JobView {
     /// never ran.
     #[schema(required)]
     pub end: Option<Decimal>,
-    /// The job never starts later than this, unless an admin forces another job in or drains its
-    /// processors.
+    /// The latest that the job will start. It becomes later only if an admin submits a job with
+    /// `force`, or adds an outage with `force` or `drain`.
     #[schema(required)]
     pub promised_start: Option<Decimal>,
-    /// The promise in the answer to the job's submit. If `promised_start` is later, the job is
-    /// late.
+    /// The start that was promised when the job was submitted. If `promised_start` is later, that
+    /// promise has been broken.
     // It is an `Option` because a server of version 0.2.0 does not send it.
     #[schema(required, value_type = Decimal)]
     pub first_promised_start: Option<Decimal>,

@@ -3,13 +3,13 @@
 //! Every type can be both written and read with `serde_json`. Numbers are exact [`Decimal`]s, and
 //! the doc comments of fields are the text of the OpenAPI document.
 //!
-//! # How these types grow
+//! # Compatibility with later versions
 //!
 //! - **Structs gain fields.** Each struct has a hidden marker field, which only Packline's own
 //!   crates may name. Build a request from its constructor or from `Default`, and end a pattern
 //!   with `..`.
 //! - **Enums gain variants,** so they are `#[non_exhaustive]`.
-//! - **An answer of a later server stays readable.** Unknown fields are ignored, and each enum in an
+//! - **Answers from a newer server can be read.** Unknown fields are ignored, and each enum in an
 //!   answer is an [`Open`], which keeps the name of an unknown value.
 //!
 //! ```

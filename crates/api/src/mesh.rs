@@ -18,7 +18,8 @@ named! {
 }
 
 named! {
-    /// Whether a job that reaches its end unreported is `finished` or `failed`.
+    /// Whether a job counts as `finished` or as `failed` if it reaches its end and no client has
+    /// reported either.
 OnExpiry {
         /// The job counts as finished.
         Finish = "finish",
@@ -83,11 +84,12 @@ pub struct SessionPatch {
     #[serde(default, deserialize_with = "edit", skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<LimitsRequest>)]
     pub limits: Edit<LimitsRequest>,
-    /// Under `flexible`: how much later than its booked start a waiting job's promise is.
+    /// The time that is added to a waiting, movable job's booked start to give its
+    /// `promised_start`. It needs the algorithm `flexible`.
     #[serde(default, deserialize_with = "edit", skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<Duration>)]
     pub slack: Edit<Duration>,
-    /// What becomes of a job that reaches its end unreported.
+    /// What becomes of a job that reaches its end without being reported finished or failed.
     #[serde(default, deserialize_with = "edit", skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<OnExpiry>)]
     pub on_expiry: Edit<OnExpiry>,
@@ -138,7 +140,7 @@ pub struct MeshStats {
     pub busy: u64,
     /// The share of processor time that jobs have held so far.
     pub utilization: Decimal,
-    /// The mean time from submit to start, in seconds, over the jobs that have started.
+    /// The mean time from submission to start, in seconds, over the jobs that have started.
     pub mean_wait: Decimal,
     #[doc(hidden)]
     #[serde(skip)]

@@ -14,7 +14,7 @@ named! {
     OutageState {
         /// The outage has not begun.
         Planned = "planned",
-        /// The outage is in force.
+        /// The outage has begun and has not ended.
         Active = "active",
         /// The outage has reached its end.
         Ended = "ended",
@@ -40,10 +40,11 @@ pub struct OutageRequest {
     pub start: Option<Time>,
     /// When the outage ends. Without an end it lasts until it is deleted.
     pub end: Option<Time>,
-    /// Running jobs on these processors fail when the outage begins. Waiting jobs are booked again,
-    /// or fail.
+    /// Adds the outage even if jobs are booked there. Running jobs on these processors fail when
+    /// the outage begins. Waiting jobs are booked again, and fail if there is no room.
     pub force: Option<bool>,
-    /// Running jobs on these processors run to their ends. Waiting jobs are booked again, or held.
+    /// Adds the outage even if jobs are booked there. Running jobs on these processors run to their
+    /// ends. Waiting jobs are booked again, and are `held` if there is no room.
     pub drain: Option<bool>,
     /// A text that is shown with the outage.
     #[schema(max_length = 1000)]
@@ -91,15 +92,15 @@ pub struct OutageView {
     /// The text that the outage was added with.
     #[schema(required)]
     pub reason: Option<Arc<str>>,
-    /// The indexes of the jobs that the outage changed, or would change. Only the answer to adding
-    /// an outage has this field.
+    /// The indexes of the jobs that the outage changed or, in a dry run, would change. Only the
+    /// answer to adding an outage has this field.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub affected: Option<Vec<u64>>,
     /// What becomes of each affected job. Only the answer to adding an outage has this field.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub effects: Option<Vec<OutageEffect>>,
-    /// Whether this is an earlier outage with the same block and times, which keeps its own
-    /// `reason`. Only the answer to adding an outage has this field.
+    /// True if an outage with the same block and times already existed. That outage is returned,
+    /// and its `reason` is unchanged. Only the answer to adding an outage has this field.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub already_out: Option<bool>,
     #[doc(hidden)]
@@ -124,7 +125,7 @@ pub struct OutageEffect {
     /// Why the job ended, if it is over.
     #[schema(required, value_type = Option<Outcome>)]
     pub outcome: Option<Open<Outcome>>,
-    /// The job's `start` without the outage.
+    /// The job's `start` before the outage was added.
     #[schema(required)]
     pub previous_start: Option<Decimal>,
     /// The job's new start.
@@ -133,10 +134,10 @@ pub struct OutageEffect {
     /// The job's new end.
     #[schema(required)]
     pub end: Option<Decimal>,
-    /// The job's new promise.
+    /// The latest that the job will now start.
     #[schema(required)]
     pub promised_start: Option<Decimal>,
-    /// The promise in the answer to the job's submit.
+    /// The start that was promised when the job was submitted.
     pub first_promised_start: Decimal,
     /// Whether the job loses the start that it was promised or, if it is running, some of its time.
     pub promise_broken: bool,

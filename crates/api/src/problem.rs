@@ -27,17 +27,18 @@ pub struct Problem {
     /// The field or parameter at fault, such as `duration`, `size[1]` or `stock[0].cost`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub field: Option<String>,
-    /// `detail` in parts, if it names a field, a time, a duration, a job or an outage. Joined, their
-    /// `text` is `detail`.
+    /// `detail` split into parts, if it names a field, a time, a duration, a job or an outage.
+    /// Joining the `text` of all parts gives `detail`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub parts: Vec<DetailPart>,
-    /// With `no-room` for a deadline: the earliest end that is possible.
+    /// If the code is `no-room` because a deadline cannot be met: the earliest end that is
+    /// possible.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub earliest_end: Option<Decimal>,
     /// For a refused extension: the longest `duration` that is possible.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub longest_duration: Option<Decimal>,
-    /// With `jobs-in-the-way`: the indexes of those jobs.
+    /// If the code is `jobs-in-the-way`: the indexes of those jobs.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub jobs: Vec<u64>,
     /// The indexes of the outages that are in the way.
@@ -77,8 +78,8 @@ pub struct DetailPart {
     pub _non_exhaustive: (),
 }
 
-/// What went wrong, for programs to act on. A code keeps its meaning. Later versions may add codes,
-/// so treat one that you do not know by its `status`.
+/// What went wrong, for programs to act on. The meaning of a code never changes. Later versions may
+/// add codes, so handle an unknown code by the problem's `status`.
 #[derive(
     Clone,
     Copy,
@@ -119,7 +120,7 @@ pub enum ProblemCode {
     NoRoom,
     /// Jobs are booked on the processors of the outage.
     JobsInTheWay,
-    /// A session with this id has other settings.
+    /// A session with this id already exists, and has other settings.
     SessionExists,
     /// The session takes no more items or jobs.
     SessionClosed,

@@ -17,7 +17,7 @@ pub struct SessionQuery {
     pub kind: Option<Kind>,
     /// Only sessions in this state.
     pub state: Option<SessionState>,
-    /// A part of the id, in any letter case.
+    /// Only sessions whose id contains this text, in any letter case.
     pub search: Option<Arc<str>>,
     /// The most entries on one page. 100 unless set.
     #[param(minimum = 1, maximum = 10000)]
@@ -36,13 +36,13 @@ pub struct SessionQuery {
 pub struct ItemQuery {
     /// Only the items in this bin.
     pub bin: Option<u64>,
-    /// Only the item with this id. The name `id` works too.
+    /// Only the item with this id. The parameter may also be named `id`.
     #[serde(alias = "id")]
     pub item_id: Option<String>,
-    /// A part of the id. A to Z match in either case. One request searches about 100,000 items, so a
-    /// page may be short or empty and still have a `next`.
+    /// Only items whose id contains this text. The letters A to Z match in either case. One request
+    /// searches about 100,000 items, so a page may be short or empty and still have a `next`.
     pub search: Option<String>,
-    /// `index`, which is the order of arrival, unless set.
+    /// The order of the items. The default is `index`, which is the order of arrival.
     #[param(inline)]
     pub sort: Option<ItemOrder>,
     /// The most entries on one page. 100 unless set.
@@ -80,13 +80,13 @@ pub struct JobQuery {
     pub owner: Option<Arc<str>>,
     /// Only jobs with all of these labels, each written as `key=value`.
     pub label: Vec<String>,
-    /// A part of the id or the owner. A to Z match in either case.
+    /// Only jobs whose id or owner contains this text. The letters A to Z match in either case.
     pub search: Option<Arc<str>>,
     /// Only jobs that end after this time.
     pub from: Option<Time>,
     /// Only jobs that start before this time.
     pub to: Option<Time>,
-    /// The order of arrival unless set.
+    /// The order of the jobs. The default is the order of arrival.
     pub sort: Option<JobOrder>,
     /// The most entries on one page.
     pub limit: Option<usize>,
@@ -154,9 +154,10 @@ pub struct MeshPictureQuery {
 /// How to draw a mesh's schedule.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct SchedulePictureQuery {
-    /// The time at the left edge. When the session began, unless set.
+    /// The time at the left edge. The default is when the session began.
     pub from: Option<Time>,
-    /// The time at the right edge. Now or the end of the last job, whichever is later, unless set.
+    /// The time at the right edge. The default is now or the end of the last job, whichever is
+    /// later.
     pub to: Option<Time>,
     /// The time zone in which dates are written, such as `Europe/Berlin`. UTC unless set.
     pub tz: Option<String>,
@@ -169,7 +170,7 @@ pub struct SchedulePictureQuery {
     pub _non_exhaustive: (),
 }
 
-/// Parses a boolean in a query or a setting, in any of the ways that languages print one.
+/// Parses a boolean in a query or a setting, in any of the common spellings.
 pub fn boolean(text: &str) -> Option<bool> {
     match text.to_lowercase().as_str() {
         "true" | "yes" | "on" | "1" => Some(true),

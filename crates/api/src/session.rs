@@ -68,21 +68,26 @@ pub struct SessionRequest {
         skip_serializing_if = "Vec::is_empty"
     )]
     pub container: Vec<Decimal>,
-    /// One of `/v1/algorithms`: `adaptive` unless set, and `backfill` on a mesh.
+    /// The name of an algorithm from `/v1/algorithms`. The default is `adaptive`, or `backfill` on
+    /// a mesh.
     pub algorithm: Option<String>,
-    /// The promise that no side of an item exceeds `1/m` of the container's. 1 unless set.
+    /// Declares that no side of an item will exceed `1/m` of the container's side. A larger item is
+    /// refused. 1 unless set.
     #[schema(value_type = Option<u32>, minimum = 1, maximum = 100)]
     pub m: Option<Decimal>,
-    /// The ratio between one level height and the next, where the algorithm has it. 0.8 unless set.
+    /// For an algorithm that packs items in levels: the ratio between one level height and the
+    /// next. 0.8 unless set.
     #[schema(value_type = Option<f64>, minimum = 0.1, maximum = 0.99)]
     pub p: Option<Decimal>,
-    /// The number of size classes of `harmonic`: at least `m + 2`, and that or 12 unless set.
+    /// The number of size classes of `harmonic`. It must be at least `m + 2`. The default is 12, or
+    /// `m + 2` if that is more.
     #[schema(value_type = Option<u32>, minimum = 3)]
     pub classes: Option<Decimal>,
     /// The tallest item that a strip takes. 1,000,000 unless set.
     pub max_height: Option<Decimal>,
-    /// The grid step, a power of ten. A size that is not a multiple of it is refused. Unless it is
-    /// set, the finest grid allowed is used, and digits beyond that grid are dropped.
+    /// The smallest unit of length, which must be a power of ten. A size that is not a multiple of
+    /// it is refused. Unless it is set, the finest unit that the container allows is used, and
+    /// finer digits are dropped.
     pub resolution: Option<Decimal>,
     /// How items may rotate. `none` unless set.
     pub rotate: Option<Rotate>,
@@ -93,7 +98,8 @@ pub struct SessionRequest {
     /// The most bins that may be opened.
     #[schema(value_type = Option<u64>, minimum = 1)]
     pub max_bins: Option<Decimal>,
-    /// The share of a box's base that must rest on something. Boxes are then lowered from above.
+    /// The share of a box's base that must rest on the floor or on other boxes. Each box is then
+    /// placed so that it can be lowered from above.
     #[schema(value_type = Option<f64>, minimum = 0, maximum = 1)]
     pub support: Option<Decimal>,
     /// A mesh's clock. `wall` unless set.
@@ -101,10 +107,12 @@ pub struct SessionRequest {
     /// Whether a mesh's jobs are movable by default. Unless set, it is true only under `flexible`.
     pub movable: Option<bool>,
     // The fields below are left out when absent, because an older server would refuse them.
-    /// For 2D bins: every bin can be taken apart by edge-to-edge cuts, each as wide as `gap`.
+    /// For 2D bins: packs so that every bin can be taken apart by edge-to-edge cuts, each as wide
+    /// as `gap`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub guillotine: Option<bool>,
-    /// In place of `container`: bins of several sizes. The aim is then a low cost.
+    /// Bins of several sizes, given in place of `container`. The packer then aims for a low total
+    /// cost.
     #[schema(min_items = 1, max_items = 64)]
     #[serde(
         default,
@@ -118,10 +126,12 @@ pub struct SessionRequest {
     /// Which sides of a mesh wrap around. None unless set.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub wrap: Option<Wrap>,
-    /// Under `flexible`: how much later than its booked start a waiting, movable job's promise is.
+    /// The time that is added to a waiting, movable job's booked start to give its
+    /// `promised_start`. It needs the algorithm `flexible`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub slack: Option<Duration>,
-    /// What becomes of a job that reaches its end unreported. `finish` unless set.
+    /// What becomes of a job that reaches its end without being reported finished or failed.
+    /// `finish` unless set.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub on_expiry: Option<OnExpiry>,
     /// A mesh's limits on one job and on one owner.
@@ -226,7 +236,8 @@ pub struct SessionView {
     pub last_event: u64,
     /// The session's statistics.
     pub stats: StatsView,
-    /// The proved bound on how much the packing uses. Null if none is proved.
+    /// The proved upper bound on the bins or the height that the packing uses. Null if no bound is
+    /// proved.
     #[schema(required)]
     pub guarantee: Option<GuaranteeView>,
     #[doc(hidden)]
@@ -272,8 +283,8 @@ pub struct SettingsView {
     /// The kind of session.
     #[schema(value_type = Kind)]
     pub kind: Open<Kind>,
-    /// The sides of a bin, a mesh or a strip's base. With a `stock`, the least box that holds each
-    /// of its sizes.
+    /// The sides of a bin, a mesh or a strip's base. With a `stock`, the sides of the smallest box
+    /// that each of its sizes fits in.
     pub container: Vec<Decimal>,
     /// The name of the algorithm.
     pub algorithm: String,
@@ -289,7 +300,7 @@ pub struct SettingsView {
     /// The tallest item that a strip takes.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_height: Option<Decimal>,
-    /// The grid step. Null for the finest grid allowed, and on a mesh.
+    /// The smallest unit of length. Null if the session did not set one, and on a mesh.
     #[schema(required)]
     pub resolution: Option<Decimal>,
     /// How items may rotate.
@@ -327,10 +338,11 @@ pub struct SettingsView {
     /// Whether each side of the mesh wraps around.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub wrap: Option<Vec<bool>>,
-    /// How many seconds later than its booked start a waiting, movable job's promise is.
+    /// The seconds that are added to a waiting, movable job's booked start to give its
+    /// `promised_start`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub slack: Option<Decimal>,
-    /// What becomes of a job that reaches its end unreported.
+    /// What becomes of a job that reaches its end without being reported finished or failed.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<OnExpiry>)]
     pub on_expiry: Option<Open<OnExpiry>>,
@@ -422,7 +434,8 @@ pub struct PackingStats {
     /// What the open bins cost, if the session has a `stock`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cost: Option<Decimal>,
-    /// No packing of these items, on-line or not, uses less or, with a `stock`, costs less.
+    /// A lower bound on `used` or, with a `stock`, on `cost`. It holds for every packing of these
+    /// items, even one that knows them all in advance.
     pub lower_bound: Decimal,
     /// The items' volume divided by the volume used.
     pub fill: Decimal,
@@ -471,9 +484,9 @@ pub struct AlgorithmUse {
     pub default: bool,
     /// The settings that the algorithm takes in such a session.
     pub settings: Vec<String>,
-    /// The guarantee with default settings and no rules. For a strip, `additive` is in units of the
-    /// tallest item, and allows for that item being rounded up to a level that is up to 1/p as
-    /// high.
+    /// The guarantee with default settings, and without rules such as `gap` or `support`. For a
+    /// strip, `additive` is a multiple of the tallest item's height. It allows for that item's
+    /// level being up to 1/p times as high as the item.
     #[schema(required)]
     pub guarantee: Option<GuaranteeView>,
     #[doc(hidden)]

@@ -22,7 +22,7 @@ pub struct StockRequest {
     /// How many bins of this size there are. No limit unless set.
     #[schema(value_type = Option<u64>)]
     pub count: Option<Decimal>,
-    /// The cost of one bin. Its length, area or volume unless set.
+    /// The cost of one bin. The default is the bin's length, area or volume.
     #[schema(value_type = Option<f64>, minimum = 0)]
     pub cost: Option<Decimal>,
     #[doc(hidden)]
@@ -65,14 +65,15 @@ Axis {
 pub struct CutView {
     /// The cut's number, from 1 in the order of cutting, as in the bin's picture.
     pub number: u64,
-    /// 1 for the first cuts of the whole sheet, and one more each time that the direction changes.
+    /// The cut's stage: 1 for the first cuts of the whole sheet, and one more each time that the
+    /// direction changes.
     pub stage: u32,
     /// The piece that is cut.
     pub piece: PieceView,
     /// The axis that the cut crosses.
     #[schema(value_type = Axis)]
     pub axis: Open<Axis>,
-    /// Where on `axis` the blade begins.
+    /// The position on `axis` of the cut's lower edge. The cut removes `width` from there on.
     pub at: Decimal,
     /// The width that the blade removes: the `gap`, or less where the cut only trims the piece's
     /// edge.

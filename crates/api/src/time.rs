@@ -38,12 +38,13 @@ pub enum Time {
     FromNow(Decimal),
 }
 
-/// Refuses `90` and `1:30`, which mean minutes to some schedulers and seconds or hours to others.
+/// Refuses `90` and `1:30` as ambiguous: schedulers disagree on whether they count seconds, minutes
+/// or hours.
 impl FromStr for Duration {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let span = with_named_days(text.trim()).parse::<Span>().ok();
+        let span = rewrite_slurm_days(text.trim()).parse::<Span>().ok();
         span.and_then(|span| span.to_duration(SpanRelativeTo::days_are_24_hours()).ok())
             .and_then(seconds)
             .map(Self)
@@ -55,7 +56,7 @@ impl FromStr for Duration {
 
 /// Rewrites Slurm's `2-12`, `2-12:30` and `2-12:30:00`, in which hours follow the days, in a form
 /// that jiff reads.
-fn with_named_days(text: &str) -> String {
+fn rewrite_slurm_days(text: &str) -> String {
     let is_count = |text: &str| text.parse::<u32>().is_ok();
     let Some((days, time)) = text.split_once('-').filter(|(days, _)| is_count(days)) else {
         return text.to_owned();

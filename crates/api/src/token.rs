@@ -29,7 +29,8 @@ named! {
 #[serde(deny_unknown_fields)]
 #[schema(examples(json!({"name": "team-a", "role": "user", "sessions": ["pod", "team-a-*"]})))]
 pub struct TokenRequest {
-    /// The token's name. It is the owner of the token's jobs, and shows in events and in the log.
+    /// The token's name. It becomes the `owner` of the token's jobs, and appears in events and in
+    /// the log.
     #[schema(pattern = "^[A-Za-z0-9][A-Za-z0-9._@-]{0,63}$")]
     pub name: String,
     /// What the token may do.
@@ -89,7 +90,8 @@ pub struct TokenView {
 /// A token that was just created, with its secret.
 #[derive(Clone, Serialize, Deserialize, ToSchema)]
 pub struct NewToken {
-    /// The secret, for `Authorization: Bearer`. It is shown only this once, and to a retry.
+    /// The secret, for `Authorization: Bearer`. It is shown only in this answer, and in the answer
+    /// to a retry with the same `retry_key`.
     pub token: String,
     /// The token's name and rights.
     #[serde(flatten)]

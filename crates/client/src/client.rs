@@ -98,7 +98,8 @@ impl Client {
     /// Creates a named token, and returns it with its secret.
     ///
     /// A request without a `retry_key` is given a random one, so that a retry gets the same secret.
-    /// A server of version 0.2.0 has no such key: there, a lost answer ends in `token-exists`.
+    /// A server of version 0.2.0 does not know `retry_key`. If its answer is lost, the retry fails
+    /// with `token-exists`.
     pub fn create_token(&self, request: &TokenRequest) -> Result<Received<NewToken>> {
         let retry_key = request.retry_key.clone().map_or_else(|| random_hex(32), Ok)?;
         let send =
@@ -118,7 +119,7 @@ impl Client {
         List::new(&self.transport, TOKENS.into(), Parameters::default())
     }
 
-    /// Deletes a named token. Its jobs stay.
+    /// Deletes a named token. The jobs that it submitted are not affected.
     pub fn delete_token(&self, name: &str) -> Result<Deletion> {
         self.transport.delete(&format!("{TOKENS}/{}", escape(name)))
     }
@@ -128,7 +129,7 @@ impl Client {
         self.transport.get("/v1/access")
     }
 
-    /// Succeeds if the server is up and its storage takes writes.
+    /// Succeeds if the server is up and its storage accepts writes.
     pub fn check_ready(&self) -> Result<()> {
         self.transport.get_text("/readyz").map(drop)
     }

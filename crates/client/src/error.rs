@@ -48,7 +48,8 @@ pub enum Error {
         /// What is wrong with the certificate.
         reason: String,
     },
-    /// The answer is not Packline's. A proxy answers like this while the server behind it restarts.
+    /// The answer did not come from Packline. It may be a proxy's error page, sent while the server
+    /// behind the proxy restarts.
     #[error("{server} answered {status}, and not as Packline does")]
     #[non_exhaustive]
     ForeignAnswer {
@@ -76,7 +77,7 @@ pub enum Error {
         server: String,
         /// The answer's status.
         status: StatusCode,
-        /// The server's account of what is wrong.
+        /// The server's description of what is wrong.
         problem: Box<Problem>,
         /// Whether the request carried a token.
         had_token: bool,

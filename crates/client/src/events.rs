@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::received::Received;
 use crate::transport::Transport;
 
-/// Keeps a stream that ends at once from being reopened in a busy loop.
+/// The pause before a stream is reopened. It prevents a busy loop if streams end at once.
 const RECONNECT_PAUSE: Duration = Duration::from_millis(200);
 
 /// A point in a session's history. Store it to resume reading events in a later run.
@@ -88,8 +88,9 @@ impl Events {
         self.position
     }
 
-    /// Makes the iteration end with its connection, which lasts at most for the client's timeout.
-    /// This suits a caller that reads the session's state again before each connection.
+    /// Makes the iteration end when the current connection does, which is at the latest after the
+    /// client's timeout. This suits a caller that reads the session's state again before each
+    /// connection.
     pub fn until_disconnected(self) -> Self {
         Self { reconnects: false, ..self }
     }
@@ -142,7 +143,7 @@ impl fmt::Debug for Events {
     }
 }
 
-/// One event as the stream frames it.
+/// One server-sent event, with its data not yet parsed.
 #[derive(Debug, Default, PartialEq)]
 struct Message {
     number: Option<u64>,

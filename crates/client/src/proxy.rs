@@ -1,6 +1,7 @@
 //! Chooses a proxy from the environment, by curl's rules.
 //!
-//! ureq's own choice would take any proxy variable for any URL, and knows no ranges in `no_proxy`.
+//! ureq's own logic is not used, because it applies any proxy variable to any URL, and does not
+//! support address ranges in `no_proxy`.
 
 use std::net::IpAddr;
 
@@ -15,11 +16,14 @@ pub fn for_url(url: &Uri) -> Result<Option<(&'static str, Proxy)>> {
     Ok(Some((name, Proxy::new(&value).map_err(|_| Error::InvalidProxy(name))?)))
 }
 
-fn choose(url: &Uri, variable: impl Fn(&str) -> Option<String>) -> Option<(&'static str, String)> {
+fn choose(
+    url: &Uri,
+    read_variable: impl Fn(&str) -> Option<String>,
+) -> Option<(&'static str, String)> {
     let first_set = |names: &[&'static str]| {
         names
             .iter()
-            .find_map(|&name| Some((name, variable(name).filter(|value| !value.is_empty())?)))
+            .find_map(|&name| Some((name, read_variable(name).filter(|value| !value.is_empty())?)))
     };
     let (_, exempt) = first_set(&["no_proxy", "NO_PROXY"]).unwrap_or_default();
     if exempt
@@ -30,7 +34,8 @@ fn choose(url: &Uri, variable: impl Fn(&str) -> Option<String>) -> Option<(&'sta
     }
     match url.scheme_str() {
         Some("https") => first_set(&["https_proxy", "HTTPS_PROXY", "all_proxy", "ALL_PROXY"]),
-        // Under CGI, a request's `Proxy` header becomes HTTP_PROXY, so that is never read.
+        // HTTP_PROXY in upper case is never read, because under CGI a request's `Proxy` header can
+        // set it.
         _ => first_set(&["http_proxy", "all_proxy", "ALL_PROXY"]),
     }
 }

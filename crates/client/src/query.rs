@@ -30,7 +30,7 @@ impl Parameters {
     fn add_json(&mut self, name: &str, value: Value) {
         match (name, value) {
             (_, Value::Null) => {}
-            // Every release of the server takes states in this form.
+            // Join the states with commas, because every release of the server accepts that form.
             ("state", Value::Array(states)) if !states.is_empty() => {
                 self.add(
                     name,

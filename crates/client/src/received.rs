@@ -10,7 +10,7 @@ use serde_json::value::RawValue;
 /// A value from the server, which dereferences to `T`.
 ///
 /// It keeps the JSON that it was parsed from, and is serialized as that JSON. So a program can pass
-/// on the fields of a later server that `T` does not have.
+/// on fields that a newer server sends and that `T` does not have.
 #[derive(Clone)]
 pub struct Received<T> {
     value: T,

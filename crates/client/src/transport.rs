@@ -19,7 +19,8 @@ const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
 /// The pause before a retry starts at this length, and doubles up to `LONGEST_PAUSE`.
 const FIRST_PAUSE: Duration = Duration::from_millis(100);
 const LONGEST_PAUSE: Duration = Duration::from_secs(1);
-/// Caps `Retry-After`, because the report of a job's end cannot wait long, whatever a proxy asks.
+/// The longest `Retry-After` that is obeyed. A proxy may ask for more, but a report that a job has
+/// ended cannot wait that long.
 const LONGEST_RETRY_AFTER: Duration = Duration::from_secs(5);
 const MAX_ANSWER_BYTES: u64 = 256 << 20;
 
@@ -47,7 +48,7 @@ pub struct Transport {
     pub retry_for: Duration,
 }
 
-/// Leaves out the token, and the agent with its proxy's password.
+/// Prints only the URL, because the other fields may hold the token and a proxy's password.
 impl fmt::Debug for Transport {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.server.fmt(f)
@@ -117,7 +118,7 @@ impl Transport {
         Ok(String::from_utf8_lossy(&body).into_owned())
     }
 
-    /// Returns an answer's body, to be read as it arrives. It breaks off after `timeout`.
+    /// Returns an answer's body, to be read as it arrives. Reading fails once `timeout` has passed.
     pub fn stream(&self, path: &str) -> Result<BodyReader<'static>> {
         let response = self.with_retries(|| self.send_once(&Method::GET, path, &[]))?;
         Ok(response.into_body().into_reader())
@@ -146,7 +147,7 @@ impl Transport {
             && error.is_transient()
             && let Some(time_left) = self.retry_for.checked_sub(first_failure.elapsed())
         {
-            // The jitter keeps a server's clients from all coming back at once.
+            // The jitter keeps a server's clients from all retrying at the same moment.
             let jitter = 1.0 + fastrand::f64() / 2.0;
             std::thread::sleep(pause.max(error.retry_after()).mul_f64(jitter).min(time_left));
             pause = LONGEST_PAUSE.min(2 * pause);
@@ -261,7 +262,8 @@ fn is_bad_certificate(error: &ureq::Error) -> bool {
     matches!(cause, Some(rustls::Error::InvalidCertificate(_)))
 }
 
-/// Also refuses a mistyped port, which parses as no port and would send the token to the default one.
+/// Whether the URL is an `http` or `https` URL without a query. A mistyped port is refused too: it
+/// parses as no port, so the token would be sent to the default port.
 fn is_web_address(url: &Uri) -> bool {
     let ends_in_host =
         url.authority().is_some_and(|authority| authority.as_str().ends_with(authority.host()));

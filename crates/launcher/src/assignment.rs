@@ -12,20 +12,22 @@ use packline_remote::{Connection, Error, JobKey, Mesh, MeshSnapshot, Result};
 use serde::{Deserialize, Serialize};
 
 /// The environment variable that passes an assignment to its supervisor. An assignment contains the
-/// token, so it must not be an argument, which every user of the machine can read.
+/// token, so it must not be passed as an argument: every user of the machine can read arguments.
 pub const ASSIGNMENT_VARIABLE: &str = "PACKLINE_ASSIGNMENT";
 
 /// The command to run for a job, and how it is stopped.
 pub struct JobCommand {
     /// The program and its arguments.
     pub args: Vec<OsString>,
-    /// How long before its job's end the command gets TERM. The default depends on the job's length.
+    /// How long before its job's end the command gets SIGTERM. The default depends on the job's
+    /// duration.
     pub grace: Option<Duration>,
 }
 
 /// The job that a supervisor is to run.
 ///
-/// After an upgrade, an earlier release may start a supervisor of this one, so the JSON must stay.
+/// After an upgrade, an earlier release may start a supervisor of this release, so the JSON format
+/// must not change.
 #[derive(Serialize, Deserialize)]
 pub struct Assignment {
     pub server: Connection,
@@ -35,7 +37,7 @@ pub struct Assignment {
     pub starter: Starter,
 }
 
-/// The command that started the supervisor.
+/// The subcommand that started the supervisor: `packline run` or `packline launch`.
 #[derive(Clone, Serialize, Deserialize)]
 pub enum Starter {
     Run { pid: u32, is_quiet: bool },
@@ -92,7 +94,7 @@ impl Starter {
         drop(std::thread::Builder::new().spawn(move || starter.warn(line)));
     }
 
-    /// Prints a line unless `run` has `--quiet`.
+    /// Prints a line, unless the starter is `packline run --quiet`.
     pub fn inform(&self, line: String) {
         if !matches!(self, Self::Run { is_quiet: true, .. }) {
             self.warn(line);

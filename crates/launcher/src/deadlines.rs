@@ -4,11 +4,12 @@ use std::time::{Duration, Instant};
 
 use packline_api::{ClockKind, JobView};
 
-/// A reading of the server's clock is replaced after this long, even by one that is behind it.
+/// After this long, a reading of the server's clock is replaced by the next one, even if the next
+/// one lags further behind the server.
 const MAX_READING_AGE: Duration = Duration::from_secs(30);
 
-/// A reading of the server's clock, which this machine's monotonic clock carries forward. This
-/// machine's time of day plays no part, so it may be wrong.
+/// A reading of the server's clock. Later times are computed from it with this machine's monotonic
+/// clock, so this machine's time of day need not be right.
 #[derive(Clone, Copy)]
 pub struct ServerClock {
     pub kind: ClockKind,
@@ -24,18 +25,18 @@ impl ServerClock {
         }
     }
 
-    /// Returns the better of two readings. A reading lags by as long as its answer took, so the
-    /// reading that is further ahead is better. An old reading is dropped anyway, since the
-    /// server's clock may have been set back.
+    /// Returns the more accurate of two readings. A reading lags by as long as the server's answer
+    /// took to arrive, so the reading that is further ahead is more accurate. An old reading is
+    /// dropped anyway, since the server's clock may have been set back.
     pub fn updated(self, new: Self) -> Self {
         let age = new.read_at.saturating_duration_since(self.read_at);
         let is_ahead = self.seconds + age.as_secs_f64() > new.seconds;
         if self.kind == ClockKind::Wall && is_ahead && age < MAX_READING_AGE { self } else { new }
     }
 
-    /// Converts a time on the server's clock. Returns `None` for a manual clock, which moves at
-    /// unknown times.
-    fn instant(&self, seconds: f64) -> Option<Instant> {
+    /// Converts a time on the server's clock to an instant on this machine. Returns `None` for a
+    /// manual clock, which moves at unknown times.
+    fn to_instant(&self, seconds: f64) -> Option<Instant> {
         let ahead = Duration::try_from_secs_f64((seconds - self.seconds).max(0.0)).ok()?;
         self.read_at.checked_add(ahead).filter(|_| self.kind == ClockKind::Wall)
     }
@@ -44,7 +45,7 @@ impl ServerClock {
 /// The moments at which a job's command gets TERM and KILL, and at which the job ends.
 #[derive(Clone, Copy)]
 pub struct Deadlines {
-    /// The time from TERM to KILL if the command is stopped for another reason than its time limit.
+    /// The time from TERM to KILL if the command is stopped for any reason except its time limit.
     pub grace: Duration,
     pub term: Option<Instant>,
     pub kill: Option<Instant>,
@@ -55,7 +56,7 @@ impl Deadlines {
     pub fn new(job: &JobView, clock: &ServerClock, grace: Option<Duration>) -> Self {
         let (grace, kill_lead) =
             lead_times(job.duration.to_float(), grace.map(|grace| grace.as_secs_f64()));
-        let before_end = |lead: f64| clock.instant(job.end?.to_float() - lead);
+        let before_end = |lead: f64| clock.to_instant(job.end?.to_float() - lead);
         Self {
             grace: Duration::try_from_secs_f64(grace).unwrap_or_default(),
             term: before_end(grace.max(kill_lead)),

@@ -7,13 +7,14 @@ use packline_remote::Job;
 use super::assignment::{self, Assignment, Starter};
 
 const LABEL_PREFIX: &str = "JOB_LABEL_";
-/// The variables that are hidden from a launcher's command. The command works for other people, who
-/// must not get the launcher's rights.
+/// The variables that are hidden from a launcher's command. The command runs other people's jobs,
+/// and those people must not get the launcher's rights.
 const SECRETS: [&str; 4] =
     ["PACKLINE_TOKEN", "PACKLINE_WRITE_TOKENS", "PACKLINE_READ_TOKENS", "PACKLINE_DATABASE"];
 
 pub fn set_job_variables(command: &mut Command, job: &Job, assignment: &Assignment) {
-    // If this process itself runs inside a job, that job's labels must not pass for the new job's.
+    // If this process itself runs inside a job, remove that job's labels, so that they are not
+    // mistaken for the new job's.
     for (name, _) in std::env::vars_os() {
         if name.as_encoded_bytes().starts_with(LABEL_PREFIX.as_bytes()) {
             command.env_remove(name);
@@ -35,9 +36,9 @@ pub fn set_job_variables(command: &mut Command, job: &Job, assignment: &Assignme
         .env("JOB_END", job.end.unwrap_or_default().to_float().floor().to_string());
     let position = job.position.as_deref().unwrap_or_default();
     let axes = [("JOB_X", "JOB_WIDTH"), ("JOB_Y", "JOB_HEIGHT"), ("JOB_Z", "JOB_DEPTH")];
-    for (axis, (corner, side)) in axes.into_iter().enumerate() {
-        command.env(corner, position.get(axis).unwrap_or(&0).to_string());
-        command.env(side, job.size.get(axis).unwrap_or(&1).to_string());
+    for (axis, (position_variable, size_variable)) in axes.into_iter().enumerate() {
+        command.env(position_variable, position.get(axis).unwrap_or(&0).to_string());
+        command.env(size_variable, job.size.get(axis).unwrap_or(&1).to_string());
     }
     for (key, value) in &job.labels {
         if key.chars().all(|c| c.is_ascii_alphanumeric() || c == '_') {

@@ -13,7 +13,7 @@ use signal_hook::iterator::Signals;
 
 use super::assignment::{Assignment, Starter};
 use super::deadlines::has_passed;
-use super::follow::{JobReading, follow};
+use super::follow::{JobStatus, follow};
 use super::signals::{KILL_NOW, forward_signals};
 
 /// The longest that a supervisor sleeps between two checks.
@@ -23,8 +23,8 @@ const FINAL_RETRY_TIME: Duration = Duration::from_secs(3);
 
 enum Event {
     Signal(Signal),
-    Read(Box<JobReading>),
-    Refused(Error),
+    Status(Box<JobStatus>),
+    FollowFailed(Error),
     Notice(String),
     Reported(Box<Result<Job, Error>>),
 }
@@ -32,7 +32,7 @@ enum Event {
 #[derive(Clone, Copy)]
 pub enum Interruption {
     Signal(Signal),
-    /// `run` has died, so nobody waits for the command.
+    /// The parent process, `packline run`, has died, so nobody is waiting for the command.
     Abandoned,
 }
 
@@ -41,13 +41,13 @@ pub struct Inbox<'a> {
     mesh: Mesh,
     sender: Sender<Event>,
     events: Receiver<Event>,
-    /// Shows a signal as soon as it is delivered, whereas `events` shows it only after another
-    /// thread has run.
+    /// A second receiver of INT and TERM. It has a signal as soon as the signal is delivered,
+    /// whereas `events` has it only after the forwarding thread has run.
     pending_signals: Signals,
     report_answer: Option<Result<Job, Error>>,
-    pub reading: Option<JobReading>,
-    /// The error that ended the following of the job.
-    pub refusal: Option<Error>,
+    pub latest_status: Option<JobStatus>,
+    /// The error that stopped the thread of `follow_job`.
+    pub follow_error: Option<Error>,
     pub interruption: Option<Interruption>,
     /// Whether processes that are being stopped must be killed without further grace.
     pub must_kill_now: bool,
@@ -64,14 +64,14 @@ impl<'a> Inbox<'a> {
             events,
             pending_signals: Signals::new([SIGINT as i32, SIGTERM as i32])?,
             report_answer: None,
-            reading: None,
-            refusal: None,
+            latest_status: None,
+            follow_error: None,
             interruption: None,
             must_kill_now: false,
         })
     }
 
-    /// Starts a thread that keeps `reading` up to date.
+    /// Starts a thread that keeps `latest_status` up to date.
     pub fn follow_job(&self) {
         let (mesh, sender) = (self.mesh.clone(), self.sender.clone());
         let &Assignment { job, grace, .. } = self.assignment;
@@ -79,9 +79,9 @@ impl<'a> Inbox<'a> {
             let send = |event| drop(sender.send(event));
             let notify = |line| send(Event::Notice(line));
             if let Err(error) =
-                follow(&mesh, job, grace, notify, |reading| send(Event::Read(reading.into())))
+                follow(&mesh, job, grace, notify, |status| send(Event::Status(status.into())))
             {
-                send(Event::Refused(error));
+                send(Event::FollowFailed(error));
             }
         });
     }
@@ -99,10 +99,10 @@ impl<'a> Inbox<'a> {
                 Event::Signal(signal) => {
                     self.interruption.get_or_insert(Interruption::Signal(signal));
                 }
-                Event::Read(reading) => self.reading = Some(*reading),
-                Event::Refused(error) => self.refusal = Some(error),
-                // The launcher logs the server's absence itself, so its supervisors do not repeat
-                // that.
+                Event::Status(status) => self.latest_status = Some(*status),
+                Event::FollowFailed(error) => self.follow_error = Some(error),
+                // The launcher itself logs that the server is unreachable, so its supervisors do
+                // not repeat that.
                 Event::Notice(_) if matches!(self.assignment.starter, Starter::Launch { .. }) => {}
                 Event::Notice(line) => self.assignment.starter.warn_in_background(line),
                 Event::Reported(report_answer) => self.report_answer = Some(*report_answer),
@@ -115,14 +115,14 @@ impl<'a> Inbox<'a> {
         }
     }
 
-    /// Returns the interruption by a signal, if one has arrived or arrives within `timeout` and
-    /// before `latest`.
+    /// Waits for INT or TERM, and returns that interruption if there is one. The wait ends after
+    /// `timeout` or at `deadline`, whichever comes first.
     pub fn await_interruption(
         &mut self,
         timeout: Duration,
-        latest: Option<Instant>,
+        deadline: Option<Instant>,
     ) -> Option<Interruption> {
-        let until = latest.into_iter().fold(Instant::now() + timeout, Instant::min);
+        let until = deadline.into_iter().fold(Instant::now() + timeout, Instant::min);
         while self.interruption.is_none() && !has_passed(Some(until)) {
             self.wait(until.saturating_duration_since(Instant::now()));
         }
@@ -132,14 +132,15 @@ impl<'a> Inbox<'a> {
         self.interruption.filter(|interruption| matches!(interruption, Interruption::Signal(_)))
     }
 
-    /// Sends a report, and retries it for as long as it can matter. Returns the ended job, or the
-    /// reason why the report failed.
+    /// Sends a report. It is retried until shortly after the job's end or an interruption. Returns
+    /// the ended job, or the reason why the report failed.
     pub fn send_report(&mut self, report: Report) -> Result<Job, String> {
         let (mesh, sender, job) = (self.mesh.clone(), self.sender.clone(), self.assignment.job);
         std::thread::spawn(move || {
             let mut is_retry = false;
             let attempt = || {
-                // While the server was away, another job may have taken the index.
+                // While the server was unreachable, the session may have been restored or replaced,
+                // and another job may now have this index.
                 if std::mem::replace(&mut is_retry, true) {
                     mesh.job_by_key(job)?;
                 }
@@ -154,7 +155,7 @@ impl<'a> Inbox<'a> {
                 return report_answer.map_err(|error| error.to_string());
             }
             let is_late =
-                has_passed(self.reading.as_ref().and_then(|reading| reading.deadlines.end));
+                has_passed(self.latest_status.as_ref().and_then(|status| status.deadlines.end));
             if is_late || self.interruption.is_some() {
                 give_up_at.get_or_insert(Instant::now() + FINAL_RETRY_TIME);
             }

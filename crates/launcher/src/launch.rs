@@ -43,7 +43,7 @@ pub fn launch(mesh: &Mesh, options: &LaunchOptions) -> Result<()> {
         std::fs::create_dir_all(folder).map_err(|error| cannot_write(folder, &error))?;
     }
     let ledger = Ledger::open(options.state.as_deref(), &mesh.snapshot)?;
-    ledger.keep_only(&list_running_jobs(mesh)?)?;
+    ledger.remove_stale_records(&list_running_jobs(mesh)?)?;
 
     let (sender, events) = mpsc::channel();
     forward_signals(&[SIGINT, SIGTERM, SIGCHLD], sender.clone(), Event::Signal)?;
@@ -73,7 +73,7 @@ pub fn launch(mesh: &Mesh, options: &LaunchOptions) -> Result<()> {
     Ok(())
 }
 
-/// Checks that the token may report how jobs end. If it may do so only for one owner's jobs, this
+/// Checks that the token may report how jobs end. If the token is limited to one owner's jobs,
 /// returns that owner.
 fn check_access(mesh: &Mesh) -> Result<Option<String>> {
     let access = mesh.server.access()?;
@@ -156,8 +156,8 @@ impl Launcher<'_> {
             match status.code() {
                 Some(0) => {}
                 _ if self.is_stopping => {}
-                // A signal killed the supervisor. A second one will find its record, and report the
-                // job as failed.
+                // A signal killed the supervisor. Start a second supervisor, which will find the
+                // job's record in the ledger and report the job as failed.
                 None if !is_second_try => {
                     let since = Instant::now();
                     self.pending.insert(index, Pending { job, since, is_second_try: true });
@@ -169,8 +169,8 @@ impl Launcher<'_> {
     }
 
     /// Starts the pending jobs whose processors are free. A cancelled job's command may still be in
-    /// its grace period when the next job gets its processors. The next command waits for it, but
-    /// has it killed after a quarter of its own job's duration.
+    /// its grace period when the next job gets its processors. The next job then waits. Once it has
+    /// waited for a quarter of its duration, the old command is killed.
     fn start_pending(&mut self) -> Result<()> {
         if self.is_stopping {
             return Ok(());
@@ -224,8 +224,8 @@ fn cannot_launch(job: &JobView, reason: impl std::fmt::Display) -> Error {
     ))
 }
 
-/// Whether two areas share a processor. Every side is treated as wrapping around. That is safe,
-/// because an area crosses the edge only of a side that does wrap.
+/// Whether two areas share a processor. Every side is treated as wrapping around. That gives the
+/// right answer on the other sides too, because no area crosses their edges.
 fn overlap(one: &Area, other: &Area, sides: &[u32]) -> bool {
     fn spans(area: &Area) -> impl Iterator<Item = (u32, u32)> {
         area.position.iter().copied().zip(area.size.iter().copied())

@@ -28,8 +28,8 @@ impl Ledger {
         // replica.
         let created: String = session.created_at.chars().filter(char::is_ascii_digit).collect();
         let folder = state.join(format!("{}-{created}", session.id));
-        let lock = fs::create_dir_all(&folder).and_then(|()| lock(&folder.join(LOCK)));
-        match lock {
+        let locked = fs::create_dir_all(&folder).and_then(|()| lock(&folder.join(LOCK)));
+        match locked {
             Ok(Some(lock)) => Ok(Self { folder, _lock: lock }),
             Ok(None) => Err(Error::Failed(format!(
                 "another launcher serves session {:?}, and holds {}: stop it first",
@@ -48,7 +48,7 @@ impl Ledger {
     }
 
     /// Removes the records of jobs that ended while they had no supervisor.
-    pub fn keep_only(&self, running: &[Job]) -> io::Result<()> {
+    pub fn remove_stale_records(&self, running: &[Job]) -> io::Result<()> {
         let mut kept: HashSet<_> = running.iter().map(|job| self.path_of(job)).collect();
         kept.insert(self.folder.join(LOCK));
         for entry in fs::read_dir(&self.folder)? {

@@ -8,7 +8,7 @@ use packline_remote::describe::job_name;
 
 use super::assignment::Starter;
 use super::deadlines::has_passed;
-use super::follow::JobReading;
+use super::follow::JobStatus;
 use super::inbox::{Inbox, Interruption, POLL_INTERVAL};
 use super::processes::{Exit, Processes};
 use super::terminal::Terminal;
@@ -17,8 +17,9 @@ use super::terminal::Terminal;
 const STOPPING_POLL_INTERVAL: Duration = Duration::from_millis(25);
 /// The longest wait for killed processes to disappear before the job's end is reported.
 const WAIT_AFTER_KILL: Duration = Duration::from_millis(100);
-/// How long the supervisor waits for a signal of its own after the command has exited. A service
-/// manager sends TERM to one process after another, so the command may get its TERM first.
+/// After the command has exited, the supervisor waits this long to see whether it gets a signal
+/// too. A service manager sends TERM to one process after another, so the command may get its TERM
+/// first.
 const WAIT_FOR_OWN_SIGNAL: Duration = Duration::from_millis(150);
 
 /// Why the supervisor stops a job's command.
@@ -33,16 +34,16 @@ pub enum StopReason {
 
 impl StopReason {
     /// Returns the reason why the job's command must not start or go on, if there is one.
-    pub fn current(inbox: &Inbox, reading: &JobReading) -> Option<Self> {
-        let is_session_gone = inbox.refusal.as_ref().is_some_and(|error| error.is_not_found());
+    pub fn current(inbox: &Inbox, status: &JobStatus) -> Option<Self> {
+        let is_session_gone = inbox.follow_error.as_ref().is_some_and(|error| error.is_not_found());
         if let Some(interruption) = inbox.interruption {
             Some(Self::Interrupted(interruption))
-        } else if reading.job.outcome == Some(Open::Known(Outcome::Expired)) {
+        } else if status.job.outcome == Some(Open::Known(Outcome::Expired)) {
             Some(Self::TimeUp)
-        } else if is_session_gone || !reading.allows_work() {
+        } else if is_session_gone || !status.lets_command_run() {
             Some(Self::JobOver)
         } else {
-            has_passed(reading.deadlines.term).then_some(Self::TimeUp)
+            has_passed(status.deadlines.term).then_some(Self::TimeUp)
         }
     }
 }
@@ -53,13 +54,13 @@ impl StopReason {
 pub fn monitor(
     processes: &mut Processes,
     inbox: &mut Inbox,
-    mut reading: JobReading,
+    mut status: JobStatus,
     starter: &Starter,
 ) -> Option<StopReason> {
     let mut terminal = matches!(starter, Starter::Run { .. }).then(Terminal::open).flatten();
     let (mut stop_reason, mut term_sent_at, mut kill_sent_at) =
         (None, None::<Instant>, None::<Instant>);
-    let (mut deadlines, mut has_warned) = (reading.deadlines, false);
+    let (mut deadlines, mut has_warned) = (status.deadlines, false);
     loop {
         let (was_running, suspension) = (processes.exit.is_none(), processes.reap());
         if was_running && processes.exit.is_some() && term_sent_at.is_none() {
@@ -76,20 +77,20 @@ pub fn monitor(
             terminal
                 .lend_if_wanted(suspension.into_iter().chain(processes.suspended_descendants()));
         }
-        let current_reason = StopReason::current(inbox, &reading);
-        if term_sent_at.is_none() && (current_reason.is_some() || processes.exit.is_some()) {
-            stop_reason = stop_reason.or(current_reason.filter(|_| processes.exit.is_none()));
+        let reason_to_stop_now = StopReason::current(inbox, &status);
+        if term_sent_at.is_none() && (reason_to_stop_now.is_some() || processes.exit.is_some()) {
+            stop_reason = stop_reason.or(reason_to_stop_now.filter(|_| processes.exit.is_none()));
             term_sent_at = Some(Instant::now());
             processes.signal(SIGTERM);
-            // A suspended process acts on no signal but KILL.
+            // Resume the processes, because a suspended process acts on no signal but KILL.
             processes.signal(SIGCONT);
         }
         // A command that got TERM for its time limit is not killed until the job's end, which an
         // extension may still move.
         let may_run_until_end = matches!(
-            (stop_reason, current_reason),
+            (stop_reason, reason_to_stop_now),
             (Some(StopReason::TimeUp), None | Some(StopReason::TimeUp))
-        ) && reading.allows_work();
+        ) && status.lets_command_run();
         let is_out_of_grace = term_sent_at
             .is_some_and(|sent_at| !may_run_until_end && sent_at.elapsed() >= deadlines.grace);
         if term_sent_at.is_some()
@@ -98,14 +99,15 @@ pub fn monitor(
             processes.signal(SIGKILL);
             kill_sent_at.get_or_insert_with(Instant::now);
             // The server must get the report before the job's end, so stop waiting for the
-            // processes, unless the terminal has to be taken back from them.
+            // processes. The exception is a lent terminal, which can be taken back only once they
+            // are gone.
             if has_passed(deadlines.kill) && !terminal.as_ref().is_some_and(Terminal::was_lent) {
                 break;
             }
         }
         // Ignore a request to kill early if the job is not being stopped. `launch` can send one by
         // mistake, when its view of the job is out of date.
-        inbox.must_kill_now &= current_reason.is_some();
+        inbox.must_kill_now &= reason_to_stop_now.is_some();
 
         let until_term = deadlines.term.map(|term| term.saturating_duration_since(Instant::now()));
         inbox.wait(
@@ -113,16 +115,16 @@ pub fn monitor(
                 STOPPING_POLL_INTERVAL
             }),
         );
-        reading = inbox.reading.clone().unwrap_or(reading);
+        status = inbox.latest_status.clone().unwrap_or(status);
         // The `end` of a job that was ended early is in the past. Keep the old deadlines then, so
         // that the command still gets its grace period.
-        if reading.allows_work() {
-            deadlines = reading.deadlines;
+        if status.lets_command_run() {
+            deadlines = status.deadlines;
         }
-        if let Some(error) = inbox.refusal.as_ref().filter(|error| !error.is_not_found())
+        if let Some(error) = inbox.follow_error.as_ref().filter(|error| !error.is_not_found())
             && !std::mem::replace(&mut has_warned, true)
         {
-            let job = job_name(&reading.job);
+            let job = job_name(&status.job);
             starter
                 .warn_in_background(format!("{error}; {job} runs on until its end as last seen"));
         }

@@ -24,9 +24,10 @@ pub fn descendants() -> Vec<Process> {
     walk(|parent| processes.iter().filter(|process| process.parent == parent).copied().collect())
 }
 
-/// Returns the descendants from the kernel's lists of children, if it has them. While one process
-/// exits, such a list may miss another, so the caller must check again later.
-pub fn descendants_quickly() -> Vec<Process> {
+/// Returns the descendants faster than [`descendants`], by using the kernel's lists of children if
+/// it has them. While one child is exiting, such a list may omit another, so the caller must check
+/// again later.
+pub fn descendants_from_child_lists() -> Vec<Process> {
     if !Path::new("/proc/thread-self/children").exists() {
         return descendants();
     }
@@ -65,13 +66,13 @@ fn read(id: &str) -> Option<Process> {
 /// Parses `id (name) state parent group …`, in which the name may hold any character.
 fn parse_stat(stat: &str) -> Option<Process> {
     let fields: Vec<_> = stat.rsplit_once(')')?.1.split_whitespace().collect();
-    let number = |index: usize| fields.get(index)?.parse::<i32>().ok();
+    let number_at = |index: usize| fields.get(index)?.parse::<i32>().ok();
     // Not every kernel shows the signal. Assume TTIN, the usual cause: a read of the terminal.
-    let signal = number(SIGNAL_FIELD).and_then(|number| Signal::try_from(number).ok());
+    let signal = number_at(SIGNAL_FIELD).and_then(|number| Signal::try_from(number).ok());
     Some(Process {
         id: Pid::from_raw(stat.split_once(' ')?.0.parse().ok()?),
-        parent: Pid::from_raw(number(1)?),
-        group: Pid::from_raw(number(2)?),
+        parent: Pid::from_raw(number_at(1)?),
+        group: Pid::from_raw(number_at(2)?),
         suspended_by: (*fields.first()? == "T").then(|| signal.unwrap_or(Signal::SIGTTIN)),
     })
 }

@@ -11,9 +11,9 @@ use rustix::process::{WaitOptions, wait};
 use super::process_table::{self, Process};
 use super::signals::pid;
 
-/// A shell script that reads a process group's id, and kills the group if its input closes before a
-/// second line. That happens when the supervisor is killed. Being a shell, it survives `pkill -9
-/// packline`.
+/// A shell script that reads a process group's id, and kills the group if the script's input closes
+/// before a second line arrives. That happens when the supervisor is killed. The watchdog is a
+/// shell so that it survives `pkill -9 packline`.
 const WATCHDOG: &str =
     r#"trap '' HUP INT TERM; read -r group && { read -r _ || kill -s KILL -- "-$group"; }"#;
 
@@ -46,8 +46,8 @@ pub struct Suspension {
     pub signal: Signal,
 }
 
-/// The command's process group and, on Linux, every descendant that has left the group, as the
-/// ranks of `mpirun`, the command of `timeout` and daemons do.
+/// The command's process group and, on Linux, every descendant that has left the group. Daemons,
+/// the ranks of `mpirun` and a command under `timeout` all leave it.
 pub struct Processes {
     /// The command's process id, which is also the id of its group.
     pub leader: Pid,
@@ -101,11 +101,11 @@ impl Processes {
     /// Returns the suspensions of the other descendants. Only a process's parent is notified of a
     /// suspension, so they have to be looked up.
     pub fn suspended_descendants(&self) -> Vec<Suspension> {
-        let others = process_table::descendants_quickly().into_iter();
-        let suspension = |process: Process| {
+        let others = process_table::descendants_from_child_lists().into_iter();
+        let suspension_of = |process: Process| {
             Some(Suspension { group: process.group, signal: process.suspended_by? })
         };
-        others.filter(|process| process.id != self.leader).filter_map(suspension).collect()
+        others.filter(|process| process.id != self.leader).filter_map(suspension_of).collect()
     }
 
     pub fn are_gone(&self) -> bool {

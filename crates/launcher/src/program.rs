@@ -13,8 +13,8 @@ pub fn program_of(command: &[OsString]) -> &OsStr {
     command.first().map_or(OsStr::new(""), OsString::as_os_str)
 }
 
-/// Searches for the program as starting it would. The error is an exit code and a line for the
-/// user.
+/// Checks that the program exists and is executable, searching `PATH` as a shell would. The error
+/// is an exit code and a line for the user.
 pub fn check_program(command: &[OsString]) -> Result<(), (u8, String)> {
     let program = program_of(command);
     let has_folder = program.as_encoded_bytes().contains(&b'/');

@@ -9,14 +9,17 @@ use nix::sys::signal::Signal::{self, SIGCHLD, SIGINT, SIGTERM};
 use nix::sys::signal::kill;
 use packline_api::{JobRequest, JobState};
 use packline_remote::text::{note, random_word};
-use packline_remote::{Error, Job, JobKey, Mesh, Report, Result, Verdict, may_be_booked};
+use packline_remote::{
+    Error, Job, JobKey, Mesh, Report, Result, Verdict, unanswered_submit_advice,
+};
 
 use super::assignment::{Assignment, JobCommand, Starter};
 use super::processes::Exit;
 use super::program::program_of;
 use super::signals::{forward_signals, pid};
 
-/// The label of a job that `run` runs, which `launch` therefore leaves alone.
+/// The label that `packline run` puts on its job, so that `packline launch` does not run the job
+/// too.
 pub const RUN_LABEL: &str = "packline.run";
 
 /// After a signal, how long to wait for the answer to the submit, so that the job can be cancelled.
@@ -43,8 +46,8 @@ enum Event {
     Submitted(Box<Result<Job>>),
 }
 
-/// Marks a job as run by this process. The label's value is unique, so that two processes that
-/// submit the same id cannot both take the job for theirs.
+/// Marks a job as run by this process. The label's value is unique, so if two processes submit the
+/// same id, the server refuses the second and does not treat it as a retry.
 pub fn add_run_label(request: &mut JobRequest) {
     let host = nix::unistd::gethostname().unwrap_or_default();
     let runner = format!("{} {} {}", host.to_string_lossy(), std::process::id(), random_word());
@@ -84,7 +87,8 @@ fn submit_in_background(mesh: Mesh, request: JobRequest, sender: Sender<Event>) 
     std::thread::spawn(move || drop(sender.send(Event::Submitted(mesh.submit(&request).into()))));
 }
 
-/// Cancels the job of a submit that a signal has interrupted, and returns the exit code.
+/// Handles a signal that arrived while the job was being submitted: cancels the job, and returns
+/// the exit code.
 fn cancel_submit(
     mesh: &Mesh,
     request: &JobRequest,
@@ -97,7 +101,7 @@ fn cancel_submit(
         mesh.server = mesh.server.with_retry_for(WAIT_AFTER_SIGNAL);
         report.send(&mesh, (*answer)?.index)?;
     } else {
-        note(format!("packline: {}", may_be_booked(request)));
+        note(format!("packline: {}", unanswered_submit_advice(request)));
     }
     Ok(Exit::by(signal).code())
 }

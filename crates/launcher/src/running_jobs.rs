@@ -8,7 +8,7 @@ use packline_remote::{Error, Job, Mesh, Result, retry_while_unavailable};
 
 use super::assignment::log;
 
-/// Keeps a stream that ends at once from being reopened in a busy loop.
+/// The pause before a stream is reopened. It prevents a busy loop if streams end at once.
 const RECONNECT_PAUSE: Duration = Duration::from_millis(200);
 
 pub fn list_running_jobs(mesh: &Mesh) -> Result<Vec<Job>> {
@@ -23,7 +23,8 @@ pub fn list_running_jobs(mesh: &Mesh) -> Result<Vec<Job>> {
 pub fn watch_running_jobs(mesh: &Mesh, on_running: impl Fn(JobView)) -> Error {
     loop {
         let events = retry_while_unavailable(log, || {
-            // The position is read before the list, so that no start falls between the two.
+            // Read the position in the event stream before listing the jobs, so that a job that
+            // starts in between is not missed.
             let position = EventPosition::end_of(&mesh.current_session()?);
             list_running_jobs(mesh)?.into_iter().map(Received::into_inner).for_each(&on_running);
             Ok(mesh.client().events_after(position)?.until_disconnected())

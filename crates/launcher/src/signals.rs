@@ -1,4 +1,4 @@
-//! Receives signals, and addresses child processes.
+//! Helpers for receiving signals, and for sending them to child processes.
 
 use std::io;
 use std::process::Child;

@@ -13,7 +13,7 @@ use packline_remote::times::{TimeFormat, format_duration};
 use packline_remote::{Error, Job, Report, Result, Verdict};
 
 use super::assignment::{Assignment, Starter};
-use super::follow::JobReading;
+use super::follow::JobStatus;
 use super::inbox::{Inbox, Interruption, POLL_INTERVAL};
 use super::ledger::Record;
 use super::monitor::{StopReason, monitor, wait_for_killed};
@@ -40,8 +40,8 @@ pub fn supervise(command: &[OsString]) -> Result<u8> {
     }
 }
 
-/// Returns the set of SIGTTOU, which suspends a background process that writes to its terminal or
-/// changes the foreground group.
+/// Returns a signal set that holds only SIGTTOU. That signal suspends a background process that
+/// writes to its terminal or changes the foreground group.
 fn sigttou() -> SigSet {
     Signal::SIGTTOU.into()
 }
@@ -57,22 +57,22 @@ struct Ending {
     /// The code that `packline run` exits with.
     exit_code: u8,
     /// Whether the server is known to consider the job over.
-    is_settled: bool,
+    is_over_on_server: bool,
 }
 
 impl Supervisor<'_> {
     /// Supervises the job of `packline run`, and returns the exit code.
     fn supervise_for_run(&mut self) -> Result<u8> {
-        let Some(reading) = self.await_start()? else {
+        let Some(status) = self.await_start()? else {
             return Ok(self
                 .report_end(self.inbox.interruption.map(StopReason::Interrupted), None)
                 .exit_code);
         };
-        if let Some(stop) = StopReason::current(&self.inbox, &reading) {
-            return Ok(self.report_end(Some(stop), None).exit_code);
+        if let Some(stop_reason) = StopReason::current(&self.inbox, &status) {
+            return Ok(self.report_end(Some(stop_reason), None).exit_code);
         }
-        match self.start(&reading.job, None) {
-            Ok(work) => Ok(self.monitor_and_report(work, reading).exit_code),
+        match self.start(&status.job, None) {
+            Ok(processes) => Ok(self.monitor_and_report(processes, status).exit_code),
             Err(error) => {
                 let is_missing = error.kind() == ErrorKind::NotFound;
                 let code = if is_missing { NOT_FOUND } else { NOT_EXECUTABLE };
@@ -83,32 +83,33 @@ impl Supervisor<'_> {
         }
     }
 
-    /// Supervises a job of `packline launch`. An error leaves the job as it was, for the next
-    /// launcher.
+    /// Supervises a job of `packline launch`. After an error the job is unchanged, so that the next
+    /// launcher can run it.
     fn supervise_for_launch(&mut self, path: &Path, output: Option<&Path>) -> Result<()> {
-        let record_error = |error| output::cannot_write(path, &error);
-        let Some(mut record) = self.await_record(path).map_err(record_error)? else {
+        let to_record_error = |error| output::cannot_write(path, &error);
+        let Some(mut record) = self.await_record(path).map_err(to_record_error)? else {
             return Ok(());
         };
-        // Read the job only after locking its record. A job's record is removed when the job is
-        // over, so with an earlier reading the job could be started twice.
-        let Ok(Some(reading)) = self.await_start() else {
-            if !record.was_started().map_err(record_error)? {
+        // Read the job only after locking its record. The record is removed when the job is over,
+        // so a status read earlier could show a finished job as running, and the job would be
+        // started twice.
+        let Ok(Some(status)) = self.await_start() else {
+            if !record.was_started().map_err(to_record_error)? {
                 record.remove();
             }
             return Ok(());
         };
-        let is_settled = if reading.job.is_over() {
+        let is_over_on_server = if status.job.is_over() {
             true
-        } else if record.was_started().map_err(record_error)? {
+        } else if record.was_started().map_err(to_record_error)? {
             let reason = "its supervisor died, and its command is not run a second time";
             self.report(Report::new(Verdict::Fail, reason))
-        } else if let Some(stop) = StopReason::current(&self.inbox, &reading) {
-            self.report_end(Some(stop), None).is_settled
+        } else if let Some(stop_reason) = StopReason::current(&self.inbox, &status) {
+            self.report_end(Some(stop_reason), None).is_over_on_server
         } else {
-            let started = record.mark_started().and_then(|()| self.start(&reading.job, output));
+            let started = record.mark_started().and_then(|()| self.start(&status.job, output));
             match started {
-                Ok(work) => self.monitor_and_report(work, reading).is_settled,
+                Ok(processes) => self.monitor_and_report(processes, status).is_over_on_server,
                 // This error affects only this job, so fail the job and keep the launcher running.
                 Err(error) if error.kind() == ErrorKind::ArgumentListTooLong => {
                     let reason = "the job has too many areas for the variable JOB to hold";
@@ -120,15 +121,15 @@ impl Supervisor<'_> {
                 }
             }
         };
-        if is_settled {
+        if is_over_on_server {
             record.remove();
         }
         Ok(())
     }
 
-    /// Locks the job's record, and waits while a supervisor from an earlier launcher holds it. If
-    /// this launcher is stopped meanwhile, this reports the job as failed, which makes the earlier
-    /// supervisor stop its command, and returns `None`.
+    /// Locks the job's record, waiting for as long as a supervisor from an earlier launcher holds
+    /// it. If the current launcher is stopped meanwhile, returns `None` after reporting the job as
+    /// failed. That report makes the earlier supervisor stop its command.
     fn await_record(&mut self, path: &Path) -> io::Result<Option<Record>> {
         if let Some(record) = Record::lock(path)? {
             return Ok(Some(record));
@@ -147,8 +148,9 @@ impl Supervisor<'_> {
                 None => {}
             }
             if let Some(interruption) = self.inbox.interruption.filter(|_| !has_reported_failure) {
-                has_reported_failure =
-                    self.report_end(Some(StopReason::Interrupted(interruption)), None).is_settled;
+                has_reported_failure = self
+                    .report_end(Some(StopReason::Interrupted(interruption)), None)
+                    .is_over_on_server;
                 if !has_reported_failure {
                     return Ok(None);
                 }
@@ -158,7 +160,7 @@ impl Supervisor<'_> {
     }
 
     /// Waits until the job runs or is over. Returns `None` if the supervisor is interrupted first.
-    fn await_start(&mut self) -> Result<Option<JobReading>> {
+    fn await_start(&mut self) -> Result<Option<JobStatus>> {
         self.inbox.follow_job();
         let mut last_printed_booking = None;
         loop {
@@ -166,12 +168,12 @@ impl Supervisor<'_> {
             if self.inbox.interruption.is_some() {
                 return Ok(None);
             }
-            if let Some(error) = self.inbox.refusal.take() {
+            if let Some(error) = self.inbox.follow_error.take() {
                 return Err(error);
             }
-            let Some(reading @ JobReading { job, .. }) = &self.inbox.reading else { continue };
+            let Some(status @ JobStatus { job, .. }) = &self.inbox.latest_status else { continue };
             if job.state == JobState::Running || job.is_over() {
-                return Ok(Some(reading.clone()));
+                return Ok(Some(status.clone()));
             }
             let booking = Some((job.state.clone(), job.start, job.promised_start));
             if std::mem::replace(&mut last_printed_booking, booking.clone()) != booking {
@@ -194,11 +196,12 @@ impl Supervisor<'_> {
             command.stdout(file.try_clone()?).stderr(file);
         }
         self.assignment.starter.inform(status_line(job, &self.time_format()));
-        // Unblock the signal for a moment, because the command would inherit the block.
+        // Unblock SIGTTOU while the command is started, because the command inherits the signal
+        // mask.
         sigttou().thread_unblock()?;
-        let work = Processes::start(&mut command);
+        let processes = Processes::start(&mut command);
         sigttou().thread_block()?;
-        work
+        processes
     }
 
     fn cannot_start(&self, error: &io::Error) -> String {
@@ -209,18 +212,20 @@ impl Supervisor<'_> {
         format!("cannot start {:?}: {error}{hint}", program_of(self.command))
     }
 
-    fn monitor_and_report(&mut self, mut work: Processes, reading: JobReading) -> Ending {
-        let stop = monitor(&mut work, &mut self.inbox, reading, &self.assignment.starter);
-        let ending = self.report_end(stop, Some(work.exit.unwrap_or(Exit::by(Signal::SIGKILL))));
-        wait_for_killed(work);
+    fn monitor_and_report(&mut self, mut processes: Processes, status: JobStatus) -> Ending {
+        let stop_reason =
+            monitor(&mut processes, &mut self.inbox, status, &self.assignment.starter);
+        let ending =
+            self.report_end(stop_reason, Some(processes.exit.unwrap_or(Exit::by(Signal::SIGKILL))));
+        wait_for_killed(processes);
         ending
     }
 
     /// Reports the command's end to the server. `exit` is `None` if the command never started. A
     /// command that was stopped does not count as finished, whatever its exit code.
-    fn report_end(&mut self, stop: Option<StopReason>, exit: Option<Exit>) -> Ending {
+    fn report_end(&mut self, stop_reason: Option<StopReason>, exit: Option<Exit>) -> Ending {
         let is_run = matches!(self.assignment.starter, Starter::Run { .. });
-        let (verdict, message, exit_code) = match (stop, exit) {
+        let (verdict, message, exit_code) = match (stop_reason, exit) {
             (Some(StopReason::JobOver), _) => return self.warn_job_is_over(),
             (Some(StopReason::TimeUp), _) => {
                 (Verdict::Fail, Some(self.time_up_message(exit)), TIME_UP)
@@ -243,11 +248,11 @@ impl Supervisor<'_> {
             (None, exit) => (Verdict::Fail, None, exit.map_or(1, Exit::code)),
         };
         let report = Report { verdict, exit_code: exit.map(Exit::code), message };
-        Ending { exit_code, is_settled: self.report(report) }
+        Ending { exit_code, is_over_on_server: self.report(report) }
     }
 
     fn time_up_message(&self, exit: Option<Exit>) -> String {
-        let (Some(JobReading { job, .. }), Some(_)) = (&self.inbox.reading, exit) else {
+        let (Some(JobStatus { job, .. }), Some(_)) = (&self.inbox.latest_status, exit) else {
             return "its time was up before its command could start".into();
         };
         let granted_seconds =
@@ -260,14 +265,15 @@ impl Supervisor<'_> {
     }
 
     fn warn_job_is_over(&self) -> Ending {
-        let (refusal, reading) = (&self.inbox.refusal, &self.inbox.reading);
-        let job = reading.as_ref().map(|reading| &reading.job);
-        let error = refusal.as_ref().map(ToString::to_string);
+        let (follow_error, status) = (&self.inbox.follow_error, &self.inbox.latest_status);
+        let job = status.as_ref().map(|status| &status.job);
+        let error = follow_error.as_ref().map(ToString::to_string);
         if let Some(line) = error.or_else(|| Some(status_line(job?, &self.time_format()))) {
             self.assignment.starter.warn(line);
         }
-        // In a restored database the job may be waiting again, and then its record must stay.
-        Ending { exit_code: 1, is_settled: job.is_some_and(|job| job.is_over()) }
+        // After the database is restored from a backup, the job may be waiting again. Its record
+        // must then be kept, so that its command does not run twice.
+        Ending { exit_code: 1, is_over_on_server: job.is_some_and(|job| job.is_over()) }
     }
 
     /// Sends a report, and returns whether the server got it.
@@ -284,7 +290,7 @@ impl Supervisor<'_> {
                 true
             }
             Err(reason) => {
-                let job = self.inbox.reading.as_ref().map(|reading| job_name(&reading.job));
+                let job = self.inbox.latest_status.as_ref().map(|status| job_name(&status.job));
                 let job = job.unwrap_or_else(|| format!("job #{}", self.assignment.job.index));
                 let message = message.map(|message| format!(" ({message})")).unwrap_or_default();
                 starter.warn(format!("cannot report the end of {job}{message}: {reason}"));
@@ -294,7 +300,7 @@ impl Supervisor<'_> {
     }
 
     fn time_format(&self) -> TimeFormat {
-        let clock = self.inbox.reading.as_ref().map(|reading| reading.clock);
+        let clock = self.inbox.latest_status.as_ref().map(|status| status.clock);
         clock.map_or_else(
             || self.assignment.session.time_format(),
             |clock| TimeFormat::new(clock.kind, clock.now()),

@@ -35,8 +35,8 @@ impl Terminal {
         self.modes_before_lending.is_some()
     }
 
-    /// Lends the terminal to a group that is suspended for want of it. Call this often, because a
-    /// `run` in the background can lend the terminal only after `fg`.
+    /// Lends the terminal to a group that was suspended for trying to use it. Call this often,
+    /// because a `packline run` in the background can lend the terminal only after the user's `fg`.
     pub fn lend_if_wanted(&mut self, suspensions: impl Iterator<Item = Suspension>) {
         let Ok(foreground) = tcgetpgrp(&self.device) else { return };
         let is_lent = self.borrower == Some(foreground);
@@ -60,8 +60,8 @@ impl Terminal {
         }
     }
 
-    /// Returns the terminal to `run` once the processes are gone. If they were stopped, this also
-    /// restores its modes, since they may have left the echo off.
+    /// Returns the terminal to `run` once the processes are gone. If the supervisor stopped them,
+    /// this also restores the terminal's modes, since they may have left the echo off.
     pub fn take_back(self, was_stopped: bool) {
         let Some(modes) = &self.modes_before_lending else { return };
         // A foreground group that still exists is not the job's: the user's shell has taken the

@@ -1,4 +1,4 @@
-//! Which server a command talks to, and how it waits for a server that is away.
+//! Which server a command talks to, and how it waits for a server that is unavailable.
 
 use std::time::Duration;
 
@@ -28,25 +28,25 @@ impl Connection {
     }
 }
 
-/// Repeats `attempt` for as long as it fails with a transient error. `notify` gets one line when the
-/// server goes away, and one when it is back.
+/// Repeats `attempt` for as long as it fails with a transient error. `notify` gets one line when
+/// the server becomes unavailable, and one when it is back.
 pub fn retry_while_unavailable<T>(
     notify: impl Fn(String),
     mut attempt: impl FnMut() -> Result<T>,
 ) -> Result<T> {
-    let mut was_away = false;
+    let mut was_unavailable = false;
     loop {
         match attempt() {
             Err(error) if error.is_transient() => {
-                if !std::mem::replace(&mut was_away, true) {
+                if !std::mem::replace(&mut was_unavailable, true) {
                     notify(format!("{error}; still trying"));
                 }
-                // The jitter keeps a server's clients from all coming back at once.
+                // The jitter keeps a server's clients from all retrying at the same moment.
                 let jitter = 1.0 + fastrand::f64() / 2.0;
                 std::thread::sleep(error.retry_after().max(SHORTEST_RETRY_PAUSE).mul_f64(jitter));
             }
             result => {
-                if was_away {
+                if was_unavailable {
                     notify("the server is back".into());
                 }
                 return result;

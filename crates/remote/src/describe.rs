@@ -15,7 +15,7 @@ fn format_name(index: u64, id: Option<&str>) -> String {
     format!("job #{index}{}", id.map(|id| format!(" ({id})")).unwrap_or_default())
 }
 
-/// Joins the parts of a refusal, with local times and with the jobs' ids.
+/// Joins the parts of a refusal's message, showing times in the local zone and jobs with their ids.
 pub(crate) fn localized_detail(parts: &[DetailPart], times: &TimeFormat) -> String {
     let words = parts.iter().map(|part| match (part.job, part.time) {
         (Some(index), _) => format_name(index, part.id.as_deref()),
@@ -56,7 +56,8 @@ pub fn placement(job: &JobView) -> String {
     }
 }
 
-/// Returns the sides of the job's block or, if it has not exactly one, its number of processors.
+/// Returns the job's size as sides, such as `4x2`. For a job that asked for a number of processors
+/// and does not have exactly one block, returns that number.
 pub fn job_size(job: &JobView) -> String {
     match job.processors {
         Some(count) if job.areas.len() != 1 => count.to_string(),

@@ -1,4 +1,4 @@
-//! Errors in the words of the command line, which name the flag or the variable to check.
+//! Errors as the command line shows them. Their messages name the flag or the variable to check.
 
 use std::time::Duration;
 use std::{fmt, io};
@@ -61,11 +61,12 @@ impl Error {
         if let Self::Request(error) = self { error.retry_after() } else { Duration::ZERO }
     }
 
-    /// Returns the parts of the message if it is the server's own, and otherwise nothing.
+    /// Returns the parts of the server's message. The list is empty if this error is displayed with
+    /// another message.
     pub(crate) fn detail_parts(&self) -> &[DetailPart] {
         match self {
             Self::Request(error @ client::Error::Problem { problem, .. })
-                if with_advice(error).is_none() =>
+                if message_with_advice(error).is_none() =>
             {
                 &problem.parts
             }
@@ -83,15 +84,16 @@ impl fmt::Display for Error {
             Self::Request(error) => {
                 let detail = || error.problem().map(|problem| problem.detail.clone());
                 let message =
-                    with_advice(error).or_else(detail).unwrap_or_else(|| error.to_string());
+                    message_with_advice(error).or_else(detail).unwrap_or_else(|| error.to_string());
                 printable(&message).fmt(f)
             }
         }
     }
 }
 
-/// Words an error with what the user can do about it. Returns `None` if the error says enough.
-fn with_advice(error: &client::Error) -> Option<String> {
+/// Returns a message that says what the user can do about the error, or `None` if the error's own
+/// message is enough.
+fn message_with_advice(error: &client::Error) -> Option<String> {
     use client::Error::{
         ForeignAnswer, InvalidUrl, Problem, Unreachable, UnreadableAnswer, Untrusted,
     };

@@ -1,5 +1,5 @@
-//! What the job commands and the launcher share: a [`Mesh`] on a server, and the words in which
-//! they describe its jobs, its times and its errors to a user.
+//! What the job commands and the launcher share: a [`Mesh`] on a server, and the formatting of its
+//! jobs, times and errors for a user.
 
 #![allow(missing_docs, reason = "only the program uses this crate")]
 
@@ -13,7 +13,7 @@ pub mod times;
 
 pub use connection::{Connection, retry_while_unavailable};
 pub use error::{Error, Result};
-pub use mesh::{JobKey, Mesh, MeshSnapshot, may_be_booked};
+pub use mesh::{JobKey, Mesh, MeshSnapshot, unanswered_submit_advice};
 pub use report::{Report, Verdict};
 
 /// A job as the server sent it.

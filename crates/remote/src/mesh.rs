@@ -17,7 +17,8 @@ use crate::times::TimeFormat;
 
 /// How often a job is read while it is in a state that this version does not know.
 const UNKNOWN_STATE_POLL_INTERVAL: Duration = Duration::from_millis(500);
-/// The timeout of a caller that retries by itself, and must soon notice a dead connection.
+/// The request timeout for a caller that does its own retries. It is short, so that a dead
+/// connection is soon noticed.
 const SHORT_TIMEOUT: Duration = Duration::from_secs(20);
 
 /// Identifies a job. The index alone does not, because a session that is created again or restored
@@ -47,7 +48,8 @@ impl JobKey {
 
 /// A mesh's identity and size, and the time on its clock when it was read.
 ///
-/// A supervisor gets the snapshot as JSON, perhaps from an earlier release, so the fields must stay.
+/// A supervisor gets the snapshot as JSON, perhaps from an earlier release, so the fields must not
+/// change.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct MeshSnapshot {
     pub id: String,
@@ -126,7 +128,8 @@ impl Mesh {
         self.server.session(&self.snapshot.id)
     }
 
-    /// Adapts the client to a caller that retries by itself.
+    /// Turns off the client's retries and shortens its timeout, for a caller that does its own
+    /// retries.
     pub fn without_retries(self) -> Self {
         Self {
             server: self.server.with_retry_for(Duration::ZERO).with_timeout(SHORT_TIMEOUT),
@@ -158,8 +161,8 @@ impl Mesh {
         Ok(self.client().jobs(query).collect::<Result<_, _>>()?)
     }
 
-    /// Finds the job that a user names by its id or its index. `#7` is an index. A bare `7` is one
-    /// too, unless a job has that id, because a shell takes `#` for a comment.
+    /// Finds the job that a user names by its id or its index. `#7` is an index. Because a shell
+    /// takes `#` for a comment, a bare `7` is an index too, unless a job has the id `7`.
     pub fn find_job(&self, name: &str) -> Result<Job> {
         let client = self.client();
         if let Some(index) = name.strip_prefix('#').and_then(|digits| digits.parse().ok()) {
@@ -208,7 +211,7 @@ impl Mesh {
         JobKey::of(job).check(self.client().wait_for_job(job.index, until, timeout)?)
     }
 
-    /// Submits a job that has an id. If the job was submitted before, this returns its current state.
+    /// Submits a job that has an id. If the job was submitted before, returns the job as it is now.
     pub fn submit(&self, request: &JobRequest) -> Result<Job> {
         let (client, id) = (self.client(), request.id.as_deref().unwrap_or_default());
         let is_id_taken = || client.job_by_id(id).is_ok_and(|job| job.is_some());
@@ -216,7 +219,7 @@ impl Mesh {
             Ok(job) if job.is_new() => Ok(job),
             Ok(first_answer) => Ok(client.job(first_answer.index).unwrap_or(first_answer)),
             Err(error) if error.is_transient() => {
-                Err(Error::Failed(format!("{error}; {}", may_be_booked(request))))
+                Err(Error::Failed(format!("{error}; {}", unanswered_submit_advice(request))))
             }
             Err(error) if error.refusal_status() == Some(422) && is_id_taken() => {
                 Err(Error::Usage(format!(
@@ -229,7 +232,7 @@ impl Mesh {
 }
 
 /// Returns the advice for a user whose submit got no answer.
-pub fn may_be_booked(request: &JobRequest) -> String {
+pub fn unanswered_submit_advice(request: &JobRequest) -> String {
     let id = request.id.as_deref().unwrap_or_default();
     format!("the job may have been booked, so look for {id:?} in `packline queue`")
 }

@@ -25,7 +25,8 @@ pub struct Report {
 }
 
 impl Report {
-    /// Creates a report. A message that is too long is cut, so that the server does not refuse it.
+    /// Creates a report. A message that is too long is truncated, so that the server does not
+    /// refuse it.
     pub fn new(verdict: Verdict, message: impl Into<String>) -> Self {
         let message = message.into().chars().take(MAX_MESSAGE_CHARS).collect();
         Self { verdict, exit_code: None, message: Some(message) }

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
-/// Escapes the characters with which someone's text could start a line or control a terminal.
+/// Escapes the characters with which untrusted text could start a new line or control a terminal.
 pub fn printable(text: &str) -> String {
     let sets_direction = |c| matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     let mut escaped = String::with_capacity(text.len());

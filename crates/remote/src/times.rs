@@ -24,7 +24,8 @@ impl TimeFormat {
         round_to_millis(self.now)
     }
 
-    /// Formats a time in the local zone, with as much of the date as differs from today's.
+    /// Formats a time in the local zone. The date is shown unless it is today, and the year unless
+    /// it is this year.
     pub fn show(&self, time: Option<Decimal>) -> String {
         let Some(time) = time else { return "-".into() };
         let (Some(then), Some(now)) = (self.zoned(time.to_float()), self.zoned(self.now)) else {
@@ -86,7 +87,7 @@ pub fn format_duration(seconds: f64) -> String {
     largest.filter(|&(count, _)| count > 0).map(|(count, unit)| format!("{count}{unit}")).collect()
 }
 
-/// Rounds seconds to the step of a mesh's clock.
+/// Rounds seconds to whole milliseconds, the resolution of a mesh's clock.
 pub fn round_to_millis(seconds: f64) -> Decimal {
     Decimal::new((seconds * 1000.0).round() as u128, -3)
 }

@@ -36,7 +36,8 @@ fn describe_mesh_algorithm(algorithm: Algorithm) -> AlgorithmView {
         guarantee: None,
         _non_exhaustive: (),
     };
-    // Two sides come first for the clients that read only the first entry.
+    // The entry for a mesh of two sides comes first, because some clients read only the first
+    // entry.
     AlgorithmView {
         name: <&str>::from(algorithm).into(),
         summary: summary.into(),

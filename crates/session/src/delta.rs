@@ -34,16 +34,17 @@ impl StoredEvent {
 #[derive(Debug)]
 pub struct Delta {
     pub key: SessionKey,
-    /// The delta may be stored only while the stored session is at this position. This condition is
-    /// called the fence.
+    /// The position at which the delta begins. The delta may be stored only while the stored
+    /// session is still at this position. That condition is called the fence.
     pub after: Position,
     pub progress: Progress,
-    /// The newly placed items. Item `i` is event `i + 1`, so the first has the index `after.event`,
-    /// and they need no entries in `events`.
+    /// The newly placed items. Each item is an event by itself, so they need no entries in
+    /// `events`. Item `i` is event `i + 1`, so the first item here has the index `after.event`.
     pub items: Vec<PlacedItem>,
     /// The sender of each of the `items`.
     pub senders: Vec<Actor>,
-    /// How many of the `items` the guard of `adaptive` sent to the classic algorithm.
+    /// How many of the `items` were placed by the classic algorithm that `adaptive` falls back on
+    /// to keep its guarantee.
     pub guarded_items: u64,
     pub retry_keys: Vec<RetryKey>,
     pub events: Vec<StoredEvent>,
@@ -54,7 +55,7 @@ pub struct Delta {
     pub submitted: Vec<JobIndex>,
     /// How long each job that started had waited.
     pub waits: Vec<Millis>,
-    /// The current values of those settings of a mesh that can change.
+    /// For a mesh, the current values of the settings that can change.
     pub scheduling: Option<scheduling::SchedulerSettings>,
 }
 

@@ -27,8 +27,8 @@ pub struct EventNumber(pub u64);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct WriterId(pub u64);
 
-/// A point in a session's history. After a rewind, event numbers are used again, but positions are
-/// not.
+/// A point in a session's history. After a rewind, event numbers are used again, but by another
+/// writer, so a position is never repeated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Position {
     pub event: EventNumber,
@@ -37,7 +37,8 @@ pub struct Position {
 }
 
 impl Incarnation {
-    /// The sum is unique, because two rewinds are more microseconds apart than there are sessions.
+    /// Adds the key and the time of the last rewind. The sum is unique, because the microseconds
+    /// between two rewinds outnumber the sessions.
     pub fn of(key: SessionKey, last_rewind: LastRewind) -> Self {
         Self(key.0.saturating_add(last_rewind.0))
     }

@@ -60,7 +60,7 @@ pub struct Accepted<T> {
     pub is_new: bool,
 }
 
-/// Whether a request is carried out, or only answered.
+/// Whether a request is carried out, or only answered as if it had been.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mode {
     Apply,
@@ -77,7 +77,8 @@ pub struct Session {
     summary: Summary,
     contents: Contents,
     closed: bool,
-    /// Marks the events that this copy of the session writes.
+    /// The id of this copy of the session, which goes into the position of each event that it
+    /// writes.
     writer: WriterId,
     /// The sender of the request that is being run.
     actor: Actor,
@@ -111,7 +112,8 @@ impl Session {
         self.retry_keys.remember(RetryKey { key, entry, event });
     }
 
-    /// Sets the sender of the following requests, whom their events will name.
+    /// Sets the sender of the following requests. The events of those requests will name this
+    /// sender.
     pub fn set_actor(&mut self, actor: &Actor) {
         self.record_senders();
         self.actor.clone_from(actor);
@@ -140,7 +142,7 @@ impl Session {
     pub fn entry_count(&self) -> usize {
         match &self.contents {
             Contents::Packing(packing) => packing.items().len(),
-            Contents::Mesh(mesh) => mesh.live_jobs(),
+            Contents::Mesh(mesh) => mesh.known_job_count(),
         }
     }
 
@@ -148,7 +150,7 @@ impl Session {
     pub fn is_small(&self) -> bool {
         match &self.contents {
             Contents::Packing(packing) => packing.items_to_search() <= MAX_ITEMS_IF_SMALL,
-            Contents::Mesh(mesh) => mesh.live_jobs() <= MAX_JOBS_IF_SMALL,
+            Contents::Mesh(mesh) => mesh.known_job_count() <= MAX_JOBS_IF_SMALL,
         }
     }
 
@@ -295,7 +297,8 @@ impl Session {
         Some(delta)
     }
 
-    /// Drops from memory the jobs that ended in events up to `stored`, which are in the database.
+    /// Drops from memory the jobs that ended in events up to `stored`. Those events must already be
+    /// in the database.
     pub fn drop_stored_jobs(&mut self, stored: EventNumber) {
         if let Contents::Mesh(mesh) = &mut self.contents {
             mesh.drop_ended_jobs(stored);

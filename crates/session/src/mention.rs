@@ -17,7 +17,8 @@ pub enum Mention<'a> {
 }
 
 impl Mention<'_> {
-    /// The part of a message that mentions this, with the text that every message uses for it.
+    /// Returns the part of a message for this mention. Its text is the wording that all messages
+    /// use, so that it can be searched for.
     fn part(self) -> DetailPart {
         let seconds = |millis: Millis| Grid::MILLISECONDS.number(millis);
         let in_seconds = |millis| plain_part(&format!("{} s", seconds(millis)));
@@ -59,7 +60,8 @@ pub fn split<'a>(detail: &str, mentions: impl IntoIterator<Item = Mention<'a>>) 
     parts
 }
 
-/// Only whole words count, so that `job 1` is not found in `job 12`.
+/// Returns the text before and after the first occurrence of `words`. Only whole words match, so
+/// that `job 1` is not found in `job 12`.
 fn split_at_words<'a>(text: &'a str, words: &str) -> Option<(&'a str, &'a str)> {
     let is_in_a_word = |character: char| character.is_alphanumeric() || character == '_';
     text.match_indices(words)

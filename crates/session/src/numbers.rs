@@ -120,8 +120,8 @@ pub fn check_text(
     Err(Cause::Invalid.of_field(field, complaint))
 }
 
-/// `settings` lists those that have no meaning for this kind of session, each with whether it was
-/// given. Refuses the first that was.
+/// Refuses the first of `settings` that the request gives. `settings` lists the names that have no
+/// meaning for this kind of session, each with whether it was given.
 pub fn reject_unused_settings(kind: &str, settings: &[(&str, bool)]) -> Result<(), RequestRefusal> {
     settings.iter().find(|(_, given)| *given).map_or(Ok(()), |(setting, _)| {
         Err(Cause::Invalid

@@ -29,7 +29,7 @@ pub struct RetryKeys {
 }
 
 impl RetryKeys {
-    /// `stored` has the oldest first.
+    /// Restores the keys from `stored`, which must list the oldest first.
     pub fn restore(stored: Vec<RetryKey>) -> Self {
         Self { latest: stored.into(), unstored: Vec::new() }
     }

@@ -38,7 +38,7 @@ impl SessionSettings {
     pub fn check_same(&self, id: &str, request: &SessionRequest) -> Result<(), RequestRefusal> {
         let requested = &match (self, Self::new(request)?) {
             (Self::Mesh(existing), Self::Mesh(_)) => {
-                Self::Mesh(existing.requested_by_repeat(request)?)
+                Self::Mesh(existing.settings_for_repeated_create(request)?)
             }
             (_, requested) => requested,
         };
@@ -59,7 +59,8 @@ impl SessionSettings {
     }
 }
 
-/// The id of a session that is created with an `Idempotency-Key`: the key, or else its hash.
+/// Returns the id for a session that is created with an `Idempotency-Key`: the key itself if it is
+/// a valid id, and otherwise its hash.
 pub fn session_id_from_key(key: &str) -> String {
     if check_session_id(key).is_ok() {
         return key.to_owned();

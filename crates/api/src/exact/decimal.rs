@@ -9,7 +9,8 @@ use std::str::FromStr;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::value::RawValue;
 
-/// Further digits are dropped. They cannot matter, because no grid has more than nineteen digits.
+/// The most digits that are read from a text. Further digits are dropped, and cannot matter,
+/// because a count of grid steps has at most nineteen digits.
 const SIGNIFICANT_DIGITS: u32 = 36;
 /// Numbers lie between `1e-40` and `1e40`, which keeps them short when printed.
 const MAX_MAGNITUDE: i64 = 40;
@@ -26,7 +27,7 @@ const MAX_MAGNITUDE: i64 = 40;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Decimal {
     negative: bool,
-    /// Has no trailing zero, so that equal numbers compare equal.
+    /// The significant digits. They have no trailing zero, so that equal numbers compare equal.
     digits: u128,
     exponent: i32,
 }
@@ -52,7 +53,8 @@ impl Decimal {
         while digits > u64::MAX as u128 && digits.is_multiple_of(10) {
             (digits, exponent) = (digits / 10, exponent + 1);
         }
-        // A length on a fine grid ends in many zeros, and 64 bits divide far faster than 128.
+        // Strip the remaining zeros in 64 bits, which divide far faster than 128. This matters
+        // because a length on a fine grid ends in many zeros.
         if digits != 0 && digits <= u64::MAX as u128 {
             let mut short = digits as u64;
             while short.is_multiple_of(10_000) {
@@ -93,8 +95,8 @@ impl Decimal {
         Self { negative: self.negative, ..Self::new(self.digits, self.exponent + power) }
     }
 
-    /// Returns `self × numerator / denominator`, cut off after 18 significant digits or more. Both
-    /// arguments must be from 1 to 10¹⁸.
+    /// Returns `self × numerator / denominator`, truncated to no fewer than 18 significant digits.
+    /// Both arguments must be from 1 to 10¹⁸.
     #[doc(hidden)]
     pub fn scaled(self, numerator: u64, denominator: u64) -> Self {
         // Each step keeps as many digits as 128 bits have room for.

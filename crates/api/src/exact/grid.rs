@@ -2,8 +2,8 @@
 
 use super::Decimal;
 
-/// A number counts as a grid value if it differs from it by at most one part in this many. So small
-/// a difference is taken to be a float's rounding error.
+/// A number is treated as the nearest grid value if they differ by at most one part in this many.
+/// So small a difference is taken to be a float's rounding error.
 const FLOAT_NOISE_DIVISOR: u128 = 10u128.pow(14);
 
 /// The multiples of `10^exponent`.
@@ -45,8 +45,8 @@ impl Grid {
     /// The grid of a mesh's clock.
     pub const MILLISECONDS: Self = Self { exponent: -3, rounding: Rounding::Up };
 
-    /// Returns the grid with this step that refuses other numbers, or `None` if the step is not a
-    /// power of ten.
+    /// Returns the grid with this step, or `None` if the step is not a power of ten. The grid
+    /// refuses numbers between its values.
     pub fn with_step(step: Decimal) -> Option<Self> {
         let (digits, exponent) = step.parts();
         (digits == 1 && !step.is_negative()).then_some(Self { exponent, ..Self::WHOLE })

@@ -89,7 +89,7 @@ impl SessionClient {
         self.transport.post(&self.job_path(index, "/cancel"), report)
     }
 
-    /// Gives a job a longer total duration, if that breaks no other job's promise.
+    /// Gives a job a longer total duration, if that delays no other job past its promised start.
     pub fn extend_job(&self, index: u64, duration: api::Duration) -> Result<Received<JobView>> {
         let request = ExtendRequest { duration, _non_exhaustive: () };
         self.transport.post(&self.job_path(index, "/extend"), &request)
@@ -137,8 +137,8 @@ impl SessionClient {
         self.path(format_args!("/jobs/{index}{suffix}"))
     }
 
-    /// Converts times from now to times on the mesh's clock. In a retry, "now" would be later, so
-    /// the server would add a second outage or move its clock twice.
+    /// Converts relative times to absolute times on the mesh's clock. Otherwise a retry would name
+    /// a later time, and the server would add a second outage or move its clock twice.
     fn to_absolute<const N: usize>(&self, times: [Option<Time>; N]) -> Result<[Option<Time>; N]> {
         if !times.iter().any(|time| matches!(time, Some(Time::FromNow(_)))) {
             return Ok(times);

@@ -17,8 +17,9 @@ pub enum Ending {
 
 impl MeshSession {
     pub fn job(&self, index: JobIndex) -> Result<&NamedJob, RequestRefusal> {
-        let missing = || RequestRefusal::no_such("job", index.0, self.scheduler.totals().jobs());
-        self.jobs.find(&JobRef::Index(index.0)).ok_or_else(missing)
+        let no_such_job =
+            || RequestRefusal::no_such("job", index.0, self.scheduler.totals().jobs());
+        self.jobs.find(&JobRef::Index(index.0)).ok_or_else(no_such_job)
     }
 
     /// Shows the job as it is now. If it has not started, the view says why.
@@ -38,9 +39,9 @@ impl MeshSession {
         ending: Ending,
         report: &ReportRequest,
     ) -> Result<JobView, RequestRefusal> {
-        let exit_code = |code| fields::integer("exit_code", code, i32::MIN, i32::MAX);
+        let read_exit_code = |code| fields::integer("exit_code", code, i32::MIN, i32::MAX);
         let report = Report {
-            exit_code: report.exit_code.map(exit_code).transpose()?,
+            exit_code: report.exit_code.map(read_exit_code).transpose()?,
             message: fields::remark("message", &report.message)?,
             _non_exhaustive: (),
         };

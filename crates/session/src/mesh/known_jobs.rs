@@ -28,7 +28,7 @@ impl NamedJob {
         Self { id, first: FirstBooking { areas: job.areas.clone(), start: job.start }, job }
     }
 
-    /// The job as it was in the answer to its submission.
+    /// Returns the job as it was just after it was submitted, which is what a retry must be told.
     pub(super) fn as_first_booked(&self) -> Self {
         let Job { index, request, terms, submitted, first_promised_start, .. } = self.job.clone();
         let FirstBooking { areas, start } = self.first.clone();
@@ -70,7 +70,7 @@ impl KnownJobs {
         named
     }
 
-    /// Keeps an ended job until ended jobs are next dropped.
+    /// Adds an ended job that is already stored. The next call of `drop_ended` removes it.
     pub fn insert_ended(&mut self, named: NamedJob) {
         self.ended.push_front((EventNumber(0), named.job.index));
         self.insert(named);

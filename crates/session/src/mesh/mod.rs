@@ -115,7 +115,7 @@ impl MeshSession {
         self.scheduler.next_due().filter(|_| self.settings.clock == ClockKind::Wall)
     }
 
-    /// Whether the store may hold this job though the session does not.
+    /// Whether this job is not in memory, but may be in the store.
     pub fn needs_lookup(&self, name: &JobRef) -> bool {
         let count = self.scheduler.totals().jobs();
         let may_exist = match name {
@@ -125,9 +125,11 @@ impl MeshSession {
         may_exist && self.jobs.find(name).is_none()
     }
 
-    /// Keeps an ended job from the store in memory until ended jobs are next dropped.
+    /// Keeps in memory an ended job that was read from the store, until ended jobs are next
+    /// dropped.
     pub fn cache_ended_job(&mut self, named: NamedJob) {
-        // A job that is live or unknown was written by another replica after this copy was loaded.
+        // Ignore a job that is live, or newer than this copy knows. Another replica wrote such a
+        // job after this copy was loaded.
         if !named.job.state.is_live() && self.needs_lookup(&JobRef::Index(named.job.index.0)) {
             self.jobs.insert_ended(named);
         }
@@ -176,7 +178,7 @@ impl MeshSession {
         }
     }
 
-    pub(super) fn live_jobs(&self) -> usize {
+    pub(super) fn known_job_count(&self) -> usize {
         self.jobs.len()
     }
 

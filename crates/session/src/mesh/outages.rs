@@ -11,8 +11,8 @@ use crate::numbers::seconds;
 use crate::{Accepted, Cause, Mode, RequestRefusal};
 
 impl MeshSession {
-    /// Adds an outage. If an equal outage is in force or still to come, that outage is returned, so
-    /// a retry is safe.
+    /// Adds an outage. If an equal outage is active or planned, that outage is returned, so a retry
+    /// is safe.
     pub fn add_outage(
         &mut self,
         request: &OutageRequest,
@@ -108,11 +108,12 @@ impl MeshSession {
         let now = self.now();
         self.scheduler.outages().find(|live| {
             // A forced outage is not a repeat of a drain, because it also stops the running jobs.
-            let is_stronger = requested.mode == OutageMode::Force && live.mode == OutageMode::Drain;
+            let forces_a_drained_area =
+                requested.mode == OutageMode::Force && live.mode == OutageMode::Drain;
             live.area == requested.area
                 && live.start.max(now) == requested.start.unwrap_or(0).max(now)
                 && live.end == requested.end
-                && !is_stronger
+                && !forces_a_drained_area
         })
     }
 }

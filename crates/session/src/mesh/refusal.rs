@@ -8,7 +8,7 @@ use crate::numbers::seconds;
 use crate::{Cause, Mention, RequestRefusal};
 
 impl MeshSession {
-    /// Adds the ids of the jobs that the refusal mentions, which the scheduler does not know.
+    /// Adds the ids of the jobs that the refusal mentions. The scheduler knows only their indexes.
     pub(super) fn add_job_ids(&self, refusal: impl Into<RequestRefusal>) -> RequestRefusal {
         let mut refusal = refusal.into();
         for part in &mut refusal.data.parts {
@@ -94,7 +94,8 @@ fn cause(refusal: &scheduling::SchedulerRefusal) -> Cause {
     }
 }
 
-/// Returns `size` for a job's processors, even if the request gave them as `processors`.
+/// Returns the request field that a refusal is about. For a job's processors that is always `size`,
+/// and the caller corrects it if the request used `processors`.
 fn field_at_fault(refusal: &scheduling::SchedulerRefusal) -> Option<&'static str> {
     use scheduling::SchedulerRefusal::*;
 

@@ -32,19 +32,22 @@ impl MeshSettings {
         reject_unused_settings(Kind::Mesh.name(), &unused)?;
         reject_unused_settings(Kind::Mesh.name(), &request.settings_by_kind().packing)?;
         let algorithm = request.algorithm.as_deref().map_or(Ok(Algorithm::default()), algorithm)?;
-        let defaults = Self {
+        let unpatched = Self {
             topology: topology(request)?,
             clock: request.clock.unwrap_or(ClockKind::Wall),
             movable: request.movable.unwrap_or(algorithm == Algorithm::Flexible),
             scattered: request.scattered.unwrap_or(false),
             scheduling: scheduling::SchedulerSettings { algorithm, ..Default::default() },
         };
-        defaults.patched(&changeable_part(request))
+        unpatched.patched(&changeable_part(request))
     }
 
-    /// The settings that `request` asks for if this mesh already exists. A changeable setting that
-    /// the request leaves out keeps its current value.
-    pub fn requested_by_repeat(&self, request: &SessionRequest) -> Result<Self, RequestRefusal> {
+    /// Returns the settings that `request` asks for when it tries to create this mesh again. A
+    /// changeable setting that the request leaves out keeps its current value.
+    pub fn settings_for_repeated_create(
+        &self,
+        request: &SessionRequest,
+    ) -> Result<Self, RequestRefusal> {
         let requested = Self::new(request)?;
         if requested.scheduling.algorithm != self.scheduling.algorithm {
             return Ok(requested);
@@ -141,20 +144,20 @@ fn edited_limits(old: JobLimits, edits: LimitsRequest) -> Result<JobLimits, Requ
         max_processors_per_owner,
         _non_exhaustive: (),
     } = edits;
-    let count = |name: &str, old, edit| {
+    let edited_count = |name: &str, old, edit| {
         apply_edit(old, edit, |count| whole(format_args!("limits.{name}"), count).map(Some))
     };
     Ok(JobLimits {
         max_duration: apply_edit(old.max_duration, max_duration, |longest| {
             duration("limits.max_duration", longest).map(Some)
         })?,
-        max_processors: count("max_processors", old.max_processors, max_processors)?,
-        max_waiting_per_owner: count(
+        max_processors: edited_count("max_processors", old.max_processors, max_processors)?,
+        max_waiting_per_owner: edited_count(
             "max_waiting_per_owner",
             old.max_waiting_per_owner,
             max_waiting_per_owner,
         )?,
-        max_processors_per_owner: count(
+        max_processors_per_owner: edited_count(
             "max_processors_per_owner",
             old.max_processors_per_owner,
             max_processors_per_owner,

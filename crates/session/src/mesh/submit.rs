@@ -30,8 +30,8 @@ impl MeshSession {
         if let Some(id) = &request.id
             && let Some(known) = self.jobs.find(&JobRef::Id(id.clone()))
         {
-            let reused = || RequestRefusal::id_reused("job", id, known.job.index.0);
-            let value = self.answer_to_repeat(request, known)?.ok_or_else(reused)?;
+            let id_reused_error = || RequestRefusal::id_reused("job", id, known.job.index.0);
+            let value = self.answer_to_repeat(request, known)?.ok_or_else(id_reused_error)?;
             return Ok(Accepted { value, is_new: false });
         }
         let requested = self.read_job(request, self.now())?;
@@ -53,8 +53,8 @@ impl MeshSession {
         Ok(Accepted { value, is_new: mode == Mode::Apply })
     }
 
-    /// Returns the answer that job `index` got. Refuses a `request` that differs from the one that
-    /// submitted the job.
+    /// Returns the answer that was given when job `index` was submitted. Refuses a `request` that
+    /// differs from the one that submitted the job.
     pub fn first_answer(
         &self,
         request: &JobRequest,
@@ -64,8 +64,8 @@ impl MeshSession {
         answer.ok_or_else(|| retry_keys::reused_key_error("job", index.0))
     }
 
-    /// Returns the known job's first answer, or `None` if `request` differs from the job's own
-    /// request.
+    /// Returns the answer that was given when the known job was submitted, or `None` if `request`
+    /// differs from the job's own request.
     fn answer_to_repeat(
         &self,
         request: &JobRequest,
@@ -163,7 +163,7 @@ impl MeshSession {
         field: &str,
         names: impl Iterator<Item = &'a JobRef>,
     ) -> Result<Vec<JobIndex>, RequestRefusal> {
-        let index = |name: &JobRef| match name {
+        let index_of = |name: &JobRef| match name {
             JobRef::Index(index) => Ok(JobIndex(*index)),
             JobRef::Id(id) => self.jobs.find(name).map(|named| named.job.index).ok_or_else(|| {
                 Cause::Invalid.of_field(
@@ -175,7 +175,7 @@ impl MeshSession {
                 )
             }),
         };
-        Ok(names.map(index).collect::<Result<BTreeSet<_>, _>>()?.into_iter().collect())
+        Ok(names.map(index_of).collect::<Result<BTreeSet<_>, _>>()?.into_iter().collect())
     }
 
     fn ended_predecessors(&self, request: &scheduling::JobRequest) -> Vec<(JobIndex, JobState)> {

@@ -11,8 +11,8 @@ use super::NamedJob;
 use crate::numbers::seconds;
 
 impl NamedJob {
-    /// Shows the job. The patterns have no `..`, so that the compiler reports a new field that is
-    /// not shown.
+    /// Returns the job as the API shows it. The patterns have no `..`, so that a new field does not
+    /// compile until it is handled here.
     #[deny(unused_variables)]
     pub fn view(&self, mesh: &Topology) -> JobView {
         let Job {

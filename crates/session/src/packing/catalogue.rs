@@ -12,7 +12,8 @@ use crate::{Cause, RequestRefusal};
 /// depend on it.
 const SIDE: u64 = 1_000_000;
 
-/// Describes every algorithm, with its guarantees if no side is over 1/`m` of the container's.
+/// Describes every algorithm, with the guarantees that hold if no side of an item is over 1/`m` of
+/// the container's.
 pub fn algorithms(m: u32) -> Result<Vec<AlgorithmView>, RequestRefusal> {
     let containers = [
         Container::Bins([SIDE].into()),
@@ -39,19 +40,23 @@ fn describe(config: Config) -> Result<AlgorithmUse, RequestRefusal> {
     let mut packer = Packer::new(config)?;
     let guarantee = listed_guarantee(&mut packer)?;
     let Config { container, algorithm, p, classes, .. } = packer.config();
-    let general = [
+    let general_settings = [
         ("m", true),
         ("resolution", true),
         ("p", p.is_some()),
         ("classes", classes.is_some()),
         ("max_height", container.max_height().is_some()),
     ];
-    let general = general.into_iter().filter_map(|(name, is_accepted)| is_accepted.then_some(name));
+    let general_settings =
+        general_settings.into_iter().filter_map(|(name, is_accepted)| is_accepted.then_some(name));
     Ok(AlgorithmUse {
         kind: container::kind(container).into(),
         sides: container.bounded_sides().len(),
         default: *algorithm == Algorithm::default(),
-        settings: general.chain(algorithm.rule_names(container)).map(String::from).collect(),
+        settings: general_settings
+            .chain(algorithm.rule_names(container))
+            .map(String::from)
+            .collect(),
         guarantee: guarantee.map(|guarantee| guarantee_view(guarantee, Grid::WHOLE)),
         _non_exhaustive: (),
     })
@@ -66,7 +71,8 @@ fn listed_guarantee(packer: &mut Packer) -> Result<Option<Guarantee>, RequestRef
     // The additive term is a multiple of the tallest level in use, so place an item of height 1.
     let placed = packer.place(&Item::new([1, 1, 1]));
     placed.map_err(|refusal| Cause::Invalid.with_detail(refusal.to_string()))?;
-    // A level is less than 1/p times as tall as its items.
-    let over_p = |term: f64| (term * p.denominator() as f64 / p.numerator() as f64).ceil();
-    Ok(packer.guarantee().map(|found| Guarantee::new(found.ratio, over_p(found.additive))))
+    // A level is less than 1/p times as tall as its items, so dividing by p gives the term per unit
+    // of item height.
+    let divide_by_p = |term: f64| (term * p.denominator() as f64 / p.numerator() as f64).ceil();
+    Ok(packer.guarantee().map(|found| Guarantee::new(found.ratio, divide_by_p(found.additive))))
 }

@@ -21,13 +21,14 @@ pub fn read(request: &SessionRequest, kind: Kind) -> Result<(Container, Grid), R
 }
 
 fn read_bins(request: &SessionRequest) -> Result<(Container, Grid), RequestRefusal> {
-    let wrong_sides = || wrong_length_error("container", &request.container, "1, 2 or 3 sides");
+    let side_count_error =
+        || wrong_length_error("container", &request.container, "1, 2 or 3 sides");
     if !(1..=3).contains(&request.container.len()) {
-        return Err(wrong_sides());
+        return Err(side_count_error());
     }
     let fields = ["container[0]", "container[1]", "container[2]"];
     let (sides, grid) = to_steps(&fields, &request.container, request.resolution)?;
-    Ok((Container::Bins(Sides::new(&sides).ok_or_else(wrong_sides)?), grid))
+    Ok((Container::Bins(Sides::new(&sides).ok_or_else(side_count_error)?), grid))
 }
 
 fn read_strip(request: &SessionRequest) -> Result<(Container, Grid), RequestRefusal> {

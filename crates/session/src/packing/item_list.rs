@@ -33,15 +33,15 @@ impl ItemList {
     }
 
     pub fn push(&mut self, placed: &PlacedItem) {
-        let number = self.len() / ITEMS_PER_CHUNK;
-        if number == self.chunks.len() {
+        let chunk_index = self.len() / ITEMS_PER_CHUNK;
+        if chunk_index == self.chunks.len() {
             let likely_bytes = self.chunks.last().map_or(0, |last| last.len() + last.len() / 8);
             self.chunks.push(Vec::with_capacity(likely_bytes));
         }
-        let chunk = &mut self.chunks[number];
+        let chunk = &mut self.chunks[chunk_index];
         self.starts.push(chunk.len() as u32);
-        let longer = postcard::to_extend(&Record::new(placed), std::mem::take(chunk));
-        *chunk = longer.expect("a Vec takes any record");
+        let extended = postcard::to_extend(&Record::new(placed), std::mem::take(chunk));
+        *chunk = extended.expect("a Vec takes any record");
     }
 
     pub fn get(&self, index: usize) -> PlacedItem {

@@ -14,15 +14,16 @@ impl PackingSettings {
             request;
         check_id(id.as_deref())?;
         let axes = self.model.container.axes();
-        let wrong_sides = || wrong_length_error("size", given, format!("{axes} in this session"));
+        let side_count_error =
+            || wrong_length_error("size", given, format!("{axes} in this session"));
         if given.len() != axes {
-            return Err(wrong_sides());
+            return Err(side_count_error());
         }
         let mut size = [0; 3];
         for (axis, &side) in given.iter().enumerate() {
             size[axis] = length(format_args!("size[{axis}]"), side, self.lengths)?;
         }
-        let mut item = Item::new(Sides::new(&size[..axes]).ok_or_else(wrong_sides)?);
+        let mut item = Item::new(Sides::new(&size[..axes]).ok_or_else(side_count_error)?);
         item.weight = weight.map(|weight| steps("weight", weight, self.weights)).transpose()?;
         item.rotate = rotate.map(Rotate::from);
         item.max_load = max_load.map(|limit| steps("max_load", limit, self.weights)).transpose()?;
@@ -59,7 +60,7 @@ impl PackingSettings {
                 format_args!("is {given}, {bound}: give at most {limit}"),
             )
         };
-        let with_packers_message = |field| {
+        let refusal_with_packer_message = |field| {
             let settings = ["max_weight", "max_load"].map(Mention::Field);
             Cause::Invalid
                 .with_detail(refusal.to_string())
@@ -117,10 +118,10 @@ impl PackingSettings {
                 ),
             ),
             // The other refusals mention no length or weight, so their messages need no conversion.
-            MissingWeight | MaxLoadWithoutWeight => with_packers_message("weight"),
-            MaxLoadWithoutSupport => with_packers_message("max_load"),
-            CannotRotate => with_packers_message("rotate"),
-            _ => with_packers_message("size"),
+            MissingWeight | MaxLoadWithoutWeight => refusal_with_packer_message("weight"),
+            MaxLoadWithoutSupport => refusal_with_packer_message("max_load"),
+            CannotRotate => refusal_with_packer_message("rotate"),
+            _ => refusal_with_packer_message("size"),
         }
     }
 }

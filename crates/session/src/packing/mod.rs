@@ -33,7 +33,7 @@ pub struct PackingSession {
     settings: PackingSettings,
     packer: Packer,
     placed: PlacedItems,
-    /// The stats after every `stride` items.
+    /// A sample of the stats, taken each time another `stride` items have been placed.
     history: Vec<Stats>,
     stride: usize,
     /// The newest items, which have not yet gone into a delta.
@@ -101,8 +101,8 @@ impl PackingSession {
         Ok(Accepted { value, is_new: mode == Mode::Apply })
     }
 
-    /// Returns the answer that item `index` got. Refuses a `request` that differs from the one that
-    /// placed the item.
+    /// Returns the answer that was given when item `index` was placed. Refuses a `request` that
+    /// differs from the one that placed the item.
     pub fn first_answer(
         &self,
         request: &ItemRequest,
@@ -117,8 +117,8 @@ impl PackingSession {
     /// Whether a retry has the same content as the item that was first sent.
     fn is_same(&self, first: &Item, again: &Item) -> bool {
         let default = self.settings.model.rules.rotate;
-        let content = |item: &Item| item.with_rotate(item.rotate.unwrap_or(default));
-        content(first) == content(again)
+        let with_default_rotate = |item: &Item| item.with_rotate(item.rotate.unwrap_or(default));
+        with_default_rotate(first) == with_default_rotate(again)
     }
 
     /// Records a new placement, which the packer has already made. If the packer has made later
@@ -147,8 +147,8 @@ impl PackingSession {
         SessionStats::of_packer(&self.packer)
     }
 
-    /// Returns the items that were placed since the last call, and how many of them the guard of
-    /// `adaptive` sent to the classic algorithm.
+    /// Returns the items that were placed since the last call, and how many of them were placed by
+    /// the classic algorithm that `adaptive` falls back on.
     pub(super) fn take_unstored(&mut self) -> (Vec<PlacedItem>, u64) {
         let items = std::mem::take(&mut self.unstored);
         let is_adaptive = self.settings.model.algorithm == Algorithm::Adaptive;
@@ -231,7 +231,7 @@ impl PackingSession {
         })
     }
 
-    /// The totals after evenly spaced numbers of items, and then as they are now.
+    /// Returns the totals after evenly spaced numbers of items, followed by the current totals.
     pub fn history(&self) -> Vec<HistoryPoint> {
         let current = self.packer.stats();
         let past = self.history.iter().copied().filter(|stats| stats.items < current.items);

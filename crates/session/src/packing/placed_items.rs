@@ -18,7 +18,8 @@ pub struct Bin {
 #[derive(Debug, Default)]
 pub struct PlacedItems {
     items: ItemList,
-    /// Each id's hash and index. The hash is kept so that the table can grow without reading every id.
+    /// For each id, its hash and the index of its item. The hash is kept so that the table can grow
+    /// without reading every id.
     ids: HashTable<(u64, usize)>,
     hasher: RandomState,
     bins: Vec<Bin>,

@@ -9,8 +9,9 @@ use packline_core::packing;
 use super::{PackingSession, PlacedItem};
 use crate::{Accepted, Mode, RequestRefusal};
 
-/// An item that repeats the id of a refused item is tried on its own, after the rest. All such
-/// items together get this much [work](packing::Packer::work_done), which is about 0.3 s.
+/// If the packer refuses an item, a later item of the batch with the same id is tried on its own,
+/// after the rest. All such items together get this much [work](packing::Packer::work_done), which
+/// is about 0.3 s.
 const MAX_WORK_FOR_REPEATED_IDS: u64 = 100_000_000;
 
 impl PackingSession {
@@ -21,14 +22,15 @@ impl PackingSession {
         closed: bool,
         must_stop: &dyn Fn() -> bool,
     ) -> Option<Vec<Result<Accepted<ItemView>, RequestRefusal>>> {
-        let free_slots = if closed { 0 } else { self.max_items.saturating_sub(self.items().len()) };
+        let items_allowed =
+            if closed { 0 } else { self.max_items.saturating_sub(self.items().len()) };
         let mut ids = HashSet::new();
         let new_items = requests.iter().enumerate().filter_map(|(position, request)| {
             let item = self.settings.item(request).ok()?;
             let is_new = |id| self.placed.index_of(id).is_none() && ids.insert(id);
             request.id.as_deref().is_none_or(is_new).then_some((position, item))
         });
-        let (positions, items): (Vec<usize>, Vec<_>) = new_items.take(free_slots).unzip();
+        let (positions, items): (Vec<usize>, Vec<_>) = new_items.take(items_allowed).unzip();
 
         let on_progress =
             |_| if must_stop() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
@@ -38,9 +40,8 @@ impl PackingSession {
         (self.packer, reordered) = plan.into_parts();
         let mut answers: Vec<_> = requests.iter().map(|_| None).collect();
         for (&position, result) in positions.iter().zip(reordered.results()) {
-            let explained =
-                |refusal| Err(self.settings.explain_refusal(requests[position], refusal));
-            answers[position] = result.err().map(explained);
+            let explain = |refusal| Err(self.settings.explain_refusal(requests[position], refusal));
+            answers[position] = result.err().map(explain);
         }
         for ((index, placement), stats) in reordered.placed().zip(stats) {
             let position = positions[index];

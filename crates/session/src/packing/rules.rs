@@ -8,11 +8,11 @@ use crate::numbers::{fraction, fraction_to_decimal, length, positive, steps, who
 use crate::{Cause, RequestRefusal};
 
 /// Without a `max_weight`, weights are kept to the millionth.
-const UNLIMITED_WEIGHTS: Grid = Grid { exponent: -6, rounding: Rounding::Down };
+const DEFAULT_WEIGHT_GRID: Grid = Grid { exponent: -6, rounding: Rounding::Down };
 
 /// The finest grid of weights that can hold the session's `max_weight`.
 pub fn weight_grid(request: &SessionRequest) -> Result<Grid, RequestRefusal> {
-    let Some(max_weight) = request.max_weight else { return Ok(UNLIMITED_WEIGHTS) };
+    let Some(max_weight) = request.max_weight else { return Ok(DEFAULT_WEIGHT_GRID) };
     Ok(Grid::finest_for(&[positive("max_weight", max_weight)?], MAX_WEIGHT))
 }
 
@@ -21,11 +21,11 @@ pub fn read(
     lengths: Grid,
     weights: Grid,
 ) -> Result<Rules, RequestRefusal> {
-    let max_weight = |given| length("max_weight", given, weights);
+    let read_max_weight = |given| length("max_weight", given, weights);
     let mut rules = Rules::default();
     rules.rotate = request.rotate.map_or(Rotate::None, Rotate::from);
     rules.gap = request.gap.map_or(Ok(0), |given| gap(given, lengths))?;
-    rules.max_weight = request.max_weight.map(max_weight).transpose()?;
+    rules.max_weight = request.max_weight.map(read_max_weight).transpose()?;
     rules.max_bins = request.max_bins.map(|given| whole("max_bins", given)).transpose()?;
     rules.support = request.support.map(|given| fraction("support", given)).transpose()?;
     rules.guillotine = request.guillotine == Some(true);

@@ -5,7 +5,7 @@ use super::PackingSession;
 /// One search compares at most about this many bytes of ids, so that the session's other requests
 /// do not wait long.
 const MAX_BYTES_SEARCHED: usize = 4 << 20;
-/// The cost of looking at an item, in bytes, apart from its id.
+/// Each item counts as this many bytes towards `MAX_BYTES_SEARCHED`, in addition to its id.
 const BYTES_PER_ITEM: usize = 32;
 pub const MAX_ITEMS_SEARCHED: usize = MAX_BYTES_SEARCHED / BYTES_PER_ITEM;
 
@@ -17,7 +17,7 @@ pub struct ItemFilter<'a> {
     /// A part of the id. The letters A to Z match in either case.
     pub search: Option<&'a str>,
     pub newest_first: bool,
-    /// The items up to this index, in the order asked for, are left out.
+    /// Only the items that come after this index in the requested order.
     pub after: Option<u64>,
 }
 

@@ -13,10 +13,11 @@ use crate::{Cause, RequestRefusal};
 /// The packer's settings, and the grids that convert between its whole numbers and the user's units.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct PackingSettings {
+    /// The settings in the packer's own units, which are whole grid steps.
     pub model: PackerSettings,
     pub lengths: Grid,
     pub weights: Grid,
-    /// The ids and the grid of costs of the stock, if there is a stock.
+    /// The ids of the stock's sizes and the grid of their costs, if there is a stock.
     pub stock: Option<StockLabels>,
 }
 
@@ -56,7 +57,7 @@ impl PackingSettings {
         container::kind(&self.model.container)
     }
 
-    /// The id of the size that a placement names.
+    /// Returns the id of the stock size with this index.
     pub fn stock_id(&self, stock: Option<StockIndex>) -> Option<&Arc<str>> {
         self.stock.as_ref()?.ids.get(usize::from(stock?))
     }

@@ -14,7 +14,7 @@ use crate::{Cause, Mention, RequestRefusal};
 /// A size's position in its stock, as a placement gives it.
 pub type StockIndex = u8;
 
-/// The parts of a stock that the packer does not need, but answers do.
+/// The details of a stock that are needed only to write answers, and not by the packer.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct StockLabels {
     /// The id of each size.
@@ -91,7 +91,8 @@ fn read_costs(
     Ok((costs_on_grid(grid)?, grid))
 }
 
-/// A size without an id is named by its sides, and numbered if that name is taken.
+/// Returns the id of each size. A size without an id is named after its sides, with a number added
+/// if that name is taken.
 fn read_ids(given: &[StockRequest]) -> Result<Vec<Arc<str>>, RequestRefusal> {
     let mut ids: Vec<Arc<str>> = Vec::new();
     for (index, StockRequest { id, size, .. }) in given.iter().enumerate() {
