@@ -1,4 +1,5 @@
-//! What a call to the scheduler costs under a long queue, beside a brute-force search.
+//! Measures how long the scheduler's calls take with a long queue, and compares that with a
+//! brute-force search.
 //!
 //! `cargo bench --no-default-features --bench mesh -- [MESH]` runs all rows, or those of one mesh.
 //! `rebooking` in place of a mesh runs the table of extensions and drains.
@@ -20,17 +21,17 @@ use packline::scheduling::{
 };
 
 /// How long the brute-force search is sampled for, in each row.
-const PEER_TIME: Duration = Duration::from_secs(1);
+const BRUTE_FORCE_TIME: Duration = Duration::from_secs(1);
 const HOUR: Millis = 3_600_000;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Jobs {
+enum JobKind {
     /// Jobs ask for sides of up to half the mesh's.
     Sizes,
-    /// Jobs ask for the same numbers of processors as counts, for which there are many shapes to
-    /// try.
+    /// Jobs ask for as many processors as with `Sizes`, but give only the count, so there are many
+    /// shapes to try.
     Counts,
-    /// Jobs ask for the same numbers of processors, scattered.
+    /// Jobs ask for as many processors as with `Sizes`, but the processors may be scattered.
     Scattered,
     /// Jobs ask for sizes, with priorities from 0 to 3 and an hour of slack.
     Priorities,
@@ -39,26 +40,27 @@ enum Jobs {
     Small,
 }
 
-impl Jobs {
+impl JobKind {
     fn name(self) -> &'static str {
         match self {
-            Jobs::Sizes => "sizes",
-            Jobs::Counts => "counts",
-            Jobs::Scattered => "scattered",
-            Jobs::Priorities => "priorities",
-            Jobs::Small => "small sizes",
+            JobKind::Sizes => "sizes",
+            JobKind::Counts => "counts",
+            JobKind::Scattered => "scattered",
+            JobKind::Priorities => "priorities",
+            JobKind::Small => "small sizes",
         }
     }
 
     fn draw(self, rng: &mut Rng, mesh: &Topology) -> JobRequest {
-        let longest = |side: u32| if self == Jobs::Small { (side / 16).max(2) } else { side / 2 };
+        let longest =
+            |side: u32| if self == JobKind::Small { (side / 16).max(2) } else { side / 2 };
         let size = mesh.size().map(|side| rng.u32(1..=longest(side).clamp(1, side)));
         let demand = match self {
-            Jobs::Counts => Demand::Count(size.iter().product()),
-            Jobs::Scattered => Demand::Scattered(size.iter().product()),
+            JobKind::Counts => Demand::Count(size.iter().product()),
+            JobKind::Scattered => Demand::Scattered(size.iter().product()),
             _ => Demand::Size { size, rotate: true },
         };
-        let priority = if self == Jobs::Priorities { rng.i8(0..=3) } else { 0 };
+        let priority = if self == JobKind::Priorities { rng.i8(0..=3) } else { 0 };
         JobRequest { movable: true, priority, ..JobRequest::new(demand, rng.u64(60_000..=HOUR)) }
     }
 }
@@ -67,7 +69,7 @@ impl Jobs {
 struct Times(Vec<Duration>);
 
 impl Times {
-    fn of<T>(&mut self, call: impl FnOnce() -> T) -> T {
+    fn measure<T>(&mut self, call: impl FnOnce() -> T) -> T {
         let began = ThreadTime::now();
         let result = call();
         self.0.push(began.elapsed());
@@ -115,7 +117,8 @@ fn reopened(
     .expect("no damage")
 }
 
-/// Times the brute-force search, which must find the same starts as a search that moves no job.
+/// Times the brute-force search, and checks that it finds the same starts as the scheduler does
+/// when it moves no job.
 fn time_brute_force(mesh: &Scheduler, mut draw: impl FnMut() -> JobRequest) -> Times {
     let mesh = reopened(mesh, &SchedulerSettings::default(), mesh.jobs().cloned());
     let parts = |&Job { ref areas, start, end, .. }| {
@@ -123,9 +126,9 @@ fn time_brute_force(mesh: &Scheduler, mut draw: impl FnMut() -> JobRequest) -> T
     };
     let taken: Vec<_> = mesh.jobs().flat_map(parts).collect();
     let mut times = Times::default();
-    while times.total() < PEER_TIME {
+    while times.total() < BRUTE_FORCE_TIME {
         let request @ JobRequest { demand, duration, .. } = draw();
-        let start = times.of(|| {
+        let start = times.measure(|| {
             brute_force::earliest_start(mesh.topology(), &taken, demand, duration, mesh.now())
         });
         assert_eq!(start, mesh.dry_run(&request).ok().map(|job| job.start));
@@ -138,26 +141,26 @@ fn with_queue(
     topology: &Topology,
     settings: &SchedulerSettings,
     waiting: u64,
-    jobs: Jobs,
+    jobs: JobKind,
 ) -> Scheduler {
     let (mut mesh, mut rng) =
         (Scheduler::new(topology.clone(), settings.clone(), 0).expect("a mesh"), Rng::with_seed(1));
-    if jobs != Jobs::Counts || waiting <= 1_000 {
+    if jobs != JobKind::Counts || waiting <= 1_000 {
         submit_until_waiting(&mut mesh, waiting, || jobs.draw(&mut rng, topology));
         return mesh;
     }
-    // Skip long queues of counts, which would take longer to submit than all the other rows
-    // together.
+    // A long queue of counts would take longer to submit than all the other rows together. So
+    // submit the jobs as sizes, and then convert their demands to counts.
     let by_count = |job: &Job| {
         let demand = Demand::Count(job.request.demand.processors());
         Job { request: Arc::new(JobRequest { demand, ..(*job.request).clone() }), ..job.clone() }
     };
-    let sizes = with_queue(topology, settings, waiting, Jobs::Sizes);
+    let sizes = with_queue(topology, settings, waiting, JobKind::Sizes);
     reopened(&sizes, settings, sizes.jobs().map(by_count))
 }
 
-fn row(topology: &Topology, algorithm: Algorithm, waiting: u64, jobs: Jobs) {
-    let slack = if jobs == Jobs::Priorities { HOUR } else { 0 };
+fn print_row(topology: &Topology, algorithm: Algorithm, waiting: u64, jobs: JobKind) {
+    let slack = if jobs == JobKind::Priorities { HOUR } else { 0 };
     let settings = &SchedulerSettings { algorithm, slack, ..SchedulerSettings::default() };
     let mut mesh = with_queue(topology, settings, waiting, jobs);
     let mut rng = Rng::with_seed(2);
@@ -166,9 +169,9 @@ fn row(topology: &Topology, algorithm: Algorithm, waiting: u64, jobs: Jobs) {
 
     // Skip the brute-force search on large cases, where one search could outlast the whole
     // benchmark.
-    let has_peer = jobs == Jobs::Sizes && waiting <= 1_000;
+    let runs_brute_force = jobs == JobKind::Sizes && waiting <= 1_000;
     let time_brute_force =
-        if has_peer { time_brute_force(&mesh, &mut draw).mean() } else { String::new() };
+        if runs_brute_force { time_brute_force(&mesh, &mut draw).mean() } else { String::new() };
     for _ in 0..30 {
         mesh.advance(mesh.now() + 30_000).expect("a later time");
         submit_until_waiting(&mut mesh, waiting, &mut draw);
@@ -176,15 +179,15 @@ fn row(topology: &Topology, algorithm: Algorithm, waiting: u64, jobs: Jobs) {
         let freeing_most =
             running.max_by_key(|job| job.areas.processors() * (job.end - mesh.now()));
         let index = freeing_most.expect("a with_queue mesh").index;
-        finish.of(|| mesh.finish(index, Report::default())).expect("a running job");
+        finish.measure(|| mesh.finish(index, Report::default())).expect("a running job");
     }
     for request in std::iter::repeat_with(&mut draw).take(100) {
-        submit.of(|| mesh.submit(&request)).expect("room");
+        submit.measure(|| mesh.submit(&request)).expect("room");
     }
-    reopen.of(|| reopened(&mesh, settings, mesh.jobs().cloned()));
+    reopen.measure(|| reopened(&mesh, settings, mesh.jobs().cloned()));
     let mut half = Region { position: [0; 3], size: topology.size() };
     half.size[0] /= 2;
-    force.of(|| mesh.add_outage(&OutageRequest::new(half, OutageMode::Force))).expect("force");
+    force.measure(|| mesh.add_outage(&OutageRequest::new(half, OutageMode::Force))).expect("force");
 
     let (submit, finish) = (submit.mean_and_worst(), finish.mean_and_worst());
     let (jobs, force, reopen) = (jobs.name(), force.mean(), reopen.mean());
@@ -194,47 +197,52 @@ fn row(topology: &Topology, algorithm: Algorithm, waiting: u64, jobs: Jobs) {
 }
 
 /// Times one move of the clock past the end of a long queue.
-fn whole_queue(topology: &Topology, algorithm: Algorithm) {
+fn time_whole_queue(topology: &Topology, algorithm: Algorithm) {
     let mut mesh = with_queue(
         topology,
         &SchedulerSettings { algorithm, ..SchedulerSettings::default() },
         5_000,
-        Jobs::Sizes,
+        JobKind::Sizes,
     );
     let (waiting, mut time) = (mesh.totals().waiting, Times::default());
-    time.of(|| mesh.advance(waiting * HOUR)).expect("a later time");
+    time.measure(|| mesh.advance(waiting * HOUR)).expect("a later time");
     assert_eq!(mesh.jobs().len(), 0);
     println!("{algorithm} runs {waiting} jobs on {topology} to their ends in {} ms.", time.mean());
 }
 
 /// Times the calls that may book a whole queue again, on the longest queue that a server allows.
-fn longest_queue(topology: &Topology, waiting: u64) {
+fn time_longest_queue(topology: &Topology, waiting: u64) {
     let settings = &SchedulerSettings {
         algorithm: Algorithm::Flexible,
         slack: HOUR,
         ..SchedulerSettings::default()
     };
-    let mut mesh = with_queue(topology, settings, waiting, Jobs::Sizes);
+    let mut mesh = with_queue(topology, settings, waiting, JobKind::Sizes);
     let [mut extend, mut refuse, mut drain, mut resume] = <[Times; 4]>::default();
     let running = mesh.jobs().filter(|job| job.state == JobState::Running);
     let job = running.max_by_key(|job| job.areas.processors()).expect("a with_queue mesh").clone();
     let mut copy = mesh.clone();
-    extend.of(|| copy.extend(job.index, job.duration + HOUR / 4)).expect("enough slack");
-    refuse.of(|| copy.extend(job.index, job.duration + 9 * HOUR)).expect_err("too little slack");
+    extend.measure(|| copy.extend(job.index, job.duration + HOUR / 4)).expect("enough slack");
+    refuse
+        .measure(|| copy.extend(job.index, job.duration + 9 * HOUR))
+        .expect_err("too little slack");
 
-    let mut most = Region { position: [0; 3], size: topology.size() };
-    most.size[0] -= most.size[0] / 4;
-    let added = drain.of(|| mesh.add_outage(&OutageRequest::new(most, OutageMode::Drain)));
-    let late = |mesh: &Scheduler| mesh.jobs().filter(|job| job.is_late()).count();
-    let before = late(&mesh);
-    resume.of(|| mesh.remove_outage(added.expect("a drain").outage.index)).expect("a live outage");
+    let mut most_of_mesh = Region { position: [0; 3], size: topology.size() };
+    most_of_mesh.size[0] -= most_of_mesh.size[0] / 4;
+    let added =
+        drain.measure(|| mesh.add_outage(&OutageRequest::new(most_of_mesh, OutageMode::Drain)));
+    let count_late = |mesh: &Scheduler| mesh.jobs().filter(|job| job.is_late()).count();
+    let before = count_late(&mesh);
+    resume
+        .measure(|| mesh.remove_outage(added.expect("a drain").outage.index))
+        .expect("a live outage");
     let times = [extend, refuse, drain, resume].map(|times| times.mean()).join(" | ");
-    println!("| {topology} | {waiting} | {times} | {before} / {} |", late(&mesh));
+    println!("| {topology} | {waiting} | {times} | {before} / {} |", count_late(&mesh));
 }
 
 fn main() {
     use Algorithm::{Backfill, Flexible};
-    use Jobs::{Counts, Priorities, Scattered, Sizes, Small};
+    use JobKind::{Counts, Priorities, Scattered, Sizes, Small};
 
     let wanted = std::env::args().skip(1).find(|argument| !argument.starts_with('-'));
     println!(
@@ -246,7 +254,7 @@ fn main() {
     println!("|---|---|---|---|---|---|---|---|---|");
     let torus = &Topology::new(&[16; 3], &[true; 3]).expect("a mesh");
     let [small, large] = &[32, 256].map(|side| Topology::open(&[side; 2]).expect("a mesh"));
-    let groups: [(_, _, _, &[Jobs]); 5] = [
+    let groups: [(_, _, _, &[JobKind]); 5] = [
         (torus, 1_000, Flexible, &[Sizes, Counts, Scattered, Priorities, Small]),
         (torus, 1_000, Backfill, &[Sizes, Counts]),
         (small, 1_000, Flexible, &[Sizes, Counts, Small]),
@@ -255,7 +263,7 @@ fn main() {
     ];
     for (topology, waiting, algorithm, kinds) in groups {
         if wanted.as_ref().is_none_or(|wanted| *wanted == topology.to_string()) {
-            kinds.iter().for_each(|&jobs| row(topology, algorithm, waiting, jobs));
+            kinds.iter().for_each(|&jobs| print_row(topology, algorithm, waiting, jobs));
         }
     }
     if wanted.as_ref().is_none_or(|wanted| wanted == "rebooking") {
@@ -264,11 +272,11 @@ fn main() {
         );
         println!("|---|---|---|---|---|---|---|");
         for (topology, waiting) in [(small, 60), (small, 1_000), (small, 20_000), (large, 20_000)] {
-            longest_queue(topology, waiting);
+            time_longest_queue(topology, waiting);
         }
     }
     if wanted.is_none_or(|wanted| wanted == small.to_string()) {
         println!();
-        [Flexible, Backfill].into_iter().for_each(|algorithm| whole_queue(small, algorithm));
+        [Flexible, Backfill].into_iter().for_each(|algorithm| time_whole_queue(small, algorithm));
     }
 }

@@ -22,8 +22,8 @@ use fastrand::Rng;
 use instances::{Instance, read_folder, stacked};
 use packline::packing::{Algorithm, Config, Container, Item, Rotate, Rules, Stats, Tuning};
 
-/// The limits on the number of sheets, and on the cost above the best known. Each has a limit for
-/// single items and a limit for `reorder`.
+/// The limits on the number of sheets, and on the cost above the best known. Each pair has the
+/// limit for placing items one at a time, and then the limit for `reorder`.
 const MAX_SHEETS: [u64; 2] = [7_890, 7_480];
 const MAX_EXCESS: [f64; 2] = [0.20, 0.07];
 const PALLET_ORDERS: usize = 20;
@@ -35,9 +35,9 @@ fn main() -> BenchResult<()> {
         Some([folder, flag]) if flag == "--hold" => (Path::new(folder).to_owned(), true),
         Some(_) => return Err("give a folder of instances, and perhaps --hold".into()),
     };
-    let sheets = saw_cuts(set(&folder, "2d-classes")?)?;
-    let excess = sizes(&set(&folder.join("stock"), "2d-stock")?)?;
-    load_limits()?;
+    let sheets = measure_saw_cuts(read_set(&folder, "2d-classes")?)?;
+    let excess = measure_stock(&read_set(&folder.join("stock"), "2d-stock")?)?;
+    measure_load_limits()?;
     if hold
         && (0..2).any(|method| {
             sheets[method] > MAX_SHEETS[method] || excess[method] > MAX_EXCESS[method]
@@ -51,7 +51,7 @@ fn main() -> BenchResult<()> {
     Ok(())
 }
 
-fn set(folder: &Path, name: &str) -> BenchResult<Vec<Instance>> {
+fn read_set(folder: &Path, name: &str) -> BenchResult<Vec<Instance>> {
     let found = read_folder(folder)?.into_iter().find(|set| set.name == name);
     Ok(found.ok_or_else(|| format!("{} has no {name}", folder.display()))?.instances)
 }
@@ -64,7 +64,7 @@ fn largest_first(instance: &Instance) -> BenchResult<Stats> {
     on_line(&Instance { items: by_volume(&instance.items), ..instance.clone() })
 }
 
-fn bins(
+fn total_bins(
     instances: &[Instance],
     pack: impl Fn(&Instance) -> BenchResult<Stats>,
 ) -> BenchResult<u64> {
@@ -73,7 +73,7 @@ fn bins(
 
 /// Prints the table for `guillotine`, and returns the number of sheets for single items and for
 /// `reorder`.
-fn saw_cuts(mut instances: Vec<Instance>) -> BenchResult<[u64; 2]> {
+fn measure_saw_cuts(mut instances: Vec<Instance>) -> BenchResult<[u64; 2]> {
     instances.iter_mut().for_each(|instance| instance.config.rules.guillotine = true);
     let shelves = |instance: &Instance| {
         instance.pack_with(&Tuning::default(), instance.config.with_algorithm(Algorithm::LevelsX))
@@ -82,12 +82,12 @@ fn saw_cuts(mut instances: Vec<Instance>) -> BenchResult<[u64; 2]> {
         Container::Bins(sides) => peers::guillotiere(&sides, &instance.items),
         _ => 0,
     });
-    let adaptive = [bins(&instances, on_line)?, bins(&instances, Instance::reorder)?];
+    let adaptive = [total_bins(&instances, on_line)?, total_bins(&instances, Instance::reorder)?];
     let row = [
-        bins(&instances, shelves)?,
+        total_bins(&instances, shelves)?,
         peer.sum(),
         adaptive[0],
-        bins(&instances, largest_first)?,
+        total_bins(&instances, largest_first)?,
         adaptive[1],
     ];
     start_table(
@@ -100,7 +100,7 @@ fn saw_cuts(mut instances: Vec<Instance>) -> BenchResult<[u64; 2]> {
 
 /// Prints the table for `stock`, and returns the mean cost above the best known, for single items
 /// and for `reorder`.
-fn sizes(instances: &[Instance]) -> BenchResult<[f64; 2]> {
+fn measure_stock(instances: &[Instance]) -> BenchResult<[f64; 2]> {
     let mut without_forecast = Tuning::default();
     let weights = without_forecast.weights("stock").into_iter().flatten();
     weights.filter(|(name, _)| *name == "horizon").for_each(|(_, horizon)| *horizon = 0.0);
@@ -141,8 +141,9 @@ fn sizes(instances: &[Instance]) -> BenchResult<[f64; 2]> {
     Ok([one_at_a_time, reordered])
 }
 
-/// Prints the table for orders of 300 cases of 25 kinds, on pallets of 120 × 80 × 140.
-fn load_limits() -> BenchResult<()> {
+/// Prints the table for customers' orders, each with 300 cases of 25 kinds, on pallets of 120 × 80
+/// × 140.
+fn measure_load_limits() -> BenchResult<()> {
     type Limit = fn(&mut Rng, u64) -> Option<u64>;
     let limits: [(&str, Limit); 3] = [
         ("none", |_, _| None),
@@ -161,26 +162,27 @@ fn load_limits() -> BenchResult<()> {
         "Limits | One at a time | The strongest first | `reorder`",
     );
     for (name, limit) in limits {
-        let (mut cases, mut strengths) = (Rng::with_seed(7), Rng::with_seed(8));
+        let (mut case_rng, mut strength_rng) = (Rng::with_seed(7), Rng::with_seed(8));
         let order = |_| {
             let kinds = [(); 25].map(|()| {
-                let [x, y, z] =
-                    [cases.u64(2..=6), cases.u64(2..=4), cases.u64(1..=4)].map(|side| 10 * side);
-                let mut case = Item::new([x, y, z]).with_weight(x * y * z * cases.u64(1..=5) / 50);
-                case.max_load = limit(&mut strengths, x * y);
+                let [x, y, z] = [case_rng.u64(2..=6), case_rng.u64(2..=4), case_rng.u64(1..=4)]
+                    .map(|side| 10 * side);
+                let mut case =
+                    Item::new([x, y, z]).with_weight(x * y * z * case_rng.u64(1..=5) / 50);
+                case.max_load = limit(&mut strength_rng, x * y);
                 case
             });
             Instance::new(
                 name,
                 config,
-                (0..300).map(|_| kinds[cases.usize(..kinds.len())]).collect(),
+                (0..300).map(|_| kinds[case_rng.usize(..kinds.len())]).collect(),
             )
         };
         let orders: Vec<_> = (0..PALLET_ORDERS).map(order).collect();
         let row = [
-            bins(&orders, on_line)?,
-            bins(&orders, strongest_first)?,
-            bins(&orders, Instance::reorder)?,
+            total_bins(&orders, on_line)?,
+            total_bins(&orders, strongest_first)?,
+            total_bins(&orders, Instance::reorder)?,
         ];
         println!("| {name} | {} |", row.map(with_commas).join(" | "));
     }

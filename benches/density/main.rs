@@ -6,8 +6,8 @@
 //!
 //! FOLDER, or else `PACKLINE_DATA`, holds `.jsonl` files of instances. Without a folder, only
 //! generated streams are packed. The benchmark fails if a placement is invalid or a lower bound is
-//! above a `best_known`. With `--hold` it also fails if a standard set is missing or packs worse
-//! than its limit.
+//! above an instance's `best_known` result. With `--hold` it also fails if a standard set is
+//! missing or packs worse than its limit.
 
 #[path = "../packing_common/mod.rs"]
 mod common;

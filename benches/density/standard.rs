@@ -24,7 +24,7 @@ const LIMITS: [(&str, u64, Peer); 11] = [
     ("3d-uniform", 38, Some((40, "packer-3d"))),
     ("strip-paragon", 7_220_000, None),
 ];
-const ROTATED: [&str; 2] = ["2d-classes", "3d-classes"];
+const SETS_WITH_ROTATION: [&str; 2] = ["2d-classes", "3d-classes"];
 /// The sets that are packed under `support`, and the least mean fill of each.
 const STACKED: [(&str, f64); 2] = [("3d-grocery", 0.40), ("3d-random-stacks", 0.55)];
 
@@ -38,11 +38,11 @@ pub struct Totals {
     pub adaptive: u64,
 }
 
-fn pack(set: &Set, settings: impl Fn(Config) -> Config) -> BenchResult<Vec<Stats>> {
+fn pack(set: &Set, adjust_config: impl Fn(Config) -> Config) -> BenchResult<Vec<Stats>> {
     let tuning = Tuning::default();
     set.instances
         .iter()
-        .map(|instance| instance.pack_with(&tuning, settings(instance.config)))
+        .map(|instance| instance.pack_with(&tuning, adjust_config(instance.config)))
         .collect()
 }
 
@@ -50,7 +50,7 @@ fn used(results: &[Stats]) -> u64 {
     results.iter().map(|stats| stats.used).sum()
 }
 
-fn classic(config: Config) -> Config {
+fn with_classic_algorithm(config: Config) -> Config {
     let choices = [Algorithm::BestFit, Algorithm::O2d, Algorithm::O3d];
     let suitable = choices.into_iter().find(|choice| choice.suits(&config.container));
     config.with_algorithm(suitable.unwrap_or(Algorithm::Otp))
@@ -69,7 +69,7 @@ pub fn without_rules(sets: &[Set]) -> BenchResult<Vec<Totals>> {
             name: set.name.clone(),
             volume_bound: results.iter().map(volume_bound).sum(),
             lower_bound: results.iter().map(|stats| stats.lower_bound).sum(),
-            classic: used(&pack(set, classic)?),
+            classic: used(&pack(set, with_classic_algorithm)?),
             peer: LIMITS.iter().find(|limit| limit.0 == set.name).and_then(|limit| limit.2),
             adaptive: used(&results),
         };
@@ -119,7 +119,7 @@ pub fn failures(sets: &[Set], results: &[Totals]) -> Vec<String> {
 pub fn with_rotation(sets: &[Set]) -> BenchResult<Vec<String>> {
     start_table("With rotation", "set | none | upright | any");
     let mut failures = Vec::new();
-    for set in sets.iter().filter(|set| ROTATED.contains(&set.name.as_str())) {
+    for set in sets.iter().filter(|set| SETS_WITH_ROTATION.contains(&set.name.as_str())) {
         let [none, upright, any] = [Rotate::None, Rotate::Upright, Rotate::Any].map(|rotate| {
             let rules = Rules::default().with_rotate(rotate);
             pack(set, |config| config.with_rules(rules)).map(|results| used(&results))

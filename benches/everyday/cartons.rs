@@ -1,5 +1,5 @@
-//! Loads runs of a few carton types into one shipping container, and compares that with building
-//! walls. Each stream ends at its first refusal.
+//! Loads runs of a few carton types into one shipping container, and compares that with stacking
+//! each run in walls across the container. Each stream ends at its first refusal.
 
 use std::iter::repeat_n;
 
@@ -45,7 +45,7 @@ pub fn compare(random: &mut Rng) -> BenchResult<Vec<String>> {
         rules.support = quarters.and_then(|quarters| Fraction::new(quarters, 4));
         let (mut fills, mut ahead, mut behind) = ([0.0; 2], 0, 0);
         for _ in 0..STREAMS {
-            let runs = runs(random, container, most_runs);
+            let runs = random_runs(random, container, most_runs);
             let sizes: Vec<_> =
                 runs.iter().flat_map(|&(size, count)| repeat_n(size, count as usize)).collect();
             let (baseline, adaptive) =
@@ -70,12 +70,13 @@ fn volume(size: [u64; 3]) -> u64 {
 }
 
 /// Returns random runs whose total volume is more than the container's.
-fn runs(random: &mut Rng, container: [u64; 3], most_runs: u64) -> Vec<Run> {
-    let mean = volume(container) / random.u64(most_runs / 2..=most_runs);
+fn random_runs(random: &mut Rng, container: [u64; 3], most_runs: u64) -> Vec<Run> {
+    let mean_run_volume = volume(container) / random.u64(most_runs / 2..=most_runs);
     let (mut runs, mut total) = (Vec::new(), 0);
     while total <= volume(container) {
         let size = carton(random);
-        let count = random.u64(mean / 2..=mean * 3 / 2).div_ceil(volume(size));
+        let count =
+            random.u64(mean_run_volume / 2..=mean_run_volume * 3 / 2).div_ceil(volume(size));
         runs.push((size, count));
         total += count * volume(size);
     }
@@ -86,8 +87,8 @@ fn runs(random: &mut Rng, container: [u64; 3], most_runs: u64) -> Vec<Run> {
 /// and up to the roof. Each wall uses the orientation that covers the most of the cross-section,
 /// among the orientations that still fit.
 fn count_in_walls([x, y, height]: [u64; 3], rotate: Rotate, runs: &[Run]) -> u64 {
-    let (mut length, width, mut loaded) = (x.max(y), x.min(y), 0);
-    let allowed = match rotate {
+    let (mut length_left, width, mut loaded) = (x.max(y), x.min(y), 0);
+    let orientation_count = match rotate {
         Rotate::None => 1,
         Rotate::Upright => 2,
         Rotate::Any => 6,
@@ -95,13 +96,13 @@ fn count_in_walls([x, y, height]: [u64; 3], rotate: Rotate, runs: &[Run]) -> u64
     let in_a_wall = |size: [u64; 3]| (width / size[1]) * (height / size[2]);
     for &(size, mut count) in runs {
         while count > 0 {
-            let sizes = orientations(size).into_iter().take(allowed);
-            let fitting = sizes.filter(|size| size[0] <= length);
+            let sizes = orientations(size).into_iter().take(orientation_count);
+            let fitting = sizes.filter(|size| size[0] <= length_left);
             let Some(best) = fitting.max_by_key(|&size| in_a_wall(size) * size[1] * size[2]) else {
                 return loaded;
             };
             let taken = count.min(in_a_wall(best));
-            (length, count, loaded) = (length - best[0], count - taken, loaded + taken);
+            (length_left, count, loaded) = (length_left - best[0], count - taken, loaded + taken);
         }
     }
     loaded

@@ -10,7 +10,7 @@ use crate::{carton, orientations, pack, pick};
 const STREAMS: usize = 200;
 const FLOORS: [[u64; 2]; 6] =
     [[1200, 800], [1200, 1000], [1219, 1016], [2440, 1220], [5898, 2352], [2352, 12_032]];
-const BOXES: [[u64; 3]; 4] = [[1200, 800, 1500], [1200, 1000, 1800], [1140, 1140, 1000], VAN];
+const CONTAINERS: [[u64; 3]; 4] = [[1200, 800, 1500], [1200, 1000, 1800], [1140, 1140, 1000], VAN];
 const VAN: [u64; 3] = [3200, 1700, 1800];
 
 /// How many items a bin holds in two blocks, and how many with `adaptive`.
@@ -22,8 +22,8 @@ pub fn compare(random: &mut Rng) -> BenchResult<Vec<String>> {
         "200 sizes of | two blocks | adaptive | change | sizes ahead | sizes behind",
     );
     let mut failures = Vec::new();
-    let mut family = |name: &str,
-                      pack_one_size: &dyn Fn(&mut Rng) -> BenchResult<Counts>|
+    let mut compare_family = |name: &str,
+                              pack_one_size: &dyn Fn(&mut Rng) -> BenchResult<Counts>|
      -> BenchResult<()> {
         let results =
             (0..STREAMS).map(|_| pack_one_size(random)).collect::<BenchResult<Vec<_>>>()?;
@@ -36,14 +36,14 @@ pub fn compare(random: &mut Rng) -> BenchResult<Vec<String>> {
         failures.extend((behind > 0).then(|| format!("{name}: {behind} are behind two blocks")));
         Ok(())
     };
-    family("rectangles", &|random| rectangles(random, 0))?;
-    family("rectangles, `gap` 4", &|random| rectangles(random, 4))?;
-    family("boxes, upright", &|random| boxes(random, Rotate::Upright, None))?;
-    family("boxes, upright, `support` 1", &|random| {
+    compare_family("rectangles", &|random| rectangles(random, 0))?;
+    compare_family("rectangles, `gap` 4", &|random| rectangles(random, 4))?;
+    compare_family("boxes, upright", &|random| boxes(random, Rotate::Upright, None))?;
+    compare_family("boxes, upright, `support` 1", &|random| {
         boxes(random, Rotate::Upright, Fraction::new(1, 1))
     })?;
-    family("boxes, any side up", &|random| boxes(random, Rotate::Any, None))?;
-    family("boxes, any side up, `support` 1", &|random| {
+    compare_family("boxes, any side up", &|random| boxes(random, Rotate::Any, None))?;
+    compare_family("boxes, any side up, `support` 1", &|random| {
         boxes(random, Rotate::Any, Fraction::new(1, 1))
     })?;
     Ok(failures)
@@ -60,9 +60,10 @@ fn rectangles(random: &mut Rng, gap: u64) -> BenchResult<Counts> {
 }
 
 fn boxes(random: &mut Rng, rotate: Rotate, support: Option<Fraction>) -> BenchResult<Counts> {
-    let (container, size) = (pick(random, &BOXES), carton(random));
+    let (container, size) = (pick(random, &CONTAINERS), carton(random));
     let sizes = &orientations(size)[..if rotate == Rotate::Any { 6 } else { 2 }];
-    // One block on top of another may not be supported.
+    // Under `support` the blocks may only stand side by side, since a block on top of another might
+    // lack support.
     let baseline = two_blocks(container, sizes, if support.is_some() { 2 } else { 3 });
     let mut rules = Rules::default().with_rotate(rotate).with_max_bins(1);
     rules.support = support;
@@ -71,12 +72,15 @@ fn boxes(random: &mut Rng, rotate: Rotate, support: Option<Fraction>) -> BenchRe
 
 /// Returns the most items in two blocks that meet across one of the first `axes` axes.
 fn two_blocks(room: [u64; 3], sizes: &[[u64; 3]], axes: usize) -> u64 {
-    let block = |axis: usize, length: u64| {
+    let most_in_block = |axis: usize, length: u64| {
         let mut part = room;
         part[axis] = length;
-        let grid = |size: &[u64; 3]| (0..3).map(|axis| part[axis] / size[axis]).product::<u64>();
-        sizes.iter().map(grid).max().unwrap_or(0)
+        let count_in_grid =
+            |size: &[u64; 3]| (0..3).map(|axis| part[axis] / size[axis]).product::<u64>();
+        sizes.iter().map(count_in_grid).max().unwrap_or(0)
     };
     let cuts = (0..axes).flat_map(|axis| (0..=room[axis]).map(move |cut| (axis, cut)));
-    cuts.map(|(axis, cut)| block(axis, cut) + block(axis, room[axis] - cut)).max().unwrap_or(0)
+    cuts.map(|(axis, cut)| most_in_block(axis, cut) + most_in_block(axis, room[axis] - cut))
+        .max()
+        .unwrap_or(0)
 }

@@ -11,9 +11,10 @@ use crate::{pack, pick};
 
 const STREAMS: usize = 200;
 const BARS: [u64; 5] = [2400, 3000, 4800, 6000, 12_000];
-/// A family may take this share more than best fit.
+/// A family of streams may use more bins than best fit by at most this share.
 const MAX_FAMILY_EXCESS: f64 = 0.005;
-/// A stream may take one bin or this share more than best fit.
+/// A single stream may use more bins than best fit by at most this share, or by one bin if that is
+/// more.
 const MAX_STREAM_EXCESS: f64 = 0.03;
 
 /// A function that makes a stream from some lengths.
@@ -39,12 +40,12 @@ pub fn compare(random: &mut Rng) -> BenchResult<Vec<String>> {
         "200 streams of | best fit | adaptive | change | streams behind | worst stream",
     );
     let mut failures = Vec::new();
-    for (name, kinds, order) in FAMILIES {
+    for (name, length_counts, order) in FAMILIES {
         let mut results = Vec::new();
         for _ in 0..STREAMS {
             let (bar, step) = (pick(random, &BARS), pick(random, &[1, 10, 50]));
             let longest = bar * pick(random, &[35, 50, 70]) / 100;
-            let lengths: Vec<_> = (0..random.usize(kinds.clone()))
+            let lengths: Vec<_> = (0..random.usize(length_counts.clone()))
                 .map(|_| random.u64(bar / 25..=longest) / step * step)
                 .collect();
             let stream = order(random, &lengths);

@@ -27,15 +27,18 @@ pub fn compare(random: &mut Rng) -> BenchResult<Vec<String>> {
     for (name, page, block) in FAMILIES {
         let (mut fills, mut earlier, mut later) = ([0.0; 2], 0, 0);
         for _ in 0..STREAMS {
-            let largest = page[0].min(page[1]).ilog2() - pick(random, &[1, 1, 2, 3]);
-            let exponents = largest - random.u32(2..=4)..=largest;
+            let largest_exponent = page[0].min(page[1]).ilog2() - pick(random, &[1, 1, 2, 3]);
+            let exponents = largest_exponent - random.u32(2..=4)..=largest_exponent;
             let (mut sizes, mut area) = (Vec::new(), 0);
             while area <= page[0] * page[1] {
                 let side = 1 << random.u32(exponents.clone());
                 sizes.push([side, side]);
                 area += side * side;
             }
-            let baseline = buddy(vec![block; (page[0] / block * page[1] / block) as usize], &sizes);
+            let baseline = count_by_buddy_allocator(
+                vec![block; (page[0] / block * page[1] / block) as usize],
+                &sizes,
+            );
             let adaptive = pack(page, Rules::default().with_max_bins(1), &sizes)?.items as usize;
             for (fill, count) in fills.iter_mut().zip([baseline, adaptive]) {
                 let area: u64 = sizes[..count].iter().map(|[x, y]| x * y).sum();
@@ -54,7 +57,7 @@ pub fn compare(random: &mut Rng) -> BenchResult<Vec<String>> {
 
 /// Returns how many squares fit if each takes the smallest free block, quartered down to the
 /// square's size.
-fn buddy(mut free: Vec<u64>, sizes: &[[u64; 2]]) -> usize {
+fn count_by_buddy_allocator(mut free: Vec<u64>, sizes: &[[u64; 2]]) -> usize {
     let mut allocate = |side: u64| {
         let smallest = (0..free.len())
             .filter(|&index| free[index] >= side)

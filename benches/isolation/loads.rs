@@ -64,7 +64,8 @@ pub const LOADS: &[Load] = &[
         run: |client, until| {
             scope(|scope| {
                 scope.spawn(|| {
-                    // The pictures are under way when the session becomes busy.
+                    // Wait, so that the requests for pictures are under way when the reorders make
+                    // the session busy.
                     sleep(Duration::from_secs(1));
                     repeat(client, until, 2, "POST", batch_path(1), &reorder_of_boxes(5000))
                 });
@@ -141,11 +142,11 @@ fn full_pallet(admin: &Client) {
     let mut settings = pallets("load-0");
     settings["max_bins"] = 1.into();
     admin.create(settings);
-    let is_full = |seed| {
+    let add_boxes_and_test_if_full = |seed| {
         admin.post("load-0/items/batch", json!({"items": boxes(100, seed)})).expect(200);
         admin.get("load-0").expect(200)["stats"]["items"].as_u64() >= Some(6000)
     };
-    assert!((0..500).any(is_full));
+    assert!((0..500).any(add_boxes_and_test_if_full));
 }
 
 fn batch_path(sessions: usize) -> impl Fn(usize) -> String + Sync {

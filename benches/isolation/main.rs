@@ -5,7 +5,8 @@
 //! ```
 //!
 //! `BASELINE` names another binary, such as the last release, which then gets the same loads.
-//! `--hold` fails if a load passes a bound. Memory is read from Linux's `/proc`.
+//! `--hold` fails if the other clients' requests fail or are too slow, or the server uses too much
+//! memory. Memory is read from Linux's `/proc`.
 #![allow(clippy::unwrap_used, reason = "a benchmark stops at the first surprise")]
 
 #[path = "../../tests/common/mod.rs"]
@@ -34,7 +35,7 @@ struct Outcome {
 
 impl Outcome {
     fn is_within_bounds(&self) -> bool {
-        let is_served = |it: &Timings| it.failed == 0 && it.slowest() <= MAX_SLOWEST;
+        let is_served = |timings: &Timings| timings.failed == 0 && timings.slowest() <= MAX_SLOWEST;
         is_served(&self.writes)
             && is_served(&self.reads)
             && self.writes.median() <= MAX_MEDIAN
@@ -46,9 +47,9 @@ fn main() -> ExitCode {
     let (flags, names): (Vec<_>, Vec<_>) =
         std::env::args().skip(1).partition(|word| word.starts_with("--"));
     if let Some(baseline) = std::env::var_os("BASELINE") {
-        let mut again = Command::new(std::env::current_exe().unwrap());
-        again.args(&names).env_remove("BASELINE").env("PACKLINE_TEST_BINARY", baseline);
-        again.status().unwrap();
+        let mut baseline_run = Command::new(std::env::current_exe().unwrap());
+        baseline_run.args(&names).env_remove("BASELINE").env("PACKLINE_TEST_BINARY", baseline);
+        baseline_run.status().unwrap();
     }
     drop(rlimit::increase_nofile_limit(4096));
     println!("\n{}\n", common::binary().display());
@@ -56,7 +57,7 @@ fn main() -> ExitCode {
         "| Load | Writes | Failed | Median, ms | Slowest, ms | Reads failed | Slowest read, ms | Peak, MB |"
     );
     println!("|---|--:|--:|--:|--:|--:|--:|--:|");
-    let mut holds = true;
+    let mut all_within_bounds = true;
     for load in LOADS.iter().filter(|load| names.is_empty() || names.contains(&load.name.into())) {
         let outcome @ Outcome { writes, reads, megabytes } = &measure(load);
         let ms = |time: Duration| time.as_secs_f64() * 1000.0;
@@ -70,9 +71,13 @@ fn main() -> ExitCode {
             reads.failed,
             ms(reads.slowest()),
         );
-        holds &= outcome.is_within_bounds();
+        all_within_bounds &= outcome.is_within_bounds();
     }
-    if holds || !flags.contains(&"--hold".into()) { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    if all_within_bounds || !flags.contains(&"--hold".into()) {
+        ExitCode::SUCCESS
+    } else {
+        ExitCode::FAILURE
+    }
 }
 
 fn measure(load: &Load) -> Outcome {
@@ -82,7 +87,8 @@ fn measure(load: &Load) -> Outcome {
         ["greedy", "modest"].map(|name| admin.create_token(json!({"name": name, "role": "user"})));
     others::prepare(&admin);
     (load.prepare)(&admin);
-    // The recorded peak of memory is reset, so that it does not include the preparation.
+    // A restart resets the recorded peak of memory, so that the peak does not include the
+    // preparation.
     server.restart();
     let clients: [Client; 2] = tokens.map(|token| server.with_token(&token));
 

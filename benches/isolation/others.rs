@@ -1,5 +1,5 @@
-//! The clients that a load must not hurt. They use sessions of their own, one request at a time, and
-//! send every other request with the load's own token.
+//! The clients that a load must not hurt. They use sessions of their own, one request at a time.
+//! Half of their requests carry the same token as the load.
 
 use std::time::{Duration, Instant};
 
@@ -58,7 +58,8 @@ fn time_in_rotation(
     until: Instant,
 ) -> Timings {
     let mut timings = Timings::default();
-    let pairs = requests.iter().flat_map(|request| clients.iter().map(move |it| (it, request)));
+    let pairs =
+        requests.iter().flat_map(|request| clients.iter().map(move |client| (client, request)));
     for (client, (method, path, body)) in pairs.cycle().take_while(|_| Instant::now() < until) {
         let began = Instant::now();
         let reply = client.send(method, path, body.as_bytes());

@@ -1,4 +1,4 @@
-//! How long an item takes, in process and on one thread.
+//! Measures how long it takes to place an item, in process and on one thread.
 //!
 //! ```sh
 //! cargo bench --no-default-features --bench packing -- [peers] [scaling] [session] [hostile] [rules] [stock]
@@ -52,14 +52,15 @@ fn run(names: Vec<String>) -> BenchResult<()> {
     SECTIONS.iter().filter(|(name, _)| is_wanted(name)).try_for_each(|(_, section)| section())
 }
 
-/// Runs `work`, and returns the microseconds for each of `count` items together with its result.
+/// Runs `work`, which handles `count` items. Returns the mean time per item in microseconds, and
+/// the result of `work`.
 fn timed<T>(count: usize, work: impl FnOnce() -> T) -> (f64, T) {
     let start = Instant::now();
     let result = black_box(work());
     (start.elapsed().as_secs_f64() * 1e6 / count as f64, result)
 }
 
-/// Returns the microseconds for each item, refused items included, and the final stats.
+/// Returns the mean time per item in microseconds, refused items included, and the final stats.
 fn time_packer(config: Config, items: &[Item]) -> BenchResult<(f64, Stats)> {
     Ok(time_items(Packer::new(config)?, items))
 }
@@ -76,11 +77,11 @@ fn compare_with_peers() -> BenchResult<()> {
     let mut best = [(f64::MAX, 0); 3];
     // The packers take turns, so that a busy moment of the machine does not slow only one of them.
     for _ in 0..7 {
-        let (micros, stats) = time_packer(bins(container), &items)?;
+        let (micros, stats) = time_packer(bins_config(container), &items)?;
         let [first, second] = [peers::binpack2d, peers::guillotiere]
             .map(|peer| timed(items.len(), || peer(&container, &items)));
-        for (best, run) in best.iter_mut().zip([(micros, stats.used), first, second]) {
-            *best = (best.0.min(run.0), run.1);
+        for (fastest, run) in best.iter_mut().zip([(micros, stats.used), first, second]) {
+            *fastest = (fastest.0.min(run.0), run.1);
         }
     }
     for (name, (micros, used)) in ["adaptive", "binpack2d", "guillotiere"].iter().zip(best) {
@@ -89,11 +90,11 @@ fn compare_with_peers() -> BenchResult<()> {
     Ok(())
 }
 
-fn bins(sides: impl Into<Sides>) -> Config {
+fn bins_config(sides: impl Into<Sides>) -> Config {
     Config::new(Container::Bins(sides.into()))
 }
 
-fn strip() -> Config {
+fn strip_config() -> Config {
     Config::new(Container::Strip { base: [32, 32], max_height: 1000 })
 }
 
@@ -104,10 +105,10 @@ fn scaling() -> BenchResult<()> {
         "algorithm | µs an item, 100,000 | µs an item, 1,000,000 | ratio",
     );
     for (kind, config, items) in [
-        ("1D", bins([1000]), uniform(LONG_RUN_ITEMS, [500])),
-        ("2D", bins([1000; 2]), uniform(LONG_RUN_ITEMS, [500; 2])),
-        ("3D", bins([100; 3]), uniform(LONG_RUN_ITEMS, [50; 3])),
-        ("strip", strip(), uniform(LONG_RUN_ITEMS, [16, 16, 1000])),
+        ("1D", bins_config([1000]), uniform(LONG_RUN_ITEMS, [500])),
+        ("2D", bins_config([1000; 2]), uniform(LONG_RUN_ITEMS, [500; 2])),
+        ("3D", bins_config([100; 3]), uniform(LONG_RUN_ITEMS, [50; 3])),
+        ("strip", strip_config(), uniform(LONG_RUN_ITEMS, [16, 16, 1000])),
     ] {
         for &algorithm in
             Algorithm::ALL.iter().filter(|algorithm| algorithm.suits(&config.container))

@@ -6,13 +6,13 @@ use packline::packing::Packer;
 
 use crate::common::{BenchResult, start_table, stream, verify};
 use crate::memory::peak_megabytes;
-use crate::{bins, timed};
+use crate::{bins_config, timed};
 
 /// The flag that measures one stream in a separate process, whose memory no earlier stream has
 /// touched.
 pub const ONE_STREAM_FLAG: &str = "--session";
 const ITEMS: usize = 1_000_000;
-/// Each stream's name, the side of its bins, and its least and greatest side.
+/// Each stream's name, the side of its bins, and the least and greatest side of its items.
 const STREAMS: [(&str, u64, u64, u64); 3] = [
     ("uniform", 1000, 1, 500),
     ("each needs a new bin", 1000, 501, 999),
@@ -32,7 +32,7 @@ pub fn measure() -> BenchResult<()> {
 
 pub fn measure_one_stream(row: usize) -> BenchResult<()> {
     let &(name, side, min_side, max_side) = STREAMS.get(row).ok_or("there is no such stream")?;
-    let config = bins([side; 2]);
+    let config = bins_config([side; 2]);
     let items =
         stream(ITEMS, |random| [random.u64(min_side..=max_side), random.u64(min_side..=max_side)]);
     let mut packer = Packer::new(config)?;
@@ -47,12 +47,12 @@ pub fn measure_one_stream(row: usize) -> BenchResult<()> {
     drop(packer);
 
     let mut packer = Packer::new(config)?;
-    let (reopen, applied) =
+    let (reopen_micros, applied) =
         timed(1, || log.iter().try_for_each(|(item, at)| packer.apply(item, at)));
-    let (check, verdict) = timed(1, || verify(&packer, &log));
+    let (verify_micros, verdict) = timed(1, || verify(&packer, &log));
     applied?;
     verdict?;
     let memory = memory.unwrap_or_else(|| "unknown".to_owned());
-    println!("| {name} | {memory} | {:.1} | {:.1} |", reopen / 1e6, check / 1e6);
+    println!("| {name} | {memory} | {:.1} | {:.1} |", reopen_micros / 1e6, verify_micros / 1e6);
     Ok(())
 }

@@ -1,10 +1,11 @@
-//! The cost of saw cuts, several sizes of bin and load limits, as a session grows.
+//! Measures the time per item with saw cuts, several sizes of bin and load limits, as a session
+//! grows.
 
 use fastrand::Rng;
 use packline::packing::{Fraction, Item, Packer, Rotate, Rules, Sides, Stock};
 
 use crate::common::{BenchResult, start_table, stream, uniform};
-use crate::{bins, time_items};
+use crate::{bins_config, time_items};
 
 const LONG_RUN_ITEMS: usize = 1_000_000;
 
@@ -13,41 +14,58 @@ pub fn measure() -> BenchResult<()> {
     let (guillotine, stacked) = (no_rules.with_guillotine(true), no_rules.with_support(share));
     let rotating = no_rules.with_rotate(Rotate::Any);
     let (rectangles, boxes) = (uniform(LONG_RUN_ITEMS, [500; 2]), uniform(LONG_RUN_ITEMS, [50; 3]));
-    let (labels, equal) = (uniform(LONG_RUN_ITEMS, [100; 2]), stream(LONG_RUN_ITEMS, |_| [70, 30]));
+    let (small_rectangles, equal) =
+        (uniform(LONG_RUN_ITEMS, [100; 2]), stream(LONG_RUN_ITEMS, |_| [70, 30]));
     let mut random = Rng::with_seed(3);
-    let limited: Vec<_> =
+    let with_load_limits: Vec<_> =
         boxes.iter().map(|item| item.with_max_load(100 * random.u64(..6))).collect();
-    let stable = vec![Item::new([10; 3]).with_weight(1).with_max_load(1000); LONG_RUN_ITEMS];
+    let equal_strong_boxes =
+        vec![Item::new([10; 3]).with_weight(1).with_max_load(1000); LONG_RUN_ITEMS];
     let rows: [(&str, Vec<Stock>, Rules, &[Item]); 12] = [
-        ("2D none", sizes([1000; 2], 1), no_rules, &rectangles),
-        ("2D guillotine", sizes([1000; 2], 1), guillotine, &rectangles),
-        ("2D guillotine, 400 items a bin", sizes([1000; 2], 1), guillotine, &labels),
-        ("2D guillotine, all in one bin", sizes([60_000; 2], 1), guillotine, &labels),
-        ("2D guillotine, all equal", sizes([1000; 2], 1), guillotine, &equal),
-        ("2D stock of 5", sizes([1000; 2], 5), no_rules, &rectangles),
+        ("2D none", random_stock([1000; 2], 1), no_rules, &rectangles),
+        ("2D guillotine", random_stock([1000; 2], 1), guillotine, &rectangles),
+        (
+            "2D guillotine, 400 items a bin",
+            random_stock([1000; 2], 1),
+            guillotine,
+            &small_rectangles,
+        ),
+        (
+            "2D guillotine, all in one bin",
+            random_stock([60_000; 2], 1),
+            guillotine,
+            &small_rectangles,
+        ),
+        ("2D guillotine, all equal", random_stock([1000; 2], 1), guillotine, &equal),
+        ("2D stock of 5", random_stock([1000; 2], 5), no_rules, &rectangles),
         (
             "2D stock of 64, guillotine, rotate any",
-            sizes([1000; 2], 64),
+            random_stock([1000; 2], 64),
             rotating.with_guillotine(true),
             &rectangles,
         ),
-        ("3D stock of 5", sizes([100; 3], 5), no_rules, &boxes),
-        ("3D stock of 64, rotate any", sizes([100; 3], 64), rotating, &boxes),
-        ("3D support", sizes([100; 3], 1), stacked, &boxes),
-        ("3D support, max_load", sizes([100; 3], 1), stacked, &limited),
-        ("3D support, max_load, 100 equal layers", sizes([100, 100, 1000], 1), stacked, &stable),
+        ("3D stock of 5", random_stock([100; 3], 5), no_rules, &boxes),
+        ("3D stock of 64, rotate any", random_stock([100; 3], 64), rotating, &boxes),
+        ("3D support", random_stock([100; 3], 1), stacked, &boxes),
+        ("3D support, max_load", random_stock([100; 3], 1), stacked, &with_load_limits),
+        (
+            "3D support, max_load, 100 equal layers",
+            random_stock([100, 100, 1000], 1),
+            stacked,
+            &equal_strong_boxes,
+        ),
     ];
     start_table(
         "Cuts, stock and loads",
         "rules | µs an item, 100,000 | µs an item, 1,000,000 | ratio | fill",
     );
     for (name, stock, rules, items) in rows {
-        let packer = || match &stock[..] {
-            [only] => Packer::new(bins(only.size()).with_rules(rules)),
+        let new_packer = || match &stock[..] {
+            [only] => Packer::new(bins_config(only.size()).with_rules(rules)),
             several => Packer::with_stock(several, rules),
         };
-        let (short_run, _) = time_items(packer()?, &items[..LONG_RUN_ITEMS / 10]);
-        let (long_run, stats) = time_items(packer()?, items);
+        let (short_run, _) = time_items(new_packer()?, &items[..LONG_RUN_ITEMS / 10]);
+        let (long_run, stats) = time_items(new_packer()?, items);
         println!(
             "| {name} | {short_run:.1} | {long_run:.1} | {:.2} | {:.3} |",
             long_run / short_run,
@@ -58,7 +76,7 @@ pub fn measure() -> BenchResult<()> {
 }
 
 /// Returns a stock of `largest` and of random sizes whose sides are at least half as long.
-fn sizes<const N: usize>(largest: [u64; N], count: usize) -> Vec<Stock>
+fn random_stock<const N: usize>(largest: [u64; N], count: usize) -> Vec<Stock>
 where
     Sides: From<[u64; N]>,
 {

@@ -4,7 +4,7 @@ use fastrand::Rng;
 use packline::packing::{Config, Container, Fraction, Item, MAX_SIDE, Rotate, Rules};
 
 use crate::common::{BenchResult, start_table, stream, uniform, with_commas};
-use crate::{bins, strip, time_packer};
+use crate::{bins_config, strip_config, time_packer};
 
 const ITEMS: usize = 100_000;
 
@@ -20,34 +20,51 @@ pub fn hostile() -> BenchResult<()> {
         step += 1;
         [step, ITEMS as u64 + 1 - step]
     });
-    let near_miss = |random: &mut Rng| random.u64(500_001..=500_100);
-    // Each pair is as heavy as a bin may be, and would need a separate pattern.
+    let just_over_half = |random: &mut Rng| random.u64(500_001..=500_100);
+    // The two items of a pair are equal and together reach `max_weight`. So each pair opens a bin,
+    // and would need a new search for a pattern.
     let mut pairs = uniform(ITEMS, [150; 3]);
     for pair in pairs.chunks_mut(2) {
         pair.fill(Item::new([0, 1, 2].map(|axis| 80 + pair[0].size[axis])).with_weight(1));
     }
-    let two_each = Rules::default().with_rotate(Rotate::Any).with_max_weight(2);
+    let two_items_per_bin = Rules::default().with_rotate(Rotate::Any).with_max_weight(2);
     start_table(
         "Hostile streams",
         "stream | µs an item, 10,000 | µs an item, 100,000 | ratio | used",
     );
     for (name, config, items) in [
-        ("1D tiny, in one bin", bins([MAX_SIDE]), uniform(ITEMS, [1000])),
-        ("1D each needs a new bin", bins([1_000_000]), stream(ITEMS, |r| [near_miss(r)])),
-        ("2D tiny, in one bin", bins([MAX_SIDE; 2]), uniform(ITEMS, [100; 2])),
-        ("2D small, filling one bin", bins([17_000; 2]), uniform(ITEMS, [100; 2])),
-        ("2D slivers", bins([1_000_000; 2]), stream(ITEMS, sliver::<2>)),
-        ("2D a staircase", bins([100_000_000; 2]), staircase),
-        ("2D all equal", bins([1000; 2]), stream(ITEMS, |_| [7, 3])),
-        ("2D each needs a new bin", bins([1_000_000; 2]), stream(ITEMS, |r| [near_miss(r); 2])),
-        ("3D tiny, in one bin", bins([MAX_SIDE; 3]), uniform(ITEMS, [100; 3])),
-        ("3D small, filling one bin", bins([2600; 3]), uniform(ITEMS, [100; 3])),
-        ("3D slivers", bins([1_000_000; 3]), stream(ITEMS, sliver::<3>)),
-        ("3D all equal", bins([1000; 3]), stream(ITEMS, |_| [7, 3, 11])),
-        ("3D each needs a new bin", bins([1_000_000; 3]), stream(ITEMS, |r| [near_miss(r); 3])),
-        ("3D equal pairs, a bin each", bins([1000; 3]).with_rules(two_each), pairs),
+        ("1D tiny, in one bin", bins_config([MAX_SIDE]), uniform(ITEMS, [1000])),
+        (
+            "1D each needs a new bin",
+            bins_config([1_000_000]),
+            stream(ITEMS, |r| [just_over_half(r)]),
+        ),
+        ("2D tiny, in one bin", bins_config([MAX_SIDE; 2]), uniform(ITEMS, [100; 2])),
+        ("2D small, filling one bin", bins_config([17_000; 2]), uniform(ITEMS, [100; 2])),
+        ("2D slivers", bins_config([1_000_000; 2]), stream(ITEMS, sliver::<2>)),
+        ("2D a staircase", bins_config([100_000_000; 2]), staircase),
+        ("2D all equal", bins_config([1000; 2]), stream(ITEMS, |_| [7, 3])),
+        (
+            "2D each needs a new bin",
+            bins_config([1_000_000; 2]),
+            stream(ITEMS, |r| [just_over_half(r); 2]),
+        ),
+        ("3D tiny, in one bin", bins_config([MAX_SIDE; 3]), uniform(ITEMS, [100; 3])),
+        ("3D small, filling one bin", bins_config([2600; 3]), uniform(ITEMS, [100; 3])),
+        ("3D slivers", bins_config([1_000_000; 3]), stream(ITEMS, sliver::<3>)),
+        ("3D all equal", bins_config([1000; 3]), stream(ITEMS, |_| [7, 3, 11])),
+        (
+            "3D each needs a new bin",
+            bins_config([1_000_000; 3]),
+            stream(ITEMS, |r| [just_over_half(r); 3]),
+        ),
+        ("3D equal pairs, a bin each", bins_config([1000; 3]).with_rules(two_items_per_bin), pairs),
         ("strip, tiny on a wide base", huge_strip, uniform(ITEMS, [100, 100, 1000])),
-        ("strip, each needs a new level", strip(), stream(ITEMS, |r| [17, 17, r.u64(1..=1000)])),
+        (
+            "strip, each needs a new level",
+            strip_config(),
+            stream(ITEMS, |r| [17, 17, r.u64(1..=1000)]),
+        ),
     ] {
         let (short_run, _) = time_packer(config, &items[..ITEMS / 10])?;
         let (long_run, stats) = time_packer(config, &items)?;
@@ -67,10 +84,10 @@ pub fn rules() -> BenchResult<()> {
     let (support, max_weight) = (Fraction::new(3, 4).expect("a share"), 2000);
     let all_rules = no_rules.with_rotate(Rotate::Any).with_gap(1).with_max_bins(1300);
     let all_rules = all_rules.with_max_weight(max_weight).with_support(support);
-    let sheets = (bins([1000; 2]), uniform(ITEMS, [500; 2]));
-    let atlas = (bins([12_000; 2]), uniform(ITEMS, [100; 2]));
-    let boxes = (bins([100; 3]), uniform(ITEMS, [50; 3]));
-    let small_boxes = (bins([2000; 3]), uniform(ITEMS, [100; 3]));
+    let sheets = (bins_config([1000; 2]), uniform(ITEMS, [500; 2]));
+    let atlas = (bins_config([12_000; 2]), uniform(ITEMS, [100; 2]));
+    let boxes = (bins_config([100; 3]), uniform(ITEMS, [50; 3]));
+    let small_boxes = (bins_config([2000; 3]), uniform(ITEMS, [100; 3]));
     let rows = [
         ("2D none", &sheets, no_rules),
         ("2D rotate any", &sheets, no_rules.with_rotate(Rotate::Any)),

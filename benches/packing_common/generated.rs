@@ -17,20 +17,20 @@ pub fn sets<const N: usize>() -> Vec<Set>
 where
     Sides: From<[u64; N]>,
 {
-    let kind = |name: &str, container: [u64; N], items: Vec<Item>| {
+    let new_set = |name: &str, container: [u64; N], items: Vec<Item>| {
         let config = Config::new(Container::Bins(container.into()));
         let of_items = |items: &[Item]| Instance::new(name, config, items.to_vec());
         Set { name: name.to_owned(), instances: items.chunks(LENGTH).map(of_items).collect() }
     };
     // Each stream draws its own sizes, since a single draw of so few sizes would not be typical.
-    let repeated = |kinds| {
+    let repeated = |size_count| {
         let (mut sizes, mut drawn) = (Vec::<[u64; N]>::new(), 0);
         stream(ITEMS, |random| {
             if drawn % LENGTH == 0 {
-                sizes = (0..kinds).map(|_| from_fn(|_| random.u64(100..=550))).collect();
+                sizes = (0..size_count).map(|_| from_fn(|_| random.u64(100..=550))).collect();
             }
             drawn += 1;
-            sizes[random.usize(..kinds)]
+            sizes[random.usize(..size_count)]
         })
     };
     let skewed = |random: &mut Rng| {
@@ -48,34 +48,39 @@ where
     let shrinking = growing.iter().rev().copied().collect();
     let oblong: [u64; N] = from_fn(|axis| [6000, 800, 300][axis]);
     vec![
-        kind("3 repeated sizes", [1000; N], repeated(3)),
-        kind("10 repeated sizes", [1000; N], repeated(10)),
-        kind("many small, few large", [1000; N], stream(ITEMS, skewed)),
-        kind("long thin planks", [1000; N], stream(ITEMS, plank)),
-        kind("sorted, growing", [1000; N], growing),
-        kind("sorted, shrinking", [1000; N], shrinking),
-        kind("any size up to the bin's", [1000; N], uniform(ITEMS, [1000; N])),
-        kind("a long, low container", oblong, uniform(ITEMS, oblong.map(|s| s.min(2000) * 2 / 3))),
-        kind("the finest grid", [MAX_SIDE; N], uniform(ITEMS, [MAX_SIDE / 2; N])),
+        new_set("3 repeated sizes", [1000; N], repeated(3)),
+        new_set("10 repeated sizes", [1000; N], repeated(10)),
+        new_set("many small, few large", [1000; N], stream(ITEMS, skewed)),
+        new_set("long thin planks", [1000; N], stream(ITEMS, plank)),
+        new_set("sorted, growing", [1000; N], growing),
+        new_set("sorted, shrinking", [1000; N], shrinking),
+        new_set("any size up to the bin's", [1000; N], uniform(ITEMS, [1000; N])),
+        new_set(
+            "a long, low container",
+            oblong,
+            uniform(ITEMS, oblong.map(|s| s.min(2000) * 2 / 3)),
+        ),
+        new_set("the finest grid", [MAX_SIDE; N], uniform(ITEMS, [MAX_SIDE / 2; N])),
     ]
 }
 
-/// Returns streams of upright boxes for one cube, where over half of each base must be supported.
-/// These are the two settings with stability of Zhao, Yu and Xu (ICLR 2022).
+/// Returns streams of upright boxes for one cubic bin, where over half of each base must be
+/// supported. The two sets are the two experiments of Zhao, Yu and Xu (ICLR 2022) that require
+/// stable stacks.
 #[allow(dead_code, reason = "benches/density does not pack these")]
 pub fn stable_stacks(random: &mut Rng, streams: usize) -> [Set; 2] {
     /// More boxes than ever fit in the cube.
     const BOXES: usize = 150;
     let mut rules = Rules::default().with_rotate(Rotate::Upright).with_max_bins(1);
     rules.support = Fraction::new(51, 100);
-    let mut kind = |name: &str, side: u64| {
+    let mut new_set = |name: &str, side: u64| {
         let config = Config::new(Container::Bins([side; 3].into())).with_rules(rules);
-        let mut item = |_| {
+        let mut new_item = |_| {
             let [x, y] = [(); 2].map(|()| random.u64(side / 10..=side / 2));
             Item::new([x, y, random.u64(1..=5) * side / 10])
         };
-        let instance = |_| Instance::new(name, config, (0..BOXES).map(&mut item).collect());
-        Set { name: name.to_owned(), instances: (0..streams).map(instance).collect() }
+        let new_instance = |_| Instance::new(name, config, (0..BOXES).map(&mut new_item).collect());
+        Set { name: name.to_owned(), instances: (0..streams).map(new_instance).collect() }
     };
-    [kind("sides 1 to 5 in 10", 10), kind("sides 100 to 500 in 1000, five heights", 1000)]
+    [new_set("sides 1 to 5 in 10", 10), new_set("sides 100 to 500 in 1000, five heights", 1000)]
 }

@@ -1,5 +1,6 @@
-//! Files of instances: one JSON object a line, with `name`, `container` or `stock`, `items` and perhaps
-//! `best_known`. Boxes in a container of two sides make a strip.
+//! Reads files of instances. Each line is a JSON object with `name`, `container` or `stock`,
+//! `items` and perhaps `best_known`. If the container has two sides and the items have three, it is
+//! the base of a strip.
 
 use std::path::Path;
 
@@ -46,7 +47,7 @@ impl Instance {
                 Err(refusal) => return Err(format!("{}: {refusal}", self.name).into()),
             }
         }
-        self.checked(&packer, &log)
+        self.verified_stats(&packer, &log)
     }
 
     /// Packs the items as a whole list, and checks the placements.
@@ -59,7 +60,7 @@ impl Instance {
         }
         let log: Vec<_> =
             reordered.placed().map(|(index, placement)| (self.items[index], placement)).collect();
-        self.checked(&packer, &log)
+        self.verified_stats(&packer, &log)
     }
 
     fn packer(&self, tuning: &Tuning, config: Config) -> BenchResult<Packer> {
@@ -70,7 +71,7 @@ impl Instance {
         Ok(Packer::with_tuning(settings, tuning)?)
     }
 
-    fn checked(&self, packer: &Packer, log: &[(Item, Placement)]) -> BenchResult<Stats> {
+    fn verified_stats(&self, packer: &Packer, log: &[(Item, Placement)]) -> BenchResult<Stats> {
         let (name, stats) = (&self.name, packer.stats());
         verify(packer, log).map_err(|violation| format!("{name}: {violation}"))?;
         let (bound, achieved) = (stats.lower_bound, stats.cost.unwrap_or(stats.used));
@@ -130,27 +131,29 @@ pub fn read_folder(folder: &Path) -> BenchResult<Vec<Set>> {
 }
 
 fn parse(line: &str, rules: Rules) -> BenchResult<Instance> {
-    let sides = |list: &Value| -> BenchResult<Sides> {
+    let parse_sides = |list: &Value| -> BenchResult<Sides> {
         let values = serde_json::from_value::<Vec<u64>>(list.clone()).ok();
         let complaint = || format!("{list} is not a list of 1 to 3 whole numbers").into();
         values.and_then(|values| Sides::new(&values)).ok_or_else(complaint)
     };
     let line: Value = serde_json::from_str(line)?;
     let items = line["items"].as_array().ok_or("there is no list of items")?;
-    let items =
-        items.iter().map(|size| sides(size).map(Item::new)).collect::<BenchResult<Vec<_>>>()?;
-    let size = |entry: &Value| -> BenchResult<Stock> {
-        let size = Stock::new(sides(&entry["size"])?);
+    let items = items
+        .iter()
+        .map(|size| parse_sides(size).map(Item::new))
+        .collect::<BenchResult<Vec<_>>>()?;
+    let parse_stock = |entry: &Value| -> BenchResult<Stock> {
+        let size = Stock::new(parse_sides(&entry["size"])?);
         Ok(entry["cost"].as_u64().into_iter().fold(size, Stock::with_cost))
     };
     let stock = line["stock"]
         .as_array()
         .into_iter()
         .flatten()
-        .map(size)
+        .map(parse_stock)
         .collect::<BenchResult<Vec<_>>>()?;
     let container =
-        stock.first().map_or_else(|| sides(&line["container"]), |first| Ok(first.size()))?;
+        stock.first().map_or_else(|| parse_sides(&line["container"]), |first| Ok(first.size()))?;
     let tallest = items.iter().filter_map(|item| item.size.get(2).copied()).max();
     let container = match (&*container, line["max_height"].as_u64().or(tallest)) {
         (&[x, y], Some(max_height)) => Container::Strip { base: [x, y], max_height },

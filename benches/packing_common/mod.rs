@@ -16,14 +16,17 @@ pub fn arguments() -> Option<Vec<String>> {
     (!bench_flags.is_empty()).then_some(arguments)
 }
 
-/// Returns `count` items with the sizes that `size` draws, and weights from 1 to 100. The seeds are
-/// fixed.
-pub fn stream<const N: usize>(count: usize, mut size: impl FnMut(&mut Rng) -> [u64; N]) -> Vec<Item>
+/// Returns `count` items with the sizes that `draw_size` draws, and weights from 1 to 100. The
+/// seeds are fixed.
+pub fn stream<const N: usize>(
+    count: usize,
+    mut draw_size: impl FnMut(&mut Rng) -> [u64; N],
+) -> Vec<Item>
 where
     Sides: From<[u64; N]>,
 {
-    let (mut sizes, mut weights) = (Rng::with_seed(1), Rng::with_seed(2));
-    let item = |_| Item::new(size(&mut sizes)).with_weight(weights.u64(1..=100));
+    let (mut size_rng, mut weight_rng) = (Rng::with_seed(1), Rng::with_seed(2));
+    let item = |_| Item::new(draw_size(&mut size_rng)).with_weight(weight_rng.u64(1..=100));
     (0..count).map(item).collect()
 }
 

@@ -1,4 +1,4 @@
-//! Packs a shop's random orders, to see whether offering more sizes of carton, or limiting the
+//! Packs random shopping carts, to see whether offering more sizes of carton, or limiting the
 //! number of cartons, makes a reorder miss a packing.
 
 use fastrand::Rng;
@@ -37,7 +37,7 @@ pub fn report() -> BenchResult<()> {
 /// Whether a smaller stock costs less. It tries each carton alone, and six choices of two to four
 /// cartons.
 fn is_cheaper_with_fewer_sizes(items: &[Item], random: &mut Rng) -> BenchResult<bool> {
-    let cost = |cartons: &[([u64; 3], u64)]| -> BenchResult<u64> {
+    let cost_with = |cartons: &[([u64; 3], u64)]| -> BenchResult<u64> {
         let stock = cartons.iter().map(|&(size, cost)| Stock::new(size).with_cost(cost));
         let packer = Packer::with_stock(&stock.collect::<Vec<_>>(), rotating())?;
         Ok(objective(packer, items).unwrap_or(u64::MAX))
@@ -45,7 +45,7 @@ fn is_cheaper_with_fewer_sizes(items: &[Item], random: &mut Rng) -> BenchResult<
     let subsets = [2, 2, 3, 3, 4, 4].map(|count| random.choose_multiple(CARTONS, count));
     let choices = CARTONS.chunks(1).chain(subsets.iter().map(Vec::as_slice));
     let (cost_with_all, costs_with_fewer) =
-        (cost(&CARTONS)?, choices.map(cost).collect::<BenchResult<Vec<_>>>()?);
+        (cost_with(&CARTONS)?, choices.map(cost_with).collect::<BenchResult<Vec<_>>>()?);
     Ok(costs_with_fewer.into_iter().any(|cost| cost < cost_with_all))
 }
 
@@ -53,9 +53,10 @@ fn is_cheaper_with_fewer_sizes(items: &[Item], random: &mut Rng) -> BenchResult<
 /// limit.
 fn is_refused_under_a_limit(items: &[Item], random: &mut Rng) -> BenchResult<bool> {
     let (carton, _) = CARTONS[random.u8(4..8) as usize];
-    let packer = |rules| Packer::new(Config::new(Container::Bins(carton.into())).with_rules(rules));
-    let needed = objective(packer(rotating())?, items).ok_or("an item fits no carton")?;
-    Ok(objective(packer(rotating().with_max_bins(needed))?, items).is_none())
+    let new_packer =
+        |rules| Packer::new(Config::new(Container::Bins(carton.into())).with_rules(rules));
+    let needed = objective(new_packer(rotating())?, items).ok_or("an item fits no carton")?;
+    Ok(objective(new_packer(rotating().with_max_bins(needed))?, items).is_none())
 }
 
 fn rotating() -> Rules {

@@ -5,20 +5,22 @@ use packline::packing::{Config, Container, Item, Packer, Rotate, Rules};
 
 use crate::common::{BenchResult, start_table, stream, uniform, with_commas};
 use crate::instances::stacked;
-use crate::{by_volume, on_line};
+use crate::{by_volume, used_on_line};
 
-pub const ONE_RUN: &str = "--one-run";
+pub const ONE_RUN_FLAG: &str = "--one-run";
 const COUNTS: [usize; 3] = [100, 1_000, 10_000];
 
 type Case = (&'static str, Config, fn(usize) -> Vec<Item>);
 
 fn cases() -> [Case; 7] {
-    let bins = |sides| Config::new(Container::Bins(sides));
+    let bins_config = |sides| Config::new(Container::Bins(sides));
     let rotating = |rotate| Rules::default().with_rotate(rotate);
-    let (sheet, cube) = (bins([2440, 1220].into()), bins([1000; 3].into()));
+    let (sheet, cube) = (bins_config([2440, 1220].into()), bins_config([1000; 3].into()));
     let cartons = |count| stream(count, |random| [0; 3].map(|_| 50 * random.u64(4..=10)));
     [
-        ("Lengths", bins([6000].into()), |count| stream(count, |random| [random.u64(1200..=3000)])),
+        ("Lengths", bins_config([6000].into()), |count| {
+            stream(count, |random| [random.u64(1200..=3000)])
+        }),
         ("Rectangles, rotating", sheet.with_rules(rotating(Rotate::Any)), |count| {
             uniform(count, [1200, 900])
         }),
@@ -39,16 +41,16 @@ pub fn report() -> BenchResult<()> {
     );
     for case in 0..cases().len() {
         for count in COUNTS {
-            crate::in_own_process(&[ONE_RUN, &case.to_string(), &count.to_string()])?;
+            crate::in_own_process(&[ONE_RUN_FLAG, &case.to_string(), &count.to_string()])?;
         }
     }
     Ok(())
 }
 
 pub fn run(case: usize, count: usize) -> BenchResult<()> {
-    let (name, config, list) = *cases().get(case).ok_or("there is no such case")?;
-    let (items, began) = (list(count), ProcessTime::now());
-    let sorted = on_line(config, &by_volume(&items))?;
+    let (name, config, make_list) = *cases().get(case).ok_or("there is no such case")?;
+    let (items, began) = (make_list(count), ProcessTime::now());
+    let sorted = used_on_line(config, &by_volume(&items))?;
     let (sorting, began) = (began.elapsed().as_secs_f64(), ProcessTime::now());
     let mut packer = Packer::new(config)?;
     packer.reorder(&items);

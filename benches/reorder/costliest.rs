@@ -19,7 +19,7 @@ struct Case {
     /// How many items the session holds before the list.
     earlier: usize,
     /// Creates the item with this number.
-    item: fn(&mut Rng, usize) -> Item,
+    make_item: fn(&mut Rng, usize) -> Item,
 }
 
 fn small(random: &mut Rng, _: usize) -> Item {
@@ -55,7 +55,8 @@ fn cases() -> Vec<Case> {
         |share| Fraction::new(share, 2).map_or(rotating, |share| rotating.with_support(share));
     let bins =
         |sides: [u64; 3], rules| Config::new(Container::Bins(sides.into())).with_rules(rules);
-    let case = |name, config, item| Case { name, config, stock: Vec::new(), earlier: 0, item };
+    let case =
+        |name, config, make_item| Case { name, config, stock: Vec::new(), earlier: 0, make_item };
     let one_pallet = bins(PALLET, stacked(1).with_max_bins(1));
     let strip = Config::new(Container::Strip { base: [1200, 800], max_height: 1600 });
     let mut random = Rng::with_seed(3);
@@ -88,27 +89,28 @@ pub fn report() -> BenchResult<()> {
 }
 
 pub fn run(case: usize) -> BenchResult<()> {
-    let Case { name, config, stock, earlier, item } =
+    let Case { name, config, stock, earlier, make_item } =
         cases().into_iter().nth(case).ok_or("there is no such case")?;
     let mut packer = match stock[..] {
         [] => Packer::new(config)?,
         _ => Packer::with_stock(&stock, config.rules)?,
     };
     let mut random = Rng::with_seed(1);
-    let items: Vec<_> = (0..earlier + ITEMS).map(|number| item(&mut random, number)).collect();
-    let (earlier, items) = items.split_at(earlier);
+    let items: Vec<_> = (0..earlier + ITEMS).map(|number| make_item(&mut random, number)).collect();
+    let (earlier_items, items) = items.split_at(earlier);
     let mut log: Vec<_> =
-        earlier.iter().filter_map(|item| Some((*item, packer.place(item).ok()?))).collect();
+        earlier_items.iter().filter_map(|item| Some((*item, packer.place(item).ok()?))).collect();
 
     let (start, work_before) = (ProcessTime::now(), packer.work_done());
     let reordered = packer.reorder(items);
     let seconds = start.elapsed().as_secs_f64();
     let unit = 1e9 * seconds / (packer.work_done() - work_before) as f64;
     let peak = crate::peak_text();
-    let refused = |refusal| {
+    let count_refused = |refusal| {
         reordered.results().iter().filter(|&&result| result == Err(refusal)).count() as u64
     };
-    let counts = [packer.stats().used, refused(Refusal::NoRoom), refused(Refusal::OutOfWork)];
+    let counts =
+        [packer.stats().used, count_refused(Refusal::NoRoom), count_refused(Refusal::OutOfWork)];
     println!(
         "| {name} | {seconds:.1} | {unit:.1} | {} | {peak} |",
         counts.map(with_commas).join(" | ")

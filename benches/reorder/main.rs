@@ -46,7 +46,7 @@ fn main() -> BenchResult<()> {
     match common::arguments().as_deref() {
         None => Ok(()),
         Some([]) => cost::report(),
-        Some([flag, case, count]) if flag == cost::ONE_RUN => {
+        Some([flag, case, count]) if flag == cost::ONE_RUN_FLAG => {
             cost::run(case.parse()?, count.parse()?)
         }
         Some([flag]) if flag == carts::FLAG => carts::report(),
@@ -79,8 +79,10 @@ fn report_bins(folder: &Path, hold: bool) -> BenchResult<()> {
     );
     for (name, limit) in SETS.into_iter().filter(|(_, limit)| limit.is_some() || !hold) {
         let members = sets.iter().filter(|set| set.name.starts_with(name));
-        let rows =
-            members.flat_map(|set| &set.instances).map(bins).collect::<BenchResult<Vec<_>>>()?;
+        let rows = members
+            .flat_map(|set| &set.instances)
+            .map(table_row)
+            .collect::<BenchResult<Vec<_>>>()?;
         let [.., reordered, _] = print_row(&format!("`{name}`"), rows.iter());
         let Some(limit) = limit else { continue };
         let unseen = rows.iter().enumerate().filter(|(number, _)| number % TUNED_ON_EVERY != 0);
@@ -100,17 +102,17 @@ fn print_row<'a>(name: &str, rows: impl Iterator<Item = &'a [u64; 4]>) -> [u64; 
 }
 
 /// Returns the four columns of the table for one instance.
-fn bins(instance: &Instance) -> BenchResult<[u64; 4]> {
+fn table_row(instance: &Instance) -> BenchResult<[u64; 4]> {
     let (Instance { config, items, .. }, Stats { used, lower_bound, .. }) =
         (instance, instance.reorder()?);
-    let given = on_line(*config, items)?;
+    let given = used_on_line(*config, items)?;
     if used > given {
         return Err("reorder did worse than the given order".into());
     }
-    Ok([given, on_line(*config, &by_volume(items))?, used, lower_bound])
+    Ok([given, used_on_line(*config, &by_volume(items))?, used, lower_bound])
 }
 
-fn on_line(config: Config, items: &[Item]) -> BenchResult<u64> {
+fn used_on_line(config: Config, items: &[Item]) -> BenchResult<u64> {
     let mut packer = Packer::new(config)?;
     items.iter().try_for_each(|item| packer.place(item).map(drop))?;
     Ok(packer.stats().used)

@@ -12,7 +12,7 @@ use crate::instances::{Instance, Set, read_folder, stacked};
 /// Stacking is slow, so generated streams are cut to this many boxes for it.
 const STACKED_ITEMS: usize = 300;
 /// One container's fill varies widely, so it takes this many streams to tell two weights apart.
-const STACKS: usize = 2000;
+const STABLE_STACK_STREAMS: usize = 2000;
 
 pub struct Inputs(Vec<Set>);
 
@@ -25,8 +25,8 @@ impl Inputs {
         Ok(Self(sets))
     }
 
-    /// Splits each set's instances alternately into two halves. A set's only instance is first cut
-    /// in two.
+    /// Deals each set's instances alternately into two halves. If a set has only one instance, its
+    /// items are first split into two instances.
     pub fn split(self) -> (Self, Self) {
         let halves = self.0.into_iter().map(|Set { name, mut instances }| {
             if let [only] = &mut instances[..] {
@@ -84,11 +84,11 @@ fn generated_sets() -> Vec<Set> {
         }
         sets
     };
-    let stack = |instance: &mut Instance| {
+    let make_stacked = |instance: &mut Instance| {
         instance.config.rules = stacked(Rules::default().with_rotate(Rotate::Upright));
         instance.items.truncate(STACKED_ITEMS);
     };
-    let strip = |Instance { config, .. }: &mut Instance| {
+    let make_strip = |Instance { config, .. }: &mut Instance| {
         if let Container::Bins(sides) = config.container {
             config.container =
                 Container::Strip { base: [sides[0], sides[1]], max_height: sides[2] };
@@ -98,9 +98,13 @@ fn generated_sets() -> Vec<Set> {
         variant("1D", generated::sets::<1>(), |_| ()),
         variant("2D", generated::sets::<2>(), |_| ()),
         variant("3D", generated::sets::<3>(), |_| ()),
-        variant("stacked", generated::sets::<3>(), stack),
-        variant("strip", generated::sets::<3>(), strip),
-        variant("stable", generated::stable_stacks(&mut Rng::with_seed(0), STACKS).into(), |_| ()),
+        variant("stacked", generated::sets::<3>(), make_stacked),
+        variant("strip", generated::sets::<3>(), make_strip),
+        variant(
+            "stable",
+            generated::stable_stacks(&mut Rng::with_seed(0), STABLE_STACK_STREAMS).into(),
+            |_| (),
+        ),
     ];
     variants.into_iter().flatten().collect()
 }

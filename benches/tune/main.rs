@@ -6,8 +6,8 @@
 //!
 //! SCORE is `line`, `tight_fit`, `strip`, `stack` or `stock`, after its module under
 //! `packing/adaptive`. The inputs are generated streams and the sets in FOLDER. The search sees
-//! every second instance of each set, and the report shows what the weights found do on the other
-//! instances. The weights are only printed.
+//! every second instance of each set, and the report shows how the resulting weights perform on the
+//! other instances. The weights are printed, and not saved.
 
 #[path = "../packing_common/mod.rs"]
 #[allow(dead_code, reason = "the peers are not run here")]
@@ -59,7 +59,7 @@ fn run(arguments: Vec<String>) -> BenchResult<()> {
             path => folder = Some(path.into()),
         }
     }
-    weights(&mut Tuning::default(), &score)?;
+    named_weights(&mut Tuning::default(), &score)?;
     let (seen, unseen) = Inputs::for_score(&score, folder.as_deref())?.split();
     if seen.names().next().is_none() {
         return Err(format!("no instance is packed by {score}: give a folder that has some").into());
@@ -68,7 +68,7 @@ fn run(arguments: Vec<String>) -> BenchResult<()> {
     report(&score, found, [&seen, &unseen])
 }
 
-fn weights<'a>(
+fn named_weights<'a>(
     tuning: &'a mut Tuning,
     score: &str,
 ) -> BenchResult<Vec<(&'static str, &'a mut f32)>> {
@@ -84,7 +84,7 @@ fn search(score: &str, inputs: &Inputs, rounds: u32, random: &mut Rng) -> BenchR
     let mut best_fill = mean(&inputs.fills(&best)?);
     for round in 1..=rounds {
         let mut trial = best.clone();
-        let mut weights = weights(&mut trial, score)?;
+        let mut weights = named_weights(&mut trial, score)?;
         random.shuffle(&mut weights);
         for (_, weight) in weights.into_iter().take(2) {
             *weight *= MAX_FACTOR.powf(2.0 * random.f32() - 1.0);
@@ -101,7 +101,8 @@ fn search(score: &str, inputs: &Inputs, rounds: u32, random: &mut Rng) -> BenchR
 fn report(score: &str, mut found: Tuning, [seen, unseen]: [&Inputs; 2]) -> BenchResult<()> {
     let mut current = Tuning::default();
     start_table("Weights", "weight | current | found");
-    let pairs = weights(&mut current, score)?.into_iter().zip(weights(&mut found, score)?);
+    let pairs =
+        named_weights(&mut current, score)?.into_iter().zip(named_weights(&mut found, score)?);
     for ((name, current), (_, found)) in pairs {
         println!("| {name} | {current} | {found:.4} |");
     }

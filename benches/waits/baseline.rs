@@ -1,12 +1,14 @@
 //! The baseline: conservative backfilling that only counts processors, as on a cluster with no
-//! topology. After an early end, each waiting job moves to its earliest start, the shortest first.
+//! topology. When a job ends early, each waiting job moves to its earliest start, the shortest job
+//! first.
 
 use std::collections::BTreeSet;
 
 use packline::scheduling::Millis;
 use packline_core::replay::LoggedJob;
 
-/// How many processors are free from each time until the next.
+/// A list of steps, each with a time and the number of processors that are free from then until the
+/// next step.
 struct Profile(Vec<(Millis, i64)>);
 
 impl Profile {

@@ -6,8 +6,8 @@
 //! ```
 //!
 //! FOLDER, or else `PACKLINE_DATA`, holds the logs. With `--hold` the benchmark measures only the
-//! rows that have limits, and fails if a limit is exceeded. It always fails if a job starts after
-//! its promise.
+//! rows that have limits, and fails if a limit is exceeded. It always fails if a job starts later
+//! than the start that it was promised.
 
 mod baseline;
 mod log;
@@ -91,16 +91,16 @@ fn main() -> BenchResult<()> {
 fn measure_machine(
     machine: &Machine,
     folder: &Path,
-    only_limited: bool,
+    only_rows_with_limits: bool,
 ) -> BenchResult<Vec<String>> {
-    let open = Topology::open(&machine.sides)?;
+    let open_mesh = Topology::open(&machine.sides)?;
     let torus = Topology::new(&machine.sides, &[true; 2])?;
-    let jobs = log::read(&folder.join(machine.file), open.processors())?;
+    let jobs = log::read(&folder.join(machine.file), open_mesh.processors())?;
     let measure = |scheduler: &str,
                    start_times: &dyn Fn() -> BenchResult<Vec<Millis>>|
      -> BenchResult<WaitSummary> {
         let cpu_start = ThreadTime::now();
-        let waits = WaitSummary::of(&jobs, &start_times()?, open.processors());
+        let waits = WaitSummary::of(&jobs, &start_times()?, open_mesh.processors());
         let (name, time) = (machine.name, cpu_start.elapsed().as_secs_f64());
         let WaitSummary { mean, percentile_99, mean_of_large_jobs: large } = waits;
         println!("| {name} | {scheduler} | {mean} | {percentile_99} | {large} | {time:.1} |");
@@ -108,23 +108,25 @@ fn measure_machine(
     };
     let flexible = |mesh, demand| replayed_start_times(&jobs, mesh, Algorithm::Flexible, demand);
 
-    let blocks = measure("`flexible`", &|| flexible(open.clone(), Demand::Count))?;
+    let blocks = measure("`flexible`", &|| flexible(open_mesh.clone(), Demand::Count))?;
     let mut waits_with_limits = vec![
         ("the mean wait", blocks.mean, machine.limit),
         ("the wait of large jobs", blocks.mean_of_large_jobs, machine.limit_for_large_jobs),
     ];
-    if machine.limit_if_scattered.is_some() || !only_limited {
+    if machine.limit_if_scattered.is_some() || !only_rows_with_limits {
         let WaitSummary { mean, .. } =
-            measure("`flexible`, scattered", &|| flexible(open.clone(), Demand::Scattered))?;
+            measure("`flexible`, scattered", &|| flexible(open_mesh.clone(), Demand::Scattered))?;
         waits_with_limits
             .extend(machine.limit_if_scattered.map(|limit| ("the scattered wait", mean, limit)));
     }
-    if !only_limited {
+    if !only_rows_with_limits {
         measure("`flexible`, `wrap`", &|| flexible(torus.clone(), Demand::Count))?;
         measure("`backfill`", &|| {
-            replayed_start_times(&jobs, open.clone(), Algorithm::Backfill, Demand::Count)
+            replayed_start_times(&jobs, open_mesh.clone(), Algorithm::Backfill, Demand::Count)
         })?;
-        measure("counting processors", &|| Ok(baseline::start_times(&jobs, open.processors())))?;
+        measure("counting processors", &|| {
+            Ok(baseline::start_times(&jobs, open_mesh.processors()))
+        })?;
     }
     let exceeded = waits_with_limits.into_iter().filter(|(_, wait, limit)| wait > limit);
     let describe =
@@ -166,7 +168,7 @@ struct WaitSummary {
 
 impl WaitSummary {
     fn of(jobs: &[LoggedJob], start_times: &[Millis], processors: u32) -> Self {
-        let waits = |min_processors: u32| -> Vec<Millis> {
+        let waits_of_jobs_from = |min_processors: u32| -> Vec<Millis> {
             let counted =
                 jobs.iter().zip(start_times).filter(|(job, _)| job.processors >= min_processors);
             counted.map(|(job, start)| start - job.submitted).collect()
@@ -174,12 +176,12 @@ impl WaitSummary {
         let mean = |waits: &[Millis]| {
             (waits.iter().sum::<Millis>() / waits.len().max(1) as u64 + 500) / 1_000
         };
-        let mut all_waits = waits(1);
+        let mut all_waits = waits_of_jobs_from(1);
         all_waits.sort_unstable();
         Self {
             mean: mean(&all_waits),
             percentile_99: all_waits.get(all_waits.len() * 99 / 100).map_or(0, |wait| wait / 1_000),
-            mean_of_large_jobs: mean(&waits(processors / 2 + 1)),
+            mean_of_large_jobs: mean(&waits_of_jobs_from(processors / 2 + 1)),
         }
     }
 }

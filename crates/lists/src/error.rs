@@ -20,7 +20,8 @@ pub enum ListError {
         .0[0], .0[1]
     )]
     AmbiguousStock(Box<[Material; 2]>),
-    /// Each material is packed on its own, so two cannot draw on the same limited stock.
+    /// Two materials match the same stock, which has a count. Each material is packed on its own,
+    /// so they cannot share that count.
     #[error("the stock {stock} has a count, and may be {} or {}", materials[0], materials[1])]
     SharedStock { stock: String, materials: Box<[Material; 2]> },
     #[error("at line {line} the list passes {limit} items")]
@@ -28,7 +29,7 @@ pub enum ListError {
 }
 
 impl ListError {
-    /// The changes of options that may let the list be packed as it is.
+    /// The changes of options that may let the list be packed without editing it.
     pub fn remedies(&self) -> Vec<Remedy> {
         match self {
             Self::Read { error, .. } => {

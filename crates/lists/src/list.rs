@@ -9,7 +9,7 @@ use crate::error::ListError;
 use crate::supply::Supply;
 
 pub struct List {
-    /// How errors name the file.
+    /// The file's name, for error messages.
     pub(crate) name: String,
     pub reader: ItemReader,
     pub supply: Supply,

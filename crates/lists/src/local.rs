@@ -1,4 +1,5 @@
-//! Places items in this process. The steps are those of a session, but no list of the items is kept.
+//! Places items in this process. It works like a session, but does not keep a list of all the
+//! items.
 
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;

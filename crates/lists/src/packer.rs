@@ -26,14 +26,15 @@ pub enum Order {
 /// The summary and the placer of each material. A material that no stock matches has no placer.
 pub type PackedMaterials<P> = Vec<(MaterialSummary, Option<P>)>;
 
-/// Makes the placer of one material from its settings, and from its name if the list names materials.
-type OpenPlacer<'a, P, E> = &'a mut dyn FnMut(SessionRequest, Option<&str>) -> Result<P, E>;
+/// Creates the placer of one material. It gets the material's settings, and also its name if the
+/// list names materials.
+type CreatePlacer<'a, P, E> = &'a mut dyn FnMut(SessionRequest, Option<&str>) -> Result<P, E>;
 
 /// Packs rows, keeping their materials apart.
 pub struct ListPacker<'a, P, E> {
     supply: &'a Supply,
     order: Order,
-    open_placer: OpenPlacer<'a, P, E>,
+    create_placer: CreatePlacer<'a, P, E>,
     /// One entry for each material, which is `None` if no stock matches the material.
     placers: Vec<Option<P>>,
     results: Results<'a, E>,
@@ -44,39 +45,40 @@ pub struct ListPacker<'a, P, E> {
 }
 
 impl<'a, P: Placer<E>, E: From<ListError>> ListPacker<'a, P, E> {
-    /// Opens a placer for each of the `materials` that are known so far, so that a wrong setting is
-    /// reported before any result.
+    /// Creates a placer for each of the `materials` that are known so far, so that a wrong setting
+    /// is reported before any result.
     pub fn new(
         supply: &'a Supply,
         (materials, names_materials): (&[Material], bool),
         order: Order,
-        open_placer: OpenPlacer<'a, P, E>,
+        create_placer: CreatePlacer<'a, P, E>,
         observer: &'a mut dyn Observer<E>,
     ) -> Result<Self, E> {
         let count = materials.len().max(usize::from(!names_materials));
-        // Opening a placer may create a session, so first check the stock of every material.
+        // Creating a placer may create a session on a server, so first check the stock of every
+        // material.
         (0..count).try_for_each(|position| supply.settings_for(materials, position).map(drop))?;
         let mut packer = Self {
             supply,
             order,
-            open_placer,
+            create_placer,
             placers: Vec::new(),
             results: Results { observer, names_materials, summaries: Vec::new() },
             row_count: 0,
             gathered: Vec::new(),
             gathered_count: 0,
         };
-        packer.open_placers(materials, count)?;
+        packer.create_missing_placers(materials, count)?;
         Ok(packer)
     }
 
-    /// Opens the missing placers of the first `count` materials.
-    fn open_placers(&mut self, materials: &[Material], count: usize) -> Result<(), E> {
+    /// Creates the missing placers of the first `count` materials.
+    fn create_missing_placers(&mut self, materials: &[Material], count: usize) -> Result<(), E> {
         for position in self.placers.len()..count {
             let name = material_name(materials, position);
             let shown_name = self.results.names_materials.then_some(name.as_str());
             let settings = self.supply.settings_for(materials, position)?;
-            let placer = settings.map(|settings| (self.open_placer)(settings, shown_name));
+            let placer = settings.map(|settings| (self.create_placer)(settings, shown_name));
             self.placers.push(placer.transpose()?);
             self.results.summaries.push(MaterialSummary {
                 name,
@@ -91,7 +93,7 @@ impl<'a, P: Placer<E>, E: From<ListError>> ListPacker<'a, P, E> {
     /// Places or gathers a row's items. `materials` are those of the list so far.
     pub fn add_row(&mut self, row: Row, materials: &[Material]) -> Result<(), E> {
         let Row { line, item, quantity: quantity @ 1.., material, .. } = row else { return Ok(()) };
-        self.open_placers(materials, material + 1)?;
+        self.create_missing_placers(materials, material + 1)?;
         let origin = Origin { row: self.row_count, line, material };
         self.row_count += 1;
         match (self.order, &mut self.placers[material]) {
@@ -116,7 +118,8 @@ impl<'a, P: Placer<E>, E: From<ListError>> ListPacker<'a, P, E> {
         Ok(())
     }
 
-    /// Reports every result that a placer still holds, and flushes the observer even if that fails.
+    /// Reports every result that a placer still holds, and flushes the observer even if the
+    /// reporting fails.
     pub fn flush(&mut self) -> Result<(), E> {
         let mut placers = self.placers.iter_mut().flatten();
         let reported = placers.try_for_each(|placer| placer.flush(&mut self.results));
@@ -151,12 +154,12 @@ impl<'a, P: Placer<E>, E: From<ListError>> ListPacker<'a, P, E> {
 pub fn pack_list<P: Placer<E>, E: From<ListError>>(
     list: &mut List,
     order: Order,
-    open_placer: OpenPlacer<P, E>,
+    create_placer: CreatePlacer<P, E>,
     observer: &mut dyn Observer<E>,
 ) -> Result<PackedMaterials<P>, E> {
     let List { name, reader, supply, names_materials } = list;
     let materials = (reader.materials(), *names_materials);
-    let mut packer = ListPacker::new(supply, materials, order, open_placer, observer)?;
+    let mut packer = ListPacker::new(supply, materials, order, create_placer, observer)?;
     let read_error = |error| E::from(ListError::Read { file: name.clone(), error });
     let mut add_all_rows = || loop {
         if reader.would_block() {

@@ -12,10 +12,11 @@ use crate::totals::{MaterialSummary, Totals};
 /// Where an item is in the list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Origin {
-    /// Counts the rows that have items, from 0. One line of JSON may hold many rows.
+    /// The row's number among the rows that have items, counted from 0. One line of JSON may hold
+    /// many rows.
     pub row: u64,
     pub line: u64,
-    /// A position in the list's materials.
+    /// The index of the item's material among the list's materials.
     pub material: usize,
 }
 
@@ -57,7 +58,7 @@ pub trait Observer<E> {
     /// `done` is the share of the search that is finished, from 0 to 1.
     fn search_progress(&mut self, _done: f32) {}
 
-    /// Called before input is waited for, and at the end.
+    /// Called before the packer waits for more input, and at the end of the list.
     fn flush(&mut self) -> Result<(), E> {
         Ok(())
     }

@@ -1,8 +1,8 @@
 //! Chooses the ids under which a list's items are sent to a session on a server.
 //!
-//! If the session already holds an equal item, the item is sent with that id, which makes it a retry.
-//! Otherwise it gets an unused id. So a second run is safe even after rows were corrected, moved or
-//! removed.
+//! If the session already holds an equal item, the new item is sent with that item's id, so the
+//! server treats it as a retry and does not place it twice. Otherwise it gets an unused id. So a
+//! second run is safe even after rows were corrected, moved or removed.
 
 use std::collections::hash_map::Entry;
 use std::collections::{HashMap, HashSet, VecDeque};
@@ -11,7 +11,8 @@ use std::sync::Arc;
 use packline_api::exact::{Decimal, Grid};
 use packline_api::{ItemRequest, ItemView, Rotate};
 
-/// These limits leave room in an id for a size and for a number.
+/// Names are cut to these lengths, so that an id has room for the item's size and a suffix such as
+/// `#2`.
 const MAX_FILE_NAME_CHARS: usize = 100;
 const MAX_NAME_CHARS: usize = 240;
 
@@ -30,7 +31,7 @@ type EqualityKey = (String, Vec<Option<u64>>, Option<u64>);
 
 pub struct RetryIds {
     prefix: String,
-    /// Goes before the size in the id of an item that has no name.
+    /// The text before the size in the id of an item that has no name.
     prefix_if_unnamed: String,
     equality: ItemEquality,
     /// Every id that is taken, and how many items have asked for it.
@@ -62,8 +63,8 @@ impl RetryIds {
         }
     }
 
-    /// The first item named `shelf` gets `shelf`, and the next `shelf#2`. An item with no name gets
-    /// an id such as `parts.csv:764x540`.
+    /// Returns the id to send `item` with. The first item named `shelf` gets `shelf`, and the next
+    /// gets `shelf#2`. An item with no name gets an id such as `parts.csv:764x540`.
     pub fn id_for(&mut self, item: &ItemRequest) -> Arc<str> {
         let wanted = match &item.id {
             Some(id) => format!("{}{id}", self.prefix),
@@ -80,7 +81,7 @@ impl RetryIds {
     fn claim_earlier_id(&mut self, wanted: &str, item: &ItemRequest) -> Option<Arc<str>> {
         let (key, equality) = (self.key(wanted, &item.size, item.weight), self.equality);
         let may_rotate = item.rotate.unwrap_or(equality.rotate) != Rotate::None;
-        let steps = |size: &[Decimal]| equality.steps(size);
+        let steps = |size: &[Decimal]| equality.to_grid_steps(size);
         let earlier = self.earlier.get_mut(&key)?;
         loop {
             let is_equal = |(_, size): &(_, Vec<_>)| may_rotate || steps(size) == steps(&item.size);
@@ -106,14 +107,14 @@ impl RetryIds {
     }
 
     fn key(&self, id: &str, size: &[Decimal], weight: Option<Decimal>) -> EqualityKey {
-        let mut sides = self.equality.steps(size);
+        let mut sides = self.equality.to_grid_steps(size);
         sides.sort_unstable();
         (shortened(id), sides, weight.and_then(|weight| self.equality.weights.steps(weight).ok()))
     }
 }
 
 impl ItemEquality {
-    fn steps(&self, size: &[Decimal]) -> Vec<Option<u64>> {
+    fn to_grid_steps(&self, size: &[Decimal]) -> Vec<Option<u64>> {
         size.iter().map(|&side| self.lengths.steps(side).ok()).collect()
     }
 }

@@ -2,7 +2,7 @@
 
 use sha2::{Digest, Sha256};
 
-/// This leaves half of a session's id for the user's own part.
+/// The longest short name. It leaves half of a session's id for the part that the user chooses.
 const MAX_SHORT_NAME: usize = 31;
 
 /// Shortens `birch 18` to `birch-18`. The result does not depend on the other materials, so it

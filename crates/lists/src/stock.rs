@@ -56,7 +56,8 @@ pub struct StockFile {
 }
 
 impl StockFile {
-    /// Any bad row is an error, since a plan without that row would use other stock.
+    /// Reads the file. A bad row is an error and is not skipped, since the list would then be
+    /// packed into other stock than the user meant.
     pub fn read(
         bytes: impl Read,
         encoding: Option<&'static Encoding>,
@@ -95,7 +96,8 @@ impl StockFile {
     }
 }
 
-/// Nothing says beforehand how many sides the bins have, so this tries 3, then 2, then 1.
+/// Opens a reader of the stock. The number of sides of a bin is not known yet, so it tries 3, then
+/// 2, then 1.
 fn open_with_most_sides(
     content: &[u8],
     encoding: Option<&'static Encoding>,
@@ -110,7 +112,8 @@ fn open_with_most_sides(
     ItemReader::open(detect()?, with_axes([3, 2, 1].into_iter().find(has_axes).unwrap_or(2)))
 }
 
-/// Several rows of a file may be called `offcut`. The later ones become `offcut#2` and so on.
+/// Returns the sizes with their ids made unique. If several rows are called `offcut`, the later
+/// ones become `offcut#2` and so on.
 pub(crate) fn with_unique_ids(sizes: &[&StockSize]) -> Vec<StockRequest> {
     let mut taken = HashSet::new();
     let mut make_unique = |id: &str| {

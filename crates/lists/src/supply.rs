@@ -18,7 +18,8 @@ pub struct SupplyRequest<F> {
     pub stock: Vec<StockSource<F>>,
     pub gap: Option<Length>,
     pub max_height: Option<Length>,
-    /// The unit to work in. By default it is the first unit that the bins name.
+    /// The unit to work in. By default it follows from the first unit that is given with a side of
+    /// a bin.
     pub unit: Option<Unit>,
 }
 
@@ -34,7 +35,7 @@ pub struct Supply {
     fallback_unit: Option<Unit>,
     pub(crate) has_inch_notation: bool,
     /// Whether the settings are those of an existing session, which the user cannot change.
-    is_fixed: bool,
+    is_from_existing_session: bool,
 }
 
 impl Supply {
@@ -73,8 +74,9 @@ impl Supply {
         supply.settings.gap = supply.convert(gap.as_slice())?.pop();
         supply.settings.max_height = supply.convert(max_height.as_slice())?.pop();
         if !container.is_empty() {
-            // Report a wrong setting before any input is waited for. Whether `p` and `classes` are
-            // wrong depends on the algorithm, of which a comparison has several.
+            // Report a wrong setting now, before waiting for any input. `p` and `classes` are not
+            // checked here, because their validity depends on the algorithm, and a comparison runs
+            // several algorithms.
             let common = SessionRequest { p: None, classes: None, ..supply.settings.clone() };
             PackingSettings::new(&common).map_err(ListError::from)?;
         }
@@ -85,18 +87,18 @@ impl Supply {
     pub fn with_session_settings(self, mut settings: SessionRequest) -> Self {
         let stock = settings.stock.take().unwrap_or_default();
         let stock = stock.into_iter().map(StockSize::of_any_material).collect();
-        Self { settings, stock, is_fixed: true, ..self }
+        Self { settings, stock, is_from_existing_session: true, ..self }
     }
 
     fn convert(&self, lengths: &[Length]) -> Result<Vec<Decimal>, ListError> {
         let target = self.unit.or(self.fallback_unit);
-        let convert = |&Length { number, unit, .. }: &Length| match unit.zip(target) {
+        let convert_one = |&Length { number, unit, .. }: &Length| match unit.zip(target) {
             Some((from, to)) if from != to => from
                 .convert(number, to)
                 .ok_or(ListError::InconvertibleLength { length: number, from, to }),
             _ => Ok(number),
         };
-        lengths.iter().map(convert).collect()
+        lengths.iter().map(convert_one).collect()
     }
 
     /// The sides of each size of bin. The list is empty if no bins were given.
@@ -125,18 +127,21 @@ impl Supply {
     /// Completes the user's options for reading the items with those that follow from the settings.
     pub(crate) fn read_options(&self, user_options: ReadOptions) -> ReadOptions {
         let SessionRequest { algorithm, kind, rotate, support, max_weight, .. } = &self.settings;
-        let takes_rules =
+        let algorithm_takes_rules =
             algorithm.as_deref().is_none_or(|name| name == Algorithm::Adaptive.name());
         let load_limits = match support {
             Some(_) => LoadLimits::Enforced,
-            None if takes_rules && !self.is_fixed && *kind != Some(Kind::Strip) => {
+            None if algorithm_takes_rules
+                && !self.is_from_existing_session
+                && *kind != Some(Kind::Strip) =>
+            {
                 LoadLimits::NeedSupport
             }
             None => LoadLimits::Impossible,
         };
         ReadOptions {
             axes: self.axes(),
-            rotate: if takes_rules { *rotate } else { Some(Rotate::None) },
+            rotate: if algorithm_takes_rules { *rotate } else { Some(Rotate::None) },
             load_limits,
             has_max_weight: max_weight.is_some(),
             unit: self.unit,

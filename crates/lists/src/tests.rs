@@ -1,4 +1,4 @@
-//! Tests of packing a list with no command line.
+//! Tests that pack lists through this crate's own interface, without the command line.
 
 use std::io::Cursor;
 
@@ -51,9 +51,9 @@ fn pack(
     let supply = Supply::new(request, read_stock).unwrap();
     let input = (Cursor::new(items.to_owned()), InputKind::File);
     let mut list = List::open("items".into(), input, None, ReadOptions::default(), supply).unwrap();
-    let (mut log, mut open_placer) =
+    let (mut log, mut create_placer) =
         (Log::default(), |settings, _: Option<&str>| LocalPlacer::new(&settings, 0));
-    let packed = pack_list(&mut list, Order::AsListed, &mut open_placer, &mut log);
+    let packed = pack_list(&mut list, Order::AsListed, &mut create_placer, &mut log);
     (log.0, packed)
 }
 
@@ -62,10 +62,10 @@ fn rows_that_come_from_no_file_are_packed_with_their_quantities() {
     let settings = SessionRequest { container: vec![300.into()], ..SessionRequest::default() };
     let supply = Supply::default().with_session_settings(settings);
     for (order, bins) in [(Order::AsListed, 4), (Order::Reordered, 3)] {
-        let (mut log, mut open_placer) =
+        let (mut log, mut create_placer) =
             (Log::default(), |settings, _: Option<&str>| LocalPlacer::new(&settings, 0));
         let mut packer =
-            ListPacker::new(&supply, (&[], false), order, &mut open_placer, &mut log).unwrap();
+            ListPacker::new(&supply, (&[], false), order, &mut create_placer, &mut log).unwrap();
         for (line, length, quantity) in [(1, 100, 3), (2, 200, 3), (3, 400, 2)] {
             let item = ItemRequest { size: vec![Decimal::from(length)], ..ItemRequest::default() };
             let row = Row { line, item, quantity, has_quantity: true, cost: None, material: 0 };
@@ -97,7 +97,7 @@ fn each_material_is_cut_from_its_own_stock() {
 }
 
 #[test]
-fn counted_stock_that_two_materials_share_is_refused_before_any_item_is_placed() {
+fn packing_fails_at_the_start_if_two_materials_share_a_limited_stock() {
     let (log, packed) = pack("length,material\n6,oak\n6,ash", "length,qty\n10,2");
     let error = packed.err().unwrap();
     assert_eq!(error.to_string(), "the stock 10 has a count, and may be oak or ash");

@@ -55,7 +55,7 @@ impl GrandTotals {
     }
 }
 
-/// Adds figures that are only reported, and rounds the sum to 14 digits.
+/// Adds figures as floats, and rounds the sum to 14 digits. The sum is for display only.
 pub(crate) fn rounded_sum(figures: impl Iterator<Item = Decimal>) -> Decimal {
     format!("{:.13e}", figures.map(Decimal::to_float).sum::<f64>()).parse().unwrap_or_default()
 }

@@ -65,13 +65,13 @@ pub fn shares(start: u64, end: u64, whole: u64) -> [f64; 2] {
 pub struct Canvas {
     pub width: f64,
     body: String,
-    notes: Vec<String>,
+    caption_sentences: Vec<String>,
 }
 
 impl Canvas {
     pub fn new(width: u32) -> Self {
         let width = width.clamp(*WIDTHS.start(), *WIDTHS.end()).into();
-        Self { width, body: String::new(), notes: Vec::new() }
+        Self { width, body: String::new(), caption_sentences: Vec::new() }
     }
 
     /// How many items are drawn individually. More items could not be told apart at this width.
@@ -86,7 +86,7 @@ impl Canvas {
 
     /// Adds a sentence to the caption.
     pub fn add_caption(&mut self, sentence: String) {
-        self.notes.push(sentence);
+        self.caption_sentences.push(sentence);
     }
 
     /// Adds to the caption that the `count` smallest items or jobs are shaded and not drawn
@@ -135,8 +135,11 @@ impl Canvas {
 
     /// Returns the SVG document: the drawing, which is `height` pixels high, above its caption.
     pub fn finish(self, height: f64, description: &str) -> String {
-        let caption: Vec<_> =
-            self.notes.iter().flat_map(|note| text::wrap(note, self.width / FONT_SIZE)).collect();
+        let caption: Vec<_> = self
+            .caption_sentences
+            .iter()
+            .flat_map(|sentence| text::wrap(sentence, self.width / FONT_SIZE))
+            .collect();
         let baseline = |line: usize| height + LINE_HEIGHT * line as f64 + FONT_SIZE + 1.0;
         let (width, height) = (self.width, (height + LINE_HEIGHT * caption.len() as f64).ceil());
         let document = html! {

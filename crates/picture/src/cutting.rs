@@ -11,13 +11,14 @@ use super::{Item, View};
 
 /// With more cuts than this, the numbers would cover the picture.
 const MAX_NUMBERED: usize = 200;
-/// A narrower picture is a thumbnail, and has only the lines.
+/// A picture that is narrower than this is a thumbnail, and shows the cuts without numbers or
+/// sizes.
 const MIN_NUMBERED_WIDTH: f64 = 400.0;
 /// The radius in pixels of the circle around a cut's number.
 const BADGE_RADIUS: f64 = 7.5;
-const SIZE_FONT: f64 = 10.0;
-/// The places along a cut that are tried for its number, in order. The middle is not first because
-/// it is often beside a name.
+const LABEL_FONT_SIZE: f64 = 10.0;
+/// The places that are tried for a cut's number, in order, as shares of the cut's length. The
+/// middle is not first because it is often beside an item's name.
 const BADGE_PLACES: [f64; 7] = [0.25, 0.75, 0.5, 0.12, 0.88, 0.38, 0.62];
 
 pub struct CutOverlay<'a> {
@@ -31,11 +32,11 @@ impl CutOverlay<'_> {
         if items.len() > canvas.item_limit() {
             return canvas.add_caption("The cuts are too many to draw.".to_owned());
         }
-        let line = |cut: &Cut| {
-            let [[x, y], [to_x, to_y]] = self.line(cut).map(|end| end.map(Px));
+        let path_of = |cut: &Cut| {
+            let [[x, y], [to_x, to_y]] = self.centre_line(cut).map(|end| end.map(Px));
             format!("M{x} {y}L{to_x} {to_y}")
         };
-        let lines: String = plan.cuts.iter().map(line).collect();
+        let lines: String = plan.cuts.iter().map(path_of).collect();
         let is_numbered = plan.cuts.len() <= MAX_NUMBERED && canvas.width >= MIN_NUMBERED_WIDTH;
         let width = if is_numbered { "1.3" } else { "0.6" };
         canvas.add(html! { path d=(lines) fill="none" stroke=(CUT) stroke-width=(width) pointer-events="none" {} });
@@ -54,7 +55,7 @@ impl CutOverlay<'_> {
     }
 
     /// Returns the two ends of a cut's centre line.
-    fn line(&self, cut: &Cut) -> [[f64; 2]; 2] {
+    fn centre_line(&self, cut: &Cut) -> [[f64; 2]; 2] {
         cut.ends().map(|position| {
             let mut size = [0; 2];
             size[cut.axis] = cut.width;
@@ -71,9 +72,13 @@ impl CutOverlay<'_> {
             label_size(&text::name(item.id, item.index), rect.width, rect.height).is_none();
         let (length, height) =
             if is_turned { (rect.height, rect.width) } else { (rect.width, rect.height) };
-        if height >= 4.0 * SIZE_FONT && text::width_in_ems(&words) * SIZE_FONT + 4.0 <= length {
-            *if is_turned { &mut rect.x } else { &mut rect.y } += SIZE_FONT + 2.0;
-            canvas.add(html! { g pointer-events="none" { (label_in(&rect, &words, SIZE_FONT, is_turned)) } });
+        if height >= 4.0 * LABEL_FONT_SIZE
+            && text::width_in_ems(&words) * LABEL_FONT_SIZE + 4.0 <= length
+        {
+            *if is_turned { &mut rect.x } else { &mut rect.y } += LABEL_FONT_SIZE + 2.0;
+            canvas.add(html! {
+                g pointer-events="none" { (label_in(&rect, &words, LABEL_FONT_SIZE, is_turned)) }
+            });
         }
     }
 
@@ -93,7 +98,7 @@ impl CutOverlay<'_> {
     fn write_numbers(&self, canvas: &mut Canvas, cuts: &[Cut]) {
         let mut taken: Vec<[f64; 2]> = Vec::new();
         for (number, cut) in (1..).zip(cuts) {
-            let [from, to] = self.line(cut);
+            let [from, to] = self.centre_line(cut);
             let places = BADGE_PLACES
                 .map(|along| [0, 1].map(|axis| from[axis] + along * (to[axis] - from[axis])));
             let is_clear = |&[x, y]: &[f64; 2]| {

@@ -64,7 +64,7 @@ impl Item<'_> {
 /// The options for a picture of a bin or a strip.
 #[derive(Debug, Clone, Copy)]
 pub struct View {
-    /// One grid step is ten to this power in the user's units.
+    /// The length of one grid step in the user's units is ten to this power.
     pub exponent: i32,
     /// The width in pixels. A wider picture has room for more labels and more items.
     pub width: u32,
@@ -72,7 +72,7 @@ pub struct View {
     pub highlight: Option<u64>,
     /// How many items the caller has left out. The caption says so.
     pub left_out: u64,
-    /// Formats a length. Without it, lengths are plain decimals.
+    /// A function that formats a length. If it is `None`, lengths are plain decimals.
     pub notation: Option<fn(Decimal) -> String>,
 }
 
@@ -129,7 +129,7 @@ impl View {
         mut shade: Shade,
         spans: impl Fn(&Item) -> [[f64; 2]; 2],
     ) {
-        // An axis that the container lacks may have a side of 0.
+        // An item of a 1D bin may have a y side of 0, which must not make its area 0.
         let area = |item: &Item| item.size[0] as f64 * item.size[1].max(1) as f64;
         let mut items: Vec<_> = items.iter().collect();
         let smallest = self.split_off_smallest(&mut items, canvas.item_limit(), area);

@@ -5,7 +5,7 @@
 pub const INK: &str = "#747c88";
 /// Outlines and labels on top of a fill.
 pub const DARK: &str = "#1b2330";
-/// The line that marks now, and the outline of a highlighted item.
+/// The line that marks the current time, and the outline of a highlighted item.
 pub const ACCENT: &str = "#e0492f";
 /// Cuts, and the cross on a fragile box. White labels are legible on it.
 pub const CUT: &str = "#b3261e";
@@ -29,8 +29,8 @@ pub struct Colour([u8; 3]);
 impl Colour {
     pub const MUTED: Self = Self([0xb4, 0xba, 0xc4]);
 
-    /// Returns the colour of an index. It is the same in every picture, unless another index is
-    /// highlighted.
+    /// Returns the colour of the item or job with this index. It is the same in every picture,
+    /// unless another index is highlighted.
     pub fn of(index: u64, highlight: Option<u64>) -> Self {
         if highlight.is_some_and(|chosen| chosen != index) {
             Self::MUTED

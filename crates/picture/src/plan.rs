@@ -52,13 +52,13 @@ pub fn document(title: &str, chapters: &[Chapter], warnings: &[String]) -> Strin
 
 impl Chapter<'_> {
     fn stock_rows(&self, has_materials: bool) -> Markup {
-        let mut taken = BTreeMap::<_, (u64, usize)>::new();
+        let mut totals_by_stock = BTreeMap::<_, (u64, usize)>::new();
         for bin in &self.bins {
-            let (bins, items) = taken.entry(self.stock_name(bin)).or_default();
+            let (bins, items) = totals_by_stock.entry(self.stock_name(bin)).or_default();
             (*bins, *items) = (*bins + 1, *items + bin.items.len());
         }
         html! {
-            @for (name, (bins, items)) in taken {
+            @for (name, (bins, items)) in totals_by_stock {
                 tr { @if has_materials { td { (self.material.unwrap_or_default()) } } td { (name) } td.number { (bins) } td.number { (items) } }
             }
         }
@@ -79,7 +79,7 @@ impl Chapter<'_> {
 
     fn page(&self, number: usize) -> Markup {
         let (bin, view) = (&self.bins[number], View { width: WIDTH, ..self.view });
-        let (noun, gap) = match bin.sides.len() {
+        let (noun, gap_phrase) = match bin.sides.len() {
             1 => ("Bar", "each cut takes"),
             2 if bin.cutting.is_some() => ("Sheet", "each cut takes"),
             2 => ("Sheet", "a gap of"),
@@ -93,7 +93,7 @@ impl Chapter<'_> {
                 }
                 p {
                     (self.stock_name(bin)) " · " (text::count(bin.items.len() as u64, "item"))
-                    @if self.gap > 0 { " · " (gap) " " (view.length(self.gap)) }
+                    @if self.gap > 0 { " · " (gap_phrase) " " (view.length(self.gap)) }
                     " · bin " (number)
                 }
                 (PreEscaped(bin.draw(&view)))
@@ -108,11 +108,11 @@ impl Chapter<'_> {
 
     fn table_of_cuts(&self, plan: &CuttingPlan, items: &[Item]) -> Markup {
         let offcuts = plan.offcuts.iter().map(|&offcut| (offcut, None));
-        let finished: BTreeMap<_, _> =
+        let final_pieces: BTreeMap<_, _> =
             offcuts.chain(items.iter().map(|item| (item.piece(), Some(item)))).collect();
         let describe_if_finished = |piece: &Piece| {
             let size = self.view.sides(&piece.size);
-            Some(match finished.get(piece)? {
+            Some(match final_pieces.get(piece)? {
                 Some(item) => html! { div { b { (text::name(item.id, item.index)) } ": " (size) } },
                 None => html! { div.offcut { "offcut " (size) } },
             })

@@ -91,7 +91,8 @@ pub struct PaintStep {
 /// Orders disjoint blocks from back to front.
 ///
 /// Three blocks can hide one another in a cycle, and then no order is right. One of the blocks is
-/// then painted early, and is listed in the `hidden_by` of the blocks behind it.
+/// then painted early, and is listed in the `hidden_by` of the blocks behind it that are painted
+/// later.
 pub fn painting_order(blocks: &[Block]) -> Vec<PaintStep> {
     let in_front = blocks_in_front(blocks);
     let mut unpainted_behind = vec![0_usize; blocks.len()];
@@ -121,11 +122,11 @@ fn blocks_in_front(blocks: &[Block]) -> Vec<Vec<usize>> {
     let overlap = |a: usize, b: usize| {
         (bands[a].iter().zip(&bands[b])).all(|(a, b)| a[0] + SLACK < b[1] && b[0] + SLACK < a[1])
     };
-    let behind =
+    let is_behind =
         |a: usize, b: usize| (0..3).any(|axis| blocks[a].high[axis] <= blocks[b].low[axis]);
     let indexes = 0..blocks.len();
     indexes
         .clone()
-        .map(|a| indexes.clone().filter(|&b| a != b && overlap(a, b) && behind(a, b)).collect())
+        .map(|a| indexes.clone().filter(|&b| a != b && overlap(a, b) && is_behind(a, b)).collect())
         .collect()
 }

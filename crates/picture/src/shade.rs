@@ -1,4 +1,5 @@
-//! Shows the items that are too many to draw as a coarse grid, which is darker where it is fuller.
+//! When there are too many items to draw, the smallest are shown as a coarse grid of grey cells. A
+//! fuller cell is darker.
 
 use std::ops::Range;
 
@@ -50,10 +51,10 @@ impl Shade {
             ((end * count).min(cell + 1.0) - (start * count).max(cell)).max(0.0)
         };
         for row in cells(down, self.rows) {
-            let depth = density * overlap(down, row, self.rows);
+            let row_coverage = density * overlap(down, row, self.rows);
             for column in cells(across, self.columns) {
                 self.cover[row * self.columns + column] +=
-                    depth * overlap(across, column, self.columns);
+                    row_coverage * overlap(across, column, self.columns);
             }
         }
     }

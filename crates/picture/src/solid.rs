@@ -35,7 +35,7 @@ pub fn strip(base: [u64; 2], items: &[Item], view: &View) -> String {
     let mut canvas = view.canvas();
     let mut shown: Vec<_> = items.iter().collect();
     let count = text::count(shown.len() as u64, "item");
-    let floor = strip_floor(&shown, view.highlight);
+    let floor = lowest_height_shown(&shown, view.highlight);
     let total = shown.len();
     shown.retain(|item| item.end(2) > floor);
     if shown.len() < total {
@@ -43,7 +43,7 @@ pub fn strip(base: [u64; 2], items: &[Item], view: &View) -> String {
         canvas.add_caption(format!("Not shown: {lower} below {}.", view.length(floor)));
     }
 
-    // The height is often a time, which has no proportion to the base.
+    // A strip's height often stands for time, so it need not be drawn in proportion to the base.
     let top = shown.iter().map(|item| item.end(2)).max().unwrap_or(0);
     let (height, longest) = ((top - floor) as f64, base[0].max(base[1]) as f64);
     let drawn_height = if top == 0 { 0.0 } else { height.clamp(0.1 * longest, 1.5 * longest) };
@@ -55,7 +55,7 @@ pub fn strip(base: [u64; 2], items: &[Item], view: &View) -> String {
     canvas.finish(height, &format!("A strip of {} with {count}", view.sides(&base)))
 }
 
-fn strip_floor(items: &[&Item], highlight: Option<u64>) -> u64 {
+fn lowest_height_shown(items: &[&Item], highlight: Option<u64>) -> u64 {
     let mut starts: Vec<_> = items.iter().map(|item| item.position[2]).collect();
     let Some(lower) = starts.len().checked_sub(STRIP_BOXES) else { return 0 };
     let floor = *starts.select_nth_unstable(lower).1;
@@ -107,8 +107,8 @@ impl Scene {
         self.draw_height_map(canvas, &smallest);
         canvas.note_shaded(smallest.len() as u64, "item");
 
-        let block = |item: &&Item| self.block(array::from_fn(|axis| self.span(item, axis)));
-        let blocks: Vec<_> = items.iter().map(block).collect();
+        let to_block = |item: &&Item| self.block(array::from_fn(|axis| self.span(item, axis)));
+        let blocks: Vec<_> = items.iter().map(to_block).collect();
         let order = painting_order(&blocks);
         let mut masks_left = MAX_MASKED_BOXES;
         if order.iter().map(|step| step.hidden_by.len()).sum::<usize>() > masks_left {
@@ -120,7 +120,12 @@ impl Scene {
             step.hidden_by.truncate(masks_left);
             masks_left -= step.hidden_by.len();
             let mask = self.mask(canvas, step.hidden_by.iter().map(|&front| &blocks[front]));
-            canvas.add(self.solid(items[step.block], &blocks[step.block], mask, view.highlight));
+            canvas.add(self.item_markup(
+                items[step.block],
+                &blocks[step.block],
+                mask,
+                view.highlight,
+            ));
         }
         if let Some(at) = items.iter().position(|item| view.highlight == Some(item.index)) {
             canvas.add(self.highlight_overlay(items[at], &blocks[at]));
@@ -167,10 +172,10 @@ impl Scene {
                 }
             }
         }
-        let cell = |at: usize| [at, at + 1].map(|edge| edge as f64 / HEIGHT_MAP_CELLS as f64);
+        let cell_span = |at: usize| [at, at + 1].map(|edge| edge as f64 / HEIGHT_MAP_CELLS as f64);
         for (x, row) in tops.iter().enumerate() {
             for (y, &top) in row.iter().enumerate().filter(|(_, top)| **top > 0.0) {
-                let column = self.block([cell(x), cell(y), [0.0, top]]);
+                let column = self.block([cell_span(x), cell_span(y), [0.0, top]]);
                 canvas.add(self.faces(&column, Colour::MUTED));
             }
         }
@@ -205,7 +210,7 @@ impl Scene {
         }
     }
 
-    fn solid(
+    fn item_markup(
         &self,
         item: &Item,
         block: &Block,

@@ -150,8 +150,8 @@ fn the_nearest_block_is_painted_last_even_in_a_cycle() {
     assert!(cycles > 0, "no cycle was tried");
 }
 
-/// Returns how far towards the viewer the line of sight through a point leaves the block, or `None`
-/// if the line misses the block.
+/// Returns the point at which the line of sight through `through` leaves the block, as a distance
+/// towards the viewer. Returns `None` if the line misses the block.
 fn nearness(block: &Block, through: [f64; 3]) -> Option<f64> {
     let reach = |corner: [f64; 3]| {
         [0, 1, 2].map(|a| (corner[a] - through[a]) / projection::TOWARDS_VIEWER[a])

@@ -37,18 +37,20 @@ pub fn shortened(name: &str, width: f64) -> String {
     }
     let (stem, number) = name.split_at(name.trim_end_matches(|c: char| c.is_ascii_digit()).len());
     let (stem, number) = if width_in_ems(number) <= width { (stem, number) } else { (name, "") };
-    let start = |mut room: f64| -> String {
+    let prefix_within = |mut room: f64| -> String {
         let fits = |&character: &char| {
             room -= char_width(character);
             room >= 0.0
         };
         stem.chars().take_while(fits).collect()
     };
-    match start(width - char_width('…') - width_in_ems(number)) {
+    match prefix_within(width - char_width('…') - width_in_ems(number)) {
         kept if !kept.is_empty() => format!("{kept}…{number}"),
         _ if !number.is_empty() => number.to_owned(),
         // A part of a number would read as another number.
-        _ => start(width).trim_end_matches(|c: char| c.is_ascii_digit() || c == '#').to_owned(),
+        _ => prefix_within(width)
+            .trim_end_matches(|c: char| c.is_ascii_digit() || c == '#')
+            .to_owned(),
     }
 }
 

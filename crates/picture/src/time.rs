@@ -53,15 +53,15 @@ impl Clock<'_> {
     pub(super) fn ticks(self, window: &Range<u64>, step: u64) -> BTreeSet<u64> {
         let changes = self.offset_changes(window).into_iter().chain([window.start]);
         let offsets: BTreeSet<_> = changes.map(|time| self.offset(time)).collect();
-        let with_offset = |offset: i64| {
-            let past_a_tick =
+        let ticks_with_offset = |offset: i64| {
+            let time_since_tick =
                 (i128::from(window.start) + i128::from(offset)).rem_euclid(step.into());
-            let first = window.start.checked_add((step - past_a_tick as u64) % step);
+            let first = window.start.checked_add((step - time_since_tick as u64) % step);
             std::iter::successors(first, |time| time.checked_add(step))
                 .take_while(|&time| time <= window.end)
                 .filter(move |&time| self.offset(time) == offset)
         };
-        offsets.into_iter().flat_map(with_offset).collect()
+        offsets.into_iter().flat_map(ticks_with_offset).collect()
     }
 
     /// Formats a time as briefly as an axis with a tick every `step` allows.

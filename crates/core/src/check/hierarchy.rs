@@ -88,8 +88,8 @@ fn build(blocks: &mut [Block], offset: usize, nodes: &mut Vec<Node>) {
     if blocks.len() <= LEAF_CAPACITY {
         nodes[node].blocks.end += blocks.len();
     } else {
-        // Split the axis along which the most blocks would fit in a row. That also suits long, thin
-        // blocks.
+        // Split across the axis along which the most blocks of mean length would fit in a row.
+        // Unlike the longest axis, that is also a good choice for long, thin blocks.
         let in_a_row = |axis: usize| {
             let lengths = blocks.iter().map(|block| (block.high[axis] - block.low[axis]) as f64);
             (bounds.high[axis] - bounds.low[axis]) as f64 / lengths.sum::<f64>()

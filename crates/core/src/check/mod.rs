@@ -45,7 +45,7 @@ pub enum Rotation {
 /// An item, and where it was put.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct CheckedItem<'a> {
-    /// The item's sides as sent.
+    /// The item's sides before any rotation.
     pub given: &'a [u64],
     /// Overrides the rule for this item.
     pub rotation: Option<Rotation>,
@@ -102,7 +102,7 @@ pub enum ViolationKind {
 #[derive(Default)]
 struct Bin {
     blocks: Vec<Block>,
-    load: u64,
+    total_weight: u64,
     stock: Option<usize>,
 }
 
@@ -140,7 +140,8 @@ impl Checker {
         } else if placed.max_load.is_some() {
             return Err(Violation { index, reason: ViolationKind::LimitWithoutSupport });
         }
-        let added = self.block(index, placed).and_then(|block| self.add_to_bin(block, placed));
+        let added =
+            self.checked_block(index, placed).and_then(|block| self.add_to_bin(block, placed));
         added.map_err(|reason| Violation { index, reason })
     }
 
@@ -169,13 +170,17 @@ impl Checker {
         })
     }
 
-    fn block(&self, index: usize, placed: &CheckedItem<'_>) -> Result<Block, ViolationKind> {
+    fn checked_block(
+        &self,
+        index: usize,
+        placed: &CheckedItem<'_>,
+    ) -> Result<Block, ViolationKind> {
         let CheckedItem { given, position, size, .. } = *placed;
         let axes = self.container.len();
         if axes > 3 || [given.len(), position.len(), size.len()] != [axes; 3] || size.contains(&0) {
             return Err(ViolationKind::Malformed);
         }
-        let free_axes = match placed.rotation.unwrap_or(self.rules.rotation) {
+        let rotatable_axis_count = match placed.rotation.unwrap_or(self.rules.rotation) {
             Rotation::None => 0,
             Rotation::Upright => axes.min(2),
             Rotation::Any => axes,
@@ -183,14 +188,14 @@ impl Checker {
         let canonical = |sides: &[u64]| {
             let mut sorted = [0; 3];
             sorted[..axes].copy_from_slice(sides);
-            sorted[..free_axes].sort_unstable();
+            sorted[..rotatable_axis_count].sort_unstable();
             sorted
         };
         if canonical(given) != canonical(size) {
             return Err(ViolationKind::WrongOrientation);
         }
         let mut block = Block { low: [0; 3], high: [1; 3], index };
-        let bin = match placed.stock {
+        let bin_sides = match placed.stock {
             None if self.rules.stock.is_empty() => &self.container,
             stock => {
                 &stock
@@ -199,7 +204,7 @@ impl Checker {
                     .size
             }
         };
-        for (axis, &side) in bin.iter().enumerate().take(axes) {
+        for (axis, &side) in bin_sides.iter().enumerate().take(axes) {
             let wall = if self.is_strip && axis == 2 { i64::MAX as u64 } else { side };
             let end = position[axis].checked_add(size[axis]);
             block.low[axis] = position[axis];
@@ -228,8 +233,11 @@ impl Checker {
             return Err(ViolationKind::WrongStock);
         }
         if let Some(limit) = self.rules.max_weight {
-            let load = placed.weight.and_then(|weight| bin.load.checked_add(weight));
-            bin.load = load.filter(|&load| load <= limit).ok_or(ViolationKind::Overweight)?;
+            let total_weight =
+                placed.weight.and_then(|weight| bin.total_weight.checked_add(weight));
+            bin.total_weight = total_weight
+                .filter(|&total_weight| total_weight <= limit)
+                .ok_or(ViolationKind::Overweight)?;
         }
         bin.blocks.push(block);
         Ok(())
@@ -261,14 +269,14 @@ fn conflict_with_earlier(
         });
     }
     let (numerator, denominator) = rules.support?;
-    let resting = bin.earlier_in(block.beneath()?).map(|other| other.shared_base(block));
-    let resting = resting.fold(0, u128::saturating_add);
+    let supported_area = bin.earlier_in(block.beneath()?).map(|other| other.shared_base(block));
+    let supported_area = supported_area.fold(0, u128::saturating_add);
     let share = (numerator.into(), denominator.into());
-    (resting == 0 || is_less((resting, block.shared_base(block)), share))
+    (supported_area == 0 || is_less((supported_area, block.shared_base(block)), share))
         .then_some(ViolationKind::Unsupported)
 }
 
-/// Compares fractions by their continued fractions, as cross products could overflow.
+/// Whether `a / b < c / d`. It compares continued fractions, since cross products could overflow.
 fn is_less((a, b): (u128, u128), (c, d): (u128, u128)) -> bool {
     if b == 0 || d == 0 {
         return b != 0;

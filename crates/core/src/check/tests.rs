@@ -1,4 +1,4 @@
-//! Every kind of violation is caught, and the nearest valid packing passes.
+//! Tests that each kind of violation is caught, and that an almost equal valid packing passes.
 
 use super::{
     CheckedItem, CheckedRules, CheckedStock, Checker, Rotation, Violation, ViolationKind, is_less,

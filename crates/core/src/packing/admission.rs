@@ -10,7 +10,8 @@ use super::{Algorithm, Container, Item, PackerSettings, Refusal, Rotate, Rules, 
 pub struct Admission {
     axes: usize,
     max_size: Triple,
-    /// The largest item that keeps the `1/m` promise.
+    /// The largest item that has no side over `1/m` of the container's, as the setting `m`
+    /// promises.
     promised_size: Triple,
     padding: Padding,
     grown_container: Container,
@@ -58,8 +59,8 @@ impl Admission {
         self.grown_container
     }
 
-    /// The largest item that keeps the promise, grown by the gap.
-    pub fn grown_promise(&self) -> Triple {
+    /// The largest item that the setting `m` allows, grown by the gap.
+    pub fn grown_promised_size(&self) -> Triple {
         self.padding.grow(self.promised_size)
     }
 
@@ -86,12 +87,12 @@ impl Admission {
         {
             return Err(Refusal::FitsNoStock);
         }
-        let Some(first) = sizes.clone().find(|&size| fits(size, self.promised_size)) else {
+        let Some(first_allowed) = sizes.clone().find(|&size| fits(size, self.promised_size)) else {
             return Err(self.explain_oversize(given, rotate));
         };
         self.rule_set.admit(item)?;
         self.check_max_load(item)?;
-        let mut admitted = AdmittedItem::new(item, self.padding.grow(first), rotate);
+        let mut admitted = AdmittedItem::new(item, self.padding.grow(first_allowed), rotate);
         if rotate == Rotate::None {
             return Ok(admitted);
         }

@@ -4,8 +4,8 @@ use strum::{Display, EnumString, IntoStaticStr, VariantArray};
 
 use super::{Container, UnknownName};
 
-/// A packing algorithm. All but [`Adaptive`](Self::Adaptive) are the classic ones of Miyazawa and
-/// Wakabayashi, *Parametric On-Line Algorithms for Packing Rectangles and Boxes*.
+/// A packing algorithm. All but [`Adaptive`](Self::Adaptive) are the classic ones from the report
+/// by Miyazawa and Wakabayashi, *Parametric On-Line Algorithms for Packing Rectangles and Boxes*.
 #[derive(
     Clone,
     Copy,
@@ -33,7 +33,7 @@ pub enum Algorithm {
     FirstFit,
     /// 1D: the fullest bin with room.
     BestFit,
-    /// 1D: the report's MNF, which is `Harmonic` with `m + 2` classes.
+    /// 1D: the report's Modified Next Fit (MNF), which is `Harmonic` with `m + 2` classes.
     ModifiedNextFit,
     /// Any container: Harmonic, applied on each axis.
     Harmonic,

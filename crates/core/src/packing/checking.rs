@@ -16,7 +16,7 @@ impl PackerSettings {
             count: stock.count(),
         };
         let rules = check::CheckedRules {
-            rotation: rotation(rotate),
+            rotation: to_checker_rotation(rotate),
             gap,
             max_weight,
             max_bins,
@@ -30,11 +30,11 @@ impl PackerSettings {
 
 #[doc(hidden)]
 impl Item {
-    /// This item at `placement`, as the checker takes it.
+    /// Describes this item at `placement` in the checker's own type.
     pub fn for_checker<'a>(&'a self, placement: &'a Placement) -> CheckedItem<'a> {
         let Self { size: given, weight, rotate, max_load } = self;
         let Placement { bin, position, size, placed_by: _, stock } = placement;
-        let rotation = rotate.map(rotation);
+        let rotation = rotate.map(to_checker_rotation);
         CheckedItem {
             given,
             rotation,
@@ -48,7 +48,7 @@ impl Item {
     }
 }
 
-fn rotation(rotate: Rotate) -> check::Rotation {
+fn to_checker_rotation(rotate: Rotate) -> check::Rotation {
     match rotate {
         Rotate::None => check::Rotation::None,
         Rotate::Upright => check::Rotation::Upright,

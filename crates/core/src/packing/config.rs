@@ -22,7 +22,8 @@ pub struct Config {
 }
 
 impl Config {
-    /// The default algorithm for `container`, with no promise and no rules.
+    /// The default algorithm for `container`, with no rules and with `m = 1`, which allows any item
+    /// that fits.
     pub fn new(container: Container) -> Self {
         let (algorithm, rules) = Default::default();
         Self { container, algorithm, m: 1, p: None, classes: None, rules }

@@ -37,7 +37,7 @@ impl Container {
         }
     }
 
-    /// How many axes have a wall at both ends. The `1/m` promise applies only to these axes.
+    /// How many axes have a wall at both ends. The setting `m` limits an item only on these axes.
     pub(super) fn bounded_axes(&self) -> usize {
         self.bounded_sides().len()
     }

@@ -8,8 +8,8 @@ use std::cmp::Reverse;
 use super::geometry::{X, Y};
 use super::{PackerSettings, Placement, Sides};
 
-/// The most items of a bin whose cuts are listed. The work can grow with the square of their
-/// number.
+/// Cuts are listed only for a bin with at most this many items, since the work can grow with the
+/// square of their number.
 pub const MAX_CUT_ITEMS: usize = 10_000;
 
 /// A rectangle on a sheet, in grid steps.
@@ -105,20 +105,20 @@ impl PackerSettings {
 
     /// Returns `None` unless the placements all lie within one bin.
     fn sheet_and_items(&self, placements: &[Placement]) -> Option<([u64; 2], Vec<Piece>)> {
-        let pair = |sides: Sides| <[u64; 2]>::try_from(&*sides).ok();
+        let to_pair = |sides: Sides| <[u64; 2]>::try_from(&*sides).ok();
         let first = placements.first()?;
-        let sheet = pair(match first.stock {
+        let sheet = to_pair(match first.stock {
             Some(index) => self.stock().get(usize::from(index))?.size(),
             None => self.container.bounded_sides(),
         })?;
-        let piece = |placement: &Placement| {
-            let piece = Piece::new(pair(placement.position)?, pair(placement.size)?);
+        let to_piece = |placement: &Placement| {
+            let piece = Piece::new(to_pair(placement.position)?, to_pair(placement.size)?);
             let is_within = |axis: usize| {
                 (1..=sheet[axis].saturating_sub(piece.position[axis])).contains(&piece.size[axis])
             };
             (placement.bin == first.bin && is_within(X) && is_within(Y)).then_some(piece)
         };
-        Some((sheet, placements.iter().map(piece).collect::<Option<_>>()?))
+        Some((sheet, placements.iter().map(to_piece).collect::<Option<_>>()?))
     }
 }
 
@@ -165,7 +165,7 @@ impl Cut {
 }
 
 impl CuttingPlan {
-    /// Plans the cuts, starting in the direction that leaves the largest offcut, or else that needs
+    /// Plans the cuts, starting in the direction that leaves the largest offcut or, on a tie, needs
     /// fewer cuts. Returns `None` if edge-to-edge cuts as wide as `gap` cannot separate the items.
     pub(super) fn new(sheet: [u64; 2], gap: u64, items: &[Piece]) -> Option<Self> {
         let sheet = Piece { position: [0; 2], size: sheet };
@@ -201,10 +201,11 @@ impl CuttingPlan {
         gap: u64,
         (axis, stage): (usize, u32),
     ) -> Option<Vec<(Piece, Vec<Piece>)>> {
-        let (strips, earlier_cuts) = (strips(piece, items, gap, axis), self.cuts.len());
+        let (strips, earlier_cut_count) =
+            (narrowest_strips(piece, items, gap, axis), self.cuts.len());
         let (mut start, end) = (piece.position[axis], piece.end(axis));
         for (strip, _) in &strips {
-            let mut cut = |start: u64, at: u64, kerf_end: u64| {
+            let mut add_cut = |start: u64, at: u64, kerf_end: u64| {
                 let piece = piece.between(axis, start, end);
                 self.cuts.push(Cut { piece, axis, at, width: kerf_end - at, stage });
                 kerf_end
@@ -212,21 +213,26 @@ impl CuttingPlan {
             if strip.position[axis] > start {
                 let at = strip.position[axis].saturating_sub(gap).max(start);
                 self.offcuts.extend((at > start).then(|| piece.between(axis, start, at)));
-                start = cut(start, at, strip.position[axis]);
+                start = add_cut(start, at, strip.position[axis]);
             }
             start = match strip.end(axis) {
-                at if at < end => cut(start, at, end.min(at.saturating_add(gap))),
+                at if at < end => add_cut(start, at, end.min(at.saturating_add(gap))),
                 _ => end,
             };
         }
         self.offcuts.extend((start < end).then(|| piece.between(axis, start, end)));
-        (self.cuts.len() > earlier_cuts).then_some(strips)
+        (self.cuts.len() > earlier_cut_count).then_some(strips)
     }
 }
 
 /// Returns the narrowest strips of `piece` that are at least `gap` apart along `axis`, each with
 /// its items.
-fn strips(piece: Piece, mut items: Vec<Piece>, gap: u64, axis: usize) -> Vec<(Piece, Vec<Piece>)> {
+fn narrowest_strips(
+    piece: Piece,
+    mut items: Vec<Piece>,
+    gap: u64,
+    axis: usize,
+) -> Vec<(Piece, Vec<Piece>)> {
     items.sort_unstable_by_key(|item| item.position[axis]);
     let mut strips: Vec<(Piece, Vec<Piece>)> = Vec::new();
     for item in items {

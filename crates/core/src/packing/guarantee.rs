@@ -1,4 +1,4 @@
-//! The proved worst cases.
+//! The proved worst case of each algorithm.
 
 use super::Fraction;
 
@@ -45,9 +45,9 @@ impl Guarantee {
     pub(super) fn harmonic(m: u64, classes: u64, p: Fraction, axes: usize) -> Self {
         let (line, classes, p) = (Self::harmonic_line(m, classes), classes as f64, p.to_f64());
         let open_levels = classes.ln() + 1.0 + 1.0 / ((classes - 1.0) * (1.0 - p));
-        (1..axes).fold(line, |inner, _| Self {
-            ratio: inner.ratio * line.ratio / p,
-            additive: classes + inner.additive * open_levels,
+        (1..axes).fold(line, |fewer_axes, _| Self {
+            ratio: fewer_axes.ratio * line.ratio / p,
+            additive: classes + fewer_axes.additive * open_levels,
         })
     }
 
@@ -60,11 +60,11 @@ impl Guarantee {
     }
 
     pub(super) fn o3d(m: u64) -> Self {
-        let (level, m) = (Self::o2d(m), m as f64);
+        let (per_level, m) = (Self::o2d(m), m as f64);
         Self {
             ratio: (m.powi(4) + 5.0 * m.powi(3) + 10.0 * m * m + 7.0 * m + 2.0)
                 / (m * (m + 1.0)).powi(2),
-            additive: (m + 5.0) * level.additive + 6.0,
+            additive: (m + 5.0) * per_level.additive + 6.0,
         }
     }
 

@@ -28,7 +28,8 @@ pub struct Inventory {
     /// How many more bins `max_bins` allows.
     bins_left: u64,
     cost: u64,
-    /// The volume of the opened bins, as a multiple of the envelope's volume.
+    /// The volume of the opened bins, as a multiple of the volume of the *envelope*, which is the
+    /// smallest box that holds every size.
     volume: ExactSum,
 }
 

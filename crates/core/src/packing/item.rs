@@ -77,7 +77,8 @@ impl AdmittedItem {
         &self.orientations[..self.orientation_count]
     }
 
-    /// The first orientation that keeps the `1/m` promise. The classic algorithms use no other.
+    /// The first orientation in which no side is over `1/m` of the container's. The classic
+    /// algorithms use no other.
     pub fn size(&self) -> Triple {
         self.orientations[0]
     }

@@ -15,8 +15,9 @@
 //! | see how good the packing is | [`Packer::stats`], [`Packer::guarantee`] |
 //! | reopen a stored packing | [`Packer::apply`] |
 //!
-//! A packer knows only whole numbers. Names, ids and units are the caller's to keep. To reopen a
-//! packing, store the settings and each item with its placement, and apply those in order:
+//! A packer knows only whole numbers, so the caller must store any names, ids and units. To reopen
+//! a packing, store the settings and each item with its placement, and apply the placements in
+//! order:
 //!
 //! ```
 //! # use packline_core as packline;

@@ -20,7 +20,7 @@ use super::{
 #[derive(Clone)]
 pub struct Packer {
     settings: PackerSettings,
-    /// A copy of the settings, which [`config`](Self::config) lends out.
+    /// A copy of the settings, so that [`config`](Self::config) can return a reference.
     config: Config,
     admission: Admission,
     strategy: Box<dyn Strategy>,
@@ -80,7 +80,8 @@ impl Packer {
     /// # Errors
     /// If the item is not valid under the settings, or there is no room for it.
     pub fn decide(&self, item: &Item) -> Result<Placement, Refusal> {
-        Ok(self.placement(&self.decision(&self.admission.admit(item)?, Hints::default())?))
+        Ok(self
+            .to_placement(&self.decide_admitted(&self.admission.admit(item)?, Hints::default())?))
     }
 
     /// Decides where `item` goes, and records the placement.
@@ -94,11 +95,13 @@ impl Packer {
         result
     }
 
-    /// Records a placement: one just decided, or the next of those stored from an earlier packer
-    /// with the same settings, even of an earlier version.
+    /// Records a placement that was just decided, or replays the next stored placement of an
+    /// earlier packer. That packer must have had the same settings, but may be of an earlier
+    /// version.
     ///
-    /// A classic algorithm decides again and compares. The heuristic takes any placement in
-    /// free room that keeps the guarantee, `max_weight`, `max_bins` and the stock.
+    /// A classic algorithm decides again, and checks that it gets the same placement. The heuristic
+    /// accepts any placement in free room that respects the guarantee, `max_weight`, `max_bins` and
+    /// the stock.
     ///
     /// # Errors
     /// If the placement cannot have been decided for this item. Nothing has then changed.
@@ -173,9 +176,9 @@ impl Packer {
 
     pub(super) fn place_with(&mut self, item: &Item, hints: Hints) -> Result<Placement, Refusal> {
         let admitted = self.admission.admit(item)?;
-        let decision = self.decision(&admitted, hints)?;
+        let decision = self.decide_admitted(&admitted, hints)?;
         self.record(&admitted, &decision);
-        Ok(self.placement(&decision))
+        Ok(self.to_placement(&decision))
     }
 
     /// Returns the stats that the packer would have after each of these valid placements, without
@@ -202,7 +205,7 @@ impl Packer {
         self.strategy.check()
     }
 
-    fn decision(&self, item: &AdmittedItem, hints: Hints) -> Result<Decision, Refusal> {
+    fn decide_admitted(&self, item: &AdmittedItem, hints: Hints) -> Result<Decision, Refusal> {
         work::add(100);
         let is_low_enough =
             |decision: &Decision| decision.spot.at[Z] <= MAX_STRIP_HEIGHT - decision.size[Z];
@@ -222,7 +225,7 @@ impl Packer {
         self.totals.add(item, decision.spot, size);
     }
 
-    fn placement(&self, decision: &Decision) -> Placement {
+    fn to_placement(&self, decision: &Decision) -> Placement {
         let axes = self.settings.container.axes();
         Placement {
             bin: decision.spot.bin as u64,

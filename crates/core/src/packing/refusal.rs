@@ -36,12 +36,13 @@ pub enum Refusal {
         /// The longest that the side may be.
         limit: u64,
     },
-    /// The item may rotate, but is too large, or breaks the `1/m` promise, in every orientation.
+    /// The item may rotate, but in every orientation a side is over the container's, or over `1/m`
+    /// of it.
     #[error("the item is over {limit:?} in every orientation that rotate {rotate} allows")]
     FitsInNoTurn {
         /// How the item may rotate.
         rotate: Rotate,
-        /// The largest item that is taken.
+        /// The largest size that an item may have.
         limit: Sides,
     },
     /// There is a `max_weight`, and the item has no weight.

@@ -37,14 +37,14 @@ pub struct PackerSettings {
     pub container: Container,
     /// The algorithm that packs the items.
     pub algorithm: Algorithm,
-    /// The promise, from 1 to 100, that no side of an item is over `1/m` of the container's (in a
-    /// strip, of the base's). A larger `m` gives a better guarantee.
+    /// The caller's promise that no side of an item is over `1/m` of the container's side (in a
+    /// strip, of the base's side). It is from 1 to 100, and a larger `m` gives a better guarantee.
     pub m: u32,
     /// The ratio of one level height to the next, from 0.1 to 0.99. The default is 0.8.
     pub p: Option<Fraction>,
     /// Harmonic's number of classes, from `m + 2` to 1000. The default is 12, or `m + 2` if more.
     pub classes: Option<u32>,
-    /// The rules that every placement keeps.
+    /// The rules that every placement obeys.
     pub rules: Rules,
     pub(super) stock: Option<StockList>,
 }
@@ -56,13 +56,15 @@ impl From<Config> for PackerSettings {
 }
 
 impl PackerSettings {
-    /// The default algorithm for `container`, with no promise and no rules.
+    /// The default algorithm for `container`, with no rules and with `m = 1`, which allows any item
+    /// that fits.
     pub fn new(container: Container) -> Self {
         Config::new(container).into()
     }
 
-    /// PackerSettings for bins that come in several sizes. The packer then aims at a low cost. The
-    /// [`container`](Self::container) is the smallest box that holds every size, and must stay so.
+    /// The settings for bins that come in several sizes. The packer then aims at a low cost. The
+    /// [`container`](Self::container) is set to the smallest box that holds every size, and must
+    /// not be changed.
     ///
     /// ```
     /// # use packline_core as packline;

@@ -5,7 +5,8 @@ use std::ops::Deref;
 
 use super::geometry::Triple;
 
-/// A size or a position: one, two or three whole numbers of grid steps, in the order x, y, z.
+/// The sides of a box: one, two or three whole numbers of grid steps, in the order x, y, z. The
+/// same type holds a position, as its distance from the origin along each axis.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Sides {
     values: [u64; 3],

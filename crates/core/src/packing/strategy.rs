@@ -26,10 +26,12 @@ impl Decision {
     }
 }
 
-/// Options that a reorder sets for one decision. A single item gets the default.
+/// Options that a reorder sets for one decision. An item that is placed on its own gets the
+/// default.
 #[derive(Clone, Copy, Default)]
 pub struct Hints {
-    /// The preferred size for a new bin. It is used if one is left and holds the item.
+    /// The preferred size for a new bin. It is used if a bin of that size is left and can hold the
+    /// item.
     pub stock: Option<StockIndex>,
     pub effort: SearchEffort,
 }

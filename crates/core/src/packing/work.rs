@@ -2,7 +2,8 @@
 //! without a clock.
 //!
 //! A unit is about one comparison of two boxes, or 3 ns. Each loop whose length depends on the
-//! input adds what it costs. The factors are rough ratios of times, which `benches/reorder` checks.
+//! input adds its cost to the count. The numbers that callers add are rough estimates of time,
+//! which `benches/reorder` checks.
 //!
 //! The counter is a thread-local because the innermost loops of every tree and index add to it,
 //! mostly through the `&self` of a packer that threads may share. No result depends on what the
@@ -14,6 +15,7 @@ thread_local! {
     static DONE: Cell<u64> = const { Cell::new(0) };
 }
 
+/// Counts `units` of work as done by this thread.
 #[inline]
 pub fn add(units: usize) {
     DONE.set(DONE.get() + units as u64);

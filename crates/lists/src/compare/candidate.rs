@@ -21,10 +21,12 @@ impl Candidate {
         Ok(Self { packer: settings.packer()?, settings, time: Duration::ZERO, refused: 0 })
     }
 
-    /// Places a row's items until one is refused. The rest are equal, so they count as refused too.
+    /// Places a row's items until one is refused. The row's remaining items are equal to that one,
+    /// so they count as refused too.
     pub fn place(&mut self, row: &Row) -> Result<(), RequestRefusal> {
         let mut unplaced = row.quantity;
-        // A row's permission to rotate need not be used, and the classic algorithms cannot use it.
+        // The classic algorithms would refuse an item that may rotate. Rotation is optional, so
+        // they get the item without it.
         let rotate =
             row.item.rotate.filter(|_| self.settings.model.algorithm == Algorithm::Adaptive);
         let result =

@@ -1,5 +1,5 @@
-//! Runs every algorithm that suits a list on the same rows. They run side by side, since a pipe can
-//! be read only once.
+//! Runs every algorithm that suits a list on the same rows. Each row goes to all the algorithms
+//! before the next is read, since a pipe can be read only once.
 
 mod candidate;
 mod score;
@@ -33,7 +33,7 @@ impl Comparison {
         self.candidates.len()
     }
 
-    /// Adds the missing candidates of the list's first `count` materials.
+    /// Creates the candidates for those of the list's first `count` materials that are new.
     fn add_materials(&mut self, count: usize, list: &List) -> Result<(), ListError> {
         for position in self.candidates.len()..count {
             let mut candidates = Vec::new();
@@ -62,21 +62,21 @@ impl Comparison {
 
     /// The score of each algorithm, with the best first.
     pub fn scores(&self) -> Vec<Score> {
-        let algorithms = self.candidates.iter().map(Vec::len).max().unwrap_or(0);
-        let score = |algorithm: usize| {
+        let algorithm_count = self.candidates.iter().map(Vec::len).max().unwrap_or(0);
+        let score_of = |algorithm: usize| {
             let by_material =
                 self.candidates.iter().filter_map(|candidates| candidates.get(algorithm));
             Score::new(&by_material.collect::<Vec<_>>())
         };
-        let mut scores: Vec<_> = (0..algorithms).map(score).collect();
+        let mut scores: Vec<_> = (0..algorithm_count).map(score_of).collect();
         let used = |score: &Score| score.stats.used.to_float();
         scores.sort_by(|a, b| a.refused.cmp(&b.refused).then(used(a).total_cmp(&used(b))));
         scores
     }
 }
 
-/// Returns the algorithms that can honour the request, and the reasons why the others cannot. If the
-/// default algorithm cannot, the request is wrong.
+/// Returns the algorithms that can honour the request, and the reasons why the others cannot. It is
+/// an error if the request's own algorithm cannot honour it.
 fn candidates_and_exclusions(
     request: &SessionRequest,
 ) -> Result<(Vec<Candidate>, Vec<String>), ListError> {

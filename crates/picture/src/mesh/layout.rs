@@ -1,5 +1,5 @@
-//! Where each processor is drawn. A 2D mesh is one grid, a 3D mesh is one grid or *layer* for each
-//! z, and a 1D mesh is folded into the rows of one grid.
+//! Where each processor is drawn. A 2D mesh is one grid. A 3D mesh has one grid for each z, called
+//! a *layer*. A 1D mesh is folded into the rows of one grid.
 
 use std::fmt::Write;
 
@@ -17,7 +17,7 @@ const LAYER_FOOTER: f64 = 28.0;
 const MIN_LAYER_WIDTH: f64 = 44.0;
 /// The least side of a grid. A very thin grid would vanish if it were kept to scale.
 const MIN_GRID_SIDE: f64 = 16.0;
-/// How far outside a grid the edges of a ring are marked.
+/// If an axis wraps around, dashed lines are drawn this far outside the grid.
 const RING_OFFSET: f64 = 3.0;
 
 pub struct MeshLayout {
@@ -41,7 +41,8 @@ impl MeshLayout {
         let margin = number_width(if is_1d { x } else { y }) + 2.0 * RING_OFFSET;
         let room = width - margin - 2.0 * RING_OFFSET;
 
-        // The layers are arranged so that a processor is largest, in about a square.
+        // Choose the number of layers side by side that draws a processor largest, while the whole
+        // mesh stays about within a square.
         let pitch_with = |across: u32| {
             let layer_width = (room + LAYER_GAP) / f64::from(across) - LAYER_GAP;
             (layer_width / f64::from(columns)).min(room / f64::from(depth.div_ceil(across) * rows))
@@ -58,13 +59,13 @@ impl MeshLayout {
         let (width, height) = (pitch[0] * f64::from(columns), pitch[1] * f64::from(rows));
         let step = width.max(MIN_LAYER_WIDTH) + LAYER_GAP;
         let left = (margin + (room + LAYER_GAP - step * f64::from(across)) / 2.0).round();
-        let layer = |z: u32| Rect {
+        let layer_at = |z: u32| Rect {
             x: left + step * f64::from(z % across),
             y: LINE_HEIGHT + RING_OFFSET + (height + LAYER_FOOTER) * f64::from(z / across),
             width,
             height,
         };
-        let layers = (0..depth).map(layer).collect();
+        let layers = (0..depth).map(layer_at).collect();
         Self { topology, columns, rows, pitch, layers, across: across as usize }
     }
 
@@ -129,7 +130,7 @@ impl MeshLayout {
             );
         }
         for (z, layer) in self.layers.iter().enumerate() {
-            // A page uses these rectangles to tell which processor is under the pointer.
+            // A web page uses these rectangles to tell which processor is under the pointer.
             canvas.add(html! {
                 rect data-layer=(z) data-columns=(self.columns) data-rows=(self.rows) fill="none"
                     x=(Px(layer.x)) y=(Px(layer.y)) width=(Px(layer.width))
@@ -146,14 +147,14 @@ impl MeshLayout {
     }
 
     fn grid_lines(&self, part: &Rect) -> String {
-        let inner = |start: f64, length: f64, pitch: f64| {
+        let inner_lines = |start: f64, length: f64, pitch: f64| {
             (1..(length / pitch).round() as u32).map(move |at| Px(start + f64::from(at) * pitch))
         };
         let mut lines = String::new();
-        for x in inner(part.x, part.width, self.pitch[0]) {
+        for x in inner_lines(part.x, part.width, self.pitch[0]) {
             let _ = write!(lines, "M{x} {}v{}", Px(part.y), Px(part.height));
         }
-        for y in inner(part.y, part.height, self.pitch[1]) {
+        for y in inner_lines(part.y, part.height, self.pitch[1]) {
             let _ = write!(lines, "M{} {y}h{}", Px(part.x), Px(part.width));
         }
         lines
@@ -161,19 +162,19 @@ impl MeshLayout {
 
     /// Writes x above the first row of layers, y beside the first column, and z below each layer.
     fn write_coordinates(&self, canvas: &mut Canvas, z: usize, layer: &Rect) {
-        let marked = |count: u32, pitch: f64, room: f64| {
+        let labelled_positions = |count: u32, pitch: f64, room: f64| {
             let every = ((room / pitch).ceil() as usize).next_power_of_two();
             (0..count).step_by(every).map(move |at| (at, (f64::from(at) + 0.5) * pitch))
         };
         if z < self.across {
             let room = number_width(self.columns - 1) + 6.0;
-            for (x, offset) in marked(self.columns, self.pitch[0], room) {
+            for (x, offset) in labelled_positions(self.columns, self.pitch[0], room) {
                 canvas.write([layer.x + offset, FONT_SIZE + 1.0], "middle", &x.to_string());
             }
         }
         if z.is_multiple_of(self.across) {
             let per_row = if self.is_1d() { self.columns } else { 1 };
-            for (row, offset) in marked(self.rows, self.pitch[1], LINE_HEIGHT) {
+            for (row, offset) in labelled_positions(self.rows, self.pitch[1], LINE_HEIGHT) {
                 let at = [layer.x - 2.0 * RING_OFFSET, layer.y + offset + 4.0];
                 canvas.write(at, "end", &(row * per_row).to_string());
             }

@@ -24,14 +24,16 @@ pub struct Mesh<'a> {
     pub outages: &'a [Booking<'a>],
     /// The index of a job to highlight.
     pub highlight: Option<u64>,
-    /// Whether the caller left out some jobs of the time shown. The caption says so.
+    /// Whether the caller left out some of the jobs in the period that is shown. The caption says
+    /// so.
     pub incomplete: bool,
 }
 
 /// Processors held during `[start, end)`, by a job or an outage.
 #[derive(Debug, Clone, Copy)]
 pub struct Booking<'a> {
-    /// The index names a booking that has no id, and picks a job's colour if no job has an owner.
+    /// The booking's number. It labels a booking that has no id, and picks a job's colour if no job
+    /// has an owner.
     pub index: u64,
     /// A job's id, or an outage's reason.
     pub id: Option<&'a str>,

@@ -14,13 +14,13 @@ const MAX_OUTAGES: usize = 300;
 /// The most labels on one job, which may be drawn in many parts.
 const MAX_LABELS: usize = 16;
 const MAX_OWNERS_LISTED: usize = 20;
-const OWNER_EMS: f64 = 12.0;
-const SWATCH: f64 = 10.0;
+const MAX_OWNER_WIDTH_IN_EMS: f64 = 12.0;
+const SWATCH_SIDE: f64 = 10.0;
 /// The font sizes of a name that is not shortened. Many labels are easier to scan if they have
 /// nearly the same size.
-const WHOLE_LABEL: RangeInclusive<f64> = 9.0..=FONT_SIZE;
+const WHOLE_NAME_FONT_SIZES: RangeInclusive<f64> = 9.0..=FONT_SIZE;
 /// The font size of a name that had to be shortened, where the height allows it.
-const SHORT_LABEL: f64 = 10.0;
+const SHORTENED_NAME_FONT_SIZE: f64 = 10.0;
 
 /// A job or an outage, and the rectangles that it is drawn as.
 pub struct Shape<'a> {
@@ -89,15 +89,16 @@ fn draw_legend(canvas: &mut Canvas, owners: &[&str], top: f64) -> f64 {
     let (mut x, mut y) = (2.0, top + 4.0);
     for (rank, owner) in owners.iter().enumerate().take(MAX_OWNERS_LISTED) {
         let owner = text::xml_safe(owner);
-        let words = text::shortened(&owner, OWNER_EMS);
-        let width = SWATCH + 4.0 + text::width_in_ems(&words) * FONT_SIZE;
+        let words = text::shortened(&owner, MAX_OWNER_WIDTH_IN_EMS);
+        let width = SWATCH_SIDE + 4.0 + text::width_in_ems(&words) * FONT_SIZE;
         if x + width > canvas.width {
             (x, y) = (2.0, y + LINE_HEIGHT + 2.0);
         }
         canvas.add(html! {
             g data-owner=(owner) fill=(Colour::of_owner(rank).hex()) {
-                rect x=(Px(x)) y=(Px(y + 1.0)) width=(SWATCH) height=(SWATCH) rx="2" {}
-                text x=(Px(x + SWATCH + 4.0)) y=(Px(y + SWATCH)) fill="currentColor" { (words) }
+                rect x=(Px(x)) y=(Px(y + 1.0)) width=(SWATCH_SIDE) height=(SWATCH_SIDE) rx="2" {}
+                text x=(Px(x + SWATCH_SIDE + 4.0)) y=(Px(y + SWATCH_SIDE))
+                    fill="currentColor" { (words) }
             }
         });
         x += width + 10.0;
@@ -121,7 +122,8 @@ pub fn first_outages<'a>(
     first
 }
 
-/// Draws the outages hatched, so that a job that keeps running under a drain stays visible.
+/// Draws the outages hatched, so that a job that keeps running during a draining outage stays
+/// visible.
 pub fn draw_outages(canvas: &mut Canvas, outages: &[Shape]) {
     canvas.add(html! {
         pattern id="outage" width="6" height="6" patternUnits="userSpaceOnUse"
@@ -146,14 +148,14 @@ fn label(name: &str, rect: &Rect) -> Markup {
     for (length, height, turned) in
         [(rect.width, rect.height, false), (rect.height, rect.width, true)]
     {
-        let size =
-            canvas::label_size(name, length, height).map(|size| size.min(*WHOLE_LABEL.end()));
-        if let Some(size) = size.filter(|size| WHOLE_LABEL.contains(size)) {
+        let size = canvas::label_size(name, length, height)
+            .map(|size| size.min(*WHOLE_NAME_FONT_SIZES.end()));
+        if let Some(size) = size.filter(|size| WHOLE_NAME_FONT_SIZES.contains(size)) {
             return canvas::label_in(rect, name, size, turned);
         }
     }
     let shortened_to_fit = |length: f64, height: f64| {
-        let size = SHORT_LABEL.min(height / 1.1).floor();
+        let size = SHORTENED_NAME_FONT_SIZE.min(height / 1.1).floor();
         let is_legible = canvas::LABEL_SIZES.contains(&size);
         (
             if is_legible { text::shortened(name, (length - 2.0) / size) } else { String::new() },

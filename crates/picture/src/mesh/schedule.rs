@@ -2,8 +2,8 @@
 //! of the processors that are busy.
 //!
 //! A bar's height shows how many processors its job holds, but its position does not show which
-//! processors. On an axis of processors, a job on a 2D mesh would be a thin stripe for each of its
-//! rows.
+//! processors. If the vertical axis listed the processors, a job on a 2D mesh would break into one
+//! thin stripe for each row that it occupies.
 
 use std::fmt::Write;
 use std::ops::Range;
@@ -47,7 +47,7 @@ pub fn schedule(mesh: &Mesh, window: Range<u64>, now: Option<u64>, width: u32) -
     let count = text::count(jobs.len() as u64, "job");
     chart.draw_band(&mut canvas, &jobs);
     let smallest = split_off_smallest(&mut jobs, canvas.item_limit(), |job| {
-        let [start, end] = chart.during(job);
+        let [start, end] = chart.span_in_window(job);
         mesh.rank(job, (end - start) * mesh.share(job))
     });
     if !smallest.is_empty() {
@@ -95,33 +95,34 @@ impl<'a> Chart<'a> {
         self.band.x + self.share(time) * self.band.width
     }
 
-    fn during(&self, booking: &Booking) -> [f64; 2] {
+    fn span_in_window(&self, booking: &Booking) -> [f64; 2] {
         [booking.start, booking.end].map(|time| self.share(time))
     }
 
     /// Returns the frame that holds the bars, and the bars of the outages followed by those of the
     /// jobs.
     fn bars(&self, outages: &[&'a Booking], jobs: &[&'a Booking]) -> (Rect, Vec<Shape<'a>>) {
-        let whole_mesh =
+        let whole_mesh_height =
             WHOLE_MESH_HEIGHT.min(f64::from(self.mesh.topology.processors()) * HEIGHT_STEP);
         let bookings = || outages.iter().chain(jobs);
-        let bar = |(index, booking): (usize, &&Booking)| Bar {
+        let to_bar = |(index, booking): (usize, &&Booking)| Bar {
             during: booking.start..booking.end,
-            height: (self.mesh.share(booking) * whole_mesh).max(MIN_BAR_HEIGHT) as u32,
+            height: (self.mesh.share(booking) * whole_mesh_height).max(MIN_BAR_HEIGHT) as u32,
             on_top: index < outages.len(),
         };
-        let bars: Vec<_> = bookings().enumerate().map(bar).collect();
+        let bars: Vec<_> = bookings().enumerate().map(to_bar).collect();
         let tops = stack(&bars);
         let bottoms = bars.iter().zip(&tops).map(|(bar, top)| f64::from(top + bar.height));
-        let needed = (bottoms.fold(whole_mesh, f64::max) / HEIGHT_STEP).ceil() * HEIGHT_STEP;
+        let needed_height =
+            (bottoms.fold(whole_mesh_height, f64::max) / HEIGHT_STEP).ceil() * HEIGHT_STEP;
         let frame = Rect {
             y: self.band.bottom() + LINE_HEIGHT + 6.0,
-            height: needed.min(MAX_HEIGHT),
+            height: needed_height.min(MAX_HEIGHT),
             ..self.band
         };
         let shapes = bookings().zip(bars.iter().zip(tops)).map(|(&booking, (bar, top))| {
-            let down = [top, top + bar.height].map(|y| f64::from(y) / needed);
-            let part = frame.part(self.during(booking), down);
+            let down = [top, top + bar.height].map(|y| f64::from(y) / needed_height);
+            let part = frame.part(self.span_in_window(booking), down);
             // A bar is at least a pixel wide, so that any job can be seen and pointed at.
             Shape { booking, parts: vec![Rect { width: part.width.max(1.0), ..part }] }
         });
@@ -135,7 +136,7 @@ impl<'a> Chart<'a> {
         let columns = band.width as usize / 2;
         let mut busy = Shade::new(columns, 1);
         for job in jobs {
-            busy.add(self.during(job), [0.0, 1.0], self.mesh.share(job));
+            busy.add(self.span_in_window(job), [0.0, 1.0], self.mesh.share(job));
         }
         let mut outline = format!("M{} {}", Px(band.x), Px(band.bottom()));
         for (column, share) in busy.cover().iter().enumerate() {
@@ -173,7 +174,7 @@ impl<'a> Chart<'a> {
             }
         }
         canvas.draw_grid_lines(&lines);
-        // A page uses this rectangle to convert between times and positions.
+        // A web page uses this rectangle to convert between times and positions.
         canvas.add(html! {
             rect data-chart="" fill="none" x=(Px(frame.x)) y=(Px(frame.y)) width=(Px(frame.width))
                 height=(Px(frame.height)) {}

@@ -15,10 +15,10 @@ const MAX_PARTS: usize = 10_000;
 pub fn mesh(mesh: &Mesh, at: u64, width: u32) -> String {
     let mut canvas = Canvas::new(width);
     let layout = MeshLayout::new(mesh.topology.clone(), canvas.width);
-    let current = |booking: &&Booking| (booking.start..booking.end).contains(&at);
-    let shape = |booking| Shape { booking, parts: layout.parts(booking.areas) };
+    let is_current = |booking: &&Booking| (booking.start..booking.end).contains(&at);
+    let to_shape = |booking| Shape { booking, parts: layout.parts(booking.areas) };
 
-    let mut jobs: Vec<_> = mesh.jobs.iter().filter(current).collect();
+    let mut jobs: Vec<_> = mesh.jobs.iter().filter(is_current).collect();
     let busy = jobs.iter().map(|job| job.processors()).fold(0, u64::saturating_add);
     let summary = format!(
         "{} on {} at {}.",
@@ -31,23 +31,23 @@ pub fn mesh(mesh: &Mesh, at: u64, width: u32) -> String {
 
     let rank = |job: &Booking| mesh.rank(job, mesh.share(job));
     let mut smallest = split_off_smallest(&mut jobs, canvas.item_limit(), rank);
-    let parts =
+    let count_parts =
         |jobs: &[&Booking]| jobs.iter().map(|job| layout.parts(job.areas).len()).sum::<usize>();
-    while jobs.len() > 1 && parts(&jobs) > MAX_PARTS {
+    while jobs.len() > 1 && count_parts(&jobs) > MAX_PARTS {
         let fewer = jobs.len() * 3 / 4;
         smallest.extend(split_off_smallest(&mut jobs, fewer, rank));
     }
-    shade(&mut canvas, &layout, &smallest);
-    let jobs = jobs.into_iter().map(shape).collect();
+    draw_shaded(&mut canvas, &layout, &smallest);
+    let jobs = jobs.into_iter().map(to_shape).collect();
     let bottom = painter::draw_jobs(&mut canvas, mesh, jobs, layout.bottom());
 
-    let outages = painter::first_outages(&mut canvas, mesh.outages.iter().filter(current));
-    let mut parts = 0;
+    let outages = painter::first_outages(&mut canvas, mesh.outages.iter().filter(is_current));
+    let mut part_count = 0;
     let within_limit = |outage: &Shape| {
-        parts += outage.parts.len();
-        parts <= MAX_PARTS
+        part_count += outage.parts.len();
+        part_count <= MAX_PARTS
     };
-    let drawn: Vec<_> = outages.iter().copied().map(shape).take_while(within_limit).collect();
+    let drawn: Vec<_> = outages.iter().copied().map(to_shape).take_while(within_limit).collect();
     if drawn.len() < outages.len() {
         canvas.add_caption(format!(
             "Only the first {} are drawn.",
@@ -60,7 +60,7 @@ pub fn mesh(mesh: &Mesh, at: u64, width: u32) -> String {
 }
 
 /// Draws jobs together, in grey.
-fn shade(canvas: &mut Canvas, layout: &MeshLayout, jobs: &[&Booking]) {
+fn draw_shaded(canvas: &mut Canvas, layout: &MeshLayout, jobs: &[&Booking]) {
     let frame = Rect { x: 0.0, y: 0.0, width: canvas.width, height: layout.bottom() };
     let mut shade = Shade::new(96, 96);
     for part in jobs.iter().flat_map(|job| layout.parts(job.areas)) {

@@ -11,8 +11,9 @@ pub struct Bar {
     pub on_top: bool,
 }
 
-/// Returns the top of each bar. The tallest bars go first, each as high as it fits, which leaves
-/// few gaps. The time is quadratic in the number of bars, but a picture has a bounded number.
+/// Returns the y coordinate of each bar's top. The tallest bars go first, each as high as it fits,
+/// which leaves few gaps. The running time is quadratic in the number of bars, but a picture has a
+/// bounded number.
 pub fn stack(bars: &[Bar]) -> Vec<u32> {
     let mut order: Vec<_> = (0..bars.len()).collect();
     order.sort_by_key(|&index| {

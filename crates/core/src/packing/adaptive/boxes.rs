@@ -51,16 +51,16 @@ impl<const D: usize> Boxes<D> {
         }
     }
 
-    /// Finds a place in an open bin, or else in a new bin. `next_bin` returns the size of that new
-    /// bin, or `None` if no bin may be opened.
+    /// Finds a place in an open bin, or else in a new bin. `next_bin_size` returns the size of that
+    /// new bin, or `None` if no bin may be opened.
     pub fn place_for(
         &self,
         item: &AdmittedItem,
         effort: SearchEffort,
-        next_bin: impl FnOnce() -> Option<Triple>,
+        next_bin_size: impl FnOnce() -> Option<Triple>,
     ) -> Option<Proposal> {
         let in_open_bin = self.planned_place(item).or_else(|| self.search(item, effort));
-        in_open_bin.or_else(|| match next_bin() {
+        in_open_bin.or_else(|| match next_bin_size() {
             Some(interior) => {
                 let problem = LoadingStyle { interior, ..self.style }.problem([0; 3], item);
                 Some((Spot::origin(self.layout.bin_count()), problem.first_orientation()?))
@@ -99,8 +99,8 @@ impl<const D: usize> Heuristic for Boxes<D> {
         may_open: bool,
         effort: SearchEffort,
     ) -> Option<Proposal> {
-        let may_open = || may_open && self.container.has_bin(self.layout.bin_count());
-        self.place_for(item, effort, || may_open().then_some(self.style.interior))
+        let can_open_bin = || may_open && self.container.has_bin(self.layout.bin_count());
+        self.place_for(item, effort, || can_open_bin().then_some(self.style.interior))
     }
 
     fn has_room(&self, item: &AdmittedItem, proposal: Proposal) -> bool {

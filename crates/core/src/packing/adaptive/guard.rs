@@ -1,9 +1,11 @@
-//! The guard, which holds the heuristic to the classic algorithm's worst case.
+//! The guard, which wraps the heuristic and keeps its worst case within the classic algorithm's
+//! ratio.
 //!
 //! The classic proofs give each item a *proof weight*. They show that the classic algorithm has
 //! `used ≤ Σ weights + β`, and that any items at all have `Σ weights ≤ ratio · OPT`. The guard lets
-//! the heuristic place an item only if it then meets the first inequality too. Otherwise the classic
-//! algorithm places the item, in bins of its own. Adding the two gives `used ≤ ratio · OPT + 2β`.
+//! the heuristic place an item only if the heuristic's own items then meet the first inequality
+//! too. Otherwise the classic algorithm places the item, in bins of its own. Adding the bounds of
+//! the two algorithms gives `used ≤ ratio · OPT + 2β`.
 
 use super::Heuristic;
 use super::proof_weights::ProofWeights;
@@ -11,7 +13,7 @@ use crate::packing::admission::Admission;
 use crate::packing::classic::{AnyClassic, LevelHeights, catalogue};
 use crate::packing::geometry::{MAX_STRIP_HEIGHT, Spot, Triple, X, Z, with_axis};
 use crate::packing::item::AdmittedItem;
-use crate::packing::rules::Proof;
+use crate::packing::rules::RemainingGuarantee;
 use crate::packing::strategy::{Decision, Hints, Strategy};
 use crate::packing::{Container, Guarantee, Mismatch, PackerSettings, PlacedBy, Rules};
 
@@ -22,8 +24,8 @@ pub struct Guard {
     container: Container,
     /// The rules, with `rotate` raised to the freest value that any item has had.
     rules: Rules,
-    /// What `rules` leave of the guarantee.
-    proof: Proof,
+    /// Which guarantee can still be proved under `rules`.
+    remaining_guarantee: RemainingGuarantee,
 
     /// The heights of the classic algorithm's levels in a strip, or `None` for bins.
     level_heights: Option<LevelHeights>,
@@ -59,7 +61,7 @@ impl Guard {
         Self {
             heuristic,
             rules: settings.rules,
-            proof: settings.rules.proof(&container),
+            remaining_guarantee: settings.rules.remaining_guarantee(&container),
             container,
             level_heights,
             used: 0,
@@ -73,9 +75,9 @@ impl Guard {
         }
     }
 
-    /// Whether the classic algorithm keeps the rules. If not, the heuristic places every item.
+    /// Whether the classic algorithm obeys the rules. If not, the heuristic places every item.
     fn has_fallback(&self) -> bool {
-        self.proof != Proof::NoFallback
+        self.remaining_guarantee != RemainingGuarantee::NoFallback
     }
 
     /// Returns how much a box of this size at `spot` adds to `used`.
@@ -89,11 +91,11 @@ impl Guard {
             return self.rules.allow_bins(self.used + growth);
         }
         let tallest_item = self.tallest_item.max(item.size()[Z]);
-        let per_level =
+        let additive_factor =
             self.level_heights.as_ref().map_or(1, |heights| heights.sum_up_to(tallest_item));
         let is_within_budget = |weight| {
             let budget =
-                per_level * u128::from(self.additive) + self.weights.convert_to_used(weight);
+                additive_factor * u128::from(self.additive) + self.weights.convert_to_used(weight);
             u128::from(self.used_by_heuristic + growth) <= budget
         };
         // The first two tests are shortcuts that avoid computing the item's proof weight.
@@ -163,7 +165,7 @@ impl Strategy for Guard {
         self.tallest_item = self.tallest_item.max(item.size()[Z]);
         if item.rotate > self.rules.rotate {
             self.rules.rotate = item.rotate;
-            self.proof = self.rules.proof(&self.container);
+            self.remaining_guarantee = self.rules.remaining_guarantee(&self.container);
         }
         if by == PlacedBy::Heuristic {
             let growth = self.growth(spot, size);
@@ -178,10 +180,10 @@ impl Strategy for Guard {
 
     fn guarantee(&self) -> Option<Guarantee> {
         let classic = self.weights.classic_guarantee();
-        let ratio = match self.proof {
-            Proof::ClassicRatio => classic.ratio,
-            Proof::VolumeRatio => self.weights.ratio_by_volume(),
-            Proof::NoRatio | Proof::NoFallback => return None,
+        let ratio = match self.remaining_guarantee {
+            RemainingGuarantee::ClassicRatio => classic.ratio,
+            RemainingGuarantee::VolumeRatio => self.weights.ratio_by_volume(),
+            RemainingGuarantee::NoRatio | RemainingGuarantee::NoFallback => return None,
         };
         let combined = Guarantee { ratio, additive: 2.0 * classic.additive };
         Some(

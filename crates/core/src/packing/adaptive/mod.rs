@@ -1,4 +1,5 @@
-//! The default algorithm: a heuristic for density, inside a guard that keeps the classic ratio.
+//! The default algorithm: a heuristic that packs densely, wrapped in a [`Guard`] that hands items
+//! to a classic algorithm whenever the classic ratio requires it.
 
 mod boxes;
 mod choosers;
@@ -57,7 +58,8 @@ pub trait Heuristic: DynClone + Send + Sync {
 
 dyn_clone::clone_trait_object!(Heuristic);
 
-/// Builds the heuristic that suits the settings, inside the guard or with a stock.
+/// Builds the heuristic that suits the settings. It is wrapped in [`Stocked`] if there is a stock,
+/// and otherwise in a [`Guard`].
 pub fn strategy(settings: &PackerSettings, tuning: &Tuning) -> Box<dyn Strategy> {
     let (rules, tight_fit) = (BinRules::new(&settings.rules), TightFitChooser(tuning.tight_fit));
     match (settings.container.axes(), rules.support) {

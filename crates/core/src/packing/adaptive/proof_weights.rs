@@ -17,7 +17,8 @@ pub struct ProofWeights {
     /// The container's sides, grown by the gap.
     container: Triple,
     bounded_axes: usize,
-    /// The promise that the items keep once they are grown by the gap.
+    /// The setting `m`, lowered where needed so that no side is over `1/m` of the container's once
+    /// both are grown by the gap.
     pub m: u64,
     /// Harmonic's number of classes.
     pub classes: u64,
@@ -27,7 +28,8 @@ pub struct ProofWeights {
 
 impl ProofWeights {
     pub fn new(settings: &PackerSettings, admission: &Admission) -> Self {
-        let (container, promised_size) = (admission.grown_container(), admission.grown_promise());
+        let (container, promised_size) =
+            (admission.grown_container(), admission.grown_promised_size());
         let (size, bounded_axes) = (container.max_size(), container.bounded_axes());
         let m_by_axis = (0..bounded_axes).map(|axis| type_of(promised_size[axis], size[axis]));
         Self {
@@ -58,7 +60,7 @@ impl ProofWeights {
                 k if k < self.classes => self.unit() / u128::from(k),
                 _ => volume_times(self.classes, self.classes - 1),
             },
-            count if is_large => self.unit() / u128::from(m).pow(count as u32),
+            axis_count if is_large => self.unit() / u128::from(m).pow(axis_count as u32),
             2 => volume_times(m + 2, m),
             _ => volume_times((m + 1) * (m + 2), m * m),
         };

@@ -21,7 +21,7 @@ pub struct RecentItems<const D: usize> {
     /// The total weight and the total volume of all items so far.
     lifetime_totals: (f64, f64),
     seen: usize,
-    /// 1 over the number of items that are remembered.
+    /// The reciprocal of the number of items that are remembered.
     share_of_one: f32,
 }
 

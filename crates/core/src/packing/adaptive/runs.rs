@@ -3,7 +3,7 @@
 use crate::packing::geometry::Triple;
 
 /// A stream comes in runs if more than this many of every eight items equal the item before. The
-/// value is over four, which two shuffled sizes reach.
+/// value must be over four, since a random mix of two sizes already repeats four times in eight.
 const REPEATS_IN_EIGHT: u32 = 5;
 
 /// Tracks how often an item equals the item before it.

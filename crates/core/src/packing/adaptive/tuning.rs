@@ -10,7 +10,7 @@ use super::choosers::{StackWeights, StripWeights, TightFitWeights};
 use super::line::LineWeights;
 use super::stock::StockWeights;
 
-/// The weights of every score. Only the benchmarks use others than the default.
+/// The weights of every score. Only the benchmarks change them from their defaults.
 #[derive(Clone, Debug, Default)]
 pub struct Tuning {
     pub(super) line: LineWeights,

@@ -4,7 +4,7 @@
 //!   unit of volume;
 //! - the sum of the items' least costs, where an item pays for the share of a bin that a [dual
 //!   feasible](super::dual_feasible) function gives it;
-//! - the highest price of the cheapest bin for any one item;
+//! - the cost of the cheapest bin that holds an item, for the item where that cost is highest;
 //! - the cost of the cheapest bin, times the number of bins that the rules require.
 //!
 //! The constants in this file are not tuned.
@@ -33,14 +33,14 @@ pub struct CostBound {
     volume: u128,
     /// For each function, the sum of the items' least costs.
     paid: [u128; FUNCTIONS],
-    /// The highest price of the cheapest bin for any one item.
+    /// Each item needs at least the cheapest bin that holds it. This is the highest of those costs.
     costliest_item: u64,
     rules: RuleSet,
     totals: ItemTotals,
 }
 
 impl CostBound {
-    /// `envelope` is grown by the gap.
+    /// `envelope` is the smallest box that holds every size, grown by the gap.
     pub fn new(envelope: &Container, rules: RuleSet, supplies: &[Supply]) -> Self {
         let dropped_bits = u64::BITS.saturating_sub(envelope.unit_volume().leading_zeros());
         let with_volume =

@@ -1,10 +1,11 @@
 //! Functions that make a volume bound stronger.
 //!
-//! A function on `[0, 1]` is *dual feasible* if sizes that sum to at most 1 still do after it is
-//! applied. Fekete and Schepers (*A general framework for bounds for higher-dimensional orthogonal
-//! packing problems*, 2004) show that boxes that fit in a bin still have a volume of at most 1
-//! after one such function is applied on each axis. So every choice of functions gives a volume
-//! bound of its own. An item that may rotate counts in the orientation that gives the least.
+//! A function on `[0, 1]` is *dual feasible* if, whenever some sizes sum to at most 1, its values
+//! at those sizes also sum to at most 1. Fekete and Schepers (*A general framework for bounds for
+//! higher-dimensional orthogonal packing problems*, 2004) show that boxes that fit in a bin still
+//! have a volume of at most 1 after one such function is applied on each axis. So every choice of
+//! functions gives a volume bound of its own. An item that may rotate counts in the orientation
+//! that gives the least volume.
 
 use std::hint::select_unpredictable;
 

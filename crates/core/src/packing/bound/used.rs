@@ -7,8 +7,9 @@ use crate::packing::geometry::{Triple, X, Y, Z, volume};
 use crate::packing::item::AdmittedItem;
 use crate::packing::rules::{ItemTotals, RuleSet};
 
-/// How many functions are used on each axis, with one, two and three bounded axes. The work for an
-/// item grows with the number of combinations, which is at most 216.
+/// How many [dual feasible](super::dual_feasible) functions are used on each axis, with one, two
+/// and three bounded axes. The work for an item grows with the number of combinations, which is at
+/// most 216.
 const FUNCTIONS_IN_1D: usize = 20;
 const FUNCTIONS_IN_2D: usize = 12;
 const FUNCTIONS_IN_3D: usize = 6;
@@ -35,8 +36,8 @@ pub struct UsedBound {
     /// The items' transformed volume under each combination of functions. It is empty before the
     /// first item.
     sums: Vec<u128>,
-    /// The last few items' part of `sums`. It is kept in `u64`s, which the processor adds several
-    /// at a time.
+    /// The sums of the last few items, which are not yet added to `sums`. They are kept in `u64`s,
+    /// which the processor adds several at a time.
     batch: Vec<u64>,
     items_in_batch: u32,
 }
@@ -57,21 +58,22 @@ impl UsedBound {
     }
 
     pub fn add(&mut self, item: &AdmittedItem) {
-        let (sizes, walls) = (item.orientations(), self.container.bounded_sides());
+        let (sizes, bin_sides) = (item.orientations(), self.container.bounded_sides());
         // The gap is not added along z, so even the plain volume depends on the orientation.
         self.volume.add(sizes.iter().map(|&size| volume(size)).min().unwrap_or(0));
         self.totals.add(item);
         let used = sizes.iter().map(|&size| self.container.used_by(size)).min().unwrap_or(0);
         self.largest_item = self.largest_item.max(used);
 
-        let combinations = COMBINATIONS[walls.len() - 1];
+        let combinations = COMBINATIONS[bin_sides.len() - 1];
         self.sums.resize(combinations, 0);
         self.batch.resize(combinations, 0);
-        // A batch can neither scale a volume by a height nor choose among orientations.
+        // A batch can neither multiply a share by a strip item's height nor choose among
+        // orientations, so such items go straight into `sums`.
         if used > 1 || sizes.len() > 1 {
-            return self.add_least_orientation(sizes, &walls);
+            return self.add_least_orientation(sizes, &bin_sides);
         }
-        add_transformed(item.size(), &walls, &mut self.batch);
+        add_transformed(item.size(), &bin_sides, &mut self.batch);
         self.items_in_batch += 1;
         if self.items_in_batch == BATCH_SIZE {
             self.items_in_batch = 0;
@@ -84,11 +86,11 @@ impl UsedBound {
     }
 
     /// Adds, for each combination of functions, the least transformed volume among `sizes`.
-    fn add_least_orientation(&mut self, sizes: &[Triple], walls: &[u64]) {
+    fn add_least_orientation(&mut self, sizes: &[Triple], bin_sides: &[u64]) {
         let mut least = [u128::MAX; MAX_COMBINATIONS];
         for &size in sizes {
             let (mut shares, used) = ([0; MAX_COMBINATIONS], self.container.used_by(size));
-            add_transformed(size, walls, &mut shares);
+            add_transformed(size, bin_sides, &mut shares);
             for (least, &share) in least.iter_mut().zip(&shares[..self.sums.len()]) {
                 *least = (*least).min(u128::from(share) * u128::from(used));
             }
@@ -107,8 +109,8 @@ impl UsedBound {
     }
 }
 
-/// Adds the share of `walls` that `size` has under each combination of functions.
-fn add_transformed(size: Triple, walls: &[u64], sums: &mut [u64]) {
+/// Adds the share of `bin_sides` that `size` has under each combination of functions.
+fn add_transformed(size: Triple, bin_sides: &[u64], sums: &mut [u64]) {
     fn add_products<const N: usize>(xs: [u32; N], ys: &[u32], z: u32, sums: &mut [u64]) {
         for (row, &y) in sums.as_chunks_mut::<N>().0.iter_mut().zip(ys) {
             for (sum, x) in row.iter_mut().zip(xs) {
@@ -116,7 +118,7 @@ fn add_transformed(size: Triple, walls: &[u64], sums: &mut [u64]) {
             }
         }
     }
-    match *walls {
+    match *bin_sides {
         [x] => add_products(transform::<FUNCTIONS_IN_1D>(size[X], x), &[1], 1, sums),
         [x, y] => add_products(
             transform::<FUNCTIONS_IN_2D>(size[X], x),
@@ -126,7 +128,7 @@ fn add_transformed(size: Triple, walls: &[u64], sums: &mut [u64]) {
         ),
         _ => {
             let [xs, ys, zs] =
-                [X, Y, Z].map(|axis| transform::<FUNCTIONS_IN_3D>(size[axis], walls[axis]));
+                [X, Y, Z].map(|axis| transform::<FUNCTIONS_IN_3D>(size[axis], bin_sides[axis]));
             let layers = sums.chunks_exact_mut(xs.len() * ys.len());
             layers.zip(zs).for_each(|(layer, z)| add_products(xs, &ys, z, layer));
         }

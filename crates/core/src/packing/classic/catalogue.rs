@@ -23,7 +23,8 @@ pub fn best_fit(axis: usize, container: Triple) -> AnyClassic {
     Box::new(BestFit::new(axis, container[axis]))
 }
 
-/// Lee and Lee's Harmonic along one axis. With `m + 2` classes it is the report's MNF.
+/// Lee and Lee's Harmonic along one axis. If `classes` is the setting `m` plus 2, this is the
+/// report's Modified Next Fit (MNF).
 pub fn harmonic_line(axis: usize, container: Triple, classes: u64) -> AnyClassic {
     let classify = move |size: Triple| type_of(size[axis], container[axis]).min(classes);
     ByClass::boxed(classify, move |_| next_fit(axis, container))
@@ -36,7 +37,7 @@ pub fn harmonic(axes: usize, container: Triple, classes: u64, p: Fraction) -> Fa
     if axis == X {
         return Arc::new(move || harmonic_line(X, container, classes));
     }
-    let (side, inner) = (container[axis], harmonic(axes - 1, container, classes, p));
+    let (side, new_level_packer) = (container[axis], harmonic(axes - 1, container, classes, p));
     let heights = LevelHeights::new(side / classes, p);
     Arc::new(move || {
         let heights = heights.clone();
@@ -44,7 +45,7 @@ pub fn harmonic(axes: usize, container: Triple, classes: u64, p: Fraction) -> Fa
             k if k < classes => side / k,
             _ => heights.round_up(height),
         };
-        levels(axis, round, &inner, harmonic_line(axis, container, classes))
+        levels(axis, round, &new_level_packer, harmonic_line(axis, container, classes))
     })
 }
 
@@ -96,18 +97,18 @@ fn o2d_class(size: Triple, container: Triple, m: u64) -> u64 {
     }
 }
 
-/// A strip of levels with these `heights`, each on top of all earlier levels. With [`o2d`] as
-/// `level`, this is the report's OTP_m,p.
-pub fn strip(heights: &LevelHeights, level: &Factory) -> AnyClassic {
+/// A strip of levels with these `heights`, each on top of all earlier levels. If [`o2d`] packs each
+/// level, this is the report's OTP_m,p.
+pub fn strip(heights: &LevelHeights, new_level_packer: &Factory) -> AnyClassic {
     let stack = Box::new(NextFit::new(Z, u64::MAX));
-    levels(Z, rounding_to(heights.clone()), level, stack)
+    levels(Z, rounding_to(heights.clone()), new_level_packer, stack)
 }
 
-/// The levels of [`strip`], but with each level as a bin of its own. The guard stacks them in the
-/// strip.
-pub fn unstacked_levels(heights: &LevelHeights, level: Factory) -> AnyClassic {
+/// The levels of [`strip`], but with each level as a bin of its own. The caller decides at what
+/// height each level goes in the strip.
+pub fn unstacked_levels(heights: &LevelHeights, new_level_packer: Factory) -> AnyClassic {
     let heights = heights.clone();
-    ByClass::boxed(move |size: Triple| heights.round_up(size[Z]), move |_| level())
+    ByClass::boxed(move |size: Triple| heights.round_up(size[Z]), move |_| new_level_packer())
 }
 
 /// The report's H3D.
@@ -129,17 +130,17 @@ pub fn o3d(container: Triple, m: u64) -> AnyClassic {
         [_, _, 2] => 4,
         _ => 5,
     };
-    let (level, depth) = (o2d(container, m), container[Z]);
-    let heights = LevelHeights::new(depth, Fraction::of((m + 1) * (m + 3), (m + 2) * (m + 2)));
+    let (new_level_packer, bin_height) = (o2d(container, m), container[Z]);
+    let heights = LevelHeights::new(bin_height, Fraction::of((m + 1) * (m + 3), (m + 2) * (m + 2)));
     ByClass::boxed(classify, move |class| {
         let heights = heights.clone();
         let round = move |height| match class {
-            1 | 2 => depth / m,
-            3 => depth / (m + 1),
-            4 => depth / (m + 2),
+            1 | 2 => bin_height / m,
+            3 => bin_height / (m + 1),
+            4 => bin_height / (m + 2),
             _ => heights.round_up(height),
         };
-        levels(Z, round, &level, first_fit(Z, container))
+        levels(Z, round, &new_level_packer, first_fit(Z, container))
     })
 }
 
@@ -150,9 +151,14 @@ fn rounding_to(heights: LevelHeights) -> impl RoundHeight {
     move |height| heights.round_up(height)
 }
 
-fn levels(axis: usize, round: impl RoundHeight, inner: &Factory, outer: AnyClassic) -> AnyClassic {
-    let inner = Arc::clone(inner);
-    Levels::boxed(axis, round, move || inner(), outer)
+fn levels(
+    axis: usize,
+    round: impl RoundHeight,
+    new_level_packer: &Factory,
+    level_placer: AnyClassic,
+) -> AnyClassic {
+    let new_level_packer = Arc::clone(new_level_packer);
+    Levels::boxed(axis, round, move || new_level_packer(), level_placer)
 }
 
 /// Levels along y, with first fit both within them and among them.

@@ -32,27 +32,27 @@ impl<Origin: Copy> InnerPacker<Origin> {
 
 /// A packer that sends each class of item to a separate packer with separate bins.
 #[derive(Clone)]
-pub struct ByClass<Classify, Make> {
+pub struct ByClass<Classify, NewPacker> {
     classify: Classify,
-    make: Make,
+    new_packer: NewPacker,
     parts: BTreeMap<u64, InnerPacker<usize>>,
     bins: usize,
 }
 
-impl<Classify, Make> ByClass<Classify, Make>
+impl<Classify, NewPacker> ByClass<Classify, NewPacker>
 where
     Classify: Fn(Triple) -> u64 + Clone + Send + Sync + 'static,
-    Make: Fn(u64) -> AnyClassic + Clone + Send + Sync + 'static,
+    NewPacker: Fn(u64) -> AnyClassic + Clone + Send + Sync + 'static,
 {
-    pub fn boxed(classify: Classify, make: Make) -> AnyClassic {
-        Box::new(Self { classify, make, parts: BTreeMap::new(), bins: 0 })
+    pub fn boxed(classify: Classify, new_packer: NewPacker) -> AnyClassic {
+        Box::new(Self { classify, new_packer, parts: BTreeMap::new(), bins: 0 })
     }
 }
 
-impl<Classify, Make> Classic for ByClass<Classify, Make>
+impl<Classify, NewPacker> Classic for ByClass<Classify, NewPacker>
 where
     Classify: Fn(Triple) -> u64 + Clone + Send + Sync,
-    Make: Fn(u64) -> AnyClassic + Clone + Send + Sync,
+    NewPacker: Fn(u64) -> AnyClassic + Clone + Send + Sync,
 {
     fn find(&self, size: Triple) -> Option<Spot> {
         let (bin, at) = self.parts.get(&(self.classify)(size))?.find(size)?;
@@ -61,54 +61,61 @@ where
 
     fn put(&mut self, size: Triple) -> Spot {
         let class = (self.classify)(size);
-        let part = self.parts.entry(class).or_insert_with(|| InnerPacker::new((self.make)(class)));
+        let part =
+            self.parts.entry(class).or_insert_with(|| InnerPacker::new((self.new_packer)(class)));
         let (bin, at) = part.put(size, || self.bins);
         self.bins = self.bins.max(bin + 1);
         Spot { bin, at }
     }
 }
 
-/// A packer that rounds an item's side along `axis` up to a level height. Each height has its own
-/// `inner` packer for the other sides, whose bins are levels. `outer` places the levels along
-/// `axis`.
+/// A packer that rounds an item's side along `axis` up to a level height. For each height,
+/// `new_level_packer` creates a packer for the other sides, whose bins are the levels.
+/// `level_placer` places the levels along `axis`.
 #[derive(Clone)]
-pub struct Levels<Round, Inner> {
+pub struct Levels<Round, NewLevelPacker> {
     axis: usize,
     round: Round,
-    inner: Inner,
-    outer: AnyClassic,
+    new_level_packer: NewLevelPacker,
+    level_placer: AnyClassic,
     /// The packer for each height. A level's origin is its bin and its position along `axis`.
     parts: BTreeMap<u64, InnerPacker<(usize, u64)>>,
 }
 
-impl<Round, Inner> Levels<Round, Inner>
+impl<Round, NewLevelPacker> Levels<Round, NewLevelPacker>
 where
     Round: Fn(u64) -> u64 + Clone + Send + Sync + 'static,
-    Inner: Fn() -> AnyClassic + Clone + Send + Sync + 'static,
+    NewLevelPacker: Fn() -> AnyClassic + Clone + Send + Sync + 'static,
 {
-    pub fn boxed(axis: usize, round: Round, inner: Inner, outer: AnyClassic) -> AnyClassic {
-        Box::new(Self { axis, round, inner, outer, parts: BTreeMap::new() })
+    pub fn boxed(
+        axis: usize,
+        round: Round,
+        new_level_packer: NewLevelPacker,
+        level_placer: AnyClassic,
+    ) -> AnyClassic {
+        Box::new(Self { axis, round, new_level_packer, level_placer, parts: BTreeMap::new() })
     }
 }
 
-impl<Round, Inner> Classic for Levels<Round, Inner>
+impl<Round, NewLevelPacker> Classic for Levels<Round, NewLevelPacker>
 where
     Round: Fn(u64) -> u64 + Clone + Send + Sync,
-    Inner: Fn() -> AnyClassic + Clone + Send + Sync,
+    NewLevelPacker: Fn() -> AnyClassic + Clone + Send + Sync,
 {
     fn find(&self, size: Triple) -> Option<Spot> {
         let height = (self.round)(size[self.axis]);
         match self.parts.get(&height).and_then(|part| part.find(size)) {
             Some(((bin, floor), at)) => Some(Spot { bin, at: with_axis(at, self.axis, floor) }),
-            None => self.outer.find(with_axis(size, self.axis, height)),
+            None => self.level_placer.find(with_axis(size, self.axis, height)),
         }
     }
 
     fn put(&mut self, size: Triple) -> Spot {
         let height = (self.round)(size[self.axis]);
-        let part = self.parts.entry(height).or_insert_with(|| InnerPacker::new((self.inner)()));
+        let part =
+            self.parts.entry(height).or_insert_with(|| InnerPacker::new((self.new_level_packer)()));
         let ((bin, floor), at) = part.put(size, || {
-            let level = self.outer.put(with_axis(size, self.axis, height));
+            let level = self.level_placer.put(with_axis(size, self.axis, height));
             (level.bin, level.at[self.axis])
         });
         Spot { bin, at: with_axis(at, self.axis, floor) }
@@ -120,9 +127,9 @@ where
 pub struct Swapped(AnyClassic);
 
 impl Swapped {
-    /// `make` is given the container with x and y exchanged.
-    pub fn boxed(container: Triple, make: impl FnOnce(Triple) -> AnyClassic) -> AnyClassic {
-        Box::new(Self(make(swap_xy(container))))
+    /// `new_packer` is given the container with x and y exchanged.
+    pub fn boxed(container: Triple, new_packer: impl FnOnce(Triple) -> AnyClassic) -> AnyClassic {
+        Box::new(Self(new_packer(swap_xy(container))))
     }
 }
 

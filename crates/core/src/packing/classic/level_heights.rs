@@ -49,8 +49,8 @@ impl LevelHeights {
     /// Returns the least level height that holds `height`, which must be from 1 to `top`.
     pub fn round_up(&self, height: u64) -> u64 {
         let heights = self.heights.get_or_init(|| {
-            let below = |&level: &u64| Some(self.p.floor_of(level)).filter(|&next| next > 0);
-            std::iter::successors(Some(self.top), below).collect()
+            let next_lower = |&level: &u64| Some(self.p.floor_of(level)).filter(|&next| next > 0);
+            std::iter::successors(Some(self.top), next_lower).collect()
         });
         heights[heights.partition_point(|&level| level >= height) - 1]
     }

@@ -1,4 +1,5 @@
-//! A classic algorithm on its own, with no guard and no rules.
+//! A classic algorithm that places every item itself, rather than serving as the heuristic's
+//! fallback.
 
 use super::{AnyClassic, LevelHeights, catalogue};
 use crate::packing::geometry::{Spot, X, Z};
@@ -24,9 +25,9 @@ impl Standalone {
         let (m, classes) = (u64::from(settings.m), u64::from(settings.classes_or_default()));
         let p = settings.p_or_default();
         let level_heights = LevelHeights::of_strip(settings);
-        let bins_or_strip = |level: catalogue::Factory| match &level_heights {
-            Some(heights) => catalogue::strip(heights, &level),
-            None => level(),
+        let bins_or_strip = |new_packer: catalogue::Factory| match &level_heights {
+            Some(heights) => catalogue::strip(heights, &new_packer),
+            None => new_packer(),
         };
         let (packer, guarantee) = match settings.algorithm {
             Algorithm::Adaptive => return None,
@@ -35,7 +36,7 @@ impl Standalone {
             Algorithm::BestFit => (catalogue::best_fit(X, size), Some(Guarantee::first_fit(m))),
             Algorithm::ModifiedNextFit => (
                 catalogue::harmonic_line(X, size, m + 2),
-                // The promise leaves only three of the classes in use.
+                // No item is over `1/m` of the bin, so only three of the classes are used.
                 Some(Guarantee { additive: 3.0, ..Guarantee::harmonic_line(m, m + 2) }),
             ),
             Algorithm::Harmonic => (
@@ -74,12 +75,10 @@ impl Strategy for Standalone {
     }
 
     fn guarantee(&self) -> Option<Guarantee> {
-        let level = self.guarantee?;
-        Some(
-            self.level_heights
-                .as_ref()
-                .map_or(level, |heights| heights.strip_guarantee(level, self.tallest_item)),
-        )
+        let base_guarantee = self.guarantee?;
+        Some(self.level_heights.as_ref().map_or(base_guarantee, |heights| {
+            heights.strip_guarantee(base_guarantee, self.tallest_item)
+        }))
     }
 
     /// The classic algorithms are checked against reference placements instead.

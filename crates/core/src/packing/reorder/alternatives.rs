@@ -14,17 +14,17 @@ use crate::packing::inventory::Inventory;
 use crate::packing::rules::{Stock, StockIndex, StockList};
 use crate::packing::{Container, Item, Packer, PackerSettings, PlacedBy, Placement};
 
-/// The search in one assortment may take this much work, about 20 ms, or the usual work of a search
-/// if that is more.
+/// The search in one [`Assortment`] may take this much work, about 20 ms, or the usual work of a
+/// search if that is more.
 const WORK_PER_ASSORTMENT: u64 = 6_000_000;
-/// All assortments together may take `WORK_OF_ASSORTMENTS`, plus the work of
-/// `SEARCHES_OF_ASSORTMENTS` usual searches.
-const WORK_OF_ASSORTMENTS: u64 = 100_000_000;
-const SEARCHES_OF_ASSORTMENTS: u64 = 2;
+/// All assortments together may take this much work, plus the work of
+/// `SEARCHES_FOR_ALL_ASSORTMENTS` usual searches.
+const BASE_WORK_FOR_ALL_ASSORTMENTS: u64 = 100_000_000;
+const SEARCHES_FOR_ALL_ASSORTMENTS: u64 = 2;
 
 /// Reorders the list without `max_bins` or, if that is not set, without the counts of the stock.
-/// Returns `None` unless `best` has reached that limit, and the new packing keeps the limit and is
-/// at least as good as `best`.
+/// Returns `None` unless `best` has reached that limit, and the new packing stays within the limit
+/// and is at least as good as `best`.
 pub fn without_limit(before: &Packer, list: &List, best: &Trial) -> Option<Trial> {
     let mut settings = before.settings().clone();
     let rules = settings.rules;
@@ -35,8 +35,8 @@ pub fn without_limit(before: &Packer, list: &List, best: &Trial) -> Option<Trial
     }
     let mut sizes = Vec::new();
     if let Some(stock) = before.inventory() {
-        let count = |left| (max_bins.is_some() && left < u64::MAX / 2).then_some(left);
-        sizes.extend(stock.available().map(|(size, supply)| (size, count(supply.left))));
+        let count_to_keep = |left| (max_bins.is_some() && left < u64::MAX / 2).then_some(left);
+        sizes.extend(stock.available().map(|(size, supply)| (size, count_to_keep(supply.left))));
         // There is a limit to remove only if `max_bins` or a count is set.
         if max_bins.is_none() && !settings.stock.as_ref()?.can_run_out() {
             return None;
@@ -51,7 +51,7 @@ pub fn without_limit(before: &Packer, list: &List, best: &Trial) -> Option<Trial
     }
     let found = repackable
         .pack(settings, &sizes, |packer, list, given| Some(best_trial(packer, list, given)))?;
-    repackable.record(&found, &sizes).filter(|trial| trial.cost() <= best.cost())
+    repackable.to_trial(&found, &sizes).filter(|trial| trial.rank() <= best.rank())
 }
 
 /// Returns a better packing into one of the cheaper [`assortments`], or else `best`.
@@ -63,13 +63,13 @@ pub fn with_fewer_sizes(before: &Packer, list: &List, mut best: Trial) -> Trial 
         _ => u128::MAX,
     };
     let items: Vec<_> = repackable.indexes.iter().filter_map(|&index| list.get(index)).collect();
-    let searches = SEARCHES_OF_ASSORTMENTS * search_work(items.len());
-    let end = list.budget.spent() + WORK_OF_ASSORTMENTS + searches;
+    let work_of_searches = SEARCHES_FOR_ALL_ASSORTMENTS * search_work(items.len());
+    let work_limit = list.budget.spent() + BASE_WORK_FOR_ALL_ASSORTMENTS + work_of_searches;
     let rules = list.admission.rule_set();
     for Assortment { sizes, cost, .. } in
         assortments::promising_assortments(stock, rules, &items, cost_to_beat(&best))
     {
-        if list.budget.spent() >= end || list.budget.left() < 2 * best.work {
+        if list.budget.spent() >= work_limit || list.budget.left() < 2 * best.work {
             break;
         }
         if cost >= cost_to_beat(&best) {
@@ -88,8 +88,8 @@ pub fn with_fewer_sizes(before: &Packer, list: &List, mut best: Trial) -> Trial 
         };
         let sizes: Vec<_> = sizes.into_iter().map(|(size, count)| (size, Some(count))).collect();
         let found = repackable.pack(before.settings().clone(), &sizes, search);
-        let found = found.and_then(|found| repackable.record(&found, &sizes));
-        best = found.filter(|found| found.cost() < best.cost()).unwrap_or(best);
+        let found = found.and_then(|found| repackable.to_trial(&found, &sizes));
+        best = found.filter(|found| found.rank() < best.rank()).unwrap_or(best);
     }
     best
 }
@@ -108,9 +108,9 @@ struct Repackable<'a> {
 
 impl<'a> Repackable<'a> {
     fn of(before: &'a Packer, list: &'a List<'a>, trial: &Trial) -> Self {
-        let first_new = before.stats().used;
+        let first_new_bin = before.stats().used;
         let (in_old_bins, in_new_bins): (Vec<_>, Vec<_>) =
-            trial.placed.iter().partition(|(_, placement)| placement.bin < first_new);
+            trial.placed.iter().partition(|(_, placement)| placement.bin < first_new_bin);
         let mut indexes = trial.left_out.clone();
         indexes.extend(in_new_bins.into_iter().map(|(index, _)| index));
         indexes.sort_unstable();
@@ -142,11 +142,11 @@ impl<'a> Repackable<'a> {
 
     /// Makes a trial of what [`pack`](Self::pack) has found. Returns `None` if the real settings do
     /// not allow it.
-    fn record(&self, found: &[(usize, Placement)], sizes: &CountedSizes) -> Option<Trial> {
-        let first_new = self.before.stats().used;
+    fn to_trial(&self, found: &[(usize, Placement)], sizes: &CountedSizes) -> Option<Trial> {
+        let first_new_bin = self.before.stats().used;
         let in_new_bins = found.iter().map(|&(index, placement)| {
             let stock = placement.stock.map(|size| sizes[usize::from(size)].0);
-            let (bin, placed_by) = (first_new + placement.bin, PlacedBy::Heuristic);
+            let (bin, placed_by) = (first_new_bin + placement.bin, PlacedBy::Heuristic);
             (self.indexes[index], Placement { bin, stock, placed_by, ..placement })
         });
         let mut trial = Trial::new(self.before, self.list)?;

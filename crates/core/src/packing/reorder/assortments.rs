@@ -27,7 +27,7 @@ pub fn promising_assortments(
     cost_to_beat: u128,
 ) -> Vec<Assortment> {
     let (mut totals, mut least_volume) = (ItemTotals::default(), 0_u128);
-    // For each item, a bit for each size that holds it.
+    // Each item gets a mask, with a bit set for each size that holds the item.
     let mut size_masks = Vec::new();
     for item in items {
         work::add(4 * stock.supplies().len());
@@ -44,13 +44,13 @@ pub fn promising_assortments(
 
     let may_hold = |Assortment { sizes, cost, volume }: &Assortment| {
         let bins: u64 = sizes.iter().map(|&(_, count)| count).sum();
-        let bits = sizes.iter().fold(0, |bits, (size, _)| bits | 1 << size);
+        let assortment_mask = sizes.iter().fold(0, |bits, (size, _)| bits | 1 << size);
         work::add(50);
         *cost < cost_to_beat
             && *volume >= least_volume
             && (rules.lower_bound(&totals)..=stock.bins_left()).contains(&bins)
             && sizes.iter().all(|&(size, count)| count <= stock.supply(size).left)
-            && size_masks.iter().inspect(|_| work::add(1)).all(|mask| mask & bits != 0)
+            && size_masks.iter().inspect(|_| work::add(1)).all(|mask| mask & assortment_mask != 0)
     };
     let of_one_size = stock.available().filter_map(|(size, supply)| {
         let affordable = cost_to_beat.saturating_sub(1).checked_div(supply.cost.into());

@@ -22,8 +22,8 @@ struct BestPacking<const D: usize> {
     /// The earlier contents of each bin that has changed since the best packing.
     changed_bins: BTreeMap<usize, Contents<D>>,
     pool: Vec<usize>,
-    /// A bin that holds all of `pool`. It is empty if no further bin may be opened, and `pool` is
-    /// then left out.
+    /// One more bin, which holds all of `pool`. If no further bin may be opened, this bin is empty
+    /// and the pieces of `pool` are left out.
     last_bin: Contents<D>,
 }
 
@@ -45,7 +45,7 @@ impl<'a, const D: usize> BinSearch<'a, D> {
                 if self.bins.len() <= fewest_bins.max(1) {
                     break;
                 }
-                self.take_emptiest_bin();
+                self.move_emptiest_bin_to_pool();
             }
             self.run_round();
         }
@@ -64,7 +64,7 @@ impl<'a, const D: usize> BinSearch<'a, D> {
         self.refiller.share(pieces_of(bin)).to_bits()
     }
 
-    fn take_emptiest_bin(&mut self) {
+    fn move_emptiest_bin_to_pool(&mut self) {
         let emptiest = (0..self.bins.len()).min_by_key(|&bin| self.fill_rank(&self.bins[bin]));
         self.best.last_bin = self.bins.swap_remove(emptiest.unwrap_or(0));
         self.pool = pieces_of(&self.best.last_bin).collect();
@@ -102,26 +102,26 @@ impl<'a, const D: usize> BinSearch<'a, D> {
     /// Refills one or two random bins. Returns `None` if nothing changed.
     fn step(&mut self) -> Option<()> {
         let Self { refiller, bins, pool, best } = self;
-        let offered = refiller.offer_from_pool(pool);
-        let allowed_loss = refiller.worth(pool[..offered].iter().copied());
+        let offered_count = refiller.offer_from_pool(pool);
+        let allowed_loss = refiller.worth(pool[..offered_count].iter().copied());
 
         let (bin, other) = (refiller.random_index(bins.len()), refiller.random_index(bins.len()));
         let is_small = |bin: usize| bins[bin].len() <= MAX_REFILLED_WHOLE;
         let can_pair = bin != other && is_small(bin) && is_small(other);
-        let kept = if is_small(bin) { 0 } else { refiller.random_index(bins[bin].len()) };
+        let kept_count = if is_small(bin) { 0 } else { refiller.random_index(bins[bin].len()) };
         let other = (can_pair && refiller.should_refill_two_bins()).then_some(other);
-        let (kept, loose) = bins[bin].split_at(kept);
+        let (kept, loose) = bins[bin].split_at(kept_count);
         let loose = pieces_of(loose).chain(other.iter().flat_map(|&other| pieces_of(&bins[other])));
 
         let mut unplaced =
-            refiller.in_trying_order(loose.chain(pool[..offered].iter().copied()).collect());
+            refiller.in_trying_order(loose.chain(pool[..offered_count].iter().copied()).collect());
         let mut refilled_other = None;
         if let Some(other) = other {
             let (contents, left_out) = refiller.refill(&[], unplaced, f32::MAX)?;
             (refilled_other, unplaced) = (Some((other, contents)), left_out);
         }
         let (contents, left_out) = refiller.refill(kept, unplaced, allowed_loss)?;
-        pool.splice(..offered, left_out);
+        pool.splice(..offered_count, left_out);
         for (bin, contents) in refilled_other.into_iter().chain([(bin, contents)]) {
             let before = replace(&mut bins[bin], contents);
             best.changed_bins.entry(bin).or_insert(before);

@@ -7,12 +7,13 @@ use crate::packing::{Packer, work};
 
 /// The most work for each item, over all steps. This is about 0.75 ms.
 const WORK_PER_ITEM: u64 = 250_000;
-/// A shorter list still gets the budget of this many items, since the packer may already hold many
-/// items.
+/// A list with fewer items than this still gets the budget for this many, since the packer may
+/// already hold many items.
 const MIN_ITEMS_COUNTED: usize = 10_000;
-/// How much of the work for each item a search may take.
+/// The part of `WORK_PER_ITEM` that a search may take.
 const SEARCH_WORK_PER_ITEM: u64 = 150_000;
-/// A search among more items than this gets no further work, so it ends after about half a minute.
+/// The work of a search stops growing at this many items, so any search ends after about half a
+/// minute.
 const MAX_ITEMS_SEARCHED: usize = 50_000;
 /// About how many orders are tried for most lists. It is used only to estimate progress.
 const USUAL_ORDERS: u64 = 7;
@@ -67,7 +68,7 @@ impl<'a> Budget<'a> {
         if self.is_cancelled.get() { 0 } else { self.total.saturating_sub(self.spent()) }
     }
 
-    /// Whether only enough work is left to place the rest of a list with quick searches.
+    /// Whether so little work is left that the rest of a list must be placed with quick searches.
     pub fn is_low(&self) -> bool {
         self.left() < self.total / 4
     }

@@ -33,10 +33,10 @@ pub fn improve_bins(before: &Packer, list: &List, best: Trial, min_allowance: u6
         2 => improve_in::<2>(before, list, &best, min_allowance),
         _ => improve_in::<3>(before, list, &best, min_allowance),
     };
-    improved.filter(|improved| improved.cost() <= best.cost()).unwrap_or(best)
+    improved.filter(|improved| improved.rank() <= best.rank()).unwrap_or(best)
 }
 
-/// Returns `None` if the guard does not accept the result, or the budget is used up.
+/// Returns `None` if the packer does not accept the result, or the budget is used up.
 fn improve_in<const D: usize>(
     before: &Packer,
     list: &List,
@@ -56,8 +56,8 @@ fn improve_in<const D: usize>(
         bins[bin as usize].stock = placement.stock;
         bins[bin as usize].contents.push((index, place));
     }
-    // The search does not commit guillotine cuts, so it can repack only bins that are a single
-    // panel.
+    // Under `guillotine` the search treats a whole bin as one panel, so it cannot repack a bin that
+    // has more items than a panel can hold.
     let is_guillotine = before.settings().rules.guillotine;
     let (unchanged, bins) =
         bins.into_iter().partition(|bin| is_guillotine && bin.contents.len() > MAX_PANEL_ITEMS);
@@ -65,10 +65,10 @@ fn improve_in<const D: usize>(
     // Keep some work in reserve. Recording the result costs no more than the best trial did, and
     // tidying it costs as much again.
     let reserve = best.work * (1 + u64::from(is_guillotine));
-    let max_work = |items| {
+    let max_work_for = |items| {
         search_work(items).max(min_allowance).min(list.budget.left().saturating_sub(reserve))
     };
-    let (bins, mut left_out) = search(&trial.packer, list, bins, &best.left_out, max_work)?;
+    let (bins, mut left_out) = search(&trial.packer, list, bins, &best.left_out, max_work_for)?;
     record_bins(&mut trial, list, bins)?;
     // Only the on-line packer searches exhaustively, so it must try each left-out item before that
     // item is refused with `NoRoom`.
@@ -83,7 +83,7 @@ fn search<const D: usize>(
     list: &List,
     mut bins: Vec<NewBin<D>>,
     left_out: &[usize],
-    max_work: impl FnOnce(usize) -> u64,
+    max_work_for: impl FnOnce(usize) -> u64,
 ) -> Option<(Vec<NewBin<D>>, Vec<usize>)> {
     let (mut indexes, mut pool) = (Vec::new(), left_out.to_vec());
     let in_bins = bins.iter_mut().flat_map(|bin| &mut bin.contents).map(|(index, _)| index);
@@ -98,7 +98,7 @@ fn search<const D: usize>(
         bound.add(item);
     }
     let scratch_bin = list.plain_bin(list.admission.grown_container().interior());
-    let refiller = Refiller::new(&items, scratch_bin, list.budget, max_work(items.len()));
+    let refiller = Refiller::new(&items, scratch_bin, list.budget, max_work_for(items.len()));
 
     let with_list_indexes = |stock, contents: &Contents<D>| {
         let contents = contents.iter().map(|&(piece, place)| (indexes[piece], place)).collect();
@@ -123,7 +123,7 @@ fn search<const D: usize>(
     Some((bins, left_out.into_iter().map(|piece| indexes[piece]).collect()))
 }
 
-/// Records `bins` as the trial's next bins. Returns `None` if the guard does not accept them.
+/// Records `bins` as the trial's next bins. Returns `None` if the packer does not accept them.
 fn record_bins<const D: usize>(trial: &mut Trial, list: &List, bins: Vec<NewBin<D>>) -> Option<()> {
     for (bin, NewBin { stock, contents }) in (trial.packer.stats().used..).zip(bins) {
         for (index, place) in contents {

@@ -1,4 +1,5 @@
-//! Solves a small knapsack problem exactly: which lengths have the most worth within one bar.
+//! Solves a small knapsack problem exactly: it finds the most valuable set of lengths that fits in
+//! one bin.
 
 use crate::packing::work;
 

@@ -18,7 +18,7 @@ const MIN_FIFTHS_COVERED: u128 = 4;
 const MAX_IN_A_LAYER: usize = 200;
 const MAX_IN_A_BIN: usize = 2000;
 /// A layer is tried on this many of the newest bins.
-const OPEN_BINS: usize = 8;
+const NEWEST_BINS_TRIED: usize = 8;
 
 /// Indexes in the list, each with its place.
 type PlacedBoxes = Vec<(usize, Cuboid<3>)>;
@@ -55,7 +55,7 @@ pub fn stack_in_layers(packer: &Packer, list: &List, order: &[usize]) -> Option<
     let mut pallets: Vec<Pallet> = Vec::new();
     for layer in &layers {
         let may_open = rules.allow_bins(first_bin + pallets.len() as u64 + 1);
-        let open = pallets.len().saturating_sub(OPEN_BINS)..pallets.len();
+        let open = pallets.len().saturating_sub(NEWEST_BINS_TRIED)..pallets.len();
         match open.into_iter().find_map(|bin| Some((bin, pallets[bin].with_layer(list, layer)?))) {
             Some((bin, higher)) => pallets[bin] = higher,
             None if may_open => pallets.extend(empty.with_layer(list, layer)),
@@ -82,20 +82,22 @@ pub fn stack_in_layers(packer: &Packer, list: &List, order: &[usize]) -> Option<
 
 /// Returns the whole layers that a run of equal items forms, each at height 0.
 fn layers_of(list: &List, run: &[usize], room: Triple) -> Vec<PlacedBoxes> {
-    let base = |size: Triple| volume(with_axis(size, Z, 1));
-    let covers_floor =
-        |count: usize, size| 5 * count as u128 * base(size) >= MIN_FIFTHS_COVERED * base(room);
+    let base_area = |size: Triple| volume(with_axis(size, Z, 1));
+    let covers_floor = |count: usize, size| {
+        5 * count as u128 * base_area(size) >= MIN_FIFTHS_COVERED * base_area(room)
+    };
     let max_boxes = run.len().min(MAX_IN_A_LAYER);
     let sizes = list.get(run[0]).map_or(&[][..], |item| item.orientations());
     let candidates =
         sizes.iter().filter(|&&size| covers_floor(max_boxes, size)).filter_map(|&size| {
             let places = best_floor_layer(room, sizes, size[Z], max_boxes)
                 .filter(|places| covers_floor(places.len(), size))?;
-            Some(((places.len() as u128 * base(size), Reverse(size[Z])), places))
+            Some(((places.len() as u128 * base_area(size), Reverse(size[Z])), places))
         });
     let Some((_, places)) = candidates.max_by_key(|&(rank, _)| rank) else { return Vec::new() };
-    let layer = |indexes: &[usize]| indexes.iter().copied().zip(places.iter().copied()).collect();
-    run.chunks_exact(places.len()).map(layer).collect()
+    let to_layer =
+        |indexes: &[usize]| indexes.iter().copied().zip(places.iter().copied()).collect();
+    run.chunks_exact(places.len()).map(to_layer).collect()
 }
 
 impl Pallet {

@@ -48,7 +48,7 @@ impl<'a> List<'a> {
         self.admitted[index].as_ref().ok()
     }
 
-    /// Returns a bin of `size` that keeps the packer's rules, for a search to fill.
+    /// Returns a bin of `size` that obeys the packer's rules, for a search to fill.
     pub fn plain_bin<const D: usize>(&self, size: Triple) -> PlainBin<D> {
         PlainBin::new(first_axes(size), self.bin_rules)
     }

@@ -2,9 +2,9 @@
 //!
 //! First the on-line packer is tried on the list in several [`orders`], including the given order.
 //! Each attempt is a [`Trial`]. Then a search [improves](improve) the bins that the best trial has
-//! opened, and some [`alternatives`] to the settings are tried. The result is recorded in the same
-//! way as stored placements, so the guard checks it, and the guarantee holds as for any order. All
-//! these steps share one [`budget`].
+//! opened, and some [`alternatives`] to the settings are tried. The result is recorded through
+//! [`Packer::apply`], which accepts only placements that respect the guarantee. All these steps
+//! share one [`budget`].
 
 mod alternatives;
 mod assortments;
@@ -84,7 +84,7 @@ impl ReorderPlan<'_> {
 }
 
 impl Packer {
-    /// Places a whole list, choosing the order and the places together. What was placed before stays.
+    /// Places a whole list, choosing the order and the places together. Earlier items do not move.
     ///
     /// The result never takes more bins, height or cost than the list's own order would, and the
     /// guarantee holds as before. Under `max_bins` it leaves out no more volume than that order

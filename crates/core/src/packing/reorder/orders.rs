@@ -20,9 +20,11 @@ type SortKey = fn(&AdmittedItem, Triple) -> u128;
 
 const BY_VOLUME: SortKey = |_, size| volume(size);
 
-/// The keys to sort by. A costly list has enough work for only the first one or two.
+/// The keys to sort by. If the list is slow to place, the budget may allow only the first one or
+/// two.
 const SORT_KEYS: [SortKey; 5] = [
-    // By strength. If any order lets some boxes stand in one column, this order does.
+    // By strength, which is `max_load` plus weight. If any order lets some boxes stand in one
+    // column, this order does.
     |item, _| {
         item.max_load.map_or(u128::MAX, |max_load| u128::from(max_load) + u128::from(item.weight))
     },
@@ -32,8 +34,8 @@ const SORT_KEYS: [SortKey; 5] = [
     |_, size| size[Y].into(),
 ];
 
-/// Where only the order can be chosen, the best order is varied this many times. That takes about
-/// as long as a search does for bins.
+/// If no search can repack the bins, the best order is varied at random this many times instead.
+/// That takes about as long as a search would.
 const VARIATIONS: usize = 24;
 /// A long list gets fewer variations, so that all variations together place at most this many
 /// items.
@@ -41,9 +43,9 @@ const MAX_VARIED_ITEMS: usize = 240_000;
 /// A variation moves an item by up to this share of the list.
 const MAX_SHIFT: f32 = 0.15;
 
-/// After the first two sizes of a stock, further sizes are tried only until the trials have placed
-/// this many items.
-const MAX_PREFERRED_ITEMS: usize = 4000;
+/// Each size of a stock is tried as the preferred size for new bins. After the first two sizes,
+/// this stops once those trials would place more than this many items in all.
+const MAX_ITEMS_IN_SIZE_TRIALS: usize = 4000;
 /// The expected fills of a bin with which [`fragile_last_in_each_bin`] is tried.
 const BIN_FILLS: [f32; 4] = [0.5, 0.6, 0.7, 0.8];
 
@@ -59,7 +61,7 @@ pub fn best_order(packer: &Packer, list: &List, mut best: Trial, with_variations
     let is_done = |best: &Trial| best.is_optimal() || list.budget.left() == 0;
     let try_order = |best: &Trial, order: &[usize], stock| {
         let trial = Trial::new(packer, list)?.place_preferring(list, order, stock)?;
-        (trial.cost() < best.cost()).then_some(trial)
+        (trial.rank() < best.rank()).then_some(trial)
     };
     let (mut order_of_best, mut tried_orders) = (given.clone(), vec![given]);
     let mut random = Rng::with_seed(0);
@@ -85,7 +87,7 @@ pub fn best_order(packer: &Packer, list: &List, mut best: Trial, with_variations
         .filter_map(|fill| Some((fragile_last_in_each_bin(list, &by_volume, fill)?, None)));
     let preferred = sizes_to_prefer(packer, list)
         .into_iter()
-        .take((MAX_PREFERRED_ITEMS / items_per_trial.max(1)).max(2));
+        .take((MAX_ITEMS_IN_SIZE_TRIALS / items_per_trial.max(1)).max(2));
     for (order, stock) in
         with_fragile_on_top.chain(preferred.map(|stock| (by_volume.clone(), Some(stock))))
     {
@@ -96,13 +98,13 @@ pub fn best_order(packer: &Packer, list: &List, mut best: Trial, with_variations
     }
     let layered = (!is_done(&best)).then(|| stack_in_layers(packer, list, &by_volume)).flatten();
     // Whole layers are easier to stack, so they also win a tie.
-    layered.filter(|layered| layered.cost() <= best.cost()).unwrap_or(best)
+    layered.filter(|layered| layered.rank() <= best.rank()).unwrap_or(best)
 }
 
 /// Rearranges `order` so that each bin's part of the list ends with its share of the *fragile*
-/// boxes, whose `max_load` is 0. If those all came last, they would find the bins full and would
-/// cover only floors. A bin's part is taken to be `fill` of its volume. Returns `None` if no box is
-/// fragile.
+/// boxes, whose `max_load` is 0. If those all came last, they would find the bins full, and would
+/// fill new bins only one layer deep. Each bin is assumed to be filled to the share `fill` of its
+/// volume. Returns `None` if no box is fragile.
 fn fragile_last_in_each_bin(list: &List, order: &[usize], fill: f32) -> Option<Vec<usize>> {
     let is_fragile = |index: usize| list.items[index].max_load == Some(0);
     // Index 0 is for the sturdy boxes, and index 1 for the fragile boxes.
@@ -123,8 +125,9 @@ fn fragile_last_in_each_bin(list: &List, order: &[usize], fill: f32) -> Option<V
     Some(ranked.into_iter().map(|(_, index)| index).collect())
 }
 
-/// Returns the sizes of the stock to try as the first choice, since the on-line packer does not
-/// know how much is coming. They are sorted by what enough bins for the list's volume would cost.
+/// Returns the sizes of the stock to try as the preferred size for new bins, since the on-line
+/// packer does not know how much is coming. Each size is ranked by the cost of enough bins of that
+/// size to hold the list's volume.
 fn sizes_to_prefer(packer: &Packer, list: &List) -> Vec<StockIndex> {
     let total: f64 = list.admitted().map(|(_, item)| volume(item.size()) as f64).sum();
     let mut sizes: Vec<_> = packer.inventory().into_iter().flat_map(Inventory::available).collect();

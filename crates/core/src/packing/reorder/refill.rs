@@ -25,7 +25,7 @@ use crate::packing::work;
 
 /// The most items of the pool that one step offers.
 const MAX_OFFERED: usize = 6;
-/// A bin with more items than this keeps some of its first items in place.
+/// When a bin with more items than this is refilled, some of its first items stay in place.
 pub const MAX_REFILLED_WHOLE: usize = 12;
 /// A *round* is this many steps, or one step for each bin if that is fewer. After each round, the
 /// pool's items gain worth.
@@ -39,7 +39,8 @@ const FRAGILE_LAST_SHARE: f32 = 0.8;
 /// The parameters that differ between lengths and boxes.
 #[derive(Clone, Copy)]
 struct RefillTuning {
-    /// An item's first worth is `share + large_bonus · share²`, so that small items go to the pool.
+    /// An item's initial worth is `share + large_bonus · share²`, so that small items go to the
+    /// pool.
     large_bonus: f32,
     /// The worth that an item in the pool gains in a round, as a multiple of its share of a bin.
     growth: f32,
@@ -52,7 +53,7 @@ struct RefillTuning {
 const FOR_LENGTHS: RefillTuning = RefillTuning { large_bonus: 0.1, growth: 0.001, pair_share: 0.7 };
 const FOR_BOXES: RefillTuning = RefillTuning { large_bonus: 1.0, growth: 0.1, pair_share: 0.3 };
 
-/// A piece's number, and its place.
+/// A *piece* and its place. A piece is an item's index among the items of one search.
 pub type PlacedPiece<const D: usize> = (usize, Cuboid<D>);
 /// The pieces in one bin, in the order of placing.
 pub type Contents<const D: usize> = Vec<PlacedPiece<D>>;
@@ -78,21 +79,20 @@ pub struct Refiller<'a, const D: usize> {
 }
 
 impl<'a, const D: usize> Refiller<'a, D> {
-    /// A *piece* is an item that is known by its index in `items`. The refiller does at most
-    /// `max_work` from now on.
+    /// Each piece is an index into `items`. The refiller does at most `max_work` from now on.
     pub fn new(
         items: &[&'a AdmittedItem],
         scratch_bin: PlainBin<D>,
         budget: &'a Budget<'a>,
         max_work: u64,
     ) -> Self {
-        let piece = |&item| SearchItem {
+        let to_piece = |&item| SearchItem {
             item,
             share: scratch_bin.share(item),
             worth: scratch_bin.share(item),
         };
         Self {
-            pieces: items.iter().map(piece).collect(),
+            pieces: items.iter().map(to_piece).collect(),
             has_fragile: items.iter().any(|item| item.max_load == Some(0)),
             scratch_bin,
             budget,
@@ -149,9 +149,9 @@ impl<'a, const D: usize> Refiller<'a, D> {
     /// many.
     pub fn offer_from_pool(&mut self, pool: &mut [usize]) -> usize {
         let offered = 1 + self.random_index(pool.len().min(MAX_OFFERED));
-        for place in 0..offered {
-            let other = place + self.random_index(pool.len() - place);
-            pool.swap(place, other);
+        for slot in 0..offered {
+            let other = slot + self.random_index(pool.len() - slot);
+            pool.swap(slot, other);
         }
         offered
     }
@@ -171,7 +171,8 @@ impl<'a, const D: usize> Refiller<'a, D> {
 
     /// Fills a bin that holds `kept` with as many pieces of `order` as fit. Returns the bin's
     /// contents and the pieces that are left out. Returns `None` if the pieces left out are worth
-    /// more than `allowed_loss`, or the work is used up.
+    /// more than `allowed_loss`, or the work is used up. A negative `allowed_loss` requires every
+    /// piece to fit.
     pub fn refill(
         &mut self,
         kept: &[PlacedPiece<D>],

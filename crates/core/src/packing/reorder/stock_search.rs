@@ -2,8 +2,8 @@
 //!
 //! The current bins must always cost less than the best packing so far, so some items are in the
 //! [pool](super::refill). A step may also *trade* its bins for bins of other sizes. The cost that a
-//! trade saves or adds is converted to worth, at about the list's overall ratio of worth to cost.
-//! When the pool is empty, the current packing becomes the best.
+//! trade saves or adds is converted to [worth](super::refill), at about the list's overall ratio of
+//! worth to cost. When the pool is empty, the current packing becomes the best.
 //!
 //! The constants in this file are not tuned.
 
@@ -18,11 +18,12 @@ use crate::packing::space::{Cuboid, first_axes};
 use crate::packing::work;
 
 /// The share of the steps that trade for bins of random sizes.
-const TRADING_STEPS: f32 = 0.5;
+const TRADING_STEP_SHARE: f32 = 0.5;
 /// The possible trades: how many bins a step gives up, and how many it takes. A step picks one
 /// trade at random.
 const TRADES: [(usize, usize); 7] = [(1, 1), (1, 1), (2, 2), (2, 2), (2, 1), (1, 2), (0, 1)];
-/// A unit of cost counts as this share of the worth that it buys on average.
+/// When cost is converted to worth, the list's overall ratio of worth to cost is multiplied by this
+/// factor.
 const PRICE: f32 = 0.8;
 /// A step that only adds a bin offers that bin up to this many items of the pool.
 const MAX_OFFERED_TO_NEW: usize = 200;
@@ -102,7 +103,7 @@ impl<'a, const D: usize> StockSearch<'a, D> {
         &self.supplies[usize::from(stock)]
     }
 
-    fn take(&mut self, stock: StockIndex) {
+    fn take_from_stock(&mut self, stock: StockIndex) {
         self.supplies[usize::from(stock)].left -= 1;
         self.current.cost += u128::from(self.supply(stock).cost);
     }
@@ -123,7 +124,7 @@ impl<'a, const D: usize> StockSearch<'a, D> {
     fn add(&mut self, bins: Vec<StockedBin<D>>) {
         // Every bin is taken from the stock first, so that no bin changes to a size that a later
         // bin needs.
-        bins.iter().for_each(|&(stock, _)| self.take(stock));
+        bins.iter().for_each(|&(stock, _)| self.take_from_stock(stock));
         for (stock, contents) in bins {
             self.return_to_stock(stock);
             work::add(contents.len() + self.supplies.len());
@@ -134,13 +135,13 @@ impl<'a, const D: usize> StockSearch<'a, D> {
             if let Some((cheapest, _)) =
                 suitable.min_by_key(|&(other, supply)| (supply.cost, other != stock))
             {
-                self.take(cheapest);
+                self.take_from_stock(cheapest);
                 self.current.bins.push((cheapest, contents));
             }
         }
     }
 
-    /// Empties the bin that costs most for what it holds into the pool.
+    /// Removes the bin that costs most for what it holds, and moves its pieces to the pool.
     fn empty_costliest_bin(&mut self) {
         let cost_per_share = |(stock, contents): &StockedBin<D>| {
             (self.supply(*stock).cost as f32 / self.refiller.share(pieces_of(contents))).to_bits()
@@ -154,7 +155,7 @@ impl<'a, const D: usize> StockSearch<'a, D> {
 
     fn run_round(&mut self) {
         for _ in 0..self.current.bins.len().clamp(1, STEPS_PER_ROUND) {
-            if !self.current.pool.is_empty() && self.step().is_some() && self.is_best() {
+            if !self.current.pool.is_empty() && self.step().is_some() && self.beats_best() {
                 work::add(2 * self.current.bins.len() + self.current.pool.len() / 8);
                 self.best = self.current.clone();
             }
@@ -162,7 +163,7 @@ impl<'a, const D: usize> StockSearch<'a, D> {
         self.total_worth += self.refiller.raise_worth(&self.current.pool);
     }
 
-    fn is_best(&mut self) -> bool {
+    fn beats_best(&mut self) -> bool {
         if self.best.pool.is_empty() {
             return self.current.pool.is_empty();
         }
@@ -178,17 +179,17 @@ impl<'a, const D: usize> StockSearch<'a, D> {
         let trade = self.random_trade();
         let saving = self.saving(&trade)?;
         let pool = &mut self.current.pool;
-        let offered = match trade.old[..] {
+        let offered_count = match trade.old[..] {
             [] => pool.len().min(MAX_OFFERED_TO_NEW),
             _ => self.refiller.offer_from_pool(pool),
         };
-        let allowed_loss = self.refiller.worth(pool[..offered].iter().copied()) + saving;
+        let allowed_loss = self.refiller.worth(pool[..offered_count].iter().copied()) + saving;
         // A trade that empties the pool is worth any cost that is allowed.
-        if allowed_loss < 0.0 && offered < pool.len() {
+        if allowed_loss < 0.0 && offered_count < pool.len() {
             return None;
         }
-        let (filled, left_out) = self.refill(&trade, offered, allowed_loss)?;
-        self.current.pool.splice(..offered, left_out);
+        let (filled, left_out) = self.refill(&trade, offered_count, allowed_loss)?;
+        self.current.pool.splice(..offered_count, left_out);
         trade.old.into_iter().for_each(|bin| drop(self.remove(bin)));
         self.add(filled);
         Some(())
@@ -197,21 +198,23 @@ impl<'a, const D: usize> StockSearch<'a, D> {
     fn random_trade(&mut self) -> Trade {
         let Self { refiller, current: Packing { bins, .. }, supplies, .. } = self;
         work::add(WORK_OF_CHOOSING_A_TRADE);
-        let changes_sizes = bins.is_empty() || refiller.random.f32() < TRADING_STEPS;
-        let (old, new) = match changes_sizes {
+        let changes_sizes = bins.is_empty() || refiller.random.f32() < TRADING_STEP_SHARE;
+        let (old_count, new_count) = match changes_sizes {
             true => TRADES[refiller.random_index(TRADES.len())],
             false if refiller.should_refill_two_bins() => (2, 2),
             false => (1, 1),
         };
         let mut old: Vec<_> =
-            (0..old.min(bins.len())).map(|_| refiller.random_index(bins.len())).collect();
+            (0..old_count.min(bins.len())).map(|_| refiller.random_index(bins.len())).collect();
         if !changes_sizes && old.iter().any(|&bin| bins[bin].1.len() > MAX_REFILLED_WHOLE) {
             old.truncate(1);
         }
         old.sort_unstable_by_key(|&bin| Reverse(bin));
         old.dedup();
         let new = match changes_sizes {
-            true => (0..new).map(|_| refiller.random_index(supplies.len()) as StockIndex).collect(),
+            true => (0..new_count)
+                .map(|_| refiller.random_index(supplies.len()) as StockIndex)
+                .collect(),
             false => old.iter().map(|&bin| bins[bin].0).collect(),
         };
         Trade { old, new }
@@ -244,12 +247,12 @@ impl<'a, const D: usize> StockSearch<'a, D> {
         is_cheaper.then_some(price * (saved as f32 - spent as f32))
     }
 
-    /// Fills the new bins of a trade from its old bins and the first `offered` pieces of the pool.
-    /// Returns the filled bins, and the pieces that they leave out.
+    /// Fills the new bins of a trade from its old bins and the first `offered_count` pieces of the
+    /// pool. Returns the filled bins, and the pieces that they leave out.
     fn refill(
         &mut self,
         Trade { old, new }: &Trade,
-        offered: usize,
+        offered_count: usize,
         allowed_loss: f32,
     ) -> Option<(Vec<StockedBin<D>>, Vec<usize>)> {
         let Self { refiller, current: Packing { bins, pool, .. }, supplies, .. } = self;
@@ -263,7 +266,7 @@ impl<'a, const D: usize> StockSearch<'a, D> {
         }
         let loose = old.iter().flat_map(|&bin| pieces_of(&bins[bin].1)).skip(kept.len());
         let mut unplaced =
-            refiller.in_trying_order(loose.chain(pool[..offered].iter().copied()).collect());
+            refiller.in_trying_order(loose.chain(pool[..offered_count].iter().copied()).collect());
         let mut filled = Vec::new();
         for &stock in new {
             refiller.scratch_bin.resize(first_axes(supplies[usize::from(stock)].size));

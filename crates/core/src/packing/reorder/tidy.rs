@@ -20,7 +20,7 @@ use crate::packing::{Packer, Placement};
 const MAX_FAILED_TRIES: usize = 300;
 
 /// Returns a tidier trial that has the same items in the same bins as `best`. `before` is the
-/// packer without the list. Returns `None` if the guard does not accept the result.
+/// packer without the list. Returns `None` if the packer does not accept the result.
 pub fn tidy_sheets(before: &Packer, list: &List, best: &Trial) -> Option<Trial> {
     let (mut placed, gap) = (best.placed.clone(), before.settings().rules.gap);
     let new_bins = before.stats().used..best.packer.stats().used;
@@ -34,11 +34,12 @@ pub fn tidy_sheets(before: &Packer, list: &List, best: &Trial) -> Option<Trial> 
         .for_each(|(_, placement)| bins.entry(placement.bin).or_default().push(placement));
     for (_, items) in bins.range_mut(new_bins) {
         list.budget.check()?;
-        // A bin with more items has committed cuts, so its items must stay where they are.
+        // In a bin with more items than one panel holds, some cuts are already fixed, so its items
+        // must stay where they are.
         if items.len() <= MAX_PANEL_ITEMS {
             [X, Y]
                 .into_iter()
-                .try_for_each(|first| push_together(items, [0; 2], gap, first, false))?;
+                .try_for_each(|first_axis| push_together(items, [0; 2], gap, first_axis, false))?;
         }
     }
     let mut trial = Trial::new(before, list)?;
@@ -58,18 +59,18 @@ fn gather_at_one_end(packer: &Packer, list: &List, mut placed: Vec<&mut (usize, 
     let items: Vec<_> = placed.iter().filter_map(|(index, _)| list.get(*index)).collect();
     let mut refiller =
         Refiller::<2>::new(&items, list.plain_bin(room), list.budget, search_work(items.len()));
-    let mut failed = 0;
-    while failed < MAX_FAILED_TRIES && refiller.has_work_left() {
+    let mut failed_tries = 0;
+    while failed_tries < MAX_FAILED_TRIES && refiller.has_work_left() {
         let ends =
             placed.iter().map(|(_, placement)| placement.position[along] + placement.size[along]);
         room[along] = ends.max().unwrap_or(1) + rules.gap - 1;
         refiller.scratch_bin.resize([room[X], room[Y]]);
         let order = refiller.in_trying_order((0..items.len()).collect());
         let Some((bin, _)) = refiller.refill(&[], order, -1.0) else {
-            failed += 1;
+            failed_tries += 1;
             continue;
         };
-        failed = 0;
+        failed_tries = 0;
         for (piece, place) in bin {
             let (_, placement) = &mut placed[piece];
             placement.position = place.low.into();
@@ -96,15 +97,17 @@ fn push_together(
     let (count, mut remaining) = (items.len(), items);
     let end = |item: &&mut Placement| item.position[axis] + item.size[axis] + gap;
     while let Some(first) = remaining.first() {
-        let (mut length, mut reach) = (1, end(first));
-        while let Some(next) = remaining.get(length).filter(|next| next.position[axis] < reach) {
-            (length, reach) = (length + 1, reach.max(end(next)));
+        let (mut strip_item_count, mut reach) = (1, end(first));
+        while let Some(next) =
+            remaining.get(strip_item_count).filter(|next| next.position[axis] < reach)
+        {
+            (strip_item_count, reach) = (strip_item_count + 1, reach.max(end(next)));
         }
-        if length == count && are_one_strip {
+        if strip_item_count == count && are_one_strip {
             return None;
         }
-        let strip = remaining.split_off_mut(..length)?;
-        push_together(strip, corner, gap, 1 - axis, length == count)?;
+        let strip = remaining.split_off_mut(..strip_item_count)?;
+        push_together(strip, corner, gap, 1 - axis, strip_item_count == count)?;
         corner[axis] = strip.iter().map(end).max()?;
     }
     Some(())

@@ -17,7 +17,7 @@ pub struct Trial {
     /// The items of `left_out` that got only a quick search, or no search.
     pub not_fully_searched: Vec<usize>,
     volume_left_out: u128,
-    /// The last item, if it was left out.
+    /// The index of the most recently tried item, if that item was left out.
     just_refused: Option<usize>,
     /// The work that this trial has taken.
     pub work: u64,
@@ -115,7 +115,7 @@ impl Trial {
 
     /// Ranks the trial, where less is better: first by the volume that is left out, then by the
     /// cost of the stock, and then by the bins or the height used.
-    pub fn cost(&self) -> (u128, Option<u64>, u64) {
+    pub fn rank(&self) -> (u128, Option<u64>, u64) {
         let stats = self.packer.stats();
         (self.volume_left_out, stats.cost, stats.used)
     }

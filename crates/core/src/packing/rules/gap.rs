@@ -1,10 +1,10 @@
 //! `gap`: the least distance between two items along x or y.
 //!
 //! The items and the container all grow by the gap along x and y. Grown items then fit side by side
-//! exactly when the real ones keep the gap, at the same positions. The algorithms and the lower
-//! bound see only grown sizes, so they need not know of this rule.
+//! exactly when the real items, at the same positions, are at least the gap apart. The algorithms
+//! and the lower bound see only grown sizes, so they need not know of this rule.
 
-use super::{ItemTotals, Proof, Rule, Rules};
+use super::{ItemTotals, RemainingGuarantee, Rule, Rules};
 use crate::packing::geometry::Triple;
 use crate::packing::{ConfigError, Container, Item, MAX_SIDE, Refusal, Rotate};
 
@@ -21,7 +21,7 @@ impl Rule for Gap {
         true
     }
 
-    fn is_kept_by_classics() -> bool {
+    fn is_obeyed_by_classic_algorithms() -> bool {
         false
     }
 
@@ -37,12 +37,12 @@ impl Rule for Gap {
         Ok(())
     }
 
-    fn proof(&self, container: &Container, rules: &Rules) -> Proof {
+    fn proof(&self, container: &Container, rules: &Rules) -> RemainingGuarantee {
         // A box does not grow along z, so its grown volume depends on which side is up.
         if rules.rotate == Rotate::Any && container.axes() == 3 {
-            Proof::NoRatio
+            RemainingGuarantee::NoRatio
         } else {
-            Proof::ClassicRatio
+            RemainingGuarantee::ClassicRatio
         }
     }
 

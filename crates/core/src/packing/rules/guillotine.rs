@@ -1,7 +1,7 @@
 //! `guillotine`: every bin can be taken apart by straight cuts from edge to edge, as a panel saw
 //! makes them.
 
-use super::{ItemTotals, Proof, Rule, Rules};
+use super::{ItemTotals, RemainingGuarantee, Rule, Rules};
 use crate::packing::{ConfigError, Container, Item, Refusal};
 
 /// Each cut is as wide as the gap, so items that are grown by the gap need cuts of no width.
@@ -18,7 +18,7 @@ impl Rule for Guillotine {
     }
 
     /// Every classic algorithm puts rectangles on shelves, which edge-to-edge cuts can separate.
-    fn is_kept_by_classics() -> bool {
+    fn is_obeyed_by_classic_algorithms() -> bool {
         true
     }
 
@@ -30,9 +30,9 @@ impl Rule for Guillotine {
         Ok(())
     }
 
-    fn proof(&self, _: &Container, _: &Rules) -> Proof {
+    fn proof(&self, _: &Container, _: &Rules) -> RemainingGuarantee {
         // The rule can only raise the optimum that the ratio compares with.
-        Proof::ClassicRatio
+        RemainingGuarantee::ClassicRatio
     }
 
     fn lower_bound(&self, _: &ItemTotals) -> u64 {

@@ -1,6 +1,6 @@
 //! `max_bins`: the most bins that may be opened.
 
-use super::{ItemTotals, Proof, Rule, Rules};
+use super::{ItemTotals, RemainingGuarantee, Rule, Rules};
 use crate::packing::config_error::check_range;
 use crate::packing::{ConfigError, Container, Item, Refusal};
 
@@ -16,7 +16,7 @@ impl Rule for MaxBins {
         !container.is_strip()
     }
 
-    fn is_kept_by_classics() -> bool {
+    fn is_obeyed_by_classic_algorithms() -> bool {
         false
     }
 
@@ -29,9 +29,10 @@ impl Rule for MaxBins {
         Ok(())
     }
 
-    fn proof(&self, _: &Container, _: &Rules) -> Proof {
-        // The classic algorithm opens bins of its own while others still have room.
-        Proof::NoFallback
+    fn proof(&self, _: &Container, _: &Rules) -> RemainingGuarantee {
+        // The classic algorithm opens bins of its own while the heuristic's bins still have room,
+        // so it could use up the limit too early.
+        RemainingGuarantee::NoFallback
     }
 
     fn lower_bound(&self, _: &ItemTotals) -> u64 {

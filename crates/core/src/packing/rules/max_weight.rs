@@ -1,6 +1,6 @@
 //! `max_weight`: the most that the items of one bin may weigh together.
 
-use super::{ItemTotals, Proof, Rule, Rules};
+use super::{ItemTotals, RemainingGuarantee, Rule, Rules};
 use crate::packing::config_error::check_range;
 use crate::packing::{ConfigError, Container, Item, Refusal};
 
@@ -28,7 +28,7 @@ impl Rule for MaxWeight {
         !container.is_strip()
     }
 
-    fn is_kept_by_classics() -> bool {
+    fn is_obeyed_by_classic_algorithms() -> bool {
         false
     }
 
@@ -41,9 +41,9 @@ impl Rule for MaxWeight {
         if self.allows(weight) { Ok(()) } else { Err(Refusal::TooHeavy { limit: self.0 }) }
     }
 
-    fn proof(&self, _: &Container, _: &Rules) -> Proof {
-        // The classic algorithm looks only at sizes.
-        Proof::NoFallback
+    fn proof(&self, _: &Container, _: &Rules) -> RemainingGuarantee {
+        // The classic algorithm looks only at sizes, so it could overload a bin.
+        RemainingGuarantee::NoFallback
     }
 
     fn lower_bound(&self, totals: &ItemTotals) -> u64 {

@@ -1,4 +1,4 @@
-//! The rules that placements keep. Each rule's file says where the rule applies, and what it does
+//! The rules that placements obey. Each rule's file says where the rule applies, and what it does
 //! to the guarantee and the lower bound. [`BinRules`](super::space::BinRules) enforces the rules
 //! within a bin.
 //!
@@ -41,8 +41,8 @@ trait Rule: Send + Sync {
     where
         Self: Sized;
 
-    /// Whether the classic algorithms keep the rule when they run alone.
-    fn is_kept_by_classics() -> bool
+    /// Whether the classic algorithms obey the rule when they run alone.
+    fn is_obeyed_by_classic_algorithms() -> bool
     where
         Self: Sized;
 
@@ -53,7 +53,7 @@ trait Rule: Send + Sync {
     fn admit(&self, item: &Item) -> Result<(), Refusal>;
 
     /// What remains of the guarantee under this rule. `rules` are all the rules of the packing.
-    fn proof(&self, container: &Container, rules: &Rules) -> Proof;
+    fn proof(&self, container: &Container, rules: &Rules) -> RemainingGuarantee;
 
     /// The least `used` that this rule alone forces on these items, or 0 if it forces none.
     fn lower_bound(&self, totals: &ItemTotals) -> u64;
@@ -61,7 +61,7 @@ trait Rule: Send + Sync {
 
 /// What remains of the guarantee. The variants go from the strongest to the weakest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Proof {
+pub enum RemainingGuarantee {
     /// The classic algorithm's ratio holds.
     ClassicRatio,
     /// A larger ratio holds, which is proved from the items' volume alone.
@@ -118,9 +118,12 @@ pub fn validate(
 
 impl Rules {
     /// What remains of the guarantee under the rule that weakens it most.
-    pub(super) fn proof(&self, container: &Container) -> Proof {
+    pub(super) fn remaining_guarantee(&self, container: &Container) -> RemainingGuarantee {
         let in_force = all_rules(self, None).filter_map(|entry| entry.value);
-        in_force.map(|rule| rule.proof(container, self)).max().unwrap_or(Proof::ClassicRatio)
+        in_force
+            .map(|rule| rule.proof(container, self))
+            .max()
+            .unwrap_or(RemainingGuarantee::ClassicRatio)
     }
 }
 
@@ -154,7 +157,7 @@ fn all_rules(rules: &Rules, stock: Option<&StockList>) -> impl Iterator<Item = R
 struct RuleEntry {
     name: &'static str,
     applies_to: fn(&Container) -> bool,
-    is_kept_by_classics: bool,
+    is_obeyed_by_classic_algorithms: bool,
     value: Option<Box<dyn Rule>>,
 }
 
@@ -163,7 +166,7 @@ impl RuleEntry {
         Self {
             name: R::name(),
             applies_to: R::applies_to,
-            is_kept_by_classics: R::is_kept_by_classics(),
+            is_obeyed_by_classic_algorithms: R::is_obeyed_by_classic_algorithms(),
             value: value.map(|rule| Box::new(rule) as _),
         }
     }
@@ -171,7 +174,7 @@ impl RuleEntry {
     fn check_use(&self, container: &Container, algorithm: Algorithm) -> Result<(), ConfigError> {
         let complaint = if !(self.applies_to)(container) {
             format!("has no meaning for {container}: leave it out")
-        } else if algorithm != Algorithm::Adaptive && !self.is_kept_by_classics {
+        } else if algorithm != Algorithm::Adaptive && !self.is_obeyed_by_classic_algorithms {
             format!(
                 "is not honoured by {algorithm}: use the algorithm adaptive, or leave the rule out"
             )

@@ -1,6 +1,6 @@
 //! `rotate`: the orientations in which an item may be placed.
 
-use super::{ItemTotals, Proof, Rule, Rules};
+use super::{ItemTotals, RemainingGuarantee, Rule, Rules};
 use crate::packing::{ConfigError, Container, Item, Refusal, Rotate};
 
 impl Rule for Rotate {
@@ -12,7 +12,7 @@ impl Rule for Rotate {
         container.axes() > 1
     }
 
-    fn is_kept_by_classics() -> bool {
+    fn is_obeyed_by_classic_algorithms() -> bool {
         false
     }
 
@@ -26,16 +26,21 @@ impl Rule for Rotate {
 
     /// If every allowed rotation maps the container onto itself, an item has the same proof weight
     /// in every orientation, and the classic proof holds as it is.
-    fn proof(&self, container: &Container, _: &Rules) -> Proof {
+    fn proof(&self, container: &Container, _: &Rules) -> RemainingGuarantee {
         let sides = container.bounded_sides();
         let rotated_axes = match self {
             Self::None => 1,
             Self::Upright => 2,
             Self::Any => container.axes(),
         };
-        // A strip has no third side, so laying a box on its side is never a symmetry.
+        // A strip's base has no third side, so a rotation that changes the vertical axis never maps
+        // a strip onto itself.
         let is_symmetric = (1..rotated_axes).all(|axis| sides.get(axis) == sides.first());
-        if is_symmetric { Proof::ClassicRatio } else { Proof::VolumeRatio }
+        if is_symmetric {
+            RemainingGuarantee::ClassicRatio
+        } else {
+            RemainingGuarantee::VolumeRatio
+        }
     }
 
     /// The general bound already counts each item in its most favourable orientation.

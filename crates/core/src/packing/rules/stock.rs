@@ -4,7 +4,7 @@
 
 use std::sync::Arc;
 
-use super::{ItemTotals, Proof, Rule, Rules};
+use super::{ItemTotals, RemainingGuarantee, Rule, Rules};
 use crate::packing::geometry::{Triple, fits};
 use crate::packing::{ConfigError, Container, Item, MAX_SIDE, Refusal, Sides};
 
@@ -125,7 +125,7 @@ impl Rule for StockList {
         !container.is_strip()
     }
 
-    fn is_kept_by_classics() -> bool {
+    fn is_obeyed_by_classic_algorithms() -> bool {
         false
     }
 
@@ -139,9 +139,9 @@ impl Rule for StockList {
         Ok(())
     }
 
-    fn proof(&self, _: &Container, _: &Rules) -> Proof {
+    fn proof(&self, _: &Container, _: &Rules) -> RemainingGuarantee {
         // The classic algorithm assumes an unlimited number of equal bins.
-        Proof::NoFallback
+        RemainingGuarantee::NoFallback
     }
 
     fn lower_bound(&self, _: &ItemTotals) -> u64 {

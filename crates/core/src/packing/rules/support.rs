@@ -1,6 +1,6 @@
 //! `support`: each box is lowered from above, and a share of its base rests on the floor or on boxes.
 
-use super::{ItemTotals, Proof, Rule, Rules};
+use super::{ItemTotals, RemainingGuarantee, Rule, Rules};
 use crate::packing::config_error::check_range;
 use crate::packing::{ConfigError, Container, Fraction, Item, Refusal};
 
@@ -25,7 +25,7 @@ impl Rule for Support {
         container.bounded_axes() == 3
     }
 
-    fn is_kept_by_classics() -> bool {
+    fn is_obeyed_by_classic_algorithms() -> bool {
         false
     }
 
@@ -37,9 +37,9 @@ impl Rule for Support {
         Ok(())
     }
 
-    fn proof(&self, _: &Container, _: &Rules) -> Proof {
+    fn proof(&self, _: &Container, _: &Rules) -> RemainingGuarantee {
         // The classic algorithm puts boxes on levels that nothing holds up.
-        Proof::NoFallback
+        RemainingGuarantee::NoFallback
     }
 
     fn lower_bound(&self, _: &ItemTotals) -> u64 {

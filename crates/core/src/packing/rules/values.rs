@@ -2,7 +2,7 @@
 
 use crate::packing::{Fraction, Rotate};
 
-/// Rules that every placement keeps. The default is no rule.
+/// Rules that every placement obeys. The default is no rule.
 /// [`Algorithm::Adaptive`](crate::packing::Algorithm::Adaptive) takes them in any combination, and
 /// the other algorithms take only `guillotine`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -124,8 +124,8 @@ impl<const D: usize> Bin<D> {
         self.visit_neighbours(item, SearchEffort::Bounded, |other| {
             visitor(other);
             let shared = item_scale.shares(from_fn(|axis| item.shared(other, axis)));
-            // Touching boxes share no length along one axis, so only that axis gets a product above
-            // 0.
+            // Two touching boxes share no length along the axis across which they touch, so the
+            // product is 0 for every other axis.
             for (axis, contact) in contact.iter_mut().enumerate() {
                 *contact += (0..D).filter(|&a| a != axis).map(|a| shared[a]).product::<f32>();
             }

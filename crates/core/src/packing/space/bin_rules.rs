@@ -1,8 +1,9 @@
 //! The rules on what a bin holds, and on where an item goes in it.
 //!
-//! There are two ways to keep a bin: in a [`Layout`](super::Layout) for single items, and as a
-//! [`PlainBin`](super::PlainBin) for the search of a reorder. Both ask [`BinRules`] before they place
-//! an item and tell it afterwards, so a rule that is written here holds for both.
+//! A bin has two representations: in a [`Layout`](super::Layout) for on-line packing, and as a
+//! [`PlainBin`](super::PlainBin) for the search of a reorder. Both consult [`BinRules`] before they
+//! place an item, and record the item with it afterwards, so a rule that is written here holds for
+//! both.
 
 use super::Cuboid;
 use super::box_loads::{BoxLoads, Footing};
@@ -37,7 +38,7 @@ pub trait BinItems<const D: usize> {
 impl BinRules {
     #[deny(unused_variables)]
     pub fn new(rules: &Rules) -> Self {
-        // Admission applies `rotate`, and whoever opens bins keeps `max_bins`.
+        // `Admission` enforces `rotate`, and the code that opens bins enforces `max_bins`.
         let Rules { rotate: _, gap, max_weight, max_bins: _, support, guillotine } = *rules;
         Self {
             max_weight: max_weight.map(MaxWeight),
@@ -81,7 +82,7 @@ impl BinRules {
         place: &Cuboid<D>,
         item: &AdmittedItem,
     ) {
-        // Without a `max_weight`, nothing limits the weights.
+        // Without a `max_weight`, nothing limits the weights, so the sum could overflow.
         bin.weight = bin.weight.saturating_add(item.weight);
         let footing = bin.box_loads.as_ref().map(|loads| self.footing(loads, items, place));
         bin.track_loads_for(item);
@@ -90,8 +91,9 @@ impl BinRules {
         }
     }
 
-    /// The room that an item at `place` takes from later items. Under `support`, no box can be
-    /// lowered into the room under it, and none may touch the top of a box whose `max_load` is 0.
+    /// The room that an item at `place` makes unusable for later items. Under `support`, no box can
+    /// be lowered into the room under the item, and none may touch the top of a box whose
+    /// `max_load` is 0.
     pub fn blocked_room<const D: usize>(
         &self,
         mut place: Cuboid<D>,
@@ -165,7 +167,7 @@ impl BaseSupport {
     }
 
     /// Whether `tops` cover enough of the base of `place`.
-    pub fn is_given<'a, const D: usize>(
+    pub fn is_sufficient<'a, const D: usize>(
         &self,
         place: &Cuboid<D>,
         tops: impl IntoIterator<Item = &'a Cuboid<D>>,

@@ -14,11 +14,11 @@ use crate::packing::work;
 
 /// Loads are counted in this many parts of a unit of weight. It is the least common multiple of 1
 /// to 16.
-const PARTS: u128 = 720_720;
+const PARTS_PER_UNIT: u128 = 720_720;
 /// A place is refused if its weight would have to be traced through more boxes than this.
 const MAX_BOXES_TRACED: usize = 1024;
-/// All capacities are recomputed now and then, so seldom that this costs about this many updates
-/// for each new box.
+/// From time to time all capacities are recomputed. The interval grows with the number of boxes, so
+/// that on average at most about this many capacities are updated for each new box.
 const UPDATED_PER_BOX: usize = 256;
 const MIN_BETWEEN_UPDATES: usize = 16;
 
@@ -37,7 +37,8 @@ struct Bearer {
     /// How much more load this box may bear, or `None` if nothing may touch its top.
     spare: Option<u128>,
     /// More load than this would crush this box or a box under it. Loads only grow, so a stale
-    /// value is still an upper limit. It ends most hopeless searches at the first box.
+    /// value is still an upper limit. With this limit, most loads that are too heavy are refused at
+    /// the first box that is traced.
     capacity: u128,
     footing: Footing,
 }
@@ -57,7 +58,7 @@ impl<const D: usize> BoxLoads<D> {
         let mut footing = Footing::default();
         for (top, area) in contacts.filter(|&(_, area)| area > 0) {
             footing.area += area;
-            footing.bearers.extend(self.bearer(&top).map(|bearer| (bearer, area)));
+            footing.bearers.extend(self.bearer_index(&top).map(|bearer| (bearer, area)));
         }
         footing
     }
@@ -72,9 +73,10 @@ impl<const D: usize> BoxLoads<D> {
     /// Returns false if `tops` cannot bear `weight` even when it is shared among them in the best
     /// way.
     pub fn may_bear(&self, tops: &[Cuboid<D>], weight: u64) -> bool {
-        let mut remainder = u128::from(weight) * PARTS;
+        let mut remainder = u128::from(weight) * PARTS_PER_UNIT;
         tops.iter().any(|top| {
-            let capacity = self.bearer(top).map_or(u128::MAX, |top| self.bearers[top].capacity);
+            let capacity =
+                self.bearer_index(top).map_or(u128::MAX, |bearer| self.bearers[bearer].capacity);
             remainder = remainder.saturating_sub(capacity);
             remainder == 0
         })
@@ -92,7 +94,7 @@ impl<const D: usize> BoxLoads<D> {
             None if footing.bearers.is_empty() => return,
             None => Some(u128::MAX),
             Some(0) => None,
-            Some(max_load) => Some(u128::from(max_load) * PARTS),
+            Some(max_load) => Some(u128::from(max_load) * PARTS_PER_UNIT),
         };
         self.by_corner.insert(place.low, self.bearers.len());
         self.bearers.push(Bearer { spare, capacity: 0, footing });
@@ -104,7 +106,7 @@ impl<const D: usize> BoxLoads<D> {
             .for_each(|bearer| self.update_capacity(bearer));
     }
 
-    fn bearer(&self, item: &Cuboid<D>) -> Option<usize> {
+    fn bearer_index(&self, item: &Cuboid<D>) -> Option<usize> {
         work::add(30);
         self.by_corner.get(&item.low).copied()
     }
@@ -122,7 +124,7 @@ impl<const D: usize> BoxLoads<D> {
     /// Returns each bearer that a weight on `footing` reaches, from the top down, with the load
     /// that the weight adds to it.
     fn trace_down(&self, footing: &Footing, weight: u64) -> impl Iterator<Item = (usize, u128)> {
-        let (whole, mut arriving) = (u128::from(weight) * PARTS, BTreeMap::new());
+        let (whole, mut arriving) = (u128::from(weight) * PARTS_PER_UNIT, BTreeMap::new());
         footing.pass_down(whole, &mut arriving);
         std::iter::from_fn(move || {
             let (bearer, load) = arriving.pop_last()?;

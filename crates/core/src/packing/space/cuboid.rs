@@ -90,9 +90,14 @@ impl<const D: usize> Cuboid<D> {
         let (low, spare): (_, [u64; D]) = (self.low, from_fn(|a| self.size()[a] - size[a]));
         // A corner is a bit mask of the axes along which the box is at the far end.
         let movable = (0..D).fold(0, |axes, axis| axes | u32::from(spare[axis] > 0) << axis);
-        let next = move |&far: &u32| (far != movable).then(|| far.wrapping_sub(movable) & movable);
-        std::iter::successors(Some(0), next).map(move |far| {
-            Self::at(from_fn(|axis| low[axis] + spare[axis] * u64::from(far >> axis & 1)), size)
+        let next_corner = move |&far_axes: &u32| {
+            (far_axes != movable).then(|| far_axes.wrapping_sub(movable) & movable)
+        };
+        std::iter::successors(Some(0), next_corner).map(move |far_axes| {
+            Self::at(
+                from_fn(|axis| low[axis] + spare[axis] * u64::from(far_axes >> axis & 1)),
+                size,
+            )
         })
     }
 }

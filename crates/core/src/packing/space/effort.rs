@@ -4,7 +4,7 @@
 
 use std::ops::ControlFlow;
 
-/// A quick search has this many times lower limits than a bounded search.
+/// The limits of a bounded search are divided by this number for a quick search.
 const QUICK_DIVISOR: usize = 8;
 
 /// How thoroughly a search looks for room.

@@ -1,8 +1,9 @@
 //! Finds where an item can go so that edge-to-edge cuts still separate all items.
 //!
 //! No cut is chosen here. If a set of items can be separated, so can every subset, so it is never a
-//! mistake to make a cut that is possible. To test a place, then, cut away from it whatever can be
-//! cut away. The place is allowed if no item is left with it.
+//! mistake to make a cut that is possible. A place is therefore tested by making every possible
+//! cut, and following the piece that contains the place. The place is allowed if no item remains in
+//! that piece.
 //!
 //! The constants in this file are not tuned.
 
@@ -28,9 +29,10 @@ pub struct Panel<const D: usize> {
     in_line: Vec<[ItemSet; D]>,
 }
 
-/// A stretch of one axis that no item reaches into, with items on both sides.
+/// A stretch of one axis in which a cut can go: no item reaches into it, and there are items on
+/// both sides.
 #[derive(Clone, Copy)]
-pub struct Opening {
+pub struct CutRange {
     pub from: u64,
     pub to: u64,
     pub items_before: usize,
@@ -62,7 +64,7 @@ impl<const D: usize> Panel<D> {
 
     /// Whether cuts can still separate all items with one more item at `place`, which is free.
     pub fn allows(&self, place: &Cuboid<D>) -> bool {
-        self.inseparable(place, self.all_items()) == 0
+        self.items_inseparable_from(place, self.all_items()) == 0
     }
 
     /// Returns the largest parts of `space` that the panel allows. Some parts may lie within
@@ -76,7 +78,7 @@ impl<const D: usize> Panel<D> {
             if allowed.iter().any(|larger: &Cuboid<D>| larger.contains(&part)) {
                 continue;
             }
-            match self.inseparable(&part, group) {
+            match self.items_inseparable_from(&part, group) {
                 0 => allowed.push(part),
                 _ if parts.len() >= effort.limit(MAX_PARTS_TRIED) => {}
                 group => {
@@ -94,9 +96,9 @@ impl<const D: usize> Panel<D> {
     }
 
     /// Returns where a cut across `axis` would separate some items from the others.
-    pub fn openings(&self, axis: usize) -> Vec<Opening> {
+    pub fn cut_ranges(&self, axis: usize) -> Vec<CutRange> {
         let extents = self.items.iter().map(|item| (item.low[axis], item.high[axis]));
-        openings(extents.collect()).0
+        cut_ranges_between(extents.collect()).0
     }
 
     fn all_items(&self) -> ItemSet {
@@ -113,7 +115,7 @@ impl<const D: usize> Panel<D> {
 
     /// Returns the items of `group` that remain in one piece with `place` when no more cuts are
     /// possible.
-    fn inseparable(&self, place: &Cuboid<D>, mut group: ItemSet) -> ItemSet {
+    fn items_inseparable_from(&self, place: &Cuboid<D>, mut group: ItemSet) -> ItemSet {
         let in_line = self.in_line_with(place);
         loop {
             let before = group;
@@ -143,25 +145,25 @@ impl<const D: usize> Panel<D> {
     ) -> impl Iterator<Item = Cuboid<D>> {
         let extents =
             bits(group).map(|item| (self.items[item].low[axis], self.items[item].high[axis]));
-        let (openings, (start, end)) = openings(extents.collect());
+        let (cut_ranges, (start, end)) = cut_ranges_between(extents.collect());
         let (mut before, mut after) = (part, part);
-        before.high[axis] = openings.last().map_or(start, |last| last.to);
-        after.low[axis] = openings.first().map_or(end, |first| first.from);
+        before.high[axis] = cut_ranges.last().map_or(start, |last| last.to);
+        after.low[axis] = cut_ranges.first().map_or(end, |first| first.from);
         [before, after].into_iter().filter(move |piece| piece.low[axis] < piece.high[axis])
     }
 }
 
-/// Returns the openings between `extents`, and the range that all the extents span.
-fn openings(mut extents: Vec<(u64, u64)>) -> (Vec<Opening>, (u64, u64)) {
+/// Returns the cut ranges between `extents`, and the start and end of all the extents together.
+fn cut_ranges_between(mut extents: Vec<(u64, u64)>) -> (Vec<CutRange>, (u64, u64)) {
     work::add(20 + 5 * extents.len());
     extents.sort_unstable();
     let (start, mut reach) = extents.first().copied().unwrap_or_default();
-    let mut openings = Vec::new();
+    let mut cut_ranges = Vec::new();
     for (items_before, &(low, high)) in extents.iter().enumerate().skip(1) {
         if low >= reach {
-            openings.push(Opening { from: reach, to: low, items_before });
+            cut_ranges.push(CutRange { from: reach, to: low, items_before });
         }
         reach = reach.max(high);
     }
-    (openings, (start, reach))
+    (cut_ranges, (start, reach))
 }

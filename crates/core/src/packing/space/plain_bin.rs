@@ -16,7 +16,7 @@ pub struct PlainBin<const D: usize> {
     rules: BinRules,
     state: BinState<D>,
     interior: Cuboid<D>,
-    /// The scale of the container, which under `stock` is the envelope.
+    /// The scale of the container. With a stock, that is the smallest box that holds every size.
     scale: Scale<D>,
     items: ItemList<D>,
     /// Under `guillotine`, the whole bin is one panel. Otherwise this stays empty.
@@ -54,7 +54,8 @@ impl<const D: usize> PlainBin<D> {
         &self.spaces
     }
 
-    /// The share of the container that `item` takes, by volume or under a rule, whichever is more.
+    /// The share of the container that `item` takes: of its volume or of its `max_weight`,
+    /// whichever is more.
     pub fn share(&self, item: &AdmittedItem) -> f32 {
         self.scale.volume(super::first_axes(item.size())).max(self.rules.share_of_capacity(item))
     }
@@ -111,7 +112,8 @@ impl<const D: usize> PlainBin<D> {
 
     pub fn add(&mut self, place: Cuboid<D>, item: &AdmittedItem) {
         work::add(12 * D + 3 * self.spaces.len());
-        // `record` would skip the lookup under a bin's first limit, which a search counts as work.
+        // Start to track loads before `record`, so that it looks up the boxes beneath even for the
+        // bin's first item with a `max_load`. That lookup is part of the work that a search counts.
         self.state.track_loads_for(item);
         self.rules.record(&mut self.state, &self.items, &place, item);
         if self.rules.guillotine {
@@ -145,7 +147,7 @@ impl<const D: usize> PlainBin<D> {
         let Some(support) = self.rules.support.filter(|_| level > 0) else { return true };
         work::add(2 * self.items.0.len());
         let base_support = BaseSupport::new(support, self.rules.gap, place.size());
-        base_support.is_given(place, self.items.tops_at(level))
+        base_support.is_sufficient(place, self.items.tops_at(level))
     }
 
     /// The places on the floor of `space` that are lined up with a box beneath it.

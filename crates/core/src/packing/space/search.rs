@@ -40,12 +40,16 @@ impl<const D: usize> Layout<D> {
             return;
         }
         let suits = |space: &Space<D>| space.cuboid.holds(size) && self.accepts(space.bin, item);
-        let mut gives_up_from = |least| self.index.search(least, limits, suits, &mut visitor);
+        let mut search_gives_up_from =
+            |least| self.index.search(least, limits, suits, &mut visitor);
         // The first search gives up if too many spaces of the item's own classes are slightly too
         // small. Spaces of higher classes are large enough, so the second search gives up only on
         // bins that do not accept the item.
         let next_classes = least.map(|class| (class + 1).min(CLASSES - 1));
-        if gives_up_from(least) && gives_up_from(next_classes) && !self.rules.accepts_every_item() {
+        if search_gives_up_from(least)
+            && search_gives_up_from(next_classes)
+            && !self.rules.accepts_every_item()
+        {
             self.search_light_bins(size, item, visitor);
         }
     }

@@ -47,9 +47,9 @@ impl<const D: usize> Splitter<D> {
         }
     }
 
-    /// Calls `keep` with each new space, at most the `limit` largest beyond each face. Then it
-    /// clears the buffers.
-    pub fn finish(&mut self, limit: usize, scale: &Scale<D>, mut keep: impl FnMut(Cuboid<D>)) {
+    /// Calls `add_space` with each new space, but with at most `limit` of them beyond each face,
+    /// preferring the largest. Then it clears the buffers.
+    pub fn finish(&mut self, limit: usize, scale: &Scale<D>, mut add_space: impl FnMut(Cuboid<D>)) {
         // The spaces above the item come first, so that the spaces beside it are newer and a search
         // meets them sooner.
         for BeyondFace { parts, spaces } in self.faces.as_flattened_mut().iter_mut().rev() {
@@ -61,11 +61,12 @@ impl<const D: usize> Splitter<D> {
                 }
             }
             while let Some(part) = parts.pop() {
-                let larger = parts.iter().chain(&*spaces).position(|other| other.contains(&part));
-                work::add(larger.unwrap_or(parts.len() + spaces.len()) * 2 / 3);
-                if larger.is_none() {
+                let containing_index =
+                    parts.iter().chain(&*spaces).position(|other| other.contains(&part));
+                work::add(containing_index.unwrap_or(parts.len() + spaces.len()) * 2 / 3);
+                if containing_index.is_none() {
                     spaces.push(part);
-                    keep(part);
+                    add_space(part);
                 }
             }
             spaces.clear();
@@ -73,7 +74,7 @@ impl<const D: usize> Splitter<D> {
     }
 }
 
-/// Avoids a branch on `condition`, which the processor cannot predict.
+/// Pushes `value` if `condition` holds. It avoids a branch, which the processor could not predict.
 fn push_if<T>(list: &mut Vec<T>, value: T, condition: bool) {
     let length = list.len() + usize::from(condition);
     list.push(value);

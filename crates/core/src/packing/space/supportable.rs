@@ -21,15 +21,15 @@ pub fn largest_supportable<const D: usize>(
     if space.low[up] == 0 || share.numerator() == 0 {
         return size;
     }
-    let (mut tops, mut visits) = (None::<Cuboid<D>>, 0);
+    let (mut bounds_of_tops, mut visits) = (None::<Cuboid<D>>, 0);
     let flow = items.under(space, |item| {
-        tops = Some(tops.map_or(*item, |tops| tops.union(item)));
+        bounds_of_tops = Some(bounds_of_tops.map_or(*item, |bounds| bounds.union(item)));
         visits += 1;
         stop_if(visits > MAX_TOPS)
     });
     if flow.is_continue() {
         for (axis, side) in size.iter_mut().enumerate().take(up) {
-            let overlap = u128::from(tops.map_or(0, |tops| tops.shared(space, axis)));
+            let overlap = u128::from(bounds_of_tops.map_or(0, |bounds| bounds.shared(space, axis)));
             let longest = overlap * u128::from(share.denominator()) / u128::from(share.numerator());
             *side = longest.min((*side).into()) as u64;
         }

@@ -1,5 +1,5 @@
-//! Under the rule `support`, the boxes of one bin by the level of their tops. A search asks what lies
-//! under hundreds of spaces, and few of a bin's boxes end at any one level.
+//! Groups the boxes of one bin by the height of their tops, for the rule `support`. A search asks
+//! what lies under hundreds of spaces, and this is quick because few boxes end at any one height.
 
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;

@@ -19,7 +19,7 @@ fn checked_plan(packer: &Packer, items: &[Item], budget: u64) -> (Packer, Reorde
     let (spent, settings) = (work::done() - start, packer.settings());
     assert!(spent <= budget * 5 / 4, "{spent} of {budget} under {settings:?}");
     let longest = reports.windows(2).map(|pair| pair[1] - pair[0]).max();
-    // The search for a pattern is the longest step. This limit is about 20 ms.
+    // The longest step between two reports is the search for a pattern. This limit is about 20 ms.
     assert!(longest < Some(7_000_000), "{longest:?} without a report under {settings:?}");
 
     let work_before = packer.work_done();

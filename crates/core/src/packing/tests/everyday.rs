@@ -49,9 +49,10 @@ fn runs_of_lengths_take_no_more_bars_than_best_fit() {
 fn short_lists_and_long_runs_go_by_best_fit() {
     for seed in 0..40 {
         let random = &mut Rng::with_seed(seed);
-        let (runs, run) = if seed % 2 == 0 { (50, 1..=1) } else { (30, 5..=20) };
-        let runs: Vec<_> =
-            (0..runs).map(|_| (random.usize(run.clone()), [random.u64(200..4000)])).collect();
+        let (run_count, run_lengths) = if seed % 2 == 0 { (50, 1..=1) } else { (30, 5..=20) };
+        let runs: Vec<_> = (0..run_count)
+            .map(|_| (random.usize(run_lengths.clone()), [random.u64(200..4000)]))
+            .collect();
         let [adaptive, best_fit] = [Algorithm::Adaptive, Algorithm::BestFit]
             .map(|algorithm| used(Config { algorithm, ..bins(&[6000]) }, in_runs(&runs)));
         assert_eq!(adaptive, best_fit, "seed {seed}");
@@ -126,7 +127,7 @@ fn a_bin_holds_at_least_as_many_equal_boxes_as_any_two_blocks() {
         let (rotate, gap) = (*random.choice(Rotate::ALL).unwrap(), random.u64(0..=1));
         let support = Fraction::new(1, 1).filter(|_| random.bool());
         let grown = |[x, y, z]: [u64; 3]| [x + gap, y + gap, z];
-        let block = |axis: usize, length: u64| {
+        let most_in_block = |axis: usize, length: u64| {
             let mut part = grown(room);
             part[axis] = length;
             let sizes = rotate.orders(3).iter().map(|order| grown(order.map(|a| size[a])));
@@ -135,8 +136,8 @@ fn a_bin_holds_at_least_as_many_equal_boxes_as_any_two_blocks() {
         let config = with_rules(bins(&room), Rules { rotate, gap, support, ..Rules::default() });
         let count = count_in_one_bin(config, Item::new(size)) as u64;
         for (axis, length) in (0..if support.is_some() { 2 } else { 3 }).zip(grown(room)) {
-            let holds = |cut| block(axis, cut) + block(axis, length - cut);
-            assert!((0..=length).all(|cut| count >= holds(cut)), "seed {seed}");
+            let count_with_cut = |cut| most_in_block(axis, cut) + most_in_block(axis, length - cut);
+            assert!((0..=length).all(|cut| count >= count_with_cut(cut)), "seed {seed}");
         }
     }
 }

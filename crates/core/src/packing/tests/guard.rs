@@ -1,4 +1,4 @@
-//! Tests the guard around a heuristic that is bad enough to need it.
+//! Tests the [`Guard`] with a heuristic so wasteful that the classic algorithm must take over.
 
 use fastrand::Rng;
 
@@ -48,7 +48,7 @@ pub fn wasteful_packer(settings: PackerSettings) -> Packer {
     Packer::with_strategy(settings, Box::new(guard))
 }
 
-/// PackerSettings and items for which the wasteful heuristic runs out of budget.
+/// Returns settings and items for which the wasteful heuristic uses all that the guard allows it.
 pub fn many_small_items(seed: u64) -> (PackerSettings, Vec<Item>) {
     let random = &mut Rng::with_seed(seed);
     let settings = random::container(random, seed);
@@ -70,7 +70,8 @@ fn the_guarantee_survives_a_wasteful_heuristic() {
 #[test]
 fn the_fallback_keeps_rotation_and_gaps() {
     let rules = Rules { rotate: Rotate::Upright, gap: 3, ..Rules::default() };
-    // The items fit only when rotated, and the gap makes them break the promise.
+    // The items fit only when rotated, and once they are grown by the gap they are over `1/m` of
+    // the bin.
     let config = Config { m: 4, ..with_rules(bins(&[40, 400]), rules) };
     let mut packer = wasteful_packer(config.into());
     let log: Log = (0..200)

@@ -18,13 +18,13 @@ fn guillotine_config(sheet: [u64; 2], rules: Rules) -> Config {
 /// Follows each bin's cuts as a saw would, and asserts that they leave exactly the items and the
 /// offcuts.
 fn assert_cut_out(settings: &PackerSettings, log: &Log) {
-    let flat = |sides: &[u64]| [sides[0], sides[1]];
-    let (sheet, gap) = (flat(&settings.container.max_sides()), settings.rules.gap);
+    let to_pair = |sides: &[u64]| [sides[0], sides[1]];
+    let (sheet, gap) = (to_pair(&settings.container.max_sides()), settings.rules.gap);
     for bin in 0..=log.iter().map(|(_, placed)| placed.bin).max().unwrap() {
         let in_bin = log.iter().map(|&(_, placed)| placed).filter(|placed| placed.bin == bin);
         let items: Vec<_> = in_bin
             .clone()
-            .map(|at| Piece { position: flat(&at.position), size: flat(&at.size) })
+            .map(|at| Piece { position: to_pair(&at.position), size: to_pair(&at.size) })
             .collect();
         let plan = settings.cutting_plan(in_bin).unwrap();
         let mut loose_pieces = vec![Piece { position: [0, 0], size: sheet }];
@@ -108,10 +108,10 @@ fn no_cut_is_decided_before_it_must_be() {
 #[test]
 fn a_pinwheel_takes_a_second_sheet_and_the_guarantee_stays() {
     let (rules, items) = (Rules::default().with_rotate(Rotate::Any), [Item::new([6, 4]); 4]);
-    let (free, _) = pack(with_rules(bins(&[10, 10]), rules), items);
+    let (unconstrained, _) = pack(with_rules(bins(&[10, 10]), rules), items);
     let (cut, _) = pack(guillotine_config([10, 10], rules), items);
-    assert_eq!((free.stats().used, cut.stats().used), (1, 2));
-    assert!(cut.guarantee().is_some() && cut.guarantee() == free.guarantee());
+    assert_eq!((unconstrained.stats().used, cut.stats().used), (1, 2));
+    assert!(cut.guarantee().is_some() && cut.guarantee() == unconstrained.guarantee());
 }
 
 #[test]

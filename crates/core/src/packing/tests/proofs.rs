@@ -1,5 +1,5 @@
-//! Every algorithm places items validly and keeps its proved bounds, and the lower bound is never
-//! too high.
+//! Tests that every algorithm places items validly and stays within its proved bounds, and that the
+//! lower bound is never too high.
 
 use fastrand::Rng;
 
@@ -11,7 +11,7 @@ fn proof_weight(settings: &PackerSettings, item: &Item) -> Option<f64> {
     let (whole, axes) = (settings.container.max_size(), settings.container.bounded_axes());
     let m = f64::from(settings.m);
     let volume: f64 = (0..axes).map(|axis| item.size[axis] as f64 / whole[axis] as f64).product();
-    let large = (0..axes).all(|axis| whole[axis] / item.size[axis] == u64::from(settings.m));
+    let is_large = (0..axes).all(|axis| whole[axis] / item.size[axis] == u64::from(settings.m));
     let weight_of_base = match (settings.algorithm, axes) {
         (Algorithm::Harmonic | Algorithm::Adaptive, 1) => {
             let (k, classes) =
@@ -19,7 +19,7 @@ fn proof_weight(settings: &PackerSettings, item: &Item) -> Option<f64> {
             if k < classes { 1.0 / k } else { volume * classes / (classes - 1.0) }
         }
         (Algorithm::O2d | Algorithm::Otp | Algorithm::O3d | Algorithm::Adaptive, _) => match axes {
-            _ if large => m.powi(-(axes as i32)),
+            _ if is_large => m.powi(-(axes as i32)),
             2 => volume * (m + 2.0) / m,
             _ => volume * (m + 1.0) * (m + 2.0) / (m * m),
         },
@@ -82,8 +82,8 @@ fn on_cut_up_containers_the_bound_is_exact() {
     }
 }
 
-/// The additive terms are large, so this test needs many containers, each cut into many pieces, to
-/// be able to fail.
+/// The additive terms are large, so this test could not fail without many containers, each cut into
+/// many pieces.
 #[test]
 fn on_cut_up_containers_the_guarantee_holds_where_one_bin_for_each_item_would_break_it() {
     const CONTAINERS: usize = 40;

@@ -65,8 +65,8 @@ pub fn stock(random: &mut Rng, settings: &PackerSettings) -> StockList {
     StockList::new(&sizes.collect::<Vec<_>>()).unwrap()
 }
 
-/// Returns items that keep the `1/m` promise. Some items repeat the item before. Under `support`,
-/// some have a `max_load`.
+/// Returns items with no side over `1/m` of the container's. Some items repeat the item before.
+/// Under `support`, some have a `max_load`.
 pub fn items(random: &mut Rng, settings: &PackerSettings, count: usize) -> Vec<Item> {
     let (container, whole) = (&settings.container, settings.container.max_size());
     let types = random.u64(1..15);
@@ -90,21 +90,22 @@ pub fn items(random: &mut Rng, settings: &PackerSettings, count: usize) -> Vec<I
     items
 }
 
-/// Cuts whole containers into pieces that keep the `1/m` promise, and shuffles the pieces. The cuts
-/// are as wide as the gap. The pieces fit in `containers` bins, or in a strip of that many times
-/// `max_height`.
+/// Cuts whole containers into pieces with no side over `1/m` of the container's, and shuffles the
+/// pieces. The cuts are as wide as the gap. The pieces fit in `containers` bins, or in a strip of
+/// that many times `max_height`.
 pub fn cut_up(random: &mut Rng, settings: &PackerSettings, containers: usize) -> Vec<Item> {
     let PackerSettings { container, rules, m, .. } = settings;
     let whole = container.max_size();
     let (mut uncut, mut pieces) = (vec![whole; containers], Vec::new());
     let stop_chance = 0.55 + 0.4 * random.f32();
     while let Some(mut piece) = uncut.pop() {
-        let too_long = (0..container.bounded_axes()).find(|&a| piece[a] > whole[a] / u64::from(*m));
-        let axis = too_long.unwrap_or(random.usize(..container.axes()));
+        let too_long_axis =
+            (0..container.bounded_axes()).find(|&a| piece[a] > whole[a] / u64::from(*m));
+        let axis = too_long_axis.unwrap_or(random.usize(..container.axes()));
         let (length, kerf) = (piece[axis], if axis < 2 { rules.gap } else { 0 });
-        if length < kerf + 2 || too_long.is_none() && random.f32() < stop_chance {
-            piece[axis] = if too_long.is_some() { 1 } else { length };
-            if too_long.is_some() {
+        if length < kerf + 2 || too_long_axis.is_none() && random.f32() < stop_chance {
+            piece[axis] = if too_long_axis.is_some() { 1 } else { length };
+            if too_long_axis.is_some() {
                 uncut.push(piece)
             } else {
                 pieces.push(piece)

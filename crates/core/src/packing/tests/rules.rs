@@ -139,9 +139,9 @@ fn equal_items_tile_in_their_best_orientation() {
             let gap = if axis < 2 { gap } else { 0 };
             (room[axis] + gap) / (side + gap)
         };
-        let grid =
+        let count_in_grid =
             |order: &[usize; 3]| (0..axes).map(|a| count_along(a, size[order[a]])).product::<u64>();
-        let in_a_bin = rotate.orders(axes).iter().map(grid).max().unwrap();
+        let in_a_bin = rotate.orders(axes).iter().map(count_in_grid).max().unwrap();
         let full_bins = if axes == 1 { 40 } else { 3 };
         let items = vec![Item::new(sides(&size[..axes])); (full_bins * in_a_bin) as usize];
         assert!(pack(settings, items).0.stats().used <= full_bins, "seed {seed}");
@@ -163,12 +163,12 @@ fn an_item_overrides_the_rule_on_rotation() {
 
 #[test]
 fn the_gap_supports_nothing() {
-    let stacked = |numerator| {
+    let bins_with_tenths_supported = |numerator| {
         let rules = Rules { gap: 2, support: Fraction::new(numerator, 10), ..Rules::default() };
         let items = [[4, 10, 5], [4, 10, 5], [10, 10, 5]].map(Item::new);
         pack(with_rules(bins(&[10; 3]), rules), items).0.stats().used
     };
-    assert_eq!((stacked(8), stacked(9)), (1, 2));
+    assert_eq!((bins_with_tenths_supported(8), bins_with_tenths_supported(9)), (1, 2));
 }
 
 #[test]

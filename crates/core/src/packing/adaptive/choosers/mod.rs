@@ -19,7 +19,7 @@ use crate::packing::geometry::{MAX_STRIP_HEIGHT, Z};
 use crate::packing::item::AdmittedItem;
 use crate::packing::space::{Cuboid, Layout, SearchEffort, Space};
 
-/// A space is *large* if its volume is over this many typical items.
+/// A space is *large* if its volume is over this many times the mean volume of the recent items.
 const LARGE_SPACE_ITEMS: f32 = 50.0;
 /// Scores this close count as equal. A score is a sum of a few `f32`s near 1, whose rounding error
 /// is about a hundred times smaller.
@@ -61,18 +61,18 @@ impl<const D: usize> Context<'_, D> {
         (space_score, weights): (f32, [f32; D]),
         best: &mut Option<Choice<D>>,
     ) {
-        let score = |contact: [f32; D]| {
+        let score_of = |contact: [f32; D]| {
             space_score + (0..D).map(|axis| contact[axis] * weights[axis]).sum::<f32>()
         };
         let (bin, room) = (space.bin, space.cuboid.size());
-        // Both faces can touch only where the item spans the space.
+        // Two opposite faces of the item can both have contact only if the item spans the space.
         let highest_possible =
-            score(from_fn(|axis| f32::from(1 + u8::from(size[axis] == room[axis]))));
+            score_of(from_fn(|axis| f32::from(1 + u8::from(size[axis] == room[axis]))));
         if !Choice::is_beaten(best, highest_possible) {
             return;
         }
         for cuboid in self.corners(&space.cuboid, size) {
-            let score = score(self.layout.bin(bin).contact(&cuboid));
+            let score = score_of(self.layout.bin(bin).contact(&cuboid));
             if Choice::is_beaten(best, score) && self.layout.allows_place(bin, &cuboid, item) {
                 *best = Some(Choice { score, bin, cuboid });
             }
@@ -83,8 +83,8 @@ impl<const D: usize> Context<'_, D> {
     }
 
     /// Returns the corners of `space` that are worth trying. A large space is filled from its
-    /// lowest corner only. If groups of items grew from opposite corners, there would be a space
-    /// for every pair of recesses in the two groups.
+    /// lowest corner only, to limit the number of spaces. If groups of items grew from opposite
+    /// corners, each recess in one group would form a space with each recess in the other.
     pub fn corners(&self, space: &Cuboid<D>, size: [u64; D]) -> impl Iterator<Item = Cuboid<D>> {
         let mut usable = *space;
         if let Some(top) = usable.high.get_mut(Z).filter(|top| **top == MAX_STRIP_HEIGHT) {

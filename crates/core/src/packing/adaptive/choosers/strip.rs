@@ -1,6 +1,6 @@
-//! The chooser for a strip. It takes a hole under the skyline if one holds the item, and otherwise
-//! a low place on the skyline. See [`tuning`](crate::packing::adaptive::tuning) for where the
-//! weights came from.
+//! The chooser for a strip. The *skyline* is the spaces that are open above, and any other space is
+//! a *hole*. The chooser takes a hole if one holds the item, and otherwise a low place on the
+//! skyline. See [`tuning`](crate::packing::adaptive::tuning) for where the weights came from.
 //!
 //! Apart from the weights, the constants in this file are not tuned.
 
@@ -28,8 +28,8 @@ weights! {
         fills_height: 0.6,
         /// Penalty for using a space that many recent items would fit.
         useful_space: 1.5,
-        /// Penalty for a large hole. It multiplies the square root of the hole's volume in typical
-        /// items.
+        /// Penalty for a large hole. It multiplies the square root of the hole's volume, measured
+        /// in *typical* items, which have the mean volume of the recent items.
         large_hole: 0.4,
         /// Penalty for height on the skyline. Its unit is the height that a typical item adds to a
         /// strip that has no holes.
@@ -47,9 +47,9 @@ impl Chooser<3> for StripChooser {
         item: &AdmittedItem,
         effort: SearchEffort,
     ) -> Option<Choice<3>> {
-        let shortlist = effort.result_limit(SHORTLIST);
-        self.best_in_a_hole(context, item, shortlist)
-            .or_else(|| self.best_on_the_skyline(context, item, shortlist))
+        let shortlist_len = effort.result_limit(SHORTLIST);
+        self.best_in_a_hole(context, item, shortlist_len)
+            .or_else(|| self.best_on_the_skyline(context, item, shortlist_len))
     }
 }
 
@@ -58,7 +58,7 @@ impl StripChooser {
         &self,
         context: Context<'_, 3>,
         item: &AdmittedItem,
-        shortlist: usize,
+        shortlist_len: usize,
     ) -> Option<Choice<3>> {
         let (scale, mut best) = (context.layout.scale(), None);
         for &size in item.orientations() {
@@ -71,7 +71,7 @@ impl StripChooser {
                     self.try_space(context, item, size, space, penalty, &mut best);
                 }
                 seen += 1;
-                stop_if(seen == shortlist)
+                stop_if(seen == shortlist_len)
             });
         }
         best
@@ -81,7 +81,7 @@ impl StripChooser {
         &self,
         context: Context<'_, 3>,
         item: &AdmittedItem,
-        shortlist: usize,
+        shortlist_len: usize,
     ) -> Option<Choice<3>> {
         let scale = context.layout.scale();
         let mut places = Vec::new();
@@ -93,11 +93,11 @@ impl StripChooser {
                 stop_if(false)
             });
         }
-        let shortlist = shortlist * item.orientations().len();
+        let shortlist_len = shortlist_len * item.orientations().len();
         work::add(6 * places.len());
-        if places.len() > shortlist {
-            places.select_nth_unstable_by_key(shortlist, |&(top, ..)| top);
-            places.truncate(shortlist);
+        if places.len() > shortlist_len {
+            places.select_nth_unstable_by_key(shortlist_len, |&(top, ..)| top);
+            places.truncate(shortlist_len);
         }
         places.sort_by_key(|&(top, ..)| top);
         let (lowest_top, ..) = *places.first()?;

@@ -14,13 +14,14 @@ use crate::packing::work;
 
 /// How many spaces are scored for each orientation of an item.
 const SHORTLIST: usize = 6;
-/// An item's volume counts as at most this many typical items, even before any item has been seen.
+/// An item's volume counts as at most this many times the mean volume of the recent items. The
+/// limit matters before the first item, when that mean is 0.
 const MAX_TYPICAL_ITEMS: f32 = 64.0;
 /// *Tightness* is the bins' mean fill, squared this many times. It is near 0 at a fill of 0.8, and
 /// 0.5 at a fill of 0.96.
 const TIGHTNESS_SQUARINGS: usize = 4;
-/// The chance that one item does not fit a leftover is squared this many times. That gives the
-/// chance that none of the next 2³ items fits.
+/// The chance that one item does not fit the room left beside a place is squared this many times.
+/// That gives the chance that none of the next 2³ items fits.
 const LOOKAHEAD_SQUARINGS: usize = 3;
 
 weights! {
@@ -34,10 +35,10 @@ weights! {
         /// Penalty for room to spare along an axis. It multiplies the square root of that room, so
         /// that a close fit on one axis beats a fair fit on two.
         slack: 0.25,
-        /// Penalty, while bins fill loosely, for using a space that many recent items would fit.
+        /// Penalty for using a space that many recent items would fit. It fades as tightness rises.
         useful_space: 1.0,
-        /// Penalty, once bins fill tightly, for leaving a sliver that no recent item fits. It applies
-        /// to the sliver's volume and to its thickness.
+        /// Penalty for leaving a sliver that no recent item fits. It grows with tightness, and
+        /// applies to the sliver's volume and to its thickness.
         sliver: 4.0,
         /// The number of items after which `sliver` applies at half strength. It applies more fully
         /// as the stream grows.
@@ -85,7 +86,7 @@ struct Scorer<'a, const D: usize> {
     size: [u64; D],
     shares: [f32; D],
     /// For each axis, the volume of a bar with the item's cross-section that runs through the whole
-    /// bin, counted in typical items.
+    /// bin, as a multiple of the mean volume of the recent items.
     bar_volumes: [f32; D],
     /// The two weights that depend on how tightly the bins fill.
     useful_space: f32,
@@ -113,15 +114,21 @@ impl<'a, const D: usize> Scorer<'a, D> {
     fn try_spaces(&self, item: &AdmittedItem, spaces: &[Space<D>], best: &mut Option<Choice<D>>) {
         let mut scores = [f32::MIN; SHORTLIST];
         scores.iter_mut().zip(spaces).for_each(|(score, space)| *score = self.space_score(space));
-        let faces = self.shares.map(f32::recip);
-        let per_surface = 0.5 / faces.iter().sum::<f32>();
-        let faces = faces.map(|face| face * per_surface);
+        let face_areas = self.shares.map(f32::recip);
+        let per_surface = 0.5 / face_areas.iter().sum::<f32>();
+        let face_shares = face_areas.map(|face| face * per_surface);
         // The best space is tried first. Most other spaces then cannot win, and their corners are
         // skipped.
         let best_index =
             (1..SHORTLIST).fold(0, |top, i| if scores[i] > scores[top] { i } else { top });
         for index in (best_index..spaces.len()).chain(0..best_index) {
-            self.context.try_corners(item, &spaces[index], self.size, (scores[index], faces), best);
+            self.context.try_corners(
+                item,
+                &spaces[index],
+                self.size,
+                (scores[index], face_shares),
+                best,
+            );
         }
     }
 

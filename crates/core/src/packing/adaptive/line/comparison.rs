@@ -2,14 +2,14 @@
 //!
 //! The cost method keeps room for items like those seen so far. That pays on a long stream whose
 //! mix of lengths stays the same. It does not pay on a short stream or on runs of equal items. With
-//! only a few distinct lengths, it depends on the lengths.
+//! only a few distinct lengths, it pays for some sets of lengths and not for others.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::costs::{Gaps, LineWeights};
 use crate::packing::adaptive::runs::Runs;
 
-/// The first this many items always go by best fit.
+/// Best fit always places this many items at the start of a stream.
 const SHORT_LIST: usize = 50;
 /// Up to this many items, a bin is opened only for an item that fits in no open bin.
 const LONG_STREAM: usize = 128;
@@ -17,8 +17,8 @@ const LONG_STREAM: usize = 128;
 const FEW_LENGTHS: usize = 24;
 /// With few distinct lengths, the cost method must have saved this many bins over best fit.
 const MIN_BINS_SAVED: usize = 2;
-/// Opening bins early may use one more bin than best fit for every this many bins, and always one
-/// more.
+/// A bin opens *early* if an open bin still has room for the item. That may cost one extra bin for
+/// every this many bins that best fit uses, and one extra bin is always allowed.
 const BINS_PER_EARLY_BIN: usize = 50;
 
 #[derive(Clone)]

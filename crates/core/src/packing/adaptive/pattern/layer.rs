@@ -20,8 +20,8 @@ impl Layer {
         Self { axis, room, blocks: vec![Block { at: [0; 3], room, size }] }
     }
 
-    /// Finds the best layer that mixes two orientations. They must be equally thick, and both must
-    /// fit.
+    /// Finds the best layer that mixes two orientations. Both must be equally thick along `axis`,
+    /// and must fit in `room`.
     pub fn of_two_orientations(room: Triple, axis: usize, sizes: [Triple; 2]) -> Self {
         let grid = Self::of_grid(room, axis, sizes[0]);
         let [u, v] = other_axes(axis);
@@ -29,12 +29,12 @@ impl Layer {
         let to_triple =
             |pair: Pair, base: Triple| with_axis(with_axis(base, u, pair[0]), v, pair[1]);
         let Some(parts) = pallet::solve(to_pair(room), sizes.map(to_pair)) else { return grid };
-        let block = |part: pallet::Part| Block {
+        let to_block = |part: pallet::Part| Block {
             at: to_triple(part.at, [0; 3]),
             room: to_triple(part.room, grid.room),
             size: sizes[part.tile],
         };
-        Self { blocks: parts.into_iter().map(block).collect(), ..grid }
+        Self { blocks: parts.into_iter().map(to_block).collect(), ..grid }
     }
 
     pub fn thickness(&self) -> u64 {

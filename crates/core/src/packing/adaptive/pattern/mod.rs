@@ -46,14 +46,14 @@ struct Split {
 impl PatternProblem<'_> {
     /// Returns the orientation for the first item, or `None` if no orientation fits. It takes the
     /// orientation of the larger block in the best two-block layout, and the flattest on a tie.
-    /// This must be quick, since most items turn out not to begin a run.
+    /// This must be quick, since most items turn out not to begin a run of equal items.
     pub fn first_orientation(&self) -> Option<Triple> {
         if let &[only] = self.orientations {
             return fits(only, self.room).then_some(only);
         }
         let rank = |first: Triple| {
             let pairs = self
-                .mixed_axes()
+                .split_axes()
                 .flat_map(|axis| self.fitting_orientations().map(move |size| (axis, size)));
             let layouts = pairs.map(|(axis, second)| {
                 let [first, second] = [first, second].map(|size| self.grid_layer(axis, size));
@@ -82,8 +82,8 @@ impl PatternProblem<'_> {
             let Some(lower) = layers.iter().find_map(|layer| layer.beginning_with(first)) else {
                 continue;
             };
-            let may_mix = self.mixed_axes().any(|mixed| mixed == axis);
-            for upper in if may_mix { &layers[..] } else { std::slice::from_ref(&lower) } {
+            let may_split = self.split_axes().any(|split_axis| split_axis == axis);
+            for upper in if may_split { &layers[..] } else { std::slice::from_ref(&lower) } {
                 let kinds = [&lower, upper].map(|layer| (layer.thickness(), layer.items()));
                 let Split { items, first_layers } = best_split(self.room[axis], kinds[0], kinds[1]);
                 if items > best.0 {
@@ -101,7 +101,7 @@ impl PatternProblem<'_> {
     }
 
     /// The axes along which layers of one kind may follow layers of another kind.
-    fn mixed_axes(&self) -> impl Iterator<Item = usize> {
+    fn split_axes(&self) -> impl Iterator<Item = usize> {
         [X, Y, Z].into_iter().filter(|&axis| axis != Z || !self.in_columns)
     }
 
@@ -114,14 +114,14 @@ impl PatternProblem<'_> {
     /// the best layer of each thickness.
     fn layers(&self, axis: usize, is_mixed: bool) -> Vec<Layer> {
         let sizes: Vec<_> = self.fitting_orientations().collect();
-        let layer = |(index, &size): (usize, &Triple)| {
+        let to_layer = |(index, &size): (usize, &Triple)| {
             let partner = sizes[index + 1..].iter().find(|other| other[axis] == size[axis]);
             match partner.filter(|_| is_mixed) {
                 Some(&partner) => Layer::of_two_orientations(self.room, axis, [size, partner]),
                 None => Layer::of_grid(self.room, axis, size),
             }
         };
-        sizes.iter().enumerate().map(layer).collect()
+        sizes.iter().enumerate().map(to_layer).collect()
     }
 }
 
@@ -142,10 +142,11 @@ pub fn best_floor_layer(
     };
     let cells = problem.pattern(problem.first_orientation()?, true).into_iter().flat_map(
         |Block { at, room, size }| {
-            let steps = move |axis: usize| {
+            let positions_along = move |axis: usize| {
                 (0..room[axis] / size[axis]).map(move |n| at[axis] + n * size[axis])
             };
-            steps(Y).flat_map(move |y| steps(X).map(move |x| Cuboid::at([x, y, 0], size)))
+            positions_along(Y)
+                .flat_map(move |y| positions_along(X).map(move |x| Cuboid::at([x, y, 0], size)))
         },
     );
     Some(cells.take(max_items + 1).collect::<Vec<_>>()).filter(|places| places.len() <= max_items)

@@ -44,9 +44,9 @@ pub fn solve(room: Pair, tiles: [Pair; 2]) -> Option<Vec<Part>> {
     for rectangle in (0..columns).flat_map(|x| (0..rows).map(move |y| [x, y])) {
         let mut best = table.best_without_pinwheel(rectangle);
         let upper_bound = table.bound_by_area(rectangle);
-        let pinwheels = (rectangle[0] * rectangle[1]).pow(2) / 4;
-        if best.0 < upper_bound && (pinwheels <= pinwheels_left || rectangle == whole) {
-            pinwheels_left = pinwheels_left.saturating_sub(pinwheels);
+        let pinwheel_count = (rectangle[0] * rectangle[1]).pow(2) / 4;
+        if best.0 < upper_bound && (pinwheel_count <= pinwheels_left || rectangle == whole) {
+            pinwheels_left = pinwheels_left.saturating_sub(pinwheel_count);
             table.try_pinwheels(rectangle, upper_bound, &mut best);
         }
         table.counts.push(best.0);
@@ -71,8 +71,8 @@ impl Raster {
         if (length / a).saturating_mul(length / b) > MAX_SUMS {
             return None;
         }
-        let with_b = |start: u64| (0..=(length - start) / b).map(move |count| start + count * b);
-        let mut sums: Vec<_> = (0..=length / a).flat_map(|count| with_b(count * a)).collect();
+        let sums_from = |start: u64| (0..=(length - start) / b).map(move |count| start + count * b);
+        let mut sums: Vec<_> = (0..=length / a).flat_map(|count| sums_from(count * a)).collect();
         work::add(15 * sums.len());
         sums.sort_unstable();
         let longest_beside = |sum: &u64| sums[last_within(&sums, length - sum)];
@@ -152,7 +152,7 @@ impl Table {
         x * self.rasters[1].points.len() + y
     }
 
-    fn count(&self, spans: &[Span]) -> u64 {
+    fn tiles_in(&self, spans: &[Span]) -> u64 {
         work::add(spans.len());
         spans.iter().map(|&span| self.counts[self.slot(self.largest_within(span))]).sum()
     }
@@ -169,7 +169,7 @@ impl Table {
         };
         let points = (0..2).flat_map(|axis| (1..rectangle[axis]).map(move |point| (axis, point)));
         let cuts = points.map(|(axis, point)| {
-            (self.count(&halves(rectangle, axis, point)), Division::Cut { axis, point })
+            (self.tiles_in(&halves(rectangle, axis, point)), Division::Cut { axis, point })
         });
         let others = [grid(1)].into_iter().chain(cuts);
         others.fold(grid(0), |best, candidate| if candidate.0 > best.0 { candidate } else { best })
@@ -181,7 +181,7 @@ impl Table {
         for (x1, x2) in pairs(rectangle[0]) {
             pairs(rectangle[1]).for_each(|(y1, y2)| {
                 let (low, high) = ([x1, y1], [x2, y2]);
-                let count = self.count(&pinwheel(rectangle, low, high));
+                let count = self.tiles_in(&pinwheel(rectangle, low, high));
                 if count > best.0 {
                     *best = (count, Division::Pinwheel { low, high });
                 }
@@ -192,8 +192,8 @@ impl Table {
         }
     }
 
-    /// Lists the grids of `rectangle`, which lies in `room`. The last parts take the spare room, so
-    /// that a mirror image also has a tile in its corner.
+    /// Lists the grids of `rectangle`, which lies in `room`. The parts at the far edges are
+    /// extended over the spare room, so that a mirror image also has a tile in its corner.
     fn list_parts(&self, rectangle: PointIndexes, at: Pair, room: Pair, parts: &mut Vec<Part>) {
         let spans = match self.divisions[self.slot(rectangle)] {
             _ if self.counts[self.slot(rectangle)] == 0 => return,

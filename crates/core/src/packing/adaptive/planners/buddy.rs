@@ -85,8 +85,8 @@ impl<const D: usize> Buddy<D> {
     }
 
     /// Returns the item's side, or `None` if the item does not suit the allocator. The first item's
-    /// side must be a power of two, or a side of the bin halved some times. Other squares seldom
-    /// begin a stream of this kind.
+    /// side must be a power of two, or a side of the bin divided by a power of two. Other squares
+    /// seldom begin a stream of this kind.
     fn side_of(&self, size: Triple) -> Option<u64> {
         let unit = odd_part(size[X]);
         let may_begin_stream = || unit == 1 || self.interior.high.map(odd_part).contains(&unit);

@@ -1,8 +1,9 @@
 //! Planners, which place the items of a regular stream.
 //!
 //! A [chooser](super::choosers) scores one place at a time, and so misses layouts that only pay off
-//! over many items. A *planner* watches every placement for one kind of regular stream, and proposes
-//! places while the stream stays so. It only proposes: the caller still checks the rules.
+//! over many items. A *planner* watches the placements to recognise one kind of regular stream, and
+//! proposes places while the stream stays regular. It only proposes: the caller still checks the
+//! rules.
 
 mod buddy;
 mod style;
@@ -20,7 +21,7 @@ use walls::Walls;
 
 /// A plan for one kind of regular stream.
 trait Planner<const D: usize> {
-    /// Returns the free place that the plan has ready for `item`. It spares a search.
+    /// Returns the free place that the plan has ready for `item`, so that no search is needed.
     fn planned_place(&self, _item: &AdmittedItem) -> Option<Proposal> {
         None
     }
@@ -41,7 +42,7 @@ trait Planner<const D: usize> {
         false
     }
 
-    /// Follows a placement, whoever chose it.
+    /// Updates the plan after a placement, whether or not this planner proposed it.
     fn record(&mut self, placed: &Placed);
 
     /// Prepares for new bins of another size.

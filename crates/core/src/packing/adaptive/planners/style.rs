@@ -6,7 +6,8 @@ use crate::packing::adaptive::pattern::PatternProblem;
 use crate::packing::geometry::{Triple, X, Y, Z};
 use crate::packing::item::AdmittedItem;
 
-/// The axes in the order in which a pattern fills, the fastest first.
+/// The axes in the order in which a pattern is filled. Consecutive items advance along the first
+/// axis.
 pub type AxisOrder = [usize; 3];
 
 /// How bins of one size are loaded.

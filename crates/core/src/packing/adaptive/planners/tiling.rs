@@ -11,8 +11,8 @@ use crate::packing::geometry::{Proposal, Spot, Triple};
 use crate::packing::item::AdmittedItem;
 
 /// The search for a pattern takes up to a few milliseconds, so searches are rationed. Each search
-/// adds the number of items in its pattern, or at most this number, to a *debt*. Each recorded item
-/// subtracts one.
+/// adds to a *debt*: about the number of items in its pattern, but at most this number. Each
+/// recorded item subtracts one from the debt.
 const MAX_CHARGE: u64 = 1024;
 /// While the debt is higher than this, patterns have only two blocks, which need no search.
 const MAX_DEBT: u64 = 4 * MAX_CHARGE;
@@ -52,7 +52,7 @@ impl<const D: usize> Planner<D> for Tiler {
     }
 }
 
-/// The far part of a bin, or all of it, that so far holds only equal items in a pattern.
+/// A bin, or its far section, that so far holds only equal items in a pattern.
 #[derive(Clone)]
 struct Tiling {
     style: LoadingStyle,
@@ -65,8 +65,8 @@ struct Tiling {
     /// Whether the bin has taken an item that is not in the pattern.
     is_broken: bool,
     is_thorough: bool,
-    /// Whether `debt` includes this pattern. `pattern` cannot show that, since a dry run may
-    /// compute it.
+    /// Whether this pattern has been added to `debt`. A computed `pattern` does not prove that,
+    /// since a dry run may have computed it.
     is_charged: bool,
     debt: u64,
 }
@@ -104,7 +104,7 @@ impl Tiling {
         Self { style, item, first, pattern, filled, is_broken, is_thorough, is_charged, debt }
     }
 
-    /// Follows a placement, and returns whether it is the next place in the pattern.
+    /// Records a placement, and returns whether it is the next place in the pattern.
     fn record(&mut self, item: &AdmittedItem, placed: Proposal) -> bool {
         self.debt = self.debt.saturating_sub(1);
         let (start, size) = self.first;

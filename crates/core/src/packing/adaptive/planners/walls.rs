@@ -43,15 +43,16 @@ impl<const D: usize> Planner<D> for Walls {
         chooser: &dyn Chooser<D>,
         item: &AdmittedItem,
     ) -> Option<Proposal> {
-        let wall = self.next_wall()?;
-        if !context.layout.accepts(wall.bin, item) {
+        let wall_start = self.next_wall()?;
+        if !context.layout.accepts(wall_start.bin, item) {
             return None;
         }
         let is_allowed =
-            |&place: &Proposal| context.layout.allows(wall.bin, &Cuboid::placed(place), item);
-        let new_wall = || Some((wall, self.style.problem(wall.at, item).first_orientation()?));
+            |&place: &Proposal| context.layout.allows(wall_start.bin, &Cuboid::placed(place), item);
+        let new_wall =
+            || Some((wall_start, self.style.problem(wall_start.at, item).first_orientation()?));
         (self.on_top_of_last_item(context, item).filter(is_allowed))
-            .or_else(|| self.best_behind_front(context, chooser, item, wall.bin))
+            .or_else(|| self.best_behind_front(context, chooser, item, wall_start.bin))
             .or_else(|| new_wall().filter(is_allowed))
     }
 
@@ -121,7 +122,7 @@ impl Walls {
                     let candidates = chooser.places(context, first_axes(size), space).into_iter();
                     let candidates =
                         candidates.filter(|place| context.layout.allows_place(bin, place, item));
-                    places.extend(candidates.filter_map(|place| self.ranked(space, &place)));
+                    places.extend(candidates.filter_map(|place| self.with_rank(space, &place)));
                 }
                 tried += 1;
                 stop_if(tried == MAX_SPACES_TRIED)
@@ -132,7 +133,7 @@ impl Walls {
 
     /// Returns a place with its rank, or `None` if it would move the front too far for what it
     /// adds.
-    fn ranked<const D: usize>(
+    fn with_rank<const D: usize>(
         &self,
         space: &Space<D>,
         place: &Cuboid<D>,
@@ -140,7 +141,8 @@ impl Walls {
         let (along, (spot, size)) = (self.along, place.proposal(space.bin));
         let (_, room) = Cuboid { low: place.low, high: space.cuboid.high }.proposal(space.bin);
         let end = spot.at[along] + size[along];
-        // A row that moves the front must have more volume than the slice of the bin that it opens.
+        // A row that moves the front must have more volume than the slice of the bin between the
+        // old front and the new one.
         let row_volume = items_in_grid(with_axis(room, along, size[along]), size) * volume(size);
         let opened_volume =
             volume(with_axis(self.style.interior, along, end.saturating_sub(self.front)));

@@ -32,7 +32,7 @@ weights! {
         usable: 0.9,
         /// The penalty for room that only some of the items fit.
         picky: 0.5,
-        /// The share of the room left over by a grid of one item that other items use.
+        /// Of the room that a grid of equal items leaves over, the share that other items use.
         rest: 0.9,
     }
 }
@@ -41,7 +41,7 @@ weights! {
 pub struct Forecast {
     weights: StockWeights,
     axes: usize,
-    /// The scale of the envelope.
+    /// The scale of the *envelope*, which is the smallest box that holds every size of the stock.
     scale: Scale<3>,
     max_weight: Option<MaxWeight>,
     recent: VecDeque<AdmittedItem>,
@@ -98,7 +98,8 @@ impl Forecast {
         })
     }
 
-    /// Returns the volume of items of the mean density that `max_weight` lets join `item`.
+    /// Returns how much more volume fits under `max_weight` in a bin that holds `item`, if the
+    /// other items have the mean density.
     fn volume_allowed_by_weight(&self, item: &AdmittedItem) -> f32 {
         let limit = self.max_weight.filter(|_| self.weight > 0.0);
         limit.map_or(f32::MAX, |max_weight| {
@@ -129,11 +130,12 @@ impl Forecast {
             let volume = self.scale.volume(item.size());
             total_volume += volume;
             if let Some(&size) = item.orientations().iter().find(|&&size| fits(size, room)) {
-                let in_rows =
+                let share_filled_along =
                     |axis: usize| 1.0 - (room[axis] % size[axis]) as f32 / room[axis] as f32;
-                let by_grid: f32 = (0..self.axes).map(in_rows).product();
+                let share_filled_by_grid: f32 = (0..self.axes).map(share_filled_along).product();
                 fitting_volume += volume;
-                filled += volume * (by_grid + self.weights.rest * (1.0 - by_grid));
+                filled += volume
+                    * (share_filled_by_grid + self.weights.rest * (1.0 - share_filled_by_grid));
             }
         }
         let share = fitting_volume / total_volume;

@@ -15,7 +15,8 @@ use crate::packing::strategy::{Decision, Hints, Strategy};
 use crate::packing::{Guarantee, Mismatch, PackerSettings, PlacedBy};
 use forecast::Forecast;
 
-/// The strategy for a packer with a stock. It has no guard, since no ratio is proved for a stock.
+/// The strategy for a packer with a stock. It has no [`Guard`](super::Guard), since no ratio is
+/// proved for a stock.
 #[derive(Clone)]
 pub struct Stocked<const D: usize> {
     boxes: Boxes<D>,

@@ -1,4 +1,4 @@
-//! The invariants of the size index, and tests that each can be seen to fail.
+//! The invariants of the size index, and a test that the check notices each violation.
 
 use super::{CLASSES, Classes, NONE, SizeIndex, Space, SpaceId};
 use crate::packing::invariant::{CheckResult, ensure};

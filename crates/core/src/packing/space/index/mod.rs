@@ -3,7 +3,7 @@
 //!
 //! Spaces of the same size classes form a *cell*, a linked list with the newest first. Cells whose
 //! classes have the same sum form a *diagonal*. A search walks the diagonals upward from the item's
-//! own, and bit masks take it straight to the cells that are occupied and large enough.
+//! own diagonal, and uses bit masks to skip the cells that are empty or too small.
 
 #[cfg(test)]
 mod check;
@@ -176,8 +176,9 @@ impl<const D: usize> SizeIndex<D> {
         self.diagonals[diagonal] &= !(u64::from(self.occupied(row) == 0) << x);
     }
 
-    /// Visits the spaces that are of `least` classes or higher and pass `suits`, the smaller spaces
-    /// first. Returns true if it gave up after too many unsuitable spaces.
+    /// Visits the spaces whose class on each axis is at least that in `least`, and for which
+    /// `suits` is true. Smaller spaces come first. Returns true if it gave up after too many
+    /// unsuitable spaces.
     pub fn search(
         &self,
         least: Classes<D>,

@@ -1,4 +1,4 @@
-//! The invariants of a layout, and tests that each can be seen to fail.
+//! The invariants of a layout, and a test that the check notices each violation.
 
 use super::{Bin, BinRules, BinsByWeight, Cuboid, Layout, Space};
 use crate::packing::invariant::{CheckResult, ensure};

@@ -1,9 +1,9 @@
-//! Under `guillotine`, trims the spaces so that a bin can still be cut after an item goes anywhere
-//! in any space.
+//! Enforces the rule `guillotine` in a [`Layout`]. After each item, the bin's spaces are trimmed so
+//! that any place within a space still lets edge-to-edge cuts separate all items.
 //!
 //! A bin is one [`Panel`], with no cut decided, until it has [`MAX_PANEL_ITEMS`] items. Then one
-//! cut is committed, which divides it into two panels, and so on. That bounds the work for one
-//! item.
+//! cut is *committed*: it is fixed for good, and divides the bin into two panels. Each of those is
+//! divided in turn when it is full. That bounds the work for one item.
 //!
 //! [`MAX_PANEL_ITEMS`]: crate::packing::space::MAX_PANEL_ITEMS
 
@@ -22,13 +22,15 @@ impl<const D: usize> Layout<D> {
     /// Whether the bin can still be cut with an item at `place`, or `None` if the item would cross
     /// a committed cut.
     pub(super) fn can_be_cut_with(&self, bin: usize, place: &Cuboid<D>) -> Option<bool> {
-        Some(self.bins[bin].panel(&self.panel_around(bin, place)?).allows(place))
+        Some(self.bins[bin].panel_in(&self.panel_bounds_around(bin, place)?).allows(place))
     }
 
     /// Brings the spaces up to date with `item`, which has just been recorded.
     pub(super) fn keep_spaces_cuttable(&mut self, bin: usize, item: &Cuboid<D>) {
-        let Some(region) = self.panel_around(bin, item) else { return self.stop_placing_in(bin) };
-        let panel = self.bins[bin].panel(&region);
+        let Some(region) = self.panel_bounds_around(bin, item) else {
+            return self.stop_placing_in(bin);
+        };
+        let panel = self.bins[bin].panel_in(&region);
         if !panel.is_full() {
             return self.trim_spaces(bin, &region, &[(region, panel)]);
         }
@@ -38,10 +40,10 @@ impl<const D: usize> Layout<D> {
         let panels = self.panels.entry(bin).or_insert_with(|| Tree::with_capacity(2));
         panels.remove_if(&region, &mut |other, ()| *other == region);
         halves.into_iter().for_each(|half| panels.insert(half, ()));
-        self.trim_spaces(bin, &region, &halves.map(|half| (half, self.bins[bin].panel(&half))));
+        self.trim_spaces(bin, &region, &halves.map(|half| (half, self.bins[bin].panel_in(&half))));
     }
 
-    fn panel_around(&self, bin: usize, place: &Cuboid<D>) -> Option<Cuboid<D>> {
+    fn panel_bounds_around(&self, bin: usize, place: &Cuboid<D>) -> Option<Cuboid<D>> {
         let Some(panels) = self.panels.get(&bin) else { return Some(self.bins[bin].interior()) };
         let mut found = None;
         let _ = panels.visit(place, &mut |panel, ()| {
@@ -58,8 +60,8 @@ impl<const D: usize> Layout<D> {
         self.drop_spaces(bin);
     }
 
-    /// Chooses a cut to commit, and returns its two sides. It takes the cut that removes least from
-    /// the spaces, and on a tie the cut nearest the middle.
+    /// Chooses a cut to commit, and returns its two sides. It takes the cut that removes the least
+    /// volume from the spaces, and on a tie the cut that divides the items most evenly.
     fn choose_cut(
         &self,
         bin: usize,
@@ -67,18 +69,20 @@ impl<const D: usize> Layout<D> {
         panel: &Panel<D>,
     ) -> Option<[Cuboid<D>; 2]> {
         let spaces = self.bins[bin].spaces_in(region);
-        let openings = (0..D)
-            .flat_map(|axis| panel.openings(axis).into_iter().map(move |opening| (axis, opening)));
-        let cuts = openings.map(|(axis, opening)| {
+        let cut_ranges = (0..D).flat_map(|axis| {
+            panel.cut_ranges(axis).into_iter().map(move |cut_range| (axis, cut_range))
+        });
+        let cuts = cut_ranges.map(|(axis, cut_range)| {
             let mut halves = [*region; 2];
-            (halves[0].high[axis], halves[1].low[axis]) = (opening.from, opening.from);
-            let lost = |space: &Cuboid<D>| {
-                let volume =
+            (halves[0].high[axis], halves[1].low[axis]) = (cut_range.from, cut_range.from);
+            let volume_lost_from = |space: &Cuboid<D>| {
+                let volume_in =
                     |half| space.within(&half).map_or(0.0, |part| self.scale.volume(part.size()));
-                volume(halves[0]).min(volume(halves[1]))
+                volume_in(halves[0]).min(volume_in(halves[1]))
             };
-            let lost = spaces.iter().map(lost).fold(0.0, |sum, lost| sum + lost);
-            ((lost.to_bits(), opening.items_before.abs_diff(panel.len() / 2)), halves)
+            let total_lost =
+                spaces.iter().map(volume_lost_from).fold(0.0, |sum, volume| sum + volume);
+            ((total_lost.to_bits(), cut_range.items_before.abs_diff(panel.len() / 2)), halves)
         });
         cuts.min_by_key(|&(rank, _)| rank).map(|(_, halves)| halves)
     }
@@ -121,7 +125,7 @@ impl<const D: usize> Layout<D> {
 
 impl<const D: usize> Bin<D> {
     /// Collects the items in `region`, which is one of the bin's panels.
-    fn panel(&self, region: &Cuboid<D>) -> Panel<D> {
+    fn panel_in(&self, region: &Cuboid<D>) -> Panel<D> {
         let mut panel = Panel::default();
         self.visit_neighbours(region, SearchEffort::Exhaustive, |item| {
             if item.overlaps(region) {

@@ -43,7 +43,8 @@ pub struct Layout<const D: usize> {
     has_load_limits: bool,
     /// Whether no space is ever dropped to save time. An item is then refused only if it fits nowhere.
     keeps_every_space: bool,
-    /// The bins before this one have lost their spaces to [`BINS_SEARCHED_UNDER_LOAD`].
+    /// The first bin that is still searched. Earlier bins have had their spaces dropped because of
+    /// [`BINS_SEARCHED_UNDER_LOAD`].
     first_searched: usize,
     panels: Panels<D>,
     /// The scale of the container.
@@ -199,7 +200,7 @@ impl<const D: usize> Layout<D> {
         }
         *fill += share;
         self.total_fill += f64::from(share);
-        let classes = |space: &Cuboid<D>| {
+        let classes_of = |space: &Cuboid<D>| {
             let usable = support.map(|support| largest_supportable(space, tops, support));
             scale.classes(usable.unwrap_or(space.size()))
         };
@@ -211,14 +212,14 @@ impl<const D: usize> Layout<D> {
             } else {
                 splitter.record_touching(space, &blocked);
                 if support.is_some() && space.low[D - 1] == item.high[D - 1] {
-                    index.reclassify(id, classes(space));
+                    index.reclassify(id, classes_of(space));
                 }
             }
             is_overlapped
         });
         let limit = if self.keeps_every_space { usize::MAX } else { MAX_NEW_SPACES };
         splitter.finish(limit, scale, |cuboid| {
-            spaces.insert(cuboid, index.insert(Space { cuboid, bin }, classes(&cuboid)));
+            spaces.insert(cuboid, index.insert(Space { cuboid, bin }, classes_of(&cuboid)));
         });
     }
 }

@@ -1,4 +1,4 @@
-//! The invariants of the R-tree, and tests that each can be seen to fail.
+//! The invariants of the R-tree, and a test that the check notices each violation.
 
 use super::{BRANCH_CAPACITY, Cuboid, LEAF_CAPACITY, Tree};
 use crate::packing::invariant::{CheckResult, ensure};

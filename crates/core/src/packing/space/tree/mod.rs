@@ -1,8 +1,8 @@
 //! An R-tree, which finds the boxes near a position without looking at all the boxes of a bin.
 //!
-//! It is written here, and not taken from a library, for two reasons. Placements depend on its
-//! order of visits, which no upgrade may change. And most bins hold so few boxes that the tree must
-//! cost no more than a plain list.
+//! It is written here, and not taken from a library, for two reasons. Placements depend on the
+//! order in which the tree visits its boxes, so a library upgrade could change them. And most bins
+//! hold so few boxes that the tree must cost no more than a plain list.
 //!
 //! The constants in this file are not tuned.
 
@@ -54,8 +54,8 @@ impl<const D: usize, T> Tree<D, T> {
             }
             Self::Branch(children) => {
                 work::add(6 * children.len());
-                // Pick the child that grows least. Non-negative floats sort in the same order as
-                // their bits.
+                // Pick the child whose bounding box grows least. Non-negative floats sort in the
+                // same order as their bits.
                 let (bounds, child) = children.iter_mut().min_by_key(|(bounds, _)| {
                     let before = volume(bounds);
                     ((volume(&bounds.union(&cuboid)) - before).to_bits(), before.to_bits())

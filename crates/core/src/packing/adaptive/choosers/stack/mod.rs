@@ -44,8 +44,8 @@ impl Chooser<3> for StackChooser {
     ) -> Option<Choice<3>> {
         let layout = context.layout;
         // A space that only just holds a box often cannot support it, and a bounded search may see
-        // only such spaces. The second round therefore starts at spaces half as wide again, and the
-        // third takes only those that begin at the floor.
+        // only such spaces. The second round therefore starts at spaces 1.5 times as long and wide
+        // as the box, and the third takes only spaces that begin at the bin's floor.
         let rounds: [fn(Triple) -> Triple; 3] = [
             |size| size,
             |[x, y, z]| [x + x / 2, y + y / 2, z],
@@ -54,9 +54,9 @@ impl Chooser<3> for StackChooser {
         // An exhaustive search sees every space in its first round.
         let is_exhaustive = effort == SearchEffort::Exhaustive;
         let rounds = rounds.into_iter().take(if is_exhaustive { 1 } else { usize::MAX });
-        let has_limits = layout.has_load_limits() && !is_exhaustive;
+        let searches_newest_bins = layout.has_load_limits() && !is_exhaustive;
         let first_searched_directly =
-            layout.bin_count().saturating_sub(if has_limits { NEWEST_BINS } else { 0 });
+            layout.bin_count().saturating_sub(if searches_newest_bins { NEWEST_BINS } else { 0 });
         rounds.enumerate().find_map(|(round, least_size)| {
             let (mut in_older_bins, mut in_newest_bin) = (Vec::new(), Vec::new());
             for &size in item.orientations() {
@@ -66,11 +66,11 @@ impl Chooser<3> for StackChooser {
                         .push((size, *space));
                 };
                 let least = layout.scale().classes(least_size(size));
-                let (query, mut found) = (Query { size, item, least }, 0);
+                let (query, mut found_count) = (Query { size, item, least }, 0);
                 layout.search(&query, effort.limits(SearchLimits::SHORT), |space| {
                     add_candidate(space);
-                    found += 1;
-                    stop_if(found == effort.limit(MAX_SPACES_TESTED))
+                    found_count += 1;
+                    stop_if(found_count == effort.limit(MAX_SPACES_TESTED))
                 });
                 if round == 0 {
                     layout.search_bins(
@@ -112,7 +112,7 @@ impl StackChooser {
         if item.max_load == Some(0) {
             spaces.reverse();
         }
-        let (mut best, mut scored) = (None, 0);
+        let (mut best, mut scored_count) = (None, 0);
         for (size, space) in &spaces {
             let mut is_usable = false;
             for cuboid in self.places.find(context, *size, item.weight, space, effort) {
@@ -129,8 +129,8 @@ impl StackChooser {
                     (best, is_usable) = (Some(Choice { score, bin: space.bin, cuboid }), true);
                 }
             }
-            scored += usize::from(is_usable);
-            if scored == effort.result_limit(MAX_SPACES_SCORED) {
+            scored_count += usize::from(is_usable);
+            if scored_count == effort.result_limit(MAX_SPACES_SCORED) {
                 break;
             }
         }

@@ -32,7 +32,7 @@ weights! {
         high: 4.0,
         /// Further penalty for height, times the area of the base.
         high_and_wide: 11.0,
-        /// Penalty for the volume above a box that its `max_load` keeps empty.
+        /// Penalty for the volume that must stay empty above a box because of the box's `max_load`.
         kept_empty: 120.0,
     }
 }
@@ -59,7 +59,9 @@ impl StackWeights {
             + self.room_score(context, room, item)
             - self.far * (x + y)
             - (self.high + self.high_and_wide * base_area(scale, item.size())) * z
-            - max_load.map_or(0.0, |limit| self.kept_empty * kept_empty(context, room, item, limit))
+            - max_load.map_or(0.0, |limit| {
+                self.kept_empty * volume_kept_empty(context, room, item, limit)
+            })
     }
 
     /// Returns the part of the score for `other`, a box that `item` touches.
@@ -85,26 +87,31 @@ impl StackWeights {
         let (scale, classes) =
             (context.layout.scale(), context.layout.scale().classes(room.size()));
         let share_not_fitting = |classes| 1.0 - context.recent.share_fitting(classes);
-        let sliver = |axis: usize, width: u64| {
+        let sliver_penalty = |axis: usize, width: u64| {
             let (width, mut narrowed) = (scale.share(axis, width), classes);
             narrowed[axis] = class(width);
             share_not_fitting(narrowed) * width.sqrt()
         };
         let slivers_beside = |axis: usize| {
-            sliver(axis, item.low[axis] - room.low[axis])
-                + sliver(axis, room.high[axis] - item.high[axis])
+            sliver_penalty(axis, item.low[axis] - room.low[axis])
+                + sliver_penalty(axis, room.high[axis] - item.high[axis])
         };
         let above = with_axis(item.size(), Z, room.high[Z] - item.high[Z]);
-        let too_low = share_not_fitting([CLASSES - 1, CLASSES - 1, scale.classes(above)[Z]]);
+        let share_too_tall = share_not_fitting([CLASSES - 1, CLASSES - 1, scale.classes(above)[Z]]);
         -self.useful_space * context.recent.share_fitting(classes)
             - self.sliver * (slivers_beside(X) + slivers_beside(Y))
-            - self.headroom * too_low * scale.volume(above)
+            - self.headroom * share_too_tall * scale.volume(above)
     }
 }
 
 /// Returns the volume above `item` that must stay empty, because boxes of the mean density there
 /// would exceed `max_load`.
-fn kept_empty(context: Context<'_, 3>, room: &Cuboid<3>, item: &Cuboid<3>, max_load: u64) -> f32 {
+fn volume_kept_empty(
+    context: Context<'_, 3>,
+    room: &Cuboid<3>,
+    item: &Cuboid<3>,
+    max_load: u64,
+) -> f32 {
     let above =
         context.layout.scale().volume(with_axis(item.size(), Z, room.high[Z] - item.high[Z]));
     let bearable_volume =
@@ -117,7 +124,7 @@ fn base_area(scale: &Scale<3>, size: Triple) -> f32 {
     scale.share(X, size[X]) * scale.share(Y, size[Y])
 }
 
-/// How many of the item's four sides are at those of `room`.
+/// Returns how many of the item's four sides are flush with a side of `room`.
 fn flush_sides(item: &Cuboid<3>, room: &Cuboid<3>) -> f32 {
     let flush = |axis: usize| {
         u8::from(item.low[axis] == room.low[axis]) + u8::from(item.high[axis] == room.high[axis])

@@ -8,7 +8,8 @@ use crate::packing::rules::Support;
 use crate::packing::space::{BaseSupport, Cuboid, SearchEffort, Space};
 use crate::packing::work;
 
-/// A box is lined up with the edges of at most this many of the tops under a space.
+/// A box is lined up with the edges of at most this many *tops*, which are the upper faces of the
+/// boxes under a space.
 const MAX_TOPS_ALIGNED: usize = 6;
 /// The most places that one space offers.
 const MAX_PLACES: usize = 32;
@@ -48,7 +49,7 @@ impl SupportedPlaces {
         let base_support = BaseSupport::new(self.support, self.gap, size);
         let is_supported = |place: &Cuboid<3>| {
             work::add(4 + tops.len());
-            base_support.is_given(place, &tops)
+            base_support.is_sufficient(place, &tops)
         };
         if !is_supported(&floor) {
             return Vec::new();

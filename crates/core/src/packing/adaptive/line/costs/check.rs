@@ -1,4 +1,4 @@
-//! The invariants of the index of gaps, and tests that each can be seen to fail.
+//! The invariants of the index of gaps, and a test that the check notices each violation.
 
 use super::{BANDS, Gaps, LineWeights, NEAR_BANDS};
 use crate::packing::invariant::{CheckResult, ensure};
@@ -8,12 +8,13 @@ impl Gaps {
     pub fn check_bands(&self) -> CheckResult {
         let gaps = self.free.iter().copied().zip(0..).filter(|&(gap, _)| gap > 0);
         let is_listed = |(gap, bin)| self.bands[self.band(gap)].gaps.contains(&(gap, bin));
-        let count = |bands: &[super::Band]| bands.iter().map(|band| band.gaps.len()).sum::<usize>();
+        let count_gaps =
+            |bands: &[super::Band]| bands.iter().map(|band| band.gaps.len()).sum::<usize>();
         ensure(gaps.clone().all(is_listed), "a gap is not in its band")?;
-        ensure(count(&self.bands) == gaps.count(), "a band has a gap that no bin has")?;
+        ensure(count_gaps(&self.bands) == gaps.count(), "a band has a gap that no bin has")?;
         self.bands.iter().enumerate().try_for_each(|(index, band)| {
             ensure(band.shortest == band.gaps.first().copied(), "a band's shortest gap is wrong")?;
-            let near = count(
+            let near = count_gaps(
                 &self.bands[index.saturating_sub(NEAR_BANDS)..=BANDS.min(index + NEAR_BANDS)],
             );
             ensure(band.near as usize == near, "a band's count of nearby gaps is wrong")

@@ -35,15 +35,15 @@ weights! {
         waste: 2.25,
         /// The cost of leaving any waste at all, which favours an exact fit.
         inexact: 0.0025,
-        /// The share of `waste` and `inexact` that applies to the unfillable part of a gap that is
-        /// still in use. It is under 1 because an item of a new size may yet fill that part.
+        /// The share of `waste` and `inexact` that applies to the unfillable part of a gap that can
+        /// be partly filled. It is under 1 because an item of a new size may yet fill that part.
         expected_waste: 0.45,
         /// A gap's *crowd* is the number of gaps in its band, plus this share of the similar gaps.
         near_crowd: 0.15,
         /// Every crowd is larger by this much, so that a lone gap has a cost too.
         own_crowd: 1.5,
-        /// The crowd also has this share of the square of the number of gaps in the band. Gaps that
-        /// pile up in one band are evidently not being filled.
+        /// The square of the number of gaps in the band, times this weight, is added to the crowd.
+        /// Gaps that pile up in one band are evidently not being filled.
         pile_up: 0.1,
         /// Each member of the crowd costs `wait / (items so far + head_start)`.
         wait: 30.0,
@@ -152,9 +152,9 @@ impl Gaps {
             + weights.pile_up * others_in_band * others_in_band
             + weights.near_crowd * band.near as f32
             + weights.own_crowd;
-        let wait = weights.wait / (to_f32(self.items) + weights.head_start)
+        let cost_per_member = weights.wait / (to_f32(self.items) + weights.head_start)
             * (1.0 - weights.long_gap_discount * share(gap));
-        (weights.expected_waste * cost_as_waste(gap - fillable) + crowd * wait)
+        (weights.expected_waste * cost_as_waste(gap - fillable) + crowd * cost_per_member)
             .min(cost_as_waste(gap))
     }
 
@@ -192,7 +192,7 @@ impl Gaps {
             self.bands[index].sum_below = below;
             if let Some(sum) = self.bands[index].sum {
                 below = sum;
-                // A length under one band's width needs several copies to reach the next.
+                // A length under one band's width needs several copies to reach the next band.
                 self.record_sum(sum + length * self.side.div_ceil(length * BANDS as u64));
             }
         }
