@@ -42,8 +42,8 @@ impl SessionClient {
         self.send_items(items, None)
     }
 
-    /// Places up to 10,000 items in an order that the packer chooses, which usually takes fewer bins.
-    /// The results are in the order of `items`.
+    /// Places up to 10,000 items in an order that the packer chooses, which usually takes fewer
+    /// bins. The results are in the order of `items`.
     pub fn place_items_reordered(&self, items: &[ItemRequest]) -> Result<Vec<BatchResult>> {
         self.send_items(items, Some(true))
     }

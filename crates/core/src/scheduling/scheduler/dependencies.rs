@@ -44,8 +44,8 @@ impl Scheduler {
     }
 
     /// Returns the direct and indirect successors of `roots`, along the links for which
-    /// `should_follow(predecessor, successor)` is true. Jobs in `seen` are skipped, and the jobs found are
-    /// added to it.
+    /// `should_follow(predecessor, successor)` is true. Jobs in `seen` are skipped, and the jobs
+    /// found are added to it.
     pub(super) fn descendants(
         &self,
         roots: &[JobIndex],

@@ -27,15 +27,15 @@ impl JobRequest {
         Self { priority, ..self }
     }
 
-    pub(super) fn after(self, first: JobIndex) -> Self {
-        Self { after: [self.after.as_slice(), &[first]].concat(), ..self }
+    pub(super) fn after(self, predecessor: JobIndex) -> Self {
+        Self { after: [self.after.as_slice(), &[predecessor]].concat(), ..self }
     }
 
-    pub(super) fn after_any(self, first: JobIndex) -> Self {
-        Self { after_any: vec![first], ..self }
+    pub(super) fn after_any(self, predecessor: JobIndex) -> Self {
+        Self { after_any: vec![predecessor], ..self }
     }
 
-    pub(super) fn of(self, owner: &str) -> Self {
+    pub(super) fn owned_by(self, owner: &str) -> Self {
         Self { owner: Some(owner.into()), ..self }
     }
 
@@ -43,13 +43,13 @@ impl JobRequest {
         Self { not_before: Some(time), ..self }
     }
 
-    pub(super) fn by(self, deadline: Millis) -> Self {
+    pub(super) fn with_deadline(self, deadline: Millis) -> Self {
         Self { deadline: Some(deadline), ..self }
     }
 }
 
 impl AddedOutage {
-    pub(super) fn indexes(&self) -> Vec<JobIndex> {
+    pub(super) fn affected_indexes(&self) -> Vec<JobIndex> {
         self.affected.iter().map(|affected| affected.job.index).collect()
     }
 }
@@ -58,29 +58,30 @@ impl AddedOutage {
 pub struct TestScheduler {
     pub mesh: Scheduler,
     jobs: Vec<Job>,
-    take_job_changes: Vec<(ChangeKind, JobIndex, bool)>,
+    job_changes: Vec<(ChangeKind, JobIndex, bool)>,
 }
 
 impl TestScheduler {
     pub fn on(width: u32, height: u32) -> Self {
         let topology = Topology::open(&[width, height]).expect("a mesh");
         let mesh = Scheduler::new(topology, SchedulerSettings::default(), 0).expect("a time");
-        Self { mesh, jobs: Vec::new(), take_job_changes: Vec::new() }
+        Self { mesh, jobs: Vec::new(), job_changes: Vec::new() }
     }
 
-    pub fn set(&mut self, settings: SchedulerSettings) {
+    pub fn set_settings(&mut self, settings: SchedulerSettings) {
         self.mesh.set_settings(settings).expect("sound settings");
     }
 
-    pub fn limit(&mut self, set: impl FnOnce(&mut JobLimits)) {
+    pub fn edit_limits(&mut self, edit: impl FnOnce(&mut JobLimits)) {
         let mut settings = self.mesh.settings().clone();
-        set(&mut settings.limits);
-        self.set(settings);
+        edit(&mut settings.limits);
+        self.set_settings(settings);
     }
 
     pub fn try_submit(&mut self, request: &JobRequest) -> Result<JobIndex, SchedulerRefusal> {
         self.record_changes();
-        let known = request.predecessors().filter_map(|first| self.jobs.get(first.0 as usize));
+        let known =
+            request.predecessors().filter_map(|predecessor| self.jobs.get(predecessor.0 as usize));
         let ended: Vec<_> = known.map(|job| (job.index, job.state)).collect();
         self.mesh.submit_with_ended(request, &ended).map(|job| job.index)
     }
@@ -119,7 +120,7 @@ impl TestScheduler {
             .expect("an outage")
     }
 
-    pub fn remove(&mut self, added: &AddedOutage) {
+    pub fn remove_outage(&mut self, added: &AddedOutage) {
         self.mesh.remove_outage(added.outage.index).expect("a live outage");
     }
 
@@ -133,12 +134,12 @@ impl TestScheduler {
         jobs.map(|index| self.job(index).start)
     }
 
-    pub fn promises<const N: usize>(&mut self, jobs: [JobIndex; N]) -> [Millis; N] {
+    pub fn promised_starts<const N: usize>(&mut self, jobs: [JobIndex; N]) -> [Millis; N] {
         jobs.map(|index| self.job(index).promised_start)
     }
 
     /// Returns how and when a job ended.
-    pub fn end(&mut self, index: JobIndex) -> (JobState, Outcome, Millis) {
+    pub fn ending_of(&mut self, index: JobIndex) -> (JobState, Outcome, Millis) {
         let job = self.job(index);
         (job.state, job.outcome.expect("a job that is over"), job.end)
     }
@@ -146,13 +147,13 @@ impl TestScheduler {
     /// Returns the changes to jobs since the last call, each with whether it broke a promise.
     pub fn take_job_changes(&mut self) -> Vec<(ChangeKind, JobIndex, bool)> {
         self.record_changes();
-        std::mem::take(&mut self.take_job_changes)
+        std::mem::take(&mut self.job_changes)
     }
 
     fn record_changes(&mut self) {
         for change in self.mesh.take_changes() {
             if let Subject::Job(job) = change.subject {
-                self.take_job_changes.push((change.kind, job.index, change.promise_broken));
+                self.job_changes.push((change.kind, job.index, change.promise_broken));
                 match self.jobs.get_mut(job.index.0 as usize) {
                     Some(known) => *known = job,
                     None => self.jobs.push(job),

@@ -29,7 +29,7 @@ fn starts(mesh: &Scheduler) -> Vec<Millis> {
     mesh.jobs().map(|job| job.start).collect()
 }
 
-fn schedule(mesh: &mut Scheduler) -> Vec<(Millis, ChangeKind)> {
+fn take_timed_changes(mesh: &mut Scheduler) -> Vec<(Millis, ChangeKind)> {
     mesh.take_changes().iter().map(|change| (change.at, change.kind)).collect()
 }
 
@@ -82,7 +82,7 @@ fn an_endless_outage_is_worked_around() {
 }
 
 #[test]
-fn no_room_is_held_by_nobody_after_reopening() {
+fn a_job_that_finishes_after_reopening_frees_its_room() {
     let mut before = mesh(2, 2);
     let jobs = submit(&mut before, [job(2, 2, 100)]);
     let mut mesh = Scheduler::restore([2, 2], 0, before.totals(), jobs, []).unwrap();
@@ -107,9 +107,9 @@ fn the_shortest_job_is_pulled_first_and_each_move_is_reported_once() {
     mesh.take_changes();
     mesh.cancel(0).unwrap();
     assert_eq!(starts(&mesh), [5, 0]);
-    let take_job_changes =
+    let expected_kinds =
         [ChangeKind::Cancelled, ChangeKind::Moved, ChangeKind::Moved, ChangeKind::Started];
-    assert_eq!(schedule(&mut mesh), take_job_changes.map(|kind| (0, kind)));
+    assert_eq!(take_timed_changes(&mut mesh), expected_kinds.map(|kind| (0, kind)));
 }
 
 #[test]
@@ -138,7 +138,7 @@ fn force_stops_a_running_job_when_the_outage_starts() {
     mesh.advance(103).unwrap();
     use ChangeKind::{CutShort, Failed, OutageAdded, PromiseBroken, Started};
     assert_eq!(
-        schedule(&mut mesh),
+        take_timed_changes(&mut mesh),
         [(0, OutageAdded), (0, CutShort), (0, PromiseBroken), (50, Failed), (102, Started)]
     );
 }
@@ -150,8 +150,8 @@ fn force_keeps_a_promise_where_there_is_other_room_and_fails_a_job_where_there_i
     submit(&mut mesh, [later(job(1, 1, 5), 10), later(job(2, 1, 5), 20)]);
     mesh.take_changes();
     mesh.add_outage(&outage(None, None, true)).unwrap();
-    let take_job_changes = [ChangeKind::OutageAdded, ChangeKind::Rebooked, ChangeKind::Failed];
-    assert_eq!(schedule(&mut mesh), take_job_changes.map(|kind| (0, kind)));
+    let expected_kinds = [ChangeKind::OutageAdded, ChangeKind::Rebooked, ChangeKind::Failed];
+    assert_eq!(take_timed_changes(&mut mesh), expected_kinds.map(|kind| (0, kind)));
     assert_eq!(mesh.job(0).map(|job| (job.start, job.area.position)), Some((10, [1, 0])));
 }
 

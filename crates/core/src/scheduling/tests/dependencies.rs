@@ -14,7 +14,7 @@ fn a_pipeline_is_told_when_it_will_be_done_and_movable_jobs_follow_forward() {
     let second = schedule.submit(job(1, 1, 50).movable().after(first));
     let third = schedule.submit(job(1, 1, 10).movable().after(second));
     let fixed = schedule.submit(job(1, 1, 10).after(second));
-    assert_eq!(schedule.promises([second, third, fixed]), [100, 150, 150]);
+    assert_eq!(schedule.promised_starts([second, third, fixed]), [100, 150, 150]);
     schedule.advance(20);
     schedule.finish(first);
     assert_eq!(schedule.starts([second, third, fixed]), [20, 70, 150]);
@@ -29,8 +29,8 @@ fn a_promise_allows_for_the_latest_that_a_predecessor_may_end() {
     let movable = schedule.submit(job(1, 1, 5).movable().after(first));
     let fixed = schedule.submit(job(1, 1, 5).after(first));
     assert_eq!(schedule.starts([first, movable, fixed]), [30, 40, 110]);
-    assert_eq!(schedule.promises([first, movable, fixed]), [100, 110, 110]);
-    let hurried = job(1, 1, 5).movable().after(first).by(100);
+    assert_eq!(schedule.promised_starts([first, movable, fixed]), [100, 110, 110]);
+    let hurried = job(1, 1, 5).movable().after(first).with_deadline(100);
     assert!(schedule.refusal(hurried).contains("the earliest end possible is 0.115 s"));
 }
 
@@ -44,7 +44,7 @@ fn a_failure_cancels_what_needed_it_and_frees_what_only_waited_for_it() {
     schedule.advance(7);
     schedule.mesh.fail(first, Report::default()).unwrap();
     assert_eq!(
-        [schedule.end(second), schedule.end(third)],
+        [schedule.ending_of(second), schedule.ending_of(third)],
         [(Cancelled, Outcome::Dependency, 7); 2]
     );
     assert_eq!((schedule.job(cleanup).state, schedule.job(cleanup).start), (Running, 7));
@@ -53,12 +53,15 @@ fn a_failure_cancels_what_needed_it_and_frees_what_only_waited_for_it() {
 #[test]
 fn a_job_that_expires_as_failed_cancels_its_successor_before_that_starts() {
     let mut schedule = TestScheduler::on(1, 1);
-    schedule.set(SchedulerSettings { on_expiry: OnExpiry::Fail, ..SchedulerSettings::default() });
+    schedule.set_settings(SchedulerSettings {
+        on_expiry: OnExpiry::Fail,
+        ..SchedulerSettings::default()
+    });
     let first = schedule.submit(job(1, 1, 10));
     let second = schedule.submit(job(1, 1, 10).after(first));
     let other = schedule.submit(job(1, 1, 50).movable());
     schedule.advance(30);
-    assert_eq!(schedule.end(second), (Cancelled, Outcome::Dependency, 10));
+    assert_eq!(schedule.ending_of(second), (Cancelled, Outcome::Dependency, 10));
     assert_eq!(schedule.starts([other]), [10]);
 }
 
@@ -111,11 +114,11 @@ fn a_chain_of_ten_thousand_is_held_booked_again_and_cancelled_on_a_small_stack()
         let drain = schedule.add_outage(OutageMode::Drain, 0, None);
         assert_eq!(schedule.mesh.totals().held, 10_000);
         schedule.advance(15);
-        schedule.remove(&drain);
+        schedule.remove_outage(&drain);
         assert_eq!(schedule.mesh.job(last).map(|job| job.start), Some(100_005));
         schedule.cancel(first);
         assert_eq!(schedule.mesh.totals().cancelled, 10_000);
-        assert_eq!(schedule.end(last), (Cancelled, Outcome::Dependency, 15));
+        assert_eq!(schedule.ending_of(last), (Cancelled, Outcome::Dependency, 15));
     };
     std::thread::Builder::new().stack_size(256 * 1024).spawn(chain).unwrap().join().unwrap();
 }

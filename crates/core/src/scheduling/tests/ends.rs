@@ -19,11 +19,11 @@ fn a_reported_end_keeps_its_report() {
     assert_eq!(schedule.take_job_changes(), [(ChangeKind::Failed, crashed, false)]);
     schedule.cancel(withdrawn);
     schedule.advance(10);
-    assert_eq!(schedule.end(done), (Finished, Outcome::Completed, 3));
-    assert_eq!(schedule.end(crashed), (Failed, Outcome::Error, 3));
+    assert_eq!(schedule.ending_of(done), (Finished, Outcome::Completed, 3));
+    assert_eq!(schedule.ending_of(crashed), (Failed, Outcome::Error, 3));
     assert_eq!(schedule.job(crashed).report, report);
-    assert_eq!(schedule.end(withdrawn), (Cancelled, Outcome::Cancelled, 3));
-    assert_eq!(schedule.end(unreported), (Finished, Outcome::Expired, 10));
+    assert_eq!(schedule.ending_of(withdrawn), (Cancelled, Outcome::Cancelled, 3));
+    assert_eq!(schedule.ending_of(unreported), (Finished, Outcome::Expired, 10));
 }
 
 #[test]
@@ -38,9 +38,12 @@ fn a_job_that_has_not_started_cannot_fail() {
 fn on_expiry_applies_to_jobs_submitted_from_then_on() {
     let mut schedule = TestScheduler::on(2, 1);
     let before = schedule.submit(job(1, 1, 10));
-    schedule.set(SchedulerSettings { on_expiry: OnExpiry::Fail, ..SchedulerSettings::default() });
+    schedule.set_settings(SchedulerSettings {
+        on_expiry: OnExpiry::Fail,
+        ..SchedulerSettings::default()
+    });
     let after = schedule.submit(job(1, 1, 10));
     schedule.advance(20);
-    assert_eq!(schedule.end(before), (Finished, Outcome::Expired, 10));
-    assert_eq!(schedule.end(after), (Failed, Outcome::Expired, 10));
+    assert_eq!(schedule.ending_of(before), (Finished, Outcome::Expired, 10));
+    assert_eq!(schedule.ending_of(after), (Failed, Outcome::Expired, 10));
 }

@@ -15,10 +15,10 @@ fn a_movable_job_goes_back_to_its_promise_when_an_outage_is_removed() {
     let movable = schedule.submit(job(2, 2, 10).movable());
     let outage = schedule.add_outage(Force, 50, Some(60));
     assert_eq!((schedule.job(cut).end, schedule.job(movable).start), (50, 60));
-    schedule.remove(&outage);
+    schedule.remove_outage(&outage);
     assert_eq!((schedule.job(cut).end, schedule.job(movable).start), (100, 100));
     schedule.advance(100);
-    assert_eq!(schedule.end(cut), (JobState::Finished, Outcome::Expired, 100));
+    assert_eq!(schedule.ending_of(cut), (JobState::Finished, Outcome::Expired, 100));
 }
 
 #[test]
@@ -27,7 +27,7 @@ fn a_job_gets_its_time_back_whenever_that_becomes_possible() {
     let cut = schedule.submit(job(2, 2, 100));
     let outage = schedule.add_outage(Force, 50, Some(60));
     let fixed = schedule.submit(job(2, 2, 10));
-    schedule.remove(&outage);
+    schedule.remove_outage(&outage);
     assert_eq!((schedule.job(cut).end, schedule.job(fixed).start), (60, 60));
     // A drain lets running jobs go on to their ends.
     schedule.add_outage(Drain, 80, None);
@@ -44,7 +44,7 @@ fn a_job_gets_back_as_much_as_the_promises_of_others_allow() {
     let movable = schedule.submit(job(1, 1, 10).movable());
     schedule.cancel(fixed);
     assert_eq!(schedule.starts([movable]), [60]);
-    schedule.remove(&outage);
+    schedule.remove_outage(&outage);
     assert_eq!((schedule.job(cut).end, schedule.job(movable).start), (77, 77));
 }
 
@@ -65,7 +65,7 @@ fn the_answers_about_a_job_that_is_cut_short_agree() {
         schedule.mesh.extend(cut, 59),
         Err(SchedulerRefusal::NotLonger { duration: 60, asked: 59 })
     );
-    schedule.remove(&outage);
+    schedule.remove_outage(&outage);
     assert_eq!(schedule.job(cut).end, 100);
 }
 
@@ -104,7 +104,7 @@ fn an_extension_delays_successors_up_to_their_promises_and_no_further() {
 
 fn with_slack(width: u32, height: u32, slack: Millis) -> TestScheduler {
     let mut schedule = TestScheduler::on(width, height);
-    schedule.set(SchedulerSettings {
+    schedule.set_settings(SchedulerSettings {
         algorithm: Algorithm::Flexible,
         slack,
         ..SchedulerSettings::default()
@@ -121,15 +121,16 @@ fn a_whole_queue_shifts_for_an_extension_as_far_as_its_slack_allows() {
     assert!(schedule.mesh.extend(first, 121).is_err_and(is_blocked));
     schedule.mesh.extend(first, 81).unwrap();
     assert_eq!(schedule.starts([second, third]), [81, 161]);
-    assert_eq!(schedule.promises([second, third]), [120, 200]);
+    assert_eq!(schedule.promised_starts([second, third]), [120, 200]);
 }
 
 #[test]
 fn an_extension_within_the_slack_of_every_job_is_never_refused() {
     for seed in 0..30 {
         let (mut schedule, mut rng) = (with_slack(6, 4, 50), Rng::with_seed(seed));
-        schedule.limit(|limits| limits.max_processors_per_owner = (seed % 3 == 0).then_some(24));
-        let running = schedule.submit(job(6, 4, 100).of("first"));
+        schedule
+            .edit_limits(|limits| limits.max_processors_per_owner = (seed % 3 == 0).then_some(24));
+        let running = schedule.submit(job(6, 4, 100).owned_by("first"));
         for index in 1..80 {
             let request = job(rng.u32(1..=6), rng.u32(1..=4), rng.u64(1..200)).movable();
             let follows = rng.u32(..5) == 0;

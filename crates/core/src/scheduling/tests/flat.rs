@@ -35,10 +35,10 @@ fn a_schedule_that_is_reopened_from_its_changes_goes_on_the_same() {
         let stored = (jobs.values().copied(), outages.values().copied());
         let mut twin =
             Scheduler::restore(mesh.size(), mesh.now(), mesh.totals(), stored.0, stored.1).unwrap();
-        let [answer, twins] = [&mut mesh, &mut twin].map(|scheduler| {
+        let [answer, twin_answer] = [&mut mesh, &mut twin].map(|scheduler| {
             (random_call(&mut Rng::with_seed(seed), scheduler), scheduler.take_changes())
         });
-        assert_eq!(answer, twins);
+        assert_eq!(answer, twin_answer);
         mesh.check();
         for change in answer.1 {
             assert_eq!(change.kind.name().parse(), Ok(change.kind));

@@ -10,7 +10,7 @@ use crate::scheduling::{
 
 fn flexible(width: u32, slack: Millis) -> TestScheduler {
     let mut schedule = TestScheduler::on(width, 1);
-    schedule.set(SchedulerSettings {
+    schedule.set_settings(SchedulerSettings {
         algorithm: Algorithm::Flexible,
         slack,
         ..SchedulerSettings::default()
@@ -27,10 +27,10 @@ fn a_job_starts_now_if_the_one_in_its_way_can_still_keep_its_promise() {
         let wide = schedule.submit(job(2, 1, 10).movable());
         schedule.advance(10);
         schedule.finish(early);
-        assert_eq!((schedule.starts([wide]), schedule.promises([wide])), ([50], [100]));
+        assert_eq!((schedule.starts([wide]), schedule.promised_starts([wide])), ([50], [100]));
         let new = schedule.submit(job(1, 1, duration).movable());
         assert_eq!(schedule.starts([new, wide]), expected);
-        assert_eq!(schedule.promises([new, wide]), [expected[0], 100]);
+        assert_eq!(schedule.promised_starts([new, wide]), [expected[0], 100]);
     }
 }
 
@@ -54,14 +54,14 @@ fn an_urgent_job_shifts_a_whole_queue_back_as_far_as_its_slack_allows() {
         let mut schedule = flexible(1, 60);
         schedule.submit(job(1, 1, 100));
         let queue = [(); 30].map(|()| schedule.submit(job(1, 1, 100).movable()));
-        let promises = schedule.promises(queue);
+        let promises = schedule.promised_starts(queue);
         schedule.take_job_changes();
         let urgent = schedule.submit(job(1, 1, duration).movable().priority(1));
         assert_eq!(
-            (schedule.starts([urgent]), schedule.promises([urgent])),
+            (schedule.starts([urgent]), schedule.promised_starts([urgent])),
             ([start], [start + 60])
         );
-        assert_eq!(schedule.promises(queue), promises);
+        assert_eq!(schedule.promised_starts(queue), promises);
         assert_eq!(schedule.starts(queue) == promises, start == 100);
         assert!(schedule.take_job_changes().iter().all(|&(.., is_broken)| !is_broken));
     }
@@ -72,7 +72,7 @@ fn an_urgent_job_goes_behind_the_jobs_that_cannot_wait() {
     let mut schedule = flexible(1, 50);
     schedule.submit(job(1, 1, 100));
     let fixed = schedule.submit(job(1, 1, 100));
-    let due = schedule.submit(job(1, 1, 100).movable().by(300));
+    let due = schedule.submit(job(1, 1, 100).movable().with_deadline(300));
     let peer = schedule.submit(job(1, 1, 100).movable().priority(5));
     let last = schedule.submit(job(1, 1, 100).movable());
     let urgent = schedule.submit(job(1, 1, 10).priority(5));
@@ -85,13 +85,13 @@ fn a_deadline_is_judged_after_others_have_made_way() {
     schedule.submit(job(1, 1, 100));
     let waiting = schedule.submit(job(1, 1, 100).movable());
     schedule.take_job_changes();
-    assert!(schedule.refusal(job(1, 1, 10).by(110)).contains("deadline"));
+    assert!(schedule.refusal(job(1, 1, 10).with_deadline(110)).contains("deadline"));
     assert_eq!((schedule.take_job_changes(), schedule.mesh.totals().jobs()), (vec![], 2));
-    let urgent = schedule.submit(job(1, 1, 10).by(110).priority(1));
+    let urgent = schedule.submit(job(1, 1, 10).with_deadline(110).priority(1));
     assert_eq!(schedule.starts([urgent, waiting]), [100, 110]);
-    let take_job_changes =
+    let expected_changes =
         [(ChangeKind::Moved, waiting, false), (ChangeKind::Submitted, urgent, false)];
-    assert_eq!(schedule.take_job_changes(), take_job_changes);
+    assert_eq!(schedule.take_job_changes(), expected_changes);
 }
 
 #[test]
@@ -121,15 +121,15 @@ fn a_pipeline_makes_way_as_a_whole() {
 #[test]
 fn an_urgent_job_overtakes_the_jobs_that_fill_its_owners_limit() {
     let mut schedule = flexible(4, 50);
-    schedule.limit(|limits| limits.max_processors_per_owner = Some(1));
-    schedule.submit(job(1, 1, 100).of("ada"));
-    let waiting = schedule.submit(job(1, 1, 100).movable().of("ada"));
-    let urgent = schedule.submit(job(1, 1, 10).of("ada").priority(1));
+    schedule.edit_limits(|limits| limits.max_processors_per_owner = Some(1));
+    schedule.submit(job(1, 1, 100).owned_by("ada"));
+    let waiting = schedule.submit(job(1, 1, 100).movable().owned_by("ada"));
+    let urgent = schedule.submit(job(1, 1, 10).owned_by("ada").priority(1));
     assert_eq!(schedule.starts([urgent, waiting]), [100, 110]);
 }
 
-/// Builds one processor with a job that runs until 1,000, and a queue too long to be pulled
-/// forward.
+/// Builds a mesh of one processor, with a job that runs until 1,000 and a queue that is too long to
+/// be pulled forward.
 fn long_queue() -> (TestScheduler, JobIndex, Vec<JobIndex>) {
     let mut schedule = flexible(1, 0);
     let running = schedule.submit(job(1, 1, 1_000));
@@ -169,12 +169,13 @@ fn in_a_long_queue_a_job_follows_its_predecessor_forward() {
 #[test]
 fn a_restart_changes_no_schedule_where_work_is_bounded() {
     let mut rng = Rng::with_seed(0);
-    let mut draw =
+    let mut random_request =
         || job(rng.u32(1..=4), rng.u32(1..=4), rng.u64(1..200)).movable().priority(rng.i8(0..2));
     let mut schedule = TestScheduler::on(8, 8);
     // Each `not_before` keeps a search short.
-    (0..1_100).for_each(|number| _ = schedule.submit(draw().not_before(number / 20 * 100)));
-    schedule.set(SchedulerSettings {
+    (0..1_100)
+        .for_each(|number| _ = schedule.submit(random_request().not_before(number / 20 * 100)));
+    schedule.set_settings(SchedulerSettings {
         algorithm: Algorithm::Flexible,
         slack: 500,
         ..SchedulerSettings::default()
@@ -192,8 +193,8 @@ fn a_restart_changes_no_schedule_where_work_is_bounded() {
             [],
         )
         .unwrap();
-        let request = draw();
-        let [changes, of_the_twin] = [&mut mesh, &mut twin].map(|mesh| {
+        let request = random_request();
+        let [changes, twin_changes] = [&mut mesh, &mut twin].map(|mesh| {
             mesh.advance(now).unwrap();
             let running = mesh.jobs().filter(|job| job.start <= now);
             let freeing_most = running.max_by_key(|job| job.areas.processors() * (job.end - now));
@@ -201,7 +202,7 @@ fn a_restart_changes_no_schedule_where_work_is_bounded() {
             mesh.submit(&request).unwrap();
             mesh.take_changes()
         });
-        assert_eq!(changes, of_the_twin);
+        assert_eq!(changes, twin_changes);
         assert!(changes.iter().any(|change| change.kind == ChangeKind::Moved));
         assert!(changes.iter().all(|change| !change.promise_broken));
     }

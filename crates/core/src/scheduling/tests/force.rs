@@ -9,11 +9,11 @@ fn a_forced_job_waits_only_for_running_ones() {
     let mut schedule = TestScheduler::on(1, 1);
     let running = schedule.submit(job(1, 1, 100));
     let waiting = schedule.submit(job(1, 1, 10));
-    let hurried = schedule.submit(job(1, 1, 10).by(120));
+    let hurried = schedule.submit(job(1, 1, 10).with_deadline(120));
     schedule.take_job_changes();
     let urgent = schedule.submit(job(1, 1, 15).forced());
     assert_eq!(schedule.starts([running, urgent, waiting]), [0, 100, 115]);
-    assert_eq!(schedule.end(hurried), (JobState::Failed, Outcome::Outage, 0));
+    assert_eq!(schedule.ending_of(hurried), (JobState::Failed, Outcome::Outage, 0));
     assert_eq!(
         schedule.take_job_changes()[1..],
         [(Rebooked, waiting, true), (Submitted, urgent, false)]
@@ -32,7 +32,7 @@ fn a_forced_job_displaces_nobody_if_there_is_room_as_early() {
 #[test]
 fn a_forced_job_follows_its_predecessors_and_keeps_its_owners_limit() {
     let mut schedule = TestScheduler::on(4, 1);
-    schedule.limit(|limits| limits.max_processors_per_owner = Some(1));
+    schedule.edit_limits(|limits| limits.max_processors_per_owner = Some(1));
     let [running, first, other] = [(); 3].map(|()| schedule.submit(job(1, 1, 10)));
     let urgent = schedule.submit(job(1, 1, 10).forced().after(first));
     assert_eq!(schedule.starts([running, first, urgent, other]), [0, 10, 20, 30]);

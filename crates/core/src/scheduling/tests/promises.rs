@@ -16,9 +16,9 @@ fn a_job_that_took_the_room_of_a_held_job_gives_it_back() {
             .map(|(rows, time)| schedule.submit(JobRequest { movable, ..job(8, rows, time) }));
         let drain = schedule.add_outage(Drain, 0, None);
         assert!(schedule.job(wide).is_late());
-        schedule.remove(&drain);
+        schedule.remove_outage(&drain);
         assert_eq!(
-            (schedule.starts([wide, long]), schedule.promises([wide, long])),
+            (schedule.starts([wide, long]), schedule.promised_starts([wide, long])),
             ([4, 6], [4, 6])
         );
     }
@@ -32,9 +32,9 @@ fn a_fixed_job_goes_back_to_its_first_promise_and_no_further() {
     let drain = schedule.add_outage(Drain, 0, Some(500));
     schedule.finish(running);
     schedule.take_job_changes();
-    schedule.remove(&drain);
+    schedule.remove_outage(&drain);
     assert_eq!(schedule.take_job_changes(), [(ChangeKind::Rebooked, fixed, false)]);
-    assert_eq!((schedule.starts([fixed]), schedule.promises([fixed])), ([100], [100]));
+    assert_eq!((schedule.starts([fixed]), schedule.promised_starts([fixed])), ([100], [100]));
 }
 
 #[test]
@@ -44,15 +44,15 @@ fn a_job_that_was_submitted_meanwhile_makes_way_only_within_its_promise() {
         schedule.submit(job(2, 1, 100));
         let held = schedule.submit(job(2, 1, 10).movable());
         let drain = schedule.add_outage(Drain, 0, None);
-        schedule.set(SchedulerSettings {
+        schedule.set_settings(SchedulerSettings {
             algorithm: Algorithm::Flexible,
             slack,
             ..SchedulerSettings::default()
         });
         let newer = schedule.submit(job(1, 1, 30).movable());
-        schedule.remove(&drain);
+        schedule.remove_outage(&drain);
         assert_eq!(schedule.starts([held, newer]), starts);
-        assert_eq!(schedule.promises([held, newer]), [starts[0], 100 + slack]);
+        assert_eq!(schedule.promised_starts([held, newer]), [starts[0], 100 + slack]);
     }
 }
 
@@ -62,8 +62,8 @@ fn a_job_whose_first_promise_has_passed_starts_as_soon_as_others_allow() {
     let [_, missed, next] = [100, 10, 100].map(|time| schedule.submit(job(1, 1, time).movable()));
     let drain = schedule.add_outage(Drain, 0, Some(1_000));
     schedule.advance(105);
-    schedule.remove(&drain);
-    assert_eq!(schedule.promises([missed, next]), [205, 110]);
+    schedule.remove_outage(&drain);
+    assert_eq!(schedule.promised_starts([missed, next]), [205, 110]);
 }
 
 /// Builds a queue of every kind of job, behind a job that holds the whole mesh. Some jobs have
@@ -71,9 +71,9 @@ fn a_job_whose_first_promise_has_passed_starts_as_soon_as_others_allow() {
 fn busy_mesh(rng: &mut Rng) -> TestScheduler {
     let mut schedule = TestScheduler::on(8, 6);
     let algorithm = if rng.bool() { Algorithm::Flexible } else { Algorithm::Backfill };
-    schedule.set(SchedulerSettings { algorithm, ..SchedulerSettings::default() });
+    schedule.set_settings(SchedulerSettings { algorithm, ..SchedulerSettings::default() });
     let limit = (rng.u32(..4) == 0).then_some(48);
-    schedule.limit(|limits| limits.max_processors_per_owner = limit);
+    schedule.edit_limits(|limits| limits.max_processors_per_owner = limit);
     for index in 0..60 {
         let request = job(rng.u32(1..=8), rng.u32(1..=6), rng.u64(10..500));
         let request = JobRequest { movable: rng.u32(..8) > 0, ..request.priority(rng.i8(0..2)) };
@@ -107,9 +107,9 @@ fn outages_that_are_removed_in_any_order_before_a_job_starts_leave_no_job_late()
         let late = schedule.mesh.jobs().filter(|job| job.is_late()).count();
         rng.shuffle(&mut outages);
         let last = outages.pop().unwrap();
-        outages.iter().for_each(|outage| schedule.remove(outage));
+        outages.iter().for_each(|outage| schedule.remove_outage(outage));
         let has_any_started = schedule.mesh.totals().started > started;
-        schedule.remove(&last);
+        schedule.remove_outage(&last);
         schedule.mesh.check();
         if !has_any_started {
             assert_eq!(schedule.mesh.jobs().find(|job| job.is_late()), None, "seed {seed}");

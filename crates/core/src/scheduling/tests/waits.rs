@@ -22,9 +22,9 @@ fn a_job_waits_for_room_and_a_fixed_one_then_for_its_start() {
 #[test]
 fn a_job_waits_for_what_it_asked_for_or_for_its_owner() {
     let mut schedule = TestScheduler::on(4, 1);
-    schedule.limit(|limits| limits.max_processors_per_owner = Some(1));
-    let first = schedule.submit(job(1, 1, 10).of("ada"));
-    let limited = schedule.submit(job(1, 1, 10).of("ada"));
+    schedule.edit_limits(|limits| limits.max_processors_per_owner = Some(1));
+    let first = schedule.submit(job(1, 1, 10).owned_by("ada"));
+    let limited = schedule.submit(job(1, 1, 10).owned_by("ada"));
     let next = schedule.submit(job(1, 1, 10).after(first));
     let later = schedule.submit(job(1, 1, 10).not_before(500));
     assert_eq!(wait_reason(&schedule, limited), (Limit, vec![first]));

@@ -13,7 +13,7 @@ impl Ledger {
     /// Whether a call must be accepted, or `None` if that depends on whether other jobs can be
     /// moved.
     pub fn accepts(&self, call: &Call) -> Option<bool> {
-        let live = |index| self.jobs.get(index).filter(|job| job.outcome.is_none());
+        let live_job = |index| self.jobs.get(index).filter(|job| job.outcome.is_none());
         Some(match call {
             Call::Submit(request) => match self.earliest_start(request) {
                 None => false,
@@ -21,17 +21,19 @@ impl Ledger {
                 Some(_) => return (!self.may_displace(request)).then_some(false),
             },
             Call::Finish(index, _) | Call::Fail(index, _) => {
-                live(index).is_some_and(|job| job.state == Running)
+                live_job(index).is_some_and(|job| job.state == Running)
             }
-            Call::Cancel(index, _) => live(index).is_some(),
-            Call::Extend(index, duration) => match live(index).filter(|job| job.state != Held) {
-                Some(job) => self.accepts_extension(job, *duration)?,
-                None => false,
-            },
+            Call::Cancel(index, _) => live_job(index).is_some(),
+            Call::Extend(index, duration) => {
+                match live_job(index).filter(|job| job.state != Held) {
+                    Some(job) => self.accepts_extension(job, *duration)?,
+                    None => false,
+                }
+            }
             &Call::AddOutage(OutageRequest { area, start, end, mode, .. }) => {
                 let start = start.unwrap_or(0).max(self.now);
                 let index = OutageIndex(0);
-                let out = self.out(&Outage {
+                let outage_block = self.taken_by_outage(&Outage {
                     index,
                     area,
                     start,
@@ -41,8 +43,8 @@ impl Ledger {
                     removed: false,
                     _non_exhaustive: (),
                 });
-                let is_free = !self.booked.values().any(|taken| taken.clashes(&out));
-                start < out.end && (is_free || mode != OutageMode::Plain)
+                let is_free = !self.booked.values().any(|taken| taken.clashes(&outage_block));
+                start < outage_block.end && (is_free || mode != OutageMode::Plain)
             }
             Call::RemoveOutage(index) => self.live_outages().any(|outage| outage.index == *index),
             Call::SetSettings(_) => true,
@@ -75,7 +77,7 @@ impl Ledger {
         };
         let is_refused = self.predecessors(request).count()
             < request.after.len() + request.after_any.len()
-            || self.predecessors(request).any(|first| first.state == Held)
+            || self.predecessors(request).any(|predecessor| predecessor.state == Held)
             || request
                 .after
                 .iter()
@@ -104,7 +106,7 @@ impl Ledger {
         {
             return None;
         }
-        let earliest = start.max(self.promised_ends(request));
+        let earliest = start.max(self.latest_promised_end(request));
         let latest = request.deadline.unwrap_or(Millis::MAX).checked_sub(request.duration)?;
         let gets_slack = request.movable && !request.force && start > self.now;
         let with_slack = start + if gets_slack { self.settings.slack } else { 0 };

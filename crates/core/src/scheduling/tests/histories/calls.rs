@@ -32,7 +32,7 @@ pub enum Answer {
 }
 
 impl Call {
-    pub fn on(
+    pub fn apply_to(
         &self,
         scheduler: &mut Scheduler,
         ledger: &Ledger,
@@ -67,9 +67,9 @@ impl Call {
     pub fn random(rng: &mut Rng, ledger: &Ledger) -> Self {
         let (now, live) = (ledger.now, Vec::from_iter(ledger.live_jobs()));
         let running: Vec<_> = live.iter().filter(|job| job.state == JobState::Running).collect();
-        let any = rng.choice(&live).map_or(JobIndex(0), |job| job.index);
+        let any_job = rng.choice(&live).map_or(JobIndex(0), |job| job.index);
         let mostly_running =
-            rng.choice(running).filter(|_| rng.u32(..5) > 0).map_or(any, |job| job.index);
+            rng.choice(running).filter(|_| rng.u32(..5) > 0).map_or(any_job, |job| job.index);
         let report = Report {
             exit_code: maybe(rng, 2, |rng| rng.i32(..)),
             message: maybe(rng, 2, |_| "wait_reason".into()),
@@ -79,8 +79,10 @@ impl Call {
             0..18 => Call::Submit(random_job(rng, ledger)),
             18..21 => Call::Finish(mostly_running, report),
             21 => Call::Fail(mostly_running, report),
-            22 => Call::Cancel(JobIndex(any.0 + rng.u64(..2)), report),
-            23..27 => Call::Extend(if rng.bool() { any } else { mostly_running }, rng.u64(1..45)),
+            22 => Call::Cancel(JobIndex(any_job.0 + rng.u64(..2)), report),
+            23..27 => {
+                Call::Extend(if rng.bool() { any_job } else { mostly_running }, rng.u64(1..45))
+            }
             27..30 => Call::AddOutage(OutageRequest {
                 area: random_area(rng, &ledger.mesh),
                 start: maybe(rng, 2, |rng| now - 2 + rng.u64(..20)),

@@ -18,7 +18,7 @@ impl Cells {
                 });
                 let bit = x + sides[0] * (y + sides[1] * z);
                 let cell = if bit < 128 { Self(1 << bit, 0) } else { Self(0, 1 << (bit - 128)) };
-                assert!(!cells.meets(cell), "{regions:?} holds a processor twice");
+                assert!(!cells.intersects(cell), "{regions:?} holds a processor twice");
                 cells = cells.with(cell);
             }
         }
@@ -29,7 +29,7 @@ impl Cells {
         Self(self.0 | other.0, self.1 | other.1)
     }
 
-    pub fn meets(self, other: Self) -> bool {
+    pub fn intersects(self, other: Self) -> bool {
         self.0 & other.0 != 0 || self.1 & other.1 != 0
     }
 

@@ -115,16 +115,16 @@ impl Ledger {
         may_delay: bool,
     ) -> Option<Job> {
         let (at, old) = (change.at, old.clone());
-        let is_admins = call.is_forced() || call.is_drain();
+        let is_force_or_drain = call.is_forced() || call.is_drain();
         let movable = old.request.movable;
         let (areas, start) = (new.areas.clone(), new.start);
         let moved = Job { state: Waiting, areas, start, end: start + old.duration, ..old.clone() };
         match (old.state, change.kind) {
             (Waiting, ChangeKind::Started) => {
                 let has_finished = |index| self.jobs[index].state == Finished;
-                let is_free_to = self.live_predecessors(&old.request).count() == 0
+                let may_start = self.live_predecessors(&old.request).count() == 0
                     && old.request.after.iter().all(has_finished);
-                (is_free_to && at == old.start && at <= old.promised_start)
+                (may_start && at == old.start && at <= old.promised_start)
                     .then_some(Job { state: Running, ..old })
             }
             (Waiting | Running, ChangeKind::Extended) => {
@@ -154,7 +154,7 @@ impl Ledger {
                 (is_sound && start >= at && (movable || start >= first))
                     .then_some(Job { promised_start, ..moved })
             }
-            (Waiting | Held, ChangeKind::Rebooked) if is_admins || old.state == Held => {
+            (Waiting | Held, ChangeKind::Rebooked) if is_force_or_drain || old.state == Held => {
                 // A predecessor's new promise may be reported after this change.
                 let promised_start = new.promised_start.max(old.promised_start).max(start);
                 let is_tight = promised_start == old.promised_start.max(start) || old.state == Held;
@@ -221,11 +221,12 @@ impl Ledger {
         })
     }
 
-    /// Returns the start of the outage, if this call forces one onto the job's reservation.
+    /// If this call forces an outage onto the job's reservation, returns the outage's start.
     fn forced_out_at(&self, call: &Call, job: &Job) -> Option<u64> {
         let outage =
             self.outages.values().next_back().filter(|_| matches!(call, Call::AddOutage(_)))?;
-        (outage.mode == OutageMode::Force && self.out(outage).clashes(&self.taken_by(job)))
-            .then_some(outage.start)
+        (outage.mode == OutageMode::Force
+            && self.taken_by_outage(outage).clashes(&self.taken_by(job)))
+        .then_some(outage.start)
     }
 }

@@ -1,7 +1,7 @@
 //! The invariants that hold for a schedule between any two calls.
 
 use super::cells::boxes;
-use super::ledger::{Ledger, Taken, peak};
+use super::ledger::{Ledger, Taken, peak_load};
 use crate::scheduling::JobState::{Cancelled, Failed, Finished, Held, Running, Waiting};
 use crate::scheduling::topology::Demand;
 use crate::scheduling::{Algorithm, Job, JobRequest, OutageMode, Scheduler, Totals};
@@ -19,8 +19,9 @@ impl Ledger {
         };
         let offers_room = self.settings.algorithm == Algorithm::Flexible
             && self.live_jobs().any(|job| job.state == Waiting);
-        let returns = self.live_outages().filter_map(|outage| outage.end).filter(|_| offers_room);
-        assert_eq!(scheduler.next_due(), self.live_jobs().filter_map(due).chain(returns).min());
+        let outage_ends =
+            self.live_outages().filter_map(|outage| outage.end).filter(|_| offers_room);
+        assert_eq!(scheduler.next_due(), self.live_jobs().filter_map(due).chain(outage_ends).min());
         for job in self.live_jobs() {
             assert!(due(job).is_none_or(|at| at > self.now), "{job:?}");
             let has_failed = |index| matches!(self.jobs[index].state, Failed | Cancelled);
@@ -46,18 +47,20 @@ impl Ledger {
         assert!((ready..=job.promised_start).contains(&job.start), "{job:?}");
         assert!(request.deadline.is_none_or(|deadline| job.end <= deadline), "{job:?}");
         assert!(job.terms.max_duration.is_none_or(|limit| job.duration <= limit), "{job:?}");
-        assert!(job.promised_start >= self.promised_ends(request), "{job:?}");
+        assert!(job.promised_start >= self.latest_promised_end(request), "{job:?}");
         for first in self.live_predecessors(request) {
             assert!(first.state != Held && first.end <= job.start, "{job:?} after {first:?}");
         }
-        for outage in self.live_outages().filter(|outage| self.out(outage).clashes(taken)) {
+        for outage in
+            self.live_outages().filter(|outage| self.taken_by_outage(outage).clashes(taken))
+        {
             let runs_on = outage.mode == OutageMode::Drain && job.state == Running;
             assert!(runs_on && job.start <= outage.start, "{job:?} under {outage:?}");
         }
     }
 
-    /// Checks the owner's limit. Each job kept its own limit when it was last booked, so only the
-    /// loosest limit must hold.
+    /// Checks the owner's limit. Jobs may have been submitted under different limits, and each
+    /// obeyed only its own, so only the loosest of them must hold.
     fn check_owners_limit(&self, job: &Job) {
         if job.terms.max_processors_per_owner.is_none() {
             return;
@@ -91,7 +94,7 @@ impl Ledger {
             match job.state {
                 Waiting if request.movable => {
                     let may_stay =
-                        self.has_been_long && self.settings.algorithm == Algorithm::Flexible;
+                        self.queue_has_been_long && self.settings.algorithm == Algorithm::Flexible;
                     let is_fine = |start| start >= job.start || may_stay && start > self.now;
                     assert!(earliest(0).is_none_or(is_fine), "{job:?}")
                 }
@@ -114,17 +117,17 @@ impl Ledger {
         let more = Taken { start: job.end, end, ..self.taken_by(job) };
         let beyond = Taken { start: job.start + job.duration, ..more.clone() };
         let others: Vec<_> = self.booked.values().cloned().collect();
-        let lead = if job.state == Waiting { job.promised_start - job.start } else { 0 };
+        let slack = if job.state == Waiting { job.promised_start - job.start } else { 0 };
         let follows = |next: &&Job| {
             next.state == Waiting
                 && self
                     .predecessors(&next.request)
                     .any(|predecessor| predecessor.index == job.index)
         };
-        let held = more.cells.count() + peak(&others, &job.request.owner, job.end, end);
+        let held = more.cells.count() + peak_load(&others, &job.request.owner, job.end, end);
         !others.iter().any(|other| other.clashes(&more))
             && !self.live_outages().any(|outage| {
-                self.out(outage).clashes(if outage.mode == OutageMode::Drain {
+                self.taken_by_outage(outage).clashes(if outage.mode == OutageMode::Drain {
                     &beyond
                 } else {
                     &more
@@ -133,7 +136,7 @@ impl Ledger {
             && self
                 .live_jobs()
                 .filter(follows)
-                .all(|next| end <= next.start && end + lead <= next.promised_start)
+                .all(|next| end <= next.start && end + slack <= next.promised_start)
             && job.terms.max_processors_per_owner.is_none_or(|limit| held <= limit)
     }
 
@@ -154,9 +157,9 @@ impl Ledger {
             |job: &Job| job.areas.processors() * (job.end.min(self.now) - job.start.min(self.now));
         let work: u64 = self.jobs.values().filter(|job| job.state != Held).map(held).sum();
         let processors = u64::from(self.mesh.processors());
-        let offered = processors * (self.now - totals.since);
-        assert!(work <= offered);
-        assert_eq!(totals.utilization(processors, self.now), work as f64 / offered.max(1) as f64);
+        let capacity = processors * (self.now - totals.since);
+        assert!(work <= capacity);
+        assert_eq!(totals.utilization(processors, self.now), work as f64 / capacity.max(1) as f64);
         let waited: u64 = self.waits.iter().sum();
         assert_eq!(totals.mean_wait(), waited as f64 / self.waits.len().max(1) as f64);
     }

@@ -1,5 +1,5 @@
-//! The ledger: a schedule that is built from changes alone, as a store would, with a brute-force
-//! search for room.
+//! The ledger: a schedule that is built from the reported changes alone, as a store would build it.
+//! It searches for room by brute force.
 
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
@@ -24,7 +24,7 @@ pub struct Ledger {
     pub saved: (Millis, Totals),
     pub waits: Vec<Millis>,
     /// Whether the queue has been too long for `flexible` to pull forward.
-    pub has_been_long: bool,
+    pub queue_has_been_long: bool,
     places: RefCell<HashMap<String, Vec<Cells>>>,
 }
 
@@ -40,12 +40,12 @@ pub struct Taken {
 
 impl Taken {
     pub fn clashes(&self, other: &Taken) -> bool {
-        self.cells.meets(other.cells) && self.start.max(other.start) < self.end.min(other.end)
+        self.cells.intersects(other.cells) && self.start.max(other.start) < self.end.min(other.end)
     }
 }
 
 /// Returns the most processors that an owner holds at any moment from `start` to `end`.
-pub fn peak(taken: &[Taken], owner: &Owner, start: Millis, end: Millis) -> u32 {
+pub fn peak_load(taken: &[Taken], owner: &Owner, start: Millis, end: Millis) -> u32 {
     let own = || {
         taken.iter().filter(|entry| {
             entry.start < end && start < entry.end && entry.owner.as_ref() == Some(owner)
@@ -74,7 +74,7 @@ impl Ledger {
             booked,
             saved: (now, empty.totals()),
             waits,
-            has_been_long: false,
+            queue_has_been_long: false,
             places,
         }
     }
@@ -90,15 +90,15 @@ impl Ledger {
         self.jobs.values().filter(|job| job.outcome.is_none())
     }
 
-    pub fn movable_jobs(&self) -> usize {
+    pub fn waiting_movable_count(&self) -> usize {
         self.live_jobs().filter(|job| job.state == JobState::Waiting && job.request.movable).count()
     }
 
-    pub fn update_has_been_long(&mut self) {
+    pub fn update_queue_has_been_long(&mut self) {
         // Count held jobs too, since they may be booked in the middle of a call and so lengthen the
         // queue.
         let queued = self.live_jobs().filter(|job| job.state.is_queued() && job.request.movable);
-        self.has_been_long |= queued.count() >= SHORT_QUEUE;
+        self.queue_has_been_long |= queued.count() >= SHORT_QUEUE;
     }
 
     pub fn live_outages(&self) -> impl Iterator<Item = &Outage> {
@@ -134,7 +134,7 @@ impl Ledger {
     }
 
     /// The latest that a request's predecessors were promised to end.
-    pub fn promised_ends(&self, request: &JobRequest) -> Millis {
+    pub fn latest_promised_end(&self, request: &JobRequest) -> Millis {
         let latest_start =
             |job: &Job| if job.state == JobState::Running { job.start } else { job.promised_start };
         self.live_predecessors(request)
@@ -148,7 +148,7 @@ impl Ledger {
         Taken { cells, start: job.start, end: job.end, owner }
     }
 
-    pub fn out(&self, outage: &Outage) -> Taken {
+    pub fn taken_by_outage(&self, outage: &Outage) -> Taken {
         let (cells, end) =
             (Cells::of(&[outage.area], &self.mesh), outage.end.unwrap_or(Millis::MAX));
         Taken { cells, start: outage.start, end, owner: None }
@@ -158,7 +158,7 @@ impl Ledger {
     pub fn taken(&self, counts: impl Fn(&Job) -> bool) -> Vec<Taken> {
         let jobs = self.booked.iter().filter(|(index, _)| counts(&self.jobs[index]));
         jobs.map(|(_, taken)| taken.clone())
-            .chain(self.live_outages().map(|outage| self.out(outage)))
+            .chain(self.live_outages().map(|outage| self.taken_by_outage(outage)))
             .collect()
     }
 
@@ -172,7 +172,7 @@ impl Ledger {
         from: Millis,
     ) -> Option<Millis> {
         let ends = self.live_predecessors(request).map(|job| job.end).max().unwrap_or(0);
-        let after = if request.movable { ends } else { self.promised_ends(request) };
+        let after = if request.movable { ends } else { self.latest_promised_end(request) };
         let from = from.max(self.now).max(request.not_before.unwrap_or(0)).max(after);
         let later =
             taken.iter().map(|taken| taken.end).filter(|&end| from < end && end < Millis::MAX);
@@ -185,13 +185,13 @@ impl Ledger {
             let near = taken.iter().filter(|taken| taken.start < end && start < taken.end);
             let busy = near.fold(Cells::default(), |busy, taken| busy.with(taken.cells));
             let spare = limit.map_or(u32::MAX, |limit| {
-                limit.saturating_sub(peak(taken, &request.owner, start, end))
+                limit.saturating_sub(peak_load(taken, &request.owner, start, end))
             });
             match request.demand {
                 Demand::Scattered(count) => {
                     count <= spare.min(self.mesh.processors() - busy.count())
                 }
-                _ => places.iter().any(|place| !place.meets(busy) && place.count() <= spare),
+                _ => places.iter().any(|place| !place.intersects(busy) && place.count() <= spare),
             }
         })
     }

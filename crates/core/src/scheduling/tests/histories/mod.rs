@@ -63,10 +63,10 @@ impl History {
             }
             _ => None,
         };
-        let answer = call.on(&mut self.scheduler, &self.ledger);
+        let answer = call.apply_to(&mut self.scheduler, &self.ledger);
         let changes = self.scheduler.take_changes();
         assert_eq!(
-            (&call.on(&mut self.twin, &self.ledger), &self.twin.take_changes()),
+            (&call.apply_to(&mut self.twin, &self.ledger), &self.twin.take_changes()),
             (&answer, &changes)
         );
         assert_eq!(self.twin.totals(), self.scheduler.totals());
@@ -136,7 +136,7 @@ impl History {
         self.ledger.apply(call, changes);
         assert!(self.ledger.now <= self.scheduler.now());
         self.ledger.now = self.scheduler.now();
-        self.ledger.update_has_been_long();
+        self.ledger.update_queue_has_been_long();
         if let Call::SetSettings(settings) = call {
             self.ledger.settings = settings.clone();
         }
@@ -170,7 +170,7 @@ impl History {
 }
 
 /// Returns how many histories a test plays. `PACKLINE_TEST_SEEDS` can ask for more.
-fn seeds() -> u64 {
+fn seed_count() -> u64 {
     std::env::var("PACKLINE_TEST_SEEDS").map_or(40, |count| count.parse().expect("a count"))
 }
 
@@ -178,7 +178,7 @@ fn seeds() -> u64 {
 /// change and outcome.
 fn play_histories(algorithm: Algorithm, mesh: fn(&mut Rng) -> Topology) {
     let mut seen = BTreeSet::new();
-    for seed in 0..seeds() {
+    for seed in 0..seed_count() {
         println!("seed {seed}");
         let mut rng = Rng::with_seed(seed);
         let mesh = mesh(&mut rng);
@@ -223,14 +223,16 @@ fn flexible_on_lines_boxes_and_rings_is_sound() {
 /// Most jobs are movable here, and the queue is kept too long to be pulled forward.
 #[test]
 fn flexible_with_a_long_queue_is_sound() {
-    for seed in 0..seeds() / 4 {
+    for seed in 0..seed_count() / 4 {
         println!("seed {seed}");
         let mut rng = Rng::with_seed(seed);
         let mesh = any_small_mesh(&mut rng);
         let mut history =
             History::new(mesh.clone(), random_settings(&mut rng, &mesh, Algorithm::Flexible));
         for _ in 0..150 {
-            let call = match history.ledger.movable_jobs() < SHORT_QUEUE + 8 && rng.u32(..4) > 0 {
+            let call = match history.ledger.waiting_movable_count() < SHORT_QUEUE + 8
+                && rng.u32(..4) > 0
+            {
                 true => Call::Submit(random_job(&mut rng, &history.ledger).movable()),
                 false => Call::random(&mut rng, &history.ledger),
             };
@@ -273,12 +275,12 @@ fn long_queue() -> History {
     for index in 0..3_000 {
         if index == 2_900 {
             let limits = JobLimits { max_processors_per_owner: Some(8), ..JobLimits::default() };
-            history.run(&Call::SetSettings(SchedulerSettings {
+            history.play_quickly(&Call::SetSettings(SchedulerSettings {
                 limits,
                 ..SchedulerSettings::default()
             }));
         }
-        history.run(&Call::Submit(JobRequest {
+        history.play_quickly(&Call::Submit(JobRequest {
             // This keeps each submit's search short.
             not_before: Some(101 + 30 * index),
             deadline: (index % 100 == 0).then_some(200_000),
@@ -292,8 +294,8 @@ fn long_queue() -> History {
 
 impl History {
     /// Plays a call that must be accepted, without the twin and the brute-force search.
-    fn run(&mut self, call: &Call) {
-        call.on(&mut self.scheduler, &self.ledger).expect("no refusal");
+    fn play_quickly(&mut self, call: &Call) {
+        call.apply_to(&mut self.scheduler, &self.ledger).expect("no refusal");
         let changes = self.scheduler.take_changes();
         self.record(call, &changes);
     }
@@ -302,14 +304,20 @@ impl History {
 #[test]
 fn an_outage_over_a_very_long_queue_gives_every_job_a_sound_place() {
     let mut history = long_queue();
-    history.run(&Call::AddOutage(OutageRequest::new(area([0, 0], [2, 4]), OutageMode::Force)));
+    history.play_quickly(&Call::AddOutage(OutageRequest::new(
+        area([0, 0], [2, 4]),
+        OutageMode::Force,
+    )));
     history.ledger.check(&history.scheduler);
     let mut ended = history.ledger.jobs.values().filter(|job| job.outcome.is_some());
     assert!(ended.all(|job| job.request.deadline.is_some()));
 
-    history.run(&Call::AddOutage(OutageRequest::new(area([2, 0], [2, 4]), OutageMode::Drain)));
+    history.play_quickly(&Call::AddOutage(OutageRequest::new(
+        area([2, 0], [2, 4]),
+        OutageMode::Drain,
+    )));
     assert!(history.scheduler.jobs().all(|job| job.state == JobState::Held));
-    history.run(&Call::RemoveOutage(OutageIndex(1)));
+    history.play_quickly(&Call::RemoveOutage(OutageIndex(1)));
     history.ledger.check(&history.scheduler);
     let may_stay_held =
         |job: &Job| job.request.deadline.is_some() || !job.request.after_any.is_empty();
