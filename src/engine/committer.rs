@@ -6,9 +6,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use packline_session::Delta;
-use tokio::runtime::Handle;
 use tokio::sync::{mpsc, oneshot};
-use tokio::task::spawn_blocking;
 
 use super::context::Context;
 use super::error::Error;
@@ -19,8 +17,6 @@ use crate::store::SessionLock;
 /// delta, so a single item or job never waits for more than two groups of bounded size.
 const LARGE_BYTES_PER_GROUP: usize = 128 * 1024;
 const SMALL_DELTA_BYTES: usize = 16 * 1024;
-/// A group of more sessions is committed off the threads that serve HTTP.
-const MAX_INLINE_SESSIONS: usize = 3;
 /// The approximate size of a placement in the database.
 const ITEM_BYTES: usize = 64;
 
@@ -53,7 +49,7 @@ impl Committer {
                 tokio::task::yield_now().await;
                 waiting.extend(std::iter::from_fn(|| queue.try_recv().ok()));
                 let (deltas, senders) = merge(next_group(&mut waiting));
-                let outcomes = commit_group(&context, deltas).await;
+                let outcomes = commit_group(&context, &deltas).await;
                 for (senders, outcome) in senders.into_iter().zip(outcomes) {
                     senders
                         .into_iter()
@@ -119,23 +115,9 @@ fn merge(
     (deltas, senders)
 }
 
-/// Commits a group of few sessions on this thread, which saves waking another. A larger group gets
-/// its own thread, because building its statements would hold up the requests that this thread serves.
-async fn commit_group(context: &Arc<Context>, deltas: Vec<Delta>) -> Vec<Outcome> {
-    if deltas.len() <= MAX_INLINE_SESSIONS {
-        return commit_or_split(context, &deltas).await;
-    }
-    let (context, count) = (context.clone(), deltas.len());
-    let committing =
-        spawn_blocking(move || Handle::current().block_on(commit_or_split(&context, &deltas)));
-    committing
-        .await
-        .unwrap_or_else(|error| vec![Outcome::Failed(Error::Internal(error.to_string())); count])
-}
-
 /// If the database rejects a group, each of its deltas is tried alone, so that one session's
 /// fault fails no other session's writes.
-async fn commit_or_split(context: &Context, deltas: &[Delta]) -> Vec<Outcome> {
+async fn commit_group(context: &Context, deltas: &[Delta]) -> Vec<Outcome> {
     let mut outcomes = commit(context, deltas, None).await;
     if let [Outcome::Failed(Error::Internal(_)), _, ..] = outcomes[..] {
         outcomes.clear();
