@@ -3,55 +3,48 @@
 use std::sync::Arc;
 
 use axum::RequestExt;
-use axum::extract::{RawPathParams, Request};
-use axum::response::IntoResponse;
-use futures_util::FutureExt;
-use tower::ServiceExt;
+use axum::extract::{RawPathParams, Request, State};
+use axum::middleware::Next;
+use axum::response::{IntoResponse, Response};
 
 use super::LayerState;
-use super::middleware::{Answer, Next};
 use crate::http::access::{Caller, authorize};
 
 /// Gives the request its [`Caller`] and its [`Holder`](crate::fairness::Holder) as extensions,
 /// unless its path is open to all.
-pub fn check<S: Next>(
-    state: &Arc<LayerState>,
-    request: Request,
-    next: &mut S,
-) -> impl Future<Output = Answer> + use<S> {
-    let (state, next, mut request) = (state.clone(), next.clone(), request);
-    async move {
-        let app = &state.app;
-        let caller =
-            match app.access.identify(request.uri().path(), request.headers(), &app.tokens).await {
-                Ok(Some(caller)) => caller,
-                Ok(None) => return next.oneshot(request).await,
-                Err(problem) => return Ok(problem.into_response()),
-            };
-        // The path is decoded as the handler decodes it, so both see the same session.
-        let parameters = request.extract_parts::<RawPathParams>().await.ok();
-        let session =
-            parameters.iter().flatten().find_map(|(name, id)| (name == "id").then_some(id));
-
-        let action = state.actions.of(&request);
-        let mut response = match authorize(&caller, action, request.method(), session) {
-            Ok(()) => {
-                request.extensions_mut().insert(caller.holder(session));
-                request.extensions_mut().insert(caller.clone());
-                if request.method().is_safe() {
-                    let answer = next.oneshot(request).map(IntoResponse::into_response);
-                    Box::pin(caller.clone().until_revoked(answer)).await
-                } else {
-                    // A write that has begun is answered, or its client could not know if it happened.
-                    next.oneshot(request).await?
-                }
-            }
-            Err(problem) => problem.into_response(),
+pub async fn check(
+    State(state): State<Arc<LayerState>>,
+    mut request: Request,
+    next: Next,
+) -> Response {
+    let app = &state.app;
+    let caller =
+        match app.access.identify(request.uri().path(), request.headers(), &app.tokens).await {
+            Ok(Some(caller)) => caller,
+            Ok(None) => return next.run(request).await,
+            Err(problem) => return problem.into_response(),
         };
-        // The log names the token.
-        if !matches!(caller, Caller::Anonymous) {
-            response.extensions_mut().insert(caller);
+    // The path is decoded as the handler decodes it, so both see the same session.
+    let parameters = request.extract_parts::<RawPathParams>().await.ok();
+    let session = parameters.iter().flatten().find_map(|(name, id)| (name == "id").then_some(id));
+
+    let action = state.actions.of(&request);
+    let mut response = match authorize(&caller, action, request.method(), session) {
+        Ok(()) => {
+            request.extensions_mut().insert(caller.holder(session));
+            request.extensions_mut().insert(caller.clone());
+            if request.method().is_safe() {
+                Box::pin(caller.clone().until_revoked(next.run(request))).await
+            } else {
+                // A write that has begun is answered, or its client could not know if it happened.
+                next.run(request).await
+            }
         }
-        Ok(response)
+        Err(problem) => problem.into_response(),
+    };
+    // The log names the token.
+    if !matches!(caller, Caller::Anonymous) {
+        response.extensions_mut().insert(caller);
     }
+    response
 }

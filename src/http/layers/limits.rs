@@ -2,15 +2,13 @@
 
 use std::sync::Arc;
 
-use axum::extract::Request;
+use axum::extract::{Request, State};
 use axum::http::{HeaderValue, header};
-use axum::response::IntoResponse;
-use futures_util::TryFutureExt;
-use futures_util::future::{Either, ready};
+use axum::middleware::Next;
+use axum::response::{IntoResponse, Response};
 use parking_lot::Mutex;
 
 use super::LayerState;
-use super::middleware::{Answer, Next};
 use crate::fairness::{CallerId, Holder, LimitReached, Portion, SharedLimit};
 use crate::http::Problem;
 
@@ -30,24 +28,20 @@ impl CountedConnection {
     }
 }
 
-pub fn enforce<S: Next>(
-    state: &Arc<LayerState>,
+pub async fn enforce(
+    State(state): State<Arc<LayerState>>,
     request: Request,
-    next: &mut S,
-) -> impl Future<Output = Answer> + use<S> {
+    next: Next,
+) -> Response {
     let (app, holder) = (&state.app, request.extensions().get::<Holder>().copied());
     if let Some(holder) = holder
         && let Some(connection) = request.extensions().get::<CountedConnection>()
         && let Err(reached) = connection.count_against(holder, &app.connections)
     {
         let close = [(header::CONNECTION, HeaderValue::from_static("close"))];
-        return Either::Left(ready(Ok((close, Problem::from(reached)).into_response())));
+        return (close, Problem::from(reached)).into_response();
     }
     let holder = holder.unwrap_or_else(|| CallerId::NOBODY.without_session());
     let is_read = request.method().is_safe();
-    let app = app.clone();
-    let answer = next.call(request);
-    Either::Right(
-        answer.map_ok(move |response| app.large_bodies.limit_answer(response, holder, is_read)),
-    )
+    app.large_bodies.limit_answer(next.run(request).await, holder, is_read)
 }

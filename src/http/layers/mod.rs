@@ -3,7 +3,6 @@
 mod access;
 mod cors;
 mod limits;
-mod middleware;
 mod record;
 mod request_id;
 mod unread_body;
@@ -13,7 +12,7 @@ use std::sync::Arc;
 use axum::Router;
 use axum::extract::Request;
 use axum::http::{HeaderValue, header};
-use axum::middleware::from_fn_with_state;
+use axum::middleware::{from_fn, from_fn_with_state};
 use tower::ServiceBuilder;
 use tower_http::ServiceBuilderExt;
 use tower_http::trace::TraceLayer;
@@ -23,11 +22,10 @@ use super::App;
 use super::routes::RequiredActions;
 use cors::CorsPolicy;
 pub use limits::CountedConnection;
-use middleware::middleware;
 pub use request_id::new_request_id;
 
 /// What the layers share.
-pub struct LayerState {
+struct LayerState {
     app: Arc<App>,
     actions: RequiredActions,
 }
@@ -52,10 +50,10 @@ pub fn apply(router: Router, app: Arc<App>, actions: RequiredActions) -> Router 
         )
         // CORS comes before access: a preflight has no token, and a page must be able to read a 401.
         .option_layer(cors.map(|policy| from_fn_with_state(policy, cors::allow_listed_origins)))
-        .layer(middleware(&state, record::count_and_log))
-        .layer(middleware(&state, unread_body::drain_or_close))
-        .layer(middleware(&state, access::check))
-        .layer(middleware(&state, limits::enforce));
+        .layer(from_fn_with_state(state.clone(), record::count_and_log))
+        .layer(from_fn(unread_body::drain_or_close))
+        .layer(from_fn_with_state(state.clone(), access::check))
+        .layer(from_fn_with_state(state, limits::enforce));
     router.layer(layers)
 }
 

@@ -3,13 +3,12 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use axum::extract::Request;
+use axum::extract::{Request, State};
 use axum::http::{HeaderValue, header};
+use axum::middleware::Next;
 use axum::response::Response;
-use futures_util::TryFutureExt;
 use tracing::Level;
 
-use super::middleware::{Answer, Next};
 use super::{LayerState, request_id};
 use crate::http::metrics::{Route, method_name};
 use crate::http::{Action, Caller, Problem};
@@ -23,12 +22,12 @@ pub fn logged_path(request: &Request) -> &str {
     &path[..path.floor_char_boundary(MAX_PATH_BYTES)]
 }
 
-pub fn count_and_log<S: Next>(
-    state: &Arc<LayerState>,
+pub async fn count_and_log(
+    State(state): State<Arc<LayerState>>,
     request: Request,
-    next: &mut S,
-) -> impl Future<Output = Answer> + use<S> {
-    let (state, began, route) = (state.clone(), Instant::now(), Route::of(&request));
+    next: Next,
+) -> Response {
+    let (began, route) = (Instant::now(), Route::of(&request));
     let line = LogLine {
         request_id: request_id::of(&request),
         method: method_name(request.method()),
@@ -36,11 +35,11 @@ pub fn count_and_log<S: Next>(
         is_audited: !request.method().is_safe()
             && state.actions.of(&request).is_some_and(Action::is_audited),
     };
-    next.call(request).inspect_ok(move |response| {
-        let seconds = began.elapsed().as_secs_f64();
-        state.app.metrics.count(route, response.status(), seconds);
-        line.write(response, seconds);
-    })
+    let response = next.run(request).await;
+    let seconds = began.elapsed().as_secs_f64();
+    state.app.metrics.count(route, response.status(), seconds);
+    line.write(&response, seconds);
+    response
 }
 
 /// What the log needs to know about a request once it is answered.

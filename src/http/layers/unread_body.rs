@@ -4,20 +4,17 @@
 //! closes the connection without saying so, and the client's next request fails.
 
 use std::pin::Pin;
-use std::sync::Arc;
-use std::task::{self, Poll, ready};
+use std::task::{Context, Poll, ready};
 use std::time::Duration;
 
 use axum::body::{Body, Bytes, HttpBody};
 use axum::extract::Request;
 use axum::http::{HeaderValue, header};
-use futures_util::TryFutureExt;
+use axum::middleware::Next;
+use axum::response::Response;
 use http_body_util::{BodyExt, Limited};
 use hyper::body::{Frame, SizeHint};
 use tokio::sync::oneshot;
-
-use super::LayerState;
-use super::middleware::{Answer, Next};
 
 /// Reading more, or waiting longer, would cost more than the client's new connection does.
 const MAX_DRAINED_BYTES: usize = 64 * 1024;
@@ -25,24 +22,19 @@ const DRAIN_TIME: Duration = Duration::from_millis(500);
 
 /// Reads the rest of a small body that the handler has dropped. If that is not possible, the answer
 /// announces that the connection will close.
-pub fn drain_or_close<S: Next>(
-    _: &Arc<LayerState>,
-    request: Request,
-    next: &mut S,
-) -> impl Future<Output = Answer> + use<S> {
+pub async fn drain_or_close(request: Request, next: Next) -> Response {
     // A read would tell a client that sent `Expect: 100-continue` to send the body after all.
     let awaits_continue = request.headers().contains_key(header::EXPECT);
     let (sender, mut unread) = oneshot::channel();
     let sender = (!request.body().is_end_stream()).then_some(sender);
     let request = request.map(|body| Body::new(WatchedBody { body, unread: sender }));
-    next.call(request).and_then(move |mut response| async move {
-        if let Ok(body) = unread.try_recv()
-            && (awaits_continue || !Box::pin(drain(body)).await)
-        {
-            response.headers_mut().insert(header::CONNECTION, HeaderValue::from_static("close"));
-        }
-        Ok(response)
-    })
+    let mut response = next.run(request).await;
+    if let Ok(body) = unread.try_recv()
+        && (awaits_continue || !Box::pin(drain(body)).await)
+    {
+        response.headers_mut().insert(header::CONNECTION, HeaderValue::from_static("close"));
+    }
+    response
 }
 
 /// Returns whether the body was read to its end.
@@ -67,7 +59,7 @@ impl HttpBody for WatchedBody {
 
     fn poll_frame(
         mut self: Pin<&mut Self>,
-        state: &mut task::Context<'_>,
+        state: &mut Context<'_>,
     ) -> Poll<Option<Result<Frame<Bytes>, axum::Error>>> {
         let frame = ready!(Pin::new(&mut self.body).poll_frame(state));
         if frame.is_none() || self.body.is_end_stream() {
