@@ -2,32 +2,31 @@
 
 use std::sync::Arc;
 
-use sqlx::query::Query;
-use sqlx::{AssertSqlSafe, ColumnIndex, Database, Decode, Encode, Row};
+use sqlx::{Arguments, ColumnIndex, Decode, Encode, Row};
 
 use super::table::{Cell, Type};
 
-/// A statement with its parameters, ready to run.
-pub type Statement<DB> = Query<'static, DB, <DB as Database>::Arguments>;
-
-/// Makes a statement of `text`, with `values` as its parameters.
-pub fn statement<DB: Database>(
-    text: String,
-    values: impl IntoIterator<Item = Cell>,
-) -> Statement<DB>
+/// Adds `values` to the parameters of a statement.
+pub fn bind<'a, A: Arguments>(
+    arguments: &mut A,
+    values: impl IntoIterator<Item = &'a Cell>,
+) -> sqlx::Result<()>
 where
-    Option<i64>: Encode<'static, DB> + sqlx::Type<DB>,
-    f64: Encode<'static, DB> + sqlx::Type<DB>,
-    bool: Encode<'static, DB> + sqlx::Type<DB>,
-    Arc<str>: Encode<'static, DB> + sqlx::Type<DB>,
+    Option<i64>: Encode<'static, A::Database> + sqlx::Type<A::Database>,
+    f64: Encode<'static, A::Database> + sqlx::Type<A::Database>,
+    bool: Encode<'static, A::Database> + sqlx::Type<A::Database>,
+    Arc<str>: Encode<'static, A::Database> + sqlx::Type<A::Database>,
 {
-    values.into_iter().fold(sqlx::query(AssertSqlSafe(text)), |query, cell| match cell {
-        Cell::Null => query.bind(None::<i64>),
-        Cell::Int(int) => query.bind(Some(int)),
-        Cell::Real(real) => query.bind(real),
-        Cell::Flag(flag) => query.bind(flag),
-        Cell::Text(text) => query.bind(text),
-    })
+    let mut values = values.into_iter();
+    arguments.reserve(values.size_hint().0, 0);
+    let added = values.try_for_each(|cell| match cell {
+        Cell::Null => arguments.add(None::<i64>),
+        Cell::Int(int) => arguments.add(Some(*int)),
+        Cell::Real(real) => arguments.add(*real),
+        Cell::Flag(flag) => arguments.add(*flag),
+        Cell::Text(text) => arguments.add(text.clone()),
+    });
+    added.map_err(sqlx::Error::Encode)
 }
 
 /// Appends the columns of `row` to `cells`.

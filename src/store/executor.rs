@@ -36,10 +36,10 @@ impl Executor<'_> {
                 }
                 Self::Sqlite(transaction) => sqlite::fetch(transaction, sql, types).await,
                 Self::PostgresPool(pool) => {
-                    postgres::decode(pool.fetch(postgres::query(sql, types)).await?, types)
+                    postgres::decode(pool.fetch(postgres::query(sql, types)?).await?, types)
                 }
                 Self::Postgres(transaction) => {
-                    postgres::decode(transaction.fetch(postgres::query(sql, types)).await?, types)
+                    postgres::decode(transaction.fetch(postgres::query(sql, types)?).await?, types)
                 }
             }
         })

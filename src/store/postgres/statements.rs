@@ -4,6 +4,7 @@
 use std::sync::Arc;
 
 use sqlx::postgres::{PgArguments, PgRow};
+use sqlx::query::Query;
 use sqlx::{Arguments, AssertSqlSafe, Postgres};
 
 use crate::store::cells;
@@ -13,12 +14,14 @@ use crate::store::rows::ProgressRow;
 use crate::store::sql::Sql;
 use crate::store::table::{Cell, Field, Row, Rows, Type};
 
-pub type Statement = cells::Statement<Postgres>;
+pub type Statement = Query<'static, Postgres, PgArguments>;
 
 /// Makes a statement of `sql`, whose result has columns of these `types`.
-pub fn query(sql: Sql, types: &[Type]) -> Statement {
+pub fn query(sql: Sql, types: &[Type]) -> Result<Statement> {
     let (text, values) = cut_at_max_bytes(sql, types).into_parts();
-    cells::statement(text, values)
+    let mut arguments = PgArguments::default();
+    cells::bind(&mut arguments, &values)?;
+    Ok(sqlx::query_with(AssertSqlSafe(text), arguments))
 }
 
 /// Wraps the query so that its result ends at its limit of bytes. PostgreSQL must do the cutting,

@@ -4,11 +4,15 @@
 //! small statement does. So the transaction is a script that needs no answer before it commits,
 //! and a small commit is a single call.
 
-use sqlx::SqliteConnection;
+use std::mem::take;
+use std::sync::LazyLock;
+
+use sqlx::sqlite::SqliteArguments;
+use sqlx::{Arguments, AssertSqlSafe, SqliteConnection};
 
 use super::placements::table_for_commit;
-use super::statements::{BEGIN_WRITING, chunks, inserts};
-use crate::store::cells::statement;
+use super::statements::{BEGIN_WRITING, chunks, inserts, values_clause};
+use crate::store::cells::bind;
 use crate::store::changes::{Changes, FENCED_WIDTH};
 use crate::store::error::Result;
 use crate::store::rows::ProgressRow;
@@ -23,62 +27,66 @@ const MAX_SHARED_VALUES: usize = 128;
 ///
 /// [`Error::Statement`]: crate::store::Error::Statement
 pub async fn commit_all(connection: &mut SqliteConnection, changes: &Changes) -> Result<()> {
-    let mut script = Script { connection, text: format!("{BEGIN_WRITING};"), values: Vec::new() };
+    let (text, arguments) = (format!("{BEGIN_WRITING};"), SqliteArguments::default());
+    let mut script = Script { connection, text, arguments };
     for rows in chunks(&changes.fenced, FENCED_WIDTH) {
-        let (text, values) = fenced_upsert(rows);
-        script.add(&text, &values).await?;
+        let values: Vec<_> = rows.chunks(FENCED_WIDTH).flat_map(upsert_values).flatten().collect();
+        script.add(&fenced_upsert(rows.len() / FENCED_WIDTH), values.into_iter()).await?;
     }
     for rows in &changes.rows {
         for (text, values) in inserts(table_for_commit(rows), rows) {
-            script.add(&text, values).await?;
+            script.add(&text, values.iter()).await?;
         }
     }
     script.text += "COMMIT";
     script.run().await
 }
 
-/// Returns the statement and the values that write some rows of [`Changes::fenced`] to `progress`.
+/// Returns the statement that writes this many rows of `progress`.
 ///
-/// The new `last_event` comes from a subquery that finds the session only at the position of its
+/// A row's new `last_event` comes from a subquery that finds the session only at the position of its
 /// fence. For a stale or deleted session it is null, which the column refuses, and the script stops.
-fn fenced_upsert(rows: &[Cell]) -> (String, Vec<Cell>) {
-    let table = ProgressRow::TABLE;
+fn fenced_upsert(rows: usize) -> String {
+    static ASSIGNMENTS: LazyLock<String> =
+        LazyLock::new(|| ProgressRow::TABLE.assignments("excluded"));
     let row_text = format!(
         "(?, (SELECT ? FROM progress WHERE session = ? AND last_event = ? AND writer = ?){})",
-        ", ?".repeat(table.columns.len() - 2)
+        ", ?".repeat(ProgressRow::TABLE.columns.len() - 2)
     );
-    let rows_text = vec![row_text; rows.len() / FENCED_WIDTH].join(", ");
-    let insert = table.insert(&format!("VALUES {rows_text}"));
-    let values = rows.chunks(FENCED_WIDTH).flat_map(|row| {
-        let (progress, fence) = row.split_at(table.columns.len());
-        let (session, last_event, others) = (&progress[..1], &progress[1..2], &progress[2..]);
-        [session, last_event, session, fence, others].into_iter().flatten().cloned()
-    });
-    (
-        format!("{insert} ON CONFLICT DO UPDATE SET {}", table.assignments("excluded")),
-        values.collect(),
-    )
+    let insert = ProgressRow::TABLE.insert(&values_clause(&row_text, rows));
+    format!("{insert} ON CONFLICT DO UPDATE SET {}", *ASSIGNMENTS)
+}
+
+/// Puts a row of [`Changes::fenced`] in the order of the parameters of [`fenced_upsert`].
+fn upsert_values(row: &[Cell]) -> [&[Cell]; 5] {
+    let (progress, fence) = row.split_at(ProgressRow::TABLE.columns.len());
+    let (session, last_event, other_columns) = (&progress[..1], &progress[1..2], &progress[2..]);
+    [session, last_event, session, fence, other_columns]
 }
 
 /// Statements that wait to be run in one call.
 struct Script<'a> {
     connection: &'a mut SqliteConnection,
     text: String,
-    values: Vec<Cell>,
+    arguments: SqliteArguments,
 }
 
 impl Script<'_> {
-    async fn add(&mut self, text: &str, values: &[Cell]) -> Result<()> {
-        if !self.values.is_empty() && self.values.len() + values.len() > MAX_SHARED_VALUES {
+    async fn add(
+        &mut self,
+        text: &str,
+        values: impl ExactSizeIterator<Item = &Cell>,
+    ) -> Result<()> {
+        let waiting_values = self.arguments.len();
+        if waiting_values > 0 && waiting_values + values.len() > MAX_SHARED_VALUES {
             self.run().await?;
         }
         self.text.extend([text, ";"]);
-        self.values.extend_from_slice(values);
-        Ok(())
+        Ok(bind(&mut self.arguments, values)?)
     }
 
     async fn run(&mut self) -> Result<()> {
-        let call = statement(std::mem::take(&mut self.text), self.values.drain(..));
+        let call = sqlx::query_with(AssertSqlSafe(take(&mut self.text)), take(&mut self.arguments));
         call.execute(&mut *self.connection).await?;
         Ok(())
     }

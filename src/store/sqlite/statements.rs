@@ -3,9 +3,11 @@
 use std::slice::Chunks;
 
 use futures_util::TryStreamExt;
-use sqlx::SqliteConnection;
+use sqlx::query::Query;
+use sqlx::sqlite::SqliteArguments;
+use sqlx::{AssertSqlSafe, Sqlite, SqliteConnection};
 
-use crate::store::cells::{decode, statement};
+use crate::store::cells::{bind, decode};
 use crate::store::error::Result;
 use crate::store::sql::Sql;
 use crate::store::table::{Cell, Rows, Type};
@@ -15,6 +17,12 @@ pub const BEGIN_WRITING: &str = "BEGIN IMMEDIATE";
 /// Each call wakes the connection's thread, so one statement writes many rows.
 const ROWS_PER_STATEMENT: usize = 64;
 
+fn statement(text: String, values: &[Cell]) -> Result<Query<'static, Sqlite, SqliteArguments>> {
+    let mut arguments = SqliteArguments::default();
+    bind(&mut arguments, values)?;
+    Ok(sqlx::query_with(AssertSqlSafe(text), arguments))
+}
+
 /// Returns the cells of a statement's result, row after row.
 pub async fn fetch(
     connection: &mut SqliteConnection,
@@ -22,7 +30,7 @@ pub async fn fetch(
     types: &[Type],
 ) -> Result<Vec<Cell>> {
     let (mut bytes_left, (text, values)) = (sql.max_bytes(), sql.into_parts());
-    let (mut rows, mut cells) = (statement(text, values).fetch(connection), Vec::new());
+    let (mut rows, mut cells) = (statement(text, &values)?.fetch(connection), Vec::new());
     while bytes_left > 0
         && let Some(row) = rows.try_next().await?
     {
@@ -40,7 +48,7 @@ pub async fn insert(
     rows: &Rows,
 ) -> Result<()> {
     for (text, values) in inserts(table_name, rows) {
-        statement(text, values.iter().cloned()).execute(&mut *connection).await?;
+        statement(text, values)?.execute(&mut *connection).await?;
     }
     Ok(())
 }
@@ -53,9 +61,16 @@ pub fn inserts<'a>(
     let width = rows.table.columns.len();
     let row_text = format!("(?{})", ", ?".repeat(width - 1));
     chunks(&rows.cells, width).map(move |values| {
-        let rows_text = vec![row_text.as_str(); values.len() / width].join(", ");
-        (rows.table.insert_into(table_name, &format!("VALUES {rows_text}")), values)
+        (
+            rows.table.insert_into(table_name, &values_clause(&row_text, values.len() / width)),
+            values,
+        )
     })
+}
+
+/// Returns a `VALUES` clause with `row_text` for each of at least one row.
+pub fn values_clause(row_text: &str, rows: usize) -> String {
+    format!("VALUES {row_text}{}", format!(", {row_text}").repeat(rows - 1))
 }
 
 /// Splits rows of `width` cells into the groups that one statement writes.
