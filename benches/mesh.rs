@@ -178,7 +178,7 @@ fn print_row(topology: &Topology, algorithm: Algorithm, waiting: u64, jobs: JobK
         let running = mesh.jobs().filter(|job| job.state == JobState::Running);
         let freeing_most =
             running.max_by_key(|job| job.areas.processors() * (job.end - mesh.now()));
-        let index = freeing_most.expect("a with_queue mesh").index;
+        let index = freeing_most.expect("a busy mesh").index;
         finish.measure(|| mesh.finish(index, Report::default())).expect("a running job");
     }
     for request in std::iter::repeat_with(&mut draw).take(100) {
@@ -220,7 +220,7 @@ fn time_longest_queue(topology: &Topology, waiting: u64) {
     let mut mesh = with_queue(topology, settings, waiting, JobKind::Sizes);
     let [mut extend, mut refuse, mut drain, mut resume] = <[Times; 4]>::default();
     let running = mesh.jobs().filter(|job| job.state == JobState::Running);
-    let job = running.max_by_key(|job| job.areas.processors()).expect("a with_queue mesh").clone();
+    let job = running.max_by_key(|job| job.areas.processors()).expect("a busy mesh").clone();
     let mut copy = mesh.clone();
     extend.measure(|| copy.extend(job.index, job.duration + HOUR / 4)).expect("enough slack");
     refuse

@@ -1,7 +1,8 @@
 //! No modules with the same parent import each other in a circle, in any crate.
 //!
 //! Cargo refuses a circle of crates, but the compiler allows a circle of modules. A module and its
-//! own children may import each other, as the files of one type do. Test code is not checked.
+//! own children may import each other, since a type's methods are often split over child modules.
+//! Test code is not checked.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
@@ -82,7 +83,8 @@ impl Crate {
         Self(modules)
     }
 
-    /// The module that defines what `path` names in the module `from`, following re-exports.
+    /// Resolves `path`, as it is written in the module `from`, and returns the module that defines
+    /// the item. It follows re-exports.
     fn defining_module(&self, from: &[String], path: &[String]) -> ItemPath {
         let Some((step, rest)) = path.split_first() else { return from.to_vec() };
         let child = joined(from, step);

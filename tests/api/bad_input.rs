@@ -107,8 +107,8 @@ fn the_frameworks_own_errors_are_problem_documents_too() {
     let wrong_method = server.delete("s/items");
     wrong_method.refused(405, "wrong-method", "DELETE");
     assert!(wrong_method.header("allow").contains("POST"));
-    let form = server.with_header("content-type", "text/plain").post("s/items", "{}");
-    form.refused(415, "not-json", "text/plain");
+    let plain_text_reply = server.with_header("content-type", "text/plain").post("s/items", "{}");
+    plain_text_reply.refused(415, "not-json", "text/plain");
     for (query, words) in [
         ("limit=0", "limit is 0"),
         ("limit=10001", "1 to 10000"),

@@ -36,7 +36,7 @@ impl ServerClock {
 
     /// Converts a time on the server's clock to an instant on this machine. Returns `None` for a
     /// manual clock, which moves at unknown times.
-    fn to_instant(&self, seconds: f64) -> Option<Instant> {
+    fn instant_of(&self, seconds: f64) -> Option<Instant> {
         let ahead = Duration::try_from_secs_f64((seconds - self.seconds).max(0.0)).ok()?;
         self.read_at.checked_add(ahead).filter(|_| self.kind == ClockKind::Wall)
     }
@@ -56,7 +56,7 @@ impl Deadlines {
     pub fn new(job: &JobView, clock: &ServerClock, grace: Option<Duration>) -> Self {
         let (grace, kill_lead) =
             lead_times(job.duration.to_float(), grace.map(|grace| grace.as_secs_f64()));
-        let before_end = |lead: f64| clock.to_instant(job.end?.to_float() - lead);
+        let before_end = |lead: f64| clock.instant_of(job.end?.to_float() - lead);
         Self {
             grace: Duration::try_from_secs_f64(grace).unwrap_or_default(),
             term: before_end(grace.max(kill_lead)),

@@ -81,7 +81,7 @@ impl RetryIds {
     fn claim_earlier_id(&mut self, wanted: &str, item: &ItemRequest) -> Option<Arc<str>> {
         let (key, equality) = (self.key(wanted, &item.size, item.weight), self.equality);
         let may_rotate = item.rotate.unwrap_or(equality.rotate) != Rotate::None;
-        let steps = |size: &[Decimal]| equality.to_grid_steps(size);
+        let steps = |size: &[Decimal]| equality.in_grid_steps(size);
         let earlier = self.earlier.get_mut(&key)?;
         loop {
             let is_equal = |(_, size): &(_, Vec<_>)| may_rotate || steps(size) == steps(&item.size);
@@ -107,14 +107,14 @@ impl RetryIds {
     }
 
     fn key(&self, id: &str, size: &[Decimal], weight: Option<Decimal>) -> EqualityKey {
-        let mut sides = self.equality.to_grid_steps(size);
+        let mut sides = self.equality.in_grid_steps(size);
         sides.sort_unstable();
         (shortened(id), sides, weight.and_then(|weight| self.equality.weights.steps(weight).ok()))
     }
 }
 
 impl ItemEquality {
-    fn to_grid_steps(&self, size: &[Decimal]) -> Vec<Option<u64>> {
+    fn in_grid_steps(&self, size: &[Decimal]) -> Vec<Option<u64>> {
         size.iter().map(|&side| self.lengths.steps(side).ok()).collect()
     }
 }

@@ -138,7 +138,7 @@ impl Session {
         self.summary.progress.position
     }
 
-    /// How many items or live jobs the session holds in memory.
+    /// How many items or jobs the session holds in memory.
     pub fn entry_count(&self) -> usize {
         match &self.contents {
             Contents::Packing(packing) => packing.items().len(),

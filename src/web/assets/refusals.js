@@ -14,10 +14,10 @@ import { labelOfSetting } from "./settings.js";
  * @param {Field[]} fields @param {string} path
  */
 function locate(fields, path) {
-  const [, name, entry] = /^(.*?)(?:\[(\d+)\])?$/s.exec(path) ?? [];
+  const [, name, index] = /^(.*?)(?:\[(\d+)\])?$/s.exec(path) ?? [];
   const field = fields.find((candidate) => candidate.name === name || candidate.alias === name);
   const hasAxes = /(size|container|position)$/.test(name);
-  return { field, axis: hasAxes && entry ? ["x", "y", "z"][Number(entry)] : undefined };
+  return { field, axis: hasAxes && index ? ["x", "y", "z"][Number(index)] : undefined };
 }
 
 /** @param {string} path @param {Field[]} fields */
@@ -37,7 +37,7 @@ function reword({ text, field, time, duration, job, id, outage }, isFirst, field
 }
 
 /**
- * Returns a sentence that says what went wrong, and the input that caused it.
+ * Returns a sentence that says what went wrong, and the form's input element that is at fault.
  * @param {unknown} error @param {Field[]} fields of the form @param {MeshSession} [session] the mesh whose clock is used for times
  */
 export function explain(error, fields, session) {

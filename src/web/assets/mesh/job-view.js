@@ -13,7 +13,7 @@ import {
   isCutShort,
   lateness,
   describeOutcome,
-  place,
+  describeArea,
   placeOfJob,
   describeTiming,
   describeWait,
@@ -193,7 +193,7 @@ function bookingFacts(mesh, job) {
     ["Processors", hasTime && placeOfJob(job)],
     [
       "Areas",
-      hasTime && areas.length > 1 && areas.slice(0, MAX_LISTED).map(place).join("; ") + more,
+      hasTime && areas.length > 1 && areas.slice(0, MAX_LISTED).map(describeArea).join("; ") + more,
     ],
     ["Submitted", moment(mesh, submitted)],
     ["Start", hasTime && moment(mesh, start)],

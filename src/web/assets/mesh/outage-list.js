@@ -8,7 +8,7 @@ import * as format from "../format.js";
 import { done, noEffect } from "../saves.js";
 import { badge, button, card } from "../widgets.js";
 import { isLive } from "./outages.js";
-import { dates, place } from "./words.js";
+import { dates, describeArea } from "./words.js";
 
 /** @import { Outage } from "../../types.d.ts" */
 /** @import { Mesh } from "./panel.js" */
@@ -43,7 +43,7 @@ export function outageList(mesh, reveal) {
   function entry(outage) {
     const kind = outage.drain ? "Drain" : outage.force ? "Forced outage" : "Outage";
     const lines = [
-      h("div", "cluster", h("strong", {}, place(outage)), badge(outage.state)),
+      h("div", "cluster", h("strong", {}, describeArea(outage)), badge(outage.state)),
       outage.start !== outage.end && h("span", {}, `From ${dates(mesh.session, outage)}`),
       h("small", {}, `${kind} ${outage.index} · ${period(outage, mesh.session.stats.now)}`),
       outage.reason !== null && h("p", {}, outage.reason),

@@ -7,14 +7,14 @@ import { isOver } from "./queue.js";
 /** @import { Area, Job, JobChanged, MeshSession, Outage } from "../../types.d.ts" */
 
 /** @param {Area} area */
-export const place = ({ size, position }) =>
+export const describeArea = ({ size, position }) =>
   size.length === 1
     ? `${size[0]} from processor ${position[0]}`
     : `${format.size(size)} at ${format.position(position)}`;
 
 /** @param {Job} job */
 export function placeOfJob({ areas }) {
-  if (areas.length < 2) return areas.length === 0 ? "no processors booked" : place(areas[0]);
+  if (areas.length < 2) return areas.length === 0 ? "no processors booked" : describeArea(areas[0]);
   const processors = areas.reduce((sum, { size }) => sum + product(size), 0);
   return `${format.count(processors, "processor")} in ${areas.length} areas`;
 }
@@ -33,7 +33,11 @@ export const isCutShort = ({ state, start, end, duration }) =>
   end !== null &&
   start + duration - end > ROUNDING_SECONDS;
 
-/** Returns how many seconds after its first promise the job starts, or 0. @param {Job} job */
+/**
+ * Returns by how many seconds the job's start is later than the start that it was first promised,
+ * or 0.
+ * @param {Job} job
+ */
 export function lateness({ start, end, first_promised_start }) {
   const late = start === null || start === end ? 0 : start - (first_promised_start ?? start);
   return late > ROUNDING_SECONDS ? late : 0;

@@ -37,7 +37,7 @@ impl Rule for Gap {
         Ok(())
     }
 
-    fn proof(&self, container: &Container, rules: &Rules) -> RemainingGuarantee {
+    fn remaining_guarantee(&self, container: &Container, rules: &Rules) -> RemainingGuarantee {
         // A box does not grow along z, so its grown volume depends on which side is up.
         if rules.rotate == Rotate::Any && container.axes() == 3 {
             RemainingGuarantee::NoRatio

@@ -30,7 +30,7 @@ impl Rule for Guillotine {
         Ok(())
     }
 
-    fn proof(&self, _: &Container, _: &Rules) -> RemainingGuarantee {
+    fn remaining_guarantee(&self, _: &Container, _: &Rules) -> RemainingGuarantee {
         // The rule can only raise the optimum that the ratio compares with.
         RemainingGuarantee::ClassicRatio
     }

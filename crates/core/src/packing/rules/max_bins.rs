@@ -29,7 +29,7 @@ impl Rule for MaxBins {
         Ok(())
     }
 
-    fn proof(&self, _: &Container, _: &Rules) -> RemainingGuarantee {
+    fn remaining_guarantee(&self, _: &Container, _: &Rules) -> RemainingGuarantee {
         // The classic algorithm opens bins of its own while the heuristic's bins still have room,
         // so it could use up the limit too early.
         RemainingGuarantee::NoFallback

@@ -41,7 +41,7 @@ impl Rule for MaxWeight {
         if self.allows(weight) { Ok(()) } else { Err(Refusal::TooHeavy { limit: self.0 }) }
     }
 
-    fn proof(&self, _: &Container, _: &Rules) -> RemainingGuarantee {
+    fn remaining_guarantee(&self, _: &Container, _: &Rules) -> RemainingGuarantee {
         // The classic algorithm looks only at sizes, so it could overload a bin.
         RemainingGuarantee::NoFallback
     }

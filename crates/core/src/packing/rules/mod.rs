@@ -53,7 +53,7 @@ trait Rule: Send + Sync {
     fn admit(&self, item: &Item) -> Result<(), Refusal>;
 
     /// What remains of the guarantee under this rule. `rules` are all the rules of the packing.
-    fn proof(&self, container: &Container, rules: &Rules) -> RemainingGuarantee;
+    fn remaining_guarantee(&self, container: &Container, rules: &Rules) -> RemainingGuarantee;
 
     /// The least `used` that this rule alone forces on these items, or 0 if it forces none.
     fn lower_bound(&self, totals: &ItemTotals) -> u64;
@@ -121,7 +121,7 @@ impl Rules {
     pub(super) fn remaining_guarantee(&self, container: &Container) -> RemainingGuarantee {
         let in_force = all_rules(self, None).filter_map(|entry| entry.value);
         in_force
-            .map(|rule| rule.proof(container, self))
+            .map(|rule| rule.remaining_guarantee(container, self))
             .max()
             .unwrap_or(RemainingGuarantee::ClassicRatio)
     }

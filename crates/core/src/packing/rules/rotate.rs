@@ -26,7 +26,7 @@ impl Rule for Rotate {
 
     /// If every allowed rotation maps the container onto itself, an item has the same proof weight
     /// in every orientation, and the classic proof holds as it is.
-    fn proof(&self, container: &Container, _: &Rules) -> RemainingGuarantee {
+    fn remaining_guarantee(&self, container: &Container, _: &Rules) -> RemainingGuarantee {
         let sides = container.bounded_sides();
         let rotated_axes = match self {
             Self::None => 1,

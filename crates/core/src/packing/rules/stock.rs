@@ -139,7 +139,7 @@ impl Rule for StockList {
         Ok(())
     }
 
-    fn proof(&self, _: &Container, _: &Rules) -> RemainingGuarantee {
+    fn remaining_guarantee(&self, _: &Container, _: &Rules) -> RemainingGuarantee {
         // The classic algorithm assumes an unlimited number of equal bins.
         RemainingGuarantee::NoFallback
     }

@@ -37,7 +37,7 @@ impl Rule for Support {
         Ok(())
     }
 
-    fn proof(&self, _: &Container, _: &Rules) -> RemainingGuarantee {
+    fn remaining_guarantee(&self, _: &Container, _: &Rules) -> RemainingGuarantee {
         // The classic algorithm puts boxes on levels that nothing holds up.
         RemainingGuarantee::NoFallback
     }

@@ -72,7 +72,7 @@ impl Call {
             rng.choice(running).filter(|_| rng.u32(..5) > 0).map_or(any_job, |job| job.index);
         let report = Report {
             exit_code: maybe(rng, 2, |rng| rng.i32(..)),
-            message: maybe(rng, 2, |_| "wait_reason".into()),
+            message: maybe(rng, 2, |_| "why".into()),
             _non_exhaustive: (),
         };
         match rng.u32(..40) {
