@@ -1,4 +1,5 @@
-// What the token may do. The server decides; the page only leaves out what it would refuse.
+// What the token may do. The server enforces this; the page only hides what the server would
+// refuse.
 
 /** @import { Access, Action, Job } from "../types.d.ts" */
 

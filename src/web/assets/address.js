@@ -15,7 +15,7 @@ export function currentAddress() {
 }
 
 /** @param {string | null} session @param {number | null} job @param {URLSearchParams} filters */
-function compose(session, job, filters) {
+function composeAddress(session, job, filters) {
   const path = session === null ? "" : `sessions/${session}${job === null ? "" : `/jobs/${job}`}`;
   return `#/${path}${filters.size > 0 ? `?${filters}` : ""}`;
 }
@@ -26,7 +26,11 @@ function compose(session, job, filters) {
  */
 export function addressOf(session, job = null) {
   const shown = currentAddress();
-  return compose(session, job, shown.session === session ? shown.filters : new URLSearchParams());
+  return composeAddress(
+    session,
+    job,
+    shown.session === session ? shown.filters : new URLSearchParams(),
+  );
 }
 
 /**
@@ -45,11 +49,11 @@ export function setFilter(name, value) {
   const { session, job, filters } = currentAddress();
   if (value === "") filters.delete(name);
   else filters.set(name, value);
-  history.replaceState(history.state, "", compose(session, job, filters));
+  history.replaceState(history.state, "", composeAddress(session, job, filters));
 }
 
 /**
- * Removes the visit's mark from this history entry, so that the entry still works after the next
+ * Removes the visit's id from this history entry, so that the entry still works after the next
  * sign-in.
  */
 export const releaseAddress = () => history.replaceState(null, "");
@@ -57,11 +61,12 @@ export const releaseAddress = () => history.replaceState(null, "");
 export const clearAddress = () => history.replaceState(null, "", "#/");
 
 /**
- * Marks this history entry as belonging to the current visit. A page cannot delete entries, so an
- * entry with an earlier visit's mark is cleared when Back or Forward reaches it.
+ * Marks this history entry with the id of the current visit, which lasts from sign-in to sign-out.
+ * A page cannot delete entries, so an entry of an earlier visit is cleared when Back or Forward
+ * reaches it.
  */
 export function claimAddress() {
-  const owner = history.state?.visit ?? null;
-  if (owner !== null && owner !== visitId()) clearAddress();
+  const markedVisit = history.state?.visit ?? null;
+  if (markedVisit !== null && markedVisit !== visitId()) clearAddress();
   history.replaceState({ visit: visitId() }, "");
 }

@@ -5,7 +5,7 @@ import { token, visitSignal } from "./visit.js";
 /** @import { Page, ProblemDocument } from "../types.d.ts" */
 
 const TIMEOUT_MS = 30_000;
-/** How often a read is tried while the server says that it is busy. */
+/** How many times a read is tried while the server says that it is busy. */
 const MAX_TRIES = 3;
 /** The most requests that are made to fill one page of a list. */
 const MAX_REQUESTS_PER_PAGE = 20;
@@ -25,7 +25,7 @@ export class Problem extends Error {
 }
 
 /** @returns {never} */
-function noAnswer() {
+function throwNoAnswer() {
   throw new Problem(0, { detail: "The server does not answer." });
 }
 
@@ -76,7 +76,7 @@ export async function request(path, { method = "GET", query = {}, body, signal, 
     body: JSON.stringify(body),
     cache: "no-store",
     signal: AbortSignal.any([visit, signal ?? AbortSignal.timeout(TIMEOUT_MS)]),
-  }).catch(noAnswer);
+  }).catch(throwNoAnswer);
   if (response.ok) return response;
   // A proxy's refusal may not be JSON.
   const problem = (await response.json().catch(() => null)) ?? {};
@@ -94,7 +94,7 @@ export async function getText(path, query) {
   const visit = visitSignal();
   for (let tries = 1; ; tries++) {
     try {
-      return await (await request(path, { query })).text().catch(noAnswer);
+      return await (await request(path, { query })).text().catch(throwNoAnswer);
     } catch (error) {
       if (!(error instanceof Problem) || error.status !== 503 || tries === MAX_TRIES) throw error;
       await sleep(error.retryMs);
@@ -150,7 +150,7 @@ export async function getAll(path, query = {}) {
  */
 export async function write(method, path, body, query) {
   const response = await request(path, { method, body, query });
-  return { value: await response.json().catch(noAnswer), isNew: response.status === 201 };
+  return { value: await response.json().catch(throwNoAnswer), isNew: response.status === 201 };
 }
 
 /** @template T @param {string} path @param {unknown} [body] @param {Query} [query] @returns {Promise<T>} */

@@ -16,7 +16,7 @@ const NEIGHBOURS = 30;
 /** Cuts are listed only for a bin with at most this many items. */
 const MAX_CUT_ITEMS = 200;
 
-/** @param {PackingSession} session @param {number} number the bin's @param {() => void} refresh */
+/** @param {PackingSession} session @param {number} number the bin's number @param {() => void} refresh */
 export function binViewer(session, number, refresh) {
   const path = sessionPath(session.id);
   const strip = session.kind === "strip";
@@ -39,11 +39,11 @@ export function binViewer(session, number, refresh) {
   const contents = strip ? undefined : binItems(session, number, choose, refresh);
   const facts = h("p", "muted");
   const details = h("p", "selection");
-  const first = slider("Up to item", refresh);
-  const below = slider("Below height", refresh);
-  Object.assign(first.input, { min: 1, max: 1 });
-  Object.assign(below.input, { min: 1, max: LAYERS, value: LAYERS });
-  below.element.hidden = !strip && session.container.length < 3;
+  const itemSlider = slider("Up to item", refresh);
+  const heightSlider = slider("Below height", refresh);
+  Object.assign(itemSlider.input, { min: 1, max: 1 });
+  Object.assign(heightSlider.input, { min: 1, max: LAYERS, value: LAYERS });
+  heightSlider.element.hidden = !strip && session.container.length < 3;
 
   /**
    * Returns how many items to draw, or null for all. A slider at its end stays there as items
@@ -51,18 +51,20 @@ export function binViewer(session, number, refresh) {
    * @param {number} items
    */
   function itemsInView(items) {
-    const all = first.input.value === first.input.max;
-    first.input.max = String(items);
-    if (all) first.input.value = first.input.max;
-    first.describe(`${format.number(first.input.valueAsNumber)} of ${format.number(items)}`);
-    return all ? null : first.input.valueAsNumber;
+    const wasAtEnd = itemSlider.input.value === itemSlider.input.max;
+    itemSlider.input.max = String(items);
+    if (wasAtEnd) itemSlider.input.value = itemSlider.input.max;
+    itemSlider.describe(
+      `${format.number(itemSlider.input.valueAsNumber)} of ${format.number(items)}`,
+    );
+    return wasAtEnd ? null : itemSlider.input.valueAsNumber;
   }
 
   /** @param {number} top */
   function heightInView(top) {
-    const stop = below.input.valueAsNumber;
+    const stop = heightSlider.input.valueAsNumber;
     const height = stop === LAYERS ? null : Number(((top * stop) / LAYERS).toPrecision(6));
-    below.describe(height === null ? "any" : format.number(height));
+    heightSlider.describe(height === null ? "any" : format.number(height));
     return height;
   }
 
@@ -113,8 +115,8 @@ export function binViewer(session, number, refresh) {
   }
 
   const [width, height = 0] = session.container;
-  const flat = below.element.hidden && height < 0.7 * width;
-  const controls = h("div", { hidden: true }, first.element, below.element);
+  const flat = heightSlider.element.hidden && height < 0.7 * width;
+  const controls = h("div", { hidden: true }, itemSlider.element, heightSlider.element);
   return {
     element: h(
       "div",
@@ -133,7 +135,7 @@ export function binViewer(session, number, refresh) {
      * @param {number} index
      */
     rewindTo(index) {
-      first.input.value = String(index + NEIGHBOURS);
+      itemSlider.input.value = String(index + NEIGHBOURS);
     },
     /** @param {PackingSession} latest */
     async update({ stats }) {
@@ -141,8 +143,8 @@ export function binViewer(session, number, refresh) {
       if (stats.items === 0) return patch(facts, "No items yet.");
       /** @type {Bin} */
       const { items, fill, weight, size } = await get(`${path}/bins/${number}`);
-      const weighs = weight == null ? "" : ` · weight ${format.number(weight)}`;
-      patch(facts, `${format.count(items, "item")} · ${format.percent(fill)} full${weighs}`);
+      const weightText = weight == null ? "" : ` · weight ${format.number(weight)}`;
+      patch(facts, `${format.count(items, "item")} · ${format.percent(fill)} full${weightText}`);
       const query = {
         first: itemsInView(items),
         below: heightInView(strip ? stats.used : (size ?? session.container)[2]),

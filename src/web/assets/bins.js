@@ -60,7 +60,7 @@ export function binGallery(session, refresh) {
   const newer = button("Newer", () => movePage(PAGE_SIZE), "small");
   const older = button("Older", () => movePage(-PAGE_SIZE), "small");
   const gallery = h("div", `gallery sides-${session.container.length}`);
-  const none = h("p", "empty", "The first item opens the first bin.");
+  const emptyMessage = h("p", "empty", "The first item opens the first bin.");
   const thumbnailsFor = keyedChildren(gallery, (/** @type {number} */ bin) =>
     thumbnail(path, () => open(bin)),
   );
@@ -71,7 +71,7 @@ export function binGallery(session, refresh) {
     /** @type {Page<Bin>} */
     const { data } = await getPage(`${path}/bins`, { after: first > 0 ? first - 1 : null }, limit);
     const bins = data.reverse();
-    none.hidden = bins.length > 0;
+    emptyMessage.hidden = bins.length > 0;
     newer.hidden = older.hidden = range.hidden = used <= PAGE_SIZE;
     newer.disabled = end === null;
     older.disabled = first === 0;
@@ -81,7 +81,7 @@ export function binGallery(session, refresh) {
   }
 
   return {
-    element: card("Bins", [range, newer, older], gallery, none),
+    element: card("Bins", [range, newer, older], gallery, emptyMessage),
     /** @param {Item} item */
     reveal: (item) => open(item.bin).select(item.index),
     /** @param {PackingSession} latest */
@@ -92,7 +92,7 @@ export function binGallery(session, refresh) {
   };
 }
 
-/** @param {string} path the session's @param {() => void} onclick */
+/** @param {string} path the session's path @param {() => void} onclick */
 function thumbnail(path, onclick) {
   const image = picture();
   image.element.ariaHidden = "true";

@@ -4,7 +4,10 @@
 import { byId, patch } from "./dom.js";
 import * as format from "./format.js";
 
-/** The reason for each reader whose data is out of date. @type {Map<object, string>} */
+/**
+ * For each reader (a function that reads a view's data) that is out of date, the reason why.
+ * @type {Map<object, string>}
+ */
 const outdated = new Map();
 /** When the view was last known to be current, in Unix seconds. @type {number | null} */
 let currentAt = null;

@@ -1,4 +1,5 @@
-// Building and updating elements. Strings only ever become text nodes, so users' text stays text.
+// Building and updating elements. Strings only ever become text nodes, so a user's text is never
+// parsed as markup.
 
 /** @typedef {Node | string | false | null | undefined} Child */
 

@@ -1,4 +1,4 @@
-// A form in a dialog. It says what the server did, and can always be sent again safely.
+// A form in a dialog. The form reports what the server did, and can always be sent again safely.
 
 import { currentAddress } from "./address.js";
 import { createDialog, openDialog, viewSignal } from "./dialog.js";

@@ -1,4 +1,4 @@
-// The chart of what a session has used against its lower bound, as the items came.
+// A chart of a session's usage and its lower bound after each item.
 
 import { getAll, sessionPath } from "./api.js";
 import { h, svg } from "./dom.js";

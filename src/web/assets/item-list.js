@@ -27,10 +27,10 @@ async function readItems(path, query) {
 }
 
 /**
- * @param {PackingSession} session @param {Column<Item>} last the column after the name and the size
+ * @param {PackingSession} session @param {Column<Item>} lastColumn the column after the name and the size
  * @param {(item: Item) => void} choose @param {() => void} refresh
  */
-function itemTable(session, last, choose, refresh) {
+function itemTable(session, lastColumn, choose, refresh) {
   const path = `${sessionPath(session.id)}/items`;
   const read = cached((/** @type {[Query, number]} */ [query]) => readItems(path, query));
   let count = 0;
@@ -39,7 +39,7 @@ function itemTable(session, last, choose, refresh) {
     [
       ["Item", (item) => button(format.name(item), () => choose(item), "link"), "name"],
       ["Size", (item) => format.size(item.size)],
-      last,
+      lastColumn,
     ],
     (query) => read([query, count]),
     refresh,
@@ -59,18 +59,18 @@ function itemTable(session, last, choose, refresh) {
  * @param {PackingSession} session @param {() => void} refresh @param {(item: Item) => void} reveal
  */
 export function itemsCard(session, refresh, reveal) {
-  const wanted = searchFilter("Search by id", refresh);
+  const searchBox = searchFilter("Search by id", refresh);
   /** @type {Column<Item>} */
-  const where =
+  const locationColumn =
     session.kind === "strip"
       ? ["At height", (item) => format.number(item.position[2]), "number"]
       : ["Bin", (item) => format.number(item.bin), "number"];
-  const items = itemTable(session, where, reveal, refresh);
+  const items = itemTable(session, locationColumn, reveal, refresh);
   return {
-    element: card("Items", [wanted.element], items.element),
+    element: card("Items", [searchBox.element], items.element),
     /** @param {PackingSession} latest */
     update({ stats }) {
-      const search = wanted.value().trim();
+      const search = searchBox.value().trim();
       const emptyText = search ? "No item's id has this in it." : "No items yet.";
       return items.update({ search, sort: "newest" }, stats.items, emptyText);
     },
@@ -83,8 +83,8 @@ export function itemsCard(session, refresh, reveal) {
  */
 export function binItems(session, bin, choose, refresh) {
   /** @type {Column<Item>} */
-  const where = ["Position", (item) => format.position(item.position)];
-  const items = itemTable(session, where, choose, refresh);
+  const locationColumn = ["Position", (item) => format.position(item.position)];
+  const items = itemTable(session, locationColumn, choose, refresh);
   return {
     element: h("section", {}, h("h3", {}, "Items"), items.element),
     /** @param {number} count of the items in the bin */

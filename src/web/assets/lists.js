@@ -14,8 +14,8 @@ import { button, options, table } from "./widgets.js";
  * @param {() => void} refresh
  */
 function filter(name, element, refresh) {
-  // A text input uses `oninput`, because it fires `change` when it loses the focus, which may be
-  // after the address has changed.
+  // A text input uses `oninput`, because its `change` event fires only when it loses the focus,
+  // which may be after the address has changed.
   element[element instanceof HTMLSelectElement ? "onchange" : "oninput"] = () => {
     setFilter(name, element.value);
     refresh();
@@ -57,7 +57,7 @@ export function pagedTable(key, columns, read, refresh) {
   /** @type {string | null} */
   let next = null;
   /** The cursors of the page that last had rows. */
-  let withRows = cursors;
+  let lastNonEmptyCursors = cursors;
   let shownQuery = "";
 
   /** @param {string[]} pageCursors */
@@ -85,15 +85,15 @@ export function pagedTable(key, columns, read, refresh) {
     // The user has turned the page meanwhile.
     if (pageCursors !== cursors) return false;
     const isEmpty = page.data.length === 0 && page.next === null;
-    if (isEmpty && pageCursors.length > 0 && pageCursors === withRows) {
+    if (isEmpty && pageCursors.length > 0 && pageCursors === lastNonEmptyCursors) {
       // The page has lost its last row, so the table goes back one page.
-      withRows = cursors = pageCursors.slice(0, -1);
+      lastNonEmptyCursors = cursors = pageCursors.slice(0, -1);
       return update(query, emptyText);
     }
-    if (page.data.length > 0) withRows = pageCursors;
+    if (page.data.length > 0) lastNonEmptyCursors = pageCursors;
     next = page.next;
-    const ending = pageCursors.length > 0 ? "There are no more." : emptyText;
-    rows.show(page.data, isEmpty ? ending : "None so far. “Next” looks further.");
+    const endText = pageCursors.length > 0 ? "There are no more." : emptyText;
+    rows.show(page.data, isEmpty ? endText : "None so far. “Next” looks further.");
     back.disabled = pageCursors.length === 0;
     forward.disabled = next === null;
     pager.hidden = back.disabled && forward.disabled;

@@ -16,8 +16,8 @@ const RETRY_MS = 1000;
  */
 const SILENCE_MS = 4500;
 /**
- * A read that takes longer shows a warning. Added to `SILENCE_MS`, a server that hangs is noticed
- * in 8 s.
+ * A read that takes longer than this shows a warning. Together with `SILENCE_MS`, this means that a
+ * hung server is noticed within 8 s.
  */
 const SLOW_MS = 3500;
 const ONLY_COMMENTS = /^(:\n\n)+$/;
@@ -29,7 +29,7 @@ const retryMs = (error) => (error instanceof Problem ? error.retryMs : RETRY_MS)
  * Runs `read` now, and again whenever the returned function is called. Runs never overlap, and no
  * run starts in a hidden tab. After each run it pauses for as long as the run took. A failed run is
  * repeated.
- * @param {() => Promise<unknown>} read @param {AbortSignal} signal stops it for good
+ * @param {() => Promise<unknown>} read @param {AbortSignal} signal stops it permanently
  */
 export function makeRefresher(read, signal) {
   let stale = false;
@@ -41,7 +41,7 @@ export function makeRefresher(read, signal) {
   /** Runs `read` once, and returns how long to pause afterwards. */
   async function readOnce() {
     const began = performance.now();
-    const slow = setTimeout(() => report("The server has not answered yet."), SLOW_MS);
+    const slowTimer = setTimeout(() => report("The server has not answered yet."), SLOW_MS);
     try {
       await read();
       if (!signal.aborted) reportCurrent(read);
@@ -51,7 +51,7 @@ export function makeRefresher(read, signal) {
       stale = true;
       return retryMs(error);
     } finally {
-      clearTimeout(slow);
+      clearTimeout(slowTimer);
     }
   }
 
@@ -92,36 +92,36 @@ export function cached(read) {
   };
 }
 
-/** @param {number} ms @param {() => void} action @param {AbortSignal} signal stops it for good */
+/** @param {number} ms @param {() => void} action @param {AbortSignal} signal stops it permanently */
 export function every(ms, action, signal) {
   const timer = setInterval(action, ms);
   signal.addEventListener("abort", () => clearInterval(timer));
 }
 
 /**
- * Returns a function that opens the session's event stream unless it is open. `changed` is called
+ * Returns a function that opens the session's event stream unless it is open. `onChange` is called
  * on each event, and when the stream breaks or is silent, so that the view is read and followed again.
- * @param {() => void} changed @param {AbortSignal} signal stops it for good
+ * @param {() => void} onChange @param {AbortSignal} signal stops it permanently
  * @returns {(session: Session) => void}
  */
-export function makeFollower(changed, signal) {
+export function makeFollower(onChange, signal) {
   let following = false;
   return async (session) => {
     if (following) return;
     following = true;
-    await listen(session, changed, signal).catch(async (error) => {
+    await listen(session, onChange, signal).catch(async (error) => {
       // While the stream waits to be retried, the view is kept current by polling.
-      const timer = setInterval(changed, RETRY_MS);
+      const timer = setInterval(onChange, RETRY_MS);
       await sleep(retryMs(error));
       clearInterval(timer);
     });
     following = false;
-    changed();
+    onChange();
   };
 }
 
-/** @param {Session} session @param {() => void} changed @param {AbortSignal} outer */
-async function listen({ id, last_event, incarnation }, changed, outer) {
+/** @param {Session} session @param {() => void} onChange @param {AbortSignal} outer */
+async function listen({ id, last_event, incarnation }, onChange, outer) {
   const stream = new AbortController();
   const stop = () => stream.abort();
   const { signal } = stream;
@@ -129,7 +129,7 @@ async function listen({ id, last_event, incarnation }, changed, outer) {
   outer.addEventListener("abort", stop, { signal });
   // A browser has six connections to a server for all its tabs, so a hidden tab closes its stream.
   document.addEventListener("visibilitychange", stop, { signal });
-  let silence = setTimeout(stop, SILENCE_MS);
+  let silenceTimer = setTimeout(stop, SILENCE_MS);
   try {
     const query = { after: last_event, incarnation };
     const { body } = await request(`${sessionPath(id)}/events`, { query, signal });
@@ -137,15 +137,15 @@ async function listen({ id, last_event, incarnation }, changed, outer) {
     while (reader) {
       const { done, value } = await reader.read();
       if (done) return;
-      clearTimeout(silence);
-      silence = setTimeout(stop, SILENCE_MS);
+      clearTimeout(silenceTimer);
+      silenceTimer = setTimeout(stop, SILENCE_MS);
       if (ONLY_COMMENTS.test(value)) reportNoChanges();
-      else changed();
+      else onChange();
     }
   } catch (error) {
     if (!signal.aborted) throw error;
   } finally {
-    clearTimeout(silence);
+    clearTimeout(silenceTimer);
     stop();
   }
 }

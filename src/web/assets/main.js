@@ -1,4 +1,4 @@
-// Chooses the view for the address, and for the user's access.
+// Chooses the view from the address and the user's access rights.
 
 import { setAccess } from "./access.js";
 import { currentAddress, claimAddress, clearAddress, releaseAddress } from "./address.js";
@@ -29,31 +29,31 @@ const TOKEN_REFUSED =
   "Anything that you had not saved is lost.";
 
 /** Stops the timers and streams of the current view. */
-let current = new AbortController();
+let viewController = new AbortController();
 /** The session that the current view shows. @type {string | null} */
 let sessionShown = null;
 
 /** Stops the current view, and returns the abort signal for the next view. */
 function leaveView() {
-  current.abort();
-  current = new AbortController();
+  viewController.abort();
+  viewController = new AbortController();
   sessionShown = null;
-  return current.signal;
+  return viewController.signal;
 }
 
 function route() {
   claimAddress();
-  const waiting = leaveView();
+  const loadingSignal = leaveView();
   makeRefresher(async () => {
     /** @type {Access} */
     const access = await get("access");
-    if (waiting.aborted) return;
+    if (loadingSignal.aborted) return;
     const signal = leaveView();
     const id = (sessionShown = currentAddress().session);
     setAccess(access);
     showAccess(access);
     show(id ?? "Sessions", id ? sessionView(id, signal) : sessionsView(signal));
-  }, waiting);
+  }, loadingSignal);
 }
 
 /** @param {string} title @param {HTMLElement} view */

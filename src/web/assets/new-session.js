@@ -8,7 +8,7 @@ import { choiceField, flagField, grid, sidesField, splitSides, textField } from 
 import { openForm } from "./form.js";
 import * as format from "./format.js";
 import { done, EarlierTryStored, noEffect } from "./saves.js";
-import { fixedFields, limitFields, ruleFields, schedulingFields } from "./settings.js";
+import { creationOnlyFields, limitFields, ruleFields, schedulingFields } from "./settings.js";
 import { stockFields } from "./stock.js";
 import { toast } from "./toasts.js";
 import { options } from "./widgets.js";
@@ -32,21 +32,21 @@ const MESH_ALGORITHM = "flexible";
 /** Makes the field that selects which sides of a mesh are rings. */
 function wrapField() {
   const field = choiceField("wrap", "Rings", [], "On a ring, a job may pass the end of the side.");
-  let offered = 0;
+  let offeredSides = 0;
   /**
    * Converts a choice to the setting `wrap`. Bit n of the choice says whether side n is a ring.
    * @param {number} choice
    */
   const toWrap = (choice) =>
-    Array.from({ length: offered }, (_, axis) => (choice >> axis) % 2 === 1);
+    Array.from({ length: offeredSides }, (_, axis) => (choice >> axis) % 2 === 1);
   return {
     ...field,
     read: () => toWrap(Number(field.input.value)),
     /** @param {number} sides */
     offer(sides) {
-      if (sides === offered) return;
-      const wasTorus = offered > 0 && toWrap(Number(field.input.value)).every(Boolean);
-      offered = sides;
+      if (sides === offeredSides) return;
+      const wasTorus = offeredSides > 0 && toWrap(Number(field.input.value)).every(Boolean);
+      offeredSides = sides;
       const choices = Array.from({ length: 2 ** sides }, (_, choice) => choice);
       field.input.replaceChildren(
         ...options(choices.map((choice) => [String(choice), format.rings(toWrap(choice))])),
@@ -69,16 +69,17 @@ export async function openNewSession() {
 
 /** @param {Record<string, unknown>} body @param {Attempt} attempt */
 async function createSession(body, { key, isRepeat }) {
-  const isNamed = body.id !== undefined;
-  // The page makes up a missing id, because the server would choose a different id on each try.
+  const hasTypedId = body.id !== undefined;
+  // If the user gave no id, the page makes one up, because the server would choose a different id
+  // on each try.
   const id = body.id ?? `session-${key.slice(0, 6)}`;
   /** @type {{value: Session, isNew: boolean}} */
   const { value, isNew } = await write("POST", "sessions", { ...body, id }).catch((error) => {
     const exists = error instanceof Problem && error.document.code === "session-exists";
-    throw exists && !isNamed ? new EarlierTryStored() : error;
+    throw exists && !hasTypedId ? new EarlierTryStored() : error;
   });
   const existing = `Session ${id} exists already, and is ${value.state}. Nothing new was created.`;
-  if (!isNew && isNamed && !isRepeat) return noEffect(existing);
+  if (!isNew && hasTypedId && !isRepeat) return noEffect(existing);
   location.hash = addressOf(value.id);
   return done(isNew ? `Session ${id} is ready.` : existing);
 }
@@ -109,7 +110,7 @@ function openWith(algorithms) {
   );
   const [basics, settings] = [
     [id, kind, container, algorithm],
-    [wrap, ...fixedFields(), ...schedulingFields(), scattered, movable],
+    [wrap, ...creationOnlyFields(), ...schedulingFields(), scattered, movable],
   ];
   const [rules, limits] = [ruleFields(), limitFields()];
   const ruleSet = h("fieldset", {}, h("legend", {}, "Rules"), grid(rules));
@@ -122,32 +123,32 @@ function openWith(algorithms) {
   }
 
   /** @param {Algorithm} candidate */
-  const useOf = (candidate) =>
+  const supportForSession = (candidate) =>
     candidate.sessions.find((use) => use.kind === kind.input.value && use.sides === sides());
 
   function offerAlgorithms() {
-    const suitable = algorithms.filter(useOf);
+    const suitable = algorithms.filter(supportForSession);
     const before = algorithm.input.value;
     const chosen =
       suitable.find(({ name }) => name === before) ??
       suitable.find(({ name }) => name === MESH_ALGORITHM) ??
-      suitable.find((candidate) => useOf(candidate)?.default);
+      suitable.find((candidate) => supportForSession(candidate)?.default);
     algorithm.input.replaceChildren(...options(suitable.map(({ name }) => [name, name])));
     algorithm.input.value = chosen?.name ?? "";
     container.hint.textContent = CONTAINER_HINTS[kind.input.value];
     wrap.offer(sides());
-    if (chosen?.name !== before) followAlgorithm();
+    if (chosen?.name !== before) applyAlgorithmDefaults();
     else offerSettings();
   }
 
-  function followAlgorithm() {
+  function applyAlgorithmDefaults() {
     Object.assign(movable.input, { checked: algorithm.input.value === "flexible" });
     offerSettings();
   }
 
   function offerSettings() {
     const chosen = algorithms.find(({ name }) => name === algorithm.input.value);
-    const offered = (chosen && useOf(chosen)?.settings) ?? [];
+    const offered = (chosen && supportForSession(chosen)?.settings) ?? [];
     algorithm.hint.textContent = chosen?.summary ?? "";
     for (const { name, element } of [...settings, ...rules])
       element.hidden = !offered.includes(name);
@@ -158,7 +159,7 @@ function openWith(algorithms) {
   }
 
   kind.input.onchange = container.input.oninput = offerAlgorithms;
-  algorithm.input.onchange = followAlgorithm;
+  algorithm.input.onchange = applyAlgorithmDefaults;
   offerAlgorithms();
   openForm({
     title: "New session",

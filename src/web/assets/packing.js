@@ -18,12 +18,12 @@ export function packingPanel(session, refresh) {
     session.kind === "strip" ? stripCard(session, refresh) : binGallery(session, refresh);
   const items = itemsCard(session, refresh, pictures.reveal);
   const history = historyChart(session);
-  const promise = h("div", "prose");
+  const guaranteeText = h("div", "prose");
   const side = [
     items.element,
     ...stockCard(session),
     history.element,
-    card("Guarantee", [], promise),
+    card("Guarantee", [], guaranteeText),
   ];
   return {
     element: h(
@@ -36,7 +36,7 @@ export function packingPanel(session, refresh) {
     actions: [],
     update(latest) {
       patch(tiles, ...statTiles(latest));
-      patch(promise, ...guarantee(latest).map((sentence) => h("p", {}, sentence)));
+      patch(guaranteeText, ...guarantee(latest).map((sentence) => h("p", {}, sentence)));
       return Promise.all([pictures, items, history].map((part) => part.update(latest)));
     },
   };
@@ -46,9 +46,9 @@ export function packingPanel(session, refresh) {
 function statTiles({ kind, stats, max_bins }) {
   const label = kind === "strip" ? "Height" : "Bins used";
   const limit = max_bins ? ` of ${format.number(max_bins)}` : "";
-  const isOver = format.costOrUsed(stats) > stats.lower_bound;
+  const isAboveBound = format.costOrUsed(stats) > stats.lower_bound;
   const distance =
-    stats.items > 0 && (isOver ? `${format.excess(stats)} over the bound` : "optimal");
+    stats.items > 0 && (isAboveBound ? `${format.excess(stats)} over the bound` : "optimal");
   const used = format.number(stats.used) + limit;
   return [
     tile("Items", format.number(stats.items), "placed, and never moved"),

@@ -1,4 +1,5 @@
-// The server's pictures. They are inlined, because in an <img> no item would show its title.
+// The server's pictures. They are inlined, because an <img> would not show the items' titles as
+// tooltips.
 
 import { getText } from "./api.js";
 import { h } from "./dom.js";

@@ -1,5 +1,5 @@
-// Makes a save happen once. A form whose answer was lost is sent again with the same retry key,
-// even if it was closed in between.
+// Prevents a save from being stored twice. A form whose answer was lost is sent again with the same
+// retry key, even if the form was closed in between.
 
 import { Problem, write } from "./api.js";
 import { randomKey, visitId } from "./visit.js";

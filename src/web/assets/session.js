@@ -23,7 +23,7 @@ export function sessionView(id, signal) {
   const element = h("div", "view");
   const refresh = makeRefresher(read, signal);
   const follow = makeFollower(refresh, signal);
-  /** @type {ReturnType<typeof frame> | undefined} */
+  /** @type {ReturnType<typeof sessionLayout> | undefined} */
   let shown;
 
   async function read() {
@@ -33,13 +33,13 @@ export function sessionView(id, signal) {
     // Open forms are closed, so that they are not sent to a new session with the same id.
     if (shown && shown.incarnation !== session?.incarnation) closeDialogs();
     if (session === null) {
-      if (shown || !element.hasChildNodes()) element.replaceChildren(missing(id));
+      if (shown || !element.hasChildNodes()) element.replaceChildren(missingSessionCard(id));
       shown = undefined;
       return;
     }
     // A session that was deleted and made again may be of another kind.
     if (shown?.incarnation !== session.incarnation) {
-      shown = frame(session, refresh);
+      shown = sessionLayout(session, refresh);
       element.replaceChildren(...shown.elements);
     }
     follow(session);
@@ -48,13 +48,13 @@ export function sessionView(id, signal) {
 
   // The view also polls, because no event reports that a wall clock has moved on, or that a missing
   // session was created.
-  every(1000, () => (!shown || shown.ticks) && refresh(), signal);
+  every(1000, () => (!shown || shown.hasWallClock) && refresh(), signal);
   addEventListener("hashchange", refresh, { signal });
   return element;
 }
 
 /** @param {string} id */
-const missing = (id) =>
+const missingSessionCard = (id) =>
   h(
     "section",
     "card welcome",
@@ -64,7 +64,7 @@ const missing = (id) =>
   );
 
 /** @param {Session} session @param {() => void} refresh */
-function frame(session, refresh) {
+function sessionLayout(session, refresh) {
   /** @type {Panel<any>} */
   const panel =
     session.kind === "mesh" ? meshPanel(session, refresh) : packingPanel(session, refresh);
@@ -87,7 +87,7 @@ function frame(session, refresh) {
   ];
   return {
     incarnation: session.incarnation,
-    ticks: session.kind === "mesh" && session.clock === "wall",
+    hasWallClock: session.kind === "mesh" && session.clock === "wall",
     elements: [h("div", "title", heading, h("div", "cluster", ...buttons)), panel.element],
     /** @param {Session} latest */
     update(latest) {
@@ -101,14 +101,16 @@ function frame(session, refresh) {
 
 /** The settings to show in the heading. @param {Session} session */
 function chips(session) {
-  const set = Object.entries(session).filter(([name, value]) =>
+  const shownSettings = Object.entries(session).filter(([name, value]) =>
     name === "m" ? value > 1 : SETTINGS.includes(name) && value && value !== "none",
   );
   return [
     format.kind(session),
     format.container(session),
     session.algorithm,
-    ...set.map(([name, value]) => (value === true ? name : `${name.replace("_", " ")} ${value}`)),
+    ...shownSettings.map(([name, value]) =>
+      value === true ? name : `${name.replace("_", " ")} ${value}`,
+    ),
     ...(session.kind === "mesh" ? meshChips(session) : []),
   ];
 }

@@ -88,7 +88,7 @@ export function sessionsView(signal) {
     sessions.element,
     sessions.pager,
   );
-  const beginning = may("manage-sessions")
+  const emptyState = may("manage-sessions")
     ? welcome()
     : h(
         "p",
@@ -100,7 +100,7 @@ export function sessionsView(signal) {
     const query = { search: text.value().trim(), kind: kind.value(), state: state.value() };
     const isEmpty = await sessions.update(query, "No session matches.");
     list.hidden = isEmpty && !Object.values(query).some(Boolean);
-    beginning.hidden = !list.hidden;
+    emptyState.hidden = !list.hidden;
   }
 
   every(POLL_MS, refresh, signal);
@@ -110,7 +110,7 @@ export function sessionsView(signal) {
     h("h1", {}, "Sessions"),
     ifAllowed("manage-sessions", button("New session", openNewSession, "primary")),
   );
-  return h("div", "view", title, list, beginning);
+  return h("div", "view", title, list, emptyState);
 }
 
 /** What an empty server shows. */

@@ -26,7 +26,7 @@ export const ruleFields = () => [
   flagField("guillotine", "Edge-to-edge cuts", "For a panel saw. Each cut is as wide as the gap."),
 ];
 
-export const fixedFields = () => [
+export const creationOnlyFields = () => [
   numberField("resolution", "Resolution", "The grid step, a power of ten. 1 gives whole numbers."),
   numberField("m", "m", "No side of an item exceeds 1/m of the container's.", { placeholder: "1" }),
   numberField("p", "p", "The ratio of one level's height to the next.", { placeholder: "0.8" }),
@@ -39,7 +39,7 @@ export const fixedFields = () => [
   ),
 ];
 
-/** Returns the fields of the scheduling settings, which can be changed later, as the limits can. */
+/** Returns the fields of the scheduling settings. They can be changed in an existing session. */
 export const schedulingFields = () => [
   choiceField(
     "on_expiry",
@@ -60,8 +60,8 @@ export const limitFields = () => [
   numberField("limits.max_processors_per_owner", "Processors for one owner", "At one time."),
 ];
 
-/** @param {string} name as in a request */
+/** @param {string} name the setting's key, spelled as in a request to the API */
 export const labelOfSetting = (name) =>
-  [ruleFields, fixedFields, schedulingFields, limitFields]
+  [ruleFields, creationOnlyFields, schedulingFields, limitFields]
     .flatMap((fields) => fields())
     .find((field) => field.name === name)?.label;

@@ -1,4 +1,4 @@
-// A session's stock: the fields that give one, and the card that shows it.
+// A session's stock of bin sizes: the fields in which it is entered, and the card that shows it.
 
 import { h } from "./dom.js";
 import { grid, FormError, numberField, sidesField, textField } from "./fields.js";

@@ -17,23 +17,23 @@ import { describeOutcome } from "./words.js";
 const OUTCOMES = { Finish: "completed", Fail: "error", Cancel: "cancelled" };
 
 /** @param {Job} job */
-const alreadyOver = (job) =>
+const describeAlreadyOver = (job) =>
   `${format.name(job)} is already over, and counts as ${job.state}. ${describeOutcome(job)}`;
 
-/** @param {Mesh} mesh @param {Job} job @param {boolean} cancelsFollowers */
-function consequences({ queue }, job, cancelsFollowers) {
-  if (isOver(job)) return [h("p", "notice", alreadyOver(job))];
-  const followers = cancelsFollowers ? queue.dependents(job.index) : [];
+/** @param {Mesh} mesh @param {Job} job @param {boolean} cancelsDependents */
+function consequences({ queue }, job, cancelsDependents) {
+  if (isOver(job)) return [h("p", "notice", describeAlreadyOver(job))];
+  const dependents = cancelsDependents ? queue.dependents(job.index) : [];
   return [
     job.state !== "held" && h("p", {}, "The rest of its reservation goes to other jobs."),
-    followers.length > 0 &&
+    dependents.length > 0 &&
       h(
         "p",
         {},
-        h("strong", {}, `This also cancels ${format.count(followers.length, "job")}`),
-        ` that cannot start unless it finishes: ${format.names(followers, 20)}.`,
+        h("strong", {}, `This also cancels ${format.count(dependents.length, "job")}`),
+        ` that cannot start unless it finishes: ${format.names(dependents, 20)}.`,
       ),
-    cancelsFollowers &&
+    cancelsDependents &&
       !queue.isComplete() &&
       h("p", {}, "Any jobs far down the queue that need it to finish are cancelled too."),
   ];
@@ -76,7 +76,7 @@ export function openEndForm(mesh, job, verb) {
       const unsaved = [message !== null && "message", exit_code !== null && "exit code"];
       const lost = unsaved.filter(Boolean).join(" and ");
       const what = lost ? `Your ${lost} could not be saved.` : "Nothing was changed.";
-      return noEffect(`${alreadyOver(ended)} ${what}`);
+      return noEffect(`${describeAlreadyOver(ended)} ${what}`);
     },
   });
 }

@@ -20,7 +20,7 @@ export function openExtendForm(mesh, job) {
   const total = durationField("duration", "Duration in all", hint, { required: true });
 
   /** @param {number} seconds */
-  function offer(seconds) {
+  function extendButton(seconds) {
     const words = format.exactDuration(seconds);
     const use = () => {
       total.input.value = words;
@@ -42,7 +42,7 @@ export function openExtendForm(mesh, job) {
       return h(
         "div",
         "advice",
-        isLonger && offer(longest),
+        isLonger && extendButton(longest),
         remedyItems.length > 0 && h("ul", {}, ...remedyItems),
       );
     },
@@ -50,10 +50,10 @@ export function openExtendForm(mesh, job) {
       const before = await queue.read(job.index);
       /** @type {Job} */
       const after = await post(`${queue.pathOf(job.index)}/extend`, body);
-      const has = `${format.exactDuration(after.duration)}, and ${describeTiming(mesh.session, after)}`;
+      const summary = `${format.exactDuration(after.duration)}, and ${describeTiming(mesh.session, after)}`;
       return after.duration === before.duration
-        ? noEffect(`${format.name(job)} already has ${has}.`)
-        : done(`${format.name(job)} has ${has}.`);
+        ? noEffect(`${format.name(job)} already has ${summary}.`)
+        : done(`${format.name(job)} has ${summary}.`);
     },
   });
 }

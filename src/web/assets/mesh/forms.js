@@ -56,7 +56,7 @@ const toLabels = (pairs) =>
   );
 
 /** @param {Job} job */
-const firstBooking = (job) =>
+const describeFirstBooking = (job) =>
   job.start === null
     ? "is held until room returns"
     : `starts ${format.relative(job.start - job.submitted)}: ${placeOfJob(job)}`;
@@ -129,7 +129,7 @@ export function openJobForm(mesh) {
       /** @type {Created<Job>} */
       const { value: job, how } = await create(path, { ...shape, ...rest }, attempt);
       const name = format.name(job);
-      if (how === "stored") return done(`${name} ${firstBooking(job)}.`);
+      if (how === "stored") return done(`${name} ${describeFirstBooking(job)}.`);
       // A repeated request gets the first answer again, so the job is read to learn its current
       // state.
       const latest = await mesh.queue.read(job.index);

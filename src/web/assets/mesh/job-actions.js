@@ -17,7 +17,8 @@ import { isOver } from "./queue.js";
 const isRunning = (job) => job.state === "running";
 
 /**
- * For each button: the action that the token needs, and a test of the job.
+ * For each button: the action that the token must be allowed, and a test of whether the button
+ * applies to a job.
  * @type {Record<Verb, [Action, (job: Job) => boolean]>}
  */
 const NEEDS = {
@@ -34,8 +35,10 @@ const NEEDS = {
 export function jobActions(mesh, job, verbs) {
   const possible = verbs.filter((verb) => mayOnJob(NEEDS[verb][0], job) && NEEDS[verb][1](job));
   return possible.map((verb) => {
-    const ask = () =>
+    const openItsForm = () =>
       verb === "Extend" ? openExtendForm(mesh, job) : openEndForm(mesh, job, verb);
-    return Object.assign(button(verb, ask, "small"), { ariaLabel: `${verb} ${format.name(job)}` });
+    return Object.assign(button(verb, openItsForm, "small"), {
+      ariaLabel: `${verb} ${format.name(job)}`,
+    });
   });
 }

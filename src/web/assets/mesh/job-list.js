@@ -35,14 +35,14 @@ export const jobLink = (session, job) =>
 /** @param {Mesh} mesh @returns {Column<Job>[]} */
 function columns(mesh) {
   /** @param {Job} job */
-  function name(job) {
+  function nameCell(job) {
     const link = jobLink(mesh.session, job);
     if (job.index === currentAddress().job) link.ariaCurrent = "true";
     const owner = h("small", "cramped", mesh.owners.tag(job.owner));
     return h("div", "stacked", link, h("small", "roomy", placeOfJob(job)), owner);
   }
   /** @param {Job} job */
-  const when = (job) =>
+  const timingCell = (job) =>
     h(
       "div",
       "stacked",
@@ -53,10 +53,10 @@ function columns(mesh) {
   /** @param {Job} job */
   const actions = (job) => h("div", "row-actions", ...jobActions(mesh, job, ["Finish", "Cancel"]));
   return [
-    ["Job", name, "name"],
+    ["Job", nameCell, "name"],
     ["Owner", (job) => mesh.owners.tag(job.owner), "roomy"],
     ["State", (job) => badge(job.state), "roomy"],
-    ["When", when],
+    ["When", timingCell],
     ["Duration", (job) => format.duration(job.duration), "number spare"],
     ["", actions, "number spare"],
   ];
@@ -84,7 +84,7 @@ function describeTotals({ stats: { finished, failed, cancelled, running, mean_wa
 /** @param {Mesh} mesh */
 export function jobList(mesh) {
   const path = `${sessionPath(mesh.session.id)}/jobs`;
-  const wanted = searchFilter("Search by id or owner", mesh.refresh);
+  const searchBox = searchFilter("Search by id or owner", mesh.refresh);
   const owner = choiceFilter("owner", "Owner shown", {}, mesh.refresh);
   const list = choiceFilter("state", "Jobs shown", LISTS, mesh.refresh);
   const read = cached((/** @type {[Query, number]} */ [query]) => readJobs(path, query));
@@ -111,7 +111,7 @@ export function jobList(mesh) {
   return {
     element: card(
       "Jobs",
-      [wanted.element, owner.element, list.element],
+      [searchBox.element, owner.element, list.element],
       jobs.element,
       h("footer", {}, totals, jobs.pager),
     ),
@@ -124,7 +124,7 @@ export function jobList(mesh) {
     async update() {
       const state = list.value() || LIVE_STATES;
       const query = {
-        search: wanted.value().trim(),
+        search: searchBox.value().trim(),
         owner: updateOwnerChoices(),
         state: state === "all" ? null : state,
         sort: LIVE_STATES.includes(state) ? "start" : null,

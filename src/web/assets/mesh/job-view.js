@@ -45,7 +45,7 @@ export function jobView(mesh) {
     details,
     dismiss,
   );
-  /** @type {{index: number, read: ReturnType<typeof reader>, isNew: boolean} | undefined} */
+  /** @type {{index: number, read: ReturnType<typeof makeJobReader>, isNew: boolean} | undefined} */
   let shown;
 
   /** @param {unknown} error */
@@ -55,7 +55,7 @@ export function jobView(mesh) {
     patch(status, h("p", {}, format.sentence(messageOf(error))));
   }
 
-  /** @param {Awaited<ReturnType<ReturnType<typeof reader>>>} jobData */
+  /** @param {Awaited<ReturnType<ReturnType<typeof makeJobReader>>>} jobData */
   function show({ job, events, ...others }) {
     patch(heading, h("h2", {}, format.name(job)), badge(job.state), mesh.owners.tag(job.owner));
     patch(actions, ...jobActions(mesh, job, ["Extend", "Finish", "Fail", "Cancel"]));
@@ -72,7 +72,8 @@ export function jobView(mesh) {
       const index = currentAddress().job;
       dismiss.href = addressOf(mesh.session.id);
       if (index === null) shown = undefined;
-      else if (shown?.index !== index) shown = { index, read: reader(mesh, index), isNew: true };
+      else if (shown?.index !== index)
+        shown = { index, read: makeJobReader(mesh, index), isNew: true };
       const jobData = await shown?.read(mesh.session.last_event).catch((error) => {
         if (!hasStatus(error, 404)) throw error;
         showMissing(error);
@@ -107,7 +108,7 @@ export function jobView(mesh) {
 }
 
 /** @param {Mesh} mesh @param {number} index */
-function reader({ session, queue }, index) {
+function makeJobReader({ session, queue }, index) {
   const readHistory = historyReader(session, index);
   /** @param {number[]} indexes */
   const find = (indexes) => Promise.all(indexes.map((other) => queue.find(other)));
@@ -141,7 +142,7 @@ function links({ session }, jobs, total = jobs.length) {
 }
 
 /** @param {Mesh} mesh @param {Job} job */
-function when({ session }, job) {
+function timingSentence({ session }, job) {
   if (job.state === "held") return "It is held, with no start until room returns.";
   if (job.start === null || job.end === null) return "It has no start yet.";
   if (!isCutShort(job)) return `It ${describeTiming(session, job)}.`;
@@ -155,7 +156,7 @@ function when({ session }, job) {
  */
 function describeState(mesh, job, awaited) {
   const sentences = [
-    when(mesh, job),
+    timingSentence(mesh, job),
     lateness(job) > 0 && `Its start is ${format.duration(lateness(job))} after its first promise.`,
     describeWait(job),
     job.waits_for?.reason === "room" &&
@@ -183,28 +184,30 @@ const moment = ({ session }, time) => time !== null && format.moment(session, ti
 /** @param {Mesh} mesh @param {Job} job @returns {Facts} */
 function bookingFacts(mesh, job) {
   const { areas, start, end, submitted } = job;
-  const hasTime = start !== null && start !== end;
+  const hasBookedTime = start !== null && start !== end;
   const more = areas.length > MAX_LISTED ? "; …" : "";
-  const followers = mesh.queue
+  const dependents = mesh.queue
     .jobs()
     .filter((other) => [...other.after, ...other.after_any].includes(job.index));
   return [
     ["Index", `#${job.index}`],
-    ["Processors", hasTime && placeOfJob(job)],
+    ["Processors", hasBookedTime && placeOfJob(job)],
     [
       "Areas",
-      hasTime && areas.length > 1 && areas.slice(0, MAX_LISTED).map(describeArea).join("; ") + more,
+      hasBookedTime &&
+        areas.length > 1 &&
+        areas.slice(0, MAX_LISTED).map(describeArea).join("; ") + more,
     ],
     ["Submitted", moment(mesh, submitted)],
-    ["Start", hasTime && moment(mesh, start)],
+    ["Start", hasBookedTime && moment(mesh, start)],
     ["Promised start", moment(mesh, job.promised_start)],
     [
       "First promised",
       job.first_promised_start !== job.promised_start && moment(mesh, job.first_promised_start),
     ],
     ["End", moment(mesh, end)],
-    ["Wait", hasTime && format.duration(start - submitted)],
-    ["Followed by", links(mesh, followers.slice(0, MAX_LISTED), followers.length)],
+    ["Wait", hasBookedTime && format.duration(start - submitted)],
+    ["Followed by", links(mesh, dependents.slice(0, MAX_LISTED), dependents.length)],
   ];
 }
 

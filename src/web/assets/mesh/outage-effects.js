@@ -26,7 +26,7 @@ const EFFECTS = {
 /** @typedef {{job: Job | OutageEffect, effect: keyof typeof EFFECTS, detail: string}} Change */
 
 /** @param {Mesh} mesh @param {OutageEffect} job @param {number} start */
-function move({ session }, job, start) {
+function describeMove({ session }, job, start) {
   const [time, before] = [format.moment(session, start), job.previous_start];
   if (before === null) return `starts at ${time}`;
   if (before === start) return `other processors, still at ${time}`;
@@ -53,17 +53,17 @@ function changeOf(mesh, job) {
   }
   if (start === null || (state !== "waiting" && state !== "running"))
     return { job, effect: "other", detail: state };
-  return { job, effect: promise_broken ? "late" : "moves", detail: move(mesh, job, start) };
+  return { job, effect: promise_broken ? "late" : "moves", detail: describeMove(mesh, job, start) };
 }
 
 /** The running jobs that a drain lets finish. @param {Mesh} mesh @param {Outage} outage @returns {Change[]} */
 function jobsRunningThroughDrain({ session, queue }, outage) {
   /** @param {Job} job */
-  const isUnder = (job) =>
+  const isRunningInOutage = (job) =>
     job.state === "running" &&
     (job.end ?? 0) > outage.start &&
     job.areas.some((area) => overlap(session.container, area, outage));
-  return (outage.drain ? queue.jobs().filter(isUnder) : []).map((job) => ({
+  return (outage.drain ? queue.jobs().filter(isRunningInOutage) : []).map((job) => ({
     job,
     effect: "goes on",
     detail: `until ${format.moment(session, job.end ?? 0)}`,

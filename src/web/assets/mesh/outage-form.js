@@ -34,8 +34,8 @@ const toRequest = ({ mode, ...rest }) => ({
   force: mode === "force",
 });
 
-/** @param {Mesh} mesh @param {(outage: Outage) => void} added */
-export function openOutageForm(mesh, added) {
+/** @param {Mesh} mesh @param {(outage: Outage) => void} onAdded */
+export function openOutageForm(mesh, onAdded) {
   const { session } = mesh;
   const path = mesh.outages.path;
   const sides = session.container;
@@ -61,7 +61,7 @@ export function openOutageForm(mesh, added) {
     timeField(session, "end", "End", "When it is removed, unless set."),
   ];
   const effect = h("div", { className: "effect prose", role: "status" });
-  /** The jobs that the preview says would be lost. @type {Set<number>} */
+  /** The jobs that the preview says would fail or be cancelled. @type {Set<number>} */
   let warnedOf = new Set();
   let refresh = () => {};
   const picker = processorPicker(mesh, (area) => {
@@ -73,10 +73,12 @@ export function openOutageForm(mesh, added) {
   /** @returns {Area | undefined} */
   function typedArea() {
     /** @param {unknown} list @returns {list is number[]} */
-    const fits = (list) =>
+    const isWholeNumberPerSide = (list) =>
       Array.isArray(list) && list.length === sides.length && list.every(Number.isInteger);
     const [first, extent] = [position, size].map(readIfValid);
-    return fits(first) && fits(extent) ? { position: first, size: extent } : undefined;
+    return isWholeNumberPerSide(first) && isWholeNumberPerSide(extent)
+      ? { position: first, size: extent }
+      : undefined;
   }
 
   function changed() {
@@ -102,7 +104,7 @@ export function openOutageForm(mesh, added) {
   }
 
   /** @param {string} className @param {string} text */
-  function showInstead(className, text) {
+  function showInsteadOfEffects(className, text) {
     warnedOf = new Set();
     patch(effect, h("p", className, text));
   }
@@ -113,17 +115,20 @@ export function openOutageForm(mesh, added) {
     try {
       const isFilled = [position, size].every(({ input }) => input.value.trim() !== "");
       const answer = isFilled && (await cachedDryRun([bodyOf(fields), mesh.session.last_event]));
-      if (!answer) showInstead("muted", "Pick processors to see who would be affected.");
+      if (!answer) showInsteadOfEffects("muted", "Pick processors to see who would be affected.");
       else if (isRefusal(answer)) throw answer;
       else showEffects(answer);
     } catch (error) {
       if (!isRefusal(error) && !(error instanceof FormError)) throw error;
-      showInstead("refusal", explain(error, fields, session).text);
+      showInsteadOfEffects("refusal", explain(error, fields, session).text);
     }
     effect.ariaBusy = null;
   }
 
-  /** Stops the save if it would lose a job that the preview has not named. @param {Record<string, unknown>} body */
+  /**
+   * Stops the save if it would end a job that the preview has not named.
+   * @param {Record<string, unknown>} body
+   */
   async function checkPreview(body) {
     const shown = warnedOf;
     const outage = await dryRun(body);
@@ -162,7 +167,7 @@ export function openOutageForm(mesh, added) {
       const outage = await post(path, toRequest(body));
       if (outage.already_out)
         return noEffect(`${describeExistingOutage(mesh, outage)} Nothing was added.`);
-      added(outage);
+      onAdded(outage);
       const jobs = format.count(outage.affected?.length ?? 0, "job");
       return done(
         `Outage ${outage.index} is added, from ${dates(session, outage)}. It changed ${jobs}.`,

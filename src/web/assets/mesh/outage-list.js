@@ -13,10 +13,10 @@ import { dates, describeArea } from "./words.js";
 /** @import { Outage } from "../../types.d.ts" */
 /** @import { Mesh } from "./panel.js" */
 
-const LIVE_SHOWN = 100;
+const MAX_LIVE_SHOWN = 100;
 
 /** @param {Outage} outage @param {number} now */
-function period({ state, start, end }, now) {
+function describePeriod({ state, start, end }, now) {
   if (state === "planned")
     return `starts ${format.relative(start - now)}${end === null ? "" : `, for ${format.duration(end - start)}`}`;
   if (end === null) return `started ${format.relative(start - now)}`;
@@ -45,7 +45,7 @@ export function outageList(mesh, reveal) {
     const lines = [
       h("div", "cluster", h("strong", {}, describeArea(outage)), badge(outage.state)),
       outage.start !== outage.end && h("span", {}, `From ${dates(mesh.session, outage)}`),
-      h("small", {}, `${kind} ${outage.index} · ${period(outage, mesh.session.stats.now)}`),
+      h("small", {}, `${kind} ${outage.index} · ${describePeriod(outage, mesh.session.stats.now)}`),
       outage.reason !== null && h("p", {}, outage.reason),
     ];
     /** @param {string} verb @param {() => void} act */
@@ -62,11 +62,12 @@ export function outageList(mesh, reveal) {
     element: card("Outages", [], note, list),
     update() {
       const live = mesh.outages.live();
-      const cut =
-        live.length > LIVE_SHOWN && `The first ${LIVE_SHOWN} of ${format.number(live.length)}.`;
+      const truncationNote =
+        live.length > MAX_LIVE_SHOWN &&
+        `The first ${MAX_LIVE_SHOWN} of ${format.number(live.length)}.`;
       const isAllInService = live.every(({ state }) => state === "planned");
-      patch(note, cut || (isAllInService && "Every processor is in service."));
-      patch(list, ...[...live.slice(0, LIVE_SHOWN), ...mesh.outages.past()].map(entry));
+      patch(note, truncationNote || (isAllInService && "Every processor is in service."));
+      patch(list, ...[...live.slice(0, MAX_LIVE_SHOWN), ...mesh.outages.past()].map(entry));
     },
   };
 }

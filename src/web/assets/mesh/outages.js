@@ -5,7 +5,7 @@ import { cached } from "../live.js";
 
 /** @import { MeshSession, Outage, Page } from "../../types.d.ts" */
 
-const PAST_KEPT = 3;
+const MAX_PAST_OUTAGES = 3;
 
 /** @param {Outage} outage */
 export const isLive = ({ state }) => state !== "ended" && state !== "removed";
@@ -18,10 +18,12 @@ export function liveOutages(session) {
   /** When the clock next changes an outage's state, which no event reports. */
   let nextChange = Infinity;
 
-  /** Reads the outages from the first live one on. The earlier outages never change. */
+  /** Reads the first live outage and all later outages. The earlier outages never change. */
   const readChanged = cached(async () => {
     const firstLive = outages.findIndex(isLive);
-    const settled = outages.slice(0, firstLive < 0 ? undefined : firstLive).slice(-PAST_KEPT);
+    const settled = outages
+      .slice(0, firstLive < 0 ? undefined : firstLive)
+      .slice(-MAX_PAST_OUTAGES);
     return settled.concat(await getAll(path, { after: settled.at(-1)?.index, limit: 10_000 }));
   });
 
@@ -34,7 +36,7 @@ export function liveOutages(session) {
     past: () =>
       outages
         .filter((outage) => !isLive(outage))
-        .slice(-PAST_KEPT)
+        .slice(-MAX_PAST_OUTAGES)
         .reverse(),
     /** Reads an outage from the server. @param {number} index */
     async read(index) {

@@ -1,5 +1,5 @@
-// The owners' colours. The server colours each picture by itself, so the page gives an owner one
-// colour for all pictures and tables, and keeps it while jobs come and go.
+// The owners' colours. The server colours each picture independently, so the page gives an owner
+// one colour for all pictures and tables, and keeps that colour while jobs come and go.
 
 import { h } from "../dom.js";
 

@@ -8,8 +8,8 @@ import { zonedPicture } from "./zoned-picture.js";
 /** @import { Area } from "../../types.d.ts" */
 /** @import { Mesh } from "./panel.js" */
 
-/** @param {Mesh} mesh @param {(area: Area) => void} picked */
-export function processorPicker(mesh, picked) {
+/** @param {Mesh} mesh @param {(area: Area) => void} onPick */
+export function processorPicker(mesh, onPick) {
   const sides = mesh.session.container;
   const image = zonedPicture();
   const { element } = image;
@@ -24,8 +24,8 @@ export function processorPicker(mesh, picked) {
   let pressed;
 
   /**
-   * Returns the picture's grids. There is one for each z, and a mesh of one side is folded into the
-   * rows of one grid.
+   * Returns the picture's grids. There is one for each z, and a 1-D mesh is folded into the rows of
+   * one grid.
    */
   const grids = () =>
     [.../** @type {NodeListOf<SVGRectElement>} */ (element.querySelectorAll("[data-layer]"))].map(
@@ -57,14 +57,14 @@ export function processorPicker(mesh, picked) {
     const isDrag = event.buttons === 1 && event.pointerType !== "touch";
     if (isDrag && pressed && under && String(under) !== String(pressed)) {
       corner = undefined;
-      picked(between(pressed, under));
+      onPick(between(pressed, under));
     }
   };
   element.onpointerup = (event) => {
     const under = processorUnder(event);
     if (pressed && under) {
       const isClick = String(under) === String(pressed);
-      picked(between(isClick ? (corner ?? under) : pressed, under));
+      onPick(between(isClick ? (corner ?? under) : pressed, under));
       corner = isClick && !corner ? under : undefined;
     }
     pressed = undefined;

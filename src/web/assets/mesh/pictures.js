@@ -54,8 +54,9 @@ export function meshPictures(mesh, choose) {
       const width = schedule.element.clientWidth;
       const { from, to, at } = time.update(marks.job, width);
       const highlight = marks.job?.index;
-      patch(beyond, describeWhatFollows(mesh, to));
-      // With no event, the schedule changes only when the line for now moves by a pixel.
+      patch(beyond, describeWhatIsAfterWindow(mesh, to));
+      // Between events, the schedule changes only when the line that marks the current time moves
+      // by a pixel.
       const nowPixel = Math.round((stats.now / (to - from)) * width);
       await Promise.all([
         schedule
@@ -73,10 +74,10 @@ export function meshPictures(mesh, choose) {
 }
 
 /** @param {Mesh} mesh @param {number} to */
-function describeWhatFollows({ session, queue, outages }, to) {
+function describeWhatIsAfterWindow({ session, queue, outages }, to) {
   const waiting = queue.jobs().filter((job) => job.state === "waiting");
   const later = waiting.filter((job) => (job.start ?? 0) >= to).length;
-  // The jobs that were not read start after all the jobs that were.
+  // Only the front of a long queue is read, so the unread jobs start after all the others.
   const unread = session.stats.waiting - waiting.length;
   const planned = outages.live().filter(({ start }) => start >= to).length;
   const counts = [

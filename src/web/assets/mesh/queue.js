@@ -49,7 +49,7 @@ export function liveQueue(session) {
     jobs: () => [...live.values()],
     isComplete: () => isComplete,
     /**
-     * Returns the jobs that depend on this job's finishing, directly or through other jobs.
+     * Returns the jobs that can start only if this job finishes, directly or through other jobs.
      * @param {number} index
      */
     dependents(index) {

@@ -19,13 +19,13 @@ export function statTiles(mesh) {
   return [
     tile("Running", format.number(stats.running), busy),
     tile("Waiting", format.number(stats.waiting), troubles),
-    waitAhead(mesh),
+    waitAheadTile(mesh),
     tile("Utilization so far", format.percent(stats.utilization), bar(stats.utilization)),
   ];
 }
 
 /** How long the waiting jobs have yet to wait. @param {Mesh} mesh */
-function waitAhead({ session: { stats }, queue }) {
+function waitAheadTile({ session: { stats }, queue }) {
   const waiting = queue.jobs().filter((job) => job.state === "waiting");
   const waits = waiting.map((job) => Math.max((job.start ?? 0) - stats.now, 0));
   if (waits.length === 0) {

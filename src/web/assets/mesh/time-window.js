@@ -15,12 +15,12 @@ const SPANS = [
 ];
 const SLIDER_STOPS = 300;
 /**
- * The window follows the clock in this many steps for each span, because every step rearranges the
- * bars.
+ * The window follows the clock in steps, this many per span, because every move of the window
+ * rearranges the bars.
  */
-const STEPS = 24;
+const STEPS_PER_SPAN = 24;
 /** The width in pixels that a job of the median duration should have, so that its label fits. */
-const TYPICAL_BAR = 48;
+const TYPICAL_BAR_PIXELS = 48;
 
 /**
  * The span grows to show outages only up to this far ahead. Showing later outages would make the
@@ -32,7 +32,7 @@ const OUTAGE_HORIZON = 7 * DAY;
 const toMillisecond = (seconds) => Math.round(seconds * 1000) / 1000;
 
 /** Returns the index of the shortest span that is at least this long. @param {number} seconds */
-const shortestSpanOf = (seconds) =>
+const indexOfShortestSpan = (seconds) =>
   Math.min(SPANS.filter((span) => span < seconds).length, SPANS.length - 1);
 
 /**
@@ -43,22 +43,22 @@ const shortestSpanOf = (seconds) =>
 function spanForJobs({ session: { clock, created_at, stats }, queue }, width) {
   const booked = queue.jobs().filter((job) => job.end !== null);
   if (booked.length === 0)
-    return shortestSpanOf(stats.now - (clock === "wall" ? Date.parse(created_at) / 1000 : 0));
+    return indexOfShortestSpan(stats.now - (clock === "wall" ? Date.parse(created_at) / 1000 : 0));
   const ahead = Math.max(...booked.map((job) => job.end ?? 0)) - stats.now;
   const median = booked.map((job) => job.duration).sort((a, b) => a - b)[booked.length >> 1];
-  const readable = Math.max(shortestSpanOf((median * width) / TYPICAL_BAR) - 1, 0);
-  return Math.min(shortestSpanOf(1.2 * ahead), readable);
+  const readable = Math.max(indexOfShortestSpan((median * width) / TYPICAL_BAR_PIXELS) - 1, 0);
+  return Math.min(indexOfShortestSpan(1.2 * ahead), readable);
 }
 
 /** The shortest span that shows the planned outages, or the beginning of a long one. @param {Mesh} mesh */
 function spanForOutages({ session: { stats }, queue, outages }) {
   const horizon = queue.jobs().length > 0 ? OUTAGE_HORIZON : Infinity;
-  const reaches = outages
+  const secondsToShow = outages
     .live()
     .map(({ start, end }) => [start - stats.now, (end ?? Infinity) - stats.now])
     .filter(([start]) => start > 0 && start <= horizon)
     .map(([start, end]) => Math.min(end, 1.25 * start));
-  return shortestSpanOf(1.2 * Math.max(0, ...reaches));
+  return indexOfShortestSpan(1.2 * Math.max(0, ...secondsToShow));
 }
 
 /** @param {Mesh} mesh */
@@ -73,9 +73,9 @@ export function timeWindow(mesh) {
   /** Who set the span last. @type {"nobody" | "page" | "user"} */
   let spanSetBy = "nobody";
   /** @type {number | undefined} */
-  let followed;
+  let followedJobIndex;
   /** @type {number | undefined} */
-  let toInclude;
+  let timeToInclude;
 
   /** @param {Partial<typeof chosen>} change */
   function choose(change) {
@@ -88,7 +88,7 @@ export function timeWindow(mesh) {
   );
   const span = select("Time shown", spans, () => {
     spanSetBy = "user";
-    followed = undefined;
+    followedJobIndex = undefined;
     choose({ from: null, at: "now" });
   });
   const length = () => Number(span.value);
@@ -117,18 +117,18 @@ export function timeWindow(mesh) {
     if (mesh.queue.jobs().length > 0) spanSetBy = "page";
   }
 
-  function followClock() {
+  function startThatFollowsClock() {
     const { now, running, waiting } = mesh.session.stats;
-    // With nothing booked there is only the past to see.
-    const past = running + waiting + mesh.outages.live().length > 0 ? 0.1 : 0.9;
-    const step = length() / STEPS;
-    return Math.max(Math.floor((now - past * length()) / step) * step, 0);
+    // With nothing booked, there is only the past to see, so the past gets most of the window.
+    const pastShare = running + waiting + mesh.outages.live().length > 0 ? 0.1 : 0.9;
+    const step = length() / STEPS_PER_SPAN;
+    return Math.max(Math.floor((now - pastShare * length()) / step) * step, 0);
   }
 
   /** Brings a newly chosen job into view. @param {Job | undefined} job */
   function follow(job) {
-    if (job?.index === followed) return;
-    followed = job?.index;
+    if (job?.index === followedJobIndex) return;
+    followedJobIndex = job?.index;
     chosen.at = job ? "job" : "now";
     if (job?.start == null || job.end === null) return;
     moveTo(job.state === "running" ? mesh.session.stats.now : job.start);
@@ -136,7 +136,7 @@ export function timeWindow(mesh) {
 
   /** Moves the window to a time that it does not show. @param {number} wanted */
   function moveTo(wanted) {
-    const first = chosen.from ?? followClock();
+    const first = chosen.from ?? startThatFollowsClock();
     if (wanted < first || wanted >= first + 0.95 * length())
       chosen.from = Math.max(wanted - length() / 3, 0);
   }
@@ -144,7 +144,7 @@ export function timeWindow(mesh) {
   return {
     /** Shows this time from the next update on. @param {number} wanted */
     include(wanted) {
-      toInclude = wanted;
+      timeToInclude = wanted;
       mesh.refresh();
     },
     tools: [
@@ -163,9 +163,9 @@ export function timeWindow(mesh) {
       const { now } = mesh.session.stats;
       fitSpan(width);
       follow(job);
-      if (toInclude !== undefined) moveTo(toInclude);
-      toInclude = undefined;
-      from = toMillisecond(chosen.from ?? followClock());
+      if (timeToInclude !== undefined) moveTo(timeToInclude);
+      timeToInclude = undefined;
+      from = toMillisecond(chosen.from ?? startThatFollowsClock());
       const jobStart = job && job.state !== "running" && job.start !== job.end ? job.start : null;
       const at = chosen.at === "now" ? null : chosen.at === "job" ? jobStart : chosen.at;
       time.input.value = String((((at ?? now) - from) / length()) * SLIDER_STOPS);
