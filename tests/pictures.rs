@@ -72,7 +72,7 @@ fn a_picture_can_hide_later_or_higher_items_and_says_how_many() {
 }
 
 #[test]
-fn a_bin_with_too_many_items_to_read_still_shows_the_highlighted_item() {
+fn the_highlighted_item_is_drawn_even_in_a_bin_with_too_many_items_to_read() {
     let server = Server::start();
     server.create(json!({"id": "reel", "container": [200_000], "algorithm": "next-fit"}));
     server.post("reel/items", json!({"id": "oldest", "size": [1]})).expect(201);

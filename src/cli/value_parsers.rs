@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use packline_api::exact::Decimal;
-use packline_formats::{Length, TIMES};
+use packline_formats::{Length, MULTIPLICATION_SIGNS};
 
 /// Lengths with an `x` between them. A unit after the last length applies to all, as in `96x48in`.
 #[derive(Clone)]
@@ -14,7 +14,8 @@ impl FromStr for Lengths {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let lengths = text.split(TIMES).map(str::parse).collect::<Result<Vec<Length>, _>>();
+        let lengths =
+            text.split(MULTIPLICATION_SIGNS).map(str::parse).collect::<Result<Vec<Length>, _>>();
         let mut lengths =
             lengths.map_err(|_| "give numbers with an x between them, as in 25x16")?;
         let last_unit = lengths.last().and_then(|last| last.unit);
@@ -31,7 +32,7 @@ impl FromStr for Sides {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let sides = text.split(TIMES).map(|side| side.trim().parse());
+        let sides = text.split(MULTIPLICATION_SIGNS).map(|side| side.trim().parse());
         sides
             .collect::<Result<_, _>>()
             .map(Self)

@@ -1,4 +1,5 @@
-//! Group commit: the deltas that arrive during one transaction are stored together in the next.
+//! Group commit: the deltas (each a session's unstored changes) that arrive during one transaction
+//! are stored together in the next.
 
 use std::collections::hash_map::Entry;
 use std::collections::{HashMap, HashSet};

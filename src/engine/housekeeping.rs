@@ -1,4 +1,5 @@
-//! The engine's background tasks: evicting sessions, checking storage and removing deleted rows.
+//! The engine's background tasks: exchanging hints (notices of commits) with other replicas,
+//! evicting sessions, checking storage and removing deleted rows.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -17,7 +18,7 @@ const SWEEP_PAUSE: Duration = Duration::from_millis(20);
 
 pub async fn run(context: Arc<Context>, registry: Arc<Registry>) {
     tokio::join!(
-        context.store.exchange_hints(|session| context.notifiers.wake(session)),
+        context.store.exchange_commit_hints(|session| context.notifiers.wake(session)),
         evict_idle_sessions(&context, &registry),
         watch_storage(&context, &registry),
         remove_deleted_rows(&context),
@@ -32,10 +33,10 @@ async fn evict_idle_sessions(context: &Context, registry: &Registry) {
     }
 }
 
-/// Checks for rewinds, and wakes the meshes in which a job is about to start or end. A failure of
-/// these queries also shows that the database is down.
+/// Checks whether the database has lost commits (a rewind), and wakes the meshes in which a job is
+/// about to start or end. A failure of these queries also shows that the database is down.
 async fn watch_storage(context: &Context, registry: &Registry) {
-    let (health, mut last_rewind) = (&context.health, None);
+    let (health, mut known_rewind_time) = (&context.health, None);
     let mut errors = RepeatedErrors::new("the database could not be checked");
     loop {
         if health.check().is_err() && health.observe(context.store.probe().await).is_ok() {
@@ -44,9 +45,13 @@ async fn watch_storage(context: &Context, registry: &Registry) {
         errors.log(
             async {
                 health.check()?;
-                let rewind = context.check_history().await?;
-                // After a rewind, the sessions in memory would still show their old incarnations.
-                if last_rewind.replace(rewind).is_some_and(|before| before != rewind) {
+                let rewind_time = context.check_history().await?;
+                // A rewind changes each session's incarnation, the number by which clients identify
+                // its history. The sessions in memory would still show the old number.
+                if known_rewind_time
+                    .replace(rewind_time)
+                    .is_some_and(|before| before != rewind_time)
+                {
                     registry.evict_all();
                 }
                 wake_due_meshes(context, registry).await

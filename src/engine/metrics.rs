@@ -57,6 +57,7 @@ impl Metrics {
         self.commit_seconds.observe(time.as_secs_f64());
     }
 
+    /// Counts what a delta (a session's latest changes) holds, once it is stored.
     pub fn count_stored(&self, delta: &Delta) {
         self.placed_items.inc_by(delta.items.len() as u64);
         self.guarded_items.inc_by(delta.guarded_items);

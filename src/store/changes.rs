@@ -1,4 +1,5 @@
-//! A group of deltas, converted to the rows that a commit writes.
+//! A group of deltas (each a session's unstored changes), converted to the rows that a commit
+//! writes.
 
 use packline_session::{Delta, SessionKey};
 
@@ -56,8 +57,8 @@ impl Changes {
             Rows::of(by_session().flat_map(|(session, delta)| {
                 delta.jobs.values().map(move |job| JobRow::new(session, job))
             })),
-            Rows::of(new_jobs().flat_map(|(session, named)| TagRow::all_of(session, &named.job))),
-            Rows::of(new_jobs().filter_map(|(session, named)| NameRow::of(session, named))),
+            Rows::of(new_jobs().flat_map(|(session, record)| TagRow::all_of(session, &record.job))),
+            Rows::of(new_jobs().filter_map(|(session, record)| NameRow::of(session, record))),
             Rows::of(by_session().flat_map(|(session, delta)| {
                 delta.outages.values().map(move |outage| OutageRow::new(session, outage))
             })),

@@ -21,6 +21,7 @@ impl Store {
             // too short.
             to.execute(Sql::new("SET LOCAL idle_in_transaction_session_timeout = '10min'")).await?;
         }
+        // Despite its name, this column holds the last session key that was given out.
         let last_incarnation =
             from.column::<u64>(Sql::new("SELECT last_incarnation FROM service")).await?.pop();
         let claim = Sql::new("UPDATE service")

@@ -1,7 +1,7 @@
 //! Detects a rewind: the database has lost its newest commits, in a restore or a failover.
 //!
 //! The numbers of the lost sessions and events will be used again. So a rewind is recorded, which
-//! gives every session a new incarnation. Clients use the incarnation to tell the two histories
+//! gives every session a new *incarnation*: the number by which clients tell the two histories
 //! apart.
 
 use std::sync::Arc;

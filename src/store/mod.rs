@@ -1,8 +1,8 @@
 //! The database: SQLite or PostgreSQL behind one interface. All SQL lives here.
 //!
-//! A [`Delta`] is stored only if the stored session is still at the position on which the delta was
-//! decided. That condition is called the *fence*. It stops two writers of one session from
-//! overwriting each other.
+//! A [`Delta`] (a session's unstored changes) is stored only if the stored session is still at the
+//! position on which the delta was decided. That condition is called the *fence*. It stops two
+//! writers of one session from overwriting each other.
 
 mod cells;
 mod changes;
@@ -126,11 +126,11 @@ impl Store {
     }
 
     /// Notifies other replicas of our commits, and calls `wake` with each session that they commit.
-    /// A notification may be lost. This function never returns.
-    pub async fn exchange_hints(&self, wake: impl Fn(SessionKey)) {
+    /// A notification is only a *hint*, because it may be lost. This function never returns.
+    pub async fn exchange_commit_hints(&self, wake: impl Fn(SessionKey)) {
         match &self.0 {
             Backend::Sqlite(_) => std::future::pending().await,
-            Backend::Postgres(postgres) => postgres.exchange_hints(wake).await,
+            Backend::Postgres(postgres) => postgres.exchange_commit_hints(wake).await,
         }
     }
 

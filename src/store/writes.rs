@@ -29,7 +29,8 @@ impl Store {
             return Ok(Accepted { value, is_new: false });
         }
         let mut transaction = self.transaction().await?;
-        // The lock on this row also settles a race between replicas for the same id.
+        // `last_incarnation` is the last session key that was given out. The lock on its row also
+        // settles a race between replicas for the same id.
         let next = Sql::new("UPDATE service SET last_incarnation = last_incarnation + 1")
             .then("RETURNING last_incarnation, rewound_at_us");
         let (key, last_rewind) =
@@ -80,8 +81,8 @@ impl Store {
         if self.reader().column::<SessionKey>(select_oldest()).await?.is_empty() {
             return Ok(false);
         }
-        // The query is repeated in the transaction, because after a rewind the same key could
-        // belong to a live session.
+        // The query is repeated in the transaction, because after a rewind (a loss of commits) the
+        // same key could belong to a live session.
         let mut transaction = self.transaction().await?;
         let Some(session) = transaction.column::<SessionKey>(select_oldest()).await?.pop() else {
             return Ok(false);

@@ -5,7 +5,7 @@ use serde_json::json;
 use crate::common::{Database, Server, packline, stderr};
 
 #[test]
-fn tokens_decide_who_reads_and_who_writes_and_are_never_logged() {
+fn tokens_control_reads_and_writes_and_are_never_logged() {
     let server = Server::start_with(&[
         "PACKLINE_WRITE_TOKENS=secret-old, secret-new",
         "PACKLINE_READ_TOKENS=secret-reader",
@@ -46,7 +46,7 @@ fn a_server_without_tokens_does_not_listen_beyond_loopback() {
 }
 
 #[test]
-fn another_sites_page_cannot_use_a_server_without_tokens() {
+fn a_server_without_tokens_refuses_pages_of_other_sites() {
     let server = Server::start_with(&["--allowed-hosts=packline.example"]);
     server.create(json!({"id": "s", "container": [10]}));
     for origin in ["https://evil.example", "null", "http://127.0.0.1:1"] {

@@ -5,7 +5,7 @@ use serde_json::json;
 use crate::common::Server;
 
 #[test]
-fn bad_settings_are_refused_by_name_and_create_nothing() {
+fn bad_settings_are_refused_with_the_cause_and_create_nothing() {
     let server = Server::start();
     for (settings, code, words) in [
         (r#"{}"#, "invalid", "is missing: give 1, 2 or 3 sides"),
@@ -39,7 +39,7 @@ fn bad_settings_are_refused_by_name_and_create_nothing() {
 }
 
 #[test]
-fn bad_items_are_refused_by_name_and_store_nothing() {
+fn bad_items_are_refused_with_the_cause_and_store_nothing() {
     let server = Server::start();
     server.create(json!({"id": "s", "container": [10, 10], "m": 2, "resolution": 0.1}));
     let long_id = json!({"id": "é".repeat(256), "size": [1, 1]}).to_string();
@@ -91,7 +91,7 @@ fn bad_items_are_refused_by_name_and_store_nothing() {
 }
 
 #[test]
-fn the_frameworks_own_errors_are_problem_documents_too() {
+fn errors_from_the_http_framework_are_problem_documents_too() {
     let server = Server::start();
     server.create(json!({"id": "s", "container": [10]}));
     server.get("/v2/nothing").refused(404, "no-route", "/v2/nothing");
@@ -123,7 +123,7 @@ fn the_frameworks_own_errors_are_problem_documents_too() {
 }
 
 #[test]
-fn a_body_saved_by_a_windows_editor_reads_the_same() {
+fn a_body_from_a_windows_editor_is_read_like_any_other() {
     let server = Server::start();
     server.create(json!({"id": "s", "container": [10]}));
     let text = "\u{feff}{\"id\": \"größe\",\r\n\"size\": [4]}\r\n";

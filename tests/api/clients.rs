@@ -35,7 +35,7 @@ fn a_boolean_in_a_query_may_be_written_as_any_language_prints_it() {
 }
 
 #[test]
-fn a_list_in_a_query_may_repeat_its_name() {
+fn a_query_may_give_a_list_by_repeating_the_parameter() {
     let server = with_bins_and_a_mesh(&[]);
     for _ in 0..3 {
         server.post("mesh/jobs", json!({"size": [4, 4], "duration": 5})).expect(201);
@@ -76,15 +76,17 @@ fn the_refusal_of_a_bare_list_shows_a_valid_example() {
 #[test]
 fn pictures_and_metrics_are_plain_text_for_a_client_that_accepts_only_that() {
     let server = with_bins_and_a_mesh(&[]);
-    for (path, usual, start) in [
+    for (path, usual_type, start) in [
         ("bins/bins/0/picture.svg", "image/svg+xml", "<svg"),
         ("mesh/picture.svg", "image/svg+xml", "<svg"),
         ("mesh/schedule.svg", "image/svg+xml", "<svg"),
         ("/metrics", "application/openmetrics-text", "# HELP"),
     ] {
-        for (accepted, given) in [("text/plain", "text/plain"), ("text/plain, */*", usual)] {
+        for (accepted, expected_type) in
+            [("text/plain", "text/plain"), ("text/plain, */*", usual_type)]
+        {
             let reply = server.with_header("accept", accepted).get(path);
-            assert!(reply.header("content-type").starts_with(given), "{path}: {reply:?}");
+            assert!(reply.header("content-type").starts_with(expected_type), "{path}: {reply:?}");
             assert!(reply.text.starts_with(start), "{path}: {reply:?}");
             assert_eq!(reply.header("vary"), "accept");
         }

@@ -9,7 +9,7 @@ use crate::common::Server;
 const TOKEN: &str = "authorization: Bearer secret\r\n";
 
 /// Reads one answer, and returns its status line and headers.
-fn answer(connection: &mut BufReader<TcpStream>) -> String {
+fn read_answer_head(connection: &mut BufReader<TcpStream>) -> String {
     let mut head = String::new();
     while !head.ends_with("\r\n\r\n") {
         assert!(connection.read_line(&mut head).unwrap() > 0, "it closed without saying so");
@@ -24,7 +24,7 @@ fn send(connection: &mut BufReader<TcpStream>, text: &str) {
 }
 
 #[test]
-fn after_a_refusal_the_connection_still_works_or_the_answer_says_that_it_closes() {
+fn a_refusal_keeps_the_connection_usable_or_says_that_it_closes() {
     let server = Server::start_with(&[
         "PACKLINE_WRITE_TOKENS=secret",
         "PACKLINE_READ_TOKENS=reader",
@@ -53,11 +53,11 @@ fn after_a_refusal_the_connection_still_works_or_the_answer_says_that_it_closes(
             // Many clients send the body in a packet of its own.
             std::thread::sleep(Duration::from_millis(20));
             send(connection, body);
-            let head = answer(connection);
+            let head = read_answer_head(connection);
             assert!(head.starts_with(&format!("HTTP/1.1 {status}")), "{head}");
             if !head.contains("connection: close") {
                 send(connection, "GET /healthz HTTP/1.1\r\nhost: h\r\n\r\n");
-                assert!(answer(connection).starts_with("HTTP/1.1 200"));
+                assert!(read_answer_head(connection).starts_with("HTTP/1.1 200"));
                 kept += 1;
             }
         }
@@ -76,7 +76,7 @@ fn a_refusal_does_not_wait_for_a_body_that_is_large_late_or_not_yet_asked_for() 
     ] {
         let connection = &mut BufReader::new(server.connect());
         send(connection, &format!("POST /v1/sessions HTTP/1.1\r\nhost: h\r\n{headers}\r\n\r\n"));
-        let head = answer(connection);
+        let head = read_answer_head(connection);
         assert!(head.starts_with("HTTP/1.1 401") && head.contains("connection: close"), "{head}");
     }
 }

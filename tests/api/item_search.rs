@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::common::Server;
 
 #[test]
-fn a_search_and_the_order_combine_with_the_other_filters_and_with_paging() {
+fn searching_and_sorting_combine_with_other_filters_and_with_paging() {
     let server = Server::start();
     server.create(json!({"id": "s", "container": [2]}));
     let ids = json!(["Shelf-1", "door", null, "top shelf", "50%_é", "SHELF-2"]);

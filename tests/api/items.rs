@@ -4,7 +4,7 @@ use std::io::Write;
 
 use serde_json::{Value, json};
 
-use crate::common::{Server, assert_gapless_and_apart, eventually};
+use crate::common::{Server, assert_consecutive_indexes_and_no_overlap, eventually};
 
 #[test]
 fn an_item_is_placed_and_found_by_index_id_and_bin() {
@@ -75,7 +75,7 @@ fn a_dry_run_says_where_the_item_would_go_and_changes_nothing() {
 }
 
 #[test]
-fn a_retry_gets_the_first_answer_and_other_content_is_refused() {
+fn a_retry_gets_the_first_answer_but_is_refused_if_its_content_differs() {
     let mut server = Server::start();
     server.create(json!({"id": "s", "container": [10, 10]}));
     let id = "ünï \"cödé\"\n'; DROP TABLE placements; --";
@@ -174,7 +174,7 @@ fn a_restart_in_mid_stream_changes_no_placement_of_any_algorithm() {
 }
 
 #[test]
-fn many_clients_on_one_session_get_gapless_indexes_and_no_overlap() {
+fn many_clients_on_one_session_get_consecutive_indexes_and_no_overlap() {
     let server = Server::start();
     server.create(json!({"id": "s", "container": [100, 100], "resolution": 1}));
     let send = |seed| {
@@ -187,7 +187,7 @@ fn many_clients_on_one_session_get_gapless_indexes_and_no_overlap() {
         clients.into_iter().flat_map(|client| client.join().unwrap()).collect()
     });
     answers.sort_by_key(|item| item["index"].as_u64());
-    assert_gapless_and_apart(&answers);
+    assert_consecutive_indexes_and_no_overlap(&answers);
     assert_eq!(server.list("s/items"), answers);
 }
 

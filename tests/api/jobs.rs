@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::common::{Server, assert_gapless_and_apart};
+use crate::common::{Server, assert_consecutive_indexes_and_no_overlap};
 
 fn mesh(size: [u32; 2]) -> Server {
     let server = Server::start();
@@ -73,7 +73,7 @@ fn freed_processors_are_still_free_after_a_crash() {
 }
 
 #[test]
-fn a_job_that_is_over_still_answers_retries_and_repeats() {
+fn repeated_requests_are_still_answered_after_a_job_is_over() {
     let mut server = mesh([1, 1]);
     submit(&server, [1, 1], 100);
     let request = json!({"id": "b", "size": [1, 1], "duration": 5, "movable": true});
@@ -163,7 +163,7 @@ fn only_a_forced_outage_breaks_a_promise_and_its_event_says_so() {
 }
 
 #[test]
-fn bad_requests_to_a_mesh_name_their_cause_and_change_nothing() {
+fn a_mesh_refuses_bad_requests_with_the_cause_and_changes_nothing() {
     let server = mesh([2, 2]);
     submit(&server, [2, 2], 10);
     submit(&server, [2, 2], 5);
@@ -209,7 +209,7 @@ fn the_wall_clock_moves_while_a_long_batch_is_worked_through() {
     let answer = server.post("pod/jobs/batch", json!({"jobs": jobs})).expect(200);
     let jobs: Vec<Value> =
         answer["results"].as_array().unwrap().iter().map(|r| r["job"].clone()).collect();
-    assert_gapless_and_apart(&jobs);
+    assert_consecutive_indexes_and_no_overlap(&jobs);
     assert!(jobs[1499]["submitted"].as_f64() > jobs[0]["submitted"].as_f64());
 }
 

@@ -25,7 +25,7 @@ fn a_request_that_is_never_finished_is_cut_off() {
 }
 
 #[test]
-fn a_large_body_is_refused_whether_it_is_announced_or_not() {
+fn a_large_body_is_refused_whether_or_not_its_length_is_announced() {
     let server = Server::start_with(&["--max-body-bytes=1024"]);
     let head = "POST /v1/sessions HTTP/1.1\r\ncontent-type: application/json\r\n";
     let announced = format!("{head}content-length: 999999999999\r\n\r\n");
@@ -101,7 +101,7 @@ fn a_full_session_refuses_more() {
 }
 
 #[test]
-fn sessions_leave_memory_and_come_back_whole() {
+fn sessions_are_evicted_from_memory_and_reloaded_unchanged() {
     for (limit, stays) in
         [("--max-live-sessions=2", 2.0), ("--max-live-items=3", 1.0), ("--idle-timeout=0.05", 0.0)]
     {

@@ -26,7 +26,7 @@ fn the_docs_need_no_other_host() {
 }
 
 #[test]
-fn metrics_count_what_happened_and_hold_no_text_of_a_user() {
+fn metrics_count_what_happened_and_contain_no_user_input() {
     let server = Server::start();
     server.create(json!({"id": "marker", "container": [10]}));
     server.post("marker/items/batch", json!({"items": [{"size": [1]}]})).expect(200);

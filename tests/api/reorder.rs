@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::common::{Server, assert_gapless_and_apart};
+use crate::common::{Server, assert_consecutive_indexes_and_no_overlap};
 
 fn lengths(lengths: &[u32]) -> Value {
     lengths.iter().map(|length| json!({"size": [length]})).collect()
@@ -35,7 +35,7 @@ fn results_keep_their_order_and_a_retry_after_a_crash_places_nothing_twice() {
     assert_eq!(column(&again, "/item"), column(&answer, "/item"));
     let items = server.list("s/items");
     assert_eq!((items.len(), &items[0]), (8, &first));
-    assert_gapless_and_apart(&items);
+    assert_consecutive_indexes_and_no_overlap(&items);
     assert_eq!(server.get("s/history").expect(200)["data"].as_array().unwrap().len(), 8);
     server.database.assert_sound();
 }

@@ -38,7 +38,7 @@ fn an_item_is_placed_once_for_a_key_even_after_a_crash_and_gets_no_id() {
 }
 
 #[test]
-fn a_job_that_is_over_gets_its_first_answer_again() {
+fn a_retry_gets_the_first_answer_even_after_the_job_is_over() {
     let mut server = Server::start();
     server.create(json!({"id": "pod", "kind": "mesh", "container": [2], "clock": "manual"}));
     let job = json!({"processors": 1, "duration": 60, "not_before": "+10s"});
@@ -53,7 +53,7 @@ fn a_job_that_is_over_gets_its_first_answer_again() {
 }
 
 #[test]
-fn tries_that_race_store_one_item() {
+fn concurrent_retries_store_only_one_item() {
     let server = Server::start();
     server.create(json!({"id": "s", "container": [10]}));
     std::thread::scope(|scope| {

@@ -78,7 +78,7 @@ enum VisibleSessions {
 
 impl Route {
     /// Returns the code of the expected refusal, or `None` if the request must succeed.
-    fn refusal(&self, role: &str, sees: VisibleSessions) -> Option<&'static str> {
+    fn expected_refusal(&self, role: &str, sees: VisibleSessions) -> Option<&'static str> {
         let has_role = self.who.contains(&role[..1])
             && (sees == VisibleSessions::All || !self.who.contains('!'));
         match sees {
@@ -117,7 +117,7 @@ impl Route {
 }
 
 #[test]
-fn every_route_has_a_row() {
+fn every_route_is_in_the_table_of_roles() {
     let document = Server::start().get("/openapi.json").expect(200);
     let mut documented = BTreeSet::new();
     for (path, methods) in document["paths"].as_object().unwrap() {
@@ -160,7 +160,7 @@ fn every_route_obeys_the_role_and_the_list_of_sessions() {
             }
             let (path, body) = route.filled_in(&id);
             let case = format!("{} {path} as {role} who sees {sees:?}", route.method);
-            let Some(code) = route.refusal(role, *sees) else {
+            let Some(code) = route.expected_refusal(role, *sees) else {
                 let status = caller.status(route.method, &path, &body);
                 assert!((200..300).contains(&status), "{case}: {status}");
                 continue;

@@ -28,7 +28,7 @@ fn rules_hold_after_a_restart_and_bins_report_their_weight() {
 }
 
 #[test]
-fn an_item_that_breaks_a_rule_is_refused_by_name() {
+fn an_item_that_breaks_a_rule_is_refused_with_the_cause() {
     let server = Server::start();
     server.create(json!({"id": "s", "container": [200, 900], "rotate": "any", "max_weight": 2.5}));
     for (item, code, words) in [
@@ -46,7 +46,7 @@ fn an_item_that_breaks_a_rule_is_refused_by_name() {
 }
 
 #[test]
-fn a_rule_that_cannot_be_honoured_is_refused_with_the_session() {
+fn a_session_is_refused_if_one_of_its_rules_cannot_be_honoured() {
     let server = Server::start();
     for (settings, words) in [
         (json!({"container": [9, 9], "algorithm": "o2d", "gap": 1}), "gap is not honoured by o2d"),

@@ -22,7 +22,7 @@ fn a_rejected_statement_is_a_500_and_does_not_mark_storage_as_down() {
 }
 
 #[test]
-fn a_session_whose_commits_are_rejected_fails_no_other_in_its_group() {
+fn a_rejected_commit_does_not_fail_other_sessions_in_its_group() {
     let server = Server::start();
     for id in ["broken", "sound"] {
         server.create(json!({"id": id, "container": [10]}));

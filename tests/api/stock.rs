@@ -39,7 +39,7 @@ fn bins_come_from_the_stock_and_keep_their_size_after_a_restart() {
 }
 
 #[test]
-fn a_size_costs_its_volume_unless_set_and_the_stock_can_run_out() {
+fn the_cost_of_a_size_defaults_to_its_volume_and_the_stock_can_run_out() {
     let server = Server::start();
     server.create(json!({"id": "s", "stock": [{"size": [2.5, 2, 1], "count": 1}, {"size": [2.5, 2, 1], "count": 0}, {"size": [1, 1, 4], "count": 0}]}));
     server.post("s/items", json!({"size": [2, 2, 1]})).expect(201);
@@ -57,7 +57,7 @@ fn a_size_costs_its_volume_unless_set_and_the_stock_can_run_out() {
 }
 
 #[test]
-fn a_reordered_order_gets_its_cheapest_carton() {
+fn a_reordered_batch_gets_the_cheapest_carton() {
     let server = Server::start();
     let carton = |id, side, cost| json!({"id": id, "size": [side, side, side], "cost": cost});
     server.create(json!({"id": "s", "stock": [carton("S", 10, 0.4), carton("M", 20, 0.9), carton("L", 40, 2.1)]}));
@@ -109,7 +109,7 @@ fn a_load_limit_still_holds_after_a_restart() {
 }
 
 #[test]
-fn what_cannot_be_honoured_is_refused_by_name_and_changes_nothing() {
+fn impossible_requests_are_refused_with_the_cause_and_change_nothing() {
     let server = Server::start();
     let one = json!([{"size": [9, 9]}]);
     for (settings, words) in [

@@ -46,7 +46,7 @@ fn a_token_is_shown_once_works_at_once_and_outlives_a_restart() {
 }
 
 #[test]
-fn what_is_not_set_has_its_default_and_the_list_comes_in_pages() {
+fn omitted_fields_get_defaults_and_tokens_are_listed_in_pages() {
     let (_server, admin) = start();
     for (name, role) in [("b", "user"), ("a", "admin"), ("Z", "launcher")] {
         admin.create_token(json!({"name": name, "role": role}));
@@ -115,7 +115,7 @@ fn there_are_at_most_ten_thousand_tokens() {
 }
 
 #[test]
-fn a_server_without_a_write_token_has_no_named_ones_and_warns_of_those_stored() {
+fn named_tokens_are_ignored_with_a_warning_if_the_server_has_no_write_token() {
     let (mut before, admin) = start();
     let reader = admin.create_token(json!({"name": "a", "role": "reader"}));
     before.stop();
@@ -153,7 +153,7 @@ fn a_token_lists_only_its_own_sessions_and_gets_full_pages() {
         let id = session["id"].as_str().unwrap();
         assert_eq!(reader.get(id).status, if seen.contains(&id) { 200 } else { 404 }, "{id}");
     }
-    // The list applies to the id, however the path spells it.
+    // The token's list of sessions applies to the decoded id, however the path spells it.
     assert_eq!(
         ["%70od", "%7Az", "zz%2F..%2Fz-dev"].map(|id| reader.get(id).status),
         [200, 404, 404]

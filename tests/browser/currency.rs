@@ -1,4 +1,4 @@
-//! The page is up to date, or says that it is not.
+//! Tests that the page is up to date, or says that it is not.
 
 use rustix::process::Signal;
 use serde_json::json;

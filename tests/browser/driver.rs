@@ -24,7 +24,7 @@ const REACHABLE: &str = "ancestor::dialog or not(//dialog)";
 
 /// A script that collects uncaught errors and violations of the page's security policy, including
 /// those from before the script ran.
-const WATCH: &str = "
+const COLLECT_FAULTS: &str = "
     window.faults = [];
     addEventListener('error', (event) => faults.push(event.message));
     addEventListener('unhandledrejection', (event) => faults.push(String(event.reason)));
@@ -32,7 +32,7 @@ const WATCH: &str = "
     new ReportingObserver(report, { types: ['csp-violation'], buffered: true }).observe();";
 
 /// Only one browser runs at a time, because several would overload a small machine.
-static TURN: Mutex<()> = Mutex::new(());
+static BROWSER_LOCK: Mutex<()> = Mutex::new(());
 
 pub struct Browser {
     client: Client,
@@ -50,7 +50,7 @@ struct Driver {
 impl Driver {
     /// Starts chromedriver in this time zone, which its browser inherits, and also returns its URL.
     fn start(zone: &str) -> (Self, String) {
-        let turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+        let turn = BROWSER_LOCK.lock().unwrap_or_else(PoisonError::into_inner);
         let files = TempDir::new().unwrap();
         let process = Command::new("chromedriver")
             .arg("--port=0")
@@ -116,14 +116,14 @@ impl Browser {
             runtime.block_on(builder.capabilities(options.into_iter().collect()).connect(&address));
         let browser = Self { client: client.unwrap(), runtime, _driver: driver };
         browser.runtime.block_on(browser.client.goto(url)).unwrap();
-        browser.run(WATCH);
+        browser.run(COLLECT_FAULTS);
         browser
     }
 
     pub fn reload(&self) {
         assert_eq!(self.run("return window.faults"), json!([]));
         self.runtime.block_on(self.client.refresh()).unwrap();
-        self.run(WATCH);
+        self.run(COLLECT_FAULTS);
     }
 
     pub fn back(&self) {
@@ -288,7 +288,7 @@ impl Browser {
         self.retry(&format!("lose {words:?}"), || Ok(!self.text(selector).contains(words)));
     }
 
-    /// Fails if the page has thrown, broken its policy, or been loaded again.
+    /// Fails if the page has thrown an error, violated its security policy, or been reloaded.
     #[track_caller]
     pub fn close(self) {
         assert_eq!(self.run("return window.faults ?? 'reloaded'"), json!([]));

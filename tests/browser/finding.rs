@@ -64,7 +64,7 @@ fn searches_and_filters_survive_back_and_a_reload() {
 
 #[test]
 #[ignore = "needs Chromium"]
-fn the_page_before_is_shown_when_the_last_row_of_the_last_page_goes() {
+fn the_previous_page_is_shown_when_the_last_page_becomes_empty() {
     let server = Server::start();
     create_pod(&server, &[16], json!(vec![json!({"size": [1], "duration": 60}); 16]));
     let page = visit(&server, "pod");

@@ -8,7 +8,7 @@ use crate::mesh::{LISTED, create_pod};
 
 #[test]
 #[ignore = "needs Chromium"]
-fn a_state_an_outcome_and_an_event_that_are_not_known_are_shown_as_they_are() {
+fn unknown_states_outcomes_and_events_are_shown_as_they_are() {
     let server = Server::start();
     let job = |id| json!({"id": id, "size": [1], "duration": 60});
     create_pod(&server, &[2], json!([job("over"), job("napping")]));

@@ -161,7 +161,7 @@ fn a_read_token_may_look_but_not_write() {
 
 #[test]
 #[ignore = "needs Chromium"]
-fn an_id_made_of_markup_stays_text() {
+fn markup_in_an_id_is_shown_as_text() {
     let server = Server::start();
     server.create(json!({"id": "sheet", "container": [10, 10]}));
     server.post("sheet/items", json!({"id": MARKUP, "size": [10, 10]})).expect(201);
@@ -187,7 +187,7 @@ fn an_id_made_of_markup_stays_text() {
 
 #[test]
 #[ignore = "needs Chromium"]
-fn sessions_are_paged_and_searched_and_a_bin_is_looked_into() {
+fn sessions_are_paged_and_searched_and_a_bin_is_inspected() {
     let server = Server::start();
     for number in 10..40 {
         server.create(json!({"id": format!("crate-{number}"), "container": [4, 4, 4]}));

@@ -127,7 +127,7 @@ fn the_queue_is_in_order_of_start_and_shows_the_waits() {
 
 #[test]
 #[ignore = "needs Chromium"]
-fn a_job_has_an_address_and_is_marked_explained_extended_and_failed() {
+fn a_job_has_a_url_and_can_be_highlighted_explained_extended_and_failed() {
     let server = Server::start();
     let jobs = json!([
         {"id": "prepare", "size": [1, 2], "duration": "1h"},
@@ -166,7 +166,7 @@ fn a_job_has_an_address_and_is_marked_explained_extended_and_failed() {
 
 #[test]
 #[ignore = "needs Chromium"]
-fn processors_are_picked_on_the_mesh_and_drained_after_a_look_at_who_is_affected() {
+fn processors_are_picked_on_the_mesh_and_drained_after_a_preview() {
     let server = Server::start();
     let jobs = json!([
         {"id": "running", "owner": "ana", "size": [4, 4, 2], "duration": "1h"},
@@ -256,7 +256,7 @@ fn create_pod_with_text(server: &Server, container: &[u32], text: &str) {
 
 #[test]
 #[ignore = "needs Chromium"]
-fn owners_labels_messages_and_reasons_stay_text() {
+fn markup_is_escaped_in_owners_labels_messages_and_reasons() {
     let server = Server::start();
     create_pod_with_text(&server, &[2, 2], MARKUP);
     let page = visit(&server, "pod/jobs/0");

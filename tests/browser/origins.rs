@@ -35,7 +35,7 @@ fn call(page: &Browser, arguments: &str) -> Value {
 
 #[test]
 #[ignore = "needs Chromium"]
-fn a_listed_page_writes_reads_refusals_and_follows_events_with_a_token() {
+fn a_listed_page_can_write_and_read_refusals_and_follow_events_with_a_token() {
     let site = Server::start();
     let listed = format!("--allowed-origins={}", site.url);
     let api = Server::start_with(&[&listed, "PACKLINE_WRITE_TOKENS=admin"]);

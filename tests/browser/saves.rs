@@ -19,7 +19,7 @@ fn send_twice(page: &Browser, verb: &str) {
 
 #[test]
 #[ignore = "needs Chromium"]
-fn what_has_no_id_is_stored_once_when_its_answer_is_lost() {
+fn an_entry_without_an_id_is_stored_once_when_its_answer_is_lost() {
     let server = Server::start();
     let page = Browser::open(&server.url);
     page.click("Create the first session");
@@ -58,7 +58,7 @@ fn what_has_no_id_is_stored_once_when_its_answer_is_lost() {
 
 #[test]
 #[ignore = "needs Chromium"]
-fn a_form_that_is_closed_and_changed_after_a_lost_answer_says_that_the_first_try_was_saved() {
+fn a_form_says_that_its_first_try_was_saved_if_it_is_changed_after_a_lost_answer() {
     let server = Server::start();
     server.create(json!({"id": "bars", "container": [10]}));
     let page = visit(&server, "bars");
@@ -80,7 +80,7 @@ fn a_form_that_is_closed_and_changed_after_a_lost_answer_says_that_the_first_try
 
 #[test]
 #[ignore = "needs Chromium"]
-fn a_repeated_id_is_said_to_have_had_no_effect() {
+fn the_page_says_that_a_repeated_id_had_no_effect() {
     let server = Server::start();
     server.create(json!({"id": "bars", "container": [10]}));
     server.post("bars/items", json!({"id": "shelf", "size": [4]})).expect(201);
@@ -114,7 +114,7 @@ fn a_repeated_id_is_said_to_have_had_no_effect() {
 
 #[test]
 #[ignore = "needs Chromium"]
-fn failing_a_job_that_has_just_expired_says_that_the_report_is_not_saved() {
+fn the_page_says_that_a_failure_report_is_not_saved_if_the_job_has_just_expired() {
     let server = Server::start();
     create_pod(&server, &[4], json!([{"id": "sim", "processors": 2, "duration": 60}]));
     let page = visit(&server, "pod/jobs/0");
@@ -169,7 +169,7 @@ fn a_button_acts_on_its_own_job_though_another_has_the_same_name() {
 
 #[test]
 #[ignore = "needs Chromium"]
-fn a_double_click_opens_one_form_and_the_focus_stays_in_a_list_whose_row_goes() {
+fn a_double_click_opens_one_form_and_a_list_keeps_the_focus_when_a_row_is_removed() {
     let server = Server::start();
     let job = |id| json!({"id": id, "size": [1], "duration": 60});
     create_pod(&server, &[2], json!([job("first"), job("second")]));

@@ -29,7 +29,7 @@ fn assert_nothing_of(page: &Browser, words: &[&str]) {
 
 #[test]
 #[ignore = "needs Chromium"]
-fn back_shows_nothing_of_the_last_user_even_from_the_back_cache() {
+fn the_back_button_shows_nothing_of_the_previous_user_even_from_the_cache() {
     let (server, [ana, bo]) = start();
     let page = Browser::open(&server.url);
     page.sign_in(&ana);
@@ -70,7 +70,7 @@ fn back_shows_nothing_of_the_last_user_even_from_the_back_cache() {
 
 #[test]
 #[ignore = "needs Chromium"]
-fn a_token_that_stops_working_is_explained() {
+fn the_page_explains_that_a_token_has_stopped_working() {
     let (server, [ana, _]) = start();
     let page = Browser::open(&format!("{}/#/sessions/hers", server.url));
     page.sees("h1", "Sign in");

@@ -68,7 +68,7 @@ fn each_kind_of_list_gives_its_right_items() {
 }
 
 #[test]
-fn a_part_that_its_row_forbids_to_rotate_is_not_rotated() {
+fn a_part_is_not_rotated_if_its_row_forbids_it() {
     let ran = pack("can-rotate.csv", "--container 2440x1220 --rotate any", 3);
     assert_eq!(
         describe_items(ran.says("line 2: size[1] is 2000, larger than the container")),
@@ -97,7 +97,8 @@ fn the_flag_that_is_offered_gives_the_right_items() {
 #[test]
 fn every_flag_that_a_message_offers_works_on_that_file() {
     let many_materials: String = (0..1_001).map(|number| format!("\n1,2,m{number}")).collect();
-    // The file, the container and other flags, and how many items each offer places.
+    // Each case has the file, the container with other flags, and the number of items that are
+    // placed with each flag that the error message offers.
     let cases: &[(&str, &str, &[usize])] = &[
         ("w,h,Qty,Total Qty\n1,2,2,6", "9x9", &[6, 2]),
         ("w,h,It's mine\n1,2,4", "9x9", &[4, 1]),
@@ -177,7 +178,7 @@ fn inches_are_exact_in_flags_too() {
 }
 
 #[test]
-fn a_pipe_of_lengths_or_with_a_material_column_is_answered_row_by_row() {
+fn piped_input_is_answered_row_by_row_even_with_only_lengths_or_a_material_column() {
     for (container, lines) in
         [("10", ["3", "6"]), ("10x10", ["w,h,material\n3,10,oak", "6,10,oak"])]
     {
@@ -189,7 +190,7 @@ fn a_pipe_of_lengths_or_with_a_material_column_is_answered_row_by_row() {
 }
 
 #[test]
-fn job_logs_of_other_forms_are_replayed() {
+fn job_logs_in_other_formats_are_replayed() {
     let replay =
         |file: &str| run(&format!("replay --mesh 2x2 --json tests/lists/{file}"), "", 0).json();
     let slurm = replay("sacct.txt");

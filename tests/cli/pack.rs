@@ -1,12 +1,12 @@
-//! Tests of `packline pack` without a server. The crate `packline-formats` tests the forms of a
-//! file.
+//! Tests of `packline pack` without a server. The input formats are tested in the crate
+//! `packline-formats`.
 
 use std::fs;
 use std::io::Write;
 
 use serde_json::json;
 
-use crate::common::{assert_gapless_and_apart, stderr};
+use crate::common::{assert_consecutive_indexes_and_no_overlap, stderr};
 use crate::run::{exchange_line, run, spawn};
 
 #[test]
@@ -46,7 +46,7 @@ fn bad_rows_are_reported_by_line_and_the_rest_is_placed() {
 }
 
 #[test]
-fn exit_codes_tell_failure_bad_usage_and_bad_data_apart() {
+fn exit_codes_distinguish_failure_bad_usage_and_bad_data() {
     for (line, code, cause) in [
         ("pack missing.csv --container 5", 1, "cannot open missing.csv"),
         ("pack examples --container 5", 1, "examples"),
@@ -124,7 +124,7 @@ fn the_recipes_run_and_draw_each_bin() {
         let items =
             run(&format!("{command} --output jsonl --svg {}", folder.path().display()), "", 0)
                 .json_lines();
-        assert_gapless_and_apart(&items);
+        assert_consecutive_indexes_and_no_overlap(&items);
         for item in items {
             let svg =
                 fs::read_to_string(folder.path().join(format!("bin-{}.svg", item["bin"]))).unwrap();
@@ -165,7 +165,7 @@ fn reorder_saves_bins_and_is_suggested_when_it_was_not_used() {
     let ran = run("pack - --container 300 --reorder --output jsonl", list, 3);
     ran.says("bins used    3").says("line 4: size[0] is 400").says("6 placed, 2 refused");
     assert!(!ran.err.contains("--reorder"));
-    assert_gapless_and_apart(&ran.json_lines());
+    assert_consecutive_indexes_and_no_overlap(&ran.json_lines());
 
     let too_long = "length,qty\n1,600000\n1,600000";
     run("pack - --container 300 --reorder", too_long, 2).says("at line 3 the list passes 1000000");

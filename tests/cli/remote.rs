@@ -67,7 +67,7 @@ fn a_corrected_file_adds_only_the_row_that_was_bad() {
 }
 
 #[test]
-fn rows_of_one_name_are_placed_once_however_the_file_is_corrected() {
+fn rows_with_the_same_name_are_placed_once_each_however_the_file_is_corrected() {
     let server = Server::start();
     let line = format!("pack - --container 10x10 {}", server_flags(&server, "s"));
     let sixth = "0.16666666666666666";

@@ -76,7 +76,7 @@ fn jobs_replayed_and_skipped_add_up_to_the_jobs_in_the_file() {
 }
 
 #[test]
-fn the_forms_of_a_log_make_no_difference() {
+fn a_log_gives_the_same_result_in_every_format() {
     let [first, second] = ["0.5 0 10.25 1 20", "1 0 3 1 3"].map(job);
     let clean = replay("1x1 --movable", format!("{first}{second}"));
     assert_eq!(clean["max_wait"], 9.75);

@@ -73,7 +73,7 @@ fn each_material_gets_its_own_stock_locally_and_on_a_server() {
 }
 
 #[test]
-fn ambiguous_stock_is_refused_with_flags_that_work() {
+fn the_refusal_of_ambiguous_stock_offers_flags_that_work() {
     for (stock, items, code) in [
         ("l,w,qty\n2440,1220,1", PARTS, 2),
         ("l,w,material\n2440,1220,oak\n2440,1220,ash", "-", 2),

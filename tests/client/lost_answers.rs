@@ -13,7 +13,7 @@ use packline::client::{Deletion, EventPosition};
 use super::common::Server;
 use super::{client_of, create_bins, create_mesh, whole_mesh_job};
 
-/// A proxy that can break a connection in place of passing on a part of the server's answer.
+/// A proxy that can break a connection instead of passing on a part of the server's answer.
 struct BreakingProxy {
     url: String,
     /// The text at which the next connection is broken. Breaking it clears the text.
@@ -64,7 +64,7 @@ impl BreakingProxy {
 }
 
 #[test]
-fn a_lost_answer_places_no_item_twice() {
+fn no_item_is_placed_twice_after_a_lost_answer() {
     let server = Server::start();
     let proxy = BreakingProxy::new(&server);
     let (client, item) = (client_of(&proxy.url), ItemRequest::new([2, 3]));
@@ -83,7 +83,7 @@ fn a_lost_answer_places_no_item_twice() {
 }
 
 #[test]
-fn a_lost_answer_repeats_no_change_to_a_mesh() {
+fn no_change_to_a_mesh_is_repeated_after_a_lost_answer() {
     let server = Server::start();
     let proxy = BreakingProxy::new(&server);
     let pod = create_mesh(&client_of(&proxy.url));

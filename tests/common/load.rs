@@ -1,4 +1,4 @@
-//! Clients that keep writing while servers fail, and remember their answers.
+//! Clients that keep writing while servers fail, and remember the answers that they got.
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, RwLock};
@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 
-use super::{Client, assert_gapless_and_apart, eventually};
+use super::{Client, assert_consecutive_indexes_and_no_overlap, eventually};
 
 /// The paths to which entries are sent, and from which they are listed.
 const LISTS: [&str; 4] = ["sheets/items", "shelf/items", "sim/jobs", "pod/jobs"];
@@ -98,24 +98,26 @@ impl Load {
     /// Checks that every answered write is stored once and unchanged, with no gap and no overlap.
     pub fn assert_all_is_stored(&self, server: &Client) {
         let answers = self.answers.lock().unwrap();
-        let lasting = |entry: &Value| {
+        let unchanging_fields = |entry: &Value| {
             let mut entry = entry.clone();
             entry["state"].take();
             entry["outcome"].take();
             entry
         };
         for list in LISTS {
-            let answered =
-                answers.iter().filter(|(to, _)| *to == list).map(|(_, entry)| lasting(entry));
+            let answered = answers
+                .iter()
+                .filter(|(to, _)| *to == list)
+                .map(|(_, entry)| unchanging_fields(entry));
             let mut answered: Vec<Value> = answered.collect();
             answered.sort_by_key(|entry| entry["index"].as_u64());
-            let stored: Vec<Value> = server.list(list).iter().map(lasting).collect();
+            let stored: Vec<Value> = server.list(list).iter().map(unchanging_fields).collect();
             assert!(!stored.is_empty() && stored.len() == answered.len(), "{list}");
             stored
                 .iter()
                 .zip(&answered)
                 .for_each(|(stored, answered)| assert_eq!(stored, answered));
-            assert_gapless_and_apart(&stored);
+            assert_consecutive_indexes_and_no_overlap(&stored);
         }
     }
 }

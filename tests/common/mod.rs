@@ -58,9 +58,9 @@ pub fn eventually(what: &str, mut holds: impl FnMut() -> bool) {
     }
 }
 
-/// Checks items or jobs as the API shows them: gapless indexes, and no two in the same place.
+/// `entries` are items or jobs as the API shows them.
 #[track_caller]
-pub fn assert_gapless_and_apart(entries: &[Value]) {
+pub fn assert_consecutive_indexes_and_no_overlap(entries: &[Value]) {
     let mut bins = std::collections::HashMap::<_, Vec<Vec<(f64, f64)>>>::new();
     for (index, entry) in entries.iter().enumerate() {
         assert_eq!(entry["index"], index);
@@ -71,10 +71,10 @@ pub fn assert_gapless_and_apart(entries: &[Value]) {
         let spans: Vec<_> =
             time.into_iter().chain(sides.map(|(at, side)| (at, at + side))).collect();
         let others = bins.entry(entry["bin"].as_u64()).or_default();
-        let meets = |other: &Vec<(f64, f64)>| {
+        let overlaps = |other: &Vec<(f64, f64)>| {
             spans.iter().zip(other).rev().all(|(a, b)| a.0.max(b.0) < a.1.min(b.1))
         };
-        assert!(!others.iter().any(meets), "{entry} overlaps an earlier one");
+        assert!(!others.iter().any(overlaps), "{entry} overlaps an earlier one");
         others.push(spans);
     }
 }

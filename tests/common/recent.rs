@@ -1,4 +1,5 @@
-//! Fills SQLite's table `recent_placements`, which only a commit of many sessions writes.
+//! Fills SQLite's table `recent_placements`, which is written only by a commit that covers many
+//! sessions.
 
 use serde_json::{Value, json};
 

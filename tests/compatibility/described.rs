@@ -11,16 +11,16 @@ use crate::{elements, fields, releases, sample};
 
 /// Lists the places where the value does not match the schema. A field that the schema lacks is a
 /// mismatch too.
-fn faults(document: &Value, schema: &Value, value: &Value, path: &str) -> Vec<String> {
+fn mismatches(document: &Value, schema: &Value, value: &Value, path: &str) -> Vec<String> {
     if let Some(reference) = schema["$ref"].as_str() {
-        return faults(document, document.pointer(&reference[1..]).unwrap(), value, path);
+        return mismatches(document, document.pointer(&reference[1..]).unwrap(), value, path);
     }
     if let Some(tag) = schema["discriminator"]["propertyName"].as_str() {
         let chosen = &schema["discriminator"]["mapping"][value[tag].as_str().unwrap()];
         assert!(chosen.is_string(), "{path} has no schema: {value}");
-        return faults(document, &json!({"$ref": chosen}), value, path);
+        return mismatches(document, &json!({"$ref": chosen}), value, path);
     }
-    let choices = elements(&schema["oneOf"]).iter().map(|it| faults(document, it, value, path));
+    let choices = elements(&schema["oneOf"]).iter().map(|it| mismatches(document, it, value, path));
     if let Some(closest) = choices.min_by_key(Vec::len) {
         return closest;
     }
@@ -33,10 +33,10 @@ fn faults(document: &Value, schema: &Value, value: &Value, path: &str) -> Vec<St
     let absent = absent.filter(|name| value.is_object() && value.get(name).is_none());
     let in_fields = fields(value).flat_map(|(name, field)| {
         let schema = schema["properties"].get(name).unwrap_or(&schema["additionalProperties"]);
-        faults(document, schema, field, &format!("{path}.{name}"))
+        mismatches(document, schema, field, &format!("{path}.{name}"))
     });
     let in_elements =
-        elements(value).iter().flat_map(|it| faults(document, &schema["items"], it, path));
+        elements(value).iter().flat_map(|it| mismatches(document, &schema["items"], it, path));
     absent
         .map(|name| format!("{path}.{name} is absent"))
         .chain(in_fields)
@@ -59,8 +59,9 @@ fn has_type(value: &Value, name: &Value) -> bool {
 /// that it checked.
 fn check_sessions_and_events(server: &Server, document: &Value) -> BTreeSet<String> {
     let check = |name: &str, value: &Value| {
-        let faults = faults(document, &document["components"]["schemas"][name], value, name);
-        assert!(faults.is_empty(), "{value}:\n{}", faults.join("\n"));
+        let mismatches =
+            mismatches(document, &document["components"]["schemas"][name], value, name);
+        assert!(mismatches.is_empty(), "{value}:\n{}", mismatches.join("\n"));
     };
     let mut types = BTreeSet::new();
     for session in server.list("/v1/sessions") {
@@ -79,7 +80,7 @@ fn check_sessions_and_events(server: &Server, document: &Value) -> BTreeSet<Stri
 }
 
 #[test]
-fn every_type_of_event_is_as_its_schema_says() {
+fn every_type_of_event_matches_its_schema() {
     let server = Server::start();
     sample::create(&server);
     server.create(json!({"id": "drained", "kind": "mesh", "container": [2], "clock": "manual"}));
@@ -96,7 +97,7 @@ fn every_type_of_event_is_as_its_schema_says() {
 }
 
 #[test]
-fn every_event_that_a_release_stored_is_as_its_schema_says() {
+fn stored_events_of_every_release_match_their_schemas() {
     for release in releases() {
         let database = Database::sqlite();
         fs::copy(release.join("on-sqlite.sqlite"), database.path()).unwrap();

@@ -52,24 +52,24 @@ fn released_document(release: &Path) -> Value {
     document
 }
 
-fn breaks(then: &Value, now: &Value) -> Vec<String> {
-    let mut breaks = Vec::new();
+fn breaking_changes(then: &Value, now: &Value) -> Vec<String> {
+    let mut breaking_changes = Vec::new();
     for (path, methods) in fields(&then["paths"]) {
         for (method, old) in fields(methods) {
             let found = match now["paths"][path].get(method) {
-                Some(new) => operation_breaks(Schemas { then, now }, old, new),
+                Some(new) => breaking_changes_in_operation(Schemas { then, now }, old, new),
                 None => vec!["the route is gone".into()],
             };
-            breaks.extend(found.iter().map(|found| format!("{method} {path}: {found}")));
+            breaking_changes.extend(found.iter().map(|found| format!("{method} {path}: {found}")));
         }
     }
-    breaks
+    breaking_changes
 }
 
-fn operation_breaks(schemas: Schemas, old: &Value, new: &Value) -> Vec<String> {
-    let mut breaks = Vec::new();
+fn breaking_changes_in_operation(schemas: Schemas, old: &Value, new: &Value) -> Vec<String> {
+    let mut breaking_changes = Vec::new();
     if old["operationId"] != new["operationId"] {
-        breaks.push(format!("the operation id {} is gone", old["operationId"]));
+        breaking_changes.push(format!("the operation id {} is gone", old["operationId"]));
     }
 
     let find = |operation: &Value, like: &Value| {
@@ -78,38 +78,53 @@ fn operation_breaks(schemas: Schemas, old: &Value, new: &Value) -> Vec<String> {
     };
     for then in elements(&old["parameters"]) {
         let name = format!("parameter {}", then["name"]);
-        breaks.extend(match find(new, then) {
-            Some(now) => {
-                schemas.breaks(&then["schema"], &now["schema"], &name, Direction::Parameter)
-            }
+        breaking_changes.extend(match find(new, then) {
+            Some(now) => schemas.breaking_changes(
+                &then["schema"],
+                &now["schema"],
+                &name,
+                Direction::Parameter,
+            ),
             None => vec![format!("{name} is gone")],
         });
     }
     for now in elements(&new["parameters"]).iter().filter(|it| it["required"] == true) {
         if find(old, now).is_none_or(|then| then["required"] != true) {
-            breaks.push(format!("parameter {} is now required", now["name"]));
+            breaking_changes.push(format!("parameter {} is now required", now["name"]));
         }
     }
 
     let (then, now) = (&old["requestBody"], &new["requestBody"]);
     if now["required"] == true && then["required"] != true {
-        breaks.push("a body is now required".into());
+        breaking_changes.push("a body is now required".into());
     }
-    breaks.extend(content_breaks(schemas, then, now, "request", Direction::Request));
+    breaking_changes.extend(breaking_changes_in_content(
+        schemas,
+        then,
+        now,
+        "request",
+        Direction::Request,
+    ));
 
     for (status, then) in fields(&old["responses"]) {
         let Some(now) = new["responses"].get(status) else {
-            breaks.push(format!("the answer {status} is gone"));
+            breaking_changes.push(format!("the answer {status} is gone"));
             continue;
         };
         let gone = fields(&then["headers"]).filter(|(name, _)| now["headers"][name].is_null());
-        breaks.extend(gone.map(|(name, _)| format!("the header {name} is gone")));
-        breaks.extend(content_breaks(schemas, then, now, status, Direction::Response));
+        breaking_changes.extend(gone.map(|(name, _)| format!("the header {name} is gone")));
+        breaking_changes.extend(breaking_changes_in_content(
+            schemas,
+            then,
+            now,
+            status,
+            Direction::Response,
+        ));
     }
-    breaks
+    breaking_changes
 }
 
-fn content_breaks(
+fn breaking_changes_in_content(
     schemas: Schemas,
     old: &Value,
     new: &Value,
@@ -117,7 +132,7 @@ fn content_breaks(
     direction: Direction,
 ) -> Vec<String> {
     let of_type = |(media_type, then): (&String, &Value)| match new["content"].get(media_type) {
-        Some(now) => schemas.breaks(&then["schema"], &now["schema"], name, direction),
+        Some(now) => schemas.breaking_changes(&then["schema"], &now["schema"], name, direction),
         None => vec![format!("{name} is no longer {media_type}")],
     };
     fields(&old["content"]).flat_map(of_type).collect()
@@ -130,8 +145,13 @@ fn every_released_route_parameter_and_field_is_still_there() {
         fs::write(file, format!("{now}\n")).unwrap();
     }
     for release in releases() {
-        let breaks = breaks(&released_document(&release), &now);
-        assert!(breaks.is_empty(), "since {}:\n{}", release.display(), breaks.join("\n"));
+        let breaking_changes = breaking_changes(&released_document(&release), &now);
+        assert!(
+            breaking_changes.is_empty(),
+            "since {}:\n{}",
+            release.display(),
+            breaking_changes.join("\n")
+        );
     }
 }
 
@@ -164,10 +184,10 @@ fn a_renamed_parameter_works_under_both_names() {
     }
 }
 
-/// Applies some edits to the first release's document, and returns the breaks that they cause. An
-/// edit is a location, written as `Schema/…` or `jobs/…`, and its new value. Null removes the
-/// value.
-fn breaks_after(edits: &[(&str, Value)]) -> String {
+/// Applies some edits to the first release's document, and returns the breaking changes that they
+/// cause. An edit is a location, written as `Schema/…` or `jobs/…`, and its new value. Null removes
+/// the value.
+fn breaking_changes_after(edits: &[(&str, Value)]) -> String {
     let then = released_document(&fixtures().join("0.1.0"));
     let mut now = then.clone();
     for (place, value) in edits {
@@ -182,11 +202,11 @@ fn breaks_after(edits: &[(&str, Value)]) -> String {
             value => drop(parent.insert(key.into(), value.clone())),
         }
     }
-    breaks(&then, &now).join("\n")
+    breaking_changes(&then, &now).join("\n")
 }
 
 #[test]
-fn whatever_is_gone_or_narrowed_is_noticed() {
+fn removing_or_narrowing_is_a_breaking_change() {
     let body = json!({"required": true, "content": {}});
     for (place, value, words) in [
         ("jobs/get", json!(null), "the route is gone"),
@@ -214,40 +234,46 @@ fn whatever_is_gone_or_narrowed_is_noticed() {
         ("Problem/properties/jobs", json!(null), "409.jobs is gone"),
         ("Problem/properties/code/enum", json!(["invalid"]), "can no longer be \"no-room\""),
     ] {
-        let found = breaks_after(&[(place, value)]);
+        let found = breaking_changes_after(&[(place, value)]);
         assert!(found.contains(words), "{place}: no {words:?} in {found:?}");
     }
 }
 
 #[test]
-fn whatever_is_added_or_only_written_differently_passes() {
-    let named = |name: &str| json!({"$ref": format!("#/components/schemas/{name}")});
+fn adding_or_rewording_is_not_a_breaking_change() {
+    let reference_to = |name: &str| json!({"$ref": format!("#/components/schemas/{name}")});
     let states = json!(["waiting", "held", "running", "finished", "cancelled", "failed"]);
-    let or_null = json!({"oneOf": [{"type": "null"}, named("Decimal")]});
+    let or_null = json!({"oneOf": [{"type": "null"}, reference_to("Decimal")]});
     let mut edits = vec![
-        ("Duration", json!({"oneOf": [named("Decimal"), {"type": "string", "pattern": "h"}]})),
-        ("JobRequest/properties/duration", named("Duration")),
+        (
+            "Duration",
+            json!({"oneOf": [reference_to("Decimal"), {"type": "string", "pattern": "h"}]}),
+        ),
+        ("JobRequest/properties/duration", reference_to("Duration")),
         ("JobRequest/properties/owner", json!({"type": "string"})),
         ("JobRequest/properties/rotate", json!({"anyOf": [{"type": "boolean"}, {"type": "null"}]})),
         ("JobRequest/properties/size/minItems", json!(1)),
         ("JobRequest/properties/size/maxItems", json!(3)),
         ("SessionRequest/required", json!([])),
         ("Job/properties/size/maxItems", json!(3)),
-        ("Job/properties/state", json!({"allOf": [named("JobState")]})),
+        ("Job/properties/state", json!({"allOf": [reference_to("JobState")]})),
         ("JobState/enum", states),
         ("Job/properties/start", or_null.clone()),
-        ("jobs/get/parameters/1/schema", json!({"type": "array", "items": named("JobState")})),
+        (
+            "jobs/get/parameters/1/schema",
+            json!({"type": "array", "items": reference_to("JobState")}),
+        ),
     ];
-    assert_eq!(breaks_after(&edits), "");
+    assert_eq!(breaking_changes_after(&edits), "");
     edits.push(("Job/properties/submitted", or_null));
-    assert!(breaks_after(&edits).contains("submitted can now be \"null\""));
+    assert!(breaking_changes_after(&edits).contains("submitted can now be \"null\""));
 }
 
 #[test]
 fn a_schema_that_is_split_by_a_tag_is_compared_as_a_whole() {
     let job = &released_document(&fixtures().join("0.1.0"))["components"]["schemas"]["Job"];
     let split = |parts: [&Value; 2]| {
-        breaks_after(&[(
+        breaking_changes_after(&[(
             "Job",
             json!({"oneOf": parts, "discriminator": {"propertyName": "state"}}),
         )])

@@ -30,17 +30,17 @@ pub struct Schemas<'a> {
 }
 
 impl Schemas<'_> {
-    pub fn breaks(
+    pub fn breaking_changes(
         self,
         then: &Value,
         now: &Value,
         path: &str,
         direction: Direction,
     ) -> Vec<String> {
-        self.breaks_among(&cases(self.then, then), cases(self.now, now), path, direction)
+        self.breaking_changes_among(&cases(self.then, then), cases(self.now, now), path, direction)
     }
 
-    fn breaks_among(
+    fn breaking_changes_among(
         self,
         then: &[Value],
         mut now: Vec<Value>,
@@ -52,40 +52,41 @@ impl Schemas<'_> {
             let items: Vec<_> = lists.flat_map(|list| cases(self.now, &list["items"])).collect();
             now.extend(items);
         }
-        let mut breaks = Vec::new();
+        let mut breaking_changes = Vec::new();
         for old in then {
-            // It is no break if a field of an answer can no longer be null.
+            // It is not a breaking change if a field of an answer can no longer be null.
             if direction == Direction::Response && old["type"] == "null" {
                 continue;
             }
             let candidates = now.iter().filter(|new| covers(new, old, direction));
             let closest = candidates
-                .map(|new| self.case_breaks(old, new, path, direction))
+                .map(|new| self.breaking_changes_in_case(old, new, path, direction))
                 .min_by_key(Vec::len);
             let what = old.get("const").unwrap_or(&old["type"]);
-            breaks
+            breaking_changes
                 .extend(closest.unwrap_or_else(|| vec![format!("{path} can no longer be {what}")]));
         }
         for new in now.iter().filter(|_| direction == Direction::Response) {
             let mut same_type = then.iter().filter(|old| old["type"] == new["type"]).peekable();
             if same_type.peek().is_none() {
-                breaks.push(format!("{path} can now be {}", new["type"]));
-            } else if breaks.is_empty() && new["type"] == "object" {
-                let all = same_type.map(|old| self.case_breaks(old, new, path, direction));
-                breaks.extend(all.min_by_key(Vec::len).unwrap_or_default());
+                breaking_changes.push(format!("{path} can now be {}", new["type"]));
+            } else if breaking_changes.is_empty() && new["type"] == "object" {
+                let all =
+                    same_type.map(|old| self.breaking_changes_in_case(old, new, path, direction));
+                breaking_changes.extend(all.min_by_key(Vec::len).unwrap_or_default());
             }
         }
-        breaks
+        breaking_changes
     }
 
-    fn case_breaks(
+    fn breaking_changes_in_case(
         self,
         old: &Value,
         new: &Value,
         path: &str,
         direction: Direction,
     ) -> Vec<String> {
-        let mut breaks = Vec::new();
+        let mut breaking_changes = Vec::new();
         let is_required =
             |case: &Value, name: &str| elements(&case["required"]).contains(&name.into());
         let states = cases(self.now, &new["properties"]["state"]);
@@ -93,22 +94,27 @@ impl Schemas<'_> {
         for (name, then) in fields(&old["properties"]) {
             let path = format!("{path}.{name}");
             let Some(now) = new["properties"].get(name) else {
-                breaks.push(format!("{path} is gone"));
+                breaking_changes.push(format!("{path} is gone"));
                 continue;
             };
             let mut now = cases(self.now, now);
             if direction == Direction::Response {
                 if is_required(old, name) && !is_required(new, name) {
-                    breaks.push(format!("{path} can now be absent"));
+                    breaking_changes.push(format!("{path} can now be absent"));
                 }
                 if can_be_held && NULL_WHEN_HELD.contains(&name.as_str()) {
                     now.retain(|case| case["type"] != "null");
                 }
             }
-            breaks.extend(self.breaks_among(&cases(self.then, then), now, &path, direction));
+            breaking_changes.extend(self.breaking_changes_among(
+                &cases(self.then, then),
+                now,
+                &path,
+                direction,
+            ));
         }
         if old["type"] == "array" {
-            breaks.extend(self.breaks(
+            breaking_changes.extend(self.breaking_changes(
                 &old["items"],
                 &new["items"],
                 &format!("{path}[]"),
@@ -116,20 +122,21 @@ impl Schemas<'_> {
             ));
         }
         if old.get("default").is_some_and(|default| *default != new["default"]) {
-            breaks.push(format!("{path} has another default"));
+            breaking_changes.push(format!("{path} has another default"));
         }
         let (wide, narrow) = if direction == Direction::Response { (new, old) } else { (old, new) };
         if wide["format"] == "int64" && narrow["format"] == "int32" {
-            breaks.push(format!("{path} has another width"));
+            breaking_changes.push(format!("{path} has another width"));
         }
         if direction != Direction::Response {
             let required = elements(&new["required"]).iter().filter_map(Value::as_str);
             let required = required.filter(|name| !is_required(old, name));
-            breaks.extend(required.map(|name| format!("{path}.{name} is now required")));
+            breaking_changes.extend(required.map(|name| format!("{path}.{name} is now required")));
             let tighter = fields(new).filter(|(keyword, bound)| is_tighter(keyword, bound, old));
-            breaks.extend(tighter.map(|(keyword, _)| format!("{path} has a tighter {keyword}")));
+            breaking_changes
+                .extend(tighter.map(|(keyword, _)| format!("{path} has a tighter {keyword}")));
         }
-        breaks
+        breaking_changes
     }
 }
 

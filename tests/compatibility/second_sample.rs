@@ -80,7 +80,7 @@ fn shared_mesh(server: &Client) -> Vec<Value> {
     mesh.sent
 }
 
-/// A closed line of processors, whose settings were changed and whose one job expired.
+/// A closed session on a 1-D mesh, whose settings were changed and whose one job expired.
 fn strict_mesh(server: &Client) -> Vec<Value> {
     let mut mesh = Mesh::with(server, "strict", json!({"container": [8], "scattered": true}));
     let change = json!({"on_expiry": "fail", "limits": {"max_processors_per_owner": 4}});

@@ -98,7 +98,7 @@ fn dump(database: &Database) -> String {
 
 fn check(database: &Database, then: &Value) {
     let mut server = Server::start_on(database, &[ROOT]);
-    // The first start migrates, and the second finds it done.
+    // The first start migrates the database, and the second finds it already migrated.
     for _ in 0..2 {
         let now = server.with_token("root").contents();
         assert_eq!(elements(&now).len(), elements(&then["sessions"]).len());
@@ -147,7 +147,7 @@ fn has_a_job_expired_since(session: &Value) -> bool {
     session["clock"] == "wall" && elements(&session["jobs"]).iter().any(has_ended)
 }
 
-/// Checks that a job and all its events show the promise that its first event had.
+/// Checks that each job and all its events show the promised start of its first event.
 fn assert_first_promises_are_known(server: &Client, id: &str) {
     for job in server.list(&format!("{id}/jobs")) {
         let history = server.list(&format!("{id}/jobs/{}/events", job["index"]));

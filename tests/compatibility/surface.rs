@@ -29,8 +29,8 @@ pub fn add_shape(facts: &mut Facts, path: &str, value: &Value) {
     facts.insert(format!("{path} can be {kind}"));
 }
 
-/// Lists the breaks. A fact that is gone is a break, and so is a new required argument.
-fn breaks(then: &Facts, now: &Facts) -> Vec<String> {
+/// A fact that is gone is a breaking change, and so is a new required argument.
+fn breaking_changes(then: &Facts, now: &Facts) -> Vec<String> {
     let gone = then.difference(now).filter(|fact| !fact.contains(" requires "));
     let is_required_of_released = |fact: &&String| {
         fact.split_once(" requires ").is_some_and(|(command, _)| then.contains(command))
@@ -49,8 +49,13 @@ fn assert_kept(name: &str, now: &Facts) {
         let text = fs::read_to_string(release.join(name)).unwrap();
         let then: Facts = text.lines().map(str::to_owned).collect();
         assert!(!then.is_empty());
-        let breaks = breaks(&then, now);
-        assert!(breaks.is_empty(), "since {}:\n{}", release.display(), breaks.join("\n"));
+        let breaking_changes = breaking_changes(&then, now);
+        assert!(
+            breaking_changes.is_empty(),
+            "since {}:\n{}",
+            release.display(),
+            breaking_changes.join("\n")
+        );
     }
 }
 
@@ -97,6 +102,6 @@ Options:
         ("Options:\n", "Options:\n      --wrap  Wraps\n", ""),
     ] {
         let now = command_facts::of_help("cut", &help.replace(from, to));
-        assert_eq!(breaks(&then, &now).join("\n"), expected);
+        assert_eq!(breaking_changes(&then, &now).join("\n"), expected);
     }
 }

@@ -8,7 +8,7 @@ use serde_json::json;
 use crate::common::{Database, Load, Server, eventually, leave_recent_placements};
 
 #[test]
-fn fifty_kills_under_load_lose_and_change_nothing() {
+fn nothing_is_lost_or_changed_by_fifty_kills_under_load() {
     let mut server = Server::start_on(&Database::sqlite(), &[]);
     let load = Load::new(vec![server.clone()]);
     load.during(8, || {
@@ -24,7 +24,7 @@ fn fifty_kills_under_load_lose_and_change_nothing() {
 }
 
 #[test]
-fn a_stop_ends_streams_answers_the_request_under_way_and_does_not_wait_for_a_stalled_one() {
+fn a_shutdown_ends_streams_and_answers_an_active_request_but_not_a_stalled_one() {
     for (signal, with_stalled_client) in [(Signal::TERM, true), (Signal::INT, false)] {
         let mut server = Server::start_on(&Database::sqlite(), &["--body-timeout=9999"]);
         server.create(json!({"id": "s", "container": [10]}));

@@ -17,8 +17,8 @@ fn is_root() -> bool {
     rustix::process::geteuid().is_root()
 }
 
-/// Gives the server's user only these rights, an octal digit. As root, it gives the file to another
-/// user. As any other user, it changes the owner's own rights.
+/// Limits the server's user to `rights`, an octal digit. If the test runs as root, root becomes the
+/// file's owner and `rights` apply to everyone else. Otherwise they apply to the owner.
 fn restrict(path: &Path, rights: u32) {
     let mode = if is_root() { 0o700 | rights } else { rights << 6 };
     if is_root() {
@@ -49,11 +49,11 @@ fn error_of(mut command: Command) -> Option<String> {
 }
 
 #[test]
-fn the_error_names_the_file_or_folder_that_the_server_may_not_use_and_the_fix() {
+fn a_permission_error_names_the_path_and_the_fix() {
     let scratch = TempDir::new().unwrap();
     let root = scratch.path().canonicalize().unwrap();
     give_to_server(&root);
-    // The build folder may be closed to other users.
+    // Other users may have no access to the build folder.
     let program = root.join("packline");
     assert!(Command::new("cp").arg(binary()).arg(&program).status().unwrap().success());
     let backup = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/schema-1.sqlite");
@@ -73,14 +73,14 @@ fn the_error_names_the_file_or_folder_that_the_server_may_not_use_and_the_fix() 
     .enumerate()
     {
         let home = root.join(number.to_string());
-        let (database, closed) = (home.join("data/packline.db"), home.join(name));
+        let (database, restricted_path) = (home.join("data/packline.db"), home.join(name));
         fs::create_dir_all(home.join("data")).unwrap();
         fs::copy(backup, &database).unwrap();
-        if !closed.exists() {
-            fs::write(&closed, "").unwrap();
+        if !restricted_path.exists() {
+            fs::write(&restricted_path, "").unwrap();
         }
         [&home, &home.join("data"), &database].into_iter().for_each(|path| give_to_server(path));
-        restrict(&closed, rights);
+        restrict(&restricted_path, rights);
         let run = |command| {
             let mut command = command_of(&program, &[command]);
             command.env("PACKLINE_LISTEN", "127.0.0.1:0").env("PACKLINE_DATABASE", &database);
@@ -88,9 +88,12 @@ fn the_error_names_the_file_or_folder_that_the_server_may_not_use_and_the_fix() 
         };
 
         let said = run(command).unwrap_or_else(|| panic!("{command} took {name} at {rights}"));
-        assert!(said.contains(&format!("{}, which belongs to user", closed.display())), "{said}");
+        assert!(
+            said.contains(&format!("{}, which belongs to user", restricted_path.display())),
+            "{said}"
+        );
         assert!(said.contains("chown") && said.lines().count() == 1, "{said}");
-        give_to_server(&closed);
+        give_to_server(&restricted_path);
         assert_eq!(run("serve"), None);
     }
 }

@@ -19,7 +19,7 @@ fn server_with_two_items() -> Server {
     server
 }
 
-/// `lost` is the session as a subscriber knew it at event 4, of which the server has only 2.
+/// `lost` is the session as a subscriber knew it at event 4. The restored server has only 2 events.
 #[track_caller]
 fn assert_no_silent_skip(restored: &Server, lost: &Value) {
     place(restored, &["x", "y", "z"]);
@@ -40,7 +40,7 @@ fn assert_no_silent_skip(restored: &Server, lost: &Value) {
 }
 
 #[test]
-fn a_subscriber_gets_409_across_a_backup_that_is_restored_elsewhere() {
+fn a_subscriber_gets_409_after_a_backup_is_restored_elsewhere() {
     let (server, backup) = (server_with_two_items(), Database::sqlite());
     assert!(server.database.run(&["backup", &backup.location]).status.success());
     place(&server, &["c", "d"]);
@@ -49,7 +49,7 @@ fn a_subscriber_gets_409_across_a_backup_that_is_restored_elsewhere() {
 }
 
 #[test]
-fn a_subscriber_gets_409_across_a_plain_copy_that_is_put_back() {
+fn a_subscriber_gets_409_after_a_plain_copy_is_put_back() {
     let mut server = server_with_two_items();
     server.stop();
     let copy = fs::read(server.database.path()).unwrap();
@@ -75,7 +75,7 @@ fn a_session_that_is_made_again_after_a_restore_has_a_new_incarnation() {
 }
 
 #[test]
-fn a_crash_a_stop_or_a_move_of_the_file_is_no_restore() {
+fn no_restore_is_detected_after_a_crash_a_stop_or_a_move_of_the_file() {
     let mut server = server_with_two_items();
     let before = server.get("s").expect(200);
     server.restart();

@@ -36,7 +36,7 @@ fn assert_recovers(server: &Server, mut placed: Vec<Value>, refused: &Value) {
 
 #[cfg(target_os = "linux")]
 #[test]
-fn a_full_disk_refuses_writes_shows_nothing_unstored_and_recovers_by_itself() {
+fn the_server_refuses_writes_on_a_full_disk_and_shows_nothing_unstored_and_recovers() {
     use rustix::process::{Resource, Rlimit, prlimit};
 
     let server = server_with_session(&[]);
@@ -68,7 +68,7 @@ fn a_full_disk_refuses_writes_shows_nothing_unstored_and_recovers_by_itself() {
 }
 
 #[test]
-fn a_failed_commit_takes_back_what_was_decided() {
+fn a_failed_commit_undoes_its_changes_in_memory() {
     let server = server_with_session(&[]);
     server.database.execute(
         "CREATE TRIGGER fault BEFORE INSERT ON sorted_placements WHEN new.item = 3

@@ -1,7 +1,7 @@
 //! Certificates for tests of TLS.
 
-/// A shell script that makes two authorities, `ours.crt` and `stranger.crt`, and `server.crt` with
-/// `server.key`, which the first has signed for 127.0.0.1.
+/// A shell script that makes two certificate authorities, `ours.crt` and `stranger.crt`. It also
+/// makes `server.key`, and `server.crt`, which `ours.crt` has signed for 127.0.0.1.
 pub const MAKE: &str = "
     new() {
         name=$1; shift

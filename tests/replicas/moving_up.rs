@@ -6,7 +6,7 @@ use crate::common::{Database, Server, eventually, stderr};
 
 #[test]
 #[ignore = "needs PostgreSQL"]
-fn a_database_that_is_taken_or_cannot_hold_every_id_is_refused_untouched() {
+fn a_database_is_refused_untouched_if_it_has_foreign_tables_or_the_wrong_encoding() {
     let (taken, mut latin) = (Database::postgres(), Database::postgres());
     taken.execute("CREATE TABLE jobs (title TEXT)");
     let name = format!("{}_latin", latin.location.rsplit_once('/').unwrap().1);

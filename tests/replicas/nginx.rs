@@ -11,7 +11,8 @@ use serde_json::json;
 use crate::common::{Client, Database, Load, Server, eventually, packline, stderr};
 use crate::{Daemon, certificates, free_port, replicas};
 
-/// Runs the shipped configuration, with only its addresses changed. `tls` follows the address.
+/// Runs the shipped configuration, with only its addresses changed. `tls` is text to insert after
+/// the listening address.
 fn start_nginx(servers: &[Server], tls: &str) -> (Daemon, String) {
     let (folder, address) = (servers[0].database.folder(), format!("127.0.0.1:{}", free_port()));
     let mut config = include_str!("../../deploy/nginx.conf")
@@ -31,7 +32,7 @@ fn start_nginx(servers: &[Server], tls: &str) -> (Daemon, String) {
     (nginx, address)
 }
 
-fn balance(servers: &[Server]) -> (Daemon, Client) {
+fn start_load_balancer(servers: &[Server]) -> (Daemon, Client) {
     let (nginx, address) = start_nginx(servers, "");
     (nginx, Client::new(&format!("http://{address}")))
 }
@@ -40,7 +41,7 @@ fn balance(servers: &[Server]) -> (Daemon, Client) {
 #[ignore = "needs PostgreSQL and nginx"]
 fn nginx_routes_by_session_streams_events_and_fails_over() {
     let mut servers = replicas::<3>(&Database::postgres());
-    let (_nginx, front) = balance(&servers);
+    let (_nginx, front) = start_load_balancer(&servers);
     for id in 0..30 {
         front.create(json!({"id": format!("s{id}"), "container": [10]}));
         let mut events = front.events(&format!("s{id}/events"));
@@ -67,7 +68,7 @@ fn nginx_routes_by_session_streams_events_and_fails_over() {
 fn nginx_waits_for_a_batch_that_takes_over_a_minute() {
     let patient = ["--header-timeout=300", "--body-timeout=300"];
     let servers = [Server::start_on(&Database::sqlite(), &patient)];
-    let (_nginx, front) = balance(&servers);
+    let (_nginx, front) = start_load_balancer(&servers);
     front.create(json!({"id": "s", "container": [10]}));
     servers[0].signal(Signal::STOP);
     std::thread::scope(|scope| {
@@ -80,7 +81,7 @@ fn nginx_waits_for_a_batch_that_takes_over_a_minute() {
 
 #[test]
 #[ignore = "needs nginx and OpenSSL"]
-fn pack_trusts_the_systems_authorities_and_no_others() {
+fn pack_trusts_only_the_certificate_authorities_of_the_system() {
     let servers = [Server::start_on(&Database::sqlite(), &[])];
     let folder = servers[0].database.folder();
     let script = format!(

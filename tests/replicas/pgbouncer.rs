@@ -10,7 +10,7 @@ use crate::common::{Database, Load, eventually};
 use crate::{Daemon, free_port, replicas};
 
 /// Starts PgBouncer with its defaults, and returns the database as it is reached through it.
-fn pool(database: &Database) -> (Daemon, Database) {
+fn start_pgbouncer(database: &Database) -> (Daemon, Database) {
     let (url, port) = (url::Url::parse(&database.location).unwrap(), free_port());
     let (host, folder) = (url.host_str().unwrap(), database.folder().display());
     let config = format!(
@@ -39,7 +39,7 @@ fn pool(database: &Database) -> (Daemon, Database) {
 #[test]
 #[ignore = "needs PostgreSQL and PgBouncer"]
 fn replicas_work_through_pgbouncer_in_session_mode() {
-    let (_pgbouncer, database) = pool(&Database::postgres());
+    let (_pgbouncer, database) = start_pgbouncer(&Database::postgres());
     let mut servers = replicas::<2>(&database);
     let load = Load::new(servers.iter().map(|server| (**server).clone()).collect());
     load.during(4, || {

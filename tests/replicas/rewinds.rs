@@ -4,7 +4,9 @@
 use serde_json::{Value, json};
 
 use crate::cluster::Cluster;
-use crate::common::{Database, Reply, Server, assert_gapless_and_apart, eventually};
+use crate::common::{
+    Database, Reply, Server, assert_consecutive_indexes_and_no_overlap, eventually,
+};
 use crate::replicas;
 
 /// Tries until the replica has found the database again.
@@ -26,7 +28,7 @@ fn create(server: &Server, id: &str, length: u32) {
 
 #[test]
 #[ignore = "needs PostgreSQL's programs"]
-fn a_replica_that_remembers_lost_items_places_nothing_over_those_that_replaced_them() {
+fn a_stale_replica_places_nothing_over_items_that_were_stored_after_a_rewind() {
     let cluster = Cluster::start();
     let database = cluster.database();
     let [stale, other] = replicas(&database);
@@ -39,13 +41,13 @@ fn a_replica_that_remembers_lost_items_places_nothing_over_those_that_replaced_t
     let answered = [place(&other, "second", 40), place(&stale, "third", 10)];
     let items = stale.list("s/items");
     assert_eq!(items[1..], answered);
-    assert_gapless_and_apart(&items);
+    assert_consecutive_indexes_and_no_overlap(&items);
     database.assert_sound();
 }
 
 #[test]
 #[ignore = "needs PostgreSQL's programs"]
-fn an_item_for_a_session_that_was_lost_is_stored_in_no_other() {
+fn an_item_is_not_stored_in_another_session_if_its_own_was_lost() {
     let cluster = Cluster::start();
     let database = cluster.database();
     let server = Server::start_on(&database, &[]);

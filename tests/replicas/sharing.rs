@@ -7,7 +7,7 @@ use crate::replicas;
 
 #[test]
 #[ignore = "needs PostgreSQL"]
-fn what_one_replica_answered_the_other_shows_on_its_next_request() {
+fn a_replica_shows_at_once_what_another_replica_has_answered() {
     let servers = replicas::<2>(&Database::postgres());
     servers[0].create(json!({"id": "s", "container": [10, 10]}));
     for n in 0..40 {

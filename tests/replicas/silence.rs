@@ -23,7 +23,7 @@ struct Relay {
 
 impl Relay {
     /// Returns the relay, and the database as it is reached through it.
-    fn before(database: &Database) -> (Arc<Self>, Database) {
+    fn in_front_of(database: &Database) -> (Arc<Self>, Database) {
         let real = database.location.split(['@', '/']).nth(3).unwrap().to_owned();
         let (listener, relay) = (TcpListener::bind("127.0.0.1:0").unwrap(), Arc::<Self>::default());
         let mut relayed = database.clone();
@@ -66,7 +66,7 @@ impl Relay {
 #[ignore = "needs PostgreSQL"]
 fn a_busy_replica_writes_and_listens_again_after_its_connections_go_silent() {
     let database = Database::postgres();
-    let (relay, relayed) = Relay::before(&database);
+    let (relay, relayed) = Relay::in_front_of(&database);
     let server = Server::start_on(&relayed, &[]);
     server.create(json!({"id": "s", "container": [10]}));
     let mut events = server.events("s/events");

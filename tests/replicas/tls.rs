@@ -31,8 +31,8 @@ fn check(url: &str, folder: &Path, cases: &[(&str, &str, &str)]) {
     }
 }
 
-/// Only this mode makes rustls choose its provider, and rustls panics if two providers are built
-/// in.
+/// Only `verify-ca` makes rustls choose its cryptography provider, and rustls panics if two
+/// providers are built in.
 #[test]
 #[ignore = "needs PostgreSQL's programs"]
 fn a_server_works_with_verify_ca() {

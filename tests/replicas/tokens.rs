@@ -8,7 +8,7 @@ use serde_json::json;
 use crate::cluster::Cluster;
 use crate::common::{Database, Server, eventually};
 
-const PROMISED: Duration = Duration::from_secs(2);
+const MAX_REVOCATION_DELAY: Duration = Duration::from_secs(2);
 
 fn start(database: &Database) -> Server {
     Server::start_on(database, &["PACKLINE_WRITE_TOKENS=root"])
@@ -16,7 +16,7 @@ fn start(database: &Database) -> Server {
 
 #[test]
 #[ignore = "needs PostgreSQL"]
-fn a_token_works_on_another_replica_at_once_and_not_two_seconds_after_its_deletion() {
+fn another_replica_accepts_a_new_token_at_once_and_refuses_a_deleted_one_within_two_seconds() {
     let database = Database::postgres();
     let (here, there) = (start(&database), start(&database));
     let admin = here.with_token("root");
@@ -33,7 +33,7 @@ fn a_token_works_on_another_replica_at_once_and_not_two_seconds_after_its_deleti
     // differ.
     admin.delete("/v1/tokens/t0").expect(204);
     admin.create_token(json!({"name": "t0", "role": "user"}));
-    sleep(PROMISED);
+    sleep(MAX_REVOCATION_DELAY);
     users[1].post("s/items", json!({"size": [1]})).expect(201);
     assert_eq!(events.next(), None);
     users[0].get("s").refused(401, "unauthorized", "not known");
@@ -41,7 +41,7 @@ fn a_token_works_on_another_replica_at_once_and_not_two_seconds_after_its_deleti
 
 #[test]
 #[ignore = "needs PostgreSQL's programs"]
-fn a_replica_that_cannot_reach_the_database_stops_trusting_named_tokens_until_it_can() {
+fn a_replica_stops_trusting_named_tokens_while_it_cannot_reach_the_database() {
     let cluster = Cluster::start();
     let server = start(&cluster.database());
     let admin = server.with_token("root");
@@ -50,7 +50,7 @@ fn a_replica_that_cannot_reach_the_database_stops_trusting_named_tokens_until_it
     let (mut ended, mut waiting) = (user.events("s/events"), admin.events("s/events"));
 
     cluster.crash();
-    sleep(PROMISED);
+    sleep(MAX_REVOCATION_DELAY);
     // This route itself needs no database.
     user.get("/v1/access").refused(503, "storage-down", "try again");
     admin.get("/v1/access").expect(200);
@@ -65,7 +65,7 @@ fn a_replica_that_cannot_reach_the_database_stops_trusting_named_tokens_until_it
 
 #[test]
 #[ignore = "needs PostgreSQL"]
-fn neither_known_nor_unknown_tokens_cause_a_query_each() {
+fn checking_a_known_or_unknown_token_needs_no_query_of_its_own() {
     let (database, began) = (Database::postgres(), Instant::now());
     let mut server = start(&database);
     let known = server.with_token("root").create_token(json!({"name": "t", "role": "user"}));
@@ -83,7 +83,7 @@ fn neither_known_nor_unknown_tokens_cause_a_query_each() {
     server.stop();
     let allowed = 20.0 * began.elapsed().as_secs_f64() + 10.0;
 
-    // A connection reports its counts as it ends.
+    // PostgreSQL adds a connection's counts to its statistics when the connection ends.
     let others = "SELECT count(*) FROM pg_stat_activity \
                   WHERE datname = current_database() AND application_name = 'packline'";
     eventually("the replica's connections are gone", || database.number(others) == 0);

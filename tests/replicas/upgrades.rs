@@ -33,7 +33,7 @@ fn a_replica_stops_writing_once_a_newer_one_has_migrated() {
 /// writes.
 #[test]
 #[ignore = "needs PostgreSQL"]
-fn each_kind_of_write_that_a_replica_of_schema_1_makes_is_refused() {
+fn the_database_refuses_every_kind_of_write_from_a_replica_of_schema_1() {
     let server = Server::start_on(&Database::postgres(), &[]);
     let url = format!("{}?application_name=packline", server.database.location);
     tokio::runtime::Runtime::new().unwrap().block_on(async {

@@ -26,7 +26,7 @@ pub use error::{Problem, ReadError};
 pub use items::{DetectedFile, ItemReader, Material, Row};
 pub use jobs::{JobLog, ProcessorUnit, SkipReason};
 pub use note::{FileFormat, LeftOutReason, Note};
-pub use numbers::{DecimalMark, Inches, Length, Measure, TIMES, Unit};
+pub use numbers::{DecimalMark, Inches, Length, MULTIPLICATION_SIGNS, Measure, Unit};
 pub use options::{Axis, Grouping, ListFormat, LoadLimits, Purpose, ReadOptions};
 pub use placements::{OutputColumns, OutputFormat, PlacementRow, PlacementWriter};
 pub use text::{InputKind, TextReader};

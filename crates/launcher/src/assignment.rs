@@ -30,7 +30,8 @@ pub struct JobCommand {
 /// must not change.
 #[derive(Serialize, Deserialize)]
 pub struct Assignment {
-    pub server: Connection,
+    #[serde(rename = "server")]
+    pub connection: Connection,
     pub session: MeshSnapshot,
     pub job: JobKey,
     pub grace: Option<Duration>,
@@ -46,7 +47,7 @@ pub enum Starter {
 
 impl Assignment {
     pub fn mesh(&self) -> Result<Mesh> {
-        let (connection, snapshot) = (self.server.clone(), self.session.clone());
+        let (connection, snapshot) = (self.connection.clone(), self.session.clone());
         Ok(Mesh { server: connection.client()?, connection, snapshot }.without_retries())
     }
 
@@ -119,7 +120,7 @@ mod tests {
             "starter": {"Launch": {"record": "/state/7", "output": null}}
         }"#;
         let assignment: Assignment = serde_json::from_str(json).unwrap();
-        assert_eq!((assignment.job.index, assignment.server.token.as_deref()), (7, Some("t")));
+        assert_eq!((assignment.job.index, assignment.connection.token.as_deref()), (7, Some("t")));
         assert_eq!(assignment.session.now().to_string(), "1801386000.5");
     }
 }

@@ -27,7 +27,7 @@ pub fn set_job_variables(command: &mut Command, job: &Job, assignment: &Assignme
         }
     }
     command
-        .env("PACKLINE_SERVER", &assignment.server.server)
+        .env("PACKLINE_SERVER", &assignment.connection.server)
         .env("PACKLINE_SESSION", &assignment.session.id)
         .env("JOB", job.json())
         .env("JOB_INDEX", job.index.to_string())

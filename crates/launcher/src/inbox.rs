@@ -47,7 +47,7 @@ pub struct Inbox<'a> {
     report_answer: Option<Result<Job, Error>>,
     pub latest_status: Option<JobStatus>,
     /// The error that stopped the thread of `follow_job`.
-    pub follow_error: Option<Error>,
+    pub status_error: Option<Error>,
     pub interruption: Option<Interruption>,
     /// Whether processes that are being stopped must be killed without further grace.
     pub must_kill_now: bool,
@@ -65,7 +65,7 @@ impl<'a> Inbox<'a> {
             pending_signals: Signals::new([SIGINT as i32, SIGTERM as i32])?,
             report_answer: None,
             latest_status: None,
-            follow_error: None,
+            status_error: None,
             interruption: None,
             must_kill_now: false,
         })
@@ -100,7 +100,7 @@ impl<'a> Inbox<'a> {
                     self.interruption.get_or_insert(Interruption::Signal(signal));
                 }
                 Event::Status(status) => self.latest_status = Some(*status),
-                Event::FollowFailed(error) => self.follow_error = Some(error),
+                Event::FollowFailed(error) => self.status_error = Some(error),
                 // The launcher itself logs that the server is unreachable, so its supervisors do
                 // not repeat that.
                 Event::Notice(_) if matches!(self.assignment.starter, Starter::Launch { .. }) => {}

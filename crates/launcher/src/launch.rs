@@ -203,7 +203,7 @@ impl Launcher<'_> {
         let LaunchOptions { command, output, .. } = self.options;
         let output = output.as_ref().map(|folder| folder.join(format!("job-{}.out", job.index)));
         let assignment = Assignment {
-            server: self.mesh.connection.clone(),
+            connection: self.mesh.connection.clone(),
             session: self.mesh.snapshot.clone(),
             job: JobKey::of(&job),
             grace: command.grace,

@@ -35,7 +35,7 @@ pub enum StopReason {
 impl StopReason {
     /// Returns the reason why the job's command must not start or go on, if there is one.
     pub fn current(inbox: &Inbox, status: &JobStatus) -> Option<Self> {
-        let is_session_gone = inbox.follow_error.as_ref().is_some_and(|error| error.is_not_found());
+        let is_session_gone = inbox.status_error.as_ref().is_some_and(|error| error.is_not_found());
         if let Some(interruption) = inbox.interruption {
             Some(Self::Interrupted(interruption))
         } else if status.job.outcome == Some(Open::Known(Outcome::Expired)) {
@@ -62,7 +62,7 @@ pub fn monitor(
         (None, None::<Instant>, None::<Instant>);
     let (mut deadlines, mut has_warned) = (status.deadlines, false);
     loop {
-        let (was_running, suspension) = (processes.exit.is_none(), processes.reap());
+        let (was_running, suspended_command) = (processes.exit.is_none(), processes.reap());
         if was_running && processes.exit.is_some() && term_sent_at.is_none() {
             stop_reason = inbox
                 .await_interruption(WAIT_FOR_OWN_SIGNAL, deadlines.kill)
@@ -74,8 +74,9 @@ pub fn monitor(
             break;
         }
         if let Some(terminal) = &mut terminal {
-            terminal
-                .lend_if_wanted(suspension.into_iter().chain(processes.suspended_descendants()));
+            terminal.lend_if_wanted(
+                suspended_command.into_iter().chain(processes.suspended_descendants()),
+            );
         }
         let reason_to_stop_now = StopReason::current(inbox, &status);
         if term_sent_at.is_none() && (reason_to_stop_now.is_some() || processes.exit.is_some()) {
@@ -98,9 +99,9 @@ pub fn monitor(
         {
             processes.signal(SIGKILL);
             kill_sent_at.get_or_insert_with(Instant::now);
-            // The server must get the report before the job's end, so stop waiting for the
-            // processes. The exception is a lent terminal, which can be taken back only once they
-            // are gone.
+            // The caller must report the outcome to the server before the job's end, so stop
+            // waiting for the processes. The exception is a lent terminal, which can be taken back
+            // only once they are gone.
             if has_passed(deadlines.kill) && !terminal.as_ref().is_some_and(Terminal::was_lent) {
                 break;
             }
@@ -121,7 +122,7 @@ pub fn monitor(
         if status.lets_command_run() {
             deadlines = status.deadlines;
         }
-        if let Some(error) = inbox.follow_error.as_ref().filter(|error| !error.is_not_found())
+        if let Some(error) = inbox.status_error.as_ref().filter(|error| !error.is_not_found())
             && !std::mem::replace(&mut has_warned, true)
         {
             let job = job_name(&status.job);

@@ -115,7 +115,7 @@ fn run_supervisor(
     events: &Receiver<Event>,
 ) -> Result<u8, String> {
     let assignment = Assignment {
-        server: mesh.connection.clone(),
+        connection: mesh.connection.clone(),
         session: mesh.snapshot.clone(),
         job: JobKey::of(job),
         grace: options.command.grace,

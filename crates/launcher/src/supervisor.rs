@@ -168,7 +168,7 @@ impl Supervisor<'_> {
             if self.inbox.interruption.is_some() {
                 return Ok(None);
             }
-            if let Some(error) = self.inbox.follow_error.take() {
+            if let Some(error) = self.inbox.status_error.take() {
                 return Err(error);
             }
             let Some(status @ JobStatus { job, .. }) = &self.inbox.latest_status else { continue };
@@ -265,9 +265,9 @@ impl Supervisor<'_> {
     }
 
     fn warn_job_is_over(&self) -> Ending {
-        let (follow_error, status) = (&self.inbox.follow_error, &self.inbox.latest_status);
+        let (status_error, status) = (&self.inbox.status_error, &self.inbox.latest_status);
         let job = status.as_ref().map(|status| &status.job);
-        let error = follow_error.as_ref().map(ToString::to_string);
+        let error = status_error.as_ref().map(ToString::to_string);
         if let Some(line) = error.or_else(|| Some(status_line(job?, &self.time_format()))) {
             self.assignment.starter.warn(line);
         }

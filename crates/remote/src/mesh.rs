@@ -138,7 +138,7 @@ impl Mesh {
     }
 
     /// Rewrites the times and the jobs in a refusal as `packline queue` shows them.
-    pub fn localize(&self, error: impl Into<Error>) -> Error {
+    pub fn reword_refusal(&self, error: impl Into<Error>) -> Error {
         let error = error.into();
         if error.detail_parts().is_empty() {
             return error;
@@ -226,7 +226,7 @@ impl Mesh {
                     "an earlier job has the id {id:?}: choose another --id, or leave it out"
                 )))
             }
-            Err(error) => Err(self.localize(error)),
+            Err(error) => Err(self.reword_refusal(error)),
         }
     }
 }

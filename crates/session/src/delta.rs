@@ -7,7 +7,7 @@ use packline_api::{Actor, Event, Subject};
 use packline_core::scheduling::{self, JobIndex, Millis, Outage, OutageIndex};
 
 use super::mesh::MeshChanges;
-use super::{EventNumber, NamedJob, PlacedItem, Position, Progress, RetryKey, SessionKey};
+use super::{EventNumber, JobRecord, PlacedItem, Position, Progress, RetryKey, SessionKey};
 
 /// An event as it is streamed.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -49,7 +49,7 @@ pub struct Delta {
     pub retry_keys: Vec<RetryKey>,
     pub events: Vec<StoredEvent>,
     /// The newest version of each job that changed.
-    pub jobs: BTreeMap<JobIndex, NamedJob>,
+    pub jobs: BTreeMap<JobIndex, JobRecord>,
     pub outages: BTreeMap<OutageIndex, Outage>,
     /// The indexes of the `jobs` that are new.
     pub submitted: Vec<JobIndex>,
@@ -86,7 +86,7 @@ impl Delta {
     pub(super) fn add_mesh_changes(&mut self, changes: MeshChanges) {
         let MeshChanges { events, jobs, outages, submitted, waits } = changes;
         events.iter().for_each(|event| self.push_event(event));
-        self.jobs.extend(jobs.into_iter().map(|named| (named.job.index, named)));
+        self.jobs.extend(jobs.into_iter().map(|record| (record.job.index, record)));
         self.outages.extend(outages.into_iter().map(|outage| (outage.index, outage)));
         (self.submitted, self.waits) = (submitted, waits);
     }

@@ -27,7 +27,7 @@ pub use delta::{Delta, StoredEvent};
 pub use ids::{EventNumber, Incarnation, LastRewind, Position, SessionKey, WriterId};
 pub use mention::Mention;
 pub use mesh::{
-    Ending, FirstBooking, MeshSession, MeshSettings, NamedJob, event_type, fields, outage_view,
+    Ending, FirstBooking, JobRecord, MeshSession, MeshSettings, event_type, fields, outage_view,
     referenced_jobs,
 };
 pub use numbers::{from_millionths, millionths};

@@ -81,7 +81,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let client = mesh.client();
     let outage =
         if args.dry_run { client.dry_run_outage(&request) } else { client.add_outage(&request) };
-    let outage = outage.map_err(|error| mesh.localize(error))?;
+    let outage = outage.map_err(|error| mesh.reword_refusal(error))?;
     if args.json {
         return print_json(&outage);
     }
@@ -100,11 +100,11 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         (_, true) => format!("it would take out {block} {period}, and change {affected}"),
         (_, false) => format!("outage {index} takes out {block} {period}, and changed {affected}"),
     };
-    let losses = loss_table(outage.effects.as_deref().unwrap_or_default(), &times);
+    let harmed_jobs = harmed_jobs_table(outage.effects.as_deref().unwrap_or_default(), &times);
     if args.dry_run {
-        return print(format!("{}\n{losses}", printable(&summary)));
+        return print(format!("{}\n{harmed_jobs}", printable(&summary)));
     }
-    [&*summary].into_iter().chain(losses.lines()).for_each(note);
+    [&*summary].into_iter().chain(harmed_jobs.lines()).for_each(note);
     print(format!("{index}\n"))
 }
 
@@ -119,11 +119,11 @@ fn name_earlier_outage(earlier: &OutageView, args: &Args) -> String {
 
 /// Returns a table of the jobs that the outage ends or delays past their promised start, or an
 /// empty text if there are none.
-fn loss_table(effects: &[OutageEffect], times: &TimeFormat) -> String {
+fn harmed_jobs_table(effects: &[OutageEffect], times: &TimeFormat) -> String {
     let is_harmed = |job: &&OutageEffect| job.promise_broken || job.outcome.is_some();
     let to_row = |job: &OutageEffect| {
         let first_promise = Some(job.first_promised_start);
-        let loss = match job.state.known() {
+        let effect = match job.state.known() {
             Some(JobState::Waiting) => {
                 late_by(job.promised_start, first_promise).unwrap_or_default()
             }
@@ -133,7 +133,14 @@ fn loss_table(effects: &[OutageEffect], times: &TimeFormat) -> String {
         };
         let promise = job.promised_start.filter(|_| job.outcome.is_none());
         let [id, owner] = [&job.id, &job.owner].map(|text| cell(text.as_deref()));
-        [format!("#{}", job.index), id, owner, times.show(first_promise), times.show(promise), loss]
+        [
+            format!("#{}", job.index),
+            id,
+            owner,
+            times.show(first_promise),
+            times.show(promise),
+            effect,
+        ]
     };
     if !effects.iter().any(|job| is_harmed(&job)) {
         return String::new();

@@ -144,7 +144,7 @@ impl<'a> JobEnder<'a> {
     fn ok_or_print_refusal<T>(&mut self, result: Result<T, Error>) -> Result<Option<T>, Failure> {
         match result {
             Err(error) if matches!(error.refusal_status(), Some(403 | 404 | 409)) => {
-                Failure::from(self.mesh.localize(error)).report();
+                Failure::from(self.mesh.reword_refusal(error)).report();
                 self.has_failed = true;
                 Ok(None)
             }

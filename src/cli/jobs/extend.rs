@@ -41,7 +41,8 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     }
     let added = args.by.unwrap_or_default().0.to_float();
     let total = args.duration.unwrap_or(Duration(round_to_millis(job.duration.to_float() + added)));
-    let job = mesh.client().extend_job(job.index, total).map_err(|error| mesh.localize(error))?;
+    let job =
+        mesh.client().extend_job(job.index, total).map_err(|error| mesh.reword_refusal(error))?;
     if args.json {
         return print_json(&job);
     }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use packline_launcher::{LaunchOptions, check_program, launch};
 
-use super::work_args::WorkArgs;
+use super::work_args::CommandArgs;
 use crate::cli::Failure;
 use crate::cli::connection::SessionArgs;
 
@@ -24,13 +24,13 @@ pub struct Args {
     #[arg(long, value_name = "DIR", env = "PACKLINE_STATE")]
     state: Option<PathBuf>,
     #[command(flatten)]
-    work: WorkArgs,
+    command: CommandArgs,
     #[command(flatten)]
     session: SessionArgs,
 }
 
 pub fn run(args: &Args) -> Result<(), Failure> {
-    let command = args.work.job_command();
+    let command = args.command.job_command();
     check_program(&command.args).map_err(|(_, message)| Failure::Failed(message))?;
     let options = LaunchOptions { command, output: args.output.clone(), state: args.state.clone() };
     Ok(launch(&args.session.open_mesh()?, &options)?)

@@ -4,7 +4,7 @@ use packline_launcher::{RunOptions, add_run_label, check_program};
 
 use super::job_args::JobArgs;
 use super::submit::dry_run;
-use super::work_args::WorkArgs;
+use super::work_args::CommandArgs;
 use crate::cli::Failure;
 use crate::cli::connection::SessionArgs;
 use crate::cli::console::note;
@@ -14,7 +14,7 @@ Examples:
   packline run --size 4x2 --duration 2h -- ./train --epochs 3
   packline run -n 1 -t 30m -- bash";
 
-/// Book a job, run a command here while it runs, and exit with the command's code
+/// Book a job, run a command here once the job starts, and exit with the command's code
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
@@ -27,14 +27,14 @@ pub struct Args {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    work: WorkArgs,
+    command: CommandArgs,
     #[command(flatten)]
     session: SessionArgs,
 }
 
 pub fn run(args: &Args) -> Result<(), Failure> {
     let options = RunOptions {
-        command: args.work.job_command(),
+        command: args.command.job_command(),
         is_quiet: args.quiet,
         prints_json: args.json,
     };

@@ -54,7 +54,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
 
 /// Prints when and where the job would start.
 pub fn dry_run(mesh: &Mesh, request: &JobRequest, as_json: bool) -> Result<(), Failure> {
-    let job = mesh.client().dry_run_job(request).map_err(|error| mesh.localize(error))?;
+    let job = mesh.client().dry_run_job(request).map_err(|error| mesh.reword_refusal(error))?;
     if as_json {
         return print_json(&job);
     }

@@ -8,7 +8,7 @@ use packline_launcher::JobCommand;
 use crate::cli::connection::duration;
 
 #[derive(clap::Args)]
-pub struct WorkArgs {
+pub struct CommandArgs {
     /// How long before its job's end a command gets TERM [default: a tenth of the job, 10s at most]
     #[arg(long, value_name = "DURATION", value_parser = duration)]
     grace: Option<Duration>,
@@ -17,7 +17,7 @@ pub struct WorkArgs {
     command: Vec<OsString>,
 }
 
-impl WorkArgs {
+impl CommandArgs {
     pub fn job_command(&self) -> JobCommand {
         JobCommand { args: self.command.clone(), grace: self.grace }
     }

@@ -14,7 +14,8 @@ use crate::fairness::{Holder, Turns};
 /// The cache holds about 250,000 placements.
 const CACHE_BYTES: usize = 32 << 20;
 
-/// A session's incarnation, and the number of the event before the page's first event.
+/// A session's incarnation (which identifies its history), and the number of the event before the
+/// page's first event.
 type PageKey = (Incarnation, EventNumber);
 
 pub struct Backlog {

@@ -34,6 +34,7 @@ const RETRY_PAUSE: Duration = Duration::from_millis(500);
 
 pub struct Feeds {
     context: Arc<Context>,
+    /// The key is the session's incarnation, the number that identifies its history.
     tails: Mutex<HashMap<Incarnation, watch::Sender<Tail>>>,
     tail_reader: Semaphore,
     /// Subscribers that are up to date take this lock in turn. Otherwise, with a thousand

@@ -7,7 +7,8 @@ use packline_session::{Cause, EventNumber, Incarnation, RequestRefusal, Summary}
 use parking_lot::Mutex;
 
 /// For this long after the database has lost commits (a rewind), a subscriber that sends no
-/// incarnation is suspected of having followed the lost history.
+/// incarnation (the number that identifies a session's history) is suspected of having followed the
+/// lost history.
 const REWIND_WINDOW_MILLIS: Millis = 7 * 86_400_000;
 const MAX_POINTS: usize = 100_000;
 

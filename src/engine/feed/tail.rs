@@ -32,7 +32,8 @@ pub struct Tail {
 #[derive(Clone)]
 pub enum End {
     Deleted(Actor),
-    /// The database was rewound, or cannot be read. A subscriber finds out which when it resumes.
+    /// The database has lost commits (a rewind), or cannot be read. A subscriber finds out which
+    /// when it resumes.
     Broken,
 }
 
@@ -101,6 +102,7 @@ enum Update {
 
 async fn read_update(context: &Context, known: &Summary) -> Result<Update> {
     let stored = context.store.reader().session(&known.id).await?;
+    // The incarnation identifies a session's history. Another one means that this history has ended.
     let Some(summary) = stored.filter(|stored| stored.incarnation() == known.incarnation()) else {
         return find_end(context, known).await;
     };

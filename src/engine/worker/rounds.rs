@@ -1,4 +1,5 @@
-//! Rounds: requests that are decided together, and wait for the same commit.
+//! Rounds: requests that are decided together, and wait for the same commit. What a round changes
+//! in its session is called its delta.
 
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};

@@ -6,7 +6,7 @@ use axum::extract::State;
 use axum::http::Uri;
 use packline_api::{JobOrder, JobState, JobView, MAX_LABELS, Page, Time};
 use packline_core::scheduling::{JobIndex, Millis};
-use packline_session::NamedJob;
+use packline_session::JobRecord;
 use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_axum::routes;
@@ -140,15 +140,15 @@ async fn list_jobs(
                 store.jobs(mesh.key, &filter, first, size.read_limit()).await?
             }
         };
-        size.stored_page(jobs, |named| {
-            (cursor_of(&named, sort), named.view(&mesh.settings.topology))
+        size.stored_page(jobs, |record| {
+            (cursor_of(&record, sort), record.view(&mesh.settings.topology))
         })
     });
     page.await
 }
 
-fn cursor_of(named: &NamedJob, sort: JobOrder) -> String {
-    let StartCursor { start, job } = StartCursor::of(&named.job);
+fn cursor_of(record: &JobRecord, sort: JobOrder) -> String {
+    let StartCursor { start, job } = StartCursor::of(&record.job);
     match sort {
         JobOrder::Start => format!("{start}-{job}"),
         _ => job.to_string(),

@@ -8,7 +8,7 @@
 use std::sync::Arc;
 
 use packline_core::scheduling::{DEFAULT_MAX_WAITING, Job, JobIndex, JobState, MAX_TIME, Millis};
-use packline_session::{NamedJob, SessionKey};
+use packline_session::{JobRecord, SessionKey};
 
 use super::condition::Condition;
 use crate::store::error::Result;
@@ -112,11 +112,11 @@ impl Executor<'_> {
         filter: &JobFilter,
         mut first: u64,
         read_limit: ReadLimit,
-    ) -> Result<Part<NamedJob>> {
+    ) -> Result<Part<JobRecord>> {
         let mut jobs = Part::whole(Vec::new());
         if let Some(id) = &filter.id {
             let found = self.job_with_id(session, filter, id).await?;
-            jobs.entries.extend(found.filter(|named| named.job.index.0 >= first));
+            jobs.entries.extend(found.filter(|record| record.job.index.0 >= first));
             return Ok(jobs);
         }
         if let Some(from) = filter.from.filter(|_| first == 0) {
@@ -148,10 +148,10 @@ impl Executor<'_> {
         filter: &JobFilter,
         after: Option<StartCursor>,
         read_limit: ReadLimit,
-    ) -> Result<Part<NamedJob>> {
+    ) -> Result<Part<JobRecord>> {
         if let Some(id) = &filter.id {
             let found = self.job_with_id(session, filter, id).await?;
-            let is_later = |named: &NamedJob| after < Some(StartCursor::of(&named.job));
+            let is_later = |record: &JobRecord| after < Some(StartCursor::of(&record.job));
             return Ok(Part::whole(found.into_iter().filter(is_later).collect()));
         }
         let conditions = filter.conditions(self.is_sqlite());
@@ -179,9 +179,9 @@ impl Executor<'_> {
         session: SessionKey,
         filter: &JobFilter,
         id: &Arc<str>,
-    ) -> Result<Option<NamedJob>> {
+    ) -> Result<Option<JobRecord>> {
         let sql = filter.select(session, &filter.conditions(self.is_sqlite()), None);
-        Ok(self.named_jobs(sql.with("AND id = ?", id.clone())).await?.pop())
+        Ok(self.job_records(sql.with("AND id = ?", id.clone())).await?.pop())
     }
 
     /// Returns the widest of the windows that hold a condition's next `match_count` matches, or

@@ -10,7 +10,7 @@ mod holdings;
 
 use packline_api::JobRef;
 use packline_core::scheduling::{JobIndex, Millis};
-use packline_session::{EventNumber, NamedJob, SessionKey, StoredEvent};
+use packline_session::{EventNumber, JobRecord, SessionKey, StoredEvent};
 
 use super::error::Result;
 use super::executor::Executor;
@@ -25,8 +25,8 @@ pub use holdings::Holding;
 const KEYS_PER_QUERY: usize = 256;
 
 impl Executor<'_> {
-    pub async fn live_jobs(&mut self, session: SessionKey) -> Result<Vec<NamedJob>> {
-        self.named_jobs(select_live(session)).await
+    pub async fn live_jobs(&mut self, session: SessionKey) -> Result<Vec<JobRecord>> {
+        self.job_records(select_live(session)).await
     }
 
     /// Returns the jobs with these indexes or ids. A name that matches no job is ignored.
@@ -34,7 +34,7 @@ impl Executor<'_> {
         &mut self,
         session: SessionKey,
         names: Vec<JobRef>,
-    ) -> Result<Vec<NamedJob>> {
+    ) -> Result<Vec<JobRecord>> {
         let (mut indexes, mut ids) = (Vec::new(), Vec::new());
         for name in names {
             match name {
@@ -75,17 +75,17 @@ impl Executor<'_> {
         session: SessionKey,
         column: &str,
         mut values: Vec<F>,
-    ) -> Result<Vec<NamedJob>> {
+    ) -> Result<Vec<JobRecord>> {
         values.sort_unstable();
         values.dedup();
         let mut jobs = Vec::new();
         for values in values.chunks(KEYS_PER_QUERY) {
-            jobs.extend(self.named_jobs(select_with(session, column, values)).await?);
+            jobs.extend(self.job_records(select_with(session, column, values)).await?);
         }
         Ok(jobs)
     }
 
-    async fn named_jobs(&mut self, sql: Sql) -> Result<Vec<NamedJob>> {
+    async fn job_records(&mut self, sql: Sql) -> Result<Vec<JobRecord>> {
         self.rows(sql).await?.into_iter().map(JobRow::into_job).collect()
     }
 }

@@ -1,5 +1,5 @@
 //! Tells the other replicas which sessions were written, so that their event streams need not wait
-//! until they next poll the database.
+//! until they next poll the database. Such a notice is called a *hint*, because it may be lost.
 
 use std::collections::BTreeSet;
 use std::time::Duration;

@@ -1,5 +1,5 @@
-//! The PostgreSQL backend. Any number of replicas may share it, and each commits a group of deltas
-//! in one statement.
+//! The PostgreSQL backend. Any number of replicas may share it. A replica commits a group of deltas
+//! (each a session's unstored changes) in one statement.
 
 mod hints;
 mod migrate;
@@ -23,7 +23,7 @@ pub use statements::{decode, insert, query};
 const WRITERS: usize = 3;
 const LOCKERS: usize = 5;
 /// The number of connections other than the readers. The `+ 1` is the connection that listens for
-/// hints.
+/// hints, which are other replicas' notices of their commits.
 pub const OTHER_CONNECTIONS: usize = WRITERS + LOCKERS + 1;
 
 /// With these settings every commit is flushed, and a replica that stalls in a transaction loses
@@ -120,7 +120,7 @@ impl Postgres {
         Ok(keys)
     }
 
-    pub async fn exchange_hints(&self, wake: impl Fn(SessionKey)) {
+    pub async fn exchange_commit_hints(&self, wake: impl Fn(SessionKey)) {
         tokio::join!(hints::listen(&self.options, wake), self.hints.announce(&self.writers));
     }
 

@@ -7,7 +7,7 @@ use packline_core::scheduling::{
     FormerBooking, FormerBookings, Job, JobIndex, JobRequest, JobState, OnExpiry, OutageIndex,
     Outcome, Report, Terms,
 };
-use packline_session::{FirstBooking, NamedJob, SessionKey};
+use packline_session::{FirstBooking, JobRecord, SessionKey};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -80,8 +80,8 @@ row!(NameRow in "job_names", key 2, upsert false {
 });
 
 impl JobRow {
-    pub fn new(session: SessionKey, named: &NamedJob) -> Self {
-        let NamedJob { id, job, first } = named;
+    pub fn new(session: SessionKey, record: &JobRecord) -> Self {
+        let JobRecord { id, job, first } = record;
         let request = &*job.request;
         #[deny(clippy::wildcard_enum_match_arm)]
         let (asked_size, asked_processors) = match request.demand {
@@ -143,7 +143,7 @@ impl JobRow {
         }
     }
 
-    pub fn into_job(self) -> Result<NamedJob> {
+    pub fn into_job(self) -> Result<JobRecord> {
         let area = Region {
             position: [self.x, self.y, self.z],
             size: [self.size_x, self.size_y, self.size_z],
@@ -182,7 +182,7 @@ impl JobRow {
             areas: areas(first_area, &self.first_more_areas, "jobs.first_more_areas")?,
             start: self.first_start_ms,
         };
-        Ok(NamedJob { id: self.id, job, first })
+        Ok(JobRecord { id: self.id, job, first })
     }
 
     fn request(&self) -> Result<JobRequest> {
@@ -281,11 +281,11 @@ impl TagRow {
 }
 
 impl NameRow {
-    pub fn of(session: SessionKey, named: &NamedJob) -> Option<Self> {
-        let names = [&named.id, &named.job.request.owner];
+    pub fn of(session: SessionKey, record: &JobRecord) -> Option<Self> {
+        let names = [&record.id, &record.job.request.owner];
         let [id, owner] = names.map(|name| Self::lowercased(name.as_deref().unwrap_or_default()));
         let has_any = names.iter().any(|name| name.is_some());
-        has_any.then_some(Self { session, job: named.job.index, id, owner })
+        has_any.then_some(Self { session, job: record.job.index, id, owner })
     }
 
     /// Converts only A to Z to lower case, because the migrations of both databases must be able to

@@ -18,6 +18,7 @@ use crate::store::error::{Error, Result};
 use crate::store::table::row;
 
 row!(SessionRow in "sessions", key 1, upsert false {
+    // Despite its name, this column holds the session's key, which is never used again.
     incarnation: SessionKey,
     id: Arc<str>,
     created_at_ms: u64,

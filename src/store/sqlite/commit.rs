@@ -1,4 +1,4 @@
-//! The transaction that stores a group of deltas.
+//! The transaction that stores a group of deltas (each a session's unstored changes).
 //!
 //! sqlx runs each call on the connection's own thread, and waking that thread costs more than a
 //! small statement does. So the transaction is a script that needs no answer before it commits,

@@ -11,7 +11,8 @@ use sqlx::SqliteConnection;
 
 use crate::store::error::Result;
 
-/// What `service.home` holds in a file that is in use. Any other value means a rewind.
+/// What `service.home` holds in a file that is in use. Any other value means a rewind: the database
+/// has lost commits.
 pub const HOME: &str = "sqlite";
 
 pub async fn mark_as_copy(connection: &mut SqliteConnection) -> Result<()> {

@@ -63,7 +63,8 @@ impl Writer {
         Ok(self.pool.begin_with(BEGIN_WRITING).await?)
     }
 
-    /// Stores the deltas that pass the fence, and returns their sessions.
+    /// Stores each delta (a session's unstored changes) that is not stale, and returns the sessions
+    /// of those deltas.
     pub async fn commit(&mut self, deltas: &[Delta]) -> Result<Vec<SessionKey>> {
         self.limit_wal().await?;
         let mut connection = self.connection().await?;

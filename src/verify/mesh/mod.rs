@@ -6,7 +6,7 @@ mod room;
 mod terms;
 
 use packline_core::scheduling::{Job, JobState};
-use packline_session::{MeshSession, MeshSettings, NamedJob, SessionStats, Summary};
+use packline_session::{JobRecord, MeshSession, MeshSettings, SessionStats, Summary};
 
 use super::{NO_LIMITS, ONE_READ, Result, fault, require};
 use crate::store::{Executor, JobFilter, ReadLimit};
@@ -22,9 +22,9 @@ pub async fn check(
     };
     let items = snapshot.count_placements(summary.key).await?;
     require(items == 0, || format!("it is a mesh, and has {items} items of another session"))?;
-    let mut jobs: Vec<NamedJob> = Vec::new();
+    let mut jobs: Vec<JobRecord> = Vec::new();
     loop {
-        let first = jobs.last().map_or(0, |named| named.job.index.0 + 1);
+        let first = jobs.last().map_or(0, |record| record.job.index.0 + 1);
         let page = snapshot.jobs(summary.key, &JobFilter::default(), first, ONE_READ).await?;
         jobs.extend(page.entries);
         if !page.has_more {
@@ -32,7 +32,11 @@ pub async fn check(
         }
     }
     let outages = snapshot.outages(summary.key, None, ReadLimit::rows(usize::MAX)).await?.entries;
-    check_numbered_without_gaps("job", jobs.iter().map(|named| named.job.index.0), totals.jobs())?;
+    check_numbered_without_gaps(
+        "job",
+        jobs.iter().map(|record| record.job.index.0),
+        totals.jobs(),
+    )?;
     check_numbered_without_gaps(
         "outage",
         outages.iter().map(|outage| outage.index.0),
@@ -41,15 +45,15 @@ pub async fn check(
 
     let announced = Announcements::read(snapshot, summary.key, &jobs, &outages).await?;
     let mut booked: Vec<&Job> =
-        jobs.iter().map(|named| &named.job).filter(|job| is_booked(job)).collect();
+        jobs.iter().map(|record| &record.job).filter(|job| is_booked(job)).collect();
     booked.sort_by_key(|job| job.start);
     room::check_no_overlap(&booked, &settings.topology)?;
     room::check_outages(&booked, &outages, &announced, &settings.topology)?;
-    jobs.iter().try_for_each(|named| promises::check(named, &announced))?;
-    jobs.iter().try_for_each(|named| terms::check_job(&named.job, &jobs))?;
+    jobs.iter().try_for_each(|record| promises::check(record, &announced))?;
+    jobs.iter().try_for_each(|record| terms::check_job(&record.job, &jobs))?;
     terms::check_owners(&booked)?;
 
-    jobs.retain(|named| named.job.state.is_live());
+    jobs.retain(|record| record.job.state.is_live());
     MeshSession::restore(settings, NO_LIMITS, (now, totals), jobs, outages).map_err(fault)?;
     Ok(totals.jobs())
 }

@@ -7,7 +7,7 @@ use packline_api::exact::{Decimal, Grid};
 use packline_core::scheduling::{
     Job, JobIndex, JobState, Millis, Outage, OutageIndex, OutageMode, Outcome,
 };
-use packline_session::{EventNumber, NamedJob, SessionKey, StoredEvent};
+use packline_session::{EventNumber, JobRecord, SessionKey, StoredEvent};
 use serde::Deserialize;
 
 use super::is_booked;
@@ -38,13 +38,13 @@ impl Announcements {
     pub async fn read(
         snapshot: &mut Executor<'_>,
         session: SessionKey,
-        jobs: &[NamedJob],
+        jobs: &[JobRecord],
         outages: &[Outage],
     ) -> Result<Self> {
         // The times of forced jobs are collected first, because a forced job's event may come after
         // the events of the jobs that it displaces.
-        let forced = jobs.iter().filter(|named| named.job.request.force);
-        let times_forced: HashSet<Millis> = forced.map(|named| named.job.submitted).collect();
+        let forced = jobs.iter().filter(|record| record.job.request.force);
+        let times_forced: HashSet<Millis> = forced.map(|record| record.job.submitted).collect();
         let (mut announcements, mut last, mut has_drain_or_force) =
             (Self::default(), EventNumber(0), false);
         loop {
@@ -77,8 +77,8 @@ impl Announcements {
     }
 }
 
-pub fn check(named: &NamedJob, announced: &Announcements) -> Result<()> {
-    let job @ Job { index, submitted, start, promised_start, .. } = &named.job;
+pub fn check(record: &JobRecord, announced: &Announcements) -> Result<()> {
+    let job @ Job { index, submitted, start, promised_start, .. } = &record.job;
     if is_booked(job) {
         require(start >= submitted, || format!("job {index} starts before it was submitted"))?;
         require(start <= promised_start, || format!("job {index} starts after its promise"))?;

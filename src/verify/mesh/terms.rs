@@ -5,13 +5,13 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use packline_core::scheduling::topology::Demand;
 use packline_core::scheduling::{Job, JobIndex, JobState, Millis, Owner};
-use packline_session::NamedJob;
+use packline_session::JobRecord;
 
 use super::is_booked;
 use crate::verify::{Result, fault, require};
 
 /// `all_jobs` are the session's jobs, in the order of their indexes.
-pub fn check_job(job: &Job, all_jobs: &[NamedJob]) -> Result<()> {
+pub fn check_job(job: &Job, all_jobs: &[JobRecord]) -> Result<()> {
     let (index, request) = (job.index, &job.request);
     let require_of_job =
         |is_true, complaint| require(is_true, || format!("job {index} {complaint}"));

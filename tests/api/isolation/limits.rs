@@ -18,7 +18,7 @@ fn unfinished_batch(client: &Client) -> TcpStream {
 }
 
 #[test]
-fn a_caller_with_many_large_bodies_leaves_room_for_those_of_others() {
+fn one_caller_cannot_take_all_the_room_for_large_bodies() {
     for limit in ["max_large_bodies=8", "max_buffered_bytes=8000000"] {
         let server = Server::start_with(&[ADMIN, &format!("--{}", limit.replace('_', "-"))]);
         let [_, greedy, modest] = admin_and_users(&server);

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::common::Server;
 use crate::common::costly::long_jobs;
 
-/// A page ends with the entry that passes 2 MiB.
+/// A page ends with the entry that takes its size past 2 MiB.
 const MAX_PAGE_BYTES: usize = (2 << 20) + 32 * 1024;
 const JOBS: usize = 1000;
 

@@ -26,7 +26,7 @@ fn begin_reorder(admin: &Client, sender: &Client, id: &str) -> TcpStream {
 }
 
 #[test]
-fn lists_whose_caller_has_hung_up_do_not_fill_the_write_queue() {
+fn abandoned_reorders_do_not_fill_the_write_queue() {
     let server = Server::start_with(&[ADMIN]);
     let [admin, greedy, modest] = admin_and_users(&server);
     let (first, list) = (begin_reorder(&admin, &greedy, "pallets"), reorder_of_boxes(10_000));
@@ -62,7 +62,7 @@ fn a_reorder_stops_when_its_session_is_deleted_and_never_reaches_a_new_session_w
 }
 
 #[test]
-fn pictures_that_wait_for_a_busy_session_hold_up_no_other_picture() {
+fn a_picture_is_not_delayed_by_pictures_of_a_busy_session() {
     let server = Server::start_with(&[ADMIN]);
     let [admin, greedy, modest] = admin_and_users(&server);
     modest.post("other/items", json!({"size": [1]})).expect(201);
@@ -83,7 +83,7 @@ fn pictures_that_wait_for_a_busy_session_hold_up_no_other_picture() {
 }
 
 #[test]
-fn a_caller_that_reorders_in_many_sessions_holds_up_nobody() {
+fn nobody_is_delayed_by_a_caller_that_reorders_in_many_sessions() {
     // These limits allow a long list on each core of a large machine.
     let limits = ["--max-queued-writes=100000000", "--max-buffered-bytes=10000000000"];
     let server = Server::start_with(&[ADMIN, limits[0], limits[1]]);

@@ -2,11 +2,11 @@
 
 use serde_json::{Value, json};
 
-use super::{Pod, small_job};
+use super::{MeshServer, small_job};
 
 #[test]
-fn a_pipeline_gets_its_promises_at_submit_and_moves_up_when_its_first_job_ends_early() {
-    let mut pod = Pod::new(json!({"movable": true}));
+fn a_pipeline_is_booked_at_once_and_moves_up_when_its_first_job_ends_early() {
+    let mut pod = MeshServer::new(json!({"movable": true}));
     let jobs = [
         small_job(100, json!({"id": "fetch"})),
         small_job(50, json!({"id": "train", "after": ["fetch"]})),
@@ -29,8 +29,8 @@ fn a_pipeline_gets_its_promises_at_submit_and_moves_up_when_its_first_job_ends_e
 }
 
 #[test]
-fn a_failure_cancels_the_jobs_with_after_and_releases_those_with_after_any() {
-    let mut pod = Pod::new(json!({"movable": true}));
+fn a_failure_cancels_dependent_jobs_unless_they_use_after_any() {
+    let mut pod = MeshServer::new(json!({"movable": true}));
     pod.submit(small_job(100, json!({"id": "build"})));
     pod.submit(small_job(10, json!({"after": [0]})));
     pod.submit(small_job(10, json!({"after": [1]})));
@@ -48,7 +48,7 @@ fn a_failure_cancels_the_jobs_with_after_and_releases_those_with_after_any() {
 
     pod.restart();
     let too_many: Vec<u64> = (0..65).collect();
-    pod.refuses(
+    pod.assert_refuses(
         "pod/jobs",
         &[
             (
@@ -82,9 +82,9 @@ fn a_failure_cancels_the_jobs_with_after_and_releases_those_with_after_any() {
 
 #[test]
 fn a_chain_of_ten_thousand_jobs_is_cancelled_whole() {
-    let pod = Pod::new(json!({"container": [1]}));
-    let link = |n: u64| small_job(1, json!({"after": Vec::from_iter(n.checked_sub(1))}));
-    pod.post("pod/jobs/batch", json!({"jobs": (0..10_000).map(link).collect::<Value>()}))
+    let pod = MeshServer::new(json!({"container": [1]}));
+    let chained_job = |n: u64| small_job(1, json!({"after": Vec::from_iter(n.checked_sub(1))}));
+    pod.post("pod/jobs/batch", json!({"jobs": (0..10_000).map(chained_job).collect::<Value>()}))
         .expect(200);
     assert_eq!(pod.job(9_999)["promised_start"], 9_999);
     pod.post("pod/jobs/0/cancel", "").expect(200);

@@ -2,11 +2,11 @@
 
 use serde_json::{Value, json};
 
-use super::{Pod, fields, small_job, whole_mesh_job};
+use super::{MeshServer, fields, small_job, whole_mesh_job};
 
 #[test]
 fn every_end_has_its_own_outcome_and_keeps_its_report() {
-    let mut pod = Pod::new(json!({}));
+    let mut pod = MeshServer::new(json!({}));
     for _ in 0..4 {
         pod.submit(small_job(10, json!({})));
     }
@@ -34,11 +34,11 @@ fn every_end_has_its_own_outcome_and_keeps_its_report() {
 }
 
 #[test]
-fn bad_reports_are_refused_by_name() {
-    let pod = Pod::new(json!({}));
+fn bad_reports_are_refused_with_the_cause() {
+    let pod = MeshServer::new(json!({}));
     pod.submit(whole_mesh_job(10, json!({})));
     pod.submit(whole_mesh_job(10, json!({})));
-    pod.refuses(
+    pod.assert_refuses(
         "pod/jobs/0/fail",
         &[
             (json!({"exit_code": 1.5}), 422, "invalid", "exit_code is 1.5"),
@@ -47,12 +47,12 @@ fn bad_reports_are_refused_by_name() {
             (json!({"dry_run": true}), 422, "invalid", "unknown field `dry_run`"),
         ],
     );
-    pod.refuses("pod/jobs/1/fail", &[(json!({}), 409, "wrong-state", "cancel it")]);
+    pod.assert_refuses("pod/jobs/1/fail", &[(json!({}), 409, "wrong-state", "cancel it")]);
 }
 
 #[test]
 fn a_job_has_a_history_of_its_own() {
-    let pod = Pod::new(json!({"movable": true}));
+    let pod = MeshServer::new(json!({"movable": true}));
     pod.submit(whole_mesh_job(10, json!({})));
     pod.submit(whole_mesh_job(10, json!({})));
     pod.post("pod/jobs/0/cancel", "").expect(200);
@@ -72,7 +72,7 @@ fn a_job_has_a_history_of_its_own() {
 
 #[test]
 fn the_metrics_count_jobs_processors_waits_and_outcomes() {
-    let pod = Pod::new(json!({}));
+    let pod = MeshServer::new(json!({}));
     let series =
         || pod.get("/metrics").text.lines().filter(|line| !line.contains("request")).count();
     let series_when_empty = series();
@@ -101,7 +101,7 @@ fn the_metrics_count_jobs_processors_waits_and_outcomes() {
 
 #[test]
 fn several_jobs_shift_within_their_promises_for_an_extension() {
-    let pod = Pod::new(json!({"algorithm": "flexible", "slack": "4h"}));
+    let pod = MeshServer::new(json!({"algorithm": "flexible", "slack": "4h"}));
     for _ in 0..3 {
         pod.submit(whole_mesh_job(8 * 3600, json!({})));
     }
@@ -111,5 +111,5 @@ fn several_jobs_shift_within_their_promises_for_an_extension() {
         json!([[0, 0], [28_860, 43_200], [57_660, 72_000]])
     );
     let too_long = (json!({"duration": "13h"}), 409, "jobs-in-the-way", "43200 s");
-    pod.refuses("pod/jobs/0/extend", &[too_long]);
+    pod.assert_refuses("pod/jobs/0/extend", &[too_long]);
 }

@@ -3,11 +3,11 @@
 use fastrand::Rng;
 use serde_json::{Value, json};
 
-use super::{Pod, small_job, whole_mesh_job};
+use super::{MeshServer, small_job, whole_mesh_job};
 
 /// Creates a mesh with jobs in every state, and with both common and rare owners and labels.
-fn busy_pod(random: &mut Rng) -> Pod {
-    let pod = Pod::new(json!({}));
+fn busy_mesh(random: &mut Rng) -> MeshServer {
+    let pod = MeshServer::new(json!({}));
     let job = |n: u64| {
         let owner = ["ana", "ana", "ana", "Ben", "Ben", "cem"][random.usize(..6)];
         let labels =
@@ -25,7 +25,7 @@ fn busy_pod(random: &mut Rng) -> Pod {
     pod
 }
 
-fn passes(job: &Value, condition: &str) -> bool {
+fn matches_filter(job: &Value, condition: &str) -> bool {
     let (name, value) = condition.split_once('=').unwrap();
     let text = |field: &str| job[field].as_str().unwrap();
     let time = || value.parse::<f64>().unwrap();
@@ -44,7 +44,7 @@ fn passes(job: &Value, condition: &str) -> bool {
 #[test]
 fn every_mix_of_filters_agrees_with_filtering_the_whole_list() {
     let random = &mut Rng::with_seed(7);
-    let pod = busy_pod(random);
+    let pod = busy_mesh(random);
     let all = pod.list("pod/jobs");
     assert!(
         ["held", "running", "finished"]
@@ -66,7 +66,7 @@ fn every_mix_of_filters_agrees_with_filtering_the_whole_list() {
         let chosen = kinds.iter().filter_map(|kind| kind.get(random.usize(..4 * kind.len())));
         let conditions: Vec<&str> = chosen.copied().collect();
         let mut expected: Vec<&Value> =
-            all.iter().filter(|job| conditions.iter().all(|it| passes(job, it))).collect();
+            all.iter().filter(|job| conditions.iter().all(|it| matches_filter(job, it))).collect();
         let sort = ["index", "start"][round % 2];
         if sort == "start" {
             expected.sort_by_key(|job| job["start"].as_u64().unwrap_or(u64::MAX));
@@ -87,8 +87,8 @@ fn every_mix_of_filters_agrees_with_filtering_the_whole_list() {
 }
 
 #[test]
-fn bad_filters_are_refused_by_name() {
-    let pod = Pod::new(json!({}));
+fn bad_filters_are_refused_with_the_cause() {
+    let pod = MeshServer::new(json!({}));
     for (query, words) in [
         ("state=waiting,done", "\"done\" is not one of waiting, held"),
         ("state=", "is not one of"),

@@ -2,28 +2,28 @@
 
 use serde_json::json;
 
-use super::{Pod, fields, merged, small_job, whole_mesh_job};
+use super::{MeshServer, fields, merged, small_job, whole_mesh_job};
 
 #[test]
-fn a_job_past_a_limit_is_refused_and_an_owner_past_its_share_waits() {
+fn a_job_is_refused_if_over_a_limit_and_waits_if_over_its_owners_share() {
     let limits = json!({"max_duration": "1h", "max_processors": 8, "max_waiting_per_owner": 1,
                         "max_processors_per_owner": 8});
-    let mut pod = Pod::new(json!({"limits": limits}));
-    let half = |owner: &str| json!({"processors": 8, "duration": 100, "owner": owner});
-    pod.submit(half("ana"));
+    let mut pod = MeshServer::new(json!({"limits": limits}));
+    let half_mesh_job = |owner: &str| json!({"processors": 8, "duration": 100, "owner": owner});
+    pod.submit(half_mesh_job("ana"));
     pod.restart();
-    assert_eq!(pod.submit(half("ana"))["start"], 100);
+    assert_eq!(pod.submit(half_mesh_job("ana"))["start"], 100);
     assert_eq!(pod.job(1)["waits_for"], json!({"reason": "limit", "jobs": [0]}));
-    assert_eq!(pod.submit(half("ben"))["start"], 0);
-    pod.refuses(
+    assert_eq!(pod.submit(half_mesh_job("ben"))["start"], 0);
+    pod.assert_refuses(
         "pod/jobs",
         &[
             (small_job(3601, json!({})), 409, "limit-reached", "max_duration of 3600 s"),
             (whole_mesh_job(1, json!({})), 409, "limit-reached", "max_processors of 8"),
-            (half("ana"), 409, "limit-reached", "max_waiting_per_owner of 1"),
+            (half_mesh_job("ana"), 409, "limit-reached", "max_waiting_per_owner of 1"),
         ],
     );
-    pod.refuses(
+    pod.assert_refuses(
         "pod/jobs/2/extend",
         &[(json!({"duration": "2h"}), 409, "limit-reached", "max_duration")],
     );
@@ -31,7 +31,8 @@ fn a_job_past_a_limit_is_refused_and_an_owner_past_its_share_waits() {
 
 #[test]
 fn a_patch_is_an_event_and_changes_neither_omitted_settings_nor_earlier_jobs() {
-    let mut pod = Pod::new(json!({"algorithm": "flexible", "limits": {"max_processors": 8}}));
+    let mut pod =
+        MeshServer::new(json!({"algorithm": "flexible", "limits": {"max_processors": 8}}));
     pod.submit(small_job(100, json!({})));
     let change = json!({"limits": {"max_duration": 10}, "slack": "1m"});
     for _ in 0..2 {
@@ -57,23 +58,27 @@ fn a_patch_is_an_event_and_changes_neither_omitted_settings_nor_earlier_jobs() {
 }
 
 #[test]
-fn creating_a_changed_mesh_again_compares_only_the_changeable_settings_that_are_given() {
-    let pod = Pod::new(json!({}));
+fn a_repeated_create_ignores_changeable_settings_that_it_omits() {
+    let pod = MeshServer::new(json!({}));
     pod.patch("pod", json!({"limits": {"max_processors": 8}})).expect(200);
-    let again = |more| {
+    let create_again = |more| {
         let settings = json!({"id": "pod", "kind": "mesh", "container": [4, 4], "clock": "manual"});
         pod.post("/v1/sessions", merged(settings, more))
     };
-    again(json!({})).expect(200);
-    again(json!({"limits": {"max_processors": 8}})).expect(200);
-    again(json!({"limits": {"max_processors": 9}})).refused(409, "session-exists", "limits");
-    again(json!({"wrap": true})).refused(409, "session-exists", "wrap");
-    again(json!({"algorithm": "flexible", "slack": 5})).refused(409, "session-exists", "algorithm");
+    create_again(json!({})).expect(200);
+    create_again(json!({"limits": {"max_processors": 8}})).expect(200);
+    create_again(json!({"limits": {"max_processors": 9}})).refused(409, "session-exists", "limits");
+    create_again(json!({"wrap": true})).refused(409, "session-exists", "wrap");
+    create_again(json!({"algorithm": "flexible", "slack": 5})).refused(
+        409,
+        "session-exists",
+        "algorithm",
+    );
 }
 
 #[test]
-fn settings_that_make_no_sense_are_refused_by_name() {
-    let pod = Pod::new(json!({}));
+fn settings_that_make_no_sense_are_refused_with_the_cause() {
+    let pod = MeshServer::new(json!({}));
     let before = pod.get("pod").text;
     for (settings, words) in [
         (json!({"limits": {"max_processors": 0}}), "limits.max_processors is 0"),

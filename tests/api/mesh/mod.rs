@@ -19,12 +19,12 @@ use crate::common::{Client, Server};
 
 /// A server with the mesh `pod`, which has a manual clock. It dereferences to a client with the
 /// admin token `root`.
-struct Pod {
+struct MeshServer {
     server: Server,
     admin: Client,
 }
 
-impl Pod {
+impl MeshServer {
     /// `settings` are added to those of a 4 × 4 mesh.
     fn new(settings: Value) -> Self {
         Self::on(Server::start_with(&["PACKLINE_WRITE_TOKENS=root"]), settings)
@@ -74,7 +74,7 @@ impl Pod {
 
     /// Sends each request, which must be refused with its code and words, and change nothing.
     #[track_caller]
-    fn refuses(&self, path: &str, cases: &[(Value, u16, &str, &str)]) {
+    fn assert_refuses(&self, path: &str, cases: &[(Value, u16, &str, &str)]) {
         let before = self.get("pod").text;
         for (body, status, code, words) in cases {
             self.post(path, body).refused(*status, code, words);
@@ -83,7 +83,7 @@ impl Pod {
     }
 }
 
-impl Deref for Pod {
+impl Deref for MeshServer {
     type Target = Client;
 
     fn deref(&self) -> &Client {
@@ -92,7 +92,7 @@ impl Deref for Pod {
 }
 
 /// Runs `verify`, so that every test ends with a check of the database.
-impl Drop for Pod {
+impl Drop for MeshServer {
     fn drop(&mut self) {
         if !std::thread::panicking() {
             self.server.database.assert_sound();

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{Pod, fields, merged, small_job, whole_mesh_job};
+use super::{MeshServer, fields, merged, small_job, whole_mesh_job};
 
 fn corner_outage(more: Value) -> Value {
     merged(json!({"position": [3, 3], "size": [1, 1]}), more)
@@ -10,7 +10,7 @@ fn corner_outage(more: Value) -> Value {
 
 #[test]
 fn a_drain_lets_running_jobs_end_and_holds_those_that_no_longer_fit() {
-    let mut pod = Pod::new(json!({}));
+    let mut pod = MeshServer::new(json!({}));
     pod.submit(whole_mesh_job(100, json!({})));
     pod.submit(whole_mesh_job(10, json!({})));
     pod.submit(whole_mesh_job(10, json!({"deadline": 150})));
@@ -45,8 +45,8 @@ fn a_drain_lets_running_jobs_end_and_holds_those_that_no_longer_fit() {
 }
 
 #[test]
-fn a_forced_outage_fails_and_names_the_waiting_job_that_a_drain_would_hold() {
-    let pod = Pod::new(json!({}));
+fn a_waiting_job_fails_if_it_no_longer_fits_after_a_forced_outage() {
+    let pod = MeshServer::new(json!({}));
     pod.submit(json!({"size": [1, 1], "duration": 100}));
     pod.submit(whole_mesh_job(10, json!({})));
     let force = corner_outage(json!({"force": true}));
@@ -54,16 +54,22 @@ fn a_forced_outage_fails_and_names_the_waiting_job_that_a_drain_would_hold() {
     assert_eq!(pod.post("pod/outages", &force).expect(201)["affected"], json!([1]));
     assert_eq!(fields(&pod.job(1), "state outcome"), json!(["failed", "outage"]));
 
-    let under_it =
+    let outage_on_job_0 =
         |mode: &str| json!({"position": pod.job(0)["position"], "size": [1, 1], mode: true});
-    assert_eq!(pod.post("pod/outages", under_it("drain")).expect(201)["affected"], json!([]));
-    assert_eq!(pod.post("pod/outages", under_it("force")).expect(201)["affected"], json!([0]));
-    pod.post("pod/outages", under_it("force")).expect(200);
+    assert_eq!(
+        pod.post("pod/outages", outage_on_job_0("drain")).expect(201)["affected"],
+        json!([])
+    );
+    assert_eq!(
+        pod.post("pod/outages", outage_on_job_0("force")).expect(201)["affected"],
+        json!([0])
+    );
+    pod.post("pod/outages", outage_on_job_0("force")).expect(200);
 }
 
 #[test]
 fn an_outage_shows_whether_it_is_planned_active_ended_or_removed() {
-    let pod = Pod::new(json!({}));
+    let pod = MeshServer::new(json!({}));
     for (start, end) in [(50, 60), (5, 60), (0, 5), (70, 80)] {
         pod.post("pod/outages", corner_outage(json!({"start": start, "end": end}))).expect(201);
     }
@@ -76,9 +82,9 @@ fn an_outage_shows_whether_it_is_planned_active_ended_or_removed() {
 }
 
 #[test]
-fn a_job_that_a_deleted_outage_had_cut_short_gets_its_time_back() {
+fn deleting_an_outage_restores_the_time_that_it_cut_from_a_job() {
     for movable in [true, false] {
-        let pod = Pod::new(json!({}));
+        let pod = MeshServer::new(json!({}));
         pod.submit(whole_mesh_job(100, json!({})));
         pod.post("pod/outages", corner_outage(json!({"start": 50, "end": 60, "force": true})))
             .expect(201);
@@ -89,7 +95,7 @@ fn a_job_that_a_deleted_outage_had_cut_short_gets_its_time_back() {
         assert_eq!(pod.job(0)["end"], 100);
     }
 
-    let pod = Pod::new(json!({}));
+    let pod = MeshServer::new(json!({}));
     pod.submit(whole_mesh_job(100, json!({})));
     pod.submit(whole_mesh_job(10, json!({"movable": true})));
     pod.post("pod/outages", corner_outage(json!({"start": 50, "end": 60, "force": true})))
@@ -100,7 +106,7 @@ fn a_job_that_a_deleted_outage_had_cut_short_gets_its_time_back() {
 
 #[test]
 fn a_movable_job_is_moved_to_make_room_for_an_extension() {
-    let pod = Pod::new(json!({"container": [8, 8]}));
+    let pod = MeshServer::new(json!({"container": [8, 8]}));
     for duration in [3600, 3000, 3000, 3000] {
         pod.submit(json!({"size": [4, 4], "duration": duration}));
     }
@@ -111,7 +117,7 @@ fn a_movable_job_is_moved_to_make_room_for_an_extension() {
 
 #[test]
 fn a_forced_job_goes_first_and_the_broken_promise_is_announced() {
-    let pod = Pod::new(json!({}));
+    let pod = MeshServer::new(json!({}));
     pod.submit(whole_mesh_job(100, json!({})));
     pod.submit(whole_mesh_job(10, json!({})));
     assert_eq!(pod.submit(whole_mesh_job(50, json!({"force": true})))["start"], 100);
@@ -123,10 +129,10 @@ fn a_forced_job_goes_first_and_the_broken_promise_is_announced() {
 }
 
 #[test]
-fn bad_outages_are_refused_by_name() {
-    let pod = Pod::new(json!({}));
+fn bad_outages_are_refused_with_the_cause() {
+    let pod = MeshServer::new(json!({}));
     pod.submit(small_job(1, json!({})));
-    pod.refuses(
+    pod.assert_refuses(
         "pod/outages",
         &[
             (
@@ -142,13 +148,13 @@ fn bad_outages_are_refused_by_name() {
     );
 }
 
-fn flexible(container: Value) -> Pod {
-    Pod::new(json!({"container": container, "algorithm": "flexible"}))
+fn flexible_mesh(container: Value) -> MeshServer {
+    MeshServer::new(json!({"container": container, "algorithm": "flexible"}))
 }
 
 #[test]
 fn a_removed_drain_restores_the_promises_that_it_broke_even_after_a_restart() {
-    let mut pod = flexible(json!([8, 2]));
+    let mut pod = flexible_mesh(json!([8, 2]));
     for (id, rows, duration) in [("a", 2, 400), ("b", 2, 200), ("c", 1, 1200)] {
         pod.submit(json!({"id": id, "size": [8, rows], "duration": duration}));
     }
@@ -165,7 +171,7 @@ fn a_removed_drain_restores_the_promises_that_it_broke_even_after_a_restart() {
 
 #[test]
 fn the_answer_to_an_outage_says_what_becomes_of_each_job() {
-    let pod = Pod::new(json!({}));
+    let pod = MeshServer::new(json!({}));
     pod.submit(whole_mesh_job(100, json!({})));
     pod.submit(whole_mesh_job(10, json!({"id": "late"})));
     pod.submit(whole_mesh_job(10, json!({"deadline": 150})));
@@ -187,12 +193,12 @@ fn the_answer_to_an_outage_says_what_becomes_of_each_job() {
 }
 
 #[test]
-fn a_refusal_and_a_second_drain_name_the_outage_and_its_reason() {
-    let pod = Pod::new(json!({}));
+fn an_outage_and_its_reason_are_named_in_a_refusal_and_to_a_second_drain() {
+    let pod = MeshServer::new(json!({}));
     let drain = |reason| corner_outage(json!({"drain": true, "reason": reason}));
     assert_eq!(pod.post("pod/outages", drain("bad fan")).expect(201)["already_out"], false);
     let second = pod.post("pod/outages", drain("bad disk")).expect(200);
     assert_eq!(fields(&second, "index reason already_out"), json!([0, "bad fan", true]));
     let words = r#"outage 0 ("bad fan") has no end"#;
-    pod.refuses("pod/jobs", &[(whole_mesh_job(10, json!({})), 409, "no-room", words)]);
+    pod.assert_refuses("pod/jobs", &[(whole_mesh_job(10, json!({})), 409, "no-room", words)]);
 }

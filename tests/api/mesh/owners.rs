@@ -2,11 +2,11 @@
 
 use serde_json::{Value, json};
 
-use super::{Pod, fields, small_job, whole_mesh_job};
+use super::{MeshServer, fields, small_job, whole_mesh_job};
 
 #[test]
-fn a_user_changes_only_its_own_jobs_and_a_launcher_ends_any() {
-    let pod = Pod::new(json!({}));
+fn a_user_may_change_only_its_own_jobs_but_a_launcher_may_end_any_job() {
+    let pod = MeshServer::new(json!({}));
     let [ana, ben] = ["ana", "ben"].map(|name| pod.client_with_role(name, "user"));
     assert_eq!(ana.post("pod/jobs", small_job(10, json!({}))).expect(201)["owner"], "ana");
     assert_eq!(pod.submit(small_job(10, json!({"owner": "ben"})))["owner"], "ben");
@@ -31,8 +31,8 @@ fn a_user_changes_only_its_own_jobs_and_a_launcher_ends_any() {
 }
 
 #[test]
-fn only_an_admin_sets_another_owner_or_forces_and_no_token_exceeds_its_max_priority() {
-    let pod = Pod::new(json!({}));
+fn only_an_admin_may_force_or_set_another_owner_and_no_token_exceeds_its_max_priority() {
+    let pod = MeshServer::new(json!({}));
     let with_priority = |name: &str, most: i32| {
         let token = pod.create_token(json!({"name": name, "role": "user", "max_priority": most}));
         pod.server.with_token(&token)
@@ -57,7 +57,7 @@ fn only_an_admin_sets_another_owner_or_forces_and_no_token_exceeds_its_max_prior
 
 #[test]
 fn the_same_id_from_another_owner_is_not_a_retry() {
-    let pod = Pod::new(json!({}));
+    let pod = MeshServer::new(json!({}));
     let job = small_job(10, json!({"id": "train"}));
     pod.client_with_role("ana", "user").post("pod/jobs", &job).expect(201);
     pod.client_with_role("ben", "user").post("pod/jobs", &job).refused(422, "id-reused", "job 0");
@@ -65,7 +65,7 @@ fn the_same_id_from_another_owner_is_not_a_retry() {
 
 #[test]
 fn events_say_who_acted_and_name_nobody_for_the_clock() {
-    let mut pod = Pod::new(json!({}));
+    let mut pod = MeshServer::new(json!({}));
     let (ana, olga) = (pod.client_with_role("ana", "user"), pod.client_with_role("olga", "admin"));
     ana.post("pod/jobs", whole_mesh_job(10, json!({}))).expect(201);
     pod.submit(whole_mesh_job(10, json!({})));
@@ -102,8 +102,8 @@ fn events_say_who_acted_and_name_nobody_for_the_clock() {
 }
 
 #[test]
-fn owners_labels_messages_and_reasons_stay_text() {
-    let mut pod = Pod::new(json!({}));
+fn special_characters_are_preserved_in_owners_labels_messages_and_reasons() {
+    let mut pod = MeshServer::new(json!({}));
     let text = "<b>\"';--%_\\\r\n\ndata: é\u{1F4E6}";
     let labels = json!({text: text, "empty": ""});
     pod.submit(small_job(10, json!({"owner": text, "labels": labels})));
@@ -123,11 +123,11 @@ fn owners_labels_messages_and_reasons_stay_text() {
 }
 
 #[test]
-fn bad_owners_labels_and_priorities_are_refused_by_name() {
+fn bad_owners_labels_and_priorities_are_refused_with_the_cause() {
     let many: serde_json::Map<_, _> = (0..17).map(|n| (n.to_string(), json!(""))).collect();
     let invalid = |more, words| (small_job(1, more), 422, "invalid", words);
-    let pod = Pod::new(json!({}));
-    pod.refuses(
+    let pod = MeshServer::new(json!({}));
+    pod.assert_refuses(
         "pod/jobs",
         &[
             invalid(json!({"owner": ""}), "owner is empty"),

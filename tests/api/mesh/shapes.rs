@@ -2,12 +2,12 @@
 
 use serde_json::{Value, json};
 
-use super::{Pod, fields, merged, whole_mesh_job};
+use super::{MeshServer, fields, merged, whole_mesh_job};
 
 #[test]
 fn a_job_wraps_around_a_ring_but_not_around_an_open_side() {
     for (wrap, start) in [(json!([true]), 0), (json!(false), 50)] {
-        let mut pod = Pod::new(json!({"container": [6], "wrap": wrap}));
+        let mut pod = MeshServer::new(json!({"container": [6], "wrap": wrap}));
         pod.post("pod/outages", json!({"position": [2], "size": [2], "end": 50})).expect(201);
         pod.restart();
         let job = pod.submit(json!({"size": [4], "duration": 10}));
@@ -20,11 +20,11 @@ fn a_job_wraps_around_a_ring_but_not_around_an_open_side() {
 
 #[test]
 fn a_torus_takes_rotated_boxes_and_books_a_count_of_processors_as_a_cube() {
-    let mut pod = Pod::new(json!({"container": [8, 4, 2], "wrap": true}));
+    let mut pod = MeshServer::new(json!({"container": [8, 4, 2], "wrap": true}));
     let cube = pod.submit(json!({"id": "cube", "processors": 8, "duration": 10}));
     assert_eq!(fields(&cube, "size processors"), json!([[2, 2, 2], 8]));
     let tall = json!({"id": "tall", "size": [1, 1, 8], "duration": 10});
-    pod.refuses("pod/jobs", &[(tall.clone(), 422, "too-large", "set rotate")]);
+    pod.assert_refuses("pod/jobs", &[(tall.clone(), 422, "too-large", "set rotate")]);
     let rotated = merged(tall, json!({"rotate": true}));
     let first = pod.submit(rotated.clone());
     assert_eq!(first["size"], json!([8, 1, 1]));
@@ -35,7 +35,7 @@ fn a_torus_takes_rotated_boxes_and_books_a_count_of_processors_as_a_cube() {
 
 #[test]
 fn a_scattered_job_takes_the_fragments_that_no_block_could() {
-    let mut pod = Pod::new(json!({"container": [5], "scattered": true}));
+    let mut pod = MeshServer::new(json!({"container": [5], "scattered": true}));
     for position in [1, 3] {
         pod.post("pod/outages", json!({"position": [position], "size": [1], "end": 50}))
             .expect(201);
@@ -55,7 +55,7 @@ fn a_scattered_job_takes_the_fragments_that_no_block_could() {
 
 #[test]
 fn with_slack_an_urgent_job_goes_first_and_no_promise_is_broken() {
-    let mut pod = Pod::new(json!({"algorithm": "flexible", "slack": "1m"}));
+    let mut pod = MeshServer::new(json!({"algorithm": "flexible", "slack": "1m"}));
     pod.submit(whole_mesh_job(100, json!({})));
     let ordinary = whole_mesh_job(30, json!({"id": "ordinary"}));
     let first = pod.submit(ordinary.clone());
@@ -69,11 +69,11 @@ fn with_slack_an_urgent_job_goes_first_and_no_promise_is_broken() {
 }
 
 #[test]
-fn sides_that_do_not_fit_together_are_refused_by_name() {
-    let pod = Pod::new(json!({}));
+fn sides_that_do_not_fit_together_are_refused_with_the_cause() {
+    let pod = MeshServer::new(json!({}));
     let mesh =
         |settings: Value, words| (merged(json!({"kind": "mesh"}), settings), 422, "invalid", words);
-    pod.refuses(
+    pod.assert_refuses(
         "/v1/sessions",
         &[
             mesh(json!({"container": []}), "give 1, 2 or 3"),
@@ -86,7 +86,7 @@ fn sides_that_do_not_fit_together_are_refused_by_name() {
             mesh(json!({"container": [4, 4], "algorithm": "adaptive"}), "backfill or flexible"),
         ],
     );
-    pod.refuses(
+    pod.assert_refuses(
         "pod/jobs",
         &[
             (

@@ -2,11 +2,11 @@
 
 use serde_json::json;
 
-use super::{Pod, fields, small_job};
+use super::{MeshServer, fields, small_job};
 
 #[test]
 fn times_may_be_text_and_a_retry_counts_from_the_first_try() {
-    let mut pod = Pod::new(json!({}));
+    let mut pod = MeshServer::new(json!({}));
     pod.post("pod/clock", json!({"now": "+1m"})).expect(200);
     let job = json!({"id": "a", "processors": 1, "duration": "1h30m", "not_before": "+00:10:00",
                      "deadline": "1970-01-02T01:00:00+01:00"});
@@ -29,8 +29,8 @@ fn times_may_be_text_and_a_retry_counts_from_the_first_try() {
 #[test]
 fn a_time_that_could_be_misread_is_refused() {
     let invalid = |more, words| (small_job(1, more), 422, "invalid", words);
-    let pod = Pod::new(json!({}));
-    pod.refuses(
+    let pod = MeshServer::new(json!({}));
+    pod.assert_refuses(
         "pod/jobs",
         &[
             invalid(json!({"duration": "90"}), "duration: \"90\" is not a duration"),

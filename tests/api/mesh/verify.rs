@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use serde_json::{Value, json};
 
-use super::{Pod, merged, small_job, whole_mesh_job};
+use super::{MeshServer, merged, small_job, whole_mesh_job};
 use crate::common::stderr;
 
 fn random_job(random: &mut Rng, jobs: u64) -> Value {
@@ -58,11 +58,12 @@ fn random_call(random: &mut Rng, jobs: u64) -> (&'static str, String, Value) {
 }
 
 #[test]
-fn restarts_change_no_answer_of_a_random_history() {
+fn a_random_history_gets_the_same_answers_with_and_without_restarts() {
     for (seed, algorithm) in [(1, "backfill"), (2, "flexible")] {
         let slack = if algorithm == "flexible" { 15 } else { 0 };
         let settings = json!({"container": [4, 3, 2], "wrap": [true, false, true], "algorithm": algorithm, "slack": slack});
-        let (steady, mut restarted) = (Pod::new(settings.clone()), Pod::new(settings));
+        let (steady, mut restarted) =
+            (MeshServer::new(settings.clone()), MeshServer::new(settings));
         let (random, mut jobs) = (&mut Rng::with_seed(seed), 0);
         for step in 0..240 {
             if step % 40 == 39 {
@@ -85,7 +86,7 @@ fn restarts_change_no_answer_of_a_random_history() {
 
 #[test]
 fn each_kind_of_damage_is_found() {
-    let mut pod = Pod::new(
+    let mut pod = MeshServer::new(
         json!({"wrap": true, "limits": {"max_processors_per_owner": 16, "max_duration": 100}}),
     );
     pod.submit(json!({"size": [1, 1], "duration": 10}));

@@ -4,11 +4,11 @@ use std::thread::{JoinHandle, spawn};
 
 use serde_json::json;
 
-use super::{Pod, whole_mesh_job};
+use super::{MeshServer, whole_mesh_job};
 use crate::common::{Client, Reply, Server, eventually};
 
-/// Starts a long poll, and returns once the server has it waiting.
-fn poll(pod: &Pod, client: &Client, query: &str) -> JoinHandle<Reply> {
+/// Starts a long poll, and returns once the poll is waiting in the server.
+fn poll(pod: &MeshServer, client: &Client, query: &str) -> JoinHandle<Reply> {
     let (client, path) = (client.clone(), format!("pod/jobs/{query}&timeout=100"));
     let before = pod.metric("long_polls");
     let poll = spawn(move || client.get(&path));
@@ -16,9 +16,9 @@ fn poll(pod: &Pod, client: &Client, query: &str) -> JoinHandle<Reply> {
     poll
 }
 
-fn with_two_jobs(settings: &[&str]) -> Pod {
+fn with_two_jobs(settings: &[&str]) -> MeshServer {
     let server = Server::start_with(&[&["PACKLINE_WRITE_TOKENS=root"], settings].concat());
-    let pod = Pod::on(server, json!({}));
+    let pod = MeshServer::on(server, json!({}));
     pod.submit(whole_mesh_job(10, json!({})));
     pod.submit(whole_mesh_job(10, json!({})));
     pod
@@ -38,7 +38,7 @@ fn a_long_poll_answers_when_the_job_starts_or_ends() {
 
 #[test]
 fn the_wall_clock_ends_a_long_poll_by_itself() {
-    let pod = Pod::new(json!({"clock": "wall"}));
+    let pod = MeshServer::new(json!({"clock": "wall"}));
     pod.submit(whole_mesh_job(1, json!({"not_before": "+0.2s"})));
     assert_eq!(pod.get("pod/jobs/0?wait=ended&timeout=100").expect(200)["outcome"], "expired");
 }

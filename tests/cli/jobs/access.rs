@@ -27,17 +27,17 @@ const EVERY_COMMAND: [&str; 11] = [
 
 fn site_with_tokens() -> Site {
     let site = Site::on(Server::start_with(&[&format!("PACKLINE_WRITE_TOKENS={ADMIN}")]));
-    with(&site, ADMIN, "session create --mesh 2x2", 0);
+    run_with_token(&site, ADMIN, "session create --mesh 2x2", 0);
     site
 }
 
 #[track_caller]
-fn with(site: &Site, token: &str, line: &str, code: i32) -> Ran {
+fn run_with_token(site: &Site, token: &str, line: &str, code: i32) -> Ran {
     finish(site.command(line).env("PACKLINE_TOKEN", token), code)
 }
 
 fn create(site: &Site, name: &str, role: &str) -> String {
-    with(site, ADMIN, &format!("token create {name} --role {role}"), 0).out.trim().into()
+    run_with_token(site, ADMIN, &format!("token create {name} --role {role}"), 0).out.trim().into()
 }
 
 #[track_caller]
@@ -49,52 +49,52 @@ fn assert_one_line(ran: &Ran, words: &str) {
 fn tokens_are_created_listed_and_deleted() {
     let site = site_with_tokens();
     let line = "token create ana --role user --sessions pod,team-* --max-priority -5";
-    let ana = with(&site, ADMIN, line, 0).out;
-    with(&site, &ana, "queue", 0);
-    with(&site, ADMIN, line, 1).says("delete it first");
+    let ana = run_with_token(&site, ADMIN, line, 0).out;
+    run_with_token(&site, &ana, "queue", 0);
+    run_with_token(&site, ADMIN, line, 1).says("delete it first");
     assert_eq!(
-        with(&site, ADMIN, "token list", 0).out,
+        run_with_token(&site, ADMIN, "token list", 0).out,
         "NAME  ROLE  MAX PRIORITY  SESSIONS\nana   user  -5            pod,team-*\n"
     );
-    assert_eq!(with(&site, ADMIN, "token list --json", 0).json()[0]["max_priority"], -5);
-    with(&site, ADMIN, "token delete ana/../ana", 1).says("there is no token");
-    with(&site, ADMIN, "token delete ana", 0);
-    with(&site, &ana, "queue", 1).says("does not know the token");
+    assert_eq!(run_with_token(&site, ADMIN, "token list --json", 0).json()[0]["max_priority"], -5);
+    run_with_token(&site, ADMIN, "token delete ana/../ana", 1).says("there is no token");
+    run_with_token(&site, ADMIN, "token delete ana", 0);
+    run_with_token(&site, &ana, "queue", 1).says("does not know the token");
 }
 
 #[test]
 fn a_token_is_created_and_deleted_though_the_first_answer_is_lost() {
     let site = site_with_tokens();
-    let through_a_loss = |line| {
+    let run_losing_first_answer = |line| {
         let (proxy, has_lost) = lossy_proxy(&site.server);
-        let ran = with(&site, ADMIN, &format!("{line} --server {proxy}"), 0);
+        let ran = run_with_token(&site, ADMIN, &format!("{line} --server {proxy}"), 0);
         assert!(has_lost.load(Ordering::SeqCst));
         ran
     };
-    let ana = through_a_loss("token create ana --role user").out;
-    with(&site, &ana, "queue", 0);
-    through_a_loss("token delete ana").says("there is no token ana now");
-    with(&site, &ana, "queue", 1).says("does not know the token");
+    let ana = run_losing_first_answer("token create ana --role user").out;
+    run_with_token(&site, &ana, "queue", 0);
+    run_losing_first_answer("token delete ana").says("there is no token ana now");
+    run_with_token(&site, &ana, "queue", 1).says("does not know the token");
 }
 
 #[test]
-fn a_missing_or_wrong_token_is_one_line_that_says_what_to_do() {
+fn a_missing_or_wrong_token_gives_a_one_line_error_that_says_what_to_do() {
     let site = site_with_tokens();
     for line in EVERY_COMMAND {
         assert_one_line(&site.run(line, 1), "needs a token: give yours in PACKLINE_TOKEN");
         assert_one_line(
-            &with(&site, "wrong", line, 1),
+            &run_with_token(&site, "wrong", line, 1),
             "does not know the token: check PACKLINE_TOKEN",
         );
     }
 }
 
 #[test]
-fn what_a_role_may_not_do_is_one_line() {
+fn a_forbidden_action_gives_a_one_line_error() {
     let site = site_with_tokens();
     let [ana, ben, reader] = [("ana", "user"), ("ben", "user"), ("guest", "reader")]
         .map(|(name, role)| create(&site, name, role));
-    with(&site, &ana, "submit -n 1 -t 1h", 0);
+    run_with_token(&site, &ana, "submit -n 1 -t 1h", 0);
     for (token, line) in [
         (&reader, "submit -n 1 -t 1h"),
         (&reader, "run -n 1 -t 1h true"),
@@ -106,7 +106,7 @@ fn what_a_role_may_not_do_is_one_line() {
         (&ben, "token list"),
         (&ben, "session create other --mesh 2"),
     ] {
-        assert_one_line(&with(&site, token, line, 1), "PACKLINE_TOKEN");
+        assert_one_line(&run_with_token(&site, token, line, 1), "PACKLINE_TOKEN");
     }
 }
 
@@ -115,15 +115,15 @@ fn a_launcher_runs_the_jobs_that_its_token_may_report() {
     let site = site_with_tokens();
     let [ana, ben, launcher] = [("ana", "user"), ("ben", "user"), ("pod", "launcher")]
         .map(|(name, role)| create(&site, name, role));
-    with(&site, &ben, "submit -n 1 -t 1h", 0);
-    with(&site, &ana, "submit -n 1 -t 1h", 0);
+    run_with_token(&site, &ben, "submit -n 1 -t 1h", 0);
+    run_with_token(&site, &ana, "submit -n 1 -t 1h", 0);
     for (token, job, log) in [(&ana, 1, "ana\n"), (&launcher, 0, "ana\nben\n")] {
         let mut command = site.script("launch", "echo $JOB_OWNER >> log");
         let _launch = site.spawn(command.env("PACKLINE_TOKEN", token));
-        with(&site, &ana, &format!("wait {job}"), 0);
+        run_with_token(&site, &ana, &format!("wait {job}"), 0);
         assert_eq!(site.read("log"), log);
     }
-    let jobs = with(&site, &ana, "queue --all --json", 0).json();
+    let jobs = run_with_token(&site, &ana, "queue --all --json", 0).json();
     assert_eq!(json!([jobs[0]["outcome"], jobs[1]["outcome"]]), json!(["completed", "completed"]));
 }
 
@@ -146,7 +146,7 @@ fn a_proxy_is_used_only_where_curl_would_use_it() {
 }
 
 #[test]
-fn a_server_that_is_out_of_reach_is_one_line() {
+fn an_unreachable_server_gives_a_one_line_error() {
     let (site, listener) = (Site::new(), TcpListener::bind("127.0.0.1:0").unwrap());
     let address = listener.local_addr().unwrap().to_string();
     std::thread::spawn(move || listener.incoming().for_each(drop));

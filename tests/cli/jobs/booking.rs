@@ -135,16 +135,16 @@ fn a_long_queue_is_listed_whole() {
 #[test]
 fn times_are_read_and_shown_in_the_local_zone() {
     let site = Site::new();
-    let in_zone = |zone, line| finish(site.command(line).env("TZ", zone), 0).out;
-    in_zone("JST-9", "submit -n 1 -t 1h --begin 2100-01-31T18:00");
-    assert!(in_zone("UTC0", "queue").contains("2100-01-31 09:00  2100-01-31 10:00"));
-    assert!(in_zone("EST5", "queue").contains("2100-01-31 04:00  2100-01-31 05:00"));
+    let run_in_zone = |zone, line| finish(site.command(line).env("TZ", zone), 0).out;
+    run_in_zone("JST-9", "submit -n 1 -t 1h --begin 2100-01-31T18:00");
+    assert!(run_in_zone("UTC0", "queue").contains("2100-01-31 09:00  2100-01-31 10:00"));
+    assert!(run_in_zone("EST5", "queue").contains("2100-01-31 04:00  2100-01-31 05:00"));
     let mut late = site.command("submit -n 1 -t 1h --after 0 --deadline 2100-01-31T05:30");
     finish(late.env("TZ", "EST5"), 1).says("2100-01-31 06:00");
 }
 
 #[test]
-fn slurms_times_are_taken_or_refused_but_never_misread() {
+fn slurm_time_formats_are_accepted_or_refused_but_never_misread() {
     let site = Site::new();
     for begin in ["013127", "0131", "01.31"] {
         site.run(&format!("submit -n 1 -t 1h --begin {begin}"), 2).says("decades ago");
@@ -164,9 +164,11 @@ fn slurms_times_are_taken_or_refused_but_never_misread() {
 #[test]
 fn an_unknown_time_zone_is_not_taken_for_utc() {
     let site = Site::new();
-    let mistyped = |line, code| finish(site.command(line).env("TZ", "Europe/Berln"), code);
-    mistyped("submit -n 1 -t 1h --begin 18:00", 2).says("TZ is \"Europe/Berln\"");
-    mistyped("submit -n 1 -t 1h --begin 2100-01-31T18:00+01:00", 0).says("2100-01-31 17:00 UTC");
+    let run_in_mistyped_zone =
+        |line, code| finish(site.command(line).env("TZ", "Europe/Berln"), code);
+    run_in_mistyped_zone("submit -n 1 -t 1h --begin 18:00", 2).says("TZ is \"Europe/Berln\"");
+    run_in_mistyped_zone("submit -n 1 -t 1h --begin 2100-01-31T18:00+01:00", 0)
+        .says("2100-01-31 17:00 UTC");
 }
 
 #[test]

@@ -38,7 +38,7 @@ fn serve(listener: &TcpListener, mut session: Value, mut job: Value, start: f64)
 }
 
 #[test]
-fn the_end_of_a_job_goes_by_the_servers_clock() {
+fn a_job_ends_according_to_the_servers_clock() {
     let site = Site::with_clock("manual");
     let job =
         site.server.post("pod/jobs", json!({"size": [1, 1], "duration": DURATION})).expect(201);

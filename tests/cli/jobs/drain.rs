@@ -42,7 +42,7 @@ fn drain_and_queue_show_which_jobs_are_late() {
 }
 
 #[test]
-fn a_second_drain_and_a_refused_submit_name_the_outage_and_its_reason() {
+fn an_outage_and_its_reason_are_shown_by_a_second_drain_and_a_refused_submit() {
     let site = Site::new();
     site.run("drain --all --reason fan", 0);
     let second = site.run("drain --all --reason disk", 0);

@@ -10,15 +10,18 @@ use super::site::{Site, WAITS_FOR_GO, finish};
 use crate::common::Client;
 use crate::run::Ran;
 
-/// A server that shows other values for some fields, and has one more field in every object.
-fn renaming_server(site: &Site, names: &'static [(&str, &str, &str)]) -> String {
-    fn rename(value: &mut Value, names: &[(&str, &str, &str)]) {
+/// A server that has one more field in every object, and shows other values for some fields. Each
+/// replacement is a field, its old value and its new value.
+fn server_with_new_values(site: &Site, replacements: &'static [(&str, &str, &str)]) -> String {
+    fn replace_values(value: &mut Value, replacements: &[(&str, &str, &str)]) {
         match value {
-            Value::Array(entries) => entries.iter_mut().for_each(|entry| rename(entry, names)),
+            Value::Array(entries) => {
+                entries.iter_mut().for_each(|entry| replace_values(entry, replacements))
+            }
             Value::Object(fields) => {
                 let others = fields.iter_mut().filter(|(name, _)| *name != "labels");
-                others.for_each(|(_, value)| rename(value, names));
-                for &(field, old, new) in names {
+                others.for_each(|(_, value)| replace_values(value, replacements));
+                for &(field, old, new) in replacements {
                     if let Some(value) = fields.get_mut(field).filter(|value| *value == old) {
                         *value = new.into();
                     }
@@ -31,7 +34,7 @@ fn renaming_server(site: &Site, names: &'static [(&str, &str, &str)]) -> String 
     let server = Client::new(&site.server.url);
     relay(move |request| {
         let (status, mut body) = request.send_to(&server);
-        rename(&mut body, names);
+        replace_values(&mut body, replacements);
         (status, body)
     })
 }
@@ -42,9 +45,9 @@ fn run_against(site: &Site, url: &str, line: &str, code: i32) -> Ran {
 }
 
 #[test]
-fn values_that_a_command_does_not_know_are_shown_as_they_are() {
+fn unknown_values_are_shown_as_they_are() {
     let site = Site::with_clock("manual");
-    let names = &[
+    let replacements = &[
         ("state", "waiting", "parked"),
         ("state", "cancelled", "evicted"),
         ("state", "planned", "pencilled"),
@@ -53,7 +56,7 @@ fn values_that_a_command_does_not_know_are_shown_as_they_are() {
         ("clock", "manual", "lunar"),
         ("on_expiry", "finish", "requeue"),
     ];
-    let url = renaming_server(&site, names);
+    let url = server_with_new_values(&site, replacements);
     let run = |line, code| run_against(&site, &url, line, code);
     run("submit --size 2x2 -t 1h", 0);
     assert_eq!(run("submit --size 2x2 -t 1h --dry-run", 0).out, "it would be parked\n");
@@ -68,17 +71,18 @@ fn values_that_a_command_does_not_know_are_shown_as_they_are() {
     run("cancel next", 0).says("is evicted: preempted");
     run("wait next", 4).says("is evicted: preempted");
 
-    let url = renaming_server(&site, &[("reason", "room", "licence"), ("kind", "mesh", "cloud")]);
+    let url =
+        server_with_new_values(&site, &[("reason", "room", "licence"), ("kind", "mesh", "cloud")]);
     assert!(run_against(&site, &url, "session list", 0).out.contains("cloud"));
-    let url = renaming_server(&site, &[("reason", "room", "licence")]);
+    let url = server_with_new_values(&site, &[("reason", "room", "licence")]);
     site.run("submit --size 2x2 -t 1h --id last", 0);
     assert!(run_against(&site, &url, "queue last", 0).out.contains("licence: #0"));
 }
 
 #[test]
-fn work_neither_starts_nor_is_over_in_an_unknown_state() {
+fn run_and_wait_keep_waiting_while_a_job_is_in_an_unknown_state() {
     let site = Site::new();
-    let url = renaming_server(&site, &[("state", "waiting", "parked")]);
+    let url = server_with_new_values(&site, &[("state", "waiting", "parked")]);
     site.run("submit --size 2x2 -t 1h", 0);
     let mut run = site.start(&format!("run --server {url} --id a --size 2x2 -t 1h"), WAITS_FOR_GO);
     run.says("job #1 (a) is parked");
@@ -91,7 +95,7 @@ fn work_neither_starts_nor_is_over_in_an_unknown_state() {
 }
 
 #[test]
-fn work_that_has_begun_goes_on_in_an_unknown_state() {
+fn a_command_keeps_running_when_its_job_enters_an_unknown_state() {
     let site = Site::new();
     let (server, log) = (Client::new(&site.server.url), site.path("log"));
     let (go, readings) = (site.path("go"), Mutex::new(0));
@@ -99,7 +103,8 @@ fn work_that_has_begun_goes_on_in_an_unknown_state() {
         let (status, mut body) = request.send_to(&server);
         if body["state"] == "running" && log.exists() {
             (body["state"], body["end"]) = (json!("borrowing"), Value::Null);
-            // The second reading is asked for only after the first has been passed on.
+            // The supervisor reads the job a second time only after it has passed on the first
+            // answer. So the command may end now, since it has run in the unknown state.
             let mut readings = readings.lock().unwrap();
             *readings += 1;
             if *readings == 2 {
@@ -114,11 +119,11 @@ fn work_that_has_begun_goes_on_in_an_unknown_state() {
 }
 
 #[test]
-fn pack_takes_fields_that_it_does_not_know() {
+fn pack_accepts_unknown_fields() {
     let site = Site::new();
     site.server.create(json!({"id": "shop", "stock": [{"size": [10, 10]}]}));
     std::fs::write(site.path("parts.csv"), "width,height\n3,4\n").unwrap();
-    run_against(&site, &renaming_server(&site, &[]), "pack parts.csv --session shop", 0);
+    run_against(&site, &server_with_new_values(&site, &[]), "pack parts.csv --session shop", 0);
     assert_eq!(site.server.list("shop/items").len(), 1);
 }
 
@@ -154,6 +159,7 @@ fn a_write_that_a_busy_server_refuses_is_sent_again() {
     finish(&mut site.script(&format!("run -n 1 -t 1h --server {url}"), "true"), 0);
     assert_eq!(site.ending(0)[0], "finished");
     run_against(&site, &url, "drain --all --retry-for 0s", 1).says("your share is used up");
-    // The refusal shows that the first try has deleted nothing.
+    // The retry after the 503 must report the missing session, because a 503 shows that the first
+    // try did not delete it.
     run_against(&site, &url, "session delete nothing", 1).says("there is no session");
 }

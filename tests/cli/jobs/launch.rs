@@ -20,7 +20,7 @@ fn sorted_log(site: &Site) -> Vec<String> {
 }
 
 #[test]
-fn each_job_runs_the_command_and_ends_as_it_does() {
+fn each_job_runs_the_command_and_ends_with_its_result() {
     let site = Site::new();
     submit(&site, "early", "2x2");
     submit(&site, "broken", "2x2");
@@ -36,7 +36,7 @@ fn each_job_runs_the_command_and_ends_as_it_does() {
 }
 
 #[test]
-fn a_job_reaches_its_command_only_as_variables() {
+fn a_job_is_passed_to_its_command_only_in_environment_variables() {
     let site = Site::with_clock("manual");
     let (id, text) = ("a; $(touch hit) 'b'", "`touch hit`\n\"");
     submit(&site, "first", "2x1");
@@ -84,7 +84,7 @@ fn a_program_that_cannot_start_harms_no_job() {
 }
 
 #[test]
-fn the_next_command_waits_until_a_cancelled_jobs_work_is_gone() {
+fn the_next_command_waits_until_the_processes_of_a_cancelled_job_are_gone() {
     let site = Site::new();
     submit(&site, "a", "2x2");
     submit(&site, "b", "1x1");
@@ -100,7 +100,7 @@ fn the_next_command_waits_until_a_cancelled_jobs_work_is_gone() {
 }
 
 #[test]
-fn a_long_grace_does_not_use_up_the_next_job() {
+fn a_long_grace_period_does_not_use_up_the_time_of_the_next_job() {
     let site = Site::new();
     submit(&site, "a", "2x2");
     site.run("submit --id b --size 1x1 --duration 10s", 0);
@@ -132,7 +132,7 @@ fn stopping_the_launcher_stops_running_commands_and_leaves_the_queue() {
 
 /// A service manager sends TERM to the supervisor and the command at once.
 #[test]
-fn work_that_exits_cleanly_on_a_term_to_every_process_has_failed() {
+fn a_job_fails_despite_a_clean_exit_if_every_process_got_sigterm() {
     let site = Site::new();
     for round in 0..3 {
         submit(&site, &format!("job{round}"), "2x2");
@@ -168,7 +168,7 @@ fn a_session_that_is_made_again_has_output_files_of_its_own() {
 }
 
 #[test]
-fn after_a_crash_work_goes_on_and_nothing_runs_twice() {
+fn commands_keep_running_after_a_crash_and_none_runs_twice() {
     let site = Site::new();
     submit(&site, "a", "1x1");
     let mut launch = site.start("launch", WAITS_FOR_GO);
@@ -187,7 +187,7 @@ fn after_a_crash_work_goes_on_and_nothing_runs_twice() {
 }
 
 #[test]
-fn work_of_a_crashed_launcher_still_ends_with_its_job_or_with_the_next_launcher() {
+fn an_orphaned_command_still_ends_with_its_job_or_with_the_next_launcher() {
     let site = Site::new();
     submit(&site, "a", "1x1");
     submit(&site, "b", "1x1");
@@ -207,7 +207,7 @@ fn work_of_a_crashed_launcher_still_ends_with_its_job_or_with_the_next_launcher(
 }
 
 #[test]
-fn a_job_whose_supervisor_died_fails_and_is_not_run_again() {
+fn a_job_fails_and_is_not_run_again_if_its_supervisor_dies() {
     let site = Site::new();
     submit(&site, "a", "1x1");
     submit(&site, "b", "1x1");
@@ -260,7 +260,7 @@ fn launch_survives_a_server_restart() {
 }
 
 #[test]
-fn work_ends_with_a_manual_clock_an_outage_and_a_deleted_session() {
+fn a_command_is_stopped_by_a_manual_clock_an_outage_or_a_deleted_session() {
     let site = Site::with_clock("manual");
     site.run("submit --id expires --size 2x1 --duration 10s", 0);
     submit(&site, "hit", "1x1");

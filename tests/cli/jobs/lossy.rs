@@ -7,7 +7,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::common::Server;
 
-/// Passes requests on to a server, but loses the answer to the first that creates or deletes something.
+/// Passes requests on to a server, but loses the answer to the first request that creates or
+/// deletes something.
 pub fn lossy_proxy(server: &Server) -> (String, Arc<AtomicBool>) {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let (address, has_lost) = (listener.local_addr().unwrap(), Arc::new(AtomicBool::new(false)));

@@ -34,7 +34,7 @@ impl Request {
     }
 }
 
-/// Gives the URL at which `answer` is served. A stream of events has one of an unknown type.
+/// Serves `answer`, and returns the URL. A request for a stream gets one event of an unknown type.
 pub fn relay(answer: impl Fn(&Request) -> (u16, Value) + Send + Sync + 'static) -> String {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let (url, answer) = (format!("http://{}", listener.local_addr().unwrap()), Arc::new(answer));

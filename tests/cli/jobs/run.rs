@@ -33,7 +33,7 @@ fn a_real_time_signal_has_its_exit_code() {
 }
 
 #[test]
-fn a_program_that_is_missing_books_nothing() {
+fn no_job_is_booked_if_the_program_is_missing() {
     let site = Site::new();
     site.touch("my-work");
     site.run(&format!("run {WHOLE} -- no-such-program"), 127).says("not in PATH");
@@ -57,7 +57,7 @@ fn run_prints_its_promise_and_waits_for_its_start() {
 }
 
 #[test]
-fn work_gets_term_before_the_end_and_is_killed_by_it() {
+fn the_command_gets_sigterm_and_then_sigkill_before_the_job_ends() {
     let site = Site::new();
     let mut run = site.start("run --size 2x2 --duration 8s --grace 4s --id a", IGNORES_TERM);
     let work = site.processes_of("a");
@@ -70,7 +70,7 @@ fn work_gets_term_before_the_end_and_is_killed_by_it() {
 }
 
 #[test]
-fn work_that_exits_cleanly_on_term_has_still_failed() {
+fn a_job_fails_even_if_its_command_exits_cleanly_on_sigterm() {
     let site = Site::new();
     let script = "trap 'exit 0' TERM; sleep 100 & wait";
     finish(&mut site.script("run --size 1x1 --duration 4s --grace 2s", script), 124);
@@ -78,7 +78,7 @@ fn work_that_exits_cleanly_on_term_has_still_failed() {
 }
 
 #[test]
-fn an_extension_is_followed() {
+fn an_extended_job_runs_past_its_first_end() {
     let site = Site::new();
     let mut run = site.start("run --size 1x1 --duration 5s --id a", WAITS_FOR_GO);
     site.await_log("a began");
@@ -93,7 +93,7 @@ fn an_extension_is_followed() {
 }
 
 #[test]
-fn a_cancel_stops_the_work() {
+fn cancelling_a_job_stops_its_command() {
     let site = Site::new();
     let mut run = site.start(&format!("run {WHOLE} --grace 1s --id a"), IGNORES_TERM);
     let work = site.processes_of("a");
@@ -105,7 +105,7 @@ fn a_cancel_stops_the_work() {
 }
 
 #[test]
-fn a_signal_stops_the_work_and_then_cancels_the_job() {
+fn a_signal_stops_the_command_and_then_cancels_the_job() {
     let site = Site::new();
     let mut run = site.start(&format!("run {WHOLE} --grace 1s --id a"), IGNORES_TERM);
     let work = site.processes_of("a");
@@ -136,16 +136,17 @@ fn a_second_interrupt_kills_at_once() {
 }
 
 #[test]
-fn what_a_command_leaves_behind_is_stopped() {
+fn leftover_processes_are_stopped_when_the_command_exits() {
     let site = Site::new();
-    let leaves = IGNORES_TERM.rsplit_once('\n').unwrap().0;
-    site.start(&format!("run {WHOLE} --grace 1s --id a"), leaves).exits_with(0);
+    let script_that_leaves_children = IGNORES_TERM.rsplit_once('\n').unwrap().0;
+    site.start(&format!("run {WHOLE} --grace 1s --id a"), script_that_leaves_children)
+        .exits_with(0);
     assert_eq!(site.processes_of("a").alive(), [false; 3]);
     assert_eq!(site.ending(0), json!(["finished", 0, null]));
 }
 
 #[test]
-fn no_work_or_job_outlives_a_killed_run() {
+fn killing_run_ends_its_command_and_its_job() {
     let site = Site::new();
     let mut run = site.start(&format!("run {WHOLE} --grace 1s --id a"), IGNORES_TERM);
     let work = site.processes_of("a");
@@ -196,7 +197,7 @@ fn run_and_wait_survive_a_server_restart() {
 }
 
 #[test]
-fn work_ends_in_time_while_the_server_is_silent() {
+fn the_command_is_stopped_in_time_while_the_server_is_silent() {
     let site = Site::new();
     let mut run = site.start("run --size 1x1 --duration 4s --id a", IGNORES_TERM);
     let work = site.processes_of("a");

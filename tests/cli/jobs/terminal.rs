@@ -88,7 +88,7 @@ fn ctrl_c_cancels_a_job_whose_command_has_the_terminal() {
 }
 
 #[test]
-fn ctrl_c_stops_work_that_ignores_it() {
+fn ctrl_c_stops_a_command_that_ignores_it() {
     let site = Site::new();
     let mut terminal = Terminal::open(&site, RUN_AND_READ, &format!("trap '' INT; {IGNORES_TERM}"));
     let work = site.processes_of("a");

@@ -59,7 +59,7 @@ impl<'a> Disk<'a> {
         self.written_out(self.folders.last().unwrap(), || true)
     }
 
-    /// What is left if the power fails now. Each unsynced sector is kept or lost by itself.
+    /// What is left if the power fails now. Each unsynced sector is kept or lost independently.
     pub fn after_power_cut(&self, random: &mut Rng) -> Database {
         let names = random.choice(&self.folders).unwrap();
         let share_kept = random.choice([0.0, 0.0, 0.5, 0.98]).unwrap();

@@ -33,7 +33,7 @@ fn trace_under_load() -> Vec<Event> {
 }
 
 /// The ids of the answers that are missing or changed on `database`.
-fn lost(database: &Database, answers: &[&Value]) -> Vec<Value> {
+fn lost_ids(database: &Database, answers: &[&Value]) -> Vec<Value> {
     let server = Server::start_on(database, &[]);
     let mut stored = HashMap::new();
     for session in server.list("/v1/sessions") {
@@ -61,14 +61,14 @@ fn first_loss(events: &[Event], moments: &BTreeSet<usize>) -> Option<(usize, Vec
             answers.push(answer);
         }
         let moment = *moments.get(&moment)?;
-        let lost = lost(&disk.after_power_cut(&mut Rng::with_seed(moment as u64)), &answers);
+        let lost = lost_ids(&disk.after_power_cut(&mut Rng::with_seed(moment as u64)), &answers);
         (!lost.is_empty()).then_some((moment, lost))
     })
 }
 
 /// Chooses the moments of the power cuts. Half come right after an answer, when a missing sync
 /// would show. The others are random, and include the first start.
-fn moments(events: &[Event]) -> BTreeSet<usize> {
+fn choose_moments(events: &[Event]) -> BTreeSet<usize> {
     let mut random = Rng::with_seed(1);
     let answers = (0..events.len()).filter(|&moment| matches!(events[moment], Event::Answer(_)));
     let mut moments: BTreeSet<_> =
@@ -85,7 +85,7 @@ fn two_hundred_power_cuts_lose_nothing_that_was_answered() {
     let events = trace_under_load();
     let checkpoints =
         events.iter().filter(|event| matches!(event, Event::Sync(file) if file == "packline.db"));
-    assert_eq!(first_loss(&events, &moments(&events)), None);
+    assert_eq!(first_loss(&events, &choose_moments(&events)), None);
     assert!(checkpoints.count() > 3);
 }
 

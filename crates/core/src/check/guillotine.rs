@@ -11,8 +11,8 @@ use super::hierarchy::Block;
 /// start, its end, and its index in the slice of blocks.
 type SortedBlocks = [BTreeSet<(i128, i128, usize)>; 4];
 
-/// Looks for a group of items that no cut as wide as `gap` separates, and returns the index of its
-/// last item.
+/// Looks for a group of items that no cut as wide as `gap` separates, and returns the largest
+/// `Block::index` in that group.
 pub fn find_inseparable(blocks: &[Block], gap: u64) -> Option<usize> {
     let seen_from = |edge: usize, slice_index: usize| {
         let block = &blocks[slice_index];

@@ -1,8 +1,8 @@
 //! Scheduling jobs on a flat mesh of processors, each job on a rectangle.
 //!
-//! This is a simple interface to [`scheduling`](crate::scheduling), which also has lines, boxes and
-//! tori, the algorithm `flexible`, owners, limits, dependencies, priorities and drains. New
-//! features are added only there.
+//! This is a simple interface to [`scheduling`](crate::scheduling). That module also supports 1-D,
+//! 3-D and toroidal meshes, and it adds the `flexible` algorithm, owners, limits, dependencies,
+//! priorities and drains. New features are added only there.
 //!
 //! [`Scheduler`] does conservative backfilling: a job is told at once where and when it will run,
 //! at the earliest start that delays nobody. It reads no clock. Time passes only through

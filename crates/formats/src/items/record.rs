@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::layout::Layout;
-use crate::numbers::{TIMES, is_number};
+use crate::numbers::{MULTIPLICATION_SIGNS, is_number};
 use crate::{Cell, Doubt, ReadError, quoted};
 
 pub struct Record {
@@ -25,7 +25,7 @@ impl Record {
     pub fn sides(&self, axes: usize) -> impl Iterator<Item = (usize, &str)> {
         let max_sides_per_cell = if self.layout.sides.len() == axes { 1 } else { usize::MAX };
         self.layout.sides.iter().flat_map(move |&column| {
-            let cell = self.cell(column).splitn(max_sides_per_cell, TIMES);
+            let cell = self.cell(column).splitn(max_sides_per_cell, MULTIPLICATION_SIGNS);
             cell.map(move |side| (column, side.trim()))
         })
     }

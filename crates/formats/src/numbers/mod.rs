@@ -6,4 +6,6 @@ mod written;
 
 pub use inches::Inches;
 pub use unit::{Measure, Unit};
-pub use written::{DecimalMark, Length, TIMES, WrittenNumber, is_inch_notation, is_number};
+pub use written::{
+    DecimalMark, Length, MULTIPLICATION_SIGNS, WrittenNumber, is_inch_notation, is_number,
+};

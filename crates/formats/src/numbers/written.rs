@@ -6,7 +6,7 @@ use super::inches;
 use super::unit::Unit;
 
 /// The signs that may stand between the sides of a size in one cell.
-pub const TIMES: [char; 4] = ['x', 'X', '×', '*'];
+pub const MULTIPLICATION_SIGNS: [char; 4] = ['x', 'X', '×', '*'];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DecimalMark {
@@ -50,7 +50,8 @@ impl WrittenNumber {
         })
     }
 
-    /// The fast path for the common case: digits around one mark that cannot separate thousands.
+    /// The fast path for the common case: digits on both sides of one point or comma. It does not
+    /// apply if exactly three digits follow the mark, which could then separate thousands.
     fn parse_simple_decimal(cell: &str) -> Option<Self> {
         let mark_offset = cell.bytes().position(|byte| !byte.is_ascii_digit())?;
         let (mark, places) = (cell.as_bytes()[mark_offset], cell.len() - mark_offset - 1);

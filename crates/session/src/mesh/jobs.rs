@@ -4,7 +4,7 @@ use packline_api::{Duration, JobRef, JobView, ReportRequest, WaitsFor};
 use packline_core::scheduling::{self, JobIndex, Report};
 
 use super::views::index_numbers;
-use super::{MeshSession, NamedJob, fields};
+use super::{JobRecord, MeshSession, fields};
 use crate::{Cause, Mention, RequestRefusal};
 
 /// The ways in which a request can end a job.
@@ -16,7 +16,7 @@ pub enum Ending {
 }
 
 impl MeshSession {
-    pub fn job(&self, index: JobIndex) -> Result<&NamedJob, RequestRefusal> {
+    pub fn job(&self, index: JobIndex) -> Result<&JobRecord, RequestRefusal> {
         let no_such_job =
             || RequestRefusal::no_such("job", index.0, self.scheduler.totals().jobs());
         self.jobs.find(&JobRef::Index(index.0)).ok_or_else(no_such_job)

@@ -11,7 +11,7 @@ use crate::EventNumber;
 
 /// A job with the facts that a retry needs: its id, and its booking when it was submitted.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct NamedJob {
+pub struct JobRecord {
     pub id: Option<Arc<str>>,
     pub job: Job,
     pub first: FirstBooking,
@@ -23,7 +23,7 @@ pub struct FirstBooking {
     pub start: Millis,
 }
 
-impl NamedJob {
+impl JobRecord {
     pub(super) fn new(id: Option<Arc<str>>, job: Job) -> Self {
         Self { id, first: FirstBooking { areas: job.areas.clone(), start: job.start }, job }
     }
@@ -39,7 +39,7 @@ impl NamedJob {
 
 #[derive(Default)]
 pub struct KnownJobs {
-    jobs: HashMap<JobIndex, NamedJob>,
+    jobs: HashMap<JobIndex, JobRecord>,
     ids: HashMap<Arc<str>, JobIndex>,
     /// The ended jobs, each with the event that must be stored before the job may be dropped.
     ended: VecDeque<(EventNumber, JobIndex)>,
@@ -50,30 +50,31 @@ impl KnownJobs {
         self.jobs.len()
     }
 
-    pub fn find(&self, name: &JobRef) -> Option<&NamedJob> {
+    pub fn find(&self, name: &JobRef) -> Option<&JobRecord> {
         match name {
             JobRef::Index(index) => self.jobs.get(&JobIndex(*index)),
             JobRef::Id(id) => self.jobs.get(self.ids.get(id)?),
         }
     }
 
-    pub fn insert(&mut self, named: NamedJob) {
-        if let Some(id) = &named.id {
-            self.ids.insert(id.clone(), named.job.index);
+    pub fn insert(&mut self, record: JobRecord) {
+        if let Some(id) = &record.id {
+            self.ids.insert(id.clone(), record.job.index);
         }
-        self.jobs.insert(named.job.index, named);
+        self.jobs.insert(record.job.index, record);
     }
 
-    pub fn update(&mut self, job: Job) -> &NamedJob {
-        let named = self.jobs.entry(job.index).or_insert_with(|| NamedJob::new(None, job.clone()));
-        named.job = job;
-        named
+    pub fn update(&mut self, job: Job) -> &JobRecord {
+        let record =
+            self.jobs.entry(job.index).or_insert_with(|| JobRecord::new(None, job.clone()));
+        record.job = job;
+        record
     }
 
     /// Adds an ended job that is already stored. The next call of `drop_ended` removes it.
-    pub fn insert_ended(&mut self, named: NamedJob) {
-        self.ended.push_front((EventNumber(0), named.job.index));
-        self.insert(named);
+    pub fn insert_ended(&mut self, record: JobRecord) {
+        self.ended.push_front((EventNumber(0), record.job.index));
+        self.insert(record);
     }
 
     /// Notes that a job may be dropped once `event` is stored.
@@ -81,9 +82,11 @@ impl KnownJobs {
         self.ended.push_back((event, index));
     }
 
-    pub fn drop_ended(&mut self, stored_event: EventNumber) {
-        while let Some((_, index)) = self.ended.pop_front_if(|(event, _)| *event <= stored_event) {
-            if let Some(id) = self.jobs.remove(&index).and_then(|named| named.id) {
+    pub fn drop_ended(&mut self, last_stored_event: EventNumber) {
+        while let Some((_, index)) =
+            self.ended.pop_front_if(|(event, _)| *event <= last_stored_event)
+        {
+            if let Some(id) = self.jobs.remove(&index).and_then(|record| record.id) {
                 self.ids.remove(&id);
             }
         }

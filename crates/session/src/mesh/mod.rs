@@ -20,7 +20,7 @@ use super::numbers::seconds;
 use super::{Cause, EventNumber, RequestRefusal, SessionLimits, SessionStats};
 pub use jobs::Ending;
 use known_jobs::KnownJobs;
-pub use known_jobs::{FirstBooking, NamedJob};
+pub use known_jobs::{FirstBooking, JobRecord};
 pub use settings::MeshSettings;
 pub use submit::referenced_jobs;
 pub use views::{event_type, outage_view};
@@ -34,11 +34,11 @@ pub struct MeshSession {
     unstored: MeshChanges,
 }
 
-/// What has changed since the last delta.
+/// The changes that have not yet been handed over to be stored.
 #[derive(Default)]
 pub struct MeshChanges {
     pub events: Vec<Event>,
-    pub jobs: Vec<NamedJob>,
+    pub jobs: Vec<JobRecord>,
     pub outages: Vec<Outage>,
     pub submitted: Vec<JobIndex>,
     /// How long each job that started had waited.
@@ -50,10 +50,10 @@ impl MeshSession {
         settings: MeshSettings,
         limits: SessionLimits,
         (now, totals): (Millis, Totals),
-        live_jobs: Vec<NamedJob>,
+        live_jobs: Vec<JobRecord>,
         outages: Vec<Outage>,
     ) -> Result<Self, RequestRefusal> {
-        let jobs = live_jobs.iter().map(|named| named.job.clone());
+        let jobs = live_jobs.iter().map(|record| record.job.clone());
         let mut scheduler = Scheduler::restore(
             settings.topology.clone(),
             settings.scheduling.clone(),
@@ -125,22 +125,21 @@ impl MeshSession {
         may_exist && self.jobs.find(name).is_none()
     }
 
-    /// Keeps in memory an ended job that was read from the store, until ended jobs are next
-    /// dropped.
-    pub fn cache_ended_job(&mut self, named: NamedJob) {
-        // Ignore a job that is live, or newer than this copy knows. Another replica wrote such a
-        // job after this copy was loaded.
-        if !named.job.state.is_live() && self.needs_lookup(&JobRef::Index(named.job.index.0)) {
-            self.jobs.insert_ended(named);
+    /// Caches an ended job that was read from the store. A later `drop_ended_jobs` removes it.
+    pub fn cache_ended_job(&mut self, record: JobRecord) {
+        // Ignore a job that is live, or that is newer than this session in memory. Another replica
+        // wrote such a job after the session was loaded.
+        if !record.job.state.is_live() && self.needs_lookup(&JobRef::Index(record.job.index.0)) {
+            self.jobs.insert_ended(record);
         }
     }
 
-    pub(super) fn drop_ended_jobs(&mut self, stored_event: EventNumber) {
-        self.jobs.drop_ended(stored_event);
+    pub(super) fn drop_ended_jobs(&mut self, last_stored_event: EventNumber) {
+        self.jobs.drop_ended(last_stored_event);
     }
 
-    fn view(&self, named: &NamedJob) -> JobView {
-        named.view(&self.settings.topology)
+    fn view(&self, record: &JobRecord) -> JobView {
+        record.view(&self.settings.topology)
     }
 
     fn push_event(&mut self, kind: &str, subject: Option<Subject>) {
@@ -164,9 +163,9 @@ impl MeshSession {
                     } else if change.kind == ChangeKind::Started {
                         unstored.waits.push(job.start.saturating_sub(job.submitted));
                     }
-                    let named = self.jobs.update(job.clone());
-                    unstored.jobs.push(named.clone());
-                    Subject::Job(named.view(mesh).into())
+                    let record = self.jobs.update(job.clone());
+                    unstored.jobs.push(record.clone());
+                    Subject::Job(record.view(mesh).into())
                 }
                 scheduling::Subject::Outage(outage) => {
                     unstored.outages.push(outage.clone());
@@ -196,8 +195,8 @@ impl MeshSession {
 
     /// Returns the changes since the last call. `last_event` is the number of their last event.
     pub(super) fn take_unstored(&mut self, last_event: EventNumber) -> MeshChanges {
-        for named in self.unstored.jobs.iter().filter(|named| !named.job.state.is_live()) {
-            self.jobs.mark_ended(named.job.index, last_event);
+        for record in self.unstored.jobs.iter().filter(|record| !record.job.state.is_live()) {
+            self.jobs.mark_ended(record.job.index, last_event);
         }
         std::mem::take(&mut self.unstored)
     }

@@ -48,14 +48,14 @@ impl MeshSession {
     fn effect(&self, AffectedJob { job, promise_broken, .. }: &AffectedJob) -> OutageEffect {
         let booked_time = |time| (job.state != JobState::Held).then(|| seconds(time));
         let before = self.job(job.index).ok();
-        let booked_before = before.filter(|named| named.job.state != JobState::Held);
+        let booked_before = before.filter(|record| record.job.state != JobState::Held);
         OutageEffect {
             index: job.index.0,
-            id: before.and_then(|named| named.id.clone()),
+            id: before.and_then(|record| record.id.clone()),
             owner: job.request.owner.clone(),
             state: job.state.into(),
             outcome: job.outcome.map(Into::into),
-            previous_start: booked_before.map(|named| seconds(named.job.start)),
+            previous_start: booked_before.map(|record| seconds(record.job.start)),
             start: booked_time(job.start),
             end: booked_time(job.end),
             promised_start: booked_time(job.promised_start),

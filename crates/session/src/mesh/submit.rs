@@ -6,11 +6,11 @@ use packline_api::{JobRef, JobRequest, JobView};
 use packline_core::scheduling::topology::Demand;
 use packline_core::scheduling::{self, JobIndex, JobState, Millis};
 
-use super::{MeshSession, NamedJob, fields};
+use super::{JobRecord, MeshSession, fields};
 use crate::numbers::{check_id, whole};
 use crate::{Accepted, Cause, Mode, RequestRefusal, retry_keys};
 
-/// The jobs that a request refers to: an earlier job with the same id, and its predecessors.
+/// The jobs that a request refers to: its predecessors, and any earlier job with the same id.
 pub fn referenced_jobs(request: &JobRequest) -> impl Iterator<Item = JobRef> {
     let predecessors = request.after.iter().chain(&request.after_any).flatten().cloned();
     // An invalid id cannot belong to any job, so it needs no lookup.
@@ -31,23 +31,24 @@ impl MeshSession {
             && let Some(known) = self.jobs.find(&JobRef::Id(id.clone()))
         {
             let id_reused_error = || RequestRefusal::id_reused("job", id, known.job.index.0);
-            let value = self.answer_to_repeat(request, known)?.ok_or_else(id_reused_error)?;
+            let value =
+                self.first_answer_if_same_request(request, known)?.ok_or_else(id_reused_error)?;
             return Ok(Accepted { value, is_new: false });
         }
-        let requested = self.read_job(request, self.now())?;
+        let converted = self.convert_request(request, self.now())?;
         if closed {
             return Err(RequestRefusal::closed());
         }
-        let ended = self.ended_predecessors(&requested);
+        let ended_predecessors = self.ended_predecessors(&converted);
         let job = match mode {
-            Mode::Apply => self.scheduler.submit_with_ended(&requested, &ended),
-            Mode::DryRun => self.scheduler.dry_run_with_ended(&requested, &ended),
+            Mode::Apply => self.scheduler.submit_with_ended(&converted, &ended_predecessors),
+            Mode::DryRun => self.scheduler.dry_run_with_ended(&converted, &ended_predecessors),
         };
         let job = job.map_err(|refusal| self.explain_refusal(request, refusal))?;
-        let named = NamedJob::new(request.id.clone(), job);
-        let value = self.view(&named);
+        let record = JobRecord::new(request.id.clone(), job);
+        let value = self.view(&record);
         if mode == Mode::Apply {
-            self.jobs.insert(named);
+            self.jobs.insert(record);
             self.collect_changes();
         }
         Ok(Accepted { value, is_new: mode == Mode::Apply })
@@ -60,19 +61,19 @@ impl MeshSession {
         request: &JobRequest,
         index: JobIndex,
     ) -> Result<JobView, RequestRefusal> {
-        let answer = self.answer_to_repeat(request, self.job(index)?)?;
+        let answer = self.first_answer_if_same_request(request, self.job(index)?)?;
         answer.ok_or_else(|| retry_keys::reused_key_error("job", index.0))
     }
 
     /// Returns the answer that was given when the known job was submitted, or `None` if `request`
     /// differs from the job's own request.
-    fn answer_to_repeat(
+    fn first_answer_if_same_request(
         &self,
         request: &JobRequest,
-        known: &NamedJob,
+        known: &JobRecord,
     ) -> Result<Option<JobView>, RequestRefusal> {
-        let requested = self.read_job(request, known.job.submitted)?;
-        let is_same = request.id == known.id && requested == *known.job.request;
+        let converted = self.convert_request(request, known.job.submitted)?;
+        let is_same = request.id == known.id && converted == *known.job.request;
         Ok(is_same.then(|| self.view(&known.as_first_booked())))
     }
 
@@ -93,7 +94,7 @@ impl MeshSession {
     /// Converts a request. Times such as `+2h` count from `submitted`, so that a retry gives the
     /// same result as the first try.
     #[deny(unused_variables)]
-    fn read_job(
+    fn convert_request(
         &self,
         request: &JobRequest,
         submitted: Millis,
@@ -165,22 +166,24 @@ impl MeshSession {
     ) -> Result<Vec<JobIndex>, RequestRefusal> {
         let index_of = |name: &JobRef| match name {
             JobRef::Index(index) => Ok(JobIndex(*index)),
-            JobRef::Id(id) => self.jobs.find(name).map(|named| named.job.index).ok_or_else(|| {
-                Cause::Invalid.of_field(
-                    field,
-                    format_args!(
-                        "names job {id:?}, which does not exist: \
+            JobRef::Id(id) => {
+                self.jobs.find(name).map(|record| record.job.index).ok_or_else(|| {
+                    Cause::Invalid.of_field(
+                        field,
+                        format_args!(
+                            "names job {id:?}, which does not exist: \
                      name a job that was submitted earlier"
-                    ),
-                )
-            }),
+                        ),
+                    )
+                })
+            }
         };
         Ok(names.map(index_of).collect::<Result<BTreeSet<_>, _>>()?.into_iter().collect())
     }
 
     fn ended_predecessors(&self, request: &scheduling::JobRequest) -> Vec<(JobIndex, JobState)> {
         let known = request.predecessors().filter_map(|job| self.jobs.find(&JobRef::Index(job.0)));
-        let states = known.map(|named| (named.job.index, named.job.state));
+        let states = known.map(|record| (record.job.index, record.job.state));
         states.filter(|(_, state)| !state.is_live()).collect()
     }
 }

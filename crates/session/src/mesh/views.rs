@@ -7,10 +7,10 @@ use packline_core::scheduling::{
     Outcome, Report,
 };
 
-use super::NamedJob;
+use super::JobRecord;
 use crate::numbers::seconds;
 
-impl NamedJob {
+impl JobRecord {
     /// Returns the job as the API shows it. The patterns have no `..`, so that a new field does not
     /// compile until it is handled here.
     #[deny(unused_variables)]

@@ -4,7 +4,7 @@
 use crate::columns::Heading;
 use crate::csv::{SEPARATORS, split};
 use crate::items::layout::{AXIS_SIZES, Layout};
-use crate::numbers::{TIMES, inches, is_number};
+use crate::numbers::{MULTIPLICATION_SIGNS, inches, is_number};
 use crate::{ColumnChoice, ColumnsProblem, DecimalMark, ReadOptions, Role};
 
 /// What a line at the top of a table is. Each `char` is the line's separator.
@@ -119,5 +119,6 @@ fn classify_as_data(separator: char, cells: &[String], options: &ReadOptions) ->
 
 /// Whether one cell holds all the sides, as `120x80` does.
 fn holds_all_sides(cell: &str, axes: usize) -> bool {
-    cell.split(TIMES).count() == axes && cell.split(TIMES).all(|side| is_number(side.trim()))
+    cell.split(MULTIPLICATION_SIGNS).count() == axes
+        && cell.split(MULTIPLICATION_SIGNS).all(|side| is_number(side.trim()))
 }

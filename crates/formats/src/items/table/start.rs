@@ -6,7 +6,7 @@ use super::line_kind::{LineKind, classify, declared_separator, split_line};
 use crate::csv::{BadQuote, SEPARATORS, split};
 use crate::items::guess;
 use crate::items::layout::Layout;
-use crate::numbers::{TIMES, is_number};
+use crate::numbers::{MULTIPLICATION_SIGNS, is_number};
 use crate::{ColumnsProblem, Doubt, ReadError, ReadOptions, TextReader};
 
 /// How far down a header is looked for.
@@ -162,7 +162,10 @@ fn no_header_error(
 
 fn has_number(line: &str, separator: char) -> bool {
     let cells = split(line, separator).unwrap_or_default();
-    cells.iter().flat_map(|cell| cell.split(TIMES)).any(|part| is_number(part.trim()))
+    cells
+        .iter()
+        .flat_map(|cell| cell.split(MULTIPLICATION_SIGNS))
+        .any(|part| is_number(part.trim()))
 }
 
 /// Whether the line has only separators and empty quotes, or is a Markdown fence or rule.

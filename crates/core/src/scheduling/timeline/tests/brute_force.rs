@@ -12,8 +12,8 @@ pub struct Taken {
     pub end: Millis,
 }
 
-fn triples(ends: [u32; 3]) -> impl Iterator<Item = [u32; 3]> + Clone {
-    let [xs, ys, zs] = ends;
+fn triples(upper_bounds: [u32; 3]) -> impl Iterator<Item = [u32; 3]> + Clone {
+    let [xs, ys, zs] = upper_bounds;
     (0..zs).flat_map(move |z| (0..ys).flat_map(move |y| (0..xs).map(move |x| [x, y, z])))
 }
 
@@ -38,7 +38,8 @@ pub fn overlap(mesh: &Topology, a: &Region, b: &Region) -> bool {
 
 /// Returns every box that a demand allows, and none for a scattered demand.
 pub fn allowed_shapes(mesh: &Topology, demand: Demand) -> Vec<[u32; 3]> {
-    let all_sizes = triples(mesh.size()).map(|last| last.map(|side| side + 1));
+    let all_sizes =
+        triples(mesh.size()).map(|far_corner| far_corner.map(|coordinate| coordinate + 1));
     let sorted = |mut size: [u32; 3]| {
         size.sort_unstable();
         size
@@ -72,14 +73,14 @@ pub fn earliest_start(
     starts.dedup();
     starts.into_iter().find(|&start| {
         let during = |taken: &&Taken| taken.start < start + duration && start < taken.end;
-        let near: Vec<_> = taken.iter().filter(during).map(|taken| taken.area).collect();
+        let taken_meanwhile: Vec<_> = taken.iter().filter(during).map(|taken| taken.area).collect();
         let free_places = |size: [u32; 3]| {
             let positions = [0, 1, 2].map(|axis| match mesh.is_ring(axis) {
                 true => mesh.size()[axis],
                 false => mesh.size()[axis] - size[axis] + 1,
             });
             let places = triples(positions).map(move |position| Region { position, size });
-            places.filter(|place| !near.iter().any(|area| overlap(mesh, area, place)))
+            places.filter(|place| !taken_meanwhile.iter().any(|area| overlap(mesh, area, place)))
         };
         match demand {
             Demand::Scattered(count) => free_places([1; 3]).count() >= count as usize,
