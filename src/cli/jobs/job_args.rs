@@ -22,7 +22,7 @@ pub struct JobArgs {
     /// How long the job may run, such as 90s, 1h30m or 1-12:00:00
     #[arg(long, short = 't', visible_alias = "time")]
     duration: Duration,
-    /// The job's id, which is unique in the session [default: random]
+    /// The job's id, which is unique in the session [default: made up]
     #[arg(long)]
     pub id: Option<String>,
     /// Starts after this job has finished, and is cancelled if this job fails; may be repeated
