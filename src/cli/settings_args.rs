@@ -107,6 +107,7 @@ impl SettingsArgs {
             slack: None,
             on_expiry: None,
             limits: None,
+            max_open_bins: None,
             _non_exhaustive: (),
         }
     }

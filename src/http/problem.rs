@@ -29,7 +29,8 @@ impl Problem {
     }
 
     fn with_data(code: Code, detail: String, data: RefusalData) -> Self {
-        let RefusalData { field, parts, earliest_end, longest_duration, jobs, outages } = data;
+        let RefusalData { field, parts, earliest_end, longest_duration, jobs, outages, items } =
+            data;
         let status = http_status(code);
         let is_short = detail.len() <= 2 * BYTES_KEPT_AT_EACH_END;
         let document = api::Problem {
@@ -45,6 +46,7 @@ impl Problem {
             longest_duration,
             jobs,
             outages,
+            items,
             _non_exhaustive: (),
         };
         Self { code, document: Box::new(document) }
@@ -84,6 +86,8 @@ fn http_status(code: Code) -> StatusCode {
 fn code_of(cause: Cause) -> Code {
     match cause {
         Cause::NotFound => Code::NotFound,
+        Cause::Gone => Code::Gone,
+        Cause::InTheWay => Code::InTheWay,
         Cause::Forbidden => Code::Forbidden,
         Cause::Invalid => Code::Invalid,
         Cause::OffGrid => Code::OffGrid,

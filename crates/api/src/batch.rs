@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 use utoipa::ToSchema;
 
-use super::{ItemRequest, ItemView, JobRequest, JobView, Problem};
+use super::{ItemRef, ItemRequest, ItemView, JobRequest, JobView, Problem};
 
 /// Items to place.
 // The entries stay unparsed, so that the server can refuse a bad one and accept the others.
@@ -20,6 +20,16 @@ pub struct ItemBatch<'a> {
     /// order in which they were placed.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reorder: Option<bool>,
+}
+
+/// Items to remove.
+#[derive(Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct ItemRemovals<'a> {
+    /// The index or the id of each item, in the order of removal and of the results.
+    #[serde(borrow)]
+    #[schema(value_type = Vec<ItemRef>, max_items = 10000)]
+    pub items: Vec<&'a RawValue>,
 }
 
 /// Jobs to book.
@@ -45,7 +55,8 @@ pub struct BatchResults {
 /// The answer that one entry of a batch would have got if it had been sent alone.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, ToSchema)]
 pub struct BatchResult {
-    /// The HTTP status: 201 for a new entry, 200 for a retry, or the status of the problem.
+    /// The HTTP status: 201 for a new entry, 200 for a retry, 204 for a removal, or the status of
+    /// the problem.
     pub status: u16,
     /// The placed item, if the entry is an item and was accepted.
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -7,7 +7,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::value::RawValue;
 use utoipa::ToSchema;
 
-use super::{ItemView, JobView, OutageView, SettingsView};
+use super::{BinView, ItemView, JobView, OutageView, SettingsView};
 use crate::exact::Decimal;
 
 /// The name of the token whose request made a change. It is `None` for a change that the clock
@@ -50,7 +50,7 @@ pub struct Event {
 #[non_exhaustive]
 #[serde(rename_all = "lowercase")]
 pub enum Subject {
-    /// The item that was placed.
+    /// The item that was placed or removed.
     Item(ItemView),
     /// The job that changed.
     Job(Box<JobView>),
@@ -58,6 +58,8 @@ pub enum Subject {
     Outage(OutageView),
     /// The new settings of a mesh.
     Settings(Box<SettingsView>),
+    /// The bin that was closed.
+    Bin(BinView),
 }
 
 impl Event {
@@ -85,6 +87,7 @@ impl<'de> Deserialize<'de> for Event {
             job: Option<&'a RawValue>,
             outage: Option<&'a RawValue>,
             settings: Option<&'a RawValue>,
+            bin: Option<&'a RawValue>,
             promise_broken: Option<bool>,
             #[serde(default)]
             with_next: bool,
@@ -96,13 +99,14 @@ impl<'de> Deserialize<'de> for Event {
         }
 
         let json = Box::<RawValue>::deserialize(deserializer)?;
-        let Fields { kind, at, item, job, outage, settings, promise_broken, with_next, by } =
+        let Fields { kind, at, item, job, outage, settings, bin, promise_broken, with_next, by } =
             serde_json::from_str(json.get()).map_err(D::Error::custom)?;
         let subject = parse(item)
             .map(Subject::Item)
             .or_else(|| parse(job).map(Subject::Job))
             .or_else(|| parse(outage).map(Subject::Outage))
-            .or_else(|| parse(settings).map(Subject::Settings));
+            .or_else(|| parse(settings).map(Subject::Settings))
+            .or_else(|| parse(bin).map(Subject::Bin));
         Ok(Self { kind, at, subject, promise_broken, with_next, by, _non_exhaustive: () })
     }
 }

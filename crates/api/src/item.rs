@@ -9,7 +9,7 @@ use super::{Rotate, named};
 use crate::exact::Decimal;
 
 named! {
-/// The order of a list of items.
+/// The order of a list of items or bins.
 ItemOrder {
         /// In order of arrival.
         Index = "index",
@@ -39,6 +39,24 @@ pub struct ItemRequest {
     /// have a `weight`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_load: Option<Decimal>,
+    /// The item goes only into a bin whose other items have the same group. All items without a
+    /// group count as one group. It needs the algorithm `adaptive`.
+    #[schema(min_length = 1, max_length = 255)]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub group: Option<Arc<str>>,
+    /// With `position`: the bin to put the item in, which must be open or the next new one. A strip
+    /// needs no `bin`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bin: Option<u64>,
+    /// Puts the item's lowest corner exactly here, with its sides as they were sent. The place is
+    /// checked against every rule. It needs the algorithm `adaptive`.
+    #[schema(min_items = 1, max_items = 3)]
+    #[serde(
+        default,
+        deserialize_with = "super::bounded::optional_numbers",
+        skip_serializing_if = "Option::is_none"
+    )]
+    pub position: Option<Vec<Decimal>>,
     #[doc(hidden)]
     #[serde(skip)]
     pub _non_exhaustive: (),
@@ -49,13 +67,29 @@ impl ItemRequest {
     pub fn new(size: impl IntoIterator<Item: Into<Decimal>>) -> Self {
         Self { size: size.into_iter().map(Into::into).collect(), ..Self::default() }
     }
+
+    /// Whether the item has a group or a given place, which only a dynamic packer takes.
+    #[doc(hidden)]
+    pub fn needs_dynamic_packer(&self) -> bool {
+        self.group.is_some() || self.position.is_some()
+    }
+}
+
+/// An item's index or its id.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(untagged, expecting = "give an item's id as text, or its index as a whole number")]
+pub enum ItemRef {
+    /// The item's index.
+    Index(u64),
+    /// The item's id.
+    Id(Arc<str>),
 }
 
 /// A placed item.
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 #[schema(as = Item)]
 pub struct ItemView {
-    /// The item's number, which counts placed items from 0.
+    /// The item's number, which counts placed items from 0. It is never used again.
     pub index: u64,
     /// The id that the item was sent with.
     #[schema(required)]
@@ -75,6 +109,12 @@ pub struct ItemView {
     /// The most weight that may rest on the item, if it was sent with a limit.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_load: Option<Decimal>,
+    /// The item's group, if it was sent with one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub group: Option<Arc<str>>,
+    /// The bins that were closed under `max_open_bins`, so that the item's bin could be opened.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub closed_bins: Vec<u64>,
     #[doc(hidden)]
     #[serde(skip)]
     pub _non_exhaustive: (),
@@ -99,6 +139,12 @@ pub struct BinView {
     /// The total weight of the items, if any of them has a weight.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub weight: Option<Decimal>,
+    /// The group of the bin's items, if they have one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub group: Option<Arc<str>>,
+    /// Whether the bin is closed, and so takes no more items.
+    #[serde(default)]
+    pub closed: bool,
     #[doc(hidden)]
     #[serde(skip)]
     pub _non_exhaustive: (),
@@ -107,11 +153,11 @@ pub struct BinView {
 /// A session as it stood after some number of items.
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 pub struct HistoryPoint {
-    /// The number of items placed so far.
+    /// The number of items placed so far, including those that were removed.
     pub items: u64,
     /// The number of bins, or the strip's height.
     pub used: Decimal,
-    /// What the open bins cost, if the session has a `stock`.
+    /// What the bins in use cost, if the session has a `stock`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cost: Option<Decimal>,
     /// A lower bound on `used` or, with a `stock`, on `cost`.

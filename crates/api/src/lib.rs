@@ -48,13 +48,13 @@ mod token;
 pub use access::{AccessView, Action};
 pub use batch::{BatchResult, BatchResults};
 #[doc(hidden)]
-pub use batch::{ItemBatch, JobBatch};
+pub use batch::{ItemBatch, ItemRemovals, JobBatch};
 #[doc(hidden)]
 pub use bounded::MAX_LABELS;
 pub use event::{Actor, Event, JobEvent, Subject};
 #[doc(inline)]
 pub use exact::{Decimal, DecimalError};
-pub use item::{BinView, HistoryPoint, ItemOrder, ItemRequest, ItemView};
+pub use item::{BinView, HistoryPoint, ItemOrder, ItemRef, ItemRequest, ItemView};
 pub use job::{
     Area, ClockRequest, ExtendRequest, JobRef, JobRequest, JobState, JobView, Outcome,
     ReportRequest, WaitReason, WaitsFor,
@@ -69,8 +69,8 @@ pub use problem::{DetailPart, Problem, ProblemCode};
 #[doc(hidden)]
 pub use query::boolean;
 pub use query::{
-    BinPictureQuery, ItemQuery, JobOrder, JobQuery, MeshPictureQuery, SchedulePictureQuery,
-    SessionQuery, WaitUntil,
+    BinPictureQuery, BinQuery, ItemQuery, JobOrder, JobQuery, MeshPictureQuery,
+    SchedulePictureQuery, SessionQuery, WaitUntil,
 };
 pub use session::{
     AlgorithmUse, AlgorithmView, GuaranteeView, Kind, PackingStats, Rotate, SessionRequest,

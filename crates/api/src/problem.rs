@@ -44,6 +44,9 @@ pub struct Problem {
     /// The indexes of the outages that are in the way.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub outages: Vec<u64>,
+    /// If the code is `in-the-way`: the indexes of the items that are in the way, up to 1,000.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub items: Vec<u64>,
     #[doc(hidden)]
     #[serde(skip)]
     pub _non_exhaustive: (),
@@ -160,6 +163,10 @@ pub enum ProblemCode {
     Overloaded,
     /// The database cannot be reached. A write may or may not have been stored.
     StorageDown,
+    /// The item was removed, or what was asked for has been deleted as old history.
+    Gone,
+    /// Other items or a rule forbid this place or this removal.
+    InTheWay,
 }
 
 impl ProblemCode {
@@ -180,7 +187,8 @@ impl ProblemCode {
             BodyTooSlow => 408,
             NoRoom | JobsInTheWay | SessionExists | SessionClosed | SessionReplaced | WrongKind
             | WrongState | ClockNotManual | ClockBackwards | LimitReached | TokenExists
-            | NoWriteToken => 409,
+            | NoWriteToken | InTheWay => 409,
+            Gone => 410,
             BodyTooLarge => 413,
             NotJson => 415,
             Invalid | OffGrid | TooLarge | TooHeavy | IdReused => 422,

@@ -56,6 +56,27 @@ pub struct ItemQuery {
     pub _non_exhaustive: (),
 }
 
+/// Which bins to list, and in which order.
+#[derive(Clone, Debug, Default, Serialize, Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct BinQuery {
+    /// Only the bins that are closed, or only those that are open.
+    pub closed: Option<bool>,
+    /// The order of the bins. The default is `index`, which is the order of opening.
+    #[param(inline)]
+    pub sort: Option<ItemOrder>,
+    /// The most entries on one page. 100 unless set.
+    #[param(minimum = 1, maximum = 10000)]
+    pub limit: Option<usize>,
+    /// The `next` of the previous page.
+    #[param(value_type = Option<String>)]
+    pub after: Option<u64>,
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub _non_exhaustive: (),
+}
+
 /// The order of a list of jobs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "lowercase")]

@@ -120,6 +120,11 @@ pub struct SessionRequest {
         skip_serializing_if = "Option::is_none"
     )]
     pub stock: Option<Vec<StockRequest>>,
+    /// The most bins that are open at once. If an item needs a new bin and this many are open, the
+    /// packer first closes one of its choice. It needs the algorithm `adaptive`.
+    #[schema(value_type = Option<u64>, minimum = 1)]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_open_bins: Option<Decimal>,
     /// Whether a mesh's jobs that give `processors` are scattered by default.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub scattered: Option<bool>,
@@ -178,6 +183,7 @@ impl SessionRequest {
             support,
             guillotine,
             stock,
+            max_open_bins,
             clock,
             movable,
             scattered,
@@ -199,6 +205,7 @@ impl SessionRequest {
                 ("support", support.is_some()),
                 ("guillotine", guillotine.is_some()),
                 ("stock", stock.is_some()),
+                ("max_open_bins", max_open_bins.is_some()),
             ],
             mesh: vec![
                 ("clock", clock.is_some()),
@@ -316,6 +323,9 @@ pub struct SettingsView {
     /// The most bins that may be opened.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_bins: Option<u64>,
+    /// The most bins that are open at once.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_open_bins: Option<u64>,
     /// The share of a box's base that must rest on something.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub support: Option<Decimal>,
@@ -371,6 +381,7 @@ impl SettingsView {
             gap: None,
             max_weight: None,
             max_bins: None,
+            max_open_bins: None,
             support: None,
             guillotine: None,
             stock: None,
@@ -427,11 +438,11 @@ impl<'de> Deserialize<'de> for StatsView {
 /// How much a packing uses, and how much it must use.
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 pub struct PackingStats {
-    /// The number of placed items.
+    /// The number of items that were placed and not removed.
     pub items: u64,
-    /// The number of bins, or the strip's height.
+    /// The number of bins that hold items, or the strip's height.
     pub used: Decimal,
-    /// What the open bins cost, if the session has a `stock`.
+    /// What the bins in use cost, if the session has a `stock`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cost: Option<Decimal>,
     /// A lower bound on `used` or, with a `stock`, on `cost`. It holds for every packing of these

@@ -31,6 +31,8 @@ pub struct RefusalData {
     /// The jobs and the outages in the way.
     pub jobs: Vec<u64>,
     pub outages: Vec<u64>,
+    /// The items in the way of a given place or of a removal.
+    pub items: Vec<u64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,12 +45,14 @@ pub enum Cause {
     WrongKind,
     Forbidden,
     NotFound,
+    Gone,
     SessionExists,
     SessionReplaced,
     SessionClosed,
     LimitReached,
     NoRoom,
     JobsInTheWay,
+    InTheWay,
     WrongState,
     ClockNotManual,
     ClockBackwards,

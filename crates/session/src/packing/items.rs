@@ -10,8 +10,7 @@ use crate::{Cause, Mention, RequestRefusal};
 impl PackingSettings {
     /// Converts an item to grid steps.
     pub fn item(&self, request: &ItemRequest) -> Result<Item, RequestRefusal> {
-        let ItemRequest { id, size: given, weight, rotate, max_load, _non_exhaustive: () } =
-            request;
+        let ItemRequest { id, size: given, weight, rotate, max_load, .. } = request;
         check_id(id.as_deref())?;
         let axes = self.model.container.axes();
         let side_count_error =
@@ -40,6 +39,8 @@ impl PackingSettings {
             position: self.lengths.numbers(&placed.placement.position),
             weight: placed.item.weight.map(|weight| self.weights.number(weight)),
             max_load: placed.item.max_load.map(|limit| self.weights.number(limit)),
+            group: None,
+            closed_bins: Vec::new(),
             _non_exhaustive: (),
         }
     }

@@ -227,6 +227,8 @@ impl PackingSession {
             items,
             fill: Decimal::from_share(fill),
             weight,
+            group: None,
+            closed: false,
             _non_exhaustive: (),
         })
     }
