@@ -108,6 +108,7 @@ impl SettingsArgs {
             on_expiry: None,
             limits: None,
             max_open_bins: None,
+            keep_for: None,
             _non_exhaustive: (),
         }
     }

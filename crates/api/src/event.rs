@@ -56,7 +56,7 @@ pub enum Subject {
     Job(Box<JobView>),
     /// The outage that was added or removed.
     Outage(OutageView),
-    /// The new settings of a mesh.
+    /// The new settings of the session.
     Settings(Box<SettingsView>),
     /// The bin that was closed.
     Bin(BinView),

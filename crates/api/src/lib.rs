@@ -39,6 +39,7 @@ mod open;
 mod outage;
 mod page;
 mod problem;
+mod prune;
 mod query;
 mod session;
 mod stock;
@@ -66,6 +67,7 @@ pub use open::Open;
 pub use outage::{OutageEffect, OutageRequest, OutageState, OutageView};
 pub use page::Page;
 pub use problem::{DetailPart, Problem, ProblemCode};
+pub use prune::{PruneRequest, PrunedView};
 #[doc(hidden)]
 pub use query::boolean;
 pub use query::{

@@ -74,8 +74,8 @@ pub struct LimitsRequest {
     pub _non_exhaustive: (),
 }
 
-/// Changes to a mesh's settings. A setting that is left out stays as it is, and null restores its
-/// default.
+/// Changes to a session's settings, of which all but `keep_for` need a mesh. A setting that is left
+/// out stays as it is, and null restores its default.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[schema(examples(json!({"limits": {"max_duration": "2d"}})))]
@@ -93,6 +93,11 @@ pub struct SessionPatch {
     #[serde(default, deserialize_with = "edit", skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<OnExpiry>)]
     pub on_expiry: Edit<OnExpiry>,
+    /// How long ended jobs and outages, removed items and closed bins are kept, with their events.
+    /// It must be at least a minute. Null keeps them for ever.
+    #[serde(default, deserialize_with = "edit", skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<Duration>)]
+    pub keep_for: Edit<Duration>,
     #[doc(hidden)]
     #[serde(skip)]
     pub _non_exhaustive: (),

@@ -49,7 +49,8 @@ SessionState {
     }
 }
 
-/// The settings of a new session. Only a mesh's `limits`, `slack` and `on_expiry` can change later.
+/// The settings of a new session. Only `keep_for`, and a mesh's `limits`, `slack` and `on_expiry`,
+/// can change later.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[schema(examples(json!({"id": "atlas", "container": [512, 512], "resolution": 1})))]
@@ -142,6 +143,10 @@ pub struct SessionRequest {
     /// A mesh's limits on one job and on one owner.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub limits: Option<LimitsRequest>,
+    /// How long ended jobs and outages, removed items and closed bins are kept, with their events.
+    /// It must be at least a minute. They are kept for ever unless it is set.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub keep_for: Option<Duration>,
     #[doc(hidden)]
     #[serde(skip)]
     pub _non_exhaustive: (),
@@ -173,6 +178,7 @@ impl SessionRequest {
             algorithm: _,
             m: _,
             resolution: _,
+            keep_for: _,
             p,
             classes,
             max_height,
@@ -241,6 +247,10 @@ pub struct SessionView {
     pub incarnation: u64,
     /// The number of the newest event; 0 before the first.
     pub last_event: u64,
+    /// The highest number of an event that `keep_for` or a prune has deleted. Left out if none has
+    /// been deleted.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub last_deleted_event: Option<u64>,
     /// The session's statistics.
     pub stats: StatsView,
     /// The proved upper bound on the bins or the height that the packing uses. Null if no bound is
@@ -262,23 +272,23 @@ impl<'de> Deserialize<'de> for SessionView {
             created_at: String,
             incarnation: u64,
             last_event: u64,
+            last_deleted_event: Option<u64>,
             stats: StatsView,
             guarantee: Option<GuaranteeView>,
         }
 
         let json = Box::<RawValue>::deserialize(deserializer)?;
-        let OwnFields { id, state, created_at, incarnation, last_event, stats, guarantee } =
-            serde_json::from_str(json.get()).map_err(D::Error::custom)?;
-        let settings = serde_json::from_str(json.get()).map_err(D::Error::custom)?;
+        let own: OwnFields = serde_json::from_str(json.get()).map_err(D::Error::custom)?;
         Ok(Self {
-            id,
-            settings,
-            state,
-            created_at,
-            incarnation,
-            last_event,
-            stats,
-            guarantee,
+            id: own.id,
+            settings: serde_json::from_str(json.get()).map_err(D::Error::custom)?,
+            state: own.state,
+            created_at: own.created_at,
+            incarnation: own.incarnation,
+            last_event: own.last_event,
+            last_deleted_event: own.last_deleted_event,
+            stats: own.stats,
+            guarantee: own.guarantee,
             _non_exhaustive: (),
         })
     }
@@ -359,6 +369,10 @@ pub struct SettingsView {
     /// The limits on one job and on one owner.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub limits: Option<LimitsView>,
+    /// The seconds for which ended jobs and outages, removed items and closed bins are kept. Left
+    /// out if they are kept for ever.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub keep_for: Option<Decimal>,
     #[doc(hidden)]
     #[serde(skip)]
     pub _non_exhaustive: (),
@@ -392,6 +406,7 @@ impl SettingsView {
             slack: None,
             on_expiry: None,
             limits: None,
+            keep_for: None,
             _non_exhaustive: (),
         }
     }

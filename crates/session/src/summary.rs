@@ -87,6 +87,7 @@ impl Summary {
             created_at: created_at.unwrap_or_default().to_string(),
             incarnation: self.incarnation().0,
             last_event: self.last_event().0,
+            last_deleted_event: None,
             stats,
             guarantee,
             _non_exhaustive: (),

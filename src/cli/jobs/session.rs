@@ -148,6 +148,7 @@ impl PolicyArgs {
             limits: Some(Some(self.limits())),
             slack: self.slack.map(Some),
             on_expiry: self.on_expiry.map(Some),
+            keep_for: None,
             _non_exhaustive: (),
         }
     }
