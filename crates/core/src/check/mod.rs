@@ -9,6 +9,8 @@ mod loads;
 #[cfg(test)]
 mod tests;
 
+use std::collections::BTreeMap;
+
 use hierarchy::{Block, Hierarchy};
 use loads::BoxLoad;
 
@@ -51,6 +53,9 @@ pub struct CheckedItem<'a> {
     pub rotation: Option<Rotation>,
     pub weight: Option<u64>,
     pub max_load: Option<u64>,
+    pub group: u64,
+    /// The bin and the position that the caller asked for, if any.
+    pub given_place: Option<(u64, &'a [u64])>,
     pub bin: u64,
     /// The index of its bin's size in the stock.
     pub stock: Option<usize>,
@@ -97,6 +102,10 @@ pub enum ViolationKind {
     Crushed,
     #[error("has a max_load, though there is no rule support")]
     LimitWithoutSupport,
+    #[error("is in a bin that holds another group")]
+    WrongGroup,
+    #[error("is not at the place that was given for it, or is rotated there")]
+    NotAsGiven,
 }
 
 #[derive(Default)]
@@ -104,6 +113,7 @@ struct Bin {
     blocks: Vec<Block>,
     total_weight: u64,
     stock: Option<usize>,
+    group: u64,
 }
 
 /// Checks one packing. Call [`add`](Self::add) for every item in order of arrival, and then
@@ -112,7 +122,8 @@ pub struct Checker {
     container: Vec<u64>,
     is_strip: bool,
     rules: CheckedRules,
-    bins: Vec<Bin>,
+    bins: BTreeMap<u64, Bin>,
+    allows_departures: bool,
     items: usize,
     /// The load on every item. It is empty without the rule `support`.
     box_loads: Vec<BoxLoad>,
@@ -125,10 +136,17 @@ impl Checker {
             container: container.to_vec(),
             is_strip,
             rules,
-            bins: Vec::new(),
+            bins: BTreeMap::new(),
+            allows_departures: false,
             items: 0,
             box_loads: Vec::new(),
         }
+    }
+
+    /// Accepts a packing from which items have left. Its bins may then get their first items in any
+    /// order, and some bins may have none.
+    pub fn allow_departures(&mut self) {
+        self.allows_departures = true;
     }
 
     /// Checks the item on its own and against its bin's limits, and keeps it for `finish`.
@@ -147,7 +165,7 @@ impl Checker {
 
     /// Checks the items against each other.
     pub fn finish(mut self) -> Result<(), Violation> {
-        self.bins.into_iter().try_for_each(|bin| {
+        self.bins.into_values().try_for_each(|bin| {
             let hierarchy = Hierarchy::new(bin.blocks);
             let violations = hierarchy.blocks().iter().filter_map(|block| {
                 let reason = conflict_with_earlier(&self.rules, block, &hierarchy)?;
@@ -194,6 +212,10 @@ impl Checker {
         if canonical(given) != canonical(size) {
             return Err(ViolationKind::WrongOrientation);
         }
+        if placed.given_place.is_some_and(|place| place != (placed.bin, position) || given != size)
+        {
+            return Err(ViolationKind::NotAsGiven);
+        }
         let mut block = Block { low: [0; 3], high: [1; 3], index };
         let bin_sides = match placed.stock {
             None if self.rules.stock.is_empty() => &self.container,
@@ -217,18 +239,21 @@ impl Checker {
 
     fn add_to_bin(&mut self, block: Block, placed: &CheckedItem<'_>) -> Result<(), ViolationKind> {
         let limit = if self.is_strip { Some(1) } else { self.rules.max_bins };
-        if placed.bin > self.bins.len() as u64 || limit.is_some_and(|limit| placed.bin >= limit) {
+        let skips_a_bin = placed.bin > self.bins.len() as u64 && !self.allows_departures;
+        if skips_a_bin || limit.is_some_and(|limit| placed.bin >= limit) {
             return Err(ViolationKind::WrongBin);
         }
-        if placed.bin == self.bins.len() as u64 {
-            if let Some(left) =
+        if !self.bins.contains_key(&placed.bin)
+            && let Some(left) =
                 placed.stock.and_then(|stock| self.rules.stock[stock].count.as_mut())
-            {
-                *left = left.checked_sub(1).ok_or(ViolationKind::WrongStock)?;
-            }
-            self.bins.push(Bin { stock: placed.stock, ..Bin::default() });
+        {
+            *left = left.checked_sub(1).ok_or(ViolationKind::WrongStock)?;
         }
-        let bin = &mut self.bins[placed.bin as usize];
+        let new_bin = || Bin { stock: placed.stock, group: placed.group, ..Bin::default() };
+        let bin = self.bins.entry(placed.bin).or_insert_with(new_bin);
+        if bin.group != placed.group {
+            return Err(ViolationKind::WrongGroup);
+        }
         if bin.stock != placed.stock {
             return Err(ViolationKind::WrongStock);
         }

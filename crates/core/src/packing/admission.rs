@@ -19,8 +19,10 @@ pub struct Admission {
     rules: Rules,
     stock: Option<StockList>,
     rule_set: RuleSet,
-    /// Whether some item has a `max_load`. Every later item then needs a weight.
-    needs_weights: bool,
+    is_dynamic: bool,
+    /// How many items in open bins have a `max_load`. While there are any, every new item needs a
+    /// weight.
+    items_with_max_load: usize,
 }
 
 impl Admission {
@@ -42,12 +44,17 @@ impl Admission {
             rules: *rules,
             stock: stock.clone(),
             rule_set: RuleSet::new(rules, stock.as_ref()),
-            needs_weights: false,
+            is_dynamic: settings.is_dynamic(),
+            items_with_max_load: 0,
         }
     }
 
     pub fn rule_set(&self) -> &RuleSet {
         &self.rule_set
+    }
+
+    pub fn is_dynamic(&self) -> bool {
+        self.is_dynamic
     }
 
     pub fn padding(&self) -> &Padding {
@@ -66,10 +73,31 @@ impl Admission {
 
     /// Makes later items need a weight if this item has a `max_load`.
     pub fn note_max_load(&mut self, item: &AdmittedItem) {
-        self.needs_weights |= item.max_load.is_some();
+        self.items_with_max_load += usize::from(item.max_load.is_some());
+    }
+
+    /// Undoes [`note_max_load`](Self::note_max_load) for an item that has left the open bins.
+    pub fn forget_max_load(&mut self, item: &AdmittedItem) {
+        self.items_with_max_load -= usize::from(item.max_load.is_some());
     }
 
     pub fn admit(&self, item: &Item) -> Result<AdmittedItem, Refusal> {
+        let admitted = self.admit_again(item)?;
+        self.check_weight(item).map(|()| admitted)
+    }
+
+    /// Refuses a new item without a weight while another item has a `max_load`.
+    pub fn check_weight(&self, item: &Item) -> Result<(), Refusal> {
+        let lacks_weight = item.weight.is_none() && self.items_with_max_load > 0;
+        if lacks_weight { Err(Refusal::MaxLoadWithoutWeight) } else { Ok(()) }
+    }
+
+    /// Admits an item that was placed earlier, and so makes no demand that depends on other items.
+    #[inline]
+    pub fn admit_again(&self, item: &Item) -> Result<AdmittedItem, Refusal> {
+        if item.group != 0 || item.place.is_some() {
+            self.check_dynamic(item)?;
+        }
         if item.size.len() != self.axes {
             return Err(Refusal::WrongSides { given: item.size.len(), expected: self.axes });
         }
@@ -102,10 +130,20 @@ impl Admission {
         Ok(admitted)
     }
 
+    fn check_dynamic(&self, item: &Item) -> Result<(), Refusal> {
+        if !self.is_dynamic {
+            Err(Refusal::NotDynamic)
+        } else if item.group != 0 && self.grown_container.is_strip() {
+            Err(Refusal::GroupInStrip)
+        } else {
+            Ok(())
+        }
+    }
+
     fn check_max_load(&self, item: &Item) -> Result<(), Refusal> {
         if item.max_load.is_some() && self.rules.support.is_none() {
             Err(Refusal::MaxLoadWithoutSupport)
-        } else if item.weight.is_none() && (item.max_load.is_some() || self.needs_weights) {
+        } else if item.weight.is_none() && item.max_load.is_some() {
             Err(Refusal::MaxLoadWithoutWeight)
         } else {
             Ok(())

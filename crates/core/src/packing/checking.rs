@@ -10,7 +10,9 @@ impl PackerSettings {
     /// Returns a checker for this container and these rules.
     #[deny(unused_variables)]
     pub fn checker(&self) -> Checker {
-        let Rules { rotate, gap, max_weight, max_bins, support, guillotine } = self.rules;
+        // The checker sees where the items are, and not when bins were open.
+        let Rules { rotate, gap, max_weight, max_bins, support, guillotine, max_open_bins: _ } =
+            self.rules;
         let convert = |stock: &Stock| check::CheckedStock {
             size: stock.size().to_vec(),
             count: stock.count(),
@@ -32,14 +34,16 @@ impl PackerSettings {
 impl Item {
     /// Describes this item at `placement` in the checker's own type.
     pub fn for_checker<'a>(&'a self, placement: &'a Placement) -> CheckedItem<'a> {
-        let Self { size: given, weight, rotate, max_load } = self;
-        let Placement { bin, position, size, placed_by: _, stock } = placement;
+        let Self { size: given, weight, rotate, max_load, group, place } = self;
+        let Placement { bin, position, size, placed_by: _, stock, closed_bin: _ } = placement;
         let rotation = rotate.map(to_checker_rotation);
         CheckedItem {
             given,
             rotation,
             weight: *weight,
             max_load: *max_load,
+            group: *group,
+            given_place: place.as_ref().map(|place| (place.bin, &*place.position)),
             bin: *bin,
             stock: stock.map(usize::from),
             position,

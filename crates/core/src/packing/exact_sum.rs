@@ -21,6 +21,27 @@ impl ExactSum {
         }
     }
 
+    /// Subtracts `amount`, but never goes below 0.
+    pub fn subtract(&mut self, amount: u128) {
+        let borrowed = amount.saturating_sub(self.remainder).div_ceil(self.unit);
+        (self.whole, self.remainder) = match u128::from(self.whole).checked_sub(borrowed) {
+            Some(whole) => (whole as u64, self.remainder + borrowed * self.unit - amount),
+            None => (0, 0),
+        };
+    }
+
+    /// The whole units and the remainder.
+    pub fn to_parts(self) -> [u128; 2] {
+        [self.whole.into(), self.remainder]
+    }
+
+    /// Reads what [`to_parts`](Self::to_parts) has returned.
+    pub fn restore(&mut self, parts: &mut impl Iterator<Item = u128>) -> Option<()> {
+        self.whole = i64::try_from(parts.next()?).ok()?.cast_unsigned();
+        self.remainder = parts.next().filter(|&remainder| remainder < self.unit)?;
+        Some(())
+    }
+
     /// The sum in units, rounded up.
     pub fn ceil(&self) -> u64 {
         self.whole + u64::from(self.remainder > 0)

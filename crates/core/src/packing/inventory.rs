@@ -2,8 +2,8 @@
 
 use super::PackerSettings;
 use super::admission::Admission;
-use super::exact_sum::ExactSum;
-use super::geometry::{Triple, volume};
+use super::geometry::{Triple, fits, volume};
+use super::item::AdmittedItem;
 use super::rules::StockIndex;
 
 /// The highest total cost. It must fit the signed 64-bit numbers of a database.
@@ -18,7 +18,14 @@ pub struct Supply {
     /// How many more bins there are. Without a limit, this starts at `u64::MAX`.
     pub left: u64,
     /// The volume of a bin, without the gap.
-    volume: u128,
+    pub volume: u128,
+}
+
+impl Supply {
+    /// Whether a bin of this size holds `item` in some orientation.
+    pub fn holds(&self, item: &AdmittedItem) -> bool {
+        item.orientations().iter().any(|&size| fits(size, self.size))
+    }
 }
 
 /// What is left of a stock, and what the opened bins have cost.
@@ -28,9 +35,6 @@ pub struct Inventory {
     /// How many more bins `max_bins` allows.
     bins_left: u64,
     cost: u64,
-    /// The volume of the opened bins, as a multiple of the volume of the *envelope*, which is the
-    /// smallest box that holds every size.
-    volume: ExactSum,
 }
 
 impl Inventory {
@@ -46,7 +50,6 @@ impl Inventory {
             supplies: supplies.collect(),
             bins_left: settings.rules.max_bins.unwrap_or(u64::MAX),
             cost: 0,
-            volume: ExactSum::new(settings.container.unit_volume()),
         }
     }
 
@@ -69,21 +72,26 @@ impl Inventory {
         })
     }
 
-    /// Opens a bin of a size that is [available](Self::available).
-    pub fn take(&mut self, stock: StockIndex) {
+    /// Opens bins of one size. Returns `None`, and changes nothing, if fewer are available.
+    pub fn take(&mut self, stock: StockIndex, count: u64) -> Option<()> {
+        let supply = self.supplies.get_mut(usize::from(stock))?;
+        let cost = supply.cost.checked_mul(count)?.checked_add(self.cost)?;
+        (count <= supply.left.min(self.bins_left) && cost <= MAX_TOTAL_COST).then(|| {
+            supply.left -= count;
+            self.bins_left -= count;
+            self.cost = cost;
+        })
+    }
+
+    /// Undoes the opening of one bin.
+    pub fn put_back(&mut self, stock: StockIndex) {
         let supply = &mut self.supplies[usize::from(stock)];
-        supply.left -= 1;
-        self.bins_left -= 1;
-        self.cost += supply.cost;
-        self.volume.add(supply.volume);
+        supply.left += 1;
+        self.bins_left += 1;
+        self.cost -= supply.cost;
     }
 
     pub fn cost(&self) -> u64 {
         self.cost
-    }
-
-    /// The volume of the opened bins, as a multiple of the envelope's volume.
-    pub fn volume(&self) -> f64 {
-        self.volume.to_f64()
     }
 }

@@ -18,12 +18,35 @@ pub struct Item {
     /// nothing goes on top. It requires [`Rules::support`](super::Rules::support). An item with a
     /// `max_load` needs a weight, and so does every later item.
     pub max_load: Option<u64>,
+    /// A bin holds items of only one group. Any group but 0 needs a
+    /// [dynamic](super::PackerSettings::dynamic) packer of bins.
+    pub group: u64,
+    /// Where the item must go, without being rotated. It needs a
+    /// [dynamic](super::PackerSettings::dynamic) packer.
+    pub place: Option<GivenPlace>,
+}
+
+/// A place that the caller has chosen for an item.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct GivenPlace {
+    /// An open bin, or the [next new one](super::Packer::next_bin).
+    pub bin: u64,
+    /// The item's lowest corner.
+    pub position: Sides,
 }
 
 impl Item {
     /// An item with no weight, which rotates as the packer's rules say.
     pub fn new(size: impl Into<Sides>) -> Self {
-        Self { size: size.into(), weight: None, rotate: None, max_load: None }
+        Self {
+            size: size.into(),
+            weight: None,
+            rotate: None,
+            max_load: None,
+            group: 0,
+            place: None,
+        }
     }
 
     /// Sets [`weight`](Self::weight).
@@ -43,6 +66,18 @@ impl Item {
     pub fn with_max_load(self, max_load: u64) -> Self {
         Self { max_load: Some(max_load), ..self }
     }
+
+    /// Sets [`group`](Self::group).
+    #[must_use]
+    pub fn with_group(self, group: u64) -> Self {
+        Self { group, ..self }
+    }
+
+    /// Sets [`place`](Self::place).
+    #[must_use]
+    pub fn at(self, bin: u64, position: impl Into<Sides>) -> Self {
+        Self { place: Some(GivenPlace { bin, position: position.into() }), ..self }
+    }
 }
 
 /// An item that the settings allow. Its sizes have three axes, and are grown by the gap.
@@ -55,13 +90,14 @@ pub struct AdmittedItem {
     /// The item's weight, or 0 if it has none.
     pub weight: u64,
     pub max_load: Option<u64>,
+    pub group: u64,
 }
 
 impl AdmittedItem {
     /// Returns `item` with `size` as its only orientation so far.
     pub fn new(item: &Item, size: Triple, rotate: Rotate) -> Self {
-        let (weight, max_load) = (item.weight.unwrap_or(0), item.max_load);
-        Self { orientations: [size; 6], orientation_count: 1, rotate, weight, max_load }
+        let (weight, Item { max_load, group, .. }) = (item.weight.unwrap_or(0), *item);
+        Self { orientations: [size; 6], orientation_count: 1, rotate, weight, max_load, group }
     }
 
     /// Adds an orientation, unless the item already has an equal one.

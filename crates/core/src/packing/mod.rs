@@ -1,7 +1,7 @@
 //! On-line packing of segments, rectangles and boxes into bins or a strip.
 //!
-//! A [`Packer`] takes one [`Item`] at a time and answers at once with a [`Placement`] that never
-//! changes. All geometry is in whole grid steps, so no rounding decides a fit. The axes are x, y
+//! A [`Packer`] takes one [`Item`] at a time and answers at once with a [`Placement`]. No item
+//! ever moves. All geometry is in whole grid steps, so no rounding decides a fit. The axes are x, y
 //! and z, with z vertical; a position is an item's lowest corner, and touching is not overlapping.
 //!
 //! | To | Use |
@@ -13,7 +13,8 @@
 //! | follow a reorder's progress, or cancel it | [`Packer::plan_reorder`] |
 //! | list the saw cuts of a sheet | [`PackerSettings::cutting_plan`] |
 //! | see how good the packing is | [`Packer::stats`], [`Packer::guarantee`] |
-//! | reopen a stored packing | [`Packer::apply`] |
+//! | remove items, close bins, keep groups apart or give a place | [`PackerSettings::dynamic`] |
+//! | reopen a stored packing | [`Packer::apply`], or a [`Reopening`] once anything has left |
 //!
 //! A packer knows only whole numbers, so the caller must store any names, ids and units. To reopen
 //! a packing, store the settings and each item with its placement, and apply the placements in
@@ -39,6 +40,7 @@ mod algorithm;
 mod bound;
 mod checking;
 mod classic;
+mod closed_totals;
 mod config;
 mod config_error;
 mod container;
@@ -47,6 +49,7 @@ mod exact_sum;
 mod fraction;
 mod geometry;
 mod guarantee;
+mod highest;
 #[cfg(test)]
 mod invariant;
 mod inventory;
@@ -72,6 +75,7 @@ mod work;
 #[doc(hidden)]
 pub use adaptive::Tuning;
 pub use algorithm::Algorithm;
+pub use closed_totals::ClosedTotals;
 pub use config::Config;
 pub use config_error::ConfigError;
 pub use container::Container;
@@ -79,10 +83,10 @@ pub use cuts::{Cut, CuttingError, CuttingPlan, MAX_CUT_ITEMS, Piece};
 pub use fraction::Fraction;
 pub use geometry::MAX_SIDE;
 pub use guarantee::Guarantee;
-pub use item::Item;
-pub use packer::Packer;
+pub use item::{GivenPlace, Item};
+pub use packer::{Packer, Reopening};
 pub use placement::{Mismatch, PlacedBy, Placement};
-pub use refusal::Refusal;
+pub use refusal::{ChangeRefusal, PlaceFault, Refusal};
 pub use reorder::{ReorderPlan, Reordered};
 pub use rotate::Rotate;
 pub use rules::{MAX_COST, MAX_STOCK_SIZES, MAX_WEIGHT, Rules, Stock};

@@ -1,6 +1,7 @@
 //! Where a packer puts an item.
 
 use super::Sides;
+use super::geometry::Spot;
 
 /// Where an item goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -18,18 +19,31 @@ pub struct Placement {
     /// The index of the bin's size in the [stock](super::PackerSettings::stock), if there is a
     /// stock.
     pub stock: Option<u8>,
+    /// The bin that was closed first, because of
+    /// [`max_open_bins`](super::Rules::max_open_bins).
+    pub closed_bin: Option<u64>,
 }
 
 impl Placement {
     /// Rebuilds a stored placement for [`Packer::apply`](super::Packer::apply).
     pub fn new(bin: u64, position: Sides, size: Sides, placed_by: PlacedBy) -> Self {
-        Self { bin, position, size, placed_by, stock: None }
+        Self { bin, position, size, placed_by, stock: None, closed_bin: None }
     }
 
     /// Sets [`stock`](Self::stock).
     #[must_use]
     pub fn with_stock(self, stock: Option<u8>) -> Self {
         Self { stock, ..self }
+    }
+
+    /// Sets [`closed_bin`](Self::closed_bin).
+    #[must_use]
+    pub fn with_closed_bin(self, closed_bin: Option<u64>) -> Self {
+        Self { closed_bin, ..self }
+    }
+
+    pub(super) fn spot(&self) -> Spot {
+        Spot { bin: self.bin as usize, at: self.position.padded(0) }
     }
 }
 

@@ -1,6 +1,6 @@
-//! Why a packer refuses an item.
+//! Why a packer refuses an item, a removal or a closing.
 
-use super::{Rotate, Sides};
+use super::{Placement, Rotate, Sides};
 
 /// Why an item is not placed. Lengths are in grid steps, and axes count from 0 for x.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -73,6 +73,79 @@ pub enum Refusal {
     /// everywhere for room. The item may still fit if it is sent alone or in another list.
     #[error("the list took too much work to search all the room for the item: try it again")]
     OutOfWork,
+    /// The item has a group or a given place, but the packer is not
+    /// [dynamic](super::PackerSettings::dynamic).
+    #[error("the item has a group or a given place, which needs a dynamic packer")]
+    NotDynamic,
+    /// The item has a group, but a strip has no bins to keep groups apart.
+    #[error("the item has a group, which has no meaning in a strip: leave it out")]
+    GroupInStrip,
+    /// The given place is in a bin that was never opened and is not the next new one.
+    #[error("there is no bin {bin}: give an open bin, or the next new one")]
+    NoSuchBin {
+        /// The number that was given.
+        bin: u64,
+    },
+    /// At the given place, the item would not lie within its bin.
+    #[error("at that position the item is not within its bin")]
+    PlaceOutside,
+    /// The given place is taken, or breaks a rule.
+    #[error("the item cannot go there: {0}")]
+    InTheWay(PlaceFault),
+}
+
+/// What is wrong with a [given place](super::Item::place).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum PlaceFault {
+    /// The bin is closed.
+    #[error("the bin is closed")]
+    Closed,
+    /// The bin would be a new one, but `max_bins` or the stock allows none that is large enough.
+    #[error("no bin that holds it is left to open")]
+    NoBinLeft,
+    /// The bin holds another group.
+    #[error("the bin holds another group")]
+    OtherGroup,
+    /// Other items [are in the way](super::Packer::items_in_the_way).
+    #[error("it would overlap another item, or be nearer to it than the gap")]
+    Overlap,
+    /// Under `support`, other items [are above the place](super::Packer::items_in_the_way).
+    #[error("it cannot be lowered past the items above that place")]
+    Obstructed,
+    /// The bin would be over `max_weight`.
+    #[error("the bin would weigh more than max_weight")]
+    Overweight,
+    /// Too little of the item's base would rest on something.
+    #[error("less of its base would rest on something than support requires")]
+    Unsupported,
+    /// A box under the item would bear more than its `max_load`.
+    #[error("a box under it would bear more than its max_load")]
+    Crushes,
+    /// Under `guillotine`, edge-to-edge cuts could not separate the bin's items.
+    #[error("edge-to-edge cuts could not separate the items of the bin")]
+    NotCuttable,
+}
+
+/// Why an item is not removed, or a bin is not closed.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ChangeRefusal {
+    /// The packer is not [dynamic](super::PackerSettings::dynamic).
+    #[error("only a dynamic packer removes items and closes bins")]
+    NotDynamic,
+    /// No item is at that place.
+    #[error("no item is at that place")]
+    NoSuchItem,
+    /// The bin was never opened.
+    #[error("there is no such bin")]
+    NoSuchBin,
+    /// A strip cannot be closed.
+    #[error("a strip has no bins to close")]
+    Strip,
+    /// Under `support`, these items are above the item.
+    #[error("other items are above the item: remove those first")]
+    ItemsAbove(Vec<Placement>),
 }
 
 fn axis_name(axis: usize) -> &'static str {

@@ -46,12 +46,17 @@ pub struct PackerSettings {
     pub classes: Option<u32>,
     /// The rules that every placement obeys.
     pub rules: Rules,
+    /// Lets the packer [remove items](super::Packer::remove) and
+    /// [close bins](super::Packer::close_bin), and take items with a [group](super::Item::group) or
+    /// a [given place](super::Item::place). It needs [`Algorithm::Adaptive`]. A dynamic packer has
+    /// no guarantee, and keeps a copy of each item in its open bins.
+    pub dynamic: bool,
     pub(super) stock: Option<StockList>,
 }
 
 impl From<Config> for PackerSettings {
     fn from(Config { container, algorithm, m, p, classes, rules }: Config) -> Self {
-        Self { container, algorithm, m, p, classes, rules, stock: None }
+        Self { container, algorithm, m, p, classes, rules, dynamic: false, stock: None }
     }
 }
 
@@ -99,13 +104,24 @@ impl PackerSettings {
         Self { rules, ..self }
     }
 
+    /// Sets [`dynamic`](Self::dynamic).
+    #[must_use]
+    pub fn with_dynamic(self, dynamic: bool) -> Self {
+        Self { dynamic, ..self }
+    }
+
+    /// Whether [`dynamic`](Self::dynamic) is set, or [`Rules::max_open_bins`], which implies it.
+    pub fn is_dynamic(&self) -> bool {
+        self.dynamic || self.rules.max_open_bins.is_some()
+    }
+
     /// The sizes of the stock, in the order in which they were given. It is empty without a stock.
     pub fn stock(&self) -> &[Stock] {
         self.stock.as_ref().map_or(&[], StockList::sizes)
     }
 
     pub(super) fn without_stock(&self) -> Config {
-        let Self { container, algorithm, m, p, classes, rules, stock: _ } = *self;
+        let Self { container, algorithm, m, p, classes, rules, dynamic: _, stock: _ } = *self;
         Config { container, algorithm, m, p, classes, rules }
     }
 
@@ -170,6 +186,10 @@ impl PackerSettings {
             let names = suitable.map(|other| other.name()).collect::<Vec<_>>().join(", ");
             let complaint = format!("{algorithm} does not pack {container}: use one of {names}");
             return Err(ConfigError::new("algorithm", complaint));
+        }
+        if self.dynamic && *algorithm != Algorithm::Adaptive {
+            let complaint = format!("is not honoured by {algorithm}: use the algorithm adaptive");
+            return Err(ConfigError::new("dynamic", complaint));
         }
         let refuse_unused = |setting, value| {
             let reason = format!("{algorithm} does not use it for {container}");

@@ -3,7 +3,7 @@
 use dyn_clone::DynClone;
 
 use super::geometry::{Spot, Triple};
-use super::inventory::Inventory;
+use super::inventory::{Inventory, Supply};
 use super::item::AdmittedItem;
 use super::rules::StockIndex;
 use super::space::SearchEffort;
@@ -17,12 +17,14 @@ pub struct Decision {
     pub by: PlacedBy,
     /// The index of the bin's size, if there is a stock.
     pub stock: Option<StockIndex>,
+    /// The bin to close first.
+    pub closes: Option<usize>,
 }
 
 impl Decision {
     /// Creates a decision for a packer that has no stock.
     pub fn new(spot: Spot, size: Triple, by: PlacedBy) -> Self {
-        Self { spot, size, by, stock: None }
+        Self { spot, size, by, stock: None, closes: None }
     }
 }
 
@@ -45,6 +47,11 @@ pub trait Strategy: DynClone + Send + Sync {
     /// What has been taken from the stock, if there is a stock.
     fn inventory(&self) -> Option<&Inventory> {
         None
+    }
+
+    /// The size with this index in the stock, if there is a stock.
+    fn supply(&self, stock: Option<StockIndex>) -> Option<&Supply> {
+        self.inventory()?.supplies().get(usize::from(stock?))
     }
 
     /// Checks that a stored decision may be recorded. The caller has checked that its size is an

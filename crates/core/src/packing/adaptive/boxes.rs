@@ -8,19 +8,19 @@ use super::recent::RecentItems;
 use crate::packing::Container;
 use crate::packing::geometry::{Proposal, Spot, Triple};
 use crate::packing::item::AdmittedItem;
-use crate::packing::space::{BinRules, Cuboid, Layout, SearchEffort};
+use crate::packing::space::{BinRules, Cuboid, Layout, SearchEffort, first_axes};
 
 /// The heuristic for items of `D` sides.
 #[derive(Clone)]
 pub struct Boxes<const D: usize> {
     /// The container, grown by the gap.
     container: Container,
-    layout: Layout<D>,
+    pub(super) layout: Layout<D>,
     recent: RecentItems<D>,
     /// The style of the next new bin.
     style: LoadingStyle,
     chooser: Box<dyn Chooser<D>>,
-    planners: Planners<D>,
+    pub(super) planners: Planners<D>,
 }
 
 impl<const D: usize> Boxes<D> {
@@ -63,13 +63,20 @@ impl<const D: usize> Boxes<D> {
         in_open_bin.or_else(|| match next_bin_size() {
             Some(interior) => {
                 let problem = LoadingStyle { interior, ..self.style }.problem([0; 3], item);
-                Some((Spot::origin(self.layout.bin_count()), problem.first_orientation()?))
+                Some((Spot::origin(self.layout.next_bin()), problem.first_orientation()?))
             }
             None if self.layout.keeps_every_space() && effort != SearchEffort::Quick => {
                 self.search(item, SearchEffort::Exhaustive)
             }
             None => None,
         })
+    }
+
+    /// Tells the choosers and the planners of a placement that the layout is about to record.
+    pub(super) fn note_placement(&mut self, item: &AdmittedItem, proposal: Proposal) {
+        let (size, scale) = (first_axes(proposal.1), self.layout.scale());
+        self.recent.add(scale.classes(size), scale.volume(size), item.weight);
+        self.planners.record(item, proposal, proposal.0.bin == self.layout.next_bin());
     }
 
     fn planned_place(&self, item: &AdmittedItem) -> Option<Proposal> {
@@ -81,7 +88,7 @@ impl<const D: usize> Boxes<D> {
     fn search(&self, item: &AdmittedItem, effort: SearchEffort) -> Option<Proposal> {
         let context = Context { layout: &self.layout, recent: &self.recent };
         let choice = self.chooser.choose(context, item, effort)?;
-        let is_in_newest_bin = choice.bin + 1 == self.layout.bin_count();
+        let is_in_newest_bin = choice.bin == self.layout.newest_bin();
         if is_in_newest_bin
             && effort != SearchEffort::Quick
             && let Some(place) = self.planners.better_place(context, &*self.chooser, item)
@@ -99,20 +106,18 @@ impl<const D: usize> Heuristic for Boxes<D> {
         may_open: bool,
         effort: SearchEffort,
     ) -> Option<Proposal> {
-        let can_open_bin = || may_open && self.container.has_bin(self.layout.bin_count());
+        let can_open_bin = || may_open && self.container.has_bin(self.layout.next_bin());
         self.place_for(item, effort, || can_open_bin().then_some(self.style.interior))
     }
 
     fn has_room(&self, item: &AdmittedItem, proposal: Proposal) -> bool {
         let (layout, bin) = (&self.layout, proposal.0.bin);
-        bin == layout.bin_count() || layout.can_record(bin, &Cuboid::placed(proposal), item)
+        bin == layout.next_bin() || layout.can_record(bin, &Cuboid::placed(proposal), item)
     }
 
     fn record(&mut self, item: &AdmittedItem, proposal: Proposal) {
-        let (bin, place, scale) = (proposal.0.bin, Cuboid::placed(proposal), self.layout.scale());
-        self.recent.add(scale.classes(place.size()), scale.volume(place.size()), item.weight);
-        self.planners.record(item, proposal, bin == self.layout.bin_count());
-        self.layout.add(bin, place, item);
+        self.note_placement(item, proposal);
+        self.layout.add(proposal.0.bin, Cuboid::placed(proposal), item);
     }
 
     fn reserve(&mut self, region: Proposal) {

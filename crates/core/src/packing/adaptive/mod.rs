@@ -3,6 +3,7 @@
 
 mod boxes;
 mod choosers;
+mod dynamic;
 mod guard;
 mod line;
 mod pattern;
@@ -16,6 +17,7 @@ mod weights;
 
 use dyn_clone::DynClone;
 
+pub use dynamic::Dynamic;
 pub use guard::Guard;
 pub use pattern::best_floor_layer;
 pub use tuning::Tuning;
@@ -30,7 +32,7 @@ use super::strategy::Strategy;
 use boxes::Boxes;
 use choosers::{Chooser, StackChooser, StripChooser, TightFitChooser};
 use line::Line;
-use stock::Stocked;
+use stock::{Stocked, Supplier};
 
 /// A packer that guarantees nothing but valid placements. Its state depends only on what it is told
 /// to record, so it can continue from the decisions of any other heuristic.
@@ -58,9 +60,15 @@ pub trait Heuristic: DynClone + Send + Sync {
 
 dyn_clone::clone_trait_object!(Heuristic);
 
-/// Builds the heuristic that suits the settings. It is wrapped in [`Stocked`] if there is a stock,
-/// and otherwise in a [`Guard`].
-pub fn strategy(settings: &PackerSettings, tuning: &Tuning) -> Box<dyn Strategy> {
+/// The two kinds of strategy.
+pub enum Built {
+    Fixed(Box<dyn Strategy>),
+    Dynamic(Box<Dynamic>),
+}
+
+/// Builds the heuristic that suits the settings. It is wrapped in [`Dynamic`] if the packer is
+/// dynamic, in [`Stocked`] if there is a stock, and otherwise in a [`Guard`].
+pub fn strategy(settings: &PackerSettings, tuning: &Tuning) -> Built {
     let (rules, tight_fit) = (BinRules::new(&settings.rules), TightFitChooser(tuning.tight_fit));
     match (settings.container.axes(), rules.support) {
         _ if settings.container.is_strip() => {
@@ -69,10 +77,13 @@ pub fn strategy(settings: &PackerSettings, tuning: &Tuning) -> Box<dyn Strategy>
         (_, Some(support)) => {
             with_chooser(settings, tuning, StackChooser::new(support, rules.gap, tuning.stack))
         }
-        // `Line` knows only lengths in equal bins. Anything more needs `Boxes`, even in 1D.
-        (1, _) if rules.accepts_every_item() && settings.stock.is_none() => {
+        // `Line` knows only lengths that stay in equal bins. Anything more needs `Boxes`, even in
+        // 1D.
+        (1, _)
+            if rules.accepts_every_item() && settings.stock.is_none() && !settings.is_dynamic() =>
+        {
             let side = Admission::new(settings).grown_container().max_size()[X];
-            Box::new(Guard::new(settings, Box::new(Line::new(side, tuning.line))))
+            Built::Fixed(Box::new(Guard::new(settings, Box::new(Line::new(side, tuning.line)))))
         }
         (1, _) => with_chooser::<1>(settings, tuning, tight_fit),
         (2, _) => with_chooser::<2>(settings, tuning, tight_fit),
@@ -84,14 +95,18 @@ fn with_chooser<const D: usize>(
     settings: &PackerSettings,
     tuning: &Tuning,
     chooser: impl Chooser<D> + 'static,
-) -> Box<dyn Strategy> {
+) -> Built {
     let bins_can_run_out = settings.rules.max_bins.is_some()
         || settings.stock.as_ref().is_some_and(StockList::can_run_out);
     let (container, rules) =
         (Admission::new(settings).grown_container(), BinRules::new(&settings.rules));
-    let boxes = Boxes::new(container, rules, bins_can_run_out, Box::new(chooser));
-    match settings.stock {
-        Some(_) => Box::new(Stocked::new(settings, tuning.stock, boxes)),
-        None => Box::new(Guard::new(settings, Box::new(boxes))),
+    let mut boxes = Boxes::new(container, rules, bins_can_run_out, Box::new(chooser));
+    match Supplier::new(settings, tuning.stock) {
+        supplier if settings.is_dynamic() => {
+            boxes.layout.allow_moving_cuts();
+            Built::Dynamic(Box::new(Dynamic::new(settings, Box::new(boxes), supplier)))
+        }
+        Some(supplier) => Built::Fixed(Box::new(Stocked::new(supplier, boxes))),
+        None => Built::Fixed(Box::new(Guard::new(settings, Box::new(boxes)))),
     }
 }

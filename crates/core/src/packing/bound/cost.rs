@@ -11,6 +11,7 @@
 
 use super::dual_feasible::{ONE, transform};
 use crate::packing::geometry::{Triple, fits, volume};
+use crate::packing::highest::Highest;
 use crate::packing::inventory::Supply;
 use crate::packing::item::AdmittedItem;
 use crate::packing::rules::{ItemTotals, MAX_COST, RuleSet};
@@ -34,14 +35,19 @@ pub struct CostBound {
     /// For each function, the sum of the items' least costs.
     paid: [u128; FUNCTIONS],
     /// Each item needs at least the cheapest bin that holds it. This is the highest of those costs.
-    costliest_item: u64,
+    costliest_item: Highest,
     rules: RuleSet,
     totals: ItemTotals,
 }
 
 impl CostBound {
     /// `envelope` is the smallest box that holds every size, grown by the gap.
-    pub fn new(envelope: &Container, rules: RuleSet, supplies: &[Supply]) -> Self {
+    pub fn new(
+        envelope: &Container,
+        rules: RuleSet,
+        supplies: &[Supply],
+        costliest_item: Highest,
+    ) -> Self {
         let dropped_bits = u64::BITS.saturating_sub(envelope.unit_volume().leading_zeros());
         let with_volume =
             |supply: &Supply| (*supply, volume(supply.size).div_ceil(1 << dropped_bits));
@@ -56,17 +62,53 @@ impl CostBound {
             supplies,
             volume: 0,
             paid: [0; FUNCTIONS],
-            costliest_item: 0,
+            costliest_item,
             rules,
             totals: ItemTotals::default(),
         }
     }
 
     pub fn add(&mut self, item: &AdmittedItem) {
-        let sizes = item.orientations();
-        self.volume +=
-            sizes.iter().map(|&size| volume(size)).min().unwrap_or(0) >> self.dropped_bits;
+        self.volume += self.shifted_volume(item);
         self.totals.add(item);
+        let Some((cheapest, least_paid)) = self.least_costs(item) else { return };
+        self.costliest_item.add(cheapest);
+        self.paid.iter_mut().zip(least_paid).for_each(|(paid, item_cost)| *paid += item_cost);
+    }
+
+    pub fn remove(&mut self, item: &AdmittedItem) {
+        self.volume = self.volume.saturating_sub(self.shifted_volume(item));
+        self.totals.remove(item);
+        let Some((cheapest, least_paid)) = self.least_costs(item) else { return };
+        self.costliest_item.remove(cheapest);
+        self.paid = std::array::from_fn(|index| self.paid[index].saturating_sub(least_paid[index]));
+    }
+
+    pub fn to_numbers(&self) -> Vec<u128> {
+        let costs = self.costliest_item.counts().flat_map(|(cost, count)| [cost, count]);
+        let sums = [self.volume, self.totals.weight].into_iter().chain(self.paid);
+        sums.chain(costs.map(u128::from)).collect()
+    }
+
+    pub fn restore(&mut self, numbers: &[u128]) -> Option<()> {
+        let (&[volume, weight], numbers) = numbers.split_first_chunk()?;
+        let (&paid, costs) = numbers.split_first_chunk()?;
+        (self.volume, self.totals.weight, self.paid) = (volume, weight, paid);
+        for &[cost, count] in costs.as_chunks().0 {
+            self.costliest_item.add_times(cost.try_into().ok()?, count.try_into().ok()?);
+        }
+        Some(())
+    }
+
+    fn shifted_volume(&self, item: &AdmittedItem) -> u128 {
+        let volumes = item.orientations().iter().map(|&size| volume(size));
+        volumes.min().unwrap_or(0) >> self.dropped_bits
+    }
+
+    /// Returns the cost of the cheapest bin that holds `item`, and the least that the item pays
+    /// under each function. Returns `None` if no bin holds the item, which is then in no packing.
+    fn least_costs(&self, item: &AdmittedItem) -> Option<(u64, [u128; FUNCTIONS])> {
+        let sizes = item.orientations();
         let (mut least_paid, mut cheapest) = ([u128::MAX; FUNCTIONS], None);
         for (supply, _) in &self.supplies {
             for &size in sizes.iter().filter(|&&size| fits(size, supply.size)) {
@@ -77,10 +119,7 @@ impl CostBound {
                 }
             }
         }
-        // An item that no bin holds is in no packing, so it adds nothing more.
-        let Some(cheapest) = cheapest else { return };
-        self.costliest_item = self.costliest_item.max(cheapest);
-        self.paid.iter_mut().zip(least_paid).for_each(|(paid, item_cost)| *paid += item_cost);
+        Some((cheapest?, least_paid))
     }
 
     pub fn value(&self) -> u64 {
@@ -88,7 +127,8 @@ impl CostBound {
         let by_shares = self.paid.iter().max().map_or(0, |paid| paid.div_ceil(unit));
         let cheapest = self.supplies.iter().map(|(supply, _)| supply.cost).min().unwrap_or(0);
         let by_rules = u128::from(self.rules.lower_bound(&self.totals)) * u128::from(cheapest);
-        let highest = self.by_volume().max(by_shares).max(by_rules).max(self.costliest_item.into());
+        let highest =
+            self.by_volume().max(by_shares).max(by_rules).max(self.costliest_item.get().into());
         u64::try_from(highest).unwrap_or(u64::MAX)
     }
 

@@ -8,6 +8,7 @@ pub use cost::CostBound;
 pub use used::UsedBound;
 
 use super::admission::Admission;
+use super::highest::Highest;
 use super::inventory::Inventory;
 use super::item::AdmittedItem;
 
@@ -22,9 +23,10 @@ impl LowerBound {
     /// `stock` is `None` if all bins have the same size.
     pub fn new(admission: &Admission, stock: Option<&Inventory>) -> Self {
         let (container, rules) = (admission.grown_container(), admission.rule_set().clone());
+        let highest = Highest::new(admission.is_dynamic());
         match stock {
-            None => Self::Used(UsedBound::new(container, rules)),
-            Some(stock) => Self::Cost(CostBound::new(&container, rules, stock.supplies())),
+            None => Self::Used(UsedBound::new(container, rules, highest)),
+            Some(stock) => Self::Cost(CostBound::new(&container, rules, stock.supplies(), highest)),
         }
     }
 
@@ -32,6 +34,29 @@ impl LowerBound {
         match self {
             Self::Used(bound) => bound.add(item),
             Self::Cost(bound) => bound.add(item),
+        }
+    }
+
+    pub fn remove(&mut self, item: &AdmittedItem) {
+        match self {
+            Self::Used(bound) => bound.remove(item),
+            Self::Cost(bound) => bound.remove(item),
+        }
+    }
+
+    /// The bound's sums, for storing.
+    pub fn to_numbers(&self) -> Vec<u128> {
+        match self {
+            Self::Used(bound) => bound.to_numbers(),
+            Self::Cost(bound) => bound.to_numbers(),
+        }
+    }
+
+    /// Sets an empty bound to the stored sums. After `None`, the bound must not be used.
+    pub fn restore(&mut self, numbers: &[u128]) -> Option<()> {
+        match self {
+            Self::Used(bound) => bound.restore(numbers),
+            Self::Cost(bound) => bound.restore(numbers),
         }
     }
 

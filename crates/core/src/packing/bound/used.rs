@@ -4,6 +4,7 @@ use super::dual_feasible::{ONE, transform};
 use crate::packing::Container;
 use crate::packing::exact_sum::ExactSum;
 use crate::packing::geometry::{Triple, X, Y, Z, volume};
+use crate::packing::highest::Highest;
 use crate::packing::item::AdmittedItem;
 use crate::packing::rules::{ItemTotals, RuleSet};
 
@@ -31,8 +32,8 @@ pub struct UsedBound {
     volume: ExactSum,
     rules: RuleSet,
     totals: ItemTotals,
-    /// The most that any one item uses: 1 bin, or its height in a strip.
-    largest_item: u64,
+    /// The most that any one item uses of a strip's height.
+    tallest_item: Highest,
     /// The items' transformed volume under each combination of functions. It is empty before the
     /// first item.
     sums: Vec<u128>,
@@ -44,13 +45,13 @@ pub struct UsedBound {
 
 impl UsedBound {
     /// `container` is grown by the gap.
-    pub fn new(container: Container, rules: RuleSet) -> Self {
+    pub fn new(container: Container, rules: RuleSet, tallest_item: Highest) -> Self {
         Self {
             volume: ExactSum::new(container.unit_volume()),
             container,
             rules,
             totals: ItemTotals::default(),
-            largest_item: 0,
+            tallest_item,
             sums: Vec::new(),
             batch: Vec::new(),
             items_in_batch: 0,
@@ -59,24 +60,65 @@ impl UsedBound {
 
     pub fn add(&mut self, item: &AdmittedItem) {
         let (sizes, bin_sides) = (item.orientations(), self.container.bounded_sides());
-        // The gap is not added along z, so even the plain volume depends on the orientation.
-        self.volume.add(sizes.iter().map(|&size| volume(size)).min().unwrap_or(0));
+        let (volume, used) = self.least_volume_and_used(sizes);
+        self.volume.add(volume);
         self.totals.add(item);
-        let used = sizes.iter().map(|&size| self.container.used_by(size)).min().unwrap_or(0);
-        self.largest_item = self.largest_item.max(used);
-
-        let combinations = COMBINATIONS[bin_sides.len() - 1];
-        self.sums.resize(combinations, 0);
-        self.batch.resize(combinations, 0);
+        if self.container.is_strip() {
+            self.tallest_item.add(used);
+        }
+        self.allocate_sums();
         // A batch can neither multiply a share by a strip item's height nor choose among
         // orientations, so such items go straight into `sums`.
         if used > 1 || sizes.len() > 1 {
-            return self.add_least_orientation(sizes, &bin_sides);
+            return self.update_sums(sizes, |sum, least| sum + least);
         }
         add_transformed(item.size(), &bin_sides, &mut self.batch);
         self.items_in_batch += 1;
         if self.items_in_batch == BATCH_SIZE {
-            self.items_in_batch = 0;
+            self.empty_batch();
+        }
+    }
+
+    pub fn remove(&mut self, item: &AdmittedItem) {
+        let (volume, used) = self.least_volume_and_used(item.orientations());
+        self.volume.subtract(volume);
+        self.totals.remove(item);
+        if self.container.is_strip() {
+            self.tallest_item.remove(used);
+        }
+        self.empty_batch();
+        self.update_sums(item.orientations(), u128::saturating_sub);
+    }
+
+    /// The sums of a packing of bins. A strip is never closed, so its bound is never stored.
+    pub fn to_numbers(&self) -> Vec<u128> {
+        let plain_sums = self.volume.to_parts().into_iter().chain([self.totals.weight]);
+        plain_sums.chain(self.sums_with_batch()).collect()
+    }
+
+    pub fn restore(&mut self, numbers: &[u128]) -> Option<()> {
+        let mut numbers = numbers.iter().copied();
+        self.volume.restore(&mut numbers)?;
+        self.totals.weight = numbers.next()?;
+        self.allocate_sums();
+        (numbers.len() == self.sums.len()).then(|| self.sums = numbers.collect())
+    }
+
+    /// The gap is not added along z, so even the plain volume depends on the orientation.
+    fn least_volume_and_used(&self, sizes: &[Triple]) -> (u128, u64) {
+        let volume = sizes.iter().map(|&size| volume(size)).min();
+        let used = sizes.iter().map(|&size| self.container.used_by(size)).min();
+        (volume.unwrap_or(0), used.unwrap_or(0))
+    }
+
+    fn allocate_sums(&mut self) {
+        let combinations = COMBINATIONS[self.container.bounded_axes() - 1];
+        self.sums.resize(combinations, 0);
+        self.batch.resize(combinations, 0);
+    }
+
+    fn empty_batch(&mut self) {
+        if std::mem::take(&mut self.items_in_batch) > 0 {
             let batch = self.batch.iter_mut().map(std::mem::take);
             self.sums
                 .iter_mut()
@@ -85,26 +127,30 @@ impl UsedBound {
         }
     }
 
-    /// Adds, for each combination of functions, the least transformed volume among `sizes`.
-    fn add_least_orientation(&mut self, sizes: &[Triple], bin_sides: &[u64]) {
-        let mut least = [u128::MAX; MAX_COMBINATIONS];
+    fn sums_with_batch(&self) -> impl Iterator<Item = u128> {
+        self.sums.iter().zip(&self.batch).map(|(sum, &in_batch)| sum + u128::from(in_batch))
+    }
+
+    /// Updates the sum of each combination of functions with the least transformed volume among
+    /// `sizes`.
+    fn update_sums(&mut self, sizes: &[Triple], update: impl Fn(u128, u128) -> u128) {
+        let (mut least, bin_sides) =
+            ([u128::MAX; MAX_COMBINATIONS], self.container.bounded_sides());
         for &size in sizes {
             let (mut shares, used) = ([0; MAX_COMBINATIONS], self.container.used_by(size));
-            add_transformed(size, bin_sides, &mut shares);
+            add_transformed(size, &bin_sides, &mut shares);
             for (least, &share) in least.iter_mut().zip(&shares[..self.sums.len()]) {
                 *least = (*least).min(u128::from(share) * u128::from(used));
             }
         }
-        self.sums.iter_mut().zip(&least).for_each(|(sum, least)| *sum += least);
+        self.sums.iter_mut().zip(&least).for_each(|(sum, &least)| *sum = update(*sum, least));
     }
 
     /// Returns the bound in bins, or in steps of a strip's height.
     pub fn value(&self) -> u64 {
         let unit = u128::from(ONE).pow(self.container.bounded_axes() as u32);
-        let sums =
-            self.sums.iter().zip(&self.batch).map(|(sum, &in_batch)| sum + u128::from(in_batch));
-        let transformed = sums.fold(0, u128::max).div_ceil(unit) as u64;
-        let by_size = transformed.max(self.volume.ceil()).max(self.largest_item);
+        let transformed = self.sums_with_batch().fold(0, u128::max).div_ceil(unit) as u64;
+        let by_size = transformed.max(self.volume.ceil()).max(self.tallest_item.get());
         by_size.max(self.rules.lower_bound(&self.totals))
     }
 }

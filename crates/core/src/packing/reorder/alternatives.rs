@@ -29,7 +29,7 @@ pub fn without_limit(before: &Packer, list: &List, best: &Trial) -> Option<Trial
     let mut settings = before.settings().clone();
     let rules = settings.rules;
     let max_bins = settings.rules.max_bins.take();
-    let is_at_max_bins = !rules.allow_bins(best.packer.stats().used + 1);
+    let is_at_max_bins = !rules.allow_bins(best.packer.next_bin() + 1);
     if best.left_out.is_empty() && !is_at_max_bins {
         return None;
     }
@@ -45,7 +45,7 @@ pub fn without_limit(before: &Packer, list: &List, best: &Trial) -> Option<Trial
     let repackable = Repackable::of(before, list, best);
     let mut bound = LowerBound::new(&list.admission, None);
     repackable.indexes.iter().filter_map(|&index| list.get(index)).for_each(|item| bound.add(item));
-    let least_used = before.stats().used + bound.value();
+    let least_used = before.next_bin() + bound.value();
     if !rules.allow_bins(least_used) {
         return None;
     }
@@ -108,7 +108,7 @@ struct Repackable<'a> {
 
 impl<'a> Repackable<'a> {
     fn of(before: &'a Packer, list: &'a List<'a>, trial: &Trial) -> Self {
-        let first_new_bin = before.stats().used;
+        let first_new_bin = before.next_bin();
         let (in_old_bins, in_new_bins): (Vec<_>, Vec<_>) =
             trial.placed.iter().partition(|(_, placement)| placement.bin < first_new_bin);
         let mut indexes = trial.left_out.clone();
@@ -143,7 +143,7 @@ impl<'a> Repackable<'a> {
     /// Makes a trial of what [`pack`](Self::pack) has found. Returns `None` if the real settings do
     /// not allow it.
     fn to_trial(&self, found: &[(usize, Placement)], sizes: &CountedSizes) -> Option<Trial> {
-        let first_new_bin = self.before.stats().used;
+        let first_new_bin = self.before.next_bin();
         let in_new_bins = found.iter().map(|&(index, placement)| {
             let stock = placement.stock.map(|size| sizes[usize::from(size)].0);
             let (bin, placed_by) = (first_new_bin + placement.bin, PlacedBy::Heuristic);

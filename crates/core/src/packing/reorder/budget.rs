@@ -82,7 +82,7 @@ impl<'a> Budget<'a> {
     /// counts for at most half of the budget.
     pub fn work_of_copying(&self, packer: &Packer) -> u64 {
         let per_item = WORK_OF_COPYING[packer.settings().container.axes() - 1];
-        per_item.saturating_mul(packer.stats().items).min(self.total / 2)
+        per_item.saturating_mul(packer.open_items()).min(self.total / 2)
     }
 
     /// Reports progress if that is due. Returns `None` if no work is left or the caller has

@@ -43,9 +43,9 @@ fn improve_in<const D: usize>(
     best: &Trial,
     min_allowance: u64,
 ) -> Option<Trial> {
-    let (first_bin, padding) = (before.stats().used, list.admission.padding());
+    let (first_bin, padding) = (before.next_bin(), list.admission.padding());
     let mut trial = Trial::new(before, list)?;
-    let mut bins = vec![NewBin::<D>::default(); (best.packer.stats().used - first_bin) as usize];
+    let mut bins = vec![NewBin::<D>::default(); (best.packer.next_bin() - first_bin) as usize];
     for &(index, placement) in &best.placed {
         let Some(bin) = placement.bin.checked_sub(first_bin) else {
             trial.apply(list, index, placement)?;
@@ -125,7 +125,7 @@ fn search<const D: usize>(
 
 /// Records `bins` as the trial's next bins. Returns `None` if the packer does not accept them.
 fn record_bins<const D: usize>(trial: &mut Trial, list: &List, bins: Vec<NewBin<D>>) -> Option<()> {
-    for (bin, NewBin { stock, contents }) in (trial.packer.stats().used..).zip(bins) {
+    for (bin, NewBin { stock, contents }) in (trial.packer.next_bin()..).zip(bins) {
         for (index, place) in contents {
             let (spot, size) = place.proposal(0);
             let size = list.admission.padding().shrink(size);

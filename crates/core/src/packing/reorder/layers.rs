@@ -49,7 +49,7 @@ pub fn stack_in_layers(packer: &Packer, list: &List, order: &[usize]) -> Option<
         Reverse((times_count(item.max_load).unwrap_or(u128::MAX), times_count(item.weight)))
     });
 
-    let first_bin = packer.stats().used;
+    let first_bin = packer.next_bin();
     let mut empty = Pallet { bin: list.plain_bin(room), top: 0, boxes: Vec::new() };
     empty.bin.clear(std::iter::empty());
     let mut pallets: Vec<Pallet> = Vec::new();

@@ -10,6 +10,7 @@ mod alternatives;
 mod assortments;
 mod bin_search;
 mod budget;
+mod dynamic;
 mod improve;
 mod knapsack;
 mod layers;
@@ -156,16 +157,16 @@ impl Packer {
 
         let given = Trial::of_given_order(self, &list)?;
         budget.estimate_total(given.work);
-        let mut best = best_trial(self, &list, given);
-        if can_search(self) && self.settings().rules.guillotine {
-            best = tidy::tidy_sheets(self, &list, &best).unwrap_or(best);
-        }
+        let best = match self.settings().is_dynamic() && can_search(self) {
+            true => dynamic::best_trial(self, &list, given),
+            false => search_and_tidy(self, &list, given),
+        };
         budget.report_now()?;
 
-        let Trial { packer: mut after, placed, not_fully_searched, .. } = best;
+        let Trial { packer: mut after, placed, refusals, .. } = best;
         after.set_work_done(self.work_done() + budget.spent());
         let mut results: Vec<_> = list.refusals().map(Err).collect();
-        not_fully_searched.into_iter().for_each(|index| results[index] = Err(Refusal::OutOfWork));
+        refusals.into_iter().for_each(|(index, refusal)| results[index] = Err(refusal));
         placed.iter().for_each(|&(index, placement)| results[index] = Ok(placement));
         let order = placed.into_iter().map(|(index, _)| index).collect();
         Some(ReorderPlan { before: self, items, after, reordered: Reordered { results, order } })
@@ -177,6 +178,13 @@ impl Packer {
 fn can_search(packer: &Packer) -> bool {
     let settings = packer.settings();
     settings.algorithm == Algorithm::Adaptive && !settings.container.is_strip()
+}
+
+/// Returns the [best trial](best_trial), made easier to cut under `guillotine`.
+fn search_and_tidy(packer: &Packer, list: &List, given: Trial) -> Trial {
+    let best = best_trial(packer, list, given);
+    let needs_tidying = can_search(packer) && packer.settings().rules.guillotine;
+    needs_tidying.then(|| tidy::tidy_sheets(packer, list, &best)).flatten().unwrap_or(best)
 }
 
 /// Returns the best trial that the budget allows. It is no worse than `given`, the trial of the

@@ -54,7 +54,7 @@ const BIN_FILLS: [f32; 4] = [0.5, 0.6, 0.7, 0.8];
 pub fn best_order(packer: &Packer, list: &List, mut best: Trial, with_variations: bool) -> Trial {
     let given: Vec<usize> = list.admitted().map(|(index, _)| index).collect();
     // Copying the packer costs about as much as placing a tenth of its items.
-    let items_per_trial = given.len() + packer.stats().items as usize / 10;
+    let items_per_trial = given.len() + packer.open_items() as usize / 10;
     let variations =
         if with_variations { VARIATIONS.min(MAX_VARIED_ITEMS / items_per_trial.max(1)) } else { 0 };
 

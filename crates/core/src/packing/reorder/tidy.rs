@@ -23,7 +23,7 @@ const MAX_FAILED_TRIES: usize = 300;
 /// packer without the list. Returns `None` if the packer does not accept the result.
 pub fn tidy_sheets(before: &Packer, list: &List, best: &Trial) -> Option<Trial> {
     let (mut placed, gap) = (best.placed.clone(), before.settings().rules.gap);
-    let new_bins = before.stats().used..best.packer.stats().used;
+    let new_bins = before.next_bin()..best.packer.next_bin();
     let in_last_bin =
         placed.iter_mut().filter(|(_, placement)| Some(placement.bin) == new_bins.clone().last());
     gather_at_one_end(before, list, in_last_bin.collect());

@@ -4,7 +4,7 @@ use super::list::List;
 use crate::packing::rules::StockIndex;
 use crate::packing::space::SearchEffort;
 use crate::packing::strategy::Hints;
-use crate::packing::{Packer, Placement, work};
+use crate::packing::{Packer, Placement, Refusal, work};
 
 /// A packing of the list on a copy of the packer. The methods return `None` when the
 /// [budget](super::budget) is used up, or the caller cancels.
@@ -14,11 +14,11 @@ pub struct Trial {
     pub placed: Vec<(usize, Placement)>,
     /// The items for which no room was found.
     pub left_out: Vec<usize>,
-    /// The items of `left_out` that got only a quick search, or no search.
-    pub not_fully_searched: Vec<usize>,
+    /// The items of `left_out` whose refusal is not `NoRoom`.
+    pub refusals: Vec<(usize, Refusal)>,
     volume_left_out: u128,
-    /// The index of the most recently tried item, if that item was left out.
-    just_refused: Option<usize>,
+    /// The index of the most recently tried item and its refusal, if that item was left out.
+    just_refused: Option<(usize, Refusal)>,
     /// The work that this trial has taken.
     pub work: u64,
 }
@@ -37,7 +37,7 @@ impl Trial {
             packer: packer.clone(),
             placed: Vec::new(),
             left_out: Vec::new(),
-            not_fully_searched: Vec::new(),
+            refusals: Vec::new(),
             volume_left_out: 0,
             just_refused: None,
             work: work_of_copying,
@@ -54,7 +54,7 @@ impl Trial {
             let effort =
                 if list.budget.is_low() { SearchEffort::Quick } else { SearchEffort::Bounded };
             if list.budget.is_overdrawn() {
-                trial.leave_out(list, index, effort);
+                trial.leave_out(list, index, Refusal::NoRoom, effort);
             } else {
                 trial.place_one(list, index, Hints { stock: None, effort });
             }
@@ -85,20 +85,28 @@ impl Trial {
     fn place_one(&mut self, list: &List, index: usize, hints: Hints) {
         let (item, work_before) = (&list.items[index], work::done());
         // A refusal takes an exhaustive search, so do not repeat the search for an equal item.
-        let is_refused_again = self.just_refused.is_some_and(|last| list.items[last] == *item);
-        let placement =
-            if is_refused_again { None } else { self.packer.place_with(item, hints).ok() };
-        self.just_refused = placement.is_none().then_some(index);
-        match placement {
-            Some(placement) => self.placed.push((index, placement)),
-            None => self.leave_out(list, index, hints.effort),
+        let result = match self.just_refused {
+            Some((last, refusal)) if list.items[last] == *item => Err(refusal),
+            _ => self.packer.place_with(item, hints),
+        };
+        self.just_refused = result.err().map(|refusal| (index, refusal));
+        match result {
+            Ok(placement) => self.placed.push((index, placement)),
+            Err(refusal) => self.leave_out(list, index, refusal, hints.effort),
         }
         self.work += work::done() - work_before;
     }
 
-    fn leave_out(&mut self, list: &List, index: usize, effort: SearchEffort) {
+    fn leave_out(&mut self, list: &List, index: usize, refusal: Refusal, effort: SearchEffort) {
         self.left_out.push(index);
-        self.not_fully_searched.extend((effort == SearchEffort::Quick).then_some(index));
+        match refusal {
+            // A quick search may have missed room.
+            Refusal::NoRoom if effort == SearchEffort::Quick => {
+                self.refusals.push((index, Refusal::OutOfWork))
+            }
+            Refusal::NoRoom => {}
+            other => self.refusals.push((index, other)),
+        }
         self.volume_left_out = self.volume_left_out.saturating_add(list.volume(index));
     }
 

@@ -9,6 +9,7 @@
 mod gap;
 mod guillotine;
 mod max_bins;
+mod max_open_bins;
 mod max_weight;
 mod rotate;
 mod stock;
@@ -28,6 +29,7 @@ use super::{Algorithm, ConfigError, Container, Item, Refusal, Rotate};
 use gap::Gap;
 use guillotine::Guillotine;
 use max_bins::MaxBins;
+use max_open_bins::MaxOpenBins;
 
 /// The facts that every rule must state about itself.
 trait Rule: Send + Sync {
@@ -75,12 +77,16 @@ pub enum RemainingGuarantee {
 /// Sums over the placed items, from which the rules derive their lower bounds.
 #[derive(Clone, Debug, Default)]
 pub struct ItemTotals {
-    weight: u128,
+    pub(super) weight: u128,
 }
 
 impl ItemTotals {
     pub(super) fn add(&mut self, item: &AdmittedItem) {
         self.weight += u128::from(item.weight);
+    }
+
+    pub(super) fn remove(&mut self, item: &AdmittedItem) {
+        self.weight = self.weight.saturating_sub(item.weight.into());
     }
 }
 
@@ -140,7 +146,7 @@ impl Algorithm {
 /// Lists every rule that exists, whether or not it is set.
 #[deny(unused_variables)]
 fn all_rules(rules: &Rules, stock: Option<&StockList>) -> impl Iterator<Item = RuleEntry> + use<> {
-    let Rules { rotate, gap, max_weight, max_bins, support, guillotine } = *rules;
+    let Rules { rotate, gap, max_weight, max_bins, support, guillotine, max_open_bins } = *rules;
     let entries = [
         RuleEntry::new((rotate != Rotate::None).then_some(rotate)),
         RuleEntry::new((gap > 0).then_some(Gap(gap))),
@@ -149,6 +155,7 @@ fn all_rules(rules: &Rules, stock: Option<&StockList>) -> impl Iterator<Item = R
         RuleEntry::new(support.map(Support)),
         RuleEntry::new(guillotine.then_some(Guillotine)),
         RuleEntry::new(stock.cloned()),
+        RuleEntry::new(max_open_bins.map(MaxOpenBins)),
     ];
     entries.into_iter()
 }

@@ -15,13 +15,17 @@ pub struct Rules {
     pub gap: u64,
     /// The most that the items of one bin may weigh. Every item then needs a weight.
     pub max_weight: Option<u64>,
-    /// The most bins that may be opened.
+    /// The most bins that may be opened, closed ones included.
     pub max_bins: Option<u64>,
     /// For 3D bins: each box is lowered from above with nothing in its way, and at least this
     /// share of its base rests on the floor or on boxes.
     pub support: Option<Fraction>,
     /// For 2D bins: every bin can be taken apart by edge-to-edge cuts, each as wide as the gap.
     pub guillotine: bool,
+    /// The most bins that may be open at one time. Before it opens another, the packer
+    /// [closes one](crate::packing::Placement::closed_bin). It makes the packer
+    /// [dynamic](crate::packing::PackerSettings::dynamic).
+    pub max_open_bins: Option<u64>,
 }
 
 impl Rules {
@@ -47,6 +51,12 @@ impl Rules {
     #[must_use]
     pub fn with_max_bins(self, max_bins: u64) -> Self {
         Self { max_bins: Some(max_bins), ..self }
+    }
+
+    /// Sets [`max_open_bins`](Self::max_open_bins).
+    #[must_use]
+    pub fn with_max_open_bins(self, max_open_bins: u64) -> Self {
+        Self { max_open_bins: Some(max_open_bins), ..self }
     }
 
     /// Sets [`support`](Self::support).

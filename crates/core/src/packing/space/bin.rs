@@ -61,6 +61,15 @@ impl<const D: usize> Bin<D> {
         self.items.visit(region, &mut stop_at_overlap).is_continue()
     }
 
+    /// The items that overlap `region`.
+    pub(super) fn items_in(&self, region: &Cuboid<D>) -> Vec<Cuboid<D>> {
+        let mut items = Vec::new();
+        self.visit_neighbours(region, SearchEffort::Exhaustive, |item| {
+            items.extend(item.overlaps(region).then_some(*item));
+        });
+        items
+    }
+
     /// Visits the items that overlap or touch `region`.
     pub fn visit_neighbours(
         &self,

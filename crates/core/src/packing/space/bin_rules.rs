@@ -38,8 +38,16 @@ pub trait BinItems<const D: usize> {
 impl BinRules {
     #[deny(unused_variables)]
     pub fn new(rules: &Rules) -> Self {
-        // `Admission` enforces `rotate`, and the code that opens bins enforces `max_bins`.
-        let Rules { rotate: _, gap, max_weight, max_bins: _, support, guillotine } = *rules;
+        // `Admission` enforces `rotate`, and the code that opens bins enforces the limits on bins.
+        let Rules {
+            rotate: _,
+            gap,
+            max_weight,
+            max_bins: _,
+            support,
+            guillotine,
+            max_open_bins: _,
+        } = *rules;
         Self {
             max_weight: max_weight.map(MaxWeight),
             support: support.map(Support),
@@ -132,6 +140,19 @@ impl<const D: usize> BinState<D> {
     /// The total weight of the items.
     pub fn weight(&self) -> u64 {
         self.weight
+    }
+
+    /// Forgets the item at `place`, on which nothing rests.
+    pub fn remove(&mut self, place: &Cuboid<D>, item: &AdmittedItem) {
+        self.weight = self.weight.saturating_sub(item.weight);
+        if let Some(loads) = &mut self.box_loads {
+            loads.remove(place, item.weight);
+        }
+    }
+
+    /// Whether the box at `place` has a `max_load` of 0.
+    pub fn bears_nothing(&self, place: &Cuboid<D>) -> bool {
+        self.box_loads.as_ref().is_some_and(|loads| loads.bears_nothing(place))
     }
 
     /// Begins to track the loads on the bin's boxes, if `item` has a `max_load`.

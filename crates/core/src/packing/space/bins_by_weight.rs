@@ -13,6 +13,10 @@ impl BinsByWeight {
         self.0.insert((new_weight, bin));
     }
 
+    pub fn remove(&mut self, bin: usize, weight: u64) {
+        self.0.remove(&(weight, bin));
+    }
+
     pub fn least_weight(&self) -> Option<u64> {
         self.0.first().map(|&(weight, _)| weight)
     }

@@ -36,8 +36,8 @@ pub struct BoxLoads<const D: usize> {
 struct Bearer {
     /// How much more load this box may bear, or `None` if nothing may touch its top.
     spare: Option<u128>,
-    /// More load than this would crush this box or a box under it. Loads only grow, so a stale
-    /// value is still an upper limit. With this limit, most loads that are too heavy are refused at
+    /// More load than this would crush this box or a box under it. A removal updates every
+    /// value, and other changes only add load, so a stale value is still an upper limit. With this limit, most loads that are too heavy are refused at
     /// the first box that is traced.
     capacity: u128,
     footing: Footing,
@@ -104,6 +104,26 @@ impl<const D: usize> BoxLoads<D> {
             .is_multiple_of((count / UPDATED_PER_BOX).next_power_of_two().max(MIN_BETWEEN_UPDATES));
         (if is_full_update_due { 0 } else { count - 1 }..count)
             .for_each(|bearer| self.update_capacity(bearer));
+    }
+
+    /// Forgets the box at `place`, on which nothing rests.
+    pub fn remove(&mut self, place: &Cuboid<D>, weight: u64) {
+        let Some(removed) = self.by_corner.remove(&place.low) else { return };
+        let Bearer { footing, .. } = self.bearers.remove(removed);
+        for (bearer, load) in self.trace_down(&footing, weight).collect::<Vec<_>>() {
+            let spare = &mut self.bearers[bearer].spare;
+            *spare = spare.map(|spare| spare.saturating_add(load));
+        }
+        let footings = self.bearers[removed..].iter_mut().map(|bearer| &mut bearer.footing);
+        let under = footings.flat_map(|footing| &mut footing.bearers).map(|(bearer, _)| bearer);
+        for bearer in under.chain(self.by_corner.values_mut()) {
+            *bearer -= usize::from(*bearer > removed);
+        }
+        (0..self.bearers.len()).for_each(|bearer| self.update_capacity(bearer));
+    }
+
+    pub fn bears_nothing(&self, place: &Cuboid<D>) -> bool {
+        self.bearer_index(place).is_some_and(|bearer| self.bearers[bearer].spare.is_none())
     }
 
     fn bearer_index(&self, item: &Cuboid<D>) -> Option<usize> {

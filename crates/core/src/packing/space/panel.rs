@@ -43,6 +43,10 @@ impl<const D: usize> Panel<D> {
         self.items.len()
     }
 
+    pub fn items(&self) -> &[Cuboid<D>] {
+        &self.items
+    }
+
     pub fn is_full(&self) -> bool {
         self.items.len() == MAX_PANEL_ITEMS
     }

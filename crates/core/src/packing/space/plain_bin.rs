@@ -111,7 +111,6 @@ impl<const D: usize> PlainBin<D> {
     }
 
     pub fn add(&mut self, place: Cuboid<D>, item: &AdmittedItem) {
-        work::add(12 * D + 3 * self.spaces.len());
         // Start to track loads before `record`, so that it looks up the boxes beneath even for the
         // bin's first item with a `max_load`. That lookup is part of the work that a search counts.
         self.state.track_loads_for(item);
@@ -122,18 +121,7 @@ impl<const D: usize> PlainBin<D> {
         self.items.0.push(place);
         let blocked = self.rules.blocked_room(place, item.max_load);
         let Self { splitter, spaces, scale, smallest_item, .. } = self;
-        spaces.retain(|space| {
-            let is_overlapped = space.overlaps(&blocked);
-            if is_overlapped {
-                splitter.split(space, &blocked);
-            } else if space.touches(&blocked) {
-                splitter.record_touching(space, &blocked);
-            }
-            !is_overlapped
-        });
-        splitter.finish(usize::MAX, scale, |space| {
-            spaces.extend(space.holds(*smallest_item).then_some(space))
-        });
+        splitter.split_list(spaces, &blocked, scale, |space| space.holds(*smallest_item));
     }
 
     fn allows_place(&self, place: &Cuboid<D>, item: &AdmittedItem) -> bool {

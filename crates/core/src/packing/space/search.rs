@@ -4,11 +4,14 @@
 
 use std::ops::ControlFlow;
 
-use super::{CLASSES, Classes, Layout, Scale, SearchEffort, SearchLimits, Space};
+use super::{CLASSES, Classes, Layout, Scale, SearchEffort, SearchLimits, Space, stop_if};
 use crate::packing::item::AdmittedItem;
 
 /// How many of the lightest bins are searched if the index offered only bins that are too heavy.
 const LIGHT_BINS_SEARCHED: usize = 8;
+/// How many bins of the item's group are searched if the spaces of other groups may have hidden
+/// theirs in the index.
+const BINS_OF_GROUP_SEARCHED: usize = 8;
 
 /// Asks for the spaces that hold `size`, in the bins that accept `item`.
 pub struct Query<'a, const D: usize> {
@@ -40,8 +43,13 @@ impl<const D: usize> Layout<D> {
             return;
         }
         let suits = |space: &Space<D>| space.cuboid.holds(size) && self.accepts(space.bin, item);
+        let mut has_stopped = false;
+        let mut noting_visitor = |space: &Space<D>| {
+            has_stopped = visitor(space).is_break();
+            stop_if(has_stopped)
+        };
         let mut search_gives_up_from =
-            |least| self.index.search(least, limits, suits, &mut visitor);
+            |least| self.index.search(least, limits, suits, &mut noting_visitor);
         // The first search gives up if too many spaces of the item's own classes are slightly too
         // small. Spaces of higher classes are large enough, so the second search gives up only on
         // bins that do not accept the item.
@@ -50,7 +58,11 @@ impl<const D: usize> Layout<D> {
             && search_gives_up_from(next_classes)
             && !self.rules.accepts_every_item()
         {
-            self.search_light_bins(size, item, visitor);
+            self.search_light_bins(size, item, &mut noting_visitor);
+        }
+        if !has_stopped && self.groups.are_used() {
+            let bins = self.groups.bins_of(item.group).take(BINS_OF_GROUP_SEARCHED);
+            self.search_bins(bins, size, item, SearchEffort::Bounded, visitor);
         }
     }
 
@@ -62,7 +74,7 @@ impl<const D: usize> Layout<D> {
         visitor: impl FnMut(&Space<D>) -> ControlFlow<()>,
     ) {
         let lightest = self.bins_by_weight.iter().flat_map(|bins| bins.lightest_first());
-        let bins = lightest.take(LIGHT_BINS_SEARCHED).chain([self.bin_count() - 1]);
+        let bins = lightest.take(LIGHT_BINS_SEARCHED).chain([self.newest_bin()]);
         self.search_bins(bins, size, item, SearchEffort::Bounded, visitor);
     }
 

@@ -28,6 +28,28 @@ impl<const D: usize> Splitter<D> {
         Self { faces: std::array::from_fn(|_| Default::default()) }
     }
 
+    /// Takes `obstacle` out of a plain list of spaces. It adds only the new spaces that `is_useful`
+    /// accepts.
+    pub fn split_list(
+        &mut self,
+        spaces: &mut Vec<Cuboid<D>>,
+        obstacle: &Cuboid<D>,
+        scale: &Scale<D>,
+        is_useful: impl Fn(&Cuboid<D>) -> bool,
+    ) {
+        work::add(12 * D + 3 * spaces.len());
+        spaces.retain(|space| {
+            let is_overlapped = space.overlaps(obstacle);
+            if is_overlapped {
+                self.split(space, obstacle);
+            } else if space.touches(obstacle) {
+                self.record_touching(space, obstacle);
+            }
+            !is_overlapped
+        });
+        self.finish(usize::MAX, scale, |space| spaces.extend(is_useful(&space).then_some(space)));
+    }
+
     /// Splits a space that `obstacle` overlaps.
     pub fn split(&mut self, space: &Cuboid<D>, obstacle: &Cuboid<D>) {
         work::add(6 * D);

@@ -16,6 +16,14 @@ impl<const D: usize> Tops<D> {
         self.0.entry(item.high[D - 1]).or_insert_with(|| Tree::with_capacity(1)).insert(item, ());
     }
 
+    pub fn remove(&mut self, item: &Cuboid<D>) {
+        let Some(level) = self.0.get_mut(&item.high[D - 1]) else { return };
+        level.remove_if(item, &mut |other, ()| other == item);
+        if level.is_empty() {
+            self.0.remove(&item.high[D - 1]);
+        }
+    }
+
     /// Visits the boxes whose tops share some area with the base of `region`.
     pub fn under(
         &self,

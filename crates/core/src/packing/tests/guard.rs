@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::proofs::place_within_the_weights;
 use super::{Log, assert_valid, bins, pack, random, sides, strip, with_rotate, with_rules};
-use crate::packing::adaptive::{Guard, Heuristic};
+use crate::packing::adaptive::{Built, Guard, Heuristic};
 use crate::packing::geometry::Proposal;
 use crate::packing::invariant::CheckResult;
 use crate::packing::item::AdmittedItem;
@@ -45,7 +45,7 @@ impl Heuristic for Wasteful {
 pub fn wasteful_packer(settings: PackerSettings) -> Packer {
     let heuristic = Wasteful { container: settings.container, used: 0 };
     let guard = Guard::new(&settings, Box::new(heuristic));
-    Packer::with_strategy(settings, Box::new(guard))
+    Packer::with_strategy(settings, Built::Fixed(Box::new(guard)))
 }
 
 /// Returns settings and items for which the wasteful heuristic uses all that the guard allows it.

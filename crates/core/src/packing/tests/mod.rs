@@ -5,6 +5,7 @@
 
 mod budget;
 mod cases;
+mod dynamic;
 mod everyday;
 mod guard;
 mod guillotine;

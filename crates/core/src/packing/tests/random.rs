@@ -37,7 +37,10 @@ pub fn algorithms(random: &mut Rng, settings: &PackerSettings) -> Vec<PackerSett
 /// Returns `settings` with about half of the rules that suit its container, with random values.
 pub fn with_rules(random: &mut Rng, settings: &PackerSettings) -> PackerSettings {
     let suitable_rules = settings.algorithm.rule_names(&settings.container);
-    let chosen: Vec<_> = suitable_rules.into_iter().filter(|_| random.bool()).collect();
+    let chosen: Vec<_> = suitable_rules
+        .into_iter()
+        .filter(|&name| name != "max_open_bins" && random.bool())
+        .collect();
     let has = |name| chosen.contains(&name);
     let widest_gap = settings.container.max_size()[0] / 5;
     let rules = Rules {
@@ -47,6 +50,8 @@ pub fn with_rules(random: &mut Rng, settings: &PackerSettings) -> PackerSettings
         max_bins: has("max_bins").then(|| random.u64(1..6)),
         support: has("support").then(|| Fraction::of(random.u64(0..=4), 4)),
         guillotine: has("guillotine"),
+        // This rule makes a packer dynamic. The tests of dynamic packers set it themselves.
+        max_open_bins: None,
     };
     let stock = (has("stock") && settings.m == 1).then(|| stock(random, settings));
     PackerSettings { rules, stock, ..settings.clone() }

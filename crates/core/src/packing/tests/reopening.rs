@@ -102,7 +102,7 @@ fn random_placements_that_are_accepted_are_valid_and_packing_can_continue() {
             let (position, placed_by) = (sides(&corner[..item.size.len()]), PlacedBy::Heuristic);
             let stock = settings.stock.as_ref().map(|_| random.u8(..2));
             let guess =
-                Placement { bin: random.u64(..4), position, size: item.size, placed_by, stock };
+                Placement::new(random.u64(..4), position, item.size, placed_by).with_stock(stock);
             if packer.apply(&item, &guess).is_ok() {
                 accepted += 1;
                 log.push((item, guess));

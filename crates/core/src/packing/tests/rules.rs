@@ -71,7 +71,10 @@ pub fn fits_somewhere(settings: &PackerSettings, log: &Log, item: Item) -> bool 
             }
             let (position, size) = (sides(&at[..axes]), sides(&size[..axes]));
             let (bin, placed_by) = (n / cells, PlacedBy::Heuristic);
-            log.push((item, Placement { bin, position, size, placed_by, stock: stocks[&bin] }));
+            log.push((
+                item,
+                Placement::new(bin, position, size, placed_by).with_stock(stocks[&bin]),
+            ));
             let is_valid = run_checker(settings, &log).is_ok();
             log.pop();
             is_valid

@@ -52,6 +52,10 @@ impl<const D: usize> Planner<D> for Buddy<D> {
         self.is_active = false;
         self.free.clear();
     }
+
+    fn forget_bin(&mut self, _: usize) {
+        self.drop_planned_places();
+    }
 }
 
 impl<const D: usize> Buddy<D> {

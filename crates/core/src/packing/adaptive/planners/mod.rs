@@ -51,6 +51,9 @@ trait Planner<const D: usize> {
     /// Drops the places that the plan has ready, because the bins have changed in a way that
     /// [`record`](Self::record) does not report.
     fn drop_planned_places(&mut self);
+
+    /// Stops planning in a bin, because it has lost an item or is gone.
+    fn forget_bin(&mut self, bin: usize);
 }
 
 /// A placement that is being recorded.
@@ -109,6 +112,11 @@ impl<const D: usize> Planners<D> {
 
     pub fn resize(&mut self, style: LoadingStyle) {
         self.all_mut().iter_mut().for_each(|planner| planner.resize(style));
+    }
+
+    /// See [`Planner::forget_bin`].
+    pub fn forget_bin(&mut self, bin: usize) {
+        self.all_mut().iter_mut().for_each(|planner| planner.forget_bin(bin));
     }
 
     /// See [`Planner::drop_planned_places`].

@@ -50,6 +50,13 @@ impl<const D: usize> Planner<D> for Tiler {
     fn drop_planned_places(&mut self) {
         self.tiling = None;
     }
+
+    fn forget_bin(&mut self, bin: usize) {
+        // The tiling itself is kept, so that the next bin can reuse its pattern.
+        if let Some(tiling) = &mut self.tiling {
+            tiling.is_broken |= tiling.first.0.bin == bin;
+        }
+    }
 }
 
 /// A bin, or its far section, that so far holds only equal items in a pattern.

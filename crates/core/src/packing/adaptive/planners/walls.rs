@@ -79,6 +79,10 @@ impl<const D: usize> Planner<D> for Walls {
 
     /// Walls have no places ready: they look at the layout each time.
     fn drop_planned_places(&mut self) {}
+
+    fn forget_bin(&mut self, bin: usize) {
+        self.last.take_if(|(last, _)| last.bin == bin);
+    }
 }
 
 impl Walls {

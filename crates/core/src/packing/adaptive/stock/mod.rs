@@ -8,35 +8,56 @@ pub use forecast::StockWeights;
 use super::Heuristic;
 use super::boxes::Boxes;
 use crate::packing::geometry::{Triple, fits};
-use crate::packing::inventory::{Inventory, Supply};
+use crate::packing::inventory::Inventory;
 use crate::packing::item::AdmittedItem;
 use crate::packing::rules::StockIndex;
 use crate::packing::strategy::{Decision, Hints, Strategy};
 use crate::packing::{Guarantee, Mismatch, PackerSettings, PlacedBy};
 use forecast::Forecast;
 
+/// A stock, and what is needed to choose among its sizes.
+#[derive(Clone)]
+pub struct Supplier {
+    pub inventory: Inventory,
+    forecast: Forecast,
+}
+
+impl Supplier {
+    /// Returns `None` if there is no stock.
+    pub fn new(settings: &PackerSettings, weights: StockWeights) -> Option<Self> {
+        settings.stock.as_ref()?;
+        Some(Self {
+            inventory: Inventory::new(settings),
+            forecast: Forecast::new(settings, weights),
+        })
+    }
+
+    /// Chooses the size of a new bin for `item`, after `bins` earlier bins.
+    pub fn choose(&self, item: &AdmittedItem, bins: usize, hints: Hints) -> Option<StockIndex> {
+        let suitable = || self.inventory.available().filter(|(_, supply)| supply.holds(item));
+        let preferred = suitable().find(|&(stock, _)| Some(stock) == hints.stock);
+        let cheapest = || self.forecast.cheapest(item, bins, suitable(), hints.effort);
+        preferred.or_else(cheapest).map(|(stock, _)| stock)
+    }
+
+    pub fn note_item(&mut self, item: &AdmittedItem) {
+        self.forecast.add(item);
+    }
+}
+
 /// The strategy for a packer with a stock. It has no [`Guard`](super::Guard), since no ratio is
 /// proved for a stock.
 #[derive(Clone)]
 pub struct Stocked<const D: usize> {
     boxes: Boxes<D>,
-    inventory: Inventory,
+    supplier: Supplier,
     /// The size of each open bin.
     bins: Vec<StockIndex>,
-    forecast: Forecast,
 }
 
 impl<const D: usize> Stocked<D> {
-    pub fn new(settings: &PackerSettings, weights: StockWeights, boxes: Boxes<D>) -> Self {
-        let (inventory, forecast) = (Inventory::new(settings), Forecast::new(settings, weights));
-        Self { boxes, inventory, bins: Vec::new(), forecast }
-    }
-
-    /// Returns the sizes that are still available and hold `item`.
-    fn suitable_sizes(&self, item: &AdmittedItem) -> impl Iterator<Item = (StockIndex, &Supply)> {
-        let holds =
-            |supply: &Supply| item.orientations().iter().any(|&size| fits(size, supply.size));
-        self.inventory.available().filter(move |(_, supply)| holds(supply))
+    pub fn new(supplier: Supplier, boxes: Boxes<D>) -> Self {
+        Self { boxes, supplier, bins: Vec::new() }
     }
 
     /// Returns the size of a stored decision's bin. Returns `None` if the bin is open with another
@@ -45,9 +66,9 @@ impl<const D: usize> Stocked<D> {
         let stock = stored.stock?;
         let is_possible = match self.bins.get(stored.spot.bin) {
             Some(&open) => open == stock,
-            None => self.inventory.available().any(|(available, _)| available == stock),
+            None => self.supplier.inventory.available().any(|(available, _)| available == stock),
         };
-        is_possible.then(|| self.inventory.supply(stock).size)
+        is_possible.then(|| self.supplier.inventory.supply(stock).size)
     }
 }
 
@@ -55,24 +76,15 @@ impl<const D: usize> Strategy for Stocked<D> {
     fn decide(&self, item: &AdmittedItem, hints: Hints) -> Option<Decision> {
         let mut new_bin = None;
         let (spot, size) = self.boxes.place_for(item, hints.effort, || {
-            let preferred =
-                self.suitable_sizes(item).find(|&(stock, _)| Some(stock) == hints.stock);
-            new_bin = preferred.or_else(|| {
-                self.forecast.cheapest(
-                    item,
-                    self.bins.len(),
-                    self.suitable_sizes(item),
-                    hints.effort,
-                )
-            });
-            new_bin.map(|(_, supply)| supply.size)
+            new_bin = self.supplier.choose(item, self.bins.len(), hints);
+            Some(self.supply(new_bin)?.size)
         })?;
-        let stock = self.bins.get(spot.bin).copied().or(new_bin.map(|(stock, _)| stock));
-        Some(Decision { spot, size, by: PlacedBy::Heuristic, stock })
+        let stock = self.bins.get(spot.bin).copied().or(new_bin);
+        Some(Decision { stock, ..Decision::new(spot, size, PlacedBy::Heuristic) })
     }
 
     fn inventory(&self) -> Option<&Inventory> {
-        Some(&self.inventory)
+        Some(&self.supplier.inventory)
     }
 
     fn validate(&self, item: &AdmittedItem, stored: &Decision) -> Result<(), Mismatch> {
@@ -93,10 +105,10 @@ impl<const D: usize> Strategy for Stocked<D> {
     fn record(&mut self, item: &AdmittedItem, &Decision { spot, size, stock, .. }: &Decision) {
         if let Some(stock) = stock.filter(|_| spot.bin == self.bins.len()) {
             self.bins.push(stock);
-            self.inventory.take(stock);
-            self.boxes.resize(self.inventory.supply(stock).size);
+            self.supplier.inventory.take(stock, 1);
+            self.boxes.resize(self.supplier.inventory.supply(stock).size);
         }
-        self.forecast.add(item);
+        self.supplier.note_item(item);
         self.boxes.record(item, (spot, size));
     }
 

@@ -21,6 +21,9 @@ impl<const D: usize> Layout<D> {
         let Some(max_weight) = self.rules.max_weight else { return Ok(()) };
         let mut expected = BinsByWeight::default();
         for (bin, state) in self.states.iter().enumerate() {
+            if self.vacant.contains(&bin) {
+                continue;
+            }
             ensure(max_weight.allows(state.weight()), "a bin is too heavy")?;
             expected.update(bin, 0, state.weight());
         }

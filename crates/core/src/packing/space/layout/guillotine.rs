@@ -2,12 +2,12 @@
 //! that any place within a space still lets edge-to-edge cuts separate all items.
 //!
 //! A bin is one [`Panel`], with no cut decided, until it has [`MAX_PANEL_ITEMS`] items. Then one
-//! cut is *committed*: it is fixed for good, and divides the bin into two panels. Each of those is
-//! divided in turn when it is full. That bounds the work for one item.
+//! cut is *committed*: it is fixed, and divides the bin into two panels. Each of those is
+//! divided in turn when it is full. That bounds the work for one item. Only a dynamic packer ever
+//! [changes](super::division) a committed cut.
 //!
 //! [`MAX_PANEL_ITEMS`]: crate::packing::space::MAX_PANEL_ITEMS
 
-use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 
 use super::{Bin, Cuboid, Layout, Space};
@@ -15,8 +15,20 @@ use crate::packing::space::tree::Tree;
 use crate::packing::space::{Panel, SearchEffort, stop_if};
 use crate::packing::work;
 
-/// The panels of each bin that has more than one panel.
-pub type Panels<const D: usize> = BTreeMap<usize, Tree<D, ()>>;
+/// The regions into which the committed cuts divide one bin.
+#[derive(Clone)]
+pub struct Panels<const D: usize> {
+    /// The bounds of the panels.
+    pub undivided: Tree<D, ()>,
+    /// The regions that a committed cut divides, of which the whole bin is one.
+    pub divided: Tree<D, ()>,
+}
+
+impl<const D: usize> Panels<D> {
+    pub fn new() -> Self {
+        Self { undivided: Tree::with_capacity(2), divided: Tree::with_capacity(1) }
+    }
+}
 
 impl<const D: usize> Layout<D> {
     /// Whether the bin can still be cut with an item at `place`, or `None` if the item would cross
@@ -28,7 +40,11 @@ impl<const D: usize> Layout<D> {
     /// Brings the spaces up to date with `item`, which has just been recorded.
     pub(super) fn keep_spaces_cuttable(&mut self, bin: usize, item: &Cuboid<D>) {
         let Some(region) = self.panel_bounds_around(bin, item) else {
-            return self.stop_placing_in(bin);
+            return if self.moves_cuts {
+                self.divide_around(bin, item)
+            } else {
+                self.stop_placing_in(bin)
+            };
         };
         let panel = self.bins[bin].panel_in(&region);
         if !panel.is_full() {
@@ -37,16 +53,17 @@ impl<const D: usize> Layout<D> {
         let Some(halves) = self.choose_cut(bin, &region, &panel) else {
             return self.stop_placing_in(bin);
         };
-        let panels = self.panels.entry(bin).or_insert_with(|| Tree::with_capacity(2));
-        panels.remove_if(&region, &mut |other, ()| *other == region);
-        halves.into_iter().for_each(|half| panels.insert(half, ()));
+        let Panels { undivided, divided } = self.panels.entry(bin).or_insert_with(Panels::new);
+        undivided.remove_if(&region, &mut |other, ()| *other == region);
+        halves.into_iter().for_each(|half| undivided.insert(half, ()));
+        divided.insert(region, ());
         self.trim_spaces(bin, &region, &halves.map(|half| (half, self.bins[bin].panel_in(&half))));
     }
 
-    fn panel_bounds_around(&self, bin: usize, place: &Cuboid<D>) -> Option<Cuboid<D>> {
+    pub(super) fn panel_bounds_around(&self, bin: usize, place: &Cuboid<D>) -> Option<Cuboid<D>> {
         let Some(panels) = self.panels.get(&bin) else { return Some(self.bins[bin].interior()) };
         let mut found = None;
-        let _ = panels.visit(place, &mut |panel, ()| {
+        let _ = panels.undivided.visit(place, &mut |panel, ()| {
             found = panel.contains(place).then_some(*panel);
             stop_if(found.is_some())
         });
@@ -55,8 +72,10 @@ impl<const D: usize> Layout<D> {
 
     /// Stops placing items in the bin. This happens when a stored placement crosses a committed
     /// cut, since another version of Packline may have committed other cuts.
-    fn stop_placing_in(&mut self, bin: usize) {
-        self.panels.insert(bin, Tree::with_capacity(0));
+    pub(super) fn stop_placing_in(&mut self, bin: usize) {
+        let mut no_panels = Panels::new();
+        no_panels.divided.insert(self.bins[bin].interior(), ());
+        self.panels.insert(bin, no_panels);
         self.drop_spaces(bin);
     }
 
@@ -88,7 +107,12 @@ impl<const D: usize> Layout<D> {
     }
 
     /// Replaces each space in `region` by those of its parts that one of `panels` allows.
-    fn trim_spaces(&mut self, bin: usize, region: &Cuboid<D>, panels: &[(Cuboid<D>, Panel<D>)]) {
+    pub(super) fn trim_spaces(
+        &mut self,
+        bin: usize,
+        region: &Cuboid<D>,
+        panels: &[(Cuboid<D>, Panel<D>)],
+    ) {
         let effort =
             if self.keeps_every_space() { SearchEffort::Exhaustive } else { SearchEffort::Bounded };
         let Self { bins, index, scale, .. } = self;

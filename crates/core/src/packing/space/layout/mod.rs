@@ -4,12 +4,19 @@
 
 #[cfg(test)]
 mod check;
+mod division;
+mod given;
 mod guillotine;
+mod removal;
+
+use std::collections::BTreeMap;
 
 use super::bin::Bin;
 use super::bin_rules::{BinRules, BinState};
 use super::bins_by_weight::BinsByWeight;
+use super::groups::Groups;
 use super::index::{SizeIndex, Space};
+use super::joiner::Joiner;
 use super::splitter::Splitter;
 use super::supportable::largest_supportable;
 use super::{Cuboid, Scale, first_axes};
@@ -26,7 +33,8 @@ const BINS_SEARCHED_UNDER_LOAD: usize = 512;
 /// The work that is counted for checking a place on the floor of a bin that has load limits.
 const WORK_OF_FLOOR_CHECK: usize = 35;
 
-/// The open bins of an on-line packer, with their items and spaces.
+/// The open bins of an on-line packer, with their items and spaces. A bin that is
+/// [released](Self::release) leaves its number to a later bin.
 #[derive(Clone)]
 pub struct Layout<const D: usize> {
     /// The region that items may occupy in the next new bin.
@@ -46,12 +54,20 @@ pub struct Layout<const D: usize> {
     /// The first bin that is still searched. Earlier bins have had their spaces dropped because of
     /// [`BINS_SEARCHED_UNDER_LOAD`].
     first_searched: usize,
-    panels: Panels<D>,
+    /// Under `guillotine`, the panels of each bin that has more than one panel.
+    panels: BTreeMap<usize, Panels<D>>,
+    /// Whether a place may cross a committed cut, after which the bin is divided anew.
+    moves_cuts: bool,
+    pub(super) groups: Groups,
     /// The scale of the container.
     scale: Scale<D>,
     bins: Vec<Bin<D>>,
+    /// The numbers of the released bins.
+    vacant: Vec<usize>,
+    newest: usize,
     total_fill: f64,
     splitter: Splitter<D>,
+    joiner: Joiner<D>,
 }
 
 impl<const D: usize> Layout<D> {
@@ -66,16 +82,37 @@ impl<const D: usize> Layout<D> {
             has_load_limits: false,
             keeps_every_space,
             first_searched: 0,
-            panels: Panels::new(),
+            panels: BTreeMap::new(),
+            moves_cuts: false,
+            groups: Groups::default(),
             scale: Scale::new(first_axes(container.max_size())),
             bins: Vec::new(),
+            vacant: Vec::new(),
+            newest: 0,
             total_fill: 0.0,
             splitter: Splitter::new(),
+            joiner: Joiner::new(),
         }
     }
 
-    pub fn bin_count(&self) -> usize {
-        self.bins.len()
+    /// Lets places cross committed cuts, as given places may.
+    pub fn allow_moving_cuts(&mut self) {
+        self.moves_cuts = true;
+    }
+
+    /// The number that the next new bin gets.
+    pub fn next_bin(&self) -> usize {
+        self.vacant.last().copied().unwrap_or(self.bins.len())
+    }
+
+    pub fn newest_bin(&self) -> usize {
+        self.newest
+    }
+
+    /// The newest bin and the bins just before it, `count` in all.
+    pub fn newest_bins(&self, count: usize) -> std::ops::Range<usize> {
+        let end = self.bins.len().min(self.newest + 1);
+        end.saturating_sub(count)..end
     }
 
     pub fn bin(&self, bin: usize) -> &Bin<D> {
@@ -93,18 +130,19 @@ impl<const D: usize> Layout<D> {
 
     /// The mean fill of the bins. The newest bin counts as full, since it has had no time to fill.
     pub fn settled_fill(&self) -> f32 {
-        let newest = self.bins.last().map_or(1.0, Bin::fill);
-        (self.total_fill as f32 - newest + 1.0) / self.bins.len().max(1) as f32
+        let newest = self.bins.get(self.newest).map_or(1.0, Bin::fill);
+        let bins = self.bins.len() - self.vacant.len() + usize::from(newest == 0.0);
+        (self.total_fill as f32 - newest + 1.0) / bins.max(1) as f32
     }
 
     pub fn keeps_every_space(&self) -> bool {
         self.keeps_every_space
     }
 
-    /// See [`BinRules::accepts`].
+    /// Whether the bin holds the item's group, and [`BinRules::accepts`] the item.
     #[inline]
     pub fn accepts(&self, bin: usize, item: &AdmittedItem) -> bool {
-        self.rules.accepts(&self.states[bin], item)
+        self.groups.group_of(bin) == item.group && self.rules.accepts(&self.states[bin], item)
     }
 
     /// See [`BinRules::allows_place`]. Under `guillotine`, every place within a space can be cut, so
@@ -129,7 +167,11 @@ impl<const D: usize> Layout<D> {
     pub fn can_record(&self, bin: usize, place: &Cuboid<D>, item: &AdmittedItem) -> bool {
         self.accepts(bin, item)
             && self.bins[bin].is_free(place)
-            && (!self.rules.guillotine || self.can_be_cut_with(bin, place) != Some(false))
+            && match (self.rules.guillotine, self.moves_cuts) {
+                (false, _) => true,
+                (true, false) => self.can_be_cut_with(bin, place) != Some(false),
+                (true, true) => self.can_be_cut_in_any_way(bin, place),
+            }
     }
 
     /// Whether any box has a `max_load`.
@@ -144,8 +186,30 @@ impl<const D: usize> Layout<D> {
 
     /// Records `item` at `place`, in an open bin or the next new bin.
     pub fn add(&mut self, bin: usize, place: Cuboid<D>, item: &AdmittedItem) {
+        self.add_without_cuts(bin, place, item);
+        if self.rules.guillotine {
+            self.keep_spaces_cuttable(bin, &place);
+        }
+    }
+
+    /// Records an item of a packing from which other items have left. Under `guillotine`, the cuts
+    /// are chosen only by [`finish_restoring`](Self::finish_restoring), when all items are known.
+    pub fn restore(&mut self, bin: usize, place: Cuboid<D>, item: &AdmittedItem) {
+        self.add_without_cuts(bin, place, item);
+        if self.rules.guillotine {
+            self.drop_spaces(bin);
+        }
+    }
+
+    pub fn finish_restoring(&mut self) {
+        if self.rules.guillotine {
+            (0..self.bins.len()).for_each(|bin| self.divide_anew(bin, self.bins[bin].interior()));
+        }
+    }
+
+    fn add_without_cuts(&mut self, bin: usize, place: Cuboid<D>, item: &AdmittedItem) {
         let blocked = self.rules.blocked_room(place, item.max_load);
-        self.open_if_new(bin, &blocked);
+        self.open_if_new(bin, &blocked, item.group);
         let old_weight = self.states[bin].weight();
         self.rules.record(&mut self.states[bin], &self.bins[bin], &place, item);
         if let Some(bins_by_weight) = &mut self.bins_by_weight {
@@ -159,65 +223,83 @@ impl<const D: usize> Layout<D> {
                 self.first_searched += 1;
             }
         }
-        if self.rules.guillotine {
-            self.keep_spaces_cuttable(bin, &place);
-        }
     }
 
     /// Marks a region as taken, in an open bin or the next new bin.
     pub fn reserve(&mut self, bin: usize, region: Cuboid<D>) {
-        self.open_if_new(bin, &region);
+        self.open_if_new(bin, &region, 0);
         self.occupy(bin, region, region);
     }
 
     /// Hides the bin from every search. A placement in it can still be recorded.
     fn drop_spaces(&mut self, bin: usize) {
-        let interior = self.bins[bin].interior();
-        self.bins[bin].spaces.remove_if(&interior, &mut |_, &id| {
-            self.index.remove(id);
-            true
+        self.drop_spaces_in(bin, &self.bins[bin].interior());
+    }
+
+    fn drop_spaces_in(&mut self, bin: usize, region: &Cuboid<D>) {
+        self.bins[bin].spaces.remove_if(region, &mut |space, &id| {
+            space.overlaps(region).then(|| self.index.remove(id)).is_some()
         });
     }
 
+    fn max_new_spaces(&self) -> usize {
+        if self.keeps_every_space { usize::MAX } else { MAX_NEW_SPACES }
+    }
+
     /// Opens `bin` if it is the next new bin, and splits its interior around its first item.
-    fn open_if_new(&mut self, bin: usize, blocked: &Cuboid<D>) {
-        if bin == self.bins.len() {
-            self.bins.push(Bin::new(self.interior.high, self.bin_scale));
-            self.states.push(BinState::default());
-            self.splitter.split(&self.interior, blocked);
+    fn open_if_new(&mut self, bin: usize, blocked: &Cuboid<D>, group: u64) {
+        if bin != self.next_bin() {
+            return;
         }
+        let empty = Bin::new(self.interior.high, self.bin_scale);
+        match self.vacant.pop() {
+            Some(_) => self.bins[bin] = empty,
+            None => {
+                self.bins.push(empty);
+                self.states.push(BinState::default());
+            }
+        }
+        self.newest = bin;
+        let with_items = (0..self.bins.len()).filter(|&other| !self.bins[other].items.is_empty());
+        self.groups.assign(bin, group, with_items);
+        self.splitter.split(&self.interior, blocked);
     }
 
     /// Adds `item` to the bin, and takes the room that it blocks out of the bin's spaces.
     fn occupy(&mut self, bin: usize, item: Cuboid<D>, blocked: Cuboid<D>) {
-        let Self { bins, index, splitter, scale, .. } = self;
-        let support = self.rules.support;
-        let share = bins[bin].scale.volume(item.size());
-        let Bin { items, spaces, tops, fill, .. } = &mut bins[bin];
+        let Bin { items, tops, fill, scale, .. } = &mut self.bins[bin];
+        let share = scale.volume(item.size());
         items.insert(item, ());
-        if support.is_some() {
+        if self.rules.support.is_some() {
             tops.insert(item);
         }
         *fill += share;
         self.total_fill += f64::from(share);
+        self.take_from_spaces(bin, &item, &blocked);
+    }
+
+    /// Takes `blocked`, the room that `item` blocks, out of the bin's spaces.
+    fn take_from_spaces(&mut self, bin: usize, item: &Cuboid<D>, blocked: &Cuboid<D>) {
+        let (support, limit) = (self.rules.support, self.max_new_spaces());
+        let Self { bins, index, splitter, scale, .. } = self;
+        let Bin { spaces, tops, .. } = &mut bins[bin];
         let classes_of = |space: &Cuboid<D>| {
             let usable = support.map(|support| largest_supportable(space, tops, support));
             scale.classes(usable.unwrap_or(space.size()))
         };
-        spaces.remove_if(&blocked, &mut |space, &id| {
-            let is_overlapped = space.overlaps(&blocked);
+        spaces.remove_if(blocked, &mut |space, &id| {
+            let is_overlapped = space.overlaps(blocked);
             if is_overlapped {
                 index.remove(id);
-                splitter.split(space, &blocked);
+                splitter.split(space, blocked);
             } else {
-                splitter.record_touching(space, &blocked);
+                splitter.record_touching(space, blocked);
                 if support.is_some() && space.low[D - 1] == item.high[D - 1] {
                     index.reclassify(id, classes_of(space));
                 }
             }
             is_overlapped
         });
-        let limit = if self.keeps_every_space { usize::MAX } else { MAX_NEW_SPACES };
         splitter.finish(limit, scale, |cuboid| {
             spaces.insert(cuboid, index.insert(Space { cuboid, bin }, classes_of(&cuboid)));
         });

@@ -38,6 +38,10 @@ impl<const D: usize, T> Tree<D, T> {
         Self::Leaf(Vec::with_capacity(capacity))
     }
 
+    pub fn is_empty(&self) -> bool {
+        matches!(self, Self::Leaf(entries) if entries.is_empty())
+    }
+
     pub fn insert(&mut self, cuboid: Cuboid<D>, value: T) {
         if let Some(sibling) = self.insert_below(cuboid, value) {
             let halves = [std::mem::replace(self, Self::Leaf(Vec::new())), sibling];

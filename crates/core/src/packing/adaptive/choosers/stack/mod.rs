@@ -55,13 +55,13 @@ impl Chooser<3> for StackChooser {
         let is_exhaustive = effort == SearchEffort::Exhaustive;
         let rounds = rounds.into_iter().take(if is_exhaustive { 1 } else { usize::MAX });
         let searches_newest_bins = layout.has_load_limits() && !is_exhaustive;
-        let first_searched_directly =
-            layout.bin_count().saturating_sub(if searches_newest_bins { NEWEST_BINS } else { 0 });
+        let searched_directly =
+            layout.newest_bins(if searches_newest_bins { NEWEST_BINS } else { 0 });
         rounds.enumerate().find_map(|(round, least_size)| {
             let (mut in_older_bins, mut in_newest_bin) = (Vec::new(), Vec::new());
             for &size in item.orientations() {
                 let mut add_candidate = |space: &Space<3>| {
-                    let is_newest = space.bin + 1 == layout.bin_count();
+                    let is_newest = space.bin == layout.newest_bin();
                     if is_newest { &mut in_newest_bin } else { &mut in_older_bins }
                         .push((size, *space));
                 };
@@ -73,16 +73,10 @@ impl Chooser<3> for StackChooser {
                     stop_if(found_count == effort.limit(MAX_SPACES_TESTED))
                 });
                 if round == 0 {
-                    layout.search_bins(
-                        first_searched_directly..layout.bin_count(),
-                        size,
-                        item,
-                        effort,
-                        |space| {
-                            add_candidate(space);
-                            ControlFlow::Continue(())
-                        },
-                    );
+                    layout.search_bins(searched_directly.clone(), size, item, effort, |space| {
+                        add_candidate(space);
+                        ControlFlow::Continue(())
+                    });
                 }
             }
             let best_of = |spaces| self.best_of(context, item, spaces, effort);
