@@ -112,6 +112,11 @@ impl Transport {
         })
     }
 
+    /// Sends a request without a body, whose answer has none either.
+    pub fn call_without_answer(&self, method: &Method, path: &str) -> Result<()> {
+        self.with_retries(|| self.send_once(method, path, &[]).map(drop))
+    }
+
     pub fn get_text(&self, path: &str) -> Result<String> {
         let body =
             self.with_retries(|| self.read_body(self.send_once(&Method::GET, path, &[])?))?;

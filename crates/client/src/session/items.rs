@@ -1,9 +1,10 @@
 //! The requests about items and bins.
 
 use packline_api::{
-    BatchResult, BatchResults, BinPictureQuery, BinView, CutView, HistoryPoint, ItemBatch,
-    ItemQuery, ItemRequest, ItemView, Page,
+    BatchResult, BatchResults, BinPictureQuery, BinQuery, BinView, CutView, HistoryPoint,
+    ItemBatch, ItemQuery, ItemRef, ItemRemovals, ItemRequest, ItemView, Page,
 };
+use ureq::http::Method;
 
 use super::{SessionClient, entry_json};
 use crate::error::Result;
@@ -56,6 +57,27 @@ impl SessionClient {
         Ok(answer.into_inner().results)
     }
 
+    /// Removes an item, which frees its room and its id. It is no error if the item was removed
+    /// before. Under `support`, the code `in-the-way` says that other items are above it.
+    pub fn remove_item(&self, index: u64) -> Result<()> {
+        // `Transport::delete` would take a 404 after a lost answer for success. Here it means that
+        // there never was such an item.
+        self.transport
+            .call_without_answer(&Method::DELETE, &self.path(format_args!("/items/{index}")))
+    }
+
+    /// Removes up to 10,000 items in order, each as if it were removed alone, and returns one
+    /// result for each. A refused removal does not stop the others.
+    ///
+    /// Prefer indexes, which are never used again. If an answer is lost, the retry finds that an id
+    /// is missing, or removes a new item that another client has given that id meanwhile.
+    pub fn remove_items(&self, items: &[ItemRef]) -> Result<Vec<BatchResult>> {
+        let entries: Vec<_> = items.iter().map(entry_json).collect();
+        let batch = ItemRemovals { items: entries.iter().map(Box::as_ref).collect() };
+        let answer = self.transport.post::<BatchResults>(&self.path("/items/remove"), &batch)?;
+        Ok(answer.into_inner().results)
+    }
+
     /// Returns the item with this index.
     pub fn item(&self, index: u64) -> Result<Received<ItemView>> {
         self.transport.get(&self.path(format_args!("/items/{index}")))
@@ -76,13 +98,23 @@ impl SessionClient {
         self.list("/bins", &())
     }
 
+    /// Lists the bins that match the query.
+    pub fn bins_matching(&self, query: &BinQuery) -> List<BinView> {
+        self.list("/bins", query)
+    }
+
+    /// Closes a bin, so that it takes no more items. It is no error if the bin was closed before.
+    pub fn close_bin(&self, bin: u64) -> Result<Received<BinView>> {
+        self.transport.call(&Method::POST, &self.path(format_args!("/bins/{bin}/close")), &[])
+    }
+
     /// Returns the cuts that take a bin apart, in cutting order. The session needs `guillotine`.
     pub fn cuts(&self, bin: u64) -> Result<Vec<CutView>> {
         let page = self.transport.get::<Page<_>>(&self.path(format_args!("/bins/{bin}/cuts")))?;
         Ok(page.into_inner().data)
     }
 
-    /// Returns how `used` and its lower bound have grown, in at most 256 points.
+    /// Returns how `used` and its lower bound have changed, in at most 256 points.
     pub fn history(&self) -> Result<Vec<HistoryPoint>> {
         Ok(self.transport.get::<Page<_>>(&self.path("/history"))?.into_inner().data)
     }
