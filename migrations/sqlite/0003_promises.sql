@@ -56,3 +56,40 @@ WHEN EXISTS (SELECT 1 FROM sorted_placements WHERE session = new.session AND ite
 BEGIN
     INSERT INTO sorted_placements SELECT * FROM sorted_placements WHERE session = new.session AND item = new.item;
 END;
+
+-- How long a session keeps its history, or NULL for ever.
+ALTER TABLE progress ADD keep_for_ms INTEGER;
+
+-- What has been deleted from a session's history, in so many transactions. No event after last_event
+-- is deleted, and events counts those that were in the tables events and moves.
+CREATE TABLE pruned (
+    session    INTEGER PRIMARY KEY,
+    steps      INTEGER NOT NULL DEFAULT 0,
+    last_event INTEGER NOT NULL DEFAULT 0,
+    events     INTEGER NOT NULL DEFAULT 0,
+    jobs       INTEGER NOT NULL DEFAULT 0,
+    outages    INTEGER NOT NULL DEFAULT 0
+) STRICT;
+
+-- An event is deleted with its job or its outage. Any other event of a mesh goes by its time.
+ALTER TABLE events ADD outage INTEGER;
+ALTER TABLE events ADD at_ms INTEGER;
+UPDATE events SET outage = data ->> '$.outage.index' WHERE kind LIKE 'outage.%';
+UPDATE events SET at_ms = CAST(round((data ->> '$.at') * 1000) AS INTEGER) WHERE kind IN ('clock.set', 'session.changed');
+CREATE INDEX events_by_outage ON events (session, outage) WHERE outage IS NOT NULL;
+CREATE INDEX events_by_time ON events (session, at_ms) WHERE at_ms IS NOT NULL;
+-- In a packing these events lie between the placements, and shift their numbers.
+CREATE INDEX events_of_settings ON events (session, kind, number) WHERE kind = 'session.changed';
+
+-- Runs of consecutive job.moved events, without what the table jobs says of each job.
+CREATE TABLE moves (
+    session     INTEGER NOT NULL,
+    last_event  INTEGER NOT NULL,
+    first_event INTEGER NOT NULL,
+    lowest_job  INTEGER NOT NULL,
+    highest_job INTEGER NOT NULL,
+    at_ms       INTEGER NOT NULL,
+    moved_by    TEXT,
+    moves       TEXT NOT NULL,
+    PRIMARY KEY (session, last_event)
+) STRICT, WITHOUT ROWID;

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use packline_api as api;
-use packline_client::Client;
+use packline_client::{Client, SessionClient};
 use packline_remote::{Connection, Mesh};
 use packline_session::check_session_id;
 
@@ -51,12 +51,17 @@ impl ServerArgs {
 pub struct SessionArgs {
     #[command(flatten)]
     server: ServerArgs,
-    /// The session of the mesh
+    /// The session's id
     #[arg(long, help_heading = HEADING, value_name = "ID", env = "PACKLINE_SESSION")]
     session: Option<String>,
 }
 
 impl SessionArgs {
+    /// Returns the client of a session of any kind.
+    pub fn session_client(&self) -> Result<SessionClient, Failure> {
+        Ok(self.server.client()?.session(session_id(self.session.as_deref())?))
+    }
+
     pub fn open_mesh(&self) -> Result<Mesh, Failure> {
         let client = self.server.client()?;
         Ok(Mesh::open(self.server.connection(), client, session_id(self.session.as_deref())?)?)

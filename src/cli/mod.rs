@@ -17,6 +17,7 @@ mod list_messages;
 mod logging;
 mod pack;
 mod postgres_environment;
+mod prune;
 mod replay;
 mod serve;
 mod server_settings;
@@ -68,6 +69,7 @@ enum Command {
     Supervise(jobs::supervise::Args),
     Drain(Box<jobs::drain::Args>),
     Resume(jobs::resume::Args),
+    Prune(prune::Args),
     Replay(replay::Args),
     Token(token::Args),
     Verify(verify::Args),
@@ -99,6 +101,7 @@ pub fn main() -> ExitCode {
         Command::Supervise(args) => jobs::supervise::run(&args),
         Command::Drain(args) => jobs::drain::run(&args),
         Command::Resume(args) => jobs::resume::run(&args),
+        Command::Prune(args) => prune::run(&args),
         Command::Replay(args) => replay::run(&args),
         Command::Token(args) => token::run(&args),
         Command::Verify(args) => verify::run(&args),

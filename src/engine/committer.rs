@@ -20,6 +20,8 @@ const LARGE_BYTES_PER_GROUP: usize = 128 * 1024;
 const SMALL_DELTA_BYTES: usize = 16 * 1024;
 /// The approximate size of a placement in the database.
 const ITEM_BYTES: usize = 64;
+/// A move itself is far smaller, but it rewrites the row of its job.
+const MOVE_BYTES: usize = 256;
 
 #[derive(Clone, Debug)]
 pub enum Outcome {
@@ -89,6 +91,7 @@ pub fn next_group(
 /// Estimates the size of a delta in the database. Changed jobs are counted through their events.
 fn stored_bytes(delta: &Delta) -> usize {
     delta.items.len() * ITEM_BYTES
+        + delta.moves.len() * MOVE_BYTES
         + delta.events.iter().map(|event| event.data.len()).sum::<usize>()
 }
 

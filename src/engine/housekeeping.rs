@@ -1,5 +1,5 @@
 //! The engine's background tasks: exchanging hints (notices of commits) with other replicas,
-//! evicting sessions, checking storage and removing deleted rows.
+//! evicting sessions, checking storage, and removing deleted rows and old history.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -8,6 +8,7 @@ use super::context::Context;
 use super::error::{Error, Result};
 use super::registry::Registry;
 use super::request::Request;
+use super::retention::RetentionQueue;
 
 const INTERVAL: Duration = Duration::from_millis(500);
 /// A mesh is loaded this long before its next job starts or ends. Its worker then sets a timer.
@@ -22,6 +23,7 @@ pub async fn run(context: Arc<Context>, registry: Arc<Registry>) {
         evict_idle_sessions(&context, &registry),
         watch_storage(&context, &registry),
         remove_deleted_rows(&context),
+        delete_old_history(&context),
     );
 }
 
@@ -78,6 +80,14 @@ async fn remove_deleted_rows(context: &Context) {
         let cutoff = (context.clock)().saturating_sub(SWEEP_DELAY_MILLIS);
         let has_more = errors.log(context.store.sweep(cutoff).await.map_err(Error::from));
         tokio::time::sleep(if has_more == Some(true) { SWEEP_PAUSE } else { 2 * INTERVAL }).await;
+    }
+}
+
+async fn delete_old_history(context: &Context) {
+    let mut errors = RepeatedErrors::new("a session's old history could not be deleted");
+    let mut queue = RetentionQueue::new();
+    loop {
+        errors.log(queue.advance(context).await);
     }
 }
 

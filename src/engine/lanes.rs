@@ -28,6 +28,8 @@ pub struct Lanes {
     pub reads: Turns,
     /// Copies of a bin's items that wait to be drawn.
     pub bin_copies: Turns,
+    /// The steps that delete old history. There is one turn, because commits wait for each step.
+    pub prunes: Turns,
 }
 
 impl Lanes {
@@ -39,7 +41,8 @@ impl Lanes {
         // This lane has more turns, because a copy holds its turn while it waits for a session that
         // is busy with a reorder.
         let bin_copies = Turns::new(at_once + READERS);
-        Self { short, long, bodies, loads, reorders, reads: Turns::new(READERS), bin_copies }
+        let (reads, prunes) = (Turns::new(READERS), Turns::new(1));
+        Self { short, long, bodies, loads, reorders, reads, bin_copies, prunes }
     }
 }
 

@@ -20,6 +20,7 @@ mod notifiers;
 mod registry;
 mod reorder;
 mod request;
+mod retention;
 mod rewinds;
 #[cfg(test)]
 mod tests;
@@ -28,7 +29,7 @@ mod worker;
 use std::sync::Arc;
 use std::time::Duration;
 
-use packline_api::{Actor, SessionRequest};
+use packline_api::{Actor, PrunedView, SessionRequest, Time};
 use packline_session::{
     Accepted, Mode, RequestRefusal, Session, SessionSettings, Summary, check_session_id,
 };
@@ -125,13 +126,14 @@ impl Engine {
         check_session_id(&id)?;
         let settings = SessionSettings::new(request)?;
         let empty_session =
-            Summary::new(id.as_str().into(), settings, clock(), loader::new_writer()?)?;
+            Summary::new(id.as_str().into(), settings, clock(), loader::new_writer()?)?
+                .with_keep_for(request.keep_for)?;
         health.check()?;
         let created = health.observe(store.create(empty_session).await)?;
         if created.is_new {
             rewinds.note_commit(created.value.key, created.value.progress.position);
         }
-        created.value.settings.check_same(&id, request)?;
+        created.value.check_same(request)?;
         Ok(created)
     }
 
@@ -151,10 +153,33 @@ impl Engine {
         if let SessionSettings::Mesh(_) = summary.settings {
             let current =
                 self.run(id, Intent::read(caller), |session| Ok(session.summary())).await?;
-            summary = Summary { last_rewind: summary.last_rewind, ..current };
+            summary =
+                Summary { last_rewind: summary.last_rewind, pruned: summary.pruned, ..current };
         }
         self.feeds.note_read(&summary);
         Ok(summary)
+    }
+
+    /// Runs a change of the session as a whole, and returns the summary as it was after the change.
+    pub async fn change(
+        &self,
+        id: &str,
+        intent: Intent,
+        mut work: impl FnMut(&mut Session) -> std::result::Result<(), RequestRefusal> + Send + 'static,
+    ) -> Result<Summary> {
+        let changed =
+            self.run(id, intent, move |session| work(session).map(|()| session.summary()));
+        let summary = changed.await?;
+        // The change is stored, so a failed read is no reason to fail the request.
+        let pruned = self.store().reader().pruned(summary.key).await.unwrap_or(summary.pruned);
+        Ok(Summary { pruned, ..summary })
+    }
+
+    /// Deletes what became history before this time. It returns once none of that can be read.
+    pub async fn prune(&self, id: &str, caller: CallerId, before: Time) -> Result<PrunedView> {
+        let summary = self.summary(id, caller).await?;
+        let cutoff = summary.prune_cutoff(before, (self.context.clock)())?;
+        retention::prune(&self.context, caller.in_session(id), &summary, cutoff).await
     }
 
     /// Runs `work`, which reads what is not held in memory, such as a list of sessions or a mesh's

@@ -39,8 +39,9 @@ struct EventQuery {
 
 /// Follow a session's events
 ///
-/// There is one for every change, numbered from 1 without gaps. The `data` of each is an `Event`.
-/// The answer does not end, so read it as a stream.
+/// There is one for every change, numbered from 1. The `data` of each is an `Event`. The answer does
+/// not end, so read it as a stream. Events that were deleted with old history are skipped, and a
+/// stream that resumes from one gets 410 if a later one was deleted too.
 #[utoipa::path(get, path = "/v1/sessions/{id}/events", tag = "Sessions",
     params(EventQuery, ("Last-Event-ID" = Option<u64>, Header, description = "Resumes after this event")),
     responses((status = 200, content_type = "text/event-stream", body = String, description = "The stream")))]

@@ -1,8 +1,8 @@
 //! Example bodies, for the error that a client gets when its body is not a JSON object.
 
 use packline_api::{
-    ClockRequest, ExtendRequest, ItemRequest, JobRequest, OutageRequest, ReportRequest,
-    SessionPatch, SessionRequest, TokenRequest,
+    ClockRequest, ExtendRequest, ItemRequest, JobRequest, OutageRequest, PruneRequest,
+    ReportRequest, SessionPatch, SessionRequest, TokenRequest,
 };
 
 use super::params::NoParams;
@@ -24,6 +24,7 @@ examples! {
     NoParams: "{}",
     SessionRequest: r#"{"container": [10, 10]}"#,
     SessionPatch: r#"{"on_expiry": "fail"}"#,
+    PruneRequest: r#"{"before": "2027-01-31T09:00:00Z"}"#,
     ItemRequest: r#"{"size": [3, 2]}"#,
     JobRequest: r#"{"processors": 4, "duration": 60}"#,
     ReportRequest: r#"{"message": "why it ended"}"#,

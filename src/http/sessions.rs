@@ -5,7 +5,8 @@ use axum::extract::State;
 use axum::http::{StatusCode, header};
 use axum::response::IntoResponse;
 use packline_api::{
-    AlgorithmView, Page, SessionPatch, SessionQuery, SessionRequest, SessionState, SessionView,
+    AlgorithmView, Page, PruneRequest, PrunedView, SessionPatch, SessionQuery, SessionRequest,
+    SessionState, SessionView,
 };
 use packline_session as session;
 use serde::Deserialize;
@@ -27,6 +28,7 @@ pub fn routes() -> Routes {
         .allow(Action::ManageSessions, routes!(change_session))
         .allow(Action::ManageSessions, routes!(delete_session))
         .allow(Action::ManageSessions, routes!(close_session))
+        .allow(Action::ManageSessions, routes!(prune_session))
         .allow(Action::Read, routes!(list_algorithms))
 }
 
@@ -90,9 +92,10 @@ async fn get_session(
     Ok(Json(app.engine.summary(&id, caller.id()).await?.view()))
 }
 
-/// Change a mesh's settings
+/// Change a session's settings
 ///
-/// The changes hold for the jobs that are submitted from now on.
+/// `keep_for` also holds for the history so far. A mesh's other settings hold for the jobs that are
+/// submitted from now on.
 #[utoipa::path(patch, path = "/v1/sessions/{id}", tag = "Sessions", request_body = SessionPatch,
     responses((status = 200, body = SessionView, description = "The changed session")))]
 async fn change_session(
@@ -102,10 +105,8 @@ async fn change_session(
     _: Query<NoParams>,
     Body(patch, _permit): Body<SessionPatch>,
 ) -> Result<Json<SessionView>> {
-    let changed = app.engine.run(&id, caller.write_intent(), move |session| {
-        session.mesh()?.patch(&patch)?;
-        Ok(session.summary())
-    });
+    let changed =
+        app.engine.change(&id, caller.write_intent(), move |session| session.patch(&patch));
     Ok(Json(changed.await?.view()))
 }
 
@@ -121,11 +122,28 @@ async fn close_session(
     Path(id): Path<String>,
     _: NoInput,
 ) -> Result<Json<SessionView>> {
-    let closed = app.engine.run(&id, caller.write_intent(), |session| {
+    let closed = app.engine.change(&id, caller.write_intent(), |session| {
         session.close();
-        Ok(session.summary())
+        Ok(())
     });
     Ok(Json(closed.await?.view()))
+}
+
+/// Delete old history
+///
+/// The jobs and outages that ended, the items that were removed and the bins that closed before the
+/// time are deleted, with their events. The session's totals stay. The answer comes when none of
+/// them can be read any more, and the request is safe to repeat.
+#[utoipa::path(post, path = "/v1/sessions/{id}/prune", tag = "Sessions", request_body = PruneRequest,
+    responses((status = 200, body = PrunedView, description = "What this request has deleted")))]
+async fn prune_session(
+    State(app): AppState,
+    caller: Caller,
+    Path(id): Path<String>,
+    _: Query<NoParams>,
+    Body(request, _permit): Body<PruneRequest>,
+) -> Result<Json<PrunedView>> {
+    Ok(Json(app.engine.prune(&id, caller.id(), request.before).await?))
 }
 
 /// Delete a session

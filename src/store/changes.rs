@@ -4,8 +4,8 @@
 use packline_session::{Delta, SessionKey};
 
 use super::rows::{
-    EventRow, JobRow, MeshRow, NameRow, OutageRow, PlacementRow, ProgressRow, RetryKeyRow, TagRow,
-    WriterRow,
+    EventRow, JobRow, MeshRow, MoveRow, NameRow, OutageRow, PlacementRow, ProgressRow, RetryKeyRow,
+    TagRow, WriterRow,
 };
 use super::table::{Cell, Field, Row, Rows, Type};
 
@@ -46,7 +46,7 @@ impl Changes {
         };
         let mut rows = vec![
             Rows::of(by_session().flat_map(|(session, delta)| {
-                let items = (delta.after.event.0..).zip(&delta.items).zip(&delta.senders);
+                let items = (delta.first_item..).zip(&delta.items).zip(&delta.senders);
                 items.map(move |((index, item), by)| {
                     PlacementRow::new(session, index, item, by.clone())
                 })
@@ -65,6 +65,9 @@ impl Changes {
             Rows::of(by_session().flat_map(|(session, delta)| {
                 delta.events.iter().map(move |event| EventRow::new(session, event))
             })),
+            Rows::of(
+                by_session().flat_map(|(session, delta)| MoveRow::all_of(session, &delta.moves)),
+            ),
             Rows::of(by_session().filter_map(|(session, delta)| {
                 let (first_event, writer) = (delta.after.event + 1, delta.progress.position.writer);
                 (writer != delta.after.writer).then_some(WriterRow { session, first_event, writer })

@@ -36,7 +36,11 @@ impl ReadLimit {
 
 impl<T> Part<T> {
     pub(super) fn whole(entries: Vec<T>) -> Self {
-        Self { entries, has_more: false, bytes: 0 }
+        Self::new(entries, false)
+    }
+
+    pub(super) fn new(entries: Vec<T>, has_more: bool) -> Self {
+        Self { entries, has_more, bytes: 0 }
     }
 
     pub fn try_map<U, E>(

@@ -1,19 +1,17 @@
-//! The reads of sessions, items, events and outages.
+//! The reads of sessions, items and outages.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use packline_api::{Actor, Kind};
 use packline_core::scheduling::{Millis, Outage};
-use packline_session::{
-    EventNumber, MAX_RETRY_KEYS, PlacedItem, RetryKey, SessionKey, StoredEvent, Summary,
-};
+use packline_session::{MAX_RETRY_KEYS, PlacedItem, RetryKey, SessionKey, Summary};
 
 use super::error::{Error, Result};
 use super::executor::Executor;
 use super::part::{Part, ReadLimit};
 use super::rows::{
-    EventRow, MeshRow, OutageRow, PlacementRow, ProgressRow, RetryKeyRow, SessionRow,
+    MeshRow, OutageRow, PlacementRow, ProgressRow, PrunedRow, RetryKeyRow, SessionRow,
 };
 use super::sql::Sql;
 use super::sqlite;
@@ -108,18 +106,26 @@ impl Executor<'_> {
         session: SessionKey,
         items: Range<u64>,
     ) -> Result<Vec<(PlacedItem, Actor)>> {
-        let rows: Vec<PlacementRow> = if self.is_sqlite() {
-            let texts = self.column(sqlite::placements::select_as_json(session, &items)).await?;
-            sqlite::placements::parse(&texts)?
-        } else {
-            let sql = Sql::select::<PlacementRow>(session).with("AND item >= ?", items.start);
-            self.rows(sql.with("AND item < ? ORDER BY item", items.end)).await?
-        };
+        let rows = self.placement_rows(session, &items).await?;
         let mut stored = rows.iter().map(|row| row.item);
         if let Some(missing) = items.into_iter().find(|&index| stored.next() != Some(index)) {
             return Err(Error::Damaged(format!("item {missing} is missing")));
         }
         rows.into_iter().map(PlacementRow::into_item).collect()
+    }
+
+    /// Returns the rows that exist for these indexes, in order.
+    pub(super) async fn placement_rows(
+        &mut self,
+        session: SessionKey,
+        items: &Range<u64>,
+    ) -> Result<Vec<PlacementRow>> {
+        if self.is_sqlite() {
+            let texts = self.column(sqlite::placements::select_as_json(session, items)).await?;
+            return sqlite::placements::parse(&texts);
+        }
+        let sql = Sql::select::<PlacementRow>(session).with("AND item >= ?", items.start);
+        self.rows(sql.with("AND item < ? ORDER BY item", items.end)).await
     }
 
     /// Returns the retry keys that the session had when `summary` was stored, oldest first.
@@ -134,20 +140,6 @@ impl Executor<'_> {
     pub async fn count_placements(&mut self, session: SessionKey) -> Result<u64> {
         let sql = Sql::new("SELECT count(*) FROM placements").with("WHERE session = ?", session);
         Ok(self.column(sql).await?.pop().unwrap_or(0))
-    }
-
-    /// Returns the events after `after`. Placements are not in this table.
-    pub async fn events(
-        &mut self,
-        session: SessionKey,
-        after: EventNumber,
-        read_limit: ReadLimit,
-    ) -> Result<Vec<StoredEvent>> {
-        let sql = Sql::select::<EventRow>(session).with("AND number > ?", after);
-        Ok(self
-            .part(sql, "number", read_limit, |row: EventRow| Ok(row.into_event()))
-            .await?
-            .entries)
     }
 
     /// Lists outages in the order of their indexes.
@@ -190,23 +182,30 @@ impl Executor<'_> {
 
 /// A query for every session's summary, to which conditions can be added, and its columns' types.
 fn select_summaries() -> (Sql, Vec<Type>) {
-    let tables = [SessionRow::TABLE, ProgressRow::TABLE, MeshRow::TABLE];
+    let tables = [SessionRow::TABLE, ProgressRow::TABLE, MeshRow::TABLE, PrunedRow::TABLE];
     let columns = tables
         .iter()
         .flat_map(|table| table.columns.iter().map(|column| format!("{}.{column}", table.name)));
     let select = Sql::new("SELECT (SELECT rewound_at_us FROM service),")
         .then(&columns.collect::<Vec<_>>().join(", "))
         .then("FROM sessions JOIN progress ON progress.session = incarnation")
-        .then("LEFT JOIN meshes ON meshes.session = incarnation WHERE true");
+        .then("LEFT JOIN meshes ON meshes.session = incarnation")
+        .then("LEFT JOIN pruned ON pruned.session = incarnation WHERE true");
     (select, [&[Type::Int], &tables.map(|table| table.types).concat()[..]].concat())
 }
 
 fn read_summary(row: &[Cell]) -> Result<Summary> {
-    let mut cells = row.iter().cloned().peekable();
+    let mut cells = row.iter().cloned();
     let last_rewind = read_field(cells.next(), "service.rewound_at_us")?;
     let (session, progress) = (SessionRow::read(&mut cells)?, ProgressRow::read(&mut cells)?);
-    let mesh = (cells.peek() != Some(&Cell::Null)).then(|| MeshRow::read(&mut cells));
-    session.into_summary(progress, mesh.transpose()?, last_rewind)
+    let (mesh, pruned) = (read_joined(&mut cells)?, read_joined(&mut cells)?);
+    session.into_summary(progress, mesh, pruned, last_rewind)
+}
+
+/// Reads the columns of a `LEFT JOIN`, which are all null if it found no row.
+fn read_joined<R: Row>(cells: &mut impl Iterator<Item = Cell>) -> Result<Option<R>> {
+    let own: Vec<Cell> = cells.take(R::TABLE.columns.len()).collect();
+    (own.first() != Some(&Cell::Null)).then(|| R::read(&mut own.into_iter())).transpose()
 }
 
 /// Adds the condition that the id matches a pattern of `list`. SQLite needs `GLOB`, because its

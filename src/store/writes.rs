@@ -103,8 +103,9 @@ impl Store {
             transaction.execute(delete.with(&format!("AND {number_column} >= ?"), first)).await?;
         }
         if removes_all_rows {
-            let done = Sql::new("DELETE FROM deleted_sessions").with("WHERE session = ?", session);
-            transaction.execute(done).await?;
+            for delete in ["DELETE FROM pruned", "DELETE FROM deleted_sessions"] {
+                transaction.execute(Sql::new(delete).with("WHERE session = ?", session)).await?;
+            }
         }
         transaction.commit().await?;
         Ok(true)

@@ -55,21 +55,23 @@ pub async fn session(store: &Store, id: &str) -> Result<u64> {
     }
 }
 
-/// Checks that no event is missing. A session's placements are its first events, and the table of
-/// events holds the rest.
+/// Checks that every event is either stored or counted as deleted.
 async fn check_events(snapshot: &mut Executor<'_>, summary: &Summary) -> Result<()> {
-    let mut last = EventNumber(summary.items());
-    loop {
-        let events = snapshot.events(summary.key, last, ONE_READ).await?;
-        if events.is_empty() {
-            let last_in_summary = summary.last_event();
-            return require(last == last_in_summary, || {
-                format!("it has {last} events but counts {last_in_summary}")
-            });
+    let (last_event, pruned) = (summary.last_event(), summary.pruned);
+    let count = summary.items() + snapshot.count_events(summary.key).await? + pruned.events;
+    // Placements are many, and have a check of their own. So a packing's events are read only to
+    // name one that is missing.
+    let is_mesh = matches!(summary.settings, SessionSettings::Mesh(_));
+    let mut after = EventNumber(0);
+    while (is_mesh || count != last_event.0) && after < last_event {
+        let range = snapshot.events(summary, after, ONE_READ).await?;
+        let numbers = range.events.iter().map(|event| event.number);
+        let mut kept = numbers.filter(|&number| number > pruned.last_event);
+        let mut expected = after.max(pruned.last_event).0 + 1..=range.last.0;
+        if let Some(missing) = expected.find(|&number| kept.next() != Some(EventNumber(number))) {
+            return Err(fault(format!("event {missing} is missing")));
         }
-        for event in events {
-            last = last + 1;
-            require(event.number == last, || format!("event {last} is missing"))?;
-        }
+        after = range.last;
     }
+    require(count == last_event.0, || format!("it has {count} events but counts {last_event}"))
 }

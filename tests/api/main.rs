@@ -20,6 +20,7 @@ mod operations;
 mod origins;
 mod problems;
 mod reorder;
+mod retention;
 mod retry_keys;
 mod roles;
 mod rules;

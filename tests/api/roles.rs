@@ -26,6 +26,7 @@ const ROUTES: &str = r#"
     PATCH  ~                       a     mesh {"on_expiry": "fail"}
     DELETE ~                       a     bins
     POST   ~/close                 a     bins
+    POST   ~/prune                 a     mesh {"before": 0}
     GET    ~/events                rula  bins
     POST   ~/items                 ua    bins {"size": [1, 1]}
     POST   ~/items/batch           ua    bins {"items": [{"size": [1, 1]}]}

@@ -129,3 +129,20 @@ fn a_mesh_has_outages_settings_and_pictures() {
     };
     assert!(pod.schedule_picture(&schedule).unwrap().contains("<svg"));
 }
+
+#[test]
+fn deleted_history_is_gone_and_a_stream_counts_what_it_skips() {
+    let server = Server::start();
+    let pod = create_mesh(&client_of(&server.url));
+    let mut events = pod.events().unwrap();
+    pod.submit_job(&whole_mesh_job()).unwrap();
+    events.next().unwrap().unwrap();
+    pod.set_clock(Time::At(100.into())).unwrap();
+
+    assert_eq!(pod.prune(Time::FromNow(0.into())).unwrap().jobs, 1);
+    assert!(pod.job(0).unwrap_err().is_gone());
+    assert!(pod.events_after(events.position()).unwrap_err().is_gone());
+    let mut kept = pod.events().unwrap();
+    assert_eq!(kept.next().unwrap().unwrap().kind, "clock.set");
+    assert_eq!(kept.skipped(), 3);
+}

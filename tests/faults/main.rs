@@ -11,6 +11,7 @@ mod log;
 mod ownership;
 mod power_cuts;
 mod restores;
+mod retention;
 mod storage;
 mod tools;
 mod unwritable;

@@ -38,8 +38,8 @@ pub struct AccessView {
 
 /// Something that a token may be allowed to do. `submit` allows sending items and jobs.
 /// `finish-jobs` allows finishing and failing jobs, and `cancel-jobs` allows cancelling and
-/// extending them. `manage-sessions` allows creating, changing, closing and deleting sessions,
-/// setting their clocks, and adding and removing outages.
+/// extending them. `manage-sessions` allows creating, changing, pruning, closing and deleting
+/// sessions, setting their clocks, and adding and removing outages.
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema, strum::VariantArray,
 )]
@@ -54,7 +54,8 @@ pub enum Action {
     FinishJobs,
     /// Cancel or extend jobs.
     CancelJobs,
-    /// Create, change, close and delete sessions, set their clocks, and add and remove outages.
+    /// Create, change, prune, close and delete sessions, set their clocks, and add and remove
+    /// outages.
     ManageSessions,
     /// Read the server's metrics.
     ReadMetrics,

@@ -103,6 +103,12 @@ impl Error {
             && self.code() != Some(ProblemCode::NoRoute)
     }
 
+    /// Whether the item, job or event that the request names did exist, and has been removed or
+    /// deleted with old history.
+    pub fn is_gone(&self) -> bool {
+        self.code() == Some(ProblemCode::Gone)
+    }
+
     /// Whether the same request may succeed later, because the server was out of reach or busy.
     pub fn is_transient(&self) -> bool {
         match self {

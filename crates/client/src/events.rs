@@ -39,13 +39,17 @@ impl EventPosition {
     }
 }
 
-/// A session's events, in order and without gaps. `next` blocks until there is another event.
+/// A session's events, in order. `next` blocks until there is another event.
 ///
 /// A broken connection is reopened after the last event that was read. If the server stays away for
 /// longer than the client retries, `next` returns a [transient](crate::Error::is_transient) error,
 /// and may be called again. Any other error ends the iteration, and so does `session.deleted`.
 /// The code `session-replaced` means that the events read so far are no longer the session's
 /// history, because it was created again or restored from a backup.
+///
+/// Events that were deleted with old history are left out. If you keep a copy of the session's
+/// state, read the session again when [`skipped`](Self::skipped) rises or an error
+/// [`is_gone`](crate::Error::is_gone), and follow it from [`EventPosition::end_of`].
 ///
 /// ```no_run
 /// # use {packline_api as api, packline_client as client};
@@ -68,6 +72,7 @@ pub struct Events {
     stream: Option<BufReader<BodyReader<'static>>>,
     reconnects: bool,
     has_ended: bool,
+    skipped: u64,
 }
 
 impl Events {
@@ -77,8 +82,15 @@ impl Events {
         position: EventPosition,
     ) -> Result<Self> {
         let transport = transport.clone();
-        let mut events =
-            Self { transport, path, position, stream: None, reconnects: true, has_ended: false };
+        let mut events = Self {
+            transport,
+            path,
+            position,
+            stream: None,
+            reconnects: true,
+            has_ended: false,
+            skipped: 0,
+        };
         events.connect()?;
         Ok(events)
     }
@@ -86,6 +98,11 @@ impl Events {
     /// Returns the position after the last event that `next` has returned.
     pub fn position(&self) -> EventPosition {
         self.position
+    }
+
+    /// Returns how many deleted events this iterator has passed so far.
+    pub fn skipped(&self) -> u64 {
+        self.skipped
     }
 
     /// Makes the iteration end when the current connection does, which is at the latest after the
@@ -105,7 +122,10 @@ impl Events {
     fn accept(&mut self, message: &Message) -> Result<Received<Event>> {
         let event: Received<Event> = serde_json::from_str(&message.data)
             .map_err(|error| self.transport.unreadable_answer(error))?;
-        self.position.last_event = message.number.unwrap_or(self.position.last_event);
+        if let Some(number) = message.number {
+            self.skipped += number.saturating_sub(self.position.last_event).saturating_sub(1);
+            self.position.last_event = number;
+        }
         self.has_ended = event.kind == "session.deleted";
         Ok(event)
     }

@@ -71,6 +71,12 @@ impl<'a> Inbox<'a> {
         })
     }
 
+    /// Whether the server no longer has the job: it was deleted with its session, or with old
+    /// history after it had ended.
+    pub fn is_job_deleted(&self) -> bool {
+        self.status_error.as_ref().is_some_and(|error| error.is_not_found() || error.is_gone())
+    }
+
     /// Starts a thread that keeps `latest_status` up to date.
     pub fn follow_job(&self) {
         let (mesh, sender) = (self.mesh.clone(), self.sender.clone());

@@ -35,12 +35,11 @@ pub enum StopReason {
 impl StopReason {
     /// Returns the reason why the job's command must not start or go on, if there is one.
     pub fn current(inbox: &Inbox, status: &JobStatus) -> Option<Self> {
-        let is_session_gone = inbox.status_error.as_ref().is_some_and(|error| error.is_not_found());
         if let Some(interruption) = inbox.interruption {
             Some(Self::Interrupted(interruption))
         } else if status.job.outcome == Some(Open::Known(Outcome::Expired)) {
             Some(Self::TimeUp)
-        } else if is_session_gone || !status.lets_command_run() {
+        } else if inbox.is_job_deleted() || !status.lets_command_run() {
             Some(Self::JobOver)
         } else {
             has_passed(status.deadlines.term).then_some(Self::TimeUp)
@@ -122,7 +121,7 @@ pub fn monitor(
         if status.lets_command_run() {
             deadlines = status.deadlines;
         }
-        if let Some(error) = inbox.status_error.as_ref().filter(|error| !error.is_not_found())
+        if let Some(error) = inbox.status_error.as_ref().filter(|_| !inbox.is_job_deleted())
             && !std::mem::replace(&mut has_warned, true)
         {
             let job = job_name(&status.job);

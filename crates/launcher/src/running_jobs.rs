@@ -19,7 +19,8 @@ pub fn list_running_jobs(mesh: &Mesh) -> Result<Vec<Job>> {
 /// is not transient.
 ///
 /// A stream lasts no longer than the client's timeout, and the running jobs are listed again before
-/// each stream. So a dead connection, a restart and a restored database need no special care.
+/// each stream. So a dead connection, a restart, a restored database and deleted events need no
+/// special care.
 pub fn watch_running_jobs(mesh: &Mesh, on_running: impl Fn(JobView)) -> Error {
     loop {
         let events = retry_while_unavailable(log, || {
@@ -33,7 +34,8 @@ pub fn watch_running_jobs(mesh: &Mesh, on_running: impl Fn(JobView)) -> Error {
             Ok(events) => {
                 events.flatten().filter_map(|event| running_job(&event)).for_each(&on_running)
             }
-            Err(Error::Request(error)) if error.code() == Some(ProblemCode::SessionReplaced) => {}
+            Err(Error::Request(error))
+                if error.is_gone() || error.code() == Some(ProblemCode::SessionReplaced) => {}
             Err(error) => return error,
         }
         std::thread::sleep(RECONNECT_PAUSE);

@@ -273,7 +273,11 @@ impl Supervisor<'_> {
         }
         // After the database is restored from a backup, the job may be waiting again. Its record
         // must then be kept, so that its command does not run twice.
-        Ending { exit_code: 1, is_over_on_server: job.is_some_and(|job| job.is_over()) }
+        let is_pruned = status_error.as_ref().is_some_and(Error::is_gone);
+        Ending {
+            exit_code: 1,
+            is_over_on_server: is_pruned || job.is_some_and(|job| job.is_over()),
+        }
     }
 
     /// Sends a report, and returns whether the server got it.

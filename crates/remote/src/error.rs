@@ -35,6 +35,11 @@ impl Error {
         self.refusal_status() == Some(404)
     }
 
+    /// Whether the job is over, and has been deleted with old history.
+    pub fn is_gone(&self) -> bool {
+        matches!(self, Self::Request(error) if error.is_gone())
+    }
+
     /// Whether the user's input is at fault.
     pub fn is_usage(&self) -> bool {
         use client::Error::{InvalidProxy, InvalidToken, InvalidUrl};

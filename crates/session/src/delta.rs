@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use packline_api::exact::Grid;
 use packline_api::{Actor, Event, Subject};
 use packline_core::scheduling::{self, JobIndex, Millis, Outage, OutageIndex};
 
-use super::mesh::MeshChanges;
+use super::mesh::{MeshChanges, MeshEvent, Move};
 use super::{EventNumber, JobRecord, PlacedItem, Position, Progress, RetryKey, SessionKey};
 
 /// An event as it is streamed.
@@ -18,15 +19,22 @@ pub struct StoredEvent {
     pub data: Arc<str>,
     /// The job that the event is about, if any.
     pub job: Option<JobIndex>,
+    /// The outage that the event is about, if any.
+    pub outage: Option<OutageIndex>,
+    /// The time of a mesh's event that is about no job or outage. Such an event is deleted by its
+    /// own age.
+    pub at: Option<Millis>,
 }
 
 impl StoredEvent {
     pub fn new(number: EventNumber, event: &Event) -> Self {
-        let job = match &event.subject {
-            Some(Subject::Job(job)) => Some(JobIndex(job.index)),
-            _ => None,
+        let (job, outage, at) = match &event.subject {
+            Some(Subject::Job(job)) => (Some(JobIndex(job.index)), None, None),
+            Some(Subject::Outage(outage)) => (None, Some(OutageIndex(outage.index)), None),
+            _ => (None, None, event.at.and_then(|at| Grid::MILLISECONDS.steps(at).ok())),
         };
-        Self { number, kind: event.kind.as_str().into(), data: event.to_json().into(), job }
+        let (kind, data) = (event.kind.as_str().into(), event.to_json().into());
+        Self { number, kind, data, job, outage, at }
     }
 }
 
@@ -39,8 +47,10 @@ pub struct Delta {
     pub after: Position,
     pub progress: Progress,
     /// The newly placed items. Each item is an event by itself, so they need no entries in
-    /// `events`. Item `i` is event `i + 1`, so the first item here has the index `after.event`.
+    /// `events`. They come before the delta's other events.
     pub items: Vec<PlacedItem>,
+    /// The index of the first of the `items`.
+    pub first_item: u64,
     /// The sender of each of the `items`.
     pub senders: Vec<Actor>,
     /// How many of the `items` were placed by the classic algorithm that `adaptive` falls back on
@@ -48,6 +58,8 @@ pub struct Delta {
     pub guarded_items: u64,
     pub retry_keys: Vec<RetryKey>,
     pub events: Vec<StoredEvent>,
+    /// The `job.moved` events, which are not among `events`.
+    pub moves: Vec<(EventNumber, Move)>,
     /// The newest version of each job that changed.
     pub jobs: BTreeMap<JobIndex, JobRecord>,
     pub outages: BTreeMap<OutageIndex, Outage>,
@@ -66,10 +78,12 @@ impl Delta {
             after,
             progress,
             items: Vec::new(),
+            first_item: 0,
             senders: Vec::new(),
             guarded_items: 0,
             retry_keys: Vec::new(),
             events: Vec::new(),
+            moves: Vec::new(),
             jobs: BTreeMap::new(),
             outages: BTreeMap::new(),
             submitted: Vec::new(),
@@ -79,13 +93,21 @@ impl Delta {
     }
 
     pub(super) fn push_event(&mut self, event: &Event) {
-        let number = self.after.event + (self.items.len() + self.events.len()) as u64 + 1;
-        self.events.push(StoredEvent::new(number, event));
+        self.events.push(StoredEvent::new(self.next_event(), event));
+    }
+
+    fn next_event(&self) -> EventNumber {
+        self.after.event + (self.items.len() + self.events.len() + self.moves.len()) as u64 + 1
     }
 
     pub(super) fn add_mesh_changes(&mut self, changes: MeshChanges) {
         let MeshChanges { events, jobs, outages, submitted, waits } = changes;
-        events.iter().for_each(|event| self.push_event(event));
+        for event in events {
+            match event {
+                MeshEvent::Whole(event) => self.push_event(&event),
+                MeshEvent::Move(step) => self.moves.push((self.next_event(), step)),
+            }
+        }
         self.jobs.extend(jobs.into_iter().map(|record| (record.job.index, record)));
         self.outages.extend(outages.into_iter().map(|outage| (outage.index, outage)));
         (self.submitted, self.waits) = (submitted, waits);
@@ -105,6 +127,7 @@ impl Delta {
         self.guarded_items += next.guarded_items;
         self.retry_keys.extend(next.retry_keys);
         self.events.extend(next.events);
+        self.moves.extend(next.moves);
         self.jobs.extend(next.jobs);
         self.outages.extend(next.outages);
         self.submitted.extend(next.submitted);

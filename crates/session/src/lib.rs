@@ -12,6 +12,7 @@ mod mesh;
 mod numbers;
 mod packing;
 mod refusal;
+mod retention;
 mod retry_keys;
 mod settings;
 mod stats;
@@ -19,7 +20,9 @@ mod summary;
 
 use std::sync::Arc;
 
-use packline_api::{Actor, ClockKind, Event, ItemRequest, ItemView, JobRequest, JobView};
+use packline_api::{
+    Actor, ClockKind, Event, ItemRequest, ItemView, JobRequest, JobView, SessionPatch, Subject,
+};
 use packline_core::scheduling::Millis;
 
 pub use catalogue::algorithms;
@@ -27,8 +30,8 @@ pub use delta::{Delta, StoredEvent};
 pub use ids::{EventNumber, Incarnation, LastRewind, Position, SessionKey, WriterId};
 pub use mention::Mention;
 pub use mesh::{
-    Ending, FirstBooking, JobRecord, MeshSession, MeshSettings, event_type, fields, outage_view,
-    referenced_jobs,
+    Ending, FirstBooking, JobRecord, MeshSession, MeshSettings, Move, event_type, fields,
+    outage_view, referenced_jobs,
 };
 pub use numbers::{from_millionths, millionths};
 pub use packing::{
@@ -36,6 +39,7 @@ pub use packing::{
     StockLabels, pad_to_3d,
 };
 pub use refusal::{Cause, RefusalData, RequestRefusal};
+pub use retention::Pruned;
 pub use retry_keys::{MAX_RETRY_KEYS, RetryKey, RetryKeys};
 pub use settings::{SessionSettings, check_session_id, session_id_from_key};
 pub use stats::SessionStats;
@@ -86,15 +90,29 @@ pub struct Session {
     senders: Vec<Actor>,
     /// Who closed the session, if that happened since the last delta.
     closed_by: Actor,
+    keep_for: Option<Millis>,
+    /// The `session.changed` of a packing, if there was one since the last delta.
+    settings_change: Option<Event>,
     retry_keys: RetryKeys,
 }
 
 impl Session {
     /// `contents` and `summary` must come from the same stored state, and `writer` must be new.
     pub fn new(summary: Summary, contents: Contents, writer: WriterId) -> Self {
-        let (actor, senders, closed_by, retry_keys) = Default::default();
-        let closed = summary.progress.closed;
-        Self { summary, contents, closed, writer, actor, senders, closed_by, retry_keys }
+        let (actor, senders, closed_by, settings_change, retry_keys) = Default::default();
+        let Progress { closed, keep_for, .. } = summary.progress;
+        Self {
+            summary,
+            contents,
+            closed,
+            writer,
+            actor,
+            senders,
+            closed_by,
+            keep_for,
+            settings_change,
+            retry_keys,
+        }
     }
 
     /// `stored` must be the latest keys as of the summary, with the oldest first.
@@ -175,11 +193,12 @@ impl Session {
             Contents::Packing(packing) => (packing.unstored_event_count(), packing.stats()),
             Contents::Mesh(mesh) => (mesh.unstored_event_count(), mesh.stats()),
         };
-        let position = match new_events + u64::from(self.is_newly_closed()) {
+        let own_events = u64::from(self.is_newly_closed()) + u64::from(self.must_take_delta());
+        let position = match new_events + own_events {
             0 => self.position(),
             count => Position { event: self.position().event + count, writer: self.writer },
         };
-        Progress { position, closed: self.closed, stats }
+        Progress { position, closed: self.closed, keep_for: self.keep_for, stats }
     }
 
     fn is_newly_closed(&self) -> bool {
@@ -235,6 +254,32 @@ impl Session {
         self.mesh()?.submit(job, mode, closed)
     }
 
+    /// Changes the settings. A packing has only `keep_for` to change.
+    pub fn patch(&mut self, patch: &SessionPatch) -> Result<(), RequestRefusal> {
+        let before = self.summary();
+        let keep_for = retention::edited_keep_for(self.keep_for, patch.keep_for)?;
+        if self.is_mesh() || changes_a_mesh_setting(patch) {
+            self.mesh()?.patch(patch)?;
+        }
+        self.keep_for = keep_for;
+        let after = self.summary();
+        if (&after.settings, keep_for) != (&before.settings, before.progress.keep_for) {
+            let subject = Some(Subject::Settings(after.settings_view().into()));
+            let event = Event { subject, ..Event::new("session.changed", self.actor.clone()) };
+            match &mut self.contents {
+                Contents::Mesh(mesh) => mesh.push_event(event),
+                Contents::Packing(_) => self.settings_change = Some(event),
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether the delta must be taken before the next request. A change to a packing's settings is
+    /// the last event of its delta.
+    pub fn must_take_delta(&self) -> bool {
+        self.settings_change.is_some()
+    }
+
     /// Makes the session refuse further items and jobs. Jobs that are already booked still run.
     pub fn close(&mut self) {
         if !self.closed {
@@ -279,6 +324,7 @@ impl Session {
         }
         self.record_senders();
         let mut delta = Delta::new(self.key(), self.position(), progress);
+        delta.first_item = self.summary.items();
         match &mut self.contents {
             Contents::Packing(packing) => {
                 (delta.items, delta.guarded_items) = packing.take_unstored()
@@ -293,6 +339,7 @@ impl Session {
         if self.is_newly_closed() {
             delta.push_event(&Event::new("session.closed", self.closed_by.take()));
         }
+        self.settings_change.take().iter().for_each(|event| delta.push_event(event));
         self.summary.progress = progress;
         Some(delta)
     }
@@ -310,4 +357,10 @@ impl Session {
     pub fn drop_cached_jobs(&mut self) {
         self.drop_stored_jobs(EventNumber(0));
     }
+}
+
+#[deny(unused_variables)]
+fn changes_a_mesh_setting(patch: &SessionPatch) -> bool {
+    let SessionPatch { limits, slack, on_expiry, keep_for: _, _non_exhaustive: () } = patch;
+    limits.is_some() || slack.is_some() || on_expiry.is_some()
 }

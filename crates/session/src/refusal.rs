@@ -4,6 +4,7 @@ use std::fmt::Display;
 
 use packline_api::DetailPart;
 use packline_api::exact::Decimal;
+use packline_core::scheduling::JobIndex;
 
 use super::mention::{self, Mention};
 
@@ -98,6 +99,11 @@ impl RequestRefusal {
         ))
     }
 
+    pub(super) fn pruned_job(index: JobIndex) -> Self {
+        let detail = format!("job {index} is over, and has been deleted with the old history");
+        Cause::Gone.with_detail(detail).with_mentions([Mention::Job(index)])
+    }
+
     pub fn not_a_packing() -> Self {
         Cause::WrongKind
             .with_detail("the session is a mesh, which has no items or bins: use its /jobs")
@@ -105,8 +111,8 @@ impl RequestRefusal {
 
     pub fn not_a_mesh() -> Self {
         Cause::WrongKind.with_detail(
-            "the session packs items and has no jobs, outages, clock or settings that change: \
-             use its /items, or create a session of kind mesh",
+            "the session packs items and has no jobs, outages, clock or settings that change, \
+             except keep_for: use its /items, or create a session of kind mesh",
         )
     }
 

@@ -35,7 +35,11 @@ impl SessionSettings {
 
     /// Checks that `request` asks for these settings. The refusal names the first setting that
     /// differs.
-    pub fn check_same(&self, id: &str, request: &SessionRequest) -> Result<(), RequestRefusal> {
+    pub(super) fn check_same(
+        &self,
+        id: &str,
+        request: &SessionRequest,
+    ) -> Result<(), RequestRefusal> {
         let requested = &match (self, Self::new(request)?) {
             (Self::Mesh(existing), Self::Mesh(_)) => {
                 Self::Mesh(existing.settings_for_repeated_create(request)?)
@@ -45,18 +49,22 @@ impl SessionSettings {
         if self == requested {
             return Ok(());
         }
-        let [existing, wanted] =
-            [self, requested].map(|settings| serde_json::json!(settings.view()));
-        let views = [&existing, &wanted].into_iter().filter_map(|view| view.as_object());
-        let keys = views.flat_map(|view| view.keys()).map(String::as_str);
-        let name = ["kind"].into_iter().chain(keys).find(|&name| existing[name] != wanted[name]);
-        let name = name.unwrap_or("container");
-        let detail = format!(
-            "session {id:?} exists with {name} {}, not {}: choose another id, or delete it first",
-            existing[name], wanted[name]
-        );
-        Err(Cause::SessionExists.with_detail(detail).with_field("id"))
+        Err(different_settings_error(id, [self, requested].map(Self::view)))
     }
+}
+
+/// `views` are the existing settings and the requested ones.
+pub(super) fn different_settings_error(id: &str, views: [SettingsView; 2]) -> RequestRefusal {
+    let [existing, wanted] = views.map(|view| serde_json::json!(view));
+    let views = [&existing, &wanted].into_iter().filter_map(|view| view.as_object());
+    let keys = views.flat_map(|view| view.keys()).map(String::as_str);
+    let name = ["kind"].into_iter().chain(keys).find(|&name| existing[name] != wanted[name]);
+    let name = name.unwrap_or("container");
+    let detail = format!(
+        "session {id:?} exists with {name} {}, not {}: choose another id, or delete it first",
+        existing[name], wanted[name]
+    );
+    Cause::SessionExists.with_detail(detail).with_field("id")
 }
 
 /// Returns the id for a session that is created with an `Idempotency-Key`: the key itself if it is

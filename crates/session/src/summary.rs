@@ -3,10 +3,16 @@
 use std::sync::Arc;
 
 use packline_api::exact::Decimal;
-use packline_api::{MeshStats, SessionState, SessionView, StatsView};
+use packline_api::{
+    ClockKind, Duration, MeshStats, SessionRequest, SessionState, SessionView, SettingsView,
+    StatsView, Time,
+};
 use packline_core::scheduling::{Millis, Totals};
 
+use super::mesh::fields;
 use super::numbers::seconds;
+use super::retention::{Pruned, edited_keep_for};
+use super::settings::different_settings_error;
 use super::{
     EventNumber, Incarnation, LastRewind, Position, RequestRefusal, SessionKey, SessionSettings,
     SessionStats, WriterId,
@@ -20,6 +26,7 @@ pub struct Summary {
     pub created_at: Millis,
     pub settings: SessionSettings,
     pub progress: Progress,
+    pub pruned: Pruned,
 }
 
 /// The part of a summary that changes.
@@ -27,6 +34,8 @@ pub struct Summary {
 pub struct Progress {
     pub position: Position,
     pub closed: bool,
+    /// How long history is kept, or `None` for ever.
+    pub keep_for: Option<Millis>,
     pub stats: SessionStats,
 }
 
@@ -45,10 +54,31 @@ impl Summary {
                 SessionStats::Mesh { now, due: None, totals: Totals::since(now) }
             }
         };
-        let progress =
-            Progress { position: Position { event: EventNumber(0), writer }, closed: false, stats };
-        let (key, last_rewind) = Default::default();
-        Ok(Self { id, key, last_rewind, created_at, settings, progress })
+        let position = Position { event: EventNumber(0), writer };
+        let progress = Progress { position, closed: false, keep_for: None, stats };
+        let (key, last_rewind, pruned) = Default::default();
+        Ok(Self { id, key, last_rewind, created_at, settings, progress, pruned })
+    }
+
+    /// Sets `keep_for`, if a value is given.
+    pub fn with_keep_for(mut self, given: Option<Duration>) -> Result<Self, RequestRefusal> {
+        self.progress.keep_for = edited_keep_for(self.progress.keep_for, given.map(Some))?;
+        Ok(self)
+    }
+
+    /// Checks that `request` asks for this session's settings. A setting that can change may be
+    /// left out.
+    pub fn check_same(&self, request: &SessionRequest) -> Result<(), RequestRefusal> {
+        self.settings.check_same(&self.id, request)?;
+        let requested = self.clone().with_keep_for(request.keep_for)?;
+        if requested.progress.keep_for == self.progress.keep_for {
+            return Ok(());
+        }
+        Err(different_settings_error(&self.id, [self, &requested].map(Self::settings_view)))
+    }
+
+    pub(super) fn settings_view(&self) -> SettingsView {
+        SettingsView { keep_for: self.progress.keep_for.map(seconds), ..self.settings.view() }
     }
 
     pub fn incarnation(&self) -> Incarnation {
@@ -67,6 +97,38 @@ impl Summary {
         }
     }
 
+    /// Returns the time before which `keep_for` lets history be deleted.
+    pub fn retention_cutoff(&self, wall_time: Millis) -> Option<Millis> {
+        let cutoff = self.time(wall_time).saturating_sub(self.progress.keep_for?);
+        Some(self.limit_cutoff(cutoff, wall_time))
+    }
+
+    /// Converts the `before` of a prune to a time on the session's clock.
+    pub fn prune_cutoff(&self, before: Time, wall_time: Millis) -> Result<Millis, RequestRefusal> {
+        let cutoff = fields::time("before", Some(before), self.time(wall_time))?;
+        Ok(self.limit_cutoff(cutoff.unwrap_or_default(), wall_time))
+    }
+
+    /// Keeps a cutoff out of the future. For a mesh that lags behind the wall clock, the future
+    /// begins with its next start or end, since it still needs its outages to decide those.
+    fn limit_cutoff(&self, cutoff: Millis, wall_time: Millis) -> Millis {
+        let cutoff = cutoff.min(self.time(wall_time) + 1);
+        match self.progress.stats {
+            SessionStats::Mesh { due: Some(due), .. } => cutoff.min(due),
+            _ => cutoff,
+        }
+    }
+
+    /// Returns the time on the session's clock.
+    fn time(&self, wall_time: Millis) -> Millis {
+        match (&self.settings, self.progress.stats) {
+            (SessionSettings::Mesh(mesh), SessionStats::Mesh { now, .. }) => {
+                if mesh.clock == ClockKind::Wall { now.max(wall_time) } else { now }
+            }
+            _ => wall_time,
+        }
+    }
+
     pub fn view(&self) -> SessionView {
         let (stats, guarantee) = match (&self.settings, self.progress.stats) {
             (SessionSettings::Packing(packing), SessionStats::Packing { stats, guarantee }) => (
@@ -81,13 +143,13 @@ impl Summary {
         let created_at = jiff::Timestamp::from_second((self.created_at / 1000).cast_signed());
         SessionView {
             id: self.id.clone(),
-            settings: self.settings.view(),
+            settings: self.settings_view(),
             state: if self.progress.closed { SessionState::Closed } else { SessionState::Open }
                 .into(),
             created_at: created_at.unwrap_or_default().to_string(),
             incarnation: self.incarnation().0,
             last_event: self.last_event().0,
-            last_deleted_event: None,
+            last_deleted_event: Some(self.pruned.last_event.0).filter(|&number| number > 0),
             stats,
             guarantee,
             _non_exhaustive: (),

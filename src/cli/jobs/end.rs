@@ -143,7 +143,7 @@ impl<'a> JobEnder<'a> {
     /// Prints a refusal that concerns only one job, and returns `None` for it.
     fn ok_or_print_refusal<T>(&mut self, result: Result<T, Error>) -> Result<Option<T>, Failure> {
         match result {
-            Err(error) if matches!(error.refusal_status(), Some(403 | 404 | 409)) => {
+            Err(error) if matches!(error.refusal_status(), Some(403 | 404 | 409 | 410)) => {
                 Failure::from(self.mesh.reword_refusal(error)).report();
                 self.has_failed = true;
                 Ok(None)

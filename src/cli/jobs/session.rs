@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use packline_api::exact::Decimal;
 use packline_api::{
-    ClockKind, Duration, Kind, LimitsRequest, MeshStats, OnExpiry, OutageState, SessionPatch,
-    SessionQuery, SessionRequest, SessionView, Wrap,
+    ClockKind, Duration, Kind, LimitsRequest, MeshStats, OnExpiry, OutageState, PackingStats,
+    SessionPatch, SessionQuery, SessionRequest, SessionView, Wrap,
 };
 use packline_client::{Client, Received};
 use packline_remote::MeshSnapshot;
@@ -25,6 +25,7 @@ Examples:
   packline session create pod --mesh 8x8
   packline session create torus --mesh 8x8x8 --wrap --max-duration 2d
   packline session set pod --max-processors-per-owner 32
+  packline session set pod --keep-for 90d
   packline session show pod";
 
 /// Create, show or change a mesh, and list or delete sessions
@@ -46,9 +47,9 @@ enum Action {
     Create(Box<CreateArgs>),
     /// List the sessions that you may see
     List,
-    /// Show a mesh's settings, load and outages
+    /// Show a session's settings and load, and a mesh's outages
     Show(IdArg),
-    /// Change a mesh's settings, for the jobs that are submitted from now on
+    /// Change how long a session keeps its history, or a mesh's settings for the jobs to come
     Set {
         #[command(flatten)]
         id: IdArg,
@@ -104,6 +105,9 @@ struct PolicyArgs {
     /// priorities
     #[arg(long, value_name = "DURATION")]
     slack: Option<Duration>,
+    /// How long ended jobs, removed items and closed bins are kept; "none" is for ever
+    #[arg(long, value_name = "DURATION")]
+    keep_for: Option<Limit<Duration>>,
     /// The longest job
     #[arg(long, help_heading = LIMITS_HEADING, value_name = "DURATION")]
     max_duration: Option<Limit<Duration>>,
@@ -144,11 +148,15 @@ impl PolicyArgs {
     }
 
     fn patch(&self) -> SessionPatch {
+        // A session that packs items refuses `limits`, even if they are empty.
+        let counts =
+            [self.max_processors, self.max_waiting_per_owner, self.max_processors_per_owner];
+        let has_limits = self.max_duration.is_some() || counts.iter().any(Option::is_some);
         SessionPatch {
-            limits: Some(Some(self.limits())),
+            limits: has_limits.then(|| Some(self.limits())),
             slack: self.slack.map(Some),
             on_expiry: self.on_expiry.map(Some),
-            keep_for: None,
+            keep_for: self.keep_for.map(|limit| limit.0),
             _non_exhaustive: (),
         }
     }
@@ -173,6 +181,7 @@ impl CreateArgs {
             // not start its dependents.
             on_expiry: self.policy.on_expiry.or(Some(OnExpiry::Fail)),
             limits: Some(self.policy.limits()),
+            keep_for: self.policy.keep_for.and_then(|limit| limit.0),
             ..SessionRequest::default()
         }
     }
@@ -252,7 +261,28 @@ fn describe_shape(sides: &[u32], wrap: &[bool]) -> String {
     }
 }
 
+fn describe_retention(session: &SessionView) -> String {
+    let time = session.settings.keep_for.map(|seconds| format_duration(seconds.to_float()));
+    format!("kept for {}", time.as_deref().unwrap_or("ever"))
+}
+
+fn show_packing(session: &SessionView, stats: &PackingStats) -> Result<(), Failure> {
+    let settings = &session.settings;
+    let lines = [
+        ("session", format!("{}, {}", session.id, session.state)),
+        ("kind", format!("{}, {}", settings.kind, joined(&settings.container, "x"))),
+        ("algorithm", settings.algorithm.clone()),
+        ("history", describe_retention(session)),
+        ("items", stats.items.to_string()),
+        ("used", stats.used.to_string()),
+    ];
+    print(facts(&lines.map(|(label, text)| (label, printable(&text)))) + "\n")
+}
+
 fn show(client: &Client, session: &Received<SessionView>) -> Result<(), Failure> {
+    if let Some(stats) = session.stats.packing() {
+        return show_packing(session, stats);
+    }
     let (mesh, settings) = (MeshSnapshot::of(session)?, &session.settings);
     let (times, stats) = (mesh.time_format(), session.stats.mesh());
     let slack = settings.slack.filter(|slack| !slack.is_zero());
@@ -264,6 +294,7 @@ fn show(client: &Client, session: &Received<SessionView>) -> Result<(), Failure>
         ("algorithm", format!("{}{}", settings.algorithm, slack.unwrap_or_default())),
         ("on expiry", settings.on_expiry.iter().map(ToString::to_string).collect()),
         ("limits", describe_limits(session)),
+        ("history", describe_retention(session)),
         ("time", format!("{}, by a {} clock", times.show(Some(mesh.now())), mesh.clock)),
         ("processors", format!("{} of {processors} busy", stats.map_or(0, |stats| stats.busy))),
         ("jobs", stats.map(job_counts).unwrap_or_default()),

@@ -1,10 +1,11 @@
 //! The command `packline wait`.
 
-use std::time::Duration;
+use std::collections::VecDeque;
+use std::time::{Duration, Instant};
 
 use packline_api::JobState;
-use packline_remote::describe::status_line;
-use packline_remote::retry_while_unavailable;
+use packline_remote::describe::{job_name, status_line};
+use packline_remote::{Error, Job, JobKey, retry_while_unavailable};
 
 use crate::cli::Failure;
 use crate::cli::connection::SessionArgs;
@@ -13,6 +14,8 @@ use crate::cli::console::{note, print_json};
 const POLL_TIMEOUT: Duration = Duration::from_secs(15);
 /// The exit code if a job failed or was cancelled.
 const NOT_ALL_FINISHED: u8 = 4;
+/// The exit code if a job was deleted before its end was seen.
+const END_UNKNOWN: u8 = 1;
 
 /// Wait until jobs are over; the exit code is 0 only if all finished
 #[derive(clap::Args)]
@@ -30,19 +33,62 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<(), Failure> {
     let mesh = args.session.open_mesh()?;
-    let mut jobs = mesh.find_jobs(&args.jobs)?;
-    let mesh = mesh.without_retries();
-    for job in &mut jobs {
-        while !job.is_over() {
-            *job = retry_while_unavailable(note, || mesh.wait_for_next_state(job, POLL_TIMEOUT))?;
+    let mut awaited: VecDeque<_> =
+        mesh.find_jobs(&args.jobs)?.into_iter().map(Awaited::new).collect();
+    // While one job is awaited, the others are read often enough that none is deleted unseen.
+    let keep_for = if awaited.len() > 1 { mesh.current_session()?.settings.keep_for } else { None };
+    let read_interval = keep_for.map_or(f64::INFINITY, |seconds| seconds.to_float() / 4.0);
+    let (mesh, mut read_at) = (mesh.without_retries(), Instant::now());
+    let (mut ended, mut has_unknown_end) = (Vec::new(), false);
+    while let Some(mut first) = awaited.pop_front() {
+        while !first.is_over() {
+            first.update(|job| mesh.wait_for_next_state(job, POLL_TIMEOUT))?;
+            if read_at.elapsed().as_secs_f64() >= read_interval {
+                read_at = Instant::now();
+                for other in awaited.iter_mut().filter(|other| !other.is_over()) {
+                    other.update(|job| mesh.job_by_key(JobKey::of(job)))?;
+                }
+            }
+        }
+        if first.is_deleted {
+            let job = job_name(&first.job);
+            note(format!("{job} is over and has been deleted, so how it ended is not known"));
+            has_unknown_end = true;
+            continue;
         }
         if !args.json {
-            note(status_line(job, &mesh.snapshot.time_format()));
+            note(status_line(&first.job, &mesh.snapshot.time_format()));
         }
+        ended.push(first.job);
     }
-    let printed = if args.json { print_json(&jobs) } else { Ok(()) };
-    if jobs.iter().any(|job| job.state != JobState::Finished) {
+    let printed = if args.json { print_json(&ended) } else { Ok(()) };
+    if ended.iter().any(|job| job.state != JobState::Finished) {
         return Err(Failure::Exit(NOT_ALL_FINISHED));
     }
-    printed
+    if has_unknown_end { Err(Failure::Exit(END_UNKNOWN)) } else { printed }
+}
+
+/// A job as it was last seen.
+struct Awaited {
+    job: Job,
+    /// Whether the job has since ended, and been deleted with old history.
+    is_deleted: bool,
+}
+
+impl Awaited {
+    fn new(job: Job) -> Self {
+        Self { job, is_deleted: false }
+    }
+
+    fn is_over(&self) -> bool {
+        self.is_deleted || self.job.is_over()
+    }
+
+    fn update(&mut self, read: impl Fn(&Job) -> Result<Job, Error>) -> Result<(), Error> {
+        match retry_while_unavailable(note, || read(&self.job)) {
+            Err(error) if error.is_gone() => self.is_deleted = true,
+            job => self.job = job?,
+        }
+        Ok(())
+    }
 }

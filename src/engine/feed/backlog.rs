@@ -14,9 +14,9 @@ use crate::fairness::{Holder, Turns};
 /// The cache holds about 250,000 placements.
 const CACHE_BYTES: usize = 32 << 20;
 
-/// A session's incarnation (which identifies its history), and the number of the event before the
-/// page's first event.
-type PageKey = (Incarnation, EventNumber);
+/// A session's incarnation (which identifies its history), the steps of pruning that the page
+/// allows for, and the number before the page's range. A further step makes the older pages unused.
+type PageKey = (Incarnation, u64, EventNumber);
 
 pub struct Backlog {
     turns: Turns,
@@ -35,8 +35,8 @@ impl Backlog {
         Self { turns: Turns::new(1), cache: Mutex::default() }
     }
 
-    /// Returns a page that holds the event after `after`. That event must exist according to
-    /// `summary`.
+    /// Returns a page that covers the number after `after`, which must not be above the last event
+    /// of `summary`.
     pub async fn page(
         &self,
         context: &Context,
@@ -47,7 +47,7 @@ impl Backlog {
         let _turn = self.turns.take(holder).await;
         // Yielding lets other requests run between two pages, even if this page is in the cache.
         tokio::task::yield_now().await;
-        let key = (summary.incarnation(), after);
+        let key = (summary.incarnation(), summary.pruned.steps, after);
         if let Some(page) = self.cache.lock().find(key) {
             return Ok(page);
         }
@@ -58,8 +58,9 @@ impl Backlog {
 }
 
 impl Cache {
-    fn find(&self, key @ (incarnation, after): PageKey) -> Option<Page> {
-        let (_, nearest) = self.pages.range((incarnation, EventNumber(0))..=key).next_back()?;
+    fn find(&self, key @ (incarnation, steps, after): PageKey) -> Option<Page> {
+        let (_, nearest) =
+            self.pages.range((incarnation, steps, EventNumber(0))..=key).next_back()?;
         (nearest.last_event() > after).then(|| nearest.clone())
     }
 

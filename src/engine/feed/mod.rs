@@ -1,6 +1,9 @@
 //! Event streams. Events are always read from the store, and a notification only says when to read.
 //! So a stream shows nothing that is not stored, and misses nothing when a notification is lost.
 //! Nothing is buffered for a slow subscriber.
+//!
+//! A stream skips the events that were deleted before it began. If events are deleted that it has
+//! yet to send, it ends there, and the subscriber learns of the loss when it resumes.
 
 mod backlog;
 mod page;
@@ -23,6 +26,7 @@ use super::context::Context;
 use super::error::{Error, Result};
 use crate::fairness::{CallerId, StreamSlot, StreamSlots};
 use backlog::Backlog;
+use page::Page;
 use resume::IssuedResumePoints;
 pub use resume::Resume;
 use tail::{End, Tail};
@@ -58,6 +62,8 @@ pub struct Subscriber {
     feeds: Arc<Feeds>,
     tail: watch::Receiver<Tail>,
     after: EventNumber,
+    /// How many steps of pruning the session had when the subscription began.
+    prune_steps: u64,
     slot: StreamSlot,
 }
 
@@ -107,24 +113,34 @@ impl Feeds {
             self.context.check_history().await?;
         }
         let summary = self.context.stored_summary(id).await?;
-        drop(permit);
         self.resume_points.check(&summary, resume, (self.context.clock)())?;
+        if (EventNumber(1)..summary.pruned.last_event).contains(&resume.after)
+            && !self.context.store.reader().has_event(&summary, resume.after).await?
+        {
+            return Err(resume::deleted_event_error(resume.after).into());
+        }
+        drop(permit);
         // The slot is taken after all checks, because taking it may end another subscriber's
         // stream.
         let slot = self.stream_slots.try_take(caller.in_session(id))?;
-        Ok(Subscriber {
-            feeds: self.clone(),
-            tail: self.tail_of(summary),
-            after: resume.after,
-            slot,
-        })
+        Ok(self.subscribe(summary, resume.after, slot))
     }
 
     /// Subscribes to the events that follow `summary`, for a long poll.
     pub fn watch(self: &Arc<Self>, summary: Summary, caller: CallerId) -> Result<Subscriber> {
         let slot = self.long_poll_slots.try_take(caller.in_session(&summary.id))?;
         let after = summary.last_event();
-        Ok(Subscriber { feeds: self.clone(), tail: self.tail_of(summary), after, slot })
+        Ok(self.subscribe(summary, after, slot))
+    }
+
+    fn subscribe(
+        self: &Arc<Self>,
+        summary: Summary,
+        after: EventNumber,
+        slot: StreamSlot,
+    ) -> Subscriber {
+        let prune_steps = summary.pruned.steps;
+        Subscriber { feeds: self.clone(), tail: self.tail_of(summary), after, prune_steps, slot }
     }
 
     /// Subscribes to the session's tail, and starts the tail if the session has no subscribers yet.
@@ -133,6 +149,11 @@ impl Feeds {
         let is_running =
             |tail: &&watch::Sender<Tail>| !tail.is_closed() && tail.borrow().end.is_none();
         if let Some(tail) = tails.get(&incarnation).filter(is_running) {
+            // No subscriber waits for this news, so none is woken.
+            tail.send_if_modified(|tail| {
+                tail.note_pruned(summary.pruned);
+                false
+            });
             return tail.subscribe();
         }
         let (tail, subscription) = watch::channel(Tail::new(summary));
@@ -193,13 +214,23 @@ impl Subscriber {
                 Some(End::Broken) => return None,
                 _ if is_recent => self.recent_events().await,
                 Some(End::Deleted(by)) => return Some(Delivery::Deleted(by)),
-                None => self.older_events().await.ok()?,
+                None => match self.older_page().await.ok()? {
+                    Some(page) if self.has_missed_events_of(&page) => return None,
+                    Some(page) => page.text_after(after).map(|text| (text, page.last_event())),
+                    None => None,
+                },
             };
             if let Some((text, last_event)) = events {
                 self.after = last_event;
-                return Some(Delivery::Events(text));
+                if !text.is_empty() {
+                    return Some(Delivery::Events(text));
+                }
             }
         }
+    }
+
+    fn has_missed_events_of(&self, page: &Page) -> bool {
+        self.after > EventNumber(0) && page.has_new_gap(self.after, self.prune_steps)
     }
 
     /// Returns the tail's events that this subscriber lacks, or `None` if the tail has dropped some
@@ -218,7 +249,7 @@ impl Subscriber {
     }
 
     /// Returns the next page of the backlog, or `None` if the read should be tried again.
-    async fn older_events(&self) -> Result<Option<(Bytes, EventNumber)>> {
+    async fn older_page(&self) -> Result<Option<Page>> {
         let (summary, context) = (self.tail.borrow().summary.clone(), &self.feeds.context);
         let error = match self
             .feeds
@@ -226,9 +257,7 @@ impl Subscriber {
             .page(context, self.slot.holder(), &summary, self.after)
             .await
         {
-            Ok(page) => {
-                return Ok(page.text_after(self.after).map(|text| (text, page.last_event())));
-            }
+            Ok(page) => return Ok(Some(page)),
             Err(error) => error,
         };
         // A read also fails if the session is deleted meanwhile. That case does not end the stream

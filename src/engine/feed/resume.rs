@@ -75,6 +75,14 @@ impl IssuedResumePoints {
     }
 }
 
+/// The refusal of a stream that resumes from a deleted event, after which more were deleted.
+pub fn deleted_event_error(after: EventNumber) -> RequestRefusal {
+    Cause::Gone.with_detail(format!(
+        "event {after} and some later ones have been deleted with the old history: \
+         read the session again and follow it from its last_event, or begin again from event 0"
+    ))
+}
+
 fn is_recently_rewound(session: &Summary, now: Millis) -> bool {
     let rewind = session.last_rewind.time();
     session.created_at < rewind && now < rewind + REWIND_WINDOW_MILLIS

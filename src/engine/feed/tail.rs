@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use packline_api::Actor;
-use packline_session::{EventNumber, Summary};
+use packline_session::{EventNumber, Pruned, Summary};
 use tokio::sync::{Semaphore, watch};
 
 use super::page::{EVENTS_PER_PAGE, Page};
@@ -22,8 +22,8 @@ const RECENT_BYTES: usize = 128 * 1024;
 /// What is known of a session's newest events.
 pub struct Tail {
     pub summary: Summary,
-    /// Consecutive pages of the newest events. Events that are not on them are read from the
-    /// backlog.
+    /// Consecutive pages of the newest events, without gaps. Events that are not on them are read
+    /// from the backlog.
     recent: VecDeque<Page>,
     pub end: Option<End>,
 }
@@ -50,7 +50,20 @@ impl Tail {
         Some(self.recent.range(first..))
     }
 
+    /// Drops the pages that may hold deleted events.
+    pub fn note_pruned(&mut self, pruned: Pruned) {
+        if pruned.steps > self.summary.pruned.steps {
+            self.summary.pruned = pruned;
+            self.recent.retain(|page| page.follows(pruned.last_event));
+        }
+    }
+
     fn extend(&mut self, summary: Summary, page: Page) {
+        self.note_pruned(summary.pruned);
+        self.summary = Summary { pruned: self.summary.pruned, ..summary };
+        if page.has_gap() || !page.follows(self.summary.pruned.last_event) {
+            return self.recent.clear();
+        }
         if self.recent.back().is_some_and(|last| page.text_after(last.last_event()).is_none()) {
             self.recent.clear();
         }
@@ -59,7 +72,6 @@ impl Tail {
             bytes -= oldest.bytes();
         }
         self.recent.push_back(page);
-        self.summary = summary;
     }
 }
 
@@ -75,6 +87,10 @@ pub async fn follow(context: &Context, reader: &Semaphore, tail: &watch::Sender<
         let end = match update {
             Ok(Update::Events(summary, page)) => {
                 tail.send_modify(|tail| tail.extend(*summary, page));
+                None
+            }
+            Ok(Update::Pruned(pruned)) => {
+                tail.send_modify(|tail| tail.note_pruned(pruned));
                 None
             }
             Ok(Update::End(end)) => Some(end),
@@ -97,6 +113,8 @@ enum Update {
     None,
     /// The session as it is now, and a page of its newest events.
     Events(Box<Summary>, Page),
+    /// There is no new event, but old ones were deleted.
+    Pruned(Pruned),
     End(End),
 }
 
@@ -108,7 +126,8 @@ async fn read_update(context: &Context, known: &Summary) -> Result<Update> {
     };
     let (from, to) = (known.progress.position, summary.progress.position);
     if from == to {
-        return Ok(Update::None);
+        let is_pruned = summary.pruned != known.pruned;
+        return Ok(if is_pruned { Update::Pruned(summary.pruned) } else { Update::None });
     }
     // The check for a rewind is skipped if the same writer has only added events, because then none
     // can have happened in between.

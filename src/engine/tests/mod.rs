@@ -92,7 +92,13 @@ async fn place(engine: &Arc<Engine>, id: &str) -> Result<ItemView> {
 /// Waits for this many events, by reading the store alone, and returns their kinds and times.
 async fn events(engine: &Engine, mesh: SessionKey, count: usize) -> Vec<String> {
     let read = async || {
-        engine.store().reader().events(mesh, EventNumber(0), ReadLimit::rows(100)).await.unwrap()
+        engine
+            .store()
+            .reader()
+            .event_rows(mesh, EventNumber(0), EventNumber(100), ReadLimit::rows(100))
+            .await
+            .unwrap()
+            .events
     };
     eventually(async || read().await.len() >= count).await;
     let data = read().await.into_iter().map(|event| from_str::<Value>(&event.data).unwrap());

@@ -96,6 +96,7 @@ pub fn decide(
     let (began, mut requests) = (Instant::now(), Vec::with_capacity(count));
     let (mut spent, mut slowest) = (Duration::ZERO, Duration::ZERO);
     while spent <= time_limit
+        && !session.must_take_delta()
         && let Some(mut request) = undecided.pop_front_if(|_| requests.len() < count)
     {
         request.run(session);

@@ -86,9 +86,8 @@ async fn set_clock(
     _: Query<NoParams>,
     Body(request, _permit): Body<ClockRequest>,
 ) -> Result<Json<SessionView>> {
-    let summary = app.engine.run(&id, caller.write_intent(), move |session| {
-        session.mesh()?.set_clock(request.now)?;
-        Ok(session.summary())
-    });
+    let summary = app
+        .engine
+        .change(&id, caller.write_intent(), move |session| session.mesh()?.set_clock(request.now));
     Ok(Json(summary.await?.view()))
 }

@@ -118,12 +118,11 @@ async fn list_job_events(
     let (size, index) = (PageSize::of(paging.limit)?, JobIndex(index));
     let intent = caller.read_intent().with_jobs([JobRef::Index(index.0)]);
     let found = app.engine.run(&id, intent, move |session| {
-        session.mesh()?.job(index)?;
-        Ok(session.key())
+        Ok((session.mesh()?.job(index)?.clone(), session.summary()))
     });
-    let (key, after) = (found.await?, paging.after.unwrap_or(0));
+    let ((record, summary), after) = (found.await?, EventNumber(paging.after.unwrap_or(0)));
     let page = app.engine.read_stored(holder, async |mut store| {
-        let events = store.job_events(key, index, EventNumber(after), size.read_limit()).await?;
+        let events = store.job_events(&summary, &record, after, size.read_limit()).await?;
         size.stored_page(events.try_map(job_event)?, |event| (event.number, event))
     });
     page.await

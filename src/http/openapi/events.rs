@@ -65,9 +65,8 @@ pub fn add(schemas: &mut Value) {
         (
             "SessionChanged",
             event_schema(string_enum(&["session.changed"]), &["at"])
-                .requiring(&["at"])
-                .with("settings", reference("MeshSettings"))
-                .described("A mesh's settings were changed."),
+                .with("settings", reference("Settings"))
+                .described("The session's settings were changed."),
         ),
         (
             "SessionEnded",

@@ -58,6 +58,9 @@ fn add_path_parameters(path: &str, operation: &mut Operation) {
 fn add_problems(path: &str, operation: &mut Operation, is_write: bool) {
     let (has_access_check, has_body) = (needs_token(path), operation.request_body.is_some());
     let can_conflict = path.starts_with("/v1/sessions") || path.starts_with("/v1/tokens");
+    let has_any = |parts: &[&str]| parts.iter().any(|part| path.contains(part));
+    let can_be_gone = has_any(&["/jobs/{", "/items/{", "/bins/{", "/events"])
+        || is_write && (path.ends_with("/jobs") || path.ends_with("/items"));
     let problems = [
         (Code::Unreadable, is_write, "The body cannot be read"),
         (Code::Unauthorized, has_access_check, "The token is missing or unknown"),
@@ -73,6 +76,7 @@ fn add_problems(path: &str, operation: &mut Operation, is_write: bool) {
         ),
         (Code::BodyTooSlow, is_write, "The body came too slowly"),
         (Code::WrongState, can_conflict, "The request conflicts with what is stored"),
+        (Code::Gone, can_be_gone, "It was removed, or deleted with old history"),
         (Code::BodyTooLarge, is_write, "The body is too large"),
         (Code::NotJson, has_body, "The body is not application/json"),
         (Code::Invalid, path.starts_with("/v1/"), "The request is not valid"),

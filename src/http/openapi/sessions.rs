@@ -15,12 +15,15 @@ pub fn split_by_kind(schemas: &mut Value) {
             .requiring(&mesh_fields)
             .with("kind", string_enum(&[Kind::Mesh]))
     };
+    let packing_schema = |whole: &Value| {
+        Object::of(whole)
+            .keeping(|name| !mesh_fields.contains(&name))
+            .requiring(&["m"])
+            .with("kind", string_enum(&[Kind::Bins, Kind::Strip]))
+    };
     let session = derived::<SessionView>();
 
-    schemas["PackingSession"] = Object::of(&session)
-        .keeping(|name| !mesh_fields.contains(&name))
-        .requiring(&["m"])
-        .with("kind", string_enum(&[Kind::Bins, Kind::Strip]))
+    schemas["PackingSession"] = packing_schema(&session)
         .with("stats", reference("PackingStats"))
         .described("A session of bins or a strip. Settings that play no part in it are left out.");
     schemas["MeshSession"] = mesh_schema(&session)
@@ -28,6 +31,10 @@ pub fn split_by_kind(schemas: &mut Value) {
         .described("A session that runs jobs.");
     schemas["MeshSettings"] =
         mesh_schema(&derived::<SettingsView>()).described("The settings of a mesh.");
+    schemas["PackingSettings"] =
+        packing_schema(&derived::<SettingsView>()).described("The settings of bins or a strip.");
+    let families = ["PackingSettings", "MeshSettings"];
+    schemas["Settings"] = tagged_union(schemas, &families, "kind", "The settings of a session.");
     schemas["Session"] = tagged_union(
         schemas,
         &["PackingSession", "MeshSession"],

@@ -9,13 +9,12 @@ mod filter;
 mod holdings;
 
 use packline_api::JobRef;
-use packline_core::scheduling::{JobIndex, Millis};
-use packline_session::{EventNumber, JobRecord, SessionKey, StoredEvent};
+use packline_core::scheduling::Millis;
+use packline_session::{JobRecord, SessionKey};
 
 use super::error::Result;
 use super::executor::Executor;
-use super::part::{Part, ReadLimit};
-use super::rows::{EventRow, JobRow};
+use super::rows::JobRow;
 use super::sql::Sql;
 use super::table::Field;
 pub use filter::{JobFilter, StartCursor};
@@ -45,18 +44,6 @@ impl Executor<'_> {
         let mut jobs = self.jobs_with(session, "job", indexes).await?;
         jobs.extend(self.jobs_with(session, "id", ids).await?);
         Ok(jobs)
-    }
-
-    /// The events that are about one job.
-    pub async fn job_events(
-        &mut self,
-        session: SessionKey,
-        job: JobIndex,
-        after: EventNumber,
-        read_limit: ReadLimit,
-    ) -> Result<Part<StoredEvent>> {
-        let sql = select_events(session, job, after);
-        self.part(sql, "number", read_limit, |row: EventRow| Ok(row.into_event())).await
     }
 
     /// The query must use the index on the jobs' end times. The `+ 0` stops the planner from using
@@ -104,17 +91,15 @@ fn select_with<F: Field + Clone>(session: SessionKey, column: &str, values: &[F]
     values.iter().fold(sql, |sql, value| sql.with(", ?", value.clone())).then("))")
 }
 
-fn select_events(session: SessionKey, job: JobIndex, after: EventNumber) -> Sql {
-    Sql::select::<EventRow>(session)
-        .with("AND number IN (SELECT number FROM events WHERE session = $1 AND job = ?", job)
-        .with("AND number > ?)", after)
-}
-
 #[cfg(test)]
 mod tests {
     use std::sync::Arc;
 
+    use packline_core::scheduling::JobIndex;
+    use packline_session::EventNumber;
+
     use super::*;
+    use crate::store::events::select_of_job;
     use crate::store::table::Type;
     use crate::store::{Location, OpenMode, Store};
 
@@ -128,7 +113,7 @@ mod tests {
         for (sql, index) in [
             (select_live(session), "jobs_by_state"),
             (select_with(session, "id", &ids), "jobs_by_id"),
-            (select_events(session, JobIndex(0), EventNumber(0)), "events_by_job"),
+            (select_of_job(session, JobIndex(0), EventNumber(0)), "events_by_job"),
         ] {
             let types = [Type::Int, Type::Int, Type::Int, Type::Text];
             let plan = store.reader().cells(sql.prefixed("EXPLAIN QUERY PLAN"), &types).await;

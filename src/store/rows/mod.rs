@@ -1,7 +1,9 @@
 //! The rows of each table, and the conversions between them and the sessions' types.
 
+mod event;
 mod job;
 mod mesh;
+mod moves;
 mod outage;
 mod placement;
 mod retry_key;
@@ -9,22 +11,25 @@ mod session;
 mod stock;
 
 use super::table::{Row, Table};
+pub use event::EventRow;
 pub use job::{JobRow, NameRow, TagRow, areas};
 pub use mesh::MeshRow;
+pub use moves::MoveRow;
 pub use outage::OutageRow;
-pub use placement::{EventRow, PlacementRow};
+pub use placement::PlacementRow;
 pub use retry_key::RetryKeyRow;
-pub use session::{DeletedRow, ProgressRow, SessionRow, WriterRow};
+pub use session::{DeletedRow, ProgressRow, PrunedRow, SessionRow, WriterRow};
 
 /// The tables that hold any number of rows for a session. In each, the second column numbers the
 /// session's rows.
-pub const CONTENT_TABLES: [&Table; 8] = [
+pub const CONTENT_TABLES: [&Table; 9] = [
     PlacementRow::TABLE,
     JobRow::TABLE,
     TagRow::TABLE,
     NameRow::TABLE,
     OutageRow::TABLE,
     EventRow::TABLE,
+    MoveRow::TABLE,
     WriterRow::TABLE,
     RetryKeyRow::TABLE,
 ];

@@ -1,11 +1,10 @@
-//! Placed items and other events, as rows of `placements` and `events`.
+//! Placed items, as rows of `placements`.
 
 use std::sync::Arc;
 
 use packline_api::Actor;
 use packline_core::packing::{Item, PlacedBy, Placement, Rotate, Sides};
-use packline_core::scheduling::JobIndex;
-use packline_session::{EventNumber, PlacedItem, SessionKey, StoredEvent};
+use packline_session::{PlacedItem, SessionKey};
 
 use super::session::{join, split};
 use crate::store::error::{Error, Result};
@@ -32,14 +31,6 @@ row!(PlacementRow in "placements", key 2, upsert false {
     sent_by: Actor,
     stock: Option<u32>,
     max_load: Option<u64>,
-});
-
-row!(EventRow in "events", key 2, upsert false {
-    session: SessionKey,
-    number: EventNumber,
-    kind: Arc<str>,
-    data: Arc<str>,
-    job: Option<JobIndex>,
 });
 
 impl PlacementRow {
@@ -113,16 +104,5 @@ impl Field for PlacedBy {
             "classic" => Some(Self::Classic),
             _ => None,
         }
-    }
-}
-
-impl EventRow {
-    pub fn new(session: SessionKey, event: &StoredEvent) -> Self {
-        let StoredEvent { number, kind, data, job } = event.clone();
-        Self { session, number, kind, data, job }
-    }
-
-    pub fn into_event(self) -> StoredEvent {
-        StoredEvent { number: self.number, kind: self.kind, data: self.data, job: self.job }
     }
 }

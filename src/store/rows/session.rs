@@ -1,4 +1,4 @@
-//! The rows of `sessions`, `progress` and `writers`, which hold a session's summary, and of
+//! The rows of `sessions`, `progress`, `pruned` and `writers`, which hold a session's summary, and of
 //! `deleted_sessions`.
 
 use std::sync::Arc;
@@ -8,7 +8,7 @@ use packline_api::{Actor, ClockKind, Kind};
 use packline_core::packing::{Container, Guarantee, PackerSettings, Rotate, Rules, Sides, Stats};
 use packline_core::scheduling::topology::Topology;
 use packline_session::{
-    EventNumber, LastRewind, MeshSettings, PackingSettings, Position, Progress, SessionKey,
+    EventNumber, LastRewind, MeshSettings, PackingSettings, Position, Progress, Pruned, SessionKey,
     SessionSettings, SessionStats, Summary, WriterId, from_millionths, millionths,
 };
 
@@ -62,6 +62,16 @@ row!(ProgressRow in "progress", key 1, upsert false {
     ratio: Option<f64>,
     additive: Option<f64>,
     cost: Option<u64>,
+    keep_for_ms: Option<u64>,
+});
+
+row!(PrunedRow in "pruned", key 1, upsert true {
+    session: SessionKey,
+    steps: u64,
+    last_event: EventNumber,
+    events: u64,
+    jobs: u64,
+    outages: u64,
 });
 
 row!(WriterRow in "writers", key 2, upsert false {
@@ -147,6 +157,7 @@ impl SessionRow {
         self,
         progress: ProgressRow,
         mesh: Option<MeshRow>,
+        pruned: Option<PrunedRow>,
         last_rewind: LastRewind,
     ) -> Result<Summary> {
         let (settings, stats) = if self.kind == Kind::Mesh {
@@ -165,8 +176,10 @@ impl SessionRow {
             progress: Progress {
                 position: Position { event: progress.last_event, writer: progress.writer },
                 closed: progress.closed,
+                keep_for: progress.keep_for_ms,
                 stats,
             },
+            pruned: pruned.map(PrunedRow::into_pruned).unwrap_or_default(),
         })
     }
 
@@ -238,6 +251,7 @@ impl ProgressRow {
             ratio: guarantee.map(|guarantee| guarantee.ratio),
             additive: guarantee.map(|guarantee| guarantee.additive),
             cost: stats.cost,
+            keep_for_ms: progress.keep_for,
         }
     }
 
@@ -246,5 +260,17 @@ impl ProgressRow {
         let guarantee =
             ratio.zip(additive).map(|(ratio, additive)| Guarantee::new(ratio, additive));
         SessionStats::Packing { stats: Stats::new(items, used, cost, lower_bound, fill), guarantee }
+    }
+}
+
+impl PrunedRow {
+    pub fn new(session: SessionKey, pruned: Pruned) -> Self {
+        let Pruned { steps, last_event, events, jobs, outages } = pruned;
+        Self { session, steps, last_event, events, jobs, outages }
+    }
+
+    pub fn into_pruned(self) -> Pruned {
+        let Self { session: _, steps, last_event, events, jobs, outages } = self;
+        Pruned { steps, last_event, events, jobs, outages }
     }
 }

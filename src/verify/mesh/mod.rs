@@ -32,18 +32,12 @@ pub async fn check(
         }
     }
     let outages = snapshot.outages(summary.key, None, ReadLimit::rows(usize::MAX)).await?.entries;
-    check_numbered_without_gaps(
-        "job",
-        jobs.iter().map(|record| record.job.index.0),
-        totals.jobs(),
-    )?;
-    check_numbered_without_gaps(
-        "outage",
-        outages.iter().map(|outage| outage.index.0),
-        totals.outages,
-    )?;
+    let job_indexes = jobs.iter().map(|record| record.job.index.0);
+    check_numbering("job", job_indexes, totals.jobs(), summary.pruned.jobs)?;
+    let outage_indexes = outages.iter().map(|outage| outage.index.0);
+    check_numbering("outage", outage_indexes, totals.outages, summary.pruned.outages)?;
 
-    let announced = Announcements::read(snapshot, summary.key, &jobs, &outages).await?;
+    let announced = Announcements::read(snapshot, summary, &jobs, &outages).await?;
     let mut booked: Vec<&Job> =
         jobs.iter().map(|record| &record.job).filter(|job| is_booked(job)).collect();
     booked.sort_by_key(|job| job.start);
@@ -55,7 +49,7 @@ pub async fn check(
 
     jobs.retain(|record| record.job.state.is_live());
     MeshSession::restore(settings, NO_LIMITS, (now, totals), jobs, outages).map_err(fault)?;
-    Ok(totals.jobs())
+    Ok(totals.jobs() - summary.pruned.jobs)
 }
 
 /// Whether the job has held processors, or is booked to.
@@ -63,14 +57,18 @@ fn is_booked(job: &Job) -> bool {
     job.end > job.start && job.state != JobState::Held
 }
 
-fn check_numbered_without_gaps(
+/// Checks that of the `count` entries that were ever numbered, just `deleted` are not stored.
+fn check_numbering(
     noun: &str,
     indexes: impl ExactSizeIterator<Item = u64>,
     count: u64,
+    deleted: u64,
 ) -> Result<()> {
     let stored = indexes.len() as u64;
-    for (expected, index) in (0..).zip(indexes) {
-        require(index == expected, || format!("{noun} {expected} is missing"))?;
+    for (position, index) in (0..).zip(indexes) {
+        require(deleted > 0 || index == position, || format!("{noun} {position} is missing"))?;
+        require(deleted == 0 || index < count, || format!("{noun} {index} is not counted"))?;
     }
-    require(stored == count, || format!("it has {stored} {noun}s but counts {count}"))
+    let kept = count.saturating_sub(deleted);
+    require(stored + deleted == count, || format!("it has {stored} {noun}s but counts {kept}"))
 }

@@ -7,7 +7,7 @@ use packline_api::exact::{Decimal, Grid};
 use packline_core::scheduling::{
     Job, JobIndex, JobState, Millis, Outage, OutageIndex, OutageMode, Outcome,
 };
-use packline_session::{EventNumber, JobRecord, SessionKey, StoredEvent};
+use packline_session::{EventNumber, JobRecord, StoredEvent, Summary};
 use serde::Deserialize;
 
 use super::is_booked;
@@ -26,18 +26,12 @@ struct EventData {
     at: Option<Decimal>,
     #[serde(default)]
     promise_broken: bool,
-    outage: Option<OutageReference>,
-}
-
-#[derive(Deserialize)]
-struct OutageReference {
-    index: usize,
 }
 
 impl Announcements {
     pub async fn read(
         snapshot: &mut Executor<'_>,
-        session: SessionKey,
+        summary: &Summary,
         jobs: &[JobRecord],
         outages: &[Outage],
     ) -> Result<Self> {
@@ -45,23 +39,32 @@ impl Announcements {
         // the events of the jobs that it displaces.
         let forced = jobs.iter().filter(|record| record.job.request.force);
         let times_forced: HashSet<Millis> = forced.map(|record| record.job.submitted).collect();
-        let (mut announcements, mut last, mut has_drain_or_force) =
-            (Self::default(), EventNumber(0), false);
-        loop {
-            let events = snapshot.events(session, last, ONE_READ).await?;
-            let Some(newest) = events.last() else { return Ok(announcements) };
-            last = newest.number;
-            for StoredEvent { number, kind, data, job } in events {
+        let (mut announcements, mut last) = (Self::default(), EventNumber(0));
+        let mut has_drain_or_force = false;
+        // What broke a promise may have been deleted since: an outage, or a forced job, whose last
+        // event comes after the promises that it broke.
+        let may_have_deleted_cause =
+            |number| summary.pruned.outages > 0 || number < summary.pruned.last_event;
+        while last < summary.last_event() {
+            let range =
+                snapshot.event_rows(summary.key, last, summary.last_event(), ONE_READ).await?;
+            last = range.last;
+            for StoredEvent { number, kind, data, job, outage, .. } in range.events {
                 let data: EventData = serde_json::from_str(&data)
                     .map_err(|error| fault(format!("event {number} cannot be read: {error}")))?;
                 let at = data.at.and_then(|at| Grid::MILLISECONDS.steps(at).ok()).unwrap_or(0);
-                let outage = data.outage.and_then(|outage| outages.get(outage.index));
+                let outage = outage
+                    .and_then(|index| {
+                        outages.binary_search_by_key(&index, |outage| outage.index).ok()
+                    })
+                    .map(|position| &outages[position]);
                 if let Some(outage) = outage.filter(|_| &*kind == "outage.added") {
                     announcements.outages_added.insert(outage.index, at);
                     has_drain_or_force |= outage.mode != OutageMode::Plain;
                 }
                 if data.promise_broken {
-                    require(has_drain_or_force || times_forced.contains(&at), || {
+                    let has_cause = has_drain_or_force || times_forced.contains(&at);
+                    require(has_cause || may_have_deleted_cause(number), || {
                         format!(
                             "event {number} breaks a promise, though nothing was forced or drained"
                         )
@@ -70,6 +73,7 @@ impl Announcements {
                 }
             }
         }
+        Ok(announcements)
     }
 
     pub fn time_added(&self, outage: OutageIndex) -> Option<Millis> {

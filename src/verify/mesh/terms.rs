@@ -10,7 +10,7 @@ use packline_session::JobRecord;
 use super::is_booked;
 use crate::verify::{Result, fault, require};
 
-/// `all_jobs` are the session's jobs, in the order of their indexes.
+/// `all_jobs` are the session's kept jobs, in the order of their indexes.
 pub fn check_job(job: &Job, all_jobs: &[JobRecord]) -> Result<()> {
     let (index, request) = (job.index, &job.request);
     let require_of_job =
@@ -35,9 +35,9 @@ pub fn check_job(job: &Job, all_jobs: &[JobRecord]) -> Result<()> {
         request.not_before.is_none_or(|time| job.start >= time),
         "starts before its not_before",
     )?;
-    for predecessor in
-        request.predecessors().map(|predecessor| &all_jobs[predecessor.0 as usize].job)
-    {
+    let position_of = |job| all_jobs.binary_search_by_key(&job, |record| record.job.index).ok();
+    for position in request.predecessors().filter_map(position_of) {
+        let predecessor = &all_jobs[position].job;
         let has_failed = matches!(predecessor.state, JobState::Failed | JobState::Cancelled);
         if predecessor.state == JobState::Held || predecessor.end > job.start {
             return Err(fault(format!(

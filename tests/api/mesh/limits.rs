@@ -107,5 +107,5 @@ fn settings_that_make_no_sense_are_refused_with_the_cause() {
         "limits has no meaning",
     );
     pod.create(bins);
-    pod.patch("bins", json!({})).refused(409, "wrong-kind", "settings that change");
+    pod.patch("bins", json!({"slack": null})).refused(409, "wrong-kind", "settings that change");
 }

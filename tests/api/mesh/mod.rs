@@ -6,6 +6,7 @@ mod filters;
 mod limits;
 mod outages;
 mod owners;
+mod retention;
 mod shapes;
 mod times;
 mod verify;

@@ -8,6 +8,7 @@ mod later_servers;
 mod launch;
 mod lossy;
 mod relay;
+mod retention;
 mod run;
 mod site;
 mod terminal;

@@ -5,7 +5,7 @@ mod jobs;
 
 use std::fmt::Display;
 
-use packline_api::{SessionPatch, SessionView};
+use packline_api::{PruneRequest, PrunedView, SessionPatch, SessionView, Time};
 use serde::Serialize;
 use serde_json::value::{RawValue, to_raw_value};
 use ureq::http::Method;
@@ -42,7 +42,7 @@ impl SessionClient {
         self.transport.get(&self.path(""))
     }
 
-    /// Changes a mesh's settings, for the jobs that are submitted from now on.
+    /// Changes `keep_for`, or a mesh's settings for the jobs that are submitted from now on.
     pub fn change(&self, patch: &SessionPatch) -> Result<Received<SessionView>> {
         self.transport.patch(&self.path(""), patch)
     }
@@ -52,12 +52,19 @@ impl SessionClient {
         self.transport.call(&Method::POST, &self.path("/close"), &[])
     }
 
+    /// Deletes the jobs and outages that ended, the items that were removed and the bins that closed
+    /// before this time, with their events. After a retry, the answer counts only what the last
+    /// attempt deleted.
+    pub fn prune(&self, before: Time) -> Result<Received<PrunedView>> {
+        self.transport.post(&self.path("/prune"), &PruneRequest { before, _non_exhaustive: () })
+    }
+
     /// Deletes the session with all that it holds.
     pub fn delete(&self) -> Result<Deletion> {
         self.transport.delete(&self.path(""))
     }
 
-    /// Follows the session's events from its first one.
+    /// Follows the session's events from the first one that is kept.
     pub fn events(&self) -> Result<Events> {
         self.events_after(EventPosition::start_of(&*self.get()?))
     }

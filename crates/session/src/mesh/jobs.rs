@@ -16,10 +16,15 @@ pub enum Ending {
 }
 
 impl MeshSession {
+    /// Returns a job that is live or has been looked up. Any other job that was once submitted has
+    /// been deleted.
     pub fn job(&self, index: JobIndex) -> Result<&JobRecord, RequestRefusal> {
-        let no_such_job =
-            || RequestRefusal::no_such("job", index.0, self.scheduler.totals().jobs());
-        self.jobs.find(&JobRef::Index(index.0)).ok_or_else(no_such_job)
+        let count = self.scheduler.totals().jobs();
+        match self.jobs.find(&JobRef::Index(index.0)) {
+            Some(record) => Ok(record),
+            None if index.0 < count => Err(RequestRefusal::pruned_job(index)),
+            None => Err(RequestRefusal::no_such("job", index.0, count)),
+        }
     }
 
     /// Shows the job as it is now. If it has not started, the view says why.

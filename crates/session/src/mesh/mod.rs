@@ -7,6 +7,7 @@
 pub mod fields;
 mod jobs;
 mod known_jobs;
+mod moves;
 mod outages;
 mod refusal;
 mod settings;
@@ -21,6 +22,7 @@ use super::{Cause, EventNumber, RequestRefusal, SessionLimits, SessionStats};
 pub use jobs::Ending;
 use known_jobs::KnownJobs;
 pub use known_jobs::{FirstBooking, JobRecord};
+pub use moves::Move;
 pub use settings::MeshSettings;
 pub use submit::referenced_jobs;
 pub use views::{event_type, outage_view};
@@ -37,12 +39,17 @@ pub struct MeshSession {
 /// The changes that have not yet been handed over to be stored.
 #[derive(Default)]
 pub struct MeshChanges {
-    pub events: Vec<Event>,
+    pub events: Vec<MeshEvent>,
     pub jobs: Vec<JobRecord>,
     pub outages: Vec<Outage>,
     pub submitted: Vec<JobIndex>,
     /// How long each job that started had waited.
     pub waits: Vec<Millis>,
+}
+
+pub enum MeshEvent {
+    Whole(Box<Event>),
+    Move(Move),
 }
 
 impl MeshSession {
@@ -79,12 +86,11 @@ impl MeshSession {
     }
 
     /// Changes the settings for the jobs that are submitted from now on.
-    pub fn patch(&mut self, patch: &SessionPatch) -> Result<(), RequestRefusal> {
+    pub(super) fn patch(&mut self, patch: &SessionPatch) -> Result<(), RequestRefusal> {
         let patched = self.settings.clone().patched(patch)?;
         if patched != self.settings {
             self.scheduler.set_settings(patched.scheduling.clone())?;
-            self.settings = patched.clone();
-            self.push_event("session.changed", Some(Subject::Settings(patched.view().into())));
+            self.settings = patched;
         }
         Ok(())
     }
@@ -100,7 +106,7 @@ impl MeshSession {
         self.scheduler.advance(fields::time("now", Some(time), before)?.unwrap_or(before))?;
         self.collect_changes_by(None);
         if self.now() > before {
-            self.push_event("clock.set", None);
+            self.push_event(Event::new("clock.set", self.actor.clone()));
         }
         Ok(())
     }
@@ -142,9 +148,10 @@ impl MeshSession {
         record.view(&self.settings.topology)
     }
 
-    fn push_event(&mut self, kind: &str, subject: Option<Subject>) {
-        let at = Some(seconds(self.now()));
-        self.unstored.events.push(Event { at, subject, ..Event::new(kind, self.actor.clone()) });
+    /// Adds an event that happens now.
+    pub(super) fn push_event(&mut self, event: Event) {
+        let event = Event { at: Some(seconds(self.now())), ..event };
+        self.unstored.events.push(MeshEvent::Whole(event.into()));
     }
 
     /// Turns the scheduler's changes into events that the current actor caused.
@@ -165,6 +172,10 @@ impl MeshSession {
                     }
                     let record = self.jobs.update(job.clone());
                     unstored.jobs.push(record.clone());
+                    if let Some(step) = Move::of(&change, record, &actor) {
+                        unstored.events.push(MeshEvent::Move(step));
+                        continue;
+                    }
                     Subject::Job(record.view(mesh).into())
                 }
                 scheduling::Subject::Outage(outage) => {
@@ -173,7 +184,8 @@ impl MeshSession {
                 }
                 _ => continue,
             };
-            unstored.events.push(views::event(&change, subject, actor.clone()));
+            let event = views::event(&change, subject, actor.clone());
+            unstored.events.push(MeshEvent::Whole(event.into()));
         }
     }
 

@@ -39,6 +39,7 @@ impl MeshSession {
         if closed {
             return Err(RequestRefusal::closed());
         }
+        self.check_predecessors_are_kept(&converted)?;
         let ended_predecessors = self.ended_predecessors(&converted);
         let job = match mode {
             Mode::Apply => self.scheduler.submit_with_ended(&converted, &ended_predecessors),
@@ -72,9 +73,58 @@ impl MeshSession {
         request: &JobRequest,
         known: &JobRecord,
     ) -> Result<Option<JobView>, RequestRefusal> {
-        let converted = self.convert_request(request, known.job.submitted)?;
+        let resolved = JobRequest {
+            after: self.resolve_deleted(&request.after, &known.job.request.after, known),
+            after_any: self.resolve_deleted(
+                &request.after_any,
+                &known.job.request.after_any,
+                known,
+            ),
+            ..request.clone()
+        };
+        let converted = self.convert_request(&resolved, known.job.submitted)?;
         let is_same = request.id == known.id && converted == *known.job.request;
         Ok(is_same.then(|| self.view(&known.as_first_booked())))
+    }
+
+    /// Lets a retry name predecessors whose ids were deleted with them. Such an id is unknown, or
+    /// belongs to a job that came after `known`. These ids stand for the `stored` predecessors that
+    /// no other name matches, if they are as many and none of those jobs is live.
+    fn resolve_deleted(
+        &self,
+        names: &Option<Vec<JobRef>>,
+        stored: &[JobIndex],
+        known: &JobRecord,
+    ) -> Option<Vec<JobRef>> {
+        let (mut indexes, mut unknown_ids) = (BTreeSet::new(), BTreeSet::new());
+        for name in names.as_ref()? {
+            match (name, self.jobs.find(name).map(|record| record.job.index)) {
+                (&JobRef::Index(index), _) => indexes.insert(JobIndex(index)),
+                (_, Some(index)) if index < known.job.index => indexes.insert(index),
+                (JobRef::Id(id), _) => unknown_ids.insert(id),
+            };
+        }
+        let may_be_deleted =
+            |job: &&JobIndex| !indexes.contains(job) && self.scheduler.job(**job).is_none();
+        let unmatched: Vec<_> = stored.iter().filter(may_be_deleted).collect();
+        if unmatched.len() != unknown_ids.len() {
+            return names.clone();
+        }
+        Some(indexes.iter().chain(unmatched).map(|job| JobRef::Index(job.0)).collect())
+    }
+
+    /// Refuses to let a new job depend on a deleted one, since nobody knows how that job ended.
+    fn check_predecessors_are_kept(
+        &self,
+        request: &scheduling::JobRequest,
+    ) -> Result<(), RequestRefusal> {
+        for (field, jobs) in [("after", &request.after), ("after_any", &request.after_any)] {
+            let mut refusals = jobs.iter().filter_map(|&job| self.job(job).err());
+            if let Some(refusal) = refusals.find(|refusal| refusal.cause == Cause::Gone) {
+                return Err(refusal.with_field(field));
+            }
+        }
+        Ok(())
     }
 
     fn explain_refusal(
