@@ -109,7 +109,38 @@ pub const LOADS: &[Load] = &[
             repeat(client, until, 16, "POST", batch_path(16), &batch);
         },
     },
+    Load {
+        name: "removals",
+        prepare: |admin| (0..4).for_each(|n| fill_bins(admin, n, 100, 200_000)),
+        run: |client, until| {
+            let remove_all = |n| {
+                for first in (0..200_000).step_by(10_000).take_while(|_| Instant::now() < until) {
+                    let batch = json!({"items": Vec::from_iter(first..first + 10_000)});
+                    client.post(&format!("load-{n}/items/remove"), batch).expect(200);
+                }
+            };
+            scope(|scope| (0..4).for_each(|n| drop(scope.spawn(move || remove_all(n)))));
+        },
+    },
+    Load {
+        name: "largest-closing",
+        prepare: |admin| fill_bins(admin, 0, 250_000, 250_000),
+        run: |client, until| {
+            client.post("load-0/bins/0/close", "").expect(200);
+            repeat(client, until, 16, "GET", |_| "load-0/bins/0/picture.svg".into(), "");
+        },
+    },
 ];
+
+/// Creates a session of bars, and places `count` items of length 1 in it.
+fn fill_bins(admin: &Client, session: usize, bar_length: usize, count: usize) {
+    admin.create(json!({"id": format!("load-{session}"), "container": [bar_length]}));
+    for first in (0..count).step_by(10_000) {
+        let items = (first..first + 10_000).map(|n| json!({"id": n.to_string(), "size": [1]}));
+        let batch = json!({"items": Value::from_iter(items)});
+        admin.post(&format!("load-{session}/items/batch"), batch).expect(200);
+    }
+}
 
 fn create_mesh(admin: &Client) {
     admin.create(json!({"id": "load", "kind": "mesh", "container": [16, 16], "clock": "manual"}));

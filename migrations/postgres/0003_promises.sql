@@ -66,3 +66,81 @@ CREATE TABLE moves (
     moves       TEXT NOT NULL,
     PRIMARY KEY (session, last_event)
 );
+
+-- A packing turns dynamic with its first removal, closing, group or given place. Only then are
+-- these three set. Its first early_items stay in placements, and those below copied_items are in
+-- items too. All its later events are in events.
+ALTER TABLE progress ADD early_items BIGINT;
+ALTER TABLE progress ADD copied_items BIGINT;
+ALTER TABLE progress ADD placed_items BIGINT;
+ALTER TABLE sessions ADD max_open_bins BIGINT;
+
+-- The items of a dynamic packing. The first columns are those of placements.
+CREATE TABLE items (
+    session        BIGINT NOT NULL,
+    item           BIGINT NOT NULL,
+    id             TEXT,
+    bin            BIGINT NOT NULL,
+    x              BIGINT NOT NULL,
+    y              BIGINT,
+    z              BIGINT,
+    size_x         BIGINT NOT NULL,
+    size_y         BIGINT,
+    size_z         BIGINT,
+    turn           TEXT,
+    rotate         TEXT,
+    weight         BIGINT,
+    placed_by      TEXT NOT NULL,
+    sent_by        TEXT,
+    stock          BIGINT,
+    max_load       BIGINT,
+    item_group     TEXT,
+    is_place_given BOOLEAN NOT NULL,
+    -- The bin that was closed for this item, under max_open_bins.
+    closed_bin     BIGINT,
+    placed_event   BIGINT NOT NULL,
+    removed_event  BIGINT,
+    -- When the item was removed, or else when its bin was closed. Null in an open bin.
+    left_at_ms     BIGINT,
+    PRIMARY KEY (session, item)
+);
+CREATE INDEX items_in_open_bins ON items (session, item) WHERE left_at_ms IS NULL;
+CREATE INDEX items_in_closed_bins ON items (session, item) WHERE left_at_ms IS NOT NULL AND removed_event IS NULL;
+CREATE INDEX items_by_closed_bin ON items (session, bin, item) WHERE left_at_ms IS NOT NULL AND removed_event IS NULL;
+CREATE INDEX departed_items_by_id ON items (session, id, item) WHERE left_at_ms IS NOT NULL AND id IS NOT NULL;
+CREATE INDEX items_by_departure ON items (session, left_at_ms) WHERE left_at_ms IS NOT NULL;
+
+-- The bins that were emptied or closed. Only a closed bin's sums are kept up to date. volume and
+-- weight are decimal digits, because they can exceed 64 bits.
+CREATE TABLE bins (
+    session       BIGINT NOT NULL,
+    bin           BIGINT NOT NULL,
+    stock         BIGINT,
+    item_group    TEXT,
+    items         BIGINT NOT NULL,
+    volume        TEXT NOT NULL,
+    weighed_items BIGINT NOT NULL,
+    weight        TEXT NOT NULL,
+    closed_event  BIGINT,
+    closed_at_ms  BIGINT,
+    PRIMARY KEY (session, bin)
+);
+CREATE INDEX open_bins ON bins (session, bin) WHERE closed_at_ms IS NULL;
+CREATE INDEX bins_by_closing ON bins (session, closed_at_ms) WHERE closed_at_ms IS NOT NULL;
+
+-- The packer's sums over all closed bins, including those that have been deleted.
+CREATE TABLE closed_totals (
+    session BIGINT PRIMARY KEY,
+    totals  TEXT NOT NULL
+);
+
+-- A dynamic packing's stats after evenly spaced numbers of items.
+CREATE TABLE history_points (
+    session     BIGINT NOT NULL,
+    point       BIGINT NOT NULL,
+    items       BIGINT NOT NULL,
+    used        BIGINT NOT NULL,
+    cost        BIGINT,
+    lower_bound BIGINT NOT NULL,
+    PRIMARY KEY (session, point)
+);

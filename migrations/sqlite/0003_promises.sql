@@ -93,3 +93,81 @@ CREATE TABLE moves (
     moves       TEXT NOT NULL,
     PRIMARY KEY (session, last_event)
 ) STRICT, WITHOUT ROWID;
+
+-- A packing turns dynamic with its first removal, closing, group or given place. Only then are
+-- these three set. Its first early_items stay in placements, and those below copied_items are in
+-- items too. All its later events are in events.
+ALTER TABLE progress ADD early_items INTEGER;
+ALTER TABLE progress ADD copied_items INTEGER;
+ALTER TABLE progress ADD placed_items INTEGER;
+ALTER TABLE sessions ADD max_open_bins INTEGER;
+
+-- The items of a dynamic packing. The first columns are those of placements.
+CREATE TABLE items (
+    session        INTEGER NOT NULL,
+    item           INTEGER NOT NULL,
+    id             TEXT,
+    bin            INTEGER NOT NULL,
+    x              INTEGER NOT NULL,
+    y              INTEGER,
+    z              INTEGER,
+    size_x         INTEGER NOT NULL,
+    size_y         INTEGER,
+    size_z         INTEGER,
+    turn           TEXT,
+    rotate         TEXT,
+    weight         INTEGER,
+    placed_by      TEXT NOT NULL,
+    sent_by        TEXT,
+    stock          INTEGER,
+    max_load       INTEGER,
+    item_group     TEXT,
+    is_place_given INTEGER NOT NULL,
+    -- The bin that was closed for this item, under max_open_bins.
+    closed_bin     INTEGER,
+    placed_event   INTEGER NOT NULL,
+    removed_event  INTEGER,
+    -- When the item was removed, or else when its bin was closed. Null in an open bin.
+    left_at_ms     INTEGER,
+    PRIMARY KEY (session, item)
+) STRICT, WITHOUT ROWID;
+CREATE INDEX items_in_open_bins ON items (session, item) WHERE left_at_ms IS NULL;
+CREATE INDEX items_in_closed_bins ON items (session, item) WHERE left_at_ms IS NOT NULL AND removed_event IS NULL;
+CREATE INDEX items_by_closed_bin ON items (session, bin, item) WHERE left_at_ms IS NOT NULL AND removed_event IS NULL;
+CREATE INDEX departed_items_by_id ON items (session, id, item) WHERE left_at_ms IS NOT NULL AND id IS NOT NULL;
+CREATE INDEX items_by_departure ON items (session, left_at_ms) WHERE left_at_ms IS NOT NULL;
+
+-- The bins that were emptied or closed. Only a closed bin's sums are kept up to date. volume and
+-- weight are decimal digits, because they can exceed 64 bits.
+CREATE TABLE bins (
+    session       INTEGER NOT NULL,
+    bin           INTEGER NOT NULL,
+    stock         INTEGER,
+    item_group    TEXT,
+    items         INTEGER NOT NULL,
+    volume        TEXT NOT NULL,
+    weighed_items INTEGER NOT NULL,
+    weight        TEXT NOT NULL,
+    closed_event  INTEGER,
+    closed_at_ms  INTEGER,
+    PRIMARY KEY (session, bin)
+) STRICT, WITHOUT ROWID;
+CREATE INDEX open_bins ON bins (session, bin) WHERE closed_at_ms IS NULL;
+CREATE INDEX bins_by_closing ON bins (session, closed_at_ms) WHERE closed_at_ms IS NOT NULL;
+
+-- The packer's sums over all closed bins, including those that have been deleted.
+CREATE TABLE closed_totals (
+    session INTEGER PRIMARY KEY,
+    totals  TEXT NOT NULL
+) STRICT;
+
+-- A dynamic packing's stats after evenly spaced numbers of items.
+CREATE TABLE history_points (
+    session     INTEGER NOT NULL,
+    point       INTEGER NOT NULL,
+    items       INTEGER NOT NULL,
+    used        INTEGER NOT NULL,
+    cost        INTEGER,
+    lower_bound INTEGER NOT NULL,
+    PRIMARY KEY (session, point)
+) STRICT, WITHOUT ROWID;

@@ -90,7 +90,7 @@ pub fn next_group(
 
 /// Estimates the size of a delta in the database. Changed jobs are counted through their events.
 fn stored_bytes(delta: &Delta) -> usize {
-    delta.items.len() * ITEM_BYTES
+    (delta.items.len() + delta.packing.items.len()) * ITEM_BYTES
         + delta.moves.len() * MOVE_BYTES
         + delta.events.iter().map(|event| event.data.len()).sum::<usize>()
 }

@@ -31,7 +31,7 @@ pub fn discard(session: Session) {
 }
 
 /// Loads the session as it is stored now. If `outdated` is an earlier state of the same packing,
-/// only the newer items are read.
+/// and that is not dynamic, only the newer items are read.
 pub async fn load(
     context: &Context,
     id: &str,
@@ -39,10 +39,12 @@ pub async fn load(
     outdated: Option<Session>,
 ) -> Result<Session> {
     let (summary, holder) = (context.stored_summary(id).await?, caller.in_session(id));
-    let SessionSettings::Packing(settings) = summary.settings.clone() else {
+    let (SessionSettings::Packing(settings), None) =
+        (summary.settings.clone(), summary.item_counts())
+    else {
         outdated.into_iter().for_each(discard);
         let _turn = context.lanes.loads.take(holder).await;
-        return off_thread(load_mesh(context, id));
+        return off_thread(load_from_snapshot(context, id));
     };
 
     let mut outdated = outdated.filter(|session| session.key() == summary.key);
@@ -96,20 +98,33 @@ async fn restore_items(
     Ok(packing)
 }
 
-async fn load_mesh(context: &Context, id: &str) -> Result<Session> {
-    let mut snapshot = context.store.snapshot().await?;
+/// Loads a mesh or a dynamic packing. Their rows change, so all are read as of one commit.
+async fn load_from_snapshot(context: &Context, id: &str) -> Result<Session> {
+    let (mut snapshot, limits) = (context.store.snapshot().await?, context.limits.session);
     let summary = snapshot.session(id).await?.ok_or_else(|| RequestRefusal::no_session(id))?;
-    let (SessionSettings::Mesh(settings), SessionStats::Mesh { now, totals, .. }) =
-        (summary.settings.clone(), summary.progress.stats)
-    else {
-        return Err(Error::Overloaded("the session was replaced while it was loading".into()));
-    };
-    let jobs = snapshot.live_jobs(summary.key).await?;
-    let outages = snapshot.outages_after(summary.key, now).await?;
     let retry_keys = snapshot.retry_keys(&summary).await?;
-    drop(snapshot);
-    let mesh = MeshSession::restore(settings, context.limits.session, (now, totals), jobs, outages);
-    let contents = Contents::Mesh(Box::new(mesh.map_err(damaged)?));
+    let contents = match (summary.settings.clone(), summary.progress.stats) {
+        (SessionSettings::Mesh(settings), SessionStats::Mesh { now, totals, .. }) => {
+            let jobs = snapshot.live_jobs(summary.key).await?;
+            let outages = snapshot.outages_after(summary.key, now).await?;
+            drop(snapshot);
+            let mesh = MeshSession::restore(settings, limits, (now, totals), jobs, outages);
+            Contents::Mesh(Box::new(mesh.map_err(damaged)?))
+        }
+        (
+            SessionSettings::Packing(settings),
+            SessionStats::Packing { counts: Some(counts), .. },
+        ) => {
+            let mut packing = Box::new(PackingSession::new(settings, limits).map_err(damaged)?);
+            let restore = |record| packing.restore_record(&record);
+            snapshot.visit_open_items(summary.key, counts, restore).await?;
+            let stored = snapshot.stored_packing(summary.key, counts).await?;
+            drop(snapshot);
+            packing.finish_restoring(stored).map_err(damaged)?;
+            Contents::Packing(packing)
+        }
+        _ => return Err(Error::Overloaded("the session was replaced while it was loading".into())),
+    };
     Ok(Session::new(summary, contents, new_writer()?).with_retry_keys(retry_keys))
 }
 

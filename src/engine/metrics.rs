@@ -59,7 +59,7 @@ impl Metrics {
 
     /// Counts what a delta (a session's latest changes) holds, once it is stored.
     pub fn count_stored(&self, delta: &Delta) {
-        self.placed_items.inc_by(delta.items.len() as u64);
+        self.placed_items.inc_by(delta.items.len() as u64 + delta.packing.placed);
         self.guarded_items.inc_by(delta.guarded_items);
         delta.waits.iter().for_each(|&wait| self.job_waits.observe(wait as f64 / 1000.0));
         for outcome in delta.jobs.values().filter_map(|named| named.job.outcome) {

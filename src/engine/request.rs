@@ -5,8 +5,8 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
-use packline_api::{Actor, JobRef};
-use packline_session::{Mode, RequestRefusal, Session};
+use packline_api::{Actor, ItemRef, JobRef};
+use packline_session::{Mode, NamedItem, RequestRefusal, Session};
 use tokio::sync::oneshot;
 
 use super::error::{Error, Result};
@@ -57,6 +57,11 @@ pub struct Intent {
     pub cost: Cost,
     /// The jobs that the request refers to. They may have to be fetched from the store.
     pub jobs: Vec<JobRef>,
+    /// The items that the request refers to. They may have to be fetched too.
+    pub items: Vec<NamedItem>,
+    /// Whether the request removes an item, closes a bin, or gives a group or a place. The first
+    /// such request converts the session's packer.
+    pub needs_dynamic_packer: bool,
     pub caller: CallerId,
     pub actor: Actor,
 }
@@ -64,7 +69,17 @@ pub struct Intent {
 impl Intent {
     pub fn read(caller: CallerId) -> Self {
         let (mode, cost) = (Mode::DryRun, Cost::Light);
-        Self { mode, entries: 1, cost, jobs: Vec::new(), caller, actor: None }
+        let (jobs, items) = Default::default();
+        Self {
+            mode,
+            entries: 1,
+            cost,
+            jobs,
+            items,
+            needs_dynamic_packer: false,
+            caller,
+            actor: None,
+        }
     }
 
     pub fn write(caller: CallerId) -> Self {
@@ -86,6 +101,11 @@ impl Intent {
 
     pub fn with_jobs(self, jobs: impl IntoIterator<Item = JobRef>) -> Self {
         Self { jobs: jobs.into_iter().collect(), ..self }
+    }
+
+    /// Adds an item that the request reads.
+    pub fn add_item(&mut self, item: ItemRef) {
+        self.items.push(NamedItem { item, is_to_be_removed: false });
     }
 }
 

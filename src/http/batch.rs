@@ -1,4 +1,5 @@
-//! Batches of items or jobs. Each entry gets the answer that it would get if it were sent alone.
+//! Batches of items, jobs or removals. Each entry gets the answer that it would get if it were sent
+//! alone.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -13,6 +14,7 @@ use super::large_bodies::BodyPermit;
 use super::pages::JsonText;
 use super::params::{IdempotencyKey, status_of};
 use super::{App, Caller, Problem, Result};
+use crate::engine::Intent;
 use crate::fairness::Holder;
 
 const MAX_BATCH: usize = 10_000;
@@ -23,6 +25,32 @@ const BYTES_PER_SLICE: usize = 512 * 1024;
 /// Each job that an entry refers to counts as this many bytes of its slice, since that job may have
 /// to be read from the store.
 const BYTES_PER_NAMED_JOB: usize = 1024;
+
+/// One entry of a batch.
+pub trait BatchEntry: Send + Sync + 'static {
+    /// The field of the body that lists the entries.
+    const FIELD: &str;
+    /// The approximate length of the entry's result, without the texts that the result repeats from
+    /// the request.
+    const BYTES: usize;
+
+    /// Adds to `intent` what the entry needs of the engine.
+    fn declare(&self, intent: &mut Intent);
+    fn apply(&self, session: &mut Session) -> BatchResult;
+}
+
+impl<E: Entry> BatchEntry for E {
+    const FIELD: &str = E::PLURAL;
+    const BYTES: usize = E::RESULT_BYTES;
+
+    fn declare(&self, intent: &mut Intent) {
+        self.declare_needs(intent, None);
+    }
+
+    fn apply(&self, session: &mut Session) -> BatchResult {
+        result_of::<E>(self.submit(session, Mode::Apply))
+    }
+}
 
 /// The entries of a batch. An entry that could not be parsed is kept as its error.
 pub struct Batch<E> {
@@ -41,45 +69,61 @@ pub fn read_batch<E: Entry>(
     IdempotencyKey(key): IdempotencyKey,
     permit: &mut Option<BodyPermit>,
 ) -> Result<Batch<E>> {
-    if entries.len() > MAX_BATCH {
-        let (field, count) = (E::PLURAL, entries.len());
-        let complaint = format_args!("has {count} entries: send at most {MAX_BATCH}");
-        return Err(Problem::invalid_field(field, complaint));
-    }
-    // A short body can still take much memory, and ask for a long answer.
-    let text_bytes = |json: &RawValue| json.get().len() + key.as_deref().map_or(0, str::len);
-    let result_bytes = |json| E::RESULT_BYTES + text_bytes(json);
-    let entry_bytes = |json| size_of::<Result<E>>() + text_bytes(json) + result_bytes(json);
-    let bytes: Vec<_> = entries.iter().copied().map(entry_bytes).collect();
-    app.large_bodies.admit_request(permit, holder, bytes.iter().sum())?;
-    app.large_bodies.check_answers(holder, entries.iter().copied().map(result_bytes).sum())?;
-
-    let parse_entry = |(position, json): (usize, &&RawValue)| {
+    let key_bytes = key.as_deref().map_or(0, str::len);
+    read_entries(app, holder, (entries, key_bytes), permit, |position, json| {
         let mut entry: E = parse(json.get().as_bytes())?;
         if entry.id().is_none() {
             *entry.id() = key.as_ref().map(|key| format!("{key}/{position}").into());
         }
         entry.authorize(caller)?;
         Ok(entry)
-    };
+    })
+}
+
+/// Parses the entries of a batch, each of which gains `added_bytes` of text.
+pub fn read_entries<E: BatchEntry>(
+    app: &App,
+    holder: Holder,
+    (entries, added_bytes): (&[&RawValue], usize),
+    permit: &mut Option<BodyPermit>,
+    parse_entry: impl Fn(usize, &RawValue) -> Result<E>,
+) -> Result<Batch<E>> {
+    if entries.len() > MAX_BATCH {
+        let (field, count) = (E::FIELD, entries.len());
+        let complaint = format_args!("has {count} entries: send at most {MAX_BATCH}");
+        return Err(Problem::invalid_field(field, complaint));
+    }
+    // A short body can still take much memory, and ask for a long answer.
+    let text_bytes = |json: &RawValue| json.get().len() + added_bytes;
+    let result_bytes = |json| E::BYTES + text_bytes(json);
+    let entry_bytes = |json| size_of::<Result<E>>() + text_bytes(json) + result_bytes(json);
+    let bytes: Vec<_> = entries.iter().copied().map(entry_bytes).collect();
+    app.large_bodies.admit_request(permit, holder, bytes.iter().sum())?;
+    app.large_bodies.check_answers(holder, entries.iter().copied().map(result_bytes).sum())?;
+
     Ok(Batch {
-        entries: entries.iter().enumerate().map(parse_entry).collect(),
+        entries: entries
+            .iter()
+            .enumerate()
+            .map(|(position, json)| parse_entry(position, json))
+            .collect(),
         bytes,
         permit: permit.take(),
     })
 }
 
-impl<E: Entry> Batch<E> {
-    /// Returns the range of entries in the slice that begins at `first`.
-    fn slice(&self, first: usize) -> std::ops::Range<usize> {
-        let mut total = 0;
-        let fitting = (first..self.entries.len()).take_while(|&position| {
-            let named = self.entries[position].iter().flat_map(E::named_jobs).count();
-            let total_before = total;
-            total += self.bytes[position] + named * BYTES_PER_NAMED_JOB;
-            total_before < BYTES_PER_SLICE
-        });
-        first..first + fitting.count()
+impl<E: BatchEntry> Batch<E> {
+    /// Returns the range of entries in the slice that begins at `first`, and adds their needs to
+    /// `intent`.
+    fn slice(&self, first: usize, intent: &mut Intent) -> std::ops::Range<usize> {
+        let (mut end, mut bytes) = (first, 0);
+        while end < self.entries.len()
+            && bytes + intent.jobs.len() * BYTES_PER_NAMED_JOB < BYTES_PER_SLICE
+        {
+            self.entries[end].iter().for_each(|entry| entry.declare(intent));
+            (bytes, end) = (bytes + self.bytes[end], end + 1);
+        }
+        first..end
     }
 }
 
@@ -117,7 +161,7 @@ impl ResultList {
 }
 
 /// Submits the entries in order, each as if it were sent alone.
-pub async fn submit_batch<E: Entry>(
+pub async fn submit_batch<E: BatchEntry>(
     app: &App,
     caller: &Caller,
     id: &str,
@@ -141,19 +185,16 @@ pub async fn submit_batch<E: Entry>(
 /// Submits the slice that begins at `first`. Between slices the session's clock moves and its other
 /// requests are served. `key` identifies the session that received the earlier slices, so that the
 /// rest does not go to a new session with the same id.
-async fn submit_slice<E: Entry>(
+async fn submit_slice<E: BatchEntry>(
     app: &App,
     caller: &Caller,
     (id, key): (&str, Option<SessionKey>),
     batch: &Arc<Batch<E>>,
     first: usize,
 ) -> Result<(SessionKey, ResultList)> {
-    let (batch, slice) = (batch.clone(), batch.slice(first));
-    let named = batch.entries[slice.clone()].iter().flatten().flat_map(E::named_jobs);
-    let (intent, no_session) = (
-        caller.write_intent().with_entries(slice.len()).with_jobs(named),
-        RequestRefusal::no_session(id),
-    );
+    let mut intent = caller.write_intent();
+    let (batch, slice) = (batch.clone(), batch.slice(first, &mut intent));
+    let (intent, no_session) = (intent.with_entries(slice.len()), RequestRefusal::no_session(id));
     let submit = move |session: &mut Session| -> Result<_> {
         if key.is_some_and(|key| key != session.key()) {
             return Err(no_session.clone().into());
@@ -161,7 +202,7 @@ async fn submit_slice<E: Entry>(
         let (began, mut results) = (Instant::now(), ResultList::default());
         for entry in &batch.entries[slice.clone()] {
             results.push(&match entry {
-                Ok(entry) => result_of::<E>(entry.submit(session, Mode::Apply)),
+                Ok(entry) => entry.apply(session),
                 Err(problem) => problem.clone().into(),
             })?;
             if began.elapsed() > MAX_SLICE_TIME {
@@ -183,7 +224,8 @@ pub async fn reorder_batch(
     // A list may wait long for its turn, so it keeps only its share of the bytes and stops counting
     // as a large body.
     let bytes = permit.map(|permit| permit.bytes);
-    let intent = caller.write_intent().with_entries(entries.len());
+    let mut intent = caller.write_intent().with_entries(entries.len());
+    entries.iter().flatten().for_each(|item| item.declare(&mut intent));
     let results = app.engine.reorder(id, intent, move |session, must_stop| {
         let _bytes = &bytes;
         let valid_items: Vec<&ItemRequest> = entries.iter().flatten().collect();

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use packline_api::{BatchResult, ItemRequest, ItemView, JobRef, JobRequest, JobView};
+use packline_api::{BatchResult, ItemRef, ItemRequest, ItemView, JobRef, JobRequest, JobView};
 use packline_core::scheduling::JobIndex;
 use packline_session::{self as session, Accepted, Mode, RequestRefusal, Session};
 use serde::Serialize;
@@ -10,6 +10,7 @@ use serde::de::DeserializeOwned;
 
 use super::examples::Example;
 use super::{Caller, Result};
+use crate::engine::Intent;
 
 /// An item or a job.
 pub trait Entry: DeserializeOwned + Example + Send + Sync + 'static {
@@ -24,7 +25,9 @@ pub trait Entry: DeserializeOwned + Example + Send + Sync + 'static {
     /// Refuses an entry that the caller may not submit, and fills in the fields that follow from
     /// its token.
     fn authorize(&mut self, caller: &Caller) -> Result<()>;
-    fn named_jobs(&self) -> impl Iterator<Item = JobRef>;
+    /// Adds to `intent` what the entry needs of the engine. `retried` is the index of the entry
+    /// that was first sent with the same retry key.
+    fn declare_needs(&self, intent: &mut Intent, retried: Option<u64>);
     fn submit(&self, session: &mut Session, mode: Mode) -> Submitted<Self::View>;
     /// Returns the answer that was given when the entry with this index was first submitted. It
     /// fails if that entry differs from `self`.
@@ -49,8 +52,10 @@ impl Entry for ItemRequest {
         Ok(())
     }
 
-    fn named_jobs(&self) -> impl Iterator<Item = JobRef> {
-        std::iter::empty()
+    fn declare_needs(&self, intent: &mut Intent, retried: Option<u64>) {
+        let named = self.id.clone().map(ItemRef::Id).into_iter().chain(retried.map(ItemRef::Index));
+        named.for_each(|item| intent.add_item(item));
+        intent.needs_dynamic_packer |= self.needs_dynamic_packer();
     }
 
     fn submit(&self, session: &mut Session, mode: Mode) -> Submitted<ItemView> {
@@ -83,8 +88,8 @@ impl Entry for JobRequest {
         Ok(caller.authorize_job(self)?)
     }
 
-    fn named_jobs(&self) -> impl Iterator<Item = JobRef> {
-        session::referenced_jobs(self)
+    fn declare_needs(&self, intent: &mut Intent, retried: Option<u64>) {
+        intent.jobs.extend(session::referenced_jobs(self).chain(retried.map(JobRef::Index)));
     }
 
     fn submit(&self, session: &mut Session, mode: Mode) -> Submitted<JobView> {

@@ -3,6 +3,7 @@
 mod access;
 mod batch;
 mod body;
+mod closed_bin;
 mod current_mesh;
 mod entry;
 mod events;

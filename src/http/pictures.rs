@@ -10,18 +10,24 @@ use packline_api::Time;
 use packline_api::exact::{Grid, GridError, Rounding};
 use packline_core::scheduling::Millis;
 use packline_picture::{self as picture, DEFAULT_WIDTH, View, WIDTHS};
-use packline_session::{Cause, PackingSession, PackingSettings, PlacedItem, RequestRefusal};
+use packline_session::{
+    Cause, ListOrder, PackingSession, PackingSettings, PlacedItem, RequestRefusal, StockIndex,
+};
 use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_axum::routes;
 
+use super::closed_bin::{ClosedBin, FoundBin};
 use super::current_mesh::CurrentMesh;
 use super::params::{Path, Query, time};
 use super::plain_text::PlainText;
 use super::{Action, AppState, Caller, Problem, Result, Routes};
 use crate::fairness::Holder;
+use crate::store::Executor;
 
 const MAX_ITEMS_READ: usize = 100_000;
+/// An item from the store takes several times as much memory while it is read.
+const MAX_STORED_ITEMS_READ: usize = 20_000;
 /// Even if a browser opens a picture as a page of its own, the picture may load and run nothing.
 const CONTENT_POLICY: &str = "default-src 'none'; sandbox";
 
@@ -32,7 +38,7 @@ pub fn routes() -> Routes {
         .allow(Action::Read, routes!(draw_schedule))
 }
 
-#[derive(Deserialize, IntoParams)]
+#[derive(Clone, Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 struct BinQuery {
@@ -65,21 +71,25 @@ async fn draw_bin(
     // The items are counted before a turn is taken, because this request may have to load the
     // session, and would hold the turn too long.
     let count = app.engine.run(&id, caller.read_intent(), move |session| {
-        Ok(session.packing()?.items_in_bin(n)?.len())
+        Ok(session.packing()?.open_bin(n)?.map_or(0, <[_]>::len))
     });
     let (intent, lanes) = (caller.read_intent().with_entries(count.await?), app.engine.lanes());
     let _copy_turn = lanes.bin_copies.take(holder).await;
-    let read = app.engine.run(&id, intent, move |session| {
+    let open_query = query.clone();
+    let found = app.engine.run(&id, intent, move |session| {
         let packing = session.packing()?;
-        Ok((
-            packing.settings().clone(),
-            packing.stock_of(n),
-            packing.items_in_bin(n)?.len(),
-            items_in_view(packing, n, &query)?,
-        ))
+        let copy = |indexes| copy_open_bin(packing, (n, indexes), &open_query);
+        FoundBin::new(session, n, packing.open_bin(n)?.map(copy).transpose()?)
     });
-    let (settings, stock, count_in_bin, placed) = read.await?;
-    let left_out = (count_in_bin - placed.len()) as u64;
+    let BinCopy { settings, stock, count_in_bin, placed } = match found.await? {
+        FoundBin::Open(copy) => copy,
+        FoundBin::Closed(bin) => {
+            let copy =
+                async |mut store: Executor<'_>| copy_closed_bin(&mut store, bin, &query).await;
+            app.engine.read_stored(holder, copy).await?
+        }
+    };
+    let left_out = count_in_bin.saturating_sub(placed.len() as u64);
     let view = View { width, highlight, left_out, ..View::new(settings.lengths.exponent) };
     let _turn = lanes.reads.take(holder).await;
     Ok(svg_response(
@@ -90,29 +100,54 @@ async fn draw_bin(
     ))
 }
 
+/// What it takes to draw a bin.
+struct BinCopy {
+    settings: PackingSettings,
+    stock: Option<StockIndex>,
+    count_in_bin: u64,
+    /// The items to draw, with their indexes.
+    placed: Vec<(u64, PlacedItem)>,
+}
+
 /// Copies the items that the query asks for. If there are too many, it keeps the latest items and
 /// the highlighted item.
-fn items_in_view(
+fn copy_open_bin(
     packing: &PackingSession,
-    bin: u64,
+    (bin, all_indexes): (u64, &[u64]),
     query: &BinQuery,
-) -> std::result::Result<Vec<(u64, PlacedItem)>, RequestRefusal> {
-    let below =
-        query.below.as_deref().map(|text| parse_height(packing.settings(), text)).transpose()?;
-    let indexes = packing.items_in_bin(bin)?;
-    let indexes = query.first.and_then(|first| indexes.get(..first)).unwrap_or(indexes);
-    let starts_low_enough = |index: &usize| {
-        below.is_none_or(|height| packing.items().placement(*index).position[2] < height)
+) -> std::result::Result<BinCopy, RequestRefusal> {
+    let (settings, items) = (packing.settings().clone(), packing.items());
+    let below = query.below.as_deref().map(|text| parse_height(&settings, text)).transpose()?;
+    let indexes = query.first.and_then(|first| all_indexes.get(..first)).unwrap_or(all_indexes);
+    let starts_low_enough = |index: &u64| {
+        below.is_none_or(|height| items.placement(*index).is_some_and(|at| at.position[2] < height))
     };
     let latest = indexes.iter().rev().copied().filter(starts_low_enough).take(MAX_ITEMS_READ);
     let mut chosen: Vec<_> = latest.collect();
-    let highlighted = query.highlight.and_then(|index| usize::try_from(index).ok());
-    chosen.extend(highlighted.filter(|index| {
+    chosen.extend(query.highlight.filter(|index| {
         chosen.last() > Some(index)
             && indexes.binary_search(index).is_ok()
             && starts_low_enough(index)
     }));
-    Ok(chosen.iter().rev().map(|&index| (index as u64, packing.items().get(index))).collect())
+    let placed = chosen.iter().rev().filter_map(|&index| Some((index, items.get(index)?.placed)));
+    let (stock, count_in_bin) = (packing.stock_of(bin), all_indexes.len() as u64);
+    Ok(BinCopy { settings, stock, count_in_bin, placed: placed.collect() })
+}
+
+/// Reads the items that the query asks for. If there are too many, it keeps the earliest items.
+async fn copy_closed_bin(
+    store: &mut Executor<'_>,
+    bin: ClosedBin,
+    query: &BinQuery,
+) -> Result<BinCopy> {
+    let below = query.below.as_deref().map(|text| parse_height(&bin.settings, text)).transpose()?;
+    let limit = query.first.unwrap_or(usize::MAX).min(MAX_STORED_ITEMS_READ);
+    let mut items = bin.items(store, ListOrder::default(), limit).await?;
+    items.retain(|item| below.is_none_or(|height| item.placed.placement.position[2] < height));
+    // The bin is read last, because old history is deleted beginning with the bin.
+    let record = bin.record(store).await?;
+    let placed = items.into_iter().map(|item| (item.index, item.placed)).collect();
+    Ok(BinCopy { settings: *bin.settings, stock: record.stock, count_in_bin: record.items, placed })
 }
 
 /// Parses the parameter `below`, and returns it in grid steps.

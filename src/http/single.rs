@@ -6,7 +6,6 @@ use std::sync::Arc;
 use axum::body::Bytes;
 use axum::http::{HeaderValue, header};
 use axum::response::{IntoResponse, Response};
-use packline_api::JobRef;
 use packline_session::{Accepted, Session};
 
 use super::entry::Entry;
@@ -28,12 +27,12 @@ pub async fn submit_one<E: Entry>(
     }
     entry.authorize(caller)?;
     let mode = query.mode();
-    let intent = Intent { mode, ..caller.write_intent() };
+    let mut intent = Intent { mode, ..caller.write_intent() };
     let accepted = match query.retry_key {
         // The future is boxed, or it would enlarge the future of every request.
         Some(key) => Box::pin(submit_with_retry_key(app, id, intent, entry, key)).await?,
         None => {
-            let intent = intent.with_jobs(entry.named_jobs());
+            entry.declare_needs(&mut intent, None);
             app.engine.run(id, intent, move |session| entry.submit(session, mode)).await?
         }
     };
@@ -67,13 +66,13 @@ async fn submit_with_retry_key<E: Entry>(
     entry: E,
     key: Arc<str>,
 ) -> Result<Accepted<E::View>> {
-    // An ended job is fetched from the store only if the request's intent refers to it. So if the
-    // session knows the key, the request runs a second time, with an intent that refers to the
-    // key's job.
+    // An ended job or an item of a closed bin is fetched from the store only if the request's intent
+    // refers to it. So if the session knows the key, the request runs a second time, with an intent
+    // that refers to the key's job or item.
     let (entry, mode, mut known_index) = (Arc::new(entry), intent.mode, None);
     loop {
-        let intent =
-            intent.clone().with_jobs(entry.named_jobs().chain(known_index.map(JobRef::Index)));
+        let mut intent = intent.clone();
+        entry.declare_needs(&mut intent, known_index);
         let (entry, key) = (entry.clone(), key.clone());
         let submit = move |session: &mut Session| match session.retry_keys().entry(&key)? {
             None => {

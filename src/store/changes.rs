@@ -4,8 +4,8 @@
 use packline_session::{Delta, SessionKey};
 
 use super::rows::{
-    EventRow, JobRow, MeshRow, MoveRow, NameRow, OutageRow, PlacementRow, ProgressRow, RetryKeyRow,
-    TagRow, WriterRow,
+    BinRow, ClosedTotalsRow, EventRow, HistoryPointRow, ItemRow, JobRow, MeshRow, MoveRow, NameRow,
+    OutageRow, PlacementRow, ProgressRow, RetryKeyRow, TagRow, WriterRow,
 };
 use super::table::{Cell, Field, Row, Rows, Type};
 
@@ -50,6 +50,19 @@ impl Changes {
                 items.map(move |((index, item), by)| {
                     PlacementRow::new(session, index, item, by.clone())
                 })
+            })),
+            Rows::of(by_session().flat_map(|(session, delta)| {
+                delta.packing.items.values().map(move |record| ItemRow::new(session, record))
+            })),
+            Rows::of(by_session().flat_map(|(session, delta)| {
+                delta.packing.bins.values().map(move |bin| BinRow::new(session, bin))
+            })),
+            Rows::of(by_session().filter_map(|(session, delta)| {
+                Some(ClosedTotalsRow { session, totals: delta.packing.closed_totals.clone()? })
+            })),
+            Rows::of(by_session().flat_map(|(session, delta)| {
+                let points = delta.packing.history.iter();
+                points.map(move |(&point, stats)| HistoryPointRow::new(session, point, stats))
             })),
             Rows::of(by_session().filter_map(|(session, delta)| {
                 MeshRow::new(session, delta.progress.stats, delta.scheduling.clone())

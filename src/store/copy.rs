@@ -3,7 +3,7 @@
 use super::Store;
 use super::error::{Error, Result};
 use super::executor::Executor;
-use super::rows::{CONTENT_TABLES, MeshRow, ProgressRow, PrunedRow, SessionRow};
+use super::rows::{CONTENT_TABLES, ClosedTotalsRow, MeshRow, ProgressRow, PrunedRow, SessionRow};
 use super::sql::Sql;
 use super::table::{Cell, Row, Rows, Table, read_field};
 
@@ -30,9 +30,15 @@ impl Store {
         if to.column::<u64>(claim.then("RETURNING last_incarnation")).await?.is_empty() {
             return Err(Error::Refused("the target has held sessions: give a new database".into()));
         }
-        for table in [SessionRow::TABLE, ProgressRow::TABLE, MeshRow::TABLE, PrunedRow::TABLE]
-            .iter()
-            .chain(&CONTENT_TABLES)
+        for table in [
+            SessionRow::TABLE,
+            ProgressRow::TABLE,
+            MeshRow::TABLE,
+            PrunedRow::TABLE,
+            ClosedTotalsRow::TABLE,
+        ]
+        .iter()
+        .chain(&CONTENT_TABLES)
         {
             let mut last_key = Vec::new();
             loop {

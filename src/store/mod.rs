@@ -11,6 +11,7 @@ mod error;
 mod events;
 mod executor;
 mod history;
+mod items;
 mod jobs;
 mod location;
 mod part;

@@ -165,14 +165,14 @@ id_fields!(packline_session::SessionKey, packline_session::EventNumber);
 id_fields!(packline_session::WriterId, packline_session::LastRewind);
 id_fields!(scheduling::JobIndex, scheduling::OutageIndex);
 
-/// Stores enums by their names.
-macro_rules! named_fields {
-    ($($type:ty),+) => {$(
+/// Stores values as a text that they parse. `$into_text` makes that text.
+macro_rules! text_fields {
+    ($into_text:expr; $($type:ty),+) => {$(
         impl Field for $type {
             const TYPE: Type = Type::Text;
 
             fn into_cell(self) -> Cell {
-                Cell::Text(<&str>::from(self).into())
+                Cell::Text($into_text(self).into())
             }
 
             fn from_cell(cell: Cell) -> Option<Self> {
@@ -182,9 +182,11 @@ macro_rules! named_fields {
     )+};
 }
 
-named_fields!(packline_api::Kind, packline_api::ClockKind);
-named_fields!(packline_core::packing::Rotate);
-named_fields!(
+text_fields!(|value: Self| value.to_string(); u128, packline_core::packing::ClosedTotals);
+// Enums are stored by their names.
+text_fields!(<&str>::from; packline_api::Kind, packline_api::ClockKind);
+text_fields!(<&str>::from; packline_core::packing::Rotate);
+text_fields!(<&str>::from;
     scheduling::JobState,
     scheduling::Outcome,
     scheduling::OnExpiry,

@@ -9,7 +9,8 @@ use packline_session::{Accepted, Position, SessionKey, SessionSettings, Summary}
 use super::Store;
 use super::error::{Error, Result};
 use super::rows::{
-    CONTENT_TABLES, DeletedRow, MeshRow, PlacementRow, ProgressRow, SessionRow, WriterRow,
+    CONTENT_TABLES, ClosedTotalsRow, DeletedRow, MeshRow, PlacementRow, ProgressRow, SessionRow,
+    WriterRow,
 };
 use super::sql::Sql;
 use super::table::{Row, Rows};
@@ -60,10 +61,9 @@ impl Store {
         else {
             return Ok(None);
         };
-        for statement in
-            ["DELETE FROM progress WHERE session = ?", "DELETE FROM meshes WHERE session = ?"]
-        {
-            transaction.execute(Sql::new("").with(statement, session)).await?;
+        for table in [ProgressRow::TABLE, MeshRow::TABLE, ClosedTotalsRow::TABLE] {
+            let delete = Sql::new(format!("DELETE FROM {}", table.name));
+            transaction.execute(delete.with("WHERE session = ?", session)).await?;
         }
         let deleted = DeletedRow { session, deleted_by: by, deleted_at_ms: now };
         transaction.insert(Rows::of([deleted])).await?;

@@ -14,6 +14,8 @@ mod isolation;
 mod item_search;
 mod items;
 mod jobs;
+mod leaving;
+mod leaving_model;
 mod limits;
 mod mesh;
 mod operations;

@@ -32,6 +32,9 @@ const ROUTES: &str = r#"
     POST   ~/items/batch           ua    bins {"items": [{"size": [1, 1]}]}
     GET    ~/items                 rula  bins
     GET    ~/items/{index}         rula  bins
+    DELETE ~/items/{index}         ua    bins
+    POST   ~/items/remove          ua    bins {"items": [0]}
+    POST   ~/bins/{n}/close        ua    bins
     GET    ~/bins                  rula  bins
     GET    ~/bins/{n}              rula  bins
     GET    ~/bins/{n}/cuts         rula  bins

@@ -142,8 +142,8 @@ pub struct BinView {
     /// The group of the bin's items, if they have one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub group: Option<Arc<str>>,
-    /// Whether the bin is closed, and so takes no more items.
-    #[serde(default)]
+    /// Whether the bin is closed, and so takes no more items. It is left out if the bin is open.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub closed: bool,
     #[doc(hidden)]
     #[serde(skip)]

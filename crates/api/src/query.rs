@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
+use serde::de::Error;
+use serde::{Deserialize, Deserializer, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 use super::{ItemOrder, JobState, JobView, Kind, SessionState, Time};
@@ -62,6 +63,7 @@ pub struct ItemQuery {
 #[into_params(parameter_in = Query)]
 pub struct BinQuery {
     /// Only the bins that are closed, or only those that are open.
+    #[serde(default, deserialize_with = "optional_boolean")]
     pub closed: Option<bool>,
     /// The order of the bins. The default is `index`, which is the order of opening.
     #[param(inline)]
@@ -189,6 +191,24 @@ pub struct SchedulePictureQuery {
     #[doc(hidden)]
     #[serde(skip)]
     pub _non_exhaustive: (),
+}
+
+/// Reads a boolean of a query. A plain `bool` would refuse `True`, which Python clients send.
+fn optional_boolean<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<bool>, D::Error> {
+    #[derive(Deserialize)]
+    #[serde(untagged)]
+    enum Written {
+        Boolean(bool),
+        Text(String),
+    }
+
+    let read = |written| match written {
+        Written::Boolean(value) => Ok(value),
+        Written::Text(text) => {
+            boolean(&text).ok_or_else(|| D::Error::custom(format!("{text:?} is not true or false")))
+        }
+    };
+    Option::deserialize(deserializer)?.map(read).transpose()
 }
 
 /// Parses a boolean in a query or a setting, in any of the common spellings.

@@ -61,7 +61,7 @@ impl LocalPlacer {
         let placement = self.packer.place(&item);
         let placement =
             placement.map_err(|refusal| self.settings.explain_refusal(request, refusal))?;
-        Ok(self.record(PlacedItem { id: request.id.clone(), item, placement }))
+        Ok(self.record(PlacedItem::new(request, item, placement)))
     }
 
     fn place_together(&mut self, items: &[Item], on_progress: &mut dyn FnMut(f32)) -> Reordered {
@@ -122,7 +122,7 @@ impl<E> Placer<E> for LocalPlacer {
         }
         reordered.placed().try_for_each(|(index, placement)| {
             let (origin, request) = valid[index];
-            let placed = PlacedItem { id: request.id.clone(), item: items[index], placement };
+            let placed = PlacedItem::new(request, items[index], placement);
             results.placed(*origin, &self.record(placed))
         })
     }

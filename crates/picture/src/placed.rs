@@ -25,7 +25,7 @@ pub fn bin<'a>(
     stock: Option<StockIndex>,
     placed: &'a [(u64, PlacedItem)],
 ) -> Bin<'a> {
-    let items = placed.iter().map(|(index, PlacedItem { id, item, placement })| Item {
+    let items = placed.iter().map(|(index, PlacedItem { id, item, placement, .. })| Item {
         index: *index,
         id: id.as_deref(),
         position: pad_to_3d(&placement.position),

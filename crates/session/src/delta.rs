@@ -8,7 +8,9 @@ use packline_api::{Actor, Event, Subject};
 use packline_core::scheduling::{self, JobIndex, Millis, Outage, OutageIndex};
 
 use super::mesh::{MeshChanges, MeshEvent, Move};
-use super::{EventNumber, JobRecord, PlacedItem, Position, Progress, RetryKey, SessionKey};
+use super::{
+    EventNumber, JobRecord, PackingChanges, PlacedItem, Position, Progress, RetryKey, SessionKey,
+};
 
 /// An event as it is streamed.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -46,8 +48,8 @@ pub struct Delta {
     /// session is still at this position. That condition is called the fence.
     pub after: Position,
     pub progress: Progress,
-    /// The newly placed items. Each item is an event by itself, so they need no entries in
-    /// `events`. They come before the delta's other events.
+    /// The items that were placed while the session was not dynamic. Each item is an event by
+    /// itself, so they need no entries in `events`. They come before the delta's other events.
     pub items: Vec<PlacedItem>,
     /// The index of the first of the `items`.
     pub first_item: u64,
@@ -56,6 +58,8 @@ pub struct Delta {
     /// How many of the `items` were placed by the classic algorithm that `adaptive` falls back on
     /// to keep its guarantee.
     pub guarded_items: u64,
+    /// The changes of a dynamic packing.
+    pub packing: PackingChanges,
     pub retry_keys: Vec<RetryKey>,
     pub events: Vec<StoredEvent>,
     /// The `job.moved` events, which are not among `events`.
@@ -81,6 +85,7 @@ impl Delta {
             first_item: 0,
             senders: Vec::new(),
             guarded_items: 0,
+            packing: PackingChanges::default(),
             retry_keys: Vec::new(),
             events: Vec::new(),
             moves: Vec::new(),
@@ -125,6 +130,7 @@ impl Delta {
         self.items.extend(next.items);
         self.senders.extend(next.senders);
         self.guarded_items += next.guarded_items;
+        self.packing.append(next.packing);
         self.retry_keys.extend(next.retry_keys);
         self.events.extend(next.events);
         self.moves.extend(next.moves);

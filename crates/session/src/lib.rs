@@ -35,8 +35,9 @@ pub use mesh::{
 };
 pub use numbers::{from_millionths, millionths};
 pub use packing::{
-    ItemFilter, MAX_ITEMS_SEARCHED, PackingSession, PackingSettings, PlacedItem, StockIndex,
-    StockLabels, pad_to_3d,
+    BinRecord, ItemCounts, ItemFilter, ItemRecord, ListOrder, MAX_ITEMS_SEARCHED, NamedItem,
+    PackingChanges, PackingSession, PackingSettings, PlacedItem, StockIndex, StockLabels,
+    StoredBin, StoredPacking, group_number, pad_to_3d,
 };
 pub use refusal::{Cause, RefusalData, RequestRefusal};
 pub use retention::Pruned;
@@ -98,7 +99,10 @@ pub struct Session {
 
 impl Session {
     /// `contents` and `summary` must come from the same stored state, and `writer` must be new.
-    pub fn new(summary: Summary, contents: Contents, writer: WriterId) -> Self {
+    pub fn new(summary: Summary, mut contents: Contents, writer: WriterId) -> Self {
+        if let Contents::Packing(packing) = &mut contents {
+            packing.last_stored_event = summary.last_event();
+        }
         let (actor, senders, closed_by, settings_change, retry_keys) = Default::default();
         let Progress { closed, keep_for, .. } = summary.progress;
         Self {
@@ -135,15 +139,16 @@ impl Session {
     pub fn set_actor(&mut self, actor: &Actor) {
         self.record_senders();
         self.actor.clone_from(actor);
-        if let Contents::Mesh(mesh) = &mut self.contents {
-            mesh.actor.clone_from(actor);
+        match &mut self.contents {
+            Contents::Packing(packing) => packing.actor.clone_from(actor),
+            Contents::Mesh(mesh) => mesh.actor.clone_from(actor),
         }
     }
 
     /// Records the current actor as the sender of each item that has no sender yet.
     fn record_senders(&mut self) {
         if let Contents::Packing(packing) = &self.contents {
-            self.senders.resize(packing.unstored_event_count() as usize, self.actor.clone());
+            self.senders.resize(packing.unstored_item_count(), self.actor.clone());
         }
     }
 
@@ -212,6 +217,18 @@ impl Session {
         }
     }
 
+    pub fn packing_mut(&mut self) -> Result<&mut PackingSession, RequestRefusal> {
+        match &mut self.contents {
+            Contents::Packing(packing) => Ok(packing),
+            Contents::Mesh(_) => Err(RequestRefusal::not_a_packing()),
+        }
+    }
+
+    /// The session's items, if it has any. Unlike [`packing`](Self::packing), it builds no error.
+    pub fn as_packing(&self) -> Option<&PackingSession> {
+        if let Contents::Packing(packing) = &self.contents { Some(packing) } else { None }
+    }
+
     pub fn mesh(&mut self) -> Result<&mut MeshSession, RequestRefusal> {
         match &mut self.contents {
             Contents::Mesh(mesh) => Ok(mesh),
@@ -224,10 +241,8 @@ impl Session {
         item: &ItemRequest,
         mode: Mode,
     ) -> Result<Accepted<ItemView>, RequestRefusal> {
-        match &mut self.contents {
-            Contents::Packing(packing) => packing.place(item, mode, self.closed),
-            Contents::Mesh(_) => Err(RequestRefusal::not_a_packing()),
-        }
+        let closed = self.closed;
+        self.packing_mut()?.place(item, mode, closed)
     }
 
     /// Places the items together, and returns the answers in the order of the requests. If
@@ -287,12 +302,15 @@ impl Session {
         }
     }
 
-    /// Advances the wall clock of a mesh. A time in the past changes nothing.
+    /// Advances the wall clock of a mesh, on which a time in the past changes nothing. A packing
+    /// records this time with its removals and closings.
     pub fn tick(&mut self, now: Millis) {
-        if let Contents::Mesh(mesh) = &mut self.contents
-            && mesh.settings().clock == ClockKind::Wall
-        {
-            mesh.advance_wall_clock(now);
+        match &mut self.contents {
+            Contents::Packing(packing) => packing.now = now,
+            Contents::Mesh(mesh) if mesh.settings().clock == ClockKind::Wall => {
+                mesh.advance_wall_clock(now);
+            }
+            Contents::Mesh(_) => {}
         }
     }
 
@@ -327,7 +345,12 @@ impl Session {
         delta.first_item = self.summary.items();
         match &mut self.contents {
             Contents::Packing(packing) => {
-                (delta.items, delta.guarded_items) = packing.take_unstored()
+                (delta.items, delta.guarded_items) = packing.take_unstored();
+                if let Some((events, changes)) = packing.take_changes() {
+                    events.iter().for_each(|event| delta.push_event(event));
+                    delta.packing = changes;
+                }
+                packing.last_stored_event = progress.position.event;
             }
             Contents::Mesh(mesh) => {
                 delta.add_mesh_changes(mesh.take_unstored(progress.position.event));
@@ -344,18 +367,19 @@ impl Session {
         Some(delta)
     }
 
-    /// Drops from memory the jobs that ended in events up to `stored`. Those events must already be
-    /// in the database.
-    pub fn drop_stored_jobs(&mut self, stored: EventNumber) {
-        if let Contents::Mesh(mesh) = &mut self.contents {
-            mesh.drop_ended_jobs(stored);
+    /// Drops from memory the jobs that ended, and the items and bins that left, in events up to
+    /// `stored`. Those events must already be in the database.
+    pub fn drop_stored(&mut self, stored: EventNumber) {
+        match &mut self.contents {
+            Contents::Packing(packing) => packing.departed.drop_stored(stored),
+            Contents::Mesh(mesh) => mesh.drop_ended_jobs(stored),
         }
     }
 
-    /// Drops from memory the ended jobs that were [cached](MeshSession::cache_ended_job) for
-    /// requests.
-    pub fn drop_cached_jobs(&mut self) {
-        self.drop_stored_jobs(EventNumber(0));
+    /// Drops from memory the [jobs](MeshSession::cache_ended_job) and the
+    /// [items](PackingSession::cache_departed) that were read from the store for requests.
+    pub fn drop_cached(&mut self) {
+        self.drop_stored(EventNumber(0));
     }
 }
 

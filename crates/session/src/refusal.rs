@@ -88,6 +88,12 @@ impl RequestRefusal {
         self.with_field(field).with_mentions([Mention::Field(field)])
     }
 
+    /// Sets the items that are in the way.
+    pub(super) fn with_items(mut self, items: Vec<u64>) -> Self {
+        self.data.items = items;
+        self
+    }
+
     pub fn no_session(id: &str) -> Self {
         Cause::NotFound
             .with_detail(format!("there is no session {id:?}: create it, or check the id"))
@@ -102,6 +108,10 @@ impl RequestRefusal {
     pub(super) fn pruned_job(index: JobIndex) -> Self {
         let detail = format!("job {index} is over, and has been deleted with the old history");
         Cause::Gone.with_detail(detail).with_mentions([Mention::Job(index)])
+    }
+
+    pub fn pruned(thing: &str, index: u64) -> Self {
+        Cause::Gone.with_detail(format!("{thing} {index} has been deleted with the old history"))
     }
 
     pub fn not_a_packing() -> Self {

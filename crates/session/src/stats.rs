@@ -3,11 +3,15 @@
 use packline_core::packing::{Guarantee, Packer, Stats};
 use packline_core::scheduling::{Millis, Totals};
 
+use super::ItemCounts;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum SessionStats {
     Packing {
         stats: Stats,
         guarantee: Option<Guarantee>,
+        /// Only a dynamic packing has these counts.
+        counts: Option<ItemCounts>,
     },
     Mesh {
         now: Millis,
@@ -18,7 +22,8 @@ pub enum SessionStats {
 }
 
 impl SessionStats {
-    pub(super) fn of_packer(packer: &Packer) -> Self {
-        Self::Packing { stats: packer.stats(), guarantee: packer.guarantee() }
+    pub(super) fn of_empty_packer(packer: &Packer) -> Self {
+        let counts = packer.settings().is_dynamic().then(ItemCounts::default);
+        Self::Packing { stats: packer.stats(), guarantee: packer.guarantee(), counts }
     }
 }

@@ -14,8 +14,8 @@ use super::numbers::seconds;
 use super::retention::{Pruned, edited_keep_for};
 use super::settings::different_settings_error;
 use super::{
-    EventNumber, Incarnation, LastRewind, Position, RequestRefusal, SessionKey, SessionSettings,
-    SessionStats, WriterId,
+    EventNumber, Incarnation, ItemCounts, LastRewind, Position, RequestRefusal, SessionKey,
+    SessionSettings, SessionStats, WriterId,
 };
 
 #[derive(Clone, Debug, PartialEq)]
@@ -48,7 +48,7 @@ impl Summary {
         writer: WriterId,
     ) -> Result<Self, RequestRefusal> {
         let stats = match &settings {
-            SessionSettings::Packing(packing) => SessionStats::of_packer(&packing.packer()?),
+            SessionSettings::Packing(packing) => SessionStats::of_empty_packer(&packing.packer()?),
             SessionSettings::Mesh(mesh) => {
                 let now = mesh.initial_time(created_at);
                 SessionStats::Mesh { now, due: None, totals: Totals::since(now) }
@@ -89,11 +89,21 @@ impl Summary {
         self.progress.position.event
     }
 
-    /// The number of placed items, which is 0 for a mesh.
+    /// The number of items whose placements are the first events: all of an ordinary packing's, the
+    /// early items of a dynamic one, and 0 for a mesh.
     pub fn items(&self) -> u64 {
         match self.progress.stats {
+            SessionStats::Packing { counts: Some(counts), .. } => counts.early,
             SessionStats::Packing { stats, .. } => stats.items,
             SessionStats::Mesh { .. } => 0,
+        }
+    }
+
+    /// The counts of a dynamic packing's items.
+    pub fn item_counts(&self) -> Option<ItemCounts> {
+        match self.progress.stats {
+            SessionStats::Packing { counts, .. } => counts,
+            SessionStats::Mesh { .. } => None,
         }
     }
 
@@ -131,10 +141,12 @@ impl Summary {
 
     pub fn view(&self) -> SessionView {
         let (stats, guarantee) = match (&self.settings, self.progress.stats) {
-            (SessionSettings::Packing(packing), SessionStats::Packing { stats, guarantee }) => (
-                StatsView::Packing(packing.stats_view(stats)),
-                guarantee.map(|guarantee| packing.guarantee_view(guarantee)),
-            ),
+            (SessionSettings::Packing(packing), SessionStats::Packing { stats, guarantee, .. }) => {
+                (
+                    StatsView::Packing(packing.stats_view(stats)),
+                    guarantee.map(|guarantee| packing.guarantee_view(guarantee)),
+                )
+            }
             (SessionSettings::Mesh(mesh), SessionStats::Mesh { now, totals, .. }) => {
                 (StatsView::Mesh(mesh_stats(mesh.topology.processors(), now, totals)), None)
             }

@@ -1,4 +1,4 @@
-//! Moves a mesh along with the wall clock.
+//! Gives a session the time, and moves a mesh along with the wall clock.
 
 use std::time::Duration;
 
@@ -6,10 +6,10 @@ use packline_session::Session;
 
 use crate::engine::context::Context;
 
-/// Advances a mesh to the current time. While storage is down, the clock does not advance for
+/// Gives a session the current time. While storage is down, a mesh's clock does not advance for
 /// reads, because the change could not be stored and the reads would fail.
 pub fn tick(context: &Context, session: &mut Session, is_for_writes: bool) {
-    if session.is_mesh() && (is_for_writes || context.health.check().is_ok()) {
+    if is_for_writes || session.is_mesh() && context.health.check().is_ok() {
         session.tick((context.clock)());
     }
 }

@@ -64,7 +64,7 @@ impl LocalCopy {
 
     pub fn note_stored(&mut self, last_event: EventNumber) {
         if let Some(session) = &mut self.session {
-            session.drop_stored_jobs(last_event);
+            session.drop_stored(last_event);
         }
         self.trusted_until = Instant::now() + TRUSTED_FOR;
     }

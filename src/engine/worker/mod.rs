@@ -15,6 +15,7 @@
 //! in memory is ahead of the store by the rounds that are committing.
 
 mod clock;
+mod departed;
 mod local_copy;
 mod rounds;
 
@@ -22,7 +23,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use futures_util::FutureExt;
-use packline_session::{Delta, Session};
+use packline_session::{Delta, PackingSession};
 use tokio::sync::mpsc;
 use tokio::task::block_in_place;
 
@@ -119,9 +120,7 @@ impl Worker {
         if self.copy.session().is_none() {
             self.copy.catch_up(&self.context).await?;
         }
-        let is_small = self.copy.session().is_some_and(Session::is_small);
-        let session_cost = if is_small { Cost::Light } else { Cost::Short };
-        let cost = least_cost.max(session_cost).max(self.last_cost);
+        let cost = least_cost.max(self.session_cost()).max(self.last_cost);
         if cost >= Cost::Long && !self.committing.is_empty() {
             // The earlier rounds are answered before a long round starts. Their outcomes may put
             // other requests at the front of the queue, so return and let `run` choose again.
@@ -146,6 +145,17 @@ impl Worker {
         Ok(())
     }
 
+    /// The least cost of a round, which follows from the size of the session.
+    fn session_cost(&self) -> Cost {
+        let Some(session) = self.copy.session() else { return Cost::Short };
+        if session.as_packing().is_some_and(PackingSession::is_slow_to_turn_dynamic)
+            && self.undecided.iter().any(|request| request.intent.needs_dynamic_packer)
+        {
+            return Cost::Long;
+        }
+        if session.is_small() { Cost::Light } else { Cost::Short }
+    }
+
     /// Catches up with the store if the session may be out of date. If this round writes, and other
     /// replicas have been writing the session too, it also returns a lock that blocks them.
     async fn prepare_session(&mut self) -> Result<Option<SessionLock>> {
@@ -164,6 +174,8 @@ impl Worker {
         let session = self.copy.session_mut().ok_or_else(not_loaded)?;
         let (count, named_jobs) = rounds::candidates(&self.undecided, cost);
         rounds::fetch_named_jobs(&self.context, session, named_jobs).await?;
+        let count =
+            departed::fetch_named_items(&self.context, session, &mut self.undecided, count).await?;
         let mut work = || {
             clock::tick(&self.context, session, self.undecided.iter().any(Request::writes));
             rounds::decide(session, &mut self.undecided, count, cost.round_time())

@@ -104,7 +104,7 @@ pub fn decide(
         let spent_before = std::mem::replace(&mut spent, began.elapsed());
         slowest = slowest.max(spent - spent_before);
     }
-    session.drop_cached_jobs();
+    session.drop_cached();
     let delta = session.take_delta();
     (Round { requests, last_event: session.position().event, slowest }, delta)
 }

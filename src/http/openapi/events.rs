@@ -43,6 +43,18 @@ pub fn add(schemas: &mut Value) {
                 .described("An item was placed."),
         ),
         (
+            "ItemRemoved",
+            event_schema(string_enum(&["item.removed"]), &[])
+                .with("item", reference("Item"))
+                .described("An item was removed."),
+        ),
+        (
+            "BinClosed",
+            event_schema(string_enum(&["bin.closed"]), &[])
+                .with("bin", reference("Bin"))
+                .described("A bin was closed, by a request or under `max_open_bins`."),
+        ),
+        (
             "JobChanged",
             event_schema(string_enum(&job_types), &["at", "promise_broken", "with_next"])
                 .requiring(&["at"])

@@ -1,5 +1,6 @@
 //! The rows of each table, and the conversions between them and the sessions' types.
 
+mod dynamic;
 mod event;
 mod job;
 mod mesh;
@@ -11,6 +12,7 @@ mod session;
 mod stock;
 
 use super::table::{Row, Table};
+pub use dynamic::{BinRow, ClosedTotalsRow, HistoryPointRow, ItemRow};
 pub use event::EventRow;
 pub use job::{JobRow, NameRow, TagRow, areas};
 pub use mesh::MeshRow;
@@ -22,8 +24,11 @@ pub use session::{DeletedRow, ProgressRow, PrunedRow, SessionRow, WriterRow};
 
 /// The tables that hold any number of rows for a session. In each, the second column numbers the
 /// session's rows.
-pub const CONTENT_TABLES: [&Table; 9] = [
+pub const CONTENT_TABLES: [&Table; 12] = [
     PlacementRow::TABLE,
+    ItemRow::TABLE,
+    BinRow::TABLE,
+    HistoryPointRow::TABLE,
     JobRow::TABLE,
     TagRow::TABLE,
     NameRow::TABLE,

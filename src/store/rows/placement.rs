@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use packline_api::Actor;
 use packline_core::packing::{Item, PlacedBy, Placement, Rotate, Sides};
-use packline_session::{PlacedItem, SessionKey};
+use packline_session::{PlacedItem, SessionKey, StockIndex};
 
 use super::session::{join, split};
 use crate::store::error::{Error, Result};
@@ -35,7 +35,7 @@ row!(PlacementRow in "placements", key 2, upsert false {
 
 impl PlacementRow {
     pub fn new(session: SessionKey, index: u64, placed: &PlacedItem, sent_by: Actor) -> Self {
-        let PlacedItem { id, item, placement } = placed;
+        let PlacedItem { id, item, placement, .. } = placed;
         let Item { size: sent_size, weight, rotate, max_load, .. } = *item;
         let ((x, y, z), (size_x, size_y, size_z)) =
             (split(&placement.position), split(&placement.size));
@@ -68,17 +68,21 @@ impl PlacementRow {
             (join(self.x, self.y, self.z), join(self.size_x, self.size_y, self.size_z));
         let sent_size = self.turn.map_or(Some(size), |axes| as_sent(size, &axes));
         let sent_size = sent_size.ok_or_else(|| Error::bad_value("placements.turn"))?;
-        let stock = self.stock.map(u8::try_from).transpose();
-        let stock = stock.map_err(|_| Error::bad_value("placements.stock"))?;
+        let stock = stock_index(self.stock, "placements.stock")?;
         let mut item = Item::new(sent_size);
         (item.weight, item.rotate, item.max_load) = (self.weight, self.rotate, self.max_load);
         let placed = PlacedItem {
             id: self.id,
+            group: None,
             item,
             placement: Placement::new(self.bin, position, size, self.placed_by).with_stock(stock),
         };
         Ok((placed, self.sent_by))
     }
+}
+
+pub fn stock_index(stored: Option<u32>, column: &str) -> Result<Option<StockIndex>> {
+    stored.map(StockIndex::try_from).transpose().map_err(|_| Error::bad_value(column))
 }
 
 /// Returns an item's size as it was sent, given its placed size. `axes` is the value of the column

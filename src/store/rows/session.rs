@@ -8,8 +8,8 @@ use packline_api::{Actor, ClockKind, Kind};
 use packline_core::packing::{Container, Guarantee, PackerSettings, Rotate, Rules, Sides, Stats};
 use packline_core::scheduling::topology::Topology;
 use packline_session::{
-    EventNumber, LastRewind, MeshSettings, PackingSettings, Position, Progress, Pruned, SessionKey,
-    SessionSettings, SessionStats, Summary, WriterId, from_millionths, millionths,
+    EventNumber, ItemCounts, LastRewind, MeshSettings, PackingSettings, Position, Progress, Pruned,
+    SessionKey, SessionSettings, SessionStats, Summary, WriterId, from_millionths, millionths,
 };
 
 use super::mesh::MeshRow;
@@ -48,6 +48,7 @@ row!(SessionRow in "sessions", key 1, upsert false {
     guillotine: bool,
     stock: Option<Arc<str>>,
     cost_exponent: Option<i32>,
+    max_open_bins: Option<u64>,
 });
 
 row!(ProgressRow in "progress", key 1, upsert false {
@@ -62,6 +63,9 @@ row!(ProgressRow in "progress", key 1, upsert false {
     ratio: Option<f64>,
     additive: Option<f64>,
     cost: Option<u64>,
+    early_items: Option<u64>,
+    copied_items: Option<u64>,
+    placed_items: Option<u64>,
     keep_for_ms: Option<u64>,
 });
 
@@ -112,7 +116,7 @@ impl SessionRow {
             }
         };
         let view = summary.settings.view();
-        let Rules { rotate, gap, max_weight, max_bins, support, guillotine, .. } =
+        let Rules { rotate, gap, max_weight, max_bins, max_open_bins, support, guillotine, .. } =
             packing.map(|packing| packing.model.rules).unwrap_or_default();
         let stock_labels = packing.and_then(|packing| packing.stock.as_ref());
         let lengths = packing.map_or(Grid::WHOLE, |packing| packing.lengths);
@@ -138,6 +142,7 @@ impl SessionRow {
             weight_exponent: packing.map_or(0, |packing| packing.weights.exponent),
             max_weight,
             max_bins,
+            max_open_bins,
             support_millionths: support.map(millionths),
             clock: mesh.map(|mesh| mesh.clock),
             movable: mesh.is_some_and(|mesh| mesh.movable),
@@ -221,6 +226,7 @@ impl SessionRow {
         model.rules.gap = self.gap;
         model.rules.max_weight = self.max_weight;
         model.rules.max_bins = self.max_bins;
+        model.rules.max_open_bins = self.max_open_bins;
         model.rules.support = self.support_millionths.and_then(from_millionths);
         model.rules.guillotine = self.guillotine;
         let rounding = if self.strict_grid { Rounding::Refuse } else { Rounding::Down };
@@ -235,9 +241,9 @@ impl SessionRow {
 
 impl ProgressRow {
     pub fn new(session: SessionKey, progress: &Progress) -> Self {
-        let (stats, guarantee) = match progress.stats {
-            SessionStats::Packing { stats, guarantee } => (stats, guarantee),
-            SessionStats::Mesh { .. } => (Stats::default(), None),
+        let (stats, guarantee, counts) = match progress.stats {
+            SessionStats::Packing { stats, guarantee, counts } => (stats, guarantee, counts),
+            SessionStats::Mesh { .. } => (Stats::default(), None, None),
         };
         Self {
             session,
@@ -252,6 +258,9 @@ impl ProgressRow {
             additive: guarantee.map(|guarantee| guarantee.additive),
             cost: stats.cost,
             keep_for_ms: progress.keep_for,
+            early_items: counts.map(|counts| counts.early),
+            copied_items: counts.map(|counts| counts.copied),
+            placed_items: counts.map(|counts| counts.placed),
         }
     }
 
@@ -259,7 +268,10 @@ impl ProgressRow {
         let &Self { items, used, cost, lower_bound, fill, ratio, additive, .. } = self;
         let guarantee =
             ratio.zip(additive).map(|(ratio, additive)| Guarantee::new(ratio, additive));
-        SessionStats::Packing { stats: Stats::new(items, used, cost, lower_bound, fill), guarantee }
+        let counts = self.early_items.zip(self.copied_items).zip(self.placed_items);
+        let counts = counts.map(|((early, copied), placed)| ItemCounts { early, copied, placed });
+        let stats = Stats::new(items, used, cost, lower_bound, fill);
+        SessionStats::Packing { stats, guarantee, counts }
     }
 }
 

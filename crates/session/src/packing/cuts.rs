@@ -3,7 +3,7 @@
 use packline_api::{Axis, CutView, PieceView};
 use packline_core::packing::{Cut, CuttingPlan, MAX_CUT_ITEMS, Placement};
 
-use super::{PackingSession, PackingSettings};
+use super::PackingSettings;
 use crate::{Cause, RequestRefusal};
 
 impl PackingSettings {
@@ -32,25 +32,26 @@ impl PackingSettings {
             _non_exhaustive: (),
         }
     }
-}
 
-impl PackingSession {
-    /// The cuts that take a bin apart as it is now, in the order of cutting.
-    pub fn cuts(&self, bin: u64) -> Result<Vec<CutView>, RequestRefusal> {
-        if !self.settings.model.rules.guillotine {
+    /// Refuses to list the cuts of a bin with this many items, if they cannot be listed.
+    pub fn check_cuts(&self, bin: u64, items: u64) -> Result<(), RequestRefusal> {
+        if !self.model.rules.guillotine {
             return Err(Cause::WrongKind.with_detail(
                 "the session's bins need not have edge-to-edge cuts: create one of 2D bins with guillotine true",
             ));
         }
-        let indexes = self.items_in_bin(bin)?;
-        let plan =
-            self.settings.cutting_plan(indexes.iter().map(|&index| self.items().placement(index)));
-        let plan = plan.ok_or_else(|| {
-            Cause::LimitReached.with_detail(format!(
-                "bin {bin} has {} items, and cuts are listed for at most {MAX_CUT_ITEMS}",
-                indexes.len()
-            ))
-        })?;
-        Ok((1..).zip(&plan.cuts).map(|(number, cut)| self.settings.cut_view(number, cut)).collect())
+        if items > MAX_CUT_ITEMS as u64 {
+            return Err(Cause::LimitReached.with_detail(format!(
+                "bin {bin} has {items} items, and cuts are listed for at most {MAX_CUT_ITEMS}"
+            )));
+        }
+        Ok(())
+    }
+
+    /// The cuts that take apart a bin with these placements, in the order of cutting. The bin must
+    /// have passed [`check_cuts`](Self::check_cuts).
+    pub fn cuts(&self, placements: impl Iterator<Item = Placement>) -> Vec<CutView> {
+        let cuts = self.cutting_plan(placements).into_iter().flat_map(|plan| plan.cuts);
+        (1..).zip(cuts).map(|(number, cut)| self.cut_view(number, &cut)).collect()
     }
 }

@@ -1,16 +1,37 @@
 //! Converts an item from the user's units to the packer's, and the packer's answer back.
 
+use packline_api::exact::Decimal;
 use packline_api::{ItemRequest, ItemView};
-use packline_core::packing::{self, Item, Rotate, Sides};
+use packline_core::packing::{self, Algorithm, Item, Rotate, Sides};
+use sha2::{Digest, Sha256};
 
 use super::{PackingSettings, PlacedItem};
-use crate::numbers::{check_id, length, size_text, steps, wrong_length_error};
+use crate::numbers::{
+    MAX_ID_CHARS, check_id, check_text, length, size_text, steps, wrong_length_error,
+};
 use crate::{Cause, Mention, RequestRefusal};
+
+/// The packer's number for a group. It is a hash, so that no table of names outlives their items.
+pub fn group_number(name: &str) -> u64 {
+    let digest = Sha256::digest(name);
+    // The number 0 stands for no group.
+    digest[..8].iter().fold(0, |number, &byte| number << 8 | u64::from(byte)).max(1)
+}
 
 impl PackingSettings {
     /// Converts an item to grid steps.
     pub fn item(&self, request: &ItemRequest) -> Result<Item, RequestRefusal> {
-        let ItemRequest { id, size: given, weight, rotate, max_load, .. } = request;
+        let ItemRequest {
+            id,
+            size: given,
+            weight,
+            rotate,
+            max_load,
+            group,
+            bin,
+            position,
+            _non_exhaustive: (),
+        } = request;
         check_id(id.as_deref())?;
         let axes = self.model.container.axes();
         let side_count_error =
@@ -26,7 +47,46 @@ impl PackingSettings {
         item.weight = weight.map(|weight| steps("weight", weight, self.weights)).transpose()?;
         item.rotate = rotate.map(Rotate::from);
         item.max_load = max_load.map(|limit| steps("max_load", limit, self.weights)).transpose()?;
-        Ok(item)
+        if request.needs_dynamic_packer() && self.model.algorithm != Algorithm::Adaptive {
+            return Err(self.needs_adaptive_error(request));
+        }
+        if let Some(group) = group {
+            check_text("group", group, 1..=MAX_ID_CHARS)?;
+            item.group = group_number(group);
+        }
+        match (bin, position) {
+            (None, None) => Ok(item),
+            (Some(bin), Some(position)) => Ok(item.at(*bin, self.position(position)?)),
+            (None, Some(position)) if self.model.container.is_strip() => {
+                Ok(item.at(0, self.position(position)?))
+            }
+            (None, Some(_)) => {
+                Err(Cause::Invalid.of_field("bin", "is missing: give it with position"))
+            }
+            (Some(_), None) => {
+                Err(Cause::Invalid.of_field("position", "is missing: give it with bin"))
+            }
+        }
+    }
+
+    fn position(&self, given: &[Decimal]) -> Result<Sides, RequestRefusal> {
+        let axes = self.model.container.axes();
+        let in_steps = given.iter().enumerate().map(|(axis, &coordinate)| {
+            steps(format_args!("position[{axis}]"), coordinate, self.lengths)
+        });
+        let position = Sides::new(&in_steps.collect::<Result<Vec<_>, _>>()?);
+        position
+            .filter(|position| position.len() == axes)
+            .ok_or_else(|| wrong_length_error("position", given, format!("{axes} in this session")))
+    }
+
+    fn needs_adaptive_error(&self, request: &ItemRequest) -> RequestRefusal {
+        let field = if request.group.is_some() { "group" } else { "position" };
+        let algorithm = self.model.algorithm.name();
+        Cause::Invalid.of_field(
+            field,
+            format_args!("needs the algorithm adaptive, not {algorithm}: leave it out"),
+        )
     }
 
     pub fn item_view(&self, index: u64, placed: &PlacedItem) -> ItemView {
@@ -39,8 +99,8 @@ impl PackingSettings {
             position: self.lengths.numbers(&placed.placement.position),
             weight: placed.item.weight.map(|weight| self.weights.number(weight)),
             max_load: placed.item.max_load.map(|limit| self.weights.number(limit)),
-            group: None,
-            closed_bins: Vec::new(),
+            group: placed.group.clone(),
+            closed_bins: Vec::from_iter(placed.placement.closed_bin),
             _non_exhaustive: (),
         }
     }
@@ -118,6 +178,32 @@ impl PackingSettings {
                     size_text(&request.size)
                 ),
             ),
+            NotDynamic => self.needs_adaptive_error(request),
+            GroupInStrip => {
+                Cause::Invalid.of_field("group", "has no meaning for kind strip: leave it out")
+            }
+            NoSuchBin { bin } => Cause::Invalid.of_field(
+                "bin",
+                format_args!(
+                    "is {bin}, which has not been opened: give an open bin or the next new one"
+                ),
+            ),
+            PlaceOutside => Cause::Invalid.of_field(
+                "position",
+                format_args!(
+                    "{} puts size {} partly outside the container: give another",
+                    position_text(request),
+                    size_text(&request.size)
+                ),
+            ),
+            InTheWay(fault) => Cause::InTheWay.of_field(
+                "position",
+                format_args!(
+                    "{} in bin {} cannot be used ({fault}): give another place",
+                    position_text(request),
+                    request.bin.unwrap_or(0)
+                ),
+            ),
             // The other refusals mention no length or weight, so their messages need no conversion.
             MissingWeight | MaxLoadWithoutWeight => refusal_with_packer_message("weight"),
             MaxLoadWithoutSupport => refusal_with_packer_message("max_load"),
@@ -125,4 +211,10 @@ impl PackingSettings {
             _ => refusal_with_packer_message("size"),
         }
     }
+}
+
+/// Formats the position of a request as in `[40, 30]`.
+fn position_text(request: &ItemRequest) -> String {
+    let coordinates = request.position.iter().flatten().map(Decimal::to_string);
+    format!("[{}]", coordinates.collect::<Vec<_>>().join(", "))
 }

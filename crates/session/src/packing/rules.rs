@@ -27,6 +27,8 @@ pub fn read(
     rules.gap = request.gap.map_or(Ok(0), |given| gap(given, lengths))?;
     rules.max_weight = request.max_weight.map(read_max_weight).transpose()?;
     rules.max_bins = request.max_bins.map(|given| whole("max_bins", given)).transpose()?;
+    rules.max_open_bins =
+        request.max_open_bins.map(|given| whole("max_open_bins", given)).transpose()?;
     rules.support = request.support.map(|given| fraction("support", given)).transpose()?;
     rules.guillotine = request.guillotine == Some(true);
     Ok(rules)
@@ -39,12 +41,14 @@ pub fn add_to_view(
     weights: Grid,
     view: SettingsView,
 ) -> SettingsView {
-    let Rules { rotate, gap, max_weight, max_bins, support, guillotine, .. } = *rules;
+    let Rules { rotate, gap, max_weight, max_bins, max_open_bins, support, guillotine, .. } =
+        *rules;
     SettingsView {
         rotate: (rotate != Rotate::None).then(|| rotate.into()),
         gap: (gap > 0).then(|| lengths.number(gap)),
         max_weight: max_weight.map(|limit| weights.number(limit)),
         max_bins,
+        max_open_bins,
         support: support.map(fraction_to_decimal),
         guillotine: guillotine.then_some(true),
         ..view
