@@ -92,7 +92,7 @@ impl Intent {
             2..=MAX_SHORT_ENTRIES => Cost::Short,
             _ => Cost::Long,
         };
-        Self { entries: entries.max(1), cost, ..self }
+        Self { entries: entries.max(1), cost: cost.max(self.cost), ..self }
     }
 
     pub fn with_actor(self, actor: Actor) -> Self {

@@ -36,7 +36,9 @@ pub trait BatchEntry: Send + Sync + 'static {
 
     /// Adds to `intent` what the entry needs of the engine.
     fn declare(&self, intent: &mut Intent);
-    fn apply(&self, session: &mut Session) -> BatchResult;
+    /// Returns the entry's result, or `None` if the entry must begin the next slice. The first entry
+    /// of a slice always has a result.
+    fn apply(&self, session: &mut Session) -> Option<BatchResult>;
 }
 
 impl<E: Entry> BatchEntry for E {
@@ -47,8 +49,8 @@ impl<E: Entry> BatchEntry for E {
         self.declare_needs(intent, None);
     }
 
-    fn apply(&self, session: &mut Session) -> BatchResult {
-        result_of::<E>(self.submit(session, Mode::Apply))
+    fn apply(&self, session: &mut Session) -> Option<BatchResult> {
+        Some(result_of::<E>(self.submit(session, Mode::Apply)))
     }
 }
 
@@ -201,10 +203,12 @@ async fn submit_slice<E: BatchEntry>(
         }
         let (began, mut results) = (Instant::now(), ResultList::default());
         for entry in &batch.entries[slice.clone()] {
-            results.push(&match entry {
+            let result = match entry {
                 Ok(entry) => entry.apply(session),
-                Err(problem) => problem.clone().into(),
-            })?;
+                Err(problem) => Some(problem.clone().into()),
+            };
+            let Some(result) = result else { break };
+            results.push(&result)?;
             if began.elapsed() > MAX_SLICE_TIME {
                 break;
             }

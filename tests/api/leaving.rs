@@ -78,6 +78,37 @@ fn under_support_items_leave_from_the_top_even_in_a_closed_bin() {
 }
 
 #[test]
+fn a_long_batch_empties_closed_bins_under_support() {
+    let settings = json!({"container": [4, 4, 9], "support": 1, "max_open_bins": 1});
+    let server = server_with(settings, &[&[4, 4, 3][..]; 90]);
+    let remove = |items: Vec<u64>| {
+        let answer = server.post("s/items/remove", json!({"items": items})).expect(200);
+        column(answer["results"].as_array().unwrap(), "status")
+    };
+    assert_eq!(remove((0..90).collect()), json!([409, 409, 204].repeat(30)));
+    assert_eq!(remove((0..90).rev().chain([89]).collect()), json!(vec![204; 91]));
+    assert_eq!(server.get("s").expect(200)["stats"]["used"], 0);
+    server.database.assert_sound();
+}
+
+#[test]
+fn concurrent_retries_and_removals_of_closed_items_each_count_once() {
+    let server = server_with(json!({"container": [10], "max_open_bins": 1}), &[]);
+    let send = |sender: usize| {
+        for n in 0..40 {
+            let item = json!({"id": format!("kept{n}"), "size": [6]});
+            server.post("s/items", item).expect_accepted();
+            let own = json!({"id": format!("own{sender}"), "size": [3]});
+            let index = &server.post("s/items", own).expect(201)["index"];
+            server.delete(&format!("s/items/{index}")).expect(204);
+        }
+    };
+    std::thread::scope(|scope| (0..6).for_each(|sender| drop(scope.spawn(move || send(sender)))));
+    assert_eq!(server.list("s/items").len(), 40);
+    server.database.assert_sound();
+}
+
+#[test]
 fn a_closed_bin_takes_nothing_and_reads_as_before() {
     let settings = json!({"container": [10, 10], "guillotine": true});
     let mut server = server_with(settings, &[&[6, 10], &[3, 3]]);

@@ -76,7 +76,7 @@ impl ItemRequest {
 }
 
 /// An item's index or its id.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, ToSchema)]
 #[serde(untagged, expecting = "give an item's id as text, or its index as a whole number")]
 pub enum ItemRef {
     /// The item's index.

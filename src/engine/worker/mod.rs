@@ -175,7 +175,8 @@ impl Worker {
         let (count, named_jobs) = rounds::candidates(&self.undecided, cost);
         rounds::fetch_named_jobs(&self.context, session, named_jobs).await?;
         let count =
-            departed::fetch_named_items(&self.context, session, &mut self.undecided, count).await?;
+            departed::fetch_named_items(&self.context, session, &mut self.undecided, (count, cost))
+                .await?;
         let mut work = || {
             clock::tick(&self.context, session, self.undecided.iter().any(Request::writes));
             rounds::decide(session, &mut self.undecided, count, cost.round_time())

@@ -6,7 +6,7 @@ use packline_api::{BatchResult, BatchResults, ItemRef, ItemRemovals};
 use packline_session::{NamedItem, Session};
 use utoipa_axum::routes;
 
-use crate::engine::Intent;
+use crate::engine::{Cost, Intent};
 use crate::http::batch::{BatchEntry, read_entries, submit_batch};
 use crate::http::body::{NoInput, RawBody, parse};
 use crate::http::examples::Example;
@@ -31,15 +31,19 @@ impl BatchEntry for Removal {
     fn declare(&self, intent: &mut Intent) {
         intent.items.push(NamedItem { item: self.0.clone(), is_to_be_removed: true });
         intent.needs_dynamic_packer = true;
+        // A removal may read a whole closed bin, however small the session is.
+        intent.cost = Cost::Short;
     }
 
-    fn apply(&self, session: &mut Session) -> BatchResult {
-        match session.packing_mut().and_then(|packing| packing.remove(&self.0)) {
-            Ok(()) => {
-                BatchResult { status: StatusCode::NO_CONTENT.as_u16(), ..BatchResult::default() }
-            }
-            Err(refusal) => Problem::from(refusal).into(),
+    fn apply(&self, session: &mut Session) -> Option<BatchResult> {
+        if session.as_packing().is_some_and(|packing| packing.is_removal_postponed(&self.0)) {
+            return None;
         }
+        let status = StatusCode::NO_CONTENT.as_u16();
+        Some(match session.packing_mut().and_then(|packing| packing.remove(&self.0)) {
+            Ok(()) => BatchResult { status, ..BatchResult::default() },
+            Err(refusal) => Problem::from(refusal).into(),
+        })
     }
 }
 

@@ -1,7 +1,7 @@
 //! The removed items, the closed bins and their items that are in memory. Each is there only until
 //! its last change is stored, or while a request needs it.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
 use packline_api::ItemRef;
@@ -28,6 +28,8 @@ pub struct Departed {
     /// The newest of the `items` with each id. An older one has been removed.
     ids: HashMap<Arc<str>, u64>,
     bins: BTreeMap<u64, (StoredBin, EventNumber)>,
+    /// The items that a batch removes, but that were not read for this round.
+    postponed: HashSet<ItemRef>,
 }
 
 impl Departed {
@@ -65,6 +67,7 @@ impl Departed {
         self.bins.retain(|_, (_, changed_by)| *changed_by > stored);
         self.items.retain(|_, (_, changed_by)| *changed_by > stored);
         self.ids.retain(|_, index| self.items.contains_key(index));
+        self.postponed = HashSet::new();
         self.ids.shrink_to(4 * self.ids.len());
     }
 }
@@ -86,6 +89,15 @@ impl PackingSession {
                     && check_id(Some(id)).is_ok()
             }
         }
+    }
+
+    /// Notes the items that need a lookup, but whose removal must wait for a later round.
+    pub fn postpone_removals(&mut self, items: HashSet<ItemRef>) {
+        self.departed.postponed = items;
+    }
+
+    pub fn is_removal_postponed(&self, item: &ItemRef) -> bool {
+        self.departed.postponed.contains(item)
     }
 
     /// Keeps stored records for the next requests. A record that is in memory is newer, and stays.
