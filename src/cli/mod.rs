@@ -11,6 +11,7 @@ mod failure;
 mod file_args;
 mod healthcheck;
 mod input_file;
+mod items;
 mod jobs;
 mod list;
 mod list_messages;
@@ -46,6 +47,8 @@ enum Command {
     Serve(serve::Args),
     Pack(Box<pack::Args>),
     Compare(Box<compare::Args>),
+    Remove(items::RemoveArgs),
+    CloseBin(items::CloseBinArgs),
     Session(jobs::session::Args),
     Submit(Box<jobs::submit::Args>),
     #[cfg(unix)]
@@ -85,6 +88,8 @@ pub fn main() -> ExitCode {
         Command::Serve(args) => serve::run(&args),
         Command::Pack(args) => pack::run(&args),
         Command::Compare(args) => compare::run(&args),
+        Command::Remove(args) => items::remove(&args),
+        Command::CloseBin(args) => items::close_bins(&args),
         Command::Session(args) => jobs::session::run(&args),
         Command::Submit(args) => jobs::submit::run(&args),
         #[cfg(unix)]

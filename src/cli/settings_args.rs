@@ -53,6 +53,9 @@ pub struct SettingsArgs {
     /// The most bins to open; an item with no room is reported
     #[arg(long, help_heading = RULES, value_name = "COUNT")]
     max_bins: Option<Decimal>,
+    /// The most bins that take items at a time; one is closed when another is needed
+    #[arg(long, help_heading = RULES, value_name = "COUNT")]
+    max_open_bins: Option<Decimal>,
     /// The share of a box's base, 0 to 1, that must rest on something
     #[arg(long, help_heading = RULES, value_name = "SHARE")]
     support: Option<Decimal>,
@@ -90,6 +93,7 @@ impl SettingsArgs {
             rotate: self.rotate,
             max_weight: self.max_weight,
             max_bins: self.max_bins,
+            max_open_bins: self.max_open_bins,
             support: self.support,
             guillotine: self.guillotine.then_some(true),
             // Every field is listed, so that a new setting does not compile until someone decides
@@ -107,7 +111,6 @@ impl SettingsArgs {
             slack: None,
             on_expiry: None,
             limits: None,
-            max_open_bins: None,
             keep_for: None,
             _non_exhaustive: (),
         }

@@ -5,6 +5,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod compare;
+mod departures;
 #[cfg(target_os = "linux")]
 mod jobs;
 mod lists;

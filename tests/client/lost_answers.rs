@@ -5,8 +5,8 @@ use std::net::{Shutdown, TcpListener, TcpStream};
 use std::sync::{Arc, Mutex};
 
 use packline::api::{
-    ItemQuery, ItemRequest, JobQuery, Kind, OutageRequest, ProblemCode, Role, SessionQuery,
-    SessionRequest, Subject, Time, TokenRequest,
+    ItemQuery, ItemRef, ItemRequest, JobQuery, Kind, OutageRequest, ProblemCode, Role,
+    SessionQuery, SessionRequest, Subject, Time, TokenRequest,
 };
 use packline::client::{Deletion, EventPosition};
 
@@ -80,6 +80,21 @@ fn no_item_is_placed_twice_after_a_lost_answer() {
     let unnamed = SessionRequest { id: None, ..SessionRequest::new("", Kind::Bins, [5]) };
     proxy.breaking_at("201 Created", || client.create_session(&unnamed)).unwrap();
     assert_eq!(client.sessions(&SessionQuery::default()).count(), 1);
+}
+
+#[test]
+fn a_removal_and_a_closing_are_repeated_safely_after_a_lost_answer() {
+    let server = Server::start();
+    let proxy = BreakingProxy::new(&server);
+    let atlas = create_bins(&client_of(&proxy.url));
+    atlas.place_items(&vec![ItemRequest::new([2, 3]); 3]).unwrap();
+
+    proxy.breaking_at("204 No", || atlas.remove_item(0)).unwrap();
+    assert!(proxy.breaking_at("404 Not", || atlas.remove_item(9)).unwrap_err().is_not_found());
+    let results = proxy.breaking_at("results", || atlas.remove_items(&[ItemRef::Index(1)]));
+    assert_eq!(results.unwrap()[0].status, 204);
+    assert_eq!(proxy.breaking_at("\"closed\":true", || atlas.close_bin(0)).unwrap().items, 1);
+    assert_eq!(atlas.get().unwrap().last_event, 6);
 }
 
 #[test]

@@ -3,10 +3,10 @@
 use std::time::Duration;
 
 use packline::api::{
-    self, BinPictureQuery, Decimal, ItemOrder, ItemQuery, ItemRequest, JobOrder, JobQuery,
-    JobRequest, JobState, Kind, MeshPictureQuery, OutageRequest, OutageState, ProblemCode,
-    ReportRequest, SchedulePictureQuery, SessionPatch, SessionRequest, SessionState, Time,
-    WaitReason, WaitUntil,
+    self, BinPictureQuery, BinQuery, Decimal, Event, ItemOrder, ItemQuery, ItemRef, ItemRequest,
+    JobOrder, JobQuery, JobRequest, JobState, Kind, MeshPictureQuery, OutageRequest, OutageState,
+    ProblemCode, ReportRequest, SchedulePictureQuery, SessionPatch, SessionRequest, SessionState,
+    Subject, Time, WaitReason, WaitUntil,
 };
 
 use super::common::Server;
@@ -64,6 +64,30 @@ fn a_packing_keeps_its_decimals_exact() {
     assert_eq!(saw.close().unwrap().state, SessionState::Closed);
     assert!(client.algorithms(1).any(|algorithm| algorithm.unwrap().name == "adaptive"));
     assert!(client.metrics().unwrap().contains("packline_"));
+}
+
+#[test]
+fn items_are_removed_and_bins_are_closed() {
+    let server = Server::start();
+    let atlas = create_bins(&client_of(&server.url));
+    let named = |id: &str| ItemRequest { id: Some(id.into()), ..ItemRequest::new([6, 6]) };
+    atlas.place_items(&["a", "b", "c"].map(named)).unwrap();
+
+    atlas.remove_item(0).unwrap();
+    assert_eq!(atlas.item(0).unwrap_err().code(), Some(ProblemCode::Gone));
+    let results = atlas.remove_items(&[ItemRef::Index(7), ItemRef::Id("b".into())]).unwrap();
+    assert_eq!(results.iter().map(|result| result.status).collect::<Vec<_>>(), [404, 204]);
+
+    assert!(atlas.close_bin(2).unwrap().closed);
+    let closed = BinQuery { closed: Some(true), ..BinQuery::default() };
+    assert_eq!(atlas.bins_matching(&closed).map(|bin| bin.unwrap().bin).collect::<Vec<_>>(), [2]);
+    let describe = |event: &Event| match &event.subject {
+        Some(Subject::Item(item)) => format!("{} {}", event.kind, item.index),
+        Some(Subject::Bin(bin)) => format!("{} {}", event.kind, bin.bin),
+        other => panic!("{other:?}"),
+    };
+    let events = atlas.events().unwrap().skip(3).take(3).map(|event| describe(&event.unwrap()));
+    assert_eq!(events.collect::<Vec<_>>(), ["item.removed 0", "item.removed 1", "bin.closed 2"]);
 }
 
 #[test]

@@ -20,6 +20,8 @@ pub struct OutputColumns {
     pub weight: bool,
     pub material: bool,
     pub stock: bool,
+    pub group: bool,
+    pub closed_bins: bool,
 }
 
 /// A placed item, with what its bin is made of.
@@ -46,6 +48,8 @@ impl<W: Write> PlacementWriter<W> {
             names.extend(columns.weight.then_some("weight"));
             names.extend(columns.material.then_some("material"));
             names.extend(columns.stock.then_some("stock"));
+            names.extend(columns.group.then_some("group"));
+            names.extend(columns.closed_bins.then_some("closed_bins"));
             writeln!(out, "{}", names.join(","))?;
         }
         Ok(Self { out, format, columns })
@@ -68,8 +72,13 @@ impl<W: Write> PlacementWriter<W> {
                         None => write!(self.out, "{number}")?,
                     }
                 }
-                for text in material.into_iter().chain(item.stock.as_deref()) {
+                let group = self.columns.group.then(|| item.group.as_deref().unwrap_or_default());
+                for text in material.into_iter().chain(item.stock.as_deref()).chain(group) {
                     self.write_text(text)?;
+                }
+                if self.columns.closed_bins {
+                    let bins: Vec<_> = item.closed_bins.iter().map(u64::to_string).collect();
+                    self.write_text(&bins.join(" "))?;
                 }
             }
         }

@@ -10,6 +10,7 @@
 #![allow(missing_docs, reason = "only the program uses this crate")]
 
 mod compare;
+mod early_items;
 mod error;
 mod list;
 mod local;

@@ -9,6 +9,7 @@ use packline_api::{ItemRequest, ItemView, SessionRequest};
 use packline_core::packing::{Item, Packer, Reordered};
 use packline_session::{PackingSettings, PlacedItem, RequestRefusal};
 
+use crate::early_items::EarlyItems;
 use crate::error::ListError;
 use crate::placer::{ListedItem, Origin, Placer, Results};
 use crate::totals::Totals;
@@ -16,6 +17,7 @@ use crate::totals::Totals;
 pub struct LocalPlacer {
     settings: PackingSettings,
     packer: Packer,
+    early_items: EarlyItems,
     placed_count: u64,
     /// The id of each bin's size, if there is a stock.
     stock_by_bin: BTreeMap<u64, Arc<str>>,
@@ -38,6 +40,7 @@ impl LocalPlacer {
         Ok(Self {
             packer: settings.packer()?,
             settings,
+            early_items: EarlyItems::new(false),
             placed_count: 0,
             stock_by_bin: BTreeMap::new(),
             kept: KeptBins {
@@ -48,6 +51,12 @@ impl LocalPlacer {
         })
     }
 
+    /// Lets the first item with a group come however late, at the cost of keeping the items before it.
+    #[must_use]
+    pub fn expecting_groups(self, expects_groups: bool) -> Self {
+        Self { early_items: EarlyItems::new(expects_groups), ..self }
+    }
+
     pub fn settings(&self) -> &PackingSettings {
         &self.settings
     }
@@ -56,8 +65,14 @@ impl LocalPlacer {
         &self.kept
     }
 
-    fn place_one(&mut self, request: &ItemRequest) -> Result<ItemView, RequestRefusal> {
+    /// Converts an item, and makes the packer able to take it.
+    fn admit(&mut self, request: &ItemRequest) -> Result<Item, RequestRefusal> {
         let item = self.settings.item(request)?;
+        self.early_items.prepare(&mut self.packer, &item).map(|()| item)
+    }
+
+    fn place_one(&mut self, request: &ItemRequest) -> Result<ItemView, RequestRefusal> {
+        let item = self.admit(request)?;
         let placement = self.packer.place(&item);
         let placement =
             placement.map_err(|refusal| self.settings.explain_refusal(request, refusal))?;
@@ -77,6 +92,7 @@ impl LocalPlacer {
     fn record(&mut self, placed: PlacedItem) -> ItemView {
         let view = self.settings.item_view(self.placed_count, &placed);
         self.placed_count += 1;
+        self.early_items.record(&placed.item, &placed.placement);
         self.stock_by_bin.extend(view.stock.clone().map(|stock| (view.bin, stock)));
         if view.bin < self.kept.limit {
             self.kept.items_by_bin.entry(view.bin).or_default().push((view.index, placed));
@@ -104,7 +120,7 @@ impl<E> Placer<E> for LocalPlacer {
     fn reorder(&mut self, list: &[ListedItem], results: &mut Results<E>) -> Result<(), E> {
         let (mut valid, mut items) = (Vec::new(), Vec::new());
         for listed @ (origin, request) in list {
-            match self.settings.item(request) {
+            match self.admit(request) {
                 Ok(item) => {
                     valid.push(listed);
                     items.push(item);

@@ -26,8 +26,9 @@ pub struct ItemEquality {
 
 /// An item that the session already holds: its id, and its size as placed.
 type EarlierItem = (Arc<str>, Vec<Decimal>);
-/// What equal items have in common: a name, the sides in order of length, and the weight.
-type EqualityKey = (String, Vec<Option<u64>>, Option<u64>);
+/// What equal items have in common: a name, the sides in order of length, the weight and the
+/// group.
+type EqualityKey = (String, Vec<Option<u64>>, Option<u64>, Option<Arc<str>>);
 
 pub struct RetryIds {
     prefix: String,
@@ -57,7 +58,7 @@ impl RetryIds {
             // `shelf#2` may be a name of its own, or the second `shelf`.
             let numbered = id.rsplit_once('#').filter(|(_, count)| count.parse::<u64>().is_ok());
             for name in numbered.map(|(name, _)| name).into_iter().chain([&*id]) {
-                let key = self.key(name, &placed.size, placed.weight);
+                let key = self.key(name, &placed.size, placed.weight, placed.group.clone());
                 self.earlier.entry(key).or_default().push_back((id.clone(), placed.size.clone()));
             }
         }
@@ -79,7 +80,8 @@ impl RetryIds {
     /// Returns the id of an equal item that the session held before, unless another item has
     /// claimed it.
     fn claim_earlier_id(&mut self, wanted: &str, item: &ItemRequest) -> Option<Arc<str>> {
-        let (key, equality) = (self.key(wanted, &item.size, item.weight), self.equality);
+        let key = self.key(wanted, &item.size, item.weight, item.group.clone());
+        let equality = self.equality;
         let may_rotate = item.rotate.unwrap_or(equality.rotate) != Rotate::None;
         let steps = |size: &[Decimal]| equality.in_grid_steps(size);
         let earlier = self.earlier.get_mut(&key)?;
@@ -106,10 +108,17 @@ impl RetryIds {
         }
     }
 
-    fn key(&self, id: &str, size: &[Decimal], weight: Option<Decimal>) -> EqualityKey {
+    fn key(
+        &self,
+        id: &str,
+        size: &[Decimal],
+        weight: Option<Decimal>,
+        group: Option<Arc<str>>,
+    ) -> EqualityKey {
         let mut sides = self.equality.in_grid_steps(size);
         sides.sort_unstable();
-        (shortened(id), sides, weight.and_then(|weight| self.equality.weights.steps(weight).ok()))
+        let weight = weight.and_then(|weight| self.equality.weights.steps(weight).ok());
+        (shortened(id), sides, weight, group)
     }
 }
 

@@ -9,7 +9,7 @@ mod summary;
 use std::path::PathBuf;
 
 use clap::builder::PossibleValuesParser;
-use packline_api::{Kind, SessionRequest};
+use packline_api::{Duration, Kind, SessionRequest};
 use packline_core::packing::Algorithm;
 use packline_formats::{OutputColumns, OutputFormat};
 use packline_lists::{List, LocalPlacer, Order, Supply, pack_list, short_name};
@@ -80,6 +80,9 @@ pub struct Args {
     /// Goes before every id, to tell these items from equal ones that the session already has
     #[arg(long, help_heading = SERVER, value_name = "TEXT", requires = "server")]
     id_prefix: Option<String>,
+    /// How long a session that is created keeps removed items and closed bins [default: for ever]
+    #[arg(long, help_heading = SERVER, value_name = "DURATION", requires = "server")]
+    keep_for: Option<Duration>,
 }
 
 impl Args {
@@ -97,6 +100,7 @@ impl Args {
 
 pub fn run(args: &Args) -> Result<(), Failure> {
     let mut supply = open_supply(&args.settings, &args.file, args.algorithm.clone())?;
+    supply.settings.keep_for = args.keep_for;
     if args.plan.is_some() && supply.settings.kind == Some(Kind::Strip) {
         return Err(Failure::usage("--plan is for bins: draw a strip with --svg"));
     }
@@ -120,6 +124,8 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         weight: list.supply.settings.max_weight.is_some(),
         material: list.names_materials,
         stock: list.supply.has_stock(),
+        group: list.reader.has_groups(),
+        closed_bins: list.supply.settings.max_open_bins.is_some(),
     };
     let mut printer = Printer::new(input, args.output, columns)?;
     let parts = match &server {
@@ -138,8 +144,10 @@ fn has_no_settings(supply: &Supply) -> bool {
 
 fn pack_locally(args: &Args, list: &mut List, printer: &mut Printer) -> Result<Vec<Part>, Failure> {
     let bins_to_keep = if args.svg.is_some() || args.plan.is_some() { MAX_DRAWN_BINS } else { 0 };
-    let mut open_placer =
-        |settings, _: Option<&str>| Ok(LocalPlacer::new(&settings, bins_to_keep)?);
+    let has_groups = list.reader.has_groups();
+    let mut open_placer = |settings, _: Option<&str>| {
+        Ok(LocalPlacer::new(&settings, bins_to_keep)?.expecting_groups(has_groups))
+    };
     let packed = pack_list(list, args.order(), &mut open_placer, printer)?;
     let (summaries, placers): (Vec<_>, Vec<_>) = packed.into_iter().unzip();
     let (mut parts, mut all_pictures) = (Vec::new(), Vec::new());

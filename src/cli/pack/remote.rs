@@ -171,7 +171,8 @@ impl Placer<Failure> for RemotePlacer {
         let mut stock_of_bins = Vec::new();
         if stats.cost.is_some() {
             for bin in self.session.bins() {
-                stock_of_bins.extend(bin.map_err(with_pack_advice)?.into_inner().stock);
+                let bin = bin.map_err(with_pack_advice)?.into_inner();
+                stock_of_bins.extend(bin.stock.filter(|_| bin.items > 0));
             }
         }
         Ok(Totals { kind: self.kind, stats, guarantee, stock_of_bins })

@@ -1,7 +1,7 @@
 //! Finds or creates the sessions that `pack --server` sends its items to.
 
 use packline_api::{
-    Decimal, Kind, Open, Rotate, SessionRequest, SettingsView, StockRequest, StockView,
+    Decimal, Duration, Kind, Open, Rotate, SessionRequest, SettingsView, StockRequest, StockView,
 };
 use packline_client::Client;
 use packline_lists::{ItemEquality, RetryIds};
@@ -42,8 +42,10 @@ fn request_for(settings: SettingsView) -> Result<SessionRequest, Failure> {
         gap: settings.gap,
         max_weight: settings.max_weight,
         max_bins: settings.max_bins.map(Decimal::from),
+        max_open_bins: settings.max_open_bins.map(Decimal::from),
         support: settings.support,
         guillotine: settings.guillotine,
+        keep_for: settings.keep_for.map(Duration),
         ..SessionRequest::default()
     })
 }

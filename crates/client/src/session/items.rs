@@ -69,8 +69,8 @@ impl SessionClient {
     /// Removes up to 10,000 items in order, each as if it were removed alone, and returns one
     /// result for each. A refused removal does not stop the others.
     ///
-    /// Prefer indexes, which are never used again. If an answer is lost, the retry finds that an id
-    /// is missing, or removes a new item that another client has given that id meanwhile.
+    /// Prefer indexes, which are never used again. If an answer is lost, the retry of an id
+    /// may remove a new item that another client has given that id meanwhile.
     pub fn remove_items(&self, items: &[ItemRef]) -> Result<Vec<BatchResult>> {
         let entries: Vec<_> = items.iter().map(entry_json).collect();
         let batch = ItemRemovals { items: entries.iter().map(Box::as_ref).collect() };

@@ -30,11 +30,19 @@ impl ColumnChoice {
         Ok(choices)
     }
 
+    pub(crate) fn role(&self) -> Option<Role> {
+        match *self {
+            Self::Next(role) => role,
+            Self::Named(role, _) => Some(role),
+        }
+    }
+
     fn parse(text: &str) -> Result<Self, String> {
-        let parse_role = |name| {
-            Heading::new(name).role.ok_or(
+        let parse_role = |name: &str| {
+            let is_group = name.trim().eq_ignore_ascii_case(Role::Group.name());
+            Heading::new(name).role.or(is_group.then_some(Role::Group)).ok_or(
                 "use x, y, z, size, id, qty, weight, rotate, can-rotate, grain, material, thickness, \
-                 enabled, fragile, stackable, max-load or cost, or - to skip a column",
+                 enabled, fragile, stackable, max-load, group or cost, or - to skip a column",
             )
         };
         match text.split_once('=') {

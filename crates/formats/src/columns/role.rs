@@ -55,6 +55,8 @@ pub enum Role {
     Fragile,
     Stackable,
     MaxLoad,
+    /// No name in a table has this role by itself, because a `Group` column may mean anything.
+    Group,
     Cost,
 }
 
@@ -105,6 +107,7 @@ impl Role {
             Self::Fragile => "fragile",
             Self::Stackable => "stackable",
             Self::MaxLoad => "max-load",
+            Self::Group => "group",
             Self::Cost => "cost",
         }
     }

@@ -78,6 +78,7 @@ impl RowParser {
         let (layout, axes) = (&record.layout, options.axes);
         let mut item = ItemRequest {
             id: record.nonempty_cell(layout.id).map(|(_, id)| id.into()),
+            group: record.nonempty_cell(layout.group).map(|(_, group)| group.into()),
             ..Default::default()
         };
         if layout.sides.len() != axes && record.sides(axes).count() != axes {

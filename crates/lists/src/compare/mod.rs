@@ -20,11 +20,14 @@ pub struct Comparison {
     candidates: Vec<Vec<Candidate>>,
     /// For each algorithm that cannot honour the settings, the reason.
     pub excluded: Vec<String>,
+    /// Whether an item has had a group, which only `adaptive` honours.
+    has_groups: bool,
 }
 
 impl Comparison {
     pub fn new(list: &List) -> Result<Self, ListError> {
-        let mut comparison = Self { candidates: Vec::new(), excluded: Vec::new() };
+        let mut comparison =
+            Self { candidates: Vec::new(), excluded: Vec::new(), has_groups: false };
         comparison.add_materials(1, list)?;
         Ok(comparison)
     }
@@ -38,7 +41,8 @@ impl Comparison {
         for position in self.candidates.len()..count {
             let mut candidates = Vec::new();
             if let Some(settings) = list.supply.settings_for(list.reader.materials(), position)? {
-                (candidates, self.excluded) = candidates_and_exclusions(&settings)?;
+                (candidates, self.excluded) =
+                    candidates_and_exclusions(&settings, list.reader.has_groups())?;
             }
             self.candidates.push(candidates);
         }
@@ -48,6 +52,10 @@ impl Comparison {
     /// Gives a row's items to every algorithm. If any rejects them, returns the first rejection.
     pub fn add_row(&mut self, row: &Row, list: &List) -> Result<Option<Rejection>, ListError> {
         self.add_materials(row.material + 1, list)?;
+        self.has_groups |= row.item.group.is_some();
+        if self.has_groups {
+            self.exclude_classic_algorithms();
+        }
         let candidates = &mut self.candidates[row.material];
         if candidates.is_empty() {
             return Ok(Some(Rejection::NoStock(material_name(
@@ -58,6 +66,20 @@ impl Comparison {
         let refusals: Vec<_> =
             candidates.iter_mut().filter_map(|candidate| candidate.place(row).err()).collect();
         Ok(refusals.into_iter().next().map(Rejection::from))
+    }
+
+    fn exclude_classic_algorithms(&mut self) {
+        let is_classic =
+            |candidate: &mut Candidate| candidate.settings.model.algorithm != Algorithm::Adaptive;
+        for candidates in &mut self.candidates {
+            for classic in candidates.extract_if(.., is_classic) {
+                let reason =
+                    format!("group is not honoured by {}", classic.settings.model.algorithm);
+                if !self.excluded.contains(&reason) {
+                    self.excluded.push(reason);
+                }
+            }
+        }
     }
 
     /// The score of each algorithm, with the best first.
@@ -79,6 +101,7 @@ impl Comparison {
 /// an error if the request's own algorithm cannot honour it.
 fn candidates_and_exclusions(
     request: &SessionRequest,
+    expects_groups: bool,
 ) -> Result<(Vec<Candidate>, Vec<String>), ListError> {
     let common = SessionRequest { p: None, classes: None, ..request.clone() };
     let container = PackingSettings::new(&common)?.model.container;
@@ -92,7 +115,7 @@ fn candidates_and_exclusions(
         }
         let p = request.p.filter(|_| algorithm.uses_p(&container));
         let classes = request.classes.filter(|_| algorithm.uses_classes());
-        candidates.push(Candidate::new(&SessionRequest { p, classes, ..untuned })?);
+        candidates.push(Candidate::new(&SessionRequest { p, classes, ..untuned }, expects_groups)?);
     }
     Ok((candidates, excluded))
 }

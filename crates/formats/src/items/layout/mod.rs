@@ -22,6 +22,7 @@ pub struct Layout {
     pub weight: Option<usize>,
     pub rotate: Option<usize>,
     pub cost: Option<usize>,
+    pub group: Option<usize>,
     /// The columns that together name the material.
     pub material: Vec<usize>,
     pub thickness: Option<usize>,
@@ -41,6 +42,16 @@ impl Layout {
         find_thickness(&mut headings, options);
         let mut layout = Self::new(headings, options)?;
         layout.suspects = suspects::find(&layout, options);
+        Ok(layout)
+    }
+
+    /// The layout that the keys of a JSON object give. The key `group` means what it does in the API.
+    pub fn from_keys(keys: &[String], options: &ReadOptions) -> Result<Self, ColumnsProblem> {
+        let mut layout = Self::from_names(keys, options)?;
+        if options.takes_groups && layout.group.is_none() {
+            let is_group = |heading: &Heading| heading.key == "group" && !heading.is_chosen;
+            layout.group = layout.headings.iter().position(is_group);
+        }
         Ok(layout)
     }
 
@@ -68,6 +79,7 @@ impl Layout {
             weight: first_with_role(&[Role::Weight, Role::OtherWeight]).filter(|_| !is_stock),
             rotate: first_with_role(&[Role::Rotate]).filter(|_| !is_stock),
             cost: cost.filter(|_| is_stock),
+            group: first_with_role(&[Role::Group]).filter(|_| !is_stock),
             thickness: first_with_role(&[Role::Thickness])
                 .filter(|column| options.keeps_materials_apart() && !sides.contains(column)),
             rules: headings.iter().enumerate().filter_map(as_rule).collect(),
@@ -127,6 +139,7 @@ impl Layout {
         add(Role::Weight, self.weight.as_slice());
         add(Role::Rotate, self.rotate.as_slice());
         add(Role::Cost, self.cost.as_slice());
+        add(Role::Group, self.group.as_slice());
         add(Role::Material, &self.material);
         add(Role::Thickness, self.thickness.as_slice());
         add(Role::Type, self.row_type.as_slice());
