@@ -22,6 +22,7 @@ export type Outage = Schemas["Outage"];
 export type OutageEffect = Schemas["OutageEffect"];
 export type PackingSession = Schemas["PackingSession"];
 export type ProblemDocument = Schemas["Problem"];
+export type Pruned = Schemas["Pruned"];
 export type Session = Schemas["Session"];
 export type Stock = Schemas["Stock"];
 export type Page<T> = Omit<Schemas["Page_Item"], "data"> & { data: T[] };

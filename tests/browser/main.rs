@@ -4,6 +4,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod currency;
+mod departures;
 mod driver;
 mod finding;
 mod later_servers;

@@ -222,7 +222,7 @@ fn each_role_is_offered_only_what_it_may_do() {
     create_pod(&api, &[3], json!([job("mine", "user"), job("theirs", "bo")]));
     api.post("pod/outages", json!({"position": [2], "size": [1]})).expect(201);
     let page = visit(&server, "pod/jobs/0");
-    let everything = "Send job|Add outage|Settings|Set clock|Close|Delete|Finish|Cancel|Finish|Cancel|\
+    let everything = "Send job|Add outage|Set clock|Settings|Prune|Close|Delete|Finish|Cancel|Finish|Cancel|\
         Drain|Extend|Finish|Fail|Cancel|Remove|";
     for (role, offered) in [
         ("reader", ""),

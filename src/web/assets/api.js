@@ -32,6 +32,12 @@ function throwNoAnswer() {
 /** @param {unknown} error @param {number} status */
 export const hasStatus = (error, status) => error instanceof Problem && error.status === status;
 
+/** Whether what was asked for never existed, or has been removed. @param {unknown} error */
+export const isMissing = (error) => hasStatus(error, 404) || hasStatus(error, 410);
+
+/** @param {unknown} error */
+export const nullIfMissing = (error) => (isMissing(error) ? null : Promise.reject(error));
+
 /**
  * Whether the server refused the request, so that repeating it would fail again.
  * @param {unknown} error @returns {error is Problem}
@@ -107,11 +113,10 @@ export async function getText(path, query) {
 export const get = async (path, query) => JSON.parse(await getText(path, query));
 
 /**
- * Like `get`, but returns null for a 404.
+ * Like `get`, but returns null for what is missing.
  * @template T @param {string} path @returns {Promise<T | null>}
  */
-export const find = (path) =>
-  get(path).catch((error) => (hasStatus(error, 404) ? null : Promise.reject(error)));
+export const find = (path) => get(path).catch(nullIfMissing);
 
 /**
  * Reads up to `limit` entries of a list. The server may send a short or empty page, so this follows

@@ -1,11 +1,12 @@
 // A large picture of one bin, with sliders to see inside it.
 
-import { get, getAll, sessionPath } from "./api.js";
+import { find, getAll, sessionPath } from "./api.js";
 import { h, patch } from "./dom.js";
 import * as format from "./format.js";
-import { binItems } from "./item-list.js";
+import { closeButton, removeButton } from "./item-actions.js";
+import { binItems, describeEmpty } from "./item-list.js";
 import { picture } from "./picture.js";
-import { button, slider, table } from "./widgets.js";
+import { badge, button, slider, table } from "./widgets.js";
 
 /** @import { Bin, Cut, Item, PackingSession } from "../types.d.ts" */
 
@@ -16,12 +17,23 @@ const NEIGHBOURS = 30;
 /** Cuts are listed only for a bin with at most this many items. */
 const MAX_CUT_ITEMS = 200;
 
+/**
+ * Returns a key that changes whenever the bin's items do. Their count does not show that one item
+ * was removed and another placed, so the key also follows the session's events that add no item.
+ * @param {PackingSession} session @param {Bin} bin
+ */
+export const versionOfBin = ({ last_event, stats }, { items, closed }) => [
+  items,
+  closed || last_event - stats.items,
+];
+
 /** @param {PackingSession} session @param {number} number the bin's number @param {() => void} refresh */
 export function binViewer(session, number, refresh) {
   const path = sessionPath(session.id);
   const strip = session.kind === "strip";
   /** @type {number | null} */
   let selected = null;
+  let current = session;
 
   /** @param {number | null} index */
   function select(index) {
@@ -37,7 +49,7 @@ export function binViewer(session, number, refresh) {
   }
   // A strip needs no list of items here, because the session's own list shows the same items.
   const contents = strip ? undefined : binItems(session, number, choose, refresh);
-  const facts = h("p", "muted");
+  const facts = h("div", "cluster");
   const details = h("p", "selection");
   const itemSlider = slider("Up to item", refresh);
   const heightSlider = slider("Below height", refresh);
@@ -69,9 +81,13 @@ export function binViewer(session, number, refresh) {
   }
 
   async function showSelected() {
-    if (selected === null) return patch(details);
-    /** @type {Item} */
-    const item = await get(`${path}/items/${selected}`);
+    /** @type {Item | null} */
+    const item = selected === null ? null : await find(`${path}/items/${selected}`);
+    if (item === null) {
+      // A highlight on a removed item would dim all the others.
+      if (selected !== null) select(null);
+      return patch(details);
+    }
     const weight = item.weight === undefined ? "" : `, weighing ${item.weight}`;
     const limit = item.max_load == null ? "" : `, bearing at most ${item.max_load}`;
     patch(
@@ -82,6 +98,7 @@ export function binViewer(session, number, refresh) {
         {},
         `${format.size(item.size)} at ${format.position(item.position)}${weight}${limit}`,
       ),
+      removeButton(current, item),
       button("Clear", () => select(null), "small"),
     );
   }
@@ -106,7 +123,7 @@ export function binViewer(session, number, refresh) {
 
   /** @param {number} items in the bin @param {boolean} showsAll whether the picture has them all */
   async function showCuts(items, showsAll) {
-    cutList.hidden = !session.guillotine || !showsAll;
+    cutList.hidden = !session.guillotine || !showsAll || items === 0;
     if (cutList.hidden) return;
     if (items > MAX_CUT_ITEMS) return cuts.show([], "The cuts are too many to list here.");
     /** @type {Cut[]} */
@@ -114,47 +131,65 @@ export function binViewer(session, number, refresh) {
     cuts.show(data, "The item is the whole sheet.");
   }
 
+  /** @param {Bin} bin */
+  function showFacts(bin) {
+    const words = [
+      format.count(bin.items, "item"),
+      `${format.percent(bin.fill)} full`,
+      bin.weight != null && `weight ${format.number(bin.weight)}`,
+      bin.group != null && `group ${bin.group}`,
+    ];
+    const summary = h("span", "muted", words.filter(Boolean).join(" · "));
+    patch(facts, summary, bin.closed && badge("closed"), closeButton(current, bin));
+  }
+
   const [width, height = 0] = session.container;
   const flat = heightSlider.element.hidden && height < 0.7 * width;
-  const controls = h("div", { hidden: true }, itemSlider.element, heightSlider.element);
+  const body = h(
+    "div",
+    { className: "viewer", hidden: true },
+    details,
+    image.element,
+    h("div", {}, itemSlider.element, heightSlider.element),
+    cutList,
+    contents?.element,
+  );
   return {
-    element: h(
-      "div",
-      flat ? "viewer flat" : "viewer",
-      facts,
-      details,
-      image.element,
-      controls,
-      cutList,
-      contents?.element,
-    ),
+    element: h("div", flat ? "viewer flat" : "viewer", facts, body),
     select,
     /**
-     * Shows the strip as it was soon after this item arrived, because the picture shows only the
-     * top of a strip.
-     * @param {number} index
+     * Brings an item of a strip into view, because the picture shows only the top of a strip. It
+     * shows the strip as it was soon after the item arrived. Once items have been removed, an index
+     * is not a count of items, so it cuts the strip off above the item.
+     * @param {Item} item
      */
-    rewindTo(index) {
-      itemSlider.input.value = String(index + NEIGHBOURS);
+    uncover({ index, position }) {
+      const { last_event, state, stats } = current;
+      const hasOnlyPlaced = last_event === stats.items + (state === "closed" ? 1 : 0);
+      if (hasOnlyPlaced) itemSlider.input.value = String(index + NEIGHBOURS);
+      else heightSlider.input.value = String(Math.floor((position[2] / stats.used) * LAYERS) + 2);
     },
     /** @param {PackingSession} latest */
-    async update({ stats }) {
-      controls.hidden = stats.items === 0;
-      if (stats.items === 0) return patch(facts, "No items yet.");
-      /** @type {Bin} */
-      const { items, fill, weight, size } = await get(`${path}/bins/${number}`);
-      const weightText = weight == null ? "" : ` · weight ${format.number(weight)}`;
-      patch(facts, `${format.count(items, "item")} · ${format.percent(fill)} full${weightText}`);
+    async update(latest) {
+      const { stats } = (current = latest);
+      /** @type {Bin | null} */
+      const bin = strip && stats.items === 0 ? null : await find(`${path}/bins/${number}`);
+      body.hidden = !bin?.items;
+      if (bin === null)
+        return patch(facts, h("span", "muted", strip ? describeEmpty(latest) : "It was deleted."));
+      showFacts(bin);
+      if (body.hidden) return;
       const query = {
-        first: itemsInView(items),
-        below: heightInView(strip ? stats.used : (size ?? session.container)[2]),
+        first: itemsInView(bin.items),
+        below: heightInView(strip ? stats.used : (bin.size ?? session.container)[2]),
         highlight: selected,
       };
+      const version = versionOfBin(latest, bin);
       await Promise.all([
-        image.load(`${path}/bins/${number}/picture.svg`, query, items),
+        image.load(`${path}/bins/${number}/picture.svg`, query, version),
         showSelected(),
-        contents?.update(items),
-        showCuts(items, query.first === null),
+        contents?.update(version),
+        showCuts(bin.items, query.first === null),
       ]);
     },
   };

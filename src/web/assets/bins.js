@@ -1,12 +1,12 @@
 // The pictures of a packing session: a gallery of bins, or the strip.
 
 import { getPage, sessionPath } from "./api.js";
-import { binViewer } from "./bin-viewer.js";
+import { binViewer, versionOfBin } from "./bin-viewer.js";
 import { createDialog, openDialog } from "./dialog.js";
 import { h, keyedChildren, patch } from "./dom.js";
 import * as format from "./format.js";
 import { picture } from "./picture.js";
-import { button, card } from "./widgets.js";
+import { badge, button, card } from "./widgets.js";
 
 /** @import { Bin, Item, PackingSession, Page } from "../types.d.ts" */
 
@@ -21,7 +21,7 @@ export function stripCard(session, refresh) {
     update: viewer.update,
     /** @param {Item} item */
     reveal(item) {
-      viewer.rewindTo(item.index);
+      viewer.uncover(item);
       viewer.select(item.index);
       element.scrollIntoView({ block: "nearest" });
     },
@@ -31,19 +31,16 @@ export function stripCard(session, refresh) {
 /** The bins, newest first. @param {PackingSession} session @param {() => void} refresh */
 export function binGallery(session, refresh) {
   const path = sessionPath(session.id);
-  let used = 0;
-  /**
-   * One more than the newest bin on this page, or null if the page follows the newest bins.
-   * @type {number | null}
-   */
-  let end = null;
+  /** The cursor of each page after the first, up to the current page. @type {string[]} */
+  let cursors = [];
+  /** @type {string | null} */
+  let next = null;
   /** @type {{dialog: HTMLDialogElement, viewer: ReturnType<typeof binViewer>} | undefined} */
   let opened;
 
-  /** @param {number} bins */
-  function movePage(bins) {
-    const wanted = (end ?? used) + bins;
-    end = wanted >= used ? null : Math.max(wanted, 1);
+  /** @param {string[]} pageCursors */
+  function goTo(pageCursors) {
+    [cursors, next] = [pageCursors, null];
     refresh();
   }
 
@@ -57,27 +54,38 @@ export function binGallery(session, refresh) {
   }
 
   const range = h("span", "muted");
-  const newer = button("Newer", () => movePage(PAGE_SIZE), "small");
-  const older = button("Older", () => movePage(-PAGE_SIZE), "small");
+  const newer = button("Newer", () => goTo(cursors.slice(0, -1)), "small");
+  const older = button("Older", () => next !== null && goTo([...cursors, next]), "small");
   const gallery = h("div", `gallery sides-${session.container.length}`);
-  const emptyMessage = h("p", "empty", "The first item opens the first bin.");
+  const emptyMessage = h("p", "empty", "The next item opens a bin.");
   const thumbnailsFor = keyedChildren(gallery, (/** @type {number} */ bin) =>
     thumbnail(path, () => open(bin)),
   );
 
-  async function showPage() {
-    const first = Math.max((end ?? used) - PAGE_SIZE, 0);
-    const limit = Math.max((end ?? used) - first, 1);
+  /** @param {PackingSession} latest @returns {Promise<unknown>} */
+  async function showPage(latest) {
+    const pageCursors = cursors;
     /** @type {Page<Bin>} */
-    const { data } = await getPage(`${path}/bins`, { after: first > 0 ? first - 1 : null }, limit);
-    const bins = data.reverse();
-    emptyMessage.hidden = bins.length > 0;
-    newer.hidden = older.hidden = range.hidden = used <= PAGE_SIZE;
-    newer.disabled = end === null;
-    older.disabled = first === 0;
-    patch(range, `${format.number(first + limit - 1)} to ${format.number(first)}`);
-    const thumbnails = thumbnailsFor(bins.map(({ bin }) => bin));
-    await Promise.all(thumbnails.map((part, at) => part.update(bins[at])));
+    const page = await getPage(
+      `${path}/bins`,
+      { sort: "newest", after: cursors.at(-1) },
+      PAGE_SIZE,
+    );
+    // The user has turned the page meanwhile.
+    if (pageCursors !== cursors) return;
+    const numbers = page.data.map(({ bin }) => bin);
+    // All the bins of this page were deleted.
+    if (numbers.length === 0 && cursors.length > 0) return goTo(cursors.slice(0, -1));
+    next = page.next;
+    emptyMessage.hidden = numbers.length > 0;
+    newer.disabled = cursors.length === 0;
+    older.disabled = next === null;
+    newer.hidden = older.hidden = range.hidden = newer.disabled && older.disabled;
+    patch(range, [numbers[0], numbers[numbers.length - 1]].map(format.number).join(" to "));
+    const thumbnails = thumbnailsFor(numbers);
+    return Promise.all(
+      page.data.map((bin, at) => thumbnails[at].update(bin, versionOfBin(latest, bin))),
+    );
   }
 
   return {
@@ -86,8 +94,7 @@ export function binGallery(session, refresh) {
     reveal: (item) => open(item.bin).select(item.index),
     /** @param {PackingSession} latest */
     update(latest) {
-      used = latest.stats.used;
-      return Promise.all([showPage(), opened?.dialog.open && opened.viewer.update(latest)]);
+      return Promise.all([showPage(latest), opened?.dialog.open && opened.viewer.update(latest)]);
     },
   };
 }
@@ -96,19 +103,21 @@ export function binGallery(session, refresh) {
 function thumbnail(path, onclick) {
   const image = picture();
   image.element.ariaHidden = "true";
-  const caption = h("span", "caption");
+  const [caption, marks] = [h("span", "caption"), h("span", "caption")];
   return {
     element: h(
       "button",
       { type: "button", className: "thumbnail", onclick },
+      marks,
       image.element,
       caption,
     ),
-    /** @param {Bin} bin */
-    update({ bin, items, fill }) {
+    /** @param {Bin} latest @param {unknown} version changes whenever the bin's items do */
+    update({ bin, items, fill, closed, group }, version) {
       const facts = `${format.count(items, "item")} · ${format.percent(fill)}`;
       patch(caption, h("strong", {}, `Bin ${bin}`), " ", h("span", {}, facts));
-      return image.load(`${path}/bins/${bin}/picture.svg`, {}, items);
+      patch(marks, closed && badge("closed"), group != null && h("span", "group", group));
+      return image.load(`${path}/bins/${bin}/picture.svg`, {}, version);
     },
   };
 }

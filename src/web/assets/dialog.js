@@ -30,6 +30,19 @@ export function createDialog(title, className, ...content) {
 }
 
 /**
+ * Calls `openOther`, which opens a dialog. A dialog that is open steps aside until that one closes.
+ * @param {() => void} openOther
+ */
+export function interruptDialog(openOther) {
+  const { signal } = view;
+  const interrupted = byId("main").querySelector("dialog");
+  interrupted?.close();
+  openOther();
+  const other = byId("main").querySelector("dialog[open]");
+  other?.addEventListener("close", () => interrupted && openDialog(interrupted), { signal });
+}
+
+/**
  * Opens the dialog and returns true, unless another dialog is open, as after a double click.
  * @param {HTMLDialogElement} dialog
  */

@@ -4,6 +4,8 @@ import { h } from "./dom.js";
 import * as format from "./format.js";
 import { options } from "./widgets.js";
 
+/** @import { Session } from "../types.d.ts" */
+
 /**
  * A form's field, which gives one member of a request's body.
  * @typedef {object} Field
@@ -106,6 +108,8 @@ export const positionField = parsedField((text) =>
     .filter(Boolean)
     .map(toNumber),
 );
+/** A point may have decimals, so its coordinates are separated as sides are: "10.5, 0". */
+export const pointField = parsedField((text) => toSides(text.replace(/^\(|\)$/g, "")));
 /** A duration is a number of seconds, or text such as "2h", which the server parses. */
 export const durationField = parsedField((text) => (isNumber(text) ? Number(text) : text));
 
@@ -114,7 +118,7 @@ export const durationField = parsedField((text) => (isNumber(text) ? Number(text
  * which matters in the hour that repeats when the clocks go back.
  * @param {string} name @param {string} label @param {string} hint
  */
-export function dateField(name, label, hint) {
+function dateField(name, label, hint) {
   const date = parsedField(toTime)(name, label, hint, { type: "datetime-local" });
   date.element.firstElementChild?.append(h("small", {}, ` in ${format.ZONE}`));
   date.input.oninput = () => {
@@ -123,6 +127,15 @@ export function dateField(name, label, hint) {
   };
   return date;
 }
+
+/**
+ * A time on the session's clock: seconds for a manual clock, and otherwise a date.
+ * @param {Session} session @param {string} name @param {string} label @param {string} hint
+ */
+export const timeField = (session, name, label, hint) =>
+  session.kind === "mesh" && session.clock === "manual"
+    ? numberField(name, `${label}, in seconds`, hint)
+    : dateField(name, label, hint);
 
 /** @param {string} name @param {string} label @param {[string, string][]} choices @param {string} [hint] */
 export function choiceField(name, label, choices, hint = "") {

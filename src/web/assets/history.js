@@ -42,8 +42,9 @@ function roundStep(minStep) {
 /** @param {HistoryPoint[]} points @param {number} width @param {boolean} countsBins true if `used` is a number of bins, so the ticks are whole */
 function chart(points, width, countsBins) {
   const last = points[points.length - 1];
-  const step = roundStep(Math.max((last.used || 1) / 4, countsBins ? 1 : 0));
-  const steps = Math.max(Math.ceil(last.used / step), 1);
+  const peak = Math.max(...points.map((point) => point.used));
+  const step = roundStep(Math.max((peak || 1) / 4, countsBins ? 1 : 0));
+  const steps = Math.max(Math.ceil(peak / step), 1);
   const [right, bottom] = [width - MARGIN.right, HEIGHT - MARGIN.bottom];
   /** @param {number} items */
   const x = (items) => MARGIN.left + (items / (last.items || 1)) * (right - MARGIN.left);

@@ -1,9 +1,17 @@
 // The form that sends an item.
 
 import { sessionPath } from "./api.js";
-import { choiceField, numberField, sidesField, textField } from "./fields.js";
+import {
+  choiceField,
+  FormError,
+  numberField,
+  pointField,
+  sidesField,
+  textField,
+} from "./fields.js";
 import { openForm } from "./form.js";
 import * as format from "./format.js";
+import { isAdaptive, nameItemsInTheWay } from "./item-actions.js";
 import { create, done, noEffect } from "./saves.js";
 import { ROTATIONS } from "./settings.js";
 
@@ -13,7 +21,7 @@ import { ROTATIONS } from "./settings.js";
 /** @param {PackingSession} session */
 export function openItemForm(session) {
   const sides = session.kind === "strip" ? 3 : session.container.length;
-  const placeholder = ["x", "y", "z"].slice(0, sides).join(" × ");
+  const axes = ["x", "y", "z"].slice(0, sides);
   const fields = [
     sidesField(
       "size",
@@ -21,10 +29,7 @@ export function openItemForm(session) {
       session.stock
         ? "It must fit a size of the stock."
         : `The container is ${format.size(session.container)}.`,
-      {
-        required: true,
-        placeholder,
-      },
+      { required: true, placeholder: axes.join(" × ") },
     ),
     textField("id", "Id", "Optional. You can search for it later."),
   ];
@@ -40,21 +45,42 @@ export function openItemForm(session) {
       numberField("max_load", "Load limit", "The most that may bear on it. 0 keeps its top clear."),
     );
   }
-  if (session.algorithm === "adaptive" && sides > 1) {
+  if (isAdaptive(session) && sides > 1) {
     fields.push(choiceField("rotate", "Rotate", [["", "As the session says"], ...ROTATIONS]));
   }
+  const isBins = session.kind === "bins";
+  const position = pointField("position", "Position", "Optional. Its lowest corner.", {
+    placeholder: axes.join(", "),
+  });
+  if (isAdaptive(session) && isBins) {
+    fields.push(
+      textField("group", "Group", "Optional. A bin holds items of one group."),
+      numberField("bin", "Bin", "With a position: an open bin, or the next new one."),
+    );
+  }
+  if (isAdaptive(session)) fields.push(position);
+
+  /** @param {unknown} error @returns {Promise<never>} */
+  async function explainRefusal(error) {
+    const names = await nameItemsInTheWay(session, error);
+    throw names ? new FormError(`In the way at that position: ${names}.`, position.input) : error;
+  }
+
   openForm({
     title: "Send an item",
     verb: "Place",
     fields,
     async send(body, attempt) {
+      const path = `${sessionPath(session.id)}/items`;
       /** @type {Created<Item>} */
-      const { value: item, how } = await create(`${sessionPath(session.id)}/items`, body, attempt);
+      const { value: item, how } = await create(path, body, attempt).catch(explainRefusal);
       const stock = item.stock ? ` (${item.stock})` : "";
-      const bin = session.kind === "strip" ? "" : `in bin ${item.bin}${stock} `;
+      const bin = isBins ? `in bin ${item.bin}${stock} ` : "";
       const [name, place] = [format.name(item), `${bin}at ${format.position(item.position)}`];
-      if (how === "stored") return done(`${name} is ${place}.`);
-      if (how === "earlier try") return done(`The earlier try was saved: ${name} is ${place}.`);
+      const closed = (item.closed_bins ?? []).map((bin) => ` Bin ${bin} was closed for it.`);
+      const result = `${name} is ${place}.${closed.join("")}`;
+      if (how === "stored") return done(result);
+      if (how === "earlier try") return done(`The earlier try was saved: ${result}`);
       return noEffect(`${name} was already ${place}. Nothing was added.`);
     },
   });

@@ -4,7 +4,7 @@ import { find, getPage, sessionPath } from "./api.js";
 import { h } from "./dom.js";
 import * as format from "./format.js";
 import { pagedTable, searchFilter } from "./lists.js";
-import { cached } from "./live.js";
+import { cached, versionOf } from "./live.js";
 import { button, card } from "./widgets.js";
 
 /** @import { Item, PackingSession, Page } from "../types.d.ts" */
@@ -12,6 +12,10 @@ import { button, card } from "./widgets.js";
 /** @import { Column } from "./widgets.js" */
 
 const PAGE_SIZE = 10;
+
+/** @param {PackingSession} session one that holds no items */
+export const describeEmpty = (session) =>
+  session.last_event === 0 ? "No items yet." : "It holds no items.";
 
 /** @param {string} path @param {Query} query @returns {Promise<Page<Item>>} */
 async function readItems(path, query) {
@@ -32,8 +36,9 @@ async function readItems(path, query) {
  */
 function itemTable(session, lastColumn, choose, refresh) {
   const path = `${sessionPath(session.id)}/items`;
-  const read = cached((/** @type {[Query, number]} */ [query]) => readItems(path, query));
-  let count = 0;
+  const read = cached((/** @type {[Query, unknown]} */ [query]) => readItems(path, query));
+  /** @type {unknown} */
+  let shownVersion;
   const items = pagedTable(
     (/** @type {Item} */ item) => item.index,
     [
@@ -41,14 +46,14 @@ function itemTable(session, lastColumn, choose, refresh) {
       ["Size", (item) => format.size(item.size)],
       lastColumn,
     ],
-    (query) => read([query, count]),
+    (query) => read([query, shownVersion]),
     refresh,
   );
   return {
     element: h("div", {}, items.element, items.pager),
-    /** @param {Query} query @param {number} listed how many items the list is taken from @param {string} emptyText */
-    update(query, listed, emptyText) {
-      count = listed;
+    /** @param {Query} query @param {unknown} version changes whenever the list may have @param {string} emptyText */
+    update(query, version, emptyText) {
+      shownVersion = version;
       return items.update(query, emptyText);
     },
   };
@@ -69,10 +74,10 @@ export function itemsCard(session, refresh, reveal) {
   return {
     element: card("Items", [searchBox.element], items.element),
     /** @param {PackingSession} latest */
-    update({ stats }) {
+    update(latest) {
       const search = searchBox.value().trim();
-      const emptyText = search ? "No item's id has this in it." : "No items yet.";
-      return items.update({ search, sort: "newest" }, stats.items, emptyText);
+      const emptyText = search ? "No item's id has this in it." : describeEmpty(latest);
+      return items.update({ search, sort: "newest" }, versionOf(latest), emptyText);
     },
   };
 }
@@ -87,7 +92,7 @@ export function binItems(session, bin, choose, refresh) {
   const items = itemTable(session, locationColumn, choose, refresh);
   return {
     element: h("section", {}, h("h3", {}, "Items"), items.element),
-    /** @param {number} count of the items in the bin */
-    update: (count) => items.update({ bin }, count, ""),
+    /** @param {unknown} version changes whenever the bin's items do */
+    update: (version) => items.update({ bin }, version, ""),
   };
 }

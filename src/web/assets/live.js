@@ -92,6 +92,12 @@ export function cached(read) {
   };
 }
 
+/**
+ * Returns a key for `cached` that changes with each event, and whenever history is deleted.
+ * @param {Session} session
+ */
+export const versionOf = ({ last_event, last_deleted_event }) => [last_event, last_deleted_event];
+
 /** @param {number} ms @param {() => void} action @param {AbortSignal} signal stops it permanently */
 export function every(ms, action, signal) {
   const timer = setInterval(action, ms);
@@ -110,7 +116,8 @@ export function makeFollower(onChange, signal) {
     if (following) return;
     following = true;
     await listen(session, onChange, signal).catch(async (error) => {
-      // While the stream waits to be retried, the view is kept current by polling.
+      // A stream that is refused, as when its next event was deleted, is opened again from the
+      // session's newest event. While the stream waits for that, the view is kept current by polling.
       const timer = setInterval(onChange, RETRY_MS);
       await sleep(retryMs(error));
       clearInterval(timer);

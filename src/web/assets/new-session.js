@@ -8,7 +8,13 @@ import { choiceField, flagField, grid, sidesField, splitSides, textField } from 
 import { openForm } from "./form.js";
 import * as format from "./format.js";
 import { done, EarlierTryStored, noEffect } from "./saves.js";
-import { creationOnlyFields, limitFields, ruleFields, schedulingFields } from "./settings.js";
+import {
+  creationOnlyFields,
+  historyFields,
+  limitFields,
+  ruleFields,
+  schedulingFields,
+} from "./settings.js";
 import { stockFields } from "./stock.js";
 import { toast } from "./toasts.js";
 import { options } from "./widgets.js";
@@ -112,7 +118,7 @@ function openWith(algorithms) {
     [id, kind, container, algorithm],
     [wrap, ...creationOnlyFields(), ...schedulingFields(), scattered, movable],
   ];
-  const [rules, limits] = [ruleFields(), limitFields()];
+  const [rules, limits, history] = [ruleFields(), limitFields(), historyFields()];
   const ruleSet = h("fieldset", {}, h("legend", {}, "Rules"), grid(rules));
   const limitSet = h("fieldset", {}, h("legend", {}, "Limits"), grid(limits));
   const stock = stockFields(offerAlgorithms);
@@ -164,8 +170,8 @@ function openWith(algorithms) {
   openForm({
     title: "New session",
     verb: "Create",
-    fields: () => [...basics, ...settings, ...stock.fields(), ...rules, ...limits],
-    content: [grid([...basics, ...settings]), stock.element, ruleSet, limitSet],
+    fields: () => [...basics, ...settings, ...history, ...stock.fields(), ...rules, ...limits],
+    content: [grid([...basics, ...settings, ...history]), stock.element, ruleSet, limitSet],
     send(body, attempt) {
       stock.checkCosts();
       return createSession(body, attempt);

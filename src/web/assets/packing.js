@@ -51,7 +51,7 @@ function statTiles({ kind, stats, max_bins }) {
     stats.items > 0 && (isAboveBound ? `${format.excess(stats)} over the bound` : "optimal");
   const used = format.number(stats.used) + limit;
   return [
-    tile("Items", format.number(stats.items), "placed, and never moved"),
+    tile("Items", format.number(stats.items), "each stays where it was placed"),
     stats.cost == null
       ? tile(label, used, distance)
       : tile(

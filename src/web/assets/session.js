@@ -9,7 +9,9 @@ import * as format from "./format.js";
 import { every, makeFollower, makeRefresher } from "./live.js";
 import { meshPanel } from "./mesh/panel.js";
 import { packingPanel } from "./packing.js";
+import { openPruneForm } from "./prune-form.js";
 import { done, noEffect } from "./saves.js";
+import { openSettingsForm } from "./settings-form.js";
 import { ruleFields } from "./settings.js";
 import { badge, button } from "./widgets.js";
 
@@ -46,9 +48,9 @@ export function sessionView(id, signal) {
     await shown.update(session);
   }
 
-  // The view also polls, because no event reports that a wall clock has moved on, or that a missing
-  // session was created.
-  every(1000, () => (!shown || shown.hasWallClock) && refresh(), signal);
+  // The view also polls, because no event reports that a wall clock has moved on, that old history
+  // was deleted, or that a missing session was created.
+  every(1000, () => (!shown || shown.changesWithTime()) && refresh(), signal);
   addEventListener("hashchange", refresh, { signal });
   return element;
 }
@@ -76,21 +78,26 @@ function sessionLayout(session, refresh) {
     h("div", "cluster", h("h1", {}, session.id), state),
     settings,
   );
+  const manage = [
+    button("Settings", () => openSettingsForm(session)),
+    button("Prune", () => openPruneForm(session, refresh)),
+    close,
+    button("Delete", () => confirmDelete(session), "danger"),
+  ];
   const buttons = [
     ifAllowed("submit", panel.send),
     ...panel.actions,
-    ifAllowed("manage-sessions", close),
-    ifAllowed(
-      "manage-sessions",
-      button("Delete", () => confirmDelete(session), "danger"),
-    ),
+    ...manage.map((control) => ifAllowed("manage-sessions", control)),
   ];
   return {
     incarnation: session.incarnation,
-    hasWallClock: session.kind === "mesh" && session.clock === "wall",
+    /** Whether time alone may change the session, by a wall clock or by deleting old history. */
+    changesWithTime: () =>
+      Boolean(session.keep_for) || (session.kind === "mesh" && session.clock === "wall"),
     elements: [h("div", "title", heading, h("div", "cluster", ...buttons)), panel.element],
     /** @param {Session} latest */
     update(latest) {
+      session = latest;
       patch(state, badge(latest.state));
       patch(settings, ...chips(latest).map((text) => h("li", {}, text)));
       close.disabled = panel.send.disabled = latest.state === "closed";
@@ -109,8 +116,9 @@ function chips(session) {
     format.container(session),
     session.algorithm,
     ...shownSettings.map(([name, value]) =>
-      value === true ? name : `${name.replace("_", " ")} ${value}`,
+      value === true ? name : `${name.replaceAll("_", " ")} ${value}`,
     ),
+    ...(session.keep_for ? [`history kept for ${format.duration(session.keep_for)}`] : []),
     ...(session.kind === "mesh" ? meshChips(session) : []),
   ];
 }

@@ -18,6 +18,7 @@ export const ruleFields = () => [
   numberField("gap", "Gap", "The least distance between two items."),
   numberField("max_weight", "Weight limit", "For each bin. Items then carry a weight."),
   numberField("max_bins", "Bin limit", "No more bins than this are opened."),
+  numberField("max_open_bins", "Open bins", "A bin is closed to keep within this many."),
   numberField(
     "support",
     "Support",
@@ -53,6 +54,16 @@ export const schedulingFields = () => [
   ),
 ];
 
+/** Returns the fields that every kind of session has, and that can be changed later. */
+export const historyFields = () => [
+  durationField(
+    "keep_for",
+    "Keep history for",
+    "Such as 90d. Ended jobs, removed items and closed bins are deleted after this time.",
+    { placeholder: "ever" },
+  ),
+];
+
 export const limitFields = () => [
   durationField("limits.max_duration", "Longest job", "Such as 12h."),
   numberField("limits.max_processors", "Processors for one job"),
@@ -62,6 +73,6 @@ export const limitFields = () => [
 
 /** @param {string} name the setting's key, spelled as in a request to the API */
 export const labelOfSetting = (name) =>
-  [ruleFields, creationOnlyFields, schedulingFields, limitFields]
+  [ruleFields, creationOnlyFields, schedulingFields, historyFields, limitFields]
     .flatMap((fields) => fields())
     .find((field) => field.name === name)?.label;

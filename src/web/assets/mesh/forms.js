@@ -3,13 +3,13 @@
 import { access } from "../access.js";
 import { post, sessionPath } from "../api.js";
 import {
-  dateField,
   durationField,
   flagField,
   numberField,
   sidesField,
   splitSides,
   textField,
+  timeField,
 } from "../fields.js";
 import { openForm } from "../form.js";
 import * as format from "../format.js";
@@ -20,15 +20,6 @@ import { placeOfJob, describeTiming } from "./words.js";
 /** @import { Field } from "../fields.js" */
 /** @import { Created } from "../saves.js" */
 /** @import { Mesh } from "./panel.js" */
-
-/**
- * A time on the session's clock: a date for a wall clock, seconds for a manual one.
- * @param {MeshSession} session @param {string} name @param {string} label @param {string} hint
- */
-export const timeField = (session, name, label, hint) =>
-  session.clock === "manual"
-    ? numberField(name, `${label}, in seconds`, hint)
-    : dateField(name, label, hint);
 
 /**
  * Turns a text field into a field for a list separated by commas.

@@ -5,7 +5,7 @@ import { find, getPage, sessionPath } from "../api.js";
 import { h, patch } from "../dom.js";
 import * as format from "../format.js";
 import { choiceFilter, pagedTable, searchFilter } from "../lists.js";
-import { cached } from "../live.js";
+import { cached, versionOf } from "../live.js";
 import { badge, card, options } from "../widgets.js";
 import { jobActions } from "./job-actions.js";
 import { LIVE_STATES } from "./queue.js";
@@ -87,11 +87,11 @@ export function jobList(mesh) {
   const searchBox = searchFilter("Search by id or owner", mesh.refresh);
   const owner = choiceFilter("owner", "Owner shown", {}, mesh.refresh);
   const list = choiceFilter("state", "Jobs shown", LISTS, mesh.refresh);
-  const read = cached((/** @type {[Query, number]} */ [query]) => readJobs(path, query));
+  const read = cached((/** @type {[Query, unknown]} */ [query]) => readJobs(path, query));
   const jobs = pagedTable(
     (/** @type {Job} */ job) => job.index,
     columns(mesh),
-    (query) => read([query, mesh.session.last_event]),
+    (query) => read([query, versionOf(mesh.session)]),
     mesh.refresh,
   );
   const totals = h("small");

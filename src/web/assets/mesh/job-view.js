@@ -1,10 +1,10 @@
 // The view of the job in the page's address: its state, its request and its history.
 
 import { currentAddress, addressOf } from "../address.js";
-import { hasStatus, messageOf } from "../api.js";
+import { isMissing, messageOf, nullIfMissing } from "../api.js";
 import { h, patch } from "../dom.js";
 import * as format from "../format.js";
-import { cached } from "../live.js";
+import { cached, versionOf } from "../live.js";
 import { badge } from "../widgets.js";
 import { jobActions } from "./job-actions.js";
 import { historyList, historyReader } from "./job-history.js";
@@ -74,8 +74,8 @@ export function jobView(mesh) {
       if (index === null) shown = undefined;
       else if (shown?.index !== index)
         shown = { index, read: makeJobReader(mesh, index), isNew: true };
-      const jobData = await shown?.read(mesh.session.last_event).catch((error) => {
-        if (!hasStatus(error, 404)) throw error;
+      const jobData = await shown?.read(versionOf(mesh.session)).catch((error) => {
+        if (!isMissing(error)) throw error;
         showMissing(error);
       });
       element.hidden = !shown;
@@ -110,8 +110,11 @@ export function jobView(mesh) {
 /** @param {Mesh} mesh @param {number} index */
 function makeJobReader({ session, queue }, index) {
   const readHistory = historyReader(session, index);
-  /** @param {number[]} indexes */
-  const find = (indexes) => Promise.all(indexes.map((other) => queue.find(other)));
+  /** Returns these jobs, without those that were deleted as old. @param {number[]} indexes */
+  async function find(indexes) {
+    const jobs = await Promise.all(indexes.map((other) => queue.find(other).catch(nullIfMissing)));
+    return jobs.filter((job) => job !== null);
+  }
   /**
    * Returns the few of these jobs that end last. A job that has not been read is far down the
    * queue, so it counts as ending last.
@@ -137,8 +140,10 @@ function makeJobReader({ session, queue }, index) {
 /** @param {Mesh} mesh @param {Job[]} jobs @param {number} [total] the length of the full list */
 function links({ session }, jobs, total = jobs.length) {
   const listed = jobs.map((job) => h("li", {}, jobLink(session, job), badge(job.state)));
-  const others = total > jobs.length && h("li", "muted", "and others");
-  return jobs.length > 0 && h("ul", "job-links", ...listed, others);
+  const others =
+    total > jobs.length &&
+    h("li", "muted", jobs.length > 0 ? "and others" : "jobs that were deleted");
+  return total > 0 && h("ul", "job-links", ...listed, others);
 }
 
 /** @param {Mesh} mesh @param {Job} job */
@@ -227,8 +232,8 @@ function requestFacts(mesh, job, { after, afterAny }) {
     ["Forced", job.force && "yes, ahead of the queue"],
     ["Not before", moment(mesh, job.not_before)],
     ["Deadline", moment(mesh, job.deadline)],
-    ["After these finish", links(mesh, after)],
-    ["After these end", links(mesh, afterAny)],
+    ["After these finish", links(mesh, after, job.after.length)],
+    ["After these end", links(mesh, afterAny, job.after_any.length)],
     ["Labels", labels.length > 0 && h("ul", "chips", ...labels)],
   ];
 }

@@ -11,13 +11,13 @@ import {
   readIfValid,
   sidesField,
   textField,
+  timeField,
 } from "../fields.js";
 import { openForm } from "../form.js";
 import * as format from "../format.js";
 import { cached, makeRefresher } from "../live.js";
 import { explain } from "../refusals.js";
 import { done, noEffect } from "../saves.js";
-import { timeField } from "./forms.js";
 import { describeExistingOutage, describeEffects, lostJobs } from "./outage-effects.js";
 import { processorPicker } from "./picker.js";
 import { dates } from "./words.js";

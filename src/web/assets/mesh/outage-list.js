@@ -29,6 +29,7 @@ function askToRemove({ outages }, { index }) {
   const warning = "Its processors can be booked again.";
   confirmFirst(`Remove outage ${index}?`, warning, "Remove outage", async () => {
     const latest = await outages.read(index);
+    if (!latest) return noEffect(`Outage ${index} is already over.`);
     if (!isLive(latest)) return noEffect(`Outage ${index} is already ${latest.state}.`);
     await remove(`${outages.path}/${index}`);
     return done(`Outage ${index} is removed.`);

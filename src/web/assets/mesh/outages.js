@@ -1,7 +1,7 @@
 // A mesh's outages, read once for all the parts of the view.
 
 import { getAll, getPage, sessionPath } from "../api.js";
-import { cached } from "../live.js";
+import { cached, versionOf } from "../live.js";
 
 /** @import { MeshSession, Outage, Page } from "../../types.d.ts" */
 
@@ -18,13 +18,15 @@ export function liveOutages(session) {
   /** When the clock next changes an outage's state, which no event reports. */
   let nextChange = Infinity;
 
-  /** Reads the first live outage and all later outages. The earlier outages never change. */
+  /** Reads the last few past outages before the first live one, and all later outages. */
   const readChanged = cached(async () => {
     const firstLive = outages.findIndex(isLive);
     const settled = outages
       .slice(0, firstLive < 0 ? undefined : firstLive)
       .slice(-MAX_PAST_OUTAGES);
-    return settled.concat(await getAll(path, { after: settled.at(-1)?.index, limit: 10_000 }));
+    // The settled outages that are shown are read again too, since they may have been deleted.
+    const first = settled[0]?.index ?? 0;
+    return getAll(path, { after: first > 0 ? first - 1 : null, limit: 10_000 });
   });
 
   const live = () => outages.filter(isLive);
@@ -38,15 +40,16 @@ export function liveOutages(session) {
         .filter((outage) => !isLive(outage))
         .slice(-MAX_PAST_OUTAGES)
         .reverse(),
-    /** Reads an outage from the server. @param {number} index */
+    /** Reads an outage from the server, unless it was deleted as old. @param {number} index */
     async read(index) {
       /** @type {Page<Outage>} */
       const { data } = await getPage(path, { after: index > 0 ? index - 1 : null }, 1);
-      return data[0];
+      return data.find((outage) => outage.index === index);
     },
     /** @param {MeshSession} latest */
-    async update({ last_event, stats }) {
-      outages = await readChanged([last_event, stats.now >= nextChange && stats.now]);
+    async update(latest) {
+      const { stats } = latest;
+      outages = await readChanged([versionOf(latest), stats.now >= nextChange && stats.now]);
       nextChange = Math.min(
         ...live().map(({ state, start, end }) => (state === "planned" ? start : (end ?? Infinity))),
       );

@@ -13,7 +13,6 @@ import { liveOutages } from "./outages.js";
 import { ownerColours } from "./owners.js";
 import { meshPictures } from "./pictures.js";
 import { liveQueue } from "./queue.js";
-import { openSettingsForm } from "./settings-form.js";
 import { statTiles } from "./tiles.js";
 
 /** @import { MeshSession, Panel } from "../../types.d.ts" */
@@ -49,10 +48,7 @@ export function meshPanel(session, refresh) {
     owner: jobs.toggleOwner,
   });
   const outages = outageList(mesh, pictures.reveal);
-  const manage = [
-    button("Add outage", () => openOutageForm(mesh, pictures.reveal)),
-    button("Settings", () => openSettingsForm(mesh)),
-  ];
+  const manage = [button("Add outage", () => openOutageForm(mesh, pictures.reveal))];
   if (session.clock === "manual") manage.push(button("Set clock", () => openClockForm(mesh)));
   const { schedule, snapshot } = pictures;
   const cards = {

@@ -4,6 +4,7 @@ import { ifAllowed } from "../access.js";
 import { sessionPath } from "../api.js";
 import { h, patch, svg } from "../dom.js";
 import * as format from "../format.js";
+import { versionOf } from "../live.js";
 import { button, card } from "../widgets.js";
 import { openOutageForm } from "./outage-form.js";
 import { timeWindow } from "./time-window.js";
@@ -50,7 +51,7 @@ export function meshPictures(mesh, choose) {
     reveal,
     /** @param {Marks} marks */
     async update(marks) {
-      const { last_event, stats } = mesh.session;
+      const [{ stats }, version] = [mesh.session, versionOf(mesh.session)];
       const width = schedule.element.clientWidth;
       const { from, to, at } = time.update(marks.job, width);
       const highlight = marks.job?.index;
@@ -60,13 +61,13 @@ export function meshPictures(mesh, choose) {
       const nowPixel = Math.round((stats.now / (to - from)) * width);
       await Promise.all([
         schedule
-          .load(`${path}/schedule.svg`, { from, to, highlight }, [last_event, nowPixel])
+          .load(`${path}/schedule.svg`, { from, to, highlight }, [version, nowPixel])
           .then(() => {
             mark(mesh, schedule.element, marks);
             drawCursor(schedule.element, at === null ? null : (at - from) / (to - from));
           }),
         snapshot
-          .load(`${path}/picture.svg`, { at, highlight }, [last_event, at ?? stats.now])
+          .load(`${path}/picture.svg`, { at, highlight }, [version, at ?? stats.now])
           .then(() => mark(mesh, snapshot.element, marks)),
       ]);
     },

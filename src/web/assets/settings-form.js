@@ -1,0 +1,66 @@
+// The form that changes how long a session keeps its history, and a mesh's slack and limits.
+
+import { sessionPath, write } from "./api.js";
+import { h } from "./dom.js";
+import { bodyOf, grid } from "./fields.js";
+import { openForm } from "./form.js";
+import * as format from "./format.js";
+import { done, noEffect } from "./saves.js";
+import { historyFields, limitFields, schedulingFields } from "./settings.js";
+
+/** @import { MeshSession, Session } from "../types.d.ts" */
+
+/** @param {number | null | undefined} seconds */
+const durationText = (seconds) => (seconds ? format.exactDuration(seconds) : "");
+
+/**
+ * Returns the initial text of each field that only a mesh has.
+ * @param {MeshSession} session @returns {Record<string, string>}
+ */
+function meshTexts({ on_expiry, slack, limits: { max_duration, ...counts } }) {
+  const typedCounts = Object.entries(counts).map(([name, most]) => [`limits.${name}`, most ?? ""]);
+  return {
+    ...Object.fromEntries(typedCounts),
+    on_expiry,
+    slack: durationText(slack),
+    "limits.max_duration": durationText(max_duration),
+  };
+}
+
+/** @param {Session} session */
+export function openSettingsForm(session) {
+  const isMesh = session.kind === "mesh";
+  /** @type {Record<string, string>} */
+  const before = { keep_for: durationText(session.keep_for), ...(isMesh && meshTexts(session)) };
+  const [scheduling, limits] = isMesh ? [schedulingFields(), limitFields()] : [[], []];
+  const history = historyFields();
+  const fields = [...scheduling, ...limits, ...history];
+  for (const { name, input, element } of fields) {
+    input.value = before[name];
+    element.hidden = name === "slack" && session.algorithm !== "flexible";
+  }
+  openForm({
+    title: `Settings of ${session.id}`,
+    verb: "Save",
+    fields,
+    content: isMesh
+      ? [
+          h("p", "muted", "Changes hold for the jobs that are sent from now on. Empty means none."),
+          grid(scheduling),
+          h("fieldset", {}, h("legend", {}, "Limits"), grid(limits)),
+          h("fieldset", {}, h("legend", {}, "History"), grid(history)),
+        ]
+      : [grid(history)],
+    async send(_, { isRepeat }) {
+      // Only the edited settings are sent, so that another admin's change to another setting is
+      // kept. A retry sends all settings, because the unanswered try may have changed any of them.
+      const edited = fields.filter(
+        ({ name, input }) => isRepeat || input.value !== `${before[name]}`,
+      );
+      if (edited.length === 0) return noEffect("No setting is changed, so nothing was saved.");
+      const patch = bodyOf(edited.map((field) => ({ ...field, read: () => field.read() ?? null })));
+      await write("PATCH", sessionPath(session.id), patch);
+      return done(`The settings of ${session.id} are saved.`);
+    },
+  });
+}
