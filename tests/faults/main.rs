@@ -5,6 +5,7 @@
 mod common;
 
 mod crashes;
+mod departures;
 mod files;
 mod first_start;
 mod log;
