@@ -40,7 +40,9 @@ CREATE TABLE pruned (
     last_event BIGINT NOT NULL DEFAULT 0,
     events     BIGINT NOT NULL DEFAULT 0,
     jobs       BIGINT NOT NULL DEFAULT 0,
-    outages    BIGINT NOT NULL DEFAULT 0
+    outages    BIGINT NOT NULL DEFAULT 0,
+    -- Every bin that was closed by this event or an earlier one counts as deleted.
+    bins_until BIGINT NOT NULL DEFAULT 0
 );
 CREATE TRIGGER older_replica BEFORE INSERT ON pruned EXECUTE FUNCTION refuse_older_replica();
 

@@ -68,7 +68,9 @@ CREATE TABLE pruned (
     last_event INTEGER NOT NULL DEFAULT 0,
     events     INTEGER NOT NULL DEFAULT 0,
     jobs       INTEGER NOT NULL DEFAULT 0,
-    outages    INTEGER NOT NULL DEFAULT 0
+    outages    INTEGER NOT NULL DEFAULT 0,
+    -- Every bin that was closed by this event or an earlier one counts as deleted.
+    bins_until INTEGER NOT NULL DEFAULT 0
 ) STRICT;
 
 -- An event is deleted with its job or its outage. Any other event of a mesh goes by its time.

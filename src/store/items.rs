@@ -22,6 +22,9 @@ const ITEMS_PER_READ: usize = 2_000;
 struct Index(&'static str, &'static str);
 
 const IN_A_CLOSED_BIN: &str = "AND left_at_ms IS NOT NULL AND removed_event IS NULL";
+/// A deleted bin can have a row again, as `prune/packing.rs` explains.
+const IS_CLOSED_AND_KEPT: &str =
+    "AND closed_event > coalesce((SELECT bins_until FROM pruned WHERE session = $1), 0)";
 const OPEN_ITEMS: Index = Index("items_in_open_bins", "AND left_at_ms IS NULL");
 const CLOSED_ITEMS: Index = Index("items_in_closed_bins", IN_A_CLOSED_BIN);
 const CLOSED_ITEMS_BY_BIN: Index = Index("items_by_closed_bin", IN_A_CLOSED_BIN);
@@ -39,7 +42,7 @@ impl Executor<'_> {
 
     /// Returns a subquery that selects these values, which are bound as one JSON array. A statement
     /// thus serves any number of values.
-    fn select_each(&self, sql_type: &str) -> String {
+    pub(super) fn select_each(&self, sql_type: &str) -> String {
         match self.is_sqlite() {
             true => "SELECT value FROM json_each(?)".into(),
             false => format!("SELECT value::{sql_type} FROM json_array_elements_text(?::JSON)"),
@@ -157,7 +160,7 @@ impl Executor<'_> {
         order: ListOrder,
         read_limit: ReadLimit,
     ) -> Result<Part<StoredBin>> {
-        let sql = Sql::select::<BinRow>(session).then("AND closed_event IS NOT NULL");
+        let sql = Sql::select::<BinRow>(session).then(IS_CLOSED_AND_KEPT);
         let (sql, order) = in_order(sql, "bin", order);
         self.part(sql, &order, read_limit, BinRow::into_bin).await
     }
@@ -171,7 +174,7 @@ impl Executor<'_> {
         if numbers.is_empty() {
             return Ok(Vec::new());
         }
-        let sql = Sql::select::<BinRow>(session).then("AND closed_event IS NOT NULL");
+        let sql = Sql::select::<BinRow>(session).then(IS_CLOSED_AND_KEPT);
         let is_wanted = format!("AND bin IN ({})", self.select_each("BIGINT"));
         self.bins_of(sql.with(&is_wanted, json_array(numbers))).await
     }
@@ -185,7 +188,7 @@ impl Executor<'_> {
     }
 }
 
-fn json_array(values: &impl serde::Serialize) -> Arc<str> {
+pub(super) fn json_array(values: &impl serde::Serialize) -> Arc<str> {
     serde_json::json!(values).to_string().into()
 }
 

@@ -6,6 +6,7 @@ use serde_json::json;
 
 use crate::common::{Database, Server, eventually};
 
+const JOBS: &str = "SELECT count(*) FROM jobs";
 const ROUNDS: u64 = 12;
 const JOBS_PER_ROUND: usize = 600;
 
@@ -18,6 +19,45 @@ fn add_history(server: &Server, round: u64) {
     server.post("pod/clock", json!({"now": 1000 * (round + 1)})).expect(200);
 }
 
+/// Kills the server soon after it has stored a step of a prune, and returns whether the prune was
+/// still under way. `rows` is a query for a count that each step lowers.
+fn kill_during_a_prune(server: &mut Server, id: &str, rows: &'static str, delay: Duration) -> bool {
+    let (client, path, before) =
+        (server.clone(), format!("{id}/prune"), server.database.number(rows));
+    let prune = std::thread::spawn(move || client.send("POST", &path, br#"{"before": "+1s"}"#));
+    eventually("a step is stored", || server.database.number(rows) < before);
+    std::thread::sleep(delay);
+    server.restart();
+    server.database.assert_sound();
+    prune.join().unwrap().is_err()
+}
+
+#[test]
+fn a_kill_during_a_prune_leaves_a_packing_sound() {
+    const ROWS: &str =
+        "SELECT (SELECT count(left_at_ms) FROM items) + (SELECT count(closed_event) FROM bins)";
+    let mut server = Server::start_on(&Database::sqlite(), &[]);
+    server.create(json!({"id": "s", "container": [10], "max_open_bins": 2}));
+    server.post("s/items/batch", json!({"items": vec![json!({"size": [3]}); 4000]})).expect(200);
+    server
+        .post("s/items/remove", json!({"items": Vec::from_iter((0..4000).step_by(7))}))
+        .expect(200);
+    let stats = server.get("s").expect(200)["stats"].take();
+
+    let (mut random, mut kills_midway) = (fastrand::Rng::with_seed(1), 0);
+    while server.database.number(ROWS) > 0 {
+        let delay = Duration::from_millis(random.u64(..50));
+        kills_midway += u32::from(kill_during_a_prune(&mut server, "s", ROWS, delay));
+        assert_eq!(server.get("s").expect(200)["stats"], stats);
+    }
+    assert!(kills_midway > 0);
+    assert_eq!(
+        server.database.number("SELECT count(*) FROM events"),
+        server.list("s/items").len() as i64
+    );
+    assert_eq!(server.post("s/items", json!({"size": [3]})).expect(201)["index"], 4000);
+}
+
 #[test]
 fn a_kill_during_a_prune_leaves_each_job_whole_or_gone() {
     let mut server = Server::start_on(&Database::sqlite(), &[]);
@@ -26,18 +66,12 @@ fn a_kill_during_a_prune_leaves_each_job_whole_or_gone() {
     (0..ROUNDS).for_each(|round| add_history(&server, round));
     let (stats, database) =
         (server.get("pod").expect(200)["stats"].take(), server.database.clone());
-    let jobs_left = || database.number("SELECT count(*) FROM jobs");
+    let jobs_left = || database.number(JOBS);
 
     let (mut random, mut kills_midway) = (fastrand::Rng::with_seed(1), 0);
     while jobs_left() > 1 && kills_midway < 5 {
-        let (client, before) = (server.clone(), jobs_left());
-        let prune =
-            std::thread::spawn(move || client.send("POST", "pod/prune", br#"{"before": "+1s"}"#));
-        eventually("a step is stored", || jobs_left() < before);
-        std::thread::sleep(Duration::from_millis(random.u64(..20)));
-        server.restart();
-        kills_midway += u32::from(prune.join().unwrap().is_err());
-        database.assert_sound();
+        let delay = Duration::from_millis(random.u64(..20));
+        kills_midway += u32::from(kill_during_a_prune(&mut server, "pod", JOBS, delay));
         let oldest = &server.get("pod/jobs?state=finished&limit=1").expect(200)["data"][0];
         if let Some(index) = oldest["index"].as_u64() {
             let history = server.list(&format!("pod/jobs/{index}/events"));

@@ -21,6 +21,8 @@ pub struct Pruned {
     pub events: u64,
     pub jobs: u64,
     pub outages: u64,
+    /// Every bin that was closed by this event or an earlier one counts as deleted.
+    pub bins_until: EventNumber,
 }
 
 /// Returns `keep_for` as it is after the edit.

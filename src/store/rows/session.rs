@@ -76,6 +76,7 @@ row!(PrunedRow in "pruned", key 1, upsert true {
     events: u64,
     jobs: u64,
     outages: u64,
+    bins_until: EventNumber,
 });
 
 row!(WriterRow in "writers", key 2, upsert false {
@@ -277,12 +278,12 @@ impl ProgressRow {
 
 impl PrunedRow {
     pub fn new(session: SessionKey, pruned: Pruned) -> Self {
-        let Pruned { steps, last_event, events, jobs, outages } = pruned;
-        Self { session, steps, last_event, events, jobs, outages }
+        let Pruned { steps, last_event, events, jobs, outages, bins_until } = pruned;
+        Self { session, steps, last_event, events, jobs, outages, bins_until }
     }
 
     pub fn into_pruned(self) -> Pruned {
-        let Self { session: _, steps, last_event, events, jobs, outages } = self;
-        Pruned { steps, last_event, events, jobs, outages }
+        let Self { session: _, steps, last_event, events, jobs, outages, bins_until } = self;
+        Pruned { steps, last_event, events, jobs, outages, bins_until }
     }
 }

@@ -1,8 +1,12 @@
 //! Deletes a session's old history, in steps so short that commits hardly wait for them.
 //!
-//! Only what can never change again is deleted, so a step needs no fence and no session in memory.
 //! Each step is one transaction, which deletes an entry together with its events and counts both in
 //! `pruned`. So the database is sound after every step, and a kill loses nothing but that step.
+//! A step needs no fence and no session in memory, because history does not change. [`packing`] has
+//! the one exception.
+
+mod mesh;
+mod packing;
 
 use std::sync::Arc;
 
@@ -13,14 +17,13 @@ use packline_session::{EventNumber, MAX_RETRY_KEYS, Pruned, SessionKey, SessionS
 use super::Store;
 use super::error::Result;
 use super::executor::Executor;
+use super::items::json_array;
 use super::rows::PrunedRow;
 use super::sql::Sql;
 use super::table::{Row, Rows, Type, read_field};
 
 /// The most entries of one kind that a step deletes.
 const ENTRIES_PER_STEP: usize = 256;
-/// A step takes no further job once its jobs have this many rows of events.
-const EVENTS_PER_STEP: u64 = 1024;
 
 /// A kind of entry that becomes history at some time.
 struct Expiring {
@@ -31,16 +34,6 @@ struct Expiring {
     /// What else an entry must meet to be history.
     condition: &'static str,
 }
-
-/// A held job keeps the end that it lost, so the time alone does not show that a job is over.
-const JOBS: Expiring =
-    Expiring { table: "jobs", key: "job", time: "end_ms", condition: "outcome IS NOT NULL" };
-const OUTAGES: Expiring =
-    Expiring { table: "outages", key: "outage", time: "end_ms", condition: "true" };
-/// The events of a mesh that are about no job or outage.
-const LONE_EVENTS: Expiring =
-    Expiring { table: "events", key: "number", time: "at_ms", condition: "true" };
-const ALL_EXPIRING: [Expiring; 3] = [JOBS, OUTAGES, LONE_EVENTS];
 
 impl Expiring {
     /// Returns a query for the oldest entries. `session` and `cutoff` are SQL expressions.
@@ -70,14 +63,14 @@ impl Executor<'_> {
     /// Returns the ids of the sessions that have history older than their `keep_for`.
     pub async fn sessions_to_prune(&mut self, wall_time: Millis) -> Result<Vec<Arc<str>>> {
         let cutoff = "(CASE clock WHEN 'manual' THEN now_ms ELSE $1 END) - keep_for_ms";
-        let has_old = ALL_EXPIRING.map(|kind| {
+        let has_old = mesh::EXPIRING.iter().chain(&packing::EXPIRING).map(|kind| {
             format!("({}) IS NOT NULL", kind.select_oldest(kind.time, "incarnation", cutoff, 1))
         });
         let sql =
             Sql::new("SELECT id FROM progress JOIN sessions ON incarnation = progress.session")
                 .then("LEFT JOIN meshes ON meshes.session = incarnation")
                 .with("WHERE keep_for_ms IS NOT NULL AND", wall_time)
-                .then(&format!("({})", has_old.join(" OR ")));
+                .then(&format!("({})", Vec::from_iter(has_old).join(" OR ")));
         self.column(sql).await
     }
 }
@@ -100,10 +93,9 @@ impl Store {
         let (session, step) = (summary.key, PruneStep::default());
         let mut pruning = Pruning { transaction, session, cutoff, totals: before, step };
         if let SessionSettings::Mesh(_) = summary.settings {
-            pruning.delete_jobs().await?;
-            pruning.delete_outages().await?;
-            pruning.delete_lone_events().await?;
-            pruning.delete_runs_of_moves().await?;
+            pruning.prune_mesh().await?;
+        } else {
+            pruning.prune_packing().await?;
         }
         pruning.delete_unused_rows().await?;
         let Pruning { mut transaction, mut totals, step, .. } = pruning;
@@ -126,57 +118,6 @@ struct Pruning<'a> {
 }
 
 impl Pruning<'_> {
-    async fn delete_jobs(&mut self) -> Result<()> {
-        let columns = "job, (SELECT count(*) FROM events WHERE session = $1 AND job = jobs.job)";
-        let (mut jobs, mut events) = (Vec::new(), 0);
-        for [job, its_events] in self.oldest(&JOBS, columns).await? {
-            if events >= EVENTS_PER_STEP {
-                self.step.has_more = true;
-                break;
-            }
-            jobs.push(job);
-            events += its_events;
-        }
-        self.delete_events_about(&JOBS, &jobs).await?;
-        for table in ["jobs", "job_tags", "job_names"] {
-            self.delete(table, JOBS.key, &jobs).await?;
-        }
-        self.step.deleted.jobs = jobs.len() as u64;
-        self.totals.jobs += jobs.len() as u64;
-        Ok(())
-    }
-
-    async fn delete_outages(&mut self) -> Result<()> {
-        let outages = self.oldest::<1>(&OUTAGES, OUTAGES.key).await?.into_flattened();
-        self.delete_events_about(&OUTAGES, &outages).await?;
-        self.delete(OUTAGES.table, OUTAGES.key, &outages).await?;
-        self.step.deleted.outages = outages.len() as u64;
-        self.totals.outages += outages.len() as u64;
-        Ok(())
-    }
-
-    async fn delete_lone_events(&mut self) -> Result<()> {
-        let numbers = self.oldest::<1>(&LONE_EVENTS, LONE_EVENTS.key).await?.into_flattened();
-        self.delete_events(&numbers).await
-    }
-
-    /// Deletes the runs whose jobs are all deleted. This scans the runs that must stay, so it waits
-    /// for a step that has nothing else left to do.
-    async fn delete_runs_of_moves(&mut self) -> Result<()> {
-        if self.step.has_more {
-            return Ok(());
-        }
-        let sql = Sql::new("SELECT last_event, last_event - first_event + 1 FROM moves")
-            .with("WHERE session = ?", self.session)
-            .with("AND last_event < ?", self.totals.last_event)
-            .then("AND (SELECT min(job) FROM jobs WHERE session = $1 AND job >= lowest_job")
-            .then("AND job <= highest_job) IS NULL")
-            .order_and_limit("last_event", ENTRIES_PER_STEP);
-        let runs = self.select(sql).await?;
-        self.totals.events += runs.iter().map(|[_, moves]| moves).sum::<u64>();
-        self.delete("moves", "last_event", &Vec::from_iter(runs.iter().map(|run| run[0]))).await
-    }
-
     /// Deletes the retry keys that the session has forgotten, and the writers of deleted history.
     async fn delete_unused_rows(&mut self) -> Result<()> {
         let last_event = self.totals.last_event;
@@ -221,35 +162,30 @@ impl Pruning<'_> {
         if keys.is_empty() {
             return Ok(());
         }
-        let sql = Sql::new(format!("DELETE FROM {table}")).with("WHERE session = ?", self.session);
-        self.transaction.execute(self.and_among(sql, column, keys)).await
-    }
-
-    async fn delete_events_about(&mut self, kind: &Expiring, keys: &[u64]) -> Result<()> {
-        if keys.is_empty() {
-            return Ok(());
-        }
-        let sql = Sql::new("SELECT number FROM events").with("WHERE session = ?", self.session);
-        let numbers = self.transaction.column(self.and_among(sql, kind.key, keys)).await?;
-        self.delete_events(&numbers).await
+        self.transaction
+            .execute(self.where_among(&format!("DELETE FROM {table}"), column, keys))
+            .await
     }
 
     async fn delete_events(&mut self, numbers: &[u64]) -> Result<()> {
-        let newest = EventNumber(numbers.iter().copied().max().unwrap_or(0));
-        self.totals.last_event = self.totals.last_event.max(newest);
-        self.totals.events += numbers.len() as u64;
-        self.delete("events", "number", numbers).await
+        let Some(&newest) = numbers.iter().max() else { return Ok(()) };
+        let delete = self.where_among("DELETE FROM events", "number", numbers);
+        let deleted = self.transaction.column::<u64>(delete.then("RETURNING number")).await?;
+        self.totals.events += deleted.len() as u64;
+        self.totals.last_event = self.totals.last_event.max(EventNumber(newest));
+        Ok(())
     }
 
-    /// Adds the condition that `column` is one of `keys`. The keys are one parameter, so that one
-    /// prepared statement serves any number of them.
-    fn and_among(&self, sql: Sql, column: &str, keys: &[u64]) -> Sql {
-        let list = keys.iter().map(u64::to_string).collect::<Vec<_>>().join(",");
-        let (condition, list) = if self.transaction.is_sqlite() {
-            ("IN (SELECT value FROM json_each(?))", format!("[{list}]"))
-        } else {
-            ("= ANY(CAST(CAST(? AS TEXT) AS BIGINT[]))", format!("{{{list}}}"))
+    /// Restricts a statement to the session's rows whose `column` is one of `keys`.
+    fn where_among(&self, statement: &str, column: &str, keys: &[u64]) -> Sql {
+        let list = self.transaction.select_each("BIGINT");
+        // As an array, the keys are looked up one by one, whatever PostgreSQL's statistics say.
+        let condition = match self.transaction.is_sqlite() {
+            true => format!("AND {column} IN ({list})"),
+            false => format!("AND {column} = ANY(ARRAY({list}))"),
         };
-        sql.with(&format!("AND {column} {condition}"), Arc::from(list))
+        Sql::new(statement)
+            .with("WHERE session = ?", self.session)
+            .with(&condition, json_array(&keys))
     }
 }
