@@ -1,19 +1,22 @@
 #!/usr/bin/env bash
 # Durable placements and jobs through HTTP, beside Redis with `appendfsync always`, all on loopback.
 #
-#   benches/service.sh [PART...]    parts: redis jobs full postgres readers memory (the default), and release
+#   benches/service.sh [PART...]    parts: redis jobs full postgres readers memory (the default),
+#                                   and release, moves, retention
 #
 # A shared machine's speed drifts by more than the servers differ. So all servers stay up and are
 # measured in short turns, and a ratio is the median of the turns' own ratios.
 #
 # Needs wrk, curl, redis-server, redis-benchmark and psql. The parts postgres and readers need
 # PACKLINE_TEST_POSTGRES, the URL of a server on this machine that ends in a database's name.
+# With it, moves and retention measure PostgreSQL too.
 # The files go under TMPDIR, which should be on the disk to be measured. Other variables:
 #
 #   PACKLINE       a binary to use instead of building one
-#   BASELINE       for the part release: the binary to compare with, such as the last release
+#   BASELINE       for the parts release and moves: the binary to compare with, such as the last release
 #   TURNS          how often each row is measured: 25
 #   SECONDS_EACH   the length of a turn: 1
+#   MINUTES        for the part retention, the length of each row: 6
 #   SUBSCRIBERS    for the part readers: 1000
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -355,6 +358,79 @@ measure_memory() {
         sizes+=("$(megabytes VmRSS)")
     done
     echo "| Under full load, after each 200 of 1,600 sessions | $(printf '%s, ' "${sizes[@]}" | sed 's/, $//') |"
+}
+
+# Prints the size of the database $1 in MB, without its log.
+database_megabytes() {
+    if [[ $1 == postgres* ]]; then
+        psql --no-align --tuples-only "$1" --command 'SELECT sum(pg_total_relation_size(relid)) FROM pg_stat_user_tables'
+    else
+        stat --format %s "$1"
+    fi | awk '{ printf "%.1f", $1 / 1e6 }'
+}
+
+# Runs a command with a name and a new database as its last arguments, once for each store.
+on_each_store() {
+    "$@" SQLite "$(mktemp -u -p "$data")"
+    stop_servers
+    [[ -z ${PACKLINE_TEST_POSTGRES:-} ]] || on_postgres "$@" PostgreSQL
+}
+
+# Prints a JSON list of $1 times the text $2.
+repeated() {
+    awk -v count="$1" -v text="$2" 'BEGIN { for (i = 0; i < count; i++) printf "%s%s", i ? "," : "[", text; print "]" }'
+}
+
+measure_moves() {
+    heading 'Moves of 1,000 jobs | Events | Database, MB | Writing, s | Streaming, s | Checksum of the stream'
+    [[ -z ${BASELINE:-} ]] || PACKLINE=$BASELINE on_each_store end_jobs_early Baseline
+    on_each_store end_jobs_early "This binary"
+}
+
+# Each job takes the whole mesh and ends early, which moves all the later ones: BINARY STORE DATABASE
+end_jobs_early() {
+    local job began written streamed events checksum
+    serve "$3"
+    post "" '{"id": "s", "kind": "mesh", "container": [8, 8], "clock": "manual", "movable": true}'
+    began=$EPOCHREALTIME
+    post /s/jobs/batch "{\"jobs\": $(repeated 1000 '{"size": [8, 8], "duration": 3600}')}"
+    for ((job = 0; job < 1000; job++)); do
+        post "/s/jobs/$job/finish" '{}'
+    done
+    written=$EPOCHREALTIME
+    events=$(curl --silent "$url/v1/sessions/s" | grep -o '"last_event":[0-9]*' | cut -d : -f 2)
+    # The stream does not end, so curl is left to find that nobody reads it.
+    checksum=$(grep --max-count $((3 * events)) '^[a-z]' < <(curl --silent --no-buffer "$url/v1/sessions/s/events") | cksum)
+    streamed=$EPOCHREALTIME
+    stop_servers
+    awk "BEGIN { printf \"| $1, $2 | $events | $(database_megabytes "$3") | %.1f | %.1f | ${checksum% *} |\n\", \
+        $written - $began, $streamed - $written }"
+}
+
+# keep_for is at least a minute, and PostgreSQL vacuums once a minute. So this part takes minutes.
+measure_retention() {
+    heading "Steady load | Jobs and items | Database after each minute, MB"
+    on_each_store run_steady_load 60
+    on_each_store run_steady_load null
+}
+
+# Each second, 100 jobs run and 100 items fill bins that are then closed: KEEP_FOR STORE DATABASE
+run_steady_load() {
+    local sizes=() count=0 jobs items end
+    serve "$3"
+    post "" "{\"id\": \"mesh\", \"kind\": \"mesh\", \"container\": [256], \"keep_for\": $1}"
+    post "" "{\"id\": \"bins\", \"container\": [10], \"max_open_bins\": 2, \"keep_for\": $1}"
+    jobs=$(repeated 100 '{"processors": 1, "duration": 1, "owner": "ana", "labels": {"a": "b"}}')
+    items=$(repeated 100 '{"size": [3]}')
+    while ((${#sizes[@]} < ${MINUTES:-6})); do
+        for ((end = SECONDS + 60; SECONDS < end; count += 200)); do
+            post /mesh/jobs/batch "{\"jobs\": $jobs}"
+            post /bins/items/batch "{\"items\": $items}"
+            sleep 1
+        done
+        sizes+=("$(database_megabytes "$3")")
+    done
+    echo "| $2, keep_for $1 | $count | ${sizes[*]} |"
 }
 
 # Runs the part $1 in a folder of its own.

@@ -1,4 +1,5 @@
-//! The costly loads. Each sends only valid requests, with one token of the role `user`.
+//! The costly loads. Each sends only valid requests, with one token of the role `user`,
+//! except that a prune needs an admin.
 
 use std::thread::{scope, sleep};
 use std::time::{Duration, Instant};
@@ -7,6 +8,8 @@ use serde_json::{Value, json};
 
 use crate::common::Client;
 use crate::common::costly::{begin, boxes, long_jobs, pallets, reorder_of_boxes};
+
+pub const ADMIN_TOKEN: &str = "secret";
 
 pub struct Load {
     pub name: &'static str,
@@ -43,6 +46,22 @@ pub const LOADS: &[Load] = &[
         run: |client, until| {
             let path = |_| "load/jobs?label=stage=0&label=stage=1".into();
             repeat(client, until, 100, "GET", path, "");
+        },
+    },
+    Load {
+        name: "prunes",
+        prepare: |admin| mesh_of_past_jobs(admin, 200_000),
+        run: |client, until| {
+            let admin = Client::new(&client.url).with_token(ADMIN_TOKEN);
+            repeat(&admin, until, 16, "POST", |_| "load/prune".into(), r#"{"before": "+1s"}"#);
+        },
+    },
+    Load {
+        name: "histories-of-moved-jobs",
+        prepare: mesh_of_moved_jobs,
+        run: |client, until| {
+            let path = |n| format!("load/jobs/{}/events?limit=10000", 999 - n);
+            repeat(client, until, 16, "GET", path, "");
         },
     },
     Load {
@@ -162,6 +181,14 @@ fn mesh_of_past_jobs(admin: &Client, count: usize) {
         assert_eq!(admin.post("load/jobs/batch", &batch).status, 200);
         admin.post("load/clock", json!({"now": "+1m"})).expect(200);
     }
+}
+
+/// Each job that ends moves all the later ones.
+fn mesh_of_moved_jobs(admin: &Client) {
+    create_mesh(admin);
+    let job = json!({"size": [16, 16], "duration": 60, "movable": true});
+    admin.post("load/jobs/batch", json!({"jobs": vec![job; 1000]})).expect(200);
+    (0..500).for_each(|job| drop(admin.post(&format!("load/jobs/{job}/finish"), "{}").expect(200)));
 }
 
 fn sessions_of_pallets(admin: &Client, count: usize) {

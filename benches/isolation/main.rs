@@ -18,7 +18,7 @@ use std::process::{Command, ExitCode};
 use std::time::{Duration, Instant};
 
 use common::{Client, Server};
-use loads::{LOADS, Load};
+use loads::{ADMIN_TOKEN, LOADS, Load};
 use others::Timings;
 use serde_json::json;
 
@@ -81,8 +81,9 @@ fn main() -> ExitCode {
 }
 
 fn measure(load: &Load) -> Outcome {
-    let mut server = Server::start_with(&["PACKLINE_WRITE_TOKENS=secret", "--log-level=error"]);
-    let admin = server.with_token("secret");
+    let write_tokens = format!("PACKLINE_WRITE_TOKENS={ADMIN_TOKEN}");
+    let mut server = Server::start_with(&[&write_tokens, "--log-level=error"]);
+    let admin = server.with_token(ADMIN_TOKEN);
     let tokens =
         ["greedy", "modest"].map(|name| admin.create_token(json!({"name": name, "role": "user"})));
     others::prepare(&admin);
