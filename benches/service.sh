@@ -2,7 +2,7 @@
 # Durable placements and jobs through HTTP, beside Redis with `appendfsync always`, all on loopback.
 #
 #   benches/service.sh [PART...]    parts: redis jobs full postgres readers memory (the default),
-#                                   and release, moves, retention
+#                                   and release, moves, retention, passed
 #
 # A shared machine's speed drifts by more than the servers differ. So all servers stay up and are
 # measured in short turns, and a ratio is the median of the turns' own ratios.
@@ -18,6 +18,7 @@
 #   SECONDS_EACH   the length of a turn: 1
 #   MINUTES        for the part retention, the length of each row: 6
 #   SUBSCRIBERS    for the part readers: 1000
+#   PASSED         for the part passed: how many items go through a session: 10000000
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -292,8 +293,9 @@ write_beside_subscribers() {
         }'
 }
 
+# Prints a figure of the newest server's memory: FIELD [DECIMALS]
 megabytes() {
-    awk -v field="$1:" '$1 == field { printf "%d MB", $2 * 1024 / 1e6 }' "/proc/${servers[-1]}/status"
+    awk -v field="$1:" '$1 == field { printf "%.'"${2:-0}"'f MB", $2 * 1024 / 1e6 }' "/proc/${servers[-1]}/status"
 }
 
 # Prints the seconds from a server's start on the database $1 to its next placement in s0.
@@ -431,6 +433,73 @@ run_steady_load() {
         sizes+=("$(database_megabytes "$3")")
     done
     echo "| $2, keep_for $1 | $count | ${sizes[*]} |"
+}
+
+# Prints a batch that removes $2 items, from the index $1.
+removal_batch() {
+    echo "{\"items\": [$(seq --separator , "$1" $(($1 + $2 - 1)))]}"
+}
+
+# Posts a batch to s0, and fails if an entry is refused: ROUTE BODY
+post_batch() {
+    call "/v1/sessions/s0/items/$1" "$2" >"$work/answer.json"
+    ! grep --max-count 1 --only-matching '"detail":"[^"]*' "$work/answer.json" >&2
+}
+
+# Writes 1,000 small items to thousand.json. They fill about 4 bins.
+write_thousand_items() {
+    awk 'BEGIN {
+        srand(2); printf "{\"items\":["
+        for (i = 0; i < 1000; i++)
+            printf "%s{\"size\":[%d,%d]}", i ? "," : "", 8 + rand() * 100, 8 + rand() * 100
+        print "]}"
+    }' >"$work/thousand.json"
+}
+
+# Sends $2 items through s0. If $1 is "removal", each thousand is removed once the next has arrived.
+pass_items() {
+    local first
+    for ((first = 0; first < $2; first += 1000)); do
+        post_batch batch "@$work/thousand.json"
+        [[ $1 != removal || $first == 0 ]] || post_batch remove "$(removal_batch $((first - 1000)) 1000)"
+    done
+}
+
+# Prints a row for a session through which items have passed: HOW COUNT [SETTINGS]
+report_passed() {
+    local database=$data/$1-$2.db running reopened open turn
+    serve "$database"
+    post "" "{\"id\": \"s0\", \"container\": [1000, 1000], \"resolution\": 1${3:+, $3}}"
+    pass_items "$1" "$2"
+    running=$(megabytes RssAnon 1)
+    open=$(curl --silent --show-error --fail "$url/v1/sessions/s0/bins?closed=false" |
+        grep --only-matching '"items":[0-9]*' | awk -F : '{ sum += $2 } END { print sum }')
+    stop_servers
+    serve "$database"
+    post /s0/items '{"size": [1, 1]}'
+    reopened=$(megabytes RssAnon 1)
+    stop_servers
+    for ((turn = 0; turn < turns; turn++)); do time_first_placement "$database"; done >"$data/times"
+    echo "| $1 | $2 | $open | $running | $reopened | $(quantile times 1 0.5 1)" \
+        "| $(database_megabytes "$database") |"
+    rm "$database"*
+}
+
+# Prints the milliseconds that a new server on the database $1 takes for its first placement in s0.
+time_first_placement() {
+    serve "$1"
+    curl --silent --show-error --fail --output /dev/null --write-out '%{time_total}\n' \
+        --json '{"size": [1, 1]}' "$url/v1/sessions/s0/items" | awk '{ print $1 * 1000 }'
+    stop_servers
+}
+
+# Compares a session that many items have passed through with a new one that holds as many as are left.
+measure_passed() {
+    local count
+    write_thousand_items
+    heading 'Items leave by | Placed | In open bins | Memory | Memory after a restart | Reopening, ms | File, MB'
+    for count in 1000 "${PASSED:-10000000}"; do report_passed removal "$count"; done
+    for count in 1000 "${PASSED:-10000000}"; do report_passed closing "$count" '"max_open_bins": 4'; done
 }
 
 # Runs the part $1 in a folder of its own.
