@@ -61,6 +61,8 @@ fn a_pallet_is_loaded_corrected_and_closed() {
     page.sees(".toasts", "Bin 0 was closed for it.");
     page.sees(".thumbnail .badge", "closed");
     page.sees(".thumbnail .group", MARKUP);
+    page.choose("Which bins", "false");
+    page.no_longer_sees(".gallery", "Bin 0");
     page.click("Bin 1");
     page.click("Close bin");
     page.sees("dialog h2", "Close bin 1?");

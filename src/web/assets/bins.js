@@ -5,8 +5,9 @@ import { binViewer, versionOfBin } from "./bin-viewer.js";
 import { createDialog, openDialog } from "./dialog.js";
 import { h, keyedChildren, patch } from "./dom.js";
 import * as format from "./format.js";
+import { isAdaptive } from "./item-actions.js";
 import { picture } from "./picture.js";
-import { badge, button, card } from "./widgets.js";
+import { badge, button, card, select } from "./widgets.js";
 
 /** @import { Bin, Item, PackingSession, Page } from "../types.d.ts" */
 
@@ -53,11 +54,14 @@ export function binGallery(session, refresh) {
     return viewer;
   }
 
+  const choices = Object.entries({ "": "All bins", false: "Open", true: "Closed" });
+  const closed = select("Which bins", choices, () => goTo([]));
+  closed.hidden = !isAdaptive(session);
   const range = h("span", "muted");
   const newer = button("Newer", () => goTo(cursors.slice(0, -1)), "small");
   const older = button("Older", () => next !== null && goTo([...cursors, next]), "small");
   const gallery = h("div", `gallery sides-${session.container.length}`);
-  const emptyMessage = h("p", "empty", "The next item opens a bin.");
+  const emptyMessage = h("p", "empty");
   const thumbnailsFor = keyedChildren(gallery, (/** @type {number} */ bin) =>
     thumbnail(path, () => open(bin)),
   );
@@ -68,7 +72,7 @@ export function binGallery(session, refresh) {
     /** @type {Page<Bin>} */
     const page = await getPage(
       `${path}/bins`,
-      { sort: "newest", after: cursors.at(-1) },
+      { closed: closed.value, sort: "newest", after: cursors.at(-1) },
       PAGE_SIZE,
     );
     // The user has turned the page meanwhile.
@@ -77,6 +81,10 @@ export function binGallery(session, refresh) {
     // All the bins of this page were deleted.
     if (numbers.length === 0 && cursors.length > 0) return goTo(cursors.slice(0, -1));
     next = page.next;
+    patch(
+      emptyMessage,
+      closed.value === "true" ? "No bin is closed." : "The next item opens a bin.",
+    );
     emptyMessage.hidden = numbers.length > 0;
     newer.disabled = cursors.length === 0;
     older.disabled = next === null;
@@ -89,7 +97,7 @@ export function binGallery(session, refresh) {
   }
 
   return {
-    element: card("Bins", [range, newer, older], gallery, emptyMessage),
+    element: card("Bins", [range, newer, older, closed], gallery, emptyMessage),
     /** @param {Item} item */
     reveal: (item) => open(item.bin).select(item.index),
     /** @param {PackingSession} latest */
@@ -103,20 +111,25 @@ export function binGallery(session, refresh) {
 function thumbnail(path, onclick) {
   const image = picture();
   image.element.ariaHidden = "true";
-  const [caption, marks] = [h("span", "caption"), h("span", "caption")];
+  const caption = h("span", "caption");
   return {
     element: h(
       "button",
       { type: "button", className: "thumbnail", onclick },
-      marks,
       image.element,
       caption,
     ),
     /** @param {Bin} latest @param {unknown} version changes whenever the bin's items do */
     update({ bin, items, fill, closed, group }, version) {
       const facts = `${format.count(items, "item")} · ${format.percent(fill)}`;
-      patch(caption, h("strong", {}, `Bin ${bin}`), " ", h("span", {}, facts));
-      patch(marks, closed && badge("closed"), group != null && h("span", "group", group));
+      const heading = h(
+        "span",
+        "heading",
+        h("strong", {}, `Bin ${bin}`),
+        group != null && h("span", "group", group),
+        closed && badge("closed"),
+      );
+      patch(caption, heading, " ", h("span", {}, facts));
       return image.load(`${path}/bins/${bin}/picture.svg`, {}, version);
     },
   };
