@@ -43,7 +43,7 @@ fn a_listed_page_can_write_and_read_refusals_and_follow_events_with_a_token() {
     for (arguments, answer) in [
         ("'POST', '', 'admin', {id: 's', container: [9]}", json!([201, "/v1/sessions/s", true])),
         ("'GET', '/s', 'guess'", json!([401, "unauthorized", true])),
-        ("'PATCH', '/s', 'admin', {}", json!([409, "wrong-kind", true])),
+        ("'PATCH', '/s', 'admin', {slack: 5}", json!([409, "wrong-kind", true])),
     ] {
         assert_eq!(call(&page, arguments), answer, "{arguments}");
     }
