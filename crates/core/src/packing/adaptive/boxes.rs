@@ -8,7 +8,7 @@ use super::recent::RecentItems;
 use crate::packing::Container;
 use crate::packing::geometry::{Proposal, Spot, Triple};
 use crate::packing::item::AdmittedItem;
-use crate::packing::space::{BinRules, Cuboid, Layout, SearchEffort, first_axes};
+use crate::packing::space::{BinRules, Cuboid, Layout, SearchEffort, first_axes, stop_if};
 
 /// The heuristic for items of `D` sides.
 #[derive(Clone)]
@@ -77,6 +77,27 @@ impl<const D: usize> Boxes<D> {
         let (size, scale) = (first_axes(proposal.1), self.layout.scale());
         self.recent.add(scale.classes(size), scale.volume(size), item.weight);
         self.planners.record(item, proposal, proposal.0.bin == self.layout.next_bin());
+    }
+
+    /// Whether a bounded search of one bin finds room for `item`.
+    pub(super) fn has_room_in(&self, bin: usize, item: &AdmittedItem) -> bool {
+        let context = Context { layout: &self.layout, recent: &self.recent };
+        item.orientations().iter().map(|&size| first_axes(size)).any(|size| {
+            let mut has_room = false;
+            self.layout.search_bins(
+                [bin].into_iter(),
+                size,
+                item,
+                SearchEffort::Bounded,
+                |space| {
+                    let places = self.chooser.places(context, size, space);
+                    has_room =
+                        places.iter().any(|place| self.layout.allows_place(bin, place, item));
+                    stop_if(has_room)
+                },
+            );
+            has_room
+        })
     }
 
     fn planned_place(&self, item: &AdmittedItem) -> Option<Proposal> {

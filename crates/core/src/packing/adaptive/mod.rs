@@ -30,9 +30,15 @@ use super::rules::StockList;
 use super::space::{BinRules, SearchEffort};
 use super::strategy::Strategy;
 use boxes::Boxes;
-use choosers::{Chooser, StackChooser, StripChooser, TightFitChooser};
+use choosers::{
+    BestFitChooser, Chooser, StackChooser, StackWeights, StripChooser, TightFitChooser,
+    TightFitWeights,
+};
 use line::Line;
 use stock::{Stocked, Supplier};
+
+/// Up to this `max_open_bins`, the scores have weights of their own. The number is not tuned.
+const FEW_OPEN_BINS: u64 = 16;
 
 /// A packer that guarantees nothing but valid placements. Its state depends only on what it is told
 /// to record, so it can continue from the decisions of any other heuristic.
@@ -69,19 +75,23 @@ pub enum Built {
 /// Builds the heuristic that suits the settings. It is wrapped in [`Dynamic`] if the packer is
 /// dynamic, in [`Stocked`] if there is a stock, and otherwise in a [`Guard`].
 pub fn strategy(settings: &PackerSettings, tuning: &Tuning) -> Built {
-    let (rules, tight_fit) = (BinRules::new(&settings.rules), TightFitChooser(tuning.tight_fit));
+    let (tight_fit, stack) = match settings.rules.max_open_bins {
+        Some(..=FEW_OPEN_BINS) => {
+            (TightFitWeights::FOR_FEW_OPEN_BINS, StackWeights::FOR_FEW_OPEN_BINS)
+        }
+        _ => (tuning.tight_fit, tuning.stack),
+    };
+    let (rules, tight_fit) = (BinRules::new(&settings.rules), TightFitChooser(tight_fit));
     match (settings.container.axes(), rules.support) {
         _ if settings.container.is_strip() => {
             with_chooser(settings, tuning, StripChooser(tuning.strip))
         }
         (_, Some(support)) => {
-            with_chooser(settings, tuning, StackChooser::new(support, rules.gap, tuning.stack))
+            with_chooser(settings, tuning, StackChooser::new(support, rules.gap, stack))
         }
-        // `Line` knows only lengths that stay in equal bins. Anything more needs `Boxes`, even in
-        // 1D.
-        (1, _)
-            if rules.accepts_every_item() && settings.stock.is_none() && !settings.is_dynamic() =>
-        {
+        (1, _) if settings.is_dynamic() => with_chooser(settings, tuning, BestFitChooser),
+        // `Line` knows only lengths in equal bins. Anything more needs `Boxes`, even in 1D.
+        (1, _) if rules.accepts_every_item() && settings.stock.is_none() => {
             let side = Admission::new(settings).grown_container().max_size()[X];
             Built::Fixed(Box::new(Guard::new(settings, Box::new(Line::new(side, tuning.line)))))
         }
@@ -103,7 +113,7 @@ fn with_chooser<const D: usize>(
     let mut boxes = Boxes::new(container, rules, bins_can_run_out, Box::new(chooser));
     match Supplier::new(settings, tuning.stock) {
         supplier if settings.is_dynamic() => {
-            boxes.layout.allow_moving_cuts();
+            boxes.layout.make_dynamic();
             Built::Dynamic(Box::new(Dynamic::new(settings, Box::new(boxes), supplier)))
         }
         Some(supplier) => Built::Fixed(Box::new(Stocked::new(supplier, boxes))),

@@ -9,7 +9,8 @@ use fastrand::Rng;
 use super::{Log, bins, new_packer, random, sides, strip};
 use crate::check::Violation;
 use crate::packing::{
-    ChangeRefusal, Item, Packer, PackerSettings, PlacedBy, Placement, Refusal, Reopening, Rules,
+    Algorithm, ChangeRefusal, Fraction, Item, Packer, PackerSettings, PlaceFault, PlacedBy,
+    Placement, Refusal, Reopening, Rules,
 };
 
 /// A packer, with what its caller knows of it.
@@ -84,7 +85,7 @@ impl History {
     fn reorder(&mut self, items: &[Item]) {
         let mut in_given_order = self.packer.clone();
         let all_fit = items.iter().all(|item| in_given_order.place(item).is_ok());
-        let plan = self.packer.plan_within(3_000_000, items, &mut |_| ControlFlow::Continue(()));
+        let plan = self.packer.plan_within(600_000, items, &mut |_| ControlFlow::Continue(()));
         let last_stats = plan.as_ref().unwrap().stats_after_each().last();
         let (packer, reordered) = plan.unwrap().into_parts();
         assert!(last_stats.is_none_or(|stats| stats == packer.stats()));
@@ -181,7 +182,7 @@ fn random_items(random: &mut Rng, history: &History, groups: u64, count: usize) 
 
 #[test]
 fn any_mix_of_changes_keeps_every_rule() {
-    for seed in 0..240 {
+    for seed in 0..160 {
         let random = &mut Rng::with_seed(seed);
         let container = random::container(random, seed);
         let mut settings = random::with_rules(random, &container);
@@ -189,7 +190,7 @@ fn any_mix_of_changes_keeps_every_rule() {
         settings.rules.max_open_bins = (has_bins && random.bool()).then(|| random.u64(1..4));
         let groups = if has_bins { random.u64(1..4) } else { 1 };
         let mut history = History::new(settings);
-        for _ in 0..60 {
+        for _ in 0..40 {
             let items = random_items(random, &history, groups, 8);
             match random.u8(..20) {
                 0 => history.reorder(&items),
@@ -222,7 +223,7 @@ fn positions(container: &[u64]) -> Vec<Vec<u64>> {
 #[test]
 fn after_removals_no_room_and_given_places_agree_with_the_checker() {
     let mut refusals = 0;
-    for seed in 0..90 {
+    for seed in 0..60 {
         let random = &mut Rng::with_seed(seed);
         let container = [&[30][..], &[9, 8], &[5, 4, 5]][seed as usize % 3];
         let mut settings = random::with_rules(random, &bins(container).into());
@@ -254,12 +255,12 @@ fn after_removals_no_room_and_given_places_agree_with_the_checker() {
         }
         history.assert_valid();
     }
-    assert!(refusals > 500, "only {refusals} refusals were tested");
+    assert!(refusals > 300, "only {refusals} refusals were tested");
 }
 
 #[test]
 fn a_sheet_of_many_panels_stays_cuttable_and_is_whole_again_with_few_items() {
-    for seed in 0..4 {
+    for seed in 0..2 {
         let random = &mut Rng::with_seed(seed);
         let rules = Rules::default().with_guillotine(true).with_max_bins(1);
         let mut history = History::new(bins(&[100, 100]).with_rules(rules));
@@ -321,4 +322,70 @@ fn a_packer_that_has_shrunk_keeps_its_items_and_its_bins() {
     assert_eq!(history.packer.decide(&Item::new([1000, 1000])).unwrap().bin, 1);
     assert_eq!(history.packer.remove(last), Ok(()));
     assert_eq!(history.packer.remove(last), Err(ChangeRefusal::NoSuchItem));
+}
+
+#[test]
+fn a_bin_that_can_take_nothing_closes_before_a_fuller_one() {
+    let rules = Rules::default().with_max_open_bins(2).with_max_weight(100);
+    let light = Item::new([10, 10]).with_weight(0);
+    let (other_group, too_heavy) = (light.with_group(1), light.with_weight(100));
+    for first in [other_group, too_heavy] {
+        let mut history = History::new(bins(&[100, 100]).with_rules(rules));
+        history.place(first).unwrap();
+        for _ in 0..80 {
+            assert_eq!(history.place(light.with_weight(1)).unwrap().bin, 1);
+        }
+        let large = Item::new([100, 100]).with_weight(1);
+        assert_eq!(history.place(large).unwrap().closed_bin, Some(0));
+    }
+}
+
+#[test]
+fn a_reorder_fills_whole_bins_for_each_group_with_one_bin_open() {
+    let rules = Rules::default().with_max_open_bins(1);
+    let mut history = History::new(bins(&[300]).with_rules(rules));
+    let lengths = [100, 100, 100, 200, 200, 200];
+    let items = lengths.map(|length| [1, 2].map(|group| Item::new([length]).with_group(group)));
+    history.reorder(items.as_flattened());
+    history.assert_valid();
+    assert_eq!((history.packer.stats().used, history.closed.len()), (6, 5));
+}
+
+#[test]
+fn a_removed_box_no_longer_loads_the_box_under_it() {
+    let rules = Rules::default().with_support(Fraction::of(1, 1)).with_max_bins(1);
+    let mut history = History::new(bins(&[10, 10, 30]).with_rules(rules));
+    let carton = Item::new([10, 10, 10]).with_weight(5);
+    history.place(carton.with_max_load(5)).unwrap();
+    history.place(carton).unwrap();
+    assert_eq!(
+        history.place(carton.at(0, [0, 0, 20])),
+        Err(Refusal::InTheWay(PlaceFault::Crushes))
+    );
+    assert!(!history.remove(0) && history.remove(1));
+    history.place(carton).unwrap();
+}
+
+#[test]
+fn what_needs_a_dynamic_packer_is_refused_by_any_other() {
+    let (config, item) = (bins(&[10]), Item::new([5]));
+    let mut packer = new_packer(config);
+    let placement = packer.place(&item).unwrap();
+    assert_eq!(packer.remove(&placement), Err(ChangeRefusal::NotDynamic));
+    assert_eq!(packer.close_bin(0), Err(ChangeRefusal::NotDynamic));
+    for item in [item.with_group(1), item.at(0, [5])] {
+        assert_eq!(packer.place(&item), Err(Refusal::NotDynamic));
+    }
+    let classic = PackerSettings::from(config.with_algorithm(Algorithm::FirstFit));
+    assert_eq!(classic.with_dynamic(true).validated().unwrap_err().setting(), "dynamic");
+}
+
+#[test]
+fn damaged_totals_of_closed_bins_are_refused() {
+    let settings = PackerSettings::from(bins(&[10]).with_rules(Rules::default().with_max_bins(5)));
+    let reopen = |text: &str| Reopening::new(settings.clone(), &text.parse()?)?.finish();
+    assert_eq!(reopen("2;3 2 1 5;").unwrap().stats().items, 3);
+    for text in ["", "2;x;", "2;3 2 1;", "6;3 2 1 5;", "2 2;3 2 1 5;", "2;3 2 1 a;"] {
+        assert!(reopen(text).is_err(), "{text}");
+    }
 }

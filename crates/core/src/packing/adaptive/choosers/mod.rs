@@ -2,6 +2,7 @@
 //!
 //! The constants in this file are not tuned.
 
+mod best_fit;
 mod stack;
 mod strip;
 mod tight_fit;
@@ -10,6 +11,7 @@ use std::array::from_fn;
 
 use dyn_clone::DynClone;
 
+pub use best_fit::BestFitChooser;
 pub use stack::{StackChooser, StackWeights};
 pub use strip::{StripChooser, StripWeights};
 pub use tight_fit::{TightFitChooser, TightFitWeights};

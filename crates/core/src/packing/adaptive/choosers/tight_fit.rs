@@ -46,6 +46,20 @@ weights! {
     }
 }
 
+impl TightFitWeights {
+    /// The weights for when only a few bins may be open. Room that is saved for later items is then
+    /// soon closed, so contact and a full bin matter most.
+    pub const FOR_FEW_OPEN_BINS: Self = Self {
+        full_bin: 1.2,
+        large_space: 0.05,
+        fills_space: 0.05,
+        slack: 0.28,
+        useful_space: 0.15,
+        sliver: 0.0,
+        long_stream: 500.0,
+    };
+}
+
 #[derive(Clone)]
 pub struct TightFitChooser(pub TightFitWeights);
 

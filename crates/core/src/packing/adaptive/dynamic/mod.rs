@@ -21,12 +21,11 @@ use crate::packing::strategy::{Decision, Hints, Strategy};
 use crate::packing::{
     Container, Guarantee, Mismatch, PackerSettings, PlaceFault, PlacedBy, Refusal, Rules,
 };
+use closing::SAMPLE_SIZE;
 use open_bins::OpenBins;
 
 /// The bin to close is chosen among this many of the oldest open bins.
 const CLOSING_CANDIDATES: usize = 16;
-/// How many recent items serve as a sample of the next items.
-const SAMPLE_SIZE: usize = 32;
 
 /// A bin that has no item yet: its number and its size.
 type EmptyBin = (usize, Option<StockIndex>);

@@ -40,7 +40,7 @@ impl<const D: usize> Layout<D> {
     /// Brings the spaces up to date with `item`, which has just been recorded.
     pub(super) fn keep_spaces_cuttable(&mut self, bin: usize, item: &Cuboid<D>) {
         let Some(region) = self.panel_bounds_around(bin, item) else {
-            return if self.moves_cuts {
+            return if self.is_dynamic {
                 self.divide_around(bin, item)
             } else {
                 self.stop_placing_in(bin)

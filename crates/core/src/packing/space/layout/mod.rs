@@ -56,8 +56,9 @@ pub struct Layout<const D: usize> {
     first_searched: usize,
     /// Under `guillotine`, the panels of each bin that has more than one panel.
     panels: BTreeMap<usize, Panels<D>>,
-    /// Whether a place may cross a committed cut, after which the bin is divided anew.
-    moves_cuts: bool,
+    /// Whether items and bins may leave, and places may be given. A place may then cross a committed
+    /// cut, after which the bin is divided anew.
+    is_dynamic: bool,
     pub(super) groups: Groups,
     /// The scale of the container.
     scale: Scale<D>,
@@ -83,7 +84,7 @@ impl<const D: usize> Layout<D> {
             keeps_every_space,
             first_searched: 0,
             panels: BTreeMap::new(),
-            moves_cuts: false,
+            is_dynamic: false,
             groups: Groups::default(),
             scale: Scale::new(first_axes(container.max_size())),
             bins: Vec::new(),
@@ -95,9 +96,9 @@ impl<const D: usize> Layout<D> {
         }
     }
 
-    /// Lets places cross committed cuts, as given places may.
-    pub fn allow_moving_cuts(&mut self) {
-        self.moves_cuts = true;
+    /// Prepares an empty layout for a dynamic packer.
+    pub fn make_dynamic(&mut self) {
+        self.is_dynamic = true;
     }
 
     /// The number that the next new bin gets.
@@ -129,10 +130,11 @@ impl<const D: usize> Layout<D> {
     }
 
     /// The mean fill of the bins. The newest bin counts as full, since it has had no time to fill.
+    /// That is not so in a dynamic packer, whose few bins may be in use for ever.
     pub fn settled_fill(&self) -> f32 {
-        let newest = self.bins.get(self.newest).map_or(1.0, Bin::fill);
-        let bins = self.bins.len() - self.vacant.len() + usize::from(newest == 0.0);
-        (self.total_fill as f32 - newest + 1.0) / bins.max(1) as f32
+        let newest = self.bins.last().filter(|_| !self.is_dynamic).map_or(1.0, Bin::fill);
+        (self.total_fill as f32 - newest + 1.0)
+            / (self.bins.len() - self.vacant.len()).max(1) as f32
     }
 
     pub fn keeps_every_space(&self) -> bool {
@@ -167,7 +169,7 @@ impl<const D: usize> Layout<D> {
     pub fn can_record(&self, bin: usize, place: &Cuboid<D>, item: &AdmittedItem) -> bool {
         self.accepts(bin, item)
             && self.bins[bin].is_free(place)
-            && match (self.rules.guillotine, self.moves_cuts) {
+            && match (self.rules.guillotine, self.is_dynamic) {
                 (false, _) => true,
                 (true, false) => self.can_be_cut_with(bin, place) != Some(false),
                 (true, true) => self.can_be_cut_in_any_way(bin, place),

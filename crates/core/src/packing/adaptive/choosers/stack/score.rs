@@ -38,6 +38,22 @@ weights! {
 }
 
 impl StackWeights {
+    /// The weights for when only a few bins may be open. One box that finds no platform then closes
+    /// a bin, so ledges cost more. The penalties for height stay, so that a stack rises as evenly.
+    pub const FOR_FEW_OPEN_BINS: Self = Self {
+        contact: 0.1,
+        wall: 0.48,
+        level_edge: 1.6,
+        ledge: 65.0,
+        sliver: 0.6,
+        headroom: 110.0,
+        useful_space: 0.7,
+        far: 0.6,
+        high: 4.0,
+        high_and_wide: 11.0,
+        kept_empty: 120.0,
+    };
+
     pub fn score(
         &self,
         context: Context<'_, 3>,
