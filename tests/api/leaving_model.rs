@@ -1,4 +1,4 @@
-//! Random sequences of placements, removals, closings and restarts, against a simple model.
+//! Random sequences of placements, removals, closings, prunes and restarts, against a simple model.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -18,6 +18,8 @@ struct Model {
     placed: u64,
     bins: u64,
     closed: BTreeSet<u64>,
+    /// The number of items that each pruned bin had. They still count in the stats.
+    pruned: BTreeMap<u64, usize>,
     events: Vec<&'static str>,
 }
 
@@ -45,6 +47,14 @@ impl Model {
         if self.closed.insert(bin) {
             self.events.push("bin.closed");
         }
+    }
+
+    fn prune(&mut self) {
+        for bin in self.closed.clone() {
+            let count = self.items_in(bin).count();
+            self.pruned.entry(bin).or_insert(count);
+        }
+        self.items.retain(|_, (_, item)| !self.closed.contains(&number(&item["bin"])));
     }
 
     fn add(&mut self, request: &Value, item: &Value) {
@@ -161,15 +171,26 @@ impl Run<'_> {
     fn close(&mut self) {
         if self.model.bins > 0 && !self.is_strip() {
             let bin = self.random.u64(..self.model.bins);
-            assert_eq!(
-                self.server.post(&format!("s/bins/{bin}/close"), "").expect(200)["closed"],
-                true
-            );
+            let answer = self.server.post(&format!("s/bins/{bin}/close"), "");
+            if self.model.pruned.contains_key(&bin) {
+                answer.refused(410, "gone", "bin");
+            } else {
+                assert_eq!(answer.expect(200)["closed"], true);
+            }
             self.model.close(bin);
         }
     }
 
+    fn prune(&mut self) {
+        self.server.post("s/prune", json!({"before": "+1h"})).expect(200);
+        self.model.prune();
+    }
+
     fn retry(&mut self) {
+        let index = self.random.u64(..self.model.placed);
+        if !self.model.items.contains_key(&index) {
+            self.server.get(&format!("s/items/{index}")).refused(410, "gone", "item");
+        }
         if let Some((request, item)) = self.random.choice(self.model.items.values()) {
             assert_eq!(self.server.get(&format!("s/items/{}", item["index"])).expect(200), *item);
             if !request["id"].is_null() {
@@ -183,8 +204,9 @@ impl Run<'_> {
         let items = Vec::from_iter(model.items.values().map(|(_, item)| item.clone()));
         assert_eq!(server.list("s/items"), items);
         let bins = server.list("s/bins");
-        assert_eq!(bins.len() as u64, model.bins);
-        for (bin, shown) in (0..).zip(&bins) {
+        let kept = Vec::from_iter((0..model.bins).filter(|bin| !model.pruned.contains_key(bin)));
+        assert_eq!(Vec::from_iter(bins.iter().map(|bin| number(&bin["bin"]))), kept);
+        for (bin, shown) in kept.into_iter().zip(&bins) {
             let weight: u64 = model.items_in(bin).map(|item| number(&item["weight"])).sum();
             assert_eq!(shown["items"], model.items_in(bin).count(), "{shown}");
             assert_eq!(shown["weight"].as_u64().unwrap_or(0), weight, "{shown}");
@@ -193,13 +215,12 @@ impl Run<'_> {
         let open = model.bins - model.closed.len() as u64;
         assert!(self.settings["max_open_bins"].as_u64().is_none_or(|most| open <= most));
         let session = server.get("s").expect(200);
-        assert_eq!(session["stats"]["items"], items.len());
+        assert_eq!(session["stats"]["items"], items.len() + model.pruned.values().sum::<usize>());
         assert_eq!(session["last_event"], model.events.len());
         if !self.is_strip() {
-            assert_eq!(
-                session["stats"]["used"],
-                bins.iter().filter(|bin| bin["items"] != 0).count()
-            );
+            let used = bins.iter().filter(|bin| bin["items"] != 0).count()
+                + model.pruned.values().filter(|&&items| items > 0).count();
+            assert_eq!(session["stats"]["used"], used);
         }
     }
 
@@ -214,7 +235,7 @@ impl Run<'_> {
     }
 
     fn step(&mut self) {
-        match self.random.u8(..20) {
+        match self.random.u8(..21) {
             0..6 => {
                 let item = self.random_item(true);
                 self.place(&[item], false);
@@ -226,7 +247,8 @@ impl Run<'_> {
             8..14 => self.remove(3),
             14..16 => self.close(),
             16..19 => self.retry(),
-            _ => self.compare(),
+            19 => self.compare(),
+            _ => self.prune(),
         }
     }
 }
@@ -247,8 +269,13 @@ fn run(mut settings: Value) {
             run.compare();
         }
     }
-    let events = run.server.events("s/events").take(run.model.events.len());
-    assert_eq!(events.map(|event| event.kind).collect::<Vec<_>>(), run.model.events);
+    run.server.post("s/close", "").expect(200);
+    let mut placed = BTreeSet::new();
+    for event in run.server.events("s/events").take_while(|event| event.kind != "session.closed") {
+        assert_eq!(event.kind, run.model.events[event.id.unwrap() as usize - 1]);
+        placed.extend(event.data["item"]["index"].as_u64());
+    }
+    assert!(run.model.items.keys().all(|index| placed.contains(index)));
     assert!(run.model.events.contains(&"item.removed"));
 }
 

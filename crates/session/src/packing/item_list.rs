@@ -42,6 +42,13 @@ impl Chunk {
         }
     }
 
+    fn push(&mut self, offset: u16, item: &Encoded) {
+        self.offsets.push(offset);
+        self.starts.push(self.bytes.len() as u32);
+        let extended = postcard::to_extend(item, std::mem::take(&mut self.bytes));
+        self.bytes = extended.expect("a Vec takes any item");
+    }
+
     fn remove(&mut self, slot: usize) {
         self.offsets.remove(slot);
         let start = self.starts.remove(slot);
@@ -70,19 +77,16 @@ impl ItemList {
     /// Adds an item, whose index must be above all others.
     pub(super) fn push(&mut self, index: u64, placed: &PlacedItem, placed_event: EventNumber) {
         let (first, offset) = split_index(index);
-        if self.chunks.last_key_value().is_none_or(|(&last, _)| last != first) {
-            self.chunks
-                .values_mut()
-                .next_back()
-                .into_iter()
-                .for_each(|full| full.bytes.shrink_to_fit());
-        }
-        let chunk = self.chunks.entry(first).or_default();
-        chunk.offsets.push(offset);
-        chunk.starts.push(chunk.bytes.len() as u32);
         let encoded = Encoded::new(placed, placed_event.0.wrapping_sub(index));
-        let extended = postcard::to_extend(&encoded, std::mem::take(&mut chunk.bytes));
-        chunk.bytes = extended.expect("a Vec takes any item");
+        match self.chunks.last_entry() {
+            Some(mut last) if *last.key() == first => last.get_mut().push(offset, &encoded),
+            last => {
+                let last_bytes = last.map_or(0, |last| last.get().bytes.len());
+                let chunk = self.chunks.entry(first).or_default();
+                chunk.bytes.reserve(last_bytes + last_bytes / 8);
+                chunk.push(offset, &encoded);
+            }
+        }
         self.len += 1;
     }
 

@@ -49,6 +49,9 @@ impl PlacedItems {
         // Until a bin closes, each bin is at its number.
         match self.bins.get(number as usize) {
             Some(bin) if bin.record.number == number => Ok(number as usize),
+            None if self.bins.back().is_none_or(|last| last.record.number < number) => {
+                Err(self.bins.len())
+            }
             _ => self.bins.binary_search_by_key(&number, |bin| bin.record.number),
         }
     }
