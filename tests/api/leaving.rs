@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::common::{Database, Server};
+use crate::common::{Database, Server, eventually};
 
 /// Starts a server with the session `s`, and places items of these sizes with the ids `i0`, `i1`
 /// and so on.
@@ -94,7 +94,9 @@ fn a_long_batch_empties_closed_bins_under_support() {
 #[test]
 fn concurrent_retries_and_removals_of_closed_items_each_count_once() {
     let server = server_with(json!({"container": [10], "max_open_bins": 1}), &[]);
+    let replica = (!server.database.is_sqlite()).then(|| Server::start_on(&server.database, &[]));
     let send = |sender: usize| {
+        let server = replica.as_ref().filter(|_| sender.is_multiple_of(2)).unwrap_or(&server);
         for n in 0..40 {
             let item = json!({"id": format!("kept{n}"), "size": [6]});
             server.post("s/items", item).expect_accepted();
@@ -258,6 +260,15 @@ fn the_first_removal_writes_few_rows_and_a_copy_has_everything() {
         assert_eq!(copy[0][field], contents[0][field]);
     }
     target.assert_sound();
+}
+
+#[test]
+fn a_deleted_session_leaves_no_items_or_bins() {
+    let server = server_with(json!({"container": [10], "max_open_bins": 1}), &[&[6][..]; 3]);
+    server.delete("s").expect(204);
+    let rows = "SELECT (SELECT count(*) FROM items) + (SELECT count(*) FROM bins) \
+        + (SELECT count(*) FROM closed_totals) + (SELECT count(*) FROM history_points)";
+    eventually("the rows are deleted", || server.database.number(rows) == 0);
 }
 
 #[test]

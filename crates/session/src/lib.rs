@@ -35,15 +35,15 @@ pub use mesh::{
 };
 pub use numbers::{from_millionths, millionths};
 pub use packing::{
-    BinRecord, ItemCounts, ItemFilter, ItemRecord, ListOrder, MAX_ITEMS_SEARCHED, NamedItem,
-    PackingChanges, PackingSession, PackingSettings, PlacedItem, StockIndex, StockLabels,
-    StoredBin, StoredPacking, group_number, pad_to_3d,
+    BinRecord, ItemFilter, ItemRecord, ListOrder, MAX_ITEMS_SEARCHED, NamedItem, PackingChanges,
+    PackingSession, PackingSettings, PlacedItem, StockIndex, StockLabels, StoredBin, StoredPacking,
+    group_number, pad_to_3d,
 };
 pub use refusal::{Cause, RefusalData, RequestRefusal};
 pub use retention::Pruned;
 pub use retry_keys::{MAX_RETRY_KEYS, RetryKey, RetryKeys};
 pub use settings::{SessionSettings, check_session_id, session_id_from_key};
-pub use stats::SessionStats;
+pub use stats::{ItemCounts, SessionStats};
 pub use summary::{Progress, Summary};
 
 /// The limits of [`Session::is_small`].

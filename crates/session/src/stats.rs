@@ -3,7 +3,16 @@
 use packline_core::packing::{Guarantee, Packer, Stats};
 use packline_core::scheduling::{Millis, Totals};
 
-use super::ItemCounts;
+/// The counts of a dynamic packing, which is one whose items and bins can leave.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct ItemCounts {
+    /// The number of items that it had when it turned dynamic.
+    pub early: u64,
+    /// The early items below this index all have records.
+    pub copied: u64,
+    /// The number of items that were ever placed, which is the next item's index.
+    pub placed: u64,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum SessionStats {

@@ -5,8 +5,8 @@ use packline_core::packing::{Algorithm, ClosedTotals, Mismatch, Packer, Reopenin
 
 use super::PackingSession;
 use super::history::History;
-use super::records::{BinRecord, ItemCounts, ItemRecord, PackingChanges};
-use crate::{Cause, EventNumber, RequestRefusal};
+use super::records::{BinRecord, ItemRecord, PackingChanges};
+use crate::{Cause, EventNumber, ItemCounts, RequestRefusal};
 
 /// Converting this many items takes about a millisecond.
 const MAX_ITEMS_CONVERTED_QUICKLY: usize = 256;

@@ -36,7 +36,7 @@ use item_list::ItemList;
 pub use item_list::pad_to_3d;
 pub use items::group_number;
 use placed_items::PlacedItems;
-pub use records::{BinRecord, ItemCounts, ItemRecord, PackingChanges, PlacedItem, StoredBin};
+pub use records::{BinRecord, ItemRecord, PackingChanges, PlacedItem, StoredBin};
 pub use search::{ItemFilter, ListOrder, MAX_ITEMS_SEARCHED};
 pub use settings::PackingSettings;
 pub use stock::{StockIndex, StockLabels};

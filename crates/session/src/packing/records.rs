@@ -14,15 +14,6 @@ use packline_core::scheduling::Millis;
 use super::StockIndex;
 use crate::EventNumber;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct ItemCounts {
-    pub early: u64,
-    /// The early items below this index all have records.
-    pub copied: u64,
-    /// The number of items that were ever placed, which is the next item's index.
-    pub placed: u64,
-}
-
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct PlacedItem {
     pub id: Option<Arc<str>>,
