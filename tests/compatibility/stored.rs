@@ -138,6 +138,22 @@ fn check(database: &Database, then: &Value) {
         assert_live_jobs_keep_their_bookings(&server, mesh);
     }
     database.assert_sound();
+    assert_history_can_be_pruned(&server, database, &then["sessions"]);
+}
+
+/// The migration must say of each stored event what it is about, or no prune would delete it.
+fn assert_history_can_be_pruned(server: &Client, database: &Database, sessions: &Value) {
+    for session in elements(sessions) {
+        let path = format!("{}/prune", session["id"].as_str().unwrap());
+        server.post(&path, json!({"before": "+1s"})).expect(200);
+    }
+    let left_over = "SELECT count(*) FROM events JOIN pruned USING (session) \
+        WHERE kind <> 'session.closed' \
+        AND NOT EXISTS (SELECT 1 FROM jobs WHERE session = events.session AND job = events.job) \
+        AND NOT EXISTS (SELECT 1 FROM outages WHERE session = events.session AND outage = events.outage)";
+    assert_eq!(database.number(left_over), 0);
+    assert!(database.number("SELECT max(events) FROM pruned") > 0);
+    database.assert_sound();
 }
 
 /// Whether the wall clock has by now passed the end of a job that was running.

@@ -79,3 +79,32 @@ fn replicas_that_write_the_same_sessions_start_each_job_once() {
     }
     assert_eq!(started, vec![1; jobs]);
 }
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn replicas_that_prune_at_once_delete_each_job_once_and_forget_its_events() {
+    let database = Database::postgres();
+    let servers = replicas::<3>(&database);
+    servers[0].create(json!({"id": "pod", "kind": "mesh", "container": [256], "clock": "manual"}));
+    let jobs = json!({"jobs": vec![json!({"processors": 1, "duration": 1}); 1000]});
+    let events = servers[2].events("pod/events");
+    servers[0].post("pod/jobs/batch", jobs).expect(200);
+    servers[0].post("pod/clock", json!({"now": 10})).expect(200);
+    // The third replica has now cached the events, and is not told of the prunes.
+    let mut events = events.skip(3000);
+    assert_eq!(events.next().unwrap().kind, "clock.set");
+
+    let deleted: u64 = std::thread::scope(|scope| {
+        let prunes = [&servers[0], &servers[1]].map(|server| {
+            scope.spawn(|| server.post("pod/prune", json!({"before": 10})).expect(200))
+        });
+        prunes.map(|prune| prune.join().unwrap()["jobs"].as_u64().unwrap()).iter().sum()
+    });
+    assert_eq!(deleted, 1000);
+    for server in &servers {
+        assert_eq!(server.events("pod/events").next().unwrap().id, Some(3001));
+        server.get("pod/events?after=2999").refused(410, "gone", "event 2999");
+        server.get("pod/jobs/999").refused(410, "gone", "job 999");
+    }
+    database.assert_sound();
+}

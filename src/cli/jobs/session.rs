@@ -261,9 +261,12 @@ fn describe_shape(sides: &[u32], wrap: &[bool]) -> String {
     }
 }
 
-fn describe_retention(session: &SessionView) -> String {
-    let time = session.settings.keep_for.map(|seconds| format_duration(seconds.to_float()));
-    format!("kept for {}", time.as_deref().unwrap_or("ever"))
+/// Formats the facts about a session. A line on its history follows if that is not kept for ever.
+fn session_facts(session: &SessionView, lines: &[(&'static str, String)]) -> String {
+    let keep_for = session.settings.keep_for.map(|seconds| format_duration(seconds.to_float()));
+    let history = keep_for.map(|time| ("history", format!("kept for {time}")));
+    let lines = lines.iter().chain(&history).map(|(label, text)| (*label, printable(text)));
+    facts(&lines.collect::<Vec<_>>()) + "\n"
 }
 
 fn show_packing(session: &SessionView, stats: &PackingStats) -> Result<(), Failure> {
@@ -272,11 +275,10 @@ fn show_packing(session: &SessionView, stats: &PackingStats) -> Result<(), Failu
         ("session", format!("{}, {}", session.id, session.state)),
         ("kind", format!("{}, {}", settings.kind, joined(&settings.container, "x"))),
         ("algorithm", settings.algorithm.clone()),
-        ("history", describe_retention(session)),
         ("items", stats.items.to_string()),
         ("used", stats.used.to_string()),
     ];
-    print(facts(&lines.map(|(label, text)| (label, printable(&text)))) + "\n")
+    print(session_facts(session, &lines))
 }
 
 fn show(client: &Client, session: &Received<SessionView>) -> Result<(), Failure> {
@@ -294,12 +296,11 @@ fn show(client: &Client, session: &Received<SessionView>) -> Result<(), Failure>
         ("algorithm", format!("{}{}", settings.algorithm, slack.unwrap_or_default())),
         ("on expiry", settings.on_expiry.iter().map(ToString::to_string).collect()),
         ("limits", describe_limits(session)),
-        ("history", describe_retention(session)),
         ("time", format!("{}, by a {} clock", times.show(Some(mesh.now())), mesh.clock)),
         ("processors", format!("{} of {processors} busy", stats.map_or(0, |stats| stats.busy))),
         ("jobs", stats.map(job_counts).unwrap_or_default()),
     ];
-    let mut text = facts(&lines.map(|(label, text)| (label, printable(&text)))) + "\n";
+    let mut text = session_facts(session, &lines);
     let outages = client.session(&mesh.id).outages().map(|outage| outage.map(Received::into_inner));
     let mut outages: Vec<_> = outages.collect::<Result<_, _>>()?;
     outages.retain(|outage| {

@@ -37,7 +37,7 @@ fn keep_for_is_set_and_lifted_on_any_session() {
             site.run(&format!("session set {id} --keep-for 2h"), 0).out.contains("kept for 2h")
         );
         assert!(site.run(&format!("session set {id} --keep-for 5s"), 2).err.contains("a minute"));
-        assert!(site.run(&format!("session set {id} --keep-for none"), 0).out.contains("for ever"));
+        assert!(!site.run(&format!("session set {id} --keep-for none"), 0).out.contains("kept"));
         assert!(site.run(&format!("prune --session {id} --before 90"), 2).err.contains("decades"));
     }
     assert!(site.run("prune --session bins --before 2026-01-01", 0).err.contains("0 items"));
