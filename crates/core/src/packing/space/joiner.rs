@@ -4,11 +4,18 @@
 //! beyond was free before, and so lies within an old space that ends at that face. Each face
 //! therefore offers a few *limits*: one for each such old space, and one for not reaching beyond
 //! the face at all. The new spaces are the largest boxes that keep one limit of every face.
+//!
+//! The constants in this file are not tuned.
 
 use std::cmp::Reverse;
 
 use super::{Cuboid, Scale};
 use crate::packing::work;
+
+/// One removal may take this much work, some tenths of a second. It then keeps only
+/// `SPACES_AFTER_MAX_WORK` spaces.
+const MAX_WORK: u64 = 200_000_000;
+const SPACES_AFTER_MAX_WORK: usize = 64;
 
 /// The buffers for joining. They are empty between items, and are kept only to avoid allocations.
 #[derive(Clone)]
@@ -17,12 +24,13 @@ pub struct Joiner<const D: usize> {
     limits: [[Vec<Cuboid<D>>; 2]; D],
     joined: Vec<Cuboid<D>>,
     narrowed: Vec<Cuboid<D>>,
+    parts: Vec<Cuboid<D>>,
 }
 
 impl<const D: usize> Joiner<D> {
     pub fn new() -> Self {
         let limits = std::array::from_fn(|_| Default::default());
-        Self { limits, joined: Vec::new(), narrowed: Vec::new() }
+        Self { limits, joined: Vec::new(), narrowed: Vec::new(), parts: Vec::new() }
     }
 
     /// Records an old space that touches `freed`. `interior` is the whole bin.
@@ -45,7 +53,12 @@ impl<const D: usize> Joiner<D> {
         max_spaces: usize,
         scale: &Scale<D>,
     ) -> &[Cuboid<D>] {
-        let Self { limits, joined, narrowed } = self;
+        let Self { limits, joined, narrowed, parts } = self;
+        let work_limit = work::done() + MAX_WORK;
+        let max_spaces = || match work::done() < work_limit {
+            true => max_spaces,
+            false => max_spaces.min(SPACES_AFTER_MAX_WORK),
+        };
         joined.clear();
         joined.push(*interior);
         for (face, limits) in limits.as_flattened_mut().iter_mut().enumerate() {
@@ -54,14 +67,18 @@ impl<const D: usize> Joiner<D> {
                 0 => up_to_face.low[axis] = freed.low[axis],
                 _ => up_to_face.high[axis] = freed.high[axis],
             }
-            keep_largest(limits, max_spaces, scale);
+            keep_largest(limits, max_spaces(), scale);
             limits.push(up_to_face);
             for space in joined.drain(..) {
-                let parts = limits.iter().filter_map(|limit| space.within(limit));
-                for part in parts.filter(|part| part.overlaps(freed)) {
-                    add_if_maximal(narrowed, part);
+                // Most parts lie within another part of the same space. Those are dropped first,
+                // since that list is much shorter.
+                work::add(2 * limits.len());
+                let within_limits = limits.iter().filter_map(|limit| space.within(limit));
+                for part in within_limits.filter(|part| part.overlaps(freed)) {
+                    add_if_maximal(parts, part);
                 }
-                keep_largest(narrowed, max_spaces, scale);
+                parts.drain(..).for_each(|part| add_if_maximal(narrowed, part));
+                keep_largest(narrowed, max_spaces(), scale);
             }
             limits.clear();
             std::mem::swap(joined, narrowed);

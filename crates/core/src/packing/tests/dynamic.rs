@@ -389,3 +389,19 @@ fn damaged_totals_of_closed_bins_are_refused() {
         assert!(reopen(text).is_err(), "{text}");
     }
 }
+
+#[test]
+fn scattered_places_cannot_make_the_work_for_an_item_grow_without_limit() {
+    // Every gap in one diagonal forms a space with every gap in the other.
+    let mut packer =
+        History::new(bins(&[9000, 9000]).with_rules(Rules::default().with_max_bins(1))).packer;
+    let mut work_of_placing = |steps: std::ops::Range<u64>| {
+        let before = packer.work_done();
+        for (step, start) in steps.flat_map(|step| [(step, 0), (step, 5000)]) {
+            packer.place(&Item::new([1, 1]).at(0, [start + step, start + 2000 - step])).unwrap();
+        }
+        packer.work_done() - before
+    };
+    let early = work_of_placing(0..400);
+    assert!(work_of_placing(400..800) < early);
+}

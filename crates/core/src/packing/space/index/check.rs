@@ -4,10 +4,6 @@ use super::{CLASSES, Classes, NONE, SizeIndex, Space, SpaceId};
 use crate::packing::invariant::{CheckResult, ensure};
 
 impl<const D: usize> SizeIndex<D> {
-    pub fn len(&self) -> usize {
-        self.nodes.len() - self.vacant.len()
-    }
-
     /// Returns the space with this id and the classes that it is indexed under, or `None` if it was
     /// removed.
     pub fn get(&self, id: SpaceId) -> Option<(Space<D>, Classes<D>)> {

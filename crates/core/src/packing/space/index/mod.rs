@@ -124,6 +124,10 @@ impl<const D: usize> SizeIndex<D> {
         self.row_numbers[diagonal * CLASSES + x] = self.rows.len() as u16;
     }
 
+    pub fn len(&self) -> usize {
+        self.nodes.len() - self.vacant.len()
+    }
+
     pub fn insert(&mut self, space: Space<D>, classes: Classes<D>) -> SpaceId {
         work::add(20);
         let (diagonal, x, z) = Self::address(classes);

@@ -27,6 +27,12 @@ use guillotine::Panels;
 
 /// The most new spaces that one item leaves beyond any one of its faces.
 const MAX_NEW_SPACES: usize = 256;
+/// Given places can leave a number of spaces that grows with the square of the items. So while a
+/// dynamic packer has more spaces than these two numbers allow, an item leaves only
+/// `FEW_NEW_SPACES` beyond each face.
+const SPACES_ALWAYS_ALLOWED: usize = 100_000;
+const SPACES_ALLOWED_PER_ITEM: usize = 64;
+const FEW_NEW_SPACES: usize = 8;
 /// Once boxes have a `max_load`, only this many of the newest bins keep their spaces. The spaces of
 /// older bins can rarely bear a box, and would hide better spaces from a search.
 const BINS_SEARCHED_UNDER_LOAD: usize = 512;
@@ -66,6 +72,7 @@ pub struct Layout<const D: usize> {
     /// The numbers of the released bins.
     vacant: Vec<usize>,
     newest: usize,
+    item_count: usize,
     total_fill: f64,
     splitter: Splitter<D>,
     joiner: Joiner<D>,
@@ -90,6 +97,7 @@ impl<const D: usize> Layout<D> {
             bins: Vec::new(),
             vacant: Vec::new(),
             newest: 0,
+            item_count: 0,
             total_fill: 0.0,
             splitter: Splitter::new(),
             joiner: Joiner::new(),
@@ -245,7 +253,14 @@ impl<const D: usize> Layout<D> {
     }
 
     fn max_new_spaces(&self) -> usize {
-        if self.keeps_every_space { usize::MAX } else { MAX_NEW_SPACES }
+        let allowed = SPACES_ALWAYS_ALLOWED + SPACES_ALLOWED_PER_ITEM * self.item_count;
+        if self.is_dynamic && self.index.len() > allowed {
+            FEW_NEW_SPACES
+        } else if self.keeps_every_space {
+            usize::MAX
+        } else {
+            MAX_NEW_SPACES
+        }
     }
 
     /// Opens `bin` if it is the next new bin, and splits its interior around its first item.
@@ -276,6 +291,7 @@ impl<const D: usize> Layout<D> {
             tops.insert(item);
         }
         *fill += share;
+        self.item_count += 1;
         self.total_fill += f64::from(share);
         self.take_from_spaces(bin, &item, &blocked);
     }

@@ -9,6 +9,7 @@ impl<const D: usize> Layout<D> {
     /// Forgets a bin and its items. The next new bin takes its number.
     pub fn release(&mut self, bin: usize) {
         self.drop_spaces(bin);
+        self.item_count -= self.bins[bin].items_in(&self.bins[bin].interior()).len();
         self.total_fill -= f64::from(self.bins[bin].fill);
         self.bins[bin] = Bin::new(self.interior.high, self.bin_scale);
         let state: BinState<D> = std::mem::take(&mut self.states[bin]);
@@ -33,6 +34,7 @@ impl<const D: usize> Layout<D> {
         tops.remove(&place);
         let share = scale.volume(place.size());
         *fill -= share;
+        self.item_count -= 1;
         self.total_fill -= f64::from(share);
 
         if self.rules.guillotine {
