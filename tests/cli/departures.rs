@@ -89,3 +89,21 @@ fn items_are_removed_and_bins_are_closed_on_a_server() {
     command("remove 1", 0);
     command("remove 3", 1).says("no item \"3\"");
 }
+
+#[test]
+fn the_recipe_of_a_pallet_station_runs() {
+    let server = Server::start();
+    let recipes = include_str!("../../docs/recipes.md").replace("\\\n", "");
+    let (_, recipe) = recipes.split_once("## A pallet station").unwrap();
+    for command in recipe.lines().filter_map(|line| line.strip_prefix("packline ")) {
+        let command = command.split(" #").next().unwrap();
+        let line = match command.contains("--server") {
+            true => command.replace("$PACKLINE_SERVER", &server.url),
+            false => format!("{command} --server {} --session dock", server.url),
+        };
+        run(&line, "", 0);
+    }
+    assert_eq!(server.list("dock/items").len(), 59);
+    assert!(server.list("dock/bins?closed=true").len() >= 2, "the packer closed no pallet");
+    assert!(server.list("dock/bins?closed=false").len() < 3, "close-bin closed no open pallet");
+}

@@ -114,6 +114,8 @@ fn a_closed_output_pipe_ends_the_command_without_an_error() {
 #[test]
 fn the_recipes_run_and_draw_each_bin() {
     let recipes = include_str!("../../docs/recipes.md").replace("\\\n", "");
+    // The pallet station needs a server, and has a test of its own.
+    let (recipes, _) = recipes.split_once("## A pallet station").unwrap();
     let commands: Vec<_> =
         recipes.lines().filter_map(|line| line.strip_prefix("packline ")).collect();
     assert_eq!(commands.len(), 4);
