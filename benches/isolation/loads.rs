@@ -134,8 +134,8 @@ pub const LOADS: &[Load] = &[
         run: |client, until| {
             let remove_all = |n| {
                 for first in (0..200_000).step_by(10_000).take_while(|_| Instant::now() < until) {
-                    let batch = json!({"items": Vec::from_iter(first..first + 10_000)});
-                    client.post(&format!("load-{n}/items/remove"), batch).expect(200);
+                    let batch = json!({"items": Vec::from_iter(first..first + 10_000)}).to_string();
+                    send_once(client, "POST", &format!("load-{n}/items/remove"), &batch);
                 }
             };
             scope(|scope| (0..4).for_each(|n| drop(scope.spawn(move || remove_all(n)))));
@@ -143,7 +143,7 @@ pub const LOADS: &[Load] = &[
     },
     Load {
         name: "largest-closing",
-        prepare: |admin| fill_bins(admin, 0, 250_000, 250_000),
+        prepare: |admin| fill_bins(admin, 0, 100_000, 100_000),
         run: |client, until| {
             client.post("load-0/bins/0/close", "").expect(200);
             repeat(client, until, 16, "GET", |_| "load-0/bins/0/picture.svg".into(), "");
@@ -216,8 +216,16 @@ fn leave_unread(client: &Client, until: Instant, count: usize, path: impl Fn(usi
     sleep(until.saturating_duration_since(Instant::now()));
 }
 
-/// Has several senders repeat a request. After a 503 a sender waits for a second, as `Retry-After`
-/// asks.
+/// Sends a request. After a 503 it waits for a second, as `Retry-After` asks.
+fn send_once(client: &Client, method: &str, path: &str, body: &str) {
+    match client.send_and_discard(method, path, body) {
+        Ok(200) => {}
+        Ok(503) | Err(_) => sleep(Duration::from_secs(1)),
+        Ok(status) => panic!("{path} is answered with {status}"),
+    }
+}
+
+/// Has several senders repeat a request.
 fn repeat(
     client: &Client,
     until: Instant,
@@ -228,11 +236,7 @@ fn repeat(
 ) {
     let send = |sender| {
         while Instant::now() < until {
-            match client.send_and_discard(method, &path(sender), body) {
-                Ok(200) => {}
-                Ok(503) | Err(_) => sleep(Duration::from_secs(1)),
-                Ok(status) => panic!("{} is answered with {status}", path(sender)),
-            }
+            send_once(client, method, &path(sender), body);
         }
     };
     scope(|scope| (0..senders).for_each(|sender| drop(scope.spawn(move || send(sender)))));

@@ -11,7 +11,7 @@ use crate::numbers::check_id;
 use crate::{Cause, RequestRefusal};
 
 /// A closing stores all of the bin's items in one commit, which other sessions' writes wait for.
-const MAX_ITEMS_IN_A_CLOSING_BIN: usize = 250_000;
+const MAX_ITEMS_IN_A_CLOSING_BIN: usize = 100_000;
 /// The most items that a refusal lists.
 const MAX_ITEMS_LISTED: usize = 1000;
 /// The most items that its message names.
