@@ -37,14 +37,13 @@ fn a_column_gives_groups_only_if_it_is_chosen() {
 }
 
 #[test]
-fn a_json_item_has_a_group_as_in_the_api() {
-    let list = "{\"size\": [4]}\n{\"size\": [4], \"group\": \"north\"}\n";
+fn a_json_key_gives_groups_only_if_it_is_chosen() {
+    let list = "{\"size\": [4], \"group\": null}\n{\"size\": [4], \"group\": \"north\"}\n";
     let bins = |flags: &str| {
         bins_of(&run(&format!("pack - --container 10 --output jsonl {flags}"), list, 0))
     };
-    assert_eq!(bins(""), json!([0, 1]));
-    assert_eq!(bins("--ignore-column group"), json!([0, 0]));
-    assert_eq!(bins("--algorithm harmonic"), json!([0, 0]));
+    assert_eq!(bins(""), json!([0, 0]));
+    assert_eq!(bins("--columns group=group"), json!([0, 1]));
 }
 
 #[test]

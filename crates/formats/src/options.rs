@@ -16,8 +16,6 @@ pub struct ReadOptions {
     pub rotate: Option<Rotate>,
     pub load_limits: LoadLimits,
     pub has_max_weight: bool,
-    /// Whether the packing can keep groups of items apart.
-    pub takes_groups: bool,
     /// The unit in which a setting was given. Unless `unit` is set, a length that names a unit must
     /// name this one.
     pub expected_unit: Option<Unit>,

@@ -6,46 +6,30 @@ use std::collections::BTreeMap;
 use packline_core::packing::{ClosedTotals, Item, Mismatch, Packer, Placement, Reopening};
 use packline_session::{Cause, RequestRefusal};
 
-/// If a list is not known to have groups, its first group must come within this many items.
-const MAX_UNEXPECTED: usize = 10_000;
-
-/// The items that a packer has placed before it became dynamic.
-pub struct EarlyItems {
-    /// `None` once the items are too many to keep, or the packer is dynamic.
-    items: Option<Vec<(Item, Placement)>>,
-    limit: usize,
-}
+/// The items that a packer has placed before it became dynamic. They are kept only if the list has a
+/// column for groups.
+pub struct EarlyItems(Option<Vec<(Item, Placement)>>);
 
 impl EarlyItems {
     pub fn new(expects_groups: bool) -> Self {
-        let limit = if expects_groups { usize::MAX } else { MAX_UNEXPECTED };
-        Self { items: Some(Vec::new()), limit }
+        Self(expects_groups.then(Vec::new))
     }
 
     pub fn record(&mut self, item: &Item, placement: &Placement) {
-        match &mut self.items {
-            Some(items) if items.len() < self.limit => items.push((*item, *placement)),
-            _ => self.items = None,
+        if let Some(items) = &mut self.0 {
+            items.push((*item, *placement));
         }
     }
 
     /// Makes `packer` able to take `item`. The packer must have placed just the recorded items.
     pub fn prepare(&mut self, packer: &mut Packer, item: &Item) -> Result<(), RequestRefusal> {
-        if item.group == 0 {
-            return Ok(());
+        if let Some(items) = self.0.take_if(|_| item.group != 0)
+            && !packer.settings().is_dynamic()
+        {
+            *packer = dynamic_copy(packer, &items).map_err(|mismatch| {
+                Cause::Invalid.of_field("group", format_args!("cannot be used: {mismatch}"))
+            })?;
         }
-        let items = self.items.take();
-        if packer.settings().is_dynamic() {
-            return Ok(());
-        }
-        let refusal = |complaint: String| Cause::Invalid.of_field("group", complaint);
-        let items = items.ok_or_else(|| {
-            refusal(format!(
-                "comes after {MAX_UNEXPECTED} items without one: put an item with a group first"
-            ))
-        })?;
-        *packer = dynamic_copy(packer, &items)
-            .map_err(|mismatch| refusal(format!("cannot be used: {mismatch}")))?;
         Ok(())
     }
 }

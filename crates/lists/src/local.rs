@@ -51,7 +51,7 @@ impl LocalPlacer {
         })
     }
 
-    /// Lets the first item with a group come however late, at the cost of keeping the items before it.
+    /// Lets items have groups, at the cost of keeping the items before the first with a group.
     #[must_use]
     pub fn expecting_groups(self, expects_groups: bool) -> Self {
         Self { early_items: EarlyItems::new(expects_groups), ..self }

@@ -144,7 +144,6 @@ impl Supply {
             rotate: if algorithm_takes_rules { *rotate } else { Some(Rotate::None) },
             load_limits,
             has_max_weight: max_weight.is_some(),
-            takes_groups: algorithm_takes_rules && *kind != Some(Kind::Strip),
             unit: self.unit,
             expected_unit: self.fallback_unit,
             ..user_options

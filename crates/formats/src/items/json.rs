@@ -86,7 +86,7 @@ impl JsonItems {
             return Ok(layout.clone());
         }
         let layout = Rc::new(match &keys {
-            Some(keys) => Layout::from_keys(keys, options).map_err(|problem| {
+            Some(keys) => Layout::from_names(keys, options).map_err(|problem| {
                 guess::unclear_header(problem, keys, &[cells.to_vec()], options)
             })?,
             None => Layout::of_fields(&[("the value", Role::Size)], options)?,

@@ -70,8 +70,6 @@ pub struct ItemReader {
     first_rows: VecDeque<Result<Record, ReadError>>,
     /// Whether the file has a column for the material, and reading ahead stopped at its limit.
     may_have_more_materials: bool,
-    /// Whether one of the first rows has a column for the group.
-    has_groups: bool,
     /// The rows that were read ahead in search of a decimal mark. They are returned before what
     /// remains of `first_rows`.
     lookahead: VecDeque<Result<Record, ReadError>>,
@@ -90,7 +88,6 @@ impl ItemReader {
             suspects: SuspectChecker::default(),
             first_rows: VecDeque::new(),
             may_have_more_materials: false,
-            has_groups: false,
             lookahead: VecDeque::new(),
             first_layout: None,
             left_out: BTreeMap::new(),
@@ -114,7 +111,6 @@ impl ItemReader {
             let is_fatal = matches!(record, Err(ReadError::Fatal { .. } | ReadError::Io(_)));
             if let Ok(record) = &record {
                 last_layout = Some(record.layout.clone());
-                self.has_groups |= record.layout.group.is_some();
                 self.parser.observe(record, axes);
             }
             self.first_rows.push_back(record);
@@ -198,10 +194,9 @@ impl ItemReader {
         self.may_have_more_materials
     }
 
-    /// Whether the options name a column for the group, or one of the first rows has such a column.
+    /// Whether the options name a column for the group.
     pub fn has_groups(&self) -> bool {
-        self.has_groups
-            || self.options.columns.iter().any(|choice| choice.role() == Some(Role::Group))
+        self.options.columns.iter().any(|choice| choice.role() == Some(Role::Group))
     }
 
     /// The unit of the rows' sides, if the file or the options name one.

@@ -20,14 +20,11 @@ pub struct Comparison {
     candidates: Vec<Vec<Candidate>>,
     /// For each algorithm that cannot honour the settings, the reason.
     pub excluded: Vec<String>,
-    /// Whether an item has had a group, which only `adaptive` honours.
-    has_groups: bool,
 }
 
 impl Comparison {
     pub fn new(list: &List) -> Result<Self, ListError> {
-        let mut comparison =
-            Self { candidates: Vec::new(), excluded: Vec::new(), has_groups: false };
+        let mut comparison = Self { candidates: Vec::new(), excluded: Vec::new() };
         comparison.add_materials(1, list)?;
         Ok(comparison)
     }
@@ -52,10 +49,6 @@ impl Comparison {
     /// Gives a row's items to every algorithm. If any rejects them, returns the first rejection.
     pub fn add_row(&mut self, row: &Row, list: &List) -> Result<Option<Rejection>, ListError> {
         self.add_materials(row.material + 1, list)?;
-        self.has_groups |= row.item.group.is_some();
-        if self.has_groups {
-            self.exclude_classic_algorithms();
-        }
         let candidates = &mut self.candidates[row.material];
         if candidates.is_empty() {
             return Ok(Some(Rejection::NoStock(material_name(
@@ -66,20 +59,6 @@ impl Comparison {
         let refusals: Vec<_> =
             candidates.iter_mut().filter_map(|candidate| candidate.place(row).err()).collect();
         Ok(refusals.into_iter().next().map(Rejection::from))
-    }
-
-    fn exclude_classic_algorithms(&mut self) {
-        let is_classic =
-            |candidate: &mut Candidate| candidate.settings.model.algorithm != Algorithm::Adaptive;
-        for candidates in &mut self.candidates {
-            for classic in candidates.extract_if(.., is_classic) {
-                let reason =
-                    format!("group is not honoured by {}", classic.settings.model.algorithm);
-                if !self.excluded.contains(&reason) {
-                    self.excluded.push(reason);
-                }
-            }
-        }
     }
 
     /// The score of each algorithm, with the best first.
@@ -111,6 +90,10 @@ fn candidates_and_exclusions(
             SessionRequest { algorithm: Some(algorithm.name().to_owned()), ..common.clone() };
         if let Err(refusal) = PackingSettings::new(&untuned) {
             excluded.push(refusal.detail);
+            continue;
+        }
+        if expects_groups && algorithm != Algorithm::Adaptive {
+            excluded.push(format!("group is not honoured by {algorithm}"));
             continue;
         }
         let p = request.p.filter(|_| algorithm.uses_p(&container));

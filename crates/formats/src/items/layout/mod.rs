@@ -45,16 +45,6 @@ impl Layout {
         Ok(layout)
     }
 
-    /// The layout that the keys of a JSON object give. The key `group` means what it does in the API.
-    pub fn from_keys(keys: &[String], options: &ReadOptions) -> Result<Self, ColumnsProblem> {
-        let mut layout = Self::from_names(keys, options)?;
-        if options.takes_groups && layout.group.is_none() {
-            let is_group = |heading: &Heading| heading.key == "group" && !heading.is_chosen;
-            layout.group = layout.headings.iter().position(is_group);
-        }
-        Ok(layout)
-    }
-
     pub fn new(headings: Vec<Heading>, options: &ReadOptions) -> Result<Self, ColumnsProblem> {
         let with_roles = |roles: &[Role]| with_roles(&headings, roles);
         let first_with_role = |roles: &[Role]| with_roles(roles).first().copied();
