@@ -286,3 +286,19 @@ fn verify_finds_damage_to_open_and_closed_bins() {
         assert!(!output.status.success() && format!("{output:?}").contains(fault), "{output:?}");
     }
 }
+
+#[test]
+fn a_bin_with_too_many_items_is_not_closed_until_one_is_removed() {
+    let server = server_with(json!({"container": [100_001], "max_open_bins": 1}), &[&[1]]);
+    for _ in 0..10 {
+        server
+            .post("s/items/batch", json!({"items": vec![json!({"size": [1]}); 10_000]}))
+            .expect(200);
+    }
+    let (item, complaint) = (json!({"size": [2]}), "bin 0 has 100001 items");
+    server.post("s/bins/0/close", "").refused(409, "limit-reached", complaint);
+    server.post("s/items", item.clone()).refused(409, "limit-reached", complaint);
+    server.delete("s/items/0").expect(204);
+    let dry_run = server.post("s/items?dry_run=true", item).expect(200);
+    assert_eq!(dry_run["closed_bins"], json!([0]));
+}
