@@ -85,6 +85,8 @@ impl SettingsArgs {
     /// The settings that do not depend on the unit of length.
     fn without_lengths(&self) -> SessionRequest {
         SessionRequest {
+            hosts: None,
+            host_timeout: None,
             kind: self.kind,
             resolution: self.resolution,
             m: self.m,

@@ -47,6 +47,7 @@ impl Problem {
             jobs,
             outages,
             items,
+            process: None,
             _non_exhaustive: (),
         };
         Self { code, document: Box::new(document) }

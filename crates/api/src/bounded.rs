@@ -1,4 +1,4 @@
-//! Deserializers for lists and labels of limited length. They stop at the first entry over the
+//! Deserializers for lists and objects of limited length. They stop at the first entry over the
 //! limit, so that a long list costs neither time nor memory.
 
 use std::collections::BTreeMap;
@@ -6,6 +6,7 @@ use std::fmt;
 
 use serde::de::{Deserialize, Deserializer, Error, MapAccess, SeqAccess, Visitor};
 
+use crate::amount::{Amount, Amounts};
 use crate::exact::Decimal;
 
 /// The limit on a list of coordinates. It is well above three, so that a list with a few too many
@@ -13,6 +14,9 @@ use crate::exact::Decimal;
 const MAX_NUMBERS: usize = 16;
 /// The most labels that a job may have.
 pub const MAX_LABELS: usize = 16;
+pub const MAX_HOSTS: usize = 4096;
+pub const MAX_ONLY_HOSTS: usize = 1024;
+const MAX_RESOURCES: usize = 8;
 
 /// A list of at most `MAX` entries.
 struct BoundedList<T, const MAX: usize>(Vec<T>);
@@ -64,26 +68,39 @@ pub struct Labels(BTreeMap<String, String>);
 pub fn labels<'de, D: Deserializer<'de>>(
     deserializer: D,
 ) -> Result<Option<BTreeMap<String, String>>, D::Error> {
-    Ok(Option::<Labels>::deserialize(deserializer)?.map(|labels| labels.0))
+    let labels = Option::<BoundedMap<_, MAX_LABELS>>::deserialize(deserializer)?;
+    Ok(labels.map(|map| Labels(map.0).0))
 }
 
-impl<'de> Deserialize<'de> for Labels {
+/// Up to 8 amounts, by the names of their resources.
+#[derive(utoipa::ToSchema)]
+pub struct Resources(BTreeMap<String, Amount>);
+
+pub fn resources<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Amounts>, D::Error> {
+    let resources = Option::<BoundedMap<_, MAX_RESOURCES>>::deserialize(deserializer)?;
+    Ok(resources.map(|map| Resources(map.0).0))
+}
+
+/// An object of at most `MAX` entries, in which no key is repeated.
+struct BoundedMap<T, const MAX: usize>(BTreeMap<String, T>);
+
+impl<'de, T: Deserialize<'de>, const MAX: usize> Deserialize<'de> for BoundedMap<T, MAX> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         deserializer.deserialize_map(Self(BTreeMap::new()))
     }
 }
 
-impl<'de> Visitor<'de> for Labels {
+impl<'de, T: Deserialize<'de>, const MAX: usize> Visitor<'de> for BoundedMap<T, MAX> {
     type Value = Self;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("an object of texts")
+        f.write_str("an object of names and values")
     }
 
     fn visit_map<A: MapAccess<'de>>(mut self, mut pairs: A) -> Result<Self, A::Error> {
-        while let Some((key, value)) = pairs.next_entry::<String, String>()? {
-            if self.0.len() == MAX_LABELS {
-                return Err(A::Error::custom(format!("there are over {MAX_LABELS}: give fewer")));
+        while let Some((key, value)) = pairs.next_entry::<String, T>()? {
+            if self.0.len() == MAX {
+                return Err(A::Error::custom(format!("there are over {MAX}: give fewer")));
             }
             if self.0.insert(key.clone(), value).is_some() {
                 return Err(A::Error::custom(format!("{key:?} is there twice: give it once")));

@@ -7,17 +7,18 @@ use packline_core::scheduling::MAX_PREDECESSORS;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::bounded::Labels;
-use super::{Duration, Open, Time, named};
+use super::bounded::{Labels, MAX_ONLY_HOSTS, Resources};
+use super::{Amounts, Duration, JobCommand, JobHost, Open, Time, named};
 use crate::exact::Decimal;
 
 named! {
-    /// The state of a job. A `held` job has no start, because an outage with `drain` has left no
-    /// room for it.
+    /// The state of a job. A `held` job has no start, because only drained or down hosts or processors
+    /// could hold it, or because it follows a job whose end is not known.
     JobState {
         /// The job is booked for a later start.
         Waiting = "waiting",
-        /// The job has no start, because an outage with `drain` has left no room for it.
+        /// The job has no start, because nothing that is in service could hold it, or it follows
+        /// a job whose end is not known.
         Held = "held",
         /// The job holds its processors.
         Running = "running",
@@ -82,7 +83,8 @@ pub struct JobRequest {
     #[serde(default, deserialize_with = "super::bounded::optional_numbers")]
     pub size: Option<Vec<Decimal>>,
     /// A number of processors. The scheduler picks a block that has at most 15% more or, if there
-    /// is none, the smallest block that has enough.
+    /// is none, the smallest block that has enough. On hosts, the job runs on one host if any host
+    /// has so many, and otherwise takes whole hosts.
     #[schema(value_type = Option<u32>, minimum = 1)]
     pub processors: Option<Decimal>,
     /// How long the job may run.
@@ -121,6 +123,32 @@ pub struct JobRequest {
     /// For admins: books the job as if no job were waiting. The waiting jobs in its way are booked
     /// again, perhaps later than they were promised.
     pub force: Option<bool>,
+    // The fields below are left out when absent, because an older server would refuse them.
+    /// On hosts: splits `processors` into this many equal parts, each inside one host. All parts
+    /// start together.
+    #[schema(value_type = Option<u32>, minimum = 1, maximum = 1024)]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub parts: Option<Decimal>,
+    /// On hosts: what each part needs besides processors.
+    #[schema(value_type = Option<Resources>)]
+    #[serde(default, deserialize_with = "super::bounded::resources")]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub resources: Option<Amounts>,
+    /// The names of the hosts that the job may run on. In up to 16 of them, `*` stands for any
+    /// characters. All hosts unless set.
+    #[schema(max_items = 1024)]
+    #[serde(default, deserialize_with = "super::bounded::optional_list::<_, _, MAX_ONLY_HOSTS>")]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub only_hosts: Option<Vec<Arc<str>>>,
+    /// What a launcher runs for the job. Only `GET /jobs/{index}/command` shows it.
+    #[serde(default, deserialize_with = "super::command::in_request")]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub command: Option<JobCommand>,
+    /// How many times the job is booked again after it loses a host or its processors while it
+    /// runs. 0 unless set.
+    #[schema(value_type = Option<u32>, maximum = 100)]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub requeue: Option<Decimal>,
     #[doc(hidden)]
     #[serde(skip)]
     pub _non_exhaustive: (),
@@ -183,9 +211,8 @@ pub struct JobView {
     #[schema(required)]
     pub promised_start: Option<Decimal>,
     /// The start that was promised when the job was submitted. If `promised_start` is later, that
-    /// promise has been broken.
-    // It is an `Option` because a server of version 0.2.0 does not send it.
-    #[schema(required, value_type = Decimal)]
+    /// promise has been broken. Null if the job was held when it was submitted, until it is booked.
+    #[schema(required)]
     pub first_promised_start: Option<Decimal>,
     /// Whether the job's start and place may change while it waits.
     pub movable: bool,
@@ -218,6 +245,42 @@ pub struct JobView {
     pub priority: i8,
     /// Whether an admin forced the job in ahead of waiting jobs.
     pub force: bool,
+    /// Where each part of the job runs. Empty while the job is held, and left out on a mesh without
+    /// hosts.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub hosts: Option<Vec<JobHost>>,
+    /// The number of parts, if the job asked for one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub parts: Option<u32>,
+    /// What each part needs besides processors. Left out if it needs nothing.
+    #[schema(value_type = BTreeMap<String, Decimal>)]
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub resources: Amounts,
+    /// The hosts that the job may run on. Left out if it may run on any.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub only_hosts: Vec<Arc<str>>,
+    /// How many times the job may be booked again after it loses a host or its processors.
+    #[serde(default)]
+    #[schema(required)]
+    pub requeue: u32,
+    /// Which attempt to run the job this is, from 1.
+    #[serde(default = "first_attempt")]
+    #[schema(required)]
+    pub attempt: u32,
+    /// Whether the job has a `command`. Left out if it has none.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub has_command: bool,
+    /// The claims on the parts of this attempt. Left out if there are none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub claims: Vec<ClaimView>,
+    /// Whether the parts of this attempt have been claimed, so that their commands may start. Left
+    /// out until then.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub begun: bool,
+    /// Whether the job has passed its end, and its launcher's report is waited for. It is still
+    /// `running`, but holds no processors. Left out otherwise.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub overdue: bool,
     /// Why the job ended. Null until it is over.
     #[schema(required, value_type = Option<Outcome>)]
     pub outcome: Option<Open<Outcome>>,
@@ -236,7 +299,16 @@ pub struct JobView {
     pub _non_exhaustive: (),
 }
 
+fn first_attempt() -> u32 {
+    1
+}
+
 impl JobView {
+    /// Returns where each part of the job runs. It is empty on a mesh without hosts.
+    pub fn hosts(&self) -> &[JobHost] {
+        self.hosts.as_deref().unwrap_or_default()
+    }
+
     /// Whether the job has ended. For a state that this version does not know, the outcome decides.
     pub fn is_over(&self) -> bool {
         use JobState::{Cancelled, Failed, Finished};
@@ -258,6 +330,21 @@ pub struct Area {
     /// The block's sides.
     #[schema(min_items = 1, max_items = 3)]
     pub size: Vec<u32>,
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub _non_exhaustive: (),
+}
+
+/// A process's claim on one part of a job.
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+#[schema(as = Claim)]
+pub struct ClaimView {
+    /// The part's place in the job's `hosts`, from 0.
+    pub part: u32,
+    /// The text with which the claimer named its machine and process.
+    pub process: Arc<str>,
+    /// Whether the part has been reported finished.
+    pub finished: bool,
     #[doc(hidden)]
     #[serde(skip)]
     pub _non_exhaustive: (),
@@ -286,6 +373,21 @@ pub struct ReportRequest {
     /// A message to keep with the job.
     #[schema(max_length = 1000)]
     pub message: Option<Arc<str>>,
+    // The fields below are left out when absent, because an older server would refuse them.
+    /// Makes this a report on one part of this attempt. If the job is not running that attempt, the
+    /// report changes nothing, and the answer is the job as it is.
+    #[schema(value_type = Option<u32>, minimum = 1)]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub attempt: Option<Decimal>,
+    /// The part that ended, which needs `attempt`. 0 unless set. The job finishes when all of its
+    /// parts have, and fails when one does.
+    #[schema(value_type = Option<u32>)]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub part: Option<Decimal>,
+    /// For a failure, with `attempt`: the part was lost through no fault of its own, as when its
+    /// host restarted. The job ends with the outcome `outage`, or waits again if `requeue` allows.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lost: Option<bool>,
     #[doc(hidden)]
     #[serde(skip)]
     pub _non_exhaustive: (),

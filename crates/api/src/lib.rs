@@ -25,14 +25,18 @@
 //! ```
 
 mod access;
+mod amount;
 mod batch;
 mod bounded;
+mod command;
 mod event;
 #[doc(hidden)]
 pub mod exact;
 mod from_core;
+mod host;
 mod item;
 mod job;
+mod launch;
 mod mesh;
 mod names;
 mod open;
@@ -47,19 +51,23 @@ mod time;
 mod token;
 
 pub use access::{AccessView, Action};
+pub use amount::{Amount, Amounts};
 pub use batch::{BatchResult, BatchResults};
 #[doc(hidden)]
 pub use batch::{ItemBatch, ItemRemovals, JobBatch};
 #[doc(hidden)]
 pub use bounded::MAX_LABELS;
+pub use command::{JobCommand, MAX_COMMAND_BYTES};
 pub use event::{Actor, Event, JobEvent, Subject};
 #[doc(inline)]
 pub use exact::{Decimal, DecimalError};
+pub use host::{HostRequest, HostSettings, HostState, HostView, JobHost};
 pub use item::{BinView, HistoryPoint, ItemOrder, ItemRef, ItemRequest, ItemView};
 pub use job::{
-    Area, ClockRequest, ExtendRequest, JobRef, JobRequest, JobState, JobView, Outcome,
+    Area, ClaimView, ClockRequest, ExtendRequest, JobRef, JobRequest, JobState, JobView, Outcome,
     ReportRequest, WaitReason, WaitsFor,
 };
+pub use launch::{ClaimAnswer, ClaimRequest, LeaseRequest, LeaseView};
 pub use mesh::{
     ClockKind, Edit, LimitsRequest, LimitsView, MeshStats, OnExpiry, SessionPatch, Wrap,
 };

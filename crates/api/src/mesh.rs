@@ -1,9 +1,12 @@
 //! The settings and the stats that only a mesh has.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Deserializer, Serialize};
 use utoipa::ToSchema;
 
-use super::{Duration, named};
+use super::bounded::{MAX_HOSTS, optional_list};
+use super::{Duration, HostRequest, named};
 use crate::exact::Decimal;
 
 named! {
@@ -98,6 +101,26 @@ pub struct SessionPatch {
     #[serde(default, deserialize_with = "edit", skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<Duration>)]
     pub keep_for: Edit<Duration>,
+    /// All hosts of a session of hosts. A new name adds a host, and a host that is left out is
+    /// dropped. A host cannot be dropped or made smaller while it runs work.
+    #[schema(value_type = Vec<HostRequest>, required = false, max_items = 4096)]
+    #[serde(default, deserialize_with = "optional_list::<_, _, MAX_HOSTS>")]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub hosts: Option<Vec<HostRequest>>,
+    /// Hosts to add, each of which replaces any host of its name. All other hosts stay.
+    #[schema(value_type = Vec<HostRequest>, required = false, max_items = 4096)]
+    #[serde(default, deserialize_with = "optional_list::<_, _, MAX_HOSTS>")]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub add_hosts: Option<Vec<HostRequest>>,
+    /// The names of hosts to drop. A name that no host has is ignored, so a retry is safe.
+    #[schema(value_type = Vec<String>, required = false, max_items = 4096)]
+    #[serde(default, deserialize_with = "optional_list::<_, _, MAX_HOSTS>")]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub drop_hosts: Option<Vec<Arc<str>>>,
+    /// How long a launcher may go unseen, and how long a report is waited for. At least a second.
+    #[serde(default, deserialize_with = "edit", skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<Duration>)]
+    pub host_timeout: Edit<Duration>,
     #[doc(hidden)]
     #[serde(skip)]
     pub _non_exhaustive: (),

@@ -23,19 +23,24 @@ named! {
     }
 }
 
-/// A block of processors to take out of service. Without `drain` or `force`, it is refused if any
+/// A block of processors, or a host, to take out of service. Without `drain` or `force`, it is refused if any
 /// job is booked there.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct OutageRequest {
-    /// The block's lowest corner.
+    /// The block's lowest corner. Required unless there is a `host`.
     #[schema(value_type = Vec<u32>, min_items = 1, max_items = 3)]
-    #[serde(deserialize_with = "super::bounded::numbers")]
+    #[serde(default, deserialize_with = "super::bounded::numbers")]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub position: Vec<Decimal>,
-    /// The block's sides.
+    /// The block's sides. Required unless there is a `host`.
     #[schema(value_type = Vec<u32>, min_items = 1, max_items = 3)]
-    #[serde(deserialize_with = "super::bounded::numbers")]
+    #[serde(default, deserialize_with = "super::bounded::numbers")]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub size: Vec<Decimal>,
+    /// The name of a host, given in place of a block.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub host: Option<Arc<str>>,
     /// When the outage begins. Now unless set.
     pub start: Option<Time>,
     /// When the outage ends. Without an end it lasts until it is deleted.
@@ -63,6 +68,11 @@ impl OutageRequest {
         let position = position.into_iter().map(Into::into).collect();
         Self { position, size: size.into_iter().map(Into::into).collect(), ..Self::default() }
     }
+
+    /// Creates a request for an outage of this host, from now until it is deleted.
+    pub fn of_host(name: &str) -> Self {
+        Self { host: Some(name.into()), ..Self::default() }
+    }
 }
 
 /// A block of processors that is out of service for a time.
@@ -77,6 +87,13 @@ pub struct OutageView {
     /// The block's sides.
     #[schema(min_items = 1, max_items = 3)]
     pub size: Vec<u32>,
+    /// The host that the outage names. Left out if the outage was given as a block.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub host: Option<Arc<str>>,
+    /// True if the server added the outage because the host's launcher was not seen. It cannot be
+    /// deleted, and is removed when a launcher returns. Left out otherwise.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub down: bool,
     /// When the outage begins.
     pub start: Decimal,
     /// When the outage ends. Null if it lasts until it is deleted.
@@ -137,8 +154,9 @@ pub struct OutageEffect {
     /// The latest that the job will now start.
     #[schema(required)]
     pub promised_start: Option<Decimal>,
-    /// The start that was promised when the job was submitted.
-    pub first_promised_start: Decimal,
+    /// The first start that the job was promised. Null if it has had no promise yet.
+    #[schema(required)]
+    pub first_promised_start: Option<Decimal>,
     /// Whether the job loses the start that it was promised or, if it is running, some of its time.
     pub promise_broken: bool,
     #[doc(hidden)]

@@ -47,6 +47,9 @@ pub struct Problem {
     /// If the code is `in-the-way`: the indexes of the items that are in the way, up to 1,000.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub items: Vec<u64>,
+    /// If the code is `lease-held`: the `process` of the launcher that holds the lease.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub process: Option<Arc<str>>,
     #[doc(hidden)]
     #[serde(skip)]
     pub _non_exhaustive: (),
@@ -111,7 +114,7 @@ pub enum ProblemCode {
     ForeignOrigin,
     /// The request names a host that the server does not answer for.
     ForeignHost,
-    /// There is no such session, item, bin, job, outage or token.
+    /// There is no such session, item, bin, job, command, outage or token.
     NotFound,
     /// The API has no such path.
     NoRoute,
@@ -121,7 +124,7 @@ pub enum ProblemCode {
     BodyTooSlow,
     /// There is no room for the item, the job or the extension.
     NoRoom,
-    /// Jobs are booked on the processors of the outage.
+    /// Jobs are booked on the processors of the outage, or run on a host that would be dropped.
     JobsInTheWay,
     /// A session with this id already exists, and has other settings.
     SessionExists,
@@ -167,6 +170,14 @@ pub enum ProblemCode {
     Gone,
     /// Other items or a rule forbid this place or this removal.
     InTheWay,
+    /// Another launcher holds the lease for these jobs.
+    LeaseHeld,
+    /// The lease that the claim names is not held, or does not cover the part.
+    NoLease,
+    /// Another process has claimed the part.
+    AlreadyClaimed,
+    /// The job is not running with the attempt and the start that the claim names.
+    BookingChanged,
 }
 
 impl ProblemCode {
@@ -187,7 +198,9 @@ impl ProblemCode {
             BodyTooSlow => 408,
             NoRoom | JobsInTheWay | SessionExists | SessionClosed | SessionReplaced | WrongKind
             | WrongState | ClockNotManual | ClockBackwards | LimitReached | TokenExists
-            | NoWriteToken | InTheWay => 409,
+            | NoWriteToken | InTheWay | LeaseHeld | NoLease | AlreadyClaimed | BookingChanged => {
+                409
+            }
             Gone => 410,
             BodyTooLarge => 413,
             NotJson => 415,

@@ -101,6 +101,8 @@ pub struct JobQuery {
     pub job_id: Option<Arc<str>>,
     /// Only this owner's jobs.
     pub owner: Option<Arc<str>>,
+    /// Only jobs that have a part on this host.
+    pub host: Option<Arc<str>>,
     /// Only jobs with all of these labels, each written as `key=value`.
     pub label: Vec<String>,
     /// Only jobs whose id or owner contains this text. The letters A to Z match in either case.

@@ -8,9 +8,10 @@ use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::value::RawValue;
 use utoipa::ToSchema;
 
+use super::bounded::MAX_HOSTS;
 use super::{
-    ClockKind, Duration, LimitsRequest, LimitsView, MeshStats, OnExpiry, Open, StockRequest,
-    StockView, Wrap, named,
+    ClockKind, Duration, HostRequest, HostSettings, LimitsRequest, LimitsView, MeshStats, OnExpiry,
+    Open, StockRequest, StockView, Wrap, named,
 };
 use crate::exact::Decimal;
 
@@ -49,8 +50,8 @@ SessionState {
     }
 }
 
-/// The settings of a new session. Only `keep_for`, and a mesh's `limits`, `slack` and `on_expiry`,
-/// can change later.
+/// The settings of a new session. Only `keep_for`, and a mesh's `limits`, `slack`, `on_expiry`,
+/// `hosts` and `host_timeout`, can change later.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[schema(examples(json!({"id": "atlas", "container": [512, 512], "resolution": 1})))]
@@ -58,10 +59,10 @@ pub struct SessionRequest {
     /// The session's id. The server chooses one unless it is set.
     #[schema(pattern = "^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$")]
     pub id: Option<String>,
-    /// The kind of session. `bins` unless set.
+    /// The kind of session. `bins` unless set, or `mesh` if there are `hosts`.
     pub kind: Option<Kind>,
     /// The 1, 2 or 3 sides of a bin or a mesh, or the 2 sides of a strip's base. Required
-    /// unless there is a `stock`.
+    /// unless there is a `stock` or there are `hosts`.
     #[schema(min_items = 1, max_items = 3)]
     #[serde(
         default,
@@ -147,6 +148,15 @@ pub struct SessionRequest {
     /// It must be at least a minute. They are kept for ever unless it is set.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub keep_for: Option<Duration>,
+    /// The machines of a mesh, given in place of `container`. The list may be empty.
+    #[schema(max_items = 4096)]
+    #[serde(default, deserialize_with = "super::bounded::optional_list::<_, _, MAX_HOSTS>")]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub hosts: Option<Vec<HostRequest>>,
+    /// How long a launcher may go unseen before its lease ends and its host is down, and how long
+    /// the report on a claimed job is waited for. At least a second, and 60 s unless set.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub host_timeout: Option<Duration>,
     #[doc(hidden)]
     #[serde(skip)]
     pub _non_exhaustive: (),
@@ -164,6 +174,11 @@ impl SessionRequest {
     pub fn new(id: &str, kind: Kind, container: impl IntoIterator<Item: Into<Decimal>>) -> Self {
         let container = container.into_iter().map(Into::into).collect();
         Self { id: Some(id.into()), kind: Some(kind), container, ..Self::default() }
+    }
+
+    /// Creates a request for a session with this id and these hosts, and default settings.
+    pub fn of_hosts(id: &str, hosts: Vec<HostRequest>) -> Self {
+        Self { id: Some(id.into()), kind: Some(Kind::Mesh), hosts: Some(hosts), ..Self::default() }
     }
 
     /// Sorts the settings by the kind of session that takes them. The pattern has no `..`, so that
@@ -197,6 +212,8 @@ impl SessionRequest {
             slack,
             on_expiry,
             limits,
+            hosts,
+            host_timeout,
             _non_exhaustive: (),
         } = self;
         SettingsByKind {
@@ -221,6 +238,8 @@ impl SessionRequest {
                 ("slack", slack.is_some()),
                 ("on_expiry", on_expiry.is_some()),
                 ("limits", limits.is_some()),
+                ("hosts", hosts.is_some()),
+                ("host_timeout", host_timeout.is_some()),
             ],
         }
     }
@@ -301,7 +320,8 @@ pub struct SettingsView {
     #[schema(value_type = Kind)]
     pub kind: Open<Kind>,
     /// The sides of a bin, a mesh or a strip's base. With a `stock`, the sides of the smallest box
-    /// that each of its sizes fits in.
+    /// that each of its sizes fits in. With `hosts`, the most processors of a host and the number of
+    /// rows.
     pub container: Vec<Decimal>,
     /// The name of the algorithm.
     pub algorithm: String,
@@ -373,6 +393,12 @@ pub struct SettingsView {
     /// out if they are kept for ever.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub keep_for: Option<Decimal>,
+    /// The hosts, in the order of their rows. Left out unless the mesh was given as hosts.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub hosts: Option<Vec<HostSettings>>,
+    /// The seconds for which a launcher may go unseen, and for which a report is waited for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub host_timeout: Option<Decimal>,
     #[doc(hidden)]
     #[serde(skip)]
     pub _non_exhaustive: (),
@@ -407,6 +433,8 @@ impl SettingsView {
             on_expiry: None,
             limits: None,
             keep_for: None,
+            hosts: None,
+            host_timeout: None,
             _non_exhaustive: (),
         }
     }

@@ -133,7 +133,7 @@ impl<'de> Deserialize<'de> for Time {
     }
 }
 
-fn number_or_text<'de, D: Deserializer<'de>, T>(
+pub(super) fn number_or_text<'de, D: Deserializer<'de>, T>(
     deserializer: D,
     from_number: fn(Decimal) -> T,
     from_text: fn(&str) -> Result<T, String>,
@@ -146,20 +146,24 @@ fn number_or_text<'de, D: Deserializer<'de>, T>(
     json.get().parse().map(from_number).map_err(D::Error::custom)
 }
 
-fn schema(description: &str) -> RefOr<Schema> {
+pub(super) fn number_or_text_schema(description: &str) -> RefOr<Schema> {
     let types = SchemaType::from_iter([Type::Number, Type::String]);
     ObjectBuilder::new().schema_type(types).description(Some(description)).into()
 }
 
 impl PartialSchema for Duration {
     fn schema() -> RefOr<Schema> {
-        schema("Seconds, or text such as `90s`, `1h30m`, `2d`, `01:30:00` or `2-12:00:00`.")
+        number_or_text_schema(
+            "Seconds, or text such as `90s`, `1h30m`, `2d`, `01:30:00` or `2-12:00:00`.",
+        )
     }
 }
 
 impl PartialSchema for Time {
     fn schema() -> RefOr<Schema> {
-        schema("Seconds, or RFC 3339 with an offset, or `+` and a duration from now such as `+2h`.")
+        number_or_text_schema(
+            "Seconds, or RFC 3339 with an offset, or `+` and a duration from now such as `+2h`.",
+        )
     }
 }
 

@@ -385,6 +385,6 @@ impl Session {
 
 #[deny(unused_variables)]
 fn changes_a_mesh_setting(patch: &SessionPatch) -> bool {
-    let SessionPatch { limits, slack, on_expiry, keep_for: _, _non_exhaustive: () } = patch;
+    let SessionPatch { limits, slack, on_expiry, keep_for: _, .. } = patch;
     limits.is_some() || slack.is_some() || on_expiry.is_some()
 }

@@ -69,6 +69,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         None => (args.at.clone(), vec![Decimal::from(1); args.at.len()]),
     };
     let request = OutageRequest {
+        host: None,
         position,
         size,
         start: resolve_time(&args.start, "--start")?,
@@ -122,7 +123,7 @@ fn name_earlier_outage(earlier: &OutageView, args: &Args) -> String {
 fn harmed_jobs_table(effects: &[OutageEffect], times: &TimeFormat) -> String {
     let is_harmed = |job: &&OutageEffect| job.promise_broken || job.outcome.is_some();
     let to_row = |job: &OutageEffect| {
-        let first_promise = Some(job.first_promised_start);
+        let first_promise = job.first_promised_start;
         let effect = match job.state.known() {
             Some(JobState::Waiting) => {
                 late_by(job.promised_start, first_promise).unwrap_or_default()

@@ -84,6 +84,11 @@ impl JobArgs {
         }
         let id = self.id.clone().unwrap_or_else(|| format!("{id_prefix}-{}", random_word()));
         Ok(JobRequest {
+            parts: None,
+            resources: None,
+            only_hosts: None,
+            command: None,
+            requeue: None,
             id: Some(id.into()),
             size: self.size.clone().map(|sides| sides.0),
             processors: self.processors.map(Into::into),

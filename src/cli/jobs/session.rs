@@ -153,6 +153,10 @@ impl PolicyArgs {
             [self.max_processors, self.max_waiting_per_owner, self.max_processors_per_owner];
         let has_limits = self.max_duration.is_some() || counts.iter().any(Option::is_some);
         SessionPatch {
+            hosts: None,
+            add_hosts: None,
+            drop_hosts: None,
+            host_timeout: None,
             limits: has_limits.then(|| Some(self.limits())),
             slack: self.slack.map(Some),
             on_expiry: self.on_expiry.map(Some),

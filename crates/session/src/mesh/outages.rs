@@ -59,7 +59,7 @@ impl MeshSession {
             start: booked_time(job.start),
             end: booked_time(job.end),
             promised_start: booked_time(job.promised_start),
-            first_promised_start: seconds(job.first_promised_start),
+            first_promised_start: Some(seconds(job.first_promised_start)),
             promise_broken: *promise_broken,
             _non_exhaustive: (),
         }
@@ -81,8 +81,7 @@ impl MeshSession {
         &self,
         request: &OutageRequest,
     ) -> Result<scheduling::OutageRequest, RequestRefusal> {
-        let OutageRequest { position, size, start, end, force, drain, reason, _non_exhaustive: () } =
-            request;
+        let OutageRequest { position, size, start, end, force, drain, reason, .. } = request;
         let mode = match (force.unwrap_or(false), drain.unwrap_or(false)) {
             (false, false) => OutageMode::Plain,
             (true, false) => OutageMode::Force,

@@ -57,7 +57,7 @@ impl MeshSettings {
 
     #[deny(unused_variables)]
     pub fn patched(mut self, patch: &SessionPatch) -> Result<Self, RequestRefusal> {
-        let (SessionPatch { limits, slack, on_expiry, keep_for: _, _non_exhaustive: () }, old) =
+        let (SessionPatch { limits, slack, on_expiry, keep_for: _, .. }, old) =
             (patch.clone(), self.scheduling);
         self.scheduling = scheduling::SchedulerSettings {
             algorithm: old.algorithm,
@@ -131,8 +131,7 @@ fn changeable_part(request: &SessionRequest) -> SessionPatch {
         limits: request.limits.clone().map(Some),
         slack: request.slack.map(Some),
         on_expiry: request.on_expiry.map(Some),
-        keep_for: None,
-        _non_exhaustive: (),
+        ..SessionPatch::default()
     }
 }
 

@@ -165,7 +165,7 @@ impl MeshSession {
             after_any,
             priority,
             force,
-            _non_exhaustive: (),
+            ..
         } = request;
         Ok(scheduling::JobRequest {
             demand: self.read_demand(request)?,
