@@ -92,6 +92,14 @@ impl Transport {
         self.call(&Method::POST, path, &to_json(body))
     }
 
+    pub fn put<T: DeserializeOwned>(
+        &self,
+        path: &str,
+        body: &impl Serialize,
+    ) -> Result<Received<T>> {
+        self.call(&Method::PUT, path, &to_json(body))
+    }
+
     pub fn patch<T: DeserializeOwned>(
         &self,
         path: &str,

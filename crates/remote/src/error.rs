@@ -35,6 +35,11 @@ impl Error {
         self.refusal_status() == Some(404)
     }
 
+    /// Returns the code with which the server refused the request.
+    pub fn code(&self) -> Option<ProblemCode> {
+        if let Self::Request(error) = self { error.code() } else { None }
+    }
+
     /// Whether the job is over, and has been deleted with old history.
     pub fn is_gone(&self) -> bool {
         matches!(self, Self::Request(error) if error.is_gone())

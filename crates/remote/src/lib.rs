@@ -7,6 +7,7 @@ mod connection;
 pub mod describe;
 mod error;
 mod mesh;
+mod output;
 mod report;
 pub mod text;
 pub mod times;
@@ -14,6 +15,7 @@ pub mod times;
 pub use connection::{Connection, retry_while_unavailable};
 pub use error::{Error, Result};
 pub use mesh::{JobKey, Mesh, MeshSnapshot, unanswered_submit_advice};
+pub use output::output_path;
 pub use report::{Report, Verdict};
 
 /// A job as the server sent it.

@@ -34,11 +34,33 @@ impl Report {
 
     /// Sends the report and returns the ended job. A job that was already over stays as it ended.
     pub fn send(&self, mesh: &Mesh, index: u64) -> Result<Job> {
+        self.send_with(mesh, index, ReportRequest::default())
+    }
+
+    /// Sends the report for one part of one attempt, and returns the job. A part `is_lost` if it
+    /// failed through no fault of its own. A cancel always concerns the whole job.
+    pub fn send_for_part(
+        &self,
+        mesh: &Mesh,
+        index: u64,
+        (attempt, part): (u32, u32),
+        is_lost: bool,
+    ) -> Result<Job> {
+        if self.verdict == Verdict::Cancel {
+            return self.send(mesh, index);
+        }
         let request = ReportRequest {
-            exit_code: self.exit_code.map(|code| u64::from(code).into()),
-            message: self.message.as_deref().map(Into::into),
+            attempt: Some(u64::from(attempt).into()),
+            part: Some(u64::from(part).into()),
+            lost: is_lost.then_some(true),
             ..ReportRequest::default()
         };
+        self.send_with(mesh, index, request)
+    }
+
+    fn send_with(&self, mesh: &Mesh, index: u64, mut request: ReportRequest) -> Result<Job> {
+        request.exit_code = self.exit_code.map(|code| u64::from(code).into());
+        request.message = self.message.as_deref().map(Into::into);
         Ok(match self.verdict {
             Verdict::Finish => mesh.client().finish_job(index, &request),
             Verdict::Fail => mesh.client().fail_job(index, &request),

@@ -2,6 +2,7 @@
 
 mod items;
 mod jobs;
+mod launch;
 
 use std::fmt::Display;
 
