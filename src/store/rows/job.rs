@@ -159,6 +159,7 @@ impl JobRow {
                 on_expiry: self.on_expiry,
                 max_duration: self.max_duration_ms,
                 max_processors_per_owner: self.max_processors_per_owner,
+                takes_whole_hosts: false,
                 _non_exhaustive: (),
             },
             state: self.state,
@@ -176,6 +177,8 @@ impl JobRow {
                 message: self.message,
                 _non_exhaustive: (),
             },
+            attempt: 1,
+            launch: Default::default(),
             _non_exhaustive: (),
         };
         let first = FirstBooking {
@@ -209,6 +212,11 @@ impl JobRow {
             after_any: parse_jobs(&self.after_any_jobs, "jobs.after_any_jobs")?,
             priority: self.priority,
             force: self.forced,
+            parts: None,
+            resources: Default::default(),
+            only_hosts: Vec::new(),
+            requeue: 0,
+            work: Default::default(),
             _non_exhaustive: (),
         })
     }

@@ -34,6 +34,7 @@ impl OutageRow {
             mode,
             reason,
             removed,
+            host: _,
             _non_exhaustive: (),
         } = outage.clone();
         let Region { position: [x, y, z], size: [size_x, size_y, size_z] } = area;
@@ -66,6 +67,7 @@ impl OutageRow {
             mode: self.mode,
             reason: self.reason,
             removed: self.removed,
+            host: None,
             _non_exhaustive: (),
         }
     }

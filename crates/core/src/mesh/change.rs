@@ -79,7 +79,11 @@ impl ChangeKind {
     fn of(change: &scheduling::Change) -> Self {
         match change.kind {
             scheduling::ChangeKind::Submitted => Self::Submitted,
-            scheduling::ChangeKind::Started => Self::Started,
+            // The flat interface has no claims, so only the first of these occurs.
+            scheduling::ChangeKind::Started
+            | scheduling::ChangeKind::Claimed
+            | scheduling::ChangeKind::PartFinished
+            | scheduling::ChangeKind::Overdue => Self::Started,
             scheduling::ChangeKind::Finished => Self::Finished,
             scheduling::ChangeKind::Cancelled => Self::Cancelled,
             scheduling::ChangeKind::Extended => Self::Extended,

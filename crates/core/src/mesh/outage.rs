@@ -65,6 +65,7 @@ impl Outage {
             mode: OutageMode::Plain,
             reason: None,
             removed: false,
+            host: None,
             _non_exhaustive: (),
         }
     }

@@ -76,6 +76,7 @@ impl Totals {
             as_of,
             work,
             busy,
+            capacity_offset: 0.0,
             _non_exhaustive: (),
         }
     }
@@ -95,6 +96,7 @@ impl Totals {
             as_of,
             work,
             busy,
+            capacity_offset: _,
             _non_exhaustive: (),
         } = totals;
         Self {

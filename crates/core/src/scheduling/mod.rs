@@ -1,5 +1,5 @@
-//! Scheduling jobs on a line, a mesh or a torus of processors, with all the scheduling features of
-//! the service.
+//! Scheduling jobs on a line, a mesh or a torus of processors, or on a cluster of hosts, with all
+//! the scheduling features of the service.
 //!
 //! A [`Scheduler`] tells each job at once where it will run, and promises it a latest start. It
 //! reads no clock: time passes only through [`Scheduler::advance`], so the same calls always give the
@@ -37,6 +37,8 @@
 //! | ask without booking | [`Scheduler::dry_run`], [`Scheduler::waits_for`] |
 //! | give a job more time | [`Scheduler::extend`] |
 //! | take processors out of service | [`Scheduler::add_outage`] |
+//! | schedule a cluster | [`Topology::of_hosts`](topology::Topology::of_hosts), [`Scheduler::set_hosts`] |
+//! | run each job's work exactly once | [`Scheduler::claim`], [`Scheduler::report_part`] |
 //! | store a schedule and reopen it | [`Scheduler::take_changes`], [`Scheduler::restore`] |
 //!
 //! # Terms
@@ -61,6 +63,8 @@ pub mod topology;
 
 pub use self::model::*;
 pub use self::scheduler::Scheduler;
+#[doc(hidden)]
+pub use self::topology::matches_pattern;
 
 /// A time or a duration, in milliseconds.
 pub type Millis = u64;

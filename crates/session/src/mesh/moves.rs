@@ -50,6 +50,8 @@ impl Move {
             promised_start,
             outcome,
             report,
+            attempt: _,
+            launch: _,
             _non_exhaustive: (),
         } = job;
         let is_plain_move = change.kind == ChangeKind::Moved

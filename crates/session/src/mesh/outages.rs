@@ -98,6 +98,7 @@ impl MeshSession {
             start: fields::time("start", *start, self.now())?,
             end: fields::time("end", *end, self.now())?,
             mode,
+            host: None,
             reason: fields::remark("reason", reason)?,
             _non_exhaustive: (),
         })

@@ -179,6 +179,11 @@ impl MeshSession {
             after_any: self.read_predecessors("after_any", after_any.iter().flatten())?,
             priority: fields::priority("priority", priority.unwrap_or_default())?,
             force: force.unwrap_or(false),
+            parts: None,
+            resources: Default::default(),
+            only_hosts: Vec::new(),
+            requeue: 0,
+            work: Default::default(),
             _non_exhaustive: (),
         })
     }

@@ -30,6 +30,8 @@ impl JobRecord {
             former_bookings: _,
             outcome,
             report: Report { exit_code, message, _non_exhaustive: () },
+            attempt: _,
+            launch: _,
             _non_exhaustive: (),
         } = &self.job;
         let JobRequest {
@@ -44,6 +46,11 @@ impl JobRecord {
             after_any,
             priority,
             force,
+            parts: _,
+            resources: _,
+            only_hosts: _,
+            requeue: _,
+            work: _,
             _non_exhaustive: (),
         } = &**request;
         let is_booked = *state != JobState::Held;

@@ -40,7 +40,7 @@ pub enum Subject {
 #[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
 pub enum ChangeKind {
-    /// A job was accepted, and is waiting. If it can start at once, `Started` follows.
+    /// A job was accepted, and is waiting or held. If it can start at once, `Started` follows.
     Submitted,
     /// A job began to run.
     Started,
@@ -53,10 +53,10 @@ pub enum ChangeKind {
     /// A movable job got an earlier start. Under `flexible` it may instead have got a later start
     /// or other processors.
     Moved,
-    /// A waiting job lost its reservation and got another, a held job got a reservation again, or a
-    /// broken promise was restored.
+    /// A job lost its reservation and got another, a held job got a reservation again, or a broken
+    /// promise was restored. If the job was running, it is now waiting.
     Rebooked,
-    /// A drain left no room for a waiting job, or for one of its predecessors.
+    /// A job lost its reservation, and there is no room for it or for one of its predecessors.
     Held,
     /// A forced outage will stop a running job: it now ends, and fails, when the outage starts.
     CutShort,
@@ -66,4 +66,10 @@ pub enum ChangeKind {
     OutageAdded,
     /// An outage was removed.
     OutageRemoved,
+    /// A part of a running job was claimed.
+    Claimed,
+    /// A part of a job was reported finished, and other parts still run.
+    PartFinished,
+    /// A job that had begun reached its end unreported, and its report is awaited.
+    Overdue,
 }

@@ -4,9 +4,12 @@ use std::sync::Arc;
 
 use strum::{Display, EnumString, IntoStaticStr, VariantArray};
 
-use super::{FormerBookings, JobIndex, JobRequest, OnExpiry, Terms};
-use crate::scheduling::Millis;
+use super::{FormerBookings, JobIndex, JobRequest, Launch, OnExpiry, Stage, Terms};
 use crate::scheduling::topology::Areas;
+use crate::scheduling::{MAX_TIME, Millis};
+
+/// The promised start of a job that has been held ever since its submit. No real start is so late.
+const NO_PROMISE: Millis = MAX_TIME;
 
 /// A job and its reservation, which holds `areas` from `start` until just before `end`.
 ///
@@ -31,13 +34,17 @@ pub struct Job {
     pub start: Millis,
     /// When the job will end or, once it is over, when it really ended.
     pub end: Millis,
-    /// The latest that the job will start. Only a forced job, a forced outage or a drain makes this
-    /// later.
+    /// The latest that the job will start. Only a forced job, an outage, a change of hosts or a
+    /// missing claim or report makes this later.
     pub promised_start: Millis,
-    /// The start that was promised when the job was submitted.
+    /// The start that was first promised, if the job [has a promise](Self::has_promise).
     pub first_promised_start: Millis,
     /// The bookings that the job had before recent outages. They are kept only until it starts.
     pub former_bookings: FormerBookings,
+    /// The number of the job's attempt, from 1. It grows when the job is requeued.
+    pub attempt: u32,
+    /// How far the work of this attempt has got.
+    pub launch: Launch,
     /// How the job ended, once it is over.
     pub outcome: Option<Outcome>,
     /// The report that the job was finished, failed or cancelled with.
@@ -70,6 +77,8 @@ impl Job {
             promised_start: start,
             first_promised_start: start,
             former_bookings: FormerBookings::default(),
+            attempt: 1,
+            launch: Launch::default(),
             outcome: None,
             report: Report::default(),
             request,
@@ -81,6 +90,43 @@ impl Job {
     #[doc(hidden)]
     pub fn promised(self, start: Millis) -> Self {
         Self { promised_start: start, first_promised_start: start, ..self }
+    }
+
+    /// Makes a new job held, with no promise.
+    #[doc(hidden)]
+    pub fn held_from_submit(self) -> Self {
+        Self { state: JobState::Held, ..self.promised(NO_PROMISE) }
+    }
+
+    /// Whether the job was ever promised a start. A job that is held from its submit gets its first
+    /// promise with its first booking.
+    pub fn has_promise(&self) -> bool {
+        self.first_promised_start != NO_PROMISE
+    }
+
+    /// Whether the job has processors now or at a later start.
+    pub fn has_reservation(&self) -> bool {
+        self.state.has_reservation() && !self.is_overdue()
+    }
+
+    /// Whether the job has reached its end, and stays `running` only until its report arrives.
+    pub fn is_overdue(&self) -> bool {
+        self.launch.stage == Stage::Overdue
+    }
+
+    /// Whether the job holds its processors now.
+    pub fn is_busy(&self) -> bool {
+        self.state == JobState::Running && !self.is_overdue()
+    }
+
+    /// Whether the job gets another attempt if it loses its processors.
+    pub fn may_be_requeued(&self) -> bool {
+        self.attempt <= self.request.requeue
+    }
+
+    /// Returns how many parts the job has. On a mesh it has one.
+    pub fn part_count(&self) -> u32 {
+        self.areas.parts().len().max(1) as u32
     }
 
     /// Whether the job has not started, and may start later than it was first promised.
@@ -123,7 +169,10 @@ impl Job {
             (Outcome::Cancelled | Outcome::Dependency, _) => JobState::Cancelled,
         };
         let start = if self.state == JobState::Running { self.start.min(now) } else { now };
-        Self { state, start, end: now, outcome: Some(outcome), ..self }
+        let end = if self.is_overdue() { self.end } else { now };
+        let stage = if self.launch.has_begun() { Stage::Begun } else { Stage::Unclaimed };
+        let launch = Launch { stage, ..self.launch };
+        Self { state, start, end, launch, outcome: Some(outcome), ..self }
     }
 }
 
@@ -154,7 +203,8 @@ pub enum Outcome {
     Cancelled,
     /// A job in the job's `after` failed or was cancelled.
     Dependency,
-    /// An outage stopped the job, or an outage or a forced job left it no room.
+    /// An outage or the loss of a host stopped the job, or an outage or a forced job left it no
+    /// room.
     Outage,
 }
 
@@ -166,7 +216,8 @@ pub enum Outcome {
 pub enum JobState {
     /// The job is booked for a later start.
     Waiting,
-    /// A draining outage left the job no room. The job has no start until there is room again.
+    /// Drained or lost processors leave the job no room, or it follows a job that is held or
+    /// overdue. The job has no start until that changes.
     Held,
     /// The job holds its processors.
     Running,

@@ -2,8 +2,10 @@
 
 mod change;
 mod former;
+mod host_refusal;
 mod index;
 mod job;
+mod launch;
 mod outage;
 mod refusal;
 mod request;
@@ -14,11 +16,16 @@ mod waits_for;
 
 pub use self::change::{Change, ChangeKind, Subject};
 pub use self::former::{FormerBooking, FormerBookings};
+pub use self::host_refusal::HostRefusal;
 pub use self::index::{JobIndex, OutageIndex};
 pub use self::job::{Job, JobState, Outcome, Report};
+pub use self::launch::{Claim, ClaimRequest, Launch, Launcher, PartEnd, Stage, Work};
 pub use self::outage::{AddedOutage, AffectedJob, Outage, OutageMode, OutageRequest, OutageState};
 pub use self::refusal::{DemandOnMesh, SchedulerRefusal};
-pub use self::request::{JobRequest, MAX_PREDECESSORS, MAX_PRIORITY, Owner};
+pub use self::request::{
+    JobRequest, MAX_HOST_PATTERNS, MAX_ONLY_HOSTS, MAX_PARTS, MAX_PREDECESSORS, MAX_PRIORITY,
+    MAX_REQUEUES, Owner,
+};
 pub use self::settings::{Algorithm, JobLimits, SchedulerSettings};
 pub use self::terms::{OnExpiry, Terms};
 pub use self::totals::Totals;

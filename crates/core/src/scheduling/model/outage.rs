@@ -11,8 +11,10 @@ use crate::scheduling::topology::Region;
 /// A request to take processors out of service.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct OutageRequest {
-    /// The processors to take out of service.
+    /// The processors to take out of service, unless `host` is set.
     pub area: Region,
+    /// The host to take out of service.
+    pub host: Option<Arc<str>>,
     /// When the outage begins. `None`, or a time in the past, means now.
     pub start: Option<Millis>,
     /// When the outage ends. `None` means that it lasts until it is removed.
@@ -28,7 +30,13 @@ pub struct OutageRequest {
 impl OutageRequest {
     /// Creates a request for an outage from now until it is removed.
     pub fn new(area: Region, mode: OutageMode) -> Self {
-        Self { area, start: None, end: None, mode, reason: None, _non_exhaustive: () }
+        Self { area, host: None, start: None, end: None, mode, reason: None, _non_exhaustive: () }
+    }
+
+    /// Creates a request for an outage of a whole host, from now until it is removed.
+    pub fn of_host(name: impl Into<Arc<str>>, mode: OutageMode) -> Self {
+        let unused = Region { position: [0; 3], size: [1; 3] };
+        Self { host: Some(name.into()), ..Self::new(unused, mode) }
     }
 }
 
@@ -52,10 +60,14 @@ pub enum OutageMode {
     /// The outage is refused if any job is booked there.
     #[default]
     Plain,
-    /// Running jobs fail when the outage begins. Waiting jobs are booked again, or fail.
+    /// Running jobs fail or are requeued when the outage begins. Waiting jobs are booked again, or
+    /// fail.
     Force,
     /// Running jobs run to their ends. Waiting jobs are booked again, or are held.
     Drain,
+    /// The processors are lost, and the outage begins now. Jobs whose work had begun there fail or
+    /// are requeued. All other jobs are booked again, or are held.
+    Down,
 }
 
 /// Processors that are out of service from `start` until just before `end`.
@@ -65,6 +77,9 @@ pub struct Outage {
     pub index: OutageIndex,
     /// The processors that are out of service.
     pub area: Region,
+    /// The host that is out of service. The outage covers all of the host, even if it has grown
+    /// beyond `area`.
+    pub host: Option<Arc<str>>,
     /// When the outage begins.
     pub start: Millis,
     /// When the outage ends, if that is known. It equals `start` if the outage was removed before
@@ -87,6 +102,7 @@ impl Outage {
         Self {
             index,
             area,
+            host: None,
             start,
             end: None,
             mode,

@@ -3,7 +3,10 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{JobIndex, JobState, MAX_PREDECESSORS, MAX_PRIORITY, OutageIndex, Owner};
+use super::{
+    HostRefusal, JobIndex, JobState, MAX_PREDECESSORS, MAX_PRIORITY, MAX_REQUEUES, OutageIndex,
+    Owner,
+};
 use crate::scheduling::topology::{Demand, Region, Sides};
 use crate::scheduling::{MAX_DURATION, MAX_OUTAGES, MAX_TIME, Millis};
 
@@ -195,6 +198,30 @@ pub enum SchedulerRefusal {
         ObstacleList(jobs, &[])
     )]
     OutageOverJobs { jobs: Vec<JobIndex> },
+
+    /// A job does not suit the hosts, or the hosts cannot be changed.
+    #[error(transparent)]
+    Hosts(#[from] HostRefusal),
+
+    /// `requeue` is out of range.
+    #[error("a requeue of {requeue} is not possible: give 0 to {MAX_REQUEUES}")]
+    Requeue { requeue: u32 },
+
+    /// A claim or a report is for an attempt or a start that the job is not running.
+    #[error("job {index} is not running that attempt from that start: read the job again")]
+    OtherBooking { index: JobIndex },
+
+    /// The job has no part of this number.
+    #[error("job {index} has no part {part}: give 0 to {}", parts - 1)]
+    NoSuchPart { index: JobIndex, part: u32, parts: u32 },
+
+    /// Another claimer has the part.
+    #[error("part {part} of job {index} is already claimed: leave it to its claimer")]
+    AlreadyClaimed { index: JobIndex, part: u32 },
+
+    /// The job has reached its end, and only its report is awaited.
+    #[error("job {index} has reached its end, and only waits for its report: submit a new job")]
+    Overdue { index: JobIndex },
 
     /// The arguments of [`Scheduler::restore`](crate::scheduling::Scheduler::restore) are not a
     /// valid schedule.

@@ -3,15 +3,27 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::JobIndex;
+use super::{JobIndex, Work};
 use crate::scheduling::Millis;
-use crate::scheduling::topology::Demand;
+use crate::scheduling::topology::{Demand, Resources};
 
 /// The most jobs in `after`, and the most in `after_any`.
 pub const MAX_PREDECESSORS: usize = 64;
 
 /// The highest priority. The lowest is its negative.
 pub const MAX_PRIORITY: i8 = 100;
+
+/// The most parts that a job may ask for.
+pub const MAX_PARTS: u32 = 1_024;
+
+/// The most entries in `only_hosts`.
+pub const MAX_ONLY_HOSTS: usize = 1_024;
+
+/// The most entries of `only_hosts` that have a `*`, since each is tried on every host.
+pub const MAX_HOST_PATTERNS: usize = 16;
+
+/// The highest `requeue`.
+pub const MAX_REQUEUES: u32 = 100;
 
 /// The owner of a job. The limits treat all jobs without an owner as if they shared one owner.
 pub type Owner = Option<Arc<str>>;
@@ -42,6 +54,19 @@ pub struct JobRequest {
     /// Whether to book the job as if no job were waiting. Waiting jobs in its way are then booked
     /// again.
     pub force: bool,
+    /// On hosts: into how many equal parts the processors are split, each inside one host. Without
+    /// it, the job runs on one host if any host that it may use has enough processors, and otherwise
+    /// takes whole hosts.
+    pub parts: Option<u32>,
+    /// On hosts: what each part needs besides its processors.
+    pub resources: Resources,
+    /// On hosts: the names of the hosts that the job may use, in which `*` stands for any
+    /// characters. An empty list allows all hosts.
+    pub only_hosts: Vec<Arc<str>>,
+    /// How many times the job is booked again after it has lost processors on which it ran.
+    pub requeue: u32,
+    /// What the job says about its work.
+    pub work: Work,
     #[doc(hidden)]
     pub _non_exhaustive: (),
 }
@@ -61,6 +86,11 @@ impl JobRequest {
             after_any: Vec::new(),
             priority: 0,
             force: false,
+            parts: None,
+            resources: Resources::default(),
+            only_hosts: Vec::new(),
+            requeue: 0,
+            work: Work::Unspecified,
             _non_exhaustive: (),
         }
     }

@@ -126,6 +126,7 @@ impl SchedulerSettings {
             on_expiry: self.on_expiry,
             max_duration: self.limits.max_duration,
             max_processors_per_owner: self.limits.max_processors_per_owner,
+            takes_whole_hosts: false,
             _non_exhaustive: (),
         }
     }

@@ -21,7 +21,7 @@ pub struct Totals {
     pub failed: u64,
     /// The number of outages ever accepted, which is the next outage's index.
     pub outages: u64,
-    /// The number of jobs that ever started.
+    /// The number of jobs that have started, and have not been booked again since.
     pub started: u64,
     /// The milliseconds from submit to start, summed over the jobs that started.
     pub waited: f64,
@@ -33,6 +33,9 @@ pub struct Totals {
     pub work: u64,
     /// The processors that running jobs hold.
     pub busy: u64,
+    /// The processor-milliseconds by which the capacity since `since` differs from that of today's
+    /// processors, because hosts have come and gone.
+    pub capacity_offset: f64,
     #[doc(hidden)]
     pub _non_exhaustive: (),
 }
@@ -54,8 +57,9 @@ impl Totals {
     /// processors.
     pub fn utilization(&self, processors: u64, now: Millis) -> f64 {
         let now = now.max(self.as_of);
-        let capacity = now.saturating_sub(self.since) as f64 * processors as f64;
-        if capacity == 0.0 { 0.0 } else { (self.work_until(now) as f64 / capacity).min(1.0) }
+        let capacity =
+            now.saturating_sub(self.since) as f64 * processors as f64 + self.capacity_offset;
+        if capacity <= 0.0 { 0.0 } else { (self.work_until(now) as f64 / capacity).min(1.0) }
     }
 
     /// Returns the mean milliseconds from submit to start over the jobs that started, or 0 if none
@@ -64,27 +68,39 @@ impl Totals {
         if self.started == 0 { 0.0 } else { self.waited / self.started as f64 }
     }
 
-    /// Updates the totals for a job that changes from its current state to `to` at `now`.
-    pub(in crate::scheduling) fn count_transition(&mut self, job: &Job, to: JobState, now: Millis) {
-        *self.counter_of(job.state) -= 1;
-        *self.counter_of(to) += 1;
-        if job.state == JobState::Running || to == JobState::Running {
+    /// Updates the totals for a job that changes at `now`.
+    pub(in crate::scheduling) fn count_change(&mut self, before: &Job, after: &Job, now: Millis) {
+        *self.counter_of(before.state) -= 1;
+        *self.counter_of(after.state) += 1;
+        if before.is_busy() != after.is_busy() {
             (self.work, self.as_of) = (self.work_until(now), now);
+            match after.is_busy() {
+                true => self.busy += after.areas.processors(),
+                false => self.busy -= before.areas.processors(),
+            }
         }
-        if job.state == JobState::Running {
-            self.busy -= job.areas.processors();
-        } else if to == JobState::Running {
-            self.busy += job.areas.processors();
+        let wait = |job: &Job| job.start.saturating_sub(job.submitted) as f64;
+        if before.state.is_queued() && after.state == JobState::Running {
             self.started = self.started.saturating_add(1);
-            self.waited += now.saturating_sub(job.submitted) as f64;
+            self.waited += wait(after);
+        } else if before.state == JobState::Running && after.state.is_queued() {
+            self.started = self.started.saturating_sub(1);
+            self.waited -= wait(before);
         }
+    }
+
+    /// Keeps the capacity so far when the number of processors changes at `now`.
+    pub(in crate::scheduling) fn count_resize(&mut self, before: u32, after: u32, now: Millis) {
+        let elapsed = now.saturating_sub(self.since) as f64;
+        self.capacity_offset += elapsed * (f64::from(before) - f64::from(after));
     }
 
     fn work_until(&self, now: Millis) -> u64 {
-        self.work.saturating_add(self.busy.saturating_mul(now.saturating_sub(self.as_of)))
+        let recent = self.busy.saturating_mul(now.saturating_sub(self.as_of));
+        self.work.saturating_add(recent).min(i64::MAX as u64)
     }
 
-    fn counter_of(&mut self, state: JobState) -> &mut u64 {
+    pub(in crate::scheduling) fn counter_of(&mut self, state: JobState) -> &mut u64 {
         match state {
             JobState::Waiting => &mut self.waiting,
             JobState::Held => &mut self.held,

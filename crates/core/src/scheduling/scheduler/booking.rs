@@ -6,7 +6,7 @@
 //! | the clock, `not_before`, its predecessors' ends | the earliest start |
 //! | not being movable | the earliest start, which is then its current start |
 //! | its deadline, its promise, its successors' starts | the latest start |
-//! | its owner's limit, other jobs and outages | the starts and places in between |
+//! | its owner's limit, other jobs, outages, and the hosts' resources | the starts and places in between |
 
 use std::ops::Range;
 
@@ -122,12 +122,14 @@ impl Scheduler {
         earliest..(latest_end + 1).saturating_sub(job.duration)
     }
 
-    /// Returns the earliest that a request may start, or `Millis::MAX` while a predecessor is held.
+    /// Returns the earliest that a request may start, or `Millis::MAX` while a predecessor is held or
+    /// overdue.
     pub(super) fn earliest_start(&self, request: &JobRequest) -> Millis {
         // A fixed job's start is also its promise, so it must allow for each predecessor's latest
         // end.
         let end_of = |predecessor: &Job| match predecessor.state {
             JobState::Held => Millis::MAX,
+            _ if predecessor.is_overdue() => Millis::MAX,
             _ if request.movable => predecessor.end,
             _ => predecessor.promised_end(),
         };

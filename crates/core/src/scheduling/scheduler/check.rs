@@ -9,7 +9,7 @@ impl Scheduler {
     pub(crate) fn check(&self) {
         assert_eq!(self.find_inconsistency(), None);
         for (&index, live) in &self.jobs {
-            assert_eq!((live.job.index, live.is_placed), (index, live.job.state.has_reservation()));
+            assert_eq!((live.job.index, live.is_placed), (index, live.job.has_reservation()));
         }
         assert!(self.outages().all(|outage| outage.is_live(self.now)));
         assert!(self.next_due().is_none_or(|at| at > self.now));
@@ -25,7 +25,7 @@ impl Scheduler {
         if self.owners.tracks_loads() {
             rebuilt.owners.start_tracking_loads(self.jobs());
         }
-        assert_eq!(self.agenda, rebuilt.agenda);
+        assert_eq!((&self.agenda, &self.overdue), (&rebuilt.agenda, &rebuilt.overdue));
         assert_eq!(self.successors, rebuilt.successors);
         assert_eq!(self.owners, rebuilt.owners);
         assert_eq!((&self.held, &self.cut_short), (&rebuilt.held, &rebuilt.cut_short));
@@ -33,16 +33,19 @@ impl Scheduler {
     }
 
     /// Checks that no job shares processors with another job or an outage. The exception is a
-    /// running job, which may overlap a drain.
+    /// running job, which may overlap a drain, or a lost host on which its parts have finished.
     fn check_reservations(&self) {
         self.timeline.check();
-        for job in self.jobs().filter(|job| job.state.has_reservation()) {
+        for job in self.jobs().filter(|job| job.has_reservation()) {
             for block in self.timeline.clashes(&job.areas, job.start.max(self.now)..job.end) {
                 let is_allowed = match block.holder {
                     Holder::Job(index) => index == job.index,
                     Holder::Outage(index) => {
                         job.state == JobState::Running
-                            && self.outages[&index].mode == OutageMode::Drain
+                            && matches!(
+                                self.outages[&index].mode,
+                                OutageMode::Drain | OutageMode::Down
+                            )
                     }
                 };
                 assert!(is_allowed, "{job:?} shares processors with {block:?}");

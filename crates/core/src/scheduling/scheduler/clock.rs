@@ -1,11 +1,16 @@
 //! The passing of time, which starts and ends jobs.
 
+use std::collections::BTreeSet;
+
 use super::draft::Draft;
+use super::launchers::Launchers;
 use super::{Scheduler, check_time};
-use crate::scheduling::{ChangeKind, Job, JobIndex, JobState, Millis, Outcome, SchedulerRefusal};
+use crate::scheduling::{
+    ChangeKind, Job, JobIndex, JobState, Launch, Millis, Outcome, SchedulerRefusal, Stage,
+};
 
 /// The next start or end of a job. The order puts all ends at one time before the starts at that
-/// time.
+/// time. A missed claim and a missed report count as ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Due {
     at: Millis,
@@ -14,22 +19,40 @@ pub(super) struct Due {
 }
 
 impl Due {
-    /// Returns what happens next to a live job, or `None` for a held job without a deadline.
+    /// Returns what happens next to a live job, or `None` for a held job without a deadline and for
+    /// an overdue job.
     pub fn of(job: &Job) -> Option<Self> {
-        let at = match job.state {
-            JobState::Waiting => job.start,
-            JobState::Held => job.request.deadline?,
+        let at = match (job.state, job.launch.stage) {
+            (JobState::Waiting, _) => job.start,
+            (JobState::Held, _) => job.request.deadline?,
+            (_, Stage::ClaimBy(time)) => time.min(job.end),
+            (_, Stage::Overdue) => return None,
             _ => job.end,
         };
         Some(Self { at, is_start: job.state == JobState::Waiting, index: job.index })
     }
 }
 
+/// One move of the clock.
+struct Advance {
+    until: Millis,
+    /// The jobs that must be booked again. That is done once the clock has arrived, since nobody
+    /// can claim a job that starts on the way.
+    to_book_again: BTreeSet<JobIndex>,
+}
+
 impl Scheduler {
-    /// Returns when [`advance`](Self::advance) next has something to do: a job starts or ends, or
-    /// an outage ends and may let a job start.
+    /// Returns when [`advance`](Self::advance) next has something to do: a job starts or ends, a
+    /// claim or a report is missed, or an outage ends and may let a job start.
     pub fn next_due(&self) -> Option<Millis> {
-        self.agenda.first().map(|due| due.at).into_iter().chain(self.next_outage_end()).min()
+        self.first_due().map(|due| due.at).into_iter().chain(self.next_outage_end()).min()
+    }
+
+    fn first_due(&self) -> Option<Due> {
+        let missed_report = self.overdue.first().and_then(|&(end, index)| {
+            Some(Due { at: self.launchers.report_deadline(end)?, is_start: false, index })
+        });
+        self.agenda.first().copied().into_iter().chain(missed_report).min()
     }
 
     /// Returns the next end of an outage, if waiting jobs must then be offered its processors. Only
@@ -60,26 +83,24 @@ impl Scheduler {
         }
     }
 
-    fn run_until(&mut self, now: Millis) {
-        while let Some(at) = self.next_due().filter(|&at| at <= now) {
+    fn run_until(&mut self, until: Millis) {
+        let mut advance = Advance { until, to_book_again: BTreeSet::new() };
+        while let Some(at) = self.next_due().filter(|&at| at <= until) {
             let has_outage_ended = self.next_outage_end() == Some(at);
             let mut has_freed_room = has_outage_ended;
-            self.now = at;
+            // A job that is held after its deadline is due in the past.
+            self.now = self.now.max(at);
             let next_at_this_time = |scheduler: &Self, is_start| {
-                scheduler
-                    .agenda
-                    .first()
-                    .copied()
-                    .filter(|due| (due.at, due.is_start) == (at, is_start))
+                scheduler.first_due().filter(|due| (due.at, due.is_start) == (at, is_start))
             };
             // Freed room is offered only after the last end at this time.
             while let Some(end) = next_at_this_time(self, false) {
-                has_freed_room |= self.start_or_end(end);
+                has_freed_room |= self.handle(end, &mut advance);
             }
             while !has_freed_room && let Some(start) = next_at_this_time(self, true) {
-                has_freed_room |= self.start_or_end(start);
+                has_freed_room |= self.handle(start, &mut advance);
             }
-            if has_freed_room {
+            if has_freed_room && advance.to_book_again.is_empty() {
                 self.drop_ended();
                 match self.is_flexible() && !has_outage_ended {
                     true => self.offer_room(Self::rearrange_after_an_expiry),
@@ -87,30 +108,100 @@ impl Scheduler {
                 }
             }
         }
-        self.now = now;
+        self.now = until;
         self.drop_ended();
+        if !advance.to_book_again.is_empty() {
+            self.book_missed_jobs(advance.to_book_again);
+        }
     }
 
     /// Starts or ends a job. Returns whether other jobs may be able to start earlier as a result.
-    fn start_or_end(&mut self, due: Due) -> bool {
+    fn handle(&mut self, due: Due, advance: &mut Advance) -> bool {
         let job = self.live_record(due.index).clone();
-        let mut draft = Draft::default();
-        let may_help_others = if due.is_start {
-            // An early start makes the job's promised end earlier, which may let a held successor
-            // be booked.
-            let is_early = job.start < job.promised_start;
-            self.edit(&mut draft, ChangeKind::Started, Job { state: JobState::Running, ..job });
-            is_early
-                && self.successors.of(due.index).any(|successor| self.held.contains(&successor))
-        } else {
-            let lost_its_room = job.state == JobState::Held || job.is_cut_short();
-            let outcome = if lost_its_room { Outcome::Outage } else { Outcome::Expired };
-            let has_successors = self.successors.of(due.index).next().is_some();
-            let has_failed = self.end(&mut draft, job, outcome).state == JobState::Failed;
-            self.is_flexible() || has_failed && has_successors
-        };
-        self.commit(draft);
+        if self.must_be_booked_again(&job, advance.until) {
+            self.agenda.remove(&due);
+            self.overdue.remove(&(job.end, job.index));
+            advance.to_book_again.insert(job.index);
+            return false;
+        }
+        let at_stage = |stage| Launch { stage, ..job.launch.clone() };
+        match job.launch.stage {
+            _ if due.is_start => self.start(job),
+            // The job's launcher has left, so the job runs as any other does.
+            Stage::ClaimBy(_) => {
+                self.store(Job { launch: at_stage(Stage::Unclaimed), ..job });
+                false
+            }
+            Stage::Begun if self.launchers.report_deadline(job.end).is_some() => {
+                self.report_change(
+                    ChangeKind::Overdue,
+                    Job { launch: at_stage(Stage::Overdue), ..job },
+                );
+                self.is_flexible()
+            }
+            _ => self.expire(job),
+        }
+    }
+
+    /// Whether a job that is due cannot start or go on, and gets another booking instead.
+    fn must_be_booked_again(&self, job: &Job, until: Millis) -> bool {
+        let claim_deadline = self.launchers.claim_deadline(job);
+        match (job.state, job.launch.stage) {
+            (JobState::Held, _) => false,
+            (JobState::Waiting, _) => {
+                // A job that can still be claimed keeps its booking, unless it loses nothing by
+                // starting afresh.
+                let has_room_then = || {
+                    self.slot_search_for(job.index).earliest(until..until + 1, &mut 0).is_some()
+                        && self.starts_before_successors(job, &mut 0).contains(&until)
+                };
+                let is_missed = |deadline| {
+                    deadline <= until || Launchers::is_claimed_late(job, until) && has_room_then()
+                };
+                self.live_predecessors(&job.request).next().is_some()
+                    || claim_deadline.is_some_and(is_missed)
+            }
+            (_, Stage::ClaimBy(_)) => claim_deadline.is_some(),
+            (_, Stage::Begun) if self.launchers.report_deadline(job.end).is_some() => false,
+            _ => job.is_cut_short() && job.may_be_requeued(),
+        }
+    }
+
+    fn start(&mut self, mut job: Job) -> bool {
+        // An early start makes the job's promised end earlier, which may let a held successor be
+        // booked.
+        let may_help_others = job.start < job.promised_start
+            && self.successors.of(job.index).any(|successor| self.held.contains(&successor));
+        job.launch.stage =
+            self.launchers.claim_deadline(&job).map_or(Stage::Unclaimed, Stage::ClaimBy);
+        self.report_change(ChangeKind::Started, Job { state: JobState::Running, ..job });
         may_help_others
+    }
+
+    fn expire(&mut self, job: Job) -> bool {
+        let lost_its_room = job.state == JobState::Held || job.is_cut_short();
+        let outcome = if lost_its_room { Outcome::Outage } else { Outcome::Expired };
+        let has_successors = self.successors.of(job.index).next().is_some();
+        let (was_overdue, mut draft) = (job.is_overdue(), Draft::default());
+        let has_failed = self.end(&mut draft, job, outcome).state == JobState::Failed;
+        self.commit(draft);
+        self.is_flexible() || (has_failed || was_overdue) && has_successors
+    }
+
+    fn book_missed_jobs(&mut self, jobs: BTreeSet<JobIndex>) {
+        // A job may have been cancelled meanwhile, because a predecessor failed.
+        let jobs: Vec<_> = jobs.into_iter().filter(|&index| self.job(index).is_some()).collect();
+        let mut draft = Draft::default();
+        for &index in &jobs {
+            let job = self.live_record(index);
+            if job.state == JobState::Running {
+                self.interrupt(&mut draft, index, !matches!(job.launch.stage, Stage::ClaimBy(_)));
+            }
+        }
+        self.book_again(&mut draft, &jobs);
+        self.commit(draft);
+        self.offer_freed_room();
+        self.run_due();
     }
 
     fn drop_ended(&mut self) {

@@ -77,7 +77,7 @@ impl Scheduler {
     }
 
     /// Refuses a request unless each predecessor has a reservation, or has ended in a way that lets
-    /// the request run.
+    /// the request run. On hosts a predecessor may also be held.
     pub(super) fn check_predecessors(
         &self,
         request: &JobRequest,
@@ -99,7 +99,9 @@ impl Scheduler {
                 match state_of(index)
                     .ok_or(SchedulerRefusal::UnknownPredecessor { field, index })?
                 {
-                    JobState::Held => return Err(SchedulerRefusal::PredecessorHeld { index }),
+                    JobState::Held if self.topology().hosts().is_none() => {
+                        return Err(SchedulerRefusal::PredecessorHeld { index });
+                    }
                     state @ (JobState::Failed | JobState::Cancelled) if must_finish => {
                         return Err(SchedulerRefusal::PredecessorFailed { index, state });
                     }

@@ -83,6 +83,7 @@ impl Scheduler {
         slot: Slot,
     ) {
         let (job, Slot { areas, start }) = (self.live_record(index).clone(), slot);
+        let job = if job.has_promise() { job } else { self.with_first_promise(job, start) };
         let promised_start = job.promised_start.max(self.earliest_promise(&job.request, start));
         let (state, end) = (JobState::Waiting, start + job.duration);
         self.edit(draft, kind, Job { state, areas, start, end, promised_start, ..job });

@@ -4,7 +4,9 @@ use std::collections::BTreeSet;
 
 use super::Scheduler;
 use super::draft::Draft;
-use crate::scheduling::{ChangeKind, Job, JobIndex, JobState, Outcome, Report, SchedulerRefusal};
+use crate::scheduling::{
+    ChangeKind, Job, JobIndex, JobState, Launch, Outcome, Report, SchedulerRefusal,
+};
 
 impl Scheduler {
     /// Ends a running job now, as finished, and offers the rest of its reservation to others.
@@ -34,13 +36,21 @@ impl Scheduler {
         }
     }
 
-    fn end_as_reported(&mut self, job: Job, outcome: Outcome) -> Job {
+    pub(super) fn end_as_reported(&mut self, job: Job, outcome: Outcome) -> Job {
         let mut draft = Draft::default();
         let job = self.end(&mut draft, job, outcome);
         self.commit(draft);
         self.offer_freed_room();
         self.run_due();
         job
+    }
+
+    /// Takes a running job's processors away, and leaves the job held. The caller must then
+    /// [book it again](Self::book_again). `has_run` says whether that uses up an attempt.
+    pub(super) fn interrupt(&mut self, draft: &mut Draft, index: JobIndex, has_run: bool) {
+        let job = self.live_record(index).clone();
+        let (attempt, launch) = (job.attempt + u32::from(has_run), Launch::default());
+        self.edit(draft, ChangeKind::Held, Job { state: JobState::Held, attempt, launch, ..job });
     }
 
     /// Ends a live job now. If it fails or is cancelled, the jobs that have it in their `after` are

@@ -10,7 +10,7 @@ use super::draft::Draft;
 use super::owners::{Allowance, Load};
 use super::work::{STEPS_FOR_A_WHOLE_QUEUE, WorkBudget};
 use super::{Scheduler, check_deadline, check_duration, check_max_duration, check_time};
-use crate::scheduling::timeline::Holder;
+use crate::scheduling::timeline::{Block, Holder, Shortage};
 use crate::scheduling::{
     ChangeKind, Job, JobIndex, JobState, Millis, OutageIndex, OutageMode, SchedulerRefusal,
 };
@@ -32,7 +32,7 @@ enum Method {
 
 /// What is in the way of a later end.
 struct Obstacles {
-    /// The jobs on the extended job's processors, and its successors.
+    /// The jobs that have the extended job's processors or resources, and its successors.
     jobs: Vec<JobIndex>,
     outages: Vec<OutageIndex>,
     /// The jobs that would have to be booked again, including the owner's other jobs.
@@ -85,6 +85,9 @@ impl Scheduler {
         let job = self.live_job(index)?.clone();
         if job.state == JobState::Held {
             return Err(SchedulerRefusal::Held { index });
+        }
+        if job.is_overdue() {
+            return Err(SchedulerRefusal::Overdue { index });
         }
         // Compare ends and not durations, because the reservation of a job that is cut short is
         // shorter than its duration.
@@ -243,6 +246,7 @@ impl Scheduler {
         let (jobs, outages, to_move) = Default::default();
         let mut found = Obstacles { jobs, outages, to_move, free_until: end, at_most_until: end };
         self.find_holders(&mut found, job, end);
+        self.find_shortages(&mut found, job, end);
         self.find_successors(&mut found, job, end);
         self.find_owners_jobs(&mut found, job, end);
         found
@@ -265,6 +269,23 @@ impl Scheduler {
                     }
                 }
             }
+        }
+    }
+
+    fn find_shortages(&self, found: &mut Obstacles, job: &Job, end: Millis) {
+        let more = Block { start: job.end, end, ..job.into() };
+        let is_movable = |block: &Block| self.job_of(block).is_some_and(Job::can_move);
+        for Shortage { block, from } in self.timeline.shortages(&more, |_| true) {
+            let Some(other) = self.job_of(block) else { continue };
+            if !found.jobs.contains(&other.index) {
+                found.jobs.push(other.index);
+            }
+            if other.can_move() {
+                found.add(other, from);
+            }
+        }
+        for shortage in self.timeline.shortages(&more, |block| !is_movable(block)) {
+            found.stop_at(shortage.from);
         }
     }
 

@@ -11,7 +11,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::Scheduler;
 use super::draft::Draft;
 use super::work::WorkBudget;
-use crate::scheduling::topology::Demand;
+use crate::scheduling::topology::{Demand, HostNeed, Shapes};
 use crate::scheduling::{ChangeKind, Job, JobIndex, Millis};
 
 /// A queue of up to this many movable jobs is pulled forward in full, so that its starts are good
@@ -76,6 +76,8 @@ struct Idle {
     at_most: u64,
     /// The demands that are known not to fit on the idle processors.
     too_few_for: BTreeSet<Demand>,
+    /// On hosts, the needs that are known not to fit.
+    too_little_for: Vec<HostNeed>,
 }
 
 impl Scheduler {
@@ -218,7 +220,7 @@ impl Scheduler {
         let jobs = blocks.filter(|block| block.holder.job().is_some());
         let busy: u64 = jobs.map(|block| block.areas.processors()).sum();
         let at_most = u64::from(self.topology().processors()).saturating_sub(busy);
-        Idle { at_most, too_few_for: BTreeSet::new() }
+        Idle { at_most, too_few_for: BTreeSet::new(), too_little_for: Vec::new() }
     }
 
     /// Whether a job is ready and fits on the idle processors, ignoring later reservations of them.
@@ -230,9 +232,17 @@ impl Scheduler {
         if record.start == self.now || self.earliest_start(&record.request) > self.now {
             return false;
         }
-        let fits = self.timeline.may_fit_at(self.shapes_of(job.index), self.now, &mut work.steps);
-        if !fits {
-            idle.too_few_for.insert(job.demand);
+        let shapes = self.shapes_of(job.index);
+        if let Shapes::OnHosts(need) = shapes
+            && idle.too_little_for.iter().any(|known| need.is_at_least(known))
+        {
+            return false;
+        }
+        let fits = self.timeline.may_fit_at(shapes, self.now, &mut work.steps);
+        match shapes {
+            _ if fits => {}
+            Shapes::OnHosts(need) => idle.too_little_for.push(need.clone()),
+            _ => _ = idle.too_few_for.insert(job.demand),
         }
         fits
     }

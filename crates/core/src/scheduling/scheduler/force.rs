@@ -18,7 +18,9 @@ impl Scheduler {
         starts: Range<Millis>,
     ) -> Option<Slot> {
         let ancestors = self.ancestors(request);
-        let staying_jobs = || self.jobs().filter(|job| keeps_its_booking(job, &ancestors));
+        let staying_jobs = || {
+            self.jobs().filter(|job| job.has_reservation() && keeps_its_booking(job, &ancestors))
+        };
         let blocks = staying_jobs().map(Block::from).chain(self.outages().map(Block::from));
         let timeline = Timeline::new(self.topology().clone(), blocks.collect());
         let mut load = Load::default();
@@ -39,6 +41,8 @@ impl Scheduler {
         let time = job.start..job.end;
         let clashes = self.timeline.clashes(&job.areas, time.clone());
         let mut displaced: Vec<&Job> = clashes.filter_map(|block| self.job_of(block)).collect();
+        let shortages = self.timeline.shortages(&job.into(), |_| true);
+        displaced.extend(shortages.iter().filter_map(|shortage| self.job_of(shortage.block)));
         let spare =
             self.allowance_of(job).map(|allowance| allowance.throughout(time.clone(), &mut 0));
         if spare.is_some_and(|spare| job.areas.processors() > spare.into()) {

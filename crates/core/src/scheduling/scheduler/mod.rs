@@ -14,6 +14,7 @@
 mod booking;
 #[cfg(test)]
 mod check;
+mod claims;
 mod clock;
 mod dependencies;
 mod draft;
@@ -24,6 +25,9 @@ mod force;
 mod former;
 mod freed_room;
 mod held;
+mod host_needs;
+mod hosts;
+mod launchers;
 mod levels;
 mod make_way;
 mod order;
@@ -45,6 +49,7 @@ use self::clock::Due;
 use self::dependencies::Successors;
 #[cfg(test)]
 pub(super) use self::flexible::SHORT_QUEUE;
+use self::launchers::Launchers;
 use self::owners::Owners;
 use self::records::LiveJob;
 use super::model::{
@@ -68,6 +73,7 @@ pub struct Scheduler {
     jobs: BTreeMap<JobIndex, LiveJob>,
     outages: BTreeMap<OutageIndex, Outage>,
     changes: Vec<Change>,
+    launchers: Launchers,
 
     // The fields below are derived from the jobs and outages, so they are not stored.
     timeline: Timeline,
@@ -77,6 +83,8 @@ pub struct Scheduler {
     owners: Owners,
     held: BTreeSet<JobIndex>,
     cut_short: BTreeSet<JobIndex>,
+    /// The overdue jobs, by their ends.
+    overdue: BTreeSet<(Millis, JobIndex)>,
 }
 
 impl Scheduler {
@@ -95,12 +103,14 @@ impl Scheduler {
             jobs: BTreeMap::new(),
             outages: BTreeMap::new(),
             changes: Vec::new(),
+            launchers: Launchers::default(),
             timeline: Timeline::new(topology, Vec::new()),
             agenda: BTreeSet::new(),
             successors: Successors::default(),
             owners: Owners::default(),
             held: BTreeSet::new(),
             cut_short: BTreeSet::new(),
+            overdue: BTreeSet::new(),
         };
         scheduler.set_settings(settings)?;
         Ok(scheduler)
@@ -127,7 +137,7 @@ impl Scheduler {
         self.max_waiting = limit;
     }
 
-    /// The mesh's sides and rings.
+    /// The mesh's sides and rings, or the cluster's hosts.
     pub fn topology(&self) -> &Topology {
         self.timeline.topology()
     }

@@ -42,7 +42,7 @@ fn find_takers(revisions: &[Revision], mesh: &Topology) -> Option<Vec<Vec<usize>
         reservations.extend(before.iter().map(|before| (before, position, false)));
         reservations.push((after, position, true));
     }
-    reservations.retain(|(job, ..)| job.state.has_reservation());
+    reservations.retain(|(job, ..)| job.has_reservation());
     reservations.sort_by_key(|(job, ..)| job.start);
 
     let mut takers = vec![Vec::new(); revisions.len()];

@@ -1,14 +1,21 @@
 //! Taking processors out of service, and putting them back.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::draft::Draft;
 use super::{Scheduler, check_time};
 use crate::scheduling::timeline::{Block, Holder};
+use crate::scheduling::topology::Region;
 use crate::scheduling::{
-    AddedOutage, AffectedJob, Change, ChangeKind, Job, JobIndex, JobState, MAX_OUTAGES, Outage,
-    OutageIndex, OutageMode, OutageRequest, Outcome, SchedulerRefusal, Subject,
+    AddedOutage, AffectedJob, Change, ChangeKind, HostRefusal, Job, JobIndex, JobState,
+    MAX_OUTAGES, Outage, OutageIndex, OutageMode, OutageRequest, Outcome, SchedulerRefusal, Stage,
+    Subject,
 };
+
+/// The most rows of a cluster that all live outages cover together. Each costs memory in its host's
+/// profile.
+const MAX_ROWS_OUT: u32 = 100_000;
 
 impl Scheduler {
     /// Returns what [`add_outage`](Self::add_outage) would return now, and changes nothing.
@@ -41,7 +48,12 @@ impl Scheduler {
         let outage = self.checked_outage(request)?;
         let block = Block::from(&outage);
         let clashes = self.timeline.clashes(&block.areas, block.start..block.end);
-        let covered: Vec<_> = clashes.filter_map(|block| Some(self.job_of(block)?.index)).collect();
+        let mut covered: Vec<_> =
+            clashes.filter_map(|block| Some(self.job_of(block)?.index)).collect();
+        if outage.mode == OutageMode::Down {
+            covered.extend(self.overdue.iter().map(|&(_, index)| index));
+            covered.retain(|&index| self.has_unfinished_part_in(self.live_record(index), &block));
+        }
         if !covered.is_empty() && outage.mode == OutageMode::Plain {
             return Err(SchedulerRefusal::OutageOverJobs { jobs: covered });
         }
@@ -66,19 +78,40 @@ impl Scheduler {
     ///
     /// Broken promises are restored, as far as running jobs and the promises of other jobs allow.
     pub fn remove_outage(&mut self, index: OutageIndex) -> Result<Outage, SchedulerRefusal> {
-        let outage =
-            self.outages.remove(&index).ok_or(SchedulerRefusal::OutageNotLive { index })?;
-        self.timeline.remove(Holder::Outage(index), outage.start);
-        let outage = Outage { end: Some(outage.start.max(self.now)), removed: true, ..outage };
-        self.report_outage(ChangeKind::OutageRemoved, outage.clone());
+        let outage = self.outage(index).ok_or(SchedulerRefusal::OutageNotLive { index })?;
+        let outage = self.end_outage(outage.clone());
         self.give_time_back();
         self.return_to_former_schedules(index);
+        self.offer_added_room();
+        Ok(outage)
+    }
+
+    pub(super) fn end_outage(&mut self, outage: Outage) -> Outage {
+        self.outages.remove(&outage.index);
+        self.timeline.remove(Holder::Outage(outage.index), outage.start);
+        let outage = Outage { end: Some(outage.start.max(self.now)), removed: true, ..outage };
+        self.report_outage(ChangeKind::OutageRemoved, outage.clone());
+        outage
+    }
+
+    /// Offers processors that have come into service, first to the jobs that are held or late.
+    pub(super) fn offer_added_room(&mut self) {
         self.book_all_held_jobs();
         self.bring_late_jobs_forward();
         self.offer_freed_room();
         self.restore_promises();
         self.run_due();
-        Ok(outage)
+    }
+
+    fn has_unfinished_part_in(&self, job: &Job, block: &Block) -> bool {
+        let parts = job.areas.parts();
+        if parts.is_empty() {
+            return self.topology().any_overlap(&job.areas, &block.areas);
+        }
+        let rows = block.areas[0].position[1]..block.areas[0].end(1);
+        (0..)
+            .zip(parts)
+            .any(|(number, part)| rows.contains(&part.row) && !job.launch.has_finished(number))
     }
 
     /// Stops, cuts short or books again the jobs on a new outage's processors. Returns whether any
@@ -88,26 +121,56 @@ impl Scheduler {
             .into_iter()
             .partition(|&index| self.live_record(index).state == JobState::Running);
         let mut draft = Draft::default();
-        if outage.mode == OutageMode::Drain {
+        let mut interrupted = match outage.mode {
+            OutageMode::Drain => Vec::new(),
+            _ => self.stop_running_jobs(&mut draft, outage, &running),
+        };
+        // A job may have been cancelled, because a predecessor failed.
+        waiting.retain(|&index| self.job(index).is_some());
+        if outage.mode == OutageMode::Force {
+            self.book_again(&mut draft, &interrupted);
+            waiting.retain(|&index| self.placed_job(index).is_some());
+            self.displace_or_fail(&mut draft, &waiting);
+        } else if interrupted.is_empty() {
             self.displace_or_hold(&mut draft, &waiting);
         } else {
-            self.lift(&mut draft, &running);
-            for index in running {
-                let job = self.live_record(index).clone();
-                if outage.start > self.now {
-                    self.edit(&mut draft, ChangeKind::CutShort, Job { end: outage.start, ..job });
-                } else {
-                    self.end(&mut draft, job, Outcome::Outage);
-                }
-            }
-            waiting.retain(|&index| self.job(index).is_some());
-            self.displace_or_fail(&mut draft, &waiting);
+            interrupted.extend(waiting);
+            self.book_again(&mut draft, &interrupted);
         }
         self.commit(draft) > 0
     }
 
+    /// Cuts short, fails or interrupts running jobs. Returns those that must be booked again.
+    fn stop_running_jobs(
+        &mut self,
+        draft: &mut Draft,
+        outage: &Outage,
+        jobs: &[JobIndex],
+    ) -> Vec<JobIndex> {
+        self.lift(draft, jobs);
+        let mut interrupted = Vec::new();
+        for &index in jobs {
+            let job = self.live_record(index).clone();
+            // After a forced outage nobody knows whether work that was never claimed has run.
+            let has_run = job.launch.has_begun()
+                || outage.mode == OutageMode::Force
+                    && !matches!(job.launch.stage, Stage::ClaimBy(_));
+            if outage.start > self.now {
+                self.edit(draft, ChangeKind::CutShort, Job { end: outage.start, ..job });
+            } else if has_run && !job.may_be_requeued() {
+                self.end(draft, job, Outcome::Outage);
+            } else {
+                self.interrupt(draft, index, has_run);
+                interrupted.push(index);
+            }
+        }
+        interrupted
+    }
+
     fn checked_outage(&self, request: &OutageRequest) -> Result<Outage, SchedulerRefusal> {
-        let OutageRequest { area, start, end, mode, reason, _non_exhaustive: () } = request.clone();
+        let OutageRequest { area, host, start, end, mode, reason, _non_exhaustive: () } =
+            request.clone();
+        let area = host.as_ref().map_or(Ok(area), |name| self.area_of_host(name))?;
         if !self.topology().contains(&area) {
             return Err(SchedulerRefusal::OutageOffMesh {
                 area,
@@ -116,15 +179,27 @@ impl Scheduler {
         }
         check_time("start", start)?;
         check_time("end", end)?;
-        let start = start.unwrap_or(0).max(self.now);
+        let start = start.filter(|_| mode != OutageMode::Down).unwrap_or(0).max(self.now);
         if let Some(end) = end.filter(|&end| end <= start) {
             return Err(SchedulerRefusal::OutageEndsFirst { start, end });
         }
-        if self.outages.len() >= MAX_OUTAGES {
+        let rows_out =
+            || self.outages().map(|outage| outage.area.size[1]).sum::<u32>() + area.size[1];
+        if self.outages.len() >= MAX_OUTAGES
+            || self.topology().hosts().is_some() && rows_out() > MAX_ROWS_OUT
+        {
             return Err(SchedulerRefusal::TooManyOutages);
         }
         let index = OutageIndex(self.totals.outages);
-        Ok(Outage { index, area, start, end, mode, reason, removed: false, _non_exhaustive: () })
+        Ok(Outage { host, end, reason, ..Outage::new(index, area, start, mode) })
+    }
+
+    fn area_of_host(&self, name: &Arc<str>) -> Result<Region, HostRefusal> {
+        let hosts = self.topology().hosts().ok_or(HostRefusal::NeedsHosts { field: "host" })?;
+        let host = hosts.row_of(name).and_then(|row| Some((row, hosts.at(row)?)));
+        let (row, host) =
+            host.ok_or_else(|| HostRefusal::UnknownHost { field: "host", name: name.clone() })?;
+        Ok(Region { position: [0, row, 0], size: [host.processors, 1, 1] })
     }
 
     fn report_outage(&mut self, kind: ChangeKind, outage: Outage) {

@@ -38,7 +38,7 @@ impl Owners {
     pub fn start_tracking_loads<'a>(&mut self, jobs: impl Iterator<Item = &'a Job>) {
         if self.loads.is_none() {
             self.loads = Some(BTreeMap::new());
-            jobs.filter(|job| job.state.has_reservation()).for_each(|job| self.reserve(job));
+            jobs.filter(|job| job.has_reservation()).for_each(|job| self.reserve(job));
         }
     }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::Scheduler;
 use super::draft::Draft;
-use crate::scheduling::timeline::Slot;
+use crate::scheduling::timeline::{Block, Slot};
 use crate::scheduling::{ChangeKind, Job, JobIndex, JobState, Millis, Outcome};
 
 /// The steps after which the remaining jobs are booked in [levels](super::levels). In
@@ -55,6 +55,15 @@ impl Scheduler {
     /// Books waiting jobs again, later than promised if necessary. A job that has no room is held.
     pub(super) fn displace_or_hold(&mut self, draft: &mut Draft, jobs: &[JobIndex]) {
         self.displace(draft, RebookRule::DelayOrHold, jobs);
+    }
+
+    /// Books jobs again whose starts have passed, and then their successors. A job that has no room
+    /// is held.
+    pub(super) fn book_again(&mut self, draft: &mut Draft, jobs: &[JobIndex]) {
+        let mut backlog = Backlog::new(RebookRule::DelayOrHold);
+        self.lift_into(draft, &mut backlog, jobs);
+        self.lift_descendants(draft, &mut backlog, jobs);
+        self.book_backlog(draft, backlog);
     }
 
     fn displace(&mut self, draft: &mut Draft, rule: RebookRule, jobs: &[JobIndex]) {
@@ -172,6 +181,13 @@ impl Scheduler {
             && !others
                 .inspect(|_| *steps += 1)
                 .any(|other| self.topology().any_overlap(&other.areas, &slot.areas))
+            && self.timeline.first_part_without_room(&self.block_in(index, slot)).is_none()
+    }
+
+    /// Returns the block that a job would have in a slot.
+    pub(super) fn block_in(&self, index: JobIndex, slot: &Slot) -> Block {
+        let job = self.live_record(index);
+        Block::for_slot(slot, job.duration, job.request.resources.clone())
     }
 
     /// Adds the successors of `roots` to the backlog, as far as the rule lets them move.

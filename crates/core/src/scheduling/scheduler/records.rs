@@ -5,8 +5,9 @@ use std::sync::OnceLock;
 
 use super::Scheduler;
 use super::clock::Due;
+use super::host_needs::need_of;
 use crate::scheduling::timeline::{Block, Holder};
-use crate::scheduling::topology::Shapes;
+use crate::scheduling::topology::{MAX_HOST_PROCESSORS, Resources, Shapes};
 use crate::scheduling::{Job, JobIndex, JobState, Millis, Outage, Outcome, Totals};
 
 /// Up to this many blocks are removed from the timeline one by one, and more are removed in a
@@ -18,7 +19,7 @@ const FEW_BLOCKS: usize = 32;
 pub(super) struct LiveJob {
     pub job: Job,
     /// Whether the job's reservation is in the timeline and in its owner's load. It is false for a
-    /// held job and for a lifted job.
+    /// held, an overdue or a lifted job.
     pub is_placed: bool,
     /// The shapes that the job may take. They are computed when first needed, since most jobs are
     /// never booked again.
@@ -27,21 +28,31 @@ pub(super) struct LiveJob {
 
 impl LiveJob {
     pub fn new(job: Job) -> Self {
-        Self { is_placed: job.state.has_reservation(), job, shapes: OnceLock::new() }
+        Self { is_placed: job.has_reservation(), job, shapes: OnceLock::new() }
     }
 }
 
 impl From<&Job> for Block {
     fn from(job: &Job) -> Self {
-        let holder = Holder::Job(job.index);
-        Self { holder, areas: job.areas.clone(), start: job.start, end: job.end }
+        let (holder, resources) = (Holder::Job(job.index), job.request.resources.clone());
+        Self { holder, areas: job.areas.clone(), resources, start: job.start, end: job.end }
     }
 }
 
 impl From<&Outage> for Block {
     fn from(outage: &Outage) -> Self {
         let (holder, end) = (Holder::Outage(outage.index), outage.end.unwrap_or(Millis::MAX));
-        Self { holder, areas: outage.area.into(), start: outage.start, end }
+        let mut area = outage.area;
+        if outage.host.is_some() {
+            area.size[0] = MAX_HOST_PROCESSORS;
+        }
+        Self {
+            holder,
+            areas: area.into(),
+            resources: Resources::default(),
+            start: outage.start,
+            end,
+        }
     }
 }
 
@@ -67,8 +78,9 @@ impl Scheduler {
         // Every accepted job has shapes. If damaged data gives none, the job keeps its current
         // shape.
         let current_shape = |_| Shapes::Boxes([job.areas.first().size].into());
-        shapes.get_or_init(|| {
-            job.request.demand.shapes(self.topology()).unwrap_or_else(current_shape)
+        shapes.get_or_init(|| match self.topology().hosts() {
+            Some(_) => Shapes::OnHosts(need_of(&job.request, job.terms.takes_whole_hosts)),
+            None => job.request.demand.shapes(self.topology()).unwrap_or_else(current_shape),
         })
     }
 
@@ -79,12 +91,11 @@ impl Scheduler {
             None => (None, false, OnceLock::new()),
         };
         match &before {
-            Some(before) if before.state == job.state => {}
-            Some(before) => self.totals.count_transition(before, job.state, self.now),
-            None => self.totals.waiting += 1,
+            Some(before) => self.totals.count_change(before, &job, self.now),
+            None => *self.totals.counter_of(job.state) += 1,
         }
         let placed = before.as_ref().filter(|_| was_placed);
-        let is_placed = job.state.has_reservation();
+        let is_placed = job.has_reservation();
         if !(is_placed && placed.is_some_and(|placed| Block::from(placed) == Block::from(&job))) {
             if let Some(placed) = placed {
                 self.owners.release(placed);
@@ -151,7 +162,11 @@ impl Scheduler {
         }
         self.owners.update_queued_count(before, job);
         set_membership(&mut self.held, job.index, job.state == JobState::Held);
-        set_membership(&mut self.cut_short, job.index, job.is_cut_short());
+        set_membership(&mut self.cut_short, job.index, job.is_cut_short() && !job.is_overdue());
+        if let Some(before) = before.filter(|before| before.is_overdue()) {
+            self.overdue.remove(&(before.end, before.index));
+        }
+        self.overdue.extend(job.is_overdue().then_some((job.end, job.index)));
     }
 }
 

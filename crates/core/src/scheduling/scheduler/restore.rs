@@ -3,9 +3,9 @@
 use super::records::LiveJob;
 use super::{Scheduler, check_duration};
 use crate::scheduling::timeline::{Block, Timeline};
-use crate::scheduling::topology::Topology;
+use crate::scheduling::topology::{MAX_HOST_PROCESSORS, MAX_HOSTS, Region, Topology};
 use crate::scheduling::{
-    Job, JobState, MAX_TIME, Millis, Outage, SchedulerRefusal, SchedulerSettings, Totals,
+    Job, JobState, Launch, MAX_TIME, Millis, Outage, SchedulerRefusal, SchedulerSettings, Totals,
 };
 
 impl Scheduler {
@@ -56,7 +56,7 @@ impl Scheduler {
     pub(super) fn rebuild_indexes(&mut self) {
         let jobs: Vec<Job> = self.jobs().cloned().collect();
         jobs.iter().for_each(|job| self.reindex(None, job));
-        let booked = jobs.iter().filter(|job| job.state.has_reservation());
+        let booked = jobs.iter().filter(|job| job.has_reservation());
         let blocks = booked.map(Block::from).chain(self.outages().map(Block::from));
         self.timeline = Timeline::new(self.topology().clone(), blocks.collect());
         self.owners.stop_tracking_loads();
@@ -77,7 +77,7 @@ impl Scheduler {
         }
         let totals = &self.totals;
         let is_valid = |outage: &Outage| {
-            outage.index.0 < totals.outages && self.topology().contains(&outage.area)
+            outage.index.0 < totals.outages && self.may_have_contained(&outage.area)
         };
         if let Some(outage) = self.outages().find(|outage| !is_valid(outage)) {
             return Some(format!("outage {} is not an outage of this mesh", outage.index));
@@ -87,7 +87,11 @@ impl Scheduler {
             && totals.running == running().count() as u64
             && totals.held == self.jobs().filter(|job| job.state == JobState::Held).count() as u64
             && totals.waiting + totals.held + totals.running == self.jobs.len() as u64
-            && totals.busy == running().map(|job| job.areas.processors()).sum::<u64>();
+            && totals.busy
+                == running()
+                    .filter(|job| job.is_busy())
+                    .map(|job| job.areas.processors())
+                    .sum::<u64>();
         (!totals_agree).then(|| "the totals do not agree with the live jobs".to_owned())
     }
 
@@ -98,12 +102,29 @@ impl Scheduler {
             && (job.state == JobState::Held || self.live_predecessors(&job.request).all(is_in_time))
     }
 
+    /// Whether a region is on the mesh. A cluster may have been larger once.
+    fn may_have_contained(&self, area: &Region) -> bool {
+        match self.topology().hosts() {
+            Some(_) => area.end(0) <= MAX_HOST_PROCESSORS && area.end(1) as usize <= MAX_HOSTS,
+            None => self.topology().contains(area),
+        }
+    }
+
+    fn is_on_its_hosts(&self, job: &Job) -> bool {
+        let parts = job.areas.parts();
+        let Some(hosts) = self.topology().hosts() else { return parts.is_empty() };
+        !parts.is_empty()
+            && (!job.has_reservation() || parts.iter().all(|part| hosts.contains(part)))
+    }
+
     fn is_valid_live_job(&self, job: &Job) -> bool {
         let formers = job.former_bookings.0.iter().flat_map(|former| former.areas.iter());
         job.state.is_live()
             && job.outcome.is_none()
             && job.index.0 < self.totals.jobs()
-            && job.areas.iter().chain(formers).all(|area| self.topology().contains(area))
+            && job.areas.iter().chain(formers).all(|area| self.may_have_contained(area))
+            && self.is_on_its_hosts(job)
+            && (job.state == JobState::Running || job.launch == Launch::default())
             && check_duration(job.duration).is_ok()
             && job.start <= MAX_TIME - job.duration
             && (job.start + 1..=job.start + job.duration).contains(&job.end)

@@ -33,7 +33,7 @@ impl Scheduler {
     }
 
     /// Returns a slot on a lifted job's own processors, at the first time at or after its old start
-    /// at which they are free.
+    /// at which they and the job's resources are free.
     fn delayed_slot(&self, job: &Job, work: &mut WorkBudget) -> Option<Slot> {
         let allowed = self.allowed_starts(job, &mut work.steps);
         let processors = u32::try_from(job.areas.processors()).ok()?;
@@ -49,9 +49,14 @@ impl Scheduler {
             let others = others.inspect(|_| work.steps += 1);
             let clashes =
                 others.filter(|block| self.topology().any_overlap(&block.areas, &job.areas));
-            match clashes.map(|block| block.end).max() {
+            let slot = Slot { areas: job.areas.clone(), start };
+            let first_freed_resources = || {
+                let shortages = self.timeline.shortages(&self.block_in(job.index, &slot), |_| true);
+                shortages.iter().map(|shortage| shortage.block.end).min()
+            };
+            match clashes.map(|block| block.end).max().or_else(first_freed_resources) {
                 Some(end) => start = end.min(allowed.end),
-                None => return Some(Slot { areas: job.areas.clone(), start }),
+                None => return Some(slot),
             }
         }
         None

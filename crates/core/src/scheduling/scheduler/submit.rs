@@ -2,13 +2,14 @@
 
 use super::booking::SlotSearch;
 use super::draft::Draft;
+use super::host_needs::{check_on_mesh, checked_need, explain_never_fits, slot_when_idle};
 use super::owners::Allowance;
 use super::{Scheduler, check_deadline, check_duration, check_max_duration, check_time};
 use crate::scheduling::timeline::Slot;
-use crate::scheduling::topology::{DemandError, Shapes};
+use crate::scheduling::topology::{Areas, DemandError, HostNeed, Shapes, Split};
 use crate::scheduling::{
     ChangeKind, DemandOnMesh, Job, JobIndex, JobLimits, JobRequest, JobState, MAX_PRIORITY,
-    MAX_TIME, SchedulerRefusal,
+    MAX_REQUEUES, MAX_TIME, Millis, SchedulerRefusal, Terms,
 };
 
 impl Scheduler {
@@ -26,7 +27,9 @@ impl Scheduler {
         let job = self.first_booking(request, ended)?;
         // If the job can move others, its booking is known only after they have moved, so book it
         // in a copy.
-        if request.force || self.may_improve_booking(&job) {
+        if job.state == JobState::Held {
+            Ok(job)
+        } else if request.force || self.may_improve_booking(&job) {
             self.clone().book(job)
         } else {
             self.with_promise(job, self.owners.queued(&request.owner))
@@ -34,7 +37,8 @@ impl Scheduler {
     }
 
     /// Books a job at the earliest start at which it has room for its whole duration, and returns it.
-    /// Under `flexible` the start is earlier still if other jobs can make way.
+    /// Under `flexible` the start is earlier still if other jobs can make way. On hosts, a job for
+    /// which outages leave no room is held. So is any job that follows an overdue job.
     ///
     /// The job's predecessors must be live. If some may be over, use
     /// [`submit_with_ended`](Self::submit_with_ended).
@@ -62,15 +66,53 @@ impl Scheduler {
         let shapes = self.validate(request)?;
         self.check_predecessors(request, ended)?;
         self.check_limits(request, &shapes)?;
-        let Slot { areas, start } =
-            self.first_slot(request, &shapes).ok_or_else(|| self.explain_no_room(request))?;
+        let takes_whole_hosts =
+            matches!(shapes, Shapes::OnHosts(HostNeed { split: Split::WholeHosts { .. }, .. }));
+        let (index, terms) =
+            (JobIndex(self.totals.jobs()), Terms { takes_whole_hosts, ..self.settings.terms() });
+        let booked = |areas, start| {
+            Job::booked(index, request.clone().into(), terms, self.now, areas, start)
+        };
+        let Some(Slot { areas, start }) = self.first_slot(request, &shapes) else {
+            return Ok(
+                booked(self.areas_while_held(request, &shapes)?, self.now).held_from_submit()
+            );
+        };
         let promised_start = self.earliest_promise(request, start);
         if promised_start > MAX_TIME - request.duration {
             return Err(SchedulerRefusal::NeverFits { asked: self.demand_on_mesh(request) });
         }
-        let (index, terms) = (JobIndex(self.totals.jobs()), self.settings.terms());
-        let job = Job::booked(index, request.clone().into(), terms, self.now, areas, start);
-        Ok(job.promised(promised_start))
+        Ok(booked(areas, start).promised(promised_start))
+    }
+
+    /// Refuses a request that has no room now, unless it may be held until there is room. A held job
+    /// still needs areas, so this returns those that it would get on an idle machine.
+    fn areas_while_held(
+        &self,
+        request: &JobRequest,
+        shapes: &Shapes,
+    ) -> Result<Areas, SchedulerRefusal> {
+        let (topology, ready) = (self.topology(), request.not_before.unwrap_or(0).max(self.now));
+        let may_be_held = (topology.hosts().is_some()
+            || self.live_predecessors(request).any(Job::is_overdue))
+            && ready <= MAX_TIME - request.duration;
+        if !may_be_held {
+            return Err(self.explain_no_room(request));
+        }
+        let Slot { areas, .. } =
+            slot_when_idle(topology, shapes).ok_or_else(|| match (shapes, topology.hosts()) {
+                (Shapes::OnHosts(need), Some(hosts)) => explain_never_fits(need, hosts).into(),
+                _ => self.explain_no_room(request),
+            })?;
+        let processors = u32::try_from(areas.processors()).unwrap_or(u32::MAX);
+        if let Some(limit) = self.settings.limits.max_processors_per_owner
+            && shapes.up_to(limit).and_then(|shapes| slot_when_idle(topology, &shapes)).is_none()
+        {
+            return Err(SchedulerRefusal::OwnerProcessorLimit { processors, limit });
+        }
+        check_deadline(request.deadline, ready + request.duration)?;
+        self.check_waiting_limit(request, self.owners.queued(&request.owner))?;
+        Ok(areas)
     }
 
     fn may_improve_booking(&self, job: &Job) -> bool {
@@ -78,6 +120,9 @@ impl Scheduler {
     }
 
     fn book(&mut self, job: Job) -> Result<Job, SchedulerRefusal> {
+        if job.state == JobState::Held {
+            return Ok(self.report_change(ChangeKind::Submitted, job));
+        }
         let (index, queued) = (job.index, self.owners.queued(&job.request.owner));
         let mut job = Job { state: JobState::Waiting, ..job };
         let mut draft = Draft::default();
@@ -123,6 +168,11 @@ impl Scheduler {
             after: _,
             after_any: _,
             force: _,
+            parts: _,
+            resources: _,
+            only_hosts: _,
+            requeue,
+            work: _,
             _non_exhaustive: (),
         } = request;
         check_duration(duration)?;
@@ -131,6 +181,13 @@ impl Scheduler {
         if !(-MAX_PRIORITY..=MAX_PRIORITY).contains(&priority) {
             return Err(SchedulerRefusal::Priority { priority });
         }
+        if requeue > MAX_REQUEUES {
+            return Err(SchedulerRefusal::Requeue { requeue });
+        }
+        if let Some(hosts) = self.topology().hosts() {
+            return checked_need(request, hosts).map(Shapes::OnHosts);
+        }
+        check_on_mesh(request)?;
         demand.shapes(self.topology()).map_err(|error| match error {
             DemandError::Empty => SchedulerRefusal::EmptyJob,
             DemandError::TooLarge { fits_rotated } => {
@@ -185,24 +242,36 @@ impl Scheduler {
     /// Sets a new job's promised start. Refuses the job if it would miss its deadline, or if it
     /// must wait and its owner's number of waiting jobs, `queued`, is at the limit.
     fn with_promise(&self, job: Job, queued: u32) -> Result<Job, SchedulerRefusal> {
-        let (request, must_wait) = (&job.request, job.start > self.now);
-        let earliest = self.earliest_promise(request, job.start);
-        check_deadline(request.deadline, earliest + request.duration)?;
-        if let Some(limit) = self.settings.limits.max_waiting_per_owner
-            && must_wait
-            && queued >= limit
-        {
-            return Err(SchedulerRefusal::OwnerWaitingLimit {
-                owner: request.owner.clone(),
-                limit,
-            });
+        let (request, start) = (&job.request, job.start);
+        check_deadline(request.deadline, self.earliest_promise(request, start) + request.duration)?;
+        if start > self.now {
+            self.check_waiting_limit(request, queued)?;
         }
+        Ok(self.with_first_promise(job, start))
+    }
+
+    fn check_waiting_limit(
+        &self,
+        request: &JobRequest,
+        queued: u32,
+    ) -> Result<(), SchedulerRefusal> {
+        match self.settings.limits.max_waiting_per_owner {
+            Some(limit) if queued >= limit => {
+                Err(SchedulerRefusal::OwnerWaitingLimit { owner: request.owner.clone(), limit })
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Gives a job the promise that goes with a first booking at `start`.
+    pub(super) fn with_first_promise(&self, job: Job, start: Millis) -> Job {
+        let request = &job.request;
         // A forced job gets no slack, because slack would let other jobs go first.
-        let gets_slack = request.movable && must_wait && !request.force;
+        let gets_slack = request.movable && start > self.now && !request.force;
         let slack = if gets_slack { self.settings.slack } else { 0 };
-        let latest = request.deadline.unwrap_or(MAX_TIME) - request.duration;
-        let promised_start = (job.start + slack).clamp(earliest, latest);
-        Ok(job.promised(promised_start))
+        let latest = request.deadline.unwrap_or(MAX_TIME).saturating_sub(job.duration);
+        let promised_start = (start + slack).min(latest).max(self.earliest_promise(request, start));
+        job.promised(promised_start)
     }
 
     /// Explains why a request has no room at any time.

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::Scheduler;
 use super::booking::SlotSearch;
-use crate::scheduling::timeline::Holder;
+use crate::scheduling::timeline::{Block, Holder};
 use crate::scheduling::{Job, JobIndex, JobState, MAX_PREDECESSORS, WaitReason, WaitsFor};
 
 /// The most jobs that an answer lists. It is enough for all predecessors.
@@ -31,7 +31,7 @@ impl Scheduler {
     fn wait_reason(&self, job: &Job) -> WaitReason {
         let mut predecessors = self.live_predecessors(&job.request);
         if job.state == JobState::Held {
-            let follows_held = predecessors.any(|predecessor| predecessor.state == JobState::Held);
+            let follows_held = predecessors.any(|predecessor| !predecessor.has_reservation());
             return if follows_held { WaitReason::Dependency } else { WaitReason::Outage };
         }
         if predecessors.next().is_some() {
@@ -62,9 +62,12 @@ impl Scheduler {
         WaitReason::Room
     }
 
-    /// The jobs that hold a job's processors before it starts, by start.
+    /// The jobs that hold a job's processors or resources before it starts.
     fn jobs_in_the_way(&self, job: &Job) -> Vec<&Job> {
         let clashes = self.timeline.clashes(&job.areas, self.now..job.start);
-        clashes.filter_map(|block| self.job_of(block)).collect()
+        let sooner = Block { start: self.now, end: job.start, ..job.into() };
+        let shortages = self.timeline.shortages(&sooner, |_| true);
+        let blocks = clashes.chain(shortages.iter().map(|shortage| shortage.block));
+        blocks.filter_map(|block| self.job_of(block)).collect()
     }
 }

@@ -26,7 +26,7 @@ impl<'a, R: Row> Fit<'a, R> {
     pub fn new(mesh: &'a Topology, shapes: &'a Shapes) -> Self {
         let evidence = match shapes {
             Shapes::Boxes(boxes) => Evidence::Place { boxes, position: [0; 3] },
-            Shapes::Scattered(count) => Evidence::Surplus(mesh.processors().saturating_sub(*count)),
+            _ => Evidence::Surplus(mesh.processors().saturating_sub(shapes.fewest_processors())),
         };
         Self { free: Grid::new(mesh), evidence }
     }

@@ -2,11 +2,13 @@
 //!
 //! [`search`] finds the earliest start with the [`profile`] or the [`sweep`], and then chooses the
 //! processors. A box is placed by its [`contact`] with its neighbours, and [`scatter`] chooses the
-//! processors of a scattered job.
+//! processors of a scattered job. A cluster has a search of its own, in [`hosts`].
 
+mod block;
 mod contact;
 mod fit;
 mod grid;
+mod hosts;
 mod profile;
 mod row;
 mod scatter;
@@ -19,71 +21,12 @@ pub mod tests;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+pub use self::block::{Block, Holder, Search, Slot};
+use self::hosts::Cluster;
+pub use self::hosts::Shortage;
 use self::profile::Profile;
-use super::model::{JobIndex, OutageIndex};
-use super::topology::{Areas, Region, Shapes, Topology};
-use super::{MAX_TIME, Millis};
-
-/// The job or the outage that a block belongs to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Holder {
-    Job(JobIndex),
-    Outage(OutageIndex),
-}
-
-impl Holder {
-    pub fn job(self) -> Option<JobIndex> {
-        match self {
-            Holder::Job(index) => Some(index),
-            Holder::Outage(_) => None,
-        }
-    }
-}
-
-/// Processors that are held from `start` until just before `end`.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Block {
-    pub holder: Holder,
-    pub areas: Areas,
-    pub start: Millis,
-    pub end: Millis,
-}
-
-impl Block {
-    /// Returns the sort key. It is unique, so that a search does not depend on the order in which
-    /// blocks were added.
-    fn key(&self) -> (Millis, Holder) {
-        (self.start, self.holder)
-    }
-}
-
-/// The room that a search looks for.
-#[derive(Clone)]
-pub struct Search<'a> {
-    pub shapes: &'a Shapes,
-    pub duration: Millis,
-    pub starts: Range<Millis>,
-    /// A holder whose block counts as free: the job that is being moved.
-    pub ignoring: Option<Holder>,
-}
-
-impl<'a> Search<'a> {
-    /// Creates a search for room at any start from `from` on.
-    pub fn new(shapes: &'a Shapes, duration: Millis, from: Millis) -> Self {
-        Self { shapes, duration, starts: from..MAX_TIME - duration + 1, ignoring: None }
-    }
-
-    fn time_from(&self, start: Millis) -> Range<Millis> {
-        start..start + self.duration
-    }
-}
-
-/// The processors and the start that a search has found.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Slot {
-    pub areas: Areas,
-    pub start: Millis,
-}
+use super::Millis;
+use super::topology::{Part, Region, Topology};
 
 /// The blocks that have not ended. Each holder has at most one block.
 #[derive(Clone, Debug)]
@@ -93,13 +36,20 @@ pub struct Timeline {
     blocks: Vec<Block>,
     starts: BTreeMap<Holder, Millis>,
     profile: Option<Profile>,
+    cluster: Option<Cluster>,
 }
 
 impl Timeline {
     pub fn new(topology: Topology, mut blocks: Vec<Block>) -> Self {
         blocks.sort_unstable_by_key(Block::key);
         let starts = blocks.iter().map(|block| (block.holder, block.start)).collect();
-        Self { profile: Profile::new(&topology, &blocks), topology, starts, blocks }
+        let cluster = topology.hosts().map(|hosts| Cluster::new(hosts, &blocks));
+        Self { profile: Profile::new(&topology, &blocks), cluster, topology, starts, blocks }
+    }
+
+    /// Returns the same blocks on another topology.
+    pub fn on(&self, topology: Topology) -> Self {
+        Self::new(topology, self.blocks.clone())
     }
 
     pub fn topology(&self) -> &Topology {
@@ -110,6 +60,9 @@ impl Timeline {
         self.starts.insert(block.holder, block.start);
         if let Some(profile) = &mut self.profile {
             profile.flip(&block);
+        }
+        if let Some(cluster) = &mut self.cluster {
+            cluster.insert(&block);
         }
         let at = self.blocks.partition_point(|other| other.key() < block.key());
         self.blocks.insert(at, block);
@@ -142,6 +95,9 @@ impl Timeline {
             if let Some(profile) = &mut self.profile {
                 profile.flip(&block);
             }
+            if let Some(cluster) = &mut self.cluster {
+                cluster.remove(&block);
+            }
         }
     }
 
@@ -161,6 +117,21 @@ impl Timeline {
         self.during(time).filter(move |block| self.topology.any_overlap(&block.areas, areas))
     }
 
+    /// Returns the blocks that leave `wanted` too little of a host's resources. Only the blocks for
+    /// which `counts` is true are considered.
+    pub fn shortages(&self, wanted: &Block, counts: impl Fn(&Block) -> bool) -> Vec<Shortage<'_>> {
+        let hosts = self.topology.hosts().filter(|_| !wanted.resources.is_empty());
+        let others = self.during(wanted.start..wanted.end).filter(|block| counts(block));
+        hosts.map_or_else(Vec::new, |hosts| hosts::shortages(hosts, wanted, others))
+    }
+
+    /// Returns a part of a block whose host is gone, or is too small for it beside the other blocks.
+    /// The block must not be in the timeline.
+    pub fn first_part_without_room<'a>(&self, block: &'a Block) -> Option<&'a Part> {
+        let cluster = self.cluster.as_ref()?;
+        block.areas.parts().iter().find(|part| !cluster.has_room(block, part))
+    }
+
     /// Returns the blocks that overlap `time`, in order of start.
     pub fn during(&self, time: Range<Millis>) -> impl Iterator<Item = &Block> {
         self.begun_before(time.end).iter().filter(move |block| block.end > time.start)
@@ -178,7 +149,8 @@ impl Timeline {
         let is_job = |block: &&Block| matches!(block.holder, Holder::Job(_));
         for block in &self.blocks {
             assert!(block.start < block.end, "{block:?}");
-            assert!(block.areas.iter().all(|area| self.topology.contains(area)), "{block:?}");
+            let is_on_mesh = block.areas.iter().all(|area| self.topology.contains(area));
+            assert!(is_on_mesh || self.cluster.is_some() && !is_job(&block), "{block:?}");
         }
         for block in self.blocks.iter().filter(is_job) {
             let clashes = self.clashes(&block.areas, block.start..block.end);
@@ -186,6 +158,6 @@ impl Timeline {
         }
         let rebuilt = Self::new(self.topology.clone(), self.blocks.clone());
         assert_eq!((&self.starts, self.starts.len()), (&rebuilt.starts, self.blocks.len()));
-        assert_eq!(self.profile, rebuilt.profile);
+        assert_eq!((&self.profile, &self.cluster), (&rebuilt.profile, &rebuilt.cluster));
     }
 }

@@ -40,9 +40,9 @@ struct Interval {
 }
 
 impl Profile {
-    /// Builds the profile of these blocks. Returns `None` if the mesh is too large.
+    /// Builds the profile of these blocks. Returns `None` if the mesh is too large, or is a cluster.
     pub fn new(mesh: &Topology, blocks: &[Block]) -> Option<Self> {
-        if mesh.processors() > MAX_PROCESSORS {
+        if mesh.processors() > MAX_PROCESSORS || mesh.hosts().is_some() {
             return None;
         }
         let whole = bitmap(mesh, &[Region { position: [0; 3], size: mesh.size() }]);

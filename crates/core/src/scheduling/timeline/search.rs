@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use super::fit::Fit;
 use super::grid::Grid;
+use super::hosts::Cluster;
 use super::row::{Row, Runs, Wide};
 use super::sweep::Sweep;
 use super::{Block, Holder, Search, Slot, Timeline, contact, scatter, steps};
-use crate::scheduling::topology::{Areas, Region, Shapes};
+use crate::scheduling::topology::{Areas, HostNeed, Region, Shapes};
 use crate::scheduling::{MAX_SIDE, Millis};
 
 /// Calls a method that is generic over [`Row`], with the fastest type of row for the timeline's
@@ -25,13 +26,37 @@ macro_rules! with_row {
 impl Timeline {
     /// Returns the best place at the earliest start, and adds the work done to `steps`.
     pub fn earliest(&self, search: &Search, steps: &mut u64) -> Option<Slot> {
-        with_row!(self.earliest_with(search, steps))
+        match self.on_hosts(search) {
+            Some((cluster, need)) => {
+                let ignored = search.ignoring.and_then(|holder| self.block_of(holder));
+                cluster.earliest(need, search, ignored, steps)
+            }
+            None => with_row!(self.earliest_with(search, steps)),
+        }
+    }
+
+    fn on_hosts<'a>(&self, search: &Search<'a>) -> Option<(&Cluster, &'a HostNeed)> {
+        let Shapes::OnHosts(need) = search.shapes else { return None };
+        Some((self.cluster.as_ref()?, need))
     }
 
     /// Finds the earliest start with room for the job of `search`, and places the jobs of `others`
     /// beside it, in order, until one does not fit. Each job gets the first place that fits.
     pub fn earliest_level(&self, search: &Search, others: &[Shapes], steps: &mut u64) -> Vec<Slot> {
-        with_row!(self.earliest_level_with(search, others, steps))
+        let Some((cluster, need)) = self.on_hosts(search) else {
+            return with_row!(self.earliest_level_with(search, others, steps));
+        };
+        let Some(first) = self.earliest(search, steps) else { return Vec::new() };
+        if others.is_empty() {
+            return vec![first];
+        }
+        let block = Block::for_slot(&first, search.duration, need.resources.clone());
+        let level = cluster.with_only(
+            self.neighbours(search, first.start, steps).into_iter().chain([&block]),
+            steps,
+        );
+        let search = Search { starts: first.start..first.start + 1, ..search.clone() };
+        [first].into_iter().chain(level.fill(&search, others, steps)).collect()
     }
 
     /// Whether a job may fit on the processors that are free at one moment. `false` is certain, but
@@ -40,6 +65,7 @@ impl Timeline {
         let search = Search { shapes, duration: 1, starts: at..at + 1, ignoring: None };
         match self.profile {
             Some(_) => with_row!(self.first_possible(&search, steps)).is_some(),
+            None if self.cluster.is_some() => self.earliest(&search, steps).is_some(),
             None => self.first_start_among(&search, |_| true, steps).is_some(),
         }
     }
@@ -56,6 +82,12 @@ impl Timeline {
         *steps += self.begun_before(time.end).len() as u64 / steps::BLOCKS_PASSED_PER_STEP;
         let near = self.during(time).inspect(|_| *steps += 4 * steps::BLOCK);
         let blocks: Vec<_> = near.filter(|block| stays(block)).cloned().collect();
+        if let Some((cluster, need)) = self.on_hosts(search) {
+            let others = blocks.iter().filter(|block| Some(block.holder) != search.ignoring);
+            return Some(
+                cluster.with_only(others, steps).earliest(need, search, None, steps)?.start,
+            );
+        }
         with_row!(self.first_start_with(&blocks, search, steps))
     }
 
@@ -97,12 +129,12 @@ impl Timeline {
     fn first_possible<R: Row>(&self, search: &Search, steps: &mut u64) -> Option<Millis> {
         let mut grid = None;
         let fits = |free: &[u64], steps: &mut u64| match search.shapes {
-            Shapes::Scattered(_) => true,
             Shapes::Boxes(boxes) => {
                 let grid = grid.get_or_insert_with(|| Grid::<R>::new(&self.topology));
                 grid.reset_to_bits(free, steps);
                 boxes.iter().any(|&size| grid.first_place(size, [0; 3], steps).is_some())
             }
+            _ => true,
         };
         let ignored = search.ignoring.and_then(|holder| self.block_of(holder));
         self.profile.as_ref()?.first_possible(search, ignored, fits, steps)
@@ -127,9 +159,11 @@ impl Timeline {
                 let time = search.time_from(start);
                 contact::best_place(&free, boxes, &time, neighbours, steps)?.into()
             }
-            &Shapes::Scattered(count) => {
-                scatter::choose(free.into_fragments(steps), count, &self.topology)?
-            }
+            scattered => scatter::choose(
+                free.into_fragments(steps),
+                scattered.fewest_processors(),
+                &self.topology,
+            )?,
         };
         Some(Slot { areas, start })
     }
@@ -160,7 +194,7 @@ impl Timeline {
         // else.
         let start = match search.shapes {
             Shapes::Boxes(_) => self.first_start_with::<R>(&self.blocks, search, steps),
-            Shapes::Scattered(_) => self.earliest_with::<R>(search, steps).map(|slot| slot.start),
+            _ => self.earliest_with::<R>(search, steps).map(|slot| slot.start),
         };
         let Some(start) = start else { return Vec::new() };
         let mut free = self.free_without::<R>(&self.neighbours(search, start, steps), steps);
@@ -169,7 +203,8 @@ impl Timeline {
                 Shapes::Boxes(boxes) => boxes.iter().find_map(|&size| {
                     Some(Region { position: free.first_place(size, [0; 3], steps)?, size }.into())
                 }),
-                &Shapes::Scattered(count) => {
+                scattered => {
+                    let count = scattered.fewest_processors();
                     scatter::choose(free.clone().into_fragments(steps), count, &self.topology)
                 }
             }?;
@@ -197,7 +232,16 @@ impl Timeline {
         *steps += 4 * steps::BLOCK * ranked.len() as u64;
         let staying_count = ranked.partition_point(|(rank, _)| rank.is_none());
         let blocks: Vec<_> = ranked.into_iter().map(|(_, block)| block).collect();
-        with_row!(self.displacing_with(search, blocks.split_at(staying_count), steps))
+        let (staying, yielding) = blocks.split_at(staying_count);
+        match self.on_hosts(search) {
+            Some((cluster, need)) => {
+                let search = Search { starts: start..start + 1, ..search.clone() };
+                cluster
+                    .with_only(staying.iter().copied(), steps)
+                    .displacing(need, &search, yielding, steps)
+            }
+            None => with_row!(self.displacing_with(search, (staying, yielding), steps)),
+        }
     }
 
     fn displacing_with<R: Row>(

@@ -23,3 +23,12 @@ pub const PAIR: u64 = 2;
 
 /// Intersecting 512 processors of one interval of the profile with those of other intervals.
 pub const PROFILE_CHUNK: u64 = 2;
+
+/// Looking at one host, apart from the intervals of its profile.
+pub const HOST: u64 = 8;
+
+/// Trying one pattern on a host's name.
+pub const PATTERN: u64 = 8;
+
+/// Adding a block to one host's profile, or removing it.
+pub const PROFILE_EDIT: u64 = 40;

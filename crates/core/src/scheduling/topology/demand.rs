@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Topology;
+use super::need::{HostNeed, Split};
 
 /// To complete a box, a job may be given this many percent more processors than it asked for. The
 /// API documents this figure.
@@ -20,7 +21,8 @@ pub enum Demand {
         rotate: bool,
     },
     /// A box of at least this many processors. It has at most 15% more, or if there is no such box,
-    /// as few more as possible.
+    /// as few more as possible. On hosts, this is the only demand, and the job is divided as
+    /// [`JobRequest::parts`](crate::scheduling::JobRequest::parts) says.
     Count(u32),
     /// Exactly this many processors, anywhere.
     Scattered(u32),
@@ -38,7 +40,7 @@ pub(crate) enum DemandError {
     },
 }
 
-/// The shapes that can meet a demand on one mesh. The value is cheap to clone.
+/// The shapes that can meet a demand on one mesh or cluster. The value is cheap to clone.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Shapes {
     /// Any one of these boxes. The list is not empty, each box fits the mesh, and no box contains
@@ -46,6 +48,8 @@ pub(crate) enum Shapes {
     Boxes(Arc<[[u32; 3]]>),
     /// Any set of this many processors.
     Scattered(u32),
+    /// Parts on the hosts of a cluster.
+    OnHosts(HostNeed),
 }
 
 impl Shapes {
@@ -54,6 +58,7 @@ impl Shapes {
         match self {
             Shapes::Boxes(boxes) => boxes.first().map_or(0, volume),
             Shapes::Scattered(count) => *count,
+            Shapes::OnHosts(need) => need.processors,
         }
     }
 
@@ -64,6 +69,10 @@ impl Shapes {
             Shapes::Boxes(boxes) if self.fewest_processors() <= processors => Some(Shapes::Boxes(
                 boxes.iter().copied().filter(|size| volume(size) <= processors).collect(),
             )),
+            Shapes::OnHosts(need) if need.processors <= processors => {
+                let split = Split::WholeHosts { at_most: processors };
+                Some(Shapes::OnHosts(HostNeed { split, ..need.clone() }))
+            }
             _ => None,
         }
     }
@@ -73,6 +82,8 @@ impl Shapes {
         match self {
             Shapes::Boxes(boxes) => boxes.last().map_or(0, volume),
             Shapes::Scattered(count) => *count,
+            Shapes::OnHosts(HostNeed { split: Split::WholeHosts { at_most }, .. }) => *at_most,
+            Shapes::OnHosts(need) => need.processors,
         }
     }
 }

@@ -1,16 +1,25 @@
 //! The shape of a machine, the parts of it that jobs hold, and the shapes that jobs ask for.
 //!
 //! Positions and sizes always have three axes. On a line or a plane, the unused axes have a
-//! position of 0 and a size of 1.
+//! position of 0 and a size of 1. A cluster of hosts counts as a plane with a row for each host.
 
 mod demand;
+mod hosts;
+mod need;
+mod pattern;
 mod region;
+mod resources;
 
 use std::fmt;
 
 pub use self::demand::Demand;
 pub(crate) use self::demand::{DemandError, Shapes};
-pub use self::region::{Areas, Region};
+pub use self::hosts::{Host, Hosts, HostsError, MAX_HOST_PROCESSORS, MAX_HOSTS};
+pub(crate) use self::need::{HostFilter, HostNeed, Split};
+pub use self::pattern::matches_pattern;
+pub use self::region::{Areas, Part, Region};
+pub(crate) use self::resources::Units;
+pub use self::resources::{MAX_AMOUNT, MAX_RESOURCES, PARTS_PER_UNIT, Resources, ResourcesError};
 use super::MAX_SIDE;
 
 /// The most processors in a mesh, which is also the longest line.
@@ -21,13 +30,14 @@ pub const MAX_PROCESSORS: u32 = 65_536;
 pub const MAX_AREAS: usize = 256;
 
 /// A line, plane or box of processors. Each side is either open, or wraps around as a ring. With
-/// rings on all sides it is a torus.
+/// rings on all sides it is a torus. It may instead be a [cluster of hosts](Self::of_hosts).
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Topology {
     size: [u32; 3],
     wrap: [bool; 3],
     /// How many of the axes are used.
     axes: usize,
+    hosts: Option<Hosts>,
 }
 
 /// Why some sides do not make a mesh, or do not match a mesh.
@@ -77,7 +87,21 @@ impl Topology {
         if sides.iter().product::<u32>() > MAX_PROCESSORS {
             return Err(TopologyError::TooManyProcessors(sides.to_vec()));
         }
-        Ok(Self { size: padded(sides, 1), wrap: [false; 3], axes: sides.len() })
+        Ok(Self { size: padded(sides, 1), wrap: [false; 3], axes: sides.len(), hosts: None })
+    }
+
+    /// Creates a cluster with these hosts in these rows. Its sides are the most processors of any
+    /// host, and the number of rows.
+    pub fn of_hosts(rows: Vec<Option<Host>>) -> Result<Self, HostsError> {
+        let hosts = Hosts::new(rows)?;
+        let width = hosts.iter().map(|(_, host)| host.processors).max().unwrap_or(0);
+        let size = [width, hosts.rows().len() as u32, 1];
+        Ok(Self { size, wrap: [false; 3], axes: 2, hosts: Some(hosts) })
+    }
+
+    /// The hosts, or `None` if this is not a cluster.
+    pub fn hosts(&self) -> Option<&Hosts> {
+        self.hosts.as_ref()
     }
 
     /// Creates a mesh. `wrap` says for each side whether it is a ring.
@@ -108,7 +132,7 @@ impl Topology {
 
     /// How many processors there are.
     pub fn processors(&self) -> u32 {
-        self.size.iter().product()
+        self.hosts.as_ref().map_or_else(|| self.size.iter().product(), Hosts::processors)
     }
 
     /// Returns a position or a size without the axes that this mesh does not use.
@@ -156,9 +180,13 @@ impl Topology {
         (0..3).all(|axis| self.shared_length(a, b, axis) > 0)
     }
 
-    /// Whether two sets of regions have a processor in common.
+    /// Whether two sets of regions have a processor in common. On hosts, each set must be a single
+    /// region or a job's [`Areas`].
     #[doc(hidden)]
     pub fn any_overlap(&self, a: &[Region], b: &[Region]) -> bool {
+        if self.hosts.is_some() && a.len() > 1 && b.len() > 1 {
+            return any_run_overlaps(a, b);
+        }
         a.iter().any(|a| b.iter().any(|b| self.overlap(a, b)))
     }
 
@@ -166,6 +194,9 @@ impl Topology {
     pub(super) fn shared_length(&self, a: &Region, b: &Region, axis: usize) -> u32 {
         let (a, b) = if a.position[axis] <= b.position[axis] { (a, b) } else { (b, a) };
         let direct = a.end(axis).min(b.end(axis)).saturating_sub(b.position[axis]);
+        if !self.wrap[axis] {
+            return direct;
+        }
         // The region that starts later may reach the other by passing the end of a ring.
         let wrapped_end = b.end(axis).saturating_sub(self.size[axis]);
         direct + a.end(axis).min(wrapped_end).saturating_sub(a.position[axis])
@@ -202,6 +233,23 @@ impl Topology {
             }
         }
     }
+}
+
+/// Compares two lists of runs that are ordered by row and then by x, in one pass. A job on hosts may
+/// have thousands of runs.
+fn any_run_overlaps(mut a: &[Region], mut b: &[Region]) -> bool {
+    let is_before =
+        |a: &Region, b: &Region| (a.position[1], a.end(0)) <= (b.position[1], b.position[0]);
+    while let (Some(first_a), Some(first_b)) = (a.first(), b.first()) {
+        if is_before(first_a, first_b) {
+            a = &a[1..];
+        } else if is_before(first_b, first_a) {
+            b = &b[1..];
+        } else {
+            return true;
+        }
+    }
+    false
 }
 
 fn padded<T: Copy>(values: &[T], unused: T) -> [T; 3] {

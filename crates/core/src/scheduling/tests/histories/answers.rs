@@ -36,6 +36,7 @@ impl Ledger {
                 let outage_block = self.taken_by_outage(&Outage {
                     index,
                     area,
+                    host: None,
                     start,
                     end,
                     mode,

@@ -85,6 +85,7 @@ impl Call {
             }
             27..30 => Call::AddOutage(OutageRequest {
                 area: random_area(rng, &ledger.mesh),
+                host: None,
                 start: maybe(rng, 2, |rng| now - 2 + rng.u64(..20)),
                 end: (rng.u32(..3) > 0).then(|| now + rng.u64(..60)),
                 mode: [OutageMode::Plain, OutageMode::Force, OutageMode::Drain][rng.usize(..3)],
@@ -158,6 +159,11 @@ pub fn random_job(rng: &mut Rng, ledger: &Ledger) -> JobRequest {
         after_any: predecessors(rng),
         priority: maybe(rng, 3, |rng| rng.i8(-2..=2)).unwrap_or(0),
         force: rng.u32(..15) == 0,
+        parts: None,
+        resources: Default::default(),
+        only_hosts: Vec::new(),
+        requeue: 0,
+        work: Default::default(),
         _non_exhaustive: (),
     }
 }

@@ -175,7 +175,7 @@ fn seed_count() -> u64 {
 }
 
 /// Plays histories on random meshes from `mesh`, and checks that together they cover every kind of
-/// change and outcome.
+/// outcome, and every kind of change that needs no launcher.
 fn play_histories(algorithm: Algorithm, mesh: fn(&mut Rng) -> Topology) {
     let mut seen = BTreeSet::new();
     for seed in 0..seed_count() {
@@ -186,7 +186,9 @@ fn play_histories(algorithm: Algorithm, mesh: fn(&mut Rng) -> Topology) {
         history.play_at_random(&mut rng, 150);
         seen.extend(history.seen);
     }
-    assert_eq!(seen.len(), ChangeKind::VARIANTS.len() + Outcome::VARIANTS.len() + 1, "{seen:?}");
+    let of_claims = [ChangeKind::Claimed, ChangeKind::PartFinished, ChangeKind::Overdue];
+    let kinds = ChangeKind::VARIANTS.len() - of_claims.len();
+    assert_eq!(seen.len(), kinds + Outcome::VARIANTS.len() + 1, "{seen:?}");
 }
 
 fn open(sides: &[u32]) -> Topology {

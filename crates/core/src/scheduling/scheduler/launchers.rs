@@ -1,0 +1,87 @@
+//! Which jobs a launcher is expected to claim, and how long claims and reports are waited for.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::Scheduler;
+use crate::scheduling::{Job, Launcher, Millis, Work};
+
+/// A job must begin within this share of its duration. Booking it again may cost it its place in the
+/// queue, which is worse than a small loss of running time.
+const CLAIM_WITHIN_ONE_IN: Millis = 20;
+
+/// A busy machine may take this long to claim a job.
+const LEAST_TIME_TO_CLAIM: Millis = 2_000;
+
+/// What the caller has said about the launchers and about itself. None of it is stored.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Launchers {
+    by_host: BTreeMap<Option<Arc<str>>, Vec<Launcher>>,
+    timeout: Option<Millis>,
+    reachable_since: Millis,
+}
+
+impl Launchers {
+    /// Returns the parts of a job that a launcher is expected to claim.
+    pub fn parts_to_claim<'a>(&'a self, job: &'a Job) -> impl Iterator<Item = u32> {
+        let takes_job = |launcher: &Launcher| {
+            let takes_work = match job.request.work {
+                Work::Unspecified => !launcher.needs_command,
+                Work::Command => true,
+                Work::StartedBySubmitter => false,
+            };
+            takes_work && (launcher.owner.is_none() || launcher.owner == job.request.owner)
+        };
+        (0..job.part_count()).filter(move |&number| {
+            let host = job.areas.parts().get(number as usize).map(|part| part.host.clone());
+            self.by_host.get(&host).is_some_and(|launchers| launchers.iter().any(takes_job))
+        })
+    }
+
+    /// Returns the time by which a job must have begun, or `None` if it need not be claimed.
+    pub fn claim_deadline(&self, job: &Job) -> Option<Millis> {
+        let timeout = self.timeout?;
+        self.parts_to_claim(job).next()?;
+        let time_to_claim =
+            (job.duration / CLAIM_WITHIN_ONE_IN).min(timeout).max(LEAST_TIME_TO_CLAIM);
+        Some(job.end.min(job.start + time_to_claim))
+    }
+
+    /// Whether a job that is claimed at `time` has lost more of its time than a busy machine takes.
+    pub fn is_claimed_late(job: &Job, time: Millis) -> bool {
+        time >= job.start + LEAST_TIME_TO_CLAIM
+    }
+
+    /// Returns until when the report of a job with this end is waited for, or `None` if reports are
+    /// not waited for.
+    pub fn report_deadline(&self, end: Millis) -> Option<Millis> {
+        Some(end.max(self.reachable_since).saturating_add(self.timeout?))
+    }
+}
+
+impl Scheduler {
+    /// Says which launchers there are. A job that a launcher takes is booked again if it is not
+    /// [claimed](Self::claim) soon after its start.
+    ///
+    /// The launchers, the [timeout](Self::set_host_timeout) and the
+    /// [reachable time](Self::set_reachable_since) are not part of a stored schedule. Set them again
+    /// after [`restore`](Self::restore).
+    pub fn set_launchers(&mut self, launchers: Vec<Launcher>) {
+        self.launchers.by_host.clear();
+        for launcher in launchers {
+            self.launchers.by_host.entry(launcher.host.clone()).or_default().push(launcher);
+        }
+    }
+
+    /// Sets how long the report of a claimed job is waited for after the job's end. With `None`, the
+    /// default, neither reports nor claims are waited for.
+    pub fn set_host_timeout(&mut self, timeout: Option<Millis>) {
+        self.launchers.timeout = timeout;
+    }
+
+    /// Says since when reports could have arrived. The time before does not count towards the
+    /// [timeout](Self::set_host_timeout).
+    pub fn set_reachable_since(&mut self, time: Millis) {
+        self.launchers.reachable_since = time;
+    }
+}
