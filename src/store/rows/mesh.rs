@@ -87,6 +87,7 @@ impl MeshRow {
             as_of: self.work_as_of_ms,
             work: self.work_processor_ms,
             busy: self.busy_processors,
+            capacity_offset: 0.0,
             _non_exhaustive: (),
         };
         SessionStats::Mesh { now: self.now_ms, due: self.due_ms, totals }
