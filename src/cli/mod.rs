@@ -55,6 +55,7 @@ enum Command {
     Run(Box<jobs::run::Args>),
     Queue(jobs::queue::Args),
     Wait(jobs::wait::Args),
+    Logs(jobs::logs::Args),
     Cancel(jobs::end::CancelArgs),
     /// End running jobs now, as finished
     #[command(after_help = "Example:\n  packline finish train")]
@@ -65,11 +66,13 @@ enum Command {
     )]
     Fail(jobs::end::ReportArgs),
     Extend(jobs::extend::Args),
+    Retry(jobs::retry::Args),
     #[cfg(unix)]
     Launch(jobs::launch::Args),
     #[cfg(unix)]
     #[command(hide = true)]
     Supervise(jobs::supervise::Args),
+    Hosts(jobs::hosts::Args),
     Drain(Box<jobs::drain::Args>),
     Resume(jobs::resume::Args),
     Prune(prune::Args),
@@ -96,14 +99,17 @@ pub fn main() -> ExitCode {
         Command::Run(args) => jobs::run::run(&args),
         Command::Queue(args) => jobs::queue::run(&args),
         Command::Wait(args) => jobs::wait::run(&args),
+        Command::Logs(args) => jobs::logs::run(&args),
         Command::Cancel(args) => jobs::end::cancel(&args),
         Command::Finish(args) => jobs::end::report(&args, Verdict::Finish),
         Command::Fail(args) => jobs::end::report(&args, Verdict::Fail),
         Command::Extend(args) => jobs::extend::run(&args),
+        Command::Retry(args) => jobs::retry::run(&args),
         #[cfg(unix)]
         Command::Launch(args) => jobs::launch::run(&args),
         #[cfg(unix)]
         Command::Supervise(args) => jobs::supervise::run(&args),
+        Command::Hosts(args) => jobs::hosts::run(&args),
         Command::Drain(args) => jobs::drain::run(&args),
         Command::Resume(args) => jobs::resume::run(&args),
         Command::Prune(args) => prune::run(&args),

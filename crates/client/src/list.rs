@@ -40,8 +40,13 @@ impl<T> List<T> {
     pub(crate) fn new(transport: &Transport, path: String, mut query: Parameters) -> Self {
         let limit = query.remove("limit").unwrap_or(DEFAULT_PAGE_SIZE.to_string());
         query.add("limit", limit);
+        Self { next_query: Some(query), ..Self::unpaged(transport, path) }
+    }
+
+    /// Creates a list of a route that takes no `limit`.
+    pub(crate) fn unpaged(transport: &Transport, path: String) -> Self {
         let (transport, page) = (transport.clone(), Vec::new().into_iter());
-        Self { transport, path, next_query: Some(query), page }
+        Self { transport, path, next_query: Some(Parameters::default()), page }
     }
 }
 

@@ -1,10 +1,13 @@
 //! Describes a job in words.
 
 use packline_api::JobState::{Cancelled, Failed, Finished, Held, Running, Waiting};
-use packline_api::{DetailPart, JobView, Outcome};
+use packline_api::{DetailPart, JobHost, JobView, Outcome};
 
 use crate::text::{joined, printable};
 use crate::times::TimeFormat;
+
+/// How many parts of a job, and how many runs of a part's processors, are listed.
+const MAX_LISTED: usize = 4;
 
 /// Returns a name such as `job #7 (train)`.
 pub fn job_name(job: &JobView) -> String {
@@ -29,6 +32,7 @@ pub(crate) fn localized_detail(parts: &[DetailPart], times: &TimeFormat) -> Stri
 pub fn status_line(job: &JobView, times: &TimeFormat) -> String {
     let reason = end_reason(job).map(|reason| format!(": {reason}")).unwrap_or_default();
     let status = match job.state.known() {
+        Some(Running) if job.overdue => "has passed its end, and its report is waited for".into(),
         Some(Running) => {
             format!("runs on {} until {}", placement(job), times.show_with_wait(job.end))
         }
@@ -40,27 +44,50 @@ pub fn status_line(job: &JobView, times: &TimeFormat) -> String {
             times.show_with_wait(job.start),
             times.show(job.promised_start)
         ),
+        Some(Held) if job.hosts.is_some() => "is held, with no start until hosts are back".into(),
         Some(Held) => "is held until drained processors are back".into(),
         Some(state @ (Finished | Failed)) => format!("{state}{reason}"),
         Some(Cancelled) => format!("was cancelled{reason}"),
         _ => format!("is {}{reason}", job.state),
     };
-    format!("{} {status}", job_name(job))
+    let attempt =
+        if job.attempt > 1 { format!(", attempt {},", job.attempt) } else { String::new() };
+    format!("{}{attempt} {status}", job_name(job))
 }
 
-/// Describes the job's processors, such as `4x2 at 0,0`.
+/// Describes the job's processors, such as `4x2 at 0,0` or `a[0-3]`.
 pub fn placement(job: &JobView) -> String {
     match &job.areas[..] {
+        _ if !job.hosts().is_empty() => describe_hosts(job.hosts()),
         [area] => format!("{} at {}", joined(&area.size, "x"), joined(&area.position, ",")),
         areas => format!("{} processors in {} blocks", job_size(job), areas.len()),
     }
 }
 
+/// Describes the parts of a job on hosts, such as `a[0-3] b[0,2,4-5]`.
+pub fn describe_hosts(parts: &[JobHost]) -> String {
+    let describe_run = |run: &[u32]| match run {
+        [first, .., last] => format!("{first}-{last}"),
+        single => joined(single, ""),
+    };
+    let describe_part = |part: &JobHost| {
+        let runs = part.processors.chunk_by(|&one, &next| next.checked_sub(one) == Some(1));
+        format!("{}[{}]", part.name, first_few(runs.map(describe_run), ","))
+    };
+    first_few(parts.iter().map(describe_part), " ")
+}
+
+fn first_few(mut texts: impl Iterator<Item = String>, separator: &str) -> String {
+    let mut listed: Vec<_> = texts.by_ref().take(MAX_LISTED).collect();
+    listed.extend(texts.next().map(|_| "…".into()));
+    listed.join(separator)
+}
+
 /// Returns the job's size as sides, such as `4x2`. For a job that asked for a number of processors
-/// and does not have exactly one block, returns that number.
+/// and does not have exactly one block of a mesh, returns that number.
 pub fn job_size(job: &JobView) -> String {
     match job.processors {
-        Some(count) if job.areas.len() != 1 => count.to_string(),
+        Some(count) if job.areas.len() != 1 || job.hosts.is_some() => count.to_string(),
         _ => joined(&job.size, "x"),
     }
 }
@@ -74,6 +101,7 @@ pub fn end_reason(job: &JobView) -> Option<String> {
     match outcome.known() {
         Some(Outcome::Expired) => Some("reached its end unreported".into()),
         Some(Outcome::Dependency) => Some("a job that it was after did not finish".into()),
+        Some(Outcome::Outage) if job.hosts.is_some() => Some("lost a host".into()),
         Some(Outcome::Outage) => Some("lost its processors to an outage".into()),
         Some(Outcome::Completed | Outcome::Error | Outcome::Cancelled) => {
             job.exit_code.filter(|&code| code != 0).map(|code| format!("exit code {code}"))

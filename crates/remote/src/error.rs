@@ -135,6 +135,14 @@ fn message_with_advice(error: &client::Error) -> Option<String> {
             (404, Some(ProblemCode::NoRoute)) => {
                 format!("{server} has no such route: check --server and its version")
             }
+            // The commands send only fields that their own version has.
+            (422, _) => {
+                let field = problem.detail.split_once("unknown field `")?.1.split('`').next()?;
+                format!(
+                    "{server} is of an older version, which does not know `{field}`: upgrade the \
+                     server, or leave that out"
+                )
+            }
             _ => return None,
         },
         _ => return None,

@@ -14,17 +14,18 @@ use crate::cli::value_parsers::Sides;
 const EXAMPLES: &str = "\
 Examples:
   packline drain --at 7,7 --reason 'bad memory'
+  packline drain --host c --reason 'new driver'
   packline drain --all --start 22:00 --end 23:30 --dry-run";
 
-/// Take processors out of service, and print the outage's number
+/// Take processors or a host out of service, and print the outage's number
 ///
 /// Running jobs go on to their ends, and waiting ones are booked elsewhere or held.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     /// The lowest corner, such as 7,7
-    #[arg(long, required_unless_present = "all", value_name = "X,Y", value_delimiter = ',')]
-    #[arg(action = clap::ArgAction::Set)]
+    #[arg(long, required_unless_present_any = ["all", "host"], value_name = "X,Y")]
+    #[arg(value_delimiter = ',', action = clap::ArgAction::Set)]
     at: Vec<Decimal>,
     /// The block, such as 2x2 [default: one processor]
     #[arg(long, value_name = "SIDES")]
@@ -32,6 +33,9 @@ pub struct Args {
     /// The whole mesh
     #[arg(long, conflicts_with_all = ["at", "size"])]
     all: bool,
+    /// A whole host
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["at", "size", "all"])]
+    host: Option<String>,
     /// Shown with the outage
     #[arg(long, value_name = "TEXT")]
     reason: Option<String>,
@@ -69,7 +73,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         None => (args.at.clone(), vec![Decimal::from(1); args.at.len()]),
     };
     let request = OutageRequest {
-        host: None,
+        host: args.host.as_deref().map(Into::into),
         position,
         size,
         start: resolve_time(&args.start, "--start")?,

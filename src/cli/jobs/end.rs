@@ -4,6 +4,7 @@ use packline_api::{JobQuery, JobState};
 use packline_remote::describe::{job_name, status_line};
 use packline_remote::{Error, Job, Mesh, Report, Verdict};
 
+use super::job_args::LabelFilter;
 use super::queue::LIVE_STATES;
 use crate::cli::Failure;
 use crate::cli::connection::SessionArgs;
@@ -12,18 +13,21 @@ use crate::cli::console::{note, print_json};
 const EXAMPLES: &str = "\
 Examples:
   packline cancel train 7 '#8'
-  packline cancel --owner ana --reason 'wrong input'";
+  packline cancel --owner ana --reason 'wrong input'
+  packline cancel --label sweep=3";
 
 /// Cancel jobs, and the jobs that depend on them
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct CancelArgs {
     /// A job's id or index
-    #[arg(value_name = "JOB", required_unless_present = "owner")]
+    #[arg(value_name = "JOB", required_unless_present_any = ["owner", "labels"])]
     jobs: Vec<String>,
     /// Cancels every job of this owner that runs or waits
     #[arg(long, short = 'u', value_name = "NAME", conflicts_with = "jobs")]
     owner: Option<String>,
+    #[command(flatten)]
+    labels: LabelFilter,
     #[command(flatten)]
     common: CommonArgs,
 }
@@ -53,14 +57,17 @@ struct CommonArgs {
     session: SessionArgs,
 }
 
-pub fn cancel(CancelArgs { jobs, owner, common }: &CancelArgs) -> Result<(), Failure> {
-    let mut ender = JobEnder::open(common)?;
-    let mut jobs = ender.find_jobs(jobs)?;
-    if let Some(owner) = owner {
-        let (owner_filter, state) = (Some(owner.as_str().into()), LIVE_STATES.into());
-        jobs = ender.mesh.jobs(&JobQuery { owner: owner_filter, state, ..JobQuery::default() })?;
+pub fn cancel(args: &CancelArgs) -> Result<(), Failure> {
+    let mut ender = JobEnder::open(&args.common)?;
+    let mut jobs = ender.find_jobs(&args.jobs)?;
+    if args.jobs.is_empty() {
+        let (owner, state) = (args.owner.as_deref().map(Into::into), LIVE_STATES.into());
+        let query = JobQuery { owner, state, ..args.labels.query() };
+        jobs = ender.mesh.jobs(&query)?;
         if jobs.is_empty() {
-            note(format!("no job of {owner:?} runs or waits"));
+            let of_owner = args.owner.as_ref().map(|owner| format!(" of {owner:?}"));
+            let labelled = if query.label.is_empty() { "" } else { " with these labels" };
+            note(format!("no job{}{labelled} runs or waits", of_owner.unwrap_or_default()));
         }
     }
     ender.end_jobs(jobs, Verdict::Cancel, None)

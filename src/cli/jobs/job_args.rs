@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use packline_api::{Decimal, Duration, JobRef, JobRequest};
+use packline_api::{Decimal, Duration, JobQuery, JobRef, JobRequest};
 use packline_remote::Mesh;
 use packline_remote::text::random_word;
 
+use super::resources::ResourceArgs;
 use super::time_arg::TimeArg;
 use crate::cli::Failure;
 use crate::cli::value_parsers::Sides;
@@ -16,12 +17,23 @@ pub struct JobArgs {
     /// A block of processors, such as 4x2
     #[arg(long, value_name = "SIDES")]
     size: Option<Sides>,
-    /// A count of processors; the scheduler picks the shape
+    /// A count of processors; the scheduler picks the shape, or the hosts
     #[arg(long, short = 'n', value_name = "N")]
     processors: Option<u64>,
     /// How long the job may run, such as 90s, 1h30m or 1-12:00:00
     #[arg(long, short = 't', visible_alias = "time")]
     duration: Duration,
+    /// Splits --processors into this many equal parts, each inside one host
+    #[arg(long, value_name = "N")]
+    pub parts: Option<u64>,
+    #[command(flatten)]
+    resources: ResourceArgs,
+    /// Runs only on these hosts, in whose names * stands for any characters
+    #[arg(long = "host", value_name = "NAMES", value_delimiter = ',')]
+    pub hosts: Vec<String>,
+    /// How many times the job is booked again after it loses a host [default: 0]
+    #[arg(long, value_name = "N")]
+    pub requeue: Option<u64>,
     /// The job's id, which is unique in the session [default: made up]
     #[arg(long)]
     pub id: Option<String>,
@@ -84,11 +96,6 @@ impl JobArgs {
         }
         let id = self.id.clone().unwrap_or_else(|| format!("{id_prefix}-{}", random_word()));
         Ok(JobRequest {
-            parts: None,
-            resources: None,
-            only_hosts: None,
-            command: None,
-            requeue: None,
             id: Some(id.into()),
             size: self.size.clone().map(|sides| sides.0),
             processors: self.processors.map(Into::into),
@@ -104,12 +111,35 @@ impl JobArgs {
             after_any: find_references(&self.after_any)?,
             priority: self.priority.map(|priority| Decimal::from_signed(priority.into())),
             force: self.force.then_some(true),
+            parts: self.parts.map(Into::into),
+            resources: Some(self.resources.amounts()?).filter(|amounts| !amounts.is_empty()),
+            only_hosts: (!self.hosts.is_empty())
+                .then(|| self.hosts.iter().map(|name| name.as_str().into()).collect()),
+            command: None,
+            requeue: self.requeue.map(Into::into),
             _non_exhaustive: (),
         })
     }
 }
 
-pub fn parse_label(text: &str) -> Result<(String, String), &'static str> {
+/// The flag that selects jobs by their labels.
+#[derive(clap::Args)]
+pub struct LabelFilter {
+    /// The jobs with this label; may be repeated
+    #[arg(long = "label", value_name = "KEY=VALUE", value_parser = parse_label)]
+    #[arg(conflicts_with = "jobs")]
+    labels: Vec<(String, String)>,
+}
+
+impl LabelFilter {
+    /// Returns a query for the jobs that have all of the labels.
+    pub fn query(&self) -> JobQuery {
+        let label = self.labels.iter().map(|(key, value)| format!("{key}={value}")).collect();
+        JobQuery { label, ..JobQuery::default() }
+    }
+}
+
+fn parse_label(text: &str) -> Result<(String, String), &'static str> {
     let (key, value) = text.split_once('=').ok_or("give a key, = and a value")?;
     Ok((key.into(), value.into()))
 }

@@ -3,14 +3,19 @@
 pub mod drain;
 pub mod end;
 pub mod extend;
+pub mod hosts;
 mod job_args;
 #[cfg(unix)]
 pub mod launch;
+pub mod logs;
 pub mod queue;
+mod resources;
 pub mod resume;
+pub mod retry;
 #[cfg(unix)]
 pub mod run;
 pub mod session;
+mod stored_command;
 pub mod submit;
 #[cfg(unix)]
 pub mod supervise;

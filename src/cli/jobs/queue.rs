@@ -6,7 +6,7 @@ use packline_api::{JobOrder, JobQuery, JobState, Time};
 use packline_remote::times::round_to_millis;
 use strum::VariantNames;
 
-use super::job_args::parse_label;
+use super::job_args::LabelFilter;
 use super::tables::print_jobs;
 use crate::cli::Failure;
 use crate::cli::connection::{SessionArgs, duration};
@@ -26,7 +26,7 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     /// Only these jobs, in any state, and with the reason why each waits
-    #[arg(value_name = "JOB", conflicts_with_all = ["owner", "state", "labels", "search", "since"])]
+    #[arg(value_name = "JOB", conflicts_with_all = ["owner", "state", "host", "search", "since"])]
     jobs: Vec<String>,
     /// Also the jobs that are over
     #[arg(long, short)]
@@ -41,9 +41,11 @@ pub struct Args {
     #[arg(long, value_name = "STATES", value_delimiter = ',')]
     #[arg(value_parser = one_of::<JobState>(JobState::VARIANTS))]
     state: Vec<JobState>,
-    /// Only jobs with this label; may be repeated
-    #[arg(long = "label", value_name = "KEY=VALUE", value_parser = parse_label)]
-    labels: Vec<(String, String)>,
+    /// Only jobs that have a part on this host
+    #[arg(long, value_name = "NAME")]
+    host: Option<String>,
+    #[command(flatten)]
+    labels: LabelFilter,
     /// Only jobs with this text in their id or owner
     #[arg(long, value_name = "TEXT")]
     search: Option<String>,
@@ -79,7 +81,7 @@ fn query(args: &Args, now: f64) -> JobQuery {
         from: from.map(|from| Time::At(round_to_millis(from))),
         owner: args.owner.as_deref().map(Into::into),
         search: args.search.as_deref().map(Into::into),
-        label: args.labels.iter().map(|(key, value)| format!("{key}={value}")).collect(),
-        ..JobQuery::default()
+        host: args.host.as_deref().map(Into::into),
+        ..args.labels.query()
     }
 }

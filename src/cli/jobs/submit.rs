@@ -1,10 +1,11 @@
 //! The command `packline submit`.
 
-use packline_api::{JobRequest, JobState};
+use packline_api::{HostView, JobRequest, JobState, JobView};
 use packline_remote::Mesh;
 use packline_remote::describe::{placement, status_line};
 
 use super::job_args::JobArgs;
+use super::stored_command::StoredCommandArgs;
 use crate::cli::Failure;
 use crate::cli::connection::SessionArgs;
 use crate::cli::console::{note, print, print_json, printable};
@@ -13,9 +14,10 @@ const EXAMPLES: &str = "\
 Examples:
   packline submit --size 4x2 --duration 2h --id train
   packline submit --processors 16 --duration 30m --after train --label model=small
+  packline submit -n 8 --parts 2 --mem 64Gi -t 12h --export HF_HOME -- ./train --epochs 3
   packline wait \"$(packline submit -n 4 -t 10m)\"";
 
-/// Book a job on a mesh, and print its id
+/// Book a job, with a command for a launcher to run if one is given, and print its id
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
@@ -24,22 +26,16 @@ pub struct Args {
     /// Prints the job as JSON
     #[arg(long)]
     json: bool,
-    /// A command is accepted only so that the error can tell users of sbatch what to do instead.
-    #[arg(hide = true)]
-    command: Vec<std::ffi::OsString>,
+    #[command(flatten)]
+    command: StoredCommandArgs,
     #[command(flatten)]
     session: SessionArgs,
 }
 
 pub fn run(args: &Args) -> Result<(), Failure> {
-    if !args.command.is_empty() {
-        return Err(Failure::usage(
-            "submit takes no command: use `packline run` to run one here, or tell the session's \
-             launcher what to run with --label",
-        ));
-    }
     let mesh = args.session.open_mesh()?;
-    let request = args.job.request(&mesh, "job")?;
+    let command = args.command.command(mesh.connection.token.as_deref())?;
+    let request = JobRequest { command, ..args.job.request(&mesh, "job")? };
     if args.job.dry_run {
         return dry_run(&mesh, &request, args.json);
     }
@@ -49,7 +45,25 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     }
     let repeat_prefix = if job.is_new() { "" } else { "this was submitted before: " };
     note(format!("{repeat_prefix}{}", status_line(&job, &mesh.snapshot.time_format())));
+    warn_of_missing_launcher(&mesh, &job);
     print(format!("{}\n", printable(job.id.as_deref().unwrap_or_default())))
+}
+
+/// A command that is booked on a host without a launcher would use up its time and never run.
+fn warn_of_missing_launcher(mesh: &Mesh, job: &JobView) {
+    if !job.has_command || job.is_over() || job.hosts().is_empty() {
+        return;
+    }
+    let is_booked = |host: &HostView| job.hosts().iter().any(|part| part.name == host.name);
+    // The job is booked by now, so a failure to read the hosts is not an error.
+    let mut hosts = mesh.clone().without_retries().client().hosts().map_while(Result::ok);
+    if let Some(host) = hosts.find(|host| is_booked(host) && host.last_seen.is_none()) {
+        let name = &host.name;
+        note(format!(
+            "warning: host {name} has never had a launcher, so the command runs only once \
+             `packline launch --host {name}` does"
+        ));
+    }
 }
 
 /// Prints when and where the job would start.

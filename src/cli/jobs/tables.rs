@@ -3,7 +3,7 @@
 use packline_api::JobState::{Cancelled, Held, Running, Waiting};
 use packline_api::{Decimal, JobView, OutageView, WaitReason};
 use packline_remote::Job;
-use packline_remote::describe::{end_reason, job_size};
+use packline_remote::describe::{describe_hosts, end_reason, job_size};
 use packline_remote::text::joined;
 use packline_remote::times::{TimeFormat, format_duration};
 
@@ -81,10 +81,17 @@ fn remark(job: &JobView, times: &TimeFormat) -> String {
             let describe_promise = || format!("promised by {}", times.show(job.promised_start));
             [wait_reason(job), has_later_promise.then(describe_promise)]
         }
-        Some(Running) => [times.until(job.end).map(|left| format!("{left} left")), None],
+        Some(Running) if job.overdue => [Some("past its end, and not yet reported".into()), None],
+        Some(Running) => {
+            let is_unstarted = job.has_command && !job.begun;
+            let time_left = times.until(job.end).map(|left| format!("{left} left"));
+            [is_unstarted.then(|| "no launcher has started it".into()), time_left]
+        }
         _ => [end_reason(job).map(|reason| shortened(&reason)), None],
     };
-    [lateness(job, times)].into_iter().chain(remarks).flatten().collect::<Vec<_>>().join("; ")
+    let attempt = (job.attempt > 1).then(|| format!("attempt {}", job.attempt));
+    let remarks = [attempt, lateness(job, times)].into_iter().chain(remarks);
+    remarks.flatten().collect::<Vec<_>>().join("; ")
 }
 
 /// Formats a user's text for a cell of a table.
@@ -103,6 +110,7 @@ pub fn job_table(jobs: &[Job], times: &TimeFormat) -> String {
     let rows = jobs.iter().map(|job| {
         let never_ran = job.start == job.end && job.state == Cancelled;
         let position = match &job.areas[..] {
+            _ if !job.hosts().is_empty() && !never_ran => describe_hosts(job.hosts()),
             [area] if !never_ran => joined(&area.position, ","),
             areas @ [_, _, ..] if !never_ran => format!("{} blocks", areas.len()),
             _ => "-".into(),
@@ -126,9 +134,12 @@ pub fn print_jobs(jobs: &[Job], times: &TimeFormat, as_json: bool) -> Result<(),
     if as_json { print_json(&jobs) } else { print(job_table(jobs, times)) }
 }
 
-/// Describes an outage's processors, such as `2x2 at 0,0`.
+/// Describes an outage's processors, such as `2x2 at 0,0` or `host a`.
 pub fn outage_block(outage: &OutageView) -> String {
-    format!("{} at {}", joined(&outage.size, "x"), joined(&outage.position, ","))
+    match &outage.host {
+        Some(name) => format!("host {name}"),
+        None => format!("{} at {}", joined(&outage.size, "x"), joined(&outage.position, ",")),
+    }
 }
 
 pub fn outage_table(outages: &[OutageView], times: &TimeFormat) -> String {

@@ -7,6 +7,7 @@ use packline_api::JobState;
 use packline_remote::describe::{job_name, status_line};
 use packline_remote::{Error, Job, JobKey, retry_while_unavailable};
 
+use super::job_args::LabelFilter;
 use crate::cli::Failure;
 use crate::cli::connection::SessionArgs;
 use crate::cli::console::{note, print_json};
@@ -17,13 +18,20 @@ const NOT_ALL_FINISHED: u8 = 4;
 /// The exit code if a job was deleted before its end was seen.
 const END_UNKNOWN: u8 = 1;
 
+const EXAMPLES: &str = "\
+Examples:
+  packline wait train evaluate && echo done
+  packline wait --label sweep=3";
+
 /// Wait until jobs are over; the exit code is 0 only if all finished
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  packline wait train evaluate && echo done")]
+#[command(after_help = EXAMPLES)]
 pub struct Args {
     /// A job's id or index
-    #[arg(value_name = "JOB", required = true)]
+    #[arg(value_name = "JOB", required_unless_present = "labels")]
     jobs: Vec<String>,
+    #[command(flatten)]
+    labels: LabelFilter,
     /// Prints the jobs as a JSON list
     #[arg(long)]
     json: bool,
@@ -33,8 +41,14 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<(), Failure> {
     let mesh = args.session.open_mesh()?;
-    let mut awaited: VecDeque<_> =
-        mesh.find_jobs(&args.jobs)?.into_iter().map(Awaited::new).collect();
+    let jobs = match &args.jobs[..] {
+        [] => mesh.jobs(&args.labels.query())?,
+        names => mesh.find_jobs(names)?,
+    };
+    if jobs.is_empty() {
+        return Err(Failure::failed("no job has these labels"));
+    }
+    let mut awaited: VecDeque<_> = jobs.into_iter().map(Awaited::new).collect();
     // While one job is awaited, the others are read often enough that none is deleted unseen.
     let keep_for = if awaited.len() > 1 { mesh.current_session()?.settings.keep_for } else { None };
     let read_interval = keep_for.map_or(f64::INFINITY, |seconds| seconds.to_float() / 4.0);

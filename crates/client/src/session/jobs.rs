@@ -1,12 +1,12 @@
-//! The requests about a mesh's jobs, outages and clock.
+//! The requests about a mesh's jobs, hosts, outages and clock.
 
 use std::time::Duration;
 
 use packline_api::exact::Grid;
 use packline_api::{
-    self as api, BatchResult, BatchResults, ClockRequest, ExtendRequest, JobBatch, JobEvent,
-    JobQuery, JobRequest, JobView, MeshPictureQuery, OutageRequest, OutageView, ReportRequest,
-    SchedulePictureQuery, SessionView, Time, WaitUntil,
+    self as api, BatchResult, BatchResults, ClockRequest, ExtendRequest, HostView, JobBatch,
+    JobCommand, JobEvent, JobQuery, JobRequest, JobView, MeshPictureQuery, OutageRequest,
+    OutageView, ReportRequest, SchedulePictureQuery, SessionView, Time, WaitUntil,
 };
 
 use super::{SessionClient, entry_json};
@@ -15,7 +15,7 @@ use crate::list::List;
 use crate::received::Received;
 use crate::transport::id_or_random;
 
-/// Jobs, outages and the clock.
+/// Jobs, hosts, outages and the clock.
 impl SessionClient {
     /// Books a job at its earliest possible start. If the job's id was submitted before with the
     /// same content, this returns the first answer again.
@@ -67,6 +67,12 @@ impl SessionClient {
         self.transport.get(&self.job_path(index, &query))
     }
 
+    /// Returns the command that a job was submitted with. Only the job's owner, launchers and admins
+    /// may read it.
+    pub fn job_command(&self, index: u64) -> Result<Received<JobCommand>> {
+        self.transport.get(&self.job_path(index, "/command"))
+    }
+
     /// Lists the events of one job.
     pub fn job_events(&self, index: u64) -> List<JobEvent> {
         self.list(format_args!("/jobs/{index}/events"), &())
@@ -95,7 +101,12 @@ impl SessionClient {
         self.transport.post(&self.job_path(index, "/extend"), &request)
     }
 
-    /// Takes processors out of service.
+    /// Lists the hosts, with their states and loads. [`change`](Self::change) adds and drops hosts.
+    pub fn hosts(&self) -> List<HostView> {
+        List::unpaged(&self.transport, self.path("/hosts"))
+    }
+
+    /// Takes processors or a host out of service.
     pub fn add_outage(&self, outage: &OutageRequest) -> Result<Received<OutageView>> {
         let [start, end] = self.to_absolute([outage.start, outage.end])?;
         self.transport.post(&self.path("/outages"), &OutageRequest { start, end, ..outage.clone() })

@@ -43,7 +43,7 @@ impl SessionClient {
         self.transport.get(&self.path(""))
     }
 
-    /// Changes `keep_for`, or a mesh's settings for the jobs that are submitted from now on.
+    /// Changes `keep_for`, a mesh's hosts, or its settings for the jobs that are submitted from now on.
     pub fn change(&self, patch: &SessionPatch) -> Result<Received<SessionView>> {
         self.transport.patch(&self.path(""), patch)
     }

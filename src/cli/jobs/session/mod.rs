@@ -1,29 +1,27 @@
 //! The command `packline session`.
 
-use std::collections::BTreeMap;
+mod hosts;
+mod show;
 
 use packline_api::exact::Decimal;
 use packline_api::{
-    ClockKind, Duration, Kind, LimitsRequest, MeshStats, OnExpiry, OutageState, PackingStats,
-    SessionPatch, SessionQuery, SessionRequest, SessionView, Wrap,
+    ClockKind, Duration, Kind, LimitsRequest, OnExpiry, SessionPatch, SessionRequest, Wrap,
 };
-use packline_client::{Client, Received};
-use packline_remote::MeshSnapshot;
-use packline_remote::text::joined;
-use packline_remote::times::format_duration;
-use serde_json::Value;
 use strum::VariantNames;
 
-use super::tables::outage_table;
+use self::hosts::{HostChangeArgs, NewHostsArgs};
+use self::show::{list, show};
 use crate::cli::Failure;
 use crate::cli::connection::{ServerArgs, session_id};
-use crate::cli::console::{columns, describe_deletion, facts, note, print, print_json, printable};
+use crate::cli::console::{describe_deletion, note, print_json};
 use crate::cli::value_parsers::{Sides, one_of};
 
 const EXAMPLES: &str = "\
 Examples:
   packline session create pod --mesh 8x8
   packline session create torus --mesh 8x8x8 --wrap --max-duration 2d
+  packline session create gpus --hosts a,b,c:4 --per-host 8 --resource memory=384Gi
+  packline session set gpus --add-host d:8
   packline session set pod --max-processors-per-owner 32
   packline session set pod --keep-for 90d
   packline session show pod";
@@ -43,18 +41,20 @@ pub struct Args {
 
 #[derive(clap::Subcommand)]
 enum Action {
-    /// Create a mesh; running it again changes nothing
+    /// Create a mesh, or a session of hosts; running it again changes nothing
     Create(Box<CreateArgs>),
     /// List the sessions that you may see
     List,
     /// Show a session's settings and load, and a mesh's outages
     Show(IdArg),
-    /// Change how long a session keeps its history, or a mesh's settings for the jobs to come
+    /// Change how long a session keeps its history, its hosts, or its settings for the jobs to come
     Set {
         #[command(flatten)]
         id: IdArg,
         #[command(flatten)]
         policy: Box<PolicyArgs>,
+        #[command(flatten)]
+        hosts: HostChangeArgs,
     },
     /// Delete a session for good, with all its jobs or items; their work is stopped
     Delete {
@@ -71,13 +71,14 @@ struct IdArg {
 }
 
 #[derive(clap::Args)]
+#[command(group = clap::ArgGroup::new("shape").required(true).args(["mesh", "hosts"]))]
 struct CreateArgs {
     /// Letters, digits, '.', '_' or '-'
     #[arg(env = "PACKLINE_SESSION")]
     id: String,
     /// The 1, 2 or 3 sides, such as 64, 8x8 or 8x8x8
     #[arg(long, value_name = "SIDES")]
-    mesh: Sides,
+    mesh: Option<Sides>,
     /// Wraps every side around, or the sides given as in --wrap=true,false
     #[arg(long, value_name = "BOOLS", value_delimiter = ',', hide_possible_values = true)]
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "true")]
@@ -93,6 +94,8 @@ struct CreateArgs {
     clock: Option<ClockKind>,
     #[command(flatten)]
     policy: PolicyArgs,
+    #[command(flatten)]
+    hosts: NewHostsArgs,
 }
 
 // The settings that `set` can change.
@@ -108,6 +111,9 @@ struct PolicyArgs {
     /// How long ended jobs, removed items and closed bins are kept; "none" is for ever
     #[arg(long, value_name = "DURATION")]
     keep_for: Option<Limit<Duration>>,
+    /// How long a launcher may go unseen before its host is down [default of create: 1m]
+    #[arg(long, value_name = "DURATION")]
+    host_timeout: Option<Duration>,
     /// The longest job
     #[arg(long, help_heading = LIMITS_HEADING, value_name = "DURATION")]
     max_duration: Option<Limit<Duration>>,
@@ -156,7 +162,7 @@ impl PolicyArgs {
             hosts: None,
             add_hosts: None,
             drop_hosts: None,
-            host_timeout: None,
+            host_timeout: self.host_timeout.map(Some),
             limits: has_limits.then(|| Some(self.limits())),
             slack: self.slack.map(Some),
             on_expiry: self.on_expiry.map(Some),
@@ -167,11 +173,13 @@ impl PolicyArgs {
 }
 
 impl CreateArgs {
-    fn request(&self) -> SessionRequest {
-        SessionRequest {
+    fn request(&self) -> Result<SessionRequest, Failure> {
+        Ok(SessionRequest {
             id: Some(self.id.clone()),
             kind: Some(Kind::Mesh),
-            container: self.mesh.0.clone(),
+            container: self.mesh.clone().map(|sides| sides.0).unwrap_or_default(),
+            hosts: self.hosts.hosts()?,
+            host_timeout: self.policy.host_timeout,
             algorithm: Some(self.algorithm.clone()),
             clock: self.clock,
             scattered: self.scattered.then_some(true),
@@ -187,7 +195,7 @@ impl CreateArgs {
             limits: Some(self.policy.limits()),
             keep_for: self.policy.keep_for.and_then(|limit| limit.0),
             ..SessionRequest::default()
-        }
+        })
     }
 }
 
@@ -201,16 +209,21 @@ pub fn run(args: &Args) -> Result<(), Failure> {
             return Ok(());
         }
         Action::Show(IdArg { id }) => client.session(session_id(id.as_deref())?).get()?,
-        Action::Set { id: IdArg { id }, policy } => {
-            client.session(session_id(id.as_deref())?).change(&policy.patch())?
+        Action::Set { id: IdArg { id }, policy, hosts } => {
+            let (session, mut patch) = (client.session(session_id(id.as_deref())?), policy.patch());
+            let host_changes = hosts.add_to(&mut patch, &session)?;
+            let changed = session.change(&patch)?;
+            host_changes.iter().for_each(note);
+            changed
         }
         Action::Create(create) => {
-            let session = client.create_session(&create.request())?;
+            let session = client.create_session(&create.request()?)?;
             if !args.json {
                 let (id, opening_words) =
                     (&create.id, if session.is_new() { "created" } else { "there is already" });
+                let noun = if create.mesh.is_some() { "mesh" } else { "session" };
                 note(format!(
-                    "{opening_words} the mesh {id}; to use it: export PACKLINE_SESSION={id}"
+                    "{opening_words} the {noun} {id}; to use it: export PACKLINE_SESSION={id}"
                 ));
                 return Ok(());
             }
@@ -218,100 +231,4 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         }
     };
     if args.json { print_json(&session) } else { show(&client, &session) }
-}
-
-fn list(client: &Client, as_json: bool) -> Result<(), Failure> {
-    let sessions: Vec<_> = client.sessions(&SessionQuery::default()).collect::<Result<_, _>>()?;
-    if as_json {
-        return print_json(&sessions);
-    }
-    let rows = sessions.iter().map(|session| {
-        let (settings, jobs) = (&session.settings, session.stats.mesh().map(job_counts));
-        [
-            session.id.to_string(),
-            settings.kind.to_string(),
-            joined(&settings.container, "x"),
-            jobs.unwrap_or_default(),
-        ]
-    });
-    print(columns(["SESSION", "KIND", "SIZE", "JOBS"], rows))
-}
-
-fn job_counts(stats: &MeshStats) -> String {
-    let held = if stats.held > 0 { format!(", {} held", stats.held) } else { String::new() };
-    format!("{} running, {} waiting{held}", stats.running, stats.waiting)
-}
-
-/// Lists the limits that are set. They are read from the JSON, so that limits which only a newer
-/// server knows are listed too.
-fn describe_limits(session: &Received<SessionView>) -> String {
-    let json: Value = serde_json::from_str(session.json()).unwrap_or_default();
-    let by_name: BTreeMap<_, _> = json["limits"].as_object().into_iter().flatten().collect();
-    let limits = by_name.into_iter().filter(|(_, limit)| !limit.is_null()).map(|(name, limit)| {
-        let seconds = limit.as_f64().filter(|_| name == "max_duration");
-        let limit = seconds.map_or_else(|| limit.to_string(), format_duration);
-        format!("{} {limit}", name.replace('_', "-"))
-    });
-    let limits: Vec<_> = limits.collect();
-    if limits.is_empty() { "none".into() } else { limits.join(", ") }
-}
-
-/// Returns a text such as `8x8, wrapped in x`.
-fn describe_shape(sides: &[u32], wrap: &[bool]) -> String {
-    let wrapped = ['x', 'y', 'z'].into_iter().zip(wrap).filter(|&(_, &wraps)| wraps);
-    match &wrapped.map(|(axis, _)| axis).collect::<Vec<_>>()[..] {
-        [] => joined(sides, "x"),
-        axes => format!("{}, wrapped in {}", joined(sides, "x"), joined(axes, ", ")),
-    }
-}
-
-/// Formats the facts about a session. A line on its history follows if that is not kept for ever.
-fn session_facts(session: &SessionView, lines: &[(&'static str, String)]) -> String {
-    let keep_for = session.settings.keep_for.map(|seconds| format_duration(seconds.to_float()));
-    let history = keep_for.map(|time| ("history", format!("kept for {time}")));
-    let lines = lines.iter().chain(&history).map(|(label, text)| (*label, printable(text)));
-    facts(&lines.collect::<Vec<_>>()) + "\n"
-}
-
-fn show_packing(session: &SessionView, stats: &PackingStats) -> Result<(), Failure> {
-    let settings = &session.settings;
-    let lines = [
-        ("session", format!("{}, {}", session.id, session.state)),
-        ("kind", format!("{}, {}", settings.kind, joined(&settings.container, "x"))),
-        ("algorithm", settings.algorithm.clone()),
-        ("items", stats.items.to_string()),
-        ("used", stats.used.to_string()),
-    ];
-    print(session_facts(session, &lines))
-}
-
-fn show(client: &Client, session: &Received<SessionView>) -> Result<(), Failure> {
-    if let Some(stats) = session.stats.packing() {
-        return show_packing(session, stats);
-    }
-    let (mesh, settings) = (MeshSnapshot::of(session)?, &session.settings);
-    let (times, stats) = (mesh.time_format(), session.stats.mesh());
-    let slack = settings.slack.filter(|slack| !slack.is_zero());
-    let slack = slack.map(|slack| format!(", with {} of slack", format_duration(slack.to_float())));
-    let processors: u64 = mesh.container.iter().map(|&side| u64::from(side)).product();
-    let lines = [
-        ("session", format!("{}, {}", mesh.id, session.state)),
-        ("mesh", describe_shape(&mesh.container, settings.wrap.as_deref().unwrap_or_default())),
-        ("algorithm", format!("{}{}", settings.algorithm, slack.unwrap_or_default())),
-        ("on expiry", settings.on_expiry.iter().map(ToString::to_string).collect()),
-        ("limits", describe_limits(session)),
-        ("time", format!("{}, by a {} clock", times.show(Some(mesh.now())), mesh.clock)),
-        ("processors", format!("{} of {processors} busy", stats.map_or(0, |stats| stats.busy))),
-        ("jobs", stats.map(job_counts).unwrap_or_default()),
-    ];
-    let mut text = session_facts(session, &lines);
-    let outages = client.session(&mesh.id).outages().map(|outage| outage.map(Received::into_inner));
-    let mut outages: Vec<_> = outages.collect::<Result<_, _>>()?;
-    outages.retain(|outage| {
-        outage.state != OutageState::Ended && outage.state != OutageState::Removed
-    });
-    if !outages.is_empty() {
-        text += &format!("\n{}", outage_table(&outages, &times));
-    }
-    print(text)
 }
