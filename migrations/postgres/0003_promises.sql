@@ -5,13 +5,15 @@ LOCK TABLE service, sessions, progress, meshes, deleted_sessions;
 -- The bookings that a job had before recent outages, as JSON: [[outage, start_ms, areas], ...].
 ALTER TABLE jobs ADD former_bookings TEXT;
 
--- The stored events of jobs gain first_promised_start. No label can match, since its value is text.
+-- The stored events of jobs gain first_promised_start, requeue and attempt. No label can match, since
+-- its value is text.
 UPDATE events SET data = replace(
     replace(data, ',"movable":true', promise.field || ',"movable":true'),
     ',"movable":false', promise.field || ',"movable":false'
 )
 FROM (
-    SELECT session, job, ',"first_promised_start":' || rtrim(rtrim((ms * 0.001)::TEXT, '0'), '.') AS field
+    SELECT session, job, ',"requeue":0,"attempt":1,"first_promised_start":'
+        || rtrim(rtrim((ms * 0.001)::TEXT, '0'), '.') AS field
     FROM (SELECT session, job, first_start_ms + first_slack_ms AS ms FROM jobs) AS first_promises
 ) AS promise
 WHERE (events.session, events.job) = (promise.session, promise.job);
@@ -145,4 +147,66 @@ CREATE TABLE history_points (
     cost        BIGINT,
     lower_bound BIGINT NOT NULL,
     PRIMARY KEY (session, point)
+);
+
+-- The hosts of a mesh that was given as hosts, as a JSON array with an entry for each row: null, or
+-- [name, processors, resources]. Amounts of resources are thousandths, here and in jobs. The sides
+-- of such a mesh in sessions are those that it was created with, and are not used.
+CREATE TABLE host_lists (
+    session    BIGINT PRIMARY KEY,
+    host_count BIGINT NOT NULL,
+    processors BIGINT NOT NULL,
+    hosts      TEXT NOT NULL
+);
+ALTER TABLE meshes ADD host_timeout_ms BIGINT NOT NULL DEFAULT 60000;
+-- The processor time by which the capacity so far differs from that of today's hosts.
+ALTER TABLE meshes ADD capacity_offset_ms DOUBLE PRECISION NOT NULL DEFAULT 0;
+ALTER TABLE outages ADD host TEXT;
+CREATE INDEX outages_of_hosts ON outages (session, host) WHERE host IS NOT NULL AND NOT removed;
+
+-- On hosts, more_areas and all other lists of areas hold a job's parts instead:
+-- [[host, row, [[first processor, end], ...]], ...].
+ALTER TABLE jobs ADD first_held BOOLEAN NOT NULL DEFAULT false;
+ALTER TABLE jobs ADD asked_parts BIGINT;
+ALTER TABLE jobs ADD resources TEXT;
+ALTER TABLE jobs ADD only_hosts TEXT;
+ALTER TABLE jobs ADD requeue BIGINT NOT NULL DEFAULT 0;
+ALTER TABLE jobs ADD command_digest TEXT;
+ALTER TABLE jobs ADD takes_whole_hosts BOOLEAN NOT NULL DEFAULT false;
+ALTER TABLE jobs ADD attempt BIGINT NOT NULL DEFAULT 1;
+-- In JSON: [stage, [[part, digest of the key, process, finished], ...]].
+ALTER TABLE jobs ADD launch TEXT;
+
+-- The commands of jobs, in JSON. No other table holds any of their text.
+CREATE TABLE commands (
+    session BIGINT NOT NULL,
+    job     BIGINT NOT NULL,
+    command TEXT NOT NULL,
+    PRIMARY KEY (session, job)
+);
+
+-- The leases of launchers. A new lease takes the number of one that has ended. A heartbeat does not
+-- change last_seen_ms.
+CREATE TABLE leases (
+    session       BIGINT NOT NULL,
+    lease         BIGINT NOT NULL,
+    lease_key     TEXT NOT NULL,
+    process       TEXT NOT NULL,
+    host          TEXT,
+    owner         TEXT,
+    needs_command BOOLEAN NOT NULL,
+    state         TEXT NOT NULL,
+    timeout_ms    BIGINT NOT NULL,
+    last_seen_ms  BIGINT NOT NULL,
+    PRIMARY KEY (session, lease)
+);
+CREATE INDEX live_leases ON leases (session, timeout_ms, state) WHERE state <> 'ended';
+
+-- The replicas pass the launchers' heartbeats to each other here. Nothing is lost with this table,
+-- since the time until a replica can reach the database again does not count against a launcher.
+CREATE UNLOGGED TABLE heartbeats (
+    session BIGINT NOT NULL,
+    lease   BIGINT NOT NULL,
+    seen_ms BIGINT NOT NULL,
+    PRIMARY KEY (session, lease)
 );

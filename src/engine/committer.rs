@@ -92,6 +92,7 @@ pub fn next_group(
 fn stored_bytes(delta: &Delta) -> usize {
     (delta.items.len() + delta.packing.items.len()) * ITEM_BYTES
         + delta.moves.len() * MOVE_BYTES
+        + delta.commands.iter().map(|(_, command)| command.bytes()).sum::<usize>()
         + delta.events.iter().map(|event| event.data.len()).sum::<usize>()
 }
 
@@ -143,6 +144,8 @@ pub async fn commit(
     let is_large = deltas.iter().map(stored_bytes).sum::<usize>() > LARGE_BYTES_PER_GROUP;
     let commit = context.store.commit(deltas, lock);
     let committed = if is_large { off_thread(commit) } else { commit.await };
+    // Launchers' reports wait behind a commit that hangs.
+    context.presence.note_stall(began.elapsed().as_millis() as u64, (context.clock)());
     let mut stored_sessions = match context.health.observe(committed) {
         Ok(stored_sessions) => stored_sessions,
         Err(error) => {

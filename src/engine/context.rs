@@ -7,9 +7,11 @@ use packline_session::{self as session, LastRewind, RequestRefusal, Summary};
 
 use super::error::Result;
 use super::health::Health;
+use super::heartbeats::Heartbeats;
 use super::lanes::Lanes;
 use super::metrics::Metrics;
 use super::notifiers::Notifiers;
+use super::presence::Presence;
 use super::rewinds::Rewinds;
 use crate::store::Store;
 
@@ -40,6 +42,8 @@ pub struct Context {
     pub notifiers: Notifiers,
     pub rewinds: Rewinds,
     pub lanes: Lanes,
+    pub presence: Presence,
+    pub heartbeats: Heartbeats,
 }
 
 impl Context {

@@ -1,5 +1,5 @@
 //! The engine's background tasks: exchanging hints (notices of commits) with other replicas,
-//! evicting sessions, checking storage, and removing deleted rows and old history.
+//! evicting sessions, checking storage and leases, and removing deleted rows and old history.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -9,6 +9,7 @@ use super::error::{Error, Result};
 use super::registry::Registry;
 use super::request::Request;
 use super::retention::RetentionQueue;
+use super::{lease_watch, presence};
 
 const INTERVAL: Duration = Duration::from_millis(500);
 /// A mesh is loaded this long before its next job starts or ends. Its worker then sets a timer.
@@ -22,6 +23,7 @@ pub async fn run(context: Arc<Context>, registry: Arc<Registry>) {
         context.store.exchange_commit_hints(|session| context.notifiers.wake(session)),
         evict_idle_sessions(&context, &registry),
         watch_storage(&context, &registry),
+        watch_leases(&context, &registry),
         remove_deleted_rows(&context),
         delete_old_history(&context),
     );
@@ -72,6 +74,14 @@ async fn wake_due_meshes(context: &Context, registry: &Registry) -> Result<()> {
         }
     }
     Ok(())
+}
+
+async fn watch_leases(context: &Arc<Context>, registry: &Registry) {
+    let mut errors = RepeatedErrors::new("the leases could not be checked");
+    loop {
+        errors.log(lease_watch::check_leases(context, registry).await);
+        tokio::time::sleep(Duration::from_millis(presence::BEAT)).await;
+    }
 }
 
 async fn remove_deleted_rows(context: &Context) {

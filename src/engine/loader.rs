@@ -107,8 +107,9 @@ async fn load_from_snapshot(context: &Context, id: &str) -> Result<Session> {
         (SessionSettings::Mesh(settings), SessionStats::Mesh { now, totals, .. }) => {
             let jobs = snapshot.live_jobs(summary.key).await?;
             let outages = snapshot.outages_after(summary.key, now).await?;
+            let leases = snapshot.leases(summary.key).await?;
             drop(snapshot);
-            let mesh = MeshSession::restore(settings, limits, (now, totals), jobs, outages);
+            let mesh = MeshSession::restore(settings, limits, (now, totals), jobs, outages, leases);
             Contents::Mesh(Box::new(mesh.map_err(damaged)?))
         }
         (

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use packline_api::HostState;
 use packline_core::scheduling::{JobState, Outcome};
 use packline_session::Delta;
 use prometheus_client::metrics::counter::Counter;
@@ -11,7 +12,7 @@ use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
 use prometheus_client::registry::Registry;
 use strum::VariantArray;
 
-use crate::store::MeshLoad;
+use crate::store::{HostsOut, MeshLoad};
 
 /// The buckets of a job's wait, in seconds: from no wait to a week.
 const WAIT_BUCKETS: [u32; 11] =
@@ -25,6 +26,7 @@ pub struct Metrics {
     commit_seconds: Histogram,
     placed_items: Counter,
     guarded_items: Counter,
+    broken_promises: Counter,
     job_waits: Histogram,
     ended_jobs: Family<Label, Counter>,
     pub failed_commits: Counter,
@@ -44,6 +46,7 @@ impl Metrics {
             commit_seconds: Histogram::new(exponential_buckets(0.000_125, 2.0, 16)),
             placed_items: Counter::default(),
             guarded_items: Counter::default(),
+            broken_promises: Counter::default(),
             job_waits: Histogram::new(WAIT_BUCKETS.map(f64::from)),
             ended_jobs,
             failed_commits: Counter::default(),
@@ -61,6 +64,7 @@ impl Metrics {
     pub fn count_stored(&self, delta: &Delta) {
         self.placed_items.inc_by(delta.items.len() as u64 + delta.packing.placed);
         self.guarded_items.inc_by(delta.guarded_items);
+        self.broken_promises.inc_by(delta.broken_promises);
         delta.waits.iter().for_each(|&wait| self.job_waits.observe(wait as f64 / 1000.0));
         for outcome in delta.jobs.values().filter_map(|named| named.job.outcome) {
             self.ended_jobs.get_or_create(&[("outcome", outcome.into())]).inc();
@@ -86,6 +90,11 @@ impl Metrics {
                 "Items that the guard sent to the classic algorithm",
                 &self.guarded_items,
             ),
+            (
+                "broken_promises",
+                "Times a job lost a start or running time that it was promised",
+                &self.broken_promises,
+            ),
             ("stream_reads", "Pages of events read from the database", &self.stream_reads),
         ] {
             registry.register(name, help, counter.clone());
@@ -95,7 +104,7 @@ impl Metrics {
 
 /// Reports the load of all meshes. The load is read from the database, so every replica reports the
 /// same values.
-pub fn report_load(load: &MeshLoad, registry: &mut Registry) {
+pub fn report_load(load: &MeshLoad, hosts_out: &HostsOut, registry: &mut Registry) {
     let jobs = Family::<Label, Gauge>::default();
     for (state, count) in [
         (JobState::Waiting, load.waiting),
@@ -105,6 +114,15 @@ pub fn report_load(load: &MeshLoad, registry: &mut Registry) {
         jobs.get_or_create(&[("state", state.into())]).set(count.cast_signed());
     }
     registry.register("jobs", "Live jobs on all meshes", jobs);
+    let (hosts, &HostsOut { draining, down }) = (Family::<Label, Gauge>::default(), hosts_out);
+    for (state, count) in [
+        (HostState::Up, load.hosts.saturating_sub(draining + down)),
+        (HostState::Draining, draining),
+        (HostState::Down, down),
+    ] {
+        hosts.get_or_create(&[("state", state.name())]).set(count.cast_signed());
+    }
+    registry.register("hosts", "Hosts of all meshes", hosts);
     for (name, help, count) in [
         ("processors", "Processors of all meshes", load.processors),
         ("busy_processors", "Processors that running jobs hold", load.busy_processors),

@@ -12,11 +12,15 @@ mod context;
 mod error;
 mod feed;
 mod health;
+mod heartbeats;
 mod housekeeping;
 mod lanes;
+mod launchers;
+mod lease_watch;
 mod loader;
 mod metrics;
 mod notifiers;
+mod presence;
 mod registry;
 mod reorder;
 mod request;
@@ -79,6 +83,8 @@ impl Engine {
         let (health, notifiers, metrics) =
             (Default::default(), Default::default(), metrics::Metrics::new());
         let context = Arc::new(Context {
+            presence: presence::Presence::new(clock()),
+            heartbeats: Default::default(),
             store,
             limits,
             clock,
@@ -247,12 +253,17 @@ impl Engine {
         // storage is down or slow.
         let read_load = async {
             let _turn = self.lanes().reads.take(CallerId::NOBODY.without_session()).await;
-            self.store().reader().mesh_load().await
+            let mut store = self.store().reader();
+            store::Result::Ok((
+                store.mesh_load().await?,
+                store.hosts_out((self.context.clock)()).await?,
+            ))
         };
         if self.readiness().is_ok()
-            && let Ok(Ok(load)) = tokio::time::timeout(SCRAPE_READ_TIMEOUT, read_load).await
+            && let Ok(Ok((load, hosts_out))) =
+                tokio::time::timeout(SCRAPE_READ_TIMEOUT, read_load).await
         {
-            metrics::report_load(&load, registry);
+            metrics::report_load(&load, &hosts_out, registry);
         }
         let (sessions, items) = self.registry.size();
         for (name, help, value) in [

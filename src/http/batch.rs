@@ -13,11 +13,14 @@ use super::entry::{Entry, Submitted};
 use super::large_bodies::BodyPermit;
 use super::pages::JsonText;
 use super::params::{IdempotencyKey, status_of};
-use super::{App, Caller, Problem, Result};
+use super::{App, Caller, Code, Problem, Result};
 use crate::engine::Intent;
 use crate::fairness::Holder;
 
 const MAX_BATCH: usize = 10_000;
+/// A job on many hosts has a result that is far longer than its request. The entries that remain
+/// once the results have this size are refused.
+const MAX_ANSWER_BYTES: usize = 128 << 20;
 const MAX_SLICE_TIME: Duration = Duration::from_millis(50);
 /// A batch is submitted in parts, called *slices*. This limit keeps the commit of one slice short,
 /// since other sessions' writes may have to wait for it.
@@ -172,7 +175,16 @@ pub async fn submit_batch<E: BatchEntry>(
     let batch = Arc::new(batch);
     let (key, mut results) = submit_slice(app, caller, (id, None), &batch, 0).await?;
     while results.count < batch.entries.len() {
-        match submit_slice(app, caller, (id, Some(key)), &batch, results.count).await {
+        let slice = match results.json.as_ref().len() {
+            ..MAX_ANSWER_BYTES => {
+                submit_slice(app, caller, (id, Some(key)), &batch, results.count).await
+            }
+            _ => Err(Problem::new(
+                Code::LimitReached,
+                "the batch's answer is over 128 MiB: send this entry in another batch",
+            )),
+        };
+        match slice {
             Ok((_, more)) => results.append(&more),
             Err(problem) => {
                 let mut failure = ResultList::default();
@@ -209,7 +221,8 @@ async fn submit_slice<E: BatchEntry>(
             };
             let Some(result) = result else { break };
             results.push(&result)?;
-            if began.elapsed() > MAX_SLICE_TIME {
+            if began.elapsed() > MAX_SLICE_TIME || results.json.as_ref().len() > 2 * BYTES_PER_SLICE
+            {
                 break;
             }
         }

@@ -1,8 +1,8 @@
 //! Example bodies, for the error that a client gets when its body is not a JSON object.
 
 use packline_api::{
-    ClockRequest, ExtendRequest, ItemRequest, JobRequest, OutageRequest, PruneRequest,
-    ReportRequest, SessionPatch, SessionRequest, TokenRequest,
+    ClaimRequest, ClockRequest, ExtendRequest, ItemRequest, JobRequest, LeaseRequest,
+    OutageRequest, PruneRequest, ReportRequest, SessionPatch, SessionRequest, TokenRequest,
 };
 
 use super::params::NoParams;
@@ -29,6 +29,8 @@ examples! {
     JobRequest: r#"{"processors": 4, "duration": 60}"#,
     ReportRequest: r#"{"message": "why it ended"}"#,
     ExtendRequest: r#"{"duration": 120}"#,
+    LeaseRequest: r#"{"host": "a", "process": "a:4711"}"#,
+    ClaimRequest: r#"{"attempt": 1, "start": 60, "part": 0, "key": "RANDOM", "process": "a:4711"}"#,
     ClockRequest: r#"{"now": 60}"#,
     OutageRequest: r#"{"position": [0, 0], "size": [1, 1]}"#,
     TokenRequest: r#"{"name": "team-a", "role": "user"}"#,

@@ -25,7 +25,7 @@ impl Route {
 }
 
 pub fn method_name(method: &Method) -> &'static str {
-    let known = ["GET", "POST", "PATCH", "DELETE", "HEAD"];
+    let known = ["GET", "POST", "PUT", "PATCH", "DELETE", "HEAD"];
     known.into_iter().find(|known| method == known).unwrap_or("other")
 }
 

@@ -8,6 +8,7 @@ mod current_mesh;
 mod entry;
 mod events;
 mod examples;
+mod hosts;
 mod items;
 mod jobs;
 mod large_bodies;
@@ -96,6 +97,7 @@ fn router(app: Arc<App>) -> Router {
         .merge(sessions::routes())
         .merge(items::routes())
         .merge(jobs::routes())
+        .merge(hosts::routes())
         .merge(outages::routes())
         .merge(events::routes())
         .merge(pictures::routes())

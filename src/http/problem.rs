@@ -29,8 +29,16 @@ impl Problem {
     }
 
     fn with_data(code: Code, detail: String, data: RefusalData) -> Self {
-        let RefusalData { field, parts, earliest_end, longest_duration, jobs, outages, items } =
-            data;
+        let RefusalData {
+            field,
+            parts,
+            earliest_end,
+            longest_duration,
+            jobs,
+            outages,
+            items,
+            process,
+        } = data;
         let status = http_status(code);
         let is_short = detail.len() <= 2 * BYTES_KEPT_AT_EACH_END;
         let document = api::Problem {
@@ -47,7 +55,7 @@ impl Problem {
             jobs,
             outages,
             items,
-            process: None,
+            process,
             _non_exhaustive: (),
         };
         Self { code, document: Box::new(document) }
@@ -104,6 +112,10 @@ fn code_of(cause: Cause) -> Code {
         Cause::JobsInTheWay => Code::JobsInTheWay,
         Cause::WrongState => Code::WrongState,
         Cause::ClockNotManual => Code::ClockNotManual,
+        Cause::LeaseHeld => Code::LeaseHeld,
+        Cause::NoLease => Code::NoLease,
+        Cause::AlreadyClaimed => Code::AlreadyClaimed,
+        Cause::BookingChanged => Code::BookingChanged,
         Cause::ClockBackwards => Code::ClockBackwards,
     }
 }

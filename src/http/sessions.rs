@@ -17,6 +17,7 @@ use super::body::{Body, NoInput};
 use super::pages::{JsonText, PageSize};
 use super::params::{IdempotencyKey, NoParams, Path, Query, status_of};
 use super::{Action, AppState, Caller, Result, Routes};
+use crate::engine::{Cost, Intent};
 use crate::fairness::Holder;
 use crate::store::SessionFilter;
 
@@ -94,8 +95,9 @@ async fn get_session(
 
 /// Change a session's settings
 ///
-/// `keep_for` also holds for the history so far. A mesh's other settings hold for the jobs that are
-/// submitted from now on.
+/// `keep_for` also holds for the history so far. A change of hosts books waiting jobs again if
+/// they lose their room. `host_timeout` holds at once, but a shorter one holds for a lease only from
+/// its next heartbeat. A mesh's other settings hold for the jobs that are submitted from now on.
 #[utoipa::path(patch, path = "/v1/sessions/{id}", tag = "Sessions", request_body = SessionPatch,
     responses((status = 200, body = SessionView, description = "The changed session")))]
 async fn change_session(
@@ -105,8 +107,11 @@ async fn change_session(
     _: Query<NoParams>,
     Body(patch, _permit): Body<SessionPatch>,
 ) -> Result<Json<SessionView>> {
+    let cost = if patch.changes_hosts() { Cost::Long } else { Cost::Light };
     let changed =
-        app.engine.change(&id, caller.write_intent(), move |session| session.patch(&patch));
+        app.engine.change(&id, Intent { cost, ..caller.write_intent() }, move |session| {
+            session.patch(&patch)
+        });
     Ok(Json(changed.await?.view()))
 }
 

@@ -4,8 +4,9 @@
 use packline_session::{Delta, SessionKey};
 
 use super::rows::{
-    BinRow, ClosedTotalsRow, EventRow, HistoryPointRow, ItemRow, JobRow, MeshRow, MoveRow, NameRow,
-    OutageRow, PlacementRow, ProgressRow, RetryKeyRow, TagRow, WriterRow,
+    BinRow, ClosedTotalsRow, CommandRow, EventRow, HistoryPointRow, HostListRow, ItemRow, JobRow,
+    LeaseRow, MeshRow, MoveRow, NameRow, OutageRow, PlacementRow, ProgressRow, RetryKeyRow, TagRow,
+    WriterRow,
 };
 use super::table::{Cell, Field, Row, Rows, Type};
 
@@ -65,7 +66,21 @@ impl Changes {
                 points.map(move |(&point, stats)| HistoryPointRow::new(session, point, stats))
             })),
             Rows::of(by_session().filter_map(|(session, delta)| {
-                MeshRow::new(session, delta.progress.stats, delta.scheduling.clone())
+                MeshRow::new(session, delta.progress.stats, delta.mesh_settings.as_ref()?)
+            })),
+            Rows::of(by_session().filter(|(_, delta)| delta.changes_hosts).filter_map(
+                |(session, delta)| {
+                    HostListRow::new(session, &delta.mesh_settings.as_ref()?.topology)
+                },
+            )),
+            Rows::of(by_session().flat_map(|(session, delta)| {
+                delta.leases.values().map(move |lease| LeaseRow::new(session, lease))
+            })),
+            Rows::of(by_session().flat_map(|(session, delta)| {
+                delta
+                    .commands
+                    .iter()
+                    .map(move |(job, command)| CommandRow::new(session, *job, command))
             })),
             Rows::of(by_session().flat_map(|(session, delta)| {
                 delta.jobs.values().map(move |job| JobRow::new(session, job))

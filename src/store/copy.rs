@@ -3,7 +3,9 @@
 use super::Store;
 use super::error::{Error, Result};
 use super::executor::Executor;
-use super::rows::{CONTENT_TABLES, ClosedTotalsRow, MeshRow, ProgressRow, PrunedRow, SessionRow};
+use super::rows::{
+    CONTENT_TABLES, ClosedTotalsRow, HostListRow, MeshRow, ProgressRow, PrunedRow, SessionRow,
+};
 use super::sql::Sql;
 use super::table::{Cell, Row, Rows, Table, read_field};
 
@@ -34,6 +36,7 @@ impl Store {
             SessionRow::TABLE,
             ProgressRow::TABLE,
             MeshRow::TABLE,
+            HostListRow::TABLE,
             PrunedRow::TABLE,
             ClosedTotalsRow::TABLE,
         ]

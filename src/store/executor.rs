@@ -72,7 +72,7 @@ impl Executor<'_> {
         match self {
             Self::Sqlite(transaction) => sqlite::insert(transaction, sqlite_table, &rows).await,
             Self::Postgres(transaction) => {
-                transaction.fetch(postgres::insert(rows)?).await.map(drop)
+                transaction.fetch(postgres::insert(rows, "")?).await.map(drop)
             }
             Self::SqlitePool(_) | Self::PostgresPool(_) => {
                 Err(Error::Statement("an insert needs a transaction".into()))

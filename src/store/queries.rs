@@ -11,7 +11,7 @@ use super::error::{Error, Result};
 use super::executor::Executor;
 use super::part::{Part, ReadLimit};
 use super::rows::{
-    MeshRow, OutageRow, PlacementRow, ProgressRow, PrunedRow, RetryKeyRow, SessionRow,
+    HostListRow, MeshRow, OutageRow, PlacementRow, ProgressRow, PrunedRow, RetryKeyRow, SessionRow,
 };
 use super::sql::Sql;
 use super::sqlite;
@@ -26,15 +26,6 @@ pub struct SessionFilter {
     /// A part of the id, in any letter case.
     pub search: Option<Arc<str>>,
     pub within: Option<SessionList>,
-}
-
-/// Sums over all meshes. Each mesh counts as it was at its last event.
-pub struct MeshLoad {
-    pub waiting: u64,
-    pub held: u64,
-    pub running: u64,
-    pub busy_processors: u64,
-    pub processors: u64,
 }
 
 impl Executor<'_> {
@@ -74,23 +65,6 @@ impl Executor<'_> {
     pub async fn due_meshes(&mut self, deadline: Millis) -> Result<Vec<Arc<str>>> {
         let sql = Sql::new("SELECT id FROM meshes JOIN sessions ON incarnation = session");
         self.column(sql.with("WHERE due_ms <= ? ORDER BY due_ms", deadline)).await
-    }
-
-    pub async fn mesh_load(&mut self) -> Result<MeshLoad> {
-        let size = "side_x * coalesce(side_y, 1) * coalesce(side_z, 1)";
-        let sums = ["waiting", "held", "running", "busy_processors", size]
-            .map(|column| format!("CAST(coalesce(sum({column}), 0) AS BIGINT)"));
-        let sql = Sql::new(format!("SELECT {}", sums.join(", ")))
-            .then("FROM meshes JOIN sessions ON incarnation = session");
-        let mut cells = self.cells(sql, &[Type::Int; 5]).await?.into_iter();
-        let mut next = || read_field(cells.next(), "meshes");
-        Ok(MeshLoad {
-            waiting: next()?,
-            held: next()?,
-            running: next()?,
-            busy_processors: next()?,
-            processors: next()?,
-        })
     }
 
     /// Returns who deleted a session. This is known until [`Store::sweep`](super::Store::sweep) has
@@ -182,7 +156,13 @@ impl Executor<'_> {
 
 /// A query for every session's summary, to which conditions can be added, and its columns' types.
 fn select_summaries() -> (Sql, Vec<Type>) {
-    let tables = [SessionRow::TABLE, ProgressRow::TABLE, MeshRow::TABLE, PrunedRow::TABLE];
+    let tables = [
+        SessionRow::TABLE,
+        ProgressRow::TABLE,
+        MeshRow::TABLE,
+        HostListRow::TABLE,
+        PrunedRow::TABLE,
+    ];
     let columns = tables
         .iter()
         .flat_map(|table| table.columns.iter().map(|column| format!("{}.{column}", table.name)));
@@ -190,6 +170,7 @@ fn select_summaries() -> (Sql, Vec<Type>) {
         .then(&columns.collect::<Vec<_>>().join(", "))
         .then("FROM sessions JOIN progress ON progress.session = incarnation")
         .then("LEFT JOIN meshes ON meshes.session = incarnation")
+        .then("LEFT JOIN host_lists ON host_lists.session = incarnation")
         .then("LEFT JOIN pruned ON pruned.session = incarnation WHERE true");
     (select, [&[Type::Int], &tables.map(|table| table.types).concat()[..]].concat())
 }
@@ -198,8 +179,8 @@ fn read_summary(row: &[Cell]) -> Result<Summary> {
     let mut cells = row.iter().cloned();
     let last_rewind = read_field(cells.next(), "service.rewound_at_us")?;
     let (session, progress) = (SessionRow::read(&mut cells)?, ProgressRow::read(&mut cells)?);
-    let (mesh, pruned) = (read_joined(&mut cells)?, read_joined(&mut cells)?);
-    session.into_summary(progress, mesh, pruned, last_rewind)
+    let (mesh, hosts) = (read_joined(&mut cells)?, read_joined(&mut cells)?);
+    session.into_summary(progress, mesh, hosts, read_joined(&mut cells)?, last_rewind)
 }
 
 /// Reads the columns of a `LEFT JOIN`, which are all null if it found no row.

@@ -163,6 +163,7 @@ macro_rules! id_fields {
 
 id_fields!(packline_session::SessionKey, packline_session::EventNumber);
 id_fields!(packline_session::WriterId, packline_session::LastRewind);
+id_fields!(packline_session::LeaseNumber);
 id_fields!(scheduling::JobIndex, scheduling::OutageIndex);
 
 /// Stores values as a text that they parse. `$into_text` makes that text.
@@ -185,7 +186,7 @@ macro_rules! text_fields {
 text_fields!(|value: Self| value.to_string(); u128, packline_core::packing::ClosedTotals);
 // Enums are stored by their names.
 text_fields!(<&str>::from; packline_api::Kind, packline_api::ClockKind);
-text_fields!(<&str>::from; packline_core::packing::Rotate);
+text_fields!(<&str>::from; packline_core::packing::Rotate, packline_session::LeaseState);
 text_fields!(<&str>::from;
     scheduling::JobState,
     scheduling::Outcome,

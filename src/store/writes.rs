@@ -9,8 +9,8 @@ use packline_session::{Accepted, Position, SessionKey, SessionSettings, Summary}
 use super::Store;
 use super::error::{Error, Result};
 use super::rows::{
-    CONTENT_TABLES, ClosedTotalsRow, DeletedRow, MeshRow, PlacementRow, ProgressRow, SessionRow,
-    WriterRow,
+    CONTENT_TABLES, ClosedTotalsRow, DeletedRow, HostListRow, MeshRow, PlacementRow, ProgressRow,
+    SessionRow, WriterRow,
 };
 use super::sql::Sql;
 use super::table::{Row, Rows};
@@ -44,8 +44,10 @@ impl Store {
         transaction.insert(Rows::of([SessionRow::new(&summary)])).await?;
         transaction.insert(Rows::of([ProgressRow::new(key, &summary.progress)])).await?;
         if let SessionSettings::Mesh(mesh) = &summary.settings {
-            let row = MeshRow::new(key, summary.progress.stats, Some(mesh.scheduling.clone()));
-            transaction.insert(Rows::of(row)).await?;
+            transaction.insert(Rows::of(MeshRow::new(key, summary.progress.stats, mesh))).await?;
+            if let Some(hosts) = HostListRow::new(key, &mesh.topology) {
+                transaction.insert(Rows::of([hosts])).await?;
+            }
         }
         transaction.insert(Rows::of([WriterRow { session: key, first_event, writer }])).await?;
         transaction.commit().await?;
@@ -61,7 +63,9 @@ impl Store {
         else {
             return Ok(None);
         };
-        for table in [ProgressRow::TABLE, MeshRow::TABLE, ClosedTotalsRow::TABLE] {
+        for table in
+            [ProgressRow::TABLE, MeshRow::TABLE, HostListRow::TABLE, ClosedTotalsRow::TABLE]
+        {
             let delete = Sql::new(format!("DELETE FROM {}", table.name));
             transaction.execute(delete.with("WHERE session = ?", session)).await?;
         }
@@ -103,8 +107,10 @@ impl Store {
             transaction.execute(delete.with(&format!("AND {number_column} >= ?"), first)).await?;
         }
         if removes_all_rows {
-            for delete in ["DELETE FROM pruned", "DELETE FROM deleted_sessions"] {
-                transaction.execute(Sql::new(delete).with("WHERE session = ?", session)).await?;
+            let heartbeats = self.is_shared().then_some("heartbeats");
+            for table in heartbeats.into_iter().chain(["pruned", "deleted_sessions"]) {
+                let delete = Sql::new(format!("DELETE FROM {table}"));
+                transaction.execute(delete.with("WHERE session = ?", session)).await?;
             }
         }
         transaction.commit().await?;

@@ -1,5 +1,6 @@
 //! Named tokens: who someone is, in which sessions, and with which role.
 
+mod job;
 mod secret;
 mod sessions;
 
@@ -10,6 +11,7 @@ use packline_api::{Role, TokenRequest, TokenView};
 use packline_core::scheduling::Millis;
 use packline_session::{Cause, RequestRefusal, fields};
 
+pub use job::JobToken;
 pub use secret::{Digest, Secret, random_hex};
 pub use sessions::SessionList;
 
@@ -44,7 +46,7 @@ impl Token {
         let TokenRequest { name, role, sessions, max_priority, retry_key: _, _non_exhaustive: () } =
             request;
         check_name(name)?;
-        check_retry_key(key)?;
+        fields::secret_key("retry_key", key)?;
         let sessions = sessions.as_deref().map(SessionList::new).transpose()?;
         let default_priority = if *role == Role::Admin { MAX_PRIORITY } else { 0 };
         Ok(Self {
@@ -94,15 +96,6 @@ fn check_name(name: &str) -> Result<(), RequestRefusal> {
         "name is {name:?}: give 1 to {MAX_NAME_LENGTH} letters, digits, '.', '_', '@' or '-', \
          starting with a letter or digit"
     )))
-}
-
-/// The error never quotes the key, because errors are logged.
-fn check_retry_key(key: &str) -> Result<(), RequestRefusal> {
-    match key.chars().count() {
-        16..=255 => Ok(()),
-        count => Err(Cause::Invalid
-            .with_detail(format!("retry_key has {count} characters: give 16 to 255 random ones"))),
-    }
 }
 
 fn parse_max_priority(given: Decimal) -> Result<i32, RequestRefusal> {

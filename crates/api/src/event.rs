@@ -7,7 +7,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::value::RawValue;
 use utoipa::ToSchema;
 
-use super::{BinView, ItemView, JobView, OutageView, SettingsView};
+use super::{BinView, ItemView, JobView, LeaseView, OutageView, SettingsView};
 use crate::exact::Decimal;
 
 /// The name of the token whose request made a change. It is `None` for a change that the clock
@@ -60,6 +60,8 @@ pub enum Subject {
     Settings(Box<SettingsView>),
     /// The bin that was closed.
     Bin(BinView),
+    /// The lease that was taken, released or ended.
+    Lease(LeaseView),
 }
 
 impl Event {
@@ -88,6 +90,7 @@ impl<'de> Deserialize<'de> for Event {
             outage: Option<&'a RawValue>,
             settings: Option<&'a RawValue>,
             bin: Option<&'a RawValue>,
+            lease: Option<&'a RawValue>,
             promise_broken: Option<bool>,
             #[serde(default)]
             with_next: bool,
@@ -99,14 +102,26 @@ impl<'de> Deserialize<'de> for Event {
         }
 
         let json = Box::<RawValue>::deserialize(deserializer)?;
-        let Fields { kind, at, item, job, outage, settings, bin, promise_broken, with_next, by } =
-            serde_json::from_str(json.get()).map_err(D::Error::custom)?;
+        let Fields {
+            kind,
+            at,
+            item,
+            job,
+            outage,
+            settings,
+            bin,
+            lease,
+            promise_broken,
+            with_next,
+            by,
+        } = serde_json::from_str(json.get()).map_err(D::Error::custom)?;
         let subject = parse(item)
             .map(Subject::Item)
             .or_else(|| parse(job).map(Subject::Job))
             .or_else(|| parse(outage).map(Subject::Outage))
             .or_else(|| parse(settings).map(Subject::Settings))
-            .or_else(|| parse(bin).map(Subject::Bin));
+            .or_else(|| parse(bin).map(Subject::Bin))
+            .or_else(|| parse(lease).map(Subject::Lease));
         Ok(Self { kind, at, subject, promise_broken, with_next, by, _non_exhaustive: () })
     }
 }

@@ -8,6 +8,10 @@ use utoipa::ToSchema;
 use super::JobView;
 use crate::exact::Decimal;
 
+/// The label of a job whose submitter starts its work, as `packline run` does. No launcher takes
+/// such a job.
+pub const RUN_LABEL: &str = "packline.run";
+
 /// A launcher's request to take a lease or, when it is repeated, to keep the lease.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -29,7 +33,7 @@ pub struct LeaseRequest {
     pub _non_exhaustive: (),
 }
 
-/// A lease that a launcher holds.
+/// A launcher's lease.
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 #[schema(as = Lease)]
 pub struct LeaseView {
@@ -39,6 +43,8 @@ pub struct LeaseView {
     /// The owner to whose jobs the lease is limited. Null if it covers all jobs.
     #[schema(required)]
     pub owner: Option<Arc<str>>,
+    /// The text with which the launcher named its machine and process.
+    pub process: Arc<str>,
     /// The seconds after which the launcher should repeat its request.
     pub heartbeat: Decimal,
     /// The seconds without a request after which the lease ends, and its host is down.

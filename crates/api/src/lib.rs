@@ -67,7 +67,7 @@ pub use job::{
     Area, ClaimView, ClockRequest, ExtendRequest, JobRef, JobRequest, JobState, JobView, Outcome,
     ReportRequest, WaitReason, WaitsFor,
 };
-pub use launch::{ClaimAnswer, ClaimRequest, LeaseRequest, LeaseView};
+pub use launch::{ClaimAnswer, ClaimRequest, LeaseRequest, LeaseView, RUN_LABEL};
 pub use mesh::{
     ClockKind, Edit, LimitsRequest, LimitsView, MeshStats, OnExpiry, SessionPatch, Wrap,
 };

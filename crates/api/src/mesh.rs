@@ -126,6 +126,13 @@ pub struct SessionPatch {
     pub _non_exhaustive: (),
 }
 
+impl SessionPatch {
+    /// Whether the patch gives `hosts`, `add_hosts` or `drop_hosts`.
+    pub fn changes_hosts(&self) -> bool {
+        self.hosts.is_some() || self.add_hosts.is_some() || self.drop_hosts.is_some()
+    }
+}
+
 /// Limits on one job and on one owner. Null means no limit.
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 #[schema(as = Limits)]

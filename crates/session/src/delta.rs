@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use packline_api::exact::Grid;
-use packline_api::{Actor, Event, Subject};
-use packline_core::scheduling::{self, JobIndex, Millis, Outage, OutageIndex};
+use packline_api::{Actor, Event, JobCommand, Subject};
+use packline_core::scheduling::{JobIndex, Millis, Outage, OutageIndex};
 
 use super::mesh::{MeshChanges, MeshEvent, Move};
 use super::{
-    EventNumber, JobRecord, PackingChanges, PlacedItem, Position, Progress, RetryKey, SessionKey,
+    EventNumber, JobRecord, Lease, LeaseNumber, MeshSettings, PackingChanges, PlacedItem, Position,
+    Progress, RetryKey, SessionKey,
 };
 
 /// An event as it is streamed.
@@ -69,10 +70,17 @@ pub struct Delta {
     pub outages: BTreeMap<OutageIndex, Outage>,
     /// The indexes of the `jobs` that are new.
     pub submitted: Vec<JobIndex>,
+    /// The commands of the new jobs.
+    pub commands: Vec<(JobIndex, JobCommand)>,
+    pub leases: BTreeMap<LeaseNumber, Lease>,
+    /// How many events tell of a broken promise.
+    pub broken_promises: u64,
     /// How long each job that started had waited.
     pub waits: Vec<Millis>,
-    /// For a mesh, the current values of the settings that can change.
-    pub scheduling: Option<scheduling::SchedulerSettings>,
+    /// For a mesh, the current settings.
+    pub mesh_settings: Option<MeshSettings>,
+    /// Whether the hosts in `mesh_settings` have changed.
+    pub changes_hosts: bool,
 }
 
 impl Delta {
@@ -93,7 +101,11 @@ impl Delta {
             outages: BTreeMap::new(),
             submitted: Vec::new(),
             waits: Vec::new(),
-            scheduling: None,
+            commands: Vec::new(),
+            leases: BTreeMap::new(),
+            broken_promises: 0,
+            mesh_settings: None,
+            changes_hosts: false,
         }
     }
 
@@ -106,16 +118,30 @@ impl Delta {
     }
 
     pub(super) fn add_mesh_changes(&mut self, changes: MeshChanges) {
-        let MeshChanges { events, jobs, outages, submitted, waits } = changes;
+        let MeshChanges {
+            events,
+            jobs,
+            outages,
+            submitted,
+            commands,
+            leases,
+            waits,
+            changes_hosts,
+        } = changes;
         for event in events {
             match event {
-                MeshEvent::Whole(event) => self.push_event(&event),
+                MeshEvent::Whole(event) => {
+                    self.broken_promises += u64::from(event.promise_broken == Some(true));
+                    self.push_event(&event);
+                }
                 MeshEvent::Move(step) => self.moves.push((self.next_event(), step)),
             }
         }
         self.jobs.extend(jobs.into_iter().map(|record| (record.job.index, record)));
         self.outages.extend(outages.into_iter().map(|outage| (outage.index, outage)));
-        (self.submitted, self.waits) = (submitted, waits);
+        self.leases.extend(leases.into_iter().map(|lease| (lease.number, lease)));
+        (self.submitted, self.commands, self.waits) = (submitted, commands, waits);
+        self.changes_hosts = changes_hosts;
     }
 
     /// Whether `next` was decided straight after this delta, on the same copy of the session.
@@ -138,6 +164,10 @@ impl Delta {
         self.outages.extend(next.outages);
         self.submitted.extend(next.submitted);
         self.waits.extend(next.waits);
-        self.scheduling = next.scheduling;
+        self.commands.extend(next.commands);
+        self.leases.extend(next.leases);
+        self.broken_promises += next.broken_promises;
+        self.mesh_settings = next.mesh_settings;
+        self.changes_hosts |= next.changes_hosts;
     }
 }

@@ -30,8 +30,9 @@ pub use delta::{Delta, StoredEvent};
 pub use ids::{EventNumber, Incarnation, LastRewind, Position, SessionKey, WriterId};
 pub use mention::Mention;
 pub use mesh::{
-    Ending, FirstBooking, JobRecord, MeshSession, MeshSettings, Move, event_type, fields,
-    outage_view, referenced_jobs,
+    Ending, FirstBooking, JobRecord, LEASE_ENDED, LEASE_RELEASED, LEASE_TAKEN, Lease, LeaseNumber,
+    LeaseState, MeshSession, MeshSettings, Move, WantedLease, event_type, fields, outage_view,
+    referenced_jobs, work_of,
 };
 pub use numbers::{from_millionths, millionths};
 pub use packing::{
@@ -49,6 +50,7 @@ pub use summary::{Progress, Summary};
 /// The limits of [`Session::is_small`].
 const MAX_ITEMS_IF_SMALL: usize = 512;
 const MAX_JOBS_IF_SMALL: usize = 128;
+const MAX_HOSTS_IF_SMALL: usize = 128;
 
 /// How large a session may grow.
 #[derive(Clone, Copy, Debug)]
@@ -173,7 +175,10 @@ impl Session {
     pub fn is_small(&self) -> bool {
         match &self.contents {
             Contents::Packing(packing) => packing.items_to_search() <= MAX_ITEMS_IF_SMALL,
-            Contents::Mesh(mesh) => mesh.known_job_count() <= MAX_JOBS_IF_SMALL,
+            Contents::Mesh(mesh) => {
+                mesh.known_job_count() <= MAX_JOBS_IF_SMALL
+                    && mesh.settings().host_rows().len() <= MAX_HOSTS_IF_SMALL
+            }
         }
     }
 
@@ -282,7 +287,7 @@ impl Session {
             let subject = Some(Subject::Settings(after.settings_view().into()));
             let event = Event { subject, ..Event::new("session.changed", self.actor.clone()) };
             match &mut self.contents {
-                Contents::Mesh(mesh) => mesh.push_event(event),
+                Contents::Mesh(mesh) => mesh.announce_patch(event),
                 Contents::Packing(_) => self.settings_change = Some(event),
             }
         }
@@ -354,7 +359,7 @@ impl Session {
             }
             Contents::Mesh(mesh) => {
                 delta.add_mesh_changes(mesh.take_unstored(progress.position.event));
-                delta.scheduling = Some(mesh.settings().scheduling.clone());
+                delta.mesh_settings = Some(mesh.settings().clone());
             }
         }
         delta.senders = std::mem::take(&mut self.senders);
@@ -385,6 +390,20 @@ impl Session {
 
 #[deny(unused_variables)]
 fn changes_a_mesh_setting(patch: &SessionPatch) -> bool {
-    let SessionPatch { limits, slack, on_expiry, keep_for: _, .. } = patch;
-    limits.is_some() || slack.is_some() || on_expiry.is_some()
+    let SessionPatch {
+        limits,
+        slack,
+        on_expiry,
+        keep_for: _,
+        hosts: _,
+        add_hosts: _,
+        drop_hosts: _,
+        host_timeout,
+        _non_exhaustive: (),
+    } = patch;
+    limits.is_some()
+        || slack.is_some()
+        || on_expiry.is_some()
+        || host_timeout.is_some()
+        || patch.changes_hosts()
 }

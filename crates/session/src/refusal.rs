@@ -1,6 +1,7 @@
 //! Why a request is refused, in words for the user.
 
 use std::fmt::Display;
+use std::sync::Arc;
 
 use packline_api::DetailPart;
 use packline_api::exact::Decimal;
@@ -34,6 +35,8 @@ pub struct RefusalData {
     pub outages: Vec<u64>,
     /// The items in the way of a given place or of a removal.
     pub items: Vec<u64>,
+    /// The launcher that holds a lease which was asked for.
+    pub process: Option<Arc<str>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,6 +60,10 @@ pub enum Cause {
     WrongState,
     ClockNotManual,
     ClockBackwards,
+    LeaseHeld,
+    NoLease,
+    AlreadyClaimed,
+    BookingChanged,
 }
 
 impl Cause {

@@ -16,12 +16,13 @@ pub enum SessionSettings {
 
 impl SessionSettings {
     pub fn new(request: &SessionRequest) -> Result<Self, RequestRefusal> {
-        if request.container.is_empty() && request.stock.is_none() {
+        if request.container.is_empty() && request.stock.is_none() && request.hosts.is_none() {
             let complaint = "has 0 numbers or is missing: give 1, 2 or 3 sides, or a stock";
             return Err(Cause::Invalid.of_field("container", complaint));
         }
         match request.kind {
             Some(Kind::Mesh) => MeshSettings::new(request).map(Self::Mesh),
+            None if request.hosts.is_some() => MeshSettings::new(request).map(Self::Mesh),
             _ => PackingSettings::new(request).map(Self::Packing),
         }
     }
@@ -58,7 +59,8 @@ pub(super) fn different_settings_error(id: &str, views: [SettingsView; 2]) -> Re
     let [existing, wanted] = views.map(|view| serde_json::json!(view));
     let views = [&existing, &wanted].into_iter().filter_map(|view| view.as_object());
     let keys = views.flat_map(|view| view.keys()).map(String::as_str);
-    let name = ["kind"].into_iter().chain(keys).find(|&name| existing[name] != wanted[name]);
+    let name =
+        ["kind", "hosts"].into_iter().chain(keys).find(|&name| existing[name] != wanted[name]);
     let name = name.unwrap_or("container");
     let detail = format!(
         "session {id:?} exists with {name} {}, not {}: choose another id, or delete it first",

@@ -10,7 +10,14 @@ use crate::engine::context::Context;
 /// reads, because the change could not be stored and the reads would fail.
 pub fn tick(context: &Context, session: &mut Session, is_for_writes: bool) {
     if is_for_writes || session.is_mesh() && context.health.check().is_ok() {
-        session.tick((context.clock)());
+        let now = (context.clock)();
+        if session.is_mesh()
+            && let Ok(mesh) = session.mesh()
+        {
+            let timeout = mesh.settings().host_timeout;
+            mesh.set_reachable_since(context.presence.reachable_since(timeout, now));
+        }
+        session.tick(now);
     }
 }
 

@@ -12,6 +12,7 @@ use futures_util::StreamExt;
 use packline_api::Role;
 
 use super::Action;
+use super::job_token::RunningJob;
 use super::named::Grant;
 use crate::engine::Intent;
 use crate::fairness::{CallerId, Holder};
@@ -29,6 +30,8 @@ pub enum Caller {
     /// The token at this position in the setting `read_tokens`.
     ReadToken(usize),
     Named(Grant),
+    /// The command of a running job.
+    Job(Arc<RunningJob>),
 }
 
 impl Caller {
@@ -40,17 +43,21 @@ impl Caller {
         if let Self::Named(grant) = self { Some(grant.token()) } else { None }
     }
 
-    /// The name that becomes a job's owner and an event's `by`. Only a named token has a name.
+    /// The name that becomes a job's owner and an event's `by`. Only named tokens and jobs have one.
     pub fn name(&self) -> Option<Arc<str>> {
-        self.token().map(|token| token.name.clone())
+        match self {
+            Self::Job(job) => Some(job.name()),
+            _ => self.token().map(|token| token.name.clone()),
+        }
     }
 
     /// The id under which the caller's use of the server is counted. Without tokens, all clients
-    /// are one caller.
+    /// are one caller, and so are all jobs of one owner.
     pub fn id(&self) -> CallerId {
         let position = match self {
             Self::WriteToken(position) | Self::ReadToken(position) => Some(position),
             Self::Anonymous | Self::Named(_) => None,
+            Self::Job(job) => return CallerId::of((discriminant(self), &job.owner)),
         };
         CallerId::of((discriminant(self), position, self.token().map(|token| &token.name)))
     }
@@ -75,7 +82,7 @@ impl Caller {
             Self::Anonymous => None,
             Self::WriteToken(position) => Some(format!("write_tokens[{position}]")),
             Self::ReadToken(position) => Some(format!("read_tokens[{position}]")),
-            Self::Named(grant) => Some(grant.token().name.to_string()),
+            Self::Named(_) | Self::Job(_) => self.name().map(|name| name.to_string()),
         }
     }
 
@@ -83,6 +90,7 @@ impl Caller {
         match self {
             Self::Anonymous | Self::WriteToken(_) => Role::Admin,
             Self::ReadToken(_) => Role::Reader,
+            Self::Job(_) => Role::User,
             Self::Named(grant) => grant.token().role,
         }
     }
@@ -110,7 +118,10 @@ impl Caller {
 
     /// The sessions that the caller sees, or `None` if it sees all sessions.
     pub fn sessions(&self) -> Option<&SessionList> {
-        self.token().map(|token| &token.sessions).filter(|sessions| !sessions.is_all())
+        match self {
+            Self::Job(job) => Some(&job.session),
+            _ => self.token().map(|token| &token.sessions).filter(|sessions| !sessions.is_all()),
+        }
     }
 
     pub fn sees_everything(&self) -> bool {

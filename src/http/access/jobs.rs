@@ -1,7 +1,7 @@
 //! What a caller may ask for in a job, and which jobs it may change.
 
-use packline_api::JobRequest;
 use packline_api::exact::Decimal;
+use packline_api::{JobRequest, Role};
 use packline_core::scheduling::Job;
 use packline_session::{Cause, RequestRefusal, fields};
 
@@ -37,9 +37,25 @@ impl Caller {
         Ok(())
     }
 
-    /// Checks that the caller may end or extend this job. The role `user` may change only its own
+    pub fn check_may_read_command(&self, job: &Job) -> Result<(), RequestRefusal> {
+        let is_owner = self.name().is_some_and(|name| job.request.owner == Some(name));
+        if is_owner || matches!(self.role(), Role::Launcher | Role::Admin) {
+            return Ok(());
+        }
+        let index = job.index;
+        let detail =
+            format!("only its owner, launchers and admins may read the command of job {index}");
+        Err(Cause::Forbidden.with_detail(detail))
+    }
+
+    /// Checks that the caller may claim, end or extend this job. The role `user` may change only its own
     /// jobs.
     pub fn check_may_change(&self, job: &Job) -> Result<(), RequestRefusal> {
+        if let Self::Job(own) = self {
+            let is_own = (own.index, own.attempt) == (job.index, job.attempt);
+            let detail = "the token belongs to another job or attempt: use a token of your own";
+            return if is_own { Ok(()) } else { Err(Cause::Forbidden.with_detail(detail)) };
+        }
         match self.required_owner() {
             Some(name) if job.request.owner.as_ref() != Some(&name) => {
                 let ownership = match &job.request.owner {

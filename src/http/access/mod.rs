@@ -2,6 +2,7 @@
 
 mod caller;
 mod configured;
+mod job_token;
 mod jobs;
 mod named;
 mod origins;
@@ -15,9 +16,11 @@ use packline_api::Role;
 use packline_session::RequestRefusal;
 
 use super::{Code, Problem, Result};
-use crate::token::Secret;
+use crate::engine::Engine;
+use crate::token::{JobToken, Secret};
 pub use caller::Caller;
 pub use configured::Tokens;
+use job_token::RunningJob;
 pub use named::NamedTokens;
 pub use origins::Origins;
 
@@ -42,6 +45,7 @@ impl Access {
         path: &str,
         headers: &HeaderMap,
         named: &Arc<NamedTokens>,
+        engine: &Engine,
     ) -> Result<Option<Caller>> {
         if !needs_token(path) {
             return Ok(None);
@@ -58,9 +62,13 @@ impl Access {
         let caller = match (self.write_tokens.position(token), self.read_tokens.position(token)) {
             (Some(position), _) => Some(Caller::WriteToken(position)),
             (_, Some(position)) => Some(Caller::ReadToken(position)),
-            _ => match Secret::parse(token) {
-                Some(secret) => named.find(&secret.digest()).await?.map(Caller::Named),
-                None => None,
+            _ => match (Secret::parse(token), JobToken::parse(token)) {
+                (Some(secret), _) => named.find(&secret.digest()).await?.map(Caller::Named),
+                // The future is boxed, or it would enlarge the future of every request.
+                (_, Some(token)) => {
+                    Some(Caller::Job(Box::pin(RunningJob::find(engine, token)).await?))
+                }
+                _ => None,
             },
         };
         let unknown_token_detail = "the token is not known: ask the server's operator for one";
@@ -68,16 +76,25 @@ impl Access {
     }
 }
 
-/// Checks that the caller may do `action` with this method. `session` is the id in the request's
-/// path.
-pub fn authorize(
-    caller: &Caller,
-    action: Option<Action>,
-    method: &Method,
-    session: Option<&str>,
-) -> Result<()> {
+/// What a request asks for.
+pub struct Target<'a> {
+    pub action: Option<Action>,
+    pub method: &'a Method,
+    /// The path as it is declared, such as `/v1/sessions/{id}`.
+    pub route: &'a str,
+    /// The `id` and the `index` in the path.
+    pub session: Option<&'a str>,
+    pub index: Option<&'a str>,
+}
+
+/// Checks that the caller may make this request.
+pub fn authorize(caller: &Caller, target: Target) -> Result<()> {
+    let Target { action, method, route, session, index } = target;
     if let Some(id) = session.filter(|id| !caller.sees(id)) {
         return Err(RequestRefusal::no_session(id).into());
+    }
+    if let Caller::Job(job) = caller {
+        return job.check_route(method, route, index);
     }
     if caller.role() == Role::Reader && !method.is_safe() {
         let detail = "this token may only read: use a write token";

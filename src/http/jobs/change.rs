@@ -22,10 +22,11 @@ pub fn routes() -> Routes {
 
 /// Finish a running job
 ///
-/// This frees the rest of the job's reservation. A job that is already over does not change.
+/// This frees the rest of the job's reservation. A job that is already over does not change. With
+/// `attempt`, the report is on one part, and the job finishes when all its parts have.
 #[utoipa::path(post, path = "/v1/sessions/{id}/jobs/{index}/finish", tag = "Jobs",
     request_body = Option<ReportRequest>,
-    responses((status = 200, body = JobView, description = "The job, which is over")))]
+    responses((status = 200, body = JobView, description = "The job after the report")))]
 async fn finish_job(
     State(app): AppState,
     caller: Caller,
@@ -44,7 +45,7 @@ async fn finish_job(
 /// change.
 #[utoipa::path(post, path = "/v1/sessions/{id}/jobs/{index}/fail", tag = "Jobs",
     request_body = Option<ReportRequest>,
-    responses((status = 200, body = JobView, description = "The job, which is over")))]
+    responses((status = 200, body = JobView, description = "The job after the report")))]
 async fn fail_job(
     State(app): AppState,
     caller: Caller,

@@ -35,6 +35,8 @@ struct JobQuery {
     #[serde(alias = "id")]
     job_id: Option<Arc<str>>,
     owner: Option<Arc<str>>,
+    /// Only jobs that have a part on this host, or had one when they ended.
+    host: Option<Arc<str>>,
     /// `key=value`. If it is given more than once, a job must have them all.
     #[serde(default)]
     #[param(value_type = Option<Vec<String>>, max_items = 16)]
@@ -95,6 +97,7 @@ impl JobQuery {
             states,
             id: self.job_id.clone(),
             owner: self.owner.clone(),
+            host: self.host.clone(),
             labels: self.label.iter().map(|text| parse_label(text)).collect::<Result<_>>()?,
             search: self.search.clone().filter(|search| !search.is_empty()),
             from: time("from", self.from.as_deref(), now)?,
@@ -127,6 +130,9 @@ async fn list_jobs(
 ) -> Result<JsonText> {
     let query = JobQuery::of(&uri)?;
     let (size, sort) = (PageSize::of(query.limit)?, query.sort.unwrap_or_default());
+    if let (Caller::Job(own), None) = (&caller, &query.job_id) {
+        return Err(own.forbidden());
+    }
     let mesh = CurrentMesh::find(&app, &caller, &id).await?;
     let filter = query.filter(mesh.now)?;
     let page = app.engine.read_stored(holder, async |mut store| {
@@ -140,6 +146,11 @@ async fn list_jobs(
                 store.jobs(mesh.key, &filter, first, size.read_limit()).await?
             }
         };
+        if let Caller::Job(own) = &caller
+            && jobs.entries.iter().any(|record| record.job.index != own.index)
+        {
+            return Err(own.forbidden());
+        }
         size.stored_page(jobs, |record| {
             (cursor_of(&record, sort), record.view(&mesh.settings.topology))
         })

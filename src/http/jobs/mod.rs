@@ -1,6 +1,7 @@
 //! Jobs, and the clock of a mesh.
 
 mod change;
+mod launch;
 mod list;
 mod read;
 
@@ -25,6 +26,7 @@ pub fn routes() -> Routes {
         .merge(list::routes())
         .merge(read::routes())
         .merge(change::routes())
+        .merge(launch::routes())
         .allow(Action::ManageSessions, routes!(set_clock))
 }
 

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use axum::RequestExt;
-use axum::extract::{RawPathParams, Request, State};
+use axum::extract::{MatchedPath, RawPathParams, Request, State};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 
 use super::LayerState;
-use crate::http::access::{Caller, authorize};
+use crate::http::access::{Caller, Target, authorize};
 
 /// Gives the request its [`Caller`] and its [`Holder`](crate::fairness::Holder) as extensions,
 /// unless its path is open to all.
@@ -18,18 +18,29 @@ pub async fn check(
     next: Next,
 ) -> Response {
     let app = &state.app;
-    let caller =
-        match app.access.identify(request.uri().path(), request.headers(), &app.tokens).await {
-            Ok(Some(caller)) => caller,
-            Ok(None) => return next.run(request).await,
-            Err(problem) => return problem.into_response(),
-        };
+    let caller = match app
+        .access
+        .identify(request.uri().path(), request.headers(), &app.tokens, &app.engine)
+        .await
+    {
+        Ok(Some(caller)) => caller,
+        Ok(None) => return next.run(request).await,
+        Err(problem) => return problem.into_response(),
+    };
     // The path is decoded as the handler decodes it, so both see the same session.
     let parameters = request.extract_parts::<RawPathParams>().await.ok();
-    let session = parameters.iter().flatten().find_map(|(name, id)| (name == "id").then_some(id));
-
-    let action = state.actions.of(&request);
-    let mut response = match authorize(&caller, action, request.method(), session) {
+    let parameter = |wanted| {
+        parameters.iter().flatten().find_map(|(name, value)| (name == wanted).then_some(value))
+    };
+    let session = parameter("id");
+    let target = Target {
+        action: state.actions.of(&request),
+        method: request.method(),
+        route: request.extensions().get().map_or("", MatchedPath::as_str),
+        session,
+        index: parameter("index"),
+    };
+    let mut response = match authorize(&caller, target) {
         Ok(()) => {
             request.extensions_mut().insert(caller.holder(session));
             request.extensions_mut().insert(caller.clone());

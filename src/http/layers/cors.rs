@@ -25,7 +25,14 @@ impl CorsPolicy {
             .allow_origin(AllowOrigin::predicate(move |origin, _| {
                 listed.contains(origin.as_bytes())
             }))
-            .allow_methods([Method::GET, Method::HEAD, Method::POST, Method::PATCH, Method::DELETE])
+            .allow_methods([
+                Method::GET,
+                Method::HEAD,
+                Method::POST,
+                Method::PUT,
+                Method::PATCH,
+                Method::DELETE,
+            ])
             // A listed page may send any header, as any other client may.
             .allow_headers(AllowHeaders::mirror_request())
             .expose_headers([

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use axum::extract::{Request, State};
-use axum::http::{HeaderValue, header};
+use axum::http::{HeaderValue, Method, header};
 use axum::middleware::Next;
 use axum::response::Response;
 use tracing::Level;
@@ -32,7 +32,9 @@ pub async fn count_and_log(
         request_id: request_id::of(&request),
         method: method_name(request.method()),
         path: logged_path(&request).to_owned(),
+        // The only PUT is a launcher's heartbeat, which would fill the log.
         is_audited: !request.method().is_safe()
+            && request.method() != Method::PUT
             && state.actions.of(&request).is_some_and(Action::is_audited),
     };
     let response = next.run(request).await;

@@ -3,7 +3,7 @@
 
 use packline_api::Event;
 use packline_core::scheduling::ChangeKind;
-use packline_session::event_type;
+use packline_session::{LEASE_ENDED, LEASE_RELEASED, LEASE_TAKEN, event_type};
 use serde_json::Value;
 use strum::VariantArray;
 
@@ -67,6 +67,13 @@ pub fn add(schemas: &mut Value) {
                 .requiring(&["at"])
                 .with("outage", reference("OutageSnapshot"))
                 .described("An outage was added or removed."),
+        ),
+        (
+            "LeaseChanged",
+            event_schema(string_enum(&[LEASE_TAKEN, LEASE_RELEASED, LEASE_ENDED]), &["at"])
+                .requiring(&["at"])
+                .with("lease", reference("Lease"))
+                .described("A launcher took a lease, released it, or lost it."),
         ),
         (
             "ClockSet",

@@ -39,6 +39,10 @@ fn add_path_parameters(path: &str, operation: &mut Operation) {
     let parameters = names.map(|name| {
         let (schema, description) = match name {
             "id" => (String::schema(), "The session's id."),
+            "key" => (
+                String::schema(),
+                "The launcher's random text: 16 to 64 letters, digits, `-` or `_`.",
+            ),
             "name" => (String::schema(), "The token's name."),
             _ => (u64::schema(), "Counted from 0."),
         };

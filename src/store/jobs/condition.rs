@@ -1,4 +1,4 @@
-//! The conditions of a job filter whose matches can be listed without reading the rows of `jobs`.
+//! The conditions of a job filter whose matches can be listed without reading whole jobs.
 
 use std::sync::Arc;
 
@@ -16,6 +16,11 @@ pub enum Condition {
         part: Arc<str>,
         is_sqlite: bool,
     },
+    /// The job is not held, and the JSON of its parts contains `text`.
+    Host {
+        text: Arc<str>,
+        is_sqlite: bool,
+    },
 }
 
 impl Condition {
@@ -31,7 +36,7 @@ impl Condition {
     /// Adds a query that selects the column `job` of the matching jobs. `$1` must be the session.
     pub fn select(&self, sql: Sql) -> Sql {
         let table = match self {
-            Self::State(_) => "jobs",
+            Self::State(_) | Self::Host { .. } => "jobs",
             Self::Tag(_) => "job_tags",
             Self::Search { .. } => "job_names",
         };
@@ -40,15 +45,17 @@ impl Condition {
             Self::State(states) => in_list(sql.then("AND state"), states),
             Self::Tag(tag) => sql.with("AND tag = ?", tag.clone()),
             Self::Search { part, is_sqlite } => {
-                // These functions search for a substring. LIKE would treat `%` and `_` in the
-                // user's text as wildcards.
-                let search_function = if *is_sqlite { "instr" } else { "strpos" };
+                let search_function = search_function(*is_sqlite);
                 sql.with(
                     &format!(
                         "AND ({search_function}(id, ?) > 0 OR {search_function}(owner, ?) > 0)"
                     ),
                     part.clone(),
                 )
+            }
+            Self::Host { text, is_sqlite } => {
+                let clause = format!("AND {}(more_areas, ?) > 0", search_function(*is_sqlite));
+                sql.with(&clause, text.clone()).then("AND state <> 'held'")
             }
         }
     }
@@ -58,11 +65,17 @@ impl Condition {
     pub fn test(&self, sql: Sql) -> Sql {
         match self {
             Self::State(states) => in_list(sql.then("AND state || ''"), states),
-            Self::Tag(_) | Self::Search { .. } => self
+            Self::Tag(_) | Self::Search { .. } | Self::Host { .. } => self
                 .select(sql.then("AND EXISTS ("))
                 .then("AND found.job = jobs.job LIMIT 1 OFFSET 0)"),
         }
     }
+}
+
+/// These functions search for a substring. LIKE would treat `%` and `_` in the user's text as
+/// wildcards.
+fn search_function(is_sqlite: bool) -> &'static str {
+    if is_sqlite { "instr" } else { "strpos" }
 }
 
 fn in_list(sql: Sql, states: &[JobState]) -> Sql {

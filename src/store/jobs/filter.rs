@@ -14,7 +14,7 @@ use super::condition::Condition;
 use crate::store::error::Result;
 use crate::store::executor::Executor;
 use crate::store::part::{Part, ReadLimit};
-use crate::store::rows::{JobRow, NameRow, TagRow};
+use crate::store::rows::{JobRow, NameRow, TagRow, text_of_host};
 use crate::store::sql::Sql;
 
 /// The most matches of one condition that a statement reads. It is more than a full queue of
@@ -34,6 +34,8 @@ pub struct JobFilter {
     pub states: Vec<JobState>,
     pub id: Option<Arc<str>>,
     pub owner: Option<Arc<str>>,
+    /// The job has a part on this host.
+    pub host: Option<Arc<str>>,
     pub labels: Vec<(String, String)>,
     /// A part of the id or the owner. The letters A to Z match in either case.
     pub search: Option<Arc<str>>,
@@ -66,15 +68,19 @@ struct Window<'a> {
 }
 
 impl JobFilter {
-    /// Returns the filter's conditions. The search comes last, because it alone has no database
-    /// index.
+    /// Returns the filter's conditions. The search and the host come last, because they have no
+    /// database index.
     fn conditions(&self, is_sqlite: bool) -> Vec<Condition> {
         let state = (!self.states.is_empty()).then(|| Condition::State(self.states.clone()));
         let labels = self.labels.iter().map(|(key, value)| TagRow::label_tag(key, value));
         let tags = self.owner.as_deref().map(TagRow::owner_tag).into_iter().chain(labels);
         let part = self.search.as_deref().map(NameRow::lowercased);
         let search = part.map(|part| Condition::Search { part, is_sqlite });
-        state.into_iter().chain(tags.map(Condition::Tag)).chain(search).collect()
+        let host = self
+            .host
+            .as_deref()
+            .map(|name| Condition::Host { text: text_of_host(name), is_sqlite });
+        state.into_iter().chain(tags.map(Condition::Tag)).chain(search).chain(host).collect()
     }
 
     /// Selects the jobs that pass the filter. With a `window`, only the matches in it are

@@ -7,6 +7,7 @@
 mod condition;
 mod filter;
 mod holdings;
+mod launch;
 
 use packline_api::JobRef;
 use packline_core::scheduling::Millis;

@@ -16,6 +16,7 @@ use sqlx::postgres::PgConnectOptions;
 use super::changes::Changes;
 use super::error::{Error, Result};
 use super::schema::OpenMode;
+use super::table::Rows;
 use hints::Hints;
 pub use pool::{Connection, Pool};
 pub use statements::{decode, insert, query};
@@ -118,6 +119,11 @@ impl Postgres {
         let keys = keys.collect::<Result<Vec<_>>>()?;
         self.hints.note_written(&keys);
         Ok(keys)
+    }
+
+    /// Inserts rows in a transaction of their own.
+    pub async fn insert_alone(&self, rows: Rows, on_conflict: &str) -> Result<()> {
+        self.writers.fetch(insert(rows, on_conflict)?).await.map(drop)
     }
 
     pub async fn exchange_commit_hints(&self, wake: impl Fn(SessionKey)) {

@@ -81,9 +81,11 @@ pub fn fenced_commit(changes: Changes) -> Result<Statement> {
     Ok(sqlx::query_with(AssertSqlSafe(sql + " SELECT session FROM passed"), arguments))
 }
 
-pub fn insert(Rows { table, cells }: Rows) -> Result<Statement> {
+/// `last_clause` is added at the end of the statement.
+pub fn insert(Rows { table, cells }: Rows, last_clause: &str) -> Result<Statement> {
     let mut arguments = PgArguments::default();
-    let source = format!("SELECT * FROM {}", unnest(&mut arguments, &cells, table.types)?);
+    let source =
+        format!("SELECT * FROM {} {last_clause}", unnest(&mut arguments, &cells, table.types)?);
     Ok(sqlx::query_with(AssertSqlSafe(table.insert(&source)), arguments))
 }
 

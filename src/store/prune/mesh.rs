@@ -37,7 +37,7 @@ impl Pruning<'_> {
             events += its_events;
         }
         self.delete_events_about(&JOBS, &jobs).await?;
-        for table in ["jobs", "job_tags", "job_names"] {
+        for table in ["jobs", "job_tags", "job_names", "commands"] {
             self.delete(table, JOBS.key, &jobs).await?;
         }
         self.step.deleted.jobs = jobs.len() as u64;

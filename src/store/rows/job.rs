@@ -1,16 +1,19 @@
 //! The rows of `jobs`, and of `job_tags` and `job_names`, which the filters read.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use packline_core::scheduling::topology::{Areas, Demand, Region};
+use packline_core::scheduling::topology::{Demand, Region, Resources};
 use packline_core::scheduling::{
     FormerBooking, FormerBookings, Job, JobIndex, JobRequest, JobState, OnExpiry, OutageIndex,
     Outcome, Report, Terms,
 };
-use packline_session::{FirstBooking, JobRecord, SessionKey};
-use serde::Serialize;
-use serde::de::DeserializeOwned;
+use packline_session::{FirstBooking, JobRecord, SessionKey, work_of};
 
+use super::areas::{StoredAreas, areas, more_areas_json};
+use super::hosts::{StoredResources, stored_resources};
+use super::json::{from_json, json_unless_empty};
+use super::launch::{launch_json, parse_launch};
 use crate::store::error::{Error, Result};
 use crate::store::table::row;
 
@@ -63,6 +66,15 @@ row!(JobRow in "jobs", key 2, upsert true, fixed id {
     first_start_ms: u64,
     first_slack_ms: u64,
     former_bookings: Option<Arc<str>>,
+    first_held: bool,
+    asked_parts: Option<u32>,
+    resources: Option<Arc<str>>,
+    only_hosts: Option<Arc<str>>,
+    requeue: u32,
+    command_digest: Option<Arc<str>>,
+    takes_whole_hosts: bool,
+    attempt: u32,
+    launch: Option<Arc<str>>,
 });
 
 row!(TagRow in "job_tags", key 3, upsert false {
@@ -81,7 +93,7 @@ row!(NameRow in "job_names", key 2, upsert false {
 
 impl JobRow {
     pub fn new(session: SessionKey, record: &JobRecord) -> Self {
-        let JobRecord { id, job, first } = record;
+        let JobRecord { id, job, command_digest, first } = record;
         let request = &*job.request;
         #[deny(clippy::wildcard_enum_match_arm)]
         let (asked_size, asked_processors) = match request.demand {
@@ -140,6 +152,15 @@ impl JobRow {
             first_start_ms: first.start,
             first_slack_ms: job.first_promised_start.saturating_sub(first.start),
             former_bookings: former_bookings_json(&job.former_bookings),
+            first_held: first.is_held,
+            asked_parts: request.parts,
+            resources: json_unless_empty(&stored_resources(&request.resources)),
+            only_hosts: json_unless_empty(&request.only_hosts),
+            requeue: request.requeue,
+            command_digest: command_digest.clone(),
+            takes_whole_hosts: job.terms.takes_whole_hosts,
+            attempt: job.attempt,
+            launch: launch_json(&job.launch),
         }
     }
 
@@ -159,7 +180,7 @@ impl JobRow {
                 on_expiry: self.on_expiry,
                 max_duration: self.max_duration_ms,
                 max_processors_per_owner: self.max_processors_per_owner,
-                takes_whole_hosts: false,
+                takes_whole_hosts: self.takes_whole_hosts,
                 _non_exhaustive: (),
             },
             state: self.state,
@@ -177,15 +198,16 @@ impl JobRow {
                 message: self.message,
                 _non_exhaustive: (),
             },
-            attempt: 1,
-            launch: Default::default(),
+            attempt: self.attempt,
+            launch: parse_launch(&self.launch)?,
             _non_exhaustive: (),
         };
         let first = FirstBooking {
             areas: areas(first_area, &self.first_more_areas, "jobs.first_more_areas")?,
             start: self.first_start_ms,
+            is_held: self.first_held,
         };
-        Ok(JobRecord { id: self.id, job, first })
+        Ok(JobRecord { id: self.id, job, command_digest: self.command_digest, first })
     }
 
     fn request(&self) -> Result<JobRequest> {
@@ -200,6 +222,8 @@ impl JobRow {
         let parse_jobs = |json, column| -> Result<Vec<JobIndex>> {
             Ok(from_json::<Vec<u64>>(json, column)?.into_iter().map(JobIndex).collect())
         };
+        let labels: BTreeMap<String, String> = from_json(&self.labels, "jobs.labels")?;
+        let resources: StoredResources = from_json(&self.resources, "jobs.resources")?;
         Ok(JobRequest {
             demand,
             duration: self.asked_duration_ms,
@@ -207,67 +231,39 @@ impl JobRow {
             deadline: self.deadline_ms,
             movable: self.movable,
             owner: self.owner.clone(),
-            labels: from_json(&self.labels, "jobs.labels")?,
+            work: work_of(labels.keys(), self.command_digest.is_some()),
+            labels,
             after: parse_jobs(&self.after_jobs, "jobs.after_jobs")?,
             after_any: parse_jobs(&self.after_any_jobs, "jobs.after_any_jobs")?,
             priority: self.priority,
             force: self.forced,
-            parts: None,
-            resources: Default::default(),
-            only_hosts: Vec::new(),
-            requeue: 0,
-            work: Default::default(),
+            parts: self.asked_parts,
+            resources: Resources::new(resources).map_err(|_| Error::bad_value("jobs.resources"))?,
+            only_hosts: from_json(&self.only_hosts, "jobs.only_hosts")?,
+            requeue: self.requeue,
             _non_exhaustive: (),
         })
     }
 }
 
-/// A position and a size, as they are stored in JSON.
-type StoredRegion = ([u32; 3], [u32; 3]);
-
-fn to_stored(regions: &[Region]) -> Vec<StoredRegion> {
-    regions.iter().map(|region| (region.position, region.size)).collect()
-}
-
-fn from_stored(stored: Vec<StoredRegion>) -> Vec<Region> {
-    stored.into_iter().map(|(position, size)| Region { position, size }).collect()
-}
-
-fn more_areas_json(areas: &Areas) -> Option<Arc<str>> {
-    json_unless_empty(&to_stored(&areas[1..]))
-}
-
-pub fn areas(first: Region, more: &Option<Arc<str>>, column: &str) -> Result<Areas> {
-    let all = [vec![first], from_stored(from_json(more, column)?)].concat();
-    Ok(Areas::new(&all).unwrap_or(first.into()))
-}
-
 fn former_bookings_json(bookings: &FormerBookings) -> Option<Arc<str>> {
-    let entry = |former: &FormerBooking| (former.outage.0, former.start, to_stored(&former.areas));
+    let entry =
+        |former: &FormerBooking| (former.outage.0, former.start, StoredAreas::new(&former.areas));
     json_unless_empty(&bookings.0.iter().map(entry).collect::<Vec<_>>())
 }
 
 fn parse_former_bookings(json: &Option<Arc<str>>) -> Result<FormerBookings> {
     const COLUMN: &str = "jobs.former_bookings";
-    let booking = |(outage, start, areas)| {
-        let areas = Areas::new(&from_stored(areas)).ok_or_else(|| Error::bad_value(COLUMN))?;
+    let booking = |(outage, start, areas): (u64, u64, StoredAreas)| {
+        let areas = areas.into_areas().ok_or_else(|| Error::bad_value(COLUMN))?;
         Ok(FormerBooking { outage: OutageIndex(outage), areas, start })
     };
-    let entries: Vec<(u64, u64, Vec<StoredRegion>)> = from_json(json, COLUMN)?;
+    let entries: Vec<_> = from_json(json, COLUMN)?;
     entries.into_iter().map(booking).collect::<Result<_>>().map(FormerBookings)
 }
 
 fn job_list_json(jobs: &[JobIndex]) -> Option<Arc<str>> {
     json_unless_empty(&jobs.iter().map(|index| index.0).collect::<Vec<_>>())
-}
-
-fn json_unless_empty<T: Serialize + Default + PartialEq>(value: &T) -> Option<Arc<str>> {
-    (*value != T::default()).then(|| serde_json::json!(value).to_string().into())
-}
-
-fn from_json<T: DeserializeOwned + Default>(json: &Option<Arc<str>>, column: &str) -> Result<T> {
-    let read = |json| serde_json::from_str(json).map_err(|_| Error::bad_value(column));
-    json.as_deref().map_or_else(|| Ok(T::default()), read)
 }
 
 impl TagRow {

@@ -2,7 +2,7 @@
 //! its settings.
 
 use packline_core::scheduling::{self, Algorithm, JobLimits, OnExpiry, Totals};
-use packline_session::{SessionKey, SessionStats};
+use packline_session::{MeshSettings, SessionKey, SessionStats};
 
 use crate::store::table::row;
 
@@ -23,6 +23,8 @@ row!(MeshRow in "meshes", key 1, upsert true {
     work_as_of_ms: u64,
     work_processor_ms: u64,
     busy_processors: u64,
+    capacity_offset_ms: f64,
+    host_timeout_ms: u64,
     slack_ms: u64,
     on_expiry: OnExpiry,
     max_duration_ms: Option<u64>,
@@ -33,11 +35,7 @@ row!(MeshRow in "meshes", key 1, upsert true {
 
 impl MeshRow {
     /// Returns `None` for a packing session.
-    pub fn new(
-        session: SessionKey,
-        stats: SessionStats,
-        scheduling: Option<scheduling::SchedulerSettings>,
-    ) -> Option<Self> {
+    pub fn new(session: SessionKey, stats: SessionStats, settings: &MeshSettings) -> Option<Self> {
         let SessionStats::Mesh { now, due, totals } = stats else { return None };
         let scheduling::SchedulerSettings {
             algorithm: _,
@@ -45,7 +43,7 @@ impl MeshRow {
             on_expiry,
             limits,
             _non_exhaustive: (),
-        } = scheduling?;
+        } = settings.scheduling.clone();
         Some(Self {
             session,
             now_ms: now,
@@ -63,6 +61,8 @@ impl MeshRow {
             work_as_of_ms: totals.as_of,
             work_processor_ms: totals.work,
             busy_processors: totals.busy,
+            capacity_offset_ms: totals.capacity_offset,
+            host_timeout_ms: settings.host_timeout,
             slack_ms: slack,
             on_expiry,
             max_duration_ms: limits.max_duration,
@@ -87,7 +87,7 @@ impl MeshRow {
             as_of: self.work_as_of_ms,
             work: self.work_processor_ms,
             busy: self.busy_processors,
-            capacity_offset: 0.0,
+            capacity_offset: self.capacity_offset_ms,
             _non_exhaustive: (),
         };
         SessionStats::Mesh { now: self.now_ms, due: self.due_ms, totals }

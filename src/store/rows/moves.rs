@@ -2,8 +2,9 @@
 //! sender.
 //!
 //! The column `moves` is a JSON array with an array of numbers for each move:
-//! `[job, start, with_next, delay, extension, x, y, z, size_x, size_y, size_z, ...]`. The job and
-//! the start are differences from the move before, and zeros at the end are left out.
+//! `[job, start, with_next, delay, extension, requeues, x, y, z, size_x, size_y, size_z, ...]`. The
+//! job and the start are differences from the move before, and zeros at the end are left out. A move
+//! to other processors of hosts is a pair instead: the numbers before `x`, and the job's parts.
 
 use std::sync::Arc;
 
@@ -11,13 +12,23 @@ use packline_api::Actor;
 use packline_core::scheduling::JobIndex;
 use packline_core::scheduling::topology::{Areas, Region};
 use packline_session::{EventNumber, Move, SessionKey};
+use serde::{Deserialize, Serialize};
 
+use super::areas::StoredAreas;
+use super::json::to_json;
 use crate::store::error::{Error, Result};
 use crate::store::table::row;
 
 /// SQLite gives a row of over 1,000 bytes a page of its own, which would stay mostly empty.
 const FULL_RUN_BYTES: usize = 700;
-const NUMBERS_BEFORE_AREAS: usize = 5;
+const NUMBERS_BEFORE_AREAS: usize = 6;
+
+#[derive(Serialize, Deserialize)]
+#[serde(untagged)]
+enum StoredMove {
+    Numbers(Vec<i64>),
+    OnHosts(Vec<i64>, StoredAreas),
+}
 
 row!(MoveRow in "moves", key 2, upsert false {
     session: SessionKey,
@@ -50,7 +61,7 @@ impl MoveRow {
         let (first_event, first) = run.first()?;
         let (mut texts, mut bytes, mut previous) = (Vec::new(), 0, (0, first.at));
         for (_, step) in run {
-            let text = serde_json::json!(encode(step, previous)).to_string();
+            let text = to_json(&encode(step, previous));
             (bytes, previous) = (bytes + text.len() + 1, (step.job.0, step.start));
             texts.push(text);
             if bytes >= FULL_RUN_BYTES {
@@ -75,13 +86,22 @@ impl MoveRow {
     }
 
     fn decode(&self) -> Option<Vec<(EventNumber, Move)>> {
-        let encoded: Vec<Vec<i64>> = serde_json::from_str(&self.moves).ok()?;
+        let encoded: Vec<StoredMove> = serde_json::from_str(&self.moves).ok()?;
         let (mut moves, mut job, mut start) = (Vec::new(), 0_u64, self.at_ms);
-        for (offset, numbers) in (0..).zip(encoded) {
+        for (offset, stored) in (0..).zip(encoded) {
+            let (numbers, areas) = match stored {
+                StoredMove::OnHosts(numbers, parts) => (numbers, Some(parts.into_areas()?)),
+                StoredMove::Numbers(numbers) if numbers.len() <= NUMBERS_BEFORE_AREAS => {
+                    (numbers, None)
+                }
+                StoredMove::Numbers(numbers) => {
+                    let areas = decode_areas(&numbers[NUMBERS_BEFORE_AREAS..])?;
+                    (numbers, Some(areas))
+                }
+            };
             let number = |position: usize| numbers.get(position).copied().unwrap_or(0);
             job = job.checked_add_signed(number(0))?;
             start = start.checked_add_signed(number(1))?;
-            let areas = numbers.get(NUMBERS_BEFORE_AREAS..).unwrap_or_default();
             let step = Move {
                 job: JobIndex(job),
                 at: self.at_ms,
@@ -90,7 +110,8 @@ impl MoveRow {
                 start,
                 delay: number(3).try_into().ok()?,
                 extension: number(4).try_into().ok()?,
-                areas: if areas.is_empty() { None } else { Some(decode_areas(areas)?) },
+                requeues: number(5).try_into().ok()?,
+                areas,
             };
             moves.push((self.first_event + offset, step));
         }
@@ -98,21 +119,26 @@ impl MoveRow {
     }
 }
 
-fn encode(step: &Move, (previous_job, previous_start): (u64, u64)) -> Vec<i64> {
-    let Move { job, at: _, by: _, with_next, start, delay, extension, areas } = step;
+fn encode(step: &Move, (previous_job, previous_start): (u64, u64)) -> StoredMove {
+    let Move { job, at: _, by: _, with_next, start, delay, extension, requeues, areas } = step;
     let head: [u64; NUMBERS_BEFORE_AREAS] = [
         job.0.wrapping_sub(previous_job),
         start.wrapping_sub(previous_start),
         u64::from(*with_next),
         *delay,
         *extension,
+        u64::from(*requeues),
     ];
     let mut numbers = Vec::from(head.map(u64::cast_signed));
-    for region in areas.iter().flat_map(|areas| areas.iter()) {
+    let on_hosts = areas.as_ref().filter(|areas| !areas.parts().is_empty());
+    for region in areas.iter().filter(|_| on_hosts.is_none()).flat_map(|areas| areas.iter()) {
         numbers.extend(region.position.into_iter().chain(region.size).map(i64::from));
     }
     while numbers.pop_if(|last| *last == 0).is_some() {}
-    numbers
+    match on_hosts {
+        Some(areas) => StoredMove::OnHosts(numbers, StoredAreas::new(areas)),
+        None => StoredMove::Numbers(numbers),
+    }
 }
 
 fn decode_areas(numbers: &[i64]) -> Option<Areas> {
@@ -127,6 +153,8 @@ fn decode_areas(numbers: &[i64]) -> Option<Areas> {
 
 #[cfg(test)]
 mod tests {
+    use packline_core::scheduling::topology::Part;
+
     use super::*;
 
     #[test]
@@ -139,6 +167,9 @@ mod tests {
             (number, at) = (number + 1 + rarely(3), at + rarely(1 << 40));
             let (by, delay, extension, regions) = (rarely(1), rarely(99), rarely(99), rarely(300));
             let region = |x| Region { position: [x, 0, 2], size: [1, 3, 1] };
+            let (requeues, parts) = (rarely(100) as u32, rarely(9) as u32);
+            let part =
+                |row| Part { host: format!("h{row}").into(), row, processors: vec![0..2, 5..6] };
             let step = Move {
                 job: JobIndex(random.u64(..3)),
                 at,
@@ -147,7 +178,9 @@ mod tests {
                 start: at + random.u64(..3),
                 delay,
                 extension,
-                areas: Areas::new(&(0..regions as u32).map(region).collect::<Vec<_>>()),
+                requeues,
+                areas: Areas::new(&(0..regions as u32).map(region).collect::<Vec<_>>())
+                    .or_else(|| Areas::of_parts((0..parts).map(part).collect())),
             };
             moves.push((number, step));
         }

@@ -22,6 +22,7 @@ row!(OutageRow in "outages", key 2, upsert true {
     mode: OutageMode,
     reason: Option<Arc<str>>,
     removed: bool,
+    host: Option<Arc<str>>,
 });
 
 impl OutageRow {
@@ -34,7 +35,7 @@ impl OutageRow {
             mode,
             reason,
             removed,
-            host: _,
+            host,
             _non_exhaustive: (),
         } = outage.clone();
         let Region { position: [x, y, z], size: [size_x, size_y, size_z] } = area;
@@ -52,6 +53,7 @@ impl OutageRow {
             mode,
             reason,
             removed,
+            host,
         }
     }
 
@@ -67,7 +69,7 @@ impl OutageRow {
             mode: self.mode,
             reason: self.reason,
             removed: self.removed,
-            host: None,
+            host: self.host,
             _non_exhaustive: (),
         }
     }

@@ -12,6 +12,7 @@ use packline_session::{
     SessionKey, SessionSettings, SessionStats, Summary, WriterId, from_millionths, millionths,
 };
 
+use super::hosts::HostListRow;
 use super::mesh::MeshRow;
 use super::stock;
 use crate::store::error::{Error, Result};
@@ -163,12 +164,13 @@ impl SessionRow {
         self,
         progress: ProgressRow,
         mesh: Option<MeshRow>,
+        hosts: Option<HostListRow>,
         pruned: Option<PrunedRow>,
         last_rewind: LastRewind,
     ) -> Result<Summary> {
         let (settings, stats) = if self.kind == Kind::Mesh {
             let mesh = mesh.ok_or_else(|| Error::bad_value("meshes"))?;
-            (self.mesh_settings(&mesh).map(SessionSettings::Mesh), mesh.stats())
+            (self.mesh_settings(&mesh, hosts).map(SessionSettings::Mesh), mesh.stats())
         } else {
             (self.packing_settings().map(SessionSettings::Packing), progress.stats())
         };
@@ -189,13 +191,18 @@ impl SessionRow {
         })
     }
 
-    fn mesh_settings(&self, mesh: &MeshRow) -> Option<MeshSettings> {
+    fn plain_topology(&self) -> Option<Topology> {
         let sides = join(self.side_x, self.side_y, self.side_z);
         let sides: Vec<u32> =
             sides.iter().map(|&side| side.try_into().ok()).collect::<Option<_>>()?;
         let wrap = [self.wrap_x, self.wrap_y, self.wrap_z];
+        Topology::new(&sides, &wrap[..sides.len()]).ok()
+    }
+
+    fn mesh_settings(&self, mesh: &MeshRow, hosts: Option<HostListRow>) -> Option<MeshSettings> {
         Some(MeshSettings {
-            topology: Topology::new(&sides, &wrap[..sides.len()]).ok()?,
+            topology: hosts.map_or_else(|| self.plain_topology(), |hosts| hosts.topology())?,
+            host_timeout: mesh.host_timeout_ms,
             clock: self.clock?,
             movable: self.movable,
             scattered: self.scattered,

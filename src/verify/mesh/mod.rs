@@ -48,7 +48,9 @@ pub async fn check(
     terms::check_owners(&booked)?;
 
     jobs.retain(|record| record.job.state.is_live());
-    MeshSession::restore(settings, NO_LIMITS, (now, totals), jobs, outages).map_err(fault)?;
+    let leases = snapshot.leases(summary.key).await?;
+    MeshSession::restore(settings, NO_LIMITS, (now, totals), jobs, outages, leases)
+        .map_err(fault)?;
     Ok(totals.jobs() - summary.pruned.jobs)
 }
 

@@ -15,6 +15,11 @@ pub const MAX_OWNER_CHARS: usize = 64;
 const MAX_KEY_CHARS: usize = 64;
 const MAX_VALUE_CHARS: usize = 255;
 const MAX_REMARK_CHARS: usize = 1000;
+const MAX_PROCESS_CHARS: usize = 200;
+/// This is the limit of a name in the DNS, and so of a node's name in Kubernetes.
+const MAX_NAME_LENGTH: usize = 253;
+/// A job's `only_hosts` is in memory while the job lives, and in each of its events.
+const MAX_ONLY_HOSTS_BYTES: usize = 64 * 1024;
 
 /// Converts a size or a position to whole processors.
 pub fn coordinates(field: &str, numbers: &[Decimal]) -> Result<Vec<u32>, RequestRefusal> {
@@ -62,6 +67,52 @@ pub fn owner(owner: &Option<Arc<str>>) -> Result<Option<Arc<str>>, RequestRefusa
 pub fn remark(field: &str, text: &Option<Arc<str>>) -> Result<Option<Arc<str>>, RequestRefusal> {
     text.as_deref().map_or(Ok(()), |text| check_text(field, text, 0..=MAX_REMARK_CHARS))?;
     Ok(text.clone())
+}
+
+/// Checks the name of a host or of a resource. It may also hold the characters in `also_allowed`.
+pub fn name(field: &str, name: &str, also_allowed: &str) -> Result<(), RequestRefusal> {
+    let is_allowed =
+        |c: char| c.is_ascii_alphanumeric() || "._-".contains(c) || also_allowed.contains(c);
+    if (1..=MAX_NAME_LENGTH).contains(&name.len()) && name.chars().all(is_allowed) {
+        return Ok(());
+    }
+    let complaint = format_args!(
+        "is {name:?}: give 1 to {MAX_NAME_LENGTH} letters, digits or characters of ._-{also_allowed}"
+    );
+    Err(Cause::Invalid.of_field(field, complaint))
+}
+
+pub fn only_hosts(names: &Option<Vec<Arc<str>>>) -> Result<Vec<Arc<str>>, RequestRefusal> {
+    let names = names.as_deref().unwrap_or_default();
+    if names.iter().map(|name| name.len()).sum::<usize>() > MAX_ONLY_HOSTS_BYTES {
+        return Err(Cause::Invalid.of_field("only_hosts", "has over 64 KiB: use patterns with *"));
+    }
+    for (position, pattern) in names.iter().enumerate() {
+        name(&format!("only_hosts[{position}]"), pattern, "*")?;
+    }
+    Ok(names.into())
+}
+
+pub fn part(number: Decimal) -> Result<u32, RequestRefusal> {
+    whole("part", number)
+}
+
+pub fn attempt(number: Decimal) -> Result<u32, RequestRefusal> {
+    integer("attempt", number, 1, u32::MAX)
+}
+
+/// Checks the text with which a launcher names its machine and process.
+pub fn process(text: &str) -> Result<(), RequestRefusal> {
+    check_text("process", text, 1..=MAX_PROCESS_CHARS)
+}
+
+/// Checks a key from which a secret is derived. The refusal never quotes the key.
+pub fn secret_key(field: &str, key: &str) -> Result<(), RequestRefusal> {
+    match key.chars().count() {
+        16..=255 => Ok(()),
+        count => Err(Cause::Invalid
+            .of_field(field, format_args!("has {count} characters: give 16 to 255 random ones"))),
+    }
 }
 
 pub fn labels(

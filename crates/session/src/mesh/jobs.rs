@@ -1,7 +1,7 @@
 //! Reading, ending and extending a job that has been accepted.
 
 use packline_api::{Duration, JobRef, JobView, ReportRequest, WaitsFor};
-use packline_core::scheduling::{self, JobIndex, Report};
+use packline_core::scheduling::{self, JobIndex, JobState, PartEnd, Report};
 
 use super::views::index_numbers;
 use super::{JobRecord, MeshSession, fields};
@@ -37,24 +37,33 @@ impl MeshSession {
         Ok(JobView { waits_for, ..self.view(self.job(index)?) })
     }
 
-    /// Ends a job. A job that has already ended is unchanged, so the request is safe to repeat.
+    /// Ends a job, or one part of one attempt. A job that has already ended is unchanged, and so is
+    /// one that is not running that attempt, so the request is safe to repeat.
     pub fn end(
         &mut self,
         index: JobIndex,
         ending: Ending,
         report: &ReportRequest,
     ) -> Result<JobView, RequestRefusal> {
+        let of_part = read_part_report(ending, report)?;
         let read_exit_code = |code| fields::integer("exit_code", code, i32::MIN, i32::MAX);
         let report = Report {
             exit_code: report.exit_code.map(read_exit_code).transpose()?,
             message: fields::remark("message", &report.message)?,
             _non_exhaustive: (),
         };
-        if self.job(index)?.job.state.is_live() {
-            match ending {
-                Ending::Finish => self.scheduler.finish(index, report),
-                Ending::Fail => self.scheduler.fail(index, report),
-                Ending::Cancel => self.scheduler.cancel(index, report),
+        let job = &self.job(index)?.job;
+        let is_current = of_part.map_or(job.state.is_live(), |(attempt, ..)| {
+            (job.state, job.attempt) == (JobState::Running, attempt)
+        });
+        if is_current {
+            match (of_part, ending) {
+                (Some((attempt, part, end)), _) => {
+                    self.scheduler.report_part(index, attempt, part, end, report)
+                }
+                (None, Ending::Finish) => self.scheduler.finish(index, report),
+                (None, Ending::Fail) => self.scheduler.fail(index, report),
+                (None, Ending::Cancel) => self.scheduler.cancel(index, report),
             }
             .map_err(|refusal| self.add_job_ids(refusal))?;
             self.collect_changes();
@@ -81,4 +90,32 @@ impl MeshSession {
         self.collect_changes();
         Ok(self.view(self.job(index)?))
     }
+}
+
+/// Returns the attempt, the part and its end, or `None` if the report is on the whole job.
+fn read_part_report(
+    ending: Ending,
+    report: &ReportRequest,
+) -> Result<Option<(u32, u32, PartEnd)>, RequestRefusal> {
+    let refuse = |field, complaint| Err(Cause::Invalid.of_field(field, complaint));
+    let is_lost = report.lost == Some(true);
+    let Some(attempt) = report.attempt else {
+        return match (report.part, is_lost) {
+            (None, false) => Ok(None),
+            _ => refuse("attempt", "is missing: part and lost need it"),
+        };
+    };
+    let end = match (ending, is_lost) {
+        (Ending::Cancel, _) => {
+            return refuse(
+                "attempt",
+                "has no meaning for cancel, which ends the whole job: leave it out",
+            );
+        }
+        (Ending::Finish, true) => return refuse("lost", "has no meaning for finish: use fail"),
+        (Ending::Finish, false) => PartEnd::Finished,
+        (Ending::Fail, false) => PartEnd::Failed,
+        (Ending::Fail, true) => PartEnd::Lost,
+    };
+    Ok(Some((fields::attempt(attempt)?, fields::part(report.part.unwrap_or_default())?, end)))
 }

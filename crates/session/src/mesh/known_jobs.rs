@@ -5,15 +5,17 @@ use std::sync::Arc;
 
 use packline_api::JobRef;
 use packline_core::scheduling::topology::Areas;
-use packline_core::scheduling::{Job, JobIndex, Millis};
+use packline_core::scheduling::{Job, JobIndex, JobState, Millis};
 
 use crate::EventNumber;
 
-/// A job with the facts that a retry needs: its id, and its booking when it was submitted.
+/// A job with the facts that a retry needs: its id, its command's digest, and its booking when it was
+/// submitted.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct JobRecord {
     pub id: Option<Arc<str>>,
     pub job: Job,
+    pub command_digest: Option<Arc<str>>,
     pub first: FirstBooking,
 }
 
@@ -21,19 +23,24 @@ pub struct JobRecord {
 pub struct FirstBooking {
     pub areas: Areas,
     pub start: Millis,
+    /// Whether the job was held, so that it was given neither these areas nor this start.
+    pub is_held: bool,
 }
 
 impl JobRecord {
     pub(super) fn new(id: Option<Arc<str>>, job: Job) -> Self {
-        Self { id, first: FirstBooking { areas: job.areas.clone(), start: job.start }, job }
+        let is_held = job.state == JobState::Held;
+        let first = FirstBooking { areas: job.areas.clone(), start: job.start, is_held };
+        Self { id, job, command_digest: None, first }
     }
 
     /// Returns the job as it was just after it was submitted, which is what a retry must be told.
     pub(super) fn as_first_booked(&self) -> Self {
         let Job { index, request, terms, submitted, first_promised_start, .. } = self.job.clone();
-        let FirstBooking { areas, start } = self.first.clone();
+        let FirstBooking { areas, start, is_held } = self.first.clone();
         let job = Job::booked(index, request, terms, submitted, areas, start);
-        Self::new(self.id.clone(), job.promised(first_promised_start))
+        let job = if is_held { job.held_from_submit() } else { job.promised(first_promised_start) };
+        Self { command_digest: self.command_digest.clone(), ..Self::new(self.id.clone(), job) }
     }
 }
 

@@ -4,9 +4,14 @@
 //! of the jobs that it names [need a lookup](MeshSession::needs_lookup), reads those from the
 //! store, and [caches](MeshSession::cache_ended_job) them.
 
+mod claims;
+mod command;
 pub mod fields;
+mod hosts;
 mod jobs;
 mod known_jobs;
+mod launchers;
+mod lease;
 mod moves;
 mod outages;
 mod refusal;
@@ -14,14 +19,20 @@ mod settings;
 mod submit;
 mod views;
 
-use packline_api::{Actor, ClockKind, Event, JobRef, JobView, SessionPatch, Subject, Time};
+use packline_api::{
+    Actor, ClockKind, Event, JobCommand, JobRef, JobView, SessionPatch, Subject, Time,
+};
 use packline_core::scheduling::{self, ChangeKind, JobIndex, Millis, Outage, Scheduler, Totals};
 
 use super::numbers::seconds;
 use super::{Cause, EventNumber, RequestRefusal, SessionLimits, SessionStats};
+pub use command::work_of;
 pub use jobs::Ending;
 use known_jobs::KnownJobs;
 pub use known_jobs::{FirstBooking, JobRecord};
+pub use launchers::{LEASE_ENDED, LEASE_RELEASED, LEASE_TAKEN, WantedLease};
+use lease::Leases;
+pub use lease::{Lease, LeaseNumber, LeaseState};
 pub use moves::Move;
 pub use settings::MeshSettings;
 pub use submit::referenced_jobs;
@@ -31,6 +42,9 @@ pub struct MeshSession {
     settings: MeshSettings,
     scheduler: Scheduler,
     jobs: KnownJobs,
+    leases: Leases,
+    /// The wall time since which launchers could have reached the server.
+    reachable_since: Millis,
     /// The sender of the request that is being run.
     pub(super) actor: Actor,
     unstored: MeshChanges,
@@ -43,6 +57,9 @@ pub struct MeshChanges {
     pub jobs: Vec<JobRecord>,
     pub outages: Vec<Outage>,
     pub submitted: Vec<JobIndex>,
+    pub commands: Vec<(JobIndex, JobCommand)>,
+    pub leases: Vec<Lease>,
+    pub changes_hosts: bool,
     /// How long each job that started had waited.
     pub waits: Vec<Millis>,
 }
@@ -59,6 +76,7 @@ impl MeshSession {
         (now, totals): (Millis, Totals),
         live_jobs: Vec<JobRecord>,
         outages: Vec<Outage>,
+        leases: Vec<Lease>,
     ) -> Result<Self, RequestRefusal> {
         let jobs = live_jobs.iter().map(|record| record.job.clone());
         let mut scheduler = Scheduler::restore(
@@ -70,8 +88,13 @@ impl MeshSession {
             outages,
         )?;
         scheduler.set_max_waiting(limits.waiting_jobs);
-        let (jobs, actor, unstored) = Default::default();
-        let mut session = Self { settings, scheduler, jobs, actor, unstored };
+        scheduler.set_host_timeout(settings.report_timeout());
+        let leases = Leases::restore(leases)
+            .ok_or_else(|| Cause::Invalid.with_detail("a lease is missing"))?;
+        let (jobs, reachable_since, actor, unstored) = Default::default();
+        let mut session =
+            Self { settings, scheduler, jobs, leases, reachable_since, actor, unstored };
+        session.tell_scheduler_of_launchers();
         live_jobs.into_iter().for_each(|job| session.jobs.insert(job));
         session.collect_changes();
         Ok(session)
@@ -85,14 +108,33 @@ impl MeshSession {
         self.scheduler.now()
     }
 
-    /// Changes the settings for the jobs that are submitted from now on.
+    /// Says since when launchers could have reached the server. The time before does not count
+    /// towards `host_timeout`.
+    pub fn set_reachable_since(&mut self, time: Millis) {
+        self.reachable_since = time;
+        self.scheduler.set_reachable_since(time);
+    }
+
+    /// Changes the settings. If that changes anything, [`announce_patch`](Self::announce_patch) must
+    /// follow.
     pub(super) fn patch(&mut self, patch: &SessionPatch) -> Result<(), RequestRefusal> {
         let patched = self.settings.clone().patched(patch)?;
-        if patched != self.settings {
-            self.scheduler.set_settings(patched.scheduling.clone())?;
-            self.settings = patched;
+        if patched.topology != self.settings.topology {
+            let hosts = patched.host_rows().iter().flatten().cloned().collect();
+            self.scheduler.set_hosts(hosts).map_err(|refusal| self.add_job_ids(refusal))?;
+            self.unstored.changes_hosts = true;
         }
+        self.scheduler.set_settings(patched.scheduling.clone())?;
+        self.scheduler.set_host_timeout(patched.report_timeout());
+        self.settings = patched;
         Ok(())
+    }
+
+    /// Adds the `session.changed` of a patch, and then the events of what followed from the patch.
+    pub(super) fn announce_patch(&mut self, event: Event) {
+        self.push_event(event);
+        self.end_leases_of_dropped_hosts();
+        self.collect_changes();
     }
 
     pub fn set_clock(&mut self, time: Time) -> Result<(), RequestRefusal> {
@@ -210,6 +252,6 @@ impl MeshSession {
         for record in self.unstored.jobs.iter().filter(|record| !record.job.state.is_live()) {
             self.jobs.mark_ended(record.job.index, last_event);
         }
-        std::mem::take(&mut self.unstored)
+        MeshChanges { leases: self.leases.take_unstored(), ..std::mem::take(&mut self.unstored) }
     }
 }

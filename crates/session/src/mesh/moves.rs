@@ -4,7 +4,7 @@
 use packline_api::{Actor, Event, Subject};
 use packline_core::scheduling::topology::{Areas, Topology};
 use packline_core::scheduling::{
-    self, Change, ChangeKind, Job, JobIndex, JobState, Millis, Report,
+    self, Change, ChangeKind, Job, JobIndex, JobState, Launch, Millis, Report,
 };
 
 use super::{JobRecord, event_type};
@@ -22,6 +22,8 @@ pub struct Move {
     pub delay: Millis,
     /// How much longer the duration is than the job asked for.
     pub extension: Millis,
+    /// How many times the job has been requeued.
+    pub requeues: u32,
     /// The job's processors, unless they are those of its first booking.
     pub areas: Option<Areas>,
 }
@@ -50,14 +52,16 @@ impl Move {
             promised_start,
             outcome,
             report,
-            attempt: _,
-            launch: _,
+            attempt,
+            launch,
             _non_exhaustive: (),
         } = job;
         let is_plain_move = change.kind == ChangeKind::Moved
             && !change.promise_broken
             && (*state, *end, *outcome) == (JobState::Waiting, job.full_end(), None)
-            && *report == Report::default();
+            && *report == Report::default()
+            && *launch == Launch::default()
+            && job.has_promise();
         is_plain_move.then_some(())?;
         Some(Self {
             job: *index,
@@ -67,6 +71,7 @@ impl Move {
             start: *start,
             delay: promised_start.checked_sub(*first_promised_start)?,
             extension: duration.checked_sub(request.duration)?,
+            requeues: attempt.checked_sub(1)?,
             areas: (*areas != record.first.areas).then(|| areas.clone()),
         })
     }
@@ -76,7 +81,9 @@ impl Move {
         let mut moved = record.as_first_booked();
         let job = &mut moved.job;
         (job.state, job.start) = (JobState::Waiting, self.start);
-        job.promised_start = job.promised_start.saturating_add(self.delay);
+        job.first_promised_start = record.job.first_promised_start;
+        job.promised_start = job.first_promised_start.saturating_add(self.delay);
+        job.attempt = self.requeues.saturating_add(1);
         job.duration = job.duration.saturating_add(self.extension);
         job.end = job.full_end();
         if let Some(areas) = &self.areas {

@@ -8,7 +8,7 @@ use packline_core::scheduling::{
 use super::views::outage_view;
 use super::{MeshSession, fields};
 use crate::numbers::seconds;
-use crate::{Accepted, Cause, Mode, RequestRefusal};
+use crate::{Accepted, Cause, Mention, Mode, RequestRefusal};
 
 impl MeshSession {
     /// Adds an outage. If an equal outage is active or planned, that outage is returned, so a retry
@@ -59,7 +59,7 @@ impl MeshSession {
             start: booked_time(job.start),
             end: booked_time(job.end),
             promised_start: booked_time(job.promised_start),
-            first_promised_start: Some(seconds(job.first_promised_start)),
+            first_promised_start: job.has_promise().then(|| seconds(job.first_promised_start)),
             promise_broken: *promise_broken,
             _non_exhaustive: (),
         }
@@ -71,6 +71,14 @@ impl MeshSession {
         if index.0 >= count {
             return Err(RequestRefusal::no_such("outage", index.0, count));
         }
+        if self.scheduler.outage(index).is_some_and(|outage| outage.mode == OutageMode::Down) {
+            let detail = format!(
+                "outage {index} stands for a host that is down: start its launcher, or drop the host"
+            );
+            return Err(Cause::WrongState
+                .with_detail(detail)
+                .with_mentions([Mention::Outage(index)]));
+        }
         if self.scheduler.remove_outage(index).is_ok() {
             self.collect_changes();
         }
@@ -81,7 +89,17 @@ impl MeshSession {
         &self,
         request: &OutageRequest,
     ) -> Result<scheduling::OutageRequest, RequestRefusal> {
-        let OutageRequest { position, size, start, end, force, drain, reason, .. } = request;
+        let OutageRequest {
+            position,
+            size,
+            host,
+            start,
+            end,
+            force,
+            drain,
+            reason,
+            _non_exhaustive: (),
+        } = request;
         let mode = match (force.unwrap_or(false), drain.unwrap_or(false)) {
             (false, false) => OutageMode::Plain,
             (true, false) => OutageMode::Force,
@@ -92,15 +110,33 @@ impl MeshSession {
                 ));
             }
         };
-        let position = fields::coordinates("position", position)?;
+        let place = match (host, position.is_empty(), size.is_empty()) {
+            (Some(host), true, true) => scheduling::OutageRequest::of_host(host.clone(), mode),
+            (Some(_), ..) => {
+                let complaint = "stands for all of its processors: leave out position and size";
+                return Err(Cause::Invalid.of_field("host", complaint));
+            }
+            (None, true, _) | (None, _, true) => {
+                let field = if position.is_empty() { "position" } else { "size" };
+                let complaint = "is missing: give position and size, or host";
+                return Err(Cause::Invalid.of_field(field, complaint));
+            }
+            (None, false, false) => {
+                let (position, size) = (
+                    fields::coordinates("position", position)?,
+                    fields::coordinates("size", size)?,
+                );
+                scheduling::OutageRequest::new(
+                    self.settings.topology.region(&position, &size)?,
+                    mode,
+                )
+            }
+        };
         Ok(scheduling::OutageRequest {
-            area: self.settings.topology.region(&position, &fields::coordinates("size", size)?)?,
             start: fields::time("start", *start, self.now())?,
             end: fields::time("end", *end, self.now())?,
-            mode,
-            host: None,
             reason: fields::remark("reason", reason)?,
-            _non_exhaustive: (),
+            ..place
         })
     }
 
@@ -110,7 +146,9 @@ impl MeshSession {
             // A forced outage is not a repeat of a drain, because it also stops the running jobs.
             let forces_a_drained_area =
                 requested.mode == OutageMode::Force && live.mode == OutageMode::Drain;
-            live.area == requested.area
+            live.mode != OutageMode::Down
+                && live.host == requested.host
+                && (live.host.is_some() || live.area == requested.area)
                 && live.start.max(now) == requested.start.unwrap_or(0).max(now)
                 && live.end == requested.end
                 && !forces_a_drained_area

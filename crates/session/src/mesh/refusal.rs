@@ -1,7 +1,7 @@
 //! Turns the scheduler's refusals into the session's, with the fields that they name.
 
 use packline_core::scheduling::topology::TopologyError;
-use packline_core::scheduling::{self, JobIndex, MAX_DURATION, MAX_TIME};
+use packline_core::scheduling::{self, HostRefusal, JobIndex, MAX_DURATION, MAX_TIME};
 
 use super::MeshSession;
 use crate::numbers::seconds;
@@ -28,6 +28,12 @@ impl From<TopologyError> for RequestRefusal {
     }
 }
 
+impl From<HostRefusal> for RequestRefusal {
+    fn from(refusal: HostRefusal) -> Self {
+        scheduling::SchedulerRefusal::from(refusal).into()
+    }
+}
+
 impl From<scheduling::SchedulerRefusal> for RequestRefusal {
     fn from(refusal: scheduling::SchedulerRefusal) -> Self {
         use scheduling::SchedulerRefusal::*;
@@ -47,6 +53,9 @@ impl From<scheduling::SchedulerRefusal> for RequestRefusal {
                 data.longest_duration = Some(seconds(longest));
             }
             OutageOverJobs { jobs } => data.jobs = jobs.iter().map(|index| index.0).collect(),
+            Hosts(HostRefusal::DropInUse { job, .. } | HostRefusal::ShrinkInUse { job, .. }) => {
+                data.jobs = vec![job.0]
+            }
             OutOfService { outage, .. } => data.outages = vec![outage.0],
             _ => {}
         }
@@ -59,7 +68,18 @@ fn cause(refusal: &scheduling::SchedulerRefusal) -> Cause {
     use scheduling::SchedulerRefusal::*;
 
     match refusal {
-        TooLarge { .. } => Cause::TooLarge,
+        TooLarge { .. }
+        | Hosts(
+            HostRefusal::PartTooLarge { .. }
+            | HostRefusal::AmountTooLarge { .. }
+            | HostRefusal::NeverFits { .. },
+        ) => Cause::TooLarge,
+        Hosts(HostRefusal::DropInUse { .. } | HostRefusal::ShrinkInUse { .. }) => {
+            Cause::JobsInTheWay
+        }
+        Hosts(HostRefusal::NoHosts) => Cause::NoRoom,
+        OtherBooking { .. } => Cause::BookingChanged,
+        AlreadyClaimed { .. } => Cause::AlreadyClaimed,
         ClockBackwards { .. } => Cause::ClockBackwards,
         Deadline { .. } | NeverFits { .. } | OutOfService { .. } | PredecessorHeld { .. } => {
             Cause::NoRoom
@@ -75,6 +95,7 @@ fn cause(refusal: &scheduling::SchedulerRefusal) -> Cause {
         | OutageNotLive { .. }
         | NotStarted { .. }
         | Held { .. }
+        | Overdue { .. }
         | PredecessorFailed { .. } => Cause::WrongState,
         ExtensionBlocked { .. } | OutageOverJobs { .. } => Cause::JobsInTheWay,
         TimeTooLate { .. }
@@ -89,6 +110,9 @@ fn cause(refusal: &scheduling::SchedulerRefusal) -> Cause {
         | NotLonger { .. }
         | OutageOffMesh { .. }
         | OutageEndsFirst { .. }
+        | Hosts(_)
+        | Requeue { .. }
+        | NoSuchPart { .. }
         | Damaged { .. } => Cause::Invalid,
         _ => Cause::Invalid,
     }
@@ -105,6 +129,9 @@ fn field_at_fault(refusal: &scheduling::SchedulerRefusal) -> Option<&'static str
         | UnknownPredecessor { field, .. }
         | ZeroLimit { field }
         | SettingTooLong { field, .. } => field,
+        Hosts(ref refusal) => refusal.field(),
+        Requeue { .. } => "requeue",
+        NoSuchPart { .. } => "part",
         ClockBackwards { .. } => "now",
         Duration { .. }
         | DurationLimit { .. }
@@ -150,7 +177,15 @@ fn mentions(refusal: &scheduling::SchedulerRefusal) -> Vec<Mention<'static>> {
         R::NeverFits { .. } => vec![Time(MAX_TIME)],
         R::UnknownPredecessor { field, index } => vec![Field(field), Job(index)],
         R::PredecessorFailed { index, .. } => vec![Field("after"), Job(index), Field("after_any")],
-        R::PredecessorHeld { index } | R::Held { index } => vec![Job(index)],
+        R::PredecessorHeld { index }
+        | R::Held { index }
+        | R::OtherBooking { index }
+        | R::NoSuchPart { index, .. }
+        | R::AlreadyClaimed { index, .. }
+        | R::Overdue { index }
+        | R::Hosts(
+            HostRefusal::DropInUse { job: index, .. } | HostRefusal::ShrinkInUse { job: index, .. },
+        ) => vec![Job(index)],
         R::DurationLimit { duration, limit } => {
             vec![Duration(duration), Limit("max_duration"), Duration(limit)]
         }

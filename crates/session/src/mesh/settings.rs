@@ -2,15 +2,19 @@
 
 use packline_api::exact::Decimal;
 use packline_api::{
-    ClockKind, Edit, Kind, LimitsRequest, LimitsView, SessionPatch, SessionRequest, SettingsView,
-    Wrap,
+    ClockKind, Duration, Edit, Kind, LimitsRequest, LimitsView, SessionPatch, SessionRequest,
+    SettingsView, Wrap,
 };
-use packline_core::scheduling::topology::Topology;
-use packline_core::scheduling::{self, Algorithm, JobLimits, Millis};
+use packline_core::scheduling::topology::{Host, Topology};
+use packline_core::scheduling::{self, Algorithm, HostRefusal, JobLimits, MAX_DURATION, Millis};
 
 use super::fields::{coordinates, duration};
+use super::hosts::{host_settings, patched_hosts};
 use crate::numbers::{millis, reject_unused_settings, seconds, whole};
 use crate::{Cause, RequestRefusal};
+
+const DEFAULT_HOST_TIMEOUT: Millis = 60_000;
+const MIN_HOST_TIMEOUT: Millis = 1_000;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct MeshSettings {
@@ -18,6 +22,7 @@ pub struct MeshSettings {
     pub clock: ClockKind,
     pub movable: bool,
     pub scattered: bool,
+    pub host_timeout: Millis,
     /// The scheduler's settings, of which all but the algorithm can be [changed](Self::patched).
     pub scheduling: scheduling::SchedulerSettings,
 }
@@ -37,6 +42,7 @@ impl MeshSettings {
             clock: request.clock.unwrap_or(ClockKind::Wall),
             movable: request.movable.unwrap_or(algorithm == Algorithm::Flexible),
             scattered: request.scattered.unwrap_or(false),
+            host_timeout: DEFAULT_HOST_TIMEOUT,
             scheduling: scheduling::SchedulerSettings { algorithm, ..Default::default() },
         };
         unpatched.patched(&changeable_part(request))
@@ -52,24 +58,55 @@ impl MeshSettings {
         if requested.scheduling.algorithm != self.scheduling.algorithm {
             return Ok(requested);
         }
-        Self { scheduling: self.scheduling.clone(), ..requested }.patched(&changeable_part(request))
+        let both_have_hosts = self.topology.hosts().is_some() && request.hosts.is_some();
+        let topology = if both_have_hosts { self.topology.clone() } else { requested.topology };
+        let (scheduling, host_timeout) = (self.scheduling.clone(), self.host_timeout);
+        Self { topology, host_timeout, scheduling, ..requested }.patched(&changeable_part(request))
     }
 
     #[deny(unused_variables)]
     pub fn patched(mut self, patch: &SessionPatch) -> Result<Self, RequestRefusal> {
-        let (SessionPatch { limits, slack, on_expiry, keep_for: _, .. }, old) =
-            (patch.clone(), self.scheduling);
+        let SessionPatch {
+            limits,
+            slack,
+            on_expiry,
+            keep_for: _,
+            hosts: _,
+            add_hosts: _,
+            drop_hosts: _,
+            host_timeout,
+            _non_exhaustive: (),
+        } = patch;
+        if let Some(hosts) = patched_hosts(self.topology.hosts(), patch)? {
+            let rows = self.topology.hosts().map(|present| present.rows_for(hosts));
+            self.topology =
+                Topology::of_hosts(rows.unwrap_or_default()).map_err(HostRefusal::from)?;
+        }
+        if let Some(edit) = *host_timeout {
+            self.host_timeout = edit.map_or(Ok(DEFAULT_HOST_TIMEOUT), read_host_timeout)?;
+        }
+        let old = self.scheduling;
         self.scheduling = scheduling::SchedulerSettings {
             algorithm: old.algorithm,
-            slack: apply_edit(old.slack, slack, |slack| millis("slack", slack.0))?,
-            on_expiry: apply_edit(old.on_expiry, on_expiry, |choice| Ok(choice.into()))?,
-            limits: apply_edit(old.limits.clone(), limits, |limits| {
+            slack: apply_edit(old.slack, *slack, |slack| millis("slack", slack.0))?,
+            on_expiry: apply_edit(old.on_expiry, *on_expiry, |choice| Ok(choice.into()))?,
+            limits: apply_edit(old.limits.clone(), limits.clone(), |limits| {
                 edited_limits(old.limits, limits)
             })?,
             _non_exhaustive: (),
         };
         self.scheduling.validate()?;
         Ok(self)
+    }
+
+    /// Returns the host in each row, and nothing for a mesh without hosts.
+    pub fn host_rows(&self) -> &[Option<Host>] {
+        self.topology.hosts().map_or(&[], |hosts| hosts.rows())
+    }
+
+    /// How long claims and reports are waited for. A manual clock waits for nobody.
+    pub(super) fn report_timeout(&self) -> Option<Millis> {
+        Some(self.host_timeout).filter(|_| self.clock == ClockKind::Wall)
     }
 
     /// The time on the clock of a mesh that is created at `wall_time`.
@@ -100,6 +137,11 @@ impl MeshSettings {
                 max_processors_per_owner: limits.max_processors_per_owner,
                 _non_exhaustive: (),
             }),
+            hosts: self
+                .topology
+                .hosts()
+                .map(|hosts| hosts.iter().map(|(_, host)| host_settings(host)).collect()),
+            host_timeout: Some(seconds(self.host_timeout)),
             ..SettingsView::new(Kind::Mesh, container.collect(), algorithm.into())
         }
     }
@@ -114,7 +156,32 @@ fn algorithm(name: &str) -> Result<Algorithm, RequestRefusal> {
     })
 }
 
+fn read_host_timeout(given: Duration) -> Result<Millis, RequestRefusal> {
+    let timeout = millis("host_timeout", given.0)?;
+    if !(MIN_HOST_TIMEOUT..=MAX_DURATION).contains(&timeout) {
+        let complaint = format_args!("is {} s: give from a second to ten years", given.0);
+        return Err(Cause::Invalid.of_field("host_timeout", complaint));
+    }
+    Ok(timeout)
+}
+
+/// Returns the request's mesh, or a cluster to which its hosts have yet to be added.
 fn topology(request: &SessionRequest) -> Result<Topology, RequestRefusal> {
+    if request.hosts.is_some() {
+        let wraps = match &request.wrap {
+            Some(Wrap::Each(rings)) => rings.contains(&true),
+            all => matches!(all, Some(Wrap::All(true))),
+        };
+        let given = [
+            ("container", !request.container.is_empty()),
+            ("wrap", wraps),
+            ("scattered", request.scattered == Some(true)),
+        ];
+        if let Some((field, _)) = given.into_iter().find(|&(_, is_given)| is_given) {
+            return Err(Cause::Invalid.of_field(field, "has no meaning with hosts: leave it out"));
+        }
+        return Ok(Topology::of_hosts(Vec::new()).map_err(HostRefusal::from)?);
+    }
     let sides = coordinates("container", &request.container)?;
     Topology::open(&sides).map_err(|error| {
         Cause::Invalid.with_detail(format!("container: {error}")).with_mentioned_field("container")
@@ -131,6 +198,8 @@ fn changeable_part(request: &SessionRequest) -> SessionPatch {
         limits: request.limits.clone().map(Some),
         slack: request.slack.map(Some),
         on_expiry: request.on_expiry.map(Some),
+        hosts: request.hosts.clone(),
+        host_timeout: request.host_timeout.map(Some),
         ..SessionPatch::default()
     }
 }

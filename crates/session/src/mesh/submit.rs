@@ -1,11 +1,14 @@
 //! Submitting a job.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use packline_api::{JobRef, JobRequest, JobView};
-use packline_core::scheduling::topology::Demand;
-use packline_core::scheduling::{self, JobIndex, JobState, Millis};
+use packline_core::scheduling::topology::{Demand, MAX_PROCESSORS};
+use packline_core::scheduling::{self, HostRefusal, JobIndex, JobState, Millis};
 
+use super::command::{checked_digest, work_of};
+use super::hosts::read_resources;
 use super::{JobRecord, MeshSession, fields};
 use crate::numbers::{check_id, whole};
 use crate::{Accepted, Cause, Mode, RequestRefusal, retry_keys};
@@ -17,6 +20,10 @@ pub fn referenced_jobs(request: &JobRequest) -> impl Iterator<Item = JobRef> {
     let is_possible =
         |name: &JobRef| !matches!(name, JobRef::Id(id) if check_id(Some(id)).is_err());
     request.id.clone().map(JobRef::Id).into_iter().chain(predecessors).filter(is_possible)
+}
+
+fn command_digest(request: &JobRequest) -> Result<Option<Arc<str>>, RequestRefusal> {
+    request.command.as_ref().map(checked_digest).transpose()
 }
 
 impl MeshSession {
@@ -36,6 +43,7 @@ impl MeshSession {
             return Ok(Accepted { value, is_new: false });
         }
         let converted = self.convert_request(request, self.now())?;
+        let command_digest = command_digest(request)?;
         if closed {
             return Err(RequestRefusal::closed());
         }
@@ -46,9 +54,12 @@ impl MeshSession {
             Mode::DryRun => self.scheduler.dry_run_with_ended(&converted, &ended_predecessors),
         };
         let job = job.map_err(|refusal| self.explain_refusal(request, refusal))?;
-        let record = JobRecord::new(request.id.clone(), job);
+        let record = JobRecord { command_digest, ..JobRecord::new(request.id.clone(), job) };
         let value = self.view(&record);
         if mode == Mode::Apply {
+            self.unstored
+                .commands
+                .extend(request.command.clone().map(|command| (record.job.index, command)));
             self.jobs.insert(record);
             self.collect_changes();
         }
@@ -83,7 +94,9 @@ impl MeshSession {
             ..request.clone()
         };
         let converted = self.convert_request(&resolved, known.job.submitted)?;
-        let is_same = request.id == known.id && converted == *known.job.request;
+        let is_same = request.id == known.id
+            && converted == *known.job.request
+            && command_digest(request)? == known.command_digest;
         Ok(is_same.then(|| self.view(&known.as_first_booked())))
     }
 
@@ -165,7 +178,12 @@ impl MeshSession {
             after_any,
             priority,
             force,
-            ..
+            parts,
+            resources,
+            only_hosts,
+            command,
+            requeue,
+            _non_exhaustive: (),
         } = request;
         Ok(scheduling::JobRequest {
             demand: self.read_demand(request)?,
@@ -179,17 +197,24 @@ impl MeshSession {
             after_any: self.read_predecessors("after_any", after_any.iter().flatten())?,
             priority: fields::priority("priority", priority.unwrap_or_default())?,
             force: force.unwrap_or(false),
-            parts: None,
-            resources: Default::default(),
-            only_hosts: Vec::new(),
-            requeue: 0,
-            work: Default::default(),
+            parts: parts.map(|count| whole("parts", count)).transpose()?,
+            resources: read_resources("resources", resources)?,
+            only_hosts: fields::only_hosts(only_hosts)?,
+            requeue: whole("requeue", requeue.unwrap_or_default())?,
+            work: work_of(labels.iter().flat_map(|labels| labels.keys()), command.is_some()),
             _non_exhaustive: (),
         })
     }
 
     fn read_demand(&self, request: &JobRequest) -> Result<Demand, RequestRefusal> {
+        let has_hosts = self.settings.topology.hosts().is_some();
         let complaint = match (&request.size, request.processors) {
+            (Some(_), _) if has_hosts => {
+                return Err(HostRefusal::NeedsMesh { field: "size" }.into());
+            }
+            (None, None) if has_hosts => {
+                return Err(Cause::Invalid.of_field("processors", "is missing: add it"));
+            }
             (Some(_), None) if request.scattered == Some(true) => {
                 "a scattered job has no shape: give processors in place of size"
             }
@@ -199,6 +224,11 @@ impl MeshSession {
             }
             (None, Some(count)) => {
                 let count = whole("processors", count)?;
+                // A job's answer lists each of its processors on hosts.
+                if has_hosts && count > MAX_PROCESSORS {
+                    let complaint = format_args!("is {count}: a job may have {MAX_PROCESSORS}");
+                    return Err(Cause::TooLarge.of_field("processors", complaint));
+                }
                 let is_scattered = request.scattered.unwrap_or(self.settings.scattered);
                 return Ok(if is_scattered {
                     Demand::Scattered(count)

@@ -1,13 +1,14 @@
 //! Jobs, outages and their changes, as the user sees them.
 
-use packline_api::{Actor, Area, Event, JobView, OutageView, Subject};
-use packline_core::scheduling::topology::{Demand, Region, Topology};
+use packline_api::{Actor, Area, ClaimView, Event, JobHost, JobView, OutageView, Subject};
+use packline_core::scheduling::topology::{Demand, Part, Region, Topology};
 use packline_core::scheduling::{
-    self, Change, ChangeKind, Job, JobIndex, JobRequest, JobState, Millis, Outage, OutageMode,
-    Outcome, Report,
+    self, Change, ChangeKind, Claim, Job, JobIndex, JobRequest, JobState, Millis, Outage,
+    OutageMode, Outcome, Report,
 };
 
 use super::JobRecord;
+use super::hosts::amounts_view;
 use crate::numbers::seconds;
 
 impl JobRecord {
@@ -30,8 +31,8 @@ impl JobRecord {
             former_bookings: _,
             outcome,
             report: Report { exit_code, message, _non_exhaustive: () },
-            attempt: _,
-            launch: _,
+            attempt,
+            launch,
             _non_exhaustive: (),
         } = &self.job;
         let JobRequest {
@@ -46,10 +47,10 @@ impl JobRecord {
             after_any,
             priority,
             force,
-            parts: _,
-            resources: _,
-            only_hosts: _,
-            requeue: _,
+            parts,
+            resources,
+            only_hosts,
+            requeue,
             work: _,
             _non_exhaustive: (),
         } = &**request;
@@ -71,7 +72,7 @@ impl JobRecord {
             start: booked_time(start),
             end: booked_time(end),
             promised_start: booked_time(promised_start),
-            first_promised_start: Some(seconds(*first_promised_start)),
+            first_promised_start: self.job.has_promise().then(|| seconds(*first_promised_start)),
             movable: *movable,
             duration: seconds(*duration),
             processors: match *demand {
@@ -91,16 +92,18 @@ impl JobRecord {
             outcome: outcome.map(Into::into),
             exit_code: *exit_code,
             message: message.clone(),
-            hosts: None,
-            parts: None,
-            resources: Default::default(),
-            only_hosts: Vec::new(),
-            requeue: 0,
-            attempt: 1,
-            has_command: false,
-            claims: Vec::new(),
-            begun: false,
-            overdue: false,
+            hosts: mesh
+                .hosts()
+                .map(|_| areas.parts().iter().filter(|_| is_booked).map(part_view).collect()),
+            parts: *parts,
+            resources: amounts_view(resources),
+            only_hosts: only_hosts.clone(),
+            requeue: *requeue,
+            attempt: *attempt,
+            has_command: self.command_digest.is_some(),
+            claims: launch.claims.iter().map(claim_view).collect(),
+            begun: launch.has_begun(),
+            overdue: self.job.is_overdue(),
             waits_for: None,
             _non_exhaustive: (),
         }
@@ -113,6 +116,15 @@ fn area_view(region: &Region, mesh: &Topology) -> Area {
         size: mesh.used(&region.size).into(),
         _non_exhaustive: (),
     }
+}
+
+fn part_view(part: &Part) -> JobHost {
+    let processors = part.processors.iter().cloned().flatten().collect();
+    JobHost { name: part.host.clone(), processors, _non_exhaustive: () }
+}
+
+fn claim_view(Claim { part, key: _, process, is_finished }: &Claim) -> ClaimView {
+    ClaimView { part: *part, process: process.clone(), finished: *is_finished, _non_exhaustive: () }
 }
 
 pub(super) fn index_numbers(jobs: &[JobIndex]) -> Vec<u64> {
@@ -128,11 +140,11 @@ pub fn outage_view(outage: &Outage, mesh: &Topology, now: Millis) -> OutageView 
         start: seconds(outage.start),
         end: outage.end.map(seconds),
         state: outage.state(now).into(),
-        force: outage.mode == OutageMode::Force,
+        force: matches!(outage.mode, OutageMode::Force | OutageMode::Down),
         drain: outage.mode == OutageMode::Drain,
         reason: outage.reason.clone(),
-        host: None,
-        down: false,
+        host: outage.host.clone(),
+        down: outage.mode == OutageMode::Down,
         affected: None,
         effects: None,
         already_out: None,
