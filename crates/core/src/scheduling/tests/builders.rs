@@ -1,6 +1,6 @@
 //! Builders that keep the scheduler's tests short.
 
-use crate::scheduling::topology::{Demand, Region, Topology};
+use crate::scheduling::topology::{Demand, Host, Region, Resources, Topology};
 use crate::scheduling::{
     AddedOutage, ChangeKind, Job, JobIndex, JobLimits, JobRequest, JobState, Millis, OutageMode,
     OutageRequest, Outcome, Report, Scheduler, SchedulerRefusal, SchedulerSettings, Subject,
@@ -8,6 +8,19 @@ use crate::scheduling::{
 
 pub fn job(width: u32, height: u32, duration: Millis) -> JobRequest {
     JobRequest::new(Demand::Size { size: [width, height, 1], rotate: false }, duration)
+}
+
+/// Returns how many histories a test plays. `PACKLINE_TEST_SEEDS` can ask for more.
+pub fn seed_count() -> u64 {
+    std::env::var("PACKLINE_TEST_SEEDS").map_or(40, |count| count.parse().expect("a count"))
+}
+
+pub fn on_hosts(processors: u32, duration: Millis) -> JobRequest {
+    JobRequest::new(Demand::Count(processors), duration)
+}
+
+pub fn resources(amounts: &[(&str, u64)]) -> Resources {
+    Resources::new(amounts.iter().map(|&(name, amount)| (name.into(), amount))).expect("resources")
 }
 
 pub fn area([x, y]: [u32; 2], [width, height]: [u32; 2]) -> Region {
@@ -63,7 +76,14 @@ pub struct TestScheduler {
 
 impl TestScheduler {
     pub fn on(width: u32, height: u32) -> Self {
-        let topology = Topology::open(&[width, height]).expect("a mesh");
+        Self::new(Topology::open(&[width, height]).expect("a mesh"))
+    }
+
+    pub fn with_hosts(hosts: Vec<Host>) -> Self {
+        Self::new(Topology::of_hosts(hosts.into_iter().map(Some).collect()).expect("a cluster"))
+    }
+
+    fn new(topology: Topology) -> Self {
         let mesh = Scheduler::new(topology, SchedulerSettings::default(), 0).expect("a time");
         Self { mesh, jobs: Vec::new(), job_changes: Vec::new() }
     }

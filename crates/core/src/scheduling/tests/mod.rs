@@ -3,6 +3,8 @@
 
 mod builders;
 mod cases;
+mod claims;
+mod cluster_histories;
 mod dependencies;
 mod drains;
 mod ends;
@@ -11,6 +13,7 @@ mod flat;
 mod flexible;
 mod force;
 mod histories;
+mod hosts;
 mod limits;
 mod promises;
 mod refusals;

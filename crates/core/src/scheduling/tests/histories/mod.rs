@@ -18,7 +18,7 @@ use strum::VariantArray;
 
 use self::calls::{Answer, Call, random_job, random_settings};
 use self::ledger::Ledger;
-use super::builders::{area, job};
+use super::builders::{area, job, seed_count};
 use crate::scheduling::scheduler::SHORT_QUEUE;
 use crate::scheduling::topology::Topology;
 use crate::scheduling::{
@@ -167,11 +167,6 @@ impl History {
         self.ledger.check(&self.scheduler);
         self.ledger.check_nothing_is_wasted();
     }
-}
-
-/// Returns how many histories a test plays. `PACKLINE_TEST_SEEDS` can ask for more.
-fn seed_count() -> u64 {
-    std::env::var("PACKLINE_TEST_SEEDS").map_or(40, |count| count.parse().expect("a count"))
 }
 
 /// Plays histories on random meshes from `mesh`, and checks that together they cover every kind of
