@@ -1,8 +1,11 @@
 //! Reads the jobs and outages for a picture of a mesh. The store holds the mesh's whole history, so
 //! the read has limits.
 
+use std::borrow::Cow;
+
 use jiff::tz::TimeZone;
 use packline_api::ClockKind;
+use packline_core::scheduling::topology::{Areas, Region};
 use packline_core::scheduling::{Millis, Outage};
 use packline_picture::{self as picture, Booking, Clock};
 use packline_session::MeshSettings;
@@ -55,19 +58,26 @@ impl Booked {
         highlight: Option<u64>,
         draw: impl FnOnce(&picture::Mesh) -> String,
     ) -> String {
-        let jobs = self.jobs.iter().map(|job| Booking {
+        let job_areas: Vec<_> =
+            self.jobs.iter().map(|job| self.present_areas(&job.areas)).collect();
+        let jobs = self.jobs.iter().zip(&job_areas).map(|(job, areas)| Booking {
             index: job.index.0,
             id: job.id.as_deref(),
             owner: job.owner.as_deref(),
-            areas: &job.areas,
+            areas,
             start: job.start,
             end: job.end,
         });
-        let outages = self.outages.iter().map(|outage| Booking {
+        let outage_areas: Vec<_> = self
+            .outages
+            .iter()
+            .filter_map(|outage| Some((outage, self.present_area(outage)?)))
+            .collect();
+        let outages = outage_areas.iter().map(|(outage, area)| Booking {
             index: outage.index.0,
             id: outage.reason.as_deref(),
             owner: None,
-            areas: std::slice::from_ref(&outage.area),
+            areas: std::slice::from_ref(area),
             start: outage.start,
             end: outage.end.unwrap_or(Millis::MAX),
         });
@@ -83,5 +93,26 @@ impl Booked {
             highlight,
             incomplete: self.incomplete,
         })
+    }
+
+    /// Returns a job's areas in the rows that its hosts have now. The row of a host that was dropped
+    /// may have gone to another host.
+    fn present_areas<'a>(&self, areas: &'a Areas) -> Cow<'a, [Region]> {
+        let Some(hosts) = self.settings.topology.hosts() else { return Cow::Borrowed(areas) };
+        let parts = areas.parts().iter().filter_map(|part| Some((hosts.row_of(&part.host)?, part)));
+        let runs = parts.flat_map(|(row, part)| part.processors.iter().map(move |run| (row, run)));
+        runs.map(|(row, run)| Region {
+            position: [run.start, row, 0],
+            size: [run.end - run.start, 1, 1],
+        })
+        .collect()
+    }
+
+    /// Returns `None` for an outage of a host that was dropped.
+    fn present_area(&self, outage: &Outage) -> Option<Region> {
+        let Some(name) = &outage.host else { return Some(outage.area) };
+        let hosts = self.settings.topology.hosts()?;
+        let row = hosts.row_of(name)?;
+        Some(Region { position: [0, row, 0], size: [hosts.at(row)?.processors, 1, 1] })
     }
 }

@@ -20,6 +20,18 @@ const MIN_GRID_SIDE: f64 = 16.0;
 /// If an axis wraps around, dashed lines are drawn this far outside the grid.
 const RING_OFFSET: f64 = 3.0;
 
+/// Where the processors are in the picture of one time.
+pub trait Layout {
+    /// The y coordinate just below the drawn processors.
+    fn bottom(&self) -> f64;
+
+    /// The rectangles that cover exactly the processors of these areas.
+    fn parts(&self, areas: &[Region]) -> Vec<Rect>;
+
+    /// Draws the idle processors with their labels, and says in the caption how to read them.
+    fn draw(&self, canvas: &mut Canvas);
+}
+
 pub struct MeshLayout {
     topology: Topology,
     columns: u32,
@@ -69,27 +81,6 @@ impl MeshLayout {
         Self { topology, columns, rows, pitch, layers, across: across as usize }
     }
 
-    /// The y coordinate just below the drawn mesh.
-    pub fn bottom(&self) -> f64 {
-        let foot = if self.is_3d() { LINE_HEIGHT + 6.0 } else { 6.0 };
-        self.layers.last().map_or(0.0, Rect::bottom) + foot
-    }
-
-    /// The rectangles that cover exactly the processors of these areas.
-    pub fn parts(&self, areas: &[Region]) -> Vec<Rect> {
-        let on_mesh = areas.iter().filter(|area| self.topology.contains(area));
-        let mut parts = Vec::new();
-        for area in on_mesh.flat_map(|area| self.topology.unwrapped(area)) {
-            let ([x, y, z], [width, height, depth]) = (area.position, area.size);
-            if self.is_1d() {
-                self.fold(x, x + width, &mut parts);
-            } else {
-                parts.extend((z..z + depth).map(|z| self.cells([x, y, z], [width, height])));
-            }
-        }
-        parts
-    }
-
     /// Adds the rectangles for a range of a 1D mesh: the end of its first row, its whole rows, and
     /// the start of its last row.
     fn fold(&self, mut start: u32, end: u32, parts: &mut Vec<Rect>) {
@@ -118,32 +109,6 @@ impl MeshLayout {
 
     fn is_3d(&self) -> bool {
         self.topology.sides().len() == 3
-    }
-
-    /// Draws the empty mesh with its coordinates, and says in the caption how to read them.
-    pub fn draw(&self, canvas: &mut Canvas) {
-        let whole = self.parts(&[Region { position: [0; 3], size: self.topology.size() }]);
-        canvas.draw_container(&whole.iter().map(Rect::path).collect::<String>());
-        if self.pitch.iter().all(|&pitch| pitch >= 5.0) {
-            canvas.draw_grid_lines(
-                &whole.iter().map(|part| self.grid_lines(part)).collect::<String>(),
-            );
-        }
-        for (z, layer) in self.layers.iter().enumerate() {
-            // A web page uses these rectangles to tell which processor is under the pointer.
-            canvas.add(html! {
-                rect data-layer=(z) data-columns=(self.columns) data-rows=(self.rows) fill="none"
-                    x=(Px(layer.x)) y=(Px(layer.y)) width=(Px(layer.width))
-                    height=(Px(layer.height)) {}
-            });
-            self.write_coordinates(canvas, z, layer);
-        }
-        if !self.is_1d() {
-            canvas.add_caption("x runs across and y down.".to_owned());
-        } else if self.rows > 1 {
-            canvas.add_caption(format!("The line is folded into rows of {}.", self.columns));
-        }
-        self.mark_rings(canvas);
     }
 
     fn grid_lines(&self, part: &Rect) -> String {
@@ -213,6 +178,52 @@ impl MeshLayout {
             }
         }
         canvas.add(html! { path d=(edges) stroke="currentColor" stroke-dasharray="3 3" {} });
+    }
+}
+
+impl Layout for MeshLayout {
+    fn bottom(&self) -> f64 {
+        let foot = if self.is_3d() { LINE_HEIGHT + 6.0 } else { 6.0 };
+        self.layers.last().map_or(0.0, Rect::bottom) + foot
+    }
+
+    fn parts(&self, areas: &[Region]) -> Vec<Rect> {
+        let on_mesh = areas.iter().filter(|area| self.topology.contains(area));
+        let mut parts = Vec::new();
+        for area in on_mesh.flat_map(|area| self.topology.unwrapped(area)) {
+            let ([x, y, z], [width, height, depth]) = (area.position, area.size);
+            if self.is_1d() {
+                self.fold(x, x + width, &mut parts);
+            } else {
+                parts.extend((z..z + depth).map(|z| self.cells([x, y, z], [width, height])));
+            }
+        }
+        parts
+    }
+
+    fn draw(&self, canvas: &mut Canvas) {
+        let whole = self.parts(&[Region { position: [0; 3], size: self.topology.size() }]);
+        canvas.draw_container(&whole.iter().map(Rect::path).collect::<String>());
+        if self.pitch.iter().all(|&pitch| pitch >= 5.0) {
+            canvas.draw_grid_lines(
+                &whole.iter().map(|part| self.grid_lines(part)).collect::<String>(),
+            );
+        }
+        for (z, layer) in self.layers.iter().enumerate() {
+            // A web page uses these rectangles to tell which processor is under the pointer.
+            canvas.add(html! {
+                rect data-layer=(z) data-columns=(self.columns) data-rows=(self.rows) fill="none"
+                    x=(Px(layer.x)) y=(Px(layer.y)) width=(Px(layer.width))
+                    height=(Px(layer.height)) {}
+            });
+            self.write_coordinates(canvas, z, layer);
+        }
+        if !self.is_1d() {
+            canvas.add_caption("x runs across and y down.".to_owned());
+        } else if self.rows > 1 {
+            canvas.add_caption(format!("The line is folded into rows of {}.", self.columns));
+        }
+        self.mark_rings(canvas);
     }
 }
 

@@ -1,5 +1,7 @@
 //! Pictures of a processor mesh: its jobs at one time, and its schedule.
 
+mod hosts;
+mod lanes;
 mod layout;
 mod painter;
 mod schedule;
@@ -38,7 +40,8 @@ pub struct Booking<'a> {
     /// A job's id, or an outage's reason.
     pub id: Option<&'a str>,
     pub owner: Option<&'a str>,
-    /// The processors that are held. An area that does not lie on the mesh is not drawn.
+    /// The processors that are held. An area that does not lie on the mesh is not drawn. A job
+    /// has none if its hosts have been dropped.
     pub areas: &'a [Region],
     pub start: u64,
     /// `u64::MAX` for an outage without end.
@@ -63,7 +66,16 @@ impl Mesh<'_> {
         if self.highlight == Some(job.index) { f64::INFINITY } else { size }
     }
 
+    /// The jobs that have processors to be drawn on.
+    fn placed_jobs(&self) -> impl Iterator<Item = &Booking<'_>> {
+        self.jobs.iter().filter(|job| !job.areas.is_empty())
+    }
+
     fn note_incomplete(&self, canvas: &mut Canvas) {
+        if let unplaced @ 1.. = self.jobs.len() - self.placed_jobs().count() {
+            let jobs = text::count(unplaced as u64, "job");
+            canvas.add_caption(format!("Left out: {jobs} on hosts that were dropped."));
+        }
         if self.incomplete {
             let read = text::count(self.jobs.len() as u64, "job");
             canvas

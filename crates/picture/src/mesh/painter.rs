@@ -8,8 +8,12 @@ use maud::{Markup, html};
 use super::{Booking, Mesh};
 use crate::canvas::{self, Canvas, FONT_SIZE, LINE_HEIGHT, Rect};
 use crate::palette::{ACCENT, Colour, DARK};
+use crate::shade::split_off_smallest;
 use crate::text::{self, Px};
 
+/// The most rectangles for all jobs, and likewise for all outages, which bounds the picture's size.
+/// A job takes one rectangle for each of its areas in each layer, or on each host.
+const MAX_PARTS: usize = 10_000;
 const MAX_OUTAGES: usize = 300;
 /// The most labels on one job, which may be drawn in many parts.
 const MAX_LABELS: usize = 16;
@@ -46,6 +50,21 @@ impl Shape<'_> {
         }
         html! { @for part in labelled { (label(name, part)) } }
     }
+}
+
+/// Removes and returns the jobs of the lowest `rank`, until the others are few enough, and have few
+/// enough parts, to be drawn one by one.
+pub fn split_off_undrawn<'a>(
+    canvas: &Canvas,
+    jobs: &mut Vec<&'a Booking<'a>>,
+    rank: impl Fn(&Booking) -> f64,
+    count_parts: impl Fn(&Booking) -> usize,
+) -> Vec<&'a Booking<'a>> {
+    let mut smallest = split_off_smallest(jobs, canvas.item_limit(), &rank);
+    while jobs.len() > 1 && jobs.iter().map(|job| count_parts(job)).sum::<usize>() > MAX_PARTS {
+        smallest.extend(split_off_smallest(jobs, jobs.len() * 3 / 4, &rank));
+    }
+    smallest
 }
 
 /// Draws the jobs in their owners' colours, with a legend at `top`. Returns the y coordinate below
@@ -120,6 +139,24 @@ pub fn first_outages<'a>(
         canvas.add_caption(format!("Outages after the first {MAX_OUTAGES} are left out."));
     }
     first
+}
+
+/// Returns the outages up to the limit on their parts, and notes in the caption if there are more.
+pub fn first_outage_shapes<'a>(
+    canvas: &mut Canvas,
+    outages: impl ExactSizeIterator<Item = Shape<'a>>,
+) -> Vec<Shape<'a>> {
+    let (count, mut part_count) = (outages.len(), 0);
+    let within_limit = |outage: &Shape| {
+        part_count += outage.parts.len();
+        part_count <= MAX_PARTS
+    };
+    let drawn: Vec<_> = outages.take_while(within_limit).collect();
+    if drawn.len() < count {
+        let drawn_count = text::count(drawn.len() as u64, "outage");
+        canvas.add_caption(format!("Only the first {drawn_count} are drawn."));
+    }
+    drawn
 }
 
 /// Draws the outages hatched, so that a job that keeps running during a draining outage stays

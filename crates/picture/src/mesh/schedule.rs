@@ -3,23 +3,27 @@
 //!
 //! A bar's height shows how many processors its job holds, but its position does not show which
 //! processors. If the vertical axis listed the processors, a job on a 2D mesh would break into one
-//! thin stripe for each row that it occupies.
+//! thin stripe for each row that it occupies. A few hosts are the exception: each has a lane, in
+//! which a bar does show its processors.
 
 use std::fmt::Write;
 use std::ops::Range;
 
 use maud::html;
 
+use super::lanes::Lanes;
 use super::painter::{self, Shape};
 use super::stack::{Bar, stack};
 use super::{Booking, Mesh};
 use crate::canvas::{Canvas, FONT_SIZE, LINE_HEIGHT, Rect};
 use crate::palette::ACCENT;
-use crate::shade::{Shade, split_off_smallest};
+use crate::shade::Shade;
 use crate::text::{self, Px};
 use crate::time::round_step;
 
 const BAND_HEIGHT: f64 = 36.0;
+const CHART_TOP: f64 = 2.0 * LINE_HEIGHT + BAND_HEIGHT + 6.0;
+const MARGIN: f64 = 3.0;
 /// The height of a bar that holds the whole mesh, unless the mesh has few processors.
 const WHOLE_MESH_HEIGHT: f64 = 320.0;
 /// The least height of a bar, which leaves room for a label.
@@ -33,7 +37,10 @@ const HEIGHT_STEP: f64 = 40.0;
 /// window.
 pub fn schedule(mesh: &Mesh, window: Range<u64>, now: Option<u64>, width: u32) -> String {
     let mut canvas = Canvas::new(width);
-    let band = Rect { x: 3.0, y: LINE_HEIGHT, width: canvas.width - 6.0, height: BAND_HEIGHT };
+    let right = canvas.width - MARGIN;
+    let lanes = mesh.topology.hosts().and_then(|hosts| Lanes::new(hosts, CHART_TOP, right));
+    let left = lanes.as_ref().map_or(MARGIN, |lanes| lanes.frame.x);
+    let band = Rect { x: left, y: LINE_HEIGHT, width: right - left, height: BAND_HEIGHT };
     let chart = Chart { mesh, window, band };
     let [from, to] =
         [chart.window.start, chart.window.end].map(|time| mesh.clock.format_time(time));
@@ -41,15 +48,20 @@ pub fn schedule(mesh: &Mesh, window: Range<u64>, now: Option<u64>, width: u32) -
     if let Some(note) = mesh.clock.zone_note(&chart.window) {
         canvas.add_caption(note);
     }
-    canvas.add_caption("A taller bar holds more processors.".to_owned());
+    match &lanes {
+        Some(lanes) => lanes.draw(&mut canvas),
+        None => canvas.add_caption("A taller bar holds more processors.".to_owned()),
+    }
 
-    let mut jobs: Vec<_> = mesh.jobs.iter().filter(|job| chart.shows(job)).collect();
+    let mut jobs: Vec<_> = mesh.placed_jobs().filter(|job| chart.shows(job)).collect();
     let count = text::count(jobs.len() as u64, "job");
     chart.draw_band(&mut canvas, &jobs);
-    let smallest = split_off_smallest(&mut jobs, canvas.item_limit(), |job| {
+    let rank = |job: &Booking| {
         let [start, end] = chart.span_in_window(job);
         mesh.rank(job, (end - start) * mesh.share(job))
-    });
+    };
+    let count_parts = |job: &Booking| if lanes.is_some() { job.areas.len() } else { 1 };
+    let smallest = painter::split_off_undrawn(&canvas, &mut jobs, rank, count_parts);
     if !smallest.is_empty() {
         canvas.add(html! { path d=(chart.busy_outline(&smallest)) fill-opacity="0.7" {} });
     }
@@ -57,9 +69,15 @@ pub fn schedule(mesh: &Mesh, window: Range<u64>, now: Option<u64>, width: u32) -
 
     let outages = mesh.outages.iter().filter(|outage| chart.shows(outage));
     let outages = painter::first_outages(&mut canvas, outages);
-    let (frame, mut outage_bars) = chart.bars(&outages, &jobs);
+    let (frame, mut outage_bars) = if let Some(lanes) = &lanes {
+        let to_shape = |booking| chart.in_lanes(lanes, booking);
+        (lanes.frame, outages.iter().chain(&jobs).copied().map(to_shape).collect())
+    } else {
+        let (frame, bars) = chart.bars(&outages, &jobs);
+        canvas.draw_container(&frame.path());
+        (frame, bars)
+    };
     let job_bars = outage_bars.split_off(outages.len());
-    canvas.draw_container(&frame.path());
     chart.draw_times(&mut canvas, &frame);
     let bottom =
         painter::draw_jobs(&mut canvas, mesh, job_bars, frame.bottom() + LINE_HEIGHT + 4.0);
@@ -69,6 +87,11 @@ pub fn schedule(mesh: &Mesh, window: Range<u64>, now: Option<u64>, width: u32) -
     }
     mesh.note_incomplete(&mut canvas);
     canvas.finish(bottom, &format!("A schedule of {count} from {from} to {to}"))
+}
+
+/// Makes a bar at least a pixel wide and high, so that any job can be seen and pointed at.
+fn visible(bar: Rect) -> Rect {
+    Rect { width: bar.width.max(1.0), height: bar.height.max(1.0), ..bar }
 }
 
 struct Chart<'a> {
@@ -115,18 +138,17 @@ impl<'a> Chart<'a> {
         let bottoms = bars.iter().zip(&tops).map(|(bar, top)| f64::from(top + bar.height));
         let needed_height =
             (bottoms.fold(whole_mesh_height, f64::max) / HEIGHT_STEP).ceil() * HEIGHT_STEP;
-        let frame = Rect {
-            y: self.band.bottom() + LINE_HEIGHT + 6.0,
-            height: needed_height.min(MAX_HEIGHT),
-            ..self.band
-        };
+        let frame = Rect { y: CHART_TOP, height: needed_height.min(MAX_HEIGHT), ..self.band };
         let shapes = bookings().zip(bars.iter().zip(tops)).map(|(&booking, (bar, top))| {
             let down = [top, top + bar.height].map(|y| f64::from(y) / needed_height);
-            let part = frame.part(self.span_in_window(booking), down);
-            // A bar is at least a pixel wide, so that any job can be seen and pointed at.
-            Shape { booking, parts: vec![Rect { width: part.width.max(1.0), ..part }] }
+            Shape { booking, parts: vec![visible(frame.part(self.span_in_window(booking), down))] }
         });
         (frame, shapes.collect())
+    }
+
+    fn in_lanes(&self, lanes: &Lanes, booking: &'a Booking) -> Shape<'a> {
+        let parts = lanes.parts(booking.areas, self.span_in_window(booking));
+        Shape { booking, parts: parts.into_iter().map(visible).collect() }
     }
 
     /// Returns the outline of a graph in the band, which shows the share of the processors that

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use packline_core::scheduling::topology::Host;
 use roxmltree::{Document, Node};
 
 use super::*;
@@ -222,4 +223,59 @@ fn jobs_and_outages_through_many_layers_give_a_bounded_picture() {
     let svg = mesh(&pod(&[16, 16, 256], &held, &held), 0, 1600);
     assert!(svg.len() < 1_000_000, "{} bytes", svg.len());
     assert!(caption(&svg).contains("In grey") && caption(&svg).contains("first 39 outages"));
+}
+
+/// A cluster of these hosts. A host without processors stands for an empty row.
+fn cluster<'a>(hosts: &[(&str, u32)], jobs: &'a [Booking], outages: &'a [Booking]) -> Mesh<'a> {
+    let rows = hosts.iter().map(|&(name, count)| (count > 0).then(|| Host::new(name, count)));
+    Mesh { topology: Topology::of_hosts(rows.collect()).unwrap(), ..pod(&[1], jobs, outages) }
+}
+
+#[test]
+fn a_job_is_drawn_beside_the_name_of_its_host_and_in_proportion() {
+    let areas = [[area([0; 3], [8, 1, 1])], [area([2, 2, 0], [2, 1, 1])]];
+    let jobs = [job(0, &areas[0], 0, 50), job(1, &areas[1], 0, 50), job(2, &[], 0, 50)];
+    let pictures = both_pictures(&cluster(&[("big", 8), ("gone", 0), ("small", 4)], &jobs, &[]));
+    // Processors run across in the picture of one time, and down in the schedule.
+    for (svg, extent) in pictures.iter().zip([2, 3]) {
+        let document = Document::parse(svg).unwrap();
+        let drawn: Vec<_> = nodes_with(&document, "data-index").flat_map(rectangles).collect();
+        let [whole, quarter] = drawn[..] else { panic!("{drawn:?}") };
+        assert_eq!(whole[extent], 4.0 * quarter[extent]);
+        for (name, [_, top, _, height]) in [("big", whole), ("small", quarter)] {
+            let label = nodes_with(&document, "y").find(|node| node.text() == Some(name)).unwrap();
+            let y: f64 = label.attribute("y").unwrap().parse().unwrap();
+            assert!((top..top + height).contains(&y), "{name} at {y}, its job at {top}");
+        }
+        assert!(caption(svg).contains("Left out: 1 job on hosts that were dropped"));
+    }
+}
+
+#[test]
+fn a_cluster_without_hosts_says_so() {
+    let areas = [area([0; 3], [1; 3])];
+    let held = [job(0, &areas, 0, 50)];
+    for svg in both_pictures(&cluster(&[], &held, &held)) {
+        assert!(caption(&svg).contains("There are no hosts") && !svg.contains("NaN"), "{svg}");
+    }
+}
+
+#[test]
+fn any_number_of_hosts_gives_bounded_pictures() {
+    let names: Vec<_> = (0..4096).map(|number| format!("{:w>249}{number:04}", "")).collect();
+    let columns = |rows| (0..8).map(move |x| [area([2 * x, 0, 0], [1, rows, 1])]);
+    for (count, processors) in [(1, 1), (32, 1024), (33, 16), (400, 16), (4096, 1024)] {
+        let hosts: Vec<_> = names[..count].iter().map(|name| (&**name, processors)).collect();
+        let areas: Vec<_> = columns(count as u32).collect();
+        let held: Vec<_> = (0..).zip(&areas).map(|(n, areas)| job(n, areas, 0, 50)).collect();
+        let cluster = cluster(&hosts, &held, &held);
+        for width in [160, 1600] {
+            for svg in [mesh(&cluster, 0, width), schedule(&cluster, 0..100, Some(0), width)] {
+                let document = Document::parse(&svg).unwrap();
+                let height = document.root_element().attribute("height").unwrap();
+                assert!(height.parse::<u32>().unwrap() < 1600, "{count} hosts: {height} high");
+                assert!(svg.len() < 1_000_000, "{count} hosts: {} bytes", svg.len());
+            }
+        }
+    }
 }
