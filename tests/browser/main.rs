@@ -7,6 +7,7 @@ mod currency;
 mod departures;
 mod driver;
 mod finding;
+mod hosts;
 mod later_servers;
 mod mesh;
 mod origins;

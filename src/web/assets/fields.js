@@ -114,6 +114,31 @@ export const pointField = parsedField((text) => toSides(text.replace(/^\(|\)$/g,
 export const durationField = parsedField((text) => (isNumber(text) ? Number(text) : text));
 
 /**
+ * Returns a function that makes fields for a list separated by commas.
+ * @param {(entries: string[]) => unknown} parse
+ */
+export const listField = (parse) =>
+  parsedField((text) =>
+    parse(
+      text
+        .split(",")
+        .map((entry) => entry.trim())
+        .filter(Boolean),
+    ),
+  );
+
+/** Splits a text at the first `separator`. @param {string} text @param {string} separator */
+export function splitPair(text, separator) {
+  const [key, ...value] = text.split(separator);
+  return [key.trim(), value.join(separator).trim()];
+}
+
+/** A list of `key=value`, which gives an object. */
+export const pairsField = listField((pairs) =>
+  Object.fromEntries(pairs.map((pair) => splitPair(pair, "="))),
+);
+
+/**
  * A field for a date and a time in the browser's zone. Its hint shows the time with its UTC offset,
  * which matters in the hour that repeats when the clocks go back.
  * @param {string} name @param {string} label @param {string} hint

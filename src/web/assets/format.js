@@ -14,8 +14,8 @@ export const short = (value) => roughly.format(value);
 /** @param {number} share */
 export const percent = (share) => `${(share * 100).toFixed(1)}%`;
 
-/** @param {number} amount @param {string} noun */
-export const count = (amount, noun) => `${number(amount)} ${noun}${amount === 1 ? "" : "s"}`;
+/** @param {number} value @param {string} noun */
+export const count = (value, noun) => `${number(value)} ${noun}${value === 1 ? "" : "s"}`;
 
 /**
  * Adds a capital letter and a full stop. The settings `m` and `p` stay in lower case.
@@ -23,6 +23,25 @@ export const count = (amount, noun) => `${number(amount)} ${noun}${amount === 1 
  */
 export const sentence = (text) =>
   text.replace(/^(?![mp] )./, (first) => first.toUpperCase()).replace(/(?<![.?!])$/, ".");
+
+/**
+ * Formats an amount of a resource, such as "96", "32G" or "1.5Gi". A large amount is rounded to two
+ * decimals, of a binary unit unless it is a whole number of millions.
+ * @param {number} value
+ */
+export function amount(value) {
+  const [base, binary] = value % 1e6 === 0 ? [1000, ""] : [1024, "i"];
+  const power = [5, 4, 3, 2].find((power) => base ** power <= value);
+  if (power === undefined) return String(value);
+  return `${Number((value / base ** power).toFixed(2))}${"MGTP"[power - 2]}${binary}`;
+}
+
+/** Formats an amount without rounding it. @param {number} value */
+export function exactAmount(value) {
+  const power = [4, 3, 2, 1].find((power) => value > 0 && value % 1024 ** power === 0);
+  if (power === undefined || value % 1e6 === 0) return String(value);
+  return `${value / 1024 ** power}${"KMGT"[power - 1]}i`;
+}
 
 /** @param {number[]} sides */
 export const size = (sides) => sides.join(" × ");
@@ -69,11 +88,13 @@ export function excess(stats) {
     : `+${number(costOrUsed(stats))}`;
 }
 
-/** The size of a session's bins, or how many sizes there are. @param {Session} session */
-export const container = (session) =>
-  session.kind === "bins" && session.stock
+/** The size of a session's bins or mesh, or how many sizes or hosts it has. @param {Session} session */
+export function container(session) {
+  if (session.kind === "mesh" && session.hosts) return count(session.hosts.length, "host");
+  return session.kind === "bins" && session.stock
     ? `${count(session.stock.length, "size")} in stock`
     : size(session.container);
+}
 
 /** Formats a duration in its two largest units. @param {number} seconds */
 export function duration(seconds) {
@@ -102,8 +123,8 @@ export function exactDuration(seconds) {
     min: Math.floor(ms / 60_000) % 60,
     s: (ms % 60_000) / 1000,
   };
-  const parts = Object.entries(units).filter(([, amount]) => amount > 0);
-  return parts.map(([unit, amount]) => `${amount} ${unit}`).join(" ") || "0 s";
+  const parts = Object.entries(units).filter(([, value]) => value > 0);
+  return parts.map(([unit, value]) => `${value} ${unit}`).join(" ") || "0 s";
 }
 
 /** The browser's time zone, such as "Europe/Berlin". */

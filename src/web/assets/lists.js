@@ -35,10 +35,10 @@ function filter(name, element, refresh) {
   };
 }
 
-/** @param {string} label @param {() => void} refresh */
-export function searchFilter(label, refresh) {
+/** @param {string} label @param {() => void} refresh @param {string} [name] in the address */
+export function searchFilter(label, refresh, name = "search") {
   const properties = { ariaLabel: label, placeholder: label, maxLength: MAX_FILTER_LENGTH };
-  return filter("search", h("input", { type: "search", ...properties }), refresh);
+  return filter(name, h("input", { type: "search", ...properties }), refresh);
 }
 
 /** @param {string} name @param {string} label @param {Record<string, string>} choices with "" for the default @param {() => void} refresh */

@@ -7,6 +7,7 @@ import { h } from "./dom.js";
 import { choiceField, flagField, grid, sidesField, splitSides, textField } from "./fields.js";
 import { openForm } from "./form.js";
 import * as format from "./format.js";
+import { hostFields, withHosts } from "./host-fields.js";
 import { done, EarlierTryStored, noEffect } from "./saves.js";
 import {
   creationOnlyFields,
@@ -96,12 +97,16 @@ function openWith(algorithms) {
   const kind = choiceField(
     "kind",
     "Kind",
-    Object.entries({ bins: "Bins", strip: "Strip", mesh: "Processor mesh" }),
+    Object.entries({ bins: "Bins", strip: "Strip", mesh: "Processor mesh", hosts: "Hosts" }),
   );
   const container = sidesField("container", "Container", "", {
     required: true,
     placeholder: "16 × 8",
   });
+  const hosts = hostFields();
+  const hasHosts = () => kind.input.value === "hosts";
+  /** To the API, a session of hosts is a mesh. */
+  const apiKind = () => (hasHosts() ? "mesh" : kind.input.value);
   const algorithm = choiceField("algorithm", "Algorithm", []);
   const wrap = wrapField();
   const movable = flagField(
@@ -115,7 +120,7 @@ function openWith(algorithms) {
     "A count of processors need not be one block.",
   );
   const [basics, settings] = [
-    [id, kind, container, algorithm],
+    [id, kind, container, ...hosts, algorithm],
     [wrap, ...creationOnlyFields(), ...schedulingFields(), scattered, movable],
   ];
   const [rules, limits, history] = [ruleFields(), limitFields(), historyFields()];
@@ -125,12 +130,12 @@ function openWith(algorithms) {
 
   function sides() {
     const typed = splitSides((stock.fields()[0] ?? container).input.value).length;
-    return kind.input.value === "strip" ? 2 : Math.min(typed || 2, 3);
+    return kind.input.value === "strip" || hasHosts() ? 2 : Math.min(typed || 2, 3);
   }
 
   /** @param {Algorithm} candidate */
   const supportForSession = (candidate) =>
-    candidate.sessions.find((use) => use.kind === kind.input.value && use.sides === sides());
+    candidate.sessions.find((use) => use.kind === apiKind() && use.sides === sides());
 
   function offerAlgorithms() {
     const suitable = algorithms.filter(supportForSession);
@@ -141,7 +146,7 @@ function openWith(algorithms) {
       suitable.find((candidate) => supportForSession(candidate)?.default);
     algorithm.input.replaceChildren(...options(suitable.map(({ name }) => [name, name])));
     algorithm.input.value = chosen?.name ?? "";
-    container.hint.textContent = CONTAINER_HINTS[kind.input.value];
+    container.hint.textContent = CONTAINER_HINTS[apiKind()];
     wrap.offer(sides());
     if (chosen?.name !== before) applyAlgorithmDefaults();
     else offerSettings();
@@ -158,10 +163,12 @@ function openWith(algorithms) {
     algorithm.hint.textContent = chosen?.summary ?? "";
     for (const { name, element } of [...settings, ...rules])
       element.hidden = !offered.includes(name);
+    for (const { element } of hosts) element.hidden = !hasHosts();
+    for (const { element } of [wrap, scattered]) element.hidden ||= hasHosts();
     ruleSet.hidden = rules.every(({ element }) => element.hidden);
     limitSet.hidden = !offered.includes("limits");
     stock.offer(offered.includes("stock"));
-    container.element.hidden = container.input.disabled = stock.fields().length > 0;
+    container.element.hidden = container.input.disabled = hasHosts() || stock.fields().length > 0;
   }
 
   kind.input.onchange = container.input.oninput = offerAlgorithms;
@@ -174,7 +181,7 @@ function openWith(algorithms) {
     content: [grid([...basics, ...settings, ...history]), stock.element, ruleSet, limitSet],
     send(body, attempt) {
       stock.checkCosts();
-      return createSession(body, attempt);
+      return createSession(hasHosts() ? withHosts({ ...body, kind: apiKind() }) : body, attempt);
     },
   });
 }

@@ -20,6 +20,12 @@ function locate(fields, path) {
   return { field, axis: hasAxes && index ? ["x", "y", "z"][Number(index)] : undefined };
 }
 
+/** @param {Field[]} fields @param {string} path */
+function inputAt(fields, path) {
+  // One field may give a whole object or list, as for `resources.memory` or `hosts[1].name`.
+  return (locate(fields, path).field ?? locate(fields, path.split(/[.[]/)[0]).field)?.input;
+}
+
 /** @param {string} path @param {Field[]} fields */
 function labelOf(path, fields) {
   const { field, axis } = locate(fields, path);
@@ -46,6 +52,6 @@ export function explain(error, fields, session) {
   const words = parts?.map((part, at) => reword(part, at === 0, fields, session)).join("");
   return {
     text: format.sentence(words ?? messageOf(error)),
-    input: field === undefined ? undefined : locate(fields, field).field?.input,
+    input: field === undefined ? undefined : inputAt(fields, field),
   };
 }

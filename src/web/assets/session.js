@@ -124,7 +124,7 @@ function chips(session) {
 }
 
 /** @param {MeshSession} session */
-function meshChips({ wrap, movable, scattered, slack, on_expiry, limits }) {
+function meshChips({ wrap, movable, scattered, slack, on_expiry, limits, hosts, host_timeout }) {
   const { max_duration, max_processors, max_waiting_per_owner, max_processors_per_owner } = limits;
   return [
     wrap.includes(true) && format.rings(wrap),
@@ -132,6 +132,7 @@ function meshChips({ wrap, movable, scattered, slack, on_expiry, limits }) {
     scattered && "scattered jobs",
     slack && `slack ${format.duration(slack)}`,
     on_expiry === "fail" && "unreported jobs fail",
+    hosts && host_timeout && `host timeout ${format.duration(host_timeout)}`,
     max_duration && `up to ${format.duration(max_duration)} a job`,
     max_processors && `up to ${format.count(max_processors, "processor")} a job`,
     max_waiting_per_owner && `up to ${format.count(max_waiting_per_owner, "waiting job")} an owner`,

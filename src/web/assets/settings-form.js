@@ -17,12 +17,13 @@ const durationText = (seconds) => (seconds ? format.exactDuration(seconds) : "")
  * Returns the initial text of each field that only a mesh has.
  * @param {MeshSession} session @returns {Record<string, string>}
  */
-function meshTexts({ on_expiry, slack, limits: { max_duration, ...counts } }) {
+function meshTexts({ on_expiry, slack, host_timeout, limits: { max_duration, ...counts } }) {
   const typedCounts = Object.entries(counts).map(([name, most]) => [`limits.${name}`, most ?? ""]);
   return {
     ...Object.fromEntries(typedCounts),
     on_expiry,
     slack: durationText(slack),
+    host_timeout: durationText(host_timeout),
     "limits.max_duration": durationText(max_duration),
   };
 }
@@ -45,7 +46,11 @@ export function openSettingsForm(session) {
     fields,
     content: isMesh
       ? [
-          h("p", "muted", "Changes hold for the jobs that are sent from now on. Empty means none."),
+          h(
+            "p",
+            "muted",
+            "Changes hold for the jobs that are sent from now on. Empty means the default.",
+          ),
           grid(scheduling),
           h("fieldset", {}, h("legend", {}, "Limits"), grid(limits)),
           h("fieldset", {}, h("legend", {}, "History"), grid(history)),

@@ -52,6 +52,12 @@ export const schedulingFields = () => [
     "Slack",
     "Such as 30m: how much later than its booking a job is promised, to leave room for extensions and higher priorities.",
   ),
+  durationField(
+    "host_timeout",
+    "Host timeout",
+    "How long a launcher may go unseen before its host is down.",
+    { placeholder: "1 min" },
+  ),
 ];
 
 /** Returns the fields that every kind of session has, and that can be changed later. */

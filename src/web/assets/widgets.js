@@ -22,7 +22,13 @@ export const card = (title, tools, ...content) =>
 export const tile = (label, value, note) =>
   h("div", "tile", h("dt", {}, label), h("dd", "value", value), h("dd", "note", note));
 
-/** @param {string} state of a session or a job, which may be one that the page does not know */
+/** @typedef {[term: string, value: Child][]} Facts a term with no value is not shown */
+
+/** Returns the children of a list of definitions. @param {Facts} all */
+export const facts = (all) =>
+  all.flatMap(([term, value]) => (value ? [h("dt", {}, term), h("dd", {}, value)] : []));
+
+/** @param {string} state of a session, a job or a host, which may be one that the page does not know */
 export function badge(state) {
   const element = h("span", "badge", state);
   element.dataset.state = state;

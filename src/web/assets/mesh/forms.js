@@ -5,7 +5,10 @@ import { post, sessionPath } from "../api.js";
 import {
   durationField,
   flagField,
+  listField,
   numberField,
+  pairsField,
+  parsedField,
   sidesField,
   splitSides,
   textField,
@@ -13,38 +16,19 @@ import {
 } from "../fields.js";
 import { openForm } from "../form.js";
 import * as format from "../format.js";
+import { resourcesField } from "../host-fields.js";
 import { create, done, noEffect } from "../saves.js";
 import { placeOfJob, describeTiming } from "./words.js";
 
 /** @import { Job, MeshSession } from "../../types.d.ts" */
-/** @import { Field } from "../fields.js" */
 /** @import { Created } from "../saves.js" */
 /** @import { Mesh } from "./panel.js" */
-
-/**
- * Turns a text field into a field for a list separated by commas.
- * @param {Field} field @param {(entries: string[]) => unknown} parse @returns {Field}
- */
-function listOf(field, parse) {
-  const entries = () =>
-    field.input.value
-      .split(",")
-      .map((entry) => entry.trim())
-      .filter(Boolean);
-  return { ...field, read: () => (entries().length > 0 ? parse(entries()) : undefined) };
-}
 
 /** @param {string[]} names each an id, or `#` and an index */
 const toJobs = (names) => names.map((name) => format.indexIn(name) ?? name);
 
-/** @param {string[]} pairs each `key=value` */
-const toLabels = (pairs) =>
-  Object.fromEntries(
-    pairs.map((pair) => {
-      const [key, ...value] = pair.split("=");
-      return [key.trim(), value.join("=").trim()];
-    }),
-  );
+/** The line is read by a shell on the job's host. */
+const shellField = parsedField((line) => ["sh", "-c", line]);
 
 /** @param {Job} job */
 const describeFirstBooking = (job) =>
@@ -59,7 +43,7 @@ export function openJobForm(mesh) {
   const required = { required: true };
   const sides = session.container.length;
   const example =
-    sides > 1
+    sides > 1 && !session.hosts
       ? `A shape such as ${format.size([4, 2, 2].slice(0, sides))}, or a count such as 8.`
       : "How many.";
   const size = { ...sidesField("size", "Processors", example, required), alias: "processors" };
@@ -70,6 +54,16 @@ export function openJobForm(mesh) {
     "The processors need not be one block.",
     session.scattered ?? false,
   );
+  const forHosts = [
+    numberField("parts", "Parts", "Splits the processors equally. Each part is inside one host."),
+    resourcesField("What each part needs, such as memory=32Gi."),
+    listField((names) => names)(
+      "only_hosts",
+      "Only on",
+      "Hosts, such as a, gpu-*. Any, unless set.",
+    ),
+  ];
+  for (const { element } of forHosts) element.hidden = !session.hosts;
   const forAdmins = [
     textField("owner", "Owner", name === null ? "Optional." : `${name}, unless set.`),
     flagField("force", "Force", "Book it as if no job waited. This breaks promises."),
@@ -79,8 +73,9 @@ export function openJobForm(mesh) {
   showOptionsForShape();
 
   function showOptionsForShape() {
-    scattered.element.hidden = splitSides(size.input.value).length > 1;
-    rotate.element.hidden = !scattered.element.hidden;
+    const isShape = splitSides(size.input.value).length > 1;
+    scattered.element.hidden = isShape || Boolean(session.hosts);
+    rotate.element.hidden = !isShape || Boolean(session.hosts);
   }
 
   openForm({
@@ -90,6 +85,7 @@ export function openJobForm(mesh) {
     fields: [
       size,
       durationField("duration", "Duration", "Such as 90m or 2h, or seconds.", required),
+      ...forHosts,
       rotate,
       scattered,
       flagField(
@@ -107,14 +103,22 @@ export function openJobForm(mesh) {
       ),
       timeField(session, "not_before", "Not before", "Optional."),
       timeField(session, "deadline", "Deadline", "Refused if it cannot end by then."),
-      listOf(
-        textField("after", "After", "Jobs that must finish first, such as prepare, #12."),
-        toJobs,
+      listField(toJobs)("after", "After", "Jobs that must finish first, such as prepare, #12."),
+      pairsField("labels", "Labels", "Such as project=atlas, run=7."),
+      numberField(
+        "requeue",
+        "Requeue",
+        "How often it is booked again after losing its processors.",
+        {
+          placeholder: "0",
+        },
       ),
-      listOf(textField("labels", "Labels", "Such as project=atlas, run=7."), toLabels),
+      shellField("command.args", "Command", "Optional. A launcher runs this line with sh."),
+      textField("command.directory", "Directory", "Where the command runs, and its output goes."),
       ...forAdmins,
     ],
-    async send({ size, ...rest }, attempt) {
+    async send({ size, command, ...rest }, attempt) {
+      if (command.args || command.directory) rest.command = command;
       const shape = Array.isArray(size) && size.length === 1 ? { processors: size[0] } : { size };
       const path = `${sessionPath(session.id)}/jobs`;
       /** @type {Created<Job>} */

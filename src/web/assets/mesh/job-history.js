@@ -36,6 +36,7 @@ export function historyList(session, events) {
     if (isMove(event) && isMove(events[at + 1])) continue;
     const notes = [
       event.at !== undefined && format.moment(session, event.at),
+      (event.job?.attempt ?? 1) > 1 && `attempt ${event.job.attempt}`,
       event.by && `by ${event.by}`,
       repeats > 1 && `the last of ${repeats} moves`,
     ];

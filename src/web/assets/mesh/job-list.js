@@ -48,6 +48,7 @@ function columns(mesh) {
       "stacked",
       h("span", isCutShort(job) ? "broken" : "", describeTiming(mesh.session, job)),
       lateness(job) > 0 && h("small", "broken", `${format.duration(lateness(job))} late`),
+      job.attempt > 1 && h("small", {}, `attempt ${job.attempt}`),
       h("span", "cramped", badge(job.state)),
     );
   /** @param {Job} job */

@@ -5,8 +5,9 @@ import { isMissing, messageOf, nullIfMissing } from "../api.js";
 import { h, patch } from "../dom.js";
 import * as format from "../format.js";
 import { cached, versionOf } from "../live.js";
-import { badge } from "../widgets.js";
+import { badge, facts } from "../widgets.js";
 import { jobActions } from "./job-actions.js";
+import { commandButton } from "./job-command.js";
 import { historyList, historyReader } from "./job-history.js";
 import { jobLink } from "./job-list.js";
 import {
@@ -14,16 +15,17 @@ import {
   lateness,
   describeOutcome,
   describeArea,
+  describePart,
   placeOfJob,
   describeTiming,
   describeWait,
 } from "./words.js";
 
-/** @import { Child } from "../dom.js" */
+/** @import { Facts } from "../widgets.js" */
 /** @import { Job } from "../../types.d.ts" */
 /** @import { Mesh } from "./panel.js" */
 
-/** The most entries shown in a list of jobs or of areas. */
+/** The most entries shown in a list of jobs, areas or hosts. */
 const MAX_LISTED = 6;
 
 /** @param {Mesh} mesh */
@@ -150,6 +152,8 @@ function links({ session }, jobs, total = jobs.length) {
 function timingSentence({ session }, job) {
   if (job.state === "held") return "It is held, with no start until room returns.";
   if (job.start === null || job.end === null) return "It has no start yet.";
+  if (job.overdue)
+    return "It has passed its end, and its processors are free. Its launcher's report is waited for.";
   if (!isCutShort(job)) return `It ${describeTiming(session, job)}.`;
   const early = format.duration(job.start + job.duration - job.end);
   return `An outage stops it ${format.relative(job.end - session.stats.now)}, ${early} before its time is up. It then fails, unless it is finished first.`;
@@ -162,6 +166,10 @@ function timingSentence({ session }, job) {
 function describeState(mesh, job, awaited) {
   const sentences = [
     timingSentence(mesh, job),
+    job.state === "running" &&
+      job.has_command &&
+      !job.begun &&
+      "No launcher has started its command.",
     lateness(job) > 0 && `Its start is ${format.duration(lateness(job))} after its first promise.`,
     describeWait(job),
     job.waits_for?.reason === "room" &&
@@ -177,32 +185,33 @@ function describeState(mesh, job, awaited) {
   ];
 }
 
-/** @typedef {[term: string, value: Child][]} Facts a term with no value is not shown */
-
-/** @param {Facts} all */
-const facts = (all) =>
-  all.flatMap(([term, value]) => (value ? [h("dt", {}, term), h("dd", {}, value)] : []));
-
 /** @param {Mesh} mesh @param {number | null} time */
 const moment = ({ session }, time) => time !== null && format.moment(session, time);
+
+/** @param {string[]} texts */
+const firstFew = (texts) =>
+  texts.slice(0, MAX_LISTED).join("; ") + (texts.length > MAX_LISTED ? "; …" : "");
+
+/** @param {Job} job */
+function describeParts({ hosts = [], claims = [], outcome }) {
+  const finished = claims.filter((claim) => claim.finished && !outcome).map(({ part }) => part);
+  return hosts.map((part, at) => describePart(part) + (finished.includes(at) ? " (finished)" : ""));
+}
 
 /** @param {Mesh} mesh @param {Job} job @returns {Facts} */
 function bookingFacts(mesh, job) {
   const { areas, start, end, submitted } = job;
   const hasBookedTime = start !== null && start !== end;
-  const more = areas.length > MAX_LISTED ? "; …" : "";
   const dependents = mesh.queue
     .jobs()
     .filter((other) => [...other.after, ...other.after_any].includes(job.index));
   return [
     ["Index", `#${job.index}`],
     ["Processors", hasBookedTime && placeOfJob(job)],
-    [
-      "Areas",
-      hasBookedTime &&
-        areas.length > 1 &&
-        areas.slice(0, MAX_LISTED).map(describeArea).join("; ") + more,
-    ],
+    job.hosts
+      ? ["Hosts", hasBookedTime && firstFew(describeParts(job))]
+      : ["Areas", hasBookedTime && areas.length > 1 && firstFew(areas.map(describeArea))],
+    ["Attempt", (job.attempt > 1 || job.requeue > 0) && String(job.attempt)],
     ["Submitted", moment(mesh, submitted)],
     ["Start", hasBookedTime && moment(mesh, start)],
     ["Promised start", moment(mesh, job.promised_start)],
@@ -218,14 +227,23 @@ function bookingFacts(mesh, job) {
 
 /** @param {Mesh} mesh @param {Job} job @param {{after: Job[], afterAny: Job[]}} predecessors @returns {Facts} */
 function requestFacts(mesh, job, { after, afterAny }) {
+  const inParts = job.parts ? `, in ${format.count(job.parts, "part")}` : "";
+  const spread = job.hosts ? inParts : `, ${job.scattered ? "anywhere" : "in one block"}`;
+  const amounts = Object.entries(job.resources ?? {}).map(
+    ([name, amount]) => `${name} ${format.amount(amount)}`,
+  );
   const shape =
     job.processors === null
       ? job.size && `${format.size(job.size)}${job.rotate ? ", any way round" : ""}`
-      : `${format.number(job.processors)}, ${job.scattered ? "anywhere" : "in one block"}`;
+      : format.number(job.processors) + spread;
   const labels = Object.entries(job.labels).map(([key, value]) => h("li", {}, `${key} = ${value}`));
   return [
     ["Owner", job.owner],
     ["Processors", shape],
+    [(job.hosts?.length ?? 0) > 1 ? "For each part" : "Resources", amounts.join(", ")],
+    ["Only on", firstFew(job.only_hosts ?? [])],
+    ["Command", job.has_command && commandButton(mesh, job)],
+    ["Requeue", job.requeue > 0 && `up to ${format.count(job.requeue, "time")}`],
     ["Duration", format.duration(job.duration)],
     ["Movable", job.movable ? "yes" : "no"],
     ["Priority", String(job.priority)],

@@ -16,6 +16,7 @@ const EFFECTS = {
   fails: "would fail",
   "cut short": "would be stopped when the outage starts, and fail unless finished by then",
   cancelled: "would be cancelled, for following a job that fails",
+  requeued: "would be stopped, and wait for another attempt",
   held: "would be held, with no start until room returns",
   late: "would start later than promised",
   moves: "would move, and keep to the promised start",
@@ -31,7 +32,7 @@ function describeMove({ session }, job, start) {
   if (before === null) return `starts at ${time}`;
   if (before === start) return `other processors, still at ${time}`;
   const shift = `${format.duration(Math.abs(start - before))} ${start > before ? "later" : "earlier"}`;
-  const late = start - job.first_promised_start;
+  const late = start - (job.first_promised_start ?? start);
   return `${shift}, at ${time}${late > 0 ? `, which is ${format.duration(late)} after its first promise` : ""}`;
 }
 
@@ -42,6 +43,16 @@ function changeOf(mesh, job) {
   if (state === "failed") {
     const detail = wasRunning ? "it is running, and is stopped at once" : "no room is left for it";
     return { job, effect: "fails", detail };
+  }
+  if (
+    wasRunning &&
+    mesh.queue.known(job.index)?.requeue &&
+    start !== previous_start &&
+    !job.outcome
+  ) {
+    const detail =
+      start === null ? "with no start yet" : `at ${format.moment(mesh.session, start)}`;
+    return { job, effect: "requeued", detail };
   }
   if (state === "cancelled" || state === "held") return { job, effect: state, detail: "" };
   if (wasRunning && end !== null) {
@@ -71,11 +82,13 @@ function jobsRunningThroughDrain({ session, queue }, outage) {
 }
 
 /**
- * Returns the jobs that the outage would end for good.
+ * Returns the jobs whose work the outage would stop, or that it would end for good.
  * @param {Mesh} mesh @param {Outage} outage
  */
 export const lostJobs = (mesh, { effects = [] }) =>
-  effects.filter((job) => ["fails", "cut short", "cancelled"].includes(changeOf(mesh, job).effect));
+  effects.filter((job) =>
+    ["fails", "cut short", "cancelled", "requeued"].includes(changeOf(mesh, job).effect),
+  );
 
 /** @param {Mesh} mesh @param {Outage} outage an outage that existed before the request */
 export function describeExistingOutage({ session }, outage) {

@@ -2,27 +2,17 @@
 
 import { isRefusal, post } from "../api.js";
 import { h, patch } from "../dom.js";
-import {
-  bodyOf,
-  choiceField,
-  grid,
-  FormError,
-  positionField,
-  readIfValid,
-  sidesField,
-  textField,
-  timeField,
-} from "../fields.js";
+import { bodyOf, choiceField, grid, FormError, textField, timeField } from "../fields.js";
 import { openForm } from "../form.js";
 import * as format from "../format.js";
 import { cached, makeRefresher } from "../live.js";
 import { explain } from "../refusals.js";
 import { done, noEffect } from "../saves.js";
 import { describeExistingOutage, describeEffects, lostJobs } from "./outage-effects.js";
-import { processorPicker } from "./picker.js";
+import { blockPlace, hostPlace } from "./outage-place.js";
 import { dates } from "./words.js";
 
-/** @import { Area, Outage } from "../../types.d.ts" */
+/** @import { Outage } from "../../types.d.ts" */
 /** @import { Mesh } from "./panel.js" */
 
 const MODES = { drain: "Drain", force: "Force", plain: "Refuse if there are any" };
@@ -34,22 +24,13 @@ const toRequest = ({ mode, ...rest }) => ({
   force: mode === "force",
 });
 
-/** @param {Mesh} mesh @param {(outage: Outage) => void} onAdded */
-export function openOutageForm(mesh, onAdded) {
+/** @param {Mesh} mesh @param {(outage: Outage) => void} onAdded @param {string} [host] chosen at first */
+export function openOutageForm(mesh, onAdded, host = "") {
   const { session } = mesh;
   const path = mesh.outages.path;
-  const sides = session.container;
-  const position = positionField("position", "Position", "Its first processor.", {
-    required: true,
-    placeholder: sides.map(() => 0).join(", "),
-  });
-  const size = sidesField("size", "Size", `The mesh is ${format.size(sides)}.`, {
-    required: true,
-    placeholder: format.size(sides.map(() => 1)),
-  });
+  const place = session.hosts ? hostPlace(mesh, host) : blockPlace(mesh, changed);
   const fields = [
-    position,
-    size,
+    ...place.fields,
     choiceField(
       "mode",
       "Jobs in the way",
@@ -64,25 +45,9 @@ export function openOutageForm(mesh, onAdded) {
   /** The jobs that the preview says would fail or be cancelled. @type {Set<number>} */
   let warnedOf = new Set();
   let refresh = () => {};
-  const picker = processorPicker(mesh, (area) => {
-    position.input.value = area.position.join(", ");
-    size.input.value = format.size(area.size);
-    changed();
-  });
-
-  /** @returns {Area | undefined} */
-  function typedArea() {
-    /** @param {unknown} list @returns {list is number[]} */
-    const isWholeNumberPerSide = (list) =>
-      Array.isArray(list) && list.length === sides.length && list.every(Number.isInteger);
-    const [first, extent] = [position, size].map(readIfValid);
-    return isWholeNumberPerSide(first) && isWholeNumberPerSide(extent)
-      ? { position: first, size: extent }
-      : undefined;
-  }
 
   function changed() {
-    picker.mark(typedArea());
+    place.mark?.();
     effect.ariaBusy = "true";
     refresh();
   }
@@ -110,12 +75,13 @@ export function openOutageForm(mesh, onAdded) {
   }
 
   async function preview() {
-    await picker.load();
-    picker.mark(typedArea());
+    await place.load?.();
+    place.mark?.();
     try {
-      const isFilled = [position, size].every(({ input }) => input.value.trim() !== "");
+      const isFilled = place.fields.every(({ input }) => input.value.trim() !== "");
       const answer = isFilled && (await cachedDryRun([bodyOf(fields), mesh.session.last_event]));
-      if (!answer) showInsteadOfEffects("muted", "Pick processors to see who would be affected.");
+      if (!answer)
+        showInsteadOfEffects("muted", `Pick ${place.noun} to see who would be affected.`);
       else if (isRefusal(answer)) throw answer;
       else showEffects(answer);
     } catch (error) {
@@ -140,21 +106,13 @@ export function openOutageForm(mesh, onAdded) {
     );
   }
 
-  const advice = h("p", "muted", "Drag across the processors, or click two opposite corners.");
   openForm({
-    title: "Take processors out of service",
+    title: `Take ${place.noun} out of service`,
     verb: "Add",
-    className: "wider",
+    className: place.picker ? "wider" : "",
     fields,
     session,
-    content: [
-      h(
-        "div",
-        "halves",
-        h("div", "prose", advice, picker.element),
-        h("div", "view", grid(fields), effect),
-      ),
-    ],
+    content: [h("div", "halves", place.picker, h("div", "view", grid(fields), effect))],
     whileOpen(signal, dialog) {
       refresh = makeRefresher(preview, signal);
       mesh.updates.addEventListener("update", refresh, { signal });

@@ -8,7 +8,7 @@ import * as format from "../format.js";
 import { done, noEffect } from "../saves.js";
 import { badge, button, card } from "../widgets.js";
 import { isLive } from "./outages.js";
-import { dates, describeArea } from "./words.js";
+import { dates, placeOfOutage } from "./words.js";
 
 /** @import { Outage } from "../../types.d.ts" */
 /** @import { Mesh } from "./panel.js" */
@@ -42,9 +42,10 @@ export function outageList(mesh, reveal) {
 
   /** @param {Outage} outage */
   function entry(outage) {
-    const kind = outage.drain ? "Drain" : outage.force ? "Forced outage" : "Outage";
+    const forced = outage.down ? "Down, as outage" : "Forced outage";
+    const kind = outage.drain ? "Drain" : outage.force ? forced : "Outage";
     const lines = [
-      h("div", "cluster", h("strong", {}, describeArea(outage)), badge(outage.state)),
+      h("div", "cluster", h("strong", {}, placeOfOutage(outage)), badge(outage.state)),
       outage.start !== outage.end && h("span", {}, `From ${dates(mesh.session, outage)}`),
       h("small", {}, `${kind} ${outage.index} · ${describePeriod(outage, mesh.session.stats.now)}`),
       outage.reason !== null && h("p", {}, outage.reason),
@@ -54,7 +55,10 @@ export function outageList(mesh, reveal) {
       Object.assign(button(verb, act, "small"), { ariaLabel: `${verb} outage ${outage.index}` });
     const actions = [
       outage.state === "planned" && action("Show", () => reveal(outage)),
-      isLive(outage) && may("manage-sessions") && action("Remove", () => askToRemove(mesh, outage)),
+      isLive(outage) &&
+        !outage.down &&
+        may("manage-sessions") &&
+        action("Remove", () => askToRemove(mesh, outage)),
     ];
     return h("li", {}, h("div", "stacked", ...lines), h("div", "row-actions", ...actions));
   }

@@ -1,10 +1,11 @@
-// A mesh session: its schedule, the mesh at a time, the chosen job, the queue and the outages.
+// A mesh session: its hosts, its schedule, the mesh at a time, the chosen job, the queue and the outages.
 
 import { ifAllowed } from "../access.js";
 import { currentAddress, addressOf } from "../address.js";
 import { h, patch } from "../dom.js";
 import { button } from "../widgets.js";
 import { openClockForm, openJobForm } from "./forms.js";
+import { hostList } from "./host-list.js";
 import { jobList } from "./job-list.js";
 import { jobView } from "./job-view.js";
 import { openOutageForm } from "./outage-form.js";
@@ -48,6 +49,8 @@ export function meshPanel(session, refresh) {
     owner: jobs.toggleOwner,
   });
   const outages = outageList(mesh, pictures.reveal);
+  const hosts = session.hosts && hostList(mesh, pictures.reveal);
+  hosts?.element.classList.add("hosts-card");
   const manage = [button("Add outage", () => openOutageForm(mesh, pictures.reveal))];
   if (session.clock === "manual") manage.push(button("Set clock", () => openClockForm(mesh)));
   const { schedule, snapshot } = pictures;
@@ -62,7 +65,7 @@ export function meshPanel(session, refresh) {
   const board = h(
     "div",
     "board",
-    h("div", "view", schedule, cards.jobs),
+    h("div", "view", hosts?.element, schedule, cards.jobs),
     h("div", "view", snapshot, cards.job, cards.outages),
   );
   return {
@@ -76,7 +79,7 @@ export function meshPanel(session, refresh) {
       mesh.updates.dispatchEvent(new Event("update"));
       outages.update();
       patch(tiles, ...statTiles(mesh));
-      const [marks] = await Promise.all([chosen.update(), jobs.update()]);
+      const [marks] = await Promise.all([chosen.update(), jobs.update(), hosts?.update()]);
       await pictures.update({ ...marks, owner: jobs.owner() });
       chosen.reveal(board);
     },

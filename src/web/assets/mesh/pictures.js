@@ -47,7 +47,12 @@ export function meshPictures(mesh, choose) {
 
   return {
     schedule: card("Schedule", time.tools, beyond, schedule.element),
-    snapshot: card("Mesh", [time.nowButton(), drain], time.slider, snapshot.element),
+    snapshot: card(
+      mesh.session.hosts ? "Processors" : "Mesh",
+      [time.nowButton(), drain],
+      time.slider,
+      snapshot.element,
+    ),
     reveal,
     /** @param {Marks} marks */
     async update(marks) {

@@ -9,8 +9,9 @@ import { lateness } from "./words.js";
 
 /** @param {Mesh} mesh */
 export function statTiles(mesh) {
-  const { stats, container } = mesh.session;
-  const busy = `on ${format.number(stats.busy)} of ${format.count(product(container), "processor")}`;
+  const { stats, container, hosts } = mesh.session;
+  const processors = hosts?.reduce((sum, host) => sum + host.processors, 0) ?? product(container);
+  const busy = `on ${format.number(stats.busy)} of ${format.count(processors, "processor")}`;
   const held =
     stats.held > 0 ? `and ${format.number(stats.held)} held, with no start` : "none held";
   const late = mesh.queue.jobs().filter((job) => job.state === "waiting" && lateness(job) > 0);

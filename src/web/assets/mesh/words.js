@@ -4,7 +4,7 @@ import * as format from "../format.js";
 import { product } from "./processors.js";
 import { isOver } from "./queue.js";
 
-/** @import { Area, Job, JobChanged, MeshSession, Outage } from "../../types.d.ts" */
+/** @import { Area, Job, JobChanged, JobHost, MeshSession, Outage } from "../../types.d.ts" */
 
 /** @param {Area} area */
 export const describeArea = ({ size, position }) =>
@@ -12,16 +12,39 @@ export const describeArea = ({ size, position }) =>
     ? `${size[0]} from processor ${position[0]}`
     : `${format.size(size)} at ${format.position(position)}`;
 
+/** Describes a part of a job, such as "a: 0–3, 6". @param {JobHost} part */
+export function describePart({ name, processors }) {
+  const firsts = processors.filter((number, at) => processors[at - 1] !== number - 1);
+  const lasts = processors.filter((number, at) => processors[at + 1] !== number + 1);
+  const runs = firsts.map((first, at) => (first === lasts[at] ? first : `${first}–${lasts[at]}`));
+  return `${name}: ${runs.join(", ")}`;
+}
+
+/** @param {JobHost[]} parts */
+function placeOnHosts(parts) {
+  const processors = parts.reduce((sum, part) => sum + part.processors.length, 0);
+  const names = [...new Set(parts.map(({ name }) => name))];
+  const hosts = names.length > 3 ? format.count(names.length, "host") : names.join(", ");
+  return `${format.count(processors, "processor")} on ${hosts}`;
+}
+
+/** @param {Outage} outage */
+export const placeOfOutage = (outage) =>
+  outage.host ? `Host ${outage.host}` : describeArea(outage);
+
 /** @param {Job} job */
-export function placeOfJob({ areas }) {
+export function placeOfJob({ areas, hosts }) {
+  if (hosts?.length) return placeOnHosts(hosts);
   if (areas.length < 2) return areas.length === 0 ? "no processors booked" : describeArea(areas[0]);
   const processors = areas.reduce((sum, { size }) => sum + product(size), 0);
   return `${format.count(processors, "processor")} in ${areas.length} areas`;
 }
 
 /** @param {MeshSession} session @param {Outage} outage */
-export const dates = (session, { start, end }) =>
-  `${format.moment(session, start)} until ${end === null ? "it is removed" : format.moment(session, end)}`;
+export const dates = (session, { start, end, down }) => {
+  const openEnd = down ? "its launcher returns" : "it is removed";
+  return `${format.moment(session, start)} until ${end === null ? openEnd : format.moment(session, end)}`;
+};
 
 /** Times are whole milliseconds, so a smaller difference is a rounding error. */
 const ROUNDING_SECONDS = 0.0005;
@@ -50,6 +73,7 @@ export function lateness({ start, end, first_promised_start }) {
 export function describeTiming({ stats: { now } }, job) {
   const { state, start, end } = job;
   if (start === null || end === null) return "no start yet";
+  if (job.overdue) return `was due ${format.relative(Math.min(end - now, 0))}`;
   if (isCutShort(job)) return `fails ${format.relative(end - now)}, by an outage`;
   if (isOver(job) || (state !== "running" && end < now))
     return `ended ${format.relative(Math.min(end - now, 0))}`;
@@ -81,7 +105,7 @@ const OUTCOMES = {
   error: "It was reported failed.",
   cancelled: "It was cancelled.",
   dependency: "A job that it needed failed or was cancelled.",
-  outage: "An outage or a forced job took its processors.",
+  outage: "It lost its processors to an outage, a forced job or a host that went down.",
 };
 
 /** Returns why the job waits, or "". @param {Job} job */
@@ -105,8 +129,11 @@ export function describeEvent(session, { type, job }) {
       job.start === null ? "Submitted, and held" : `Submitted, and booked for ${at(job.start)}`,
     "job.moved": `Moved to ${at(job.start)}`,
     "job.rebooked": `Booked again, for ${at(job.start)}`,
-    "job.held": "Held, because of a drain",
-    "job.started": "Started",
+    "job.held": "Held, with no start",
+    "job.started": job.hosts ? `Started, with ${placeOnHosts(job.hosts)}` : "Started",
+    "job.claimed": job.begun ? "Its work began" : "A launcher claimed one of its parts",
+    "job.part-finished": "One of its parts finished",
+    "job.overdue": "Reached its end, and its report is waited for",
     "job.extended": `Extended to end at ${at(job.end)}`,
     "job.cut-short": `Cut short by an outage, to end at ${at(job.end)}`,
     "job.finished": "Finished",
