@@ -155,6 +155,25 @@ fn a_mesh_has_outages_settings_and_pictures() {
 }
 
 #[test]
+fn hosts_are_added_and_listed_and_a_command_is_read_back() {
+    let server = Server::start();
+    let client = client_of(&server.url);
+    let host = |name| vec![api::HostRequest::new(name, 2)];
+    client.create_session(&api::SessionRequest::of_hosts("gpus", host("a"))).unwrap();
+    let gpus = client.session("gpus");
+    gpus.change(&SessionPatch { add_hosts: Some(host("b")), ..Default::default() }).unwrap();
+    gpus.add_outage(&OutageRequest::of_host("a")).unwrap();
+
+    let command = api::JobCommand::new(["echo", "hello"]);
+    let job = JobRequest::for_processors(2, api::Duration::from_secs(60));
+    let job = gpus.submit_job(&JobRequest { command: Some(command.clone()), ..job }).unwrap();
+    assert_eq!(*gpus.job_command(job.index).unwrap(), command);
+    let hosts = gpus.hosts().map(|host| host.unwrap());
+    let loads: Vec<_> = hosts.map(|host| format!("{} {}", host.state, host.busy)).collect();
+    assert_eq!(loads, ["down 0", "up 2"]);
+}
+
+#[test]
 fn deleted_history_is_gone_and_a_stream_counts_what_it_skips() {
     let server = Server::start();
     let pod = create_mesh(&client_of(&server.url));

@@ -3,7 +3,7 @@
 //! The copies of the job `train` are `train-retry1`, `train-retry2` and so on. So a second `retry`
 //! finds the copy of the first, even if the first got no answer.
 
-use packline_api::{Decimal, Duration, JobRef, JobRequest, JobState, JobView};
+use packline_api::{Decimal, Duration, JobRef, JobRequest, JobState, JobView, RUN_LABEL};
 use packline_remote::describe::{job_name, status_line};
 use packline_remote::{Job, Mesh};
 
@@ -14,7 +14,6 @@ use crate::cli::console::{note, print, print_json, printable};
 const COPY_INFIX: &str = "-retry";
 /// A longer id leaves no room for the infix and a number.
 const MAX_STEM_BYTES: usize = 230;
-const RUN_LABEL: &str = "packline.run";
 
 const EXAMPLES: &str = "\
 Examples:
