@@ -93,6 +93,7 @@ fn a_host_is_taken_out_and_resumed_and_its_job_gets_another_attempt() {
     create_cluster(&server, ["a", "b"], "manual");
     let job = json!({"id": "train", "processors": 8, "duration": "1h", "requeue": 1});
     server.post("pod/jobs", job).expect(201);
+    server.post("pod/clock", json!({"now": 60})).expect(200);
     let page = visit(&server, "pod/jobs/0");
     page.click("Drain host a");
     page.sees(".effect", "1 job would go on running there");
@@ -109,6 +110,13 @@ fn a_host_is_taken_out_and_resumed_and_its_job_gets_another_attempt() {
     page.click("Resume host a");
     page.click("Resume host");
     page.sees(".hosts-card .badge", "up|up|");
+
+    page.click("Add outage");
+    page.choose("Host", "*");
+    page.sees(".effect", "would go on running");
+    page.click("Add");
+    page.sees(".outages strong", "Every host");
+    page.sees(".hosts-card .badge", "draining|draining|");
     page.close();
 }
 

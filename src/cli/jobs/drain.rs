@@ -45,7 +45,7 @@ pub struct Args {
     /// When the outage ends [default: at `packline resume`]
     #[arg(long, value_name = "TIME")]
     end: Option<TimeArg>,
-    /// Fails the jobs that run on these processors when the outage begins
+    /// Stops the jobs that run on these processors when the outage begins; they fail, or are requeued
     #[arg(long)]
     force: bool,
     /// Says which jobs would be late, and changes nothing
@@ -63,12 +63,9 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let resolve_time = |time: &Option<TimeArg>, flag| {
         time.as_ref().map(|time| time.resolve(&mesh.snapshot, flag)).transpose()
     };
-    let mesh_sides = &mesh.snapshot.container;
+    let settings = mesh.current_session()?.settings;
     let (position, size) = match &args.size {
-        _ if args.all => mesh_sides
-            .iter()
-            .map(|&side| (Decimal::from(0), Decimal::from(u64::from(side))))
-            .unzip(),
+        _ if args.all => settings.container.iter().map(|&side| (Decimal::from(0), side)).unzip(),
         Some(sides) => (args.at.clone(), sides.0.clone()),
         None => (args.at.clone(), vec![Decimal::from(1); args.at.len()]),
     };
@@ -97,7 +94,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         [] => "no job".into(),
         jobs => format!("{}: {}", count(jobs.len() as u64, "job"), list_indexes(jobs)),
     };
-    let (index, block) = (outage.index, outage_block(&outage));
+    let (index, block) = (outage.index, outage_block(&outage, &settings));
     let summary = match (outage.already_out, args.dry_run) {
         (Some(true), _) => {
             format!("{block} is already out {period}, {}", name_earlier_outage(&outage, args))
@@ -126,14 +123,24 @@ fn name_earlier_outage(earlier: &OutageView, args: &Args) -> String {
 /// empty text if there are none.
 fn harmed_jobs_table(effects: &[OutageEffect], times: &TimeFormat) -> String {
     let is_harmed = |job: &&OutageEffect| job.promise_broken || job.outcome.is_some();
+    // Such a job was running, and is booked for another attempt.
+    let is_stopped = |job: &OutageEffect| {
+        let had_started =
+            job.previous_start.is_some_and(|start| start.to_float() <= times.now().to_float());
+        had_started && job.outcome.is_none() && job.start != job.previous_start
+    };
     let to_row = |job: &OutageEffect| {
         let first_promise = job.first_promised_start;
         let effect = match job.state.known() {
+            Some(JobState::Held) if is_stopped(job) => "stopped, and held with no start".into(),
+            _ if is_stopped(job) => {
+                format!("stopped, and starts again at {}", times.show(job.start))
+            }
             Some(JobState::Waiting) => {
                 late_by(job.promised_start, first_promise).unwrap_or_default()
             }
             Some(JobState::Held) => "held, with no start".into(),
-            Some(JobState::Running) => format!("cut short, and fails at {}", times.show(job.end)),
+            Some(JobState::Running) => format!("cut short, and stopped at {}", times.show(job.end)),
             _ => job.state.to_string(),
         };
         let promise = job.promised_start.filter(|_| job.outcome.is_none());

@@ -60,8 +60,8 @@ fn warn_of_missing_launcher(mesh: &Mesh, job: &JobView) {
     if let Some(host) = hosts.find(|host| is_booked(host) && host.last_seen.is_none()) {
         let name = &host.name;
         note(format!(
-            "warning: host {name} has never had a launcher, so the command runs only once \
-             `packline launch --host {name}` does"
+            "warning: host {name} has never had a launcher, which the command needs: run \
+             `packline launch --host {name}` there"
         ));
     }
 }

@@ -1,7 +1,7 @@
 //! Tables of jobs and outages, and the notes in them.
 
 use packline_api::JobState::{Cancelled, Held, Running, Waiting};
-use packline_api::{Decimal, JobView, OutageView, WaitReason};
+use packline_api::{Decimal, JobView, OutageView, SettingsView, WaitReason};
 use packline_remote::Job;
 use packline_remote::describe::{describe_hosts, end_reason, job_size};
 use packline_remote::text::joined;
@@ -135,19 +135,22 @@ pub fn print_jobs(jobs: &[Job], times: &TimeFormat, as_json: bool) -> Result<(),
 }
 
 /// Describes an outage's processors, such as `2x2 at 0,0` or `host a`.
-pub fn outage_block(outage: &OutageView) -> String {
+pub fn outage_block(outage: &OutageView, settings: &SettingsView) -> String {
+    let size = outage.size.iter().map(|&side| Decimal::from(u64::from(side)));
+    let is_whole = size.eq(settings.container.iter().copied());
     match &outage.host {
         Some(name) => format!("host {name}"),
+        None if is_whole && settings.hosts.is_some() => "every host".into(),
         None => format!("{} at {}", joined(&outage.size, "x"), joined(&outage.position, ",")),
     }
 }
 
-pub fn outage_table(outages: &[OutageView], times: &TimeFormat) -> String {
+pub fn outage_table(outages: &[OutageView], settings: &SettingsView, times: &TimeFormat) -> String {
     let rows = outages.iter().map(|outage| {
         [
             outage.index.to_string(),
             outage.state.to_string(),
-            outage_block(outage),
+            outage_block(outage, settings),
             times.show(Some(outage.start)),
             times.show(outage.end),
             outage.reason.as_deref().unwrap_or_default().into(),

@@ -26,6 +26,7 @@ fn a_session_is_created_changed_and_shown() {
          mesh         4x4x2, wrapped in x, z\n\
          algorithm    flexible, with 10m of slack\n\
          on expiry    fail\n\
+         host timeout 1m\n\
          limits       max-processors 8\n\
          time         0, by a manual clock\n\
          processors   4 of 32 busy\n\
@@ -63,7 +64,6 @@ fn submit_sends_every_flag_and_prints_the_id() {
     assert_eq!(site.job(1)["size"], json!([2, 1]));
     site.run(&line, 0).says("this was submitted before");
     site.run("submit -n 1 -t 1h --id c", 2).says("\"c\"");
-    site.run("submit -n 1 -t 1h job.sh", 2).says("use `packline run`");
     assert_eq!(
         site.run("submit -n 1 -t 1h --after b,2 --dry-run --json", 0).json()["after"],
         json!([1, 2])

@@ -17,7 +17,12 @@ pub fn site_with_hosts() -> Site {
 
 fn hosts(site: &Site) -> Value {
     let describe = |host: &Value| json!([host["name"], host["processors"], host["resources"]]);
-    site.server.list("pod/hosts").iter().map(describe).collect()
+    site.server.get("pod/hosts").expect(200)["data"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(describe)
+        .collect()
 }
 
 #[test]
@@ -79,7 +84,7 @@ fn a_host_that_another_operator_adds_meanwhile_stays() {
 fn a_host_is_drained_resumed_and_dropped_by_its_name() {
     let site = site_with_hosts();
     site.run("submit -n 4 --host c -t 1h", 0);
-    site.run("session set --drop-host c", 1).says("job #0");
+    site.run("session set --drop-host c", 1).says("still runs job 0");
     site.run("drain --host c --reason fan", 0).says("takes out host c from 0");
     site.run("drain --host c --start 7200 --end 9000 --force", 0);
     assert!(site.run("hosts c", 0).out.contains("draining"));
@@ -89,7 +94,7 @@ fn a_host_is_drained_resumed_and_dropped_by_its_name() {
     assert_eq!(site.job(1)["start"], 3600);
     assert!(site.run("session show", 0).out.contains("planned  host c"));
 
-    site.run("drain --all", 0);
+    site.run("drain --all", 0).says("takes out every host");
     site.run("resume --host a", 1).says("which `packline resume 2` ends");
 }
 
@@ -98,7 +103,8 @@ fn wait_follows_a_job_through_its_attempts() {
     let site = site_with_hosts();
     site.run("submit --id train -n 8 --requeue 1 -t 1h", 0);
     let mut wait = site.spawn(&mut site.command("wait train"));
-    site.run("drain --host a --force", 0).says("attempt");
+    site.server.post("pod/clock", json!({"now": 60})).expect(200);
+    site.run("drain --host a --force", 0).says("stopped, and starts again at 60");
     let queue = site.run("queue", 0).out;
     assert!(queue.contains("b[0-7]") && queue.contains("attempt 2"), "{queue}");
     site.run("finish train", 0);

@@ -134,7 +134,7 @@ pub fn show(client: &Client, session: &Received<SessionView>) -> Result<(), Fail
         outage.state != OutageState::Ended && outage.state != OutageState::Removed
     });
     if !outages.is_empty() {
-        text += &format!("\n{}", outage_table(&outages, &times));
+        text += &format!("\n{}", outage_table(&outages, settings, &times));
     }
     print(text)
 }

@@ -156,7 +156,8 @@ function timingSentence({ session }, job) {
     return "It has passed its end, and its processors are free. Its launcher's report is waited for.";
   if (!isCutShort(job)) return `It ${describeTiming(session, job)}.`;
   const early = format.duration(job.start + job.duration - job.end);
-  return `An outage stops it ${format.relative(job.end - session.stats.now)}, ${early} before its time is up. It then fails, unless it is finished first.`;
+  const fate = job.requeue > 0 ? "waits again if it has a requeue left, or else fails" : "fails";
+  return `An outage stops it ${format.relative(job.end - session.stats.now)}, ${early} before its time is up. It then ${fate}, unless it is finished first.`;
 }
 
 /**

@@ -44,9 +44,7 @@ function changeOf(mesh, job) {
     const detail = wasRunning ? "it is running, and is stopped at once" : "no room is left for it";
     return { job, effect: "fails", detail };
   }
-  if (
-    wasRunning &&
-    mesh.queue.known(job.index)?.requeue &&
+  if (wasRunning &&
     start !== previous_start &&
     !job.outcome
   ) {

@@ -9,7 +9,7 @@ import { cached, makeRefresher } from "../live.js";
 import { explain } from "../refusals.js";
 import { done, noEffect } from "../saves.js";
 import { describeExistingOutage, describeEffects, lostJobs } from "./outage-effects.js";
-import { blockPlace, hostPlace } from "./outage-place.js";
+import { blockPlace, hostPlace, withPlace } from "./outage-place.js";
 import { dates } from "./words.js";
 
 /** @import { Outage } from "../../types.d.ts" */
@@ -17,9 +17,9 @@ import { dates } from "./words.js";
 
 const MODES = { drain: "Drain", force: "Force", plain: "Refuse if there are any" };
 
-/** @param {Record<string, unknown>} body */
-const toRequest = ({ mode, ...rest }) => ({
-  ...rest,
+/** @param {Mesh} mesh @param {Record<string, unknown>} body */
+const toRequest = (mesh, { mode, ...rest }) => ({
+  ...withPlace(mesh, rest),
   drain: mode === "drain",
   force: mode === "force",
 });
@@ -53,7 +53,7 @@ export function openOutageForm(mesh, onAdded, host = "") {
   }
 
   /** @param {Record<string, unknown>} body @returns {Promise<Outage>} */
-  const dryRun = (body) => post(path, toRequest(body), { dry_run: "true" });
+  const dryRun = (body) => post(path, toRequest(mesh, body), { dry_run: "true" });
   /**
    * Returns the result of a dry run, which is repeated only when the form or the session has
    * changed.
@@ -122,7 +122,7 @@ export function openOutageForm(mesh, onAdded, host = "") {
     async send(body) {
       await checkPreview(body);
       /** @type {Outage} */
-      const outage = await post(path, toRequest(body));
+      const outage = await post(path, toRequest(mesh, body));
       if (outage.already_out)
         return noEffect(`${describeExistingOutage(mesh, outage)} Nothing was added.`);
       onAdded(outage);

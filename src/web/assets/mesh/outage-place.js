@@ -18,14 +18,23 @@ import { processorPicker } from "./picker.js";
  * @property {() => Promise<void>} [load] reads the picture
  */
 
+/** No host can have this name. */
+const EVERY_HOST = "*";
+
+/**
+ * Replaces the choice of every host, in a form's body, with the block that covers them.
+ * @param {Mesh} mesh @param {Record<string, unknown>} body
+ */
+export const withPlace = ({ session }, body) =>
+  body.host === EVERY_HOST
+    ? { ...body, host: undefined, position: [0, 0], size: session.container }
+    : body;
+
 /** @param {Mesh} mesh @param {string} chosen a host's name, or "" @returns {Place} */
 export function hostPlace({ session }, chosen) {
-  const names = ["", ...(session.hosts ?? []).map(({ name }) => name)];
-  const host = choiceField(
-    "host",
-    "Host",
-    names.map((name) => [name, name]),
-  );
+  const names = (session.hosts ?? []).map(({ name }) => [name, name]);
+  const choices = /** @type {[string, string][]} */ ([["", ""], [EVERY_HOST, "Every host"], ...names]);
+  const host = choiceField("host", "Host", choices);
   Object.assign(host.input, { value: chosen, required: true });
   return { noun: "a host", fields: [host] };
 }

@@ -28,9 +28,11 @@ function placeOnHosts(parts) {
   return `${format.count(processors, "processor")} on ${hosts}`;
 }
 
-/** @param {Outage} outage */
-export const placeOfOutage = (outage) =>
-  outage.host ? `Host ${outage.host}` : describeArea(outage);
+/** @param {MeshSession} session @param {Outage} outage */
+export function placeOfOutage({ hosts, container }, outage) {
+  if (outage.host) return `Host ${outage.host}`;
+  return hosts && String(outage.size) === String(container) ? "Every host" : describeArea(outage);
+}
 
 /** @param {Job} job */
 export function placeOfJob({ areas, hosts }) {
@@ -74,7 +76,7 @@ export function describeTiming({ stats: { now } }, job) {
   const { state, start, end } = job;
   if (start === null || end === null) return "no start yet";
   if (job.overdue) return `was due ${format.relative(Math.min(end - now, 0))}`;
-  if (isCutShort(job)) return `fails ${format.relative(end - now)}, by an outage`;
+  if (isCutShort(job)) return `${job.requeue > 0 ? "stops" : "fails"} ${format.relative(end - now)}, by an outage`;
   if (isOver(job) || (state !== "running" && end < now))
     return `ended ${format.relative(Math.min(end - now, 0))}`;
   return state === "waiting" || (state !== "running" && start > now)
