@@ -87,8 +87,10 @@ function pageOf(hosts, { search, state, after }) {
 
 /** @param {Host[]} hosts */
 function describeStates(hosts) {
-  const counts = [...Map.groupBy(hosts, (host) => host.state)].sort().reverse();
-  return counts.map(([state, { length }]) => `${format.number(length)} ${state}`).join(", ");
+  const states = [...new Set(hosts.map((host) => host.state))].sort().reverse();
+  /** @param {string} state */
+  const count = (state) => format.number(hosts.filter((host) => host.state === state).length);
+  return states.map((state) => `${count(state)} ${state}`).join(", ");
 }
 
 /** @param {Mesh} mesh @param {(outage: Outage) => void} onOutage called when an outage is added */

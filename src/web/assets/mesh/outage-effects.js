@@ -44,10 +44,7 @@ function changeOf(mesh, job) {
     const detail = wasRunning ? "it is running, and is stopped at once" : "no room is left for it";
     return { job, effect: "fails", detail };
   }
-  if (wasRunning &&
-    start !== previous_start &&
-    !job.outcome
-  ) {
+  if (wasRunning && start !== previous_start && !job.outcome) {
     const detail =
       start === null ? "with no start yet" : `at ${format.moment(mesh.session, start)}`;
     return { job, effect: "requeued", detail };

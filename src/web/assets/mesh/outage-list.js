@@ -45,7 +45,12 @@ export function outageList(mesh, reveal) {
     const forced = outage.down ? "Down, as outage" : "Forced outage";
     const kind = outage.drain ? "Drain" : outage.force ? forced : "Outage";
     const lines = [
-      h("div", "cluster", h("strong", {}, placeOfOutage(mesh.session, outage)), badge(outage.state)),
+      h(
+        "div",
+        "cluster",
+        h("strong", {}, placeOfOutage(mesh.session, outage)),
+        badge(outage.state),
+      ),
       outage.start !== outage.end && h("span", {}, `From ${dates(mesh.session, outage)}`),
       h("small", {}, `${kind} ${outage.index} · ${describePeriod(outage, mesh.session.stats.now)}`),
       outage.reason !== null && h("p", {}, outage.reason),

@@ -33,7 +33,11 @@ export const withPlace = ({ session }, body) =>
 /** @param {Mesh} mesh @param {string} chosen a host's name, or "" @returns {Place} */
 export function hostPlace({ session }, chosen) {
   const names = (session.hosts ?? []).map(({ name }) => [name, name]);
-  const choices = /** @type {[string, string][]} */ ([["", ""], [EVERY_HOST, "Every host"], ...names]);
+  const choices = /** @type {[string, string][]} */ ([
+    ["", ""],
+    [EVERY_HOST, "Every host"],
+    ...names,
+  ]);
   const host = choiceField("host", "Host", choices);
   Object.assign(host.input, { value: chosen, required: true });
   return { noun: "a host", fields: [host] };

@@ -76,7 +76,8 @@ export function describeTiming({ stats: { now } }, job) {
   const { state, start, end } = job;
   if (start === null || end === null) return "no start yet";
   if (job.overdue) return `was due ${format.relative(Math.min(end - now, 0))}`;
-  if (isCutShort(job)) return `${job.requeue > 0 ? "stops" : "fails"} ${format.relative(end - now)}, by an outage`;
+  if (isCutShort(job))
+    return `${job.requeue > 0 ? "stops" : "fails"} ${format.relative(end - now)}, by an outage`;
   if (isOver(job) || (state !== "running" && end < now))
     return `ended ${format.relative(Math.min(end - now, 0))}`;
   return state === "waiting" || (state !== "running" && start > now)
