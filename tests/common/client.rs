@@ -67,7 +67,7 @@ impl Client {
         for (name, value) in &self.headers {
             request = request.header(name, value);
         }
-        if !["POST", "PATCH"].contains(&method) {
+        if !["POST", "PUT", "PATCH"].contains(&method) {
             return self.agent.run(request.body(()).unwrap());
         }
         if !self.headers.iter().any(|(name, _)| name == "content-type") {

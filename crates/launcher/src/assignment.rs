@@ -4,16 +4,29 @@ use std::ffi::OsString;
 use std::io;
 use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Command};
 use std::time::Duration;
 
 use packline_remote::text::note;
 use packline_remote::{Connection, Error, JobKey, Mesh, MeshSnapshot, Result};
 use serde::{Deserialize, Serialize};
 
-/// The environment variable that passes an assignment to its supervisor. An assignment contains the
-/// token, so it must not be passed as an argument: every user of the machine can read arguments.
+use super::claim::PartKey;
+use super::handover;
+use super::label::{LABEL_PREFIX, Label};
+use super::process_id::LocalProcess;
+
+/// The environment variable in which `run` passes an assignment. An assignment contains the token,
+/// so it must not be passed as an argument: every user of the machine can read arguments.
 pub const ASSIGNMENT_VARIABLE: &str = "PACKLINE_ASSIGNMENT";
+/// The variables that are hidden from a launcher's command. The command runs other people's jobs,
+/// and those people must not get the launcher's rights.
+const SECRETS: [&str; 4] =
+    ["PACKLINE_TOKEN", "PACKLINE_WRITE_TOKENS", "PACKLINE_READ_TOKENS", "PACKLINE_DATABASE"];
+/// The timeout of a claim, a report or a heartbeat. It is short, because a job waits for each.
+pub const REQUEST_TIMEOUT: Duration = Duration::from_secs(5);
+/// The message of a part that a later supervisor or the launcher has to report.
+pub const SUPERVISOR_DIED: &str = "its supervisor died, and its command is not run a second time";
 
 /// The command to run for a job, and how it is stopped.
 pub struct JobCommand {
@@ -27,8 +40,8 @@ pub struct JobCommand {
 /// The job that a supervisor is to run.
 ///
 /// After an upgrade, an earlier release may start a supervisor of this release, so the JSON format
-/// must not change.
-#[derive(Serialize, Deserialize)]
+/// may only gain optional fields.
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Assignment {
     #[serde(rename = "server")]
     pub connection: Connection,
@@ -42,7 +55,55 @@ pub struct Assignment {
 #[derive(Clone, Serialize, Deserialize)]
 pub enum Starter {
     Run { pid: u32, is_quiet: bool },
-    Launch { record: PathBuf, output: Option<PathBuf> },
+    Launch(Launch),
+}
+
+/// What only the supervisors of a launcher are told.
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Launch {
+    /// The job's record in the ledger.
+    pub record: Option<PathBuf>,
+    /// The file for the output of the launcher's own command.
+    pub output: Option<PathBuf>,
+    /// The part to claim, unless the server is of version 0.2.0.
+    pub leased: Option<LeasedPart>,
+    /// The earlier supervisors on the same processors, which must be gone before the command starts.
+    pub in_the_way: Vec<LocalProcess>,
+    /// One more variable for the numbers of the part's processors.
+    pub devices: Option<String>,
+    pub as_owner: bool,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct LeasedPart {
+    pub part: PartKey,
+    /// The key of the launcher's lease.
+    pub lease: String,
+}
+
+/// What a supervisor's exit code tells its launcher.
+#[derive(Clone, Copy, PartialEq)]
+pub enum LaunchExit {
+    /// The server expects nothing more of this part.
+    Settled = 0,
+    /// No command can start here. The job is unchanged.
+    CannotLaunch = 1,
+    /// The part may still need to be started or reported.
+    Unsettled = 10,
+    /// No command can start here, which showed only after the part was claimed.
+    CannotLaunchClaimed = 11,
+}
+
+impl LaunchExit {
+    pub fn of(is_settled: bool) -> Self {
+        if is_settled { Self::Settled } else { Self::Unsettled }
+    }
+
+    pub fn from_code(code: i32) -> Self {
+        let others = [Self::Settled, Self::Unsettled, Self::CannotLaunchClaimed];
+        others.into_iter().find(|&exit| exit as i32 == code).unwrap_or(Self::CannotLaunch)
+    }
 }
 
 impl Assignment {
@@ -51,28 +112,41 @@ impl Assignment {
         Ok(Mesh { server: connection.client()?, connection, snapshot }.without_retries())
     }
 
-    pub fn from_environment() -> Result<Self> {
-        let json = std::env::var(ASSIGNMENT_VARIABLE).unwrap_or_default();
-        serde_json::from_str(&json)
-            .map_err(|_| Error::Usage("only `run` and `launch` start this: use one of them".into()))
+    pub fn leased_part(&self) -> Option<&LeasedPart> {
+        self.starter.launch()?.leased.as_ref()
     }
 
-    /// Starts the supervisor in a process group of its own, so that a signal to this process's
-    /// group does not reach it.
-    pub fn start_supervisor(&self, command: &[OsString]) -> io::Result<Child> {
-        let mut supervisor = Command::new(this_program()?);
-        supervisor.arg0("packline").args(["supervise", "--"]).args(command);
-        if matches!(self.starter, Starter::Launch { .. }) {
-            supervisor.stdin(Stdio::null());
-        }
+    pub fn receive(has_label: bool) -> Result<Self> {
+        let assignment = if has_label {
+            handover::hide_secrets();
+            handover::receive().ok().map(|(assignment, _)| assignment)
+        } else {
+            serde_json::from_str(&std::env::var(ASSIGNMENT_VARIABLE).unwrap_or_default()).ok()
+        };
+        assignment.ok_or_else(|| {
+            Error::Usage("only `run` and `launch` start this: use one of them".into())
+        })
+    }
+
+    /// Starts the supervisor of `packline run`, which passes its standard input on to the command.
+    /// Every supervisor has a process group of its own, so that a signal to its starter's group does
+    /// not reach it.
+    pub fn start_for_run(&self, command: &[OsString]) -> io::Result<Child> {
+        let mut supervisor = handover::this_program()?;
+        supervisor.args(["supervise", "--"]).args(command);
         supervisor.env(ASSIGNMENT_VARIABLE, serde_json::to_string(self)?).process_group(0).spawn()
     }
-}
 
-/// Returns the path of this program. On Linux the path still leads to this version after an upgrade
-/// has replaced the file.
-fn this_program() -> io::Result<PathBuf> {
-    if cfg!(target_os = "linux") { Ok("/proc/self/exe".into()) } else { std::env::current_exe() }
+    /// Starts a supervisor of `packline launch`, whose environment holds no secret.
+    pub fn start_for_launch(&self, label: &Label, command: &[OsString]) -> io::Result<Child> {
+        let mut supervisor = handover::this_program()?;
+        supervisor.args(&LABEL_PREFIX[1..]).arg(serde_json::to_string(label)?);
+        supervisor.arg("--").args(command).process_group(0);
+        for name in SECRETS {
+            supervisor.env_remove(name);
+        }
+        Ok(handover::spawn_with(supervisor, self, Command::spawn)?.0)
+    }
 }
 
 /// Writes a line of the launcher's log, with the time.
@@ -81,10 +155,14 @@ pub fn log(line: String) {
 }
 
 impl Starter {
+    pub fn launch(&self) -> Option<&Launch> {
+        if let Self::Launch(launch) = self { Some(launch) } else { None }
+    }
+
     pub fn warn(&self, line: String) {
         match self {
             Self::Run { .. } => note(format!("packline: {line}")),
-            Self::Launch { .. } => log(line),
+            Self::Launch(_) => log(line),
         }
     }
 

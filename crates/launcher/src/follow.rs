@@ -1,15 +1,20 @@
-//! Follows one job on the server, until it is over.
+//! Claims one job on the server, and follows it until it is over.
 
 use std::time::{Duration, Instant};
 
-use packline_remote::{Job, JobKey, Mesh, MeshSnapshot, Result, retry_while_unavailable};
+use packline_api::{JobState, ProblemCode};
+use packline_remote::{Job, Mesh, MeshSnapshot, Result, retry_while_unavailable};
 
+use super::assignment::{Assignment, LeasedPart, REQUEST_TIMEOUT, Starter};
+use super::claim::{Claim, Claimer, PartKey};
 use super::deadlines::{Deadlines, ServerClock};
 
 /// The server answers a long poll at once when the job starts or ends. Any other change, such as a
 /// new promised start or a new end, is noticed within this time.
 const LONGEST_POLL: Duration = Duration::from_secs(5);
 const SHORTEST_POLL: Duration = Duration::from_millis(100);
+/// The polls for the claims of a job's other parts start at this length, and double up to a second.
+const FIRST_POLL_FOR_CLAIMS: Duration = Duration::from_millis(10);
 
 /// A job as the server last showed it, with the server's clock and the job's deadlines.
 #[derive(Clone)]
@@ -17,26 +22,28 @@ pub struct JobStatus {
     pub job: Job,
     pub clock: ServerClock,
     pub deadlines: Deadlines,
+    /// This supervisor's claim. There is none before the job runs, or on a server of version 0.2.0.
+    pub claim: Option<Claim>,
 }
 
 impl JobStatus {
-    fn new(mesh: &Mesh, job: Job, grace: Option<Duration>, earlier: Option<&Self>) -> Result<Self> {
-        let session = MeshSnapshot::of(&mesh.current_session()?)?;
-        let seconds = session.now().to_float();
-        let clock = ServerClock { kind: session.clock_kind(), seconds, read_at: Instant::now() };
-        let clock = earlier.map_or(clock, |earlier| earlier.clock.updated(clock));
-        // In a state that this version does not know, a job may show no end. The earlier deadlines
-        // are then kept.
-        let earlier_to_keep = earlier.filter(|_| job.state.known().is_none() && job.end.is_none());
-        let deadlines = earlier_to_keep
-            .map_or_else(|| Deadlines::new(&job, &clock, grace), |earlier| earlier.deadlines);
-        Ok(Self { job, clock, deadlines })
+    pub fn part_number(&self) -> u32 {
+        self.claim.as_ref().map_or(0, |claim| claim.part.number)
+    }
+
+    pub fn lets_command_start(&self) -> bool {
+        self.job.state == JobState::Running && (self.claim.is_none() || self.job.begun)
     }
 
     /// Whether a command that has started may go on. An unknown state is no reason to stop it
     /// early.
     pub fn lets_command_run(&self) -> bool {
-        !self.job.is_queued() && !self.job.is_over()
+        !self.job.is_queued() && !self.is_final()
+    }
+
+    /// Whether the job is over, or has been booked again since this supervisor claimed it.
+    pub fn is_final(&self) -> bool {
+        self.job.is_over() || self.claim.as_ref().is_some_and(|claim| !claim.is_shown_by(&self.job))
     }
 
     /// Returns the timeout of the next poll. Polls become shorter before TERM and KILL, so that a
@@ -49,29 +56,89 @@ impl JobStatus {
     }
 }
 
-/// Calls `on_status` each time the job is read, until the job is over. Transient errors are
-/// retried, and `notify` is told about them.
+/// Calls `on_status` each time the job is read, until its status is final. A running job is claimed
+/// before `on_status` sees it. Transient errors are retried, and `notify` is told about them.
 pub fn follow(
     mesh: &Mesh,
-    job: JobKey,
-    grace: Option<Duration>,
+    assignment: &Assignment,
     notify: impl Fn(String),
     on_status: impl Fn(JobStatus),
 ) -> Result<()> {
-    let mut latest = retry_while_unavailable(&notify, || {
-        JobStatus::new(mesh, mesh.job_by_key(job)?, grace, None)
-    })?;
-    on_status(latest.clone());
-    while !latest.job.is_over() {
-        latest = retry_while_unavailable(&notify, || {
-            JobStatus::new(
-                mesh,
-                mesh.wait_for_next_state(&latest.job, latest.poll_timeout())?,
-                grace,
-                Some(&latest),
-            )
-        })?;
+    let follower = Follower { mesh, assignment, claimer: Claimer::new()? };
+    let mut latest = retry_while_unavailable(&notify, || follower.first_status())?;
+    let mut poll_for_claims = FIRST_POLL_FOR_CLAIMS;
+    loop {
         on_status(latest.clone());
+        if latest.is_final() {
+            return Ok(());
+        }
+        let mut timeout = latest.poll_timeout();
+        if latest.claim.is_some() && !latest.job.begun {
+            timeout = poll_for_claims;
+            poll_for_claims = Duration::from_secs(1).min(2 * poll_for_claims);
+        }
+        latest = retry_while_unavailable(&notify, || {
+            follower.status_of(mesh.wait_for_next_state(&latest.job, timeout)?, Some(&latest))
+        })?;
     }
-    Ok(())
+}
+
+struct Follower<'a> {
+    mesh: &'a Mesh,
+    assignment: &'a Assignment,
+    claimer: Claimer,
+}
+
+impl Follower<'_> {
+    fn first_status(&self) -> Result<JobStatus> {
+        let Some(LeasedPart { part, lease }) = self.assignment.leased_part() else {
+            return self.status_of(self.mesh.job_by_key(self.assignment.job)?, None);
+        };
+        // Read the clock first, so that a claimed job needs nothing more from the server to start.
+        let mesh = self.mesh.clone().with_timeout(REQUEST_TIMEOUT);
+        let clock = read_clock(&mesh)?;
+        let (job, claim) =
+            self.claimer.claim(&mesh, self.assignment.job.index, *part, Some(lease))?;
+        let deadlines = Deadlines::new(&job, &clock, self.assignment.grace);
+        Ok(JobStatus { job, clock, deadlines, claim: Some(claim) })
+    }
+
+    fn status_of(&self, mut job: Job, earlier: Option<&JobStatus>) -> Result<JobStatus> {
+        let clock = read_clock(self.mesh)?;
+        let clock = earlier.map_or(clock, |earlier| earlier.clock.updated(clock));
+        let mut claim = earlier.and_then(|earlier| earlier.claim.clone());
+        let has_started = job.state == JobState::Running
+            && earlier.is_none_or(|earlier| earlier.job.state != JobState::Running);
+        if has_started && claim.is_none() && matches!(self.assignment.starter, Starter::Run { .. })
+        {
+            (job, claim) = self.claim_own_job(job)?;
+        }
+        // In a state that this version does not know, a job may show no end. The earlier deadlines
+        // are then kept.
+        let earlier_to_keep = earlier.filter(|_| job.state.known().is_none() && job.end.is_none());
+        let deadlines = earlier_to_keep.map_or_else(
+            || Deadlines::new(&job, &clock, self.assignment.grace),
+            |earlier| earlier.deadlines,
+        );
+        Ok(JobStatus { job, clock, deadlines, claim })
+    }
+
+    /// Claims the job of `packline run`, unless it has ended meanwhile or the server has no claims.
+    fn claim_own_job(&self, job: Job) -> Result<(Job, Option<Claim>)> {
+        match self.claimer.claim(self.mesh, job.index, PartKey::of(&job, 0), None) {
+            Ok((job, claim)) => Ok((job, Some(claim))),
+            Err(error) if error.code() == Some(ProblemCode::NoRoute) => Ok((job, None)),
+            Err(error) if error.refusal_status() == Some(409) => {
+                let job = self.mesh.job_by_key(self.assignment.job)?;
+                if job.state == JobState::Running { Err(error) } else { Ok((job, None)) }
+            }
+            Err(error) => Err(error),
+        }
+    }
+}
+
+fn read_clock(mesh: &Mesh) -> Result<ServerClock> {
+    let session = MeshSnapshot::of(&mesh.current_session()?)?;
+    let seconds = session.now().to_float();
+    Ok(ServerClock { kind: session.clock_kind(), seconds, read_at: Instant::now() })
 }

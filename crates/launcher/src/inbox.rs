@@ -8,13 +8,14 @@ use std::time::{Duration, Instant};
 
 use nix::sys::signal::Signal::{self, SIGCHLD, SIGINT, SIGTERM};
 use nix::unistd::getppid;
-use packline_remote::{Error, Job, Mesh, Report, retry_while_unavailable};
+use packline_api::JobCommand;
+use packline_remote::{Error, Job, Mesh, Report, Result, retry_while_unavailable};
 use signal_hook::iterator::Signals;
 
-use super::assignment::{Assignment, Starter};
+use super::assignment::{Assignment, REQUEST_TIMEOUT, Starter};
 use super::deadlines::has_passed;
 use super::follow::{JobStatus, follow};
-use super::signals::{KILL_NOW, forward_signals};
+use super::signals::{KILL_NOW, SUPERSEDED, forward_signals};
 
 /// The longest that a supervisor sleeps between two checks.
 pub const POLL_INTERVAL: Duration = Duration::from_millis(250);
@@ -26,7 +27,17 @@ enum Event {
     Status(Box<JobStatus>),
     FollowFailed(Error),
     Notice(String),
-    Reported(Box<Result<Job, Error>>),
+    Answered,
+}
+
+/// How a report is sent.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Delivery {
+    Plain,
+    /// The part failed through no fault of its own.
+    AsLost,
+    /// The report is given up at the job's end, even if the part is claimed.
+    UntilJobEnds,
 }
 
 #[derive(Clone, Copy)]
@@ -44,30 +55,35 @@ pub struct Inbox<'a> {
     /// A second receiver of INT and TERM. It has a signal as soon as the signal is delivered,
     /// whereas `events` has it only after the forwarding thread has run.
     pending_signals: Signals,
-    report_answer: Option<Result<Job, Error>>,
     pub latest_status: Option<JobStatus>,
     /// The error that stopped the thread of `follow_job`.
     pub status_error: Option<Error>,
     pub interruption: Option<Interruption>,
     /// Whether processes that are being stopped must be killed without further grace.
     pub must_kill_now: bool,
+    /// Whether the job's processors have gone to another job or attempt.
+    pub is_superseded: bool,
 }
 
 impl<'a> Inbox<'a> {
     pub fn open(assignment: &'a Assignment, mesh: Mesh) -> io::Result<Self> {
         let (sender, events) = mpsc::channel();
-        forward_signals(&[SIGINT, SIGTERM, SIGCHLD, KILL_NOW], sender.clone(), Event::Signal)?;
+        forward_signals(
+            &[SIGINT, SIGTERM, SIGCHLD, KILL_NOW, SUPERSEDED],
+            sender.clone(),
+            Event::Signal,
+        )?;
         Ok(Self {
             assignment,
             mesh,
             sender,
             events,
             pending_signals: Signals::new([SIGINT as i32, SIGTERM as i32])?,
-            report_answer: None,
             latest_status: None,
             status_error: None,
             interruption: None,
             must_kill_now: false,
+            is_superseded: false,
         })
     }
 
@@ -77,15 +93,15 @@ impl<'a> Inbox<'a> {
         self.status_error.as_ref().is_some_and(|error| error.is_not_found() || error.is_gone())
     }
 
-    /// Starts a thread that keeps `latest_status` up to date.
+    /// Starts a thread that claims the job, and keeps `latest_status` up to date.
     pub fn follow_job(&self) {
         let (mesh, sender) = (self.mesh.clone(), self.sender.clone());
-        let &Assignment { job, grace, .. } = self.assignment;
+        let assignment = self.assignment.clone();
         std::thread::spawn(move || {
             let send = |event| drop(sender.send(event));
             let notify = |line| send(Event::Notice(line));
             if let Err(error) =
-                follow(&mesh, job, grace, notify, |status| send(Event::Status(status.into())))
+                follow(&mesh, &assignment, notify, |status| send(Event::Status(status.into())))
             {
                 send(Event::FollowFailed(error));
             }
@@ -97,7 +113,8 @@ impl<'a> Inbox<'a> {
         let first = self.events.recv_timeout(timeout);
         for event in first.into_iter().chain(self.events.try_iter()) {
             match event {
-                Event::Signal(SIGCHLD) => {}
+                Event::Signal(SIGCHLD) | Event::Answered => {}
+                Event::Signal(SUPERSEDED) => self.is_superseded = true,
                 Event::Signal(KILL_NOW) => self.must_kill_now = true,
                 // A second INT kills at once. A second TERM does not, because a service manager
                 // sends TERM to every process.
@@ -109,9 +126,8 @@ impl<'a> Inbox<'a> {
                 Event::FollowFailed(error) => self.status_error = Some(error),
                 // The launcher itself logs that the server is unreachable, so its supervisors do
                 // not repeat that.
-                Event::Notice(_) if matches!(self.assignment.starter, Starter::Launch { .. }) => {}
+                Event::Notice(_) if self.assignment.starter.launch().is_some() => {}
                 Event::Notice(line) => self.assignment.starter.warn_in_background(line),
-                Event::Reported(report_answer) => self.report_answer = Some(*report_answer),
             }
         }
         if let Starter::Run { pid, .. } = self.assignment.starter
@@ -138,34 +154,63 @@ impl<'a> Inbox<'a> {
         self.interruption.filter(|interruption| matches!(interruption, Interruption::Signal(_)))
     }
 
-    /// Sends a report. It is retried until shortly after the job's end or an interruption. Returns
-    /// the ended job, or the reason why the report failed.
-    pub fn send_report(&mut self, report: Report) -> Result<Job, String> {
-        let (mesh, sender, job) = (self.mesh.clone(), self.sender.clone(), self.assignment.job);
-        std::thread::spawn(move || {
-            let mut is_retry = false;
-            let attempt = || {
-                // While the server was unreachable, the session may have been restored or replaced,
-                // and another job may now have this index.
-                if std::mem::replace(&mut is_retry, true) {
-                    mesh.job_by_key(job)?;
-                }
-                report.send(&mesh, job.index)
-            };
-            drop(sender.send(Event::Reported(retry_while_unavailable(drop, attempt).into())));
-        });
-        let mut give_up_at = None;
-        while !has_passed(give_up_at) {
-            self.wait(POLL_INTERVAL);
-            if let Some(report_answer) = self.report_answer.take() {
-                return report_answer.map_err(|error| error.to_string());
+    /// Reads the job's stored command. Returns `None` if the supervisor is interrupted first.
+    pub fn read_stored_command(&mut self) -> Option<Result<JobCommand>> {
+        let index = self.assignment.job.index;
+        let read = move |mesh: &Mesh| Ok(mesh.client().job_command(index)?.into_inner());
+        self.request(read, |inbox| inbox.interruption.is_some())
+    }
+
+    /// Sends a report. The server waits for the report on a claimed part, so that one is retried
+    /// until shortly after an interruption, and any other until shortly after the job's end too.
+    /// Returns the job, or the reason why the report failed.
+    pub fn send_report(&mut self, report: Report, delivery: Delivery) -> Result<Job, String> {
+        let claim = self.latest_status.as_ref().and_then(|status| status.claim.as_ref());
+        let part = claim.map(|claim| (claim.part.attempt, claim.part.number));
+        let (key, mut is_retry) = (self.assignment.job, false);
+        let send = move |mesh: &Mesh| {
+            // While the server was unreachable, the session may have been restored or replaced,
+            // and another job may now have this index.
+            if std::mem::replace(&mut is_retry, true) {
+                mesh.job_by_key(key)?;
             }
-            let is_late =
-                has_passed(self.latest_status.as_ref().and_then(|status| status.deadlines.end));
-            if is_late || self.interruption.is_some() {
+            match part {
+                Some(part) => {
+                    report.send_for_part(mesh, key.index, part, delivery == Delivery::AsLost)
+                }
+                None => report.send(mesh, key.index),
+            }
+        };
+        let (ends_with_job, mut give_up_at) =
+            (part.is_none() || delivery == Delivery::UntilJobEnds, None);
+        let answer = self.request(send, |inbox| {
+            let end = inbox.latest_status.as_ref().and_then(|status| status.deadlines.end);
+            if ends_with_job && has_passed(end) || inbox.interruption.is_some() {
                 give_up_at.get_or_insert(Instant::now() + FINAL_RETRY_TIME);
             }
+            has_passed(give_up_at)
+        });
+        answer.ok_or("the server is out of reach")?.map_err(|error| error.to_string())
+    }
+
+    /// Repeats a request in another thread until the server answers, or until `gives_up`.
+    fn request<T: Send + 'static>(
+        &mut self,
+        mut attempt: impl FnMut(&Mesh) -> Result<T> + Send + 'static,
+        mut gives_up: impl FnMut(&Self) -> bool,
+    ) -> Option<Result<T>> {
+        let (mesh, wake) = (self.mesh.clone().with_timeout(REQUEST_TIMEOUT), self.sender.clone());
+        let (sender, answer) = mpsc::channel();
+        std::thread::spawn(move || {
+            drop(sender.send(retry_while_unavailable(drop, || attempt(&mesh))));
+            drop(wake.send(Event::Answered));
+        });
+        while !gives_up(self) {
+            self.wait(POLL_INTERVAL);
+            if let Ok(answer) = answer.try_recv() {
+                return Some(answer);
+            }
         }
-        Err("the server is out of reach".into())
+        None
     }
 }

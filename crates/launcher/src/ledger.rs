@@ -1,4 +1,5 @@
-//! The ledger: what a launcher keeps on disk, so that after a crash it starts no command twice.
+//! The ledger: what a launcher keeps on disk for a server of version 0.2.0, which has no claims, so
+//! that after a crash it starts no command twice.
 //!
 //! Each session has a folder, which its launcher keeps locked. Each running job has a record in
 //! that folder, which its supervisor keeps locked. A record is empty until the command is about to
@@ -20,14 +21,18 @@ pub struct Ledger {
 }
 
 impl Ledger {
-    pub fn open(state: Option<&Path>, session: &MeshSnapshot) -> Result<Self> {
+    /// Returns the folder of a session's ledger.
+    pub fn folder(state: Option<&Path>, session: &MeshSnapshot) -> Result<PathBuf> {
         let state = state.map(Path::to_owned).or_else(default_folder).ok_or_else(|| {
             Error::Usage("there is no home folder to keep records in: give --state".into())
         })?;
         // The folder's name leaves out the server's URL, since a session is the same on every
         // replica.
         let created: String = session.created_at.chars().filter(char::is_ascii_digit).collect();
-        let folder = state.join(format!("{}-{created}", session.id));
+        Ok(state.join(format!("{}-{created}", session.id)))
+    }
+
+    pub fn open(folder: PathBuf, session: &MeshSnapshot) -> Result<Self> {
         let locked = fs::create_dir_all(&folder).and_then(|()| lock(&folder.join(LOCK)));
         match locked {
             Ok(Some(lock)) => Ok(Self { folder, _lock: lock }),
@@ -45,6 +50,10 @@ impl Ledger {
 
     pub fn path_of(&self, job: &JobView) -> PathBuf {
         self.folder.join(format!("{}-{}", job.index, job.submitted))
+    }
+
+    pub fn has_started(&self, job: &JobView) -> bool {
+        fs::metadata(self.path_of(job)).is_ok_and(|record| record.len() > 0)
     }
 
     /// Removes the records of jobs that ended while they had no supervisor.

@@ -27,7 +27,7 @@ const WAIT_FOR_OWN_SIGNAL: Duration = Duration::from_millis(150);
 pub enum StopReason {
     /// The job is about to reach its end, or has expired.
     TimeUp,
-    /// Someone else ended the job, or its session is gone.
+    /// Someone else ended the job, it was booked again, or its session is gone.
     JobOver,
     Interrupted(Interruption),
 }
@@ -41,8 +41,10 @@ impl StopReason {
             Some(Self::TimeUp)
         } else if inbox.is_job_deleted() || !status.lets_command_run() {
             Some(Self::JobOver)
+        } else if has_passed(status.deadlines.term) {
+            Some(Self::TimeUp)
         } else {
-            has_passed(status.deadlines.term).then_some(Self::TimeUp)
+            inbox.is_superseded.then_some(Self::JobOver)
         }
     }
 }
@@ -59,13 +61,15 @@ pub fn monitor(
     let mut terminal = matches!(starter, Starter::Run { .. }).then(Terminal::open).flatten();
     let (mut stop_reason, mut term_sent_at, mut kill_sent_at) =
         (None, None::<Instant>, None::<Instant>);
-    let (mut deadlines, mut has_warned) = (status.deadlines, false);
+    let (began, mut deadlines, mut has_warned) = (Instant::now(), status.deadlines, false);
     loop {
         let (was_running, suspended_command) = (processes.exit.is_none(), processes.reap());
         if was_running && processes.exit.is_some() && term_sent_at.is_none() {
-            stop_reason = inbox
-                .await_interruption(WAIT_FOR_OWN_SIGNAL, deadlines.kill)
-                .map(StopReason::Interrupted);
+            // The wait would be most of the time that a short command takes.
+            let is_needless = processes.exited_by_itself && began.elapsed() < WAIT_FOR_OWN_SIGNAL;
+            let wait = if is_needless { Duration::ZERO } else { WAIT_FOR_OWN_SIGNAL };
+            stop_reason =
+                inbox.await_interruption(wait, deadlines.kill).map(StopReason::Interrupted);
         }
         if processes.are_gone()
             || kill_sent_at.is_some_and(|sent_at| sent_at.elapsed() > WAIT_AFTER_KILL)
@@ -105,8 +109,8 @@ pub fn monitor(
                 break;
             }
         }
-        // Ignore a request to kill early if the job is not being stopped. `launch` can send one by
-        // mistake, when its view of the job is out of date.
+        // Ignore a request to kill early if the job is not being stopped. Without claims, one
+        // can be sent by mistake, when the launcher's view of the job is out of date.
         inbox.must_kill_now &= reason_to_stop_now.is_some();
 
         let until_term = deadlines.term.map(|term| term.saturating_duration_since(Instant::now()));

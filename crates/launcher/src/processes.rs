@@ -53,10 +53,14 @@ pub struct Processes {
     pub leader: Pid,
     /// How the command ended, once it has.
     pub exit: Option<Exit>,
+    /// Whether the command is seen to have exited with no help from TERM: it had no handler for the
+    /// signal when it exited, and no child whose exit could have ended it.
+    pub exited_by_itself: bool,
     watchdog: Child,
 }
 
 impl Processes {
+    /// The command must start in a process group of its own, or make one at once.
     pub fn start(command: &mut Command) -> io::Result<Self> {
         // Orphans then become children of this process, so that they can still be found.
         #[cfg(target_os = "linux")]
@@ -70,8 +74,8 @@ impl Processes {
             .process_group(0)
             .spawn()
             .map_err(|error| io::Error::other(format!("/bin/sh is needed: {error}")))?;
-        let leader = pid(&command.process_group(0).spawn()?);
-        let mut processes = Self { leader, exit: None, watchdog };
+        let leader = pid(&command.spawn()?);
+        let mut processes = Self { leader, exit: None, exited_by_itself: false, watchdog };
         processes.tell_watchdog(&leader.to_string());
         Ok(processes)
     }
@@ -87,9 +91,15 @@ impl Processes {
     /// suspended since the last call.
     pub fn reap(&mut self) -> Option<Suspension> {
         let mut suspended_by = None;
+        // Until an exited process is collected, the system still shows how it handled signals.
+        let leader = self.exit.is_none().then(|| process_table::find(self.leader)).flatten();
+        let is_plain_exit = leader.is_some_and(|leader| {
+            leader.has_exited && !leader.handles_term && !leader.has_collected_child
+        });
         while let Ok(Some((process, status))) = wait(WaitOptions::NOHANG | WaitOptions::UNTRACED) {
             if process.as_raw_pid() == self.leader.as_raw() {
                 let code = status.exit_status().map(|code| Exit::Code(code as u8));
+                self.exited_by_itself = is_plain_exit && code.is_some();
                 self.exit = code.or(status.terminating_signal().map(Exit::Signal));
                 suspended_by =
                     status.stopping_signal().and_then(|number| Signal::try_from(number).ok());
@@ -109,7 +119,12 @@ impl Processes {
     }
 
     pub fn are_gone(&self) -> bool {
-        self.exit.is_some() && killpg(self.leader, None).is_err() && self.outside_group().is_empty()
+        // This process adopts every orphan, so any process that is left descends from one of its
+        // children. Only `reap` removes children, so their list is complete.
+        let is_watchdog = |process: &Process| process.id == pid(&self.watchdog);
+        self.exit.is_some()
+            && killpg(self.leader, None).is_err()
+            && process_table::descendants_from_child_lists().iter().all(is_watchdog)
     }
 
     /// Sends a signal to each process once, and ignores processes that have exited meanwhile.

@@ -7,20 +7,18 @@ use std::time::Duration;
 
 use nix::sys::signal::Signal::{self, SIGCHLD, SIGINT, SIGTERM};
 use nix::sys::signal::kill;
-use packline_api::{JobRequest, JobState};
+use packline_api::{JobRequest, JobState, RUN_LABEL};
 use packline_remote::text::{note, random_word};
 use packline_remote::{
     Error, Job, JobKey, Mesh, Report, Result, Verdict, unanswered_submit_advice,
 };
 
 use super::assignment::{Assignment, JobCommand, Starter};
+use super::host::this_host;
+use super::process_id::machine_name;
 use super::processes::Exit;
 use super::program::program_of;
 use super::signals::{forward_signals, pid};
-
-/// The label that `packline run` puts on its job, so that `packline launch` does not run the job
-/// too.
-pub const RUN_LABEL: &str = "packline.run";
 
 /// After a signal, how long to wait for the answer to the submit, so that the job can be cancelled.
 const WAIT_AFTER_SIGNAL: Duration = Duration::from_secs(3);
@@ -49,9 +47,26 @@ enum Event {
 /// Marks a job as run by this process. The label's value is unique, so if two processes submit the
 /// same id, the server refuses the second and does not treat it as a retry.
 pub fn add_run_label(request: &mut JobRequest) {
-    let host = nix::unistd::gethostname().unwrap_or_default();
-    let runner = format!("{} {} {}", host.to_string_lossy(), std::process::id(), random_word());
+    let runner = format!("{} {} {}", machine_name(), std::process::id(), random_word());
     request.labels.get_or_insert_default().insert(RUN_LABEL.into(), runner);
+}
+
+/// Limits a job to the host on which its command will run, and refuses what `run` cannot do.
+pub fn keep_to_this_host(mesh: &Mesh, request: &mut JobRequest) -> Result<()> {
+    let named = request.only_hosts.as_deref().unwrap_or_default();
+    let refused = [
+        (named.len() > 1, "several hosts"),
+        (request.parts.is_some_and(|parts| parts.to_float() > 1.0), "--parts"),
+        (request.requeue.is_some_and(|times| !times.is_zero()), "--requeue"),
+    ];
+    if let Some((_, what)) = refused.into_iter().find(|&(is_given, _)| is_given) {
+        return Err(Error::Usage(format!(
+            "`run` starts its command once, on this machine: for {what}, use `packline submit`"
+        )));
+    }
+    let host = this_host(mesh, named.first().map(|name| &**name))?;
+    request.only_hosts = host.map(|host| vec![host.into()]);
+    Ok(())
 }
 
 /// Submits the job, runs the command once the job starts, and returns the exit code of
@@ -122,7 +137,7 @@ fn run_supervisor(
         starter: Starter::Run { pid: std::process::id(), is_quiet: options.is_quiet },
     };
     let mut supervisor = assignment
-        .start_supervisor(&options.command.args)
+        .start_for_run(&options.command.args)
         .map_err(|error| format!("cannot start the job's supervisor: {error}"))?;
     loop {
         if let Some(status) = supervisor.try_wait().map_err(|error| error.to_string())? {

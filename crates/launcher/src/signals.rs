@@ -10,6 +10,8 @@ use signal_hook::iterator::Signals;
 
 /// Tells a supervisor that is stopping its command to kill it without further grace.
 pub const KILL_NOW: Signal = Signal::SIGUSR1;
+/// Tells a supervisor that its job's processors have gone to another job or attempt.
+pub const SUPERSEDED: Signal = Signal::SIGUSR2;
 
 /// Starts a thread that sends each of these signals to a channel.
 ///

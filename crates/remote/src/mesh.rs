@@ -137,6 +137,11 @@ impl Mesh {
         }
     }
 
+    /// Sets the longest that one attempt of a request may take.
+    pub fn with_timeout(self, timeout: Duration) -> Self {
+        Self { server: self.server.with_timeout(timeout), ..self }
+    }
+
     /// Rewrites the times and the jobs in a refusal as `packline queue` shows them.
     pub fn reword_refusal(&self, error: impl Into<Error>) -> Error {
         let error = error.into();

@@ -9,7 +9,10 @@ use crate::cli::Failure;
 use crate::cli::connection::SessionArgs;
 
 const EXAMPLES: &str = "\
+Without a COMMAND, each job's own command is run, and a job that has none is left alone.
+
 Examples:
+  packline launch --host a --devices CUDA_VISIBLE_DEVICES --as-owner
   packline launch --output logs -- ./start-job
   packline launch -- sh -c 'echo \"$JOB_ID has ${JOB_WIDTH}x$JOB_HEIGHT at $JOB_X,$JOB_Y\"'";
 
@@ -17,10 +20,22 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// Writes each command's output to job-INDEX.out in this folder
-    #[arg(long, short, value_name = "DIR")]
+    /// In a session of hosts: the host that this machine is [default: this machine's name]
+    #[arg(long, value_name = "NAME")]
+    host: Option<String>,
+    /// Sets this variable to a part's processors too, such as CUDA_VISIBLE_DEVICES
+    #[arg(long, value_name = "VARIABLE", value_parser = variable_name)]
+    devices: Option<String>,
+    /// Runs each command as the account with the name of its job's owner; needs root
+    #[arg(long)]
+    as_owner: bool,
+    /// Runs jobs' commands even if the server has no tokens, so that anyone can submit one
+    #[arg(long)]
+    allow_anonymous: bool,
+    /// Writes the output of COMMAND to job-INDEX.out in this folder
+    #[arg(long, short, value_name = "DIR", requires = "command")]
     output: Option<PathBuf>,
-    /// Where it records which commands it has started [default: ~/.local/state/packline]
+    /// With a server of 0.2.0: where it records what it has started [default: ~/.local/state/packline]
     #[arg(long, value_name = "DIR", env = "PACKLINE_STATE")]
     state: Option<PathBuf>,
     #[command(flatten)]
@@ -31,7 +46,23 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<(), Failure> {
     let command = args.command.job_command();
-    check_program(&command.args).map_err(|(_, message)| Failure::Failed(message))?;
-    let options = LaunchOptions { command, output: args.output.clone(), state: args.state.clone() };
+    if !command.args.is_empty() {
+        check_program(&command.args).map_err(|(_, message)| Failure::Failed(message))?;
+    }
+    let options = LaunchOptions {
+        command,
+        output: args.output.clone(),
+        state: args.state.clone(),
+        host: args.host.clone(),
+        devices: args.devices.clone(),
+        as_owner: args.as_owner,
+        allows_anonymous: args.allow_anonymous,
+    };
     Ok(launch(&args.session.open_mesh()?, &options)?)
+}
+
+fn variable_name(text: &str) -> Result<String, &'static str> {
+    let is_name = text.starts_with(|c: char| !c.is_ascii_digit())
+        && text.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+    is_name.then(|| text.into()).ok_or("give the name of a variable, of letters, digits and _")
 }

@@ -1,6 +1,6 @@
 //! The command `packline run`.
 
-use packline_launcher::{RunOptions, add_run_label, check_program};
+use packline_launcher::{RunOptions, add_run_label, check_program, keep_to_this_host};
 
 use super::job_args::JobArgs;
 use super::submit::dry_run;
@@ -12,11 +12,12 @@ use crate::cli::console::note;
 const EXAMPLES: &str = "\
 Examples:
   packline run --size 4x2 --duration 2h -- ./train --epochs 3
-  packline run -n 1 -t 30m -- bash";
+  packline run -n 1 -t 30m -- bash
+  packline run --host a -n 2 -t 1h -- ./train";
 
 /// Book a job, run a command here once the job starts, and exit with the command's code
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, mut_arg("command", |command| command.required(true)))]
 pub struct Args {
     #[command(flatten)]
     job: JobArgs,
@@ -44,6 +45,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     }
     let mesh = args.session.open_mesh()?;
     let mut request = args.job.request(&mesh, &options.id_prefix())?;
+    keep_to_this_host(&mesh, &mut request)?;
     add_run_label(&mut request);
     if args.job.dry_run {
         return dry_run(&mesh, &request, args.json);

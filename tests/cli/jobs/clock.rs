@@ -19,7 +19,8 @@ fn serve(listener: &TcpListener, mut session: Value, mut job: Value, start: f64)
     let mut submitted = None;
     loop {
         let mut stream = listener.accept().unwrap().0;
-        let Request { method, path, .. } = Request::read(&stream).unwrap();
+        let Request { method, path, body } = Request::read(&stream).unwrap();
+        let request: Value = serde_json::from_slice(&body).unwrap_or_default();
         if path.contains("wait=") {
             std::thread::sleep(Duration::from_millis(100));
         }
@@ -29,7 +30,15 @@ fn serve(listener: &TcpListener, mut session: Value, mut job: Value, start: f64)
         }
         let elapsed = submitted.map_or(0.0, |at| at.elapsed().as_secs_f64());
         session["stats"]["now"] = json!(start + elapsed);
-        let body = if path.contains("/jobs") { &job } else { &session };
+        let claim = json!({"part": 0, "process": request["process"], "finished": false});
+        if path.ends_with("/claims") {
+            (job["claims"], job["begun"]) = (json!([claim]), json!(true));
+        }
+        let body = match &path {
+            path if path.ends_with("/claims") => &json!({"job": job, "token": "t"}),
+            path if path.contains("/jobs") => &job,
+            _ => &session,
+        };
         write!(stream, "HTTP/1.1 {status} OK\r\nconnection: close\r\n\r\n{body}").unwrap();
         if path.contains("/fail") {
             return elapsed;

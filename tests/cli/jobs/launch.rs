@@ -56,12 +56,15 @@ fn a_job_is_passed_to_its_command_only_in_environment_variables() {
     assert_eq!(
         variables.join("|"),
         format!(
-            "JOB_DEPTH=1|JOB_END=60|JOB_HEIGHT=1|JOB_ID={id}|JOB_INDEX=1|JOB_LABEL_model={text}|\
-             JOB_OWNER=$USER|JOB_WIDTH=2|JOB_X=0|JOB_Y=1|JOB_Z=0"
+            "JOB_ATTEMPT=1|JOB_DEPTH=1|JOB_END=60|JOB_HEIGHT=1|JOB_ID={id}|JOB_INDEX=1|\
+             JOB_LABEL_model={text}|JOB_OWNER=$USER|JOB_WIDTH=2|JOB_X=0|JOB_Y=1|JOB_Z=0"
         )
     );
     let whole = env.split('\0').find_map(|variable| variable.strip_prefix("JOB=")).unwrap();
-    assert_eq!(serde_json::from_str::<Value>(whole).unwrap(), job);
+    let mut whole: Value = serde_json::from_str(whole).unwrap();
+    assert_eq!(whole.as_object_mut().unwrap().remove("begun"), Some(json!(true)));
+    whole.as_object_mut().unwrap().remove("claims");
+    assert_eq!(whole, job);
 }
 
 #[test]
@@ -149,6 +152,23 @@ fn a_job_fails_despite_a_clean_exit_if_every_process_got_sigterm() {
     }
 }
 
+/// The supervisor is the last to get TERM, and gets it only after it has collected the command.
+#[test]
+fn a_job_fails_despite_a_clean_exit_if_its_supervisor_gets_sigterm_last() {
+    let site = Site::new();
+    // Nothing here but `sh` itself takes time, so a busy machine does not delay the signal much.
+    let signal_supervisor = "(trap '' TERM; while kill -0 $$; do :; done; kill -TERM $PPID) &";
+    let scripts = [
+        format!("trap 'exit 0' TERM; {signal_supervisor} kill -TERM $$"),
+        format!(r#"{signal_supervisor} sh -c 'trap "exit 0" TERM; kill -TERM $$'; exit"#),
+    ];
+    for (index, script) in (0..).zip(scripts) {
+        submit(&site, &format!("job{index}"), "2x2");
+        let _launch = site.start("launch", &script);
+        assert_eq!(site.ending(index), json!(["failed", 0, "packline launch got SIGTERM"]));
+    }
+}
+
 #[test]
 fn a_session_that_is_made_again_has_output_files_of_its_own() {
     let site = Site::new();
@@ -182,8 +202,6 @@ fn commands_keep_running_after_a_crash_and_none_runs_twice() {
     launch.signal(Signal::TERM);
     launch.exits_with(0);
     assert_eq!(site.read("log"), "a began\nb began\n");
-    let folder = fs::read_dir(site.path("state")).unwrap().next().unwrap().unwrap().path();
-    assert_eq!(fs::read_dir(folder).unwrap().count(), 1, "only the lock is left");
 }
 
 #[test]
@@ -203,7 +221,7 @@ fn an_orphaned_command_still_ends_with_its_job_or_with_the_next_launcher() {
     launch.signal(Signal::TERM);
     launch.exits_with(0);
     assert_eq!(b.alive(), [false; 3]);
-    assert_eq!(site.ending(1), json!(["failed", null, "packline launch got SIGTERM"]));
+    assert_eq!(site.ending(1), json!(["failed", 137, "packline launch got SIGTERM"]));
 }
 
 #[test]

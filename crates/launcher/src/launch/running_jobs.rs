@@ -6,34 +6,44 @@ use packline_api::{Event, JobQuery, JobState, JobView, ProblemCode, Subject};
 use packline_client::{EventPosition, Received};
 use packline_remote::{Error, Job, Mesh, Result, retry_while_unavailable};
 
-use super::assignment::log;
+use crate::assignment::log;
 
 /// The pause before a stream is reopened. It prevents a busy loop if streams end at once.
 const RECONNECT_PAUSE: Duration = Duration::from_millis(200);
 
-pub fn list_running_jobs(mesh: &Mesh) -> Result<Vec<Job>> {
-    mesh.jobs(&JobQuery { state: vec![JobState::Running], ..JobQuery::default() })
+pub enum News {
+    /// A job that runs, or that has lost an attempt. The view may be out of date.
+    Job(Box<JobView>),
+    SettingsChanged,
 }
 
-/// Calls `on_running` for each running job, perhaps more than once. Returns only with an error that
-/// is not transient.
+pub fn list_running_jobs(mesh: &Mesh, host: Option<&str>) -> Result<Vec<Job>> {
+    mesh.jobs(&JobQuery {
+        state: vec![JobState::Running],
+        host: host.map(Into::into),
+        ..JobQuery::default()
+    })
+}
+
+/// Tells `on_news` of each job that runs on the host, perhaps more than once, and perhaps of other
+/// jobs too. Returns only with an error that is not transient.
 ///
 /// A stream lasts no longer than the client's timeout, and the running jobs are listed again before
 /// each stream. So a dead connection, a restart, a restored database and deleted events need no
 /// special care.
-pub fn watch_running_jobs(mesh: &Mesh, on_running: impl Fn(JobView)) -> Error {
+pub fn watch_jobs(mesh: &Mesh, host: Option<&str>, on_news: impl Fn(News)) -> Error {
     loop {
         let events = retry_while_unavailable(log, || {
             // Read the position in the event stream before listing the jobs, so that a job that
             // starts in between is not missed.
             let position = EventPosition::end_of(&mesh.current_session()?);
-            list_running_jobs(mesh)?.into_iter().map(Received::into_inner).for_each(&on_running);
+            list_running_jobs(mesh, host)?
+                .into_iter()
+                .for_each(|job| on_news(News::Job(job.into_inner().into())));
             Ok(mesh.client().events_after(position)?.until_disconnected())
         });
         match events {
-            Ok(events) => {
-                events.flatten().filter_map(|event| running_job(&event)).for_each(&on_running)
-            }
+            Ok(events) => events.flatten().filter_map(news_in).for_each(&on_news),
             Err(Error::Request(error))
                 if error.is_gone() || error.code() == Some(ProblemCode::SessionReplaced) => {}
             Err(error) => return error,
@@ -42,7 +52,12 @@ pub fn watch_running_jobs(mesh: &Mesh, on_running: impl Fn(JobView)) -> Error {
     }
 }
 
-fn running_job(event: &Received<Event>) -> Option<JobView> {
-    let Some(Subject::Job(job)) = &event.subject else { return None };
-    (job.state == JobState::Running).then(|| (**job).clone())
+fn news_in(event: Received<Event>) -> Option<News> {
+    match event.into_inner().subject? {
+        Subject::Job(job) if job.state == JobState::Running || job.attempt > 1 => {
+            Some(News::Job(job))
+        }
+        Subject::Settings(_) => Some(News::SettingsChanged),
+        _ => None,
+    }
 }
