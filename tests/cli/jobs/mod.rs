@@ -3,10 +3,12 @@
 mod access;
 mod booking;
 mod clock;
+mod cluster;
 mod drain;
 mod hosts;
 mod later_servers;
 mod launch;
+mod ledger;
 mod lossy;
 mod relay;
 mod retention;

@@ -131,8 +131,12 @@ impl Site {
 
     /// Starts the server again at its old address.
     pub fn restart_server(&mut self) {
+        self.restart_server_with(&[]);
+    }
+
+    pub fn restart_server_with(&mut self, settings: &[&str]) {
         let listen = format!("PACKLINE_LISTEN={}", self.server.url.trim_start_matches("http://"));
-        self.server = Server::start_on(&self.server.database, &[&listen]);
+        self.server = Server::start_on(&self.server.database, &[settings, &[&listen]].concat());
     }
 }
 
@@ -209,6 +213,7 @@ impl Drop for Background {
         }
         if self.process.try_wait().unwrap().is_none() {
             self.signal(Signal::TERM);
+            self.signal(Signal::CONT);
             self.process.wait().unwrap();
         }
     }
