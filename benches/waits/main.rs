@@ -16,7 +16,7 @@ use std::error::Error;
 use std::path::{Path, PathBuf};
 
 use cpu_time::ThreadTime;
-use packline::scheduling::topology::{Demand, Topology};
+use packline::scheduling::topology::{Demand, Host, Topology};
 use packline::scheduling::{Algorithm, Millis, SchedulerSettings};
 use packline_core::replay::{LoggedJob, Replay, ReplayOptions};
 
@@ -118,6 +118,14 @@ fn measure_machine(
             measure("`flexible`, scattered", &|| flexible(open_mesh.clone(), Demand::Scattered))?;
         waits_with_limits
             .extend(machine.limit_if_scattered.map(|limit| ("the scattered wait", mean, limit)));
+        let hosts =
+            (0..open_mesh.processors()).map(|number| Some(Host::new(number.to_string(), 1)));
+        let cluster = Topology::of_hosts(hosts.collect())?;
+        if machine.name == "KTH" {
+            let on_hosts =
+                measure("`flexible`, hosts of one", &|| flexible(cluster.clone(), Demand::Count))?;
+            waits_with_limits.push(("the wait on hosts", on_hosts.mean, mean + mean / 20));
+        }
     }
     if !only_rows_with_limits {
         measure("`flexible`, `wrap`", &|| flexible(torus.clone(), Demand::Count))?;

@@ -9,7 +9,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use packline_api::Duration;
 use packline_api::exact::Grid;
 use packline_core::replay::{Replay, ReplayOptions};
-use packline_core::scheduling::topology::{Demand, Topology};
+use packline_core::scheduling::topology::{Demand, Host, MAX_HOSTS, Topology};
 use packline_core::scheduling::{Algorithm, Millis, SchedulerSettings};
 use packline_formats::{JobLog, ProcessorUnit, SkipReason, TextReader};
 use packline_picture::{self as picture, Booking, Clock, Mesh};
@@ -32,7 +32,8 @@ Examples:
   packline replay jobs.swf --mesh 8x8
   packline replay KTH-SP2-1996-2.1-cln.swf.gz --mesh 10x10 --movable --json --svg schedule.svg
   sacct -aXP -S now-30days -o JobID,Submit,Start,End,NNodes,Timelimit | packline replay - --mesh 256
-  packline replay jobs.swf --mesh 4x4x4 --wrap --algorithm flexible --slack 10m";
+  packline replay jobs.swf --mesh 4x4x4 --wrap --algorithm flexible --slack 10m
+  packline replay jobs.swf --hosts 16 --per-host 8 --algorithm flexible";
 
 /// Play a job log through the mesh scheduler, and print the waits
 #[derive(clap::Args)]
@@ -41,8 +42,14 @@ pub struct Args {
     /// A log in the Standard Workload Format, the output of sacct, or a Batsim workload; - for standard input
     log: PathBuf,
     /// The mesh's one, two or three sides, such as 25x16 or 8x8x8
-    #[arg(long, value_name = "SIDES", value_parser = parse_mesh)]
-    mesh: Topology,
+    #[arg(long, value_name = "SIDES", value_parser = parse_mesh, required_unless_present = "hosts")]
+    mesh: Option<Topology>,
+    /// In place of a mesh, this many equal hosts; a job that is larger than a host takes whole hosts
+    #[arg(long, value_name = "N", conflicts_with_all = ["mesh", "wrap", "scattered"], value_parser = clap::value_parser!(u16).range(1..=MAX_HOSTS as i64))]
+    hosts: Option<u16>,
+    /// The processors of each host
+    #[arg(long, value_name = "N", default_value_t = 1, conflicts_with = "mesh")]
+    per_host: u32,
     /// Closes every side into a ring
     #[arg(long)]
     wrap: bool,
@@ -90,9 +97,16 @@ fn parse_slack(text: &str) -> Result<Millis, String> {
 }
 
 impl Args {
+    fn topology(&self) -> Result<Topology, Failure> {
+        if let Some(sides) = self.mesh.as_ref().map(Topology::sides) {
+            return Topology::new(sides, &vec![self.wrap; sides.len()]).map_err(Failure::usage);
+        }
+        let host = |number: u16| Some(Host::new(number.to_string(), self.per_host));
+        Topology::of_hosts((0..self.hosts.unwrap_or(0)).map(host).collect()).map_err(Failure::usage)
+    }
+
     fn new_replay(&self, is_from_slurm: bool) -> Result<Replay, Failure> {
-        let sides = self.mesh.sides();
-        let mesh = Topology::new(sides, &vec![self.wrap; sides.len()]).map_err(Failure::usage)?;
+        let mesh = self.topology()?;
         let (algorithm, slack) = (self.algorithm, self.slack.unwrap_or(0));
         let settings = SchedulerSettings { algorithm, slack, ..SchedulerSettings::default() };
         let options = ReplayOptions {

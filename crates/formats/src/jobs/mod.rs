@@ -57,7 +57,9 @@ impl SkipReason {
 impl From<SchedulerRefusal> for SkipReason {
     fn from(refusal: SchedulerRefusal) -> Self {
         match refusal {
-            SchedulerRefusal::TooLarge { .. } => Self::WiderThanTheMesh,
+            SchedulerRefusal::TooLarge { .. } | SchedulerRefusal::Hosts(_) => {
+                Self::WiderThanTheMesh
+            }
             SchedulerRefusal::ClockBackwards { .. } => Self::TooFarOutOfOrder,
             _ => Self::TimeOutOfRange,
         }

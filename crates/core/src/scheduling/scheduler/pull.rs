@@ -7,7 +7,7 @@ use super::draft::Draft;
 use crate::scheduling::{ChangeKind, Job, Millis};
 
 /// The steps after which each of the two stages of `pull_forward` stops. Work is counted and not
-/// timed, so that the same calls give the same schedule on any machine. In `benches/mesh.rs` the
+/// timed, so that the same calls give the same schedule on any machine. In `benches/mesh` the
 /// two stages together take about 25 ms at this limit.
 const STEPS_PER_STAGE: u64 = 4_000_000;
 

@@ -9,7 +9,7 @@ use crate::scheduling::timeline::{Block, Slot};
 use crate::scheduling::{ChangeKind, Job, JobIndex, JobState, Millis, Outcome};
 
 /// The steps after which the remaining jobs are booked in [levels](super::levels). In
-/// `benches/mesh.rs` these steps take about 50 ms, which is the longest that a call should block
+/// `benches/mesh` these steps take about 50 ms, which is the longest that a call should block
 /// its session.
 pub(super) const STEPS_FOR_EXACT_SEARCHES: u64 = 15_000_000;
 

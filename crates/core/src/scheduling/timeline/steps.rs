@@ -2,7 +2,7 @@
 //!
 //! Work is counted and never timed, so that the same calls give the same schedule on any machine. A
 //! step is the reading of one row, which takes a few nanoseconds. The weights below are rough
-//! ratios of instruction counts. To check them, run `benches/mesh.rs`: the calls that reach a limit
+//! ratios of instruction counts. To check them, run `benches/mesh`: the calls that reach a limit
 //! on steps should take about equally long on every mesh.
 
 /// Writing consecutive rows and skipping blocks are tight loops, so several count as one step.
@@ -25,10 +25,10 @@ pub const PAIR: u64 = 2;
 pub const PROFILE_CHUNK: u64 = 2;
 
 /// Looking at one host, apart from the intervals of its profile.
-pub const HOST: u64 = 8;
+pub const HOST: u64 = 12;
 
 /// Trying one pattern on a host's name.
 pub const PATTERN: u64 = 8;
 
 /// Adding a block to one host's profile, or removing it.
-pub const PROFILE_EDIT: u64 = 40;
+pub const PROFILE_EDIT: u64 = 60;

@@ -13,7 +13,7 @@ mod shortage;
 use std::borrow::Cow;
 
 use self::offers::Offers;
-use self::profile::{Edit, HostProfile, amounts_on, max_peaks};
+use self::profile::{Edit, Headroom, HostProfile, amounts_on};
 pub use self::shortage::{Shortage, shortages};
 use super::block::{Block, Holder, Search, Slot};
 use super::steps;
@@ -65,10 +65,14 @@ impl Cluster {
         };
         let count = block.areas.parts_in(part.row).len() as u64;
         let amounts = amounts_on(host, &block.resources);
-        amounts.and_then(|amounts| max_peaks(host, &amounts, count)).is_some_and(|max_peaks| {
-            let profile = &self.profiles[part.row as usize];
-            profile.usage(host, block.start..block.end, (0, &max_peaks), &mut 0).is_ok()
-        })
+        amounts.and_then(|amounts| Headroom::new(host, 0, &amounts, count)).is_some_and(
+            |headroom| {
+                let (starts, duration) = (block.start..block.start + 1, block.end - block.start);
+                self.profiles[part.row as usize]
+                    .first_room(host, &headroom, starts, duration, &mut 0)
+                    .is_some()
+            },
+        )
     }
 
     /// Returns the best hosts at the earliest start. The block `ignored` counts as free.

@@ -7,7 +7,7 @@ use std::collections::BinaryHeap;
 use std::ops::Range;
 
 use super::choice::{self, Room};
-use super::profile::{Amounts, Edit, HostProfile, Usage, amounts_on, max_peaks};
+use super::profile::{Amounts, Edit, Headroom, HostProfile, Usage, amounts_on};
 use crate::scheduling::Millis;
 use crate::scheduling::timeline::block::{Block, Search, Slot};
 use crate::scheduling::timeline::steps;
@@ -167,20 +167,12 @@ impl Offer<'_> {
     /// Returns the first of `starts` at which one part fits, and what the host holds from then on.
     fn first_room(
         &self,
-        mut starts: Range<Millis>,
+        starts: Range<Millis>,
         duration: Millis,
         steps: &mut u64,
     ) -> Option<(Millis, Usage)> {
-        let max_peaks = max_peaks(self.host, &self.amounts, 1)?;
-        while !starts.is_empty() {
-            *steps += steps::HOST;
-            let time = starts.start..starts.start + duration;
-            match self.profile.usage(self.host, time, (self.part_size, &max_peaks), steps) {
-                Ok(usage) => return Some((starts.start, usage)),
-                Err(later) => starts.start = later,
-            }
-        }
-        None
+        let headroom = Headroom::new(self.host, self.part_size, &self.amounts, 1)?;
+        self.profile.first_room(self.host, &headroom, starts, duration, steps)
     }
 
     /// Returns how many parts fit beside what the host holds.

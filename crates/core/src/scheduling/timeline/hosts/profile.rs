@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::processor_set::ProcessorSet;
 use crate::scheduling::Millis;
 use crate::scheduling::timeline::block::{Block, Holder};
+use crate::scheduling::timeline::steps;
 use crate::scheduling::topology::{Host, MAX_RESOURCES, Resources};
 
 /// An amount for each of a host's resources, in the host's order.
@@ -22,14 +23,29 @@ pub fn amounts_on(host: &Host, resources: &Resources) -> Option<Amounts> {
     Some(amounts)
 }
 
-/// Returns the most of each resource that others may use beside `count` parts, or `None` if the
-/// parts alone need too much.
-pub fn max_peaks(host: &Host, amounts: &Amounts, count: u64) -> Option<Amounts> {
-    let mut peaks = Amounts::default();
-    for ((peak, (_, total)), amount) in peaks.iter_mut().zip(host.resources.iter()).zip(amounts) {
-        *peak = total.checked_sub(amount.checked_mul(count)?)?;
+/// The most that others may hold on a host if some parts are to fit beside them.
+pub struct Headroom {
+    processors: u32,
+    amounts: Amounts,
+}
+
+impl Headroom {
+    /// Returns the headroom for `processors` and `count` times `amounts`, or `None` if they do not
+    /// fit the idle host.
+    pub fn new(host: &Host, processors: u32, amounts: &Amounts, count: u64) -> Option<Self> {
+        let mut left = Amounts::default();
+        for ((left, (_, total)), amount) in left.iter_mut().zip(host.resources.iter()).zip(amounts)
+        {
+            *left = total.checked_sub(amount.checked_mul(count)?)?;
+        }
+        Some(Self { processors: host.processors.checked_sub(processors)?, amounts: left })
     }
-    Some(peaks)
+
+    fn is_left_by(&self, usage: &Usage, layout: Layout) -> bool {
+        let peaks = &usage.peaks[..layout.width - 2 * layout.words];
+        usage.taken_count <= self.processors
+            && peaks.iter().zip(&self.amounts).all(|(peak, max)| peak <= max)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -72,6 +88,24 @@ pub struct Usage {
     pub taken_count: u32,
     /// The most of each resource that is in use at one moment.
     pub peaks: Amounts,
+}
+
+impl Usage {
+    fn add(&mut self, Layout { words, .. }: Layout, values: &[u64]) {
+        for (word, taken) in self.taken.0[..words].iter_mut().enumerate() {
+            let more = (values[word] | values[words + word]) & !*taken;
+            (*taken, self.taken_count) = (*taken | more, self.taken_count + more.count_ones());
+        }
+        self.peaks
+            .iter_mut()
+            .zip(&values[2 * words..])
+            .for_each(|(peak, &used)| *peak = used.max(*peak));
+    }
+
+    fn clear(&mut self, layout: Layout) {
+        self.taken.0[..layout.words].fill(0);
+        (self.taken_count, self.peaks) = Default::default();
+    }
 }
 
 /// How a span of time lies among a host's jobs.
@@ -187,41 +221,32 @@ impl HostProfile {
         self.starts.get(index + 1).copied().unwrap_or(Millis::MAX)
     }
 
-    /// Returns what the host holds during `time`, if that leaves at least `processors` and no
-    /// resource's peak is above its entry in `max_peaks`. Otherwise it returns a time before which no
-    /// later span of the same length can begin with so much room.
-    ///
-    /// The intervals are read from the last to the first, so that the time returned is late.
-    pub fn usage(
+    /// Returns the first of `starts` from which the host has `headroom` for `duration`, and what it
+    /// holds during that time.
+    pub fn first_room(
         &self,
         host: &Host,
-        time: Range<Millis>,
-        (processors, max_peaks): (u32, &Amounts),
+        headroom: &Headroom,
+        mut starts: Range<Millis>,
+        duration: Millis,
         steps: &mut u64,
-    ) -> Result<Usage, Millis> {
-        let (Layout { words, width }, mut usage) = (Layout::of(host), Usage::default());
-        for index in self.overlapping(&time).rev() {
-            *steps += width as u64 / 2;
-            let values = &self.values[index * width..][..width];
-            for (word, taken) in usage.taken.0[..words].iter_mut().enumerate() {
-                let more = (values[word] | values[words + word]) & !*taken;
-                if more != 0 {
-                    (*taken, usage.taken_count) =
-                        (*taken | more, usage.taken_count + more.count_ones());
-                }
-            }
-            let mut is_full = usage.taken_count + processors > host.processors;
-            for ((peak, &used), &max) in
-                usage.peaks.iter_mut().zip(&values[2 * words..]).zip(max_peaks)
-            {
-                *peak = used.max(*peak);
-                is_full |= used > max;
-            }
-            if is_full {
-                return Err(self.end_of(index));
-            }
+    ) -> Option<(Millis, Usage)> {
+        let mut intervals = self.overlapping(&(starts.clone().next()?..starts.start + duration));
+        let (layout, mut usage) = (Layout::of(host), Usage::default());
+        *steps += steps::HOST;
+        // The intervals are read from the last to the first, so that a full one rules out many starts.
+        while let Some(full) = intervals.clone().rev().find(|&index| {
+            *steps += layout.width as u64;
+            usage.add(layout, &self.values[index * layout.width..][..layout.width]);
+            !headroom.is_left_by(&usage, layout)
+        }) {
+            starts.start = Some(self.end_of(full)).filter(|start| starts.contains(start))?;
+            let entering = self.starts[intervals.end..].iter();
+            let entering = entering.take_while(|&&start| start < starts.start + duration).count();
+            intervals = full + 1..intervals.end + entering;
+            usage.clear(layout);
         }
-        Ok(usage)
+        Some((starts.start, usage))
     }
 
     /// Returns the next start at which a span of the same length overlaps other intervals than

@@ -1,7 +1,7 @@
 //! The earliest start, found by trying every time, shape and position. It shares no code with the
 //! search.
 
-// These come through `super` because `benches/mesh.rs` includes this file too.
+// These come through `super` because `benches/mesh` includes this file too.
 use super::{Demand, Millis, Region, Topology};
 
 /// A region that is taken from `start` until just before `end`.

@@ -2,23 +2,27 @@
 //! brute-force search.
 //!
 //! `cargo bench --no-default-features --bench mesh -- [MESH]` runs all rows, or those of one mesh.
-//! `rebooking` in place of a mesh runs the table of extensions and drains.
+//! `rebooking` in place of a mesh runs the table of extensions and drains, and `hosts` that of clusters.
 
-#[path = "../crates/core/src/scheduling/timeline/tests/brute_force.rs"]
+#[path = "../../crates/core/src/scheduling/timeline/tests/brute_force.rs"]
 #[allow(dead_code, reason = "the tests use more of it")]
 mod brute_force;
+mod hosts;
+mod queue;
+mod times;
 
 use std::sync::Arc;
 use std::time::Duration;
 
 use brute_force::Taken;
-use cpu_time::ThreadTime;
 use fastrand::Rng;
 use packline::scheduling::topology::{Demand, Region, Topology};
 use packline::scheduling::{
     Algorithm, Job, JobRequest, JobState, Millis, OutageMode, OutageRequest, Report, Scheduler,
     SchedulerSettings,
 };
+use queue::{reopened, submit_until_waiting};
+use times::Times;
 
 /// How long the brute-force search is sampled for, in each row.
 const BRUTE_FORCE_TIME: Duration = Duration::from_secs(1);
@@ -63,58 +67,6 @@ impl JobKind {
         let priority = if self == JobKind::Priorities { rng.i8(0..=3) } else { 0 };
         JobRequest { movable: true, priority, ..JobRequest::new(demand, rng.u64(60_000..=HOUR)) }
     }
-}
-
-#[derive(Default)]
-struct Times(Vec<Duration>);
-
-impl Times {
-    fn measure<T>(&mut self, call: impl FnOnce() -> T) -> T {
-        let began = ThreadTime::now();
-        let result = call();
-        self.0.push(began.elapsed());
-        result
-    }
-
-    fn total(&self) -> Duration {
-        self.0.iter().sum()
-    }
-
-    fn mean(&self) -> String {
-        millis(self.total() / self.0.len() as u32)
-    }
-
-    fn mean_and_worst(&self) -> String {
-        format!("{} / {}", self.mean(), millis(self.0.iter().max().copied().unwrap_or_default()))
-    }
-}
-
-fn millis(time: Duration) -> String {
-    let millis = time.as_secs_f64() * 1e3;
-    format!("{millis:.*}", if millis < 10.0 { 2 } else { 0 })
-}
-
-fn submit_until_waiting(mesh: &mut Scheduler, waiting: u64, mut draw: impl FnMut() -> JobRequest) {
-    while mesh.totals().waiting < waiting {
-        mesh.submit(&draw()).expect("room");
-    }
-    mesh.take_changes();
-}
-
-fn reopened(
-    mesh: &Scheduler,
-    settings: &SchedulerSettings,
-    jobs: impl Iterator<Item = Job>,
-) -> Scheduler {
-    Scheduler::restore(
-        mesh.topology().clone(),
-        settings.clone(),
-        mesh.now(),
-        mesh.totals(),
-        jobs,
-        [],
-    )
-    .expect("no damage")
 }
 
 /// Times the brute-force search, and checks that it finds the same starts as the scheduler does
@@ -274,6 +226,9 @@ fn main() {
         for (topology, waiting) in [(small, 60), (small, 1_000), (small, 20_000), (large, 20_000)] {
             time_longest_queue(topology, waiting);
         }
+    }
+    if wanted.as_ref().is_none_or(|wanted| wanted == "hosts") {
+        hosts::print_table();
     }
     if wanted.is_none_or(|wanted| wanted == small.to_string()) {
         println!();
