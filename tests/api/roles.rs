@@ -49,6 +49,11 @@ const ROUTES: &str = r#"
     POST   ~/jobs/{index}/fail     ula   mesh
     POST   ~/jobs/{index}/cancel   ua    mesh
     POST   ~/jobs/{index}/extend   ua    mesh {"duration": 20}
+    GET    ~/jobs/{index}/command  la    hosts
+    POST   ~/jobs/{index}/claims   ula   mesh {"attempt": 1, "start": 0, "part": 0, "key": "{key}", "process": "p"}
+    GET    ~/hosts                 rula  hosts
+    PUT    ~/leases/{key}          ula   mesh {"process": "p"}
+    DELETE ~/leases/{key}          ula   mesh
     POST   ~/clock                 a     mesh {"now": 1}
     POST   ~/outages               a     mesh {"position": [8, 8], "size": [1, 1], "start": 900}
     GET    ~/outages               rula  mesh
@@ -104,6 +109,12 @@ impl Route {
             owner.post(&format!("{id}/jobs"), json!({"size": [1, 1], "duration": 9})).expect(201);
             let outage = json!({"position": [0, 0], "size": [1, 1], "start": 500});
             admin.post(&format!("{id}/outages"), outage).expect(201);
+        } else if self.session == "hosts" {
+            admin.create(
+                json!({"id": id, "clock": "manual", "hosts": [{"name": "a", "processors": 1}]}),
+            );
+            let job = json!({"processors": 1, "duration": 9, "command": {"args": ["true"]}});
+            admin.post(&format!("{id}/jobs"), job).expect(201);
         } else if self.path.contains("{name}") {
             admin.create_token(json!({"name": id, "role": "reader"}));
         }
@@ -115,6 +126,7 @@ impl Route {
                 .replace("{name}", id)
                 .replace("{index}", "0")
                 .replace("{n}", "0")
+                .replace("{key}", "0123456789abcdef")
         };
         (fill(&self.path), fill(&self.body))
     }

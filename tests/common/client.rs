@@ -102,6 +102,10 @@ impl Client {
         self.send("POST", path, body.to_string().as_bytes()).unwrap()
     }
 
+    pub fn put(&self, path: &str, body: impl Display) -> Reply {
+        self.send("PUT", path, body.to_string().as_bytes()).unwrap()
+    }
+
     pub fn patch(&self, path: &str, body: impl Display) -> Reply {
         self.send("PATCH", path, body.to_string().as_bytes()).unwrap()
     }

@@ -8,6 +8,7 @@ mod common;
 mod certificates;
 mod cluster;
 mod faults;
+mod heartbeats;
 mod moving_up;
 mod nginx;
 mod pgbouncer;

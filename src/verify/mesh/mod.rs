@@ -1,6 +1,7 @@
 //! Checks a schedule: no processor is booked twice or during an outage, and every job starts no
 //! later than its promised start.
 
+mod hosts;
 mod promises;
 mod room;
 mod terms;
@@ -37,18 +38,34 @@ pub async fn check(
     let outage_indexes = outages.iter().map(|outage| outage.index.0);
     check_numbering("outage", outage_indexes, totals.outages, summary.pruned.outages)?;
 
-    let announced = Announcements::read(snapshot, summary, &jobs, &outages).await?;
+    let commands = snapshot.count_commands(summary.key).await?;
+    let expected = jobs.iter().filter(|record| record.command_digest.is_some()).count() as u64;
+    require(commands == expected, || {
+        format!("it has {commands} commands for {expected} jobs with one")
+    })?;
+
+    let leases = snapshot.leases(summary.key).await?;
+    let announced =
+        Announcements::read(snapshot, summary, &jobs, &outages, !leases.is_empty()).await?;
     let mut booked: Vec<&Job> =
         jobs.iter().map(|record| &record.job).filter(|job| is_booked(job)).collect();
     booked.sort_by_key(|job| job.start);
-    room::check_no_overlap(&booked, &settings.topology)?;
+    match settings.topology.hosts() {
+        None => room::check_no_overlap(&booked, &settings.topology)?,
+        Some(hosts) => {
+            hosts::check_no_overlap(&booked)?;
+            // The event of the last change may have been deleted.
+            let is_pruned = summary.pruned.events > 0;
+            let since = if is_pruned { now } else { announced.last_change_of_hosts };
+            hosts::check_amounts(&booked, hosts, since)?;
+        }
+    }
     room::check_outages(&booked, &outages, &announced, &settings.topology)?;
     jobs.iter().try_for_each(|record| promises::check(record, &announced))?;
     jobs.iter().try_for_each(|record| terms::check_job(&record.job, &jobs))?;
     terms::check_owners(&booked)?;
 
     jobs.retain(|record| record.job.state.is_live());
-    let leases = snapshot.leases(summary.key).await?;
     MeshSession::restore(settings, NO_LIMITS, (now, totals), jobs, outages, leases)
         .map_err(fault)?;
     Ok(totals.jobs() - summary.pruned.jobs)

@@ -1,5 +1,5 @@
-//! Checks that every job keeps its promised start and its duration, unless an outage or a forced
-//! job took them away and an event announced that.
+//! Checks that every job keeps its promised start and its duration, unless an event announced their
+//! loss. Such a loss needs a cause: an outage, a forced job, a change of hosts or a launcher.
 
 use std::collections::{HashMap, HashSet};
 
@@ -7,7 +7,7 @@ use packline_api::exact::{Decimal, Grid};
 use packline_core::scheduling::{
     Job, JobIndex, JobState, Millis, Outage, OutageIndex, OutageMode, Outcome,
 };
-use packline_session::{EventNumber, JobRecord, StoredEvent, Summary};
+use packline_session::{EventNumber, JobRecord, SessionSettings, StoredEvent, Summary};
 use serde::Deserialize;
 
 use super::is_booked;
@@ -19,6 +19,8 @@ use crate::verify::{ONE_READ, Result, fault, require};
 pub struct Announcements {
     jobs_with_broken_promises: HashSet<JobIndex>,
     outages_added: HashMap<OutageIndex, Millis>,
+    /// The time of the last change of settings on hosts, or 0.
+    pub last_change_of_hosts: Millis,
 }
 
 #[derive(Deserialize)]
@@ -34,13 +36,16 @@ impl Announcements {
         summary: &Summary,
         jobs: &[JobRecord],
         outages: &[Outage],
+        has_had_launchers: bool,
     ) -> Result<Self> {
-        // The times of forced jobs are collected first, because a forced job's event may come after
-        // the events of the jobs that it displaces.
+        // A cause that acts at one time may have its event after those of the jobs that it displaces.
         let forced = jobs.iter().filter(|record| record.job.request.force);
-        let times_forced: HashSet<Millis> = forced.map(|record| record.job.submitted).collect();
+        let mut times_with_cause: HashSet<Millis> =
+            forced.map(|record| record.job.submitted).collect();
         let (mut announcements, mut last) = (Self::default(), EventNumber(0));
-        let mut has_drain_or_force = false;
+        let (mut has_lasting_cause, mut unexplained) = (has_had_launchers, Vec::new());
+        let mut running = HashSet::new();
+        let has_hosts = matches!(&summary.settings, SessionSettings::Mesh(mesh) if mesh.topology.hosts().is_some());
         // What broke a promise may have been deleted since: an outage, or a forced job, whose last
         // event comes after the promises that it broke.
         let may_have_deleted_cause =
@@ -60,20 +65,35 @@ impl Announcements {
                     .map(|position| &outages[position]);
                 if let Some(outage) = outage.filter(|_| &*kind == "outage.added") {
                     announcements.outages_added.insert(outage.index, at);
-                    has_drain_or_force |= outage.mode != OutageMode::Plain;
+                    has_lasting_cause |= outage.mode != OutageMode::Plain;
+                }
+                match &*kind {
+                    "job.claimed" | "job.part-finished" => has_lasting_cause = true,
+                    "job.started" => running.extend(job),
+                    // A running job was reported lost.
+                    "job.rebooked" | "job.held" if job.is_some_and(|job| running.remove(&job)) => {
+                        times_with_cause.insert(at);
+                    }
+                    "session.changed" if has_hosts => {
+                        announcements.last_change_of_hosts = at;
+                        times_with_cause.insert(at);
+                    }
+                    _ => {}
                 }
                 if data.promise_broken {
-                    let has_cause = has_drain_or_force || times_forced.contains(&at);
-                    require(has_cause || may_have_deleted_cause(number), || {
-                        format!(
-                            "event {number} breaks a promise, though nothing was forced or drained"
-                        )
-                    })?;
                     announcements.jobs_with_broken_promises.extend(job);
+                    if !has_lasting_cause && !may_have_deleted_cause(number) {
+                        unexplained.push((number, at));
+                    }
                 }
             }
         }
-        Ok(announcements)
+        match unexplained.iter().find(|(_, at)| !times_with_cause.contains(at)) {
+            None => Ok(announcements),
+            Some((number, _)) => Err(fault(format!(
+                "event {number} breaks a promise, though nothing was forced or drained"
+            ))),
+        }
     }
 
     pub fn time_added(&self, outage: OutageIndex) -> Option<Millis> {
@@ -90,6 +110,9 @@ pub fn check(record: &JobRecord, announced: &Announcements) -> Result<()> {
     require(*promised_start >= job.first_promised_start, || {
         format!("job {index} has an earlier promise than its first")
     })?;
+    if !job.has_promise() {
+        return require(!is_booked(job), || format!("job {index} is booked without a promise"));
+    }
     let has_lost_its_promise = *promised_start > job.first_promised_start
         || job.state == JobState::Held
         || job.state == JobState::Running && job.end < start + job.duration

@@ -13,15 +13,20 @@ pub fn check_no_overlap(jobs: &[&Job], mesh: &Topology) -> Result<()> {
         for area in job.areas.iter() {
             require(is_within(mesh, area), || format!("job {} is not within the mesh", job.index))?;
             for processor in processors(mesh, area) {
-                let previous_holder = last_holders[processor].replace(job);
-                if let Some(other) = previous_holder.filter(|other| other.end > job.start) {
-                    let (later, earlier) = (job.index.max(other.index), job.index.min(other.index));
-                    return Err(fault(format!("job {later} overlaps job {earlier}")));
-                }
+                take_processor(&mut last_holders[processor], job)?;
             }
         }
     }
     Ok(())
+}
+
+/// Makes the job the last holder of a processor, which the holder before must have left.
+pub fn take_processor<'a>(last_holder: &mut Option<&'a Job>, job: &'a Job) -> Result<()> {
+    let Some(other) = last_holder.replace(job).filter(|other| other.end > job.start) else {
+        return Ok(());
+    };
+    let (later, earlier) = (job.index.max(other.index), job.index.min(other.index));
+    Err(fault(format!("job {later} overlaps job {earlier}")))
 }
 
 pub fn check_outages(
@@ -38,13 +43,21 @@ pub fn check_outages(
         for job in starting_before_end.filter(|job| job.end > outage.start) {
             let started_before_drain = outage.mode == OutageMode::Drain
                 && announced.time_added(outage.index).is_some_and(|added| job.start <= added);
-            let is_in_outage_area = job.areas.iter().any(|area| overlap(mesh, area, &outage.area));
-            require(started_before_drain || !is_in_outage_area, || {
+            require(started_before_drain || !needs_processors_of(job, outage, mesh), || {
                 format!("job {} overlaps outage {}", job.index, outage.index)
             })?;
         }
     }
     Ok(())
+}
+
+fn needs_processors_of(job: &Job, outage: &Outage, mesh: &Topology) -> bool {
+    let Some(host) = &outage.host else {
+        return job.areas.iter().any(|area| overlap(mesh, area, &outage.area));
+    };
+    // A job goes on if a host goes down on which its parts have finished.
+    let is_spared = |part| outage.mode == OutageMode::Down && job.launch.has_finished(part);
+    (0..).zip(job.areas.parts()).any(|(number, part)| part.host == *host && !is_spared(number))
 }
 
 fn is_within(mesh: &Topology, area: &Region) -> bool {
@@ -69,7 +82,8 @@ fn overlap(mesh: &Topology, a: &Region, b: &Region) -> bool {
     (0..3).all(|axis| {
         let begins_within = |a: &Region, b: &Region| {
             let offset = i64::from(a.position[axis]) - i64::from(b.position[axis]);
-            offset.rem_euclid(mesh.size()[axis].into()) < b.size[axis].into()
+            let on_ring = || offset.rem_euclid(mesh.size()[axis].into());
+            (0..b.size[axis].into()).contains(&if mesh.is_ring(axis) { on_ring() } else { offset })
         };
         begins_within(a, b) || begins_within(b, a)
     })

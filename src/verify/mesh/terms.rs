@@ -3,8 +3,8 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use packline_core::scheduling::topology::Demand;
-use packline_core::scheduling::{Job, JobIndex, JobState, Millis, Owner};
+use packline_core::scheduling::topology::{Demand, Part};
+use packline_core::scheduling::{Job, JobIndex, JobState, Millis, Owner, matches_pattern};
 use packline_session::JobRecord;
 
 use super::is_booked;
@@ -24,6 +24,23 @@ pub fn check_job(job: &Job, all_jobs: &[JobRecord]) -> Result<()> {
         "is over its max_duration",
     )?;
     require_of_job(has_its_demand(job), "does not have the processors that it asked for")?;
+    let is_allowed =
+        |host: &str| request.only_hosts.iter().any(|pattern| matches_pattern(pattern, host));
+    require_of_job(
+        request.only_hosts.is_empty()
+            || job.areas.parts().iter().all(|part| is_allowed(&part.host)),
+        "is outside its only_hosts",
+    )?;
+    require_of_job(
+        (1..=request.requeue.saturating_add(1)).contains(&job.attempt),
+        "has had more attempts than its requeue allows",
+    )?;
+    let claims = &job.launch.claims;
+    require_of_job(claims.is_sorted_by(|a, b| a.part < b.part), "has two claims on one part")?;
+    require_of_job(
+        claims.iter().all(|claim| claim.part < job.part_count()),
+        "has a claim on a part that it does not have",
+    )?;
     require_of_job(
         request.predecessors().all(|predecessor| predecessor < index),
         "follows a job that came later",
@@ -57,7 +74,18 @@ fn has_its_demand(job: &Job) -> bool {
         sides.sort_unstable();
         sides
     };
+    let (parts, part_count) = (job.areas.parts(), job.request.parts.unwrap_or(1));
+    let size_of = |part: &Part| part.processors.iter().map(|run| run.len() as u64).sum::<u64>();
     match (job.request.demand, &job.areas[..]) {
+        (Demand::Count(count), _) if job.terms.takes_whole_hosts => {
+            job.areas.processors() >= count.into()
+        }
+        (Demand::Count(count), _) if !parts.is_empty() => {
+            parts.len() == part_count as usize
+                && parts
+                    .iter()
+                    .all(|part| size_of(part) * u64::from(part_count) == u64::from(count))
+        }
         (Demand::Size { size, rotate: false }, [area]) => area.size == size,
         (Demand::Size { size, rotate: true }, [area]) => sorted(area.size) == sorted(size),
         (Demand::Count(count), [area]) => area.processors() >= count.into(),

@@ -3,6 +3,7 @@
 mod dependencies;
 mod ends;
 mod filters;
+mod hosts;
 mod limits;
 mod outages;
 mod owners;

@@ -62,26 +62,36 @@ fn a_random_history_gets_the_same_answers_with_and_without_restarts() {
     for (seed, algorithm) in [(1, "backfill"), (2, "flexible")] {
         let slack = if algorithm == "flexible" { 15 } else { 0 };
         let settings = json!({"container": [4, 3, 2], "wrap": [true, false, true], "algorithm": algorithm, "slack": slack});
-        let (steady, mut restarted) =
-            (MeshServer::new(settings.clone()), MeshServer::new(settings));
-        let (random, mut jobs) = (&mut Rng::with_seed(seed), 0);
-        for step in 0..240 {
-            if step % 40 == 39 {
-                restarted.restart();
-            }
-            let (method, path, body) = random_call(random, jobs);
-            let [reply, other] = [&steady, &restarted]
-                .map(|pod| pod.send(method, &path, body.to_string().as_bytes()).unwrap());
-            assert!(
-                reply.status < 500 && reply.status == other.status,
-                "{path} {body}: {}",
-                reply.text
-            );
-            jobs += u64::from(path == "pod/jobs" && reply.status == 201);
-        }
-        assert!(jobs > 40);
-        assert_eq!(steady.history(), restarted.history());
+        let start = || MeshServer::new(settings.clone());
+        assert_restarts_change_nothing(start, seed, |random, _, jobs| random_call(random, jobs));
     }
+}
+
+/// Sends the same random requests to two servers, one of which is restarted again and again.
+/// `random_call` is given the other server, and the number of jobs so far.
+pub(super) fn assert_restarts_change_nothing(
+    start: impl Fn() -> MeshServer,
+    seed: u64,
+    random_call: impl Fn(&mut Rng, &MeshServer, u64) -> (&'static str, String, Value),
+) {
+    let (steady, mut restarted) = (start(), start());
+    let (random, mut jobs) = (&mut Rng::with_seed(seed), 0);
+    for step in 0..240 {
+        if step % 40 == 39 {
+            restarted.restart();
+        }
+        let (method, path, body) = random_call(random, &steady, jobs);
+        let [reply, other] = [&steady, &restarted]
+            .map(|pod| pod.send(method, &path, body.to_string().as_bytes()).unwrap());
+        assert!(
+            reply.status < 500 && reply.status == other.status,
+            "{path} {body}: {}",
+            reply.text
+        );
+        jobs += u64::from(path == "pod/jobs" && reply.status == 201);
+    }
+    assert!(jobs > 40);
+    assert_eq!(steady.history(), restarted.history());
 }
 
 #[test]
@@ -96,38 +106,45 @@ fn each_kind_of_damage_is_found() {
     pod.post("pod/outages", json!({"position": [3, 3], "size": [1, 1], "drain": true, "end": 50}))
         .expect(201);
     pod.set_clock(100);
-    pod.server.stop();
+    assert_damage_is_found(
+        &mut pod,
+        &[
+            ("jobs SET x = 3 * job, y = 0 WHERE job < 2", "job 1 overlaps job 0"),
+            ("jobs SET x = 3, y = 3 WHERE job = 2", "job 2 overlaps outage 0"),
+            (
+                "jobs SET start_ms = 9000, x = 2, y = 2 WHERE job = 2",
+                "job 2 starts before job 0 is over",
+            ),
+            ("jobs SET state = 'failed' WHERE job = 0", "job 2 runs though job 0 did not finish"),
+            ("jobs SET promised_start_ms = 9000 WHERE job = 2", "job 2 starts after its promise"),
+            (
+                "jobs SET max_processors_per_owner = 2 WHERE job < 2",
+                "over max_processors_per_owner",
+            ),
+            ("jobs SET max_duration_ms = 1 WHERE job = 1", "job 1 is over its max_duration"),
+            ("jobs SET size_x = 1 WHERE job = 1", "job 1 does not have the processors"),
+            ("jobs SET outcome = NULL WHERE job = 1", "job 1 has an outcome that does not fit"),
+            (
+                "events SET data = replace(data, 'broken\":true', 'broken\":false')",
+                "job 3 has lost what it was promised",
+            ),
+            ("outages SET mode = 'plain'", "nothing was forced or drained"),
+        ],
+    );
+}
 
+/// Stops the server. Then it makes each `UPDATE` in turn, of which `verify` must say these words.
+pub(super) fn assert_damage_is_found(pod: &mut MeshServer, cases: &[(&str, &str)]) {
+    pod.server.stop();
     let database = &pod.server.database;
-    for table in ["jobs", "events", "outages"] {
-        database.execute(&format!("CREATE TABLE sound_{table} AS SELECT * FROM {table}"));
-    }
-    for (damage, words) in [
-        ("jobs SET x = 3 * job, y = 0 WHERE job < 2", "job 1 overlaps job 0"),
-        ("jobs SET x = 3, y = 3 WHERE job = 2", "job 2 overlaps outage 0"),
-        (
-            "jobs SET start_ms = 9000, x = 2, y = 2 WHERE job = 2",
-            "job 2 starts before job 0 is over",
-        ),
-        ("jobs SET state = 'failed' WHERE job = 0", "job 2 runs though job 0 did not finish"),
-        ("jobs SET promised_start_ms = 9000 WHERE job = 2", "job 2 starts after its promise"),
-        ("jobs SET max_processors_per_owner = 2 WHERE job < 2", "over max_processors_per_owner"),
-        ("jobs SET max_duration_ms = 1 WHERE job = 1", "job 1 is over its max_duration"),
-        ("jobs SET size_x = 1 WHERE job = 1", "job 1 does not have the processors"),
-        ("jobs SET outcome = NULL WHERE job = 1", "job 1 has an outcome that does not fit"),
-        (
-            "events SET data = replace(data, 'broken\":true', 'broken\":false')",
-            "job 3 has lost what it was promised",
-        ),
-        ("outages SET mode = 'plain'", "nothing was forced or drained"),
-    ] {
-        database.execute(&format!("UPDATE {damage}"));
+    for (damage, words) in cases {
+        let table = damage.split(' ').next().unwrap();
+        database.execute(&format!("CREATE TABLE sound AS SELECT * FROM {table}; UPDATE {damage}"));
         let output = database.run(&["verify"]);
         let said = stderr(&output) + &String::from_utf8_lossy(&output.stdout);
         assert!(!output.status.success() && said.contains(words), "{damage}: {said}");
-        let table = damage.split(' ').next().unwrap();
         database.execute(&format!(
-            "DELETE FROM {table}; INSERT INTO {table} SELECT * FROM sound_{table}"
+            "DELETE FROM {table}; INSERT INTO {table} SELECT * FROM sound; DROP TABLE sound"
         ));
     }
 }

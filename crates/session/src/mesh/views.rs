@@ -165,7 +165,7 @@ pub(super) fn event(change: &Change, subject: Subject, by: Actor) -> Event {
     use ChangeKind::{CutShort, Failed, Held, Rebooked};
 
     let is_broken = change.promise_broken
-        || matches!(&change.subject, scheduling::Subject::Job(job) if job.outcome == Some(Outcome::Outage));
+        || matches!(&change.subject, scheduling::Subject::Job(job) if job.outcome == Some(Outcome::Outage) && job.has_promise());
     let may_break_promise = matches!(change.kind, Rebooked | Held | CutShort | Failed);
     Event {
         kind: event_type(change.kind),
