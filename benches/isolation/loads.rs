@@ -1,5 +1,5 @@
 //! The costly loads. Each sends only valid requests, with one token of the role `user`,
-//! except that a prune needs an admin.
+//! except that a prune needs an admin, and a host's lease a launcher or an admin.
 
 use std::thread::{scope, sleep};
 use std::time::{Duration, Instant};
@@ -10,6 +10,8 @@ use crate::common::Client;
 use crate::common::costly::{begin, boxes, long_jobs, pallets, reorder_of_boxes};
 
 pub const ADMIN_TOKEN: &str = "secret";
+
+const HOSTS: usize = 4096;
 
 pub struct Load {
     pub name: &'static str,
@@ -62,6 +64,48 @@ pub const LOADS: &[Load] = &[
         run: |client, until| {
             let path = |n| format!("load/jobs/{}/events?limit=10000", 999 - n);
             repeat(client, until, 16, "GET", path, "");
+        },
+    },
+    Load {
+        name: "lists-of-hosts",
+        prepare: largest_cluster,
+        run: |client, until| {
+            repeat(client, until, 16, "GET", |n| ["load/hosts", "load"][n % 2].into(), "")
+        },
+    },
+    Load {
+        name: "widest-jobs",
+        prepare: largest_cluster,
+        run: |client, until| {
+            let job = json!({"processors": 65_536, "duration": 60});
+            let batch = json!({"jobs": vec![job; 10_000]}).to_string();
+            repeat(client, until, 4, "POST", |_| "load/jobs/batch".into(), &batch);
+        },
+    },
+    Load {
+        name: "longest-commands",
+        prepare: create_mesh,
+        run: |client, until| {
+            let command = json!({"args": vec!["x"; 32_768]});
+            let job = json!({"processors": 1, "duration": 60, "command": command});
+            let batch = json!({"jobs": vec![job; 30]}).to_string();
+            repeat(client, until, 4, "POST", |_| "load/jobs/batch".into(), &batch);
+        },
+    },
+    Load { name: "claims", prepare: largest_cluster, run: claim_every_part },
+    Load {
+        name: "leases",
+        prepare: largest_cluster,
+        run: |client, until| {
+            let admin = &Client::new(&client.url).with_token(ADMIN_TOKEN);
+            let take_over = move |sender: usize| {
+                for n in (sender..).step_by(16).take_while(|_| Instant::now() < until) {
+                    let host = format!("h{}", n % HOSTS);
+                    let lease = json!({"host": host, "process": "p", "replaces": "p"}).to_string();
+                    send_once(admin, "PUT", &format!("load/leases/{n:016}"), &lease);
+                }
+            };
+            scope(|scope| (0..16).for_each(|n| drop(scope.spawn(move || take_over(n)))));
         },
     },
     Load {
@@ -163,6 +207,26 @@ fn fill_bins(admin: &Client, session: usize, bar_length: usize, count: usize) {
 
 fn create_mesh(admin: &Client) {
     admin.create(json!({"id": "load", "kind": "mesh", "container": [16, 16], "clock": "manual"}));
+}
+
+fn largest_cluster(admin: &Client) {
+    let resources = Value::Object((0..8).map(|n| (format!("r{n}"), "1Ti".into())).collect());
+    let host = |n| json!({"name": format!("h{n}"), "processors": 16, "resources": resources});
+    admin.create(json!({"id": "load", "hosts": Value::from_iter((0..HOSTS).map(host))}));
+}
+
+/// Claims the parts of the widest job, each of whose events shows all parts and claims.
+fn claim_every_part(client: &Client, until: Instant) {
+    let job = client.post("load/jobs", json!({"processors": 65_536, "duration": 600})).expect(201);
+    let (start, text) = (&job["start"], &"x".repeat(200));
+    let claim = move |sender: usize| {
+        for part in (sender..HOSTS).step_by(16).take_while(|_| Instant::now() < until) {
+            let claim =
+                json!({"attempt": 1, "start": start, "part": part, "key": text, "process": text});
+            send_once(client, "POST", "load/jobs/0/claims", &claim.to_string());
+        }
+    };
+    scope(|scope| (0..16).for_each(|n| drop(scope.spawn(move || claim(n)))));
 }
 
 fn mesh_of_long_jobs(admin: &Client) {

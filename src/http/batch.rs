@@ -13,14 +13,11 @@ use super::entry::{Entry, Submitted};
 use super::large_bodies::BodyPermit;
 use super::pages::JsonText;
 use super::params::{IdempotencyKey, status_of};
-use super::{App, Caller, Code, Problem, Result};
+use super::{App, Caller, Problem, Result};
 use crate::engine::Intent;
 use crate::fairness::Holder;
 
 const MAX_BATCH: usize = 10_000;
-/// A job on many hosts has a result that is far longer than its request. The entries that remain
-/// once the results have this size are refused.
-const MAX_ANSWER_BYTES: usize = 128 << 20;
 const MAX_SLICE_TIME: Duration = Duration::from_millis(50);
 /// A batch is submitted in parts, called *slices*. This limit keeps the commit of one slice short,
 /// since other sessions' writes may have to wait for it.
@@ -172,19 +169,24 @@ pub async fn submit_batch<E: BatchEntry>(
     id: &str,
     batch: Batch<E>,
 ) -> Result<JsonText> {
-    let batch = Arc::new(batch);
+    let (batch, mut permit) = (Arc::new(batch), None);
     let (key, mut results) = submit_slice(app, caller, (id, None), &batch, 0).await?;
     while results.count < batch.entries.len() {
-        let slice = match results.json.as_ref().len() {
-            ..MAX_ANSWER_BYTES => {
-                submit_slice(app, caller, (id, Some(key)), &batch, results.count).await
+        let slice = async {
+            // A job on many hosts has a far longer result than was allowed for. The answer is copied
+            // once, so the excess counts twice.
+            let allowed: usize = batch.bytes[..results.count].iter().sum();
+            let excess = results.json.as_ref().len().saturating_sub(allowed);
+            // A permit counts no more than half of the limit.
+            if 2 * excess > app.limits.buffered_bytes / 2 {
+                return Err(Problem::overloaded(
+                    "the batch's answer has outgrown max_buffered_bytes",
+                ));
             }
-            _ => Err(Problem::new(
-                Code::LimitReached,
-                "the batch's answer is over 128 MiB: send this entry in another batch",
-            )),
+            app.large_bodies.admit_request(&mut permit, caller.holder(Some(id)), 2 * excess)?;
+            submit_slice(app, caller, (id, Some(key)), &batch, results.count).await
         };
-        match slice {
+        match slice.await {
             Ok((_, more)) => results.append(&more),
             Err(problem) => {
                 let mut failure = ResultList::default();

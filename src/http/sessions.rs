@@ -8,7 +8,7 @@ use packline_api::{
     AlgorithmView, Page, PruneRequest, PrunedView, SessionPatch, SessionQuery, SessionRequest,
     SessionState, SessionView,
 };
-use packline_session as session;
+use packline_session::{self as session, SessionSettings};
 use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_axum::routes;
@@ -87,10 +87,18 @@ async fn list_sessions(
 async fn get_session(
     State(app): AppState,
     caller: Caller,
+    holder: Holder,
     Path(id): Path<String>,
     _: Query<NoParams>,
-) -> Result<Json<SessionView>> {
-    Ok(Json(app.engine.summary(&id, caller.id()).await?.view()))
+) -> Result<JsonText> {
+    let summary = app.engine.summary(&id, caller.id()).await?;
+    let show = || JsonText::of(&summary.view());
+    match &summary.settings {
+        SessionSettings::Mesh(mesh) if mesh.has_many_hosts() => {
+            app.engine.read_stored(holder, async |_| show()).await
+        }
+        _ => show(),
+    }
 }
 
 /// Change a session's settings

@@ -28,7 +28,7 @@ fn a_job_is_booked_runs_and_finishes_with_an_event_for_each_change() {
         foreseen,
         json!({"index": 0, "id": "train-7", "state": "running", "size": [4, 2], "position": [0, 0],
                "submitted": 0, "start": 0, "end": 3600, "promised_start": 0, "movable": false,
-               "first_promised_start": 0,
+               "first_promised_start": 0, "attempt": 1, "requeue": 0,
                "areas": [{"position": [0, 0], "size": [4, 2]}], "duration": 3600,
                "processors": null, "rotate": false, "scattered": false, "not_before": null,
                "deadline": null, "owner": null, "labels": {}, "after": [], "after_any": [],

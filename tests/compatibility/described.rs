@@ -6,7 +6,7 @@ use std::fs;
 
 use serde_json::{Value, json};
 
-use crate::common::{Database, Server};
+use crate::common::{Database, Server, eventually};
 use crate::{elements, fields, releases, sample};
 
 /// Lists the places where the value does not match the schema. A field that the schema lacks is a
@@ -79,6 +79,25 @@ fn check_sessions_and_events(server: &Server, document: &Value) -> BTreeSet<Stri
     types
 }
 
+/// Has a job of two parts begin on a host, whose launcher then leaves with one part unreported.
+fn lose_a_host(server: &Server) {
+    let host = json!({"name": "a", "processors": 2, "resources": {"memory": "1Gi"}});
+    server.create(json!({"id": "hosts", "hosts": [host]}));
+    let job = json!({"processors": 2, "parts": 2, "duration": 2, "resources": {"memory": 0.5},
+                     "only_hosts": ["a"], "command": {"args": ["true"]}});
+    let (start, key) = (&server.post("hosts/jobs", job).expect(201)["start"], "0123456789abcdef");
+    let claim = json!({"attempt": 1, "start": start, "part": 0, "key": key, "process": "a"});
+    server.post("hosts/jobs/0/claims", claim).expect(200);
+    server.post("hosts/jobs/0/finish", json!({"attempt": 1})).expect(200);
+    eventually("the job is overdue", || server.get("hosts/jobs/0").expect(200)["overdue"] == true);
+    server.patch("hosts", json!({"host_timeout": 1})).expect(200);
+    let lease = format!("hosts/leases/{key}");
+    server.put(&lease, json!({"host": "a", "process": "a"})).expect(200);
+    server.delete(&lease).expect(204);
+    eventually("the host is down", || !server.list("hosts/outages").is_empty());
+    server.post("hosts/jobs", json!({"processors": 1, "duration": 1})).expect(201);
+}
+
 #[test]
 fn every_type_of_event_matches_its_schema() {
     let server = Server::start();
@@ -89,6 +108,12 @@ fn every_type_of_event_matches_its_schema() {
     server
         .post("drained/outages", json!({"position": [0], "size": [1], "drain": true}))
         .expect(201);
+    server.create(json!({"id": "leaving", "container": [9], "max_open_bins": 1}));
+    server
+        .post("leaving/items/batch", json!({"items": [{"size": [9]}, {"size": [9]}]}))
+        .expect(200);
+    server.delete("leaving/items/0").expect(204);
+    lose_a_host(&server);
 
     let document = server.get("/openapi.json").expect(200);
     let described = &document["components"]["schemas"]["Event"]["discriminator"]["mapping"];

@@ -34,6 +34,11 @@ fn a_sqlite_database_is_copied_whole_into_postgresql() {
         old.post("line/items/batch", json!({"items": vec![json!({"size": [3]}); 6000]}))
             .expect(200);
     }
+    let hosts = json!([{"name": "a", "processors": 2, "resources": {"memory": "1Gi"}}]);
+    old.create(json!({"id": "hosts", "hosts": hosts, "clock": "manual", "host_timeout": "1h"}));
+    let job = json!({"processors": 1, "duration": 9, "command": {"args": ["true"]}});
+    old.post("hosts/jobs", job).expect(201);
+    old.put("hosts/leases/0123456789abcdef", json!({"host": "a", "process": "p"})).expect(200);
     old.delete("o3d").expect(204);
     let copy = || source.run(&["copy", &target.location]);
     assert!(stderr(&copy()).contains("another Packline server"));
@@ -47,7 +52,9 @@ fn a_sqlite_database_is_copied_whole_into_postgresql() {
     let new = Server::start_on(&target, &[]);
     assert!(new.contents() == contents);
     assert_eq!(new.post("line/items", json!({"size": [1]})).expect(201)["index"], 12_008);
-    assert_eq!(new.create(json!({"container": [1]}))["incarnation"], 11);
+    assert_eq!(new.create(json!({"container": [1]}))["incarnation"], 12);
+    assert_eq!(new.get("hosts/jobs/0/command").expect(200)["args"], json!(["true"]));
+    assert_eq!(new.get("hosts/hosts").expect(200)["data"][0]["launcher"], "p");
     assert!(stderr(&target.run(&["backup", "copy.db"])).contains("pg_dump"));
 }
 

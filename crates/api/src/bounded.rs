@@ -84,17 +84,32 @@ pub fn resources<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Am
 /// An object of at most `MAX` entries, in which no key is repeated.
 struct BoundedMap<T, const MAX: usize>(BTreeMap<String, T>);
 
-impl<'de, T: Deserialize<'de>, const MAX: usize> Deserialize<'de> for BoundedMap<T, MAX> {
+trait MapValue {
+    /// What an error calls an object of such values.
+    const OBJECT: &str;
+}
+
+impl MapValue for String {
+    const OBJECT: &str = "an object of texts";
+}
+
+impl MapValue for Amount {
+    const OBJECT: &str = "an object of amounts";
+}
+
+impl<'de, T: Deserialize<'de> + MapValue, const MAX: usize> Deserialize<'de>
+    for BoundedMap<T, MAX>
+{
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         deserializer.deserialize_map(Self(BTreeMap::new()))
     }
 }
 
-impl<'de, T: Deserialize<'de>, const MAX: usize> Visitor<'de> for BoundedMap<T, MAX> {
+impl<'de, T: Deserialize<'de> + MapValue, const MAX: usize> Visitor<'de> for BoundedMap<T, MAX> {
     type Value = Self;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("an object of names and values")
+        f.write_str(T::OBJECT)
     }
 
     fn visit_map<A: MapAccess<'de>>(mut self, mut pairs: A) -> Result<Self, A::Error> {

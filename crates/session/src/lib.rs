@@ -50,7 +50,6 @@ pub use summary::{Progress, Summary};
 /// The limits of [`Session::is_small`].
 const MAX_ITEMS_IF_SMALL: usize = 512;
 const MAX_JOBS_IF_SMALL: usize = 128;
-const MAX_HOSTS_IF_SMALL: usize = 128;
 
 /// How large a session may grow.
 #[derive(Clone, Copy, Debug)]
@@ -176,8 +175,7 @@ impl Session {
         match &self.contents {
             Contents::Packing(packing) => packing.items_to_search() <= MAX_ITEMS_IF_SMALL,
             Contents::Mesh(mesh) => {
-                mesh.known_job_count() <= MAX_JOBS_IF_SMALL
-                    && mesh.settings().host_rows().len() <= MAX_HOSTS_IF_SMALL
+                mesh.known_job_count() <= MAX_JOBS_IF_SMALL && !mesh.settings().has_many_hosts()
             }
         }
     }

@@ -1,14 +1,22 @@
 //! The rows of `host_lists` and `leases`.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
 use packline_core::scheduling::topology::{Host, Resources, Topology};
 use packline_core::scheduling::{Launcher, Millis};
 use packline_session::{Lease, LeaseNumber, LeaseState, SessionKey};
+use parking_lot::Mutex;
 
 use super::json::to_json;
 use crate::store::table::row;
+
+/// The lists of hosts that were parsed last. A session's summary is read for each of its commits that
+/// is streamed, and parsing thousands of hosts takes milliseconds.
+static PARSED: Mutex<VecDeque<(Arc<str>, Topology)>> = Mutex::new(VecDeque::new());
+const PARSED_KEPT: usize = 8;
+/// A shorter list is parsed each time, so that it displaces no long one.
+const MIN_BYTES_TO_KEEP: usize = 4096;
 
 row!(HostListRow in "host_lists", key 1, upsert true {
     session: SessionKey,
@@ -51,6 +59,19 @@ impl HostListRow {
     }
 
     pub(super) fn topology(&self) -> Option<Topology> {
+        if self.hosts.len() < MIN_BYTES_TO_KEEP {
+            return self.parse();
+        }
+        if let Some((_, known)) = PARSED.lock().iter().find(|(json, _)| *json == self.hosts) {
+            return Some(known.clone());
+        }
+        let (topology, mut parsed) = (self.parse()?, PARSED.lock());
+        parsed.truncate(PARSED_KEPT - 1);
+        parsed.push_front((self.hosts.clone(), topology.clone()));
+        Some(topology)
+    }
+
+    fn parse(&self) -> Option<Topology> {
         let stored: Vec<Option<(Arc<str>, u32, StoredResources)>> =
             serde_json::from_str(&self.hosts).ok()?;
         let host = |(name, processors, resources)| {

@@ -15,6 +15,7 @@ use crate::{Cause, RequestRefusal};
 
 const DEFAULT_HOST_TIMEOUT: Millis = 60_000;
 const MIN_HOST_TIMEOUT: Millis = 1_000;
+const MANY_HOSTS: usize = 128;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct MeshSettings {
@@ -100,8 +101,13 @@ impl MeshSettings {
     }
 
     /// Returns the host in each row, and nothing for a mesh without hosts.
-    pub fn host_rows(&self) -> &[Option<Host>] {
+    pub(super) fn host_rows(&self) -> &[Option<Host>] {
         self.topology.hosts().map_or(&[], |hosts| hosts.rows())
+    }
+
+    /// Whether work for each host is too much for a thread that serves HTTP.
+    pub fn has_many_hosts(&self) -> bool {
+        self.host_rows().len() > MANY_HOSTS
     }
 
     /// How long claims and reports are waited for. A manual clock waits for nobody.

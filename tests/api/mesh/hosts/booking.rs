@@ -147,6 +147,21 @@ fn a_job_that_does_not_suit_the_hosts_is_refused_with_the_cause() {
 }
 
 #[test]
+fn a_batch_whose_answer_outgrows_the_buffers_is_cut_short() {
+    let server =
+        Server::start_with(&["PACKLINE_WRITE_TOKENS=root", "PACKLINE_MAX_BUFFERED_BYTES=4000000"]);
+    let hosts = Value::from_iter((0..16).map(|n| host(&n.to_string(), 1024, "1")));
+    let pod = MeshServer::on(server, json!({"container": [], "hosts": hosts}));
+    let answer = pod.post("pod/jobs/batch", json!({"jobs": vec![job(16_384, 1, json!({})); 100]}));
+    let results = answer.expect(200)["results"].take();
+    let booked =
+        results.as_array().unwrap().iter().take_while(|result| result["status"] == 201).count();
+    assert!((1..100).contains(&booked), "{booked}");
+    assert_eq!(results[99]["problem"]["code"], "overloaded");
+    assert_eq!(pod.get("pod").expect(200)["stats"]["waiting"], booked - 1);
+}
+
+#[test]
 fn hosts_that_make_no_cluster_are_refused_with_the_cause() {
     let server = Server::start();
     let many = Value::from_iter((0..4097).map(|n| json!({"name": n.to_string(), "processors": 1})));

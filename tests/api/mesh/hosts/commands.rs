@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{MeshServer, claim, job, three_hosts};
-use crate::common::{Server, eventually};
+use crate::common::{Database, Server, eventually};
 
 const SECRET: &str = "hunter2";
 
@@ -21,6 +21,11 @@ fn only_the_owner_launchers_and_admins_read_a_command_and_it_goes_with_its_job()
     pod.submit(job(1, 99, json!({"command": {"args": ["true"]}})));
     pod.set_clock(20);
     pod.restart();
+    if pod.server.database.is_sqlite() {
+        let backup = Database::sqlite();
+        assert!(pod.server.database.run(&["backup", &backup.location]).status.success());
+        assert_eq!(Server::start_on(&backup, &[]).get("pod/jobs/0/command").expect(200), command());
+    }
 
     for (name, role) in [("ana", "user"), ("runner", "launcher"), ("boss", "admin")] {
         assert_eq!(
