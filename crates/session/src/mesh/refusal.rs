@@ -85,6 +85,7 @@ fn cause(refusal: &scheduling::SchedulerRefusal) -> Cause {
             Cause::NoRoom
         }
         TooManyWaiting { .. }
+        | TooManyParts { .. }
         | TooManyOutages
         | DurationLimit { .. }
         | ProcessorLimit { .. }

@@ -136,6 +136,12 @@ pub enum SchedulerRefusal {
     )]
     TooManyWaiting { limit: usize },
 
+    /// The live jobs have too many parts and `only_hosts` for another job with many.
+    #[error(
+        "the limit of {limit} parts and only_hosts in all live jobs is reached: submit again when some have ended, or cancel some"
+    )]
+    TooManyParts { limit: usize },
+
     /// [`MAX_OUTAGES`] outages are active or planned.
     #[error(
         "the limit of {MAX_OUTAGES} outages under way or to come is reached: remove some, or join them into larger ones"

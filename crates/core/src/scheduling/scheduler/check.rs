@@ -26,6 +26,7 @@ impl Scheduler {
             rebuilt.owners.start_tracking_loads(self.jobs());
         }
         assert_eq!((&self.agenda, &self.overdue), (&rebuilt.agenda, &rebuilt.overdue));
+        assert_eq!(self.host_entries, rebuilt.host_entries);
         assert_eq!(self.successors, rebuilt.successors);
         assert_eq!(self.owners, rebuilt.owners);
         assert_eq!((&self.held, &self.cut_short), (&rebuilt.held, &rebuilt.cut_short));

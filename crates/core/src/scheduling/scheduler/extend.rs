@@ -274,10 +274,11 @@ impl Scheduler {
 
     fn find_shortages(&self, found: &mut Obstacles, job: &Job, end: Millis) {
         let more = Block { start: job.end, end, ..job.into() };
+        let listed = BTreeSet::from_iter(found.jobs.iter().copied());
         let is_movable = |block: &Block| self.job_of(block).is_some_and(Job::can_move);
         for Shortage { block, from } in self.timeline.shortages(&more, |_| true) {
             let Some(other) = self.job_of(block) else { continue };
-            if !found.jobs.contains(&other.index) {
+            if !listed.contains(&other.index) {
                 found.jobs.push(other.index);
             }
             if other.can_move() {

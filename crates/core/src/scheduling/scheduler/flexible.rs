@@ -10,8 +10,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::Scheduler;
 use super::draft::Draft;
+use super::misfits::Misfits;
 use super::work::WorkBudget;
-use crate::scheduling::topology::{Demand, HostNeed, Shapes};
+use crate::scheduling::topology::Demand;
 use crate::scheduling::{ChangeKind, Job, JobIndex, Millis};
 
 /// A queue of up to this many movable jobs is pulled forward in full, so that its starts are good
@@ -76,8 +77,7 @@ struct Idle {
     at_most: u64,
     /// The demands that are known not to fit on the idle processors.
     too_few_for: BTreeSet<Demand>,
-    /// On hosts, the needs that are known not to fit.
-    too_little_for: Vec<HostNeed>,
+    misfits: Misfits,
 }
 
 impl Scheduler {
@@ -220,7 +220,7 @@ impl Scheduler {
         let jobs = blocks.filter(|block| block.holder.job().is_some());
         let busy: u64 = jobs.map(|block| block.areas.processors()).sum();
         let at_most = u64::from(self.topology().processors()).saturating_sub(busy);
-        Idle { at_most, too_few_for: BTreeSet::new(), too_little_for: Vec::new() }
+        Idle { at_most, too_few_for: BTreeSet::new(), misfits: Misfits::default() }
     }
 
     /// Whether a job is ready and fits on the idle processors, ignoring later reservations of them.
@@ -233,16 +233,12 @@ impl Scheduler {
             return false;
         }
         let shapes = self.shapes_of(job.index);
-        if let Shapes::OnHosts(need) = shapes
-            && idle.too_little_for.iter().any(|known| need.is_at_least(known))
-        {
-            return false;
-        }
-        let fits = self.timeline.may_fit_at(shapes, self.now, &mut work.steps);
-        match shapes {
-            _ if fits => {}
-            Shapes::OnHosts(need) => idle.too_little_for.push(need.clone()),
-            _ => _ = idle.too_few_for.insert(job.demand),
+        let fits = idle
+            .misfits
+            .check(shapes, 1, || self.timeline.may_fit_at(shapes, self.now, &mut work.steps));
+        // On hosts, jobs with the same demand may differ in what else they need.
+        if !fits && self.topology().hosts().is_none() {
+            idle.too_few_for.insert(job.demand);
         }
         fits
     }

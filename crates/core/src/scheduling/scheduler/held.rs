@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::Scheduler;
 use super::draft::Draft;
 use super::levels::has_room;
+use super::misfits::Misfits;
 use super::rebook::{Backlog, RebookRule};
 use crate::scheduling::timeline::Timeline;
 use crate::scheduling::{Job, JobIndex, JobState, MAX_TIME};
@@ -67,6 +68,13 @@ impl Scheduler {
         is_wanted: impl Fn(&Job) -> bool,
     ) -> Backlog {
         let mut ranks: BTreeMap<JobIndex, u64> = BTreeMap::new();
+        let mut misfits = Misfits::default();
+        let mut may_fit = |job: &Job| {
+            let shapes = self.shapes_of(job.index);
+            misfits.check(shapes, job.duration, || {
+                has_room(endless_outages, shapes, job.duration, self.now)
+            })
+        };
         for job in
             self.held.iter().map(|&index| self.live_record(index)).filter(|job| is_wanted(job))
         {
@@ -77,7 +85,7 @@ impl Scheduler {
                 .filter(|predecessor| predecessor.state == JobState::Held);
             if let Some(rank) = held.try_fold(own_rank, |rank, predecessor| {
                 Some(u64::max(rank, *ranks.get(&predecessor.index)?))
-            }) && has_room(endless_outages, self.shapes_of(job.index), job.duration, self.now)
+            }) && may_fit(job)
             {
                 ranks.insert(job.index, rank);
             }

@@ -30,6 +30,7 @@ mod hosts;
 mod launchers;
 mod levels;
 mod make_way;
+mod misfits;
 mod order;
 mod outages;
 mod owners;
@@ -85,6 +86,8 @@ pub struct Scheduler {
     cut_short: BTreeSet<JobIndex>,
     /// The overdue jobs, by their ends.
     overdue: BTreeSet<(Millis, JobIndex)>,
+    /// The sum of the live jobs' [`host_entries`](records::host_entries).
+    host_entries: usize,
 }
 
 impl Scheduler {
@@ -111,6 +114,7 @@ impl Scheduler {
             held: BTreeSet::new(),
             cut_short: BTreeSet::new(),
             overdue: BTreeSet::new(),
+            host_entries: 0,
         };
         scheduler.set_settings(settings)?;
         Ok(scheduler)

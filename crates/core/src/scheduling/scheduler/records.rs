@@ -32,6 +32,11 @@ impl LiveJob {
     }
 }
 
+/// Returns how many hosts a job's record lists, which is what its size depends on.
+pub(super) fn host_entries(job: &Job) -> usize {
+    job.areas.parts().len() + job.request.only_hosts.len()
+}
+
 impl From<&Job> for Block {
     fn from(job: &Job) -> Self {
         let (holder, resources) = (Holder::Job(job.index), job.request.resources.clone());
@@ -161,6 +166,8 @@ impl Scheduler {
             live.for_each(|predecessor| self.successors.link(predecessor, job.index));
         }
         self.owners.update_queued_count(before, job);
+        self.host_entries += if job.state.is_live() { host_entries(job) } else { 0 };
+        self.host_entries -= before.map_or(0, host_entries);
         set_membership(&mut self.held, job.index, job.state == JobState::Held);
         set_membership(&mut self.cut_short, job.index, job.is_cut_short() && !job.is_overdue());
         if let Some(before) = before.filter(|before| before.is_overdue()) {

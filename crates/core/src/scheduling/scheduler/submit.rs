@@ -4,6 +4,7 @@ use super::booking::SlotSearch;
 use super::draft::Draft;
 use super::host_needs::{check_on_mesh, checked_need, explain_never_fits, slot_when_idle};
 use super::owners::Allowance;
+use super::records::host_entries;
 use super::{Scheduler, check_deadline, check_duration, check_max_duration, check_time};
 use crate::scheduling::timeline::Slot;
 use crate::scheduling::topology::{Areas, DemandError, HostNeed, Shapes, Split};
@@ -11,6 +12,10 @@ use crate::scheduling::{
     ChangeKind, DemandOnMesh, Job, JobIndex, JobLimits, JobRequest, JobState, MAX_PRIORITY,
     MAX_REQUEUES, MAX_TIME, Millis, SchedulerRefusal, Terms,
 };
+
+/// The parts and `only_hosts` that each job that may wait adds to a cluster's limit. A job can have
+/// thousands, so the limit on waiting jobs alone would not bound the memory.
+const HOST_ENTRIES_PER_JOB: usize = 25;
 
 impl Scheduler {
     /// Returns what [`submit`](Self::submit) would return now, and books nothing.
@@ -24,7 +29,7 @@ impl Scheduler {
         request: &JobRequest,
         ended: &[(JobIndex, JobState)],
     ) -> Result<Job, SchedulerRefusal> {
-        let job = self.first_booking(request, ended)?;
+        let job = self.check_size(self.first_booking(request, ended)?)?;
         // If the job can move others, its booking is known only after they have moved, so book it
         // in a copy.
         if job.state == JobState::Held {
@@ -53,7 +58,7 @@ impl Scheduler {
         request: &JobRequest,
         ended: &[(JobIndex, JobState)],
     ) -> Result<Job, SchedulerRefusal> {
-        self.book(self.first_booking(request, ended)?)
+        self.book(self.check_size(self.first_booking(request, ended)?)?)
     }
 
     /// Returns the new job booked in the earliest free slot, with the earliest start that could be
@@ -113,6 +118,16 @@ impl Scheduler {
         check_deadline(request.deadline, ready + request.duration)?;
         self.check_waiting_limit(request, self.owners.queued(&request.owner))?;
         Ok(areas)
+    }
+
+    /// Refuses a job that lists many hosts if the live jobs already list too many.
+    fn check_size(&self, job: Job) -> Result<Job, SchedulerRefusal> {
+        let (entries, limit) =
+            (host_entries(&job), self.max_waiting.saturating_mul(HOST_ENTRIES_PER_JOB));
+        if entries > HOST_ENTRIES_PER_JOB && self.host_entries + entries > limit {
+            return Err(SchedulerRefusal::TooManyParts { limit });
+        }
+        Ok(job)
     }
 
     fn may_improve_booking(&self, job: &Job) -> bool {

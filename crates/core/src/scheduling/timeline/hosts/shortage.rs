@@ -36,13 +36,14 @@ pub fn shortages<'a>(
             let total = hosts.at(row).and_then(|host| host.resources.get(name)).unwrap_or(0);
             let spare = u128::from(total).saturating_sub(amount_of(wanted));
             // The blocks are in order of start, and the amount in use rises only at a start.
-            let mut active: Vec<&Block> = Vec::new();
+            let (mut active, mut unreported) = (Vec::<(Millis, u128)>::new(), Vec::new());
             for &block in neighbours.iter().filter(|block| amount_of(block) > 0) {
                 let from = block.start.max(wanted.start);
-                active.retain(|other| other.end > from);
-                active.push(block);
-                if active.iter().map(|other| amount_of(other)).sum::<u128>() > spare {
-                    for &block in &active {
+                active.retain(|&(end, _)| end > from);
+                active.push((block.end, amount_of(block)));
+                unreported.push(block);
+                if active.iter().map(|&(_, amount)| amount).sum::<u128>() > spare {
+                    for block in unreported.drain(..).filter(|block| block.end > from) {
                         let known = found.entry(block.holder).or_insert(Shortage { block, from });
                         known.from = known.from.min(from);
                     }
