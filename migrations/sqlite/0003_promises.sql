@@ -189,7 +189,6 @@ ALTER TABLE meshes ADD host_timeout_ms INTEGER NOT NULL DEFAULT 60000;
 -- The processor time by which the capacity so far differs from that of today's hosts.
 ALTER TABLE meshes ADD capacity_offset_ms REAL NOT NULL DEFAULT 0;
 ALTER TABLE outages ADD host TEXT;
-CREATE INDEX outages_of_hosts ON outages (session, host) WHERE host IS NOT NULL AND NOT removed;
 
 -- On hosts, more_areas and all other lists of areas hold a job's parts instead:
 -- [[host, row, [[first processor, end], ...]], ...].

@@ -1,6 +1,10 @@
 //! The load of all meshes, for the metrics.
 
+use std::sync::Arc;
+
+use packline_api::HostState;
 use packline_core::scheduling::Millis;
+use packline_session::{HostOutages, SessionSettings};
 
 use super::error::{Error, Result};
 use super::executor::Executor;
@@ -18,6 +22,7 @@ row!(MeshLoad in "meshes", key 0, upsert false {
 });
 
 /// How many hosts of all meshes are not up.
+#[derive(Default)]
 pub struct HostsOut {
     pub draining: u64,
     pub down: u64,
@@ -37,15 +42,22 @@ impl Executor<'_> {
 
     /// `wall_time` decides which outages are active in the meshes that follow the wall clock.
     pub async fn hosts_out(&mut self, wall_time: Millis) -> Result<HostsOut> {
-        let sql = Sql::new("WITH clocks AS (SELECT session, CASE WHEN clock = 'wall'")
-            .with("AND now_ms < ? THEN ? ELSE now_ms END AS now_ms", wall_time)
-            .then("FROM host_lists JOIN meshes USING (session) JOIN sessions ON incarnation = session)")
-            .then("SELECT count(*) FILTER (WHERE stops = 0), count(*) FILTER (WHERE stops > 0) FROM (")
-            .then("SELECT count(*) FILTER (WHERE mode <> 'drain') AS stops")
-            .then("FROM clocks JOIN outages USING (session) WHERE host IS NOT NULL AND NOT removed")
-            .then("AND start_ms <= now_ms AND (end_ms IS NULL OR end_ms > now_ms)")
-            .then("GROUP BY session, host) AS hosts");
-        let (draining, down) = self.pair(sql).await?.unwrap_or_default();
-        Ok(HostsOut { draining, down })
+        let sql = Sql::new("SELECT id FROM host_lists JOIN meshes USING (session)")
+            .then("JOIN sessions ON incarnation = session WHERE EXISTS (SELECT 1 FROM outages")
+            .then("WHERE outages.session = incarnation AND (end_ms IS NULL OR end_ms > now_ms))");
+        let mut out = HostsOut::default();
+        for id in self.column::<Arc<str>>(sql).await? {
+            let Some(summary) = self.session(&id).await? else { continue };
+            let SessionSettings::Mesh(mesh) = &summary.settings else { continue };
+            let (Some(hosts), now) = (mesh.topology.hosts(), summary.time(wall_time)) else {
+                continue;
+            };
+            let outages = self.outages_after(summary.key, now).await?;
+            for of_host in HostOutages::by_row(hosts, &outages, now).values() {
+                out.draining += u64::from(of_host.state() == HostState::Draining);
+                out.down += u64::from(of_host.state() == HostState::Down);
+            }
+        }
+        Ok(out)
     }
 }

@@ -10,7 +10,7 @@ use super::{Amounts, Open, named};
 use crate::exact::Decimal;
 
 named! {
-    /// The state of a host. It is `draining` during an outage with `drain`. It is `down` during any
+    /// The state of a host. It is `draining` during a drain of the whole host. It is `down` during any
     /// other outage of the whole host, and once its launcher has not been seen for `host_timeout`.
     HostState {
         /// The host takes jobs.

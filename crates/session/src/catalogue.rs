@@ -16,7 +16,8 @@ pub fn algorithms(m: Decimal) -> Result<Vec<AlgorithmView>, RequestRefusal> {
 
 #[deny(clippy::wildcard_enum_match_arm)]
 fn describe_mesh_algorithm(algorithm: Algorithm) -> AlgorithmView {
-    let mut settings = vec!["clock", "movable", "scattered", "wrap", "on_expiry", "limits"];
+    let mut settings =
+        vec!["clock", "movable", "scattered", "wrap", "on_expiry", "limits", "host_timeout"];
     let summary = match algorithm {
         Algorithm::Backfill => {
             "Books each job at the earliest start at which it has room, delaying nobody."
@@ -32,7 +33,13 @@ fn describe_mesh_algorithm(algorithm: Algorithm) -> AlgorithmView {
         kind: Kind::Mesh.into(),
         sides,
         default: algorithm == Algorithm::default(),
-        settings: settings.iter().copied().map(String::from).collect(),
+        // Hosts count as a mesh of two sides.
+        settings: settings
+            .iter()
+            .copied()
+            .chain((sides == 2).then_some("hosts"))
+            .map(String::from)
+            .collect(),
         guarantee: None,
         _non_exhaustive: (),
     };

@@ -130,7 +130,7 @@ impl Summary {
     }
 
     /// Returns the time on the session's clock.
-    fn time(&self, wall_time: Millis) -> Millis {
+    pub fn time(&self, wall_time: Millis) -> Millis {
         match (&self.settings, self.progress.stats) {
             (SessionSettings::Mesh(mesh), SessionStats::Mesh { now, .. }) => {
                 if mesh.clock == ClockKind::Wall { now.max(wall_time) } else { now }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use packline_api::exact::{Grid, Rounding};
 use packline_api::{Amount, Amounts, HostRequest, HostSettings, HostState, HostView, SessionPatch};
 use packline_core::scheduling::topology::{Host, Hosts, PARTS_PER_UNIT, Resources};
-use packline_core::scheduling::{HostRefusal, Outage, OutageMode, OutageState};
+use packline_core::scheduling::{HostRefusal, Millis, Outage, OutageMode, OutageState};
 
 use super::{LeaseState, MeshSession, fields};
 use crate::numbers::{seconds, steps, whole};
@@ -86,6 +86,46 @@ pub(super) fn host_settings(host: &Host) -> HostSettings {
     }
 }
 
+/// The active outages that each cover all of one host.
+#[derive(Default)]
+pub struct HostOutages<'a>(Vec<&'a Outage>);
+
+impl<'a> HostOutages<'a> {
+    /// Returns those of each host that has any.
+    pub fn by_row(
+        hosts: &Hosts,
+        outages: impl IntoIterator<Item = &'a Outage>,
+        now: Millis,
+    ) -> HashMap<u32, Self> {
+        let mut by_row: HashMap<u32, Self> = HashMap::new();
+        for outage in outages.into_iter().filter(|outage| outage.state(now) == OutageState::Active)
+        {
+            let area = outage.area;
+            let covers = |host: &Host| {
+                outage.host.is_some() || area.position[0] == 0 && area.size[0] >= host.processors
+            };
+            for row in
+                (area.position[1]..area.end(1)).filter(|&row| hosts.at(row).is_some_and(covers))
+            {
+                by_row.entry(row).or_default().0.push(outage);
+            }
+        }
+        by_row
+    }
+
+    fn worst(&self) -> Option<&Outage> {
+        self.0.iter().copied().max_by_key(|outage| outage.mode != OutageMode::Drain)
+    }
+
+    pub fn state(&self) -> HostState {
+        match self.worst().map(|outage| outage.mode) {
+            None => HostState::Up,
+            Some(OutageMode::Drain) => HostState::Draining,
+            Some(_) => HostState::Down,
+        }
+    }
+}
+
 /// What the running jobs hold of one host.
 #[derive(Default)]
 struct Load<'a> {
@@ -102,7 +142,8 @@ impl MeshSession {
                 "the session is a mesh without hosts: create one with hosts in place of container",
             )
         })?;
-        let (mut loads, mut outages) = (self.loads(), self.active_host_outages());
+        let (mut loads, mut outages) =
+            (self.loads(), HostOutages::by_row(hosts, self.scheduler.outages(), self.now()));
         let leases: HashMap<_, _> = self
             .leases
             .iter()
@@ -110,13 +151,7 @@ impl MeshSession {
             .collect();
         let view = |(row, host): (u32, &Host)| {
             let load = loads.remove(&row).unwrap_or_default();
-            let outages = outages.remove(&*host.name).unwrap_or_default();
-            let worst = outages.iter().max_by_key(|outage| outage.mode != OutageMode::Drain);
-            let state = match worst.map(|outage| outage.mode) {
-                None => HostState::Up,
-                Some(OutageMode::Drain) => HostState::Draining,
-                Some(_) => HostState::Down,
-            };
+            let outages = outages.remove(&row).unwrap_or_default();
             let used = |name: &str| Amount(AMOUNTS.number(*load.amounts.get(name).unwrap_or(&0)));
             let lease = leases.get(&host.name);
             HostView {
@@ -124,9 +159,9 @@ impl MeshSession {
                 row,
                 processors: host.processors,
                 resources: amounts_view(&host.resources),
-                state: state.into(),
-                outages: outages.iter().map(|outage| outage.index.0).collect(),
-                reason: worst.and_then(|outage| outage.reason.clone()),
+                state: outages.state().into(),
+                outages: outages.0.iter().map(|outage| outage.index.0).collect(),
+                reason: outages.worst().and_then(|outage| outage.reason.clone()),
                 last_seen: lease.map(|lease| seconds(lease.last_seen)),
                 launcher: lease
                     .filter(|lease| lease.state == LeaseState::Held)
@@ -159,15 +194,5 @@ impl MeshSession {
             }
         }
         loads
-    }
-
-    fn active_host_outages(&self) -> HashMap<&str, Vec<&Outage>> {
-        let mut by_host: HashMap<&str, Vec<&Outage>> = HashMap::new();
-        for outage in self.scheduler.outages() {
-            if let (Some(host), OutageState::Active) = (&outage.host, outage.state(self.now())) {
-                by_host.entry(host).or_default().push(outage);
-            }
-        }
-        by_host
     }
 }

@@ -27,6 +27,7 @@ use packline_core::scheduling::{self, ChangeKind, JobIndex, Millis, Outage, Sche
 use super::numbers::seconds;
 use super::{Cause, EventNumber, RequestRefusal, SessionLimits, SessionStats};
 pub use command::work_of;
+pub use hosts::HostOutages;
 pub use jobs::Ending;
 use known_jobs::KnownJobs;
 pub use known_jobs::{FirstBooking, JobRecord};

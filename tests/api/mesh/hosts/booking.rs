@@ -93,6 +93,14 @@ fn a_job_that_only_a_drained_host_could_hold_has_no_promise_until_it_is_booked()
 }
 
 #[test]
+fn a_block_gives_its_state_to_the_hosts_that_it_covers_whole() {
+    let pod = cluster(json!({}));
+    pod.post("pod/outages", json!({"position": [0, 1], "size": [3, 2], "drain": true})).expect(201);
+    assert_eq!(pod.hosts("state outages"), json!([["up", []], ["up", []], ["draining", [0]]]));
+    assert_eq!(pod.metric("hosts{state=\"draining\"}"), 1.0);
+}
+
+#[test]
 fn a_job_that_does_not_suit_the_hosts_is_refused_with_the_cause() {
     let pod = cluster(json!({}));
     let case = |more, status, code, words| (job(4, 10, more), status, code, words);
