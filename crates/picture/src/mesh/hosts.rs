@@ -3,6 +3,7 @@
 
 use std::fmt::Write;
 
+use maud::html;
 use packline_core::scheduling::topology::{Host, Hosts, Region};
 
 use super::layout::Layout;
@@ -155,13 +156,16 @@ impl Layout for HostLayout<'_> {
         if rows.is_empty() {
             return canvas.add_caption(NO_HOSTS.to_owned());
         }
-        canvas.draw_container(&rows.iter().map(|row| row.rect.path()).collect::<String>());
+        let outline: String = rows.iter().map(|row| row.rect.path()).collect();
         let Some(names) = &self.names else {
+            // A line around such low rows would fill them, and they would look busy.
+            canvas.add(html! { path d=(outline) fill-opacity="0.15" {} });
             return canvas.add_caption(format!(
                 "The {} are too many to name. Each is a row, in order down each column.",
                 text::count(rows.len() as u64, "host")
             ));
         };
+        canvas.draw_container(&outline);
         let mut lines = String::new();
         for DrawnHost { host, rect } in rows {
             names.write(canvas, host, rect);
