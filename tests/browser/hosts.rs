@@ -128,8 +128,11 @@ fn a_host_whose_launcher_is_gone_is_down_and_cannot_be_resumed() {
     server.patch("pod", json!({"host_timeout": 1})).expect(200);
     let page = visit(&server, "pod");
     page.sees(HOST_ROWS, "never");
-    let lease = json!({"host": "a", "process": "test", "needs_command": true}).to_string();
-    assert!(server.status("PUT", "pod/leases/0123456789abcdef", &lease) < 300);
+    let lease = json!({"host": "a", "process": "test", "needs_command": true});
+    server
+        .send("PUT", "pod/leases/0123456789abcdef", lease.to_string().as_bytes())
+        .unwrap()
+        .expect_accepted();
     page.sees(".hosts-card .badge", "down");
     page.sees(HOST_ROWS, " s ago");
     page.sees(".outages", "until its launcher returns");

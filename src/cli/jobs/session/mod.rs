@@ -71,13 +71,12 @@ struct IdArg {
 }
 
 #[derive(clap::Args)]
-#[command(group = clap::ArgGroup::new("shape").required(true).args(["mesh", "hosts"]))]
 struct CreateArgs {
     /// Letters, digits, '.', '_' or '-'
     #[arg(env = "PACKLINE_SESSION")]
     id: String,
     /// The 1, 2 or 3 sides, such as 64, 8x8 or 8x8x8
-    #[arg(long, value_name = "SIDES")]
+    #[arg(long, value_name = "SIDES", required_unless_present = "hosts", conflicts_with = "hosts")]
     mesh: Option<Sides>,
     /// Wraps every side around, or the sides given as in --wrap=true,false
     #[arg(long, value_name = "BOOLS", value_delimiter = ',', hide_possible_values = true)]
