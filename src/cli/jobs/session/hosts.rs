@@ -118,6 +118,10 @@ impl HostChangeArgs {
             let request = HostRequest { resources: Some(amounts), ..request };
             patch.add_hosts.get_or_insert_default().push(request);
         }
+        if self.add_host.iter().any(|host| !is_present(&host.name)) {
+            sentences
+                .push("jobs are booked on a new host at once, so start its launcher now".into());
+        }
         for name in &self.drop_host {
             sentences.push(format!("dropped host {name}"));
             patch.drop_hosts.get_or_insert_default().push(name.as_str().into());
