@@ -2,6 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::Write;
+use std::process::Stdio;
 use std::sync::atomic::Ordering;
 
 use serde_json::{Value, json};
@@ -68,7 +69,8 @@ fn logs_follows_the_output_until_the_job_is_over() {
     site.run("logs a/b", 0).says("there is no output yet");
 
     let mut follow = site.command("logs -f a/b");
-    let mut follow = follow.stdout(File::create(site.path("seen")).unwrap()).spawn().unwrap();
+    follow.stdout(File::create(site.path("seen")).unwrap()).stderr(Stdio::null());
+    let mut follow = follow.spawn().unwrap();
     site.run("finish first", 0);
     let mut output = File::create(site.path("packline-a%2Fb.out")).unwrap();
     write!(output, "10%").unwrap();

@@ -42,7 +42,9 @@ export function openAddHostsForm({ session }) {
       if (taken && !isRepeat)
         throw new FormError(`There is a host ${taken.name} already.`, names.input);
       await write("PATCH", path, { add_hosts: hosts });
-      return done(`Added ${format.count(hosts.length, "host")}. Jobs are booked on a new host at once, so start its launcher now.`);
+      return done(
+        `Added ${format.count(hosts.length, "host")}. Jobs are booked on a new host at once, so start its launcher now.`,
+      );
     },
   });
 }
