@@ -31,6 +31,7 @@ async fn list_hosts(
     _: Query<NoParams>,
 ) -> Result<JsonText> {
     let hosts = app.engine.hosts(&id, caller.id()).await?;
+    // Thousands of hosts take too long to serialize on a thread that serves HTTP.
     app.engine.read_stored(holder, async |_| JsonText::of(&Page::whole(hosts))).await
 }
 

@@ -17,10 +17,10 @@ fn on_the_wall_clock() -> Value {
     json!({"clock": "wall", "host_timeout": TIMEOUT.as_secs()})
 }
 
-/// Keeps the server away for longer than the timeout, by freezing it or by stopping it.
+/// Keeps the server away for longer than a short job and the timeout together, by freezing it or by stopping it.
 fn be_away(pod: &mut MeshServer, is_frozen: bool) {
     pod.server.signal(if is_frozen { Signal::STOP } else { Signal::KILL });
-    sleep(TIMEOUT + Duration::from_millis(1500));
+    sleep(TIMEOUT + Duration::from_millis(2500));
     if is_frozen { pod.server.signal(Signal::CONT) } else { pod.restart() }
 }
 
@@ -99,7 +99,7 @@ fn a_server_that_is_away_harms_neither_hosts_nor_jobs() {
     for is_frozen in [true, false] {
         let mut pod = cluster(merged(on_the_wall_clock(), json!({"on_expiry": "fail"})));
         hold_host(&pod, "a");
-        let on_a = |more| job(1, 1, merged(json!({"only_hosts": ["a"]}), more));
+        let on_a = |more| job(1, 2, merged(json!({"only_hosts": ["a"]}), more));
         claim(&pod, &pod.submit(on_a(json!({}))), 0, "a", json!({})).expect(200);
         pod.submit(on_a(json!({"after": [0]})));
         let unclaimed = pod.submit(on_a(json!({"not_before": "+1s"})));
