@@ -7,7 +7,10 @@ use std::path::PathBuf;
 use std::process::{Child, Command};
 use std::time::Duration;
 
+use jiff::Timestamp;
+use jiff::tz::TimeZone;
 use packline_remote::text::note;
+use packline_remote::times::local_zone;
 use packline_remote::{Connection, Error, JobKey, Mesh, MeshSnapshot, Result};
 use serde::{Deserialize, Serialize};
 
@@ -151,7 +154,8 @@ impl Assignment {
 
 /// Writes a line of the launcher's log, with the time.
 pub fn log(line: String) {
-    note(format!("{} {line}", jiff::ZonedDateTime::now().strftime("%Y-%m-%d %H:%M:%S")));
+    let now = Timestamp::now().to_zoned_datetime(local_zone().unwrap_or(TimeZone::UTC));
+    note(format!("{} {line}", now.strftime("%Y-%m-%d %H:%M:%S")));
 }
 
 impl Starter {

@@ -61,6 +61,15 @@ impl TimeFormat {
 
 /// Returns this machine's time zone, or the reason why it is unknown.
 pub fn local_zone() -> Result<TimeZone, String> {
+    // The library would first list all zones to learn this one's name, which takes milliseconds. A
+    // launcher pays that for every job.
+    if cfg!(unix)
+        && std::env::var_os("TZ").is_none()
+        && let Ok(rules) = std::fs::read("/etc/localtime")
+        && let Ok(zone) = TimeZone::tzif("Local", &rules)
+    {
+        return Ok(zone);
+    }
     TimeZone::try_system().or_else(|_| match std::env::var_os("TZ") {
         Some(name) => Err(format!("TZ is {name:?}, which is no time zone")),
         // A Unix system that names no zone is in UTC, as many containers are.

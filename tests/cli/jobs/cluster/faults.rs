@@ -57,6 +57,7 @@ struct Trial {
 }
 
 #[test]
+#[ignore = "needs flock, and takes over a minute"]
 fn no_attempt_runs_twice_no_processor_is_shared_and_only_a_lost_host_fails_jobs() {
     use Fault::*;
     let seed = std::env::var("PACKLINE_TEST_SEED").map_or(1, |seed| seed.parse().unwrap());
