@@ -124,8 +124,8 @@ fn a_report_is_kept_while_the_server_is_away_past_the_end_of_the_job() {
     };
     start("submit --id stored").exits_with(0);
     let mut run = start("run --host a --id typed");
-    cluster.submit("-n 2 --id next --after stored --after typed", "true");
     ["stored began", "typed began"].into_iter().for_each(|words| cluster.site.await_log(words));
+    cluster.submit("-n 2 --id next --after stored --after typed", "true");
     cluster.site.server.kill();
     cluster.site.touch("go");
     std::thread::sleep(std::time::Duration::from_secs(10));
