@@ -140,10 +140,8 @@ impl<'a> Launcher<'a> {
         match part.claim_in(job) {
             None if !job.overdue => self.start(job, part)?,
             // A job that has not begun is booked again without a report.
-            Some(claim) if job.begun && !claim.finished => {
-                if is_lost(claim, &self.name, self.scope.host.is_some()) {
-                    report_lost(self.mesh.clone(), key, part, claim.clone());
-                }
+            Some(claim) if job.begun && is_lost(claim, &self.name, self.scope.host.is_some()) => {
+                report_lost(self.mesh.clone(), key, part, claim.clone());
             }
             _ => {}
         }

@@ -101,13 +101,7 @@ impl Keeper {
                     interval
                 }
                 Err(error) if error.is_transient() => interval.min(RETRY_PAUSE),
-                Err(error) => {
-                    let is_deleted = |error: &Error| error.is_not_found();
-                    return Err(match mesh.current_session().err().filter(is_deleted) {
-                        Some(deleted) => deleted,
-                        None => self.explain(error, "this one stops, and leaves it its work"),
-                    });
-                }
+                Err(error) => return Err(self.explain_loss(error)),
             };
         }
         Ok(())
@@ -116,6 +110,20 @@ impl Keeper {
     /// If the release fails, the lease ends by itself.
     fn release(&self) {
         drop(self.mesh.clone().with_timeout(SHORTEST_TIMEOUT).client().release_lease(&self.key));
+    }
+
+    fn explain_loss(&self, error: packline_client::Error) -> Error {
+        let hosts = match self.mesh.current_session() {
+            Err(deleted) if deleted.is_not_found() => return deleted,
+            session => session.ok().and_then(|session| session.settings.hosts),
+        };
+        match (&self.request.host, hosts) {
+            (Some(name), Some(hosts)) if hosts.iter().all(|host| host.name != *name) => {
+                let session = &self.mesh.snapshot.id;
+                Error::Failed(format!("host {name} has been dropped from session {session:?}"))
+            }
+            _ => self.explain(error, "this launcher stops, and its work goes on"),
+        }
     }
 
     fn explain(&self, error: packline_client::Error, consequence: &str) -> Error {

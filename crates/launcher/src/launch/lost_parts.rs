@@ -8,9 +8,10 @@ use crate::assignment::{SUPERVISOR_DIED, log};
 use crate::claim::PartKey;
 use crate::process_id::{Presence, ProcessName};
 
-/// Whether the process that holds this claim is gone.
+/// Whether the process that holds this claim is gone, and has not reported its part.
 pub fn is_lost(claim: &ClaimView, launcher: &ProcessName, is_on_host: bool) -> bool {
     match launcher.look_for(&claim.process) {
+        _ if claim.finished => false,
         Presence::Alive => false,
         Presence::Dead | Presence::InOtherContainer => true,
         // A host is the machine of its present launcher, but a mesh's work may run on any machine.

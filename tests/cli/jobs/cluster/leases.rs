@@ -4,7 +4,6 @@ use rustix::process::{Signal, kill_process};
 use serde_json::json;
 
 use super::{ADMIN, Cluster};
-use crate::common::eventually;
 use crate::jobs::site::{IGNORES_TERM, WAITS_FOR_GO, finish};
 
 const ONE_HOST: &str = "--hosts a --per-host 2";
@@ -140,5 +139,5 @@ fn a_launcher_stops_when_its_host_is_dropped() {
     let mut launch = cluster.launch("--host a");
     finish(&mut cluster.command(ADMIN, "session set pod --drop-host a"), 0);
     launch.exits_with(1);
-    eventually("it names the host", || launch.said().contains("\"a\""));
+    launch.says("host a has been dropped");
 }
