@@ -181,6 +181,7 @@ impl JobRow {
                 max_duration: self.max_duration_ms,
                 max_processors_per_owner: self.max_processors_per_owner,
                 takes_whole_hosts: self.takes_whole_hosts,
+                share: None,
                 _non_exhaustive: (),
             },
             state: self.state,
@@ -200,6 +201,10 @@ impl JobRow {
             },
             attempt: self.attempt,
             launch: parse_launch(&self.launch)?,
+            evictions: 0,
+            lost_try: 0,
+            loan: None,
+            task: 0,
             _non_exhaustive: (),
         };
         let first = FirstBooking {
@@ -241,6 +246,10 @@ impl JobRow {
             resources: Resources::new(resources).map_err(|_| Error::bad_value("jobs.resources"))?,
             only_hosts: from_json(&self.only_hosts, "jobs.only_hosts")?,
             requeue: self.requeue,
+            preemptible: false,
+            overrun: false,
+            array: None,
+            after_arrays: Vec::new(),
             _non_exhaustive: (),
         })
     }

@@ -42,6 +42,8 @@ impl MeshRow {
             slack,
             on_expiry,
             limits,
+            shares: _,
+            eviction_notice: _,
             _non_exhaustive: (),
         } = settings.scheduling.clone();
         Some(Self {
@@ -106,6 +108,8 @@ impl MeshRow {
             slack: self.slack_ms,
             on_expiry: self.on_expiry,
             limits,
+            shares: Default::default(),
+            eviction_notice: 30_000,
             _non_exhaustive: (),
         }
     }

@@ -36,6 +36,7 @@ impl OutageRow {
             reason,
             removed,
             host,
+            owners: _,
             _non_exhaustive: (),
         } = outage.clone();
         let Region { position: [x, y, z], size: [size_x, size_y, size_z] } = area;
@@ -70,6 +71,7 @@ impl OutageRow {
             reason: self.reason,
             removed: self.removed,
             host: self.host,
+            owners: Vec::new(),
             _non_exhaustive: (),
         }
     }

@@ -79,11 +79,15 @@ impl ChangeKind {
     fn of(change: &scheduling::Change) -> Self {
         match change.kind {
             scheduling::ChangeKind::Submitted => Self::Submitted,
-            // The flat interface has no claims, so only the first of these occurs.
+            // The flat interface has no claims or loans, so only the first of these occurs.
             scheduling::ChangeKind::Started
             | scheduling::ChangeKind::Claimed
             | scheduling::ChangeKind::PartFinished
-            | scheduling::ChangeKind::Overdue => Self::Started,
+            | scheduling::ChangeKind::Overdue
+            | scheduling::ChangeKind::Evicting
+            | scheduling::ChangeKind::Evicted
+            | scheduling::ChangeKind::Secured
+            | scheduling::ChangeKind::Overrun => Self::Started,
             scheduling::ChangeKind::Finished => Self::Finished,
             scheduling::ChangeKind::Cancelled => Self::Cancelled,
             scheduling::ChangeKind::Extended => Self::Extended,

@@ -66,6 +66,7 @@ impl Outage {
             reason: None,
             removed: false,
             host: None,
+            owners: Vec::new(),
             _non_exhaustive: (),
         }
     }

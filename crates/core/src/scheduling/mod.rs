@@ -33,6 +33,7 @@
 //! | To | See |
 //! |---|---|
 //! | limit jobs and owners | [`JobLimits`] |
+//! | share the machine, and lend what is idle | [`Shares`], [`JobRequest::preemptible`], [`Loan`] |
 //! | let urgent jobs go first | [`SchedulerSettings::slack`] |
 //! | ask without booking | [`Scheduler::dry_run`], [`Scheduler::waits_for`] |
 //! | give a job more time | [`Scheduler::extend`] |

@@ -54,6 +54,10 @@ impl Move {
             report,
             attempt,
             launch,
+            evictions: _,
+            lost_try: _,
+            loan: _,
+            task: _,
             _non_exhaustive: (),
         } = job;
         let is_plain_move = change.kind == ChangeKind::Moved

@@ -94,6 +94,8 @@ impl MeshSettings {
             limits: apply_edit(old.limits.clone(), limits.clone(), |limits| {
                 edited_limits(old.limits, limits)
             })?,
+            shares: Default::default(),
+            eviction_notice: 30_000,
             _non_exhaustive: (),
         };
         self.scheduling.validate()?;
@@ -126,6 +128,8 @@ impl MeshSettings {
             slack,
             on_expiry,
             limits,
+            shares: _,
+            eviction_notice: _,
             _non_exhaustive: (),
         } = self.scheduling.clone();
         let container = self.topology.sides().iter().map(|&side| u64::from(side).into());

@@ -202,6 +202,10 @@ impl MeshSession {
             only_hosts: fields::only_hosts(only_hosts)?,
             requeue: whole("requeue", requeue.unwrap_or_default())?,
             work: work_of(labels.iter().flat_map(|labels| labels.keys()), command.is_some()),
+            preemptible: false,
+            overrun: false,
+            array: None,
+            after_arrays: Vec::new(),
             _non_exhaustive: (),
         })
     }

@@ -33,6 +33,10 @@ impl JobRecord {
             report: Report { exit_code, message, _non_exhaustive: () },
             attempt,
             launch,
+            evictions: _,
+            lost_try: _,
+            loan: _,
+            task: _,
             _non_exhaustive: (),
         } = &self.job;
         let JobRequest {
@@ -52,6 +56,10 @@ impl JobRecord {
             only_hosts,
             requeue,
             work: _,
+            preemptible: _,
+            overrun: _,
+            array: _,
+            after_arrays: _,
             _non_exhaustive: (),
         } = &**request;
         let is_booked = *state != JobState::Held;

@@ -2,7 +2,7 @@
 
 use strum::{Display, EnumString, IntoStaticStr, VariantArray};
 
-use super::{Job, Outage};
+use super::{Job, Outage, Span};
 use crate::scheduling::Millis;
 
 /// One change to a job or an outage.
@@ -21,6 +21,8 @@ pub struct Change {
     /// applying them one by one never puts two jobs on one processor. Jobs that swap places have no
     /// such order, so their changes form a group.
     pub with_next: bool,
+    /// The run and the loan of the job that have ended with this change, if any.
+    pub spans: Vec<Span>,
 }
 
 /// The thing that changed.
@@ -42,7 +44,7 @@ pub enum Subject {
 pub enum ChangeKind {
     /// A job was accepted, and is waiting or held. If it can start at once, `Started` follows.
     Submitted,
-    /// A job began to run.
+    /// A job began to run, on its reservation or on borrowed processors.
     Started,
     /// A job reached its end, or was reported finished.
     Finished,
@@ -72,4 +74,13 @@ pub enum ChangeKind {
     PartFinished,
     /// A job that had begun reached its end unreported, and its report is awaited.
     Overdue,
+    /// A borrower got its notice.
+    Evicting,
+    /// A job that ran early lost its processors, and waits again.
+    Evicted,
+    /// A borrower got its reservation where it runs, or that reservation began to count against its
+    /// owner's share.
+    Secured,
+    /// A job reached its end, and goes on as a borrower.
+    Overrun,
 }

@@ -1,10 +1,11 @@
 //! A job that has been accepted.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use strum::{Display, EnumString, IntoStaticStr, VariantArray};
 
-use super::{FormerBookings, JobIndex, JobRequest, Launch, OnExpiry, Stage, Terms};
+use super::{FormerBookings, JobIndex, JobRequest, Launch, Loan, LoanKind, OnExpiry, Stage, Terms};
 use crate::scheduling::topology::Areas;
 use crate::scheduling::{MAX_TIME, Millis};
 
@@ -12,6 +13,9 @@ use crate::scheduling::{MAX_TIME, Millis};
 const NO_PROMISE: Millis = MAX_TIME;
 
 /// A job and its reservation, which holds `areas` from `start` until just before `end`.
+///
+/// A job that runs early on borrowed processors is still waiting, and has a `loan` as well.
+/// [`as_shown`](Self::as_shown) gives it as a running job.
 ///
 /// A held job has no reservation. Its `areas` and times are those of the reservation that it lost.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -41,8 +45,16 @@ pub struct Job {
     pub first_promised_start: Millis,
     /// The bookings that the job had before recent outages. They are kept only until it starts.
     pub former_bookings: FormerBookings,
-    /// The number of the job's attempt, from 1. It grows when the job is requeued.
+    /// The number of the job's attempt, from 1. It grows when the job is requeued or evicted.
     pub attempt: u32,
+    /// How many of the earlier attempts were on borrowed processors.
+    pub evictions: u32,
+    /// How long the job had run when it was last evicted.
+    pub lost_try: Millis,
+    /// The processors that the job borrows.
+    pub loan: Option<Loan>,
+    /// The job's number in its array, from 0. It is 0 for a job that is in no array.
+    pub task: u32,
     /// How far the work of this attempt has got.
     pub launch: Launch,
     /// How the job ended, once it is over.
@@ -78,6 +90,10 @@ impl Job {
             first_promised_start: start,
             former_bookings: FormerBookings::default(),
             attempt: 1,
+            evictions: 0,
+            lost_try: 0,
+            loan: None,
+            task: 0,
             launch: Launch::default(),
             outcome: None,
             report: Report::default(),
@@ -106,7 +122,69 @@ impl Job {
 
     /// Whether the job has processors now or at a later start.
     pub fn has_reservation(&self) -> bool {
-        self.state.has_reservation() && !self.is_overdue()
+        self.state.has_reservation()
+            && !self.is_overdue()
+            && self.loan_of(LoanKind::Overrun).is_none()
+    }
+
+    /// Whether the job runs on borrowed processors.
+    pub fn is_borrowing(&self) -> bool {
+        self.loan.as_ref().is_some_and(|loan| loan.kind != LoanKind::Planned)
+    }
+
+    fn loan_of(&self, kind: LoanKind) -> Option<&Loan> {
+        self.loan.as_ref().filter(|loan| loan.kind == kind)
+    }
+
+    /// Returns the loan of a job that runs before its reservation.
+    pub fn early_loan(&self) -> Option<&Loan> {
+        self.loan_of(LoanKind::Early)
+    }
+
+    /// Returns the job's state, with a borrower counted as running.
+    pub fn shown_state(&self) -> JobState {
+        if self.early_loan().is_some() { JobState::Running } else { self.state }
+    }
+
+    /// Returns the processors on which the job runs or will run.
+    pub fn run_areas(&self) -> &Areas {
+        self.early_loan().map_or(&self.areas, |loan| &loan.areas)
+    }
+
+    /// Returns when the job runs or will run, as far as is known.
+    pub fn run_time(&self) -> Range<Millis> {
+        match &self.loan {
+            Some(loan) if loan.kind == LoanKind::Early => loan.start..loan.stop(),
+            Some(loan) if loan.kind == LoanKind::Overrun => self.start..loan.stop(),
+            _ => self.start..self.end,
+        }
+    }
+
+    /// Returns the job with the state, processors and times of its run in place of those of its
+    /// reservation. The two differ only for a borrower.
+    pub fn as_shown(&self) -> Self {
+        let Range { start, end } = self.run_time();
+        Self {
+            state: self.shown_state(),
+            areas: self.run_areas().clone(),
+            start,
+            end,
+            ..self.clone()
+        }
+    }
+
+    /// Returns the time in which the job's reservation counts against its owner's share.
+    pub fn reserved_time(&self) -> Range<Millis> {
+        self.loan_of(LoanKind::Secured).map_or(self.start, |loan| loan.end.min(self.end))..self.end
+    }
+
+    /// Returns the index of the first task of the job's array, or the job's own if it is in none.
+    pub fn first_task(&self) -> JobIndex {
+        JobIndex(self.index.0.saturating_sub(self.task.into()))
+    }
+
+    pub(in crate::scheduling) fn max_running(&self) -> Option<u32> {
+        self.request.array?.max_running
     }
 
     /// Whether the job has reached its end, and stays `running` only until its report arrives.
@@ -116,17 +194,17 @@ impl Job {
 
     /// Whether the job holds its processors now.
     pub fn is_busy(&self) -> bool {
-        self.state == JobState::Running && !self.is_overdue()
+        self.shown_state() == JobState::Running && !self.is_overdue()
     }
 
     /// Whether the job gets another attempt if it loses its processors.
     pub fn may_be_requeued(&self) -> bool {
-        self.attempt <= self.request.requeue
+        self.attempt.saturating_sub(self.evictions) <= self.request.requeue
     }
 
     /// Returns how many parts the job has. On a mesh it has one.
     pub fn part_count(&self) -> u32 {
-        self.areas.parts().len().max(1) as u32
+        self.run_areas().parts().len().max(1) as u32
     }
 
     /// Whether the job has not started, and may start later than it was first promised.
@@ -168,11 +246,16 @@ impl Job {
             }
             (Outcome::Cancelled | Outcome::Dependency, _) => JobState::Cancelled,
         };
-        let start = if self.state == JobState::Running { self.start.min(now) } else { now };
+        let start = if self.shown_state() == JobState::Running {
+            self.run_time().start.min(now)
+        } else {
+            now
+        };
+        let areas = self.run_areas().clone();
         let end = if self.is_overdue() { self.end } else { now };
         let stage = if self.launch.has_begun() { Stage::Begun } else { Stage::Unclaimed };
         let launch = Launch { stage, ..self.launch };
-        Self { state, start, end, launch, outcome: Some(outcome), ..self }
+        Self { state, areas, start, end, launch, loan: None, outcome: Some(outcome), ..self }
     }
 }
 

@@ -4,9 +4,15 @@ use std::sync::Arc;
 
 use strum::{Display, EnumString, IntoStaticStr, VariantArray};
 
-use super::{Job, OutageIndex};
+use super::{Job, OutageIndex, Owner};
 use crate::scheduling::Millis;
-use crate::scheduling::topology::Region;
+use crate::scheduling::topology::{Region, matches_pattern};
+
+/// The most names in an outage's `owners`.
+pub const MAX_RESERVATION_OWNERS: usize = 256;
+
+/// How many outages with `owners` may be active or planned at a time.
+pub const MAX_RESERVATIONS: usize = 100;
 
 /// A request to take processors out of service.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -21,6 +27,9 @@ pub struct OutageRequest {
     pub end: Option<Millis>,
     /// What happens to the jobs on these processors.
     pub mode: OutageMode,
+    /// The owners whose jobs may still use the processors, in which `*` stands for any characters.
+    /// With any, the outage reserves the processors for these owners.
+    pub owners: Vec<Arc<str>>,
     /// A text that is kept with the outage.
     pub reason: Option<Arc<str>>,
     #[doc(hidden)]
@@ -30,7 +39,16 @@ pub struct OutageRequest {
 impl OutageRequest {
     /// Creates a request for an outage from now until it is removed.
     pub fn new(area: Region, mode: OutageMode) -> Self {
-        Self { area, host: None, start: None, end: None, mode, reason: None, _non_exhaustive: () }
+        Self {
+            area,
+            host: None,
+            start: None,
+            end: None,
+            mode,
+            owners: Vec::new(),
+            reason: None,
+            _non_exhaustive: (),
+        }
     }
 
     /// Creates a request for an outage of a whole host, from now until it is removed.
@@ -87,6 +105,8 @@ pub struct Outage {
     pub end: Option<Millis>,
     /// What happens to the jobs on these processors.
     pub mode: OutageMode,
+    /// The owners whose jobs may still use the processors.
+    pub owners: Vec<Arc<str>>,
     /// The text that the outage was added with.
     pub reason: Option<Arc<str>>,
     /// Whether the outage was removed before it reached its end.
@@ -106,10 +126,18 @@ impl Outage {
             start,
             end: None,
             mode,
+            owners: Vec::new(),
             reason: None,
             removed: false,
             _non_exhaustive: (),
         }
+    }
+
+    /// Whether this owner's jobs may use the processors.
+    pub fn is_open_to(&self, owner: &Owner) -> bool {
+        self.owners
+            .iter()
+            .any(|pattern| matches_pattern(pattern, owner.as_deref().unwrap_or_default()))
     }
 
     /// Whether the outage is active or planned at `now`.

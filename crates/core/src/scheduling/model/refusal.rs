@@ -4,8 +4,9 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::{
-    HostRefusal, JobIndex, JobState, MAX_PREDECESSORS, MAX_PRIORITY, MAX_REQUEUES, OutageIndex,
-    Owner,
+    HostRefusal, JobIndex, JobState, MAX_PREDECESSORS, MAX_PRIORITY, MAX_REQUEUES,
+    MAX_RESERVATION_OWNERS, MAX_RESERVATIONS, MAX_SHARE_PATTERNS, MAX_SHARES, MAX_TASKS,
+    OutageIndex, Owner,
 };
 use crate::scheduling::topology::{Demand, Region, Sides};
 use crate::scheduling::{MAX_DURATION, MAX_OUTAGES, MAX_TIME, Millis};
@@ -136,9 +137,9 @@ pub enum SchedulerRefusal {
     )]
     TooManyWaiting { limit: usize },
 
-    /// The live jobs have too many parts and `only_hosts` for another job with many.
+    /// The live jobs have too many parts, `only_hosts` and links to tasks for another job with many.
     #[error(
-        "the limit of {limit} parts and only_hosts in all live jobs is reached: submit again when some have ended, or cancel some"
+        "the limit of {limit} parts, only_hosts and tasks to follow in all live jobs is reached: submit again when some have ended, or cancel some"
     )]
     TooManyParts { limit: usize },
 
@@ -228,6 +229,54 @@ pub enum SchedulerRefusal {
     /// The job has reached its end, and only its report is awaited.
     #[error("job {index} has reached its end, and only waits for its report: submit a new job")]
     Overdue { index: JobIndex },
+
+    /// A setting or a field is given that only the algorithm `flexible` has.
+    #[error("{field} needs the algorithm flexible: choose that, or leave {field} out")]
+    NeedsFlexible { field: &'static str },
+
+    /// There are too many shares.
+    #[error(
+        "shares is too long: give at most {MAX_SHARES} names, of which at most {MAX_SHARE_PATTERNS} have a *"
+    )]
+    TooManyShares,
+
+    /// A share is larger than the machine.
+    #[error(
+        "the share of {name:?} is {share} processors, and there are only {processors}: give at most that"
+    )]
+    ShareTooLarge { name: Arc<str>, share: u32, processors: u32 },
+
+    /// With the extension, the job's owner would reserve more than its share, or its array would run
+    /// more than `max_running` tasks.
+    #[error(
+        "the extension would go over the owner's share or limit, or the array's max_running: the longest duration possible is {} s",
+        Seconds(*longest)
+    )]
+    ExtensionOverShare { longest: Millis },
+
+    /// A borrower cannot keep its processors any longer.
+    #[error(
+        "job {index} runs on borrowed processors that it cannot keep longer: extend it once it waits again"
+    )]
+    LoanEnds { index: JobIndex },
+
+    /// An array is empty or too large.
+    #[error("an array of {count} tasks is not possible: give 1 to {MAX_TASKS}")]
+    TaskCount { count: u32 },
+
+    /// An array has `force`.
+    #[error("an array cannot be forced: leave force out, or submit its jobs one by one")]
+    ForcedArray,
+
+    /// An outage has too many `owners`.
+    #[error("owners has {count} names: give at most {MAX_RESERVATION_OWNERS}")]
+    TooManyOwners { count: usize },
+
+    /// [`MAX_RESERVATIONS`] outages with `owners` are active or planned.
+    #[error(
+        "the limit of {MAX_RESERVATIONS} outages with owners under way or to come is reached: remove some"
+    )]
+    TooManyReservations,
 
     /// The arguments of [`Scheduler::restore`](crate::scheduling::Scheduler::restore) are not a
     /// valid schedule.

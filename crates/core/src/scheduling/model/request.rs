@@ -1,6 +1,7 @@
 //! What a job asks for.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::{JobIndex, Work};
@@ -24,6 +25,36 @@ pub const MAX_HOST_PATTERNS: usize = 16;
 
 /// The highest `requeue`.
 pub const MAX_REQUEUES: u32 = 100;
+
+/// The most tasks in an array.
+pub const MAX_TASKS: u32 = 10_000;
+
+/// The size of an array of equal jobs, its *tasks*.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Array {
+    /// How many tasks there are.
+    pub count: u32,
+    /// The most tasks that run at a time, borrowers included.
+    pub max_running: Option<u32>,
+}
+
+/// An earlier array, all of whose tasks a job must follow.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct AfterArray {
+    /// The index of the array's first task.
+    pub first: JobIndex,
+    /// How many tasks the array has.
+    pub count: u32,
+    /// Whether the tasks count as in `after`. Otherwise they count as in `after_any`.
+    pub must_finish: bool,
+}
+
+impl AfterArray {
+    /// Returns the indexes of the tasks.
+    pub fn tasks(&self) -> Range<JobIndex> {
+        self.first..JobIndex(self.first.0.saturating_add(self.count.into()))
+    }
+}
 
 /// The owner of a job. The limits treat all jobs without an owner as if they shared one owner.
 pub type Owner = Option<Arc<str>>;
@@ -67,6 +98,15 @@ pub struct JobRequest {
     pub requeue: u32,
     /// What the job says about its work.
     pub work: Work,
+    /// Whether the job may run on idle processors while it waits. It may then be evicted, and starts
+    /// again from the beginning.
+    pub preemptible: bool,
+    /// Whether the job may go on after its end, up to `max_duration`, until it is evicted.
+    pub overrun: bool,
+    /// Makes this many equal jobs of the request.
+    pub array: Option<Array>,
+    /// Earlier arrays that must be over first.
+    pub after_arrays: Vec<AfterArray>,
     #[doc(hidden)]
     pub _non_exhaustive: (),
 }
@@ -91,12 +131,33 @@ impl JobRequest {
             only_hosts: Vec::new(),
             requeue: 0,
             work: Work::Unspecified,
+            preemptible: false,
+            overrun: false,
+            array: None,
+            after_arrays: Vec::new(),
             _non_exhaustive: (),
         }
     }
 
-    /// Returns the jobs in `after` and `after_any`.
+    /// Returns the jobs in `after` and `after_any`, and the tasks of `after_arrays`.
     pub fn predecessors(&self) -> impl Iterator<Item = JobIndex> {
-        self.after.iter().chain(&self.after_any).copied()
+        let tasks = self.after_arrays.iter().flat_map(|array| array.first.0..array.tasks().end.0);
+        self.after.iter().chain(&self.after_any).copied().chain(tasks.map(JobIndex))
+    }
+
+    /// Whether a job is one of the [predecessors](Self::predecessors).
+    pub fn follows(&self, index: JobIndex) -> bool {
+        self.after.contains(&index)
+            || self.after_any.contains(&index)
+            || self.after_arrays.iter().any(|array| array.tasks().contains(&index))
+    }
+
+    /// Whether this job is cancelled unless a predecessor finishes.
+    pub fn needs_to_finish(&self, index: JobIndex) -> bool {
+        self.after.contains(&index)
+            || self
+                .after_arrays
+                .iter()
+                .any(|array| array.must_finish && array.tasks().contains(&index))
     }
 }

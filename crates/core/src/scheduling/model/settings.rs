@@ -2,11 +2,12 @@
 
 use strum::{Display, EnumString, IntoStaticStr, VariantArray};
 
-use super::{OnExpiry, SchedulerRefusal, Terms};
+use super::{OnExpiry, SchedulerRefusal, Shares, Terms};
+use crate::scheduling::topology::Topology;
 use crate::scheduling::{MAX_DURATION, Millis};
 
 /// How a mesh is scheduled.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SchedulerSettings {
     /// How freely waiting jobs are rearranged.
     pub algorithm: Algorithm,
@@ -36,8 +37,27 @@ pub struct SchedulerSettings {
     pub on_expiry: OnExpiry,
     /// The limits on one job and on one owner.
     pub limits: JobLimits,
+    /// The owners' shares. They need [`Algorithm::Flexible`].
+    pub shares: Shares,
+    /// How long before its eviction a borrower is told. It is 30 s by default, and at least 1 ms.
+    pub eviction_notice: Millis,
     #[doc(hidden)]
     pub _non_exhaustive: (),
+}
+
+impl Default for SchedulerSettings {
+    fn default() -> Self {
+        let (algorithm, slack, on_expiry, limits, shares) = Default::default();
+        Self {
+            algorithm,
+            slack,
+            on_expiry,
+            limits,
+            shares,
+            eviction_notice: 30_000,
+            _non_exhaustive: (),
+        }
+    }
 }
 
 /// How freely waiting jobs are rearranged.
@@ -92,7 +112,15 @@ pub struct JobLimits {
 impl SchedulerSettings {
     /// Checks that the settings are in range and fit together.
     pub fn validate(&self) -> Result<(), SchedulerRefusal> {
-        let &Self { algorithm, slack, on_expiry: _, ref limits, _non_exhaustive: () } = self;
+        let &Self {
+            algorithm,
+            slack,
+            on_expiry: _,
+            ref limits,
+            ref shares,
+            eviction_notice,
+            _non_exhaustive: (),
+        } = self;
         let &JobLimits {
             max_duration,
             max_processors,
@@ -103,7 +131,18 @@ impl SchedulerSettings {
         if slack > 0 && algorithm != Algorithm::Flexible {
             return Err(SchedulerRefusal::SlackWithoutFlexible);
         }
-        for (field, duration) in [("slack", Some(slack)), ("limits.max_duration", max_duration)] {
+        if !shares.is_empty() && algorithm != Algorithm::Flexible {
+            return Err(SchedulerRefusal::NeedsFlexible { field: "shares" });
+        }
+        if shares.are_too_many() {
+            return Err(SchedulerRefusal::TooManyShares);
+        }
+        let durations = [
+            ("slack", Some(slack)),
+            ("limits.max_duration", max_duration),
+            ("eviction_notice", Some(eviction_notice)),
+        ];
+        for (field, duration) in durations {
             if let Some(duration) = duration.filter(|&duration| duration > MAX_DURATION) {
                 return Err(SchedulerRefusal::SettingTooLong { field, duration });
             }
@@ -113,6 +152,7 @@ impl SchedulerSettings {
             ("limits.max_processors", max_processors == Some(0)),
             ("limits.max_waiting_per_owner", max_waiting_per_owner == Some(0)),
             ("limits.max_processors_per_owner", max_processors_per_owner == Some(0)),
+            ("shares", shares.iter().any(|(_, share)| share == 0)),
         ];
         match zeros.into_iter().find(|&(_, is_zero)| is_zero) {
             Some((field, _)) => Err(SchedulerRefusal::ZeroLimit { field }),
@@ -120,12 +160,24 @@ impl SchedulerSettings {
         }
     }
 
-    /// Returns the terms of a job that is submitted under these settings.
+    /// Checks that no share is larger than the machine. A cluster that has no hosts yet takes any.
+    pub fn check_shares(&self, topology: &Topology) -> Result<(), SchedulerRefusal> {
+        let processors = topology.processors();
+        match self.shares.iter().find(|&(_, share)| processors > 0 && share > processors) {
+            Some((name, share)) => {
+                Err(SchedulerRefusal::ShareTooLarge { name: name.clone(), share, processors })
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// Returns the terms that are the same for all jobs that are submitted under these settings.
     pub fn terms(&self) -> Terms {
         Terms {
             on_expiry: self.on_expiry,
             max_duration: self.limits.max_duration,
             max_processors_per_owner: self.limits.max_processors_per_owner,
+            share: None,
             takes_whole_hosts: false,
             _non_exhaustive: (),
         }

@@ -29,6 +29,9 @@ pub struct Terms {
     /// The limit on the job's owner, which is checked whenever this job is booked, moved or
     /// extended.
     pub max_processors_per_owner: Option<u32>,
+    /// The share of the job's owner, or the job's own size if that is larger. It is checked as the
+    /// limit is.
+    pub share: Option<u32>,
     /// Whether the job takes whole hosts, because no single host had enough processors.
     pub takes_whole_hosts: bool,
     #[doc(hidden)]

@@ -11,7 +11,7 @@ pub struct Totals {
     pub waiting: u64,
     /// The number of held jobs.
     pub held: u64,
-    /// The number of running jobs.
+    /// The number of running jobs. A borrower counts here, and not as waiting or held.
     pub running: u64,
     /// The number of finished jobs.
     pub finished: u64,
@@ -70,20 +70,20 @@ impl Totals {
 
     /// Updates the totals for a job that changes at `now`.
     pub(in crate::scheduling) fn count_change(&mut self, before: &Job, after: &Job, now: Millis) {
-        *self.counter_of(before.state) -= 1;
-        *self.counter_of(after.state) += 1;
+        *self.counter_of(before.shown_state()) -= 1;
+        *self.counter_of(after.shown_state()) += 1;
         if before.is_busy() != after.is_busy() {
             (self.work, self.as_of) = (self.work_until(now), now);
             match after.is_busy() {
-                true => self.busy += after.areas.processors(),
-                false => self.busy -= before.areas.processors(),
+                true => self.busy += after.run_areas().processors(),
+                false => self.busy -= before.run_areas().processors(),
             }
         }
-        let wait = |job: &Job| job.start.saturating_sub(job.submitted) as f64;
-        if before.state.is_queued() && after.state == JobState::Running {
+        let wait = |job: &Job| job.run_time().start.saturating_sub(job.submitted) as f64;
+        if before.shown_state().is_queued() && after.shown_state() == JobState::Running {
             self.started = self.started.saturating_add(1);
             self.waited += wait(after);
-        } else if before.state == JobState::Running && after.state.is_queued() {
+        } else if before.shown_state() == JobState::Running && after.shown_state().is_queued() {
             self.started = self.started.saturating_sub(1);
             self.waited -= wait(before);
         }

@@ -27,7 +27,8 @@ pub enum WaitReason {
     NotBefore,
     /// Some of the job's predecessors are not over.
     Dependency,
-    /// The owner's other jobs hold as many processors as the owner may.
+    /// The owner's other jobs hold as many processors as its limit or its share allows, or the
+    /// job's array runs `max_running` tasks.
     Limit,
     /// Processors are out of service.
     Outage,

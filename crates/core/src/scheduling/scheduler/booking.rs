@@ -6,12 +6,12 @@
 //! | the clock, `not_before`, its predecessors' ends | the earliest start |
 //! | not being movable | the earliest start, which is then its current start |
 //! | its deadline, its promise, its successors' starts | the latest start |
-//! | its owner's limit, other jobs, outages, and the hosts' resources | the starts and places in between |
+//! | its limits, other jobs, loans, outages, and the hosts' resources | the starts and places in between |
 
 use std::ops::Range;
 
 use super::Scheduler;
-use super::owners::Allowance;
+use super::allowance::Allowance;
 use crate::scheduling::timeline::{Holder, Search, Slot, Timeline};
 use crate::scheduling::topology::Shapes;
 use crate::scheduling::{Job, JobIndex, JobRequest, JobState, MAX_TIME, Millis};
@@ -21,14 +21,16 @@ use crate::scheduling::{Job, JobIndex, JobRequest, JobState, MAX_TIME, Millis};
 const STEPS_UNDER_A_LIMIT: u64 = 4_000_000;
 
 /// A search for one job's slot, with every constraint but the range of starts.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(super) struct SlotSearch<'a> {
     pub timeline: &'a Timeline,
     pub shapes: &'a Shapes,
     pub duration: Millis,
     /// The job itself, whose reservation counts as free.
     pub ignoring: Option<Holder>,
-    /// What the owner's limit leaves for the job, or `None` if there is no limit.
+    /// The reservations that the job may use.
+    pub open: Vec<Holder>,
+    /// What its limits leave for the job, or `None` if it has none.
     pub allowance: Option<Allowance<'a>>,
 }
 
@@ -36,10 +38,10 @@ impl SlotSearch<'_> {
     /// Returns the best place at the earliest possible one of `starts`, and adds the work done to
     /// `steps`.
     pub fn earliest(&self, mut starts: Range<Millis>, steps: &mut u64) -> Option<Slot> {
-        let Some(allowance) = self.allowance else {
+        let Some(allowance) = &self.allowance else {
             return self.in_timeline(self.shapes, starts, steps);
         };
-        let shapes = self.shapes.up_to(allowance.limit)?;
+        let shapes = self.shapes.up_to(allowance.most())?;
         let step_limit = *steps + STEPS_UNDER_A_LIMIT;
         // The owner's allowance and the timeline take turns at ruling out starts, until both accept
         // one.
@@ -71,7 +73,7 @@ impl SlotSearch<'_> {
 
     /// Whether the owner's limit allows a slot.
     pub fn allows(&self, Slot { areas, start }: &Slot, steps: &mut u64) -> bool {
-        self.allowance.is_none_or(|allowance| {
+        self.allowance.as_ref().is_none_or(|allowance| {
             areas.processors() <= allowance.throughout(*start..start + self.duration, steps).into()
         })
     }
@@ -80,8 +82,12 @@ impl SlotSearch<'_> {
         if starts.is_empty() {
             return None;
         }
-        let search =
-            Search { starts, ignoring: self.ignoring, ..Search::new(shapes, self.duration, 0) };
+        let search = Search {
+            starts,
+            ignoring: self.ignoring,
+            open: self.open.clone(),
+            ..Search::new(shapes, self.duration, 0)
+        };
         self.timeline.earliest(&search, steps)
     }
 }
@@ -110,7 +116,7 @@ impl Scheduler {
     /// Returns the starts at which a job ends before its successors start, whatever its promise.
     /// Lifted successors are ignored, because they will be booked after this job.
     pub(super) fn starts_before_successors(&self, job: &Job, steps: &mut u64) -> Range<Millis> {
-        let ready = self.earliest_start(&job.request);
+        let ready = self.ready_time(job);
         // A fixed job's owner relies on its start, so the job never moves earlier.
         let earliest = if job.request.movable { ready } else { ready.max(job.start) };
         let successors = self.successors.of(job.index).inspect(|_| *steps += 1);
@@ -120,6 +126,15 @@ impl Scheduler {
         .chain(job.request.deadline)
         .fold(MAX_TIME, Millis::min);
         earliest..(latest_end + 1).saturating_sub(job.duration)
+    }
+
+    /// Returns the earliest that a job's reservation may start. A borrower gains nothing from an
+    /// earlier reservation, which could only evict it.
+    pub(super) fn ready_time(&self, job: &Job) -> Millis {
+        let after_loan = job
+            .early_loan()
+            .map(|loan| loan.stop().min(job.start).max(self.loans.safe_until(job).unwrap_or(0)));
+        self.earliest_start(&job.request).max(after_loan.unwrap_or(0))
     }
 
     /// Returns the earliest that a request may start, or `Millis::MAX` while a predecessor is held or
@@ -134,7 +149,9 @@ impl Scheduler {
             _ => predecessor.promised_end(),
         };
         self.live_predecessors(request)
-            .map(end_of)
+            .map(|predecessor| {
+                end_of(predecessor).max(self.loans.safe_until(predecessor).unwrap_or(0))
+            })
             .chain(request.not_before)
             .fold(self.now, Millis::max)
     }
@@ -146,38 +163,40 @@ impl Scheduler {
     }
 
     pub(super) fn slot_search_for(&self, index: JobIndex) -> SlotSearch<'_> {
-        let job = self.live_record(index);
+        self.slot_search(self.live_record(index), self.shapes_of(index))
+    }
+
+    /// Returns the search for a job that may not be stored yet.
+    pub(super) fn slot_search<'a>(&'a self, job: &Job, shapes: &'a Shapes) -> SlotSearch<'a> {
         SlotSearch {
             timeline: &self.timeline,
-            shapes: self.shapes_of(index),
+            shapes,
             duration: job.duration,
-            ignoring: Some(Holder::Job(index)),
+            ignoring: Some(Holder::Job(job.index)),
+            open: self.reservations_open_to(&job.request.owner),
             allowance: self.allowance_of(job),
         }
     }
 
-    /// Returns a live job's shapes, without the shapes that alone exceed its owner's limit.
+    /// Returns a live job's shapes, without the shapes that alone exceed its owner's limit or share.
     pub(super) fn shapes_within_limit(&self, index: JobIndex) -> Shapes {
-        let (shapes, limit) =
-            (self.shapes_of(index), self.live_record(index).terms.max_processors_per_owner);
+        let (shapes, terms) = (self.shapes_of(index), self.live_record(index).terms);
+        let limit = terms.max_processors_per_owner.into_iter().chain(terms.share).min();
         limit.and_then(|limit| shapes.up_to(limit)).unwrap_or_else(|| shapes.clone())
     }
 
-    /// Returns what a live job's owner may hold, or `None` if the job was submitted under no limit.
-    pub(super) fn allowance_of(&self, job: &Job) -> Option<Allowance<'_>> {
-        let limit = job.terms.max_processors_per_owner?;
-        let load = self.owners.load(&job.request.owner);
-        Some(Allowance { limit, load, ignoring: self.placed_job(job.index) })
-    }
-
-    /// Returns the jobs of the request's owner whose reservations overlap `time`, in order of
-    /// start.
-    pub(super) fn jobs_of_owner<'a>(
+    /// Returns the jobs that count towards a job's limits and whose reservations overlap `time`, in
+    /// order of start.
+    pub(super) fn jobs_under_same_limits<'a>(
         &'a self,
-        request: &'a JobRequest,
+        job: &'a Job,
         time: Range<Millis>,
     ) -> impl Iterator<Item = &'a Job> {
-        let jobs = self.timeline.during(time).filter_map(|block| self.job_of(block));
-        jobs.filter(|job| job.request.owner == request.owner)
+        let limits_owner = job.terms.max_processors_per_owner.or(job.terms.share).is_some();
+        let others = self.timeline.during(time).filter_map(|block| self.job_of(block));
+        others.filter(move |other| match limits_owner {
+            true => other.request.owner == job.request.owner,
+            false => other.first_task() == job.first_task(),
+        })
     }
 }

@@ -26,7 +26,8 @@ impl Scheduler {
             rebuilt.owners.start_tracking_loads(self.jobs());
         }
         assert_eq!((&self.agenda, &self.overdue), (&rebuilt.agenda, &rebuilt.overdue));
-        assert_eq!(self.host_entries, rebuilt.host_entries);
+        assert_eq!(self.list_entries, rebuilt.list_entries);
+        assert_eq!((&self.loans, &self.queue), (&rebuilt.loans, &rebuilt.queue));
         assert_eq!(self.successors, rebuilt.successors);
         assert_eq!(self.owners, rebuilt.owners);
         assert_eq!((&self.held, &self.cut_short), (&rebuilt.held, &rebuilt.cut_short));
@@ -39,14 +40,12 @@ impl Scheduler {
         self.timeline.check();
         for job in self.jobs().filter(|job| job.has_reservation()) {
             for block in self.timeline.clashes(&job.areas, job.start.max(self.now)..job.end) {
-                let is_allowed = match block.holder {
-                    Holder::Job(index) => index == job.index,
-                    Holder::Outage(index) => {
-                        job.state == JobState::Running
-                            && matches!(
-                                self.outages[&index].mode,
-                                OutageMode::Drain | OutageMode::Down
-                            )
+                let is_allowed = match block.holder.outage().map(|index| &self.outages[&index]) {
+                    None => block.holder == Holder::Job(job.index),
+                    Some(outage) => {
+                        outage.is_open_to(&job.request.owner)
+                            || job.state == JobState::Running
+                                && matches!(outage.mode, OutageMode::Drain | OutageMode::Down)
                     }
                 };
                 assert!(is_allowed, "{job:?} shares processors with {block:?}");

@@ -39,7 +39,9 @@ impl Scheduler {
             request.clone();
         let mut job = self.running_attempt(index, attempt, part)?;
         match job.launch.claim_on(part) {
-            _ if job.start != start => return Err(SchedulerRefusal::OtherBooking { index }),
+            _ if job.run_time().start != start => {
+                return Err(SchedulerRefusal::OtherBooking { index });
+            }
             Some(claim) if claim.key == key => return Ok(job),
             Some(_) => return Err(SchedulerRefusal::AlreadyClaimed { index, part }),
             None if job.is_overdue() => return Err(SchedulerRefusal::Overdue { index }),
@@ -78,7 +80,7 @@ impl Scheduler {
         part: u32,
     ) -> Result<Job, SchedulerRefusal> {
         let job = self.live_job(index)?;
-        if (job.state, job.attempt) != (JobState::Running, attempt) {
+        if (job.shown_state(), job.attempt) != (JobState::Running, attempt) {
             return Err(SchedulerRefusal::OtherBooking { index });
         }
         if part >= job.part_count() {
@@ -103,11 +105,14 @@ impl Scheduler {
 
     fn lose_part(&mut self, job: Job, report: Report) -> Job {
         let (index, mut draft) = (job.index, Draft::default());
-        if job.launch.has_begun() && !job.may_be_requeued() {
+        if job.early_loan().is_some() {
+            self.end_early_run(&mut draft, index);
+        } else if job.launch.has_begun() && !job.may_be_requeued() {
             return self.end_as_reported(Job { report, ..job }, Outcome::Outage);
+        } else {
+            self.interrupt(&mut draft, index, job.launch.has_begun());
+            self.book_again(&mut draft, &[index]);
         }
-        self.interrupt(&mut draft, index, job.launch.has_begun());
-        self.book_again(&mut draft, &[index]);
         let booked_again = self.live_record(index).clone();
         self.commit(draft);
         self.offer_freed_room();

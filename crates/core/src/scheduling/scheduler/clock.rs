@@ -1,12 +1,13 @@
 //! The passing of time, which starts and ends jobs.
 
 use std::collections::BTreeSet;
+use std::ops::ControlFlow;
 
 use super::draft::Draft;
 use super::launchers::Launchers;
 use super::{Scheduler, check_time};
 use crate::scheduling::{
-    ChangeKind, Job, JobIndex, JobState, Launch, Millis, Outcome, SchedulerRefusal, Stage,
+    ChangeKind, Job, JobIndex, JobState, Loan, LoanKind, Millis, Outcome, SchedulerRefusal, Stage,
 };
 
 /// The next start or end of a job. The order puts all ends at one time before the starts at that
@@ -22,15 +23,27 @@ impl Due {
     /// Returns what happens next to a live job, or `None` for a held job without a deadline and for
     /// an overdue job.
     pub fn of(job: &Job) -> Option<Self> {
-        let at = match (job.state, job.launch.stage) {
+        let loan = job.loan.as_ref().filter(|_| job.is_borrowing());
+        let end = loan.map_or(job.end, Loan::stop);
+        let at = match (job.shown_state(), job.launch.stage) {
             (JobState::Waiting, _) => job.start,
             (JobState::Held, _) => job.request.deadline?,
-            (_, Stage::ClaimBy(time)) => time.min(job.end),
+            (_, Stage::ClaimBy(time)) => time.min(end),
             (_, Stage::Overdue) => return None,
-            _ => job.end,
+            _ => end,
         };
-        Some(Self { at, is_start: job.state == JobState::Waiting, index: job.index })
+        Some(Self { at, is_start: job.shown_state() == JobState::Waiting, index: job.index })
     }
+}
+
+/// In one move of the clock, the ends after this many get only a brief search for jobs to start.
+const ENDS_WITH_A_FULL_SEARCH: u32 = 50;
+
+/// Whether notices have been given and idle processors lent since the schedule last changed.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Lending {
+    Settled,
+    Unsettled,
 }
 
 /// One move of the clock.
@@ -39,13 +52,23 @@ struct Advance {
     /// The jobs that must be booked again. That is done once the clock has arrived, since nobody
     /// can claim a job that starts on the way.
     to_book_again: BTreeSet<JobIndex>,
+    /// How many times ends have freed room.
+    ends: u32,
+    has_put_off_lending: bool,
 }
 
 impl Scheduler {
     /// Returns when [`advance`](Self::advance) next has something to do: a job starts or ends, a
-    /// claim or a report is missed, or an outage ends and may let a job start.
+    /// claim or a report is missed, a borrower may need its notice, or an outage ends and may let a job start.
     pub fn next_due(&self) -> Option<Millis> {
-        self.first_due().map(|due| due.at).into_iter().chain(self.next_outage_end()).min()
+        let next_notice =
+            self.next_start_beyond_horizon().map(|start| start.saturating_sub(self.notice()));
+        self.first_due()
+            .map(|due| due.at)
+            .into_iter()
+            .chain(self.next_outage_end())
+            .chain(next_notice)
+            .min()
     }
 
     fn first_due(&self) -> Option<Due> {
@@ -71,76 +94,151 @@ impl Scheduler {
             return Err(SchedulerRefusal::ClockBackwards { now: self.now, asked: now });
         }
         if now > self.now {
-            self.run_until(now);
+            self.run_until(now, Lending::Settled);
         }
         Ok(())
     }
 
-    /// Starts and ends the jobs whose start or end the current call has moved to now.
+    /// Completes a call: it starts and ends the jobs whose start or end the call has moved to now,
+    /// gives notices, and lends idle processors.
     pub(super) fn run_due(&mut self) {
-        if self.next_due().is_some_and(|at| at <= self.now) {
-            self.run_until(self.now);
+        if !self.loans.is_unused() || self.next_due().is_some_and(|at| at <= self.now) {
+            self.run_until(self.now, Lending::Unsettled);
         }
     }
 
-    fn run_until(&mut self, until: Millis) {
-        let mut advance = Advance { until, to_book_again: BTreeSet::new() };
-        while let Some(at) = self.next_due().filter(|&at| at <= until) {
-            let has_outage_ended = self.next_outage_end() == Some(at);
-            let mut has_freed_room = has_outage_ended;
-            // A job that is held after its deadline is due in the past.
-            self.now = self.now.max(at);
-            let next_at_this_time = |scheduler: &Self, is_start| {
-                scheduler.first_due().filter(|due| (due.at, due.is_start) == (at, is_start))
-            };
-            // Freed room is offered only after the last end at this time.
-            while let Some(end) = next_at_this_time(self, false) {
-                has_freed_room |= self.handle(end, &mut advance);
-            }
-            while !has_freed_room && let Some(start) = next_at_this_time(self, true) {
-                has_freed_room |= self.handle(start, &mut advance);
-            }
-            if has_freed_room && advance.to_book_again.is_empty() {
-                self.drop_ended();
-                match self.is_flexible() && !has_outage_ended {
-                    true => self.offer_room(Self::rearrange_after_an_expiry),
-                    false => self.offer_freed_room(),
-                }
+    pub(super) fn run_until(&mut self, until: Millis, mut lending: Lending) {
+        let mut advance =
+            Advance { until, to_book_again: BTreeSet::new(), ends: 0, has_put_off_lending: false };
+        loop {
+            let next = self.next_due().filter(|&at| at <= until);
+            if lending == Lending::Unsettled && next.is_none_or(|at| at > self.now) {
+                lending = self.settle_loans(&mut advance);
+            } else if let Some(at) = next {
+                self.run_events_at(at, &mut advance);
+                lending = Lending::Unsettled;
+            } else {
+                break;
             }
         }
         self.now = until;
+        self.move_horizon();
         self.drop_ended();
         if !advance.to_book_again.is_empty() {
             self.book_missed_jobs(advance.to_book_again);
+        } else if advance.has_put_off_lending {
+            self.run_due();
         }
+    }
+
+    fn run_events_at(&mut self, at: Millis, advance: &mut Advance) {
+        let has_outage_ended = self.next_outage_end() == Some(at);
+        let mut has_freed_room = has_outage_ended;
+        // A job that is held after its deadline is due in the past.
+        self.now = self.now.max(at);
+        self.move_horizon();
+        let next_at_this_time = |scheduler: &Self, is_start| {
+            scheduler.first_due().filter(|due| (due.at, due.is_start) == (at, is_start))
+        };
+        // Freed room is offered only after the last end at this time.
+        while let Some(end) = next_at_this_time(self, false) {
+            has_freed_room |= self.handle(end, advance);
+        }
+        while !has_freed_room && let Some(start) = next_at_this_time(self, true) {
+            has_freed_room |= self.handle(start, advance);
+        }
+        if has_freed_room && advance.to_book_again.is_empty() {
+            self.drop_ended();
+            advance.ends += 1;
+            match self.is_flexible() && !has_outage_ended {
+                true if advance.ends > ENDS_WITH_A_FULL_SEARCH => {
+                    self.offer_room(Self::rearrange_briefly)
+                }
+                true => self.offer_room(Self::rearrange_after_an_expiry),
+                false => self.offer_freed_room(),
+            }
+        }
+    }
+
+    fn settle_loans(&mut self, advance: &mut Advance) -> Lending {
+        if self.loans.is_unused() {
+            return Lending::Settled;
+        }
+        self.drop_ended();
+        // Nobody could claim a job that borrowed while the clock is still on its way.
+        let is_on_the_way = self.launchers.expect_claims() && self.now < advance.until;
+        let may_offer_room = advance.to_book_again.is_empty();
+        if self.give_notices() && may_offer_room {
+            self.offer_freed_room();
+            return Lending::Unsettled;
+        }
+        advance.has_put_off_lending = is_on_the_way;
+        // A new loan may be in the way of a job at the horizon, if it uses the same limit or resource.
+        if may_offer_room && !is_on_the_way && self.lend() {
+            return Lending::Unsettled;
+        }
+        Lending::Settled
     }
 
     /// Starts or ends a job. Returns whether other jobs may be able to start earlier as a result.
     fn handle(&mut self, due: Due, advance: &mut Advance) -> bool {
-        let job = self.live_record(due.index).clone();
+        let mut job = self.live_record(due.index).clone();
+        let is_claim_missed = matches!(job.launch.stage, Stage::ClaimBy(time) if time <= due.at);
+        if is_claim_missed && self.launchers.claim_deadline(&job).is_none() {
+            // The job's launcher has left, so the job runs as any other does.
+            job.launch.stage = Stage::Unclaimed;
+            self.store(job);
+            return false;
+        }
+        if let Some(loan) =
+            job.loan.clone().filter(|loan| !is_claim_missed || loan.kind == LoanKind::Early)
+        {
+            match self.handle_loan(job, loan, is_claim_missed) {
+                ControlFlow::Break(may_help_others) => return may_help_others,
+                ControlFlow::Continue(at_its_end) => job = at_its_end,
+            }
+        }
         if self.must_be_booked_again(&job, advance.until) {
             self.agenda.remove(&due);
             self.overdue.remove(&(job.end, job.index));
             advance.to_book_again.insert(job.index);
-            return false;
+            false
+        } else if due.is_start {
+            self.start(job)
+        } else if job.launch.stage == Stage::Begun
+            && self.launchers.report_deadline(job.end).is_some()
+        {
+            job.launch.stage = Stage::Overdue;
+            self.report_change(ChangeKind::Overdue, job);
+            self.is_flexible()
+        } else {
+            self.expire(job)
         }
-        let at_stage = |stage| Launch { stage, ..job.launch.clone() };
-        match job.launch.stage {
-            _ if due.is_start => self.start(job),
-            // The job's launcher has left, so the job runs as any other does.
-            Stage::ClaimBy(_) => {
-                self.store(Job { launch: at_stage(Stage::Unclaimed), ..job });
-                false
+    }
+
+    /// Begins or ends a loan. If the job's run is over too, this returns the job without its loan.
+    fn handle_loan(
+        &mut self,
+        job: Job,
+        loan: Loan,
+        is_claim_missed: bool,
+    ) -> ControlFlow<bool, Job> {
+        let (kind, job) = match loan.kind {
+            LoanKind::Early if is_claim_missed || loan.stop() < loan.end => {
+                let mut draft = Draft::default();
+                self.end_early_run(&mut draft, job.index);
+                self.commit(draft);
+                return ControlFlow::Break(true);
             }
-            Stage::Begun if self.launchers.report_deadline(job.end).is_some() => {
-                self.report_change(
-                    ChangeKind::Overdue,
-                    Job { launch: at_stage(Stage::Overdue), ..job },
-                );
-                self.is_flexible()
-            }
-            _ => self.expire(job),
-        }
+            LoanKind::Secured => (ChangeKind::Secured, self.with_planned_overrun(job)),
+            LoanKind::Planned if loan.stop() > job.end => (
+                ChangeKind::Overrun,
+                Job { loan: Some(Loan { kind: LoanKind::Overrun, ..loan }), ..job },
+            ),
+            _ => return ControlFlow::Continue(Job { loan: None, ..job.as_shown() }),
+        };
+        self.report_change(kind, job);
+        ControlFlow::Break(kind == ChangeKind::Overrun)
     }
 
     /// Whether a job that is due cannot start or go on, and gets another booking instead.
@@ -161,7 +259,7 @@ impl Scheduler {
                 self.live_predecessors(&job.request).next().is_some()
                     || claim_deadline.is_some_and(is_missed)
             }
-            (_, Stage::ClaimBy(_)) => claim_deadline.is_some(),
+            (_, Stage::ClaimBy(_)) => true,
             (_, Stage::Begun) if self.launchers.report_deadline(job.end).is_some() => false,
             _ => job.is_cut_short() && job.may_be_requeued(),
         }
@@ -174,7 +272,10 @@ impl Scheduler {
             && self.successors.of(job.index).any(|successor| self.held.contains(&successor));
         job.launch.stage =
             self.launchers.claim_deadline(&job).map_or(Stage::Unclaimed, Stage::ClaimBy);
-        self.report_change(ChangeKind::Started, Job { state: JobState::Running, ..job });
+        self.report_change(
+            ChangeKind::Started,
+            self.with_planned_overrun(Job { state: JobState::Running, ..job }),
+        );
         may_help_others
     }
 

@@ -7,7 +7,9 @@
 use std::collections::BTreeSet;
 
 use super::Scheduler;
-use crate::scheduling::{Job, JobIndex, JobRequest, JobState, MAX_PREDECESSORS, SchedulerRefusal};
+use crate::scheduling::{
+    AfterArray, Job, JobIndex, JobRequest, JobState, MAX_PREDECESSORS, MAX_TASKS, SchedulerRefusal,
+};
 
 /// Every pair of a live job and a live direct successor.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -40,7 +42,10 @@ impl Scheduler {
         &'a self,
         request: &'a JobRequest,
     ) -> impl Iterator<Item = &'a Job> {
-        request.predecessors().filter_map(|index| self.job(index))
+        let named =
+            request.after.iter().chain(&request.after_any).filter_map(|&index| self.job(index));
+        let tasks = request.after_arrays.iter().flat_map(|array| self.jobs.range(array.tasks()));
+        named.chain(tasks.map(|(_, live)| &live.job))
     }
 
     /// Returns the direct and indirect successors of `roots`, along the links for which
@@ -107,6 +112,40 @@ impl Scheduler {
                     }
                     _ => {}
                 }
+            }
+        }
+        self.check_arrays_to_follow(&request.after_arrays, ended)
+    }
+
+    fn check_arrays_to_follow(
+        &self,
+        arrays: &[AfterArray],
+        ended: &[(JobIndex, JobState)],
+    ) -> Result<(), SchedulerRefusal> {
+        if arrays.len() > MAX_PREDECESSORS {
+            return Err(SchedulerRefusal::TooManyPredecessors {
+                field: "after",
+                count: arrays.len(),
+            });
+        }
+        for array in arrays {
+            let (tasks, field) =
+                (array.tasks(), if array.must_finish { "after" } else { "after_any" });
+            if array.count > MAX_TASKS || tasks.end.0 > self.totals.jobs() {
+                return Err(SchedulerRefusal::UnknownPredecessor { field, index: array.first });
+            }
+            if let Some(&index) =
+                self.held.range(tasks.clone()).next().filter(|_| self.topology().hosts().is_none())
+            {
+                return Err(SchedulerRefusal::PredecessorHeld { index });
+            }
+            let has_failed = |(index, state): &&(JobIndex, JobState)| {
+                tasks.contains(index) && matches!(state, JobState::Failed | JobState::Cancelled)
+            };
+            if let Some(&(index, state)) =
+                ended.iter().find(has_failed).filter(|_| array.must_finish)
+            {
+                return Err(SchedulerRefusal::PredecessorFailed { index, state });
             }
         }
         Ok(())

@@ -6,7 +6,9 @@ use super::Scheduler;
 use super::order::{Revision, in_safe_order};
 use super::work::WorkBudget;
 use crate::scheduling::timeline::Slot;
-use crate::scheduling::{Change, ChangeKind, Job, JobIndex, JobState, Millis, Outcome, Subject};
+use crate::scheduling::{
+    Change, ChangeKind, Job, JobIndex, JobState, Millis, Outcome, Span, Subject,
+};
 
 /// The jobs that have been edited or lifted. Each job is reported once, however often it was
 /// edited.
@@ -112,13 +114,20 @@ impl Scheduler {
         revisions.iter_mut().for_each(|revision| self.remember_former_booking(revision));
         let ordered = in_safe_order(revisions, self.timeline.topology());
         let count = ordered.len();
-        self.changes.extend(ordered.into_iter().map(|(revision, with_next)| Change {
-            at: self.now,
-            kind: revision.kind,
-            promise_broken: breaks_a_promise(&revision),
-            subject: Subject::Job(revision.after),
-            with_next,
-        }));
+        for (revision, with_next) in ordered {
+            let (at, promise_broken) = (self.now, breaks_a_promise(&revision));
+            let Revision { kind, before, after } = revision;
+            let spans = before.map_or_else(Vec::new, |before| Span::ended_by(&before, &after, at));
+            self.count_use(&after, &spans);
+            self.changes.push(Change {
+                at,
+                kind,
+                subject: Subject::Job(after),
+                promise_broken,
+                with_next,
+                spans,
+            });
+        }
         count
     }
 }

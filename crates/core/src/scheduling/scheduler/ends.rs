@@ -29,7 +29,7 @@ impl Scheduler {
 
     fn running_job(&self, index: JobIndex) -> Result<Job, SchedulerRefusal> {
         let job = self.live_job(index)?;
-        match job.state {
+        match job.shown_state() {
             JobState::Waiting => Err(SchedulerRefusal::NotStarted { index, start: job.start }),
             JobState::Held => Err(SchedulerRefusal::Held { index }),
             _ => Ok(job.clone()),
@@ -50,7 +50,11 @@ impl Scheduler {
     pub(super) fn interrupt(&mut self, draft: &mut Draft, index: JobIndex, has_run: bool) {
         let job = self.live_record(index).clone();
         let (attempt, launch) = (job.attempt + u32::from(has_run), Launch::default());
-        self.edit(draft, ChangeKind::Held, Job { state: JobState::Held, attempt, launch, ..job });
+        self.edit(
+            draft,
+            ChangeKind::Held,
+            Job { state: JobState::Held, attempt, launch, loan: None, ..job },
+        );
     }
 
     /// Ends a live job now. If it fails or is cancelled, the jobs that have it in their `after` are
@@ -63,7 +67,7 @@ impl Scheduler {
             _ => (ChangeKind::Failed, true),
         };
         let needs_it_to_finish =
-            |predecessor, successor: &Job| successor.request.after.contains(&predecessor);
+            |predecessor, successor: &Job| successor.request.needs_to_finish(predecessor);
         let dependents = if cancels_dependents {
             self.descendants(&[job.index], &mut BTreeSet::new(), needs_it_to_finish)
         } else {

@@ -6,13 +6,16 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
+use super::allowance::Allowance;
 use super::draft::Draft;
-use super::owners::{Allowance, Load};
+use super::make_way::Claim;
+use super::owners::Owners;
 use super::work::{STEPS_FOR_A_WHOLE_QUEUE, WorkBudget};
 use super::{Scheduler, check_deadline, check_duration, check_max_duration, check_time};
 use crate::scheduling::timeline::{Block, Holder, Shortage};
 use crate::scheduling::{
-    ChangeKind, Job, JobIndex, JobState, Millis, OutageIndex, OutageMode, SchedulerRefusal,
+    ChangeKind, Job, JobIndex, JobState, Loan, LoanKind, Millis, OutageIndex, OutageMode,
+    SchedulerRefusal,
 };
 
 /// The steps after which one attempt to move jobs aside gives up.
@@ -105,14 +108,41 @@ impl Scheduler {
         check_max_duration(duration, job.terms.max_duration)?;
         check_deadline(job.request.deadline, end)?;
 
-        let Some(draft) = self.attempt_end(&job, end, &mut 0) else {
+        let job = Job { loan: self.loan_after_extension(&job, duration)?, ..job };
+        let Some(mut draft) = self.attempt_end(&job, end, &mut 0) else {
             return Err(self.explain_refusal(&job, end));
         };
+        if job.state == JobState::Running && job.loan.is_none() && job.request.overrun {
+            let extended = self.with_planned_overrun(self.live_record(index).clone());
+            self.edit(&mut draft, ChangeKind::Extended, extended);
+        }
         if self.commit(draft) > 1 {
             self.offer_freed_room();
-            self.run_due();
         }
+        self.run_due();
         self.live_job(index).cloned()
+    }
+
+    /// Returns the loan that goes with a new duration. A planned overrun is planned again later.
+    fn loan_after_extension(
+        &self,
+        job: &Job,
+        duration: Millis,
+    ) -> Result<Option<Loan>, SchedulerRefusal> {
+        let Some(loan) = &job.loan else { return Ok(None) };
+        let end = loan.start + duration;
+        match loan.kind {
+            LoanKind::Planned => Ok(None),
+            LoanKind::Secured => Ok(Some(loan.clone())),
+            LoanKind::Early
+                if loan.evict_at.is_none()
+                    && job.start >= end.min(self.loans.horizon)
+                    && self.has_room_for_loan(job, &loan.areas, loan.end, end) =>
+            {
+                Ok(Some(Loan { end, ..loan.clone() }))
+            }
+            _ => Err(SchedulerRefusal::LoanEnds { index: job.index }),
+        }
     }
 
     /// Gives each job that is cut short as much of its time back as possible. Returns whether any
@@ -147,11 +177,13 @@ impl Scheduler {
     fn explain_refusal(&mut self, job: &Job, end: Millis) -> SchedulerRefusal {
         let longest = self.latest_end(job, end, &mut 0) - job.start;
         let Obstacles { jobs, outages, .. } = self.obstacles(job, end);
+        let has_share = job.terms.share.or(job.max_running()).is_some();
         match job.terms.max_processors_per_owner {
-            Some(limit) if jobs.is_empty() && outages.is_empty() => {
-                SchedulerRefusal::ExtensionOverLimit { limit, longest }
+            _ if !jobs.is_empty() || !outages.is_empty() => {
+                SchedulerRefusal::ExtensionBlocked { jobs, outages, longest }
             }
-            _ => SchedulerRefusal::ExtensionBlocked { jobs, outages, longest },
+            Some(limit) if !has_share => SchedulerRefusal::ExtensionOverLimit { limit, longest },
+            _ => SchedulerRefusal::ExtensionOverShare { longest },
         }
     }
 
@@ -231,7 +263,9 @@ impl Scheduler {
             Method::Shift => STEPS_FOR_A_WHOLE_QUEUE,
         });
         let has_room = match method {
-            Method::StepAside => self.step_aside(&mut draft, job.index, &to_move, &mut work),
+            Method::StepAside => {
+                self.step_aside(&mut draft, job.index, &to_move, Claim::AnyPriority, &mut work)
+            }
             Method::Shift => self.delay_queue(&mut draft, &to_move, job.end, &mut work),
         };
         *steps += work.steps + to_move.len() as u64;
@@ -259,7 +293,10 @@ impl Scheduler {
                     found.jobs.push(index);
                     found.add(self.live_record(index), block.start);
                 }
-                Holder::Outage(index) => {
+                // A loan there ends before the job starts, or is the job's own planned overrun.
+                Holder::Loan(_) => {}
+                holder if self.is_open_to(holder, &job.request.owner) => {}
+                Holder::Outage(index) | Holder::Reservation(index) => {
                     // A drain lets a running job use its whole duration, but not an extension.
                     let is_drain = self.outages[&index].mode == OutageMode::Drain;
                     let from = block.start.max(if is_drain { job.full_end() } else { 0 });
@@ -275,17 +312,23 @@ impl Scheduler {
     fn find_shortages(&self, found: &mut Obstacles, job: &Job, end: Millis) {
         let more = Block { start: job.end, end, ..job.into() };
         let listed = BTreeSet::from_iter(found.jobs.iter().copied());
+        let is_other = |block: &Block| block.holder != Holder::Loan(job.index);
         let is_movable = |block: &Block| self.job_of(block).is_some_and(Job::can_move);
-        for Shortage { block, from } in self.timeline.shortages(&more, |_| true) {
-            let Some(other) = self.job_of(block) else { continue };
+        for Shortage { block, from } in self.timeline.shortages(&more, is_other) {
+            let Some(other) = block.holder.job_or_borrower().map(|index| self.live_record(index))
+            else {
+                continue;
+            };
             if !listed.contains(&other.index) {
                 found.jobs.push(other.index);
             }
-            if other.can_move() {
+            if is_movable(block) {
                 found.add(other, from);
             }
         }
-        for shortage in self.timeline.shortages(&more, |block| !is_movable(block)) {
+        for shortage in
+            self.timeline.shortages(&more, |block| is_other(block) && !is_movable(block))
+        {
             found.stop_at(shortage.from);
         }
     }
@@ -308,23 +351,15 @@ impl Scheduler {
     }
 
     fn find_owners_jobs(&self, found: &mut Obstacles, job: &Job, end: Millis) {
-        let Some(allowance) = self.allowance_of(job) else { return };
-        let first_excess = |allowance: Allowance| {
-            let is_over = |&(_, spare): &(Millis, u32)| job.areas.processors() > spare.into();
-            allowance.during(job.end..end).find(is_over).map(|(at, _)| at)
+        let first_excess = |allowance: Option<Allowance>| {
+            allowance?.first_excess(job.areas.processors(), job.end..end)
         };
-        let Some(from) = first_excess(allowance) else { return };
-        let mut immovable_load = Load::default();
-        for other in self.jobs_of_owner(&job.request, from..end) {
-            if other.can_move() {
-                found.add(other, from);
-            } else {
-                immovable_load.add(other);
-            }
-        }
-        if let Some(time) =
-            first_excess(Allowance { load: &immovable_load, ignoring: None, ..allowance })
-        {
+        let Some(from) = first_excess(self.allowance_of(job)) else { return };
+        let (movable, immovable): (Vec<_>, Vec<_>) =
+            self.jobs_under_same_limits(job, from..end).partition(|other| other.can_move());
+        movable.into_iter().for_each(|other| found.add(other, from));
+        let immovable = Owners::of_only(immovable.into_iter());
+        if let Some(time) = first_excess(self.allowance_within(&immovable, job, None)) {
             found.stop_at(time);
         }
     }

@@ -35,6 +35,7 @@ const AFTER_A_SUBMIT: SearchLimits = SearchLimits { jobs: 2_000, steps: 300_000 
 /// lower limits therefore apply if more than `DEEP_QUEUE` jobs wait.
 const AFTER_AN_EXPIRY: SearchLimits = SearchLimits { jobs: 100, steps: 50_000 };
 const DEEP_QUEUE: u64 = 1_000;
+const AFTER_MANY_EXPIRIES: SearchLimits = SearchLimits { jobs: 50, steps: 10_000 };
 
 /// Until this many steps are spent, every job that fits may try to displace others.
 const STEPS_FOR_UNLIMITED_TRIES: u64 = 75_000;
@@ -48,7 +49,7 @@ const MAX_FAILURES_PER_DEMAND: u32 = 2;
 /// highest priority first, then the largest, since small jobs fit in the room left over, then the
 /// shortest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Candidate {
+pub(super) struct Candidate {
     priority: Reverse<i8>,
     processors: Reverse<u32>,
     duration: Millis,
@@ -72,7 +73,7 @@ impl From<&Job> for Candidate {
 
 /// What is known about the processors that are idle now. It stays true while jobs are moved,
 /// because the number of idle processors can only fall.
-struct Idle {
+pub(super) struct Idle {
     /// An upper bound on the number of idle processors.
     at_most: u64,
     /// The demands that are known not to fit on the idle processors.
@@ -80,11 +81,38 @@ struct Idle {
     misfits: Misfits,
 }
 
+impl Idle {
+    pub fn is_empty(&self) -> bool {
+        self.at_most == 0
+    }
+
+    pub fn take(&mut self, processors: u64) {
+        self.at_most = self.at_most.saturating_sub(processors);
+    }
+}
+
+/// Jobs are considered by priority, and then by start.
+pub(super) type PlaceInQueue = (Reverse<i8>, Millis, JobIndex);
+
+/// Returns `None` for a job that gains nothing from an earlier start, or cannot have one.
+pub(super) fn place_in_queue(job: &Job) -> Option<PlaceInQueue> {
+    (job.can_move() && job.loan.is_none()).then_some((
+        Reverse(job.request.priority),
+        job.start,
+        job.index,
+    ))
+}
+
 impl Scheduler {
     /// Offers the free room to the jobs of each priority in turn, the highest first. Returns
     /// whether any job moved.
     pub(super) fn rearrange(&mut self) -> bool {
         self.rearrange_within(AFTER_FREED_ROOM)
+    }
+
+    /// Rearranges with little work, for a move of the clock that passes the ends of many jobs.
+    pub(super) fn rearrange_briefly(&mut self) -> bool {
+        self.rearrange_within(AFTER_MANY_EXPIRIES)
     }
 
     /// Rearranges after jobs have ended as planned, with less work if the queue is deep.
@@ -135,12 +163,9 @@ impl Scheduler {
     }
 
     fn candidates(&self, max_jobs: usize) -> Vec<Candidate> {
+        let first = self.queue.iter().filter(|&&(_, start, _)| start > self.now).take(max_jobs);
         let mut queue: Vec<_> =
-            self.jobs().filter(|job| self.can_be_displaced(job)).map(Candidate::from).collect();
-        if queue.len() > max_jobs {
-            queue.select_nth_unstable_by_key(max_jobs, Candidate::place_in_the_queue);
-            queue.truncate(max_jobs);
-        }
+            first.map(|&(.., index)| Candidate::from(self.live_record(index))).collect();
         queue.sort_unstable();
         queue
     }
@@ -214,17 +239,22 @@ impl Scheduler {
         slot.map(|slot| self.move_to(draft, ChangeKind::Moved, index, slot, work)).is_some()
     }
 
-    fn idle(&self) -> Idle {
+    pub(super) fn idle(&self) -> Idle {
         let blocks = self.timeline.during(self.now..self.now + 1);
         // Outages are not counted, because they may overlap each other. The search allows for them.
-        let jobs = blocks.filter(|block| block.holder.job().is_some());
+        let jobs = blocks.filter(|block| block.holder.job_or_borrower().is_some());
         let busy: u64 = jobs.map(|block| block.areas.processors()).sum();
         let at_most = u64::from(self.topology().processors()).saturating_sub(busy);
         Idle { at_most, too_few_for: BTreeSet::new(), misfits: Misfits::default() }
     }
 
     /// Whether a job is ready and fits on the idle processors, ignoring later reservations of them.
-    fn may_start_now(&self, job: &Candidate, idle: &mut Idle, work: &mut WorkBudget) -> bool {
+    pub(super) fn may_start_now(
+        &self,
+        job: &Candidate,
+        idle: &mut Idle,
+        work: &mut WorkBudget,
+    ) -> bool {
         if u64::from(job.processors.0) > idle.at_most || idle.too_few_for.contains(&job.demand) {
             return false;
         }
@@ -245,7 +275,7 @@ impl Scheduler {
 }
 
 impl Candidate {
-    fn place_in_the_queue(&self) -> (Reverse<i8>, Millis, JobIndex) {
+    fn place_in_the_queue(&self) -> PlaceInQueue {
         (self.priority, self.start, self.index)
     }
 }

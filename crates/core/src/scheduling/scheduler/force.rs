@@ -5,33 +5,31 @@ use std::ops::Range;
 
 use super::Scheduler;
 use super::booking::SlotSearch;
-use super::owners::{Allowance, Load};
-use crate::scheduling::timeline::{Block, Slot, Timeline};
-use crate::scheduling::{Job, JobIndex, JobRequest, JobState, Millis};
+use super::owners::Owners;
+use crate::scheduling::timeline::{Slot, Timeline};
+use crate::scheduling::{Job, JobIndex, JobState, Millis};
 
 impl Scheduler {
     /// Finds a forced job's slot. `search` is the search as it would be without force.
     pub(super) fn forced_slot(
         &self,
-        request: &JobRequest,
-        search: SlotSearch,
+        job: &Job,
+        search: &SlotSearch,
         starts: Range<Millis>,
     ) -> Option<Slot> {
-        let ancestors = self.ancestors(request);
-        let staying_jobs = || {
-            self.jobs().filter(|job| job.has_reservation() && keeps_its_booking(job, &ancestors))
-        };
-        let blocks = staying_jobs().map(Block::from).chain(self.outages().map(Block::from));
-        let timeline = Timeline::new(self.topology().clone(), blocks.collect());
-        let mut load = Load::default();
-        if search.allowance.is_some() {
-            staying_jobs()
-                .filter(|job| job.request.owner == request.owner)
-                .for_each(|job| load.add(job));
-        }
-        let allowance = search.allowance.map(|allowance| Allowance { load: &load, ..allowance });
-        let forced =
-            SlotSearch { timeline: &timeline, allowance, ..search }.earliest(starts, &mut 0)?;
+        let ancestors = self.ancestors(&job.request);
+        let stays = |other: &Job| keeps_its_booking(other, &ancestors);
+        let blocks = self
+            .timeline
+            .during(self.now..Millis::MAX)
+            .filter(|block| self.job_of(block).is_none_or(stays));
+        let timeline = Timeline::new(self.topology().clone(), blocks.cloned().collect());
+        let owners = Owners::of_only(
+            self.jobs_under_same_limits(job, self.now..Millis::MAX).filter(|other| stays(other)),
+        );
+        let allowance = self.allowance_within(&owners, job, None);
+        let forced = SlotSearch { timeline: &timeline, allowance, ..search.clone() }
+            .earliest(starts, &mut 0)?;
         // Prefer free room at the same start, so that no job is displaced needlessly.
         search.earliest(forced.start..forced.start + 1, &mut 0).or(Some(forced))
     }
@@ -46,7 +44,7 @@ impl Scheduler {
         let spare =
             self.allowance_of(job).map(|allowance| allowance.throughout(time.clone(), &mut 0));
         if spare.is_some_and(|spare| job.areas.processors() > spare.into()) {
-            displaced.extend(self.jobs_of_owner(&job.request, time));
+            displaced.extend(self.jobs_under_same_limits(job, time));
         }
         let ancestors = self.ancestors(&job.request);
         displaced

@@ -99,8 +99,7 @@ impl Scheduler {
             None => Slot { areas: job.areas.clone(), start: job.start },
         };
         let is_booked = |predecessor: &Job| self.placed_job(predecessor.index).is_some();
-        let starts =
-            self.earliest_start(&job.request)..self.allowed_starts(job, &mut work.steps).end;
+        let starts = self.ready_time(job)..self.allowed_starts(job, &mut work.steps).end;
         let is_allowed = work.has_steps_left()
             && starts.contains(&slot.start)
             && self.live_predecessors(&job.request).all(is_booked)

@@ -34,13 +34,13 @@ impl Scheduler {
         let topology = Topology::of_hosts(old.rows_for(hosts)).map_err(HostRefusal::from)?;
         let Some(new) = topology.hosts().filter(|&new| *new != old).cloned() else { return Ok(()) };
         let is_on_changed_host =
-            |job: &&Job| job.areas.parts().iter().any(|part| old.at(part.row) != new.at(part.row));
-        let affected =
-            self.jobs().filter(|job| job.state != JobState::Held).filter(is_on_changed_host);
-        let (running, waiting): (Vec<_>, Vec<_>) =
-            affected.partition(|job| job.state == JobState::Running);
-        check_running_jobs(&topology, &new, &running)?;
-        let waiting: Vec<_> = waiting.iter().map(|job| job.index).collect();
+            |job: &Job| job.areas.parts().iter().any(|part| old.at(part.row) != new.at(part.row));
+        let running =
+            self.jobs().filter(|job| job.shown_state() == JobState::Running).map(Job::as_shown);
+        check_running_jobs(&topology, &new, running.filter(is_on_changed_host))?;
+        let waiting =
+            self.jobs().filter(|job| job.state == JobState::Waiting && is_on_changed_host(job));
+        let waiting: Vec<_> = waiting.map(|job| job.index).collect();
 
         let is_dropped =
             |outage: &&Outage| outage.host.as_ref().is_some_and(|name| new.row_of(name).is_none());
@@ -62,11 +62,11 @@ impl Scheduler {
 fn check_running_jobs(
     topology: &Topology,
     hosts: &Hosts,
-    jobs: &[&Job],
+    jobs: impl Iterator<Item = Job>,
 ) -> Result<(), HostRefusal> {
     let mut timeline = Timeline::new(topology.clone(), Vec::new());
-    for &job in jobs {
-        let (block, parts) = (Block::from(job), job.areas.parts());
+    for job in jobs {
+        let (block, parts) = (Block::from(&job), job.areas.parts());
         if let Some(part) = parts.iter().find(|part| hosts.row_of(&part.host).is_none()) {
             return Err(HostRefusal::DropInUse { name: part.host.clone(), job: job.index });
         }

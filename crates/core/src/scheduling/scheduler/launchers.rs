@@ -22,6 +22,11 @@ pub(super) struct Launchers {
 }
 
 impl Launchers {
+    /// Whether some jobs must be claimed in time.
+    pub fn expect_claims(&self) -> bool {
+        self.timeout.is_some() && !self.by_host.is_empty()
+    }
+
     /// Returns the parts of a job that a launcher is expected to claim.
     pub fn parts_to_claim<'a>(&'a self, job: &'a Job) -> impl Iterator<Item = u32> {
         let takes_job = |launcher: &Launcher| {
@@ -33,7 +38,7 @@ impl Launchers {
             takes_work && (launcher.owner.is_none() || launcher.owner == job.request.owner)
         };
         (0..job.part_count()).filter(move |&number| {
-            let host = job.areas.parts().get(number as usize).map(|part| part.host.clone());
+            let host = job.run_areas().parts().get(number as usize).map(|part| part.host.clone());
             self.by_host.get(&host).is_some_and(|launchers| launchers.iter().any(takes_job))
         })
     }
@@ -44,7 +49,8 @@ impl Launchers {
         self.parts_to_claim(job).next()?;
         let time_to_claim =
             (job.duration / CLAIM_WITHIN_ONE_IN).min(timeout).max(LEAST_TIME_TO_CLAIM);
-        Some(job.end.min(job.start + time_to_claim))
+        let run = job.run_time();
+        Some(run.end.min(run.start + time_to_claim))
     }
 
     /// Whether a job that is claimed at `time` has lost more of its time than a busy machine takes.

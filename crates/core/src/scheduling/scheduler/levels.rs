@@ -131,9 +131,10 @@ impl Scheduler {
         self.starts_before_successors(self.live_record(index), &mut 0).contains(&slot.start)
     }
 
-    /// Returns a timeline that holds only the outages without an end.
+    /// Returns a timeline that holds only the outages that have no end and are open to nobody.
     pub(super) fn endless_outages(&self) -> Timeline {
-        let endless = self.outages().filter(|outage| outage.end.is_none());
+        let endless =
+            self.outages().filter(|outage| outage.end.is_none() && outage.owners.is_empty());
         Timeline::new(self.topology().clone(), endless.map(Block::from).collect())
     }
 }

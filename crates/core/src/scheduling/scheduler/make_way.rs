@@ -149,16 +149,17 @@ impl Scheduler {
             && self.make_way(draft, index, self.now, Claim::StartNow(job.request.priority), work)
     }
 
-    /// Books the jobs in the way of an extended job again. Returns whether all found room. If not,
+    /// Books the jobs in the way of an extended or a secured job again. Returns whether all found room. If not,
     /// the caller must undo the draft.
     pub(super) fn step_aside(
         &mut self,
         draft: &mut Draft,
         extended: JobIndex,
         in_the_way: &[JobIndex],
+        claim: Claim,
         work: &mut WorkBudget,
     ) -> bool {
-        let mut attempt = Attempt::new(Claim::AnyPriority);
+        let mut attempt = Attempt::new(claim);
         attempt.settled.insert(extended);
         self.lift_into(&mut attempt.draft, &mut attempt.backlog, in_the_way);
         // Fail if the extended job itself has moved. If it is waiting, a displaced predecessor can
@@ -171,8 +172,7 @@ impl Scheduler {
 
     /// Returns the allowed starts before a job's current start, even if the job is fixed.
     pub(super) fn earlier_starts(&self, job: &Job, work: &mut WorkBudget) -> Range<Millis> {
-        self.earliest_start(&job.request)
-            ..self.allowed_starts(job, &mut work.steps).end.min(job.start)
+        self.ready_time(job)..self.allowed_starts(job, &mut work.steps).end.min(job.start)
     }
 
     /// Moves a job to `start`, which its constraints must allow, and books the displaced jobs
@@ -260,7 +260,8 @@ impl Scheduler {
     ) -> bool {
         let (job, shapes) = (self.live_record(index).clone(), self.shapes_within_limit(index));
         let ignoring = Some(Holder::Job(index));
-        let search = Search { ignoring, ..Search::new(&shapes, job.duration, start) };
+        let open = self.reservations_open_to(&job.request.owner);
+        let search = Search { ignoring, open, ..Search::new(&shapes, job.duration, start) };
         // The jobs that start last are displaced first, since most of them can wait.
         let rank = |block: &Block| {
             self.job_of(block).filter(|other| self.can_make_way(attempt, other, max_priority))?;
@@ -272,7 +273,7 @@ impl Scheduler {
         let leaving: Vec<_> = holders.into_iter().filter_map(Holder::job).collect();
         self.lift_into(&mut attempt.draft, &mut attempt.backlog, &leaving);
         if !self.slot_search_for(index).allows(&slot, &mut work.steps) {
-            let owners_jobs = self.jobs_of_owner(&job.request, start..start + job.duration);
+            let owners_jobs = self.jobs_under_same_limits(&job, start..start + job.duration);
             let owners_jobs = owners_jobs.filter(|other| {
                 other.index != index && self.can_make_way(attempt, other, max_priority)
             });
@@ -301,8 +302,8 @@ impl Scheduler {
             return None;
         }
         let stays = |block: &Block| !self.job_of(block).is_some_and(&can_make_way);
-        let SlotSearch { shapes, duration, .. } = self.slot_search_for(job.index);
-        let search = Search { starts, ..Search::new(shapes, duration, 0) };
+        let SlotSearch { shapes, duration, open, .. } = self.slot_search_for(job.index);
+        let search = Search { starts, open, ..Search::new(shapes, duration, 0) };
         self.timeline.first_start_among(&search, stays, &mut work.steps)
     }
 

@@ -3,7 +3,7 @@
 //! Each public call checks its input, edits jobs through a [draft](draft::Draft), and commits the
 //! draft as changes. [`booking`] knows where and when a job may go, and [`records`] keeps the parts
 //! of the state consistent. Movable jobs are moved by [`pull`] under `backfill`, and otherwise by
-//! [`flexible`].
+//! [`flexible`]. [`loans`] explains borrowing.
 //!
 //! A *slot* is a set of processors and a start. To *lift* a job is to take its reservation off the
 //! timeline until it is booked again. To *pull* a job is to move it earlier into free room, and to
@@ -11,6 +11,8 @@
 //! limits on steps bound the time of a call. A limit whose comment gives no measurement has not
 //! been tuned.
 
+mod allowance;
+mod arrays;
 mod booking;
 #[cfg(test)]
 mod check;
@@ -19,6 +21,7 @@ mod clock;
 mod dependencies;
 mod draft;
 mod ends;
+mod evict;
 mod extend;
 mod flexible;
 mod force;
@@ -28,7 +31,9 @@ mod held;
 mod host_needs;
 mod hosts;
 mod launchers;
+mod lend;
 mod levels;
+mod loans;
 mod make_way;
 mod misfits;
 mod order;
@@ -38,7 +43,9 @@ mod promises;
 mod pull;
 mod rebook;
 mod records;
+mod reservations;
 mod restore;
+mod secure;
 mod shift;
 mod submit;
 mod waits;
@@ -48,14 +55,16 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use self::clock::Due;
 use self::dependencies::Successors;
+use self::flexible::PlaceInQueue;
 #[cfg(test)]
 pub(super) use self::flexible::SHORT_QUEUE;
 use self::launchers::Launchers;
+use self::loans::Loans;
 use self::owners::Owners;
 use self::records::LiveJob;
 use super::model::{
-    Algorithm, Change, Job, JobIndex, Outage, OutageIndex, SchedulerRefusal, SchedulerSettings,
-    Totals,
+    Algorithm, Change, Job, JobIndex, Outage, OutageIndex, Owner, RecentUse, SchedulerRefusal,
+    SchedulerSettings, Totals,
 };
 use super::timeline::Timeline;
 use super::topology::Topology;
@@ -75,6 +84,7 @@ pub struct Scheduler {
     outages: BTreeMap<OutageIndex, Outage>,
     changes: Vec<Change>,
     launchers: Launchers,
+    recent_use: BTreeMap<Owner, RecentUse>,
 
     // The fields below are derived from the jobs and outages, so they are not stored.
     timeline: Timeline,
@@ -82,12 +92,15 @@ pub struct Scheduler {
     agenda: BTreeSet<Due>,
     successors: Successors,
     owners: Owners,
+    loans: Loans,
+    /// The movable jobs that wait and do not borrow.
+    queue: BTreeSet<PlaceInQueue>,
     held: BTreeSet<JobIndex>,
     cut_short: BTreeSet<JobIndex>,
     /// The overdue jobs, by their ends.
     overdue: BTreeSet<(Millis, JobIndex)>,
-    /// The sum of the live jobs' [`host_entries`](records::host_entries).
-    host_entries: usize,
+    /// The sum of the live jobs' [`list_entries`](records::list_entries).
+    list_entries: usize,
 }
 
 impl Scheduler {
@@ -107,16 +120,19 @@ impl Scheduler {
             outages: BTreeMap::new(),
             changes: Vec::new(),
             launchers: Launchers::default(),
+            recent_use: BTreeMap::new(),
             timeline: Timeline::new(topology, Vec::new()),
             agenda: BTreeSet::new(),
             successors: Successors::default(),
             owners: Owners::default(),
+            loans: Loans::default(),
+            queue: BTreeSet::new(),
             held: BTreeSet::new(),
             cut_short: BTreeSet::new(),
             overdue: BTreeSet::new(),
-            host_entries: 0,
+            list_entries: 0,
         };
-        scheduler.set_settings(settings)?;
+        scheduler.take_settings(settings)?;
         Ok(scheduler)
     }
 
@@ -127,11 +143,24 @@ impl Scheduler {
 
     /// Changes the settings. Live jobs keep their bookings, their promises and their terms.
     pub fn set_settings(&mut self, settings: SchedulerSettings) -> Result<(), SchedulerRefusal> {
+        if settings.shares != self.settings.shares {
+            settings.check_shares(self.topology())?;
+        }
+        self.take_settings(settings)?;
+        self.run_due();
+        Ok(())
+    }
+
+    /// A share may be above the machine here, since a cluster may have lost hosts.
+    fn take_settings(&mut self, settings: SchedulerSettings) -> Result<(), SchedulerRefusal> {
         settings.validate()?;
         self.settings = settings;
-        if self.settings.limits.max_processors_per_owner.is_some() {
+        if self.settings.limits.max_processors_per_owner.is_some()
+            || !self.settings.shares.is_empty()
+        {
             self.owners.start_tracking_loads(self.jobs.values().map(|live| &live.job));
         }
+        self.move_horizon();
         Ok(())
     }
 

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use super::draft::Draft;
 use super::{Scheduler, check_time};
-use crate::scheduling::timeline::{Block, Holder};
+use crate::scheduling::timeline::Block;
 use crate::scheduling::topology::Region;
 use crate::scheduling::{
-    AddedOutage, AffectedJob, Change, ChangeKind, HostRefusal, Job, JobIndex, JobState,
+    AddedOutage, AffectedJob, Change, ChangeKind, HostRefusal, Job, JobIndex, JobState, LoanKind,
     MAX_OUTAGES, Outage, OutageIndex, OutageMode, OutageRequest, Outcome, SchedulerRefusal, Stage,
     Subject,
 };
@@ -48,14 +48,31 @@ impl Scheduler {
         let outage = self.checked_outage(request)?;
         let block = Block::from(&outage);
         let clashes = self.timeline.clashes(&block.areas, block.start..block.end);
-        let mut covered: Vec<_> =
-            clashes.filter_map(|block| Some(self.job_of(block)?.index)).collect();
+        let mut covered: Vec<_> = clashes.filter_map(|block| self.job_of(block)).collect();
         if outage.mode == OutageMode::Down {
-            covered.extend(self.overdue.iter().map(|&(_, index)| index));
-            covered.retain(|&index| self.has_unfinished_part_in(self.live_record(index), &block));
+            covered.extend(self.overdue.iter().map(|&(_, index)| self.live_record(index)));
+            covered.retain(|job| {
+                job.state != JobState::Running || self.has_unfinished_part_in(job, &block)
+            });
         }
-        if !covered.is_empty() && outage.mode == OutageMode::Plain {
-            return Err(SchedulerRefusal::OutageOverJobs { jobs: covered });
+        covered.retain(|job| !outage.is_open_to(&job.request.owner));
+        let mut covered: Vec<_> = covered.iter().map(|job| job.index).collect();
+        let borrowers = self.borrowers_under(&outage, &block);
+        if outage.mode == OutageMode::Plain {
+            let is_too_soon = |&index: &JobIndex| {
+                self.loans
+                    .safe_until(self.live_record(index))
+                    .is_some_and(|until| outage.start < until)
+            };
+            let borrowers: Vec<_> = borrowers
+                .iter()
+                .copied()
+                .filter(|index| is_too_soon(index) && !covered.contains(index))
+                .collect();
+            covered.extend(borrowers);
+            if !covered.is_empty() {
+                return Err(SchedulerRefusal::OutageOverJobs { jobs: covered });
+            }
         }
 
         let first_change = self.changes.len();
@@ -63,10 +80,11 @@ impl Scheduler {
         self.outages.insert(outage.index, outage.clone());
         self.timeline.insert(block);
         self.report_outage(ChangeKind::OutageAdded, outage.clone());
-        if self.evict_jobs_for(&outage, covered) {
+        let has_changed_loans = self.end_loans_for(&outage, &borrowers, &mut covered);
+        if self.evict_jobs_for(&outage, covered) || has_changed_loans {
             self.offer_freed_room();
-            self.run_due();
         }
+        self.run_due();
         Ok(AddedOutage {
             outage,
             affected: affected_by(&self.changes[first_change..]),
@@ -88,7 +106,7 @@ impl Scheduler {
 
     pub(super) fn end_outage(&mut self, outage: Outage) -> Outage {
         self.outages.remove(&outage.index);
-        self.timeline.remove(Holder::Outage(outage.index), outage.start);
+        self.timeline.remove(Block::from(&outage).holder, outage.start);
         let outage = Outage { end: Some(outage.start.max(self.now)), removed: true, ..outage };
         self.report_outage(ChangeKind::OutageRemoved, outage.clone());
         outage
@@ -104,14 +122,62 @@ impl Scheduler {
     }
 
     fn has_unfinished_part_in(&self, job: &Job, block: &Block) -> bool {
-        let parts = job.areas.parts();
+        let parts = job.run_areas().parts();
         if parts.is_empty() {
-            return self.topology().any_overlap(&job.areas, &block.areas);
+            return self.topology().any_overlap(job.run_areas(), &block.areas);
         }
         let rows = block.areas[0].position[1]..block.areas[0].end(1);
         (0..)
             .zip(parts)
             .any(|(number, part)| rows.contains(&part.row) && !job.launch.has_finished(number))
+    }
+
+    /// Returns the jobs whose loans are in a new outage's way, unless the horizon will deal with them
+    /// when it reaches the outage's start.
+    fn borrowers_under(&self, outage: &Outage, block: &Block) -> Vec<JobIndex> {
+        let is_under = |job: &&Job| {
+            job.loan.as_ref().is_some_and(|loan| {
+                loan.kind != LoanKind::Secured
+                    && block.start.max(loan.start) < block.end.min(loan.stop())
+                    && (block.start < self.loans.horizon || block.start <= loan.start)
+                    && self.topology().any_overlap(&loan.areas, &block.areas)
+                    && !outage.is_open_to(&job.request.owner)
+                    && (outage.mode != OutageMode::Down
+                        || !job.is_borrowing()
+                        || self.has_unfinished_part_in(job, block))
+            })
+        };
+        self.loans
+            .jobs
+            .iter()
+            .map(|&index| self.live_record(index))
+            .filter(is_under)
+            .map(|job| job.index)
+            .collect()
+    }
+
+    /// Gives borrowers their notices. Force and a lost host allow no notice, and a job that overruns
+    /// there is added to the `covered` jobs. Returns whether any job changed.
+    fn end_loans_for(
+        &mut self,
+        outage: &Outage,
+        borrowers: &[JobIndex],
+        covered: &mut Vec<JobIndex>,
+    ) -> bool {
+        let is_forced = matches!(outage.mode, OutageMode::Force | OutageMode::Down);
+        let (time, mut draft) =
+            (if is_forced { outage.start } else { self.loans.horizon }, Draft::default());
+        for &index in borrowers {
+            let job = self.live_record(index);
+            if time > self.now || !job.is_borrowing() {
+                self.evict_by(&mut draft, index, time);
+            } else if job.state == JobState::Running {
+                covered.push(index);
+            } else {
+                self.end_early_run(&mut draft, index);
+            }
+        }
+        self.commit(draft) > 0
     }
 
     /// Stops, cuts short or books again the jobs on a new outage's processors. Returns whether any
@@ -156,7 +222,11 @@ impl Scheduler {
                 || outage.mode == OutageMode::Force
                     && !matches!(job.launch.stage, Stage::ClaimBy(_));
             if outage.start > self.now {
-                self.edit(draft, ChangeKind::CutShort, Job { end: outage.start, ..job });
+                self.edit(
+                    draft,
+                    ChangeKind::CutShort,
+                    Job { end: outage.start, loan: None, ..job },
+                );
             } else if has_run && !job.may_be_requeued() {
                 self.end(draft, job, Outcome::Outage);
             } else {
@@ -168,7 +238,7 @@ impl Scheduler {
     }
 
     fn checked_outage(&self, request: &OutageRequest) -> Result<Outage, SchedulerRefusal> {
-        let OutageRequest { area, host, start, end, mode, reason, _non_exhaustive: () } =
+        let OutageRequest { area, host, start, end, mode, owners, reason, _non_exhaustive: () } =
             request.clone();
         let area = host.as_ref().map_or(Ok(area), |name| self.area_of_host(name))?;
         if !self.topology().contains(&area) {
@@ -177,6 +247,7 @@ impl Scheduler {
                 mesh: self.topology().sides().into(),
             });
         }
+        self.check_reservation(&owners)?;
         check_time("start", start)?;
         check_time("end", end)?;
         let start = start.filter(|_| mode != OutageMode::Down).unwrap_or(0).max(self.now);
@@ -191,7 +262,7 @@ impl Scheduler {
             return Err(SchedulerRefusal::TooManyOutages);
         }
         let index = OutageIndex(self.totals.outages);
-        Ok(Outage { host, end, reason, ..Outage::new(index, area, start, mode) })
+        Ok(Outage { host, end, owners, reason, ..Outage::new(index, area, start, mode) })
     }
 
     fn area_of_host(&self, name: &Arc<str>) -> Result<Region, HostRefusal> {
@@ -204,7 +275,8 @@ impl Scheduler {
 
     fn report_outage(&mut self, kind: ChangeKind, outage: Outage) {
         let (at, subject) = (self.now, Subject::Outage(outage));
-        self.changes.push(Change { at, kind, subject, promise_broken: false, with_next: false });
+        let (promise_broken, with_next, spans) = Default::default();
+        self.changes.push(Change { at, kind, subject, promise_broken, with_next, spans });
     }
 }
 

@@ -177,6 +177,7 @@ impl Scheduler {
     pub(super) fn is_free_for(&self, index: JobIndex, slot: &Slot, steps: &mut u64) -> bool {
         let search = self.slot_search_for(index);
         let others = self.timeline.during(slot.start..slot.start + search.duration);
+        let others = others.filter(|other| !search.open.contains(&other.holder));
         search.allows(slot, steps)
             && !others
                 .inspect(|_| *steps += 1)

@@ -5,10 +5,11 @@ use std::sync::OnceLock;
 
 use super::Scheduler;
 use super::clock::Due;
+use super::flexible::place_in_queue;
 use super::host_needs::need_of;
 use crate::scheduling::timeline::{Block, Holder};
 use crate::scheduling::topology::{MAX_HOST_PROCESSORS, Resources, Shapes};
-use crate::scheduling::{Job, JobIndex, JobState, Millis, Outage, Outcome, Totals};
+use crate::scheduling::{Job, JobIndex, JobState, Millis, Outage, Outcome};
 
 /// Up to this many blocks are removed from the timeline one by one, and more are removed in a
 /// single pass. One removal only shifts the later blocks, which is some tens of times faster than
@@ -32,9 +33,10 @@ impl LiveJob {
     }
 }
 
-/// Returns how many hosts a job's record lists, which is what its size depends on.
-pub(super) fn host_entries(job: &Job) -> usize {
-    job.areas.parts().len() + job.request.only_hosts.len()
+/// Returns how many hosts and tasks a job's record lists, which is what its size depends on.
+pub(super) fn list_entries(job: &Job) -> usize {
+    let tasks: usize = job.request.after_arrays.iter().map(|array| array.count as usize).sum();
+    job.areas.parts().len() + job.request.only_hosts.len() + tasks
 }
 
 impl From<&Job> for Block {
@@ -46,7 +48,8 @@ impl From<&Job> for Block {
 
 impl From<&Outage> for Block {
     fn from(outage: &Outage) -> Self {
-        let (holder, end) = (Holder::Outage(outage.index), outage.end.unwrap_or(Millis::MAX));
+        let holder = if outage.owners.is_empty() { Holder::Outage } else { Holder::Reservation };
+        let (holder, end) = (holder(outage.index), outage.end.unwrap_or(Millis::MAX));
         let mut area = outage.area;
         if outage.host.is_some() {
             area.size[0] = MAX_HOST_PROCESSORS;
@@ -101,7 +104,11 @@ impl Scheduler {
         }
         let placed = before.as_ref().filter(|_| was_placed);
         let is_placed = job.has_reservation();
-        if !(is_placed && placed.is_some_and(|placed| Block::from(placed) == Block::from(&job))) {
+        let is_same = |placed: &Job| {
+            (&placed.areas, placed.start, placed.reserved_time())
+                == (&job.areas, job.start, job.reserved_time())
+        };
+        if !(is_placed && placed.is_some_and(is_same)) {
             if let Some(placed) = placed {
                 self.owners.release(placed);
                 // A block that has ended stays for now, because the clock drops all such blocks in
@@ -115,6 +122,9 @@ impl Scheduler {
                 self.timeline.insert((&job).into());
             }
         }
+        if job.loan.is_some() || before.as_ref().is_some_and(|before| before.loan.is_some()) {
+            self.timeline.replace(Holder::Loan(job.index), self.loans.block_of(&job));
+        }
         self.reindex(before.as_ref(), &job);
         if job.state.is_live() {
             self.jobs.insert(job.index, LiveJob { job, is_placed, shapes });
@@ -124,7 +134,8 @@ impl Scheduler {
 
     /// Removes a job that has only just been stored, and restores the totals.
     pub(super) fn forget_new_job(&mut self, index: JobIndex) {
-        let totals = Totals { waiting: self.totals.waiting - 1, ..self.totals };
+        let mut totals = self.totals;
+        *totals.counter_of(self.live_record(index).state) -= 1;
         self.store(self.live_record(index).clone().ended(Outcome::Cancelled, self.now));
         self.totals = totals;
     }
@@ -166,8 +177,14 @@ impl Scheduler {
             live.for_each(|predecessor| self.successors.link(predecessor, job.index));
         }
         self.owners.update_queued_count(before, job);
-        self.host_entries += if job.state.is_live() { host_entries(job) } else { 0 };
-        self.host_entries -= before.map_or(0, host_entries);
+        self.loans.reindex(before, job);
+        let (old_place, new_place) = (before.and_then(place_in_queue), place_in_queue(job));
+        if old_place != new_place {
+            old_place.inspect(|place| _ = self.queue.remove(place));
+            self.queue.extend(new_place);
+        }
+        self.list_entries += if job.state.is_live() { list_entries(job) } else { 0 };
+        self.list_entries -= before.map_or(0, list_entries);
         set_membership(&mut self.held, job.index, job.state == JobState::Held);
         set_membership(&mut self.cut_short, job.index, job.is_cut_short() && !job.is_overdue());
         if let Some(before) = before.filter(|before| before.is_overdue()) {

@@ -1,11 +1,14 @@
 //! Reopening a stored schedule.
 
+use super::clock::Lending;
+use super::owners::Owners;
 use super::records::LiveJob;
 use super::{Scheduler, check_duration};
 use crate::scheduling::timeline::{Block, Timeline};
 use crate::scheduling::topology::{MAX_HOST_PROCESSORS, MAX_HOSTS, Region, Topology};
 use crate::scheduling::{
-    Job, JobState, Launch, MAX_TIME, Millis, Outage, SchedulerRefusal, SchedulerSettings, Totals,
+    Job, JobState, Launch, LoanKind, MAX_TIME, Millis, Outage, SchedulerRefusal, SchedulerSettings,
+    Terms, Totals,
 };
 
 impl Scheduler {
@@ -48,22 +51,26 @@ impl Scheduler {
             return Err(SchedulerRefusal::Damaged { reason });
         }
         scheduler.rebuild_indexes();
-        scheduler.run_due();
+        scheduler.run_until(now, Lending::Settled);
         Ok(scheduler)
     }
 
     /// Recomputes everything that is derived from the jobs and outages.
     pub(super) fn rebuild_indexes(&mut self) {
         let jobs: Vec<Job> = self.jobs().cloned().collect();
-        jobs.iter().for_each(|job| self.reindex(None, job));
-        let booked = jobs.iter().filter(|job| job.has_reservation());
-        let blocks = booked.map(Block::from).chain(self.outages().map(Block::from));
-        self.timeline = Timeline::new(self.topology().clone(), blocks.collect());
-        self.owners.stop_tracking_loads();
-        let mut terms = jobs.iter().map(|job| job.terms).chain([self.settings.terms()]);
-        if terms.any(|terms| terms.max_processors_per_owner.is_some()) {
-            self.owners.start_tracking_loads(jobs.iter());
+        self.owners = Owners::default();
+        let has_limit = |terms: Terms| terms.max_processors_per_owner.or(terms.share).is_some();
+        if jobs.iter().map(|job| job.terms).chain([self.settings.terms()]).any(has_limit)
+            || !self.settings.shares.is_empty()
+        {
+            self.owners.start_tracking_loads(std::iter::empty());
         }
+        jobs.iter().for_each(|job| self.reindex(None, job));
+        let booked = || jobs.iter().filter(|job| job.has_reservation());
+        booked().for_each(|job| self.owners.reserve(job));
+        let loans = jobs.iter().filter_map(|job| self.loans.block_of(job));
+        let blocks = booked().map(Block::from).chain(loans).chain(self.outages().map(Block::from));
+        self.timeline = Timeline::new(self.topology().clone(), blocks.collect());
     }
 
     /// Describes the first inconsistency among the jobs, the outages and the totals, if there is
@@ -82,15 +89,16 @@ impl Scheduler {
         if let Some(outage) = self.outages().find(|outage| !is_valid(outage)) {
             return Some(format!("outage {} is not an outage of this mesh", outage.index));
         }
-        let running = || self.jobs().filter(|job| job.state == JobState::Running);
+        let running = || self.jobs().filter(|job| job.shown_state() == JobState::Running);
         let totals_agree = totals.jobs().max(totals.outages) < i64::MAX as u64
             && totals.running == running().count() as u64
-            && totals.held == self.jobs().filter(|job| job.state == JobState::Held).count() as u64
+            && totals.held
+                == self.jobs().filter(|job| job.shown_state() == JobState::Held).count() as u64
             && totals.waiting + totals.held + totals.running == self.jobs.len() as u64
             && totals.busy
                 == running()
                     .filter(|job| job.is_busy())
-                    .map(|job| job.areas.processors())
+                    .map(|job| job.run_areas().processors())
                     .sum::<u64>();
         (!totals_agree).then(|| "the totals do not agree with the live jobs".to_owned())
     }
@@ -124,9 +132,34 @@ impl Scheduler {
             && job.index.0 < self.totals.jobs()
             && job.areas.iter().chain(formers).all(|area| self.may_have_contained(area))
             && self.is_on_its_hosts(job)
-            && (job.state == JobState::Running || job.launch == Launch::default())
+            && (job.shown_state() == JobState::Running || job.launch == Launch::default())
+            && self.has_valid_loan(job)
+            && u64::from(job.task) <= job.index.0
             && check_duration(job.duration).is_ok()
             && job.start <= MAX_TIME - job.duration
-            && (job.start + 1..=job.start + job.duration).contains(&job.end)
+            && job.start < job.end
+            && (job.end <= job.start + job.duration || job.is_overdue() && job.request.overrun)
+    }
+
+    fn has_valid_loan(&self, job: &Job) -> bool {
+        let Some(loan) = &job.loan else { return true };
+        let is_on_machine = match self.topology().hosts() {
+            Some(hosts) => {
+                !loan.areas.parts().is_empty()
+                    && loan.areas.parts().iter().all(|part| hosts.contains(part))
+            }
+            None => loan.areas.iter().all(|area| self.topology().contains(area)),
+        };
+        let is_asked_for = match loan.kind {
+            LoanKind::Early | LoanKind::Secured => {
+                job.request.preemptible && loan.start <= self.now
+            }
+            LoanKind::Planned | LoanKind::Overrun => job.request.overrun,
+        };
+        is_on_machine
+            && is_asked_for
+            && (loan.kind == LoanKind::Early) == job.state.is_queued()
+            && loan.start < loan.end
+            && loan.end <= MAX_TIME
     }
 }

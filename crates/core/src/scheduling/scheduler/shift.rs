@@ -46,7 +46,9 @@ impl Scheduler {
                 break;
             }
             let others = self.timeline.during(start..start + job.duration);
-            let others = others.inspect(|_| work.steps += 1);
+            let others = others
+                .inspect(|_| work.steps += 1)
+                .filter(|other| !self.is_open_to(other.holder, &job.request.owner));
             let clashes =
                 others.filter(|block| self.topology().any_overlap(&block.areas, &job.areas));
             let slot = Slot { areas: job.areas.clone(), start };

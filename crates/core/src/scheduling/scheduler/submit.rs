@@ -1,21 +1,21 @@
 //! Accepting a job.
 
-use super::booking::SlotSearch;
+use super::arrays::check_array;
 use super::draft::Draft;
 use super::host_needs::{check_on_mesh, checked_need, explain_never_fits, slot_when_idle};
-use super::owners::Allowance;
-use super::records::host_entries;
+use super::records::list_entries;
+use super::work::WorkBudget;
 use super::{Scheduler, check_deadline, check_duration, check_max_duration, check_time};
 use crate::scheduling::timeline::Slot;
-use crate::scheduling::topology::{Areas, DemandError, HostNeed, Shapes, Split};
+use crate::scheduling::topology::{Areas, DemandError, HostNeed, Region, Shapes, Split};
 use crate::scheduling::{
     ChangeKind, DemandOnMesh, Job, JobIndex, JobLimits, JobRequest, JobState, MAX_PRIORITY,
     MAX_REQUEUES, MAX_TIME, Millis, SchedulerRefusal, Terms,
 };
 
-/// The parts and `only_hosts` that each job that may wait adds to a cluster's limit. A job can have
-/// thousands, so the limit on waiting jobs alone would not bound the memory.
-const HOST_ENTRIES_PER_JOB: usize = 25;
+/// The parts, `only_hosts` and tasks to follow that each job that may wait adds to their limit. A job
+/// can have thousands, so the limit on waiting jobs alone would not bound the memory.
+const ENTRIES_PER_JOB: usize = 50;
 
 impl Scheduler {
     /// Returns what [`submit`](Self::submit) would return now, and books nothing.
@@ -29,13 +29,17 @@ impl Scheduler {
         request: &JobRequest,
         ended: &[(JobIndex, JobState)],
     ) -> Result<Job, SchedulerRefusal> {
-        let job = self.check_size(self.first_booking(request, ended)?)?;
-        // If the job can move others, its booking is known only after they have moved, so book it
-        // in a copy.
-        if job.state == JobState::Held {
-            Ok(job)
-        } else if request.force || self.may_improve_booking(&job) {
+        let job = self.first_booking(request, ended)?;
+        // If the job can move others or borrow, its booking is known only after it is made, so book
+        // it in a copy.
+        let is_plain = request.array.is_none()
+            && !request.preemptible
+            && !request.overrun
+            && self.loans.jobs.is_empty();
+        if !is_plain || request.force || self.may_improve_booking(&job) {
             self.clone().book(job)
+        } else if job.state == JobState::Held {
+            Ok(job)
         } else {
             self.with_promise(job, self.owners.queued(&request.owner))
         }
@@ -44,6 +48,8 @@ impl Scheduler {
     /// Books a job at the earliest start at which it has room for its whole duration, and returns it.
     /// Under `flexible` the start is earlier still if other jobs can make way. On hosts, a job for
     /// which outages leave no room is held. So is any job that follows an overdue job.
+    ///
+    /// For an array, this books all tasks or none, with consecutive indexes, and returns the first.
     ///
     /// The job's predecessors must be live. If some may be over, use
     /// [`submit_with_ended`](Self::submit_with_ended).
@@ -58,7 +64,7 @@ impl Scheduler {
         request: &JobRequest,
         ended: &[(JobIndex, JobState)],
     ) -> Result<Job, SchedulerRefusal> {
-        self.book(self.check_size(self.first_booking(request, ended)?)?)
+        self.book(self.first_booking(request, ended)?)
     }
 
     /// Returns the new job booked in the earliest free slot, with the earliest start that could be
@@ -73,15 +79,43 @@ impl Scheduler {
         self.check_limits(request, &shapes)?;
         let takes_whole_hosts =
             matches!(shapes, Shapes::OnHosts(HostNeed { split: Split::WholeHosts { .. }, .. }));
-        let (index, terms) =
-            (JobIndex(self.totals.jobs()), Terms { takes_whole_hosts, ..self.settings.terms() });
-        let booked = |areas, start| {
-            Job::booked(index, request.clone().into(), terms, self.now, areas, start)
+        let least = || match takes_whole_hosts {
+            true => slot_when_idle(self.topology(), &shapes)
+                .and_then(|slot| slot.areas.processors().try_into().ok()),
+            false => None,
         };
-        let Some(Slot { areas, start }) = self.first_slot(request, &shapes) else {
-            return Ok(
-                booked(self.areas_while_held(request, &shapes)?, self.now).held_from_submit()
-            );
+        let share = self
+            .settings
+            .shares
+            .of(&request.owner)
+            .map(|share| share.max(least().unwrap_or(shapes.fewest_processors())));
+        let terms = Terms { takes_whole_hosts, share, ..self.settings.terms() };
+        let (index, nowhere) =
+            (JobIndex(self.totals.jobs()), Region { position: [0; 3], size: [0; 3] });
+        let job =
+            Job::booked(index, request.clone().into(), terms, self.now, nowhere.into(), self.now);
+        self.check_size(self.in_first_slot(job, &shapes, self.now)?)
+    }
+
+    /// Puts a job that is not stored yet in its earliest free slot from `from` on, or else holds it.
+    pub(super) fn in_first_slot(
+        &self,
+        job: Job,
+        shapes: &Shapes,
+        from: Millis,
+    ) -> Result<Job, SchedulerRefusal> {
+        let (request, search) = (&job.request, self.slot_search(&job, shapes));
+        let starts = self.earliest_start(request).max(from)..MAX_TIME - request.duration + 1;
+        let slot = match request.force {
+            true => self.forced_slot(&job, &search, starts),
+            false => search.earliest(starts, &mut 0),
+        };
+        let booked = |areas, start| Job {
+            task: job.task,
+            ..Job::booked(job.index, request.clone(), job.terms, self.now, areas, start)
+        };
+        let Some(Slot { areas, start }) = slot else {
+            return Ok(booked(self.areas_while_held(request, shapes)?, self.now).held_from_submit());
         };
         let promised_start = self.earliest_promise(request, start);
         if promised_start > MAX_TIME - request.duration {
@@ -120,24 +154,51 @@ impl Scheduler {
         Ok(areas)
     }
 
-    /// Refuses a job that lists many hosts if the live jobs already list too many.
+    /// Refuses a job that lists many hosts or tasks if the live jobs already list too many.
     fn check_size(&self, job: Job) -> Result<Job, SchedulerRefusal> {
         let (entries, limit) =
-            (host_entries(&job), self.max_waiting.saturating_mul(HOST_ENTRIES_PER_JOB));
-        if entries > HOST_ENTRIES_PER_JOB && self.host_entries + entries > limit {
+            (list_entries(&job), self.max_waiting.saturating_mul(ENTRIES_PER_JOB));
+        if entries > ENTRIES_PER_JOB
+            && self.list_entries + entries * job_count(&job.request) as usize > limit
+        {
             return Err(SchedulerRefusal::TooManyParts { limit });
         }
         Ok(job)
     }
 
     fn may_improve_booking(&self, job: &Job) -> bool {
-        self.is_flexible() && !job.request.force && job.start > self.earliest_start(&job.request)
+        self.is_flexible()
+            && !job.request.force
+            && job.state != JobState::Held
+            && job.start > self.earliest_start(&job.request)
     }
 
     fn book(&mut self, job: Job) -> Result<Job, SchedulerRefusal> {
-        if job.state == JobState::Held {
-            return Ok(self.report_change(ChangeKind::Submitted, job));
+        let index = job.index;
+        match job.request.array {
+            Some(array) => self.book_array(job, array.count)?,
+            None if job.state == JobState::Held => {
+                _ = self.report_change(ChangeKind::Submitted, job)
+            }
+            None => self.book_one(job)?,
         }
+        self.run_due();
+        self.live_job(index).cloned()
+    }
+
+    /// Even a fixed job may be given another place, since its place has not been announced yet.
+    pub(super) fn spare_borrowers_of_new_job(&mut self, draft: &mut Draft, index: JobIndex) {
+        if !self.loans.jobs.is_empty() && self.placed_job(index).is_some() {
+            self.spare_borrowers(
+                draft,
+                ChangeKind::Submitted,
+                index,
+                &mut WorkBudget::up_to(u64::MAX),
+            );
+        }
+    }
+
+    fn book_one(&mut self, job: Job) -> Result<(), SchedulerRefusal> {
         let (index, queued) = (job.index, self.owners.queued(&job.request.owner));
         let mut job = Job { state: JobState::Waiting, ..job };
         let mut draft = Draft::default();
@@ -157,14 +218,14 @@ impl Scheduler {
         let displaced = if job.request.force { self.displaced_by(&job) } else { Vec::new() };
         self.edit(&mut draft, ChangeKind::Submitted, job);
         self.displace_or_fail(&mut draft, &displaced);
+        self.spare_borrowers_of_new_job(&mut draft, index);
         self.commit(draft);
         if !displaced.is_empty() {
             self.offer_freed_room();
         } else if has_moved_others {
             self.offer_room(Self::fill_after_a_submit);
         }
-        self.run_due();
-        self.live_job(index).cloned()
+        Ok(())
     }
 
     /// Refuses a request that no schedule on this mesh could accept, and otherwise returns its
@@ -182,12 +243,16 @@ impl Scheduler {
             labels: _,
             after: _,
             after_any: _,
-            force: _,
+            force,
             parts: _,
             resources: _,
             only_hosts: _,
             requeue,
             work: _,
+            preemptible,
+            overrun,
+            array,
+            after_arrays: _,
             _non_exhaustive: (),
         } = request;
         check_duration(duration)?;
@@ -198,6 +263,12 @@ impl Scheduler {
         }
         if requeue > MAX_REQUEUES {
             return Err(SchedulerRefusal::Requeue { requeue });
+        }
+        array.map_or(Ok(()), |array| check_array(array, force))?;
+        if (preemptible || overrun) && !self.is_flexible() {
+            return Err(SchedulerRefusal::NeedsFlexible {
+                field: if preemptible { "preemptible" } else { "overrun" },
+            });
         }
         if let Some(hosts) = self.topology().hosts() {
             return checked_need(request, hosts).map(Shapes::OnHosts);
@@ -234,29 +305,17 @@ impl Scheduler {
         if let Some(limit) = max_processors_per_owner.filter(|&limit| fewest > limit) {
             return Err(SchedulerRefusal::OwnerProcessorLimit { processors: fewest, limit });
         }
-        if self.totals.waiting + self.totals.held >= self.max_waiting as u64 {
+        if self.totals.waiting + self.totals.held + u64::from(job_count(request))
+            > self.max_waiting as u64
+        {
             return Err(SchedulerRefusal::TooManyWaiting { limit: self.max_waiting });
         }
         Ok(())
     }
 
-    fn first_slot(&self, request: &JobRequest, shapes: &Shapes) -> Option<Slot> {
-        let (duration, load) = (request.duration, self.owners.load(&request.owner));
-        let limit = self.settings.limits.max_processors_per_owner;
-        let allowance = limit.map(|limit| Allowance { limit, load, ignoring: None });
-        let search =
-            SlotSearch { timeline: &self.timeline, shapes, duration, ignoring: None, allowance };
-        let starts = self.earliest_start(request)..MAX_TIME - duration + 1;
-        if request.force {
-            self.forced_slot(request, search, starts)
-        } else {
-            search.earliest(starts, &mut 0)
-        }
-    }
-
     /// Sets a new job's promised start. Refuses the job if it would miss its deadline, or if it
     /// must wait and its owner's number of waiting jobs, `queued`, is at the limit.
-    fn with_promise(&self, job: Job, queued: u32) -> Result<Job, SchedulerRefusal> {
+    pub(super) fn with_promise(&self, job: Job, queued: u32) -> Result<Job, SchedulerRefusal> {
         let (request, start) = (&job.request, job.start);
         check_deadline(request.deadline, self.earliest_promise(request, start) + request.duration)?;
         if start > self.now {
@@ -265,7 +324,7 @@ impl Scheduler {
         Ok(self.with_first_promise(job, start))
     }
 
-    fn check_waiting_limit(
+    pub(super) fn check_waiting_limit(
         &self,
         request: &JobRequest,
         queued: u32,
@@ -308,4 +367,8 @@ impl Scheduler {
     fn demand_on_mesh(&self, request: &JobRequest) -> DemandOnMesh {
         DemandOnMesh { demand: request.demand, sides: self.topology().sides().len() }
     }
+}
+
+fn job_count(request: &JobRequest) -> u32 {
+    request.array.map_or(1, |array| array.count)
 }

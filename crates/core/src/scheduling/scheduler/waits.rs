@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::Scheduler;
 use super::booking::SlotSearch;
-use crate::scheduling::timeline::{Block, Holder};
+use crate::scheduling::timeline::Block;
 use crate::scheduling::{Job, JobIndex, JobState, MAX_PREDECESSORS, WaitReason, WaitsFor};
 
 /// The most jobs that an answer lists. It is enough for all predecessors.
@@ -14,12 +14,12 @@ impl Scheduler {
     /// Returns what keeps a waiting or held job from starting earlier, or `None` for any other job.
     /// This costs up to three searches.
     pub fn waits_for(&self, index: JobIndex) -> Option<WaitsFor> {
-        let job = self.job(index).filter(|job| job.state.is_queued())?;
+        let job = self.job(index).filter(|job| job.shown_state().is_queued())?;
         let reason = self.wait_reason(job);
         let until_start = self.now..job.start;
         let jobs: Vec<&Job> = match reason {
             WaitReason::Dependency => self.live_predecessors(&job.request).collect(),
-            WaitReason::Limit => self.jobs_of_owner(&job.request, until_start).collect(),
+            WaitReason::Limit => self.jobs_under_same_limits(job, until_start).collect(),
             WaitReason::Room => self.jobs_in_the_way(job),
             WaitReason::NotBefore | WaitReason::Outage | WaitReason::Fixed => Vec::new(),
         };
@@ -44,17 +44,18 @@ impl Scheduler {
         let has_earlier_room = |search: SlotSearch| {
             search.earliest(self.earliest_start(&job.request)..job.start, &mut 0).is_some()
         };
-        if has_earlier_room(search) {
+        if has_earlier_room(search.clone()) {
             // A movable job has earlier room only if the queue is too long to be pulled forward.
             return if job.request.movable { WaitReason::Room } else { WaitReason::Fixed };
         }
-        if search.allowance.is_some() && has_earlier_room(SlotSearch { allowance: None, ..search })
+        if search.allowance.is_some()
+            && has_earlier_room(SlotSearch { allowance: None, ..search.clone() })
         {
             return WaitReason::Limit;
         }
         if !self.outages.is_empty() {
             let mut timeline = self.timeline.clone();
-            timeline.retain(|block| matches!(block.holder, Holder::Job(_)));
+            timeline.retain(|block| block.holder.outage().is_none());
             if has_earlier_room(SlotSearch { timeline: &timeline, ..search }) {
                 return WaitReason::Outage;
             }
@@ -68,6 +69,6 @@ impl Scheduler {
         let sooner = Block { start: self.now, end: job.start, ..job.into() };
         let shortages = self.timeline.shortages(&sooner, |_| true);
         let blocks = clashes.chain(shortages.iter().map(|shortage| shortage.block));
-        blocks.filter_map(|block| self.job_of(block)).collect()
+        blocks.filter_map(|block| self.job(block.holder.job_or_borrower()?)).collect()
     }
 }

@@ -173,7 +173,7 @@ fn a_drain_of_most_of_a_large_cluster_books_a_long_queue_again() {
 #[test]
 fn jobs_of_many_parts_have_a_limit_that_leaves_room_for_ordinary_jobs() {
     let mut test = TestScheduler::with_hosts(vec![Host::new("a", 100)]);
-    test.mesh.set_max_waiting(10);
+    test.mesh.set_max_waiting(5);
     let wide = JobRequest { parts: Some(100), ..on_hosts(100, 10) };
     let [first, _] = [(); 2].map(|()| test.submit(wide.clone()));
     assert!(test.refusal(wide.clone()).starts_with("the limit of 250 parts"));

@@ -1,6 +1,7 @@
 //! Tests of the scheduler through its public calls. `cases`, `refusals` and `flat` use the flat
 //! types of `mesh`, and the other modules use those of `scheduling`.
 
+mod arrays;
 mod builders;
 mod cases;
 mod claims;
@@ -17,4 +18,5 @@ mod hosts;
 mod limits;
 mod promises;
 mod refusals;
+mod sharing;
 mod waits;

@@ -11,13 +11,31 @@ use crate::scheduling::{MAX_TIME, Millis};
 pub enum Holder {
     Job(JobIndex),
     Outage(OutageIndex),
+    /// An outage that some owners' jobs may use.
+    Reservation(OutageIndex),
+    /// The processors that a job borrows.
+    Loan(JobIndex),
 }
 
 impl Holder {
     pub fn job(self) -> Option<JobIndex> {
         match self {
             Holder::Job(index) => Some(index),
-            Holder::Outage(_) => None,
+            _ => None,
+        }
+    }
+
+    pub fn job_or_borrower(self) -> Option<JobIndex> {
+        match self {
+            Holder::Job(index) | Holder::Loan(index) => Some(index),
+            _ => None,
+        }
+    }
+
+    pub fn outage(self) -> Option<OutageIndex> {
+        match self {
+            Holder::Outage(index) | Holder::Reservation(index) => Some(index),
+            _ => None,
         }
     }
 }
@@ -63,12 +81,24 @@ pub struct Search<'a> {
     pub starts: Range<Millis>,
     /// A holder whose block counts as free: the job that is being moved.
     pub ignoring: Option<Holder>,
+    /// The reservations that the job may use.
+    pub open: Vec<Holder>,
 }
 
 impl<'a> Search<'a> {
     /// Creates a search for room at any start from `from` on.
     pub fn new(shapes: &'a Shapes, duration: Millis, from: Millis) -> Self {
-        Self { shapes, duration, starts: from..MAX_TIME - duration + 1, ignoring: None }
+        Self {
+            shapes,
+            duration,
+            starts: from..MAX_TIME - duration + 1,
+            ignoring: None,
+            open: Vec::new(),
+        }
+    }
+
+    pub(super) fn is_obstacle(&self, block: &Block) -> bool {
+        Some(block.holder) != self.ignoring && !self.open.contains(&block.holder)
     }
 
     pub(super) fn time_from(&self, start: Millis) -> Range<Millis> {

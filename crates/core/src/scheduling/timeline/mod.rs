@@ -25,8 +25,8 @@ pub use self::block::{Block, Holder, Search, Slot};
 use self::hosts::Cluster;
 pub use self::hosts::Shortage;
 use self::profile::Profile;
-use super::Millis;
 use super::topology::{Part, Region, Topology};
+use super::{Millis, OutageIndex};
 
 /// The blocks that have not ended. Each holder has at most one block.
 #[derive(Clone, Debug)]
@@ -75,6 +75,26 @@ impl Timeline {
         }
     }
 
+    /// Gives a holder another block, or none. Moving only the end of a block is cheap.
+    pub fn replace(&mut self, holder: Holder, block: Option<Block>) {
+        let start = self.starts.get(&holder).copied();
+        let at = start
+            .and_then(|start| self.blocks.binary_search_by_key(&(start, holder), Block::key).ok());
+        match (at.map(|at| &mut self.blocks[at]), block) {
+            (Some(old), Some(new))
+                if (old.start, &old.areas) == (new.start, &new.areas) && old.end <= new.end =>
+            {
+                let more = Block { start: std::mem::replace(&mut old.end, new.end), ..new };
+                self.profile.iter_mut().for_each(|profile| profile.flip(&more));
+                self.cluster.iter_mut().for_each(|cluster| cluster.insert(&more));
+            }
+            (_, new) => {
+                start.into_iter().for_each(|start| self.remove(holder, start));
+                new.into_iter().for_each(|new| self.insert(new));
+            }
+        }
+    }
+
     /// Removes the blocks for which `keep` is false, in one pass.
     pub fn retain(&mut self, mut keep: impl FnMut(&Block) -> bool) {
         self.remove_among(0..self.blocks.len(), |block| !keep(block));
@@ -120,9 +140,22 @@ impl Timeline {
     /// Returns the blocks that leave `wanted` too little of a host's resources. Only the blocks for
     /// which `counts` is true are considered.
     pub fn shortages(&self, wanted: &Block, counts: impl Fn(&Block) -> bool) -> Vec<Shortage<'_>> {
-        let hosts = self.topology.hosts().filter(|_| !wanted.resources.is_empty());
+        self.shortages_beside(wanted, counts, &[])
+    }
+
+    /// Returns the [shortages](Self::shortages) with some more blocks, which start with `wanted`. If
+    /// there are any, `wanted` must last only for that moment.
+    pub fn shortages_beside<'a>(
+        &'a self,
+        wanted: &Block,
+        counts: impl Fn(&Block) -> bool,
+        more: &'a [Block],
+    ) -> Vec<Shortage<'a>> {
+        let Some(hosts) = self.topology.hosts().filter(|_| !wanted.resources.is_empty()) else {
+            return Vec::new();
+        };
         let others = self.during(wanted.start..wanted.end).filter(|block| counts(block));
-        hosts.map_or_else(Vec::new, |hosts| hosts::shortages(hosts, wanted, others))
+        hosts::shortages(hosts, wanted, others.chain(more))
     }
 
     /// Returns a part of a block whose host is gone, or is too small for it beside the other blocks.
@@ -137,6 +170,17 @@ impl Timeline {
         self.begun_before(time.end).iter().filter(move |block| block.end > time.start)
     }
 
+    /// Returns the blocks that start at this time or later, in order of start.
+    pub fn starting_from(&self, time: Millis) -> &[Block] {
+        &self.blocks[self.begun_before(time).len()..]
+    }
+
+    /// Returns the holders of the outages that some owners may use.
+    pub fn reservations(&self) -> impl Iterator<Item = Holder> {
+        let all = Holder::Reservation(OutageIndex(0))..=Holder::Reservation(OutageIndex(u64::MAX));
+        self.starts.range(all).map(|(&holder, _)| holder)
+    }
+
     fn begun_before(&self, time: Millis) -> &[Block] {
         &self.blocks[..self.blocks.partition_point(|block| block.start < time)]
     }
@@ -146,7 +190,7 @@ impl Timeline {
     #[cfg(test)]
     pub fn check(&self) {
         assert!(self.blocks.is_sorted_by(|a, b| a.key() < b.key()));
-        let is_job = |block: &&Block| matches!(block.holder, Holder::Job(_));
+        let is_job = |block: &&Block| block.holder.job_or_borrower().is_some();
         for block in &self.blocks {
             assert!(block.start < block.end, "{block:?}");
             let is_on_mesh = block.areas.iter().all(|area| self.topology.contains(area));

@@ -10,7 +10,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Block, Search, steps};
+use super::{Block, Holder, Search, steps};
 use crate::scheduling::Millis;
 use crate::scheduling::topology::{Region, Topology};
 
@@ -47,7 +47,7 @@ impl Profile {
         }
         let whole = bitmap(mesh, &[Region { position: [0; 3], size: mesh.size() }]);
         let mut flips = BTreeMap::from([(0, whole)]);
-        for block in blocks {
+        for block in blocks.iter().filter(|block| is_shown(block)) {
             let held = bitmap(mesh, &block.areas);
             for time in [block.start, block.end] {
                 flip(flips.entry(time).or_insert_with(|| bitmap(mesh, &[])), &held);
@@ -66,7 +66,7 @@ impl Profile {
 
     /// Adds a block, or removes one that was added.
     pub fn flip(&mut self, block: &Block) {
-        if block.start >= block.end {
+        if !is_shown(block) {
             return;
         }
         let held = bitmap(&self.mesh, &block.areas);
@@ -176,6 +176,11 @@ impl Profile {
         }
         None
     }
+}
+
+/// A reservation is left out, because it is free for some jobs.
+fn is_shown(block: &Block) -> bool {
+    block.start < block.end && !matches!(block.holder, Holder::Reservation(_))
 }
 
 /// Returns a bitmap in which bit x + width × (y + height × z) is set for each processor of these

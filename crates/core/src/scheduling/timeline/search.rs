@@ -28,8 +28,13 @@ impl Timeline {
     pub fn earliest(&self, search: &Search, steps: &mut u64) -> Option<Slot> {
         match self.on_hosts(search) {
             Some((cluster, need)) => {
-                let ignored = search.ignoring.and_then(|holder| self.block_of(holder));
-                cluster.earliest(need, search, ignored, steps)
+                let ignored = search.ignoring.iter().chain(&search.open);
+                cluster.earliest(
+                    need,
+                    search,
+                    ignored.filter_map(|&holder| self.block_of(holder)),
+                    steps,
+                )
             }
             None => with_row!(self.earliest_with(search, steps)),
         }
@@ -62,7 +67,8 @@ impl Timeline {
     /// Whether a job may fit on the processors that are free at one moment. `false` is certain, but
     /// `true` is not.
     pub fn may_fit_at(&self, shapes: &Shapes, at: Millis, steps: &mut u64) -> bool {
-        let search = Search { shapes, duration: 1, starts: at..at + 1, ignoring: None };
+        let open = self.reservations().collect();
+        let search = Search { shapes, duration: 1, starts: at..at + 1, ignoring: None, open };
         match self.profile {
             Some(_) => with_row!(self.first_possible(&search, steps)).is_some(),
             None if self.cluster.is_some() => self.earliest(&search, steps).is_some(),
@@ -83,7 +89,7 @@ impl Timeline {
         let near = self.during(time).inspect(|_| *steps += 4 * steps::BLOCK);
         let blocks: Vec<_> = near.filter(|block| stays(block)).cloned().collect();
         if let Some((cluster, need)) = self.on_hosts(search) {
-            let others = blocks.iter().filter(|block| Some(block.holder) != search.ignoring);
+            let others = blocks.iter().filter(|block| search.is_obstacle(block));
             return Some(
                 cluster.with_only(others, steps).earliest(need, search, None, steps)?.start,
             );
@@ -172,7 +178,7 @@ impl Timeline {
     fn neighbours(&self, search: &Search, start: Millis, steps: &mut u64) -> Vec<&Block> {
         let time = search.time_from(start);
         *steps += self.begun_before(time.end).len() as u64 / steps::BLOCKS_PASSED_PER_STEP;
-        self.during(time).filter(|block| Some(block.holder) != search.ignoring).collect()
+        self.during(time).filter(|block| search.is_obstacle(block)).collect()
     }
 
     fn free_without<R: Row>(&self, blocks: &[&Block], steps: &mut u64) -> Grid<'_, R> {

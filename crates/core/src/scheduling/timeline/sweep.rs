@@ -83,8 +83,7 @@ impl<'a> Sweep<'a> {
         let end = self.start + self.search.duration;
         let entering_count = self.ahead.iter().take_while(|block| block.start < end).count();
         let (entering, ahead) = self.ahead.split_at(entering_count);
-        let is_obstacle =
-            |block: &&Block| block.end > self.start && Some(block.holder) != self.search.ignoring;
+        let is_obstacle = |block: &&Block| block.end > self.start && self.search.is_obstacle(block);
         window.extend(entering.iter().filter(is_obstacle));
         window.sort_by_key(|block| Reverse(block.end));
         self.ahead = ahead;

@@ -6,8 +6,8 @@ use super::ledger::Ledger;
 use crate::scheduling::tests::builders::{area, resources};
 use crate::scheduling::topology::{Demand, Host};
 use crate::scheduling::{
-    ClaimRequest, Job, JobIndex, JobRequest, JobState, Millis, OutageIndex, OutageMode,
-    OutageRequest, PartEnd, Report, Scheduler, SchedulerRefusal, Work,
+    AfterArray, Array, ClaimRequest, Job, JobIndex, JobRequest, JobState, Millis, OutageIndex,
+    OutageMode, OutageRequest, PartEnd, Report, Scheduler, SchedulerRefusal, Work,
 };
 
 pub const NAMES: [&str; 5] = ["a", "ab", "b", "c", "d"];
@@ -73,7 +73,8 @@ impl Call {
 
     pub fn random(rng: &mut Rng, ledger: &Ledger) -> Self {
         let (now, live) = (ledger.now, Vec::from_iter(ledger.live_jobs()));
-        let running = Vec::from_iter(live.iter().filter(|job| job.state == JobState::Running));
+        let running =
+            Vec::from_iter(live.iter().filter(|job| job.shown_state() == JobState::Running));
         let any_job = rng.choice(&live).map_or(JobIndex(0), |job| job.index);
         match (rng.u32(..60), rng.choice(running)) {
             (0..18, _) => Call::Submit(random_job(rng, ledger)),
@@ -90,12 +91,12 @@ impl Call {
             }
             (37, _) => Call::Cancel(any_job),
             (38..42, _) => Call::Extend(any_job, TICK * rng.u64(1..45)),
-            (42..45, _) => Call::AddOutage(random_outage(rng, now)),
+            (42..45, _) => Call::AddOutage(random_outage(rng, ledger)),
             (45..49, _) => {
                 let live = Vec::from_iter(ledger.live_outages().map(|outage| outage.index));
                 Call::RemoveOutage(rng.choice(live).unwrap_or(OutageIndex(0)))
             }
-            (49..52, _) => {
+            (49..52, _) if ledger.cluster.hosts().is_some() => {
                 let mut hosts = Vec::from_iter(ledger.hosts().iter().map(|(_, host)| host.clone()));
                 let name = NAMES[rng.usize(..NAMES.len())];
                 hosts.retain(|host| *host.name != *name);
@@ -117,17 +118,19 @@ pub fn random_host(rng: &mut Rng, name: &str) -> Host {
 fn random_claim(rng: &mut Rng, job: &Job) -> ClaimRequest {
     ClaimRequest {
         attempt: job.attempt - u32::from(rng.u32(..10) == 0),
-        start: job.start,
+        start: job.run_time().start,
         part: rng.u32(..job.part_count()),
         key: rng.u32(..2).to_string().into(),
         ..ClaimRequest::default()
     }
 }
 
-fn random_outage(rng: &mut Rng, now: Millis) -> OutageRequest {
+fn random_outage(rng: &mut Rng, ledger: &Ledger) -> OutageRequest {
+    let (now, owners) =
+        (ledger.now, Vec::from_iter((ledger.is_sharing && rng.u32(..3) == 0).then(|| "a*".into())));
     let name = NAMES[rng.usize(..NAMES.len())];
     let mode = [OutageMode::Plain, OutageMode::Force, OutageMode::Drain][rng.usize(..3)];
-    let request = match rng.u32(..5) {
+    let request = match if ledger.cluster.hosts().is_some() { rng.u32(..5) } else { 4 } {
         0..2 => return OutageRequest::of_host(name, OutageMode::Down),
         2..4 => OutageRequest::of_host(name, mode),
         _ => OutageRequest::new(
@@ -136,10 +139,48 @@ fn random_outage(rng: &mut Rng, now: Millis) -> OutageRequest {
         ),
     };
     let start = rng.bool().then(|| now + TICK * rng.u64(..20));
-    OutageRequest { start, end: rng.bool().then(|| now + TICK * rng.u64(..60)), ..request }
+    OutageRequest { start, owners, end: rng.bool().then(|| now + TICK * rng.u64(..60)), ..request }
 }
 
 fn random_job(rng: &mut Rng, ledger: &Ledger) -> JobRequest {
+    let mut job = random_job_on_hosts(rng, ledger);
+    if ledger.cluster.hosts().is_none() {
+        let demand = [Demand::Count, Demand::Scattered][rng.usize(..2)](rng.u32(1..=8));
+        job = JobRequest {
+            demand,
+            parts: None,
+            resources: resources(&[]),
+            only_hosts: Vec::new(),
+            ..job
+        };
+    }
+    if !ledger.is_sharing {
+        return job;
+    }
+    let last_array = ledger
+        .jobs
+        .values()
+        .rev()
+        .find_map(|job| Some((job.first_task(), job.request.array?.count)));
+    let after_array = last_array.filter(|_| rng.u32(..12) == 0);
+    JobRequest {
+        preemptible: rng.u32(..3) > 0,
+        overrun: rng.u32(..4) == 0,
+        array: (rng.u32(..8) == 0).then(|| Array {
+            count: rng.u32(1..6),
+            max_running: rng.bool().then(|| rng.u32(1..4)),
+        }),
+        after_arrays: Vec::from_iter(after_array.map(|(first, count)| AfterArray {
+            first,
+            count,
+            must_finish: rng.bool(),
+        })),
+        owner: [None, Some("ada"), Some("ada"), Some("bo")][rng.usize(..4)].map(Into::into),
+        ..job
+    }
+}
+
+fn random_job_on_hosts(rng: &mut Rng, ledger: &Ledger) -> JobRequest {
     let parts = (rng.u32(..3) == 0).then(|| rng.u32(1..=4));
     let processors =
         parts.map_or([1, 1, 2, 3, 4, 8, 66, 72][rng.usize(..8)], |parts| parts * rng.u32(1..=3));

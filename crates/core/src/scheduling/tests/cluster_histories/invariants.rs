@@ -107,6 +107,11 @@ impl Ledger {
     pub fn check_change(&mut self, call: &Call, change: &Change, job: &Job) {
         let old = self.jobs[&job.index].clone();
         assert!(old.outcome.is_none(), "{change:?}");
+        self.check_loan(call, change, &old, job);
+        if change.kind == ChangeKind::Evicted {
+            return;
+        }
+        let (old, job) = (old.as_shown(), &job.as_shown());
         if job.launch.has_begun() && !old.launch.has_begun() {
             assert!(self.begun.insert((job.index, job.attempt)), "an attempt began twice: {job:?}");
             let is_claimed = |(part, _)| job.launch.claim_on(part).is_some();
@@ -115,8 +120,8 @@ impl Ledger {
             assert!(change.kind != ChangeKind::Claimed || with_launcher.all(is_claimed), "{job:?}");
         }
         if old.state == Running && job.state.is_queued() {
-            let has_next_attempt =
-                job.attempt == old.attempt + 1 && job.attempt <= job.request.requeue + 1;
+            let has_next_attempt = job.attempt == old.attempt + 1
+                && job.attempt - job.evictions <= job.request.requeue + 1;
             assert!(
                 has_next_attempt || job.attempt == old.attempt && !old.launch.has_begun(),
                 "{old:?}"
@@ -126,7 +131,11 @@ impl Ledger {
             assert_eq!(job.attempt, old.attempt);
         }
         if change.kind == ChangeKind::Started {
-            assert!(self.live_predecessors(&job.request).next().is_none(), "{job:?}");
+            assert!(
+                self.live_predecessors(&job.request).next().is_none()
+                    && change.at <= old.promised_start,
+                "{job:?}"
+            );
             assert!(
                 job.request.after.iter().all(|index| self.jobs[index].state == Finished),
                 "{job:?}"
@@ -143,7 +152,9 @@ impl Ledger {
             );
             assert!(
                 change.promise_broken
-                    && (old.state == Held || call.is_forced() || !is_harmless_call),
+                    && (self.jobs[&job.index].state == Held
+                        || call.is_forced()
+                        || !is_harmless_call),
                 "{change:?}"
             );
         }
@@ -162,10 +173,12 @@ impl Ledger {
                 old.launch.stage == Stage::Unclaimed
                     && !job.areas.parts().iter().any(|part| self.launches(job, &part.host))
             }
+            // A forced call fails a borrower whose reservation it leaves no room.
+            Some(Outcome::Outage) if old.early_loan().is_some() => call.is_forced(),
             Some(Outcome::Outage) if old.state == Running => {
                 let may_have_run = old.launch.has_begun() || call.is_forced() || old.is_cut_short();
                 may_have_run
-                    && old.attempt > job.request.requeue
+                    && old.attempt - old.evictions > job.request.requeue
                     && self.has_lost_its_host(call, old)
             }
             Some(Outcome::Outage) => {

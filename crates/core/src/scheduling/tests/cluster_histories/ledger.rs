@@ -6,8 +6,8 @@ use std::ops::Range;
 
 use crate::scheduling::topology::{Host, Hosts, Topology};
 use crate::scheduling::{
-    Job, JobIndex, JobRequest, JobState, Launcher, Millis, Outage, OutageIndex, Scheduler,
-    SchedulerSettings, Stage, Totals, matches_pattern,
+    Job, JobIndex, JobRequest, JobState, Launcher, Millis, Outage, OutageIndex, Owner, RecentUse,
+    Scheduler, SchedulerSettings, Stage, Totals, matches_pattern,
 };
 
 pub struct Ledger {
@@ -22,6 +22,11 @@ pub struct Ledger {
     pub totals: Totals,
     /// The attempts whose work has begun.
     pub begun: BTreeSet<(JobIndex, u32)>,
+    /// Whether the history has loans, arrays and reservations.
+    pub is_sharing: bool,
+    pub recent_use: BTreeMap<Owner, RecentUse>,
+    /// The processor-milliseconds of the runs that are over.
+    pub spans_of_runs: u64,
 }
 
 pub fn allows(request: &JobRequest, host: &Host) -> bool {
@@ -56,6 +61,9 @@ impl Ledger {
         scheduler.set_launchers(self.launchers.clone());
         scheduler.set_host_timeout(Some(self.timeout));
         scheduler.set_reachable_since(self.reachable_since);
+        self.recent_use
+            .iter()
+            .for_each(|(owner, &used)| scheduler.set_recent_use(owner.clone(), used));
         scheduler
     }
 

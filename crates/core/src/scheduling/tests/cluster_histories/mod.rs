@@ -1,10 +1,12 @@
 //! The model test for hosts: seeded random calls on clusters with resources, launchers, hosts that
-//! die or change, and a server that is away. Each call is also made on a twin that is reopened from
+//! die or change, and a server that is away. Some histories also have shares and loans, on hosts or on
+//! a mesh. Each call is also made on a twin that is reopened from
 //! stored data.
 
 mod calls;
 mod invariants;
 mod ledger;
+mod sharing;
 
 use std::collections::BTreeSet;
 
@@ -17,7 +19,7 @@ use super::builders::seed_count;
 use crate::scheduling::topology::Topology;
 use crate::scheduling::{
     Algorithm, ChangeKind, Job, JobLimits, JobState, Launcher, OnExpiry, Outcome, Scheduler,
-    SchedulerSettings, Subject, Totals,
+    SchedulerSettings, Shares, Subject, Totals,
 };
 
 fn random_ledger(rng: &mut Rng, algorithm: Algorithm) -> Ledger {
@@ -41,7 +43,7 @@ fn random_ledger(rng: &mut Rng, algorithm: Algorithm) -> Ledger {
         needs_command: rng.bool(),
         ..Launcher::default()
     });
-    let (jobs, outages, begun) = Default::default();
+    let (jobs, outages, begun, is_sharing, recent_use, spans_of_runs) = Default::default();
     Ledger {
         cluster: Topology::of_hosts(rows).expect("a cluster"),
         settings,
@@ -53,7 +55,22 @@ fn random_ledger(rng: &mut Rng, algorithm: Algorithm) -> Ledger {
         outages,
         totals: Totals::since(0),
         begun,
+        is_sharing,
+        recent_use,
+        spans_of_runs,
     }
+}
+
+fn sharing_ledger(rng: &mut Rng) -> Ledger {
+    let ledger = random_ledger(rng, Algorithm::Flexible);
+    let shares =
+        [("ada", rng.u32(1..6)), ("*", rng.u32(2..8))].map(|(name, share)| (name.into(), share));
+    let limits =
+        JobLimits { max_duration: rng.bool().then_some(100 * TICK), ..ledger.settings.limits };
+    let (shares, eviction_notice) =
+        (Shares::new(shares.into_iter().take(rng.usize(..4))), TICK * rng.u64(1..4));
+    let settings = SchedulerSettings { shares, eviction_notice, limits, ..ledger.settings };
+    Ledger { settings, is_sharing: true, ..ledger }
 }
 
 /// Checks that a new job gets the earliest start that has room, or an earlier one if others may move.
@@ -77,14 +94,21 @@ fn check_submit(ledger: &Ledger, job: &Job) {
 
 fn play(call: &Call, scheduler: &mut Scheduler, ledger: &mut Ledger, seen: &mut BTreeSet<String>) {
     let mut twin = ledger.reopen();
+    let dry_run = match call {
+        Call::Submit(request) => {
+            Some(scheduler.dry_run_with_ended(request, &ledger.ended()).map(Some))
+        }
+        _ => None,
+    };
     let answer = call.apply_to(scheduler, ledger);
     let changes = scheduler.take_changes();
     assert_eq!((&call.apply_to(&mut twin, ledger), &twin.take_changes()), (&answer, &changes));
     assert!(answer.is_ok() || changes.is_empty());
+    assert!(dry_run.is_none_or(|dry_run| dry_run == answer), "{answer:?}");
     if let &Call::Return(now) = call {
         ledger.reachable_since = now;
     }
-    if let (Call::Submit(_), Ok(Some(job))) = (call, &answer) {
+    if let (Call::Submit(_), Ok(Some(job)), false) = (call, &answer, ledger.is_sharing) {
         let first = changes.iter().find_map(|change| match &change.subject {
             Subject::Job(first) if first.index == job.index => Some(first),
             _ => None,
@@ -102,6 +126,11 @@ fn play(call: &Call, scheduler: &mut Scheduler, ledger: &mut Ledger, seen: &mut 
                 }
                 seen.extend(job.outcome.map(|outcome| format!("outcome {outcome}")));
                 seen.extend((job.attempt > 1).then(|| "a requeue".to_owned()));
+                ledger.recent_use.extend(
+                    scheduler
+                        .recent_use(&job.request.owner)
+                        .map(|used| (job.request.owner.clone(), used)),
+                );
                 ledger.jobs.insert(job.index, job.clone());
             }
         }
@@ -112,30 +141,53 @@ fn play(call: &Call, scheduler: &mut Scheduler, ledger: &mut Ledger, seen: &mut 
     assert!(
         scheduler.jobs().eq(ledger.live_jobs()) && scheduler.outages().eq(ledger.live_outages())
     );
-    ledger.check();
+    if ledger.is_sharing { ledger.check_sharing() } else { ledger.check() }
 }
 
-fn play_histories(algorithm: Algorithm) {
+/// Plays histories, and returns the kinds of change and the outcomes that none of them had.
+fn play_histories(new_ledger: fn(&mut Rng) -> Ledger) -> Vec<String> {
     let mut seen = BTreeSet::new();
     for seed in 0..seed_count() {
         println!("seed {seed}");
         let mut rng = Rng::with_seed(seed);
-        let mut ledger = random_ledger(&mut rng, algorithm);
+        let mut ledger = new_ledger(&mut rng);
         let mut scheduler = ledger.reopen();
         for _ in 0..200 {
             let call = Call::random(&mut rng, &ledger);
             play(&call, &mut scheduler, &mut ledger, &mut seen);
         }
     }
-    assert_eq!(seen.len(), ChangeKind::VARIANTS.len() + Outcome::VARIANTS.len() + 1, "{seen:?}");
+    let outcomes = Outcome::VARIANTS.iter().map(|outcome| format!("outcome {outcome}"));
+    let all = ChangeKind::VARIANTS.iter().map(ToString::to_string).chain(outcomes);
+    all.chain(["a requeue".to_owned()]).filter(|name| !seen.contains(name)).collect()
 }
+
+const CHANGES_OF_LOANS: [&str; 4] = ["evicting", "evicted", "secured", "overrun"];
 
 #[test]
 fn backfill_on_hosts_is_sound() {
-    play_histories(Algorithm::Backfill);
+    assert_eq!(play_histories(|rng| random_ledger(rng, Algorithm::Backfill)), CHANGES_OF_LOANS);
 }
 
 #[test]
 fn flexible_on_hosts_is_sound() {
-    play_histories(Algorithm::Flexible);
+    assert_eq!(play_histories(|rng| random_ledger(rng, Algorithm::Flexible)), CHANGES_OF_LOANS);
+}
+
+#[test]
+fn borrowing_on_hosts_is_sound() {
+    assert_eq!(play_histories(sharing_ledger), [""; 0]);
+}
+
+#[test]
+fn borrowing_on_a_mesh_is_sound() {
+    let on_a_mesh = |rng: &mut Rng| {
+        let cluster = Topology::open(&[rng.u32(3..=5), rng.u32(3..=4)]).expect("a mesh");
+        Ledger {
+            cluster,
+            launchers: Vec::from_iter(rng.bool().then(Launcher::default)),
+            ..sharing_ledger(rng)
+        }
+    };
+    assert_eq!(play_histories(on_a_mesh), ["part-finished"]);
 }

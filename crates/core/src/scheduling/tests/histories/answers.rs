@@ -37,6 +37,7 @@ impl Ledger {
                     index,
                     area,
                     host: None,
+                    owners: Vec::new(),
                     start,
                     end,
                     mode,

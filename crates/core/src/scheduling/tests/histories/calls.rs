@@ -86,6 +86,7 @@ impl Call {
             27..30 => Call::AddOutage(OutageRequest {
                 area: random_area(rng, &ledger.mesh),
                 host: None,
+                owners: Vec::new(),
                 start: maybe(rng, 2, |rng| now - 2 + rng.u64(..20)),
                 end: (rng.u32(..3) > 0).then(|| now + rng.u64(..60)),
                 mode: [OutageMode::Plain, OutageMode::Force, OutageMode::Drain][rng.usize(..3)],
@@ -120,7 +121,7 @@ pub fn random_settings(rng: &mut Rng, mesh: &Topology, algorithm: Algorithm) -> 
             max_processors_per_owner: maybe(rng, 2, most_of_the_mesh),
             _non_exhaustive: (),
         },
-        _non_exhaustive: (),
+        ..SchedulerSettings::default()
     }
 }
 
@@ -164,6 +165,10 @@ pub fn random_job(rng: &mut Rng, ledger: &Ledger) -> JobRequest {
         only_hosts: Vec::new(),
         requeue: 0,
         work: Default::default(),
+        preemptible: false,
+        overrun: false,
+        array: None,
+        after_arrays: Vec::new(),
         _non_exhaustive: (),
     }
 }

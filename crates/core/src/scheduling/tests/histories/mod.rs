@@ -170,7 +170,7 @@ impl History {
 }
 
 /// Plays histories on random meshes from `mesh`, and checks that together they cover every kind of
-/// outcome, and every kind of change that needs no launcher.
+/// outcome, and every kind of change that needs no launcher or loan.
 fn play_histories(algorithm: Algorithm, mesh: fn(&mut Rng) -> Topology) {
     let mut seen = BTreeSet::new();
     for seed in 0..seed_count() {
@@ -181,8 +181,8 @@ fn play_histories(algorithm: Algorithm, mesh: fn(&mut Rng) -> Topology) {
         history.play_at_random(&mut rng, 150);
         seen.extend(history.seen);
     }
-    let of_claims = [ChangeKind::Claimed, ChangeKind::PartFinished, ChangeKind::Overdue];
-    let kinds = ChangeKind::VARIANTS.len() - of_claims.len();
+    let kinds =
+        ChangeKind::VARIANTS.iter().take_while(|&&kind| kind != ChangeKind::Claimed).count();
     assert_eq!(seen.len(), kinds + Outcome::VARIANTS.len() + 1, "{seen:?}");
 }
 

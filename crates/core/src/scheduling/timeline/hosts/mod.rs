@@ -75,16 +75,16 @@ impl Cluster {
         )
     }
 
-    /// Returns the best hosts at the earliest start. The block `ignored` counts as free.
-    pub fn earliest(
+    /// Returns the best hosts at the earliest start. The blocks in `ignored` count as free.
+    pub fn earliest<'b>(
         &self,
         need: &HostNeed,
         search: &Search,
-        ignored: Option<&Block>,
+        ignored: impl IntoIterator<Item = &'b Block>,
         steps: &mut u64,
     ) -> Option<Slot> {
         let mut offers = self.offers(need, search, steps);
-        if let Some(block) = ignored {
+        for block in ignored {
             offers.edit(block, Edit::Remove, steps);
         }
         offers.earliest(steps)

@@ -124,7 +124,7 @@ impl HostProfile {
     /// Adds or removes the share of a block that is on this host.
     pub fn edit(&mut self, host: &Host, row: u32, block: &Block, edit: Edit) {
         let (layout, time) = (Layout::of(host), block.start..block.end);
-        if matches!(block.holder, Holder::Outage(_)) {
+        if block.holder.outage().is_some() {
             let area = block.areas.first();
             return self.edit_outage(
                 host,
