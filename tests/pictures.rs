@@ -224,3 +224,22 @@ fn a_schedule_has_ticks_on_local_hours_across_a_daylight_saving_change() {
         assert_eq!(problem["field"], "tz");
     }
 }
+
+#[test]
+fn the_past_of_a_dropped_host_is_not_drawn_on_the_host_that_took_its_row() {
+    let server = Server::start();
+    let host = |name| json!([{"name": name, "processors": 2}]);
+    server.create(json!({"id": "pod", "hosts": host("old"), "clock": "manual"}));
+    server.post("pod/jobs", json!({"id": "train", "processors": 2, "duration": 10})).expect(201);
+    server.post("pod/outages", json!({"host": "old", "drain": true, "reason": "fan"})).expect(201);
+    server.post("pod/clock", json!({"now": 20})).expect(200);
+    let pictures =
+        || ["pod/picture.svg?at=5", "pod/schedule.svg"].map(|path| server.get(path).text);
+    assert!(pictures().iter().all(|svg| svg.contains("train") && svg.contains("fan")));
+
+    server.patch("pod", json!({"hosts": host("new")})).expect(200);
+    for svg in pictures() {
+        assert!(svg.contains(">new<") && svg.contains("1 job on hosts that were dropped"), "{svg}");
+        assert!(!svg.contains("train") && !svg.contains("fan"), "{svg}");
+    }
+}

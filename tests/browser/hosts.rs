@@ -189,6 +189,10 @@ fn thousands_of_hosts_are_paged_and_searched_on_a_phone() {
     page.sees(".hosts-card strong", "node-15|");
     page.choose("Hosts shown", "draining");
     page.until("return document.querySelector('.hosts-card strong').textContent === 'node-4000'");
+    page.until(
+        "const table = document.querySelector('.hosts-card .table');
+        return table.scrollWidth === table.clientWidth",
+    );
     page.fill("Search by name", "node-1");
     page.sees(".hosts-card", "No host matches");
     assert_eq!(page.run("return document.documentElement.scrollWidth"), 360);
