@@ -80,9 +80,14 @@ pub fn schedule(mesh: &Mesh, window: Range<u64>, now: Option<u64>, width: u32) -
     let job_bars = outage_bars.split_off(outages.len());
     chart.draw_times(&mut canvas, &frame);
     // In a lane, a job that runs on during a drain covers the outage, and so stays legible.
-    painter::draw_outages(&mut canvas, &outage_bars);
+    if lanes.is_some() {
+        painter::draw_outages(&mut canvas, &outage_bars);
+    }
     let bottom =
         painter::draw_jobs(&mut canvas, mesh, job_bars, frame.bottom() + LINE_HEIGHT + 4.0);
+    if lanes.is_none() {
+        painter::draw_outages(&mut canvas, &outage_bars);
+    }
     if let Some(now) = now.filter(|now| (chart.window.start..=chart.window.end).contains(now)) {
         chart.draw_now(&mut canvas, &frame, now);
     }

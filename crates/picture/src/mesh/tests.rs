@@ -175,8 +175,7 @@ fn ids_owners_and_reasons_stay_text() {
     let areas = [area([0; 3], [1; 3])];
     let held = [Booking { id: Some(given), owner: Some(given), ..job(0, &areas, 0, 50) }];
     for svg in both_pictures(&pod(&[1], &held, &held)) {
-        let titles = texts(&svg, "title");
-        assert!(titles.contains(&shown.into()) && titles.contains(&format!("Outage 0: {shown}")));
+        assert!(texts(&svg, "title").ends_with(&[shown.to_owned(), format!("Outage 0: {shown}")]));
         let document = Document::parse(&svg).unwrap();
         let owners: Vec<_> =
             nodes_with(&document, "data-owner").map(|g| g.attribute("data-owner")).collect();
