@@ -114,6 +114,9 @@ impl SettingsArgs {
             on_expiry: None,
             limits: None,
             keep_for: None,
+            shares: None,
+            eviction_notice: None,
+            preemptible: None,
             _non_exhaustive: (),
         }
     }

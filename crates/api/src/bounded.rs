@@ -4,6 +4,7 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
+use packline_core::scheduling::MAX_SHARES;
 use serde::de::{Deserialize, Deserializer, Error, MapAccess, SeqAccess, Visitor};
 
 use crate::amount::{Amount, Amounts};
@@ -81,6 +82,26 @@ pub fn resources<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Am
     Ok(resources.map(|map| Resources(map.0).0))
 }
 
+/// Up to 1,000 numbers of processors, by the names of their owners. In up to 16 names, `*` stands
+/// for any characters. An owner has the share of its own name, or else that of the longest name that
+/// it matches.
+#[derive(utoipa::ToSchema)]
+#[schema(value_type = BTreeMap<String, u32>)]
+pub struct Shares(BTreeMap<String, Decimal>);
+
+pub fn shares<'de, D: Deserializer<'de>>(
+    deserializer: D,
+) -> Result<Option<BTreeMap<String, Decimal>>, D::Error> {
+    let shares = Option::<BoundedMap<_, MAX_SHARES>>::deserialize(deserializer)?;
+    Ok(shares.map(|map| Shares(map.0).0))
+}
+
+pub fn share_edits<'de, D: Deserializer<'de>>(
+    deserializer: D,
+) -> Result<Option<BTreeMap<String, Option<Decimal>>>, D::Error> {
+    Ok(Option::<BoundedMap<_, MAX_SHARES>>::deserialize(deserializer)?.map(|map| map.0))
+}
+
 /// An object of at most `MAX` entries, in which no key is repeated.
 struct BoundedMap<T, const MAX: usize>(BTreeMap<String, T>);
 
@@ -91,6 +112,14 @@ trait MapValue {
 
 impl MapValue for String {
     const OBJECT: &str = "an object of texts";
+}
+
+impl MapValue for Decimal {
+    const OBJECT: &str = "an object of numbers";
+}
+
+impl<T: MapValue> MapValue for Option<T> {
+    const OBJECT: &str = T::OBJECT;
 }
 
 impl MapValue for Amount {

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::bounded::{Labels, MAX_ONLY_HOSTS, Resources};
-use super::{Amounts, Duration, JobCommand, JobHost, Open, Time, named};
+use super::{Amounts, ArrayRequest, Duration, JobArray, JobCommand, JobHost, Open, Time, named};
 use crate::exact::Decimal;
 
 named! {
@@ -52,8 +52,8 @@ named! {
 }
 
 named! {
-    /// Why a job does not start earlier. `limit` refers to `max_processors_per_owner`. `fixed`
-    /// means that the job would start earlier if it were movable.
+    /// Why a job does not start earlier. `limit` refers to `max_processors_per_owner`, a share
+    /// or an array's `max_running`. `fixed` means that the job would start earlier if it were movable.
     WaitReason {
         /// Other jobs hold the processors.
         Room = "room",
@@ -61,7 +61,7 @@ named! {
         NotBefore = "not-before",
         /// The job must follow other jobs.
         Dependency = "dependency",
-        /// The job's owner is at `max_processors_per_owner`.
+        /// The job's owner is at its limit or its share, or the job's array at `max_running`.
         Limit = "limit",
         /// An outage holds the processors.
         Outage = "outage",
@@ -109,6 +109,7 @@ pub struct JobRequest {
     #[serde(default, deserialize_with = "super::bounded::labels")]
     pub labels: Option<BTreeMap<String, String>>,
     /// Earlier jobs that must finish first. If one fails or is cancelled, this job is cancelled.
+    /// An array's id stands for all of its tasks.
     #[schema(max_items = 64)]
     #[serde(default, deserialize_with = "super::bounded::optional_list::<_, _, MAX_PREDECESSORS>")]
     pub after: Option<Vec<JobRef>>,
@@ -149,6 +150,17 @@ pub struct JobRequest {
     #[schema(value_type = Option<u32>, maximum = 100)]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub requeue: Option<Decimal>,
+    /// Lets the job run on idle processors while it waits, and be evicted from them. It keeps its
+    /// promise. This needs the algorithm `flexible`, and defaults to the session's `preemptible`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub preemptible: Option<bool>,
+    /// Lets the job go on after its end on idle processors, up to `max_duration`. If it is evicted,
+    /// it has `expired`. This needs the algorithm `flexible`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub overrun: Option<bool>,
+    /// Books this many copies of the job. The answer is the first.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub array: Option<ArrayRequest>,
     #[doc(hidden)]
     #[serde(skip)]
     pub _non_exhaustive: (),
@@ -281,6 +293,36 @@ pub struct JobView {
     /// `running`, but holds no processors. Left out otherwise.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub overdue: bool,
+    /// Whether the job may run on idle processors while it waits. Left out if it may not.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub preemptible: bool,
+    /// Whether the job may go on after its end. Left out if it may not.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub overrun: bool,
+    /// Whether the job now runs on borrowed processors. Left out unless the job is `preemptible` or
+    /// may `overrun`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub borrowed: Option<bool>,
+    /// When the job will be evicted. Left out until it has its notice, which is never withdrawn.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub evict_at: Option<Decimal>,
+    /// Until when a running job may overrun, unless it is evicted. Left out if it cannot.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub overrun_until: Option<Decimal>,
+    /// The job's number in its array, from 0. Left out if the job is in no array.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub task: Option<u32>,
+    /// The array that the job is a task of. Left out if it is in none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub array: Option<JobArray>,
+    /// The first indexes of the arrays whose tasks must all finish first. Left out if there are
+    /// none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub after_arrays: Vec<u64>,
+    /// The first indexes of the arrays whose tasks must all be over first. Left out if there are
+    /// none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub after_any_arrays: Vec<u64>,
     /// Why the job ended. Null until it is over.
     #[schema(required, value_type = Option<Outcome>)]
     pub outcome: Option<Open<Outcome>>,
@@ -313,6 +355,11 @@ impl JobView {
     pub fn is_over(&self) -> bool {
         use JobState::{Cancelled, Failed, Finished};
         self.outcome.is_some() || matches!(self.state.known(), Some(Finished | Failed | Cancelled))
+    }
+
+    /// Whether the job now runs on borrowed processors.
+    pub fn is_borrowing(&self) -> bool {
+        self.borrowed == Some(true)
     }
 
     /// Whether the job is waiting or held.

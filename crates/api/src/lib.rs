@@ -26,6 +26,7 @@
 
 mod access;
 mod amount;
+mod array;
 mod batch;
 mod bounded;
 mod command;
@@ -49,9 +50,11 @@ mod session;
 mod stock;
 mod time;
 mod token;
+mod usage;
 
 pub use access::{AccessView, Action};
 pub use amount::{Amount, Amounts};
+pub use array::{ArrayRequest, ArrayView, JobArray, TaskCounts};
 pub use batch::{BatchResult, BatchResults};
 #[doc(hidden)]
 pub use batch::{ItemBatch, ItemRemovals, JobBatch};
@@ -79,8 +82,8 @@ pub use prune::{PruneRequest, PrunedView};
 #[doc(hidden)]
 pub use query::boolean;
 pub use query::{
-    BinPictureQuery, BinQuery, ItemQuery, JobOrder, JobQuery, MeshPictureQuery,
-    SchedulePictureQuery, SessionQuery, WaitUntil,
+    ArrayListing, ArrayQuery, BinPictureQuery, BinQuery, ItemQuery, JobOrder, JobQuery,
+    MeshPictureQuery, SchedulePictureQuery, SessionQuery, UsageQuery, WaitUntil,
 };
 pub use session::{
     AlgorithmUse, AlgorithmView, GuaranteeView, Kind, PackingStats, Rotate, SessionRequest,
@@ -89,5 +92,6 @@ pub use session::{
 pub use stock::{Axis, CutView, PieceView, StockRequest, StockView};
 pub use time::{Duration, Time};
 pub use token::{NewToken, Role, TokenRequest, TokenView};
+pub use usage::UsageView;
 
 use names::named;

@@ -1,11 +1,12 @@
 //! The settings and the stats that only a mesh has.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use serde::{Deserialize, Deserializer, Serialize};
 use utoipa::ToSchema;
 
-use super::bounded::{MAX_HOSTS, optional_list};
+use super::bounded::{MAX_HOSTS, Shares, optional_list, share_edits, shares};
 use super::{Duration, HostRequest, named};
 use crate::exact::Decimal;
 
@@ -49,6 +50,12 @@ fn edit<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
     deserializer: D,
 ) -> Result<Edit<T>, D::Error> {
     Option::deserialize(deserializer).map(Some)
+}
+
+fn edit_shares<'de, D: Deserializer<'de>>(
+    deserializer: D,
+) -> Result<Edit<BTreeMap<String, Decimal>>, D::Error> {
+    shares(deserializer).map(Some)
 }
 
 /// Limits on one job and on one owner. Null means no limit.
@@ -121,6 +128,22 @@ pub struct SessionPatch {
     #[serde(default, deserialize_with = "edit", skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<Duration>)]
     pub host_timeout: Edit<Duration>,
+    /// All shares. They apply to the jobs that are submitted from now on.
+    #[serde(default, deserialize_with = "edit_shares", skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<Shares>)]
+    pub shares: Edit<BTreeMap<String, Decimal>>,
+    /// Shares to set or, with null, to remove. All other shares stay.
+    #[serde(default, deserialize_with = "share_edits", skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = BTreeMap<String, Option<u32>>, required = false)]
+    pub set_shares: Option<BTreeMap<String, Option<Decimal>>>,
+    /// How long before its eviction a borrower is told.
+    #[serde(default, deserialize_with = "edit", skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<Duration>)]
+    pub eviction_notice: Edit<Duration>,
+    /// Whether jobs are `preemptible` by default.
+    #[serde(default, deserialize_with = "edit", skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<bool>)]
+    pub preemptible: Edit<bool>,
     #[doc(hidden)]
     #[serde(skip)]
     pub _non_exhaustive: (),

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use packline_core::scheduling::MAX_RESERVATION_OWNERS;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
@@ -51,6 +52,15 @@ pub struct OutageRequest {
     /// Adds the outage even if jobs are booked there. Running jobs on these processors run to their
     /// ends. Waiting jobs are booked again, and are `held` if there is no room.
     pub drain: Option<bool>,
+    /// Makes the outage a reservation: the jobs of these owners may still use its processors. `*`
+    /// stands for any characters.
+    #[schema(min_items = 1, max_items = 256)]
+    #[serde(
+        default,
+        deserialize_with = "super::bounded::optional_list::<_, _, MAX_RESERVATION_OWNERS>"
+    )]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub owners: Option<Vec<Arc<str>>>,
     /// A text that is shown with the outage.
     #[schema(max_length = 1000)]
     pub reason: Option<Arc<str>>,
@@ -106,6 +116,9 @@ pub struct OutageView {
     pub force: bool,
     /// Whether the outage was added with `drain`.
     pub drain: bool,
+    /// The owners for whom the processors are reserved. Left out if the outage is no reservation.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub owners: Vec<Arc<str>>,
     /// The text that the outage was added with.
     #[schema(required)]
     pub reason: Option<Arc<str>>,
@@ -116,7 +129,7 @@ pub struct OutageView {
     /// What becomes of each affected job. Only the answer to adding an outage has this field.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub effects: Option<Vec<OutageEffect>>,
-    /// True if an outage with the same block and times already existed. That outage is returned,
+    /// True if an outage with the same block, times and owners already existed. That outage is returned,
     /// and its `reason` is unchanged. Only the answer to adding an outage has this field.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub already_out: Option<bool>,

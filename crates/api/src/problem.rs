@@ -114,7 +114,7 @@ pub enum ProblemCode {
     ForeignOrigin,
     /// The request names a host that the server does not answer for.
     ForeignHost,
-    /// There is no such session, item, bin, job, command, outage or token.
+    /// There is no such session, item, bin, job, array, command, outage or token.
     NotFound,
     /// The API has no such path.
     NoRoute,

@@ -91,6 +91,18 @@ pub enum JobOrder {
     Start,
 }
 
+/// How a list of jobs shows arrays.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum ArrayListing {
+    /// Every task that matches is listed.
+    #[default]
+    Expanded,
+    /// Of the tasks of one array that match, only the one with the lowest index is listed.
+    Collapsed,
+}
+
 /// Which jobs to list, and in which order.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -103,6 +115,10 @@ pub struct JobQuery {
     pub owner: Option<Arc<str>>,
     /// Only jobs that have a part on this host.
     pub host: Option<Arc<str>>,
+    /// Only the tasks of the array that begins at this index or, if none does, has this id.
+    pub array: Option<Arc<str>>,
+    /// Whether an array is listed once, or with all of its tasks.
+    pub arrays: Option<ArrayListing>,
     /// Only jobs with all of these labels, each written as `key=value`.
     pub label: Vec<String>,
     /// Only jobs whose id or owner contains this text. The letters A to Z match in either case.
@@ -114,6 +130,41 @@ pub struct JobQuery {
     /// The order of the jobs. The default is the order of arrival.
     pub sort: Option<JobOrder>,
     /// The most entries on one page.
+    pub limit: Option<usize>,
+    /// The `next` of the previous page.
+    pub after: Option<String>,
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub _non_exhaustive: (),
+}
+
+/// Which arrays to list.
+#[derive(Clone, Debug, Default, Serialize, Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct ArrayQuery {
+    /// Only the array with this id.
+    pub id: Option<Arc<str>>,
+    /// The most entries on one page. 100 unless set.
+    #[param(minimum = 1, maximum = 10000)]
+    pub limit: Option<usize>,
+    /// The `next` of the previous page.
+    #[param(value_type = Option<String>)]
+    pub after: Option<u64>,
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub _non_exhaustive: (),
+}
+
+/// The span of time for which to give the owners' usage.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct UsageQuery {
+    /// The start of the span. The default is when the session began.
+    pub from: Option<Time>,
+    /// The end of the span. Now unless set.
+    pub to: Option<Time>,
+    /// The most entries on one page. 10,000 unless set.
     pub limit: Option<usize>,
     /// The `next` of the previous page.
     pub after: Option<String>,

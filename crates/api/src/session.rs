@@ -1,5 +1,6 @@
 //! Sessions and algorithms.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use packline_core::packing::MAX_STOCK_SIZES;
@@ -8,7 +9,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::value::RawValue;
 use utoipa::ToSchema;
 
-use super::bounded::MAX_HOSTS;
+use super::bounded::{MAX_HOSTS, Shares};
 use super::{
     ClockKind, Duration, HostRequest, HostSettings, LimitsRequest, LimitsView, MeshStats, OnExpiry,
     Open, StockRequest, StockView, Wrap, named,
@@ -51,7 +52,7 @@ SessionState {
 }
 
 /// The settings of a new session. Only `keep_for`, and a mesh's `limits`, `slack`, `on_expiry`,
-/// `hosts` and `host_timeout`, can change later.
+/// `hosts`, `host_timeout`, `shares`, `eviction_notice` and `preemptible`, can change later.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[schema(examples(json!({"id": "atlas", "container": [512, 512], "resolution": 1})))]
@@ -157,6 +158,18 @@ pub struct SessionRequest {
     /// the report on a claimed job is waited for. At least a second, and 60 s unless set.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub host_timeout: Option<Duration>,
+    /// For each owner, the most processors that its reservations hold at one time. Borrowed
+    /// processors do not count. It needs the algorithm `flexible`.
+    #[schema(value_type = Option<Shares>)]
+    #[serde(default, deserialize_with = "super::bounded::shares")]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shares: Option<BTreeMap<String, Decimal>>,
+    /// How long before its eviction a borrower is told. 30 s unless set.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub eviction_notice: Option<Duration>,
+    /// Whether a mesh's jobs are `preemptible` by default. It needs the algorithm `flexible`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub preemptible: Option<bool>,
     #[doc(hidden)]
     #[serde(skip)]
     pub _non_exhaustive: (),
@@ -214,6 +227,9 @@ impl SessionRequest {
             limits,
             hosts,
             host_timeout,
+            shares,
+            eviction_notice,
+            preemptible,
             _non_exhaustive: (),
         } = self;
         SettingsByKind {
@@ -240,6 +256,9 @@ impl SessionRequest {
                 ("limits", limits.is_some()),
                 ("hosts", hosts.is_some()),
                 ("host_timeout", host_timeout.is_some()),
+                ("shares", shares.is_some()),
+                ("eviction_notice", eviction_notice.is_some()),
+                ("preemptible", preemptible.is_some()),
             ],
         }
     }
@@ -399,6 +418,15 @@ pub struct SettingsView {
     /// The seconds for which a launcher may go unseen, and for which a report is waited for.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub host_timeout: Option<Decimal>,
+    /// For each owner's name or pattern, the most processors that its reservations hold at one time.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shares: Option<BTreeMap<String, u32>>,
+    /// The seconds by which a borrower's notice precedes its eviction.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub eviction_notice: Option<Decimal>,
+    /// Whether jobs are `preemptible` by default.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub preemptible: Option<bool>,
     #[doc(hidden)]
     #[serde(skip)]
     pub _non_exhaustive: (),
@@ -435,6 +463,9 @@ impl SettingsView {
             keep_for: None,
             hosts: None,
             host_timeout: None,
+            shares: None,
+            eviction_notice: None,
+            preemptible: None,
             _non_exhaustive: (),
         }
     }

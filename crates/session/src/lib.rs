@@ -397,11 +397,19 @@ fn changes_a_mesh_setting(patch: &SessionPatch) -> bool {
         add_hosts: _,
         drop_hosts: _,
         host_timeout,
+        shares,
+        set_shares,
+        eviction_notice,
+        preemptible,
         _non_exhaustive: (),
     } = patch;
     limits.is_some()
         || slack.is_some()
         || on_expiry.is_some()
         || host_timeout.is_some()
+        || shares.is_some()
+        || set_shares.is_some()
+        || eviction_notice.is_some()
+        || preemptible.is_some()
         || patch.changes_hosts()
 }

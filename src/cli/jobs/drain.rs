@@ -78,6 +78,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         force: args.force.then_some(true),
         drain: (!args.force).then_some(true),
         reason: args.reason.as_deref().map(Into::into),
+        owners: None,
         _non_exhaustive: (),
     };
     let client = mesh.client();

@@ -117,6 +117,9 @@ impl JobArgs {
                 .then(|| self.hosts.iter().map(|name| name.as_str().into()).collect()),
             command: None,
             requeue: self.requeue.map(Into::into),
+            preemptible: None,
+            overrun: None,
+            array: None,
             _non_exhaustive: (),
         })
     }

@@ -133,6 +133,9 @@ fn copy_request(
         only_hosts: Some(job.only_hosts.clone()).filter(|names| !names.is_empty()),
         command: command.map(|command| command.into_inner()),
         requeue: (job.requeue > 0).then(|| number(job.requeue)),
+        preemptible: job.preemptible.then_some(true),
+        overrun: job.overrun.then_some(true),
+        array: None,
         _non_exhaustive: (),
     })
 }

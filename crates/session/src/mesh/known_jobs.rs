@@ -34,6 +34,12 @@ impl JobRecord {
         Self { id, job, command_digest: None, first }
     }
 
+    /// Returns the id of the array that the job is a task of.
+    pub fn array_id(&self) -> Option<&str> {
+        self.job.request.array?;
+        Some(self.id.as_deref()?.rsplit_once('_')?.0)
+    }
+
     /// Returns the job as it was just after it was submitted, which is what a retry must be told.
     pub(super) fn as_first_booked(&self) -> Self {
         let Job { index, request, terms, submitted, first_promised_start, .. } = self.job.clone();

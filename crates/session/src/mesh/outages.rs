@@ -97,6 +97,7 @@ impl MeshSession {
             end,
             force,
             drain,
+            owners: _,
             reason,
             _non_exhaustive: (),
         } = request;

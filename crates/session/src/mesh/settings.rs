@@ -76,6 +76,10 @@ impl MeshSettings {
             add_hosts: _,
             drop_hosts: _,
             host_timeout,
+            shares: _,
+            set_shares: _,
+            eviction_notice: _,
+            preemptible: _,
             _non_exhaustive: (),
         } = patch;
         if let Some(hosts) = patched_hosts(self.topology.hosts(), patch)? {

@@ -183,6 +183,9 @@ impl MeshSession {
             only_hosts,
             command,
             requeue,
+            preemptible: _,
+            overrun: _,
+            array: _,
             _non_exhaustive: (),
         } = request;
         Ok(scheduling::JobRequest {

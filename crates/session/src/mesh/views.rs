@@ -1,9 +1,13 @@
 //! Jobs, outages and their changes, as the user sees them.
 
-use packline_api::{Actor, Area, ClaimView, Event, JobHost, JobView, OutageView, Subject};
+use std::ops::Range;
+
+use packline_api::{
+    Actor, Area, ClaimView, Event, JobArray, JobHost, JobView, OutageView, Subject,
+};
 use packline_core::scheduling::topology::{Demand, Part, Region, Topology};
 use packline_core::scheduling::{
-    self, Change, ChangeKind, Claim, Job, JobIndex, JobRequest, JobState, Millis, Outage,
+    self, Change, ChangeKind, Claim, Job, JobIndex, JobRequest, JobState, LoanKind, Millis, Outage,
     OutageMode, Outcome, Report,
 };
 
@@ -20,12 +24,12 @@ impl JobRecord {
             index,
             request,
             terms: _,
-            state,
-            areas,
+            state: _,
+            areas: _,
             duration,
             submitted,
-            start,
-            end,
+            start: _,
+            end: _,
             promised_start,
             first_promised_start,
             former_bookings: _,
@@ -35,8 +39,8 @@ impl JobRecord {
             launch,
             evictions: _,
             lost_try: _,
-            loan: _,
-            task: _,
+            loan,
+            task,
             _non_exhaustive: (),
         } = &self.job;
         let JobRequest {
@@ -56,19 +60,25 @@ impl JobRecord {
             only_hosts,
             requeue,
             work: _,
-            preemptible: _,
-            overrun: _,
-            array: _,
-            after_arrays: _,
+            preemptible,
+            overrun,
+            array,
+            after_arrays,
             _non_exhaustive: (),
         } = &**request;
-        let is_booked = *state != JobState::Held;
+        let (state, areas) = (self.job.shown_state(), self.job.run_areas());
+        let Range { start, end } = &self.job.run_time();
+        let is_booked = state != JobState::Held;
+        let first_indexes = |must_finish| {
+            let arrays = after_arrays.iter().filter(|array| array.must_finish == must_finish);
+            arrays.map(|array| array.first.0).collect()
+        };
         let booked_time = |time: &Millis| is_booked.then(|| seconds(*time));
         let Area { position, size, _non_exhaustive: () } = area_view(&areas.first(), mesh);
         JobView {
             index: index.0,
             id: self.id.clone(),
-            state: (*state).into(),
+            state: state.into(),
             size,
             position: is_booked.then_some(position),
             areas: areas
@@ -79,7 +89,7 @@ impl JobRecord {
             submitted: seconds(*submitted),
             start: booked_time(start),
             end: booked_time(end),
-            promised_start: booked_time(promised_start),
+            promised_start: (self.job.state != JobState::Held).then(|| seconds(*promised_start)),
             first_promised_start: self.job.has_promise().then(|| seconds(*first_promised_start)),
             movable: *movable,
             duration: seconds(*duration),
@@ -112,6 +122,25 @@ impl JobRecord {
             claims: launch.claims.iter().map(claim_view).collect(),
             begun: launch.has_begun(),
             overdue: self.job.is_overdue(),
+            preemptible: *preemptible,
+            overrun: *overrun,
+            borrowed: (*preemptible || *overrun).then(|| self.job.is_borrowing()),
+            evict_at: loan.as_ref().and_then(|loan| loan.evict_at).map(seconds),
+            overrun_until: loan
+                .as_ref()
+                .filter(|loan| matches!(loan.kind, LoanKind::Planned | LoanKind::Overrun))
+                .map(|loan| seconds(loan.end)),
+            task: array.map(|_| *task),
+            array: array.map(|array| JobArray {
+                id: self.array_id().map(Into::into),
+                first: self.job.first_task().0,
+                count: array.count,
+                max_running: array.max_running,
+                promised_end: None,
+                _non_exhaustive: (),
+            }),
+            after_arrays: first_indexes(true),
+            after_any_arrays: first_indexes(false),
             waits_for: None,
             _non_exhaustive: (),
         }
@@ -150,6 +179,7 @@ pub fn outage_view(outage: &Outage, mesh: &Topology, now: Millis) -> OutageView 
         state: outage.state(now).into(),
         force: matches!(outage.mode, OutageMode::Force | OutageMode::Down),
         drain: outage.mode == OutageMode::Drain,
+        owners: outage.owners.clone(),
         reason: outage.reason.clone(),
         host: outage.host.clone(),
         down: outage.mode == OutageMode::Down,

@@ -166,6 +166,10 @@ impl PolicyArgs {
             slack: self.slack.map(Some),
             on_expiry: self.on_expiry.map(Some),
             keep_for: self.keep_for.map(|limit| limit.0),
+            shares: None,
+            set_shares: None,
+            eviction_notice: None,
+            preemptible: None,
             _non_exhaustive: (),
         }
     }
