@@ -17,6 +17,7 @@ mod list;
 mod list_messages;
 mod logging;
 mod pack;
+mod past_time;
 mod postgres_environment;
 mod prune;
 mod replay;
@@ -73,7 +74,9 @@ enum Command {
     #[command(hide = true)]
     Supervise(jobs::supervise::Args),
     Hosts(jobs::hosts::Args),
-    Drain(Box<jobs::drain::Args>),
+    Usage(jobs::usage::Args),
+    Drain(Box<jobs::drain::DrainArgs>),
+    Reserve(Box<jobs::drain::ReserveArgs>),
     Resume(jobs::resume::Args),
     Prune(prune::Args),
     Replay(replay::Args),
@@ -110,7 +113,9 @@ pub fn main() -> ExitCode {
         #[cfg(unix)]
         Command::Supervise(args) => jobs::supervise::run(&args),
         Command::Hosts(args) => jobs::hosts::run(&args),
-        Command::Drain(args) => jobs::drain::run(&args),
+        Command::Usage(args) => jobs::usage::run(&args),
+        Command::Drain(args) => jobs::drain::drain(&args),
+        Command::Reserve(args) => jobs::drain::reserve(&args),
         Command::Resume(args) => jobs::resume::run(&args),
         Command::Prune(args) => prune::run(&args),
         Command::Replay(args) => replay::run(&args),

@@ -1,20 +1,12 @@
 //! The command `packline prune`.
 
-use std::str::FromStr;
-
-use jiff::{Timestamp, civil};
-use packline_api::exact::{Decimal, Grid};
-use packline_api::{ClockKind, Duration, PrunedView, SessionView, Time};
+use packline_api::{PrunedView, Time};
 use packline_remote::text::count;
-use packline_remote::times::local_zone;
 
 use super::Failure;
 use super::connection::SessionArgs;
 use super::console::{note, print_json};
-
-const ADVICE: &str = "give an age such as 90d, or a time such as 2027-01-31 or 2027-01-31T09:00Z";
-/// A time in 2001. A smaller number is more likely an age without its unit than Unix seconds.
-const EARLIEST_UNIX_TIME: f64 = 1e9;
+use super::past_time::PastTime;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -29,7 +21,7 @@ To have the server do this all the time: packline session set --keep-for 90d";
 pub struct Args {
     /// Deletes what ended longer ago than this, such as 90d, or before this date or time
     #[arg(long, value_name = "AGE|TIME")]
-    before: Before,
+    before: PastTime,
     /// Prints the server's answer as JSON
     #[arg(long)]
     json: bool,
@@ -37,68 +29,10 @@ pub struct Args {
     session: SessionArgs,
 }
 
-/// Unlike other flags for a time, this one takes no `18:00` or `+2h`. Those are in the future, and
-/// would delete all history.
-#[derive(Clone, Copy)]
-enum Before {
-    Age(Duration),
-    Time(Decimal),
-    Local(civil::DateTime),
-}
-
-impl FromStr for Before {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        match text.parse() {
-            Ok(Time::At(seconds)) => Ok(Self::Time(seconds)),
-            Ok(Time::FromNow(_)) => Err(ADVICE),
-            Err(_) => {
-                let local = text.parse().map(Self::Local);
-                local.or_else(|_| text.parse().map(Self::Age)).map_err(|_| ADVICE)
-            }
-        }
-    }
-}
-
-impl Before {
-    /// Converts the value to seconds on the session's clock.
-    fn resolve(self, session: &SessionView) -> Result<Decimal, Failure> {
-        let is_manual = session.settings.clock == Some(ClockKind::Manual.into());
-        let refusal = |reason: &str| Failure::usage(format!("--before {reason}: {ADVICE}"));
-        let unix_millis = |time: Timestamp| u64::try_from(time.as_millisecond()).unwrap_or(0);
-        let millis = match self {
-            Self::Time(seconds) if !is_manual && seconds.to_float() < EARLIEST_UNIX_TIME => {
-                return Err(refusal(&format!(
-                    "is {seconds}, which as Unix seconds is decades ago"
-                )));
-            }
-            Self::Time(seconds) => return Ok(seconds),
-            Self::Local(_) if is_manual => {
-                return Err(Failure::usage(
-                    "--before is a date, but the mesh has a manual clock: \
-                     give an age such as 90d, or seconds on that clock",
-                ));
-            }
-            Self::Local(local) => {
-                let zone = local_zone().map_err(|why| refusal(&format!("is local, but {why}")))?;
-                unix_millis(zone.to_timestamp(local).map_err(|_| refusal("is out of range"))?)
-            }
-            Self::Age(Duration(age)) => {
-                let millis = |seconds| Grid::MILLISECONDS.steps(seconds).ok();
-                let mesh_time = session.stats.mesh().and_then(|stats| millis(stats.now));
-                let now = mesh_time.unwrap_or_else(|| unix_millis(Timestamp::now()));
-                now.saturating_sub(millis(age).unwrap_or(u64::MAX))
-            }
-        };
-        Ok(Grid::MILLISECONDS.number(millis))
-    }
-}
-
 pub fn run(args: &Args) -> Result<(), Failure> {
     let client = args.session.session_client()?;
     let session = client.get()?;
-    let pruned = client.prune(Time::At(args.before.resolve(&session)?))?;
+    let pruned = client.prune(Time::At(args.before.resolve(&session, "--before")?))?;
     if args.json {
         return print_json(&pruned);
     }

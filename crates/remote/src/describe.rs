@@ -33,6 +33,14 @@ pub fn status_line(job: &JobView, times: &TimeFormat) -> String {
     let reason = end_reason(job).map(|reason| format!(": {reason}")).unwrap_or_default();
     let status = match job.state.known() {
         Some(Running) if job.overdue => "has passed its end, and its report is waited for".into(),
+        Some(Running) if job.evict_at.is_some() => format!(
+            "borrows {}, and is to be evicted at {}",
+            placement(job),
+            times.show_with_wait(job.evict_at)
+        ),
+        Some(Running) if job.is_borrowing() => {
+            format!("borrows {} until {} at most", placement(job), times.show_with_wait(job.end))
+        }
         Some(Running) => {
             format!("runs on {} until {}", placement(job), times.show_with_wait(job.end))
         }

@@ -1,4 +1,4 @@
-//! The command `packline drain`.
+//! The commands `packline drain` and `packline reserve`, which both add an outage.
 
 use packline_api::exact::Decimal;
 use packline_api::{JobState, OutageEffect, OutageRequest, OutageView};
@@ -22,7 +22,32 @@ Examples:
 /// Running jobs go on to their ends, and waiting ones are booked elsewhere or held.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
-pub struct Args {
+pub struct DrainArgs {
+    #[command(flatten)]
+    outage: OutageArgs,
+}
+
+const RESERVE_EXAMPLES: &str = "\
+Examples:
+  packline reserve 'student-*' --host a --start 'tomorrow 9:00' --end 'tomorrow 12:00'
+  packline reserve ana,ben --all --end 2027-01-31 --reason deadline --dry-run";
+
+/// Keep processors or a host for some owners' jobs, and print the number that `resume` takes
+///
+/// A reservation is an outage for all other owners. Their running jobs go on to their ends, and their
+/// waiting ones are booked elsewhere or held.
+#[derive(clap::Args)]
+#[command(after_help = RESERVE_EXAMPLES)]
+pub struct ReserveArgs {
+    /// The owners who may use the processors, in whose names * stands for any characters
+    #[arg(required = true, value_delimiter = ',')]
+    owners: Vec<String>,
+    #[command(flatten)]
+    outage: OutageArgs,
+}
+
+#[derive(clap::Args)]
+struct OutageArgs {
     /// The lowest corner, such as 7,7
     #[arg(long, required_unless_present_any = ["all", "host"], value_name = "X,Y")]
     #[arg(value_delimiter = ',', action = clap::ArgAction::Set)]
@@ -58,7 +83,15 @@ pub struct Args {
     session: SessionArgs,
 }
 
-pub fn run(args: &Args) -> Result<(), Failure> {
+pub fn drain(args: &DrainArgs) -> Result<(), Failure> {
+    add_outage(&args.outage, &[])
+}
+
+pub fn reserve(args: &ReserveArgs) -> Result<(), Failure> {
+    add_outage(&args.outage, &args.owners)
+}
+
+fn add_outage(args: &OutageArgs, owners: &[String]) -> Result<(), Failure> {
     let mesh = args.session.open_mesh()?;
     let resolve_time = |time: &Option<TimeArg>, flag| {
         time.as_ref().map(|time| time.resolve(&mesh.snapshot, flag)).transpose()
@@ -78,7 +111,8 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         force: args.force.then_some(true),
         drain: (!args.force).then_some(true),
         reason: args.reason.as_deref().map(Into::into),
-        owners: None,
+        owners: (!owners.is_empty())
+            .then(|| owners.iter().map(|name| name.as_str().into()).collect()),
         _non_exhaustive: (),
     };
     let client = mesh.client();
@@ -96,12 +130,16 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         jobs => format!("{}: {}", count(jobs.len() as u64, "job"), list_indexes(jobs)),
     };
     let (index, block) = (outage.index, outage_block(&outage, &settings));
+    let (state, would, does, period) = match owners {
+        [] => ("out", "take out", "takes out", period),
+        _ => ("reserved", "reserve", "reserves", format!("for {} {period}", owners.join(", "))),
+    };
     let summary = match (outage.already_out, args.dry_run) {
         (Some(true), _) => {
-            format!("{block} is already out {period}, {}", name_earlier_outage(&outage, args))
+            format!("{block} is already {state} {period}, {}", name_earlier_outage(&outage, args))
         }
-        (_, true) => format!("it would take out {block} {period}, and change {affected}"),
-        (_, false) => format!("outage {index} takes out {block} {period}, and changed {affected}"),
+        (_, true) => format!("it would {would} {block} {period}, and change {affected}"),
+        (_, false) => format!("outage {index} {does} {block} {period}, and changed {affected}"),
     };
     let harmed_jobs = harmed_jobs_table(outage.effects.as_deref().unwrap_or_default(), &times);
     if args.dry_run {
@@ -112,7 +150,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
 }
 
 /// Names the earlier outage that already covers the block.
-fn name_earlier_outage(earlier: &OutageView, args: &Args) -> String {
+fn name_earlier_outage(earlier: &OutageView, args: &OutageArgs) -> String {
     let reason = earlier.reason.as_ref().map(|reason| format!(" ({reason:?})"));
     let is_new_reason_dropped =
         args.reason.is_some() && args.reason.as_deref() != earlier.reason.as_deref();

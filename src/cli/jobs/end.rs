@@ -1,11 +1,12 @@
 //! The commands `packline cancel`, `packline finish` and `packline fail`.
 
-use packline_api::{JobQuery, JobState};
+use packline_api::{JobQuery, JobState, ReportRequest};
 use packline_remote::describe::{job_name, status_line};
 use packline_remote::{Error, Job, Mesh, Report, Verdict};
 
 use super::job_args::LabelFilter;
 use super::queue::LIVE_STATES;
+use super::target::Target;
 use crate::cli::Failure;
 use crate::cli::connection::SessionArgs;
 use crate::cli::console::{note, print_json};
@@ -20,7 +21,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct CancelArgs {
-    /// A job's id or index
+    /// A job's id or index, or an array's id
     #[arg(value_name = "JOB", required_unless_present_any = ["owner", "labels"])]
     jobs: Vec<String>,
     /// Cancels every job of this owner that runs or waits
@@ -63,7 +64,7 @@ pub fn cancel(args: &CancelArgs) -> Result<(), Failure> {
     if args.jobs.is_empty() {
         let (owner, state) = (args.owner.as_deref().map(Into::into), LIVE_STATES.into());
         let query = JobQuery { owner, state, ..args.labels.query() };
-        jobs = ender.mesh.jobs(&query)?;
+        jobs = Target::matching(&ender.mesh, &query)?;
         if jobs.is_empty() {
             let of_owner = args.owner.as_ref().map(|owner| format!(" of {owner:?}"));
             let labelled = if query.label.is_empty() { "" } else { " with these labels" };
@@ -76,7 +77,8 @@ pub fn cancel(args: &CancelArgs) -> Result<(), Failure> {
 pub fn report(args: &ReportArgs, verdict: Verdict) -> Result<(), Failure> {
     let mut ender = JobEnder::open(&args.common)?;
     let jobs = ender.find_jobs(&args.jobs)?;
-    ender.end_jobs(jobs, verdict, args.exit_code)
+    let jobs = jobs.into_iter().map(|target| target.into_job().map(Target::from));
+    ender.end_jobs(jobs.collect::<Result<_, _>>()?, verdict, args.exit_code)
 }
 
 /// Ends several jobs. If one job is missing, or the server refuses to end it, the others are still
@@ -92,30 +94,40 @@ impl<'a> JobEnder<'a> {
         Ok(Self { args, mesh: args.session.open_mesh()?, has_failed: false })
     }
 
-    fn find_jobs(&mut self, names: &[String]) -> Result<Vec<Job>, Failure> {
+    fn find_jobs(&mut self, names: &[String]) -> Result<Vec<Target>, Failure> {
         let mut jobs = Vec::new();
         for name in names.chunks(1) {
-            jobs.extend(self.ok_or_print_refusal(self.mesh.find_jobs(name))?.unwrap_or_default());
+            jobs.extend(
+                self.ok_or_print_refusal(Target::find_all(&self.mesh, name))?.unwrap_or_default(),
+            );
         }
         Ok(jobs)
     }
 
     fn end_jobs(
         mut self,
-        mut jobs: Vec<Job>,
+        mut jobs: Vec<Target>,
         verdict: Verdict,
         exit_code: Option<u8>,
     ) -> Result<(), Failure> {
         // End the job with the latest start first. Otherwise a waiting job of this list could start
         // on the processors that another has just freed.
-        let start_of = |job: &Job| job.start.map_or(f64::INFINITY, |start| start.to_float());
+        let start_of = |target: &Target| match &target.array {
+            Some(array) if array.states.running > 0 => self.mesh.snapshot.now().to_float(),
+            Some(_) => f64::INFINITY,
+            None => target.job.start.map_or(f64::INFINITY, |start| start.to_float()),
+        };
         jobs.sort_by(|one, other| start_of(other).total_cmp(&start_of(one)));
 
         let report = Report { verdict, exit_code, message: self.args.reason.clone() };
         let mut ended = Vec::new();
-        for job in jobs {
-            if let Some(updated) = self.ok_or_print_refusal(report.send(&self.mesh, job.index))? {
-                self.print_result(&job, &updated, verdict);
+        for target in jobs {
+            if target.array.is_some() {
+                ended.extend(self.cancel_array(&target)?);
+            } else if let Some(updated) =
+                self.ok_or_print_refusal(report.send(&self.mesh, target.index()))?
+            {
+                self.print_result(&target.job, &updated, verdict);
                 ended.push(updated);
             }
         }
@@ -123,6 +135,23 @@ impl<'a> JobEnder<'a> {
             print_json(&ended)?;
         }
         if self.has_failed { Err(Failure::Exit(1)) } else { Ok(()) }
+    }
+
+    /// Returns the tasks if they are to be printed.
+    fn cancel_array(&mut self, before: &Target) -> Result<Vec<Job>, Failure> {
+        let message = self.args.reason.as_deref().map(Into::into);
+        let report = ReportRequest { message, ..ReportRequest::default() };
+        let answer = self.mesh.client().cancel_array(before.index(), &report);
+        let array @ Some(_) = self.ok_or_print_refusal(answer.map_err(Error::from))? else {
+            return Ok(Vec::new());
+        };
+        let updated = Target { array, ..before.clone() };
+        if self.args.json {
+            return Ok(updated.jobs(&self.mesh)?);
+        }
+        let prefix = if before.is_over() { "it was over already: " } else { "" };
+        note(format!("{prefix}{}", updated.status_line(&self.mesh.snapshot.time_format())));
+        Ok(Vec::new())
     }
 
     fn print_result(&mut self, before: &Job, updated: &Job, verdict: Verdict) {

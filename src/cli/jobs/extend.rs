@@ -4,6 +4,7 @@ use packline_api::Duration;
 use packline_remote::describe::{job_name, status_line};
 use packline_remote::times::{format_duration, round_to_millis};
 
+use super::target::Target;
 use crate::cli::Failure;
 use crate::cli::connection::SessionArgs;
 use crate::cli::console::{note, print_json};
@@ -35,7 +36,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<(), Failure> {
     let mesh = args.session.open_mesh()?;
-    let (job, times) = (mesh.find_job(&args.job)?, mesh.snapshot.time_format());
+    let (job, times) = (Target::find(&mesh, &args.job)?.into_job()?, mesh.snapshot.time_format());
     if job.is_over() {
         return Err(Failure::failed(format!("it is over: {}", status_line(&job, &times))));
     }

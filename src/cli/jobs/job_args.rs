@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use packline_api::{Decimal, Duration, JobQuery, JobRef, JobRequest};
+use packline_api::{Decimal, Duration, JobQuery, JobRequest};
 use packline_remote::Mesh;
 use packline_remote::text::random_word;
 
 use super::resources::ResourceArgs;
+use super::target::Target;
 use super::time_arg::TimeArg;
 use crate::cli::Failure;
 use crate::cli::value_parsers::Sides;
@@ -37,10 +38,10 @@ pub struct JobArgs {
     /// The job's id, which is unique in the session [default: made up]
     #[arg(long)]
     pub id: Option<String>,
-    /// Starts after this job has finished, and is cancelled if this job fails; may be repeated
+    /// Starts after this job or array has finished, and is cancelled if it fails; may be repeated
     #[arg(long, value_name = "JOB")]
     after: Vec<String>,
-    /// Starts after this job is over, however it ends; may be repeated
+    /// Starts after this job or array is over, however it ends; may be repeated
     #[arg(long, value_name = "JOB")]
     after_any: Vec<String>,
     /// Starts no earlier than this, such as 18:00, tomorrow, 2027-01-31T09:00 or +2h
@@ -57,6 +58,13 @@ pub struct JobArgs {
     #[arg(long, num_args = 0..=1, require_equals = true, default_missing_value = "true")]
     #[arg(value_name = "BOOL", hide_possible_values = true)]
     movable: Option<bool>,
+    /// While it waits, it may run on idle processors, and be evicted from them [default: the session's]
+    #[arg(long, num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    #[arg(value_name = "BOOL", hide_possible_values = true)]
+    pub preemptible: Option<bool>,
+    /// After its end, it may go on while its processors are idle
+    #[arg(long)]
+    pub overrun: bool,
     /// Takes exactly --processors, in any number of blocks [default: the session's]
     #[arg(long, num_args = 0..=1, require_equals = true, default_missing_value = "true")]
     #[arg(value_name = "BOOL", hide_possible_values = true)]
@@ -82,8 +90,8 @@ impl JobArgs {
     /// Builds the request. A job without `--id` gets `id_prefix` and a random suffix as its id.
     pub fn request(&self, mesh: &Mesh, id_prefix: &str) -> Result<JobRequest, Failure> {
         let find_references = |names: &[String]| -> Result<_, Failure> {
-            let jobs = mesh.find_jobs(names)?;
-            Ok(Some(jobs.iter().map(|job| JobRef::Index(job.index)).collect()))
+            let targets = Target::find_all(mesh, names)?;
+            Ok(Some(targets.iter().map(Target::reference).collect::<Result<_, _>>()?))
         };
         let resolve_time = |time: &Option<TimeArg>, flag| {
             time.as_ref().map(|time| time.resolve(&mesh.snapshot, flag)).transpose()
@@ -117,8 +125,8 @@ impl JobArgs {
                 .then(|| self.hosts.iter().map(|name| name.as_str().into()).collect()),
             command: None,
             requeue: self.requeue.map(Into::into),
-            preemptible: None,
-            overrun: None,
+            preemptible: self.preemptible,
+            overrun: self.overrun.then_some(true),
             array: None,
             _non_exhaustive: (),
         })

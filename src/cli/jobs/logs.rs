@@ -5,12 +5,12 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::time::Duration;
 
-use packline_remote::describe::{job_name, status_line};
 use packline_remote::{Job, Mesh, output_path};
 
+use super::target::{Target, task_name};
 use crate::cli::Failure;
 use crate::cli::connection::SessionArgs;
-use crate::cli::console::{note, printable};
+use crate::cli::console::{note, print, printable};
 
 /// How often the file is read while it is followed.
 const POLL_INTERVAL: Duration = Duration::from_millis(400);
@@ -19,7 +19,7 @@ const POLL_INTERVAL: Duration = Duration::from_millis(400);
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  packline logs -f \"$(packline submit -n 2 -t 1h -- ./train)\"")]
 pub struct Args {
-    /// The job's id or index
+    /// The job's id or index, or an array's id for one task after another
     job: String,
     /// Goes on printing until the job is over
     #[arg(long, short)]
@@ -30,53 +30,68 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<(), Failure> {
     let mesh = args.session.open_mesh()?;
-    let mut job = mesh.find_job(&args.job)?;
-    let status = |job: &Job| status_line(job, &mesh.snapshot.time_format());
-    if !job.has_command {
+    let target = Target::find(&mesh, &args.job)?;
+    let status = |target: &Target| target.status_line(&mesh.snapshot.time_format());
+    if !target.job.has_command {
         return Err(Failure::failed(format!(
             "{} has no stored command, so where its output goes is not known",
-            job_name(&job)
+            target.name()
         )));
     }
-    let command = mesh.client().job_command(job.index)?;
+    let command = mesh.client().job_command(target.job.index)?;
     // A relative path is relative to the home directory, and an absolute one replaces it.
-    let path = std::env::home_dir().unwrap_or_default().join(output_path(&job, &command));
-    let mut output = OutputFile { path, file: None };
-    output.print_new()?;
-    if args.follow {
-        if job.is_queued() {
-            note(status(&job));
-        }
-        job = follow(&mesh.clone().without_retries(), job, &mut output)?;
+    let path_of =
+        |job: &Job| std::env::home_dir().unwrap_or_default().join(output_path(job, &command));
+    if args.follow && !target.is_over() && target.job.is_queued() {
+        note(status(&target));
     }
-    match (output.file.is_some(), job.is_over()) {
-        (true, _) if args.follow => note(status(&job)),
+    let mut output = OutputFile { path: path_of(&target.job), heading: None, file: None };
+    let mut has_file = false;
+    for job in target.jobs(&mesh)? {
+        // Tasks whose command names a file all append to that file.
+        if target.array.is_some() && command.output.is_none() {
+            let heading = Some(format!("==> {} <==\n", printable(&task_name(&job))));
+            output = OutputFile { path: path_of(&job), heading, file: None };
+        }
+        output.print_new()?;
+        if args.follow {
+            follow(&mesh.clone().without_retries(), job, &mut output)?;
+        }
+        has_file |= output.file.is_some();
+    }
+    // The output is printed by now, so a failure to read the job again is not an error.
+    let target = if args.follow { target.reread(&mesh).unwrap_or(target) } else { target };
+    match (has_file, target.is_over()) {
+        (true, _) if args.follow => note(status(&target)),
         (true, _) => {}
-        (false, false) => note(format!("there is no output yet: {}", status(&job))),
+        (false, false) => note(format!("there is no output yet: {}", status(&target))),
         (false, true) => {
             let path = output.path.display();
-            let message = format!("there is no file {path} on this machine; {}", status(&job));
+            let message = format!("there is no file {path} on this machine; {}", status(&target));
             return Err(Failure::failed(printable(&message)));
         }
     }
     Ok(())
 }
 
-/// Prints the output as it comes, and returns the job once it is over.
-fn follow(mesh: &Mesh, mut job: Job, output: &mut OutputFile) -> Result<Job, Failure> {
+/// Prints the output as it comes, until the job is over.
+fn follow(mesh: &Mesh, mut job: Job, output: &mut OutputFile) -> Result<(), Failure> {
     while !job.is_over() {
         match mesh.wait_for_next_state(&job, POLL_INTERVAL) {
             // The command goes on writing while the server is away.
             Err(error) if error.is_transient() => std::thread::sleep(POLL_INTERVAL),
+            Err(error) if error.is_gone() => return output.print_new(),
             latest => job = latest?,
         }
         output.print_new()?;
     }
-    Ok(job)
+    Ok(())
 }
 
 struct OutputFile {
     path: PathBuf,
+    /// What is printed before the file, if the file exists.
+    heading: Option<String>,
     /// `None` until the file exists.
     file: Option<File>,
 }
@@ -90,6 +105,7 @@ impl OutputFile {
             })?;
         }
         let Some(file) = &mut self.file else { return Ok(()) };
+        self.heading.take().map_or(Ok(()), print)?;
         let mut stdout = io::stdout();
         io::copy(file, &mut stdout)?;
         Ok(stdout.flush()?)

@@ -1,5 +1,6 @@
 //! The commands that book, manage and run the jobs of a mesh on a server.
 
+mod array_arg;
 pub mod drain;
 pub mod end;
 pub mod extend;
@@ -20,7 +21,9 @@ pub mod submit;
 #[cfg(unix)]
 pub mod supervise;
 mod tables;
+mod target;
 mod time_arg;
+pub mod usage;
 pub mod wait;
 #[cfg(unix)]
 mod work_args;

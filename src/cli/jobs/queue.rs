@@ -4,12 +4,15 @@ use std::time::Duration;
 
 use packline_api::{JobOrder, JobQuery, JobState, Time};
 use packline_remote::times::round_to_millis;
+use packline_remote::{Job, Mesh};
 use strum::VariantNames;
 
 use super::job_args::LabelFilter;
-use super::tables::print_jobs;
+use super::tables::{array_row, job_row, job_table};
+use super::target::Target;
 use crate::cli::Failure;
 use crate::cli::connection::{SessionArgs, duration};
+use crate::cli::console::{print, print_json};
 use crate::cli::value_parsers::one_of;
 
 /// The states of the jobs that are not over.
@@ -25,7 +28,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// Only these jobs, in any state, and with the reason why each waits
+    /// Only these jobs, in any state, and with the reason why each waits; or an array's tasks
     #[arg(value_name = "JOB", conflicts_with_all = ["owner", "state", "host", "search", "since"])]
     jobs: Vec<String>,
     /// Also the jobs that are over
@@ -49,7 +52,10 @@ pub struct Args {
     /// Only jobs with this text in their id or owner
     #[arg(long, value_name = "TEXT")]
     search: Option<String>,
-    /// Prints the jobs as a JSON list
+    /// Gives each task of an array a line of its own
+    #[arg(long, short = 'r')]
+    tasks: bool,
+    /// Prints the jobs as a JSON list, with every task of an array
     #[arg(long)]
     json: bool,
     #[command(flatten)]
@@ -58,15 +64,39 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<(), Failure> {
     let mesh = args.session.open_mesh()?;
-    let jobs = if args.jobs.is_empty() {
-        mesh.jobs(&query(args, mesh.snapshot.now().to_float()))?
-    } else {
-        // Each job is fetched again by its index, because only that answer says what the job waits
-        // for.
-        let found = mesh.find_jobs(&args.jobs)?;
-        found.iter().map(|job| mesh.client().job(job.index)).collect::<Result<_, _>>()?
-    };
-    print_jobs(&jobs, &mesh.snapshot.time_format(), args.json)
+    let (query, times) = (query(args, mesh.snapshot.now().to_float()), mesh.snapshot.time_format());
+    if args.jobs.is_empty() && !args.tasks && !args.json {
+        let to_row = |target: &Target| -> Result<_, Failure> {
+            Ok(match &target.array {
+                Some(array) => array_row(target, array, &borrowing_tasks(&mesh, target)?, &times),
+                None => job_row(&target.job, &times),
+            })
+        };
+        let rows: Result<Vec<_>, _> = Target::matching(&mesh, &query)?.iter().map(to_row).collect();
+        return print(job_table(rows?));
+    }
+    let mut jobs = if args.jobs.is_empty() { mesh.jobs(&query)? } else { Vec::new() };
+    for target in Target::find_all(&mesh, &args.jobs)? {
+        // A job is read again by its index, because only that answer says what the job waits for.
+        let target = if target.array.is_some() { target } else { target.reread(&mesh)? };
+        jobs.extend(target.jobs(&mesh)?);
+    }
+    if args.json {
+        return print_json(&jobs);
+    }
+    print(job_table(jobs.iter().map(|job| job_row(job, &times))))
+}
+
+fn borrowing_tasks(mesh: &Mesh, array: &Target) -> Result<Vec<Job>, Failure> {
+    let has_running = array.array.as_ref().is_some_and(|array| array.states.running > 0);
+    if !has_running || array.job.borrowed.is_none() {
+        return Ok(Vec::new());
+    }
+    let running = JobQuery { state: vec![JobState::Running], ..JobQuery::default() };
+    let mut tasks: Vec<_> =
+        mesh.client().tasks(array.index(), &running).collect::<Result<_, _>>()?;
+    tasks.retain(|task| task.is_borrowing());
+    Ok(tasks)
 }
 
 fn query(args: &Args, now: f64) -> JobQuery {

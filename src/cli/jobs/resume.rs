@@ -13,11 +13,11 @@ use crate::cli::console::note;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  packline resume 0\n  packline resume --host c")]
 pub struct Args {
-    /// The number that `drain` printed, and `session show` lists
+    /// The number that `drain` or `reserve` printed, and `session show` lists
     #[arg(value_name = "OUTAGE", required_unless_present = "hosts")]
     #[arg(value_parser = parse_outage_index)]
     outages: Vec<u64>,
-    /// Ends the outages of these hosts that have begun
+    /// Ends the outages of these hosts that have begun, but no reservation
     #[arg(long = "host", value_name = "NAMES", value_delimiter = ',', conflicts_with = "outages")]
     hosts: Vec<String>,
     #[command(flatten)]
@@ -58,7 +58,10 @@ fn resume_hosts(mesh: &Mesh, names: &[String]) -> Result<bool, Failure> {
     find_hosts(mesh, names)?;
     let outages: Vec<_> = mesh.client().outages().collect::<Result<_, _>>()?;
     for outage in outages.iter().filter(|outage| outage.state == OutageState::Active) {
-        if !outage.down && names.iter().any(|name| outage.host.as_deref() == Some(name)) {
+        if !outage.down
+            && outage.owners.is_empty()
+            && names.iter().any(|name| outage.host.as_deref() == Some(name))
+        {
             remove_outage(mesh, outage.index)?;
         }
     }

@@ -1,14 +1,14 @@
 //! Tables of jobs and outages, and the notes in them.
 
 use packline_api::JobState::{Cancelled, Held, Running, Waiting};
-use packline_api::{Decimal, JobView, OutageView, SettingsView, WaitReason};
+use packline_api::{ArrayView, Decimal, JobView, OutageView, SettingsView, WaitReason};
 use packline_remote::Job;
 use packline_remote::describe::{describe_hosts, end_reason, job_size};
 use packline_remote::text::joined;
 use packline_remote::times::{TimeFormat, format_duration};
 
-use crate::cli::Failure;
-use crate::cli::console::{columns, print, print_json};
+use super::target::{Target, describe_tasks, task_states};
+use crate::cli::console::columns;
 
 /// How many jobs a sentence names before it only counts the others.
 const MAX_NAMED: usize = 4;
@@ -51,12 +51,24 @@ fn lateness(job: &JobView, times: &TimeFormat) -> Option<String> {
     }
 }
 
+/// Returns a text such as `after #3, #4 and the array from #7`.
+fn dependencies(job: &JobView) -> Option<String> {
+    let jobs = [&job.after[..], &job.after_any].concat();
+    let arrays = [&job.after_arrays[..], &job.after_any_arrays].concat();
+    let noun = if arrays.len() == 1 { "array" } else { "arrays" };
+    let named = [
+        (!jobs.is_empty()).then(|| list_indexes(&jobs)),
+        (!arrays.is_empty()).then(|| format!("the {noun} from {}", list_indexes(&arrays))),
+    ];
+    let named: Vec<_> = named.into_iter().flatten().collect();
+    (!named.is_empty()).then(|| format!("after {}", named.join(" and ")))
+}
+
 /// Says why a queued job waits. The server omits `waits_for` in lists of jobs, and then this names
 /// the job's dependencies instead.
 fn wait_reason(job: &JobView) -> Option<String> {
     let Some(waits_for) = &job.waits_for else {
-        let after = [&job.after[..], &job.after_any].concat();
-        return (!after.is_empty()).then(|| format!("after {}", list_indexes(&after)));
+        return dependencies(job);
     };
     let reason = match waits_for.reason.known() {
         Some(WaitReason::Room) => "waits for room",
@@ -82,6 +94,9 @@ fn remark(job: &JobView, times: &TimeFormat) -> String {
             [wait_reason(job), has_later_promise.then(describe_promise)]
         }
         Some(Running) if job.overdue => [Some("past its end, and not yet reported".into()), None],
+        Some(Running) if job.evict_at.is_some() => {
+            [Some(format!("to be evicted at {}", times.show_with_wait(job.evict_at))), None]
+        }
         Some(Running) => {
             let is_unstarted = job.has_command && !job.begun;
             let time_left = times.until(job.end).map(|left| format!("{left} left"));
@@ -90,7 +105,9 @@ fn remark(job: &JobView, times: &TimeFormat) -> String {
         _ => [end_reason(job).map(|reason| shortened(&reason)), None],
     };
     let attempt = (job.attempt > 1).then(|| format!("attempt {}", job.attempt));
-    let remarks = [attempt, lateness(job, times)].into_iter().chain(remarks);
+    let remarks = [attempt, job.is_borrowing().then(|| "borrowing".into()), lateness(job, times)]
+        .into_iter()
+        .chain(remarks);
     remarks.flatten().collect::<Vec<_>>().join("; ")
 }
 
@@ -106,32 +123,60 @@ fn shortened(text: &str) -> String {
     }
 }
 
-pub fn job_table(jobs: &[Job], times: &TimeFormat) -> String {
-    let rows = jobs.iter().map(|job| {
-        let never_ran = job.start == job.end && job.state == Cancelled;
-        let position = match &job.areas[..] {
-            _ if !job.hosts().is_empty() && !never_ran => describe_hosts(job.hosts()),
-            [area] if !never_ran => joined(&area.position, ","),
-            areas @ [_, _, ..] if !never_ran => format!("{} blocks", areas.len()),
-            _ => "-".into(),
-        };
-        [
-            format!("#{}", job.index),
-            cell(job.id.as_deref()),
-            cell(job.owner.as_deref()),
-            job.state.to_string(),
-            job_size(job),
-            position,
-            times.show(job.start.filter(|_| !never_ran)),
-            times.show(job.end),
-            remark(job, times),
-        ]
-    });
-    columns(["JOB", "ID", "OWNER", "STATE", "SIZE", "AT", "START", "END", "NOTE"], rows)
+type JobRow = [String; 9];
+
+pub fn job_table(rows: impl IntoIterator<Item = JobRow>) -> String {
+    columns(["JOB", "ID", "OWNER", "STATE", "SIZE", "AT", "START", "END", "NOTE"], rows.into_iter())
 }
 
-pub fn print_jobs(jobs: &[Job], times: &TimeFormat, as_json: bool) -> Result<(), Failure> {
-    if as_json { print_json(&jobs) } else { print(job_table(jobs, times)) }
+pub fn job_row(job: &JobView, times: &TimeFormat) -> JobRow {
+    let never_ran = job.start == job.end && job.state == Cancelled;
+    let position = match &job.areas[..] {
+        _ if !job.hosts().is_empty() && !never_ran => describe_hosts(job.hosts()),
+        [area] if !never_ran => joined(&area.position, ","),
+        areas @ [_, _, ..] if !never_ran => format!("{} blocks", areas.len()),
+        _ => "-".into(),
+    };
+    [
+        format!("#{}", job.index),
+        cell(job.id.as_deref()),
+        cell(job.owner.as_deref()),
+        job.state.to_string(),
+        job_size(job),
+        position,
+        times.show(job.start.filter(|_| !never_ran)),
+        times.show(job.end),
+        remark(job, times),
+    ]
+}
+
+/// Returns one row for a whole array. Its size and start are those of the target's task.
+pub fn array_row(
+    target: &Target,
+    array: &ArrayView,
+    borrowers: &[Job],
+    times: &TimeFormat,
+) -> JobRow {
+    let [_, _, owner, task_state, size, _, start, ..] = job_row(&target.job, times);
+    let notices = borrowers.iter().filter(|task| task.evict_at.is_some()).count();
+    let remarks = [
+        Some(describe_tasks(array)),
+        (!borrowers.is_empty()).then(|| format!("{} borrowing", borrowers.len())),
+        (notices > 0).then(|| format!("{notices} to be evicted")),
+        array.max_running.filter(|_| !array.is_over()).map(|most| format!("{most} at a time")),
+        dependencies(&target.job).filter(|_| target.job.is_queued()),
+    ];
+    [
+        target.indexes(),
+        cell(target.id()),
+        owner,
+        task_states(array).next().map_or(task_state, |(state, _)| state.to_string()),
+        size,
+        "-".into(),
+        start,
+        times.show(array.promised_end),
+        remarks.into_iter().flatten().collect::<Vec<_>>().join("; "),
+    ]
 }
 
 /// Describes an outage's processors, such as `2x2 at 0,0` or `host a`.
@@ -153,8 +198,17 @@ pub fn outage_table(outages: &[OutageView], settings: &SettingsView, times: &Tim
             outage_block(outage, settings),
             times.show(Some(outage.start)),
             times.show(outage.end),
-            outage.reason.as_deref().unwrap_or_default().into(),
+            outage_reason(outage),
         ]
     });
     columns(["OUTAGE", "STATE", "PROCESSORS", "START", "END", "REASON"], rows)
+}
+
+fn outage_reason(outage: &OutageView) -> String {
+    let owners = shortened(&outage.owners.join(", "));
+    match (&outage.owners[..], outage.reason.as_deref()) {
+        ([], reason) => reason.unwrap_or_default().into(),
+        (_, None) => format!("reserved for {owners}"),
+        (_, Some(reason)) => format!("reserved for {owners}: {reason}"),
+    }
 }

@@ -1,4 +1,4 @@
-//! The requests about a mesh's jobs, hosts, outages and clock.
+//! The requests about a mesh's jobs, hosts, outages, usage and clock.
 
 use std::time::Duration;
 
@@ -6,7 +6,8 @@ use packline_api::exact::Grid;
 use packline_api::{
     self as api, BatchResult, BatchResults, ClockRequest, ExtendRequest, HostView, JobBatch,
     JobCommand, JobEvent, JobQuery, JobRequest, JobView, MeshPictureQuery, OutageRequest,
-    OutageView, ReportRequest, SchedulePictureQuery, SessionView, Time, WaitUntil,
+    OutageView, ReportRequest, SchedulePictureQuery, SessionView, Time, UsageQuery, UsageView,
+    WaitUntil,
 };
 
 use super::{SessionClient, entry_json};
@@ -15,7 +16,7 @@ use crate::list::List;
 use crate::received::Received;
 use crate::transport::id_or_random;
 
-/// Jobs, hosts, outages and the clock.
+/// Jobs, hosts, outages, usage and the clock.
 impl SessionClient {
     /// Books a job at its earliest possible start. If the job's id was submitted before with the
     /// same content, this returns the first answer again.
@@ -106,7 +107,12 @@ impl SessionClient {
         List::unpaged(&self.transport, self.path("/hosts"))
     }
 
-    /// Takes processors or a host out of service.
+    /// Lists what each owner's jobs have used in a span of time.
+    pub fn usage(&self, query: &UsageQuery) -> List<UsageView> {
+        self.list("/usage", query)
+    }
+
+    /// Takes processors or a host out of service, or reserves them for some `owners`.
     pub fn add_outage(&self, outage: &OutageRequest) -> Result<Received<OutageView>> {
         let [start, end] = self.to_absolute([outage.start, outage.end])?;
         self.transport.post(&self.path("/outages"), &OutageRequest { start, end, ..outage.clone() })

@@ -1,5 +1,6 @@
 //! The client of one session, and the requests that every kind of session takes.
 
+mod arrays;
 mod items;
 mod jobs;
 mod launch;

@@ -3,6 +3,8 @@
 mod hosts;
 mod show;
 
+use std::collections::BTreeMap;
+
 use packline_api::exact::Decimal;
 use packline_api::{
     ClockKind, Duration, Kind, LimitsRequest, OnExpiry, SessionPatch, SessionRequest, Wrap,
@@ -23,6 +25,7 @@ Examples:
   packline session create gpus --hosts a,b,c:4 --per-host 8 --resource memory=384Gi
   packline session set gpus --add-host d:8
   packline session set pod --max-processors-per-owner 32
+  packline session set gpus --share vision=16 --share '*=8' --preemptible
   packline session set pod --keep-for 90d
   packline session show pod";
 
@@ -113,6 +116,17 @@ struct PolicyArgs {
     /// How long a launcher may go unseen before its host is down [default of create: 1m]
     #[arg(long, value_name = "DURATION")]
     host_timeout: Option<Duration>,
+    /// The most processors that an owner's reservations hold at a time, such as vision=16 or '*=8';
+    /// "vision=none" lifts it; may be repeated
+    #[arg(long = "share", help_heading = SHARES_HEADING, value_name = "OWNER=N", value_parser = parse_share)]
+    shares: Vec<(String, Option<Decimal>)>,
+    /// How long before its eviction a borrower is told [default of create: 30s]
+    #[arg(long, help_heading = SHARES_HEADING, value_name = "DURATION")]
+    eviction_notice: Option<Duration>,
+    /// Waiting jobs may run on idle processors and be evicted, unless they say otherwise
+    #[arg(long, num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    #[arg(help_heading = SHARES_HEADING, value_name = "BOOL", hide_possible_values = true)]
+    preemptible: Option<bool>,
     /// The longest job
     #[arg(long, help_heading = LIMITS_HEADING, value_name = "DURATION")]
     max_duration: Option<Limit<Duration>>,
@@ -127,6 +141,7 @@ struct PolicyArgs {
     max_processors_per_owner: Option<Limit<Decimal>>,
 }
 
+const SHARES_HEADING: &str = "Shares and borrowing";
 const LIMITS_HEADING: &str = "Limits (\"none\" lifts one)";
 
 /// The value of a limit's flag, in which `none` removes the limit.
@@ -141,7 +156,25 @@ impl<T: std::str::FromStr> std::str::FromStr for Limit<T> {
     }
 }
 
+fn parse_share(text: &str) -> Result<(String, Option<Decimal>), &'static str> {
+    const ADVICE: &str = "give an owner, = and a number of processors, as in vision=16";
+    let (owner, share) = text.rsplit_once('=').ok_or(ADVICE)?;
+    let Limit(share) = share.parse::<Limit<u64>>().map_err(|_| ADVICE)?;
+    Ok((owner.into(), share.map(Into::into)))
+}
+
 impl PolicyArgs {
+    /// Returns `None` if no share is given, because an older server would refuse the field.
+    fn shares(&self) -> Result<Option<BTreeMap<String, Option<Decimal>>>, Failure> {
+        let mut shares = BTreeMap::new();
+        for (owner, share) in &self.shares {
+            if shares.insert(owner.clone(), *share).is_some() {
+                return Err(Failure::usage(format!("--share {owner:?} is given twice: drop one")));
+            }
+        }
+        Ok(Some(shares).filter(|shares| !shares.is_empty()))
+    }
+
     fn limits(&self) -> LimitsRequest {
         LimitsRequest {
             max_duration: self.max_duration.map(|limit| limit.0),
@@ -152,12 +185,12 @@ impl PolicyArgs {
         }
     }
 
-    fn patch(&self) -> SessionPatch {
+    fn patch(&self) -> Result<SessionPatch, Failure> {
         // A session that packs items refuses `limits`, even if they are empty.
         let counts =
             [self.max_processors, self.max_waiting_per_owner, self.max_processors_per_owner];
         let has_limits = self.max_duration.is_some() || counts.iter().any(Option::is_some);
-        SessionPatch {
+        Ok(SessionPatch {
             hosts: None,
             add_hosts: None,
             drop_hosts: None,
@@ -167,16 +200,17 @@ impl PolicyArgs {
             on_expiry: self.on_expiry.map(Some),
             keep_for: self.keep_for.map(|limit| limit.0),
             shares: None,
-            set_shares: None,
-            eviction_notice: None,
-            preemptible: None,
+            set_shares: self.shares()?,
+            eviction_notice: self.eviction_notice.map(Some),
+            preemptible: self.preemptible.map(Some),
             _non_exhaustive: (),
-        }
+        })
     }
 }
 
 impl CreateArgs {
     fn request(&self) -> Result<SessionRequest, Failure> {
+        let given = |(owner, share): (String, Option<Decimal>)| Some((owner, share?));
         Ok(SessionRequest {
             id: Some(self.id.clone()),
             kind: Some(Kind::Mesh),
@@ -197,6 +231,12 @@ impl CreateArgs {
             on_expiry: self.policy.on_expiry.or(Some(OnExpiry::Fail)),
             limits: Some(self.policy.limits()),
             keep_for: self.policy.keep_for.and_then(|limit| limit.0),
+            shares: self
+                .policy
+                .shares()?
+                .map(|shares| shares.into_iter().filter_map(given).collect()),
+            eviction_notice: self.policy.eviction_notice,
+            preemptible: self.policy.preemptible,
             ..SessionRequest::default()
         })
     }
@@ -213,7 +253,8 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         }
         Action::Show(IdArg { id }) => client.session(session_id(id.as_deref())?).get()?,
         Action::Set { id: IdArg { id }, policy, hosts } => {
-            let (session, mut patch) = (client.session(session_id(id.as_deref())?), policy.patch());
+            let (session, mut patch) =
+                (client.session(session_id(id.as_deref())?), policy.patch()?);
             let host_changes = hosts.add_to(&mut patch, &session)?;
             let changed = session.change(&patch)?;
             host_changes.iter().for_each(note);

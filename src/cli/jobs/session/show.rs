@@ -12,7 +12,7 @@ use packline_remote::times::format_duration;
 use serde_json::Value;
 
 use crate::cli::Failure;
-use crate::cli::console::{columns, count, facts, print, print_json, printable};
+use crate::cli::console::{Facts, columns, count, facts, print, print_json, printable};
 use crate::cli::jobs::tables::outage_table;
 
 pub fn list(client: &Client, as_json: bool) -> Result<(), Failure> {
@@ -69,6 +69,20 @@ fn describe_limits(session: &Received<SessionView>) -> String {
     if limits.is_empty() { "none".into() } else { limits.join(", ") }
 }
 
+/// Returns the lines on shares and borrowing. There are none where jobs cannot borrow.
+fn sharing_facts(settings: &SettingsView) -> Facts {
+    let Some(notice) = settings.eviction_notice.filter(|_| settings.algorithm != "backfill") else {
+        return Vec::new();
+    };
+    let shares = settings.shares.iter().flatten().map(|(owner, share)| format!("{owner}={share}"));
+    let shares: Vec<_> = shares.collect();
+    let who = if settings.preemptible == Some(true) { "by default" } else { "by jobs that ask" };
+    vec![
+        ("shares", if shares.is_empty() { "none".into() } else { shares.join(", ") }),
+        ("borrowing", format!("{who}, with a notice of {}", format_duration(notice.to_float()))),
+    ]
+}
+
 /// Returns a text such as `8x8, wrapped in x`.
 fn describe_shape(sides: &[u32], wrap: &[bool]) -> String {
     let wrapped = ['x', 'y', 'z'].into_iter().zip(wrap).filter(|&(_, &wraps)| wraps);
@@ -121,6 +135,7 @@ pub fn show(client: &Client, session: &Received<SessionView>) -> Result<(), Fail
         ("on expiry", settings.on_expiry.iter().map(ToString::to_string).collect()),
     ];
     lines.extend(timeout.map(|timeout| ("host timeout", timeout)));
+    lines.extend(sharing_facts(settings));
     lines.extend([
         ("limits", describe_limits(session)),
         ("time", format!("{}, by a {} clock", times.show(Some(mesh.now())), mesh.clock)),
