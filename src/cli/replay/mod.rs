@@ -191,6 +191,7 @@ fn draw_schedule(replay: &Replay, path: &Path) -> Result<(), Failure> {
         areas: &job.areas,
         start: job.start,
         end: job.end,
+        is_borrowed: false,
     });
     let jobs: Vec<_> = jobs.collect();
     let incomplete = (jobs.len() as u64) < replay.replayed_waits.jobs;

@@ -67,19 +67,23 @@ impl Booked {
             areas,
             start: job.start,
             end: job.end,
+            is_borrowed: false,
         });
         let outage_areas: Vec<_> = self
             .outages
             .iter()
-            .filter_map(|outage| Some((outage, self.present_area(outage)?)))
+            .filter_map(|outage| {
+                Some((outage, self.present_area(outage)?, outage.owners.join(", ")))
+            })
             .collect();
-        let outages = outage_areas.iter().map(|(outage, area)| Booking {
+        let outages = outage_areas.iter().map(|(outage, area, owners)| Booking {
             index: outage.index.0,
             id: outage.reason.as_deref(),
-            owner: None,
+            owner: (!owners.is_empty()).then_some(owners),
             areas: std::slice::from_ref(area),
             start: outage.start,
             end: outage.end.unwrap_or(Millis::MAX),
+            is_borrowed: false,
         });
         draw(&picture::Mesh {
             topology: self.settings.topology.clone(),

@@ -39,6 +39,7 @@ pub struct Booking<'a> {
     pub index: u64,
     /// A job's id, or an outage's reason.
     pub id: Option<&'a str>,
+    /// A job's owner, or the owners for whom an outage reserves its processors.
     pub owner: Option<&'a str>,
     /// The processors that are held. An area that does not lie on the mesh is not drawn. A job
     /// has none if its hosts have been dropped.
@@ -46,6 +47,8 @@ pub struct Booking<'a> {
     pub start: u64,
     /// `u64::MAX` for an outage without end.
     pub end: u64,
+    /// Whether a job runs on borrowed processors.
+    pub is_borrowed: bool,
 }
 
 impl Booking<'_> {

@@ -19,6 +19,9 @@ const MAX_OUTAGES: usize = 300;
 const MAX_LABELS: usize = 16;
 const MAX_OWNERS_LISTED: usize = 20;
 const MAX_OWNER_WIDTH_IN_EMS: f64 = 12.0;
+/// The room for all owners of a reservation, in its title.
+const MAX_OWNERS_WIDTH_IN_EMS: f64 = 60.0;
+const RESERVED: &str = "#8a63d2";
 const SWATCH_SIDE: f64 = 10.0;
 /// The font sizes of a name that is not shortened. Many labels are easier to scan if they have
 /// nearly the same size.
@@ -76,8 +79,17 @@ pub fn draw_jobs(canvas: &mut Canvas, mesh: &Mesh, mut jobs: Vec<Shape>, top: f6
     // The highlighted job comes last, so that no neighbour covers its outline.
     jobs.sort_by_key(is_highlighted);
     let has_highlight = jobs.last().is_some_and(is_highlighted);
+    if jobs.iter().any(|job| job.booking.is_borrowed) {
+        canvas.add(html! {
+            pattern id="borrowed" width="6" height="6" patternUnits="userSpaceOnUse"
+                patternTransform="rotate(45)" {
+                circle cx="3" cy="3" r="1.8" fill="#fff" fill-opacity="0.85" {}
+            }
+        });
+        canvas.add_caption("Dotted jobs run on borrowed processors.".to_owned());
+    }
     for job in &jobs {
-        let Booking { index, id, owner, .. } = *job.booking;
+        let Booking { index, id, owner, is_borrowed, .. } = *job.booking;
         let colour = match owner.and_then(|owner| owners.binary_search(&owner).ok()) {
             Some(rank) => Colour::of_owner(rank),
             None if owners.is_empty() => Colour::of(index, None),
@@ -97,6 +109,7 @@ pub fn draw_jobs(canvas: &mut Canvas, mesh: &Mesh, mut jobs: Vec<Shape>, top: f6
                 opacity=[(has_highlight && !is_highlighted(job)).then_some("0.45")] {
                 title { (name) }
                 path d=(job.outline()) stroke=(stroke) stroke-width=(Px(width)) paint-order="stroke" {}
+                @if is_borrowed { path d=(job.outline()) fill="url(#borrowed)" {} }
                 (job.labels(&name))
             }
         });
@@ -159,7 +172,35 @@ pub fn first_outage_shapes<'a>(
     drawn
 }
 
-/// Draws the outages hatched, so that a job that keeps running during a draining outage stays
+/// Draws the outages that are reservations. They come before the jobs, which may run inside them.
+pub fn draw_reservations(canvas: &mut Canvas, outages: &[Shape]) {
+    if outages.iter().all(|outage| outage.booking.owner.is_none()) {
+        return;
+    }
+    canvas.add(html! {
+        pattern id="reserved" width="5" height="5" patternUnits="userSpaceOnUse" fill=(RESERVED) {
+            rect width="5" height="5" fill-opacity="0.15" {}
+            rect width="5" height="1" fill-opacity="0.7" {}
+        }
+    });
+    canvas.add_caption("Horizontal lines mark a reservation.".to_owned());
+    for outage in outages {
+        let Booking { index, id: reason, owner: Some(owners), .. } = *outage.booking else {
+            continue;
+        };
+        let owners = text::xml_safe(owners);
+        canvas.add(html! {
+            path d=(outage.outline()) fill="url(#reserved)" stroke=(RESERVED) stroke-width="2" {
+                title {
+                    "Reservation " (index) " for " (text::shortened(&owners, MAX_OWNERS_WIDTH_IN_EMS))
+                    @if let Some(reason) = reason { ": " (text::xml_safe(reason)) }
+                }
+            }
+        });
+    }
+}
+
+/// Draws the other outages hatched, so that a job that keeps running during a draining outage stays
 /// visible.
 pub fn draw_outages(canvas: &mut Canvas, outages: &[Shape]) {
     canvas.add(html! {
@@ -169,7 +210,7 @@ pub fn draw_outages(canvas: &mut Canvas, outages: &[Shape]) {
             rect width="2" height="6" {}
         }
     });
-    for outage in outages {
+    for outage in outages.iter().filter(|outage| outage.booking.owner.is_none()) {
         let Booking { index, id: reason, .. } = *outage.booking;
         canvas.add(html! {
             path d=(outage.outline()) fill="url(#outage)" stroke="currentColor" stroke-width="0.7" {

@@ -79,6 +79,7 @@ pub fn schedule(mesh: &Mesh, window: Range<u64>, now: Option<u64>, width: u32) -
     };
     let job_bars = outage_bars.split_off(outages.len());
     chart.draw_times(&mut canvas, &frame);
+    painter::draw_reservations(&mut canvas, &outage_bars);
     // In a lane, a job that runs on during a drain covers the outage, and so stays legible.
     if lanes.is_some() {
         painter::draw_outages(&mut canvas, &outage_bars);

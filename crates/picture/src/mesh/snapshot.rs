@@ -31,6 +31,9 @@ fn draw(layout: &impl Layout, mut canvas: Canvas, mesh: &Mesh, at: u64) -> Strin
     );
     canvas.add_caption(summary.clone());
     layout.draw(&mut canvas);
+    let outages = painter::first_outages(&mut canvas, mesh.outages.iter().filter(is_current));
+    let drawn = painter::first_outage_shapes(&mut canvas, outages.into_iter().map(to_shape));
+    painter::draw_reservations(&mut canvas, &drawn);
 
     let rank = |job: &Booking| mesh.rank(job, mesh.share(job));
     let count_parts = |job: &Booking| layout.parts(job.areas).len();
@@ -38,9 +41,6 @@ fn draw(layout: &impl Layout, mut canvas: Canvas, mesh: &Mesh, at: u64) -> Strin
     draw_shaded(&mut canvas, layout, &smallest);
     let jobs = jobs.into_iter().map(to_shape).collect();
     let bottom = painter::draw_jobs(&mut canvas, mesh, jobs, layout.bottom());
-
-    let outages = painter::first_outages(&mut canvas, mesh.outages.iter().filter(is_current));
-    let drawn = painter::first_outage_shapes(&mut canvas, outages.into_iter().map(to_shape));
     painter::draw_outages(&mut canvas, &drawn);
     mesh.note_incomplete(&mut canvas);
     canvas.finish(bottom, &format!("A mesh with {summary}"))

@@ -13,7 +13,7 @@ fn area(position: [u32; 3], size: [u32; 3]) -> Region {
 }
 
 fn job(index: u64, areas: &[Region], start: u64, end: u64) -> Booking<'_> {
-    Booking { index, id: None, owner: None, areas, start, end }
+    Booking { index, id: None, owner: None, areas, start, end, is_borrowed: false }
 }
 
 fn pod<'a>(sides: &[u32], jobs: &'a [Booking], outages: &'a [Booking]) -> Mesh<'a> {
@@ -277,5 +277,30 @@ fn any_number_of_hosts_gives_bounded_pictures() {
                 assert!(svg.len() < 1_000_000, "{count} hosts: {} bytes", svg.len());
             }
         }
+    }
+}
+
+#[test]
+fn borrowers_and_reservations_look_unlike_firm_jobs_and_outages() {
+    let areas = [0, 1, 2, 3].map(|x| [area([x, 0, 0], [1, 1, 1])]);
+    let [firm, borrower, outage, reservation] =
+        [0, 1, 2, 3].map(|at| job(at, &areas[at as usize], 0, 50));
+    let jobs = [firm, Booking { is_borrowed: true, ..borrower }];
+    let outages = [outage, Booking { owner: Some("ana, <b>"), ..reservation }];
+    for svg in both_pictures(&pod(&[4], &jobs, &outages)) {
+        let document = Document::parse(&svg).unwrap();
+        let title_of = |node: Node| {
+            let title = node.children().find(|child| child.has_tag_name("title"))?;
+            title.text().map(String::from)
+        };
+        let titles_with = |pattern: &str| -> Vec<_> {
+            let fill = format!("url(#{pattern})");
+            let filled =
+                nodes_with(&document, "fill").filter(|node| node.attribute("fill") == Some(&fill));
+            filled.filter_map(|node| node.ancestors().find_map(title_of)).collect()
+        };
+        assert_eq!(titles_with("borrowed"), ["#1"]);
+        assert_eq!(titles_with("outage"), ["Outage 2"]);
+        assert_eq!(titles_with("reserved"), ["Reservation 3 for ana, <b>"]);
     }
 }
