@@ -209,3 +209,70 @@ CREATE UNLOGGED TABLE heartbeats (
     seen_ms BIGINT NOT NULL,
     PRIMARY KEY (session, lease)
 );
+
+-- The shares of a mesh that has had any, as a JSON object.
+CREATE TABLE share_lists (
+    session BIGINT PRIMARY KEY,
+    shares  TEXT NOT NULL
+);
+ALTER TABLE meshes ADD eviction_notice_ms BIGINT NOT NULL DEFAULT 30000;
+ALTER TABLE meshes ADD preemptible BOOLEAN NOT NULL DEFAULT false;
+-- The owners for whom the outage reserves its processors, as a JSON array.
+ALTER TABLE outages ADD owners TEXT;
+
+-- How many processors the job's areas have.
+ALTER TABLE jobs ADD processors BIGINT NOT NULL DEFAULT 0;
+UPDATE jobs SET processors = CASE WHEN scattered THEN asked_processors ELSE size_x * size_y * size_z END;
+ALTER TABLE jobs ADD share BIGINT;
+ALTER TABLE jobs ADD preemptible BOOLEAN NOT NULL DEFAULT false;
+ALTER TABLE jobs ADD overrun BOOLEAN NOT NULL DEFAULT false;
+-- A borrower's state, areas and times are those of its run. This JSON object holds its loan and its
+-- reservation, its evictions, and the loan that the answer to its submit showed.
+ALTER TABLE jobs ADD borrowing TEXT;
+ALTER TABLE jobs ADD borrowed_since_ms BIGINT;
+-- task is null unless the job is in an array, and so is array_facts, a JSON object. Only that of task
+-- 0 counts the states of all tasks. Task 0 also has their command, and is deleted last.
+ALTER TABLE jobs ADD task BIGINT;
+ALTER TABLE jobs ADD array_facts TEXT;
+CREATE INDEX first_tasks ON jobs (session, task, job) WHERE task = 0;
+-- In JSON: [[first task, count, must finish], ...].
+ALTER TABLE jobs ADD after_arrays TEXT;
+
+-- In the tables below, owner is empty for the jobs that have none.
+
+-- Runs that were lost (kind 1), and loans that are over (kind 2). A job's last run is in jobs.
+CREATE TABLE spans (
+    session    BIGINT NOT NULL,
+    job        BIGINT NOT NULL,
+    start_ms   BIGINT NOT NULL,
+    kind       BIGINT NOT NULL,
+    end_ms     BIGINT NOT NULL,
+    owner      TEXT NOT NULL,
+    processors BIGINT NOT NULL,
+    PRIMARY KEY (session, job, start_ms, kind)
+);
+
+-- The last runs (kind 0) and the spans of deleted jobs. Each counts only in the hour of its start and,
+-- negated, in the hour of its end. offset_ms sums processors times the time since the hour began.
+CREATE TABLE usage_hours (
+    session        BIGINT NOT NULL,
+    hour           BIGINT NOT NULL,
+    owner          TEXT NOT NULL,
+    kind           BIGINT NOT NULL,
+    processors     BIGINT NOT NULL,
+    offset_ms      DOUBLE PRECISION NOT NULL,
+    starts         BIGINT NOT NULL,
+    ends           BIGINT NOT NULL,
+    start_waits_ms DOUBLE PRECISION NOT NULL,
+    end_waits_ms   DOUBLE PRECISION NOT NULL,
+    PRIMARY KEY (session, hour, owner, kind)
+);
+
+-- What each owner has used lately, which decides who may borrow first.
+CREATE TABLE recent_use (
+    session BIGINT NOT NULL,
+    owner   TEXT NOT NULL,
+    day     BIGINT NOT NULL,
+    amount  BIGINT NOT NULL,
+    PRIMARY KEY (session, owner)
+);

@@ -227,3 +227,70 @@ CREATE TABLE leases (
     PRIMARY KEY (session, lease)
 ) STRICT, WITHOUT ROWID;
 CREATE INDEX live_leases ON leases (session, timeout_ms, state) WHERE state <> 'ended';
+
+-- The shares of a mesh that has had any, as a JSON object.
+CREATE TABLE share_lists (
+    session INTEGER PRIMARY KEY,
+    shares  TEXT NOT NULL
+) STRICT;
+ALTER TABLE meshes ADD eviction_notice_ms INTEGER NOT NULL DEFAULT 30000;
+ALTER TABLE meshes ADD preemptible INTEGER NOT NULL DEFAULT 0;
+-- The owners for whom the outage reserves its processors, as a JSON array.
+ALTER TABLE outages ADD owners TEXT;
+
+-- How many processors the job's areas have.
+ALTER TABLE jobs ADD processors INTEGER NOT NULL DEFAULT 0;
+UPDATE jobs SET processors = CASE WHEN scattered THEN asked_processors ELSE size_x * size_y * size_z END;
+ALTER TABLE jobs ADD share INTEGER;
+ALTER TABLE jobs ADD preemptible INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE jobs ADD overrun INTEGER NOT NULL DEFAULT 0;
+-- A borrower's state, areas and times are those of its run. This JSON object holds its loan and its
+-- reservation, its evictions, and the loan that the answer to its submit showed.
+ALTER TABLE jobs ADD borrowing TEXT;
+ALTER TABLE jobs ADD borrowed_since_ms INTEGER;
+-- task is null unless the job is in an array, and so is array_facts, a JSON object. Only that of task
+-- 0 counts the states of all tasks. Task 0 also has their command, and is deleted last.
+ALTER TABLE jobs ADD task INTEGER;
+ALTER TABLE jobs ADD array_facts TEXT;
+CREATE INDEX first_tasks ON jobs (session, task, job) WHERE task = 0;
+-- In JSON: [[first task, count, must finish], ...].
+ALTER TABLE jobs ADD after_arrays TEXT;
+
+-- In the tables below, owner is empty for the jobs that have none.
+
+-- Runs that were lost (kind 1), and loans that are over (kind 2). A job's last run is in jobs.
+CREATE TABLE spans (
+    session    INTEGER NOT NULL,
+    job        INTEGER NOT NULL,
+    start_ms   INTEGER NOT NULL,
+    kind       INTEGER NOT NULL,
+    end_ms     INTEGER NOT NULL,
+    owner      TEXT NOT NULL,
+    processors INTEGER NOT NULL,
+    PRIMARY KEY (session, job, start_ms, kind)
+) STRICT, WITHOUT ROWID;
+
+-- The last runs (kind 0) and the spans of deleted jobs. Each counts only in the hour of its start and,
+-- negated, in the hour of its end. offset_ms sums processors times the time since the hour began.
+CREATE TABLE usage_hours (
+    session        INTEGER NOT NULL,
+    hour           INTEGER NOT NULL,
+    owner          TEXT NOT NULL,
+    kind           INTEGER NOT NULL,
+    processors     INTEGER NOT NULL,
+    offset_ms      REAL NOT NULL,
+    starts         INTEGER NOT NULL,
+    ends           INTEGER NOT NULL,
+    start_waits_ms REAL NOT NULL,
+    end_waits_ms   REAL NOT NULL,
+    PRIMARY KEY (session, hour, owner, kind)
+) STRICT, WITHOUT ROWID;
+
+-- What each owner has used lately, which decides who may borrow first.
+CREATE TABLE recent_use (
+    session INTEGER NOT NULL,
+    owner   TEXT NOT NULL,
+    day     INTEGER NOT NULL,
+    amount  INTEGER NOT NULL,
+    PRIMARY KEY (session, owner)
+) STRICT, WITHOUT ROWID;

@@ -2,7 +2,7 @@
 
 use packline_session::{
     Contents, MeshSession, PackingSession, PlacedItem, RequestRefusal, Session, SessionSettings,
-    SessionStats, Summary, WriterId,
+    SessionStats, StoredMesh, Summary, WriterId,
 };
 
 use super::context::Context;
@@ -105,11 +105,14 @@ async fn load_from_snapshot(context: &Context, id: &str) -> Result<Session> {
     let retry_keys = snapshot.retry_keys(&summary).await?;
     let contents = match (summary.settings.clone(), summary.progress.stats) {
         (SessionSettings::Mesh(settings), SessionStats::Mesh { now, totals, .. }) => {
-            let jobs = snapshot.live_jobs(summary.key).await?;
-            let outages = snapshot.outages_after(summary.key, now).await?;
-            let leases = snapshot.leases(summary.key).await?;
+            let stored = StoredMesh {
+                jobs: snapshot.jobs_to_hold(summary.key).await?,
+                outages: snapshot.outages_after(summary.key, now).await?,
+                leases: snapshot.leases(summary.key).await?,
+                recent_use: snapshot.recent_use(summary.key).await?,
+            };
             drop(snapshot);
-            let mesh = MeshSession::restore(settings, limits, (now, totals), jobs, outages, leases);
+            let mesh = MeshSession::restore(settings, limits, (now, totals), stored);
             Contents::Mesh(Box::new(mesh.map_err(damaged)?))
         }
         (

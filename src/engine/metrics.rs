@@ -27,6 +27,7 @@ pub struct Metrics {
     placed_items: Counter,
     guarded_items: Counter,
     broken_promises: Counter,
+    evictions: Counter,
     job_waits: Histogram,
     ended_jobs: Family<Label, Counter>,
     pub failed_commits: Counter,
@@ -47,6 +48,7 @@ impl Metrics {
             placed_items: Counter::default(),
             guarded_items: Counter::default(),
             broken_promises: Counter::default(),
+            evictions: Counter::default(),
             job_waits: Histogram::new(WAIT_BUCKETS.map(f64::from)),
             ended_jobs,
             failed_commits: Counter::default(),
@@ -66,7 +68,8 @@ impl Metrics {
         self.guarded_items.inc_by(delta.guarded_items);
         self.broken_promises.inc_by(delta.broken_promises);
         delta.waits.iter().for_each(|&wait| self.job_waits.observe(wait as f64 / 1000.0));
-        for outcome in delta.jobs.values().filter_map(|named| named.job.outcome) {
+        self.evictions.inc_by(delta.evictions);
+        for outcome in &delta.outcomes {
             self.ended_jobs.get_or_create(&[("outcome", outcome.into())]).inc();
         }
     }
@@ -95,6 +98,7 @@ impl Metrics {
                 "Times a job lost a start or running time that it was promised",
                 &self.broken_promises,
             ),
+            ("evictions", "Times a borrower was evicted, and had to wait again", &self.evictions),
             ("stream_reads", "Pages of events read from the database", &self.stream_reads),
         ] {
             registry.register(name, help, counter.clone());

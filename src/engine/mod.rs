@@ -20,6 +20,7 @@ mod lease_watch;
 mod loader;
 mod metrics;
 mod notifiers;
+mod owner_metrics;
 mod presence;
 mod registry;
 mod reorder;
@@ -264,6 +265,14 @@ impl Engine {
                 tokio::time::timeout(SCRAPE_READ_TIMEOUT, read_load).await
         {
             metrics::report_load(&load, &hosts_out, registry);
+            // This read takes longer, since it visits every live job.
+            let read_owners = async {
+                let _turn = self.lanes().reads.take(CallerId::NOBODY.without_session()).await;
+                owner_metrics::OwnerMetrics::read(self.store().reader()).await
+            };
+            if let Ok(Ok(owners)) = tokio::time::timeout(SCRAPE_READ_TIMEOUT, read_owners).await {
+                owners.report(registry);
+            }
         }
         let (sessions, items) = self.registry.size();
         for (name, help, value) in [

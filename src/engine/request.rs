@@ -40,6 +40,15 @@ impl Cost {
         })
     }
 
+    /// The cost of work on this many items or jobs.
+    pub fn of_entries(entries: usize) -> Self {
+        match entries {
+            0..=1 => Self::Light,
+            2..=MAX_SHORT_ENTRIES => Self::Short,
+            _ => Self::Long,
+        }
+    }
+
     /// The cost of work that took this long.
     pub fn of_time(time: Duration) -> Self {
         let fits = |cost: &Self| time <= cost.round_time();
@@ -87,12 +96,7 @@ impl Intent {
     }
 
     pub fn with_entries(self, entries: usize) -> Self {
-        let cost = match entries {
-            0..=1 => Cost::Light,
-            2..=MAX_SHORT_ENTRIES => Cost::Short,
-            _ => Cost::Long,
-        };
-        Self { entries: entries.max(1), cost: cost.max(self.cost), ..self }
+        Self { entries: entries.max(1), cost: Cost::of_entries(entries).max(self.cost), ..self }
     }
 
     pub fn with_actor(self, actor: Actor) -> Self {

@@ -18,6 +18,8 @@ use crate::engine::Intent;
 use crate::fairness::Holder;
 
 const MAX_BATCH: usize = 10_000;
+/// The most tasks in all arrays of a batch.
+const MAX_BATCH_TASKS: usize = 20_000;
 const MAX_SLICE_TIME: Duration = Duration::from_millis(50);
 /// A batch is submitted in parts, called *slices*. This limit keeps the commit of one slice short,
 /// since other sessions' writes may have to wait for it.
@@ -25,6 +27,7 @@ const BYTES_PER_SLICE: usize = 512 * 1024;
 /// Each job that an entry refers to counts as this many bytes of its slice, since that job may have
 /// to be read from the store.
 const BYTES_PER_NAMED_JOB: usize = 1024;
+const BYTES_PER_TASK: usize = 1024;
 
 /// One entry of a batch.
 pub trait BatchEntry: Send + Sync + 'static {
@@ -59,6 +62,8 @@ pub struct Batch<E> {
     entries: Vec<Result<E>>,
     /// The memory that each entry takes together with its result.
     bytes: Vec<usize>,
+    /// The tasks of each entry, or nothing if the entries cannot be arrays.
+    tasks: Vec<usize>,
     /// The permit stays with the entries, because a queued slice keeps them even after its client
     /// has disconnected.
     permit: Option<BodyPermit>,
@@ -72,14 +77,21 @@ pub fn read_batch<E: Entry>(
     permit: &mut Option<BodyPermit>,
 ) -> Result<Batch<E>> {
     let key_bytes = key.as_deref().map_or(0, str::len);
-    read_entries(app, holder, (entries, key_bytes), permit, |position, json| {
+    let mut batch = read_entries(app, holder, (entries, key_bytes), permit, |position, json| {
         let mut entry: E = parse(json.get().as_bytes())?;
         if entry.id().is_none() {
             *entry.id() = key.as_ref().map(|key| format!("{key}/{position}").into());
         }
         entry.authorize(caller)?;
         Ok(entry)
-    })
+    })?;
+    batch.tasks = batch.entries.iter().map(|entry| entry.as_ref().map_or(0, E::tasks)).collect();
+    let tasks: usize = batch.tasks.iter().sum();
+    if tasks > MAX_BATCH_TASKS {
+        let complaint = format_args!("has arrays of {tasks} tasks: send at most {MAX_BATCH_TASKS}");
+        return Err(Problem::invalid_field(E::PLURAL, complaint));
+    }
+    Ok(batch)
 }
 
 /// Parses the entries of a batch, each of which gains `added_bytes` of text.
@@ -110,6 +122,7 @@ pub fn read_entries<E: BatchEntry>(
             .map(|(position, json)| parse_entry(position, json))
             .collect(),
         bytes,
+        tasks: Vec::new(),
         permit: permit.take(),
     })
 }
@@ -123,7 +136,8 @@ impl<E: BatchEntry> Batch<E> {
             && bytes + intent.jobs.len() * BYTES_PER_NAMED_JOB < BYTES_PER_SLICE
         {
             self.entries[end].iter().for_each(|entry| entry.declare(intent));
-            (bytes, end) = (bytes + self.bytes[end], end + 1);
+            let task_bytes = self.tasks.get(end).unwrap_or(&0) * BYTES_PER_TASK;
+            (bytes, end) = (bytes + self.bytes[end] + task_bytes, end + 1);
         }
         first..end
     }

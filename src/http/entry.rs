@@ -10,7 +10,7 @@ use serde::de::DeserializeOwned;
 
 use super::examples::Example;
 use super::{Caller, Result};
-use crate::engine::Intent;
+use crate::engine::{Cost, Intent};
 
 /// An item or a job.
 pub trait Entry: DeserializeOwned + Example + Send + Sync + 'static {
@@ -28,6 +28,10 @@ pub trait Entry: DeserializeOwned + Example + Send + Sync + 'static {
     /// Adds to `intent` what the entry needs of the engine. `retried` is the index of the entry
     /// that was first sent with the same retry key.
     fn declare_needs(&self, intent: &mut Intent, retried: Option<u64>);
+    /// How many tasks the entry asks for, if it is an array.
+    fn tasks(&self) -> usize {
+        0
+    }
     fn submit(&self, session: &mut Session, mode: Mode) -> Submitted<Self::View>;
     /// Returns the answer that was given when the entry with this index was first submitted. It
     /// fails if that entry differs from `self`.
@@ -90,6 +94,11 @@ impl Entry for JobRequest {
 
     fn declare_needs(&self, intent: &mut Intent, retried: Option<u64>) {
         intent.jobs.extend(session::referenced_jobs(self).chain(retried.map(JobRef::Index)));
+        intent.cost = intent.cost.max(Cost::of_entries(self.tasks()));
+    }
+
+    fn tasks(&self) -> usize {
+        session::task_count(self) as usize
     }
 
     fn submit(&self, session: &mut Session, mode: Mode) -> Submitted<JobView> {

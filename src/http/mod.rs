@@ -27,6 +27,7 @@ mod server;
 mod sessions;
 mod single;
 mod tokens;
+mod usage;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -99,6 +100,7 @@ fn router(app: Arc<App>) -> Router {
         .merge(jobs::routes())
         .merge(hosts::routes())
         .merge(outages::routes())
+        .merge(usage::routes())
         .merge(events::routes())
         .merge(pictures::routes())
         .merge(operations::routes())

@@ -10,7 +10,7 @@ use super::{Problem, Result};
 use crate::store::{Part, ReadLimit};
 
 const DEFAULT_LIMIT: usize = 100;
-const MAX_LIMIT: usize = 10_000;
+pub const MAX_LIMIT: usize = 10_000;
 /// A page ends with the entry that takes it past this size. That is room for 10,000 typical items,
 /// or 4,000 typical jobs.
 const MAX_PAGE_BYTES: usize = 2 << 20;

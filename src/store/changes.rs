@@ -5,8 +5,8 @@ use packline_session::{Delta, SessionKey};
 
 use super::rows::{
     BinRow, ClosedTotalsRow, CommandRow, EventRow, HistoryPointRow, HostListRow, ItemRow, JobRow,
-    LeaseRow, MeshRow, MoveRow, NameRow, OutageRow, PlacementRow, ProgressRow, RetryKeyRow, TagRow,
-    WriterRow,
+    LeaseRow, MeshRow, MoveRow, NameRow, OutageRow, PlacementRow, ProgressRow, RecentUseRow,
+    RetryKeyRow, ShareListRow, SpanRow, TagRow, WriterRow,
 };
 use super::table::{Cell, Field, Row, Rows, Type};
 
@@ -73,6 +73,23 @@ impl Changes {
                     HostListRow::new(session, &delta.mesh_settings.as_ref()?.topology)
                 },
             )),
+            Rows::of(by_session().filter(|(_, delta)| delta.changes_shares).filter_map(
+                |(session, delta)| {
+                    Some(ShareListRow::new(
+                        session,
+                        &delta.mesh_settings.as_ref()?.scheduling.shares,
+                    ))
+                },
+            )),
+            Rows::of(by_session().flat_map(|(session, delta)| {
+                delta.spans.iter().map(move |span| SpanRow::new(session, span))
+            })),
+            Rows::of(by_session().flat_map(|(session, delta)| {
+                delta
+                    .recent_use
+                    .iter()
+                    .map(move |(owner, &used)| RecentUseRow::new(session, owner, used))
+            })),
             Rows::of(by_session().flat_map(|(session, delta)| {
                 delta.leases.values().map(move |lease| LeaseRow::new(session, lease))
             })),

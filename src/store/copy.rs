@@ -3,11 +3,9 @@
 use super::Store;
 use super::error::{Error, Result};
 use super::executor::Executor;
-use super::rows::{
-    CONTENT_TABLES, ClosedTotalsRow, HostListRow, MeshRow, ProgressRow, PrunedRow, SessionRow,
-};
+use super::rows::{CONTENT_TABLES, PrunedRow, SMALL_TABLES, SessionRow};
 use super::sql::Sql;
-use super::table::{Cell, Row, Rows, Table, read_field};
+use super::table::{Cell, Row, Rows, Table};
 
 const ROWS_PER_STEP: usize = 10_000;
 
@@ -32,17 +30,8 @@ impl Store {
         if to.column::<u64>(claim.then("RETURNING last_incarnation")).await?.is_empty() {
             return Err(Error::Refused("the target has held sessions: give a new database".into()));
         }
-        for table in [
-            SessionRow::TABLE,
-            ProgressRow::TABLE,
-            MeshRow::TABLE,
-            HostListRow::TABLE,
-            PrunedRow::TABLE,
-            ClosedTotalsRow::TABLE,
-        ]
-        .iter()
-        .chain(&CONTENT_TABLES)
-        {
+        let tables = [SessionRow::TABLE, PrunedRow::TABLE];
+        for table in tables.iter().chain(&SMALL_TABLES).chain(&CONTENT_TABLES) {
             let mut last_key = Vec::new();
             loop {
                 let rows = next_rows(&mut from, table, &last_key).await?;
@@ -68,7 +57,7 @@ async fn next_rows(
         .then(&format!("WHERE {} NOT IN (SELECT session FROM deleted_sessions)", table.columns[0]));
     for (position, cell) in last_key.iter().enumerate() {
         let clause = if position == 0 { &format!("AND ({key}) > (?") } else { ", ?" };
-        sql = sql.with(clause, read_field::<u64>(Some(cell.clone()), table.name)?);
+        sql = sql.with_cell(clause, cell.clone());
     }
     let sql =
         sql.then(if last_key.is_empty() { "" } else { ")" }).order_and_limit(&key, ROWS_PER_STEP);

@@ -27,6 +27,7 @@ mod sql;
 mod sqlite;
 mod table;
 mod tokens;
+mod usage;
 mod writes;
 
 use std::sync::Arc;
@@ -39,7 +40,7 @@ pub use events::EventRange;
 pub use executor::Executor;
 pub use jobs::{Holding, JobFilter, StartCursor};
 pub use leases::{Heartbeat, LeasedSession};
-pub use load::{HostsOut, MeshLoad};
+pub use load::{HostsOut, MeshLoad, OwnerLoad};
 pub use location::Location;
 pub use part::{Part, ReadLimit};
 use postgres::Postgres;
@@ -51,6 +52,7 @@ use sql::Sql;
 use sqlite::Sqlite;
 pub use sqlite::backup;
 pub use tokens::TokenCreation;
+pub use usage::Usage;
 
 /// How many reads can be under way at once. Writes have connections of their own.
 pub const READERS: usize = 7;

@@ -12,6 +12,7 @@ use super::executor::Executor;
 use super::part::{Part, ReadLimit};
 use super::rows::{
     HostListRow, MeshRow, OutageRow, PlacementRow, ProgressRow, PrunedRow, RetryKeyRow, SessionRow,
+    ShareListRow,
 };
 use super::sql::Sql;
 use super::sqlite;
@@ -124,7 +125,7 @@ impl Executor<'_> {
         read_limit: ReadLimit,
     ) -> Result<Part<Outage>> {
         let sql = Sql::select::<OutageRow>(session).with_some("AND outage > ?", after);
-        self.part(sql, "outage", read_limit, |row: OutageRow| Ok(row.into_outage())).await
+        self.part(sql, "outage", read_limit, OutageRow::into_outage).await
     }
 
     /// The outages that hold processors at some time in `window`, in the order of their indexes.
@@ -138,7 +139,7 @@ impl Executor<'_> {
             .with("AND start_ms < ?", window.end)
             .with("AND (end_ms IS NULL OR end_ms > ?)", window.start);
         let rows = self.rows(sql.order_and_limit("outage", limit)).await?;
-        Ok(rows.into_iter().map(OutageRow::into_outage).collect())
+        rows.into_iter().map(OutageRow::into_outage).collect()
     }
 
     /// The outages that end after `time`, or never.
@@ -150,7 +151,7 @@ impl Executor<'_> {
         let select = || Sql::select::<OutageRow>(session);
         let mut rows: Vec<OutageRow> = self.rows(select().with("AND end_ms > ?", time)).await?;
         rows.extend(self.rows(select().then("AND end_ms IS NULL")).await?);
-        Ok(rows.into_iter().map(OutageRow::into_outage).collect())
+        rows.into_iter().map(OutageRow::into_outage).collect()
     }
 }
 
@@ -161,6 +162,7 @@ fn select_summaries() -> (Sql, Vec<Type>) {
         ProgressRow::TABLE,
         MeshRow::TABLE,
         HostListRow::TABLE,
+        ShareListRow::TABLE,
         PrunedRow::TABLE,
     ];
     let columns = tables
@@ -171,6 +173,7 @@ fn select_summaries() -> (Sql, Vec<Type>) {
         .then("FROM sessions JOIN progress ON progress.session = incarnation")
         .then("LEFT JOIN meshes ON meshes.session = incarnation")
         .then("LEFT JOIN host_lists ON host_lists.session = incarnation")
+        .then("LEFT JOIN share_lists ON share_lists.session = incarnation")
         .then("LEFT JOIN pruned ON pruned.session = incarnation WHERE true");
     (select, [&[Type::Int], &tables.map(|table| table.types).concat()[..]].concat())
 }
@@ -179,8 +182,9 @@ fn read_summary(row: &[Cell]) -> Result<Summary> {
     let mut cells = row.iter().cloned();
     let last_rewind = read_field(cells.next(), "service.rewound_at_us")?;
     let (session, progress) = (SessionRow::read(&mut cells)?, ProgressRow::read(&mut cells)?);
-    let (mesh, hosts) = (read_joined(&mut cells)?, read_joined(&mut cells)?);
-    session.into_summary(progress, mesh, hosts, read_joined(&mut cells)?, last_rewind)
+    let mesh = read_joined(&mut cells)?;
+    let lists = (read_joined(&mut cells)?, read_joined(&mut cells)?);
+    session.into_summary(progress, mesh, lists, read_joined(&mut cells)?, last_rewind)
 }
 
 /// Reads the columns of a `LEFT JOIN`, which are all null if it found no row.

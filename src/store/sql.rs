@@ -29,8 +29,12 @@ impl Sql {
     }
 
     /// Adds a clause in which each `?` stands for `value`.
-    pub fn with(mut self, clause: &str, value: impl Field) -> Self {
-        self.values.push(value.into_cell());
+    pub fn with(self, clause: &str, value: impl Field) -> Self {
+        self.with_cell(clause, value.into_cell())
+    }
+
+    pub fn with_cell(mut self, clause: &str, value: Cell) -> Self {
+        self.values.push(value);
         let placeholder = format!("${}", self.values.len());
         self.then(&clause.replace('?', &placeholder))
     }

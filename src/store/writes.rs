@@ -9,8 +9,8 @@ use packline_session::{Accepted, Position, SessionKey, SessionSettings, Summary}
 use super::Store;
 use super::error::{Error, Result};
 use super::rows::{
-    CONTENT_TABLES, ClosedTotalsRow, DeletedRow, HostListRow, MeshRow, PlacementRow, ProgressRow,
-    SessionRow, WriterRow,
+    CONTENT_TABLES, DeletedRow, HostListRow, MeshRow, PlacementRow, ProgressRow, SMALL_TABLES,
+    SessionRow, ShareListRow, WriterRow,
 };
 use super::sql::Sql;
 use super::table::{Row, Rows};
@@ -48,6 +48,10 @@ impl Store {
             if let Some(hosts) = HostListRow::new(key, &mesh.topology) {
                 transaction.insert(Rows::of([hosts])).await?;
             }
+            if !mesh.scheduling.shares.is_empty() {
+                let shares = ShareListRow::new(key, &mesh.scheduling.shares);
+                transaction.insert(Rows::of([shares])).await?;
+            }
         }
         transaction.insert(Rows::of([WriterRow { session: key, first_event, writer }])).await?;
         transaction.commit().await?;
@@ -63,9 +67,7 @@ impl Store {
         else {
             return Ok(None);
         };
-        for table in
-            [ProgressRow::TABLE, MeshRow::TABLE, HostListRow::TABLE, ClosedTotalsRow::TABLE]
-        {
+        for table in SMALL_TABLES {
             let delete = Sql::new(format!("DELETE FROM {}", table.name));
             transaction.execute(delete.with("WHERE session = ?", session)).await?;
         }

@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use packline_api::exact::Grid;
 use packline_api::{Actor, Event, JobCommand, Subject};
-use packline_core::scheduling::{JobIndex, Millis, Outage, OutageIndex};
+use packline_core::scheduling::{JobIndex, Millis, Outage, OutageIndex, Outcome, Owner, RecentUse};
 
 use super::mesh::{MeshChanges, MeshEvent, Move};
 use super::{
     EventNumber, JobRecord, Lease, LeaseNumber, MeshSettings, PackingChanges, PlacedItem, Position,
-    Progress, RetryKey, SessionKey,
+    Progress, RetryKey, SessionKey, SpanRecord,
 };
 
 /// An event as it is streamed.
@@ -77,10 +77,18 @@ pub struct Delta {
     pub broken_promises: u64,
     /// How long each job that started had waited.
     pub waits: Vec<Millis>,
+    /// The outcome of each job that ended.
+    pub outcomes: Vec<Outcome>,
+    pub evictions: u64,
+    pub spans: Vec<SpanRecord>,
+    /// The newest recent use of each owner for whom it changed.
+    pub recent_use: BTreeMap<Owner, RecentUse>,
     /// For a mesh, the current settings.
     pub mesh_settings: Option<MeshSettings>,
     /// Whether the hosts in `mesh_settings` have changed.
     pub changes_hosts: bool,
+    /// Whether its shares have.
+    pub changes_shares: bool,
 }
 
 impl Delta {
@@ -106,6 +114,11 @@ impl Delta {
             broken_promises: 0,
             mesh_settings: None,
             changes_hosts: false,
+            changes_shares: false,
+            outcomes: Vec::new(),
+            evictions: 0,
+            spans: Vec::new(),
+            recent_use: BTreeMap::new(),
         }
     }
 
@@ -127,6 +140,11 @@ impl Delta {
             leases,
             waits,
             changes_hosts,
+            changes_shares,
+            spans,
+            recent_use,
+            outcomes,
+            evictions,
         } = changes;
         for event in events {
             match event {
@@ -141,7 +159,9 @@ impl Delta {
         self.outages.extend(outages.into_iter().map(|outage| (outage.index, outage)));
         self.leases.extend(leases.into_iter().map(|lease| (lease.number, lease)));
         (self.submitted, self.commands, self.waits) = (submitted, commands, waits);
-        self.changes_hosts = changes_hosts;
+        (self.changes_hosts, self.changes_shares) = (changes_hosts, changes_shares);
+        (self.spans, self.recent_use) = (spans, recent_use);
+        (self.outcomes, self.evictions) = (outcomes, evictions);
     }
 
     /// Whether `next` was decided straight after this delta, on the same copy of the session.
@@ -169,5 +189,10 @@ impl Delta {
         self.broken_promises += next.broken_promises;
         self.mesh_settings = next.mesh_settings;
         self.changes_hosts |= next.changes_hosts;
+        self.changes_shares |= next.changes_shares;
+        self.spans.extend(next.spans);
+        self.recent_use.extend(next.recent_use);
+        self.outcomes.extend(next.outcomes);
+        self.evictions += next.evictions;
     }
 }

@@ -30,9 +30,9 @@ pub use delta::{Delta, StoredEvent};
 pub use ids::{EventNumber, Incarnation, LastRewind, Position, SessionKey, WriterId};
 pub use mention::Mention;
 pub use mesh::{
-    Ending, FirstBooking, HostOutages, JobRecord, LEASE_ENDED, LEASE_RELEASED, LEASE_TAKEN, Lease,
-    LeaseNumber, LeaseState, MeshSession, MeshSettings, Move, WantedLease, event_type, fields,
-    outage_view, referenced_jobs, work_of,
+    ArrayRecord, Ending, FirstBooking, HostOutages, JobRecord, LEASE_ENDED, LEASE_RELEASED,
+    LEASE_TAKEN, Lease, LeaseNumber, LeaseState, MeshSession, MeshSettings, Move, SpanRecord,
+    StoredMesh, WantedLease, event_type, fields, outage_view, referenced_jobs, task_count, work_of,
 };
 pub use numbers::{from_millionths, millionths};
 pub use packing::{

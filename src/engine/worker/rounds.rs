@@ -77,8 +77,7 @@ pub async fn fetch_named_jobs(
     if !named.is_empty()
         && let Ok(mesh) = session.mesh()
     {
-        let missing: Vec<_> = named.into_iter().filter(|job| mesh.needs_lookup(job)).collect();
-        let found = context.store.reader().jobs_named(key, missing).await?;
+        let found = context.store.reader().jobs_named(key, mesh.lookups(named)).await?;
         found.into_iter().for_each(|job| mesh.cache_ended_job(job));
     }
     Ok(())

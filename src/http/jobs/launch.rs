@@ -24,7 +24,7 @@ pub fn routes() -> Routes {
 
 /// Get a job's command
 ///
-/// Only the job's owner, launchers and admins may read it.
+/// Only the job's owner, launchers and admins may read it. All tasks of an array have the same.
 #[utoipa::path(get, path = "/v1/sessions/{id}/jobs/{index}/command", tag = "Jobs",
     responses((status = 200, body = JobCommand, description = "The command as it was submitted")))]
 async fn get_job_command(
@@ -43,11 +43,11 @@ async fn get_job_command(
                 Cause::NotFound.with_detail(format!("job {index} was submitted without a command"))
             );
         }
-        Ok(session.key())
+        Ok((record.job.first_task(), session.key()))
     });
-    let key = found.await?;
+    let (holder_of_command, key) = found.await?;
     let command = app.engine.read_stored(holder, async |mut store| {
-        let command = store.command(key, index).await?;
+        let command = store.command(key, holder_of_command).await?;
         JsonText::of(&command.ok_or_else(|| RequestRefusal::pruned("job", index.0))?)
     });
     Ok(([(header::CACHE_CONTROL, "no-store")], command.await?))

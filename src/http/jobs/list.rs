@@ -4,13 +4,14 @@ use std::sync::Arc;
 
 use axum::extract::State;
 use axum::http::Uri;
-use packline_api::{JobOrder, JobState, JobView, MAX_LABELS, Page, Time};
+use packline_api::{ArrayListing, JobOrder, JobState, JobView, MAX_LABELS, Page, Time};
 use packline_core::scheduling::{JobIndex, Millis};
 use packline_session::JobRecord;
 use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_axum::routes;
 
+use super::arrays::tasks_of;
 use crate::fairness::Holder;
 use crate::http::current_mesh::CurrentMesh;
 use crate::http::pages::{JsonText, PageSize};
@@ -37,6 +38,11 @@ struct JobQuery {
     owner: Option<Arc<str>>,
     /// Only jobs that have a part on this host, or had one when they ended.
     host: Option<Arc<str>>,
+    /// Only the tasks of the array that begins at this index or, if none does, has this id.
+    array: Option<Arc<str>>,
+    /// With `collapsed`, each array is listed once, as the first of its tasks that match.
+    #[param(inline)]
+    arrays: Option<ArrayListing>,
     /// `key=value`. If it is given more than once, a job must have them all.
     #[serde(default)]
     #[param(value_type = Option<Vec<String>>, max_items = 16)]
@@ -102,6 +108,8 @@ impl JobQuery {
             search: self.search.clone().filter(|search| !search.is_empty()),
             from: time("from", self.from.as_deref(), now)?,
             to: time("to", self.to.as_deref(), now)?,
+            tasks: None,
+            is_collapsed: self.arrays == Some(ArrayListing::Collapsed),
         })
     }
 
@@ -134,7 +142,10 @@ async fn list_jobs(
         return Err(own.forbidden());
     }
     let mesh = CurrentMesh::find(&app, &caller, &id).await?;
-    let filter = query.filter(mesh.now)?;
+    let mut filter = query.filter(mesh.now)?;
+    if let Some(name) = &query.array {
+        filter.tasks = Some(tasks_of(&app, &caller, &id, name).await?);
+    }
     let page = app.engine.read_stored(holder, async |mut store| {
         let jobs = match sort {
             JobOrder::Start => {

@@ -1,5 +1,6 @@
 //! Jobs, and the clock of a mesh.
 
+mod arrays;
 mod change;
 mod launch;
 mod list;
@@ -26,13 +27,15 @@ pub fn routes() -> Routes {
         .merge(list::routes())
         .merge(read::routes())
         .merge(change::routes())
+        .merge(arrays::routes())
         .merge(launch::routes())
         .allow(Action::ManageSessions, routes!(set_clock))
 }
 
 /// Submit a job
 ///
-/// The job is booked at the earliest start at which it has room for its whole duration.
+/// The job is booked at the earliest start at which it has room for its whole duration. For an
+/// `array`, all tasks are booked or none, and the answer is the first task.
 #[utoipa::path(post, path = "/v1/sessions/{id}/jobs", tag = "Jobs", request_body = JobRequest,
     params(EntryQuery, ("Idempotency-Key" = Option<String>, Header, description = "Serves as a missing `id`")),
     responses(
@@ -57,7 +60,8 @@ impl Example for JobBatch<'_> {
 
 /// Submit many jobs
 ///
-/// The jobs are booked in order, each exactly as if it were sent alone.
+/// The jobs are booked in order, each exactly as if it were sent alone. Their arrays may have 20,000
+/// tasks in all.
 #[utoipa::path(post, path = "/v1/sessions/{id}/jobs/batch", tag = "Jobs", request_body = JobBatch,
     params(("Idempotency-Key" = Option<String>, Header, description = "`KEY/POSITION` serves as a missing `id`")),
     responses((status = 200, body = BatchResults, description = "Each job's answer")))]

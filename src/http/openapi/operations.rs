@@ -43,6 +43,7 @@ fn add_path_parameters(path: &str, operation: &mut Operation) {
                 String::schema(),
                 "The launcher's random text: 16 to 64 letters, digits, `-` or `_`.",
             ),
+            "first" => (u64::schema(), "The index of the array's first task."),
             "name" => (String::schema(), "The token's name."),
             _ => (u64::schema(), "Counted from 0."),
         };
@@ -63,7 +64,7 @@ fn add_problems(path: &str, operation: &mut Operation, is_write: bool) {
     let (has_access_check, has_body) = (needs_token(path), operation.request_body.is_some());
     let can_conflict = path.starts_with("/v1/sessions") || path.starts_with("/v1/tokens");
     let has_any = |parts: &[&str]| parts.iter().any(|part| path.contains(part));
-    let can_be_gone = has_any(&["/jobs/{", "/items/{", "/bins/{", "/events"])
+    let can_be_gone = has_any(&["/jobs/{", "/arrays/{", "/items/{", "/bins/{", "/events"])
         || is_write && (path.ends_with("/jobs") || path.ends_with("/items"));
     let problems = [
         (Code::Unreadable, is_write, "The body cannot be read"),

@@ -5,6 +5,7 @@
 //! the condition's next so many matches. The rarest condition has the widest window. Only that
 //! condition's matches are read, and they are tested against the other conditions.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use packline_core::scheduling::{DEFAULT_MAX_WAITING, Job, JobIndex, JobState, MAX_TIME, Millis};
@@ -43,6 +44,10 @@ pub struct JobFilter {
     pub from: Option<Millis>,
     /// The job starts before this time.
     pub to: Option<Millis>,
+    /// The job is one of these tasks of an array.
+    pub tasks: Option<Range<u64>>,
+    /// No earlier task of the job's array meets the other conditions.
+    pub is_collapsed: bool,
 }
 
 /// A position in the list of jobs sorted by start.
@@ -54,7 +59,8 @@ pub struct StartCursor {
 
 impl StartCursor {
     pub fn of(job: &Job) -> Self {
-        let start = if job.state == JobState::Held { HELD_START } else { job.start };
+        let start =
+            if job.shown_state() == JobState::Held { HELD_START } else { job.run_time().start };
         Self { start, job: job.index }
     }
 }
@@ -102,6 +108,37 @@ impl JobFilter {
                 None => condition.test(sql),
             };
         }
+        let sql = self
+            .test_times(sql)
+            .with_some("AND job >= ?", self.tasks.as_ref().map(|tasks| tasks.start))
+            .with_some("AND job < ?", self.tasks.as_ref().map(|tasks| tasks.end));
+        if self.is_collapsed && self.id.is_none() {
+            self.test_is_first_match(sql, conditions)
+        } else {
+            sql
+        }
+    }
+
+    fn test_is_first_match(&self, sql: Sql, conditions: &[Condition]) -> Sql {
+        let sql = sql.then("AND (coalesce(task, 0) = 0");
+        // All tasks have the same tags, and the first task is deleted last.
+        if self.from.or(self.to).is_none()
+            && conditions.iter().all(|condition| matches!(condition, Condition::Tag(_)))
+        {
+            return sql.then(")");
+        }
+        // Searching backwards stops at the match before, so all searches together visit each task
+        // once.
+        let sql = sql
+            .then("OR (SELECT (SELECT job FROM jobs WHERE session = $1")
+            .then("AND job >= own.first_task AND job < own.own_task");
+        self.test_times(conditions.iter().fold(sql, |sql, condition| condition.test(sql)))
+            .then("ORDER BY job DESC LIMIT 1)")
+            .then("FROM (SELECT jobs.job - jobs.task AS first_task, jobs.job AS own_task) AS own)")
+            .then("IS NULL)")
+    }
+
+    fn test_times(&self, sql: Sql) -> Sql {
         // A held job has no times, so it fails any filter on time.
         let filters_by_time = self.from.or(self.to).is_some();
         sql.then(if filters_by_time { "AND state <> 'held'" } else { "" })
@@ -131,6 +168,8 @@ impl Executor<'_> {
             };
             first = earliest;
         }
+        let Range { start, end: end_of_jobs } = filter.tasks.clone().unwrap_or(0..u64::MAX);
+        first = first.max(start);
         let conditions = filter.conditions(self.is_sqlite());
         let mut match_count = MAX_WINDOW.min(read_limit.rows.saturating_add(1));
         loop {
@@ -139,7 +178,7 @@ impl Executor<'_> {
             let sql = sql.with_some("AND job >= ?", Some(first).filter(|_| window.is_none()));
             jobs.append(self.part(sql, "job", read_limit.minus(&jobs), JobRow::into_job).await?);
             match window.and_then(|window| window.end) {
-                Some(end) if !jobs.has_more => {
+                Some(end) if !jobs.has_more && end < end_of_jobs => {
                     (first, match_count) = (end, MAX_WINDOW.min(8 * match_count))
                 }
                 _ => return Ok(jobs),
@@ -162,10 +201,10 @@ impl Executor<'_> {
         }
         let conditions = filter.conditions(self.is_sqlite());
         let window = self.widest_window(session, &conditions, 0, MAX_WINDOW).await?;
-        // If some condition has few matches, they are read and sorted. Otherwise the query scans
-        // the index on starts.
+        // If some condition has few matches, they are read and sorted, and so are the tasks of one
+        // array. Otherwise the query scans the index on starts.
         let all_matches = window.filter(|window| window.end.is_none());
-        let start = if all_matches.is_some() {
+        let start = if all_matches.is_some() || filter.tasks.is_some() {
             format!("{START_EXPRESSION} + 0")
         } else {
             START_EXPRESSION.to_owned()

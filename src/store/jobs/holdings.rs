@@ -23,6 +23,7 @@ pub struct Holding {
     pub areas: Areas,
     pub start: Millis,
     pub end: Millis,
+    pub is_borrowed: bool,
 }
 
 row!(HoldingRow in "jobs", key 2, upsert false {
@@ -38,6 +39,7 @@ row!(HoldingRow in "jobs", key 2, upsert false {
     more_areas: Option<Arc<str>>,
     start_ms: Millis,
     end_ms: Millis,
+    borrowed_since_ms: Option<Millis>,
 });
 
 impl HoldingRow {
@@ -45,7 +47,15 @@ impl HoldingRow {
         let Self { job, id, owner, x, y, z, size_x, size_y, size_z, .. } = self;
         let first = Region { position: [x, y, z], size: [size_x, size_y, size_z] };
         let areas = areas(first, &self.more_areas, "jobs.more_areas")?;
-        Ok(Holding { index: job, id, owner, areas, start: self.start_ms, end: self.end_ms })
+        Ok(Holding {
+            index: job,
+            id,
+            owner,
+            areas,
+            start: self.start_ms,
+            end: self.end_ms,
+            is_borrowed: self.borrowed_since_ms.is_some(),
+        })
     }
 }
 

@@ -9,8 +9,10 @@ mod filter;
 mod holdings;
 mod launch;
 
+use std::collections::HashSet;
+
 use packline_api::JobRef;
-use packline_core::scheduling::Millis;
+use packline_core::scheduling::{JobIndex, Millis};
 use packline_session::{JobRecord, SessionKey};
 
 use super::error::Result;
@@ -25,8 +27,25 @@ pub use holdings::Holding;
 const KEYS_PER_QUERY: usize = 256;
 
 impl Executor<'_> {
-    pub async fn live_jobs(&mut self, session: SessionKey) -> Result<Vec<JobRecord>> {
-        self.job_records(select_live(session)).await
+    /// Returns the live jobs, and the first task of each array that has a live task.
+    pub async fn jobs_to_hold(&mut self, session: SessionKey) -> Result<Vec<JobRecord>> {
+        let mut jobs = self.job_records(select_live(session)).await?;
+        let live = HashSet::<JobIndex>::from_iter(jobs.iter().map(|record| record.job.index));
+        let first_tasks = jobs.iter().map(|record| record.job.first_task());
+        let ended = first_tasks.filter(|first| !live.contains(first)).collect();
+        jobs.extend(self.jobs_with(session, "job", ended).await?);
+        Ok(jobs)
+    }
+
+    /// Returns the first indexes of up to `limit` arrays, from the index `first` on.
+    pub async fn first_tasks(
+        &mut self,
+        session: SessionKey,
+        first: u64,
+        limit: usize,
+    ) -> Result<Vec<JobIndex>> {
+        let sql = Sql::new("SELECT job FROM jobs").with("WHERE session = ? AND task = 0", session);
+        self.column(sql.with("AND job >= ?", first).order_and_limit("job", limit)).await
     }
 
     /// Returns the jobs with these indexes or ids. A name that matches no job is ignored.
@@ -49,7 +68,7 @@ impl Executor<'_> {
 
     /// The query must use the index on the jobs' end times. The `+ 0` stops the planner from using
     /// the primary key instead.
-    async fn first_job_ending_after(
+    pub(super) async fn first_job_ending_after(
         &mut self,
         session: SessionKey,
         time: Millis,
@@ -96,7 +115,6 @@ fn select_with<F: Field + Clone>(session: SessionKey, column: &str, values: &[F]
 mod tests {
     use std::sync::Arc;
 
-    use packline_core::scheduling::JobIndex;
     use packline_session::EventNumber;
 
     use super::*;

@@ -2,14 +2,23 @@
 
 use super::{ENTRIES_PER_STEP, Expiring, Pruning};
 use crate::store::error::Result;
+use crate::store::items::json_array;
 use crate::store::sql::Sql;
+use crate::store::usage::add_to_hours;
 
 /// A step takes no further job once its jobs have this many rows of events.
 const EVENTS_PER_STEP: u64 = 1024;
 
-/// A held job keeps the end that it lost, so the time alone does not show that a job is over.
-const JOBS: Expiring =
-    Expiring { table: "jobs", key: "job", time: "end_ms", condition: "outcome IS NOT NULL" };
+/// A held job keeps the end that it lost, so the time alone does not show that a job is over. The
+/// first task of an array stays until the next job that is kept is no task of that array.
+const JOBS: Expiring = Expiring {
+    table: "jobs",
+    key: "job",
+    time: "end_ms",
+    condition: "outcome IS NOT NULL AND (coalesce(task, 1) > 0 OR coalesce((\
+        SELECT later.task FROM jobs AS later WHERE later.session = jobs.session \
+        AND later.job > jobs.job ORDER BY later.job LIMIT 1), 0) = 0)",
+};
 const OUTAGES: Expiring =
     Expiring { table: "outages", key: "outage", time: "end_ms", condition: "true" };
 /// The events of a mesh that are about no job or outage.
@@ -26,18 +35,26 @@ impl Pruning<'_> {
     }
 
     async fn delete_jobs(&mut self) -> Result<()> {
-        let columns = "job, (SELECT count(*) FROM events WHERE session = $1 AND job = jobs.job)";
+        let columns = "job, coalesce(task, 0), \
+            (SELECT count(*) FROM events WHERE session = $1 AND job = jobs.job)";
         let (mut jobs, mut events) = (Vec::new(), 0);
-        for [job, its_events] in self.oldest(&JOBS, columns).await? {
+        for [job, task, its_events] in self.oldest(&JOBS, columns).await? {
             if events >= EVENTS_PER_STEP {
                 self.step.has_more = true;
                 break;
             }
             jobs.push(job);
             events += its_events;
+            // The next step may find that the array's first task can go too.
+            self.step.has_more |= task > 0;
+        }
+        if !jobs.is_empty() {
+            let sql = Sql::new("").with("", self.session);
+            let add_usage = add_to_hours(&self.is_among(JOBS.key));
+            self.transaction.execute(sql.with(&add_usage, json_array(&jobs))).await?;
         }
         self.delete_events_about(&JOBS, &jobs).await?;
-        for table in ["jobs", "job_tags", "job_names", "commands"] {
+        for table in ["jobs", "job_tags", "job_names", "commands", "spans"] {
             self.delete(table, JOBS.key, &jobs).await?;
         }
         self.step.deleted.jobs = jobs.len() as u64;

@@ -178,14 +178,18 @@ impl Pruning<'_> {
 
     /// Restricts a statement to the session's rows whose `column` is one of `keys`.
     fn where_among(&self, statement: &str, column: &str, keys: &[u64]) -> Sql {
+        Sql::new(statement)
+            .with("WHERE session = ? AND", self.session)
+            .with(&self.is_among(column), json_array(&keys))
+    }
+
+    /// Returns the condition that `column` is in the JSON array `?`.
+    fn is_among(&self, column: &str) -> String {
         let list = self.transaction.select_each("BIGINT");
         // As an array, the keys are looked up one by one, whatever PostgreSQL's statistics say.
-        let condition = match self.transaction.is_sqlite() {
-            true => format!("AND {column} IN ({list})"),
-            false => format!("AND {column} = ANY(ARRAY({list}))"),
-        };
-        Sql::new(statement)
-            .with("WHERE session = ?", self.session)
-            .with(&condition, json_array(&keys))
+        match self.transaction.is_sqlite() {
+            true => format!("{column} IN ({list})"),
+            false => format!("{column} = ANY(ARRAY({list}))"),
+        }
     }
 }

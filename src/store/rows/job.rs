@@ -5,19 +5,21 @@ use std::sync::Arc;
 
 use packline_core::scheduling::topology::{Demand, Region, Resources};
 use packline_core::scheduling::{
-    FormerBooking, FormerBookings, Job, JobIndex, JobRequest, JobState, OnExpiry, OutageIndex,
-    Outcome, Report, Terms,
+    Array, FormerBooking, FormerBookings, Job, JobIndex, JobRequest, JobState, OnExpiry,
+    OutageIndex, Outcome, Report, Terms,
 };
 use packline_session::{FirstBooking, JobRecord, SessionKey, work_of};
 
 use super::areas::{StoredAreas, areas, more_areas_json};
+use super::arrays::{after_arrays_json, array_json, parse_after_arrays, parse_array};
+use super::borrowing::{borrowing_json, restore_borrowing};
 use super::hosts::{StoredResources, stored_resources};
 use super::json::{from_json, json_unless_empty};
 use super::launch::{launch_json, parse_launch};
 use crate::store::error::{Error, Result};
 use crate::store::table::row;
 
-row!(JobRow in "jobs", key 2, upsert true, fixed id {
+row!(JobRow in "jobs", key 2, upsert true, fixed id, fixed task {
     session: SessionKey,
     job: JobIndex,
     id: Option<Arc<str>>,
@@ -75,6 +77,15 @@ row!(JobRow in "jobs", key 2, upsert true, fixed id {
     takes_whole_hosts: bool,
     attempt: u32,
     launch: Option<Arc<str>>,
+    processors: u64,
+    share: Option<u32>,
+    preemptible: bool,
+    overrun: bool,
+    borrowing: Option<Arc<str>>,
+    borrowed_since_ms: Option<u64>,
+    task: Option<u32>,
+    array_facts: Option<Arc<str>>,
+    after_arrays: Option<Arc<str>>,
 });
 
 row!(TagRow in "job_tags", key 3, upsert false {
@@ -93,7 +104,8 @@ row!(NameRow in "job_names", key 2, upsert false {
 
 impl JobRow {
     pub fn new(session: SessionKey, record: &JobRecord) -> Self {
-        let JobRecord { id, job, command_digest, first } = record;
+        let JobRecord { id, job, command_digest, first, array: _ } = record;
+        let (areas, time) = (job.run_areas(), job.run_time());
         let request = &*job.request;
         #[deny(clippy::wildcard_enum_match_arm)]
         let (asked_size, asked_processors) = match request.demand {
@@ -101,24 +113,24 @@ impl JobRow {
             Demand::Count(count) | Demand::Scattered(count) => (None, Some(count)),
             _ => (None, Some(request.demand.processors())),
         };
-        let Region { position: [x, y, z], size: [size_x, size_y, size_z] } = job.areas.first();
+        let Region { position: [x, y, z], size: [size_x, size_y, size_z] } = areas.first();
         let first_area = first.areas.first();
         Self {
             session,
             job: job.index,
             id: id.clone(),
-            state: job.state,
+            state: job.shown_state(),
             x,
             y,
             z,
             size_x,
             size_y,
             size_z,
-            more_areas: more_areas_json(&job.areas),
+            more_areas: more_areas_json(areas),
             duration_ms: job.duration,
             submitted_ms: job.submitted,
-            start_ms: job.start,
-            end_ms: job.end,
+            start_ms: time.start,
+            end_ms: time.end,
             promised_start_ms: job.promised_start,
             outcome: job.outcome,
             exit_code: job.report.exit_code,
@@ -161,6 +173,19 @@ impl JobRow {
             takes_whole_hosts: job.terms.takes_whole_hosts,
             attempt: job.attempt,
             launch: launch_json(&job.launch),
+            processors: areas.processors(),
+            share: job.terms.share,
+            preemptible: request.preemptible,
+            overrun: request.overrun,
+            borrowing: borrowing_json(record),
+            borrowed_since_ms: job
+                .loan
+                .as_ref()
+                .filter(|_| job.is_borrowing())
+                .map(|loan| loan.start),
+            task: request.array.map(|_| job.task),
+            array_facts: array_json(record),
+            after_arrays: after_arrays_json(&request.after_arrays),
         }
     }
 
@@ -173,15 +198,16 @@ impl JobRow {
             position: [self.first_x, self.first_y, self.first_z],
             size: [self.first_size_x, self.first_size_y, self.first_size_z],
         };
+        let (size, array) = parse_array(&self.array_facts)?;
         let job = Job {
             index: self.job,
-            request: self.request()?.into(),
+            request: self.request(size)?.into(),
             terms: Terms {
                 on_expiry: self.on_expiry,
                 max_duration: self.max_duration_ms,
                 max_processors_per_owner: self.max_processors_per_owner,
                 takes_whole_hosts: self.takes_whole_hosts,
-                share: None,
+                share: self.share,
                 _non_exhaustive: (),
             },
             state: self.state,
@@ -204,18 +230,22 @@ impl JobRow {
             evictions: 0,
             lost_try: 0,
             loan: None,
-            task: 0,
+            task: self.task.unwrap_or(0),
             _non_exhaustive: (),
         };
         let first = FirstBooking {
             areas: areas(first_area, &self.first_more_areas, "jobs.first_more_areas")?,
             start: self.first_start_ms,
             is_held: self.first_held,
+            loan: None,
         };
-        Ok(JobRecord { id: self.id, job, command_digest: self.command_digest, first })
+        let mut record =
+            JobRecord { id: self.id, job, command_digest: self.command_digest, first, array };
+        restore_borrowing(&mut record, &self.borrowing)?;
+        Ok(record)
     }
 
-    fn request(&self) -> Result<JobRequest> {
+    fn request(&self, array: Option<Array>) -> Result<JobRequest> {
         let demand = match (self.asked_size_x, self.asked_size_y, self.asked_processors) {
             (Some(x), Some(y), None) => {
                 Demand::Size { size: [x, y, self.asked_size_z], rotate: self.rotate }
@@ -246,10 +276,10 @@ impl JobRow {
             resources: Resources::new(resources).map_err(|_| Error::bad_value("jobs.resources"))?,
             only_hosts: from_json(&self.only_hosts, "jobs.only_hosts")?,
             requeue: self.requeue,
-            preemptible: false,
-            overrun: false,
-            array: None,
-            after_arrays: Vec::new(),
+            preemptible: self.preemptible,
+            overrun: self.overrun,
+            array,
+            after_arrays: parse_after_arrays(&self.after_arrays)?,
             _non_exhaustive: (),
         })
     }

@@ -1,7 +1,7 @@
 //! The row of `meshes`, which holds what can change in a mesh: its clock, its totals, and some of
 //! its settings.
 
-use packline_core::scheduling::{self, Algorithm, JobLimits, OnExpiry, Totals};
+use packline_core::scheduling::{self, Algorithm, JobLimits, OnExpiry, Shares, Totals};
 use packline_session::{MeshSettings, SessionKey, SessionStats};
 
 use crate::store::table::row;
@@ -25,6 +25,8 @@ row!(MeshRow in "meshes", key 1, upsert true {
     busy_processors: u64,
     capacity_offset_ms: f64,
     host_timeout_ms: u64,
+    eviction_notice_ms: u64,
+    preemptible: bool,
     slack_ms: u64,
     on_expiry: OnExpiry,
     max_duration_ms: Option<u64>,
@@ -43,7 +45,7 @@ impl MeshRow {
             on_expiry,
             limits,
             shares: _,
-            eviction_notice: _,
+            eviction_notice,
             _non_exhaustive: (),
         } = settings.scheduling.clone();
         Some(Self {
@@ -65,6 +67,8 @@ impl MeshRow {
             busy_processors: totals.busy,
             capacity_offset_ms: totals.capacity_offset,
             host_timeout_ms: settings.host_timeout,
+            eviction_notice_ms: eviction_notice,
+            preemptible: settings.preemptible,
             slack_ms: slack,
             on_expiry,
             max_duration_ms: limits.max_duration,
@@ -95,7 +99,11 @@ impl MeshRow {
         SessionStats::Mesh { now: self.now_ms, due: self.due_ms, totals }
     }
 
-    pub(super) fn scheduling(&self, algorithm: Algorithm) -> scheduling::SchedulerSettings {
+    pub(super) fn scheduling(
+        &self,
+        algorithm: Algorithm,
+        shares: Shares,
+    ) -> scheduling::SchedulerSettings {
         let limits = JobLimits {
             max_duration: self.max_duration_ms,
             max_processors: self.max_processors,
@@ -108,8 +116,8 @@ impl MeshRow {
             slack: self.slack_ms,
             on_expiry: self.on_expiry,
             limits,
-            shares: Default::default(),
-            eviction_notice: 30_000,
+            shares,
+            eviction_notice: self.eviction_notice_ms,
             _non_exhaustive: (),
         }
     }

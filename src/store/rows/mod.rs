@@ -1,6 +1,8 @@
 //! The rows of each table, and the conversions between them and the sessions' types.
 
 mod areas;
+mod arrays;
+mod borrowing;
 mod dynamic;
 mod event;
 mod hosts;
@@ -14,6 +16,7 @@ mod placement;
 mod retry_key;
 mod session;
 mod stock;
+mod usage;
 
 use super::table::{Row, Table};
 pub use areas::{areas, text_of_host};
@@ -28,10 +31,23 @@ pub use outage::OutageRow;
 pub use placement::PlacementRow;
 pub use retry_key::RetryKeyRow;
 pub use session::{DeletedRow, ProgressRow, PrunedRow, SessionRow, WriterRow};
+pub use usage::{
+    LAST_RUN, LOAN, LOST_RUN, RecentUseRow, ShareListRow, SpanRow, UsageHourRow, owner_of,
+};
+
+/// The tables whose rows are deleted in the same transaction as their session.
+pub const SMALL_TABLES: [&Table; 6] = [
+    ProgressRow::TABLE,
+    MeshRow::TABLE,
+    HostListRow::TABLE,
+    ShareListRow::TABLE,
+    RecentUseRow::TABLE,
+    ClosedTotalsRow::TABLE,
+];
 
 /// The tables that hold any number of rows for a session. In each, the second column numbers the
 /// session's rows.
-pub const CONTENT_TABLES: [&Table; 14] = [
+pub const CONTENT_TABLES: [&Table; 16] = [
     PlacementRow::TABLE,
     ItemRow::TABLE,
     BinRow::TABLE,
@@ -40,6 +56,8 @@ pub const CONTENT_TABLES: [&Table; 14] = [
     TagRow::TABLE,
     NameRow::TABLE,
     CommandRow::TABLE,
+    SpanRow::TABLE,
+    UsageHourRow::TABLE,
     LeaseRow::TABLE,
     OutageRow::TABLE,
     EventRow::TABLE,

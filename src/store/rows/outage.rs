@@ -6,6 +6,8 @@ use packline_core::scheduling::topology::Region;
 use packline_core::scheduling::{Outage, OutageIndex, OutageMode};
 use packline_session::SessionKey;
 
+use super::json::{from_json, json_unless_empty};
+use crate::store::error::Result;
 use crate::store::table::row;
 
 row!(OutageRow in "outages", key 2, upsert true {
@@ -23,6 +25,7 @@ row!(OutageRow in "outages", key 2, upsert true {
     reason: Option<Arc<str>>,
     removed: bool,
     host: Option<Arc<str>>,
+    owners: Option<Arc<str>>,
 });
 
 impl OutageRow {
@@ -36,7 +39,7 @@ impl OutageRow {
             reason,
             removed,
             host,
-            owners: _,
+            owners,
             _non_exhaustive: (),
         } = outage.clone();
         let Region { position: [x, y, z], size: [size_x, size_y, size_z] } = area;
@@ -55,11 +58,12 @@ impl OutageRow {
             reason,
             removed,
             host,
+            owners: json_unless_empty(&owners),
         }
     }
 
-    pub fn into_outage(self) -> Outage {
-        Outage {
+    pub fn into_outage(self) -> Result<Outage> {
+        Ok(Outage {
             index: self.outage,
             area: Region {
                 position: [self.x, self.y, self.z],
@@ -71,8 +75,8 @@ impl OutageRow {
             reason: self.reason,
             removed: self.removed,
             host: self.host,
-            owners: Vec::new(),
+            owners: from_json(&self.owners, "outages.owners")?,
             _non_exhaustive: (),
-        }
+        })
     }
 }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use packline_api::exact::{Grid, Rounding};
 use packline_api::{Actor, ClockKind, Kind};
 use packline_core::packing::{Container, Guarantee, PackerSettings, Rotate, Rules, Sides, Stats};
+use packline_core::scheduling::Shares;
 use packline_core::scheduling::topology::Topology;
 use packline_session::{
     EventNumber, ItemCounts, LastRewind, MeshSettings, PackingSettings, Position, Progress, Pruned,
@@ -15,6 +16,7 @@ use packline_session::{
 use super::hosts::HostListRow;
 use super::mesh::MeshRow;
 use super::stock;
+use super::usage::ShareListRow;
 use crate::store::error::{Error, Result};
 use crate::store::table::row;
 
@@ -164,13 +166,14 @@ impl SessionRow {
         self,
         progress: ProgressRow,
         mesh: Option<MeshRow>,
-        hosts: Option<HostListRow>,
+        (hosts, shares): (Option<HostListRow>, Option<ShareListRow>),
         pruned: Option<PrunedRow>,
         last_rewind: LastRewind,
     ) -> Result<Summary> {
         let (settings, stats) = if self.kind == Kind::Mesh {
             let mesh = mesh.ok_or_else(|| Error::bad_value("meshes"))?;
-            (self.mesh_settings(&mesh, hosts).map(SessionSettings::Mesh), mesh.stats())
+            let shares = shares.map(ShareListRow::into_shares).transpose()?.unwrap_or_default();
+            (self.mesh_settings(&mesh, hosts, shares).map(SessionSettings::Mesh), mesh.stats())
         } else {
             (self.packing_settings().map(SessionSettings::Packing), progress.stats())
         };
@@ -199,14 +202,20 @@ impl SessionRow {
         Topology::new(&sides, &wrap[..sides.len()]).ok()
     }
 
-    fn mesh_settings(&self, mesh: &MeshRow, hosts: Option<HostListRow>) -> Option<MeshSettings> {
+    fn mesh_settings(
+        &self,
+        mesh: &MeshRow,
+        hosts: Option<HostListRow>,
+        shares: Shares,
+    ) -> Option<MeshSettings> {
         Some(MeshSettings {
             topology: hosts.map_or_else(|| self.plain_topology(), |hosts| hosts.topology())?,
             host_timeout: mesh.host_timeout_ms,
             clock: self.clock?,
             movable: self.movable,
             scattered: self.scattered,
-            scheduling: mesh.scheduling(self.algorithm.parse().ok()?),
+            scheduling: mesh.scheduling(self.algorithm.parse().ok()?, shares),
+            preemptible: mesh.preemptible,
         })
     }
 

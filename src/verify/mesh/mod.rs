@@ -7,7 +7,7 @@ mod room;
 mod terms;
 
 use packline_core::scheduling::{Job, JobState};
-use packline_session::{JobRecord, MeshSession, MeshSettings, SessionStats, Summary};
+use packline_session::{JobRecord, MeshSession, MeshSettings, SessionStats, StoredMesh, Summary};
 
 use super::{NO_LIMITS, ONE_READ, Result, fault, require};
 use crate::store::{Executor, JobFilter, ReadLimit};
@@ -65,9 +65,10 @@ pub async fn check(
     jobs.iter().try_for_each(|record| terms::check_job(&record.job, &jobs))?;
     terms::check_owners(&booked)?;
 
-    jobs.retain(|record| record.job.state.is_live());
-    MeshSession::restore(settings, NO_LIMITS, (now, totals), jobs, outages, leases)
-        .map_err(fault)?;
+    jobs.retain(JobRecord::must_stay_in_memory);
+    let stored =
+        StoredMesh { jobs, outages, leases, recent_use: snapshot.recent_use(summary.key).await? };
+    MeshSession::restore(settings, NO_LIMITS, (now, totals), stored).map_err(fault)?;
     Ok(totals.jobs() - summary.pruned.jobs)
 }
 

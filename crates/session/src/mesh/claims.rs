@@ -32,7 +32,8 @@ impl MeshSession {
             _non_exhaustive: (),
         };
         let job = &self.job(index)?.job;
-        if (job.state, job.attempt, job.start) != (JobState::Running, claim.attempt, claim.start) {
+        let booking = (job.shown_state(), job.attempt, job.run_time().start);
+        if booking != (JobState::Running, claim.attempt, claim.start) {
             return Err(self.add_job_ids(SchedulerRefusal::OtherBooking { index }));
         }
         let is_open = claim.part < job.part_count() && job.launch.claim_on(claim.part).is_none();

@@ -1,7 +1,7 @@
 //! Converts and checks the fields of jobs, outages and a mesh's settings. Each refusal names the
 //! field at fault.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use packline_api::exact::Decimal;
@@ -61,6 +61,23 @@ where
 pub fn owner(owner: &Option<Arc<str>>) -> Result<Option<Arc<str>>, RequestRefusal> {
     owner.as_deref().map_or(Ok(()), |owner| check_text("owner", owner, 1..=MAX_OWNER_CHARS))?;
     Ok(owner.clone())
+}
+
+/// Checks one of the owners' names in `field`, in which `*` stands for any characters.
+pub fn owner_pattern(field: &str, name: &str) -> Result<(), RequestRefusal> {
+    check_text(&format!("a name in {field}"), name, 1..=MAX_OWNER_CHARS)
+        .map_err(|refusal| refusal.with_field(field))
+}
+
+/// Returns the `owners` of a reservation sorted and without repeats, so that a retry compares equal.
+pub fn owners(names: &Option<Vec<Arc<str>>>) -> Result<Vec<Arc<str>>, RequestRefusal> {
+    let Some(names) = names else { return Ok(Vec::new()) };
+    if names.is_empty() {
+        let complaint = "is empty: name an owner, or leave it out to keep all jobs away";
+        return Err(Cause::Invalid.of_field("owners", complaint));
+    }
+    names.iter().try_for_each(|name| owner_pattern("owners", name))?;
+    Ok(BTreeSet::from_iter(names).into_iter().cloned().collect())
 }
 
 /// Checks a job's `message`, or an outage's `reason`.

@@ -86,7 +86,7 @@ pub(super) fn host_settings(host: &Host) -> HostSettings {
     }
 }
 
-/// The active outages that each cover all of one host.
+/// The active outages that each cover all of one host, and are no reservations.
 #[derive(Default)]
 pub struct HostOutages<'a>(Vec<&'a Outage>);
 
@@ -98,8 +98,9 @@ impl<'a> HostOutages<'a> {
         now: Millis,
     ) -> HashMap<u32, Self> {
         let mut by_row: HashMap<u32, Self> = HashMap::new();
-        for outage in outages.into_iter().filter(|outage| outage.state(now) == OutageState::Active)
-        {
+        let keeps_all_jobs_away =
+            |outage: &&Outage| outage.owners.is_empty() && outage.state(now) == OutageState::Active;
+        for outage in outages.into_iter().filter(keeps_all_jobs_away) {
             let area = outage.area;
             let covers = |host: &Host| {
                 outage.host.is_some() || area.position[0] == 0 && area.size[0] >= host.processors
@@ -183,7 +184,7 @@ impl MeshSession {
     fn loads(&self) -> HashMap<u32, Load<'_>> {
         let mut loads: HashMap<u32, Load> = HashMap::new();
         for job in self.scheduler.jobs().filter(|job| job.is_busy()) {
-            for parts in job.areas.parts().chunk_by(|a, b| a.row == b.row) {
+            for parts in job.run_areas().parts().chunk_by(|a, b| a.row == b.row) {
                 let load = loads.entry(parts[0].row).or_default();
                 load.jobs += 1;
                 let runs = parts.iter().flat_map(|part| &part.processors);

@@ -3,6 +3,7 @@
 use packline_api::{Duration, JobRef, JobView, ReportRequest, WaitsFor};
 use packline_core::scheduling::{self, JobIndex, JobState, PartEnd, Report};
 
+use super::arrays::with_promised_end;
 use super::views::index_numbers;
 use super::{JobRecord, MeshSession, fields};
 use crate::{Cause, Mention, RequestRefusal};
@@ -29,12 +30,18 @@ impl MeshSession {
 
     /// Shows the job as it is now. If it has not started, the view says why.
     pub fn view_with_wait_reason(&self, index: JobIndex) -> Result<JobView, RequestRefusal> {
-        let waits_for = self.scheduler.waits_for(index).map(|waits_for| WaitsFor {
-            reason: waits_for.reason.into(),
-            jobs: index_numbers(&waits_for.jobs),
-            _non_exhaustive: (),
-        });
-        Ok(JobView { waits_for, ..self.view(self.job(index)?) })
+        let record = self.job(index)?;
+        let is_queued = record.job.shown_state().is_queued();
+        let waits_for =
+            is_queued.then(|| self.scheduler.waits_for(index)).flatten().map(|waits_for| {
+                WaitsFor {
+                    reason: waits_for.reason.into(),
+                    jobs: index_numbers(&waits_for.jobs),
+                    _non_exhaustive: (),
+                }
+            });
+        let promised_end = self.scheduler.promised_end_of_array(record.job.first_task());
+        Ok(JobView { waits_for, ..with_promised_end(self.view(record), promised_end) })
     }
 
     /// Ends a job, or one part of one attempt. A job that has already ended is unchanged, and so is
@@ -46,15 +53,10 @@ impl MeshSession {
         report: &ReportRequest,
     ) -> Result<JobView, RequestRefusal> {
         let of_part = read_part_report(ending, report)?;
-        let read_exit_code = |code| fields::integer("exit_code", code, i32::MIN, i32::MAX);
-        let report = Report {
-            exit_code: report.exit_code.map(read_exit_code).transpose()?,
-            message: fields::remark("message", &report.message)?,
-            _non_exhaustive: (),
-        };
+        let report = read_report(report)?;
         let job = &self.job(index)?.job;
         let is_current = of_part.map_or(job.state.is_live(), |(attempt, ..)| {
-            (job.state, job.attempt) == (JobState::Running, attempt)
+            (job.shown_state(), job.attempt) == (JobState::Running, attempt)
         });
         if is_current {
             match (of_part, ending) {
@@ -92,8 +94,17 @@ impl MeshSession {
     }
 }
 
+pub(super) fn read_report(report: &ReportRequest) -> Result<Report, RequestRefusal> {
+    let read_exit_code = |code| fields::integer("exit_code", code, i32::MIN, i32::MAX);
+    Ok(Report {
+        exit_code: report.exit_code.map(read_exit_code).transpose()?,
+        message: fields::remark("message", &report.message)?,
+        _non_exhaustive: (),
+    })
+}
+
 /// Returns the attempt, the part and its end, or `None` if the report is on the whole job.
-fn read_part_report(
+pub(super) fn read_part_report(
     ending: Ending,
     report: &ReportRequest,
 ) -> Result<Option<(u32, u32, PartEnd)>, RequestRefusal> {

@@ -1,12 +1,14 @@
-//! The jobs that a session has in memory: the live jobs, and a few that have ended.
+//! The jobs that a session has in memory: the live jobs, the first task of each array that has a live
+//! task, and a few other jobs that have ended.
 
 use std::collections::{HashMap, VecDeque};
 use std::sync::Arc;
 
 use packline_api::JobRef;
 use packline_core::scheduling::topology::Areas;
-use packline_core::scheduling::{Job, JobIndex, JobState, Millis};
+use packline_core::scheduling::{Job, JobIndex, JobState, Loan, Millis};
 
+use super::array_record::{ArrayRecord, task_id};
 use crate::EventNumber;
 
 /// A job with the facts that a retry needs: its id, its command's digest, and its booking when it was
@@ -17,6 +19,8 @@ pub struct JobRecord {
     pub job: Job,
     pub command_digest: Option<Arc<str>>,
     pub first: FirstBooking,
+    /// Only the first task of an array has this. That task is kept for as long as any other is.
+    pub array: Option<Box<ArrayRecord>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -25,13 +29,20 @@ pub struct FirstBooking {
     pub start: Millis,
     /// Whether the job was held, so that it was given neither these areas nor this start.
     pub is_held: bool,
+    pub loan: Option<Box<Loan>>,
 }
 
 impl JobRecord {
     pub(super) fn new(id: Option<Arc<str>>, job: Job) -> Self {
         let is_held = job.state == JobState::Held;
-        let first = FirstBooking { areas: job.areas.clone(), start: job.start, is_held };
-        Self { id, job, command_digest: None, first }
+        let loan = job.loan.clone().map(Box::new);
+        let first = FirstBooking { areas: job.areas.clone(), start: job.start, is_held, loan };
+        Self { id, job, command_digest: None, first, array: None }
+    }
+
+    /// Whether the job is live, or is the first task of an array that has a live task.
+    pub fn must_stay_in_memory(&self) -> bool {
+        self.job.state.is_live() || self.array.as_ref().is_some_and(|array| !array.is_over())
     }
 
     /// Returns the id of the array that the job is a task of.
@@ -42,10 +53,12 @@ impl JobRecord {
 
     /// Returns the job as it was just after it was submitted, which is what a retry must be told.
     pub(super) fn as_first_booked(&self) -> Self {
-        let Job { index, request, terms, submitted, first_promised_start, .. } = self.job.clone();
-        let FirstBooking { areas, start, is_held } = self.first.clone();
+        let Job { index, request, terms, submitted, first_promised_start, task, .. } =
+            self.job.clone();
+        let FirstBooking { areas, start, is_held, loan } = self.first.clone();
         let job = Job::booked(index, request, terms, submitted, areas, start);
         let job = if is_held { job.held_from_submit() } else { job.promised(first_promised_start) };
+        let job = Job { task, loan: loan.map(|loan| *loan), ..job };
         Self { command_digest: self.command_digest.clone(), ..Self::new(self.id.clone(), job) }
     }
 }
@@ -70,6 +83,16 @@ impl KnownJobs {
         }
     }
 
+    /// Returns the first task of the array with this id.
+    pub fn find_array(&self, id: &str) -> Option<&JobRecord> {
+        self.find(&JobRef::Id(task_id(id, 0))).filter(|record| record.array.is_some())
+    }
+
+    /// Returns the job with this id, or else the first task of the array with this id.
+    pub fn holder_of(&self, id: &Arc<str>) -> Option<&JobRecord> {
+        self.find(&JobRef::Id(id.clone())).or_else(|| self.find_array(id))
+    }
+
     pub fn insert(&mut self, record: JobRecord) {
         if let Some(id) = &record.id {
             self.ids.insert(id.clone(), record.job.index);
@@ -77,10 +100,23 @@ impl KnownJobs {
         self.jobs.insert(record.job.index, record);
     }
 
-    pub fn update(&mut self, job: Job) -> &JobRecord {
+    /// Records a change of a job. A new task takes its id and its command from the first task.
+    pub fn update(&mut self, job: &Job) -> &JobRecord {
+        let before = self.jobs.get(&job.index).map(|record| record.job.shown_state());
+        let first = job.request.array.and_then(|_| self.jobs.get_mut(&job.first_task()));
+        if let Some(first) = first {
+            if let Some(array) = &mut first.array {
+                array.count_change(before, job);
+            }
+            if before.is_none() {
+                let id = first.array_id().map(|id| task_id(id, job.task));
+                let command_digest = first.command_digest.clone();
+                self.insert(JobRecord { command_digest, ..JobRecord::new(id, job.clone()) });
+            }
+        }
         let record =
             self.jobs.entry(job.index).or_insert_with(|| JobRecord::new(None, job.clone()));
-        record.job = job;
+        record.job.clone_from(job);
         record
     }
 

@@ -53,7 +53,7 @@ impl Lease {
 
     pub(super) fn covers(&self, job: &Job, part: u32) -> bool {
         let Launcher { host, owner, .. } = &self.launcher;
-        host.as_ref() == job.areas.parts().get(part as usize).map(|part| &part.host)
+        host.as_ref() == job.run_areas().parts().get(part as usize).map(|part| &part.host)
             && (owner.is_none() || *owner == job.request.owner)
     }
 

@@ -1,9 +1,11 @@
 //! A session that schedules jobs on a mesh.
 //!
 //! The session holds only its live jobs in memory. Before a request is run, the caller asks which
-//! of the jobs that it names [need a lookup](MeshSession::needs_lookup), reads those from the
+//! of the jobs that it names [need a lookup](MeshSession::lookups), reads those from the
 //! store, and [caches](MeshSession::cache_ended_job) them.
 
+mod array_record;
+mod arrays;
 mod claims;
 mod command;
 pub mod fields;
@@ -14,18 +16,27 @@ mod launchers;
 mod lease;
 mod moves;
 mod outages;
+mod predecessors;
 mod refusal;
 mod settings;
 mod submit;
+mod usage;
 mod views;
+
+use std::collections::{BTreeMap, BTreeSet};
 
 use packline_api::{
     Actor, ClockKind, Event, JobCommand, JobRef, JobView, SessionPatch, Subject, Time,
 };
-use packline_core::scheduling::{self, ChangeKind, JobIndex, Millis, Outage, Scheduler, Totals};
+use packline_core::scheduling::{
+    self, ChangeKind, Job, JobIndex, Millis, Outage, Outcome, Owner, RecentUse, Scheduler, Totals,
+};
 
 use super::numbers::seconds;
 use super::{Cause, EventNumber, RequestRefusal, SessionLimits, SessionStats};
+pub use array_record::ArrayRecord;
+use array_record::task_id;
+pub use arrays::task_count;
 pub use command::work_of;
 pub use hosts::HostOutages;
 pub use jobs::Ending;
@@ -37,6 +48,7 @@ pub use lease::{Lease, LeaseNumber, LeaseState};
 pub use moves::Move;
 pub use settings::MeshSettings;
 pub use submit::referenced_jobs;
+pub use usage::SpanRecord;
 pub use views::{event_type, outage_view};
 
 pub struct MeshSession {
@@ -48,6 +60,8 @@ pub struct MeshSession {
     reachable_since: Millis,
     /// The sender of the request that is being run.
     pub(super) actor: Actor,
+    /// The jobs whose records have changed since the last delta.
+    changed_jobs: BTreeSet<JobIndex>,
     unstored: MeshChanges,
 }
 
@@ -61,8 +75,36 @@ pub struct MeshChanges {
     pub commands: Vec<(JobIndex, JobCommand)>,
     pub leases: Vec<Lease>,
     pub changes_hosts: bool,
+    pub changes_shares: bool,
+    pub spans: Vec<SpanRecord>,
+    pub recent_use: BTreeMap<Owner, RecentUse>,
     /// How long each job that started had waited.
     pub waits: Vec<Millis>,
+    /// The outcome of each job that ended.
+    pub outcomes: Vec<Outcome>,
+    pub evictions: u64,
+}
+
+impl MeshChanges {
+    fn count(&mut self, kind: ChangeKind, job: &Job) {
+        match kind {
+            ChangeKind::Submitted => self.submitted.push(job.index),
+            ChangeKind::Started => {
+                self.waits.push(job.run_time().start.saturating_sub(job.submitted))
+            }
+            ChangeKind::Evicted => self.evictions += 1,
+            _ => self.outcomes.extend(job.outcome),
+        }
+    }
+}
+
+/// What a mesh needs from the store, besides its summary.
+pub struct StoredMesh {
+    /// The jobs that [must stay in memory](JobRecord::must_stay_in_memory).
+    pub jobs: Vec<JobRecord>,
+    pub outages: Vec<Outage>,
+    pub leases: Vec<Lease>,
+    pub recent_use: Vec<(Owner, RecentUse)>,
 }
 
 pub enum MeshEvent {
@@ -75,11 +117,10 @@ impl MeshSession {
         settings: MeshSettings,
         limits: SessionLimits,
         (now, totals): (Millis, Totals),
-        live_jobs: Vec<JobRecord>,
-        outages: Vec<Outage>,
-        leases: Vec<Lease>,
+        StoredMesh { jobs: records, outages, leases, recent_use }: StoredMesh,
     ) -> Result<Self, RequestRefusal> {
-        let jobs = live_jobs.iter().map(|record| record.job.clone());
+        let jobs =
+            records.iter().map(|record| &record.job).filter(|job| job.state.is_live()).cloned();
         let mut scheduler = Scheduler::restore(
             settings.topology.clone(),
             settings.scheduling.clone(),
@@ -88,15 +129,24 @@ impl MeshSession {
             jobs,
             outages,
         )?;
+        recent_use.into_iter().for_each(|(owner, used)| scheduler.set_recent_use(owner, used));
         scheduler.set_max_waiting(limits.waiting_jobs);
         scheduler.set_host_timeout(settings.report_timeout());
         let leases = Leases::restore(leases)
             .ok_or_else(|| Cause::Invalid.with_detail("a lease is missing"))?;
-        let (jobs, reachable_since, actor, unstored) = Default::default();
-        let mut session =
-            Self { settings, scheduler, jobs, leases, reachable_since, actor, unstored };
+        let (jobs, reachable_since, actor, changed_jobs, unstored) = Default::default();
+        let mut session = Self {
+            settings,
+            scheduler,
+            jobs,
+            leases,
+            reachable_since,
+            actor,
+            changed_jobs,
+            unstored,
+        };
         session.tell_scheduler_of_launchers();
-        live_jobs.into_iter().for_each(|job| session.jobs.insert(job));
+        records.into_iter().for_each(|job| session.jobs.insert(job));
         session.collect_changes();
         Ok(session)
     }
@@ -127,6 +177,8 @@ impl MeshSession {
         }
         self.scheduler.set_settings(patched.scheduling.clone())?;
         self.scheduler.set_host_timeout(patched.report_timeout());
+        self.unstored.changes_shares |=
+            patched.scheduling.shares != self.settings.scheduling.shares;
         self.settings = patched;
         Ok(())
     }
@@ -164,8 +216,20 @@ impl MeshSession {
         self.scheduler.next_due().filter(|_| self.settings.clock == ClockKind::Wall)
     }
 
+    /// Returns the jobs to read from the store for requests that use these names. An id may be that
+    /// of an array, which is found by the id of its first task.
+    pub fn lookups(&self, mut names: Vec<JobRef>) -> Vec<JobRef> {
+        names.retain(|name| self.needs_lookup(name));
+        let first_tasks = names.iter().filter_map(|name| match name {
+            JobRef::Id(id) => Some(JobRef::Id(task_id(id, 0))),
+            JobRef::Index(_) => None,
+        });
+        names.extend(Vec::from_iter(first_tasks.filter(|name| self.needs_lookup(name))));
+        names
+    }
+
     /// Whether this job is not in memory, but may be in the store.
-    pub fn needs_lookup(&self, name: &JobRef) -> bool {
+    fn needs_lookup(&self, name: &JobRef) -> bool {
         let count = self.scheduler.totals().jobs();
         let may_exist = match name {
             JobRef::Index(index) => *index < count,
@@ -178,7 +242,7 @@ impl MeshSession {
     pub fn cache_ended_job(&mut self, record: JobRecord) {
         // Ignore a job that is live, or that is newer than this session in memory. Another replica
         // wrote such a job after the session was loaded.
-        if !record.job.state.is_live() && self.needs_lookup(&JobRef::Index(record.job.index.0)) {
+        if !record.must_stay_in_memory() && self.needs_lookup(&JobRef::Index(record.job.index.0)) {
             self.jobs.insert_ended(record);
         }
     }
@@ -208,13 +272,21 @@ impl MeshSession {
         for change in self.scheduler.take_changes() {
             let subject = match &change.subject {
                 scheduling::Subject::Job(job) => {
-                    if change.kind == ChangeKind::Submitted {
-                        unstored.submitted.push(job.index);
-                    } else if change.kind == ChangeKind::Started {
-                        unstored.waits.push(job.start.saturating_sub(job.submitted));
+                    unstored.count(change.kind, job);
+                    let before = self.jobs.find(&JobRef::Index(job.index.0));
+                    let before = before.map(|record| &record.job);
+                    unstored.spans.extend(SpanRecord::all_of(before, job, &change.spans));
+                    let owner = &job.request.owner;
+                    if !change.spans.is_empty()
+                        && let Some(used) = self.scheduler.recent_use(owner)
+                    {
+                        unstored.recent_use.insert(owner.clone(), used);
                     }
-                    let record = self.jobs.update(job.clone());
-                    unstored.jobs.push(record.clone());
+                    if before.map(Job::shown_state) != Some(job.shown_state()) {
+                        self.changed_jobs.insert(job.first_task());
+                    }
+                    self.changed_jobs.insert(job.index);
+                    let record = self.jobs.update(job);
                     if let Some(step) = Move::of(&change, record, &actor) {
                         unstored.events.push(MeshEvent::Move(step));
                         continue;
@@ -250,7 +322,10 @@ impl MeshSession {
 
     /// Returns the changes since the last call. `last_event` is the number of their last event.
     pub(super) fn take_unstored(&mut self, last_event: EventNumber) -> MeshChanges {
-        for record in self.unstored.jobs.iter().filter(|record| !record.job.state.is_live()) {
+        let changed = std::mem::take(&mut self.changed_jobs).into_iter();
+        let records = changed.filter_map(|index| self.jobs.find(&JobRef::Index(index.0)));
+        self.unstored.jobs = records.cloned().collect();
+        for record in self.unstored.jobs.iter().filter(|record| !record.must_stay_in_memory()) {
             self.jobs.mark_ended(record.job.index, last_event);
         }
         MeshChanges { leases: self.leases.take_unstored(), ..std::mem::take(&mut self.unstored) }

@@ -22,7 +22,7 @@ pub struct Move {
     pub delay: Millis,
     /// How much longer the duration is than the job asked for.
     pub extension: Millis,
-    /// How many times the job has been requeued.
+    /// How many times the job has been requeued or evicted.
     pub requeues: u32,
     /// The job's processors, unless they are those of its first booking.
     pub areas: Option<Areas>,
@@ -56,7 +56,7 @@ impl Move {
             launch,
             evictions: _,
             lost_try: _,
-            loan: _,
+            loan,
             task: _,
             _non_exhaustive: (),
         } = job;
@@ -65,6 +65,7 @@ impl Move {
             && (*state, *end, *outcome) == (JobState::Waiting, job.full_end(), None)
             && *report == Report::default()
             && *launch == Launch::default()
+            && loan.is_none()
             && job.has_promise();
         is_plain_move.then_some(())?;
         Some(Self {
@@ -84,7 +85,7 @@ impl Move {
     pub fn event(&self, record: &JobRecord, mesh: &Topology) -> Event {
         let mut moved = record.as_first_booked();
         let job = &mut moved.job;
-        (job.state, job.start) = (JobState::Waiting, self.start);
+        (job.state, job.start, job.loan) = (JobState::Waiting, self.start, None);
         job.first_promised_start = record.job.first_promised_start;
         job.promised_start = job.first_promised_start.saturating_add(self.delay);
         job.attempt = self.requeues.saturating_add(1);

@@ -46,19 +46,20 @@ impl MeshSession {
     /// Shows what the outage does to a job. This must be called before `collect_changes`, while the
     /// session still has the job's earlier booking.
     fn effect(&self, AffectedJob { job, promise_broken, .. }: &AffectedJob) -> OutageEffect {
-        let booked_time = |time| (job.state != JobState::Held).then(|| seconds(time));
+        let (state, time) = (job.shown_state(), job.run_time());
+        let booked_time = |time| (state != JobState::Held).then(|| seconds(time));
         let before = self.job(job.index).ok();
-        let booked_before = before.filter(|record| record.job.state != JobState::Held);
+        let booked_before = before.filter(|record| record.job.shown_state() != JobState::Held);
         OutageEffect {
             index: job.index.0,
             id: before.and_then(|record| record.id.clone()),
             owner: job.request.owner.clone(),
-            state: job.state.into(),
+            state: state.into(),
             outcome: job.outcome.map(Into::into),
-            previous_start: booked_before.map(|record| seconds(record.job.start)),
-            start: booked_time(job.start),
-            end: booked_time(job.end),
-            promised_start: booked_time(job.promised_start),
+            previous_start: booked_before.map(|record| seconds(record.job.run_time().start)),
+            start: booked_time(time.start),
+            end: booked_time(time.end),
+            promised_start: (job.state != JobState::Held).then(|| seconds(job.promised_start)),
             first_promised_start: job.has_promise().then(|| seconds(job.first_promised_start)),
             promise_broken: *promise_broken,
             _non_exhaustive: (),
@@ -97,7 +98,7 @@ impl MeshSession {
             end,
             force,
             drain,
-            owners: _,
+            owners,
             reason,
             _non_exhaustive: (),
         } = request;
@@ -137,6 +138,7 @@ impl MeshSession {
             start: fields::time("start", *start, self.now())?,
             end: fields::time("end", *end, self.now())?,
             reason: fields::remark("reason", reason)?,
+            owners: fields::owners(owners)?,
             ..place
         })
     }
@@ -151,6 +153,7 @@ impl MeshSession {
                 && live.host == requested.host
                 && (live.host.is_some() || live.area == requested.area)
                 && live.start.max(now) == requested.start.unwrap_or(0).max(now)
+                && live.owners == requested.owners
                 && live.end == requested.end
                 && !forces_a_drained_area
         })

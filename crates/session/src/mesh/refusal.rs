@@ -49,7 +49,7 @@ impl From<scheduling::SchedulerRefusal> for RequestRefusal {
                 data.outages = outages.iter().map(|index| index.0).collect();
                 data.longest_duration = Some(seconds(longest));
             }
-            ExtensionOverLimit { longest, .. } => {
+            ExtensionOverLimit { longest, .. } | ExtensionOverShare { longest } => {
                 data.longest_duration = Some(seconds(longest));
             }
             OutageOverJobs { jobs } => data.jobs = jobs.iter().map(|index| index.0).collect(),
@@ -87,6 +87,8 @@ fn cause(refusal: &scheduling::SchedulerRefusal) -> Cause {
         TooManyWaiting { .. }
         | TooManyParts { .. }
         | TooManyOutages
+        | TooManyReservations
+        | ExtensionOverShare { .. }
         | DurationLimit { .. }
         | ProcessorLimit { .. }
         | OwnerProcessorLimit { .. }
@@ -97,6 +99,7 @@ fn cause(refusal: &scheduling::SchedulerRefusal) -> Cause {
         | NotStarted { .. }
         | Held { .. }
         | Overdue { .. }
+        | LoanEnds { .. }
         | PredecessorFailed { .. } => Cause::WrongState,
         ExtensionBlocked { .. } | OutageOverJobs { .. } => Cause::JobsInTheWay,
         TimeTooLate { .. }
@@ -108,6 +111,12 @@ fn cause(refusal: &scheduling::SchedulerRefusal) -> Cause {
         | ZeroLimit { .. }
         | SettingTooLong { .. }
         | SlackWithoutFlexible
+        | NeedsFlexible { .. }
+        | TooManyShares
+        | ShareTooLarge { .. }
+        | TaskCount { .. }
+        | ForcedArray
+        | TooManyOwners { .. }
         | NotLonger { .. }
         | OutageOffMesh { .. }
         | OutageEndsFirst { .. }
@@ -129,16 +138,22 @@ fn field_at_fault(refusal: &scheduling::SchedulerRefusal) -> Option<&'static str
         | TooManyPredecessors { field, .. }
         | UnknownPredecessor { field, .. }
         | ZeroLimit { field }
+        | NeedsFlexible { field }
         | SettingTooLong { field, .. } => field,
         Hosts(ref refusal) => refusal.field(),
         Requeue { .. } => "requeue",
+        TooManyShares | ShareTooLarge { .. } => "shares",
+        TaskCount { .. } => "array.count",
+        ForcedArray => "force",
+        TooManyOwners { .. } | TooManyReservations => "owners",
         NoSuchPart { .. } => "part",
         ClockBackwards { .. } => "now",
         Duration { .. }
         | DurationLimit { .. }
         | NotLonger { .. }
         | ExtensionBlocked { .. }
-        | ExtensionOverLimit { .. } => "duration",
+        | ExtensionOverLimit { .. }
+        | ExtensionOverShare { .. } => "duration",
         OutageOffMesh { area, ref mesh }
             if area.position.iter().zip(mesh).any(|(position, side)| position >= side) =>
         {
@@ -167,6 +182,7 @@ fn mentions(refusal: &scheduling::SchedulerRefusal) -> Vec<Mention<'static>> {
     match *refusal {
         R::TimeTooLate { field, .. }
         | R::TooManyPredecessors { field, .. }
+        | R::NeedsFlexible { field }
         | R::ZeroLimit { field } => {
             vec![Field(field)]
         }
@@ -184,6 +200,7 @@ fn mentions(refusal: &scheduling::SchedulerRefusal) -> Vec<Mention<'static>> {
         | R::NoSuchPart { index, .. }
         | R::AlreadyClaimed { index, .. }
         | R::Overdue { index }
+        | R::LoanEnds { index }
         | R::Hosts(
             HostRefusal::DropInUse { job: index, .. } | HostRefusal::ShrinkInUse { job: index, .. },
         ) => vec![Job(index)],
@@ -204,6 +221,7 @@ fn mentions(refusal: &scheduling::SchedulerRefusal) -> Vec<Mention<'static>> {
             jobs.chain(outages).chain([Duration(longest)]).collect()
         }
         R::ExtensionOverLimit { longest, .. } => vec![per_owner, Duration(longest)],
+        R::ExtensionOverShare { longest } => vec![Duration(longest)],
         R::OutageEndsFirst { start, end } => vec![Time(start), Time(end)],
         R::OutageOverJobs { ref jobs } => jobs.iter().copied().map(Job).collect(),
         _ => Vec::new(),

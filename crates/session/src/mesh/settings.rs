@@ -1,14 +1,18 @@
 //! The settings of a mesh.
 
+use std::collections::BTreeMap;
+
 use packline_api::exact::Decimal;
 use packline_api::{
     ClockKind, Duration, Edit, Kind, LimitsRequest, LimitsView, SessionPatch, SessionRequest,
     SettingsView, Wrap,
 };
 use packline_core::scheduling::topology::{Host, Topology};
-use packline_core::scheduling::{self, Algorithm, HostRefusal, JobLimits, MAX_DURATION, Millis};
+use packline_core::scheduling::{
+    self, Algorithm, HostRefusal, JobLimits, MAX_DURATION, Millis, SchedulerRefusal, Shares,
+};
 
-use super::fields::{coordinates, duration};
+use super::fields::{coordinates, duration, owner_pattern};
 use super::hosts::{host_settings, patched_hosts};
 use crate::numbers::{millis, reject_unused_settings, seconds, whole};
 use crate::{Cause, RequestRefusal};
@@ -23,6 +27,7 @@ pub struct MeshSettings {
     pub clock: ClockKind,
     pub movable: bool,
     pub scattered: bool,
+    pub preemptible: bool,
     pub host_timeout: Millis,
     /// The scheduler's settings, of which all but the algorithm can be [changed](Self::patched).
     pub scheduling: scheduling::SchedulerSettings,
@@ -43,6 +48,7 @@ impl MeshSettings {
             clock: request.clock.unwrap_or(ClockKind::Wall),
             movable: request.movable.unwrap_or(algorithm == Algorithm::Flexible),
             scattered: request.scattered.unwrap_or(false),
+            preemptible: false,
             host_timeout: DEFAULT_HOST_TIMEOUT,
             scheduling: scheduling::SchedulerSettings { algorithm, ..Default::default() },
         };
@@ -61,8 +67,9 @@ impl MeshSettings {
         }
         let both_have_hosts = self.topology.hosts().is_some() && request.hosts.is_some();
         let topology = if both_have_hosts { self.topology.clone() } else { requested.topology };
-        let (scheduling, host_timeout) = (self.scheduling.clone(), self.host_timeout);
-        Self { topology, host_timeout, scheduling, ..requested }.patched(&changeable_part(request))
+        let Self { scheduling, host_timeout, preemptible, .. } = self.clone();
+        Self { topology, host_timeout, preemptible, scheduling, ..requested }
+            .patched(&changeable_part(request))
     }
 
     #[deny(unused_variables)]
@@ -78,8 +85,8 @@ impl MeshSettings {
             host_timeout,
             shares: _,
             set_shares: _,
-            eviction_notice: _,
-            preemptible: _,
+            eviction_notice,
+            preemptible,
             _non_exhaustive: (),
         } = patch;
         if let Some(hosts) = patched_hosts(self.topology.hosts(), patch)? {
@@ -98,11 +105,23 @@ impl MeshSettings {
             limits: apply_edit(old.limits.clone(), limits.clone(), |limits| {
                 edited_limits(old.limits, limits)
             })?,
-            shares: Default::default(),
-            eviction_notice: 30_000,
+            shares: patched_shares(&old.shares, patch)?,
+            eviction_notice: match *eviction_notice {
+                None => old.eviction_notice,
+                Some(None) => scheduling::SchedulerSettings::default().eviction_notice,
+                Some(Some(notice)) => millis("eviction_notice", notice.0)?,
+            },
             _non_exhaustive: (),
         };
         self.scheduling.validate()?;
+        // Shares that were valid stay when hosts are dropped.
+        if self.scheduling.shares != old.shares {
+            self.scheduling.check_shares(&self.topology)?;
+        }
+        self.preemptible = apply_edit(self.preemptible, *preemptible, Ok)?;
+        if self.preemptible && old.algorithm != Algorithm::Flexible {
+            return Err(SchedulerRefusal::NeedsFlexible { field: "preemptible" }.into());
+        }
         Ok(self)
     }
 
@@ -132,8 +151,8 @@ impl MeshSettings {
             slack,
             on_expiry,
             limits,
-            shares: _,
-            eviction_notice: _,
+            shares,
+            eviction_notice,
             _non_exhaustive: (),
         } = self.scheduling.clone();
         let container = self.topology.sides().iter().map(|&side| u64::from(side).into());
@@ -156,6 +175,9 @@ impl MeshSettings {
                 .hosts()
                 .map(|hosts| hosts.iter().map(|(_, host)| host_settings(host)).collect()),
             host_timeout: Some(seconds(self.host_timeout)),
+            shares: Some(shares.iter().map(|(name, share)| (name.to_string(), share)).collect()),
+            eviction_notice: Some(seconds(eviction_notice)),
+            preemptible: Some(self.preemptible),
             ..SettingsView::new(Kind::Mesh, container.collect(), algorithm.into())
         }
     }
@@ -214,8 +236,38 @@ fn changeable_part(request: &SessionRequest) -> SessionPatch {
         on_expiry: request.on_expiry.map(Some),
         hosts: request.hosts.clone(),
         host_timeout: request.host_timeout.map(Some),
+        shares: request.shares.clone().map(Some),
+        eviction_notice: request.eviction_notice.map(Some),
+        preemptible: request.preemptible.map(Some),
         ..SessionPatch::default()
     }
+}
+
+fn patched_shares(old: &Shares, patch: &SessionPatch) -> Result<Shares, RequestRefusal> {
+    let (field, kept, edits): (_, _, Vec<_>) = match (&patch.shares, &patch.set_shares) {
+        (None, None) => return Ok(old.clone()),
+        (Some(all), None) => {
+            let edits = all.iter().flatten().map(|(name, &share)| (name, Some(share)));
+            ("shares", &Shares::default(), edits.collect())
+        }
+        (None, Some(edits)) => {
+            ("set_shares", old, edits.iter().map(|(name, &share)| (name, share)).collect())
+        }
+        (Some(_), Some(_)) => {
+            let complaint = "replaces all shares: leave out set_shares, or shares";
+            return Err(Cause::Invalid.of_field("shares", complaint));
+        }
+    };
+    let mut shares = BTreeMap::from_iter(kept.iter().map(|(name, share)| (name.clone(), share)));
+    for (name, share) in edits {
+        owner_pattern(field, name)?;
+        let read = |share| whole(format_args!("the share of {name:?}"), share);
+        match share.map(read).transpose().map_err(|refusal| refusal.with_field(field))? {
+            Some(share) => shares.insert(name.as_str().into(), share),
+            None => shares.remove(name.as_str()),
+        };
+    }
+    Ok(Shares::new(shares))
 }
 
 #[deny(unused_variables)]

@@ -1,25 +1,27 @@
 //! Submitting a job.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use packline_api::{JobRef, JobRequest, JobView};
 use packline_core::scheduling::topology::{Demand, MAX_PROCESSORS};
-use packline_core::scheduling::{self, HostRefusal, JobIndex, JobState, Millis};
+use packline_core::scheduling::{self, HostRefusal, Job, JobIndex, Millis, SchedulerRefusal};
 
+use super::array_record::ArrayRecord;
+use super::arrays::{read_array, task_ids, with_promised_end};
 use super::command::{checked_digest, work_of};
 use super::hosts::read_resources;
 use super::{JobRecord, MeshSession, fields};
 use crate::numbers::{check_id, whole};
 use crate::{Accepted, Cause, Mode, RequestRefusal, retry_keys};
 
-/// The jobs that a request refers to: its predecessors, and any earlier job with the same id.
+/// The jobs that a request refers to: its predecessors, and any earlier job with its id or a task's.
 pub fn referenced_jobs(request: &JobRequest) -> impl Iterator<Item = JobRef> {
     let predecessors = request.after.iter().chain(&request.after_any).flatten().cloned();
     // An invalid id cannot belong to any job, so it needs no lookup.
     let is_possible =
         |name: &JobRef| !matches!(name, JobRef::Id(id) if check_id(Some(id)).is_err());
-    request.id.clone().map(JobRef::Id).into_iter().chain(predecessors).filter(is_possible)
+    let ids = request.id.clone().into_iter().chain(task_ids(request));
+    ids.map(JobRef::Id).chain(predecessors).filter(is_possible)
 }
 
 fn command_digest(request: &JobRequest) -> Result<Option<Arc<str>>, RequestRefusal> {
@@ -35,27 +37,31 @@ impl MeshSession {
     ) -> Result<Accepted<JobView>, RequestRefusal> {
         check_id(request.id.as_deref())?;
         if let Some(id) = &request.id
-            && let Some(known) = self.jobs.find(&JobRef::Id(id.clone()))
+            && let Some(known) = self.jobs.holder_of(id)
         {
             let id_reused_error = || RequestRefusal::id_reused("job", id, known.job.index.0);
             let value =
                 self.first_answer_if_same_request(request, known)?.ok_or_else(id_reused_error)?;
             return Ok(Accepted { value, is_new: false });
         }
-        let converted = self.convert_request(request, self.now())?;
+        let converted = self.convert_request(request, None)?;
         let command_digest = command_digest(request)?;
         if closed {
             return Err(RequestRefusal::closed());
         }
         self.check_predecessors_are_kept(&converted)?;
-        let ended_predecessors = self.ended_predecessors(&converted);
-        let job = match mode {
-            Mode::Apply => self.scheduler.submit_with_ended(&converted, &ended_predecessors),
-            Mode::DryRun => self.scheduler.dry_run_with_ended(&converted, &ended_predecessors),
-        };
-        let job = job.map_err(|refusal| self.explain_refusal(request, refusal))?;
-        let record = JobRecord { command_digest, ..JobRecord::new(request.id.clone(), job) };
-        let value = self.view(&record);
+        self.check_tasks(request, &converted)?;
+        let booked = self.book(&converted, mode);
+        let (job, promised_end) =
+            booked.map_err(|refusal| self.explain_refusal(request, refusal))?;
+        let array = converted.array.map(|_| {
+            let mut array = ArrayRecord { first_promised_end: promised_end, ..Default::default() };
+            array.count_change(None, &job);
+            Box::new(array)
+        });
+        let id = task_ids(request).next().or_else(|| request.id.clone());
+        let record = JobRecord { command_digest, array, ..JobRecord::new(id, job) };
+        let value = with_promised_end(self.view(&record), promised_end);
         if mode == Mode::Apply {
             self.unstored
                 .commands
@@ -64,6 +70,25 @@ impl MeshSession {
             self.collect_changes();
         }
         Ok(Accepted { value, is_new: mode == Mode::Apply })
+    }
+
+    /// Returns the job or the first task, and the promised end of an array.
+    fn book(
+        &mut self,
+        request: &scheduling::JobRequest,
+        mode: Mode,
+    ) -> Result<(Job, Option<Millis>), SchedulerRefusal> {
+        let ended = self.ended_predecessors(request);
+        let scheduler = match (mode, request.array) {
+            (Mode::Apply, _) => &mut self.scheduler,
+            (Mode::DryRun, Some(_)) => &mut self.scheduler.clone(),
+            (Mode::DryRun, None) => {
+                return Ok((self.scheduler.dry_run_with_ended(request, &ended)?, None));
+            }
+        };
+        let job = scheduler.submit_with_ended(request, &ended)?;
+        let promised_end = request.array.and_then(|_| scheduler.promised_end_of_array(job.index));
+        Ok((job, promised_end))
     }
 
     /// Returns the answer that was given when job `index` was submitted. Refuses a `request` that
@@ -84,67 +109,16 @@ impl MeshSession {
         request: &JobRequest,
         known: &JobRecord,
     ) -> Result<Option<JobView>, RequestRefusal> {
-        let resolved = JobRequest {
-            after: self.resolve_deleted(&request.after, &known.job.request.after, known),
-            after_any: self.resolve_deleted(
-                &request.after_any,
-                &known.job.request.after_any,
-                known,
-            ),
-            ..request.clone()
-        };
-        let converted = self.convert_request(&resolved, known.job.submitted)?;
-        let is_same = request.id == known.id
+        let converted = self.convert_request(request, Some(&known.job))?;
+        let known_id = if known.array.is_some() { known.array_id() } else { known.id.as_deref() };
+        let is_same = request.id.as_deref() == known_id
             && converted == *known.job.request
             && command_digest(request)? == known.command_digest;
-        Ok(is_same.then(|| self.view(&known.as_first_booked())))
+        let promised_end = known.array.as_ref().and_then(|array| array.first_promised_end);
+        Ok(is_same.then(|| with_promised_end(self.view(&known.as_first_booked()), promised_end)))
     }
 
-    /// Lets a retry name predecessors whose ids were deleted with them. Such an id is unknown, or
-    /// belongs to a job that came after `known`. These ids stand for the `stored` predecessors that
-    /// no other name matches, if they are as many and none of those jobs is live.
-    fn resolve_deleted(
-        &self,
-        names: &Option<Vec<JobRef>>,
-        stored: &[JobIndex],
-        known: &JobRecord,
-    ) -> Option<Vec<JobRef>> {
-        let (mut indexes, mut unknown_ids) = (BTreeSet::new(), BTreeSet::new());
-        for name in names.as_ref()? {
-            match (name, self.jobs.find(name).map(|record| record.job.index)) {
-                (&JobRef::Index(index), _) => indexes.insert(JobIndex(index)),
-                (_, Some(index)) if index < known.job.index => indexes.insert(index),
-                (JobRef::Id(id), _) => unknown_ids.insert(id),
-            };
-        }
-        let may_be_deleted =
-            |job: &&JobIndex| !indexes.contains(job) && self.scheduler.job(**job).is_none();
-        let unmatched: Vec<_> = stored.iter().filter(may_be_deleted).collect();
-        if unmatched.len() != unknown_ids.len() {
-            return names.clone();
-        }
-        Some(indexes.iter().chain(unmatched).map(|job| JobRef::Index(job.0)).collect())
-    }
-
-    /// Refuses to let a new job depend on a deleted one, since nobody knows how that job ended.
-    fn check_predecessors_are_kept(
-        &self,
-        request: &scheduling::JobRequest,
-    ) -> Result<(), RequestRefusal> {
-        for (field, jobs) in [("after", &request.after), ("after_any", &request.after_any)] {
-            let mut refusals = jobs.iter().filter_map(|&job| self.job(job).err());
-            if let Some(refusal) = refusals.find(|refusal| refusal.cause == Cause::Gone) {
-                return Err(refusal.with_field(field));
-            }
-        }
-        Ok(())
-    }
-
-    fn explain_refusal(
-        &self,
-        request: &JobRequest,
-        refusal: scheduling::SchedulerRefusal,
-    ) -> RequestRefusal {
+    fn explain_refusal(&self, request: &JobRequest, refusal: SchedulerRefusal) -> RequestRefusal {
         let refusal = self.add_job_ids(refusal);
         let is_about_size = refusal.data.field.as_deref() == Some("size");
         if is_about_size && request.size.is_none() {
@@ -154,13 +128,13 @@ impl MeshSession {
         }
     }
 
-    /// Converts a request. Times such as `+2h` count from `submitted`, so that a retry gives the
-    /// same result as the first try.
+    /// Converts a request. For a retry, times such as `+2h` and defaults that can change are those
+    /// of the job that is `retried`, so that the result is the same as at the first try.
     #[deny(unused_variables)]
     fn convert_request(
         &self,
         request: &JobRequest,
-        submitted: Millis,
+        retried: Option<&Job>,
     ) -> Result<scheduling::JobRequest, RequestRefusal> {
         let JobRequest {
             id: _,
@@ -183,11 +157,17 @@ impl MeshSession {
             only_hosts,
             command,
             requeue,
-            preemptible: _,
-            overrun: _,
-            array: _,
+            preemptible,
+            overrun,
+            array,
             _non_exhaustive: (),
         } = request;
+        let (submitted, is_preemptible_by_default) = match retried {
+            Some(job) => (job.submitted, job.request.preemptible),
+            None => (self.now(), self.settings.preemptible),
+        };
+        let (after, after_arrays) = self.read_predecessors(after, true, retried)?;
+        let (after_any, after_any_arrays) = self.read_predecessors(after_any, false, retried)?;
         Ok(scheduling::JobRequest {
             demand: self.read_demand(request)?,
             duration: fields::duration("duration", *duration)?,
@@ -196,8 +176,8 @@ impl MeshSession {
             movable: movable.unwrap_or(self.settings.movable),
             owner: fields::owner(owner)?,
             labels: fields::labels(labels)?,
-            after: self.read_predecessors("after", after.iter().flatten())?,
-            after_any: self.read_predecessors("after_any", after_any.iter().flatten())?,
+            after,
+            after_any,
             priority: fields::priority("priority", priority.unwrap_or_default())?,
             force: force.unwrap_or(false),
             parts: parts.map(|count| whole("parts", count)).transpose()?,
@@ -205,10 +185,10 @@ impl MeshSession {
             only_hosts: fields::only_hosts(only_hosts)?,
             requeue: whole("requeue", requeue.unwrap_or_default())?,
             work: work_of(labels.iter().flat_map(|labels| labels.keys()), command.is_some()),
-            preemptible: false,
-            overrun: false,
-            array: None,
-            after_arrays: Vec::new(),
+            preemptible: preemptible.unwrap_or(is_preemptible_by_default),
+            overrun: overrun.unwrap_or(false),
+            array: array.as_ref().map(read_array).transpose()?,
+            after_arrays: [after_arrays, after_any_arrays].concat(),
             _non_exhaustive: (),
         })
     }
@@ -247,35 +227,5 @@ impl MeshSession {
             (None, None) => "the job has neither size nor processors: give one of them",
         };
         Err(Cause::Invalid.with_detail(complaint))
-    }
-
-    /// Returns the indexes sorted and without repeats, so that two ways to name the same jobs
-    /// compare equal.
-    fn read_predecessors<'a>(
-        &self,
-        field: &str,
-        names: impl Iterator<Item = &'a JobRef>,
-    ) -> Result<Vec<JobIndex>, RequestRefusal> {
-        let index_of = |name: &JobRef| match name {
-            JobRef::Index(index) => Ok(JobIndex(*index)),
-            JobRef::Id(id) => {
-                self.jobs.find(name).map(|record| record.job.index).ok_or_else(|| {
-                    Cause::Invalid.of_field(
-                        field,
-                        format_args!(
-                            "names job {id:?}, which does not exist: \
-                     name a job that was submitted earlier"
-                        ),
-                    )
-                })
-            }
-        };
-        Ok(names.map(index_of).collect::<Result<BTreeSet<_>, _>>()?.into_iter().collect())
-    }
-
-    fn ended_predecessors(&self, request: &scheduling::JobRequest) -> Vec<(JobIndex, JobState)> {
-        let known = request.predecessors().filter_map(|job| self.jobs.find(&JobRef::Index(job.0)));
-        let states = known.map(|record| (record.job.index, record.job.state));
-        states.filter(|(_, state)| !state.is_live()).collect()
     }
 }
