@@ -28,6 +28,8 @@ export type ProblemDocument = Schemas["Problem"];
 export type Pruned = Schemas["Pruned"];
 export type Session = Schemas["Session"];
 export type Stock = Schemas["Stock"];
+export type TaskArray = Schemas["TaskArray"];
+export type Usage = Schemas["Usage"];
 export type Page<T> = Omit<Schemas["Page_Item"], "data"> & { data: T[] };
 
 /** The part of a session's page that depends on its kind. */

@@ -13,6 +13,7 @@ mod mesh;
 mod origins;
 mod refusals;
 mod saves;
+mod shares;
 mod sign_out;
 mod times;
 

@@ -34,6 +34,17 @@ export function addressOf(session, job = null) {
 }
 
 /**
+ * Returns the address at which the list of jobs shows one array's tasks or, for null, all jobs.
+ * @param {string} session @param {number | null} first the index of the array's first task
+ */
+export function addressOfArray(session, first) {
+  const { job, filters } = currentAddress();
+  if (first === null) filters.delete("array");
+  else filters.set("array", String(first));
+  return composeAddress(session, job, filters);
+}
+
+/**
  * Returns a filter's value, or "". U+0000 is removed, because the server refuses it.
  * @param {string} name
  */

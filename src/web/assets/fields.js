@@ -64,7 +64,7 @@ export function parsedField(parse) {
 const isNumber = (text) => /^[-+.\de]+$/i.test(text) && Number.isFinite(Number(text));
 
 /** @param {string} text */
-function toNumber(text) {
+export function toNumber(text) {
   if (isNumber(text)) return Number(text);
   throw new FormError(`“${text}” is not a number. Write one like 1220.5, with no unit or space.`);
 }

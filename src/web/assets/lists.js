@@ -46,6 +46,17 @@ export const choiceFilter = (name, label, choices, refresh) =>
   filter(name, h("select", { ariaLabel: label }, ...options(Object.entries(choices))), refresh);
 
 /**
+ * Returns one page of a list that has been read whole.
+ * @template Row
+ * @param {Row[]} rows @param {unknown} after the previous page's `next` @param {number} size
+ * @returns {Page<Row>}
+ */
+export function pageOf(rows, after, size) {
+  const [start, end] = [Number(after ?? 0), Number(after ?? 0) + size];
+  return { data: rows.slice(start, end), next: end < rows.length ? String(end) : null };
+}
+
+/**
  * A table that shows a list one page at a time.
  * @template Row
  * @param {(row: Row) => string | number} key @param {Column<Row>[]} columns

@@ -15,6 +15,7 @@ import {
   limitFields,
   ruleFields,
   schedulingFields,
+  sharingFields,
 } from "./settings.js";
 import { stockFields } from "./stock.js";
 import { toast } from "./toasts.js";
@@ -121,7 +122,7 @@ function openWith(algorithms) {
   );
   const [basics, settings] = [
     [id, kind, container, ...hosts, algorithm],
-    [wrap, ...creationOnlyFields(), ...schedulingFields(), scattered, movable],
+    [wrap, ...creationOnlyFields(), ...schedulingFields(), ...sharingFields(), scattered, movable],
   ];
   const [rules, limits, history] = [ruleFields(), limitFields(), historyFields()];
   const ruleSet = h("fieldset", {}, h("legend", {}, "Rules"), grid(rules));

@@ -124,12 +124,20 @@ function chips(session) {
 }
 
 /** @param {MeshSession} session */
-function meshChips({ wrap, movable, scattered, slack, on_expiry, limits, hosts, host_timeout }) {
+function meshChips(session) {
+  const { wrap, movable, scattered, slack, on_expiry, limits, hosts, host_timeout } = session;
+  const { shares, preemptible, eviction_notice } = session;
+  const shareCount = Object.keys(shares ?? {}).length;
   const { max_duration, max_processors, max_waiting_per_owner, max_processors_per_owner } = limits;
   return [
     wrap.includes(true) && format.rings(wrap),
     movable && "movable jobs",
     scattered && "scattered jobs",
+    preemptible && "preemptible jobs",
+    shareCount > 0 && format.count(shareCount, "share"),
+    (preemptible || shareCount > 0) &&
+      eviction_notice &&
+      `eviction notice ${format.duration(eviction_notice)}`,
     slack && `slack ${format.duration(slack)}`,
     on_expiry === "fail" && "unreported jobs fail",
     hosts && host_timeout && `host timeout ${format.duration(host_timeout)}`,

@@ -1,4 +1,4 @@
-// The form that changes how long a session keeps its history, and a mesh's slack and limits.
+// The form that changes how long a session keeps its history, and a mesh's slack, shares and limits.
 
 import { sessionPath, write } from "./api.js";
 import { h } from "./dom.js";
@@ -6,7 +6,7 @@ import { bodyOf, grid } from "./fields.js";
 import { openForm } from "./form.js";
 import * as format from "./format.js";
 import { done, noEffect } from "./saves.js";
-import { historyFields, limitFields, schedulingFields } from "./settings.js";
+import { historyFields, limitFields, schedulingFields, sharingFields } from "./settings.js";
 
 /** @import { MeshSession, Session } from "../types.d.ts" */
 
@@ -17,13 +17,24 @@ const durationText = (seconds) => (seconds ? format.exactDuration(seconds) : "")
  * Returns the initial text of each field that only a mesh has.
  * @param {MeshSession} session @returns {Record<string, string>}
  */
-function meshTexts({ on_expiry, slack, host_timeout, limits: { max_duration, ...counts } }) {
+function meshTexts(session) {
+  const {
+    on_expiry,
+    slack,
+    host_timeout,
+    limits: { max_duration, ...counts },
+  } = session;
   const typedCounts = Object.entries(counts).map(([name, most]) => [`limits.${name}`, most ?? ""]);
   return {
     ...Object.fromEntries(typedCounts),
     on_expiry,
     slack: durationText(slack),
     host_timeout: durationText(host_timeout),
+    shares: Object.entries(session.shares ?? {})
+      .map((pair) => pair.join("="))
+      .join(", "),
+    eviction_notice: durationText(session.eviction_notice),
+    preemptible: String(Boolean(session.preemptible)),
     "limits.max_duration": durationText(max_duration),
   };
 }
@@ -35,9 +46,11 @@ export function openSettingsForm(session) {
   const before = { keep_for: durationText(session.keep_for), ...(isMesh && meshTexts(session)) };
   const [scheduling, limits] = isMesh ? [schedulingFields(), limitFields()] : [[], []];
   const history = historyFields();
-  const fields = [...scheduling, ...limits, ...history];
+  const sharing = session.algorithm === "flexible" ? sharingFields() : [];
+  const fields = [...scheduling, ...sharing, ...limits, ...history];
   for (const { name, input, element } of fields) {
-    input.value = before[name];
+    if (input.type === "checkbox") Object.assign(input, { checked: before[name] === "true" });
+    else input.value = before[name];
     element.hidden = name === "slack" && session.algorithm !== "flexible";
   }
   openForm({
@@ -52,6 +65,8 @@ export function openSettingsForm(session) {
             "Changes hold for the jobs that are sent from now on. Empty means the default.",
           ),
           grid(scheduling),
+          sharing.length > 0 &&
+            h("fieldset", {}, h("legend", {}, "Shares and borrowing"), grid(sharing)),
           h("fieldset", {}, h("legend", {}, "Limits"), grid(limits)),
           h("fieldset", {}, h("legend", {}, "History"), grid(history)),
         ]
@@ -60,7 +75,9 @@ export function openSettingsForm(session) {
       // Only the edited settings are sent, so that another admin's change to another setting is
       // kept. A retry sends all settings, because the unanswered try may have changed any of them.
       const edited = fields.filter(
-        ({ name, input }) => isRepeat || input.value !== `${before[name]}`,
+        ({ name, input, read }) =>
+          isRepeat ||
+          (input.type === "checkbox" ? String(read()) : input.value) !== `${before[name]}`,
       );
       if (edited.length === 0) return noEffect("No setting is changed, so nothing was saved.");
       const patch = bodyOf(edited.map((field) => ({ ...field, read: () => field.read() ?? null })));

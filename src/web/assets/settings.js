@@ -1,6 +1,15 @@
 // The fields for a session's settings, in the forms that create and change one.
 
-import { choiceField, durationField, flagField, numberField } from "./fields.js";
+import {
+  choiceField,
+  durationField,
+  flagField,
+  FormError,
+  listField,
+  numberField,
+  splitPair,
+  toNumber,
+} from "./fields.js";
 
 export const ROTATIONS = Object.entries({
   none: "Never",
@@ -60,6 +69,36 @@ export const schedulingFields = () => [
   ),
 ];
 
+const sharesField = listField((pairs) =>
+  Object.fromEntries(
+    pairs.map((pair) => {
+      const [owner, share] = splitPair(pair, "=");
+      if (share === "") throw new FormError(`write “${pair}” as in vision=16.`);
+      return [owner, toNumber(share)];
+    }),
+  ),
+);
+
+/** Returns the fields of the settings for shares and borrowing, which need the algorithm `flexible`. */
+export const sharingFields = () => [
+  sharesField(
+    "shares",
+    "Shares",
+    "Such as vision=16, *=8: the most processors that an owner has booked at a time.",
+  ),
+  durationField(
+    "eviction_notice",
+    "Eviction notice",
+    "How long before its eviction a borrower is told.",
+    { placeholder: "30 s" },
+  ),
+  flagField(
+    "preemptible",
+    "Preemptible jobs",
+    "Waiting jobs borrow idle processors, unless they say otherwise.",
+  ),
+];
+
 /** Returns the fields that every kind of session has, and that can be changed later. */
 export const historyFields = () => [
   durationField(
@@ -79,6 +118,6 @@ export const limitFields = () => [
 
 /** @param {string} name the setting's key, spelled as in a request to the API */
 export const labelOfSetting = (name) =>
-  [ruleFields, creationOnlyFields, schedulingFields, historyFields, limitFields]
+  [ruleFields, creationOnlyFields, schedulingFields, sharingFields, historyFields, limitFields]
     .flatMap((fields) => fields())
     .find((field) => field.name === name)?.label;

@@ -135,33 +135,48 @@ fn bad_input_about_hosts_names_its_cause() {
 }
 
 #[test]
-fn a_server_without_hosts_is_said_to_be_older() {
+fn a_server_without_hosts_or_shares_is_said_to_be_older() {
     let site = Site::new();
     let server = Client::new(&site.server.url);
-    // The answer of version 0.2.0 to a field that it does not know.
-    let url = relay(move |request| {
-        let body: Value = serde_json::from_slice(&request.body).unwrap_or_default();
-        let new_fields = ["command", "host", "host_timeout", "hosts", "only_hosts", "requeue"];
-        let Some(field) = new_fields.iter().find(|field| body.get(field).is_some()) else {
-            return request.send_to(&server);
-        };
-        let detail = format!("unknown field `{field}`, expected one of `id`, `size`");
-        let (status, title) = (422, "Unprocessable Entity");
+    const NEW_FIELDS: &str = "array arrays command eviction_notice host host_timeout hosts only_hosts \
+        overrun owners preemptible requeue set_shares shares";
+    let problem = |status: u16, code: &str, detail: &str| {
         (
             status,
-            json!({"type": "about:blank", "title": title, "status": status, "code": "invalid", "detail": detail}),
+            json!({"type": "about:blank", "title": "", "status": status, "code": code, "detail": detail}),
         )
+    };
+    // The answers of version 0.2.0 to the routes and fields that it does not know.
+    let url = relay(move |request| {
+        let body: Value = serde_json::from_slice(&request.body).unwrap_or_default();
+        if ["/arrays", "/usage"].iter().any(|route| request.path.contains(route)) {
+            return problem(404, "no-route", "there is no such route");
+        }
+        let is_sent =
+            |field: &&str| body.get(field).is_some() || request.path.contains(&format!("{field}="));
+        let Some(field) = NEW_FIELDS.split(' ').find(is_sent) else {
+            return request.send_to(&server);
+        };
+        problem(422, "invalid", &format!("unknown field `{field}`, expected one of `id`, `size`"))
     });
     let run = |line, code| finish(site.command(line).env("PACKLINE_SERVER", &url), code);
-    for line in ["submit -n 1 -t 1h", "cancel 0", "retry 0", "session set --max-duration 1d"] {
+    for line in
+        ["submit -n 1 -t 1h", "cancel 0", "retry 0", "queue", "session set --max-duration 1d"]
+    {
         run(line, 0);
     }
+    run("wait nothing", 1).says("there is no job");
+    run("usage", 1).says("older version");
     for (line, field) in [
         ("submit -n 1 -t 1h -- true", "command"),
         ("submit -n 1 -t 1h --requeue 1", "requeue"),
         ("session create x --hosts a:1", "hosts"),
         ("session set --host-timeout 1m", "host_timeout"),
         ("drain --host a", "host"),
+        ("submit -n 1 -t 1h --array 0-1", "array"),
+        ("submit -n 1 -t 1h --preemptible", "preemptible"),
+        ("session set --share ana=1", "set_shares"),
+        ("reserve ana --all", "owners"),
     ] {
         run(line, 2).says(&format!("is of an older version, which does not know `{field}`"));
     }

@@ -1,6 +1,7 @@
 //! The commands for jobs, against a real server and with real processes.
 
 mod access;
+mod arrays;
 mod booking;
 mod clock;
 mod cluster;
@@ -13,6 +14,7 @@ mod lossy;
 mod relay;
 mod retention;
 mod run;
+mod shares;
 mod site;
 mod stored_commands;
 mod terminal;

@@ -5,6 +5,7 @@ import { post, sessionPath } from "../api.js";
 import {
   durationField,
   flagField,
+  FormError,
   listField,
   numberField,
   pairsField,
@@ -18,7 +19,7 @@ import { openForm } from "../form.js";
 import * as format from "../format.js";
 import { resourcesField } from "../host-fields.js";
 import { create, done, noEffect } from "../saves.js";
-import { placeOfJob, describeTiming } from "./words.js";
+import { nameOfArray, placeOfJob, describeTiming } from "./words.js";
 
 /** @import { Job, MeshSession } from "../../types.d.ts" */
 /** @import { Created } from "../saves.js" */
@@ -34,7 +35,7 @@ const shellField = parsedField((line) => ["sh", "-c", line]);
 const describeFirstBooking = (job) =>
   job.start === null
     ? "is held until room returns"
-    : `starts ${format.relative(job.start - job.submitted)}: ${placeOfJob(job)}`;
+    : `${job.borrowed ? "borrows" : "starts"} ${format.relative(job.start - job.submitted)}: ${placeOfJob(job)}`;
 
 /** @param {Mesh} mesh */
 export function openJobForm(mesh) {
@@ -69,6 +70,16 @@ export function openJobForm(mesh) {
     flagField("force", "Force", "Book it as if no job waited. This breaks promises."),
   ];
   for (const { element } of forAdmins) element.hidden = role !== "admin";
+  const forBorrowers = [
+    flagField(
+      "preemptible",
+      "Preemptible",
+      "While it waits, it may borrow idle processors, and be evicted.",
+      session.preemptible ?? false,
+    ),
+    flagField("overrun", "May overrun", "After its end, it goes on while its processors are idle."),
+  ];
+  for (const { element } of forBorrowers) element.hidden = session.algorithm !== "flexible";
   size.input.oninput = showOptionsForShape;
   showOptionsForShape();
 
@@ -94,6 +105,9 @@ export function openJobForm(mesh) {
         "Its start may change, but never past the promised one.",
         session.movable ?? false,
       ),
+      ...forBorrowers,
+      numberField("array.count", "Tasks", "Optional. Books an array of this many equal jobs."),
+      numberField("array.max_running", "Tasks at a time", "For an array. Any number, unless set."),
       textField("id", "Id", "Optional. Other jobs can name it."),
       numberField(
         "priority",
@@ -103,7 +117,11 @@ export function openJobForm(mesh) {
       ),
       timeField(session, "not_before", "Not before", "Optional."),
       timeField(session, "deadline", "Deadline", "Refused if it cannot end by then."),
-      listField(toJobs)("after", "After", "Jobs that must finish first, such as prepare, #12."),
+      listField(toJobs)(
+        "after",
+        "After",
+        "Jobs or arrays that must finish first, such as prepare, #12.",
+      ),
       pairsField("labels", "Labels", "Such as project=atlas, run=7."),
       numberField(
         "requeue",
@@ -117,12 +135,19 @@ export function openJobForm(mesh) {
       textField("command.directory", "Directory", "Where the command runs, and its output goes."),
       ...forAdmins,
     ],
-    async send({ size, command, ...rest }, attempt) {
+    async send({ size, command, array, ...rest }, attempt) {
       if (command.args || command.directory) rest.command = command;
+      if (array.count !== undefined) rest.array = array;
+      else if (array.max_running !== undefined)
+        throw new FormError("Say how many tasks the array has.");
       const shape = Array.isArray(size) && size.length === 1 ? { processors: size[0] } : { size };
       const path = `${sessionPath(session.id)}/jobs`;
       /** @type {Created<Job>} */
       const { value: job, how } = await create(path, { ...shape, ...rest }, attempt);
+      if (job.array && how === "stored")
+        return done(
+          `${nameOfArray(job.array)} is booked, with ${format.count(job.array.count, "task")}.`,
+        );
       const name = format.name(job);
       if (how === "stored") return done(`${name} ${describeFirstBooking(job)}.`);
       // A repeated request gets the first answer again, so the job is read to learn its current

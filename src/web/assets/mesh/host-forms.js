@@ -13,7 +13,11 @@ import { done, noEffect } from "../saves.js";
 
 /** Returns the host's outages that have begun and that an admin can end. @param {Mesh} mesh @param {string} name */
 export const removableOutages = ({ outages }, name) =>
-  outages.live().filter(({ host, state, down }) => host === name && state === "active" && !down);
+  outages
+    .live()
+    .filter(
+      ({ host, state, down, owners }) => host === name && state === "active" && !down && !owners,
+    );
 
 /** @param {Mesh} mesh */
 export function openAddHostsForm({ session }) {

@@ -4,7 +4,7 @@ import { ifAllowed, may } from "../access.js";
 import { getAll, sessionPath } from "../api.js";
 import { h } from "../dom.js";
 import * as format from "../format.js";
-import { choiceFilter, pagedTable, searchFilter } from "../lists.js";
+import { choiceFilter, pagedTable, pageOf, searchFilter } from "../lists.js";
 import { cached, versionOf } from "../live.js";
 import { badge, bar, button, card } from "../widgets.js";
 import { askToDrop, askToResume, openAddHostsForm, removableOutages } from "./host-forms.js";
@@ -77,12 +77,11 @@ function columns(mesh, onOutage) {
 }
 
 /** The server sends all hosts at once. @param {Host[]} hosts @param {Query} query @returns {Page<Host>} */
-function pageOf(hosts, { search, state, after }) {
+function matchingPage(hosts, { search, state, after }) {
   const matching = hosts.filter(
     (host) => host.name.toLowerCase().includes(String(search)) && (!state || host.state === state),
   );
-  const [start, end] = [Number(after ?? 0), Number(after ?? 0) + PAGE_SIZE];
-  return { data: matching.slice(start, end), next: end < matching.length ? String(end) : null };
+  return pageOf(matching, after, PAGE_SIZE);
 }
 
 /** @param {Host[]} hosts */
@@ -104,7 +103,7 @@ export function hostList(mesh, onOutage) {
   const rows = pagedTable(
     (/** @type {Host} */ host) => host.name,
     columns(mesh, onOutage),
-    async (query) => pageOf(hosts, query),
+    async (query) => matchingPage(hosts, query),
     mesh.refresh,
   );
   const add = button("Add hosts", () => openAddHostsForm(mesh), "small");

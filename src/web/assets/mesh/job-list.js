@@ -1,4 +1,5 @@
-// The table of a mesh's jobs: the queue in order of start, or the jobs in one state.
+// The table of a mesh's jobs: the queue in order of start, or the jobs in one state. An array is one
+// row until it is opened.
 
 import { currentAddress, addressOf, filterValue, setFilter } from "../address.js";
 import { find, getPage, sessionPath } from "../api.js";
@@ -7,14 +8,31 @@ import * as format from "../format.js";
 import { choiceFilter, pagedTable, searchFilter } from "../lists.js";
 import { cached, versionOf } from "../live.js";
 import { badge, card, options } from "../widgets.js";
+import {
+  arrayHeading,
+  arrayLink,
+  cancelArrayButton,
+  describeArrayEnd,
+  readArray,
+} from "./arrays.js";
 import { jobActions } from "./job-actions.js";
 import { LIVE_STATES } from "./queue.js";
-import { isCutShort, lateness, placeOfJob, describeTiming } from "./words.js";
+import {
+  isCutShort,
+  lateness,
+  placeOfJob,
+  describeTasks,
+  describeTiming,
+  stateOf,
+  taskStates,
+} from "./words.js";
 
 /** @import { Query } from "../api.js" */
-/** @import { Job, MeshSession, Page } from "../../types.d.ts" */
+/** @import { Job, MeshSession, Page, TaskArray } from "../../types.d.ts" */
 /** @import { Column } from "../widgets.js" */
 /** @import { Mesh } from "./panel.js" */
+
+/** @typedef {{job: Job, array?: TaskArray | null}} Row with `array`, the job is one of its tasks */
 
 const PAGE_SIZE = 15;
 const LISTS = {
@@ -32,44 +50,75 @@ const LISTS = {
 export const jobLink = (session, job) =>
   h("a", { href: addressOf(session.id, job.index), className: "job-link" }, format.name(job));
 
-/** @param {Mesh} mesh @returns {Column<Job>[]} */
+/** @param {Mesh} mesh @returns {Column<Row>[]} */
 function columns(mesh) {
-  /** @param {Job} job */
-  function nameCell(job) {
-    const link = jobLink(mesh.session, job);
-    if (job.index === currentAddress().job) link.ariaCurrent = "true";
+  /** @param {Row} row */
+  function nameCell({ job, array }) {
+    const link = array ? arrayLink(mesh.session, array) : jobLink(mesh.session, job);
+    if (!array && job.index === currentAddress().job) link.ariaCurrent = "true";
+    const detail = array ? `an array of ${format.count(array.count, "task")}` : placeOfJob(job);
     const owner = h("small", "cramped", mesh.owners.tag(job.owner));
-    return h("div", "stacked", link, h("small", "roomy", placeOfJob(job)), owner);
+    return h("div", "stacked", link, h("small", array ? "" : "roomy", detail), owner);
+  }
+  /** @param {Row} row */
+  const stateBadge = ({ job, array }) => badge(array ? taskStates(array)[0][0] : stateOf(job));
+  /** @param {TaskArray} array */
+  function progressCell(array) {
+    const borrowers = mesh.queue
+      .jobs()
+      .filter((job) => job.borrowed && job.array?.first === array.first);
+    return h(
+      "div",
+      "stacked progress",
+      h("span", {}, describeTasks(array)),
+      borrowers.length > 0 && h("small", {}, `${format.number(borrowers.length)} borrowing`),
+      h("small", {}, describeArrayEnd(mesh.session, array)),
+    );
   }
   /** @param {Job} job */
   const timingCell = (job) =>
     h(
       "div",
       "stacked",
-      h("span", isCutShort(job) ? "broken" : "", describeTiming(mesh.session, job)),
+      h(
+        "span",
+        isCutShort(job) || (job.borrowed && job.evict_at) ? "broken" : "",
+        describeTiming(mesh.session, job),
+      ),
       lateness(job) > 0 && h("small", "broken", `${format.duration(lateness(job))} late`),
       job.attempt > 1 && h("small", {}, `attempt ${job.attempt}`),
-      h("span", "cramped", badge(job.state)),
+      h("span", "cramped", stateBadge({ job })),
     );
-  /** @param {Job} job */
-  const actions = (job) => h("div", "row-actions", ...jobActions(mesh, job, ["Finish", "Cancel"]));
+  /** @param {Row} row */
+  const actions = ({ job, array }) =>
+    array
+      ? [cancelArrayButton(mesh.session, array, job)]
+      : jobActions(mesh, job, ["Finish", "Cancel"]);
   return [
     ["Job", nameCell, "name"],
-    ["Owner", (job) => mesh.owners.tag(job.owner), "roomy"],
-    ["State", (job) => badge(job.state), "roomy"],
-    ["When", timingCell],
-    ["Duration", (job) => format.duration(job.duration), "number spare"],
-    ["", actions, "number spare"],
+    ["Owner", ({ job }) => mesh.owners.tag(job.owner), "roomy"],
+    ["State", stateBadge, "roomy"],
+    ["When", ({ job, array }) => (array ? progressCell(array) : timingCell(job))],
+    ["Duration", ({ job }) => format.duration(job.duration), "number spare"],
+    ["", (row) => h("div", "row-actions", ...actions(row)), "number spare"],
   ];
 }
 
-/** @param {string} path @param {Query} query @returns {Promise<Page<Job>>} */
-async function readJobs(path, query) {
+/** @param {MeshSession} session @param {Query} query @returns {Promise<Page<Row>>} */
+async function readRows(session, query) {
+  const path = `${sessionPath(session.id)}/jobs`;
   // A search for "#12" finds the job with that index, since that is the name of a job with no id.
   const index = format.indexIn(String(query.search));
   /** @type {Job | null} */
   const job = index === null ? null : await find(`${path}/${index}`);
-  return job ? { data: [job], next: null } : getPage(path, query, PAGE_SIZE);
+  if (job) return { data: [{ job }], next: null };
+  /** @type {Page<Job>} */
+  const { data, next } = await getPage(path, query, PAGE_SIZE);
+  const rows = data.map(async (job) => ({
+    job,
+    array: query.arrays && job.array ? await readArray(session, job.array.first) : null,
+  }));
+  return { data: await Promise.all(rows), next };
 }
 
 /** @param {MeshSession} session */
@@ -84,18 +133,21 @@ function describeTotals({ stats: { finished, failed, cancelled, running, mean_wa
 
 /** @param {Mesh} mesh */
 export function jobList(mesh) {
-  const path = `${sessionPath(mesh.session.id)}/jobs`;
   const searchBox = searchFilter("Search by id or owner", mesh.refresh);
   const owner = choiceFilter("owner", "Owner shown", {}, mesh.refresh);
   const list = choiceFilter("state", "Jobs shown", LISTS, mesh.refresh);
-  const read = cached((/** @type {[Query, unknown]} */ [query]) => readJobs(path, query));
+  const read = cached((/** @type {[Query, unknown]} */ [query]) => readRows(mesh.session, query));
   const jobs = pagedTable(
-    (/** @type {Job} */ job) => job.index,
+    (/** @type {Row} */ { job, array }) => (array ? `array ${array.first}` : job.index),
     columns(mesh),
     (query) => read([query, versionOf(mesh.session)]),
     mesh.refresh,
   );
   const totals = h("small");
+  const opened = h("div", { className: "status opened-array", hidden: true });
+  const readOpened = cached((/** @type {[number, unknown]} */ [first]) =>
+    readArray(mesh.session, first),
+  );
 
   /**
    * Updates the choice of owners, and returns the selected owner. The owner in the address is
@@ -113,6 +165,7 @@ export function jobList(mesh) {
     element: card(
       "Jobs",
       [searchBox.element, owner.element, list.element],
+      opened,
       jobs.element,
       h("footer", {}, totals, jobs.pager),
     ),
@@ -124,8 +177,16 @@ export function jobList(mesh) {
     },
     async update() {
       const state = list.value() || LIVE_STATES;
+      const first = format.indexIn(`#${filterValue("array")}`);
+      const array = first === null ? null : await readOpened([first, versionOf(mesh.session)]);
+      opened.hidden = first === null;
+      patch(opened, ...arrayHeading(mesh.session, array));
+      const search = searchBox.value().trim();
       const query = {
-        search: searchBox.value().trim(),
+        search,
+        array: array?.first,
+        // A search that ends as the id of a task does is for single tasks.
+        arrays: array || /_\d+$/.test(search) ? null : "collapsed",
         owner: updateOwnerChoices(),
         state: state === "all" ? null : state,
         sort: LIVE_STATES.includes(state) ? "start" : null,

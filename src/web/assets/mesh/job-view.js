@@ -6,10 +6,12 @@ import { h, patch } from "../dom.js";
 import * as format from "../format.js";
 import { cached, versionOf } from "../live.js";
 import { badge, facts } from "../widgets.js";
+import { arrayLink, readArray } from "./arrays.js";
 import { jobActions } from "./job-actions.js";
 import { commandButton } from "./job-command.js";
 import { historyList, historyReader } from "./job-history.js";
 import { jobLink } from "./job-list.js";
+import { followsArrayOf } from "./queue.js";
 import {
   isCutShort,
   lateness,
@@ -19,10 +21,11 @@ import {
   placeOfJob,
   describeTiming,
   describeWait,
+  stateOf,
 } from "./words.js";
 
 /** @import { Facts } from "../widgets.js" */
-/** @import { Job } from "../../types.d.ts" */
+/** @import { Job, TaskArray } from "../../types.d.ts" */
 /** @import { Mesh } from "./panel.js" */
 
 /** The most entries shown in a list of jobs, areas or hosts. */
@@ -59,7 +62,7 @@ export function jobView(mesh) {
 
   /** @param {Awaited<ReturnType<ReturnType<typeof makeJobReader>>>} jobData */
   function show({ job, events, ...others }) {
-    patch(heading, h("h2", {}, format.name(job)), badge(job.state), mesh.owners.tag(job.owner));
+    patch(heading, h("h2", {}, format.name(job)), badge(stateOf(job)), mesh.owners.tag(job.owner));
     patch(actions, ...jobActions(mesh, job, ["Extend", "Finish", "Fail", "Cancel"]));
     patch(status, ...describeState(mesh, job, others.awaited));
     patch(booking, ...facts(bookingFacts(mesh, job)));
@@ -129,19 +132,31 @@ function makeJobReader({ session, queue }, index) {
   }
   return cached(async () => {
     const job = await queue.read(index);
-    const [events, after, afterAny, awaited] = await Promise.all([
+    const [events, after, afterAny, awaited, arrays] = await Promise.all([
       readHistory(),
       find(job.after),
       find(job.after_any),
       find(lastToEnd(job.waits_for?.jobs ?? [])),
+      Promise.all(
+        [...(job.after_arrays ?? []), ...(job.after_any_arrays ?? [])].map((first) =>
+          readArray(session, first),
+        ),
+      ),
     ]);
-    return { job, events, after, afterAny, awaited };
+    return {
+      job,
+      events,
+      after,
+      afterAny,
+      awaited,
+      arrays: arrays.filter((array) => array !== null),
+    };
   });
 }
 
 /** @param {Mesh} mesh @param {Job[]} jobs @param {number} [total] the length of the full list */
 function links({ session }, jobs, total = jobs.length) {
-  const listed = jobs.map((job) => h("li", {}, jobLink(session, job), badge(job.state)));
+  const listed = jobs.map((job) => h("li", {}, jobLink(session, job), badge(stateOf(job))));
   const others =
     total > jobs.length &&
     h("li", "muted", jobs.length > 0 ? "and others" : "jobs that were deleted");
@@ -160,6 +175,23 @@ function timingSentence({ session }, job) {
   return `An outage stops it ${format.relative(job.end - session.stats.now)}, ${early} before its time is up. It then ${fate}, unless it is finished first.`;
 }
 
+/** Says what a borrower can expect. @param {Mesh} mesh @param {Job} job */
+function borrowingSentence({ session }, job) {
+  if (job.state !== "running") return false;
+  if (!job.borrowed)
+    return (
+      job.overrun_until !== undefined &&
+      `It may then go on until ${format.moment(session, job.overrun_until)}, unless it is evicted.`
+    );
+  const isPastItsEnd = job.start !== null && job.start + job.duration <= session.stats.now;
+  if (isPastItsEnd) return "It is past its time, and borrows idle processors. An eviction ends it.";
+  const promise =
+    job.promised_start === null
+      ? ""
+      : `, and starts by ${format.moment(session, job.promised_start)}`;
+  return `It borrows idle processors. After an eviction it waits again${promise}.`;
+}
+
 /**
  * Describes why the job waits, or how it ended.
  * @param {Mesh} mesh @param {Job} job @param {Job[]} awaited
@@ -167,6 +199,7 @@ function timingSentence({ session }, job) {
 function describeState(mesh, job, awaited) {
   const sentences = [
     timingSentence(mesh, job),
+    borrowingSentence(mesh, job),
     job.state === "running" &&
       job.has_command &&
       !job.begun &&
@@ -205,14 +238,23 @@ function bookingFacts(mesh, job) {
   const hasBookedTime = start !== null && start !== end;
   const dependents = mesh.queue
     .jobs()
-    .filter((other) => [...other.after, ...other.after_any].includes(job.index));
+    .filter(
+      (other) =>
+        [...other.after, ...other.after_any].includes(job.index) ||
+        followsArrayOf(job, other.after_arrays) ||
+        followsArrayOf(job, other.after_any_arrays),
+    );
   return [
     ["Index", `#${job.index}`],
+    [
+      "Task",
+      job.array && h("span", {}, `${job.task} of the array `, arrayLink(mesh.session, job.array)),
+    ],
     ["Processors", hasBookedTime && placeOfJob(job)],
     job.hosts
       ? ["Hosts", hasBookedTime && firstFew(describeParts(job))]
       : ["Areas", hasBookedTime && areas.length > 1 && firstFew(areas.map(describeArea))],
-    ["Attempt", (job.attempt > 1 || job.requeue > 0) && String(job.attempt)],
+    ["Attempt", (job.attempt > 1 || job.requeue > 0 || job.preemptible) && String(job.attempt)],
     ["Submitted", moment(mesh, submitted)],
     ["Start", hasBookedTime && moment(mesh, start)],
     ["Promised start", moment(mesh, job.promised_start)],
@@ -226,8 +268,8 @@ function bookingFacts(mesh, job) {
   ];
 }
 
-/** @param {Mesh} mesh @param {Job} job @param {{after: Job[], afterAny: Job[]}} predecessors @returns {Facts} */
-function requestFacts(mesh, job, { after, afterAny }) {
+/** @param {Mesh} mesh @param {Job} job @param {{after: Job[], afterAny: Job[], arrays: TaskArray[]}} predecessors @returns {Facts} */
+function requestFacts(mesh, job, { after, afterAny, arrays }) {
   const inParts = job.parts ? `, in ${format.count(job.parts, "part")}` : "";
   const spread = job.hosts ? inParts : `, ${job.scattered ? "anywhere" : "in one block"}`;
   const amounts = Object.entries(job.resources ?? {}).map(
@@ -247,12 +289,19 @@ function requestFacts(mesh, job, { after, afterAny }) {
     ["Requeue", job.requeue > 0 && `up to ${format.count(job.requeue, "time")}`],
     ["Duration", format.duration(job.duration)],
     ["Movable", job.movable ? "yes" : "no"],
+    ["Preemptible", job.preemptible && "yes"],
+    ["May overrun", job.overrun && "yes"],
     ["Priority", String(job.priority)],
     ["Forced", job.force && "yes, ahead of the queue"],
     ["Not before", moment(mesh, job.not_before)],
     ["Deadline", moment(mesh, job.deadline)],
     ["After these finish", links(mesh, after, job.after.length)],
     ["After these end", links(mesh, afterAny, job.after_any.length)],
+    [
+      "After the arrays",
+      arrays.length > 0 &&
+        h("ul", "job-links", ...arrays.map((array) => h("li", {}, arrayLink(mesh.session, array)))),
+    ],
     ["Labels", labels.length > 0 && h("ul", "chips", ...labels)],
   ];
 }

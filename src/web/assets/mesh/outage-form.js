@@ -2,7 +2,15 @@
 
 import { isRefusal, post } from "../api.js";
 import { h, patch } from "../dom.js";
-import { bodyOf, choiceField, grid, FormError, textField, timeField } from "../fields.js";
+import {
+  bodyOf,
+  choiceField,
+  grid,
+  FormError,
+  listField,
+  textField,
+  timeField,
+} from "../fields.js";
 import { openForm } from "../form.js";
 import * as format from "../format.js";
 import { cached, makeRefresher } from "../live.js";
@@ -36,6 +44,11 @@ export function openOutageForm(mesh, onAdded, host = "") {
       "Jobs in the way",
       Object.entries(MODES),
       "Running jobs go on under a drain, and fail under force.",
+    ),
+    listField((names) => names)(
+      "owners",
+      "Reserve for",
+      "Optional. These owners' jobs may still run there, as in ana, student-*.",
     ),
     textField("reason", "Reason", "Optional."),
     timeField(session, "start", "Start", "Now, unless set."),
@@ -128,7 +141,7 @@ export function openOutageForm(mesh, onAdded, host = "") {
       onAdded(outage);
       const jobs = format.count(outage.affected?.length ?? 0, "job");
       return done(
-        `Outage ${outage.index} is added, from ${dates(session, outage)}. It changed ${jobs}.`,
+        `${outage.owners ? "Reservation" : "Outage"} ${outage.index} is added, from ${dates(session, outage)}. It changed ${jobs}.`,
       );
     },
   });

@@ -43,7 +43,8 @@ export function outageList(mesh, reveal) {
   /** @param {Outage} outage */
   function entry(outage) {
     const forced = outage.down ? "Down, as outage" : "Forced outage";
-    const kind = outage.drain ? "Drain" : outage.force ? forced : "Outage";
+    const mode = outage.drain ? "Drain" : outage.force ? forced : "Outage";
+    const kind = outage.owners ? "Reservation" : mode;
     const lines = [
       h(
         "div",
@@ -53,6 +54,7 @@ export function outageList(mesh, reveal) {
       ),
       outage.start !== outage.end && h("span", {}, `From ${dates(mesh.session, outage)}`),
       h("small", {}, `${kind} ${outage.index} · ${describePeriod(outage, mesh.session.stats.now)}`),
+      outage.owners && h("p", {}, `Reserved for ${outage.owners.join(", ")}.`),
       outage.reason !== null && h("p", {}, outage.reason),
     ];
     /** @param {string} verb @param {() => void} act */
@@ -75,7 +77,7 @@ export function outageList(mesh, reveal) {
       const truncationNote =
         live.length > MAX_LIVE_SHOWN &&
         `The first ${MAX_LIVE_SHOWN} of ${format.number(live.length)}.`;
-      const isAllInService = live.every(({ state }) => state === "planned");
+      const isAllInService = live.every(({ state, owners }) => state === "planned" || owners);
       patch(note, truncationNote || (isAllInService && "Every processor is in service."));
       patch(list, ...[...live.slice(0, MAX_LIVE_SHOWN), ...mesh.outages.past()].map(entry));
     },

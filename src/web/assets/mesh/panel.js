@@ -1,4 +1,5 @@
-// A mesh session: its hosts, its schedule, the mesh at a time, the chosen job, the queue and the outages.
+// A mesh session: its hosts, its schedule, the mesh at a time, the chosen job, the queue, the outages
+// and the owners' usage.
 
 import { ifAllowed } from "../access.js";
 import { currentAddress, addressOf } from "../address.js";
@@ -15,6 +16,7 @@ import { ownerColours } from "./owners.js";
 import { meshPictures } from "./pictures.js";
 import { liveQueue } from "./queue.js";
 import { statTiles } from "./tiles.js";
+import { usageList } from "./usage.js";
 
 /** @import { MeshSession, Panel } from "../../types.d.ts" */
 
@@ -41,7 +43,7 @@ export function meshPanel(session, refresh) {
     refresh,
   };
   const tiles = h("dl", "tiles");
-  const [jobs, chosen] = [jobList(mesh), jobView(mesh)];
+  const [jobs, chosen, usage] = [jobList(mesh), jobView(mesh), usageList(mesh)];
   const pictures = meshPictures(mesh, {
     job(index) {
       location.hash = addressOf(session.id, index === currentAddress().job ? null : index);
@@ -60,12 +62,13 @@ export function meshPanel(session, refresh) {
     job: chosen.element,
     jobs: jobs.element,
     outages: outages.element,
+    usage: usage.element,
   };
   for (const [name, card] of Object.entries(cards)) card.classList.add(`${name}-card`);
   const board = h(
     "div",
     "board",
-    h("div", "view", hosts?.element, schedule, cards.jobs),
+    h("div", "view", hosts?.element, schedule, cards.jobs, cards.usage),
     h("div", "view", snapshot, cards.job, cards.outages),
   );
   return {
@@ -79,7 +82,12 @@ export function meshPanel(session, refresh) {
       mesh.updates.dispatchEvent(new Event("update"));
       outages.update();
       patch(tiles, ...statTiles(mesh));
-      const [marks] = await Promise.all([chosen.update(), jobs.update(), hosts?.update()]);
+      const [marks] = await Promise.all([
+        chosen.update(),
+        jobs.update(),
+        hosts?.update(),
+        usage.update(),
+      ]);
       await pictures.update({ ...marks, owner: jobs.owner() });
       chosen.reveal(board);
     },

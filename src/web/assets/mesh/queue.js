@@ -15,6 +15,13 @@ const MAX_READ = 2000;
  */
 export const isOver = (job) => ["finished", "failed", "cancelled"].includes(job.state);
 
+/**
+ * Whether a job that is after these arrays follows this job.
+ * @param {Job | undefined} job @param {number[]} [firsts] the arrays' first indexes
+ */
+export const followsArrayOf = (job, firsts = []) =>
+  job?.array !== undefined && firsts.includes(job.array.first);
+
 /** @param {MeshSession} session */
 export function liveQueue(session) {
   const path = `${sessionPath(session.id)}/jobs`;
@@ -56,8 +63,13 @@ export function liveQueue(session) {
       const needed = new Set([index]);
       // A job can depend only on earlier jobs, so one pass in order finds all dependents.
       const inOrder = [...live.values()].sort((a, b) => a.index - b.index);
+      const neededArrays = new Set([known(index)?.array?.first]);
       return inOrder.filter(
-        (job) => job.after.some((other) => needed.has(other)) && needed.add(job.index),
+        (job) =>
+          (job.after.some((other) => needed.has(other)) ||
+            job.after_arrays?.some((first) => neededArrays.has(first))) &&
+          needed.add(job.index) &&
+          neededArrays.add(job.array?.first),
       );
     },
     /** @param {MeshSession} latest */

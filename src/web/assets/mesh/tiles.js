@@ -12,13 +12,15 @@ export function statTiles(mesh) {
   const { stats, container, hosts } = mesh.session;
   const processors = hosts?.reduce((sum, host) => sum + host.processors, 0) ?? product(container);
   const busy = `on ${format.number(stats.busy)} of ${format.count(processors, "processor")}`;
+  const borrowers = mesh.queue.jobs().filter((job) => job.borrowed).length;
+  const borrowing = borrowers > 0 ? `; ${format.number(borrowers)} borrowing` : "";
   const held =
     stats.held > 0 ? `and ${format.number(stats.held)} held, with no start` : "none held";
   const late = mesh.queue.jobs().filter((job) => job.state === "waiting" && lateness(job) > 0);
   const atLeast = mesh.queue.isComplete() ? "" : "at least ";
   const troubles = late.length > 0 ? `${atLeast}${format.number(late.length)} late, ${held}` : held;
   return [
-    tile("Running", format.number(stats.running), busy),
+    tile("Running", format.number(stats.running), busy + borrowing),
     tile("Waiting", format.number(stats.waiting), troubles),
     waitAheadTile(mesh),
     tile("Utilization so far", format.percent(stats.utilization), bar(stats.utilization)),

@@ -4,7 +4,29 @@ import * as format from "../format.js";
 import { product } from "./processors.js";
 import { isOver } from "./queue.js";
 
-/** @import { Area, Job, JobChanged, JobHost, MeshSession, Outage } from "../../types.d.ts" */
+/** @import { Area, Job, JobChanged, JobHost, MeshSession, Outage, TaskArray } from "../../types.d.ts" */
+
+/** @param {{id: string | null, first: number, count: number}} array */
+export const nameOfArray = ({ id, first, count }) => id ?? `#${first}–${first + count - 1}`;
+
+/**
+ * Returns the states that some task is in, each with the number of its tasks. The first is the state
+ * that describes the array best.
+ * @param {TaskArray} array
+ */
+export function taskStates({ states: { running, waiting, held, failed, cancelled, finished } }) {
+  const counts = { running, waiting, held, failed, cancelled, finished };
+  return Object.entries(counts).filter(([, tasks]) => tasks > 0);
+}
+
+/** Describes an array's tasks, such as "8 running, 192 waiting". @param {TaskArray} array */
+export const describeTasks = (array) =>
+  taskStates(array)
+    .map(([state, tasks]) => `${format.number(tasks)} ${state}`)
+    .join(", ");
+
+/** The job's state in the page's words, which tell a borrower from other running jobs. @param {Job} job */
+export const stateOf = (job) => (job.borrowed ? "borrowing" : job.state);
 
 /** @param {Area} area */
 export const describeArea = ({ size, position }) =>
@@ -52,8 +74,9 @@ export const dates = (session, { start, end, down }) => {
 const ROUNDING_SECONDS = 0.0005;
 
 /** Whether a forced outage will stop the job before its time is up. @param {Job} job */
-export const isCutShort = ({ state, start, end, duration }) =>
+export const isCutShort = ({ state, start, end, duration, borrowed }) =>
   state === "running" &&
+  !borrowed &&
   start !== null &&
   end !== null &&
   start + duration - end > ROUNDING_SECONDS;
@@ -76,6 +99,8 @@ export function describeTiming({ stats: { now } }, job) {
   const { state, start, end } = job;
   if (start === null || end === null) return "no start yet";
   if (job.overdue) return `was due ${format.relative(Math.min(end - now, 0))}`;
+  if (state === "running" && job.evict_at)
+    return `is evicted ${format.relative(job.evict_at - now)}`;
   if (isCutShort(job))
     return `${job.requeue > 0 ? "stops" : "fails"} ${format.relative(end - now)}, by an outage`;
   if (isOver(job) || (state !== "running" && end < now))
@@ -96,7 +121,8 @@ const WAIT_REASONS = {
   room: "It waits for room.",
   "not-before": "It asked to start no earlier.",
   dependency: "It waits for jobs that it follows.",
-  limit: "Its owner's other jobs hold as many processors as one owner may.",
+  limit:
+    "Its owner's other jobs fill the owner's share or limit, or its array runs as many tasks as it may.",
   outage: "It waits for processors that are out of service.",
   fixed: "There is room for it earlier, but it is not movable.",
 };
@@ -130,10 +156,17 @@ export function describeEvent(session, { type, job }) {
   const words = {
     "job.submitted":
       job.start === null ? "Submitted, and held" : `Submitted, and booked for ${at(job.start)}`,
-    "job.moved": `Moved to ${at(job.start)}`,
-    "job.rebooked": `Booked again, for ${at(job.start)}`,
+    "job.moved": job.borrowed ? "Its booking moved while it borrowed" : `Moved to ${at(job.start)}`,
+    "job.rebooked": job.borrowed
+      ? "Booked again while it borrowed"
+      : `Booked again, for ${at(job.start)}`,
     "job.held": "Held, with no start",
-    "job.started": job.hosts ? `Started, with ${placeOnHosts(job.hosts)}` : "Started",
+    "job.started": `${job.borrowed ? "Began to borrow" : "Started"}${job.hosts ? `, with ${placeOnHosts(job.hosts)}` : ""}`,
+    "job.evicting": `Got notice of its eviction at ${at(job.evict_at ?? null)}`,
+    "job.evicted":
+      job.start === null ? "Evicted, and held" : `Evicted, and booked for ${at(job.start)}`,
+    "job.secured": "Got a booking where it runs, so it cannot be evicted",
+    "job.overrun": "Reached its end, and went on as a borrower",
     "job.claimed": job.begun ? "Its work began" : "A launcher claimed one of its parts",
     "job.part-finished": "One of its parts finished",
     "job.overdue": "Reached its end, and its report is waited for",
