@@ -67,7 +67,7 @@ impl Booked {
             areas,
             start: job.start,
             end: job.end,
-            is_borrowed: false,
+            is_borrowed: job.is_borrowed,
         });
         let outage_areas: Vec<_> = self
             .outages
