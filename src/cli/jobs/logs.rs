@@ -47,9 +47,11 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     }
     let mut output = OutputFile { path: path_of(&target.job), heading: None, file: None };
     let mut has_file = false;
-    for job in target.jobs(&mesh)? {
-        // Tasks whose command names a file all append to that file.
-        if target.array.is_some() && command.output.is_none() {
+    let jobs = target.jobs(&mesh)?;
+    // The tasks of an array may all append to the file that their command names.
+    let is_one_file = jobs.iter().all(|job| path_of(job) == output.path);
+    for job in jobs {
+        if !is_one_file {
             let heading = Some(format!("==> {} <==\n", printable(&task_name(&job))));
             output = OutputFile { path: path_of(&job), heading, file: None };
         }

@@ -46,7 +46,7 @@ fn a_range_must_count_from_zero() {
         ("200", "as in 0-199"),
         ("5-2", "empty"),
         ("0-9%0", "max_running"),
-        ("0-4294967295", "count"),
+        ("0-10000", "give 1 to 10000"),
     ] {
         site.run(&format!("submit -n 1 -t 1m --array {tasks}"), 2).says(words);
     }

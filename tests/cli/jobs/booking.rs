@@ -27,6 +27,8 @@ fn a_session_is_created_changed_and_shown() {
          algorithm    flexible, with 10m of slack\n\
          on expiry    fail\n\
          host timeout 1m\n\
+         shares       none\n\
+         borrowing    by jobs that ask, with a notice of 30s\n\
          limits       max-processors 8\n\
          time         0, by a manual clock\n\
          processors   4 of 32 busy\n\

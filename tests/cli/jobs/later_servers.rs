@@ -19,7 +19,9 @@ fn server_with_new_values(site: &Site, replacements: &'static [(&str, &str, &str
                 entries.iter_mut().for_each(|entry| replace_values(entry, replacements))
             }
             Value::Object(fields) => {
-                let others = fields.iter_mut().filter(|(name, _)| *name != "labels");
+                // The keys of these maps are the users' own.
+                let others =
+                    fields.iter_mut().filter(|(name, _)| *name != "labels" && *name != "shares");
                 others.for_each(|(_, value)| replace_values(value, replacements));
                 for &(field, old, new) in replacements {
                     if let Some(value) = fields.get_mut(field).filter(|value| *value == old) {
