@@ -92,6 +92,45 @@ pub const LOADS: &[Load] = &[
             repeat(client, until, 4, "POST", |_| "load/jobs/batch".into(), &batch);
         },
     },
+    Load {
+        name: "largest-arrays",
+        prepare: create_mesh,
+        run: |client, until| {
+            let labels = json!({"a": "x".repeat(255), "b": "x".repeat(255), "c": "x".repeat(255)});
+            for n in (0..).take_while(|_| Instant::now() < until) {
+                let array = json!({"id": format!("sweep-{n}"), "processors": 1, "duration": 60,
+                                   "labels": labels, "array": {"count": 10_000}});
+                let first = client.post("load/jobs", array).expect(201)["index"].clone();
+                send_once(client, "POST", &format!("load/arrays/{first}/cancel"), "{}");
+            }
+        },
+    },
+    Load {
+        name: "collapsed-arrays",
+        prepare: |admin| {
+            create_mesh(admin);
+            for _ in 0..20 {
+                let array = json!({"processors": 1, "duration": 60, "array": {"count": 10_000}});
+                admin.post("load/jobs", array).expect(201);
+                admin.post("load/clock", json!({"now": "+1h"})).expect(200);
+            }
+        },
+        run: |client, until| {
+            repeat(
+                client,
+                until,
+                16,
+                "GET",
+                |_| "load/jobs?arrays=collapsed&state=finished".into(),
+                "",
+            )
+        },
+    },
+    Load {
+        name: "usage",
+        prepare: |admin| mesh_of_past_jobs(admin, 200_000),
+        run: |client, until| repeat(client, until, 16, "GET", |_| "load/usage".into(), ""),
+    },
     Load { name: "claims", prepare: largest_cluster, run: claim_every_part },
     Load {
         name: "leases",

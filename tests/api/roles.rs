@@ -51,6 +51,10 @@ const ROUTES: &str = r#"
     POST   ~/jobs/{index}/extend   ua    mesh {"duration": 20}
     GET    ~/jobs/{index}/command  la    hosts
     POST   ~/jobs/{index}/claims   ula   mesh {"attempt": 1, "start": 0, "part": 0, "key": "{key}", "process": "p"}
+    GET    ~/arrays                rula  mesh
+    GET    ~/arrays/{first}        rula  mesh
+    POST   ~/arrays/{first}/cancel ua    mesh
+    GET    ~/usage                 rula  mesh
     GET    ~/hosts                 rula  hosts
     PUT    ~/leases/{key}          ula   mesh {"process": "p"}
     DELETE ~/leases/{key}          ula   mesh
@@ -106,7 +110,8 @@ impl Route {
             admin.post(&format!("{id}/items"), json!({"size": [1, 1]})).expect(201);
         } else if self.session == "mesh" {
             admin.create(json!({"id": id, "kind": "mesh", "container": [9, 9], "clock": "manual"}));
-            owner.post(&format!("{id}/jobs"), json!({"size": [1, 1], "duration": 9})).expect(201);
+            let job = json!({"size": [1, 1], "duration": 9, "array": {"count": 1}});
+            owner.post(&format!("{id}/jobs"), job).expect(201);
             let outage = json!({"position": [0, 0], "size": [1, 1], "start": 500});
             admin.post(&format!("{id}/outages"), outage).expect(201);
         } else if self.session == "hosts" {
@@ -123,6 +128,7 @@ impl Route {
     fn filled_in(&self, id: &str) -> (String, String) {
         let fill = |text: &str| {
             text.replace("{id}", id)
+                .replace("{first}", "0")
                 .replace("{name}", id)
                 .replace("{index}", "0")
                 .replace("{n}", "0")

@@ -134,10 +134,15 @@ impl Client {
     /// Every page of a list.
     #[track_caller]
     pub fn list(&self, path: &str) -> Vec<Value> {
+        self.list_in_pages_of(5000, path)
+    }
+
+    #[track_caller]
+    pub fn list_in_pages_of(&self, limit: usize, path: &str) -> Vec<Value> {
         let (mut all, mut cursor) = (Vec::new(), String::new());
         let joint = if path.contains('?') { '&' } else { '?' };
         loop {
-            let page = self.get(&format!("{path}{joint}limit=5000{cursor}")).expect(200);
+            let page = self.get(&format!("{path}{joint}limit={limit}{cursor}")).expect(200);
             all.extend_from_slice(page["data"].as_array().unwrap());
             let Some(next) = page["next"].as_str() else { return all };
             cursor = format!("&after={next}");

@@ -32,6 +32,9 @@ pub struct Event {
     /// can break a promise have this field.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub promise_broken: Option<bool>,
+    /// In `job.evicted`: the run was reported `lost`, so it ended without a notice. Left out otherwise.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub lost: bool,
     /// Whether this event must be applied together with the next one. Until then, the schedule may
     /// show two jobs on the same processors.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
@@ -93,6 +96,8 @@ impl<'de> Deserialize<'de> for Event {
             lease: Option<&'a RawValue>,
             promise_broken: Option<bool>,
             #[serde(default)]
+            lost: bool,
+            #[serde(default)]
             with_next: bool,
             by: Actor,
         }
@@ -112,6 +117,7 @@ impl<'de> Deserialize<'de> for Event {
             bin,
             lease,
             promise_broken,
+            lost,
             with_next,
             by,
         } = serde_json::from_str(json.get()).map_err(D::Error::custom)?;
@@ -122,7 +128,7 @@ impl<'de> Deserialize<'de> for Event {
             .or_else(|| parse(settings).map(Subject::Settings))
             .or_else(|| parse(bin).map(Subject::Bin))
             .or_else(|| parse(lease).map(Subject::Lease));
-        Ok(Self { kind, at, subject, promise_broken, with_next, by, _non_exhaustive: () })
+        Ok(Self { kind, at, subject, promise_broken, lost, with_next, by, _non_exhaustive: () })
     }
 }
 

@@ -56,7 +56,7 @@ pub fn add(schemas: &mut Value) {
         ),
         (
             "JobChanged",
-            event_schema(string_enum(&job_types), &["at", "promise_broken", "with_next"])
+            event_schema(string_enum(&job_types), &["at", "promise_broken", "lost", "with_next"])
                 .requiring(&["at"])
                 .with("job", reference("JobSnapshot"))
                 .described("A job was submitted, or its state, its time or its place changed."),

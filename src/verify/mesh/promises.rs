@@ -3,31 +3,25 @@
 
 use std::collections::{HashMap, HashSet};
 
-use packline_api::exact::{Decimal, Grid};
 use packline_core::scheduling::{
     Job, JobIndex, JobState, Millis, Outage, OutageIndex, OutageMode, Outcome,
 };
 use packline_session::{EventNumber, JobRecord, SessionSettings, StoredEvent, Summary};
-use serde::Deserialize;
 
+use super::event_data::EventData;
 use super::is_booked;
+use super::notices::Notices;
 use crate::store::Executor;
 use crate::verify::{ONE_READ, Result, fault, require};
 
-/// What the events say of broken promises and of outages.
+/// What the events say of broken promises, outages and evictions.
 #[derive(Default)]
 pub struct Announcements {
     jobs_with_broken_promises: HashSet<JobIndex>,
+    pub notices: Notices,
     outages_added: HashMap<OutageIndex, Millis>,
     /// The time of the last change of settings on hosts, or 0.
     pub last_change_of_hosts: Millis,
-}
-
-#[derive(Deserialize)]
-struct EventData {
-    at: Option<Decimal>,
-    #[serde(default)]
-    promise_broken: bool,
 }
 
 impl Announcements {
@@ -57,7 +51,8 @@ impl Announcements {
             for StoredEvent { number, kind, data, job, outage, .. } in range.events {
                 let data: EventData = serde_json::from_str(&data)
                     .map_err(|error| fault(format!("event {number} cannot be read: {error}")))?;
-                let at = data.at.and_then(|at| Grid::MILLISECONDS.steps(at).ok()).unwrap_or(0);
+                let at = data.time();
+                announcements.notices.follow(number, &kind, &data, has_had_launchers);
                 let outage = outage
                     .and_then(|index| {
                         outages.binary_search_by_key(&index, |outage| outage.index).ok()
@@ -67,9 +62,11 @@ impl Announcements {
                     announcements.outages_added.insert(outage.index, at);
                     has_lasting_cause |= outage.mode != OutageMode::Plain;
                 }
+                let is_borrowed = data.job.as_ref().is_some_and(|job| job.borrowed);
                 match &*kind {
                     "job.claimed" | "job.part-finished" => has_lasting_cause = true,
-                    "job.started" => running.extend(job),
+                    "job.started" if !is_borrowed => running.extend(job),
+                    "job.secured" => running.extend(job),
                     // A running job was reported lost.
                     "job.rebooked" | "job.held" if job.is_some_and(|job| running.remove(&job)) => {
                         times_with_cause.insert(at);
@@ -103,9 +100,15 @@ impl Announcements {
 
 pub fn check(record: &JobRecord, announced: &Announcements) -> Result<()> {
     let job @ Job { index, submitted, start, promised_start, .. } = &record.job;
+    // A job that is held while it borrows runs on, though it has no promise left.
+    let may_run_unpromised = job.request.preemptible
+        && !job.state.is_live()
+        && announced.jobs_with_broken_promises.contains(index);
     if is_booked(job) {
         require(start >= submitted, || format!("job {index} starts before it was submitted"))?;
-        require(start <= promised_start, || format!("job {index} starts after its promise"))?;
+        require(start <= promised_start || may_run_unpromised, || {
+            format!("job {index} starts after its promise")
+        })?;
     }
     require(*promised_start >= job.first_promised_start, || {
         format!("job {index} has an earlier promise than its first")

@@ -1,7 +1,7 @@
 //! Checks that no processor is booked twice or during an outage. The jobs must be sorted by start.
 
 use packline_core::scheduling::topology::{Region, Topology};
-use packline_core::scheduling::{Job, Outage, OutageMode};
+use packline_core::scheduling::{Job, Outage, OutageMode, matches_pattern};
 
 use super::promises::Announcements;
 use crate::verify::{Result, fault, require};
@@ -43,9 +43,12 @@ pub fn check_outages(
         for job in starting_before_end.filter(|job| job.end > outage.start) {
             let started_before_drain = outage.mode == OutageMode::Drain
                 && announced.time_added(outage.index).is_some_and(|added| job.start <= added);
-            require(started_before_drain || !needs_processors_of(job, outage, mesh), || {
-                format!("job {} overlaps outage {}", job.index, outage.index)
-            })?;
+            let owner = job.request.owner.as_deref().unwrap_or_default();
+            let is_allowed = outage.owners.iter().any(|pattern| matches_pattern(pattern, owner));
+            require(
+                started_before_drain || is_allowed || !needs_processors_of(job, outage, mesh),
+                || format!("job {} overlaps outage {}", job.index, outage.index),
+            )?;
         }
     }
     Ok(())

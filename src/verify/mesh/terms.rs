@@ -1,10 +1,7 @@
-//! Checks that each job has what it asked for, starts after its predecessors, and keeps within its
-//! limits.
-
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+//! Checks that each job has what it asked for, and starts after its predecessors.
 
 use packline_core::scheduling::topology::{Demand, Part};
-use packline_core::scheduling::{Job, JobIndex, JobState, Millis, Owner, matches_pattern};
+use packline_core::scheduling::{Job, JobState, matches_pattern};
 use packline_session::JobRecord;
 
 use super::is_booked;
@@ -32,8 +29,13 @@ pub fn check_job(job: &Job, all_jobs: &[JobRecord]) -> Result<()> {
         "is outside its only_hosts",
     )?;
     require_of_job(
-        (1..=request.requeue.saturating_add(1)).contains(&job.attempt),
+        (1..=request.requeue.saturating_add(1))
+            .contains(&job.attempt.saturating_sub(job.evictions)),
         "has had more attempts than its requeue allows",
+    )?;
+    require_of_job(
+        request.preemptible || job.evictions == 0,
+        "was evicted, though it may not borrow",
     )?;
     let claims = &job.launch.claims;
     require_of_job(claims.is_sorted_by(|a, b| a.part < b.part), "has two claims on one part")?;
@@ -42,7 +44,7 @@ pub fn check_job(job: &Job, all_jobs: &[JobRecord]) -> Result<()> {
         "has a claim on a part that it does not have",
     )?;
     require_of_job(
-        request.predecessors().all(|predecessor| predecessor < index),
+        request.predecessors().all(|predecessor| predecessor < job.first_task()),
         "follows a job that came later",
     )?;
     if !is_booked(job) {
@@ -62,7 +64,7 @@ pub fn check_job(job: &Job, all_jobs: &[JobRecord]) -> Result<()> {
                 predecessor.index
             )));
         }
-        require(!(has_failed && request.after.contains(&predecessor.index)), || {
+        require(!(has_failed && request.needs_to_finish(predecessor.index)), || {
             format!("job {index} runs though job {} did not finish", predecessor.index)
         })?;
     }
@@ -92,45 +94,4 @@ fn has_its_demand(job: &Job) -> bool {
         (Demand::Scattered(count), _) => job.areas.processors() == u64::from(count),
         _ => false,
     }
-}
-
-/// What one owner holds at a time.
-#[derive(Default)]
-struct Holdings<'a> {
-    by_end: BTreeMap<(Millis, JobIndex), &'a Job>,
-    /// The `max_processors_per_owner` of each of those jobs.
-    limits: BTreeSet<(u64, JobIndex)>,
-    processors: u64,
-}
-
-/// Checks `max_processors_per_owner`. Each job is booked under the limit that applied when it was
-/// submitted, so an owner may hold as much as the highest limit among its running jobs. The jobs
-/// must be sorted by start.
-pub fn check_owners(jobs: &[&Job]) -> Result<()> {
-    let limit_entry =
-        |job: &Job| (job.terms.max_processors_per_owner.map_or(u64::MAX, u64::from), job.index);
-    let mut owners: HashMap<&Owner, Holdings> = HashMap::new();
-    for starting in jobs.chunk_by(|a, b| a.start == b.start) {
-        for &job in starting {
-            let held = owners.entry(&job.request.owner).or_default();
-            while let Some(ended) =
-                held.by_end.first_entry().filter(|next| next.key().0 <= job.start)
-            {
-                let ended = ended.remove();
-                held.limits.remove(&limit_entry(ended));
-                held.processors -= ended.areas.processors();
-            }
-            held.by_end.insert((job.end, job.index), job);
-            held.limits.insert(limit_entry(job));
-            held.processors += job.areas.processors();
-        }
-        for job in starting {
-            let held = &owners[&job.request.owner];
-            require(
-                held.limits.last().is_some_and(|&(limit, _)| held.processors <= limit),
-                || format!("job {} takes its owner over max_processors_per_owner", job.index),
-            )?;
-        }
-    }
-    Ok(())
 }

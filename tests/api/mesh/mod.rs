@@ -1,5 +1,6 @@
 //! Meshes as several teams use them.
 
+mod arrays;
 mod dependencies;
 mod ends;
 mod filters;
@@ -9,6 +10,7 @@ mod outages;
 mod owners;
 mod retention;
 mod shapes;
+mod sharing;
 mod times;
 mod verify;
 mod waiting;
@@ -61,6 +63,11 @@ impl MeshServer {
     #[track_caller]
     fn set_clock(&self, now: u64) {
         self.post("pod/clock", json!({"now": now})).expect(200);
+    }
+
+    #[track_caller]
+    fn prune(&self, before: u64) -> Value {
+        fields(&self.post("pod/prune", json!({"before": before})).expect(200), "jobs outages")
     }
 
     /// Returns these fields of every job.

@@ -6,11 +6,6 @@ use super::{MeshServer, fields, small_job, whole_mesh_job};
 use crate::common::{Database, Server, eventually};
 
 impl MeshServer {
-    #[track_caller]
-    fn prune(&self, before: u64) -> Value {
-        fields(&self.post("pod/prune", json!({"before": before})).expect(200), "jobs outages")
-    }
-
     fn last_event(&self) -> u64 {
         self.get("pod").expect(200)["last_event"].as_u64().unwrap()
     }

@@ -27,7 +27,7 @@ fn random_job(random: &mut Rng, jobs: u64) -> Value {
     )
 }
 
-fn random_call(random: &mut Rng, jobs: u64) -> (&'static str, String, Value) {
+pub(super) fn random_call(random: &mut Rng, jobs: u64) -> (&'static str, String, Value) {
     let job = format!("pod/jobs/{}", jobs.saturating_sub(1 + random.u64(..12)));
     match random.u8(..20) {
         0..8 => ("POST", "pod/jobs".into(), random_job(random, jobs)),

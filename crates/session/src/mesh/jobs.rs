@@ -1,11 +1,11 @@
 //! Reading, ending and extending a job that has been accepted.
 
-use packline_api::{Duration, JobRef, JobView, ReportRequest, WaitsFor};
-use packline_core::scheduling::{self, JobIndex, JobState, PartEnd, Report};
+use packline_api::{Duration, JobRef, JobView, ReportRequest, Subject, WaitsFor};
+use packline_core::scheduling::{self, ChangeKind, JobIndex, JobState, PartEnd, Report};
 
 use super::arrays::with_promised_end;
 use super::views::index_numbers;
-use super::{JobRecord, MeshSession, fields};
+use super::{JobRecord, MeshEvent, MeshSession, event_type, fields};
 use crate::{Cause, Mention, RequestRefusal};
 
 /// The ways in which a request can end a job.
@@ -68,9 +68,24 @@ impl MeshSession {
                 (None, Ending::Cancel) => self.scheduler.cancel(index, report),
             }
             .map_err(|refusal| self.add_job_ids(refusal))?;
+            let earlier_events = self.unstored.events.len();
             self.collect_changes();
+            if let Some((.., PartEnd::Lost)) = of_part {
+                self.mark_eviction_as_lost(index, earlier_events);
+            }
         }
         Ok(self.view(self.job(index)?))
+    }
+
+    /// Tells the eviction that a report caused from one that lacks its notice.
+    fn mark_eviction_as_lost(&mut self, index: JobIndex, earlier_events: usize) {
+        let evicted = event_type(ChangeKind::Evicted);
+        for event in &mut self.unstored.events[earlier_events..] {
+            if let MeshEvent::Whole(event) = event {
+                event.lost = event.kind == evicted
+                    && matches!(&event.subject, Some(Subject::Job(job)) if job.index == index.0);
+            }
+        }
     }
 
     pub fn extend(&mut self, index: JobIndex, total: Duration) -> Result<JobView, RequestRefusal> {

@@ -210,6 +210,7 @@ pub(super) fn event(change: &Change, subject: Subject, by: Actor) -> Event {
         at: Some(seconds(change.at)),
         subject: Some(subject),
         promise_broken: (is_broken || may_break_promise).then_some(is_broken),
+        lost: false,
         with_next: change.with_next,
         by,
         _non_exhaustive: (),

@@ -7,7 +7,7 @@ mod commands;
 mod job_tokens;
 mod lapses;
 mod leases;
-mod verify;
+pub(super) mod verify;
 
 use serde_json::{Value, json};
 
@@ -24,16 +24,16 @@ fn host(name: &str, processors: u32, memory: &str) -> Value {
 }
 
 /// A server whose mesh `pod` has the [`three_hosts`], with `more` settings.
-fn cluster(more: Value) -> MeshServer {
+pub(super) fn cluster(more: Value) -> MeshServer {
     MeshServer::new(merged(json!({"container": [], "hosts": three_hosts()}), more))
 }
 
-fn job(processors: u32, duration: u64, more: Value) -> Value {
+pub(super) fn job(processors: u32, duration: u64, more: Value) -> Value {
     merged(json!({"processors": processors, "duration": duration}), more)
 }
 
 /// A lease's key, or a claim's, that is long enough.
-fn key(name: &str) -> String {
+pub(super) fn key(name: &str) -> String {
     format!("{name:_<16}")
 }
 
@@ -44,12 +44,12 @@ fn ask_for_lease(client: &Client, name: &str, more: Value) -> Reply {
 
 /// Takes or keeps the lease of a host, as a process that has the host's name.
 #[track_caller]
-fn hold_host(client: &Client, host: &str) {
+pub(super) fn hold_host(client: &Client, host: &str) {
     ask_for_lease(client, host, json!({"host": host})).expect(200);
 }
 
 /// Claims a part of the job as `job` shows it, as the process `name`.
-fn claim(client: &Client, job: &Value, part: u32, name: &str, more: Value) -> Reply {
+pub(super) fn claim(client: &Client, job: &Value, part: u32, name: &str, more: Value) -> Reply {
     let claim = json!({"attempt": job["attempt"], "start": job["start"], "part": part,
                        "key": key(name), "process": name});
     client.post(&format!("pod/jobs/{}/claims", job["index"]), merged(claim, more))
@@ -57,7 +57,7 @@ fn claim(client: &Client, job: &Value, part: u32, name: &str, more: Value) -> Re
 
 impl MeshServer {
     /// Returns these fields of every host.
-    fn hosts(&self, names: &str) -> Value {
+    pub(super) fn hosts(&self, names: &str) -> Value {
         let page = self.get("pod/hosts").expect(200);
         page["data"].as_array().unwrap().iter().map(|host| fields(host, names)).collect()
     }
@@ -67,7 +67,7 @@ impl MeshServer {
     }
 
     #[track_caller]
-    fn report(&self, index: u64, ending: &str, report: Value) -> Value {
+    pub(super) fn report(&self, index: u64, ending: &str, report: Value) -> Value {
         self.post(&format!("pod/jobs/{index}/{ending}"), report).expect(200)
     }
 }

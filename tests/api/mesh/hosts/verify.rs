@@ -21,7 +21,7 @@ fn random_job(random: &mut Rng, jobs: u64) -> Value {
     merged(job(random.u32(1..=3), random.u64(1..40), more), room)
 }
 
-fn random_call(random: &mut Rng, pod: &MeshServer, jobs: u64) -> (&'static str, String, Value) {
+pub fn random_call(random: &mut Rng, pod: &MeshServer, jobs: u64) -> (&'static str, String, Value) {
     let name = NAMES[random.usize(..4)];
     let running = random.choice(pod.list("pod/jobs?state=running"));
     let running = running.unwrap_or(json!({"index": 0, "attempt": 1, "start": 0}));
