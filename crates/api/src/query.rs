@@ -183,6 +183,8 @@ pub enum WaitUntil {
     Started,
     /// The job is over.
     Ended,
+    /// The job has its notice of eviction, or is not running.
+    Evicting,
 }
 
 impl WaitUntil {
@@ -191,6 +193,7 @@ impl WaitUntil {
         match self {
             Self::Started => !job.is_queued(),
             Self::Ended => job.is_over(),
+            Self::Evicting => job.evict_at.is_some() || job.is_queued() || job.is_over(),
         }
     }
 }

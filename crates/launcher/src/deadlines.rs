@@ -2,11 +2,17 @@
 
 use std::time::{Duration, Instant};
 
-use packline_api::{ClockKind, JobView};
+use packline_api::{ClockKind, Decimal, JobView};
+use packline_remote::times::TimeFormat;
 
 /// After this long, a reading of the server's clock is replaced by the next one, even if the next
 /// one lags further behind the server.
 const MAX_READING_AGE: Duration = Duration::from_secs(30);
+/// How many seconds before its eviction a command gets KILL. No report has to follow, so the command
+/// gets nearly all of its notice.
+const KILL_BEFORE_EVICTION: f64 = 0.2;
+/// The server's times are whole milliseconds, so seconds that differ by less than this are equal.
+pub const HALF_A_MILLISECOND: f64 = 0.0005;
 
 /// A reading of the server's clock. Later times are computed from it with this machine's monotonic
 /// clock, so this machine's time of day need not be right.
@@ -23,6 +29,10 @@ impl ServerClock {
             ClockKind::Wall => self.seconds + self.read_at.elapsed().as_secs_f64(),
             _ => self.seconds,
         }
+    }
+
+    pub fn time_format(&self) -> TimeFormat {
+        TimeFormat::new(self.kind, self.now())
     }
 
     /// Returns the more accurate of two readings. A reading lags by as long as the server's answer
@@ -56,14 +66,26 @@ impl Deadlines {
     pub fn new(job: &JobView, clock: &ServerClock, grace: Option<Duration>) -> Self {
         let (grace, kill_lead) =
             lead_times(job.duration.to_float(), grace.map(|grace| grace.as_secs_f64()));
-        let before_end = |lead: f64| clock.instant_of(job.end?.to_float() - lead);
-        Self {
-            grace: Duration::try_from_secs_f64(grace).unwrap_or_default(),
-            term: before_end(grace.max(kill_lead)),
-            kill: before_end(kill_lead),
-            end: before_end(0.0),
-        }
+        let before = |time: Option<Decimal>, lead: f64| clock.instant_of(time?.to_float() - lead);
+        let (end, term_lead) = (last_end(job), grace.max(kill_lead));
+        let (term, kill) = match job.evict_at {
+            None => (before(end, term_lead), before(end, kill_lead)),
+            Some(_) if job.is_borrowing() => {
+                (Some(clock.read_at), before(end, KILL_BEFORE_EVICTION))
+            }
+            // A notice takes none of a job's own time away.
+            Some(_) => {
+                (before(job.end, term_lead), before(end, KILL_BEFORE_EVICTION.min(kill_lead)))
+            }
+        };
+        let grace = Duration::try_from_secs_f64(grace).unwrap_or_default();
+        Self { grace, term, kill, end: before(end, 0.0) }
     }
+}
+
+/// Returns when a running job must have left its processors, as far as is known.
+pub fn last_end(job: &JobView) -> Option<Decimal> {
+    job.evict_at.or(job.overrun_until).or(job.end)
 }
 
 pub fn has_passed(instant: Option<Instant>) -> bool {

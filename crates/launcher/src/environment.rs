@@ -9,6 +9,7 @@ use super::follow::JobStatus;
 
 const LABEL_PREFIX: &str = "JOB_LABEL_";
 const HOST_VARIABLES: [&str; 4] = ["JOB_HOST", "JOB_HOSTS", "JOB_PART", "JOB_PROCESSORS"];
+const TASK: &str = "JOB_TASK";
 const TOKEN: &str = "PACKLINE_TOKEN";
 /// Linux starts no program with a variable of 128 KiB, its name included.
 const MAX_VALUE_BYTES: usize = 128 * 1024 - 16;
@@ -21,7 +22,7 @@ pub fn remove_job_variables(command: &mut Command) {
             command.env_remove(name);
         }
     }
-    for name in HOST_VARIABLES.into_iter().chain([ASSIGNMENT_VARIABLE]) {
+    for name in HOST_VARIABLES.into_iter().chain([TASK, ASSIGNMENT_VARIABLE]) {
         command.env_remove(name);
     }
 }
@@ -37,6 +38,7 @@ pub fn job_variables(status: &JobStatus, assignment: &Assignment) -> Vec<(String
     set("JOB_OWNER", &job.owner.as_deref().unwrap_or_default());
     set("JOB_END", &job.end.unwrap_or_default().to_float().floor());
     set("JOB_ATTEMPT", &job.attempt);
+    job.task.inspect(|task| set(TASK, task));
     // Only `JOB` lists the blocks of a scattered job, so on a mesh no command may start without it.
     if job.hosts.is_none() || job.json().len() <= MAX_VALUE_BYTES {
         set("JOB", &job.json());

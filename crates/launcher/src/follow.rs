@@ -2,15 +2,15 @@
 
 use std::time::{Duration, Instant};
 
-use packline_api::{JobState, ProblemCode};
+use packline_api::{Decimal, JobState, ProblemCode};
 use packline_remote::{Job, Mesh, MeshSnapshot, Result, retry_while_unavailable};
 
 use super::assignment::{Assignment, LeasedPart, REQUEST_TIMEOUT, Starter};
 use super::claim::{Claim, Claimer, PartKey};
-use super::deadlines::{Deadlines, ServerClock};
+use super::deadlines::{Deadlines, HALF_A_MILLISECOND, ServerClock};
 
-/// The server answers a long poll at once when the job starts or ends. Any other change, such as a
-/// new promised start or a new end, is noticed within this time.
+/// The server answers a long poll at once when the job starts, gets its notice or ends. Any other
+/// change, such as a new promised start or a new end, is noticed within this time.
 const LONGEST_POLL: Duration = Duration::from_secs(5);
 const SHORTEST_POLL: Duration = Duration::from_millis(100);
 /// The polls for the claims of a job's other parts start at this length, and double up to a second.
@@ -46,13 +46,28 @@ impl JobStatus {
         self.job.is_over() || self.claim.as_ref().is_some_and(|claim| !claim.is_shown_by(&self.job))
     }
 
+    /// Whether the job has had this attempt, and gets or already has another.
+    pub fn is_booked_again(&self) -> bool {
+        self.is_final() && !self.job.is_over()
+    }
+
+    /// Whether the job has its notice for a time before it has run for its whole duration. It then
+    /// waits again, whereas a job that overruns expires.
+    pub fn is_losing_its_run(&self) -> bool {
+        let (job, seconds) = (&self.job, |time: Option<Decimal>| Some(time?.to_float()));
+        let run = seconds(job.evict_at).zip(seconds(job.start)).map(|(end, start)| end - start);
+        run.is_some_and(|run| run < job.duration.to_float() - HALF_A_MILLISECOND)
+    }
+
     /// Returns the timeout of the next poll. Polls become shorter before TERM and KILL, so that a
     /// late extension is still noticed.
     fn poll_timeout(&self) -> Duration {
         let Deadlines { term, kill, .. } = self.deadlines;
         let time_until = |instant: Option<Instant>| instant?.checked_duration_since(Instant::now());
         let next = time_until(term).or(time_until(kill)).filter(|_| self.lets_command_run());
-        next.map_or(LONGEST_POLL, |next| (next / 2).clamp(SHORTEST_POLL, LONGEST_POLL))
+        // No long poll ends at an eviction, after which the next attempt may start at once.
+        let otherwise = if self.job.evict_at.is_some() { SHORTEST_POLL } else { LONGEST_POLL };
+        next.map_or(otherwise, |next| (next / 2).clamp(SHORTEST_POLL, LONGEST_POLL))
     }
 }
 
@@ -125,12 +140,18 @@ impl Follower<'_> {
 
     /// Claims the job of `packline run`, unless it has ended meanwhile or the server has no claims.
     fn claim_own_job(&self, job: Job) -> Result<(Job, Option<Claim>)> {
-        match self.claimer.claim(self.mesh, job.index, PartKey::of(&job, 0), None) {
+        let part = PartKey::of(&job, 0);
+        match self.claimer.claim(self.mesh, job.index, part, None) {
             Ok((job, claim)) => Ok((job, Some(claim))),
             Err(error) if error.code() == Some(ProblemCode::NoRoute) => Ok((job, None)),
             Err(error) if error.refusal_status() == Some(409) => {
                 let job = self.mesh.job_by_key(self.assignment.job)?;
-                if job.state == JobState::Running { Err(error) } else { Ok((job, None)) }
+                match job.state == JobState::Running {
+                    false => Ok((job, None)),
+                    // The job was evicted meanwhile, and has started again.
+                    true if PartKey::of(&job, 0) != part => self.claim_own_job(job),
+                    true => Err(error),
+                }
             }
             Err(error) => Err(error),
         }

@@ -40,7 +40,7 @@ pub enum Delivery {
     UntilJobEnds,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Interruption {
     Signal(Signal),
     /// The parent process, `packline run`, has died, so nobody is waiting for the command.
@@ -93,7 +93,7 @@ impl<'a> Inbox<'a> {
         self.status_error.as_ref().is_some_and(|error| error.is_not_found() || error.is_gone())
     }
 
-    /// Starts a thread that claims the job, and keeps `latest_status` up to date.
+    /// Starts a thread that claims the job, and keeps `latest_status` up to date until it is final.
     pub fn follow_job(&self) {
         let (mesh, sender) = (self.mesh.clone(), self.sender.clone());
         let assignment = self.assignment.clone();

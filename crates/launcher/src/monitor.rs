@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use nix::sys::signal::Signal::{SIGCONT, SIGINT, SIGKILL, SIGTERM};
 use packline_api::{Open, Outcome};
-use packline_remote::describe::job_name;
+use packline_remote::describe::{job_name, status_line};
 
 use super::assignment::Starter;
 use super::deadlines::has_passed;
@@ -23,10 +23,12 @@ const WAIT_AFTER_KILL: Duration = Duration::from_millis(100);
 const WAIT_FOR_OWN_SIGNAL: Duration = Duration::from_millis(150);
 
 /// Why the supervisor stops a job's command.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum StopReason {
     /// The job is about to reach its end, or has expired.
     TimeUp,
+    /// The job has its notice of eviction. The server ends the attempt, and needs no report.
+    Evicted,
     /// Someone else ended the job, it was booked again, or its session is gone.
     JobOver,
     Interrupted(Interruption),
@@ -42,7 +44,7 @@ impl StopReason {
         } else if inbox.is_job_deleted() || !status.lets_command_run() {
             Some(Self::JobOver)
         } else if has_passed(status.deadlines.term) {
-            Some(Self::TimeUp)
+            Some(if status.job.evict_at.is_some() { Self::Evicted } else { Self::TimeUp })
         } else {
             inbox.is_superseded.then_some(Self::JobOver)
         }
@@ -62,6 +64,7 @@ pub fn monitor(
     let (mut stop_reason, mut term_sent_at, mut kill_sent_at) =
         (None, None::<Instant>, None::<Instant>);
     let (began, mut deadlines, mut has_warned) = (Instant::now(), status.deadlines, false);
+    let mut was_borrowing = status.job.is_borrowing();
     loop {
         let (was_running, suspended_command) = (processes.exit.is_none(), processes.reap());
         if was_running && processes.exit.is_some() && term_sent_at.is_none() {
@@ -88,17 +91,26 @@ pub fn monitor(
             processes.signal(SIGTERM);
             // Resume the processes, because a suspended process acts on no signal but KILL.
             processes.signal(SIGCONT);
+            if stop_reason == Some(StopReason::Evicted) {
+                starter.warn_in_background(status_line(&status.job, &status.clock.time_format()));
+            }
         }
-        // A command that got TERM for its time limit is not killed until the job's end, which an
-        // extension may still move.
-        let may_run_until_end = matches!(
-            (stop_reason, reason_to_stop_now),
-            (Some(StopReason::TimeUp), None | Some(StopReason::TimeUp))
-        ) && status.lets_command_run();
+        // A notice may come while a command is being stopped for its time limit.
+        if stop_reason == Some(StopReason::TimeUp) && status.job.evict_at.is_some() {
+            stop_reason = Some(StopReason::Evicted);
+        }
+        // A command that got TERM for its time limit or its notice is not killed until the job's end,
+        // which an extension may still move.
+        let may_run_until_end =
+            matches!(stop_reason, Some(StopReason::TimeUp | StopReason::Evicted))
+                && reason_to_stop_now.is_none_or(|reason| Some(reason) == stop_reason)
+                && status.lets_command_run();
+        // Under a manual clock, or after a very short notice, an eviction is seen only afterwards.
+        let is_evicted = was_borrowing && status.is_booked_again();
         let is_out_of_grace = term_sent_at
             .is_some_and(|sent_at| !may_run_until_end && sent_at.elapsed() >= deadlines.grace);
         if term_sent_at.is_some()
-            && (is_out_of_grace || has_passed(deadlines.kill) || inbox.must_kill_now)
+            && (is_out_of_grace || is_evicted || has_passed(deadlines.kill) || inbox.must_kill_now)
         {
             processes.signal(SIGKILL);
             kill_sent_at.get_or_insert_with(Instant::now);
@@ -123,7 +135,7 @@ pub fn monitor(
         // The `end` of a job that was ended early is in the past. Keep the old deadlines then, so
         // that the command still gets its grace period.
         if status.lets_command_run() {
-            deadlines = status.deadlines;
+            (deadlines, was_borrowing) = (status.deadlines, status.job.is_borrowing());
         }
         if let Some(error) = inbox.status_error.as_ref().filter(|_| !inbox.is_job_deleted())
             && !std::mem::replace(&mut has_warned, true)

@@ -33,17 +33,7 @@ pub fn status_line(job: &JobView, times: &TimeFormat) -> String {
     let reason = end_reason(job).map(|reason| format!(": {reason}")).unwrap_or_default();
     let status = match job.state.known() {
         Some(Running) if job.overdue => "has passed its end, and its report is waited for".into(),
-        Some(Running) if job.evict_at.is_some() => format!(
-            "borrows {}, and is to be evicted at {}",
-            placement(job),
-            times.show_with_wait(job.evict_at)
-        ),
-        Some(Running) if job.is_borrowing() => {
-            format!("borrows {} until {} at most", placement(job), times.show_with_wait(job.end))
-        }
-        Some(Running) => {
-            format!("runs on {} until {}", placement(job), times.show_with_wait(job.end))
-        }
+        Some(Running) => describe_run(job, times),
         Some(Waiting) if job.promised_start == job.start => {
             format!("is promised a start by {}", times.show_with_wait(job.start))
         }
@@ -63,6 +53,24 @@ pub fn status_line(job: &JobView, times: &TimeFormat) -> String {
     format!("{}{attempt} {status}", job_name(job))
 }
 
+fn describe_run(job: &JobView, times: &TimeFormat) -> String {
+    let (place, end) = (placement(job), times.show_with_wait(job.end));
+    match job.evict_at {
+        Some(_) if job.is_borrowing() => format!("borrows {place}, and is to be evicted at {end}"),
+        Some(_) => {
+            format!(
+                "runs on {place} until {end}, and is to be evicted at {}",
+                times.show(job.evict_at)
+            )
+        }
+        None if job.is_borrowing() => format!("borrows {place} until {end} at most"),
+        None if job.overrun_until.is_some() => {
+            format!("runs on {place} until {end}, and may then overrun")
+        }
+        None => format!("runs on {place} until {end}"),
+    }
+}
+
 /// Describes the job's processors, such as `4x2 at 0,0` or `a[0-3]`.
 pub fn placement(job: &JobView) -> String {
     match &job.areas[..] {
@@ -74,13 +82,13 @@ pub fn placement(job: &JobView) -> String {
 
 /// Describes the parts of a job on hosts, such as `a[0-3] b[0,2,4-5]`.
 pub fn describe_hosts(parts: &[JobHost]) -> String {
-    let describe_run = |run: &[u32]| match run {
+    let describe_range = |run: &[u32]| match run {
         [first, .., last] => format!("{first}-{last}"),
         single => joined(single, ""),
     };
     let describe_part = |part: &JobHost| {
         let runs = part.processors.chunk_by(|&one, &next| next.checked_sub(one) == Some(1));
-        format!("{}[{}]", part.name, first_few(runs.map(describe_run), ","))
+        format!("{}[{}]", part.name, first_few(runs.map(describe_range), ","))
     };
     first_few(parts.iter().map(describe_part), " ")
 }

@@ -204,15 +204,19 @@ impl Mesh {
         key.check(self.client().job(key.index)?)
     }
 
-    /// Waits until a queued job has started, or until any other job is over, and returns the job.
-    /// After `timeout` it returns the job as it is.
+    /// Waits until a queued job has started, until a job that can be evicted has its notice, or until
+    /// the job is over, and returns the job. After `timeout` it returns the job as it is.
     pub fn wait_for_next_state(&self, job: &JobView, timeout: Duration) -> Result<Job> {
         // The server cannot be asked to wait for the end of an unknown state, so poll instead.
         if job.state.known().is_none() {
             std::thread::sleep(timeout.min(UNKNOWN_STATE_POLL_INTERVAL));
             return self.job_by_key(JobKey::of(job));
         }
-        let until = if job.is_queued() { WaitUntil::Started } else { WaitUntil::Ended };
+        let until = match job.evict_at {
+            _ if job.is_queued() => WaitUntil::Started,
+            None if job.is_borrowing() || job.overrun_until.is_some() => WaitUntil::Evicting,
+            _ => WaitUntil::Ended,
+        };
         JobKey::of(job).check(self.client().wait_for_job(job.index, until, timeout)?)
     }
 

@@ -9,9 +9,16 @@ use packline_api::{JobCommand, JobView};
 const MAX_NAME_BYTES: usize = 255;
 
 /// Returns the file to which every part and attempt of a job appends its output. A relative path is
-/// relative to the home directory of the account that runs the command.
+/// relative to the home directory of the account that runs the command. For a task of an array, `%a`
+/// in the name that the job gives stands for the task's number.
 pub fn output_path(job: &JobView, command: &JobCommand) -> PathBuf {
-    let file = command.output.clone().unwrap_or_else(|| default_name(job.index, job.id.as_deref()));
+    // The copy that `packline retry` makes of a task has its number only in the stored variable.
+    let task = job.task.or_else(|| command.environment.get("JOB_TASK")?.parse().ok());
+    let file = match (&command.output, task) {
+        (Some(name), Some(task)) => name.replace("%a", &task.to_string()),
+        (Some(name), None) => name.clone(),
+        (None, _) => default_name(job.index, job.id.as_deref()),
+    };
     Path::new(command.directory.as_deref().unwrap_or_default()).join(file)
 }
 

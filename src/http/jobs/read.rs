@@ -33,7 +33,7 @@ pub fn routes() -> Routes {
 #[into_params(parameter_in = Query)]
 struct WaitQuery {
     /// Answers as soon as the job has started, or has ended. A job that is over also counts as
-    /// started.
+    /// started. `evicting` answers as soon as the job has `evict_at`, or is not running.
     #[param(inline)]
     wait: Option<WaitUntil>,
     /// With `wait`: the seconds after which the server answers with the job as it is. 30 unless

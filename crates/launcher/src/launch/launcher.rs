@@ -138,12 +138,15 @@ impl<'a> Launcher<'a> {
             return Ok(());
         }
         match part.claim_in(job) {
-            None if !job.overdue => self.start(job, part)?,
+            None if job.overdue || job.is_borrowing() && job.evict_at.is_some() => {}
+            None => self.start(job, part)?,
+            // A supervisor that stops a command for an eviction exits without a report.
+            Some(_) if job.evict_at.is_some() || job.overrun && job.overdue => {}
             // A job that has not begun is booked again without a report.
             Some(claim) if job.begun && is_lost(claim, &self.name, self.scope.host.is_some()) => {
                 report_lost(self.mesh.clone(), key, part, claim.clone());
             }
-            _ => {}
+            Some(_) => {}
         }
         Ok(())
     }

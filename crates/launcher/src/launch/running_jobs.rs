@@ -10,6 +10,9 @@ use crate::assignment::log;
 
 /// The pause before a stream is reopened. It prevents a busy loop if streams end at once.
 const RECONNECT_PAUSE: Duration = Duration::from_millis(200);
+/// A stream is left after this many events that are no news. An array, or the moves after an early
+/// end, can bring thousands at once, and a job that starts behind them must still be claimed in time.
+const MAX_OTHER_EVENTS: usize = 500;
 
 pub enum News {
     /// A job that runs, or that has lost an attempt. The view may be out of date.
@@ -30,9 +33,9 @@ pub fn list_running_jobs(mesh: &Mesh, host: Option<&str>) -> Result<Vec<Job>> {
 ///
 /// A stream lasts no longer than the client's timeout, and the running jobs are listed again before
 /// each stream. So a dead connection, a restart, a restored database and deleted events need no
-/// special care.
+/// special care, and a launcher that is far behind can skip the rest of a stream.
 pub fn watch_jobs(mesh: &Mesh, host: Option<&str>, on_news: impl Fn(News)) -> Error {
-    loop {
+    'streams: loop {
         let events = retry_while_unavailable(log, || {
             // Read the position in the event stream before listing the jobs, so that a job that
             // starts in between is not missed.
@@ -43,7 +46,15 @@ pub fn watch_jobs(mesh: &Mesh, host: Option<&str>, on_news: impl Fn(News)) -> Er
             Ok(mesh.client().events_after(position)?.until_disconnected())
         });
         match events {
-            Ok(events) => events.flatten().filter_map(news_in).for_each(&on_news),
+            Ok(events) => {
+                let mut others = 0;
+                for event in events.flatten() {
+                    news_in(event).map_or_else(|| others += 1, &on_news);
+                    if others > MAX_OTHER_EVENTS {
+                        continue 'streams;
+                    }
+                }
+            }
             Err(Error::Request(error))
                 if error.is_gone() || error.code() == Some(ProblemCode::SessionReplaced) => {}
             Err(error) => return error,

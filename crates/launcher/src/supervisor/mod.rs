@@ -1,26 +1,25 @@
 //! The supervisor: the process that waits for one job's start, runs its command and reports its
 //! end.
 
+mod attempts;
 mod launched;
 mod report;
 mod start;
 
 use std::ffi::OsString;
-use std::io::ErrorKind;
 
 use nix::sys::signal::{SigSet, Signal};
 use packline_remote::describe::status_line;
 use packline_remote::times::TimeFormat;
-use packline_remote::{Error, Report, Result, Verdict};
+use packline_remote::{Error, Result};
 
 use self::report::Ending;
 use self::start::Started;
 use super::assignment::{Assignment, Starter};
 use super::follow::JobStatus;
 use super::inbox::{Inbox, POLL_INTERVAL};
-use super::monitor::{StopReason, monitor, wait_for_killed};
+use super::monitor::{monitor, wait_for_killed};
 use super::processes::Exit;
-use super::program::{NOT_EXECUTABLE, NOT_FOUND, cannot_start, start_error};
 use super::user_command::StartFailure;
 
 /// Supervises the job that `run` or `launch` assigns to this process, and returns the exit code.
@@ -51,30 +50,6 @@ struct Supervisor<'a> {
 }
 
 impl Supervisor<'_> {
-    /// Supervises the job of `packline run`, and returns the exit code.
-    fn supervise_for_run(&mut self) -> Result<u8> {
-        self.inbox.follow_job();
-        let Some(status) = self.await_start()? else {
-            return Ok(self
-                .report_end(self.inbox.interruption.map(StopReason::Interrupted), None)
-                .exit_code);
-        };
-        if let Some(stop_reason) = StopReason::current(&self.inbox, &status) {
-            return Ok(self.report_end(Some(stop_reason), None).exit_code);
-        }
-        match self.start(&status, None) {
-            Ok(started) => Ok(self.monitor_and_report(started, status).exit_code),
-            Err(error) => {
-                let is_missing = error.kind() == ErrorKind::NotFound;
-                let code = if is_missing { NOT_FOUND } else { NOT_EXECUTABLE };
-                let report =
-                    Report::new(Verdict::Fail, cannot_start(self.command, &start_error(&error)));
-                self.report(Report { exit_code: Some(code), ..report });
-                Ok(code)
-            }
-        }
-    }
-
     /// Waits until the command may start, or never will. Returns `None` if the supervisor is
     /// interrupted first.
     fn await_start(&mut self) -> Result<Option<JobStatus>> {
@@ -116,9 +91,6 @@ impl Supervisor<'_> {
 
     fn time_format(&self) -> TimeFormat {
         let clock = self.inbox.latest_status.as_ref().map(|status| status.clock);
-        clock.map_or_else(
-            || self.assignment.session.time_format(),
-            |clock| TimeFormat::new(clock.kind, clock.now()),
-        )
+        clock.map_or_else(|| self.assignment.session.time_format(), |clock| clock.time_format())
     }
 }

@@ -6,6 +6,7 @@ use packline_remote::times::format_duration;
 use packline_remote::{Error, Report, Verdict};
 
 use super::Supervisor;
+use crate::deadlines::{HALF_A_MILLISECOND, last_end};
 use crate::follow::JobStatus;
 use crate::inbox::{Delivery, Interruption};
 use crate::monitor::StopReason;
@@ -20,6 +21,14 @@ pub struct Ending {
     pub exit_code: u8,
     /// Whether the server is known to expect nothing more of this supervisor.
     pub is_settled: bool,
+    /// Whether the server took the processors away, so that there was nothing to report.
+    pub is_unreported: bool,
+}
+
+impl Ending {
+    pub fn reported(exit_code: u8, is_settled: bool) -> Self {
+        Self { exit_code, is_settled, is_unreported: false }
+    }
 }
 
 impl Supervisor<'_> {
@@ -33,6 +42,9 @@ impl Supervisor<'_> {
         let is_run = self.assignment.starter.launch().is_none();
         let (verdict, message, exit_code) = match (stop_reason, exit) {
             (Some(StopReason::JobOver), _) => return self.warn_job_is_over(),
+            (Some(StopReason::Evicted), _) => {
+                return Ending { exit_code: TIME_UP, is_settled: true, is_unreported: true };
+            }
             (Some(StopReason::TimeUp), _) => {
                 (Verdict::Fail, Some(self.time_up_message(exit)), TIME_UP)
             }
@@ -66,7 +78,7 @@ impl Supervisor<'_> {
             Some(StopReason::TimeUp) if is_run => Delivery::UntilJobEnds,
             _ => Delivery::Plain,
         };
-        Ending { exit_code, is_settled: self.deliver(report, delivery) }
+        Ending::reported(exit_code, self.deliver(report, delivery))
     }
 
     /// Fails a job whose account, directory, output or program is at fault.
@@ -79,10 +91,7 @@ impl Supervisor<'_> {
         });
         let report = Report::new(Verdict::Fail, host.unwrap_or_default() + reason);
         let exit_code = exit.code();
-        Ending {
-            exit_code,
-            is_settled: self.report(Report { exit_code: Some(exit_code), ..report }),
-        }
+        Ending::reported(exit_code, self.report(Report { exit_code: Some(exit_code), ..report }))
     }
 
     fn time_up_message(&self, exit: Option<Exit>) -> String {
@@ -90,12 +99,14 @@ impl Supervisor<'_> {
             return "its time was up before its command could start".into();
         };
         let granted_seconds =
-            job.end.unwrap_or_default().to_float() - job.start.unwrap_or_default().to_float();
+            last_end(job).unwrap_or_default().to_float() - job.start.unwrap_or_default().to_float();
         let requested_seconds = job.duration.to_float();
-        if granted_seconds < requested_seconds - 0.0005 {
+        if granted_seconds < requested_seconds - HALF_A_MILLISECOND {
             return "stopped for an outage".into();
         }
-        format!("stopped at its time limit of {}", format_duration(requested_seconds))
+        let limit =
+            if job.overrun { (1e3 * granted_seconds).round() / 1e3 } else { requested_seconds };
+        format!("stopped at its time limit of {}", format_duration(limit))
     }
 
     fn warn_job_is_over(&self) -> Ending {
@@ -115,6 +126,7 @@ impl Supervisor<'_> {
         Ending {
             exit_code: 1,
             is_settled: is_pruned || status.as_ref().is_some_and(JobStatus::is_final),
+            is_unreported: true,
         }
     }
 
@@ -153,7 +165,8 @@ impl Supervisor<'_> {
     }
 }
 
-/// Whether the server would book the job again if its part were lost.
+/// Whether the server might book the job again if its part were lost. Evictions count as attempts but
+/// use up no requeue, so for a preemptible job only the server knows.
 fn may_be_booked_again(JobStatus { job, .. }: &JobStatus) -> bool {
-    !job.begun || job.attempt <= job.requeue
+    !job.begun || job.preemptible || job.attempt <= job.requeue
 }

@@ -1,5 +1,6 @@
 //! Launchers on hosts, and the commands that jobs bring along.
 
+mod evictions;
 mod faults;
 mod leases;
 mod link;
