@@ -1,9 +1,10 @@
 //! The engine's metrics.
 
+use std::sync::atomic::AtomicU64;
 use std::time::Duration;
 
 use packline_api::HostState;
-use packline_core::scheduling::{JobState, Outcome};
+use packline_core::scheduling::{JobState, Outcome, SpanKind};
 use packline_session::Delta;
 use prometheus_client::metrics::counter::Counter;
 use prometheus_client::metrics::family::Family;
@@ -28,6 +29,7 @@ pub struct Metrics {
     guarded_items: Counter,
     broken_promises: Counter,
     evictions: Counter,
+    lost_work: Counter<f64, AtomicU64>,
     job_waits: Histogram,
     ended_jobs: Family<Label, Counter>,
     pub failed_commits: Counter,
@@ -49,6 +51,7 @@ impl Metrics {
             guarded_items: Counter::default(),
             broken_promises: Counter::default(),
             evictions: Counter::default(),
+            lost_work: Counter::default(),
             job_waits: Histogram::new(WAIT_BUCKETS.map(f64::from)),
             ended_jobs,
             failed_commits: Counter::default(),
@@ -69,6 +72,10 @@ impl Metrics {
         self.broken_promises.inc_by(delta.broken_promises);
         delta.waits.iter().for_each(|&wait| self.job_waits.observe(wait as f64 / 1000.0));
         self.evictions.inc_by(delta.evictions);
+        for run in delta.spans.iter().filter(|span| span.kind == SpanKind::Lost) {
+            let seconds = (run.time.end - run.time.start) as f64 / 1000.0;
+            self.lost_work.inc_by(run.processors as f64 * seconds);
+        }
         for outcome in &delta.outcomes {
             self.ended_jobs.get_or_create(&[("outcome", outcome.into())]).inc();
         }
@@ -84,6 +91,12 @@ impl Metrics {
             self.job_waits.clone(),
         );
         registry.register("ended_jobs", "Jobs that have ended", self.ended_jobs.clone());
+        let lost_work = self.lost_work.clone();
+        registry.register(
+            "lost_processor_seconds",
+            "Work of runs that must be repeated",
+            lost_work,
+        );
         for (name, help, counter) in [
             ("failed_commits", "Commits that ended in an error", &self.failed_commits),
             ("conflicts", "Times a session lost at the fence and decided again", &self.conflicts),

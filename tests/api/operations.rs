@@ -49,6 +49,42 @@ fn metrics_count_what_happened_and_contain_no_user_input() {
 }
 
 #[test]
+fn the_alert_rules_name_only_metrics_and_label_values_that_the_server_has() {
+    let server = Server::start();
+    server.create(json!({"id": "pod", "container": [10]}));
+    let (rules, metrics) = (include_str!("../../deploy/alerts.yml"), server.get("/metrics").text);
+    let uses: Vec<_> = rules.match_indices("packline_").map(|(at, _)| &rules[at..]).collect();
+    assert!(uses.len() >= 10);
+    for text in uses {
+        let name = text.split(|c: char| !c.is_ascii_lowercase() && c != '_').next().unwrap();
+        let is_series = |line: &&str| line.split(['{', ' ']).next() == Some(name);
+        let series = metrics.lines().filter(is_series).collect::<String>();
+        assert!(!series.is_empty(), "there is no {name}");
+        let Some(selector) = text[name.len()..].strip_prefix('{') else { continue };
+        let [label, values, ..] = selector.split('"').collect::<Vec<_>>()[..] else { panic!() };
+        // A pattern such as `5..` is checked only for its label.
+        for value in values.split('|') {
+            let value = if value.contains('.') { String::new() } else { format!("{value}\"") };
+            let pair = format!("{}\"{value}", label.trim_end_matches('~'));
+            assert!(series.contains(&pair), "{name} has no {pair}");
+        }
+    }
+}
+
+#[test]
+fn the_metrics_count_the_work_that_an_eviction_loses() {
+    let server = Server::start();
+    server.create(json!({
+        "id": "pod", "kind": "mesh", "container": [4], "algorithm": "flexible", "clock": "manual",
+    }));
+    let submit = |job| server.post("pod/jobs", job).expect(201);
+    submit(json!({"processors": 4, "duration": 100, "not_before": 500, "movable": false}));
+    submit(json!({"processors": 4, "duration": 1000, "preemptible": true}));
+    server.post("pod/clock", json!({"now": 600})).expect(200);
+    assert_eq!(server.metric("lost_processor_seconds_total"), 2000.0);
+}
+
+#[test]
 fn an_answer_and_its_log_line_share_a_request_id() {
     let server = Server::start_with(&["--log-format=json", "--log-level=debug"]);
     let id_of = |sent| {

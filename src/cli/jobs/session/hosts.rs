@@ -120,7 +120,7 @@ impl HostChangeArgs {
         }
         if self.add_host.iter().any(|host| !is_present(&host.name)) {
             sentences
-                .push("jobs are booked on a new host at once, so start its launcher now".into());
+                .push("jobs are booked on a new host at once and wait for its launcher, so start that now".into());
         }
         for name in &self.drop_host {
             sentences.push(format!("dropped host {name}"));

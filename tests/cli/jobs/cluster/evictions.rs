@@ -1,5 +1,8 @@
 //! Borrowers, jobs that overrun, and arrays, under `launch` and `run`.
 
+use std::fs::{self, Permissions};
+use std::os::unix::fs::PermissionsExt;
+
 use rustix::process::Signal;
 use serde_json::json;
 
@@ -35,6 +38,9 @@ impl Cluster {
     }
 
     fn start_run(&self, flags: &str, script: &str) -> Background {
+        // The jobs of a launcher may have another account, and write to the same log.
+        self.site.touch("log");
+        fs::set_permissions(self.site.path("log"), Permissions::from_mode(0o666)).unwrap();
         let mut run = self.command(&self.user_token, &format!("run {flags} -- sh -c"));
         self.site.spawn(run.arg(script))
     }
@@ -162,7 +168,7 @@ fn under_a_manual_clock_the_notice_brings_term_and_the_eviction_kill() {
 
 #[test]
 fn a_job_that_overruns_goes_on_until_it_is_evicted_and_has_then_expired() {
-    let cluster = Cluster::new(&format!("{ONE_HOST} --host-timeout 1h"));
+    let cluster = Cluster::new(&format!("{ONE_HOST} --host-timeout 6s"));
     let _launch = cluster.launch("--host a");
     let line = "submit --id low -n 2 -t 3s --overrun -- sh -c";
     finish(cluster.command(&cluster.user_token, line).arg(IGNORES_TERM), 0);

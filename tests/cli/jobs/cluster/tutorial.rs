@@ -1,4 +1,4 @@
-//! The tutorial in `docs/hosts.md`.
+//! The tutorials of the manual. Their `sh` blocks are run, and must print their `text` blocks.
 
 use std::net::TcpListener;
 use std::path::Path;
@@ -10,9 +10,18 @@ use crate::jobs::site::Site;
 #[test]
 fn the_commands_of_the_tutorial_run_a_script_on_two_hosts() {
     let tutorial = include_str!("../../../../docs/hosts.md");
-    let (on_one_machine, _) = tutorial.split_once("## On real machines").unwrap();
+    follow(tutorial.split_once("## On real machines").unwrap().0);
+}
+
+#[test]
+#[ignore = "needs curl"]
+fn the_guide_for_teams_shows_what_its_commands_print() {
+    follow(&format!("{}```sh\nkill %1\n```", include_str!("../../../../docs/teams.md")));
+}
+
+fn follow(tutorial: &str) {
     let blocks = |language| {
-        on_one_machine
+        tutorial
             .split("```")
             .skip(1)
             .step_by(2)
@@ -31,7 +40,8 @@ fn the_commands_of_the_tutorial_run_a_script_on_two_hosts() {
     site.spawn(&mut shell).exits_with(0);
 
     let printed = site.read("printed");
-    let promised: Vec<_> = blocks("text\n").flat_map(str::lines).collect();
+    let promised: Vec<_> =
+        blocks("text\n").flat_map(str::lines).filter(|line| !line.is_empty()).collect();
     assert!(promised.len() >= 4);
     for line in promised {
         assert!(printed.lines().any(|actual| actual == line), "no {line:?} in:\n{printed}");
