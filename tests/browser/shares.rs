@@ -88,7 +88,7 @@ fn an_outage_with_owners_is_a_reservation() {
     let server = Server::start();
     server.create(json!({"id": "pod", "hosts": [{"name": "a", "processors": 8}]}));
     let page = visit(&server, "pod");
-    page.click("Drain");
+    page.click("Drain host a");
     page.fill("Reserve for", "ana, student-*");
     page.click("Add");
     page.sees(".outages li", "Reserved for ana, student-*.");

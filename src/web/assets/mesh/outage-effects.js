@@ -67,6 +67,7 @@ function jobsRunningThroughDrain({ session, queue }, outage) {
   /** @param {Job} job */
   const isRunningInOutage = (job) =>
     job.state === "running" &&
+    !job.borrowed &&
     (job.end ?? 0) > outage.start &&
     job.areas.some((area) => overlap(session.container, area, outage));
   return (outage.drain ? queue.jobs().filter(isRunningInOutage) : []).map((job) => ({
