@@ -1,7 +1,10 @@
 //! The commands `packline drain` and `packline reserve`, which both add an outage.
 
+use std::collections::BTreeSet;
+
 use packline_api::exact::Decimal;
-use packline_api::{JobState, OutageEffect, OutageRequest, OutageView};
+use packline_api::{JobQuery, JobState, OutageEffect, OutageRequest, OutageView};
+use packline_remote::Mesh;
 use packline_remote::times::TimeFormat;
 
 use super::tables::{cell, late_by, list_indexes, outage_block};
@@ -141,7 +144,8 @@ fn add_outage(args: &OutageArgs, owners: &[String]) -> Result<(), Failure> {
         (_, true) => format!("it would {would} {block} {period}, and change {affected}"),
         (_, false) => format!("outage {index} {does} {block} {period}, and changed {affected}"),
     };
-    let harmed_jobs = harmed_jobs_table(outage.effects.as_deref().unwrap_or_default(), &times);
+    let effects = outage.effects.as_deref().unwrap_or_default();
+    let harmed_jobs = harmed_jobs_table(effects, &borrowers_among(&mesh, effects), &times);
     if args.dry_run {
         return print(format!("{}\n{harmed_jobs}", printable(&summary)));
     }
@@ -158,10 +162,26 @@ fn name_earlier_outage(earlier: &OutageView, args: &OutageArgs) -> String {
     format!("by outage {}{}{dropped}", earlier.index, reason.unwrap_or_default())
 }
 
-/// Returns a table of the jobs that the outage ends or delays past their promised start, or an
-/// empty text if there are none.
-fn harmed_jobs_table(effects: &[OutageEffect], times: &TimeFormat) -> String {
-    let is_harmed = |job: &&OutageEffect| job.promise_broken || job.outcome.is_some();
+/// Returns the indexes of the running jobs that borrow, if the outage affects any running job.
+fn borrowers_among(mesh: &Mesh, effects: &[OutageEffect]) -> BTreeSet<u64> {
+    if effects.iter().all(|job| job.state != JobState::Running) {
+        return BTreeSet::new();
+    }
+    // The outage may be added by now, so a failure to read the jobs is not an error.
+    let running = mesh.jobs(&JobQuery { state: vec![JobState::Running], ..JobQuery::default() });
+    running.iter().flatten().filter(|job| job.is_borrowing()).map(|job| job.index).collect()
+}
+
+/// Returns a table of the jobs that the outage ends, evicts or delays past their promised start, or
+/// an empty text if there are none.
+fn harmed_jobs_table(
+    effects: &[OutageEffect],
+    borrowers: &BTreeSet<u64>,
+    times: &TimeFormat,
+) -> String {
+    let is_harmed = |job: &&OutageEffect| {
+        job.promise_broken || job.outcome.is_some() || borrowers.contains(&job.index)
+    };
     // Such a job was running, and is booked for another attempt.
     let is_stopped = |job: &OutageEffect| {
         let had_started =
@@ -179,6 +199,11 @@ fn harmed_jobs_table(effects: &[OutageEffect], times: &TimeFormat) -> String {
                 late_by(job.promised_start, first_promise).unwrap_or_default()
             }
             Some(JobState::Held) => "held, with no start".into(),
+            Some(JobState::Running) if borrowers.contains(&job.index) => {
+                let late = late_by(job.promised_start, first_promise)
+                    .map(|late| format!("; its booking is {late}"));
+                format!("borrows until {}{}", times.show(job.end), late.unwrap_or_default())
+            }
             Some(JobState::Running) => format!("cut short, and stopped at {}", times.show(job.end)),
             _ => job.state.to_string(),
         };

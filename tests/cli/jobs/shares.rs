@@ -45,6 +45,9 @@ fn a_borrower_is_marked_until_its_eviction_and_counted_in_usage() {
     site.run(extra, 0).says("job #1 (extra) borrows");
     assert_prints(&site, "queue", "borrowing; 4h left");
 
+    let drain = "drain --all --end 18000 --dry-run";
+    assert_prints(&site, drain, "borrows until 1800; its booking is 1h late");
+
     site.run("submit -n 2 -t 1h --owner ben", 0).says("a start by 1800");
     assert_prints(&site, "queue", "borrowing; to be evicted at 1800 (in 30m)");
     site.server.post("pod/clock", json!({"now": 3600})).expect(200);

@@ -17,6 +17,7 @@ const EFFECTS = {
   "cut short": "would be stopped when the outage starts, and fail unless finished by then",
   cancelled: "would be cancelled, for following a job that fails",
   requeued: "would be stopped, and wait for another attempt",
+  borrows: "would borrow for less time, or be booked differently",
   held: "would be held, with no start until room returns",
   late: "would start later than promised",
   moves: "would move, and keep to the promised start",
@@ -52,6 +53,14 @@ function changeOf(mesh, job) {
   if (state === "cancelled" || state === "held") return { job, effect: state, detail: "" };
   if (wasRunning && end !== null) {
     const time = format.moment(mesh.session, end);
+    if (mesh.queue.known(job.index)?.borrowed) {
+      const promise =
+        job.promised_start === null
+          ? "no start"
+          : `a start by ${format.moment(mesh.session, job.promised_start)}`;
+      const broken = promise_broken ? `, and is then promised ${promise}` : "";
+      return { job, effect: "borrows", detail: `it borrows until ${time}${broken}` };
+    }
     if (!promise_broken) return { job, effect: "other", detail: `it runs until ${time}` };
     const endBefore = mesh.queue.known(job.index)?.end;
     const early = endBefore ? `, ${format.duration(endBefore - end)} early` : "";
