@@ -75,6 +75,7 @@ fn an_array_is_booked_opened_and_cancelled_as_one() {
     page.click("sweep_7");
     page.sees(".job-card dd", "7 of the array sweep");
     page.click("Back to all jobs");
+    page.sees(JOB_CELLS, "an array of 40 tasks");
     page.click("Cancel all");
     page.click("Cancel tasks");
     page.sees(".jobs-card", "No jobs here.");

@@ -12,6 +12,7 @@ import { button } from "../widgets.js";
 import { describeTasks, nameOfArray } from "./words.js";
 
 /** @import { Job, MeshSession, TaskArray } from "../../types.d.ts" */
+/** @import { Mesh } from "./panel.js" */
 
 /** @param {MeshSession} session @param {number} first */
 const pathOf = (session, first) => `${sessionPath(session.id)}/arrays/${first}`;
@@ -74,9 +75,9 @@ export const cancelArrayButton = (session, array, task) =>
 
 /**
  * Returns the lines above the tasks of an opened array.
- * @param {MeshSession} session @param {TaskArray | null} array
+ * @param {Mesh} mesh @param {TaskArray | null} array
  */
-export function arrayHeading(session, array) {
+export function arrayHeading({ session, queue }, array) {
   const back = h("a", { href: addressOfArray(session.id, null) }, "Back to all jobs");
   if (!array) return [h("p", {}, "There is no such array."), back];
   const [end, most] = [describeArrayEnd(session, array), array.max_running];
@@ -86,5 +87,7 @@ export function arrayHeading(session, array) {
     end && `It ${end}.`,
   ];
   const name = h("strong", {}, nameOfArray(array));
-  return [h("p", {}, name, sentences.filter(Boolean).join(" ")), back];
+  const task = queue.jobs().find((job) => job.array?.first === array.first);
+  const tools = h("div", "cluster", back, task && cancelArrayButton(session, array, task));
+  return [h("p", {}, name, sentences.filter(Boolean).join(" ")), tools];
 }

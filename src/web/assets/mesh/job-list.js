@@ -180,7 +180,7 @@ export function jobList(mesh) {
       const first = format.indexIn(`#${filterValue("array")}`);
       const array = first === null ? null : await readOpened([first, versionOf(mesh.session)]);
       opened.hidden = first === null;
-      patch(opened, ...arrayHeading(mesh.session, array));
+      patch(opened, ...arrayHeading(mesh, array));
       const search = searchBox.value().trim();
       const query = {
         search,
