@@ -18,7 +18,7 @@ fn resources(cpu: u64, memory: u64) -> Resources {
     Resources::new([("cpu".into(), cpu), ("memory".into(), memory)]).expect("two resources")
 }
 
-fn cluster(hosts: u32) -> Topology {
+pub fn cluster(hosts: u32) -> Topology {
     let host = |number| Host {
         resources: resources(96, 384),
         ..Host::new(format!("h{number}"), PER_HOST)

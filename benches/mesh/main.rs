@@ -2,7 +2,8 @@
 //! brute-force search.
 //!
 //! `cargo bench --no-default-features --bench mesh -- [MESH]` runs all rows, or those of one mesh.
-//! `rebooking` in place of a mesh runs the table of extensions and drains, and `hosts` that of clusters.
+//! `rebooking` in place of a mesh runs the table of extensions and drains, `hosts` that of clusters,
+//! and `arrays` that of arrays.
 
 #[path = "../../crates/core/src/scheduling/timeline/tests/brute_force.rs"]
 #[allow(dead_code, reason = "the tests use more of it")]
@@ -18,8 +19,8 @@ use brute_force::Taken;
 use fastrand::Rng;
 use packline::scheduling::topology::{Demand, Region, Topology};
 use packline::scheduling::{
-    Algorithm, Job, JobRequest, JobState, Millis, OutageMode, OutageRequest, Report, Scheduler,
-    SchedulerSettings,
+    Algorithm, Array, Job, JobRequest, JobState, MAX_TASKS, Millis, OutageMode, OutageRequest,
+    Report, Scheduler, SchedulerSettings, Shares,
 };
 use queue::{reopened, submit_until_waiting};
 use times::Times;
@@ -162,6 +163,24 @@ fn time_whole_queue(topology: &Topology, algorithm: Algorithm) {
     println!("{algorithm} runs {waiting} jobs on {topology} to their ends in {} ms.", time.mean());
 }
 
+/// Times the submit of the largest array, with and without borrowing.
+fn time_array(topology: &Topology, max_running: Option<u32>, preemptible: bool) {
+    let shares = Shares::new(preemptible.then(|| ("*".into(), 12)));
+    let settings = SchedulerSettings {
+        algorithm: Algorithm::Flexible,
+        shares,
+        ..SchedulerSettings::default()
+    };
+    let mut mesh = Scheduler::new(topology.clone(), settings, 0).expect("a mesh");
+    let array = Some(Array { count: MAX_TASKS, max_running });
+    let request =
+        JobRequest { array, movable: true, preemptible, ..JobRequest::new(Demand::Count(1), HOUR) };
+    let mut time = Times::default();
+    time.measure(|| mesh.submit(&request)).expect("room");
+    let machine = if topology.hosts().is_some() { "hosts" } else { "mesh" };
+    println!("| {machine} of {topology} | {max_running:?} | {preemptible} | {} |", time.mean());
+}
+
 /// Times the calls that may book a whole queue again, on the longest queue that a server allows.
 fn time_longest_queue(topology: &Topology, waiting: u64) {
     let settings = &SchedulerSettings {
@@ -229,6 +248,16 @@ fn main() {
     }
     if wanted.as_ref().is_none_or(|wanted| wanted == "hosts") {
         hosts::print_table();
+    }
+    if wanted.as_ref().is_none_or(|wanted| wanted == "arrays") {
+        println!(
+            "\n| an array of {MAX_TASKS} on | max_running | preemptible | submit |\n|---|---|---|---|"
+        );
+        for topology in [small, large, &hosts::cluster(4), &hosts::cluster(1_000)] {
+            time_array(topology, None, false);
+            time_array(topology, Some(8), false);
+            time_array(topology, None, true);
+        }
     }
     if wanted.is_none_or(|wanted| wanted == small.to_string()) {
         println!();

@@ -37,6 +37,10 @@ pub fn read(path: &Path, max_processors: u32) -> BenchResult<Vec<LoggedJob>> {
                 run,
                 requested,
                 recorded_wait: None,
+                user: fields
+                    .get(11)
+                    .filter(|&&user| user >= 0.0)
+                    .map(|user| user.to_string().into()),
             });
         }
     }

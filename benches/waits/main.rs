@@ -12,6 +12,7 @@
 mod baseline;
 mod log;
 
+use std::cell::Cell;
 use std::error::Error;
 use std::path::{Path, PathBuf};
 
@@ -21,6 +22,8 @@ use packline::scheduling::{Algorithm, Millis, SchedulerSettings};
 use packline_core::replay::{LoggedJob, Replay, ReplayOptions};
 
 type BenchResult<T> = Result<T, Box<dyn Error>>;
+
+const MAX_LOST_SHARE: f64 = 0.1;
 
 /// A machine whose log is replayed. Its limits are on mean waits under `flexible`, in seconds.
 struct Machine {
@@ -106,7 +109,8 @@ fn measure_machine(
         println!("| {name} | {scheduler} | {mean} | {percentile_99} | {large} | {time:.1} |");
         Ok(waits)
     };
-    let flexible = |mesh, demand| replayed_start_times(&jobs, mesh, Algorithm::Flexible, demand);
+    let flexible =
+        |mesh, demand| Ok(start_times(replay(&jobs, mesh, Algorithm::Flexible, demand, false)?));
 
     let blocks = measure("`flexible`", &|| flexible(open_mesh.clone(), Demand::Count))?;
     let mut waits_with_limits = vec![
@@ -121,6 +125,20 @@ fn measure_machine(
         let hosts =
             (0..open_mesh.processors()).map(|number| Some(Host::new(number.to_string(), 1)));
         let cluster = Topology::of_hosts(hosts.collect())?;
+        if machine.limit_if_scattered.is_some() {
+            let lost = Cell::new(0.0);
+            let borrowing = measure("`flexible`, scattered, preemptible", &|| {
+                let replay =
+                    replay(&jobs, open_mesh.clone(), Algorithm::Flexible, Demand::Scattered, true)?;
+                lost.set(replay.lost_share().unwrap_or_default());
+                Ok(start_times(replay))
+            })?;
+            println!("| | … of the useful work, {:.1}% more is lost | | | | |", 100.0 * lost.get());
+            waits_with_limits.push(("the wait with borrowing", borrowing.mean, mean - 1));
+            if lost.get() >= MAX_LOST_SHARE {
+                return Err(format!("{}: borrowing loses too much work", machine.name).into());
+            }
+        }
         if machine.name == "KTH" {
             let on_hosts =
                 measure("`flexible`, hosts of one", &|| flexible(cluster.clone(), Demand::Count))?;
@@ -130,7 +148,13 @@ fn measure_machine(
     if !only_rows_with_limits {
         measure("`flexible`, `wrap`", &|| flexible(torus.clone(), Demand::Count))?;
         measure("`backfill`", &|| {
-            replayed_start_times(&jobs, open_mesh.clone(), Algorithm::Backfill, Demand::Count)
+            Ok(start_times(replay(
+                &jobs,
+                open_mesh.clone(),
+                Algorithm::Backfill,
+                Demand::Count,
+                false,
+            )?))
         })?;
         measure("counting processors", &|| {
             Ok(baseline::start_times(&jobs, open_mesh.processors()))
@@ -142,28 +166,34 @@ fn measure_machine(
     Ok(exceeded.map(describe).collect())
 }
 
-/// Replays the jobs as movable, and returns the time at which each starts. It is an error if a job
-/// starts later than it was promised when it was submitted.
-fn replayed_start_times(
+/// Replays the jobs as movable. It is an error if a job's last run starts later than the job was
+/// promised when it was submitted.
+fn replay(
     jobs: &[LoggedJob],
     mesh: Topology,
     algorithm: Algorithm,
     demand: fn(u32) -> Demand,
-) -> BenchResult<Vec<Millis>> {
+    preemptible: bool,
+) -> BenchResult<Replay> {
     let settings = SchedulerSettings { algorithm, ..SchedulerSettings::default() };
-    let options = ReplayOptions { movable: true, demand, jobs_to_keep: jobs.len() };
+    let options = ReplayOptions { movable: true, preemptible, demand, jobs_to_keep: jobs.len() };
     let mut replay = Replay::new(mesh, settings, options)?;
-    jobs.iter().try_for_each(|&job| replay.submit(job))?;
+    jobs.iter().try_for_each(|job| replay.submit(job.clone()))?;
     while replay.step()? {}
-    let mut finished = replay.finished;
-    if finished.len() < jobs.len() {
-        return Err(format!("only {} of {} jobs finished", finished.len(), jobs.len()).into());
+    if replay.finished.len() < jobs.len() {
+        return Err(
+            format!("only {} of {} jobs finished", replay.finished.len(), jobs.len()).into()
+        );
     }
-    finished.sort_unstable_by_key(|(_, job)| job.index);
-    match finished.iter().find(|(_, job)| job.start > job.first_promised_start) {
+    match replay.finished.iter().find(|(_, job)| job.start > job.first_promised_start) {
         Some((number, _)) => Err(format!("job {number} started after its promise").into()),
-        None => Ok(finished.iter().map(|(_, job)| job.start).collect()),
+        None => Ok(replay),
     }
+}
+
+fn start_times(Replay { mut finished, .. }: Replay) -> Vec<Millis> {
+    finished.sort_unstable_by_key(|(_, job)| job.index);
+    finished.iter().map(|(_, job)| job.start).collect()
 }
 
 /// Statistics of waits, in seconds.

@@ -1,13 +1,13 @@
 //! Replays the jobs of a log through the scheduler. Each job is submitted at its logged time with
 //! the duration that it requested, and is reported finished when it has run as long as it really did.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::ops::Range;
 
 use crate::scheduling::topology::{Demand, Topology};
 use crate::scheduling::{
-    ChangeKind, Job, JobIndex, JobRequest, Millis, Report, Scheduler, SchedulerRefusal,
-    SchedulerSettings, Subject,
+    ChangeKind, Job, JobIndex, JobRequest, Millis, Owner, Report, Scheduler, SchedulerRefusal,
+    SchedulerSettings, SpanKind, Subject,
 };
 
 /// A job's slowdown is its wait plus its run time, divided by its run time. The bounded slowdown
@@ -15,7 +15,7 @@ use crate::scheduling::{
 const SLOWDOWN_BOUND: Millis = 10_000;
 
 /// A job from a log. Jobs sort by their submit time, and then by their line.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct LoggedJob {
     pub submitted: Millis,
     pub line: u64,
@@ -27,6 +27,7 @@ pub struct LoggedJob {
     /// The longer of the time requested and the run time.
     pub requested: Millis,
     pub recorded_wait: Option<Millis>,
+    pub user: Owner,
 }
 
 /// Statistics of the waits of some jobs.
@@ -60,6 +61,8 @@ impl WaitStats {
 pub struct ReplayOptions {
     /// Whether the jobs are submitted as movable.
     pub movable: bool,
+    /// Whether the jobs may borrow. An evicted job starts again from the beginning.
+    pub preemptible: bool,
     /// Makes a job's demand from its number of processors.
     pub demand: fn(u32) -> Demand,
     /// How many jobs [`Replay::finished`] keeps.
@@ -76,8 +79,11 @@ pub struct Replay {
     first_submit: Option<Millis>,
     /// The processor-milliseconds of the finished jobs, counting only the processors they asked for.
     useful_work: f64,
-    /// The waits of the finished jobs in this replay.
+    /// The processor-milliseconds of the runs that were evicted.
+    lost_work: f64,
+    /// The waits of the finished jobs in this replay, each until the start of the job's last run.
     pub replayed_waits: WaitStats,
+    pub waits_by_user: BTreeMap<Owner, WaitStats>,
     /// The waits that the log itself records for the finished jobs.
     pub recorded_waits: WaitStats,
     /// The first jobs to finish, with their numbers in the log.
@@ -90,6 +96,7 @@ impl Replay {
         settings: SchedulerSettings,
         options: ReplayOptions,
     ) -> Result<Self, SchedulerRefusal> {
+        settings.check_shares(&mesh)?;
         let mut scheduler = Scheduler::new(mesh, settings, 0)?;
         scheduler.set_max_waiting(usize::MAX);
         Ok(Self {
@@ -99,6 +106,8 @@ impl Replay {
             early_ends: BTreeSet::new(),
             first_submit: None,
             useful_work: 0.0,
+            lost_work: 0.0,
+            waits_by_user: BTreeMap::new(),
             replayed_waits: WaitStats::default(),
             recorded_waits: WaitStats::default(),
             finished: Vec::new(),
@@ -109,6 +118,7 @@ impl Replay {
     pub fn submit(&mut self, job: LoggedJob) -> Result<(), SchedulerRefusal> {
         let request = JobRequest {
             movable: self.options.movable,
+            owner: job.user.clone(),
             ..JobRequest::new((self.options.demand)(job.processors), job.requested)
         };
         // A job that even an empty mesh would refuse must not move the clock.
@@ -116,7 +126,10 @@ impl Replay {
             Scheduler::new(self.mesh().clone(), SchedulerSettings::default(), job.submitted)?;
         empty_mesh.dry_run(&request)?;
         self.run_until(job.submitted)?;
-        let index = self.scheduler.submit(&request)?.index;
+        let index = self
+            .scheduler
+            .submit(&JobRequest { preemptible: self.options.preemptible, ..request })?
+            .index;
         self.first_submit.get_or_insert(job.submitted);
         self.live.insert(index, job);
         self.handle_changes();
@@ -136,6 +149,7 @@ impl Replay {
     fn run_until(&mut self, until: Millis) -> Result<(), SchedulerRefusal> {
         while let Some(time) = self.next_event_time().filter(|&time| time <= until) {
             self.scheduler.advance(time)?;
+            self.handle_changes();
             if let Some(&(_, index)) = self.early_ends.first().filter(|&&(end, _)| end == time) {
                 self.early_ends.pop_first();
                 self.scheduler.finish(index, Report::default())?;
@@ -148,11 +162,16 @@ impl Replay {
     fn handle_changes(&mut self) {
         for change in self.scheduler.take_changes() {
             let Subject::Job(job) = change.subject else { continue };
-            let Some(&logged) = self.live.get(&job.index) else { continue };
+            let Some(logged) = self.live.get(&job.index) else { continue };
+            for lost in change.spans.iter().filter(|span| span.kind == SpanKind::Lost) {
+                self.early_ends.remove(&(lost.time.start + logged.run, job.index));
+                self.lost_work += lost.work() as f64;
+            }
             if change.kind == ChangeKind::Started && logged.run < job.duration {
-                self.early_ends.insert((job.start + logged.run, job.index));
-            } else if change.kind == ChangeKind::Finished {
-                self.live.remove(&job.index);
+                self.early_ends.insert((job.run_time().start + logged.run, job.index));
+            } else if change.kind == ChangeKind::Finished
+                && let Some(logged) = self.live.remove(&job.index)
+            {
                 self.record_finished(&logged, job);
             }
         }
@@ -160,6 +179,10 @@ impl Replay {
 
     fn record_finished(&mut self, logged: &LoggedJob, job: Job) {
         self.replayed_waits.add(job.start - job.submitted, logged.run);
+        self.waits_by_user
+            .entry(logged.user.clone())
+            .or_default()
+            .add(job.start - job.submitted, logged.run);
         if let Some(wait) = logged.recorded_wait {
             self.recorded_waits.add(wait, logged.run);
         }
@@ -186,6 +209,11 @@ impl Replay {
     /// The utilization without the spare processors that jobs held to complete their blocks.
     pub fn useful_utilization(&self) -> f64 {
         self.useful_work / self.capacity()
+    }
+
+    /// The work that was lost to evictions, as a share of the useful work, if jobs may borrow.
+    pub fn lost_share(&self) -> Option<f64> {
+        self.options.preemptible.then(|| self.lost_work / self.useful_work.max(1.0))
     }
 
     /// The processor-milliseconds of the whole mesh during the span.

@@ -5,12 +5,12 @@ mod report;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{ArgPredicate, PossibleValuesParser, TypedValueParser};
 use packline_api::Duration;
 use packline_api::exact::Grid;
 use packline_core::replay::{Replay, ReplayOptions};
 use packline_core::scheduling::topology::{Demand, Host, MAX_HOSTS, Topology};
-use packline_core::scheduling::{Algorithm, Millis, SchedulerSettings};
+use packline_core::scheduling::{Algorithm, Millis, SchedulerRefusal, SchedulerSettings, Shares};
 use packline_formats::{JobLog, ProcessorUnit, SkipReason, TextReader};
 use packline_picture::{self as picture, Booking, Clock, Mesh};
 use strum::VariantArray;
@@ -33,7 +33,7 @@ Examples:
   packline replay KTH-SP2-1996-2.1-cln.swf.gz --mesh 10x10 --movable --json --svg schedule.svg
   sacct -aXP -S now-30days -o JobID,Submit,Start,End,NNodes,Timelimit | packline replay - --mesh 256
   packline replay jobs.swf --mesh 4x4x4 --wrap --algorithm flexible --slack 10m
-  packline replay jobs.swf --hosts 16 --per-host 8 --algorithm flexible";
+  packline replay jobs.swf --hosts 16 --per-host 8 --share 32 --preemptible";
 
 /// Play a job log through the mesh scheduler, and print the waits
 #[derive(clap::Args)]
@@ -57,11 +57,20 @@ pub struct Args {
     #[arg(long)]
     scattered: bool,
     /// With flexible, jobs are movable and make way for each other within their promises
-    #[arg(long, value_name = "NAME", default_value_t, value_parser = algorithm_parser())]
+    #[arg(long, value_name = "NAME", default_value_t, value_parser = algorithm_parser(), default_value_ifs = [("preemptible", ArgPredicate::Equals("true".into()), "flexible"), ("share", ArgPredicate::IsPresent, "flexible")])]
     algorithm: Algorithm,
     /// With flexible, how much later than its booking a waiting job is promised: seconds, or 1h30m
     #[arg(long, value_name = "DURATION", value_parser = parse_slack)]
     slack: Option<Millis>,
+    /// Gives each user of the log a share of this many processors; it implies flexible and --by-user
+    #[arg(long, value_name = "PROCESSORS")]
+    share: Option<u32>,
+    /// Lets every job borrow idle processors, and start again if it is evicted; it implies flexible
+    #[arg(long)]
+    preemptible: bool,
+    /// Prints the waits of each user too
+    #[arg(long)]
+    by_user: bool,
     /// Pulls waiting jobs forward when others end before the time they requested
     #[arg(long)]
     movable: bool,
@@ -108,11 +117,17 @@ impl Args {
     fn new_replay(&self, is_from_slurm: bool) -> Result<Replay, Failure> {
         let mesh = self.topology()?;
         let (algorithm, slack) = (self.algorithm, self.slack.unwrap_or(0));
-        let settings = SchedulerSettings { algorithm, slack, ..SchedulerSettings::default() };
+        let shares = Shares::new(self.share.map(|share| ("*".into(), share)));
+        let settings =
+            SchedulerSettings { algorithm, slack, shares, ..SchedulerSettings::default() };
+        if self.preemptible && algorithm != Algorithm::Flexible {
+            return Err(Failure::usage(SchedulerRefusal::NeedsFlexible { field: "--preemptible" }));
+        }
         let options = ReplayOptions {
             movable: self.movable
                 || (is_from_slurm && !self.fixed)
                 || algorithm == Algorithm::Flexible,
+            preemptible: self.preemptible,
             demand: if self.scattered { Demand::Scattered } else { Demand::Count },
             jobs_to_keep: if self.svg.is_some() { MAX_DRAWN_JOBS } else { 0 },
         };
@@ -135,7 +150,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         log.note().map(|note| facts(&[("read as", format!("{note}{movable_remark}"))]));
     let skipped = play_log(log, &mut replay, &mut input)?;
 
-    let report = Report::new(&replay, &skipped);
+    let report = Report::new(&replay, &skipped, args.by_user || args.share.is_some());
     if report.total_jobs() == 0 {
         return Err(input.failure(JobLog::no_jobs_error()));
     }

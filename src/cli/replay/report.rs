@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 
 use packline_api::exact::Decimal;
 use packline_core::replay::{Replay, WaitStats};
+use packline_core::scheduling::Owner;
 use packline_formats::SkipReason;
+use packline_remote::text::printable;
 use serde::Serialize;
 
 use crate::cli::console::{facts, percent, table};
@@ -21,6 +23,19 @@ pub struct Report {
     useful_utilization: Decimal,
     /// The waits that the log itself recorded. Only replayed jobs with a recorded wait are counted.
     recorded: Option<WaitReport>,
+    /// The work that was lost to evictions, as a share of the useful work.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    lost_work: Option<Decimal>,
+    /// The users, the longest mean wait first.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    users: Vec<UserReport>,
+}
+
+#[derive(Serialize)]
+struct UserReport {
+    user: Owner,
+    #[serde(flatten)]
+    waits: WaitReport,
 }
 
 /// Statistics of waits, with times in seconds.
@@ -45,8 +60,16 @@ impl From<&WaitStats> for WaitReport {
 }
 
 impl Report {
-    pub fn new(replay: &Replay, skipped: &BTreeMap<SkipReason, u64>) -> Self {
+    pub fn new(replay: &Replay, skipped: &BTreeMap<SkipReason, u64>, by_user: bool) -> Self {
+        let mut users = Vec::from_iter(replay.waits_by_user.iter().filter(|_| by_user));
+        users.sort_by(|a, b| b.1.mean().total_cmp(&a.1.mean()));
+        let report_of = |(user, waits): (&Owner, &WaitStats)| UserReport {
+            user: user.clone(),
+            waits: waits.into(),
+        };
         Self {
+            lost_work: replay.lost_share().map(Decimal::from_share),
+            users: users.into_iter().map(report_of).collect(),
             replayed: (&replay.replayed_waits).into(),
             skipped: skipped.values().sum(),
             skipped_by_reason: skipped
@@ -70,14 +93,17 @@ impl Report {
             .map(|(reason, jobs)| format!(", {} {jobs}", reason.replace('_', " ")));
         let [held, useful] =
             [self.utilization, self.useful_utilization].map(|share| percent(share.to_float()));
-        let overview = facts(&[
+        let mut overview = vec![
             ("jobs", format!("{} replayed of {}", self.replayed.jobs, self.total_jobs())),
             (
                 "skipped",
                 format!("{}{}", self.skipped, reasons.collect::<String>().replacen(',', ":", 1)),
             ),
             ("utilization", format!("{held} ({useful} without spare processors)")),
-        ]);
+        ];
+        overview.extend(self.lost_work.map(|lost| {
+            ("evicted work", format!("{} of the useful work", percent(lost.to_float())))
+        }));
         let row = |name: &str, waits: &WaitReport| {
             let [mean, longest] =
                 [waits.mean_wait, waits.max_wait].map(|wait| format!("{:.1} s", wait.to_float()));
@@ -93,6 +119,10 @@ impl Report {
             ["", "jobs", "mean wait", "longest wait", "mean bounded slowdown"].map(str::to_owned);
         let mut rows = vec![header, row("replayed", &self.replayed)];
         rows.extend(self.recorded.as_ref().map(|recorded| row("recorded in the log", recorded)));
-        format!("{overview}\n\n{}", table(&rows))
+        let name = |user: &Owner| {
+            user.as_deref().map_or("no user".into(), |user| format!("user {}", printable(user)))
+        };
+        rows.extend(self.users.iter().map(|report| row(&name(&report.user), &report.waits)));
+        format!("{}\n\n{}", facts(&overview), table(&rows))
     }
 }

@@ -108,6 +108,7 @@ impl BatsimReader {
                 run: delay.into_iter().chain(walltime).min(),
                 requested: walltime,
                 recorded_wait: None,
+                user: None,
             };
             Ok(job_fields.into_entry())
         };

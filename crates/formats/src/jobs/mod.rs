@@ -11,7 +11,7 @@ use std::collections::BinaryHeap;
 
 use packline_api::exact::{Decimal, Grid};
 use packline_core::replay::LoggedJob;
-use packline_core::scheduling::{Millis, SchedulerRefusal};
+use packline_core::scheduling::{Millis, Owner, SchedulerRefusal};
 
 use self::batsim::BatsimReader;
 use self::sacct::SacctReader;
@@ -77,6 +77,7 @@ struct JobFields {
     run: Option<Millis>,
     requested: Option<Millis>,
     recorded_wait: Option<Millis>,
+    user: Owner,
 }
 
 impl JobFields {
@@ -93,6 +94,7 @@ impl JobFields {
             run,
             requested: self.requested.unwrap_or(0).max(run),
             recorded_wait: self.recorded_wait,
+            user: self.user,
         })
     }
 }

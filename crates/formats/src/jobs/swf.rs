@@ -7,9 +7,11 @@ use crate::{ReadError, TextReader, quoted};
 
 /// How many of a line's 18 fields must be present.
 const FIELDS_NEEDED: usize = 9;
-/// The number of the status field, which is the last that is read. A status of 2, 3 or 4 marks one
+/// The number of the status field. A status of 2, 3 or 4 marks one
 /// part of a job that was swapped out. Such a job has another line for its whole run.
 const STATUS_FIELD: usize = 11;
+/// The number of the user's field, which is the last that is read.
+const USER_FIELD: usize = 12;
 
 #[derive(Default)]
 pub struct SwfReader {
@@ -20,7 +22,7 @@ impl SwfReader {
     pub fn next_entry(&mut self, text: &mut TextReader) -> Result<Option<LogEntry>, ReadError> {
         while let Some((line, row)) = text.next_line()? {
             let row = row.split([';', '#']).next().unwrap_or_default().replace('−', "-");
-            let fields: Vec<_> = row.split_whitespace().take(STATUS_FIELD).collect();
+            let fields: Vec<_> = row.split_whitespace().take(USER_FIELD).collect();
             // Until the first job, a line that is mostly words is part of the header.
             let count_numbers =
                 || fields.iter().filter(|field| field.parse::<Decimal>().is_ok()).count();
@@ -62,6 +64,10 @@ fn parse(line: u64, fields: &[&str]) -> Result<LogEntry, ReadError> {
         submitted: to_millis(field(2, "submit time")?),
         recorded_wait: to_millis(field(3, "wait")?),
         run: to_millis(field(4, "run time")?),
+        user: fields
+            .get(USER_FIELD - 1)
+            .filter(|user| !user.starts_with('-'))
+            .map(|&user| user.into()),
         requested: to_millis(field(9, "time requested")?),
         processors: to_count(field(8, "processors requested")?)
             .filter(|&count| count > 0)

@@ -1,11 +1,30 @@
 //! Arrays: equal jobs that are booked together or not at all.
 
+use std::collections::VecDeque;
+
 use super::Scheduler;
 use super::draft::Draft;
+use super::rebook::STEPS_FOR_EXACT_SEARCHES;
+use crate::scheduling::timeline::{Search, Slot};
+use crate::scheduling::topology::Areas;
 use crate::scheduling::{
-    Array, ChangeKind, Job, JobIndex, JobState, MAX_TASKS, Millis, Outcome, Report,
+    Array, ChangeKind, Job, JobIndex, JobState, MAX_TASKS, MAX_TIME, Millis, Outcome, Report,
     SchedulerRefusal,
 };
+
+/// Once the exact searches have used their steps, one search places up to this many tasks side by
+/// side.
+const TASKS_PER_LEVEL: u32 = 128;
+
+/// Places that the next tasks of an array may take without a search.
+#[derive(Default)]
+struct Places {
+    /// The ends and the processors of earlier tasks, in order of end.
+    used: VecDeque<(Millis, Areas)>,
+    /// The slots of a level that no task has yet, the next one last.
+    spare: Vec<Slot>,
+    steps: u64,
+}
 
 impl Scheduler {
     /// Returns the live tasks of the array whose first task has this index.
@@ -59,6 +78,7 @@ impl Scheduler {
         count: u32,
     ) -> Result<(), SchedulerRefusal> {
         let mut queued = self.owners.queued(&task.request.owner);
+        let mut places = Places::default();
         loop {
             let (index, is_held) = (task.index, task.state == JobState::Held);
             let promised = match is_held {
@@ -74,12 +94,68 @@ impl Scheduler {
                 return Ok(());
             }
             task = Job { index: JobIndex(index.0 + 1), task: task.task + 1, ..task };
-            // The tasks are equal, so none has room before the start of the task before it.
             if !is_held {
-                let from = task.start;
-                task = self.in_first_slot(task, self.shapes_of(index), from)?;
+                let previous = self.live_record(index);
+                places.used.push_back((previous.end, previous.areas.clone()));
+                let slot = self.slot_for_task(&task, previous, count - task.task, &mut places);
+                task = self.new_job_in(&task, self.shapes_of(index), slot)?;
             }
         }
+    }
+
+    /// Returns the earliest slot for a task. The tasks are equal, so none has room before the start
+    /// of the task before it, and most can follow an earlier task on its processors.
+    fn slot_for_task(
+        &self,
+        task: &Job,
+        previous: &Job,
+        tasks_left: u32,
+        places: &mut Places,
+    ) -> Option<Slot> {
+        let shapes = self.shapes_within_limit(previous.index);
+        let search = self.slot_search(task, &shapes);
+        let start = match &search.allowance {
+            Some(allowance) => allowance.first_start(
+                shapes.fewest_processors(),
+                task.duration,
+                previous.start,
+                &mut 0,
+            )?,
+            None => previous.start,
+        };
+        let starts = start..MAX_TIME - task.duration + 1;
+        let has_room = |slot: &Slot| {
+            starts.contains(&slot.start) && search.has_room(slot, &task.request.resources, &mut 0)
+        };
+        let used = places
+            .used
+            .pop_front_if(|(end, _)| *end <= start)
+            .map(|(_, areas)| Slot { areas, start });
+        if let Some(slot) = used.filter(has_room).or_else(|| places.spare.pop().filter(has_room)) {
+            return Some(slot);
+        }
+        let slot = search.earliest(starts.clone(), &mut places.steps)?;
+        places.spare.clear();
+        let reused = places
+            .used
+            .front()
+            .filter(|(end, _)| *end <= slot.start)
+            .map(|(_, areas)| Slot { areas: areas.clone(), ..slot });
+        if let Some(reused) = reused.filter(has_room) {
+            places.used.pop_front();
+            return Some(reused);
+        }
+        if places.steps > STEPS_FOR_EXACT_SEARCHES {
+            let level = Search {
+                open: search.open.clone(),
+                ..Search::new(&shapes, task.duration, slot.start)
+            };
+            let others = vec![shapes.clone(); tasks_left.min(TASKS_PER_LEVEL) as usize - 1];
+            places.spare = self.timeline.earliest_level(&level, &others, &mut 0);
+            places.spare.reverse();
+            return places.spare.pop().filter(|first| search.allows(first, &mut 0)).or(Some(slot));
+        }
+        Some(slot)
     }
 }
 

@@ -12,8 +12,8 @@ use std::ops::Range;
 
 use super::Scheduler;
 use super::allowance::Allowance;
-use crate::scheduling::timeline::{Holder, Search, Slot, Timeline};
-use crate::scheduling::topology::Shapes;
+use crate::scheduling::timeline::{Block, Holder, Search, Slot, Timeline};
+use crate::scheduling::topology::{Resources, Shapes};
 use crate::scheduling::{Job, JobIndex, JobRequest, JobState, MAX_TIME, Millis};
 
 /// After this many steps, a search under an owner's limit skips to the end of that owner's last
@@ -71,7 +71,20 @@ impl SlotSearch<'_> {
         }
     }
 
-    /// Whether the owner's limit allows a slot.
+    /// Whether a job that has no reservation could have this slot.
+    pub fn has_room(&self, slot: &Slot, resources: &Resources, steps: &mut u64) -> bool {
+        let (timeline, block) =
+            (self.timeline, Block::for_slot(slot, self.duration, resources.clone()));
+        let is_in_the_way = |other: &Block| {
+            !self.open.contains(&other.holder)
+                && timeline.topology().any_overlap(&other.areas, &slot.areas)
+        };
+        self.allows(slot, steps)
+            && !timeline.during(block.start..block.end).inspect(|_| *steps += 1).any(is_in_the_way)
+            && timeline.first_part_without_room(&block).is_none()
+    }
+
+    /// Whether the job's limits allow a slot.
     pub fn allows(&self, Slot { areas, start }: &Slot, steps: &mut u64) -> bool {
         self.allowance.as_ref().is_none_or(|allowance| {
             areas.processors() <= allowance.throughout(*start..start + self.duration, steps).into()

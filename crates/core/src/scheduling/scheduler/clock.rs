@@ -174,7 +174,8 @@ impl Scheduler {
         }
         advance.has_put_off_lending = is_on_the_way;
         // A new loan may be in the way of a job at the horizon, if it uses the same limit or resource.
-        if may_offer_room && !is_on_the_way && self.lend() {
+        if may_offer_room && !is_on_the_way && self.lend() && self.give_notices() {
+            self.offer_freed_room();
             return Lending::Unsettled;
         }
         Lending::Settled

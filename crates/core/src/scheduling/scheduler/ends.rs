@@ -50,6 +50,8 @@ impl Scheduler {
     pub(super) fn interrupt(&mut self, draft: &mut Draft, index: JobIndex, has_run: bool) {
         let job = self.live_record(index).clone();
         let (attempt, launch) = (job.attempt + u32::from(has_run), Launch::default());
+        // A job that overran has had more than its duration.
+        let job = Job { end: job.end.min(job.full_end()), ..job };
         self.edit(
             draft,
             ChangeKind::Held,

@@ -46,7 +46,10 @@ impl Launchers {
     /// Returns the time by which a job must have begun, or `None` if it need not be claimed.
     pub fn claim_deadline(&self, job: &Job) -> Option<Millis> {
         let timeout = self.timeout?;
-        self.parts_to_claim(job).next()?;
+        // A host that has just been added has no launcher yet, and must not use up a command's time.
+        let awaits_launcher =
+            job.request.work == Work::Command && self.by_host.keys().any(Option::is_some);
+        (awaits_launcher || self.parts_to_claim(job).next().is_some()).then_some(())?;
         let time_to_claim =
             (job.duration / CLAIM_WITHIN_ONE_IN).min(timeout).max(LEAST_TIME_TO_CLAIM);
         let run = job.run_time();

@@ -14,7 +14,11 @@ use crate::scheduling::{
     ChangeKind, Job, JobIndex, Loan, LoanKind, Millis, Owner, RecentUse, Span, SpanKind, Stage,
 };
 
-const STEPS_FOR_LENDING: u64 = 2_000_000;
+/// The limit on the steps for jobs that find no gap.
+const STEPS_FOR_FAILURES: u64 = 2_000_000;
+
+/// The limit on all steps, which only thousands of loans at once reach.
+const STEPS_FOR_LENDING: u64 = 200_000_000;
 
 /// What it costs to look at a job that does not fit, so that a pass looks at no more than 4,000.
 const STEPS_PER_JOB: u64 = 500;
@@ -61,15 +65,17 @@ impl Scheduler {
         if idle.is_empty() {
             return false;
         }
-        let loans_before = self.loans.jobs.len();
+        let (loans_before, mut failures, mut has_lent) =
+            (self.loans.jobs.len(), WorkBudget::up_to(STEPS_FOR_FAILURES), false);
         let mut used = self.use_by_owner();
         let turn = |(owner, &amount): (&Owner, &u64)| {
             Reverse((amount / self.share_of(owner), owner.clone(), None))
         };
         let mut turns: BinaryHeap<Reverse<(u64, Owner, Option<LendingOrder>)>> =
             used.iter().map(turn).collect();
-        while let Some(Reverse((_, owner, last))) =
-            turns.pop().filter(|_| work.has_steps_left() && !idle.is_empty())
+        while let Some(Reverse((_, owner, last))) = turns
+            .pop()
+            .filter(|_| work.has_steps_left() && failures.has_steps_left() && !idle.is_empty())
         {
             let later = (last.map_or(Bound::Unbounded, Bound::Excluded), Bound::Unbounded);
             let wanted =
@@ -77,10 +83,13 @@ impl Scheduler {
             let (Some(next @ (.., index)), Some(amount)) = (wanted, used.get_mut(&owner)) else {
                 continue;
             };
-            work.steps += STEPS_PER_JOB;
-            if let Some(processors) = self.lend_to(index, &mut idle, &mut work) {
-                *amount = amount.saturating_add(processors * USE_AHEAD);
+            let steps_before = work.steps;
+            let lent = self.lend_to(index, has_lent, &mut idle, &mut work);
+            match lent {
+                Some(processors) => *amount = amount.saturating_add(processors * USE_AHEAD),
+                None => failures.steps += STEPS_PER_JOB + work.steps - steps_before,
             }
+            has_lent = lent.is_some();
             turns.push(Reverse((*amount / self.share_of(&owner), owner, Some(next))));
         }
         self.loans.jobs.len() > loans_before
@@ -107,13 +116,22 @@ impl Scheduler {
         used
     }
 
-    /// Starts a job on idle processors if it has a gap, and returns how many it has taken.
-    fn lend_to(&mut self, index: JobIndex, idle: &mut Idle, work: &mut WorkBudget) -> Option<u64> {
+    /// Starts a job on idle processors if it has a gap, and returns how many it has taken. If the
+    /// last job had a gap, this job probably has room too, so the quick tests for none are left out.
+    fn lend_to(
+        &mut self,
+        index: JobIndex,
+        is_likely: bool,
+        idle: &mut Idle,
+        work: &mut WorkBudget,
+    ) -> Option<u64> {
         let job = self.live_record(index);
-        if !self.may_start_now(&job.into(), idle, work) {
-            return None;
-        }
-        let Slot { areas, start } = self.longest_gap(job, work)?;
+        let may_fit = if is_likely {
+            self.earliest_start(&job.request) == self.now
+        } else {
+            self.may_start_now(&job.into(), idle, work)
+        };
+        let Slot { areas, start } = may_fit.then(|| self.longest_gap(job, is_likely, work))??;
         let processors = areas.processors();
         let loan = Loan::new(LoanKind::Early, areas, start, start + job.duration);
         let mut job = Job { loan: Some(loan), ..job.clone() };
@@ -127,7 +145,7 @@ impl Scheduler {
 
     /// Returns processors that no reservation needs for the job's whole duration, or else for a half
     /// of it, a quarter, and so on.
-    fn longest_gap(&self, job: &Job, work: &mut WorkBudget) -> Option<Slot> {
+    fn longest_gap(&self, job: &Job, is_likely: bool, work: &mut WorkBudget) -> Option<Slot> {
         let until_own_start = job.start.checked_sub(self.now)?;
         if until_own_start < self.notice().min(job.duration) {
             return None;
@@ -143,12 +161,13 @@ impl Scheduler {
         let least = (GAP_TO_LOSS * job.lost_try.max(self.notice()))
             .max(job.duration / LEAST_GAP_ONE_IN)
             .min(job.duration);
-        // Most jobs have no gap at all, so the shortest is tried first.
-        let shortest = gap_of(least)?;
+        if !is_likely {
+            gap_of(least)?;
+        }
         // In a gap that is too short, the job is evicted at its own start at the latest.
         let is_worth_it = |&gap: &Millis| gap == job.duration || until_own_start >= least;
         let longer = std::iter::successors(Some(job.duration), |gap| Some(gap / 2))
             .take_while(|&gap| gap > least);
-        longer.filter(is_worth_it).find_map(gap_of).or(is_worth_it(&least).then_some(shortest))
+        longer.chain([least]).filter(is_worth_it).find_map(gap_of)
     }
 }

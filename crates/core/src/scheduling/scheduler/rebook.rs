@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::Scheduler;
 use super::draft::Draft;
-use crate::scheduling::timeline::{Block, Slot};
+use crate::scheduling::timeline::Slot;
 use crate::scheduling::{ChangeKind, Job, JobIndex, JobState, Millis, Outcome};
 
 /// The steps after which the remaining jobs are booked in [levels](super::levels). In
@@ -175,20 +175,11 @@ impl Scheduler {
 
     /// Whether a job without a reservation has room in a slot, within its owner's limit.
     pub(super) fn is_free_for(&self, index: JobIndex, slot: &Slot, steps: &mut u64) -> bool {
-        let search = self.slot_search_for(index);
-        let others = self.timeline.during(slot.start..slot.start + search.duration);
-        let others = others.filter(|other| !search.open.contains(&other.holder));
-        search.allows(slot, steps)
-            && !others
-                .inspect(|_| *steps += 1)
-                .any(|other| self.topology().any_overlap(&other.areas, &slot.areas))
-            && self.timeline.first_part_without_room(&self.block_in(index, slot)).is_none()
-    }
-
-    /// Returns the block that a job would have in a slot.
-    pub(super) fn block_in(&self, index: JobIndex, slot: &Slot) -> Block {
-        let job = self.live_record(index);
-        Block::for_slot(slot, job.duration, job.request.resources.clone())
+        self.slot_search_for(index).has_room(
+            slot,
+            &self.live_record(index).request.resources,
+            steps,
+        )
     }
 
     /// Adds the successors of `roots` to the backlog, as far as the rule lets them move.

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use super::Scheduler;
 use super::draft::Draft;
 use super::work::WorkBudget;
-use crate::scheduling::timeline::Slot;
+use crate::scheduling::timeline::{Block, Slot};
 use crate::scheduling::{ChangeKind, Job, JobIndex, Millis};
 
 impl Scheduler {
@@ -53,7 +53,10 @@ impl Scheduler {
                 others.filter(|block| self.topology().any_overlap(&block.areas, &job.areas));
             let slot = Slot { areas: job.areas.clone(), start };
             let first_freed_resources = || {
-                let shortages = self.timeline.shortages(&self.block_in(job.index, &slot), |_| true);
+                let shortages = self.timeline.shortages(
+                    &Block::for_slot(&slot, job.duration, job.request.resources.clone()),
+                    |_| true,
+                );
                 shortages.iter().map(|shortage| shortage.block.end).min()
             };
             match clashes.map(|block| block.end).max().or_else(first_freed_resources) {

@@ -30,12 +30,13 @@ impl Scheduler {
         ended: &[(JobIndex, JobState)],
     ) -> Result<Job, SchedulerRefusal> {
         let job = self.first_booking(request, ended)?;
-        // If the job can move others or borrow, its booking is known only after it is made, so book
-        // it in a copy.
+        // If the job can move others, or meets loans or launchers, the answer is known only once it
+        // is booked, so book it in a copy.
         let is_plain = request.array.is_none()
             && !request.preemptible
             && !request.overrun
-            && self.loans.jobs.is_empty();
+            && self.loans.jobs.is_empty()
+            && !self.launchers.expect_claims();
         if !is_plain || request.force || self.may_improve_booking(&job) {
             self.clone().book(job)
         } else if job.state == JobState::Held {
@@ -94,22 +95,25 @@ impl Scheduler {
             (JobIndex(self.totals.jobs()), Region { position: [0; 3], size: [0; 3] });
         let job =
             Job::booked(index, request.clone().into(), terms, self.now, nowhere.into(), self.now);
-        self.check_size(self.in_first_slot(job, &shapes, self.now)?)
-    }
-
-    /// Puts a job that is not stored yet in its earliest free slot from `from` on, or else holds it.
-    pub(super) fn in_first_slot(
-        &self,
-        job: Job,
-        shapes: &Shapes,
-        from: Millis,
-    ) -> Result<Job, SchedulerRefusal> {
-        let (request, search) = (&job.request, self.slot_search(&job, shapes));
-        let starts = self.earliest_start(request).max(from)..MAX_TIME - request.duration + 1;
+        let (search, starts) = (
+            self.slot_search(&job, &shapes),
+            self.earliest_start(request)..MAX_TIME - request.duration + 1,
+        );
         let slot = match request.force {
             true => self.forced_slot(&job, &search, starts),
             false => search.earliest(starts, &mut 0),
         };
+        self.check_size(self.new_job_in(&job, &shapes, slot)?)
+    }
+
+    /// Books a job that is not stored yet in a slot, or holds it if there is none.
+    pub(super) fn new_job_in(
+        &self,
+        job: &Job,
+        shapes: &Shapes,
+        slot: Option<Slot>,
+    ) -> Result<Job, SchedulerRefusal> {
+        let request = &job.request;
         let booked = |areas, start| Job {
             task: job.task,
             ..Job::booked(job.index, request.clone(), job.terms, self.now, areas, start)

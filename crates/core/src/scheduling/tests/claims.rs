@@ -5,7 +5,7 @@ use crate::scheduling::JobState::{Cancelled, Failed, Finished, Held, Running, Wa
 use crate::scheduling::topology::Host;
 use crate::scheduling::{
     ClaimRequest, JobIndex, JobRequest, Launcher, Millis, OnExpiry, OutageMode, OutageRequest,
-    Outcome, PartEnd, Report, SchedulerRefusal, SchedulerSettings,
+    Outcome, PartEnd, Report, SchedulerRefusal, SchedulerSettings, Work,
 };
 
 const SECOND: Millis = 1_000;
@@ -132,4 +132,16 @@ fn a_lost_host_fails_only_the_work_that_had_begun_there() {
     );
     let stale = test.mesh.report_part(requeued, 1, 0, PartEnd::Failed, Report::default());
     assert_eq!(stale, Err(SchedulerRefusal::OtherBooking { index: requeued }));
+}
+
+#[test]
+fn a_command_on_a_new_host_keeps_its_time_until_the_hosts_launcher_comes() {
+    let mut test = cluster();
+    test.mesh.set_hosts(["a", "b", "c"].map(|name| Host::new(name, 2)).into()).unwrap();
+    let on_new_host = JobRequest { only_hosts: vec!["c".into()], ..on_hosts(1, 5 * SECOND) };
+    let [booking, command] = [Work::Unspecified, Work::Command]
+        .map(|work| test.submit(JobRequest { work, ..on_new_host.clone() }));
+    test.advance(20 * SECOND);
+    assert_eq!(test.job(booking).outcome, Some(Outcome::Expired));
+    assert_eq!((test.job(command).state, test.job(command).start), (Running, 20 * SECOND));
 }

@@ -9,7 +9,7 @@ use crate::{ReadError, TextReader, quoted};
 
 /// A command whose output has every column that is read.
 pub const COMMAND: &str = "`sacct --allusers --allocations --duplicates --parsable2 \
-    --starttime now-30days --format JobID,Submit,Start,End,Elapsed,NNodes,NCPUS,Timelimit,State`";
+    --starttime now-30days --format JobID,User,Submit,Start,End,Elapsed,NNodes,NCPUS,Timelimit,State`";
 
 /// What stands for one processor of the mesh.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,6 +57,7 @@ pub struct SacctReader {
     header: Vec<String>,
     id: Option<usize>,
     state: Option<usize>,
+    user: Option<usize>,
     submit: Column,
     processors: Column,
     start: Option<Column>,
@@ -89,6 +90,7 @@ impl SacctReader {
             [SUBMIT, START, END, ELAPSED, LIMIT].map(find);
         // `JobIDRaw` lacks the suffix of array jobs, so aligned output cuts it short less often.
         let (id, state) = (position("JobIDRaw").or(position("JobID")), position("State"));
+        let user = ["User", "UID", "Account"].into_iter().find_map(position);
         let has_run_time = elapsed.is_some() || start.and(end).is_some();
         let (Some(submit), Some(processors), true) = (submit, processors, has_run_time) else {
             let missing = [
@@ -116,6 +118,7 @@ impl SacctReader {
             header,
             id,
             state,
+            user,
             submit,
             processors,
             start,
@@ -191,6 +194,11 @@ impl SacctReader {
             submitted,
             processors: parse_column(Some(self.processors))?,
             run,
+            user: self
+                .user
+                .map(|position| fields[position].as_str())
+                .filter(|user| !user.is_empty())
+                .map(Into::into),
             requested: parse_column(self.time_limit)?,
             recorded_wait: start
                 .zip(submitted)
