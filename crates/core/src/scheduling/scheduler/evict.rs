@@ -1,7 +1,8 @@
 //! What becomes of the loans in the way of a job or an outage that starts at the horizon.
 //!
-//! The job first looks for a place where less work is lost. A borrower that is still in its way is
-//! then [secured](super::secure) if the job can make way, and otherwise gets its notice.
+//! A job that is itself a borrower is [secured](super::secure) if that is possible. Any other job
+//! looks for the place where the least work is lost. The borrowers that are still in its way then get
+//! their notices.
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
@@ -15,8 +16,7 @@ use super::work::WorkBudget;
 use crate::scheduling::timeline::{Block, Holder, Search, Slot, Timeline};
 use crate::scheduling::{ChangeKind, Job, JobIndex, JobState, Millis};
 
-/// The limit on the steps that are spent on avoiding evictions. Past it, borrowers get their notices
-/// at once.
+/// The limit on the steps for sparing borrowers. Past it, jobs keep their places.
 const STEPS_FOR_AVOIDING: u64 = 4_000_000;
 
 impl Scheduler {
@@ -45,7 +45,7 @@ impl Scheduler {
         has_freed_room
     }
 
-    /// Returns whether a borrower was secured.
+    /// Returns whether the holder was a borrower, and has been secured instead.
     fn clear_the_way_of(&mut self, holder: Holder, work: &mut WorkBudget) -> bool {
         let horizon = self.loans.horizon;
         if let Some(job) =
@@ -64,15 +64,10 @@ impl Scheduler {
                 self.commit(draft);
             }
         }
-        let mut has_secured = false;
         while let Some(index) = self.next_to_evict(holder) {
-            if work.has_steps_left() && self.secure(index, self.now, InTheWay::MakeWay, work) {
-                has_secured = true;
-            } else {
-                self.give_notice(index, horizon);
-            }
+            self.give_notice(index, horizon);
         }
-        has_secured
+        false
     }
 
     fn give_notice(&mut self, index: JobIndex, time: Millis) {

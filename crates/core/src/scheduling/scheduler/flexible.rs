@@ -74,6 +74,8 @@ impl From<&Job> for Candidate {
 /// What is known about the processors that are idle now. It stays true while jobs are moved,
 /// because the number of idle processors can only fall.
 pub(super) struct Idle {
+    /// Now, or the horizon, by which borrowed processors can be idle too.
+    at: Millis,
     /// An upper bound on the number of idle processors.
     at_most: u64,
     /// The demands that are known not to fit on the idle processors.
@@ -145,7 +147,9 @@ impl Scheduler {
     pub(super) fn improve_booking(&mut self, draft: &mut Draft, index: JobIndex) {
         let mut work = WorkBudget::up_to(AFTER_A_SUBMIT.steps);
         let priority = self.live_record(index).request.priority;
-        if !self.start_now(draft, index, &mut work)
+        let horizon = self.horizon_with_loans();
+        if !self.start_at(draft, index, self.now, &mut work)
+            && !horizon.is_some_and(|horizon| self.start_at(draft, index, horizon, &mut work))
             && self
                 .jobs()
                 .any(|other| other.request.priority < priority && self.can_be_displaced(other))
@@ -170,6 +174,8 @@ impl Scheduler {
         queue
     }
 
+    /// Starts jobs now or, if only borrowers are in the way, after the notice. So borrowers delay no
+    /// job by more than that.
     fn start_what_fits(
         &mut self,
         draft: &mut Draft,
@@ -178,19 +184,26 @@ impl Scheduler {
         work: &mut WorkBudget,
     ) {
         let mut failures_by_demand: BTreeMap<Demand, u32> = BTreeMap::new();
+        let mut after_evictions = self.horizon_with_loans().map(|horizon| self.idle_at(horizon));
         for job in jobs {
-            if !work.has_steps_left() || !self.may_start_now(job, idle, work) {
+            let mut may_start = |idle: &mut Idle| {
+                (work.has_steps_left() && self.may_start_on(job, idle, work)).then_some(idle.at)
+            };
+            let Some(start) = may_start(idle).or_else(|| may_start(after_evictions.as_mut()?))
+            else {
                 continue;
-            }
+            };
             let failures = failures_by_demand.entry(job.demand).or_default();
             let may_displace =
                 work.steps < STEPS_FOR_UNLIMITED_TRIES || *failures < MAX_FAILURES_PER_DEMAND;
             let has_started = match may_displace {
-                true => self.start_now(draft, job.index, work),
-                false => self.pull(draft, job.index, self.now + 1, work),
+                true => self.start_at(draft, job.index, start, work),
+                false => self.pull(draft, job.index, start + 1, work),
             };
             if has_started {
-                idle.at_most = self.idle().at_most;
+                for idle in std::iter::once(&mut *idle).chain(&mut after_evictions) {
+                    idle.at_most = self.idle_at(idle.at).at_most;
+                }
             } else {
                 *failures += 1;
             }
@@ -217,7 +230,7 @@ impl Scheduler {
         while std::mem::take(&mut has_moved) {
             for job in &others {
                 has_moved |= work.has_steps_left()
-                    && self.may_start_now(job, idle, work)
+                    && self.may_start_on(job, idle, work)
                     && self.pull(draft, job.index, self.now + 1, work);
             }
             for &index in &pulled {
@@ -240,16 +253,20 @@ impl Scheduler {
     }
 
     pub(super) fn idle(&self) -> Idle {
-        let blocks = self.timeline.during(self.now..self.now + 1);
+        self.idle_at(self.now)
+    }
+
+    fn idle_at(&self, at: Millis) -> Idle {
+        let blocks = self.timeline.during(at..at + 1);
         // Outages are not counted, because they may overlap each other. The search allows for them.
         let jobs = blocks.filter(|block| block.holder.job_or_borrower().is_some());
         let busy: u64 = jobs.map(|block| block.areas.processors()).sum();
         let at_most = u64::from(self.topology().processors()).saturating_sub(busy);
-        Idle { at_most, too_few_for: BTreeSet::new(), misfits: Misfits::default() }
+        Idle { at, at_most, too_few_for: BTreeSet::new(), misfits: Misfits::default() }
     }
 
-    /// Whether a job is ready and fits on the idle processors, ignoring later reservations of them.
-    pub(super) fn may_start_now(
+    /// Whether a job is ready now and fits on the idle processors, ignoring later reservations of them.
+    pub(super) fn may_start_on(
         &self,
         job: &Candidate,
         idle: &mut Idle,
@@ -259,13 +276,13 @@ impl Scheduler {
             return false;
         }
         let record = self.live_record(job.index);
-        if record.start == self.now || self.earliest_start(&record.request) > self.now {
+        if record.start <= idle.at || self.earliest_start(&record.request) > self.now {
             return false;
         }
         let shapes = self.shapes_of(job.index);
         let fits = idle
             .misfits
-            .check(shapes, 1, || self.timeline.may_fit_at(shapes, self.now, &mut work.steps));
+            .check(shapes, 1, || self.timeline.may_fit_at(shapes, idle.at, &mut work.steps));
         // On hosts, jobs with the same demand may differ in what else they need.
         if !fits && self.topology().hosts().is_none() {
             idle.too_few_for.insert(job.demand);

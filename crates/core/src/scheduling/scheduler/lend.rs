@@ -27,9 +27,6 @@ const STEPS_PER_JOB: u64 = 500;
 /// last lost run. Doubling keeps all the lost runs of a job shorter than twice the last.
 const GAP_TO_LOSS: Millis = 2;
 
-/// A job borrows no gap that is shorter than this share of its duration.
-const LEAST_GAP_ONE_IN: Millis = 16;
-
 /// A running job counts as having run this much longer, so that owners who have used equally little
 /// take turns.
 const USE_AHEAD: Millis = 3_600_000;
@@ -129,7 +126,7 @@ impl Scheduler {
         let may_fit = if is_likely {
             self.earliest_start(&job.request) == self.now
         } else {
-            self.may_start_now(&job.into(), idle, work)
+            self.may_start_on(&job.into(), idle, work)
         };
         let Slot { areas, start } = may_fit.then(|| self.longest_gap(job, is_likely, work))??;
         let processors = areas.processors();
@@ -158,9 +155,7 @@ impl Scheduler {
             SlotSearch { duration, ..search.clone() }
                 .earliest(self.now..self.now + 1, &mut work.steps)
         };
-        let least = (GAP_TO_LOSS * job.lost_try.max(self.notice()))
-            .max(job.duration / LEAST_GAP_ONE_IN)
-            .min(job.duration);
+        let least = (GAP_TO_LOSS * job.lost_try.max(self.notice())).min(job.duration);
         if !is_likely {
             gap_of(least)?;
         }

@@ -82,6 +82,11 @@ impl Scheduler {
         jobs.filter(|job| job.is_borrowing() || self.loans.safe_until(job).is_some())
     }
 
+    /// Returns the horizon, unless there is no loan for which it matters.
+    pub(super) fn horizon_with_loans(&self) -> Option<Millis> {
+        self.loans.jobs.first().map(|_| self.loans.horizon)
+    }
+
     pub(super) fn notice(&self) -> Millis {
         // A loan's block must cover the present moment.
         self.settings.eviction_notice.max(1)
@@ -90,8 +95,7 @@ impl Scheduler {
     /// Returns the first start of a job or an outage beyond the horizon, if there is a loan that it
     /// might have to evict.
     pub(super) fn next_start_beyond_horizon(&self) -> Option<Millis> {
-        self.loans.jobs.first()?;
-        self.timeline.starting_from(self.loans.horizon + 1).first().map(|block| block.start)
+        self.timeline.starting_from(self.horizon_with_loans()? + 1).first().map(|block| block.start)
     }
 
     /// Moves the horizon to where the clock and the settings put it. It passes a start only if the

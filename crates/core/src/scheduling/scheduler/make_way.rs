@@ -136,17 +136,18 @@ impl Scheduler {
         false
     }
 
-    /// Starts a waiting job now, if the jobs in its way have no higher priority and can all keep
-    /// their promises. Returns whether the job moved.
-    pub(super) fn start_now(
+    /// Starts a waiting job now or at the horizon, if the jobs in its way have no higher priority and
+    /// can all keep their promises. Returns whether the job moved.
+    pub(super) fn start_at(
         &mut self,
         draft: &mut Draft,
         index: JobIndex,
+        start: Millis,
         work: &mut WorkBudget,
     ) -> bool {
         let job = self.live_record(index);
-        self.earlier_starts(job, work).contains(&self.now)
-            && self.make_way(draft, index, self.now, Claim::StartNow(job.request.priority), work)
+        self.earlier_starts(job, work).contains(&start)
+            && self.make_way(draft, index, start, Claim::StartNow(job.request.priority), work)
     }
 
     /// Books the jobs in the way of an extended or a secured job again. Returns whether all found room. If not,
@@ -314,9 +315,9 @@ impl Scheduler {
     }
 
     /// Whether a job may be displaced. A job that starts now may not, since it has been given its
-    /// processors.
+    /// processors. Nor may a job for which borrowers may already have their notices.
     pub(super) fn can_be_displaced(&self, job: &Job) -> bool {
-        job.can_move() && job.start > self.now
+        job.can_move() && job.start > self.horizon_with_loans().unwrap_or(self.now)
     }
 
     /// Calls [`place`](Self::place), and charges its cost to `work`.
