@@ -191,6 +191,11 @@ impl Scheduler {
             self.store(job);
             return false;
         }
+        // Work that has had its notice is stopped without a report.
+        let has_heard_notice =
+            |time: Millis| self.launchers.was_reachable_since(time.saturating_sub(self.notice()));
+        let was_evicted = job.is_borrowing()
+            && job.loan.as_ref().and_then(|loan| loan.evict_at).is_some_and(has_heard_notice);
         if let Some(loan) =
             job.loan.clone().filter(|loan| !is_claim_missed || loan.kind == LoanKind::Early)
         {
@@ -207,6 +212,7 @@ impl Scheduler {
         } else if due.is_start {
             self.start(job)
         } else if job.launch.stage == Stage::Begun
+            && !was_evicted
             && self.launchers.report_deadline(job.end).is_some()
         {
             job.launch.stage = Stage::Overdue;

@@ -27,6 +27,10 @@ impl Launchers {
         self.timeout.is_some() && !self.by_host.is_empty()
     }
 
+    pub fn was_reachable_since(&self, time: Millis) -> bool {
+        self.reachable_since <= time
+    }
+
     /// Returns the parts of a job that a launcher is expected to claim.
     pub fn parts_to_claim<'a>(&'a self, job: &'a Job) -> impl Iterator<Item = u32> {
         let takes_job = |launcher: &Launcher| {

@@ -166,6 +166,14 @@ impl Ledger {
             Some(Outcome::Completed) => {
                 (0..job.part_count()).all(|part| job.launch.has_finished(part))
             }
+            Some(Outcome::Expired)
+                if old.launch.has_begun()
+                    && old.loan.as_ref().is_some_and(|loan| loan.evict_at.is_some()) =>
+            {
+                change.at == old.end
+                    && old.is_borrowing()
+                    && self.reachable_since + self.settings.eviction_notice <= change.at
+            }
             Some(Outcome::Expired) if old.launch.has_begun() => {
                 (change.at, job.end) == (old.end.max(self.reachable_since) + self.timeout, old.end)
             }
