@@ -93,9 +93,12 @@ impl<'a> Launcher<'a> {
                     self.attend_to(&job, PartKey::of(&job, number))?;
                 }
             }
-            // The supervisors notice the deletion too, and stop their commands.
+            // The supervisors notice a deletion too, and a host that is dropped runs no job.
             Event::Failed(error) if error.is_not_found() => {
-                log("the session has been deleted: stopping".into());
+                log(match error {
+                    Error::NotFound(reason) => format!("{reason}: stopping"),
+                    _ => "the session has been deleted: stopping".into(),
+                });
                 self.is_stopping = true;
             }
             Event::Failed(error) => return Err(error),

@@ -120,7 +120,7 @@ impl Keeper {
         match (&self.request.host, hosts) {
             (Some(name), Some(hosts)) if hosts.iter().all(|host| host.name != *name) => {
                 let session = &self.mesh.snapshot.id;
-                Error::Failed(format!("host {name} has been dropped from session {session:?}"))
+                Error::NotFound(format!("host {name} has been dropped from session {session:?}"))
             }
             _ => self.explain(error, "this launcher stops, and its work goes on"),
         }

@@ -51,7 +51,8 @@ impl LaunchOptions {
     }
 }
 
-/// Runs a command for every part that starts, until a signal arrives or the session is deleted.
+/// Runs a command for every part that starts, until a signal arrives or the session or the host is
+/// gone.
 pub fn launch(mesh: &Mesh, options: &LaunchOptions) -> Result<()> {
     handover::hide_secrets();
     let access = mesh.server.access()?;

@@ -138,6 +138,6 @@ fn a_launcher_stops_when_its_host_is_dropped() {
     let cluster = Cluster::new("--hosts a,b --per-host 2 --host-timeout 3s");
     let mut launch = cluster.launch("--host a");
     finish(&mut cluster.command(ADMIN, "session set pod --drop-host a"), 0);
-    launch.exits_with(1);
-    launch.says("host a has been dropped");
+    launch.exits_with(0);
+    launch.says(r#"host a has been dropped from session "pod": stopping"#);
 }
