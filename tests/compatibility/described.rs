@@ -98,6 +98,22 @@ fn lose_a_host(server: &Server) {
     server.post("hosts/jobs", json!({"processors": 1, "duration": 1})).expect(201);
 }
 
+/// Has a task borrow until it is evicted, and another job borrow, be secured and overrun.
+fn lend_and_evict(server: &Server) {
+    server.create(json!({"id": "shared", "kind": "mesh", "container": [2], "clock": "manual",
+                         "algorithm": "flexible", "shares": {"*": 1}, "preemptible": true}));
+    let submit = |job: Value| server.post("shared/jobs", job).expect(201);
+    submit(json!({"id": "tasks", "processors": 1, "duration": 100, "array": {"count": 2}}));
+    submit(json!({"processors": 1, "duration": 100, "owner": "ana"}));
+    submit(json!({"processors": 1, "duration": 100, "after": ["tasks"]}));
+    server.post("shared/clock", json!({"now": 1000})).expect(200);
+    submit(json!({"processors": 1, "duration": 50}));
+    submit(json!({"processors": 1, "duration": 100, "overrun": true}));
+    server.post("shared/clock", json!({"now": 2000})).expect(200);
+    let reservation = json!({"position": [0], "size": [2], "start": 9000, "owners": ["ana"]});
+    server.post("shared/outages", reservation).expect(201);
+}
+
 #[test]
 fn every_type_of_event_matches_its_schema() {
     let server = Server::start();
@@ -114,6 +130,7 @@ fn every_type_of_event_matches_its_schema() {
         .expect(200);
     server.delete("leaving/items/0").expect(204);
     lose_a_host(&server);
+    lend_and_evict(&server);
 
     let document = server.get("/openapi.json").expect(200);
     let described = &document["components"]["schemas"]["Event"]["discriminator"]["mapping"];

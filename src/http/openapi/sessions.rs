@@ -9,8 +9,9 @@ pub fn split_by_kind(schemas: &mut Value) {
     let settings = SessionRequest::default().settings_by_kind();
     let [packing_fields, mesh_fields] = [settings.packing, settings.mesh]
         .map(|settings| settings.into_iter().map(|(name, _)| name).collect::<Vec<_>>());
-    // Only some meshes have hosts, and the events that earlier versions stored have no timeout.
-    let is_always_there = |name: &&str| !["hosts", "host_timeout"].contains(name);
+    // Only some meshes have hosts, and the events that earlier versions stored lack the others.
+    let sometimes_absent = ["hosts", "host_timeout", "shares", "eviction_notice", "preemptible"];
+    let is_always_there = |name: &&str| !sometimes_absent.contains(name);
     let always_in_a_mesh = Vec::from_iter(mesh_fields.iter().copied().filter(is_always_there));
     let mesh_schema = |whole: &Value| {
         Object::of(whole)
