@@ -100,7 +100,12 @@ pub const LOADS: &[Load] = &[
             for n in (0..).take_while(|_| Instant::now() < until) {
                 let array = json!({"id": format!("sweep-{n}"), "processors": 1, "duration": 60,
                                    "labels": labels, "array": {"count": 10_000}});
-                let first = client.post("load/jobs", array).expect(201)["index"].clone();
+                // The server is killed when the time is up.
+                let Ok(reply) = client.send("POST", "load/jobs", array.to_string().as_bytes())
+                else {
+                    return;
+                };
+                let first = &reply.expect(201)["index"];
                 send_once(client, "POST", &format!("load/arrays/{first}/cancel"), "{}");
             }
         },

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use packline_api::{ArrayRequest, ArrayView, JobRef, JobRequest, JobView, ReportRequest};
+use packline_api::{ArrayRequest, ArrayView, JobRef, JobRequest, ReportRequest};
 use packline_core::scheduling::topology::Demand;
-use packline_core::scheduling::{self, Array, JobIndex, MAX_TASKS, Millis};
+use packline_core::scheduling::{self, Array, JobIndex, MAX_TASKS};
 
 use super::array_record::task_id;
 use super::jobs::{read_part_report, read_report};
@@ -33,13 +33,6 @@ pub(super) fn task_ids(request: &JobRequest) -> impl Iterator<Item = Arc<str>> {
 pub(super) fn read_array(array: &ArrayRequest) -> Result<Array, RequestRefusal> {
     let max_running = array.max_running.map(|most| whole("array.max_running", most)).transpose()?;
     Ok(Array { count: whole("array.count", array.count)?, max_running })
-}
-
-pub(super) fn with_promised_end(mut task: JobView, end: Option<Millis>) -> JobView {
-    if let Some(array) = &mut task.array {
-        array.promised_end = end.map(seconds);
-    }
-    task
 }
 
 impl MeshSession {

@@ -3,8 +3,7 @@
 use packline_api::{Duration, JobRef, JobView, ReportRequest, Subject, WaitsFor};
 use packline_core::scheduling::{self, ChangeKind, JobIndex, JobState, PartEnd, Report};
 
-use super::arrays::with_promised_end;
-use super::views::index_numbers;
+use super::views::{index_numbers, with_promised_end};
 use super::{JobRecord, MeshEvent, MeshSession, event_type, fields};
 use crate::{Cause, Mention, RequestRefusal};
 

@@ -7,9 +7,10 @@ use packline_core::scheduling::topology::{Demand, MAX_PROCESSORS};
 use packline_core::scheduling::{self, HostRefusal, Job, JobIndex, Millis, SchedulerRefusal};
 
 use super::array_record::ArrayRecord;
-use super::arrays::{read_array, task_ids, with_promised_end};
+use super::arrays::{read_array, task_ids};
 use super::command::{checked_digest, work_of};
 use super::hosts::read_resources;
+use super::views::with_promised_end;
 use super::{JobRecord, MeshSession, fields};
 use crate::numbers::{check_id, whole};
 use crate::{Accepted, Cause, Mode, RequestRefusal, retry_keys};

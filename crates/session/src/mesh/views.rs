@@ -147,6 +147,13 @@ impl JobRecord {
     }
 }
 
+pub(super) fn with_promised_end(mut task: JobView, end: Option<Millis>) -> JobView {
+    if let Some(array) = &mut task.array {
+        array.promised_end = end.map(seconds);
+    }
+    task
+}
+
 fn area_view(region: &Region, mesh: &Topology) -> Area {
     Area {
         position: mesh.used(&region.position).into(),
