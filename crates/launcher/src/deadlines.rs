@@ -68,19 +68,21 @@ impl Deadlines {
             lead_times(job.duration.to_float(), grace.map(|grace| grace.as_secs_f64()));
         let before = |time: Option<Decimal>, lead: f64| clock.instant_of(time?.to_float() - lead);
         let (end, term_lead) = (last_end(job), grace.max(kill_lead));
-        let (term, kill) = match job.evict_at {
-            None => (before(end, term_lead), before(end, kill_lead)),
-            Some(_) if job.is_borrowing() => {
-                (Some(clock.read_at), before(end, KILL_BEFORE_EVICTION))
-            }
+        let (term, kill) = match is_being_evicted(job) {
+            false => (before(end, term_lead), before(end, kill_lead)),
+            true if job.is_borrowing() => (Some(clock.read_at), before(end, KILL_BEFORE_EVICTION)),
             // A notice takes none of a job's own time away.
-            Some(_) => {
-                (before(job.end, term_lead), before(end, KILL_BEFORE_EVICTION.min(kill_lead)))
-            }
+            true => (before(job.end, term_lead), before(end, KILL_BEFORE_EVICTION.min(kill_lead))),
         };
         let grace = Duration::try_from_secs_f64(grace).unwrap_or_default();
         Self { grace, term, kill, end: before(end, 0.0) }
     }
+}
+
+/// Whether a notice ends the job's run. A notice for the job's own end only forbids it to overrun, so
+/// that job is stopped and reported as any other is.
+pub fn is_being_evicted(job: &JobView) -> bool {
+    job.evict_at.is_some() && (job.is_borrowing() || job.evict_at != job.end)
 }
 
 /// Returns when a running job must have left its processors, as far as is known.

@@ -7,7 +7,7 @@ use packline_api::{Open, Outcome};
 use packline_remote::describe::{job_name, status_line};
 
 use super::assignment::Starter;
-use super::deadlines::has_passed;
+use super::deadlines::{has_passed, is_being_evicted};
 use super::follow::JobStatus;
 use super::inbox::{Inbox, Interruption, POLL_INTERVAL};
 use super::processes::{Exit, Processes};
@@ -44,7 +44,7 @@ impl StopReason {
         } else if inbox.is_job_deleted() || !status.lets_command_run() {
             Some(Self::JobOver)
         } else if has_passed(status.deadlines.term) {
-            Some(if status.job.evict_at.is_some() { Self::Evicted } else { Self::TimeUp })
+            Some(if is_being_evicted(&status.job) { Self::Evicted } else { Self::TimeUp })
         } else {
             inbox.is_superseded.then_some(Self::JobOver)
         }
@@ -96,7 +96,7 @@ pub fn monitor(
             }
         }
         // A notice may come while a command is being stopped for its time limit.
-        if stop_reason == Some(StopReason::TimeUp) && status.job.evict_at.is_some() {
+        if stop_reason == Some(StopReason::TimeUp) && is_being_evicted(&status.job) {
             stop_reason = Some(StopReason::Evicted);
         }
         // A command that got TERM for its time limit or its notice is not killed until the job's end,

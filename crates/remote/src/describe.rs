@@ -57,7 +57,7 @@ fn describe_run(job: &JobView, times: &TimeFormat) -> String {
     let (place, end) = (placement(job), times.show_with_wait(job.end));
     match job.evict_at {
         Some(_) if job.is_borrowing() => format!("borrows {place}, and is to be evicted at {end}"),
-        Some(_) => {
+        Some(_) if job.evict_at != job.end => {
             format!(
                 "runs on {place} until {end}, and is to be evicted at {}",
                 times.show(job.evict_at)
@@ -67,7 +67,7 @@ fn describe_run(job: &JobView, times: &TimeFormat) -> String {
         None if job.overrun_until.is_some() => {
             format!("runs on {place} until {end}, and may then overrun")
         }
-        None => format!("runs on {place} until {end}"),
+        _ => format!("runs on {place} until {end}"),
     }
 }
 

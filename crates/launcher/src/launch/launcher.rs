@@ -15,6 +15,7 @@ use super::lost_parts::{is_lost, report_lost};
 use super::running_jobs::News;
 use crate::assignment::{Assignment, Launch, LaunchExit, LeasedPart, Starter, log};
 use crate::claim::PartKey;
+use crate::deadlines::is_being_evicted;
 use crate::footprint::Footprint;
 use crate::label::{Label, Scope};
 use crate::ledger::Ledger;
@@ -144,7 +145,7 @@ impl<'a> Launcher<'a> {
             None if job.overdue || job.is_borrowing() && job.evict_at.is_some() => {}
             None => self.start(job, part)?,
             // A supervisor that stops a command for an eviction exits without a report.
-            Some(_) if job.evict_at.is_some() || job.overrun && job.overdue => {}
+            Some(_) if is_being_evicted(job) || job.overrun && job.overdue => {}
             // A job that has not begun is booked again without a report.
             Some(claim) if job.begun && is_lost(claim, &self.name, self.scope.host.is_some()) => {
                 report_lost(self.mesh.clone(), key, part, claim.clone());

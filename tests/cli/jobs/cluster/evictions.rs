@@ -168,7 +168,7 @@ fn under_a_manual_clock_the_notice_brings_term_and_the_eviction_kill() {
 
 #[test]
 fn a_job_that_overruns_goes_on_until_it_is_evicted_and_has_then_expired() {
-    let cluster = Cluster::new(&format!("{ONE_HOST} --host-timeout 6s"));
+    let cluster = Cluster::new(&format!("{ONE_HOST} --host-timeout 1h"));
     let _launch = cluster.launch("--host a");
     let line = "submit --id low -n 2 -t 3s --overrun -- sh -c";
     finish(cluster.command(&cluster.user_token, line).arg(IGNORES_TERM), 0);
@@ -187,6 +187,16 @@ fn run_lets_a_job_overrun_up_to_the_longest_duration() {
     let cluster = Cluster::new("--mesh 2 --max-duration 5s");
     cluster.run("run -n 1 -t 2s --overrun -- sleep 2.5", 0);
     cluster.run("run -n 1 -t 2s --overrun -- sleep 100", 124).says("time limit of 5s");
+}
+
+#[test]
+fn a_job_that_has_no_room_to_overrun_is_stopped_at_its_time_limit() {
+    let cluster = Cluster::new("--mesh 2 --eviction-notice 2s --host-timeout 1h");
+    let mut run = cluster.start_run("-n 2 -t 9s --overrun", "echo began >> log; exec sleep 100");
+    cluster.site.await_log("began");
+    cluster.submit("-n 2", "true");
+    run.exits_with(124);
+    assert_eq!(cluster.ending(0), json!(["error", 143, "stopped at its time limit of 9s"]));
 }
 
 #[test]
