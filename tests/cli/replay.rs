@@ -130,3 +130,36 @@ fn the_mean_waits_of_the_real_logs_stay_under_their_limits() {
         assert!(report["mean_wait"].as_f64().unwrap() <= limit, "{log}: {report}");
     }
 }
+
+/// User 1 floods two hosts of one processor, and user 2 comes with one job 1,000 s later.
+fn flood_and_newcomer() -> String {
+    let of_user = |user, submit| format!("1 {submit} -1 5000 1 -1 -1 -1 5000 -1 1 {user} 1\n");
+    of_user(1, 0).repeat(4) + &of_user(2, 1000)
+}
+
+#[test]
+fn shares_shorten_a_newcomers_wait_and_borrowing_uses_what_they_leave_idle() {
+    let report = |flags: &str| {
+        run(&format!("replay - --json --hosts 2 {flags}"), flood_and_newcomer(), 0).json()
+    };
+    let wait_of_newcomer = |report: &Value| {
+        let users = report["users"].as_array().unwrap();
+        users.iter().find(|user| user["user"] == "2").unwrap()["mean_wait"].clone()
+    };
+    let reports = ["--by-user", "--share 1", "--share 1 --preemptible"].map(report);
+    assert_eq!(reports.each_ref().map(wait_of_newcomer), [9000, 0, 30]);
+    assert_eq!(reports[2]["lost_work"], 0.0412);
+    assert!(reports[2]["utilization"].as_f64() > reports[1]["utilization"].as_f64());
+}
+
+#[test]
+fn a_share_is_refused_above_the_machine_and_under_backfill() {
+    for (flags, cause) in [
+        ("--share 3", "there are only 2"),
+        ("--share 1 --algorithm backfill", "shares needs the algorithm flexible"),
+        ("--preemptible --algorithm backfill", "--preemptible needs the algorithm flexible"),
+    ] {
+        let refusal = run(&format!("replay - --hosts 2 {flags}"), flood_and_newcomer(), 2).err;
+        assert!(refusal.contains(cause), "{refusal}");
+    }
+}
