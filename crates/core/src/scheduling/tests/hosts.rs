@@ -134,6 +134,8 @@ fn a_job_that_no_host_could_hold_is_refused_with_the_cause() {
             needing(91, on_hosts(1, 1)),
             r#"a part with 0.091 of "memory", since the most on a host that the job may use is 0.09"#,
         ),
+        (needing(1_536_000 << 20, on_hosts(1, 1)), "a part with 1536Mi of"),
+        (needing(2_000 << 30, on_hosts(1, 1)), "a part with 2Gi of"),
         (needing(50, on_hosts(4, 1)), "its 4 processors together with its resources"),
         (
             JobRequest { resources: resources(&[("disk", 1)]), ..on_hosts(1, 1) },

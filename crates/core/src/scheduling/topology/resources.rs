@@ -72,11 +72,19 @@ impl Resources {
     }
 }
 
-/// Displays an amount in whole units, with the decimals that it needs.
+/// Displays an amount as people write it: in whole units with the decimals that it needs, or as
+/// `384Gi`.
 pub(crate) struct Units(pub u64);
 
 impl fmt::Display for Units {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let is_whole =
+            |&(_, bits): &(&str, u32)| self.0 > 0 && self.0.is_multiple_of(PARTS_PER_UNIT << bits);
+        if let Some((suffix, bits)) =
+            [("Ti", 40), ("Gi", 30), ("Mi", 20)].into_iter().find(is_whole)
+        {
+            return write!(f, "{}{suffix}", (self.0 / PARTS_PER_UNIT) >> bits);
+        }
         let text = format!("{}.{:03}", self.0 / PARTS_PER_UNIT, self.0 % PARTS_PER_UNIT);
         f.write_str(text.trim_end_matches('0').trim_end_matches('.'))
     }
