@@ -144,7 +144,7 @@ pub struct JobQuery {
 #[into_params(parameter_in = Query)]
 pub struct ArrayQuery {
     /// Only the array with this id.
-    pub id: Option<Arc<str>>,
+    pub array_id: Option<Arc<str>>,
     /// The most entries on one page. 100 unless set.
     #[param(minimum = 1, maximum = 10000)]
     pub limit: Option<usize>,

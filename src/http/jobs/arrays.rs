@@ -39,7 +39,7 @@ async fn list_arrays(
 ) -> Result<JsonText> {
     let size = PageSize(PageSize::of(query.limit)?.0.min(MAX_ARRAYS_PER_PAGE));
     let (first, mut stopped_at) = (first_index(query.after), None);
-    let names = match query.id {
+    let names = match query.array_id {
         Some(array_id) => vec![JobRef::Id(array_id)],
         None => {
             let key = CurrentMesh::find(&app, &caller, &id).await?.key;

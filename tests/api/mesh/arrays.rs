@@ -155,7 +155,10 @@ fn lists_show_one_array_or_each_array_once() {
                 .map(|array| array["id"].clone()),
         )
     };
-    assert_eq!(["", "id=3", "id=a_0"].map(ids), [json!(["a", "3"]), json!(["3"]), json!([])]);
+    assert_eq!(
+        ["", "array_id=3", "array_id=a_0"].map(ids),
+        [json!(["a", "3"]), json!(["3"]), json!([])]
+    );
 }
 
 #[test]

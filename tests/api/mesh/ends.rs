@@ -73,8 +73,9 @@ fn a_job_has_a_history_of_its_own() {
 #[test]
 fn the_metrics_count_jobs_processors_waits_and_outcomes() {
     let pod = MeshServer::new(json!({}));
-    let series =
-        || pod.get("/metrics").text.lines().filter(|line| !line.contains("request")).count();
+    // The series of owners have a bound, and a test, of their own.
+    let is_fixed = |line: &&str| !line.contains("request") && !line.contains("packline_owner_");
+    let series = || pod.get("/metrics").text.lines().filter(is_fixed).count();
     let series_when_empty = series();
     for owner in ["ana", "ben", "cem", "dana"] {
         pod.submit(whole_mesh_job(100, json!({"owner": owner})));

@@ -75,7 +75,7 @@ fn long_polls_count_against_a_limit_only_while_they_wait() {
     assert_eq!(pod.metric("long_polls"), 0.0);
 
     for (query, words) in [
-        ("wait=soon", "`started` or `ended`"),
+        ("wait=soon", "`started`, `ended`, `evicting`"),
         ("wait=ended&timeout=301", "give 0 to 300 seconds"),
         ("wait=ended&timeout=-1", "give 0 to 300 seconds"),
         ("timeout=5", "add wait"),

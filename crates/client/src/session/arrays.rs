@@ -16,7 +16,9 @@ impl SessionClient {
 
     /// Returns the array with this id, or `None` if there is no such array.
     pub fn array_by_id(&self, id: &str) -> Result<Option<Received<ArrayView>>> {
-        self.arrays(&ArrayQuery { id: Some(id.into()), ..ArrayQuery::default() }).next().transpose()
+        self.arrays(&ArrayQuery { array_id: Some(id.into()), ..ArrayQuery::default() })
+            .next()
+            .transpose()
     }
 
     /// Lists the arrays that match the query.
