@@ -106,8 +106,7 @@ fn missing_columns_are_named_with_a_command_whose_output_has_them() {
     assert!(message.contains("no column Submit and no Start and no End: run `sacct "), "{message}");
     let header =
         message.rsplit_once("--format ").unwrap().1.trim_end_matches('`').replace(',', "|");
-    let row =
-        "1|2025-03-01T08:00:00|2025-03-01T08:00:01|2025-03-01T08:01:01|00:01:00|2|8|05:00|FAILED";
+    let row = "1|ana|2025-03-01T08:00:00|2025-03-01T08:00:01|2025-03-01T08:01:01|00:01:00|2|8|05:00|FAILED";
     assert_eq!(read(format!("{header}\n{row}")), ["1 at 0: 2 for 60 of 300, waited 1"]);
     assert!(
         read(format!("{header}\n{}", row.replace("05:00", "soon")))[0]

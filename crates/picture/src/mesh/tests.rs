@@ -174,8 +174,14 @@ fn ids_owners_and_reasons_stay_text() {
     let (given, shown) = ("\"></title><script>&amp;\0", "\"></title><script>&amp;\u{fffd}");
     let areas = [area([0; 3], [1; 3])];
     let held = [Booking { id: Some(given), owner: Some(given), ..job(0, &areas, 0, 50) }];
-    for svg in both_pictures(&pod(&[1], &held, &held)) {
-        assert!(texts(&svg, "title").ends_with(&[shown.to_owned(), format!("Outage 0: {shown}")]));
+    let outages = [Booking { owner: None, ..held[0] }, Booking { index: 1, ..held[0] }];
+    for svg in both_pictures(&pod(&[1], &held, &outages)) {
+        let reservation = format!("Reservation 1 for {shown}: {shown}");
+        assert!(texts(&svg, "title").ends_with(&[
+            reservation,
+            shown.to_owned(),
+            format!("Outage 0: {shown}")
+        ]));
         let document = Document::parse(&svg).unwrap();
         let owners: Vec<_> =
             nodes_with(&document, "data-owner").map(|g| g.attribute("data-owner")).collect();
