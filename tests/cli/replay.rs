@@ -166,7 +166,7 @@ fn a_share_is_refused_above_the_machine_and_under_backfill() {
 
 #[test]
 fn the_users_of_a_slurm_log_are_named_in_the_table() {
-    let log = "User|Submit|Elapsed|NNodes\nana|1000|00:01:00|1\n|1000|00:01:00|1\n";
+    let log = "User|Submit|Elapsed|NNodes\nana|1800000000|00:01:00|1\n|1800000000|00:01:00|1\n";
     let table = run("replay - --hosts 1 --by-user", log, 0).out;
     assert!(table.contains("\nuser ana ") && table.contains("\nno user "), "{table}");
 }

@@ -57,6 +57,8 @@ export function openOutageForm(mesh, onAdded, host = "") {
   const effect = h("div", { className: "effect prose", role: "status" });
   /** The jobs that the preview says would fail or be cancelled. @type {Set<number>} */
   let warnedOf = new Set();
+  /** How often a save has found the preview out of date. */
+  let corrections = 0;
   let refresh = () => {};
 
   function changed() {
@@ -71,7 +73,7 @@ export function openOutageForm(mesh, onAdded, host = "") {
    * Returns the result of a dry run, which is repeated only when the form or the session has
    * changed.
    */
-  const cachedDryRun = cached((/** @type {[Record<string, unknown>, number]} */ [body]) =>
+  const cachedDryRun = cached((/** @type {[Record<string, unknown>, number[]]} */ [body]) =>
     dryRun(body).catch((error) => (isRefusal(error) ? error : Promise.reject(error))),
   );
 
@@ -92,7 +94,10 @@ export function openOutageForm(mesh, onAdded, host = "") {
     place.mark?.();
     try {
       const isFilled = place.fields.every(({ input }) => input.value.trim() !== "");
-      const answer = isFilled && (await cachedDryRun([bodyOf(fields), mesh.session.last_event]));
+      const version = [corrections, mesh.session.last_event];
+      const answer = isFilled && (await cachedDryRun([bodyOf(fields), version]));
+      // An answer from before a correction must not replace the correction.
+      if (version[0] !== corrections) return refresh();
       if (!answer)
         showInsteadOfEffects("muted", `Pick ${place.noun} to see who would be affected.`);
       else if (isRefusal(answer)) throw answer;
@@ -113,6 +118,7 @@ export function openOutageForm(mesh, onAdded, host = "") {
     const outage = await dryRun(body);
     const notInPreview = lostJobs(mesh, outage).filter(({ index }) => !shown.has(index));
     if (notInPreview.length === 0) return;
+    corrections += 1;
     showEffects(outage);
     throw new FormError(
       `Not added yet: ${format.names(notInPreview)} would be lost, which the preview had not shown. Press “Add” again to go ahead.`,
