@@ -20,7 +20,7 @@ pub(super) enum InTheWay {
 }
 
 impl Scheduler {
-    /// Secures the borrowers that nothing is in the way of, first those that have run the longest.
+    /// Secures the borrowers that nothing is in the way of, first those that have done the most.
     /// Returns whether any was secured.
     pub(super) fn secure_borrowers(&mut self) -> bool {
         let mut borrowers =
