@@ -21,7 +21,7 @@ pub struct SettingsArgs {
     /// In place of --container: a size of bin (1200x600:2:15.50), or a file of them; may be repeated
     #[arg(long, conflicts_with = "container", value_name = "SIZE[:COUNT[:COST]]|FILE")]
     stock: Vec<StockArg>,
-    /// Bins are opened as needed; a strip grows upwards [default: bins]
+    /// Bins are opened as needed; a strip grows upwards, or is a roll if --container is one side [default: bins]
     #[arg(long, value_parser = one_of::<Kind>(&["bins", "strip"]))]
     kind: Option<Kind>,
     /// The grid step, a power of ten; a size off it is refused [default: the finest]
@@ -47,6 +47,9 @@ pub struct SettingsArgs {
     /// The least distance between two items, such as a saw's width (3, 1/8)
     #[arg(long, help_heading = RULES, value_name = "LENGTH", allow_negative_numbers = true)]
     gap: Option<Length>,
+    /// The length at each end of x and y that is not used, such as a sheet's rough edge
+    #[arg(long, help_heading = RULES, value_name = "LENGTH", allow_negative_numbers = true)]
+    trim: Option<Length>,
     /// The most that a bin's items may weigh; the file then needs a weight column
     #[arg(long, help_heading = RULES, value_name = "WEIGHT", allow_negative_numbers = true)]
     max_weight: Option<Decimal>,
@@ -77,6 +80,7 @@ impl SettingsArgs {
             container: self.container.clone().map(|sides| sides.0).unwrap_or_default(),
             stock: self.stock.iter().map(|stock| stock.0.clone()).collect(),
             gap: self.gap,
+            trim: self.trim,
             max_height: self.max_height,
             unit,
         }
@@ -104,6 +108,7 @@ impl SettingsArgs {
             stock: None,
             max_height: None,
             gap: None,
+            trim: None,
             id: None,
             algorithm: None,
             clock: None,

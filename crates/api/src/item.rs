@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Rotate, named};
+use super::{PieceView, Rotate, named};
 use crate::exact::Decimal;
 
 named! {
@@ -26,11 +26,11 @@ pub struct ItemRequest {
     /// An id that is unique in the session. It makes a retry safe.
     #[schema(min_length = 1, max_length = 255)]
     pub id: Option<Arc<str>>,
-    /// The item's sides: as many as the bins have, or three in a strip.
+    /// The item's sides: as many as the bins have, three in a strip, or two on a roll.
     #[schema(min_items = 1, max_items = 3)]
     #[serde(deserialize_with = "super::bounded::numbers")]
     pub size: Vec<Decimal>,
-    /// The item's weight. It is required if the session has a `max_weight`.
+    /// The item's weight. It is required if the session or a size of its stock has a `max_weight`.
     pub weight: Option<Decimal>,
     /// Overrides the session's `rotate`.
     pub rotate: Option<Rotate>,
@@ -57,6 +57,11 @@ pub struct ItemRequest {
         skip_serializing_if = "Option::is_none"
     )]
     pub position: Option<Vec<Decimal>>,
+    /// Only in a list: stands for this many equal items, each with a result of its own. In a
+    /// session, those after the first have the ids `ID#2`, `ID#3` and so on.
+    #[schema(value_type = Option<u32>, minimum = 1, maximum = 10000)]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub quantity: Option<Decimal>,
     #[doc(hidden)]
     #[serde(skip)]
     pub _non_exhaustive: (),
@@ -132,6 +137,9 @@ pub struct BinView {
     /// The bin's sides, if the session has a `stock`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub size: Option<Vec<Decimal>>,
+    /// What the bin costs, if the session has a `stock`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cost: Option<Decimal>,
     /// The number of items in the bin.
     pub items: u64,
     /// The items' volume divided by the bin's volume.
@@ -139,12 +147,18 @@ pub struct BinView {
     /// The total weight of the items, if any of them has a weight.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub weight: Option<Decimal>,
+    /// The items' weight plus the bin's `tare`, if the session has a `stock` and either is known.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub gross_weight: Option<Decimal>,
     /// The group of the bin's items, if they have one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub group: Option<Arc<str>>,
     /// Whether the bin is closed, and so takes no more items. It is left out if the bin is open.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub closed: bool,
+    /// Only from `POST /v1/pack` with a `min_offcut`: the bin's offcuts, the largest first.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub offcuts: Option<Vec<PieceView>>,
     #[doc(hidden)]
     #[serde(skip)]
     pub _non_exhaustive: (),

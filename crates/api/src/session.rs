@@ -22,7 +22,7 @@ named! {
     Kind {
         /// Items go into bins, which are opened as needed.
         Bins = "bins",
-        /// Items go onto a base, and the packing grows upwards.
+        /// Items go onto a base, and the packing grows upwards. On a roll it grows along y.
         Strip = "strip",
         /// Jobs get processors and a start.
         Mesh = "mesh",
@@ -62,8 +62,8 @@ pub struct SessionRequest {
     pub id: Option<String>,
     /// The kind of session. `bins` unless set, or `mesh` if there are `hosts`.
     pub kind: Option<Kind>,
-    /// The 1, 2 or 3 sides of a bin or a mesh, or the 2 sides of a strip's base. Required
-    /// unless there is a `stock` or there are `hosts`.
+    /// The 1, 2 or 3 sides of a bin or a mesh, or the 2 sides of a strip's base. A strip with 1
+    /// side is a roll of that width. Required unless there is a `stock` or there are `hosts`.
     #[schema(min_items = 1, max_items = 3)]
     #[serde(
         default,
@@ -86,7 +86,7 @@ pub struct SessionRequest {
     /// `m + 2` if that is more.
     #[schema(value_type = Option<u32>, minimum = 3)]
     pub classes: Option<Decimal>,
-    /// The tallest item that a strip takes. 1,000,000 unless set.
+    /// The tallest item that a strip takes, which is 1,000,000 unless set. A roll needs none.
     pub max_height: Option<Decimal>,
     /// The smallest unit of length, which must be a power of ten. A size that is not a multiple of
     /// it is refused. Unless it is set, the finest unit that the container allows is used, and
@@ -96,7 +96,8 @@ pub struct SessionRequest {
     pub rotate: Option<Rotate>,
     /// The least distance between two items. It does not apply to walls, nor vertically in 3D.
     pub gap: Option<Decimal>,
-    /// The most that a bin's items may weigh. Every item then needs a `weight`.
+    /// The most that a bin's items may weigh, together with its `tare`. Every item then needs a
+    /// `weight`.
     pub max_weight: Option<Decimal>,
     /// The most bins that may be opened.
     #[schema(value_type = Option<u64>, minimum = 1)]
@@ -110,13 +111,13 @@ pub struct SessionRequest {
     /// Whether a mesh's jobs are movable by default. Unless set, it is true only under `flexible`.
     pub movable: Option<bool>,
     // The fields below are left out when absent, because an older server would refuse them.
-    /// For 2D bins: packs so that every bin can be taken apart by edge-to-edge cuts, each as wide
+    /// For 2D bins and rolls: packs so that every bin can be taken apart by edge-to-edge cuts, each as wide
     /// as `gap`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub guillotine: Option<bool>,
     /// Bins of several sizes, given in place of `container`. The packer then aims for a low total
     /// cost.
-    #[schema(min_items = 1, max_items = 64)]
+    #[schema(min_items = 1, max_items = 1000)]
     #[serde(
         default,
         deserialize_with = "super::bounded::optional_list::<_, _, MAX_STOCK_SIZES>",
@@ -128,6 +129,11 @@ pub struct SessionRequest {
     #[schema(value_type = Option<u64>, minimum = 1)]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_open_bins: Option<Decimal>,
+    /// The length at each end of x and y that is not used. Positions are still measured from the
+    /// bin's corner. It needs the algorithm `adaptive`.
+    #[schema(value_type = Option<f64>, minimum = 0)]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub trim: Option<Decimal>,
     /// Whether a mesh's jobs that give `processors` are scattered by default.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub scattered: Option<bool>,
@@ -218,6 +224,7 @@ impl SessionRequest {
             guillotine,
             stock,
             max_open_bins,
+            trim,
             clock,
             movable,
             scattered,
@@ -245,6 +252,7 @@ impl SessionRequest {
                 ("guillotine", guillotine.is_some()),
                 ("stock", stock.is_some()),
                 ("max_open_bins", max_open_bins.is_some()),
+                ("trim", trim.is_some()),
             ],
             mesh: vec![
                 ("clock", clock.is_some()),
@@ -366,7 +374,10 @@ pub struct SettingsView {
     /// The least distance between two items.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub gap: Option<Decimal>,
-    /// The most that a bin's items may weigh.
+    /// The length at each end of x and y that is not used.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub trim: Option<Decimal>,
+    /// The most that a bin's items may weigh, together with its `tare`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_weight: Option<Decimal>,
     /// The most bins that may be opened.
@@ -447,6 +458,7 @@ impl SettingsView {
             resolution: None,
             rotate: None,
             gap: None,
+            trim: None,
             max_weight: None,
             max_bins: None,
             max_open_bins: None,
@@ -514,7 +526,7 @@ impl<'de> Deserialize<'de> for StatsView {
 pub struct PackingStats {
     /// The number of items that were placed and not removed.
     pub items: u64,
-    /// The number of bins that hold items, or the strip's height.
+    /// The number of bins that hold items, the strip's height, or the roll's length.
     pub used: Decimal,
     /// What the bins in use cost, if the session has a `stock`.
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -25,6 +25,19 @@ pub struct StockRequest {
     /// The cost of one bin. The default is the bin's length, area or volume.
     #[schema(value_type = Option<f64>, minimum = 0)]
     pub cost: Option<Decimal>,
+    /// The most that a bin of this size weighs with its items and its `tare`. Every item then needs
+    /// a `weight`.
+    #[schema(value_type = Option<f64>, exclusive_minimum = 0)]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_weight: Option<Decimal>,
+    /// The weight of an empty bin. It counts towards this size's `max_weight` and the session's.
+    #[schema(value_type = Option<f64>, minimum = 0)]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tare: Option<Decimal>,
+    /// Replaces the session's `trim` for this size.
+    #[schema(value_type = Option<f64>, minimum = 0)]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub trim: Option<Decimal>,
     #[doc(hidden)]
     #[serde(skip)]
     pub _non_exhaustive: (),
@@ -43,6 +56,15 @@ pub struct StockView {
     pub count: Option<u64>,
     /// The cost of one bin.
     pub cost: Decimal,
+    /// The most that a bin of this size weighs with its items and its `tare`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_weight: Option<Decimal>,
+    /// The weight of an empty bin. Left out if it is 0.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tare: Option<Decimal>,
+    /// The trim that this size has in place of the session's.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub trim: Option<Decimal>,
     #[doc(hidden)]
     #[serde(skip)]
     pub _non_exhaustive: (),
@@ -65,8 +87,8 @@ Axis {
 pub struct CutView {
     /// The cut's number, from 1 in the order of cutting, as in the bin's picture.
     pub number: u64,
-    /// The cut's stage: 1 for the first cuts of the whole sheet, and one more each time that the
-    /// direction changes.
+    /// The cut's stage: 0 for a cut that takes off the `trim`, 1 for the first cuts of the whole
+    /// sheet, and one more each time that the direction changes.
     pub stage: u32,
     /// The piece that is cut.
     pub piece: PieceView,
@@ -87,7 +109,7 @@ pub struct CutView {
     pub _non_exhaustive: (),
 }
 
-/// The piece to cut: the whole sheet, or a rectangle that earlier cuts have made.
+/// A part of a bin: a piece that is cut, or an offcut.
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 #[schema(as = Piece)]
 pub struct PieceView {

@@ -82,8 +82,13 @@ impl StockFile {
             }
             if quantity > 0 {
                 let count = has_quantity.then_some(quantity.into());
-                let request =
-                    StockRequest { id: item.id, size: item.size, count, cost, _non_exhaustive: () };
+                let request = StockRequest {
+                    id: item.id,
+                    size: item.size,
+                    count,
+                    cost,
+                    ..StockRequest::default()
+                };
                 sizes.push(StockSize { request, material: reader.materials()[material].clone() });
             }
         }

@@ -17,6 +17,7 @@ pub struct SupplyRequest<F> {
     pub container: Vec<Length>,
     pub stock: Vec<StockSource<F>>,
     pub gap: Option<Length>,
+    pub trim: Option<Length>,
     pub max_height: Option<Length>,
     /// The unit to work in. By default it follows from the first unit that is given with a side of
     /// a bin.
@@ -31,7 +32,7 @@ pub struct Supply {
     stock: Vec<StockSize>,
     /// The unit of the bins' sides, if anything names it.
     unit: Option<Unit>,
-    /// The unit of `gap` or `max_height`, which is used if the bins name none.
+    /// The unit of `gap`, `trim` or `max_height`, which is used if the bins name none.
     fallback_unit: Option<Unit>,
     pub(crate) has_inch_notation: bool,
     /// Whether the settings are those of an existing session, which the user cannot change.
@@ -44,9 +45,9 @@ impl Supply {
         request: SupplyRequest<F>,
         mut read_stock: impl FnMut(&F, Option<Unit>) -> Result<StockFile, E>,
     ) -> Result<Self, E> {
-        let SupplyRequest { settings, container, stock, gap, max_height, unit } = request;
+        let SupplyRequest { settings, container, stock, gap, trim, max_height, unit } = request;
         let sides = || container.iter().chain(stock.iter().flat_map(StockSource::sides));
-        let other_lengths = || gap.iter().chain(&max_height);
+        let other_lengths = || gap.iter().chain(&trim).chain(&max_height);
         let mut supply = Self {
             settings,
             unit: unit.or_else(|| Some(sides().find_map(|side| side.unit)?.working_unit())),
@@ -58,8 +59,13 @@ impl Supply {
             match source {
                 StockSource::Size { sides, count, cost } => {
                     let (size, count) = (supply.convert(sides)?, count.map(Decimal::from));
-                    let request =
-                        StockRequest { id: None, size, count, cost: *cost, _non_exhaustive: () };
+                    let request = StockRequest {
+                        id: None,
+                        size,
+                        count,
+                        cost: *cost,
+                        ..StockRequest::default()
+                    };
                     supply.stock.push(StockSize::of_any_material(request));
                 }
                 StockSource::File(name) => {
@@ -72,6 +78,7 @@ impl Supply {
         }
         supply.settings.container = supply.convert(&container)?;
         supply.settings.gap = supply.convert(gap.as_slice())?.pop();
+        supply.settings.trim = supply.convert(trim.as_slice())?.pop();
         supply.settings.max_height = supply.convert(max_height.as_slice())?.pop();
         if !container.is_empty() {
             // Report a wrong setting now, before waiting for any input. `p` and `classes` are not
@@ -90,7 +97,8 @@ impl Supply {
         Self { settings, stock, is_from_existing_session: true, ..self }
     }
 
-    fn convert(&self, lengths: &[Length]) -> Result<Vec<Decimal>, ListError> {
+    /// Converts lengths to the unit of the bins.
+    pub fn convert(&self, lengths: &[Length]) -> Result<Vec<Decimal>, ListError> {
         let target = self.unit.or(self.fallback_unit);
         let convert_one = |&Length { number, unit, .. }: &Length| match unit.zip(target) {
             Some((from, to)) if from != to => from
@@ -121,7 +129,7 @@ impl Supply {
     /// The number of sides of an item, or 0 if no bins were given.
     pub fn axes(&self) -> usize {
         let sides = self.bin_sizes().first().map_or(0, Vec::len);
-        if self.settings.kind == Some(Kind::Strip) { 3 } else { sides }
+        if self.settings.kind == Some(Kind::Strip) { if sides == 1 { 2 } else { 3 } } else { sides }
     }
 
     /// Completes the user's options for reading the items with those that follow from the settings.

@@ -41,6 +41,7 @@ fn pack(
         container: Vec::new(),
         stock: vec![StockSource::File(stock)],
         gap: None,
+        trim: None,
         max_height: None,
         unit: None,
     };

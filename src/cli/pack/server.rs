@@ -21,13 +21,17 @@ pub struct Server {
 
 /// Returns the request that would create a session with these settings.
 fn request_for(settings: SettingsView) -> Result<SessionRequest, Failure> {
-    let size_request = |StockView { id, size, count, cost, .. }| StockRequest {
-        id: Some(id),
-        size,
-        count: count.map(Decimal::from),
-        cost: Some(cost),
-        ..StockRequest::default()
-    };
+    let size_request =
+        |StockView { id, size, count, cost, max_weight, tare, trim, .. }| StockRequest {
+            id: Some(id),
+            size,
+            count: count.map(Decimal::from),
+            cost: Some(cost),
+            max_weight,
+            tare,
+            trim,
+            _non_exhaustive: (),
+        };
     Ok(SessionRequest {
         kind: Some(require_known("kind", &settings.kind)?),
         container: if settings.stock.is_some() { Vec::new() } else { settings.container },
@@ -40,6 +44,7 @@ fn request_for(settings: SettingsView) -> Result<SessionRequest, Failure> {
         resolution: settings.resolution,
         rotate: settings.rotate.map(|rotate| require_known("rotate", &rotate)).transpose()?,
         gap: settings.gap,
+        trim: settings.trim,
         max_weight: settings.max_weight,
         max_bins: settings.max_bins.map(Decimal::from),
         max_open_bins: settings.max_open_bins.map(Decimal::from),

@@ -30,8 +30,13 @@ impl PackingSettings {
             group,
             bin,
             position,
+            quantity,
             _non_exhaustive: (),
         } = request;
+        if quantity.is_some() {
+            let advice = "is only for an item in a list: leave it out, or send a batch";
+            return Err(Cause::Invalid.of_field("quantity", advice));
+        }
         check_id(id.as_deref())?;
         let axes = self.model.container.axes();
         let side_count_error =

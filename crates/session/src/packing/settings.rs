@@ -76,6 +76,9 @@ impl PackingSettings {
             size: self.lengths.numbers(&size.size()),
             count: size.count(),
             cost: costs.number(size.cost()),
+            max_weight: None,
+            tare: None,
+            trim: None,
             _non_exhaustive: (),
         };
         Some(self.model.stock().iter().zip(ids.iter()).map(view).collect())
