@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use serde_json::{Value, json};
 
 use crate::common::Client;
-use crate::common::costly::{begin, boxes, long_jobs, pallets, reorder_of_boxes};
+use crate::common::costly::{begin, boxes, list_of_boxes, long_jobs, pallets, reorder_of_boxes};
 
 pub const ADMIN_TOKEN: &str = "secret";
 
@@ -192,6 +192,36 @@ pub const LOADS: &[Load] = &[
         prepare: |admin| sessions_of_pallets(admin, 600),
         run: |client, until| {
             repeat(client, until, 600, "POST", batch_path(600), &reorder_of_boxes(10_000));
+        },
+    },
+    Load {
+        name: "600-long-lists",
+        prepare: |_| {},
+        run: |client, until| {
+            repeat(client, until, 600, "POST", |_| "/v1/pack".into(), &list_of_boxes(10_000));
+        },
+    },
+    Load {
+        name: "lists-of-every-length",
+        prepare: |_| {},
+        run: |client, until| {
+            let tight = json!({"container": [100, 100], "rotate": "any", "items": [
+                {"size": [37, 23], "quantity": 6}, {"size": [29, 19], "quantity": 8},
+            ]});
+            let counted = json!({"container": [9], "items": [{"size": [9], "quantity": 10_000}]});
+            let lists =
+                [tight.to_string(), counted.to_string(), list_of_boxes(60), list_of_boxes(1000)];
+            let send = |list| repeat(client, until, 32, "POST", |_| "/v1/pack".into(), list);
+            scope(|scope| lists.iter().for_each(|list| drop(scope.spawn(move || send(list)))));
+        },
+    },
+    Load {
+        name: "dry-runs-of-batches",
+        prepare: |admin| (0..2).for_each(|n| fill_bins(admin, n, 100, 200_000)),
+        run: |client, until| {
+            let batch = json!({"items": [{"size": [1], "quantity": 10_000}]}).to_string();
+            let path = |n| batch_path(2)(n) + "?dry_run=true";
+            repeat(client, until, 16, "POST", path, &batch);
         },
     },
     Load {

@@ -22,6 +22,10 @@ pub struct Lanes {
     pub bodies: Turns,
     /// Rebuilding sessions from the store.
     pub loads: Turns,
+    /// Lists without a session that are expected to take a few milliseconds, such as carts.
+    pub quick_lists: Turns,
+    /// Lists without a session that are expected to take under a second.
+    pub short_lists: Turns,
     /// Searches for the packing of a whole list, which take seconds.
     pub reorders: Turns,
     /// Reading lists from the store, and drawing pictures.
@@ -37,12 +41,24 @@ impl Lanes {
         // There is one more turn than there are cores, so that one caller can use every core and
         // still leave a turn for the next caller.
         let at_once = available_parallelism().map_or(1, usize::from).max(2) + 1;
-        let [short, long, bodies, loads, reorders] = [at_once; 5].map(Turns::new);
+        let [short, long, bodies, loads, quick_lists, short_lists, reorders] =
+            [at_once; 7].map(Turns::new);
         // This lane has more turns, because a copy holds its turn while it waits for a session that
         // is busy with a reorder.
         let bin_copies = Turns::new(at_once + READERS);
         let (reads, prunes) = (Turns::new(READERS), Turns::new(1));
-        Self { short, long, bodies, loads, reorders, reads, bin_copies, prunes }
+        Self {
+            short,
+            long,
+            bodies,
+            loads,
+            quick_lists,
+            short_lists,
+            reorders,
+            reads,
+            bin_copies,
+            prunes,
+        }
     }
 }
 

@@ -17,6 +17,7 @@ mod housekeeping;
 mod lanes;
 mod launchers;
 mod lease_watch;
+mod lists;
 mod loader;
 mod metrics;
 mod notifiers;

@@ -1,9 +1,11 @@
-//! Runs the search for a whole list's packing, and stops it if its session is deleted.
+//! Runs the search for a whole list's packing, and stops it if its session is deleted or, in a dry
+//! run, if its caller disconnects.
 
 use std::sync::Arc;
 use std::time::Duration;
 
-use packline_session::{RequestRefusal, Session, SessionKey};
+use packline_session::{Mode, RequestRefusal, Session, SessionKey};
+use tokio_util::sync::CancellationToken;
 use tokio_util::task::AbortOnDropHandle;
 
 use super::context::Context;
@@ -31,10 +33,12 @@ impl Engine {
         let deletion_watcher =
             AbortOnDropHandle::new(tokio::spawn(until_deleted(self.context.clone(), key)));
         let no_session = RequestRefusal::no_session(id);
+        let dropped = CancellationToken::new();
+        let _stop_on_drop = (intent.mode == Mode::DryRun).then(|| dropped.clone().drop_guard());
         let search = move |session: &mut Session| {
             // The closure keeps the turn until the request is answered.
             let _turn = &turn;
-            let must_stop = || deletion_watcher.is_finished();
+            let must_stop = || deletion_watcher.is_finished() || dropped.is_cancelled();
             // The session may have been deleted and created again under the same id.
             let result = if session.key() == key { work(session, &must_stop) } else { None };
             result.ok_or_else(|| no_session.clone())

@@ -41,6 +41,11 @@ impl CallerId {
         Holder { caller: self, session: hash(id) }
     }
 
+    /// The holder of work that counts as a session of its own, which `number` tells apart.
+    pub fn in_unnamed_session(self, number: u64) -> Holder {
+        Holder { caller: self, session: number }
+    }
+
     /// The holder of requests that concern no session. They all count as if they shared one
     /// session.
     pub fn without_session(self) -> Holder {

@@ -1,11 +1,15 @@
 //! Batches of items, jobs or removals. Each entry gets the answer that it would get if it were sent
 //! alone.
 
+use std::iter::repeat_n;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use packline_api::{BatchResult, ItemRequest};
-use packline_session::{Mode, RequestRefusal, Session, SessionKey};
+use packline_api::{BatchResult, Decimal, ItemRequest, ItemView, JobRequest};
+use packline_session::{
+    CopyIds, ListMode, Mode, RequestRefusal, Session, SessionKey, item_copies, item_count,
+};
+use serde::Deserialize;
 use serde_json::value::RawValue;
 
 use super::body::parse;
@@ -15,7 +19,7 @@ use super::pages::JsonText;
 use super::params::{IdempotencyKey, status_of};
 use super::{App, Caller, Problem, Result};
 use crate::engine::Intent;
-use crate::fairness::Holder;
+use crate::fairness::{Holder, Portion};
 
 const MAX_BATCH: usize = 10_000;
 /// The most tasks in all arrays of a batch.
@@ -69,29 +73,78 @@ pub struct Batch<E> {
     permit: Option<BodyPermit>,
 }
 
-pub fn read_batch<E: Entry>(
+pub fn read_jobs(
     app: &App,
     (caller, holder): (&Caller, Holder),
     entries: &[&RawValue],
-    IdempotencyKey(key): IdempotencyKey,
+    key: IdempotencyKey,
     permit: &mut Option<BodyPermit>,
-) -> Result<Batch<E>> {
-    let key_bytes = key.as_deref().map_or(0, str::len);
-    let mut batch = read_entries(app, holder, (entries, key_bytes), permit, |position, json| {
-        let mut entry: E = parse(json.get().as_bytes())?;
-        if entry.id().is_none() {
-            *entry.id() = key.as_ref().map(|key| format!("{key}/{position}").into());
-        }
-        entry.authorize(caller)?;
-        Ok(entry)
+) -> Result<Batch<JobRequest>> {
+    let mut batch = read_entries(app, holder, (entries, key.bytes()), permit, |position, json| {
+        let mut job: JobRequest = parse(json.get().as_bytes())?;
+        key.name_entry(&mut job.id, position);
+        job.authorize(caller)?;
+        Ok(job)
     })?;
-    batch.tasks = batch.entries.iter().map(|entry| entry.as_ref().map_or(0, E::tasks)).collect();
+    let tasks_of = |entry: &Result<JobRequest>| entry.as_ref().map_or(0, Entry::tasks);
+    batch.tasks = batch.entries.iter().map(tasks_of).collect();
     let tasks: usize = batch.tasks.iter().sum();
     if tasks > MAX_BATCH_TASKS {
         let complaint = format_args!("has arrays of {tasks} tasks: send at most {MAX_BATCH_TASKS}");
-        return Err(Problem::invalid_field(E::PLURAL, complaint));
+        return Err(Problem::invalid_field("jobs", complaint));
     }
     Ok(batch)
+}
+
+/// Parses a list of items. The batch has as many entries for each item as its `quantity` says, even
+/// if the item is not valid.
+pub fn read_items(
+    app: &App,
+    holder: Holder,
+    entries: &[&RawValue],
+    (key, ids): (IdempotencyKey, CopyIds),
+    permit: &mut Option<BodyPermit>,
+) -> Result<Batch<ItemRequest>> {
+    check_length::<ItemRequest>(entries)?;
+    let counts = entries.iter().enumerate().map(|(position, json)| count_items(position, json));
+    let counts = counts.collect::<Result<Vec<_>>>()?;
+    let total = counts.iter().copied().fold(0, usize::saturating_add);
+    if total > MAX_BATCH {
+        let complaint =
+            format_args!("has {total} items after quantities: send at most {MAX_BATCH}");
+        return Err(Problem::invalid_field("items", complaint));
+    }
+    let lengths = entries.iter().map(|json| json.get().len() + key.bytes());
+    let lengths = lengths.zip(&counts).flat_map(|(length, &count)| repeat_n(length, count));
+    let mut batch = Batch::admit(app, holder, lengths, permit)?;
+    for (position, (json, count)) in entries.iter().zip(counts).enumerate() {
+        let copies = parse(json.get().as_bytes()).and_then(|mut item: ItemRequest| {
+            key.name_entry(&mut item.id, position);
+            Ok(item_copies(item, count, ids)?)
+        });
+        match copies {
+            Ok(copies) => batch.entries.extend(copies.into_iter().map(Ok)),
+            Err(problem) => batch.entries.extend(repeat_n(Err(problem), count)),
+        }
+    }
+    Ok(batch)
+}
+
+/// Reads an entry's `quantity`. A bad one fails the whole list, since the client could not tell
+/// which items the later results belong to.
+fn count_items(position: usize, json: &RawValue) -> Result<usize> {
+    #[derive(Deserialize)]
+    struct Counted {
+        quantity: Option<Decimal>,
+    }
+
+    if !json.get().starts_with('{') {
+        return Ok(1);
+    }
+    let Counted { quantity } = serde_json::from_str(json.get()).map_err(|_| {
+        Problem::invalid_field(&format!("items[{position}].quantity"), "is not one whole number")
+    })?;
+    Ok(item_count(position, quantity)?)
 }
 
 /// Parses the entries of a batch, each of which gains `added_bytes` of text.
@@ -102,32 +155,67 @@ pub fn read_entries<E: BatchEntry>(
     permit: &mut Option<BodyPermit>,
     parse_entry: impl Fn(usize, &RawValue) -> Result<E>,
 ) -> Result<Batch<E>> {
-    if entries.len() > MAX_BATCH {
-        let (field, count) = (E::FIELD, entries.len());
-        let complaint = format_args!("has {count} entries: send at most {MAX_BATCH}");
-        return Err(Problem::invalid_field(field, complaint));
-    }
-    // A short body can still take much memory, and ask for a long answer.
-    let text_bytes = |json: &RawValue| json.get().len() + added_bytes;
-    let result_bytes = |json| E::BYTES + text_bytes(json);
-    let entry_bytes = |json| size_of::<Result<E>>() + text_bytes(json) + result_bytes(json);
-    let bytes: Vec<_> = entries.iter().copied().map(entry_bytes).collect();
-    app.large_bodies.admit_request(permit, holder, bytes.iter().sum())?;
-    app.large_bodies.check_answers(holder, entries.iter().copied().map(result_bytes).sum())?;
+    check_length::<E>(entries)?;
+    let lengths = entries.iter().map(|json| json.get().len() + added_bytes);
+    let mut batch = Batch::admit(app, holder, lengths, permit)?;
+    batch.entries.extend(entries.iter().enumerate().map(|(at, json)| parse_entry(at, json)));
+    Ok(batch)
+}
 
-    Ok(Batch {
-        entries: entries
-            .iter()
-            .enumerate()
-            .map(|(position, json)| parse_entry(position, json))
-            .collect(),
-        bytes,
-        tasks: Vec::new(),
-        permit: permit.take(),
-    })
+fn check_length<E: BatchEntry>(entries: &[&RawValue]) -> Result<()> {
+    if entries.len() > MAX_BATCH {
+        let complaint = format_args!("has {} entries: send at most {MAX_BATCH}", entries.len());
+        return Err(Problem::invalid_field(E::FIELD, complaint));
+    }
+    Ok(())
+}
+
+impl Batch<ItemRequest> {
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// A list may wait long for its turn, so it keeps only its share of the bytes and stops counting
+    /// as a large body.
+    pub fn take_bytes(&mut self) -> Option<Portion> {
+        self.permit.take().map(|permit| permit.bytes)
+    }
+
+    pub fn valid_items(&self) -> Vec<&ItemRequest> {
+        self.entries.iter().flatten().collect()
+    }
+
+    /// The result of each entry, given the answers to the [valid items](Self::valid_items).
+    pub fn results(
+        &self,
+        answers: impl IntoIterator<Item = Submitted<ItemView>>,
+    ) -> impl Iterator<Item = BatchResult> {
+        let mut answers = answers.into_iter();
+        self.entries.iter().filter_map(move |entry| match entry {
+            Ok(_) => answers.next().map(result_of::<ItemRequest>),
+            Err(problem) => Some(problem.clone().into()),
+        })
+    }
 }
 
 impl<E: BatchEntry> Batch<E> {
+    /// Makes room for entries whose texts have these lengths, and returns a batch that has none yet.
+    fn admit(
+        app: &App,
+        holder: Holder,
+        lengths: impl Iterator<Item = usize> + Clone,
+        permit: &mut Option<BodyPermit>,
+    ) -> Result<Self> {
+        // A short body can still take much memory, and ask for a long answer.
+        let result_bytes = |length| E::BYTES + length;
+        let entry_bytes = |length| size_of::<Result<E>>() + length + result_bytes(length);
+        let bytes: Vec<_> = lengths.clone().map(entry_bytes).collect();
+        app.large_bodies.admit_request(permit, holder, bytes.iter().sum())?;
+        app.large_bodies.check_answers(holder, lengths.map(result_bytes).sum())?;
+        let entries = Vec::with_capacity(bytes.len());
+        Ok(Self { entries, bytes, tasks: Vec::new(), permit: permit.take() })
+    }
+
     /// Returns the range of entries in the slice that begins at `first`, and adds their needs to
     /// `intent`.
     fn slice(&self, first: usize, intent: &mut Intent) -> std::ops::Range<usize> {
@@ -247,26 +335,24 @@ async fn submit_slice<E: BatchEntry>(
     app.engine.run(id, intent, move |session| Ok(submit(session))).await?
 }
 
-/// Places the items together and in one commit, so that a crash leaves all of them or none.
-pub async fn reorder_batch(
+/// Answers the items in one go. A reorder is stored in one commit, so that a crash leaves all of its
+/// items or none.
+pub async fn place_list(
     app: &App,
     caller: &Caller,
     id: &str,
-    Batch { entries, permit, .. }: Batch<ItemRequest>,
+    mut batch: Batch<ItemRequest>,
+    mode: ListMode,
 ) -> Result<JsonText> {
-    // A list may wait long for its turn, so it keeps only its share of the bytes and stops counting
-    // as a large body.
-    let bytes = permit.map(|permit| permit.bytes);
-    let mut intent = caller.write_intent().with_entries(entries.len());
-    entries.iter().flatten().for_each(|item| item.declare(&mut intent));
+    let bytes = batch.take_bytes();
+    let intent =
+        if mode == ListMode::Reorder { caller.write_intent() } else { caller.read_intent() };
+    let mut intent = intent.with_entries(batch.len());
+    batch.entries.iter().flatten().for_each(|item| item.declare(&mut intent));
     let results = app.engine.reorder(id, intent, move |session, must_stop| {
         let _bytes = &bytes;
-        let valid_items: Vec<&ItemRequest> = entries.iter().flatten().collect();
-        let mut answers = session.reorder(&valid_items, must_stop)?.into_iter();
-        let mut results = entries.iter().filter_map(|entry| match entry {
-            Ok(_) => answers.next().map(result_of::<ItemRequest>),
-            Err(problem) => Some(problem.clone().into()),
-        });
+        let mut results =
+            batch.results(session.place_list(&batch.valid_items(), mode, must_stop)?);
         let mut list = ResultList::default();
         Some(results.try_for_each(|result| list.push(&result)).map(|()| list.into_answer()))
     });

@@ -17,6 +17,7 @@ mod metrics;
 mod openapi;
 mod operations;
 mod outages;
+mod pack;
 mod pages;
 mod params;
 mod pictures;
@@ -97,6 +98,7 @@ fn router(app: Arc<App>) -> Router {
     let (api, document, actions) = Routes::new()
         .merge(sessions::routes())
         .merge(items::routes())
+        .merge(pack::routes())
         .merge(jobs::routes())
         .merge(hosts::routes())
         .merge(outages::routes())

@@ -152,6 +152,19 @@ pub fn time(field: &str, text: Option<&str>, now: Millis) -> Result<Option<Milli
 /// The header `Idempotency-Key`, without the quotes that its standard puts around it.
 pub struct IdempotencyKey(pub Option<Arc<str>>);
 
+impl IdempotencyKey {
+    pub fn bytes(&self) -> usize {
+        self.0.as_deref().map_or(0, str::len)
+    }
+
+    /// Gives an id to the entry at this position of a batch, unless it has one.
+    pub fn name_entry(&self, id: &mut Option<Arc<str>>, position: usize) {
+        if id.is_none() {
+            *id = self.0.as_ref().map(|key| format!("{key}/{position}").into());
+        }
+    }
+}
+
 impl<S: Sync> FromRequestParts<S> for IdempotencyKey {
     type Rejection = Problem;
 

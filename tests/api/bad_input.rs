@@ -79,7 +79,7 @@ fn bad_items_are_refused_with_the_cause_and_store_nothing() {
     let too_long = format!(r#"{{"size": [1, 1]}}{}"#, " ".repeat(4 << 20));
     server.post("s/items", too_long).refused(413, "body-too-large", "4194304");
     let one = json!({"items": [{"size": [1, 1]}]});
-    server.post("s/items/batch?dry_run=true", one).refused(422, "invalid", "dry_run");
+    server.post("s/items/batch?retry_key=k", one).refused(422, "invalid", "dry_run");
     server.post("s/jobs", json!({"size": [1, 1], "duration": 1})).refused(
         409,
         "wrong-kind",

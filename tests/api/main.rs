@@ -20,6 +20,7 @@ mod limits;
 mod mesh;
 mod operations;
 mod origins;
+mod pack;
 mod problems;
 mod reorder;
 mod retention;

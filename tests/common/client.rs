@@ -53,17 +53,17 @@ impl Client {
     /// Returns the request line and the headers for a JSON body, without the final empty line.
     pub fn head(&self, method: &str, path: &str, body_bytes: usize) -> String {
         let headers = self.headers.iter().map(|(name, value)| format!("{name}: {value}\r\n"));
+        let path = full_path(path);
         format!(
-            "{method} /v1/sessions/{path} HTTP/1.1\r\nhost: localhost\r\n{}\
+            "{method} {path} HTTP/1.1\r\nhost: localhost\r\n{}\
              content-type: application/json\r\ncontent-length: {body_bytes}\r\n",
             String::from_iter(headers)
         )
     }
 
     fn open(&self, method: &str, path: &str, body: &[u8]) -> Result<Response<Body>, ureq::Error> {
-        let root = if path.starts_with('/') { "" } else { "/v1/sessions/" };
         let mut request =
-            Request::builder().method(method).uri(format!("{}{root}{path}", self.url));
+            Request::builder().method(method).uri(format!("{}{}", self.url, full_path(path)));
         for (name, value) in &self.headers {
             request = request.header(name, value);
         }
@@ -182,6 +182,10 @@ impl Client {
         let value = text.lines().find_map(|line| line.strip_prefix(&start));
         value.unwrap_or_else(|| panic!("no {name} in {text}")).parse().unwrap()
     }
+}
+
+fn full_path(path: &str) -> String {
+    if path.starts_with('/') { path.to_owned() } else { format!("/v1/sessions/{path}") }
 }
 
 impl Reply {

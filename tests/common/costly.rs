@@ -28,6 +28,13 @@ pub fn reorder_of_boxes(count: usize) -> String {
     json!({"items": boxes(count, 1), "reorder": true}).to_string()
 }
 
+/// The body of a `POST /v1/pack` that puts this many [`boxes`] on [`pallets`].
+pub fn list_of_boxes(count: usize) -> String {
+    let mut list = pallets("");
+    (list["id"], list["items"]) = (Value::Null, boxes(count, 1).into());
+    list.to_string()
+}
+
 /// A batch of jobs of about 5 KB each, with the most and the longest labels that are allowed.
 pub fn long_jobs(numbers: Range<usize>) -> Value {
     let job = |number: usize| {

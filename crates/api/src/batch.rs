@@ -11,7 +11,7 @@ use super::{ItemRef, ItemRequest, ItemView, JobRequest, JobView, Problem};
 #[derive(Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct ItemBatch<'a> {
-    /// The items, in the order of their results.
+    /// The items, in the order of their results. There may be 10,000 after quantities.
     #[serde(borrow)]
     #[schema(value_type = Vec<ItemRequest>, max_items = 10000)]
     pub items: Vec<&'a RawValue>,

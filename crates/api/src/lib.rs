@@ -42,6 +42,7 @@ mod mesh;
 mod names;
 mod open;
 mod outage;
+mod pack;
 mod page;
 mod problem;
 mod prune;
@@ -76,6 +77,9 @@ pub use mesh::{
 };
 pub use open::Open;
 pub use outage::{OutageEffect, OutageRequest, OutageState, OutageView};
+#[doc(hidden)]
+pub use pack::{PackFields, PackSettingsJson};
+pub use pack::{PackRequest, PackingView};
 pub use page::Page;
 pub use problem::{DetailPart, Problem, ProblemCode};
 pub use prune::{PruneRequest, PrunedView};

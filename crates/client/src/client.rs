@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use packline_api::{
-    AccessView, AlgorithmView, NewToken, SessionQuery, SessionRequest, SessionView, TokenRequest,
-    TokenView,
+    AccessView, AlgorithmView, NewToken, PackRequest, PackingView, SessionQuery, SessionRequest,
+    SessionView, TokenRequest, TokenView,
 };
 use ureq::http::{HeaderValue, StatusCode};
 
@@ -85,6 +85,25 @@ impl Client {
     /// Lists the sessions that the token may see, in the order of their ids.
     pub fn sessions(&self, query: &SessionQuery) -> List<SessionView> {
         List::new(&self.transport, SESSIONS.into(), Parameters::of(query))
+    }
+
+    /// Packs a list of up to 10,000 items in one call. The server stores nothing. A refused item
+    /// does not stop the others, so look at each result.
+    ///
+    /// ```no_run
+    /// # use {packline_api as api, packline_client as client};
+    /// use api::{ItemRequest, PackRequest, SessionRequest};
+    ///
+    /// let packing = client::Client::new("localhost:8080")?.pack(&PackRequest {
+    ///     settings: SessionRequest { container: vec![6000.into()], ..Default::default() },
+    ///     items: vec![ItemRequest { quantity: Some(7.into()), ..ItemRequest::new([1450]) }],
+    ///     ..Default::default()
+    /// })?;
+    /// println!("{} bars", packing.bins.len());
+    /// # Ok::<(), client::Error>(())
+    /// ```
+    pub fn pack(&self, request: &PackRequest) -> Result<Received<PackingView>> {
+        self.transport.post("/v1/pack", request)
     }
 
     /// Lists the algorithms, with their guarantees for items whose sides are at most `1/m` of the

@@ -36,9 +36,9 @@ pub use mesh::{
 };
 pub use numbers::{from_millionths, millionths};
 pub use packing::{
-    BinRecord, ItemFilter, ItemRecord, ListOrder, MAX_ITEMS_SEARCHED, NamedItem, PackingChanges,
-    PackingSession, PackingSettings, PlacedItem, StockIndex, StockLabels, StoredBin, StoredPacking,
-    group_number, pad_to_3d,
+    BinRecord, CopyIds, ItemFilter, ItemRecord, ListOrder, MAX_ITEMS_SEARCHED, NamedItem,
+    PackedList, PackingChanges, PackingSession, PackingSettings, PlacedItem, StockIndex,
+    StockLabels, StoredBin, StoredPacking, group_number, item_copies, item_count, pad_to_3d,
 };
 pub use refusal::{Cause, RefusalData, RequestRefusal};
 pub use retention::Pruned;
@@ -71,6 +71,13 @@ pub struct Accepted<T> {
 pub enum Mode {
     Apply,
     DryRun,
+}
+
+/// What is done with a list of items that is answered in one go.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ListMode {
+    Reorder,
+    DryRun { reorder: bool },
 }
 
 pub enum Contents {
@@ -248,15 +255,21 @@ impl Session {
         self.packing_mut()?.place(item, mode, closed)
     }
 
-    /// Places the items together, and returns the answers in the order of the requests. If
-    /// `must_stop` becomes true during the search, it places nothing and returns `None`.
-    pub fn reorder(
+    /// Answers all the items in one go, in the order of the requests. If `must_stop` becomes true
+    /// first, it places nothing and returns `None`.
+    pub fn place_list(
         &mut self,
         items: &[&ItemRequest],
+        mode: ListMode,
         must_stop: &dyn Fn() -> bool,
     ) -> Option<Vec<Result<Accepted<ItemView>, RequestRefusal>>> {
         match &mut self.contents {
-            Contents::Packing(packing) => packing.reorder(items, self.closed, must_stop),
+            Contents::Packing(packing) => match mode {
+                ListMode::Reorder => packing.reorder(items, self.closed, must_stop),
+                ListMode::DryRun { reorder } => {
+                    packing.dry_run(items, (reorder, self.closed), must_stop)
+                }
+            },
             Contents::Mesh(_) => {
                 Some(items.iter().map(|_| Err(RequestRefusal::not_a_packing())).collect())
             }

@@ -8,13 +8,14 @@ use axum::Json;
 use axum::extract::State;
 use axum::response::Response;
 use packline_api::{BatchResults, HistoryPoint, ItemBatch, ItemRef, ItemRequest, ItemView, Page};
+use packline_session::{CopyIds, ListMode, Mode};
 use utoipa_axum::routes;
 
-use super::batch::{read_batch, reorder_batch, submit_batch};
+use super::batch::{place_list, read_items, submit_batch};
 use super::body::{Body, RawBody, parse};
 use super::examples::Example;
 use super::pages::JsonText;
-use super::params::{EntryQuery, IdempotencyKey, NoParams, Path, Query};
+use super::params::{DryRun, EntryQuery, IdempotencyKey, NoParams, Path, Query};
 use super::single::submit_one;
 use super::{Action, AppState, Caller, Result, Routes};
 
@@ -56,27 +57,32 @@ impl Example for ItemBatch<'_> {
 
 /// Place many items
 ///
-/// Without `reorder`, the items are placed in order, each exactly as if it were sent alone.
+/// Without `reorder`, the items are placed in order, each exactly as if it were sent alone. In a dry
+/// run, each item allows for the items before it.
 #[utoipa::path(post, path = "/v1/sessions/{id}/items/batch", tag = "Items", request_body = ItemBatch,
-    params(("Idempotency-Key" = Option<String>, Header, description = "`KEY/POSITION` serves as a missing `id`")),
+    params(DryRun, ("Idempotency-Key" = Option<String>, Header, description = "`KEY/POSITION` serves as a missing `id`")),
     responses((status = 200, body = BatchResults, description = "Each item's answer")))]
 async fn place_items(
     State(app): AppState,
     caller: Caller,
     Path(id): Path<String>,
-    _: Query<NoParams>,
+    Query(query): Query<DryRun>,
     key: IdempotencyKey,
     mut body: RawBody,
 ) -> Result<JsonText> {
-    let sender = (&caller, body.holder);
+    let holder = body.holder;
     let parsing = body.read(&app, |json, permit| {
         let ItemBatch { items, reorder } = parse(json)?;
-        Ok((read_batch::<ItemRequest>(&app, sender, &items, key, permit)?, reorder))
+        let batch = read_items(&app, holder, &items, (key, CopyIds::Numbered), permit)?;
+        Ok((batch, reorder == Some(true)))
     });
-    match parsing.await? {
-        (batch, Some(true)) => reorder_batch(&app, &caller, &id, batch).await,
-        (batch, _) => submit_batch(&app, &caller, &id, batch).await,
-    }
+    let (batch, reorder) = parsing.await?;
+    let mode = match query.mode() {
+        Mode::DryRun => ListMode::DryRun { reorder },
+        Mode::Apply if reorder => ListMode::Reorder,
+        Mode::Apply => return submit_batch(&app, &caller, &id, batch).await,
+    };
+    place_list(&app, &caller, &id, batch, mode).await
 }
 
 /// Get an item

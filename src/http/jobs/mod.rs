@@ -12,7 +12,7 @@ use axum::response::Response;
 use packline_api::{BatchResults, ClockRequest, JobBatch, JobRequest, JobView, SessionView};
 use utoipa_axum::routes;
 
-use super::batch::{read_batch, submit_batch};
+use super::batch::{read_jobs, submit_batch};
 use super::body::{Body, RawBody, parse};
 use super::examples::Example;
 use super::pages::JsonText;
@@ -76,7 +76,7 @@ async fn submit_jobs(
     let sender = (&caller, body.holder);
     let parsing = body.read(&app, |json, permit| {
         let JobBatch { jobs } = parse(json)?;
-        read_batch::<JobRequest>(&app, sender, &jobs, key, permit)
+        read_jobs(&app, sender, &jobs, key, permit)
     });
     let batch = parsing.await?;
     submit_batch(&app, &caller, &id, batch).await

@@ -1,7 +1,7 @@
 //! A schema for each family of sessions, so that a client learns from `kind` which fields there are.
 
-use packline_api::{Kind, SessionRequest, SessionView, SettingsView};
-use serde_json::Value;
+use packline_api::{Kind, PackRequest, SessionRequest, SessionView, SettingsView};
+use serde_json::{Value, json};
 
 use super::schemas::{Object, derived, reference, string_enum, tagged_union};
 
@@ -37,6 +37,14 @@ pub fn split_by_kind(schemas: &mut Value) {
         mesh_schema(&derived::<SettingsView>()).described("The settings of a mesh.");
     schemas["PackingSettings"] =
         packing_schema(&derived::<SettingsView>()).described("The settings of bins or a strip.");
+    let is_for_a_list =
+        |name: &str| !mesh_fields.contains(&name) && !["id", "keep_for"].contains(&name);
+    schemas["PackRequest"] = Object::of(&derived::<PackRequest>())
+        .keeping(is_for_a_list)
+        .described("A list of items, with the settings of a packing session.");
+    schemas["PackRequest"]["additionalProperties"] = false.into();
+    schemas["PackRequest"]["examples"] =
+        json!([{"container": [512, 512], "items": [{"size": [200, 180], "quantity": 3}]}]);
     let families = ["PackingSettings", "MeshSettings"];
     schemas["Settings"] = tagged_union(schemas, &families, "kind", "The settings of a session.");
     schemas["Session"] = tagged_union(

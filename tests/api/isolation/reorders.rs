@@ -6,7 +6,7 @@ use std::net::TcpStream;
 use serde_json::json;
 
 use super::{ADMIN, admin_and_users};
-use crate::common::costly::{begin, boxes, pallets, reorder_of_boxes};
+use crate::common::costly::{begin, boxes, list_of_boxes, pallets, reorder_of_boxes};
 use crate::common::{Client, Server, eventually};
 
 fn is_answered(stream: &TcpStream) -> bool {
@@ -104,4 +104,32 @@ fn nobody_is_delayed_by_a_caller_that_reorders_in_many_sessions() {
 
     admin.delete("running-0").expect(204);
     eventually("the waiting lists have their turn", || waiting.iter().all(is_answered));
+}
+
+#[test]
+fn a_cart_does_not_wait_for_long_lists_and_those_stop_when_their_client_hangs_up() {
+    let server = Server::start_with(&[ADMIN, "--max-buffered-bytes=10000000000"]);
+    let [_, greedy, modest] = admin_and_users(&server);
+    let long_list = list_of_boxes(10_000);
+    let running =
+        [&greedy, &greedy, &modest].map(|client| begin(client, "POST", "/v1/pack", &long_list));
+    // This list is too long for the quick lanes, and is done at once when it has its turn.
+    let queued =
+        json!({"container": [9], "items": [{"size": [9], "quantity": 2000}], "reorder": false});
+    let mut waiting = None;
+    eventually("a long list has the caller's turn", || {
+        let stream = begin(&greedy, "POST", "/v1/pack", &queued.to_string());
+        std::thread::sleep(std::time::Duration::from_millis(500));
+        !is_answered(waiting.insert(stream))
+    });
+    for client in [&greedy, &modest] {
+        client.post("/v1/pack", list_of_boxes(5)).expect(200);
+    }
+    assert!(!running.iter().chain(&waiting).any(is_answered));
+
+    // The modest caller's list is as long, and began no later than the greedy caller's second one.
+    let [first, second, of_modest] = running;
+    drop((first, second));
+    eventually("the waiting list has its turn", || waiting.iter().all(is_answered));
+    assert!(!is_answered(&of_modest));
 }

@@ -4,6 +4,7 @@ use packline_api::{
     BatchResult, BatchResults, BinPictureQuery, BinQuery, BinView, CutView, HistoryPoint,
     ItemBatch, ItemQuery, ItemRef, ItemRemovals, ItemRequest, ItemView, Page,
 };
+use serde_json::value::RawValue;
 use ureq::http::Method;
 
 use super::{SessionClient, entry_json};
@@ -49,11 +50,27 @@ impl SessionClient {
         self.send_items(items, Some(true))
     }
 
+    /// Returns what [`place_items`](Self::place_items) would, or with `reorder` what
+    /// [`place_items_reordered`](Self::place_items_reordered) would, and changes nothing.
+    pub fn dry_run_items(&self, items: &[ItemRequest], reorder: bool) -> Result<Vec<BatchResult>> {
+        let entries: Vec<_> = items.iter().map(entry_json).collect();
+        self.post_batch("/items/batch?dry_run=true", &entries, Some(reorder))
+    }
+
     fn send_items(&self, items: &[ItemRequest], reorder: Option<bool>) -> Result<Vec<BatchResult>> {
         let entries: Vec<_> =
             items.iter().map(|item| with_id(item).map(entry_json)).collect::<Result<_>>()?;
+        self.post_batch("/items/batch", &entries, reorder)
+    }
+
+    fn post_batch(
+        &self,
+        route: &str,
+        entries: &[Box<RawValue>],
+        reorder: Option<bool>,
+    ) -> Result<Vec<BatchResult>> {
         let batch = ItemBatch { items: entries.iter().map(Box::as_ref).collect(), reorder };
-        let answer = self.transport.post::<BatchResults>(&self.path("/items/batch"), &batch)?;
+        let answer = self.transport.post::<BatchResults>(&self.path(route), &batch)?;
         Ok(answer.into_inner().results)
     }
 

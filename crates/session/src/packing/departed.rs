@@ -22,7 +22,7 @@ pub struct NamedItem {
 }
 
 /// Each record is kept with the event that last changed it.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Departed {
     items: BTreeMap<u64, (ItemRecord, EventNumber)>,
     /// The newest of the `items` with each id. An older one has been removed.

@@ -14,7 +14,7 @@ const MAX_ITEMS_CONVERTED_QUICKLY: usize = 256;
 const MIN_ITEMS_COPIED: u64 = 64;
 
 /// The part of a packing that exists only once it is dynamic.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Dynamic {
     early_items: u64,
     copied_items: u64,

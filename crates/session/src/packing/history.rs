@@ -6,7 +6,7 @@ use packline_core::packing::Stats;
 const MAX_POINTS: u64 = 256;
 
 /// In each point, `items` counts all the items that were placed, whether or not they have left.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct History {
     points: Vec<Stats>,
     /// How many of the points, from the first, have gone into a delta.

@@ -17,14 +17,14 @@ use crate::EventNumber;
 /// lost an item.
 const INDEXES_PER_CHUNK: u64 = 1024;
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct ItemList {
     /// The chunks that hold any items, by the first index of their ranges.
     chunks: BTreeMap<u64, Chunk>,
     len: usize,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 struct Chunk {
     /// Each item's index, less the chunk's first index, in ascending order.
     offsets: Vec<u16>,

@@ -174,7 +174,8 @@ impl PackingSettings {
                 size_text(&request.size)
             )),
             OutOfWork => Cause::LimitReached.with_detail(
-                "the batch took too much work to search all the room for this item: send it again",
+                "the list took too much work to search all the room for this item: \
+                 send it again in a shorter list",
             ),
             FitsNoStock => Cause::TooLarge.of_field(
                 "size",

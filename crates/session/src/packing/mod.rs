@@ -11,6 +11,7 @@ mod item_list;
 mod items;
 mod leaving;
 mod placed_items;
+mod quantity;
 mod records;
 mod reorder;
 mod rules;
@@ -18,6 +19,7 @@ mod search;
 mod settings;
 mod stock;
 mod totals;
+mod whole_list;
 
 use packline_api::{Actor, HistoryPoint, ItemRequest, ItemView, Subject};
 use packline_core::packing::{Item, Mismatch, Packer, PlacedBy, Placement, Refusal, Stats};
@@ -36,11 +38,14 @@ use item_list::ItemList;
 pub use item_list::pad_to_3d;
 pub use items::group_number;
 use placed_items::PlacedItems;
+pub use quantity::{CopyIds, item_copies, item_count};
 pub use records::{BinRecord, ItemRecord, PackingChanges, PlacedItem, StoredBin};
 pub use search::{ItemFilter, ListOrder, MAX_ITEMS_SEARCHED};
 pub use settings::PackingSettings;
 pub use stock::{StockIndex, StockLabels};
+pub use whole_list::PackedList;
 
+#[derive(Clone)]
 pub struct PackingSession {
     settings: PackingSettings,
     packer: Packer,

@@ -10,7 +10,7 @@ use super::item_list::ItemList;
 use super::records::{BinRecord, ItemRecord, PlacedItem};
 use crate::EventNumber;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct OpenBin {
     pub record: BinRecord,
     /// The indexes of the bin's items, in arrival order.
@@ -18,7 +18,7 @@ pub struct OpenBin {
 }
 
 /// Answers lookups from memory, so that the database need not update two more indexes on each write.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct PlacedItems {
     items: ItemList,
     /// For each id, its hash and the index of its item. The hash is kept so that the table can grow

@@ -97,7 +97,7 @@ pub struct StoredBin {
 }
 
 /// The newest version of each record that changed.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct PackingChanges {
     pub items: BTreeMap<u64, ItemRecord>,
     pub bins: BTreeMap<u64, StoredBin>,

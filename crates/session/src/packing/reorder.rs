@@ -1,4 +1,4 @@
-//! Places the items of a batch together, in an order of the packer's choice.
+//! Places the items of a batch together, in an order of the packer's choice, or only tries a batch out.
 
 use std::collections::HashSet;
 use std::ops::ControlFlow;
@@ -13,6 +13,9 @@ use crate::{Accepted, Mode, RequestRefusal};
 /// after the rest. All such items together get this much [work](packing::Packer::work_done), which
 /// is about 0.3 s.
 const MAX_WORK_FOR_REPEATED_IDS: u64 = 100_000_000;
+/// The most work for a list that is placed in its own order and in one go. It is about 10 s, as for
+/// a reorder.
+pub const MAX_WORK_IN_ORDER: u64 = 3_000_000_000;
 /// Only this many refusals of one batch list the items in the way, since each searches a bin.
 const MAX_REFUSALS_WITH_ITEMS: usize = 100;
 
@@ -43,14 +46,41 @@ impl Plan {
     }
 }
 
+type Answers = Vec<Result<Accepted<ItemView>, RequestRefusal>>;
+
 impl PackingSession {
+    /// Answers a batch from a copy of the session, so that each item allows for the earlier ones.
+    pub(crate) fn dry_run(
+        &self,
+        requests: &[&ItemRequest],
+        (reorder, closed): (bool, bool),
+        must_stop: &dyn Fn() -> bool,
+    ) -> Option<Answers> {
+        let mut copy = self.clone();
+        let mut answers = if reorder {
+            copy.reorder(requests, closed, must_stop)?
+        } else {
+            let work_limit = copy.packer.work_done() + MAX_WORK_IN_ORDER;
+            let answer = |request: &&ItemRequest| match copy.packer.work_done() > work_limit {
+                _ if must_stop() => None,
+                true => {
+                    Some(Err(self.settings.explain_refusal(request, packing::Refusal::OutOfWork)))
+                }
+                false => Some(copy.place(request, Mode::Apply, closed)),
+            };
+            requests.iter().map(answer).collect::<Option<_>>()?
+        };
+        answers.iter_mut().flatten().for_each(|accepted| accepted.is_new = false);
+        Some(answers)
+    }
+
     /// Answers each request. A retry or an invalid item gets the same answer as outside a batch.
     pub(crate) fn reorder(
         &mut self,
         requests: &[&ItemRequest],
         closed: bool,
         must_stop: &dyn Fn() -> bool,
-    ) -> Option<Vec<Result<Accepted<ItemView>, RequestRefusal>>> {
+    ) -> Option<Answers> {
         // The items that are not planned are answered one by one.
         let items_allowed = match closed || self.may_close_too_large_a_bin() {
             true => 0,
