@@ -37,7 +37,7 @@ impl EarlyItems {
 fn dynamic_copy(packer: &Packer, items: &[(Item, Placement)]) -> Result<Packer, Mismatch> {
     let mut reopening = Reopening::new(packer.settings().clone(), &ClosedTotals::default())?;
     let bins: BTreeMap<_, _> =
-        items.iter().map(|(_, placement)| (placement.bin, placement.stock)).collect();
+        items.iter().map(|(_, placement)| (placement.bin, placement.stock_index())).collect();
     bins.into_iter().try_for_each(|(bin, stock)| reopening.add_bin(bin, stock))?;
     items.iter().try_for_each(|(item, placement)| reopening.add_item(item, placement))?;
     reopening.finish()

@@ -24,15 +24,21 @@ pub struct CheckedRules {
     /// The share of a base that must be supported, as a numerator and a denominator.
     pub support: Option<(u64, u64)>,
     pub guillotine: bool,
+    pub trim: u64,
     /// The sizes of bin. It is empty if every bin has the container's size.
     pub stock: Vec<CheckedStock>,
 }
 
 /// A size of bin, and how many bins of that size there are.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct CheckedStock {
     pub size: Vec<u64>,
     pub count: Option<u64>,
+    /// The most that a bin weighs with its items.
+    pub max_weight: Option<u64>,
+    pub tare: u64,
+    /// Replaces the rule `trim`.
+    pub trim: Option<u64>,
 }
 
 /// How an item may rotate.
@@ -80,7 +86,7 @@ pub enum ViolationKind {
     Malformed,
     #[error("is placed with a size that is not an allowed orientation of it")]
     WrongOrientation,
-    #[error("is not within the container")]
+    #[error("is not within the container and its trim")]
     Outside,
     #[error("is in a bin that is neither open nor the next, or is past max_bins")]
     WrongBin,
@@ -217,21 +223,21 @@ impl Checker {
             return Err(ViolationKind::NotAsGiven);
         }
         let mut block = Block { low: [0; 3], high: [1; 3], index };
-        let bin_sides = match placed.stock {
-            None if self.rules.stock.is_empty() => &self.container,
-            stock => {
-                &stock
-                    .and_then(|stock| self.rules.stock.get(stock))
-                    .ok_or(ViolationKind::WrongStock)?
-                    .size
+        let (bin_sides, trim) = match placed.stock.and_then(|stock| self.rules.stock.get(stock)) {
+            Some(stock) => (&stock.size, stock.trim.unwrap_or(self.rules.trim)),
+            None if placed.stock.is_none() && self.rules.stock.is_empty() => {
+                (&self.container, self.rules.trim)
             }
+            None => return Err(ViolationKind::WrongStock),
         };
         for (axis, &side) in bin_sides.iter().enumerate().take(axes) {
-            let wall = if self.is_strip && axis == 2 { i64::MAX as u64 } else { side };
+            let margin = if axis < 2 { trim } else { 0 };
+            let is_open = self.is_strip && axis == axes - 1;
+            let wall = if is_open { i64::MAX as u64 } else { side.saturating_sub(margin) };
             let end = position[axis].checked_add(size[axis]);
             block.low[axis] = position[axis];
             block.high[axis] = end
-                .filter(|&end| end <= wall && size[axis] <= side)
+                .filter(|&end| position[axis] >= margin && end <= wall && size[axis] <= side)
                 .ok_or(ViolationKind::Outside)?;
         }
         Ok(block)
@@ -249,7 +255,14 @@ impl Checker {
         {
             *left = left.checked_sub(1).ok_or(ViolationKind::WrongStock)?;
         }
-        let new_bin = || Bin { stock: placed.stock, group: placed.group, ..Bin::default() };
+        let stock = placed.stock.map(|stock| &self.rules.stock[stock]);
+        let tare = stock.map_or(0, |stock| stock.tare);
+        let new_bin = || Bin {
+            total_weight: tare,
+            stock: placed.stock,
+            group: placed.group,
+            ..Bin::default()
+        };
         let bin = self.bins.entry(placed.bin).or_insert_with(new_bin);
         if bin.group != placed.group {
             return Err(ViolationKind::WrongGroup);
@@ -257,7 +270,8 @@ impl Checker {
         if bin.stock != placed.stock {
             return Err(ViolationKind::WrongStock);
         }
-        if let Some(limit) = self.rules.max_weight {
+        let limits = [self.rules.max_weight, stock.and_then(|stock| stock.max_weight)];
+        if let Some(limit) = limits.into_iter().flatten().min() {
             let total_weight =
                 placed.weight.and_then(|weight| bin.total_weight.checked_add(weight));
             bin.total_weight = total_weight

@@ -142,8 +142,8 @@ fn a_pinwheel_cannot_be_cut_and_neither_can_a_step_narrower_than_the_gap() {
 #[test]
 fn a_bin_keeps_its_size_and_the_stock_runs_out() {
     let stock = vec![
-        CheckedStock { size: vec![10; 3], count: None },
-        CheckedStock { size: vec![4; 3], count: Some(1) },
+        CheckedStock { size: vec![10; 3], count: None, ..CheckedStock::default() },
+        CheckedStock { size: vec![4; 3], count: Some(1), ..CheckedStock::default() },
     ];
     let first_violation = |items: &[CheckedItem<'_>]| {
         violation_in_cube(CheckedRules { stock: stock.clone(), ..no_rules() }, items)

@@ -1,14 +1,18 @@
 //! Checks an item against the settings, and lists the sizes in which the algorithms may place it.
 
+use std::sync::Arc;
+
 use super::geometry::{Triple, fits};
+use super::inventory::Supply;
 use super::item::AdmittedItem;
-use super::rules::{Padding, RuleSet, StockList};
-use super::{Algorithm, Container, Item, PackerSettings, Refusal, Rotate, Rules, Sides};
+use super::rules::{Padding, RuleSet, StockIndex, Trim};
+use super::{Algorithm, Container, Item, PackerSettings, Refusal, Rotate, Rules, Sides, work};
 
 /// Checks items against the settings of one packer.
 #[derive(Clone)]
 pub struct Admission {
     axes: usize,
+    /// The largest item that fits within the trim.
     max_size: Triple,
     /// The largest item that has no side over `1/m` of the container's, as the setting `m`
     /// promises.
@@ -17,7 +21,10 @@ pub struct Admission {
     grown_container: Container,
     can_rotate: bool,
     rules: Rules,
-    stock: Option<StockList>,
+    /// The sizes of the stock, whether or not any bin is left. It is empty without a stock.
+    supplies: Arc<[Supply]>,
+    /// Whether any size has a limit on weight.
+    has_weight_limits: bool,
     rule_set: RuleSet,
     is_dynamic: bool,
     /// How many items in open bins have a `max_load`. While there are any, every new item needs a
@@ -28,12 +35,15 @@ pub struct Admission {
 impl Admission {
     pub fn new(settings: &PackerSettings) -> Self {
         let PackerSettings { container, rules, m, algorithm, stock, .. } = settings;
-        let (axes, max_size) = (container.axes(), container.max_size());
+        let (axes, supplies) = (container.axes(), Supply::list(settings));
+        let padding = Padding::new(rules.gap, axes);
+        let rooms = supplies.iter().map(|supply| padding.shrink(supply.size));
+        let envelope = rooms.reduce(|a, b| std::array::from_fn(|axis| a[axis].max(b[axis])));
+        let max_size = envelope.unwrap_or_else(|| Trim(rules.trim).room_in(container));
         let mut promised_size = max_size;
         promised_size[..container.bounded_axes()]
             .iter_mut()
             .for_each(|side| *side /= u64::from(*m));
-        let padding = Padding::new(rules.gap, axes);
         Self {
             axes,
             max_size,
@@ -42,7 +52,8 @@ impl Admission {
             grown_container: container.resized(padding.grow(max_size)),
             can_rotate: *algorithm == Algorithm::Adaptive && axes > 1,
             rules: *rules,
-            stock: stock.clone(),
+            has_weight_limits: supplies.iter().any(|supply| supply.max_weight < u64::MAX),
+            supplies: supplies.into(),
             rule_set: RuleSet::new(rules, stock.as_ref()),
             is_dynamic: settings.is_dynamic(),
             items_with_max_load: 0,
@@ -61,7 +72,19 @@ impl Admission {
         &self.padding
     }
 
-    /// The container, grown by the gap.
+    /// The lowest position within the trim of a bin of this size. The algorithms measure from there.
+    pub fn origin(&self, stock: Option<StockIndex>) -> Triple {
+        let supply = stock.and_then(|stock| self.supplies.get(usize::from(stock)));
+        supply.map_or(Trim(self.rules.trim).origin(self.axes), |supply| supply.origin)
+    }
+
+    /// The most that the items of any bin may weigh, if any bin has a limit.
+    pub fn max_weight(&self) -> Option<u64> {
+        let of_stock = self.supplies.iter().map(|supply| supply.max_weight).max();
+        of_stock.filter(|_| self.has_weight_limits).or(self.rules.max_weight)
+    }
+
+    /// The container within its trim, grown by the gap.
     pub fn grown_container(&self) -> Container {
         self.grown_container
     }
@@ -110,15 +133,27 @@ impl Admission {
         }
         let given = item.size.padded(1);
         let sizes = rotate.orders(self.axes).iter().map(|order| order.map(|axis| given[axis]));
-        if let Some(stock) = &self.stock
-            && !sizes.clone().any(|size| stock.holds(size))
-        {
+        let fits_in = |supply: &&Supply| {
+            work::add(2);
+            sizes.clone().any(|size| fits(self.padding.grow(size), supply.size))
+        };
+        let mut fitting = self.supplies.iter().filter(fits_in).peekable();
+        if !self.supplies.is_empty() && fitting.peek().is_none() {
             return Err(Refusal::FitsNoStock);
         }
         let Some(first_allowed) = sizes.clone().find(|&size| fits(size, self.promised_size)) else {
             return Err(self.explain_oversize(given, rotate));
         };
         self.rule_set.admit(item)?;
+        if self.has_weight_limits {
+            let (weight, mut limit) = (item.weight.ok_or(Refusal::MissingWeight)?, 0);
+            if !fitting.any(|supply| {
+                limit = limit.max(supply.max_weight);
+                weight <= limit
+            }) {
+                return Err(Refusal::TooHeavyForStock { limit });
+            }
+        }
         self.check_max_load(item)?;
         let mut admitted = AdmittedItem::new(item, self.padding.grow(first_allowed), rotate);
         if rotate == Rotate::None {

@@ -95,7 +95,7 @@ impl Algorithm {
             }
             Self::LevelsX | Self::LevelsY | Self::O2d => bin_axes == Some(2),
             Self::H3d | Self::O3d => bin_axes == Some(3),
-            Self::Otp => bin_axes.is_none(),
+            Self::Otp => matches!(container, Container::Strip { .. }),
         }
     }
 

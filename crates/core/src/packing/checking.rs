@@ -11,11 +11,22 @@ impl PackerSettings {
     #[deny(unused_variables)]
     pub fn checker(&self) -> Checker {
         // The checker sees where the items are, and not when bins were open.
-        let Rules { rotate, gap, max_weight, max_bins, support, guillotine, max_open_bins: _ } =
-            self.rules;
+        let Rules {
+            rotate,
+            gap,
+            max_weight,
+            max_bins,
+            support,
+            guillotine,
+            max_open_bins: _,
+            trim,
+        } = self.rules;
         let convert = |stock: &Stock| check::CheckedStock {
             size: stock.size().to_vec(),
             count: stock.count(),
+            max_weight: stock.max_weight(),
+            tare: stock.tare(),
+            trim: stock.trim(),
         };
         let rules = check::CheckedRules {
             rotation: to_checker_rotation(rotate),
@@ -24,6 +35,7 @@ impl PackerSettings {
             max_bins,
             support: support.map(|share| (share.numerator(), share.denominator())),
             guillotine,
+            trim,
             stock: self.stock().iter().map(convert).collect(),
         };
         Checker::new(&self.container.max_sides(), self.container.is_strip(), rules)
@@ -35,7 +47,7 @@ impl Item {
     /// Describes this item at `placement` in the checker's own type.
     pub fn for_checker<'a>(&'a self, placement: &'a Placement) -> CheckedItem<'a> {
         let Self { size: given, weight, rotate, max_load, group, place } = self;
-        let Placement { bin, position, size, placed_by: _, stock, closed_bin: _ } = placement;
+        let Placement { bin, position, size, .. } = placement;
         let rotation = rotate.map(to_checker_rotation);
         CheckedItem {
             given,
@@ -45,7 +57,7 @@ impl Item {
             group: *group,
             given_place: place.as_ref().map(|place| (place.bin, &*place.position)),
             bin: *bin,
-            stock: stock.map(usize::from),
+            stock: placement.stock_index(),
             position,
             size,
         }

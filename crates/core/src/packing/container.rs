@@ -21,12 +21,28 @@ pub enum Container {
         /// The tallest item that it takes.
         max_height: u64,
     },
+    /// A strip for rectangles, on which y has no end. The aim is a short length.
+    Roll {
+        /// Its side along x.
+        width: u64,
+        /// The longest item that it takes. [`MAX_SIDE`](super::MAX_SIDE) allows any item.
+        max_length: u64,
+    },
 }
 
 impl Container {
-    /// Whether this is a strip, and not bins.
+    /// Whether this is a strip or a roll, and not bins.
     pub fn is_strip(&self) -> bool {
-        matches!(self, Self::Strip { .. })
+        self.open_axis().is_some()
+    }
+
+    /// The axis that has no end, or `None` for bins.
+    pub(super) fn open_axis(&self) -> Option<usize> {
+        match self {
+            Self::Bins(_) => None,
+            Self::Strip { .. } => Some(Z),
+            Self::Roll { .. } => Some(Y),
+        }
     }
 
     /// The sides of a bin, or of a strip's base.
@@ -34,6 +50,7 @@ impl Container {
         match *self {
             Self::Bins(sides) => sides,
             Self::Strip { base, .. } => base.into(),
+            Self::Roll { width, .. } => [width].into(),
         }
     }
 
@@ -52,6 +69,7 @@ impl Container {
         match *self {
             Self::Bins(sides) => sides,
             Self::Strip { base: [x, y], max_height } => [x, y, max_height].into(),
+            Self::Roll { width, max_length } => [width, max_length].into(),
         }
     }
 
@@ -67,9 +85,16 @@ impl Container {
 
     /// The size of the region that items may occupy.
     pub(super) fn interior(&self) -> Triple {
-        match self {
-            Self::Bins(_) => self.max_size(),
-            Self::Strip { .. } => with_axis(self.max_size(), Z, MAX_STRIP_HEIGHT),
+        let size = self.max_size();
+        self.open_axis().map_or(size, |axis| with_axis(size, axis, MAX_STRIP_HEIGHT))
+    }
+
+    /// The size against which the heuristic measures items and spaces. A roll's `max_length` is
+    /// usually far too long for that.
+    pub(super) fn reference_size(&self) -> Triple {
+        match *self {
+            Self::Roll { width, .. } => [width, width, 1],
+            _ => self.max_size(),
         }
     }
 
@@ -78,6 +103,7 @@ impl Container {
         match self {
             Self::Bins(sides) => Self::Bins(Sides::first(sides.len(), size)),
             Self::Strip { .. } => Self::Strip { base: [size[X], size[Y]], max_height: size[Z] },
+            Self::Roll { .. } => Self::Roll { width: size[X], max_length: size[Y] },
         }
     }
 
@@ -93,17 +119,14 @@ impl Container {
 
     /// Returns the least `used` of a packing that has an item of this size at `spot`.
     pub(super) fn used_through(&self, spot: Spot, size: Triple) -> u64 {
-        match self {
-            Self::Bins(_) => spot.bin as u64 + 1,
-            Self::Strip { .. } => spot.at[Z] + size[Z],
-        }
+        self.open_axis().map_or(spot.bin as u64 + 1, |axis| spot.at[axis] + size[axis])
     }
 
     /// Returns where the unused part begins: in the next new bin, or above everything in a strip.
     pub(super) fn first_unused(&self, used: u64) -> Spot {
-        match self {
-            Self::Bins(_) => Spot::origin(used as usize),
-            Self::Strip { .. } => Spot { bin: 0, at: [0, 0, used] },
+        match self.open_axis() {
+            None => Spot::origin(used as usize),
+            Some(axis) => Spot { bin: 0, at: with_axis([0; 3], axis, used) },
         }
     }
 
@@ -119,6 +142,7 @@ impl fmt::Display for Container {
         match self {
             Self::Bins(sides) => write!(f, "{}D bins", sides.len()),
             Self::Strip { .. } => f.write_str("a strip"),
+            Self::Roll { .. } => f.write_str("a roll"),
         }
     }
 }

@@ -6,7 +6,8 @@
 use std::cmp::Reverse;
 
 use super::geometry::{X, Y};
-use super::{PackerSettings, Placement, Sides};
+use super::rules::Trim;
+use super::{Container, PackerSettings, Placement};
 
 /// Cuts are listed only for a bin with at most this many items, since the work can grow with the
 /// square of their number.
@@ -35,7 +36,8 @@ pub struct Cut {
     /// The width of the kerf. It is the gap, or less if the blade runs partly beside the piece or
     /// in an earlier cut.
     pub width: u64,
-    /// 1 for the cuts of the whole sheet, and one more each time that the direction changes.
+    /// 1 for the cuts of the whole sheet, and one more each time that the direction changes. The
+    /// cuts that take off the trim come first, and have 0.
     pub stage: u32,
 }
 
@@ -54,7 +56,7 @@ pub struct CuttingPlan {
 #[non_exhaustive]
 pub enum CuttingError {
     /// The settings do not have the rule `guillotine`.
-    #[error("cuts are listed only for 2D bins with the rule guillotine")]
+    #[error("cuts are listed only for 2D bins and rolls with the rule guillotine")]
     NotGuillotine,
     /// There are more than [`MAX_CUT_ITEMS`] placements.
     #[error("cuts are listed for at most {MAX_CUT_ITEMS} items")]
@@ -65,6 +67,9 @@ pub enum CuttingError {
     /// The items overlap, interlock or are closer than the gap.
     #[error("edge-to-edge cuts as wide as the gap cannot separate the items")]
     Inseparable,
+    /// Offcuts are asked for boxes, or `min` has another number of sides than the items.
+    #[error("offcuts are listed for one or two sides, and min must have as many as the items")]
+    WrongSides,
 }
 
 impl PackerSettings {
@@ -95,31 +100,56 @@ impl PackerSettings {
         if !self.rules.guillotine || self.container.axes() != 2 {
             return Err(CuttingError::NotGuillotine);
         }
-        let placements: Vec<_> = placements.into_iter().take(MAX_CUT_ITEMS + 1).collect();
+        let mut placements = placements.into_iter().peekable();
+        let stock = placements.peek().ok_or(CuttingError::NotOneBin)?.stock_index();
+        let sheet = self.sheet(stock, placements)?;
+        CuttingPlan::with_trim(&sheet, self.rules.gap).ok_or(CuttingError::Inseparable)
+    }
+
+    /// Describes a 1D or 2D bin of this size, or the used part of a roll.
+    pub(super) fn sheet(
+        &self,
+        stock: Option<usize>,
+        placements: impl Iterator<Item = Placement>,
+    ) -> Result<Sheet, CuttingError> {
+        let placements: Vec<_> = placements.take(MAX_CUT_ITEMS + 1).collect();
         if placements.len() > MAX_CUT_ITEMS {
             return Err(CuttingError::TooManyItems);
         }
-        let (sheet, items) = self.sheet_and_items(&placements).ok_or(CuttingError::NotOneBin)?;
-        CuttingPlan::new(sheet, self.rules.gap, &items).ok_or(CuttingError::Inseparable)
-    }
-
-    /// Returns `None` unless the placements all lie within one bin.
-    fn sheet_and_items(&self, placements: &[Placement]) -> Option<([u64; 2], Vec<Piece>)> {
-        let to_pair = |sides: Sides| <[u64; 2]>::try_from(&*sides).ok();
-        let first = placements.first()?;
-        let sheet = to_pair(match first.stock {
-            Some(index) => self.stock().get(usize::from(index))?.size(),
-            None => self.container.bounded_sides(),
-        })?;
-        let to_piece = |placement: &Placement| {
-            let piece = Piece::new(to_pair(placement.position)?, to_pair(placement.size)?);
-            let is_within = |axis: usize| {
-                (1..=sheet[axis].saturating_sub(piece.position[axis])).contains(&piece.size[axis])
-            };
-            (placement.bin == first.bin && is_within(X) && is_within(Y)).then_some(piece)
+        let (container, trim) = match stock.map(|index| self.stock().get(index)) {
+            Some(Some(stock)) => (Container::Bins(stock.size()), stock.trim_under(&self.rules)),
+            Some(None) => return Err(CuttingError::NotOneBin),
+            None => (self.container, Trim(self.rules.trim)),
         };
-        Some((sheet, placements.iter().map(to_piece).collect::<Option<_>>()?))
+        let to_pair = |triple: [u64; 3]| [triple[X], triple[Y]];
+        let to_piece = |placement: &Placement| {
+            Piece::new(to_pair(placement.position.padded(0)), to_pair(placement.size.padded(1)))
+        };
+        let items: Vec<_> = placements.iter().map(to_piece).collect();
+        let mut whole = Piece::new([0; 2], to_pair(container.max_size()));
+        let mut usable =
+            Piece::new(to_pair(trim.origin(container.axes())), to_pair(trim.room_in(&container)));
+        if container.is_strip() {
+            let ends = items.iter().map(|item| item.position[Y].saturating_add(item.size[Y]));
+            whole.size[Y] = ends.fold(trim.0, u64::max);
+            usable.size[Y] = whole.size[Y] - trim.0;
+        }
+        let is_in_bin = |placement: &Placement| {
+            let sides = [placement.position.len(), placement.size.len()];
+            placement.bin == placements[0].bin && sides == [container.axes(); 2]
+        };
+        let is_valid =
+            placements.iter().all(is_in_bin) && items.iter().all(|item| usable.holds(item));
+        is_valid.then_some(Sheet { whole, usable, items }).ok_or(CuttingError::NotOneBin)
     }
+}
+
+/// One bin and its items. A 1D bin is one step wide.
+pub(super) struct Sheet {
+    pub whole: Piece,
+    /// The part within the trim.
+    pub usable: Piece,
+    pub items: Vec<Piece>,
 }
 
 impl Piece {
@@ -128,8 +158,16 @@ impl Piece {
         Self { position, size }
     }
 
-    fn end(&self, axis: usize) -> u64 {
-        self.position[axis] + self.size[axis]
+    pub(super) fn end(&self, axis: usize) -> u64 {
+        self.position[axis].saturating_add(self.size[axis])
+    }
+
+    /// Whether `other` has an area, and lies within this piece.
+    fn holds(&self, other: &Self) -> bool {
+        [X, Y].into_iter().all(|axis| {
+            let room = self.end(axis).saturating_sub(other.position[axis]);
+            other.position[axis] >= self.position[axis] && (1..=room).contains(&other.size[axis])
+        })
     }
 
     /// The area, in square grid steps.
@@ -165,10 +203,35 @@ impl Cut {
 }
 
 impl CuttingPlan {
+    /// Plans the cuts that take off the trim, and then the others. The kerf is part of the trim.
+    pub(super) fn with_trim(Sheet { whole, usable, items }: &Sheet, gap: u64) -> Option<Self> {
+        let (mut piece, mut cuts) = (*whole, Vec::new());
+        for axis in [Y, X] {
+            let (start, end) = (usable.position[axis], usable.end(axis));
+            if start > 0 {
+                let width = gap.min(start);
+                cuts.push(Cut { piece, axis, at: start - width, width, stage: 0 });
+                piece = piece.between(axis, start, piece.end(axis));
+            }
+            if end < piece.end(axis) {
+                cuts.push(Cut {
+                    piece,
+                    axis,
+                    at: end,
+                    width: gap.min(piece.end(axis) - end),
+                    stage: 0,
+                });
+                piece = piece.between(axis, start, end);
+            }
+        }
+        let mut plan = Self::new(piece, gap, items)?;
+        plan.cuts.splice(..0, cuts);
+        Some(plan)
+    }
+
     /// Plans the cuts, starting in the direction that leaves the largest offcut or, on a tie, needs
     /// fewer cuts. Returns `None` if edge-to-edge cuts as wide as `gap` cannot separate the items.
-    pub(super) fn new(sheet: [u64; 2], gap: u64, items: &[Piece]) -> Option<Self> {
-        let sheet = Piece { position: [0; 2], size: sheet };
+    pub(super) fn new(sheet: Piece, gap: u64, items: &[Piece]) -> Option<Self> {
         let plans =
             [Y, X].into_iter().filter_map(|axis| Self::starting_across(axis, sheet, gap, items));
         plans.min_by_key(|plan| {

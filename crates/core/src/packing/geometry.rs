@@ -34,6 +34,12 @@ impl Spot {
     pub fn origin(bin: usize) -> Self {
         Self { bin, at: [0; 3] }
     }
+
+    /// Returns this spot as measured from `origin`, or `None` if it lies before `origin` on any axis.
+    pub fn measured_from(self, origin: Triple) -> Option<Self> {
+        let at = || std::array::from_fn(|axis| self.at[axis] - origin[axis]);
+        fits(origin, self.at).then(|| Self { at: at(), ..self })
+    }
 }
 
 /// A spot, and the item's size in the orientation that it has there.

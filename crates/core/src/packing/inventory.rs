@@ -1,10 +1,9 @@
 //! Counts what has been taken from a stock.
 
-use super::PackerSettings;
-use super::admission::Admission;
 use super::geometry::{Triple, fits, volume};
 use super::item::AdmittedItem;
-use super::rules::StockIndex;
+use super::rules::{Padding, StockIndex};
+use super::{Container, PackerSettings};
 
 /// The highest total cost. It must fit the signed 64-bit numbers of a database.
 const MAX_TOTAL_COST: u64 = i64::MAX as u64;
@@ -12,19 +11,39 @@ const MAX_TOTAL_COST: u64 = i64::MAX as u64;
 /// One size of the stock, and how many bins of that size are left.
 #[derive(Clone, Copy, Debug)]
 pub struct Supply {
-    /// The sides of a bin, grown by the gap.
+    /// The sides of a bin within its trim, grown by the gap.
     pub size: Triple,
+    /// The lowest position within the trim.
+    pub origin: Triple,
+    /// The most that the items of a bin may weigh. Without a limit, it is `u64::MAX`.
+    pub max_weight: u64,
     pub cost: u64,
     /// How many more bins there are. Without a limit, this starts at `u64::MAX`.
     pub left: u64,
-    /// The volume of a bin, without the gap.
+    /// The volume of a whole bin.
     pub volume: u128,
 }
 
 impl Supply {
-    /// Whether a bin of this size holds `item` in some orientation.
+    /// The sizes of the stock, before any bin is taken.
+    pub fn list(settings: &PackerSettings) -> Vec<Self> {
+        let (rules, axes) = (&settings.rules, settings.container.axes());
+        let padding = Padding::new(rules.gap, axes);
+        let supplies = settings.stock().iter().map(|stock| Self {
+            size: padding.grow(stock.trim_under(rules).room_in(&Container::Bins(stock.size()))),
+            origin: stock.trim_under(rules).origin(axes),
+            max_weight: stock.max_weight_under(rules).map_or(u64::MAX, |max| max - stock.tare()),
+            cost: stock.cost(),
+            left: stock.count().unwrap_or(u64::MAX),
+            volume: volume(stock.size().padded(1)),
+        });
+        supplies.collect()
+    }
+
+    /// Whether a bin of this size bears `item`, and holds it in some orientation.
     pub fn holds(&self, item: &AdmittedItem) -> bool {
-        item.orientations().iter().any(|&size| fits(size, self.size))
+        item.weight <= self.max_weight
+            && item.orientations().iter().any(|&size| fits(size, self.size))
     }
 }
 
@@ -39,15 +58,8 @@ pub struct Inventory {
 
 impl Inventory {
     pub fn new(settings: &PackerSettings) -> Self {
-        let padding = *Admission::new(settings).padding();
-        let supplies = settings.stock().iter().map(|stock| Supply {
-            size: padding.grow(stock.size().padded(1)),
-            cost: stock.cost(),
-            left: stock.count().unwrap_or(u64::MAX),
-            volume: volume(stock.size().padded(1)),
-        });
         Self {
-            supplies: supplies.collect(),
+            supplies: Supply::list(settings),
             bins_left: settings.rules.max_bins.unwrap_or(u64::MAX),
             cost: 0,
         }

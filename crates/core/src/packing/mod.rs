@@ -11,7 +11,7 @@
 //! | place one item, or only ask where it would go | [`Packer::place`], [`Packer::decide`] |
 //! | place a whole list more densely | [`Packer::reorder`] |
 //! | follow a reorder's progress, or cancel it | [`Packer::plan_reorder`] |
-//! | list the saw cuts of a sheet | [`PackerSettings::cutting_plan`] |
+//! | list the saw cuts of a sheet, and what is left of it | [`PackerSettings::cutting_plan`], [`PackerSettings::offcuts`] |
 //! | see how good the packing is | [`Packer::stats`], [`Packer::guarantee`] |
 //! | remove items, close bins, keep groups apart or give a place | [`PackerSettings::dynamic`] |
 //! | reopen a stored packing | [`Packer::apply`], or a [`Reopening`] once anything has left |
@@ -54,6 +54,7 @@ mod highest;
 mod invariant;
 mod inventory;
 mod item;
+mod offcuts;
 mod packer;
 mod placement;
 mod refusal;
@@ -84,6 +85,7 @@ pub use fraction::Fraction;
 pub use geometry::MAX_SIDE;
 pub use guarantee::Guarantee;
 pub use item::{GivenPlace, Item};
+pub use offcuts::Offcut;
 pub use packer::{Packer, Reopening};
 pub use placement::{Mismatch, PlacedBy, Placement};
 pub use refusal::{ChangeRefusal, PlaceFault, Refusal};

@@ -2,6 +2,7 @@
 
 use super::Sides;
 use super::geometry::Spot;
+use super::rules::{StockIndex, to_stock_index};
 
 /// Where an item goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -17,8 +18,10 @@ pub struct Placement {
     /// needs it.
     pub placed_by: PlacedBy,
     /// The index of the bin's size in the [stock](super::PackerSettings::stock), if there is a
-    /// stock.
+    /// stock and the index is under 256. [`stock_index`](Self::stock_index) gives any index.
     pub stock: Option<u8>,
+    /// An index that is too high for `stock`.
+    pub(super) high_stock: Option<StockIndex>,
     /// The bin that was closed first, because of
     /// [`max_open_bins`](super::Rules::max_open_bins).
     pub closed_bin: Option<u64>,
@@ -27,19 +30,36 @@ pub struct Placement {
 impl Placement {
     /// Rebuilds a stored placement for [`Packer::apply`](super::Packer::apply).
     pub fn new(bin: u64, position: Sides, size: Sides, placed_by: PlacedBy) -> Self {
-        Self { bin, position, size, placed_by, stock: None, closed_bin: None }
+        Self { bin, position, size, placed_by, stock: None, high_stock: None, closed_bin: None }
     }
 
     /// Sets [`stock`](Self::stock).
     #[must_use]
     pub fn with_stock(self, stock: Option<u8>) -> Self {
-        Self { stock, ..self }
+        Self { stock, high_stock: None, ..self }
+    }
+
+    /// The index of the bin's size in the [stock](super::PackerSettings::stock), if there is a stock.
+    pub fn stock_index(&self) -> Option<usize> {
+        self.stock_size().map(usize::from)
+    }
+
+    /// Sets [`stock_index`](Self::stock_index).
+    #[must_use]
+    pub fn with_stock_index(self, index: Option<usize>) -> Self {
+        let stock = index.and_then(|index| u8::try_from(index).ok());
+        let high_stock = index.filter(|_| stock.is_none()).map(to_stock_index);
+        Self { stock, high_stock, ..self }
     }
 
     /// Sets [`closed_bin`](Self::closed_bin).
     #[must_use]
     pub fn with_closed_bin(self, closed_bin: Option<u64>) -> Self {
         Self { closed_bin, ..self }
+    }
+
+    pub(super) fn stock_size(&self) -> Option<StockIndex> {
+        self.stock.map(StockIndex::from).or(self.high_stock)
     }
 
     pub(super) fn spot(&self) -> Spot {

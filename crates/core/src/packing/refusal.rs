@@ -92,6 +92,12 @@ pub enum Refusal {
     /// The given place is taken, or breaks a rule.
     #[error("the item cannot go there: {0}")]
     InTheWay(PlaceFault),
+    /// The item is too heavy for every size of the stock that it fits in.
+    #[error("the item is too heavy for every size that it fits in: they bear at most {limit}")]
+    TooHeavyForStock {
+        /// The most that any of those sizes takes besides its tare.
+        limit: u64,
+    },
 }
 
 /// What is wrong with a [given place](super::Item::place).

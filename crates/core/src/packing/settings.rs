@@ -1,7 +1,7 @@
 //! A packer's settings, and their validation. Each rule validates itself.
 
 use super::config_error::check_range;
-use super::rules::{self, StockList};
+use super::rules::{self, StockList, Trim};
 use super::{Algorithm, Config, ConfigError, Container, Fraction, MAX_SIDE, Rules, Stock};
 
 const MAX_M: u32 = 100;
@@ -143,6 +143,7 @@ impl PackerSettings {
         self.check_container()?;
         self.check_algorithm()?;
         rules::validate(&self.rules, self.stock.as_ref(), &self.container, self.algorithm)?;
+        self.check_room()?;
         Ok(Self {
             p: self.algorithm.uses_p(&self.container).then(|| self.p_or_default()),
             classes: self.algorithm.uses_classes().then(|| self.classes_or_default()),
@@ -177,6 +178,23 @@ impl PackerSettings {
             }
         }
         Ok(())
+    }
+
+    /// Checks that trims and tares leave something for items.
+    fn check_room(&self) -> Result<(), ConfigError> {
+        let Self { container, rules, m, .. } = self;
+        if let Some(stock) = &self.stock {
+            return stock.check_under(rules);
+        }
+        let room = Trim(rules.trim).room_in(container);
+        match room[..container.bounded_axes()].iter().find(|&&side| side < u64::from(*m)) {
+            None => Ok(()),
+            Some(side) => {
+                let complaint =
+                    format!("is {} grid steps, which leaves a side of {side}", rules.trim);
+                Err(ConfigError::new("trim", complaint))
+            }
+        }
     }
 
     fn check_algorithm(&self) -> Result<(), ConfigError> {

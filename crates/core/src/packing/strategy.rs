@@ -6,10 +6,11 @@ use super::geometry::{Spot, Triple};
 use super::inventory::{Inventory, Supply};
 use super::item::AdmittedItem;
 use super::rules::StockIndex;
-use super::space::SearchEffort;
+use super::space::{Cuboid, SearchEffort};
 use super::{Guarantee, Mismatch, PlacedBy};
 
-/// A placement in the algorithms' own terms: on three axes, and grown by the gap.
+/// A placement in the algorithms' own terms: on three axes, grown by the gap, and measured from
+/// the corner within the trim.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Decision {
     pub spot: Spot,
@@ -22,6 +23,16 @@ pub struct Decision {
 }
 
 impl Decision {
+    /// Creates the heuristic's decision for `place` in a bin.
+    pub fn at<const D: usize>(bin: usize, stock: Option<StockIndex>, place: &Cuboid<D>) -> Self {
+        let (spot, size) = place.proposal(bin);
+        Self { stock, ..Self::new(spot, size, PlacedBy::Heuristic) }
+    }
+
+    pub fn place<const D: usize>(&self) -> Cuboid<D> {
+        Cuboid::placed((self.spot, self.size))
+    }
+
     /// Creates a decision for a packer that has no stock.
     pub fn new(spot: Spot, size: Triple, by: PlacedBy) -> Self {
         Self { spot, size, by, stock: None, closes: None }

@@ -20,6 +20,8 @@ pub struct Totals {
     bins: u64,
     /// The height of a strip.
     height: Highest,
+    /// On a roll, the trim before the first item and the gap by which the last item is grown.
+    ends: [u64; 2],
     /// With a stock, the bins' cost, and their volume as a multiple of the container's.
     stock: Option<(u64, ExactSum)>,
 }
@@ -33,6 +35,9 @@ impl Totals {
             volume: no_volume,
             items: 0,
             bins: 0,
+            ends: container.open_axis().map_or([0; 2], |axis| {
+                [admission.origin(None)[axis], admission.padding().grow([0; 3])[axis]]
+            }),
             height: Highest::new(admission.is_dynamic()),
             stock: stock.map(|_| (0, no_volume)),
         }
@@ -85,13 +90,14 @@ impl Totals {
     }
 
     pub fn stats(&self) -> Stats {
-        let used = if self.container.is_strip() { self.height.get() } else { self.bins };
+        let [trim, gap] = if self.items > 0 { self.ends } else { [0; 2] };
+        let used = if self.container.is_strip() { trim + self.height.get() } else { self.bins };
         let volume_used = self.stock.map_or(used as f64, |(_, volume)| volume.to_f64());
         Stats {
             items: self.items,
             used,
             cost: self.stock.map(|(cost, _)| cost),
-            lower_bound: self.lower_bound.value(),
+            lower_bound: (self.lower_bound.value() + trim).saturating_sub(gap),
             fill: if used == 0 { 0.0 } else { self.volume.to_f64() / volume_used },
         }
     }

@@ -6,7 +6,8 @@ use super::choosers::{Chooser, Context};
 use super::planners::{LoadingStyle, Planners};
 use super::recent::RecentItems;
 use crate::packing::Container;
-use crate::packing::geometry::{Proposal, Spot, Triple};
+use crate::packing::geometry::{Proposal, Spot, Triple, X, Y};
+use crate::packing::inventory::Supply;
 use crate::packing::item::AdmittedItem;
 use crate::packing::space::{BinRules, Cuboid, Layout, SearchEffort, first_axes, stop_if};
 
@@ -42,8 +43,9 @@ impl<const D: usize> Boxes<D> {
         }
     }
 
-    /// Sets the size of the next new bin.
-    pub fn resize(&mut self, size: Triple) {
+    /// Sets the size of the next new bin, and its limit on weight.
+    pub fn take_from(&mut self, &Supply { size, max_weight, .. }: &Supply) {
+        self.layout.limit_weight(max_weight);
         if size != self.style.interior {
             self.style = self.style.resized::<D>(size);
             self.layout.resize(size);
@@ -63,7 +65,11 @@ impl<const D: usize> Boxes<D> {
         in_open_bin.or_else(|| match next_bin_size() {
             Some(interior) => {
                 let problem = LoadingStyle { interior, ..self.style }.problem([0; 3], item);
-                Some((Spot::origin(self.layout.next_bin()), problem.first_orientation()?))
+                let size = match self.container {
+                    Container::Roll { width, .. } => densest_in_rows(width, item),
+                    _ => problem.first_orientation(),
+                };
+                Some((Spot::origin(self.layout.next_bin()), size?))
             }
             None if self.layout.keeps_every_space() && effort != SearchEffort::Quick => {
                 self.search(item, SearchEffort::Exhaustive)
@@ -150,4 +156,9 @@ impl<const D: usize> Heuristic for Boxes<D> {
     fn check(&self) -> crate::packing::invariant::CheckResult {
         self.layout.check()
     }
+}
+
+/// The orientation in which rows of copies of `item` cover most of a roll's width.
+fn densest_in_rows(width: u64, item: &AdmittedItem) -> Option<Triple> {
+    item.orientations().iter().copied().min_by_key(|size| (width % size[X], size[Y]))
 }

@@ -7,11 +7,13 @@
 //! too. Otherwise the classic algorithm places the item, in bins of its own. Adding the bounds of
 //! the two algorithms gives `used ≤ ratio · OPT + 2β`.
 
+use std::sync::Arc;
+
 use super::Heuristic;
 use super::proof_weights::ProofWeights;
 use crate::packing::admission::Admission;
 use crate::packing::classic::{AnyClassic, LevelHeights, catalogue};
-use crate::packing::geometry::{MAX_STRIP_HEIGHT, Spot, Triple, X, Z, with_axis};
+use crate::packing::geometry::{MAX_STRIP_HEIGHT, Spot, Triple, X, Y, with_axis};
 use crate::packing::item::AdmittedItem;
 use crate::packing::rules::RemainingGuarantee;
 use crate::packing::strategy::{Decision, Hints, Strategy};
@@ -49,14 +51,17 @@ impl Guard {
         let admission = Admission::new(settings);
         let container = admission.grown_container();
         let (size, weights) = (container.max_size(), ProofWeights::new(settings, &admission));
-        let level_heights = LevelHeights::of_strip(settings);
-        let classic = match (&level_heights, container.axes()) {
-            (Some(heights), _) => {
-                catalogue::unstacked_levels(heights, catalogue::o2d(size, weights.m))
+        let level_heights = LevelHeights::of_strip(&container, settings.p_or_default());
+        let new_packer: catalogue::Factory = match container.bounded_axes() {
+            1 => Arc::new(move || catalogue::harmonic_line(X, size, weights.classes)),
+            2 => catalogue::o2d(size, weights.m),
+            _ => Arc::new(move || catalogue::o3d(size, weights.m)),
+        };
+        let classic = match &level_heights {
+            Some(heights) => {
+                catalogue::unstacked_levels(container.bounded_axes(), heights, new_packer)
             }
-            (_, 1) => catalogue::harmonic_line(X, size, weights.classes),
-            (_, 2) => catalogue::o2d(size, weights.m)(),
-            _ => catalogue::o3d(size, weights.m),
+            None => new_packer(),
         };
         Self {
             heuristic,
@@ -75,6 +80,11 @@ impl Guard {
         }
     }
 
+    /// The container's last axis, along which a strip's levels follow each other.
+    fn up(&self) -> usize {
+        self.container.axes() - 1
+    }
+
     /// Whether the classic algorithm obeys the rules. If not, the heuristic places every item.
     fn has_fallback(&self) -> bool {
         self.remaining_guarantee != RemainingGuarantee::NoFallback
@@ -90,7 +100,7 @@ impl Guard {
         if !self.has_fallback() {
             return self.rules.allow_bins(self.used + growth);
         }
-        let tallest_item = self.tallest_item.max(item.size()[Z]);
+        let tallest_item = self.tallest_item.max(item.size()[self.up()]);
         let additive_factor =
             self.level_heights.as_ref().map_or(1, |heights| heights.sum_up_to(tallest_item));
         let is_within_budget = |weight| {
@@ -105,11 +115,11 @@ impl Guard {
     }
 
     fn classic_decision(&self, item: &AdmittedItem) -> Option<Decision> {
-        let size = item.size();
+        let (size, up) = (item.size(), self.up());
         let spot = match self.classic.find(size) {
             Some(Spot { bin, at }) => {
                 let origin = self.classic_origins[bin];
-                Spot { bin: origin.bin, at: with_axis(at, Z, origin.at[Z] + at[Z]) }
+                Spot { bin: origin.bin, at: with_axis(at, up, origin.at[up] + at[up]) }
             }
             None => self.container.first_unused(self.used),
         };
@@ -118,12 +128,12 @@ impl Guard {
 
     /// Records the new bin or level that the classic algorithm has opened for an item of `size`.
     fn open_for_classic(&mut self, origin: Spot, size: Triple) {
-        let container_size = self.container.max_size();
+        let (container_size, up) = (self.container.max_size(), self.up());
         let height = self
             .level_heights
             .as_ref()
-            .map_or(container_size[Z], |heights| heights.round_up(size[Z]));
-        let region = with_axis(container_size, Z, height.min(MAX_STRIP_HEIGHT - origin.at[Z]));
+            .map_or(container_size[up], |heights| heights.round_up(size[up]));
+        let region = with_axis(container_size, up, height.min(MAX_STRIP_HEIGHT - origin.at[up]));
         self.used += self.growth(origin, region);
         self.classic_origins.push(origin);
         self.heuristic.reserve((origin, region));
@@ -162,7 +172,7 @@ impl Strategy for Guard {
     }
 
     fn record(&mut self, item: &AdmittedItem, &Decision { spot, size, by, .. }: &Decision) {
-        self.tallest_item = self.tallest_item.max(item.size()[Z]);
+        self.tallest_item = self.tallest_item.max(item.size()[self.up()]);
         if item.rotate > self.rules.rotate {
             self.rules.rotate = item.rotate;
             self.remaining_guarantee = self.rules.remaining_guarantee(&self.container);
@@ -186,11 +196,11 @@ impl Strategy for Guard {
             RemainingGuarantee::NoRatio | RemainingGuarantee::NoFallback => return None,
         };
         let combined = Guarantee { ratio, additive: 2.0 * classic.additive };
-        Some(
-            self.level_heights
-                .as_ref()
-                .map_or(combined, |heights| heights.strip_guarantee(combined, self.tallest_item)),
-        )
+        let Some(heights) = &self.level_heights else { return Some(combined) };
+        let grown = heights.strip_guarantee(combined, self.tallest_item);
+        // On a roll, the proof is about grown items, whose optimum is longer by the gap.
+        let gap = if self.up() == Y { self.rules.gap as f64 } else { 0.0 };
+        Some(Guarantee { additive: grown.additive + (grown.ratio - 1.0) * gap, ..grown })
     }
 
     #[cfg(test)]

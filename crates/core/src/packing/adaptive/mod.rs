@@ -81,10 +81,13 @@ pub fn strategy(settings: &PackerSettings, tuning: &Tuning) -> Built {
         }
         _ => (tuning.tight_fit, tuning.stack),
     };
-    let (rules, tight_fit) = (BinRules::new(&settings.rules), TightFitChooser(tight_fit));
+    let (rules, tight_fit) = (BinRules::new(settings), TightFitChooser(tight_fit));
     match (settings.container.axes(), rules.support) {
+        (2, _) if settings.container.is_strip() => {
+            with_chooser::<2>(settings, tuning, StripChooser(tuning.strip))
+        }
         _ if settings.container.is_strip() => {
-            with_chooser(settings, tuning, StripChooser(tuning.strip))
+            with_chooser::<3>(settings, tuning, StripChooser(tuning.strip))
         }
         (_, Some(support)) => {
             with_chooser(settings, tuning, StackChooser::new(support, rules.gap, stack))
@@ -108,8 +111,7 @@ fn with_chooser<const D: usize>(
 ) -> Built {
     let bins_can_run_out = settings.rules.max_bins.is_some()
         || settings.stock.as_ref().is_some_and(StockList::can_run_out);
-    let (container, rules) =
-        (Admission::new(settings).grown_container(), BinRules::new(&settings.rules));
+    let (container, rules) = (Admission::new(settings).grown_container(), BinRules::new(settings));
     let mut boxes = Boxes::new(container, rules, bins_can_run_out, Box::new(chooser));
     match Supplier::new(settings, tuning.stock) {
         supplier if settings.is_dynamic() => {

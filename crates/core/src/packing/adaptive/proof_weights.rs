@@ -2,7 +2,7 @@
 
 use crate::packing::admission::Admission;
 use crate::packing::classic::type_of;
-use crate::packing::geometry::{MAX_GROWN_SIDE, Triple, X, Z};
+use crate::packing::geometry::{MAX_GROWN_SIDE, Triple, X};
 use crate::packing::{Fraction, Guarantee, PackerSettings};
 
 /// Shares of a side have this many binary places, the most that fit an `i64`. Shares round down, so
@@ -64,7 +64,11 @@ impl ProofWeights {
             2 => volume_times(m + 2, m),
             _ => volume_times((m + 1) * (m + 2), m * m),
         };
-        if self.level_ratio.is_some() { weight * u128::from(size[Z]) } else { weight }
+        if self.level_ratio.is_some() {
+            weight * u128::from(size[self.bounded_axes])
+        } else {
+            weight
+        }
     }
 
     /// Converts a sum of weights to whole bins, or to steps of a strip's height.

@@ -1,20 +1,23 @@
-//! A lower bound on the cost of bins from a stock. It is the highest of four bounds:
+//! A lower bound on the cost of bins from a stock. It is the highest of five bounds:
 //!
 //! - the cost of the items' volume, if it could be spread freely over the bins that cost least per
 //!   unit of volume;
 //! - the sum of the items' least costs, where an item pays for the share of a bin that a [dual
 //!   feasible](super::dual_feasible) function gives it;
 //! - the cost of the cheapest bin that holds an item, for the item where that cost is highest;
-//! - the cost of the cheapest bin, times the number of bins that the rules require.
+//! - the cost of the items' weight, in the bins that cost least per unit of weight;
+//! - the cost of the cheapest bin, times the number of bins that the weight requires.
 //!
 //! The constants in this file are not tuned.
+
+use std::sync::Arc;
 
 use super::dual_feasible::{ONE, transform};
 use crate::packing::geometry::{Triple, fits, volume};
 use crate::packing::highest::Highest;
 use crate::packing::inventory::Supply;
 use crate::packing::item::AdmittedItem;
-use crate::packing::rules::{ItemTotals, MAX_COST, RuleSet};
+use crate::packing::rules::{ItemTotals, MAX_COST};
 use crate::packing::{Container, work};
 
 /// How many dual feasible functions are used. Each is applied on all axes at once.
@@ -29,25 +32,24 @@ pub struct CostBound {
     /// round down, and those of bins round up.
     dropped_bits: u32,
     /// Each size with its shifted volume, in order of cost per unit of volume.
-    supplies: Vec<(Supply, u128)>,
+    supplies: Arc<[(Supply, u128)]>,
     /// The items' shifted volume.
     volume: u128,
     /// For each function, the sum of the items' least costs.
     paid: [u128; FUNCTIONS],
     /// Each item needs at least the cheapest bin that holds it. This is the highest of those costs.
     costliest_item: Highest,
-    rules: RuleSet,
+    /// The least cost of a bin, and the most that the items of a bin may weigh.
+    least_cost: u64,
+    max_weight: u64,
+    /// The size that costs least per unit of weight.
+    cheapest_by_weight: Option<Supply>,
     totals: ItemTotals,
 }
 
 impl CostBound {
     /// `envelope` is the smallest box that holds every size, grown by the gap.
-    pub fn new(
-        envelope: &Container,
-        rules: RuleSet,
-        supplies: &[Supply],
-        costliest_item: Highest,
-    ) -> Self {
+    pub fn new(envelope: &Container, supplies: &[Supply], costliest_item: Highest) -> Self {
         let dropped_bits = u64::BITS.saturating_sub(envelope.unit_volume().leading_zeros());
         let with_volume =
             |supply: &Supply| (*supply, volume(supply.size).div_ceil(1 << dropped_bits));
@@ -56,14 +58,20 @@ impl CostBound {
         supplies.sort_by(|(a, a_volume), (b, b_volume)| {
             (u128::from(a.cost) * b_volume).cmp(&(u128::from(b.cost) * a_volume))
         });
+        let sizes = || supplies.iter().map(|&(supply, _)| supply);
+        let cost_times_weight =
+            |a: &Supply, b: &Supply| u128::from(a.cost) * u128::from(b.max_weight);
         Self {
+            least_cost: sizes().map(|supply| supply.cost).min().unwrap_or(0),
+            max_weight: sizes().map(|supply| supply.max_weight).max().unwrap_or(u64::MAX),
+            cheapest_by_weight: sizes()
+                .min_by(|a, b| cost_times_weight(a, b).cmp(&cost_times_weight(b, a))),
             axes: envelope.axes(),
             dropped_bits,
-            supplies,
+            supplies: supplies.into(),
             volume: 0,
             paid: [0; FUNCTIONS],
             costliest_item,
-            rules,
             totals: ItemTotals::default(),
         }
     }
@@ -110,7 +118,9 @@ impl CostBound {
     fn least_costs(&self, item: &AdmittedItem) -> Option<(u64, [u128; FUNCTIONS])> {
         let sizes = item.orientations();
         let (mut least_paid, mut cheapest) = ([u128::MAX; FUNCTIONS], None);
-        for (supply, _) in &self.supplies {
+        for (supply, _) in
+            self.supplies.iter().filter(|(supply, _)| item.weight <= supply.max_weight)
+        {
             for &size in sizes.iter().filter(|&&size| fits(size, supply.size)) {
                 work::add(10 * self.axes);
                 cheapest = Some(supply.cost.min(cheapest.unwrap_or(u64::MAX)));
@@ -125,16 +135,26 @@ impl CostBound {
     pub fn value(&self) -> u64 {
         let unit = u128::from(ONE).pow(self.axes as u32);
         let by_shares = self.paid.iter().max().map_or(0, |paid| paid.div_ceil(unit));
-        let cheapest = self.supplies.iter().map(|(supply, _)| supply.cost).min().unwrap_or(0);
-        let by_rules = u128::from(self.rules.lower_bound(&self.totals)) * u128::from(cheapest);
-        let highest =
-            self.by_volume().max(by_shares).max(by_rules).max(self.costliest_item.get().into());
+        let highest = self
+            .by_volume()
+            .max(by_shares)
+            .max(self.by_weight())
+            .max(self.costliest_item.get().into());
         u64::try_from(highest).unwrap_or(u64::MAX)
+    }
+
+    fn by_weight(&self) -> u128 {
+        let cheapest = self.cheapest_by_weight.filter(|_| self.max_weight < u64::MAX);
+        let Some(Supply { cost, max_weight, .. }) = cheapest else { return 0 };
+        let weight = self.totals.weight;
+        let by_bins =
+            weight.div_ceil(self.max_weight.into()).saturating_mul(self.least_cost.into());
+        by_bins.max(weight.saturating_mul(cost.into()).div_ceil(max_weight.into()))
     }
 
     fn by_volume(&self) -> u128 {
         let (mut volume_left, mut total) = (self.volume, 0);
-        for &(Supply { cost, left, .. }, bin_volume) in &self.supplies {
+        for &(Supply { cost, left, .. }, bin_volume) in &*self.supplies {
             let (cost, full_bins) = (u128::from(cost), (volume_left / bin_volume).min(left.into()));
             total += full_bins * cost;
             volume_left -= full_bins * bin_volume;

@@ -26,7 +26,7 @@ impl LowerBound {
         let highest = Highest::new(admission.is_dynamic());
         match stock {
             None => Self::Used(UsedBound::new(container, rules, highest)),
-            Some(stock) => Self::Cost(CostBound::new(&container, rules, stock.supplies(), highest)),
+            Some(stock) => Self::Cost(CostBound::new(&container, stock.supplies(), highest)),
         }
     }
 

@@ -97,18 +97,22 @@ fn o2d_class(size: Triple, container: Triple, m: u64) -> u64 {
     }
 }
 
-/// A strip of levels with these `heights`, each on top of all earlier levels. If [`o2d`] packs each
+/// A strip of levels with these `heights`, each beyond all earlier levels on `axis`. If [`o2d`] packs each
 /// level, this is the report's OTP_m,p.
-pub fn strip(heights: &LevelHeights, new_level_packer: &Factory) -> AnyClassic {
-    let stack = Box::new(NextFit::new(Z, u64::MAX));
-    levels(Z, rounding_to(heights.clone()), new_level_packer, stack)
+pub fn strip(axis: usize, heights: &LevelHeights, new_level_packer: &Factory) -> AnyClassic {
+    let stack = Box::new(NextFit::new(axis, u64::MAX));
+    levels(axis, rounding_to(heights.clone()), new_level_packer, stack)
 }
 
 /// The levels of [`strip`], but with each level as a bin of its own. The caller decides at what
 /// height each level goes in the strip.
-pub fn unstacked_levels(heights: &LevelHeights, new_level_packer: Factory) -> AnyClassic {
+pub fn unstacked_levels(
+    axis: usize,
+    heights: &LevelHeights,
+    new_level_packer: Factory,
+) -> AnyClassic {
     let heights = heights.clone();
-    ByClass::boxed(move |size: Triple| heights.round_up(size[Z]), move |_| new_level_packer())
+    ByClass::boxed(move |size: Triple| heights.round_up(size[axis]), move |_| new_level_packer())
 }
 
 /// The report's H3D.

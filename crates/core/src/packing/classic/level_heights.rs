@@ -2,8 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use crate::packing::geometry::Z;
-use crate::packing::{Fraction, Guarantee, PackerSettings};
+use crate::packing::{Container, Fraction, Guarantee};
 
 /// The heights `top`, `floor(p · top)`, and so on down. Clones share the list.
 #[derive(Clone)]
@@ -21,9 +20,8 @@ impl LevelHeights {
     }
 
     /// Returns the heights of a strip's levels, or `None` for bins.
-    pub fn of_strip(settings: &PackerSettings) -> Option<Self> {
-        let PackerSettings { container, .. } = settings;
-        container.is_strip().then(|| Self::new(container.max_size()[Z], settings.p_or_default()))
+    pub fn of_strip(container: &Container, p: Fraction) -> Option<Self> {
+        Some(Self::new(container.max_height()?, p))
     }
 
     /// The guarantee of a strip whose levels are each packed with the guarantee `of_level`.

@@ -2,7 +2,7 @@
 //! fallback.
 
 use super::{AnyClassic, LevelHeights, catalogue};
-use crate::packing::geometry::{Spot, X, Z};
+use crate::packing::geometry::{Spot, X};
 use crate::packing::item::AdmittedItem;
 use crate::packing::strategy::{Decision, Hints, Strategy};
 use crate::packing::{Algorithm, Guarantee, Mismatch, PackerSettings, PlacedBy};
@@ -15,6 +15,8 @@ pub struct Standalone {
     guarantee: Option<Guarantee>,
     /// The heights of a strip's levels, or `None` for bins.
     level_heights: Option<LevelHeights>,
+    /// The container's last axis, along which a strip's levels follow each other.
+    up: usize,
     tallest_item: u64,
 }
 
@@ -24,9 +26,9 @@ impl Standalone {
         let (size, axes) = (settings.container.max_size(), settings.container.bounded_axes());
         let (m, classes) = (u64::from(settings.m), u64::from(settings.classes_or_default()));
         let p = settings.p_or_default();
-        let level_heights = LevelHeights::of_strip(settings);
+        let level_heights = LevelHeights::of_strip(&settings.container, p);
         let bins_or_strip = |new_packer: catalogue::Factory| match &level_heights {
-            Some(heights) => catalogue::strip(heights, &new_packer),
+            Some(heights) => catalogue::strip(axes, heights, &new_packer),
             None => new_packer(),
         };
         let (packer, guarantee) = match settings.algorithm {
@@ -51,7 +53,8 @@ impl Standalone {
             Algorithm::H3d => (catalogue::h3d(size, m, p), None),
             Algorithm::O3d => (catalogue::o3d(size, m), Some(Guarantee::o3d(m))),
         };
-        Some(Self { packer, bins: 0, guarantee, level_heights, tallest_item: 0 })
+        let up = settings.container.axes() - 1;
+        Some(Self { packer, bins: 0, guarantee, level_heights, up, tallest_item: 0 })
     }
 }
 
@@ -71,7 +74,7 @@ impl Strategy for Standalone {
 
     fn record(&mut self, _: &AdmittedItem, decision: &Decision) {
         self.bins = self.bins.max(self.packer.put(decision.size).bin + 1);
-        self.tallest_item = self.tallest_item.max(decision.size[Z]);
+        self.tallest_item = self.tallest_item.max(decision.size[self.up]);
     }
 
     fn guarantee(&self) -> Option<Guarantee> {

@@ -1,6 +1,6 @@
 //! Removing items and closing bins, which only a dynamic packer does.
 
-use super::{Method, Packer};
+use super::{Method, Packer, is_within};
 use crate::packing::geometry::{Spot, Triple, Z};
 use crate::packing::space::Cuboid;
 use crate::packing::strategy::{Decision, Strategy};
@@ -31,20 +31,25 @@ impl Packer {
     /// If the packer is not [dynamic](crate::packing::PackerSettings::dynamic), no item of an open
     /// bin is there, or other items are above it under `support`. Nothing has then changed.
     pub fn remove(&mut self, placement: &Placement) -> Result<(), ChangeRefusal> {
-        let Method::Dynamic(_, contents) = &self.method else {
+        let Method::Dynamic(dynamic, contents) = &self.method else {
             return Err(ChangeRefusal::NotDynamic);
         };
-        let (spot, work_before) = (placement.spot(), work::done());
+        let (stock, work_before) =
+            (dynamic.stock_of(placement.bin as usize).flatten(), work::done());
+        let spot = placement.spot().measured_from(self.admission.origin(stock));
+        let spot = spot.ok_or(ChangeRefusal::NoSuchItem)?;
         let open = *contents.get(spot).ok_or(ChangeRefusal::NoSuchItem)?;
         let item = self.admission.admit_again(&open.item).or(Err(ChangeRefusal::NoSuchItem))?;
         let place = (spot, self.admission.padding().grow(open.size));
         if self.settings.rules.support.is_some() {
-            self.check_nothing_above((spot, open.size), self.placements_in_the_way(place))?;
+            self.check_nothing_above(
+                (placement.spot(), open.size),
+                self.placements_in_the_way(place),
+            )?;
         }
         if let Method::Dynamic(dynamic, contents) = &mut self.method {
             contents.remove(spot);
             if dynamic.remove(&item, place) {
-                let stock = dynamic.stock_of(spot.bin).flatten();
                 self.totals.remove_bin(dynamic.supply(stock));
             }
         }
@@ -97,7 +102,7 @@ impl Packer {
         }
         let (size, supply) = (placement.size.padded(1), dynamic.supply(stock).copied());
         if self.settings.rules.support.is_some() {
-            self.check_nothing_above((spot, size), others.to_vec())?;
+            self.check_nothing_above((placement.spot(), size), others.to_vec())?;
         }
         if let Method::Dynamic(_, contents) = &mut self.method {
             for totals in [&mut self.totals, &mut contents.closed] {
@@ -123,7 +128,11 @@ impl Packer {
     /// the gap, or under `support` are above it.
     pub fn items_in_the_way(&self, item: &Item) -> Vec<Placement> {
         let place = self.admission.admit_again(item).and_then(|_| self.given_place(item));
-        place.ok().flatten().map_or(Vec::new(), |place| self.placements_in_the_way(place))
+        let (Ok(Some(given)), Method::Dynamic(dynamic, _)) = (place, &self.method) else {
+            return Vec::new();
+        };
+        let place = dynamic.within_trim(given, dynamic.stock_of(given.0.bin).flatten());
+        place.map_or(Vec::new(), |place| self.placements_in_the_way(place))
     }
 
     /// Closes a bin if it is open.
@@ -158,7 +167,7 @@ impl Packer {
         decisions.map(|decision| self.to_placement(&decision)).collect()
     }
 
-    /// Refuses if any of `others` is above the box at `place`. No size here is grown by the gap.
+    /// Refuses if any of `others` is above the box at `place`. All is in the caller's terms.
     fn check_nothing_above(
         &self,
         place: (Spot, Triple),
@@ -168,7 +177,7 @@ impl Packer {
         (above.low[Z], above.high[Z]) = (above.high[Z], i64::MAX as u64);
         others.retain(|other| {
             let (at, size) = (other.position.padded(0), other.size.padded(1));
-            self.is_within_container(at, size) && Cuboid::at(at, size).overlaps(&above)
+            is_within(at, size, self.settings.container) && Cuboid::at(at, size).overlaps(&above)
         });
         if others.is_empty() { Ok(()) } else { Err(ChangeRefusal::ItemsAbove(others)) }
     }

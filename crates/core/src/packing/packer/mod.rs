@@ -12,14 +12,15 @@ pub use reopening::Reopening;
 use super::adaptive::{self, Built, Dynamic, Tuning};
 use super::admission::Admission;
 use super::classic::Standalone;
-use super::geometry::{MAX_STRIP_HEIGHT, Proposal, Spot, Triple, Z, fits};
+use super::geometry::{MAX_STRIP_HEIGHT, Proposal, Spot, Triple, fits};
 use super::inventory::Inventory;
 use super::item::AdmittedItem;
+use super::rules::StockIndex;
 use super::strategy::{Decision, Hints, Strategy};
 use super::totals::Totals;
 use super::{
-    Config, ConfigError, Guarantee, Item, Mismatch, PackerSettings, Placement, Refusal, Rules,
-    Sides, Stats, Stock, work,
+    Config, ConfigError, Container, Guarantee, Item, Mismatch, PackerSettings, Placement, Refusal,
+    Rules, Sides, Stats, Stock, work,
 };
 use contents::Contents;
 
@@ -116,7 +117,7 @@ impl Packer {
         let work_before = work::done();
         let result = self.place_with(item, Hints::default());
         self.work_done += work::done() - work_before;
-        result
+        result.map(|decision| self.to_placement(&decision))
     }
 
     /// Records a placement that was just decided, or replays the next stored placement of an
@@ -208,10 +209,11 @@ impl Packer {
     }
 
     /// Returns the bin to use for a first item in a bin of this size, and the bin to close first.
-    pub(super) fn empty_bin_of(&self, stock: Option<u8>) -> (u64, Option<u64>) {
-        let Method::Dynamic(dynamic, _) = &self.method else { return (self.next_bin(), None) };
-        let (bin, closes) = dynamic.empty_bin_of(stock);
-        (bin as u64, closes.map(|bin| bin as u64))
+    pub(super) fn empty_bin_of(&self, stock: Option<StockIndex>) -> (usize, Option<usize>) {
+        match &self.method {
+            Method::Dynamic(dynamic, _) => dynamic.empty_bin_of(stock),
+            Method::Fixed(_) => (self.next_bin() as usize, None),
+        }
     }
 
     pub(super) fn admission(&self) -> &Admission {
@@ -223,11 +225,11 @@ impl Packer {
         self.method.strategy().inventory()
     }
 
-    pub(super) fn place_with(&mut self, item: &Item, hints: Hints) -> Result<Placement, Refusal> {
+    pub(super) fn place_with(&mut self, item: &Item, hints: Hints) -> Result<Decision, Refusal> {
         let admitted = self.admission.admit(item)?;
         let decision = self.decide_admitted(item, &admitted, hints)?;
         self.record(item, &admitted, &decision);
-        Ok(self.to_placement(&decision))
+        Ok(decision)
     }
 
     /// Returns the stats that the packer would have after each of these valid placements, without
@@ -238,9 +240,10 @@ impl Packer {
     ) -> impl Iterator<Item = Stats> {
         let (mut totals, mut opened) = (self.totals.clone(), BTreeSet::new());
         planned.map_while(move |(item, placement)| {
-            let spot = placement.spot();
+            let stock = placement.stock_size();
+            let spot = placement.spot().measured_from(self.admission.origin(stock))?;
             if !self.holds_items(spot.bin) && opened.insert(spot.bin) {
-                totals.add_bin(self.method.strategy().supply(placement.stock));
+                totals.add_bin(self.method.strategy().supply(stock));
             }
             totals.add_item(&self.admission.admit(&item).ok()?, spot, placement.size.padded(1));
             Some(totals.stats())
@@ -265,21 +268,22 @@ impl Packer {
         {
             return dynamic.decide_given(admitted, place);
         }
-        let is_low_enough =
-            |decision: &Decision| decision.spot.at[Z] <= MAX_STRIP_HEIGHT - decision.size[Z];
+        let up = self.settings.container.axes() - 1;
+        let limit = MAX_STRIP_HEIGHT - self.admission.origin(None)[up];
+        let is_low_enough = |decision: &Decision| decision.spot.at[up] <= limit - decision.size[up];
         self.method.strategy().decide(admitted, hints).filter(is_low_enough).ok_or(Refusal::NoRoom)
     }
 
-    /// The place that the caller has given for an admitted item, if any, grown by the gap.
+    /// The place that the caller has given for an admitted item, if any, grown by the gap. Its
+    /// position is still from the bin's corner.
     fn given_place(&self, item: &Item) -> Result<Option<Proposal>, Refusal> {
         let Some(place) = item.place else { return Ok(None) };
         let (at, size) =
             (place.position.padded(0), self.admission.padding().grow(item.size.padded(1)));
         let is_too_tall = !fits(size, self.admission.grown_container().max_size());
-        if place.position.len() != item.size.len()
-            || is_too_tall
-            || !self.is_within_container(at, size)
-        {
+        let whole = self.admission.padding().grow(self.settings.container.max_size());
+        let is_within = is_within(at, size, self.settings.container.resized(whole));
+        if place.position.len() != item.size.len() || is_too_tall || !is_within {
             return Err(Refusal::PlaceOutside);
         }
         Ok(Some((Spot { bin: place.bin as usize, at }, size)))
@@ -292,28 +296,27 @@ impl Packer {
         placement: &Placement,
     ) -> Result<(AdmittedItem, Decision), Mismatch> {
         let admitted = self.admission.admit_again(item).map_err(Mismatch::new)?;
-        let (axes, spot) = (item.size.len(), placement.spot());
+        let (axes, stock) = (item.size.len(), placement.stock_size());
+        let outside = || Mismatch::new("it is not within the container");
+        let spot =
+            placement.spot().measured_from(self.admission.origin(stock)).ok_or_else(outside)?;
         let size = self.admission.padding().grow(placement.size.padded(1));
         let given_place = self.given_place(item).map_err(Mismatch::new)?;
         let reason = if placement.size.len() != axes || !admitted.orientations().contains(&size) {
             "its size is not an allowed orientation of the item"
-        } else if placement.position.len() != axes || !self.is_within_container(spot.at, size) {
-            "it is not within the container"
-        } else if given_place.is_some_and(|given| given != (spot, size)) {
+        } else if placement.position.len() != axes
+            || !is_within(spot.at, size, self.admission.grown_container())
+        {
+            return Err(outside());
+        } else if given_place.is_some_and(|given| given != (placement.spot(), size)) {
             "it is not the place that was given for the item"
-        } else if placement.stock.is_some() != self.settings.stock.is_some() {
+        } else if stock.is_some() != self.settings.stock.is_some() {
             "it must name its bin's size exactly if there is a stock"
         } else {
-            let (by, stock) = (placement.placed_by, placement.stock);
-            let closes = placement.closed_bin.map(|bin| bin as usize);
+            let (by, closes) = (placement.placed_by, placement.closed_bin.map(|bin| bin as usize));
             return Ok((admitted, Decision { spot, size, by, stock, closes }));
         };
         Err(Mismatch::new(reason))
-    }
-
-    fn is_within_container(&self, at: Triple, size: Triple) -> bool {
-        let interior = self.admission.grown_container().interior();
-        fits(size, interior) && (0..3).all(|axis| at[axis] <= interior[axis] - size[axis])
     }
 
     /// Whether a bin is open and has an item.
@@ -357,17 +360,23 @@ impl Packer {
         }
     }
 
-    fn to_placement(&self, decision: &Decision) -> Placement {
-        let axes = self.settings.container.axes();
-        Placement {
-            bin: decision.spot.bin as u64,
-            position: Sides::first(axes, decision.spot.at),
-            size: Sides::first(axes, self.admission.padding().shrink(decision.size)),
-            placed_by: decision.by,
-            stock: decision.stock,
-            closed_bin: decision.closes.map(|bin| bin as u64),
-        }
+    /// Converts a decision to the caller's terms: with the trim, and without the gap.
+    pub(super) fn to_placement(
+        &self,
+        &Decision { spot, size, by, stock, closes }: &Decision,
+    ) -> Placement {
+        let (axes, origin) = (self.settings.container.axes(), self.admission.origin(stock));
+        let position = Sides::first(axes, std::array::from_fn(|axis| origin[axis] + spot.at[axis]));
+        let size = Sides::first(axes, self.admission.padding().shrink(size));
+        Placement::new(spot.bin as u64, position, size, by)
+            .with_stock_index(stock.map(usize::from))
+            .with_closed_bin(closes.map(|bin| bin as u64))
     }
+}
+
+fn is_within(at: Triple, size: Triple, container: Container) -> bool {
+    let interior = container.interior();
+    fits(size, interior) && (0..3).all(|axis| at[axis] <= interior[axis] - size[axis])
 }
 
 impl fmt::Debug for Packer {

@@ -3,7 +3,7 @@
 //! The constants in this file are not tuned.
 
 use super::{Method, Packer};
-use crate::packing::rules::StockIndex;
+use crate::packing::rules::{StockIndex, to_stock_index};
 use crate::packing::strategy::Decision;
 use crate::packing::{ClosedTotals, Item, Mismatch, PackerSettings, PlacedBy, Placement};
 
@@ -61,9 +61,11 @@ impl Reopening {
     ///
     /// # Errors
     /// If the bin was added before, or the settings do not allow it.
-    pub fn add_bin(&mut self, number: u64, stock: Option<u8>) -> Result<(), Mismatch> {
+    pub fn add_bin(&mut self, number: u64, stock: Option<usize>) -> Result<(), Mismatch> {
         let restored = match &mut self.0.method {
-            Method::Dynamic(dynamic, _) => dynamic.restore_bin(number as usize, stock),
+            Method::Dynamic(dynamic, _) => {
+                dynamic.restore_bin(number as usize, stock.map(to_stock_index))
+            }
             Method::Fixed(_) => None,
         };
         restored.ok_or_else(|| Mismatch::new("its bin is given twice, or may not be opened"))
@@ -135,7 +137,7 @@ impl Packer {
         let Method::Dynamic(dynamic, contents) = &self.method else { return None };
         let mut reopening = Reopening::new(self.settings.clone(), &self.closed_totals()).ok()?;
         for (number, stock) in dynamic.open_bins() {
-            reopening.add_bin(number as u64, stock).ok()?;
+            reopening.add_bin(number as u64, stock.map(usize::from)).ok()?;
         }
         for (spot, open) in contents.in_order() {
             let (size, stock) =

@@ -10,9 +10,11 @@ use super::list::List;
 use super::trial::Trial;
 use super::{best_trial, improve, orders};
 use crate::packing::bound::LowerBound;
+use crate::packing::geometry::Spot;
 use crate::packing::inventory::Inventory;
 use crate::packing::rules::{Stock, StockIndex, StockList};
-use crate::packing::{Container, Item, Packer, PackerSettings, PlacedBy, Placement};
+use crate::packing::strategy::Decision;
+use crate::packing::{Container, Item, Packer, PackerSettings, PlacedBy};
 
 /// The search in one [`Assortment`] may take this much work, about 20 ms, or the usual work of a
 /// search if that is more.
@@ -65,9 +67,8 @@ pub fn with_fewer_sizes(before: &Packer, list: &List, mut best: Trial) -> Trial 
     let items: Vec<_> = repackable.indexes.iter().filter_map(|&index| list.get(index)).collect();
     let work_of_searches = SEARCHES_FOR_ALL_ASSORTMENTS * search_work(items.len());
     let work_limit = list.budget.spent() + BASE_WORK_FOR_ALL_ASSORTMENTS + work_of_searches;
-    let rules = list.admission.rule_set();
     for Assortment { sizes, cost, .. } in
-        assortments::promising_assortments(stock, rules, &items, cost_to_beat(&best))
+        assortments::promising_assortments(stock, &items, cost_to_beat(&best))
     {
         if list.budget.spent() >= work_limit || list.budget.left() < 2 * best.work {
             break;
@@ -101,7 +102,7 @@ type CountedSizes = [(StockIndex, Option<u64>)];
 struct Repackable<'a> {
     before: &'a Packer,
     list: &'a List<'a>,
-    in_old_bins: Vec<(usize, Placement)>,
+    in_old_bins: Vec<(usize, Decision)>,
     /// The items' indexes in `list`, in ascending order.
     indexes: Vec<usize>,
 }
@@ -109,8 +110,10 @@ struct Repackable<'a> {
 impl<'a> Repackable<'a> {
     fn of(before: &'a Packer, list: &'a List<'a>, trial: &Trial) -> Self {
         let first_new_bin = before.next_bin();
-        let (in_old_bins, in_new_bins): (Vec<_>, Vec<_>) =
-            trial.placed.iter().partition(|(_, placement)| placement.bin < first_new_bin);
+        let (in_old_bins, in_new_bins): (Vec<_>, Vec<_>) = trial
+            .placed
+            .iter()
+            .partition(|(_, decision)| (decision.spot.bin as u64) < first_new_bin);
         let mut indexes = trial.left_out.clone();
         indexes.extend(in_new_bins.into_iter().map(|(index, _)| index));
         indexes.sort_unstable();
@@ -125,7 +128,7 @@ impl<'a> Repackable<'a> {
         mut settings: PackerSettings,
         sizes: &CountedSizes,
         search: impl FnOnce(&Packer, &List, Trial) -> Option<Trial>,
-    ) -> Option<Vec<(usize, Placement)>> {
+    ) -> Option<Vec<(usize, Decision)>> {
         if let Some(stock) = &mut settings.stock {
             let recounted = |&(index, count)| stock.sizes()[usize::from(index)].recounted(count);
             *stock = StockList::new(&sizes.iter().map(recounted).collect::<Vec<Stock>>()).ok()?;
@@ -142,16 +145,16 @@ impl<'a> Repackable<'a> {
 
     /// Makes a trial of what [`pack`](Self::pack) has found. Returns `None` if the real settings do
     /// not allow it.
-    fn to_trial(&self, found: &[(usize, Placement)], sizes: &CountedSizes) -> Option<Trial> {
+    fn to_trial(&self, found: &[(usize, Decision)], sizes: &CountedSizes) -> Option<Trial> {
         let first_new_bin = self.before.next_bin();
-        let in_new_bins = found.iter().map(|&(index, placement)| {
-            let stock = placement.stock.map(|size| sizes[usize::from(size)].0);
-            let (bin, placed_by) = (first_new_bin + placement.bin, PlacedBy::Heuristic);
-            (self.indexes[index], Placement { bin, stock, placed_by, ..placement })
+        let in_new_bins = found.iter().map(|&(index, decision)| {
+            let stock = decision.stock.map(|size| sizes[usize::from(size)].0);
+            let spot = Spot { bin: first_new_bin as usize + decision.spot.bin, ..decision.spot };
+            (self.indexes[index], Decision { spot, stock, by: PlacedBy::Heuristic, ..decision })
         });
         let mut trial = Trial::new(self.before, self.list)?;
-        for (index, placement) in self.in_old_bins.iter().copied().chain(in_new_bins) {
-            trial.apply(self.list, index, placement)?;
+        for (index, decision) in self.in_old_bins.iter().copied().chain(in_new_bins) {
+            trial.apply(self.list, index, decision)?;
         }
         Some(trial)
     }

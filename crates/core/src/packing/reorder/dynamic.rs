@@ -10,7 +10,9 @@ use std::collections::BTreeMap;
 use super::list::List;
 use super::search_and_tidy;
 use super::trial::Trial;
-use crate::packing::{Item, Packer, Placement};
+use crate::packing::geometry::Spot;
+use crate::packing::strategy::Decision;
+use crate::packing::{Item, Packer};
 
 /// Returns the planned trial if it is no worse than `given`, the trial of the given order.
 pub fn best_trial(packer: &Packer, list: &List, given: Trial) -> Trial {
@@ -48,19 +50,16 @@ fn planned_trial(packer: &Packer, list: &List, work_of_an_order: u64) -> Option<
     }
 
     // The sort is stable, so the items of a bin stay in their order of loading.
-    planned.sort_by_key(|(_, placement)| placement.bin);
-    for in_one_bin in planned.chunk_by(|a, b| a.1.bin == b.1.bin) {
+    planned.sort_by_key(|(_, decision)| decision.spot.bin);
+    for in_one_bin in planned.chunk_by(|a, b| a.1.spot.bin == b.1.spot.bin) {
         let first = in_one_bin[0].1;
-        let (bin, mut closed_bin) = match first.bin < first_new_bin {
-            true => (first.bin, None),
+        let (bin, mut closes) = match (first.spot.bin as u64) < first_new_bin {
+            true => (first.spot.bin, None),
             false => trial.packer.empty_bin_of(first.stock),
         };
-        for &(index, placement) in in_one_bin {
-            trial.apply(
-                list,
-                index,
-                Placement { bin, closed_bin: closed_bin.take(), ..placement },
-            )?;
+        for &(index, decision) in in_one_bin {
+            let spot = Spot { bin, ..decision.spot };
+            trial.apply(list, index, Decision { spot, closes: closes.take(), ..decision })?;
         }
     }
     trial.place(list, &unplanned)

@@ -9,10 +9,11 @@ use super::list::List;
 use super::refill::{Contents, Refiller};
 use super::stock_search::StockSearch;
 use super::trial::Trial;
+use crate::packing::Packer;
 use crate::packing::bound::LowerBound;
 use crate::packing::rules::StockIndex;
-use crate::packing::space::{Cuboid, MAX_PANEL_ITEMS, first_axes};
-use crate::packing::{Packer, PlacedBy, Placement, Sides};
+use crate::packing::space::MAX_PANEL_ITEMS;
+use crate::packing::strategy::Decision;
 
 /// A bin that the list has opened.
 #[derive(Clone, Default)]
@@ -43,18 +44,16 @@ fn improve_in<const D: usize>(
     best: &Trial,
     min_allowance: u64,
 ) -> Option<Trial> {
-    let (first_bin, padding) = (before.next_bin(), list.admission.padding());
+    let first_bin = before.next_bin() as usize;
     let mut trial = Trial::new(before, list)?;
-    let mut bins = vec![NewBin::<D>::default(); (best.packer.next_bin() - first_bin) as usize];
-    for &(index, placement) in &best.placed {
-        let Some(bin) = placement.bin.checked_sub(first_bin) else {
-            trial.apply(list, index, placement)?;
+    let mut bins = vec![NewBin::<D>::default(); best.packer.next_bin() as usize - first_bin];
+    for &(index, decision) in &best.placed {
+        let Some(bin) = decision.spot.bin.checked_sub(first_bin) else {
+            trial.apply(list, index, decision)?;
             continue;
         };
-        let size = padding.grow(placement.size.padded(1));
-        let place = Cuboid::at(first_axes(placement.position.padded(0)), first_axes(size));
-        bins[bin as usize].stock = placement.stock;
-        bins[bin as usize].contents.push((index, place));
+        bins[bin].stock = decision.stock;
+        bins[bin].contents.push((index, decision.place()));
     }
     // Under `guillotine` the search treats a whole bin as one panel, so it cannot repack a bin that
     // has more items than a panel can hold.
@@ -127,11 +126,7 @@ fn search<const D: usize>(
 fn record_bins<const D: usize>(trial: &mut Trial, list: &List, bins: Vec<NewBin<D>>) -> Option<()> {
     for (bin, NewBin { stock, contents }) in (trial.packer.next_bin()..).zip(bins) {
         for (index, place) in contents {
-            let (spot, size) = place.proposal(0);
-            let size = list.admission.padding().shrink(size);
-            let [position, size] = [spot.at, size].map(|triple| Sides::first(D, triple));
-            let placement = Placement::new(bin, position, size, PlacedBy::Heuristic);
-            trial.apply(list, index, placement.with_stock(stock))?;
+            trial.apply(list, index, Decision::at(bin as usize, stock, &place))?;
         }
     }
     Some(())

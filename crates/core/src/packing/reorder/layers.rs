@@ -10,7 +10,8 @@ use super::trial::Trial;
 use crate::packing::adaptive::best_floor_layer;
 use crate::packing::geometry::{Triple, Z, volume, with_axis};
 use crate::packing::space::{Cuboid, PlainBin};
-use crate::packing::{Packer, PlacedBy, Placement, work};
+use crate::packing::strategy::Decision;
+use crate::packing::{Packer, work};
 
 /// A layer covers at least this many fifths of the floor.
 const MIN_FIFTHS_COVERED: u128 = 4;
@@ -67,12 +68,7 @@ pub fn stack_in_layers(packer: &Packer, list: &List, order: &[usize]) -> Option<
     let (mut trial, mut is_placed) = (Trial::new(packer, list)?, vec![false; list.items.len()]);
     for (bin, pallet) in (first_bin..).zip(&pallets) {
         for &(index, place) in &pallet.boxes {
-            let size = list.admission.padding().shrink(place.size()).into();
-            trial.apply(
-                list,
-                index,
-                Placement::new(bin, place.low.into(), size, PlacedBy::Heuristic),
-            )?;
+            trial.apply(list, index, Decision::at(bin as usize, None, &place))?;
             is_placed[index] = true;
         }
     }

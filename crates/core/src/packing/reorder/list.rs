@@ -27,13 +27,7 @@ impl<'a> List<'a> {
             .flat_map(|item| packer.admission().admit(item))
             .for_each(|item| admission.note_max_load(&item));
         let admitted = items.iter().map(|item| admission.admit(item)).collect();
-        Self {
-            items,
-            admission,
-            budget,
-            bin_rules: BinRules::new(&packer.settings().rules),
-            admitted,
-        }
+        Self { items, admission, budget, bin_rules: BinRules::new(packer.settings()), admitted }
     }
 
     /// The items that can be placed if there is room, with their indexes in the list.

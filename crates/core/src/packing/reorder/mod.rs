@@ -167,7 +167,9 @@ impl Packer {
         after.set_work_done(self.work_done() + budget.spent());
         let mut results: Vec<_> = list.refusals().map(Err).collect();
         refusals.into_iter().for_each(|(index, refusal)| results[index] = Err(refusal));
-        placed.iter().for_each(|&(index, placement)| results[index] = Ok(placement));
+        placed
+            .iter()
+            .for_each(|(index, decision)| results[*index] = Ok(after.to_placement(decision)));
         let order = placed.into_iter().map(|(index, _)| index).collect();
         Some(ReorderPlan { before: self, items, after, reordered: Reordered { results, order } })
     }

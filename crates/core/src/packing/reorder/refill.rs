@@ -123,6 +123,10 @@ impl<'a, const D: usize> Refiller<'a, D> {
         pieces.into_iter().fold(0.0, |sum, piece| sum + self.pieces[piece].share)
     }
 
+    pub fn weight(&self, pieces: impl IntoIterator<Item = usize>) -> u64 {
+        pieces.into_iter().fold(0, |sum, piece| sum.saturating_add(self.pieces[piece].item.weight))
+    }
+
     pub fn worth(&self, pieces: impl IntoIterator<Item = usize>) -> f32 {
         pieces.into_iter().fold(0.0, |sum, piece| sum + self.pieces[piece].worth)
     }

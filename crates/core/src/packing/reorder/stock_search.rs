@@ -129,8 +129,11 @@ impl<'a, const D: usize> StockSearch<'a, D> {
             self.return_to_stock(stock);
             work::add(contents.len() + self.supplies.len());
             let extent = contents.iter().map(|&(_, place)| place).reduce(|a, b| a.union(&b));
+            let weight = self.refiller.weight(pieces_of(&contents));
             let suitable = (0..).zip(&self.supplies).filter(|(_, supply)| {
-                supply.left > 0 && extent.is_some_and(|extent| interior(supply).contains(&extent))
+                supply.left > 0
+                    && weight <= supply.max_weight
+                    && extent.is_some_and(|extent| interior(supply).contains(&extent))
             });
             if let Some((cheapest, _)) =
                 suitable.min_by_key(|&(other, supply)| (supply.cost, other != stock))
@@ -259,6 +262,7 @@ impl<'a, const D: usize> StockSearch<'a, D> {
         let mut kept: &[_] = &[];
         if let (&[bin], &[stock]) = (&old[..], &new[..])
             && bins[bin].1.len() > MAX_REFILLED_WHOLE
+            && refiller.weight(pieces_of(&bins[bin].1)) <= supplies[usize::from(stock)].max_weight
         {
             let room = interior(&supplies[usize::from(stock)]);
             let within = bins[bin].1.iter().take_while(|(_, place)| room.contains(place)).count();
@@ -269,7 +273,7 @@ impl<'a, const D: usize> StockSearch<'a, D> {
             refiller.in_trying_order(loose.chain(pool[..offered_count].iter().copied()).collect());
         let mut filled = Vec::new();
         for &stock in new {
-            refiller.scratch_bin.resize(first_axes(supplies[usize::from(stock)].size));
+            refiller.scratch_bin.take_from(&supplies[usize::from(stock)]);
             let allowed_loss = if filled.len() + 1 == new.len() { allowed_loss } else { f32::MAX };
             let (contents, left_out) = refiller.refill(kept, unplaced, allowed_loss)?;
             filled.push((stock, Rc::new(contents)));

@@ -3,15 +3,15 @@
 use super::list::List;
 use crate::packing::rules::StockIndex;
 use crate::packing::space::SearchEffort;
-use crate::packing::strategy::Hints;
-use crate::packing::{Packer, Placement, Refusal, work};
+use crate::packing::strategy::{Decision, Hints};
+use crate::packing::{Packer, Refusal, work};
 
 /// A packing of the list on a copy of the packer. The methods return `None` when the
 /// [budget](super::budget) is used up, or the caller cancels.
 pub struct Trial {
     pub packer: Packer,
     /// The items' indexes in the list and their placements, in the order of placing.
-    pub placed: Vec<(usize, Placement)>,
+    pub placed: Vec<(usize, Decision)>,
     /// The items for which no room was found.
     pub left_out: Vec<usize>,
     /// The items of `left_out` whose refusal is not `NoRoom`.
@@ -91,7 +91,7 @@ impl Trial {
         };
         self.just_refused = result.err().map(|refusal| (index, refusal));
         match result {
-            Ok(placement) => self.placed.push((index, placement)),
+            Ok(decision) => self.placed.push((index, decision)),
             Err(refusal) => self.leave_out(list, index, refusal, hints.effort),
         }
         self.work += work::done() - work_before;
@@ -111,11 +111,11 @@ impl Trial {
     }
 
     /// Records a given placement. Also returns `None` if the packer does not accept the placement.
-    pub fn apply(&mut self, list: &List, index: usize, placement: Placement) -> Option<()> {
+    pub fn apply(&mut self, list: &List, index: usize, decision: Decision) -> Option<()> {
         list.budget.check()?;
         let work_before = work::done();
-        self.packer.apply(&list.items[index], &placement).ok()?;
-        self.placed.push((index, placement));
+        self.packer.apply(&list.items[index], &self.packer.to_placement(&decision)).ok()?;
+        self.placed.push((index, decision));
         self.just_refused = None;
         self.work += work::done() - work_before;
         Some(())

@@ -30,9 +30,14 @@ impl Rule for Guillotine {
         Ok(())
     }
 
-    fn remaining_guarantee(&self, _: &Container, _: &Rules) -> RemainingGuarantee {
-        // The rule can only raise the optimum that the ratio compares with.
-        RemainingGuarantee::ClassicRatio
+    fn remaining_guarantee(&self, container: &Container, _: &Rules) -> RemainingGuarantee {
+        if container.is_strip() {
+            // On a roll, the classic algorithm's levels would lie among the heuristic's cuts.
+            RemainingGuarantee::NoFallback
+        } else {
+            // The rule can only raise the optimum that the ratio compares with.
+            RemainingGuarantee::ClassicRatio
+        }
     }
 
     fn lower_bound(&self, _: &ItemTotals) -> u64 {

@@ -14,14 +14,16 @@ mod max_weight;
 mod rotate;
 mod stock;
 mod support;
+mod trim;
 mod values;
 
 use std::sync::Arc;
 
 pub use gap::Padding;
 pub use max_weight::{MAX_WEIGHT, MaxWeight};
-pub use stock::{MAX_COST, MAX_STOCK_SIZES, Stock, StockIndex, StockList};
+pub use stock::{MAX_COST, MAX_STOCK_SIZES, Stock, StockIndex, StockList, to_stock_index};
 pub use support::Support;
+pub use trim::Trim;
 pub use values::Rules;
 
 use super::item::AdmittedItem;
@@ -146,7 +148,8 @@ impl Algorithm {
 /// Lists every rule that exists, whether or not it is set.
 #[deny(unused_variables)]
 fn all_rules(rules: &Rules, stock: Option<&StockList>) -> impl Iterator<Item = RuleEntry> + use<> {
-    let Rules { rotate, gap, max_weight, max_bins, support, guillotine, max_open_bins } = *rules;
+    let Rules { rotate, gap, max_weight, max_bins, support, guillotine, max_open_bins, trim } =
+        *rules;
     let entries = [
         RuleEntry::new((rotate != Rotate::None).then_some(rotate)),
         RuleEntry::new((gap > 0).then_some(Gap(gap))),
@@ -156,6 +159,7 @@ fn all_rules(rules: &Rules, stock: Option<&StockList>) -> impl Iterator<Item = R
         RuleEntry::new(guillotine.then_some(Guillotine)),
         RuleEntry::new(stock.cloned()),
         RuleEntry::new(max_open_bins.map(MaxOpenBins)),
+        RuleEntry::new((trim > 0).then_some(Trim(trim))),
     ];
     entries.into_iter()
 }

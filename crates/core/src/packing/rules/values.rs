@@ -13,19 +13,23 @@ pub struct Rules {
     /// The least distance between two items along x or y. Items may still touch the walls, and may
     /// touch each other along z.
     pub gap: u64,
-    /// The most that the items of one bin may weigh. Every item then needs a weight.
+    /// The most that the items of one bin may weigh, together with the bin's
+    /// [tare](crate::packing::Stock::with_tare). Every item then needs a weight.
     pub max_weight: Option<u64>,
     /// The most bins that may be opened, closed ones included.
     pub max_bins: Option<u64>,
     /// For 3D bins: each box is lowered from above with nothing in its way, and at least this
     /// share of its base rests on the floor or on boxes.
     pub support: Option<Fraction>,
-    /// For 2D bins: every bin can be taken apart by edge-to-edge cuts, each as wide as the gap.
+    /// For 2D bins and rolls: every bin can be taken apart by edge-to-edge cuts, each as wide as the gap.
     pub guillotine: bool,
     /// The most bins that may be open at one time. Before it opens another, the packer
     /// [closes one](crate::packing::Placement::closed_bin). It makes the packer
     /// [dynamic](crate::packing::PackerSettings::dynamic).
     pub max_open_bins: Option<u64>,
+    /// This much at each end of x and y stays empty. Positions are still from the bin's corner. A
+    /// size of the stock may have [its own](crate::packing::Stock::with_trim).
+    pub trim: u64,
 }
 
 impl Rules {
@@ -39,6 +43,12 @@ impl Rules {
     #[must_use]
     pub fn with_gap(self, gap: u64) -> Self {
         Self { gap, ..self }
+    }
+
+    /// Sets [`trim`](Self::trim).
+    #[must_use]
+    pub fn with_trim(self, trim: u64) -> Self {
+        Self { trim, ..self }
     }
 
     /// Sets [`max_weight`](Self::max_weight).

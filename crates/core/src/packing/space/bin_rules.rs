@@ -7,14 +7,17 @@
 
 use super::Cuboid;
 use super::box_loads::{BoxLoads, Footing};
-use crate::packing::Rules;
+use crate::packing::admission::Admission;
 use crate::packing::item::AdmittedItem;
-use crate::packing::rules::{MaxWeight, Support};
+use crate::packing::rules::Support;
+use crate::packing::{PackerSettings, Rules};
 
-/// The rules that apply within one bin. They are the same for every bin of a packing.
+/// The rules that apply within one bin.
 #[derive(Clone, Copy, Default)]
 pub struct BinRules {
-    pub max_weight: Option<MaxWeight>,
+    /// The most that the items of any bin may weigh, if any bin has a limit. A size of the stock
+    /// may take less.
+    pub max_weight: Option<u64>,
     pub support: Option<Support>,
     pub gap: u64,
     pub guillotine: bool,
@@ -23,7 +26,8 @@ pub struct BinRules {
 /// What the rules remember about the items in one bin.
 #[derive(Clone, Default)]
 pub struct BinState<const D: usize> {
-    weight: u64,
+    /// How much more the bin may weigh. It has a meaning only under a limit on weight.
+    spare_weight: u64,
     /// `None` until the bin has a box with a `max_load`.
     box_loads: Option<Box<BoxLoads<D>>>,
 }
@@ -37,19 +41,20 @@ pub trait BinItems<const D: usize> {
 
 impl BinRules {
     #[deny(unused_variables)]
-    pub fn new(rules: &Rules) -> Self {
-        // `Admission` enforces `rotate`, and the code that opens bins enforces the limits on bins.
+    pub fn new(settings: &PackerSettings) -> Self {
+        // `Admission` enforces `rotate` and `trim`, and the code that opens bins enforces the limits on bins.
         let Rules {
             rotate: _,
             gap,
-            max_weight,
+            max_weight: _,
             max_bins: _,
             support,
             guillotine,
             max_open_bins: _,
-        } = *rules;
+            trim: _,
+        } = settings.rules;
         Self {
-            max_weight: max_weight.map(MaxWeight),
+            max_weight: Admission::new(settings).max_weight(),
             support: support.map(Support),
             gap,
             guillotine,
@@ -59,7 +64,7 @@ impl BinRules {
     /// Whether the bin may hold `item` in addition to its other items, wherever `item` goes.
     #[inline]
     pub fn accepts<const D: usize>(&self, bin: &BinState<D>, item: &AdmittedItem) -> bool {
-        self.max_weight.is_none_or(|max_weight| max_weight.allows(bin.weight + item.weight))
+        self.max_weight.is_none() || item.weight <= bin.spare_weight
     }
 
     /// Whether `item` may go at `place`, which is free.
@@ -90,8 +95,7 @@ impl BinRules {
         place: &Cuboid<D>,
         item: &AdmittedItem,
     ) {
-        // Without a `max_weight`, nothing limits the weights, so the sum could overflow.
-        bin.weight = bin.weight.saturating_add(item.weight);
+        bin.spare_weight = bin.spare_weight.saturating_sub(item.weight);
         let footing = bin.box_loads.as_ref().map(|loads| self.footing(loads, items, place));
         bin.track_loads_for(item);
         if let Some(loads) = &mut bin.box_loads {
@@ -123,7 +127,7 @@ impl BinRules {
     /// The share of a bin's capacity that `item` takes under the rules of
     /// [`accepts`](Self::accepts). It only guides a search.
     pub fn share_of_capacity(&self, item: &AdmittedItem) -> f32 {
-        self.max_weight.map_or(0.0, |max_weight| item.weight as f32 / max_weight.0 as f32)
+        self.max_weight.map_or(0.0, |max_weight| item.weight as f32 / max_weight as f32)
     }
 
     fn footing<const D: usize>(
@@ -137,14 +141,18 @@ impl BinRules {
 }
 
 impl<const D: usize> BinState<D> {
-    /// The total weight of the items.
-    pub fn weight(&self) -> u64 {
-        self.weight
+    /// The state of an empty bin whose items may weigh `max_weight`.
+    pub fn new(max_weight: u64) -> Self {
+        Self { spare_weight: max_weight, box_loads: None }
+    }
+
+    pub fn spare_weight(&self) -> u64 {
+        self.spare_weight
     }
 
     /// Forgets the item at `place`, on which nothing rests.
     pub fn remove(&mut self, place: &Cuboid<D>, item: &AdmittedItem) {
-        self.weight = self.weight.saturating_sub(item.weight);
+        self.spare_weight = self.spare_weight.saturating_add(item.weight);
         if let Some(loads) = &mut self.box_loads {
             loads.remove(place, item.weight);
         }

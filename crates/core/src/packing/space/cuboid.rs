@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use crate::packing::geometry::{Proposal, Spot, Triple};
+use crate::packing::geometry::{MAX_STRIP_HEIGHT, Proposal, Spot, Triple};
 
 /// A box that reaches from `low` up to, but not including, `high`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,6 +39,11 @@ impl<const D: usize> Cuboid<D> {
 
     pub fn size(&self) -> [u64; D] {
         from_fn(|axis| self.high[axis] - self.low[axis])
+    }
+
+    /// Whether this box reaches to the open end of a strip.
+    pub fn is_endless(&self) -> bool {
+        self.high[D - 1] == MAX_STRIP_HEIGHT
     }
 
     pub fn holds(&self, size: [u64; D]) -> bool {

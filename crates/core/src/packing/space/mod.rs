@@ -32,4 +32,4 @@ use panel::Panel;
 pub use plain_bin::PlainBin;
 pub use scale::{CLASSES, Classes, Scale, class, to_f32};
 pub use search::Query;
-use splitter::Splitter;
+pub use splitter::Splitter;

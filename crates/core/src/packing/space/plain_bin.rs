@@ -8,6 +8,7 @@ use std::array::from_fn;
 use super::bin_rules::{BaseSupport, BinItems, BinRules, BinState};
 use super::{Cuboid, Panel, Scale, Splitter};
 use crate::packing::geometry::X;
+use crate::packing::inventory::Supply;
 use crate::packing::item::AdmittedItem;
 use crate::packing::work;
 
@@ -16,6 +17,8 @@ pub struct PlainBin<const D: usize> {
     rules: BinRules,
     state: BinState<D>,
     interior: Cuboid<D>,
+    /// The most that the items may weigh.
+    max_weight: u64,
     /// The scale of the container. With a stock, that is the smallest box that holds every size.
     scale: Scale<D>,
     items: ItemList<D>,
@@ -37,6 +40,7 @@ impl<const D: usize> PlainBin<D> {
             rules,
             state: BinState::default(),
             interior: Cuboid::at([0; D], size),
+            max_weight: rules.max_weight.unwrap_or(u64::MAX),
             scale: Scale::new(size),
             items: ItemList(Vec::new()),
             panel: Panel::default(),
@@ -71,9 +75,14 @@ impl<const D: usize> PlainBin<D> {
         self.interior.high = size;
     }
 
+    /// Sets the size and the limit on weight that the bin has after the next [`clear`](Self::clear).
+    pub fn take_from(&mut self, supply: &Supply) {
+        (self.interior.high, self.max_weight) = (super::first_axes(supply.size), supply.max_weight);
+    }
+
     /// Empties the bin. From then on it keeps only the spaces that could hold one of `coming`.
     pub fn clear<'a>(&mut self, coming: impl Iterator<Item = &'a AdmittedItem>) {
-        self.state = BinState::default();
+        self.state = BinState::new(self.max_weight);
         self.items.0.clear();
         self.panel.clear();
         self.spaces.clear();

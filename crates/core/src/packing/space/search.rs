@@ -36,10 +36,8 @@ impl<const D: usize> Layout<D> {
         limits: SearchLimits,
         mut visitor: impl FnMut(&Space<D>) -> ControlFlow<()>,
     ) {
-        let least_weight = self.bins_by_weight.as_ref().and_then(|bins| bins.least_weight());
-        if let Some((max_weight, least_weight)) = self.rules.max_weight.zip(least_weight)
-            && !max_weight.allows(least_weight + item.weight)
-        {
+        let most_spare = self.bins_by_weight.as_ref().and_then(|bins| bins.most_spare_weight());
+        if most_spare.is_some_and(|most_spare| most_spare < item.weight) {
             return;
         }
         let suits = |space: &Space<D>| space.cuboid.holds(size) && self.accepts(space.bin, item);
@@ -73,7 +71,7 @@ impl<const D: usize> Layout<D> {
         item: &AdmittedItem,
         visitor: impl FnMut(&Space<D>) -> ControlFlow<()>,
     ) {
-        let lightest = self.bins_by_weight.iter().flat_map(|bins| bins.lightest_first());
+        let lightest = self.bins_by_weight.iter().flat_map(|bins| bins.most_spare_first());
         let bins = lightest.take(LIGHT_BINS_SEARCHED).chain([self.newest_bin()]);
         self.search_bins(bins, size, item, SearchEffort::Bounded, visitor);
     }

@@ -9,8 +9,8 @@ use fastrand::Rng;
 use super::{Log, bins, new_packer, random, sides, strip};
 use crate::check::Violation;
 use crate::packing::{
-    Algorithm, ChangeRefusal, Fraction, Item, Packer, PackerSettings, PlaceFault, PlacedBy,
-    Placement, Refusal, Reopening, Rules,
+    Algorithm, ChangeRefusal, Container, Fraction, Item, Packer, PackerSettings, PlaceFault,
+    PlacedBy, Placement, Refusal, Reopening, Rules,
 };
 
 /// A packer, with what its caller knows of it.
@@ -19,7 +19,7 @@ pub struct History {
     /// The items that are there, in closed bins too, in the order of placing.
     pub items: Log,
     /// The size of every bin that was ever opened.
-    stocks: Vec<Option<u8>>,
+    stocks: Vec<Option<usize>>,
     closed: BTreeSet<u64>,
 }
 
@@ -45,13 +45,13 @@ impl History {
             placement.closed_bin.map(|bin| self.closed.insert(bin)),
             must_close.then_some(true)
         );
-        if is_new_bin && item.place.is_none() && placement.stock.is_none() {
+        if is_new_bin && item.place.is_none() && placement.stock_index().is_none() {
             let is_emptied = |bin| self.in_bin(bin).next().is_none();
             assert!(!self.open_bins().any(is_emptied), "an emptied bin was passed over");
         }
-        self.stocks.extend(is_new_bin.then_some(placement.stock));
+        self.stocks.extend(is_new_bin.then_some(placement.stock_index()));
         assert!(self.open_bins().any(|bin| bin == placement.bin));
-        assert_eq!(self.stocks[placement.bin as usize], placement.stock);
+        assert_eq!(self.stocks[placement.bin as usize], placement.stock_index());
         self.items.push((item, placement));
     }
 
@@ -130,8 +130,8 @@ impl History {
         let (stats, by_bin) =
             (self.packer.stats(), self.items.iter().map(|(_, at)| (at.bin, at.stock)));
         let occupied = BTreeMap::from_iter(by_bin);
-        let top =
-            self.items.iter().map(|(_, at)| at.position.padded(0)[2] + at.size.padded(1)[2]).max();
+        let up = settings.container.axes() - 1;
+        let top = self.items.iter().map(|(_, at)| at.position[up] + at.size[up]).max();
         let used =
             if settings.container.is_strip() { top.unwrap_or(0) } else { occupied.len() as u64 };
         let cost =
@@ -149,7 +149,14 @@ impl History {
         for (item, _) in &self.items {
             bound.add(&self.packer.admission().admit_again(item).unwrap());
         }
-        assert_eq!(self.packer.stats().lower_bound, bound.value());
+        let PackerSettings { container, rules, .. } = self.packer.settings();
+        let expected = match container {
+            Container::Roll { .. } if !self.items.is_empty() => {
+                bound.value() + rules.trim - rules.gap
+            }
+            _ => bound.value(),
+        };
+        assert_eq!(self.packer.stats().lower_bound, expected);
     }
 }
 

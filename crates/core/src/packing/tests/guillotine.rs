@@ -66,8 +66,10 @@ fn the_cuts_of_every_algorithm_free_every_item() {
 
 #[test]
 fn the_first_cut_leaves_the_largest_offcut() {
-    let plan =
-        |size| CuttingPlan::new([2440, 1220], 3, &[Piece { position: [0, 0], size }]).unwrap();
+    let plan = |size| {
+        CuttingPlan::new(Piece::new([0; 2], [2440, 1220]), 3, &[Piece { position: [0, 0], size }])
+            .unwrap()
+    };
     assert_eq!(plan([600, 400]).offcuts[0].size, [1837, 1220]);
     assert_eq!(plan([2000, 400]).offcuts[0].size, [2440, 817]);
     assert_eq!(plan([2440, 1220]).cuts, []);

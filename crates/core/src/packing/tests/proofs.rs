@@ -27,7 +27,7 @@ fn proof_weight(settings: &PackerSettings, item: &Item) -> Option<f64> {
     };
     let p = settings.p_or_default().to_f64();
     Some(if settings.container.is_strip() {
-        weight_of_base * item.size[2] as f64 / p
+        weight_of_base * item.size[axes] as f64 / p
     } else {
         weight_of_base
     })
@@ -65,7 +65,9 @@ fn placements_are_valid_and_within_the_weights_after_every_item() {
 
 /// Returns `used` for this many completely filled containers.
 fn optimum(settings: &PackerSettings, containers: usize) -> u64 {
-    containers as u64 * settings.container.used_by(settings.container.max_size())
+    let is_roll = settings.container.open_axis() == Some(1);
+    let gaps = if is_roll { (containers as u64 - 1) * settings.rules.gap } else { 0 };
+    gaps + containers as u64 * settings.container.used_by(settings.container.max_size())
 }
 
 #[test]

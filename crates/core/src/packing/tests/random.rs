@@ -3,10 +3,12 @@
 use fastrand::Rng;
 
 use super::{bins, sides, strip};
-use crate::packing::rules::StockList;
-use crate::packing::{Algorithm, Fraction, Item, MAX_SIDE, PackerSettings, Rotate, Rules, Stock};
+use crate::packing::rules::{StockList, Trim};
+use crate::packing::{
+    Algorithm, Config, Container, Fraction, Item, MAX_SIDE, PackerSettings, Rotate, Rules, Stock,
+};
 
-/// Returns settings for 1D, 2D or 3D bins or a strip, as `kind % 4` says, with sides from a few
+/// Returns settings for 1D, 2D or 3D bins or a strip or roll, as `kind % 4` says, with sides from a few
 /// steps to [`MAX_SIDE`].
 pub fn container(random: &mut Rng, kind: u64) -> PackerSettings {
     let longest = *random.choice(&[12, 120, 5000, MAX_SIDE]).unwrap();
@@ -15,6 +17,7 @@ pub fn container(random: &mut Rng, kind: u64) -> PackerSettings {
         size = [longest; 3];
     }
     let config = match kind % 4 {
+        3 if random.bool() => Config::new(Container::Roll { width: size[0], max_length: size[1] }),
         3 => strip([size[0], size[1]], size[2]),
         axis => bins(&size[..=axis as usize]),
     };
@@ -43,6 +46,7 @@ pub fn with_rules(random: &mut Rng, settings: &PackerSettings) -> PackerSettings
         .collect();
     let has = |name| chosen.contains(&name);
     let widest_gap = settings.container.max_size()[0] / 5;
+    let narrowest = settings.container.bounded_sides().iter().copied().min().unwrap();
     let rules = Rules {
         rotate: if has("rotate") { *random.choice(Rotate::ALL).unwrap() } else { Rotate::None },
         gap: if has("gap") { random.u64(1..=widest_gap) } else { 0 },
@@ -52,20 +56,29 @@ pub fn with_rules(random: &mut Rng, settings: &PackerSettings) -> PackerSettings
         guillotine: has("guillotine"),
         // This rule makes a packer dynamic. The tests of dynamic packers set it themselves.
         max_open_bins: None,
+        trim: if has("trim") && settings.m == 1 { random.u64(..=narrowest / 9) } else { 0 },
     };
     let stock = (has("stock") && settings.m == 1).then(|| stock(random, settings));
     PackerSettings { rules, stock, ..settings.clone() }
 }
 
 /// Returns a stock of the container's size and some smaller sizes. Any size may cost nothing, or
-/// have a small count.
+/// have a small count, a limit on weight or a trim.
 pub fn stock(random: &mut Rng, settings: &PackerSettings) -> StockList {
     let whole = settings.container.max_sides();
     let sizes = (0..random.usize(1..6)).map(|number| {
         let smaller: Vec<_> = whole.iter().map(|&side| random.u64(side / 3..=side)).collect();
         let count = (random.u8(..3) == 0).then(|| random.u64(..5));
         let size = if number == 0 { whole } else { sides(&smaller) };
-        Stock::new(size).recounted(count).with_cost(random.u64(..12))
+        let mut stock = Stock::new(size).recounted(count).with_cost(random.u64(..12));
+        if random.u8(..3) == 0 {
+            stock = stock.with_max_weight(random.u64(if number == 0 { 30 } else { 10 }..100));
+            stock = stock.with_tare(random.u64(..10));
+        }
+        if number > 0 && random.u8(..3) == 0 {
+            stock = stock.with_trim(random.u64(..=size.iter().min().unwrap() / 3));
+        }
+        stock
     });
     StockList::new(&sizes.collect::<Vec<_>>()).unwrap()
 }
@@ -73,7 +86,8 @@ pub fn stock(random: &mut Rng, settings: &PackerSettings) -> StockList {
 /// Returns items with no side over `1/m` of the container's. Some items repeat the item before.
 /// Under `support`, some have a `max_load`.
 pub fn items(random: &mut Rng, settings: &PackerSettings, count: usize) -> Vec<Item> {
-    let (container, whole) = (&settings.container, settings.container.max_size());
+    let (container, whole) =
+        (&settings.container, Trim(settings.rules.trim).room_in(&settings.container));
     let types = random.u64(1..15);
     let mut items: Vec<Item> = Vec::new();
     while items.len() < count {
@@ -100,7 +114,7 @@ pub fn items(random: &mut Rng, settings: &PackerSettings, count: usize) -> Vec<I
 /// that many times `max_height`.
 pub fn cut_up(random: &mut Rng, settings: &PackerSettings, containers: usize) -> Vec<Item> {
     let PackerSettings { container, rules, m, .. } = settings;
-    let whole = container.max_size();
+    let whole = Trim(rules.trim).room_in(container);
     let (mut uncut, mut pieces) = (vec![whole; containers], Vec::new());
     let stop_chance = 0.55 + 0.4 * random.f32();
     while let Some(mut piece) = uncut.pop() {

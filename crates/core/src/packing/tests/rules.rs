@@ -9,7 +9,6 @@ use super::{
     Log, assert_valid, bins, new_packer, objective, pack, random, run_checker, sides, strip,
     with_rotate, with_rules,
 };
-use crate::packing::geometry::fits;
 use crate::packing::{
     Fraction, Item, Packer, PackerSettings, PlacedBy, Placement, Refusal, Rotate, Rules,
 };
@@ -53,7 +52,7 @@ fn can_open_a_bin_for(packer: &Packer, item: &Item) -> bool {
         return packer.settings().rules.max_bins != Some(packer.stats().used);
     };
     let item = packer.admission().admit(item).unwrap();
-    stock.available().any(|(_, bin)| item.orientations().iter().any(|&size| fits(size, bin.size)))
+    stock.available().any(|(_, bin)| bin.holds(&item))
 }
 
 /// Whether the checker accepts `item` in any orientation at any position of any open bin.

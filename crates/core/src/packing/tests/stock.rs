@@ -99,9 +99,11 @@ fn the_lower_bound_is_never_above_the_cost_of_the_bins_that_the_items_were_cut_f
             let bins = stock_size.count().unwrap_or(2).min(2);
             let of_one_size = PackerSettings {
                 container: Container::Bins(stock_size.size()),
+                rules: settings.rules.with_trim(stock_size.trim().unwrap_or(0)),
                 ..settings.clone()
             };
-            items.extend(random::cut_up(random, &of_one_size, bins as usize));
+            let pieces = random::cut_up(random, &of_one_size, bins as usize);
+            items.extend(pieces.into_iter().map(|piece| piece.with_weight(0)));
             cost += bins * stock_size.cost();
         }
         settings.stock = Some(stock);
@@ -141,7 +143,7 @@ fn a_stock_out_of_range_is_refused() {
     let one: (&[u64], _, _) = (&[1], None, 1);
     for (stock, words) in [
         (vec![], "has 0 sizes"),
-        (vec![one; 65], "has 65 sizes"),
+        (vec![one; 1001], "has 1001 sizes"),
         (vec![one, (&[1, 1], None, 1)], "mixes 1D and 2D"),
         (vec![(&[0], None, 1)], "a side of 0"),
         (vec![(&[1], None, MAX_COST + 1)], "a cost of"),

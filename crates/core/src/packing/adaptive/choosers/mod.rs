@@ -17,7 +17,6 @@ pub use strip::{StripChooser, StripWeights};
 pub use tight_fit::{TightFitChooser, TightFitWeights};
 
 use super::recent::RecentItems;
-use crate::packing::geometry::{MAX_STRIP_HEIGHT, Z};
 use crate::packing::item::AdmittedItem;
 use crate::packing::space::{Cuboid, Layout, SearchEffort, Space};
 
@@ -89,8 +88,8 @@ impl<const D: usize> Context<'_, D> {
     /// corners, each recess in one group would form a space with each recess in the other.
     pub fn corners(&self, space: &Cuboid<D>, size: [u64; D]) -> impl Iterator<Item = Cuboid<D>> {
         let mut usable = *space;
-        if let Some(top) = usable.high.get_mut(Z).filter(|top| **top == MAX_STRIP_HEIGHT) {
-            *top = space.low[Z] + size[Z];
+        if space.is_endless() {
+            usable.high[D - 1] = space.low[D - 1] + size[D - 1];
         }
         let volume = self.layout.scale().volume(usable.size());
         let is_large = volume > LARGE_SPACE_ITEMS * self.recent.mean_volume();

@@ -4,11 +4,14 @@
 //!
 //! Apart from the weights, the constants in this file are not tuned.
 
+use std::array::from_fn;
+
 use super::{Choice, Chooser, Context};
 use crate::packing::adaptive::weights::weights;
-use crate::packing::geometry::{MAX_STRIP_HEIGHT, Triple, X, Y, Z};
 use crate::packing::item::AdmittedItem;
-use crate::packing::space::{CLASSES, Query, SearchEffort, SearchLimits, Space, stop_if, to_f32};
+use crate::packing::space::{
+    CLASSES, Query, SearchEffort, SearchLimits, Space, first_axes, stop_if, to_f32,
+};
 use crate::packing::work;
 
 /// How many holes, and how many places on the skyline, are scored for each orientation.
@@ -40,13 +43,13 @@ weights! {
 #[derive(Clone)]
 pub struct StripChooser(pub StripWeights);
 
-impl Chooser<3> for StripChooser {
+impl<const D: usize> Chooser<D> for StripChooser {
     fn choose(
         &self,
-        context: Context<'_, 3>,
+        context: Context<'_, D>,
         item: &AdmittedItem,
         effort: SearchEffort,
-    ) -> Option<Choice<3>> {
+    ) -> Option<Choice<D>> {
         let shortlist_len = effort.result_limit(SHORTLIST);
         self.best_in_a_hole(context, item, shortlist_len)
             .or_else(|| self.best_on_the_skyline(context, item, shortlist_len))
@@ -54,17 +57,17 @@ impl Chooser<3> for StripChooser {
 }
 
 impl StripChooser {
-    fn best_in_a_hole(
+    fn best_in_a_hole<const D: usize>(
         &self,
-        context: Context<'_, 3>,
+        context: Context<'_, D>,
         item: &AdmittedItem,
         shortlist_len: usize,
-    ) -> Option<Choice<3>> {
+    ) -> Option<Choice<D>> {
         let (scale, mut best) = (context.layout.scale(), None);
-        for &size in item.orientations() {
+        for size in item.orientations().iter().map(|&size| first_axes(size)) {
             let mut seen = 0;
             context.layout.search(&Query::new(scale, size, item), SearchLimits::SHORT, |space| {
-                if !is_open_above(space) {
+                if !space.cuboid.is_endless() {
                     let volume_in_items =
                         scale.volume(space.cuboid.size()) / typical_volume(context);
                     let penalty = self.0.large_hole * volume_in_items.sqrt();
@@ -77,19 +80,19 @@ impl StripChooser {
         best
     }
 
-    fn best_on_the_skyline(
+    fn best_on_the_skyline<const D: usize>(
         &self,
-        context: Context<'_, 3>,
+        context: Context<'_, D>,
         item: &AdmittedItem,
         shortlist_len: usize,
-    ) -> Option<Choice<3>> {
+    ) -> Option<Choice<D>> {
         let scale = context.layout.scale();
         let mut places = Vec::new();
-        for &size in item.orientations() {
+        for size in item.orientations().iter().map(|&size| first_axes(size)) {
             let mut query = Query::new(scale, size, item);
-            query.least[Z] = CLASSES - 1;
+            query.least[D - 1] = CLASSES - 1;
             context.layout.search(&query, SKYLINE_LIMITS, |space| {
-                places.push((space.cuboid.low[Z] + size[Z], size, *space));
+                places.push((space.cuboid.low[D - 1] + size[D - 1], size, *space));
                 stop_if(false)
             });
         }
@@ -103,7 +106,7 @@ impl StripChooser {
         let (lowest_top, ..) = *places.first()?;
         let mut best = None;
         for (top, size, space) in &places {
-            let height = scale.share(Z, top - lowest_top) / typical_volume(context);
+            let height = scale.share(D - 1, top - lowest_top) / typical_volume(context);
             self.try_space(context, item, *size, space, self.0.high * height, &mut best);
         }
         best
@@ -111,32 +114,29 @@ impl StripChooser {
 
     /// Scores the corners of `space`, subtracts `penalty`, and keeps the best place so far in
     /// `best`.
-    fn try_space(
+    fn try_space<const D: usize>(
         &self,
-        context: Context<'_, 3>,
+        context: Context<'_, D>,
         item: &AdmittedItem,
-        size: Triple,
-        space: &Space<3>,
+        size: [u64; D],
+        space: &Space<D>,
         penalty: f32,
-        best: &mut Option<Choice<3>>,
+        best: &mut Option<Choice<D>>,
     ) {
         work::add(30);
         let (weights, room) = (&self.0, space.cuboid.size());
-        let fill_weights = [weights.fills_width, weights.fills_width, weights.fills_height];
-        let fills = [X, Y, Z].map(|a| fill_weights[a] * to_f32(size[a]) / to_f32(room[a]));
+        let by_axis = |across: f32, up: f32| from_fn(|axis| if axis < D - 1 { across } else { up });
+        let fill_weights: [f32; D] = by_axis(weights.fills_width, weights.fills_height);
+        let fills: [f32; D] = from_fn(|a| fill_weights[a] * to_f32(size[a]) / to_f32(room[a]));
         let share_fitting_space =
             context.recent.share_fitting(context.layout.scale().classes(room));
         let score =
             fills.iter().sum::<f32>() - weights.useful_space * share_fitting_space - penalty;
-        let contact = [weights.side_contact, weights.side_contact, weights.vertical_contact];
+        let contact = by_axis(weights.side_contact, weights.vertical_contact);
         context.try_corners(item, space, size, (score, contact), best);
     }
 }
 
-fn is_open_above(space: &Space<3>) -> bool {
-    space.cuboid.high[Z] == MAX_STRIP_HEIGHT
-}
-
-fn typical_volume(context: Context<'_, 3>) -> f32 {
+fn typical_volume<const D: usize>(context: Context<'_, D>) -> f32 {
     context.recent.mean_volume().max(f32::MIN_POSITIVE)
 }

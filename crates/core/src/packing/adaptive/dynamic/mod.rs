@@ -36,6 +36,8 @@ pub struct Dynamic {
     bins: OpenBins,
     /// The container, grown by the gap.
     container: Container,
+    /// The lowest position within the trim, if there is no stock.
+    origin: Triple,
     rules: Rules,
     supplier: Option<Supplier>,
     /// The most recent items. It stays empty without `max_open_bins`.
@@ -48,12 +50,13 @@ impl Dynamic {
         slots: Box<dyn Slots>,
         supplier: Option<Supplier>,
     ) -> Self {
-        let (container, rules) = (Admission::new(settings).grown_container(), settings.rules);
+        let admission = Admission::new(settings);
         Self {
             slots,
             bins: OpenBins::default(),
-            container,
-            rules,
+            container: admission.grown_container(),
+            origin: admission.origin(None),
+            rules: settings.rules,
             supplier,
             sample: VecDeque::new(),
         }
@@ -78,26 +81,39 @@ impl Dynamic {
         self.bins.get(bin).is_some_and(|bin| bin.slot.is_some())
     }
 
-    /// Decides on a place that the caller has given. It must lie within the container.
-    pub fn decide_given(&self, item: &AdmittedItem, place: Proposal) -> Result<Decision, Refusal> {
-        let (number, end) = (place.0.bin, far_corner(place));
+    /// Decides on a place that the caller has given. Its position is from the bin's corner.
+    pub fn decide_given(&self, item: &AdmittedItem, given: Proposal) -> Result<Decision, Refusal> {
+        let number = given.0.bin;
         let stock = match self.bins.get(number) {
             Some(bin) => bin.stock,
             None if number < self.bins.next => return Err(Refusal::InTheWay(PlaceFault::Closed)),
             None if number > self.bins.next || !self.container.has_bin(number) => {
                 return Err(Refusal::NoSuchBin { bin: number as u64 });
             }
-            None => {
-                self.cheapest_size_holding(end).ok_or(Refusal::InTheWay(PlaceFault::NoBinLeft))?
-            }
+            None => self
+                .cheapest_size_holding(item, given)
+                .ok_or(Refusal::InTheWay(PlaceFault::NoBinLeft))?,
         };
-        if !fits(end, self.size_of(stock)) {
-            return Err(Refusal::PlaceOutside);
+        let place = self.within_trim(given, stock).ok_or(Refusal::PlaceOutside)?;
+        if !self.bears(stock, item) {
+            return Err(Refusal::InTheWay(PlaceFault::Overweight));
         }
         match self.slots.fault_at(item, self.in_slot(place)) {
             Some(fault) => Err(Refusal::InTheWay(fault)),
             None => Ok(self.decision(place, stock)),
         }
+    }
+
+    /// Converts a place whose position is from the corner of a bin of this size. Returns `None`
+    /// unless the place lies within the bin's trim.
+    pub fn within_trim(
+        &self,
+        (spot, size): Proposal,
+        stock: Option<StockIndex>,
+    ) -> Option<Proposal> {
+        let origin = self.supply(stock).map_or(self.origin, |supply| supply.origin);
+        Some((spot.measured_from(origin)?, size))
+            .filter(|&place| fits(far_corner(place), self.size_of(stock)))
     }
 
     /// The lowest corners of the items that overlap or obstruct a place.
@@ -165,7 +181,8 @@ impl Dynamic {
     pub fn restore_item(&mut self, item: &AdmittedItem, stored: &Decision) -> Option<()> {
         let place = (stored.spot, stored.size);
         let bin = self.bins.get(place.0.bin).filter(|bin| bin.stock == stored.stock)?;
-        fits(far_corner(place), self.size_of(bin.stock)).then_some(())?;
+        (fits(far_corner(place), self.size_of(bin.stock)) && self.bears(bin.stock, item))
+            .then_some(())?;
         let in_slot = self.prepare_slot(stored);
         self.slots.restore(item, in_slot).then(|| self.count_item(item, place.0.bin, in_slot))
     }
@@ -186,6 +203,11 @@ impl Dynamic {
         }
     }
 
+    /// Whether an empty bin of this size takes the item's weight.
+    fn bears(&self, stock: Option<StockIndex>, item: &AdmittedItem) -> bool {
+        self.supply(stock).is_none_or(|supply| item.weight <= supply.max_weight)
+    }
+
     /// Names the place's bin by its slot. A bin without items takes the next slot.
     fn in_slot(&self, (spot, size): Proposal) -> Proposal {
         let slot = self.bins.get(spot.bin).and_then(|bin| bin.slot);
@@ -196,10 +218,17 @@ impl Dynamic {
         self.container.has_bin(self.bins.next) && self.rules.allow_bins(self.bins.next as u64 + 1)
     }
 
-    /// The cheapest size of a new bin that reaches to `end`, or `None` if no such bin may open.
-    fn cheapest_size_holding(&self, end: Triple) -> Option<Option<StockIndex>> {
+    /// The cheapest size of a new bin that takes `item` at a given place, or `None` if no such bin
+    /// may open.
+    fn cheapest_size_holding(
+        &self,
+        item: &AdmittedItem,
+        given: Proposal,
+    ) -> Option<Option<StockIndex>> {
         let Some(inventory) = self.inventory() else { return self.may_open_bin().then_some(None) };
-        let holding = inventory.available().filter(|(_, supply)| fits(end, supply.size));
+        let holding = inventory.available().filter(|&(stock, _)| {
+            self.bears(Some(stock), item) && self.within_trim(given, Some(stock)).is_some()
+        });
         holding.min_by_key(|(_, supply)| supply.cost).map(|(stock, _)| Some(stock))
     }
 
@@ -241,8 +270,10 @@ impl Dynamic {
 
     /// Returns a decision's place in its slot, and sets the size of that slot if it is a new one.
     fn prepare_slot(&mut self, decision: &Decision) -> Proposal {
-        if !self.is_open_with_items(decision.spot.bin) {
-            self.slots.set_next_bin_size(self.size_of(decision.stock));
+        if !self.is_open_with_items(decision.spot.bin)
+            && let Some(&supply) = self.supply(decision.stock)
+        {
+            self.slots.set_next_bin_size(&supply);
         }
         self.in_slot((decision.spot, decision.size))
     }
@@ -296,7 +327,8 @@ impl Strategy for Dynamic {
             "it must close an open bin exactly if max_open_bins requires that"
         } else if !fits(far_corner(place), self.size_of(stored.stock)) {
             "it is not within its bin"
-        } else if !self.slots.has_room(item, self.in_slot(place)) {
+        } else if !self.bears(stored.stock, item) || !self.slots.has_room(item, self.in_slot(place))
+        {
             "the room is taken, or a rule keeps the item out of that bin"
         } else {
             return Ok(());
@@ -326,5 +358,5 @@ impl Strategy for Dynamic {
 }
 
 fn far_corner((spot, size): Proposal) -> Triple {
-    [0, 1, 2].map(|axis| spot.at[axis] + size[axis])
+    [0, 1, 2].map(|axis| spot.at[axis].saturating_add(size[axis]))
 }

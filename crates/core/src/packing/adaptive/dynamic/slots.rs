@@ -8,6 +8,7 @@ use crate::packing::PlaceFault;
 use crate::packing::adaptive::Heuristic;
 use crate::packing::adaptive::boxes::Boxes;
 use crate::packing::geometry::{Proposal, Triple};
+use crate::packing::inventory::Supply;
 use crate::packing::item::AdmittedItem;
 use crate::packing::space::{Cuboid, SearchEffort};
 
@@ -32,7 +33,7 @@ pub trait Slots: Heuristic + DynClone {
     /// Rates how much a bin could still take of items like `sample`.
     fn usefulness(&self, slot: usize, sample: &[AdmittedItem]) -> f32;
 
-    fn set_next_bin_size(&mut self, size: Triple);
+    fn set_next_bin_size(&mut self, supply: &Supply);
 
     /// Records a stored item, and returns whether the bin has room for it. Call
     /// [`finish_restoring`](Self::finish_restoring) after the last item.
@@ -75,8 +76,8 @@ impl<const D: usize> Slots for Boxes<D> {
         closing::usefulness(self, slot, sample)
     }
 
-    fn set_next_bin_size(&mut self, size: Triple) {
-        self.resize(size);
+    fn set_next_bin_size(&mut self, supply: &Supply) {
+        self.take_from(supply);
     }
 
     fn restore(&mut self, item: &AdmittedItem, proposal: Proposal) -> bool {

@@ -13,7 +13,7 @@ mod walls;
 pub use style::LoadingStyle;
 
 use super::choosers::{Chooser, Context};
-use crate::packing::geometry::{Proposal, Spot};
+use crate::packing::geometry::{MAX_STRIP_HEIGHT, Proposal, Spot, Y};
 use crate::packing::item::AdmittedItem;
 use buddy::Buddy;
 use tiling::Tiler;
@@ -71,21 +71,29 @@ pub struct Planners<const D: usize> {
     buddy: Buddy<D>,
     tiler: Tiler,
     walls: Walls,
+    /// A roll has no far end from which to plan, so its planners see no item and propose no place.
+    is_roll: bool,
 }
 
 impl<const D: usize> Planners<D> {
     pub fn new(style: LoadingStyle) -> Self {
-        Self { buddy: Buddy::new(style), tiler: Tiler::new(style), walls: Walls::new(style) }
+        let is_roll = style.interior[Y] == MAX_STRIP_HEIGHT;
+        Self {
+            buddy: Buddy::new(style),
+            tiler: Tiler::new(style),
+            walls: Walls::new(style),
+            is_roll,
+        }
     }
 
     /// The planners in the order in which they are asked. The first that proposes a place decides.
     fn all(&self) -> [&dyn Planner<D>; 3] {
-        let Self { buddy, tiler, walls } = self;
+        let Self { buddy, tiler, walls, is_roll: _ } = self;
         [buddy, tiler, walls]
     }
 
     fn all_mut(&mut self) -> [&mut dyn Planner<D>; 3] {
-        let Self { buddy, tiler, walls } = self;
+        let Self { buddy, tiler, walls, is_roll: _ } = self;
         [buddy, tiler, walls]
     }
 
@@ -101,10 +109,16 @@ impl<const D: usize> Planners<D> {
         chooser: &dyn Chooser<D>,
         item: &AdmittedItem,
     ) -> Option<Proposal> {
-        self.all().iter().find_map(|planner| planner.better_place(context, chooser, item))
+        self.all()
+            .iter()
+            .filter(|_| !self.is_roll)
+            .find_map(|planner| planner.better_place(context, chooser, item))
     }
 
     pub fn record(&mut self, item: &AdmittedItem, place: Proposal, opens_bin: bool) {
+        if self.is_roll {
+            return;
+        }
         let begins_section = self.all().iter().any(|planner| planner.begins_section(place.0));
         let placed = Placed { item, place, opens_bin, begins_section };
         self.all_mut().iter_mut().for_each(|planner| planner.record(&placed));

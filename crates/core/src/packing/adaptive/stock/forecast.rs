@@ -14,7 +14,7 @@ use crate::packing::admission::Admission;
 use crate::packing::geometry::{Triple, fits, with_axis};
 use crate::packing::inventory::Supply;
 use crate::packing::item::AdmittedItem;
-use crate::packing::rules::{MaxWeight, StockIndex};
+use crate::packing::rules::StockIndex;
 use crate::packing::space::{Scale, SearchEffort};
 use crate::packing::{PackerSettings, work};
 
@@ -43,7 +43,6 @@ pub struct Forecast {
     axes: usize,
     /// The scale of the *envelope*, which is the smallest box that holds every size of the stock.
     scale: Scale<3>,
-    max_weight: Option<MaxWeight>,
     recent: VecDeque<AdmittedItem>,
     /// The total volume of all items so far, as a share of the envelope.
     volume: f64,
@@ -56,7 +55,6 @@ impl Forecast {
             weights,
             axes: settings.container.axes(),
             scale: Scale::new(Admission::new(settings).grown_container().max_size()),
-            max_weight: settings.rules.max_weight.map(MaxWeight),
             recent: VecDeque::new(),
             volume: 0.0,
             weight: 0.0,
@@ -84,12 +82,11 @@ impl Forecast {
         let item_volume = self.scale.volume(item.size());
         let (bins, StockWeights { horizon, long_stream, .. }) = (open_bins as f32, self.weights);
         let volume_to_come = self.volume as f32 * horizon * bins / (bins + long_stream);
-        let volume_allowed_by_weight = self.volume_allowed_by_weight(item);
         suitable.min_by_key(|(_, supply)| {
             let sizes = item.orientations().iter().filter(|&&size| fits(size, supply.size));
             let beside =
                 sizes.map(|&size| self.used_beside(size, supply.size, effort)).fold(0.0, f32::max);
-            let beside = beside.min(volume_allowed_by_weight);
+            let beside = beside.min(self.volume_allowed_by_weight(item, supply));
             // The stream may end at any time, so a larger bin is less likely to fill.
             let expected_volume = item_volume
                 + beside * volume_to_come / (volume_to_come + beside).max(f32::MIN_POSITIVE);
@@ -100,10 +97,10 @@ impl Forecast {
 
     /// Returns how much more volume fits under `max_weight` in a bin that holds `item`, if the
     /// other items have the mean density.
-    fn volume_allowed_by_weight(&self, item: &AdmittedItem) -> f32 {
-        let limit = self.max_weight.filter(|_| self.weight > 0.0);
+    fn volume_allowed_by_weight(&self, item: &AdmittedItem, supply: &Supply) -> f32 {
+        let limit = Some(supply.max_weight).filter(|&max| max < u64::MAX && self.weight > 0.0);
         limit.map_or(f32::MAX, |max_weight| {
-            ((max_weight.0 - item.weight) as f64 * self.volume / self.weight) as f32
+            ((max_weight - item.weight) as f64 * self.volume / self.weight) as f32
         })
     }
 

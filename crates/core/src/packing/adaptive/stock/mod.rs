@@ -7,8 +7,8 @@ pub use forecast::StockWeights;
 
 use super::Heuristic;
 use super::boxes::Boxes;
-use crate::packing::geometry::{Triple, fits};
-use crate::packing::inventory::Inventory;
+use crate::packing::geometry::fits;
+use crate::packing::inventory::{Inventory, Supply};
 use crate::packing::item::AdmittedItem;
 use crate::packing::rules::StockIndex;
 use crate::packing::strategy::{Decision, Hints, Strategy};
@@ -62,13 +62,13 @@ impl<const D: usize> Stocked<D> {
 
     /// Returns the size of a stored decision's bin. Returns `None` if the bin is open with another
     /// size, or no more bins of that size may be opened.
-    fn size_of_bin(&self, stored: &Decision) -> Option<Triple> {
+    fn size_of_bin(&self, stored: &Decision) -> Option<&Supply> {
         let stock = stored.stock?;
         let is_possible = match self.bins.get(stored.spot.bin) {
             Some(&open) => open == stock,
             None => self.supplier.inventory.available().any(|(available, _)| available == stock),
         };
-        is_possible.then(|| self.supplier.inventory.supply(stock).size)
+        is_possible.then(|| self.supplier.inventory.supply(stock))
     }
 }
 
@@ -93,7 +93,8 @@ impl<const D: usize> Strategy for Stocked<D> {
         let reason = match self.size_of_bin(stored) {
             _ if by == PlacedBy::Classic => "no classic algorithm packs from a stock",
             None => "its bin is of another size, or no more of that size may be opened",
-            Some(bin) if !fits(end, bin) => "it is not within its bin",
+            Some(bin) if !fits(end, bin.size) => "it is not within its bin",
+            Some(bin) if item.weight > bin.max_weight => "it is too heavy for its bin",
             Some(_) if !self.boxes.has_room(item, (spot, size)) => {
                 "the room is taken, or a rule keeps the item out of that bin"
             }
@@ -106,7 +107,7 @@ impl<const D: usize> Strategy for Stocked<D> {
         if let Some(stock) = stock.filter(|_| spot.bin == self.bins.len()) {
             self.bins.push(stock);
             self.supplier.inventory.take(stock, 1);
-            self.boxes.resize(self.supplier.inventory.supply(stock).size);
+            self.boxes.take_from(self.supplier.inventory.supply(stock));
         }
         self.supplier.note_item(item);
         self.boxes.record(item, (spot, size));

@@ -3,7 +3,6 @@
 use super::{Bin, BinRules, BinsByWeight, Cuboid, Layout, Space};
 use crate::packing::invariant::{CheckResult, ensure};
 use crate::packing::item::AdmittedItem;
-use crate::packing::rules::MaxWeight;
 use crate::packing::{Container, Item, Rotate};
 
 impl<const D: usize> Layout<D> {
@@ -18,14 +17,15 @@ impl<const D: usize> Layout<D> {
 
     fn check_weights(&self) -> CheckResult {
         ensure(self.states.len() == self.bins.len(), "a bin has no state")?;
-        let Some(max_weight) = self.rules.max_weight else { return Ok(()) };
+        if self.rules.max_weight.is_none() {
+            return Ok(());
+        }
         let mut expected = BinsByWeight::default();
         for (bin, state) in self.states.iter().enumerate() {
             if self.vacant.contains(&bin) {
                 continue;
             }
-            ensure(max_weight.allows(state.weight()), "a bin is too heavy")?;
-            expected.update(bin, 0, state.weight());
+            expected.update(bin, 0, state.spare_weight());
         }
         ensure(
             self.bins_by_weight == Some(expected),
@@ -60,7 +60,7 @@ fn the_check_notices_when_the_parts_of_a_layout_disagree() {
         layout.add(0, Cuboid::at(corner, [4, 4]), &item);
     }
     let check_after = |damage: fn(&mut Layout<2>)| {
-        let rules = BinRules { max_weight: Some(MaxWeight(5)), ..BinRules::default() };
+        let rules = BinRules { max_weight: Some(5), ..BinRules::default() };
         let mut layout = Layout::new(&Container::Bins([10, 10].into()), rules, false);
         add_square(&mut layout, [0, 0]);
         damage(&mut layout);
@@ -80,7 +80,6 @@ fn the_check_notices_when_the_parts_of_a_layout_disagree() {
         check_after(|layout| _ = layout.index.insert(Space::NONE, [0, 0])),
         Err("the index has a space that no bin has")
     );
-    assert_eq!(check_after(|layout| add_square(layout, [4, 0])), Err("a bin is too heavy"));
     assert_eq!(
         check_after(|layout| layout.bins_by_weight = Some(BinsByWeight::default())),
         Err("the order of the bins disagrees with their weights")

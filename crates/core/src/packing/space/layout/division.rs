@@ -128,7 +128,13 @@ fn divide<const D: usize>(region: Cuboid<D>, items: &[Cuboid<D>]) -> Option<Divi
             division.panels.push((region, panel));
             continue;
         }
-        let (axis, at) = most_even_cut(&by_axis).filter(|_| visited <= MAX_ITEMS_VISITED)?;
+        let cut = match region.is_endless() {
+            // A cut along the endless part of a roll would leave no room for a later, wider item.
+            true => most_even_cut(&by_axis, D - 1)
+                .or_else(|| Some((D - 1, by_axis[0].iter().map(|item| item.high[D - 1]).max()?))),
+            false => most_even_cut(&by_axis, 0),
+        };
+        let (axis, at) = cut.filter(|_| visited <= MAX_ITEMS_VISITED)?;
         let (mut before, mut after) = (region, region);
         (before.high[axis], after.low[axis]) = (at, at);
         for half in [before, after] {
@@ -143,9 +149,12 @@ fn divide<const D: usize>(region: Cuboid<D>, items: &[Cuboid<D>]) -> Option<Divi
 }
 
 /// Returns the axis and the position of the cut that divides the items most evenly. `by_axis` lists
-/// the items in the order of each axis.
-fn most_even_cut<const D: usize>(by_axis: &[Vec<Cuboid<D>>; D]) -> Option<(usize, u64)> {
-    let cuts = by_axis.iter().enumerate().flat_map(|(axis, items)| {
+/// the items in the order of each axis. The axes before `first_axis` are not tried.
+fn most_even_cut<const D: usize>(
+    by_axis: &[Vec<Cuboid<D>>; D],
+    first_axis: usize,
+) -> Option<(usize, u64)> {
+    let cuts = by_axis.iter().enumerate().skip(first_axis).flat_map(|(axis, items)| {
         let mut reach = 0;
         items.iter().enumerate().filter_map(move |(items_before, item)| {
             let at = reach;

@@ -50,6 +50,9 @@ impl<const D: usize> Layout<D> {
         if !panel.is_full() {
             return self.trim_spaces(bin, &region, &[(region, panel)]);
         }
+        if region.is_endless() {
+            return self.divide_anew(bin, region);
+        }
         let Some(halves) = self.choose_cut(bin, &region, &panel) else {
             return self.stop_placing_in(bin);
         };

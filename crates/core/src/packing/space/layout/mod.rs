@@ -45,7 +45,9 @@ const WORK_OF_FLOOR_CHECK: usize = 35;
 pub struct Layout<const D: usize> {
     /// The region that items may occupy in the next new bin.
     interior: Cuboid<D>,
-    /// The scale of the next new bin. A strip uses the scale of the largest item that it takes.
+    /// The most that the items of the next new bin may weigh.
+    max_weight: u64,
+    /// The scale of the next new bin.
     bin_scale: Scale<D>,
     pub(super) index: SizeIndex<D>,
     /// The bins in order of weight, or `None` without a `max_weight`.
@@ -82,7 +84,8 @@ impl<const D: usize> Layout<D> {
     pub fn new(container: &Container, rules: BinRules, keeps_every_space: bool) -> Self {
         Self {
             interior: Cuboid::at([0; D], first_axes(container.interior())),
-            bin_scale: Scale::new(first_axes(container.max_size())),
+            bin_scale: Scale::new(first_axes(container.reference_size())),
+            max_weight: rules.max_weight.unwrap_or(u64::MAX),
             index: SizeIndex::default(),
             bins_by_weight: rules.max_weight.map(|_| BinsByWeight::default()),
             rules,
@@ -93,7 +96,7 @@ impl<const D: usize> Layout<D> {
             panels: BTreeMap::new(),
             is_dynamic: false,
             groups: Groups::default(),
-            scale: Scale::new(first_axes(container.max_size())),
+            scale: Scale::new(first_axes(container.reference_size())),
             bins: Vec::new(),
             vacant: Vec::new(),
             newest: 0,
@@ -131,6 +134,11 @@ impl<const D: usize> Layout<D> {
     /// Sets the size of the bins that are opened from now on.
     pub fn resize(&mut self, size: Triple) {
         (self.interior.high, self.bin_scale) = (first_axes(size), Scale::new(first_axes(size)));
+    }
+
+    /// Sets the most that the items may weigh in the bins that are opened from now on.
+    pub fn limit_weight(&mut self, max_weight: u64) {
+        self.max_weight = max_weight;
     }
 
     pub fn scale(&self) -> &Scale<D> {
@@ -220,10 +228,10 @@ impl<const D: usize> Layout<D> {
     fn add_without_cuts(&mut self, bin: usize, place: Cuboid<D>, item: &AdmittedItem) {
         let blocked = self.rules.blocked_room(place, item.max_load);
         self.open_if_new(bin, &blocked, item.group);
-        let old_weight = self.states[bin].weight();
+        let old_spare = self.states[bin].spare_weight();
         self.rules.record(&mut self.states[bin], &self.bins[bin], &place, item);
         if let Some(bins_by_weight) = &mut self.bins_by_weight {
-            bins_by_weight.update(bin, old_weight, self.states[bin].weight());
+            bins_by_weight.update(bin, old_spare, self.states[bin].spare_weight());
         }
         self.has_load_limits |= item.max_load.is_some();
         self.occupy(bin, place, blocked);
@@ -276,7 +284,7 @@ impl<const D: usize> Layout<D> {
                 self.states.push(BinState::default());
             }
         }
-        self.newest = bin;
+        (self.states[bin], self.newest) = (BinState::new(self.max_weight), bin);
         let with_items = (0..self.bins.len()).filter(|&other| !self.bins[other].items.is_empty());
         self.groups.assign(bin, group, with_items);
         self.splitter.split(&self.interior, blocked);

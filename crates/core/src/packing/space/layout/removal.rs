@@ -14,7 +14,7 @@ impl<const D: usize> Layout<D> {
         self.bins[bin] = Bin::new(self.interior.high, self.bin_scale);
         let state: BinState<D> = std::mem::take(&mut self.states[bin]);
         if let Some(bins_by_weight) = &mut self.bins_by_weight {
-            bins_by_weight.remove(bin, state.weight());
+            bins_by_weight.remove(bin, state.spare_weight());
         }
         self.groups.release(bin);
         self.panels.remove(&bin);
@@ -24,10 +24,10 @@ impl<const D: usize> Layout<D> {
     /// Removes the item at `place`, and joins its room with the spaces around it. Under `support`,
     /// no item may be above it.
     pub fn remove(&mut self, bin: usize, place: Cuboid<D>, item: &AdmittedItem) {
-        let old_weight = self.states[bin].weight();
+        let old_spare = self.states[bin].spare_weight();
         self.states[bin].remove(&place, item);
         if let Some(bins_by_weight) = &mut self.bins_by_weight {
-            bins_by_weight.update(bin, old_weight, self.states[bin].weight());
+            bins_by_weight.update(bin, old_spare, self.states[bin].spare_weight());
         }
         let Bin { items, tops, fill, scale, .. } = &mut self.bins[bin];
         items.remove_if(&place, &mut |other, ()| *other == place);
